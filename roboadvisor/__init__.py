@@ -1,0 +1,55 @@
+"""Dynamic portfolio strategies: regime forecasts and model predictive control.
+
+The library is the names in `__all__`. Everything else is internal and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from roboadvisor.backtest.result import Backtest
+    from roboadvisor.errors import InputError
+    from roboadvisor.forecast.base import Forecast, Forecaster, History
+    from roboadvisor.forecast.black_litterman import BlackLitterman, RegimeViews
+    from roboadvisor.library import load_prices, run_backtest
+    from roboadvisor.market.prices import Prices
+    from roboadvisor.scenario import Scenario
+    from roboadvisor.scenario.files import load_scenario, save_scenario
+
+__all__ = [
+    "Backtest",
+    "BlackLitterman",
+    "Forecast",
+    "Forecaster",
+    "History",
+    "InputError",
+    "Prices",
+    "RegimeViews",
+    "Scenario",
+    "load_prices",
+    "load_scenario",
+    "run_backtest",
+    "save_scenario",
+]
+
+# Names are imported on first use, so that the command line starts without pandas.
+_HOMES = (
+    "errors",
+    "scenario",
+    "scenario.files",
+    "forecast.base",
+    "forecast.black_litterman",
+    "library",
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := import_module(f"{__name__}.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from roboadvisor.cli import main
+
+main()

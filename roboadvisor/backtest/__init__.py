@@ -1,0 +1,1 @@
+"""What would have happened: the simulator, its metrics and the benchmarks."""

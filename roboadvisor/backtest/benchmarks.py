@@ -1,0 +1,34 @@
+"""The plain portfolios that a strategy has to beat, on its own dates, cost and fee."""
+
+import numpy as np
+
+from roboadvisor.arrays import Vector
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.simulator import simulate
+from roboadvisor.market.market import Market
+from roboadvisor.scenario.groups import AccountSettings
+
+
+def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performance]:
+    """By key: "60/40" if there are assets for it, "1/N", and "index" if there is one."""
+    universe = market.universe
+    found = {}
+    if universe.has_both_sides:
+        weights = np.zeros(len(universe))
+        weights[universe.leading_pair] = 0.6, 0.4
+        found["60/40"] = fixed_mix("60/40", weights, market, account)
+    found["1/N"] = fixed_mix(
+        "Equal weights", np.full(len(universe), 1 / len(universe)), market, account
+    )
+    if market.index is not None:
+        closes = market.index.closes.to_numpy()
+        days = market.days[market.calendar.rows]
+        returns = closes[1:] / closes[:-1] - 1
+        found["index"] = Performance(market.index.label, days, returns, None, account.risk_free)
+    return found
+
+
+def fixed_mix(name: str, weights: Vector, market: Market, account: AccountSettings) -> Performance:
+    run = simulate(market.returns.to_numpy(), market.calendar, weights, lambda *_: weights, account)
+    days = market.days[market.calendar.rows]
+    return Performance(name, days, run.returns, run.trades, account.risk_free)

@@ -1,0 +1,42 @@
+"""A strategy as the simulator sees it: the planner, led along its profile and its glide."""
+
+import numpy as np
+
+from roboadvisor.arrays import Vector
+from roboadvisor.control.glide import Glide
+from roboadvisor.control.planner import Decision, Planner
+from roboadvisor.control.profiles import attitudes
+from roboadvisor.forecast.base import Forecaster
+from roboadvisor.market.market import Market
+from roboadvisor.scenario.groups import PlanSettings
+
+
+class StrategyPolicy:
+    """Good for one pass through the calendar, in order."""
+
+    def __init__(self, market: Market, settings: PlanSettings, forecaster: Forecaster) -> None:
+        self._market, self._settings = market, settings
+        self._planner = Planner(market, settings, forecaster)
+        self._rows = market.calendar.rebalances
+        self.attitudes = attitudes(settings, len(self._rows))
+        self.glide_shares = np.full(len(self._rows), np.nan)
+        self.share_before_glide = 0.0
+        self._glide = None
+        if settings.target_share is not None:
+            length = min(settings.target_steps, len(self._rows))
+            from_gamma = self.attitudes[0] if settings.paper_glide else None
+            self._glide = Glide(settings.target_share, length, from_gamma)
+
+    def first_holding(self) -> Vector:
+        given = self._settings.first_gamma
+        return self._planner.budgets(self._rows[0], self.attitudes[0] if given is None else given)
+
+    def decide(self, number: int, held: Vector) -> Decision:
+        shares = None
+        if self._glide is not None:
+            position = number - (len(self._rows) - self._glide.length) + 1
+            if position <= 1:
+                self.share_before_glide = float(held[self._market.universe.defensive].sum())
+            shares = self._glide.shares(self.share_before_glide, position, self._settings.steps)
+            self.glide_shares[number] = shares[0]
+        return self._planner.decide(self._rows[number], held, self.attitudes[number], shares)

@@ -1,0 +1,84 @@
+"""The result of a backtest."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from roboadvisor.arrays import Vector
+from roboadvisor.backtest.benchmarks import benchmarks
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.simulator import Simulation
+from roboadvisor.forecast.overlay import turbulence
+from roboadvisor.market.market import Market
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import STRATEGY_NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """What a strategy would have done. It is hypothetical: no money was run this way."""
+
+    scenario: Scenario = field(repr=False)
+    market: Market = field(repr=False)
+    simulation: Simulation = field(repr=False)
+    glide_shares: Vector = field(repr=False)  # at each rebalance; NaN before the glide
+    notices: tuple[str, ...]
+
+    @cached_property
+    def strategy(self) -> Performance:
+        return Performance(
+            STRATEGY_NAMES[self.scenario.plan.strategy],
+            self.market.days[self.market.calendar.rows],
+            self.simulation.returns,
+            self.simulation.trades,
+            self.scenario.account.risk_free,
+        )
+
+    @cached_property
+    def benchmarks(self) -> dict[str, Performance]:
+        return benchmarks(self.market, self.scenario.account)
+
+    @property
+    def wealth(self) -> "pd.Series[float]":
+        """At each close, from 100, net of cost and fee."""
+        return self.strategy.wealth
+
+    @property
+    def metrics(self) -> "pd.Series[float]":
+        return pd.Series(self.strategy.metrics, name=self.strategy.name)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The metrics, with a column for the strategy and one for each benchmark."""
+        return pd.DataFrame({each.name: each.metrics for each in self.performances})
+
+    @property
+    def performances(self) -> list[Performance]:
+        return [self.strategy, *self.benchmarks.values()]
+
+    @property
+    def holdings(self) -> pd.DataFrame:
+        """The weights at every close, after any trade."""
+        symbols = list(self.market.universe.symbols)
+        return pd.DataFrame(self.simulation.holdings, index=self.strategy.days, columns=symbols)
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """The weights just after each rebalance."""
+        return self.holdings.iloc[: -1 : self.market.calendar.step]
+
+    @property
+    def trades(self) -> pd.DataFrame:
+        """The change in each weight at each rebalance."""
+        weights = self.weights
+        return pd.DataFrame(self.simulation.trades, index=weights.index, columns=weights.columns)
+
+    @property
+    def glide(self) -> "pd.Series[float]":
+        """The defensive share asked for at each rebalance of the glide; empty without a target."""
+        return pd.Series(self.glide_shares, index=self.weights.index, name="glide").dropna()
+
+    def turbulence(self, hindsight: bool = False) -> "pd.Series[float]":
+        """How turbulent each day was, from 0 to 1, as known then or else in hindsight."""
+        return turbulence(self.market, hindsight)

@@ -1,0 +1,84 @@
+"""What all charts share. Every colour reads on a light page and on a dark one."""
+
+import html
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from roboadvisor.arrays import Vector
+from roboadvisor.market.universe import Universe
+
+STRATEGY = "#6a62e0"
+PINNED = "#d9568f"
+NEUTRAL = "#8a91a0"
+BENCHMARK_LINES = {
+    "60/40": {"color": "#1fa08a", "width": 1.3},
+    "1/N": {"color": "#c2933a", "width": 1.1},
+    "index": {"color": NEUTRAL, "width": 1.1},
+}
+
+# Neighbours differ in lightness as well as hue, after Okabe and Ito's palette.
+_WARM = ("#d8571a", "#f2a93b", "#c9719f", "#f3dd6b", "#a8432c", "#f7b9a0", "#b98214", "#ee7f6d")
+_COOL = ("#1f66ab", "#7cc3ee", "#12917c", "#b4bfe3", "#3f8fd2", "#9fdcc6", "#55659c", "#4fb5c4")
+
+
+def asset_colours(universe: Universe) -> dict[str, str]:
+    """Warm for growth and cool for defensive."""
+    palettes = {False: cycle(_WARM), True: cycle(_COOL)}
+    return {
+        symbol: next(palettes[bool(defensive)])
+        for symbol, defensive in zip(universe.symbols, universe.defensive, strict=True)
+    }
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags, templates and TeX in a label; a user's text must stay text."""
+    return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def time_values(days: pd.Index) -> Vector:
+    """Milliseconds, which travel to the browser far more compactly than dates as text."""
+    return days.to_numpy("datetime64[ms]").astype(float)
+
+
+def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
+    return {
+        "type": "date",
+        "range": [days[0], days[-1]],
+        "hoverformat": "%-d %b %Y",
+        "showgrid": False,
+        "spikethickness": 1,
+        "spikedash": "solid",
+        "spikecolor": NEUTRAL,
+        "spikemode": "across",
+    } | options
+
+
+def top_legend(y: float = 1.0, **options: Any) -> dict[str, Any]:
+    return {
+        "orientation": "h",
+        "x": 0,
+        "y": y,
+        "yanchor": "bottom",
+        "traceorder": "normal",
+        "itemclick": False,
+        "itemdoubleclick": False,
+    } | options
+
+
+def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
+    """Dragging is off, so that a finger on a chart still scrolls the page."""
+    shared = {
+        "height": height,
+        "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
+        "dragmode": False,
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure(traces, shared | layout)

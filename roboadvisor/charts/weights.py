@@ -1,0 +1,98 @@
+"""A portfolio's weights: stacked through time, and on the latest date."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.style import asset_colours, figure, plain, time_values
+
+_MOST_IN_HOVER = 14
+
+
+def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
+    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
+    universe, holdings = result.market.universe, result.holdings
+    # The days around each trade carry the shape, at a tenth of the points.
+    rebalances = np.arange(0, len(holdings), result.market.calendar.step)
+    between = np.arange(0, len(holdings), 22)
+    rows = np.unique(np.concatenate([between, rebalances, rebalances[1:] - 1, [len(holdings) - 1]]))
+    days, colours = time_values(holdings.index[rows]), asset_colours(universe)
+    return [
+        {
+            "type": "scatter",
+            "name": plain(universe.symbols[asset]),
+            "x": days,
+            "y": holdings.to_numpy(np.float32)[rows, asset],
+            "stackgroup": "weights",
+            "mode": "none",
+            "fillcolor": colours[universe.symbols[asset]],
+            "legendrank": 1000 + len(universe) * universe.defensive[asset] + asset,
+            "hoverinfo": "skip",
+        }
+        | placement
+        for asset in np.argsort(~universe.defensive, kind="stable").tolist()
+    ]
+
+
+def weights_hover(result: Backtest, **placement: Any) -> dict[str, Any]:
+    """An unseen line that gives the hover box each day's exact weights."""
+    holdings, colours = result.holdings, asset_colours(result.market.universe)
+    largest = holdings.columns.isin(holdings.mean().nlargest(_MOST_IN_HOVER).index)
+    lines = [
+        f'<span style="color:{colours[symbol]}">■</span> {plain(symbol)} %{{customdata[{i}]:.1%}}'
+        for i, symbol in enumerate(holdings.columns[largest])
+    ]
+    return {
+        "type": "scatter",
+        "x": time_values(holdings.index),
+        "y": np.zeros(len(holdings), dtype=np.int8),
+        "customdata": holdings.to_numpy(np.float32)[:, largest],
+        "mode": "none",
+        "showlegend": False,
+        "hovertemplate": "<br>".join(lines) + "<extra></extra>",
+    } | placement
+
+
+def glide_path(result: Backtest, **placement: Any) -> dict[str, Any]:
+    glide = result.glide
+    return {
+        "type": "scatter",
+        "name": "Glide path",
+        "x": time_values(glide.index),
+        "y": glide.to_numpy(),
+        "mode": "lines+markers",
+        "line": {"color": "#1b2030", "width": 2},
+        "marker": {"color": "white", "size": 6, "line": {"color": "#1b2030", "width": 1.5}},
+        "legendrank": 2000,
+        "hoverinfo": "skip",
+    } | placement
+
+
+def allocation_chart(result: Backtest) -> go.Figure:
+    universe, latest = result.market.universe, result.holdings.iloc[-1].to_numpy()
+    order = np.lexsort((-latest, universe.defensive)).tolist()
+    assets, colours = [universe.assets[i] for i in order], asset_colours(universe)
+    labels = [
+        plain(asset.symbol if asset.name == asset.symbol else f"{asset.name} · {asset.symbol}")
+        for asset in assets
+    ]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": latest[order],
+        "y": list(range(len(order))),
+        "marker": {"color": [colours[asset.symbol] for asset in assets], "cornerradius": 3},
+        "texttemplate": "%{x:.1%}",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+    return figure(
+        [bars],
+        height=max(160, 20 + min(36, max(20, 290 // len(order))) * len(order)),
+        bargap=0.35,
+        xaxis={"visible": False, "range": [0, 1.3 * latest.max()]},
+        yaxis={"autorange": "reversed", "tickvals": bars["y"], "ticktext": labels},
+    )

@@ -1,0 +1,31 @@
+"""The `roboadvisor` command. Results go to standard output, and all else to standard error."""
+
+import sys
+
+import typer
+
+from roboadvisor.cli.backtest import backtest
+from roboadvisor.cli.dashboard import dashboard
+from roboadvisor.errors import InputError
+
+app = typer.Typer(
+    help="Explore dynamic portfolio strategies.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(dashboard)
+app.command()(backtest)
+
+
+def main() -> None:
+    # A Windows pipe would otherwise fail on the first γ.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")
+    try:
+        app(prog_name="roboadvisor")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(2) from None

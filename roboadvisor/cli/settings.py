@@ -1,0 +1,101 @@
+"""The SETTINGS flags that the commands share. Their names and help come from the scenario."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario.files import load_scenario
+
+# Each flag's placeholder. Values stay text here, so that the scenario words every refusal.
+_FLAGS = {
+    "benchmark": "SYMBOL",
+    "strategy": "mv-bl|mrb-bl|mv-est-mpc|mv-est-myopic",
+    "gamma": "NUMBER",
+    "gamma_r": "NUMBER",
+    "phi": "NUMBER",
+    "eta": "NUMBER",
+    "delta": "FRACTION|inf",
+    "horizon": "STEPS",
+    "profile": "static|lifecycle|noisy",
+    "gamma_end": "NUMBER",
+    "gamma_r_end": "NUMBER",
+    "seed": "INTEGER",
+    "target_share": "FRACTION",
+    "target_steps": "STEPS",
+    "start": "DATE",
+    "end": "DATE",
+    "cost": "FRACTION",
+    "fee": "FRACTION",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the flags ask for."""
+
+    scenario: Scenario
+    price_files: list[Path]
+    assets: list[str] | None
+    defensive: list[str] | None
+    given: tuple[str, ...]  # the settings that came from flags
+
+
+def with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the shared flags, and hands them to it as its first argument."""
+    shared = _options()
+
+    @wraps(command)
+    def parsed(**values: Any) -> None:
+        flags = {option.name: values.pop(option.name) for option in shared}
+        command(_request(flags), **values)
+
+    own = list(inspect.signature(command).parameters.values())[1:]
+    options = [*shared, *(option.replace(kind=option.KEYWORD_ONLY) for option in own)]
+    parsed.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
+    parsed.__annotations__ = {option.name: option.annotation for option in options}
+    return parsed
+
+
+def _request(flags: dict[str, Any]) -> Request:
+    file, prices = flags.pop("scenario"), flags.pop("prices")
+    assets, defensive = _names(flags.pop("assets")), _names(flags.pop("defensive"))
+    given = {name: value for name, value in flags.items() if value is not None}
+    scenario = (load_scenario(file) if file else Scenario()).replace(**given)
+    return Request(scenario, prices or [], assets, defensive, tuple(given))
+
+
+def _names(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _options() -> list[inspect.Parameter]:
+    return [
+        _option("scenario", Path, "FILE", "A saved scenario; other flags override it."),
+        _option("prices", list[Path], "FILE", "A price file; may be repeated."),
+        _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
+        _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),
+        *(_option(name, str, placeholder, _help(name)) for name, placeholder in _FLAGS.items()),
+        _option("target_gamma", str, "NUMBER", "Glide to a defensive share of γ/(1+γ)."),
+        _option("drift", bool, None, _help("drift")),
+    ]
+
+
+def _help(name: str) -> str:
+    setting = SETTINGS[name]
+    default = "" if setting.default is None else f" [default: {setting.default}]"
+    return f"{setting.control.label}. {setting.control.help}{default}"
+
+
+def _option(name: str, kind: Any, placeholder: str | None, text: str) -> inspect.Parameter:
+    flag = f"--{name.replace('_', '-')}" + (f"/--no-{name}" if kind is bool else "")
+    option = typer.Option(flag, metavar=placeholder, help=text, show_default=False)
+    annotation = Annotated[kind | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

@@ -1,0 +1,1 @@
+"""From a forecast and the weights held to a plan of the next rebalances."""

@@ -1,0 +1,36 @@
+"""What a plan is asked to respect, strongest first."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roboadvisor.arrays import Mask, Matrix, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The defensive share at each step, or NaN where it is free."""
+
+    defensive: Mask
+    shares: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    turnover_cap: float = math.inf
+    lower: Vector | float = 0.0
+    upper: Vector | float = 1.0
+    tilts: Matrix | None = None  # tilts @ x ≤ 0
+    target: Target | None = None
+
+
+def tilt_rules(membership: Matrix, neutral: Vector, allowed: Mask, limit: float) -> Matrix:
+    """x_i ≤ (n_i + limit)·(its class's total), with n_i its neutral share of its class."""
+    classmates = membership.T @ membership
+    weights = neutral * allowed
+    # A class with no neutral weight at all is split equally.
+    weights = np.where(classmates @ weights > 0, weights, allowed)
+    totals = classmates @ weights
+    shares = np.divide(weights, totals, out=np.zeros_like(weights), where=totals > 0)
+    return np.asarray(np.eye(len(neutral)) - (shares + limit)[:, None] * classmates)

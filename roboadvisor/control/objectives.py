@@ -1,0 +1,97 @@
+"""What a plan maximises. Mean-variance is one convex program, risk budgeting a short sequence."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from roboadvisor.arrays import Matrix, Vector
+from roboadvisor.control.program import Program, Region, TradingCost
+from roboadvisor.control.risk_shares import exact_budget_weights, risk_share_slopes, risk_shares
+from roboadvisor.forecast.base import Forecast
+
+Solve: TypeAlias = Callable[[Program], Matrix]
+
+MOST_PROGRAMS = 50
+SETTLED = 1e-4  # no weight moves by more
+KAPPA = 1e-3
+PAPER_RHO, PAPER_KAPPA, PAPER_XI, PAPER_TOLERANCE = 0.6, 0.5, 0.5, 0.01
+
+
+@dataclass(frozen=True)
+class MeanVariance:
+    risk_aversion: float
+
+    def optimise(
+        self, forecast: Forecast, cost: TradingCost, region: Region, solve: Solve
+    ) -> tuple[Matrix, bool]:
+        """The best weights for every step, and whether they settled."""
+        quadratic = 2 * self.risk_aversion * forecast.covariances
+        return solve(Program(quadratic, -forecast.means, cost, region)), True
+
+
+@dataclass(frozen=True, eq=False)
+class RiskBudget:
+    budgets: Vector
+    strictness: float  # φ, which is per day
+    days_per_step: int = 22
+    stop_early: bool = False
+
+    def optimise(
+        self, forecast: Forecast, cost: TradingCost, region: Region, solve: Solve
+    ) -> tuple[Matrix, bool]:
+        """The best weights for every step, and whether they settled."""
+        penalty = self.days_per_step * self.strictness
+
+        def value(x: Matrix) -> float:
+            misses = risk_shares(x, forecast.covariances) - self.budgets
+            reward = (forecast.means * x).sum() - penalty * (misses**2).sum()
+            return float(reward) - cost.of(region.trades(x))
+
+        def best_near(x: Matrix, kappa: float) -> Matrix:
+            """The optimum when the risk shares are taken as linear around x."""
+            misses = risk_shares(x, forecast.covariances) - self.budgets
+            slopes = risk_share_slopes(x, forecast.covariances)
+            quadratic = 2 * slopes.mT @ slopes + kappa * np.eye(x.shape[1])
+            linear = (2 * slopes.mT @ misses[..., None] - quadratic @ x[..., None])[..., 0]
+            return solve(
+                Program(penalty * quadratic, penalty * linear - forecast.means, cost, region)
+            )
+
+        if self.stop_early:
+            equal = np.full(forecast.means.shape, 1 / len(self.budgets))
+            return _as_the_paper(equal, lambda x: value(x) / self.days_per_step, best_near)
+        return _until_settled(
+            exact_budget_weights(self.budgets, forecast.covariances), value, best_near
+        )
+
+
+Objective: TypeAlias = MeanVariance | RiskBudget
+_Value: TypeAlias = Callable[[Matrix], float]
+_BestNear: TypeAlias = Callable[[Matrix, float], Matrix]
+
+
+def _until_settled(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[Matrix, bool]:
+    x = best_near(start, KAPPA)  # taken whole, since the start may break the constraints
+    best = value(x)
+    for _ in range(MOST_PROGRAMS - 1):
+        step = best_near(x, KAPPA) - x
+        if np.abs(step).max() < SETTLED:
+            return x + step, True
+        while (improved := value(x + step)) <= best:
+            step /= 2
+            if np.abs(step).max() < SETTLED:
+                return x, True
+        x, best = x + step, improved
+    return x, False
+
+
+def _as_the_paper(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[Matrix, bool]:
+    x, rho = start, PAPER_RHO
+    for _ in range(MOST_PROGRAMS):
+        proposal = best_near(x, PAPER_KAPPA)
+        if value(proposal) - value(x) <= PAPER_TOLERANCE:
+            return proposal, True
+        x, rho = x + rho * (proposal - x), rho * (1 - PAPER_XI * rho)
+    return proposal, False

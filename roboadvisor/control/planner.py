@@ -1,0 +1,115 @@
+"""The decision at one close. A backtest and today's advice both make it here."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roboadvisor.arrays import Mask, Vector
+from roboadvisor.control.constraints import Constraints, Target, tilt_rules
+from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
+from roboadvisor.control.plan import Plan, plan
+from roboadvisor.control.program import SolverError, TradingCost
+from roboadvisor.control.solver import Solver
+from roboadvisor.errors import InputError
+from roboadvisor.forecast.base import Forecast, Forecaster
+from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.formatting import iso
+from roboadvisor.market.market import Market
+from roboadvisor.notices import Event
+from roboadvisor.scenario.groups import PlanSettings
+
+CASH_LIKE_BELOW = 0.01  # yearly volatility
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """A plan, with all that led to it."""
+
+    row: int
+    held: Vector
+    forecast: Forecast
+    objective: Objective
+    constraints: Constraints
+    plan: Plan
+
+
+class Planner:
+    """Holds a solver, so it must not be shared between threads."""
+
+    def __init__(self, market: Market, settings: PlanSettings, forecaster: Forecaster) -> None:
+        universe = market.universe
+        if settings.target_share is not None and not universe.has_both_sides:
+            lacking = "growth" if universe.defensive.any() else "defensive"
+            raise InputError(
+                f"A target needs growth and defensive assets, and there is no {lacking} one; "
+                "add one, or switch the target off.",
+                "target_share",
+            )
+        self._market, self._settings, self._forecaster = market, settings, forecaster
+        self._lower, self._upper = universe.each("min_weight"), universe.each("max_weight")
+        self._cost = TradingCost(
+            settings.eta * universe.each("cost_scale"), settings.eta * universe.each("cost_skew")
+        )
+        self._solver = Solver(settings.solver)
+
+    def budgets(self, row: int, attitude: float) -> Vector:
+        """b(g) among the assets that may take risk. It is also the first holding."""
+        return self._market.universe.budgets(attitude, (self._upper > 0) & ~self._cash_like(row))
+
+    def decide(
+        self, row: int, held: Vector, attitude: float, defensive_shares: Vector | None = None
+    ) -> Decision:
+        """Plan from the close in `row`. `defensive_shares` has a glide's share for each step."""
+        forecast = forecast_at(self._market, row, self._forecaster, self._settings.steps)
+        objective = self._objective(row, attitude)
+        constraints = self._constraints(row, defensive_shares)
+        try:
+            best = plan(forecast, objective, held, constraints, self._cost, self._solver)
+        except SolverError as error:
+            raise InputError(
+                f"No plan could be computed for {iso(self._market.days[row])} ({error}); "
+                "try less extreme settings."
+            ) from error
+        events = (*map(Event, forecast.notices), *self._cash_events(row), *best.events)
+        return Decision(row, held, forecast, objective, constraints, replace(best, events=events))
+
+    def _objective(self, row: int, attitude: float) -> Objective:
+        settings = self._settings
+        if not settings.budgets_risk:
+            return MeanVariance(attitude)
+        budgets = self.budgets(row, attitude)
+        return RiskBudget(budgets, settings.phi, self._market.calendar.step, settings.paper_stop)
+
+    def _constraints(self, row: int, defensive_shares: Vector | None) -> Constraints:
+        settings, universe = self._settings, self._market.universe
+        tilts = target = None
+        if settings.tilt_limit is not None and not settings.budgets_risk:
+            neutral = self._market.neutral_weights[row]
+            tilts = tilt_rules(universe.membership, neutral, self._upper > 0, settings.tilt_limit)
+        if defensive_shares is not None and not np.isnan(defensive_shares).all():
+            target = Target(universe.defensive, defensive_shares)
+        upper = np.where(self._cash_like(row), self._lower, self._upper)
+        return Constraints(settings.delta, self._lower, upper, tilts, target)
+
+    def _cash_like(self, row: int) -> Mask:
+        """Under risk budgeting such an asset would take nearly everything."""
+        if not self._settings.budgets_risk:
+            return np.zeros(len(self._upper), dtype=bool)
+        cash_like: Mask = self._market.volatility[row] < CASH_LIKE_BELOW
+        rest = ~cash_like * self._upper
+        if cash_like.any() and (not rest.any() or rest.sum() + self._lower @ cash_like < 1 - 1e-9):
+            raise InputError(
+                f"Risk budgeting holds cash-like {self._market.universe.named(cash_like)} at the "
+                "minimum weight, and no other asset may take the rest; add a riskier asset, "
+                "raise a weight limit, or use mean-variance."
+            )
+        return cash_like
+
+    def _cash_events(self, row: int) -> list[Event]:
+        return [
+            Event(
+                f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
+                f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and was kept to its minimum weight"
+            )
+            for asset in np.flatnonzero(self._cash_like(row))
+        ]

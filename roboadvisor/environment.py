@@ -1,0 +1,20 @@
+"""The environment variables that the program heeds."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def default_prices_file() -> Path | None:
+    named = os.environ.get("ROBOADVISOR_PRICES")
+    return Path(named).expanduser() if named else None
+
+
+def is_offline() -> bool:
+    return os.environ.get("ROBOADVISOR_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def cache_folder() -> Path:
+    named = os.environ.get("ROBOADVISOR_CACHE")
+    return Path(named).expanduser() if named else platformdirs.user_cache_path("roboadvisor")

@@ -1,0 +1,28 @@
+"""The one error that a user can mend."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something given cannot be used. The message names the cause and the remedy.
+
+    `setting` is the setting to change, where there is one.
+    """
+
+    def __init__(self, message: str, setting: str | None = None) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+def quoted(value: object, limit: int = 40) -> str:
+    """A user's value as it stands in a message: in quotes, on one line, and short."""
+    text = "".join(char if char.isprintable() else " " for char in str(value)[: limit + 1])
+    return f"“{text[:limit]}…”" if len(text) > limit else f"“{text}”"
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None

@@ -1,0 +1,1 @@
+"""From past returns to the means and covariances of the next rebalancing periods."""

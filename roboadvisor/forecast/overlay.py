@@ -1,0 +1,39 @@
+"""How turbulent each day of a backtest was: as known then, or in hindsight."""
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.forecast.regimes import fit_regimes
+from roboadvisor.market.market import Market
+from roboadvisor.memo import memoize
+
+SMOOTHING_DAYS = 10  # a spell lasts only days, so the raw chance flickers
+
+
+def contraction_chance(market: Market) -> "pd.Series[float]":
+    """Each day's filtered chance of contraction, under the latest fit on or before that day."""
+    return pd.Series(1 - _normal_chance(market), index=market.days[market.calendar.rows])
+
+
+def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
+    """The overlay's shade, from 0 to 1. Hindsight is the Viterbi path over the whole history."""
+    if not hindsight:
+        return contraction_chance(market).rolling(SMOOTHING_DAYS, min_periods=1).mean()
+    path = fit_regimes(market.returns.to_numpy()[1:]).likeliest_contraction
+    days = market.days[market.calendar.rows]
+    return pd.Series(path, index=market.days[1:], dtype=float).loc[days]
+
+
+@memoize(
+    megabytes=4,
+    size=lambda chances: chances.nbytes,
+    key=lambda market: (market.digest, market.calendar),
+)
+def _normal_chance(market: Market) -> "np.typing.NDArray[np.float64]":
+    returns, calendar = market.returns.to_numpy(), market.calendar
+    chances = np.empty(len(returns))
+    for row, until in calendar.periods():
+        regimes = fit_regimes(market.window(row).to_numpy())
+        chances[row] = regimes.normal_today
+        chances[row + 1 : until + 1] = regimes.follow(returns[row + 1 : until + 1])
+    return chances[calendar.rows].copy()

@@ -1,0 +1,103 @@
+"""The market's two regimes, normal and contraction, as fitted on one window of returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roboadvisor.arrays import Mask, Matrices, Matrix, Vector
+from roboadvisor.memo import digest, memoize
+
+NORMAL, CONTRACTION = 0, 1
+_NO_VARIANCE = 1e-8  # of standardised returns: below it a direction is a twin's rounding
+_NO_MOVEMENT = 1e-12  # a daily standard deviation
+
+ONE_REGIME = "No second regime could be found, so one was used"
+SHRUNK = "One regime had too few distinct days, so it was shrunk towards the whole window"
+NOT_CONVERGED = "The regime fit was stopped before it had fully settled"
+DEPENDENT = "Some assets never move or repeat others, so the regimes were fitted on the rest"
+
+
+@dataclass(frozen=True, eq=False)
+class Regimes:
+    """Daily moments of each regime, normal first, and where the market stands at the last close."""
+
+    means: Matrix
+    covariances: Matrices
+    stay_normal: float
+    stay_contraction: float
+    normal_today: float
+    directions: Matrix  # assets × the independent directions in which they move
+    likeliest_contraction: Mask  # the Viterbi path through the window: hindsight
+    notices: tuple[str, ...]
+
+    def next_day(self, normal: float) -> float:
+        return normal * self.stay_normal + (1 - normal) * (1 - self.stay_contraction)
+
+    def normal_ahead(self, days: int) -> Vector:
+        """The chance that each of the next days is normal: `next_day`, repeated, in closed form."""
+        persistence = self.stay_normal + self.stay_contraction - 1
+        powers = persistence ** np.arange(days + 1)
+        inflow = (1 - self.stay_contraction) * np.cumsum(powers[:-1])
+        return np.asarray(np.clip(self.normal_today * powers[1:] + inflow, 0, 1))
+
+    def follow(self, later_returns: Matrix) -> Vector:
+        """The filtered chance of the normal regime on each day after the window."""
+        log_densities = self._log_densities(later_returns)
+        evidence = np.exp(np.clip(log_densities[NORMAL] - log_densities[CONTRACTION], -200, 200))
+        filtered, normal = [], self.normal_today
+        for ratio in evidence.tolist():
+            expected = min(self.next_day(normal), 1.0)
+            normal = expected * ratio / (expected * ratio + (1 - expected))
+            filtered.append(normal)
+        return np.array(filtered)
+
+    def _log_densities(self, returns: Matrix) -> Matrix:
+        """Regimes × days, up to a constant."""
+        covariances = self.directions.T @ self.covariances @ self.directions
+        surprises = (returns - self.means[:, None]) @ self.directions
+        distances = (surprises @ np.linalg.inv(covariances) * surprises).sum(axis=2)
+        return np.asarray(-(distances + np.linalg.slogdet(covariances)[1][:, None]) / 2)
+
+
+@memoize(megabytes=64, size=lambda regimes: 2 * regimes.covariances.nbytes, key=digest)
+def fit_regimes(returns: Matrix) -> Regimes:
+    from roboadvisor.forecast.hmm import fit_two_states  # takes a second to import
+
+    centre = returns.mean(axis=0)
+    directions, loadings = _independent_directions(returns)
+    notices = [DEPENDENT] if len(loadings) < len(centre) else []
+    days = (returns - centre) @ directions
+    fit = fit_two_states(days) if len(loadings) else None
+    if fit is None:
+        means, covariances = np.tile(centre, (2, 1)), np.tile(loadings.T @ loadings, (2, 1, 1))
+        never = np.zeros(len(returns), dtype=bool)
+        return Regimes(means, covariances, 1.0, 0.0, 1.0, directions, never, (*notices, ONE_REGIME))
+
+    covariances = loadings.T @ fit.model.covars_ @ loadings
+    order = np.argsort(covariances.sum(axis=(1, 2)))  # by the equal-weight portfolio's variance
+    stay_normal, stay_contraction = np.diag(fit.model.transmat_)[order]
+    return Regimes(
+        means=(centre + fit.model.means_ @ loadings)[order],
+        covariances=covariances[order],
+        stay_normal=float(stay_normal),
+        stay_contraction=float(stay_contraction),
+        normal_today=float(fit.smoothed[-1, order[NORMAL]]),
+        directions=directions,
+        likeliest_contraction=fit.model.predict(days) == order[CONTRACTION],
+        notices=(*notices, *[SHRUNK] * fit.shrunk, *[NOT_CONVERGED] * (not fit.converged)),
+    )
+
+
+def _independent_directions(returns: Matrix) -> tuple[Matrix, Matrix]:
+    """The maps from returns to uncorrelated unit-variance factors, and back.
+
+    Maximum likelihood gives the same regimes in any linear coordinates, and in these the fit is
+    well conditioned whatever the assets' scales, and even if some are twins or never move.
+    """
+    scale = returns.std(axis=0)
+    inverse_scale = np.divide(1, scale, out=np.zeros_like(scale), where=scale > _NO_MOVEMENT)
+    standard = (returns - returns.mean(axis=0)) * inverse_scale
+    variances, axes = np.linalg.eigh(standard.T @ standard / len(returns))
+    kept = variances > _NO_VARIANCE
+    axes, spread = axes[:, kept], np.sqrt(variances[kept])
+    return inverse_scale[:, None] * axes / spread, (scale[:, None] * axes * spread).T

@@ -1,0 +1,24 @@
+"""Forecasts for the dates of a backtest. They depend on the market, so every client shares them."""
+
+from roboadvisor.forecast.base import Forecast, Forecaster, History, checked
+from roboadvisor.forecast.black_litterman import BlackLitterman
+from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.market.market import Market
+from roboadvisor.memo import memoize
+
+
+def forecast_at(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
+    if type(forecaster) in (BlackLitterman, SampleMoments):
+        return _remembered(market, row, forecaster, steps)
+    # Someone's own forecaster may keep state, so it is asked every time.
+    history = History.at(market, row)
+    return checked(forecaster(history, steps, market.calendar.step), history, steps)
+
+
+@memoize(
+    megabytes=32,
+    size=lambda forecast: forecast.covariances.nbytes + forecast.means.nbytes,
+    key=lambda market, *rest: (market.digest, market.calendar.step, *rest),
+)
+def _remembered(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
+    return forecaster(History.at(market, row), steps, market.calendar.step)

@@ -1,0 +1,81 @@
+"""Numbers, dates and lists as a person reads them."""
+
+import math
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import Literal, TypeAlias
+
+Unit: TypeAlias = Literal["number", "percent", "basis points", "ratio", "money"]
+
+DASH = "–"
+_CURRENCY_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
+
+
+def figure(value: float | None, unit: Unit, currency: str = "USD") -> str:
+    """A result, rounded for reading: 12.4%, 0.85, $1,250. An undefined one is a dash."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    size = _magnitude(value, unit, currency)
+    return f"−{size}" if value < 0 and _shows_a_digit(size) else size
+
+
+def change(value: float | None, unit: Unit, currency: str = "USD") -> str:
+    """A difference between two results, with its sign: +1.2 pts, -$300."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    size = _magnitude(value, unit, currency).replace("%", " pts")
+    return ("-" if value < 0 else "+") + size if _shows_a_digit(size) else size
+
+
+def exact(value: float, unit: Unit = "number") -> str:
+    """A setting, with the digits that it has: 0.0005, 2.5%, 5 bp."""
+    if math.isinf(value):
+        return "∞"
+    factor, suffix = {"percent": (100, "%"), "basis points": (10_000, " bp")}.get(unit, (1, ""))
+    return f"{value * factor:,.10g}{suffix}"
+
+
+def currency_sign(currency: str) -> str:
+    return _CURRENCY_SIGNS.get(currency, f"{currency} ")
+
+
+def iso(day: date) -> str:
+    return f"{day:%Y-%m-%d}"
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def age(elapsed: timedelta) -> str:
+    hours = int(elapsed.total_seconds() // 3600)
+    return count(hours // 24, "day") if hours >= 48 else count(hours, "hour")
+
+
+def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> str:
+    """ "A, B and C", cut short after `most` names."""
+    items = list(names)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1} more"]
+    *rest, last = items
+    return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+
+
+def _magnitude(value: float, unit: Unit, currency: str) -> str:
+    match unit:
+        case "percent":
+            return f"{abs(value):,.1%}"
+        case "money":
+            return f"{currency_sign(currency)}{abs(value):,.0f}"
+        case "ratio":
+            return f"{abs(value):,.2f}"
+        case _:
+            return exact(abs(value), unit)
+
+
+def _shows_a_digit(text: str) -> bool:
+    return any(digit in text for digit in "123456789")

@@ -1,0 +1,1 @@
+"""Prices, the assets they belong to, and the calendar of a backtest."""

@@ -1,0 +1,117 @@
+"""Several price series, put on one calendar of trading days."""
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import count, iso, listing
+
+LONGEST_CARRY = 5  # rows
+LONGEST_HOLE = 10  # calendar days
+SUSPECT_MOVE, SUSPECT_IF_UNDONE = 0.35, 0.2  # log returns
+
+
+def align(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A table without holes, over the range that all series share, and what was done to it."""
+    for symbol in table.columns:
+        require_daily(symbol, pd.DatetimeIndex(table.index[table[symbol].notna()]))
+    first, last, notices = _shared_range(table)
+
+    inside = table.loc[first:last]
+    on_weekday = pd.DatetimeIndex(inside.index).dayofweek < 5
+    kept = on_weekday & (2 * inside.notna().sum(axis=1) >= len(table.columns)).to_numpy()
+    if weekenders := list(inside.columns[inside[~on_weekday].notna().any()]):
+        notices.append(
+            f"Weekend prices of {listing(weekenders)} were left out; those moves count on the "
+            "next trading day."
+        )
+    _refuse_holes(pd.DatetimeIndex(inside.index[kept]))
+    notices += _carried_gaps(inside[kept])
+
+    closes = table.ffill().loc[first:last][kept]
+    return closes, notices + suspect_moves(closes)
+
+
+def require_daily(symbol: str, days: pd.DatetimeIndex) -> None:
+    if len(days) < 2:
+        raise InputError(
+            f"{symbol} has {count(len(days), 'price')}; load its history or remove it."
+        )
+    spacing = float(np.median(_days_between(days)))
+    if spacing > 4:
+        bars = "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
+        raise InputError(
+            f"{symbol} has {bars} prices, and a backtest needs daily ones; export it again by day."
+        )
+
+
+def suspect_moves(closes: pd.DataFrame) -> list[str]:
+    """Moves that look like an unadjusted split, a switch of unit or a bad tick."""
+    moves = np.diff(np.log(closes.to_numpy()), axis=0)
+    undone = np.zeros(moves.shape, dtype=bool)
+    undone[:-1] = np.abs(moves[:-1] + moves[1:]) < np.abs(moves[:-1]) / 4
+    suspect = (np.abs(moves) > SUSPECT_MOVE) | (undone & (np.abs(moves) > SUSPECT_IF_UNDONE))
+
+    notices = []
+    for column in np.flatnonzero(suspect.any(axis=0)):
+        jumps = [
+            f"{np.expm1(moves[row, column]):+,.0%} on {iso(closes.index[row + 1])}"
+            for row in np.flatnonzero(suspect[:, column])
+        ]
+        notices.append(
+            f"{closes.columns[column]} moves {listing(jumps, most=4)}, which may be an unadjusted "
+            "split, a change of unit or a bad price. It was used as it is; check it."
+        )
+    return notices
+
+
+def _shared_range(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp, list[str]]:
+    priced = table.notna()
+    starts, ends = priced.idxmax(), priced[::-1].idxmax()
+    first, last = pd.Timestamp(starts.max()), pd.Timestamp(ends.min())
+    youngest, first_to_end = (
+        listing(table.columns[starts == first]),
+        listing(table.columns[ends == last]),
+    )
+    if first >= last:
+        raise InputError(
+            f"{first_to_end} ends on {iso(last)} and {youngest} starts on {iso(first)}, so they "
+            "share no history; remove one of them."
+        )
+    notices = []
+    if first > pd.Timestamp(starts.min()):
+        notices.append(f"The shared history starts on {iso(first)}, the first price of {youngest}.")
+    if last < pd.Timestamp(ends.max()):
+        notices.append(f"The shared history ends on {iso(last)}, the last price of {first_to_end}.")
+    return first, last, notices
+
+
+def _refuse_holes(days: pd.DatetimeIndex) -> None:
+    holes = np.flatnonzero(_days_between(days) > LONGEST_HOLE)
+    if holes.size:
+        before, after = days[holes[0]], days[holes[0] + 1]
+        raise InputError(
+            f"Prices are missing for most or all assets between {iso(before)} and {iso(after)}; "
+            "fill that hole, or cut off the rows before it."
+        )
+
+
+def _carried_gaps(table: pd.DataFrame) -> list[str]:
+    notices = []
+    for symbol in table.columns[table.isna().any()]:
+        missing = table[symbol].isna().to_numpy()
+        edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+        for begin, stop in edges.reshape(-1, 2):
+            if stop - begin > LONGEST_CARRY:
+                raise InputError(
+                    f"{symbol} has no price for {stop - begin} trading days from "
+                    f"{iso(table.index[begin])} to {iso(table.index[stop - 1])}, and at most "
+                    f"{LONGEST_CARRY} can be bridged; fill the gap or remove the asset."
+                )
+        days = listing((iso(day) for day in table.index[missing]), most=4)
+        notices.append(f"{symbol} has no price on {days}; its last price was carried over.")
+    return notices
+
+
+def _days_between(days: pd.DatetimeIndex) -> "np.typing.NDArray[np.int64]":
+    return np.diff(days.to_numpy("datetime64[D]")).astype(np.int64)

@@ -1,0 +1,74 @@
+"""Well-known funds and indices: their names, and whether each is growth or defensive."""
+
+from dataclasses import dataclass
+
+PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
+DEFAULT_BENCHMARK = "SPY"
+PRICE_INDICES = ("SPX", "^GSPC")
+
+
+@dataclass(frozen=True)
+class Fund:
+    name: str
+    defensive: bool
+
+
+_GROWTH = {
+    "US stocks": "VTI ITOT SCHB VTSAX FSKAX",
+    "Developed stocks": "VEA EFA IEFA SCHF",
+    "Emerging stocks": "VWO EEM IEMG",
+    "Real estate": "VNQ IYR SCHH",
+    "S&P 500": "SPY VOO IVV VFIAX FXAIX",
+    "International stocks": "VXUS IXUS VEU VTIAX",
+    "World stocks": "VT ACWI",
+    "Nasdaq-100": "QQQ",
+    "US small companies": "IWM VB IJR",
+    "US mid-sized companies": "VO IJH",
+    "US value stocks": "VTV IWD",
+    "US growth stocks": "VUG IWF",
+    "US dividend stocks": "VIG SCHD VYM",
+    "US energy stocks": "XLE",
+    "Commodities": "DBC",
+    "Gold": "GLD IAU",
+}
+_DEFENSIVE = {
+    "US bonds": "BND AGG SCHZ VBTLX VBMFX FXNAX",
+    "Emerging bonds": "EMB VWOB",
+    "Municipal bonds": "MUB VTEB",
+    "Corporate bonds": "LQD VCIT",
+    "High-yield bonds": "HYG JNK",
+    "International bonds": "BNDX",
+    "Inflation-linked bonds": "TIP SCHP",
+    "Short inflation-linked bonds": "VTIP",
+    "Long Treasuries": "TLT VGLT",
+    "Medium Treasuries": "IEF VGIT",
+    "Short Treasuries": "SHY VGSH",
+    "Short bonds": "BSV",
+    "Treasury bills": "BIL SGOV SHV",
+}
+
+FUNDS = {
+    symbol: Fund(name, defensive)
+    for defensive, funds in ((False, _GROWTH), (True, _DEFENSIVE))
+    for name, symbols in funds.items()
+    for symbol in symbols.split()
+}
+
+# The simulated market's assets go by these names, so that none is mistaken for a real fund.
+SIMULATED_NAMES = {symbol: FUNDS[symbol].name for symbol in PAPER_SYMBOLS}
+SIMULATED_INDEX = "Stock index"
+
+
+def known_fund(symbol: str) -> Fund | None:
+    stands_for = {name: ticker for ticker, name in SIMULATED_NAMES.items()}
+    return FUNDS.get(stands_for.get(symbol, symbol.upper()))
+
+
+def is_paper_universe(symbols: tuple[str, ...]) -> bool:
+    return sorted(symbol.upper() for symbol in symbols) == sorted(PAPER_SYMBOLS)
+
+
+def benchmark_label(symbol: str) -> str:
+    if symbol.upper() in PRICE_INDICES:
+        return "S&P 500, no dividends"
+    return "S&P 500" if symbol.upper() == DEFAULT_BENCHMARK else symbol

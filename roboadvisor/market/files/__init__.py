@@ -1,0 +1,1 @@
+"""Price files, read as they were saved."""

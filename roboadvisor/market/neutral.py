@@ -1,0 +1,74 @@
+"""Neutral weights: the portfolio that stands for the market on each day."""
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.arrays import Matrix, Vector
+from roboadvisor.formatting import iso
+from roboadvisor.market.catalog import PAPER_SYMBOLS, is_paper_universe
+from roboadvisor.market.universe import Universe
+
+# Approximate sizes in $bn, from dated public listings of the funds.
+FUND_SIZES = pd.DataFrame(
+    [
+        [104, 71, 61, 32, 36, 13, 10, 34],
+        [260, 104, 79, 44, 80, 21, 23, 41],
+        [261, 100, 68, 33, 85, 15, 32, 35],
+        [477, 141, 80, 35, 123, 14, 41, 30],
+    ],
+    index=pd.to_datetime(["2019-09-13", "2021-07-30", "2023-01-03", "2025-02-05"]),
+    columns=PAPER_SYMBOLS,
+    dtype=float,
+)
+DEFAULT_DEFENSIVE_SHARE = 0.4
+
+
+def neutral_weights(universe: Universe, closes: pd.DataFrame) -> Matrix:
+    """A row of weights for each row of `closes`."""
+    if _follows_fund_sizes(universe):
+        sizes = _grown_sizes(closes)
+    else:
+        sizes = np.broadcast_to(_fixed_sizes(universe), closes.shape)
+    return np.asarray(sizes / sizes.sum(axis=1, keepdims=True))
+
+
+def neutral_notices(
+    universe: Universe, first_price: pd.Timestamp, start: pd.Timestamp
+) -> list[str]:
+    if not _follows_fund_sizes(universe):
+        return []
+    known = FUND_SIZES.index[FUND_SIZES.index <= start]
+    if known.empty:
+        return [
+            f"Neutral weights before {iso(FUND_SIZES.index[0])} use the funds' sizes on that "
+            "day, which is later knowledge."
+        ]
+    if known[-1] < first_price:
+        return [
+            f"The first neutral weights use the funds' sizes of {iso(known[-1])}, grown only "
+            f"from {iso(first_price)}, where the prices begin."
+        ]
+    return []
+
+
+def _follows_fund_sizes(universe: Universe) -> bool:
+    return is_paper_universe(universe.symbols) and universe.assets[0].neutral_weight is None
+
+
+def _fixed_sizes(universe: Universe) -> Vector:
+    if universe.assets[0].neutral_weight is not None:
+        return universe.each("neutral_weight")
+    defensive = universe.defensive
+    side_share = np.where(defensive, DEFAULT_DEFENSIVE_SHARE, 1 - DEFAULT_DEFENSIVE_SHARE)
+    return np.asarray(side_share / np.where(defensive, defensive.sum(), (~defensive).sum()))
+
+
+def _grown_sizes(closes: pd.DataFrame) -> Matrix:
+    listings = FUND_SIZES[[symbol.upper() for symbol in closes.columns]]
+    prices = closes.to_numpy()
+    sizes = np.tile(listings.to_numpy()[0], (len(closes), 1))
+    for day, listed in zip(listings.index, listings.to_numpy(), strict=True):
+        since = closes.index >= day
+        price_then = prices[max(int((closes.index <= day).sum()) - 1, 0)]
+        sizes[since] = listed * prices[since] / price_then
+    return sizes

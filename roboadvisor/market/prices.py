@@ -1,0 +1,65 @@
+"""Prices as they were loaded, with where they came from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import iso
+from roboadvisor.memo import digest
+
+
+@dataclass(frozen=True)
+class Source:
+    kind: Literal["file", "yahoo", "simulated"]
+    label: str
+    currency: str = "USD"
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.kind == "simulated"
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Closes by date, oldest first, with a column per series and NaN where one has no price."""
+
+    table: pd.DataFrame
+    source: Source
+    notices: tuple[str, ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        days = self.table.index.to_numpy("datetime64[D]")
+        return digest(self.table.to_numpy(), days, *self.table.columns)
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Prices":
+        """Check a caller's own table. It is copied, so later edits to it change no result."""
+        if not isinstance(frame.index, pd.DatetimeIndex) or frame.index.hasnans:
+            raise InputError("The prices are not indexed by date; give them a DatetimeIndex.")
+        if isinstance(frame.columns, pd.MultiIndex) or frame.columns.has_duplicates:
+            raise InputError("The prices need one column per asset, each with a name of its own.")
+        days = frame.index.tz_localize(None).normalize().rename("date")
+        if days.has_duplicates:
+            raise InputError(
+                f"The prices have several rows for {iso(days[days.duplicated()][0])}; "
+                "keep one close a day."
+            )
+        columns = {str(name): _closes(str(name), frame[name], days) for name in frame.columns}
+        return cls(pd.DataFrame(columns, index=days).sort_index(), Source("file", "your table"))
+
+
+def _closes(name: str, column: "pd.Series[float]", days: pd.DatetimeIndex) -> list[float]:
+    closes = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    unusable = column.notna().to_numpy() & ~((closes > 0) & np.isfinite(closes))
+    if unusable.any():
+        row = int(unusable.argmax())
+        raise InputError(
+            f"{name} has {column.iloc[row]} on {iso(days[row])}, which is not a price; "
+            "give prices above zero, not returns."
+        )
+    return list(closes)

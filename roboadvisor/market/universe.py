@@ -1,0 +1,109 @@
+"""The assets of a backtest, with every blank filled in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.arrays import Mask, Matrix, Vector
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import listing
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.catalog import known_fund
+from roboadvisor.scenario.universe import Asset, AssetClass
+
+DEFENSIVE_BELOW = 0.10  # yearly volatility
+
+
+@dataclass(frozen=True)
+class Universe:
+    assets: tuple[Asset, ...]
+    classes: tuple[AssetClass, ...]
+
+    def __len__(self) -> int:
+        return len(self.assets)
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        return tuple(asset.symbol for asset in self.assets)
+
+    @cached_property
+    def membership(self) -> Matrix:
+        """A row per class, with a 1 for each of its assets."""
+        return np.array(
+            [[asset.asset_class == group.name for asset in self.assets] for group in self.classes],
+            dtype=float,
+        )
+
+    @cached_property
+    def defensive(self) -> Mask:
+        return np.array([group.defensive for group in self.classes]) @ self.membership > 0
+
+    @property
+    def has_both_sides(self) -> bool:
+        return bool(self.defensive.any() and not self.defensive.all())
+
+    @property
+    def leading_pair(self) -> list[int]:
+        """The first growth asset and the first defensive one."""
+        return [int(self.defensive.argmin()), int(self.defensive.argmax())]
+
+    def each(self, field: str) -> Vector:
+        """One of `Asset`'s numbers, for every asset."""
+        return np.array([getattr(asset, field) for asset in self.assets], dtype=float)
+
+    def named(self, which: Mask) -> str:
+        return listing(symbol for symbol, chosen in zip(self.symbols, which, strict=True) if chosen)
+
+    def budgets(self, attitude: float, eligible: Mask | None = None) -> Vector:
+        """b(g): defensive assets share g/(1+g), unless the classes have budgets of their own.
+
+        An asset that is not eligible hands its part to the rest of its class, and a class with
+        no eligible asset hands its budget to the other classes.
+        """
+        members = self.membership if eligible is None else self.membership * eligible
+        if self.classes[0].budget is not None:
+            shares = np.array([group.budget for group in self.classes], dtype=float)
+        elif len({group.defensive for group in self.classes}) == 2:
+            shares = np.array([attitude if group.defensive else 1.0 for group in self.classes])
+        else:
+            shares = members.sum(axis=1)
+        budgets = (shares / np.maximum(members.sum(axis=1), 1)) @ members
+        if not budgets.any():
+            budgets = members.sum(axis=0)
+        return np.asarray(budgets / budgets.sum())
+
+
+def classify(
+    assets: tuple[Asset, ...], classes: tuple[AssetClass, ...], first_window: pd.DataFrame
+) -> tuple[Universe, list[str]]:
+    """Give each asset a name and a class: its own, a well-known fund's, or else a guess."""
+    volatility = first_window.std() * np.sqrt(DAYS_PER_YEAR)
+    filled, guesses = [], []
+    for asset in assets:
+        fund = known_fund(asset.symbol)
+        asset_class = asset.asset_class
+        if asset_class is None:
+            defensive = fund.defensive if fund else volatility[asset.symbol] < DEFENSIVE_BELOW
+            asset_class = _only_class(classes, bool(defensive), asset.symbol)
+            if fund is None:
+                guesses.append(f"{asset.symbol} is {asset_class} ({volatility[asset.symbol]:.1%})")
+        name = asset.name or (fund.name if fund else asset.symbol)
+        filled.append(asset.model_copy(update={"name": name, "asset_class": asset_class}))
+
+    notices = []
+    if guesses:
+        notices.append(
+            f"Classes were guessed from volatility, defensive below {DEFENSIVE_BELOW:.0%}: "
+            f"{listing(guesses, most=len(guesses))}. Set the class of any that is wrong."
+        )
+    return Universe(tuple(filled), classes), notices
+
+
+def _only_class(classes: tuple[AssetClass, ...], defensive: bool, symbol: str) -> str:
+    fitting = [group for group in classes if group.defensive == defensive] or classes
+    if len(fitting) > 1:
+        names = listing((group.name for group in fitting), "or")
+        raise InputError(f"{symbol} has no class; put it in {names}.", "assets")
+    return fitting[0].name

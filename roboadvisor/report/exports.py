@@ -1,0 +1,67 @@
+"""A backtest as CSV and as JSON."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.formatting import iso
+from roboadvisor.report.wording import basis
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_text(cell: Any) -> Any:
+    """Keeps a spreadsheet from running a user's text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    safe = table.map(as_text).rename(index=as_text, columns=as_text)
+    return safe.to_csv(lineterminator="\n", date_format="%Y-%m-%d")
+
+
+def weights_csv(result: Backtest) -> str:
+    return _with_basis(result.weights.round(8), result)
+
+
+def wealth_csv(result: Backtest) -> str:
+    wealth = pd.concat([each.wealth for each in result.performances], axis=1)
+    return _with_basis((wealth * result.scenario.account.amount / 100).round(4), result)
+
+
+def metrics_csv(result: Backtest) -> str:
+    table = result.comparison.T.round(8).assign(risk_free=result.scenario.account.risk_free)
+    return _with_basis(table.rename_axis("portfolio"), result)
+
+
+def to_json(result: Backtest) -> str:
+    document = {
+        "metrics": _defined(result.strategy.metrics),
+        "weights": {
+            iso(day): row
+            for day, row in zip(
+                result.weights.index, result.weights.to_dict("records"), strict=True
+            )
+        },
+        "wealth": dict(zip(map(iso, result.wealth.index), result.wealth, strict=True)),
+        "notices": result.notices,
+        "benchmarks": {key: _defined(each.metrics) for key, each in result.benchmarks.items()},
+        "source": result.market.source.kind,
+        "basis": basis(result),
+    }
+    return json.dumps(document, indent=1, allow_nan=False)
+
+
+def _with_basis(table: pd.DataFrame, result: Backtest) -> str:
+    """A column, not a title, so that the label survives sorting and the file stays a table."""
+    labelled = table.copy()
+    labelled.insert(len(table.columns), "basis", basis(result), allow_duplicates=True)
+    return to_csv(labelled)
+
+
+def _defined(metrics: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in metrics.items()}

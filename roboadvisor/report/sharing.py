@@ -1,0 +1,40 @@
+"""A link for sharing: the scenario, fixed to its end date and marked with its prices."""
+
+from urllib.parse import urlencode
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.market.market import Market
+from roboadvisor.memo import digest
+from roboadvisor.scenario.links import to_query
+
+PRICES_KEY = "prices"
+_SOURCES = {
+    "file": "a price file",
+    "yahoo": "Yahoo's prices",
+    "simulated": "the simulated market",
+}
+
+
+def share_link(address: str, result: Backtest) -> str:
+    scenario = result.scenario.replace(end=result.strategy.days[-1])
+    return f"{address}?{urlencode(to_query(scenario) | {PRICES_KEY: prices_mark(result.market)})}"
+
+
+def prices_mark(market: Market) -> str:
+    """Yahoo rescales its history at each dividend, so only a file's prices are fingerprinted."""
+    if market.source.kind != "file":
+        return market.source.kind
+    return f"file-{digest(market.closes.to_numpy()[: market.calendar.last + 1])[:8]}"
+
+
+def mismatch(mark: str, market: Market) -> str | None:
+    """What to tell someone whose prices are not those that a link was made from."""
+    if mark == prices_mark(market):
+        return None
+    kind = mark.partition("-")[0]
+    theirs = _SOURCES.get(kind, "other prices")
+    ours = "another one" if kind == market.source.kind else _SOURCES[market.source.kind]
+    return (
+        f"This link was made from {theirs} and is shown here on {ours}, so its figures may "
+        "differ from the sender's."
+    )

@@ -1,0 +1,92 @@
+"""The sentences that go with every backtest, on screen and in exports."""
+
+from typing import Any
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.formatting import count, exact, figure, long_date
+from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES
+
+
+def period(result: Backtest) -> str:
+    days = result.strategy.days
+    return f"{long_date(days[0])} to {long_date(days[-1])}"
+
+
+def basis(result: Backtest) -> str:
+    """That it is hypothetical, and what it is net of."""
+    account = result.scenario.account
+    cost = f"{exact(account.cost, 'basis points')} trading cost" if account.cost else ""
+    fee = f"a {exact(account.fee, 'percent')} yearly fee" if account.fee else ""
+    net_of = f"net of {' and '.join(filter(None, (cost, fee)))}, " if cost or fee else ""
+    left_out = ["trading costs"] * (not cost) + ["advisory fees"] * (not fee) + ["taxes"]
+    on = " on simulated prices" if result.market.source.is_simulated else ""
+    return f"Hypothetical backtest{on}, {net_of}before {' and '.join(left_out)}."
+
+
+def metrics_note(result: Backtest) -> str:
+    rate = exact(result.scenario.account.risk_free, "percent")
+    note = f"Sharpe ratios use a risk-free rate of {rate}."
+    universe = result.market.universe
+    if "60/40" in result.benchmarks:
+        growth, defensive = (universe.symbols[asset] for asset in universe.leading_pair)
+        note += f" 60/40 holds {growth} and {defensive}."
+    note += " Fixed mixes pay the same cost and fee"
+    return note + ("; the index pays none." if "index" in result.benchmarks else ".")
+
+
+def turbulence_note(hindsight: bool) -> str:
+    if hindsight:
+        return (
+            "Shading marks the turbulent days as fitted on the whole history. That is hindsight: "
+            "no decision used it."
+        )
+    return (
+        "Shading shows turbulence as it looked at the time, averaged over ten days. It means "
+        "large daily moves, not a recession."
+    )
+
+
+def allocation_title(result: Backtest) -> str:
+    return f"Allocation on {long_date(result.strategy.days[-1])}"
+
+
+def latest_split(result: Backtest) -> str:
+    defensive = float(result.simulation.holdings[-1] @ result.market.universe.defensive)
+    return f"{figure(1 - defensive, 'percent')} growth, {figure(defensive, 'percent')} defensive"
+
+
+def since_pinned(pinned: Backtest, result: Backtest) -> str:
+    changes = differences(pinned.scenario, result.scenario)
+    if pinned.market.source != result.market.source:
+        changes.insert(0, f"Prices {pinned.market.source.label} → {result.market.source.label}")
+    if period(pinned) != period(result):
+        changes.append("the periods differ, so the figures are not like for like")
+    return "; ".join(changes) + "." if changes else "Now move a control to see what it changes."
+
+
+def setting_value(name: str, value: Any) -> str:
+    """A setting's value as its control shows it."""
+    if name == "strategy":
+        return STRATEGY_NAMES[value]
+    if name == "rebalance_every":
+        return REBALANCING_NAMES[value].lower()
+    match value:
+        case None:
+            return "not set"
+        case bool():
+            return "on" if value else "off"
+        case tuple():
+            return count(len(value), "item")
+        case int() | float():
+            return exact(value, SETTINGS[name].control.unit)
+    return str(value)
+
+
+def differences(before: Scenario, after: Scenario) -> list[str]:
+    """Each setting that changed: "Risk aversion γ 1.5 → 2"."""
+    return [
+        f"{SETTINGS[name].control.label} {setting_value(name, before[name])} → "
+        f"{setting_value(name, value)}"
+        for name, value in after.differences(before).items()
+    ]

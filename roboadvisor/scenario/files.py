@@ -1,0 +1,63 @@
+"""A scenario as a TOML file."""
+
+import codecs
+import tomllib
+from os import PathLike
+from pathlib import Path
+
+import tomli_w
+
+from roboadvisor.errors import InputError, quoted
+from roboadvisor.scenario.model import Scenario
+
+FORMAT = 1
+MAX_BYTES = 1_000_000
+
+
+def to_toml(scenario: Scenario) -> str:
+    """Defaults are written too, so that the file means the same if a default ever changes."""
+    return tomli_w.dumps({"format": FORMAT} | scenario.model_dump(exclude_none=True))
+
+
+def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{name} is over 1 MB, which no scenario is; choose another file.")
+    try:
+        settings = tomllib.loads(_decode(content))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML ({error}); mend it or save it anew.") from None
+
+    version = settings.pop("format", None)
+    if version is None:
+        raise InputError(f"{name} does not state its format; begin it with “format = {FORMAT}”.")
+    if version != FORMAT or isinstance(version, bool):
+        raise InputError(
+            f"{name} has format {quoted(version)} and this version reads format {FORMAT}; "
+            "upgrade roboadvisor to open it."
+        )
+    try:
+        return Scenario(**settings)
+    except InputError as error:
+        raise InputError(f"{name}: {error}", error.setting) from None
+
+
+def load_scenario(path: str | PathLike[str]) -> Scenario:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}); check the path.") from None
+    return from_toml(content, Path(path).name)
+
+
+def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
+    Path(path).write_text(to_toml(scenario), encoding="utf-8")
+
+
+def _decode(content: bytes) -> str:
+    """TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16."""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise ValueError("its text is not UTF-8") from None

@@ -1,0 +1,306 @@
+"""Each layer's settings. A setting's name, default, range and help stand here and nowhere else."""
+
+import math
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from roboadvisor.errors import InputError
+from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
+
+Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
+Profile: TypeAlias = Literal["static", "lifecycle", "noisy"]
+
+STRATEGY_NAMES: dict[Strategy, str] = {
+    "mv-bl": "Mean-variance, regimes",
+    "mrb-bl": "Risk budgeting, regimes",
+    "mv-est-mpc": "Mean-variance, past averages",
+    "mv-est-myopic": "Mean-variance, one step",
+}
+REBALANCING_NAMES = {22: "Monthly", 63: "Quarterly", 252: "Yearly"}
+LIFECYCLE_GROWTH = 2.5  # a lifecycle without an end value ends at this multiple of its start
+SUGGESTED_TARGET = 0.8
+SUGGESTED_TILT_LIMIT = 0.2
+MAX_HORIZON = 60
+
+
+def _steps(text: str) -> tuple[float, ...]:
+    return tuple(float(step) for step in text.split())
+
+
+_GAMMAS = _steps("0.001 0.01 0.1 0.25 0.5 0.7 0.75 1 1.25 1.5 1.75 2 2.5 3 4 5 7.5 10 15 25")
+_GAMMA_RS = _steps("0.001 0.005 0.01 0.05 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9 1 1.5 2 3 5 10")
+_PHIS = _steps("0.01 0.02 0.05 0.08 0.1 0.15 0.2 0.3 0.5 0.7 1")
+_ETAS = _steps("0 1e-6 1e-4 2e-4 5e-4 0.001 0.002 0.003 0.005 0.007 0.01 0.03 0.05 0.1 0.5 1")
+_DELTAS = _steps("0.001 0.003 0.005 0.008 0.01 0.02 0.03 0.04 0.05 0.08 0.1 0.15 0.2 0.3 0.5 inf")
+
+
+class PeriodSettings(Settings):
+    start: Annotated[
+        Day | None, Control("Start", "The first trade is at the first close on or after this day.")
+    ] = None
+    end: Annotated[
+        Day | None, Control("End", "The last day of the backtest; by default the latest close.")
+    ] = None
+    rebalance_every: Annotated[
+        Literal[22, 63, 252],
+        BeforeValidator(lambda days: {str(n): n for n in REBALANCING_NAMES}.get(str(days), days)),
+        Control("Rebalancing", "Trading days between rebalances: 22, 63 or 252."),
+    ] = 22
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.start >= self.end:
+            raise InputError(
+                f"The start, {self.start}, is not before the end, {self.end}; choose an earlier "
+                "start or a later end.",
+                "start",
+            )
+        return self
+
+
+class View(Settings):
+    """ "`asset` returns so much a year over cash", or over `versus` where that is given."""
+
+    asset: Name
+    versus: Name | None = None
+    annual_return: Annotated[float, Field(ge=-1, le=1)]
+    confidence: Annotated[float, Field(gt=0, le=1)] = 0.5
+
+    @model_validator(mode="after")
+    def _compares_two(self) -> Self:
+        if self.versus and self.versus.casefold() == self.asset.casefold():
+            raise InputError(f"A view compares {self.asset} with itself; name another.", "views")
+        return self
+
+
+class ForecastSettings(Settings):
+    lambda0: Annotated[
+        NonNegative,
+        Control(
+            "Market's risk aversion λ₀",
+            "Raising it raises the returns that the market's own weights imply.",
+            steps=_steps("0.1 0.3 0.5 1 1.5 2 2.5 3 3.5 4 5"),
+        ),
+    ] = 1.0
+    iota: Annotated[
+        NonNegative,
+        Control(
+            "Doubt in the market ι",
+            "Raising it leans away from market-implied returns, towards the regimes' own.",
+            steps=_steps("0.01 0.03 0.05 0.1 0.2 0.5 1"),
+        ),
+    ] = 0.03
+    alpha: Annotated[
+        float,
+        Field(ge=0),
+        Control(
+            "Doubt in the regimes α",
+            "Raising it leans away from the regimes' own returns, towards the market-implied.",
+            steps=_steps("0.01 0.1 0.5 1 2 5 10"),
+        ),
+    ] = 1.0
+    views: Annotated[
+        tuple[View, ...],
+        Field(max_length=20),
+        Control("Views", "The advisor's own expected returns, each with a confidence."),
+    ] = ()
+
+
+class PlanSettings(Settings):
+    strategy: Annotated[
+        Strategy,
+        Control(
+            "Strategy",
+            "Mean-variance trades return against risk; risk budgeting gives each fund a set "
+            "share of the risk. Each forecasts from market regimes or from past averages.",
+        ),
+    ] = "mv-bl"
+    gamma: Annotated[
+        NonNegative,
+        Control("Risk aversion γ", "Raising it gives up return for a calmer ride.", steps=_GAMMAS),
+    ] = 1.5
+    gamma_r: Annotated[
+        NonNegative,
+        Control(
+            "Defensive budget γ_R",
+            "Raising it gives defensive funds more of the risk; at 1 they carry half.",
+            steps=_GAMMA_RS,
+        ),
+    ] = 0.5
+    phi: Annotated[
+        NonNegative,
+        Control(
+            "Budget strictness φ",
+            "Raising it keeps closer to the risk budgets and chases return less.",
+            steps=_PHIS,
+        ),
+    ] = 0.1
+    eta: Annotated[
+        NonNegative,
+        Control(
+            "Trading reluctance η",
+            "Raising it makes the plan trade less: a trade must promise this much to be made.",
+            "basis points",
+            _ETAS,
+        ),
+    ] = 0.0005
+    delta: Annotated[
+        float,
+        Field(ge=0),
+        Control(
+            "Turnover cap δ",
+            "Raising it lets one rebalance trade more; buys and sells both count, so 10% moves "
+            "5% of the money.",
+            "percent",
+            _DELTAS,
+        ),
+    ] = math.inf
+    horizon: Annotated[
+        int,
+        Field(ge=1, le=MAX_HORIZON),
+        Control(
+            "Planning horizon H",
+            "Raising it plans more rebalances ahead, so a lasting gain can pay for a trade.",
+            steps=tuple(range(1, 26)),
+        ),
+    ] = 7
+    profile: Annotated[
+        Profile,
+        Control(
+            "Risk profile",
+            "Static keeps the attitude to risk, a lifecycle moves it steadily to an end value, "
+            "and noisy draws it anew at each rebalance.",
+        ),
+    ] = "static"
+    gamma_end: Annotated[
+        NonNegative | None,
+        Control(
+            "Risk aversion γ at the end",
+            "Raising it ends a lifecycle more cautious.",
+            steps=_GAMMAS,
+        ),
+    ] = None
+    gamma_r_end: Annotated[
+        NonNegative | None,
+        Control(
+            "Defensive budget γ_R at the end",
+            "Raising it ends a lifecycle more cautious.",
+            steps=_GAMMA_RS,
+        ),
+    ] = None
+    seed: Annotated[
+        int,
+        Field(ge=0, le=2**32 - 1),
+        Control("Seed", "Another number gives a noisy profile other draws."),
+    ] = 0
+    target_share: Annotated[
+        Fraction | None,
+        Control(
+            "Defensive at the end",
+            "Raising it ends the glide with more of the money in defensive funds.",
+            "percent",
+            tuple(step / 20 for step in range(21)),
+        ),
+    ] = None
+    target_steps: Annotated[
+        int,
+        Field(ge=1, le=10_000),
+        Control(
+            "Glide length",
+            "Raising it spreads the glide over more of the last rebalances.",
+            steps=tuple(range(1, 61)),
+        ),
+    ] = 14
+    tilt_limit: Annotated[
+        Fraction | None,
+        Control(
+            "Tilt limit",
+            "Raising it lets a fund go further above its neutral share of its class.",
+            "percent",
+            _steps("0 0.05 0.1 0.15 0.2 0.3 0.4 0.5"),
+        ),
+    ] = None
+    first_gamma: Annotated[
+        NonNegative | None,
+        Control(
+            "First holding's γ",
+            "Raising it starts from more in defensive funds; by default the profile's first value.",
+        ),
+    ] = None
+    paper_stop: Annotated[
+        bool,
+        Control(
+            "Stop risk budgeting early",
+            "Use the paper's step sizes and tolerance, which stop well short of the optimum.",
+        ),
+    ] = False
+    paper_glide: Annotated[
+        bool,
+        Control(
+            "Glide by γ",
+            "Move γ to its target as the paper does, so the portfolio jumps when the glide begins.",
+        ),
+    ] = False
+    solver: Annotated[
+        Literal["piqp", "cvxpy"],
+        Control("Solver", "Both give the same plan; piqp is much faster."),
+    ] = "piqp"
+
+    @property
+    def budgets_risk(self) -> bool:
+        return self.strategy == "mrb-bl"
+
+    @property
+    def uses_regimes(self) -> bool:
+        return self.strategy in ("mv-bl", "mrb-bl")
+
+    @property
+    def attitude_name(self) -> Literal["gamma", "gamma_r"]:
+        """The setting that holds this strategy's attitude to risk."""
+        return "gamma_r" if self.budgets_risk else "gamma"
+
+    @property
+    def lifecycle(self) -> tuple[float, float]:
+        """The attitude to risk at the first rebalance and at the last."""
+        first, last = (
+            (self.gamma_r, self.gamma_r_end) if self.budgets_risk else (self.gamma, self.gamma_end)
+        )
+        return first, LIFECYCLE_GROWTH * first if last is None else last
+
+    @property
+    def steps_interact(self) -> bool:
+        return self.eta > 0 or math.isfinite(self.delta) or self.target_share is not None
+
+    @property
+    def steps(self) -> int:
+        """How many steps are worth planning."""
+        return self.horizon if self.steps_interact and self.strategy != "mv-est-myopic" else 1
+
+
+class AccountSettings(Settings):
+    amount: Annotated[
+        float,
+        Field(ge=1, le=HUGE),
+        Control("Starting amount", "Scales the dashboard's money; no return changes.", "money"),
+    ] = 100_000.0
+    cost: Annotated[
+        float,
+        Field(ge=0, lt=0.5),
+        Control("Trading cost", "What each purchase and sale costs, per unit.", "basis points"),
+    ] = 0.0005
+    fee: Annotated[
+        Fraction, Control("Yearly fee", "Taken from the wealth a little each day.", "percent")
+    ] = 0.0
+    risk_free: Annotated[
+        float,
+        Field(ge=-1, le=1),
+        Control("Risk-free rate", "Raising it lowers every Sharpe ratio.", "percent"),
+    ] = 0.0
+    drift: Annotated[
+        bool,
+        Control(
+            "Weights drift with prices",
+            "Without drift, weights are reset daily at no cost, as in the paper.",
+        ),
+    ] = True

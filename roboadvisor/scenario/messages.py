@@ -1,0 +1,66 @@
+"""Pydantic's findings, put as one sentence."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from roboadvisor.errors import InputError, quoted
+from roboadvisor.formatting import exact
+from roboadvisor.scenario.fields import Control
+
+_LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_KINDS = {
+    "float": "a number",
+    "finite": "a number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text",
+    "tuple": "a list",
+    "model": "a table",
+}
+
+
+def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputError:
+    """The first thing wrong, with the setting's name and what it must be."""
+    finding = error.errors()[0]
+    cause = finding.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause
+
+    _group, name, *inside = finding["loc"]
+    setting = str(name)
+    subject = f"{controls[setting].label} ({setting})"
+    if inside:
+        entry = f"entry {int(inside[0]) + 1} of {setting}"
+        subject = f"{quoted(inside[1])} in {entry}" if len(inside) > 1 else entry.capitalize()
+    return InputError(f"{subject} {_requirement(finding)}.", setting)
+
+
+def _requirement(finding: ErrorDetails) -> str:
+    kind, context, given = finding["type"], finding.get("ctx", {}), finding["input"]
+    match kind:
+        case "missing":
+            return "is missing; add it"
+        case "extra_forbidden":
+            return "is not a known key; correct or remove it"
+        case "too_long":
+            return f"takes at most {context['max_length']} entries, not {len(given):,}"
+        case "too_short" | "string_too_short":
+            return "must not be empty"
+        case "string_too_long":
+            return f"must be at most {context['max_length']} characters long"
+        case "value_error":
+            return f"{context['error']}, but is {quoted(given)}"
+    return f"must be {_expected(kind, context)}, not {quoted(given)}"
+
+
+def _expected(kind: str, context: Mapping[str, Any]) -> str:
+    for key, words in _LIMITS.items():
+        if key in context:
+            limit = context[key]
+            return f"{words} {exact(limit) if isinstance(limit, int | float) else limit}"
+    if kind == "literal_error":
+        return str(context["expected"]).replace("'", "")
+    return _KINDS.get(kind.split("_")[0], "of another kind")

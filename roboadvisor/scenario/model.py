@@ -1,0 +1,111 @@
+"""The scenario: every setting, validated, in one frozen object."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import ValidationError
+
+from roboadvisor.errors import InputError, closest, quoted
+from roboadvisor.scenario.fields import Control, Settings
+from roboadvisor.scenario.groups import (
+    AccountSettings,
+    ForecastSettings,
+    PeriodSettings,
+    PlanSettings,
+)
+from roboadvisor.scenario.messages import explain
+from roboadvisor.scenario.universe import UniverseSettings
+
+
+class Scenario(Settings):
+    """Every setting of a backtest, grouped by the layer that uses it.
+
+    Settings go by the names of the command line's flags, whatever their group:
+    `Scenario(gamma=2).replace(delta=0.1)["gamma"]`.
+    """
+
+    universe: UniverseSettings = UniverseSettings()
+    period: PeriodSettings = PeriodSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    plan: PlanSettings = PlanSettings()
+    account: AccountSettings = AccountSettings()
+
+    def __init__(self, /, **settings: Any) -> None:
+        try:
+            super().__init__(**_grouped(settings))
+        except ValidationError as error:
+            raise explain(error, {name: SETTINGS[name].control for name in SETTINGS}) from None
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with some settings changed."""
+        return type(self)(**(self.settings() | _with_target_share(changes)))
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(getattr(self, SETTINGS[name].group), name)
+
+    def settings(self) -> dict[str, Any]:
+        return {name: self[name] for name in SETTINGS}
+
+    def differences(self, other: "Scenario") -> dict[str, Any]:
+        """This scenario's settings that are not the same in `other`."""
+        return {name: value for name, value in self.settings().items() if value != other[name]}
+
+
+@dataclass(frozen=True)
+class Setting:
+    group: str
+    default: Any
+    control: Control
+
+
+SETTINGS: dict[str, Setting] = {
+    name: Setting(group, field.default, next(m for m in field.metadata if isinstance(m, Control)))
+    for group, group_field in Scenario.model_fields.items()
+    for name, field in type(group_field.default).model_fields.items()
+}
+
+
+def _grouped(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Sort settings into their groups. They may come alone, or in a table named for a group."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        is_group = key in Scenario.model_fields
+        if is_group and not isinstance(value, Mapping | Settings):
+            raise InputError(f"{quoted(key)} is a group of settings; write it as a table.")
+        for name, setting in dict(value).items() if is_group else [(key, value)]:
+            if name in flat:
+                raise InputError(f"{quoted(name)} is given twice; keep one.")
+            flat[name] = setting
+
+    groups: dict[str, dict[str, Any]] = {}
+    for name, value in _with_target_share(flat).items():
+        if name not in SETTINGS:
+            guess = closest(name, SETTINGS)
+            remedy = f"did you mean {guess}?" if guess else "remove it."
+            raise InputError(f"There is no setting called {quoted(name)}; {remedy}")
+        groups.setdefault(SETTINGS[name].group, {})[name] = value
+    return groups
+
+
+def _with_target_share(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The target may be given as the paper's γ; it is kept as the share γ/(1+γ)."""
+    converted = dict(settings)
+    if "target_gamma" not in converted:
+        return converted
+    if converted.get("target_share") is not None:
+        raise InputError("The target is given as target_gamma and as target_share; keep one.")
+    given = converted.pop("target_gamma")
+    if given is None:
+        return converted | {"target_share": None}
+    try:
+        gamma = float(str(given))
+    except ValueError:
+        gamma = math.nan
+    if not gamma >= 0:
+        raise InputError(
+            f"The target's γ (target_gamma) must be a number of at least 0, not {quoted(given)}.",
+            "target_share",
+        )
+    return converted | {"target_share": gamma / (1 + gamma) if math.isfinite(gamma) else 1.0}

@@ -1,0 +1,1 @@
+"""The dashboard's frame, controls and panels. Pages are outlines made of these."""

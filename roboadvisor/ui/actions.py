@@ -1,0 +1,76 @@
+"""What can be done with a result: pin it, share it, download it, and save or load its scenario."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.errors import InputError
+from roboadvisor.report import exports
+from roboadvisor.report.sharing import share_link
+from roboadvisor.scenario.files import from_toml, to_toml
+from roboadvisor.ui import widgets
+from roboadvisor.ui.visit import current
+
+
+def pin(result: Backtest) -> None:
+    st.button(
+        "Pin",
+        icon=":material/keep:",
+        help="Keep this result, to see how each figure changes as you move the controls.",
+        on_click=lambda: setattr(current(), "pinned", result),
+    )
+
+
+def share(result: Backtest) -> None:
+    with st.popover("Share", icon=":material/link:"):
+        st.caption("This link opens the same settings, up to the same last day.")
+        st.code(share_link(st.context.url or "", result), language=None, wrap_lines=True, width=420)
+
+
+def download(result: Backtest) -> None:
+    prefix = "simulated-" if result.market.source.is_simulated else ""
+    tables = {
+        "weights": exports.weights_csv,
+        "wealth": exports.wealth_csv,
+        "metrics": exports.metrics_csv,
+    }
+    with st.popover("Export", icon=":material/download:"):
+        for name, write in tables.items():
+            st.download_button(
+                f"{name.capitalize()} (CSV)",
+                partial(_for_spreadsheets, write, result),
+                f"{prefix}{name}.csv",
+                "text/csv",
+                on_click="ignore",
+                width="stretch",
+            )
+
+
+def scenario_file() -> None:
+    with st.popover("Scenario", icon=":material/folder_open:"):
+        st.download_button(
+            "Save these settings",
+            partial(to_toml, current().scenario),
+            "scenario.toml",
+            "application/toml",
+            on_click="ignore",
+            width="stretch",
+        )
+        st.file_uploader(
+            "Load saved settings", "toml", key="scenario_file", on_change=_load, max_upload_size=1
+        )
+        widgets.refusal("scenario_file")
+
+
+def _load() -> None:
+    visit, file = current(), st.session_state.scenario_file
+    try:
+        visit.adopt(visit.scenario if file is None else from_toml(file.getvalue(), file.name))
+    except InputError as error:
+        visit.refusals = {"scenario_file": str(error)}
+
+
+def _for_spreadsheets(write: Callable[[Backtest], str], result: Backtest) -> bytes:
+    return write(result).encode("utf-8-sig")  # without the mark, Excel garbles accents

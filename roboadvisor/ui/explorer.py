@@ -1,0 +1,86 @@
+"""The Explorer's sections."""
+
+import streamlit as st
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.history import history_chart
+from roboadvisor.charts.weights import allocation_chart
+from roboadvisor.report import wording
+from roboadvisor.report.headlines import headlines
+from roboadvisor.report.tables import metrics_table
+from roboadvisor.ui import actions, panels
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+
+def heading(result: Backtest) -> None:
+    with st.container(gap=None):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.title(result.strategy.name, anchor=False, width="content")
+            st.space("stretch")
+            with st.container(horizontal=True, width="content", gap="xsmall"):
+                actions.pin(result)
+                actions.share(result)
+                actions.download(result)
+                actions.scenario_file()
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            panels.source_badge(result.market.source)
+            st.caption(plain(f"{wording.period(result)}. {wording.basis(result)}"), width="content")
+            panels.notices_button(result.notices)
+        if pinned := current().pinned:
+            _pinned_line(pinned, result)
+
+
+def headline_figures(result: Backtest) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for headline in headlines(result, current().pinned):
+            metric = headline.metric
+            st.metric(
+                plain(metric.label),
+                plain(headline.value),
+                headline.change and headline.change.replace("$", r"\$"),  # its sign must stay bare
+                "normal" if metric.higher_is_better else "inverse",
+                help=metric.help,
+                delta_description=headline.against,
+                border=True,
+            )
+
+
+def history(result: Backtest) -> None:
+    with st.container(border=True, gap="xsmall"):
+        with st.spinner("Fitting the regimes"):
+            hindsight = st.session_state.get("hindsight", False)
+            figure = history_chart(result, current().pinned, hindsight)
+        panels.chart(
+            figure, "history", "Wealth beside the benchmarks, the weights and the drawdown"
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(wording.turbulence_note(hindsight))
+            st.toggle("Regimes in hindsight", key="hindsight", persist_state="session")
+
+
+def metrics_and_allocation(result: Backtest) -> None:
+    pinned = current().pinned
+    left, right = st.columns([5, 3], gap="xsmall")
+    with left, st.card("Beside the benchmarks"):
+        table = metrics_table(result.performances, pinned.strategy if pinned else None)
+        panels.table(table, "Each metric for the strategy and the benchmarks")
+        st.caption(plain(wording.metrics_note(result)))
+    with right, st.card(wording.allocation_title(result), caption=wording.latest_split(result)):
+        panels.chart(allocation_chart(result), "allocation", "Each asset's weight on the last day")
+
+
+def notices(result: Backtest) -> None:
+    panels.notices_card(result.notices)
+
+
+def _pinned_line(pinned: Backtest, result: Backtest) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.badge("Pinned", icon=":material/keep:", color="violet")
+        st.caption(plain(wording.since_pinned(pinned, result)), width="content")
+        st.button(
+            "Unpin",
+            type="tertiary",
+            size="small",
+            on_click=lambda: setattr(current(), "pinned", None),
+        )

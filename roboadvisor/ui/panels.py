@@ -1,0 +1,57 @@
+"""Small pieces that several pages show."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from roboadvisor.formatting import count
+from roboadvisor.market.prices import Source
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+
+def chart(figure: go.Figure, key: str, alt: str) -> None:
+    config = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
+    st.plotly_chart(figure, key=key, config=config, alt=alt)
+
+
+def table(frame: pd.DataFrame, alt: str) -> None:
+    """A small table of text, with its figures set to the right."""
+    safe = frame.map(plain).rename(index=plain, columns=plain)
+    right = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
+    st.table(safe.style.set_table_styles(right), border="horizontal", alt=alt)  # type: ignore[arg-type]
+
+
+def source_badge(source: Source) -> None:
+    if not source.is_simulated:
+        st.badge(plain(source.label[:60]), icon=":material/database:", color="gray")
+        return
+    st.badge("Simulated market: not real prices", icon=":material/science:", color="orange")
+    if current().simulate:
+        st.button(
+            "Use real prices",
+            type="tertiary",
+            size="small",
+            on_click=lambda: setattr(current(), "simulate", False),
+        )
+
+
+def notices_button(notices: Sequence[str]) -> None:
+    """Keeps the notices one click from the first screen; `notices_card` shows them in full."""
+    if notices:
+        with st.popover(
+            count(len(notices), "notice"), icon=":material/info:", type="tertiary", size="small"
+        ):
+            _bullets(notices)
+
+
+def notices_card(notices: Sequence[str]) -> None:
+    if notices:
+        with st.card("Notices", icon=":material/info:", height="content"):
+            _bullets(notices)
+
+
+def _bullets(lines: Sequence[str]) -> None:
+    st.markdown("\n".join(f"- {plain(line)}" for line in lines))

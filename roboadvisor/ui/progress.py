@@ -1,0 +1,29 @@
+"""A progress bar that appears only when the work turns out to be slow."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from roboadvisor.ui.text import plain
+
+_PATIENCE, _REDRAW = 0.4, 0.15  # seconds
+
+
+@contextmanager
+def progress(label: str, at_once: bool = False) -> Iterator[Callable[..., None]]:
+    """Yields `advance(done, total, detail="")`. Each redraw also lets a new click interrupt."""
+    slot = st.empty()
+    next_draw = time.monotonic() + (0 if at_once else _PATIENCE)
+
+    def advance(done: int, total: int, detail: str = "") -> None:
+        nonlocal next_draw
+        if detail or time.monotonic() >= next_draw:
+            slot.progress(done / total, text=plain(f"{label} {detail}".strip()))
+            next_draw = time.monotonic() + _REDRAW
+
+    try:
+        yield advance
+    finally:
+        slot.empty()

@@ -1,0 +1,94 @@
+"""The scenario's controls."""
+
+from datetime import date
+
+import streamlit as st
+
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import (
+    REBALANCING_NAMES,
+    STRATEGY_NAMES,
+    SUGGESTED_TARGET,
+    SUGGESTED_TILT_LIMIT,
+)
+from roboadvisor.ui import widgets
+from roboadvisor.ui.visit import current
+
+
+def controls(start: date | None, end: date | None) -> None:
+    """`start` and `end` are the dates in effect, where they are known."""
+    with st.sidebar, st.container(gap="xsmall"):
+        widgets.dropdown("strategy", STRATEGY_NAMES)
+        with st.container(gap=None):
+            for name in ("gamma", "gamma_r", "phi", "eta", "delta", "horizon"):
+                widgets.slider(name)
+        _lifecycle_and_target()
+        _period(start, end)
+        _account()
+        _forecast()
+        _limits()
+        _paper()
+        st.button(
+            "Reset these settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset
+        )
+
+
+def _lifecycle_and_target() -> None:
+    plan = current().scenario.plan
+    widgets.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})
+    if plan.profile == "lifecycle":
+        widgets.slider(f"{plan.attitude_name}_end", shown=plan.lifecycle[1])
+    elif plan.profile == "noisy":
+        widgets.number("seed", step=1)
+    explanation = "Moves steadily to a fixed defensive share over the last rebalances."
+    if widgets.switch("target_share", "Glide to a target", explanation, SUGGESTED_TARGET):
+        widgets.slider("target_share")
+        widgets.slider("target_steps")
+
+
+def _period(start: date | None, end: date | None) -> None:
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        widgets.day("start", start)
+        widgets.day("end", end)
+    widgets.refusal("start", "end")
+
+
+def _account() -> None:
+    with st.expander("Amount, costs and rebalancing"):
+        widgets.number("amount", step=10_000.0)
+        widgets.segments("rebalance_every", REBALANCING_NAMES)
+        widgets.number("cost", step=1.0)
+        widgets.number("fee", step=0.05)
+        widgets.number("risk_free", step=0.25)
+        widgets.toggle("drift")
+
+
+def _forecast() -> None:
+    with st.expander("Black–Litterman forecast"):
+        for name in ("lambda0", "iota", "alpha"):
+            widgets.slider(name)
+
+
+def _limits() -> None:
+    with st.expander("Concentration and first holding"):
+        explanation = "Keeps any one fund from crowding out the rest of its class."
+        if widgets.switch("tilt_limit", "Limit tilts", explanation, SUGGESTED_TILT_LIMIT):
+            widgets.slider("tilt_limit")
+        widgets.number("first_gamma", step=0.1, placeholder="As the profile starts")
+
+
+def _paper() -> None:
+    with st.expander("The paper's options"):
+        widgets.toggle("paper_stop")
+        widgets.toggle("paper_glide")
+        st.button(
+            "Trade for free, as the paper does",
+            help="Sets the trading reluctance and the cost to 0, and switches drift off.",
+            on_click=lambda: current().change("paper", eta=0, cost=0, drift=False),
+        )
+
+
+def _reset() -> None:
+    """The funds are chosen elsewhere, so they stay."""
+    visit = current()
+    visit.adopt(Scenario(universe=visit.scenario.universe))

@@ -1,0 +1,52 @@
+"""What one visitor has chosen. Widgets forget their state between pages, so this is the truth."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.errors import InputError
+from roboadvisor.report.sharing import PRICES_KEY
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.links import from_query, to_query
+
+
+@dataclass
+class Visit:
+    scenario: Scenario
+    link_notices: list[str]
+    link_prices: str | None  # the mark of the prices that the opening link was made from
+    link_unchecked: bool = True  # its settings have not yet been tried on the prices
+    simulate: bool = False
+    pinned: Backtest | None = None
+    refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
+    switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
+
+    def change(self, control: str, /, **settings: Any) -> None:
+        """A refused change leaves every setting as it was, and is explained beside `control`."""
+        try:
+            self.adopt(self.scenario.replace(**settings))
+        except InputError as error:
+            self.refusals = {control: str(error)}
+
+    def adopt(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.refusals, self.link_notices, self.link_unchecked = {}, [], False
+
+
+def current() -> Visit:
+    """The address is read once, when the visit begins."""
+    if "visit" not in st.session_state:
+        query = st.query_params.to_dict()
+        mark = query.pop(PRICES_KEY, None)
+        st.session_state.visit = Visit(*from_query(query), mark, simulate=mark == "simulated")
+    visit: Visit = st.session_state.visit
+    return visit
+
+
+def write_address() -> None:
+    visit = current()
+    query = to_query(visit.scenario) | ({PRICES_KEY: "simulated"} if visit.simulate else {})
+    if query != st.query_params.to_dict():
+        st.query_params.from_dict(query)

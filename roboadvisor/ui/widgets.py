@@ -1,0 +1,132 @@
+"""One widget for each kind of setting, bound to the visit's scenario."""
+
+import math
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.formatting import exact
+from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
+from roboadvisor.scenario.idle import idle_settings
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+_PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
+
+
+def slider(name: str, shown: float | None = None, suffix: str = "") -> None:
+    """Its stops are the setting's round values, and the present one whatever it is."""
+    control = SETTINGS[name].control
+    value = current().scenario[name] if shown is None else shown
+
+    def text(stop: float) -> str:
+        return (
+            "No cap" if name == "delta" and math.isinf(stop) else exact(stop, control.unit) + suffix
+        )
+
+    # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
+    stops = sorted({text(stop): stop for stop in (*control.steps, value)}.values())
+    st.select_slider(options=stops, format_func=text, **_bound(name, value))
+    refusal(name)
+
+
+def dropdown(name: str, options: Mapping[Any, str]) -> None:
+    st.selectbox(options=list(options), format_func=options.__getitem__, **_bound(name))
+    refusal(name)
+
+
+def segments(name: str, options: Mapping[Any, str]) -> None:
+    st.segmented_control(
+        options=list(options),
+        format_func=options.__getitem__,
+        required=True,
+        width="stretch",
+        **_bound(name),
+    )
+    refusal(name)
+
+
+def number(name: str, step: float, placeholder: str | None = None) -> None:
+    """In the unit that a person would type. Emptied, it returns to its default."""
+    factor, unit = _PER_UNIT.get(SETTINGS[name].control.unit, (1, ""))
+    value = current().scenario[name]
+    shown = None if value is None else type(step)(f"{value * factor:.12g}")
+
+    def read(typed: float | None) -> Any:
+        return SETTINGS[name].default if typed is None else float(f"{typed / factor:.12g}")
+
+    st.number_input(
+        value=None,
+        step=step,
+        format="%d" if isinstance(step, int) else "%g",
+        placeholder=placeholder,
+        **_bound(name, shown, read, unit),
+    )
+    refusal(name)
+
+
+def toggle(name: str) -> None:
+    st.toggle(**_bound(name))
+
+
+def day(name: str, in_effect: date | None) -> None:
+    """Shows the date in effect while none is chosen. Its refusal is left to the caller's layout."""
+    shown = current().scenario[name] or in_effect
+    bound = _bound(name, shown) | {"help": None}
+    st.date_input(
+        value=None,
+        required=True,
+        min_value=FIRST_DAY,
+        max_value=LAST_DAY,
+        format="YYYY-MM-DD",
+        **bound,
+    )
+
+
+def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
+    """Turns an optional setting on and off, and brings back the value that it last had."""
+    visit, key = current(), f"{name}_switch"
+    value = visit.scenario[name]
+    if value is not None:
+        visit.switched_off[name] = value
+
+    def changed() -> None:
+        on = st.session_state[key]
+        visit.change(name, **{name: visit.switched_off.get(name, suggested) if on else None})
+
+    _show(key, value is not None)
+    st.toggle(key=key, on_change=changed, **_described(name, label, explanation))
+    return value is not None
+
+
+def refusal(*controls: str) -> None:
+    for control in controls:
+        if message := current().refusals.get(control):
+            st.error(plain(message))
+
+
+def _bound(
+    name: str, shown: Any = None, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
+) -> dict[str, Any]:
+    visit, control = current(), SETTINGS[name].control
+    _show(name, visit.scenario[name] if shown is None else shown)
+    return _described(name, control.label + unit, control.help) | {
+        "key": name,
+        "on_change": lambda: visit.change(name, **{name: read(st.session_state[name])}),
+    }
+
+
+def _described(name: str, label: str, explanation: str) -> dict[str, Any]:
+    if idle := idle_settings(current().scenario).get(name):
+        label += f" · *{idle.brief}*"
+        explanation += f" It has no effect now: {idle.reason}."
+    return {"label": label, "help": explanation, "disabled": idle is not None}
+
+
+def _show(key: str, value: Any) -> None:
+    """Setting an unchanged value would pull a slider back from under a moving hand."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
