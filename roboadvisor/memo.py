@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable
 from typing import Any, ParamSpec, TypeVar, cast
 
 import cachetools
-import numpy as np
 from numpy.typing import NDArray
 
 P = ParamSpec("P")
@@ -21,7 +20,7 @@ def digest(*parts: NDArray[Any] | str) -> str:
             fingerprint.update(repr(part).encode())
         else:
             fingerprint.update(repr(part.shape).encode())
-            fingerprint.update(np.ascontiguousarray(part).view(np.uint8))
+            fingerprint.update(part.tobytes())
     return fingerprint.hexdigest()
 
 

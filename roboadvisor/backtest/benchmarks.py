@@ -22,7 +22,7 @@ def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performanc
     )
     if market.index is not None:
         closes = market.index.closes.to_numpy()
-        days = market.days[market.calendar.rows]
+        days = market.backtest_days
         returns = closes[1:] / closes[:-1] - 1
         found["index"] = Performance(market.index.label, days, returns, None, account.risk_free)
     return found
@@ -30,5 +30,5 @@ def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performanc
 
 def fixed_mix(name: str, weights: Vector, market: Market, account: AccountSettings) -> Performance:
     run = simulate(market.returns.to_numpy(), market.calendar, weights, lambda *_: weights, account)
-    days = market.days[market.calendar.rows]
+    days = market.backtest_days
     return Performance(name, days, run.returns, run.trades, account.risk_free)

@@ -40,7 +40,7 @@ METRICS = {
 
 
 def wealth_path(returns: Vector) -> Vector:
-    return 100 * np.concatenate([[1.0], np.cumprod(1 + returns)])
+    return np.cumprod(np.concatenate([[100.0], 1 + returns]))
 
 
 def drawdown_path(wealth: Vector) -> Vector:

@@ -29,7 +29,7 @@ class Backtest:
     def strategy(self) -> Performance:
         return Performance(
             STRATEGY_NAMES[self.scenario.plan.strategy],
-            self.market.days[self.market.calendar.rows],
+            self.market.backtest_days,
             self.simulation.returns,
             self.simulation.trades,
             self.scenario.account.risk_free,

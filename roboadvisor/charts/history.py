@@ -23,8 +23,8 @@ from roboadvisor.charts.wealth import (
 )
 from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hover
 
-_HEIGHT = 730
-_WEALTH, _WEIGHTS, _DRAWDOWN = [0.585, 1.0], [0.19, 0.465], [0.0, 0.15]
+_HEIGHT = 760
+_WEALTH, _WEIGHTS, _DRAWDOWN = [0.6, 1.0], [0.19, 0.455], [0.0, 0.15]
 
 
 def history_chart(
@@ -64,22 +64,24 @@ def history_chart(
             "title": _title("Drawdown"),
         },
         legend=top_legend(),
-        legend2=top_legend(_WEIGHTS[1], maxheight=62),
+        legend2=top_legend(_WEIGHTS[1], maxheight=66),
     ).add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
 
 
 def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:
     """The strategy comes first in the legend and the hover box, and is drawn on top."""
     amount, currency = result.scenario.account.amount, result.market.source.currency
-    lines = [wealth_line(result.strategy, amount, currency, line={"color": STRATEGY, "width": 2.4})]
-    if pinned is not None:
-        style = {"color": PINNED, "width": 1.6}
-        its_amount = pinned.scenario.account.amount
-        lines.append(wealth_line(pinned.strategy, its_amount, currency, name="Pinned", line=style))
-    return lines + [
+    lines = [
         wealth_line(each, amount, currency, line=BENCHMARK_LINES[key], opacity=0.8)
         for key, each in result.benchmarks.items()
     ]
+    if pinned is not None:
+        style = {"name": "Pinned", "line": {"color": PINNED, "width": 1.6}, "legendrank": 2}
+        lines.append(
+            wealth_line(pinned.strategy, pinned.scenario.account.amount, currency, **style)
+        )
+    style = {"name": "Strategy", "line": {"color": STRATEGY, "width": 2.4}, "legendrank": 1}
+    return [*lines, wealth_line(result.strategy, amount, currency, **style)]
 
 
 def _drawdowns(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:

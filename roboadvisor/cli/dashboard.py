@@ -17,12 +17,16 @@ def dashboard(
     ] = None,
 ) -> None:
     """Open the dashboard, for this computer only."""
-    # A wheel carries the app inside the package; a checkout has it beside the package.
-    in_wheel = _PACKAGE / "dashboard" / "app.py"
-    app = in_wheel if in_wheel.exists() else _PACKAGE.parent / "app.py"
-    command = [sys.executable, "-m", "streamlit", "run", str(app), "--server.address", "127.0.0.1"]
+    command = [sys.executable, "-m", "streamlit", "run", str(app_path())]
+    command += ["--server.address", "127.0.0.1"]
     if port is not None:
         command += ["--server.port", str(port)]
     if os.name == "nt":  # has no exec that keeps the console
         raise SystemExit(subprocess.call(command))
     os.execv(sys.executable, command)
+
+
+def app_path() -> Path:
+    """A wheel carries the app inside the package; a checkout has it beside the package."""
+    in_wheel = _PACKAGE / "dashboard" / "app.py"
+    return in_wheel if in_wheel.exists() else _PACKAGE.parent / "app.py"

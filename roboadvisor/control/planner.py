@@ -109,7 +109,7 @@ class Planner:
         return [
             Event(
                 f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
-                f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and was kept to its minimum weight"
+                f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and only its minimum weight"
             )
             for asset in np.flatnonzero(self._cash_like(row))
         ]

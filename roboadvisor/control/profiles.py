@@ -1,4 +1,4 @@
-"""How the attitude to risk (γ, or γ_R under risk budgeting) moves from one rebalance to the next."""
+"""How the attitude to risk (γ, or γ_R under risk budgeting) moves over the rebalances."""
 
 import numpy as np
 

@@ -54,7 +54,8 @@ class DirectSolver:
 def _shape(program: Program) -> tuple[int, int, int, bool, bool]:
     steps, assets = program.linear.shape
     capped = math.isfinite(program.region.turnover_cap)
-    return steps, assets, len(program.region.rules), capped, capped or program.cost.scale.any()
+    has_sales = capped or bool(program.cost.scale.any())
+    return steps, assets, len(program.region.rules), capped, has_sales
 
 
 class _Layout:
@@ -70,9 +71,8 @@ class _Layout:
 
         self.sums = self._beside_sales(totals)
         self.columns, self.rows = np.tril_indices(assets)  # the upper triangle, column by column
-        self.quadratic = sparse.csc_matrix(
-            sparse.kron(each_step, sparse.triu(np.ones((assets, assets))), format="coo")
-        )
+        triangles = sparse.kron(each_step, sparse.triu(np.ones((assets, assets))))
+        self.quadratic = self._beside_sales(triangles)
         self.quadratic.resize(weights + self.sales, weights + self.sales)
 
         blocks = [
@@ -115,7 +115,7 @@ class _Layout:
         }
 
     def _beside_sales(self, on_weights: Any) -> Any:
-        padded = sparse.csc_matrix(on_weights)
+        padded: Any = sparse.csc_matrix(on_weights)
         padded.eliminate_zeros()
         padded.resize(padded.shape[0], padded.shape[1] + self.sales)
         return padded

@@ -21,7 +21,7 @@ class History:
 
     @property
     def date(self) -> pd.Timestamp:
-        return pd.Timestamp(self.returns.index[-1])
+        return pd.DatetimeIndex(self.returns.index)[-1]
 
     @classmethod
     def at(cls, market: Market, row: int) -> "History":

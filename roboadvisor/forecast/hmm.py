@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from hmmlearn.base import ConvergenceMonitor
+from hmmlearn.base import BaseHMM, ConvergenceMonitor
 from hmmlearn.hmm import GaussianHMM
+from threadpoolctl import ThreadpoolController
 
 from roboadvisor.arrays import Matrix
+from roboadvisor.forecast.gaussian import log_densities
 
 OUTLYING_SHARE = 0.15
 FIRST_TRANSITIONS = ((0.95, 0.05), (0.2, 0.8))
@@ -15,6 +17,8 @@ SMALLEST_GAIN = 1e-4
 MOST_ITERATIONS = 1000
 # A state this much narrower than the window, in any direction, has collapsed on repeated prices.
 COLLAPSED_VARIANCE = 1e-4
+
+_THREAD_POOLS = ThreadpoolController()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +33,10 @@ class TwoStates:
 def fit_two_states(days: Matrix) -> TwoStates | None:
     """The maximum-likelihood fit, or None where two states explain the days no better than one."""
     fewest_days = max(10, 2 * days.shape[1])
-    fit = _fit(days, prior_days=0)
-    if fit is None or not _is_sound(fit, fewest_days):
-        fit = _fit(days, prior_days=fewest_days)
+    with _THREAD_POOLS.limit(limits=1):  # on matrices this small, threads only fight
+        fit = _fit(days, prior_days=0)
+        if fit is None or not _is_sound(fit, fewest_days):
+            fit = _fit(days, prior_days=fewest_days)
     return fit if fit is not None and _beats_one_state(fit, days) else None
 
 
@@ -53,7 +58,7 @@ def _starting_model(days: Matrix, prior_days: int, implementation: str) -> Any:
     """Start from the most outlying days against the rest, so that no fit depends on a seed."""
     size = days.shape[1]
     prior = prior_days * np.eye(size)  # as many more days with the window's own covariance
-    model = GaussianHMM(
+    model = _Model(
         n_components=2,
         covariance_type="full",
         covars_prior=prior,
@@ -91,6 +96,21 @@ def _beats_one_state(fit: TwoStates, days: Matrix) -> bool:
     one_state = -length * size * (np.log(2 * np.pi) + 1) / 2
     extra_parameters = size + size * (size + 1) / 2 + 2
     return bool(fit.log_likelihood - one_state > extra_parameters * np.log(np.log(length)))
+
+
+class _Model(GaussianHMM):  # type: ignore[misc]
+    """hmmlearn's own model, with its two hot spots as matrix products."""
+
+    def _compute_log_likelihood(self, days: Matrix) -> Matrix:
+        return log_densities(days, self.means_, self._covars_)
+
+    def _accumulate_sufficient_statistics(
+        self, stats: dict[str, Any], days: Matrix, lattice: Matrix, chances: Matrix, *passes: Matrix
+    ) -> None:
+        BaseHMM._accumulate_sufficient_statistics(self, stats, days, lattice, chances, *passes)
+        stats["post"] += chances.sum(axis=0)
+        stats["obs"] += chances.T @ days
+        stats["obs*obs.T"] += (chances.T[:, None] * days.T) @ days
 
 
 class _Monitor(ConvergenceMonitor):  # type: ignore[misc]

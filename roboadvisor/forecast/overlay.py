@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from roboadvisor.arrays import Vector
 from roboadvisor.forecast.regimes import fit_regimes
 from roboadvisor.market.market import Market
 from roboadvisor.memo import memoize
@@ -12,7 +13,7 @@ SMOOTHING_DAYS = 10  # a spell lasts only days, so the raw chance flickers
 
 def contraction_chance(market: Market) -> "pd.Series[float]":
     """Each day's filtered chance of contraction, under the latest fit on or before that day."""
-    return pd.Series(1 - _normal_chance(market), index=market.days[market.calendar.rows])
+    return pd.Series(1 - _normal_chance(market), index=market.backtest_days)
 
 
 def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
@@ -20,7 +21,7 @@ def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
     if not hindsight:
         return contraction_chance(market).rolling(SMOOTHING_DAYS, min_periods=1).mean()
     path = fit_regimes(market.returns.to_numpy()[1:]).likeliest_contraction
-    days = market.days[market.calendar.rows]
+    days = market.backtest_days
     return pd.Series(path, index=market.days[1:], dtype=float).loc[days]
 
 
@@ -29,7 +30,7 @@ def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
     size=lambda chances: chances.nbytes,
     key=lambda market: (market.digest, market.calendar),
 )
-def _normal_chance(market: Market) -> "np.typing.NDArray[np.float64]":
+def _normal_chance(market: Market) -> Vector:
     returns, calendar = market.returns.to_numpy(), market.calendar
     chances = np.empty(len(returns))
     for row, until in calendar.periods():

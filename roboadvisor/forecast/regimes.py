@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roboadvisor.arrays import Mask, Matrices, Matrix, Vector
+from roboadvisor.forecast.gaussian import log_densities
 from roboadvisor.memo import digest, memoize
 
 NORMAL, CONTRACTION = 0, 1
@@ -42,21 +43,17 @@ class Regimes:
 
     def follow(self, later_returns: Matrix) -> Vector:
         """The filtered chance of the normal regime on each day after the window."""
-        log_densities = self._log_densities(later_returns)
-        evidence = np.exp(np.clip(log_densities[NORMAL] - log_densities[CONTRACTION], -200, 200))
+        onto = self.directions
+        normal_density, contraction_density = log_densities(
+            later_returns @ onto, self.means @ onto, onto.T @ self.covariances @ onto
+        ).T
+        evidence = np.exp(np.clip(normal_density - contraction_density, -200, 200))
         filtered, normal = [], self.normal_today
         for ratio in evidence.tolist():
             expected = min(self.next_day(normal), 1.0)
             normal = expected * ratio / (expected * ratio + (1 - expected))
             filtered.append(normal)
         return np.array(filtered)
-
-    def _log_densities(self, returns: Matrix) -> Matrix:
-        """Regimes × days, up to a constant."""
-        covariances = self.directions.T @ self.covariances @ self.directions
-        surprises = (returns - self.means[:, None]) @ self.directions
-        distances = (surprises @ np.linalg.inv(covariances) * surprises).sum(axis=2)
-        return np.asarray(-(distances + np.linalg.slogdet(covariances)[1][:, None]) / 2)
 
 
 @memoize(megabytes=64, size=lambda regimes: 2 * regimes.covariances.nbytes, key=digest)

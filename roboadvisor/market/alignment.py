@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from roboadvisor.arrays import Vector
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import count, iso, listing
 
@@ -18,7 +19,7 @@ def align(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     first, last, notices = _shared_range(table)
 
     inside = table.loc[first:last]
-    on_weekday = pd.DatetimeIndex(inside.index).dayofweek < 5
+    on_weekday = pd.DatetimeIndex(inside.index).day_of_week < 5
     kept = on_weekday & (2 * inside.notna().sum(axis=1) >= len(table.columns)).to_numpy()
     if weekenders := list(inside.columns[inside[~on_weekday].notna().any()]):
         notices.append(
@@ -53,10 +54,10 @@ def suspect_moves(closes: pd.DataFrame) -> list[str]:
     suspect = (np.abs(moves) > SUSPECT_MOVE) | (undone & (np.abs(moves) > SUSPECT_IF_UNDONE))
 
     notices = []
-    for column in np.flatnonzero(suspect.any(axis=0)):
+    for column in np.flatnonzero(suspect.any(axis=0)).tolist():
         jumps = [
             f"{np.expm1(moves[row, column]):+,.0%} on {iso(closes.index[row + 1])}"
-            for row in np.flatnonzero(suspect[:, column])
+            for row in np.flatnonzero(suspect[:, column]).tolist()
         ]
         notices.append(
             f"{closes.columns[column]} moves {listing(jumps, most=4)}, which may be an unadjusted "
@@ -113,5 +114,5 @@ def _carried_gaps(table: pd.DataFrame) -> list[str]:
     return notices
 
 
-def _days_between(days: pd.DatetimeIndex) -> "np.typing.NDArray[np.int64]":
-    return np.diff(days.to_numpy("datetime64[D]")).astype(np.int64)
+def _days_between(days: pd.DatetimeIndex) -> Vector:
+    return np.diff(days.to_numpy("datetime64[D]")).astype(float)

@@ -39,6 +39,10 @@ class Market:
         return pd.DatetimeIndex(self.closes.index)
 
     @cached_property
+    def backtest_days(self) -> pd.DatetimeIndex:
+        return self.days[self.calendar.rows]
+
+    @cached_property
     def returns(self) -> pd.DataFrame:
         """Row r is the return earned up to close r; row 0 has none."""
         return self.closes.pct_change()

@@ -12,7 +12,7 @@ from roboadvisor.market.prices import Prices, Source
 
 NOTICE = "These prices are simulated. They show how the tool works, and nothing about real funds."
 
-_SEED = 0
+_SEED = 6
 _DAYS = pd.bdate_range("2010-01-04", "2025-12-31", name="date")
 
 # The yearly mean and volatility are the paper's key statistics. The loadings, on stocks at
@@ -30,7 +30,7 @@ _ASSETS = {
 }
 _STAY_CALM, _STAY_TURBULENT = 0.985, 0.92
 _TURBULENT_SCALE = 2.1
-_TAIL_DEGREES = 7
+_TAIL_DEGREES = 5
 # Deep falls: where each begins as a part of the whole, its days, and its daily push on stocks.
 _FALLS = ((0.11, 60, -0.5), (0.42, 90, -0.35), (0.70, 35, -1.2), (0.87, 110, -0.3))
 

@@ -38,7 +38,8 @@ class Universe:
 
     @cached_property
     def defensive(self) -> Mask:
-        return np.array([group.defensive for group in self.classes]) @ self.membership > 0
+        names = {group.name for group in self.classes if group.defensive}
+        return np.array([asset.asset_class in names for asset in self.assets])
 
     @property
     def has_both_sides(self) -> bool:

@@ -42,7 +42,9 @@ def _encode(value: Any) -> str:
     if isinstance(value, tuple):
         entries = [entry.model_dump(exclude_defaults=True) for entry in value]
         return json.dumps(entries, separators=(",", ":"), ensure_ascii=False)
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool | float):
+        return str(value).lower().removesuffix(".0")
+    return str(value)
 
 
 def _decode(name: str, text: str) -> Any:

@@ -18,13 +18,14 @@ def pin(result: Backtest) -> None:
     st.button(
         "Pin",
         icon=":material/keep:",
+        size="small",
         help="Keep this result, to see how each figure changes as you move the controls.",
         on_click=lambda: setattr(current(), "pinned", result),
     )
 
 
 def share(result: Backtest) -> None:
-    with st.popover("Share", icon=":material/link:"):
+    with st.popover("Share", icon=":material/link:", size="small"):
         st.caption("This link opens the same settings, up to the same last day.")
         st.code(share_link(st.context.url or "", result), language=None, wrap_lines=True, width=420)
 
@@ -36,7 +37,7 @@ def download(result: Backtest) -> None:
         "wealth": exports.wealth_csv,
         "metrics": exports.metrics_csv,
     }
-    with st.popover("Export", icon=":material/download:"):
+    with st.popover("Export", icon=":material/download:", size="small"):
         for name, write in tables.items():
             st.download_button(
                 f"{name.capitalize()} (CSV)",
@@ -49,7 +50,7 @@ def download(result: Backtest) -> None:
 
 
 def scenario_file() -> None:
-    with st.popover("Scenario", icon=":material/folder_open:"):
+    with st.popover("Scenario", icon=":material/folder_open:", size="small"):
         st.download_button(
             "Save these settings",
             partial(to_toml, current().scenario),

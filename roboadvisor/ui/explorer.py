@@ -14,11 +14,12 @@ from roboadvisor.ui.visit import current
 
 
 def heading(result: Backtest) -> None:
-    with st.container(gap=None):
+    with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title(result.strategy.name, anchor=False, width="content")
             st.space("stretch")
-            with st.container(horizontal=True, width="content", gap="xsmall"):
+            with st.container(horizontal=True, width="content", gap="xxsmall"):
+                panels.notices_button(result.notices)
                 actions.pin(result)
                 actions.share(result)
                 actions.download(result)
@@ -26,7 +27,6 @@ def heading(result: Backtest) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             panels.source_badge(result.market.source)
             st.caption(plain(f"{wording.period(result)}. {wording.basis(result)}"), width="content")
-            panels.notices_button(result.notices)
         if pinned := current().pinned:
             _pinned_line(pinned, result)
 

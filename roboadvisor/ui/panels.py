@@ -1,11 +1,13 @@
 """Small pieces that several pages show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from roboadvisor.charts.style import figure as blank
 from roboadvisor.formatting import count
 from roboadvisor.market.prices import Source
 from roboadvisor.ui.text import plain
@@ -15,6 +17,21 @@ from roboadvisor.ui.visit import current
 def chart(figure: go.Figure, key: str, alt: str) -> None:
     config = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
     st.plotly_chart(figure, key=key, config=config, alt=alt)
+
+
+@contextmanager
+def placeholder(shown: bool) -> Iterator[None]:
+    """A blank figure and chart, so that the browser loads their code while the engine works."""
+    slot = st.empty()
+    if shown:
+        with slot.container():
+            st.metric("Loading", " ", label_visibility="collapsed")
+            hidden = {"visible": False}
+            chart(blank([], 40, xaxis=hidden, yaxis=hidden), "placeholder", "Loading")
+    try:
+        yield
+    finally:
+        slot.empty()
 
 
 def table(frame: pd.DataFrame, alt: str) -> None:
@@ -41,9 +58,7 @@ def source_badge(source: Source) -> None:
 def notices_button(notices: Sequence[str]) -> None:
     """Keeps the notices one click from the first screen; `notices_card` shows them in full."""
     if notices:
-        with st.popover(
-            count(len(notices), "notice"), icon=":material/info:", type="tertiary", size="small"
-        ):
+        with st.popover(count(len(notices), "notice"), icon=":material/info:", size="small"):
             _bullets(notices)
 
 

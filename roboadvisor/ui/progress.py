@@ -8,7 +8,7 @@ import streamlit as st
 
 from roboadvisor.ui.text import plain
 
-_PATIENCE, _REDRAW = 0.4, 0.15  # seconds
+_PATIENCE, _REDRAW = 0.4, 0.3  # seconds
 
 
 @contextmanager

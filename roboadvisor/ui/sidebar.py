@@ -19,7 +19,7 @@ def controls(start: date | None, end: date | None) -> None:
     """`start` and `end` are the dates in effect, where they are known."""
     with st.sidebar, st.container(gap="xsmall"):
         widgets.dropdown("strategy", STRATEGY_NAMES)
-        with st.container(gap=None):
+        with st.container(gap="xxsmall"):
             for name in ("gamma", "gamma_r", "phi", "eta", "delta", "horizon"):
                 widgets.slider(name)
         _lifecycle_and_target()

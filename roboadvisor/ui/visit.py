@@ -19,6 +19,7 @@ class Visit:
     link_prices: str | None  # the mark of the prices that the opening link was made from
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
+    last_backtest: Backtest | None = None
     pinned: Backtest | None = None
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
     switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on

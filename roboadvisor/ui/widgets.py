@@ -75,10 +75,8 @@ def toggle(name: str) -> None:
 def day(name: str, in_effect: date | None) -> None:
     """Shows the date in effect while none is chosen. Its refusal is left to the caller's layout."""
     shown = current().scenario[name] or in_effect
-    bound = _bound(name, shown) | {"help": None}
+    bound: dict[str, Any] = _bound(name, shown) | {"help": None}
     st.date_input(
-        value=None,
-        required=True,
         min_value=FIRST_DAY,
         max_value=LAST_DAY,
         format="YYYY-MM-DD",

@@ -1,4 +1,4 @@
-"""Each ticker's history in a file of its own. A dividend rescales it all, so it is replaced whole."""
+"""A file per ticker. A dividend rescales the whole history, so a file is replaced whole."""
 
 import tempfile
 from datetime import date

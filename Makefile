@@ -1,0 +1,44 @@
+# The first Python on the path that hmmlearn has a wheel for. Override with `make PYTHON=…`.
+SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
+	$$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
+BIN := .venv/bin
+
+.PHONY: run test lint bench screenshot
+
+run: .venv/installed
+	$(BIN)/roboadvisor dashboard $(if $(PORT),--port $(PORT))
+
+test: .venv/installed-test
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-test
+	$(BIN)/python -m benchmarks
+
+screenshot: .venv/installed-test
+	$(BIN)/python -m scripts.screenshot
+
+requirements.txt: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m scripts.requirements
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "roboadvisor needs Python 3.11, 3.12 or 3.13." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable .
+	@touch $@
+
+.venv/installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable '.[test]'
+	@touch $@ .venv/installed
+
+.venv/installed-lint: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable '.[test,lint]'
+	@touch $@ .venv/installed-test .venv/installed

@@ -1,0 +1,20 @@
+"""Makes the README's picture of the Explorer, on the simulated market."""
+
+from pathlib import Path
+
+from scripts.driver import chromium, dashboard, settle
+
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "explorer.png"
+
+
+def main() -> None:
+    with dashboard() as address, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.goto(f"{address}/?target_share=0.8")
+        page.wait_for_selector(".scatterlayer .trace")
+        settle(page)
+        page.screenshot(path=PICTURE)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,148 @@
+from pathlib import Path
+
+import pandas as pd
+from playwright.sync_api import expect
+from pytest import approx
+
+from roboadvisor import Scenario, load_scenario, run_backtest
+from scripts.driver import dashboard, settle
+
+
+def figures(page):
+    return page.get_by_test_id("stMetricValue").all_inner_texts()
+
+
+def expected_figures(result):
+    percents = [f"{result.metrics[name]:.1%}" for name in ("cagr", "volatility", "max_drawdown")]
+    shown = [f"${1000 * result.wealth.iloc[-1]:,.0f}", *percents, f"{result.metrics['sharpe']:.2f}"]
+    return [text.replace("-", "−") for text in shown]
+
+
+def nudge(page, slider, key="ArrowRight"):
+    page.get_by_role("slider", name=slider).press(key)
+    settle(page)
+
+
+def click(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).click()
+    return started.value.path()
+
+
+def test_a_slider_changes_the_metrics_and_the_address(visit, server, table):
+    page = visit(server)
+    assert figures(page) == expected_figures(run_backtest(table))
+    nudge(page, "Risk aversion γ")
+    assert figures(page) == expected_figures(run_backtest(table, gamma=1.75))
+    assert page.url.endswith("?gamma=1.75")
+    assert figures(visit(page.url)) == figures(page)
+
+
+def test_a_slider_steps_off_a_value_between_its_stops(visit, server):
+    page = visit(f"{server}/?gamma=1.1")
+    nudge(page, "Risk aversion γ")
+    nudge(page, "Risk aversion γ")
+    assert "gamma" not in page.url  # 1.25, and then the default
+    expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
+        "aria-valuetext", "1.5"
+    )
+
+
+def test_pinning_shows_each_change(visit, server, table):
+    page = visit(server)
+    click(page, "Pin")
+    nudge(page, "Risk aversion γ", "End")
+    moved = run_backtest(table, gamma=25).metrics - run_backtest(table).metrics
+    changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
+    assert changes[2] == f"{100 * moved['volatility']:+.1f} pts"
+    expect(page.get_by_text("Risk aversion γ 1.5 → 25")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="Change")).to_be_visible()
+
+
+def test_a_shared_link_opens_the_same_result(visit, server):
+    page = visit(f"{server}/?strategy=mrb-bl&target_share=0.9&profile=noisy&seed=5")
+    expect(page.get_by_text("Glide path")).to_be_visible()
+    click(page, "Share")
+    link = page.locator("code").inner_text()
+    assert "end=2021-03-31" in link
+    colleague = visit(link)
+    assert figures(colleague) == figures(page)
+    expect(colleague.get_by_test_id("stAlert")).to_have_count(0)
+
+
+def test_a_damaged_link_shows_its_text_as_text(visit, server):
+    page = visit(f"{server}/?gamma=**b** $x$ :smile: www.a.example&delta=0.1")
+    alert = page.get_by_test_id("stAlert")
+    assert "“**b** $x$ :smile: www.a.example”" in alert.inner_text().replace("\u2060", "")
+    expect(alert.locator("a, strong")).to_have_count(0)
+    assert page.url.endswith("?delta=0.1")
+
+
+def test_downloads_and_the_scenario_file(visit, server, table, tmp_path):
+    page = visit(f"{server}/?gamma=3")
+    click(page, "Export")
+    weights = pd.read_csv(download(page, "Weights (CSV)"), index_col="date")
+    assert weights["BND"].tolist() == approx(
+        run_backtest(table, gamma=3).weights["BND"].tolist(), abs=1e-7
+    )
+    page.keyboard.press("Escape")
+    click(page, "Scenario")
+    saved = download(page, "Save these settings")
+    assert load_scenario(saved) == Scenario(gamma=3)
+
+    other = visit(f"{server}/?delta=0.1")
+    click(other, "Scenario")
+    for content, query in (
+        (b"format = 1\ngama = 2", "?delta=0.1"),
+        (Path(saved).read_bytes(), "?gamma=3"),
+    ):
+        file = {"name": "saved.toml", "mimeType": "application/toml", "buffer": content}
+        other.locator("input[type=file]").set_input_files(file)
+        settle(other)
+        expect(other.get_by_text("did you mean gamma?")).to_have_count(int(b"gama" in content))
+        assert other.url.endswith(query)
+    assert figures(other) == figures(page)
+
+
+def test_the_first_screen_answers_without_scrolling(visit, server):
+    page = visit(server)
+    assert page.locator(".xy2 .scatterlayer").first.bounding_box()["y"] < 860
+    for slider in page.get_by_test_id("stSlider").all()[:6]:
+        expect(slider).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("Glide to a target")).to_be_in_viewport()
+    years = [page.locator(f".{axis}tick text").all_text_contents() for axis in ("x", "x2")]
+    assert years[0] == years[1]
+
+
+def test_a_phone_needs_no_sideways_scrolling(visit, server):
+    main = visit(server, 390, 844).get_by_test_id("stMain")
+    assert main.evaluate("main => main.scrollWidth") <= 390
+
+
+def test_without_prices_the_simulated_market_is_labelled(visit):
+    with dashboard(script=Path(__file__).parents[2] / "app.py") as address:
+        page = visit(address)
+        expect(page.get_by_text("not real prices")).to_be_visible()
+        assert len(figures(page)) == 5
+        assert "VTI" not in page.locator("body").inner_text()
+
+
+def test_all_four_strategies_on_the_real_funds(visit, real_data, etfs):
+    names = {
+        "mrb-bl": "Risk budgeting, regimes",
+        "mv-est-mpc": "Mean-variance, past averages",
+        "mv-est-myopic": "Mean-variance, one step",
+        "mv-bl": "Mean-variance, regimes",
+    }
+    with dashboard(real_data / "data" / "paper_etfs.csv") as address:
+        page = visit(address)
+        for strategy, name in names.items():
+            page.get_by_role("combobox", name="Strategy").click()
+            page.get_by_role("option", name=name).click()
+            settle(page)
+            assert figures(page) == expected_figures(run_backtest(etfs, strategy=strategy))

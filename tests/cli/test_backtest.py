@@ -1,0 +1,83 @@
+import json
+
+import pytest
+from pytest import approx
+
+from roboadvisor import Scenario, run_backtest, save_scenario
+
+
+def test_json_is_the_librarys_result(command, prices_file, table):
+    flags = "--strategy mrb-bl --gamma-r 1 --phi 0.5 --eta 0.001 --delta inf --horizon 3 "
+    flags += "--profile lifecycle --gamma-r-end 3 --target-gamma 4 --target-steps 3 "
+    flags += "--start 2020-03-02 --end 2021-01-04 --cost 0.001 --fee 0.01 --no-drift"
+    ran = command("backtest", "--prices", prices_file, "--json", *flags.split())
+    words = flags.replace("--", "").split()[:-1]
+    settings = {
+        name.replace("-", "_"): value for name, value in zip(words[::2], words[1::2], strict=True)
+    }
+    expected = run_backtest(table, drift=False, **settings)
+
+    document = json.loads(ran.out)
+    assert ran.code == 0
+    assert document["metrics"] == approx(expected.metrics.to_dict())
+    assert document["weights"]["2020-03-02"] == approx(expected.weights.iloc[0].to_dict())
+    assert document["wealth"]["2020-03-02"] == 100
+    assert list(document["wealth"])[-1] == "2021-01-04"
+    assert document["notices"] == list(expected.notices)
+
+
+def test_flags_override_the_scenario_file(command, prices_file, table, tmp_path):
+    save_scenario(Scenario(gamma=5, fee=0.02, drift=False), tmp_path / "saved.toml")
+    ran = command(
+        "backtest",
+        "--scenario",
+        tmp_path / "saved.toml",
+        "--prices",
+        prices_file,
+        "--gamma",
+        1,
+        "--json",
+    )
+    expected = run_backtest(table, gamma=1, fee=0.02, drift=False)
+    assert json.loads(ran.out)["metrics"] == approx(expected.metrics.to_dict())
+
+
+def test_assets_defensive_and_benchmark(command, prices_file):
+    flags = "--assets bnd,VTI,EMB --defensive BND --benchmark VNQ --gamma 1 --delta 0 --json"
+    document = json.loads(command("backtest", "--prices", prices_file, *flags.split()).out)
+    assert document["weights"]["2020-01-02"] == {"BND": 0.5, "VTI": 0.25, "EMB": 0.25}
+    assert "index" in document["benchmarks"]
+
+
+def test_an_undefined_ratio_is_null(command, prices_file):
+    ran = command("backtest", "--prices", prices_file, "--start", "2021-03-30", "--json")
+    assert json.loads(ran.out)["metrics"]["sharpe"] is None
+
+
+def test_the_table_goes_to_stdout_and_notices_to_stderr(command):
+    ran = command("backtest", "--strategy", "mv-est-myopic", "--phi", 1)
+    assert "Hypothetical backtest on simulated prices" in ran.out
+    assert "Sharpe ratio" in ran.out
+    assert "Notice" not in ran.out
+    assert "--phi has no effect" in ran.err
+    assert "These prices are simulated" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--gamma -1", "must be at least 0"),
+        ("--gamma 1,5", "must be a number"),
+        ("--start 2021-01-01 --end 2020-01-01", "not before the end"),
+        ("--start 2015-02-02", "a forecast needs 252"),
+        ("--assets VTI", "add a second asset"),
+        ("--defensive XYZ", "“XYZ”"),
+        ("--scenario nowhere.toml", "Cannot read nowhere.toml"),
+        ("--gama 2", "No such option"),
+    ],
+)
+def test_a_mistake_exits_2_with_a_short_message(command, prices_file, flags, message):
+    ran = command("backtest", "--prices", prices_file, *flags.split())
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
+    assert "Traceback" not in ran.err

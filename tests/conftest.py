@@ -1,0 +1,58 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from roboadvisor import load_prices
+from roboadvisor.market.simulated import simulated_prices
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def lacking():
+    """Skips for want of something, except where every test must run."""
+    return pytest.fail if os.environ.get("ROBOADVISOR_NO_SKIPS") else pytest.skip
+
+
+@pytest.fixture(autouse=True)
+def _isolated(monkeypatch, tmp_path):
+    monkeypatch.setenv("ROBOADVISOR_OFFLINE", "1")
+    monkeypatch.setenv("ROBOADVISOR_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("ROBOADVISOR_PRICES", raising=False)
+
+
+@pytest.fixture(scope="session")
+def real_data(lacking):
+    folder = os.environ.get("ROBOADVISOR_TEST_DATA")
+    if not folder or not Path(folder, "data", "paper_etfs.csv").exists():
+        lacking("needs real prices: set ROBOADVISOR_TEST_DATA to the folder that holds them")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def etfs(real_data):
+    return load_prices(real_data / "data" / "paper_etfs.csv")
+
+
+@pytest.fixture(scope="session")
+def table():
+    """Four simulated assets, with a full window and then 15 rebalances."""
+    columns = {"US stocks": "VTI", "Real estate": "VNQ", "US bonds": "BND", "Emerging bonds": "EMB"}
+    closes = simulated_prices().table.loc["2015-01-01":"2021-03-31", list(columns)]
+    return closes.rename(columns=columns)
+
+
+@pytest.fixture
+def prices_file(table, tmp_path):
+    path = tmp_path / "prices.csv"
+    table.rename_axis("Date").to_csv(path)
+    return path

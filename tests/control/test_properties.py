@@ -1,0 +1,111 @@
+"""What must hold for any valid plan."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from roboadvisor import Forecast
+from roboadvisor.control.constraints import Constraints, Target, tilt_rules
+from roboadvisor.control.objectives import MeanVariance, RiskBudget
+from roboadvisor.control.plan import plan
+from roboadvisor.control.program import TradingCost
+from roboadvisor.control.reach import MISSED_TARGET
+from roboadvisor.control.solver import Solver
+
+
+@st.composite
+def problems(draw):
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    size, steps = draw(st.integers(2, 10)), draw(st.integers(1, 6))
+    volatility = random.uniform(0.005, 0.08, size)
+    factors = random.normal(size=(size, 3))
+    raw = factors @ factors.T + np.diag(random.uniform(0.1, 1, size))
+    scale = volatility / np.sqrt(np.diag(raw))
+    forecast = Forecast(
+        random.normal(0.08, 0.08, size) * volatility * random.uniform(0.8, 1.2, (steps, 1)),
+        raw * np.outer(scale, scale) * random.uniform(0.7, 1.5, (steps, 1, 1)),
+    )
+
+    held = random.dirichlet(np.ones(size))
+    if draw(st.booleans()):
+        held[1:] *= random.random(size - 1) < 0.5
+        held /= held.sum()
+
+    # The limits are drawn around one portfolio, so that some portfolio meets them all.
+    inside = random.dirichlet(np.full(size, 2))
+    defensive = np.arange(size) >= draw(st.integers(1, size - 1))
+    constraints = Constraints(draw(st.sampled_from([math.inf, 0, 0.001, 0.02, 0.1, 0.5, 3])))
+    if draw(st.booleans()):
+        upper = np.minimum(inside + random.choice([0, 0.05, 1], size), 1)
+        constraints = replace(
+            constraints, lower=inside * random.choice([0, 0.5], size), upper=upper
+        )
+    if draw(st.booleans()):
+        classes, limit = np.array([defensive, ~defensive], float), draw(st.sampled_from([0, 0.2]))
+        constraints = replace(constraints, tilts=tilt_rules(classes, inside, inside > 0, limit))
+    if draw(st.booleans()):
+        shares = np.linspace(held @ defensive, draw(st.sampled_from([0, 0.3, 0.8, 1])), steps + 1)[
+            1:
+        ]
+        shares[: draw(st.integers(0, steps - 1))] = np.nan
+        constraints = replace(constraints, target=Target(defensive, shares))
+
+    unit = draw(st.sampled_from([0, 1e-6, 5e-4, 0.01, 1])) * random.uniform(0.5, 2, size)
+    cost = TradingCost(unit, unit * random.uniform(-1, 1, size) * draw(st.booleans()))
+    if draw(st.booleans()):
+        objective = MeanVariance(draw(st.sampled_from([0.001, 0.1, 1.5, 25])))
+    else:
+        objective = RiskBudget(random.dirichlet(np.full(size, 5)), draw(st.sampled_from([0.01, 1])))
+    return forecast, objective, held, constraints, cost
+
+
+def breach(constraints, weights):
+    over = np.maximum(constraints.lower - weights, weights - constraints.upper)
+    tilted = [] if constraints.tilts is None else constraints.tilts @ weights
+    return np.maximum(np.concatenate([over, tilted]), 0).sum()
+
+
+@settings(max_examples=300)
+@given(problems())
+def test_constraints_hold_or_the_shortfall_is_reported(problem):
+    _, _, held, constraints, _ = problem
+    got = plan(*problem)
+    today, cap = got.first_step, constraints.turnover_cap
+    reported = {event.text: event.shortfall for event in got.events if event.shortfall}
+
+    assert got.weights.min() >= 0
+    assert today.sum() == approx(1, abs=1e-12)
+    assert np.abs(today - held).sum() <= cap + 1e-12
+    assert got.weights.sum(axis=1) == approx(np.ones(len(got.weights)), abs=1e-6)
+    assert np.abs(np.diff(got.weights, axis=0)).sum(axis=1).max(initial=0) <= cap + 1e-5
+
+    assert breach(constraints, today) <= breach(constraints, held) + 1e-4
+    if breach(constraints, today) > 1e-3:
+        assert reported.keys() - {MISSED_TARGET}
+        assert np.abs(today - held).sum() == approx(cap, abs=1e-4)
+    if constraints.target is not None and not np.isnan(wanted := constraints.target.shares[0]):
+        miss = abs(today @ constraints.target.defensive - wanted)
+        assert miss == approx(reported.get(MISSED_TARGET, 0), abs=1e-4)
+        if constraints.tilts is None and np.isscalar(constraints.upper):
+            reachable = max(abs(held @ constraints.target.defensive - wanted) - cap / 2, 0)
+            assert miss == approx(reachable, abs=1e-5)
+
+
+@settings(max_examples=60)
+@given(problems())
+def test_the_two_solvers_agree(problem):
+    direct, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
+    assert direct.weights == approx(stated.weights, abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(problems(), problems())
+def test_a_solver_remembers_nothing_of_its_last_plan(first, second):
+    used = Solver()
+    plan(*first, used)
+    plan(second[0], second[1], np.roll(second[2], 1), *second[3:], used)
+    assert plan(*second, used).weights == approx(plan(*second).weights, abs=1e-6)

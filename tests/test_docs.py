@@ -1,0 +1,43 @@
+"""The examples in the docs run as they stand, each page's in order."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.files import from_toml
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples_run_and_print(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in blocks(page, "python"):
+        exec(example, names)
+    assert capsys.readouterr().out
+
+
+def test_scenario_examples_load():
+    examples = [example for page in PAGES for example in blocks(page, "toml")]
+    assert examples
+    for example in examples:
+        from_toml(example.encode())
+
+
+def test_every_setting_is_documented():
+    text = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    assert [name for name in SETTINGS if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

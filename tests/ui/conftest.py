@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+APP = Path(__file__).parents[2] / "app.py"
+
+
+@pytest.fixture
+def open_app(prices_file, monkeypatch):
+    monkeypatch.setenv("ROBOADVISOR_PRICES", str(prices_file))
+
+    def opened(page=None, **query):
+        app = AppTest.from_file(APP, default_timeout=120)
+        if page:
+            app.switch_page(f"pages/{page}.py")
+        app.query_params.update(query)
+        assert not app.run().exception
+        return app
+
+    return opened
