@@ -29,7 +29,7 @@ _ASSETS = {
     SIMULATED_INDEX: (0.148, 0.180, (0.995, 0.00, 0.00, 0.00)),
 }
 _STAY_CALM, _STAY_TURBULENT = 0.985, 0.92
-_TURBULENT_SCALE = 2.1
+_TURBULENT_SCALE = 2.6  # as between the regimes fitted on real US stocks
 _TAIL_DEGREES = 5
 # Deep falls: where each begins as a part of the whole, its days, and its daily push on stocks.
 _FALLS = ((0.11, 60, -0.5), (0.42, 90, -0.35), (0.70, 35, -1.2), (0.87, 110, -0.3))
