@@ -13,11 +13,18 @@ from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
 from roboadvisor.scenario import Scenario
+from roboadvisor.tables.dates import DateOrder
 
 
-def load_prices(*files: str | PathLike[str], scenario: Scenario | None = None) -> Prices:
+def load_prices(
+    *files: str | PathLike[str],
+    scenario: Scenario | None = None,
+    date_order: DateOrder | None = None,
+) -> Prices:
     """Prices from the files, or else from where the dashboard would take them for `scenario`."""
-    return find_prices((scenario or Scenario()).universe, [Path(file) for file in files])
+    return find_prices(
+        (scenario or Scenario()).universe, [Path(file) for file in files], date_order=date_order
+    )
 
 
 def run_backtest(

@@ -13,7 +13,7 @@ def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performanc
     """By key: "60/40" if there are assets for it, "1/N", and "index" if there is one."""
     universe = market.universe
     found = {}
-    if universe.has_both_sides:
+    if universe.missing_side is None:
         weights = np.zeros(len(universe))
         weights[universe.leading_pair] = 0.6, 0.4
         found["60/40"] = fixed_mix("60/40", weights, market, account)

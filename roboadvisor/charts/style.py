@@ -13,6 +13,7 @@ from roboadvisor.market.universe import Universe
 STRATEGY = "#6a62e0"
 PINNED = "#d9568f"
 NEUTRAL = "#8a91a0"
+DIVERGING = [[0, "#2f6fb5"], [0.5, "#eef0f4"], [1, "#d8571a"]]
 BENCHMARK_LINES = {
     "60/40": {"color": "#1fa08a", "width": 1.3},
     "1/N": {"color": "#c2933a", "width": 1.1},

@@ -6,7 +6,9 @@ import typer
 
 from roboadvisor.cli.backtest import backtest
 from roboadvisor.cli.dashboard import dashboard
+from roboadvisor.cli.prices import prices
 from roboadvisor.errors import InputError
+from roboadvisor.tables.dates import AmbiguousDatesError
 
 app = typer.Typer(
     help="Explore dynamic portfolio strategies.",
@@ -17,6 +19,7 @@ app = typer.Typer(
 )
 app.command()(dashboard)
 app.command()(backtest)
+app.command()(prices)
 
 
 def main() -> None:
@@ -27,5 +30,6 @@ def main() -> None:
     try:
         app(prog_name="roboadvisor")
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
+        hint = " Use --date-order day-first or --date-order month-first."
+        typer.echo(f"Error: {error}{hint * isinstance(error, AmbiguousDatesError)}", err=True)
         raise SystemExit(2) from None

@@ -22,7 +22,7 @@ def resolve(request: Request) -> tuple[Prices, Scenario]:
         saved = {asset.symbol.casefold(): asset for asset in scenario.universe.assets}
         scenario = scenario.replace(assets=[saved.get(s.casefold(), s) for s in request.assets])
 
-    prices = find_prices(scenario.universe, request.price_files, _tell_progress)
+    prices = find_prices(scenario.universe, request.price_files, _tell_progress, request.date_order)
     if request.defensive is not None:
         scenario = _with_defensive(scenario, prices, request.defensive)
 

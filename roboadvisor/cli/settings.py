@@ -11,6 +11,12 @@ import typer
 
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.files import load_scenario
+from roboadvisor.tables.dates import DateOrder
+
+DateOrderOption = Annotated[
+    DateOrder | None,
+    typer.Option(help="For a price file whose dates read both ways.", show_default=False),
+]
 
 # Each flag's placeholder. Values stay text here, so that the scenario words every refusal.
 _FLAGS = {
@@ -41,6 +47,7 @@ class Request:
 
     scenario: Scenario
     price_files: list[Path]
+    date_order: DateOrder | None
     assets: list[str] | None
     defensive: list[str] | None
     given: tuple[str, ...]  # the settings that came from flags
@@ -63,11 +70,11 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _request(flags: dict[str, Any]) -> Request:
-    file, prices = flags.pop("scenario"), flags.pop("prices")
+    file, prices, date_order = flags.pop("scenario"), flags.pop("prices"), flags.pop("date_order")
     assets, defensive = _names(flags.pop("assets")), _names(flags.pop("defensive"))
     given = {name: value for name, value in flags.items() if value is not None}
     scenario = (load_scenario(file) if file else Scenario()).replace(**given)
-    return Request(scenario, prices or [], assets, defensive, tuple(given))
+    return Request(scenario, prices or [], date_order, assets, defensive, tuple(given))
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -78,6 +85,7 @@ def _options() -> list[inspect.Parameter]:
     return [
         _option("scenario", Path, "FILE", "A saved scenario; other flags override it."),
         _option("prices", list[Path], "FILE", "A price file; may be repeated."),
+        _parameter("date_order", DateOrderOption),
         _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
         _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),
         *(_option(name, str, placeholder, _help(name)) for name, placeholder in _FLAGS.items()),
@@ -95,7 +103,9 @@ def _help(name: str) -> str:
 def _option(name: str, kind: Any, placeholder: str | None, text: str) -> inspect.Parameter:
     flag = f"--{name.replace('_', '-')}" + (f"/--no-{name}" if kind is bool else "")
     option = typer.Option(flag, metavar=placeholder, help=text, show_default=False)
-    annotation = Annotated[kind | None, option]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )
+    return _parameter(name, Annotated[kind | None, option])
+
+
+def _parameter(name: str, annotation: Any) -> inspect.Parameter:
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, default=None, annotation=annotation)

@@ -15,10 +15,9 @@ from roboadvisor.forecast.base import Forecast, Forecaster
 from roboadvisor.forecast.rolling import forecast_at
 from roboadvisor.formatting import iso
 from roboadvisor.market.market import Market
+from roboadvisor.market.universe import CASH_LIKE_BELOW
 from roboadvisor.notices import Event
 from roboadvisor.scenario.groups import PlanSettings
-
-CASH_LIKE_BELOW = 0.01  # yearly volatility
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +37,7 @@ class Planner:
 
     def __init__(self, market: Market, settings: PlanSettings, forecaster: Forecaster) -> None:
         universe = market.universe
-        if settings.target_share is not None and not universe.has_both_sides:
-            lacking = "growth" if universe.defensive.any() else "defensive"
+        if settings.target_share is not None and (lacking := universe.missing_side):
             raise InputError(
                 f"A target needs growth and defensive assets, and there is no {lacking} one; "
                 "add one, or switch the target off.",

@@ -38,12 +38,18 @@ def require_daily(symbol: str, days: pd.DatetimeIndex) -> None:
         raise InputError(
             f"{symbol} has {count(len(days), 'price')}; load its history or remove it."
         )
-    spacing = float(np.median(_days_between(days)))
-    if spacing > 4:
-        bars = "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
+    if bars := coarse_bars(days):
         raise InputError(
             f"{symbol} has {bars} prices, and a backtest needs daily ones; export it again by day."
         )
+
+
+def coarse_bars(days: pd.DatetimeIndex) -> str | None:
+    """What the bars are, if they are not daily."""
+    spacing = np.median(_days_between(days)) if len(days) > 1 else 1
+    if spacing <= 4:
+        return None
+    return "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
 
 
 def suspect_moves(closes: pd.DataFrame) -> list[str]:

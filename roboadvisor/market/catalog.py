@@ -68,6 +68,10 @@ def is_paper_universe(symbols: tuple[str, ...]) -> bool:
     return sorted(symbol.upper() for symbol in symbols) == sorted(PAPER_SYMBOLS)
 
 
+def is_simulated_universe(symbols: tuple[str, ...]) -> bool:
+    return set(symbols) <= set(SIMULATED_NAMES.values())
+
+
 def benchmark_label(symbol: str) -> str:
     if symbol.upper() in PRICE_INDICES:
         return "S&P 500, no dividends"

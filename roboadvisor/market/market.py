@@ -17,7 +17,9 @@ from roboadvisor.market.calendar import (
 )
 from roboadvisor.market.index import Index, align_index
 from roboadvisor.market.neutral import neutral_weights
+from roboadvisor.market.oddities import oddities
 from roboadvisor.market.prices import Prices, Source
+from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.selection import select
 from roboadvisor.market.universe import Universe, classify
 from roboadvisor.memo import digest, memoize
@@ -32,6 +34,7 @@ class Market:
     calendar: Calendar
     index: Index | None
     source: Source
+    borrowed: tuple[str, ...]  # a sentence on each history that a proxy extends
     notices: tuple[str, ...]
 
     @cached_property
@@ -79,7 +82,8 @@ class Market:
 )
 def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSettings) -> Market:
     assets, benchmark = select(prices, settings)
-    closes, alignment_notices = align(prices.table[[asset.symbol for asset in assets]])
+    table, borrowed = with_proxies(prices.table, assets)
+    closes, alignment_notices = align(table)
     days = pd.DatetimeIndex(closes.index)
     calendar, calendar_notices = make_calendar(days, period)
     first_window = closes.pct_change().iloc[window_ending(calendar.first)]
@@ -89,9 +93,11 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
         index, index_notices = align_index(prices.table[benchmark], days[calendar.rows])
     notices = (
         *prices.notices,
+        *borrowed,
         *alignment_notices,
         *calendar_notices,
         *class_notices,
+        *oddities(universe, first_window),
         *index_notices,
     )
-    return Market(universe, closes, calendar, index, prices.source, notices)
+    return Market(universe, closes, calendar, index, prices.source, tuple(borrowed), notices)

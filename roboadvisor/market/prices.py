@@ -14,9 +14,13 @@ from roboadvisor.memo import digest
 
 @dataclass(frozen=True)
 class Source:
-    kind: Literal["file", "yahoo", "simulated"]
+    kind: Literal["file", "upload", "yahoo", "simulated"]
     label: str
-    currency: str = "USD"
+    stated_currency: str | None = None
+
+    @property
+    def currency(self) -> str:
+        return self.stated_currency or "USD"
 
     @property
     def is_simulated(self) -> bool:

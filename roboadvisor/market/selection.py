@@ -68,7 +68,7 @@ def _benchmark(prices: Prices, settings: UniverseSettings) -> str | None:
     if settings.benchmark:
         return require(settings.benchmark, columns, "benchmark")
     # In a file whose columns are all to be held, SPY is one more asset.
-    holds_every_column = not settings.assets and prices.source.kind == "file"
+    holds_every_column = not settings.assets and prices.source.kind in ("file", "upload")
     candidates = (*PRICE_INDICES, SIMULATED_INDEX)
     wanted = candidates if holds_every_column else (DEFAULT_BENCHMARK, *candidates)
     return next(filter(None, (find(symbol, columns) for symbol in wanted)), None)

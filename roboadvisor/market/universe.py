@@ -11,9 +11,9 @@ from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.catalog import known_fund
-from roboadvisor.scenario.universe import Asset, AssetClass
+from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 
-DEFENSIVE_BELOW = 0.10  # yearly volatility
+DEFENSIVE_BELOW, CASH_LIKE_BELOW = 0.10, 0.01  # yearly volatility
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class Universe:
         return np.array([asset.asset_class in names for asset in self.assets])
 
     @property
-    def has_both_sides(self) -> bool:
-        return bool(self.defensive.any() and not self.defensive.all())
+    def missing_side(self) -> str | None:
+        return GROWTH if self.defensive.all() else None if self.defensive.any() else DEFENSIVE
 
     @property
     def leading_pair(self) -> list[int]:

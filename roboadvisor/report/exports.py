@@ -3,25 +3,13 @@
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.formatting import iso
+from roboadvisor.report.csv import to_csv
 from roboadvisor.report.wording import basis
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def as_text(cell: Any) -> Any:
-    """Keeps a spreadsheet from running a user's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-
-
-def to_csv(table: pd.DataFrame) -> str:
-    safe = table.map(as_text).rename(index=as_text, columns=as_text)
-    return safe.to_csv(lineterminator="\n", date_format="%Y-%m-%d")
 
 
 def weights_csv(result: Backtest) -> str:

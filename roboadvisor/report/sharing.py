@@ -8,7 +8,12 @@ from roboadvisor.memo import digest
 from roboadvisor.scenario.links import to_query
 
 PRICES_KEY = "prices"
+UPLOADS_STAY = (
+    "This link was made from uploaded prices, which do not travel with it. For the sender's "
+    "figures, upload the same files on the Data page."
+)
 _SOURCES = {
+    "upload": "uploaded prices",
     "file": "a price file",
     "yahoo": "Yahoo's prices",
     "simulated": "the simulated market",
@@ -22,19 +27,24 @@ def share_link(address: str, result: Backtest) -> str:
 
 def prices_mark(market: Market) -> str:
     """Yahoo rescales its history at each dividend, so only a file's prices are fingerprinted."""
-    if market.source.kind != "file":
+    if market.source.kind in ("yahoo", "simulated"):
         return market.source.kind
-    return f"file-{digest(market.closes.to_numpy()[: market.calendar.last + 1])[:8]}"
+    return (
+        f"{market.source.kind}-{digest(market.closes.to_numpy()[: market.calendar.last + 1])[:8]}"
+    )
 
 
 def mismatch(mark: str, market: Market) -> str | None:
     """What to tell someone whose prices are not those that a link was made from."""
-    if mark == prices_mark(market):
+    ours = prices_mark(market)
+    if mark == market.source.kind or mark.split("-")[-1] == ours.split("-")[-1]:
         return None
     kind = mark.partition("-")[0]
+    if kind == "upload":
+        return UPLOADS_STAY
     theirs = _SOURCES.get(kind, "other prices")
-    ours = "another one" if kind == market.source.kind else _SOURCES[market.source.kind]
+    shown = "another one" if kind == market.source.kind else _SOURCES[market.source.kind]
     return (
-        f"This link was made from {theirs} and is shown here on {ours}, so its figures may "
+        f"This link was made from {theirs} and is shown here on {shown}, so its figures may "
         "differ from the sender's."
     )

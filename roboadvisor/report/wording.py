@@ -14,14 +14,15 @@ def period(result: Backtest) -> str:
 
 
 def basis(result: Backtest) -> str:
-    """That it is hypothetical, and what it is net of."""
+    """That it is hypothetical, what it is net of, and any history that is borrowed."""
     account = result.scenario.account
     cost = f"{exact(account.cost, 'basis points')} trading cost" if account.cost else ""
     fee = f"a {exact(account.fee, 'percent')} yearly fee" if account.fee else ""
     net_of = f"net of {' and '.join(filter(None, (cost, fee)))}, " if cost or fee else ""
     left_out = ["trading costs"] * (not cost) + ["advisory fees"] * (not fee) + ["taxes"]
     on = " on simulated prices" if result.market.source.is_simulated else ""
-    return f"Hypothetical backtest{on}, {net_of}before {' and '.join(left_out)}."
+    sentence = f"Hypothetical backtest{on}, {net_of}before {' and '.join(left_out)}."
+    return " ".join((sentence, *result.market.borrowed))
 
 
 def metrics_note(result: Backtest) -> str:

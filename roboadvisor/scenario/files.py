@@ -8,6 +8,7 @@ from pathlib import Path
 import tomli_w
 
 from roboadvisor.errors import InputError, quoted
+from roboadvisor.reading import read_bytes
 from roboadvisor.scenario.model import Scenario
 
 FORMAT = 1
@@ -30,7 +31,7 @@ def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
     version = settings.pop("format", None)
     if version is None:
         raise InputError(f"{name} does not state its format; begin it with “format = {FORMAT}”.")
-    if version != FORMAT or isinstance(version, bool):
+    if str(version) != str(FORMAT):
         raise InputError(
             f"{name} has format {quoted(version)} and this version reads format {FORMAT}; "
             "upgrade roboadvisor to open it."
@@ -42,12 +43,7 @@ def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path} ({error.strerror}); check the path.") from None
-    return from_toml(content, Path(path).name)
+    return from_toml(read_bytes(Path(path), MAX_BYTES), Path(path).name)
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:

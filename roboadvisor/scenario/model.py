@@ -40,7 +40,7 @@ class Scenario(Settings):
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some settings changed."""
-        return type(self)(**(self.settings() | _with_target_share(changes)))
+        return type(self)(**(self.settings() | _flat(changes)))
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, SETTINGS[name].group), name)
@@ -67,8 +67,8 @@ SETTINGS: dict[str, Setting] = {
 }
 
 
-def _grouped(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Sort settings into their groups. They may come alone, or in a table named for a group."""
+def _flat(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings may come alone, or in a table named for a group."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
         is_group = key in Scenario.model_fields
@@ -78,9 +78,12 @@ def _grouped(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
             if name in flat:
                 raise InputError(f"{quoted(name)} is given twice; keep one.")
             flat[name] = setting
+    return _with_target_share(flat)
 
+
+def _grouped(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     groups: dict[str, dict[str, Any]] = {}
-    for name, value in _with_target_share(flat).items():
+    for name, value in _flat(settings).items():
         if name not in SETTINGS:
             guess = closest(name, SETTINGS)
             remedy = f"did you mean {guess}?" if guess else "remove it."

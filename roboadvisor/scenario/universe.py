@@ -31,6 +31,7 @@ class Asset(Settings):
     symbol: Name
     name: Name | None = None
     asset_class: Name | None = None
+    proxy: Name | None = None  # lends its returns for the time before this fund began
     neutral_weight: NonNegative | None = None
     min_weight: Fraction = 0.0
     max_weight: Fraction = 1.0
@@ -50,6 +51,8 @@ class Asset(Settings):
                 f"{self.symbol}'s minimum weight, {exact(self.min_weight, 'percent')}, is above "
                 f"its maximum, {exact(self.max_weight, 'percent')}; lower one or raise the other."
             )
+        if self.proxy and self.proxy.casefold() == self.symbol.casefold():
+            raise _refusal(f"{self.symbol} is its own proxy; name an older fund, or none.")
         if abs(self.cost_skew) > self.cost_scale:
             raise _refusal(
                 f"{self.symbol}'s cost_skew is larger than its cost_scale, so trading it would "
@@ -76,6 +79,17 @@ class UniverseSettings(Settings):
     @property
     def symbols(self) -> tuple[str, ...]:
         return tuple(asset.symbol for asset in self.assets)
+
+    @property
+    def priced_symbols(self) -> tuple[str, ...]:
+        """The assets and their proxies."""
+        proxies = (asset.proxy for asset in self.assets if asset.proxy)
+        return tuple(dict.fromkeys((*self.symbols, *proxies)))
+
+    @property
+    def wanted_symbols(self) -> tuple[str, ...]:
+        """Those, and a benchmark that was asked for by name."""
+        return (*self.priced_symbols, *filter(None, [self.benchmark]))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

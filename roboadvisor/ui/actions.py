@@ -27,6 +27,10 @@ def pin(result: Backtest) -> None:
 def share(result: Backtest) -> None:
     with st.popover("Share", icon=":material/link:", size="small"):
         st.caption("This link opens the same settings, up to the same last day.")
+        if result.market.source.kind == "upload":
+            st.warning(
+                "Your uploaded prices do not travel with the link. Send the files too.", width=420
+            )
         st.code(share_link(st.context.url or "", result), language=None, wrap_lines=True, width=420)
 
 

@@ -24,9 +24,9 @@ def heading(result: Backtest) -> None:
                 actions.share(result)
                 actions.download(result)
                 actions.scenario_file()
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            panels.source_badge(result.market.source)
-            st.caption(plain(f"{wording.period(result)}. {wording.basis(result)}"), width="content")
+        panels.source_line(
+            result.market.source, f"{wording.period(result)}. {wording.basis(result)}"
+        )
         if pinned := current().pinned:
             _pinned_line(pinned, result)
 

@@ -1,7 +1,5 @@
-"""What every page starts with."""
+"""What every page starts with: the menu, the controls, and the prices or the reason why not."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
@@ -9,13 +7,14 @@ import streamlit as st
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
 from roboadvisor.market.market import Market
-from roboadvisor.report.sharing import mismatch
+from roboadvisor.report.sharing import UPLOADS_STAY, mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, panels, sidebar
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current, write_address
+from roboadvisor.ui.visit import address_query, current, write_address
 
+PAGES = {"Explorer": "app.py", "Data": "pages/data.py"}
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
@@ -23,58 +22,80 @@ def page(title: str) -> None:
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
     write_address()
+    with st.sidebar, st.container(horizontal=True, gap="xxsmall"):
+        for name, path in PAGES.items():
+            st.page_link(path, label=name, query_params=address_query())
+
+
+def market_or_problem() -> tuple[Market | None, InputError | None]:
+    try:
+        market = loading.market()
+    except InputError as error:
+        _reset_if_from_link(error)
+        return None, error
+    visit = current()
+    if visit.link_prices and (notice := mismatch(visit.link_prices, market)):
+        visit.link_notices.append(notice)
+    visit.link_prices = None
+    return market, None
 
 
 def backtest_with_controls() -> Backtest:
     """Draws the controls and runs their scenario. If it cannot run, the page ends there."""
     with st.container(gap=None):
-        market = _market_with_controls()
-        with _explained(), panels.placeholder(current().last_backtest is None):
-            result = loading.backtest()
-        _link_notices(market)
+        market, problem = market_or_problem()
+        sidebar.controls(market)
+        if problem is None:
+            try:
+                with panels.placeholder(current().last_backtest is None):
+                    result = loading.backtest()
+            except InputError as error:
+                _reset_if_from_link(error)
+                problem = error
+        current().link_unchecked = False
+        explain(problem, offer_data=True)
+    if problem is not None:
+        st.stop()
     return result
 
 
-def _market_with_controls() -> Market:
-    start = end = None
-    with _explained():
-        try:
-            market = loading.market()
-            start, end = market.backtest_days[0].date(), market.backtest_days[-1].date()
-        finally:
-            sidebar.controls(start, end)
-    return market
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    """Ends the page with the problem as a sentence, and a way out."""
-    try:
-        yield
-    except InputError as error:
-        visit, name = current(), error.setting or ""
-        can_reset = name in visit.scenario.differences(Scenario())
-        # A link's assets stay: their prices may be in a file that the visitor has yet to load.
-        if can_reset and visit.link_unchecked and name != "assets":
-            visit.scenario = visit.scenario.replace(**{name: SETTINGS[name].default})
-            visit.link_notices.append(reset_notice(name, error))
-            st.rerun()
-        _link_notices(None)
-        st.error(plain(error), icon=":material/error:")
-        if can_reset:
-            st.space()
-            st.button(
-                f"Reset “{SETTINGS[name].control.label}”",
-                on_click=lambda: visit.change(name, **{name: SETTINGS[name].default}),
-            )
-        st.stop()
-
-
-def _link_notices(market: Market | None) -> None:
+def explain(problem: InputError | None, offer_data: bool = False) -> None:
+    """What was wrong with the opening link, and any problem as a sentence with a way out."""
     visit = current()
-    if market is not None and visit.link_unchecked:
-        visit.link_unchecked = False
-        if visit.link_prices and (notice := mismatch(visit.link_prices, market)):
-            visit.link_notices.append(notice)
-    if visit.link_notices:
-        st.warning("\n\n".join(map(plain, visit.link_notices)), icon=":material/link_off:")
+    notices = list(visit.link_notices)
+    if problem is not None and (visit.link_prices or "").startswith("upload"):
+        notices.append(UPLOADS_STAY)
+    if problem is None and not notices:
+        return
+    with st.container():
+        if notices:
+            st.warning("\n\n".join(map(plain, notices)), icon=":material/link_off:")
+        if problem is None:
+            return
+        st.error(plain(problem), icon=":material/error:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if name := _changed_setting(problem):
+                st.button(
+                    f"Reset “{SETTINGS[name].control.label}”",
+                    on_click=lambda: visit.change(name, **{name: SETTINGS[name].default}),
+                )
+            if offer_data and problem.setting in (None, "assets", "benchmark"):
+                st.page_link(
+                    PAGES["Data"], label="Open the Data page", query_params=address_query()
+                )
+
+
+def _reset_if_from_link(error: InputError) -> None:
+    """A link's setting that the prices cannot serve is reset, as a malformed one is.
+
+    Its funds stay: their prices may be in a file that the visitor has yet to load.
+    """
+    visit, name = current(), _changed_setting(error)
+    if visit.link_unchecked and name and name != "assets":
+        visit.scenario = visit.scenario.replace(**{name: SETTINGS[name].default})
+        visit.link_notices.append(reset_notice(name, error))
+        st.rerun()
+
+
+def _changed_setting(error: InputError) -> str | None:
+    return error.setting if error.setting in current().scenario.differences(Scenario()) else None

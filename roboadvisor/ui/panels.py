@@ -41,7 +41,13 @@ def table(frame: pd.DataFrame, alt: str) -> None:
     st.table(safe.style.set_table_styles(right), border="horizontal", alt=alt)  # type: ignore[arg-type]
 
 
-def source_badge(source: Source) -> None:
+def source_line(source: Source, text: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        _source_badge(source)
+        st.caption(plain(text), width="content")
+
+
+def _source_badge(source: Source) -> None:
     if not source.is_simulated:
         st.badge(plain(source.label[:60]), icon=":material/database:", color="gray")
         return

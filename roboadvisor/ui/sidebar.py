@@ -1,9 +1,8 @@
 """The scenario's controls."""
 
-from datetime import date
-
 import streamlit as st
 
+from roboadvisor.market.market import Market
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
@@ -15,15 +14,14 @@ from roboadvisor.ui import widgets
 from roboadvisor.ui.visit import current
 
 
-def controls(start: date | None, end: date | None) -> None:
-    """`start` and `end` are the dates in effect, where they are known."""
+def controls(market: Market | None) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         widgets.dropdown("strategy", STRATEGY_NAMES)
         with st.container(gap="xxsmall"):
             for name in ("gamma", "gamma_r", "phi", "eta", "delta", "horizon"):
                 widgets.slider(name)
         _lifecycle_and_target()
-        _period(start, end)
+        _period(market)
         _account()
         _forecast()
         _limits()
@@ -46,7 +44,8 @@ def _lifecycle_and_target() -> None:
         widgets.slider("target_steps")
 
 
-def _period(start: date | None, end: date | None) -> None:
+def _period(market: Market | None) -> None:
+    start, end = market.backtest_days[[0, -1]].date if market else (None, None)
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.day("start", start)
         widgets.day("end", end)

@@ -7,6 +7,8 @@ import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
+from roboadvisor.market.catalog import is_simulated_universe
+from roboadvisor.market.uploads import Uploads
 from roboadvisor.report.sharing import PRICES_KEY
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.links import from_query, to_query
@@ -19,6 +21,7 @@ class Visit:
     link_prices: str | None  # the mark of the prices that the opening link was made from
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
+    uploads: Uploads = field(default_factory=Uploads)
     last_backtest: Backtest | None = None
     pinned: Backtest | None = None
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
@@ -30,6 +33,10 @@ class Visit:
             self.adopt(self.scenario.replace(**settings))
         except InputError as error:
             self.refusals = {control: str(error)}
+
+    def choose_funds(self, **universe: Any) -> None:
+        self.adopt(self.scenario.replace(**universe))
+        self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
 
     def adopt(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -46,8 +53,13 @@ def current() -> Visit:
     return visit
 
 
-def write_address() -> None:
+def address_query() -> dict[str, str]:
+    """The scenario, and a mark if its prices are not the ones that anybody else would get."""
     visit = current()
-    query = to_query(visit.scenario) | ({PRICES_KEY: "simulated"} if visit.simulate else {})
-    if query != st.query_params.to_dict():
+    mark = "simulated" if visit.simulate else "upload" if visit.uploads.read else None
+    return to_query(visit.scenario) | ({PRICES_KEY: mark} if mark else {})
+
+
+def write_address() -> None:
+    if (query := address_query()) != st.query_params.to_dict():
         st.query_params.from_dict(query)

@@ -1,24 +1,121 @@
-"""A plain CSV: a date column, then a column of closes per asset."""
+"""Price files: each read by what its columns mean, and then put together."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
 from roboadvisor.errors import InputError
+from roboadvisor.formatting import listing
+from roboadvisor.market.alignment import coarse_bars
+from roboadvisor.market.catalog import known_fund
+from roboadvisor.market.files.layout import NoTableError, find_layout
+from roboadvisor.market.files.merge import merge_series, one_currency
+from roboadvisor.market.files.series import is_named_as_rate, rate_error
+from roboadvisor.market.files.sheet_reader import SheetPrices, read_sheet
 from roboadvisor.market.prices import Prices, Source
+from roboadvisor.reading import read_bytes
+from roboadvisor.tables.dates import DateOrder
+from roboadvisor.tables.files import read_sheets
+from roboadvisor.tables.limits import MAX_BYTES
+from roboadvisor.tables.numbers import CURRENCY_CODES
+
+_NO_TICKERS = {*CURRENCY_CODES, "ETF", "NAV", "CSV", "EOD", "WSJ", "FUND", "DATA", "PRICE", "DAILY"}
 
 
-def read_price_paths(paths: Sequence[Path]) -> Prices:
+@dataclass(frozen=True, eq=False)
+class PriceFile:
+    name: str
+    table: pd.DataFrame
+    currency: str | None
+    how: str  # it was read
+    notices: tuple[str, ...]
+
+    def renamed(self, symbol: str) -> "PriceFile":
+        """For a file with one series."""
+        old = str(self.table.columns[0])
+        notices = tuple(
+            symbol + n.removeprefix(old) if n.startswith(f"{old} ") else n for n in self.notices
+        )
+        return replace(self, table=self.table.set_axis([symbol], axis=1), notices=notices)
+
+
+def read_price_paths(paths: Sequence[Path], order: DateOrder | None = None) -> list[PriceFile]:
+    return [read_price_file(path.name, read_bytes(path, MAX_BYTES), order) for path in paths]
+
+
+def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -> PriceFile:
+    try:
+        sheets, notices = _read_sheets(name, content, order)
+        table, merge_notices = merge_series([closes for sheet in sheets for closes in sheet.series])
+        currency = one_currency(set().union(*(sheet.currencies for sheet in sheets)))
+        if len(table.columns) == 1 and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):
+            raise rate_error(table.columns[0])
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+    notices += [notice for sheet in sheets for notice in sheet.notices] + merge_notices
+    for symbol in table.columns:
+        if bars := coarse_bars(pd.DatetimeIndex(table[symbol].dropna().index)):
+            notices.append(f"{symbol} has {bars} prices, which a backtest cannot use.")
+    how = "; ".join(dict.fromkeys(sheet.how for sheet in sheets))
+    return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)))
+
+
+def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file") -> Prices:
+    table, notices = merge_series(
+        [file.table[s].dropna() for file in files for s in file.table.columns]
+    )
+    currency = one_currency({file.currency for file in files if file.currency})
+    by_text: dict[str, list[str]] = {}
+    for file in files:
+        for notice in file.notices:
+            by_text.setdefault(notice, []).append(file.name)
+    told = [f"{listing(names, most=4)}: {notice}" for notice, names in by_text.items()]
+    source = Source(kind, listing((file.name for file in files), most=2), currency)
+    return Prices(table, source, (*told, *notices))
+
+
+def symbol_from_name(file_name: str) -> str:
+    """The one ticker in the name, as in "nasdaq_AAPL.csv" or "spy_us_d.csv", or else all of it."""
+    stem = re.sub(r" ?\(\d+\)$", "", Path(file_name).stem).strip()  # a browser's copy number
+    parts = re.findall(r"[\w^.]+", stem.replace("_", " "))
+    tickers = {
+        part.upper()
+        for part in parts
+        if known_fund(part) or re.fullmatch(r"\^?[A-Z]{3,5}(\.[A-Z]{1,2})?", part)
+    } - _NO_TICKERS
+    return tickers.pop() if len(tickers) == 1 and not stem.isupper() else stem[:80] or "Prices"
+
+
+def _read_sheets(
+    name: str, content: bytes, order: DateOrder | None
+) -> tuple[list[SheetPrices], list[str]]:
+    sheets = read_sheets(content)
+    if len(sheets) == 1:
+        return [read_sheet(sheets[0], symbol_from_name(name), order)], []
+
     tables = []
-    for path in paths:
+    for sheet in sheets:
         try:
-            table = pd.read_csv(path, index_col=0)
-            tables.append(table.set_axis(pd.to_datetime(table.index, format="ISO8601")))
-        except OSError as error:
-            raise InputError(f"Cannot read {path} ({error.strerror}); check the path.") from None
-        except ValueError:
-            raise InputError(f"{path.name} needs ISO dates, then a column per asset.") from None
-    prices = Prices.from_frame(pd.concat(tables, axis=1, sort=True))
-    return replace(prices, source=Source("file", ", ".join(path.name for path in paths)))
+            find_layout(sheet)
+        except NoTableError:
+            continue
+        except InputError:
+            pass  # told below, with the sheet's name
+        tables.append(sheet)
+    read = []
+    for sheet in tables or sheets[:1]:
+        try:
+            read.append(
+                read_sheet(
+                    sheet, str(sheet.name) if len(tables) > 1 else symbol_from_name(name), order
+                )
+            )
+        except InputError as error:
+            raise type(error)(f"Sheet {sheet.name}: {error}") from None
+    skipped = [str(sheet.name) for sheet in sheets if sheet not in tables]
+    return read, [f"No prices were found on sheet {listing(skipped)}."] if skipped else []

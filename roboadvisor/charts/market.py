@@ -1,0 +1,71 @@
+"""The loaded prices themselves."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from roboadvisor.charts.style import (
+    DIVERGING,
+    asset_colours,
+    figure,
+    plain,
+    time_axis,
+    time_values,
+    top_legend,
+)
+from roboadvisor.formatting import figure as formatted
+from roboadvisor.market.market import Market
+
+_MOST_POINTS = 40_000
+_MOST_LABELLED = 14
+
+
+def rebased_prices(market: Market) -> go.Figure:
+    """On a log scale, where the same slope is the same return."""
+    closes, colours = market.closes, asset_colours(market.universe)
+    rows = np.unique([*range(0, len(closes), 1 + closes.size // _MOST_POINTS), len(closes) - 1])
+    rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
+    lines = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": plain(symbol),
+            "x": days,
+            "y": rebased[symbol].to_numpy(np.float32),
+            "line": {"color": colours[symbol], "width": 1.4},
+            "hovertemplate": "%{y:,.1f}",
+        }
+        for symbol in closes.columns
+    ]
+    return figure(
+        lines,
+        420,
+        hovermode="x unified" if len(lines) <= _MOST_LABELLED else "closest",
+        xaxis=time_axis(closes.index),
+        yaxis={"type": "log", "tickvals": 100 * 2.0 ** np.arange(-10, 20), "tickformat": ",.6~r"},
+        legend=top_legend(itemclick="toggle", itemdoubleclick="toggleothers", maxheight=0.3),
+    )
+
+
+def correlation_map(correlations: pd.DataFrame) -> go.Figure:
+    names = [plain(symbol) for symbol in correlations.columns]
+    cells = {
+        "type": "heatmap",
+        "x": names,
+        "y": names,
+        "z": correlations.to_numpy(),
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": DIVERGING,
+        "xgap": 1,
+        "ygap": 1,
+        "hoverongaps": False,
+        "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
+        "colorbar": {"thickness": 10},
+    }
+    if len(names) <= _MOST_LABELLED:
+        shown = correlations.map(lambda value: formatted(value, "ratio")).to_numpy()
+        cells |= {"text": shown, "texttemplate": "%{text}", "showscale": False}
+    axis = {"type": "category", "showgrid": False, "dtick": 1 if len(names) <= 45 else None}
+    height = min(900, max(260, 120 + (32 if len(names) <= _MOST_LABELLED else 18) * len(names)))
+    return figure([cells], height, xaxis=axis, yaxis=axis | {"autorange": "reversed"})

@@ -1,0 +1,105 @@
+"""A universe as two tables that a person edits, and back. Weights and budgets are in percent."""
+
+from typing import Any
+
+import pandas as pd
+
+from roboadvisor.errors import InputError
+from roboadvisor.market.catalog import known_fund
+from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset, AssetClass
+
+_TEXT = ("symbol", "name", "asset_class", "proxy")
+_PERCENT = ("neutral_weight", "min_weight", "max_weight")
+
+
+def assets_table(assets: tuple[Asset, ...]) -> pd.DataFrame:
+    table = pd.DataFrame([asset.model_dump() for asset in assets], columns=[*_TEXT, *_PERCENT])
+    return table.astype(dict.fromkeys(_TEXT, "str")).assign(
+        **{name: _percent(table[name]) for name in _PERCENT}
+    )
+
+
+def classes_table(classes: tuple[AssetClass, ...]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "name": [group.name for group in classes],
+            "side": [DEFENSIVE if group.defensive else GROWTH for group in classes],
+            "budget": _percent(pd.Series([group.budget for group in classes])),
+        }
+    )
+
+
+def from_tables(
+    assets: pd.DataFrame,
+    classes: pd.DataFrame,
+    assets_before: tuple[Asset, ...],
+    classes_before: tuple[AssetClass, ...],
+) -> dict[str, Any]:
+    """The settings `assets` and `classes`. A row's index says which entry it was made from."""
+    class_rows = _filled_rows(classes)
+    for row in class_rows.values():
+        if "name" not in row or "side" not in row:
+            raise InputError(
+                "Every class needs a name and a side; fill them in, or delete the row."
+            )
+    new_classes = [
+        {"name": row["name"], "defensive": row["side"] == DEFENSIVE, "budget": row.get("budget")}
+        for row in class_rows.values()
+    ]
+    renamed = {
+        group.name: class_rows[index]["name"]
+        for index, group in enumerate(classes_before)
+        if index in class_rows and group.name not in {row["name"] for row in class_rows.values()}
+    }
+    is_plain = new_classes == [group.model_dump() for group in TWO_CLASSES]
+
+    new_assets = []
+    for index, row in _filled_rows(assets).items():
+        before = dict(enumerate(assets_before)).get(index)
+        entry = _asset(row, before)
+        if entry.get("asset_class") in renamed:
+            entry["asset_class"] = renamed[entry["asset_class"]]
+        new_assets.append(_without_the_obvious(entry, is_plain))
+    if not new_assets:
+        raise InputError("There are no funds left; add two or more, or choose a ready list.")
+    return {"assets": new_assets, "classes": new_classes}
+
+
+def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:
+    if "symbol" not in row:
+        raise InputError("A fund has no ticker; fill it in, or delete the row.")
+    if before is None:
+        return row
+    if before.symbol.casefold() == row["symbol"].casefold():
+        return {"cost_scale": before.cost_scale, "cost_skew": before.cost_skew} | row
+    # Another fund was typed over this one: what described the old one no longer applies.
+    stale = [
+        key for key in ("name", "asset_class", "proxy") if row.get(key) == getattr(before, key)
+    ]
+    return {key: value for key, value in row.items() if key not in stale}
+
+
+def _without_the_obvious(entry: dict[str, Any], has_plain_classes: bool) -> dict[str, Any]:
+    """What would be looked up anyway is left out, which keeps links short."""
+    fund = known_fund(entry["symbol"])
+    obvious = {"name": fund.name if fund else entry["symbol"]}
+    if fund and has_plain_classes:
+        obvious["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
+    return {key: value for key, value in entry.items() if obvious.get(key) != value}
+
+
+def _filled_rows(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:
+    rows = {}
+    for index, row in table.iterrows():
+        filled = {
+            str(key): value.strip() if isinstance(value, str) else float(f"{value / 100:.12g}")
+            for key, value in row.dropna().items()
+            if str(value).strip()
+        }
+        if filled:
+            rows[index] = filled
+    return rows
+
+
+def _percent(fractions: "pd.Series[float]") -> "pd.Series[float]":
+    return (100 * fractions.astype(float)).round(10)

@@ -1,0 +1,52 @@
+"""What was loaded, as tables of text."""
+
+import pandas as pd
+
+from roboadvisor.formatting import count, figure, iso, long_date
+from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.proxies import with_proxies
+from roboadvisor.market.statistics import coverage, key_statistics
+
+STATISTIC_LABELS = {
+    "mean": "Mean",
+    "volatility": "Volatility",
+    "median": "Median",
+    "upper_quartile": "Upper quartile",
+    "lower_quartile": "Lower quartile",
+}
+
+
+def loaded_line(market: Market) -> str:
+    first, last = long_date(market.days[0]), long_date(market.days[-1])
+    return f"As of {last}. The funds share {count(len(market.days), 'trading day')}, from {first}."
+
+
+def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
+    """Each fund's own range, and what that does to the shared one."""
+    assets = market.universe.assets
+    own = coverage(prices.table[list(market.universe.symbols)])
+    extended = coverage(with_proxies(prices.table, assets)[0])
+    cuts_start = (extended["first"] == extended["first"].max()) & (extended["first"].nunique() > 1)
+    cuts_end = (extended["last"] == extended["last"].min()) & (extended["last"].nunique() > 1)
+    notes = [
+        ", ".join(
+            [f"{asset.proxy} before that"] * bool(extended["first"].iloc[i] < own["first"].iloc[i])
+            + ["cuts the start"] * bool(cuts_start.iloc[i])
+            + ["cuts the end"] * bool(cuts_end.iloc[i])
+        )
+        for i, asset in enumerate(assets)
+    ]
+    table = pd.DataFrame(
+        {
+            "First": own["first"].map(iso),
+            "Last": own["last"].map(iso),
+            "Prices": own["prices"].map("{:,}".format),
+        }
+    )
+    return table.assign(Note=notes) if any(notes) else table
+
+
+def statistics_table(market: Market) -> pd.DataFrame:
+    statistics = key_statistics(market.closes).rename(columns=STATISTIC_LABELS)
+    return statistics.map(lambda value: figure(value, "percent"))

@@ -1,0 +1,23 @@
+"""From a file's bytes to its sheets."""
+
+from roboadvisor.errors import InputError
+from roboadvisor.tables.delimited import read_delimited
+from roboadvisor.tables.encoding import decode
+from roboadvisor.tables.limits import MAX_BYTES, too_large
+from roboadvisor.tables.sheet import Sheet
+from roboadvisor.tables.workbook import is_workbook, read_workbook
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    """The kind of file is told from its content, since names are often wrong."""
+    if len(content) > MAX_BYTES:
+        raise too_large("The file is")
+    if is_workbook(content):
+        return read_workbook(content)
+    text = decode(content)
+    start = text[:500].lstrip().lower()
+    if not start:
+        raise InputError("The file is empty; export it again.")
+    if start.startswith(("<!doctype", "<html", "<?xml", "<table", "%pdf", "{", "[{")):
+        raise InputError("This is a web page, XML, JSON or PDF; save the table as CSV or .xlsx.")
+    return [read_delimited(text)]

@@ -1,0 +1,35 @@
+"""A grid of text cells, whatever kind of file it came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    rows: list[list[str]]  # blank ones included, so that row n of the file is rows[n - 1]
+    form: str  # for telling the user how it was read
+    separator: str | None = None  # None for a workbook
+    name: str | None = None
+    notices: tuple[str, ...] = ()
+
+
+def cell(row: list[str], column: int) -> str:
+    return row[column].strip() if column < len(row) else ""
+
+
+def is_blank(row: list[str]) -> bool:
+    return not "".join(row).strip()
+
+
+def clean_name(text: str) -> str:
+    """One spelling for what looks the same, and no control characters to reach a terminal."""
+    visible = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text[:400]))
+    return " ".join("".join(c if c.isprintable() else " " for c in visible).split())
+
+
+def words(label: str) -> list[str]:
+    """A label's words, without case, accents or punctuation: "adjClose*" gives adj, close."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))

@@ -1,0 +1,38 @@
+"""The Data page's account of what was loaded."""
+
+import streamlit as st
+
+from roboadvisor.charts.market import correlation_map, rebased_prices
+from roboadvisor.market.market import Market
+from roboadvisor.market.statistics import correlations
+from roboadvisor.report.data_tables import coverage_table, loaded_line, statistics_table
+from roboadvisor.ui import loading, panels
+
+
+def heading(market: Market | None) -> None:
+    with st.container(gap="xxsmall"):
+        st.title("Funds and prices", anchor=False)
+        if market is not None:
+            panels.source_line(market.source, loaded_line(market))
+
+
+def history(market: Market) -> None:
+    with st.card("Prices, rebased to 100", caption="On a log scale.", height="content"):
+        panels.chart(rebased_prices(market), "rebased", "Each fund's price over the shared history")
+
+
+def ranges_and_statistics(market: Market) -> None:
+    left, right = st.columns(2, gap="xsmall")
+    with left, st.card("Each fund's history", caption="A backtest uses the range that all share."):
+        panels.table(coverage_table(loading.prices(), market), "Each fund's first and last price")
+    with right, st.card("Key statistics", caption="Of daily returns, annualised as in the paper."):
+        panels.table(statistics_table(market), "Each fund's mean, volatility and quartiles")
+
+
+def correlation(market: Market) -> None:
+    with st.card("Correlation of daily returns", height="content"):
+        panels.chart(
+            correlation_map(correlations(market.closes)),
+            "correlation",
+            "How the funds move together",
+        )

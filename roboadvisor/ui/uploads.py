@@ -1,0 +1,148 @@
+"""The Data page's price files."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import count, iso, listing
+from roboadvisor.market.catalog import PRICE_INDICES
+from roboadvisor.market.files.reader import PriceFile
+from roboadvisor.market.market import Market
+from roboadvisor.market.uploads import Unread
+from roboadvisor.scenario.universe import Asset, UniverseSettings
+from roboadvisor.tables.dates import DateOrder
+from roboadvisor.tables.limits import MAX_MEGABYTES
+from roboadvisor.ui import widgets
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+_ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month first"}
+
+
+def price_files(market: Market | None) -> None:
+    about = "CSV, TSV or Excel, as your provider saved it. Files are kept for this visit only."
+    with st.card("Your price files", caption=about, height="content"):
+        # A new key empties the drop zone; the files themselves outlive it in the visit.
+        key = f"price_files_{st.session_state.setdefault('uploads_taken', 0)}"
+        st.file_uploader(
+            "Price files",
+            accept_multiple_files=True,
+            key=key,
+            on_change=_change,
+            args=(lambda: _take(key),),
+            max_upload_size=MAX_MEGABYTES,
+            label_visibility="collapsed",
+        )
+        for name, file in current().uploads.files.items():
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                if isinstance(file, Unread):
+                    _unread_row(name, file)
+                else:
+                    _file_row(name, file)
+                remove = partial(current().uploads.remove, name)
+                st.button(
+                    "Remove",
+                    key=f"remove_{name}",
+                    type="tertiary",
+                    on_click=_change,
+                    args=(remove,),
+                )
+        _offer_unused(market)
+        widgets.refusal("uploads")
+
+
+def _file_row(name: str, file: PriceFile) -> None:
+    table, key = file.table, f"symbol_{name}"
+    span = f"{count(len(table), 'day')} from {iso(table.index[0])} to {iso(table.index[-1])}"
+    st.markdown(
+        f"**{plain(name)}** · {span}  \n:gray[{plain(listing(table.columns))}: {plain(file.how)}]"
+    )
+    if len(table.columns) == 1:
+        st.text_input(
+            f"Ticker for {plain(name)}",
+            table.columns[0],
+            key=key,
+            max_chars=80,
+            label_visibility="collapsed",
+            icon=":material/edit:",
+            width=190,
+            on_change=_change,
+            args=(lambda: _rename(name, table.columns[0], st.session_state[key].strip()),),
+        )
+
+
+def _unread_row(name: str, file: Unread) -> None:
+    if file.content is None:
+        st.error(plain(file.problem))
+        return
+    st.warning(plain(file.problem))
+    for order, label in _ORDERS.items():
+        settle = partial(current().uploads.settle_dates, name, order)
+        st.button(label, key=f"{order}_{name}", on_click=_change, args=(settle,))
+
+
+def _offer_unused(market: Market | None) -> None:
+    visit = current()
+    universe, uploaded = visit.scenario.universe, _uploaded_funds()
+    held = universe.assets or (market.universe.assets if market else ())
+    in_use = {symbol.casefold() for symbol in universe.wanted_symbols}
+    unused = [symbol for symbol in uploaded if symbol.casefold() not in in_use]
+    if not unused:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption(plain(f"Not among your funds: {listing(unused)}."), width="content")
+        if held and not (market and market.source.is_simulated):
+            # The newcomers have no neutral weight, and it is all or none.
+            kept = [asset.model_copy(update={"neutral_weight": None}) for asset in held]
+            st.button(
+                "Add to my funds",
+                size="small",
+                on_click=_choose,
+                kwargs={"assets": [*kept, *unused]},
+            )
+        if len(uploaded) > 1:
+            only = dict(UniverseSettings()) | {"assets": uploaded}
+            st.button("Hold only my files' funds", size="small", on_click=_choose, kwargs=only)
+
+
+def _take(key: str) -> None:
+    for file in st.session_state[key]:
+        current().uploads.add(file.name, file.getvalue())
+    st.session_state.uploads_taken += 1
+
+
+def _rename(name: str, old: str, new: str) -> None:
+    visit = current()
+    visit.uploads.rename(name, new)
+    assets = visit.scenario.universe.assets
+    if new and old not in visit.uploads.symbols and new not in visit.scenario.universe.symbols:
+        _choose(
+            assets=[a.model_copy(update={"symbol": new}) if a.symbol == old else a for a in assets]
+        )
+
+
+def _change(act: Callable[[], None]) -> None:
+    """A list of funds that nobody has chosen by hand follows the files."""
+    visit = current()
+    universe, before = visit.scenario.universe, _uploaded_funds()
+    follows = universe.assets in ((), tuple(Asset(symbol=symbol) for symbol in before))
+    act()
+    visit.simulate = visit.simulate and not visit.uploads.read
+    if follows:
+        after = _uploaded_funds()
+        _choose(assets=after if len(after) > 1 else ())
+
+
+def _choose(**universe: Any) -> None:
+    try:
+        current().choose_funds(**universe)
+    except InputError as error:
+        current().refusals = {"uploads": str(error)}
+
+
+def _uploaded_funds() -> list[str]:
+    benchmark = (current().scenario.universe.benchmark or "").upper()
+    return [s for s in current().uploads.symbols if s.upper() not in (*PRICE_INDICES, benchmark)]
