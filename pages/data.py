@@ -6,7 +6,7 @@ frame.page("Data")
 market, problem = frame.market_or_problem()
 
 data.heading(market)
-frame.explain(problem)
+frame.explain(market, problem)
 universe_editor.funds(market)
 uploads.price_files(market)
 

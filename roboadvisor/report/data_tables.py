@@ -44,6 +44,7 @@ def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
             "Prices": own["prices"].map("{:,}".format),
         }
     )
+    table["Neutral today"] = [figure(weight, "percent") for weight in market.neutral_weights[-1]]
     return table.assign(Note=notes) if any(notes) else table
 
 

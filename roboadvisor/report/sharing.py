@@ -8,7 +8,7 @@ from roboadvisor.memo import digest
 from roboadvisor.scenario.links import to_query
 
 PRICES_KEY = "prices"
-UPLOADS_STAY = (
+_UPLOADS_STAY = (
     "This link was made from uploaded prices, which do not travel with it. For the sender's "
     "figures, upload the same files on the Data page."
 )
@@ -34,17 +34,17 @@ def prices_mark(market: Market) -> str:
     )
 
 
-def mismatch(mark: str, market: Market) -> str | None:
+def mismatch(mark: str, market: Market | None) -> str | None:
     """What to tell someone whose prices are not those that a link was made from."""
-    ours = prices_mark(market)
-    if mark == market.source.kind or mark.split("-")[-1] == ours.split("-")[-1]:
+    kind, _, fingerprint = mark.partition("-")
+    if market and (mark == market.source.kind or prices_mark(market).endswith(f"-{fingerprint}")):
         return None
-    kind = mark.partition("-")[0]
     if kind == "upload":
-        return UPLOADS_STAY
-    theirs = _SOURCES.get(kind, "other prices")
+        return _UPLOADS_STAY
+    if market is None:
+        return None
     shown = "another one" if kind == market.source.kind else _SOURCES[market.source.kind]
     return (
-        f"This link was made from {theirs} and is shown here on {shown}, so its figures may "
-        "differ from the sender's."
+        f"This link was made from {_SOURCES.get(kind, 'other prices')} and is shown here on "
+        f"{shown}, so its figures may differ from the sender's."
     )

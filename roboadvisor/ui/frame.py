@@ -7,7 +7,7 @@ import streamlit as st
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
 from roboadvisor.market.market import Market
-from roboadvisor.report.sharing import UPLOADS_STAY, mismatch
+from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, panels, sidebar
@@ -33,10 +33,6 @@ def market_or_problem() -> tuple[Market | None, InputError | None]:
     except InputError as error:
         _reset_if_from_link(error)
         return None, error
-    visit = current()
-    if visit.link_prices and (notice := mismatch(visit.link_prices, market)):
-        visit.link_notices.append(notice)
-    visit.link_prices = None
     return market, None
 
 
@@ -53,18 +49,18 @@ def backtest_with_controls() -> Backtest:
                 _reset_if_from_link(error)
                 problem = error
         current().link_unchecked = False
-        explain(problem, offer_data=True)
+        explain(market, problem, offer_data=True)
     if problem is not None:
         st.stop()
     return result
 
 
-def explain(problem: InputError | None, offer_data: bool = False) -> None:
+def explain(market: Market | None, problem: InputError | None, offer_data: bool = False) -> None:
     """What was wrong with the opening link, and any problem as a sentence with a way out."""
     visit = current()
     notices = list(visit.link_notices)
-    if problem is not None and (visit.link_prices or "").startswith("upload"):
-        notices.append(UPLOADS_STAY)
+    if visit.link_prices and (notice := mismatch(visit.link_prices, market)):
+        notices.append(notice)
     if problem is None and not notices:
         return
     with st.container():

@@ -57,7 +57,7 @@ def _source_badge(source: Source) -> None:
             "Use real prices",
             type="tertiary",
             size="small",
-            on_click=lambda: setattr(current(), "simulate", False),
+            on_click=current().leave_simulation,
         )
 
 

@@ -11,6 +11,7 @@ from roboadvisor.formatting import count, iso, listing
 from roboadvisor.market.catalog import PRICE_INDICES
 from roboadvisor.market.files.reader import PriceFile
 from roboadvisor.market.market import Market
+from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Unread
 from roboadvisor.scenario.universe import Asset, UniverseSettings
 from roboadvisor.tables.dates import DateOrder
@@ -37,51 +38,54 @@ def price_files(market: Market | None) -> None:
             label_visibility="collapsed",
         )
         for name, file in current().uploads.files.items():
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                if isinstance(file, Unread):
-                    _unread_row(name, file)
-                else:
-                    _file_row(name, file)
-                remove = partial(current().uploads.remove, name)
-                st.button(
-                    "Remove",
-                    key=f"remove_{name}",
-                    type="tertiary",
-                    on_click=_change,
-                    args=(remove,),
-                )
+            about_file, buttons = st.columns([5, 3], vertical_alignment="center")
+            with about_file:
+                _describe(name, file)
+            with (
+                buttons,
+                st.container(
+                    horizontal=True,
+                    horizontal_alignment="right",
+                    vertical_alignment="center",
+                    gap="xsmall",
+                ),
+            ):
+                _choices(name, file)
         _offer_unused(market)
         widgets.refusal("uploads")
 
 
-def _file_row(name: str, file: PriceFile) -> None:
-    table, key = file.table, f"symbol_{name}"
+def _describe(name: str, file: PriceFile | Unread) -> None:
+    if isinstance(file, Unread):
+        (st.error if file.content is None else st.warning)(plain(file.problem))
+        return
+    table = file.table
     span = f"{count(len(table), 'day')} from {iso(table.index[0])} to {iso(table.index[-1])}"
-    st.markdown(
-        f"**{plain(name)}** · {span}  \n:gray[{plain(listing(table.columns))}: {plain(file.how)}]"
-    )
-    if len(table.columns) == 1:
+    how = plain(f"{listing(table.columns)}. Read as {file.how}.")
+    st.markdown(f"**{plain(name)}** · {span}  \n:small[:gray[{how}]]")
+
+
+def _choices(name: str, file: PriceFile | Unread) -> None:
+    uploads, key = current().uploads, f"symbol_{name}"
+    if isinstance(file, Unread) and file.content is not None:
+        for order, label in _ORDERS.items():
+            settle = partial(uploads.settle_dates, name, order)
+            st.button(label, key=f"{order}_{name}", on_click=_change, args=(settle,))
+    if isinstance(file, PriceFile) and len(file.table.columns) == 1:
+        symbol = file.table.columns[0]
         st.text_input(
             f"Ticker for {plain(name)}",
-            table.columns[0],
-            key=key,
+            symbol,
+            key=f"{key}_{symbol}",
             max_chars=80,
             label_visibility="collapsed",
             icon=":material/edit:",
             width=190,
             on_change=_change,
-            args=(lambda: _rename(name, table.columns[0], st.session_state[key].strip()),),
+            args=(lambda: _rename(name, symbol, st.session_state[f"{key}_{symbol}"].strip()),),
         )
-
-
-def _unread_row(name: str, file: Unread) -> None:
-    if file.content is None:
-        st.error(plain(file.problem))
-        return
-    st.warning(plain(file.problem))
-    for order, label in _ORDERS.items():
-        settle = partial(current().uploads.settle_dates, name, order)
-        st.button(label, key=f"{order}_{name}", on_click=_change, args=(settle,))
+    remove = partial(uploads.remove, name)
+    st.button("Remove", key=f"remove_{name}", type="tertiary", on_click=_change, args=(remove,))
 
 
 def _offer_unused(market: Market | None) -> None:
@@ -93,15 +97,16 @@ def _offer_unused(market: Market | None) -> None:
     if not unused:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption(plain(f"Not among your funds: {listing(unused)}."), width="content")
+        st.caption(plain(f"Not in use yet: {listing(unused)}."), width="content")
         if held and not (market and market.source.is_simulated):
             # The newcomers have no neutral weight, and it is all or none.
             kept = [asset.model_copy(update={"neutral_weight": None}) for asset in held]
+            new = [symbol for symbol in unused if find(symbol, [a.symbol for a in held]) is None]
             st.button(
                 "Add to my funds",
                 size="small",
                 on_click=_choose,
-                kwargs={"assets": [*kept, *unused]},
+                kwargs={"assets": [*kept, *new]},
             )
         if len(uploaded) > 1:
             only = dict(UniverseSettings()) | {"assets": uploaded}

@@ -38,8 +38,12 @@ class Visit:
         self.adopt(self.scenario.replace(**universe))
         self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
 
+    def leave_simulation(self) -> None:
+        self.simulate, self.link_prices = False, None
+
     def adopt(self, scenario: Scenario) -> None:
         self.scenario = scenario
+        self.link_prices = None
         self.refusals, self.link_notices, self.link_unchecked = {}, [], False
 
 

@@ -6,32 +6,7 @@ from pytest import approx
 
 from roboadvisor import Scenario, load_scenario, run_backtest
 from scripts.driver import dashboard, settle
-
-
-def figures(page):
-    return page.get_by_test_id("stMetricValue").all_inner_texts()
-
-
-def expected_figures(result):
-    percents = [f"{result.metrics[name]:.1%}" for name in ("cagr", "volatility", "max_drawdown")]
-    shown = [f"${1000 * result.wealth.iloc[-1]:,.0f}", *percents, f"{result.metrics['sharpe']:.2f}"]
-    return [text.replace("-", "−") for text in shown]
-
-
-def nudge(page, slider, key="ArrowRight"):
-    page.get_by_role("slider", name=slider).press(key)
-    settle(page)
-
-
-def click(page, name):
-    page.get_by_role("button", name=name).first.click()
-    settle(page)
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=name).click()
-    return started.value.path()
+from tests.browser.steps import click, download, expected_figures, figures, nudge
 
 
 def test_a_slider_changes_the_metrics_and_the_address(visit, server, table):
