@@ -32,7 +32,12 @@ def test_the_wheel_runs_its_own_app_from_any_folder(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     packed = tmp_path / "site" / "roboadvisor" / "dashboard"
-    for file in (ROOT / "app.py", ROOT / ".streamlit" / "config.toml", *ROOT.glob("pages/*.py")):
+    for file in (
+        ROOT / "app.py",
+        ROOT / ".streamlit" / "config.toml",
+        ROOT / "docs" / "method.md",
+        *ROOT.glob("pages/*.py"),
+    ):
         assert (packed / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
 
     program = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.glide import Glide
 from roboadvisor.control.planner import Decision, Planner
 from roboadvisor.control.profiles import attitudes
@@ -14,9 +14,16 @@ from roboadvisor.scenario.groups import PlanSettings
 class StrategyPolicy:
     """Good for one pass through the calendar, in order."""
 
-    def __init__(self, market: Market, settings: PlanSettings, forecaster: Forecaster) -> None:
+    def __init__(
+        self,
+        market: Market,
+        settings: PlanSettings,
+        forecaster: Forecaster,
+        every_step: bool = False,
+    ) -> None:
         self._market, self._settings = market, settings
-        self._planner = Planner(market, settings, forecaster)
+        self._steps = settings.full_horizon if every_step else settings.steps
+        self._planner = Planner(market, settings, forecaster, self._steps)
         self._rows = market.calendar.rebalances
         self.attitudes = attitudes(settings, len(self._rows))
         self.glide_shares = np.full(len(self._rows), np.nan)
@@ -37,6 +44,13 @@ class StrategyPolicy:
             position = number - (len(self._rows) - self._glide.length) + 1
             if position <= 1:
                 self.share_before_glide = float(held[self._market.universe.defensive].sum())
-            shares = self._glide.shares(self.share_before_glide, position, self._settings.steps)
+            shares = self._glide.shares(self.share_before_glide, position, self._steps)
             self.glide_shares[number] = shares[0]
         return self._planner.decide(self._rows[number], held, self.attitudes[number], shares)
+
+    def replay(self, number: int, held: Matrix) -> Decision:
+        """One decision again, given the weights that were held before each rebalance."""
+        if self._glide is not None:
+            before_glide = held[len(self._rows) - self._glide.length]
+            self.share_before_glide = float(before_glide[self._market.universe.defensive].sum())
+        return self.decide(number, held[number])

@@ -6,9 +6,10 @@ import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import (
-    BENCHMARK_LINES,
+    LINES,
     PINNED,
     STRATEGY,
+    axis_title,
     figure,
     time_axis,
     top_legend,
@@ -49,19 +50,19 @@ def history_chart(
         xaxis=time_axis(days, anchor="y3"),
         # The dates again, under the wealth: the shared axis at the bottom is off the first screen.
         xaxis2=time_axis(days, anchor="y", overlaying="x", matches="x", tickmode="auto"),
-        yaxis=wealth_axis | {"title": _title("Wealth")},
+        yaxis=wealth_axis | {"title": axis_title("Wealth")},
         yaxis2={
             "domain": _WEIGHTS,
             "range": [0, 1],
             "tickformat": ".0%",
             "dtick": 0.25,
-            "title": _title("Weights"),
+            "title": axis_title("Weights"),
         },
         yaxis3={
             "domain": _DRAWDOWN,
             "tickformat": ".1~%",
             "nticks": 4,
-            "title": _title("Drawdown"),
+            "title": axis_title("Drawdown"),
         },
         legend=top_legend(),
         legend2=top_legend(_WEIGHTS[1], maxheight=66),
@@ -72,7 +73,7 @@ def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, A
     """The strategy comes first in the legend and the hover box, and is drawn on top."""
     amount, currency = result.scenario.account.amount, result.market.source.currency
     lines = [
-        wealth_line(each, amount, currency, line=BENCHMARK_LINES[key], opacity=0.8)
+        wealth_line(each, amount, currency, line=LINES[key], opacity=0.8)
         for key, each in result.benchmarks.items()
     ]
     if pinned is not None:
@@ -98,7 +99,3 @@ def _drawdowns(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]
         return [own]
     style = {"color": PINNED, "width": 1.1}
     return [own, drawdown_line(pinned.strategy, name="Pinned drawdown", line=style, **placement)]
-
-
-def _title(text: str) -> dict[str, Any]:
-    return {"text": text, "font": {"size": 13}, "standoff": 8}

@@ -1,11 +1,14 @@
 """The loaded prices themselves."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.charts.style import (
     DIVERGING,
+    ON_CELLS,
     asset_colours,
     figure,
     plain,
@@ -14,18 +17,18 @@ from roboadvisor.charts.style import (
     top_legend,
 )
 from roboadvisor.formatting import figure as formatted
-from roboadvisor.market.market import Market
+from roboadvisor.market.universe import Universe
 
 _MOST_POINTS = 40_000
 _MOST_LABELLED = 14
 
 
-def rebased_prices(market: Market) -> go.Figure:
-    """On a log scale, where the same slope is the same return."""
-    closes, colours = market.closes, asset_colours(market.universe)
+def price_lines(closes: pd.DataFrame, universe: Universe) -> list[dict[str, Any]]:
+    """Each from 100, thinned where there are more points than a screen can show."""
+    colours = asset_colours(universe)
     rows = np.unique([*range(0, len(closes), 1 + closes.size // _MOST_POINTS), len(closes) - 1])
     rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
-    lines = [
+    return [
         {
             "type": "scatter",
             "mode": "lines",
@@ -37,6 +40,11 @@ def rebased_prices(market: Market) -> go.Figure:
         }
         for symbol in closes.columns
     ]
+
+
+def rebased_prices(closes: pd.DataFrame, universe: Universe) -> go.Figure:
+    """On a log scale, where the same slope is the same return."""
+    lines = price_lines(closes, universe)
     return figure(
         lines,
         420,
@@ -65,7 +73,12 @@ def correlation_map(correlations: pd.DataFrame) -> go.Figure:
     }
     if len(names) <= _MOST_LABELLED:
         shown = correlations.map(lambda value: formatted(value, "ratio")).to_numpy()
-        cells |= {"text": shown, "texttemplate": "%{text}", "showscale": False}
+        cells |= {
+            "text": shown,
+            "texttemplate": "%{text}",
+            "textfont": ON_CELLS,
+            "showscale": False,
+        }
     axis = {"type": "category", "showgrid": False, "dtick": 1 if len(names) <= 45 else None}
     height = min(900, max(260, 120 + (32 if len(names) <= _MOST_LABELLED else 18) * len(names)))
     return figure([cells], height, xaxis=axis, yaxis=axis | {"autorange": "reversed"})

@@ -13,8 +13,19 @@ from roboadvisor.market.universe import Universe
 STRATEGY = "#6a62e0"
 PINNED = "#d9568f"
 NEUTRAL = "#8a91a0"
-DIVERGING = [[0, "#2f6fb5"], [0.5, "#eef0f4"], [1, "#d8571a"]]
-BENCHMARK_LINES = {
+DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
+SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
+ON_CELLS = {"color": "#1b2030"}
+# By the key of a strategy, a pin or a benchmark.
+LINES: dict[str, dict[str, Any]] = {
+    "mv-bl": {"color": STRATEGY, "width": 1.6},
+    "mrb-bl": {"color": "#2f9fe0", "width": 1.6},
+    "mv-est-mpc": {"color": "#e2662c", "width": 1.6},
+    "mv-est-myopic": {"color": "#b9574f", "width": 1.2},
+    "pin 1": {"color": PINNED, "width": 1.6},
+    "pin 2": {"color": "#a965c9", "width": 1.6},
+    "pin 3": {"color": "#eb9cc0", "width": 1.6},
+    "rival": {"color": "#7ba53a", "width": 1.3},
     "60/40": {"color": "#1fa08a", "width": 1.3},
     "1/N": {"color": "#c2933a", "width": 1.1},
     "index": {"color": NEUTRAL, "width": 1.1},
@@ -60,6 +71,10 @@ def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
         "spikecolor": NEUTRAL,
         "spikemode": "across",
     } | options
+
+
+def axis_title(text: str) -> dict[str, Any]:
+    return {"text": text, "font": {"size": 13}, "standoff": 8}
 
 
 def top_legend(y: float = 1.0, **options: Any) -> dict[str, Any]:

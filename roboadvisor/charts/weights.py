@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.style import asset_colours, figure, plain, time_values
+from roboadvisor.charts.style import asset_colours, figure, plain, time_axis, time_values
 
 _MOST_IN_HOVER = 14
 
@@ -95,4 +95,19 @@ def allocation_chart(result: Backtest) -> go.Figure:
         bargap=0.35,
         xaxis={"visible": False, "range": [0, 1.3 * latest.max()]},
         yaxis={"autorange": "reversed", "tickvals": bars["y"], "ticktext": labels},
+    )
+
+
+def small_weights(result: Backtest) -> go.Figure:
+    """One of a row of small multiples, which share a key."""
+    traces = stacked_weights(result)
+    if not result.glide.empty:
+        traces.append(glide_path(result, mode="lines"))
+    return figure(
+        traces,
+        130,
+        showlegend=False,
+        margin={"l": 0, "r": 0, "t": 0, "b": 20},
+        xaxis=time_axis(result.strategy.days, nticks=4, tickfont={"size": 10}, tickangle=0),
+        yaxis={"range": [0, 1], "visible": False},
     )

@@ -7,6 +7,8 @@ import typer
 from roboadvisor.cli.backtest import backtest
 from roboadvisor.cli.dashboard import dashboard
 from roboadvisor.cli.prices import prices
+from roboadvisor.cli.replicate import replicate
+from roboadvisor.cli.sweep import sweep
 from roboadvisor.errors import InputError
 from roboadvisor.tables.dates import AmbiguousDatesError
 
@@ -19,6 +21,8 @@ app = typer.Typer(
 )
 app.command()(dashboard)
 app.command()(backtest)
+app.command()(sweep)
+app.command()(replicate)
 app.command()(prices)
 
 

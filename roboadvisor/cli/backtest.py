@@ -17,11 +17,12 @@ def backtest(
     """Show what a strategy would have done, beside the benchmarks."""
     # Imported here, so that --help need not wait for the engine.
     from roboadvisor.backtest.run import run
-    from roboadvisor.cli.inputs import resolve, tell
+    from roboadvisor.cli.inputs import resolve, tell, tell_idle_flags
     from roboadvisor.cli.terminal import print_backtest, progress
     from roboadvisor.report.exports import to_json
 
     prices, scenario = resolve(request)
+    tell_idle_flags(request, [scenario])
     with progress("Planning") as advance:
         result = run(prices, scenario, on_progress=advance)
     tell(result.notices)

@@ -22,17 +22,20 @@ def resolve(request: Request) -> tuple[Prices, Scenario]:
         saved = {asset.symbol.casefold(): asset for asset in scenario.universe.assets}
         scenario = scenario.replace(assets=[saved.get(s.casefold(), s) for s in request.assets])
 
-    prices = find_prices(scenario.universe, request.price_files, _tell_progress, request.date_order)
+    prices = find_prices(scenario.universe, request.price_files, tell_download, request.date_order)
     if request.defensive is not None:
         scenario = _with_defensive(scenario, prices, request.defensive)
 
-    idle = idle_settings(scenario)
-    tell(
-        f"--{name.replace('_', '-')} has no effect: {idle[name].reason}."
-        for name in request.given
-        if name in idle
-    )
     return prices, scenario
+
+
+def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:
+    idle = [idle_settings(scenario) for scenario in scenarios]
+    tell(
+        f"--{name.replace('_', '-')} has no effect: {idle[0][name].reason}."
+        for name in request.given
+        if all(name in each for each in idle)
+    )
 
 
 def tell(notices: Iterable[str]) -> None:
@@ -51,5 +54,5 @@ def _with_defensive(scenario: Scenario, prices: Prices, names: list[str]) -> Sce
     return scenario.replace(assets=classed, classes=TWO_CLASSES)
 
 
-def _tell_progress(ticker: str, done: int, total: int) -> None:
+def tell_download(ticker: str, done: int, total: int) -> None:
     typer.echo(f"Loading {ticker} ({done + 1} of {total})", err=True)

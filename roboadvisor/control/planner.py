@@ -35,7 +35,9 @@ class Decision:
 class Planner:
     """Holds a solver, so it must not be shared between threads."""
 
-    def __init__(self, market: Market, settings: PlanSettings, forecaster: Forecaster) -> None:
+    def __init__(
+        self, market: Market, settings: PlanSettings, forecaster: Forecaster, steps: int
+    ) -> None:
         universe = market.universe
         if settings.target_share is not None and (lacking := universe.missing_side):
             raise InputError(
@@ -44,6 +46,7 @@ class Planner:
                 "target_share",
             )
         self._market, self._settings, self._forecaster = market, settings, forecaster
+        self._steps = steps
         self._lower, self._upper = universe.each("min_weight"), universe.each("max_weight")
         self._cost = TradingCost(
             settings.eta * universe.each("cost_scale"), settings.eta * universe.each("cost_skew")
@@ -58,7 +61,7 @@ class Planner:
         self, row: int, held: Vector, attitude: float, defensive_shares: Vector | None = None
     ) -> Decision:
         """Plan from the close in `row`. `defensive_shares` has a glide's share for each step."""
-        forecast = forecast_at(self._market, row, self._forecaster, self._settings.steps)
+        forecast = forecast_at(self._market, row, self._forecaster, self._steps)
         objective = self._objective(row, attitude)
         constraints = self._constraints(row, defensive_shares)
         try:

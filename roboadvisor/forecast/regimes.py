@@ -6,6 +6,7 @@ import numpy as np
 
 from roboadvisor.arrays import Mask, Matrices, Matrix, Vector
 from roboadvisor.forecast.gaussian import log_densities
+from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.memo import digest, memoize
 
 NORMAL, CONTRACTION = 0, 1
@@ -30,6 +31,30 @@ class Regimes:
     directions: Matrix  # assets × the independent directions in which they move
     likeliest_contraction: Mask  # the Viterbi path through the window: hindsight
     notices: tuple[str, ...]
+
+    @property
+    def is_single(self) -> bool:
+        return ONE_REGIME in self.notices
+
+    @property
+    def yearly_means(self) -> Matrix:
+        return DAYS_PER_YEAR * self.means
+
+    @property
+    def yearly_volatilities(self) -> Matrix:
+        return np.asarray(np.sqrt(DAYS_PER_YEAR * np.diagonal(self.covariances, axis1=1, axis2=2)))
+
+    @property
+    def correlations(self) -> Matrices:
+        """NaN for an asset that never moves."""
+        spread = np.where(self.yearly_volatilities > 1e-10, self.yearly_volatilities, np.nan)
+        return np.asarray(DAYS_PER_YEAR * self.covariances / spread[:, :, None] / spread[:, None])
+
+    @property
+    def expected_days(self) -> list[float]:
+        """How long a spell of each regime lasts."""
+        stays = (self.stay_normal, self.stay_contraction)
+        return [1 / (1 - stay) if stay < 1 else np.inf for stay in stays]
 
     def next_day(self, normal: float) -> float:
         return normal * self.stay_normal + (1 - normal) * (1 - self.stay_contraction)

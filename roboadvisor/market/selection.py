@@ -14,7 +14,7 @@ from roboadvisor.market.catalog import (
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
-_STAND_INS = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX}
+_STAND_INS = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
 
 
 def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...], str | None]:
@@ -43,7 +43,7 @@ def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...
 
 
 def find(symbol: str, names: Sequence[str]) -> str | None:
-    """`symbol` as `names` spells it: in any letter case, or as the simulated market calls it."""
+    """`symbol` as `names` spells it: in any letter case, or by the name that stands in for it."""
     if symbol in names:
         return symbol
     folded = {name.casefold(): name for name in names}

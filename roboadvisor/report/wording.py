@@ -1,11 +1,17 @@
 """The sentences that go with every backtest, on screen and in exports."""
 
+import math
 from typing import Any
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.formatting import count, exact, figure, long_date
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES
+from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
+
+SWEEPS_ARE_HINDSIGHT = (
+    "The best result of a sweep is hindsight: it was picked after seeing these prices, and is "
+    "unlikely to stay best."
+)
 
 
 def period(result: Backtest) -> str:
@@ -66,12 +72,23 @@ def since_pinned(pinned: Backtest, result: Backtest) -> str:
     return "; ".join(changes) + "." if changes else "Now move a control to see what it changes."
 
 
+def view_sentence(view: View) -> str:
+    verb = "beats" if view.annual_return >= 0 else "trails"
+    return (
+        f"{view.asset} {verb} {view.versus or 'cash'} by "
+        f"{exact(abs(view.annual_return), 'percent')} "
+        f"a year, with {exact(view.confidence, 'percent')} confidence."
+    )
+
+
 def setting_value(name: str, value: Any) -> str:
     """A setting's value as its control shows it."""
     if name == "strategy":
         return STRATEGY_NAMES[value]
     if name == "rebalance_every":
         return REBALANCING_NAMES[value].lower()
+    if name == "delta" and math.isinf(value):
+        return "No cap"
     match value:
         case None:
             return "not set"

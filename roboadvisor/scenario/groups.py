@@ -273,9 +273,13 @@ class PlanSettings(Settings):
         return self.eta > 0 or math.isfinite(self.delta) or self.target_share is not None
 
     @property
+    def full_horizon(self) -> int:
+        return 1 if self.strategy == "mv-est-myopic" else self.horizon
+
+    @property
     def steps(self) -> int:
         """How many steps are worth planning."""
-        return self.horizon if self.steps_interact and self.strategy != "mv-est-myopic" else 1
+        return self.full_horizon if self.steps_interact else 1
 
 
 class AccountSettings(Settings):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -19,8 +20,10 @@ def pin(result: Backtest) -> None:
         "Pin",
         icon=":material/keep:",
         size="small",
-        help="Keep this result, to see how each figure changes as you move the controls.",
-        on_click=lambda: setattr(current(), "pinned", result),
+        help="Keep this result, to see how each figure changes as you move the controls. "
+        "Compare shows your last three pins.",
+        on_click=current().pin,
+        args=(result,),
     )
 
 
@@ -35,7 +38,6 @@ def share(result: Backtest) -> None:
 
 
 def download(result: Backtest) -> None:
-    prefix = "simulated-" if result.market.source.is_simulated else ""
     tables = {
         "weights": exports.weights_csv,
         "wealth": exports.wealth_csv,
@@ -43,14 +45,27 @@ def download(result: Backtest) -> None:
     }
     with st.popover("Export", icon=":material/download:", size="small"):
         for name, write in tables.items():
-            st.download_button(
-                f"{name.capitalize()} (CSV)",
-                partial(_for_spreadsheets, write, result),
-                f"{prefix}{name}.csv",
-                "text/csv",
-                on_click="ignore",
-                width="stretch",
+            csv_button(
+                f"{name.capitalize()} (CSV)", name, partial(write, result), result, "stretch"
             )
+
+
+def csv_button(
+    label: str,
+    name: str,
+    write: Callable[[], str],
+    result: Backtest,
+    width: Literal["content", "stretch"] = "content",
+) -> None:
+    prefix = "simulated-" if result.market.source.is_simulated else ""
+    st.download_button(
+        label,
+        lambda: write().encode("utf-8-sig"),  # without the mark, Excel garbles accents
+        f"{prefix}{name}.csv",
+        "text/csv",
+        on_click="ignore",
+        width=width,
+    )
 
 
 def scenario_file() -> None:
@@ -75,7 +90,3 @@ def _load() -> None:
         visit.adopt(visit.scenario if file is None else from_toml(file.getvalue(), file.name))
     except InputError as error:
         visit.refusals = {"scenario_file": str(error)}
-
-
-def _for_spreadsheets(write: Callable[[Backtest], str], result: Backtest) -> bytes:
-    return write(result).encode("utf-8-sig")  # without the mark, Excel garbles accents

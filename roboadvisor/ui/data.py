@@ -18,7 +18,11 @@ def heading(market: Market | None) -> None:
 
 def history(market: Market) -> None:
     with st.card("Prices, rebased to 100", caption="On a log scale.", height="content"):
-        panels.chart(rebased_prices(market), "rebased", "Each fund's price over the shared history")
+        panels.chart(
+            rebased_prices(market.closes, market.universe),
+            "rebased",
+            "Each fund's price over the shared history",
+        )
 
 
 def ranges_and_statistics(market: Market) -> None:

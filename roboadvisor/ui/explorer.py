@@ -1,5 +1,7 @@
 """The Explorer's sections."""
 
+from functools import partial
+
 import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
@@ -48,15 +50,11 @@ def headline_figures(result: Backtest) -> None:
 
 def history(result: Backtest) -> None:
     with st.container(border=True, gap="xsmall"):
-        with st.spinner("Fitting the regimes"):
-            hindsight = st.session_state.get("hindsight", False)
-            figure = history_chart(result, current().pinned, hindsight)
-        panels.chart(
-            figure, "history", "Wealth beside the benchmarks, the weights and the drawdown"
+        panels.chart_with_overlay(
+            partial(history_chart, result, current().pinned),
+            "history",
+            "Wealth beside the benchmarks, the weights and the drawdown",
         )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(wording.turbulence_note(hindsight))
-            st.toggle("Regimes in hindsight", key="hindsight", persist_state="session")
 
 
 def metrics_and_allocation(result: Backtest) -> None:
@@ -70,10 +68,6 @@ def metrics_and_allocation(result: Backtest) -> None:
         panels.chart(allocation_chart(result), "allocation", "Each asset's weight on the last day")
 
 
-def notices(result: Backtest) -> None:
-    panels.notices_card(result.notices)
-
-
 def _pinned_line(pinned: Backtest, result: Backtest) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.badge("Pinned", icon=":material/keep:", color="violet")
@@ -82,5 +76,6 @@ def _pinned_line(pinned: Backtest, result: Backtest) -> None:
             "Unpin",
             type="tertiary",
             size="small",
-            on_click=lambda: setattr(current(), "pinned", None),
+            on_click=current().unpin,
+            args=(pinned,),
         )

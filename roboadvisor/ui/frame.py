@@ -10,21 +10,18 @@ from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, panels, sidebar
+from roboadvisor.ui import loading, navigation, panels, sidebar
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import address_query, current, write_address
+from roboadvisor.ui.visit import current, write_address
 
-PAGES = {"Explorer": "app.py", "Data": "pages/data.py"}
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
 def page(title: str) -> None:
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
-    write_address()
-    with st.sidebar, st.container(horizontal=True, gap="xxsmall"):
-        for name, path in PAGES.items():
-            st.page_link(path, label=name, query_params=address_query())
+    write_address(with_axes=title == "Sensitivity")
+    navigation.menu()
 
 
 def market_or_problem() -> tuple[Market | None, InputError | None]:
@@ -43,7 +40,7 @@ def backtest_with_controls() -> Backtest:
         sidebar.controls(market)
         if problem is None:
             try:
-                with panels.placeholder(current().last_backtest is None):
+                with panels.placeholder(not current().backtests):
                     result = loading.backtest()
             except InputError as error:
                 _reset_if_from_link(error)
@@ -76,9 +73,7 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
                     on_click=lambda: visit.change(name, **{name: SETTINGS[name].default}),
                 )
             if offer_data and problem.setting in (None, "assets", "benchmark"):
-                st.page_link(
-                    PAGES["Data"], label="Open the Data page", query_params=address_query()
-                )
+                navigation.link("Data", "Open the Data page")
 
 
 def _reset_if_from_link(error: InputError) -> None:

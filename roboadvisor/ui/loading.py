@@ -1,9 +1,13 @@
 """The visit's prices, its market and its backtest."""
 
 import threading
+from contextlib import suppress
 
 import cachetools
+import streamlit as st
 
+from roboadvisor.backtest.paper.replication import Replicator
+from roboadvisor.backtest.paper.setting import PAPER
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.environment import default_prices_file
@@ -13,6 +17,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.sources import default_prices, find_prices, lacking, topped_up
 from roboadvisor.market.yahoo.load import OnTicker
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.visit import current
@@ -26,11 +31,11 @@ _shared = cachetools.cached(
 )
 
 
-def prices() -> Prices:
+def prices(universe: UniverseSettings | None = None) -> Prices:
     visit = current()
     if visit.simulate:
         return simulated_prices()
-    universe, own = visit.scenario.universe, visit.uploads.prices()
+    universe, own = universe or visit.scenario.universe, visit.uploads.prices()
     with progress("Downloading") as advance:
 
         def on_ticker(ticker: str, done: int, total: int) -> None:
@@ -47,14 +52,28 @@ def market() -> Market:
     return build_market(prices(), scenario.universe, scenario.period)
 
 
-def backtest() -> Backtest:
-    """A click that changes no setting reuses the last result."""
+def backtest(scenario: Scenario | None = None) -> Backtest:
+    """The visit's own by default. A scenario that it has just run is not run again."""
     visit = current()
-    last = visit.last_backtest
-    if last is None or last.market is not market() or last.scenario != visit.scenario:
-        with progress("Forecasting and planning each rebalance", at_once=last is None) as advance:
-            last = visit.last_backtest = run(prices(), visit.scenario, on_progress=advance)
-    return last
+    scenario = scenario or visit.scenario
+    loaded = prices(scenario.universe)
+    key = loaded.digest, loaded.source, loaded.notices, scenario
+    if (result := visit.backtests.get(key)) is None:
+        with progress("Forecasting and planning each rebalance", not visit.backtests) as advance:
+            result = run(loaded, scenario, on_progress=advance)
+        with suppress(ValueError):  # too large to keep
+            visit.backtests[key] = result
+    return result
+
+
+def replicator() -> Replicator:
+    """On the paper's funds, whichever the visitor has chosen."""
+    own, without_index = current().uploads.prices(), PAPER.replace(benchmark=None).universe
+    loaded = own if own and not lacking(own, without_index) else prices(PAPER.universe)
+    kept: Replicator | None = st.session_state.get("replicator")
+    if kept is None or kept.prices.digest != loaded.digest:
+        kept = st.session_state.replicator = Replicator(loaded)
+    return kept
 
 
 @_shared

@@ -1,22 +1,62 @@
 """Small pieces that several pages show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
 from roboadvisor.formatting import count
 from roboadvisor.market.prices import Source
+from roboadvisor.report import wording
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
+_CHART = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
 
-def chart(figure: go.Figure, key: str, alt: str) -> None:
-    config = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
-    st.plotly_chart(figure, key=key, config=config, alt=alt)
+
+def heading(title: str, result: Backtest) -> None:
+    with st.container(gap="xxsmall"):
+        st.title(title, anchor=False)
+        source_line(result.market.source, f"{wording.period(result)}. {wording.basis(result)}")
+
+
+def document(path: Path) -> None:
+    with st.container(width=820):
+        st.markdown(path.read_text(encoding="utf-8"))
+
+
+def chart(figure: go.Figure, key: str, alt: str, static: bool = False) -> None:
+    st.plotly_chart(figure, key=f"chart_{key}", config=_CHART | {"staticPlot": static}, alt=alt)
+
+
+def clickable_chart(figure: go.Figure, key: str, alt: str) -> int | None:
+    """The number of the point that was clicked."""
+    event = st.plotly_chart(
+        figure,
+        key=f"chart_{key}",
+        config=_CHART,
+        alt=alt,
+        on_select="rerun",
+        selection_mode="points",
+    )
+    return next((int(point["point_index"]) for point in event["selection"]["points"]), None)
+
+
+def chart_with_overlay(draw: Callable[[bool], go.Figure], key: str, alt: str) -> None:
+    """`draw` is told whether the regimes are wanted in hindsight."""
+    hindsight = st.session_state.get("hindsight", False)
+    with st.spinner("Fitting the regimes"):
+        figure = draw(hindsight)
+    chart(figure, key, alt)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(wording.turbulence_note(hindsight))
+        st.toggle("Regimes in hindsight", key="hindsight", persist_state="session")
 
 
 @contextmanager
@@ -34,11 +74,13 @@ def placeholder(shown: bool) -> Iterator[None]:
         slot.empty()
 
 
-def table(frame: pd.DataFrame, alt: str) -> None:
+def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
     """A small table of text, with its figures set to the right."""
     safe = frame.map(plain).rename(index=plain, columns=plain)
-    right = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
-    st.table(safe.style.set_table_styles(right), border="horizontal", alt=alt)  # type: ignore[arg-type]
+    right: Any = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
+    st.table(
+        safe.style.set_table_styles(right), border="horizontal", hide_index=hide_index, alt=alt
+    )
 
 
 def source_line(source: Source, text: str) -> None:
@@ -65,14 +107,14 @@ def notices_button(notices: Sequence[str]) -> None:
     """Keeps the notices one click from the first screen; `notices_card` shows them in full."""
     if notices:
         with st.popover(count(len(notices), "notice"), icon=":material/info:", size="small"):
-            _bullets(notices)
+            bullets(notices)
 
 
 def notices_card(notices: Sequence[str]) -> None:
     if notices:
         with st.card("Notices", icon=":material/info:", height="content"):
-            _bullets(notices)
+            bullets(notices)
 
 
-def _bullets(lines: Sequence[str]) -> None:
+def bullets(lines: Sequence[str]) -> None:
     st.markdown("\n".join(f"- {plain(line)}" for line in lines))

@@ -1,17 +1,33 @@
 """What one visitor has chosen. Widgets forget their state between pages, so this is the truth."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import cachetools
 import streamlit as st
 
+from roboadvisor.backtest.paper.setting import GRIDS
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.errors import InputError
 from roboadvisor.market.catalog import is_simulated_universe
+from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.report.sharing import PRICES_KEY
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.links import from_query, to_query
+from roboadvisor.scenario.links import from_query, reset_notice, to_query
+
+MOST_PINS = 3
+MOST_VALUES = 25  # of one setting in a sweep
+OFFERED_GRIDS = GRIDS | {"target_share": (0.2, 0.4, 0.6, 0.8, 1.0)}
+_AXIS_KEYS = ("vary", "across")
+
+
+def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
+    return cachetools.LRUCache(
+        16 * 2**20, lambda result: result.simulation.holdings.nbytes + 200_000
+    )
 
 
 @dataclass
@@ -22,10 +38,38 @@ class Visit:
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
     uploads: Uploads = field(default_factory=Uploads)
-    last_backtest: Backtest | None = None
-    pinned: Backtest | None = None
+    backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
+    pins: list[Backtest] = field(default_factory=list)
+    axes: list[Axis] = field(default_factory=list)
+    sweep: Sweep | None = None
+    swept_market: Market | None = None
+    sweep_stopped: bool = False
+    left_behind: Scenario | None = None  # by opening an experiment or a point of a sweep
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
     switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
+
+    @property
+    def pinned(self) -> Backtest | None:
+        return self.pins[-1] if self.pins else None
+
+    def pin(self, result: Backtest) -> None:
+        self.unpin(result)
+        self.pins = [*self.pins, result][-MOST_PINS:]
+
+    def unpin(self, result: Backtest) -> None:
+        self.pins = [pin for pin in self.pins if pin.scenario != result.scenario]
+
+    def vary(self, axes: list[Axis]) -> None:
+        for axis in axes:
+            if axis.name not in OFFERED_GRIDS:
+                raise InputError(f"The dashboard cannot vary {axis.name}; the command line can.")
+            if len(axis.values) > MOST_VALUES:
+                raise InputError(
+                    f"That is {len(axis.values)} values, and the limit here is {MOST_VALUES}; "
+                    "list fewer, or use the command line."
+                )
+        Sweep(self.scenario, axes)  # refuses what cannot be combined
+        self.axes, self.refusals = axes, {}
 
     def change(self, control: str, /, **settings: Any) -> None:
         """A refused change leaves every setting as it was, and is explained beside `control`."""
@@ -37,6 +81,10 @@ class Visit:
     def choose_funds(self, **universe: Any) -> None:
         self.adopt(self.scenario.replace(**universe))
         self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
+
+    def come_back(self) -> None:
+        self.adopt(self.left_behind or self.scenario)
+        self.left_behind = None
 
     def leave_simulation(self) -> None:
         self.simulate, self.link_prices = False, None
@@ -50,9 +98,7 @@ class Visit:
 def current() -> Visit:
     """The address is read once, when the visit begins."""
     if "visit" not in st.session_state:
-        query = st.query_params.to_dict()
-        mark = query.pop(PRICES_KEY, None)
-        st.session_state.visit = Visit(*from_query(query), mark, simulate=mark == "simulated")
+        st.session_state.visit = _from_address(st.query_params.to_dict())
     visit: Visit = st.session_state.visit
     return visit
 
@@ -64,6 +110,20 @@ def address_query() -> dict[str, str]:
     return to_query(visit.scenario) | ({PRICES_KEY: mark} if mark else {})
 
 
-def write_address() -> None:
-    if (query := address_query()) != st.query_params.to_dict():
+def write_address(with_axes: bool = False) -> None:
+    query = address_query()
+    if with_axes:
+        query |= dict(zip(_AXIS_KEYS, map(str, current().axes), strict=False))
+    if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
+
+
+def _from_address(query: dict[str, str]) -> Visit:
+    mark = query.pop(PRICES_KEY, None)
+    axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
+    visit = Visit(*from_query(query), mark, simulate=mark == "simulated")
+    try:
+        visit.vary([Axis.parse(text) for text in axes])
+    except InputError as error:
+        visit.link_notices.append(reset_notice("sweep", error))
+    return visit

@@ -1,13 +1,13 @@
 """One widget for each kind of setting, bound to the visit's scenario."""
 
-import math
 from collections.abc import Callable, Mapping
 from datetime import date
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from roboadvisor.formatting import exact
+from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
 from roboadvisor.scenario.idle import idle_settings
@@ -17,16 +17,12 @@ from roboadvisor.ui.visit import current
 _PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
 
 
-def slider(name: str, shown: float | None = None, suffix: str = "") -> None:
+def slider(name: str, shown: float | None = None) -> None:
     """Its stops are the setting's round values, and the present one whatever it is."""
     control = SETTINGS[name].control
     value = current().scenario[name] if shown is None else shown
 
-    def text(stop: float) -> str:
-        return (
-            "No cap" if name == "delta" and math.isinf(stop) else exact(stop, control.unit) + suffix
-        )
-
+    text = partial(setting_value, name)
     # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
     stops = sorted({text(stop): stop for stop in (*control.steps, value)}.values())
     st.select_slider(options=stops, format_func=text, **_bound(name, value))
@@ -95,7 +91,7 @@ def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
         on = st.session_state[key]
         visit.change(name, **{name: visit.switched_off.get(name, suggested) if on else None})
 
-    _show(key, value is not None)
+    show(key, value is not None)
     st.toggle(key=key, on_change=changed, **_described(name, label, explanation))
     return value is not None
 
@@ -110,7 +106,7 @@ def _bound(
     name: str, shown: Any = None, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
 ) -> dict[str, Any]:
     visit, control = current(), SETTINGS[name].control
-    _show(name, visit.scenario[name] if shown is None else shown)
+    show(name, visit.scenario[name] if shown is None else shown)
     return _described(name, control.label + unit, control.help) | {
         "key": name,
         "on_change": lambda: visit.change(name, **{name: read(st.session_state[name])}),
@@ -124,7 +120,7 @@ def _described(name: str, label: str, explanation: str) -> dict[str, Any]:
     return {"label": label, "help": explanation, "disabled": idle is not None}
 
 
-def _show(key: str, value: Any) -> None:
+def show(key: str, value: Any) -> None:
     """Setting an unchanged value would pull a slider back from under a moving hand."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value

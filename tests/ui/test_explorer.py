@@ -4,18 +4,7 @@ import pytest
 
 from roboadvisor import Scenario
 from roboadvisor.scenario import SETTINGS
-
-
-def scenario(app):
-    return app.session_state.visit.scenario
-
-
-def text(elements):
-    return " ".join(element.value for element in elements).replace("\\", "")
-
-
-def press(app, label):
-    return next(button for button in app.button if button.label.startswith(label)).click().run()
+from tests.ui.steps import press, scenario, text
 
 
 @pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"])

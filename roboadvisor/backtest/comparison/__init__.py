@@ -1,0 +1,1 @@
+"""Is one portfolio better than another, or only luckier?"""

@@ -1,0 +1,65 @@
+"""The four strategies and any pinned scenarios, on one period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from roboadvisor.backtest.comparison.rival import Rival, fair_rival
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.result import Backtest, Runner
+from roboadvisor.errors import InputError
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import STRATEGY_NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup:
+    chosen: Backtest
+    backtests: dict[str, Backtest]  # by strategy, or "pin 1" and so on; the chosen one included
+    rival: Rival | None
+    notices: tuple[str, ...]
+
+    @cached_property
+    def performances(self) -> dict[str, Performance]:
+        """By key: those of `backtests`, then "rival", then the benchmarks'."""
+        names = {str(key): name for key, name in STRATEGY_NAMES.items()}
+        own = {
+            key: replace(each.strategy, name=names.get(key) or key.capitalize())
+            for key, each in self.backtests.items()
+        }
+        rival = {"rival": self.rival.performance} if self.rival else {}
+        return own | rival | self.chosen.benchmarks
+
+    @property
+    def opponents(self) -> dict[str, Performance]:
+        """All but the chosen strategy, the plain ones first."""
+        keys = sorted(self.performances, key=lambda key: key in self.backtests)
+        return {
+            key: self.performances[key] for key in keys if key != self.chosen.scenario.plan.strategy
+        }
+
+
+def line_up(chosen: Backtest, pinned: Sequence[Scenario], run: Runner) -> Lineup:
+    """Pinned scenarios are run again on the chosen one's dates, so that all are like for like."""
+    scenario, days = chosen.scenario, chosen.strategy.days
+    shared = {"start": days[0], "end": days[-1], "risk_free": scenario.account.risk_free}
+    entries = [(key, name, scenario.replace(strategy=key)) for key, name in STRATEGY_NAMES.items()]
+    pins = [
+        (f"pin {n}", f"Pin {n}", pin.replace(**shared)) for n, pin in enumerate(pinned, start=1)
+    ]
+
+    backtests, notices = {}, list(chosen.notices)
+    for key, name, entry in (*entries, *pins):
+        try:
+            result = run(entry)
+        except InputError as error:
+            notices.append(f"{name} is left out. {error}")
+            continue
+        if result.strategy.days.equals(days):
+            backtests[key] = result
+            notices += [
+                f"{name}: {notice}" for notice in result.notices if notice not in chosen.notices
+            ]
+        else:
+            notices.append(f"{name} is left out: its funds were not traded on the same days.")
+    return Lineup(chosen, backtests, fair_rival(chosen), tuple(notices))

@@ -1,0 +1,146 @@
+"""Why a backtest held what it did on one rebalancing date."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.arrays import Matrix, Vector
+from roboadvisor.backtest.policy import StrategyPolicy
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.run import strategy_forecaster
+from roboadvisor.control.objectives import RiskBudget
+from roboadvisor.control.planner import Decision
+from roboadvisor.control.risk_shares import risk_shares
+from roboadvisor.forecast.base import Forecaster
+from roboadvisor.forecast.black_litterman import BlackLitterman
+from roboadvisor.forecast.regimes import Regimes, fit_regimes
+from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.formatting import exact
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.scenario import Scenario
+
+_TIGHT = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    result: Backtest
+    number: int  # of the rebalance
+
+    @cached_property
+    def decision(self) -> Decision:
+        return self._decide(self.result.scenario)
+
+    @property
+    def day(self) -> pd.Timestamp:
+        return self.result.market.days[self.decision.row]
+
+    @cached_property
+    def regimes(self) -> Regimes:
+        return fit_regimes(self.result.market.window(self.decision.row).to_numpy())
+
+    @property
+    def returns(self) -> pd.DataFrame:
+        """Each asset's yearly expected return over the first step, from each source.
+
+        The market's and the regimes' own are the forecast at its two extremes of doubt.
+        """
+        scenario = self.result.scenario
+        plain = scenario.replace(views=())
+        sources: dict[str, Forecaster] = {
+            "Market-implied": BlackLitterman(plain.replace(iota=0).forecast),
+            "Regimes": BlackLitterman(plain.replace(iota=1, alpha=0).forecast),
+            "Blended": BlackLitterman(plain.forecast),
+        }
+        if not scenario.plan.uses_regimes:
+            sources["Past average"] = SampleMoments()
+        elif scenario.forecast.views:
+            sources["With your views"] = BlackLitterman(scenario.forecast)
+        market, row = self.result.market, self.decision.row
+        means = {
+            name: forecast_at(market, row, source, 1).means[0] for name, source in sources.items()
+        }
+        return self._by_asset(means) * self._steps_per_year
+
+    @property
+    def horizon(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Each asset's yearly expected return and volatility, a row per step."""
+        forecast = self.decision.forecast
+        variances = np.diagonal(forecast.covariances, axis1=1, axis2=2) * self._steps_per_year
+        return self._by_step(forecast.means * self._steps_per_year), self._by_step(
+            np.sqrt(variances)
+        )
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        """Row 0 is what was held, and row 1 what was traded to."""
+        return self._by_step(np.vstack([self.decision.held, self.decision.plan.weights]), first=0)
+
+    @property
+    def risk(self) -> pd.DataFrame:
+        decision = self.decision
+        weights = decision.plan.first_step
+        columns = {
+            "Weight": weights,
+            "Share of risk": risk_shares(weights, decision.forecast.covariances[0]),
+        }
+        if isinstance(decision.objective, RiskBudget):
+            columns["Budget"] = decision.objective.budgets
+        return self._by_asset(columns)
+
+    @property
+    def effect_of_views(self) -> pd.DataFrame:
+        """The weights traded to from the same holding, without the views and with them."""
+        without = self._decide(self.result.scenario.replace(views=())).plan.first_step
+        return self._by_asset({"Without": without, "With": self.decision.plan.first_step})
+
+    @property
+    def binding(self) -> list[str]:
+        """A sentence on each constraint that the traded step pressed against."""
+        decision, named = self.decision, self.result.market.universe.named
+        limits, weights = decision.constraints, decision.plan.first_step
+        traded = np.abs(weights - decision.held)
+        lower = np.broadcast_to(limits.lower, weights.shape)
+        at = {
+            "No short selling: {} would be sold further.": (weights < _TIGHT)
+            & (lower == 0)
+            & (np.asarray(limits.upper) > 0),
+            "Minimum weight: {}.": (weights < lower + _TIGHT) & (lower > 0),
+            "Maximum weight: {}.": (weights > limits.upper - _TIGHT)
+            & (np.asarray(limits.upper) < 1),
+        }
+        if limits.tilts is not None:
+            at["Tilt limit: {}."] = (limits.tilts @ weights > -_TIGHT) & (weights > _TIGHT)
+        if self.result.scenario.plan.eta > 0:
+            at["Trading reluctance: {} not worth a trade."] = (traded < _TIGHT) & (weights > _TIGHT)
+
+        found = []
+        if traded.sum() > limits.turnover_cap - _TIGHT:
+            found.append(
+                f"Turnover cap: all of its {exact(limits.turnover_cap, 'percent')} was used."
+            )
+        if limits.target is not None and not np.isnan(share := limits.target.shares[0]):
+            found.append(f"Glide: {share:.1%} was to be defensive.")
+        return found + [text.format(named(which)) for text, which in at.items() if which.any()]
+
+    def _decide(self, scenario: Scenario) -> Decision:
+        """The backtest's own decision function, with every step planned even if idle."""
+        result = self.result
+        policy = StrategyPolicy(
+            result.market, scenario.plan, strategy_forecaster(scenario), every_step=True
+        )
+        return policy.replay(self.number, (result.weights - result.trades).to_numpy().clip(0))
+
+    @property
+    def _steps_per_year(self) -> float:
+        return DAYS_PER_YEAR / self.result.market.calendar.step
+
+    def _by_asset(self, columns: dict[str, Vector]) -> pd.DataFrame:
+        return pd.DataFrame(columns, index=list(self.result.market.universe.symbols))
+
+    def _by_step(self, rows: Matrix, first: int = 1) -> pd.DataFrame:
+        symbols = list(self.result.market.universe.symbols)
+        return pd.DataFrame(rows, index=range(first, first + len(rows)), columns=symbols)

@@ -1,0 +1,1 @@
+"""The paper, made again: its published figures, its experiments and its claims."""

@@ -1,0 +1,153 @@
+"""The regimes, and the forecast and plan that came of them."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from roboadvisor.charts.market import price_lines
+from roboadvisor.charts.style import (
+    LINES,
+    NEUTRAL,
+    STRATEGY,
+    asset_colours,
+    axis_title,
+    figure,
+    plain,
+    time_axis,
+    time_values,
+    top_legend,
+    translucent,
+)
+from roboadvisor.charts.wealth import turbulence_key, turbulence_shade
+from roboadvisor.forecast.overlay import contraction_chance, turbulence
+from roboadvisor.market.market import Market
+from roboadvisor.market.universe import Universe
+
+
+def regime_history(market: Market, hindsight: bool) -> go.Figure:
+    lines = price_lines(market.closes.iloc[market.calendar.rows], market.universe)
+    span = [
+        0.96 * min(line["y"].min() for line in lines),
+        1.03 * max(line["y"].max() for line in lines),
+    ]
+    chance = contraction_chance(market)
+    known_then = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Chance of contraction then",
+        "x": time_values(chance.index),
+        "y": chance.to_numpy(np.float32),
+        "yaxis": "y2",
+        "fill": "tozeroy",
+        "fillcolor": translucent(STRATEGY, 0.5),
+        "line": {"color": STRATEGY, "width": 0.6},
+        "hovertemplate": "%{y:.0%}",
+    }
+    return figure(
+        [
+            turbulence_shade(turbulence(market, hindsight), *span),
+            *lines,
+            turbulence_key(hindsight),
+            known_then,
+        ],
+        500,
+        hovermode="x unified" if len(lines) <= 14 else "closest",
+        hoversubplots="axis",
+        xaxis=time_axis(chance.index, anchor="y2"),
+        yaxis={"domain": [0.28, 1], "range": span, "title": axis_title("Price, from 100")},
+        yaxis2={
+            "domain": [0, 0.22],
+            "range": [0, 1],
+            "tickformat": ".0%",
+            "dtick": 0.5,
+            "title": axis_title("Contraction"),
+        },
+        legend=top_legend(maxheight=0.25),
+    )
+
+
+def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
+    colours = asset_colours(universe)
+    lines = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": plain(symbol),
+            "x": values.index,
+            "y": values[symbol],
+            "line": {"color": colours[symbol], "width": 1.8},
+            "marker": {"size": 5},
+            "hovertemplate": "%{y:.2%}",
+        }
+        for symbol in values.columns
+    ]
+    return figure(
+        lines,
+        260,
+        showlegend=False,
+        hovermode="x unified" if len(lines) <= 10 else "closest",
+        xaxis={"type": "category", "title": axis_title("Step")},
+        yaxis={"tickformat": ".1~%", "rangemode": "tozero"},
+    )
+
+
+def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
+    """The traded step is solid; what was held and what is only planned are paler."""
+    colours = asset_colours(universe)
+    labels = ["Held", "Traded", *map(str, plan.index[2:])]
+    bars = [
+        {
+            "type": "bar",
+            "name": plain(symbol),
+            "x": labels,
+            "y": plan[symbol],
+            "marker": {"color": colours[symbol], "opacity": np.where(plan.index == 1, 1, 0.55)},
+            "hovertemplate": "%{y:.1%}",
+        }
+        for symbol in plan.columns[np.argsort(~universe.defensive, kind="stable")]
+    ]
+    return figure(
+        bars,
+        300,
+        barmode="stack",
+        bargap=0.2,
+        showlegend=False,
+        hovermode="x unified" if len(bars) <= 12 else "closest",
+        xaxis={"type": "category"},
+        yaxis={"tickformat": ".0%", "range": [0, 1], "dtick": 0.25},
+    )
+
+
+def volatility_record_chart(record: pd.DataFrame) -> go.Figure:
+    shared = {"x": time_values(record.index), "hovertemplate": "%{y:.1%}"}
+    realised = {
+        "type": "bar",
+        "name": "What followed",
+        "y": record["realised"],
+        "marker": {"color": translucent(NEUTRAL, 0.45)},
+    }
+    forecasts = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "y": record[key],
+            "line": {"color": colour, "width": 2},
+        }
+        for key, name, colour in (
+            ("regimes", "Regime forecast", STRATEGY),
+            ("sample", "Sample forecast", LINES["1/N"]["color"]),
+        )
+    ]
+    return figure(
+        [shared | trace for trace in (realised, *forecasts)],
+        320,
+        hovermode="x unified",
+        xaxis=time_axis(record.index, range=None),
+        yaxis={
+            "tickformat": ".1~%",
+            "rangemode": "tozero",
+            "title": axis_title("Yearly volatility"),
+        },
+        legend=top_legend(),
+    )

@@ -1,0 +1,116 @@
+"""How results move with a setting."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
+
+from roboadvisor.backtest.metrics import Metric
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.style import (
+    LINES,
+    ON_CELLS,
+    SEQUENTIAL,
+    STRATEGY,
+    axis_title,
+    figure,
+    time_axis,
+    top_legend,
+)
+from roboadvisor.charts.wealth import money_axis, wealth_line
+from roboadvisor.formatting import figure as formatted
+
+_ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
+
+
+def wealth_curves(results: Mapping[str, Backtest], beside: Performance) -> go.Figure:
+    """A curve per value, coloured in their order, and equal weights for scale."""
+    first = next(iter(results.values()))
+    amount, currency = first.scenario.account.amount, first.market.source.currency
+    colours = sample_colorscale(_ORDERED, np.linspace(0, 1, len(results)).tolist())
+    lines = [
+        wealth_line(
+            each.strategy, amount, currency, name=label, line={"color": colour, "width": 1.5}
+        )
+        for (label, each), colour in zip(results.items(), colours, strict=True)
+    ]
+    lines.append(wealth_line(beside, amount, currency, line=LINES["index"] | {"dash": "dot"}))
+    low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
+    return figure(
+        lines,
+        400,
+        hovermode="x unified",
+        xaxis=time_axis(first.strategy.days),
+        yaxis=money_axis(low, high, currency),
+        legend=top_legend(itemclick="toggle"),
+    )
+
+
+def metric_curve(
+    labels: Sequence[str], values: Sequence[float], metric: Metric, setting: str
+) -> go.Figure:
+    """The values are evenly spaced, since a grid may span decades or end at no cap."""
+    line = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": list(labels),
+        "y": list(values),
+        "text": [formatted(value, metric.unit) for value in values],
+        "line": {"color": STRATEGY, "width": 2},
+        "hovertemplate": "%{x}: %{text}<extra></extra>",
+    }
+    return figure(
+        [line],
+        190,
+        xaxis={"type": "category", "title": axis_title(setting), "tickfont": {"size": 10}},
+        # From zero, so that a flat result looks flat.
+        yaxis={"tickformat": ".1~%" if metric.unit == "percent" else ".2~f", "rangemode": "tozero"},
+    )
+
+
+def heat_map(
+    across: tuple[str, Sequence[str]],
+    down: tuple[str, Sequence[str]],
+    values: Sequence[float],
+    metric: Metric,
+) -> go.Figure:
+    """`values` run down each column in turn, as far as they are known. Darker is better."""
+    (x_title, xs), (y_title, ys) = across, down
+    grid = np.full(len(xs) * len(ys), np.nan)
+    grid[: len(values)] = values
+    texts = np.array([formatted(value, metric.unit) for value in grid]).reshape(len(xs), len(ys))
+    cells = {
+        "type": "heatmap",
+        "x": list(xs),
+        "y": list(ys),
+        "z": grid.reshape(len(xs), len(ys)).T,
+        "text": texts.T,
+        "texttemplate": "%{text}",
+        "textfont": ON_CELLS,
+        "colorscale": SEQUENTIAL,
+        "reversescale": not metric.higher_is_better,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+        "hoverinfo": "skip",
+    }
+    # A heat map's cells cannot be selected, so each has an unseen marker that can.
+    targets = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": np.repeat(xs, len(ys)),
+        "y": np.tile(ys, len(xs)),
+        "text": texts.ravel(),
+        "marker": {"symbol": "square", "size": 30, "color": "rgba(0,0,0,0)"},
+        "hovertemplate": "%{x}, %{y}: %{text}<br>Click to open<extra></extra>",
+    }
+    axis = {"type": "category", "showgrid": False, "fixedrange": True, "dtick": 1}
+    return figure(
+        [cells, targets],
+        90 + 36 * len(ys),
+        showlegend=False,
+        xaxis=axis | {"title": axis_title(x_title), "range": [-0.5, len(xs) - 0.5]},
+        yaxis=axis | {"title": axis_title(y_title), "range": [-0.5, len(ys) - 0.5]},
+    )

@@ -1,0 +1,96 @@
+"""A comparison in words and tables."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from roboadvisor.backtest.comparison.bootstrap import LEVEL, Difference, bootstrap
+from roboadvisor.backtest.comparison.lineup import Lineup
+from roboadvisor.backtest.comparison.windows import calendar_returns
+from roboadvisor.backtest.metrics import METRICS
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.formatting import Unit, change, figure
+
+TOO_SHORT = "This period is under a year, too short to tell skill from luck."
+
+
+def verdict(differences: Mapping[str, Difference], opponent: Performance) -> str:
+    """One plain sentence."""
+    aspects = {"sharpe": "Sharpe ratio", "cagr": "growth"}
+    clear = [
+        f"clearly {'ahead' if differences[name].low > 0 else 'behind'} in {aspect}"
+        for name, aspect in aspects.items()
+        if differences[name].is_clear
+    ]
+    if not clear:
+        return f"No clear difference from “{opponent.name}”: a gap of this size could be luck."
+    unclear = [aspect for name, aspect in aspects.items() if not differences[name].is_clear]
+    rest = f", with no clear difference in {unclear[0]}" if unclear else ""
+    return f"Against “{opponent.name}”, the strategy is {' and '.join(clear)}{rest}."
+
+
+def difference_table(
+    differences: Mapping[str, Difference], own: Performance, opponent: Performance
+) -> pd.DataFrame:
+    rows = {}
+    for name, found in differences.items():
+        unit = METRICS[name].unit
+        rows[METRICS[name].label] = [
+            figure(own.metrics[name], unit),
+            figure(opponent.metrics[name], unit),
+            change(found.estimate, unit),
+            _interval(found, unit),
+        ]
+    return pd.DataFrame(
+        rows, index=["Strategy", opponent.name, "Difference", f"{LEVEL:.0%} interval"]
+    ).T
+
+
+def against_all(lineup: Lineup) -> pd.DataFrame:
+    """The lead over every other portfolio, so that a loss shows as readily as a win."""
+    rows = {}
+    for opponent in lineup.opponents.values():
+        if differences := bootstrap(lineup.chosen.strategy, opponent):
+            rows[opponent.name] = {
+                f"{METRICS[name].label}: the strategy's lead": _with_interval(
+                    found, METRICS[name].unit
+                )
+                for name, found in differences.items()
+            }
+    return pd.DataFrame(rows).T
+
+
+def _with_interval(found: Difference, unit: Unit) -> str:
+    word = "unclear" if not found.is_clear else "ahead" if found.low > 0 else "behind"
+    return f"{change(found.estimate, unit)} ({_interval(found, unit)}): {word}"
+
+
+def _interval(found: Difference, unit: Unit) -> str:
+    return f"{change(found.low, unit)} to {change(found.high, unit)}"
+
+
+def windows_sentence(differences: pd.DataFrame) -> str:
+    ahead = (differences > 1e-9).mean()
+    return (
+        f"Of the {len(differences):,} three-year windows, the strategy had the higher Sharpe ratio "
+        f"in {ahead['sharpe']:.0%} and the higher growth in {ahead['cagr']:.0%}. Windows overlap, "
+        "so these are not independent trials."
+    )
+
+
+def rival_note(lineup: Lineup) -> str:
+    if (rival := lineup.rival) is None:
+        return "A same-risk mix needs both growth and defensive funds, and more than one day."
+    holds = f"{rival.growth_share:.0%} growth and {1 - rival.growth_share:.0%} defensive"
+    if rival.is_matched:
+        why = "the split that, in hindsight, had the strategy's volatility"
+    else:
+        volatility = figure(rival.performance.metrics["volatility"], "percent")
+        why = (
+            f"no split had the strategy's volatility, and this one, at {volatility}, is the nearest"
+        )
+    return f"The same-risk mix holds your funds at their first neutral weights, {holds}: {why}."
+
+
+def yearly_table(lineup: Lineup) -> pd.DataFrame:
+    return calendar_returns(list(lineup.performances.values())).map(lambda r: figure(r, "percent"))

@@ -1,0 +1,81 @@
+"""The replication as tables of text."""
+
+import math
+
+import pandas as pd
+
+from roboadvisor.backtest.paper.claims import CLAIMS, Finding
+from roboadvisor.backtest.paper.replication import TABLES, Replicator, Table
+from roboadvisor.formatting import DASH
+
+_HEADINGS = {
+    "mean": "Mean",
+    "volatility": "Volatility",
+    "max_drawdown": "Worst fall",
+    "sharpe": "Sharpe",
+    "gain_loss": "Gain-loss",
+    "calmar": "Calmar",
+    "turnover": "Turnover",
+    "median": "Median",
+    "upper_quartile": "Upper quartile",
+    "lower_quartile": "Lower quartile",
+}
+CONDITIONS = (
+    "The paper's eight ETFs from 2 January 2020 to 22 November 2024: 56 rebalances, constant "
+    "weights between them, no costs."
+)
+
+
+def side_by_side(table: Table, replicate: Replicator | None) -> pd.DataFrame:
+    """Each published row, and under it ours with the difference in brackets."""
+    ours = (
+        {name: read(replicate, table.published) for name, read in table.readings.items()}
+        if replicate
+        else {}
+    )
+    rows = []
+    for position, key in enumerate(table.published.index):
+        theirs = table.published.iloc[position]
+        rows.append([key if isinstance(key, str) else f"{key:g}", "Paper", *map(_number, theirs)])
+        for name, frame in ours.items():
+            rows.append(["", name, *map(_with_difference, frame.iloc[position], theirs)])
+    return pd.DataFrame(
+        rows, columns=[table.row_label, "Source", *(_HEADINGS[c] for c in table.published.columns)]
+    )
+
+
+def verdict(finding: Finding) -> str:
+    return "Holds" if finding.holds else "Does not hold"
+
+
+def replication_markdown(replicate: Replicator) -> str:
+    claims = [
+        (claim.statement, claim.criterion, verdict(found := claim.check(replicate)), found.evidence)
+        for claim in CLAIMS
+    ]
+    parts = [
+        CONDITIONS,
+        "## Claims",
+        _markdown(pd.DataFrame(claims, columns=["Claim", "Criterion", "Verdict", "Found"])),
+    ]
+    for table in TABLES:
+        parts += [f"## {table.name}", table.remark, _markdown(side_by_side(table, replicate))]
+    return "\n\n".join(parts) + "\n"
+
+
+def _number(value: float) -> str:
+    return f"{value:.3f}" if math.isfinite(value) else DASH
+
+
+def _with_difference(ours: float, theirs: float) -> str:
+    difference = round(ours, 3) - theirs
+    return (
+        f"{ours:.3f} ({round(difference, 3) + 0:+.3f})"
+        if math.isfinite(difference)
+        else _number(ours)
+    )
+
+
+def _markdown(frame: pd.DataFrame) -> str:
+    rows = [list(frame.columns), ["---"] * len(frame.columns), *frame.to_numpy().tolist()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

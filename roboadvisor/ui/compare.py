@@ -1,0 +1,136 @@
+"""The Compare page's sections."""
+
+import streamlit as st
+
+from roboadvisor.backtest.comparison.bootstrap import bootstrap
+from roboadvisor.backtest.comparison.lineup import Lineup, line_up
+from roboadvisor.backtest.comparison.windows import rolling_differences
+from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
+from roboadvisor.formatting import long_date
+from roboadvisor.market.calendar import FULL_WINDOW
+from roboadvisor.report import comparison, wording
+from roboadvisor.report.tables import metrics_table
+from roboadvisor.ui import loading, multiples, panels
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+
+def lineup_of(result: Backtest) -> Lineup:
+    with st.container(gap=None), st.spinner("Running the other strategies"):
+        return line_up(result, [pin.scenario for pin in current().pins], loading.backtest)
+
+
+def verdict(lineup: Lineup) -> None:
+    own, opponents = lineup.chosen.strategy, lineup.opponents
+    with st.card(f"Is “{own.name}” better, or only lucky?", height="content"):
+        key = st.pills(
+            "Against",
+            list(opponents),
+            default=next(iter(opponents)),
+            required=True,
+            format_func=lambda key: plain(opponents[key].name),
+            key="opponent",
+            persist_state="session",
+            label_visibility="collapsed",
+        )
+        opponent = opponents.get(key) or next(iter(opponents.values()))
+        whole, windows = st.columns(2, gap="medium")
+        with whole:
+            _whole_period(own, opponent)
+            st.caption(comparison.rival_note(lineup))
+        with windows:
+            _windows(lineup.chosen, opponent)
+        if not (leads := comparison.against_all(lineup)).empty:
+            panels.table(leads, "The strategy's lead over each portfolio, with its 90% interval")
+
+
+def history(lineup: Lineup) -> None:
+    chosen = lineup.chosen
+    with st.card(
+        "Wealth and drawdown", caption="Click a name to hide or show it.", height="content"
+    ):
+        amount, currency = chosen.scenario.account.amount, chosen.market.source.currency
+        figure = wealth_and_drawdown(
+            lineup.performances, chosen.scenario.plan.strategy, amount, currency
+        )
+        panels.chart(figure, "wealth", "Each portfolio's wealth and drawdown")
+
+
+def metrics(lineup: Lineup) -> None:
+    with st.card("Metrics", height="content"):
+        panels.table(
+            metrics_table(list(lineup.performances.values())).T, "Each portfolio's metrics"
+        )
+        st.caption(plain(wording.metrics_note(lineup.chosen)))
+        _pins(lineup.chosen)
+
+
+def weights(lineup: Lineup) -> None:
+    with st.card("Weights", height="content"):
+        named = {lineup.performances[key].name: each for key, each in lineup.backtests.items()}
+        multiples.weights(named, "lineup", width=226)
+
+
+def years_and_risk(lineup: Lineup) -> None:
+    with st.card(
+        "Returns by calendar year",
+        caption="A starred year is covered only in part.",
+        height="content",
+    ):
+        panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
+    with st.card("Risk against return", caption="Up and to the left is better.", height="content"):
+        figure = risk_and_return(lineup.performances, lineup.chosen.scenario.plan.strategy)
+        panels.chart(figure, "risk_return", "Each portfolio's growth against its volatility")
+
+
+def _whole_period(own: Performance, opponent: Performance) -> None:
+    if (differences := bootstrap(own, opponent)) is None:
+        st.subheader(comparison.TOO_SHORT, anchor=False)
+        return
+    st.subheader(plain(comparison.verdict(differences, opponent)), anchor=False)
+    panels.table(
+        comparison.difference_table(differences, own, opponent),
+        "The differences, with their intervals",
+    )
+    st.caption(
+        "The interval comes from 2,000 reshuffles of month-long blocks of both portfolios' days."
+    )
+
+
+def _windows(result: Backtest, opponent: Performance) -> None:
+    differences = rolling_differences(result.strategy, opponent)
+    if differences.empty:
+        st.caption("Rolling three-year windows need a period of three years or more.")
+    else:
+        panels.chart(rolling_lead(differences), "windows", "The lead over each three-year window")
+        st.caption(comparison.windows_sentence(differences))
+    if result.market.calendar.first > FULL_WINDOW:
+        earliest = result.market.days[FULL_WINDOW]
+        st.button(
+            f"Start as early as possible ({long_date(earliest)})",
+            size="small",
+            on_click=lambda: current().change("start", start=earliest),
+        )
+
+
+def _pins(result: Backtest) -> None:
+    visit = current()
+    for number, pin in enumerate(visit.pins, start=1):
+        same_dates = pin.scenario.replace(
+            start=result.scenario["start"], end=result.scenario["end"]
+        )
+        changes = (
+            "; ".join(wording.differences(result.scenario, same_dates)) or "the present settings"
+        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption(plain(f"Pin {number}, run on these dates: {changes}."), width="content")
+            st.button(
+                "Unpin",
+                key=f"unpin_{number}",
+                type="tertiary",
+                size="small",
+                on_click=visit.unpin,
+                args=(pin,),
+            )

@@ -1,0 +1,59 @@
+"""The menu, and ways from one page to another."""
+
+import streamlit as st
+
+from roboadvisor.backtest.sweep import Axis
+from roboadvisor.scenario import Scenario
+from roboadvisor.ui.visit import address_query, current
+
+PAGES = {
+    "Explorer": "app.py",
+    "Compare": "pages/compare.py",
+    "Sensitivity": "pages/sensitivity.py",
+    "Regimes": "pages/regimes.py",
+    "Data": "pages/data.py",
+    "Paper": "pages/paper.py",
+    "Method": "pages/method.py",
+}
+_COLUMN_WIDTHS = (10, 11, 12, 10)
+
+
+def menu() -> None:
+    names, visit = list(PAGES), current()
+    with st.sidebar, st.container(gap=None):
+        for first in range(0, len(names), len(_COLUMN_WIDTHS)):
+            columns = st.columns(_COLUMN_WIDTHS, gap=None, wrap=False)
+            for column, name in zip(columns, names[first:], strict=False):
+                with column:
+                    link(name)
+        if visit.left_behind is not None:
+            st.space("xsmall")
+            st.button(
+                "Back to my earlier settings",
+                icon=":material/undo:",
+                size="small",
+                on_click=visit.come_back,
+            )
+
+
+def link(page: str, label: str | None = None) -> None:
+    """It carries the scenario, so that it also opens rightly in a new tab."""
+    st.page_link(PAGES[page], label=label or page, query_params=address_query(), width="content")
+
+
+def explorer_button(label: str, scenario: Scenario, key: str) -> None:
+    icon = ":material/arrow_outward:"
+    if st.button(label, key=key, type="tertiary", size="small", icon=icon, icon_position="right"):
+        go(scenario)
+
+
+def go(scenario: Scenario, axis: Axis | None = None) -> None:
+    """Opens a scenario in the Explorer, or in Sensitivity if there is something to vary."""
+    visit = current()
+    visit.left_behind = visit.left_behind or visit.scenario
+    visit.adopt(scenario)
+    if axis is not None:
+        visit.vary([axis])
+    st.switch_page(
+        PAGES["Explorer" if axis is None else "Sensitivity"], query_params=address_query()
+    )

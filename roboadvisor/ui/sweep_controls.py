@@ -1,0 +1,105 @@
+"""What to vary, and running it with a way to stop."""
+
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.run import run
+from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.errors import InputError
+from roboadvisor.report.sweeps import axis_label, typed_values
+from roboadvisor.ui import loading, widgets
+from roboadvisor.ui.progress import progress
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import OFFERED_GRIDS, current
+
+_NOTHING = ""
+
+
+def choose_axes() -> None:
+    visit = current()
+    if not visit.axes:
+        name = visit.scenario.plan.attitude_name
+        visit.axes = [Axis(name, OFFERED_GRIDS[name])]
+    with st.container(border=True, gap="xsmall"):
+        _axis_row(0, "Vary", list(OFFERED_GRIDS))
+        others = [name for name in OFFERED_GRIDS if Axis(name, ()).setting != visit.axes[0].setting]
+        _axis_row(1, "And, for a heat map", [_NOTHING, *others])
+        widgets.refusal("axes")
+
+
+def run_sweep(result: Backtest) -> Sweep:
+    """What is done so far is kept, so a stopped sweep shows its part and can go on."""
+    visit = current()
+    sweep = visit.sweep
+    if sweep is None or (sweep.base, sweep.axes, visit.swept_market) != (
+        visit.scenario,
+        visit.axes,
+        result.market,
+    ):
+        sweep = Sweep(visit.scenario, list(visit.axes), keep_backtests=len(visit.axes) == 1)
+        visit.sweep, visit.swept_market, visit.sweep_stopped = sweep, result.market, False
+
+    with st.container(gap=None):
+        if sweep.remaining and not visit.sweep_stopped:
+            _work_through(sweep)
+        if sweep.remaining and visit.sweep_stopped:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"Stopped after {len(sweep.metrics)} of {len(sweep.points)} backtests.")
+                st.button("Continue", on_click=lambda: setattr(visit, "sweep_stopped", False))
+        for sentence in sweep.idle_axes:
+            st.info(plain(sentence), icon=":material/info:")
+    return sweep
+
+
+def _work_through(sweep: Sweep) -> None:
+    backtest = partial(run, loading.prices())
+    try:
+        with progress(
+            "Backtesting", on_stop=lambda: setattr(current(), "sweep_stopped", True)
+        ) as advance:
+            while sweep.remaining:
+                advance(len(sweep.metrics), len(sweep.points))
+                sweep.step(backtest)
+    except InputError as error:
+        st.error(plain(error))
+
+
+def _axis_row(position: int, label: str, names: list[str]) -> None:
+    visit = current()
+    axis = visit.axes[position] if position < len(visit.axes) else None
+    name_key, values_key = f"axis_{position}", f"axis_values_{position}"
+
+    def pick() -> None:
+        name = st.session_state[name_key]
+        picked = [Axis(name, OFFERED_GRIDS[name])] if name else []
+        axes = [*visit.axes[:position], *picked, *visit.axes[position + 1 :]]
+        visit.vary(axes[:1] if axes[0].setting == axes[-1].setting else axes)
+
+    def retype() -> None:
+        name, typed = visit.axes[position].name, st.session_state[values_key].strip()
+        try:
+            own = Axis.parse(f"{name}={typed}") if typed else Axis(name, OFFERED_GRIDS[name])
+            visit.vary([*visit.axes[:position], own, *visit.axes[position + 1 :]])
+        except InputError as error:
+            visit.refusals = {"axes": str(error)}
+
+    widgets.show(name_key, axis.name if axis else _NOTHING)
+    if "axes" not in visit.refusals:  # what was refused stays, to be mended
+        widgets.show(values_key, typed_values(axis) if axis else "")
+    left, right = st.columns([1, 2], gap="xsmall")
+    left.selectbox(
+        label,
+        names,
+        format_func=lambda name: axis_label(name) if name else "Nothing else",
+        key=name_key,
+        on_change=pick,
+    )
+    right.text_input(
+        "Values" if position == 0 else "Its values",
+        key=values_key,
+        on_change=retype,
+        disabled=axis is None,
+        help="Type your own, with commas between them. Empty the box for the paper's grid.",
+    )

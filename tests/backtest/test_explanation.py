@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from roboadvisor import run_backtest
+from roboadvisor.backtest.explanation import Explanation
+from roboadvisor.backtest.forecast_quality import scores, volatility_record
+
+
+@pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"])
+@pytest.mark.parametrize(
+    "settings",
+    [{"eta": 0}, {"delta": 0.05, "target_share": 0.9, "target_steps": 6, "profile": "noisy"}],
+)
+def test_the_plan_shown_is_the_one_that_was_traded(table, strategy, settings):
+    result = run_backtest(table, strategy=strategy, **settings)
+    for number in (0, 8, 9, 14):
+        plan = Explanation(result, number).plan
+        assert len(plan) == (2 if strategy == "mv-est-myopic" else 8)
+        assert plan.loc[1].tolist() == approx(result.weights.iloc[number].tolist(), abs=1e-4)
+
+
+def test_the_sources_of_expected_return(table):
+    why = Explanation(run_backtest(table, strategy="mv-est-mpc"), 3)
+    regimes, neutral = why.regimes, np.array([0.3, 0.3, 0.2, 0.2])
+    own, implied = [], []
+    for q in regimes.normal_ahead(22):
+        gap = regimes.means[0] - regimes.means[1]
+        sigma = (
+            q * regimes.covariances[0]
+            + (1 - q) * regimes.covariances[1]
+            + q * (1 - q) * np.outer(gap, gap)
+        )
+        own.append(regimes.means[1] + q * gap)
+        implied.append(2 * (1.2 * q + 0.8 * (1 - q)) * sigma @ neutral)
+    assert why.returns["Regimes"].tolist() == approx(252 * np.mean(own, axis=0))
+    assert why.returns["Market-implied"].tolist() == approx(252 * np.mean(implied, axis=0))
+    window = table.pct_change()[: why.day].tail(1260)
+    assert why.returns["Past average"].tolist() == approx(list(252 * window.mean()))
+
+
+def test_a_view_moves_the_return_and_the_weight(table):
+    why = Explanation(run_backtest(table, eta=0, views=[{"asset": "VNQ", "annual_return": 0.3}]), 5)
+    returns, weights = why.returns.loc["VNQ"], why.effect_of_views.loc["VNQ"]
+    assert returns["With your views"] == approx((returns["Blended"] + 0.3) / 2)
+    assert weights["With"] > weights["Without"]
+    assert weights["Without"] == approx(run_backtest(table, eta=0).weights["VNQ"].iloc[5], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"gamma": 0, "eta": 0}, "No short selling"),
+        ({"gamma": 0, "first_gamma": 9, "delta": 0.01}, "Turnover cap: all of its 1% was used."),
+        ({"eta": 100}, "Trading reluctance: VTI, VNQ, BND and EMB not worth a trade."),
+        ({"target_share": 0.9, "target_steps": 1}, "Glide: 90.0% was to be defensive."),
+        ({"gamma": 25, "tilt_limit": 0.1, "eta": 0}, "Tilt limit: "),
+        (
+            {"gamma": 25, "assets": [{"symbol": "BND", "max_weight": 0.3}, "VTI"]},
+            "Maximum weight: BND.",
+        ),
+        (
+            {"gamma": 25, "assets": [{"symbol": "VTI", "min_weight": 0.5}, "BND"]},
+            "Minimum weight: VTI.",
+        ),
+    ],
+)
+def test_binding_constraints_are_named(table, settings, words):
+    assert words in " ".join(Explanation(run_backtest(table, **settings), 14).binding)
+
+
+def test_strict_budgets_bind_nothing_and_are_met(table):
+    why = Explanation(run_backtest(table, strategy="mrb-bl", phi=100, gamma_r=1, eta=0), 2)
+    assert why.binding == []
+    assert why.risk["Share of risk"].tolist() == approx([0.25] * 4, abs=1e-3)
+
+
+def test_forecast_and_realised_volatility(table):
+    result = run_backtest(table)
+    day, weights, returns = result.weights.index[4], result.weights.iloc[4], table.pct_change()
+    row = volatility_record(result).loc[day]
+    assert row["sample"] == approx(252**0.5 * (returns[:day].tail(1260) @ weights).std())
+    assert row["realised"] == approx(
+        np.sqrt(252 * ((returns[day:].iloc[1:23] @ weights) ** 2).mean())
+    )
+
+
+def test_the_score_is_zero_for_a_perfect_forecast():
+    record = pd.DataFrame({"regimes": [0.1, 0.2], "sample": [0.05, 0.1], "realised": [0.1, 0.2]})
+    assert scores(record) == approx({"regimes": 0, "sample": 3 - np.log(4)})

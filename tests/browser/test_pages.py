@@ -1,0 +1,97 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from roboadvisor import run_backtest
+from roboadvisor.ui.navigation import PAGES
+from scripts.driver import dashboard, settle
+from tests.browser.steps import click, download, expected_figures, figures, go_to, nudge
+
+HEADINGS = {
+    "compare": "Compare",
+    "sensitivity": "Sensitivity",
+    "regimes": "Regimes",
+    "data": "Funds and prices",
+    "paper": "The paper, made again",
+    "method": "Method",
+}
+
+
+@pytest.mark.parametrize("path", HEADINGS)
+def test_each_page_opens_from_its_own_link_on_a_cold_server(visit, prices_file, table, path):
+    with dashboard(prices_file) as address:
+        page = visit(f"{address}/{path}?gamma=3")
+        expect(page.get_by_role("heading", level=1)).to_have_text(HEADINGS[path])
+        expect(page.locator(".katex-error")).to_have_count(0)
+        go_to(page, "Explorer")
+        assert figures(page) == expected_figures(run_backtest(table, gamma=3))
+
+
+def test_the_scenario_and_a_pin_survive_every_change_of_page(visit, server):
+    page = visit(f"{server}/?target_share=0.7&fee=0.01")
+    click(page, "Pin")
+    nudge(page, "Risk aversion γ")
+    before = figures(page)
+    for name in list(PAGES)[::-1]:
+        go_to(page, name)
+        assert all(part in page.url for part in ("gamma=1.75", "target_share=0.7", "fee=0.01"))
+        if name == "Compare":
+            expect(
+                page.get_by_text("Pin 1, run on these dates: Risk aversion γ 1.75 → 1.5")
+            ).to_be_visible()
+    assert figures(page) == before
+
+
+@pytest.mark.parametrize("path", HEADINGS)
+def test_no_page_scrolls_sideways_on_a_phone(visit, server, path):
+    main = visit(f"{server}/{path}", 390, 844).get_by_test_id("stMain")
+    assert main.evaluate("main => main.scrollWidth") <= 390
+
+
+def test_a_cell_of_the_heat_map_opens_in_the_explorer(visit, server, table):
+    page = visit(f"{server}/sensitivity?vary=gamma=1,2,4&across=delta=0.02,inf", height=1400)
+    rows = pd.read_csv(download(page, "Download (CSV)"))
+    expected = run_backtest(table, gamma=4, delta=0.02)
+    assert rows["sharpe"][4] == approx(expected.metrics["sharpe"])
+
+    cell = page.locator(
+        ".heatmap-label", has_text=f"{rows['sharpe'][4]:.2f}".replace("-", "−")
+    ).first.bounding_box()
+    page.mouse.move(cell["x"] + 4, cell["y"] + 4)
+    page.wait_for_selector(".hovertext")
+    page.mouse.click(cell["x"] + 5, cell["y"] + 5)
+    page.wait_for_url("**/?gamma=4&delta=0.02")
+    settle(page)
+    assert figures(page) == expected_figures(expected)
+    click(page, "Back to my earlier settings")
+    assert figures(page) == expected_figures(run_backtest(table))
+
+
+def test_a_long_sweep_can_be_stopped_and_continued(browser, server):
+    values = ",".join(str(n / 100) for n in range(1, 26))
+    with browser.new_page() as page:
+        page.goto(
+            f"{server}/sensitivity?strategy=mrb-bl&start=2016-01-04&vary=gamma_r={values}&across=delta={values}"
+        )
+        stopped = page.get_by_text("of 625 backtests")
+        done = []
+        for _ in range(2):
+            page.get_by_test_id("stMain").get_by_role("button", name="Stop").click(timeout=90_000)
+            expect(stopped).to_be_visible(timeout=60_000)
+            settle(page)
+            done.append(int(stopped.inner_text().split()[2]))
+            expect(page.locator(".heatmap-label").first).to_be_attached()
+            page.get_by_role("button", name="Continue").click()
+        assert 0 < done[0] < done[1] < 625
+
+
+def test_an_experiment_of_the_paper_opens_in_sensitivity(visit, real_data):
+    with dashboard(real_data / "data" / "paper_etfs.csv") as address:
+        page = visit(f"{address}/paper")
+        expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible()
+        click(page, "Open in Sensitivity")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Sensitivity")
+        expect(page.get_by_role("row", name="γ 2 ").get_by_role("cell").nth(2)).to_have_text(
+            "10.3%"
+        )
