@@ -22,3 +22,8 @@ def timings(prices: Prices) -> Iterator[Timing]:
             control = SETTINGS[name].control
             scenarios = [Scenario(strategy=strategy, **{name: stop}) for stop in control.steps]
             yield timed(f"`{strategy}`, each stop of {control.label}", answer, scenarios)
+        attitude = sliders[0]
+        ten = [Scenario(strategy=strategy, **{attitude: n / 5}) for n in range(1, 11)]
+        yield timed(
+            f"`{strategy}`, a sweep of ten values", lambda each: list(map(answer, each)), [ten] * 3
+        )

@@ -33,7 +33,7 @@ def timings(prices: Path | None) -> Iterator[Timing]:
     yield Timing(
         "First visit to a new server: the server's part", [_serve_once() for _ in range(_REPEATS)]
     )
-    first, bare, moves = [], [], []
+    first, bare, moves, sweeps = [], [], [], []
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         bare_page = Path(folder, "bare.py")
         bare_page.write_text(_BARE_PAGE)
@@ -43,9 +43,11 @@ def timings(prices: Path | None) -> Iterator[Timing]:
             with dashboard(prices) as address, browser.new_page() as page:
                 first.append(_first_chart(page, address))
                 moves += [_move_slider(page) for _ in range(3)]
+                sweeps += _sweep(page)
     yield Timing("The same until the chart is drawn, with Chromium on the same cores", first)
     yield Timing("The same for a bare Streamlit page with one three-point chart", bare)
     yield Timing("Key press on the γ slider, until the chart is redrawn", moves)
+    yield Timing("Ten new values of γ in Sensitivity, until the tenth is drawn", sweeps)
 
 
 def _serve_once() -> float:
@@ -62,6 +64,22 @@ def _first_chart(page: Page, address: str) -> float:
     page.goto(address)
     page.wait_for_function("document.querySelector('.xy .js-line')", polling=50)
     return time.perf_counter() - started
+
+
+def _sweep(page: Page) -> list[float]:
+    page.get_by_role("link", name="Sensitivity").click()
+    seconds = []
+    for offset in (0.01, 0.02):
+        settle(page)
+        values = [f"{step / 2 + offset:g}" for step in range(1, 11)]
+        page.get_by_role("textbox", name="Values").first.fill(", ".join(values))
+        started = time.perf_counter()
+        page.keyboard.press("Enter")
+        # A chart's key is among its classes.
+        last = f"[class*='chart_sweep_'][class*='-{values[-1].replace('.', '-')}'] .js-fill"
+        page.wait_for_function("last => document.querySelector(last)", arg=last, polling=50)
+        seconds.append(time.perf_counter() - started)
+    return seconds
 
 
 def _move_slider(page: Page) -> float:

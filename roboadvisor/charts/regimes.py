@@ -41,6 +41,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         "fill": "tozeroy",
         "fillcolor": translucent(STRATEGY, 0.5),
         "line": {"color": STRATEGY, "width": 0.6},
+        "showlegend": False,
         "hovertemplate": "%{y:.0%}",
     }
     return figure(
@@ -60,7 +61,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
             "range": [0, 1],
             "tickformat": ".0%",
             "dtick": 0.5,
-            "title": axis_title("Contraction"),
+            "title": axis_title("Chance of<br>contraction"),
         },
         legend=top_legend(maxheight=0.25),
     )

@@ -111,6 +111,8 @@ def heat_map(
         [cells, targets],
         90 + 36 * len(ys),
         showlegend=False,
+        hovermode="closest",
+        hoverdistance=-1,  # anywhere in a cell counts
         xaxis=axis | {"title": axis_title(x_title), "range": [-0.5, len(xs) - 0.5]},
         yaxis=axis | {"title": axis_title(y_title), "range": [-0.5, len(ys) - 0.5]},
     )

@@ -56,12 +56,12 @@ FUNDS = {
 
 # The simulated market's assets go by these names, so that none is mistaken for a real fund.
 SIMULATED_NAMES = {symbol: FUNDS[symbol].name for symbol in PAPER_SYMBOLS}
+SIMULATED_TICKERS = {name: symbol for symbol, name in SIMULATED_NAMES.items()}
 SIMULATED_INDEX = "Stock index"
 
 
 def known_fund(symbol: str) -> Fund | None:
-    stands_for = {name: ticker for ticker, name in SIMULATED_NAMES.items()}
-    return FUNDS.get(stands_for.get(symbol, symbol.upper()))
+    return FUNDS.get(SIMULATED_TICKERS.get(symbol, symbol.upper()))
 
 
 def is_paper_universe(symbols: tuple[str, ...]) -> bool:

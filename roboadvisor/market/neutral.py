@@ -5,7 +5,7 @@ import pandas as pd
 
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.formatting import iso
-from roboadvisor.market.catalog import PAPER_SYMBOLS, is_paper_universe
+from roboadvisor.market.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
 from roboadvisor.market.universe import Universe
 
 # Approximate sizes in $bn, from dated public listings of the funds.
@@ -58,6 +58,10 @@ def _follows_fund_sizes(universe: Universe) -> bool:
 def _fixed_sizes(universe: Universe) -> Vector:
     if universe.assets[0].neutral_weight is not None:
         return universe.each("neutral_weight")
+    if set(universe.symbols) == set(SIMULATED_TICKERS):
+        return np.asarray(
+            FUND_SIZES[[SIMULATED_TICKERS[name] for name in universe.symbols]].iloc[0]
+        )
     defensive = universe.defensive
     side_share = np.where(defensive, DEFAULT_DEFENSIVE_SHARE, 1 - DEFAULT_DEFENSIVE_SHARE)
     return np.asarray(side_share / np.where(defensive, defensive.sum(), (~defensive).sum()))

@@ -70,7 +70,11 @@ def metrics(lineup: Lineup) -> None:
 def weights(lineup: Lineup) -> None:
     with st.card("Weights", height="content"):
         named = {lineup.performances[key].name: each for key, each in lineup.backtests.items()}
-        multiples.weights(named, "lineup", width=226)
+        for universe in {
+            each.market.universe.symbols: each.market.universe for each in named.values()
+        }.values():
+            multiples.asset_key(universe)
+        multiples.weights(named, "lineup", per_row=4)
 
 
 def years_and_risk(lineup: Lineup) -> None:

@@ -1,8 +1,9 @@
-"""Small charts in rows that wrap to any width."""
+"""Small charts in rows, which stack on a phone."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
@@ -13,30 +14,25 @@ from roboadvisor.market.universe import Universe
 from roboadvisor.ui import navigation, panels
 from roboadvisor.ui.text import plain
 
+_NO_BREAK = "\u00a0"
+
 
 def asset_key(universe: Universe) -> None:
     swatches = (
-        f':color[■]{{foreground="{colour}"}}\u00a0{plain(symbol)}'
+        f':color[■]{{foreground="{colour}"}} {plain(symbol)}'.replace(" ", _NO_BREAK)
         for symbol, colour in asset_colours(universe).items()
     )
     st.markdown(" \u2003".join(swatches))
 
 
-def weights(
-    results: Mapping[str, Backtest], key: str, width: int = 178, with_key: bool = True
-) -> None:
+def weights(results: Mapping[str, Backtest], key: str, per_row: int = 5) -> None:
     """Each title opens its backtest in the Explorer."""
-    for universe in (
-        dict.fromkeys(each.market.universe for each in results.values()) if with_key else ()
-    ):
-        asset_key(universe)
-    with st.container(horizontal=True, gap="xsmall"):
-        for label, result in results.items():
-            with st.container(width=width, gap=None):
-                navigation.explorer_button(plain(label), result.scenario, f"{key}_open_{label}")
-                panels.chart(
-                    small_weights(result), f"{key}_{label}", f"The weights of {label}", static=True
-                )
+    for (label, result), cell in zip(results.items(), _cells(per_row), strict=False):
+        with cell, st.container(gap=None):
+            navigation.explorer_button(plain(label), result.scenario, f"{key}_open_{label}")
+            panels.chart(
+                small_weights(result), f"{key}_{label}", f"The weights of {label}", static=True
+            )
 
 
 def metric_curves(
@@ -44,12 +40,16 @@ def metric_curves(
     found: list[dict[str, float]],
     setting: str,
     key: str,
-    names: Iterable[str] = METRICS,
+    names: Collection[str] = METRICS,
 ) -> None:
-    with st.container(horizontal=True, gap="small"):
-        for name in names:
-            metric = METRICS[name]
-            with st.container(width=300, gap=None):
-                st.markdown(f"**{metric.label}**", help=metric.help)
-                figure = metric_curve(labels, [each[name] for each in found], metric, setting)
-                panels.chart(figure, f"{key}_{name}", f"{metric.label} against {setting}")
+    for name, cell in zip(names, _cells(3 if len(names) > 1 else 2), strict=False):
+        metric = METRICS[name]
+        with cell, st.container(gap=None):
+            st.markdown(f"**{metric.label}**", help=metric.help)
+            figure = metric_curve(labels, [each[name] for each in found], metric, setting)
+            panels.chart(figure, f"{key}_{name}", f"{metric.label} against {setting}")
+
+
+def _cells(per_row: int) -> Iterator[DeltaGenerator]:
+    while True:
+        yield from st.columns(per_row, gap="xsmall")

@@ -1,5 +1,7 @@
 """The menu, and ways from one page to another."""
 
+from typing import Literal
+
 import streamlit as st
 
 from roboadvisor.backtest.sweep import Axis
@@ -15,17 +17,15 @@ PAGES = {
     "Paper": "pages/paper.py",
     "Method": "pages/method.py",
 }
-_COLUMN_WIDTHS = (10, 11, 12, 10)
+_LINK_WIDTH = 86  # three to a row
 
 
 def menu() -> None:
-    names, visit = list(PAGES), current()
+    visit = current()
     with st.sidebar, st.container(gap=None):
-        for first in range(0, len(names), len(_COLUMN_WIDTHS)):
-            columns = st.columns(_COLUMN_WIDTHS, gap=None, wrap=False)
-            for column, name in zip(columns, names[first:], strict=False):
-                with column:
-                    link(name)
+        with st.container(horizontal=True, gap=None):
+            for name in PAGES:
+                link(name, width=_LINK_WIDTH)
         if visit.left_behind is not None:
             st.space("xsmall")
             st.button(
@@ -36,9 +36,9 @@ def menu() -> None:
             )
 
 
-def link(page: str, label: str | None = None) -> None:
+def link(page: str, label: str | None = None, width: int | Literal["content"] = "content") -> None:
     """It carries the scenario, so that it also opens rightly in a new tab."""
-    st.page_link(PAGES[page], label=label or page, query_params=address_query(), width="content")
+    st.page_link(PAGES[page], label=label or page, query_params=address_query(), width=width)
 
 
 def explorer_button(label: str, scenario: Scenario, key: str) -> None:

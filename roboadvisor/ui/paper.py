@@ -122,12 +122,12 @@ def _experiment(experiment: Experiment, replicate: Replicator | None) -> None:
 def _series(series: Series, experiment: Experiment, replicate: Replicator, key: str) -> None:
     runs = [replicate(**point) for point in series.points]
     if (axis := series.axis) is None:
-        multiples.weights({series.label: runs[0]}, key, width=330, with_key=False)
+        multiples.weights({series.label: runs[0]}, key, per_row=2)
         return
     results = {
         point_label({axis.name: value}): run for value, run in zip(axis.values, runs, strict=True)
     }
-    multiples.weights(results, key, width=330 if len(runs) < 3 else 178, with_key=False)
+    multiples.weights(results, key, per_row=min(len(runs), 5))
     if experiment.beside_weights == "wealth":
         panels.chart(
             wealth_curves(results, runs[0].benchmarks["1/N"]),

@@ -17,6 +17,7 @@ def one_setting(sweep: Sweep) -> None:
     [axis] = sweep.axes
     results = dict(zip(map(point_label, sweep.points), sweep.backtests, strict=False))
     with st.card("Weights", caption="Click a title to open it in the Explorer.", height="content"):
+        multiples.asset_key(sweep.backtests[0].market.universe)
         multiples.weights(results, "sweep")
     with st.card("Wealth", height="content"):
         figure = wealth_curves(results, sweep.backtests[0].benchmarks["1/N"])

@@ -90,6 +90,9 @@ def test_the_first_screen_answers_without_scrolling(visit, server):
     for slider in page.get_by_test_id("stSlider").all()[:6]:
         expect(slider).to_be_in_viewport(ratio=1)
     expect(page.get_by_text("Glide to a target")).to_be_in_viewport()
+    sidebar = page.get_by_test_id("stSidebar")
+    for link in sidebar.get_by_role("link").all():
+        expect(link).to_be_in_viewport(ratio=1)
     years = [page.locator(f".{axis}tick text").all_text_contents() for axis in ("x", "x2")]
     assert years[0] == years[1]
 

@@ -55,12 +55,11 @@ def test_a_cell_of_the_heat_map_opens_in_the_explorer(visit, server, table):
     expected = run_backtest(table, gamma=4, delta=0.02)
     assert rows["sharpe"][4] == approx(expected.metrics["sharpe"])
 
-    cell = page.locator(
-        ".heatmap-label", has_text=f"{rows['sharpe'][4]:.2f}".replace("-", "−")
-    ).first.bounding_box()
-    page.mouse.move(cell["x"] + 4, cell["y"] + 4)
+    grid = page.locator(".nsewdrag").bounding_box()
+    lower_right = grid["x"] + 0.95 * grid["width"], grid["y"] + 0.9 * grid["height"]
+    page.mouse.move(*lower_right, steps=3)
     page.wait_for_selector(".hovertext")
-    page.mouse.click(cell["x"] + 5, cell["y"] + 5)
+    page.mouse.click(*lower_right)
     page.wait_for_url("**/?gamma=4&delta=0.02")
     settle(page)
     assert figures(page) == expected_figures(expected)
