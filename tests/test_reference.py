@@ -74,3 +74,13 @@ def test_converged_risk_budgeting(etfs, gamma_r, volatility):
 def test_a_tight_cap_on_a_glide_needs_no_fallback(etfs, strategy):
     result = run_backtest(etfs, strategy=strategy, target_share=1, delta=0.02)
     assert not [notice for notice in result.notices if "cvxpy" in notice]
+
+
+def test_two_bounds_out_of_reach_are_approached_together(etfs):
+    assets = [
+        {"symbol": s, "max_weight": 0.1 if s in ("VWO", "EMB") else 1}
+        for s in etfs.table.columns[:8]
+    ]
+    weights = run_backtest(etfs, assets=assets, delta=0.02).weights
+    assert weights["EMB"].iloc[0] == approx(0.15 - 0.01, abs=1e-5)
+    assert weights[["VWO", "EMB"]].iloc[-1].max() <= 0.1 + 1e-6

@@ -114,11 +114,12 @@ class Explanation:
         }
         if limits.tilts is not None:
             at["Tilt limit: {}."] = (limits.tilts @ weights > -_TIGHT) & (weights > _TIGHT)
-        if self.result.scenario.plan.eta > 0:
+        is_capped = traded.sum() > limits.turnover_cap - _TIGHT
+        if self.result.scenario.plan.eta > 0 and not is_capped:
             at["Trading reluctance: {} not worth a trade."] = (traded < _TIGHT) & (weights > _TIGHT)
 
         found = []
-        if traded.sum() > limits.turnover_cap - _TIGHT:
+        if is_capped:
             found.append(
                 f"Turnover cap: all of its {exact(limits.turnover_cap, 'percent')} was used."
             )
@@ -129,8 +130,10 @@ class Explanation:
     def _decide(self, scenario: Scenario) -> Decision:
         """The backtest's own decision function, with every step planned even if idle."""
         result = self.result
+        # The early stop looks at all steps together, so more of them would change the first.
+        stops_early = scenario.plan.budgets_risk and scenario.plan.paper_stop
         policy = StrategyPolicy(
-            result.market, scenario.plan, strategy_forecaster(scenario), every_step=True
+            result.market, scenario.plan, strategy_forecaster(scenario), every_step=not stops_early
         )
         return policy.replay(self.number, (result.weights - result.trades).to_numpy().clip(0))
 

@@ -19,8 +19,10 @@ def volatility_record(result: Backtest) -> pd.DataFrame:
     What followed is the root mean square of those weights' daily returns, until the next one.
     """
     market, step = result.market, result.market.calendar.step
+    scenario = result.scenario
+    in_force = scenario if scenario.plan.uses_regimes else scenario.replace(views=())
     forecasters: dict[str, Forecaster] = {
-        "regimes": BlackLitterman(result.scenario.forecast),
+        "regimes": BlackLitterman(in_force.forecast),
         "sample": SampleMoments(),
     }
     returns, rows = market.returns.to_numpy(), {}

@@ -13,6 +13,7 @@ from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.forecast.overlay import turbulence
 from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 
@@ -22,6 +23,7 @@ class Backtest:
     """What a strategy would have done. It is hypothetical: no money was run this way."""
 
     scenario: Scenario = field(repr=False)
+    prices: Prices = field(repr=False)
     market: Market = field(repr=False)
     simulation: Simulation = field(repr=False)
     glide_shares: Vector = field(repr=False)  # at each rebalance; NaN before the glide

@@ -47,7 +47,7 @@ def run(
         market.returns.to_numpy(), market.calendar, first, rebalance, scenario.account
     )
     notices = (*market.notices, *_cautions(scenario, market, policy), *summarise(events))
-    return Backtest(scenario, market, simulation, policy.glide_shares, notices)
+    return Backtest(scenario, prices, market, simulation, policy.glide_shares, notices)
 
 
 def strategy_forecaster(scenario: Scenario) -> Forecaster:

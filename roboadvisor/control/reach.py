@@ -14,7 +14,7 @@ from scipy import sparse
 
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.constraints import Constraints
-from roboadvisor.control.program import Region
+from roboadvisor.control.program import Region, SolverError
 from roboadvisor.control.solver_piqp import precise_solver, solution
 from roboadvisor.control.trading import clean_trade
 from roboadvisor.errors import InputError
@@ -150,4 +150,9 @@ class _NearestStep:
             self._solver.setup(b=np.ones(1), x_l=np.zeros(len(numbers["c"])), **matrices, **numbers)
         else:
             self._solver.update(**numbers)
-        return solution(self._solver)[: len(before)]
+        try:
+            return solution(self._solver)[: len(before)]
+        except SolverError:
+            from roboadvisor.control.solver_cvxpy import solve_standard_form  # slow to import
+
+            return solve_standard_form(*self._matrices.values(), *numbers.values())[: len(before)]

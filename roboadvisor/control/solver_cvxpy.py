@@ -2,11 +2,12 @@
 
 import math
 import warnings
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from roboadvisor.arrays import Matrix
+from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.program import Program, SolverError
 
 _TOLERANCES = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-10}
@@ -32,7 +33,20 @@ def solve_with_cvxpy(program: Program) -> Matrix:
             constraints.append(region.rules @ x <= region.rule_upper[h])
         before = x
 
-    problem = cp.Problem(cp.Minimize(sum(terms)), constraints)
+    return _minimise(sum(terms), constraints, weights)
+
+
+def solve_standard_form(
+    quadratic: Matrix, sums: Matrix, rows: Matrix, linear: Vector, at_most: Vector
+) -> Vector:
+    """Minimise ½·vᵀ·quadratic·v + linearᵀ·v over v ≥ 0, sums @ v = 1 and rows @ v ≤ at_most."""
+    v = cp.Variable(len(linear), nonneg=True)
+    value = cp.quad_form(v, cp.psd_wrap(quadratic)) / 2 + linear @ v
+    return _minimise(value, [sums @ v == 1, rows @ v <= at_most], v)
+
+
+def _minimise(value: Any, constraints: list[Any], unknown: Any) -> Matrix:
+    problem = cp.Problem(cp.Minimize(value), constraints)
     for tolerances in (_TOLERANCES, {}):  # then Clarabel's own, where those cannot be met
         try:
             with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -40,5 +54,5 @@ def solve_with_cvxpy(program: Program) -> Matrix:
         except cp.SolverError:
             continue
         if problem.status == cp.OPTIMAL:
-            return np.asarray(weights.value)
+            return np.asarray(unknown.value)
     raise SolverError(f"Clarabel ended as {problem.status or 'failed'}")

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from roboadvisor.arrays import Matrices, Matrix
+from roboadvisor.errors import InputError, quoted
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.market.selection import require
+from roboadvisor.market.selection import find
 from roboadvisor.scenario.groups import View
 
 HINDSIGHT = "Your views are applied on every past date, so this backtest benefits from hindsight."
@@ -16,10 +17,24 @@ def view_picks(views: Sequence[View], symbols: Sequence[str]) -> Matrix:
     """A row per view: +1 for its asset, and −1 for the asset that it is set against."""
     picks = np.zeros((len(views), len(symbols)))
     for row, view in zip(picks, views, strict=True):
-        row[symbols.index(require(view.asset, symbols, "views"))] = 1
-        if view.versus:
-            row[symbols.index(require(view.versus, symbols, "views"))] = -1
+        for name, sign in ((view.asset, 1), (view.versus, -1)):
+            if name is None:
+                continue
+            if (symbol := find(name, symbols)) is None:
+                raise InputError(
+                    f"A view names {quoted(name)}, which is not among the funds; remove that "
+                    "view, or add the fund.",
+                    "views",
+                )
+            row[symbols.index(symbol)] = sign
     return picks
+
+
+def views_on(views: Sequence[View], symbols: Sequence[str]) -> tuple[View, ...]:
+    """Those that name only funds among the symbols."""
+    return tuple(
+        v for v in views if all(find(name, symbols) for name in (v.asset, v.versus) if name)
+    )
 
 
 def apply_views(mean: Matrix, covariance: Matrices, picks: Matrix, views: Sequence[View]) -> Matrix:

@@ -1,4 +1,4 @@
-"""A universe as two tables that a person edits, and back. Weights and budgets are in percent."""
+"""Edits to a universe, chiefly as two tables. There, weights and budgets are in percent."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import pandas as pd
 
 from roboadvisor.errors import InputError
 from roboadvisor.market.catalog import known_fund
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset, AssetClass
 
 _TEXT = ("symbol", "name", "asset_class", "proxy")
@@ -63,6 +64,27 @@ def from_tables(
     if not new_assets:
         raise InputError("There are no funds left; add two or more, or choose a ready list.")
     return {"assets": new_assets, "classes": new_classes}
+
+
+def with_more(assets: tuple[Asset, ...], symbols: list[str]) -> list[Asset]:
+    """Neutral weights are for all or none, so a newcomer gets the average."""
+    weights = [asset.neutral_weight for asset in assets if asset.neutral_weight is not None]
+    average = sum(weights) / len(weights) if weights else None
+    held = {asset.symbol.casefold() for asset in assets}
+    new = [Asset(symbol=s, neutral_weight=average) for s in symbols if s.casefold() not in held]
+    return [*assets, *new]
+
+
+def with_renamed(scenario: Scenario, old: str, new: str) -> dict[str, Any]:
+    """Every setting that can name a series, with one of them renamed."""
+
+    def renamed(entry: dict[str, Any], *keys: str) -> dict[str, Any]:
+        return entry | {key: new for key in keys if (entry[key] or "").casefold() == old.casefold()}
+
+    return renamed({"benchmark": scenario.universe.benchmark}, "benchmark") | {
+        "assets": [renamed(dict(asset), "symbol", "proxy") for asset in scenario.universe.assets],
+        "views": [renamed(dict(view), "asset", "versus") for view in scenario.forecast.views],
+    }
 
 
 def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:

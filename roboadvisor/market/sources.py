@@ -17,7 +17,7 @@ from roboadvisor.market.catalog import (
 from roboadvisor.market.files.merge import one_currency
 from roboadvisor.market.files.reader import combine, read_price_paths
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.selection import find
+from roboadvisor.market.selection import find, require, select
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.yahoo.load import OnTicker, load_yahoo
 from roboadvisor.market.yahoo.quotes import UnavailableError
@@ -81,3 +81,12 @@ def topped_up(own: Prices, more: Prices) -> Prices:
         own.source, label=f"{own.source.label} + {more.source.label}", stated_currency=currency
     )
     return Prices(table, source, (mixed, *own.notices, *more.notices))
+
+
+def with_benchmark(funds: Prices, own: Prices, benchmark: str) -> Prices:
+    """The default funds, with one of the user's own series in place of their index."""
+    if funds.source.is_simulated:  # real prices are never mixed with made-up ones
+        return funds
+    held = [asset.symbol for asset in select(funds, UniverseSettings())[0]]
+    index = own.table[[require(benchmark, list(own.table.columns), "benchmark")]]
+    return topped_up(replace(own, table=index), replace(funds, table=funds.table[held]))

@@ -63,10 +63,16 @@ def latest_split(result: Backtest) -> str:
     return f"{figure(1 - defensive, 'percent')} growth, {figure(defensive, 'percent')} defensive"
 
 
+def other_prices(before: Backtest, after: Backtest) -> list[str]:
+    old, new = before.market.source.label, after.market.source.label
+    if old != new:
+        return [f"Prices {old} → {new}"]
+    same_funds = before.market.universe.symbols == after.market.universe.symbols
+    return ["other prices"] if same_funds and before.prices.digest != after.prices.digest else []
+
+
 def since_pinned(pinned: Backtest, result: Backtest) -> str:
-    changes = differences(pinned.scenario, result.scenario)
-    if pinned.market.source != result.market.source:
-        changes.insert(0, f"Prices {pinned.market.source.label} → {result.market.source.label}")
+    changes = other_prices(pinned, result) + differences(pinned.scenario, result.scenario)
     if period(pinned) != period(result):
         changes.append("the periods differ, so the figures are not like for like")
     return "; ".join(changes) + "." if changes else "Now move a control to see what it changes."

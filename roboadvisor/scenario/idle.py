@@ -32,11 +32,14 @@ def idle_settings(scenario: Scenario) -> dict[str, Idle]:
         "risk budgeting only",
         "only the risk-budgeting strategy uses it",
     )
+    per_class = scenario.universe.classes[0].budget is not None
+    glides_from_it = plan.paper_glide and plan.target_share is not None
+    budgets_are_set = ("set per class", "each class has a risk budget of its own")
+    mark("first_gamma gamma_r_end", per_class, *budgets_are_set)
     mark(
-        "gamma_r gamma_r_end profile seed",
-        plan.budgets_risk and scenario.universe.classes[0].budget is not None,
-        "set per class",
-        "each class has a risk budget of its own",
+        "gamma_r profile seed",
+        per_class and plan.budgets_risk and not glides_from_it,
+        *budgets_are_set,
     )
     mark(
         "lambda0 iota alpha views",

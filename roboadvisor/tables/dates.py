@@ -36,7 +36,7 @@ _MONTHS = {
     if spelling != "jui"
 }
 _TIME = re.compile(
-    r"(?:T|,?\s+|\s+at\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AP]M)?"
+    r"(?:T|,?\s+|\s+at\s+)\d{1,2}(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d\.\d\d$)(?:\s*[AP]M)?"
     r"(?:\s*(?:[A-Z]{1,5}|[A-Z]+/[A-Z_]+)?(?:[-+]\d{1,2}(?::?\d\d)?)?)(?=\s|$)",
     re.IGNORECASE,
 )
@@ -115,7 +115,7 @@ def _readings(text: str, serials: bool) -> _Readings:
     if not 5 <= len(text) <= 60:
         return {}
     text = text.lstrip("'")
-    if ":" in text:
+    if len(text) > 10:
         text = _TIME.sub("", text)
     if match := _THREE_NUMBERS.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         a, b, c = match.groups()

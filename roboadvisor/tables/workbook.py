@@ -4,8 +4,9 @@ import io
 import re
 import zipfile
 from datetime import date
+from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
@@ -27,7 +28,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         grids = {
-            sheet.name: book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            sheet.name: _cells(book.get_sheet_by_name(sheet.name))
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         }
@@ -43,6 +44,19 @@ def read_workbook(content: bytes) -> list[Sheet]:
     if not sheets:
         raise InputError("The workbook is empty; export it again.")
     return sheets
+
+
+def _cells(sheet: CalamineSheet) -> list[list[Any]]:
+    """A cell merged downwards, as pandas writes a repeated date or symbol, counts in each row."""
+    rows = sheet.to_python(skip_empty_area=False)
+    budget = len(rows) * 4  # ranges may overlap in a damaged file
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        covered = rows[top + 1 : bottom + 1]
+        if (budget := budget - len(covered)) < 0:
+            break
+        for row in covered:
+            row[column : column + 1] = rows[top][column : column + 1]
+    return rows
 
 
 def _text(value: object) -> str:

@@ -19,7 +19,7 @@ from roboadvisor.ui.visit import current
 
 def lineup_of(result: Backtest) -> Lineup:
     with st.container(gap=None), st.spinner("Running the other strategies"):
-        return line_up(result, [pin.scenario for pin in current().pins], loading.backtest)
+        return line_up(result, current().pins, loading.backtest)
 
 
 def verdict(lineup: Lineup) -> None:
@@ -126,7 +126,10 @@ def _pins(result: Backtest) -> None:
             start=result.scenario["start"], end=result.scenario["end"]
         )
         changes = (
-            "; ".join(wording.differences(result.scenario, same_dates)) or "the present settings"
+            "; ".join(
+                wording.other_prices(result, pin) + wording.differences(result.scenario, same_dates)
+            )
+            or "the present settings"
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(plain(f"Pin {number}, run on these dates: {changes}."), width="content")

@@ -1,11 +1,13 @@
 """What every page starts with: the menu, the controls, and the prices or the reason why not."""
 
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
+from roboadvisor.forecast.views import views_on
 from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
@@ -28,7 +30,7 @@ def market_or_problem() -> tuple[Market | None, InputError | None]:
     try:
         market = loading.market()
     except InputError as error:
-        _reset_if_from_link(error)
+        _reset_if_from_link(error, None)
         return None, error
     return market, None
 
@@ -43,7 +45,7 @@ def backtest_with_controls() -> Backtest:
                 with panels.placeholder(not current().backtests):
                     result = loading.backtest()
             except InputError as error:
-                _reset_if_from_link(error)
+                _reset_if_from_link(error, market)
                 problem = error
         current().link_unchecked = False
         explain(market, problem, offer_data=True)
@@ -69,23 +71,32 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
         with st.container(horizontal=True, vertical_alignment="center"):
             if name := _changed_setting(problem):
                 st.button(
-                    f"Reset “{SETTINGS[name].control.label}”",
-                    on_click=lambda: visit.change(name, **{name: SETTINGS[name].default}),
+                    "Remove that view"
+                    if name == "views"
+                    else f"Reset “{SETTINGS[name].control.label}”",
+                    on_click=lambda: visit.change(name, **_remedy(name, market)),
                 )
             if offer_data and problem.setting in (None, "assets", "benchmark"):
                 navigation.link("Data", "Open the Data page")
 
 
-def _reset_if_from_link(error: InputError) -> None:
+def _reset_if_from_link(error: InputError, market: Market | None) -> None:
     """A link's setting that the prices cannot serve is reset, as a malformed one is.
 
-    Its funds stay: their prices may be in a file that the visitor has yet to load.
+    Its funds stay, and so does all of a link made from uploads: the visitor may have the files.
     """
     visit, name = current(), _changed_setting(error)
-    if visit.link_unchecked and name and name != "assets":
-        visit.scenario = visit.scenario.replace(**{name: SETTINGS[name].default})
+    awaits_files = name == "assets" or (visit.link_prices or "").startswith("upload")
+    if visit.link_unchecked and name and not awaits_files:
+        visit.scenario = visit.scenario.replace(**_remedy(name, market))
         visit.link_notices.append(reset_notice(name, error))
         st.rerun()
+
+
+def _remedy(name: str, market: Market | None) -> dict[str, Any]:
+    if name == "views" and market is not None:
+        return {name: views_on(current().scenario.forecast.views, market.universe.symbols)}
+    return {name: SETTINGS[name].default}
 
 
 def _changed_setting(error: InputError) -> str | None:

@@ -15,7 +15,13 @@ from roboadvisor.market.catalog import DEFAULT_BENCHMARK
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.market.sources import default_prices, find_prices, lacking, topped_up
+from roboadvisor.market.sources import (
+    default_prices,
+    find_prices,
+    lacking,
+    topped_up,
+    with_benchmark,
+)
 from roboadvisor.market.yahoo.load import OnTicker
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
@@ -41,6 +47,10 @@ def prices(universe: UniverseSettings | None = None) -> Prices:
         def on_ticker(ticker: str, done: int, total: int) -> None:
             advance(done, total, ticker)
 
+        if own and not universe.assets and universe.benchmark and not lacking(own, universe):
+            return with_benchmark(
+                _public_prices(UniverseSettings(), on_ticker), own, universe.benchmark
+            )
         missing = lacking(own, universe) if own else universe.wanted_symbols
         if own is None or not universe.assets or missing == universe.wanted_symbols:
             return _public_prices(universe, on_ticker)
@@ -52,11 +62,11 @@ def market() -> Market:
     return build_market(prices(), scenario.universe, scenario.period)
 
 
-def backtest(scenario: Scenario | None = None) -> Backtest:
+def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> Backtest:
     """The visit's own by default. A scenario that it has just run is not run again."""
     visit = current()
     scenario = scenario or visit.scenario
-    loaded = prices(scenario.universe)
+    loaded = loaded or prices(scenario.universe)
     key = loaded.digest, loaded.source, loaded.notices, scenario
     if (result := visit.backtests.get(key)) is None:
         with progress("Forecasting and planning each rebalance", not visit.backtests) as advance:

@@ -1,7 +1,5 @@
 """The menu, and ways from one page to another."""
 
-from typing import Literal
-
 import streamlit as st
 
 from roboadvisor.backtest.sweep import Axis
@@ -17,15 +15,16 @@ PAGES = {
     "Paper": "pages/paper.py",
     "Method": "pages/method.py",
 }
-_LINK_WIDTH = 86  # three to a row
+_LINK_WIDTH = 80  # three to a row
 
 
 def menu() -> None:
     visit = current()
     with st.sidebar, st.container(gap=None):
-        with st.container(horizontal=True, gap=None):
+        with st.container(horizontal=True, gap="xsmall"):
             for name in PAGES:
-                link(name, width=_LINK_WIDTH)
+                with st.container(width=_LINK_WIDTH):
+                    link(name)
         if visit.left_behind is not None:
             st.space("xsmall")
             st.button(
@@ -36,9 +35,9 @@ def menu() -> None:
             )
 
 
-def link(page: str, label: str | None = None, width: int | Literal["content"] = "content") -> None:
+def link(page: str, label: str | None = None) -> None:
     """It carries the scenario, so that it also opens rightly in a new tab."""
-    st.page_link(PAGES[page], label=label or page, query_params=address_query(), width=width)
+    st.page_link(PAGES[page], label=label or page, query_params=address_query())
 
 
 def explorer_button(label: str, scenario: Scenario, key: str) -> None:
@@ -50,8 +49,7 @@ def explorer_button(label: str, scenario: Scenario, key: str) -> None:
 def go(scenario: Scenario, axis: Axis | None = None) -> None:
     """Opens a scenario in the Explorer, or in Sensitivity if there is something to vary."""
     visit = current()
-    visit.left_behind = visit.left_behind or visit.scenario
-    visit.adopt(scenario)
+    visit.look_at(scenario)
     if axis is not None:
         visit.vary([axis])
     st.switch_page(

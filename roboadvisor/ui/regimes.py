@@ -30,10 +30,11 @@ def choose_date(result: Backtest) -> Explanation:
     st.header("Why this portfolio", anchor=False)
     if len(days) > 1:
         labels = [long_date(day) for day in days]
-        widgets.show("explained", labels[number])
+        widgets.follow("explained", labels[number])
         st.select_slider(
             "Rebalancing date",
             labels,
+            labels[number],
             key="explained",
             on_change=lambda: st.session_state.update(
                 explained_day=days[labels.index(st.session_state.explained)]

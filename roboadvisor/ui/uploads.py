@@ -9,11 +9,12 @@ import streamlit as st
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import count, iso, listing
 from roboadvisor.market.catalog import PRICE_INDICES
+from roboadvisor.market.editing import with_more, with_renamed
 from roboadvisor.market.files.reader import PriceFile
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Unread
-from roboadvisor.scenario.universe import Asset, UniverseSettings
+from roboadvisor.scenario.universe import TWO_CLASSES, Asset
 from roboadvisor.tables.dates import DateOrder
 from roboadvisor.tables.limits import MAX_MEGABYTES
 from roboadvisor.ui import widgets
@@ -99,17 +100,16 @@ def _offer_unused(market: Market | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(plain(f"Not in use yet: {listing(unused)}."), width="content")
         if held and not (market and market.source.is_simulated):
-            # The newcomers have no neutral weight, and it is all or none.
-            kept = [asset.model_copy(update={"neutral_weight": None}) for asset in held]
-            new = [symbol for symbol in unused if find(symbol, [a.symbol for a in held]) is None]
             st.button(
                 "Add to my funds",
                 size="small",
+                help="If your funds have neutral weights, each newcomer gets their average.",
                 on_click=_choose,
-                kwargs={"assets": [*kept, *new]},
+                kwargs={"assets": with_more(held, unused)},
             )
         if len(uploaded) > 1:
-            only = dict(UniverseSettings()) | {"assets": uploaded}
+            benchmark = universe.benchmark and find(universe.benchmark, visit.uploads.symbols)
+            only = {"assets": uploaded, "classes": TWO_CLASSES, "benchmark": benchmark}
             st.button("Hold only my files' funds", size="small", on_click=_choose, kwargs=only)
 
 
@@ -122,11 +122,8 @@ def _take(key: str) -> None:
 def _rename(name: str, old: str, new: str) -> None:
     visit = current()
     visit.uploads.rename(name, new)
-    assets = visit.scenario.universe.assets
     if new and old not in visit.uploads.symbols and new not in visit.scenario.universe.symbols:
-        _choose(
-            assets=[a.model_copy(update={"symbol": new}) if a.symbol == old else a for a in assets]
-        )
+        _choose(**with_renamed(visit.scenario, old, new))
 
 
 def _change(act: Callable[[], None]) -> None:

@@ -57,7 +57,8 @@ class Visit:
         self.pins = [*self.pins, result][-MOST_PINS:]
 
     def unpin(self, result: Backtest) -> None:
-        self.pins = [pin for pin in self.pins if pin.scenario != result.scenario]
+        same = result.scenario, result.prices.digest
+        self.pins = [pin for pin in self.pins if (pin.scenario, pin.prices.digest) != same]
 
     def vary(self, axes: list[Axis]) -> None:
         for axis in axes:
@@ -82,16 +83,21 @@ class Visit:
         self.adopt(self.scenario.replace(**universe))
         self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
 
+    def look_at(self, scenario: Scenario) -> None:
+        """The way back stays open until a setting is changed."""
+        own = self.left_behind or self.scenario
+        self.adopt(scenario)
+        self.left_behind = own
+
     def come_back(self) -> None:
         self.adopt(self.left_behind or self.scenario)
-        self.left_behind = None
 
     def leave_simulation(self) -> None:
         self.simulate, self.link_prices = False, None
 
     def adopt(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.link_prices = None
+        self.link_prices = self.left_behind = None
         self.refusals, self.link_notices, self.link_unchecked = {}, [], False
 
 

@@ -25,7 +25,8 @@ def slider(name: str, shown: float | None = None) -> None:
     text = partial(setting_value, name)
     # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
     stops = sorted({text(stop): stop for stop in (*control.steps, value)}.values())
-    st.select_slider(options=stops, format_func=text, **_bound(name, value))
+    follow(name, value)
+    st.select_slider(options=stops, value=value, format_func=text, **_wired(name))
     refusal(name)
 
 
@@ -105,8 +106,14 @@ def refusal(*controls: str) -> None:
 def _bound(
     name: str, shown: Any = None, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
 ) -> dict[str, Any]:
+    show(name, current().scenario[name] if shown is None else shown)
+    return _wired(name, read, unit)
+
+
+def _wired(
+    name: str, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
+) -> dict[str, Any]:
     visit, control = current(), SETTINGS[name].control
-    show(name, visit.scenario[name] if shown is None else shown)
     return _described(name, control.label + unit, control.help) | {
         "key": name,
         "on_change": lambda: visit.change(name, **{name: read(st.session_state[name])}),
@@ -121,6 +128,11 @@ def _described(name: str, label: str, explanation: str) -> dict[str, Any]:
 
 
 def show(key: str, value: Any) -> None:
-    """Setting an unchanged value would pull a slider back from under a moving hand."""
-    if key not in st.session_state or st.session_state[key] != value:
+    """On every run, since a new page's widget starts blank even if its key is right."""
+    st.session_state[key] = value
+
+
+def follow(key: str, value: Any) -> None:
+    """For a slider, which is also given `value=`: `show` would pull it from under a moving hand."""
+    if st.session_state.get(key, value) != value:
         st.session_state[key] = value

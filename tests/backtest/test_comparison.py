@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from roboadvisor import Scenario, run_backtest
+from roboadvisor import run_backtest
 from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
 from roboadvisor.backtest.comparison.lineup import line_up
 from roboadvisor.backtest.comparison.rival import fair_rival
@@ -132,8 +132,11 @@ def test_a_rival_out_of_reach_is_the_nearest_and_says_so(table):
 
 
 def test_pins_join_on_the_same_dates_or_are_left_out_by_name(table):
-    pins = [Scenario(gamma=5, start="2020-06-01"), Scenario(assets=["VTI", "XYZ"])]
-    lineup = line_up(run_backtest(table), pins, lambda scenario: run_backtest(table, scenario))
+    other = table.assign(VTI=table["VNQ"] * table["BND"])
+    pins = [run_backtest(other, gamma=5, start="2020-06-01"), run_backtest(table["2019-06-01":])]
+    lineup = line_up(
+        run_backtest(table), pins, lambda scenario, prices: run_backtest(prices, scenario)
+    )
     assert list(lineup.opponents) == [
         "rival",
         "60/40",
@@ -143,8 +146,8 @@ def test_pins_join_on_the_same_dates_or_are_left_out_by_name(table):
         "mv-est-myopic",
         "pin 1",
     ]
-    assert lineup.performances["pin 1"].metrics == run_backtest(table, gamma=5).strategy.metrics
-    assert lineup.notices[-1].startswith("Pin 2 is left out. There are no prices for “XYZ”")
+    assert lineup.performances["pin 1"].metrics == run_backtest(other, gamma=5).strategy.metrics
+    assert lineup.notices[-1].startswith("Pin 2 is left out. A start on 2020-01-02")
 
 
 @pytest.mark.parametrize(

@@ -89,3 +89,14 @@ def test_forecast_and_realised_volatility(table):
 def test_the_score_is_zero_for_a_perfect_forecast():
     record = pd.DataFrame({"regimes": [0.1, 0.2], "sample": [0.05, 0.1], "realised": [0.1, 0.2]})
     assert scores(record) == approx({"regimes": 0, "sample": 3 - np.log(4)})
+
+
+def test_an_early_stop_is_explained_as_it_was_traded(table):
+    result = run_backtest(table, strategy="mrb-bl", eta=0, paper_stop=True, phi=1)
+    for number, weights in enumerate(result.weights.to_numpy()):
+        assert Explanation(result, number).plan.loc[1].tolist() == approx(weights, abs=1e-6)
+
+
+def test_what_the_cap_held_back_is_not_blamed_on_reluctance(table):
+    result = run_backtest(table, eta=1e-6, delta=0.001, first_gamma=9, gamma=0.1)
+    assert Explanation(result, 14).binding == ["Turnover cap: all of its 0.1% was used."]

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from roboadvisor import run_backtest
@@ -18,12 +20,25 @@ def upload(page, **texts):
 
 
 def type_in_last_column_but_one(page, row, text):
-    """The grid is a canvas, so it is driven by its keys."""
-    page.get_by_test_id("stDataFrame").first.click(position={"x": 100, "y": 50})
-    for key in ("End", "ArrowLeft", *["ArrowDown"] * row, "Enter"):
-        page.keyboard.press(key, delay=150)
+    """The grid is a canvas, so it is driven by its keys, and read from its accessible twin."""
+    grid = page.get_by_test_id("stDataFrame").first
+
+    def cell(column, row):
+        return grid.get_by_test_id(f"glide-cell-{column}-{row}")
+
+    grid.click(position={"x": 100, "y": 50})
+    settle(page)
+    page.keyboard.press("ControlOrMeta+Home")  # a click that returns the focus selects nothing
+    expect(cell(1, 0)).to_have_attribute("aria-selected", "true")
+    moves = [("End", 7, 0), ("ArrowLeft", 6, 0), *(("ArrowDown", 6, r + 1) for r in range(row))]
+    for key, *place in moves:
+        page.keyboard.press(key)
+        expect(cell(*place)).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
     page.locator("#portal input").fill(text)
-    page.keyboard.press("Enter", delay=300)
+    page.keyboard.press("Enter")
+    expect(cell(6, row)).to_have_text(re.compile(f"^{text}"))
+    settle(page)
 
 
 def test_a_bound_typed_in_the_editor_reaches_the_backtest(visit, server, table):
@@ -44,8 +59,7 @@ def test_impossible_bounds_are_explained_and_the_edits_stay(visit, server):
     expect(page.get_by_text("add up to only 60%")).to_be_visible()
     type_in_last_column_but_one(page, 1, "80")
     click(page, "Apply changes")
-    assert "0.3" in page.url
-    assert "0.8" in page.url
+    expect(page).to_have_url(re.compile(r"0\.3.*0\.8"))
 
 
 def test_uploads_are_named_renamed_kept_across_pages_and_private(visit, server, table):

@@ -43,6 +43,42 @@ def test_the_scenario_and_a_pin_survive_every_change_of_page(visit, server):
     assert figures(page) == before
 
 
+def assert_controls_show_the_scenario(page):
+    for name, value in {
+        "Risk aversion γ": "3",
+        "Turnover cap δ": "10%",
+        "Defensive at the end": "70%",
+    }.items():
+        expect(page.get_by_role("slider", name=name).first).to_have_attribute(
+            "aria-valuetext", value
+        )
+    expect(page.get_by_role("combobox", name="Strategy")).to_have_value(
+        "Mean-variance, past averages"
+    )
+    expect(page.get_by_role("radio", name="Lifecycle")).to_be_checked()
+    expect(page.get_by_label("Glide to a target", exact=True)).to_be_checked()
+    page.get_by_text("Amount, costs and rebalancing").click()
+    expect(page.get_by_role("spinbutton", name="Yearly fee")).to_have_value("1")
+    page.get_by_text("Amount, costs and rebalancing").click()
+
+
+SETTINGS = "strategy=mv-est-mpc&gamma=3&delta=0.1&target_share=0.7&fee=0.01&profile=lifecycle"
+
+
+def test_the_controls_show_the_scenario_on_every_page(visit, server):
+    page = visit(f"{server}/?{SETTINGS}")
+    for name in ("Compare", "Sensitivity", "Regimes", "Explorer"):
+        go_to(page, name)
+        assert_controls_show_the_scenario(page)
+
+
+def test_the_controls_show_the_scenario_when_a_phone_opens_them(visit, server):
+    page = visit(f"{server}/?{SETTINGS}", 390, 844)
+    click(page, "Pin")
+    page.get_by_test_id("stExpandSidebarButton").click()
+    assert_controls_show_the_scenario(page)
+
+
 @pytest.mark.parametrize("path", HEADINGS)
 def test_no_page_scrolls_sideways_on_a_phone(visit, server, path):
     main = visit(f"{server}/{path}", 390, 844).get_by_test_id("stMain")

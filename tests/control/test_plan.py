@@ -185,3 +185,13 @@ def test_a_fallback_is_reported(monkeypatch):
 def test_running_out_of_rounds_is_reported(monkeypatch):
     monkeypatch.setattr(objectives, "MOST_PROGRAMS", 2)
     assert plan(steady(3), RiskBudget(BUDGETS, 0.1), HELD, Constraints(0.02)).events == (UNSETTLED,)
+
+
+def test_the_way_to_the_bounds_is_found_without_the_fast_solver_too(monkeypatch):
+    def fail(_):
+        raise SolverError
+
+    monkeypatch.setattr(reach, "solution", fail)
+    limits = Constraints(0.1, upper=np.array([0.12, 1, 1, 1]))
+    weights = plan(steady(4), MeanVariance(0.1), HELD, limits).weights
+    assert weights[:, 0] == approx([0.2, 0.15, 0.12, 0.12], abs=1e-5)

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.market.editing import assets_table, classes_table, from_tables
+from roboadvisor.market.editing import (
+    assets_table,
+    classes_table,
+    from_tables,
+    with_more,
+    with_renamed,
+)
 from roboadvisor.market.files.reader import PriceFile
 from roboadvisor.market.uploads import Uploads
 
@@ -62,3 +68,19 @@ def test_two_downloads_with_one_name_are_both_kept_until_renamed():
         uploads.prices()
     uploads.rename("History.csv (2)", "BBB")
     assert uploads.prices().table.iloc[0].to_dict() == {"History": 10, "BBB": 20}
+
+
+def test_a_newcomer_leaves_the_neutral_weights_in_place():
+    held = Scenario(
+        assets=[{"symbol": "A", "neutral_weight": 0.7}, {"symbol": "B", "neutral_weight": 0.3}]
+    )
+    grown = with_more(held.universe.assets, ["a", "C"])
+    assert {asset.symbol: asset.neutral_weight for asset in grown} == {"A": 0.7, "B": 0.3, "C": 0.5}
+
+
+def test_a_new_name_reaches_every_setting():
+    def naming(name):
+        views = [{"asset": "B", "versus": name, "annual_return": 0.1}]
+        return Scenario(assets=[name, {"symbol": "B", "proxy": name}], benchmark=name, views=views)
+
+    assert Scenario(**with_renamed(naming("old"), "OLD", "new")) == naming("new")

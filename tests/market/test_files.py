@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError, load_prices
-from roboadvisor.market.files.reader import combine, read_price_file, symbol_from_name
+from roboadvisor.market.files.naming import symbol_from_name
+from roboadvisor.market.files.reader import combine, read_price_file
 from roboadvisor.tables.dates import AmbiguousDatesError
 
 DAYS = ["2024-03-12", "2024-03-13", "2024-03-14"]
@@ -80,6 +81,15 @@ SEVERAL = {
     "side by side": "AAA,,,BBB, // Date,PX_LAST,,Date,PX_LAST // "
     "2024-03-12,10.5,,2024-03-14,21.25 // "
     "2024-03-13,11,,2024-03-13,21 // 2024-03-14,11.25,,2024-03-12,20.5",
+    "a different price for each": ",AAA,BBB // Date,Close,NAV // " + body("{d},{},{}"),
+    "prices and volumes by asset": "Date,AAA Price,AAA Volume,BBB NAV // " + body("{d},{},7,{}"),
+    "returns beside prices": "Date,AAA,BBB,AAA Return // " + body("{d},{},{},-0.1"),
+    "two rows of fields": ",AAA,BBB // ,Last Price,Last Price // Dates,PX_LAST,PX_LAST // "
+    + body("{d},{},{}"),
+    "a row per field": "Date,Price,AAA,BBB // " + body("{d},Close,1,2 // {d},Adj Close,{},{}"),
+    "a second date that begins no series": "Date,Ticker,Load Date,Close // "
+    + body("{d},AAA,{d},{} // {d},BBB,2024-04-15,{}"),
+    "as R writes it": "AAA BBB // " + body("{d} {} {}"),
     "a row per asset": "Fund," + ",".join(DAYS) + " // AAA,10.5,11,11.25 // BBB,20.5,21,21.25",
 }
 
@@ -107,6 +117,12 @@ def test_layouts_of_several_assets(text):
         "As Of,Shares Outstanding,NAV per Share,Ex-Dividends",
         "Dates,PX_OPEN,PX_LAST,PX_VOLUME",
         "Date,Price,Total Return Index,Volume",
+        "Date,Last,Close,Number of Shares",
+        "Datum,Schlusskurs*,Ber. Schluss**,Volumen",
+        "Data,Kurs otwarcia,Kurs zamknięcia,Wolumen",
+        "Date,NAV,Market Price,Shares Traded",
+        "Date,Close Close price adjusted for splits.,Adj Close Adjusted close price "
+        "adjusted for x.,V",
     ],
 )
 def test_the_price_is_found_by_its_heading(heading):
@@ -246,9 +262,10 @@ def test_a_workbook_with_a_sheet_per_asset_and_one_of_notes():
             workbook(A=[["Date", "AAA"], [DAYS[0], 1], [DAYS[1], "#DIV/0!"], [DAYS[2], 2]]),
             "empty: B3",
         ),
+        ("30-day SEC yield // Date,AAA // " + body("{d},{}"), "The title speaks of yields"),
         ("Date,AAA // 2024-01-31,5 // 2024-02-29,6", "AAA has monthly prices"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_was_done_is_told(text, words):
     [notice] = read(text).notices
@@ -291,6 +308,11 @@ REFUSED = {
     "10 Yr holds yields": "Date,10 Yr // " + body("{d},{}"),
     "no column of closing prices, only “Open” and “High”": "Date,Open,High // " + body("{d},{},{}"),
     "could be the price": body("{d},{},{}"),
+    "in EUR and GBP": "Date,AAA (GBP),BBB (EUR) // " + body("{d},{},{}"),
+    "in CHF and USD": ",AAA,BBB // Currency,USD,CHF // " + body("{d},{},{}"),
+    "only “Volume”": "Price,Volume,Volume // Ticker,AAA,BBB // " + body("{d},{},{}"),
+    "only “Bid Price” and “Offer Price”": "Date,Bid Price,Offer Price // " + body("{d},{},{}"),
+    "“RET” holds returns": "PERMNO,date,TICKER,RET // " + body("88215,{d},AAA,{}"),
     "in EUR and USD": "Date,AAA,BBB // " + body("{d},${},€{}"),
     "two styles and out of order": "Date,AAA // 2024-11-03,1 // 2024-12-03,2 // 13/03/2024,3",
     "The file is empty": " ",
@@ -310,6 +332,76 @@ def test_refusals_name_their_cause(message, text):
         read(text)
     assert str(refusal.value).startswith("FUND.csv: ")
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize("names", ["SPY,DIA,PX", "Growth,Value,Bonds", "DIA,NAV,LOW,VTI"])
+def test_a_fund_named_like_a_heading_is_still_a_fund(names):
+    file = read(f"Date,{names} // " + body("{d}" + ",{0}" * len(names.split(","))))
+    assert list(file.table.columns) == names.split(",")
+
+
+@pytest.mark.parametrize("title", ["Exchange,NYSE", "Period,D", "PRICES", "Security Price History"])
+def test_a_title_is_no_symbol(title):
+    assert_reads_as(read(f"{title} // Date,Close // " + body("{d},{}", ONE)), ONE)
+
+
+def test_a_ticker_named_like_a_heading_keeps_its_fields():
+    heading = "Date,DIA.Close,DIA.Adjusted,Volume_LOW,Close_LOW // "
+    file = read(heading + body("{d},1,{},7,{}"))
+    assert_reads_as(file, {"DIA": TWO["AAA"], "LOW": TWO["BBB"]})
+
+
+def test_the_trade_date_is_used_and_not_the_settlement_date():
+    rows = [f"{day},2024-04-{15 + n},{ONE['FUND'][n]}" for n, day in enumerate(DAYS)]
+    assert_reads_as(read(" // ".join(["Trade Date,Settlement Date,Price", *rows])), ONE)
+
+
+def test_columns_in_an_unknown_language_are_not_taken_for_funds(table):
+    close = table["VTI"].head(40).round(2)
+    volume = pd.Series([50_000, 90_000] * 20, close.index)
+    bars = pd.DataFrame({"Şimdi": close, "Yüksek": close * 1.01, "Düşük": close * 0.99})
+    with pytest.raises(InputError, match="could be the price"):
+        read(bars.to_csv())
+    assert list(read(bars[["Şimdi"]].assign(Hacim=volume).to_csv()).table.columns) == ["Şimdi"]
+
+
+def test_what_pandas_writes_of_a_download(table):
+    closes = table.head(30).round(2).rename_axis(index="Date", columns="Ticker")
+    download = pd.concat({"Adj Close": closes, "Close": closes * 2}, axis=1, names=["Price"])
+    for shaped in (
+        download.reset_index(),
+        download.stack(),
+        download.stack().swaplevel().sort_index(),
+    ):
+        shaped.to_excel(saved := io.BytesIO())
+        for content in (shaped.to_csv(), saved.getvalue()):
+            assert (
+                read(content).table[closes.columns].to_numpy().tolist()
+                == closes.to_numpy().tolist()
+            )
+
+
+def test_sheets_of_other_things_stay_out_of_the_prices():
+    prices = [["Date", "AAA", "BBB"], *zip(DAYS, *TWO.values(), strict=True)]
+    about = [
+        ["Ticker", "Launch date", "Fee"],
+        ["AAA", "2001-05-24", 0.03],
+        ["BBB", "2007-04-13", 0.04],
+    ]
+    returns = [["Date", "AAA"], *zip(DAYS, (-0.01, 0.02, -0.01), strict=True)]
+    file = read(workbook(Prices=prices, About=about, Returns=returns))
+    assert_reads_as(file, TWO)
+    assert file.notices == ("No daily prices were found on sheet About and Returns.",)
+
+
+def test_pence_become_pounds():
+    file = read("Date,Ticker,Currency,Adj Close // " + body("{d},AAA,GBp,{}"))
+    assert (file.table["AAA"].iloc[0], file.currency) == (0.105, "GBP")
+
+
+def test_dates_that_utc_moved_back_a_day_are_pointed_out(table):
+    [notice] = read(table[["VTI"]].tz_localize("Europe/Berlin").tz_convert("UTC").to_csv()).notices
+    assert "a day early" in notice
 
 
 def test_gross_returns_and_a_yield_named_by_its_file_are_refused(table):
@@ -346,6 +438,8 @@ def test_limits_on_size():
         ("spy_us_d.csv", "SPY"),
         ("My EUR fund.xlsx", "My EUR fund"),
         ("VTI vs BND.csv", "VTI vs BND"),
+        ("iShares MSCI World.csv", "iShares MSCI World"),
+        ("AMEX_SPY, 1D.csv", "SPY"),
     ],
 )
 def test_a_file_without_a_symbol_is_named_after_itself(name, symbol):

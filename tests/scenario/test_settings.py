@@ -92,3 +92,13 @@ def test_idle_settings_say_why():
     assert "later steps cannot change" in idle_settings(Scenario(eta=0))["horizon"].reason
     assert {"gamma_r", "phi"} <= idle_settings(Scenario()).keys()
     assert {"gamma", "gamma_r"} & idle_settings(Scenario(strategy="mrb-bl")).keys() == {"gamma"}
+
+
+def test_class_budgets_idle_only_what_they_replace():
+    classes = [
+        {"name": "growth", "defensive": False, "budget": 2},
+        {"name": "defensive", "defensive": True, "budget": 1},
+    ]
+    budgeted = Scenario(classes=classes, strategy="mrb-bl", target_share=0.8)
+    assert {"gamma_r", "first_gamma", "profile"} <= idle_settings(budgeted).keys()
+    assert "gamma_r" not in idle_settings(budgeted.replace(paper_glide=True))

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -93,3 +94,38 @@ def test_every_table_and_figure_of_the_paper_is_drawn(open_app, real_data, monke
         assert_clean(app.selectbox("figure").set_value(figure).run())
         assert "Ours" in set(app.table[0].value["Source"])
         assert app.get("plotly_chart")
+
+
+def test_a_view_on_a_fund_that_has_gone(open_app):
+    views = [{"asset": name, "annual_return": 0.1} for name in ("VNQ", "VTI")]
+    app = open_app(
+        "regimes", strategy="mv-est-mpc", assets='["VTI","BND"]', views=json.dumps(views)
+    )
+    assert_clean(app)
+    app.selectbox("strategy").set_value("mv-bl").run()
+    assert "A view names “VNQ”" in text(app.error)
+    assert [view.asset for view in scenario(press(app, "Remove that view")).forecast.views] == [
+        "VTI"
+    ]
+
+
+def test_a_link_from_uploads_keeps_its_settings_for_the_files(open_app):
+    app = open_app("data", prices="upload-12345678", benchmark="MINE", start="2010-01-04")
+    assert scenario(app) == Scenario(benchmark="MINE", start="2010-01-04")
+
+
+def test_an_uploaded_benchmark_beside_the_default_funds(open_app, table):
+    app = open_app(prices="upload", benchmark="MINE")
+    app.session_state.visit.uploads.add("mine.csv", table["VTI"].rename("MINE").to_csv().encode())
+    assert_clean(app.run())
+    assert list(app.table[0].value.columns)[-1] == "MINE"
+
+
+def test_the_way_back_never_undoes_later_work(open_app):
+    visit = open_app(gamma="3").session_state.visit
+    visit.look_at(Scenario(gamma=1))
+    visit.change("fee", fee=0.01)
+    visit.look_at(Scenario(gamma=2))
+    visit.look_at(Scenario(gamma=4))
+    visit.come_back()
+    assert visit.scenario == Scenario(gamma=1, fee=0.01)

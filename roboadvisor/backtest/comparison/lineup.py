@@ -1,13 +1,14 @@
 """The four strategies and any pinned scenarios, on one period."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from roboadvisor.backtest.comparison.rival import Rival, fair_rival
 from roboadvisor.backtest.performance import Performance
-from roboadvisor.backtest.result import Backtest, Runner
+from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
+from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 
@@ -39,19 +40,25 @@ class Lineup:
         }
 
 
-def line_up(chosen: Backtest, pinned: Sequence[Scenario], run: Runner) -> Lineup:
-    """Pinned scenarios are run again on the chosen one's dates, so that all are like for like."""
+def line_up(
+    chosen: Backtest, pinned: Sequence[Backtest], run: Callable[[Scenario, Prices], Backtest]
+) -> Lineup:
+    """Each pin is run again, on its own prices and the chosen one's dates."""
     scenario, days = chosen.scenario, chosen.strategy.days
     shared = {"start": days[0], "end": days[-1], "risk_free": scenario.account.risk_free}
-    entries = [(key, name, scenario.replace(strategy=key)) for key, name in STRATEGY_NAMES.items()]
-    pins = [
-        (f"pin {n}", f"Pin {n}", pin.replace(**shared)) for n, pin in enumerate(pinned, start=1)
+    entries = [
+        (str(key), name, scenario.replace(strategy=key), chosen.prices)
+        for key, name in STRATEGY_NAMES.items()
     ]
+    for number, pin in enumerate(pinned, start=1):
+        entries.append(
+            (f"pin {number}", f"Pin {number}", pin.scenario.replace(**shared), pin.prices)
+        )
 
     backtests, notices = {}, list(chosen.notices)
-    for key, name, entry in (*entries, *pins):
+    for key, name, entry, prices in entries:
         try:
-            result = run(entry)
+            result = run(entry, prices)
         except InputError as error:
             notices.append(f"{name} is left out. {error}")
             continue

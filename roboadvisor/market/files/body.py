@@ -7,6 +7,7 @@ from datetime import date
 
 from roboadvisor.errors import InputError
 from roboadvisor.market.files.layout import Layout, not_a_date
+from roboadvisor.market.files.vocabulary import field_of
 from roboadvisor.tables.dates import DateOrder, read_dates
 from roboadvisor.tables.numbers import is_number
 from roboadvisor.tables.sheet import cell
@@ -19,7 +20,7 @@ class Body:
     layout: Layout  # only its dated rows
     dates: dict[int, list[date | None]]  # by date column
     date_order: str | None
-    skipped: int  # rows of notes and totals
+    skipped: int  # rows of notes, totals and other fields
 
 
 def read_body(layout: Layout, order: DateOrder | None, is_delimited: bool) -> Body:
@@ -37,11 +38,27 @@ def read_body(layout: Layout, order: DateOrder | None, is_delimited: bool) -> Bo
             kept.append(index)
     if not kept:
         raise InputError("The table lists dividends or splits, not prices; export the prices.")
+    kept = _of_the_best_field(layout, kept)
     body = layout.only(kept)
     if is_delimited:
         _refuse_shifted_cells(body)
     dates = {column: [days[i] for i in kept] for column, (days, _) in read.items()}
     return Body(body, dates, read[layout.date_columns[0]][1], len(dated) - len(kept))
+
+
+def _of_the_best_field(layout: Layout, kept: list[int]) -> list[int]:
+    """In a table with a row per date and field, only the rows of the best kind of price."""
+    for index, first in enumerate(layout.rows[kept[0]]):
+        if not first[:1].isalpha() or index in layout.date_columns:
+            continue
+        cells = layout.column(index)
+        if len(labels := {cells[i] for i in kept}) <= 20:
+            fields = {label: field_of(label) for label in labels}
+            prices = [field for field in fields.values() if field and field.is_price]
+            if prices and all(fields.values()):
+                best = min(prices, key=lambda field: field.value)
+                return [i for i in kept if fields[cells[i]] is best]
+    return kept
 
 
 def _refuse_lost_prices(layout: Layout, index: int, in_footer: bool) -> None:

@@ -7,11 +7,14 @@ from roboadvisor.errors import InputError, quoted
 from roboadvisor.formatting import listing
 from roboadvisor.market.files.body import Body
 from roboadvisor.market.files.columns import Column, describe_columns
+from roboadvisor.market.files.content import Content, are_one_assets_bars, examine
+from roboadvisor.market.files.layout import NoPricesError
+from roboadvisor.market.files.naming import is_ticker
 from roboadvisor.market.files.vocabulary import Field
 from roboadvisor.market.limits import refuse_too_many
-from roboadvisor.tables.numbers import NumberColumn
 
-_SAMPLE = 400
+_OF_NAMES = (Field.SYMBOL, Field.NAME, Field.CURRENCY)
+_ALSO_FUNDS = ("value", "total return")  # as in "Growth, Value, Bonds"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,29 +28,26 @@ class Choice:
 
 
 def choose_columns(body: Body) -> Choice:
-    numeric, textual = [], []
-    columns = describe_columns(body.layout)
-    names_a_price = any(column.field and column.field.is_price for column in columns)
-    for position, column in enumerate(columns):
-        kind = _content(body, column)
-        if kind == "numbers" and column.field is Field.NAME and not names_a_price:
-            # Prices under "Fund" are that fund's.
-            column = columns[position] = replace(column, asset=column.label, field=None)
-        if kind == "text" or column.field in (Field.SYMBOL, Field.NAME, Field.CURRENCY):
-            textual += [column] * (kind != "nothing")
-        elif kind == "numbers":
-            numeric.append(column)
+    headed = describe_columns(body.layout)
+    contents = {column.index: examine(body.layout, column.index) for column in headed}
+    columns = _reconciled(headed, contents)
+    filled = [column for column in columns if contents[column.index].kind != "nothing"]
+    numeric = [column for column in filled if _holds_amounts(column, contents[column.index])]
+    textual = [column for column in filled if column not in numeric]
 
     symbols = _symbol_column(body, textual)
     prices = _best_prices(numeric, is_long=symbols is not None)
+    unnamed_fields = [c for c in prices if c.field is None and not is_ticker(c.label)]
+    if are_one_assets_bars([contents[column.index] for column in unnamed_fields]):
+        raise _unclear(unnamed_fields)
     currencies = next((column for column in textual if column.field is Field.CURRENCY), None)
-    used = (*prices, symbols, currencies)
+
     by_asset = any(column.field is None for column in prices)
     left_out = [
-        quoted(column.label or f"column {column.index + 1}")
+        quoted(column.title)
         for column in columns
-        if column not in used and (column.field is None or (by_asset and column in numeric))
-        if column.label or column in numeric
+        if column not in (*prices, symbols, currencies) and (column.label or column in numeric)
+        if column.field is None or (by_asset and column in numeric)
     ]
     notices = [f"Not read as prices: {listing(left_out)}."] if left_out else []
     neighbours = [column for column in numeric if column not in prices]
@@ -56,55 +56,79 @@ def choose_columns(body: Body) -> Choice:
     )
 
 
-def _content(body: Body, column: Column) -> str:
-    """A column that is mostly numbers is one of numbers, and any text in it is a mistake."""
-    layout = body.layout
-    cells = list(filter(None, layout.column(column.index, max(1, len(layout.rows) // _SAMPLE))))
-    if (sample := NumberColumn(cells)).missing.all():  # a young fund may lie between the samples
-        sample = NumberColumn(cells := list(filter(None, layout.column(column.index))))
-    filled, numbers = int((~sample.missing).sum()), int(sample.readable().sum())
-    if not filled:
-        return "nothing"
-    if column.field is not None and column.field.is_price:
-        return "numbers"
-    is_unnamed = not column.label or column.label.lower().startswith(("unnamed", "#", "index"))
-    if is_unnamed and column.index < body.layout.date_columns[0] and all(map(str.isdigit, cells)):
-        return "nothing"  # row numbers
-    return "numbers" if 2 * numbers >= filled else "text"
+def _reconciled(columns: list[Column], contents: dict[int, Content]) -> list[Column]:
+    """Where a heading and the numbers under it disagree, the numbers win."""
+    numeric = [column for column in columns if contents[column.index].kind == "numbers"]
+    priced = [column for column in numeric if column.is_price]
+    funds = [c.label for c in numeric if c.field is None and contents[c.index].could_be_prices]
+
+    has_bars = sum(column.field is Field.OTHER for column in numeric) > 2  # open, high and low
+
+    def is_among_tickers(column: Column) -> bool:
+        """As DIA, LOW and PX may be, though each is also a heading."""
+        looks_like_one = column.label.isupper() and len(column.label) <= 4 and not has_bars
+        return looks_like_one and any(is_ticker(fund) or not column.is_price for fund in funds)
+
+    is_long = any(c.field in (Field.SYMBOL, Field.NAME) and c not in numeric for c in columns)
+    is_wide = not is_long and all(
+        is_among_tickers(column) or (funds and column.label.casefold() in _ALSO_FUNDS)
+        for column in priced
+    )
+
+    def reconciled(column: Column) -> Column:
+        content = contents[column.index]
+        if column.is_price and content.in_percent and len(priced) > 1:
+            return replace(column, field=Field.RETURN)
+        if column.field in (None, Field.NAME) and content.is_a_count:
+            return replace(column, field=column.field or Field.OTHER)
+        is_a_fund = (
+            column.field in (None, Field.NAME) or column.is_price or is_among_tickers(column)
+        )
+        if is_wide and is_a_fund and column.label and column.asset is None:
+            return column.as_asset()
+        return column
+
+    return [reconciled(column) if column in numeric else column for column in columns]
+
+
+def _holds_amounts(column: Column, content: Content) -> bool:
+    if column.field in _OF_NAMES:
+        return False
+    return content.kind == "numbers" or (column.is_price and content.has_numbers)
 
 
 def _symbol_column(body: Body, textual: list[Column]) -> Column | None:
-    """One headed as such, or else the first that tells apart rows with the same date."""
-    for field in (Field.SYMBOL, Field.NAME):
-        if headed := [column for column in textual if column.field is field]:
-            return headed[0]
+    """The one that best tells apart rows with the same date, or one headed as the symbol."""
     days = body.dates[body.layout.date_columns[0]]
-    for column in textual:
-        names = body.layout.column(column.index)
-        if column.field is None and len(set(zip(days, names, strict=True))) >= 1.2 * len(set(days)):
-            return column
-    return None
+    rank = {Field.SYMBOL: 2, Field.NAME: 1, None: 0}
+
+    def merit(column: Column) -> tuple[int, int]:
+        return len(set(zip(days, body.layout.column(column.index), strict=True))), rank[
+            column.field
+        ]
+
+    merits = {column: merit(column) for column in textual if column.field in rank}
+    telling = [c for c, (rows, _) in merits.items() if c.field or rows >= 1.2 * len(set(days))]
+    return max(telling, key=merits.__getitem__, default=None)
 
 
 def _best_prices(numeric: list[Column], is_long: bool) -> list[Column]:
-    priced = [column for column in numeric if column.field is not None and column.field.is_price]
-    bare = [column for column in numeric if column.field is None]
+    priced = [column for column in numeric if column.is_price]
     has_one_asset = any(column.asset is None for column in priced) or (
         priced and {column.asset for column in priced} == {column.asset for column in numeric}
     )
     by_asset: dict[str | None, list[Column]] = defaultdict(list)
-    for column in priced if has_one_asset else sorted(priced + bare, key=lambda c: c.index):
-        by_asset[column.asset].append(column)
+    for column in numeric:
+        if column.is_price or (column.field is None and not has_one_asset):
+            by_asset[column.asset].append(column)
     if not by_asset:
         raise _no_prices(numeric)
     refuse_too_many([asset or "" for asset in by_asset])
 
     chosen = []
     for asset, columns in by_asset.items():
-        best = min(column.field.value if column.field else 99 for column in columns)
-        tied = [
-            column for column in columns if (column.field.value if column.field else 99) == best
-        ]
+        best = min(map(_rank, columns))
+        tied = [column for column in columns if _rank(column) == best]
         if asset is None and len(tied) > 1:
             raise _unclear(tied)
         chosen += tied  # a repeated column must agree with itself, as a repeated row must
@@ -113,26 +137,29 @@ def _best_prices(numeric: list[Column], is_long: bool) -> list[Column]:
     return chosen
 
 
+def _rank(column: Column) -> int:
+    return (column.field or Field.OTHER).value
+
+
 def _is_from_yfinance(body: Body, columns: list[Column]) -> bool:
     """It writes adjusted closes under "Close", unless it writes "Adj Close" beside them."""
     corners = {row[0].strip() for row in body.layout.above[-3:]}
-    return {"Price", "Ticker"} <= corners or {"Dividends", "Stock Splits"} <= {
-        c.label for c in columns
-    }
+    labels = {column.label for column in columns}
+    return {"Price", "Ticker"} <= corners or {"Dividends", "Stock Splits"} <= labels
 
 
 def _unclear(columns: list[Column]) -> InputError:
-    labels = listing(quoted(column.label or f"column {column.index + 1}") for column in columns)
     return InputError(
-        f"Any of {labels} could be the price; head each asset's column with its ticker, or the "
-        "one to use with “Adj Close”."
+        f"Any of {listing(quoted(column.title) for column in columns)} could be the price; head "
+        "each asset's column with its ticker, or the one to use with “Adj Close”."
     )
 
 
-def _no_prices(numeric: list[Column]) -> InputError:
+def _no_prices(numeric: list[Column]) -> NoPricesError:
+    labels = list(dict.fromkeys(quoted(column.title) for column in numeric))
     if rates := [quoted(column.label) for column in numeric if column.field is Field.RETURN]:
-        return InputError(
-            f"{listing(rates)} holds returns or yields, not prices; export daily closing prices."
+        return NoPricesError(
+            f"{rates[0]} holds returns or yields, not prices; export daily closing prices."
         )
-    found = f", only {listing(quoted(column.label) for column in numeric)}" if numeric else ""
-    return InputError(f"There is no column of closing prices{found}; export it with the close.")
+    found = f", only {listing(labels)}" if labels else ""
+    return NoPricesError(f"There is no column of closing prices{found}; export it with the close.")

@@ -1,16 +1,17 @@
-"""What each column of a table holds: which asset, and which kind of price."""
+"""What each column's heading says it holds: which asset, and which kind of price."""
 
 import re
 from dataclasses import dataclass, replace
 
 from roboadvisor.market.files.layout import Layout
+from roboadvisor.market.files.naming import is_ticker, symbol_in_title
 from roboadvisor.market.files.vocabulary import Field, field_of, split_label
 from roboadvisor.tables.numbers import CURRENCY_CODES
 from roboadvisor.tables.sheet import cell
 
-_TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9./=\-]{0,11}")
-_BLOOMBERG = re.compile(r".{1,24} (Equity|Index|Comdty|Curncy|Govt|Corp)")
-_STATED = re.compile(r"(?:symbol|ticker|security)\s*[:=]?\s+(\S.*)", re.IGNORECASE)
+_PRICE_WORD = re.compile(
+    r"(?<![a-z])(price|nav|last|kurs|cours|precio|prezzo)(?![a-z])", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -20,53 +21,86 @@ class Column:
     asset: str | None  # None where the file has one asset, or a column of symbols
     field: Field | None  # None for a column that is headed by its asset alone
 
+    @property
+    def is_price(self) -> bool:
+        return self.field is not None and self.field.is_price
+
+    @property
+    def title(self) -> str:
+        return self.label or f"column {self.index + 1}"
+
+    def as_asset(self) -> "Column":
+        return replace(self, asset=self.label, field=None)
+
 
 def describe_columns(layout: Layout) -> list[Column]:
     """Every column but the dates."""
     indices = [index for index in range(layout.width) if index not in layout.date_columns]
-    beside_first_dates = [*indices, *layout.date_columns[1:]]
-    headings = [row for row in layout.above[-3:] if any(cell(row, i) for i in beside_first_dates)]
+    headings = [
+        row
+        for row in layout.above[-3:]
+        if any(cell(row, i) for i in (*indices, *layout.date_columns[1:]))
+        and not _lists_currencies(row, indices)
+    ]
     if not headings:
         return [Column(index, "", None, None) for index in indices]
-
-    of_fields = [row for row in headings if _names_prices(row, indices)]
-    others = [row for row in headings if row not in of_fields]
-    if not of_fields:
+    fields = _fields_row(headings, indices)
+    if fields is None:
         return _by_asset(_naming_row(headings, layout), indices)
-    fields = of_fields[-1]
-    others = sorted(others, key=lambda row: sum(map(bool, row)))
+
+    others = sorted(
+        (row for row in headings if row is not fields and not _names_a_price(row, indices)),
+        key=lambda row: sum(map(bool, row)),
+    )
     if others and _names_assets(others[-1], fields, layout, indices):
         labels, assets = _spread(fields, layout), _spread(others[-1], layout)
         return [
             Column(i, labels[i], assets[i] or None, field_of(labels[i]) or Field.OTHER)
             for i in indices
         ]
-    if (
-        headings[-1] is not fields
-        and field_of(cell(headings[-1], layout.date_columns[0])) is Field.DATE
-        and all(cell(headings[-1], i) for i in indices)
-    ):
-        return _by_asset(headings[-1], indices)  # the row that spoke of prices was a title
-    asset = _asset_in_title([row for row in layout.above if row is not fields])
+    asset = symbol_in_title([row for row in layout.above if row is not fields])
     return [Column(i, cell(fields, i), asset, field_of(cell(fields, i))) for i in indices]
 
 
-def _names_prices(row: list[str], indices: list[int]) -> bool:
+def stated_currency(layout: Layout, column: Column) -> set[str]:
+    """In a heading row of its own, or in brackets behind the column's label."""
+    codes = [cell(row, column.index) for row in layout.above[-3:]]
+    codes += re.findall(r"\((?:in )?([A-Z]{3})\)", column.label)
+    return {code for code in codes if code in CURRENCY_CODES and code != column.asset}
+
+
+def _lists_currencies(row: list[str], indices: list[int]) -> bool:
+    filled = {cell(row, index) for index in indices} - {""}
+    return bool(filled) and filled <= CURRENCY_CODES
+
+
+def _fields_row(headings: list[list[str]], indices: list[int]) -> list[str] | None:
+    """The row that names a price; or, above or below the assets, one that names only others."""
+    for row in reversed(headings):
+        if _names_a_price(row, indices):
+            return row
+    for row in headings:
+        fields = {field_of(text) for index in indices if (text := cell(row, index))}
+        if len(headings) > 1 and fields and fields <= {Field.OTHER, Field.RETURN}:
+            return row
+    return None
+
+
+def _names_a_price(row: list[str], indices: list[int]) -> bool:
     return any((field := field_of(cell(row, index))) and field.is_price for index in indices)
 
 
 def _names_assets(row: list[str], fields: list[str], layout: Layout, indices: list[int]) -> bool:
-    """Whether a second heading row gives each column's asset, and is not a title or units."""
-    corner = field_of(cell(row, layout.date_columns[0]))
-    spread = _spread(fields, layout)
-    labels = [spread[index] for index in indices if spread[index]]
-    repeats_a_field = len(set(labels)) < len(labels)
-    names = {cell(row, index) for index in indices}
-    return (
-        repeats_a_field
-        or (corner is Field.SYMBOL and len(names) == 1)
-        or (len(names) == 1 and corner in (None, Field.DATE) and _is_ticker(min(names)))
-    )
+    """Whether a second heading row gives each column's asset, and is not part of a title."""
+    labels, assets = _spread(fields, layout), _spread(row, layout)
+    named = [labels[index] for index in indices if labels[index]]
+    priced = {assets[i] for i in indices if (field := field_of(labels[i])) and field.is_price}
+    corner = cell(row, layout.date_columns[0])
+    if len(set(named)) < len(named) or len(priced - {""}) > 1:
+        return True
+    names = {cell(row, index) for index in indices} - {""}
+    is_heading = not corner or field_of(corner) in (Field.DATE, Field.SYMBOL)
+    return len(names) == 1 and is_heading and (bool(corner) or is_ticker(min(names)))
 
 
 def _spread(row: list[str], layout: Layout) -> list[str]:
@@ -82,23 +116,8 @@ def _spread(row: list[str], layout: Layout) -> list[str]:
     return spread
 
 
-def _asset_in_title(rows: list[list[str]]) -> str | None:
-    for row in reversed(rows):
-        line = " ".join(text.strip() for text in row if text.strip())
-        if stated := _STATED.fullmatch(line):
-            return stated[1]
-        if _is_ticker(line):
-            return line
-    return None
-
-
-def _is_ticker(text: str) -> bool:
-    is_plain = _TICKER.fullmatch(text) and len(text.split(".")[0]) <= 7 and not text[:1].isdigit()
-    return bool(is_plain or _BLOOMBERG.fullmatch(text)) and text not in CURRENCY_CODES
-
-
 def _naming_row(headings: list[list[str]], layout: Layout) -> list[str]:
-    """Of several heading rows, such as names, tickers and currencies, the one that names best."""
+    """Of several heading rows, such as names and tickers, the one that names best."""
     column = layout.date_columns[0]
 
     def merit(row: list[str]) -> tuple[int, bool, bool]:
@@ -110,25 +129,30 @@ def _naming_row(headings: list[list[str]], layout: Layout) -> list[str]:
 
 
 def _by_asset(heading: list[str], indices: list[int]) -> list[Column]:
-    columns = [
-        Column(index, cell(heading, index), cell(heading, index) or None, None) for index in indices
-    ]
-    splits = {column.index: split_label(column.label) for column in columns}
-    # "US Value" is a fund, and "High Yield" too, unless the same asset has a close beside it.
+    labels = {index: cell(heading, index) for index in indices}
+    splits = {index: _split(label) for index, label in labels.items()}
+    # "US Value" is a fund, and "High Yield" too, unless the same asset has a price beside it.
     priced = {
         split[0]
-        for split in splits.values()
-        if split and split[1] in (Field.ADJUSTED, Field.CLOSE) and "return" not in split[0].lower()
+        for index, split in splits.items()
+        if split and split[1].is_price and not labels[index].lower().endswith("return")
+        if split[1] is not Field.PRICE or _PRICE_WORD.search(labels[index])
     }
 
-    described = []
-    for column in columns:
-        split, field = splits[column.index], field_of(column.label)
-        if split and split[0] in priced and not column.label.lower().endswith("total return"):
-            column = replace(column, asset=split[0], field=split[1])
-        elif field and not (
-            column.label.isupper() and len(column.label) <= 4 and field is Field.OTHER
+    columns = []
+    for index, label in labels.items():
+        split, field = splits[index], field_of(label)
+        if split and (
+            split[0] in priced or (split[0] in labels.values() and not split[1].is_price)
         ):
-            column = replace(column, asset=None, field=field)  # but LOW and OPEN are tickers
-        described.append(column)
-    return described
+            columns.append(Column(index, label, *split))
+        else:
+            columns.append(Column(index, label, None if field else label or None, field))
+    return columns
+
+
+def _split(label: str) -> tuple[str, Field] | None:
+    """ "Bid Price" is one field, but "LOW.Close" is a ticker and a field."""
+    split = split_label(label)
+    names_a_ticker = split is not None and split[0].isupper() and not label.isupper()
+    return split if names_a_ticker or field_of(label) is None else None

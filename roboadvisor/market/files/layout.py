@@ -16,8 +16,8 @@ _SAMPLE_CELLS = 20_000
 _MOST_TITLE_ROWS = 100
 
 
-class NoTableError(InputError):
-    """There is no column of dates with numbers beside it."""
+class NoPricesError(InputError):
+    """A sheet holds something other than prices: notes, returns, or nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class Layout:
     def width(self) -> int:
         return max(map(len, self.rows))
 
-    def column(self, index: int, every: int = 1) -> list[str]:
-        rows = self.rows[::every]
+    def column(self, index: int, most: int | None = None) -> list[str]:
+        rows = self.rows[:most]
         try:
             return list(map(str.strip, map(itemgetter(index), rows)))
         except IndexError:
@@ -58,9 +58,16 @@ def find_layout(sheet: Sheet) -> Layout:
         columns = _date_columns(rows, serials)
         if columns and (start := _first_row(rows, columns[0], serials)) is not None:
             above = rows[:start]
+            if (
+                above
+                and sheet.separator not in (",", None)
+                and _lacks_its_corner(above[-1], rows[start], columns[0])
+            ):
+                above[-1] = ["", *above[-1]]
             _refuse_a_broken_first_row(above, columns[0], numbers[start - 1])
-            return Layout(above, rows[start:], numbers[start:], _own_dates(columns, above), serials)
-    raise NoTableError(
+            own_dates = _own_dates(columns, above, rows[start:])
+            return Layout(above, rows[start:], numbers[start:], own_dates, serials)
+    raise NoPricesError(
         "No row has both a date and a price; export a price history, with a column of dates such "
         "as 2024-01-31."
     )
@@ -125,13 +132,27 @@ def _first_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
     return first
 
 
-def _own_dates(columns: list[int], above: list[list[str]]) -> list[int]:
-    """Series set side by side each have a date column; an ex-dividend date is none."""
+def _lacks_its_corner(heading: list[str], row: list[str], column: int) -> bool:
+    """R writes no heading over the row names."""
+    return (
+        len(heading) == len(row) - 1 and bool(row[-1]) and not mentions_date(cell(heading, column))
+    )
+
+
+def _own_dates(columns: list[int], above: list[list[str]], rows: list[list[str]]) -> list[int]:
+    """Series set side by side each begin with their dates. A settlement date begins none."""
     heading = above[-1] if above else []
     main, *others = columns
-    return sorted(
-        [main, *(i for i in others if not cell(heading, i) or mentions_date(cell(heading, i)))]
-    )
+    own = [main]
+    for index in sorted(others):
+        label = cell(heading, index)
+        between = range(min(index, own[-1]) + 1, max(index, own[-1]))
+        follows_prices = any(
+            is_number(cell(row, i)) for row in rows[:5] + rows[-5:] for i in between
+        )
+        if follows_prices and (not label or mentions_date(label)):
+            own.append(index)
+    return sorted(own)
 
 
 def _refuse_a_broken_first_row(above: list[list[str]], column: int, number: int) -> None:

@@ -1,6 +1,5 @@
 """Price files: each read by what its columns mean, and then put together."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,9 +10,9 @@ import pandas as pd
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
 from roboadvisor.market.alignment import coarse_bars
-from roboadvisor.market.catalog import known_fund
-from roboadvisor.market.files.layout import NoTableError, find_layout
+from roboadvisor.market.files.layout import NoPricesError
 from roboadvisor.market.files.merge import merge_series, one_currency
+from roboadvisor.market.files.naming import symbol_from_name
 from roboadvisor.market.files.series import is_named_as_rate, rate_error
 from roboadvisor.market.files.sheet_reader import SheetPrices, read_sheet
 from roboadvisor.market.prices import Prices, Source
@@ -21,9 +20,6 @@ from roboadvisor.reading import read_bytes
 from roboadvisor.tables.dates import DateOrder
 from roboadvisor.tables.files import read_sheets
 from roboadvisor.tables.limits import MAX_BYTES
-from roboadvisor.tables.numbers import CURRENCY_CODES
-
-_NO_TICKERS = {*CURRENCY_CODES, "ETF", "NAV", "CSV", "EOD", "WSJ", "FUND", "DATA", "PRICE", "DAILY"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +57,9 @@ def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -
     for symbol in table.columns:
         if bars := coarse_bars(pd.DatetimeIndex(table[symbol].dropna().index)):
             notices.append(f"{symbol} has {bars} prices, which a backtest cannot use.")
+    if currency == "GBX":
+        table, currency = table / 100, "GBP"
+        notices.append("The prices are in pence, and were divided by 100 to give GBP.")
     how = "; ".join(dict.fromkeys(sheet.how for sheet in sheets))
     return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)))
 
@@ -79,43 +78,25 @@ def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file"
     return Prices(table, source, (*told, *notices))
 
 
-def symbol_from_name(file_name: str) -> str:
-    """The one ticker in the name, as in "nasdaq_AAPL.csv" or "spy_us_d.csv", or else all of it."""
-    stem = re.sub(r" ?\(\d+\)$", "", Path(file_name).stem).strip()  # a browser's copy number
-    parts = re.findall(r"[\w^.]+", stem.replace("_", " "))
-    tickers = {
-        part.upper()
-        for part in parts
-        if known_fund(part) or re.fullmatch(r"\^?[A-Z]{3,5}(\.[A-Z]{1,2})?", part)
-    } - _NO_TICKERS
-    return tickers.pop() if len(tickers) == 1 and not stem.isupper() else stem[:80] or "Prices"
-
-
 def _read_sheets(
     name: str, content: bytes, order: DateOrder | None
 ) -> tuple[list[SheetPrices], list[str]]:
     sheets = read_sheets(content)
-    if len(sheets) == 1:
-        return [read_sheet(sheets[0], symbol_from_name(name), order)], []
-
-    tables = []
-    for sheet in sheets:
+    read, refusals = {}, []
+    for sheet in sheets if len(sheets) > 1 else ():
         try:
-            find_layout(sheet)
-        except NoTableError:
-            continue
-        except InputError:
-            pass  # told below, with the sheet's name
-        tables.append(sheet)
-    read = []
-    for sheet in tables or sheets[:1]:
-        try:
-            read.append(
-                read_sheet(
-                    sheet, str(sheet.name) if len(tables) > 1 else symbol_from_name(name), order
-                )
-            )
+            read[sheet] = read_sheet(sheet, str(sheet.name), order)
+        except NoPricesError as error:
+            refusals.append(error)
         except InputError as error:
             raise type(error)(f"Sheet {sheet.name}: {error}") from None
-    skipped = [str(sheet.name) for sheet in sheets if sheet not in tables]
-    return read, [f"No prices were found on sheet {listing(skipped)}."] if skipped else []
+    if refusals and not read:
+        raise refusals[0]
+
+    # Beside daily prices, a sheet of launch dates or of distributions is no history.
+    kept = [sheet for sheet, found in read.items() if found.is_daily] or list(read) or sheets
+    skipped = [str(sheet.name) for sheet in sheets if sheet not in kept]
+    notices = [f"No daily prices were found on sheet {listing(skipped)}."] if skipped else []
+    if len(kept) == 1:
+        return [read_sheet(kept[0], symbol_from_name(name), order)], notices
+    return [read[sheet] for sheet in kept], notices

@@ -7,12 +7,15 @@ import pandas as pd
 
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import iso
+from roboadvisor.market.files.layout import NoPricesError
 
 _RATE_NAMES = re.compile(
-    r"^(DGS\d.*|DTB\d.*|DFF|DFII\d+|DPRIME|EFFR|FEDFUNDS|SOFR.*|T\d+Y[A-Z0-9]+|TB\dMS|GS\d+|DAAA|DBAA"
-    r"|\^(IRX|FVX|TNX|TYX)|USGG.*|\d+ ?(mo|month|yr|year)s?)$"
+    r"^(DGS\d.*|DTB\d.*|DFF|DFII\d+|DPRIME|EFFR|FEDFUNDS|SOFR.*|T\d+Y[A-Z0-9]+|TB\dMS|GS\d+|DAAA"
+    r"|DBAA|DCP[FN]\d.*|BAML.*(EY|A0|HYM2)|MORTGAGE\d.*|\^?(IRX|FVX|TNX|TYX)|USGG.*"
+    r"|\d+ ?(mo|month|yr|year)s?)$"
     r"|(?<!high[ _-])(?<!dividend )(?<![a-z])"
-    r"(yields?|rendite|interest rate|euribor|libor)(?![a-z])",
+    r"(yields?|yld|ytm|rendite|rendement|rentabilidad|rendimento|interest rate|euribor|libor)"
+    r"(?![a-z])",
     re.IGNORECASE,
 )
 _HIGHEST_RATE = 25  # percent
@@ -55,14 +58,20 @@ def doubts(symbol: str, closes: "pd.Series[float]") -> list[str]:
     """A yield without a telling name cannot be told from a cheap, wild stock."""
     if len(closes) == 1:
         return [f"{symbol} has a single price; check that it is not a misspelling."]
+    weekdays = np.bincount(pd.DatetimeIndex(closes.index).day_of_week, minlength=7) / len(closes)
+    if len(closes) >= 20 and weekdays[6] > 0.1 and weekdays[4] + weekdays[5] < 0.05:
+        return [
+            f"{symbol} has prices on Sundays and none on Fridays. Unless its market trades so, "
+            "its dates are a day early, from times in UTC; export them in local time."
+        ]
     moves = np.diff(np.log(closes.to_numpy()))
     if len(moves) >= 20 and closes.median() < 8 and moves.std() > 0.025:
         return [f"{symbol} is low and swings widely, as a yield does; check that it is a price."]
     return []
 
 
-def rate_error(symbol: str) -> InputError:
-    return InputError(
+def rate_error(symbol: str) -> NoPricesError:
+    return NoPricesError(
         f"{symbol} holds yields or percentages, not prices; use the prices of a fund that holds "
         "such bonds."
     )
@@ -82,4 +91,4 @@ def _refuse_rates(symbol: str, values: "pd.Series[float]", in_percent: bool) -> 
     if is_named_as_rate(symbol, values) or (in_percent and not about_zero):
         raise rate_error(symbol)
     if about_zero or about_one:
-        raise InputError(f"{symbol} holds returns, not prices; export daily closing prices.")
+        raise NoPricesError(f"{symbol} holds returns, not prices; export daily closing prices.")

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from roboadvisor.errors import InputError, quoted
 from roboadvisor.formatting import count, listing
+from roboadvisor.market.alignment import coarse_bars
 from roboadvisor.market.files.body import Body, read_body
 from roboadvisor.market.files.choice import Choice, choose_columns
+from roboadvisor.market.files.columns import stated_currency
 from roboadvisor.market.files.layout import find_layout
-from roboadvisor.market.files.series import checked_series, doubts
+from roboadvisor.market.files.series import checked_series, doubts, is_named_as_rate
 from roboadvisor.market.files.values import Values, read_values
 from roboadvisor.market.files.vocabulary import Field
 from roboadvisor.market.limits import refuse_too_many
@@ -29,6 +31,11 @@ class SheetPrices:
     currencies: set[str]
     how: str  # it was read
     notices: list[str]
+
+    @property
+    def is_daily(self) -> bool:
+        days = (pd.DatetimeIndex(closes.index) for closes in self.series)
+        return any(len(each) > 1 and coarse_bars(each) is None for each in days)
 
 
 def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> SheetPrices:
@@ -46,6 +53,8 @@ def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> S
         series.append(closes)
         repeats += repeated
         notices += doubts(symbol, closes)
+        if any(is_named_as_rate(text, closes) for row in body.layout.above[:-1] for text in row):
+            notices.append(f"The title speaks of yields; check that {symbol} holds prices.")
     if not series:
         raise InputError("The price column is empty; export the file again.")
 
@@ -100,13 +109,17 @@ def _as_array(days: list[date | None]) -> NDArray[np.datetime64]:
 
 
 def _currencies(body: Body, choice: Choice, values: Values) -> set[str]:
+    found = set().union(
+        *values.units.values(), *(stated_currency(body.layout, c) for c in choice.prices)
+    )
     if choice.currencies is not None:
-        return {
-            text.upper()
-            for text in set(body.layout.column(choice.currencies.index))
-            if text.isalpha() and len(text) == 3
+        cells = set(body.layout.column(choice.currencies.index))
+        found |= {
+            "GBX" if text == "GBp" else text.upper()
+            for text in cells
+            if len(text) == 3 and text.isalpha()
         }
-    return set().union(*values.units.values())
+    return found
 
 
 def _how(sheet: Sheet, body: Body, choice: Choice, values: Values) -> str:
@@ -118,5 +131,5 @@ def _how(sheet: Sheet, body: Body, choice: Choice, values: Values) -> str:
     labels = dict.fromkeys(quoted(column.label) for column in choice.prices if column.field)
     facts.append(f"prices from {listing(labels, most=3)}" if labels else "a column per asset")
     if body.skipped:
-        facts.append(f"{count(body.skipped, 'row')} of notes or totals skipped")
+        facts.append(f"{count(body.skipped, 'row')} without closes skipped")
     return ", ".join(facts)
