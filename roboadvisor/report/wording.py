@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.formatting import count, exact, figure, long_date
+from roboadvisor.formatting import count, exact, figure, listing, long_date
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
 
@@ -27,7 +27,7 @@ def basis(result: Backtest) -> str:
     net_of = f"net of {' and '.join(filter(None, (cost, fee)))}, " if cost or fee else ""
     left_out = ["trading costs"] * (not cost) + ["advisory fees"] * (not fee) + ["taxes"]
     on = " on simulated prices" if result.market.source.is_simulated else ""
-    sentence = f"Hypothetical backtest{on}, {net_of}before {' and '.join(left_out)}."
+    sentence = f"Hypothetical backtest{on}, {net_of}before {listing(left_out)}."
     return " ".join((sentence, *result.market.borrowed))
 
 

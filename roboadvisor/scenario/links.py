@@ -41,6 +41,9 @@ def reset_notice(name: str, error: InputError) -> str:
 def _encode(value: Any) -> str:
     if isinstance(value, tuple):
         entries = [entry.model_dump(exclude_defaults=True) for entry in value]
+        symbols = [entry["symbol"] for entry in entries if entry.keys() == {"symbol"}]
+        if len(symbols) == len(entries) and not any(set(symbol) & set(",[") for symbol in symbols):
+            return ",".join(symbols)
         return json.dumps(entries, separators=(",", ":"), ensure_ascii=False)
     if isinstance(value, bool | float):
         return str(value).lower().removesuffix(".0")
@@ -48,6 +51,8 @@ def _encode(value: Any) -> str:
 
 
 def _decode(name: str, text: str) -> Any:
+    if name == "assets" and not text.lstrip().startswith("["):
+        return text.split(",")
     if name in SETTINGS and isinstance(SETTINGS[name].default, tuple):
         try:
             return json.loads(text)

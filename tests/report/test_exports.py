@@ -46,7 +46,9 @@ def test_the_basis_says_what_is_netted(table):
     assert wording.basis(run_backtest(table, fee=0.01)) == (
         "Hypothetical backtest, net of 5 bp trading cost and a 1% yearly fee, before taxes."
     )
-    assert "before trading costs and advisory fees" in wording.basis(run_backtest(table, cost=0))
+    assert "before trading costs, advisory fees and taxes" in wording.basis(
+        run_backtest(table, cost=0)
+    )
 
 
 def test_headlines_change_against_the_pinned_result(table):

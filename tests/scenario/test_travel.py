@@ -45,7 +45,10 @@ def test_the_example_changes_every_setting():
     assert EVERYTHING.differences(Scenario()).keys() == SETTINGS.keys()
 
 
-@pytest.mark.parametrize("scenario", [Scenario(), EVERYTHING])
+@pytest.mark.parametrize(
+    "scenario",
+    [Scenario(), EVERYTHING, Scenario(assets=["A", "B"]), Scenario(assets=["A, Inc", "B"])],
+)
 def test_round_trips(scenario, tmp_path):
     save_scenario(scenario, tmp_path / "saved.toml")
     assert load_scenario(tmp_path / "saved.toml") == scenario
