@@ -22,7 +22,8 @@ _SOURCES = {
 
 def share_link(address: str, result: Backtest) -> str:
     scenario = result.scenario.replace(end=result.strategy.days[-1])
-    return f"{address}?{urlencode(to_query(scenario) | {PRICES_KEY: prices_mark(result.market)}, safe=',')}"
+    query = to_query(scenario) | {PRICES_KEY: prices_mark(result.market)}
+    return f"{address}?{urlencode(query, safe=',')}"
 
 
 def prices_mark(market: Market) -> str:
