@@ -66,12 +66,12 @@ class _Layout:
         self.steps, assets, rules, self.capped, self.has_sales = self.shape
         weights = self.steps * assets
         self.sales = weights if self.has_sales else 0
-        each_step = sparse.eye(self.steps)
+        each_step = sparse.eye_array(self.steps)
         totals = sparse.kron(each_step, np.ones((1, assets)))
 
         self.sums = self._beside_sales(totals)
         self.columns, self.rows = np.tril_indices(assets)  # the upper triangle, column by column
-        triangles = sparse.kron(each_step, sparse.triu(np.ones((assets, assets))))
+        triangles = sparse.kron(each_step, np.triu(np.ones((assets, assets))))
         self.quadratic = self._beside_sales(triangles)
         self.quadratic.resize(weights + self.sales, weights + self.sales)
 
@@ -79,12 +79,13 @@ class _Layout:
             self._beside_sales(sparse.kron(each_step, np.ones((rules, assets)), format="coo"))
         ]
         if self.has_sales:
-            trades = sparse.eye(weights) - sparse.eye(weights, k=-assets)
-            blocks.append(sparse.hstack([trades, sparse.eye(weights)]))
+            trades = sparse.eye_array(weights) - sparse.eye_array(weights, k=-assets)
+            blocks.append(sparse.hstack([trades, sparse.eye_array(weights)]))
         if self.capped:
-            blocks.append(sparse.hstack([sparse.csc_matrix(totals.shape), totals]))
+            blocks.append(sparse.hstack([sparse.csc_array(totals.shape), totals]))
         self.inequalities = sparse.csc_matrix(sparse.vstack(blocks))
         self.inequalities.eliminate_zeros()
+        self.inequalities.sort_indices()
         self.rule_entries = self.inequalities.indices < self.steps * rules
 
     def numbers(self, program: Program) -> dict[str, Any]:
@@ -117,5 +118,6 @@ class _Layout:
     def _beside_sales(self, on_weights: Any) -> Any:
         padded: Any = sparse.csc_matrix(on_weights)
         padded.eliminate_zeros()
+        padded.sort_indices()
         padded.resize(padded.shape[0], padded.shape[1] + self.sales)
         return padded
