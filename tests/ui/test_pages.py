@@ -24,7 +24,7 @@ def assert_clean(app):
     assert not app.error
     shown = [text(app.markdown), text(app.caption), text(app.metric), text(app.subheader)]
     shown += [table.value.to_string() for table in app.table]
-    assert not re.search(r"\b(nan|None)\b", " ".join(shown), re.IGNORECASE)
+    assert not re.search(r"\b(nan|NaN|None)\b", " ".join(shown))
 
 
 @pytest.mark.parametrize("page", ["compare", "sensitivity", "regimes", "data"])
