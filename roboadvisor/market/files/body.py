@@ -49,7 +49,7 @@ def read_body(layout: Layout, order: DateOrder | None, is_delimited: bool) -> Bo
 def _of_the_best_field(layout: Layout, kept: list[int]) -> list[int]:
     """In a table with a row per date and field, only the rows of the best kind of price."""
     for index, first in enumerate(layout.rows[kept[0]]):
-        if not first[:1].isalpha() or index in layout.date_columns:
+        if index in layout.date_columns or field_of(first) is None:
             continue
         cells = layout.column(index)
         if len(labels := {cells[i] for i in kept}) <= 20:

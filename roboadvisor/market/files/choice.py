@@ -107,7 +107,10 @@ def _symbol_column(body: Body, textual: list[Column]) -> Column | None:
             column.field
         ]
 
-    merits = {column: merit(column) for column in textual if column.field in rank}
+    candidates = [column for column in textual if column.field in rank]
+    if len(candidates) == 1 and candidates[0].field:
+        return candidates[0]
+    merits = {column: merit(column) for column in candidates}
     telling = [c for c, (rows, _) in merits.items() if c.field or rows >= 1.2 * len(set(days))]
     return max(telling, key=merits.__getitem__, default=None)
 
