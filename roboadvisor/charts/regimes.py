@@ -13,6 +13,7 @@ from roboadvisor.charts.style import (
     axis_title,
     figure,
     plain,
+    stacking_order,
     time_axis,
     time_values,
     top_legend,
@@ -105,7 +106,7 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
             "marker": {"color": colours[symbol], "opacity": np.where(plan.index == 1, 1, 0.55)},
             "hovertemplate": "%{y:.1%}",
         }
-        for symbol in plan.columns[np.argsort(~universe.defensive, kind="stable")]
+        for symbol in plan.columns[stacking_order(universe)]
     ]
     return figure(
         bars,

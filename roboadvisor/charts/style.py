@@ -45,6 +45,11 @@ def asset_colours(universe: Universe) -> dict[str, str]:
     }
 
 
+def stacking_order(universe: Universe) -> list[int]:
+    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
+    return sorted(range(len(universe)), key=lambda asset: not universe.defensive[asset])
+
+
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

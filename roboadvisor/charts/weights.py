@@ -6,13 +6,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.style import asset_colours, figure, plain, time_axis, time_values
+from roboadvisor.charts.style import (
+    asset_colours,
+    figure,
+    plain,
+    stacking_order,
+    time_axis,
+    time_values,
+)
 
 _MOST_IN_HOVER = 14
 
 
 def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
-    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
     universe, holdings = result.market.universe, result.holdings
     # The days around each trade carry the shape, at a tenth of the points.
     rebalances = np.arange(0, len(holdings), result.market.calendar.step)
@@ -32,7 +38,7 @@ def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
             "hoverinfo": "skip",
         }
         | placement
-        for asset in np.argsort(~universe.defensive, kind="stable").tolist()
+        for asset in stacking_order(universe)
     ]
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from roboadvisor.arrays import Vector
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import count, iso, listing
+from roboadvisor.market.statistics import coverage
 
 LONGEST_CARRY = 5  # rows
 LONGEST_HOLE = 10  # calendar days
@@ -73,8 +74,8 @@ def suspect_moves(closes: pd.DataFrame) -> list[str]:
 
 
 def _shared_range(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp, list[str]]:
-    priced = table.notna()
-    starts, ends = priced.idxmax(), priced[::-1].idxmax()
+    ranges = coverage(table)
+    starts, ends = ranges["first"], ranges["last"]
     first, last = pd.Timestamp(starts.max()), pd.Timestamp(ends.min())
     youngest, first_to_end = (
         listing(table.columns[starts == first]),

@@ -10,6 +10,7 @@ from roboadvisor.backtest.comparison.windows import calendar_returns
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.formatting import Unit, change, figure
+from roboadvisor.report.tables import percents
 
 TOO_SHORT = "This period is under a year, too short to tell skill from luck."
 
@@ -93,4 +94,4 @@ def rival_note(lineup: Lineup) -> str:
 
 
 def yearly_table(lineup: Lineup) -> pd.DataFrame:
-    return calendar_returns(list(lineup.performances.values())).map(lambda r: figure(r, "percent"))
+    return percents(calendar_returns(list(lineup.performances.values())))

@@ -7,6 +7,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.statistics import coverage, key_statistics
+from roboadvisor.report.tables import percents
 
 STATISTIC_LABELS = {
     "mean": "Mean",
@@ -49,5 +50,4 @@ def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
 
 
 def statistics_table(market: Market) -> pd.DataFrame:
-    statistics = key_statistics(market.closes).rename(columns=STATISTIC_LABELS)
-    return statistics.map(lambda value: figure(value, "percent"))
+    return percents(key_statistics(market.closes).rename(columns=STATISTIC_LABELS))

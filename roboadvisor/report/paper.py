@@ -7,18 +7,14 @@ import pandas as pd
 from roboadvisor.backtest.paper.claims import CLAIMS, Finding
 from roboadvisor.backtest.paper.replication import TABLES, Replicator, Table
 from roboadvisor.formatting import DASH
+from roboadvisor.report.data_tables import STATISTIC_LABELS
 
-_HEADINGS = {
-    "mean": "Mean",
-    "volatility": "Volatility",
+_HEADINGS = STATISTIC_LABELS | {
     "max_drawdown": "Worst fall",
     "sharpe": "Sharpe",
     "gain_loss": "Gain-loss",
     "calmar": "Calmar",
     "turnover": "Turnover",
-    "median": "Median",
-    "upper_quartile": "Upper quartile",
-    "lower_quartile": "Lower quartile",
 }
 CONDITIONS = (
     "The paper's eight ETFs from 2 January 2020 to 22 November 2024: 56 rebalances, constant "

@@ -8,12 +8,9 @@ import pandas as pd
 
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.formatting import change, figure
+from roboadvisor.report.tables import percents
 
 REGIME_NAMES = ("Normal", "Contraction")
-
-
-def percents(table: pd.DataFrame) -> pd.DataFrame:
-    return table.map(lambda value: figure(value, "percent"))
 
 
 def regime_table(why: Explanation, regime: int) -> pd.DataFrame:

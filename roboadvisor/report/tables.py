@@ -1,4 +1,4 @@
-"""Metrics as a table of text, for the dashboard and the terminal."""
+"""Figures as tables of text, for the dashboard and the terminal."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,10 @@ def metrics_table(
         changes = [change(now[name] - then[name], metric.unit) for name, metric in METRICS.items()]
         columns[1:1] = [("Pinned", _figures(pinned)), ("Change", changes)]
     return pd.DataFrame(dict(columns), index=[metric.label for metric in METRICS.values()])
+
+
+def percents(table: pd.DataFrame) -> pd.DataFrame:
+    return table.map(lambda value: figure(value, "percent"))
 
 
 def _figures(performance: Performance) -> list[str]:

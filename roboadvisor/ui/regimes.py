@@ -10,6 +10,7 @@ from roboadvisor.charts.market import correlation_map
 from roboadvisor.charts.regimes import by_step, plan_bars, regime_history, volatility_record_chart
 from roboadvisor.formatting import figure, long_date
 from roboadvisor.report import regimes as report
+from roboadvisor.report.tables import percents
 from roboadvisor.ui import multiples, panels, widgets
 
 
@@ -53,7 +54,7 @@ def decision(why: Explanation) -> None:
             caption="Yearly, for the next step. Black–Litterman blends the first two.",
         ),
     ):
-        panels.table(report.percents(why.returns), "Each fund's expected return from each source")
+        panels.table(percents(why.returns), "Each fund's expected return from each source")
         st.caption(report.outlook(why))
     with (
         right,
@@ -61,7 +62,7 @@ def decision(why: Explanation) -> None:
             "Who carries the risk", caption="After the trade, by the forecast for the next step."
         ),
     ):
-        panels.table(report.percents(why.risk), "Each fund's weight and share of risk")
+        panels.table(percents(why.risk), "Each fund's weight and share of risk")
         if "Budget" not in why.risk:
             st.caption("Mean-variance sets no budgets; risk budgeting shows them here.")
 

@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.result import Backtest, Runner
 from roboadvisor.backtest.run import run
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.errors import InputError
 from roboadvisor.report.sweeps import axis_label, typed_values
-from roboadvisor.ui import loading, widgets
+from roboadvisor.ui import widgets
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import OFFERED_GRIDS, current
@@ -43,7 +43,7 @@ def run_sweep(result: Backtest) -> Sweep:
 
     with st.container(gap=None):
         if sweep.remaining and not visit.sweep_stopped:
-            _work_through(sweep)
+            _work_through(sweep, partial(run, result.prices))
         if sweep.remaining and visit.sweep_stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"Stopped after {len(sweep.metrics)} of {len(sweep.points)} backtests.")
@@ -53,8 +53,7 @@ def run_sweep(result: Backtest) -> Sweep:
     return sweep
 
 
-def _work_through(sweep: Sweep) -> None:
-    backtest = partial(run, loading.prices())
+def _work_through(sweep: Sweep, backtest: Runner) -> None:
     try:
         with progress(
             "Backtesting", on_stop=lambda: setattr(current(), "sweep_stopped", True)
