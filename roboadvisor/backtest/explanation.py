@@ -9,14 +9,13 @@ import pandas as pd
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.backtest.run import strategy_forecaster
 from roboadvisor.control.objectives import RiskBudget
 from roboadvisor.control.planner import Decision
 from roboadvisor.control.risk_shares import risk_shares
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.black_litterman import BlackLitterman
 from roboadvisor.forecast.regimes import Regimes, fit_regimes
-from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.formatting import exact
 from roboadvisor.market.calendar import DAYS_PER_YEAR

@@ -11,8 +11,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.simulator import simulate
 from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecaster
-from roboadvisor.forecast.black_litterman import BlackLitterman
-from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.formatting import exact
 from roboadvisor.market.market import Market, build_market
@@ -48,10 +47,6 @@ def run(
     )
     notices = (*market.notices, *_cautions(scenario, market, policy), *summarise(events))
     return Backtest(scenario, prices, market, simulation, policy.glide_shares, notices)
-
-
-def strategy_forecaster(scenario: Scenario) -> Forecaster:
-    return BlackLitterman(scenario.forecast) if scenario.plan.uses_regimes else SampleMoments()
 
 
 def _given(weights: Mapping[str, float], market: Market) -> Vector:

@@ -47,7 +47,7 @@ class RiskBudget:
         def value(x: Matrix) -> float:
             misses = risk_shares(x, forecast.covariances) - self.budgets
             reward = (forecast.means * x).sum() - penalty * (misses**2).sum()
-            return float(reward) - cost.of(region.trades(x))
+            return float(reward) - cost.of(region.trades(x), region.cash)
 
         def best_near(x: Matrix, kappa: float) -> Matrix:
             """The optimum when the risk shares are taken as linear around x."""

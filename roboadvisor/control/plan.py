@@ -10,7 +10,7 @@ from roboadvisor.control.objectives import MOST_PROGRAMS, Objective
 from roboadvisor.control.program import TradingCost
 from roboadvisor.control.reach import reachable_region, shortfalls
 from roboadvisor.control.solver import Solver
-from roboadvisor.control.trading import clean_trade
+from roboadvisor.control.trading import cash_share, clean_trade
 from roboadvisor.forecast.base import Forecast
 from roboadvisor.notices import Event
 
@@ -39,7 +39,7 @@ def plan(
     constraints = constraints or Constraints()
     cost = cost or TradingCost(np.zeros(len(held)), np.zeros(len(held)))
     solver = solver or Solver()
-    if constraints.turnover_cap == 0:
+    if constraints.turnover_cap == 0 and not cash_share(held):
         return Plan(np.tile(held, (len(forecast), 1)), tuple(shortfalls(constraints, held)))
 
     fallbacks = solver.fallbacks

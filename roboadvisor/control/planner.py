@@ -36,7 +36,12 @@ class Planner:
     """Holds a solver, so it must not be shared between threads."""
 
     def __init__(
-        self, market: Market, settings: PlanSettings, forecaster: Forecaster, steps: int
+        self,
+        market: Market,
+        settings: PlanSettings,
+        forecaster: Forecaster,
+        steps: int,
+        solver: Solver | None = None,
     ) -> None:
         universe = market.universe
         if settings.target_share is not None and (lacking := universe.missing_side):
@@ -51,7 +56,7 @@ class Planner:
         self._cost = TradingCost(
             settings.eta * universe.each("cost_scale"), settings.eta * universe.each("cost_skew")
         )
-        self._solver = Solver(settings.solver)
+        self._solver = solver or Solver(settings.solver)
 
     def budgets(self, row: int, attitude: float) -> Vector:
         """b(g) among the assets that may take risk. It is also the first holding."""
@@ -60,7 +65,10 @@ class Planner:
     def decide(
         self, row: int, held: Vector, attitude: float, defensive_shares: Vector | None = None
     ) -> Decision:
-        """Plan from the close in `row`. `defensive_shares` has a glide's share for each step."""
+        """Plan from the close in `row`. `defensive_shares` has a glide's share for each step.
+
+        `held` sums to less than 1 where there is cash to invest, and to more for a withdrawal.
+        """
         forecast = forecast_at(self._market, row, self._forecaster, self._steps)
         objective = self._objective(row, attitude)
         constraints = self._constraints(row, defensive_shares)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roboadvisor.arrays import Matrices, Matrix, Vector
+from roboadvisor.control.trading import cash_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,13 +15,24 @@ class TradingCost:
     scale: Vector
     skew: Vector
 
-    def of(self, trades: Matrix) -> float:
-        return float((np.abs(trades) @ self.scale + trades @ self.skew).sum())
+    def of(self, trades: Matrix, cash: float = 0.0) -> float:
+        """Cash goes in or out for free in the first step, where that saves the most."""
+        cost = float((np.abs(trades) @ self.scale + trades @ self.skew).sum())
+        if not cash:
+            return cost
+        rates, amounts = self.scale + np.sign(cash) * self.skew, np.sign(cash) * trades[0]
+        dearest = np.argsort(-rates)
+        covered = np.minimum(np.cumsum(np.maximum(amounts[dearest], 0)), abs(cash))
+        return cost - float(np.diff(covered, prepend=0) @ rates[dearest])
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The weights that each step may hold. They also sum to 1. It is never empty."""
+    """The weights that each step may hold. They also sum to 1. It is never empty.
+
+    What `held` lacks of 1 is cash to invest, and what it has over is cash to raise. Neither
+    counts against the cap or the cost.
+    """
 
     held: Vector
     turnover_cap: float
@@ -29,6 +41,10 @@ class Region:
     rules: Matrix  # rules × assets: rule_lower ≤ rules @ x ≤ rule_upper
     rule_lower: Matrix  # steps × rules
     rule_upper: Matrix
+
+    @property
+    def cash(self) -> float:
+        return cash_share(self.held)
 
     def trades(self, weights: Matrix) -> Matrix:
         return np.diff(weights, axis=0, prepend=self.held[None])

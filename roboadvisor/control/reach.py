@@ -16,7 +16,7 @@ from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.constraints import Constraints
 from roboadvisor.control.program import Region, SolverError
 from roboadvisor.control.solver_piqp import precise_solver, solution
-from roboadvisor.control.trading import clean_trade
+from roboadvisor.control.trading import cash_share, clean_trade, most_sold
 from roboadvisor.errors import InputError
 from roboadvisor.notices import Event
 
@@ -80,7 +80,8 @@ def _asked_region(constraints: Constraints, held: Vector, steps: int) -> Region:
     lower = np.full((steps, len(held)), constraints.lower)
     upper = np.full((steps, len(held)), constraints.upper)
     cap = constraints.turnover_cap if constraints.turnover_cap < 2 else math.inf  # 2 trades all
-    return Region(held, cap, lower, upper, rules, rule_lower, rule_upper)
+    # Cash has to be placed even where nothing else may move, and the solver needs room for that.
+    return Region(held, max(cap, _ROOM), lower, upper, rules, rule_lower, rule_upper)
 
 
 def _require_compatible(constraints: Constraints, held: Vector) -> None:
@@ -107,7 +108,7 @@ def _nearest_path(asked: Region, has_target: bool) -> Matrix:
         strict=True,
     ):
         values = rows @ weights
-        if asked.turnover_cap > 0 and np.maximum(lower - values, values - upper).max() > _MET:
+        if cash_share(weights) or np.maximum(lower - values, values - upper).max() > _MET:
             stepper = stepper or _NearestStep(rows, priorities, asked.turnover_cap)
             weights = clean_trade(weights, stepper(weights, lower, upper), asked.turnover_cap, 0.0)
         path.append(weights)
@@ -124,7 +125,7 @@ class _NearestStep:
         count, assets = rows.shape
         each_asset, each_row = np.eye(assets), np.eye(count)
         self._costs = np.concatenate([np.zeros(assets), priorities])
-        self._most_sold = min(turnover_cap / 2, 1.0)
+        self._turnover_cap = min(turnover_cap, 2.0)
         self._matrices = {
             "P": np.diag(np.concatenate([np.full(assets, _STILLNESS), np.zeros(assets + count)])),
             "A": np.concatenate([np.ones(assets), np.zeros(assets + count)])[None],
@@ -142,7 +143,9 @@ class _NearestStep:
     def __call__(self, before: Vector, lower: Vector, upper: Vector) -> Vector:
         numbers = {
             "c": np.concatenate([-_STILLNESS * before, self._costs]),
-            "h_u": np.concatenate([-lower, upper, -before, [self._most_sold]]),
+            "h_u": np.concatenate(
+                [-lower, upper, -before, [most_sold(before, self._turnover_cap)]]
+            ),
         }
         if self._solver is None:
             self._solver = precise_solver()

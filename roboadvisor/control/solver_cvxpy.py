@@ -19,6 +19,10 @@ def solve_with_cvxpy(program: Program) -> Matrix:
 
     terms, constraints = [], []
     before: cp.Expression = cp.Constant(region.held)
+    if region.cash:
+        placed = cp.Variable(len(region.held), nonneg=True)
+        before = before + math.copysign(1, region.cash) * placed
+        constraints.append(cp.sum(placed) == abs(region.cash))
     for h in range(len(program.linear)):
         x = weights[h]
         trade = x - before

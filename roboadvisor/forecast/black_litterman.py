@@ -39,7 +39,7 @@ class BlackLitterman:
 
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
         regimes = fit_regimes(history.returns.to_numpy())
-        normal = regimes.normal_ahead(steps * days_per_step).reshape(steps, days_per_step)
+        normal = self._normal_ahead(regimes, steps * days_per_step).reshape(steps, days_per_step)
         batch = max(1, _BATCH_NUMBERS // (days_per_step * len(history.neutral_weights) ** 2))
         means, covariances = [], []
         for first in range(0, steps, batch):
@@ -71,6 +71,17 @@ class BlackLitterman:
             means.append(blended)
             covariances.append(spread)
         return mixture(normal, *means, *covariances)
+
+    def _normal_ahead(self, regimes: Regimes, days: int) -> Vector:
+        return regimes.normal_ahead(days)
+
+
+@dataclass(frozen=True)
+class LongRun(BlackLitterman):
+    """The same forecast once today's weather has passed."""
+
+    def _normal_ahead(self, regimes: Regimes, days: int) -> Vector:
+        return np.full(days, regimes.normal_in_the_long_run)
 
 
 def mixture(

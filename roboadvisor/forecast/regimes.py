@@ -56,6 +56,12 @@ class Regimes:
         stays = (self.stay_normal, self.stay_contraction)
         return [1 / (1 - stay) if stay < 1 else np.inf for stay in stays]
 
+    @property
+    def normal_in_the_long_run(self) -> float:
+        """The stationary chance of the normal regime."""
+        leaving = 2 - self.stay_normal - self.stay_contraction
+        return (1 - self.stay_contraction) / leaving if leaving > 0 else self.normal_today
+
     def next_day(self, normal: float) -> float:
         return normal * self.stay_normal + (1 - normal) * (1 - self.stay_contraction)
 

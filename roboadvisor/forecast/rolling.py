@@ -1,14 +1,21 @@
 """Forecasts for the dates of a backtest. They depend on the market, so every client shares them."""
 
 from roboadvisor.forecast.base import Forecast, Forecaster, History, checked
-from roboadvisor.forecast.black_litterman import BlackLitterman
+from roboadvisor.forecast.black_litterman import BlackLitterman, LongRun
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.market.market import Market
 from roboadvisor.memo import memoize
+from roboadvisor.scenario import Scenario
+
+
+def strategy_forecaster(scenario: Scenario, long_run: bool = False) -> Forecaster:
+    if not scenario.plan.uses_regimes:
+        return SampleMoments()
+    return (LongRun if long_run else BlackLitterman)(scenario.forecast)
 
 
 def forecast_at(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
-    if type(forecaster) in (BlackLitterman, SampleMoments):
+    if type(forecaster) in (BlackLitterman, LongRun, SampleMoments):
         return _remembered(market, row, forecaster, steps)
     # Someone's own forecaster may keep state, so it is asked every time.
     history = History.at(market, row)

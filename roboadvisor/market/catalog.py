@@ -5,6 +5,7 @@ from dataclasses import dataclass
 PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
 DEFAULT_BENCHMARK = "SPY"
 PRICE_INDICES = ("SPX", "^GSPC")
+MUNICIPAL_BONDS = "Municipal bonds"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ _GROWTH = {
 _DEFENSIVE = {
     "US bonds": "BND AGG SCHZ VBTLX VBMFX FXNAX",
     "Emerging bonds": "EMB VWOB",
-    "Municipal bonds": "MUB VTEB",
+    MUNICIPAL_BONDS: "MUB VTEB TFI CMF NYF VWIUX VWITX FTABX",
     "Corporate bonds": "LQD VCIT",
     "High-yield bonds": "HYG JNK",
     "International bonds": "BNDX",
@@ -52,6 +53,20 @@ FUNDS = {
     for defensive, funds in ((False, _GROWTH), (True, _DEFENSIVE))
     for name, symbols in funds.items()
     for symbol in symbols.split()
+}
+
+# What a fund of each kind can count as, the nearest first, where the model lacks its own kind.
+_US_STOCKS = ("US stocks", "S&P 500", "World stocks")
+_US_BONDS = ("US bonds", "Medium Treasuries", "Corporate bonds")
+KINSHIP = {
+    **dict.fromkeys(("US stocks", "S&P 500", "Nasdaq-100", "World stocks"), _US_STOCKS),
+    **dict.fromkeys(("US small companies", "US mid-sized companies"), _US_STOCKS),
+    **dict.fromkeys(("US value stocks", "US growth stocks", "US dividend stocks"), _US_STOCKS),
+    "Developed stocks": ("International stocks",),
+    "Emerging stocks": ("International stocks",),
+    "International stocks": ("Developed stocks",),
+    **dict.fromkeys(("US bonds", "Medium Treasuries", "Corporate bonds"), _US_BONDS),
+    **dict.fromkeys(("International bonds", "Inflation-linked bonds"), _US_BONDS),
 }
 
 # The simulated market's assets go by these names, so that none is mistaken for a real fund.

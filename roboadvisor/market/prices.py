@@ -1,8 +1,9 @@
 """Prices as they were loaded, with where they came from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,11 @@ class Source:
         return self.kind == "simulated"
 
 
+class Close(NamedTuple):
+    day: pd.Timestamp
+    price: float
+
+
 @dataclass(frozen=True, eq=False)
 class Prices:
     """Closes by date, oldest first, with a column per series and NaN where one has no price."""
@@ -34,6 +40,15 @@ class Prices:
     table: pd.DataFrame
     source: Source
     notices: tuple[str, ...] = ()
+    unadjusted: Mapping[str, Close] = field(default_factory=dict)  # the last, where it is stated
+
+    def last_close(self, symbol: str) -> Close:
+        """The price at which it last traded. A later dividend makes the adjusted one lower."""
+        closes = self.table[symbol].dropna()
+        stated = self.unadjusted.get(symbol)
+        if stated and stated.day == closes.index[-1]:
+            return stated
+        return Close(closes.index[-1], float(closes.iloc[-1]))
 
     @cached_property
     def digest(self) -> str:

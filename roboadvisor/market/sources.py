@@ -80,7 +80,10 @@ def topped_up(own: Prices, more: Prices) -> Prices:
     source = replace(
         own.source, label=f"{own.source.label} + {more.source.label}", stated_currency=currency
     )
-    return Prices(table, source, (mixed, *own.notices, *more.notices))
+    unadjusted = {symbol: close for symbol, close in more.unadjusted.items() if symbol in added}
+    return Prices(
+        table, source, (mixed, *own.notices, *more.notices), {**own.unadjusted, **unadjusted}
+    )
 
 
 def with_benchmark(funds: Prices, own: Prices, benchmark: str) -> Prices:

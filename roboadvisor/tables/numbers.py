@@ -12,6 +12,7 @@ import numpy as np
 from roboadvisor.arrays import Mask, Vector
 
 Mark: TypeAlias = Literal[".", ","]
+MARKS: tuple[Mark, Mark] = (".", ",")
 
 _MISSING = {"", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "nan", "null", "none", "nd"}
 _MISSING |= {"#n/a", "#n/a n/a", "#nv", "#n/d", "<na>", "n/d", "k.a."}
@@ -83,6 +84,12 @@ class NumberColumn:
         values = np.full(len(self.cells), np.nan)
         values[readable] = numbers * signs[kinds]
         return values
+
+
+def voted_mark(columns: Sequence[NumberColumn]) -> Mark | None:
+    """The decimal mark that most cells need, or None if every cell reads both ways."""
+    votes = {mark: sum(column.votes(mark) for column in columns) for mark in MARKS}
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
 def other_mark(mark: Mark) -> Mark:

@@ -102,6 +102,43 @@ def test_the_two_solvers_agree(problem):
     assert direct.weights == approx(stated.weights, abs=1e-4)
 
 
+def with_cash(problem, cash):
+    forecast, objective, held, *rest = problem
+    return forecast, objective, held * (1 - cash), *rest
+
+
+CASH = st.sampled_from([1, 0.3, 0.01, 1e-5, -1e-5, -0.01, -0.5, -9])
+
+
+@settings(max_examples=300)
+@given(problems(), CASH)
+def test_cash_is_placed_outside_the_cap(problem, cash):
+    _, _, held, constraints, _ = problem = with_cash(problem, cash)
+    today = plan(*problem).first_step
+    assert today.min() >= 0
+    assert today.sum() == approx(1, abs=1e-6)
+    assert np.abs(today - held).sum() - abs(cash) <= constraints.turnover_cap + 1e-6
+    if cash == 1:
+        assert breach(constraints, today) < 1e-5
+
+
+@settings(max_examples=60)
+@given(problems(), CASH)
+def test_the_two_solvers_agree_with_cash(problem, cash):
+    problem = with_cash(problem, cash)
+    direct, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
+    assert direct.weights == approx(stated.weights, abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(problems())
+def test_investing_cash_costs_the_plan_nothing(problem):
+    forecast, objective, held, _, cost = problem
+    one_step, nothing = Forecast(forecast.means[:1], forecast.covariances[:1]), 0 * held
+    costly = plan(one_step, objective, nothing, Constraints(0.01), cost)
+    assert costly.first_step == approx(plan(one_step, objective, held).first_step, abs=2e-4)
+
+
 @settings(max_examples=40)
 @given(problems(), problems())
 def test_a_solver_remembers_nothing_of_its_last_plan(first, second):

@@ -245,3 +245,10 @@ def test_real_replies(real_data, ticker, currency, first, divisor):
     prices = load_yahoo([ticker], session=Replay(**{ticker: body}))
     assert prices.table[ticker].tolist() == approx([p / divisor for p in adjusted if p is not None])
     assert (prices.source.currency, prices.table.index[0]) == (currency, pd.Timestamp(first))
+
+
+def test_the_last_close_is_the_actual_one_also_from_the_cache():
+    session = Replay(AAA=chart(), BBB=chart(currency="GBp"))
+    for _ in range(2):
+        assert load_yahoo(["AAA"], session=session).last_close("AAA") == (DAYS[-1], 109)
+        assert load_yahoo(["BBB"], session=session).last_close("BBB").price == approx(1.09)

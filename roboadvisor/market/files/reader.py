@@ -1,6 +1,6 @@
 """Price files: each read by what its columns mean, and then put together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -15,7 +15,7 @@ from roboadvisor.market.files.merge import merge_series, one_currency
 from roboadvisor.market.files.naming import symbol_from_name
 from roboadvisor.market.files.series import is_named_as_rate, rate_error
 from roboadvisor.market.files.sheet_reader import SheetPrices, read_sheet
-from roboadvisor.market.prices import Prices, Source
+from roboadvisor.market.prices import Close, Prices, Source
 from roboadvisor.reading import read_bytes
 from roboadvisor.tables.dates import DateOrder
 from roboadvisor.tables.files import read_sheets
@@ -29,6 +29,7 @@ class PriceFile:
     currency: str | None
     how: str  # it was read
     notices: tuple[str, ...]
+    unadjusted: dict[str, Close]
 
     def renamed(self, symbol: str) -> "PriceFile":
         """For a file with one series."""
@@ -36,7 +37,9 @@ class PriceFile:
         notices = tuple(
             symbol + n.removeprefix(old) if n.startswith(f"{old} ") else n for n in self.notices
         )
-        return replace(self, table=self.table.set_axis([symbol], axis=1), notices=notices)
+        table = self.table.set_axis([symbol], axis=1)
+        unadjusted = {symbol: self.unadjusted[old]} if old in self.unadjusted else {}
+        return replace(self, table=table, notices=notices, unadjusted=unadjusted)
 
 
 def read_price_paths(paths: Sequence[Path], order: DateOrder | None = None) -> list[PriceFile]:
@@ -57,11 +60,15 @@ def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -
     for symbol in table.columns:
         if bars := coarse_bars(pd.DatetimeIndex(table[symbol].dropna().index)):
             notices.append(f"{symbol} has {bars} prices, which a backtest cannot use.")
+    unadjusted = _latest(sheet.unadjusted for sheet in sheets)
     if currency == "GBX":
+        unadjusted = {
+            symbol: Close(day, price / 100) for symbol, (day, price) in unadjusted.items()
+        }
         table, currency = table / 100, "GBP"
         notices.append("The prices are in pence, and were divided by 100 to give GBP.")
     how = "; ".join(dict.fromkeys(sheet.how for sheet in sheets))
-    return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)))
+    return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)), unadjusted)
 
 
 def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file") -> Prices:
@@ -75,7 +82,11 @@ def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file"
             by_text.setdefault(notice, []).append(file.name)
     told = [f"{listing(names, most=4)}: {notice}" for notice, names in by_text.items()]
     source = Source(kind, listing((file.name for file in files), most=2), currency)
-    return Prices(table, source, (*told, *notices))
+    return Prices(table, source, (*told, *notices), _latest(file.unadjusted for file in files))
+
+
+def _latest(pieces: Iterable[dict[str, Close]]) -> dict[str, Close]:
+    return dict(sorted(item for piece in pieces for item in piece.items()))
 
 
 def _read_sheets(

@@ -1,5 +1,6 @@
 """The price series in one sheet."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
@@ -19,8 +20,10 @@ from roboadvisor.market.files.series import checked_series, doubts, is_named_as_
 from roboadvisor.market.files.values import Values, read_values
 from roboadvisor.market.files.vocabulary import Field
 from roboadvisor.market.limits import refuse_too_many
+from roboadvisor.market.prices import Close
 from roboadvisor.tables.dates import DateOrder
-from roboadvisor.tables.sheet import Sheet, clean_name
+from roboadvisor.tables.numbers import NumberColumn, voted_mark
+from roboadvisor.tables.sheet import Sheet, cell, clean_name
 
 _LONGEST_SYMBOL = 80
 
@@ -31,6 +34,7 @@ class SheetPrices:
     currencies: set[str]
     how: str  # it was read
     notices: list[str]
+    unadjusted: dict[str, Close]
 
     @property
     def is_daily(self) -> bool:
@@ -44,6 +48,7 @@ def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> S
     values = read_values(body.layout, choice, sheet.separator)
 
     series, repeats, notices = [], 0, [*sheet.notices, *choice.notices, *values.notices]
+    unadjusted: dict[str, Close] = {}
     in_percent = {column.asset for column, units in values.units.items() if "%" in units}
     for symbol, rows in _rows_by_symbol(body, choice, values, fallback_symbol).items():
         closes, repeated = checked_series(symbol, rows, bool(in_percent & {symbol, None}))
@@ -52,6 +57,7 @@ def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> S
             continue
         series.append(closes)
         repeats += repeated
+        unadjusted |= _unadjusted_close(symbol, rows, body, choice, values)
         notices += doubts(symbol, closes)
         if any(is_named_as_rate(text, closes) for row in body.layout.above[:-1] for text in row):
             notices.append(f"The title speaks of yields; check that {symbol} holds prices.")
@@ -67,9 +73,24 @@ def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> S
             f"There is only a plain close ({quoted(plain[0].label)}), so dividends are probably "
             "missing and returns too low; use adjusted closes if you can."
         )
-    return SheetPrices(
-        series, _currencies(body, choice, values), _how(sheet, body, choice, values), notices
-    )
+    currencies, how = _currencies(body, choice, values), _how(sheet, body, choice, values)
+    return SheetPrices(series, currencies, how, notices, unadjusted)
+
+
+def _unadjusted_close(
+    symbol: str, rows: pd.DataFrame, body: Body, choice: Choice, values: Values
+) -> dict[str, Close]:
+    """The plain close that stands beside the last adjusted one, if there is one."""
+    priced = rows.dropna(subset="price")
+    last = priced.iloc[int(priced["date"].argmax())]
+    row = body.layout.rows[bisect_left(body.layout.numbers, last["row"])]
+    for column in choice.neighbours:
+        if column.field is Field.CLOSE and column.asset in (None, symbol):
+            plain = NumberColumn([cell(row, column.index)])
+            mark = voted_mark([plain]) or min(values.marks)
+            if (price := float(plain.values(mark)[0])) > 0:
+                return {symbol: Close(last["date"], price)}
+    return {}
 
 
 def _rows_by_symbol(

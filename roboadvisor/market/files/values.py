@@ -10,9 +10,7 @@ from roboadvisor.formatting import count
 from roboadvisor.market.files.choice import Choice
 from roboadvisor.market.files.columns import Column
 from roboadvisor.market.files.layout import Layout
-from roboadvisor.tables.numbers import Mark, NumberColumn, other_mark
-
-_MARKS: tuple[Mark, Mark] = (".", ",")
+from roboadvisor.tables.numbers import MARKS, Mark, NumberColumn, other_mark, voted_mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +23,13 @@ class Values:
 
 def read_values(layout: Layout, choice: Choice, separator: str | None) -> Values:
     cells = {column: NumberColumn(layout.column(column.index)) for column in choice.prices}
-    table_mark = _voted(list(cells.values())) or _voted(
+    table_mark = voted_mark(list(cells.values())) or voted_mark(
         [NumberColumn(layout.column(column.index)[:500]) for column in choice.neighbours[:20]]
     )
 
     values, marks, notices, marked_missing = {}, set(), [], 0
     for column, numbers in cells.items():
-        mark = _voted([numbers]) or table_mark
+        mark = voted_mark([numbers]) or table_mark
         if mark is None:
             mark, doubt = _by_its_course(numbers, separator)
             notices += doubt
@@ -50,18 +48,13 @@ def read_values(layout: Layout, choice: Choice, separator: str | None) -> Values
     return Values(values, units, marks, notices[:3])
 
 
-def _voted(columns: list[NumberColumn]) -> Mark | None:
-    votes = {mark: sum(column.votes(mark) for column in columns) for mark in _MARKS}
-    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
-
-
 def _by_its_course(numbers: NumberColumn, separator: str | None) -> tuple[Mark, list[str]]:
     """For a column in which every cell, like 1,234, reads both ways.
 
     If some cells have no mark, one reading leaps a thousandfold. If all have one, the readings
     differ only in scale, and so give the same returns.
     """
-    readings = {mark: numbers.values(mark) for mark in _MARKS}
+    readings = {mark: numbers.values(mark) for mark in MARKS}
     differ = np.flatnonzero((readings["."] != readings[","]) & numbers.readable())
     if not differ.size or (separator is None and "," not in numbers.cells[differ[0]]):
         return ".", []

@@ -12,14 +12,15 @@ from pydantic import AwareDatetime, BaseModel, Field
 from roboadvisor.environment import cache_folder
 from roboadvisor.market.yahoo.quotes import Quotes
 
+_Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
 
 class _Stored(BaseModel):
-    closes: Annotated[
-        dict[date, Annotated[float, Field(gt=0, allow_inf_nan=False)]], Field(min_length=1)
-    ]
+    closes: Annotated[dict[date, _Price], Field(min_length=1)]
     currency: str
     fetched_at: AwareDatetime
     unfinished_day: str | None
+    last_close: _Price | None = None
 
 
 def read(ticker: str) -> Quotes | None:
@@ -29,7 +30,13 @@ def read(ticker: str) -> Quotes | None:
     except (OSError, ValueError):
         return None
     closes = pd.Series(list(stored.closes.values()), index=pd.DatetimeIndex(list(stored.closes)))
-    return Quotes(closes.sort_index(), stored.currency, stored.fetched_at, stored.unfinished_day)
+    return Quotes(
+        closes.sort_index(),
+        stored.currency,
+        stored.fetched_at,
+        stored.unfinished_day,
+        stored.last_close,
+    )
 
 
 def write(ticker: str, quotes: Quotes) -> None:
@@ -40,6 +47,7 @@ def write(ticker: str, quotes: Quotes) -> None:
         currency=quotes.currency,
         fetched_at=quotes.fetched_at,
         unfinished_day=quotes.unfinished_day,
+        last_close=quotes.last_close,
     )
     path = _path(ticker)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -40,13 +40,14 @@ def _ask(ticker: str, seconds: float, session: Any) -> Quotes:
     yfinance.config.debug.hide_exceptions = False
     yfinance.set_tz_cache_location(str(cache_folder() / "yfinance"))
     source = yfinance.Ticker(ticker, session=session)
-    bars = source.history(period="max", auto_adjust=True, actions=False, timeout=seconds)
+    bars = source.history(period="max", auto_adjust=False, actions=False, timeout=seconds)
     about = source.get_history_metadata()
 
     # The exchange's own date: in UTC, Asian and European closes fall on the day before.
     days = pd.DatetimeIndex(bars.index).tz_localize(None).normalize()
-    closes = pd.Series(bars["Close"].to_numpy(float), index=days).dropna()
-    closes = closes[~closes.index.duplicated(keep="last")]
+    bars = bars.set_axis(days)[["Adj Close", "Close"]].dropna().astype(float)
+    bars = bars[~bars.index.duplicated(keep="last")]
+    closes = bars["Adj Close"].rename(None)
 
     now, unfinished = datetime.now(UTC), None
     hours = about.get("currentTradingPeriod", {}).get("regular")
@@ -63,7 +64,8 @@ def _ask(ticker: str, seconds: float, session: Any) -> Quotes:
             "zero; load its prices from a file.",
             "assets",
         )
-    return Quotes(closes, about.get("currency") or "USD", now, unfinished)
+    last_close = float(bars["Close"][closes.index[-1]])
+    return Quotes(closes, about.get("currency") or "USD", now, unfinished, last_close or None)
 
 
 def _explained(ticker: str, error: Exception) -> Exception:

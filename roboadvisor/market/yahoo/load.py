@@ -11,7 +11,7 @@ import pandas as pd
 from roboadvisor.environment import is_offline
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import age, listing
-from roboadvisor.market.prices import Prices, Source
+from roboadvisor.market.prices import Close, Prices, Source
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.quotes import Quotes, TickerError, UnavailableError, as_ticker
 
@@ -51,13 +51,15 @@ def load_yahoo(
         other = _currency(found.pop(ticker))
         notices.append(f"The benchmark {ticker} is left out: it is in {other}, not {currency}.")
 
-    columns = {
-        ticker: quotes.closes / (100 if quotes.currency in _HUNDREDTHS else 1)
+    columns = {ticker: quotes.closes / _per_unit(quotes) for ticker, quotes in found.items()}
+    unadjusted = {
+        ticker: Close(quotes.closes.index[-1], quotes.last_close / _per_unit(quotes))
         for ticker, quotes in found.items()
+        if quotes.last_close
     }
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     notices += fetcher.notices() + _notes_on(found)
-    return Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices))
+    return Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices), unadjusted)
 
 
 class _Fetcher:
@@ -112,6 +114,10 @@ class _Fetcher:
         except OSError as error:
             self._unsaved = error
         return quotes
+
+
+def _per_unit(quotes: Quotes) -> int:
+    return 100 if quotes.currency in _HUNDREDTHS else 1
 
 
 def _currency(quotes: Quotes) -> str:

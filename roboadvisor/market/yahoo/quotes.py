@@ -17,6 +17,7 @@ class Quotes:
     currency: str  # as Yahoo spells it, so pence are "GBp"
     fetched_at: datetime
     unfinished_day: str | None = None  # of a bar that was left out while its market was open
+    last_close: float | None = None  # unadjusted
 
 
 class TickerError(InputError):
