@@ -1,7 +1,8 @@
 """The one error that a user can mend."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -15,14 +16,23 @@ class InputError(ValueError):
         self.setting = setting
 
 
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Says in which file or account an error arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}", error.setting) from None
+
+
 def quoted(value: object, limit: int = 40) -> str:
     """A user's value as it stands in a message: in quotes, on one line, and short."""
     text = "".join(char if char.isprintable() else " " for char in str(value)[: limit + 1])
     return f"“{text[:limit]}…”" if len(text) > limit else f"“{text}”"
 
 
-def closest(name: str, known: Iterable[str]) -> str | None:
+def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `name` is most likely a slip for."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1)
+    matches = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None

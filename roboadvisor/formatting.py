@@ -35,6 +35,12 @@ def exact(value: float, unit: Unit = "number") -> str:
     return f"{value * factor:,.10g}{suffix}"
 
 
+def cents(amount: float, currency: str | None = None, decimals: int = 2) -> str:
+    """Money to the cent: 1,250.40, or with a currency $1,250.40."""
+    size = f"{currency_sign(currency) if currency else ''}{abs(amount):,.{decimals}f}"
+    return f"−{size}" if amount < 0 and _shows_a_digit(size) else size
+
+
 def currency_sign(currency: str) -> str:
     return _CURRENCY_SIGNS.get(currency, f"{currency} ")
 

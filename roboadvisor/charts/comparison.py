@@ -9,8 +9,6 @@ import plotly.graph_objects as go
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.charts.style import (
     LINES,
-    NEUTRAL,
-    STRATEGY,
     axis_title,
     figure,
     plain,
@@ -19,6 +17,7 @@ from roboadvisor.charts.style import (
     top_legend,
 )
 from roboadvisor.charts.wealth import drawdown_line, money_axis, wealth_line
+from roboadvisor.palette import NEUTRAL, STRATEGY
 
 
 def wealth_and_drawdown(

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 from roboadvisor.charts.style import (
     DIVERGING,
     ON_CELLS,
-    asset_colours,
     figure,
     plain,
     time_axis,
@@ -18,6 +17,7 @@ from roboadvisor.charts.style import (
 )
 from roboadvisor.formatting import figure as formatted
 from roboadvisor.market.universe import Universe
+from roboadvisor.palette import asset_colours
 
 _MOST_POINTS = 40_000
 _MOST_LABELLED = 14

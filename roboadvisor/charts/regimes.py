@@ -7,13 +7,9 @@ import plotly.graph_objects as go
 from roboadvisor.charts.market import price_lines
 from roboadvisor.charts.style import (
     LINES,
-    NEUTRAL,
-    STRATEGY,
-    asset_colours,
     axis_title,
     figure,
     plain,
-    stacking_order,
     time_axis,
     time_values,
     top_legend,
@@ -23,6 +19,7 @@ from roboadvisor.charts.wealth import turbulence_key, turbulence_shade
 from roboadvisor.forecast.overlay import contraction_chance, turbulence
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe
+from roboadvisor.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 
 
 def regime_history(market: Market, hindsight: bool) -> go.Figure:

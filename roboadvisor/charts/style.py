@@ -1,18 +1,14 @@
-"""What all charts share. Every colour reads on a light page and on a dark one."""
+"""What all charts share."""
 
 import html
-from itertools import cycle
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.arrays import Vector
-from roboadvisor.market.universe import Universe
+from roboadvisor.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY
 
-STRATEGY = "#6a62e0"
-PINNED = "#d9568f"
-NEUTRAL = "#8a91a0"
 DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
 SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
 ON_CELLS = {"color": "#1b2030"}
@@ -26,28 +22,10 @@ LINES: dict[str, dict[str, Any]] = {
     "pin 2": {"color": "#a965c9", "width": 1.6},
     "pin 3": {"color": "#eb9cc0", "width": 1.6},
     "rival": {"color": "#7ba53a", "width": 1.3},
-    "60/40": {"color": "#1fa08a", "width": 1.3},
+    "60/40": {"color": SIXTY_FORTY, "width": 1.3},
     "1/N": {"color": "#c2933a", "width": 1.1},
     "index": {"color": NEUTRAL, "width": 1.1},
 }
-
-# Neighbours differ in lightness as well as hue, after Okabe and Ito's palette.
-_WARM = ("#d8571a", "#f2a93b", "#c9719f", "#f3dd6b", "#a8432c", "#f7b9a0", "#b98214", "#ee7f6d")
-_COOL = ("#1f66ab", "#7cc3ee", "#12917c", "#b4bfe3", "#3f8fd2", "#9fdcc6", "#55659c", "#4fb5c4")
-
-
-def asset_colours(universe: Universe) -> dict[str, str]:
-    """Warm for growth and cool for defensive."""
-    palettes = {False: cycle(_WARM), True: cycle(_COOL)}
-    return {
-        symbol: next(palettes[bool(defensive)])
-        for symbol, defensive in zip(universe.symbols, universe.defensive, strict=True)
-    }
-
-
-def stacking_order(universe: Universe) -> list[int]:
-    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
-    return sorted(range(len(universe)), key=lambda asset: not universe.defensive[asset])
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -13,7 +13,6 @@ from roboadvisor.charts.style import (
     LINES,
     ON_CELLS,
     SEQUENTIAL,
-    STRATEGY,
     axis_title,
     figure,
     time_axis,
@@ -21,6 +20,7 @@ from roboadvisor.charts.style import (
 )
 from roboadvisor.charts.wealth import money_axis, wealth_line
 from roboadvisor.formatting import figure as formatted
+from roboadvisor.palette import STRATEGY
 
 _ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor.backtest.performance import Performance
-from roboadvisor.charts.style import NEUTRAL, plain, time_values, translucent
+from roboadvisor.charts.style import plain, time_values, translucent
 from roboadvisor.formatting import currency_sign
+from roboadvisor.palette import NEUTRAL
 
 
 def wealth_line(

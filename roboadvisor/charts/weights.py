@@ -6,14 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.style import (
-    asset_colours,
-    figure,
-    plain,
-    stacking_order,
-    time_axis,
-    time_values,
-)
+from roboadvisor.charts.style import figure, plain, time_axis, time_values
+from roboadvisor.palette import asset_colours, stacking_order
 
 _MOST_IN_HOVER = 14
 

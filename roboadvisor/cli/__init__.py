@@ -6,9 +6,11 @@ import typer
 
 from roboadvisor.cli.backtest import backtest
 from roboadvisor.cli.dashboard import dashboard
+from roboadvisor.cli.holdings import holdings
 from roboadvisor.cli.prices import prices
 from roboadvisor.cli.replicate import replicate
 from roboadvisor.cli.sweep import sweep
+from roboadvisor.cli.trades import trades
 from roboadvisor.errors import InputError
 from roboadvisor.tables.dates import AmbiguousDatesError
 
@@ -24,6 +26,8 @@ app.command()(backtest)
 app.command()(sweep)
 app.command()(replicate)
 app.command()(prices)
+app.command()(holdings)
+app.command()(trades)
 
 
 def main() -> None:

@@ -6,12 +6,11 @@ import typer
 
 from roboadvisor.cli.settings import Request
 from roboadvisor.errors import InputError
+from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.selection import require, select
 from roboadvisor.market.sources import find_prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.idle import idle_settings
-from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES
 
 
 def resolve(request: Request) -> tuple[Prices, Scenario]:
@@ -19,12 +18,11 @@ def resolve(request: Request) -> tuple[Prices, Scenario]:
     if request.assets is not None:
         if not request.assets:
             raise InputError("--assets names no asset; list two or more, as in --assets VTI,BND.")
-        saved = {asset.symbol.casefold(): asset for asset in scenario.universe.assets}
-        scenario = scenario.replace(assets=[saved.get(s.casefold(), s) for s in request.assets])
+        scenario = with_assets(scenario, request.assets)
 
     prices = find_prices(scenario.universe, request.price_files, tell_download, request.date_order)
     if request.defensive is not None:
-        scenario = _with_defensive(scenario, prices, request.defensive)
+        scenario = with_defensive(scenario, prices, request.defensive)
 
     return prices, scenario
 
@@ -41,17 +39,6 @@ def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:
 def tell(notices: Iterable[str]) -> None:
     for notice in notices:
         typer.echo(f"Notice: {notice}", err=True)
-
-
-def _with_defensive(scenario: Scenario, prices: Prices, names: list[str]) -> Scenario:
-    assets, _ = select(prices, scenario.universe)
-    symbols = [asset.symbol for asset in assets]
-    defensive = {require(name, symbols, "--defensive") for name in names}
-    classed = [
-        asset.model_dump() | {"asset_class": DEFENSIVE if asset.symbol in defensive else GROWTH}
-        for asset in assets
-    ]
-    return scenario.replace(assets=classed, classes=TWO_CLASSES)
 
 
 def tell_download(ticker: str, done: int, total: int) -> None:

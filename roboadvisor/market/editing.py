@@ -6,6 +6,8 @@ import pandas as pd
 
 from roboadvisor.errors import InputError
 from roboadvisor.market.catalog import known_fund
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.selection import require, select
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset, AssetClass
 
@@ -64,6 +66,23 @@ def from_tables(
     if not new_assets:
         raise InputError("There are no funds left; add two or more, or choose a ready list.")
     return {"assets": new_assets, "classes": new_classes}
+
+
+def with_assets(scenario: Scenario, symbols: list[str]) -> Scenario:
+    """A fund that the scenario already lists keeps its class and limits."""
+    saved = {asset.symbol.casefold(): asset for asset in scenario.universe.assets}
+    return scenario.replace(assets=[saved.get(symbol.casefold(), symbol) for symbol in symbols])
+
+
+def with_defensive(scenario: Scenario, prices: Prices, names: list[str]) -> Scenario:
+    assets, _ = select(prices, scenario.universe)
+    symbols = [asset.symbol for asset in assets]
+    defensive = {require(name, symbols, "defensive") for name in names}
+    classed = [
+        asset.model_dump() | {"asset_class": DEFENSIVE if asset.symbol in defensive else GROWTH}
+        for asset in assets
+    ]
+    return scenario.replace(assets=classed, classes=TWO_CLASSES)
 
 
 def with_more(assets: tuple[Asset, ...], symbols: list[str]) -> list[Asset]:

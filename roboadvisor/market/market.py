@@ -36,7 +36,7 @@ class Market:
     source: Source
     borrowed: tuple[str, ...]  # a sentence on each history that a proxy extends
     notices: tuple[str, ...]
-    backtest_notices: tuple[str, ...]  # those of them that do not bear on today's advice
+    lasting_notices: tuple[str, ...]  # those of them that also bear on today's advice
 
     @cached_property
     def days(self) -> pd.DatetimeIndex:
@@ -101,7 +101,7 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
         *oddities(universe, first_window),
         *index_notices,
     )
-    of_backtest = (*calendar_notices, *index_notices)
+    lasting = tuple(n for n in notices if n not in (*calendar_notices, *index_notices))
     return Market(
-        universe, closes, calendar, index, prices.source, tuple(borrowed), notices, of_backtest
+        universe, closes, calendar, index, prices.source, tuple(borrowed), notices, lasting
     )

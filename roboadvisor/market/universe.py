@@ -57,6 +57,12 @@ class Universe:
     def named(self, which: Mask) -> str:
         return listing(symbol for symbol, chosen in zip(self.symbols, which, strict=True) if chosen)
 
+    def within(self, weights: Vector, defensive: bool) -> Vector:
+        """The weights of one side, scaled to 1: equal if it has none, and 0 if it is empty."""
+        side = self.defensive == defensive
+        own = weights * side if weights[side].any() else side.astype(float)
+        return np.asarray(own / (own.sum() or 1))
+
     def budgets(self, attitude: float, eligible: Mask | None = None) -> Vector:
         """b(g): defensive assets share g/(1+g), unless the classes have budgets of their own.
 

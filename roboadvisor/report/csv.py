@@ -1,5 +1,8 @@
 """Any table as CSV that is safe to open in a spreadsheet."""
 
+import csv
+import io
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,6 +13,19 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def as_text(cell: Any) -> Any:
     """Keeps a spreadsheet from running a user's text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def plain_number(number: float | None) -> str:
+    """Never with an exponent, and without the noise of binary fractions."""
+    return "" if number is None else f"{number:.8f}".rstrip("0").removesuffix(".")
+
+
+def rows_to_csv(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """For long lists. Their users' text has already been through `as_text`."""
+    writer = csv.writer(written := io.StringIO(), lineterminator="\n")
+    writer.writerow(heading)
+    writer.writerows(rows)
+    return written.getvalue()
 
 
 def to_csv(table: pd.DataFrame) -> str:

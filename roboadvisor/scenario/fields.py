@@ -26,6 +26,11 @@ class Control:
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
+    @classmethod
+    def control(cls, name: str) -> Control | None:
+        shown = (m for m in cls.model_fields[name].metadata if isinstance(m, Control))
+        return next(shown, None)
+
     @field_validator("*", mode="before")
     @classmethod
     def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:

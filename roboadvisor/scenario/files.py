@@ -4,10 +4,11 @@ import codecs
 import tomllib
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
-from roboadvisor.errors import InputError, quoted
+from roboadvisor.errors import InputError, naming, quoted
 from roboadvisor.reading import read_bytes
 from roboadvisor.scenario.model import Scenario
 
@@ -21,8 +22,19 @@ def to_toml(scenario: Scenario) -> str:
 
 
 def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{name} is over 1 MB, which no scenario is; choose another file.")
+    settings = read_toml(content, name, FORMAT, MAX_BYTES)
+    if "client" in settings:
+        raise InputError(f"{name} is a client file; open it on the Client page.")
+    with naming(name):
+        return Scenario(**settings)
+
+
+def read_toml(content: bytes, name: str, known_format: int, limit: int) -> dict[str, Any]:
+    """A scenario's or a client's file, without its `format`."""
+    if len(content) > limit:
+        raise InputError(
+            f"{name} is over {limit // 10**6} MB, which is the limit; choose another file."
+        )
     try:
         settings = tomllib.loads(_decode(content))
     except (ValueError, RecursionError) as error:
@@ -30,16 +42,15 @@ def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
 
     version = settings.pop("format", None)
     if version is None:
-        raise InputError(f"{name} does not state its format; begin it with “format = {FORMAT}”.")
-    if str(version) != str(FORMAT):
         raise InputError(
-            f"{name} has format {quoted(version)} and this version reads format {FORMAT}; "
+            f"{name} does not state its format; begin it with “format = {known_format}”."
+        )
+    if str(version) != str(known_format):
+        raise InputError(
+            f"{name} has format {quoted(version)} and this version reads format {known_format}; "
             "upgrade roboadvisor to open it."
         )
-    try:
-        return Scenario(**settings)
-    except InputError as error:
-        raise InputError(f"{name}: {error}", error.setting) from None
+    return settings
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:

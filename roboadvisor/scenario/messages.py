@@ -7,8 +7,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from roboadvisor.errors import InputError, quoted
-from roboadvisor.formatting import exact
-from roboadvisor.scenario.fields import Control
+from roboadvisor.formatting import Unit, exact
+from roboadvisor.scenario.fields import Control, Settings
 
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _KINDS = {
@@ -19,6 +19,8 @@ _KINDS = {
     "string": "text",
     "tuple": "a list",
     "model": "a table",
+    "dict": "a table",
+    "dataclass": "a table",
 }
 
 
@@ -38,12 +40,34 @@ def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputErr
     return InputError(f"{subject} {_requirement(finding)}.", setting)
 
 
-def _requirement(finding: ErrorDetails) -> str:
+def explain_within(error: ValidationError, model: type[Settings]) -> InputError:
+    """The same for any model: a field goes by its control's label, or else by its place."""
+    finding = error.errors()[0]
+    cause = finding.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause
+
+    place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in finding["loc"])
+    subject, owner = quoted(place, 80), model
+    for key in map(str, finding["loc"]):
+        if key not in owner.model_fields:
+            break
+        if control := owner.control(key):
+            subject = f"{control.label} ({key})"
+            return InputError(f"{subject} {_requirement(finding, control.unit)}.")
+        inner = owner.model_fields[key].annotation
+        if not (isinstance(inner, type) and issubclass(inner, Settings)):
+            break
+        owner = inner
+    return InputError(f"{subject} {_requirement(finding)}.")
+
+
+def _requirement(finding: ErrorDetails, unit: Unit = "number") -> str:
     kind, context, given = finding["type"], finding.get("ctx", {}), finding["input"]
     match kind:
         case "missing":
             return "is missing; add it"
-        case "extra_forbidden":
+        case "extra_forbidden" | "unexpected_keyword_argument":
             return "is not a known key; correct or remove it"
         case "too_long":
             return f"takes at most {context['max_length']} entries, not {len(given):,}"
@@ -53,14 +77,16 @@ def _requirement(finding: ErrorDetails) -> str:
             return f"must be at most {context['max_length']} characters long"
         case "value_error":
             return f"{context['error']}, but is {quoted(given)}"
-    return f"must be {_expected(kind, context)}, not {quoted(given)}"
+    if unit == "percent" and isinstance(given, float):
+        given = exact(given, unit)
+    return f"must be {_expected(kind, context, unit)}, not {quoted(given)}"
 
 
-def _expected(kind: str, context: Mapping[str, Any]) -> str:
+def _expected(kind: str, context: Mapping[str, Any], unit: Unit) -> str:
     for key, words in _LIMITS.items():
         if key in context:
             limit = context[key]
-            return f"{words} {exact(limit) if isinstance(limit, int | float) else limit}"
+            return f"{words} {exact(limit, unit) if isinstance(limit, int | float) else limit}"
     if kind == "literal_error":
         return str(context["expected"]).replace("'", "")
     return _KINDS.get(kind.split("_")[0], "of another kind")

@@ -62,7 +62,7 @@ def _separator(text: str) -> str:
     best = max(fit for separator, fit in fits.items() if separator != " ")
     if best < fits[" "] / 4:
         return " "
-    return next(separator for separator, fit in fits.items() if fit >= best / 2)
+    return next(separator for separator, fit in fits.items() if fit > best / 2 or not best)
 
 
 def _fit(text: str, separator: str) -> int:

@@ -67,6 +67,9 @@ class NumberColumn:
         fits = [mark in shape.marks if mark else bool(shape.marks) for shape in self._shapes]
         return np.asarray(np.array(fits, dtype=bool)[self._kind])
 
+    def unit_of_each(self) -> list[str | None]:
+        return [self._shapes[kind].unit for kind in self._kind.tolist()]
+
     def votes(self, mark: Mark) -> int:
         """How many cells can be read only with this decimal mark."""
         return int((self.readable(mark) & ~self.readable(other_mark(mark))).sum())

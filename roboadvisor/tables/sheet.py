@@ -22,6 +22,10 @@ def is_blank(row: list[str]) -> bool:
     return not "".join(row).strip()
 
 
+def used_width(row: list[str]) -> int:
+    return max((index + 1 for index, text in enumerate(row) if text.strip()), default=0)
+
+
 def clean_name(text: str) -> str:
     """One spelling for what looks the same, and no control characters to reach a terminal."""
     visible = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text[:400]))

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Any
 
 import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.errors import InputError
+from roboadvisor.market.prices import Source
 from roboadvisor.report import exports
 from roboadvisor.report.sharing import share_link
 from roboadvisor.scenario.files import from_toml, to_toml
@@ -46,7 +46,11 @@ def download(result: Backtest) -> None:
     with st.popover("Export", icon=":material/download:", size="small"):
         for name, write in tables.items():
             csv_button(
-                f"{name.capitalize()} (CSV)", name, partial(write, result), result, "stretch"
+                f"{name.capitalize()} (CSV)",
+                name,
+                partial(write, result),
+                result.market.source,
+                width="stretch",
             )
 
 
@@ -54,17 +58,17 @@ def csv_button(
     label: str,
     name: str,
     write: Callable[[], str],
-    result: Backtest,
-    width: Literal["content", "stretch"] = "content",
+    source: Source,
+    **options: Any,
 ) -> None:
-    prefix = "simulated-" if result.market.source.is_simulated else ""
+    prefix = "simulated-" if source.is_simulated else ""
     st.download_button(
         label,
         lambda: write().encode("utf-8-sig"),  # without the mark, Excel garbles accents
         f"{prefix}{name}.csv",
         "text/csv",
         on_click="ignore",
-        width=width,
+        **options,
     )
 
 
@@ -86,7 +90,5 @@ def scenario_file() -> None:
 
 def _load() -> None:
     visit, file = current(), st.session_state.scenario_file
-    try:
+    with visit.attempt("scenario_file"):
         visit.adopt(visit.scenario if file is None else from_toml(file.getvalue(), file.name))
-    except InputError as error:
-        visit.refusals = {"scenario_file": str(error)}

@@ -7,10 +7,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.style import asset_colours
 from roboadvisor.charts.sweeps import metric_curve
 from roboadvisor.charts.weights import small_weights
 from roboadvisor.market.universe import Universe
+from roboadvisor.palette import asset_colours
 from roboadvisor.ui import navigation, panels
 from roboadvisor.ui.text import plain
 
@@ -18,9 +18,13 @@ _NO_BREAK = "\u00a0"
 
 
 def asset_key(universe: Universe) -> None:
+    colour_key(asset_colours(universe))
+
+
+def colour_key(colours: Mapping[str, str]) -> None:
     swatches = (
         f':color[■]{{foreground="{colour}"}} {plain(symbol)}'.replace(" ", _NO_BREAK)
-        for symbol, colour in asset_colours(universe).items()
+        for symbol, colour in colours.items()
     )
     st.markdown(" \u2003".join(swatches))
 

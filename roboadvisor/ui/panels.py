@@ -1,6 +1,6 @@
 """Small pieces that several pages show."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from roboadvisor.report import wording
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
+_MOST_BULLETS = 30
 _CHART = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
 
 
@@ -83,6 +84,12 @@ def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
     )
 
 
+def figures(labelled: Mapping[str, str]) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, value in labelled.items():
+            st.metric(plain(label), plain(value), border=True)
+
+
 def source_line(source: Source, text: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _source_badge(source)
@@ -117,4 +124,9 @@ def notices_card(notices: Sequence[str]) -> None:
 
 
 def bullets(lines: Sequence[str]) -> None:
-    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+    if len(lines) > _MOST_BULLETS:
+        st.dataframe(
+            {count(len(lines), "line"): list(lines)}, hide_index=True, alt="The whole list"
+        )
+    else:
+        st.markdown("\n".join(f"- {plain(line)}" for line in lines))

@@ -61,7 +61,10 @@ def table(sweep: Sweep, result: Backtest) -> None:
     card = st.card("All figures", height="content")
     with card.header_extras:
         actions.csv_button(
-            "Download (CSV)", "sweep", partial(sweep_csv, sweep, wording.basis(result)), result
+            "Download (CSV)",
+            "sweep",
+            partial(sweep_csv, sweep, wording.basis(result)),
+            result.market.source,
         )
     with card:
         if len(sweep.metrics) <= 30:

@@ -31,6 +31,21 @@ def controls(market: Market | None) -> None:
         )
 
 
+def trading_controls(with_attitude: bool = False) -> None:
+    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
+    plan = current().scenario.plan
+    with st.container(gap="xsmall"):
+        widgets.dropdown("strategy", STRATEGY_NAMES)
+        with st.container(gap="xxsmall"):
+            for name in (*[plan.attitude_name] * with_attitude, "phi", "eta", "delta", "horizon"):
+                widgets.slider(name)
+            if not with_attitude:
+                in_effect = SUGGESTED_TILT_LIMIT if plan.tilt_limit is None else None
+                widgets.slider("tilt_limit", shown=in_effect)
+        widgets.segments("rebalance_every", REBALANCING_NAMES)
+        widgets.number("cost", step=1.0)
+
+
 def _lifecycle_and_target() -> None:
     plan = current().scenario.plan
     widgets.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})

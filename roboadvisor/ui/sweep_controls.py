@@ -12,7 +12,7 @@ from roboadvisor.report.sweeps import axis_label, typed_values
 from roboadvisor.ui import widgets
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import OFFERED_GRIDS, current
+from roboadvisor.ui.visit import OFFERED_GRIDS, RunningSweep, current
 
 _NOTHING = ""
 
@@ -32,32 +32,28 @@ def choose_axes() -> None:
 def run_sweep(result: Backtest) -> Sweep:
     """What is done so far is kept, so a stopped sweep shows its part and can go on."""
     visit = current()
-    sweep = visit.sweep
-    if sweep is None or (sweep.base, sweep.axes, visit.swept_market) != (
-        visit.scenario,
-        visit.axes,
-        result.market,
-    ):
+    running, asked = visit.sweep, (visit.scenario, visit.axes, result.market)
+    if running is None or (running.sweep.base, running.sweep.axes, running.market) != asked:
         sweep = Sweep(visit.scenario, list(visit.axes), keep_backtests=len(visit.axes) == 1)
-        visit.sweep, visit.swept_market, visit.sweep_stopped = sweep, result.market, False
+        running = visit.sweep = RunningSweep(sweep, result.market)
+    sweep = running.sweep
 
     with st.container(gap=None):
-        if sweep.remaining and not visit.sweep_stopped:
-            _work_through(sweep, partial(run, result.prices))
-        if sweep.remaining and visit.sweep_stopped:
+        if sweep.remaining and not running.stopped:
+            _work_through(running, partial(run, result.prices))
+        if sweep.remaining and running.stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"Stopped after {len(sweep.metrics)} of {len(sweep.points)} backtests.")
-                st.button("Continue", on_click=lambda: setattr(visit, "sweep_stopped", False))
+                st.button("Continue", on_click=lambda: setattr(running, "stopped", False))
         for sentence in sweep.idle_axes:
             st.info(plain(sentence), icon=":material/info:")
     return sweep
 
 
-def _work_through(sweep: Sweep, backtest: Runner) -> None:
+def _work_through(running: RunningSweep, backtest: Runner) -> None:
+    sweep = running.sweep
     try:
-        with progress(
-            "Backtesting", on_stop=lambda: setattr(current(), "sweep_stopped", True)
-        ) as advance:
+        with progress("Backtesting", on_stop=lambda: setattr(running, "stopped", True)) as advance:
             while sweep.remaining:
                 advance(len(sweep.metrics), len(sweep.points))
                 sweep.step(backtest)
@@ -78,11 +74,9 @@ def _axis_row(position: int, label: str, names: list[str]) -> None:
 
     def retype() -> None:
         name, typed = visit.axes[position].name, st.session_state[values_key].strip()
-        try:
+        with visit.attempt("axes"):
             own = Axis.parse(f"{name}={typed}") if typed else Axis(name, OFFERED_GRIDS[name])
             visit.vary([*visit.axes[:position], own, *visit.axes[position + 1 :]])
-        except InputError as error:
-            visit.refusals = {"axes": str(error)}
 
     widgets.show(name_key, axis.name if axis else _NOTHING)
     if "axes" not in visit.refusals:  # what was refused stays, to be mended

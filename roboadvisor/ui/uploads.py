@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.errors import InputError
 from roboadvisor.formatting import count, iso, listing
 from roboadvisor.market.catalog import PRICE_INDICES
 from roboadvisor.market.editing import with_more, with_renamed
@@ -139,10 +138,8 @@ def _change(act: Callable[[], None]) -> None:
 
 
 def _choose(**universe: Any) -> None:
-    try:
+    with current().attempt("uploads"):
         current().choose_funds(**universe)
-    except InputError as error:
-        current().refusals = {"uploads": str(error)}
 
 
 def _uploaded_funds() -> list[str]:

@@ -1,6 +1,7 @@
 """What one visitor has chosen. Widgets forget their state between pages, so this is the truth."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +32,13 @@ def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
 
 
 @dataclass
+class RunningSweep:
+    sweep: Sweep
+    market: Market
+    stopped: bool = False
+
+
+@dataclass
 class Visit:
     scenario: Scenario
     link_notices: list[str]
@@ -41,9 +49,7 @@ class Visit:
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
     pins: list[Backtest] = field(default_factory=list)
     axes: list[Axis] = field(default_factory=list)
-    sweep: Sweep | None = None
-    swept_market: Market | None = None
-    sweep_stopped: bool = False
+    sweep: RunningSweep | None = None
     left_behind: Scenario | None = None  # by opening an experiment or a point of a sweep
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
     switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
@@ -72,12 +78,19 @@ class Visit:
         Sweep(self.scenario, axes)  # refuses what cannot be combined
         self.axes, self.refusals = axes, {}
 
-    def change(self, control: str, /, **settings: Any) -> None:
-        """A refused change leaves every setting as it was, and is explained beside `control`."""
+    @contextmanager
+    def attempt(self, control: str) -> Iterator[None]:
+        """What is refused inside is explained beside `control`."""
+        self.refusals = {}
         try:
-            self.adopt(self.scenario.replace(**settings))
+            yield
         except InputError as error:
             self.refusals = {control: str(error)}
+
+    def change(self, control: str, /, **settings: Any) -> None:
+        """A refused change leaves every setting as it was, and is explained beside `control`."""
+        with self.attempt(control):
+            self.adopt(self.scenario.replace(**settings))
 
     def choose_funds(self, **universe: Any) -> None:
         self.adopt(self.scenario.replace(**universe))

@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from roboadvisor.formatting import Unit
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
@@ -48,21 +49,38 @@ def segments(name: str, options: Mapping[Any, str]) -> None:
 
 def number(name: str, step: float, placeholder: str | None = None) -> None:
     """In the unit that a person would type. Emptied, it returns to its default."""
-    factor, unit = _PER_UNIT.get(SETTINGS[name].control.unit, (1, ""))
-    value = current().scenario[name]
-    shown = None if value is None else type(step)(f"{value * factor:.12g}")
+    visit, setting = current(), SETTINGS[name]
 
-    def read(typed: float | None) -> Any:
-        return SETTINGS[name].default if typed is None else float(f"{typed / factor:.12g}")
+    def change(value: float | None) -> None:
+        visit.change(name, **{name: setting.default if value is None else value})
 
-    st.number_input(
-        value=None,
-        step=step,
-        format="%d" if isinstance(step, int) else "%g",
-        placeholder=placeholder,
-        **_bound(name, shown, read, unit),
-    )
-    refusal(name)
+    described = _described(name, with_unit(setting.control), setting.control.help)
+    unit = setting.control.unit
+    number_box(name, visit.scenario[name], unit, step, change, placeholder=placeholder, **described)
+
+
+def number_box(
+    key: str,
+    value: float | None,
+    unit: Unit,
+    step: float,
+    on_value: Callable[[float | None], None],
+    **options: Any,
+) -> None:
+    factor = _PER_UNIT.get(unit, (1, ""))[0]
+
+    def changed() -> None:
+        typed = st.session_state[key]
+        on_value(None if typed is None else float(f"{typed / factor:.12g}"))
+
+    show(key, None if value is None else type(step)(f"{value * factor:.12g}"))
+    spelling = "%d" if isinstance(step, int) else "%g"
+    st.number_input(value=None, step=step, format=spelling, key=key, on_change=changed, **options)
+    refusal(key)
+
+
+def with_unit(control: Control) -> str:
+    return control.label + _PER_UNIT.get(control.unit, (1, ""))[1]
 
 
 def toggle(name: str) -> None:
@@ -103,20 +121,16 @@ def refusal(*controls: str) -> None:
             st.error(plain(message))
 
 
-def _bound(
-    name: str, shown: Any = None, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
-) -> dict[str, Any]:
+def _bound(name: str, shown: Any = None) -> dict[str, Any]:
     show(name, current().scenario[name] if shown is None else shown)
-    return _wired(name, read, unit)
+    return _wired(name)
 
 
-def _wired(
-    name: str, read: Callable[[Any], Any] = lambda value: value, unit: str = ""
-) -> dict[str, Any]:
+def _wired(name: str) -> dict[str, Any]:
     visit, control = current(), SETTINGS[name].control
-    return _described(name, control.label + unit, control.help) | {
+    return _described(name, control.label, control.help) | {
         "key": name,
-        "on_change": lambda: visit.change(name, **{name: read(st.session_state[name])}),
+        "on_change": lambda: visit.change(name, **{name: st.session_state[name]}),
     }
 
 

@@ -32,3 +32,26 @@ def download(page, name):
 def go_to(page, name):
     page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
     settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def step(page, name):
+    page.get_by_role("radio", name=name).click()
+    settle(page)
+
+
+def drop(page, text, name="file.csv", number=0):
+    """Waits until the drop zone has handed the file over, and is empty again."""
+    zone = page.locator("input[type=file]").nth(number).element_handle()
+    zone.set_input_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
+    page.wait_for_function("zone => !zone.isConnected", arg=zone)
+    settle(page)
+
+
+def main_text(page):
+    return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.arrays import Mask, Vector
 from roboadvisor.backtest.benchmarks import fixed_mix
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
@@ -24,8 +23,8 @@ def fair_rival(result: Backtest) -> Rival | None:
     market, wanted = result.market, result.strategy.metrics["volatility"]
     if market.universe.missing_side or np.isnan(wanted):
         return None
-    neutral, is_defensive = market.neutral_weights[market.calendar.first], market.universe.defensive
-    growth, defensive = _within(neutral, ~is_defensive), _within(neutral, is_defensive)
+    neutral = market.neutral_weights[market.calendar.first]
+    growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
 
     def mix(share: float) -> Performance:
         weights = share * growth + (1 - share) * defensive
@@ -44,8 +43,3 @@ def fair_rival(result: Backtest) -> Rival | None:
     else:
         share = float(shares[np.abs(excesses).argmin()])
     return Rival(mix(share), share, abs(excess(share)) < 1e-5)
-
-
-def _within(neutral: Vector, side: Mask) -> Vector:
-    weights = neutral * side if neutral[side].any() else side.astype(float)
-    return np.asarray(weights / weights.sum())

@@ -10,7 +10,7 @@ from roboadvisor.market.files.layout import Layout, not_a_date
 from roboadvisor.market.files.vocabulary import field_of
 from roboadvisor.tables.dates import DateOrder, read_dates
 from roboadvisor.tables.numbers import is_number
-from roboadvisor.tables.sheet import cell
+from roboadvisor.tables.sheet import cell, used_width
 
 _EVENT = re.compile(r"\d\s+(dividend|stock split|capital gain)", re.IGNORECASE)
 
@@ -79,15 +79,15 @@ def _refuse_lost_prices(layout: Layout, index: int, in_footer: bool) -> None:
 def _refuse_shifted_cells(body: Layout) -> None:
     """A cell too many or too few moves the rest of its row under the wrong headings."""
     lengths = list(map(len, body.rows))
-    usual = max(map(_used_width, body.above[-3:]), default=0)
+    usual = max(map(used_width, body.above[-3:]), default=0)
     if usual < 2:
         usual = Counter(lengths).most_common(1)[0][0]
     if set(lengths) == {usual}:
         return
     for row, number in zip(body.rows, body.numbers, strict=True):
-        if len(row) > usual and _used_width(row) > usual:
+        if len(row) > usual and used_width(row) > usual:
             raise InputError(
-                f"Row {number} has {_used_width(row)} cells under {usual} headings; put quotes "
+                f"Row {number} has {used_width(row)} cells under {usual} headings; put quotes "
                 "around any number with a comma in it, or add the missing heading."
             )
 
@@ -102,7 +102,3 @@ def _refuse_shifted_cells(body: Layout) -> None:
                 f"Row {body.numbers[index]} has only {length} cells under {usual} headings, so "
                 "it is unclear which is missing; complete or remove the row."
             )
-
-
-def _used_width(row: list[str]) -> int:
-    return max((index + 1 for index, text in enumerate(row) if text.strip()), default=0)

@@ -1,0 +1,16 @@
+"""Book: today's trades for many accounts at once."""
+
+from roboadvisor.ui import frame, panels
+from roboadvisor.ui.advice import book, path
+
+frame.page("Book")
+book.controls()
+prices = book.begin()
+
+book.files(prices)
+with path.explained():
+    if (advised := book.advise()) is not None:
+        book.summary(advised)
+        book.ranking(advised)
+        book.outside_holdings(advised.market, prices)
+        panels.notices_card(advised.notices)

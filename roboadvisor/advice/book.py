@@ -1,0 +1,181 @@
+"""Today's trades for many accounts, each on its own. A bad one does not stop the others."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from cachetools import LRUCache
+
+from roboadvisor.advice.account_table import NO_TABLE, AccountTable, Row, mandate_for, settled
+from roboadvisor.advice.adviser import Adviser, Desk
+from roboadvisor.advice.holdings.positions import Account, AccountType, Holdings
+from roboadvisor.advice.mandate import Mandate, latest_market
+from roboadvisor.advice.orders import Order
+from roboadvisor.advice.outside import Choice
+from roboadvisor.advice.valuation import Outsider, PriceList, require_choices
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import cents, listing
+from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
+from roboadvisor.scenario.groups import Strategy
+
+
+class Outcome(NamedTuple):
+    account: str
+    orders: list[Order]
+    managed: float
+    kept: float
+    cost: float
+    cash: float  # after the trades
+    drift: float | None  # where it was asked for
+    strategy: Strategy
+    risk_level: int | None
+    attitude: float
+    notices: tuple[str, ...]
+
+
+@dataclass
+class Book:
+    market: Market
+    price_day: date
+    staleness: str | None
+    outcomes: list[Outcome] = field(default_factory=list)
+    problems: dict[str, str] = field(default_factory=dict)
+    general_notices: list[str] = field(default_factory=list)
+
+    @property
+    def notices(self) -> list[str]:
+        """Each once, with its accounts unless it holds for them all."""
+        accounts = defaultdict(list)
+        for outcome in self.outcomes:
+            for notice in outcome.notices:
+                accounts[notice].append(outcome.account)
+        return self.general_notices + [
+            notice if len(names) == len(self.outcomes) else f"{listing(names, most=4)}: {notice}"
+            for notice, names in accounts.items()
+        ]
+
+
+class Clerk:
+    """Advises one account after another. It holds solvers, so it serves one thread."""
+
+    def __init__(
+        self,
+        prices: Prices,
+        base: Mandate,
+        today: date,
+        choices: Mapping[str, Choice] | None,
+        ranked: bool,
+    ) -> None:
+        self._desk, self._base = Desk(prices, today), base
+        self._choices, self._ranked = choices, ranked
+        self._advisers: LRUCache[tuple[Row, AccountType], tuple[Adviser, list[str]]] = LRUCache(256)
+
+    def __call__(self, entry: tuple[Account, Row]) -> Outcome | str:
+        """The outcome, or the reason why there is none."""
+        try:
+            return self._outcome(*settled(*entry))
+        except InputError as error:
+            return str(error)
+
+    def _outcome(self, account: Account, row: Row) -> Outcome:
+        if (found := self._advisers.get(key := (row, account.type))) is None:
+            mandate = mandate_for(self._base, row, self._desk.prices)
+            adviser = Adviser(self._desk, mandate, account.type)
+            notices = [*adviser.notices, *adviser.timeline.notices(adviser.today)]
+            found = self._advisers[key] = adviser, notices
+        adviser, shared_notices = found
+        advice = adviser.advise(account, self._choices)
+        if self._choices is not None:
+            require_choices([advice.valued])
+        notices = [*shared_notices, *advice.notices]
+        kept = sum([each.value for each in advice.valued.kept])
+        if advice.valued.kept:
+            names = listing(each.position.name for each in advice.valued.kept)
+            notices.append(f"Kept outside the managed money, worth {cents(kept)}: {names}.")
+        trades = advice.trades
+        return Outcome(
+            account.name,
+            trades.orders,
+            advice.investable + trades.reserve,
+            kept,
+            trades.cost,
+            trades.cash,
+            advice.drift if self._ranked else None,
+            adviser.scenario.plan.strategy,
+            adviser.fits[0].level if adviser.fits else None,
+            adviser.timeline.attitude(adviser.today),
+            tuple(notices),
+        )
+
+
+def advise_book(
+    prices: Prices,
+    base: Mandate,
+    holdings: Holdings,
+    today: date,
+    table: AccountTable = NO_TABLE,
+    choices: Mapping[str, Choice] | None = None,
+    ranked: bool = False,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Book:
+    """In the file's order or, if `ranked`, with the largest drift first.
+
+    Without `choices`, where nobody can be asked, holdings outside the model are all kept.
+    """
+    market = latest_market(prices, base.scenario)
+    price_list = PriceList(prices, market)
+    if holdings.accounts:
+        price_list.require_real(holdings.accounts)
+    book = Book(
+        market, price_list.day, price_list.staleness(today), problems=dict(holdings.problems)
+    )
+    book.general_notices += [
+        *market.lasting_notices,
+        *holdings.notices,
+        *_mismatches(holdings, table),
+    ]
+
+    entries = []
+    for account in holdings.accounts:
+        if problem := table.problems.get(key := account.name.casefold()):
+            book.problems[account.name] = problem
+        else:
+            entries.append((account, table.rows.get(key, ())))
+    outcomes = map(Clerk(prices, base, today, choices, ranked), entries)
+    for done, ((account, _), outcome) in enumerate(zip(entries, outcomes, strict=True)):
+        if on_progress:
+            on_progress(done, len(entries))
+        if isinstance(outcome, str):
+            book.problems[account.name] = outcome
+        else:
+            book.outcomes.append(outcome)
+    if ranked:
+        book.outcomes.sort(key=lambda outcome: -(outcome.drift or 0))
+    return book
+
+
+def outsiders_of(
+    holdings: Holdings, prices: PriceList, choices: Mapping[str, Choice]
+) -> list[Outsider]:
+    found = []
+    for account in holdings.accounts:
+        with suppress(InputError):  # the book reports it
+            found += prices.value(account, choices).outsiders
+    return found
+
+
+def _mismatches(holdings: Holdings, table: AccountTable) -> list[str]:
+    """A spreadsheet drops an account number's leading zeros, and then nothing matches."""
+    if table is NO_TABLE:
+        return []
+    held = {n.casefold(): n for n in (*(a.name for a in holdings.accounts), *holdings.problems)}
+    notices = list(table.notices)
+    if unset := [name for key, name in held.items() if key not in table.names]:
+        notices.append(f"No settings are given for {listing(unset)}; the common ones were used.")
+    if idle := [name for key, name in table.names.items() if key and key not in held]:
+        notices.append(f"There are settings but no holdings for {listing(idle)}.")
+    return notices

@@ -1,0 +1,202 @@
+"""All that follows for one client from today's prices. Each part is worked out when first asked."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from roboadvisor.advice.adviser import Advice, Adviser, Desk
+from roboadvisor.advice.client import Client
+from roboadvisor.advice.goals.paths import bad_year
+from roboadvisor.advice.goals.projection import Projection, month_starts, project
+from roboadvisor.advice.holdings.positions import Account
+from roboadvisor.advice.levels import LevelFit, fit_level
+from roboadvisor.advice.mandate import Mandate, latest_market, within_limits
+from roboadvisor.advice.outlook import Outlook, outlook_for
+from roboadvisor.advice.portfolios import Portfolio, current, model, proposed
+from roboadvisor.advice.terms import GlideStart
+from roboadvisor.advice.timeline import Dates
+from roboadvisor.advice.valuation import Outsider, PriceList, Valuation, require_choices
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.run import run
+from roboadvisor.errors import InputError, naming
+from roboadvisor.market.market import Market, build_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.scenario import Scenario
+
+MIDDLE_LEVEL = 6  # for a goal, until the client has a level
+
+
+@dataclass(frozen=True, eq=False)
+class Consultation:
+    client: Client
+    scenario: Scenario
+    prices: Prices
+    today: date
+
+    @cached_property
+    def market(self) -> Market:
+        return latest_market(self.prices, self.scenario)
+
+    @property
+    def price_list(self) -> PriceList:
+        return self._desk.price_list(self.market)
+
+    @property
+    def level(self) -> int:
+        return self.client.risk_level or MIDDLE_LEVEL
+
+    @property
+    def dates(self) -> Dates:
+        course, retirement = self.client.course, self.client.goal.retirement
+        start = course.lifecycle_start or self.today
+        return Dates(start, course.lifecycle_end or retirement, course.glide_end or retirement)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return outlook_for(self.market, self.scenario, self.client.assumptions)
+
+    @cached_property
+    def main_adviser(self) -> Adviser:
+        """The one for the largest account."""
+        return self._adviser(max(self._stakes, key=lambda stake: stake[1])[0])
+
+    def level_fit(self, budgets_risk: bool) -> LevelFit:
+        """The level as a γ or as a γ_R, whichever strategy is chosen."""
+        adviser = self.main_adviser
+        scenario = adviser.scenario
+        if scenario.plan.budgets_risk != budgets_risk:
+            scenario = scenario.replace(strategy="mrb-bl" if budgets_risk else "mv-bl")
+        return fit_level(adviser.market, scenario, self.level)
+
+    @cached_property
+    def bad_year(self) -> float:
+        return bad_year(self.outlook, self.main_adviser.fits[0].weights)
+
+    @cached_property
+    def valuations(self) -> list[Valuation]:
+        self.price_list.require_real(self.client.accounts)
+        valued = []
+        for account in self.client.accounts:
+            with naming(account.name):
+                valued.append(self.price_list.value(account, self.client.choices))
+        return valued
+
+    @property
+    def outsiders(self) -> list[Outsider]:
+        return [each for valued in self.valuations for each in valued.outsiders]
+
+    @property
+    def wealth(self) -> float:
+        """The managed money, after deposits; without holdings, the scenario's amount."""
+        return sum(value for _, value in self._stakes) or self.scenario.account.amount
+
+    @cached_property
+    def advice(self) -> list[Advice]:
+        if self.client.risk_level is None:
+            raise InputError(
+                "There is no risk level yet; answer the questions, or set one.", "level"
+            )
+        if not self.client.accounts:
+            raise InputError(
+                "There are no holdings yet; enter them, or start from cash.", "accounts"
+            )
+        require_choices(self.valuations)
+        found = []
+        for account in self.client.accounts:
+            with naming(account.name):
+                adviser, start = self._adviser(account), self._glide_start(account)
+                found.append(adviser.advise(account, self.client.choices, start))
+        return found
+
+    @cached_property
+    def portfolios(self) -> list[Portfolio]:
+        return [current(self.advice, self.market), proposed(self.advice), model(self.advice)]
+
+    @cached_property
+    def projection(self) -> Projection:
+        goal = self.client.goal
+        days = month_starts(goal, self.today)
+        paths = {}
+        stakes = [(a.type, self._glide_start(a), value) for a, value in self._stakes]
+        for kind, start, _ in stakes:
+            if (kind, start) not in paths:
+                adviser = self._desk.adviser(self._mandate, kind)
+                paths[kind, start] = adviser.long_run_path(days[:-1], start)
+        shares = [value or 1e-9 for *_, value in stakes]
+        schedule = np.average([paths[kind, start] for kind, start, _ in stakes], 0, shares)
+        wealth = self.wealth if goal.wealth is None else goal.wealth
+        return project(goal, wealth, self.scenario.account.fee, self.outlook, schedule, days)
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        """At a constant level, solved on the first day and starting from its portfolio."""
+        kind = max(self._stakes, key=lambda stake: stake[1])[0].type
+        scenario = within_limits(self.prices, self._mandate, kind)
+        scenario = scenario.replace(profile="static", target_share=None, end=None)
+        market = build_market(self.prices, scenario.universe, scenario.period)
+        fit = fit_level(market, scenario, self.level, market.calendar.first)
+        first = dict(zip(market.universe.symbols, fit.weights, strict=True))
+        scenario = scenario.replace(**{scenario.plan.attitude_name: fit.attitude})
+        return run(self.prices, scenario, first_weights=first)
+
+    @property
+    def to_save(self) -> Client:
+        """With the share from which each account's glide set out, once it has begun."""
+        starts = {start.account: start for start in self.client.course.glide_starts}
+        for account in self.client.accounts:
+            with suppress(InputError):  # a client can be saved whatever is wrong with their plan
+                if start := self._glide_start(account):
+                    starts[account.name] = start
+        return self.client.replace(course={"glide_starts": tuple(starts.values())})
+
+    @property
+    def notices(self) -> list[str]:
+        advisers = [self._adviser(account) for account, _ in self._stakes]
+        told = [*self.market.lasting_notices, *(n for each in advisers for n in each.notices)]
+        return list(dict.fromkeys([*told, *self.outlook.notices]))
+
+    @cached_property
+    def _desk(self) -> Desk:
+        return Desk(self.prices, self.today)
+
+    @cached_property
+    def _mandate(self) -> Mandate:
+        """The client's own course takes the place of the scenario's profile and target."""
+        course = self.client.course
+        scenario = self.scenario.replace(
+            profile="static" if course.end_level is None else "lifecycle",
+            target_share=course.target_share,
+            target_steps=course.target_steps,
+            paper_glide=False,
+        )
+        return Mandate(scenario, self.level, course.end_level, self.dates, self.client.rules)
+
+    @cached_property
+    def _stakes(self) -> list[tuple[Account, float]]:
+        """Each account's managed money. A profile and a goal do without, where it is unknown."""
+        try:
+            stakes = [(v.account, max(v.managed + v.account.deposit, 0)) for v in self.valuations]
+        except InputError:
+            stakes = [(account, 0.0) for account in self.client.accounts]
+        return stakes or [(Account("Account"), 0.0)]
+
+    def _adviser(self, account: Account) -> Adviser:
+        return self._desk.adviser(self._mandate, account.type)
+
+    def _glide_start(self, account: Account) -> GlideStart | None:
+        """None until the glide is due. Then the saved start, or else today's."""
+        adviser, course = self._adviser(account), self.client.course
+        if course.target_share is None or adviser.timeline.first_glide_day(self.today) > self.today:
+            return None
+        if saved := [start for start in course.glide_starts if start.account == account.name]:
+            return saved[0]
+        if account not in self.client.accounts:
+            return None
+        try:
+            require_choices(self.valuations)
+            return adviser.advise(account, self.client.choices).glide_start
+        except InputError:  # the Trades step says why
+            return None

@@ -1,0 +1,1 @@
+"""Will the money last?"""

@@ -1,0 +1,1 @@
+"""What accounts hold, read from brokers' exports and plain tables."""

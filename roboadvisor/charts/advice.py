@@ -1,0 +1,110 @@
+"""A client's portfolios side by side, and their goal through the years."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from roboadvisor.advice.goals.projection import Projection
+from roboadvisor.charts.style import figure, plain, time_axis, time_values, translucent
+from roboadvisor.charts.wealth import money_axis
+from roboadvisor.formatting import currency_sign
+from roboadvisor.market.universe import Universe
+from roboadvisor.palette import NEUTRAL, STRATEGY, holding_colours, stacking_order
+
+_BY_MONTH = {"hoverformat": "%b %Y"}
+
+
+def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
+    """A stacked bar for each portfolio."""
+    colours = holding_colours(universe)
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": plain(str(name)),
+            "x": shares.to_numpy(),
+            "y": list(allocation.columns),
+            "marker": {"color": colours[str(name)]},
+            "text": [f"{share:.0%}" if share >= 0.04 else "" for share in shares],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "hovertemplate": "%{x:.1%}",
+        }
+        for name, shares in allocation.clip(lower=0).iterrows()
+        if shares.max() > 0.0005
+    ]
+    axes = {"xaxis": {"visible": False}, "yaxis": {"autorange": "reversed"}}
+    return figure(bars, 170, barmode="stack", bargap=0.3, showlegend=False, **axes)
+
+
+def fan_chart(projection: Projection, currency: str) -> go.Figure:
+    fan, goal = projection.fan, projection.goal
+    days, spelled = time_values(fan.index), f"{plain(currency_sign(currency))}%{{y:,.0f}}"
+
+    def line(percentile: int, name: str, **options: Any) -> dict[str, Any]:
+        return {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": days,
+            "y": fan[percentile].to_numpy(),
+            "line": {"width": 0, "color": STRATEGY},
+            "hovertemplate": spelled,
+        } | options
+
+    def shaded(opacity: float) -> dict[str, Any]:
+        return {"fill": "tonexty", "fillcolor": translucent(STRATEGY, opacity)}
+
+    traces = [
+        line(90, "1 in 10 above"),
+        line(75, "1 in 4 above", **shaded(0.14)),
+        line(50, "Median", line={"width": 2.4, "color": STRATEGY}, **shaded(0.3)),
+        line(25, "1 in 4 below", **shaded(0.3)),
+        line(10, "1 in 10 below", **shaded(0.14)),
+    ]
+    top = max(fan.max().max(), goal.target, 1.0)
+    chart = figure(
+        traces,
+        340,
+        showlegend=False,
+        hovermode="x unified",
+        legend={"traceorder": "normal"},
+        xaxis=time_axis(fan.index, **_BY_MONTH),
+        yaxis=money_axis(0, top, currency, range=[0, 1.04 * top]),
+    )
+    dotted = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
+    if projection.days[0] < projection.retires < projection.days[-1]:
+        retires = time_values(pd.DatetimeIndex([projection.retires]))[0]
+        chart.add_vline(retires, line=dotted, annotation_text="Retirement")
+    if goal.target:
+        chart.add_hline(goal.target, line=dotted, annotation_text="Target")
+    return chart
+
+
+def schedule_chart(projection: Projection, universe: Universe) -> go.Figure:
+    days, colours = pd.DatetimeIndex(projection.days), holding_colours(universe)
+    weights = np.vstack([projection.schedule, projection.schedule[-1]]).astype(np.float32)
+    areas = [
+        {
+            "type": "scatter",
+            "mode": "none",
+            "name": plain(universe.symbols[asset]),
+            "x": time_values(days),
+            "y": weights[:, asset],
+            "stackgroup": "weights",
+            "fillcolor": colours[universe.symbols[asset]],
+            "hovertemplate": "%{y:.1%}",
+        }
+        for asset in stacking_order(universe)
+    ]
+    return figure(
+        areas,
+        240,
+        showlegend=False,
+        hovermode="x unified",
+        xaxis=time_axis(days, **_BY_MONTH),
+        yaxis={"range": [0, 1], "tickformat": ".0%", "dtick": 0.25},
+    )

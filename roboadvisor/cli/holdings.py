@@ -1,0 +1,20 @@
+"""`roboadvisor holdings`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
+    """Print a broker's export of positions as it is read."""
+    from roboadvisor.advice.holdings.reader import read_holdings_path, require_all
+    from roboadvisor.cli.inputs import tell
+    from roboadvisor.errors import naming
+    from roboadvisor.report.trades import holdings_csv
+
+    read = read_holdings_path(file)
+    with naming(file.name):
+        require_all(read)
+    tell(read.notices)
+    typer.echo(holdings_csv(read.accounts), nl=False)

@@ -1,0 +1,33 @@
+"""The colours of charts, on screen and on paper. Each reads on a light page and on a dark one."""
+
+from itertools import cycle
+
+from roboadvisor.market.universe import Universe
+
+STRATEGY = "#6a62e0"
+PINNED = "#d9568f"
+NEUTRAL = "#8a91a0"
+SIXTY_FORTY = "#1fa08a"
+
+# Neighbours differ in lightness as well as hue, after Okabe and Ito's palette.
+_WARM = ("#d8571a", "#f2a93b", "#c9719f", "#f3dd6b", "#a8432c", "#f7b9a0", "#b98214", "#ee7f6d")
+_COOL = ("#1f66ab", "#7cc3ee", "#12917c", "#b4bfe3", "#3f8fd2", "#9fdcc6", "#55659c", "#4fb5c4")
+
+
+def asset_colours(universe: Universe) -> dict[str, str]:
+    """Warm for growth and cool for defensive."""
+    palettes = {False: cycle(_WARM), True: cycle(_COOL)}
+    return {
+        symbol: next(palettes[bool(defensive)])
+        for symbol, defensive in zip(universe.symbols, universe.defensive, strict=True)
+    }
+
+
+def holding_colours(universe: Universe) -> dict[str, str]:
+    """Those, and grey for what a client holds beside the funds."""
+    return {"To be sold": NEUTRAL, "Cash": "#c9ced9"} | asset_colours(universe)
+
+
+def stacking_order(universe: Universe) -> list[int]:
+    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
+    return sorted(range(len(universe)), key=lambda asset: not universe.defensive[asset])

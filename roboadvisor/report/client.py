@@ -1,0 +1,186 @@
+"""A client's profile and portfolios, as the tables and sentences of the page and the proposal."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.advice.client import Client
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.goals.paths import BAD_YEAR
+from roboadvisor.advice.portfolios import Portfolio
+from roboadvisor.advice.questionnaire import QUESTIONS
+from roboadvisor.advice.stress import EPISODES, episode_returns
+from roboadvisor.advice.valuation import STALE_AFTER_DAYS, coverage
+from roboadvisor.formatting import DASH, exact, figure, iso, listing, long_date
+from roboadvisor.report.tables import percents
+
+SAMPLE = "This client is made up."
+MODEL_NOTE = (
+    "Proposed is the portfolio after today's orders. Model is where the plan would go if trading "
+    "were free."
+)
+
+
+def money(consultation: Consultation, amount: float) -> str:
+    return figure(amount, "money", consultation.market.source.currency)
+
+
+def file_stem(client: Client) -> str:
+    return "-".join(re.findall(r"\w+", client.name))[:60] or "client"
+
+
+def level_sentences(consultation: Consultation) -> list[str]:
+    client, told = consultation.client, []
+    assessment, override = client.assessment, client.override
+    if assessment:
+        told.append(
+            f"The answers give level {assessment.willingness} for willingness to take risk and "
+            f"level {assessment.capacity} for capacity to bear it."
+        )
+    if override:
+        instead = f", in place of the questionnaire's {assessment.level}" if assessment else ""
+        reason = f"The reason: {override.reason}" if override.reason else "No reason was recorded."
+        day = long_date(override.day)
+        told.append(f"The advisor set level {override.level} on {day}{instead}. {reason}")
+    return told
+
+
+def bad_year_sentence(consultation: Consultation) -> str:
+    change, wealth = consultation.bad_year, consultation.wealth
+    outcome = "lose" if change < 0 else "gain only"
+    return (
+        f"In one year out of {1 / BAD_YEAR:.0f}, {money(consultation, wealth)} would {outcome} "
+        f"{money(consultation, abs(change) * wealth)} ({figure(abs(change), 'percent')}) or "
+        f"{'more' if change < 0 else 'less'}. A crash can be worse than that."
+    )
+
+
+def course_sentences(consultation: Consultation) -> list[str]:
+    course, dates = consultation.client.course, consultation.dates
+    told = []
+    if course.end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
+        bolder = " That adds risk over time." if course.end_level > consultation.level else ""
+        told.append(
+            f"Between {long_date(dates.lifecycle_start)} and {long_date(dates.lifecycle_end)} the "
+            f"risk level moves from {consultation.level} to {course.end_level}.{bolder}"
+        )
+    if course.target_share is not None and dates.glide_end:
+        bolder_than = 1 - (course.end_level or consultation.level) / 10
+        bolder = " That adds risk." if course.target_share < bolder_than - 1e-9 else ""
+        told.append(
+            f"A glide takes the defensive share to {exact(course.target_share, 'percent')} by "
+            f"{long_date(dates.glide_end)}, over at most {course.target_steps} rebalances.{bolder}"
+        )
+        told += [
+            f"In {start.account} it set out from {start.share:.1%} on {long_date(start.day)}."
+            for start in course.glide_starts
+        ]
+    return told
+
+
+def answers_table(consultation: Consultation) -> pd.DataFrame:
+    answers = consultation.client.answers
+    given = {q.text: q.answers[answers[key]] for key, q in QUESTIONS.items() if key in answers}
+    return pd.DataFrame({"Answer": given})
+
+
+def coverage_sentence(consultation: Consultation) -> str:
+    kept = [each for each in consultation.outsiders if each.action == "keep"]
+    total = sum(each.managed for each in consultation.valuations) + sum(o.value for o in kept)
+    share = figure(coverage(consultation.valuations), "percent")
+    covered = f"The holdings are worth {money(consultation, total)}, and the model covers {share}."
+    if not kept:
+        return covered
+    names = listing(dict.fromkeys(each.position.name for each in kept), most=5)
+    worth = money(consultation, sum(each.value for each in kept))
+    return f"{covered} {worth} is kept as it is: {names}."
+
+
+def allocation(consultation: Consultation) -> pd.DataFrame:
+    """Shares of the managed money: the funds, what is to be sold, and cash."""
+    portfolios, symbols = consultation.portfolios, list(consultation.market.universe.symbols)
+    funds = pd.DataFrame({each.name: each.weights for each in portfolios}, symbols)
+    to_sell = [sum(o.value for o in each.to_sell) for each in portfolios]
+    amounts = {"To be sold": to_sell} if any(to_sell) else {}
+    amounts["Cash"] = [each.cash for each in portfolios]
+    managed = [each.managed if each.managed >= 0.01 else np.inf for each in portfolios]
+    return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
+
+
+def allocation_table(consultation: Consultation) -> pd.DataFrame:
+    table, covariance = allocation(consultation), consultation.outlook.covariance
+    for each in consultation.portfolios[:2]:
+        of_funds, of_those_to_sell = each.risk_shares(covariance)
+        others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
+        table[f"{each.name} risk share"] = np.append(of_funds, others)
+    return percents(table)
+
+
+def comparison_table(consultation: Consultation) -> pd.DataFrame:
+    outlook, episodes = consultation.outlook, episode_returns(consultation.market)
+
+    def column(portfolio: Portfolio) -> dict[str, str]:
+        weights = portfolio.exposures
+        rows = {
+            "Managed money": money(consultation, portfolio.managed),
+            "Expected return a year": figure(outlook.expected_return(weights), "percent"),
+            "Volatility": figure(outlook.volatility(weights), "percent"),
+        }
+        for name, returns in episodes.items():
+            change = float(weights @ returns)
+            rows[name] = (
+                f"{figure(change, 'percent')} ({money(consultation, change * portfolio.managed)})"
+            )
+        return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
+
+    return pd.DataFrame({each.name: column(each) for each in consultation.portfolios})
+
+
+def split_table(consultation: Consultation) -> pd.DataFrame:
+    defensive = consultation.market.universe.defensive
+    return percents(pd.DataFrame({p.name: p.split(defensive) for p in consultation.portfolios}))
+
+
+def comparison_notes(consultation: Consultation) -> str:
+    market, reached = consultation.market, episode_returns(consultation.market)
+    notes = [returns_assumption(consultation)]
+    if reached:
+        notes.append(
+            "Past falls are hypothetical: these weights, bought at the start and left alone."
+        )
+    if market.source.is_simulated:
+        notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
+    elif missed := [name for name in EPISODES if name not in reached]:
+        notes.append(f"The prices do not reach {listing(missed, 'or')}.")
+    actions = {each.action for each in consultation.outsiders}
+    if "count" in actions:
+        notes.append("A holding that counts as a fund is taken to behave like it.")
+    if "sell" in actions:
+        notes.append(
+            "Holdings to be sold are taken to behave like the market's mix of their side; single "
+            "stocks are riskier than that."
+        )
+    if "keep" in actions:
+        notes.append("Kept holdings are not in these figures.")
+    return " ".join([*notes, *market.borrowed])
+
+
+def returns_assumption(consultation: Consultation) -> str:
+    assumed = consultation.client.assumptions
+    return (
+        f"Expected returns assume that cash earns {exact(assumed.cash_rate, 'percent')} a year and "
+        f"the market's mix of growth funds {exact(assumed.premium, 'percent')} more, before fees "
+        "and taxes. They are not past averages."
+    )
+
+
+def trade_warnings(consultation: Consultation) -> list[str]:
+    """What to check before placing the orders."""
+    today, held_on = consultation.today, consultation.client.holdings_day
+    warnings = list(filter(None, [consultation.price_list.staleness(today)]))
+    if held_on and (today - held_on).days > STALE_AFTER_DAYS:
+        warnings.append(
+            f"The holdings are from {iso(held_on)}; check that they are still the same."
+        )
+    return warnings

@@ -1,0 +1,75 @@
+"""Holdings and the choices about them, as tables to edit and back again."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from roboadvisor.advice.holdings.positions import Account, Holdings
+from roboadvisor.advice.holdings.reader import read_rows, require_all
+from roboadvisor.advice.outside import Choice, suggestion
+from roboadvisor.advice.valuation import Outsider
+from roboadvisor.market.universe import Universe
+from roboadvisor.report.csv import plain_number
+
+KEEP, SELL = "Keep", "Sell"
+SIDES = ("Growth", "Defensive")
+_POSITION_COLUMNS = {
+    "Account": str,
+    "Symbol": str,
+    "Quantity": float,
+    "Value": float,
+    "Description": str,
+}
+
+
+def positions_table(accounts: Iterable[Account]) -> pd.DataFrame:
+    rows = [
+        (a.name, p.symbol, p.quantity, p.value, p.description)
+        for a in accounts
+        for p in a.positions
+    ]
+    return pd.DataFrame(rows, columns=list(_POSITION_COLUMNS)).astype(_POSITION_COLUMNS)
+
+
+def from_positions_table(table: pd.DataFrame) -> Holdings:
+    def text(cell: object) -> str:
+        return (
+            cell
+            if isinstance(cell, str)
+            else plain_number(cell if isinstance(cell, int | float) and cell == cell else None)
+        )
+
+    return require_all(read_rows([list(map(text, row)) for row in table.itertuples(index=False)]))
+
+
+def choice_options(universe: Universe) -> dict[str, Choice]:
+    counted = {f"Count as {s}": Choice(action="count", asset=s) for s in universe.symbols}
+    return {KEEP: Choice(), SELL: Choice(action="sell")} | counted
+
+
+def choices_table(outsiders: Sequence[Outsider], universe: Universe) -> pd.DataFrame:
+    """A row per holding, the largest first, with a suggestion wherever nothing is chosen yet."""
+    labels = {(c.action, c.asset): label for label, c in choice_options(universe).items()}
+    values: dict[str, float] = {}
+    for each in outsiders:
+        values[each.position.name] = values.get(each.position.name, 0) + each.value
+    rows = []
+    for name, each in {each.position.name: each for each in outsiders}.items():
+        choice = each.choice or suggestion(each.position, universe)
+        label, side = labels.get((choice.action, choice.asset), KEEP), SIDES[each.defensive]
+        status = "Chosen" if each.choice else "Suggested"
+        rows.append((name, each.position.description, round(values[name]), label, side, status))
+    table = pd.DataFrame(
+        rows, columns=["Holding", "Description", "Value", "Choice", "Side", "Status"]
+    )
+    return table.sort_values("Value", ascending=False, kind="stable", ignore_index=True)
+
+
+def from_choices_table(
+    table: pd.DataFrame, universe: Universe, for_all: str | None = None
+) -> dict[str, Choice]:
+    options = choice_options(universe)
+    return {
+        name: options[for_all or label].model_copy(update={"defensive": side == SIDES[True]})
+        for name, label, side in zip(table["Holding"], table["Choice"], table["Side"], strict=True)
+    }

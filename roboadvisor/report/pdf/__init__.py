@@ -1,0 +1,1 @@
+"""The proposal that is handed to a client."""

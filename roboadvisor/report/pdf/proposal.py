@@ -1,0 +1,185 @@
+"""The proposal, section by section."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
+
+from roboadvisor.advice.client import Client
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES
+from roboadvisor.formatting import count, exact, figure, long_date
+from roboadvisor.market.simulated import NOTICE as SIMULATED
+from roboadvisor.palette import NEUTRAL, SIXTY_FORTY, STRATEGY
+from roboadvisor.report import client as about
+from roboadvisor.report import goals, trades, wording
+from roboadvisor.report.pdf import drawings
+from roboadvisor.report.pdf.typesetting import document, figures, table, text, unprintable
+from roboadvisor.report.tables import metrics_table
+from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES
+
+_DISCLOSURES = (
+    "Investments can fall as well as rise, and you may get back less than you put in. Past "
+    "performance does not predict future results.",
+    "Expected returns, past falls and the goal projection are hypothetical. They come from a model "
+    "and its assumptions, not from money that was managed, and will differ from what happens.",
+    "Orders are sized at the closing prices shown, and will be filled at other prices.",
+    "This proposal rests on the answers and holdings that were given. It is not tax or legal "
+    "advice.",
+)
+
+
+def proposal_pdf(consultation: Consultation, with_backtest: bool = False) -> bytes:
+    client = consultation.client
+    story = [
+        *_opening(consultation),
+        *_profile(consultation),
+        *_portfolios(consultation),
+        *_trades(consultation),
+        *_goal(consultation),
+        *(_backtest(consultation) if with_backtest else ()),
+        *_assumptions(consultation),
+    ]
+    title = f"Proposal for {client.name}" if client.name else "Investment proposal"
+    footer = " · ".join([*_marks(consultation), long_date(consultation.today), title])
+    return document(story, title, client.advisor, footer)
+
+
+def unprintable_names(client: Client) -> str:
+    """The characters in what the advisor has typed that the font lacks."""
+    holdings = (p.name for account in client.accounts for p in account.positions)
+    reason = client.override.reason if client.override else ""
+    accounts = (account.name for account in client.accounts)
+    return unprintable(" ".join([client.name, client.advisor, reason, *accounts, *holdings]))
+
+
+def _marks(consultation: Consultation) -> dict[str, str]:
+    marks = {"Made-up client": about.SAMPLE} if consultation.client.sample else {}
+    return marks | (
+        {"Simulated prices": SIMULATED} if consultation.market.source.is_simulated else {}
+    )
+
+
+def _opening(consultation: Consultation) -> Iterator[Flowable]:
+    client, proposed = consultation.client, consultation.portfolios[1]
+    by = f" by {client.advisor}" if client.advisor else ""
+    yield text("Investment proposal", "label")
+    yield text(client.name or "Your portfolio", "title")
+    yield text(f"Prepared{by} on {long_date(consultation.today)}")
+    if marks := _marks(consultation):
+        yield text(" ".join(marks.values()), "warning")
+    yield figures(
+        {
+            "Managed money": about.money(consultation, proposed.managed),
+            "Risk level": f"{consultation.level} of 10",
+            "Expected return a year": figure(
+                consultation.outlook.expected_return(proposed.exposures), "percent"
+            ),
+            "Chance of the goal": goals.chance(consultation.projection.chance).capitalize(),
+        }
+    )
+
+
+def _profile(consultation: Consultation) -> Iterator[Flowable]:
+    level, assessment = consultation.level, consultation.client.assessment
+    yield text("Your profile", "heading")
+    stands_for = f"Risk level {level} stands for {10 * level}% in growth funds over the long run."
+    yield text(" ".join([stands_for, *about.level_sentences(consultation)]))
+    if assessment and assessment.conflict:
+        yield text(assessment.conflict)
+    yield text(about.bad_year_sentence(consultation))
+    if course := about.course_sentences(consultation):
+        yield text(" ".join(course))
+    if consultation.client.answers:
+        yield table(about.answers_table(consultation), 0.58, "Question")
+
+
+def _portfolios(consultation: Consultation) -> Iterator[Flowable]:
+    yield CondPageBreak(200)
+    yield text("Current against proposed", "heading")
+    yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(consultation)}")
+    yield drawings.allocation_bars(about.allocation(consultation), consultation.market.universe)
+    yield KeepTogether([table(about.allocation_table(consultation), 0.2, "Of the managed money")])
+    yield KeepTogether([table(about.split_table(consultation), corner="Of all the money")])
+    notes = text(about.comparison_notes(consultation), "note")
+    yield KeepTogether(
+        [table(about.comparison_table(consultation), corner="Return and risk"), notes]
+    )
+
+
+def _trades(consultation: Consultation) -> Iterator[Flowable]:
+    yield CondPageBreak(360)
+    yield text("Today's trades", "heading")
+    priced = f"At the closing prices of {long_date(consultation.price_list.day)}, sales first."
+    yield text(f"{priced} {trades.NO_TAXES}")
+    if warnings := about.trade_warnings(consultation):
+        yield text(" ".join(warnings), "warning")
+    for advice in consultation.advice:
+        account, orders = advice.valued.account, advice.trades.orders
+        currency = consultation.market.source.currency
+        yield CondPageBreak(100)
+        yield text(f"{account.name} · {ACCOUNT_TYPES[account.type]}", "subheading")
+        yield (
+            table(trades.orders_table(orders, currency), 0.46) if orders else text(trades.NO_TRADE)
+        )
+        yield text(" ".join([trades.aftermath(advice), *advice.notices]), "note")
+
+
+def _goal(consultation: Consultation) -> Iterator[Flowable]:
+    projection, market = consultation.projection, consultation.market
+    yield CondPageBreak(380)
+    yield text("Will the money last?", "heading")
+    yield text(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}")
+    yield figures(goals.goal_figures(consultation))
+    yield drawings.fan_chart(projection, market.source.currency)
+    title = text("The allocation through the years", "subheading")
+    yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
+
+
+def _backtest(consultation: Consultation) -> Iterator[Flowable]:
+    result = consultation.backtest
+    shown = [result.strategy, *filter(None, map(result.benchmarks.get, ("60/40", "index")))]
+    wealth = pd.concat([each.wealth for each in shown], axis=1) * consultation.wealth / 100
+    account = result.scenario.account
+    fee = (
+        f"a {exact(account.fee, 'percent')} yearly fee"
+        if account.fee
+        else "no advisory fee was entered"
+    )
+    yield CondPageBreak(440)
+    yield text("Hypothetical backtest, net of fees", "heading")
+    yield text(
+        f"No money was run this way. It is what risk level {consultation.level}, held constant, "
+        f"would have done from {wording.period(result)}, net of fees ({fee}) and of "
+        f"{exact(account.cost, 'basis points')} trading cost, and before taxes."
+    )
+    wealth = wealth.rename(columns={result.strategy.name: "This strategy"})
+    yield drawings.wealth_chart(
+        wealth, (STRATEGY, SIXTY_FORTY, NEUTRAL), result.market.source.currency
+    )
+    yield table(metrics_table(shown), 0.25)
+    own = [notice for notice in result.notices if notice not in consultation.notices]
+    yield text(" ".join([wording.metrics_note(result), *own]), "note")
+
+
+def _assumptions(consultation: Consultation) -> Iterator[Flowable]:
+    scenario, source = consultation.main_adviser.scenario, consultation.market.source
+    plan = scenario.plan
+    cap = wording.setting_value("delta", plan.delta).lower()
+    yield CondPageBreak(280)
+    yield text("Assumptions", "heading")
+    yield text(goals.goal_assumptions(consultation))
+    yield text(
+        f"The strategy is “{STRATEGY_NAMES[plan.strategy]}”, rebalanced "
+        f"{REBALANCING_NAMES[scenario.period.rebalance_every].lower()} and planned "
+        f"{count(plan.full_horizon, 'rebalance')} ahead. A trade must promise "
+        f"{exact(plan.eta, 'basis points')} to be made. Turnover per rebalance: {cap}. "
+        f"Prices: {source.label}."
+    )
+    for view in scenario.forecast.views if plan.uses_regimes else ():
+        yield text(f"The advisor's view: {wording.view_sentence(view)}")
+    for notice in (*consultation.client.holdings_notices, *consultation.notices):
+        yield text(notice, "note")
+    yield CondPageBreak(120)
+    yield text("Disclosures", "heading")
+    yield from (text(disclosure) for disclosure in _DISCLOSURES)

@@ -1,0 +1,164 @@
+"""Holdings and orders as CSV, as tables and in words."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor.advice.adviser import Advice
+from roboadvisor.advice.book import Book
+from roboadvisor.advice.holdings.positions import Account
+from roboadvisor.advice.orders import Order
+from roboadvisor.formatting import cents, count, exact, figure, iso, long_date
+from roboadvisor.market.prices import Source
+from roboadvisor.report.csv import as_text, plain_number, rows_to_csv
+from roboadvisor.report.tables import percents
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import STRATEGY_NAMES
+
+NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
+NO_TRADE = "No trade needed."
+_STEPS_SHOWN = 6
+
+
+def holdings_csv(accounts: Iterable[Account]) -> str:
+    rows = (
+        (as_text(account.name), as_text(p.symbol), plain_number(p.quantity), plain_number(p.value))
+        for account in accounts
+        for p in account.positions
+    )
+    return rows_to_csv(("account", "symbol", "quantity", "value"), rows)
+
+
+def trades_csv(orders: Iterable[tuple[str, Sequence[Order]]], note: str | None = None) -> str:
+    """Each account's sales come before its buys. A note gets a column of its own."""
+    notes = [note] if note else []
+    rows = (
+        (
+            as_text(name),
+            as_text(symbol),
+            action,
+            plain_number(shares),
+            plain_number(price),
+            f"{amount:.2f}",
+            *notes,
+        )
+        for name, own in orders
+        for symbol, action, shares, price, amount in own
+    )
+    heading = ("account", "symbol", "action", "shares", "price", "amount")
+    return rows_to_csv((*heading, *["note"] * len(notes)), rows)
+
+
+def mark(source: Source, is_sample: bool) -> str | None:
+    """What a download must say about itself, so that nobody places its orders."""
+    if source.is_simulated:
+        return "Simulated prices and made-up holdings"
+    return "Made-up holdings" if is_sample else None
+
+
+def orders_table(orders: Sequence[Order], currency: str) -> pd.DataFrame:
+    rows = [
+        (exact(round(o.shares, 6)), _price(o.price, currency), cents(o.amount, currency))
+        for o in orders
+    ]
+    labels = [f"{order.action.capitalize()} {order.symbol}" for order in orders]
+    return pd.DataFrame(rows, labels, ["Shares", "Price", "Amount"])
+
+
+def aftermath(advice: Advice) -> str:
+    """What the orders cost, and what rounding leaves."""
+    trades, currency = advice.trades, advice.adviser.market.source.currency
+    told = []
+    if deposit := advice.valued.account.deposit:
+        kind = "deposit" if deposit > 0 else "withdrawal"
+        told.append(f"This includes the {kind} of {cents(abs(deposit), currency)}.")
+    if trades.orders:
+        rate = exact(advice.adviser.scenario.account.cost, "basis points")
+        told.append(f"The cost, {cents(trades.cost, currency)} at {rate}, is set aside.")
+    left = f"{cents(trades.cash, currency)} stays in cash"
+    if trades.reserve:
+        buffer = min(trades.reserve, trades.cash)
+        left += (
+            f": {cents(buffer, currency)} as the buffer and {cents(trades.cash - buffer, currency)}"
+        )
+    told.append(f"{left} from rounding.")
+    if advice.investable:
+        gap = np.abs(np.array(trades.values) / advice.investable - advice.plan.first_step).max()
+        told.append(f"Every weight ends within {100 * gap + 0.005:.2f} points of the plan.")
+    return " ".join(told)
+
+
+def steps_table(advice: Advice) -> pd.DataFrame:
+    """The weights now, at each planned step, and in the model portfolio."""
+    adviser = advice.adviser
+    columns = {
+        "Now": advice.held / max(advice.held.sum(), 1),
+        "Today's step": advice.plan.first_step,
+    }
+    for step, weights in enumerate(advice.plan.weights[1:_STEPS_SHOWN], start=1):
+        day = adviser.today + timedelta(round(step * adviser.timeline.days_per_step))
+        columns[f"{day:%b %Y}"] = weights
+    return percents(
+        pd.DataFrame(columns | {"Model": advice.model}, list(adviser.price_list.symbols))
+    )
+
+
+def book_remarks(book: Book, scenario: Scenario) -> list[str]:
+    remarks = [book.staleness or f"Orders are priced at the close of {iso(book.price_day)}."]
+    if scenario.period.start or scenario.period.end:
+        remarks.append(
+            "Trades rest on the latest close. A start and an end only date a lifecycle or a glide."
+        )
+    return [*remarks, book_summary(book), NO_TAXES]
+
+
+def book_summary(book: Book) -> str:
+    currency, outcomes = book.market.source.currency, book.outcomes
+    kept = sum(outcome.kept for outcome in outcomes)
+    outside = f" {cents(kept, currency)} is kept outside the managed money." if kept else ""
+    if not (trading := [outcome for outcome in outcomes if outcome.orders]):
+        return NO_TRADE + outside
+    orders = sum(len(outcome.orders) for outcome in trading)
+    cost, cash = sum(each.cost for each in outcomes), sum(each.cash for each in outcomes)
+    return (
+        f"{count(orders, 'order')} in {count(len(trading), 'account')} cost "
+        f"{cents(cost, currency)} and leave {cents(cash, currency)} in cash.{outside}"
+    )
+
+
+def book_figures(book: Book) -> dict[str, str]:
+    currency, outcomes = book.market.source.currency, book.outcomes
+    traded = sum(order.amount for outcome in outcomes for order in outcome.orders)
+    return {
+        "Accounts to trade": f"{sum(bool(o.orders) for o in outcomes):,} of {len(outcomes):,}",
+        "Managed": figure(sum(outcome.managed for outcome in outcomes), "money", currency),
+        "Bought and sold": figure(traded, "money", currency),
+        "Cost": figure(sum(outcome.cost for outcome in outcomes), "money", currency),
+        "Prices of": long_date(book.price_day),
+    }
+
+
+def book_table(book: Book) -> pd.DataFrame:
+    """Numbers stay numbers, so that the columns sort."""
+    return pd.DataFrame(
+        {
+            "Account": outcome.account,
+            "Drift": 100 * (outcome.drift or 0),
+            "Managed": round(outcome.managed),
+            "Kept outside": round(outcome.kept),
+            "Risk": f"Level {outcome.risk_level}"
+            if outcome.risk_level
+            else f"{'γ_R' if outcome.strategy == 'mrb-bl' else 'γ'} = {outcome.attitude:.3g}",
+            "Strategy": STRATEGY_NAMES[outcome.strategy],
+            "Orders": len(outcome.orders),
+            "Traded": round(sum(order.amount for order in outcome.orders)),
+        }
+        for outcome in book.outcomes
+    )
+
+
+def _price(price: float, currency: str) -> str:
+    """A bond's price per unit of face value needs more than cents."""
+    return cents(price, currency) if price >= 10 else cents(price, currency, decimals=4)

@@ -1,0 +1,1 @@
+"""The Client, Goals and Book pages."""

@@ -1,0 +1,189 @@
+"""The Book page's sections."""
+
+from datetime import date
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.advice.account_table import read_account_table
+from roboadvisor.advice.book import Book, advise_book, outsiders_of
+from roboadvisor.advice.holdings.reader import read_holdings
+from roboadvisor.advice.mandate import Mandate, latest_market
+from roboadvisor.advice.samples import sample_book
+from roboadvisor.advice.valuation import PriceList
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import count
+from roboadvisor.market.market import Market
+from roboadvisor.report import trades
+from roboadvisor.ui import actions, frame, loading, panels, sidebar, widgets
+from roboadvisor.ui.advice import fields, outside, path
+from roboadvisor.ui.advice import trades as trade_step
+from roboadvisor.ui.advice.state import OnTheBooks, books
+from roboadvisor.ui.progress import progress
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+MOST_ACCOUNTS = 5_000
+
+
+def controls() -> None:
+    def apply(changes: dict[str, Any]) -> None:
+        books().rules = books().rules.checked(dict(books().rules) | changes)
+
+    with st.sidebar, st.container(gap="xsmall"):
+        st.caption("For every account whose own row does not say otherwise:")
+        sidebar.trading_controls(with_attitude=True)
+        trade_step.rules(fields.Fields("book", books().rules, apply))
+
+
+def begin() -> PriceList:
+    """Draws the heading. Without usable prices the page ends there."""
+    prices = path.usable_prices()
+    if isinstance(prices, InputError):
+        st.title("Book", anchor=False)
+        frame.explain(None, prices, offer_data=True)
+        st.stop()
+    market = latest_market(prices, current().scenario)
+    with st.container(gap="xxsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.title("Book", anchor=False, width="content")
+            if books().is_sample:
+                st.badge("Made-up sample", color="orange")
+        panels.source_line(
+            market.source, "Each account is planned on its own, also those of one person."
+        )
+        frame.explain(market, None)
+    return PriceList(prices, market)
+
+
+def files(prices: PriceList) -> None:
+    held = books()
+    with st.expander(
+        "Files",
+        expanded=not held.is_sample,
+        icon=":material/folder_open:",
+    ):
+        left, right = st.columns(2)
+        with left:
+            about = "A broker's export, or a table with account, symbol, quantity and value."
+            fields.file_drop("book_holdings", "Holdings", _take_holdings, help=about)
+            st.caption(plain(held.file_names.get("holdings", about)))
+        with right:
+            about = (
+                "A column “account”, and any of type, risk_level, gamma, strategy, delta and cash."
+            )
+            fields.file_drop(
+                "book_table", "Settings per account (optional)", _take_table, help=about
+            )
+            st.caption(plain(held.file_names.get("table", about)))
+        widgets.refusal("book_holdings", "book_table")
+        with st.container(horizontal=True):
+            st.button("Sample book", on_click=_sample, args=(prices,))
+            if held.file_names:
+                st.button("Clear", type="tertiary", on_click=_clear)
+
+
+def advise() -> Book | None:
+    held, prices = books(), loading.prices()
+    if held.holdings is None:
+        return None
+    # The Explorer's profile and target have no dates here; an account's own row can give both.
+    scenario = current().scenario.replace(profile="static", target_share=None, start=None, end=None)
+    base, today = Mandate(scenario, rules=held.rules), date.today()
+    key = prices.digest, base, today, tuple(held.choices.items())
+    if held.advised is None or held.advised[0] != key:
+        with st.container(gap=None), progress("Planning each account") as advance:
+            book = advise_book(
+                prices, base, held.holdings, today, held.table, held.choices, True, advance
+            )
+        held.advised = key, book
+    return held.advised[1]
+
+
+def summary(book: Book) -> None:
+    panels.figures(trades.book_figures(book))
+    if book.staleness:
+        st.warning(plain(book.staleness), icon=":material/schedule:")
+    if book.problems:
+        title = f"{count(len(book.problems), 'account')} left out"
+        with st.card(title, icon=":material/error:", height="content"):
+            panels.bullets([f"{name}: {problem}" for name, problem in book.problems.items()])
+
+
+def ranking(book: Book) -> None:
+    if not book.outcomes:
+        return
+    caption = "Drift is the share of the money that is not where the model portfolio has it."
+    card, source = st.card("By drift", caption=caption, height="content"), book.market.source
+    orders = [(outcome.account, outcome.orders) for outcome in book.outcomes]
+    with card.header_extras:
+        write = partial(trades.trades_csv, orders, trades.mark(source, books().is_sample))
+        actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
+    with card:
+        columns = st.column_config
+        picked = st.dataframe(
+            trades.book_table(book),
+            hide_index=True,
+            on_select="rerun",
+            selection_mode="single-row",
+            alt="The accounts, the largest drift first",
+            column_config={
+                "Drift": columns.ProgressColumn(
+                    format="%.1f%%", min_value=0, max_value=100, color="primary"
+                ),
+                **dict.fromkeys(
+                    ("Managed", "Kept outside", "Traded"), columns.NumberColumn(format="%,d")
+                ),
+            },
+        )
+        shown = book.outcomes[min([*picked["selection"]["rows"], 0][0], len(orders) - 1)]
+        st.markdown(
+            f"**{plain(shown.account)}** :gray[· tick a row to see another account's orders]"
+        )
+        if shown.orders:
+            panels.table(
+                trades.orders_table(shown.orders, source.currency), "The orders, sales first"
+            )
+        else:
+            st.markdown(trades.NO_TRADE)
+        st.caption(plain(f"{trades.book_summary(book)} {trades.NO_TAXES}"))
+
+
+def outside_holdings(market: Market, prices: PriceList) -> None:
+    held = books()
+    if held.holdings and (outsiders := outsiders_of(held.holdings, prices, held.choices)):
+        with st.card(outside.TITLE, caption=outside.CAPTION, height="content"):
+            if chosen := outside.choose(outsiders, market.universe):
+                held.choices = chosen
+                st.rerun()
+
+
+def _take_holdings(name: str, content: bytes) -> None:
+    holdings = read_holdings(name, content, MOST_ACCOUNTS)
+    if books().is_sample:
+        _clear()
+    held = books()
+    held.choices = {}  # they were made for other accounts
+    held.holdings, held.file_names["holdings"], held.advised = holdings, name, None
+
+
+def _take_table(name: str, content: bytes) -> None:
+    held = books()
+    held.table, held.file_names["table"], held.advised = (
+        read_account_table(name, content),
+        name,
+        None,
+    )
+
+
+def _sample(prices: PriceList) -> None:
+    _clear()
+    held = books()
+    held.holdings, table = sample_book(prices)
+    held.file_names["holdings"], held.is_sample = "Made-up accounts", True
+    _take_table("Made-up settings", table)
+
+
+def _clear() -> None:
+    st.session_state.books = OnTheBooks(rules=books().rules)

@@ -1,0 +1,71 @@
+"""A client's lifecycle and glide."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.questionnaire import LEVELS
+from roboadvisor.report.client import course_sentences
+from roboadvisor.scenario.groups import SUGGESTED_TARGET
+from roboadvisor.ui import widgets
+from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.text import plain
+
+_LEVELS_SHED = 3  # by a lifecycle that has just been switched on
+
+
+def card(consultation: Consultation, with_retirement: bool = False) -> None:
+    caption = "Both follow the retirement date, unless you give them another."
+    with st.card("Growing more cautious", caption=caption, height="content"):
+        if with_retirement:
+            fields.of_client("goal").day("retirement", width=200)
+        left, right = st.columns(2, gap="medium")
+        with left:
+            _lifecycle(consultation)
+        with right:
+            _glide(consultation)
+        if told := course_sentences(consultation):
+            st.caption(plain(" ".join(told)))
+
+
+def _lifecycle(consultation: Consultation) -> None:
+    client = consultation.client
+
+    def switched(on: bool) -> None:
+        end_level = max(consultation.level - _LEVELS_SHED, LEVELS[0]) if on else None
+        start = client.course.lifecycle_start or consultation.today
+        desk().change("lifecycle", course={"end_level": end_level, "lifecycle_start": start})
+
+    is_on = client.course.end_level is not None
+    about = "Moves the risk aversion steadily to that of another level."
+    st.toggle("Lifecycle", help=about, **fields.bound("lifecycle", is_on, switched))
+    widgets.refusal("lifecycle")
+    if is_on:
+        course = fields.of_client("course")
+        with st.container(horizontal=True, gap="xsmall"):
+            course.choice("end_level", LEVELS)
+            course.day("lifecycle_start", consultation.today)
+            course.day("lifecycle_end", client.goal.retirement)
+
+
+def _glide(consultation: Consultation) -> None:
+    client, course = consultation.client, fields.of_client("course")
+
+    def anew(changes: dict[str, Any]) -> None:
+        course.apply(changes | {"glide_starts": ()})  # a changed glide sets out from today
+
+    is_on = client.course.target_share is not None
+    wired = fields.bound(
+        "glide", is_on, lambda on: anew({"target_share": SUGGESTED_TARGET if on else None})
+    )
+    about = "Moves in equal steps to a fixed defensive share, whatever the forecast says."
+    st.toggle("Glide to a target", help=about, **wired)
+    if is_on:
+        glide = replace(course, apply=anew)
+        with st.container(horizontal=True, gap="xsmall"):
+            glide.number("target_share", 5.0)
+            glide.number("target_steps", 1)
+            glide.day("glide_end", client.goal.retirement)

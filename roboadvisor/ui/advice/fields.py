@@ -1,0 +1,106 @@
+"""Widgets for a client's own settings, bound to the visit's client."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
+from roboadvisor.ui import widgets
+from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.visit import current
+
+
+@dataclass(frozen=True)
+class Fields:
+    """One group of settings, with the way to change it."""
+
+    prefix: str
+    values: Settings
+    apply: Callable[[dict[str, Any]], None]
+
+    def number(self, name: str, step: float, **options: Any) -> None:
+        """Emptied, it returns to its default."""
+        control, default = self._control(name), type(self.values).model_fields[name].default
+        widgets.number_box(
+            self._key(name),
+            getattr(self.values, name),
+            control.unit,
+            step,
+            lambda value: self._set(name, default if value is None else value),
+            label=widgets.with_unit(control),
+            help=control.help,
+            **options,
+        )
+
+    def toggle(self, name: str) -> None:
+        st.toggle(**self._bound(name))
+
+    def day(self, name: str, in_effect: date | None = None, **options: Any) -> None:
+        bound = self._bound(name, in_effect)
+        st.date_input(
+            min_value=FIRST_DAY, max_value=LAST_DAY, format="YYYY-MM-DD", **bound | options
+        )
+        widgets.refusal(self._key(name))
+
+    def choice(self, name: str, choices: Any, **options: Any) -> None:
+        st.selectbox(options=choices, **self._bound(name) | options)
+
+    def _bound(self, name: str, in_effect: Any = None) -> dict[str, Any]:
+        key, control, value = self._key(name), self._control(name), getattr(self.values, name)
+        return bound(
+            key, in_effect if value is None else value, lambda new: self._set(name, new)
+        ) | {
+            "label": control.label,
+            "help": control.help,
+        }
+
+    def _set(self, name: str, value: Any) -> None:
+        with current().attempt(self._key(name)):
+            self.apply({name: value})
+
+    def _key(self, name: str) -> str:
+        return f"{self.prefix}_{name}"
+
+    def _control(self, name: str) -> Control:
+        return self.values.control(name) or Control(name, "")
+
+
+def of_client(group: str) -> Fields:
+    at_desk = desk()
+
+    def apply(changes: dict[str, Any]) -> None:
+        at_desk.client = at_desk.client.replace(**{group: changes})
+
+    return Fields(group, getattr(at_desk.client, group), apply)
+
+
+def bound(key: str, value: Any, on_value: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments by which any widget shows `value` and reports a new one."""
+    widgets.show(key, value)
+    return {"key": key, "on_change": lambda: on_value(st.session_state[key])}
+
+
+def text(name: str, label: str, most: int = 120) -> None:
+    at_desk = desk()
+    key = f"client_{name}"
+    wired = bound(
+        key, getattr(at_desk.client, name), lambda new: at_desk.change(key, **{name: new})
+    )
+    st.text_input(label, max_chars=most, autocomplete="off", **wired)
+
+
+def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
+    """Hands over each file and forgets it: a new key empties the drop zone."""
+    round_key = f"{key}_round"
+    widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
+
+    def dropped() -> None:
+        st.session_state[round_key] += 1
+        if (file := st.session_state[widget]) is not None:
+            with current().attempt(key):
+                take(file.name, file.getvalue())
+
+    st.file_uploader(label, key=widget, on_change=dropped, **options)

@@ -1,0 +1,52 @@
+"""The Goals page's sections."""
+
+import streamlit as st
+
+from roboadvisor.advice.consultation import MIDDLE_LEVEL, Consultation
+from roboadvisor.charts.advice import fan_chart, schedule_chart
+from roboadvisor.report import goals
+from roboadvisor.ui import multiples, panels, sidebar, widgets
+from roboadvisor.ui.advice import fields, profile
+from roboadvisor.ui.text import plain
+
+
+def controls() -> None:
+    goal, assumed = fields.of_client("goal"), fields.of_client("assumptions")
+    with st.sidebar, st.container(gap="xsmall"):
+        profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
+        goal.number("wealth", 10_000.0, placeholder="The managed money")
+        goal.number("contribution", 100.0)
+        goal.day("retirement")
+        goal.number("withdrawal", 100.0)
+        goal.number("years", 1)
+        goal.number("target", 10_000.0)
+        goal.number("chance", 5.0)
+        goal.number("inflation", 0.25)
+        widgets.number("fee", step=0.05)
+        assumed.number("premium", 0.25)
+        assumed.number("cash_rate", 0.25)
+        with st.expander("Strategy"):
+            sidebar.trading_controls()
+
+
+def headline(consultation: Consultation) -> None:
+    with st.spinner("Simulating"):
+        figures = goals.goal_figures(consultation)
+    panels.figures(figures)
+    st.markdown(plain(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}"))
+
+
+def fan(consultation: Consultation) -> None:
+    caption = "The line is the median. The bands hold half of the futures, and eight in ten."
+    with st.card("Wealth, in today's money", caption=caption, height="content"):
+        figure = fan_chart(consultation.projection, consultation.market.source.currency)
+        panels.chart(figure, "fan", "The range of future wealth")
+        st.caption(plain(goals.goal_assumptions(consultation)))
+
+
+def allocation(consultation: Consultation) -> None:
+    universe = consultation.market.universe
+    with st.card("The allocation through the years", height="content"):
+        multiples.asset_key(universe)
+        figure = schedule_chart(consultation.projection, universe)
+        panels.chart(figure, "schedule", "The planned weights in each year")

@@ -1,0 +1,151 @@
+"""Step 2: what the client holds."""
+
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor.advice.client import MOST_ACCOUNTS
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account
+from roboadvisor.advice.holdings.reader import read_holdings, read_rows, read_typed, require_all
+from roboadvisor.advice.valuation import require_choices
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import count
+from roboadvisor.memo import digest
+from roboadvisor.report.client import coverage_sentence
+from roboadvisor.report.csv import plain_number
+from roboadvisor.report.editors import from_positions_table, positions_table
+from roboadvisor.ui import panels, widgets
+from roboadvisor.ui.advice import fields, outside
+from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+
+def step(consultation: Consultation) -> None:
+    client = consultation.client
+    _sources()
+    if not client.accounts:
+        return
+    with st.card("Accounts", caption="Each is planned on its own.", height="content"):
+        for account in client.accounts:
+            _account(account)
+        if client.holdings_notices:
+            st.warning("\n\n".join(map(plain, client.holdings_notices)), icon=":material/info:")
+        with st.expander("See and edit the positions"):
+            _positions_editor()
+    st.markdown(plain(coverage_sentence(consultation)))
+    if consultation.outsiders:
+        _outside(consultation)
+    panels.notices_card([notice for each in consultation.valuations for notice in each.notices])
+
+
+def _sources() -> None:
+    caption = "An account of the same name is replaced."
+    with st.card("Add holdings", caption=caption, height="content"):
+        upload, paste, cash = st.tabs(
+            ["Upload a broker's export", "Type or paste", "Start from cash"]
+        )
+        with upload:
+            about = "From Fidelity, Schwab, Vanguard or Interactive Brokers, or a plain table"
+            fields.file_drop("holdings_file", about, _upload)
+        with paste, st.form("typed_holdings", border=False):
+            st.text_area(
+                "One holding a line, or a table with its heading",
+                key="typed_text",
+                placeholder="VTI 120\nBND $20,000\nAAPL 50 $11,000\nCash $5,000",
+                max_chars=200_000,
+                height=130,
+            )
+            st.form_submit_button("Add these", on_click=_type_in)
+        with (
+            cash,
+            st.form("from_cash", border=False),
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            st.text_input("Account", "New account", LONGEST_TEXT, key="cash_account", width=220)
+            st.number_input(
+                "Amount", 1.0, None, 100_000.0, 10_000.0, "%g", key="cash_amount", width=220
+            )
+            st.form_submit_button("Add this account", on_click=_from_cash)
+        widgets.refusal("holdings_file")
+
+
+def _account(account: Account) -> None:
+    at_desk, key = desk(), digest(account.name)[:12]
+
+    def retyped(kind: str) -> None:
+        at_desk.client = at_desk.client.with_account(account.name, type=kind)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        positions = count(len(account.positions), "position")
+        st.markdown(f"**{plain(account.name)}** · {positions}", width="stretch")
+        st.selectbox(
+            f"Type of {plain(account.name)}",
+            list(ACCOUNT_TYPES),
+            format_func=ACCOUNT_TYPES.__getitem__,
+            label_visibility="collapsed",
+            width=240,
+            **fields.bound(f"type_{key}", account.type, retyped),
+        )
+        remove = partial(at_desk.swap, at_desk.client.without_account(account.name))
+        st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
+
+
+def _positions_editor() -> None:
+    at_desk, columns = desk(), st.column_config
+    version = digest(repr(at_desk.client.accounts))[
+        :12
+    ]  # edits belong to the list they were made on
+    with st.form(f"positions_{version}", border=False, enter_to_submit=False):
+        edited = st.data_editor(
+            positions_table(at_desk.client.accounts),
+            key=f"positions_table_{version}",
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+            alt="Each account's positions",
+            column_config={
+                "Account": columns.TextColumn(default=at_desk.client.accounts[0].name),
+                "Quantity": columns.NumberColumn(format="plain", step=1e-6),
+                "Value": columns.NumberColumn(format="accounting"),
+            },
+        )
+        if st.form_submit_button("Apply changes"):
+            try:
+                at_desk.swap(at_desk.client.with_positions(from_positions_table(edited)))
+            except InputError as error:
+                st.error(plain(error))
+            else:
+                st.rerun()
+
+
+def _outside(consultation: Consultation) -> None:
+    at_desk = desk()
+    with st.card(outside.TITLE, caption=outside.CAPTION, height="content"):
+        try:
+            require_choices(consultation.valuations)
+        except InputError as error:
+            st.warning(plain(error), icon=":material/pan_tool:")
+        if chosen := outside.choose(consultation.outsiders, consultation.market.universe):
+            at_desk.change("choices", choices=chosen)
+            st.rerun()
+
+
+def _upload(name: str, content: bytes) -> None:
+    desk().swap(
+        desk().client.with_holdings(require_all(read_holdings(name, content, MOST_ACCOUNTS)))
+    )
+
+
+def _type_in() -> None:
+    with current().attempt("holdings_file"):
+        desk().swap(
+            desk().client.with_holdings(require_all(read_typed(st.session_state.typed_text)))
+        )
+
+
+def _from_cash() -> None:
+    row = [st.session_state.cash_account, CASH, "", plain_number(st.session_state.cash_amount)]
+    with current().attempt("holdings_file"):
+        desk().swap(desk().client.with_holdings(require_all(read_rows([row]))))

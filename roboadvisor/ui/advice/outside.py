@@ -1,0 +1,60 @@
+"""The table in which the advisor decides about holdings outside the model."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from roboadvisor.advice.outside import Choice
+from roboadvisor.advice.valuation import Outsider
+from roboadvisor.market.universe import Universe
+from roboadvisor.memo import digest
+from roboadvisor.report.editors import (
+    KEEP,
+    SELL,
+    SIDES,
+    choice_options,
+    choices_table,
+    from_choices_table,
+)
+
+TITLE = "Holdings outside the model"
+CAPTION = (
+    "Keep each, sell it, or count it as one of the model's funds. Until you apply a choice it is "
+    "kept. One that counts as a fund is sold only when the plan wants less of that fund."
+)
+
+
+def choose(outsiders: Sequence[Outsider], universe: Universe) -> dict[str, Choice] | None:
+    """The choices, in the run in which they were applied."""
+    table, columns = choices_table(outsiders, universe), st.column_config
+    version = digest(table.to_csv())[:12]  # edits belong to the list they were made on
+    with st.form(f"choices_{version}", border=False, enter_to_submit=False):
+        with st.container(horizontal=True, gap="xsmall"):
+            pressed = {
+                None: st.form_submit_button("Apply these choices", type="primary"),
+                KEEP: st.form_submit_button("Keep all"),
+                SELL: st.form_submit_button("Sell all"),
+            }
+        edited = st.data_editor(
+            table,
+            key=f"choices_table_{version}",
+            hide_index=True,
+            placeholder="",
+            height="content" if len(table) <= 25 else 600,
+            disabled=["Holding", "Description", "Value", "Status"],
+            column_order=["Holding", "Value", "Choice", "Status", "Side", "Description"],
+            alt="What to do with each holding outside the model",
+            column_config={
+                "Value": columns.NumberColumn(format="%,d"),
+                "Choice": columns.SelectboxColumn(
+                    options=list(choice_options(universe)), required=True
+                ),
+                "Side": columns.SelectboxColumn(
+                    options=SIDES, required=True, help="Where it counts in the overall split."
+                ),
+            },
+        )
+    for for_all, was_pressed in pressed.items():
+        if was_pressed:
+            return from_choices_table(edited, universe, for_all)
+    return None

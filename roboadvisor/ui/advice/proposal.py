@@ -1,0 +1,53 @@
+"""Step 5: the PDF."""
+
+import streamlit as st
+
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.report import goals
+from roboadvisor.report.client import file_stem, trade_warnings
+from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
+from roboadvisor.report.wording import period
+from roboadvisor.ui import navigation, widgets
+from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.text import plain
+
+
+def step(consultation: Consultation) -> None:
+    at_desk = desk()
+    warnings = trade_warnings(consultation) if consultation.advice else []
+    with st.card("The goal in the proposal", height="content"):
+        st.markdown(plain(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}"))
+        navigation.link("Goals", "Change it on the Goals page")
+
+    caption = (
+        "The profile, current against proposed, the trades, the goal, assumptions and disclosures."
+    )
+    with st.card("A PDF to hand over", caption=caption, height="content"):
+        with st.container(horizontal=True):
+            fields.text("name", "Client's name")
+            fields.text("advisor", "Advisor's name")
+            widgets.number("fee", step=0.05)
+        with_backtest = st.toggle(
+            "Include a hypothetical backtest, net of fees",
+            key="with_backtest",
+            persist_state="session",
+        )
+        if with_backtest:
+            with st.spinner("Running the backtest"):
+                st.caption(f"It runs from {period(consultation.backtest)}.")
+        if lacking := unprintable_names(consultation.client):
+            warnings.append(
+                f"The PDF's font lacks {lacking[:20]}, which will print as question marks."
+            )
+        for warning in warnings:
+            st.warning(plain(warning), icon=":material/info:")
+        st.download_button(
+            "Download the proposal (PDF)",
+            lambda: proposal_pdf(at_desk.for_download(consultation), with_backtest),
+            f"{file_stem(consultation.client)}-proposal.pdf",
+            "application/pdf",
+            type="primary",
+            icon=":material/picture_as_pdf:",
+            on_click="ignore",
+        )

@@ -1,0 +1,70 @@
+"""The visit's client and book. They live in its session alone: in no link, cache or file."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor.advice.account_table import NO_TABLE, AccountTable
+from roboadvisor.advice.book import Book
+from roboadvisor.advice.client import Client
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.holdings.positions import Holdings
+from roboadvisor.advice.outside import Choice
+from roboadvisor.advice.terms import TradeRules
+from roboadvisor.scenario import Scenario
+from roboadvisor.ui.visit import current
+
+
+@dataclass
+class AtTheDesk:
+    client: Client = field(default_factory=Client)
+    step: int = 0
+    put_aside: tuple[Client, Scenario] | None = None  # by the last change that dropped something
+    consultation: Consultation | None = None  # kept while nothing changes
+
+    def change(self, control: str, /, **changes: Any) -> None:
+        with current().attempt(control):
+            self.client = self.client.replace(**changes)
+
+    def swap(self, client: Client, scenario: Scenario | None = None) -> None:
+        visit = current()
+        self.put_aside = (self.client, visit.scenario) if self.client != Client() else None
+        self.client = client
+        if scenario is not None:
+            visit.adopt(scenario)
+
+    def for_download(self, shown: Consultation) -> Consultation:
+        """With what was typed just before the click, and a solver for the download's own thread."""
+        return replace(shown, client=self.client)
+
+    def undo(self) -> None:
+        if self.put_aside is not None:
+            self.swap(*self.put_aside)
+            self.put_aside = None
+
+
+@dataclass
+class OnTheBooks:
+    holdings: Holdings | None = None
+    table: AccountTable = NO_TABLE
+    file_names: dict[str, str] = field(default_factory=dict)  # by "holdings" and "table"
+    is_sample: bool = False
+    choices: dict[str, Choice] = field(default_factory=dict)
+    rules: TradeRules = field(default_factory=TradeRules)
+    advised: tuple[Hashable, Book] | None = None  # with what it was made from
+
+
+def desk() -> AtTheDesk:
+    if "desk" not in st.session_state:
+        st.session_state.desk = AtTheDesk()
+    found: AtTheDesk = st.session_state.desk
+    return found
+
+
+def books() -> OnTheBooks:
+    if "books" not in st.session_state:
+        st.session_state.books = OnTheBooks()
+    found: OnTheBooks = st.session_state.books
+    return found

@@ -1,0 +1,85 @@
+"""Step 4: today's orders."""
+
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor.advice.adviser import Advice
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES, Account
+from roboadvisor.formatting import long_date
+from roboadvisor.memo import digest
+from roboadvisor.report import trades
+from roboadvisor.report.client import trade_warnings
+from roboadvisor.ui import actions, panels, widgets
+from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
+
+
+def step(consultation: Consultation) -> None:
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        for account in consultation.client.accounts:
+            _deposit(account, named=len(consultation.client.accounts) > 1)
+        rules(fields.of_client("rules"), width=190)
+
+    advice, source = consultation.advice, consultation.market.source
+    for warning in trade_warnings(consultation):
+        st.warning(plain(warning), icon=":material/schedule:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        priced = f"At the closing prices of {long_date(consultation.price_list.day)}, sales first."
+        st.markdown(f"{priced} {trades.NO_TAXES}")
+        orders = [(each.valued.account.name, each.trades.orders) for each in advice]
+        write = partial(trades.trades_csv, orders, trades.mark(source, consultation.client.sample))
+        actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
+    for each in advice:
+        _orders(each)
+    panels.notices_card(consultation.notices)
+
+
+def rules(chosen: fields.Fields, width: int | str = "stretch") -> None:
+    chosen.number("cash_buffer", 0.5, width=width)
+    chosen.number("smallest_trade", 50.0, width=width)
+    chosen.toggle("straight")
+
+
+def _deposit(account: Account, named: bool) -> None:
+    key = f"deposit_{digest(account.name)[:12]}"
+
+    def change(amount: float | None) -> None:
+        with current().attempt(key):
+            desk().client = desk().client.with_account(account.name, deposit=amount or 0.0)
+
+    widgets.number_box(
+        key,
+        account.deposit,
+        "money",
+        1_000.0,
+        change,
+        label=plain(f"Deposit in {account.name[:20]}") if named else "Deposit or withdrawal",
+        help="Below zero for a withdrawal. It is used to rebalance before anything is sold.",
+        width=190,
+    )
+
+
+def _orders(advice: Advice) -> None:
+    account, orders = advice.valued.account, advice.trades.orders
+    with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
+        if orders:
+            currency = advice.adviser.market.source.currency
+            panels.table(trades.orders_table(orders, currency), "The orders, sales first")
+        else:
+            st.success(trades.NO_TRADE, icon=":material/check:")
+        st.caption(plain(trades.aftermath(advice)))
+        for notice in advice.notices:
+            st.warning(plain(notice), icon=":material/info:")
+        with st.expander("The next planned steps, and the model portfolio"):
+            panels.table(
+                trades.steps_table(advice), "The weights now, at each step, and in the model"
+            )
+            st.caption(
+                "Later steps are planned anew when their day comes."
+                if len(advice.plan.weights) > 1
+                else "This plan has one step only."
+            )

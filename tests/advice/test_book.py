@@ -1,0 +1,88 @@
+import pytest
+from pytest import approx
+
+from roboadvisor import InputError, Scenario
+from roboadvisor.advice.account_table import read_account_table
+from roboadvisor.advice.book import advise_book
+from roboadvisor.advice.holdings.reader import read_typed
+from roboadvisor.advice.mandate import Mandate
+
+HELD = "account,symbol,quantity,value\nA,VNQ,900,\nB,CASH,,50000\nB,VTI,300,\nC,MUB,800,\n"
+
+
+@pytest.fixture
+def advise(prices, today):
+    def advised(table="account,gamma\n", held=HELD, **options):
+        settings = read_account_table("settings.csv", table.encode())
+        return advise_book(
+            prices, Mandate(Scenario()), read_typed(held), today, settings, **options
+        )
+
+    return advised
+
+
+def test_each_account_gets_what_it_would_get_alone(advise, desk):
+    book = advise("account,type,risk_level,gamma,strategy,delta\nA,,,3,,0.1\nC,IRA,4,,mrb-bl,\n")
+    mandates = [
+        (Mandate(Scenario(gamma=3, delta=0.1)), "taxable"),
+        (Mandate(Scenario()), "taxable"),
+        (Mandate(Scenario(strategy="mrb-bl"), risk_level=4), "tax-deferred"),
+    ]
+    for outcome, account, mandate in zip(
+        book.outcomes, read_typed(HELD).accounts, mandates, strict=True
+    ):
+        assert outcome.orders == desk.adviser(*mandate).advise(account).trades.orders != []
+    assert "No settings are given for B" in " ".join(book.notices)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Account;Risk aversion;Cap\na;2,5;0,05\n",
+        "Our settings\n\nAccount Number,Owner,γ,Turnover cap\nA,Ann,2.5,5%\n",
+        "delta\tgamma\taccount\n500 bp\t2.50\tA\n",
+    ],
+)
+def test_settings_read_as_people_write_them(advise, text):
+    assert advise(text).outcomes[0] == advise("account,gamma,delta\nA,2.5,0.05").outcomes[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "problem"),
+    [
+        ("gamma", "-1", "at least 0"),
+        ("gamma", "high", "must be a number"),
+        ("gamma", "1,5", "more cells than headings"),
+        ("gamma", "1\nB,2", "second row"),
+        ("risk_level", "11", "from 1 to 10"),
+        ("risk_level", "0", "from 1 to 10"),
+        ("risk_level,gamma", "5,2", "keep one"),
+        ("type", "offshore", "taxable, tax-deferred or tax-free"),
+        ("cash", "-9000000", "withdraw less"),
+        ("cash_buffer", "2", "at most 50%"),
+        ("assets", "VTI;XYZ", "XYZ"),
+    ],
+)
+def test_a_bad_account_is_named_and_does_not_stop_the_others(advise, heading, cells, problem):
+    book = advise(f"account,{heading}\nB,{cells}\n")
+    assert problem in book.problems["B"]
+    assert book.outcomes == advise().outcomes[::2]
+
+
+def test_a_misspelt_setting_is_not_ignored(advise):
+    with pytest.raises(InputError, match="did you mean risk_level"):
+        advise("account,risk_levle\nA,3\n")
+
+
+def test_the_ranking_is_by_distance_from_the_model(advise, desk):
+    model = desk.adviser(Mandate(Scenario())).model_portfolio()
+    drifts = {each.account: each.drift for each in advise(ranked=True).outcomes}
+    assert list(drifts.values()) == sorted(drifts.values(), reverse=True)
+    assert (drifts["A"], drifts["C"]) == approx((1 - model[1], 1 - model[3]))
+
+
+def test_holdings_outside_the_model_are_kept_or_wait_for_a_choice(advise):
+    held = f"{HELD}C,AAPL,1000,200000\n"
+    assert advise(held=held).outcomes[2].orders == advise().outcomes[2].orders
+    assert advise(held=held).outcomes[2].kept == 200_000
+    assert "covers only" in advise(held=held, choices={}).problems["C"]

@@ -1,0 +1,74 @@
+import tomllib
+from urllib.parse import urlsplit
+
+import pandas as pd
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from roboadvisor.advice.questionnaire import QUESTIONS
+from scripts.driver import settle
+from tests.browser.steps import choose, click, download, drop, figures, go_to, main_text, step
+
+HELD = "Symbol,Quantity,Value\nVOO,100,60000\nAAPL,100,20000\nBND,100,\nCash,,5000\n"
+NAME = "Зоя *$1* $2 <i>"
+
+
+def test_from_the_questionnaire_to_the_pdf(visit, server):
+    page = visit(f"{server}/client?delta=0.5")
+    for question in QUESTIONS.values():
+        choose(page, question.text, question.answers[2])
+    assert figures(page)[:2] == ["6 of 10", "60%"]
+
+    click(page, "Next: Holdings")
+    drop(page, HELD)
+    step(page, "Trades")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("choose what to do")
+    click(page, "Go to Holdings")
+    click(page, "Apply these choices")
+    assert "$20,000 is kept as it is" in main_text(page)
+
+    click(page, "Next: Current against proposed")
+    assert "Early 2020" in main_text(page)
+    click(page, "Next: Trades")
+    orders = pd.read_csv(download(page, "Download (CSV)"))
+    assert orders.iloc[0][["symbol", "action", "price"]].tolist() == ["VOO", "sell", 600]
+    assert "AAPL" not in orders.symbol.tolist()
+
+    click(page, "Next: Proposal")
+    page.get_by_role("textbox", name="Client's name").fill(NAME)
+    page.keyboard.press("Tab")
+    settle(page)
+    assert page.locator("h1").inner_text().replace("\u2060", "") == f"Client: {NAME}"
+    pdf = PdfReader(download(page, "Download the proposal"))
+    text = " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
+    assert NAME in text
+    assert f"Sell VOO {orders.shares[0]} $600.00" in text
+
+    go_to(page, "Goals")
+    assert urlsplit(page.url).query == "delta=0.5"
+    saved, before = download(page, "Save").read_text(), figures(page)
+    assert tomllib.loads(saved)["scenario"]["plan"]["delta"] == 0.5
+
+    other = visit(f"{server}/goals")
+    assert figures(other) != before
+    other.get_by_test_id("stPopoverButton").click()
+    drop(other, saved)
+    assert figures(other) == before
+
+
+def test_a_replaced_client_can_be_brought_back(visit, server):
+    page = visit(f"{server}/client")
+    choose(page, "Risk level", "Level 3")
+    click(page, "Sample client")
+    assert figures(page)[0] == "6 of 10"
+    click(page, "Undo")
+    assert figures(page)[0] == "3 of 10"
+
+
+def test_a_book_from_two_files(visit, server):
+    page = visit(f"{server}/book")
+    drop(page, "account,symbol,quantity\nA,VNQ,900\n=B,VTI,500\nC,VTI,lots\n")
+    drop(page, "account,delta\nA,0\n", number=1)
+    assert "C: Row 4 has “lots”" in main_text(page)
+    assert figures(page)[0] == "1 of 2"
+    assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B"}
