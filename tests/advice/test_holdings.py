@@ -161,6 +161,11 @@ def test_the_date_of_the_holdings_is_found():
     assert read(SAME["a table per account"]).as_of == date(2024, 3, 25)
 
 
+def test_an_account_is_named_by_its_title_among_other_notes():
+    text = '"Positions for account Joint ...123 as of 03/25/2024"\nA note\nsymbol,value\nVTI,5\n'
+    assert read(text).accounts[0].name == "Joint ...123"
+
+
 def test_typed_lines():
     typed = read_typed("VTI 120.5\n\nBND, $20,000\ncash 5,000\nAAPL 50 shares $11,000\nVEA,10")
     assert [row[1:] for row in rows(typed)] == [

@@ -10,7 +10,7 @@ from roboadvisor.errors import InputError, quoted
 from roboadvisor.tables.dates import read_dates
 from roboadvisor.tables.sheet import Sheet, clean_name, used_width
 
-_ACCOUNT_TITLE = re.compile(r"positions for (?:account )?(.+?)(?: as of .*)?", re.IGNORECASE)
+_ACCOUNT_TITLE = re.compile(r"positions for (?!all.accounts)(?:account )?(.+?)(?: as of .*)?", re.IGNORECASE)
 _DATED = re.compile(r"(as of|downloaded)\b.*?(\w{3}-\d\d-\d{4}|\d+[/-]\d+[/-]\d+)", re.IGNORECASE)
 _LONGEST_TITLE = 60
 
@@ -54,7 +54,8 @@ def find_tables(sheet: Sheet) -> Layout:
             notes.append(title := clean_name(text))
             continue
         if (table is None or _lacks_numbers(row, table)) and (found := _heading(row, number)):
-            table = Table(row, found, title)
+            named = (note for note in reversed(notes) if _ACCOUNT_TITLE.fullmatch(note))
+            table = Table(row, found, title if tables else next(named, title))
             if "activity" in found:
                 notices.append(f"The transactions from row {number} on were not read.")
             else:
