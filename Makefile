@@ -18,8 +18,8 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-test
-	$(BIN)/python -m benchmarks
+bench: .venv/installed-test .venv-peers/installed
+	$(BIN)/python -m benchmarks $(ARGS)
 
 screenshot: .venv/installed-test
 	$(BIN)/python -m scripts.screenshot
@@ -30,6 +30,11 @@ requirements.txt: pyproject.toml | $(BIN)/python
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "roboadvisor needs Python 3.11, 3.12 or 3.13." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
+
+.venv-peers/installed: benchmarks/peers/requirements.txt | $(BIN)/python
+	$(BIN)/python -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --requirement $<
+	@touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable .

@@ -1,29 +1,83 @@
-"""The engine's answer to a slider, at each of its stops, once the regimes are fitted."""
+"""Backtests and single portfolios, beside the peers on the same forecasts."""
 
+import subprocess
+import tempfile
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from benchmarks.timing import Timing, timed
-from roboadvisor import Prices, Scenario, run_backtest
+import numpy as np
+
+from benchmarks.timing import Row, at_most, faster, fastest
+from roboadvisor import Forecast, Prices, Scenario, run_backtest
+from roboadvisor.arrays import Matrix
+from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
+from roboadvisor.control.plan import plan
+from roboadvisor.control.solver import Solver
+from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.scenario import SETTINGS
 
-SLIDERS = {
-    "mv-bl": ("gamma", "eta", "delta", "lambda0"),
-    "mrb-bl": ("gamma_r", "phi", "eta", "delta"),
-}
+PEERS = Path(__file__).parents[1] / ".venv-peers" / "bin" / "python"
+DATES = 56
+FRICTIONS = Scenario(eta=0.001, delta=0.1, horizon=7)
 
 
-def timings(prices: Prices) -> Iterator[Timing]:
-    def answer(scenario: Scenario) -> object:
-        return run_backtest(prices, scenario).comparison
+def rows(prices: Prices) -> Iterator[Row]:
+    market = run_backtest(prices, FRICTIONS).market
+    scenario = FRICTIONS.replace(end=market.backtest_days[DATES * market.calendar.step])
+    result = run_backtest(prices, scenario)
+    market, forecaster = result.market, strategy_forecaster(scenario)
+    forecasts = [forecast_at(market, row, forecaster, 7) for row in market.calendar.rebalances]
+    closes = market.closes.to_numpy()[market.calendar.rows][:: market.calendar.step]
+    budgets = market.universe.budgets(scenario["gamma_r"])
+    problem = {
+        "means": [forecast.means for forecast in forecasts],
+        "covariances": [forecast.covariances for forecast in forecasts],
+        "returns": closes[1:] / closes[:-1] - 1,
+        "first": (result.weights - result.trades).iloc[0],
+        "budgets": budgets,
+    } | {name: scenario[name] for name in ("gamma", "eta", "delta")}
 
-    answer(Scenario())
-    for strategy, sliders in SLIDERS.items():
-        for name in sliders:
-            control = SETTINGS[name].control
-            scenarios = [Scenario(strategy=strategy, **{name: stop}) for stop in control.steps]
-            yield timed(f"`{strategy}`, each stop of {control.label}", answer, scenarios)
-        attitude = sliders[0]
-        ten = [Scenario(strategy=strategy, **{attitude: n / 5}) for n in range(1, 11)]
-        yield timed(
-            f"`{strategy}`, a sweep of ten values", lambda each: list(map(answer, each)), [ten] * 3
+    mean_variance = _one_more(prices, scenario)
+    peer = _peer("cvxportfolio", problem, result.weights.to_numpy())
+    yield faster("One more `mv-bl` backtest in a sweep", mean_variance, *peer, 80)
+    budgeting = _one_more(prices, scenario.replace(strategy="mrb-bl"))
+    yield at_most("The same for `mrb-bl`", budgeting, "`mv-bl`", mean_variance, 4)
+
+    # Without expected returns, risk budgeting is the peer's problem: meet the budgets.
+    for kind, name, objective, reward in (
+        ("mean-variance", "PyPortfolioOpt", MeanVariance(scenario["gamma"]), 1),
+        ("risk-budget", "skfolio", RiskBudget(budgets, scenario["phi"]), 0),
+    ):
+        single = [Forecast(reward * each.means[:1], each.covariances[:1]) for each in forecasts]
+        ours = partial(_portfolios, single, objective)
+        peer = _peer(name, problem, ours())
+        yield faster(f"{DATES} single-period {kind} portfolios", fastest(ours), *peer, 20)
+
+
+def _one_more(prices: Prices, scenario: Scenario) -> float:
+    """The mean over every stop of the slider, with the simulation and the metrics."""
+    name = scenario.plan.attitude_name
+    axis = Axis(name, SETTINGS[name].control.steps)
+    return fastest(lambda: Sweep(scenario, [axis]).finish(prices)) / len(axis.values)
+
+
+def _portfolios(forecasts: list[Forecast], objective: Objective) -> Matrix:
+    solver, equal = Solver(), np.full(len(forecasts[0].means[0]), 1 / len(forecasts[0].means[0]))
+    return np.array([plan(each, objective, equal, solver=solver).first_step for each in forecasts])
+
+
+def _peer(name: str, problem: dict[str, Any], ours: Matrix) -> tuple[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        asked, answered = Path(folder, "problem.npz"), Path(folder, "answer.npz")
+        np.savez(asked, ours=ours, **problem)
+        script = Path(__file__).with_name("peers") / "solve.py"
+        subprocess.run(
+            [PEERS, script, name.lower(), asked, answered], check=True, env={"HOME": folder}
         )
+        with np.load(answered) as answer:
+            return f"{name} ({answer['setting']}; within {answer['gap']:.0e})", float(
+                answer["seconds"]
+            )

@@ -3,15 +3,17 @@
 import io
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import Timing, timed
+from benchmarks.timing import Row, fastest, spelled
+from roboadvisor import Prices
 from roboadvisor.market.files.reader import read_price_file
 
 
-def timings() -> Iterator[Timing]:
+def rows(_: Prices) -> Iterator[Row]:
     for form, (write, sizes) in _FORMS.items():
         per_day = len(write(_table(200))) / 200
         for megabytes in sizes:
@@ -20,8 +22,9 @@ def timings() -> Iterator[Timing]:
             _read(content)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            work = f"Read {len(content) / 1e6:.1f} MB, {form} (peak {peak / 1e6:.0f} MB)"
-            yield timed(work, _read, [content] * 3)
+            seconds = fastest(partial(_read, content), 2)
+            work = f"Read {len(content) / 1e6:.0f} MB of prices, {form}"
+            yield Row(work, f"{spelled(seconds)}, {peak / 1e6:.0f} MB more")
 
 
 def _read(content: bytes) -> object:
@@ -38,12 +41,6 @@ def _wide(table: pd.DataFrame) -> bytes:
     return table.to_csv().encode()
 
 
-def _european(table: pd.DataFrame) -> bytes:
-    marks = str.maketrans(",.", ".,")
-    spelled = table.map(lambda price: f"{price:,.2f} €".translate(marks))
-    return spelled.to_csv(sep=";", date_format="%d.%m.%Y").encode("cp1252")
-
-
 def _long(table: pd.DataFrame) -> bytes:
     rows = table.reset_index().melt("Date", var_name="Ticker", value_name="Close")
     return rows.to_csv(index=False, date_format="%m/%d/%Y").encode()
@@ -55,8 +52,7 @@ def _workbook(table: pd.DataFrame) -> bytes:
 
 
 _FORMS: dict[str, tuple[Callable[[pd.DataFrame], bytes], tuple[float, ...]]] = {
-    "wide": (_wide, (2.5, 10, 24)),
-    "wide with decimal commas and € signs": (_european, (10,)),
-    "long": (_long, (2.5, 10, 24)),
+    "wide": (_wide, (10, 24)),
+    "long": (_long, (10, 24)),
     "a workbook near the limit when unpacked": (_workbook, (3.2,)),
 }

@@ -1,29 +1,46 @@
-"""Repeated measurements of one piece of work."""
+"""Measurements, and the rows of the table that they fill."""
 
-import statistics
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Callable
+from typing import NamedTuple
 
-T = TypeVar("T")
+REPEATS = 5
 
 
-@dataclass(frozen=True)
-class Timing:
+class Row(NamedTuple):
     work: str
-    seconds: list[float]
-
-    def row(self) -> str:
-        figures = (statistics.median(self.seconds), max(self.seconds))
-        cells = [f"{each:.1f} s" if each >= 1 else f"{1000 * each:.0f} ms" for each in figures]
-        return f"| {self.work} | {' | '.join(cells)} |"
+    measured: str
+    beside: str = ""
+    ratio: str = ""
+    aim: str = ""
 
 
-def timed(work: str, do: Callable[[T], object], cases: Iterable[T]) -> Timing:
-    seconds = []
-    for case in cases:
-        started = time.perf_counter()
-        do(case)
-        seconds.append(time.perf_counter() - started)
-    return Timing(work, seconds)
+def once(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def fastest(work: Callable[[], object], repeats: int = REPEATS) -> float:
+    """On a shared machine, noise only ever adds time."""
+    return min(once(work) for _ in range(repeats))
+
+
+def spelled(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def faster(work: str, ours: float, peer: str, theirs: float, aim: float | None = None) -> Row:
+    verdict = (
+        "" if aim is None else f"{aim:g}× faster{'' if theirs / ours >= aim else ': **missed**'}"
+    )
+    return Row(
+        work, spelled(ours), f"{peer}: {spelled(theirs)}", f"{theirs / ours:.0f}× faster", verdict
+    )
+
+
+def at_most(work: str, ours: float, other: str, theirs: float, aim: float | None = None) -> Row:
+    verdict = (
+        "" if aim is None else f"at most {aim:g}×{'' if ours / theirs <= aim else ': **missed**'}"
+    )
+    return Row(work, spelled(ours), f"{other}: {spelled(theirs)}", f"{ours / theirs:.2f}×", verdict)

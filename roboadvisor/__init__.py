@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from roboadvisor.errors import InputError
     from roboadvisor.forecast.base import Forecast, Forecaster, History
     from roboadvisor.forecast.black_litterman import BlackLitterman, RegimeViews
-    from roboadvisor.library import load_prices, run_backtest
+    from roboadvisor.library import Trades, load_prices, plan_trades, run_backtest, run_sweep
     from roboadvisor.market.prices import Prices
     from roboadvisor.scenario import Scenario
     from roboadvisor.scenario.files import load_scenario, save_scenario
@@ -26,9 +26,12 @@ __all__ = [
     "Prices",
     "RegimeViews",
     "Scenario",
+    "Trades",
     "load_prices",
     "load_scenario",
+    "plan_trades",
     "run_backtest",
+    "run_sweep",
     "save_scenario",
 ]
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import BlackLitterman, History, Scenario, run_backtest
-from roboadvisor.forecast.regimes import fit_regimes
+from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.market.market import build_market
 
 PAPER = {"start": "2020-01-02", "end": "2024-11-22", "eta": 0, "drift": False, "cost": 0}

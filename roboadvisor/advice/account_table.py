@@ -1,7 +1,9 @@
 """A book's table of per-account settings."""
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from roboadvisor.advice.holdings.ledger import cleaned
@@ -15,11 +17,13 @@ from roboadvisor.errors import InputError, closest, naming, quoted
 from roboadvisor.formatting import listing
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
-from roboadvisor.scenario import SETTINGS
+from roboadvisor.reading import read_bytes
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import HUGE
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.tables.dates import read_dates
 from roboadvisor.tables.files import read_sheets
+from roboadvisor.tables.limits import MAX_BYTES
 from roboadvisor.tables.numbers import Mark, NumberColumn, voted_mark
 from roboadvisor.tables.sheet import Sheet, cell, is_blank, used_width, words
 
@@ -58,6 +62,10 @@ class AccountTable:
 
 
 NO_TABLE = AccountTable({}, {}, {})
+
+
+def read_account_table_path(path: Path | None) -> AccountTable:
+    return NO_TABLE if path is None else read_account_table(path.name, read_bytes(path, MAX_BYTES))
 
 
 def read_account_table(name: str, content: bytes) -> AccountTable:
@@ -113,6 +121,16 @@ def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
         raise InputError(f"Both a risk level and {attitude} are given; keep one.")
     start, end = scenario.period.start, scenario.period.end
     return Mandate(scenario, level and int(level), None, Dates(start, end, end), rules)
+
+
+def common_mandate(
+    scenario: Scenario, terms: Mapping[str, Any], given: Collection[str], prices: Prices
+) -> Mandate:
+    """For accounts without a row. `given` names the settings that were asked for just now."""
+    row = {name: value for name, value in terms.items() if value is not None}
+    if (attitude := scenario.plan.attitude_name) in given:
+        row[attitude] = scenario[attitude]
+    return mandate_for(Mandate(scenario), tuple(row.items()), prices)
 
 
 def _read(sheet: Sheet, heading_number: int) -> AccountTable:

@@ -6,7 +6,6 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from cachetools import LRUCache
 
 from roboadvisor.advice.holdings.positions import Account, AccountType
 from roboadvisor.advice.levels import model_settings
@@ -68,7 +67,7 @@ class Desk:
     def __init__(self, prices: Prices, today: date) -> None:
         self.prices, self.today = prices, today
         self.solvers = {"piqp": Solver("piqp"), "cvxpy": Solver("cvxpy")}
-        self._advisers: LRUCache[tuple[Mandate, AccountType], Adviser] = LRUCache(256)
+        self._advisers: dict[tuple[Mandate, AccountType], Adviser] = {}
         self._price_lists: dict[tuple[str, ...], PriceList] = {}
 
     def adviser(self, mandate: Mandate, kind: AccountType = "taxable") -> "Adviser":
@@ -100,7 +99,11 @@ class Adviser:
         self._planner = Planner(self.market, plan, self._forecaster, plan.steps, self._solver)
         self._all_cash = np.zeros(len(self.market.universe))
 
-    @property
+    @cached_property
+    def dated_notices(self) -> list[str]:
+        return self.timeline.notices(self.today)
+
+    @cached_property
     def notices(self) -> list[str]:
         notices = [notice for fit in self.fits for notice in fit.notices]
         if self._row < FULL_WINDOW:

@@ -2,39 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple
 
-from cachetools import LRUCache
-
-from roboadvisor.advice.account_table import NO_TABLE, AccountTable, Row, mandate_for, settled
-from roboadvisor.advice.adviser import Adviser, Desk
-from roboadvisor.advice.holdings.positions import Account, AccountType, Holdings
+from roboadvisor.advice.account_table import NO_TABLE, AccountTable
+from roboadvisor.advice.clerk import Clerk, Outcome
+from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.mandate import Mandate, latest_market
-from roboadvisor.advice.orders import Order
 from roboadvisor.advice.outside import Choice
-from roboadvisor.advice.valuation import Outsider, PriceList, require_choices
+from roboadvisor.advice.valuation import Outsider, PriceList
 from roboadvisor.errors import InputError
-from roboadvisor.formatting import cents, listing
+from roboadvisor.formatting import listing
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.scenario.groups import Strategy
+from roboadvisor.parallel import Workers, in_batches
 
-
-class Outcome(NamedTuple):
-    account: str
-    orders: list[Order]
-    managed: float
-    kept: float
-    cost: float
-    cash: float  # after the trades
-    drift: float | None  # where it was asked for
-    strategy: Strategy
-    risk_level: int | None
-    attitude: float
-    notices: tuple[str, ...]
+_BATCH = 500
 
 
 @dataclass
@@ -59,59 +43,6 @@ class Book:
         ]
 
 
-class Clerk:
-    """Advises one account after another. It holds solvers, so it serves one thread."""
-
-    def __init__(
-        self,
-        prices: Prices,
-        base: Mandate,
-        today: date,
-        choices: Mapping[str, Choice] | None,
-        ranked: bool,
-    ) -> None:
-        self._desk, self._base = Desk(prices, today), base
-        self._choices, self._ranked = choices, ranked
-        self._advisers: LRUCache[tuple[Row, AccountType], tuple[Adviser, list[str]]] = LRUCache(256)
-
-    def __call__(self, entry: tuple[Account, Row]) -> Outcome | str:
-        """The outcome, or the reason why there is none."""
-        try:
-            return self._outcome(*settled(*entry))
-        except InputError as error:
-            return str(error)
-
-    def _outcome(self, account: Account, row: Row) -> Outcome:
-        if (found := self._advisers.get(key := (row, account.type))) is None:
-            mandate = mandate_for(self._base, row, self._desk.prices)
-            adviser = Adviser(self._desk, mandate, account.type)
-            notices = [*adviser.notices, *adviser.timeline.notices(adviser.today)]
-            found = self._advisers[key] = adviser, notices
-        adviser, shared_notices = found
-        advice = adviser.advise(account, self._choices)
-        if self._choices is not None:
-            require_choices([advice.valued])
-        notices = [*shared_notices, *advice.notices]
-        kept = sum([each.value for each in advice.valued.kept])
-        if advice.valued.kept:
-            names = listing(each.position.name for each in advice.valued.kept)
-            notices.append(f"Kept outside the managed money, worth {cents(kept)}: {names}.")
-        trades = advice.trades
-        return Outcome(
-            account.name,
-            trades.orders,
-            advice.investable + trades.reserve,
-            kept,
-            trades.cost,
-            trades.cash,
-            advice.drift if self._ranked else None,
-            adviser.scenario.plan.strategy,
-            adviser.fits[0].level if adviser.fits else None,
-            adviser.timeline.attitude(adviser.today),
-            tuple(notices),
-        )
-
-
 def advise_book(
     prices: Prices,
     base: Mandate,
@@ -121,6 +52,7 @@ def advise_book(
     choices: Mapping[str, Choice] | None = None,
     ranked: bool = False,
     on_progress: Callable[[int, int], None] | None = None,
+    workers: Workers | None = None,
 ) -> Book:
     """In the file's order or, if `ranked`, with the largest drift first.
 
@@ -145,14 +77,17 @@ def advise_book(
             book.problems[account.name] = problem
         else:
             entries.append((account, table.rows.get(key, ())))
-    outcomes = map(Clerk(prices, base, today, choices, ranked), entries)
-    for done, ((account, _), outcome) in enumerate(zip(entries, outcomes, strict=True)):
-        if on_progress:
-            on_progress(done, len(entries))
-        if isinstance(outcome, str):
-            book.problems[account.name] = outcome
-        else:
-            book.outcomes.append(outcome)
+    clerk = Clerk(prices, base, today, choices, ranked)
+    if workers:
+        clerk.pack(row for _, row in entries)
+    with closing(in_batches(clerk, entries, _BATCH, workers)) as outcomes:
+        for done, ((account, _), outcome) in enumerate(zip(entries, outcomes, strict=True)):
+            if on_progress and done % _BATCH == 0:
+                on_progress(done, len(entries))
+            if isinstance(outcome, str):
+                book.problems[account.name] = outcome
+            else:
+                book.outcomes.append(outcome)
     if ranked:
         book.outcomes.sort(key=lambda outcome: -(outcome.drift or 0))
     return book

@@ -8,8 +8,9 @@ import numpy as np
 from roboadvisor.advice.terms import Assumptions
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.forecast.black_litterman import LongRun, mixture
-from roboadvisor.forecast.regimes import Regimes, fit_regimes
+from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market
 from roboadvisor.scenario import Scenario
@@ -66,5 +67,5 @@ def outlook_for(market: Market, scenario: Scenario, assumptions: Assumptions) ->
         means = means * assumptions.premium / earned
     else:
         notices.append(_UNSCALED)
-    regimes = fit_regimes(market.window(row).to_numpy())
+    regimes = regimes_at(market, row)
     return Outlook(means, assumptions.cash_rate, regimes, settings.iota, tuple(notices))

@@ -14,9 +14,10 @@ from roboadvisor.control.planner import Decision
 from roboadvisor.control.risk_shares import risk_shares
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.black_litterman import BlackLitterman
-from roboadvisor.forecast.regimes import Regimes, fit_regimes
+from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.formatting import exact
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.scenario import Scenario
@@ -39,7 +40,7 @@ class Explanation:
 
     @cached_property
     def regimes(self) -> Regimes:
-        return fit_regimes(self.result.market.window(self.decision.row).to_numpy())
+        return regimes_at(self.result.market, self.decision.row)
 
     @property
     def returns(self) -> pd.DataFrame:

@@ -28,25 +28,24 @@ def simulate(
     policy: Policy,
     account: AccountSettings,
 ) -> Simulation:
-    held = first
-    returns, holdings, trades = [], [], []
-    for number, (row, until) in enumerate(calendar.periods()):
-        weights = policy(number, held)
-        trades.append(weights - held)
+    periods, days = len(calendar.rebalances), calendar.last - calendar.first
+    returns = np.zeros((periods, calendar.step, len(first)))  # a short last period stays padded
+    returns.reshape(-1, len(first))[:days] = asset_returns[calendar.first + 1 : calendar.last + 1]
+    drift = np.ones((periods, calendar.step + 1, len(first)))  # of each asset, since the rebalance
+    if account.drift:
+        np.cumprod(1 + returns, axis=1, out=drift[:, 1:])
 
-        period = asset_returns[row + 1 : until + 1]
-        path = (
-            _drifted(weights, period) if account.drift else np.tile(weights, (len(period) + 1, 1))
-        )
-        growth = 1 + (path[:-1] * period).sum(axis=1)
-        growth[0] *= 1 - account.cost * np.abs(trades[-1]).sum()
-        returns.append(growth * (1 - account.fee / DAYS_PER_YEAR) - 1)
-        holdings.append(path[:-1])
-        held = path[-1]
-    return Simulation(np.concatenate(returns), np.vstack([*holdings, held]), np.array(trades))
+    held, weights = np.empty((periods + 1, len(first))), np.empty((periods, len(first)))
+    held[0] = first
+    for number in range(periods):
+        weights[number] = policy(number, held[number])
+        grown = weights[number] * drift[number, -1]
+        held[number + 1] = grown / grown.sum() if account.drift else grown
 
-
-def _drifted(weights: Vector, returns: Matrix) -> Matrix:
-    """The weights at the start, and after each day."""
-    values = weights * np.cumprod(1 + returns, axis=0)
-    return np.vstack([weights, values / values.sum(axis=1, keepdims=True)])
+    holdings = weights[:, None] * drift[:, :-1]
+    holdings[:, 1:] /= holdings[:, 1:].sum(axis=2, keepdims=True)
+    trades = weights - held[:-1]
+    growth = 1 + np.einsum("pda,pda->pd", holdings, returns)
+    growth[:, 0] *= 1 - account.cost * np.abs(trades).sum(axis=1)
+    net = growth.ravel()[:days] * (1 - account.fee / DAYS_PER_YEAR) - 1
+    return Simulation(net, np.vstack([holdings.reshape(-1, len(first))[:days], held[-1]]), trades)

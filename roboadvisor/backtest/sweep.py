@@ -2,20 +2,30 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import product
+from functools import partial
+from itertools import islice, product
 from typing import Any
 
 import pandas as pd
 
 from roboadvisor.backtest.metrics import METRICS
-from roboadvisor.backtest.result import Backtest, Runner
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.run import run
 from roboadvisor.errors import InputError, closest, quoted
+from roboadvisor.forecast.parcel import Parcel
+from roboadvisor.forecast.rolling import strategy_forecaster
+from roboadvisor.market.market import build_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.parallel import Workers, in_batches
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.idle import idle_settings
 
 MAX_COMBINATIONS = 10_000
+_BATCH = 4
 _PARTS_PER = {"%": 100, "bp": 10_000}
 _VARIABLE = (
     *(name for name, s in SETTINGS.items() if not isinstance(s.default, tuple)),
@@ -36,20 +46,22 @@ class Axis:
     def parse(cls, text: str) -> "Axis":
         """From "gamma=0.5,1,2". A rate may be written 0.05, 5% or 500 bp."""
         name, _, listed = (part.strip() for part in text.partition("="))
-        name = name.replace("-", "_")
-        if name not in _VARIABLE:
-            guess = closest(name, _VARIABLE)
-            remedy = f"did you mean {guess}?" if guess else "write it as gamma=0.5,1,2."
-            raise InputError(f"{quoted(name)} is not a setting that can be varied; {remedy}")
+        name = _variable(name.replace("-", "_"))
         listed = re.sub(r"\s+(?=%|bp)", "", listed)
         if re.search(r"\d,\d", listed) and re.search(r"[^,][\s;]", listed):
             raise InputError(
                 f"{quoted(listed)} seems to have decimal commas; write them as points."
             )
-        words = [word for word in re.split(r"[,;\s]+", listed) if word]
-        if not words:
+        return cls.of(name, [word for word in re.split(r"[,;\s]+", listed) if word])
+
+    @classmethod
+    def of(cls, name: str, values: Iterable[Any]) -> "Axis":
+        given = list(islice(values, MAX_COMBINATIONS + 1))
+        if not given:
             raise InputError(f"There are no values for {name}; list them as in {name}=0.5,1,2.")
-        return cls(name, tuple(dict.fromkeys(_value(name, word) for word in words)))
+        if len(given) > MAX_COMBINATIONS:
+            raise InputError(f"There are over {MAX_COMBINATIONS:,} values for {name}; list fewer.")
+        return cls(_variable(name), tuple(dict.fromkeys(_value(name, each) for each in given)))
 
     def __str__(self) -> str:
         return f"{self.name}={','.join(str(value).removesuffix('.0') for value in self.values)}"
@@ -84,14 +96,31 @@ class Sweep:
     def remaining(self) -> int:
         return len(self.points) - len(self.metrics)
 
-    def step(self, run: Runner) -> None:
-        number = len(self.metrics)
-        result = run(self.scenarios[number])
-        for notice in result.notices:
-            self._notices.setdefault(notice, []).append(number)
-        self.metrics.append(result.strategy.metrics)
+    def step(self, prices: Prices) -> None:
+        result = run(prices, self.scenarios[len(self.metrics)])
+        self._record(result.strategy.metrics, result.notices)
         if self.keep_backtests:
             self.backtests.append(result)
+
+    def finish(
+        self,
+        prices: Prices,
+        workers: Workers | None = None,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        """All that remains, for the metrics alone."""
+        scenarios = self.scenarios[len(self.metrics) :]
+        job = partial(_measure, prices, _parcel(prices, scenarios) if workers else Parcel())
+        with closing(in_batches(job, scenarios, _BATCH, workers)) as outcomes:
+            for outcome in outcomes:
+                self._record(*outcome)
+                if on_progress:
+                    on_progress(len(self.metrics), len(self.points))
+
+    def _record(self, metrics: dict[str, float], notices: tuple[str, ...]) -> None:
+        for notice in notices:
+            self._notices.setdefault(notice, []).append(len(self.metrics))
+        self.metrics.append(metrics)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -125,9 +154,35 @@ class Sweep:
         return told
 
 
-def _value(name: str, word: str) -> Any:
-    value: Any = word.replace("∞", "inf")
-    if in_parts := re.fullmatch(r"(\d*\.?\d+)(%|bp)", word):
+def _measure(
+    prices: Prices, parcel: Parcel, scenarios: Sequence[Scenario]
+) -> list[tuple[dict[str, float], tuple[str, ...]]]:
+    parcel.unpack()
+    results = (run(prices, scenario) for scenario in scenarios)
+    return [(result.strategy.metrics, result.notices) for result in results]
+
+
+def _parcel(prices: Prices, scenarios: Sequence[Scenario]) -> Parcel:
+    """A forecast that only one combination needs is left to the worker that runs it."""
+    needs = Counter((s.universe, s.period, strategy_forecaster(s), s.plan.steps) for s in scenarios)
+    parcel = Parcel()
+    for (universe, period, forecaster, steps), users in needs.most_common():
+        market = build_market(prices, universe, period)
+        parcel.add(market, market.calendar.rebalances, forecaster, steps if users > 1 else None)
+    return parcel
+
+
+def _variable(name: str) -> str:
+    if name not in _VARIABLE:
+        guess = closest(name, _VARIABLE)
+        remedy = f"did you mean {guess}?" if guess else "write it as gamma=0.5,1,2."
+        raise InputError(f"{quoted(name)} is not a setting that can be varied; {remedy}")
+    return name
+
+
+def _value(name: str, given: Any) -> Any:
+    value = given.replace("∞", "inf") if isinstance(given, str) else given
+    if in_parts := re.fullmatch(r"(\d*\.?\d+)(%|bp)", str(given)):
         value = float(f"{float(in_parts[1]) / _PARTS_PER[in_parts[2]]:.12g}")
     checked = Scenario(**{name: value})
     return float(value) if name == "target_gamma" else checked[name]

@@ -14,7 +14,6 @@ def backtest(
         bool, typer.Option("--json", help="Print metrics, weights, wealth and notices as JSON.")
     ] = False,
 ) -> None:
-    """Show what a strategy would have done, beside the benchmarks."""
     # Imported here, so that --help need not wait for the engine.
     from roboadvisor.backtest.run import run
     from roboadvisor.cli.inputs import resolve, tell, tell_idle_flags

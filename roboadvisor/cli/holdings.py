@@ -7,7 +7,6 @@ import typer
 
 
 def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
-    """Print a broker's export of positions as it is read."""
     from roboadvisor.advice.holdings.reader import read_holdings_path, require_all
     from roboadvisor.cli.inputs import tell
     from roboadvisor.errors import naming

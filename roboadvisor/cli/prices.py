@@ -12,7 +12,6 @@ def prices(
     files: Annotated[list[Path], typer.Argument(metavar="FILE…", show_default=False)],
     date_order: DateOrderOption = None,
 ) -> None:
-    """Print price files as they are read: one table, oldest first."""
     from roboadvisor.cli.inputs import tell
     from roboadvisor.market.files.reader import combine, read_price_paths
     from roboadvisor.report.csv import to_csv

@@ -11,7 +11,6 @@ def replicate(
         list[Path] | None, typer.Option(metavar="FILE", help="The eight ETFs and the S&P 500.")
     ] = None,
 ) -> None:
-    """Make the paper's tables again and check its claims, as Markdown."""
     from roboadvisor.backtest.paper.replication import Replicator
     from roboadvisor.backtest.paper.setting import PAPER
     from roboadvisor.cli.inputs import tell, tell_download

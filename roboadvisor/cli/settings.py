@@ -17,6 +17,12 @@ DateOrderOption = Annotated[
     DateOrder | None,
     typer.Option(help="For a price file whose dates read both ways.", show_default=False),
 ]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Share the work among N local processes.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Share the work over a Dask cluster.")
+]
 
 # Each flag's placeholder. Values stay text here, so that the scenario words every refusal.
 _FLAGS = {

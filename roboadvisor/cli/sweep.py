@@ -1,11 +1,10 @@
 """`roboadvisor sweep`."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
 
-from roboadvisor.cli.settings import Request, with_settings
+from roboadvisor.cli.settings import Request, SchedulerOption, WorkersOption, with_settings
 
 
 @with_settings
@@ -15,22 +14,22 @@ def sweep(
         list[str],
         typer.Option(metavar="NAME=A,B,…", help="A setting and its values; may be repeated."),
     ],
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
-    """Backtest every combination of some settings' values, as CSV."""
-    from roboadvisor.backtest.run import run
     from roboadvisor.backtest.sweep import Axis, Sweep
     from roboadvisor.cli.inputs import resolve, tell, tell_idle_flags
     from roboadvisor.cli.terminal import progress
     from roboadvisor.report.csv import to_csv
     from roboadvisor.report.wording import SWEEPS_ARE_HINDSIGHT
+    from roboadvisor.workers import chosen_workers
 
+    crew = chosen_workers(workers, scheduler)
     axes = [Axis.parse(text) for text in vary]
     prices, scenario = resolve(request)
     work = Sweep(scenario, axes)
     tell_idle_flags(request, work.scenarios)
     with progress("Sweeping") as advance:
-        while work.remaining:
-            advance(len(work.metrics), len(work.points))
-            work.step(partial(run, prices))
+        work.finish(prices, crew, advance)
     tell([*work.idle_axes, *work.notices, SWEEPS_ARE_HINDSIGHT])
     typer.echo(to_csv(work.table.set_index(axes[0].name)), nl=False)

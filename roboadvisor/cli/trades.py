@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from roboadvisor.cli.settings import Request, with_settings
+from roboadvisor.cli.settings import Request, SchedulerOption, WorkersOption, with_settings
 from roboadvisor.errors import InputError
 
 
@@ -31,21 +31,19 @@ def trades(
     smallest_trade: Annotated[
         float | None, typer.Option(metavar="AMOUNT", help="Smaller orders are left out.")
     ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
-    """Print today's orders, in whole shares, for each account of a holdings file."""
-    from roboadvisor.advice.account_table import NO_TABLE, mandate_for, read_account_table, settled
+    from roboadvisor.advice.account_table import common_mandate, read_account_table_path, settled
     from roboadvisor.advice.book import advise_book
     from roboadvisor.advice.holdings.reader import read_holdings_path
-    from roboadvisor.advice.mandate import Mandate
     from roboadvisor.cli.inputs import resolve, tell, tell_idle_flags
     from roboadvisor.cli.terminal import progress
-    from roboadvisor.reading import read_bytes
     from roboadvisor.report.trades import book_remarks, trades_csv
-    from roboadvisor.tables.limits import MAX_BYTES
+    from roboadvisor.workers import chosen_workers
 
-    held, table = read_holdings_path(holdings), NO_TABLE
-    if accounts is not None:
-        table = read_account_table(accounts.name, read_bytes(accounts, MAX_BYTES))
+    crew = chosen_workers(workers, scheduler)
+    held, table = read_holdings_path(holdings), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
             raise InputError(
@@ -58,15 +56,14 @@ def trades(
 
     prices, scenario = resolve(request)
     flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
-    if (attitude := scenario.plan.attitude_name) in request.given:
-        flags[attitude] = scenario[attitude]
-    given = tuple((name, value) for name, value in flags.items() if value is not None)
-    base = mandate_for(Mandate(scenario), given, prices)
+    base = common_mandate(scenario, flags, request.given, prices)
     if accounts is None:
         tell_idle_flags(request, [scenario])
 
     with progress("Planning") as advance:
-        book = advise_book(prices, base, held, date.today(), table, on_progress=advance)
+        book = advise_book(
+            prices, base, held, date.today(), table, workers=crew, on_progress=advance
+        )
     if book.outcomes:
         tell([*book.notices, *book_remarks(book, scenario)])
         typer.echo(trades_csv((each.account, each.orders) for each in book.outcomes), nl=False)

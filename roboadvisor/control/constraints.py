@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,16 @@ class Constraints:
     upper: Vector | float = 1.0
     tilts: Matrix | None = None  # tilts @ x ≤ 0
     target: Target | None = None
+
+    @cached_property
+    def has_bounds(self) -> bool:
+        return bool(np.any(self.lower) or np.min(self.upper) < 1)
+
+    @cached_property
+    def can_be_missed(self) -> bool:
+        """Bounds and tilts can only be missed for the sake of the cap."""
+        limited = self.has_bounds or self.tilts is not None
+        return self.target is not None or (limited and self.turnover_cap < 2)
 
 
 def tilt_rules(membership: Matrix, neutral: Vector, allowed: Mask, limit: float) -> Matrix:

@@ -8,7 +8,12 @@ import numpy as np
 
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.program import Program, Region, TradingCost
-from roboadvisor.control.risk_shares import exact_budget_weights, risk_share_slopes, risk_shares
+from roboadvisor.control.risk_shares import (
+    diagonals,
+    exact_budget_weights,
+    risk_shares,
+    risk_shares_and_slopes,
+)
 from roboadvisor.forecast.base import Forecast
 
 Solve: TypeAlias = Callable[[Program], Matrix]
@@ -46,18 +51,18 @@ class RiskBudget:
 
         def value(x: Matrix) -> float:
             misses = risk_shares(x, forecast.covariances) - self.budgets
-            reward = (forecast.means * x).sum() - penalty * (misses**2).sum()
+            reward = np.vdot(forecast.means, x) - penalty * np.vdot(misses, misses)
             return float(reward) - cost.of(region.trades(x), region.cash)
 
         def best_near(x: Matrix, kappa: float) -> Matrix:
             """The optimum when the risk shares are taken as linear around x."""
-            misses = risk_shares(x, forecast.covariances) - self.budgets
-            slopes = risk_share_slopes(x, forecast.covariances)
-            quadratic = 2 * slopes.mT @ slopes + kappa * np.eye(x.shape[1])
-            linear = (2 * slopes.mT @ misses[..., None] - quadratic @ x[..., None])[..., 0]
-            return solve(
-                Program(penalty * quadratic, penalty * linear - forecast.means, cost, region)
-            )
+            shares, slopes = risk_shares_and_slopes(x, forecast.covariances)
+            weighted = (2 * penalty) * slopes.mT
+            quadratic = weighted @ slopes
+            diagonals(quadratic)[:] += penalty * kappa
+            # Scaling x leaves its shares alone, so slopes @ x is zero and drops out here.
+            linear = (weighted @ (shares - self.budgets)[..., None])[..., 0] - (penalty * kappa) * x
+            return solve(Program(quadratic, linear - forecast.means, cost, region))
 
         if self.stop_early:
             equal = np.full(forecast.means.shape, 1 / len(self.budgets))
@@ -74,11 +79,12 @@ _BestNear: TypeAlias = Callable[[Matrix, float], Matrix]
 
 def _until_settled(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[Matrix, bool]:
     x = best_near(start, KAPPA)  # taken whole, since the start may break the constraints
-    best = value(x)
+    best = None
     for _ in range(MOST_PROGRAMS - 1):
         step = best_near(x, KAPPA) - x
         if np.abs(step).max() < SETTLED:
             return x + step, True
+        best = value(x) if best is None else best
         while (improved := value(x + step)) <= best:
             step /= 2
             if np.abs(step).max() < SETTLED:

@@ -45,10 +45,10 @@ def plan(
     fallbacks = solver.fallbacks
     region = reachable_region(constraints, held, len(forecast))
     weights, settled = objective.optimise(forecast, cost, region, solver)
-    weights = np.clip(weights, region.lower, region.upper)
+    weights = np.minimum(np.maximum(weights, region.limits.lower), region.limits.upper)
     weights[0] = clean_trade(held, weights[0], constraints.turnover_cap)
 
-    events = shortfalls(constraints, weights[0])
+    events = shortfalls(constraints, weights[0]) if constraints.can_be_missed else []
     if not settled:
         events.append(UNSETTLED)
     if solver.fallbacks > fallbacks:

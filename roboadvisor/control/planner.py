@@ -1,6 +1,8 @@
 """The decision at one close. A backtest and today's advice both make it here."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +22,7 @@ from roboadvisor.notices import Event
 from roboadvisor.scenario.groups import PlanSettings
 
 
-@dataclass(frozen=True, eq=False)
-class Decision:
+class Decision(NamedTuple):
     """A plan, with all that led to it."""
 
     row: int
@@ -57,10 +58,16 @@ class Planner:
             settings.eta * universe.each("cost_scale"), settings.eta * universe.each("cost_skew")
         )
         self._solver = solver or Solver(settings.solver)
+        self._budgets: dict[Hashable, Vector] = {}
+        self._latest: tuple[Hashable, Constraints] | None = None
 
     def budgets(self, row: int, attitude: float) -> Vector:
         """b(g) among the assets that may take risk. It is also the first holding."""
-        return self._market.universe.budgets(attitude, (self._upper > 0) & ~self._cash_like(row))
+        if (key := (attitude, self._cash_like(row))) not in self._budgets:
+            eligible = self._upper > 0
+            eligible[[*key[1]]] = False
+            self._budgets[key] = self._market.universe.budgets(attitude, eligible)
+        return self._budgets[key]
 
     def decide(
         self, row: int, held: Vector, attitude: float, defensive_shares: Vector | None = None
@@ -71,7 +78,10 @@ class Planner:
         """
         forecast = forecast_at(self._market, row, self._forecaster, self._steps)
         objective = self._objective(row, attitude)
-        constraints = self._constraints(row, defensive_shares)
+        constraints = self._constraints(row, cash_like := self._cash_like(row))
+        if defensive_shares is not None and not np.isnan(defensive_shares).all():
+            target = Target(self._market.universe.defensive, defensive_shares)
+            constraints = replace(constraints, target=target)
         try:
             best = plan(forecast, objective, held, constraints, self._cost, self._solver)
         except SolverError as error:
@@ -79,8 +89,9 @@ class Planner:
                 f"No plan could be computed for {iso(self._market.days[row])} ({error}); "
                 "try less extreme settings."
             ) from error
-        events = (*map(Event, forecast.notices), *self._cash_events(row), *best.events)
-        return Decision(row, held, forecast, objective, constraints, replace(best, events=events))
+        if told := [*map(Event, forecast.notices), *self._cash_events(cash_like)]:
+            best = replace(best, events=(*told, *best.events))
+        return Decision(row, held, forecast, objective, constraints, best)
 
     def _objective(self, row: int, attitude: float) -> Objective:
         settings = self._settings
@@ -89,36 +100,39 @@ class Planner:
         budgets = self.budgets(row, attitude)
         return RiskBudget(budgets, settings.phi, self._market.calendar.step, settings.paper_stop)
 
-    def _constraints(self, row: int, defensive_shares: Vector | None) -> Constraints:
+    def _constraints(self, row: int, cash_like: tuple[int, ...]) -> Constraints:
+        """The same object while nothing changes, which spares the solver most of its work."""
         settings, universe = self._settings, self._market.universe
-        tilts = target = None
-        if settings.tilt_limit is not None and not settings.budgets_risk:
-            neutral = self._market.neutral_weights[row]
-            tilts = tilt_rules(universe.membership, neutral, self._upper > 0, settings.tilt_limit)
-        if defensive_shares is not None and not np.isnan(defensive_shares).all():
-            target = Target(universe.defensive, defensive_shares)
-        upper = np.where(self._cash_like(row), self._lower, self._upper)
-        return Constraints(settings.delta, self._lower, upper, tilts, target)
+        tilt_limit = None if settings.budgets_risk else settings.tilt_limit
+        depends_on = cash_like, None if tilt_limit is None else row
+        if self._latest is None or self._latest[0] != depends_on:
+            tilts, upper = None, self._upper.copy()
+            if tilt_limit is not None:
+                neutral = self._market.neutral_weights[row]
+                tilts = tilt_rules(universe.membership, neutral, self._upper > 0, tilt_limit)
+            upper[[*cash_like]] = self._lower[[*cash_like]]
+            self._latest = depends_on, Constraints(settings.delta, self._lower, upper, tilts)
+        return self._latest[1]
 
-    def _cash_like(self, row: int) -> Mask:
+    def _cash_like(self, row: int) -> tuple[int, ...]:
         """Under risk budgeting such an asset would take nearly everything."""
-        if not self._settings.budgets_risk:
-            return np.zeros(len(self._upper), dtype=bool)
+        if not self._settings.budgets_risk or self._market.volatility[row].min() >= CASH_LIKE_BELOW:
+            return ()
         cash_like: Mask = self._market.volatility[row] < CASH_LIKE_BELOW
         rest = ~cash_like * self._upper
-        if cash_like.any() and (not rest.any() or rest.sum() + self._lower @ cash_like < 1 - 1e-9):
+        if not rest.any() or rest.sum() + self._lower @ cash_like < 1 - 1e-9:
             raise InputError(
                 f"Risk budgeting holds cash-like {self._market.universe.named(cash_like)} at the "
                 "minimum weight, and no other asset may take the rest; add a riskier asset, "
                 "raise a weight limit, or use mean-variance."
             )
-        return cash_like
+        return tuple(np.flatnonzero(cash_like).tolist())
 
-    def _cash_events(self, row: int) -> list[Event]:
+    def _cash_events(self, cash_like: tuple[int, ...]) -> list[Event]:
         return [
             Event(
                 f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
                 f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and only its minimum weight"
             )
-            for asset in np.flatnonzero(self._cash_like(row))
+            for asset in cash_like
         ]

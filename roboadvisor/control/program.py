@@ -1,11 +1,12 @@
 """The one description of a convex plan, which both solvers read."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from roboadvisor.arrays import Matrices, Matrix, Vector
-from roboadvisor.control.trading import cash_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,14 @@ class TradingCost:
 
     scale: Vector
     skew: Vector
+
+    @cached_property
+    def is_free(self) -> bool:
+        return not self.scale.any()
+
+    @cached_property
+    def of_buying(self) -> Vector:
+        return self.scale + self.skew
 
     def of(self, trades: Matrix, cash: float = 0.0) -> float:
         """Cash goes in or out for free in the first step, where that saves the most."""
@@ -27,14 +36,9 @@ class TradingCost:
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
-    """The weights that each step may hold. They also sum to 1. It is never empty.
+class Limits:
+    """What each step may hold and trade. Plans share one object while nothing in it changes."""
 
-    What `held` lacks of 1 is cash to invest, and what it has over is cash to raise. Neither
-    counts against the cap or the cost.
-    """
-
-    held: Vector
     turnover_cap: float
     lower: Matrix  # steps × assets
     upper: Matrix
@@ -42,16 +46,19 @@ class Region:
     rule_lower: Matrix  # steps × rules
     rule_upper: Matrix
 
-    @property
-    def cash(self) -> float:
-        return cash_share(self.held)
+
+class Region(NamedTuple):
+    """The plans that start from `held`, sum to 1 and keep to the limits. It is never empty."""
+
+    held: Vector
+    cash: float  # to invest or, below zero, to raise; it counts against neither cap nor cost
+    limits: Limits
 
     def trades(self, weights: Matrix) -> Matrix:
-        return np.diff(weights, axis=0, prepend=self.held[None])
+        return np.asarray(weights - np.concatenate([self.held[None], weights[:-1]]))
 
 
-@dataclass(frozen=True, eq=False)
-class Program:
+class Program(NamedTuple):
     """Minimise Σ_h ½·xᵀ·quadratic_h·x + linear_hᵀ·x + cost(trade_h) over the region."""
 
     quadratic: Matrices
@@ -59,11 +66,10 @@ class Program:
     cost: TradingCost
     region: Region
 
-    def scaled(self) -> "Program":
-        """The same program with terms near 1. Solvers' tolerances would swallow real moments."""
-        size = max(np.abs(self.quadratic).max(), np.abs(self.linear).max()) or 1.0
-        cost = TradingCost(self.cost.scale / size, self.cost.skew / size)
-        return Program(self.quadratic / size, self.linear / size, cost, self.region)
+    @property
+    def size(self) -> float:
+        """Solvers divide the terms by it, since their tolerances would swallow real moments."""
+        return float(max(self.quadratic.max(), np.abs(self.linear).max())) or 1.0
 
 
 class SolverError(Exception):

@@ -7,6 +7,7 @@ Wherever that path falls short, the constraint is moved to where the path got.
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy import sparse
 
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.constraints import Constraints
-from roboadvisor.control.program import Region, SolverError
+from roboadvisor.control.program import Limits, Region, SolverError
 from roboadvisor.control.solver_piqp import precise_solver, solution
 from roboadvisor.control.trading import cash_share, clean_trade, most_sold
 from roboadvisor.errors import InputError
@@ -32,21 +33,13 @@ _LIMITS_OVER_TARGET, _STILLNESS = 1e4, 0.1  # each priority outweighs all that f
 
 
 def reachable_region(constraints: Constraints, held: Vector, steps: int) -> Region:
-    asked = _asked_region(constraints, held, steps)
-    has_target = constraints.target is not None
-    has_bounds = asked.lower.any() or (asked.upper < 1).any()
-    has_tilts = constraints.tilts is not None
-    if has_bounds and has_tilts:
-        _require_compatible(replace(constraints, turnover_cap=math.inf, target=None), held)
-    if not (has_target or (math.isfinite(asked.turnover_cap) and (has_bounds or has_tilts))):
-        return asked
-
-    path = _nearest_path(asked, has_target)
-    lower, upper = _eased(asked.lower, asked.upper, path)
-    rule_lower, rule_upper = _eased(asked.rule_lower, asked.rule_upper, path @ asked.rules.T)
-    return replace(
-        asked, lower=np.maximum(lower, 0), upper=upper, rule_lower=rule_lower, rule_upper=rule_upper
-    )
+    limits = _possible_limits(constraints, steps, len(held))
+    if constraints.can_be_missed:
+        path = _nearest_path(limits, held, constraints.target is not None)
+        lower, upper = _eased(limits.lower, limits.upper, path)
+        rules = _eased(limits.rule_lower, limits.rule_upper, path @ limits.rules.T)
+        limits = Limits(limits.turnover_cap, np.maximum(lower, 0), upper, limits.rules, *rules)
+    return Region(held, cash_share(held), limits)
 
 
 def shortfalls(constraints: Constraints, weights: Vector) -> list[Event]:
@@ -69,39 +62,43 @@ def _eased(lower: Matrix, upper: Matrix, reached: Matrix) -> tuple[Matrix, Matri
     )
 
 
-def _asked_region(constraints: Constraints, held: Vector, steps: int) -> Region:
+@lru_cache(32)  # by identity: a planner hands in the same object until something changes
+def _possible_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
+    if constraints.has_bounds and constraints.tilts is not None:
+        alone = replace(constraints, turnover_cap=math.inf, target=None)
+        anywhere = np.full(assets, 1 / assets)
+        if shortfalls(alone, _nearest_path(_asked_limits(alone, 1, assets), anywhere, False)[0]):
+            raise InputError(
+                "No portfolio meets both the weight limits and the tilt limit; raise the tilt "
+                "limit or loosen the weights.",
+                "tilt_limit",
+            )
+    return _asked_limits(constraints, steps, assets)
+
+
+def _asked_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
     """The rules are the tilts, and last the defensive share."""
-    rules = np.empty((0, len(held))) if constraints.tilts is None else constraints.tilts
+    rules = np.empty((0, assets)) if constraints.tilts is None else constraints.tilts
     rule_lower, rule_upper = np.full((steps, len(rules)), -_FREE), np.zeros((steps, len(rules)))
     if (target := constraints.target) is not None:
         rules = np.vstack([rules, target.defensive])
         rule_lower = np.column_stack([rule_lower, np.nan_to_num(target.shares, nan=-_FREE)])
         rule_upper = np.column_stack([rule_upper, np.nan_to_num(target.shares, nan=_FREE)])
-    lower = np.full((steps, len(held)), constraints.lower)
-    upper = np.full((steps, len(held)), constraints.upper)
+    lower = np.full((steps, assets), constraints.lower)
+    upper = np.full((steps, assets), constraints.upper)
     cap = constraints.turnover_cap if constraints.turnover_cap < 2 else math.inf  # 2 trades all
     # Cash has to be placed even where nothing else may move, and the solver needs room for that.
-    return Region(held, max(cap, _ROOM), lower, upper, rules, rule_lower, rule_upper)
+    return Limits(max(cap, _ROOM), lower, upper, rules, rule_lower, rule_upper)
 
 
-def _require_compatible(constraints: Constraints, held: Vector) -> None:
-    nearest = _nearest_path(_asked_region(constraints, held, 1), has_target=False)[0]
-    if shortfalls(constraints, nearest):
-        raise InputError(
-            "No portfolio meets both the weight limits and the tilt limit; raise the tilt limit "
-            "or loosen the weights.",
-            "tilt_limit",
-        )
-
-
-def _nearest_path(asked: Region, has_target: bool) -> Matrix:
-    rows = np.vstack([np.eye(len(asked.held)), asked.rules])
+def _nearest_path(asked: Limits, held: Vector, has_target: bool) -> Matrix:
+    rows = np.vstack([np.eye(len(held)), asked.rules])
     priorities = np.full(len(rows), _LIMITS_OVER_TARGET)
     if has_target:
         priorities[-1] = 1.0
 
     stepper: _NearestStep | None = None
-    path, weights = [], asked.held
+    path, weights = [], held
     for lower, upper in zip(
         np.hstack([asked.lower, asked.rule_lower]),
         np.hstack([asked.upper, asked.rule_upper]),
@@ -144,7 +141,7 @@ class _NearestStep:
         numbers = {
             "c": np.concatenate([-_STILLNESS * before, self._costs]),
             "h_u": np.concatenate(
-                [-lower, upper, -before, [most_sold(before, self._turnover_cap)]]
+                [-lower, upper, -before, [most_sold(cash_share(before), self._turnover_cap)]]
             ),
         }
         if self._solver is None:

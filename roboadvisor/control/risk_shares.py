@@ -13,15 +13,16 @@ def risk_shares(weights: Matrix, covariance: Matrices) -> Matrix:
     return np.asarray(contributions / (contributions.sum(axis=-1, keepdims=True) + _NO_RISK))
 
 
-def risk_share_slopes(weights: Matrix, covariance: Matrices) -> Matrices:
-    """Row i holds the derivatives of asset i's share by each weight."""
+def risk_shares_and_slopes(weights: Matrix, covariance: Matrices) -> tuple[Matrix, Matrices]:
+    """Row i of the slopes holds the derivatives of asset i's share by each weight."""
     exposure = _times(covariance, weights)
-    variance = (weights * exposure).sum(axis=-1, keepdims=True) + _NO_RISK
-    shares = weights * exposure / variance
-    slopes = weights[..., None] * covariance + exposure[..., None] * np.eye(weights.shape[-1])
-    return np.asarray(
-        (slopes - 2 * shares[..., None] * exposure[..., None, :]) / variance[..., None]
-    )
+    variance = np.vecdot(weights, exposure)[..., None] + _NO_RISK
+    marginal = exposure / variance
+    shares = weights * marginal
+    slopes = (weights / variance)[..., None] * covariance
+    slopes -= (2 * shares)[..., None] * marginal[..., None, :]
+    diagonals(slopes)[:] += marginal
+    return shares, slopes
 
 
 def exact_budget_weights(budgets: Vector, covariances: Matrices) -> Matrix:
@@ -29,20 +30,27 @@ def exact_budget_weights(budgets: Vector, covariances: Matrices) -> Matrix:
 
     They are the normalised minimiser of ½yᵀΣy − Σ b·ln y, found by Newton's method.
     """
-    budgeted = budgets > 0
-    b, sigma = budgets[budgeted], covariances[:, budgeted][:, :, budgeted]
-    y = np.sqrt(b / np.diagonal(sigma, axis1=1, axis2=2))
-    y /= np.sqrt((y * _times(sigma, y)).sum(axis=1, keepdims=True))
+    if not (budgeted := budgets > 0).all():
+        weights = np.zeros(covariances.shape[:2])
+        among_them = covariances[:, budgeted][:, :, budgeted]
+        weights[:, budgeted] = exact_budget_weights(budgets[budgeted], among_them)
+        return weights
+    y = np.sqrt(budgets / np.diagonal(covariances, axis1=1, axis2=2))
+    y /= np.sqrt(np.vecdot(y, _times(covariances, y)))[:, None]
     for _ in range(100):
-        hessian = sigma + (b / y**2)[..., None] * np.eye(len(b))
-        step = np.linalg.solve(hessian, (_times(sigma, y) - b / y)[..., None])[..., 0]
-        relative = step / y
-        y = y - step / np.maximum(relative.max(axis=1, keepdims=True) / 0.9, 1)  # stays positive
-        if np.abs(relative).max() < 1e-6:
+        pull, hessian = budgets / y, covariances.copy()
+        diagonals(hessian)[:] += pull / y
+        relative = np.linalg.solve(hessian, (_times(covariances, y) - pull)[..., None])[..., 0] / y
+        largest = np.abs(relative).max()
+        y *= 1 - relative / max(relative.max() / 0.9, 1)  # stays positive
+        if largest < 1e-3:  # the error is about the square of the last step
             break
-    weights = np.zeros(covariances.shape[:2])
-    weights[:, budgeted] = y / y.sum(axis=1, keepdims=True)
-    return weights
+    return np.asarray(y / y.sum(axis=1, keepdims=True))
+
+
+def diagonals(matrices: Matrices) -> Matrix:
+    """A view that can be written to."""
+    return np.asarray(np.einsum("...ii->...i", matrices))
 
 
 def _times(covariance: Matrices, weights: Matrix) -> Matrix:

@@ -15,7 +15,6 @@ class Solver:
         self.fallbacks = 0
 
     def __call__(self, program: Program) -> Matrix:
-        program = program.scaled()
         if self._direct is not None:
             try:
                 return self._direct(program)

@@ -14,7 +14,7 @@ _TOLERANCES = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-10}
 
 
 def solve_with_cvxpy(program: Program) -> Matrix:
-    region, cost = program.region, program.cost
+    region, limits, cost = program.region, program.region.limits, program.cost
     weights = cp.Variable(program.linear.shape)
 
     terms, constraints = [], []
@@ -29,15 +29,15 @@ def solve_with_cvxpy(program: Program) -> Matrix:
         risk = cp.quad_form(x, cp.psd_wrap(program.quadratic[h])) / 2
         terms.append(risk + program.linear[h] @ x + cost.scale @ cp.abs(trade) + cost.skew @ trade)
 
-        constraints += [cp.sum(x) == 1, x >= region.lower[h], x <= region.upper[h]]
-        if math.isfinite(region.turnover_cap):
-            constraints.append(cp.norm1(trade) <= region.turnover_cap)
-        if len(region.rules):
-            constraints.append(region.rules @ x >= region.rule_lower[h])
-            constraints.append(region.rules @ x <= region.rule_upper[h])
+        constraints += [cp.sum(x) == 1, x >= limits.lower[h], x <= limits.upper[h]]
+        if math.isfinite(limits.turnover_cap):
+            constraints.append(cp.norm1(trade) <= limits.turnover_cap)
+        if len(limits.rules):
+            constraints.append(limits.rules @ x >= limits.rule_lower[h])
+            constraints.append(limits.rules @ x <= limits.rule_upper[h])
         before = x
 
-    return _minimise(sum(terms), constraints, weights)
+    return _minimise(sum(terms) / program.size, constraints, weights)
 
 
 def solve_standard_form(

@@ -6,15 +6,15 @@ there is cash to place, the last variables are how much of it goes into or out o
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import piqp
-from cachetools import LRUCache
 from scipy import sparse
 
 from roboadvisor.arrays import Matrix, Vector
-from roboadvisor.control.program import Program, SolverError
+from roboadvisor.control.program import Limits, Program, Region, SolverError, TradingCost
 
 _MOST_SHAPES = 16  # the accounts of a book differ in a few
 
@@ -33,42 +33,44 @@ def precise_solver() -> Any:
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-9
     solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-10
     solver.settings.preconditioner_scale_cost = True
+    _take_care(solver, False)
     return solver
 
 
 def solution(solver: Any) -> Vector:
     """Where a tight cap leaves the plan almost no room, only the slower, refined steps converge."""
-    for refine, iterations in ((False, 40), (True, 250)):
-        solver.settings.iterative_refinement_always_enabled = refine
-        solver.settings.max_iter = iterations
-        if (status := solver.solve()) == piqp.PIQP_SOLVED:
-            return np.array(solver.result.x)
-    raise SolverError(f"piqp ended as {status.name}")
+    if (status := solver.solve()) != piqp.PIQP_SOLVED:
+        _take_care(solver, True)
+        status = solver.solve()
+        _take_care(solver, False)
+    if status != piqp.PIQP_SOLVED:
+        raise SolverError(f"piqp ended as {status.name}")
+    return np.array(solver.result.x)
+
+
+def _take_care(solver: Any, refined: bool) -> None:
+    solver.settings.iterative_refinement_always_enabled = refined
+    solver.settings.max_iter = 250 if refined else 40
 
 
 class DirectSolver:
-    """Holds piqp's workspace, so it must not be shared between threads."""
+    """Holds piqp's workspaces, so it must not be shared between threads."""
 
     def __init__(self) -> None:
-        self._set_up: LRUCache[_Shape, tuple[_Layout, Any]] = LRUCache(_MOST_SHAPES)
+        self._workspaces: dict[_Shape, _Workspace] = {}
 
     def __call__(self, program: Program) -> Matrix:
-        shape = _shape(program)
-        if shape in self._set_up:
-            layout, solver = self._set_up[shape]
-            solver.update(**layout.numbers(program))
-        else:
-            layout, solver = self._set_up[shape] = _Layout(shape), precise_solver()
-            solver.setup(A=layout.sums, **layout.numbers(program))
-        return solution(solver)[: program.linear.size].reshape(program.linear.shape)
-
-
-def _shape(program: Program) -> _Shape:
-    steps, assets = program.linear.shape
-    capped = math.isfinite(program.region.turnover_cap)
-    has_sales = capped or bool(program.cost.scale.any())
-    places_cash = has_sales and bool(program.region.cash)
-    return _Shape(steps, assets, len(program.region.rules), capped, has_sales, places_cash)
+        limits = program.region.limits
+        capped = math.isfinite(limits.turnover_cap)
+        has_sales = capped or not program.cost.is_free
+        places_cash = has_sales and bool(program.region.cash)
+        steps, assets = program.linear.shape
+        shape = _Shape(steps, assets, len(limits.rules), capped, has_sales, places_cash)
+        if (workspace := self._workspaces.get(shape)) is None:
+            if len(self._workspaces) == _MOST_SHAPES:
+                self._workspaces.clear()
+            workspace = self._workspaces[shape] = _Workspace(_layout(shape))
+        return workspace.solve(program)
 
 
 class _Layout:
@@ -77,72 +79,107 @@ class _Layout:
     def __init__(self, shape: _Shape) -> None:
         self.shape = steps, assets, rules, capped, has_sales, places_cash = shape
         weights = steps * assets
-        self.sales, self.placings = weights * has_sales, assets * places_cash
-        self.size = weights + self.sales + self.placings
+        sales, placings = weights * has_sales, assets * places_cash
+        self.size = weights + sales + placings
+        self.weights, self.sales = slice(weights), slice(weights, weights + sales)
+        self.placings = slice(weights + sales, self.size)
         each_step = sparse.eye_array(steps)
         totals = sparse.kron(each_step, np.ones((1, assets)))
 
         sums = [self._from_column(0, totals)]
         if places_cash:
-            sums.append(self._from_column(weights + self.sales, np.ones((1, assets))))
+            sums.append(self._from_column(weights + sales, np.ones((1, assets))))
         self.sums = _stacked(sums)
 
-        self.columns, self.rows = np.tril_indices(assets)  # the upper triangle, column by column
         self.quadratic = _stacked([sparse.kron(each_step, np.triu(np.ones((assets, assets))))])
         self.quadratic.resize(self.size, self.size)
+        entries = self.quadratic.tocoo()
+        self.quadratic_entries = entries.row.astype(int) * assets + entries.col % assets
 
         blocks = [self._from_column(0, sparse.kron(each_step, np.ones((rules, assets)), "coo"))]
         if has_sales:
             trades = sparse.eye_array(weights) - sparse.eye_array(weights, k=-assets)
-            placed = -sparse.eye_array(weights).tocsc()[:, : self.placings]
+            placed = -sparse.eye_array(weights).tocsc()[:, :placings]
             blocks.append(sparse.hstack([trades, sparse.eye_array(weights), placed]))
         if capped:
             blocks.append(self._from_column(weights, totals))
         self.inequalities = _stacked(blocks)
+        self.rule_rows = slice(steps * rules)
+        self.first_trade_rows = slice(steps * rules, steps * rules + assets)
+        self.cap_rows = slice(steps * rules + sales, None)
         self.rule_entries = self.inequalities.indices < steps * rules
-
-    def numbers(self, program: Program) -> dict[str, Any]:
-        region, cost, steps = program.region, program.cost, self.shape.steps
-        self.quadratic.data[:] = program.quadratic[:, self.rows, self.columns].ravel()
-        self.inequalities.data[self.rule_entries] = np.tile(region.rules.T.ravel(), steps)
-
-        linear = program.linear.copy()
-        linear[-1] += cost.scale + cost.skew  # all the trades add up to the last step less `held`
-        costs, sums = [linear.ravel(), np.resize(2 * cost.scale, self.sales)], np.ones(steps)
-        at_least, at_most = [region.rule_lower.ravel()], [region.rule_upper.ravel()]
-        if self.shape.has_sales:
-            at_least += [region.held, np.zeros(self.sales - len(region.held))]
-            at_most.append(np.full(self.sales, np.inf))
-        if self.shape.capped:
-            at_least.append(np.full(steps, -np.inf))
-            at_most.append(np.full(steps, region.turnover_cap / 2))
-        # A bound of 1 is implied, and a sale needs one only where nothing else holds it down.
-        lower = [region.lower.ravel(), np.zeros(self.sales)]
-        upper = [
-            np.where(region.upper < 1, region.upper, np.inf).ravel(),
-            np.resize(np.where(cost.scale > 0, np.inf, 2 * max(1 - region.cash, 1)), self.sales),
-        ]
-        if self.shape.places_cash:
-            costs.append(-cost.scale - cost.skew)
-            sums = np.append(sums, region.cash)
-            lower.append(np.full(self.placings, 0.0 if region.cash > 0 else -np.inf))
-            upper.append(np.full(self.placings, np.inf if region.cash > 0 else 0.0))
-        return {
-            "P": self.quadratic,
-            "c": np.concatenate(costs),
-            "b": sums,
-            "G": self.inequalities,
-            "h_l": np.concatenate(at_least),
-            "h_u": np.concatenate(at_most),
-            "x_l": np.concatenate(lower),
-            "x_u": np.concatenate(upper),
-        }
 
     def _from_column(self, first: int, block: Any) -> Any:
         """The block as whole rows, with zeros on either side."""
         entries = sparse.coo_array(block)
         place = entries.row, entries.col + first
         return sparse.coo_array((entries.data, place), shape=(block.shape[0], self.size))
+
+
+_layout = lru_cache(_MOST_SHAPES)(_Layout)
+
+
+class _Workspace:
+    """One piqp solver with its arrays, which are refilled in place and only where they change."""
+
+    def __init__(self, layout: _Layout) -> None:
+        self._layout = layout
+        self._solver: Any = None
+        self._quadratic, self._inequalities = layout.quadratic.copy(), layout.inequalities.copy()
+        self._costs, self._sums = np.zeros(layout.size), np.ones(layout.sums.shape[0])
+        self._at_least = np.zeros(layout.inequalities.shape[0])
+        self._at_least[layout.cap_rows] = -np.inf
+        self._bounded_for: tuple[Limits, TradingCost, float] | None = None
+
+    def solve(self, program: Program) -> Matrix:
+        numbers = self._objective(program) | self._start(program.region)
+        bounded_for = program.region.limits, program.cost, min(program.region.cash, 0.0)
+        if bounded_for != self._bounded_for:
+            numbers |= self._bounds(*bounded_for)
+            self._bounded_for = bounded_for
+        if self._solver is None:
+            self._solver = precise_solver()
+            self._solver.setup(A=self._layout.sums, **numbers)
+        else:
+            self._solver.update(**numbers)
+        return solution(self._solver)[self._layout.weights].reshape(program.linear.shape)
+
+    def _objective(self, program: Program) -> dict[str, Any]:
+        layout, cost, costs, size = self._layout, program.cost, self._costs, program.size
+        self._quadratic.data[:] = program.quadratic.take(layout.quadratic_entries) / size
+        on_weights = costs[layout.weights].reshape(program.linear.shape)
+        on_weights[:] = program.linear
+        if layout.shape.has_sales:
+            on_weights[-1] += cost.of_buying  # all the trades add up to the last step less `held`
+            costs[layout.sales].reshape(program.linear.shape)[:] = 2 * cost.scale
+        if layout.shape.places_cash:
+            costs[layout.placings] = -cost.of_buying
+        return {"P": self._quadratic, "c": costs / size}
+
+    def _start(self, region: Region) -> dict[str, Any]:
+        if self._layout.shape.has_sales:
+            self._at_least[self._layout.first_trade_rows] = region.held
+        if self._layout.shape.places_cash:
+            self._sums[-1] = region.cash
+        return {"b": self._sums, "h_l": self._at_least}
+
+    def _bounds(self, limits: Limits, cost: TradingCost, to_raise: float) -> dict[str, Any]:
+        layout, steps = self._layout, self._layout.shape.steps
+        self._inequalities.data[layout.rule_entries] = np.tile(limits.rules.T.ravel(), steps)
+        self._at_least[layout.rule_rows] = limits.rule_lower.ravel()
+        at_most = np.full(len(self._at_least), np.inf)
+        at_most[layout.rule_rows] = limits.rule_upper.ravel()
+        at_most[layout.cap_rows] = limits.turnover_cap / 2
+
+        # A bound of 1 is implied, and a sale needs one only where nothing else holds it down.
+        lower, upper = np.zeros(layout.size), np.full(layout.size, np.inf)
+        lower[layout.weights] = limits.lower.ravel()
+        upper[layout.weights] = np.where(limits.upper < 1, limits.upper, np.inf).ravel()
+        if layout.shape.has_sales:
+            upper[layout.sales] = np.tile(np.where(cost.scale > 0, np.inf, 2 - 2 * to_raise), steps)
+        if to_raise:
+            lower[layout.placings], upper[layout.placings] = -np.inf, 0.0
+        return {"G": self._inequalities, "h_u": at_most, "x_l": lower, "x_u": upper}
 
 
 def _stacked(blocks: list[Any]) -> Any:

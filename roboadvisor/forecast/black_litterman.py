@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from roboadvisor.arrays import Matrices, Matrix, Vector
 from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecast, History
-from roboadvisor.forecast.regimes import Regimes, fit_regimes
+from roboadvisor.forecast.regimes import Regimes
+from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
 from roboadvisor.scenario.groups import ForecastSettings
 

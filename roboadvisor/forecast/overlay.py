@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor.arrays import Vector
-from roboadvisor.forecast.regimes import fit_regimes
+from roboadvisor.forecast.store import fit_regimes, regimes_at
 from roboadvisor.market.market import Market
 from roboadvisor.memo import memoize
 
@@ -34,7 +34,7 @@ def _normal_chance(market: Market) -> Vector:
     returns, calendar = market.returns.to_numpy(), market.calendar
     chances = np.empty(len(returns))
     for row, until in calendar.periods():
-        regimes = fit_regimes(market.window(row).to_numpy())
+        regimes = regimes_at(market, row)
         chances[row] = regimes.normal_today
         chances[row + 1 : until + 1] = regimes.follow(returns[row + 1 : until + 1])
     return chances[calendar.rows].copy()

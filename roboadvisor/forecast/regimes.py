@@ -7,7 +7,6 @@ import numpy as np
 from roboadvisor.arrays import Mask, Matrices, Matrix, Vector
 from roboadvisor.forecast.gaussian import log_densities
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.memo import digest, memoize
 
 NORMAL, CONTRACTION = 0, 1
 _NO_VARIANCE = 1e-8  # of standardised returns: below it a direction is a twin's rounding
@@ -87,8 +86,7 @@ class Regimes:
         return np.array(filtered)
 
 
-@memoize(megabytes=64, size=lambda regimes: 2 * regimes.covariances.nbytes, key=digest)
-def fit_regimes(returns: Matrix) -> Regimes:
+def estimate_regimes(returns: Matrix) -> Regimes:
     from roboadvisor.forecast.hmm import fit_two_states  # takes a second to import
 
     centre = returns.mean(axis=0)

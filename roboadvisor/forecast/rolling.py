@@ -3,6 +3,7 @@
 from roboadvisor.forecast.base import Forecast, Forecaster, History, checked
 from roboadvisor.forecast.black_litterman import BlackLitterman, LongRun
 from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.market import Market
 from roboadvisor.memo import memoize
 from roboadvisor.scenario import Scenario
@@ -16,7 +17,7 @@ def strategy_forecaster(scenario: Scenario, long_run: bool = False) -> Forecaste
 
 def forecast_at(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
     if type(forecaster) in (BlackLitterman, LongRun, SampleMoments):
-        return _remembered(market, row, forecaster, steps)
+        return remembered_forecast(market, row, forecaster, steps)
     # Someone's own forecaster may keep state, so it is asked every time.
     history = History.at(market, row)
     return checked(forecaster(history, steps, market.calendar.step), history, steps)
@@ -27,5 +28,7 @@ def forecast_at(market: Market, row: int, forecaster: Forecaster, steps: int) ->
     size=lambda forecast: forecast.covariances.nbytes + forecast.means.nbytes,
     key=lambda market, *rest: (market.digest, market.calendar.step, *rest),
 )
-def _remembered(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
+def remembered_forecast(market: Market, row: int, forecaster: Forecaster, steps: int) -> Forecast:
+    if isinstance(forecaster, BlackLitterman):
+        regimes_at(market, row)  # from the disk, if they are there; the forecaster then finds them
     return forecaster(History.at(market, row), steps, market.calendar.step)

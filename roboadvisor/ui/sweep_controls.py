@@ -1,13 +1,11 @@
 """What to vary, and running it with a way to stop."""
 
-from functools import partial
-
 import streamlit as st
 
-from roboadvisor.backtest.result import Backtest, Runner
-from roboadvisor.backtest.run import run
+from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.errors import InputError
+from roboadvisor.market.prices import Prices
 from roboadvisor.report.sweeps import axis_label, typed_values
 from roboadvisor.ui import widgets
 from roboadvisor.ui.progress import progress
@@ -40,7 +38,7 @@ def run_sweep(result: Backtest) -> Sweep:
 
     with st.container(gap=None):
         if sweep.remaining and not running.stopped:
-            _work_through(running, partial(run, result.prices))
+            _work_through(running, result.prices)
         if sweep.remaining and running.stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"Stopped after {len(sweep.metrics)} of {len(sweep.points)} backtests.")
@@ -50,13 +48,13 @@ def run_sweep(result: Backtest) -> Sweep:
     return sweep
 
 
-def _work_through(running: RunningSweep, backtest: Runner) -> None:
+def _work_through(running: RunningSweep, prices: Prices) -> None:
     sweep = running.sweep
     try:
         with progress("Backtesting", on_stop=lambda: setattr(running, "stopped", True)) as advance:
             while sweep.remaining:
                 advance(len(sweep.metrics), len(sweep.points))
-                sweep.step(backtest)
+                sweep.step(prices)
     except InputError as error:
         st.error(plain(error))
 

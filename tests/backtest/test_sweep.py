@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from roboadvisor import InputError, Scenario, run_backtest
+from roboadvisor import InputError, Prices, Scenario
 from roboadvisor.backtest.paper.setting import GRIDS
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.report.sweeps import typed_values
@@ -53,6 +53,6 @@ def test_what_cannot_be_combined_is_refused_before_any_work():
 def test_a_notice_says_where_it_arose(table):
     sweep = Sweep(Scenario(), [Axis("target_share", (0.05, 0.95))])
     while sweep.remaining:
-        sweep.step(lambda scenario: run_backtest(table, scenario))
+        sweep.step(Prices.from_frame(table))
     [notice] = sweep.notices
     assert notice.startswith("At target_share = 0.05: This glide adds risk")

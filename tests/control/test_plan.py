@@ -11,7 +11,7 @@ from roboadvisor.control.constraints import Constraints, Target, tilt_rules
 from roboadvisor.control.objectives import MeanVariance, RiskBudget
 from roboadvisor.control.plan import FELL_BACK, UNSETTLED, plan
 from roboadvisor.control.program import SolverError, TradingCost
-from roboadvisor.control.risk_shares import risk_share_slopes, risk_shares
+from roboadvisor.control.risk_shares import risk_shares, risk_shares_and_slopes
 from roboadvisor.control.solver import Solver
 
 VOLATILITY = np.array([0.05, 0.06, 0.012, 0.02])
@@ -92,7 +92,7 @@ def test_slopes_are_the_derivatives_of_the_shares():
     nudged = [
         risk_shares(BUDGETS + h, SIGMA) - risk_shares(BUDGETS - h, SIGMA) for h in 1e-6 * np.eye(4)
     ]
-    assert risk_share_slopes(BUDGETS, SIGMA) == approx(np.array(nudged).T / 2e-6, abs=1e-7)
+    assert risk_shares_and_slopes(BUDGETS, SIGMA)[1] == approx(np.array(nudged).T / 2e-6, abs=1e-7)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -5,8 +5,8 @@ from pytest import approx
 from roboadvisor import BlackLitterman, History, InputError, RegimeViews, Scenario
 from roboadvisor.forecast import black_litterman
 from roboadvisor.forecast.black_litterman import mixture, posterior
-from roboadvisor.forecast.regimes import fit_regimes
 from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
 from roboadvisor.scenario.groups import View
 

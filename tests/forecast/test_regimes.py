@@ -4,7 +4,8 @@ from hmmlearn.hmm import GaussianHMM
 from pytest import approx
 from scipy.stats import multivariate_normal
 
-from roboadvisor.forecast.regimes import DEPENDENT, ONE_REGIME, SHRUNK, fit_regimes
+from roboadvisor.forecast.regimes import DEPENDENT, ONE_REGIME, SHRUNK
+from roboadvisor.forecast.store import fit_regimes
 
 MEANS = np.array([[6e-4, 1e-4, 3e-4], [-2e-3, 4e-4, -1e-3]])
 VOLATILITIES = np.array([[0.007, 0.0015, 0.01], [0.022, 0.004, 0.03]])

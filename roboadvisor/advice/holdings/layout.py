@@ -10,7 +10,9 @@ from roboadvisor.errors import InputError, quoted
 from roboadvisor.tables.dates import read_dates
 from roboadvisor.tables.sheet import Sheet, clean_name, used_width
 
-_ACCOUNT_TITLE = re.compile(r"positions for (?!all.accounts)(?:account )?(.+?)(?: as of .*)?", re.IGNORECASE)
+_ACCOUNT_TITLE = re.compile(
+    r"positions for (?!all.accounts)(?:account )?(.+?)(?: as of .*)?", re.IGNORECASE
+)
 _DATED = re.compile(r"(as of|downloaded)\b.*?(\w{3}-\d\d-\d{4}|\d+[/-]\d+[/-]\d+)", re.IGNORECASE)
 _LONGEST_TITLE = 60
 

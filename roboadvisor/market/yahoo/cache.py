@@ -1,6 +1,5 @@
 """A file per ticker. A dividend rescales the whole history, so a file is replaced whole."""
 
-import tempfile
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +8,11 @@ from urllib.parse import quote
 import pandas as pd
 from pydantic import AwareDatetime, BaseModel, Field
 
+from roboadvisor.disk import prune, write_whole
 from roboadvisor.environment import cache_folder
 from roboadvisor.market.yahoo.quotes import Quotes
 
+MOST_MEGABYTES = 200
 _Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
@@ -40,7 +41,6 @@ def read(ticker: str) -> Quotes | None:
 
 
 def write(ticker: str, quotes: Quotes) -> None:
-    """A reader sees the old file or the new one, never a part."""
     days = pd.DatetimeIndex(quotes.closes.index).date
     stored = _Stored(
         closes=dict(zip(days, quotes.closes, strict=True)),
@@ -49,12 +49,8 @@ def write(ticker: str, quotes: Quotes) -> None:
         unfinished_day=quotes.unfinished_day,
         last_close=quotes.last_close,
     )
-    path = _path(ticker)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        draft = Path(scratch, path.name)
-        draft.write_text(stored.model_dump_json(), encoding="utf-8")
-        draft.replace(path)
+    write_whole(_path(ticker), stored.model_dump_json().encode())
+    prune(_path(ticker).parent, MOST_MEGABYTES)
 
 
 def _path(ticker: str) -> Path:

@@ -1,0 +1,106 @@
+"""A book from its file to its trade file, beside one plan written plainly in cvxpy."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+
+import cvxpy as cp
+import numpy as np
+
+from benchmarks.timing import Row, faster, fastest, once
+from roboadvisor import Forecast, Prices, Scenario
+from roboadvisor.advice.account_table import NO_TABLE, read_account_table
+from roboadvisor.advice.adviser import Desk
+from roboadvisor.advice.book import advise_book
+from roboadvisor.advice.holdings.reader import read_holdings
+from roboadvisor.advice.mandate import Mandate, latest_market
+from roboadvisor.advice.valuation import PriceList
+from roboadvisor.arrays import Vector
+from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
+from roboadvisor.report.trades import trades_csv
+
+ACCOUNTS = 10_000
+SCENARIO = Scenario(eta=0.001, delta=0.1, horizon=7)
+_CHECKED = 20
+
+
+def rows(prices: Prices) -> Iterator[Row]:
+    content = holdings_file(prices, ACCOUNTS)
+    plain = _plain_seconds(prices)
+    seconds = fastest(partial(trade_file, prices, content), 3) / ACCOUNTS
+    yield faster(
+        f"One more account in a book of {ACCOUNTS:,}", seconds, "a plan in cvxpy", plain, 50
+    )
+    gammas = np.random.default_rng(0).uniform(0.8, 5, ACCOUNTS)
+    table = "account,gamma\n" + "".join(f"A{n},{gamma:.6f}\n" for n, gamma in enumerate(gammas))
+    seconds = fastest(partial(trade_file, prices, content, table.encode()), 3) / ACCOUNTS
+    yield faster("The same, each with a γ of its own", seconds, "that plan", plain)
+    kinds = ("taxable", "taxable", "tax-deferred")
+    table = "account,risk_level,type\n" + "".join(
+        f"A{n},{n % 10 + 1},{kinds[n % 3]}\n" for n in range(ACCOUNTS)
+    )
+    seconds = once(partial(trade_file, prices, content, table.encode())) / ACCOUNTS
+    yield faster(
+        "The same, with risk levels and limits that the cap puts out of reach",
+        seconds,
+        "that plan",
+        plain,
+    )
+
+
+def holdings_file(prices: Prices, accounts: int) -> bytes:
+    """Each account holds every fund, in its own mix, and some cash."""
+    listed, random = PriceList(prices, latest_market(prices, SCENARIO)), np.random.default_rng(0)
+    lines = ["account,symbol,quantity,value"]
+    for number in range(accounts):
+        wealth = 10 ** random.uniform(4.5, 6.3)
+        shares = np.ceil(wealth * random.dirichlet([2] * len(listed.symbols)) / listed.closes)
+        lines += [
+            f"A{number},{symbol},{quantity:.0f},{quantity * close:.2f}"
+            for symbol, quantity, close in zip(listed.symbols, shares, listed.closes, strict=True)
+        ]
+        lines.append(f"A{number},CASH,,{wealth * random.uniform(0, 0.03):.2f}")
+    return "\n".join(lines).encode()
+
+
+def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> str:
+    settings = read_account_table("settings", table) if table else NO_TABLE
+    holdings = read_holdings("book", content)
+    book = advise_book(prices, Mandate(SCENARIO), holdings, date.today(), settings)
+    assert len(book.outcomes) == len(holdings.accounts)
+    return trades_csv((outcome.account, outcome.orders) for outcome in book.outcomes)
+
+
+def _plain_seconds(prices: Prices) -> float:
+    adviser = Desk(prices, date.today()).adviser(Mandate(SCENARIO))
+    market = adviser.market
+    forecast = forecast_at(market, market.calendar.last, strategy_forecaster(SCENARIO), 7)
+    advice = list(
+        map(adviser.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
+    )
+    gap = max(
+        np.abs(_plain_plan(forecast, each.held) - each.plan.first_step).max() for each in advice
+    )
+    assert gap < 1e-4, f"The plain plan differs by {gap}."
+    return (
+        sum(
+            min(once(partial(_plain_plan, forecast, each.held)) for _ in range(3))
+            for each in advice
+        )
+        / _CHECKED
+    )
+
+
+def _plain_plan(forecast: Forecast, held: Vector) -> Vector:
+    settings, x = SCENARIO.plan, cp.Variable(forecast.means.shape, nonneg=True)
+    value, constraints, before = 0, [cp.sum(x, axis=1) == 1], held
+    for h, (mean, covariance) in enumerate(zip(forecast.means, forecast.covariances, strict=True)):
+        turnover = cp.norm1(x[h] - before) - (1 - held.sum() if h == 0 else 0)  # cash goes in free
+        value += mean @ x[h] - settings.gamma * cp.quad_form(x[h], cp.psd_wrap(covariance))
+        value -= settings.eta * turnover
+        constraints.append(turnover <= settings.delta)
+        before = x[h]
+    cp.Problem(cp.Maximize(value / np.trace(forecast.covariances[0])), constraints).solve(
+        cp.CLARABEL
+    )
+    return np.asarray(x.value[0])

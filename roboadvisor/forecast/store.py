@@ -1,0 +1,66 @@
+"""Regime fits, kept by the content of their window: in memory, and on disk for the next start."""
+
+import zipfile
+from contextlib import suppress
+from dataclasses import fields
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roboadvisor.arrays import Matrix
+from roboadvisor.disk import prune, write_whole
+from roboadvisor.environment import cache_folder
+from roboadvisor.forecast.regimes import Regimes, estimate_regimes
+from roboadvisor.market.market import Market
+from roboadvisor.memo import digest, memoize
+
+MOST_MEGABYTES = 100  # on disk
+
+
+def regimes_at(market: Market, row: int) -> Regimes:
+    """Nothing that is made from an upload reaches the disk."""
+    return fit_regimes(market.window(row).to_numpy(), on_disk=market.source.kind != "upload")
+
+
+@memoize(
+    megabytes=48,
+    size=lambda regimes: 2 * regimes.covariances.nbytes + regimes.likeliest_contraction.nbytes,
+    key=lambda returns, on_disk=False: digest(returns),
+)
+def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
+    if not on_disk:
+        return estimate_regimes(returns)
+    path = cache_folder() / "regimes" / f"{digest(returns, _method())[:40]}.npz"
+    if (regimes := _read(path)) is None:
+        regimes = estimate_regimes(returns)
+        with suppress(OSError):  # it is then only fitted again next time
+            parts: dict[str, Any] = vars(regimes)
+            np.savez(packed := BytesIO(), **parts)
+            write_whole(path, packed.getvalue())
+            if path.name[0] == "0":  # one time in sixteen
+                prune(path.parent, MOST_MEGABYTES)
+    return regimes
+
+
+@cache
+def _method() -> str:
+    """A change to the code that fits them retires every stored fit."""
+    sources = (Path(__file__).with_name(f"{name}.py") for name in ("regimes", "hmm", "gaussian"))
+    return digest(*(source.read_text(encoding="utf-8") for source in sources))
+
+
+def _read(path: Path) -> Regimes | None:
+    """None for a missing or damaged file; the archive's checksums tell."""
+    try:
+        with np.load(path) as stored:
+            parts = {field.name: stored[field.name] for field in fields(Regimes)}
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+    read: dict[str, Any] = {
+        name: part if part.ndim else float(part) for name, part in parts.items()
+    }
+    read["notices"] = tuple(read["notices"].tolist())
+    return Regimes(**read)

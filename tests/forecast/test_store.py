@@ -1,0 +1,66 @@
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from roboadvisor import Prices, Scenario
+from roboadvisor.disk import prune
+from roboadvisor.environment import cache_folder
+from roboadvisor.forecast import store
+from roboadvisor.market.market import build_market
+from roboadvisor.market.prices import Source
+
+
+@pytest.fixture
+def fit(table, monkeypatch):
+    """Fits as a new process would, and counts the fits that were really made."""
+    made, estimate = [], store.estimate_regimes
+    monkeypatch.setattr(store, "estimate_regimes", lambda r: made.append(1) or estimate(r))
+
+    def fitted(kind="file", row=1300):
+        store.fit_regimes._cache.clear()
+        prices = replace(Prices.from_frame(table), source=Source(kind, kind))
+        market = build_market(prices, Scenario().universe, Scenario().period)
+        return store.regimes_at(market, row), len(made)
+
+    return fitted
+
+
+def test_a_stored_fit_is_the_same_to_the_bit(fit):
+    (first, _), (second, made) = fit(), fit()
+    assert made == 1
+    for name, part in vars(first).items():
+        assert type(getattr(second, name)) is type(part)
+        assert np.array_equal(getattr(second, name), part)
+    assert fit(row=1301)[1] == 2
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-50], lambda b: b[:200] + b"x" + b[201:]]
+)
+def test_a_damaged_file_is_fitted_again(fit, damage):
+    first, _ = fit()
+    [file] = (cache_folder() / "regimes").iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    second, made = fit()
+    assert made == 2
+    assert np.array_equal(first.means, second.means)
+
+
+def test_nothing_from_an_upload_reaches_the_disk(fit):
+    fit("upload")
+    assert not cache_folder().exists()
+
+
+def test_a_cache_that_cannot_be_written_does_no_harm(fit):
+    cache_folder().write_text("a file, not a folder")
+    assert (fit()[1], fit()[1]) == (1, 2)
+
+
+def test_the_oldest_files_make_room(tmp_path):
+    for age in range(5):
+        (file := tmp_path / str(age)).write_bytes(bytes(400_000))
+        os.utime(file, (1e9 - age, 1e9 - age))
+    prune(tmp_path, megabytes=1)
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["0", "1"]
