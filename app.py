@@ -2,11 +2,9 @@
 
 from roboadvisor.ui import explorer, frame, panels
 
-frame.page("Explorer")
-result = frame.backtest_with_controls()
+with frame.answer_first("Explorer", explorer.heading) as result:
+    explorer.headline_figures(result)
+    explorer.history(result)
 
-explorer.heading(result)
-explorer.headline_figures(result)
-explorer.history(result)
 explorer.metrics_and_allocation(result)
 panels.notices_card(result.notices)

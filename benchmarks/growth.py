@@ -1,8 +1,7 @@
 """Time and peak memory as the work grows. Each point runs in a process of its own."""
 
 import multiprocessing
-import resource
-import sys
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import book
-from benchmarks.timing import Row, fastest, once, spelled
+from benchmarks.timing import Row, fastest, once, peak_megabytes, spelled
 from roboadvisor import Prices, run_backtest
 
 
@@ -57,8 +56,7 @@ def _series(
 
 
 def _with_peak(measure: Callable[[int], float], size: int) -> tuple[float, float]:
-    seconds, peak = measure(size), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return measure(size), peak_megabytes(os.getpid())
 
 
 def _backtest(prices: Prices, **settings: Any) -> float:

@@ -1,8 +1,12 @@
 """Measurements, and the rows of the table that they fill."""
 
+import re
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 REPEATS = 5
 
@@ -24,6 +28,14 @@ def once(work: Callable[[], object]) -> float:
 def fastest(work: Callable[[], object], repeats: int = REPEATS) -> float:
     """On a shared machine, noise only ever adds time."""
     return min(once(work) for _ in range(repeats))
+
+
+def peak_megabytes(process: int) -> float:
+    """The most that it has held, where Linux tells; elsewhere, what it holds now."""
+    status = Path(f"/proc/{process}/status")
+    if status.exists() and (peak := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return int(peak[1]) * 1024 / 1e6
+    return psutil.Process(process).memory_info().rss / 1e6
 
 
 def spelled(seconds: float) -> str:

@@ -30,10 +30,14 @@ _DAILY_LINES = 5  # the strategy, three benchmarks and the drawdown
 _DRAWN = "[...document.querySelectorAll('.xy .js-line')].map(l => l.getAttribute('d')).join()"
 _TIME_A_REDRAW = f"""() => {{
     const before = {_DRAWN};
-    window.redrawn = new Promise(done => addEventListener('keydown', pressed => {{
-        const look = () => [before, ''].includes({_DRAWN})
-            ? requestAnimationFrame(look) : done(performance.now() - pressed.timeStamp);
-        look();
+    const app = document.querySelector('[data-testid=stApp]');
+    window.redrawn = new Promise(done => addEventListener('keydown', async pressed => {{
+        const until = async reached => {{
+            while (!reached()) await new Promise(requestAnimationFrame);
+            return (performance.now() - pressed.timeStamp) / 1000;
+        }};
+        const chart = await until(() => ![before, ''].includes({_DRAWN}));
+        done([chart, await until(() => app.dataset.testScriptState === 'notRunning')]);
     }}, {{once: true, capture: true}}));
 }}"""
 
@@ -51,11 +55,18 @@ def rows(prices: Prices) -> Iterator[Row]:
             for name, script in (("bare", bare), ("cold", None), ("warm", None)):
                 start, moved = _visit(browser, script, cache)
                 starts[name].append(start)
-                moves["bare" if script else "ours"] += moved
+                moves["bare" if script else "ours"] += [chart for chart, _ in moved]
+                moves["all bare" if script else "all ours"] += [whole for _, whole in moved]
     start_of, move_of = (
         {n: statistics.median(s) for n, s in each.items()} for each in (starts, moves)
     )
     yield at_most("Slider to redrawn chart", move_of["ours"], "a bare page", move_of["bare"], 1.3)
+    yield at_most(
+        "The same until the whole page is at rest",
+        move_of["all ours"],
+        "that page",
+        move_of["all bare"],
+    )
     yield at_most(
         "Server's start to first chart, fits on disk",
         start_of["warm"],
@@ -67,23 +78,24 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield _help()
 
 
-def _visit(browser: Browser, script: Path | None, cache: str) -> tuple[float, list[float]]:
+def _visit(browser: Browser, script: Path | None, cache: str) -> tuple[float, list[list[float]]]:
     with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
         started = time.perf_counter()
         with dashboard(default_prices_file(), script, ROBOADVISOR_CACHE=cache) as address:
             page.goto(address)
             page.wait_for_function("document.querySelector('.xy .js-line')", polling=25)
             first_chart = time.perf_counter() - started
-            return first_chart, [_move_slider(page) for _ in range(4)]
+            return first_chart, [_move_slider(page) for _ in range(6)]
 
 
-def _move_slider(page: Page) -> float:
+def _move_slider(page: Page) -> list[float]:
+    """The seconds until the chart has changed, and until the whole page has."""
     settle(page)
     slider = page.get_by_role("slider", name="Risk aversion γ")
     slider.focus()
     page.evaluate(_TIME_A_REDRAW)
     slider.press("ArrowRight")
-    return float(page.evaluate("window.redrawn")) / 1000
+    return list(page.evaluate("window.redrawn"))
 
 
 def _help() -> Row:

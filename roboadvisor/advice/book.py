@@ -1,12 +1,12 @@
 """Today's trades for many accounts, each on its own. A bad one does not stop the others."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
 
-from roboadvisor.advice.account_table import NO_TABLE, AccountTable
+from roboadvisor.advice.account_table import NO_TABLE, AccountTable, Row, mandate_for, settled
 from roboadvisor.advice.clerk import Clerk, Outcome
 from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.mandate import Mandate, latest_market
@@ -17,8 +17,10 @@ from roboadvisor.formatting import listing
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.parallel import Workers, in_batches
+from roboadvisor.scenario.groups import PlanSettings
 
 _BATCH = 500
+_STEPS_TO_FIT_A_LEVEL = 20
 
 
 @dataclass
@@ -91,6 +93,24 @@ def advise_book(
     if ranked:
         book.outcomes.sort(key=lambda outcome: -(outcome.drift or 0))
     return book
+
+
+def planned_steps(
+    prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
+) -> Iterator[tuple[PlanSettings, int]]:
+    """Roughly how much there is to solve, by each distinct row of settings."""
+    rows: Counter[Row] = Counter()
+    for account in holdings.accounts:
+        with suppress(InputError):  # the book reports it
+            rows[settled(account, table.rows.get(account.name.casefold(), ()))[1]] += 1
+    for row, accounts in rows.items():
+        with suppress(InputError):
+            mandate = mandate_for(base, row, prices)
+            for_its_level = _STEPS_TO_FIT_A_LEVEL if mandate.risk_level else 0
+            yield (
+                mandate.scenario.plan,
+                accounts * (mandate.scenario.plan.steps + 1) + for_its_level,
+            )
 
 
 def outsiders_of(

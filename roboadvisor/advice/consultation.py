@@ -10,7 +10,7 @@ import numpy as np
 from roboadvisor.advice.adviser import Advice, Adviser, Desk
 from roboadvisor.advice.client import Client
 from roboadvisor.advice.goals.paths import bad_year
-from roboadvisor.advice.goals.projection import Projection, month_starts, project
+from roboadvisor.advice.goals.projection import MOST_YEARS, Projection, month_starts, project
 from roboadvisor.advice.holdings.positions import Account
 from roboadvisor.advice.levels import LevelFit, fit_level
 from roboadvisor.advice.mandate import Mandate, latest_market, within_limits
@@ -141,6 +141,18 @@ class Consultation:
         first = dict(zip(market.universe.symbols, fit.weights, strict=True))
         scenario = scenario.replace(**{scenario.plan.attitude_name: fit.attitude})
         return run(self.prices, scenario, first_weights=first)
+
+    @property
+    def planned_steps(self) -> int:
+        """At most how many steps the trades and the goal have to solve."""
+        client, accounts = self.client, max(len(self.client.accounts), 1)
+        moving = client.course.end_level is not None or client.course.target_share is not None
+        months = min(
+            max((client.goal.retirement - self.today).days // 30, 0) + 12 * client.goal.years,
+            12 * MOST_YEARS,
+        )
+        schedules = accounts if client.course.target_share is not None else min(accounts, 2)
+        return accounts * self.scenario.plan.full_horizon + schedules * (months if moving else 1)
 
     @property
     def to_save(self) -> Client:

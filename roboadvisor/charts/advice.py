@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.advice.goals.projection import Projection
-from roboadvisor.charts.style import figure, plain, time_axis, time_values, translucent
+from roboadvisor.charts.style import figure, hover_mode, plain, time_axis, time_values, translucent
 from roboadvisor.charts.wealth import money_axis
 from roboadvisor.formatting import currency_sign
 from roboadvisor.market.universe import Universe
@@ -77,7 +77,7 @@ def fan_chart(projection: Projection, currency: str) -> go.Figure:
     )
     dotted = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
     if projection.days[0] < projection.retires < projection.days[-1]:
-        retires = time_values(pd.DatetimeIndex([projection.retires]))[0]
+        retires = float(time_values(pd.DatetimeIndex([projection.retires]))[0])
         chart.add_vline(retires, line=dotted, annotation_text="Retirement")
     if goal.target:
         chart.add_hline(goal.target, line=dotted, annotation_text="Target")
@@ -104,7 +104,7 @@ def schedule_chart(projection: Projection, universe: Universe) -> go.Figure:
         areas,
         240,
         showlegend=False,
-        hovermode="x unified",
+        hovermode=hover_mode(len(areas)),
         xaxis=time_axis(days, **_BY_MONTH),
         yaxis={"range": [0, 1], "tickformat": ".0%", "dtick": 0.25},
     )

@@ -34,8 +34,16 @@ def history_chart(
         weights.append(glide_path(result, **in_weights))
 
     days = result.strategy.days
+    second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
     return figure(
-        [shade, *lines, turbulence_key(hindsight), *weights, *_drawdowns(result, pinned)],
+        [
+            shade,
+            *lines,
+            turbulence_key(hindsight),
+            *weights,
+            *_drawdowns(result, pinned),
+            second_dates,
+        ],
         _HEIGHT,
         hovermode="x unified",
         hoversubplots="axis",
@@ -58,7 +66,7 @@ def history_chart(
         },
         legend=top_legend(),
         legend2=top_legend(_WEIGHTS[1], maxheight=66),
-    ).add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
+    )
 
 
 def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:

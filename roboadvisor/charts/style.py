@@ -3,12 +3,14 @@
 import html
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
-from roboadvisor.arrays import Vector
 from roboadvisor.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY
 
+MOST_IN_HOVER = 12
 DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
 SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
 ON_CELLS = {"color": "#1b2030"}
@@ -38,9 +40,9 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def time_values(days: pd.Index) -> Vector:
-    """Milliseconds, which travel to the browser far more compactly than dates as text."""
-    return days.to_numpy("datetime64[ms]").astype(float)
+def time_values(days: pd.Index) -> NDArray[np.float32]:
+    """Milliseconds, in four bytes each. That is exact to minutes, so each day is set at 00:10."""
+    return np.asarray(days.to_numpy("datetime64[ms]").astype(float) + 600_000, np.float32)
 
 
 def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
@@ -54,6 +56,11 @@ def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
         "spikecolor": NEUTRAL,
         "spikemode": "across",
     } | options
+
+
+def hover_mode(series: int) -> str:
+    """One box for all series, unless it would outgrow a small chart."""
+    return "x unified" if series <= MOST_IN_HOVER else "closest"
 
 
 def axis_title(text: str) -> dict[str, Any]:
@@ -73,11 +80,14 @@ def top_legend(y: float = 1.0, **options: Any) -> dict[str, Any]:
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
-    """Dragging is off, so that a finger on a chart still scrolls the page."""
+    """Dragging is off, so that a finger on a chart still scrolls the page.
+
+    Plotly's validation takes longer than a backtest, so it is left to the tests.
+    """
     shared = {
         "height": height,
         "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
         "dragmode": False,
         "hoverlabel": {"namelength": -1},
     }
-    return go.Figure(traces, shared | layout)
+    return go.Figure(traces, shared | layout, _validate=False)

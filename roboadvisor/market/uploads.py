@@ -8,6 +8,9 @@ from roboadvisor.market.limits import refuse_too_many
 from roboadvisor.market.prices import Prices
 from roboadvisor.tables.dates import AmbiguousDatesError, DateOrder
 
+MOST_FILES = 200
+MOST_MEGABYTES = 30
+
 
 @dataclass(frozen=True)
 class Unread:
@@ -41,7 +44,12 @@ class Uploads:
         key, copy = name, 1
         while isinstance(self.files.get(key), PriceFile):
             key, copy = f"{name} ({copy + 1})", copy + 1
+        if key not in self.files and len(self.files) >= MOST_FILES:
+            too_many = f"{name} was not read: the limit is {MOST_FILES} files; remove some."
+            self._set("Too many files", Unread(too_many))
+            return
         try:
+            self._require_room(content, key)
             file = read_price_file(name, content, order)
             refuse_too_many({*self.symbols, *file.table.columns})
             if not any(file.table.equals(other.table) for other in self.read):
@@ -61,6 +69,18 @@ class Uploads:
     def remove(self, key: str) -> None:
         self.files.pop(key, None)
         self._combined = None
+
+    def _require_room(self, content: bytes, key: str) -> None:
+        held = sum(
+            len(file.content or b"") if isinstance(file, Unread) else 8 * file.table.size
+            for name, file in self.files.items()
+            if name != key
+        )
+        if held + len(content) > MOST_MEGABYTES * 2**20:
+            raise InputError(
+                f"{key} was not read: your files would hold over {MOST_MEGABYTES} MB of prices, "
+                "which is the limit; remove some."
+            )
 
     def _set(self, key: str, file: PriceFile | Unread) -> None:
         self.files[key] = file

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from roboadvisor.backtest.comparison.bootstrap import LEVEL, Difference, bootstrap
+from roboadvisor.backtest.comparison.bootstrap import LEVEL, Difference
 from roboadvisor.backtest.comparison.lineup import Lineup
 from roboadvisor.backtest.comparison.windows import calendar_returns
 from roboadvisor.backtest.metrics import METRICS
@@ -50,8 +50,8 @@ def difference_table(
 def against_all(lineup: Lineup) -> pd.DataFrame:
     """The lead over every other portfolio, so that a loss shows as readily as a win."""
     rows = {}
-    for opponent in lineup.opponents.values():
-        if differences := bootstrap(lineup.chosen.strategy, opponent):
+    for key, opponent in lineup.opponents.items():
+        if differences := lineup.leads[key]:
             rows[opponent.name] = {
                 f"{METRICS[name].label}: the strategy's lead": _with_interval(
                     found, METRICS[name].unit

@@ -1,6 +1,7 @@
 """A scenario as a TOML file."""
 
 import codecs
+import re
 import tomllib
 from os import PathLike
 from pathlib import Path
@@ -14,6 +15,8 @@ from roboadvisor.scenario.model import Scenario
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{8}}", re.MULTILINE)
 
 
 def to_toml(scenario: Scenario) -> str:
@@ -36,7 +39,7 @@ def read_toml(content: bytes, name: str, known_format: int, limit: int) -> dict[
             f"{name} is over {limit // 10**6} MB, which is the limit; choose another file."
         )
     try:
-        settings = tomllib.loads(_decode(content))
+        settings = tomllib.loads(_shallow(_decode(content)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid TOML ({error}); mend it or save it anew.") from None
 
@@ -59,6 +62,13 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     Path(path).write_text(to_toml(scenario), encoding="utf-8")
+
+
+def _shallow(text: str) -> str:
+    """tomllib's time and memory grow with the square of a dotted key's length."""
+    if _DEEP_KEY.search(text) or any(line.count(".") > 2_000 for line in text.split("\n")):
+        raise ValueError("a key has too many parts")
+    return text
 
 
 def _decode(content: bytes) -> str:

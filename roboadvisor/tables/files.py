@@ -8,10 +8,10 @@ from roboadvisor.tables.sheet import Sheet
 from roboadvisor.tables.workbook import is_workbook, read_workbook
 
 
-def read_sheets(content: bytes) -> list[Sheet]:
+def read_sheets(content: bytes, most_bytes: int = MAX_BYTES) -> list[Sheet]:
     """The kind of file is told from its content, since names are often wrong."""
-    if len(content) > MAX_BYTES:
-        raise too_large("The file is")
+    if len(content) > most_bytes:
+        raise too_large("The file is", most_bytes)
     if is_workbook(content):
         return read_workbook(content)
     text = decode(content)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from roboadvisor.backtest.comparison.bootstrap import bootstrap
+from roboadvisor.backtest.comparison.bootstrap import Difference
 from roboadvisor.backtest.comparison.lineup import Lineup, line_up
 from roboadvisor.backtest.comparison.windows import rolling_differences
 from roboadvisor.backtest.performance import Performance
@@ -35,10 +35,11 @@ def verdict(lineup: Lineup) -> None:
             persist_state="session",
             label_visibility="collapsed",
         )
-        opponent = opponents.get(key) or next(iter(opponents.values()))
+        key = key if key in opponents else next(iter(opponents))
+        opponent = opponents[key]
         whole, windows = st.columns(2, gap="medium")
         with whole:
-            _whole_period(own, opponent)
+            _whole_period(own, opponent, lineup.leads[key])
             st.caption(comparison.rival_note(lineup))
         with windows:
             _windows(lineup.chosen, opponent)
@@ -89,8 +90,10 @@ def years_and_risk(lineup: Lineup) -> None:
         panels.chart(figure, "risk_return", "Each portfolio's growth against its volatility")
 
 
-def _whole_period(own: Performance, opponent: Performance) -> None:
-    if (differences := bootstrap(own, opponent)) is None:
+def _whole_period(
+    own: Performance, opponent: Performance, differences: dict[str, Difference] | None
+) -> None:
+    if differences is None:
         st.subheader(comparison.TOO_SHORT, anchor=False)
         return
     st.subheader(plain(comparison.verdict(differences, opponent)), anchor=False)

@@ -1,9 +1,13 @@
 """What every page starts with: the menu, the controls, and the prices or the reason why not."""
 
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.errors import InputError
@@ -16,6 +20,7 @@ from roboadvisor.ui import loading, navigation, panels, sidebar
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current, write_address
 
+_HEAD_START = 0.1  # seconds
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
@@ -24,6 +29,35 @@ def page(title: str) -> None:
     st.logo(_LOGO)
     write_address(with_axes=title == "Sensitivity")
     navigation.menu()
+    current().page_drawn = title
+
+
+@contextmanager
+def answer_first(title: str, heading: Callable[[Backtest], None]) -> Iterator[Backtest]:
+    """`page`, `backtest_with_controls` and a heading, for a first screen that follows a slider.
+
+    Once they are on the screen, they are sent again only after what is drawn inside. The browser
+    otherwise works through every one of them before it redraws the chart.
+    """
+    result, top = None, st.container(gap=None)
+    if current().page_drawn == title and not current().link_unchecked:
+        with top, suppress(InputError):  # explained below
+            result = loading.backtest()
+            explain(result.market, None)
+    if result is None:
+        page(title)
+        result = backtest_with_controls(top)
+        with st.container():
+            heading(result)
+        yield result
+        return
+    above = st.container()
+    yield result
+    time.sleep(_HEAD_START)
+    page(title)
+    sidebar.controls(result.market)
+    with above:
+        heading(result)
 
 
 def market_or_problem() -> tuple[Market | None, InputError | None]:
@@ -35,9 +69,9 @@ def market_or_problem() -> tuple[Market | None, InputError | None]:
     return market, None
 
 
-def backtest_with_controls() -> Backtest:
+def backtest_with_controls(top: DeltaGenerator | None = None) -> Backtest:
     """Draws the controls and runs their scenario. If it cannot run, the page ends there."""
-    with st.container(gap=None):
+    with top or st.container(gap=None):
         market, problem = market_or_problem()
         sidebar.controls(market)
         if problem is None:

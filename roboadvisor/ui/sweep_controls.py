@@ -7,7 +7,7 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.report.sweeps import axis_label, typed_values
-from roboadvisor.ui import widgets
+from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import OFFERED_GRIDS, RunningSweep, current
@@ -51,6 +51,7 @@ def run_sweep(result: Backtest) -> Sweep:
 def _work_through(running: RunningSweep, prices: Prices) -> None:
     sweep = running.sweep
     try:
+        limits.require_backtests(prices, sweep.scenarios)
         with progress("Backtesting", on_stop=lambda: setattr(running, "stopped", True)) as advance:
             while sweep.remaining:
                 advance(len(sweep.metrics), len(sweep.points))

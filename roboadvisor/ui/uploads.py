@@ -15,8 +15,7 @@ from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Unread
 from roboadvisor.scenario.universe import TWO_CLASSES, Asset
 from roboadvisor.tables.dates import DateOrder
-from roboadvisor.tables.limits import MAX_MEGABYTES
-from roboadvisor.ui import widgets
+from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -34,7 +33,6 @@ def price_files(market: Market | None) -> None:
             key=key,
             on_change=_change,
             args=(lambda: _take(key),),
-            max_upload_size=MAX_MEGABYTES,
             label_visibility="collapsed",
         )
         for name, file in current().uploads.files.items():
@@ -114,7 +112,8 @@ def _offer_unused(market: Market | None) -> None:
 
 def _take(key: str) -> None:
     for file in st.session_state[key]:
-        current().uploads.add(file.name, file.getvalue())
+        with limits.ONE_FILE_AT_A_TIME:
+            current().uploads.add(file.name, file.getvalue())
     st.session_state.uploads_taken += 1
 
 

@@ -27,7 +27,8 @@ _AXIS_KEYS = ("vary", "across")
 
 def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
     return cachetools.LRUCache(
-        16 * 2**20, lambda result: result.simulation.holdings.nbytes + 200_000
+        24 * 2**20,
+        lambda result: result.simulation.holdings.nbytes + 8 * result.market.closes.size + 200_000,
     )
 
 
@@ -45,6 +46,7 @@ class Visit:
     link_prices: str | None  # the mark of the prices that the opening link was made from
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
+    page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
     pins: list[Backtest] = field(default_factory=list)

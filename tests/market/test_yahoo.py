@@ -16,11 +16,12 @@ from yfinance.data import YfData
 
 from roboadvisor import InputError, load_prices
 from roboadvisor.environment import cache_folder
-from roboadvisor.market import sources
+from roboadvisor.market import public, sources
 from roboadvisor.market.alignment import align
 from roboadvisor.market.catalog import PAPER_SYMBOLS
-from roboadvisor.market.yahoo import cache, load
+from roboadvisor.market.yahoo import cache, load, outage
 from roboadvisor.market.yahoo.load import load_yahoo
+from roboadvisor.scenario.universe import UniverseSettings
 
 DAYS = pd.bdate_range("2024-03-04", periods=10)
 NOT_FOUND = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
@@ -207,11 +208,11 @@ def test_a_write_that_fails_halfway_leaves_the_old_file(monkeypatch):
     load_yahoo(["AAA"], session=Replay(AAA=chart()))
     make_stale("AAA", 1)
 
-    def disk_full(path, text, **_):
-        path.write_bytes(text[:20].encode())
+    def disk_full(path, content):
+        path.write_text(content[:20].decode())
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_text", disk_full)
+    monkeypatch.setattr(Path, "write_bytes", disk_full)
     prices = load_yahoo(["AAA"], session=Replay(AAA=chart(DAYS[5:])))
     assert "No space left" in prices.notices[0]
     assert (len(prices.table), len(cache.read("AAA").closes)) == (5, 10)
@@ -252,3 +253,33 @@ def test_the_last_close_is_the_actual_one_also_from_the_cache():
     for _ in range(2):
         assert load_yahoo(["AAA"], session=session).last_close("AAA") == (DAYS[-1], 109)
         assert load_yahoo(["BBB"], session=session).last_close("BBB").price == approx(1.09)
+
+
+@pytest.mark.parametrize("failure", [429, requests.Timeout()], ids=["limiting", "down"])
+def test_one_visitor_meets_an_outage_and_real_prices_return_by_themselves(monkeypatch, failure):
+    yahoo = Replay(**dict.fromkeys((*PAPER_SYMBOLS, "SPY", "AAA"), failure))
+    monkeypatch.setattr(sources, "load_yahoo", partial(load_yahoo, session=yahoo))
+    monkeypatch.setattr(public, "KEPT_IN_AN_OUTAGE", 0)
+    server, default = public.PublicPrices(), UniverseSettings()
+    assert server.for_visitor(default).source.is_simulated
+    asked = len(yahoo.asked)
+
+    assert server.for_visitor(default).source.is_simulated
+    with pytest.raises(InputError, match="AAA has no saved prices"):
+        server.for_visitor(UniverseSettings(assets=["AAA", "VTI"]))
+    assert len(yahoo.asked) == asked
+
+    # The next question goes out in the background: its answer is held up, and no visitor is.
+    yahoo.replies["SPY"] = hanging = threading.Event()
+    monkeypatch.setattr(outage, "RETRY_AFTER", 0.05)
+    server._outage.begin("Yahoo could not be reached")
+    deadline = time.monotonic() + 30
+    while len(yahoo.asked) == asked and time.monotonic() < deadline:
+        assert server.for_visitor(default).source.is_simulated
+    assert set(yahoo.asked[asked:]) == {"SPY"}
+
+    yahoo.replies = dict.fromkeys(yahoo.replies, chart())
+    hanging.set()
+    while server.for_visitor(default).source.is_simulated and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert server.for_visitor(default).source.kind == "yahoo"

@@ -12,10 +12,10 @@ from roboadvisor.errors import InputError, naming, quoted
 from roboadvisor.formatting import listing
 from roboadvisor.reading import read_bytes
 from roboadvisor.tables.files import read_sheets
-from roboadvisor.tables.limits import MAX_BYTES
 from roboadvisor.tables.numbers import is_number
 from roboadvisor.tables.sheet import Sheet
 
+MAX_BYTES = 40 * 2**20  # 100,000 accounts with a dozen positions each
 _ROW: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "description")
 
 
@@ -30,7 +30,7 @@ def read_holdings_path(path: Path) -> Holdings:
 def read_holdings(name: str, content: bytes, most_accounts: int = MOST_ACCOUNTS) -> Holdings:
     """An account with a row that cannot be read is set aside whole, among the problems."""
     with naming(name):
-        return _from_sheets(read_sheets(content), most_accounts)
+        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts)
 
 
 def read_typed(text: str) -> Holdings:

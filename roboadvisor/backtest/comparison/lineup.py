@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
 from roboadvisor.backtest.comparison.rival import Rival, fair_rival
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
@@ -38,6 +39,11 @@ class Lineup:
         return {
             key: self.performances[key] for key in keys if key != self.chosen.scenario.plan.strategy
         }
+
+    @cached_property
+    def leads(self) -> dict[str, dict[str, Difference] | None]:
+        """The chosen strategy less each opponent."""
+        return {key: bootstrap(self.chosen.strategy, each) for key, each in self.opponents.items()}
 
 
 def line_up(

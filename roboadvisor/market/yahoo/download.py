@@ -23,9 +23,12 @@ def download(ticker: str, seconds: float, session: Any = None) -> Quotes:
 
     def ask() -> None:
         try:
-            outcome.set_result(_ask(ticker, seconds, session))
+            try:
+                quotes = _ask(ticker, seconds, session)
+            finally:
+                YfData.cache_get.cache_clear()  # or the process keeps every reply, failures too
+            outcome.set_result(quotes)
         except Exception as error:
-            YfData.cache_get.cache_clear()  # or the process would remember the failure
             outcome.set_exception(_explained(ticker, error))
 
     if seconds > 0:

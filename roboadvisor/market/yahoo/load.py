@@ -13,6 +13,7 @@ from roboadvisor.errors import InputError
 from roboadvisor.formatting import age, listing
 from roboadvisor.market.prices import Close, Prices, Source
 from roboadvisor.market.yahoo import cache
+from roboadvisor.market.yahoo.outage import Outage
 from roboadvisor.market.yahoo.quotes import Quotes, TickerError, UnavailableError, as_ticker
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
@@ -28,6 +29,7 @@ def load_yahoo(
     extra: str | None = None,
     on_ticker: OnTicker | None = None,
     session: Any = None,
+    outage: Outage | None = None,
 ) -> Prices:
     """`extra`, a benchmark, is left out with a notice where it cannot be had."""
     needed = list(dict.fromkeys(map(as_ticker, symbols)))
@@ -37,7 +39,7 @@ def load_yahoo(
         if on_ticker:
             on_ticker(ticker, wanted.index(ticker), len(wanted))
 
-    fetcher, found, notices = _Fetcher(session, announce), {}, []
+    fetcher, found, notices = _Fetcher(session, announce, outage or Outage()), {}, []
     for ticker in wanted:
         try:
             found[ticker] = fetcher.quotes(ticker)
@@ -65,8 +67,8 @@ def load_yahoo(
 class _Fetcher:
     """Stops asking at the first sign that Yahoo is down or limiting, and keeps one deadline."""
 
-    def __init__(self, session: Any, announce: Callable[[str], None]) -> None:
-        self._session, self._announce = session, announce
+    def __init__(self, session: Any, announce: Callable[[str], None], known: Outage) -> None:
+        self._session, self._announce, self._known = session, announce, known
         self._deadline = time.monotonic() + SECONDS_IN_ALL
         self._outage = "Downloads are switched off (ROBOADVISOR_OFFLINE)" if is_offline() else None
         self._stale: dict[str, dict[str, timedelta]] = defaultdict(dict)
@@ -77,11 +79,13 @@ class _Fetcher:
         elapsed = datetime.now(UTC) - cached.fetched_at if cached else timedelta.max
         if cached and timedelta(0) <= elapsed < FRESH_FOR:
             return cached
+        self._outage = self._outage or self._known.cause(self._session)
         if self._outage is None:
             try:
                 return self._download(ticker)
             except UnavailableError as error:
                 self._outage = error.cause
+                self._known.begin(error.cause)
             except TickerError:
                 if cached is None:
                     raise

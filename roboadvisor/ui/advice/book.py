@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor.advice.account_table import read_account_table
-from roboadvisor.advice.book import Book, advise_book, outsiders_of
+from roboadvisor.advice.book import Book, advise_book, outsiders_of, planned_steps
 from roboadvisor.advice.holdings.reader import read_holdings
 from roboadvisor.advice.mandate import Mandate, latest_market
 from roboadvisor.advice.samples import sample_book
@@ -16,15 +16,13 @@ from roboadvisor.errors import InputError
 from roboadvisor.formatting import count
 from roboadvisor.market.market import Market
 from roboadvisor.report import trades
-from roboadvisor.ui import actions, frame, loading, panels, sidebar, widgets
-from roboadvisor.ui.advice import fields, outside, path
+from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
+from roboadvisor.ui.advice import fields, outside
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.state import OnTheBooks, books
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
-
-MOST_ACCOUNTS = 5_000
 
 
 def controls() -> None:
@@ -39,12 +37,13 @@ def controls() -> None:
 
 def begin() -> PriceList:
     """Draws the heading. Without usable prices the page ends there."""
-    prices = path.usable_prices()
-    if isinstance(prices, InputError):
+    try:
+        prices = loading.prices()
+        market = latest_market(prices, current().scenario)
+    except InputError as error:
         st.title("Book", anchor=False)
-        frame.explain(None, prices, offer_data=True)
+        frame.explain(None, error, offer_data=True)
         st.stop()
-    market = latest_market(prices, current().scenario)
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title("Book", anchor=False, width="content")
@@ -93,6 +92,8 @@ def advise() -> Book | None:
     base, today = Mandate(scenario, rules=held.rules), date.today()
     key = prices.digest, base, today, tuple(held.choices.items())
     if held.advised is None or held.advised[0] != key:
+        plans = planned_steps(prices, base, held.holdings, held.table)
+        limits.require_plans(latest_market(prices, scenario), plans, "fewer accounts")
         with st.container(gap=None), progress("Planning each account") as advance:
             book = advise_book(
                 prices, base, held.holdings, today, held.table, held.choices, True, advance
@@ -160,7 +161,7 @@ def outside_holdings(market: Market, prices: PriceList) -> None:
 
 
 def _take_holdings(name: str, content: bytes) -> None:
-    holdings = read_holdings(name, content, MOST_ACCOUNTS)
+    holdings = read_holdings(name, content, limits.MOST_ACCOUNTS)
     if books().is_sample:
         _clear()
     held = books()

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
-from roboadvisor.ui import widgets
+from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.visit import current
 
@@ -100,7 +100,7 @@ def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **option
     def dropped() -> None:
         st.session_state[round_key] += 1
         if (file := st.session_state[widget]) is not None:
-            with current().attempt(key):
+            with current().attempt(key), limits.ONE_FILE_AT_A_TIME:
                 take(file.name, file.getvalue())
 
     st.file_uploader(label, key=widget, on_change=dropped, **options)

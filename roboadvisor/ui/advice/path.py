@@ -8,13 +8,12 @@ import streamlit as st
 
 from roboadvisor.advice.client import MAX_BYTES, Client, client_from_toml, client_to_toml
 from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.mandate import latest_market
 from roboadvisor.advice.samples import sample_client
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import long_date
 from roboadvisor.market.prices import Prices
 from roboadvisor.report.client import file_stem
-from roboadvisor.ui import frame, loading, navigation, panels, sidebar, widgets
+from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
 from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
@@ -29,19 +28,13 @@ def controls() -> None:
         st.caption("The client's risk level sets the risk aversion.")
 
 
-def usable_prices() -> Prices | InputError:
-    try:
-        prices = loading.prices()
-        latest_market(prices, current().scenario)
-    except InputError as error:
-        return error
-    return prices
-
-
 def begin(title: str) -> Consultation:
     """Draws the heading. Without usable prices the page ends there, but the client can be saved."""
-    prices = usable_prices()
-    consultation = None if isinstance(prices, InputError) else _consultation(prices)
+    consultation = problem = None
+    try:
+        consultation = _consultation(loading.prices())
+    except InputError as error:
+        problem = error
     with st.container(gap="xxsmall"):
         _title_row(title, consultation)
         if consultation is not None:
@@ -49,7 +42,6 @@ def begin(title: str) -> Consultation:
             private = "The client stays in this visit only, so save them before you leave."
             panels.source_line(consultation.market.source, f"{priced} {private}")
         widgets.refusal("client_file")
-        problem = prices if isinstance(prices, InputError) else None
         frame.explain(consultation.market if consultation else None, problem, offer_data=True)
     if consultation is None:
         st.stop()
@@ -102,6 +94,7 @@ def _consultation(prices: Prices) -> Consultation:
         or (kept.client, kept.scenario, kept.today) != asked
     ):
         kept = at_desk.consultation = Consultation(asked[0], asked[1], prices, asked[2])
+    limits.require_plans(kept.market, [(kept.scenario.plan, kept.planned_steps)], "fewer accounts")
     return kept
 
 

@@ -7,7 +7,7 @@ from roboadvisor.report import goals
 from roboadvisor.report.client import file_stem, trade_warnings
 from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
 from roboadvisor.report.wording import period
-from roboadvisor.ui import navigation, widgets
+from roboadvisor.ui import limits, navigation, widgets
 from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
@@ -34,6 +34,7 @@ def step(consultation: Consultation) -> None:
             persist_state="session",
         )
         if with_backtest:
+            limits.require_backtests(consultation.prices, [consultation.scenario])
             with st.spinner("Running the backtest"):
                 st.caption(f"It runs from {period(consultation.backtest)}.")
         if lacking := unprintable_names(consultation.client):

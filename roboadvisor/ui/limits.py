@@ -1,0 +1,44 @@
+"""How much one visitor may ask of the server at once. The command line has no such limits."""
+
+import threading
+from collections.abc import Iterable, Sequence
+
+from roboadvisor.errors import InputError
+from roboadvisor.market.market import Market, build_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import PlanSettings
+
+MOST_ACCOUNTS = 5_000
+MOST_WORK = 200_000_000  # about two minutes of one core
+_FIT_IN_STEPS = 10
+
+# Reading a file takes many times its size in memory, so visitors take turns.
+ONE_FILE_AT_A_TIME = threading.Lock()
+
+
+def work(assets: int, plan: PlanSettings, steps: int) -> int:
+    """The cost of a plan grows with its steps and with the square of its assets."""
+    size = assets + 100 if plan.solver == "cvxpy" else max(assets, 8)
+    return steps * size**2 * (4 if plan.budgets_risk else 1)
+
+
+def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
+    market = build_market(prices, scenarios[0].universe, scenarios[0].period)
+    assets, dates = len(market.universe), len(market.calendar.rebalances)
+    plans = sum(work(assets, each.plan, each.plan.steps) for each in scenarios)
+    remedy = "a later start" if len(scenarios) == 1 else "fewer values, a later start"
+    _require(dates * (plans + _FIT_IN_STEPS * assets**2), remedy)
+
+
+def require_plans(market: Market, plans: Iterable[tuple[PlanSettings, int]], remedy: str) -> None:
+    """Each is some settings, and how many steps are to be planned by them in all."""
+    _require(sum(work(len(market.universe), *each) for each in plans), remedy)
+
+
+def _require(amount: int, remedy: str) -> None:
+    if amount > MOST_WORK:
+        raise InputError(
+            f"That is {amount / MOST_WORK:,.1f} times the work that the dashboard does at once; "
+            f"choose {remedy}, fewer funds or a shorter planning horizon, or use the command line."
+        )

@@ -1,0 +1,52 @@
+"""What users saved and shared must open, whole, in every later version. Never edit the fixtures."""
+
+import tomllib
+from datetime import date
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+from roboadvisor import load_prices, load_scenario, run_backtest
+from roboadvisor.advice.client import client_from_toml, client_to_toml
+from roboadvisor.advice.consultation import Consultation
+from roboadvisor.scenario.files import to_toml
+from roboadvisor.scenario.links import from_query
+
+FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
+
+
+def leaves(value, path=()):
+    if not isinstance(value, dict | list):
+        return {(path, value)} - {(("format",), value)}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {leaf for key, part in parts for leaf in leaves(part, (*path, key))}
+
+
+def lost(name, saved_again):
+    return leaves(tomllib.loads((FIXTURES / name).read_text("utf-8"))) - leaves(
+        tomllib.loads(saved_again)
+    )
+
+
+def test_a_scenario_file():
+    scenario = load_scenario(FIXTURES / "scenario.toml")
+    assert lost("scenario.toml", to_toml(scenario)) == set()
+    assert run_backtest(scenario=scenario).wealth.index[-1].date() == date(2024, 12, 31)
+
+
+def test_a_share_link():
+    query = dict(parse_qsl(urlsplit((FIXTURES / "link.txt").read_text().strip()).query))
+    assert query.pop("prices") == "simulated"
+    assert from_query(query) == (load_scenario(FIXTURES / "scenario.toml"), [])
+
+
+def test_a_client_file():
+    client, scenario = client_from_toml((FIXTURES / "client.toml").read_bytes())
+    assert lost("client.toml", client_to_toml(client, scenario)) == set()
+    # Its answers are positions in lists, which must keep their meaning.
+    assert (client.assessment.willingness, client.assessment.capacity, client.risk_level) == (
+        8,
+        6,
+        4,
+    )
+    advice = Consultation(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4)).advice
+    assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].trades.orders]
