@@ -1,6 +1,9 @@
 """The examples in the docs run as they stand, each page's in order."""
 
 import re
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,13 +19,40 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def write_files(page, folder):
+    """A page's `csv` blocks are its files, each named in the line above it."""
+    text = page.read_text(encoding="utf-8")
+    for name, content in re.findall(r"`(\w+\.csv)`[^`]*```csv\n(.*?)```", text, re.DOTALL):
+        (folder / name).write_text(content, encoding="utf-8")
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_examples_run_and_print(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    write_files(page, tmp_path)
     names = {}
     for example in blocks(page, "python"):
         exec(example, names)
     assert capsys.readouterr().out
+
+
+def test_command_examples_run(tmp_path):
+    commands = []
+    for page in PAGES:
+        write_files(page, tmp_path)
+        lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+        commands += [
+            line for line in lines if line.startswith("roboadvisor ") and "dashboard" not in line
+        ]
+    assert len(commands) >= 4
+    for command in commands:
+        ran = subprocess.run(
+            [sys.executable, "-m", *shlex.split(command, comments=True)],
+            cwd=tmp_path,
+            capture_output=True,
+        )
+        assert (command, ran.returncode) == (command, 0), ran.stderr
+        assert ran.stdout
 
 
 def test_scenario_examples_load():

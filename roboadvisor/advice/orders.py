@@ -97,13 +97,17 @@ class _Pad:
     def sell_as_planned(self) -> None:
         for ticket in self.chosen:
             self._write(ticket, -ticket.lot.quantity)
+        done = None  # what rounding leaves of one lot's sale is no reason to start on the next
         for ticket in self.held:
+            if ticket.asset == done:
+                continue
             _, quantity, price = ticket.lot
             excess = -self._gap(ticket)
             exits = self._targets[ticket.asset or 0] == 0 or excess > quantity * price - _CENT
             shares = quantity if exits else math.floor(excess / price + _WHOLE)
             if shares * price >= self._smallest:
                 self._write(ticket, -shares)
+            done = None if exits else ticket.asset
 
     def raise_cash(self) -> None:
         """Rounding and the cost may leave a withdrawal short. The most overweight make it up."""

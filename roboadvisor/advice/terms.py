@@ -106,6 +106,11 @@ class Goal(Settings):
         Control("Chance wanted", "Raising it asks for more saving, or less spending.", "percent"),
     ] = 0.85
 
+    @property
+    def is_the_example(self) -> bool:
+        fields = type(self).model_fields
+        return all(getattr(self, n) == fields[n].default for n in ("contribution", "withdrawal"))
+
 
 class GlideStart(Settings):
     account: Text
@@ -125,7 +130,7 @@ class Course(Settings):
     lifecycle_end: Annotated[Day | None, Control("Until", "By default, retirement.")] = None
     target_share: Annotated[
         Fraction | None,
-        Control("Defensive at the end", "The share that the glide ends with.", "percent"),
+        Control("Defensive", "The share that the glide ends with.", "percent"),
     ] = None
     target_steps: Annotated[
         int,

@@ -1,9 +1,7 @@
 """The result of a backtest."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
 
 import pandas as pd
 
@@ -86,6 +84,3 @@ class Backtest:
     def turbulence(self, hindsight: bool = False) -> "pd.Series[float]":
         """How turbulent each day was, from 0 to 1, as known then or else in hindsight."""
         return turbulence(self.market, hindsight)
-
-
-Runner: TypeAlias = Callable[[Scenario], Backtest]

@@ -17,7 +17,7 @@ from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hove
 from roboadvisor.palette import PINNED, STRATEGY
 
 _HEIGHT = 760
-_WEALTH, _WEIGHTS, _DRAWDOWN = [0.6, 1.0], [0.19, 0.455], [0.0, 0.15]
+_WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
 
 
 def history_chart(
@@ -65,7 +65,7 @@ def history_chart(
             "title": axis_title("Drawdown"),
         },
         legend=top_legend(),
-        legend2=top_legend(_WEIGHTS[1], maxheight=66),
+        legend2=top_legend(_WEIGHTS[1], maxheight=90),
     )
 
 

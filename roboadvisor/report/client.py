@@ -97,6 +97,18 @@ def coverage_sentence(consultation: Consultation) -> str:
     return f"{covered} {worth} is kept as it is: {names}."
 
 
+def overall_risk_sentence(consultation: Consultation) -> str:
+    """The plan does not make up for kept holdings, so it says when they change the picture."""
+    proposed, stands_for = consultation.portfolios[1], consultation.level / 10
+    growth = proposed.split(consultation.market.universe.defensive)["Growth"]
+    if not proposed.kept or abs(growth - stands_for) < 0.05:
+        return ""
+    return (
+        f"With the kept holdings, {growth:.0%} of all the money is in growth, where the risk level "
+        f"stands for {stands_for:.0%}."
+    )
+
+
 def allocation(consultation: Consultation) -> pd.DataFrame:
     """Shares of the managed money: the funds, what is to be sold, and cash."""
     portfolios, symbols = consultation.portfolios, list(consultation.market.universe.symbols)

@@ -1,6 +1,7 @@
 """A link for sharing: the scenario, fixed to its end date and marked with its prices."""
 
-from urllib.parse import urlencode
+from collections.abc import Mapping
+from urllib.parse import urlencode, urlsplit
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.market import Market
@@ -20,10 +21,11 @@ _SOURCES = {
 }
 
 
-def share_link(address: str, result: Backtest) -> str:
+def share_link(address: str, result: Backtest, more: Mapping[str, str] | None = None) -> str:
     scenario = result.scenario.replace(end=result.strategy.days[-1])
-    query = to_query(scenario) | {PRICES_KEY: prices_mark(result.market)}
-    return f"{address}?{urlencode(query, safe=',')}"
+    query = to_query(scenario) | dict(more or {}) | {PRICES_KEY: prices_mark(result.market)}
+    page = urlsplit(address)
+    return page._replace(path=page.path or "/", query=urlencode(query, safe=",")).geturl()
 
 
 def prices_mark(market: Market) -> str:

@@ -160,5 +160,5 @@ def book_table(book: Book) -> pd.DataFrame:
 
 
 def _price(price: float, currency: str) -> str:
-    """A bond's price per unit of face value needs more than cents."""
-    return cents(price, currency) if price >= 10 else cents(price, currency, decimals=4)
+    """A bond's price per unit of face value, for one, needs more than cents."""
+    return cents(price, currency, next((n for n in (2, 4) if round(price, n) == price), 6))

@@ -12,7 +12,7 @@ from roboadvisor.report import exports
 from roboadvisor.report.sharing import share_link
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.ui import widgets
-from roboadvisor.ui.visit import current
+from roboadvisor.ui.visit import current, page_query
 
 
 def pin(result: Backtest) -> None:
@@ -34,7 +34,12 @@ def share(result: Backtest) -> None:
             st.warning(
                 "Your uploaded prices do not travel with the link. Send the files too.", width=420
             )
-        st.code(share_link(st.context.url or "", result), language=None, wrap_lines=True, width=420)
+        st.code(
+            share_link(st.context.url or "", result, page_query()),
+            language=None,
+            wrap_lines=True,
+            width=420,
+        )
 
 
 def download(result: Backtest) -> None:

@@ -24,7 +24,7 @@ def lineup_of(result: Backtest) -> Lineup:
 
 def verdict(lineup: Lineup) -> None:
     own, opponents = lineup.chosen.strategy, lineup.opponents
-    with st.card(f"Is “{own.name}” better, or only lucky?", height="content"):
+    with st.card("Better, or only lucky?", caption=f"“{own.name}” against:", height="content"):
         key = st.pills(
             "Against",
             list(opponents),

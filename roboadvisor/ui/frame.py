@@ -27,9 +27,9 @@ _LOGO = str(Path(__file__).with_name("logo.svg"))
 def page(title: str) -> None:
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
-    write_address(with_axes=title == "Sensitivity")
-    navigation.menu()
     current().page_drawn = title
+    write_address()
+    navigation.menu()
 
 
 @contextmanager

@@ -40,7 +40,8 @@ def menu() -> None:
 
 def link(page: str, label: str | None = None) -> None:
     """It carries the scenario, so that it also opens rightly in a new tab."""
-    st.page_link(PAGES[page], label=label or page, query_params=address_query())
+    icon = ":material/arrow_forward:" if label else None
+    st.page_link(PAGES[page], label=label or page, icon=icon, query_params=address_query())
 
 
 def explorer_button(label: str, scenario: Scenario, key: str) -> None:

@@ -14,6 +14,7 @@ from roboadvisor.charts.style import figure as blank
 from roboadvisor.formatting import count
 from roboadvisor.market.prices import Source
 from roboadvisor.report import wording
+from roboadvisor.ui import actions
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -23,7 +24,9 @@ _CHART = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": 
 
 def heading(title: str, result: Backtest) -> None:
     with st.container(gap="xxsmall"):
-        st.title(title, anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.title(title, anchor=False)
+            actions.share(result)
         source_line(result.market.source, f"{wording.period(result)}. {wording.basis(result)}")
 
 

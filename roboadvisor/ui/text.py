@@ -4,7 +4,8 @@ import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Emoji codes, icons and bare addresses are found after escapes are undone, so those are broken up.
-_FOUND_LATER = re.compile(r":(?=\S)|@|www(?=\.)", re.IGNORECASE)
+# The same mark keeps a minus on the line of its amount.
+_FOUND_LATER = re.compile(r"−(?=\$)|:(?=\S)|@|www(?=\.)", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
 
 

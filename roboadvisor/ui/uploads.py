@@ -15,7 +15,7 @@ from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Unread
 from roboadvisor.scenario.universe import TWO_CLASSES, Asset
 from roboadvisor.tables.dates import DateOrder
-from roboadvisor.ui import limits, widgets
+from roboadvisor.ui import widgets
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -25,14 +25,11 @@ _ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month
 def price_files(market: Market | None) -> None:
     about = "CSV, TSV or Excel, as your provider saved it. Files are kept for this visit only."
     with st.card("Your price files", caption=about, height="content"):
-        # A new key empties the drop zone; the files themselves outlive it in the visit.
-        key = f"price_files_{st.session_state.setdefault('uploads_taken', 0)}"
-        st.file_uploader(
+        widgets.file_drop(
+            "uploads",
             "Price files",
+            _take,
             accept_multiple_files=True,
-            key=key,
-            on_change=_change,
-            args=(lambda: _take(key),),
             label_visibility="collapsed",
         )
         for name, file in current().uploads.files.items():
@@ -110,11 +107,8 @@ def _offer_unused(market: Market | None) -> None:
             st.button("Hold only my files' funds", size="small", on_click=_choose, kwargs=only)
 
 
-def _take(key: str) -> None:
-    for file in st.session_state[key]:
-        with limits.ONE_FILE_AT_A_TIME:
-            current().uploads.add(file.name, file.getvalue())
-    st.session_state.uploads_taken += 1
+def _take(name: str, content: bytes) -> None:
+    _change(partial(current().uploads.add, name, content))
 
 
 def _rename(name: str, old: str, new: str) -> None:

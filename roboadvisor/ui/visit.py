@@ -131,10 +131,14 @@ def address_query() -> dict[str, str]:
     return to_query(visit.scenario) | ({PRICES_KEY: mark} if mark else {})
 
 
-def write_address(with_axes: bool = False) -> None:
-    query = address_query()
-    if with_axes:
-        query |= dict(zip(_AXIS_KEYS, map(str, current().axes), strict=False))
+def page_query() -> dict[str, str]:
+    """What the address of the page on the screen holds beside the scenario."""
+    axes = current().axes if current().page_drawn == "Sensitivity" else ()
+    return dict(zip(_AXIS_KEYS, map(str, axes), strict=False))
+
+
+def write_address() -> None:
+    query = address_query() | page_query()
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
 

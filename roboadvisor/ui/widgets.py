@@ -12,6 +12,7 @@ from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
+from roboadvisor.ui.limits import ONE_FILE_AT_A_TIME
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -113,6 +114,21 @@ def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
     show(key, value is not None)
     st.toggle(key=key, on_change=changed, **_described(name, label, explanation))
     return value is not None
+
+
+def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
+    """Hands over each file and forgets it: a new key empties the drop zone."""
+    round_key = f"{key}_round"
+    widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
+
+    def dropped() -> None:
+        st.session_state[round_key] += 1
+        files = st.session_state[widget]
+        with current().attempt(key), ONE_FILE_AT_A_TIME:
+            for file in files if isinstance(files, list) else filter(None, [files]):
+                take(file.name, file.getvalue())
+
+    st.file_uploader(label, key=widget, on_change=dropped, **options)
 
 
 def refusal(*controls: str) -> None:

@@ -15,7 +15,13 @@ from roboadvisor.advice.samples import sample_client
 from roboadvisor.advice.stress import episode_returns
 from roboadvisor.advice.valuation import coverage
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.report.editors import choices_table, from_choices_table
+from roboadvisor.report.client import overall_risk_sentence
+from roboadvisor.report.editors import (
+    choices_table,
+    from_choices_table,
+    from_positions_table,
+    positions_table,
+)
 from roboadvisor.scenario.files import from_toml, to_toml
 
 
@@ -106,6 +112,21 @@ def test_kept_holdings_count_in_the_overall_split(consult):
     defensive = np.array([False, False, True, True])
     assert current.split(defensive) == approx({"Growth": 0.3, "Defensive": 0.2, "Cash": 0.5})
     assert current.managed == 5_000
+
+
+def test_kept_holdings_that_undo_the_level_are_pointed_out(consult):
+    consulted = consult(accounts=accounts("Cash $10,000\nAAPL 10 $990,000"), choices={"AAPL": {}})
+    assert "100% of all the money is in growth" in overall_risk_sentence(consulted)
+    assert overall_risk_sentence(consult(accounts=accounts("Cash $10,000"))) == ""
+
+
+def test_edited_positions_keep_their_accounts_type(consult, today):
+    client = sample_client(consult().price_list, today)
+    table = positions_table(client.accounts)
+    assert client.with_positions(from_positions_table(table)) == client
+    table.loc[len(table)] = ["IRA", "VNQ", 2.5, None, None]
+    edited = client.with_positions(from_positions_table(table)).accounts[1]
+    assert (edited.type, edited.positions[-1].quantity) == ("tax-deferred", 2.5)
 
 
 def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today):

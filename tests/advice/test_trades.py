@@ -202,6 +202,14 @@ def test_a_counted_holding_is_sold_last_and_under_its_own_symbol_and_price(desk,
     assert 0 < sales["VOO"].shares < 200
 
 
+def test_a_second_counted_holding_is_left_alone_while_the_first_suffices(desk, closes):
+    choices = CHOICES | {"AAPL": CHOICES["VOO"]}
+    for shares in range(200, 210):
+        held = account(closes, {"VOO": shares, "AAPL": 5}, 0)
+        orders = orders_for(desk, held, choices, gamma=2).trades.orders
+        assert [order.symbol for order in orders if order.action == "sell"] == ["VOO"]
+
+
 def test_going_straight_ignores_the_cap(desk, closes):
     held = account(closes, {"VNQ": 50_000}, 0)
     advice = orders_for(desk, held, rules=TradeRules(straight=True), delta=0.01, eta=1)

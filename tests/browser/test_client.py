@@ -39,9 +39,11 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     page.keyboard.press("Tab")
     settle(page)
     assert page.locator("h1").inner_text().replace("\u2060", "") == f"Client: {NAME}"
+    page.get_by_role("textbox", name="Advisor's name").fill("Typed last")  # and never left
     pdf = PdfReader(download(page, "Download the proposal"))
     text = " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
     assert NAME in text
+    assert "Prepared by Typed last" in text
     assert f"Sell VOO {orders.shares[0]} $600.00" in text
 
     go_to(page, "Goals")
@@ -63,6 +65,19 @@ def test_a_replaced_client_can_be_brought_back(visit, server):
     assert figures(page)[0] == "6 of 10"
     click(page, "Undo")
     assert figures(page)[0] == "3 of 10"
+
+
+def test_holdings_can_be_typed_or_begin_as_cash(visit, server):
+    page = visit(f"{server}/client")
+    step(page, "Holdings")
+    page.get_by_role("tab", name="Type or paste").click()
+    page.get_by_role("textbox", name="One holding a line").fill("BND $20,000\nCash 500")
+    click(page, "Add these")
+    page.get_by_role("tab", name="Start from cash").click()
+    click(page, "Add this account")
+    assert "The holdings are worth $120,500" in main_text(page)
+    click(page, "Remove")
+    assert "The holdings are worth $100,000" in main_text(page)
 
 
 def test_a_book_from_two_files(visit, server):

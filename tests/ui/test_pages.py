@@ -129,3 +129,8 @@ def test_the_way_back_never_undoes_later_work(open_app):
     visit.look_at(Scenario(gamma=4))
     visit.come_back()
     assert visit.scenario == Scenario(gamma=1, fee=0.01)
+
+
+def test_a_sweep_is_shared_with_its_values(open_app):
+    [link] = open_app("sensitivity", vary="eta=0,0.01", gamma="2").code
+    assert "gamma=2&vary=eta%3D0,0.01&prices=file-" in link.value

@@ -16,7 +16,7 @@ from roboadvisor.palette import STRATEGY, asset_colours, holding_colours, stacki
 from roboadvisor.report.pdf.typesetting import GREY, REGULAR, RULE, WIDTH, shortened
 
 _SIZE = 8.5
-_KEYS_IN_A_ROW = 5
+_KEYS_IN_A_ROW = 6
 _KEY_LINE, _KEY_WIDTH = 13, WIDTH / _KEYS_IN_A_ROW
 
 

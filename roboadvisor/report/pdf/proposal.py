@@ -97,7 +97,8 @@ def _profile(consultation: Consultation) -> Iterator[Flowable]:
 def _portfolios(consultation: Consultation) -> Iterator[Flowable]:
     yield CondPageBreak(200)
     yield text("Current against proposed", "heading")
-    yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(consultation)}")
+    overall = about.overall_risk_sentence(consultation)
+    yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(consultation)} {overall}")
     yield drawings.allocation_bars(about.allocation(consultation), consultation.market.universe)
     yield KeepTogether([table(about.allocation_table(consultation), 0.2, "Of the managed money")])
     yield KeepTogether([table(about.split_table(consultation), corner="Of all the money")])

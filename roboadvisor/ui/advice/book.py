@@ -66,13 +66,13 @@ def files(prices: PriceList) -> None:
         left, right = st.columns(2)
         with left:
             about = "A broker's export, or a table with account, symbol, quantity and value."
-            fields.file_drop("book_holdings", "Holdings", _take_holdings, help=about)
+            widgets.file_drop("book_holdings", "Holdings", _take_holdings, help=about)
             st.caption(plain(held.file_names.get("holdings", about)))
         with right:
             about = (
                 "A column “account”, and any of type, risk_level, gamma, strategy, delta and cash."
             )
-            fields.file_drop(
+            widgets.file_drop(
                 "book_table", "Settings per account (optional)", _take_table, help=about
             )
             st.caption(plain(held.file_names.get("table", about)))
@@ -154,7 +154,7 @@ def ranking(book: Book) -> None:
 def outside_holdings(market: Market, prices: PriceList) -> None:
     held = books()
     if held.holdings and (outsiders := outsiders_of(held.holdings, prices, held.choices)):
-        with st.card(outside.TITLE, caption=outside.CAPTION, height="content"):
+        with st.card(outside.TITLE, height="content"):
             if chosen := outside.choose(outsiders, market.universe):
                 held.choices = chosen
                 st.rerun()

@@ -13,7 +13,10 @@ from roboadvisor.ui.text import plain
 
 def step(consultation: Consultation) -> None:
     allocation, universe = about.allocation(consultation), consultation.market.universe
-    with st.card("The managed money", caption=about.MODEL_NOTE, height="content"):
+    if overall := about.overall_risk_sentence(consultation):
+        st.warning(plain(overall), icon=":material/balance:")
+    with st.card("The managed money", height="content"):
+        st.caption(about.MODEL_NOTE)
         colours = holding_colours(universe)
         multiples.colour_key({name: colours[name] for name in allocation.index})
         panels.chart(

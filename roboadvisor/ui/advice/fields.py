@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
-from roboadvisor.ui import limits, widgets
+from roboadvisor.ui import widgets
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.visit import current
 
@@ -90,17 +90,3 @@ def text(name: str, label: str, most: int = 120) -> None:
         key, getattr(at_desk.client, name), lambda new: at_desk.change(key, **{name: new})
     )
     st.text_input(label, max_chars=most, autocomplete="off", **wired)
-
-
-def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
-    """Hands over each file and forgets it: a new key empties the drop zone."""
-    round_key = f"{key}_round"
-    widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
-
-    def dropped() -> None:
-        st.session_state[round_key] += 1
-        if (file := st.session_state[widget]) is not None:
-            with current().attempt(key), limits.ONE_FILE_AT_A_TIME:
-                take(file.name, file.getvalue())
-
-    st.file_uploader(label, key=widget, on_change=dropped, **options)

@@ -48,7 +48,7 @@ def _sources() -> None:
         )
         with upload:
             about = "From Fidelity, Schwab, Vanguard or Interactive Brokers, or a plain table"
-            fields.file_drop("holdings_file", about, _upload)
+            widgets.file_drop("holdings_file", about, _upload)
         with paste, st.form("typed_holdings", border=False):
             st.text_area(
                 "One holding a line, or a table with its heading",
@@ -107,7 +107,7 @@ def _positions_editor() -> None:
             alt="Each account's positions",
             column_config={
                 "Account": columns.TextColumn(default=at_desk.client.accounts[0].name),
-                "Quantity": columns.NumberColumn(format="plain", step=1e-6),
+                "Quantity": columns.NumberColumn(format="%g", step=1e-6),
                 "Value": columns.NumberColumn(format="accounting"),
             },
         )
@@ -122,7 +122,7 @@ def _positions_editor() -> None:
 
 def _outside(consultation: Consultation) -> None:
     at_desk = desk()
-    with st.card(outside.TITLE, caption=outside.CAPTION, height="content"):
+    with st.card(outside.TITLE, height="content"):
         try:
             require_choices(consultation.valuations)
         except InputError as error:

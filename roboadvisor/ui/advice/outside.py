@@ -18,7 +18,7 @@ from roboadvisor.report.editors import (
 )
 
 TITLE = "Holdings outside the model"
-CAPTION = (
+_HOW = (
     "Keep each, sell it, or count it as one of the model's funds. Until you apply a choice it is "
     "kept. One that counts as a fund is sold only when the plan wants less of that fund."
 )
@@ -28,6 +28,7 @@ def choose(outsiders: Sequence[Outsider], universe: Universe) -> dict[str, Choic
     """The choices, in the run in which they were applied."""
     table, columns = choices_table(outsiders, universe), st.column_config
     version = digest(table.to_csv())[:12]  # edits belong to the list they were made on
+    st.caption(_HOW)
     with st.form(f"choices_{version}", border=False, enter_to_submit=False):
         with st.container(horizontal=True, gap="xsmall"):
             pressed = {

@@ -102,7 +102,9 @@ def _title_row(title: str, consultation: Consultation | None) -> None:
     at_desk, client, visit = desk(), desk().client, current()
 
     def saved() -> str:
-        latest = at_desk.for_download(consultation).to_save if consultation else at_desk.client
+        latest = (
+            at_desk.for_download(consultation, visit).to_save if consultation else at_desk.client
+        )
         return client_to_toml(latest, visit.scenario)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -113,7 +115,7 @@ def _title_row(title: str, consultation: Consultation | None) -> None:
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):
             if at_desk.put_aside is not None:
-                about = "Goes back to the client as they were before the last replacement."
+                about = "Swaps back to the client as they were before the last replacement."
                 st.button(
                     "Undo", icon=":material/undo:", size="small", help=about, on_click=at_desk.undo
                 )
@@ -122,7 +124,7 @@ def _title_row(title: str, consultation: Consultation | None) -> None:
             st.button("New", icon=":material/person_add:", size="small", on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
-                fields.file_drop("client_file", "A saved client", _open, max_upload_size=most)
+                widgets.file_drop("client_file", "A saved client", _open, max_upload_size=most)
             st.download_button(
                 "Save",
                 saved,

@@ -11,18 +11,21 @@ from roboadvisor.ui import limits, navigation, widgets
 from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
+from roboadvisor.ui.visit import current
 
 
 def step(consultation: Consultation) -> None:
-    at_desk = desk()
+    at_desk, visit = desk(), current()
     warnings = trade_warnings(consultation) if consultation.advice else []
     with st.card("The goal in the proposal", height="content"):
         st.markdown(plain(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}"))
+        if consultation.client.goal.is_the_example:
+            st.warning(
+                "The saving and the withdrawal are still the example's.", icon=":material/edit:"
+            )
         navigation.link("Goals", "Change it on the Goals page")
 
-    caption = (
-        "The profile, current against proposed, the trades, the goal, assumptions and disclosures."
-    )
+    caption = "The profile, the comparison, the trades, the goal and disclosures."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
             fields.text("name", "Client's name")
@@ -45,7 +48,7 @@ def step(consultation: Consultation) -> None:
             st.warning(plain(warning), icon=":material/info:")
         st.download_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(at_desk.for_download(consultation), with_backtest),
+            lambda: proposal_pdf(at_desk.for_download(consultation, visit), with_backtest),
             f"{file_stem(consultation.client)}-proposal.pdf",
             "application/pdf",
             type="primary",

@@ -1,5 +1,6 @@
 """The visit's client and book. They live in its session alone: in no link, cache or file."""
 
+import time
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,7 +15,9 @@ from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.outside import Choice
 from roboadvisor.advice.terms import TradeRules
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui.visit import current
+from roboadvisor.ui.visit import Visit, current
+
+_FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
 
 @dataclass
@@ -35,14 +38,14 @@ class AtTheDesk:
         if scenario is not None:
             visit.adopt(scenario)
 
-    def for_download(self, shown: Consultation) -> Consultation:
+    def for_download(self, shown: Consultation, visit: Visit) -> Consultation:
         """With what was typed just before the click, and a solver for the download's own thread."""
-        return replace(shown, client=self.client)
+        time.sleep(_FOR_THE_LAST_EDIT)
+        return replace(shown, client=self.client, scenario=visit.scenario)
 
     def undo(self) -> None:
         if self.put_aside is not None:
             self.swap(*self.put_aside)
-            self.put_aside = None
 
 
 @dataclass
