@@ -29,10 +29,10 @@ def rows(_: Prices) -> Iterator[Row]:
         [server] = (p for p in psutil.Process().children() if "streamlit" in p.cmdline())
         for number in range(1, SCENARIOS + 1):
             _open_scenario(address, _random_query(chance))
-            if number % (SCENARIOS // UPLOADS) == 0:
-                _upload(browser, address, number * UPLOADS // SCENARIOS)
             if number % (SCENARIOS // 5) == 0:
                 held.append(f"{server.memory_info().rss / 1e6:.0f}")
+            if number % (SCENARIOS // UPLOADS) == 0:
+                _upload(browser, address, number * UPLOADS // SCENARIOS)
         peak = peak_megabytes(server.pid)
     yield Row(
         f"A server through {SCENARIOS:,} scenarios and {UPLOADS} uploads",

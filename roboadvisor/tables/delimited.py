@@ -32,7 +32,9 @@ def read_delimited(text: str, unwrap: bool = True) -> Sheet:
 
 
 def _rows(text: str, separator: str, most: int | None = None) -> list[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    # StringIO would hold four bytes for every character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     try:
         rows.extend(islice(reader, most))

@@ -10,6 +10,7 @@ from roboadvisor.advice.client import MAX_BYTES, Client, client_from_toml, clien
 from roboadvisor.advice.consultation import Consultation
 from roboadvisor.advice.samples import sample_client
 from roboadvisor.errors import InputError
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.formatting import long_date
 from roboadvisor.market.prices import Prices
 from roboadvisor.report.client import file_stem
@@ -32,7 +33,8 @@ def begin(title: str) -> Consultation:
     """Draws the heading. Without usable prices the page ends there, but the client can be saved."""
     consultation = problem = None
     try:
-        consultation = _consultation(loading.prices())
+        with st.container(gap=None):
+            consultation = _consultation(loading.prices())
     except InputError as error:
         problem = error
     with st.container(gap="xxsmall"):
@@ -95,6 +97,8 @@ def _consultation(prices: Prices) -> Consultation:
     ):
         kept = at_desk.consultation = Consultation(asked[0], asked[1], prices, asked[2])
     limits.require_plans(kept.market, [(kept.scenario.plan, kept.planned_steps)], "fewer accounts")
+    with st.spinner("Fitting the regimes"):
+        regimes_at(kept.market, kept.market.calendar.last)
     return kept
 
 
