@@ -40,7 +40,9 @@ class Scenario(Settings):
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some settings changed."""
-        return type(self)(**(self.settings() | _flat(changes)))
+        touched = {name: vars(getattr(self, name)) | new for name, new in _grouped(changes).items()}
+        checked = type(self)(**touched)
+        return self.model_copy(update={name: getattr(checked, name) for name in touched})
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, SETTINGS[name].group), name)
@@ -60,6 +62,7 @@ class Setting:
     control: Control
 
 
+_GROUPS = frozenset(Scenario.model_fields)
 SETTINGS: dict[str, Setting] = {
     name: Setting(group, field.default, next(m for m in field.metadata if isinstance(m, Control)))
     for group, group_field in Scenario.model_fields.items()
@@ -71,7 +74,7 @@ def _flat(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Settings may come alone, or in a table named for a group."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
-        is_group = key in Scenario.model_fields
+        is_group = key in _GROUPS
         if is_group and not isinstance(value, Mapping | Settings):
             raise InputError(f"{quoted(key)} is a group of settings; write it as a table.")
         for name, setting in dict(value).items() if is_group else [(key, value)]:

@@ -1,11 +1,16 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.advice.account_table import read_account_table
+from roboadvisor.advice.adviser import Desk
 from roboadvisor.advice.book import advise_book
 from roboadvisor.advice.holdings.reader import read_typed
 from roboadvisor.advice.mandate import Mandate
+from roboadvisor.control.plan import FELL_BACK
 
 HELD = "account,symbol,quantity,value\nA,VNQ,900,\nB,CASH,,50000\nB,VTI,300,\nC,MUB,800,\n"
 
@@ -86,3 +91,12 @@ def test_holdings_outside_the_model_are_kept_or_wait_for_a_choice(advise):
     assert advise(held=held).outcomes[2].orders == advise().outcomes[2].orders
     assert advise(held=held).outcomes[2].kept == 200_000
     assert "covers only" in advise(held=held, choices={}).problems["C"]
+
+
+def test_limits_that_take_all_of_the_cap_still_leave_a_plan(etfs, today):
+    held = "VTI 17, VEA 189, VWO 438, VNQ 34, BND 58, EMB 450, MUB 50, LQD 50, CASH 1962.44"
+    account = replace(read_typed(held.replace(", ", "\n")).accounts[0], type="tax-deferred")
+    mandate = Mandate(Scenario(eta=0.001, delta=0.1), risk_level=1)
+    advice = Desk(etfs, today).adviser(mandate, account.type).advise(account)
+    assert np.maximum(advice.held - advice.plan.first_step, 0).sum() == approx(0.05, abs=1e-9)
+    assert FELL_BACK not in advice.plan.events
