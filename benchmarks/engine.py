@@ -40,10 +40,18 @@ def rows(prices: Prices) -> Iterator[Row]:
         "budgets": budgets,
     } | {name: scenario[name] for name in ("gamma", "eta", "delta")}
 
-    mean_variance = _one_more(prices, scenario)
-    peer = _peer("cvxportfolio", problem, result.weights.to_numpy())
+    # In turns, so that the machine's moods hit all three alike.
+    turns = [
+        (
+            _one_more(prices, scenario),
+            _one_more(prices, scenario.replace(strategy="mrb-bl")),
+            _peer("cvxportfolio", problem, result.weights.to_numpy()),
+        )
+        for _ in range(3)
+    ]
+    mean_variance, budgeting = min(turn[0] for turn in turns), min(turn[1] for turn in turns)
+    peer = min((turn[2] for turn in turns), key=lambda answer: answer[1])
     yield faster("One more `mv-bl` backtest in a sweep", mean_variance, *peer, 80)
-    budgeting = _one_more(prices, scenario.replace(strategy="mrb-bl"))
     yield at_most("The same for `mrb-bl`", budgeting, "`mv-bl`", mean_variance, 4)
 
     # Without expected returns, risk budgeting is the peer's problem: meet the budgets.

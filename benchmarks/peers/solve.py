@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 AGREEMENT = 1e-4
-REPEATS = 5
+REPEATS = 3
 _SOLVERS: dict[str, dict[str, Any]] = {
     "Clarabel": {"solver": "CLARABEL"},
     "Clarabel, tight": {"solver": "CLARABEL", "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11},
