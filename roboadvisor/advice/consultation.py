@@ -90,8 +90,11 @@ class Consultation:
 
     @property
     def wealth(self) -> float:
-        """The managed money, after deposits; without holdings, the scenario's amount."""
-        return sum(value for _, value in self._stakes) or self.scenario.account.amount
+        """The managed money, after deposits. Where that is unknown, the scenario's amount."""
+        with suppress(InputError):
+            if self.valuations:
+                return sum(value for _, value in self._stakes)
+        return self.scenario.account.amount
 
     @cached_property
     def advice(self) -> list[Advice]:
@@ -162,6 +165,8 @@ class Consultation:
             with suppress(InputError):  # a client can be saved whatever is wrong with their plan
                 if start := self._glide_start(account):
                     starts[account.name] = start
+                else:  # it has been put off, and will set out anew
+                    starts.pop(account.name, None)
         return self.client.replace(course={"glide_starts": tuple(starts.values())})
 
     @property

@@ -183,6 +183,21 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
         assert advice.plan.first_step[2:].sum() == approx(share, abs=1e-4)
 
 
+def test_a_glide_that_is_put_off_forgets_its_start(consult, today):
+    course = {
+        "target_share": 0.9,
+        "glide_starts": [{"account": "Account", "day": today, "share": 0.2}],
+    }
+    assert (
+        consult(accounts=accounts("Cash $90,000"), course=course).to_save.course.glide_starts == ()
+    )
+
+
+def test_a_goal_counts_no_money_that_the_model_does_not_manage(consult):
+    assert consult(accounts=accounts("AAPL 10 $5,000"), choices={"AAPL": {}}).projection.wealth == 0
+    assert consult().projection.wealth == 100_000
+
+
 def test_a_distant_glide_is_not_begun(consult):
     consulted = consult(accounts=accounts("Cash $90,000"), course={"target_share": 0.9})
     assert consulted.to_save.course.glide_starts == ()
