@@ -120,7 +120,9 @@ def test_workers_compute_no_forecast_and_get_the_job_once(table):
 @pytest.mark.parametrize("cpu_seconds", [0, 1.5], ids=["while starting", "while working"])
 def test_ctrl_c_leaves_no_process_behind(files, cpu_seconds):
     many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(400))}", "--workers", "2"]
-    process = start(files, "sweep", *many, start_new_session=True)
+    # A test run in the background ignores Ctrl-C, and would hand that on.
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = start(files, "sweep", *many, start_new_session=True, preexec_fn=hearing)
     parent = psutil.Process(process.pid)
 
     def working():
