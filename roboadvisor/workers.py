@@ -45,9 +45,13 @@ def _local_processes(count: int, shipment: Shipment) -> Iterator[Crew]:
             "A worker process was ended, perhaps for want of memory; try fewer --workers."
         ) from None
     finally:
-        for process in set(multiprocessing.active_children()) - others:
+        # Closed first: a pool that finds its processes dead starts to close itself, in a race.
+        own = set(multiprocessing.active_children()) - others
+        pool.shutdown(wait=False, cancel_futures=True)
+        for process in own:
             process.kill()  # Ctrl-C should not wait for a batch
-        pool.shutdown(cancel_futures=True)
+        for process in own:
+            process.join()
 
 
 @contextmanager

@@ -132,7 +132,7 @@ def test_ctrl_c_leaves_no_process_behind(files, cpu_seconds):
     children = until(working)
     os.killpg(process.pid, signal.SIGINT)  # as a terminal does
     out, err = process.communicate(timeout=30)  # 8,000 backtests would take longer
-    assert (out, process.returncode) == ("", 130)
+    assert (out, process.returncode) == ("", 130), err
     assert "Traceback" not in err
     until(lambda: not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children))
 
