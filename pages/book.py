@@ -9,8 +9,8 @@ prices = book.begin()
 
 book.files(prices)
 with path.explained():
-    if (advised := book.advise()) is not None:
+    if (advised := book.advise(prices)) is not None:
         book.summary(advised)
         book.ranking(advised)
-        book.outside_holdings(advised.market, prices)
+        book.outside_holdings(advised.market)
         panels.notices_card(advised.notices)

@@ -1,4 +1,4 @@
-"""A real Dask scheduler with two workers on 127.0.0.1, for the tests and the benchmarks."""
+"""A real Dask scheduler and its workers on 127.0.0.1, for the tests and the benchmarks."""
 
 import os
 from collections.abc import Iterator
@@ -17,10 +17,10 @@ class Cluster(NamedTuple):
 
 
 @contextmanager
-def local_cluster() -> Iterator[Cluster]:
+def local_cluster(workers: int = 2) -> Iterator[Cluster]:
     with (
         LocalCluster(
-            n_workers=2,
+            n_workers=workers,
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,

@@ -14,7 +14,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from roboadvisor import Prices, Scenario, plan_trades, run_backtest, run_sweep
+from roboadvisor import InputError, Prices, Scenario, plan_trades, run_backtest, run_sweep
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.parallel import in_batches, on_executor
 from roboadvisor.workers import chosen_workers
@@ -172,6 +172,18 @@ def test_mistakes(files, flags, message):
     out, err, code = finished(start(files, "sweep", *flags.split()))
     assert (out, code) == ("", 2)
     assert message in err
+
+
+def test_a_scheduler_without_workers_and_one_that_has_gone(table, monkeypatch):
+    def sweep(address):
+        varied = Sweep(Scenario(strategy="mv-est-mpc"), [Axis.of("gamma", range(1, 9))])
+        varied.finish(Prices.from_frame(table), chosen_workers(None, address))
+
+    monkeypatch.setattr("roboadvisor.workers.PATIENCE", 2)
+    with local_cluster(workers=0) as empty, pytest.raises(InputError, match="has no workers"):
+        sweep(empty.address)
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        sweep(empty.address)
 
 
 def test_without_dask_the_flag_says_how_to_install_it(monkeypatch):

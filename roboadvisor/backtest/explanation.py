@@ -69,10 +69,9 @@ class Explanation:
     def horizon(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each asset's yearly expected return and volatility, a row per step."""
         forecast = self.decision.forecast
+        means = forecast.means * self._steps_per_year
         variances = np.diagonal(forecast.covariances, axis1=1, axis2=2) * self._steps_per_year
-        return self._by_step(forecast.means * self._steps_per_year), self._by_step(
-            np.sqrt(variances)
-        )
+        return self._by_step(means), self._by_step(np.sqrt(variances))
 
     @property
     def plan(self) -> pd.DataFrame:

@@ -30,13 +30,11 @@ def volatility_record(result: Backtest) -> pd.DataFrame:
         market.calendar.periods(), result.weights.to_numpy(), strict=True
     ):
         if until - row >= FEWEST_DAYS:
-            rows[market.days[row]] = {
-                name: weights
-                @ forecast_at(market, row, forecaster, 1).covariances[0]
-                @ weights
-                / step
-                for name, forecaster in forecasters.items()
-            } | {"realised": np.mean((returns[row + 1 : until + 1] @ weights) ** 2)}
+            variances = {"realised": np.mean((returns[row + 1 : until + 1] @ weights) ** 2)}
+            for name, forecaster in forecasters.items():
+                covariance = forecast_at(market, row, forecaster, 1).covariances[0]
+                variances[name] = weights @ covariance @ weights / step
+            rows[market.days[row]] = variances
     daily = pd.DataFrame.from_dict(
         rows, orient="index", columns=[*forecasters, "realised"], dtype=float
     )

@@ -20,6 +20,10 @@ class Simulation:
     holdings: Matrix  # at each close from the first, after any trade
     trades: Matrix  # at each rebalance
 
+    @property
+    def nbytes(self) -> int:
+        return self.returns.nbytes + self.holdings.nbytes + self.trades.nbytes
+
 
 def simulate(
     asset_returns: Matrix,

@@ -10,6 +10,7 @@ from roboadvisor.charts.style import (
     DIVERGING,
     ON_CELLS,
     figure,
+    hover_mode,
     plain,
     time_axis,
     time_values,
@@ -48,7 +49,7 @@ def rebased_prices(closes: pd.DataFrame, universe: Universe) -> go.Figure:
     return figure(
         lines,
         420,
-        hovermode="x unified" if len(lines) <= _MOST_LABELLED else "closest",
+        hovermode=hover_mode(len(lines)),
         xaxis=time_axis(closes.index),
         yaxis={"type": "log", "tickvals": 100 * 2.0 ** np.arange(-10, 20), "tickformat": ",.6~r"},
         legend=top_legend(itemclick="toggle", itemdoubleclick="toggleothers", maxheight=0.3),

@@ -15,6 +15,7 @@ from roboadvisor.charts.style import (
     SEQUENTIAL,
     axis_title,
     figure,
+    hover_mode,
     time_axis,
     top_legend,
 )
@@ -41,7 +42,7 @@ def wealth_curves(results: Mapping[str, Backtest], beside: Performance) -> go.Fi
     return figure(
         lines,
         400,
-        hovermode="x unified",
+        hovermode=hover_mode(len(lines)),
         xaxis=time_axis(first.strategy.days),
         yaxis=money_axis(low, high, currency),
         legend=top_legend(itemclick="toggle"),

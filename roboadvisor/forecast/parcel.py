@@ -29,14 +29,12 @@ class Parcel:
         for row in rows:
             if isinstance(forecaster, BlackLitterman) and (market.digest, row) not in self._fitted:
                 self._fitted.add((market.digest, row))
-                self.regimes[fit_regimes.key(market.window(row).to_numpy())] = regimes_at(
-                    market, row
-                )
+                window = fit_regimes.key(market.window(row).to_numpy())
+                self.regimes[window] = regimes_at(market, row)
             if steps is None or self._bytes > _MOST_BYTES:
                 continue
-            if (
-                key := remembered_forecast.key(market, row, forecaster, steps)
-            ) not in self.forecasts:
+            key = remembered_forecast.key(market, row, forecaster, steps)
+            if key not in self.forecasts:
                 forecast = self.forecasts[key] = remembered_forecast(market, row, forecaster, steps)
                 self._bytes += forecast.covariances.nbytes + 2_000
 

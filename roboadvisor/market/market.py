@@ -73,13 +73,7 @@ class Market:
 @memoize(
     megabytes=48,
     size=lambda market: 4 * 8 * market.closes.size,
-    key=lambda prices, universe, period: (
-        prices.digest,
-        prices.source,
-        prices.notices,
-        universe,
-        period,
-    ),
+    key=lambda prices, universe, period: (prices.key, universe, period),
 )
 def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSettings) -> Market:
     assets, benchmark = select(prices, settings)

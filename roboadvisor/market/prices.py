@@ -1,6 +1,6 @@
 """Prices as they were loaded, with where they came from."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -54,6 +54,11 @@ class Prices:
     def digest(self) -> str:
         days = self.table.index.to_numpy("datetime64[D]")
         return digest(self.table.to_numpy(), days, *self.table.columns)
+
+    @property
+    def key(self) -> Hashable:
+        """For a cache: all that a market or a backtest takes from these prices."""
+        return self.digest, self.source, self.notices
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Prices":

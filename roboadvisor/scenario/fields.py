@@ -27,9 +27,14 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
     @classmethod
-    def control(cls, name: str) -> Control | None:
-        shown = (m for m in cls.model_fields[name].metadata if isinstance(m, Control))
-        return next(shown, None)
+    def controls(cls) -> dict[str, Control]:
+        """By the name of each field that has one."""
+        return {
+            name: mark
+            for name, field in cls.model_fields.items()
+            for mark in field.metadata
+            if isinstance(mark, Control)
+        }
 
     @field_validator("*", mode="before")
     @classmethod

@@ -27,9 +27,8 @@ _KINDS = {
 def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputError:
     """The first thing wrong, with the setting's name and what it must be."""
     finding = error.errors()[0]
-    cause = finding.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return cause
+    if own := _raised_by_a_check(finding):
+        return own
 
     _group, name, *inside = finding["loc"]
     setting = str(name)
@@ -43,16 +42,15 @@ def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputErr
 def explain_within(error: ValidationError, model: type[Settings]) -> InputError:
     """The same for any model: a field goes by its control's label, or else by its place."""
     finding = error.errors()[0]
-    cause = finding.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return cause
+    if own := _raised_by_a_check(finding):
+        return own
 
     place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in finding["loc"])
     subject, owner = quoted(place, 80), model
     for key in map(str, finding["loc"]):
         if key not in owner.model_fields:
             break
-        if control := owner.control(key):
+        if control := owner.controls().get(key):
             subject = f"{control.label} ({key})"
             return InputError(f"{subject} {_requirement(finding, control.unit)}.")
         inner = owner.model_fields[key].annotation
@@ -60,6 +58,11 @@ def explain_within(error: ValidationError, model: type[Settings]) -> InputError:
             break
         owner = inner
     return InputError(f"{subject} {_requirement(finding)}.")
+
+
+def _raised_by_a_check(finding: ErrorDetails) -> InputError | None:
+    cause = finding.get("ctx", {}).get("error")
+    return cause if isinstance(cause, InputError) else None
 
 
 def _requirement(finding: ErrorDetails, unit: Unit = "number") -> str:

@@ -64,9 +64,9 @@ class Setting:
 
 _GROUPS = frozenset(Scenario.model_fields)
 SETTINGS: dict[str, Setting] = {
-    name: Setting(group, field.default, next(m for m in field.metadata if isinstance(m, Control)))
-    for group, group_field in Scenario.model_fields.items()
-    for name, field in type(group_field.default).model_fields.items()
+    name: Setting(group, getattr(field.default, name), control)
+    for group, field in Scenario.model_fields.items()
+    for name, control in field.default.controls().items()
 }
 
 

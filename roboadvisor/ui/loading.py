@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-import streamlit as st
-
 from roboadvisor.backtest.paper.replication import Replicator
 from roboadvisor.backtest.paper.setting import PAPER
 from roboadvisor.backtest.result import Backtest
@@ -43,7 +41,7 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
     visit = current()
     scenario = scenario or visit.scenario
     loaded = loaded or prices(scenario.universe)
-    key = loaded.digest, loaded.source, loaded.notices, scenario
+    key = loaded.key, scenario
     if (result := visit.backtests.get(key)) is None:
         limits.require_backtests(loaded, [scenario])
         with progress("Forecasting and planning each rebalance", not visit.backtests) as advance:
@@ -56,8 +54,4 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
 def replicator() -> Replicator:
     """On the paper's funds, whichever the visitor has chosen."""
     own, without_index = current().uploads.prices(), PAPER.replace(benchmark=None).universe
-    loaded = own if own and not lacking(own, without_index) else prices(PAPER.universe)
-    kept: Replicator | None = st.session_state.get("replicator")
-    if kept is None or kept.prices.digest != loaded.digest:
-        kept = st.session_state.replicator = Replicator(loaded)
-    return kept
+    return Replicator(own if own and not lacking(own, without_index) else prices(PAPER.universe))

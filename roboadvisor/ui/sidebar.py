@@ -46,6 +46,13 @@ def trading_controls(with_attitude: bool = False) -> None:
         widgets.number("cost", step=1.0)
 
 
+def unused_course(instead: str) -> None:
+    """A backtest's lifecycle and glide have no calendar dates, so advice cannot follow them."""
+    plan = current().scenario.plan
+    if plan.profile != "static" or plan.target_share is not None:
+        st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
+
+
 def _lifecycle_and_target() -> None:
     plan = current().scenario.plan
     widgets.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})

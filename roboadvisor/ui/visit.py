@@ -1,9 +1,9 @@
 """What one visitor has chosen. Widgets forget their state between pages, so this is the truth."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import cachetools
 import streamlit as st
@@ -19,6 +19,8 @@ from roboadvisor.report.sharing import PRICES_KEY
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.links import from_query, reset_notice, to_query
 
+T = TypeVar("T")
+
 MOST_PINS = 3
 MOST_VALUES = 25  # of one setting in a sweep
 OFFERED_GRIDS = GRIDS | {"target_share": (0.2, 0.4, 0.6, 0.8, 1.0)}
@@ -26,9 +28,10 @@ _AXIS_KEYS = ("vary", "across")
 
 
 def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
+    """Enough for Compare's four strategies and three pins, or fewer where they are very large."""
     return cachetools.LRUCache(
         24 * 2**20,
-        lambda result: result.simulation.holdings.nbytes + 8 * result.market.closes.size + 200_000,
+        lambda result: max(result.simulation.nbytes + 8 * result.market.closes.size, 3 * 2**20),
     )
 
 
@@ -116,12 +119,17 @@ class Visit:
         self.refusals, self.link_notices, self.link_unchecked = {}, [], False
 
 
+def kept(key: str, make: Callable[[], T]) -> T:
+    """Made when the visit first asks for it."""
+    if key not in st.session_state:
+        st.session_state[key] = make()
+    found: T = st.session_state[key]
+    return found
+
+
 def current() -> Visit:
     """The address is read once, when the visit begins."""
-    if "visit" not in st.session_state:
-        st.session_state.visit = _from_address(st.query_params.to_dict())
-    visit: Visit = st.session_state.visit
-    return visit
+    return kept("visit", lambda: _from_address(st.query_params.to_dict()))
 
 
 def address_query() -> dict[str, str]:

@@ -15,6 +15,7 @@ from roboadvisor.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.statistics import key_statistics
+from roboadvisor.memo import memoize
 from roboadvisor.scenario import Scenario
 
 PAPER_NAMES = {
@@ -29,6 +30,16 @@ NEEDS_REAL_PRICES = (
 )
 
 
+@memoize(
+    megabytes=24,
+    size=lambda result: result.simulation.nbytes,
+    key=lambda prices, scenario: (prices.key, scenario),
+)
+def _shared_run(prices: Prices, scenario: Scenario) -> Backtest:
+    """Every visitor asks for the same hundred or so."""
+    return run(prices, scenario)
+
+
 class Replicator:
     """Runs the paper's scenario, with any changes, on real prices."""
 
@@ -38,17 +49,13 @@ class Replicator:
         self.prices = prices
         self.index = find(str(PAPER["benchmark"]), list(prices.table.columns))
         self.base = PAPER.replace(benchmark=self.index)
-        self._done: dict[Scenario, Backtest] = {}
         if self().strategy.days[-1].date() != PAPER["end"]:
             raise InputError(
                 f"The prices stop before the paper's last day, {PAPER['end']}; load more."
             )
 
     def __call__(self, **settings: Any) -> Backtest:
-        scenario = self.base.replace(**settings)
-        if scenario not in self._done:
-            self._done[scenario] = run(self.prices, scenario)
-        return self._done[scenario]
+        return _shared_run(self.prices, self.base.replace(**settings))
 
     @property
     def history(self) -> pd.DataFrame:

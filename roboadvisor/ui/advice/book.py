@@ -33,6 +33,7 @@ def controls() -> None:
         st.caption("For every account whose own row does not say otherwise:")
         sidebar.trading_controls(with_attitude=True)
         trade_step.rules(fields.Fields("book", books().rules, apply))
+        sidebar.unused_course("An account's own row can give both, with their dates.")
 
 
 def begin() -> PriceList:
@@ -58,11 +59,7 @@ def begin() -> PriceList:
 
 def files(prices: PriceList) -> None:
     held = books()
-    with st.expander(
-        "Files",
-        expanded=not held.is_sample,
-        icon=":material/folder_open:",
-    ):
+    with st.expander("Files", expanded=not held.is_sample, icon=":material/folder_open:"):
         left, right = st.columns(2)
         with left:
             about = "A broker's export, or a table with account, symbol, quantity and value."
@@ -83,22 +80,22 @@ def files(prices: PriceList) -> None:
                 st.button("Clear", type="tertiary", on_click=_clear)
 
 
-def advise() -> Book | None:
+def advise(price_list: PriceList) -> Book | None:
     held, prices = books(), loading.prices()
     if held.holdings is None:
         return None
-    # The Explorer's profile and target have no dates here; an account's own row can give both.
     scenario = current().scenario.replace(profile="static", target_share=None, start=None, end=None)
     base, today = Mandate(scenario, rules=held.rules), date.today()
     key = prices.digest, base, today, tuple(held.choices.items())
     if held.advised is None or held.advised[0] != key:
         plans = planned_steps(prices, base, held.holdings, held.table)
-        limits.require_plans(latest_market(prices, scenario), plans, "fewer accounts")
+        limits.require_plans(price_list.market, plans, "fewer accounts")
         with st.container(gap=None), progress("Planning each account") as advance:
             book = advise_book(
                 prices, base, held.holdings, today, held.table, held.choices, True, advance
             )
         held.advised = key, book
+        held.outsiders = outsiders_of(held.holdings, price_list, held.choices)
     return held.advised[1]
 
 
@@ -151,11 +148,11 @@ def ranking(book: Book) -> None:
         st.caption(plain(f"{trades.book_summary(book)} {trades.NO_TAXES}"))
 
 
-def outside_holdings(market: Market, prices: PriceList) -> None:
+def outside_holdings(market: Market) -> None:
     held = books()
-    if held.holdings and (outsiders := outsiders_of(held.holdings, prices, held.choices)):
+    if held.outsiders:
         with st.card(outside.TITLE, height="content"):
-            if chosen := outside.choose(outsiders, market.universe):
+            if chosen := outside.choose(held.outsiders, market.universe):
                 held.choices = chosen
                 st.rerun()
 
@@ -171,11 +168,8 @@ def _take_holdings(name: str, content: bytes) -> None:
 
 def _take_table(name: str, content: bytes) -> None:
     held = books()
-    held.table, held.file_names["table"], held.advised = (
-        read_account_table(name, content),
-        name,
-        None,
-    )
+    held.table = read_account_table(name, content)
+    held.file_names["table"], held.advised = name, None
 
 
 def _sample(prices: PriceList) -> None:

@@ -14,12 +14,14 @@ from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
 
+TITLE = "Growing more cautious"
+WHERE = f"The client has their own, under *{TITLE}*."
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
 
 
 def card(consultation: Consultation, with_retirement: bool = False) -> None:
     caption = "Both follow the retirement date, unless you give them another."
-    with st.card("Growing more cautious", caption=caption, height="content"):
+    with st.card(TITLE, caption=caption, height="content"):
         if with_retirement:
             fields.of_client("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")

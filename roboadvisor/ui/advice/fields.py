@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Settings
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.visit import current
@@ -23,7 +23,8 @@ class Fields:
 
     def number(self, name: str, step: float, **options: Any) -> None:
         """Emptied, it returns to its default."""
-        control, default = self._control(name), type(self.values).model_fields[name].default
+        control = self.values.controls()[name]
+        default = type(self.values).model_fields[name].default
         widgets.number_box(
             self._key(name),
             getattr(self.values, name),
@@ -49,13 +50,10 @@ class Fields:
         st.selectbox(options=choices, **self._bound(name) | options)
 
     def _bound(self, name: str, in_effect: Any = None) -> dict[str, Any]:
-        key, control, value = self._key(name), self._control(name), getattr(self.values, name)
-        return bound(
-            key, in_effect if value is None else value, lambda new: self._set(name, new)
-        ) | {
-            "label": control.label,
-            "help": control.help,
-        }
+        control, value = self.values.controls()[name], getattr(self.values, name)
+        shown = in_effect if value is None else value
+        wired = bound(self._key(name), shown, lambda new: self._set(name, new))
+        return wired | {"label": control.label, "help": control.help}
 
     def _set(self, name: str, value: Any) -> None:
         with current().attempt(self._key(name)):
@@ -63,9 +61,6 @@ class Fields:
 
     def _key(self, name: str) -> str:
         return f"{self.prefix}_{name}"
-
-    def _control(self, name: str) -> Control:
-        return self.values.control(name) or Control(name, "")
 
 
 def of_client(group: str) -> Fields:

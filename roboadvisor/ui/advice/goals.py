@@ -6,7 +6,7 @@ from roboadvisor.advice.consultation import MIDDLE_LEVEL, Consultation
 from roboadvisor.charts.advice import fan_chart, schedule_chart
 from roboadvisor.report import goals
 from roboadvisor.ui import multiples, panels, sidebar, widgets
-from roboadvisor.ui.advice import fields, profile
+from roboadvisor.ui.advice import course, fields, profile
 from roboadvisor.ui.text import plain
 
 
@@ -27,6 +27,7 @@ def controls() -> None:
         assumed.number("cash_rate", 0.25)
         with st.expander("Strategy"):
             sidebar.trading_controls()
+        sidebar.unused_course(course.WHERE)
 
 
 def headline(consultation: Consultation) -> None:

@@ -94,9 +94,8 @@ def _account(account: Account) -> None:
 
 def _positions_editor() -> None:
     at_desk, columns = desk(), st.column_config
-    version = digest(repr(at_desk.client.accounts))[
-        :12
-    ]  # edits belong to the list they were made on
+    # Edits belong to the list they were made on.
+    version = digest(repr(at_desk.client.accounts))[:12]
     with st.form(f"positions_{version}", border=False, enter_to_submit=False):
         edited = st.data_editor(
             positions_table(at_desk.client.accounts),

@@ -15,7 +15,7 @@ from roboadvisor.formatting import long_date
 from roboadvisor.market.prices import Prices
 from roboadvisor.report.client import file_stem
 from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
-from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice import course, fields
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
@@ -27,6 +27,7 @@ def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         sidebar.trading_controls()
         st.caption("The client's risk level sets the risk aversion.")
+        sidebar.unused_course(course.WHERE)
 
 
 def begin(title: str) -> Consultation:

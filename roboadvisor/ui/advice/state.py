@@ -5,8 +5,6 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import streamlit as st
-
 from roboadvisor.advice.account_table import NO_TABLE, AccountTable
 from roboadvisor.advice.book import Book
 from roboadvisor.advice.client import Client
@@ -14,8 +12,9 @@ from roboadvisor.advice.consultation import Consultation
 from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.outside import Choice
 from roboadvisor.advice.terms import TradeRules
+from roboadvisor.advice.valuation import Outsider
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui.visit import Visit, current
+from roboadvisor.ui.visit import Visit, current, kept
 
 _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
@@ -57,17 +56,12 @@ class OnTheBooks:
     choices: dict[str, Choice] = field(default_factory=dict)
     rules: TradeRules = field(default_factory=TradeRules)
     advised: tuple[Hashable, Book] | None = None  # with what it was made from
+    outsiders: list[Outsider] = field(default_factory=list)  # of that book
 
 
 def desk() -> AtTheDesk:
-    if "desk" not in st.session_state:
-        st.session_state.desk = AtTheDesk()
-    found: AtTheDesk = st.session_state.desk
-    return found
+    return kept("desk", AtTheDesk)
 
 
 def books() -> OnTheBooks:
-    if "books" not in st.session_state:
-        st.session_state.books = OnTheBooks()
-    found: OnTheBooks = st.session_state.books
-    return found
+    return kept("books", OnTheBooks)
