@@ -1,5 +1,9 @@
 """What a visitor does and sees."""
 
+import re
+
+from playwright.sync_api import expect
+
 from scripts.driver import settle
 
 
@@ -50,6 +54,30 @@ def drop(page, text, name="file.csv", number=0):
     zone = page.locator("input[type=file]").nth(number).element_handle()
     zone.set_input_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
     page.wait_for_function("zone => !zone.isConnected", arg=zone)
+    settle(page)
+
+
+def edit_cell(page, grid, column, row, text):
+    """A grid is a canvas, so it is driven by its keys, and read from its accessible twin."""
+
+    def go(key, column, row):
+        page.keyboard.press(key)
+        expect(cell(column, row)).to_have_attribute("aria-selected", "true")
+
+    def cell(column, row):
+        return grid.locator("tbody tr").nth(row).locator("td").nth(column)
+
+    grid.click(position={"x": 100, "y": 50})
+    settle(page)
+    go("ControlOrMeta+Home", 0, 0)  # a click that returns the focus selects nothing
+    for across in range(column):
+        go("ArrowRight", across + 1, 0)
+    for down in range(row):
+        go("ArrowDown", column, down + 1)
+    page.keyboard.press("Enter")
+    page.locator("#portal input").fill(text)
+    page.keyboard.press("Enter")
+    expect(cell(column, row)).to_have_text(re.compile(f"^{text}"))
     settle(page)
 
 

@@ -7,7 +7,17 @@ from pypdf import PdfReader
 
 from roboadvisor.advice.questionnaire import QUESTIONS
 from scripts.driver import settle
-from tests.browser.steps import choose, click, download, drop, figures, go_to, main_text, step
+from tests.browser.steps import (
+    choose,
+    click,
+    download,
+    drop,
+    edit_cell,
+    figures,
+    go_to,
+    main_text,
+    step,
+)
 
 HELD = "Symbol,Quantity,Value\nVOO,100,60000\nAAPL,100,20000\nBND,100,\nCash,,5000\n"
 NAME = "Зоя *$1* $2 <i>"
@@ -78,6 +88,26 @@ def test_holdings_can_be_typed_or_begin_as_cash(visit, server):
     assert "The holdings are worth $120,500" in main_text(page)
     click(page, "Remove")
     assert "The holdings are worth $100,000" in main_text(page)
+
+
+def test_a_position_and_a_choice_can_be_edited(visit, server):
+    page = visit(f"{server}/client")
+    choose(page, "Risk level", "Level 5")
+    step(page, "Holdings")
+    drop(page, "Symbol,Quantity,Value\nAAPL,100,20000\nMSFT,10,4000\nCash,,5000\n")
+    page.get_by_text("See and edit the positions").click()
+    grids = page.get_by_test_id("stDataFrame")
+    edit_cell(page, grids.first, 3, 0, "300")
+    click(page, "Apply changes")
+    assert "The holdings are worth $9,300" in main_text(page)
+
+    edit_cell(page, grids.last, 2, 0, "Sell")
+    click(page, "Apply these choices")
+    step(page, "Trades")
+    orders = pd.read_csv(download(page, "Download (CSV)"))
+    assert orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist() == [
+        ["MSFT", 4000]
+    ]
 
 
 def test_a_book_from_two_files(visit, server):

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from roboadvisor import run_backtest
 from scripts.driver import settle
-from tests.browser.steps import click, expected_figures, figures, go_to
+from tests.browser.steps import click, edit_cell, expected_figures, figures, go_to
 
 
 def upload(page, **texts):
@@ -19,31 +19,13 @@ def upload(page, **texts):
     settle(page)
 
 
-def type_in_last_column_but_one(page, row, text):
-    """The grid is a canvas, so it is driven by its keys, and read from its accessible twin."""
-    grid = page.get_by_test_id("stDataFrame").first
-
-    def cell(column, row):
-        return grid.get_by_test_id(f"glide-cell-{column}-{row}")
-
-    grid.click(position={"x": 100, "y": 50})
-    settle(page)
-    page.keyboard.press("ControlOrMeta+Home")  # a click that returns the focus selects nothing
-    expect(cell(1, 0)).to_have_attribute("aria-selected", "true")
-    moves = [("End", 7, 0), ("ArrowLeft", 6, 0), *(("ArrowDown", 6, r + 1) for r in range(row))]
-    for key, *place in moves:
-        page.keyboard.press(key)
-        expect(cell(*place)).to_have_attribute("aria-selected", "true")
-    page.keyboard.press("Enter")
-    page.locator("#portal input").fill(text)
-    page.keyboard.press("Enter")
-    expect(cell(6, row)).to_have_text(re.compile(f"^{text}"))
-    settle(page)
+def type_a_maximum(page, row, text):
+    edit_cell(page, page.get_by_test_id("stDataFrame").first, 5, row, text)
 
 
 def test_a_bound_typed_in_the_editor_reaches_the_backtest(visit, server, table):
     page = visit(f"{server}/data?gamma=1")
-    type_in_last_column_but_one(page, 0, "10")
+    type_a_maximum(page, 0, "10")
     click(page, "Apply changes")
     go_to(page, "Explorer")
     assets = [{"symbol": "VTI", "max_weight": 0.1}, "VNQ", "BND", "EMB"]
@@ -54,10 +36,10 @@ def test_a_bound_typed_in_the_editor_reaches_the_backtest(visit, server, table):
 def test_impossible_bounds_are_explained_and_the_edits_stay(visit, server):
     page = visit(f'{server}/data?assets=["VTI","BND"]')
     for row in (0, 1):
-        type_in_last_column_but_one(page, row, "30")
+        type_a_maximum(page, row, "30")
     click(page, "Apply changes")
     expect(page.get_by_text("add up to only 60%")).to_be_visible()
-    type_in_last_column_but_one(page, 1, "80")
+    type_a_maximum(page, 1, "80")
     click(page, "Apply changes")
     expect(page).to_have_url(re.compile(r"0\.3.*0\.8"))
 
