@@ -20,6 +20,7 @@ from roboadvisor.scenario.groups import STRATEGY_NAMES
 NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
 NO_TRADE = "No trade needed."
 _STEPS_SHOWN = 6
+_FAR_FROM_PLAN = 0.02
 
 
 def holdings_csv(accounts: Iterable[Account]) -> str:
@@ -86,7 +87,12 @@ def aftermath(advice: Advice) -> str:
     told.append(f"{left} from rounding.")
     if advice.investable:
         gap = np.abs(np.array(trades.values) / advice.investable - advice.plan.first_step).max()
-        told.append(f"Every weight ends within {100 * gap + 0.005:.2f} points of the plan.")
+        told.append(
+            f"Every weight ends within {100 * gap + 0.005:.2f} points of the plan."
+            if gap < _FAR_FROM_PLAN
+            else f"Whole shares and the smallest trade leave a weight {100 * gap:.0f} points "
+            "from the plan."
+        )
     return " ".join(told)
 
 

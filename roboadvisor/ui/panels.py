@@ -81,9 +81,15 @@ def placeholder(shown: bool) -> Iterator[None]:
 def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
     """A small table of text, with its figures set to the right."""
     safe = frame.map(plain).rename(index=plain, columns=plain)
-    right: Any = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
+    styles: Any = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
+    # On a phone, a date or a figure with its unit would break in the middle.
+    styles += [
+        {"selector": f"td.col{number}", "props": "white-space: nowrap"}
+        for number, (_, cells) in enumerate(frame.items())
+        if all(len(str(cell)) <= 12 for cell in cells)
+    ]
     st.table(
-        safe.style.set_table_styles(right), border="horizontal", hide_index=hide_index, alt=alt
+        safe.style.set_table_styles(styles), border="horizontal", hide_index=hide_index, alt=alt
     )
 
 

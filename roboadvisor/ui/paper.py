@@ -73,9 +73,10 @@ def tables(replicate: Replicator | None) -> None:
     with st.card("Its tables", caption=caption, height="content"):
         by_name = {table.name: table for table in TABLES}
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            table = by_name[
-                st.selectbox("Table", by_name, index=1, key="table", persist_state="session")
-            ]
+            name = st.selectbox(
+                "Table", by_name, index=1, key="table", persist_state="session", width=480
+            )
+            table = by_name[name]
             if table.strategy is None:
                 if st.button("Open in the Explorer", key="open_table"):
                     navigation.go(_base(replicate))

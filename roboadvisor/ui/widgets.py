@@ -12,7 +12,7 @@ from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
-from roboadvisor.ui.limits import ONE_FILE_AT_A_TIME
+from roboadvisor.ui.limits import room_for_a_file
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -124,7 +124,7 @@ def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **option
     def dropped() -> None:
         st.session_state[round_key] += 1
         files = st.session_state[widget]
-        with current().attempt(key), ONE_FILE_AT_A_TIME:
+        with current().attempt(key), room_for_a_file():
             for file in files if isinstance(files, list) else filter(None, [files]):
                 take(file.name, file.getvalue())
 

@@ -10,6 +10,7 @@ from roboadvisor.advice.holdings.reader import read_typed
 from roboadvisor.advice.samples import sample_client
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
+from roboadvisor.report.trades import aftermath
 
 HELD = read_typed("VNQ 400\nCash $20,000").accounts
 
@@ -31,6 +32,14 @@ def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
     ]
     assert [words for words in expected if words not in text] == []
     assert "backtest" not in text.lower()
+
+
+def test_an_account_too_small_to_trade_is_not_called_close_to_the_plan(consult):
+    [small] = consult(accounts=read_typed("Cash $37.50").accounts).advice
+    [large] = consult(accounts=read_typed("Cash $1,000,000").accounts).advice
+    untraded = 100 * small.plan.first_step.max()
+    assert f"leave a weight {untraded:.0f} points from the plan" in aftermath(small)
+    assert "Every weight ends within" in aftermath(large)
 
 
 def test_a_backtest_is_labelled(consult):
