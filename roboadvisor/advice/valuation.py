@@ -214,6 +214,7 @@ def _as_quoted(price: float) -> float:
 
 
 def _own_price(quantity: float, value: float) -> float:
-    """With the fewest decimals that give the value back."""
+    """With the fewest decimals that give the value back, rounded or cut off at the cent."""
     prices = (round(value / quantity, decimals) for decimals in range(2, 12))
-    return next((p for p in prices if p and abs(p * quantity - value) < 0.0051), value / quantity)
+    fitting = (p for p in prices if p and -0.0051 < p * quantity - value < 0.00999)
+    return next(fitting, value / quantity)

@@ -84,7 +84,7 @@ def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
     styles: Any = [{"selector": "td, th.col_heading", "props": "text-align: right !important"}]
     # On a phone, a date or a figure with its unit would break in the middle.
     styles += [
-        {"selector": f"td.col{number}", "props": "white-space: nowrap"}
+        {"selector": f"td.col{number} p", "props": "white-space: nowrap"}
         for number, (_, cells) in enumerate(frame.items())
         if all(len(str(cell)) <= 12 for cell in cells)
     ]

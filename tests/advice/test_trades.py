@@ -210,6 +210,17 @@ def test_a_second_counted_holding_is_left_alone_while_the_first_suffices(desk, c
         assert [order.symbol for order in orders if order.action == "sell"] == ["VOO"]
 
 
+@pytest.mark.parametrize(
+    ("quantity", "value", "price"),
+    [(590.669, 370_237.24, 626.81), (590.669, 370_237.23, 626.81), (2, 1_000.01, 500.005)],
+)
+def test_a_holdings_price_is_found_whether_its_value_was_rounded_or_cut(
+    desk, quantity, value, price
+):
+    held = Account("A", (Position("VOO", quantity, value),))
+    assert orders_for(desk, held, CHOICES, gamma=10).trades.orders[0].price == price
+
+
 def test_going_straight_ignores_the_cap(desk, closes):
     held = account(closes, {"VNQ": 50_000}, 0)
     advice = orders_for(desk, held, rules=TradeRules(straight=True), delta=0.01, eta=1)
