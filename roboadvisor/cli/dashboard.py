@@ -22,7 +22,8 @@ def dashboard(
         command += ["--server.port", str(port)]
     if os.name == "nt":  # has no exec that keeps the console
         raise SystemExit(subprocess.call(command))
-    os.execv(sys.executable, command)
+    # glibc would give each visit's thread a heap of its own, and the server would creep upwards.
+    os.execve(sys.executable, command, {"MALLOC_ARENA_MAX": "1", **os.environ})
 
 
 def app_path() -> Path:

@@ -16,7 +16,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, memory, navigation, panels, sidebar
+from roboadvisor.ui import loading, navigation, panels, sidebar
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current, write_address
 
@@ -25,7 +25,6 @@ _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
 def page(title: str) -> None:
-    memory.share_one_heap()
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
     current().page_drawn = title

@@ -1,6 +1,10 @@
 """How much one visitor may ask of the server at once. The command line has no such limits."""
 
-from collections.abc import Iterable, Sequence
+import ctypes
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from roboadvisor.errors import InputError
 from roboadvisor.market.market import Market, build_market
@@ -11,6 +15,24 @@ from roboadvisor.scenario.groups import PlanSettings
 MOST_ACCOUNTS = 5_000
 MOST_WORK = 200_000_000  # about two minutes of one core
 _FIT_IN_STEPS = 10
+_ONE_FILE_AT_A_TIME = threading.Lock()
+
+
+@contextmanager
+def room_for_a_file() -> Iterator[None]:
+    """Reading a file takes many times its size in memory, so visitors take turns."""
+    with _ONE_FILE_AT_A_TIME:
+        _return_freed_memory()
+        try:
+            yield
+        finally:
+            _return_freed_memory()
+
+
+def _return_freed_memory() -> None:
+    """glibc holds on to it, so the server would stay at the size of its largest file."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def work(assets: int, plan: PlanSettings, steps: int) -> int:

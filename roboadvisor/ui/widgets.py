@@ -12,7 +12,7 @@ from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
-from roboadvisor.ui.memory import room_for_a_file
+from roboadvisor.ui.limits import room_for_a_file
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
