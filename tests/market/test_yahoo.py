@@ -19,7 +19,7 @@ from roboadvisor.environment import cache_folder
 from roboadvisor.market import public, sources
 from roboadvisor.market.alignment import align
 from roboadvisor.market.catalog import PAPER_SYMBOLS
-from roboadvisor.market.yahoo import cache, load, outage
+from roboadvisor.market.yahoo import cache, fetcher, outage
 from roboadvisor.market.yahoo.load import load_yahoo
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -121,7 +121,7 @@ def test_each_failure_has_its_message_and_is_not_remembered(reply, message):
 
 
 def test_a_reply_that_never_comes(monkeypatch):
-    monkeypatch.setattr(load, "SECONDS_PER_TICKER", 0.2)
+    monkeypatch.setattr(fetcher, "SECONDS_PER_TICKER", 0.2)
     release = threading.Event()
     with pytest.raises(InputError, match="did not answer in time"):
         load_yahoo(["AAA"], session=Replay(AAA=release))

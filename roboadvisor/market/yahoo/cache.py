@@ -18,10 +18,12 @@ _Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 class _Stored(BaseModel):
     closes: Annotated[dict[date, _Price], Field(min_length=1)]
-    currency: str
+    currency: str | None
     fetched_at: AwareDatetime
     unfinished_day: str | None
     last_close: _Price | None = None
+    repairs: tuple[str, ...] = ()
+    is_checked: bool = False
 
 
 def read(ticker: str) -> Quotes | None:
@@ -37,6 +39,8 @@ def read(ticker: str) -> Quotes | None:
         stored.fetched_at,
         stored.unfinished_day,
         stored.last_close,
+        stored.repairs,
+        stored.is_checked,
     )
 
 
@@ -48,6 +52,8 @@ def write(ticker: str, quotes: Quotes) -> None:
         fetched_at=quotes.fetched_at,
         unfinished_day=quotes.unfinished_day,
         last_close=quotes.last_close,
+        repairs=quotes.repairs,
+        is_checked=quotes.is_checked,
     )
     write_whole(_path(ticker), stored.model_dump_json().encode())
     prune(_path(ticker).parent, MOST_MEGABYTES)

@@ -1,27 +1,36 @@
-"""Several tickers as one price table: from the cache while it is fresh, and when Yahoo fails."""
+"""Several tickers from Yahoo: as one price table, or only their latest closes."""
 
-import time
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeAlias
 
+import cachetools
 import pandas as pd
 
-from roboadvisor.environment import is_offline
+from roboadvisor.environment import cache_folder
 from roboadvisor.errors import InputError
-from roboadvisor.formatting import age, listing
+from roboadvisor.formatting import listing
 from roboadvisor.market.prices import Close, Prices, Source
 from roboadvisor.market.yahoo import cache
+from roboadvisor.market.yahoo.fetcher import Fetcher
 from roboadvisor.market.yahoo.outage import Outage
-from roboadvisor.market.yahoo.quotes import Quotes, TickerError, UnavailableError, as_ticker
+from roboadvisor.market.yahoo.quotes import Quotes, as_ticker, held_ticker
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
 
-FRESH_FOR = timedelta(hours=4)
-SECONDS_PER_TICKER = 8.0
 SECONDS_IN_ALL = 120.0
+SECONDS_FOR_CLOSES = 6.0
+RETRY_TICKER_AFTER = 300.0  # seconds
+_PARALLEL_REQUESTS = 4
 _HUNDREDTHS = {"GBp": ("GBP", "pence"), "ZAc": ("ZAR", "cents"), "ILA": ("ILS", "agorot")}
+
+_failed: cachetools.TTLCache[tuple[Path, str], bool] = cachetools.TTLCache(
+    10_000, RETRY_TICKER_AFTER
+)
+_failed_lock = threading.Lock()
 
 
 def load_yahoo(
@@ -39,7 +48,7 @@ def load_yahoo(
         if on_ticker:
             on_ticker(ticker, wanted.index(ticker), len(wanted))
 
-    fetcher, found, notices = _Fetcher(session, announce, outage or Outage()), {}, []
+    fetcher, found, notices = Fetcher(SECONDS_IN_ALL, session, outage, announce), {}, []
     for ticker in wanted:
         try:
             found[ticker] = fetcher.quotes(ticker)
@@ -54,70 +63,45 @@ def load_yahoo(
         notices.append(f"The benchmark {ticker} is left out: it is in {other}, not {currency}.")
 
     columns = {ticker: quotes.closes / _per_unit(quotes) for ticker, quotes in found.items()}
-    unadjusted = {
-        ticker: Close(quotes.closes.index[-1], quotes.last_close / _per_unit(quotes))
-        for ticker, quotes in found.items()
-        if quotes.last_close
-    }
+    unadjusted = {ticker: close for ticker in found if (close := _last_close(found[ticker]))}
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     notices += fetcher.notices() + _notes_on(found)
     return Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices), unadjusted)
 
 
-class _Fetcher:
-    """Stops asking at the first sign that Yahoo is down or limiting, and keeps one deadline."""
+def latest_closes(
+    symbols: Sequence[str], currency: str, session: Any = None, outage: Outage | None = None
+) -> dict[str, Close]:
+    """The last unadjusted close of each symbol that Yahoo or the cache has in that currency.
 
-    def __init__(self, session: Any, announce: Callable[[str], None], known: Outage) -> None:
-        self._session, self._announce, self._known = session, announce, known
-        self._deadline = time.monotonic() + SECONDS_IN_ALL
-        self._outage = "Downloads are switched off (ROBOADVISOR_OFFLINE)" if is_offline() else None
-        self._stale: dict[str, dict[str, timedelta]] = defaultdict(dict)
-        self._unsaved: OSError | None = None
+    Any other symbol is left out, and nothing is raised. A close from the cache can be of any age.
+    """
+    tickers = {symbol: ticker for symbol in symbols if (ticker := held_ticker(symbol))}
+    fetcher, folder = Fetcher(SECONDS_FOR_CLOSES, session, outage), cache_folder()
 
-    def quotes(self, ticker: str) -> Quotes:
-        cached = cache.read(ticker)
-        elapsed = datetime.now(UTC) - cached.fetched_at if cached else timedelta.max
-        if cached and timedelta(0) <= elapsed < FRESH_FOR:
-            return cached
-        self._outage = self._outage or self._known.cause(self._session)
-        if self._outage is None:
-            try:
-                return self._download(ticker)
-            except UnavailableError as error:
-                self._outage = error.cause
-                self._known.begin(error.cause)
-            except TickerError:
-                if cached is None:
-                    raise
-        if cached is None:
-            raise UnavailableError(str(self._outage), ticker)
-        self._stale[self._outage or "Yahoo sent no prices this time"][ticker] = elapsed
-        return cached
-
-    def notices(self) -> list[str]:
-        notices = [
-            f"{reason}, so the prices of {listing(ages)} are the ones saved "
-            f"{age(max(ages.values()))} ago."
-            for reason, ages in self._stale.items()
-        ]
-        if self._unsaved:
-            notices.append(
-                f"The prices could not be saved for next time ({self._unsaved.strerror}); "
-                "set ROBOADVISOR_CACHE to a folder that can be written."
-            )
-        return notices
-
-    def _download(self, ticker: str) -> Quotes:
-        from roboadvisor.market.yahoo.download import download  # slow to import
-
-        self._announce(ticker)
-        seconds = min(SECONDS_PER_TICKER, self._deadline - time.monotonic())
-        quotes = download(ticker, seconds, self._session)
+    def close_of(ticker: str) -> Close | None:
+        with _failed_lock:
+            just_failed = (folder, ticker) in _failed
         try:
-            cache.write(ticker, quotes)
-        except OSError as error:
-            self._unsaved = error
-        return quotes
+            quotes = cache.read(ticker) if just_failed else fetcher.quotes(ticker)
+        except InputError:
+            return None
+        if quotes and quotes.currency and _currency(quotes) == currency:
+            return _last_close(quotes)
+        return None
+
+    distinct = list(dict.fromkeys(tickers.values()))
+    with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
+        closes = dict(zip(distinct, pool.map(close_of, distinct), strict=True))
+    with _failed_lock:
+        _failed.update({(folder, ticker): True for ticker in fetcher.failed})
+    return {symbol: close for symbol, ticker in tickers.items() if (close := closes[ticker])}
+
+
+def _last_close(quotes: Quotes) -> Close | None:
+    if not quotes.last_close:
+        return None
+    return Close(quotes.closes.index[-1], quotes.last_close / _per_unit(quotes))
 
 
 def _per_unit(quotes: Quotes) -> int:
@@ -125,7 +109,8 @@ def _per_unit(quotes: Quotes) -> int:
 
 
 def _currency(quotes: Quotes) -> str:
-    return _HUNDREDTHS[quotes.currency][0] if quotes.currency in _HUNDREDTHS else quotes.currency
+    currency = quotes.currency or "USD"
+    return _HUNDREDTHS[currency][0] if currency in _HUNDREDTHS else currency
 
 
 def _one_currency(found: dict[str, Quotes]) -> str:
@@ -149,6 +134,17 @@ def _notes_on(found: dict[str, Quotes]) -> list[str]:
         for ticker, quotes in found.items()
         if quotes.currency in _HUNDREDTHS
     ]
+    notices += [repair for quotes in found.values() for repair in quotes.repairs]
+    if unstated := [ticker for ticker, quotes in found.items() if quotes.currency is None]:
+        notices.append(
+            f"Yahoo states no currency for {listing(unstated)}; USD was assumed from the US "
+            "listing. Check it."
+        )
+    if unchecked := [ticker for ticker, quotes in found.items() if not quotes.is_checked]:
+        notices.append(
+            f"The saved prices of {listing(unchecked)} are from an earlier version, and may count "
+            "a fund's capital gains twice; load them again when Yahoo can be reached."
+        )
     if unfinished := {t: q.unfinished_day for t, q in found.items() if q.unfinished_day}:
         notices.append(
             f"The price of {listing(unfinished)} for {max(unfinished.values())} was left out: "

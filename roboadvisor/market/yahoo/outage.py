@@ -4,11 +4,18 @@ import threading
 import time
 from typing import Any
 
-from roboadvisor.errors import InputError
 from roboadvisor.market.catalog import DEFAULT_BENCHMARK
 
 RETRY_AFTER = 30.0  # seconds
 _PATIENCE = 20.0  # nobody waits for it
+_WELL_KNOWN = (DEFAULT_BENCHMARK, "VTI")  # two, since either may be the one that fails
+
+
+def serves_others(ticker: str, seconds: float, session: Any) -> bool:
+    """Whether Yahoo answers for a well-known ticker other than this one."""
+    from roboadvisor.market.yahoo.download import answers  # slow to import
+
+    return answers(next(other for other in _WELL_KNOWN if other != ticker), seconds, session)
 
 
 class Outage:
@@ -34,10 +41,7 @@ class Outage:
             return self._cause
 
     def _ask(self, session: Any) -> None:
-        from roboadvisor.market.yahoo.download import download  # slow to import
+        from roboadvisor.market.yahoo.download import answers  # slow to import
 
-        try:
-            download(DEFAULT_BENCHMARK, _PATIENCE, session)
-        except InputError:
-            return
-        self._cause = None
+        if any(answers(ticker, _PATIENCE, session) for ticker in _WELL_KNOWN):
+            self._cause = None

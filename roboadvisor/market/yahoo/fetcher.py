@@ -1,0 +1,96 @@
+"""Gets each ticker from the cache while it is fresh, else from Yahoo, else from the cache."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from roboadvisor.environment import is_offline
+from roboadvisor.errors import InputError
+from roboadvisor.formatting import age, listing
+from roboadvisor.market.yahoo import cache
+from roboadvisor.market.yahoo.outage import Outage, serves_others
+from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError
+
+SECONDS_PER_TICKER = 8.0
+SECONDS_TO_CONFIRM = 2.0  # that a failure is not one ticker's alone
+
+
+class Fetcher:
+    """Keeps one deadline, and stops asking once Yahoo is down or limiting."""
+
+    def __init__(
+        self,
+        seconds: float,
+        session: Any,
+        outage: Outage | None,
+        announce: Callable[[str], None] | None = None,
+    ) -> None:
+        self._session, self._announce, self._outage = session, announce, outage or Outage()
+        self._deadline = time.monotonic() + seconds
+        self._stopped = "Downloads are switched off (ROBOADVISOR_OFFLINE)" if is_offline() else None
+        self._stale: dict[str, dict[str, timedelta]] = defaultdict(dict)
+        self._unsaved: OSError | None = None
+        self.failed: set[str] = set()  # tickers that Yahoo was asked for in vain
+
+    def quotes(self, ticker: str) -> Quotes:
+        cached = cache.read(ticker)
+        if cached and cached.is_fresh:
+            return cached
+        try:
+            return self._download(ticker)
+        except InputError as error:
+            if cached is None:
+                raise
+            cause = "Yahoo sent no usable prices this time"
+            if isinstance(error, UnavailableError):
+                cause = error.cause
+        self._stale[cause][ticker] = cached.age
+        return cached
+
+    def notices(self) -> list[str]:
+        notices = [
+            f"{reason}, so the prices of {listing(ages)} are the ones saved "
+            f"{age(max(ages.values()))} ago."
+            for reason, ages in self._stale.items()
+        ]
+        if self._unsaved:
+            notices.append(
+                f"The prices could not be saved for next time ({self._unsaved.strerror}); "
+                "set ROBOADVISOR_CACHE to a folder that can be written."
+            )
+        return notices
+
+    def _download(self, ticker: str) -> Quotes:
+        if cause := self._stopped or self._outage.cause(self._session):
+            raise OutageError(cause, ticker)
+        from roboadvisor.market.yahoo.download import download  # slow to import
+
+        if self._seconds_left() <= 0:
+            raise UnavailableError("Yahoo did not answer in time", ticker)
+        if self._announce:
+            self._announce(ticker)
+        try:
+            quotes = download(ticker, min(SECONDS_PER_TICKER, self._seconds_left()), self._session)
+        except InputError as error:
+            if isinstance(error, UnavailableError) and self._affects_all(error, ticker):
+                self._stopped = error.cause
+                self._outage.begin(error.cause)
+            else:
+                self.failed.add(ticker)
+            raise
+        try:
+            cache.write(ticker, quotes)
+        except OSError as error:
+            self._unsaved = error
+        return quotes
+
+    def _affects_all(self, error: UnavailableError, ticker: str) -> bool:
+        if isinstance(error, OutageError):
+            return True
+        has_time = self._seconds_left() > SECONDS_TO_CONFIRM
+        return has_time and not serves_others(ticker, SECONDS_TO_CONFIRM, self._session)
+
+    def _seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
