@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 import requests
 from pytest import approx
-from yfinance.data import YfData
 
 from roboadvisor import InputError, load_prices
 from roboadvisor.environment import cache_folder
@@ -78,7 +77,6 @@ class Replay(requests.Session):
 @pytest.fixture(autouse=True)
 def _online(monkeypatch):
     monkeypatch.delenv("ROBOADVISOR_OFFLINE")
-    YfData.cache_get.cache_clear()
 
 
 def make_stale(ticker, days):
