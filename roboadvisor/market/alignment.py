@@ -6,6 +6,7 @@ import pandas as pd
 from roboadvisor.arrays import Vector
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import count, iso, listing
+from roboadvisor.market.calendar import SharedRange
 from roboadvisor.market.statistics import coverage
 
 LONGEST_CARRY = 5  # rows
@@ -17,7 +18,8 @@ def align(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """A table without holes, over the range that all series share, and what was done to it."""
     for symbol in table.columns:
         require_daily(symbol, pd.DatetimeIndex(table.index[table[symbol].notna()]))
-    first, last, notices = _shared_range(table)
+    shared = shared_range(table)
+    first, last, notices = shared.first, shared.last, _range_notices(shared)
 
     inside = table.loc[first:last]
     on_weekday = pd.DatetimeIndex(inside.index).day_of_week < 5
@@ -73,25 +75,33 @@ def suspect_moves(closes: pd.DataFrame) -> list[str]:
     return notices
 
 
-def _shared_range(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp, list[str]]:
+def shared_range(table: pd.DataFrame) -> SharedRange:
     ranges = coverage(table)
     starts, ends = ranges["first"], ranges["last"]
     first, last = pd.Timestamp(starts.max()), pd.Timestamp(ends.min())
-    youngest, first_to_end = (
-        listing(table.columns[starts == first]),
-        listing(table.columns[ends == last]),
-    )
+    youngest, first_to_end = table.columns[starts == first], table.columns[ends == last]
     if first >= last:
         raise InputError(
-            f"{first_to_end} ends on {iso(last)} and {youngest} starts on {iso(first)}, so they "
-            "share no history; remove one of them."
+            f"{listing(first_to_end)} ends on {iso(last)} and {listing(youngest)} starts on "
+            f"{iso(first)}, so they share no history; remove one of them."
         )
-    notices = []
-    if first > pd.Timestamp(starts.min()):
-        notices.append(f"The shared history starts on {iso(first)}, the first price of {youngest}.")
-    if last < pd.Timestamp(ends.max()):
-        notices.append(f"The shared history ends on {iso(last)}, the last price of {first_to_end}.")
-    return first, last, notices
+    return SharedRange(
+        first,
+        last,
+        tuple(youngest) if len(youngest) < len(starts) else (),
+        tuple(first_to_end) if len(first_to_end) < len(ends) else (),
+    )
+
+
+def _range_notices(shared: SharedRange) -> list[str]:
+    return [
+        f"The shared history {verb} on {iso(day)}, the {which} price of {listing(symbols)}."
+        for verb, day, which, symbols in (
+            ("starts", shared.first, "first", shared.start_late),
+            ("ends", shared.last, "last", shared.end_early),
+        )
+        if symbols
+    ]
 
 
 def _refuse_holes(days: pd.DatetimeIndex) -> None:

@@ -6,13 +6,37 @@ from datetime import date
 import pandas as pd
 
 from roboadvisor.errors import InputError
-from roboadvisor.formatting import count, iso
+from roboadvisor.formatting import count, iso, listing
 from roboadvisor.scenario.groups import PeriodSettings
 
 DAYS_PER_YEAR = 252
 FULL_WINDOW = 1260
 SHORTEST_WINDOW = 252
 DEFAULT_START = date(2020, 1, 2)
+FALLBACK_YEARS = 4  # of a default period that would otherwise last under one
+
+
+@dataclass(frozen=True)
+class SharedRange:
+    """The days that all series cover, and which series cut them short at each end, if any do."""
+
+    first: pd.Timestamp
+    last: pd.Timestamp
+    start_late: tuple[str, ...]
+    end_early: tuple[str, ...]
+
+    def causes(self, start: bool = False, end: bool = False) -> str:
+        """For a message: " (BND starts on 2024-01-02)", or nothing."""
+        ends = (
+            (start, self.start_late, "start", self.first),
+            (end, self.end_early, "end", self.last),
+        )
+        causes = [
+            f"{listing(symbols)} {verb}{'s' * (len(symbols) == 1)} on {iso(day)}"
+            for is_wanted, symbols, verb, day in ends
+            if is_wanted and symbols
+        ]
+        return f" ({'; '.join(causes)})" if causes else ""
 
 
 @dataclass(frozen=True)
@@ -41,22 +65,44 @@ def window_ending(row: int) -> slice:
     return slice(max(row - FULL_WINDOW, 0) + 1, row + 1)
 
 
-def make_calendar(days: pd.DatetimeIndex, period: PeriodSettings) -> tuple[Calendar, list[str]]:
+def make_calendar(
+    days: pd.DatetimeIndex, period: PeriodSettings, shared: SharedRange
+) -> tuple[Calendar, list[str]]:
     if len(days) < SHORTEST_WINDOW + 2:
+        short = dict.fromkeys((*shared.start_late, *shared.end_early))
         raise InputError(
-            f"The assets share only {count(len(days), 'day')} of prices, and a backtest needs "
-            f"{SHORTEST_WINDOW + 2}; load a longer history."
+            f"The assets share only {count(len(days), 'day')} of prices"
+            f"{shared.causes(start=True, end=True)}, and a backtest needs {SHORTEST_WINDOW + 2}; "
+            f"load a longer history{f', or remove {listing(short)}' if short else ''}."
         )
     last = len(days) - 1
     if period.end:
         last = int(days.searchsorted(pd.Timestamp(period.end), side="right")) - 1
+    late_start, early_end = shared.causes(start=True), shared.causes(end=last == len(days) - 1)
     if last <= SHORTEST_WINDOW:
         raise InputError(
-            f"There is too little history by {period.end} to forecast from; choose an end on or "
-            f"after {iso(days[SHORTEST_WINDOW + 1])}.",
+            f"There is too little history by {period.end} to forecast from{late_start}; choose an "
+            f"end on or after {iso(days[SHORTEST_WINDOW + 1])}.",
             "end",
         )
-    first = _first_row(days, period.start, last)
+
+    if period.start is None:
+        first = _default_first_row(days, last)
+    else:
+        first = int(days.searchsorted(pd.Timestamp(period.start)))
+    if first >= last:
+        raise InputError(
+            f"A start on {period.start} leaves no day to hold a portfolio{early_end}; choose one "
+            f"on or before {iso(days[last - 1])}.",
+            "start",
+        )
+    if first < SHORTEST_WINDOW:
+        raise InputError(
+            f"A start on {period.start} has {count(first, 'daily return')} behind it{late_start}, "
+            f"and a forecast needs {SHORTEST_WINDOW}; choose one on or after "
+            f"{iso(days[SHORTEST_WINDOW])}.",
+            "start",
+        )
 
     notices = []
     if first < FULL_WINDOW:
@@ -65,24 +111,23 @@ def make_calendar(days: pd.DatetimeIndex, period: PeriodSettings) -> tuple[Calen
             f"{FULL_WINDOW:,}, so early results are less reliable."
         )
     if period.end and (period.end - days[-1].date()).days > 4:
-        notices.append(f"The prices stop on {iso(days[-1])}, before the chosen end, {period.end}.")
+        notices.append(
+            f"The prices stop on {iso(days[-1])}, before the chosen end, {period.end}{early_end}."
+        )
+    if last - first < DAYS_PER_YEAR and days[last] < days[first] + pd.DateOffset(years=1):
+        notices.append(
+            f"The period lasts only {count(last - first, 'trading day')}, under a year, so its "
+            "yearly figures are extrapolated and can mislead."
+        )
     return Calendar(first, last, period.rebalance_every), notices
 
 
-def _first_row(days: pd.DatetimeIndex, start: date | None, last: int) -> int:
-    row = int(days.searchsorted(pd.Timestamp(start or DEFAULT_START)))
-    if SHORTEST_WINDOW <= row < last:
+def _default_first_row(days: pd.DatetimeIndex, last: int) -> int:
+    row = int(days.searchsorted(pd.Timestamp(DEFAULT_START)))
+    if not SHORTEST_WINDOW <= row < last:
+        row = FULL_WINDOW if last > FULL_WINDOW else SHORTEST_WINDOW
+    elif last < len(days) - 1:  # an end chosen soon after the default start asks for a short period
         return row
-    if start is None:
-        return FULL_WINDOW if last > FULL_WINDOW else SHORTEST_WINDOW
-    if row >= last:
-        raise InputError(
-            f"A start on {start} leaves no day to hold a portfolio; choose one on or before "
-            f"{iso(days[last - 1])}.",
-            "start",
-        )
-    raise InputError(
-        f"A start on {start} has {count(row, 'daily return')} behind it, and a forecast needs "
-        f"{SHORTEST_WINDOW}; choose one on or after {iso(days[SHORTEST_WINDOW])}.",
-        "start",
-    )
+    if last - row < DAYS_PER_YEAR:
+        return max(last - FALLBACK_YEARS * DAYS_PER_YEAR, SHORTEST_WINDOW)
+    return row

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor.arrays import Matrix
-from roboadvisor.market.alignment import align
+from roboadvisor.market.alignment import align, shared_range
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
     FULL_WINDOW,
@@ -80,7 +80,7 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
     table, borrowed = with_proxies(prices.table, assets)
     closes, alignment_notices = align(table)
     days = pd.DatetimeIndex(closes.index)
-    calendar, calendar_notices = make_calendar(days, period)
+    calendar, calendar_notices = make_calendar(days, period, shared_range(table))
     first_window = closes.pct_change().iloc[window_ending(calendar.first)]
     universe, class_notices = classify(assets, settings.classes, first_window)
     index, index_notices = None, list[str]()

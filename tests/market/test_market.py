@@ -30,7 +30,7 @@ def test_the_window_is_the_returns_that_end_at_the_close(table):
 
 def test_the_default_start_gives_way_to_the_data(table):
     assert market(table).backtest_days[0] == pd.Timestamp("2020-01-02")
-    assert market(table[:"2019-12-31"]).calendar.first == 1260
+    assert market(table.set_axis(table.index - pd.Timedelta(weeks=520))).calendar.first == 1260
     short = market(table["2019-06-01":])
     assert short.calendar.first == 252
     assert "252 daily returns" in short.notices[0]
