@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from roboadvisor.market.files.layout import Layout
 from roboadvisor.market.files.naming import is_ticker, symbol_in_title
-from roboadvisor.market.files.vocabulary import Field, field_of, split_label
+from roboadvisor.market.files.vocabulary import Field, field_of, mentions_date, split_label
+from roboadvisor.tables.dates import is_date
 from roboadvisor.tables.numbers import CURRENCY_CODES
 from roboadvisor.tables.sheet import cell
 
@@ -41,6 +42,7 @@ def describe_columns(layout: Layout) -> list[Column]:
         for row in layout.above[-3:]
         if any(cell(row, i) for i in (*indices, *layout.date_columns[1:]))
         and not _lists_currencies(row, indices)
+        and not _dates_the_export(row, layout)
     ]
     if not headings:
         return [Column(index, "", None, None) for index in indices]
@@ -72,6 +74,17 @@ def stated_currency(layout: Layout, column: Column) -> set[str]:
 def _lists_currencies(row: list[str], indices: list[int]) -> bool:
     filled = {cell(row, index) for index in indices} - {""}
     return bool(filled) and filled <= CURRENCY_CODES
+
+
+def _dates_the_export(row: list[str], layout: Layout) -> bool:
+    """As "As of: | Jan 18, 2024" does above the heading."""
+    if row is layout.above[-1]:
+        return False
+    corner = cell(row, layout.date_columns[0])
+    if corner.endswith(":") and (mentions_date(corner) or field_of(corner) is Field.DATE):
+        return True
+    others = (cell(row, index) for index in range(len(row)) if index not in layout.date_columns)
+    return len(set(filter(is_date, others))) == 1
 
 
 def _fields_row(headings: list[list[str]], indices: list[int]) -> list[str] | None:
@@ -123,7 +136,8 @@ def _naming_row(headings: list[list[str]], layout: Layout) -> list[str]:
     def merit(row: list[str]) -> tuple[int, bool, bool]:
         names = {text.strip() for index, text in enumerate(row) if index != column} - {""}
         corner = field_of(cell(row, column))
-        return len(names), corner is Field.SYMBOL, corner is Field.DATE
+        is_over_dates = corner is Field.DATE or mentions_date(cell(row, column))
+        return len(names), corner is Field.SYMBOL, is_over_dates
 
     return max(reversed(headings), key=merit)
 

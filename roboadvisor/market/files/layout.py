@@ -1,5 +1,6 @@
 """Where in a sheet the table is: its date columns, its heading and its rows."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from roboadvisor.tables.sheet import Sheet, cell, is_blank
 
 _SAMPLE_CELLS = 20_000
 _MOST_TITLE_ROWS = 100
+_TIME_OF_DAY = re.compile(r"\d{1,2}(:\d\d){1,2} ?([ap]\.?m\.?)?( [a-z]{2,4})?|today", re.IGNORECASE)
 
 
 class NoPricesError(InputError):
@@ -27,6 +29,7 @@ class Layout:
     numbers: list[int]  # each of those rows' number in the file
     date_columns: list[int]
     serials: bool  # the dates are plain numbers
+    notices: tuple[str, ...] = ()
 
     @cached_property
     def width(self) -> int:
@@ -56,6 +59,14 @@ def find_layout(sheet: Sheet) -> Layout:
 
     for serials in (False, True):
         columns = _date_columns(rows, serials)
+        notices: tuple[str, ...] = ()
+        if columns and (live := _unfinished_row(rows, columns[0], serials)) is not None:
+            time = quoted(cell(rows[live], columns[0]))
+            notices = (
+                f"Row {numbers.pop(live)} was skipped: it has {time} for a date, so its day was "
+                "not finished.",
+            )
+            del rows[live]
         if columns and (start := _first_row(rows, columns[0], serials)) is not None:
             above = rows[:start]
             if (
@@ -66,7 +77,7 @@ def find_layout(sheet: Sheet) -> Layout:
                 above[-1] = ["", *above[-1]]
             _refuse_a_broken_first_row(above, columns[0], numbers[start - 1])
             own_dates = _own_dates(columns, above, rows[start:])
-            return Layout(above, rows[start:], numbers[start:], own_dates, serials)
+            return Layout(above, rows[start:], numbers[start:], own_dates, serials, notices)
     raise NoPricesError(
         "No row has both a date and a price; export a price history, with a column of dates such "
         "as 2024-01-31."
@@ -106,6 +117,18 @@ def _date_columns(rows: list[list[str]], serials: bool) -> list[int]:
     most = max(variety.values(), default=0)
     found = [index for index in found if variety[index] > 1 or most == 1]
     return sorted(found, key=lambda index: (index not in headed, variety[index] < most / 2, index))
+
+
+def _unfinished_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
+    """A quote taken during the day: a time in place of the date, at either end of the history."""
+    indices = range(len(rows))
+    for index in [*indices[:_MOST_TITLE_ROWS], *indices[-_MOST_TITLE_ROWS:]]:
+        row = rows[index]
+        if _TIME_OF_DAY.fullmatch(cell(row, column)) and any(is_number(t.strip()) for t in row):
+            neighbours = rows[max(index - 1, 0) : index + 2]
+            if sum(is_date(cell(each, column), serials) for each in neighbours) == 1:
+                return index
+    return None
 
 
 def _first_row(rows: list[list[str]], column: int, serials: bool) -> int | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
 from roboadvisor.market.alignment import coarse_bars
+from roboadvisor.market.files.holdings import HoldingsError, refuse_ofx
 from roboadvisor.market.files.layout import NoPricesError
 from roboadvisor.market.files.merge import merge_series, one_currency
 from roboadvisor.market.files.naming import symbol_from_name
@@ -92,6 +93,7 @@ def _latest(pieces: Iterable[dict[str, Close]]) -> dict[str, Close]:
 def _read_sheets(
     name: str, content: bytes, order: DateOrder | None
 ) -> tuple[list[SheetPrices], list[str]]:
+    refuse_ofx(content)
     sheets = read_sheets(content)
     read, refusals = {}, []
     for sheet in sheets if len(sheets) > 1 else ():
@@ -102,7 +104,7 @@ def _read_sheets(
         except InputError as error:
             raise type(error)(f"Sheet {sheet.name}: {error}") from None
     if refusals and not read:
-        raise refusals[0]
+        raise max(refusals, key=lambda refusal: isinstance(refusal, HoldingsError))
 
     # Beside daily prices, a sheet of launch dates or of distributions is no history.
     kept = [sheet for sheet, found in read.items() if found.is_daily] or list(read) or sheets

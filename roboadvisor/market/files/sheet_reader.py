@@ -15,7 +15,8 @@ from roboadvisor.market.alignment import coarse_bars
 from roboadvisor.market.files.body import Body, read_body
 from roboadvisor.market.files.choice import Choice, choose_columns
 from roboadvisor.market.files.columns import stated_currency
-from roboadvisor.market.files.layout import find_layout
+from roboadvisor.market.files.holdings import find_holdings_heading
+from roboadvisor.market.files.layout import NoPricesError, find_layout
 from roboadvisor.market.files.series import checked_series, doubts, is_named_as_rate
 from roboadvisor.market.files.values import Values, read_values
 from roboadvisor.market.files.vocabulary import Field
@@ -43,11 +44,26 @@ class SheetPrices:
 
 
 def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> SheetPrices:
+    """Under a heading like that of holdings, only a true history of closes is read."""
+    heading = find_holdings_heading(sheet)
+    try:
+        prices = _read_prices(sheet, fallback_symbol, order)
+    except InputError as error:
+        if heading and (heading.is_clear or isinstance(error, NoPricesError)):
+            raise heading.error() from None
+        raise
+    if heading and not any(map(heading.allows, prices.series)):
+        raise heading.error()
+    return prices
+
+
+def _read_prices(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> SheetPrices:
     body = read_body(find_layout(sheet), order, is_delimited=sheet.separator is not None)
     choice = choose_columns(body)
     values = read_values(body.layout, choice, sheet.separator)
 
     series, repeats, notices = [], 0, [*sheet.notices, *choice.notices, *values.notices]
+    notices += body.layout.notices
     unadjusted: dict[str, Close] = {}
     in_percent = {column.asset for column, units in values.units.items() if "%" in units}
     for symbol, rows in _rows_by_symbol(body, choice, values, fallback_symbol).items():
