@@ -1,17 +1,35 @@
-"""Files of the cache folder."""
+"""Writes files whole, so that a reader or a failure finds the old file or the new, never a part."""
 
-import tempfile
-from contextlib import suppress
+import os
+import stat
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """A reader sees the old file or the new one, never a part."""
+    """Writes a file of the cache, and makes its folder."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        draft = Path(scratch, path.name)
+    with _replacing(path) as draft:
         draft.write_bytes(content)
-        draft.replace(path)
+
+
+def save_whole(path: Path, content: bytes) -> None:
+    """Writes a file that a user named. It follows links, and keeps the owner and permissions."""
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)  # a pipe or a device must not be replaced
+            return
+        target = Path(os.path.realpath(path))
+        with _replacing(target) as draft, draft.open("xb") as file:
+            with suppress(FileNotFoundError):
+                _copy_access(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None  # not the draft's name
 
 
 def prune(folder: Path, megabytes: int) -> None:
@@ -25,3 +43,24 @@ def prune(folder: Path, megabytes: int) -> None:
     for _, size, path in sorted(found, reverse=True):
         if (room := room - size) < 0:
             path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    os.close(os.open(old, os.O_WRONLY))  # a rename would replace even a read-only file
+    about = old.stat()
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, about.st_gid), (about.st_uid, -1)):
+            with suppress(OSError):  # only root may give a file away
+                os.chown(new, owner, group)
+    with suppress(PermissionError):  # some file systems have no permissions
+        new.chmod(stat.S_IMODE(about.st_mode))

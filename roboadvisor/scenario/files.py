@@ -9,6 +9,7 @@ from typing import Any
 
 import tomli_w
 
+from roboadvisor.disk import save_whole
 from roboadvisor.errors import InputError, naming, quoted
 from roboadvisor.reading import read_bytes
 from roboadvisor.scenario.model import Scenario
@@ -61,7 +62,8 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
-    Path(path).write_text(to_toml(scenario), encoding="utf-8")
+    """Writes the scenario to a TOML file. If that raises OSError, the old file is intact."""
+    save_whole(Path(path), to_toml(scenario).encode())
 
 
 def _shallow(text: str) -> str:
