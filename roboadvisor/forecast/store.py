@@ -1,6 +1,6 @@
 """Regime fits, kept by the content of their window: in memory, and on disk for the next start."""
 
-import zipfile
+import hashlib
 from contextlib import suppress
 from dataclasses import fields
 from functools import cache
@@ -18,6 +18,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.memo import digest, memoize
 
 MOST_MEGABYTES = 100  # on disk
+_CHECKSUM_BYTES = 32
 
 
 def regimes_at(market: Market, row: int) -> Regimes:
@@ -37,9 +38,7 @@ def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
     if (regimes := _read(path)) is None:
         regimes = estimate_regimes(returns)
         with suppress(OSError):  # it is then only fitted again next time
-            parts: dict[str, Any] = vars(regimes)
-            np.savez(packed := BytesIO(), **parts)
-            write_whole(path, packed.getvalue())
+            _write(path, regimes)
             if path.name[0] == "0":  # one time in sixteen
                 prune(path.parent, MOST_MEGABYTES)
     return regimes
@@ -52,13 +51,28 @@ def _method() -> str:
     return digest(*(source.read_text(encoding="utf-8") for source in sources))
 
 
+def _write(path: Path, regimes: Regimes) -> None:
+    parts: dict[str, Any] = vars(regimes)
+    np.savez(packed := BytesIO(), **parts)
+    write_whole(path, packed.getvalue() + _checksum(path, packed.getvalue()))
+
+
+def _checksum(path: Path, archive: bytes) -> bytes:
+    """Covers the archive's headers, which its own checksums do not, and the fit's name."""
+    return hashlib.sha256(path.name.encode() + archive).digest()
+
+
 def _read(path: Path) -> Regimes | None:
-    """None for a missing or damaged file; the archive's checksums tell."""
+    """None for a missing or damaged file."""
     try:
-        with np.load(path) as stored:
-            parts = {field.name: stored[field.name] for field in fields(Regimes)}
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        content = path.read_bytes()
+    except OSError:
         return None
+    archive, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
+    if checksum != _checksum(path, archive):
+        return None
+    with np.load(BytesIO(archive)) as stored:
+        parts = {field.name: stored[field.name] for field in fields(Regimes)}
     read: dict[str, Any] = {
         name: part if part.ndim else float(part) for name, part in parts.items()
     }

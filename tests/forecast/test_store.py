@@ -36,16 +36,43 @@ def test_a_stored_fit_is_the_same_to_the_bit(fit):
     assert fit(row=1301)[1] == 2
 
 
+def flipped(content, place):
+    return content[:place] + bytes([content[place] ^ 1 << place % 8]) + content[place + 1 :]
+
+
 @pytest.mark.parametrize(
-    "damage", [lambda b: b"", lambda b: b[:-50], lambda b: b[:200] + b"x" + b[201:]]
+    "damage",
+    [
+        lambda own, other: b"",
+        lambda own, other: own[:-50],
+        lambda own, other: own + b"\0",
+        lambda own, other: flipped(own, own.index(b"PK\1\2") + 10),  # the way it is compressed
+        lambda own, other: other,
+    ],
+    ids=["empty", "cut short", "too long", "one bit", "another fit"],
 )
-def test_a_damaged_file_is_fitted_again(fit, damage):
+def test_a_damaged_file_is_fitted_again_and_replaced(fit, damage):
     first, _ = fit()
     [file] = (cache_folder() / "regimes").iterdir()
-    file.write_bytes(damage(file.read_bytes()))
+    fit(row=1301)
+    [other] = set(file.parent.iterdir()) - {file}
+    file.write_bytes(damage(file.read_bytes(), other.read_bytes()))
     second, made = fit()
-    assert made == 2
-    assert np.array_equal(first.means, second.means)
+    assert made == 3
+    assert all(np.array_equal(getattr(second, name), part) for name, part in vars(first).items())
+    assert fit()[1] == 3
+
+
+def test_damage_to_any_byte_is_noticed(fit):
+    fit()
+    [file] = (cache_folder() / "regimes").iterdir()
+    content = file.read_bytes()
+    assert store._read(file) is not None
+    with file.open("r+b", buffering=0) as opened:
+        for place in range(len(content)):
+            opened.seek(0)
+            opened.write(flipped(content, place))
+            assert store._read(file) is None, place
 
 
 def test_nothing_from_an_upload_reaches_the_disk(fit):
