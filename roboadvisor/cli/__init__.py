@@ -1,10 +1,12 @@
 """The `roboadvisor` command. Results go to standard output, and all else to standard error."""
 
 import sys
+from contextlib import suppress
 from importlib import import_module
+from typing import NoReturn
 
-import typer
-
+from roboadvisor.cli.interrupt import ending_on_interrupt
+from roboadvisor.cli.output import OutputError, checked_output
 from roboadvisor.errors import InputError
 
 _COMMANDS = {
@@ -19,22 +21,30 @@ _COMMANDS = {
 
 
 def main() -> None:
-    # A Windows pipe would otherwise fail on the first γ.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8")
-    try:
-        _app(sys.argv[1:3])(prog_name="roboadvisor")
-    except InputError as error:
-        from roboadvisor.tables.dates import AmbiguousDatesError
+    with ending_on_interrupt(), checked_output():
+        try:
+            _run(sys.argv[1:3])
+        except OutputError as error:
+            _fail(str(error), 1)
+        except InputError as error:
+            from roboadvisor.tables.dates import AmbiguousDatesError
 
-        hint = " Use --date-order day-first or --date-order month-first."
-        typer.echo(f"Error: {error}{hint * isinstance(error, AmbiguousDatesError)}", err=True)
-        raise SystemExit(2) from None
+            hint = " Use --date-order day-first or --date-order month-first."
+            _fail(f"{error}{hint * isinstance(error, AmbiguousDatesError)}", 2)
 
 
-def _app(first_words: list[str]) -> typer.Typer:
+def _fail(message: str, status: int) -> NoReturn:
+    import typer
+
+    with suppress(OutputError):  # the status still tells
+        typer.echo(f"Error: {message}", err=True)
+    raise SystemExit(status) from None
+
+
+def _run(first_words: list[str]) -> None:
     """Only the command that is asked for is imported, so the list of them appears at once."""
+    import typer  # here, where Ctrl-C is already handled
+
     app = typer.Typer(
         help="Explore dynamic portfolio strategies.",
         no_args_is_help=True,
@@ -45,4 +55,4 @@ def _app(first_words: list[str]) -> typer.Typer:
     for name, summary in _COMMANDS.items():
         module = import_module(f"{__name__}.{name}") if name in first_words else None
         app.command(name, help=summary)(getattr(module, name, lambda: None))
-    return app
+    app(prog_name="roboadvisor")

@@ -16,7 +16,7 @@ def dashboard(
         int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")
     ] = None,
 ) -> None:
-    command = [sys.executable, "-m", "streamlit", "run", str(app_path())]
+    command = [sys.executable, "-m", "roboadvisor.cli.server", "streamlit", "run", str(app_path())]
     command += ["--server.address", "127.0.0.1"]
     if port is not None:
         command += ["--server.port", str(port)]

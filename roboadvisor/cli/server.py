@@ -1,0 +1,10 @@
+"""Runs the server that is named as `python -m` would, with Ctrl-C handled while it starts."""
+
+import runpy
+import sys
+
+from roboadvisor.cli.interrupt import ending_on_interrupt
+
+if __name__ == "__main__":
+    with ending_on_interrupt():
+        runpy.run_module(sys.argv.pop(1), run_name="__main__")
