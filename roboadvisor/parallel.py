@@ -9,7 +9,7 @@ import threading
 import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -28,6 +28,7 @@ class Shipment(NamedTuple):
 class Crew(NamedTuple):
     executor: Executor
     size: int = 16  # how many batches it can work on at once
+    check: Callable[[], None] = lambda: None  # raises if a result can no longer come
 
 
 # Gets workers ready, and may hand each the shipment ahead of its first batch.
@@ -61,6 +62,13 @@ def receive(key: str, job: bytes) -> None:
             _RECEIVED[key] = pickle.loads(job)
 
 
+def result_of(future: Future[Result], check: Callable[[], None]) -> Result:
+    """Waits for a result, and calls `check` each second until it comes."""
+    while not future.done() and not wait([future], timeout=1).done:
+        check()
+    return future.result()
+
+
 def _in_order(crew: Crew, shipment: Shipment, batches: Iterator[Sequence[Any]]) -> Iterator[Any]:
     """Only a few batches are out at a time, which bounds memory and makes stopping prompt."""
     waiting: deque[tuple[bytes, Future[bytes | None]]] = deque()
@@ -72,7 +80,7 @@ def _in_order(crew: Crew, shipment: Shipment, batches: Iterator[Sequence[Any]]) 
             if not waiting:
                 return
             packed, future = waiting[0]
-            if (results := future.result()) is not None:
+            if (results := result_of(future, crew.check)) is not None:
                 waiting.popleft()
                 yield from pickle.loads(results)
                 continue

@@ -5,8 +5,8 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -17,8 +17,10 @@ import pytest
 from roboadvisor import InputError, Prices, Scenario, plan_trades, run_backtest, run_sweep
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.parallel import in_batches, on_executor
+from roboadvisor.processes import ProcessPool
 from roboadvisor.workers import chosen_workers
-from scripts.cluster import local_cluster
+from scripts.cluster import local_cluster, separate_cluster
+from tests.processes import hear_ctrl_c, until
 
 ACCOUNTS = 6_000
 VARY = [
@@ -68,14 +70,6 @@ def finished(process):
     return *process.communicate(timeout=120), process.returncode
 
 
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return found
-
-
 @pytest.mark.parametrize(("command", "lines", "code"), [("sweep", 21, 0), ("trades", ACCOUNTS, 2)])
 def test_all_three_print_the_same(files, cluster, command, lines, code):
     here = finished(start(files, command))
@@ -117,24 +111,116 @@ def test_workers_compute_no_forecast_and_get_the_job_once(table):
     assert sweep.metrics[2] == run_backtest(table, gamma=3).strategy.metrics
 
 
-@pytest.mark.parametrize("cpu_seconds", [0, 1.5], ids=["while starting", "while working"])
-def test_ctrl_c_leaves_no_process_behind(files, cpu_seconds):
-    many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(400))}", "--workers", "2"]
-    # A test run in the background ignores Ctrl-C, and would hand that on.
-    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    process = start(files, "sweep", *many, start_new_session=True, preexec_fn=hearing)
-    parent = psutil.Process(process.pid)
+@pytest.fixture
+def long_sweep(files):
+    """Starts 8,000 backtests, which take longer than any test waits."""
+    started = []
 
-    def working():
-        children = parent.children(recursive=True)
-        return children if sum(c.cpu_times().user >= cpu_seconds for c in children) >= 2 else None
+    def begin(*flags):
+        many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(400))}"]
+        started.append(
+            start(files, "sweep", *many, *flags, start_new_session=True, preexec_fn=hear_ctrl_c)
+        )
+        return started[-1]
 
-    children = until(working)
+    yield begin
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def workers_of(process, cpu_seconds):
+    """Waits for one that has worked so long."""
+
+    def found():
+        children = psutil.Process(process.pid).children()
+        workers = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+        return [worker for worker in workers if worker.cpu_times().user >= cpu_seconds]
+
+    return until(found)
+
+
+def assert_ends(process, status, sentence):
+    out, err = process.communicate(timeout=60)
+    assert (out, process.returncode) == ("", status), err
+    assert sentence in err
+    assert err.count("\n") == 1, err
+
+    def is_left(other):
+        with suppress(OSError, psutil.Error):
+            return os.getsid(other.pid) == process.pid and other.status() != psutil.STATUS_ZOMBIE
+
+    until(lambda: not any(map(is_left, psutil.process_iter())))
+
+
+MOMENTS = pytest.mark.parametrize("cpu_seconds", [0, 2.5], ids=["while starting", "while working"])
+
+
+@MOMENTS
+def test_ctrl_c_leaves_no_process_behind(long_sweep, cpu_seconds):
+    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)
     os.killpg(process.pid, signal.SIGINT)  # as a terminal does
-    out, err = process.communicate(timeout=30)  # 8,000 backtests would take longer
-    assert (out, process.returncode) == ("", 130), err
-    assert "Traceback" not in err
-    until(lambda: not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children))
+    assert_ends(process, 130, "Interrupted")
+
+
+@MOMENTS
+def test_a_killed_worker_ends_the_run(long_sweep, cpu_seconds):
+    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)[0].kill()
+    assert_ends(process, 2, "A worker process was ended")
+
+
+def test_a_worker_that_dies_halfway_through_a_result_is_noticed():
+    half_a_result = """
+import gc, os, struct
+from multiprocessing.connection import Connection
+[pipe] = (each for each in gc.get_objects() if isinstance(each, Connection))
+os.write(pipe.fileno(), struct.pack("!i", 1000) + bytes(500))
+os._exit(1)
+"""
+    with ProcessPool(1, int) as pool:
+        assert isinstance(pool.submit(int, "x").exception(60), ValueError)
+        assert isinstance(pool.submit(exec, half_a_result, {}).exception(60), BrokenExecutor)
+
+
+@pytest.fixture
+def doomed_cluster(tmp_path):
+    with separate_cluster(tmp_path) as running:
+        yield running
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "stopped"])
+def test_a_lost_scheduler_ends_the_run(long_sweep, doomed_cluster, ending):
+    process = long_sweep("--scheduler", doomed_cluster.address)
+    until(doomed_cluster.has_tasks)
+    doomed_cluster.scheduler.send_signal(ending)
+    assert_ends(process, 2, f"scheduler at {doomed_cluster.address}")
+
+
+def test_ctrl_c_does_not_wait_for_a_silent_scheduler(long_sweep, doomed_cluster):
+    process = long_sweep("--scheduler", doomed_cluster.address)
+    until(doomed_cluster.has_tasks)
+    doomed_cluster.scheduler.send_signal(signal.SIGSTOP)
+    os.killpg(process.pid, signal.SIGINT)
+    assert_ends(process, 130, "Interrupted")
+
+
+@pytest.mark.parametrize(
+    ("victim", "ending", "sentence"),
+    [
+        ("scheduler", signal.SIGSTOP, "was lost before the work was done"),
+        ("worker", signal.SIGKILL, "has lost all its workers"),
+    ],
+)
+def test_a_cluster_that_goes_silent_is_given_up(
+    doomed_cluster, monkeypatch, victim, ending, sentence
+):
+    until(doomed_cluster.has_workers)
+    results = in_batches(sorted, range(1000), 1, chosen_workers(None, doomed_cluster.address))
+    assert next(results) == 0
+    monkeypatch.setattr("roboadvisor.cluster.MAX_SILENCE", 3)
+    getattr(doomed_cluster, victim).send_signal(ending)
+    with pytest.raises(InputError, match=sentence):
+        list(results)
 
 
 @pytest.mark.parametrize(
@@ -179,7 +265,7 @@ def test_a_scheduler_without_workers_and_one_that_has_gone(table, monkeypatch):
         varied = Sweep(Scenario(strategy="mv-est-mpc"), [Axis.of("gamma", range(1, 9))])
         varied.finish(Prices.from_frame(table), chosen_workers(None, address))
 
-    monkeypatch.setattr("roboadvisor.workers.PATIENCE", 2)
+    monkeypatch.setattr("roboadvisor.cluster.PATIENCE", 2)
     with local_cluster(workers=0) as empty, pytest.raises(InputError, match="has no workers"):
         sweep(empty.address)
     with pytest.raises(InputError, match="No Dask scheduler answers"):
