@@ -5,11 +5,11 @@ import threading
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from importlib.resources import files
 from typing import Any
 from xml.sax.saxutils import escape
 
 import pandas as pd
-from font_source_sans_pro import font_files_ttf
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -22,6 +22,7 @@ from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Table
 from roboadvisor.palette import STRATEGY
 
 REGULAR, BOLD = "SourceSansPro", "SourceSansProSemibold"
+_FONT_FILES = {REGULAR: "SourceSansPro-Regular.ttf", BOLD: "SourceSansPro-Semibold.ttf"}
 INK, GREY, RULE, TINT = map(HexColor, ("#1b2030", "#5d6475", "#dfe2ea", "#f4f5f9"))
 MARGIN = 56
 WIDTH = LETTER[0] - 2 * MARGIN
@@ -69,7 +70,9 @@ _ONE_AT_A_TIME = threading.Lock()  # a font's subsets are cut through one shared
 
 @cache
 def _font(name: str) -> TTFont:
-    pdfmetrics.registerFont(font := TTFont(name, font_files_ttf[name]))
+    # The package's own list of files comes from a glob, and is empty under a path with brackets.
+    file = files("font_source_sans_pro") / "files" / _FONT_FILES[name]
+    pdfmetrics.registerFont(font := TTFont(name, io.BytesIO(file.read_bytes())))
     return font
 
 
