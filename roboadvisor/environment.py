@@ -5,6 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
+OFFLINE = "ROBOADVISOR_OFFLINE"
+
 
 def default_prices_file() -> Path | None:
     named = os.environ.get("ROBOADVISOR_PRICES")
@@ -12,7 +14,11 @@ def default_prices_file() -> Path | None:
 
 
 def is_offline() -> bool:
-    return os.environ.get("ROBOADVISOR_OFFLINE", "").lower() not in ("", "0", "false", "no")
+    return os.environ.get(OFFLINE, "").lower() not in ("", "0", "false", "no")
+
+
+def go_offline() -> None:
+    os.environ[OFFLINE] = "1"
 
 
 def cache_folder() -> Path:

@@ -17,6 +17,7 @@ from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, navigation, panels, sidebar
+from roboadvisor.ui.secrets import apply_secrets
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current, write_address
 
@@ -25,6 +26,7 @@ _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
 def page(title: str) -> None:
+    apply_secrets()
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
     current().page_drawn = title
