@@ -87,8 +87,8 @@ def scenario_file() -> None:
             on_click="ignore",
             width="stretch",
         )
-        st.file_uploader(
-            "Load saved settings", "toml", key="scenario_file", on_change=_load, max_upload_size=1
+        widgets.uploader(
+            "scenario_file", "Load saved settings", _load, type="toml", max_upload_size=1
         )
         widgets.refusal("scenario_file")
 

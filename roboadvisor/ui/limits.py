@@ -13,6 +13,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import PlanSettings
 
 MOST_ACCOUNTS = 5_000
+MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
 MOST_WORK = 200_000_000  # about two minutes of one core
 _FIT_IN_STEPS = 10
 _ONE_FILE_AT_A_TIME = threading.Lock()

@@ -51,6 +51,7 @@ class Visit:
     simulate: bool = False
     page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
+    uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
     pins: list[Backtest] = field(default_factory=list)
     axes: list[Axis] = field(default_factory=list)

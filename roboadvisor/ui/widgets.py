@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
 from roboadvisor.formatting import Unit
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
-from roboadvisor.ui.limits import room_for_a_file
+from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -117,18 +118,40 @@ def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
 
 
 def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
-    """Hands over each file and forgets it: a new key empties the drop zone."""
+    """Hands over each file that is dropped. A new key then empties the drop zone."""
     round_key = f"{key}_round"
     widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
 
     def dropped() -> None:
         st.session_state[round_key] += 1
-        files = st.session_state[widget]
         with current().attempt(key), room_for_a_file():
-            for file in files if isinstance(files, list) else filter(None, [files]):
+            for file in _files(widget):
                 take(file.name, file.getvalue())
 
-    st.file_uploader(label, key=widget, on_change=dropped, **options)
+    uploader(widget, label, dropped, **options)
+
+
+def uploader(key: str, label: str, on_change: Callable[[], None], **options: Any) -> None:
+    """A file uploader that closes at the visit's limit, since an app cannot free an upload."""
+    visit = current()
+
+    def changed() -> None:
+        visit.uploaded_bytes += sum(file.size for file in _files(key))
+        on_change()
+
+    is_full = visit.uploaded_bytes >= MAX_UPLOADED_MEGABYTES * 2**20
+    options["disabled"] = is_full or options.get("disabled", False)
+    st.file_uploader(label, key=key, on_change=changed, **options)
+    if is_full:
+        st.warning(
+            f"This visit has uploaded {MAX_UPLOADED_MEGABYTES} MB, removed files included, which "
+            "is the limit; save your work, and reload the page to upload more."
+        )
+
+
+def _files(key: str) -> list[UploadedFile]:
+    held = st.session_state[key]
+    return held if isinstance(held, list) else [] if held is None else [held]
 
 
 def refusal(*controls: str) -> None:
