@@ -10,7 +10,7 @@ run: .venv/installed
 	$(BIN)/roboadvisor dashboard $(if $(PORT),--port $(PORT))
 
 test: .venv/installed-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses logical --dist worksteal $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

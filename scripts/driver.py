@@ -55,10 +55,7 @@ def dashboard(
             "--server.address=127.0.0.1",
             "--server.port",
         ]
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    with tempfile.TemporaryDirectory() as folder:
+    with _free_port() as port, tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {
             "ROBOADVISOR_OFFLINE": "1",
             "ROBOADVISOR_CACHE": folder,
@@ -85,6 +82,18 @@ def settle(page: Page) -> None:
     """Waits until the page has finished running and has stayed so for a moment."""
     page.evaluate("window.restingSince = 0")
     page.wait_for_function(_AT_REST, polling=25, timeout=120_000)
+
+
+@contextmanager
+def _free_port() -> Iterator[int]:
+    """On Linux it stays reserved, so that a parallel test is not given the same one."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":  # where the server could not bind it too
+            holder.close()
+        yield port
 
 
 def _wait_until_listening(server: "subprocess.Popen[bytes]", port: int) -> None:

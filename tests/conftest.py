@@ -23,11 +23,23 @@ def lacking():
     return pytest.fail if os.environ.get("ROBOADVISOR_NO_SKIPS") else pytest.skip
 
 
+def _isolate(patch, folder):
+    patch.setenv("ROBOADVISOR_OFFLINE", "1")
+    patch.setenv("ROBOADVISOR_CACHE", str(folder / "cache"))
+    patch.delenv("ROBOADVISOR_PRICES", raising=False)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _isolated_fixtures(tmp_path_factory):
+    """Fixtures that outlive a test are made before `_isolated`."""
+    with pytest.MonkeyPatch.context() as patch:
+        _isolate(patch, tmp_path_factory.mktemp("fixtures"))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
-    monkeypatch.setenv("ROBOADVISOR_OFFLINE", "1")
-    monkeypatch.setenv("ROBOADVISOR_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("ROBOADVISOR_PRICES", raising=False)
+    _isolate(monkeypatch, tmp_path)
 
 
 @pytest.fixture(scope="session")
