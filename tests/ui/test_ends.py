@@ -1,12 +1,15 @@
 """Every control of every page, at both ends, for every strategy: no traceback, and no NaN."""
 
+import base64
 import json
 import random
 import re
 from collections import defaultdict
 from datetime import date
 
+import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from roboadvisor.advice.terms import Assumptions, Course, Goal, TradeRules
 from roboadvisor.scenario import SETTINGS, Scenario
@@ -23,7 +26,14 @@ TERMS = {
     "book": TradeRules,
 }
 KINDS = ("select_slider", "selectbox", "button_group", "toggle", "number_input")
-NOT_A_NUMBER = re.compile(r"(?<![a-z])(nan|nat|inf|none)(?![a-z'’ ])", re.IGNORECASE)
+TEXTS = ("title", "header", "subheader", "markdown", "caption", "text", "metric")
+ALERTS = ("error", "warning", "info", "success")
+# "None" is also a word, which goes on into a sentence.
+NOT_A_NUMBER = re.compile(
+    r"(?<![a-z])(?:(?:nan|nat|inf|infinity)(?![a-z])|none(?![a-z'’ ]))"
+    r"|<NA>|(?-i:(?:[a-z] |\$)None)",
+    re.IGNORECASE,
+)
 CLIENT_STEPS = {f"client {step}": step for step in range(5)}
 PAGES = ["", "compare", "sensitivity", "regimes", "goals", "book", *CLIENT_STEPS]
 ALL_SHOWN = {
@@ -94,22 +104,68 @@ def controls(app):
     return {w.key: w for w in found if w.key and not w.disabled and w.key not in fixed}
 
 
+def not_numbers(part, place=""):
+    """The places in a chart's JSON that hold NaN or infinity. In a list, Plotly writes null."""
+    if isinstance(part, dict) and "bdata" in part:
+        if not np.isfinite(np.frombuffer(base64.b64decode(part["bdata"]), part["dtype"])).all():
+            yield place
+    elif isinstance(part, dict) and part.get("x") == part.get("y") == [None]:
+        return  # an empty trace, which stands for an axis or an entry in the legend
+    elif isinstance(part, dict):
+        for key, each in part.items():
+            if key != "template":  # the theme
+                yield from not_numbers(each, f"{place}.{key}")
+    elif isinstance(part, list):
+        for each in part:
+            yield from not_numbers(each, place)
+    elif part is None or (part != "none" and NOT_A_NUMBER.search(str(part))):
+        yield place
+
+
 def check(app):
     assert [each.value for each in app.exception] == []
-    shown = [
-        each.value
-        for kind in ("metric", "markdown", "caption", "error", "warning")
-        for each in app.get(kind)
-    ]
-    shown += [each.proto.delta for each in app.metric]
+    shown = [each.value for kind in (*TEXTS, *ALERTS) for each in app.get(kind)]
+    shown += [text for each in app.metric for text in (each.label, each.proto.delta)]
     shown += [str(cell) for table in app.table for cell in table.value.to_numpy().ravel()]
     assert [text for text in shown if NOT_A_NUMBER.search(text)] == []
     for chart in app.get("plotly_chart"):
-        assert not NOT_A_NUMBER.search(
-            json.dumps(json.loads(chart.proto.spec)["layout"].get("yaxis", {}))
-        )
+        assert set(not_numbers(json.loads(chart.proto.spec))) == set(), chart.proto.id
     for frame in app.dataframe:
         assert "Drift" not in frame.value or frame.value.notna().all().all()
+
+
+def drawn(call):
+    imports = "import plotly.graph_objects as go, streamlit as st\nfrom numpy import *"
+    app = AppTest.from_string(f"{imports}\n{call}", default_timeout=120).run()
+    assert not app.exception
+    return app
+
+
+@pytest.mark.parametrize("bad", ["nan", "-inf"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "st.markdown(f'Save ${X:,.0f} a month')",
+        "st.info(f'It falls {X} points')",
+        "st.subheader(f'A chance of {X:.0%}')",
+        "st.metric('Saving', f'${X:,.0f} a month')",
+        "st.plotly_chart(go.Figure(go.Scatter(y=[1, X])))",
+        "st.plotly_chart(go.Figure(go.Scatter(y=array([1, X]))))",
+        "st.plotly_chart(go.Figure(go.Bar(x=array([1, X], 'float32'))))",
+        "st.plotly_chart(go.Figure(go.Heatmap(z=array([[1, 2], [3, X]]))))",
+        "st.plotly_chart(go.Figure(go.Bar(y=[1], text=[f'${X} a month'])))",
+        "st.plotly_chart(go.Figure(go.Bar(y=[1]), {'xaxis': {'range': [0, X]}}))",
+    ],
+)
+def test_the_check_fails_on_what_is_not_a_number(call, bad):
+    check(drawn(call.replace("X", "2.5")))
+    app = drawn(call.replace("X", bad))
+    with pytest.raises(AssertionError):
+        check(app)
+
+
+def test_the_check_passes_ordinary_words():
+    check(drawn("st.markdown('None of the financial information is inflated, and none is lost.')"))
 
 
 def opened(open_app, page, strategy):
