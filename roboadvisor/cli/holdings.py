@@ -15,5 +15,10 @@ def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=F
     read = read_holdings_path(file)
     with naming(file.name):
         require_all(read)
-    tell(read.notices)
+    doubts = [
+        f"No orders will be given for {account.name}. {account.doubt}"
+        for account in read.accounts
+        if account.doubt
+    ]
+    tell([*read.notices, *doubts])
     typer.echo(holdings_csv(read.accounts), nl=False)

@@ -1,15 +1,17 @@
 """The numbers in a table of positions."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from roboadvisor.advice.holdings.layout import Table
-from roboadvisor.advice.holdings.vocabulary import Field, heading_currency
+from roboadvisor.advice.holdings.names import cleaned_description
+from roboadvisor.advice.holdings.table import Table
+from roboadvisor.advice.holdings.vocabulary import Field, is_current_price, named_currency
 from roboadvisor.arrays import Vector
 from roboadvisor.errors import InputError, quoted
 from roboadvisor.scenario.fields import HUGE
-from roboadvisor.tables.numbers import Mark, NumberColumn, voted_mark
+from roboadvisor.tables.numbers import MARKS, Mark, NumberColumn, voted_mark
 
 _FIELDS: tuple[Field, ...] = ("quantity", "value", "price")
 
@@ -25,17 +27,59 @@ class Amounts:
 
 def read_amounts(table: Table, separator: str | None) -> Amounts:
     cells = {name: NumberColumn(table.column(name)) for name in _FIELDS}
+    if _amount_is_quantity(table, cells["price"]):
+        cells["quantity"] = NumberColumn(table.column("amount"))
     table_mark = voted_mark(list(cells.values()))
     read, faults = {}, {}
     for name, column in cells.items():
         mark = voted_mark([column]) or table_mark or _likely_mark(table, cells, name, separator)
         read[name] = column.values(mark)
-        in_percent = np.array([unit == "%" for unit in column.unit_of_each()], dtype=bool)
-        unusable = ~column.missing & (~(np.abs(read[name]) <= HUGE) | in_percent)
+        unusable = ~column.missing & ~(np.abs(read[name]) <= HUGE)
+        if "%" in column.units:
+            unusable |= np.array([unit == "%" for unit in column.unit_of_each()], dtype=bool)
         for place in np.flatnonzero(unusable).tolist() if name != "price" else ():
             faults[place] = f"has {quoted(column.cells[place])} as its {name}; give a plain number"
-    currencies = _currencies(table, cells["value"])
-    return Amounts(read["quantity"], read["value"], read["price"], currencies, faults)
+    quantities, values, prices = read["quantity"], read["value"], read["price"]
+    if is_valued_by_price(table):
+        values = np.round(quantities * prices, 2)
+        values[np.abs(values) > HUGE] = np.nan
+    if "side" in table.columns:  # some files give a short position's size without a sign
+        short = np.array([text.casefold() in ("short", "s") for text in table.column("side")])
+        quantities, values = (np.where(short, -np.abs(each), each) for each in (quantities, values))
+    # A price's sign tells the value's currency only where the value was not converted.
+    is_converted = np.abs(quantities * prices - values) > 1 + 0.01 * np.abs(values)
+    signs = [
+        own or (None if converted else of_price)
+        for own, of_price, converted in zip(
+            cells["value"].unit_of_each(),
+            cells["price"].unit_of_each(),
+            is_converted.tolist(),
+            strict=True,
+        )
+    ]
+    return Amounts(quantities, values, prices, _currencies(table, signs), faults)
+
+
+def is_valued_by_price(table: Table) -> bool:
+    """Whether it lists lots with today's price and without their values."""
+    has_only_lots = "acquired" in table.columns and "value" not in table.columns
+    return has_only_lots and is_current_price(table.heading_of("price"))
+
+
+def _amount_is_quantity(table: Table, prices: NumberColumn) -> bool:
+    """Whether "Amount" counts shares: times the price, it then gives another of the columns."""
+    place = table.columns.get("amount")
+    if place is None or place == table.columns.get("value") or "quantity" in table.columns:
+        return False
+    amounts = NumberColumn(table.cells(place))
+    others = [NumberColumn(table.cells(n)) for n in range(len(table.heading)) if n != place]
+    for mark in MARKS:
+        worth = amounts.values(mark) * prices.values(mark)
+        telling = np.isfinite(worth) & (prices.values(mark) != 1) & (amounts.values(mark) != 1)
+        for other in others if telling.any() else ():
+            if np.isclose(worth, other.values(mark), rtol=0.01)[telling].mean() > 0.5:
+                return True
+    return False
 
 
 def _likely_mark(
@@ -55,14 +99,17 @@ def _likely_mark(
     )
 
 
-def _currencies(table: Table, values: NumberColumn) -> list[str]:
-    """A heading such as "Value (USD)" has converted them, whatever each is listed in."""
-    if "value" in table.columns and (
-        stated := heading_currency(table.heading[table.columns["value"]])
-    ):
-        return [stated] * len(table.rows)
-    listed = table.column("currency")
-    return [
-        code.upper() if len(code) == 3 and code.isalpha() else unit or ""
-        for code, unit in zip(listed, values.unit_of_each(), strict=True)
-    ]
+def _currencies(table: Table, signs: list[str | None]) -> list[str]:
+    """Each row's currency, or "". A heading such as "Value (USD)" has converted every value."""
+    heading = table.heading_of("value")
+    converted = named_currency(heading)
+    default = table.currency or named_currency(table.facts.currency) or "USD" * ("$" in heading)
+
+    @cache
+    def currency(listed: str, sign: str | None) -> str:
+        if sign not in (None, "USD", "kr", "%"):  # many currencies write "$" or "kr"
+            return str(sign)
+        code = named_currency(listed) or cleaned_description(listed).upper()
+        return converted or code or default or sign or ""
+
+    return list(map(currency, table.column("currency"), signs))

@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
-from roboadvisor.scenario.fields import HUGE
+from roboadvisor.scenario.fields import HUGE, Day
 from roboadvisor.tables.sheet import words
 
 CASH = "CASH"
 LONGEST_TEXT = 120
+MAX_DOUBT = 600
 
 AccountType: TypeAlias = Literal["taxable", "tax-deferred", "tax-free"]
 Amount: TypeAlias = Annotated[float, Field(ge=-HUGE, le=HUGE)]
@@ -22,13 +23,38 @@ ACCOUNT_TYPES: dict[AccountType, str] = {
     "tax-deferred": "Tax-deferred (IRA, 401(k))",
     "tax-free": "Tax-free (Roth, HSA)",
 }
-_TYPE_WORDS: dict[AccountType, re.Pattern[str]] = {
-    "tax-free": re.compile(r"\b(tax ?(free|exempt)|roth|hsa|tfsa)\b"),
-    "tax-deferred": re.compile(
-        r"\b(deferred|taxdeferred|ira|401 ?k|403 ?b|457 ?b|rollover|rrsp)\b"
+# The first that matches decides: a Roth 401(k) is tax-free, and "Non-IRA" is taxable.
+_TYPE_WORDS: tuple[tuple[AccountType, re.Pattern[str]], ...] = (
+    ("taxable", re.compile(r"\b(non ?(reg(istered)?|retirement|ira)|non ?qualified$)")),
+    (
+        "tax-free",
+        re.compile(
+            r"\b(tax ?(free|exempt)|roth(ira)?|hsa|health savings|tfsa|fhsa|celi|529|coverdell|esa"
+            r"|j?isa)\b"
+        ),
     ),
-    "taxable": re.compile(r"\b(taxable|individual|joint|brokerage|trust)\b"),
-}
+    (
+        "tax-deferred",
+        re.compile(
+            r"\b((tax)?deferred|pre ?tax|ira|401 ?[ka]|403 ?b|457( ?b)?|rollover|traditional"
+            r"|(sar)?sep|simple|keogh|tsp|pension|profit sharing|qualified|annuity|rr?sp|rr?if|reer"
+            r"|lira|lif|resp|sipp)\b"
+        ),
+    ),
+    (
+        "taxable",
+        re.compile(
+            r"\b(taxable|individual|joint|brokerage|trust|cma|wcma|jtwros|jt ?ten|tod|utma|ugma"
+            r"|custodial|community property|tenants|corporat(e|ion)|llc|personal|gia)\b"
+        ),
+    ),
+)
+# In a name these may be a person, a month, an adjective or the end of an account's number.
+_NOT_A_TYPE = re.compile(
+    r"^Ira(?= [A-Z][a-z])|\b(Isa|Esa|Lira|Celi|[Ss]imple|[Qq]ualified|Sep)\b|\bSEP\W*\d"
+    r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| [Pp]lan)|^(529|457)(?! ?\(?[A-Za-z])"
+    r"|(?i:account|acct|ending in|no) (529|457)$"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +84,10 @@ class Account:
     type: AccountType = "taxable"
     deposit: Amount = 0.0  # below zero, a withdrawal
     currency: Text | None = None
+    type_stated: bool = False  # by its file or the advisor, and not guessed or assumed
+    as_of: Day | None = None  # the day of its stated values
+    # Why its positions may not be what it holds, and the remedy. While set, it gets no orders.
+    doubt: Annotated[str, Field(max_length=MAX_DOUBT)] = ""
 
 
 @dataclass(frozen=True)
@@ -69,6 +99,11 @@ class Holdings:
 
 
 def account_type(text: str) -> AccountType | None:
-    """The type that a name such as "Rollover IRA" gives away."""
+    """The type that words such as "Rollover IRA" or "Non-registered" state."""
     spelled = " ".join(words(text))
-    return next((kind for kind, signs in _TYPE_WORDS.items() if signs.search(spelled)), None)
+    return next((kind for kind, signs in _TYPE_WORDS if signs.search(spelled)), None)
+
+
+def type_from_name(name: str) -> AccountType | None:
+    """The type that an account's name suggests. "Ira Goldberg" and "Joint ...529" are no plans."""
+    return account_type(_NOT_A_TYPE.sub(" ", name))

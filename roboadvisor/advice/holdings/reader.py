@@ -3,12 +3,17 @@
 import re
 from pathlib import Path
 
-from roboadvisor.advice.holdings.layout import Layout, Table, find_tables
-from roboadvisor.advice.holdings.ledger import DEFAULT_ACCOUNT, MOST_ACCOUNTS, Ledger
+from roboadvisor.advice.holdings import unrecognised
+from roboadvisor.advice.holdings.headings import ColumnChoice
+from roboadvisor.advice.holdings.layout import find_tables
+from roboadvisor.advice.holdings.ledger import MOST_ACCOUNTS, Ledger
+from roboadvisor.advice.holdings.names import DEFAULT_ACCOUNT, cleaned
 from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.holdings.statement import is_statement, read_statement
-from roboadvisor.advice.holdings.vocabulary import Field, is_total
-from roboadvisor.errors import InputError, naming, quoted
+from roboadvisor.advice.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.advice.holdings.titles import looks_like_account
+from roboadvisor.advice.holdings.vocabulary import Field, is_asset_class, is_total
+from roboadvisor.errors import InputError, quoted
 from roboadvisor.formatting import listing
 from roboadvisor.reading import read_bytes
 from roboadvisor.tables.files import read_sheets
@@ -19,26 +24,32 @@ MAX_BYTES = 40 * 2**20  # 100,000 accounts with a dozen positions each
 _ROW: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "description")
 
 
-class NoPositionsError(InputError):
-    """No table in the file has the headings of positions."""
-
-
 def read_holdings_path(path: Path) -> Holdings:
     return read_holdings(path.name, read_bytes(path, MAX_BYTES))
 
 
-def read_holdings(name: str, content: bytes, most_accounts: int = MOST_ACCOUNTS) -> Holdings:
-    """An account with a row that cannot be read is set aside whole, among the problems."""
-    with naming(name):
-        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts)
+def read_holdings(
+    name: str,
+    content: bytes,
+    most_accounts: int = MOST_ACCOUNTS,
+    choice: ColumnChoice | None = None,
+) -> Holdings:
+    """An account with a row that cannot be read is set aside whole, among the problems.
+
+    After an `UnknownColumnsError`, `choice` says which column is which.
+    """
+    try:
+        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
 
 
 def read_typed(text: str) -> Holdings:
     """A pasted table with its heading, or else lines such as "VTI 120" and "BND $20,000"."""
-    try:
-        return _from_sheets(read_sheets(text.encode()), MOST_ACCOUNTS)
-    except NoPositionsError:
-        rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
+    sheets = read_sheets(text.encode())
+    if any(layout.tables or layout.has_transactions for layout in map(_layout, sheets)):
+        return _from_sheets(sheets, MOST_ACCOUNTS)
+    rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
     return read_rows([["", *row] for row in rows])
 
 
@@ -47,7 +58,8 @@ def read_rows(rows: list[list[str]]) -> Holdings:
     columns = {name: column for column, name in enumerate(_ROW)}
     ledger = Ledger()
     if rows:
-        ledger.enter(Table(list(_ROW), columns, "", list(range(1, len(rows) + 1)), rows), None)
+        numbers = list(range(1, len(rows) + 1))
+        ledger.enter(Table(list(_ROW), columns, numbers=numbers, rows=rows, is_typed=True), None)
     return ledger.holdings([], None)
 
 
@@ -59,41 +71,80 @@ def require_all(holdings: Holdings) -> Holdings:
     return holdings
 
 
-def _from_sheets(sheets: list[Sheet], most_accounts: int) -> Holdings:
-    layouts = {sheet: _layout(sheet) for sheet in sheets}
+def _from_sheets(
+    sheets: list[Sheet], most_accounts: int, choice: ColumnChoice | None = None
+) -> Holdings:
+    layouts = {
+        sheet: _layout(sheet, choice if _applies(choice, sheet, sheets) else None)
+        for sheet in sheets
+    }
     used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
+    if not used and any(layout.has_transactions for layout in layouts.values()):
+        raise InputError(unrecognised.TRANSACTIONS)
     if not used:
-        raise NoPositionsError(
-            "There are no positions under a heading such as “account, symbol, quantity, value”; "
-            "add that heading, or export the positions again."
-        )
-    named = {n for each in used.values() for table in each.tables for n in table.column("account")}
-    if (
-        len(named) > most_accounts
-        and sum(bool(n) and not is_total(n) for n in named) > most_accounts
-    ):
-        raise InputError(
-            f"There are over {most_accounts:,} accounts, which is the limit; split it."
-        )
+        raise unrecognised.refusal(sheets)
+    tables = [table for layout in used.values() for table in layout.tables]
+    if choice is None and all(map(unrecognised.is_price_history, tables)):
+        raise InputError(unrecognised.PRICES)
+    _require_few_accounts(tables, most_accounts)
 
-    ledger, notices = Ledger(), []
-    for sheet, layout in used.items():
+    summaries = [summary for layout in layouts.values() for summary in layout.summaries]
+    ledger, notices = Ledger(summaries), []
+    for (sheet, layout), unnamed in zip(used.items(), _sheet_accounts(used), strict=True):
         notices += [*sheet.notices, *layout.notices]
         for table in layout.tables:
-            ledger.enter(
-                table, sheet.separator, str(sheet.name) if len(used) > 1 else DEFAULT_ACCOUNT
-            )
+            table.facts.as_of = table.facts.as_of or layout.as_of
+            own = layout.summaries or (summaries if unnamed == DEFAULT_ACCOUNT else [])
+            _name_from_summary(table, own)
+            ledger.enter(table, sheet.separator, unnamed)
     if skipped := [str(sheet.name) for sheet in sheets if sheet not in used]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
-    days = [layout.as_of for layout in used.values() if layout.as_of]
-    holdings = ledger.holdings(notices, min(days, default=None))
+    holdings = ledger.holdings(notices, None)
     if not (holdings.accounts or holdings.problems):
         raise InputError("Nothing is held in any row; export the positions again.")
     return holdings
 
 
-def _layout(sheet: Sheet) -> Layout:
-    return read_statement(sheet) if is_statement(sheet) else find_tables(sheet)
+def _layout(sheet: Sheet, choice: ColumnChoice | None = None) -> Layout:
+    return read_statement(sheet) if is_statement(sheet) else find_tables(sheet, choice)
+
+
+def _applies(choice: ColumnChoice | None, sheet: Sheet, sheets: list[Sheet]) -> bool:
+    """Whether it is the sheet whose columns were chosen, or has the same heading in that row."""
+    if choice is None:
+        return False
+    chosen, row = sheets[choice.sheet], slice(choice.heading_row - 1, choice.heading_row)
+    return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
+
+
+def _require_few_accounts(tables: list[Table], most: int) -> None:
+    named = {name for table in tables for name in table.column("account")}
+    named |= {table.facts.name for table in tables}
+    if len(named) > most and sum(bool(name) and not is_total(name) for name in named) > most:
+        raise InputError(f"There are over {most:,} accounts, which is the limit; split it.")
+
+
+def _sheet_accounts(used: dict[Sheet, Layout]) -> list[str]:
+    """For each sheet, the account of the rows that name none.
+
+    Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.
+    """
+    names = [cleaned(sheet.name or "") for sheet in used]
+    if len(names) == 1:
+        return names if looks_like_account(names[0]) else [DEFAULT_ACCOUNT]
+    return [DEFAULT_ACCOUNT if is_asset_class(name) or not name else name for name in names]
+
+
+def _name_from_summary(table: Table, summaries: list[AccountFacts]) -> None:
+    if table.facts.name or "account" in table.columns or not summaries:
+        return
+    if len(summaries) == 1:
+        table.facts.name = summaries[0].name
+    else:
+        table.doubt = (
+            f"The summary lists {len(summaries):,} accounts, and the table does not say which "
+            "holds each position; export each account on its own."
+        )
 
 
 def _typed_row(line: str) -> list[str]:
