@@ -102,7 +102,7 @@ def plan_trades(
     base = common_mandate(scenario, terms, settings, prices)
     book = advise_book(prices, base, held, date.today(), table, workers=on_executor(executor))
     orders = [(each.account, *order) for each in book.outcomes for order in each.orders]
-    notices = (*book.notices, *book_remarks(book, scenario))
+    notices = tuple(book_remarks(book, scenario))
     return Trades(pd.DataFrame(orders, columns=["account", *Order._fields]), book.problems, notices)
 
 

@@ -41,7 +41,10 @@ def test_a_share_link():
 
 def test_a_client_file():
     client, scenario = client_from_toml((FIXTURES / "client.toml").read_bytes())
-    assert lost("client.toml", client_to_toml(client, scenario)) == set()
+    assert lost("client.toml", client_to_toml(client, scenario)) == {
+        (("client", "holdings_day"), date(2026, 11, 30))
+    }
+    assert [account.as_of for account in client.accounts] == [date(2026, 11, 30)] * 2
     # Its answers are positions in lists, which must keep their meaning.
     assert (client.assessment.willingness, client.assessment.capacity, client.risk_level) == (
         8,

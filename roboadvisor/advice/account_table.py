@@ -24,12 +24,14 @@ from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.tables.dates import read_dates
 from roboadvisor.tables.files import read_sheets
 from roboadvisor.tables.limits import MAX_BYTES
-from roboadvisor.tables.numbers import Mark, NumberColumn, voted_mark
+from roboadvisor.tables.numbers import CURRENCY_CODES, Mark, NumberColumn, is_number, voted_mark
 from roboadvisor.tables.sheet import Sheet, cell, is_blank, used_width, words
 
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
 _OF_THE_ACCOUNT = ("type", "cash")
+_NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level")
+_CURRENCY = "currency of the cash"  # no column can have this name
 _TEXTS = ("type", "assets", "defensive", "benchmark")
 _COLUMNS = (
     *(name for name in SETTINGS if name not in ("classes", "views")),
@@ -55,13 +57,12 @@ _STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
 
 @dataclass(frozen=True)
 class AccountTable:
-    rows: dict[str, Row]  # by the account's name, without case
-    names: dict[str, str]  # as the table spells them
+    rows: dict[str, Row]  # by the account's name, as the table spells it
     problems: dict[str, str]
     notices: tuple[str, ...] = ()
 
 
-NO_TABLE = AccountTable({}, {}, {})
+NO_TABLE = AccountTable({}, {})
 
 
 def read_account_table_path(path: Path | None) -> AccountTable:
@@ -88,12 +89,21 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
             raise InputError(
                 f"The type must be {listing(ACCOUNT_TYPES, 'or')}, not {quoted(text)}."
             )
-        account = replace(account, type=kind)
+        account = replace(account, type=kind, type_stated=True)
     if "cash" in given:
         if not isinstance(deposit := given["cash"], float) or not abs(deposit) <= HUGE:
             raise InputError(f"The cash must be an amount, not {quoted(deposit)}.")
-        account = replace(account, deposit=deposit)
-    return account, tuple(item for item in row if item[0] not in _OF_THE_ACCOUNT)
+        if -1 < deposit < 0:  # how a workbook holds a percentage
+            raise InputError(f"The cash must be an amount, and {deposit:g} looks like a share.")
+        if account.deposit not in (0, deposit):
+            raise InputError("Its cash is given twice, with different amounts; keep one.")
+        currency = given.get(_CURRENCY, account.currency)
+        if account.currency not in (None, currency):
+            raise InputError(
+                f"The cash is in {currency} and the holdings in {account.currency}; convert it."
+            )
+        account = replace(account, deposit=deposit, currency=currency)
+    return account, tuple(item for item in row if item[0] not in (*_OF_THE_ACCOUNT, _CURRENCY))
 
 
 def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
@@ -142,29 +152,36 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
         for number, row in enumerate(sheet.rows[heading_number:], start=heading_number + 1)
         if not is_blank(row) and row != heading
     ]
-    cells = {name: [cell(row, index) for _, row in numbered] for name, index in columns.items()}
+    cells = {
+        name: [_with_unit(cell(row, index), heading[index]) for _, row in numbered]
+        for name, index in columns.items()
+    }
     numbers = {name: NumberColumn(texts) for name, texts in cells.items() if name not in _TEXTS}
     mark = voted_mark(list(numbers.values()))
     values = {
         name: _values(name, texts, numbers.get(name), mark, sheet.separator)
         for name, texts in cells.items()
     }
+    if "cash" in numbers:
+        units = numbers["cash"].unit_of_each()
+        values[_CURRENCY] = cells[_CURRENCY] = [u if u in CURRENCY_CODES else "" for u in units]
 
-    table, width = AccountTable({}, {}, {}, notices), used_width(heading)
+    table, width = AccountTable({}, {}, notices), used_width(heading)
     for place, (number, row) in enumerate(numbered):
-        own = tuple((name, values[name][place]) for name in columns if cells[name][place])
+        own = tuple((name, values[name][place]) for name in cells if cells[name][place])
         name = cleaned(cell(row, owner))
         if not name and own:
             raise InputError(f"Row {number} has settings and no account; name it.")
-        key = name.casefold()
-        table.names[key] = name
+        if not name:
+            continue
         if len(row) > width and used_width(row) > width:
-            table.problems[key] = (
+            table.rows.setdefault(name, ())
+            table.problems[name] = (
                 f"Row {number} of its settings has more cells than headings; put quotes around "
                 "any value with a comma in it."
             )
-        elif table.rows.setdefault(key, own) != own:
-            table.problems[key] = f"Row {number} gives it a second row of settings; keep one."
+        elif table.rows.setdefault(name, own) != own:
+            table.problems[name] = f"Row {number} gives it a second row of settings; keep one."
     return table
 
 
@@ -189,6 +206,18 @@ def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str,
     return columns, (f"Not read as settings: {listing(ignored)}.",) if ignored else ()
 
 
+def _with_unit(text: str, heading: str) -> str:
+    """Under a heading such as "cap (%)", 5 is 5%."""
+    if "%" not in heading or "%" in text or not is_number(text):
+        return text
+    if re.fullmatch(r"[-+]?0?[.,]0*[1-9]\d*", text):
+        raise InputError(
+            f"Under {quoted(heading)}, {quoted(text)} could be a percentage or a fraction; write "
+            "the percent sign in the cell."
+        )
+    return f"{text}%"
+
+
 def _values(
     name: str,
     texts: list[str],
@@ -209,9 +238,12 @@ def _values(
             f"The {name} {quoted(texts[int(doubtful.argmax())])} reads two ways; give it one more "
             "decimal, or leave out the thousands mark."
         )
+    cells = zip(texts, read.tolist(), numbers.unit_of_each(), strict=True)
+    if name in _NEVER_RATES:
+        return [text if number != number or unit == "%" else number for text, number, unit in cells]
     return [
         _word(text) if number != number else number / 100 if unit == "%" else number
-        for text, number, unit in zip(texts, read.tolist(), numbers.unit_of_each(), strict=True)
+        for text, number, unit in cells
     ]
 
 

@@ -10,8 +10,9 @@ from roboadvisor.advice.account_table import NO_TABLE, AccountTable, Row, mandat
 from roboadvisor.advice.clerk import Clerk, Outcome
 from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.mandate import Mandate, latest_market
+from roboadvisor.advice.matching import Matches, match_rows
 from roboadvisor.advice.outside import Choice
-from roboadvisor.advice.valuation import Outsider, PriceList
+from roboadvisor.advice.valuation import Outsider, PriceList, old_holdings
 from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
 from roboadvisor.market.market import Market
@@ -27,17 +28,28 @@ _STEPS_TO_FIT_A_LEVEL = 20
 class Book:
     market: Market
     price_day: date
+    price_dates: str  # a sentence, without its full stop
     staleness: str | None
+    mismatches: list[str]  # between the accounts and the rows of settings
     outcomes: list[Outcome] = field(default_factory=list)
     problems: dict[str, str] = field(default_factory=dict)
+    old_holdings: list[str] = field(default_factory=list)
     general_notices: list[str] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to check before any of the orders is placed."""
+        return [*self.mismatches, *filter(None, [self.staleness]), *self.old_holdings]
 
     @property
     def notices(self) -> list[str]:
         """Each once, with its accounts unless it holds for them all."""
         accounts = defaultdict(list)
         for outcome in self.outcomes:
-            for notice in outcome.notices:
+            for notice in (
+                *(f"{each.symbol}: {each.warning}" for each in outcome.cautions),
+                *outcome.notices,
+            ):
                 accounts[notice].append(outcome.account)
         return self.general_notices + [
             notice if len(names) == len(self.outcomes) else f"{listing(names, most=4)}: {notice}"
@@ -64,21 +76,24 @@ def advise_book(
     price_list = PriceList(prices, market)
     if holdings.accounts:
         price_list.require_real(holdings.accounts)
+    matches = _matches(holdings, table)
     book = Book(
-        market, price_list.day, price_list.staleness(today), problems=dict(holdings.problems)
+        market,
+        price_list.day,
+        price_list.dates,
+        price_list.staleness(today),
+        matches.warnings,
+        problems=dict(holdings.problems),
+        old_holdings=old_holdings(holdings.accounts, today),
     )
-    book.general_notices += [
-        *market.lasting_notices,
-        *holdings.notices,
-        *_mismatches(holdings, table),
-    ]
+    book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
 
     entries = []
     for account in holdings.accounts:
-        if problem := table.problems.get(key := account.name.casefold()):
+        if problem := matches.problems.get(account.name):
             book.problems[account.name] = problem
         else:
-            entries.append((account, table.rows.get(key, ())))
+            entries.append((account, matches.rows.get(account.name, ())))
     clerk = Clerk(prices, base, today, choices, ranked)
     if workers:
         clerk.pack(row for _, row in entries)
@@ -100,9 +115,10 @@ def planned_steps(
 ) -> Iterator[tuple[PlanSettings, int]]:
     """Roughly how much there is to solve, by each distinct row of settings."""
     rows: Counter[Row] = Counter()
+    matches = _matches(holdings, table)
     for account in holdings.accounts:
         with suppress(InputError):  # the book reports it
-            rows[settled(account, table.rows.get(account.name.casefold(), ()))[1]] += 1
+            rows[settled(account, matches.rows.get(account.name, ()))[1]] += 1
     for row, accounts in rows.items():
         with suppress(InputError):
             mandate = mandate_for(base, row, prices)
@@ -123,14 +139,5 @@ def outsiders_of(
     return found
 
 
-def _mismatches(holdings: Holdings, table: AccountTable) -> list[str]:
-    """A spreadsheet drops an account number's leading zeros, and then nothing matches."""
-    if table is NO_TABLE:
-        return []
-    held = {n.casefold(): n for n in (*(a.name for a in holdings.accounts), *holdings.problems)}
-    notices = list(table.notices)
-    if unset := [name for key, name in held.items() if key not in table.names]:
-        notices.append(f"No settings are given for {listing(unset)}; the common ones were used.")
-    if idle := [name for key, name in table.names.items() if key and key not in held]:
-        notices.append(f"There are settings but no holdings for {listing(idle)}.")
-    return notices
+def _matches(holdings: Holdings, table: AccountTable) -> Matches:
+    return match_rows(table, (*(account.name for account in holdings.accounts), *holdings.problems))

@@ -12,7 +12,7 @@ from roboadvisor.advice.holdings.positions import Account, AccountType
 from roboadvisor.advice.mandate import Mandate, latest_market
 from roboadvisor.advice.orders import Order
 from roboadvisor.advice.outside import Choice
-from roboadvisor.advice.valuation import require_choices
+from roboadvisor.advice.valuation import Caution, require_choices
 from roboadvisor.errors import InputError
 from roboadvisor.forecast.parcel import Parcel
 from roboadvisor.forecast.rolling import strategy_forecaster
@@ -44,6 +44,7 @@ class Outcome(NamedTuple):
     risk_level: int | None
     attitude: float
     notices: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
 
 @dataclass(frozen=True)
@@ -107,4 +108,5 @@ class Clerk:
             adviser.fits[0].level if adviser.fits else None,
             adviser.timeline.attitude(adviser.today),
             tuple(notices),
+            tuple(advice.cautions),
         )

@@ -7,13 +7,14 @@ from typing import Annotated, Any, Self
 import tomli_w
 from pydantic import Field, field_validator
 
-from roboadvisor.advice.holdings.positions import Account, Holdings, Text
+from roboadvisor.advice.holdings.positions import Account, Holdings, Position, Text
 from roboadvisor.advice.outside import Choice
 from roboadvisor.advice.questionnaire import QUESTIONS, Assessment, assess
-from roboadvisor.advice.terms import Assumptions, Course, Goal, Override, Terms, TradeRules
+from roboadvisor.advice.terms import Assumptions, Course, Goal, Level, Override, Terms, TradeRules
+from roboadvisor.advice.valuation import stated_price
 from roboadvisor.errors import InputError, quoted
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.fields import Day, Settings
+from roboadvisor.scenario.fields import Settings
 from roboadvisor.scenario.files import read_toml
 
 FORMAT = 1
@@ -28,8 +29,8 @@ class Client(Terms):
     sample: bool = False  # made up, and marked so wherever it is shown
     answers: dict[str, int] = Field(default_factory=dict)
     override: Override | None = None
+    saved_level: Level | None = None  # what the answers came to when the file was saved
     accounts: Annotated[tuple[Account, ...], Field(max_length=MOST_ACCOUNTS)] = ()
-    holdings_day: Day | None = None
     holdings_notices: tuple[str, ...] = ()  # from reading them
     choices: dict[Text, Choice] = Field(default_factory=dict)  # by holding outside the model
     rules: TradeRules = TradeRules()
@@ -43,12 +44,15 @@ class Client(Terms):
 
     @property
     def risk_level(self) -> int | None:
+        """Before the bearable loss limits it, which takes a market."""
         decided = self.override or self.assessment
         return decided.level if decided else None
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed. A mapping for a group changes only what it names."""
         fields = self.model_dump()
+        if changes.keys() & {"answers", "override"}:
+            fields["saved_level"] = None
         for name, value in changes.items():
             is_group = isinstance(getattr(self, name), Settings) and isinstance(value, dict)
             fields[name] = fields[name] | value if is_group else value
@@ -58,24 +62,38 @@ class Client(Terms):
         """Each account replaces the one of its name, and all replace a sample's."""
         client = type(self)() if self.sample else self
         accounts = {account.name: account for account in client.accounts}
+        replaces_all = accounts.keys() <= {account.name for account in holdings.accounts}
+        notices = [*(() if replaces_all else client.holdings_notices), *holdings.notices]
         for account in holdings.accounts:
             known = accounts.get(account.name, account)
-            accounts[account.name] = replace(account, type=known.type)
+            if known.type_stated or (known.type != "taxable" and not account.type_stated):
+                if account.type_stated and account.type != known.type:
+                    notices.append(
+                        f"The file says that {account.name} is {account.type}. It was left as "
+                        f"{known.type}, as stated before; check its type."
+                    )
+                account = replace(account, type=known.type, type_stated=known.type_stated)
+            accounts[account.name] = account
         return client.replace(
-            accounts=tuple(accounts.values()),
-            holdings_day=holdings.as_of,
-            holdings_notices=holdings.notices,
+            accounts=tuple(accounts.values()), holdings_notices=tuple(dict.fromkeys(notices))
         )
 
     def with_positions(self, edited: Holdings) -> Self:
         """All the positions anew. An account keeps its type and deposit, even if it is empty."""
-        new = {account.name: account for account in edited.accounts}
-        accounts = [
-            replace(old, positions=new.pop(old.name).positions if old.name in new else ())
-            for old in self.accounts
-            if old.name in new or old.deposit
-        ]
-        return self.replace(accounts=(*accounts, *new.values()))
+        before = [position for account in self.accounts for position in account.positions]
+        accounts = {a.name: replace(a, positions=()) for a in self.accounts}
+        for new in edited.accounts:
+            if new.name not in accounts:
+                # Rows that are given another account's name are still as old, and as doubtful.
+                sources = (a for a in self.accounts if set(a.positions) & set(new.positions))
+                old = next(sources, new)
+                accounts[new.name] = replace(
+                    new, currency=old.currency, as_of=old.as_of, doubt=old.doubt
+                )
+            positions = (_with_value_following(position, before) for position in new.positions)
+            held = tuple(p for p in positions if p.quantity or p.value)
+            accounts[new.name] = replace(accounts[new.name], positions=held)
+        return self.replace(accounts=[a for a in accounts.values() if a.positions or a.deposit])
 
     def with_account(self, name: str, **changes: Any) -> Self:
         accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
@@ -83,8 +101,8 @@ class Client(Terms):
 
     def without_account(self, name: str) -> Self:
         accounts = [account for account in self.accounts if account.name != name]
-        about_them = {} if accounts else {"holdings_day": None, "holdings_notices": ()}
-        return self.replace(accounts=accounts, **about_them)
+        notices = self.holdings_notices if accounts else ()
+        return self.replace(accounts=accounts, holdings_notices=notices)
 
     @field_validator("answers")
     @classmethod
@@ -112,6 +130,23 @@ class Client(Terms):
         return accounts
 
 
+def _with_value_following(position: Position, before: list[Position]) -> Position:
+    """Where only a position's quantity was edited, its price stays and its value changes."""
+    quantity, value = position.quantity, position.value
+    same_value = [
+        old
+        for old in before
+        if old.value == value and old.quantity and _is_the_same_holding(old, position)
+    ]
+    if None in (quantity, value) or not same_value or quantity in [p.quantity for p in same_value]:
+        return position
+    return replace(position, value=(quantity or 0) * stated_price(same_value[0]))
+
+
+def _is_the_same_holding(one: Position, other: Position) -> bool:
+    return one.name == other.name or (one.description == other.description != "")
+
+
 def client_to_toml(client: Client, scenario: Scenario) -> str:
     parts = {"client": client, "scenario": scenario}
     tables = {name: part.model_dump(exclude_none=True) for name, part in parts.items()}
@@ -120,6 +155,7 @@ def client_to_toml(client: Client, scenario: Scenario) -> str:
 
 def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
     tables = read_toml(content, name, FORMAT, MAX_BYTES)
+    version = 1 if "holdings_day" in tables.get("client", {}) else 2
     if tables.keys() != {"client", "scenario"} or not all(
         isinstance(t, dict) for t in tables.values()
     ):
@@ -128,6 +164,17 @@ def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Cli
             "others. A saved scenario is loaded in the Explorer."
         )
     try:
-        return Client.checked(tables["client"]), Scenario(**tables["scenario"])
+        read = _from_format_1 if version == 1 else Client.checked
+        return read(tables["client"]), Scenario(**tables["scenario"])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _from_format_1(fields: dict[str, Any]) -> Client:
+    """It had one date for all accounts, and the bearable loss did not limit its level."""
+    day = fields.pop("holdings_day", None)
+    client = Client.checked(fields)
+    return client.replace(
+        accounts=[asdict(account) | {"as_of": day} for account in client.accounts],
+        saved_level=None if client.override else client.risk_level,
+    )

@@ -12,10 +12,11 @@ from roboadvisor.advice.client import Client
 from roboadvisor.advice.goals.paths import bad_year
 from roboadvisor.advice.goals.projection import MOST_YEARS, Projection, month_starts, project
 from roboadvisor.advice.holdings.positions import Account
-from roboadvisor.advice.levels import LevelFit, fit_level
+from roboadvisor.advice.levels import LevelFit, fit_level, growth_range
 from roboadvisor.advice.mandate import Mandate, latest_market, within_limits
 from roboadvisor.advice.outlook import Outlook, outlook_for
 from roboadvisor.advice.portfolios import Portfolio, current, model, proposed
+from roboadvisor.advice.questionnaire import LEVELS, bearable_loss
 from roboadvisor.advice.terms import GlideStart
 from roboadvisor.advice.timeline import Dates
 from roboadvisor.advice.valuation import Outsider, PriceList, Valuation, require_choices
@@ -44,9 +45,15 @@ class Consultation:
     def price_list(self) -> PriceList:
         return self._desk.price_list(self.market)
 
-    @property
+    @cached_property
     def level(self) -> int:
-        return self.client.risk_level or MIDDLE_LEVEL
+        return self._bearable(self.client.risk_level or MIDDLE_LEVEL)
+
+    @cached_property
+    def end_level(self) -> int | None:
+        """Where the lifecycle ends."""
+        asked = self.client.course.end_level
+        return asked and self._bearable(asked)
 
     @property
     def dates(self) -> Dates:
@@ -73,7 +80,16 @@ class Consultation:
 
     @cached_property
     def bad_year(self) -> float:
-        return bad_year(self.outlook, self.main_adviser.fits[0].weights)
+        return self.bad_year_at(self.level)
+
+    def bad_year_at(self, level: int) -> float:
+        """A bad year's return of a level's model portfolio, in the account where it is worst."""
+        if level not in self._bad_years:
+            mandate = Mandate(self.scenario.replace(profile="static", target_share=None), level)
+            kinds = {account.type for account in self.client.accounts} or {"taxable"}
+            fits = (self._desk.adviser(mandate, kind).fits[0] for kind in kinds)
+            self._bad_years[level] = min(bad_year(self.outlook, fit.weights) for fit in fits)
+        return self._bad_years[level]
 
     @cached_property
     def valuations(self) -> list[Valuation]:
@@ -143,7 +159,7 @@ class Consultation:
         fit = fit_level(market, scenario, self.level, market.calendar.first)
         first = dict(zip(market.universe.symbols, fit.weights, strict=True))
         scenario = scenario.replace(**{scenario.plan.attitude_name: fit.attitude})
-        return run(self.prices, scenario, first_weights=first)
+        return run(self.prices, scenario, None, first, growth=growth_range(self.level / 10))
 
     @property
     def planned_steps(self) -> int:
@@ -159,7 +175,7 @@ class Consultation:
 
     @property
     def to_save(self) -> Client:
-        """With the share from which each account's glide set out, once it has begun."""
+        """With today's level, and the share from which each begun glide set out."""
         starts = {start.account: start for start in self.client.course.glide_starts}
         for account in self.client.accounts:
             with suppress(InputError):  # a client can be saved whatever is wrong with their plan
@@ -167,13 +183,29 @@ class Consultation:
                     starts[account.name] = start
                 else:  # it has been put off, and will set out anew
                     starts.pop(account.name, None)
-        return self.client.replace(course={"glide_starts": tuple(starts.values())})
+        saved = self.client.replace(course={"glide_starts": tuple(starts.values())})
+        with suppress(InputError):
+            if saved.assessment and not saved.override:
+                return saved.replace(saved_level=self.level)
+        return saved
 
     @property
     def notices(self) -> list[str]:
         advisers = [self._adviser(account) for account, _ in self._stakes]
         told = [*self.market.lasting_notices, *(n for each in advisers for n in each.notices)]
         return list(dict.fromkeys([*told, *self.outlook.notices]))
+
+    def _bearable(self, level: int) -> int:
+        """The highest level up to this one whose bad year the client said they could bear."""
+        loss = bearable_loss(self.client.answers)
+        if loss is None or self.client.override:
+            return level
+        fitting = (each for each in range(level, 0, -1) if self.bad_year_at(each) >= -loss)
+        return next(fitting, LEVELS[0])
+
+    @cached_property
+    def _bad_years(self) -> dict[int, float]:
+        return {}
 
     @cached_property
     def _desk(self) -> Desk:
@@ -189,7 +221,7 @@ class Consultation:
             target_steps=course.target_steps,
             paper_glide=False,
         )
-        return Mandate(scenario, self.level, course.end_level, self.dates, self.client.rules)
+        return Mandate(scenario, self.level, self.end_level, self.dates, self.client.rules)
 
     @cached_property
     def _stakes(self) -> list[tuple[Account, float]]:

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from roboadvisor.arrays import Vector
-from roboadvisor.control.planner import Planner
+from roboadvisor.control.planner import GrowthRange, Planner
+from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.market.market import Market
+from roboadvisor.market.universe import Universe
 from roboadvisor.memo import memoize
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import PlanSettings
 
+LEEWAY = 0.1  # the growth share stays this near to the level
 _ATTITUDES = np.geomspace(1e3, 1e-4, 22)  # the most cautious first
 _ALL_BUT = 1e-5  # many attitudes give all growth, and the most cautious of them is wanted
 _REACHED = 0.005
@@ -35,6 +38,35 @@ class LevelFit:
         ]
 
 
+def growth_range(share: float, leeway: float = LEEWAY) -> GrowthRange:
+    return share - leeway, share + leeway
+
+
+def possible_growth(universe: Universe) -> GrowthRange:
+    """The least and the most growth share that the funds and their bounds allow."""
+    lower, upper = universe.each("min_weight"), universe.each("max_weight")
+    growth, defensive = ~universe.defensive, universe.defensive
+    least = max(lower[growth].sum(), 1 - upper[defensive].sum())
+    return float(least), float(min(upper[growth].sum(), 1 - lower[defensive].sum()))
+
+
+def require_possible(universe: Universe, share: float, why: str = "") -> None:
+    """Refuses funds and bounds that cannot come near a level's growth share."""
+    (least, most), (low, high) = possible_growth(universe), growth_range(share)
+    if least <= high + 1e-9 and most >= low - 1e-9:
+        return
+    allowed, side = (
+        (f"{least:.0%} at the least", "defensive")
+        if least > high
+        else (f"{most:.0%} at the most", "growth")
+    )
+    raise InputError(
+        f"Risk level {round(10 * share, 1):g} needs {max(low, 0):.0%} to {min(high, 1):.0%} in "
+        f"growth, and these funds and weight limits allow {allowed}{why}; add a {side} fund, or "
+        "loosen the limits."
+    )
+
+
 def model_settings(plan: PlanSettings) -> PlanSettings:
     """What shapes the model portfolio: no reluctance to trade, and no cap."""
     shaping = ("strategy", "phi", "tilt_limit", "paper_stop", "solver")
@@ -46,6 +78,14 @@ def fit_level(market: Market, scenario: Scenario, level: int, row: int | None = 
     forecaster = strategy_forecaster(scenario, long_run=True)
     row = market.calendar.last if row is None else row
     return _fit(market, model_settings(scenario.plan), forecaster, level, row)
+
+
+def long_run_growth(market: Market, scenario: Scenario, attitude: float) -> float:
+    """The growth share of the long-run model portfolio at a γ or γ_R."""
+    forecaster, growth = strategy_forecaster(scenario, long_run=True), ~market.universe.defensive
+    planner = Planner(market, model_settings(scenario.plan), forecaster, steps=1)
+    decision = planner.decide(market.calendar.last, np.zeros(len(growth)), attitude)
+    return float(decision.plan.first_step @ growth)
 
 
 @memoize(
@@ -62,9 +102,12 @@ def _fit(
     wanted = min(level / 10, 1 - _ALL_BUT)
     tried: list[LevelFit] = []
 
+    def model(attitude: float, limits: GrowthRange | None = None) -> LevelFit:
+        weights = planner.decide(row, np.zeros(len(growth)), attitude, None, limits).plan.first_step
+        return LevelFit(level, float(attitude), weights, float(weights @ growth))
+
     def excess(attitude: float) -> float:
-        weights = planner.decide(row, np.zeros(len(growth)), attitude).plan.first_step
-        tried.append(LevelFit(level, float(attitude), weights, float(weights @ growth)))
+        tried.append(model(attitude))
         return tried[-1].growth_share - wanted
 
     for number, attitude in enumerate(_ATTITUDES):
@@ -73,4 +116,7 @@ def _fit(
                 brentq(excess, attitude, _ATTITUDES[number - 1], xtol=1e-9, rtol=1e-7, disp=False)
             break
     # The share can jump or level off, so the nearest of all that were tried is taken.
-    return min(tried, key=lambda fit: round(abs(fit.growth_share - wanted), 6))
+    nearest = min(tried, key=lambda fit: round(abs(fit.growth_share - wanted), 6))
+    if abs(nearest.growth_share - wanted) > LEEWAY:
+        return model(nearest.attitude, growth_range(level / 10))
+    return nearest

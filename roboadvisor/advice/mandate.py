@@ -40,7 +40,7 @@ def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenar
         return scenario
     assets = latest_market(prices, scenario).universe.assets
     barred = {"min_weight": 0.0, "max_weight": 0.0}
-    allowed = [a.model_copy(update=barred) if _is_municipal(a) else a for a in assets]
+    allowed = [a.model_copy(update=barred) if is_municipal(a) else a for a in assets]
     return scenario.replace(assets=allowed) if tuple(allowed) != assets else scenario
 
 
@@ -55,7 +55,7 @@ def at_level(
     return scenario, list(fits.values())
 
 
-def _is_municipal(asset: Asset) -> bool:
+def is_municipal(asset: Asset) -> bool:
     fund = known_fund(asset.symbol)
     if fund is not None:
         return fund.name == MUNICIPAL_BONDS

@@ -1,11 +1,12 @@
 """Holdings that are not among the model's funds, and what may be done with each."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from roboadvisor.advice.holdings.positions import Position
+from roboadvisor.advice.holdings.positions import CASH, Account, Position
 from roboadvisor.market.catalog import KINSHIP, known_fund
 from roboadvisor.market.universe import Universe
 from roboadvisor.scenario.fields import Name, Settings
@@ -26,6 +27,22 @@ class Choice(Settings):
         if (self.action == "count") != (self.asset is not None):
             raise ValueError("needs an asset if, and only if, its action is count")
         return self
+
+
+_KEEP = Choice()
+
+
+def needing_a_close(accounts: Iterable[Account], choices: Mapping[str, Choice]) -> list[str]:
+    """The symbols that may be sold, and those that have no value without a close."""
+    return sorted(
+        {
+            position.symbol
+            for account in accounts
+            for position in account.positions
+            if position.symbol and position.quantity and position.symbol != CASH
+            if position.value is None or choices.get(position.name, _KEEP).action != "keep"
+        }
+    )
 
 
 def suggestion(position: Position, universe: Universe) -> Choice:

@@ -70,6 +70,7 @@ CAPACITY = {
 }
 QUESTIONS = WILLINGNESS | CAPACITY
 _MOST_BY_HORIZON = (2, 5, 8, 10, 10)  # money that is needed soon has no time to recover
+_BEARABLE_LOSSES = (0.05, 0.1, 0.2, 0.3, None)  # by the answer to "loss"
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,11 @@ def assess(answers: Mapping[str, int]) -> Assessment | None:
         return None
     capacity = min(_level(answers, CAPACITY), _MOST_BY_HORIZON[answers["horizon"]])
     return Assessment(_level(answers, WILLINGNESS), capacity)
+
+
+def bearable_loss(answers: Mapping[str, int]) -> float | None:
+    """The largest loss in a year that the client said they could live with, if they named one."""
+    return _BEARABLE_LOSSES[answers["loss"]] if "loss" in answers else None
 
 
 def _level(answers: Mapping[str, int], questions: Mapping[str, Question]) -> int:

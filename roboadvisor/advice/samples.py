@@ -25,11 +25,12 @@ def sample_client(prices: PriceList, today: date) -> Client:
     heavy_in_growth[leading] *= 4
     positions = (*_positions(heavy_in_growth, 310_000, prices), *_OUTSIDERS, _cash(12_400))
     accounts = (
-        Account("Brokerage", positions),
+        Account("Brokerage", positions, type_stated=True),
         Account(
             "IRA",
             (*_positions(leading.astype(float), 140_000, prices), _cash(7_000)),
             "tax-deferred",
+            type_stated=True,
         ),
     )
     retirement = date(today.year + 13, 1, 1)

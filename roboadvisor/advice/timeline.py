@@ -30,7 +30,10 @@ class Timeline:
         return self.trading_days_per_step * 365.25 / DAYS_PER_YEAR
 
     def attitude(self, day: date) -> float:
-        first, last = self.plan.lifecycle
+        return self.between(*self.plan.lifecycle, day)
+
+    def between(self, first: float, last: float, day: date) -> float:
+        """On `day`, a value that the lifecycle moves from `first` to `last`."""
         start, end = self.dates.lifecycle_start, self.dates.lifecycle_end
         if self.plan.profile != "lifecycle" or start is None or end is None:
             return first

@@ -1,6 +1,6 @@
 """An account at today's prices, sorted into what the model manages and what it leaves alone."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,9 +10,9 @@ from typing import NamedTuple
 from roboadvisor.advice.holdings.positions import CASH, Account, Position
 from roboadvisor.advice.outside import Choice, seems_defensive
 from roboadvisor.errors import InputError
-from roboadvisor.formatting import age, cents, iso, listing
+from roboadvisor.formatting import age, cents, iso, listing, long_date
 from roboadvisor.market.market import Market
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Close, Prices, spelling
 
 STALE_AFTER_DAYS = 4  # a long weekend
 FAR_FROM_CLOSE = 0.05
@@ -23,6 +23,14 @@ class Lot(NamedTuple):
     symbol: str
     quantity: float
     price: float
+
+
+class Caution(NamedTuple):
+    """A warning about any order for one symbol."""
+
+    symbol: str
+    brief: str  # stands beside the order
+    warning: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +59,7 @@ class Valuation:
     to_sell: list[Lot] = field(default_factory=list)
     outsiders: list[Outsider] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)  # on prices that are not the latest close
 
     @property
     def values(self) -> list[float]:
@@ -83,6 +92,19 @@ def require_choices(accounts: Sequence[Valuation]) -> None:
         )
 
 
+def old_holdings(accounts: Sequence[Account], today: date) -> list[str]:
+    """A warning for each day, more than a few ago, on which accounts were exported."""
+    by_day = defaultdict(list)
+    for account in accounts:
+        if account.as_of and (today - account.as_of).days > STALE_AFTER_DAYS:
+            by_day[account.as_of].append(account.name)
+    return [
+        f"The holdings{f' of {listing(names, most=4)}' * (len(names) < len(accounts))} are from "
+        f"{iso(day)}; check that they are still the same."
+        for day, names in sorted(by_day.items())
+    ]
+
+
 class PriceList:
     """The last actual close of each of a market's assets."""
 
@@ -91,17 +113,31 @@ class PriceList:
         self.symbols = market.universe.symbols
         closes = [prices.last_close(symbol) for symbol in self.symbols]
         self.closes = [_as_quoted(close.price) for close in closes]
-        self.day: date = min(close.day for close in closes).date()
-        self._assets = {_spelling(symbol): asset for asset, symbol in enumerate(self.symbols)}
-        self.asset = cache(lambda symbol: self._assets.get(_spelling(symbol)))
+        self._days = {s: close.day.date() for s, close in zip(self.symbols, closes, strict=True)}
+        self.day: date = max(self._days.values())
+        self._behind = [_own_day(s, day) for s, day in self._days.items() if day < self.day]
+        self._assets = {spelling(symbol): asset for asset, symbol in enumerate(self.symbols)}
+        self.asset = cache(lambda symbol: self._assets.get(spelling(symbol)))
+
+    @property
+    def dates(self) -> str:
+        """A sentence on the day of each fund's close."""
+        days = sorted(set(self._days.values()))
+        older = [
+            f"The price of {listing(s for s in self.symbols if self._days[s] == day)} is from "
+            f"{iso(day)}"
+            for day in days[:-1]
+        ]
+        if not older:
+            return f"The prices are from {iso(self.day)}"
+        return f"{'. '.join(older)}, and the other prices are from {iso(self.day)}"
 
     def staleness(self, today: date) -> str | None:
-        if self.source.is_simulated or (today - self.day).days <= STALE_AFTER_DAYS:
+        oldest = min(self._days.values())
+        if self.source.is_simulated or (today - oldest).days <= STALE_AFTER_DAYS:
             return None
-        return (
-            f"The prices are from {iso(self.day)}, {age(today - self.day)} ago. Load newer ones "
-            "before you trade."
-        )
+        ago = f", {age(today - self.day)} ago" if (today - self.day).days > STALE_AFTER_DAYS else ""
+        return f"{self.dates}{ago}. Load newer ones before you trade."
 
     def require_real(self, accounts: Iterable[Account]) -> None:
         """On the simulated market, only holdings of its own made-up funds can be traded."""
@@ -119,7 +155,7 @@ class PriceList:
             raise InputError(
                 f"The holdings are in {account.currency} and the prices in {stated}; convert one."
             )
-        valued = Valuation(account, [[] for _ in self.symbols])
+        valued = Valuation(account, [[] for _ in self.symbols], cautions=[*self._behind])
         shares = [0.0] * len(self.symbols)
         others: dict[str, list[Position]] = {}
         far, unsized = [], []
@@ -131,9 +167,7 @@ class PriceList:
                 others.setdefault(position.name, []).append(position)
             elif quantity:
                 shares[asset] += quantity
-                close = self.closes[asset]
-                if worth is not None and abs(worth / quantity / close - 1) > FAR_FROM_CLOSE:
-                    far.append(f"{position.symbol} ({cents(worth / quantity)}, not {cents(close)})")
+                far += _far_from(position, self.closes[asset])
             else:
                 shares[asset] += round((worth or 0.0) / self.closes[asset], 6)
                 unsized.append(position.symbol)
@@ -144,18 +178,31 @@ class PriceList:
             if quantity:
                 valued.lots[asset].append(Lot(self.symbols[asset], quantity, self.closes[asset]))
         for name, rows in others.items():
-            self._sort_in(valued, _merged(rows), choices.get(name))
+            position = _merged(rows)
+            close = self._close_of(position, account.as_of)
+            far += _far_from(position, close.price) if close else []
+            self._sort_in(valued, position, close, choices.get(name))
         valued.notices += _notices(far, unsized, valued.cash)
         return valued
 
-    def _sort_in(self, valued: Valuation, position: Position, choice: Choice | None) -> None:
-        value = position.value
+    def _close_of(self, position: Position, stated_on: date | None) -> Close | None:
+        """Of a holding outside the model. One whose series has stopped yields to a later value."""
+        close = self._other_closes.get(spelling(position.symbol))
+        if close is None or not position.quantity:
+            return None
+        day = close.day.date()
+        has_stopped = (self.day - day).days > STALE_AFTER_DAYS
+        is_outdated = has_stopped and (stated_on is None or stated_on > day)
+        return None if is_outdated and position.value is not None else close
+
+    def _sort_in(
+        self, valued: Valuation, position: Position, close: Close | None, choice: Choice | None
+    ) -> None:
+        value = position.value if close is None else (position.quantity or 0.0) * close.price
         if value is None:
-            if (close := self._other_closes.get(_spelling(position.symbol))) is None:
-                raise InputError(
-                    f"{position.name} is not among the funds and has no value; give its value."
-                )
-            value = (position.quantity or 0.0) * close
+            raise InputError(
+                f"{position.name} is not among the funds and has no value; give its value."
+            )
         asset = self.asset(choice.asset) if choice and choice.asset else None
         if choice and choice.asset and asset is None:
             choice = None  # the fund that it counted as has left the model
@@ -168,15 +215,44 @@ class PriceList:
             )
         valued.outsiders.append(Outsider(position, value, choice))
         if choice and choice.action != "keep":
-            lot = Lot(position.name, quantity, _own_price(quantity, value))
+            lot = Lot(position.name, quantity, close.price if close else stated_price(position))
             (valued.to_sell if asset is None else valued.lots[asset]).append(lot)
+            if close is None:
+                valued.cautions.append(_exports_price(lot.symbol, valued.account.as_of))
+            elif close.day.date() != self.day:
+                valued.cautions.append(_own_day(lot.symbol, close.day.date()))
 
     @cached_property
-    def _other_closes(self) -> dict[str, float]:
-        if self.source.is_simulated:
-            return {}
-        symbols = self._prices.table.dropna(axis=1, how="all").columns
-        return {_spelling(s): _as_quoted(self._prices.last_close(s).price) for s in symbols}
+    def _other_closes(self) -> dict[str, Close]:
+        closes = {} if self.source.is_simulated else self._prices.last_closes
+        return {spelling(s): Close(day, _as_quoted(price)) for s, (day, price) in closes.items()}
+
+
+def _exports_price(symbol: str, day: date | None) -> Caution:
+    dated = f"of {long_date(day)}" if day else "with no date"
+    return Caution(
+        symbol,
+        f"The export's price, {dated}",
+        "No close was found, so the price is the one exported or typed with the holdings, "
+        f"{dated}. If the sale brings less, the buys will cost more than there is; check the "
+        "price first.",
+    )
+
+
+def _own_day(symbol: str, day: date) -> Caution:
+    return Caution(
+        symbol,
+        f"The close of {long_date(day)}",
+        f"The close is that of {iso(day)}, not the day of the other prices; check the price first.",
+    )
+
+
+def _far_from(position: Position, close: float) -> list[str]:
+    if not position.quantity or position.value is None:
+        return []
+    own = position.value / position.quantity
+    is_far = abs(own / close - 1) > FAR_FROM_CLOSE
+    return [f"{position.symbol} ({cents(own)}, not {cents(close)})"] if is_far else []
 
 
 def _notices(far: list[str], unsized: list[str], cash: float) -> list[str]:
@@ -203,18 +279,14 @@ def _merged(rows: list[Position]) -> Position:
     return Position(rows[0].symbol, quantity, value, rows[0].description)
 
 
-def _spelling(symbol: str) -> str:
-    """Brokers write BRK.B, BRK/B and BRK B."""
-    return re.sub(r"[./ ]", "-", symbol.casefold())
-
-
 def _as_quoted(price: float) -> float:
     """Yahoo's closes are single precision: 368.209991 is 368.21."""
     return float(f"{price:.7g}")
 
 
-def _own_price(quantity: float, value: float) -> float:
-    """With the fewest decimals that give the value back, rounded or cut off at the cent."""
+def stated_price(position: Position) -> float:
+    """The price with the fewest decimals that gives its value, rounded or cut off at the cent."""
+    quantity, value = position.quantity or 1.0, position.value or 0.0
     prices = (round(value / quantity, decimals) for decimals in range(2, 12))
     fitting = (p for p in prices if p and -0.0051 < p * quantity - value < 0.00999)
     return next(fitting, value / quantity)

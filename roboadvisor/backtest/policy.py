@@ -4,7 +4,7 @@ import numpy as np
 
 from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.glide import Glide
-from roboadvisor.control.planner import Decision, Planner
+from roboadvisor.control.planner import Decision, GrowthRange, Planner
 from roboadvisor.control.profiles import attitudes
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.market import Market
@@ -20,8 +20,9 @@ class StrategyPolicy:
         settings: PlanSettings,
         forecaster: Forecaster,
         every_step: bool = False,
+        growth: GrowthRange | None = None,
     ) -> None:
-        self._market, self._settings = market, settings
+        self._market, self._settings, self._growth = market, settings, growth
         self._steps = settings.full_horizon if every_step else settings.steps
         self._planner = Planner(market, settings, forecaster, self._steps)
         self._rows = market.calendar.rebalances
@@ -36,7 +37,8 @@ class StrategyPolicy:
 
     def first_holding(self) -> Vector:
         given = self._settings.first_gamma
-        return self._planner.budgets(self._rows[0], self.attitudes[0] if given is None else given)
+        attitude = self.attitudes[0] if given is None else given
+        return self._planner.first_holding(self._rows[0], attitude)
 
     def decide(self, number: int, held: Vector) -> Decision:
         shares = None
@@ -46,7 +48,9 @@ class StrategyPolicy:
                 self.share_before_glide = float(held[self._market.universe.defensive].sum())
             shares = self._glide.shares(self.share_before_glide, position, self._steps)
             self.glide_shares[number] = shares[0]
-        return self._planner.decide(self._rows[number], held, self.attitudes[number], shares)
+        return self._planner.decide(
+            self._rows[number], held, self.attitudes[number], shares, self._growth
+        )
 
     def replay(self, number: int, held: Matrix) -> Decision:
         """One decision again, given the weights that were held before each rebalance."""

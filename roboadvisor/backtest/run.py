@@ -9,6 +9,7 @@ from roboadvisor.arrays import Vector
 from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.simulator import simulate
+from roboadvisor.control.planner import GrowthRange
 from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.rolling import strategy_forecaster
@@ -29,9 +30,11 @@ def run(
     forecaster: Forecaster | None = None,
     first_weights: Mapping[str, float] | None = None,
     on_progress: Callable[[int, int], None] | None = None,
+    growth: GrowthRange | None = None,
 ) -> Backtest:
     market = build_market(prices, scenario.universe, scenario.period)
-    policy = StrategyPolicy(market, scenario.plan, forecaster or strategy_forecaster(scenario))
+    forecaster = forecaster or strategy_forecaster(scenario)
+    policy = StrategyPolicy(market, scenario.plan, forecaster, growth=growth)
     events: list[tuple[date, Event]] = []
 
     def rebalance(number: int, held: Vector) -> Vector:

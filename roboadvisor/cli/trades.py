@@ -65,7 +65,7 @@ def trades(
             prices, base, held, date.today(), table, workers=crew, on_progress=advance
         )
     if book.outcomes:
-        tell([*book.notices, *book_remarks(book, scenario)])
+        tell(book_remarks(book, scenario))
         typer.echo(trades_csv((each.account, each.orders) for each in book.outcomes), nl=False)
     for account, problem in book.problems.items():
         typer.echo(f"Error: {account}: {problem}", err=True)

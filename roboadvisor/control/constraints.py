@@ -18,12 +18,22 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
+class GrowthLimits:
+    """A risk level's constraint: low ≤ the growth share ≤ high, unless a glide sets the step."""
+
+    defensive: Mask
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
 class Constraints:
     turnover_cap: float = math.inf
     lower: Vector | float = 0.0
     upper: Vector | float = 1.0
     tilts: Matrix | None = None  # tilts @ x ≤ 0
     target: Target | None = None
+    growth: GrowthLimits | None = None  # ranks below the bounds and above the tilts
 
     @cached_property
     def has_bounds(self) -> bool:
@@ -31,9 +41,19 @@ class Constraints:
 
     @cached_property
     def can_be_missed(self) -> bool:
-        """Bounds and tilts can only be missed for the sake of the cap."""
-        limited = self.has_bounds or self.tilts is not None
+        """Whether the cap or a glide can leave no portfolio that meets everything."""
+        limited = self.has_bounds or self.tilts is not None or self.growth is not None
         return self.target is not None or (limited and self.turnover_cap < 2)
+
+
+def nearest_within(weights: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The Euclidean projection onto the portfolios with lower ≤ x ≤ upper."""
+    if np.all((lower <= weights) & (weights <= upper)):
+        return weights
+    # It is clip(weights + shift), and that sum is piecewise linear in the shift.
+    shifts = np.sort(np.concatenate([lower - weights, upper - weights]))
+    totals = np.clip(weights + shifts[:, None], lower, upper).sum(axis=1)
+    return np.asarray(np.clip(weights + np.interp(1, totals, shifts), lower, upper))
 
 
 def tilt_rules(membership: Matrix, neutral: Vector, allowed: Mask, limit: float) -> Matrix:

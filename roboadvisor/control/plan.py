@@ -8,7 +8,7 @@ from roboadvisor.arrays import Matrix, Vector
 from roboadvisor.control.constraints import Constraints
 from roboadvisor.control.objectives import MOST_PROGRAMS, Objective
 from roboadvisor.control.program import TradingCost
-from roboadvisor.control.reach import reachable_region, shortfalls
+from roboadvisor.control.reach import may_fall_short, reachable_region, shortfalls
 from roboadvisor.control.solver import Solver
 from roboadvisor.control.trading import cash_share, clean_trade
 from roboadvisor.forecast.base import Forecast
@@ -48,7 +48,7 @@ def plan(
     weights = np.minimum(np.maximum(weights, region.limits.lower), region.limits.upper)
     weights[0] = clean_trade(held, weights[0], constraints.turnover_cap)
 
-    events = shortfalls(constraints, weights[0]) if constraints.can_be_missed else []
+    events = shortfalls(constraints, weights[0]) if may_fall_short(constraints, len(held)) else []
     if not settled:
         events.append(UNSETTLED)
     if solver.fallbacks > fallbacks:

@@ -2,15 +2,22 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from roboadvisor.arrays import Mask, Vector
-from roboadvisor.control.constraints import Constraints, Target, tilt_rules
+from roboadvisor.control.constraints import (
+    Constraints,
+    GrowthLimits,
+    Target,
+    nearest_within,
+    tilt_rules,
+)
 from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
 from roboadvisor.control.plan import Plan, plan
 from roboadvisor.control.program import SolverError, TradingCost
+from roboadvisor.control.reach import TILT_YIELDED
 from roboadvisor.control.solver import Solver
 from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecast, Forecaster
@@ -20,6 +27,8 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.universe import CASH_LIKE_BELOW
 from roboadvisor.notices import Event
 from roboadvisor.scenario.groups import PlanSettings
+
+GrowthRange: TypeAlias = tuple[float, float]  # the least and the most growth share
 
 
 class Decision(NamedTuple):
@@ -62,23 +71,35 @@ class Planner:
         self._latest: tuple[Hashable, Constraints] | None = None
 
     def budgets(self, row: int, attitude: float) -> Vector:
-        """b(g) among the assets that may take risk. It is also the first holding."""
+        """b(g) among the assets that may take risk."""
         if (key := (attitude, self._cash_like(row))) not in self._budgets:
             eligible = self._upper > 0
             eligible[[*key[1]]] = False
             self._budgets[key] = self._market.universe.budgets(attitude, eligible)
         return self._budgets[key]
 
+    def first_holding(self, row: int, attitude: float) -> Vector:
+        """b(g), moved to the nearest point inside the bounds."""
+        return nearest_within(
+            self.budgets(row, attitude), self._lower, self._upper_for(self._cash_like(row))
+        )
+
     def decide(
-        self, row: int, held: Vector, attitude: float, defensive_shares: Vector | None = None
+        self,
+        row: int,
+        held: Vector,
+        attitude: float,
+        defensive_shares: Vector | None = None,
+        growth: GrowthRange | None = None,
     ) -> Decision:
         """Plan from the close in `row`. `defensive_shares` has a glide's share for each step.
 
         `held` sums to less than 1 where there is cash to invest, and to more for a withdrawal.
+        `growth` is what a risk level allows.
         """
         forecast = forecast_at(self._market, row, self._forecaster, self._steps)
         objective = self._objective(row, attitude)
-        constraints = self._constraints(row, cash_like := self._cash_like(row))
+        constraints = self._constraints(row, cash_like := self._cash_like(row), growth)
         if defensive_shares is not None and not np.isnan(defensive_shares).all():
             target = Target(self._market.universe.defensive, defensive_shares)
             constraints = replace(constraints, target=target)
@@ -89,8 +110,10 @@ class Planner:
                 f"No plan could be computed for {iso(self._market.days[row])} ({error}); "
                 "try less extreme settings."
             ) from error
-        if told := [*map(Event, forecast.notices), *self._cash_events(cash_like)]:
-            best = replace(best, events=(*told, *best.events))
+        if cash_like:
+            best = replace(best, events=self._with_cash_events(best, cash_like, growth))
+        if forecast.notices:
+            best = replace(best, events=(*map(Event, forecast.notices), *best.events))
         return Decision(row, held, forecast, objective, constraints, best)
 
     def _objective(self, row: int, attitude: float) -> Objective:
@@ -100,19 +123,31 @@ class Planner:
         budgets = self.budgets(row, attitude)
         return RiskBudget(budgets, settings.phi, self._market.calendar.step, settings.paper_stop)
 
-    def _constraints(self, row: int, cash_like: tuple[int, ...]) -> Constraints:
+    def _constraints(
+        self, row: int, cash_like: tuple[int, ...], growth: GrowthRange | None
+    ) -> Constraints:
         """The same object while nothing changes, which spares the solver most of its work."""
         settings, universe = self._settings, self._market.universe
         tilt_limit = None if settings.budgets_risk else settings.tilt_limit
-        depends_on = cash_like, None if tilt_limit is None else row
+        depends_on = cash_like, None if tilt_limit is None else row, growth
         if self._latest is None or self._latest[0] != depends_on:
-            tilts, upper = None, self._upper.copy()
+            tilts, upper = None, self._upper_for(cash_like)
             if tilt_limit is not None:
                 neutral = self._market.neutral_weights[row]
                 tilts = tilt_rules(universe.membership, neutral, self._upper > 0, tilt_limit)
-            upper[[*cash_like]] = self._lower[[*cash_like]]
-            self._latest = depends_on, Constraints(settings.delta, self._lower, upper, tilts)
+            if growth and cash_like:
+                # A risk level outranks this rule as it does a tilt: x_i ≤ lower_i · Σx.
+                tilts = (np.eye(len(universe)) - self._lower[:, None])[[*cash_like]]
+                upper = self._upper
+            limits = GrowthLimits(universe.defensive, *growth) if growth else None
+            constraints = Constraints(settings.delta, self._lower, upper, tilts, growth=limits)
+            self._latest = depends_on, constraints
         return self._latest[1]
+
+    def _upper_for(self, cash_like: tuple[int, ...]) -> Vector:
+        upper = self._upper.copy()
+        upper[[*cash_like]] = self._lower[[*cash_like]]
+        return upper
 
     def _cash_like(self, row: int) -> tuple[int, ...]:
         """Under risk budgeting such an asset would take nearly everything."""
@@ -128,11 +163,17 @@ class Planner:
             )
         return tuple(np.flatnonzero(cash_like).tolist())
 
-    def _cash_events(self, cash_like: tuple[int, ...]) -> list[Event]:
-        return [
-            Event(
-                f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
-                f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and only its minimum weight"
+    def _with_cash_events(
+        self, best: Plan, cash_like: tuple[int, ...], growth: GrowthRange | None
+    ) -> tuple[Event, ...]:
+        told = []
+        for asset in cash_like:
+            is_held = growth and best.first_step[asset] > self._lower[asset] + 1e-4
+            weight = "what the risk level or the cap needs" if is_held else "its minimum weight"
+            told.append(
+                Event(
+                    f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
+                    f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and only {weight}"
+                )
             )
-            for asset in cash_like
-        ]
+        return *told, *(event for event in best.events if event.text != TILT_YIELDED)

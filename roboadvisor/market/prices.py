@@ -1,5 +1,6 @@
 """Prices as they were loaded, with where they came from."""
 
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -41,6 +42,7 @@ class Prices:
     source: Source
     notices: tuple[str, ...] = ()
     unadjusted: Mapping[str, Close] = field(default_factory=dict)  # the last, where it is stated
+    other_closes: Mapping[str, Close] = field(default_factory=dict)  # of holdings with no series
 
     def last_close(self, symbol: str) -> Close:
         """The price at which it last traded. A later dividend makes the adjusted one lower."""
@@ -49,6 +51,11 @@ class Prices:
         if stated and stated.day == closes.index[-1]:
             return stated
         return Close(closes.index[-1], float(closes.iloc[-1]))
+
+    @cached_property
+    def last_closes(self) -> dict[str, Close]:
+        priced = self.table.dropna(axis=1, how="all").columns
+        return {symbol: self.last_close(symbol) for symbol in priced} | dict(self.other_closes)
 
     @cached_property
     def digest(self) -> str:
@@ -75,6 +82,11 @@ class Prices:
             )
         columns = {str(name): _closes(str(name), frame[name], days) for name in frame.columns}
         return cls(pd.DataFrame(columns, index=days).sort_index(), Source("file", "your table"))
+
+
+def spelling(symbol: str) -> str:
+    """One form for comparing symbols: brokers write BRK.B, BRK/B and BRK B."""
+    return re.sub(r"[./ ]", "-", symbol.casefold())
 
 
 def _closes(name: str, column: "pd.Series[float]", days: pd.DatetimeIndex) -> list[float]:

@@ -1,20 +1,22 @@
 """Prices for the visitors of one server: public ones shared among them, with their own on top."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import cachetools
 import pandas as pd
 
 from roboadvisor.environment import default_prices_file
+from roboadvisor.errors import InputError
 from roboadvisor.formatting import listing
 from roboadvisor.market.catalog import DEFAULT_BENCHMARK
 from roboadvisor.market.files.merge import one_currency
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Close, Prices, spelling
 from roboadvisor.market.selection import find, require, select
 from roboadvisor.market.sources import default_prices, find_prices
-from roboadvisor.market.yahoo.load import OnTicker
+from roboadvisor.market.yahoo.load import OnTicker, latest_closes
 from roboadvisor.market.yahoo.outage import Outage
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -55,6 +57,30 @@ class PublicPrices:
         held = [asset.symbol for asset in select(funds, UniverseSettings())[0]]
         index = own.table[[require(str(universe.benchmark), list(own.table.columns), "benchmark")]]
         return _topped_up(replace(own, table=index), replace(funds, table=funds.table[held]))
+
+    def with_closes(self, prices: Prices, symbols: Sequence[str], own: Prices | None) -> Prices:
+        """With the latest close of each of these holdings that the files or Yahoo have."""
+        if prices.source.is_simulated:
+            return prices
+        known = {spelling(symbol) for symbol in prices.table.columns}
+        closes: dict[str, Close] = {}
+
+        def missing() -> list[str]:
+            return [s for s in symbols if spelling(s) not in known and s not in closes]
+
+        def take(other: Prices) -> None:
+            if other.source.stated_currency in (None, prices.source.currency):
+                theirs = {spelling(symbol): close for symbol, close in other.last_closes.items()}
+                closes.update({s: theirs[spelling(s)] for s in missing() if spelling(s) in theirs})
+
+        if missing() and own:
+            take(own)
+        if missing() and default_prices_file():
+            with suppress(InputError):  # the funds' own prices did not need that file
+                take(self._shared((), None))
+        elif missing():
+            closes |= latest_closes(missing(), prices.source.currency, outage=self._outage)
+        return replace(prices, other_closes=closes) if closes else prices
 
     def _load(
         self, wanted: UniverseSettings | tuple[str, ...], on_ticker: OnTicker | None

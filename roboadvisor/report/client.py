@@ -9,10 +9,10 @@ from roboadvisor.advice.client import Client
 from roboadvisor.advice.consultation import Consultation
 from roboadvisor.advice.goals.paths import BAD_YEAR
 from roboadvisor.advice.portfolios import Portfolio
-from roboadvisor.advice.questionnaire import QUESTIONS
+from roboadvisor.advice.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.advice.stress import EPISODES, episode_returns
-from roboadvisor.advice.valuation import STALE_AFTER_DAYS, coverage
-from roboadvisor.formatting import DASH, exact, figure, iso, listing, long_date
+from roboadvisor.advice.valuation import coverage, old_holdings
+from roboadvisor.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.report.tables import percents
 
 SAMPLE = "This client is made up."
@@ -46,6 +46,42 @@ def level_sentences(consultation: Consultation) -> list[str]:
     return told
 
 
+def level_warnings(consultation: Consultation) -> list[str]:
+    """Where the level and what the client said, or what was saved, differ."""
+    client, level = consultation.client, consultation.level
+    loss, asked = bearable_loss(client.answers), client.risk_level
+    conflict = client.assessment.conflict if client.assessment else None
+    warnings = [conflict] if conflict else []
+    if loss is None or asked is None:
+        return warnings
+    bearable = f"the {loss:.0%} that the client said they could bear"
+    if level < asked:
+        warnings.append(
+            f"At level {asked} a bad year would lose {-consultation.bad_year_at(asked):.1%}, more "
+            f"than {bearable}, so the level is {level}."
+        )
+    if consultation.bad_year < -loss:
+        lead = f"At level {level}" if client.override else "Even at level 1"
+        remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
+        warnings.append(
+            f"{lead} a bad year would lose {-consultation.bad_year:.1%}, more than "
+            f"{bearable}.{remedy}"
+        )
+    return warnings
+
+
+def level_change(consultation: Consultation) -> str | None:
+    """For a client whose file was saved with another level."""
+    saved = consultation.client.saved_level
+    if saved is None or saved == consultation.level:
+        return None
+    return (
+        f"This client was saved at risk level {saved} and is now at level {consultation.level}. "
+        "A level's bad year may be no worse than the loss that they said they could bear, at "
+        "today's risks. To go back, set the level yourself on the Profile step."
+    )
+
+
 def bad_year_sentence(consultation: Consultation) -> str:
     change, wealth = consultation.bad_year, consultation.wealth
     outcome = "lose" if change < 0 else "gain only"
@@ -59,14 +95,17 @@ def bad_year_sentence(consultation: Consultation) -> str:
 def course_sentences(consultation: Consultation) -> list[str]:
     course, dates = consultation.client.course, consultation.dates
     told = []
-    if course.end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
-        bolder = " That adds risk over time." if course.end_level > consultation.level else ""
+    end_level = consultation.end_level
+    if end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
+        bolder = " That adds risk over time." if end_level > consultation.level else ""
+        if end_level != course.end_level:
+            bolder += f" Level {course.end_level} could lose more than the client can bear."
         told.append(
             f"Between {long_date(dates.lifecycle_start)} and {long_date(dates.lifecycle_end)} the "
-            f"risk level moves from {consultation.level} to {course.end_level}.{bolder}"
+            f"risk level moves from {consultation.level} to {end_level}.{bolder}"
         )
     if course.target_share is not None and dates.glide_end:
-        bolder_than = 1 - (course.end_level or consultation.level) / 10
+        bolder_than = 1 - (end_level or consultation.level) / 10
         bolder = " That adds risk." if course.target_share < bolder_than - 1e-9 else ""
         told.append(
             f"A glide takes the defensive share to {exact(course.target_share, 'percent')} by "
@@ -189,10 +228,6 @@ def returns_assumption(consultation: Consultation) -> str:
 
 def trade_warnings(consultation: Consultation) -> list[str]:
     """What to check before placing the orders."""
-    today, held_on = consultation.today, consultation.client.holdings_day
-    warnings = list(filter(None, [consultation.price_list.staleness(today)]))
-    if held_on and (today - held_on).days > STALE_AFTER_DAYS:
-        warnings.append(
-            f"The holdings are from {iso(held_on)}; check that they are still the same."
-        )
-    return warnings
+    today = consultation.today
+    stale = filter(None, [consultation.price_list.staleness(today)])
+    return [*stale, *old_holdings(consultation.client.accounts, today)]

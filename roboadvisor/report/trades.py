@@ -1,7 +1,7 @@
 """Holdings and orders as CSV, as tables and in words."""
 
-from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,8 @@ from roboadvisor.advice.adviser import Advice
 from roboadvisor.advice.book import Book
 from roboadvisor.advice.holdings.positions import Account
 from roboadvisor.advice.orders import Order
-from roboadvisor.formatting import cents, count, exact, figure, iso, long_date
+from roboadvisor.advice.valuation import Caution
+from roboadvisor.formatting import cents, count, exact, figure, listing, long_date
 from roboadvisor.market.prices import Source
 from roboadvisor.report.csv import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
@@ -32,9 +33,19 @@ def holdings_csv(accounts: Iterable[Account]) -> str:
     return rows_to_csv(("account", "symbol", "quantity", "value"), rows)
 
 
-def trades_csv(orders: Iterable[tuple[str, Sequence[Order]]], note: str | None = None) -> str:
-    """Each account's sales come before its buys. A note gets a column of its own."""
-    notes = [note] if note else []
+def trades_csv(
+    orders: Iterable[tuple[str, Sequence[Order]]],
+    note: str | None = None,
+    cautions: Mapping[str, Sequence[Caution]] | None = None,
+) -> str:
+    """Each account's sales come before its buys. A note and the cautions get a column, if any."""
+    briefs = {name: _briefs(own) for name, own in (cautions or {}).items() if own}
+    heading = ("account", "symbol", "action", "shares", "price", "amount")
+
+    def notes(account: str, symbol: str) -> list[str]:
+        return ["; ".join(filter(None, [note, briefs.get(account, {}).get(symbol)]))]
+
+    has_notes = bool(note or briefs)
     rows = (
         (
             as_text(name),
@@ -43,13 +54,12 @@ def trades_csv(orders: Iterable[tuple[str, Sequence[Order]]], note: str | None =
             plain_number(shares),
             plain_number(price),
             f"{amount:.2f}",
-            *notes,
+            *(notes(name, symbol) if has_notes else ()),
         )
         for name, own in orders
         for symbol, action, shares, price, amount in own
     )
-    heading = ("account", "symbol", "action", "shares", "price", "amount")
-    return rows_to_csv((*heading, *["note"] * len(notes)), rows)
+    return rows_to_csv((*heading, "note") if has_notes else heading, rows)
 
 
 def mark(source: Source, is_sample: bool) -> str | None:
@@ -59,13 +69,33 @@ def mark(source: Source, is_sample: bool) -> str | None:
     return "Made-up holdings" if is_sample else None
 
 
-def orders_table(orders: Sequence[Order], currency: str) -> pd.DataFrame:
+def priced_sentence(day: date, advice: Sequence[Advice]) -> str:
+    """It claims the closing prices only for the orders that have them."""
+    marked = (set(each.cautions) & set(each.valued.cautions) for each in advice)
+    others = ", except where an order is marked" if any(marked) else ""
+    return f"At the closing prices of {long_date(day)}{others}. Sales come first."
+
+
+def orders_table(
+    orders: Sequence[Order], currency: str, cautions: Sequence[Caution] = ()
+) -> pd.DataFrame:
     rows = [
         (exact(round(o.shares, 6)), _price(o.price, currency), cents(o.amount, currency))
         for o in orders
     ]
     labels = [f"{order.action.capitalize()} {order.symbol}" for order in orders]
-    return pd.DataFrame(rows, labels, ["Shares", "Price", "Amount"])
+    table = pd.DataFrame(rows, labels, ["Shares", "Price", "Amount"])
+    if briefs := _briefs(cautions):
+        table["Check first"] = [briefs.get(order.symbol, "") for order in orders]
+    return table
+
+
+def caution_sentences(cautions: Sequence[Caution]) -> list[str]:
+    """Each warning once, with all of its symbols."""
+    symbols: dict[str, list[str]] = {}
+    for caution in cautions:
+        symbols.setdefault(caution.warning, []).append(caution.symbol)
+    return [f"{listing(names)}: {warning}" for warning, names in symbols.items()]
 
 
 def aftermath(advice: Advice) -> str:
@@ -112,7 +142,10 @@ def steps_table(advice: Advice) -> pd.DataFrame:
 
 
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
-    remarks = [book.staleness or f"Orders are priced at the close of {iso(book.price_day)}."]
+    """All that is to be said about a book, with the warnings first."""
+    remarks = [*book.warnings, *book.notices]
+    if not book.staleness:
+        remarks.append(f"{book.price_dates}.")
     if scenario.period.start or scenario.period.end:
         remarks.append(
             "Trades rest on the latest close. A start and an end only date a lifecycle or a glide."
@@ -163,6 +196,13 @@ def book_table(book: Book) -> pd.DataFrame:
         }
         for outcome in book.outcomes
     )
+
+
+def _briefs(cautions: Sequence[Caution]) -> dict[str, str]:
+    briefs: dict[str, list[str]] = {}
+    for caution in cautions:
+        briefs.setdefault(caution.symbol, []).append(caution.brief)
+    return {symbol: "; ".join(each) for symbol, each in briefs.items()}
 
 
 def _price(price: float, currency: str) -> str:

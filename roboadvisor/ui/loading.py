@@ -1,7 +1,10 @@
 """The visit's prices, its market and its backtest."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
+from roboadvisor.advice.holdings.positions import Account
+from roboadvisor.advice.outside import Choice, needing_a_close
 from roboadvisor.backtest.paper.replication import Replicator
 from roboadvisor.backtest.paper.setting import PAPER
 from roboadvisor.backtest.result import Backtest
@@ -29,6 +32,12 @@ def prices(universe: UniverseSettings | None = None) -> Prices:
             visit.uploads.prices(),
             lambda ticker, done, total: advance(done, total, ticker),
         )
+
+
+def prices_for_orders(accounts: Iterable[Account], choices: Mapping[str, Choice]) -> Prices:
+    """With the latest closes of the holdings outside the model that need one."""
+    symbols = needing_a_close(accounts, choices)
+    return _PUBLIC.with_closes(prices(), symbols, current().uploads.prices())
 
 
 def market() -> Market:

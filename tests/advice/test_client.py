@@ -219,7 +219,6 @@ def test_a_client_saves_and_loads_whole(consult, today):
         .replace(
             name='Зоя "Z" O\'Neil\\',
             override={"level": 3, "day": today, "reason": "Buys a house\nsoon"},
-            holdings_day=date(2021, 3, 1),
             holdings_notices=("A notice.",),
             choices={"A.B c": {"action": "count", "asset": "VTI", "defensive": False}},
             course={
@@ -228,7 +227,7 @@ def test_a_client_saves_and_loads_whole(consult, today):
             },
             goal={"wealth": 5.5, "target": 10},
         )
-        .with_account("IRA", deposit=-250.5, currency="USD")
+        .with_account("IRA", deposit=-250.5, currency="USD", as_of=date(2021, 3, 1), doubt="Why.")
     )
     scenario = Scenario(strategy="mrb-bl", delta=0.05, fee=0.01, assets=["VTI", "BND"])
     text = client_to_toml(client, scenario)

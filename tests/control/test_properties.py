@@ -3,17 +3,24 @@
 import math
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from roboadvisor import Forecast
-from roboadvisor.control.constraints import Constraints, Target, tilt_rules
+from roboadvisor.control.constraints import (
+    Constraints,
+    GrowthLimits,
+    Target,
+    nearest_within,
+    tilt_rules,
+)
 from roboadvisor.control.objectives import MeanVariance, RiskBudget
 from roboadvisor.control.plan import plan
 from roboadvisor.control.program import TradingCost
-from roboadvisor.control.reach import MISSED_TARGET
+from roboadvisor.control.reach import MISSED_LEVEL, MISSED_TARGET
 from roboadvisor.control.solver import Solver
 
 
@@ -146,3 +153,57 @@ def test_a_solver_remembers_nothing_of_its_last_plan(first, second):
     plan(*first, used)
     plan(second[0], second[1], np.roll(second[2], 1), *second[3:], used)
     assert plan(*second, used).weights == approx(plan(*second).weights, abs=1e-6)
+
+
+def at_a_level(problem, level):
+    forecast, objective, held, constraints, cost = problem
+    target = constraints.target
+    defensive = target.defensive if target else np.arange(len(held)) >= len(held) // 2
+    growth = GrowthLimits(defensive, level / 10 - 0.1, level / 10 + 0.1)
+    return forecast, objective, held, replace(constraints, growth=growth), cost
+
+
+def least_misses(held, constraints):
+    """Of the bounds, then the level, then the tilts, each keeping what the one before reached."""
+    x, growth = cp.Variable(len(held), nonneg=True), constraints.growth
+    share = x @ ~growth.defensive
+    kept = [cp.sum(x) == 1, cp.norm1(x - held) <= min(constraints.turnover_cap, 2)]
+    misses = [
+        cp.sum(cp.pos(constraints.lower - x) + cp.pos(x - constraints.upper)),
+        cp.pos(growth.low - share) + cp.pos(share - growth.high),
+        cp.sum(cp.pos(x * 0 if constraints.tilts is None else constraints.tilts @ x)),
+    ]
+    least = []
+    for miss in misses:
+        least.append(cp.Problem(cp.Minimize(miss), kept).solve(cp.CLARABEL))
+        kept = [*kept, miss <= least[-1] + 1e-7]
+    return x, misses, least
+
+
+@settings(max_examples=150)
+@given(problems(), st.integers(1, 10))
+def test_a_level_ranks_below_the_cap_and_bounds_and_above_the_tilts(problem, level):
+    _, _, held, constraints, _ = problem = at_a_level(problem, level)
+    got = plan(*problem)
+    reported = {event.text: event.shortfall for event in got.events}
+    if constraints.target is not None and not np.isnan(constraints.target.shares[0]):
+        without = plan(*problem[:3], replace(constraints, growth=None), problem[4])
+        shares = [each.first_step @ constraints.target.defensive for each in (got, without)]
+        assert shares[0] == approx(shares[1], abs=1e-4)
+        assert MISSED_LEVEL not in reported
+        return
+    x, misses, least = least_misses(held, constraints)
+    x.value = got.first_step
+    assert [float(miss.value) for miss in misses] == approx(least, abs=1e-4)
+    assert reported.get(MISSED_LEVEL, 0) == approx(least[1], abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(problems())
+def test_the_nearest_portfolio_inside_the_bounds(problem):
+    _, _, held, constraints, _ = problem
+    lower, upper = np.broadcast_arrays(constraints.lower, constraints.upper, held)[:2]
+    x = cp.Variable(len(held))
+    inside = [cp.sum(x) == 1, x >= lower, x <= upper]
+    cp.Problem(cp.Minimize(cp.sum_squares(x - held)), inside).solve(cp.CLARABEL)
+    assert nearest_within(held, lower, upper) == approx(x.value, abs=1e-4)

@@ -71,7 +71,7 @@ FILES = {
     "Smith,OTHER,10,900\nJones IRA,BND,900,\nLee,VNQ,400,\nLee,MUB,500.5,\nKim,CASH,,50000\n",
     "accounts.csv": "account,type,risk_level,gamma,cap,cash,cash_buffer,smallest_trade,straight,"
     "assets,defensive,strategy\n"
-    "Smith,taxable,7,,,-2000,1%,,true,,,\n"
+    "Smith,taxable,4,,,-2000,1%,,true,,,\n"
     "Jones IRA,tax-deferred,,2,10%,,,500,,,,\n"
     "Lee,tax-free,,,,1000,,,,,,mrb-bl\n"
     'Kim,,,3,500 bp,,,,,"VTI,BND",BND,\n',

@@ -23,7 +23,7 @@ _DISCLOSURES = (
     "performance does not predict future results.",
     "Expected returns, past falls and the goal projection are hypothetical. They come from a model "
     "and its assumptions, not from money that was managed, and will differ from what happens.",
-    "Orders are sized at the closing prices shown, and will be filled at other prices.",
+    "Orders are sized at the prices shown, and will be filled at other prices.",
     "This proposal rests on the answers and holdings that were given. It is not tax or legal "
     "advice.",
 )
@@ -81,12 +81,12 @@ def _opening(consultation: Consultation) -> Iterator[Flowable]:
 
 
 def _profile(consultation: Consultation) -> Iterator[Flowable]:
-    level, assessment = consultation.level, consultation.client.assessment
+    level = consultation.level
     yield text("Your profile", "heading")
     stands_for = f"Risk level {level} stands for {10 * level}% in growth funds over the long run."
     yield text(" ".join([stands_for, *about.level_sentences(consultation)]))
-    if assessment and assessment.conflict:
-        yield text(assessment.conflict)
+    if warnings := about.level_warnings(consultation):
+        yield text(" ".join(warnings))
     yield text(about.bad_year_sentence(consultation))
     if course := about.course_sentences(consultation):
         yield text(" ".join(course))
@@ -111,7 +111,7 @@ def _portfolios(consultation: Consultation) -> Iterator[Flowable]:
 def _trades(consultation: Consultation) -> Iterator[Flowable]:
     yield CondPageBreak(360)
     yield text("Today's trades", "heading")
-    priced = f"At the closing prices of {long_date(consultation.price_list.day)}, sales first."
+    priced = trades.priced_sentence(consultation.price_list.day, consultation.advice)
     yield text(f"{priced} {trades.NO_TAXES}")
     if warnings := about.trade_warnings(consultation):
         yield text(" ".join(warnings), "warning")
@@ -120,9 +120,10 @@ def _trades(consultation: Consultation) -> Iterator[Flowable]:
         currency = consultation.market.source.currency
         yield CondPageBreak(100)
         yield text(f"{account.name} · {ACCOUNT_TYPES[account.type]}", "subheading")
-        yield (
-            table(trades.orders_table(orders, currency), 0.46) if orders else text(trades.NO_TRADE)
-        )
+        shown = trades.orders_table(orders, currency, advice.cautions)
+        yield table(shown, 0.25 if advice.cautions else 0.46) if orders else text(trades.NO_TRADE)
+        if advice.cautions:
+            yield text(" ".join(trades.caution_sentences(advice.cautions)), "warning")
         yield text(" ".join([trades.aftermath(advice), *advice.notices]), "note")
 
 

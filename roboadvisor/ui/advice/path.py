@@ -1,7 +1,7 @@
 """What the advice pages share: the heading, the client's file, and the walk through the steps."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 
 import streamlit as st
@@ -13,7 +13,7 @@ from roboadvisor.errors import InputError
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.formatting import long_date
 from roboadvisor.market.prices import Prices
-from roboadvisor.report.client import file_stem
+from roboadvisor.report.client import file_stem, level_change
 from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
 from roboadvisor.ui.advice import course, fields
 from roboadvisor.ui.advice.state import desk
@@ -35,7 +35,9 @@ def begin(title: str) -> Consultation:
     consultation = problem = None
     try:
         with st.container(gap=None):
-            consultation = _consultation(loading.prices())
+            consultation = _consultation(
+                loading.prices_for_orders(desk().client.accounts, desk().client.choices)
+            )
     except InputError as error:
         problem = error
     with st.container(gap="xxsmall"):
@@ -46,6 +48,9 @@ def begin(title: str) -> Consultation:
             panels.source_line(consultation.market.source, f"{priced} {private}")
         widgets.refusal("client_file")
         frame.explain(consultation.market if consultation else None, problem, offer_data=True)
+        with suppress(InputError):  # the step says why there is no level
+            if consultation is not None and (changed := level_change(consultation)):
+                st.warning(plain(changed), icon=":material/balance:")
     if consultation is None:
         st.stop()
     return consultation
@@ -93,7 +98,8 @@ def _consultation(prices: Prices) -> Consultation:
     kept = at_desk.consultation
     if (
         kept is None
-        or kept.prices is not prices
+        or kept.prices.table is not prices.table
+        or kept.prices.other_closes != prices.other_closes
         or (kept.client, kept.scenario, kept.today) != asked
     ):
         kept = at_desk.consultation = Consultation(asked[0], asked[1], prices, asked[2])

@@ -44,7 +44,7 @@ def level_override(unset: str = "As the answers give", width: int | None = None)
     def spelled(level: int) -> str:
         if level:
             return f"Level {level}: {10 * level}% growth"
-        return f"As the answers give ({client.assessment.level})" if client.assessment else unset
+        return "As the answers give" if client.assessment else unset
 
     st.selectbox(
         "Risk level",
@@ -92,8 +92,10 @@ def _result(consultation: Consultation) -> None:
     )
     told = [*about.level_sentences(consultation), about.bad_year_sentence(consultation)]
     st.markdown(plain(" ".join(told)))
-    conflict = client.assessment and client.assessment.conflict
-    for warning in filter(None, [conflict, *consultation.main_adviser.fits[0].notices]):
+    for warning in (
+        *about.level_warnings(consultation),
+        *consultation.main_adviser.fits[0].notices,
+    ):
         st.warning(plain(warning), icon=":material/balance:")
 
 

@@ -1,5 +1,6 @@
 """Step 4: today's orders."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -7,7 +8,8 @@ import streamlit as st
 from roboadvisor.advice.adviser import Advice
 from roboadvisor.advice.consultation import Consultation
 from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES, Account
-from roboadvisor.formatting import long_date
+from roboadvisor.advice.orders import Order
+from roboadvisor.advice.valuation import Caution
 from roboadvisor.memo import digest
 from roboadvisor.report import trades
 from roboadvisor.report.client import trade_warnings
@@ -28,10 +30,12 @@ def step(consultation: Consultation) -> None:
     for warning in trade_warnings(consultation):
         st.warning(plain(warning), icon=":material/schedule:")
     with st.container(horizontal=True, vertical_alignment="center"):
-        priced = f"At the closing prices of {long_date(consultation.price_list.day)}, sales first."
+        priced = trades.priced_sentence(consultation.price_list.day, advice)
         st.markdown(f"{priced} {trades.NO_TAXES}")
         orders = [(each.valued.account.name, each.trades.orders) for each in advice]
-        write = partial(trades.trades_csv, orders, trades.mark(source, consultation.client.sample))
+        cautions = {each.valued.account.name: each.cautions for each in advice}
+        mark = trades.mark(source, consultation.client.sample)
+        write = partial(trades.trades_csv, orders, mark, cautions)
         actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
     for each in advice:
         _orders(each)
@@ -42,6 +46,12 @@ def rules(chosen: fields.Fields, width: int | str = "stretch") -> None:
     chosen.number("cash_buffer", 0.5, width=width)
     chosen.number("smallest_trade", 50.0, width=width)
     chosen.toggle("straight")
+
+
+def orders_table(orders: Sequence[Order], currency: str, cautions: Sequence[Caution]) -> None:
+    for sentence in trades.caution_sentences(cautions):
+        st.warning(plain(sentence), icon=":material/warning:")
+    panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
 
 
 def _deposit(account: Account, named: bool) -> None:
@@ -67,8 +77,7 @@ def _orders(advice: Advice) -> None:
     account, orders = advice.valued.account, advice.trades.orders
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
         if orders:
-            currency = advice.adviser.market.source.currency
-            panels.table(trades.orders_table(orders, currency), "The orders, sales first")
+            orders_table(orders, advice.adviser.market.source.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
         st.caption(plain(trades.aftermath(advice)))
