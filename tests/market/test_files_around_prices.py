@@ -10,7 +10,7 @@ from roboadvisor.market.files.reader import read_price_file
 from tests.market.test_files import DAYS, ONE, assert_reads_as, body, read, workbook
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "prices"
-AS_HOLDINGS = "holdings.*not a price history.*Client or Book page.*trades --holdings"
+AS_HOLDINGS = "holdings.*not a price history.*Client or Book page.*trades.*--holdings"
 HOLDINGS = {
     "a dividend date": "Positions as of 01/01/2019 // Symbol,Quantity,Price,Market Value,Ex-Date"
     " // AAA,3,70.5,211.5,12/13/2018 // BBB,2,121.5,243,12/14/2018",
@@ -105,7 +105,7 @@ def test_nasdaqs_unfinished_row_is_skipped():
 @pytest.mark.parametrize("form", ["{live} // {days}", "{days} // {live}"])
 def test_an_unfinished_row_at_either_end(form, time):
     rows = form.format(live=f"{time},1005.5", days=body("{d},{}", ONE))
-    file = read(f"Date,Adj Close // {rows}")
+    file = read(f"# Exported: 2024-03-15 // Date,Adj Close // {rows}")
     assert_reads_as(file, ONE)
     assert f"“{time}” for a date" in file.notices[0]
 

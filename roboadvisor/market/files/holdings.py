@@ -31,7 +31,7 @@ _HEADINGS = {
     "action": r"action|(transaction|trans|activity) (type|code)|buy sell|proceeds",
 }
 _PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _HEADINGS.items()}
-_WHERE_INSTEAD = "on the Client or Book page, or with `roboadvisor trades --holdings`"
+_WHERE_INSTEAD = "on the Client or Book page, or with the trades command's --holdings"
 
 
 class HoldingsError(NoPricesError):

@@ -108,7 +108,7 @@ def _date_columns(rows: list[list[str]], serials: bool) -> list[int]:
                 dates[index].append(text)
             elif text[:1].isalpha() and index not in dates and mentions_date(text):
                 headed.add(index)
-            filled[index] += any(map(str.isdigit, text))
+            filled[index] += any(map(str.isdigit, text)) and not _TIME_OF_DAY.fullmatch(text)
 
     found = [index for index in sorted(dates) if len(dates[index]) > 0.6 * filled[index]]
     if serials:  # an index level of 40,000 is no date
@@ -121,8 +121,8 @@ def _date_columns(rows: list[list[str]], serials: bool) -> list[int]:
 
 def _unfinished_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
     """A quote taken during the day: a time in place of the date, at either end of the history."""
-    indices = range(len(rows))
-    for index in [*indices[:_MOST_TITLE_ROWS], *indices[-_MOST_TITLE_ROWS:]]:
+    indices = list(range(len(rows)))
+    for index in indices[:_MOST_TITLE_ROWS] + indices[-_MOST_TITLE_ROWS:]:
         row = rows[index]
         if _TIME_OF_DAY.fullmatch(cell(row, column)) and any(is_number(t.strip()) for t in row):
             neighbours = rows[max(index - 1, 0) : index + 2]
