@@ -20,7 +20,9 @@ _ROUNDING = 0.0011  # dividends and gains are rounded differently, to a tenth of
 def count_gains_once(ticker: str, bars: pd.DataFrame) -> tuple["pd.Series[float]", list[str]]:
     """Adjusted closes, from bars with the columns `adjusted`, `close`, `dividend` and `gain`."""
     adjusted, close = bars["adjusted"].to_numpy(), bars["close"].to_numpy()
-    rows = np.flatnonzero(bars["gain"].to_numpy()[1:] > 0) + 1
+    paid = bars[["dividend", "gain"]]
+    is_possible = (paid.ge(0) & paid.lt(bars["close"].shift(), axis=0)).all(axis=1)
+    rows = np.flatnonzero(is_possible & (bars["gain"] > 0))
     dividend, gain = bars["dividend"].to_numpy()[rows], bars["gain"].to_numpy()[rows]
     before, after = close[rows - 1], close[rows]
 
