@@ -1,5 +1,6 @@
 """What kind of table a heading begins, and which column is which."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -55,6 +56,8 @@ def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Fiel
 
 def summary_columns(row: list[str]) -> dict[Field, int] | None:
     """The columns, if the row heads a table with a row for each account."""
+    if any(re.search(r"\d{3}", heading_key(text)) for text in row):  # an account's number
+        return None
     found = meanings(row)
     if "account" in found and found.keys() & {"account_total", "registration"}:
         return {name: places[0] for name, places in found.items()}

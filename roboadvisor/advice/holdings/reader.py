@@ -1,6 +1,9 @@
 """A file of holdings, or a few typed lines, as accounts."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from roboadvisor.advice.holdings import unrecognised
@@ -39,7 +42,8 @@ def read_holdings(
     After an `UnknownColumnsError`, `choice` says which column is which.
     """
     try:
-        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice)
+        with _collector_paused():
+            return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 
@@ -69,6 +73,18 @@ def require_all(holdings: Holdings) -> Holdings:
         more = [f"{len(told) - 3:,} more accounts cannot be read."] * (len(told) > 3)
         raise InputError(" ".join([*told[:3], *more]))
     return holdings
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large book is millions of objects, and searching them for cycles slows the reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _from_sheets(

@@ -1,14 +1,19 @@
 """The file's own totals, held against what was read."""
 
+import re
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from roboadvisor.advice.holdings.entries import Entry
 from roboadvisor.advice.holdings.findings import Findings
+from roboadvisor.advice.holdings.names import DEFAULT_ACCOUNT, cleaned
 from roboadvisor.advice.holdings.positions import CASH
+from roboadvisor.tables.sheet import cell
 
 TOLERANCE = 0.01  # of the stated total; further off, the account gets no orders
 _ROUNDING = 1.0  # in money
+_TOTAL_WORDS = re.compile(r"^(sub)?totals?( for| of)?:? |[ -]+(sub)?totals?:?$", re.IGNORECASE)
 
 
 @dataclass(slots=True)
@@ -59,24 +64,37 @@ def check_total_rows(entries: list[Entry], findings: Findings) -> None:
 
     so_far = subtotals = group = 0.0
     for total, above, below, lots in zip(totals, spans, spans[1:], last_holding, strict=False):
-        stated, own = total.position.value or 0.0, accounts.get(total.account, RowSum())
+        stated, named = total.position.value or 0.0, _named_account(total, accounts)
+        own = accounts.get(named or total.account, RowSum())
         so_far, group = so_far + above.value, group + above.value
-        exact = [so_far, group, own.value - own.cash]
-        if above.accounts:
+        sums, exact = [own], [own.value - own.cash]
+        if above.accounts and not (named and above.accounts.keys() != {named}):
+            sums.insert(0, above)
             exact += [above.value - above.cash, above.value or above.repeats]
             exact += [lots] if total.position.quantity is not None else []
             subtotals += stated
-        else:
-            exact.append(subtotals)  # any fault in it was laid to their accounts
-            group = 0.0
         if not spans[0].accounts:  # the totals stand above their rows
             exact.append(below.value)
-        is_of_account = "account" in total.position.name.casefold() or len(accounts) == 1
-        meant = above if above.accounts else own if is_of_account and own.accounts else whole
-        sums = [meant, own, whole]
+        if len(accounts) == 1 or not named:
+            sums.insert(len(sums) if above.accounts else 0, whole)
+            # A fault in a subtotal has been laid to its own account.
+            exact += [so_far, group] if above.accounts else [so_far, group, subtotals]
+        if not above.accounts:
+            group = 0.0
         if all(abs(stated - each) >= _ROUNDING for each in (*exact, *(s.value for s in sums))):
             close = (each for each in sums if _is_close(stated, each.value))
-            compare(stated, next(close, meant), f"The total in row {total.row}", findings)
+            compare(stated, next(close, sums[0]), f"The total in row {total.row}", findings)
+
+
+def _named_account(total: Entry, accounts: Container[str]) -> str | None:
+    """The one account that a row such as "Smith Total" or "Account Total" is about."""
+    column = total.table.columns.get("account")
+    owner = "" if column is None else cleaned(cell(total.table.rows[total.place], column))
+    for label in (owner, total.position.name):
+        if (name := _TOTAL_WORDS.sub("", label)) in accounts and name != DEFAULT_ACCOUNT:
+            return name
+    is_own = total.position.name.casefold() in ("account total", "positions total")
+    return total.account if is_own and column is None else None
 
 
 def compare(stated: float, read: RowSum, source: str, findings: Findings) -> None:

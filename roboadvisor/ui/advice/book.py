@@ -8,7 +8,7 @@ import streamlit as st
 
 from roboadvisor.advice.account_table import read_account_table
 from roboadvisor.advice.book import Book, advise_book, outsiders_of, planned_steps
-from roboadvisor.advice.holdings.reader import read_holdings
+from roboadvisor.advice.holdings.positions import Holdings
 from roboadvisor.advice.mandate import Mandate, latest_market
 from roboadvisor.advice.samples import sample_book
 from roboadvisor.advice.valuation import PriceList
@@ -19,6 +19,7 @@ from roboadvisor.report import trades
 from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import fields, outside
 from roboadvisor.ui.advice import trades as trade_step
+from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import OnTheBooks, books
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.text import plain
@@ -63,7 +64,7 @@ def files(prices: PriceList) -> None:
         left, right = st.columns(2)
         with left:
             about = "A broker's export, or a table with account, symbol, quantity and value."
-            widgets.file_drop("book_holdings", "Holdings", _take_holdings, help=about)
+            _upload().drop_zone("Holdings", about)
             st.caption(plain(held.file_names.get("holdings", about)))
         with right:
             about = (
@@ -78,6 +79,7 @@ def files(prices: PriceList) -> None:
             st.button("Sample book", on_click=_sample, args=(prices,))
             if held.file_names:
                 st.button("Clear", type="tertiary", on_click=_clear)
+    _upload().column_chooser()
 
 
 def advise(price_list: PriceList) -> Book | None:
@@ -101,8 +103,8 @@ def advise(price_list: PriceList) -> Book | None:
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    if book.staleness:
-        st.warning(plain(book.staleness), icon=":material/schedule:")
+    for warning in book.warnings:
+        st.warning(plain(warning), icon=":material/warning:")
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
@@ -116,7 +118,8 @@ def ranking(book: Book) -> None:
     card, source = st.card("By drift", caption=caption, height="content"), book.market.source
     orders = [(outcome.account, outcome.orders) for outcome in book.outcomes]
     with card.header_extras:
-        write = partial(trades.trades_csv, orders, trades.mark(source, books().is_sample))
+        cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
+        write = partial(trades.trades_csv, orders, trades.mark(source, books().is_sample), cautions)
         actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
     with card:
         columns = st.column_config
@@ -140,9 +143,7 @@ def ranking(book: Book) -> None:
             f"**{plain(shown.account)}** :gray[· tick a row to see another account's orders]"
         )
         if shown.orders:
-            panels.table(
-                trades.orders_table(shown.orders, source.currency), "The orders, sales first"
-            )
+            trade_step.orders_table(shown.orders, source.currency, shown.cautions)
         else:
             st.markdown(trades.NO_TRADE)
         st.caption(plain(f"{trades.book_summary(book)} {trades.NO_TAXES}"))
@@ -157,8 +158,11 @@ def outside_holdings(market: Market) -> None:
                 st.rerun()
 
 
-def _take_holdings(name: str, content: bytes) -> None:
-    holdings = read_holdings(name, content, limits.MOST_ACCOUNTS)
+def _upload() -> HoldingsUpload:
+    return HoldingsUpload("book_holdings", _take_holdings, limits.MOST_ACCOUNTS)
+
+
+def _take_holdings(name: str, holdings: Holdings) -> None:
     if books().is_sample:
         _clear()
     held = books()
@@ -181,4 +185,5 @@ def _sample(prices: PriceList) -> None:
 
 
 def _clear() -> None:
+    _upload().forget()
     st.session_state.books = OnTheBooks(rules=books().rules)

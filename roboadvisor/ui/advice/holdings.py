@@ -6,10 +6,16 @@ import streamlit as st
 
 from roboadvisor.advice.client import MOST_ACCOUNTS
 from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account
-from roboadvisor.advice.holdings.reader import read_holdings, read_rows, read_typed, require_all
+from roboadvisor.advice.holdings.positions import (
+    ACCOUNT_TYPES,
+    CASH,
+    LONGEST_TEXT,
+    Account,
+    Holdings,
+)
+from roboadvisor.advice.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.advice.valuation import require_choices
-from roboadvisor.errors import InputError
+from roboadvisor.errors import InputError, naming
 from roboadvisor.formatting import count
 from roboadvisor.memo import digest
 from roboadvisor.report.client import coverage_sentence
@@ -17,6 +23,7 @@ from roboadvisor.report.csv import plain_number
 from roboadvisor.report.editors import from_positions_table, positions_table
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import fields, outside
+from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import desk
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
@@ -41,14 +48,15 @@ def step(consultation: Consultation) -> None:
 
 
 def _sources() -> None:
+    file = HoldingsUpload("holdings_file", _take, MOST_ACCOUNTS)
     caption = "An account of the same name is replaced."
     with st.card("Add holdings", caption=caption, height="content"):
         upload, paste, cash = st.tabs(
             ["Upload a broker's export", "Type or paste", "Start from cash"]
         )
         with upload:
-            about = "From Fidelity, Schwab, Vanguard or Interactive Brokers, or a plain table"
-            widgets.file_drop("holdings_file", about, _upload)
+            about = "Any broker's positions as CSV or Excel, or a plain table"
+            file.drop_zone(about)
         with paste, st.form("typed_holdings", border=False):
             st.text_area(
                 "One holding a line, or a table with its heading",
@@ -69,13 +77,17 @@ def _sources() -> None:
             )
             st.form_submit_button("Add this account", on_click=_from_cash)
         widgets.refusal("holdings_file")
+    file.column_chooser()
 
 
 def _account(account: Account) -> None:
     at_desk, key = desk(), digest(account.name)[:12]
 
     def retyped(kind: str) -> None:
-        at_desk.client = at_desk.client.with_account(account.name, type=kind)
+        at_desk.client = at_desk.client.with_account(account.name, type=kind, type_stated=True)
+
+    def confirmed() -> None:
+        at_desk.swap(at_desk.client.with_account(account.name, doubt=""))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         positions = count(len(account.positions), "position")
@@ -90,6 +102,16 @@ def _account(account: Account) -> None:
         )
         remove = partial(at_desk.swap, at_desk.client.without_account(account.name))
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
+    if account.doubt:
+        st.warning(
+            plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
+        )
+        st.button(
+            "These positions are right",
+            key=f"confirm_{key}",
+            help="Compare them with the broker's first, under “See and edit the positions”.",
+            on_click=confirmed,
+        )
 
 
 def _positions_editor() -> None:
@@ -131,10 +153,10 @@ def _outside(consultation: Consultation) -> None:
             st.rerun()
 
 
-def _upload(name: str, content: bytes) -> None:
-    desk().swap(
-        desk().client.with_holdings(require_all(read_holdings(name, content, MOST_ACCOUNTS)))
-    )
+def _take(name: str, holdings: Holdings) -> None:
+    with naming(name):
+        require_all(holdings)
+    desk().swap(desk().client.with_holdings(holdings))
 
 
 def _type_in() -> None:

@@ -9,7 +9,9 @@ from roboadvisor.advice.account_table import NO_TABLE, AccountTable
 from roboadvisor.advice.book import Book
 from roboadvisor.advice.client import Client
 from roboadvisor.advice.consultation import Consultation
+from roboadvisor.advice.holdings.headings import ColumnChoice
 from roboadvisor.advice.holdings.positions import Holdings
+from roboadvisor.advice.holdings.preview import Preview
 from roboadvisor.advice.outside import Choice
 from roboadvisor.advice.terms import TradeRules
 from roboadvisor.advice.valuation import Outsider
@@ -57,6 +59,22 @@ class OnTheBooks:
     rules: TradeRules = field(default_factory=TradeRules)
     advised: tuple[Hashable, Book] | None = None  # with what it was made from
     outsiders: list[Outsider] = field(default_factory=list)  # of that book
+
+
+@dataclass
+class UnrecognisedFile:
+    """A file of holdings that waits for the user to say which column is which."""
+
+    name: str
+    content: bytes
+    reason: str
+    sheets: list[Preview]
+    choice: ColumnChoice
+
+
+def unrecognised_files() -> dict[str, UnrecognisedFile]:
+    """By the drop zone that took it."""
+    return kept("unrecognised_files", dict)
 
 
 def desk() -> AtTheDesk:

@@ -1,0 +1,54 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.browser.steps import choose, click, download, drop, go_to, main_text, step
+
+UNKNOWN = "My *export*\nPaper,Held,Worth\nVTI,100,37000\nBND,100,7400\nCash,,1100\n"
+CHOOSER = "Which column is which?"
+
+
+def choose_columns(page):
+    choose(page, "Symbol", "A: Paper")
+    choose(page, "Quantity", "B: Held")
+    choose(page, "Market value", "C: Worth")
+
+
+def test_a_client_s_columns_are_chosen_and_the_total_is_checked(visit, server):
+    page = visit(f"{server}/client")
+    step(page, "Holdings")
+    drop(page, "a,b\n1,2\n")
+    click(page, "Cancel")
+    assert CHOOSER not in main_text(page)
+
+    drop(page, "a,b,c,d,e\nx,1,2,3,4\n")
+    choose(page, "Symbol", "E: e")
+    drop(page, f"{UNKNOWN}Total,,90000\n")  # takes the place of the file that waited
+    expect(page.get_by_test_id("stDataFrame").locator("td").filter(has_text="BND")).to_have_count(1)
+    click(page, "Read the file")
+    assert "No column names the holdings" in main_text(page)
+
+    choose_columns(page)
+    go_to(page, "Book")
+    assert CHOOSER not in main_text(page)
+    go_to(page, "Client")
+    click(page, "Read the file")
+    text = main_text(page)
+    assert CHOOSER not in text
+    assert "3 positions" in text
+    assert "gets no orders. The total in row 6 is 90,000.00" in text
+    click(page, "These positions are right")
+    assert "gets no orders" not in main_text(page)
+
+
+def test_a_book_s_columns_are_chosen(visit, server):
+    page = visit(f"{server}/book")
+    drop(page, UNKNOWN)
+    drop(page, "Date,VTI\n2026-07-30,369\n2026-07-31,370\n")
+    assert "prices by date, not holdings" in main_text(page)
+    assert CHOOSER not in main_text(page)
+
+    drop(page, UNKNOWN)
+    choose_columns(page)
+    click(page, "Read the file")
+    assert CHOOSER not in main_text(page)
+    assert set(pd.read_csv(download(page, "All trades")).account) == {"Account"}
