@@ -88,6 +88,14 @@ def test_an_export_gives_its_accounts(name):
     assert not any(account.doubt for account in holdings.accounts)
 
 
+@pytest.mark.parametrize("name", ["ibkr_flex_lots", "vanguard_cost_basis", "merrill"])
+def test_capitals_change_nothing(name):
+    holdings = read((FILES / f"{name}.csv").read_text().upper())
+    assert [
+        (a.name, a.type, a.type_stated, a.as_of, held(a)) for a in holdings.accounts
+    ] == EXPORTS[name]
+
+
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_export_passes_through_the_editor_unchanged(name):
     holdings = read_holdings_path(FILES / f"{name}.csv")
@@ -115,7 +123,8 @@ COUNTED_ONCE = {
     "an undated row below its lots": DATED
     + LOTS.replace("BND", "VTI,,100,37000\nBND")
     + "Cash,,,1100\n",
-    "lots without a symbol": f"{DATED}VTI,,100,37000\n,3/15/2021,60,22200\n,2/3/2026,40,14800\n{REST}",
+    "lots without a symbol": f"{DATED}VTI,,100,37000\n,3/15/2021,60,22200\n,2/3/2026,40,14800\n"
+    f"{REST}",
     "the symbol on the first lot": f"{DATED}VTI,3/15/2021,60,22200\n,2/3/2026,40,14800\n{REST}",
     "the symbol as a caption": f"{DATED}VTI\n,3/15/2021,60,22200\n,2/3/2026,40,14800\n{REST}",
     "a total for each symbol": DATED
@@ -128,14 +137,16 @@ COUNTED_ONCE = {
     "lots named by month": HEADING
     + ROWS.replace("BND", "15-Mar-2021,60,22200\n03-Feb-2026,40,14800\nBND"),
     "lots with no label": HEADING + ROWS.replace("BND", ",60,22200\n,40,14800\nBND"),
-    "a column for the level": "Row Type,Ticker,Shares,Market Value\nLot,VTI,60,22200\nLot,VTI,40,14800\n"
+    "a column for the level": "Row Type,Ticker,Shares,Market Value\nLot,VTI,60,22200\n"
+    "Lot,VTI,40,14800\n"
     "Position,VTI,100,37000\nPosition,BND,100,7400\nLot,BND,100,7400\nPosition,Cash,,1100\n",
     "a table of lots below": f"{HEADING}{ROWS}\nTax lots\n{DATED}{LOTS}Total,,,44400\n",
     "a sheet of lots": workbook(Positions=HEADING + ROWS, Lots=DATED + LOTS),
     "a sheet for each class": workbook(
         Stocks=f"{HEADING}VTI,100,37000", Bonds=f"{HEADING}BND,100,7400\nCash,,1100"
     ),
-    "sums above their rows": f"{HEADING}Equities,,37000\nVTI,100,37000\nFixed Income,,7400\nBND,100,7400\n"
+    "sums above their rows": f"{HEADING}Equities,,37000\nVTI,100,37000\nFixed Income,,7400\n"
+    "BND,100,7400\n"
     "Cash & Equivalents,,1100\nBank sweep,,1100\n",
     "sums below their rows": f"{HEADING}VTI,100,37000\nTotal Equities,,37000\nBND,100,7400\n"
     "Fixed Income Total,,7400\nCash,,1100\nTotal Cash,,1100\nNet account value,,45500\n",
@@ -144,14 +155,23 @@ COUNTED_ONCE = {
     "the total first": f"{HEADING}Total,,45500\n{ROWS}",
     "a total before the cash": HEADING + ROWS.replace("Cash", "Total securities,,44400\nCash"),
     "a total with summed quantities": f"{HEADING}{ROWS},200,45500\n",
-    "a total named in another column": "Class,Symbol,Quantity,Value\nA,VTI,100,37000\nB,BND,100,7400\n"
+    "a total named in another column": "Class,Symbol,Quantity,Value\nA,VTI,100,37000\n"
+    "B,BND,100,7400\n"
     "C,Cash,,1100\nTotals,,200,45500\n",
-    "a heading on each page": f"Roth IRA ...042\n{HEADING}VTI,100,37000\nPage 1 of 2\n{HEADING}BND,100,7400\nCash,,1100\n",
+    "a heading on each page": f"Roth IRA ...042\n{HEADING}VTI,100,37000\nPage 1 of 2\n"
+    f"{HEADING}BND,100,7400\nCash,,1100\n",
     "a row in one cell": HEADING + ROWS.replace("BND,100,7400", '"BND,100,7400"'),
     "a summary below": f"{HEADING}{ROWS}\nAccount,Account Value\nA1,45500\n",
-    "a footer with numbers": f'{HEADING}{ROWS}\n"Example Brokers, 900 Main Street, Springfield 02917."\n'
+    "a footer with numbers": f'{HEADING}{ROWS}\n"
+    ""Example Brokers, 900 Main Street, Springfield 02917."\n'
     "Copyright 2026\nGenerated,2026-07-31\n",
-    "amount as the quantity": "Product,ISIN,Amount,Price,Value\nA,VTI,100,370,37000\nB,BND,100,74,7400\nCash,,,,1100\n",
+    "a total in the description": "Symbol,Name,Quantity,Value\nVTI,A,100,37000\n"
+    "VTI,Total,100,37000\nBND,Total,100,7400\nCash,,,1100\n",
+    "a code fence": f"```\n{HEADING}{ROWS}```\n",
+    "an account called Portfolio": "Account,Symbol,Quantity,Value\nPortfolio,VTI,100,37000 €\n"
+    "Portfolio,BND,100,7400 €\nPortfolio,Cash,,1100 €\n",
+    "amount as the quantity": "Product,ISIN,Amount,Price,Value\nA,VTI,100,370,37000\n"
+    "B,BND,100,74,7400\nCash,,,,1100\n",
 }
 
 
@@ -282,7 +302,7 @@ def test_numbers_outside_the_table_are_told():
     "line", ["BND;100;7400", "BND 100 7400", "BND 100 $7,400", "BND,100,7,400"]
 )
 def test_a_row_in_one_cell_that_does_not_fit_is_refused(line):
-    with pytest.raises(InputError, match="Row 3 has .* in a single cell"):
+    with pytest.raises(InputError, match=r"Row 3 has .* in a single cell"):
         read(f'{HEADING}VTI,100,37000\n"{line}"\nCash,,1100\n')
 
 
@@ -374,6 +394,7 @@ NAMED = {
         False,
     ),
     "a bare title": (f"Roth IRA XXXX-0042\n\n{TABLE}", "Roth IRA XXXX-0042", "tax-free", False),
+    "a title above a note": (f"Roth ...042\nUnaudited\n{TABLE}", "Roth ...042", "tax-free", False),
     "a title that is no name": (
         f"Example Brokerage Services\n{TABLE}",
         "Account",
@@ -440,11 +461,16 @@ def test_name_and_type_are_found(case):
 
 
 SECTIONS = {
-    "lines under one heading": f"{HEADING}Joint ...1234\nVTI,100,37000\nRoth ...5678\nBND,100,7400\n",
-    "the first above the heading": f"Joint ...1234\n{HEADING}VTI,100,37000\nRoth ...5678\nBND,100,7400\n",
-    "labelled lines": f"{HEADING}Account: Joint ...1234\nVTI,100,37000\nAccount: Roth ...5678\nBND,100,7400\n",
-    "rows of only a name": f"Account,{HEADING}Joint ...1234,,,\n,VTI,100,37000\nRoth ...5678,,,\n,BND,100,7400\n",
-    "titles above captions": f"Joint ...1234\nStocks\n{HEADING}VTI,100,37000\n\nRoth ...5678\nBonds\n{HEADING}BND,100,7400\n",
+    "lines under one heading": f"{HEADING}Joint ...1234\nVTI,100,37000\nRoth ...5678\n"
+    "BND,100,7400\n",
+    "the first above the heading": f"Joint ...1234\n{HEADING}VTI,100,37000\nRoth ...5678\n"
+    "BND,100,7400\n",
+    "labelled lines": f"{HEADING}Account: Joint ...1234\nVTI,100,37000\nAccount: Roth ...5678\n"
+    "BND,100,7400\n",
+    "rows of only a name": f"Account,{HEADING}Joint ...1234,,,\n,VTI,100,37000\nRoth ...5678,,,\n"
+    ",BND,100,7400\n",
+    "titles above captions": f"Joint ...1234\nStocks\n{HEADING}VTI,100,37000\n\nRoth ...5678\n"
+    f"Bonds\n{HEADING}BND,100,7400\n",
 }
 
 
@@ -455,6 +481,11 @@ def test_each_section_is_its_own_account(case):
         ("Joint ...1234", "taxable", [VTI], ""),
         ("Roth ...5678", "tax-free", [BND], ""),
     ]
+
+
+def test_an_account_s_number_is_never_a_value():
+    holdings = read("Symbol,Value\nVTI,37000\nAccount Number,123456\nBND,7400\n")
+    assert "Row 3 names an account" in holdings.problems["Account"]
 
 
 def test_one_name_with_two_types_is_refused():
@@ -470,7 +501,7 @@ def test_an_unknown_type_is_told():
     ("kind", "spellings"),
     {
         "taxable": "Non-registered, CMA-Edge, JTWROS, UTMA, Non-Qualified, Non-IRA, Living Trust",
-        "tax-deferred": "SEP, SIMPLE, Traditional, 401(k), 403b, 457, RRSP, RRIF, SIPP, tax-deferred",
+        "tax-deferred": "SEP, SIMPLE, Traditional, 401(k), 403b, 457, RRSP, RRIF, SIPP",
         "tax-free": "Roth 401(k), ROTHIRA, 529, TFSA, HSA, ISA, Coverdell, tax-free",
     }.items(),
 )
@@ -563,6 +594,11 @@ def test_chosen_columns_are_read_with_the_same_checks():
 def test_an_incomplete_choice_is_refused(columns, message):
     with pytest.raises(InputError, match=message):
         chosen(UNKNOWN, columns=columns)
+
+
+def test_a_position_is_not_taken_as_the_heading():
+    with pytest.raises(InputError, match="Row 3 has amounts"):
+        chosen(UNKNOWN, heading_row=3)
 
 
 def test_the_heading_and_the_known_columns_are_suggested():

@@ -38,6 +38,13 @@ def test_a_client_s_columns_are_chosen_and_the_total_is_checked(visit, server):
     assert "gets no orders. The total in row 6 is 90,000.00" in text
     click(page, "These positions are right")
     assert "gets no orders" not in main_text(page)
+    click(page, "Confirm type")
+    assert "Confirm type" not in main_text(page)
+
+    drop(page, UNKNOWN)
+    click(page, "New")
+    step(page, "Holdings")
+    assert CHOOSER not in main_text(page)
 
 
 def test_a_book_s_columns_are_chosen(visit, server):

@@ -101,9 +101,8 @@ def _likely_mark(
 
 def _currencies(table: Table, signs: list[str | None]) -> list[str]:
     """Each row's currency, or "". A heading such as "Value (USD)" has converted every value."""
-    heading = table.heading_of("value")
-    converted = named_currency(heading)
-    default = table.currency or named_currency(table.facts.currency) or "USD" * ("$" in heading)
+    converted = named_currency(table.heading_of("value"))
+    default = table.currency or named_currency(table.facts.currency)
 
     @cache
     def currency(listed: str, sign: str | None) -> str:

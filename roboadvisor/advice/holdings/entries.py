@@ -15,6 +15,7 @@ from roboadvisor.advice.holdings.vocabulary import (
     is_cash,
     is_sweep,
     is_total,
+    meanings,
     named_currency,
     starts_a_total,
 )
@@ -73,11 +74,16 @@ def read_entries(
         _roles(table),
         strict=True,
     )
-    has_quantities = any(quantities)
+    has_quantities, symbol_above = any(quantities), ""
     for place, cells in enumerate(columns):
         row, name, symbol, description, quantity, value, price, currency, role = cells
         kind = label_kind(symbol, description)
         fault = amounts.faults.get(place, "")
+        if kind == "total or company":
+            kind = "total" if symbol == symbol_above else "holding"
+        elif kind == "account":
+            fault = "names an account among the positions; give the table a column “account”"
+        symbol_above = symbol or symbol_above
         if kind == "none" and table.symbol and quantity is not None:
             kind = "total" if any(map(is_total, row)) else "holding"
             symbol = table.symbol
@@ -129,8 +135,12 @@ def _label_kind(symbol: str, description: str) -> str:
     label = symbol or description
     if not label:
         return "none"
-    if is_total(label) or description.casefold() in ("total", "subtotal"):
+    if is_total(label):
         return "total"
+    if description.casefold() in ("total", "subtotal"):
+        return "total or company"
+    if label.casefold().startswith("acc") and "account" in meanings([label]):
+        return "account"
     if is_cash(label):
         return "cash"
     if label.upper() in CURRENCY_CODES:

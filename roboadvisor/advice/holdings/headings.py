@@ -12,8 +12,22 @@ from roboadvisor.advice.holdings.vocabulary import (
     meanings,
 )
 from roboadvisor.errors import InputError, quoted
+from roboadvisor.tables.numbers import is_number
+from roboadvisor.tables.sheet import cell
 
 _TRADES = {"buy", "sell", "bought", "sold", "purchase", "sale", "kauf", "verkauf"}
+_FOR_CHECKS = {
+    "label",
+    "type",
+    "price",
+    "currency",
+    "side",
+    "level",
+    "acquired",
+    "as_of",
+    "date",
+    "activity",
+}
 
 
 class UnknownColumnsError(InputError):
@@ -56,7 +70,7 @@ def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Fiel
 
 def summary_columns(row: list[str]) -> dict[Field, int] | None:
     """The columns, if the row heads a table with a row for each account."""
-    if any(re.search(r"\d{3}", heading_key(text)) for text in row):  # an account's number
+    if any(is_number(text.strip()) or re.search(r"\d{3}", heading_key(text)) for text in row):
         return None
     found = meanings(row)
     if "account" in found and found.keys() & {"account_total", "registration"}:
@@ -73,13 +87,14 @@ def chosen_columns(row: list[str], choice: ColumnChoice) -> dict[Field, int]:
         raise InputError("No column names the holdings; choose the symbol or the description.")
     if not chosen.keys() & {"quantity", "value"}:
         raise InputError("No column says how much is held; choose the quantity or the value.")
-    helpful = {"label", "type", "asset_class", "side", "level", "acquired", "as_of", "date"}
+    if any(is_number(cell(row, chosen[name])) for name in ("quantity", "value") if name in chosen):
+        raise InputError(
+            f"Row {choice.heading_row} has amounts, so it is no heading; choose another, or none."
+        )
     return chosen | {
         name: places[0]
         for name, places in meanings(row).items()
-        if name in helpful | {"activity", "currency"}
-        and name not in chosen
-        and places[0] not in chosen.values()
+        if name in _FOR_CHECKS and name not in chosen and places[0] not in chosen.values()
     }
 
 

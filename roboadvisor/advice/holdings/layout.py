@@ -49,7 +49,7 @@ class _Scanner:
         self._stated: dict[str, str] = {}  # since the last row of a table
         self._lines: list[str] = []  # likewise
         self._notes: list[str] = []
-        self._titles: dict[int, str] = {}  # by a table's place: a line that may name its account
+        self._titles: dict[int, list[str]] = {}  # by a table's place: lines that may name it
         self._unread: list[int] = []
 
     def layout(self) -> Layout:
@@ -78,7 +78,7 @@ class _Scanner:
             self._table, self._summary = None, columns
         elif self._summary and self._read_summary(row, self._summary):
             return
-        elif (stated := titles.stated_facts(cells)) and not (table and "total" in stated):
+        elif (stated := titles.stated_facts(cells)) and not self._may_be_position(stated, cells):
             self._state(stated, " ".join(cells))
         elif table and not (len(cells) <= 3 and self._is_date_line(cells)):
             self._add(table, row, number)
@@ -86,6 +86,14 @@ class _Scanner:
             self._notes.append(clean_name(" ".join(cells)))
             if any(map(is_number, cells)) and not self._is_date_line(cells):
                 self._unread.append(number)
+
+    def _may_be_position(self, stated: dict[str, str], cells: list[str]) -> bool:
+        """In "Portfolio, VTI, 10, 3,700 €", the first cell is an account, and labels nothing."""
+        if self._table is None:
+            return False
+        has_numbers = any(map(is_number, cells))
+        is_all_stated = len(cells) <= 2 * len(stated) and "account" not in self._table.columns
+        return "total" in stated or (has_numbers and not is_all_stated)
 
     def _position_columns(self, row: list[str], number: int) -> dict[Field, int] | None:
         choice = self._choice
@@ -96,6 +104,8 @@ class _Scanner:
     def _read_line(self, text: str, row: list[str], number: int) -> None:
         """A row with a single cell: a title, a caption, a note, or a position gone wrong."""
         table, line = self._table, clean_name(text)
+        if not any(map(str.isalnum, line)):  # a rule or a code fence
+            return
         if table and (cells := self._split(text, table)):
             self._add(table, cells, number)
         elif stated := titles.stated_facts([line]) or titles.title_facts(line):
@@ -188,8 +198,8 @@ class _Scanner:
     def _begin(self, heading: list[str], columns: dict[Field, int]) -> None:
         table = Table(heading, columns)
         names = filter(None, map(titles.as_account_name, reversed(self._lines[-3:])))
-        if title := next(names, ""):
-            self._titles[len(self._tables)] = title
+        if nearest_first := list(names):
+            self._titles[len(self._tables)] = nearest_first
         self._open(table)
         self._amount_column = columns.get("value", columns.get("quantity", 0))
         self._doubt_rows_above(table)
@@ -276,7 +286,10 @@ class _Scanner:
         )
         before = AccountFacts()
         for place, table in enumerate(self._tables):
-            facts, title = table.facts, self._titles.get(place, "")
+            facts, lines = table.facts, self._titles.get(place, [""])
+            title = (
+                lines[0] if several else next(filter(titles.looks_like_account, lines), lines[0])
+            )
             is_account = by_line or (several and place > 0) or titles.looks_like_account(title)
             if not facts.name and is_account and not titles.names_all_accounts(title):
                 facts.name = title

@@ -14,7 +14,6 @@ Field: TypeAlias = Literal[
     "type",  # of the account, the security or the transaction: only its cells tell
     "symbol",
     "description",
-    "asset_class",
     "quantity",
     "amount",  # a value, or else the quantity
     "value",
@@ -47,14 +46,13 @@ _HEADINGS: dict[Field, str] = {
     "description": """description, security description, investment name, security name, fund name,
         name, bezeichnung, wertpapier, libelle, nombre, descripcion, product, produkt, produit,
         producto, product name, instrument name, holding name""",
-    "asset_class": "security type, asset class, asset type, asset category, product type",
     "quantity": """quantity, qty quantity, qty, shares, units, number of shares, no of shares,
         shares held, share count, position, anzahl, stuck, stueck, stuckzahl, menge, quantite,
         cantidad, quantita, quantidade, aantal, units held, quantity held, shares owned,
         share quantity, total shares, open quantity""",
     "amount": "amount",
     "value": """market value, mkt val market value, current value, total value, position value,
-        mkt val, mkt value, marketvalue, value, ending value, balance, amount, kurswert, marktwert,
+        mkt val, mkt value, value, ending value, balance, amount, kurswert, marktwert,
         wert, valeur, valor, valore, waarde, current market value, ending market value,
         current balance""",
     "price": f"price, {_CURRENT_PRICES}, kurs, cours, precio",
@@ -87,9 +85,13 @@ _MEANINGS = {
     field: {heading: rank for rank, heading in enumerate(_listed(headings))}
     for field, headings in _HEADINGS.items()
 }
-_HEADING_DATE = re.compile(r"(?<=\w)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*")
+# In one case, as in "POSITIONVALUE", a heading's words run together.
+_SPACED = {key.replace(" ", ""): key for ranks in _MEANINGS.values() for key in ranks}
+_HEADING_DATE = re.compile(
+    r"(?<!date)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*", re.IGNORECASE
+)
 
-_SWEEP_FUNDS = {"SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE"}
+_SWEEP_FUNDS = {"SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX"}
 _CODE = "|".join(sorted(CURRENCY_CODES)).lower()
 _CASH = re.compile(
     rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
@@ -120,7 +122,7 @@ _CLASS = re.compile(rf"{_CLASS_WORD}( {_CLASS_WORD})*")
 _TOTAL = re.compile(
     r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
     r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
-    r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)|sum"
+    r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
 )
 _FUND_NAME = re.compile(r"\b(market|mkt|index|idx|return|world|fund|etf|intl|international)\b")
 
@@ -146,8 +148,9 @@ def heading_key(text: str) -> str:
     """A heading's words without its currency or date. A share in percent is no amount."""
     if "%" in text:
         return ""
-    spelled = words(_HEADING_DATE.sub("", text[:200].replace("As ", "as ").replace(" Of", " of")))
-    return " ".join(w for w in spelled if w.upper() not in CURRENCY_CODES and w != "in")
+    spelled = words(_HEADING_DATE.sub("", text[:200].strip()))
+    key = " ".join(w for w in spelled if w.upper() not in CURRENCY_CODES and w != "in")
+    return _SPACED.get(key.replace(" ", ""), key)
 
 
 def is_current_price(heading: str) -> bool:

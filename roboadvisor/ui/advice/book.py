@@ -83,12 +83,19 @@ def files(prices: PriceList) -> None:
 
 
 def advise(price_list: PriceList) -> Book | None:
-    held, prices = books(), loading.prices()
+    held = books()
     if held.holdings is None:
         return None
+    prices = loading.prices_for_orders(held.holdings.accounts, held.choices)
     scenario = current().scenario.replace(profile="static", target_share=None, start=None, end=None)
     base, today = Mandate(scenario, rules=held.rules), date.today()
-    key = prices.digest, base, today, tuple(held.choices.items())
+    key = (
+        prices.digest,
+        tuple(prices.other_closes.items()),
+        base,
+        today,
+        tuple(held.choices.items()),
+    )
     if held.advised is None or held.advised[0] != key:
         plans = planned_steps(prices, base, held.holdings, held.table)
         limits.require_plans(price_list.market, plans, "fewer accounts")
@@ -97,13 +104,13 @@ def advise(price_list: PriceList) -> Book | None:
                 prices, base, held.holdings, today, held.table, held.choices, True, advance
             )
         held.advised = key, book
-        held.outsiders = outsiders_of(held.holdings, price_list, held.choices)
+        held.outsiders = outsiders_of(held.holdings, PriceList(prices, book.market), held.choices)
     return held.advised[1]
 
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    for warning in book.warnings:
+    for warning in (*book.warnings, *trades.marked_orders(book)):
         st.warning(plain(warning), icon=":material/warning:")
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"

@@ -24,7 +24,7 @@ from roboadvisor.report.editors import from_positions_table, positions_table
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import fields, outside
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.advice.state import CLIENT_UPLOAD, desk
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.visit import current
 
@@ -48,7 +48,7 @@ def step(consultation: Consultation) -> None:
 
 
 def _sources() -> None:
-    file = HoldingsUpload("holdings_file", _take, MOST_ACCOUNTS)
+    file = HoldingsUpload(CLIENT_UPLOAD, _take, MOST_ACCOUNTS)
     caption = "An account of the same name is replaced."
     with st.card("Add holdings", caption=caption, height="content"):
         upload, paste, cash = st.tabs(
@@ -76,7 +76,7 @@ def _sources() -> None:
                 "Amount", 1.0, None, 100_000.0, 10_000.0, "%g", key="cash_amount", width=220
             )
             st.form_submit_button("Add this account", on_click=_from_cash)
-        widgets.refusal("holdings_file")
+        widgets.refusal(CLIENT_UPLOAD)
     file.column_chooser()
 
 
@@ -100,6 +100,14 @@ def _account(account: Account) -> None:
             width=240,
             **fields.bound(f"type_{key}", account.type, retyped),
         )
+        if not account.type_stated:
+            st.button(
+                "Confirm type",
+                key=f"confirm_type_{key}",
+                type="tertiary",
+                help="Nothing stated this type: it was guessed from the name, or assumed.",
+                on_click=partial(retyped, account.type),
+            )
         remove = partial(at_desk.swap, at_desk.client.without_account(account.name))
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
     if account.doubt:
@@ -160,7 +168,7 @@ def _take(name: str, holdings: Holdings) -> None:
 
 
 def _type_in() -> None:
-    with current().attempt("holdings_file"):
+    with current().attempt(CLIENT_UPLOAD):
         desk().swap(
             desk().client.with_holdings(require_all(read_typed(st.session_state.typed_text)))
         )
@@ -168,5 +176,5 @@ def _type_in() -> None:
 
 def _from_cash() -> None:
     row = [st.session_state.cash_account, CASH, "", plain_number(st.session_state.cash_amount)]
-    with current().attempt("holdings_file"):
+    with current().attempt(CLIENT_UPLOAD):
         desk().swap(desk().client.with_holdings(require_all(read_rows([row]))))

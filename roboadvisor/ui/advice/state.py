@@ -18,6 +18,7 @@ from roboadvisor.advice.valuation import Outsider
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui.visit import Visit, current, kept
 
+CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
 
@@ -36,6 +37,9 @@ class AtTheDesk:
         visit = current()
         self.put_aside = (self.client, visit.scenario) if self.client != Client() else None
         self.client = client
+        is_new = client == Client(advisor=client.advisor)
+        if scenario is not None or client.sample or is_new:  # the file was another client's
+            unrecognised_files().pop(CLIENT_UPLOAD, None)
         if scenario is not None:
             visit.adopt(scenario)
 
