@@ -162,8 +162,8 @@ COUNTED_ONCE = {
     f"{HEADING}BND,100,7400\nCash,,1100\n",
     "a row in one cell": HEADING + ROWS.replace("BND,100,7400", '"BND,100,7400"'),
     "a summary below": f"{HEADING}{ROWS}\nAccount,Account Value\nA1,45500\n",
-    "a footer with numbers": f'{HEADING}{ROWS}\n"
-    ""Example Brokers, 900 Main Street, Springfield 02917."\n'
+    "a footer with numbers": f"{HEADING}{ROWS}\n"
+    '"Example Brokers, 900 Main Street, Springfield 02917."\n'
     "Copyright 2026\nGenerated,2026-07-31\n",
     "a total in the description": "Symbol,Name,Quantity,Value\nVTI,A,100,37000\n"
     "VTI,Total,100,37000\nBND,Total,100,7400\nCash,,,1100\n",
