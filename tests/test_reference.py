@@ -81,6 +81,14 @@ def test_two_bounds_out_of_reach_are_approached_together(etfs):
         {"symbol": s, "max_weight": 0.1 if s in ("VWO", "EMB") else 1}
         for s in etfs.table.columns[:8]
     ]
-    weights = run_backtest(etfs, assets=assets, delta=0.02).weights
+    first = dict(zip(etfs.table.columns, [0.1] * 4 + [0.15] * 4, strict=False))
+    weights = run_backtest(etfs, assets=assets, delta=0.02, first_weights=first).weights
     assert weights["EMB"].iloc[0] == approx(0.15 - 0.01, abs=1e-5)
     assert weights[["VWO", "EMB"]].iloc[-1].max() <= 0.1 + 1e-6
+
+
+def test_a_bound_holds_from_the_first_day(etfs):
+    assets = [
+        {"symbol": s, "max_weight": 0.05 if s == "MUB" else 1} for s in etfs.table.columns[:8]
+    ]
+    assert run_backtest(etfs, assets=assets, delta=0.02).weights["MUB"].max() <= 0.05 + 1e-6

@@ -15,9 +15,9 @@ from roboadvisor.advice.valuation import stated_price
 from roboadvisor.errors import InputError, quoted
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.files import read_toml
+from roboadvisor.scenario.files import pop_format, read_toml
 
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 5_000_000  # more than the largest client needs
 MOST_ACCOUNTS = 20
 MOST_POSITIONS = 2_000
@@ -154,8 +154,8 @@ def client_to_toml(client: Client, scenario: Scenario) -> str:
 
 
 def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
-    tables = read_toml(content, name, FORMAT, MAX_BYTES)
-    version = 1 if "holdings_day" in tables.get("client", {}) else 2
+    tables = read_toml(content, name, MAX_BYTES)
+    version = pop_format(tables, name, FORMAT)
     if tables.keys() != {"client", "scenario"} or not all(
         isinstance(t, dict) for t in tables.values()
     ):

@@ -16,6 +16,7 @@ from roboadvisor.market.prices import Close, Prices, spelling
 
 STALE_AFTER_DAYS = 4  # a long weekend
 FAR_FROM_CLOSE = 0.05
+ANOTHER_SECURITY = 5.0  # a close this many times a holding's own price, or a fraction as small
 LEAST_COVERAGE = 0.8
 
 
@@ -180,6 +181,15 @@ class PriceList:
         for name, rows in others.items():
             position = _merged(rows)
             close = self._close_of(position, account.as_of)
+            if close and _seems_another_security(position, close.price):
+                if choices.get(name, Choice()).action != "keep":
+                    raise InputError(
+                        f"{name} is stated at {cents(stated_price(position))} a share and its "
+                        f"close is {cents(close.price)}, so it may have split or be another "
+                        "security. Correct its symbol, quantity or value, or keep it.",
+                        "accounts",
+                    )
+                close = None
             far += _far_from(position, close.price) if close else []
             self._sort_in(valued, position, close, choices.get(name))
         valued.notices += _notices(far, unsized, valued.cash)
@@ -245,6 +255,12 @@ def _own_day(symbol: str, day: date) -> Caution:
         f"The close of {long_date(day)}",
         f"The close is that of {iso(day)}, not the day of the other prices; check the price first.",
     )
+
+
+def _seems_another_security(position: Position, close: float) -> bool:
+    if not position.value:
+        return False
+    return not 1 / ANOTHER_SECURITY < stated_price(position) / close < ANOTHER_SECURITY
 
 
 def _far_from(position: Position, close: float) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from urllib.parse import urlencode, urlsplit
 
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.market.calendar import DEFAULT_START
 from roboadvisor.market.market import Market
 from roboadvisor.memo import digest
 from roboadvisor.scenario.links import to_query
@@ -23,6 +24,8 @@ _SOURCES = {
 
 def share_link(address: str, result: Backtest, more: Mapping[str, str] | None = None) -> str:
     scenario = result.scenario.replace(end=result.strategy.days[-1])
+    if (first := result.strategy.days[0].date()) != DEFAULT_START and not scenario.period.start:
+        scenario = scenario.replace(start=first)  # such a default moves as the prices grow
     query = to_query(scenario) | dict(more or {}) | {PRICES_KEY: prices_mark(result.market)}
     page = urlsplit(address)
     return page._replace(path=page.path or "/", query=urlencode(query, safe=",")).geturl()

@@ -153,6 +153,14 @@ def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     return [*remarks, book_summary(book), NO_TAXES]
 
 
+def marked_orders(book: Book) -> list[str]:
+    """For a page that shows one account's orders at a time."""
+    marked = [outcome.account for outcome in book.outcomes if outcome.cautions]
+    if not marked:
+        return []
+    return [f"Some orders are marked “Check first”, in {listing(marked, most=4)}."]
+
+
 def book_summary(book: Book) -> str:
     currency, outcomes = book.market.source.currency, book.outcomes
     kept = sum(outcome.kept for outcome in outcomes)

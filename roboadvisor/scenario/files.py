@@ -26,35 +26,36 @@ def to_toml(scenario: Scenario) -> str:
 
 
 def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
-    settings = read_toml(content, name, FORMAT, MAX_BYTES)
+    settings = read_toml(content, name, MAX_BYTES)
     if "client" in settings:
         raise InputError(f"{name} is a client file; open it on the Client page.")
+    pop_format(settings, name, FORMAT)
     with naming(name):
         return Scenario(**settings)
 
 
-def read_toml(content: bytes, name: str, known_format: int, limit: int) -> dict[str, Any]:
-    """A scenario's or a client's file, without its `format`."""
+def read_toml(content: bytes, name: str, limit: int) -> dict[str, Any]:
     if len(content) > limit:
         raise InputError(
             f"{name} is over {limit // 10**6} MB, which is the limit; choose another file."
         )
     try:
-        settings = tomllib.loads(_shallow(_decode(content)))
+        return tomllib.loads(_shallow(_decode(content)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid TOML ({error}); mend it or save it anew.") from None
 
+
+def pop_format(settings: dict[str, Any], name: str, newest: int) -> int:
+    """Takes the format out of a scenario's or a client's file, and refuses a later one."""
     version = settings.pop("format", None)
     if version is None:
+        raise InputError(f"{name} does not state its format; begin it with “format = {newest}”.")
+    if str(version) not in map(str, range(1, newest + 1)):
         raise InputError(
-            f"{name} does not state its format; begin it with “format = {known_format}”."
-        )
-    if str(version) != str(known_format):
-        raise InputError(
-            f"{name} has format {quoted(version)} and this version reads format {known_format}; "
+            f"{name} has format {quoted(version)} and this version reads up to {newest}; "
             "upgrade roboadvisor to open it."
         )
-    return settings
+    return int(version)
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:

@@ -231,7 +231,7 @@ def test_a_client_saves_and_loads_whole(consult, today):
     )
     scenario = Scenario(strategy="mrb-bl", delta=0.05, fee=0.01, assets=["VTI", "BND"])
     text = client_to_toml(client, scenario)
-    assert text.startswith("format = 1\n")
+    assert text.startswith("format = 2\n")
     for content in (text.encode(), text.replace("\n", "\r\n").encode("utf-16")):
         assert client_from_toml(content) == (client, scenario)
 
@@ -239,7 +239,7 @@ def test_a_client_saves_and_loads_whole(consult, today):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "upgrade roboadvisor"),
+        ("format = 2", "format = 3", "upgrade roboadvisor"),
         ("aim = 3", "aim = 7", "no answer 7"),
         ("years = 25", "years = 200", r"Years in retirement \(years\) must be at most 70"),
         ('type = "taxable"', 'type = "offshore"', "accounts.1.type"),

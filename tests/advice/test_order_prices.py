@@ -3,6 +3,7 @@
 import io
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,12 +19,15 @@ from roboadvisor.advice.holdings.positions import Account, Holdings, Position
 from roboadvisor.advice.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.advice.mandate import Mandate
 from roboadvisor.advice.outside import Choice, needing_a_close
+from roboadvisor.market import public
 from roboadvisor.market.catalog import PAPER_SYMBOLS
 from roboadvisor.market.public import PublicPrices
+from roboadvisor.market.yahoo.load import latest_closes
 from roboadvisor.report import trades
 from roboadvisor.report.client import trade_warnings
 from roboadvisor.report.editors import from_positions_table, positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
+from tests.market.test_yahoo import Replay, chart
 
 FUNDS = Scenario(assets=["VTI", "VNQ", "BND", "MUB"])
 SELL = {"VOO": Choice(action="sell")}
@@ -174,3 +178,26 @@ def test_a_stated_type_outlasts_a_guess_in_another_upload(known, new, kind):
             Holdings((replace(EXPORTED, type=type_, type_stated=stated),))
         )
     assert client.accounts[0].type == kind
+
+
+def test_a_close_that_cannot_be_the_holdings_stops_its_sale(prices, today):
+    loaded = with_series(prices, "VOO", 60.0)
+    with pytest.raises(InputError, match=r"626\.81 a share and its close is 60\.00"):
+        advised(loaded, today)
+    assert advised(loaded, today, choices={}).valued.kept[0].value == 313_405
+
+
+def test_a_close_is_asked_of_yahoo(prices, today, monkeypatch):
+    monkeypatch.delenv("ROBOADVISOR_OFFLINE")
+    session = Replay(VOO=chart(pd.bdate_range(end="2021-03-31", periods=400)))
+    monkeypatch.setattr(public, "latest_closes", partial(latest_closes, session=session))
+    held = replace(EXPORTED, positions=(*EXPORTED.positions, Position("GONE", 10, 1_000.0)))
+    choices = SELL | {"GONE": Choice(action="sell")}
+    loaded = PublicPrices().with_closes(prices, needing_a_close([held], choices), None)
+    advice = advised(loaded, today, held, choices)
+    # The reply's plain closes run from 100, and its adjusted ones are 10 lower.
+    assert [order[:4] for order in advice.trades.orders[:2]] == [
+        ("VOO", "sell", 500, 499),
+        ("GONE", "sell", 10, 100),
+    ]
+    assert [each[:2] for each in advice.cautions] == [("GONE", "The export's price, of 1 Mar 2021")]

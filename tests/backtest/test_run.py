@@ -36,7 +36,7 @@ def test_later_prices_change_nothing_before_them(table, strategy):
 
 
 def test_the_overlay_between_fits_does_not_look_ahead(table):
-    shorter = run_backtest(table[:"2020-06-15"]).turbulence()
+    shorter = run_backtest(table[:"2020-06-15"], start="2020-01-02").turbulence()
     assert_series_equal(run_backtest(table).turbulence()[:"2020-06-15"], shorter)
 
 

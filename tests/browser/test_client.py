@@ -117,3 +117,40 @@ def test_a_book_from_two_files(visit, server):
     assert "C: Row 4 has “lots”" in main_text(page)
     assert figures(page)[0] == "1 of 2"
     assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B"}
+
+
+def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit, server):
+    page = visit(f"{server}/client")
+    choose(page, "Risk level", "Level 5")
+    step(page, "Holdings")
+    title = "Positions for account Joint as of 05:10 PM ET, 01/15/2021"
+    drop(page, f'"{title}"\nSymbol,Quantity,Value\nVOO,500,313405\nCash,,5000\n')
+    page.get_by_text("See and edit the positions").click()
+    edit_cell(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
+    click(page, "Apply changes")
+    click(page, "Sell all")
+    page.get_by_role("tab", name="Start from cash").click()
+    click(page, "Add this account")
+    step(page, "Trades")
+    assert "The holdings of Joint are from 2021-01-15" in main_text(page)
+    assert "The export's price, of 15 Jan 2021" in main_text(page)
+    sale = pd.read_csv(download(page, "Download (CSV)")).iloc[0].tolist()
+    assert sale == [
+        "Joint",
+        "VOO",
+        "sell",
+        300,
+        626.81,
+        188_043,
+        "The export's price, of 15 Jan 2021",
+    ]
+
+
+def test_settings_that_fit_no_account_are_named_above_the_orders(visit, server):
+    page = visit(f"{server}/book")
+    drop(page, "account,symbol,quantity\n00000010,VNQ,900\nSmith,VTI,500\n")
+    drop(page, "account,delta\n10,0\nSmyth,0\n", number=1)
+    above = main_text(page).partition("By drift")[0]
+    assert "settings but no holdings for Smyth" in above
+    assert "No settings are given for Smith" in above
+    assert figures(page)[0] == "1 of 2"

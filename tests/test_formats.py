@@ -53,3 +53,9 @@ def test_a_client_file():
     )
     advice = Consultation(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4)).advice
     assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].trades.orders]
+
+
+def test_a_client_file_of_format_2():
+    file = FIXTURES.with_name("format-2") / "client.toml"
+    client, scenario = client_from_toml(file.read_bytes())
+    assert lost(file, client_to_toml(client, scenario)) == set()
