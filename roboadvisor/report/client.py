@@ -64,7 +64,7 @@ def level_warnings(consultation: Consultation) -> list[str]:
         lead = f"At level {level}" if client.override else "Even at level 1"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
-            f"{lead} a bad year would lose {-consultation.bad_year:.1%}, more than "
+            f"{lead} a bad year would lose {-consultation.bad_year:.2%}, more than "
             f"{bearable}.{remedy}"
         )
     return warnings

@@ -119,6 +119,11 @@ def _source_badge(source: Source) -> None:
         )
 
 
+def warnings(sentences: Sequence[str], icon: str = ":material/warning:") -> None:
+    if sentences:
+        st.warning("\n\n".join(map(plain, sentences)), icon=icon)
+
+
 def notices_button(notices: Sequence[str]) -> None:
     """Keeps the notices one click from the first screen; `notices_card` shows them in full."""
     if notices:

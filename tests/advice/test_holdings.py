@@ -47,6 +47,7 @@ def test_real_exports_give_what_is_expected(real_data):
             for each in expected["positions"]
         ]
         disagrees = expected["stated_total"] not in (None, expected["total_value"])
+        disagrees |= name.startswith("ibkr")  # its net asset value is 131,150
         assert any("do not add up" in notice for notice in holdings.notices) == disagrees
 
 

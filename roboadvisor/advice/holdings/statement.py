@@ -72,7 +72,6 @@ def read_statement(sheet: Sheet) -> Layout:
         if balances.max() - balances.min() < 0.01:
             add(stated[0][0], account, CASH, "", *stated[0][1:], "")
         else:
-            facts[account].total = ""  # it includes that cash
             notices.append(
                 f"The cash of {account} was left out, because the statement gives it as "
                 f"{stated[0][1]} and as {stated[-1][1]}; add the right amount as a deposit."

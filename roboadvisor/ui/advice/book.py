@@ -110,8 +110,7 @@ def advise(price_list: PriceList) -> Book | None:
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    for warning in (*book.warnings, *trades.marked_orders(book)):
-        st.warning(plain(warning), icon=":material/warning:")
+    panels.warnings([*book.warnings, *trades.marked_orders(book)])
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):

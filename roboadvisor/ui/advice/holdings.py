@@ -37,8 +37,7 @@ def step(consultation: Consultation) -> None:
     with st.card("Accounts", caption="Each is planned on its own.", height="content"):
         for account in client.accounts:
             _account(account)
-        if client.holdings_notices:
-            st.warning("\n\n".join(map(plain, client.holdings_notices)), icon=":material/info:")
+        panels.warnings(client.holdings_notices, ":material/info:")
         with st.expander("See and edit the positions"):
             _positions_editor()
     st.markdown(plain(coverage_sentence(consultation)))

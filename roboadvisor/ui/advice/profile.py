@@ -92,11 +92,8 @@ def _result(consultation: Consultation) -> None:
     )
     told = [*about.level_sentences(consultation), about.bad_year_sentence(consultation)]
     st.markdown(plain(" ".join(told)))
-    for warning in (
-        *about.level_warnings(consultation),
-        *consultation.main_adviser.fits[0].notices,
-    ):
-        st.warning(plain(warning), icon=":material/balance:")
+    warnings = [*about.level_warnings(consultation), *consultation.main_adviser.fits[0].notices]
+    panels.warnings(warnings, ":material/balance:")
 
 
 def _reason() -> None:

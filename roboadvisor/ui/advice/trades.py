@@ -49,8 +49,7 @@ def rules(chosen: fields.Fields, width: int | str = "stretch") -> None:
 
 
 def orders_table(orders: Sequence[Order], currency: str, cautions: Sequence[Caution]) -> None:
-    for sentence in trades.caution_sentences(cautions):
-        st.warning(plain(sentence), icon=":material/warning:")
+    panels.warnings(trades.caution_sentences(cautions))
     panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
 
 
