@@ -7,7 +7,7 @@ import tempfile
 from importlib import import_module
 
 from roboadvisor import load_prices
-from roboadvisor.environment import default_prices_file
+from roboadvisor._support.environment import default_prices_file
 from roboadvisor.market.simulated import simulated_prices
 
 PARTS = ("engine", "book", "waiting", "goals", "growth", "workers", "hosting", "files")

@@ -9,15 +9,15 @@ import numpy as np
 
 from benchmarks.timing import Row, faster, fastest, once
 from roboadvisor import Forecast, Prices, Scenario
-from roboadvisor.advice.account_table import NO_TABLE, read_account_table
-from roboadvisor.advice.adviser import Desk
-from roboadvisor.advice.book import advise_book
-from roboadvisor.advice.holdings.reader import read_holdings
-from roboadvisor.advice.mandate import Mandate, latest_market
-from roboadvisor.advice.valuation import PriceList
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
+from roboadvisor.readers.account_table import NO_TABLE, read_account_table
+from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
+from roboadvisor.trading.book import advise_book
+from roboadvisor.trading.mandate import Mandate, latest_market
+from roboadvisor.trading.rebalancer import PricingContext
+from roboadvisor.trading.valuation import PriceList
 
 ACCOUNTS = 10_000
 SCENARIO = Scenario(eta=0.001, delta=0.1, horizon=7)
@@ -72,11 +72,11 @@ def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> st
 
 
 def _plain_seconds(prices: Prices) -> float:
-    adviser = Desk(prices, date.today()).adviser(Mandate(SCENARIO))
-    market = adviser.market
+    rebalancer = PricingContext(prices, date.today()).rebalancer(Mandate(SCENARIO))
+    market = rebalancer.market
     forecast = forecast_at(market, market.calendar.last, strategy_forecaster(SCENARIO), 7)
     advice = list(
-        map(adviser.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
+        map(rebalancer.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
     )
     gap = max(
         np.abs(_plain_plan(forecast, each.held) - each.plan.first_step).max() for each in advice

@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.timing import Row, at_most, faster, fastest
 from roboadvisor import Forecast, Prices, Scenario, run_backtest
-from roboadvisor.arrays import Matrix
+from roboadvisor._support.arrays import Matrix
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
 from roboadvisor.control.plan import plan
-from roboadvisor.control.solver import Solver
+from roboadvisor.control.solvers import Solver
 from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.scenario import SETTINGS
 
@@ -67,7 +67,7 @@ def rows(prices: Prices) -> Iterator[Row]:
 
 def _one_more(prices: Prices, scenario: Scenario) -> float:
     """The mean over every stop of the slider, with the simulation and the metrics."""
-    name = scenario.plan.attitude_name
+    name = scenario.plan.risk_setting
     axis = Axis(name, SETTINGS[name].control.steps)
     return fastest(lambda: Sweep(scenario, [axis]).finish(prices)) / len(axis.values)
 

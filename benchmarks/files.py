@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.timing import Row, fastest, spelled
 from roboadvisor import Prices
-from roboadvisor.market.files.reader import read_price_file
+from roboadvisor.readers.prices.reader import read_price_file
 
 
 def rows(_: Prices) -> Iterator[Row]:

@@ -6,8 +6,8 @@ from functools import partial
 
 from benchmarks.timing import Row, at_most, fastest
 from roboadvisor import Prices, Scenario
-from roboadvisor.advice.client import Client
-from roboadvisor.advice.consultation import Consultation
+from roboadvisor.accounts.client import Client
+from roboadvisor.planning.analysis import ClientAnalysis
 
 
 def rows(prices: Prices) -> Iterator[Row]:
@@ -16,7 +16,7 @@ def rows(prices: Prices) -> Iterator[Row]:
     client = Client.checked({"goal": goal, "course": {"end_level": 4, "target_share": 0.7}})
 
     def project(strategy: str) -> object:
-        return Consultation(client, Scenario(strategy=strategy), prices, today).projection
+        return ClientAnalysis(client, Scenario(strategy=strategy), prices, today).projection
 
     for strategy in ("mv-bl", "mrb-bl"):
         work = f"10,000 paths over 30 years, with a lifecycle and a glide, `{strategy}`"

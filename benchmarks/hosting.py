@@ -14,7 +14,7 @@ from websockets.sync.client import connect
 from benchmarks.growth import made_up_prices
 from benchmarks.timing import Row, peak_megabytes
 from roboadvisor import Prices
-from roboadvisor.environment import default_prices_file
+from roboadvisor._support.environment import default_prices_file
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from scripts.driver import chromium, dashboard

@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.timing import REPEATS, Row, at_most, once
 from roboadvisor import Prices, run_backtest
-from roboadvisor.environment import default_prices_file
+from roboadvisor._support.environment import default_prices_file
 from scripts.driver import chromium, dashboard, settle
 
 # Like the Explorer, it has two charts: daily lines, and a bar for each fund.

@@ -1,14 +1,14 @@
 """Book: today's trades for many accounts at once."""
 
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import book, path
+from roboadvisor.ui.advice import book, wizard
 
 frame.page("Book")
 book.controls()
 prices = book.begin()
 
 book.files(prices)
-with path.explained():
+with wizard.explained():
     if (advised := book.advise(prices)) is not None:
         book.summary(advised)
         book.ranking(advised)

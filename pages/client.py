@@ -1,14 +1,14 @@
 """Client: from one person's answers and holdings to their trades and a proposal."""
 
 from roboadvisor.ui import frame
-from roboadvisor.ui.advice import comparison, holdings, path, profile, proposal, trades
+from roboadvisor.ui.advice import comparison, holdings, profile, proposal, trades, wizard
 
 frame.page("Client")
-path.controls()
-consultation = path.begin("Client")
+wizard.controls()
+analysis = wizard.begin("Client")
 
-path.walk(
-    consultation,
+wizard.walk(
+    analysis,
     {
         "Profile": profile.step,
         "Holdings": holdings.step,

@@ -1,16 +1,16 @@
 """Goals: will the money last, and what would it take?"""
 
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import course, goals, path
+from roboadvisor.ui.advice import course, goals, wizard
 
 frame.page("Goals")
 goals.controls()
-consultation = path.begin("Goals")
+analysis = wizard.begin("Goals")
 
-with path.explained():
-    goals.headline(consultation)
-    goals.fan(consultation)
-    goals.allocation(consultation)
-course.card(consultation)
-with path.explained():
-    panels.notices_card(consultation.notices)
+with wizard.explained():
+    goals.headline(analysis)
+    goals.fan(analysis)
+    goals.allocation(analysis)
+course.card(analysis)
+with wizard.explained():
+    panels.notices_card(analysis.notices)

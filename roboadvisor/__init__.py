@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from roboadvisor._support.errors import InputError
     from roboadvisor.backtest.result import Backtest
-    from roboadvisor.errors import InputError
     from roboadvisor.forecast.base import Forecast, Forecaster, History
     from roboadvisor.forecast.black_litterman import BlackLitterman, RegimeViews
     from roboadvisor.library import Trades, load_prices, plan_trades, run_backtest, run_sweep
@@ -37,7 +37,7 @@ __all__ = [
 
 # Names are imported on first use, so that the command line starts without pandas.
 _HOMES = (
-    "errors",
+    "_support.errors",
     "scenario",
     "scenario.files",
     "forecast.base",

@@ -10,22 +10,23 @@ from typing import Any
 
 import pandas as pd
 
-from roboadvisor.advice.account_table import common_mandate, read_account_table_path
-from roboadvisor.advice.book import advise_book
-from roboadvisor.advice.holdings.reader import read_holdings_path
-from roboadvisor.advice.orders import Order
+from roboadvisor._support.parallel import on_executor
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
-from roboadvisor.parallel import on_executor
+from roboadvisor.readers.account_table import read_account_table_path
+from roboadvisor.readers.holdings.reader import read_holdings_path
+from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.report.trades import book_remarks
 from roboadvisor.scenario import Scenario
-from roboadvisor.tables.dates import DateOrder
+from roboadvisor.trading.account_settings import common_mandate
+from roboadvisor.trading.book import advise_book
+from roboadvisor.trading.orders import Order
 
-_TERMS = ("risk_level", "cash_buffer", "smallest_trade")
+_CLIENT_SETTINGS = ("risk_level", "cash_buffer", "smallest_trade")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,9 @@ def plan_trades(
     """
     held = read_holdings_path(Path(holdings))
     table = read_account_table_path(None if accounts is None else Path(accounts))
-    terms = {name: settings.pop(name) for name in _TERMS if name in settings}
+    client_settings = {name: settings.pop(name) for name in _CLIENT_SETTINGS if name in settings}
     prices, scenario = _resolved(prices, scenario, settings)
-    base = common_mandate(scenario, terms, settings, prices)
+    base = common_mandate(scenario, client_settings, settings, prices)
     book = advise_book(prices, base, held, date.today(), table, workers=on_executor(executor))
     orders = [(each.account, *order) for each in book.outcomes for order in each.orders]
     notices = tuple(book_remarks(book, scenario))

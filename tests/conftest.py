@@ -1,11 +1,15 @@
 import os
+from datetime import date
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from roboadvisor import load_prices
+from roboadvisor import Prices, Scenario, load_prices
+from roboadvisor.accounts.client import Client
 from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.trading.rebalancer import PricingContext
 
 settings.register_profile(
     "seeded",
@@ -68,3 +72,31 @@ def prices_file(table, tmp_path):
     path = tmp_path / "prices.csv"
     table.rename_axis("Date").to_csv(path)
     return path
+
+
+@pytest.fixture(scope="session")
+def today():
+    """The day after the last close of `table`."""
+    return date(2021, 4, 1)
+
+
+@pytest.fixture(scope="session")
+def prices(table):
+    return Prices.from_frame(table.rename(columns={"EMB": "MUB"}).round(2))
+
+
+@pytest.fixture(scope="session")
+def context(prices, today):
+    return PricingContext(prices, today)
+
+
+@pytest.fixture
+def consult(prices, today):
+    def consulted(scenario=None, on=today, **fields):
+        fields = {"override": {"level": 6, "day": today}} | fields
+        goal = {"retirement": date(2031, 4, 1)} | fields.pop("goal", {})
+        return ClientAnalysis(
+            Client.checked(fields | {"goal": goal}), scenario or Scenario(), prices, on
+        )
+
+    return consulted

@@ -6,8 +6,8 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from roboadvisor import load_prices, load_scenario, run_backtest
-from roboadvisor.advice.client import client_from_toml, client_to_toml
-from roboadvisor.advice.consultation import Consultation
+from roboadvisor.accounts.client import client_from_toml, client_to_toml
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.scenario.files import to_toml
 from roboadvisor.scenario.links import from_query
 
@@ -51,7 +51,9 @@ def test_a_client_file():
         6,
         4,
     )
-    advice = Consultation(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4)).advice
+    advice = ClientAnalysis(
+        client, scenario, load_prices(scenario=scenario), date(2027, 1, 4)
+    ).advice
     assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].trades.orders]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.simulator import simulate
 from roboadvisor.market.market import Market

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.formatting import exact
 from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.control.objectives import RiskBudget
-from roboadvisor.control.planner import Decision
 from roboadvisor.control.risk_shares import risk_shares
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.black_litterman import BlackLitterman
@@ -18,8 +18,8 @@ from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import regimes_at
-from roboadvisor.formatting import exact
 from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.policies.mpc import Decision
 from roboadvisor.scenario import Scenario
 
 _TIGHT = 1e-5

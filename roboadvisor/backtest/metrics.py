@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
-from roboadvisor.formatting import Unit
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.formatting import Unit
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 
 _ROUNDING = 1e-12  # a divisor below this is zero

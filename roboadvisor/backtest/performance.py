@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.metrics import drawdown_path, measure, wealth_path
 
 

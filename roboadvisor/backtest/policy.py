@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.control.glide import Glide
-from roboadvisor.control.planner import Decision, GrowthRange, Planner
-from roboadvisor.control.profiles import attitudes
+from roboadvisor.control.profiles import risk_aversions
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.market import Market
+from roboadvisor.policies.mpc import Decision, GrowthRange, Planner
 from roboadvisor.scenario.groups import PlanSettings
 
 
@@ -26,19 +26,19 @@ class StrategyPolicy:
         self._steps = settings.full_horizon if every_step else settings.steps
         self._planner = Planner(market, settings, forecaster, self._steps)
         self._rows = market.calendar.rebalances
-        self.attitudes = attitudes(settings, len(self._rows))
+        self.risk_aversions = risk_aversions(settings, len(self._rows))
         self.glide_shares = np.full(len(self._rows), np.nan)
         self.share_before_glide = 0.0
         self._glide = None
         if settings.target_share is not None:
             length = min(settings.target_steps, len(self._rows))
-            from_gamma = self.attitudes[0] if settings.paper_glide else None
+            from_gamma = self.risk_aversions[0] if settings.paper_glide else None
             self._glide = Glide(settings.target_share, length, from_gamma)
 
     def first_holding(self) -> Vector:
         given = self._settings.first_gamma
-        attitude = self.attitudes[0] if given is None else given
-        return self._planner.first_holding(self._rows[0], attitude)
+        risk_aversion = self.risk_aversions[0] if given is None else given
+        return self._planner.first_holding(self._rows[0], risk_aversion)
 
     def decide(self, number: int, held: Vector) -> Decision:
         shares = None
@@ -49,7 +49,7 @@ class StrategyPolicy:
             shares = self._glide.shares(self.share_before_glide, position, self._steps)
             self.glide_shares[number] = shares[0]
         return self._planner.decide(
-            self._rows[number], held, self.attitudes[number], shares, self._growth
+            self._rows[number], held, self.risk_aversions[number], shares, self._growth
         )
 
     def replay(self, number: int, held: Matrix) -> Decision:

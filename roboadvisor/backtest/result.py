@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 from roboadvisor.backtest.benchmarks import benchmarks
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.simulator import Simulation

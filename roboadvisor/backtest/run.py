@@ -5,21 +5,21 @@ from datetime import date
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import exact
+from roboadvisor._support.notices import Event, summarise
 from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.simulator import simulate
-from roboadvisor.control.planner import GrowthRange
-from roboadvisor.errors import InputError
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.forecast.views import HINDSIGHT
-from roboadvisor.formatting import exact
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.neutral import neutral_notices
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import require
-from roboadvisor.notices import Event, summarise
+from roboadvisor.policies.mpc import GrowthRange
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.idle import idle_settings
 
@@ -76,7 +76,7 @@ def _cautions(scenario: Scenario, market: Market, policy: StrategyPolicy) -> lis
     if scenario.forecast.views and "views" not in idle:
         cautions.append(HINDSIGHT)
     first, last = plan.lifecycle
-    if last < first and f"{plan.attitude_name}_end" not in idle:
+    if last < first and f"{plan.risk_setting}_end" not in idle:
         cautions.append(
             f"This lifecycle adds risk over time: it ends at {exact(last)}, less cautious than "
             f"its start at {exact(first)}."

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
 from roboadvisor.scenario.groups import AccountSettings
 

@@ -12,15 +12,15 @@ from typing import Any
 
 import pandas as pd
 
+from roboadvisor._support.errors import InputError, closest, quoted
+from roboadvisor._support.parallel import Workers, in_batches
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
-from roboadvisor.errors import InputError, closest, quoted
-from roboadvisor.forecast.parcel import Parcel
+from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.market.market import build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.parallel import Workers, in_batches
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.idle import idle_settings
 
@@ -110,7 +110,7 @@ class Sweep:
     ) -> None:
         """All that remains, for the metrics alone."""
         scenarios = self.scenarios[len(self.metrics) :]
-        job = partial(_measure, prices, _parcel(prices, scenarios) if workers else Parcel())
+        job = partial(_measure, prices, _parcel(prices, scenarios) if workers else ForecastCache())
         with closing(in_batches(job, scenarios, _BATCH, workers)) as outcomes:
             for outcome in outcomes:
                 self._record(*outcome)
@@ -142,30 +142,30 @@ class Sweep:
     @property
     def notices(self) -> list[str]:
         """Each once, with where it arose unless it did so everywhere."""
-        told = []
+        messages = []
         for notice, numbers in self._notices.items():
             point = ", ".join(
                 f"{name} = {value}" for name, value in self.points[numbers[0]].items()
             )
             more = f" and {len(numbers) - 1} more" if len(numbers) > 1 else ""
-            told.append(
+            messages.append(
                 notice if len(numbers) == len(self.metrics) else f"At {point}{more}: {notice}"
             )
-        return told
+        return messages
 
 
 def _measure(
-    prices: Prices, parcel: Parcel, scenarios: Sequence[Scenario]
+    prices: Prices, parcel: ForecastCache, scenarios: Sequence[Scenario]
 ) -> list[tuple[dict[str, float], tuple[str, ...]]]:
     parcel.unpack()
     results = (run(prices, scenario) for scenario in scenarios)
     return [(result.strategy.metrics, result.notices) for result in results]
 
 
-def _parcel(prices: Prices, scenarios: Sequence[Scenario]) -> Parcel:
+def _parcel(prices: Prices, scenarios: Sequence[Scenario]) -> ForecastCache:
     """A forecast that only one combination needs is left to the worker that runs it."""
     needs = Counter((s.universe, s.period, strategy_forecaster(s), s.plan.steps) for s in scenarios)
-    parcel = Parcel()
+    parcel = ForecastCache()
     for (universe, period, forecaster, steps), users in needs.most_common():
         market = build_market(prices, universe, period)
         parcel.add(market, market.calendar.rebalances, forecaster, steps if users > 1 else None)

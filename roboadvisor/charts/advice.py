@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from roboadvisor.advice.goals.projection import Projection
+from roboadvisor._support.formatting import currency_sign
+from roboadvisor.charts.palette import NEUTRAL, STRATEGY, holding_colours, stacking_order
 from roboadvisor.charts.style import figure, hover_mode, plain, time_axis, time_values, translucent
 from roboadvisor.charts.wealth import money_axis
-from roboadvisor.formatting import currency_sign
 from roboadvisor.market.universe import Universe
-from roboadvisor.palette import NEUTRAL, STRATEGY, holding_colours, stacking_order
+from roboadvisor.planning.goals.projection import Projection
 
 _BY_MONTH = {"hoverformat": "%b %Y"}
 

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.performance import Performance
+from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
     LINES,
     axis_title,
@@ -17,7 +18,6 @@ from roboadvisor.charts.style import (
     top_legend,
 )
 from roboadvisor.charts.wealth import drawdown_line, money_axis, wealth_line
-from roboadvisor.palette import NEUTRAL, STRATEGY
 
 
 def wealth_and_drawdown(

@@ -5,6 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.palette import PINNED, STRATEGY
 from roboadvisor.charts.style import LINES, axis_title, figure, time_axis, top_legend, translucent
 from roboadvisor.charts.wealth import (
     drawdown_line,
@@ -14,7 +15,6 @@ from roboadvisor.charts.wealth import (
     wealth_line,
 )
 from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hover
-from roboadvisor.palette import PINNED, STRATEGY
 
 _HEIGHT = 760
 _WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]

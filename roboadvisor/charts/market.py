@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from roboadvisor._support.formatting import figure as formatted
+from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.style import (
     DIVERGING,
     ON_CELLS,
@@ -16,18 +18,16 @@ from roboadvisor.charts.style import (
     time_values,
     top_legend,
 )
-from roboadvisor.formatting import figure as formatted
 from roboadvisor.market.universe import Universe
-from roboadvisor.palette import asset_colours
 
-_MOST_POINTS = 40_000
-_MOST_LABELLED = 14
+_MAX_POINTS = 40_000
+_MAX_LABELLED = 14
 
 
 def price_lines(closes: pd.DataFrame, universe: Universe) -> list[dict[str, Any]]:
     """Each from 100, thinned where there are more points than a screen can show."""
     colours = asset_colours(universe)
-    rows = np.unique([*range(0, len(closes), 1 + closes.size // _MOST_POINTS), len(closes) - 1])
+    rows = np.unique([*range(0, len(closes), 1 + closes.size // _MAX_POINTS), len(closes) - 1])
     rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
     return [
         {
@@ -72,7 +72,7 @@ def correlation_map(correlations: pd.DataFrame) -> go.Figure:
         "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
         "colorbar": {"thickness": 10},
     }
-    if len(names) <= _MOST_LABELLED:
+    if len(names) <= _MAX_LABELLED:
         shown = correlations.map(lambda value: formatted(value, "ratio")).to_numpy()
         cells |= {
             "text": shown,
@@ -81,5 +81,5 @@ def correlation_map(correlations: pd.DataFrame) -> go.Figure:
             "showscale": False,
         }
     axis = {"type": "category", "showgrid": False, "dtick": 1 if len(names) <= 45 else None}
-    height = min(900, max(260, 120 + (32 if len(names) <= _MOST_LABELLED else 18) * len(names)))
+    height = min(900, max(260, 120 + (32 if len(names) <= _MAX_LABELLED else 18) * len(names)))
     return figure([cells], height, xaxis=axis, yaxis=axis | {"autorange": "reversed"})

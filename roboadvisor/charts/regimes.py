@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.charts.market import price_lines
+from roboadvisor.charts.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.style import (
     LINES,
     axis_title,
@@ -20,7 +21,6 @@ from roboadvisor.charts.wealth import turbulence_key, turbulence_shade
 from roboadvisor.forecast.overlay import contraction_chance, turbulence
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe
-from roboadvisor.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 
 
 def regime_history(market: Market, hindsight: bool) -> go.Figure:

@@ -8,9 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from roboadvisor.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY
+from roboadvisor.charts.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY
 
-MOST_IN_HOVER = 12
+MAX_IN_HOVER = 12
 DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
 SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
 ON_CELLS = {"color": "#1b2030"}
@@ -60,7 +60,7 @@ def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
 
 def hover_mode(series: int) -> str:
     """One box for all series, unless it would outgrow a small chart."""
-    return "x unified" if series <= MOST_IN_HOVER else "closest"
+    return "x unified" if series <= MAX_IN_HOVER else "closest"
 
 
 def axis_title(text: str) -> dict[str, Any]:

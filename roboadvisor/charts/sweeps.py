@@ -6,9 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from roboadvisor._support.formatting import figure as formatted
 from roboadvisor.backtest.metrics import Metric
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.palette import STRATEGY
 from roboadvisor.charts.style import (
     LINES,
     ON_CELLS,
@@ -20,8 +22,6 @@ from roboadvisor.charts.style import (
     top_legend,
 )
 from roboadvisor.charts.wealth import money_axis, wealth_line
-from roboadvisor.formatting import figure as formatted
-from roboadvisor.palette import STRATEGY
 
 _ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
 

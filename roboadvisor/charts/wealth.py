@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roboadvisor._support.formatting import currency_sign
 from roboadvisor.backtest.performance import Performance
+from roboadvisor.charts.palette import NEUTRAL
 from roboadvisor.charts.style import plain, time_values, translucent
-from roboadvisor.formatting import currency_sign
-from roboadvisor.palette import NEUTRAL
 
 
 def wealth_line(

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.style import MOST_IN_HOVER, figure, plain, time_axis, time_values
-from roboadvisor.palette import asset_colours, stacking_order
+from roboadvisor.charts.palette import asset_colours, stacking_order
+from roboadvisor.charts.style import MAX_IN_HOVER, figure, plain, time_axis, time_values
 
 
 def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
@@ -37,7 +37,7 @@ def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
 def weights_hover(result: Backtest, **placement: Any) -> dict[str, Any]:
     """An unseen line that gives the hover box each day's exact weights."""
     holdings, colours = result.holdings, asset_colours(result.market.universe)
-    largest = holdings.columns.isin(holdings.mean().nlargest(MOST_IN_HOVER).index)
+    largest = holdings.columns.isin(holdings.mean().nlargest(MAX_IN_HOVER).index)
     lines = [
         f'<span style="color:{colours[symbol]}">■</span> {plain(symbol)} %{{customdata[{i}]:.1%}}'
         for i, symbol in enumerate(holdings.columns[largest])

@@ -5,9 +5,9 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.cli.interrupt import ending_on_interrupt
 from roboadvisor.cli.output import OutputError, checked_output
-from roboadvisor.errors import InputError
 
 _COMMANDS = {
     "dashboard": "Open the dashboard, for this computer only.",
@@ -27,7 +27,7 @@ def main() -> None:
         except OutputError as error:
             _fail(str(error), 1)
         except InputError as error:
-            from roboadvisor.tables.dates import AmbiguousDatesError
+            from roboadvisor.readers.tables.dates import AmbiguousDatesError
 
             hint = " Use --date-order day-first or --date-order month-first."
             _fail(f"{error}{hint * isinstance(error, AmbiguousDatesError)}", 2)

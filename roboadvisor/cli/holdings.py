@@ -7,9 +7,9 @@ import typer
 
 
 def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
-    from roboadvisor.advice.holdings.reader import read_holdings_path, require_all
+    from roboadvisor._support.errors import naming
     from roboadvisor.cli.inputs import tell
-    from roboadvisor.errors import naming
+    from roboadvisor.readers.holdings.reader import read_holdings_path, require_all
     from roboadvisor.report.trades import holdings_csv
 
     read = read_holdings_path(file)

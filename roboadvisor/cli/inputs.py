@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import typer
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.cli.settings import Request
-from roboadvisor.errors import InputError
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices

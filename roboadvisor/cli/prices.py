@@ -13,7 +13,8 @@ def prices(
     date_order: DateOrderOption = None,
 ) -> None:
     from roboadvisor.cli.inputs import tell
-    from roboadvisor.market.files.reader import combine, read_price_paths
+    from roboadvisor.market.prices import combine
+    from roboadvisor.readers.prices.reader import read_price_paths
     from roboadvisor.report.csv import to_csv
 
     read = read_price_paths(files, date_order)

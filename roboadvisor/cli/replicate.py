@@ -11,10 +11,10 @@ def replicate(
         list[Path] | None, typer.Option(metavar="FILE", help="The eight ETFs and the S&P 500.")
     ] = None,
 ) -> None:
-    from roboadvisor.backtest.paper.replication import Replicator
-    from roboadvisor.backtest.paper.setting import PAPER
     from roboadvisor.cli.inputs import tell, tell_download
     from roboadvisor.market.sources import find_prices
+    from roboadvisor.replication.replication import Replicator
+    from roboadvisor.replication.setting import PAPER
     from roboadvisor.report.paper import replication_markdown
 
     replicator = Replicator(find_prices(PAPER.universe, prices or [], tell_download))

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
+from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.files import load_scenario
-from roboadvisor.tables.dates import DateOrder
 
 DateOrderOption = Annotated[
     DateOrder | None,

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from roboadvisor._support.formatting import figure
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.formatting import figure
 from roboadvisor.report import wording
 from roboadvisor.report.tables import metrics_table
 

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.cli.settings import Request, SchedulerOption, WorkersOption, with_settings
-from roboadvisor.errors import InputError
 
 
 @with_settings
@@ -34,15 +34,16 @@ def trades(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    from roboadvisor.advice.account_table import common_mandate, read_account_table_path, settled
-    from roboadvisor.advice.book import advise_book
-    from roboadvisor.advice.holdings.reader import read_holdings_path
+    from roboadvisor._support.workers import chosen_workers
     from roboadvisor.cli.inputs import resolve, tell, tell_idle_flags
     from roboadvisor.cli.terminal import progress
+    from roboadvisor.readers.account_table import read_account_table_path
+    from roboadvisor.readers.holdings.reader import read_holdings_path
     from roboadvisor.report.trades import book_remarks, trades_csv
-    from roboadvisor.workers import chosen_workers
+    from roboadvisor.trading.account_settings import common_mandate, settled
+    from roboadvisor.trading.book import advise_book
 
-    crew = chosen_workers(workers, scheduler)
+    pool = chosen_workers(workers, scheduler)
     held, table = read_holdings_path(holdings), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
@@ -62,7 +63,7 @@ def trades(
 
     with progress("Planning") as advance:
         book = advise_book(
-            prices, base, held, date.today(), table, workers=crew, on_progress=advance
+            prices, base, held, date.today(), table, workers=pool, on_progress=advance
         )
     if book.outcomes:
         tell(book_remarks(book, scenario))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roboadvisor.arrays import Mask, Matrix, Vector
+from roboadvisor._support.arrays import Mask, Matrix, Vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 
 
 @dataclass(frozen=True)

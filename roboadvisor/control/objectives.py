@@ -6,19 +6,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
-from roboadvisor.control.program import Program, Region, TradingCost
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.control.program import FeasibleSet, Program, TradingCost
 from roboadvisor.control.risk_shares import (
     diagonals,
     exact_budget_weights,
     risk_shares,
-    risk_shares_and_slopes,
+    risk_shares_and_jacobian,
 )
 from roboadvisor.forecast.base import Forecast
 
 Solve: TypeAlias = Callable[[Program], Matrix]
 
-MOST_PROGRAMS = 50
+MAX_PROGRAMS = 50
 SETTLED = 1e-4  # no weight moves by more
 KAPPA = 1e-3
 PAPER_RHO, PAPER_KAPPA, PAPER_XI, PAPER_TOLERANCE = 0.6, 0.5, 0.5, 0.01
@@ -29,7 +29,7 @@ class MeanVariance:
     risk_aversion: float
 
     def optimise(
-        self, forecast: Forecast, cost: TradingCost, region: Region, solve: Solve
+        self, forecast: Forecast, cost: TradingCost, region: FeasibleSet, solve: Solve
     ) -> tuple[Matrix, bool]:
         """The best weights for every step, and whether they settled."""
         quadratic = 2 * self.risk_aversion * forecast.covariances
@@ -44,7 +44,7 @@ class RiskBudget:
     stop_early: bool = False
 
     def optimise(
-        self, forecast: Forecast, cost: TradingCost, region: Region, solve: Solve
+        self, forecast: Forecast, cost: TradingCost, region: FeasibleSet, solve: Solve
     ) -> tuple[Matrix, bool]:
         """The best weights for every step, and whether they settled."""
         penalty = self.days_per_step * self.strictness
@@ -56,9 +56,9 @@ class RiskBudget:
 
         def best_near(x: Matrix, kappa: float) -> Matrix:
             """The optimum when the risk shares are taken as linear around x."""
-            shares, slopes = risk_shares_and_slopes(x, forecast.covariances)
-            weighted = (2 * penalty) * slopes.mT
-            quadratic = weighted @ slopes
+            shares, jacobian = risk_shares_and_jacobian(x, forecast.covariances)
+            weighted = (2 * penalty) * jacobian.mT
+            quadratic = weighted @ jacobian
             diagonals(quadratic)[:] += penalty * kappa
             # Scaling x leaves its shares alone, so slopes @ x is zero and drops out here.
             linear = (weighted @ (shares - self.budgets)[..., None])[..., 0] - (penalty * kappa) * x
@@ -80,7 +80,7 @@ _BestNear: TypeAlias = Callable[[Matrix, float], Matrix]
 def _until_settled(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[Matrix, bool]:
     x = best_near(start, KAPPA)  # taken whole, since the start may break the constraints
     best = None
-    for _ in range(MOST_PROGRAMS - 1):
+    for _ in range(MAX_PROGRAMS - 1):
         step = best_near(x, KAPPA) - x
         if np.abs(step).max() < SETTLED:
             return x + step, True
@@ -95,7 +95,7 @@ def _until_settled(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[
 
 def _as_the_paper(start: Matrix, value: _Value, best_near: _BestNear) -> tuple[Matrix, bool]:
     x, rho = start, PAPER_RHO
-    for _ in range(MOST_PROGRAMS):
+    for _ in range(MAX_PROGRAMS):
         proposal = best_near(x, PAPER_KAPPA)
         if value(proposal) - value(x) <= PAPER_TOLERANCE:
             return proposal, True

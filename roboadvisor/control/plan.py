@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.notices import Event
 from roboadvisor.control.constraints import Constraints
-from roboadvisor.control.objectives import MOST_PROGRAMS, Objective
+from roboadvisor.control.feasibility import feasible_set, may_fall_short, shortfalls
+from roboadvisor.control.objectives import MAX_PROGRAMS, Objective
 from roboadvisor.control.program import TradingCost
-from roboadvisor.control.reach import may_fall_short, reachable_region, shortfalls
-from roboadvisor.control.solver import Solver
+from roboadvisor.control.solvers import Solver
 from roboadvisor.control.trading import cash_share, clean_trade
 from roboadvisor.forecast.base import Forecast
-from roboadvisor.notices import Event
 
-UNSETTLED = Event(f"Risk budgeting had not settled after {MOST_PROGRAMS} rounds, and was stopped")
+UNSETTLED = Event(f"Risk budgeting had not settled after {MAX_PROGRAMS} rounds, and was stopped")
 FELL_BACK = Event("The fast solver gave no answer, so the plan was solved with cvxpy")
 
 
@@ -43,7 +43,7 @@ def plan(
         return Plan(np.tile(held, (len(forecast), 1)), tuple(shortfalls(constraints, held)))
 
     fallbacks = solver.fallbacks
-    region = reachable_region(constraints, held, len(forecast))
+    region = feasible_set(constraints, held, len(forecast))
     weights, settled = objective.optimise(forecast, cost, region, solver)
     weights = np.minimum(np.maximum(weights, region.limits.lower), region.limits.upper)
     weights[0] = clean_trade(held, weights[0], constraints.turnover_cap)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 from roboadvisor.scenario.groups import PlanSettings
 
 NOISY_DRAWS = {
@@ -11,7 +11,7 @@ NOISY_DRAWS = {
 }
 
 
-def attitudes(settings: PlanSettings, rebalances: int) -> Vector:
+def risk_aversions(settings: PlanSettings, rebalances: int) -> Vector:
     first, last = settings.lifecycle
     match settings.profile:
         case "static":
@@ -21,4 +21,4 @@ def attitudes(settings: PlanSettings, rebalances: int) -> Vector:
         case "noisy":
             # RandomState's streams are frozen across numpy versions, which keeps shared links true.
             random = np.random.RandomState(settings.seed)
-            return random.choice(NOISY_DRAWS[settings.attitude_name], rebalances)
+            return random.choice(NOISY_DRAWS[settings.risk_setting], rebalances)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roboadvisor.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Limits:
     rule_upper: Matrix
 
 
-class Region(NamedTuple):
+class FeasibleSet(NamedTuple):
     """The plans that start from `held`, sum to 1 and keep to the limits. It is never empty."""
 
     held: Vector
@@ -64,7 +64,7 @@ class Program(NamedTuple):
     quadratic: Matrices
     linear: Matrix
     cost: TradingCost
-    region: Region
+    region: FeasibleSet
 
     @property
     def size(self) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
 
 _NO_RISK = 1e-300  # keeps a portfolio of pure cash from dividing by zero
 
@@ -13,16 +13,16 @@ def risk_shares(weights: Matrix, covariance: Matrices) -> Matrix:
     return np.asarray(contributions / (contributions.sum(axis=-1, keepdims=True) + _NO_RISK))
 
 
-def risk_shares_and_slopes(weights: Matrix, covariance: Matrices) -> tuple[Matrix, Matrices]:
+def risk_shares_and_jacobian(weights: Matrix, covariance: Matrices) -> tuple[Matrix, Matrices]:
     """Row i of the slopes holds the derivatives of asset i's share by each weight."""
     exposure = _times(covariance, weights)
     variance = np.vecdot(weights, exposure)[..., None] + _NO_RISK
     marginal = exposure / variance
     shares = weights * marginal
-    slopes = (weights / variance)[..., None] * covariance
-    slopes -= (2 * shares)[..., None] * marginal[..., None, :]
-    diagonals(slopes)[:] += marginal
-    return shares, slopes
+    jacobian = (weights / variance)[..., None] * covariance
+    jacobian -= (2 * shares)[..., None] * marginal[..., None, :]
+    diagonals(jacobian)[:] += marginal
+    return shares, jacobian
 
 
 def exact_budget_weights(budgets: Vector, covariances: Matrices) -> Matrix:

@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from roboadvisor.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.control.program import Program, SolverError
 
 _TOLERANCES = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-10}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
 
 SOLVER_NOISE = 1e-7
 

@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Matrices, Matrix, Vector
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import iso
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso
 from roboadvisor.market.market import Market
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roboadvisor.arrays import Matrices, Matrix, Vector
-from roboadvisor.errors import InputError
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.errors import InputError
 from roboadvisor.forecast.base import Forecast, History
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import fit_regimes
@@ -15,7 +15,7 @@ from roboadvisor.scenario.groups import ForecastSettings
 
 # Each pair is (normal, contraction).
 RISK_AVERSION_FACTORS = (1.2, 0.8)
-DOUBT_FACTORS = (1.0, 0.9)
+IOTA_FACTORS = (1.0, 0.9)
 _BATCH_NUMBERS = 1_000_000  # in the daily covariances that are held at once
 
 
@@ -55,14 +55,14 @@ class BlackLitterman:
         mean, covariance = mixture(normal, *regimes.means, *regimes.covariances)
         implied = 2 * settings.lambda0 * covariance @ history.neutral_weights
         means, covariances = [], []
-        for views, risk_aversion, doubt in zip(
-            (self.normal, self.contraction), RISK_AVERSION_FACTORS, DOUBT_FACTORS, strict=True
+        for views, risk_aversion, iota in zip(
+            (self.normal, self.contraction), RISK_AVERSION_FACTORS, IOTA_FACTORS, strict=True
         ):
             blended, spread = posterior(
                 risk_aversion * implied,
                 mean,
                 covariance,
-                doubt * settings.iota,
+                iota * settings.iota,
                 settings.alpha,
                 views,
             )

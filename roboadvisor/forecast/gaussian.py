@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Matrices, Matrix
+from roboadvisor._support.arrays import Matrices, Matrix
 
 
 def log_densities(days: Matrix, means: Matrix, covariances: Matrices) -> Matrix:

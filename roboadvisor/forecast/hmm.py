@@ -8,13 +8,13 @@ from hmmlearn.base import BaseHMM, ConvergenceMonitor
 from hmmlearn.hmm import GaussianHMM
 from threadpoolctl import ThreadpoolController
 
-from roboadvisor.arrays import Matrix
+from roboadvisor._support.arrays import Matrix
 from roboadvisor.forecast.gaussian import log_densities
 
 OUTLYING_SHARE = 0.15
 FIRST_TRANSITIONS = ((0.95, 0.05), (0.2, 0.8))
 SMALLEST_GAIN = 1e-4
-MOST_ITERATIONS = 1000
+MAX_ITERATIONS = 1000
 # A state this much narrower than the window, in any direction, has collapsed on repeated prices.
 COLLAPSED_VARIANCE = 1e-4
 
@@ -49,7 +49,7 @@ def _fit(days: Matrix, prior_days: int) -> TwoStates | None:
         except ValueError:
             continue
         if np.isfinite(log_likelihood):
-            converged = model.monitor_.iter < MOST_ITERATIONS
+            converged = model.monitor_.iter < MAX_ITERATIONS
             return TwoStates(model, smoothed, log_likelihood, prior_days > 0, converged)
     return None
 
@@ -63,11 +63,11 @@ def _starting_model(days: Matrix, prior_days: int, implementation: str) -> Any:
         covariance_type="full",
         covars_prior=prior,
         covars_weight=size + prior_days,
-        n_iter=MOST_ITERATIONS,
+        n_iter=MAX_ITERATIONS,
         init_params="",
         implementation=implementation,
     )
-    model.monitor_ = _Monitor(SMALLEST_GAIN, MOST_ITERATIONS, verbose=False)
+    model.monitor_ = _Monitor(SMALLEST_GAIN, MAX_ITERATIONS, verbose=False)
 
     by_distance = np.argsort((days**2).sum(axis=1), kind="stable")
     states = np.split(days[by_distance], [round((1 - OUTLYING_SHARE) * len(days))])

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Vector
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.memo import memoize
 from roboadvisor.forecast.store import fit_regimes, regimes_at
 from roboadvisor.market.market import Market
-from roboadvisor.memo import memoize
 
 SMOOTHING_DAYS = 10  # a spell lasts only days, so the raw chance flickers
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.arrays import Mask, Matrices, Matrix, Vector
+from roboadvisor._support.arrays import Mask, Matrices, Matrix, Vector
 from roboadvisor.forecast.gaussian import log_densities
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 

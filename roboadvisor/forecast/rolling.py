@@ -1,11 +1,11 @@
 """Forecasts for the dates of a backtest. They depend on the market, so every client shares them."""
 
+from roboadvisor._support.memo import memoize
 from roboadvisor.forecast.base import Forecast, Forecaster, History, checked
 from roboadvisor.forecast.black_litterman import BlackLitterman, LongRun
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.market import Market
-from roboadvisor.memo import memoize
 from roboadvisor.scenario import Scenario
 
 

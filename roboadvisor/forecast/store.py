@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from roboadvisor.arrays import Matrix
-from roboadvisor.disk import prune, write_whole
-from roboadvisor.environment import cache_folder
+from roboadvisor._support.arrays import Matrix
+from roboadvisor._support.disk import prune, write_whole
+from roboadvisor._support.environment import cache_folder
+from roboadvisor._support.memo import digest, memoize
 from roboadvisor.forecast.regimes import Regimes, estimate_regimes
 from roboadvisor.market.market import Market
-from roboadvisor.memo import digest, memoize
 
-MOST_MEGABYTES = 100  # on disk
+MAX_MEGABYTES = 100  # on disk
 _CHECKSUM_BYTES = 32
 
 
@@ -40,7 +40,7 @@ def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
         with suppress(OSError):  # it is then only fitted again next time
             _write(path, regimes)
             if path.name[0] == "0":  # one time in sixteen
-                prune(path.parent, MOST_MEGABYTES)
+                prune(path.parent, MAX_MEGABYTES)
     return regimes
 
 

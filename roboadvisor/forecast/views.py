@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roboadvisor.arrays import Matrices, Matrix
-from roboadvisor.errors import InputError, quoted
+from roboadvisor._support.arrays import Matrices, Matrix
+from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.selection import find
 from roboadvisor.scenario.groups import View

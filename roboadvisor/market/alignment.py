@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Vector
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import count, iso, listing
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.calendar import SharedRange
 from roboadvisor.market.statistics import coverage
+from roboadvisor.readers.prices.bars import coarse_bars
 
 LONGEST_CARRY = 5  # rows
 LONGEST_HOLE = 10  # calendar days
@@ -45,14 +46,6 @@ def require_daily(symbol: str, days: pd.DatetimeIndex) -> None:
         raise InputError(
             f"{symbol} has {bars} prices, and a backtest needs daily ones; export it again by day."
         )
-
-
-def coarse_bars(days: pd.DatetimeIndex) -> str | None:
-    """What the bars are, if they are not daily."""
-    spacing = np.median(_days_between(days)) if len(days) > 1 else 1
-    if spacing <= 4:
-        return None
-    return "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
 
 
 def suspect_moves(closes: pd.DataFrame) -> list[str]:

@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import count, iso, listing
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.scenario.groups import PeriodSettings
 
 DAYS_PER_YEAR = 252

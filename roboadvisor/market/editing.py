@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from roboadvisor.errors import InputError
-from roboadvisor.market.catalog import known_fund
+from roboadvisor._support.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import require, select
 from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset, AssetClass
 
 _TEXT = ("symbol", "name", "asset_class", "proxy")

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from roboadvisor.formatting import count, iso
+from roboadvisor._support.formatting import count, iso
 from roboadvisor.market.alignment import LONGEST_CARRY, suspect_moves
-from roboadvisor.market.catalog import PRICE_INDICES, benchmark_label
+from roboadvisor.scenario.catalog import PRICE_INDICES, benchmark_label
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Matrix
+from roboadvisor._support.arrays import Matrix
+from roboadvisor._support.memo import digest, memoize
 from roboadvisor.market.alignment import align, shared_range
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
@@ -22,7 +23,6 @@ from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.selection import select
 from roboadvisor.market.universe import Universe, classify
-from roboadvisor.memo import digest, memoize
 from roboadvisor.scenario.groups import PeriodSettings
 from roboadvisor.scenario.universe import UniverseSettings
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Matrix, Vector
-from roboadvisor.formatting import iso
-from roboadvisor.market.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.formatting import iso
 from roboadvisor.market.universe import Universe
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
 
 # Approximate sizes in $bn, from dated public listings of the funds.
 FUND_SIZES = pd.DataFrame(

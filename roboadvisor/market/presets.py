@@ -1,6 +1,6 @@
 """Ready universes."""
 
-from roboadvisor.market.catalog import PAPER_SYMBOLS
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import Asset, UniverseSettings
 
 

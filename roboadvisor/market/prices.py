@@ -1,17 +1,20 @@
 """Prices as they were loaded, with where they came from."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import iso
-from roboadvisor.memo import digest
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso, listing
+from roboadvisor._support.memo import digest
+from roboadvisor.readers.prices.bars import Close
+from roboadvisor.readers.prices.merge import merge_series, one_currency
+from roboadvisor.readers.prices.reader import PriceFile, latest_closes
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,6 @@ class Source:
     @property
     def is_simulated(self) -> bool:
         return self.kind == "simulated"
-
-
-class Close(NamedTuple):
-    day: pd.Timestamp
-    price: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +80,23 @@ class Prices:
             )
         columns = {str(name): _closes(str(name), frame[name], days) for name in frame.columns}
         return cls(pd.DataFrame(columns, index=days).sort_index(), Source("file", "your table"))
+
+
+def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file") -> Prices:
+    """Several price files as one table."""
+    table, notices = merge_series(
+        [file.table[s].dropna() for file in files for s in file.table.columns]
+    )
+    currency = one_currency({file.currency for file in files if file.currency})
+    by_text: dict[str, list[str]] = {}
+    for file in files:
+        for notice in file.notices:
+            by_text.setdefault(notice, []).append(file.name)
+    messages = [f"{listing(names, most=4)}: {notice}" for notice, names in by_text.items()]
+    source = Source(kind, listing((file.name for file in files), most=2), currency)
+    return Prices(
+        table, source, (*messages, *notices), latest_closes(file.unadjusted for file in files)
+    )
 
 
 def spelling(symbol: str) -> str:

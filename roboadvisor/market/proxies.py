@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import iso
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso
 from roboadvisor.market.alignment import LONGEST_HOLE
 from roboadvisor.market.selection import require
 from roboadvisor.scenario.universe import Asset

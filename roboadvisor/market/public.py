@@ -8,16 +8,17 @@ from dataclasses import replace
 import cachetools
 import pandas as pd
 
-from roboadvisor.environment import default_prices_file
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import listing
-from roboadvisor.market.catalog import DEFAULT_BENCHMARK
-from roboadvisor.market.files.merge import one_currency
-from roboadvisor.market.prices import Close, Prices, spelling
+from roboadvisor._support.environment import default_prices_file
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.market.selection import find, require, select
 from roboadvisor.market.sources import default_prices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker, latest_closes
 from roboadvisor.market.yahoo.outage import Outage
+from roboadvisor.readers.prices.bars import Close
+from roboadvisor.readers.prices.merge import one_currency
+from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 from roboadvisor.scenario.universe import UniverseSettings
 
 KEPT_FOR, KEPT_IN_AN_OUTAGE = 300.0, 10.0  # seconds

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from roboadvisor.errors import InputError, quoted
-from roboadvisor.formatting import listing
-from roboadvisor.market.catalog import (
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor.market.prices import Prices
+from roboadvisor.scenario.catalog import (
     DEFAULT_BENCHMARK,
     PAPER_SYMBOLS,
     PRICE_INDICES,
     SIMULATED_INDEX,
     SIMULATED_NAMES,
 )
-from roboadvisor.market.prices import Prices
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
 _STAND_INS = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}

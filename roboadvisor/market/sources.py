@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from roboadvisor.environment import default_prices_file
-from roboadvisor.market.catalog import (
+from roboadvisor._support.environment import default_prices_file
+from roboadvisor.market.prices import Prices, combine
+from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.market.yahoo.load import OnTicker, load_yahoo
+from roboadvisor.market.yahoo.outage import Outage
+from roboadvisor.market.yahoo.quotes import UnavailableError
+from roboadvisor.readers.prices.reader import read_price_paths
+from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.scenario.catalog import (
     DEFAULT_BENCHMARK,
     PAPER_SYMBOLS,
     is_paper_universe,
     is_simulated_universe,
 )
-from roboadvisor.market.files.reader import combine, read_price_paths
-from roboadvisor.market.prices import Prices
-from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.market.yahoo.load import OnTicker, load_yahoo
-from roboadvisor.market.yahoo.outage import Outage
-from roboadvisor.market.yahoo.quotes import UnavailableError
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.tables.dates import DateOrder
 
 
 def find_prices(

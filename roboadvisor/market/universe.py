@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from roboadvisor.arrays import Mask, Matrix, Vector
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import listing
+from roboadvisor._support.arrays import Mask, Matrix, Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.market.catalog import known_fund
+from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 
 DEFENSIVE_BELOW, CASH_LIKE_BELOW = 0.10, 0.01  # yearly volatility
@@ -63,7 +63,7 @@ class Universe:
         own = weights * side if weights[side].any() else side.astype(float)
         return np.asarray(own / (own.sum() or 1))
 
-    def budgets(self, attitude: float, eligible: Mask | None = None) -> Vector:
+    def budgets(self, risk_aversion: float, eligible: Mask | None = None) -> Vector:
         """b(g): defensive assets share g/(1+g), unless the classes have budgets of their own.
 
         An asset that is not eligible hands its part to the rest of its class, and a class with
@@ -73,7 +73,7 @@ class Universe:
         if self.classes[0].budget is not None:
             shares = np.array([group.budget for group in self.classes], dtype=float)
         elif len({group.defensive for group in self.classes}) == 2:
-            shares = np.array([attitude if group.defensive else 1.0 for group in self.classes])
+            shares = np.array([risk_aversion if group.defensive else 1.0 for group in self.classes])
         else:
             shares = members.sum(axis=1)
         budgets = (shares / np.maximum(members.sum(axis=1), 1)) @ members

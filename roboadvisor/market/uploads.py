@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from roboadvisor.errors import InputError
-from roboadvisor.market.files.reader import PriceFile, combine, read_price_file
-from roboadvisor.market.limits import refuse_too_many
-from roboadvisor.market.prices import Prices
-from roboadvisor.tables.dates import AmbiguousDatesError, DateOrder
+from roboadvisor._support.errors import InputError
+from roboadvisor.market.prices import Prices, combine
+from roboadvisor.readers.prices.limits import refuse_too_many
+from roboadvisor.readers.prices.reader import PriceFile, read_price_file
+from roboadvisor.readers.tables.dates import AmbiguousDatesError, DateOrder
 
-MOST_FILES = 200
-MOST_MEGABYTES = 30
+MAX_FILES = 200
+MAX_MEGABYTES = 30
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Uploads:
         key, copy = name, 1
         while isinstance(self.files.get(key), PriceFile):
             key, copy = f"{name} ({copy + 1})", copy + 1
-        if key not in self.files and len(self.files) >= MOST_FILES:
-            too_many = f"{name} was not read: the limit is {MOST_FILES} files; remove some."
+        if key not in self.files and len(self.files) >= MAX_FILES:
+            too_many = f"{name} was not read: the limit is {MAX_FILES} files; remove some."
             self._set("Too many files", Unread(too_many))
             return
         try:
@@ -76,9 +76,9 @@ class Uploads:
             for name, file in self.files.items()
             if name != key
         )
-        if held + len(content) > MOST_MEGABYTES * 2**20:
+        if held + len(content) > MAX_MEGABYTES * 2**20:
             raise InputError(
-                f"{key} was not read: your files would hold over {MOST_MEGABYTES} MB of prices, "
+                f"{key} was not read: your files would hold over {MAX_MEGABYTES} MB of prices, "
                 "which is the limit; remove some."
             )
 

@@ -5,15 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from roboadvisor.advice.client import Client
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.goals.paths import BAD_YEAR
-from roboadvisor.advice.portfolios import Portfolio
-from roboadvisor.advice.questionnaire import QUESTIONS, bearable_loss
-from roboadvisor.advice.stress import EPISODES, episode_returns
-from roboadvisor.advice.valuation import coverage, old_holdings
-from roboadvisor.formatting import DASH, exact, figure, listing, long_date
+from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.goals.paths import BAD_YEAR
+from roboadvisor.planning.portfolios import Portfolio
+from roboadvisor.planning.stress import EPISODES, episode_returns
 from roboadvisor.report.tables import percents
+from roboadvisor.trading.valuation import coverage, old_holdings
 
 SAMPLE = "This client is made up."
 MODEL_NOTE = (
@@ -22,19 +22,19 @@ MODEL_NOTE = (
 )
 
 
-def money(consultation: Consultation, amount: float) -> str:
-    return figure(amount, "money", consultation.market.source.currency)
+def money(analysis: ClientAnalysis, amount: float) -> str:
+    return figure(amount, "money", analysis.market.source.currency)
 
 
 def file_stem(client: Client) -> str:
     return "-".join(re.findall(r"\w+", client.name))[:60] or "client"
 
 
-def level_sentences(consultation: Consultation) -> list[str]:
-    client, told = consultation.client, []
+def level_sentences(analysis: ClientAnalysis) -> list[str]:
+    client, messages = analysis.client, []
     assessment, override = client.assessment, client.override
     if assessment:
-        told.append(
+        messages.append(
             f"The answers give level {assessment.willingness} for willingness to take risk and "
             f"level {assessment.capacity} for capacity to bear it."
         )
@@ -42,13 +42,13 @@ def level_sentences(consultation: Consultation) -> list[str]:
         instead = f", in place of the questionnaire's {assessment.level}" if assessment else ""
         reason = f"The reason: {override.reason}" if override.reason else "No reason was recorded."
         day = long_date(override.day)
-        told.append(f"The advisor set level {override.level} on {day}{instead}. {reason}")
-    return told
+        messages.append(f"The advisor set level {override.level} on {day}{instead}. {reason}")
+    return messages
 
 
-def level_warnings(consultation: Consultation) -> list[str]:
+def level_warnings(analysis: ClientAnalysis) -> list[str]:
     """Where the level and what the client said, or what was saved, differ."""
-    client, level = consultation.client, consultation.level
+    client, level = analysis.client, analysis.level
     loss, asked = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
     warnings = [conflict] if conflict else []
@@ -57,89 +57,88 @@ def level_warnings(consultation: Consultation) -> list[str]:
     bearable = f"the {loss:.0%} that the client said they could bear"
     if level < asked:
         warnings.append(
-            f"At level {asked} a bad year would lose {-consultation.bad_year_at(asked):.1%}, more "
+            f"At level {asked} a bad year would lose {-analysis.bad_year_at(asked):.1%}, more "
             f"than {bearable}, so the level is {level}."
         )
-    if consultation.bad_year < -loss:
+    if analysis.bad_year < -loss:
         lead = f"At level {level}" if client.override else "Even at level 1"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
-            f"{lead} a bad year would lose {-consultation.bad_year:.2%}, more than "
-            f"{bearable}.{remedy}"
+            f"{lead} a bad year would lose {-analysis.bad_year:.2%}, more than {bearable}.{remedy}"
         )
     return warnings
 
 
-def level_change(consultation: Consultation) -> str | None:
+def level_change(analysis: ClientAnalysis) -> str | None:
     """For a client whose file was saved with another level."""
-    saved = consultation.client.saved_level
-    if saved is None or saved == consultation.level:
+    saved = analysis.client.saved_level
+    if saved is None or saved == analysis.level:
         return None
     return (
-        f"This client was saved at risk level {saved} and is now at level {consultation.level}. "
+        f"This client was saved at risk level {saved} and is now at level {analysis.level}. "
         "A level's bad year may be no worse than the loss that they said they could bear, at "
         "today's risks. To go back, set the level yourself on the Profile step."
     )
 
 
-def bad_year_sentence(consultation: Consultation) -> str:
-    change, wealth = consultation.bad_year, consultation.wealth
+def bad_year_sentence(analysis: ClientAnalysis) -> str:
+    change, wealth = analysis.bad_year, analysis.wealth
     outcome = "lose" if change < 0 else "gain only"
     return (
-        f"In one year out of {1 / BAD_YEAR:.0f}, {money(consultation, wealth)} would {outcome} "
-        f"{money(consultation, abs(change) * wealth)} ({figure(abs(change), 'percent')}) or "
+        f"In one year out of {1 / BAD_YEAR:.0f}, {money(analysis, wealth)} would {outcome} "
+        f"{money(analysis, abs(change) * wealth)} ({figure(abs(change), 'percent')}) or "
         f"{'more' if change < 0 else 'less'}. A crash can be worse than that."
     )
 
 
-def course_sentences(consultation: Consultation) -> list[str]:
-    course, dates = consultation.client.course, consultation.dates
-    told = []
-    end_level = consultation.end_level
+def course_sentences(analysis: ClientAnalysis) -> list[str]:
+    course, dates = analysis.client.course, analysis.dates
+    messages = []
+    end_level = analysis.end_level
     if end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
-        bolder = " That adds risk over time." if end_level > consultation.level else ""
+        bolder = " That adds risk over time." if end_level > analysis.level else ""
         if end_level != course.end_level:
             bolder += f" Level {course.end_level} could lose more than the client can bear."
-        told.append(
+        messages.append(
             f"Between {long_date(dates.lifecycle_start)} and {long_date(dates.lifecycle_end)} the "
-            f"risk level moves from {consultation.level} to {end_level}.{bolder}"
+            f"risk level moves from {analysis.level} to {end_level}.{bolder}"
         )
     if course.target_share is not None and dates.glide_end:
-        bolder_than = 1 - (end_level or consultation.level) / 10
+        bolder_than = 1 - (end_level or analysis.level) / 10
         bolder = " That adds risk." if course.target_share < bolder_than - 1e-9 else ""
-        told.append(
+        messages.append(
             f"A glide takes the defensive share to {exact(course.target_share, 'percent')} by "
             f"{long_date(dates.glide_end)}, over at most {course.target_steps} rebalances.{bolder}"
         )
-        told += [
+        messages += [
             f"In {start.account} it set out from {start.share:.1%} on {long_date(start.day)}."
             for start in course.glide_starts
         ]
-    return told
+    return messages
 
 
-def answers_table(consultation: Consultation) -> pd.DataFrame:
-    answers = consultation.client.answers
+def answers_table(analysis: ClientAnalysis) -> pd.DataFrame:
+    answers = analysis.client.answers
     given = {q.text: q.answers[answers[key]] for key, q in QUESTIONS.items() if key in answers}
     return pd.DataFrame({"Answer": given})
 
 
-def coverage_sentence(consultation: Consultation) -> str:
-    kept = [each for each in consultation.outsiders if each.action == "keep"]
-    total = sum(each.managed for each in consultation.valuations) + sum(o.value for o in kept)
-    share = figure(coverage(consultation.valuations), "percent")
-    covered = f"The holdings are worth {money(consultation, total)}, and the model covers {share}."
+def coverage_sentence(analysis: ClientAnalysis) -> str:
+    kept = [each for each in analysis.unmodelled if each.action == "keep"]
+    total = sum(each.managed for each in analysis.valuations) + sum(o.value for o in kept)
+    share = figure(coverage(analysis.valuations), "percent")
+    covered = f"The holdings are worth {money(analysis, total)}, and the model covers {share}."
     if not kept:
         return covered
     names = listing(dict.fromkeys(each.position.name for each in kept), most=5)
-    worth = money(consultation, sum(each.value for each in kept))
+    worth = money(analysis, sum(each.value for each in kept))
     return f"{covered} {worth} is kept as it is: {names}."
 
 
-def overall_risk_sentence(consultation: Consultation) -> str:
+def overall_risk_sentence(analysis: ClientAnalysis) -> str:
     """The plan does not make up for kept holdings, so it says when they change the picture."""
-    proposed, stands_for = consultation.portfolios[1], consultation.level / 10
-    growth = proposed.split(consultation.market.universe.defensive)["Growth"]
+    proposed, stands_for = analysis.portfolios[1], analysis.level / 10
+    growth = proposed.split(analysis.market.universe.defensive)["Growth"]
     if not proposed.kept or abs(growth - stands_for) < 0.05:
         return ""
     return (
@@ -148,9 +147,9 @@ def overall_risk_sentence(consultation: Consultation) -> str:
     )
 
 
-def allocation(consultation: Consultation) -> pd.DataFrame:
+def allocation(analysis: ClientAnalysis) -> pd.DataFrame:
     """Shares of the managed money: the funds, what is to be sold, and cash."""
-    portfolios, symbols = consultation.portfolios, list(consultation.market.universe.symbols)
+    portfolios, symbols = analysis.portfolios, list(analysis.market.universe.symbols)
     funds = pd.DataFrame({each.name: each.weights for each in portfolios}, symbols)
     to_sell = [sum(o.value for o in each.to_sell) for each in portfolios]
     amounts = {"To be sold": to_sell} if any(to_sell) else {}
@@ -159,43 +158,43 @@ def allocation(consultation: Consultation) -> pd.DataFrame:
     return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
 
 
-def allocation_table(consultation: Consultation) -> pd.DataFrame:
-    table, covariance = allocation(consultation), consultation.outlook.covariance
-    for each in consultation.portfolios[:2]:
+def allocation_table(analysis: ClientAnalysis) -> pd.DataFrame:
+    table, covariance = allocation(analysis), analysis.capital_market.covariance
+    for each in analysis.portfolios[:2]:
         of_funds, of_those_to_sell = each.risk_shares(covariance)
         others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
         table[f"{each.name} risk share"] = np.append(of_funds, others)
     return percents(table)
 
 
-def comparison_table(consultation: Consultation) -> pd.DataFrame:
-    outlook, episodes = consultation.outlook, episode_returns(consultation.market)
+def comparison_table(analysis: ClientAnalysis) -> pd.DataFrame:
+    capital_market, episodes = analysis.capital_market, episode_returns(analysis.market)
 
     def column(portfolio: Portfolio) -> dict[str, str]:
         weights = portfolio.exposures
         rows = {
-            "Managed money": money(consultation, portfolio.managed),
-            "Expected return a year": figure(outlook.expected_return(weights), "percent"),
-            "Volatility": figure(outlook.volatility(weights), "percent"),
+            "Managed money": money(analysis, portfolio.managed),
+            "Expected return a year": figure(capital_market.expected_return(weights), "percent"),
+            "Volatility": figure(capital_market.volatility(weights), "percent"),
         }
         for name, returns in episodes.items():
             change = float(weights @ returns)
             rows[name] = (
-                f"{figure(change, 'percent')} ({money(consultation, change * portfolio.managed)})"
+                f"{figure(change, 'percent')} ({money(analysis, change * portfolio.managed)})"
             )
         return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
 
-    return pd.DataFrame({each.name: column(each) for each in consultation.portfolios})
+    return pd.DataFrame({each.name: column(each) for each in analysis.portfolios})
 
 
-def split_table(consultation: Consultation) -> pd.DataFrame:
-    defensive = consultation.market.universe.defensive
-    return percents(pd.DataFrame({p.name: p.split(defensive) for p in consultation.portfolios}))
+def split_table(analysis: ClientAnalysis) -> pd.DataFrame:
+    defensive = analysis.market.universe.defensive
+    return percents(pd.DataFrame({p.name: p.split(defensive) for p in analysis.portfolios}))
 
 
-def comparison_notes(consultation: Consultation) -> str:
-    market, reached = consultation.market, episode_returns(consultation.market)
-    notes = [returns_assumption(consultation)]
+def comparison_notes(analysis: ClientAnalysis) -> str:
+    market, reached = analysis.market, episode_returns(analysis.market)
+    notes = [returns_assumption(analysis)]
     if reached:
         notes.append(
             "Past falls are hypothetical: these weights, bought at the start and left alone."
@@ -204,7 +203,7 @@ def comparison_notes(consultation: Consultation) -> str:
         notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
     elif missed := [name for name in EPISODES if name not in reached]:
         notes.append(f"The prices do not reach {listing(missed, 'or')}.")
-    actions = {each.action for each in consultation.outsiders}
+    actions = {each.action for each in analysis.unmodelled}
     if "count" in actions:
         notes.append("A holding that counts as a fund is taken to behave like it.")
     if "sell" in actions:
@@ -217,8 +216,8 @@ def comparison_notes(consultation: Consultation) -> str:
     return " ".join([*notes, *market.borrowed])
 
 
-def returns_assumption(consultation: Consultation) -> str:
-    assumed = consultation.client.assumptions
+def returns_assumption(analysis: ClientAnalysis) -> str:
+    assumed = analysis.client.assumptions
     return (
         f"Expected returns assume that cash earns {exact(assumed.cash_rate, 'percent')} a year and "
         f"the market's mix of growth funds {exact(assumed.premium, 'percent')} more, before fees "
@@ -226,8 +225,8 @@ def returns_assumption(consultation: Consultation) -> str:
     )
 
 
-def trade_warnings(consultation: Consultation) -> list[str]:
+def trade_warnings(analysis: ClientAnalysis) -> list[str]:
     """What to check before placing the orders."""
-    today = consultation.today
-    stale = filter(None, [consultation.price_list.staleness(today)])
-    return [*stale, *old_holdings(consultation.client.accounts, today)]
+    today = analysis.today
+    stale = filter(None, [analysis.price_list.staleness(today)])
+    return [*stale, *old_holdings(analysis.client.accounts, today)]

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from roboadvisor._support.formatting import Unit, change, figure
 from roboadvisor.backtest.comparison.bootstrap import LEVEL, Difference
 from roboadvisor.backtest.comparison.lineup import Lineup
 from roboadvisor.backtest.comparison.windows import calendar_returns
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.performance import Performance
-from roboadvisor.formatting import Unit, change, figure
 from roboadvisor.report.tables import percents
 
 TOO_SHORT = "This period is under a year, too short to tell skill from luck."

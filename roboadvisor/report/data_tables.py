@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from roboadvisor.formatting import count, figure, iso, long_date
+from roboadvisor._support.formatting import count, figure, iso, long_date
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import with_proxies

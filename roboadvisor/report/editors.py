@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from roboadvisor.advice.holdings.positions import Account, Holdings
-from roboadvisor.advice.holdings.reader import read_rows, require_all
-from roboadvisor.advice.outside import Choice, suggestion
-from roboadvisor.advice.valuation import Outsider
+from roboadvisor.accounts.positions import Account, Holdings
+from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.universe import Universe
+from roboadvisor.readers.holdings.reader import read_rows, require_all
 from roboadvisor.report.csv import plain_number
+from roboadvisor.trading.unmodelled import suggestion
+from roboadvisor.trading.valuation import UnmodelledHolding
 
 KEEP, SELL = "Keep", "Sell"
 SIDES = ("Growth", "Defensive")
@@ -42,19 +43,19 @@ def from_positions_table(table: pd.DataFrame) -> Holdings:
     return require_all(read_rows([list(map(text, row)) for row in table.itertuples(index=False)]))
 
 
-def choice_options(universe: Universe) -> dict[str, Choice]:
-    counted = {f"Count as {s}": Choice(action="count", asset=s) for s in universe.symbols}
-    return {KEEP: Choice(), SELL: Choice(action="sell")} | counted
+def choice_options(universe: Universe) -> dict[str, Treatment]:
+    counted = {f"Count as {s}": Treatment(action="count", asset=s) for s in universe.symbols}
+    return {KEEP: Treatment(), SELL: Treatment(action="sell")} | counted
 
 
-def choices_table(outsiders: Sequence[Outsider], universe: Universe) -> pd.DataFrame:
+def choices_table(unmodelled: Sequence[UnmodelledHolding], universe: Universe) -> pd.DataFrame:
     """A row per holding, the largest first, with a suggestion wherever nothing is chosen yet."""
     labels = {(c.action, c.asset): label for label, c in choice_options(universe).items()}
     values: dict[str, float] = {}
-    for each in outsiders:
+    for each in unmodelled:
         values[each.position.name] = values.get(each.position.name, 0) + each.value
     rows = []
-    for name, each in {each.position.name: each for each in outsiders}.items():
+    for name, each in {each.position.name: each for each in unmodelled}.items():
         choice = each.choice or suggestion(each.position, universe)
         label, side = labels.get((choice.action, choice.asset), KEEP), SIDES[each.defensive]
         status = "Chosen" if each.choice else "Suggested"
@@ -67,7 +68,7 @@ def choices_table(outsiders: Sequence[Outsider], universe: Universe) -> pd.DataF
 
 def from_choices_table(
     table: pd.DataFrame, universe: Universe, for_all: str | None = None
-) -> dict[str, Choice]:
+) -> dict[str, Treatment]:
     options = choice_options(universe)
     return {
         name: options[for_all or label].model_copy(update={"defensive": side == SIDES[True]})

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from roboadvisor._support.formatting import iso
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.formatting import iso
 from roboadvisor.report.csv import to_csv
 from roboadvisor.report.wording import basis
 

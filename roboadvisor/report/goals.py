@@ -1,9 +1,9 @@
 """A goal projection in words."""
 
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.goals.paths import PATHS
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import DASH, exact, listing, long_date
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import DASH, exact, listing, long_date
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.goals.paths import PATHS
 from roboadvisor.report.client import money, returns_assumption
 
 
@@ -12,68 +12,68 @@ def chance(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
-def goal_figures(consultation: Consultation) -> dict[str, str]:
-    projection = consultation.projection
+def goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
+    projection = analysis.projection
     wanted = exact(projection.goal.chance, "percent")
 
     def monthly(amount: float | None) -> str:
-        return DASH if amount is None or amount < 0 else money(consultation, amount)
+        return DASH if amount is None or amount < 0 else money(analysis, amount)
 
     return {
         "Chance of success": chance(projection.chance).capitalize(),
-        "Median at the end": money(consultation, projection.fan[50].iloc[-1]),
+        "Median at the end": money(analysis, projection.fan[50].iloc[-1]),
         f"Monthly saving for {wanted}": monthly(projection.contribution_needed),
         f"Or withdrawal for {wanted}": monthly(projection.withdrawal_allowed),
     }
 
 
-def plan_sentence(consultation: Consultation) -> str:
-    projection = consultation.projection
-    goal, parts = projection.goal, [f"starts with {money(consultation, projection.wealth)}"]
+def plan_sentence(analysis: ClientAnalysis) -> str:
+    projection = analysis.projection
+    goal, parts = projection.goal, [f"starts with {money(analysis, projection.wealth)}"]
     if goal.contribution and projection.retires > projection.days[0]:
         parts.append(
-            f"saves {money(consultation, goal.contribution)} a month until {goal.retirement:%B %Y}"
+            f"saves {money(analysis, goal.contribution)} a month until {goal.retirement:%B %Y}"
         )
     if goal.withdrawal and projection.retires < projection.days[-1]:
         parts.append(
-            f"withdraws {money(consultation, goal.withdrawal)} a month until "
+            f"withdraws {money(analysis, goal.withdrawal)} a month until "
             f"{projection.days[-1]:%B %Y}"
         )
     if goal.target:
-        parts.append(f"aims to end with {money(consultation, goal.target)}")
-    return f"The plan {listing(parts)}, all in today's money.{_left_out(consultation)}"
+        parts.append(f"aims to end with {money(analysis, goal.target)}")
+    return f"The plan {listing(parts)}, all in today's money.{_left_out(analysis)}"
 
 
-def _left_out(consultation: Consultation) -> str:
-    if consultation.client.goal.wealth is not None or not consultation.client.accounts:
+def _left_out(analysis: ClientAnalysis) -> str:
+    if analysis.client.goal.wealth is not None or not analysis.client.accounts:
         return ""
     try:
-        kept = sum(each.value for each in consultation.outsiders if each.action == "keep")
+        kept = sum(each.value for each in analysis.unmodelled if each.action == "keep")
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
-    return f" It leaves out {money(consultation, kept)} of kept holdings." if kept else ""
+    return f" It leaves out {money(analysis, kept)} of kept holdings." if kept else ""
 
 
-def verdict(consultation: Consultation) -> str:
-    projection = consultation.projection
-    told = [f"It succeeds in {chance(projection.chance)} of {PATHS:,} simulated futures."]
+def verdict(analysis: ClientAnalysis) -> str:
+    projection = analysis.projection
+    messages = [f"It succeeds in {chance(projection.chance)} of {PATHS:,} simulated futures."]
     if shortfall := projection.shortfall:
         dry = f"runs out in {shortfall.runs_out.year}, and " if shortfall.runs_out else ""
-        told.append(
+        messages.append(
             f"Where it fails, the money typically {dry}falls short by "
-            f"{money(consultation, shortfall.amount)} in all."
+            f"{money(analysis, shortfall.amount)} in all."
         )
     if projection.withdrawal_allowed is not None and projection.withdrawal_allowed < 0:
-        told.append("Even with no withdrawals, the target lacks the chance wanted.")
-    return " ".join(told)
+        messages.append("Even with no withdrawals, the target lacks the chance wanted.")
+    return " ".join(messages)
 
 
-def goal_assumptions(consultation: Consultation) -> str:
-    inflation, fee = consultation.client.goal.inflation, consultation.scenario.account.fee
-    last_close = consultation.market.days[-1]
-    on = "simulated prices" if consultation.market.source.is_simulated else "prices"
+def goal_assumptions(analysis: ClientAnalysis) -> str:
+    inflation, fee = analysis.client.goal.inflation, analysis.scenario.account.fee
+    last_close = analysis.market.days[-1]
+    on = "simulated prices" if analysis.market.source.is_simulated else "prices"
     return (
-        f"{returns_assumption(consultation)} The projection takes off "
+        f"{returns_assumption(analysis)} The projection takes off "
         f"{exact(inflation, 'percent')} inflation and a {exact(fee, 'percent')} yearly fee, and "
         "ignores taxes and trading costs. "
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from roboadvisor._support.formatting import DASH, change, figure
 from roboadvisor.backtest.metrics import METRICS, Metric
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.formatting import DASH, change, figure
 
 
 @dataclass(frozen=True)

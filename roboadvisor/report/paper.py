@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from roboadvisor.backtest.paper.claims import CLAIMS, Finding
-from roboadvisor.backtest.paper.replication import TABLES, Replicator, Table
-from roboadvisor.formatting import DASH
+from roboadvisor._support.formatting import DASH
+from roboadvisor.replication.claims import CLAIMS, Finding
+from roboadvisor.replication.replication import TABLES, Replicator, Table
 from roboadvisor.report.data_tables import STATISTIC_LABELS
 
 _HEADINGS = STATISTIC_LABELS | {

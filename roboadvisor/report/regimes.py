@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from roboadvisor._support.formatting import change, figure
 from roboadvisor.backtest.explanation import Explanation
-from roboadvisor.formatting import change, figure
 from roboadvisor.report.tables import percents
 
 REGIME_NAMES = ("Normal", "Contraction")
@@ -38,7 +38,7 @@ def spell_length(why: Explanation, regime: int) -> str:
     )
 
 
-def outlook(why: Explanation) -> str:
+def capital_market(why: Explanation) -> str:
     chances = 1 - why.regimes.normal_ahead(why.result.market.calendar.step)
     return (
         f"The chance of contraction was {chances[0]:.0%} for the next day, and {chances[-1]:.0%} "

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from urllib.parse import urlencode, urlsplit
 
+from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.calendar import DEFAULT_START
 from roboadvisor.market.market import Market
-from roboadvisor.memo import digest
 from roboadvisor.scenario.links import to_query
 
 PRICES_KEY = "prices"

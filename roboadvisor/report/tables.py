@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from roboadvisor._support.formatting import change, figure
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.performance import Performance
-from roboadvisor.formatting import change, figure
 
 
 def metrics_table(

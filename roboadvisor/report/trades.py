@@ -6,17 +6,17 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from roboadvisor.advice.adviser import Advice
-from roboadvisor.advice.book import Book
-from roboadvisor.advice.holdings.positions import Account
-from roboadvisor.advice.orders import Order
-from roboadvisor.advice.valuation import Caution
-from roboadvisor.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import Source
 from roboadvisor.report.csv import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.trading.book import Book
+from roboadvisor.trading.orders import Order
+from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.valuation import Caution
 
 NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
 NO_TRADE = "No trade needed."
@@ -100,44 +100,44 @@ def caution_sentences(cautions: Sequence[Caution]) -> list[str]:
 
 def aftermath(advice: Advice) -> str:
     """What the orders cost, and what rounding leaves."""
-    trades, currency = advice.trades, advice.adviser.market.source.currency
-    told = []
+    trades, currency = advice.trades, advice.rebalancer.market.source.currency
+    messages = []
     if deposit := advice.valued.account.deposit:
         kind = "deposit" if deposit > 0 else "withdrawal"
-        told.append(f"This includes the {kind} of {cents(abs(deposit), currency)}.")
+        messages.append(f"This includes the {kind} of {cents(abs(deposit), currency)}.")
     if trades.orders:
-        rate = exact(advice.adviser.scenario.account.cost, "basis points")
-        told.append(f"The cost, {cents(trades.cost, currency)} at {rate}, is set aside.")
+        rate = exact(advice.rebalancer.scenario.account.cost, "basis points")
+        messages.append(f"The cost, {cents(trades.cost, currency)} at {rate}, is set aside.")
     left = f"{cents(trades.cash, currency)} stays in cash"
     if trades.reserve:
         buffer = min(trades.reserve, trades.cash)
         left += (
             f": {cents(buffer, currency)} as the buffer and {cents(trades.cash - buffer, currency)}"
         )
-    told.append(f"{left} from rounding.")
+    messages.append(f"{left} from rounding.")
     if advice.investable:
         gap = np.abs(np.array(trades.values) / advice.investable - advice.plan.first_step).max()
-        told.append(
+        messages.append(
             f"Every weight ends within {100 * gap + 0.005:.2f} points of the plan."
             if gap < _FAR_FROM_PLAN
             else f"Whole shares and the smallest trade leave a weight {100 * gap:.0f} points "
             "from the plan."
         )
-    return " ".join(told)
+    return " ".join(messages)
 
 
 def steps_table(advice: Advice) -> pd.DataFrame:
     """The weights now, at each planned step, and in the model portfolio."""
-    adviser = advice.adviser
+    rebalancer = advice.rebalancer
     columns = {
         "Now": advice.held / max(advice.held.sum(), 1),
         "Today's step": advice.plan.first_step,
     }
     for step, weights in enumerate(advice.plan.weights[1:_STEPS_SHOWN], start=1):
-        day = adviser.today + timedelta(round(step * adviser.timeline.days_per_step))
+        day = rebalancer.today + timedelta(round(step * rebalancer.timeline.days_per_step))
         columns[f"{day:%b %Y}"] = weights
     return percents(
-        pd.DataFrame(columns | {"Model": advice.model}, list(adviser.price_list.symbols))
+        pd.DataFrame(columns | {"Model": advice.model}, list(rebalancer.price_list.symbols))
     )
 
 
@@ -197,7 +197,7 @@ def book_table(book: Book) -> pd.DataFrame:
             "Kept outside": round(outcome.kept),
             "Risk": f"Level {outcome.risk_level}"
             if outcome.risk_level
-            else f"{'γ_R' if outcome.strategy == 'mrb-bl' else 'γ'} = {outcome.attitude:.3g}",
+            else f"{'γ_R' if outcome.strategy == 'mrb-bl' else 'γ'} = {outcome.risk_aversion:.3g}",
             "Strategy": STRATEGY_NAMES[outcome.strategy],
             "Orders": len(outcome.orders),
             "Traded": round(sum(order.amount for order in outcome.orders)),

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from roboadvisor._support.formatting import count, exact, figure, listing, long_date
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.formatting import count, exact, figure, listing, long_date
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
 

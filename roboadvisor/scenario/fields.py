@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
-from roboadvisor.formatting import Unit
+from roboadvisor._support.formatting import Unit
 
 # Far past any use, and small enough that products of settings cannot overflow.
 HUGE = 1e12

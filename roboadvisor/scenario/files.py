@@ -9,9 +9,9 @@ from typing import Any
 
 import tomli_w
 
-from roboadvisor.disk import save_whole
-from roboadvisor.errors import InputError, naming, quoted
-from roboadvisor.reading import read_bytes
+from roboadvisor._support.disk import save_whole
+from roboadvisor._support.errors import InputError, naming, quoted
+from roboadvisor._support.reading import read_bytes
 from roboadvisor.scenario.model import Scenario
 
 FORMAT = 1

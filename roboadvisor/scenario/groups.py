@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from roboadvisor.errors import InputError
+from roboadvisor._support.errors import InputError
 from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
 
 Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
@@ -256,7 +256,7 @@ class PlanSettings(Settings):
         return self.strategy in ("mv-bl", "mrb-bl")
 
     @property
-    def attitude_name(self) -> Literal["gamma", "gamma_r"]:
+    def risk_setting(self) -> Literal["gamma", "gamma_r"]:
         """The setting that holds this strategy's attitude to risk."""
         return "gamma_r" if self.budgets_risk else "gamma"
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from roboadvisor.errors import InputError, closest, quoted
+from roboadvisor._support.errors import InputError, closest, quoted
 from roboadvisor.scenario.model import SETTINGS, Scenario
 
 _NAMES = (*SETTINGS, "target_gamma")

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from roboadvisor.errors import InputError, quoted
-from roboadvisor.formatting import Unit, exact
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import Unit, exact
 from roboadvisor.scenario.fields import Control, Settings
 
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from roboadvisor.errors import InputError, closest, quoted
+from roboadvisor._support.errors import InputError, closest, quoted
 from roboadvisor.scenario.fields import Control, Settings
 from roboadvisor.scenario.groups import (
     AccountSettings,

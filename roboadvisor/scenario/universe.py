@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from roboadvisor.errors import InputError, quoted
-from roboadvisor.formatting import exact, listing
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import exact, listing
 from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Settings
 
 MAX_ASSETS = 100

@@ -12,7 +12,7 @@ from roboadvisor.report import exports
 from roboadvisor.report.sharing import share_link
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.ui import widgets
-from roboadvisor.ui.visit import current, page_query
+from roboadvisor.ui.session import current, page_query
 
 
 def pin(result: Backtest) -> None:
@@ -94,6 +94,6 @@ def scenario_file() -> None:
 
 
 def _load() -> None:
-    visit, file = current(), st.session_state.scenario_file
-    with visit.attempt("scenario_file"):
-        visit.adopt(visit.scenario if file is None else from_toml(file.getvalue(), file.name))
+    session, file = current(), st.session_state.scenario_file
+    with session.attempt("scenario_file"):
+        session.adopt(session.scenario if file is None else from_toml(file.getvalue(), file.name))

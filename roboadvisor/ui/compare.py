@@ -2,19 +2,19 @@
 
 import streamlit as st
 
+from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.comparison.bootstrap import Difference
 from roboadvisor.backtest.comparison.lineup import Lineup, line_up
 from roboadvisor.backtest.comparison.windows import rolling_differences
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
-from roboadvisor.formatting import long_date
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.report import comparison, wording
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.ui import loading, multiples, panels
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
 def lineup_of(result: Backtest) -> Lineup:
@@ -123,8 +123,8 @@ def _windows(result: Backtest, opponent: Performance) -> None:
 
 
 def _pins(result: Backtest) -> None:
-    visit = current()
-    for number, pin in enumerate(visit.pins, start=1):
+    session = current()
+    for number, pin in enumerate(session.pins, start=1):
         same_dates = pin.scenario.replace(
             start=result.scenario["start"], end=result.scenario["end"]
         )
@@ -141,6 +141,6 @@ def _pins(result: Backtest) -> None:
                 key=f"unpin_{number}",
                 type="tertiary",
                 size="small",
-                on_click=visit.unpin,
+                on_click=session.unpin,
                 args=(pin,),
             )

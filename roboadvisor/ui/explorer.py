@@ -11,8 +11,8 @@ from roboadvisor.report import wording
 from roboadvisor.report.headlines import headlines
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.ui import actions, panels
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
 def heading(result: Backtest) -> None:

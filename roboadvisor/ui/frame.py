@@ -9,8 +9,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.errors import InputError
 from roboadvisor.forecast.views import views_on
 from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
@@ -18,8 +18,8 @@ from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, navigation, panels, sidebar
 from roboadvisor.ui.secrets import apply_secrets
+from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current, write_address
 
 _HEAD_START = 0.1  # seconds
 _LOGO = str(Path(__file__).with_name("logo.svg"))
@@ -92,9 +92,9 @@ def backtest_with_controls(top: DeltaGenerator | None = None) -> Backtest:
 
 def explain(market: Market | None, problem: InputError | None, offer_data: bool = False) -> None:
     """What was wrong with the opening link, and any problem as a sentence with a way out."""
-    visit = current()
-    notices = list(visit.link_notices)
-    if visit.link_prices and (notice := mismatch(visit.link_prices, market)):
+    session = current()
+    notices = list(session.link_notices)
+    if session.link_prices and (notice := mismatch(session.link_prices, market)):
         notices.append(notice)
     if problem is None and not notices:
         return
@@ -110,7 +110,7 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
                     "Remove that view"
                     if name == "views"
                     else f"Reset “{SETTINGS[name].control.label}”",
-                    on_click=lambda: visit.change(name, **_remedy(name, market)),
+                    on_click=lambda: session.change(name, **_remedy(name, market)),
                 )
             if offer_data and problem.setting in (None, "assets", "benchmark"):
                 navigation.link("Data", "Open the Data page")
@@ -121,11 +121,11 @@ def _reset_if_from_link(error: InputError, market: Market | None) -> None:
 
     Its funds stay, and so does all of a link made from uploads: the visitor may have the files.
     """
-    visit, name = current(), _changed_setting(error)
-    awaits_files = name == "assets" or (visit.link_prices or "").startswith("upload")
-    if visit.link_unchecked and name and not awaits_files:
-        visit.scenario = visit.scenario.replace(**_remedy(name, market))
-        visit.link_notices.append(reset_notice(name, error))
+    session, name = current(), _changed_setting(error)
+    awaits_files = name == "assets" or (session.link_prices or "").startswith("upload")
+    if session.link_unchecked and name and not awaits_files:
+        session.scenario = session.scenario.replace(**_remedy(name, market))
+        session.link_notices.append(reset_notice(name, error))
         st.rerun()
 
 

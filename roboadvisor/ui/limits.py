@@ -6,15 +6,15 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from roboadvisor.errors import InputError
+from roboadvisor._support.errors import InputError
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import PlanSettings
 
-MOST_ACCOUNTS = 5_000
+MAX_ACCOUNTS = 5_000
 MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
-MOST_WORK = 200_000_000  # about two minutes of one core
+MAX_WORK = 200_000_000  # about two minutes of one core
 _FIT_IN_STEPS = 10
 _ONE_FILE_AT_A_TIME = threading.Lock()
 
@@ -56,8 +56,8 @@ def require_plans(market: Market, plans: Iterable[tuple[PlanSettings, int]], rem
 
 
 def _require(amount: int, remedy: str) -> None:
-    if amount > MOST_WORK:
+    if amount > MAX_WORK:
         raise InputError(
-            f"That is {amount / MOST_WORK:,.1f} times the work that the dashboard does at once; "
+            f"That is {amount / MAX_WORK:,.1f} times the work that the dashboard does at once; "
             f"choose {remedy}, fewer funds or a shorter planning horizon, or use the command line."
         )

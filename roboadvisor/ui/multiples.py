@@ -7,10 +7,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.sweeps import metric_curve
 from roboadvisor.charts.weights import small_weights
 from roboadvisor.market.universe import Universe
-from roboadvisor.palette import asset_colours
 from roboadvisor.ui import navigation, panels
 from roboadvisor.ui.text import plain
 

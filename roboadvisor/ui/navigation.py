@@ -4,7 +4,7 @@ import streamlit as st
 
 from roboadvisor.backtest.sweep import Axis
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui.visit import address_query, current
+from roboadvisor.ui.session import address_query, current
 
 PAGES = {
     "Explorer": "app.py",
@@ -22,19 +22,19 @@ _LINK_WIDTH = 80  # three to a row
 
 
 def menu() -> None:
-    visit = current()
+    session = current()
     with st.sidebar, st.container(gap=None):
         with st.container(horizontal=True, gap="xsmall"):
             for name in PAGES:
                 with st.container(width=_LINK_WIDTH):
                     link(name)
-        if visit.left_behind is not None:
+        if session.left_behind is not None:
             st.space("xsmall")
             st.button(
                 "Back to my earlier settings",
                 icon=":material/undo:",
                 size="small",
-                on_click=visit.come_back,
+                on_click=session.come_back,
             )
 
 
@@ -52,10 +52,10 @@ def explorer_button(label: str, scenario: Scenario, key: str) -> None:
 
 def go(scenario: Scenario, axis: Axis | None = None) -> None:
     """Opens a scenario in the Explorer, or in Sensitivity if there is something to vary."""
-    visit = current()
-    visit.look_at(scenario)
+    session = current()
+    session.look_at(scenario)
     if axis is not None:
-        visit.vary([axis])
+        session.vary([axis])
     st.switch_page(
         PAGES["Explorer" if axis is None else "Sensitivity"], query_params=address_query()
     )

@@ -9,16 +9,16 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from roboadvisor._support.formatting import count
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
-from roboadvisor.formatting import count
 from roboadvisor.market.prices import Source
 from roboadvisor.report import wording
 from roboadvisor.ui import actions
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
-_MOST_BULLETS = 30
+_MAX_BULLETS = 30
 _CHART = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
 
 
@@ -138,7 +138,7 @@ def notices_card(notices: Sequence[str]) -> None:
 
 
 def bullets(lines: Sequence[str]) -> None:
-    if len(lines) > _MOST_BULLETS:
+    if len(lines) > _MAX_BULLETS:
         st.dataframe(
             {count(len(lines), "line"): list(lines)}, hide_index=True, alt="The whole list"
         )

@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from roboadvisor.backtest.paper.claims import CLAIMS
-from roboadvisor.backtest.paper.experiments import EXPERIMENTS, Experiment, Series
-from roboadvisor.backtest.paper.replication import NEEDS_REAL_PRICES, TABLES, Replicator
-from roboadvisor.backtest.paper.setting import PAPER
+from roboadvisor._support.errors import InputError
 from roboadvisor.charts.market import correlation_map, rebased_prices
 from roboadvisor.charts.regimes import regime_history
 from roboadvisor.charts.sweeps import wealth_curves
-from roboadvisor.errors import InputError
 from roboadvisor.market.statistics import correlations
+from roboadvisor.replication.claims import CLAIMS
+from roboadvisor.replication.experiments import EXPERIMENTS, Experiment, Series
+from roboadvisor.replication.replication import NEEDS_REAL_PRICES, TABLES, Replicator
+from roboadvisor.replication.setting import PAPER
 from roboadvisor.report import paper as report
 from roboadvisor.report.sweeps import axis_label, point_label, value_labels
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import loading, multiples, navigation, panels
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 _OF_THE_DATA = ("Historical prices", "Correlation matrix", "Market regimes")
 

@@ -3,12 +3,12 @@
 import pandas as pd
 import streamlit as st
 
+from roboadvisor._support.formatting import figure, long_date
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.forecast_quality import scores, volatility_record
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.market import correlation_map
 from roboadvisor.charts.regimes import by_step, plan_bars, regime_history, volatility_record_chart
-from roboadvisor.formatting import figure, long_date
 from roboadvisor.report import regimes as report
 from roboadvisor.report.tables import percents
 from roboadvisor.ui import multiples, panels, widgets
@@ -55,7 +55,7 @@ def decision(why: Explanation) -> None:
         ),
     ):
         panels.table(percents(why.returns), "Each fund's expected return from each source")
-        st.caption(report.outlook(why))
+        st.caption(report.capital_market(why))
     with (
         right,
         st.card(

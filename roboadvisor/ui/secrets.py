@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from roboadvisor.environment import OFFLINE, go_offline
+from roboadvisor._support.environment import OFFLINE, go_offline
 
 
 def apply_secrets() -> None:

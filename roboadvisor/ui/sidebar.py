@@ -11,7 +11,7 @@ from roboadvisor.scenario.groups import (
     SUGGESTED_TILT_LIMIT,
 )
 from roboadvisor.ui import widgets
-from roboadvisor.ui.visit import current
+from roboadvisor.ui.session import current
 
 
 def controls(market: Market | None) -> None:
@@ -31,15 +31,21 @@ def controls(market: Market | None) -> None:
         )
 
 
-def trading_controls(with_attitude: bool = False) -> None:
+def trading_controls(with_risk_aversion: bool = False) -> None:
     """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
     plan = current().scenario.plan
     with st.container(gap="xsmall"):
         widgets.dropdown("strategy", STRATEGY_NAMES)
         with st.container(gap="xxsmall"):
-            for name in (*[plan.attitude_name] * with_attitude, "phi", "eta", "delta", "horizon"):
+            for name in (
+                *[plan.risk_setting] * with_risk_aversion,
+                "phi",
+                "eta",
+                "delta",
+                "horizon",
+            ):
                 widgets.slider(name)
-            if not with_attitude:
+            if not with_risk_aversion:
                 in_effect = SUGGESTED_TILT_LIMIT if plan.tilt_limit is None else None
                 widgets.slider("tilt_limit", shown=in_effect)
         widgets.segments("rebalance_every", REBALANCING_NAMES)
@@ -57,7 +63,7 @@ def _lifecycle_and_target() -> None:
     plan = current().scenario.plan
     widgets.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})
     if plan.profile == "lifecycle":
-        widgets.slider(f"{plan.attitude_name}_end", shown=plan.lifecycle[1])
+        widgets.slider(f"{plan.risk_setting}_end", shown=plan.lifecycle[1])
     elif plan.profile == "noisy":
         widgets.number("seed", step=1)
     explanation = "Moves steadily to a fixed defensive share over the last rebalances."
@@ -111,5 +117,5 @@ def _paper() -> None:
 
 def _reset() -> None:
     """The funds are chosen elsewhere, so they stay."""
-    visit = current()
-    visit.adopt(Scenario(universe=visit.scenario.universe))
+    session = current()
+    session.adopt(Scenario(universe=session.scenario.universe))

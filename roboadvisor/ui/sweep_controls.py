@@ -2,38 +2,40 @@
 
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
-from roboadvisor.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.report.sweeps import axis_label, typed_values
 from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.progress import progress
+from roboadvisor.ui.session import OFFERED_GRIDS, RunningSweep, current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import OFFERED_GRIDS, RunningSweep, current
 
 _NOTHING = ""
 
 
 def choose_axes() -> None:
-    visit = current()
-    if not visit.axes:
-        name = visit.scenario.plan.attitude_name
-        visit.axes = [Axis(name, OFFERED_GRIDS[name])]
+    session = current()
+    if not session.axes:
+        name = session.scenario.plan.risk_setting
+        session.axes = [Axis(name, OFFERED_GRIDS[name])]
     with st.container(border=True, gap="xsmall"):
         _axis_row(0, "Vary", list(OFFERED_GRIDS))
-        others = [name for name in OFFERED_GRIDS if Axis(name, ()).setting != visit.axes[0].setting]
+        others = [
+            name for name in OFFERED_GRIDS if Axis(name, ()).setting != session.axes[0].setting
+        ]
         _axis_row(1, "And, for a heat map", [_NOTHING, *others])
         widgets.refusal("axes")
 
 
 def run_sweep(result: Backtest) -> Sweep:
     """What is done so far is kept, so a stopped sweep shows its part and can go on."""
-    visit = current()
-    running, asked = visit.sweep, (visit.scenario, visit.axes, result.market)
+    session = current()
+    running, asked = session.sweep, (session.scenario, session.axes, result.market)
     if running is None or (running.sweep.base, running.sweep.axes, running.market) != asked:
-        sweep = Sweep(visit.scenario, list(visit.axes), keep_backtests=len(visit.axes) == 1)
-        running = visit.sweep = RunningSweep(sweep, result.market)
+        sweep = Sweep(session.scenario, list(session.axes), keep_backtests=len(session.axes) == 1)
+        running = session.sweep = RunningSweep(sweep, result.market)
     sweep = running.sweep
 
     with st.container(gap=None):
@@ -61,24 +63,24 @@ def _work_through(running: RunningSweep, prices: Prices) -> None:
 
 
 def _axis_row(position: int, label: str, names: list[str]) -> None:
-    visit = current()
-    axis = visit.axes[position] if position < len(visit.axes) else None
+    session = current()
+    axis = session.axes[position] if position < len(session.axes) else None
     name_key, values_key = f"axis_{position}", f"axis_values_{position}"
 
     def pick() -> None:
         name = st.session_state[name_key]
         picked = [Axis(name, OFFERED_GRIDS[name])] if name else []
-        axes = [*visit.axes[:position], *picked, *visit.axes[position + 1 :]]
-        visit.vary(axes[:1] if axes[0].setting == axes[-1].setting else axes)
+        axes = [*session.axes[:position], *picked, *session.axes[position + 1 :]]
+        session.vary(axes[:1] if axes[0].setting == axes[-1].setting else axes)
 
     def retype() -> None:
-        name, typed = visit.axes[position].name, st.session_state[values_key].strip()
-        with visit.attempt("axes"):
+        name, typed = session.axes[position].name, st.session_state[values_key].strip()
+        with session.attempt("axes"):
             own = Axis.parse(f"{name}={typed}") if typed else Axis(name, OFFERED_GRIDS[name])
-            visit.vary([*visit.axes[:position], own, *visit.axes[position + 1 :]])
+            session.vary([*session.axes[:position], own, *session.axes[position + 1 :]])
 
     widgets.show(name_key, axis.name if axis else _NOTHING)
-    if "axes" not in visit.refusals:  # what was refused stays, to be mended
+    if "axes" not in session.refusals:  # what was refused stays, to be mended
         widgets.show(values_key, typed_values(axis) if axis else "")
     left, right = st.columns([1, 2], gap="xsmall")
     left.selectbox(

@@ -5,18 +5,18 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from roboadvisor.errors import InputError
-from roboadvisor.market.catalog import PAPER_SYMBOLS
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.memo import digest
 from roboadvisor.market.editing import assets_table, classes_table, from_tables
 from roboadvisor.market.market import Market
 from roboadvisor.market.presets import PRESETS
 from roboadvisor.market.selection import select
-from roboadvisor.memo import digest
 from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 from roboadvisor.ui import loading
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
 def funds(market: Market | None) -> None:

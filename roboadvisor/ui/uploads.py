@@ -6,18 +6,18 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.formatting import count, iso, listing
-from roboadvisor.market.catalog import PRICE_INDICES
+from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.editing import with_more, with_renamed
-from roboadvisor.market.files.reader import PriceFile
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Unread
+from roboadvisor.readers.prices.reader import PriceFile
+from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.scenario.catalog import PRICE_INDICES
 from roboadvisor.scenario.universe import TWO_CLASSES, Asset
-from roboadvisor.tables.dates import DateOrder
 from roboadvisor.ui import widgets
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 _ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month first"}
 
@@ -84,8 +84,8 @@ def _choices(name: str, file: PriceFile | Unread) -> None:
 
 
 def _offer_unused(market: Market | None) -> None:
-    visit = current()
-    universe, uploaded = visit.scenario.universe, _uploaded_funds()
+    session = current()
+    universe, uploaded = session.scenario.universe, _uploaded_funds()
     held = universe.assets or (market.universe.assets if market else ())
     in_use = {symbol.casefold() for symbol in universe.wanted_symbols}
     unused = [symbol for symbol in uploaded if symbol.casefold() not in in_use]
@@ -102,7 +102,7 @@ def _offer_unused(market: Market | None) -> None:
                 kwargs={"assets": with_more(held, unused)},
             )
         if len(uploaded) > 1:
-            benchmark = universe.benchmark and find(universe.benchmark, visit.uploads.symbols)
+            benchmark = universe.benchmark and find(universe.benchmark, session.uploads.symbols)
             only = {"assets": uploaded, "classes": TWO_CLASSES, "benchmark": benchmark}
             st.button("Hold only my files' funds", size="small", on_click=_choose, kwargs=only)
 
@@ -112,19 +112,19 @@ def _take(name: str, content: bytes) -> None:
 
 
 def _rename(name: str, old: str, new: str) -> None:
-    visit = current()
-    visit.uploads.rename(name, new)
-    if new and old not in visit.uploads.symbols and new not in visit.scenario.universe.symbols:
-        _choose(**with_renamed(visit.scenario, old, new))
+    session = current()
+    session.uploads.rename(name, new)
+    if new and old not in session.uploads.symbols and new not in session.scenario.universe.symbols:
+        _choose(**with_renamed(session.scenario, old, new))
 
 
 def _change(act: Callable[[], None]) -> None:
     """A list of funds that nobody has chosen by hand follows the files."""
-    visit = current()
-    universe, before = visit.scenario.universe, _uploaded_funds()
+    session = current()
+    universe, before = session.scenario.universe, _uploaded_funds()
     follows = universe.assets in ((), tuple(Asset(symbol=symbol) for symbol in before))
     act()
-    visit.simulate = visit.simulate and not visit.uploads.read
+    session.simulate = session.simulate and not session.uploads.read
     if follows:
         after = _uploaded_funds()
         _choose(assets=after if len(after) > 1 else ())

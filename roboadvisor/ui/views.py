@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
+from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.forecast.views import HINDSIGHT
-from roboadvisor.formatting import long_date
 from roboadvisor.report import wording
 from roboadvisor.report.regimes import views_table
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.scenario.idle import idle_settings
 from roboadvisor.ui import loading, panels, widgets
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
 def own_views(why: Explanation) -> None:
@@ -63,8 +63,8 @@ def _new_view(symbols: tuple[str, ...], disabled: bool) -> None:
 
 
 def _listed() -> None:
-    visit = current()
-    views = visit.scenario.forecast.views
+    session = current()
+    views = session.scenario.forecast.views
     for number, view in enumerate(views):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(plain(wording.view_sentence(view)), width="content")
@@ -73,7 +73,7 @@ def _listed() -> None:
                 key=f"remove_view_{number}",
                 type="tertiary",
                 size="small",
-                on_click=visit.change,
+                on_click=session.change,
                 args=("views",),
                 kwargs={"views": views[:number] + views[number + 1 :]},
             )

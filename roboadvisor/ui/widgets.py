@@ -8,14 +8,14 @@ from typing import Any
 import streamlit as st
 from streamlit.typing import UploadedFile
 
-from roboadvisor.formatting import Unit
+from roboadvisor._support.formatting import Unit
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
 from roboadvisor.scenario.idle import idle_settings
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 _PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
 
@@ -51,14 +51,16 @@ def segments(name: str, options: Mapping[Any, str]) -> None:
 
 def number(name: str, step: float, placeholder: str | None = None) -> None:
     """In the unit that a person would type. Emptied, it returns to its default."""
-    visit, setting = current(), SETTINGS[name]
+    session, setting = current(), SETTINGS[name]
 
     def change(value: float | None) -> None:
-        visit.change(name, **{name: setting.default if value is None else value})
+        session.change(name, **{name: setting.default if value is None else value})
 
     described = _described(name, with_unit(setting.control), setting.control.help)
     unit = setting.control.unit
-    number_box(name, visit.scenario[name], unit, step, change, placeholder=placeholder, **described)
+    number_box(
+        name, session.scenario[name], unit, step, change, placeholder=placeholder, **described
+    )
 
 
 def number_box(
@@ -103,14 +105,14 @@ def day(name: str, in_effect: date | None) -> None:
 
 def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
     """Turns an optional setting on and off, and brings back the value that it last had."""
-    visit, key = current(), f"{name}_switch"
-    value = visit.scenario[name]
+    session, key = current(), f"{name}_switch"
+    value = session.scenario[name]
     if value is not None:
-        visit.switched_off[name] = value
+        session.switched_off[name] = value
 
     def changed() -> None:
         on = st.session_state[key]
-        visit.change(name, **{name: visit.switched_off.get(name, suggested) if on else None})
+        session.change(name, **{name: session.switched_off.get(name, suggested) if on else None})
 
     show(key, value is not None)
     st.toggle(key=key, on_change=changed, **_described(name, label, explanation))
@@ -133,13 +135,13 @@ def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **option
 
 def uploader(key: str, label: str, on_change: Callable[[], None], **options: Any) -> None:
     """A file uploader that closes at the visit's limit, since an app cannot free an upload."""
-    visit = current()
+    session = current()
 
     def changed() -> None:
-        visit.uploaded_bytes += sum(file.size for file in _files(key))
+        session.uploaded_bytes += sum(file.size for file in _files(key))
         on_change()
 
-    is_full = visit.uploaded_bytes >= MAX_UPLOADED_MEGABYTES * 2**20
+    is_full = session.uploaded_bytes >= MAX_UPLOADED_MEGABYTES * 2**20
     options["disabled"] = is_full or options.get("disabled", False)
     st.file_uploader(label, key=key, on_change=changed, **options)
     if is_full:
@@ -166,10 +168,10 @@ def _bound(name: str, shown: Any = None) -> dict[str, Any]:
 
 
 def _wired(name: str) -> dict[str, Any]:
-    visit, control = current(), SETTINGS[name].control
+    session, control = current(), SETTINGS[name].control
     return _described(name, control.label, control.help) | {
         "key": name,
-        "on_change": lambda: visit.change(name, **{name: st.session_state[name]}),
+        "on_change": lambda: session.change(name, **{name: st.session_state[name]}),
     }
 
 

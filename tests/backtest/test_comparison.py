@@ -6,7 +6,7 @@ from pytest import approx
 from roboadvisor import run_backtest
 from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
 from roboadvisor.backtest.comparison.lineup import line_up
-from roboadvisor.backtest.comparison.rival import fair_rival
+from roboadvisor.backtest.comparison.risk_matched import risk_matched_benchmark
 from roboadvisor.backtest.comparison.windows import calendar_returns, rolling_differences
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.report.comparison import verdict
@@ -111,7 +111,7 @@ def test_calendar_years(table):
 
 def test_the_rival_is_a_fixed_mix_with_the_strategys_volatility(table):
     result = run_backtest(table, drift=False, cost=0)
-    rival = fair_rival(result)
+    rival = risk_matched_benchmark(result)
     share = rival.growth_share
     mixed = table.pct_change()["2020-01-03":] @ [
         share / 2,
@@ -126,9 +126,9 @@ def test_the_rival_is_a_fixed_mix_with_the_strategys_volatility(table):
 
 def test_a_rival_out_of_reach_is_the_nearest_and_says_so(table):
     wildest = table.pct_change()["2020":].std().idxmax()
-    rival = fair_rival(run_backtest(table, delta=0, first_weights={wildest: 1}))
+    rival = risk_matched_benchmark(run_backtest(table, delta=0, first_weights={wildest: 1}))
     assert (rival.growth_share, rival.is_matched) == (1, False)
-    assert fair_rival(run_backtest(table[["VTI", "VNQ"]])) is None
+    assert risk_matched_benchmark(run_backtest(table[["VTI", "VNQ"]])) is None
 
 
 def test_pins_join_on_the_same_dates_or_are_left_out_by_name(table):

@@ -13,7 +13,7 @@ STRATEGIES = ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
 BONDS = ["BND", "EMB"]
 
 
-def told(result, words):
+def messages(result, words):
     return [notice for notice in result.notices if words in notice]
 
 
@@ -111,7 +111,7 @@ def test_the_glide_is_a_straight_line_from_the_share_held(table, strategy, lengt
     line = np.linspace(share_before, 0.9, steps + 1)[1:]
     assert result.weights[BONDS].sum(axis=1).tail(steps).tolist() == approx(line, abs=1e-6)
     assert result.glide.tolist() == approx(line)
-    assert not told(result, "glide")
+    assert not messages(result, "glide")
 
 
 def test_the_papers_glide_moves_gamma(table):
@@ -124,13 +124,15 @@ def test_a_missed_glide_is_told_with_its_date(table):
     result = run_backtest(table, target_share=1, target_steps=1, delta=0.02)
     missing = 1 - result.weights[BONDS].iloc[-1].sum()
     assert result.trades[BONDS].iloc[-1].sum() == approx(0.01, abs=1e-5)
-    assert told(result, f"by {100 * missing:.2f} points on {result.weights.index[-1]:%Y-%m-%d}")
+    assert messages(result, f"by {100 * missing:.2f} points on {result.weights.index[-1]:%Y-%m-%d}")
 
 
 def test_added_risk_and_hindsight_are_pointed_out(table):
-    assert told(run_backtest(table, profile="lifecycle", gamma_end=0.5), "lifecycle adds risk")
-    assert told(run_backtest(table, target_share=0.05), "glide adds risk")
-    assert told(run_backtest(table, views=[{"asset": "VTI", "annual_return": 0.1}]), "hindsight")
+    assert messages(run_backtest(table, profile="lifecycle", gamma_end=0.5), "lifecycle adds risk")
+    assert messages(run_backtest(table, target_share=0.05), "glide adds risk")
+    assert messages(
+        run_backtest(table, views=[{"asset": "VTI", "annual_return": 0.1}]), "hindsight"
+    )
     assert run_backtest(table, profile="lifecycle", target_share=0.95).notices == ()
 
 
@@ -147,7 +149,7 @@ def test_a_cash_like_asset_gets_no_risk_budget(table):
     assets = [*limited(), {"symbol": "BIL", "min_weight": 0.03}]
     result = run_backtest(table.assign(BIL=bills), strategy="mrb-bl", assets=assets)
     assert result.weights["BIL"].tolist() == approx([0.03] * 15, abs=1e-7)
-    assert told(result, "BIL is cash-like")
+    assert messages(result, "BIL is cash-like")
 
 
 def test_a_target_needs_both_classes(table):

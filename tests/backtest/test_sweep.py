@@ -3,8 +3,8 @@ import math
 import pytest
 
 from roboadvisor import InputError, Prices, Scenario
-from roboadvisor.backtest.paper.setting import GRIDS
 from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.replication.setting import GRIDS
 from roboadvisor.report.sweeps import typed_values
 
 

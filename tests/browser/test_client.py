@@ -5,7 +5,7 @@ import pandas as pd
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from roboadvisor.advice.questionnaire import QUESTIONS
+from roboadvisor.accounts.questionnaire import QUESTIONS
 from scripts.driver import settle
 from tests.browser.steps import (
     choose,

@@ -6,13 +6,15 @@ from pytest import approx
 from scipy.optimize import minimize
 
 from roboadvisor import Forecast, InputError
-from roboadvisor.control import objectives, reach, solver_piqp
+from roboadvisor.control import feasibility as reach
+from roboadvisor.control import objectives
 from roboadvisor.control.constraints import Constraints, Target, tilt_rules
 from roboadvisor.control.objectives import MeanVariance, RiskBudget
 from roboadvisor.control.plan import FELL_BACK, UNSETTLED, plan
 from roboadvisor.control.program import SolverError, TradingCost
-from roboadvisor.control.risk_shares import risk_shares, risk_shares_and_slopes
-from roboadvisor.control.solver import Solver
+from roboadvisor.control.risk_shares import risk_shares, risk_shares_and_jacobian
+from roboadvisor.control.solvers import Solver
+from roboadvisor.control.solvers import direct as solver_piqp
 
 VOLATILITY = np.array([0.05, 0.06, 0.012, 0.02])
 SIGMA = np.outer(VOLATILITY, VOLATILITY) * np.array(
@@ -92,7 +94,9 @@ def test_slopes_are_the_derivatives_of_the_shares():
     nudged = [
         risk_shares(BUDGETS + h, SIGMA) - risk_shares(BUDGETS - h, SIGMA) for h in 1e-6 * np.eye(4)
     ]
-    assert risk_shares_and_slopes(BUDGETS, SIGMA)[1] == approx(np.array(nudged).T / 2e-6, abs=1e-7)
+    assert risk_shares_and_jacobian(BUDGETS, SIGMA)[1] == approx(
+        np.array(nudged).T / 2e-6, abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -17,11 +17,11 @@ from roboadvisor.control.constraints import (
     nearest_within,
     tilt_rules,
 )
+from roboadvisor.control.feasibility import MISSED_LEVEL, MISSED_TARGET
 from roboadvisor.control.objectives import MeanVariance, RiskBudget
 from roboadvisor.control.plan import plan
 from roboadvisor.control.program import TradingCost
-from roboadvisor.control.reach import MISSED_LEVEL, MISSED_TARGET
-from roboadvisor.control.solver import Solver
+from roboadvisor.control.solvers import Solver
 
 
 @st.composite

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from roboadvisor import Prices, Scenario
-from roboadvisor.disk import prune
-from roboadvisor.environment import cache_folder
+from roboadvisor._support.disk import prune
+from roboadvisor._support.environment import cache_folder
 from roboadvisor.forecast import store
 from roboadvisor.market.market import build_market
 from roboadvisor.market.prices import Source

@@ -9,8 +9,8 @@ from roboadvisor.market.editing import (
     with_more,
     with_renamed,
 )
-from roboadvisor.market.files.reader import PriceFile
 from roboadvisor.market.uploads import Uploads
+from roboadvisor.readers.prices.reader import PriceFile
 
 SHOWN = Scenario(
     assets=[

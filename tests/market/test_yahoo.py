@@ -14,12 +14,12 @@ import requests
 from pytest import approx
 
 from roboadvisor import InputError, load_prices
-from roboadvisor.environment import cache_folder
+from roboadvisor._support.environment import cache_folder
 from roboadvisor.market import public, sources
 from roboadvisor.market.alignment import align
-from roboadvisor.market.catalog import PAPER_SYMBOLS
 from roboadvisor.market.yahoo import cache, fetcher, outage
 from roboadvisor.market.yahoo.load import load_yahoo
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import UniverseSettings
 
 DAYS = pd.bdate_range("2024-03-04", periods=10)

@@ -15,12 +15,12 @@ from yfinance import cache as yfinance_cache
 from yfinance.data import YfData
 
 from roboadvisor import InputError, load_prices
-from roboadvisor.environment import cache_folder
+from roboadvisor._support.environment import cache_folder
 from roboadvisor.market import sources
-from roboadvisor.market.catalog import PAPER_SYMBOLS
 from roboadvisor.market.yahoo import fetcher, load, outage
 from roboadvisor.market.yahoo.load import latest_closes, load_yahoo
 from roboadvisor.market.yahoo.outage import Outage
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from tests.market.test_yahoo import DAYS, Replay, chart, make_stale
 
 YEAR = pd.bdate_range("2023-01-02", periods=250)
@@ -77,8 +77,8 @@ def test_a_capital_gain_is_counted_once(paid, includes, adjusts, notice):
         closes = prices.table["FUND"]
         assert closes.pct_change().to_numpy()[1:] == approx(true_returns, abs=1e-9)
         assert closes.iloc[-1] == prices.last_close("FUND").price
-        [told] = prices.notices
-        assert notice in told
+        [messages] = prices.notices
+        assert notice in messages
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 
 def scenario(app):
-    return app.session_state.visit.scenario
+    return app.session_state.session.scenario
 
 
 def text(elements):

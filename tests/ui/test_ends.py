@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from roboadvisor.advice.terms import Assumptions, Course, Goal, TradeRules
+from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, TradeRules
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -20,7 +20,7 @@ from tests.ui.steps import press
 LOW, HIGH = 0, -1
 TERMS = {
     "goal": Goal,
-    "course": Course,
+    "course": GlidePath,
     "assumptions": Assumptions,
     "rules": TradeRules,
     "book": TradeRules,
@@ -174,9 +174,11 @@ def opened(open_app, page, strategy):
         press(app, "Sample book")
     elif page == "goals" or page in CLIENT_STEPS:
         press(app, "Sample client")
-        desk = app.session_state.desk
-        desk.step = CLIENT_STEPS.get(page, 0)
-        desk.client = desk.client.replace(course={"target_share": 0.8}, goal={"years": 2})
+        client_state = app.session_state.client
+        client_state.step = CLIENT_STEPS.get(page, 0)
+        client_state.client = client_state.client.replace(
+            course={"target_share": 0.8}, goal={"years": 2}
+        )
         app.run()
     return app
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.advice.client import client_from_toml
+from roboadvisor.accounts.client import client_from_toml
 from roboadvisor.market import uploads
 from roboadvisor.scenario.files import from_toml
 from roboadvisor.ui import limits
@@ -32,7 +32,7 @@ def test_too_large_a_sweep_is_refused(open_app):
         "sensitivity", solver="cvxpy", vary=f"gamma={values}", across=f"lambda0={values}"
     )
     assert "fewer values" in text(app.error)
-    assert app.session_state.visit.sweep.sweep.metrics == []
+    assert app.session_state.session.sweep.sweep.metrics == []
 
 
 @pytest.mark.parametrize(("page", "button"), [("book", "Sample book"), ("goals", "Sample client")])
@@ -48,9 +48,9 @@ def test_a_link_cannot_name_a_path(open_app, prices_file, monkeypatch, setting):
     app = open_app(
         **{setting: f"{prices_file},../prices.csv" if setting == "assets" else str(prices_file)}
     )
-    visit = app.session_state.visit
-    assert all(result.market.source.is_simulated for result in visit.backtests.values())
-    assert visit.backtests or app.error
+    session = app.session_state.session
+    assert all(result.market.source.is_simulated for result in session.backtests.values())
+    assert session.backtests or app.error
 
 
 @pytest.mark.parametrize("read", [from_toml, client_from_toml])

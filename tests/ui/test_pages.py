@@ -4,10 +4,10 @@ import re
 import pytest
 
 from roboadvisor import Scenario
-from roboadvisor.backtest.paper.experiments import EXPERIMENTS
-from roboadvisor.backtest.paper.replication import TABLES
 from roboadvisor.backtest.sweep import Axis
-from roboadvisor.ui.visit import OFFERED_GRIDS
+from roboadvisor.replication.experiments import EXPERIMENTS
+from roboadvisor.replication.replication import TABLES
+from roboadvisor.ui.session import OFFERED_GRIDS
 from tests.ui.steps import press, scenario, text
 
 CORNERS = {
@@ -60,7 +60,7 @@ def test_ones_own_values_and_a_mistake_in_them(open_app):
     assert list(app.table[0].value.index) == [r"δ 2\%", "δ No cap"]
     app.text_input("axis_values_0").set_value("1%, lots").run()
     assert "not “lots”" in text(app.error)
-    assert app.session_state.visit.axes == [Axis.parse("delta=0.02,inf")]
+    assert app.session_state.session.axes == [Axis.parse("delta=0.02,inf")]
     app.text_input("axis_values_0").set_value(" ".join(map(str, range(26)))).run()
     assert "the limit here is 25" in text(app.error)
 
@@ -123,19 +123,19 @@ def test_a_link_from_uploads_keeps_its_settings_for_the_files(open_app):
 
 def test_an_uploaded_benchmark_beside_the_default_funds(open_app, table):
     app = open_app(prices="upload", benchmark="MINE")
-    app.session_state.visit.uploads.add("mine.csv", table["VTI"].rename("MINE").to_csv().encode())
+    app.session_state.session.uploads.add("mine.csv", table["VTI"].rename("MINE").to_csv().encode())
     assert_clean(app.run())
     assert list(app.table[0].value.columns)[-1] == "MINE"
 
 
 def test_the_way_back_never_undoes_later_work(open_app):
-    visit = open_app(gamma="3").session_state.visit
-    visit.look_at(Scenario(gamma=1))
-    visit.change("fee", fee=0.01)
-    visit.look_at(Scenario(gamma=2))
-    visit.look_at(Scenario(gamma=4))
-    visit.come_back()
-    assert visit.scenario == Scenario(gamma=1, fee=0.01)
+    session = open_app(gamma="3").session_state.session
+    session.look_at(Scenario(gamma=1))
+    session.change("fee", fee=0.01)
+    session.look_at(Scenario(gamma=2))
+    session.look_at(Scenario(gamma=4))
+    session.come_back()
+    assert session.scenario == Scenario(gamma=1, fee=0.01)
 
 
 def test_a_sweep_is_shared_with_its_values(open_app):

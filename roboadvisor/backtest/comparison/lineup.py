@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
-from roboadvisor.backtest.comparison.rival import Rival, fair_rival
+from roboadvisor.backtest.comparison.risk_matched import (
+    RiskMatchedBenchmark,
+    risk_matched_benchmark,
+)
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -18,7 +21,7 @@ from roboadvisor.scenario.groups import STRATEGY_NAMES
 class Lineup:
     chosen: Backtest
     backtests: dict[str, Backtest]  # by strategy, or "pin 1" and so on; the chosen one included
-    rival: Rival | None
+    rival: RiskMatchedBenchmark | None
     notices: tuple[str, ...]
 
     @cached_property
@@ -75,4 +78,4 @@ def line_up(
             ]
         else:
             notices.append(f"{name} is left out: its funds were not traded on the same days.")
-    return Lineup(chosen, backtests, fair_rival(chosen), tuple(notices))
+    return Lineup(chosen, backtests, risk_matched_benchmark(chosen), tuple(notices))

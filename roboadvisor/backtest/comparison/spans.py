@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roboadvisor.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor.backtest.performance import Performance
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roboadvisor.formatting import iso, listing
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor.market.alignment import LONGEST_CARRY
 from roboadvisor.market.yahoo.capital_gains import count_gains_once
 from roboadvisor.market.yahoo.quotes import Quotes, TickerError, no_prices_error

@@ -8,11 +8,11 @@ from urllib.parse import quote
 import pandas as pd
 from pydantic import AwareDatetime, BaseModel, Field
 
-from roboadvisor.disk import prune, write_whole
-from roboadvisor.environment import cache_folder
+from roboadvisor._support.disk import prune, write_whole
+from roboadvisor._support.environment import cache_folder
 from roboadvisor.market.yahoo.quotes import Quotes
 
-MOST_MEGABYTES = 200
+MAX_MEGABYTES = 200
 _Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
@@ -56,7 +56,7 @@ def write(ticker: str, quotes: Quotes) -> None:
         is_checked=quotes.is_checked,
     )
     write_whole(_path(ticker), stored.model_dump_json().encode())
-    prune(_path(ticker).parent, MOST_MEGABYTES)
+    prune(_path(ticker).parent, MAX_MEGABYTES)
 
 
 def _path(ticker: str) -> Path:

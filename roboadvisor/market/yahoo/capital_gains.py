@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from roboadvisor.arrays import Vector
-from roboadvisor.formatting import iso, listing
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.formatting import iso, listing
 
 _CLEAR = 3.0  # a log likelihood ratio: odds of 20 to 1
 _NEARBY = 30  # rows on either side, from which the usual daily move is taken

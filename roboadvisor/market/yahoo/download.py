@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from yfinance.exceptions import YFRateLimitError
 
-from roboadvisor.errors import InputError
+from roboadvisor._support.errors import InputError
 from roboadvisor.market.yahoo.bars import to_quotes
 from roboadvisor.market.yahoo.client import EmptyReplyError, NotFoundError, ServerError, daily_bars
 from roboadvisor.market.yahoo.quotes import (

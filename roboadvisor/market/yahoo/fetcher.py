@@ -6,9 +6,9 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from roboadvisor.environment import is_offline
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import age, listing
+from roboadvisor._support.environment import is_offline
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import age, listing
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.outage import Outage, serves_others
 from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError

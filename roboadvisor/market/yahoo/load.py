@@ -10,14 +10,15 @@ from typing import Any, TypeAlias
 import cachetools
 import pandas as pd
 
-from roboadvisor.environment import cache_folder
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import listing
-from roboadvisor.market.prices import Close, Prices, Source
+from roboadvisor._support.environment import cache_folder
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.fetcher import Fetcher
 from roboadvisor.market.yahoo.outage import Outage
 from roboadvisor.market.yahoo.quotes import Quotes, as_ticker, held_ticker
+from roboadvisor.readers.prices.bars import Close
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
 

@@ -4,7 +4,7 @@ import threading
 import time
 from typing import Any
 
-from roboadvisor.market.catalog import DEFAULT_BENCHMARK
+from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 
 RETRY_AFTER = 30.0  # seconds
 _PATIENCE = 20.0  # nobody waits for it

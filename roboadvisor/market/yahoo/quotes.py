@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 
-from roboadvisor.errors import InputError, quoted
+from roboadvisor._support.errors import InputError, quoted
 
 FRESH_FOR = timedelta(hours=4)
 _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.\-=&]{0,19}")

@@ -8,11 +8,11 @@ import pandas as pd
 from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import HexColor
 
-from roboadvisor.advice.goals.projection import Projection
-from roboadvisor.arrays import Vector
-from roboadvisor.formatting import figure
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.formatting import figure
+from roboadvisor.charts.palette import STRATEGY, asset_colours, holding_colours, stacking_order
 from roboadvisor.market.universe import Universe
-from roboadvisor.palette import STRATEGY, asset_colours, holding_colours, stacking_order
+from roboadvisor.planning.goals.projection import Projection
 from roboadvisor.report.pdf.typesetting import GREY, REGULAR, RULE, WIDTH, shortened
 
 _SIZE = 8.5

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
-from roboadvisor.advice.client import Client
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES
-from roboadvisor.formatting import count, exact, figure, long_date
+from roboadvisor._support.formatting import count, exact, figure, long_date
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import ACCOUNT_TYPES
+from roboadvisor.charts.palette import NEUTRAL, SIXTY_FORTY, STRATEGY
 from roboadvisor.market.simulated import NOTICE as SIMULATED
-from roboadvisor.palette import NEUTRAL, SIXTY_FORTY, STRATEGY
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
 from roboadvisor.report import goals, trades, wording
 from roboadvisor.report.pdf import drawings
@@ -29,19 +29,19 @@ _DISCLOSURES = (
 )
 
 
-def proposal_pdf(consultation: Consultation, with_backtest: bool = False) -> bytes:
-    client = consultation.client
+def proposal_pdf(analysis: ClientAnalysis, with_backtest: bool = False) -> bytes:
+    client = analysis.client
     story = [
-        *_opening(consultation),
-        *_profile(consultation),
-        *_portfolios(consultation),
-        *_trades(consultation),
-        *_goal(consultation),
-        *(_backtest(consultation) if with_backtest else ()),
-        *_assumptions(consultation),
+        *_opening(analysis),
+        *_profile(analysis),
+        *_portfolios(analysis),
+        *_trades(analysis),
+        *_goal(analysis),
+        *(_backtest(analysis) if with_backtest else ()),
+        *_assumptions(analysis),
     ]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
-    footer = " · ".join([*_marks(consultation), long_date(consultation.today), title])
+    footer = " · ".join([*_marks(analysis), long_date(analysis.today), title])
     return document(story, title, client.advisor, footer)
 
 
@@ -53,71 +53,67 @@ def unprintable_names(client: Client) -> str:
     return unprintable(" ".join([client.name, client.advisor, reason, *accounts, *holdings]))
 
 
-def _marks(consultation: Consultation) -> dict[str, str]:
-    marks = {"Made-up client": about.SAMPLE} if consultation.client.sample else {}
-    return marks | (
-        {"Simulated prices": SIMULATED} if consultation.market.source.is_simulated else {}
-    )
+def _marks(analysis: ClientAnalysis) -> dict[str, str]:
+    marks = {"Made-up client": about.SAMPLE} if analysis.client.sample else {}
+    return marks | ({"Simulated prices": SIMULATED} if analysis.market.source.is_simulated else {})
 
 
-def _opening(consultation: Consultation) -> Iterator[Flowable]:
-    client, proposed = consultation.client, consultation.portfolios[1]
+def _opening(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    client, proposed = analysis.client, analysis.portfolios[1]
     by = f" by {client.advisor}" if client.advisor else ""
     yield text("Investment proposal", "label")
     yield text(client.name or "Your portfolio", "title")
-    yield text(f"Prepared{by} on {long_date(consultation.today)}")
-    if marks := _marks(consultation):
+    yield text(f"Prepared{by} on {long_date(analysis.today)}")
+    if marks := _marks(analysis):
         yield text(" ".join(marks.values()), "warning")
     yield figures(
         {
-            "Managed money": about.money(consultation, proposed.managed),
-            "Risk level": f"{consultation.level} of 10",
+            "Managed money": about.money(analysis, proposed.managed),
+            "Risk level": f"{analysis.level} of 10",
             "Expected return a year": figure(
-                consultation.outlook.expected_return(proposed.exposures), "percent"
+                analysis.capital_market.expected_return(proposed.exposures), "percent"
             ),
-            "Chance of the goal": goals.chance(consultation.projection.chance).capitalize(),
+            "Chance of the goal": goals.chance(analysis.projection.chance).capitalize(),
         }
     )
 
 
-def _profile(consultation: Consultation) -> Iterator[Flowable]:
-    level = consultation.level
+def _profile(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    level = analysis.level
     yield text("Your profile", "heading")
     stands_for = f"Risk level {level} stands for {10 * level}% in growth funds over the long run."
-    yield text(" ".join([stands_for, *about.level_sentences(consultation)]))
-    if warnings := about.level_warnings(consultation):
+    yield text(" ".join([stands_for, *about.level_sentences(analysis)]))
+    if warnings := about.level_warnings(analysis):
         yield text(" ".join(warnings))
-    yield text(about.bad_year_sentence(consultation))
-    if course := about.course_sentences(consultation):
+    yield text(about.bad_year_sentence(analysis))
+    if course := about.course_sentences(analysis):
         yield text(" ".join(course))
-    if consultation.client.answers:
-        yield table(about.answers_table(consultation), 0.58, "Question")
+    if analysis.client.answers:
+        yield table(about.answers_table(analysis), 0.58, "Question")
 
 
-def _portfolios(consultation: Consultation) -> Iterator[Flowable]:
+def _portfolios(analysis: ClientAnalysis) -> Iterator[Flowable]:
     yield CondPageBreak(200)
     yield text("Current against proposed", "heading")
-    overall = about.overall_risk_sentence(consultation)
-    yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(consultation)} {overall}")
-    yield drawings.allocation_bars(about.allocation(consultation), consultation.market.universe)
-    yield KeepTogether([table(about.allocation_table(consultation), 0.2, "Of the managed money")])
-    yield KeepTogether([table(about.split_table(consultation), corner="Of all the money")])
-    notes = text(about.comparison_notes(consultation), "note")
-    yield KeepTogether(
-        [table(about.comparison_table(consultation), corner="Return and risk"), notes]
-    )
+    overall = about.overall_risk_sentence(analysis)
+    yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(analysis)} {overall}")
+    yield drawings.allocation_bars(about.allocation(analysis), analysis.market.universe)
+    yield KeepTogether([table(about.allocation_table(analysis), 0.2, "Of the managed money")])
+    yield KeepTogether([table(about.split_table(analysis), corner="Of all the money")])
+    notes = text(about.comparison_notes(analysis), "note")
+    yield KeepTogether([table(about.comparison_table(analysis), corner="Return and risk"), notes])
 
 
-def _trades(consultation: Consultation) -> Iterator[Flowable]:
+def _trades(analysis: ClientAnalysis) -> Iterator[Flowable]:
     yield CondPageBreak(360)
     yield text("Today's trades", "heading")
-    priced = trades.priced_sentence(consultation.price_list.day, consultation.advice)
+    priced = trades.priced_sentence(analysis.price_list.day, analysis.advice)
     yield text(f"{priced} {trades.NO_TAXES}")
-    if warnings := about.trade_warnings(consultation):
+    if warnings := about.trade_warnings(analysis):
         yield text(" ".join(warnings), "warning")
-    for advice in consultation.advice:
+    for advice in analysis.advice:
         account, orders = advice.valued.account, advice.trades.orders
-        currency = consultation.market.source.currency
+        currency = analysis.market.source.currency
         yield CondPageBreak(100)
         yield text(f"{account.name} · {ACCOUNT_TYPES[account.type]}", "subheading")
         shown = trades.orders_table(orders, currency, advice.cautions)
@@ -127,21 +123,21 @@ def _trades(consultation: Consultation) -> Iterator[Flowable]:
         yield text(" ".join([trades.aftermath(advice), *advice.notices]), "note")
 
 
-def _goal(consultation: Consultation) -> Iterator[Flowable]:
-    projection, market = consultation.projection, consultation.market
+def _goal(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    projection, market = analysis.projection, analysis.market
     yield CondPageBreak(380)
     yield text("Will the money last?", "heading")
-    yield text(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}")
-    yield figures(goals.goal_figures(consultation))
+    yield text(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}")
+    yield figures(goals.goal_figures(analysis))
     yield drawings.fan_chart(projection, market.source.currency)
     title = text("The allocation through the years", "subheading")
     yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
 
 
-def _backtest(consultation: Consultation) -> Iterator[Flowable]:
-    result = consultation.backtest
+def _backtest(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    result = analysis.backtest
     shown = [result.strategy, *filter(None, map(result.benchmarks.get, ("60/40", "index")))]
-    wealth = pd.concat([each.wealth for each in shown], axis=1) * consultation.wealth / 100
+    wealth = pd.concat([each.wealth for each in shown], axis=1) * analysis.wealth / 100
     account = result.scenario.account
     fee = (
         f"a {exact(account.fee, 'percent')} yearly fee"
@@ -151,7 +147,7 @@ def _backtest(consultation: Consultation) -> Iterator[Flowable]:
     yield CondPageBreak(440)
     yield text("Hypothetical backtest, net of fees", "heading")
     yield text(
-        f"No money was run this way. It is what risk level {consultation.level}, held constant, "
+        f"No money was run this way. It is what risk level {analysis.level}, held constant, "
         f"would have done from {wording.period(result)}, net of fees ({fee}) and of "
         f"{exact(account.cost, 'basis points')} trading cost, and before taxes."
     )
@@ -160,17 +156,17 @@ def _backtest(consultation: Consultation) -> Iterator[Flowable]:
         wealth, (STRATEGY, SIXTY_FORTY, NEUTRAL), result.market.source.currency
     )
     yield table(metrics_table(shown), 0.25)
-    own = [notice for notice in result.notices if notice not in consultation.notices]
+    own = [notice for notice in result.notices if notice not in analysis.notices]
     yield text(" ".join([wording.metrics_note(result), *own]), "note")
 
 
-def _assumptions(consultation: Consultation) -> Iterator[Flowable]:
-    scenario, source = consultation.main_adviser.scenario, consultation.market.source
+def _assumptions(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    scenario, source = analysis.main_rebalancer.scenario, analysis.market.source
     plan = scenario.plan
     cap = wording.setting_value("delta", plan.delta).lower()
     yield CondPageBreak(280)
     yield text("Assumptions", "heading")
-    yield text(goals.goal_assumptions(consultation))
+    yield text(goals.goal_assumptions(analysis))
     yield text(
         f"The strategy is “{STRATEGY_NAMES[plan.strategy]}”, rebalanced "
         f"{REBALANCING_NAMES[scenario.period.rebalance_every].lower()} and planned "
@@ -180,7 +176,7 @@ def _assumptions(consultation: Consultation) -> Iterator[Flowable]:
     )
     for view in scenario.forecast.views if plan.uses_regimes else ():
         yield text(f"The advisor's view: {wording.view_sentence(view)}")
-    for notice in (*consultation.client.holdings_notices, *consultation.notices):
+    for notice in (*analysis.client.holdings_notices, *analysis.notices):
         yield text(notice, "note")
     yield CondPageBreak(120)
     yield text("Disclosures", "heading")

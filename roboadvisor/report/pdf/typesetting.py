@@ -19,7 +19,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Table
 
-from roboadvisor.palette import STRATEGY
+from roboadvisor.charts.palette import STRATEGY
 
 REGULAR, BOLD = "SourceSansPro", "SourceSansProSemibold"
 _FONT_FILES = {REGULAR: "SourceSansPro-Regular.ttf", BOLD: "SourceSansPro-Semibold.ttf"}

@@ -6,34 +6,34 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.advice.account_table import read_account_table
-from roboadvisor.advice.book import Book, advise_book, outsiders_of, planned_steps
-from roboadvisor.advice.holdings.positions import Holdings
-from roboadvisor.advice.mandate import Mandate, latest_market
-from roboadvisor.advice.samples import sample_book
-from roboadvisor.advice.valuation import PriceList
-from roboadvisor.errors import InputError
-from roboadvisor.formatting import count
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import count
+from roboadvisor.accounts.positions import Holdings
 from roboadvisor.market.market import Market
+from roboadvisor.planning.samples import sample_book
+from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.report import trades
+from roboadvisor.trading.book import Book, advise_book, planned_steps, unmodelled_of
+from roboadvisor.trading.mandate import Mandate, latest_market
+from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import fields, outside
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import OnTheBooks, books
+from roboadvisor.ui.advice.state import BookState, book_state
 from roboadvisor.ui.progress import progress
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
 def controls() -> None:
     def apply(changes: dict[str, Any]) -> None:
-        books().rules = books().rules.checked(dict(books().rules) | changes)
+        book_state().rules = book_state().rules.checked(dict(book_state().rules) | changes)
 
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
-        sidebar.trading_controls(with_attitude=True)
-        trade_step.rules(fields.Fields("book", books().rules, apply))
+        sidebar.trading_controls(with_risk_aversion=True)
+        trade_step.rules(fields.Fields("book", book_state().rules, apply))
         sidebar.unused_course("An account's own row can give both, with their dates.")
 
 
@@ -49,7 +49,7 @@ def begin() -> PriceList:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title("Book", anchor=False, width="content")
-            if books().is_sample:
+            if book_state().is_sample:
                 st.badge("Made-up sample", color="orange")
         panels.source_line(
             market.source, "Each account is planned on its own, also those of one person."
@@ -59,7 +59,7 @@ def begin() -> PriceList:
 
 
 def files(prices: PriceList) -> None:
-    held = books()
+    held = book_state()
     with st.expander("Files", expanded=not held.is_sample, icon=":material/folder_open:"):
         left, right = st.columns(2)
         with left:
@@ -83,7 +83,7 @@ def files(prices: PriceList) -> None:
 
 
 def advise(price_list: PriceList) -> Book | None:
-    held = books()
+    held = book_state()
     if held.holdings is None:
         return None
     prices = loading.prices_for_orders(held.holdings.accounts, held.choices)
@@ -104,7 +104,7 @@ def advise(price_list: PriceList) -> Book | None:
                 prices, base, held.holdings, today, held.table, held.choices, True, advance
             )
         held.advised = key, book
-        held.outsiders = outsiders_of(held.holdings, PriceList(prices, book.market), held.choices)
+        held.unmodelled = unmodelled_of(held.holdings, PriceList(prices, book.market), held.choices)
     return held.advised[1]
 
 
@@ -125,7 +125,9 @@ def ranking(book: Book) -> None:
     orders = [(outcome.account, outcome.orders) for outcome in book.outcomes]
     with card.header_extras:
         cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
-        write = partial(trades.trades_csv, orders, trades.mark(source, books().is_sample), cautions)
+        write = partial(
+            trades.trades_csv, orders, trades.mark(source, book_state().is_sample), cautions
+        )
         actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
     with card:
         columns = st.column_config
@@ -156,35 +158,35 @@ def ranking(book: Book) -> None:
 
 
 def outside_holdings(market: Market) -> None:
-    held = books()
-    if held.outsiders:
+    held = book_state()
+    if held.unmodelled:
         with st.card(outside.TITLE, height="content"):
-            if chosen := outside.choose(held.outsiders, market.universe):
+            if chosen := outside.choose(held.unmodelled, market.universe):
                 held.choices = chosen
                 st.rerun()
 
 
 def _upload() -> HoldingsUpload:
-    return HoldingsUpload("book_holdings", _take_holdings, limits.MOST_ACCOUNTS)
+    return HoldingsUpload("book_holdings", _take_holdings, limits.MAX_ACCOUNTS)
 
 
 def _take_holdings(name: str, holdings: Holdings) -> None:
-    if books().is_sample:
+    if book_state().is_sample:
         _clear()
-    held = books()
+    held = book_state()
     held.choices = {}  # they were made for other accounts
     held.holdings, held.file_names["holdings"], held.advised = holdings, name, None
 
 
 def _take_table(name: str, content: bytes) -> None:
-    held = books()
+    held = book_state()
     held.table = read_account_table(name, content)
     held.file_names["table"], held.advised = name, None
 
 
 def _sample(prices: PriceList) -> None:
     _clear()
-    held = books()
+    held = book_state()
     held.holdings, table = sample_book(prices)
     held.file_names["holdings"], held.is_sample = "Made-up accounts", True
     _take_table("Made-up settings", table)
@@ -192,4 +194,4 @@ def _sample(prices: PriceList) -> None:
 
 def _clear() -> None:
     _upload().forget()
-    st.session_state.books = OnTheBooks(rules=books().rules)
+    st.session_state.book = BookState(rules=book_state().rules)

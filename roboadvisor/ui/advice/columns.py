@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from roboadvisor.advice.holdings.headings import ColumnChoice, UnknownColumnsError
-from roboadvisor.advice.holdings.positions import Holdings
-from roboadvisor.advice.holdings.preview import CHOOSABLE, previews, suggestion
-from roboadvisor.advice.holdings.reader import read_holdings, require_all
-from roboadvisor.advice.holdings.vocabulary import Field
+from roboadvisor.accounts.positions import Holdings
+from roboadvisor.readers.holdings.headings import ColumnChoice, UnknownColumnsError
+from roboadvisor.readers.holdings.preview import CHOOSABLE, previews, suggestion
+from roboadvisor.readers.holdings.reader import read_holdings, require_all
+from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import UnrecognisedFile, unrecognised_files
 from roboadvisor.ui.limits import room_for_a_file
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 _NONE = -1
 _ROWS_SHOWN = 6

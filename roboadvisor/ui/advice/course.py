@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.questionnaire import LEVELS
+from roboadvisor.accounts.questionnaire import LEVELS
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice import fields
-from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 TITLE = "Growing more cautious"
@@ -19,27 +19,29 @@ WHERE = f"The client has their own, under *{TITLE}*."
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
 
 
-def card(consultation: Consultation, with_retirement: bool = False) -> None:
+def card(analysis: ClientAnalysis, with_retirement: bool = False) -> None:
     caption = "Both follow the retirement date, unless you give them another."
     with st.card(TITLE, caption=caption, height="content"):
         if with_retirement:
             fields.of_client("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")
         with left:
-            _lifecycle(consultation)
+            _lifecycle(analysis)
         with right:
-            _glide(consultation)
-        if told := course_sentences(consultation):
-            st.caption(plain(" ".join(told)))
+            _glide(analysis)
+        if messages := course_sentences(analysis):
+            st.caption(plain(" ".join(messages)))
 
 
-def _lifecycle(consultation: Consultation) -> None:
-    client = consultation.client
+def _lifecycle(analysis: ClientAnalysis) -> None:
+    client = analysis.client
 
     def switched(on: bool) -> None:
-        end_level = max(consultation.level - _LEVELS_SHED, LEVELS[0]) if on else None
-        start = client.course.lifecycle_start or consultation.today
-        desk().change("lifecycle", course={"end_level": end_level, "lifecycle_start": start})
+        end_level = max(analysis.level - _LEVELS_SHED, LEVELS[0]) if on else None
+        start = client.course.lifecycle_start or analysis.today
+        client_state().change(
+            "lifecycle", course={"end_level": end_level, "lifecycle_start": start}
+        )
 
     is_on = client.course.end_level is not None
     about = "Moves the risk aversion steadily to that of another level."
@@ -49,12 +51,12 @@ def _lifecycle(consultation: Consultation) -> None:
         course = fields.of_client("course")
         with st.container(horizontal=True, gap="xsmall"):
             course.choice("end_level", LEVELS)
-            course.day("lifecycle_start", consultation.today)
+            course.day("lifecycle_start", analysis.today)
             course.day("lifecycle_end", client.goal.retirement)
 
 
-def _glide(consultation: Consultation) -> None:
-    client, course = consultation.client, fields.of_client("course")
+def _glide(analysis: ClientAnalysis) -> None:
+    client, course = analysis.client, fields.of_client("course")
 
     def anew(changes: dict[str, Any]) -> None:
         course.apply(changes | {"glide_starts": ()})  # a changed glide sets out from today

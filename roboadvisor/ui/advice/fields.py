@@ -9,8 +9,8 @@ import streamlit as st
 
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Settings
 from roboadvisor.ui import widgets
-from roboadvisor.ui.advice.state import desk
-from roboadvisor.ui.visit import current
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,12 @@ class Fields:
 
 
 def of_client(group: str) -> Fields:
-    at_desk = desk()
+    state = client_state()
 
     def apply(changes: dict[str, Any]) -> None:
-        at_desk.client = at_desk.client.replace(**{group: changes})
+        state.client = state.client.replace(**{group: changes})
 
-    return Fields(group, getattr(at_desk.client, group), apply)
+    return Fields(group, getattr(state.client, group), apply)
 
 
 def bound(key: str, value: Any, on_value: Callable[[Any], None]) -> dict[str, Any]:
@@ -79,9 +79,7 @@ def bound(key: str, value: Any, on_value: Callable[[Any], None]) -> dict[str, An
 
 
 def text(name: str, label: str, most: int = 120) -> None:
-    at_desk = desk()
+    state = client_state()
     key = f"client_{name}"
-    wired = bound(
-        key, getattr(at_desk.client, name), lambda new: at_desk.change(key, **{name: new})
-    )
+    wired = bound(key, getattr(state.client, name), lambda new: state.change(key, **{name: new}))
     st.text_input(label, max_chars=most, autocomplete="off", **wired)

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from roboadvisor.advice.consultation import MIDDLE_LEVEL, Consultation
 from roboadvisor.charts.advice import fan_chart, schedule_chart
+from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
 from roboadvisor.report import goals
 from roboadvisor.ui import multiples, panels, sidebar, widgets
 from roboadvisor.ui.advice import course, fields, profile
@@ -30,24 +30,24 @@ def controls() -> None:
         sidebar.unused_course(course.WHERE)
 
 
-def headline(consultation: Consultation) -> None:
+def headline(analysis: ClientAnalysis) -> None:
     with st.spinner("Simulating"):
-        figures = goals.goal_figures(consultation)
+        figures = goals.goal_figures(analysis)
     panels.figures(figures)
-    st.markdown(plain(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}"))
+    st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
 
 
-def fan(consultation: Consultation) -> None:
+def fan(analysis: ClientAnalysis) -> None:
     caption = "The line is the median. The bands hold half of the futures, and eight in ten."
     with st.card("Wealth, in today's money", caption=caption, height="content"):
-        figure = fan_chart(consultation.projection, consultation.market.source.currency)
+        figure = fan_chart(analysis.projection, analysis.market.source.currency)
         panels.chart(figure, "fan", "The range of future wealth")
-        st.caption(plain(goals.goal_assumptions(consultation)))
+        st.caption(plain(goals.goal_assumptions(analysis)))
 
 
-def allocation(consultation: Consultation) -> None:
-    universe = consultation.market.universe
+def allocation(analysis: ClientAnalysis) -> None:
+    universe = analysis.market.universe
     with st.card("The allocation through the years", height="content"):
         multiples.asset_key(universe)
-        figure = schedule_chart(consultation.projection, universe)
+        figure = schedule_chart(analysis.projection, universe)
         panels.chart(figure, "schedule", "The planned weights in each year")

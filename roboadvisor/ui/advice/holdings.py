@@ -4,33 +4,27 @@ from functools import partial
 
 import streamlit as st
 
-from roboadvisor.advice.client import MOST_ACCOUNTS
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.holdings.positions import (
-    ACCOUNT_TYPES,
-    CASH,
-    LONGEST_TEXT,
-    Account,
-    Holdings,
-)
-from roboadvisor.advice.holdings.reader import read_rows, read_typed, require_all
-from roboadvisor.advice.valuation import require_choices
-from roboadvisor.errors import InputError, naming
-from roboadvisor.formatting import count
-from roboadvisor.memo import digest
+from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.formatting import count
+from roboadvisor._support.memo import digest
+from roboadvisor.accounts.client import MAX_ACCOUNTS
+from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.csv import plain_number
 from roboadvisor.report.editors import from_positions_table, positions_table
+from roboadvisor.trading.valuation import require_choices
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import fields, outside
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import CLIENT_UPLOAD, desk
+from roboadvisor.ui.advice.state import CLIENT_UPLOAD, client_state
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
-def step(consultation: Consultation) -> None:
-    client = consultation.client
+def step(analysis: ClientAnalysis) -> None:
+    client = analysis.client
     _sources()
     if not client.accounts:
         return
@@ -40,14 +34,14 @@ def step(consultation: Consultation) -> None:
         panels.warnings(client.holdings_notices, ":material/info:")
         with st.expander("See and edit the positions"):
             _positions_editor()
-    st.markdown(plain(coverage_sentence(consultation)))
-    if consultation.outsiders:
-        _outside(consultation)
-    panels.notices_card([notice for each in consultation.valuations for notice in each.notices])
+    st.markdown(plain(coverage_sentence(analysis)))
+    if analysis.unmodelled:
+        _outside(analysis)
+    panels.notices_card([notice for each in analysis.valuations for notice in each.notices])
 
 
 def _sources() -> None:
-    file = HoldingsUpload(CLIENT_UPLOAD, _take, MOST_ACCOUNTS)
+    file = HoldingsUpload(CLIENT_UPLOAD, _take, MAX_ACCOUNTS)
     caption = "An account of the same name is replaced."
     with st.card("Add holdings", caption=caption, height="content"):
         upload, paste, cash = st.tabs(
@@ -80,13 +74,13 @@ def _sources() -> None:
 
 
 def _account(account: Account) -> None:
-    at_desk, key = desk(), digest(account.name)[:12]
+    state, key = client_state(), digest(account.name)[:12]
 
     def retyped(kind: str) -> None:
-        at_desk.client = at_desk.client.with_account(account.name, type=kind, type_stated=True)
+        state.client = state.client.with_account(account.name, type=kind, type_stated=True)
 
     def confirmed() -> None:
-        at_desk.swap(at_desk.client.with_account(account.name, doubt=""))
+        state.swap(state.client.with_account(account.name, doubt=""))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         positions = count(len(account.positions), "position")
@@ -107,7 +101,7 @@ def _account(account: Account) -> None:
                 help="Nothing stated this type: it was guessed from the name, or assumed.",
                 on_click=partial(retyped, account.type),
             )
-        remove = partial(at_desk.swap, at_desk.client.without_account(account.name))
+        remove = partial(state.swap, state.client.without_account(account.name))
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
     if account.doubt:
         st.warning(
@@ -122,58 +116,60 @@ def _account(account: Account) -> None:
 
 
 def _positions_editor() -> None:
-    at_desk, columns = desk(), st.column_config
+    state, columns = client_state(), st.column_config
     # Edits belong to the list they were made on.
-    version = digest(repr(at_desk.client.accounts))[:12]
+    version = digest(repr(state.client.accounts))[:12]
     with st.form(f"positions_{version}", border=False, enter_to_submit=False):
         edited = st.data_editor(
-            positions_table(at_desk.client.accounts),
+            positions_table(state.client.accounts),
             key=f"positions_table_{version}",
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
             alt="Each account's positions",
             column_config={
-                "Account": columns.TextColumn(default=at_desk.client.accounts[0].name),
+                "Account": columns.TextColumn(default=state.client.accounts[0].name),
                 "Quantity": columns.NumberColumn(format="%g", step=1e-6),
                 "Value": columns.NumberColumn(format="accounting"),
             },
         )
         if st.form_submit_button("Apply changes"):
             try:
-                at_desk.swap(at_desk.client.with_positions(from_positions_table(edited)))
+                state.swap(state.client.with_positions(from_positions_table(edited)))
             except InputError as error:
                 st.error(plain(error))
             else:
                 st.rerun()
 
 
-def _outside(consultation: Consultation) -> None:
-    at_desk = desk()
+def _outside(analysis: ClientAnalysis) -> None:
+    state = client_state()
     with st.card(outside.TITLE, height="content"):
         try:
-            require_choices(consultation.valuations)
+            require_choices(analysis.valuations)
         except InputError as error:
             st.warning(plain(error), icon=":material/pan_tool:")
-        if chosen := outside.choose(consultation.outsiders, consultation.market.universe):
-            at_desk.change("choices", choices=chosen)
+        if chosen := outside.choose(analysis.unmodelled, analysis.market.universe):
+            state.change("choices", choices=chosen)
             st.rerun()
 
 
 def _take(name: str, holdings: Holdings) -> None:
     with naming(name):
         require_all(holdings)
-    desk().swap(desk().client.with_holdings(holdings))
+    client_state().swap(client_state().client.with_holdings(holdings))
 
 
 def _type_in() -> None:
     with current().attempt(CLIENT_UPLOAD):
-        desk().swap(
-            desk().client.with_holdings(require_all(read_typed(st.session_state.typed_text)))
+        client_state().swap(
+            client_state().client.with_holdings(
+                require_all(read_typed(st.session_state.typed_text))
+            )
         )
 
 
 def _from_cash() -> None:
     row = [st.session_state.cash_account, CASH, "", plain_number(st.session_state.cash_amount)]
     with current().attempt(CLIENT_UPLOAD):
-        desk().swap(desk().client.with_holdings(require_all(read_rows([row]))))
+        client_state().swap(client_state().client.with_holdings(require_all(read_rows([row]))))

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from roboadvisor.advice.outside import Choice
-from roboadvisor.advice.valuation import Outsider
+from roboadvisor._support.memo import digest
+from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.universe import Universe
-from roboadvisor.memo import digest
 from roboadvisor.report.editors import (
     KEEP,
     SELL,
@@ -16,6 +15,7 @@ from roboadvisor.report.editors import (
     choices_table,
     from_choices_table,
 )
+from roboadvisor.trading.valuation import UnmodelledHolding
 
 TITLE = "Holdings outside the model"
 _HOW = (
@@ -24,9 +24,11 @@ _HOW = (
 )
 
 
-def choose(outsiders: Sequence[Outsider], universe: Universe) -> dict[str, Choice] | None:
+def choose(
+    unmodelled: Sequence[UnmodelledHolding], universe: Universe
+) -> dict[str, Treatment] | None:
     """The choices, in the run in which they were applied."""
-    table, columns = choices_table(outsiders, universe), st.column_config
+    table, columns = choices_table(unmodelled, universe), st.column_config
     version = digest(table.to_csv())[:12]  # edits belong to the list they were made on
     st.caption(_HOW)
     with st.form(f"choices_{version}", border=False, enter_to_submit=False):

@@ -2,24 +2,24 @@
 
 import streamlit as st
 
-from roboadvisor.advice.consultation import Consultation
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import goals
 from roboadvisor.report.client import file_stem, trade_warnings
 from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
 from roboadvisor.report.wording import period
 from roboadvisor.ui import limits, navigation, widgets
 from roboadvisor.ui.advice import fields
-from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
-def step(consultation: Consultation) -> None:
-    at_desk, visit = desk(), current()
-    warnings = trade_warnings(consultation) if consultation.advice else []
+def step(analysis: ClientAnalysis) -> None:
+    state, session = client_state(), current()
+    warnings = trade_warnings(analysis) if analysis.advice else []
     with st.card("The goal in the proposal", height="content"):
-        st.markdown(plain(f"{goals.plan_sentence(consultation)} {goals.verdict(consultation)}"))
-        if consultation.client.goal.is_the_example:
+        st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
+        if analysis.client.goal.is_the_example:
             st.warning(
                 "The saving and the withdrawal are still the example's.", icon=":material/edit:"
             )
@@ -37,10 +37,10 @@ def step(consultation: Consultation) -> None:
             persist_state="session",
         )
         if with_backtest:
-            limits.require_backtests(consultation.prices, [consultation.scenario])
+            limits.require_backtests(analysis.prices, [analysis.scenario])
             with st.spinner("Running the backtest"):
-                st.caption(f"It runs from {period(consultation.backtest)}.")
-        if lacking := unprintable_names(consultation.client):
+                st.caption(f"It runs from {period(analysis.backtest)}.")
+        if lacking := unprintable_names(analysis.client):
             warnings.append(
                 f"The PDF's font lacks {lacking[:20]}, which will print as question marks."
             )
@@ -48,8 +48,8 @@ def step(consultation: Consultation) -> None:
             st.warning(plain(warning), icon=":material/info:")
         st.download_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(at_desk.for_download(consultation, visit), with_backtest),
-            f"{file_stem(consultation.client)}-proposal.pdf",
+            lambda: proposal_pdf(state.for_download(analysis, session), with_backtest),
+            f"{file_stem(analysis.client)}-proposal.pdf",
             "application/pdf",
             type="primary",
             icon=":material/picture_as_pdf:",

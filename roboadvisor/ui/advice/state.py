@@ -5,48 +5,47 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from roboadvisor.advice.account_table import NO_TABLE, AccountTable
-from roboadvisor.advice.book import Book
-from roboadvisor.advice.client import Client
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.holdings.headings import ColumnChoice
-from roboadvisor.advice.holdings.positions import Holdings
-from roboadvisor.advice.holdings.preview import Preview
-from roboadvisor.advice.outside import Choice
-from roboadvisor.advice.terms import TradeRules
-from roboadvisor.advice.valuation import Outsider
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Holdings
+from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.account_table import NO_TABLE, AccountTable
+from roboadvisor.readers.holdings.headings import ColumnChoice
+from roboadvisor.readers.holdings.preview import Preview
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui.visit import Visit, current, kept
+from roboadvisor.trading.book import Book
+from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.ui.session import Session, current, kept
 
 CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
 
 @dataclass
-class AtTheDesk:
+class ClientState:
     client: Client = field(default_factory=Client)
     step: int = 0
     put_aside: tuple[Client, Scenario] | None = None  # by the last change that dropped something
-    consultation: Consultation | None = None  # kept while nothing changes
+    analysis: ClientAnalysis | None = None  # kept while nothing changes
 
     def change(self, control: str, /, **changes: Any) -> None:
         with current().attempt(control):
             self.client = self.client.replace(**changes)
 
     def swap(self, client: Client, scenario: Scenario | None = None) -> None:
-        visit = current()
-        self.put_aside = (self.client, visit.scenario) if self.client != Client() else None
+        session = current()
+        self.put_aside = (self.client, session.scenario) if self.client != Client() else None
         self.client = client
         is_new = client == Client(advisor=client.advisor)
         if scenario is not None or client.sample or is_new:  # the file was another client's
             unrecognised_files().pop(CLIENT_UPLOAD, None)
         if scenario is not None:
-            visit.adopt(scenario)
+            session.adopt(scenario)
 
-    def for_download(self, shown: Consultation, visit: Visit) -> Consultation:
+    def for_download(self, shown: ClientAnalysis, session: Session) -> ClientAnalysis:
         """With what was typed just before the click, and a solver for the download's own thread."""
         time.sleep(_FOR_THE_LAST_EDIT)
-        return replace(shown, client=self.client, scenario=visit.scenario)
+        return replace(shown, client=self.client, scenario=session.scenario)
 
     def undo(self) -> None:
         if self.put_aside is not None:
@@ -54,15 +53,15 @@ class AtTheDesk:
 
 
 @dataclass
-class OnTheBooks:
+class BookState:
     holdings: Holdings | None = None
     table: AccountTable = NO_TABLE
     file_names: dict[str, str] = field(default_factory=dict)  # by "holdings" and "table"
     is_sample: bool = False
-    choices: dict[str, Choice] = field(default_factory=dict)
+    choices: dict[str, Treatment] = field(default_factory=dict)
     rules: TradeRules = field(default_factory=TradeRules)
     advised: tuple[Hashable, Book] | None = None  # with what it was made from
-    outsiders: list[Outsider] = field(default_factory=list)  # of that book
+    unmodelled: list[UnmodelledHolding] = field(default_factory=list)  # of that book
 
 
 @dataclass
@@ -81,9 +80,9 @@ def unrecognised_files() -> dict[str, UnrecognisedFile]:
     return kept("unrecognised_files", dict)
 
 
-def desk() -> AtTheDesk:
-    return kept("desk", AtTheDesk)
+def client_state() -> ClientState:
+    return kept("client", ClientState)
 
 
-def books() -> OnTheBooks:
-    return kept("books", OnTheBooks)
+def book_state() -> BookState:
+    return kept("book", BookState)

@@ -5,41 +5,41 @@ from functools import partial
 
 import streamlit as st
 
-from roboadvisor.advice.adviser import Advice
-from roboadvisor.advice.consultation import Consultation
-from roboadvisor.advice.holdings.positions import ACCOUNT_TYPES, Account
-from roboadvisor.advice.orders import Order
-from roboadvisor.advice.valuation import Caution
-from roboadvisor.memo import digest
+from roboadvisor._support.memo import digest
+from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import trades
 from roboadvisor.report.client import trade_warnings
+from roboadvisor.trading.orders import Order
+from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
 from roboadvisor.ui.advice import fields
-from roboadvisor.ui.advice.state import desk
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
-from roboadvisor.ui.visit import current
 
 
-def step(consultation: Consultation) -> None:
+def step(analysis: ClientAnalysis) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
-        for account in consultation.client.accounts:
-            _deposit(account, named=len(consultation.client.accounts) > 1)
+        for account in analysis.client.accounts:
+            _deposit(account, named=len(analysis.client.accounts) > 1)
         rules(fields.of_client("rules"), width=190)
 
-    advice, source = consultation.advice, consultation.market.source
-    for warning in trade_warnings(consultation):
+    advice, source = analysis.advice, analysis.market.source
+    for warning in trade_warnings(analysis):
         st.warning(plain(warning), icon=":material/schedule:")
     with st.container(horizontal=True, vertical_alignment="center"):
-        priced = trades.priced_sentence(consultation.price_list.day, advice)
+        priced = trades.priced_sentence(analysis.price_list.day, advice)
         st.markdown(f"{priced} {trades.NO_TAXES}")
         orders = [(each.valued.account.name, each.trades.orders) for each in advice]
         cautions = {each.valued.account.name: each.cautions for each in advice}
-        mark = trades.mark(source, consultation.client.sample)
+        mark = trades.mark(source, analysis.client.sample)
         write = partial(trades.trades_csv, orders, mark, cautions)
         actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
     for each in advice:
         _orders(each)
-    panels.notices_card(consultation.notices)
+    panels.notices_card(analysis.notices)
 
 
 def rules(chosen: fields.Fields, width: int | str = "stretch") -> None:
@@ -58,7 +58,9 @@ def _deposit(account: Account, named: bool) -> None:
 
     def change(amount: float | None) -> None:
         with current().attempt(key):
-            desk().client = desk().client.with_account(account.name, deposit=amount or 0.0)
+            client_state().client = client_state().client.with_account(
+                account.name, deposit=amount or 0.0
+            )
 
     widgets.number_box(
         key,
@@ -76,7 +78,7 @@ def _orders(advice: Advice) -> None:
     account, orders = advice.valued.account, advice.trades.orders
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
         if orders:
-            orders_table(orders, advice.adviser.market.source.currency, advice.cautions)
+            orders_table(orders, advice.rebalancer.market.source.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
         st.caption(plain(trades.aftermath(advice)))

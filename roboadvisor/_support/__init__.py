@@ -1,0 +1,1 @@
+"""Caches, workers, files and formatting: nothing about portfolios."""

@@ -1,0 +1,1 @@
+"""Accounts, their positions and a client, as plain records, and the client file."""

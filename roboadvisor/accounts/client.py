@@ -1,0 +1,187 @@
+"""One client: all that the advisor has entered, and the file that holds it."""
+
+from collections import Counter
+from dataclasses import asdict, replace
+from typing import Annotated, Any, Self
+
+import tomli_w
+from pydantic import Field, field_validator
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.accounts.positions import Account, Holdings, Position, Text
+from roboadvisor.accounts.questionnaire import QUESTIONS, Assessment, assess
+from roboadvisor.accounts.settings import (
+    Assumptions,
+    ClientSettings,
+    GlidePath,
+    Goal,
+    Level,
+    Override,
+    TradeRules,
+    Treatment,
+)
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.fields import Settings
+from roboadvisor.scenario.files import pop_format, read_toml
+
+FORMAT = 2
+MAX_BYTES = 5_000_000  # more than the largest client needs
+MAX_ACCOUNTS = 20
+MAX_POSITIONS = 2_000
+
+
+class Client(ClientSettings):
+    name: Text = ""
+    advisor: Text = ""
+    sample: bool = False  # made up, and marked so wherever it is shown
+    answers: dict[str, int] = Field(default_factory=dict)
+    override: Override | None = None
+    saved_level: Level | None = None  # what the answers came to when the file was saved
+    accounts: Annotated[tuple[Account, ...], Field(max_length=MAX_ACCOUNTS)] = ()
+    holdings_notices: tuple[str, ...] = ()  # from reading them
+    choices: dict[Text, Treatment] = Field(default_factory=dict)  # by holding outside the model
+    rules: TradeRules = TradeRules()
+    course: GlidePath = GlidePath()
+    goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
+    assumptions: Assumptions = Assumptions()
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return assess(self.answers)
+
+    @property
+    def risk_level(self) -> int | None:
+        """Before the bearable loss limits it, which takes a market."""
+        decided = self.override or self.assessment
+        return decided.level if decided else None
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with some fields changed. A mapping for a group changes only what it names."""
+        fields = self.model_dump()
+        if changes.keys() & {"answers", "override"}:
+            fields["saved_level"] = None
+        for name, value in changes.items():
+            is_group = isinstance(getattr(self, name), Settings) and isinstance(value, dict)
+            fields[name] = fields[name] | value if is_group else value
+        return self.checked(fields)
+
+    def with_holdings(self, holdings: Holdings) -> Self:
+        """Each account replaces the one of its name, and all replace a sample's."""
+        client = type(self)() if self.sample else self
+        accounts = {account.name: account for account in client.accounts}
+        replaces_all = accounts.keys() <= {account.name for account in holdings.accounts}
+        notices = [*(() if replaces_all else client.holdings_notices), *holdings.notices]
+        for account in holdings.accounts:
+            known = accounts.get(account.name, account)
+            if known.type_stated or (known.type != "taxable" and not account.type_stated):
+                if account.type_stated and account.type != known.type:
+                    notices.append(
+                        f"The file says that {account.name} is {account.type}. It was left as "
+                        f"{known.type}, as stated before; check its type."
+                    )
+                account = replace(account, type=known.type, type_stated=known.type_stated)
+            accounts[account.name] = account
+        return client.replace(
+            accounts=tuple(accounts.values()), holdings_notices=tuple(dict.fromkeys(notices))
+        )
+
+    def with_positions(self, edited: Holdings) -> Self:
+        """All the positions anew. An account keeps its type and deposit, even if it is empty."""
+        before = [position for account in self.accounts for position in account.positions]
+        accounts = {a.name: replace(a, positions=()) for a in self.accounts}
+        for new in edited.accounts:
+            if new.name not in accounts:
+                # Rows that are given another account's name are still as old, and as doubtful.
+                sources = (a for a in self.accounts if set(a.positions) & set(new.positions))
+                old = next(sources, new)
+                accounts[new.name] = replace(
+                    new, currency=old.currency, as_of=old.as_of, doubt=old.doubt
+                )
+            positions = (_with_value_following(position, before) for position in new.positions)
+            held = tuple(p for p in positions if p.quantity or p.value)
+            accounts[new.name] = replace(accounts[new.name], positions=held)
+        return self.replace(accounts=[a for a in accounts.values() if a.positions or a.deposit])
+
+    def with_account(self, name: str, **changes: Any) -> Self:
+        accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
+        return self.replace(accounts=accounts)
+
+    def without_account(self, name: str) -> Self:
+        accounts = [account for account in self.accounts if account.name != name]
+        notices = self.holdings_notices if accounts else ()
+        return self.replace(accounts=accounts, holdings_notices=notices)
+
+    @field_validator("answers")
+    @classmethod
+    def _known_answers(cls, answers: dict[str, int]) -> dict[str, int]:
+        for key, answer in answers.items():
+            if key not in QUESTIONS or not 0 <= answer < len(QUESTIONS[key].answers):
+                raise InputError(f"There is no answer {answer} to a question {quoted(key)}.")
+        return answers
+
+    @field_validator("accounts")
+    @classmethod
+    def _usable_accounts(cls, accounts: tuple[Account, ...]) -> tuple[Account, ...]:
+        for name, times in Counter(account.name for account in accounts).items():
+            if times > 1:
+                raise InputError(f"There are {times} accounts called {quoted(name)}; rename one.")
+        positions = [position for account in accounts for position in account.positions]
+        if len(positions) > MAX_POSITIONS:
+            raise InputError(
+                f"That is {len(positions):,} positions, and the limit for a client is "
+                f"{MAX_POSITIONS:,}; use the Book page."
+            )
+        for position in positions:
+            if position.quantity is None and position.value is None:
+                raise InputError(f"{position.name} has neither a quantity nor a value; give one.")
+        return accounts
+
+
+def _with_value_following(position: Position, before: list[Position]) -> Position:
+    """Where only a position's quantity was edited, its price stays and its value changes."""
+    quantity, value = position.quantity, position.value
+    same_value = [
+        old
+        for old in before
+        if old.value == value and old.quantity and _is_the_same_holding(old, position)
+    ]
+    if None in (quantity, value) or not same_value or quantity in [p.quantity for p in same_value]:
+        return position
+    return replace(position, value=(quantity or 0) * same_value[0].stated_price)
+
+
+def _is_the_same_holding(one: Position, other: Position) -> bool:
+    return one.name == other.name or (one.description == other.description != "")
+
+
+def client_to_toml(client: Client, scenario: Scenario) -> str:
+    parts = {"client": client, "scenario": scenario}
+    tables = {name: part.model_dump(exclude_none=True) for name, part in parts.items()}
+    return tomli_w.dumps({"format": FORMAT} | tables)
+
+
+def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
+    tables = read_toml(content, name, MAX_BYTES)
+    version = pop_format(tables, name, FORMAT)
+    if tables.keys() != {"client", "scenario"} or not all(
+        isinstance(t, dict) for t in tables.values()
+    ):
+        raise InputError(
+            f"{name} is not a client file, which has the tables “client” and “scenario” and no "
+            "others. A saved scenario is loaded in the Explorer."
+        )
+    try:
+        read = _from_format_1 if version == 1 else Client.checked
+        return read(tables["client"]), Scenario(**tables["scenario"])
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _from_format_1(fields: dict[str, Any]) -> Client:
+    """It had one date for all accounts, and the bearable loss did not limit its level."""
+    day = fields.pop("holdings_day", None)
+    client = Client.checked(fields)
+    return client.replace(
+        accounts=[asdict(account) | {"as_of": day} for account in client.accounts],
+        saved_level=None if client.override else client.risk_level,
+    )

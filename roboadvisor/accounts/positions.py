@@ -1,0 +1,76 @@
+"""Accounts and their positions, as they were stated."""
+
+from dataclasses import dataclass, field, fields
+from datetime import date
+from operator import attrgetter
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import ConfigDict, Field
+
+from roboadvisor.scenario.fields import HUGE, Day
+
+CASH = "CASH"
+LONGEST_TEXT = 120
+MAX_DOUBT = 600
+
+AccountType: TypeAlias = Literal["taxable", "tax-deferred", "tax-free"]
+Amount: TypeAlias = Annotated[float, Field(ge=-HUGE, le=HUGE)]
+Text: TypeAlias = Annotated[str, Field(max_length=LONGEST_TEXT)]
+
+ACCOUNT_TYPES: dict[AccountType, str] = {
+    "taxable": "Taxable",
+    "tax-deferred": "Tax-deferred (IRA, 401(k))",
+    "tax-free": "Tax-free (Roth, HSA)",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    symbol: Text = ""  # a bond may have none
+    quantity: Amount | None = None
+    value: Amount | None = None
+    description: Text = ""
+
+    @property
+    def name(self) -> str:
+        return self.symbol or self.description or "No symbol"
+
+    @property
+    def stated_price(self) -> float:
+        """The shortest decimal that gives its value, rounded or cut off at the cent."""
+        quantity, value = self.quantity or 1.0, self.value or 0.0
+        prices = (round(value / quantity, decimals) for decimals in range(2, 12))
+        fitting = (p for p in prices if p and -0.0051 < p * quantity - value < 0.00999)
+        return next(fitting, value / quantity)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickles in a third of the time that a dataclass's own way takes, for a book's workers."""
+        return Position, _values_of(self)
+
+
+_values_of = attrgetter(*(each.name for each in fields(Position)))
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    name: Annotated[Text, Field(min_length=1)]
+    positions: tuple[Position, ...] = ()
+    type: AccountType = "taxable"
+    deposit: Amount = 0.0  # below zero, a withdrawal
+    currency: Text | None = None
+    type_stated: bool = False  # by its file or the advisor, and not guessed or assumed
+    as_of: Day | None = None  # the day of its stated values
+    # Why its positions may not be what it holds, and the remedy. While set, it gets no orders.
+    doubt: Annotated[str, Field(max_length=MAX_DOUBT)] = ""
+
+
+@dataclass(frozen=True)
+class Holdings:
+    accounts: tuple[Account, ...]
+    problems: dict[str, str] = field(default_factory=dict)  # by an account that could not be read
+    notices: tuple[str, ...] = ()
+    as_of: date | None = None

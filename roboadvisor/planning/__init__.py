@@ -1,0 +1,1 @@
+"""A client's assumptions, current against proposed portfolios, and goals."""

@@ -1,0 +1,257 @@
+"""All that follows for one client from today's prices. Each part is worked out when first asked."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from roboadvisor._support.errors import InputError, naming
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Account
+from roboadvisor.accounts.questionnaire import LEVELS, bearable_loss
+from roboadvisor.accounts.settings import GlideStart
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.run import run
+from roboadvisor.market.market import Market, build_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
+from roboadvisor.planning.goals.paths import bad_year
+from roboadvisor.planning.goals.projection import MAX_YEARS, Projection, month_starts, project
+from roboadvisor.planning.portfolios import Portfolio, current, model, proposed
+from roboadvisor.policies.levels import LevelFit, fit_level, growth_range
+from roboadvisor.policies.schedule import Dates
+from roboadvisor.scenario import Scenario
+from roboadvisor.trading.mandate import Mandate, latest_market, within_limits
+from roboadvisor.trading.rebalancer import Advice, PricingContext, Rebalancer
+from roboadvisor.trading.valuation import PriceList, UnmodelledHolding, Valuation, require_choices
+
+MIDDLE_LEVEL = 6  # for a goal, until the client has a level
+
+
+@dataclass(frozen=True, eq=False)
+class ClientAnalysis:
+    client: Client
+    scenario: Scenario
+    prices: Prices
+    today: date
+
+    @cached_property
+    def market(self) -> Market:
+        return latest_market(self.prices, self.scenario)
+
+    @property
+    def price_list(self) -> PriceList:
+        return self._context.price_list(self.market)
+
+    @cached_property
+    def level(self) -> int:
+        return self._bearable(self.client.risk_level or MIDDLE_LEVEL)
+
+    @cached_property
+    def end_level(self) -> int | None:
+        """Where the lifecycle ends."""
+        asked = self.client.course.end_level
+        return asked and self._bearable(asked)
+
+    @property
+    def dates(self) -> Dates:
+        course, retirement = self.client.course, self.client.goal.retirement
+        start = course.lifecycle_start or self.today
+        return Dates(start, course.lifecycle_end or retirement, course.glide_end or retirement)
+
+    @cached_property
+    def capital_market(self) -> CapitalMarketAssumptions:
+        return capital_market_assumptions(self.market, self.scenario, self.client.assumptions)
+
+    @cached_property
+    def main_rebalancer(self) -> Rebalancer:
+        """The one for the largest account."""
+        return self._rebalancer(max(self._stakes, key=lambda stake: stake[1])[0])
+
+    def level_fit(self, budgets_risk: bool) -> LevelFit:
+        """The level as a γ or as a γ_R, whichever strategy is chosen."""
+        rebalancer = self.main_rebalancer
+        scenario = rebalancer.scenario
+        if scenario.plan.budgets_risk != budgets_risk:
+            scenario = scenario.replace(strategy="mrb-bl" if budgets_risk else "mv-bl")
+        return fit_level(rebalancer.market, scenario, self.level)
+
+    @cached_property
+    def bad_year(self) -> float:
+        return self.bad_year_at(self.level)
+
+    def bad_year_at(self, level: int) -> float:
+        """A bad year's return of a level's model portfolio, in the account where it is worst."""
+        if level not in self._bad_years:
+            mandate = Mandate(self.scenario.replace(profile="static", target_share=None), level)
+            kinds = {account.type for account in self.client.accounts} or {"taxable"}
+            fits = (self._context.rebalancer(mandate, kind).fits[0] for kind in kinds)
+            self._bad_years[level] = min(bad_year(self.capital_market, fit.weights) for fit in fits)
+        return self._bad_years[level]
+
+    @cached_property
+    def valuations(self) -> list[Valuation]:
+        self.price_list.require_real(self.client.accounts)
+        valued = []
+        for account in self.client.accounts:
+            with naming(account.name):
+                valued.append(self.price_list.value(account, self.client.choices))
+        return valued
+
+    @property
+    def unmodelled(self) -> list[UnmodelledHolding]:
+        return [each for valued in self.valuations for each in valued.unmodelled]
+
+    @property
+    def wealth(self) -> float:
+        """The managed money, after deposits. Where that is unknown, the scenario's amount."""
+        with suppress(InputError):
+            if self.valuations:
+                return sum(value for _, value in self._stakes)
+        return self.scenario.account.amount
+
+    @cached_property
+    def advice(self) -> list[Advice]:
+        if self.client.risk_level is None:
+            raise InputError(
+                "There is no risk level yet; answer the questions, or set one.", "level"
+            )
+        if not self.client.accounts:
+            raise InputError(
+                "There are no holdings yet; enter them, or start from cash.", "accounts"
+            )
+        require_choices(self.valuations)
+        found = []
+        for account in self.client.accounts:
+            with naming(account.name):
+                rebalancer, start = self._rebalancer(account), self._glide_start(account)
+                found.append(rebalancer.advise(account, self.client.choices, start))
+        return found
+
+    @cached_property
+    def portfolios(self) -> list[Portfolio]:
+        return [current(self.advice, self.market), proposed(self.advice), model(self.advice)]
+
+    @cached_property
+    def projection(self) -> Projection:
+        goal = self.client.goal
+        days = month_starts(goal, self.today)
+        paths = {}
+        stakes = [(a.type, self._glide_start(a), value) for a, value in self._stakes]
+        for kind, start, _ in stakes:
+            if (kind, start) not in paths:
+                rebalancer = self._context.rebalancer(self._mandate, kind)
+                paths[kind, start] = rebalancer.long_run_path(days[:-1], start)
+        shares = [value or 1e-9 for *_, value in stakes]
+        schedule = np.average([paths[kind, start] for kind, start, _ in stakes], 0, shares)
+        wealth = self.wealth if goal.wealth is None else goal.wealth
+        return project(goal, wealth, self.scenario.account.fee, self.capital_market, schedule, days)
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        """At a constant level, solved on the first day and starting from its portfolio."""
+        kind = max(self._stakes, key=lambda stake: stake[1])[0].type
+        scenario = within_limits(self.prices, self._mandate, kind)
+        scenario = scenario.replace(profile="static", target_share=None, end=None)
+        market = build_market(self.prices, scenario.universe, scenario.period)
+        fit = fit_level(market, scenario, self.level, market.calendar.first)
+        first = dict(zip(market.universe.symbols, fit.weights, strict=True))
+        scenario = scenario.replace(**{scenario.plan.risk_setting: fit.risk_aversion})
+        return run(self.prices, scenario, None, first, growth=growth_range(self.level / 10))
+
+    @property
+    def planned_steps(self) -> int:
+        """At most how many steps the trades and the goal have to solve."""
+        client, accounts = self.client, max(len(self.client.accounts), 1)
+        moving = client.course.end_level is not None or client.course.target_share is not None
+        months = min(
+            max((client.goal.retirement - self.today).days // 30, 0) + 12 * client.goal.years,
+            12 * MAX_YEARS,
+        )
+        schedules = accounts if client.course.target_share is not None else min(accounts, 2)
+        return accounts * self.scenario.plan.full_horizon + schedules * (months if moving else 1)
+
+    @property
+    def to_save(self) -> Client:
+        """With today's level, and the share from which each begun glide set out."""
+        starts = {start.account: start for start in self.client.course.glide_starts}
+        for account in self.client.accounts:
+            with suppress(InputError):  # a client can be saved whatever is wrong with their plan
+                if start := self._glide_start(account):
+                    starts[account.name] = start
+                else:  # it has been put off, and will set out anew
+                    starts.pop(account.name, None)
+        saved = self.client.replace(course={"glide_starts": tuple(starts.values())})
+        with suppress(InputError):
+            if saved.assessment and not saved.override:
+                return saved.replace(saved_level=self.level)
+        return saved
+
+    @property
+    def notices(self) -> list[str]:
+        rebalancers = [self._rebalancer(account) for account, _ in self._stakes]
+        messages = [
+            *self.market.lasting_notices,
+            *(n for each in rebalancers for n in each.notices),
+        ]
+        return list(dict.fromkeys([*messages, *self.capital_market.notices]))
+
+    def _bearable(self, level: int) -> int:
+        """The highest level up to this one whose bad year the client said they could bear."""
+        loss = bearable_loss(self.client.answers)
+        if loss is None or self.client.override:
+            return level
+        fitting = (each for each in range(level, 0, -1) if self.bad_year_at(each) >= -loss)
+        return next(fitting, LEVELS[0])
+
+    @cached_property
+    def _bad_years(self) -> dict[int, float]:
+        return {}
+
+    @cached_property
+    def _context(self) -> PricingContext:
+        return PricingContext(self.prices, self.today)
+
+    @cached_property
+    def _mandate(self) -> Mandate:
+        """The client's own course takes the place of the scenario's profile and target."""
+        course = self.client.course
+        scenario = self.scenario.replace(
+            profile="static" if course.end_level is None else "lifecycle",
+            target_share=course.target_share,
+            target_steps=course.target_steps,
+            paper_glide=False,
+        )
+        return Mandate(scenario, self.level, self.end_level, self.dates, self.client.rules)
+
+    @cached_property
+    def _stakes(self) -> list[tuple[Account, float]]:
+        """Each account's managed money. A profile and a goal do without, where it is unknown."""
+        try:
+            stakes = [(v.account, max(v.managed + v.account.deposit, 0)) for v in self.valuations]
+        except InputError:
+            stakes = [(account, 0.0) for account in self.client.accounts]
+        return stakes or [(Account("Account"), 0.0)]
+
+    def _rebalancer(self, account: Account) -> Rebalancer:
+        return self._context.rebalancer(self._mandate, account.type)
+
+    def _glide_start(self, account: Account) -> GlideStart | None:
+        """None until the glide is due. Then the saved start, or else today's."""
+        rebalancer, course = self._rebalancer(account), self.client.course
+        if (
+            course.target_share is None
+            or rebalancer.timeline.first_glide_day(self.today) > self.today
+        ):
+            return None
+        if saved := [start for start in course.glide_starts if start.account == account.name]:
+            return saved[0]
+        if account not in self.client.accounts:
+            return None
+        try:
+            require_choices(self.valuations)
+            return rebalancer.advise(account, self.client.choices).glide_start
+        except InputError:  # the Trades step says why
+            return None

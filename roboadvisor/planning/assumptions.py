@@ -1,0 +1,75 @@
+"""The returns and risks shown to a client. They are never historical means."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.accounts.settings import Assumptions
+from roboadvisor.forecast.black_litterman import LongRun, mixture
+from roboadvisor.forecast.regimes import Regimes
+from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.forecast.store import regimes_at
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.market import Market
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import ForecastSettings
+
+_SET_ASIDE = (
+    "Expected returns use the default Black–Litterman settings, because yours rest mostly on "
+    "past returns or give growth funds no premium."
+)
+_UNSCALED = "There is no growth fund with a premium over cash, so the growth premium was not used."
+
+
+@dataclass(frozen=True, eq=False)
+class CapitalMarketAssumptions:
+    """Yearly figures for the long run. What weights lack of 1 is cash."""
+
+    premiums: Vector  # over cash
+    cash_rate: float
+    regimes: Regimes
+    iota: float  # ι: the error in the means has this times the covariance
+    notices: tuple[str, ...] = ()
+
+    @property
+    def covariance(self) -> Matrix:
+        regimes = self.regimes
+        normal = np.asarray(regimes.normal_in_the_long_run)
+        return DAYS_PER_YEAR * mixture(normal, *regimes.means, *regimes.covariances)[1]
+
+    def expected_return(self, weights: Vector) -> float:
+        return float(self.cash_rate + weights @ self.premiums)
+
+    def volatility(self, weights: Vector) -> float:
+        return math.sqrt(max(float(weights @ self.covariance @ weights), 0))
+
+
+def capital_market_assumptions(
+    market: Market, scenario: Scenario, assumptions: Assumptions
+) -> CapitalMarketAssumptions:
+    """The long-run means, scaled until the neutral growth mix earns the assumed premium."""
+    row = market.calendar.last
+    growth_mix = market.universe.within(market.neutral_weights[row], defensive=False)
+
+    def premiums(settings: ForecastSettings) -> Vector:
+        means = forecast_at(market, row, LongRun(settings), 1).means[0]
+        return np.asarray(means * DAYS_PER_YEAR / market.calendar.step)
+
+    settings = scenario.forecast if scenario.plan.uses_regimes else ForecastSettings()
+    notices = []
+    if settings.iota > settings.alpha or (
+        growth_mix.any() and growth_mix @ premiums(settings) <= 0
+    ):
+        settings = ForecastSettings()
+        notices.append(_SET_ASIDE)
+    means = premiums(settings)
+    if (earned := growth_mix @ means) > 0:
+        means = means * assumptions.premium / earned
+    else:
+        notices.append(_UNSCALED)
+    regimes = regimes_at(market, row)
+    return CapitalMarketAssumptions(
+        means, assumptions.cash_rate, regimes, settings.iota, tuple(notices)
+    )

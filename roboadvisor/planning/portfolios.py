@@ -1,0 +1,81 @@
+"""A client's accounts taken together: as they are, after today's trades, and in the model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roboadvisor._support.arrays import Mask, Matrix, Vector
+from roboadvisor.market.market import Market
+from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.valuation import UnmodelledHolding
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    name: str
+    values: Vector  # in each of the model's assets
+    cash: float
+    kept: Sequence[UnmodelledHolding]
+    to_sell: Sequence[UnmodelledHolding] = ()
+    stand_ins: Vector | float = 0.0  # those to sell, as the neutral mix of their side
+
+    @property
+    def managed(self) -> float:
+        return float(self.values.sum()) + self.cash + sum(each.value for each in self.to_sell)
+
+    @property
+    def weights(self) -> Vector:
+        return self._shares(self.values)
+
+    @property
+    def exposures(self) -> Vector:
+        """The weights by which its risk is judged."""
+        return self._shares(self.values + self.stand_ins)
+
+    def risk_shares(self, covariance: Matrix) -> tuple[Vector, float]:
+        """Of each fund, and of all that is to be sold. NaN for a portfolio without risk."""
+        marginal = covariance @ self.exposures
+        variance = float(self.exposures @ marginal) or np.nan
+        sold = float((self.exposures - self.weights) @ marginal)
+        return self.weights * marginal / variance, sold / variance
+
+    def split(self, defensive: Mask) -> dict[str, float]:
+        """All of the client's money by side, kept holdings included."""
+        sides = [float(self.values[~defensive].sum()), float(self.values[defensive].sum())]
+        for holding in (*self.kept, *self.to_sell):
+            sides[holding.defensive] += holding.value
+        amounts = {"Growth": sides[0], "Defensive": sides[1], "Cash": self.cash}
+        total = sum(amounts.values())
+        return {name: amount / total if total > 0 else 0.0 for name, amount in amounts.items()}
+
+    def _shares(self, values: Vector) -> Vector:
+        return values / self.managed if self.managed >= 0.01 else np.zeros(len(values))
+
+
+def current(advice: Sequence[Advice], market: Market) -> Portfolio:
+    valued = [each.valued for each in advice]
+    to_sell = [o for account in valued for o in account.unmodelled if o.action == "sell"]
+    neutral, stand_ins = (
+        market.neutral_weights[market.calendar.last],
+        np.zeros(len(market.universe)),
+    )
+    for holding in to_sell:
+        stand_ins += holding.value * market.universe.within(neutral, holding.defensive)
+    values = np.sum([account.values for account in valued], axis=0, dtype=float)
+    cash = sum(account.cash for account in valued)
+    return Portfolio("Current", values, cash, _kept(advice), to_sell, stand_ins)
+
+
+def proposed(advice: Sequence[Advice]) -> Portfolio:
+    values = np.sum([each.trades.values for each in advice], axis=0)
+    return Portfolio("Proposed", values, sum(each.trades.cash for each in advice), _kept(advice))
+
+
+def model(advice: Sequence[Advice]) -> Portfolio:
+    values = np.sum([each.model * each.investable for each in advice], axis=0)
+    return Portfolio("Model", values, sum(each.trades.reserve for each in advice), _kept(advice))
+
+
+def _kept(advice: Sequence[Advice]) -> list[UnmodelledHolding]:
+    return [holding for each in advice for holding in each.valued.kept]

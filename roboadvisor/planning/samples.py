@@ -1,0 +1,82 @@
+"""A made-up client and a made-up book, in whichever funds are loaded."""
+
+from datetime import date
+
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import CASH, Account, Holdings, Position
+from roboadvisor.accounts.settings import Treatment
+from roboadvisor.trading.valuation import PriceList
+
+_ANSWERS = {"aim": 3, "loss": 2, "fall": 3, "experience": 3}
+_ANSWERS |= {"horizon": 3, "reliance": 1, "income": 3, "reserve": 2}
+_UNMODELLED = (
+    Position("EXAMPLE", 240, 21_360.0, "Example Industries, a made-up stock"),
+    Position("OLDFUND", 410.5, 15_188.5, "A made-up growth fund"),
+)
+
+
+def sample_client(prices: PriceList, today: date) -> Client:
+    universe = prices.market.universe
+    leading = np.isin(np.arange(len(universe)), universe.leading_pair)
+    heavy_in_growth = np.where(universe.defensive, 1.0, 3.0)
+    heavy_in_growth[leading] *= 4
+    positions = (*_positions(heavy_in_growth, 310_000, prices), *_UNMODELLED, _cash(12_400))
+    accounts = (
+        Account("Brokerage", positions, type_stated=True),
+        Account(
+            "IRA",
+            (*_positions(leading.astype(float), 140_000, prices), _cash(7_000)),
+            "tax-deferred",
+            type_stated=True,
+        ),
+    )
+    retirement = date(today.year + 13, 1, 1)
+    return Client.checked(
+        {
+            "name": "Sample client",
+            "advisor": "Sample advisor",
+            "sample": True,
+            "answers": _ANSWERS,
+            "accounts": accounts,
+            "choices": {"EXAMPLE": Treatment(), "OLDFUND": Treatment(action="sell")},
+            "rules": {"cash_buffer": 0.005},
+            "course": {"end_level": 4, "lifecycle_start": today},
+            "goal": {"contribution": 1_500, "retirement": retirement, "withdrawal": 2_200},
+        }
+    )
+
+
+def sample_book(prices: PriceList, size: int = 24) -> tuple[Holdings, bytes]:
+    """Its holdings, and its table of settings as a file."""
+    random = np.random.RandomState(1)
+    market = prices.market
+    neutral = market.neutral_weights[market.calendar.last]
+    growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
+    accounts, rows = [], ["account,type,risk_level,strategy,delta"]
+    for number in range(1, size + 1):
+        level = random.randint(2, 10)
+        mix = (level * growth + (10 - level) * defensive) * random.lognormal(0, 0.3, len(growth))
+        wealth = float(np.exp(random.uniform(np.log(30_000), np.log(1_500_000))))
+        positions = (*_positions(mix, wealth, prices), _cash(wealth * random.uniform(0, 0.04)))
+        accounts.append(Account(name := f"Sample {number:02}", positions))
+        kind = "tax-deferred" if number % 3 == 0 else "taxable"
+        strategy = "mrb-bl" if number % 8 == 0 else ""
+        cap = "10%" if number % 5 == 0 else ""
+        rows.append(f"{name},{kind},{level},{strategy},{cap}")
+    return Holdings(tuple(accounts)), "\n".join(rows).encode()
+
+
+def _positions(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:
+    shares = np.floor(wealth * mix / mix.sum() / prices.closes).tolist()
+    return [
+        Position(symbol, quantity, round(quantity * close, 2))
+        for symbol, quantity, close in zip(prices.symbols, shares, prices.closes, strict=True)
+        if quantity
+    ]
+
+
+def _cash(amount: float) -> Position:
+    return Position(CASH, None, round(amount, 2))

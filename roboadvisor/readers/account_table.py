@@ -1,0 +1,190 @@
+"""A book's table of per-account settings."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from roboadvisor._support.errors import InputError, closest, naming, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor._support.reading import read_bytes
+from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.vocabulary import meanings
+from roboadvisor.readers.tables.dates import read_dates
+from roboadvisor.readers.tables.files import read_sheets
+from roboadvisor.readers.tables.limits import MAX_BYTES
+from roboadvisor.readers.tables.numbers import (
+    CURRENCY_CODES,
+    Mark,
+    NumberColumn,
+    is_number,
+    voted_mark,
+)
+from roboadvisor.readers.tables.sheet import Sheet, cell, is_blank, used_width, words
+from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.groups import STRATEGY_NAMES
+
+Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
+
+OF_THE_ACCOUNT = ("type", "cash")
+_NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level")
+CURRENCY = "currency of the cash"  # no column can have this name
+_TEXTS = ("type", "assets", "defensive", "benchmark")
+_COLUMNS = (
+    *(name for name in SETTINGS if name not in ("classes", "views")),
+    *("target_gamma", "defensive", "risk_level", *OF_THE_ACCOUNT, *TradeRules.model_fields),
+)
+_OTHER_NAMES = {
+    "cap": "delta",
+    "turnover_cap": "delta",
+    "δ": "delta",
+    "η": "eta",
+    "φ": "phi",
+    "γ": "gamma",
+    "risk_aversion": "gamma",
+    "γ_r": "gamma_r",
+    "h": "horizon",
+    "level": "risk_level",
+    "risk": "risk_level",
+    "account_type": "type",
+    "deposit": "cash",
+}
+_STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
+
+
+@dataclass(frozen=True)
+class AccountTable:
+    rows: dict[str, Row]  # by the account's name, as the table spells it
+    problems: dict[str, str]
+    notices: tuple[str, ...] = ()
+
+
+NO_TABLE = AccountTable({}, {})
+
+
+def read_account_table_path(path: Path | None) -> AccountTable:
+    return NO_TABLE if path is None else read_account_table(path.name, read_bytes(path, MAX_BYTES))
+
+
+def read_account_table(name: str, content: bytes) -> AccountTable:
+    with naming(name):
+        for sheet in read_sheets(content):
+            for number, row in enumerate(sheet.rows[:50], start=1):
+                if "account" in meanings(row) and sum(map(bool, row)) > 1:
+                    return _read(sheet, number)
+        raise InputError(
+            "There is no heading with “account” and a setting; begin the table with one such as "
+            "“account, type, risk_level”."
+        )
+
+
+def _read(sheet: Sheet, heading_number: int) -> AccountTable:
+    heading = sheet.rows[heading_number - 1]
+    owner = meanings(heading)["account"][0]
+    columns, notices = _columns(heading, owner)
+    numbered = [
+        (number, row)
+        for number, row in enumerate(sheet.rows[heading_number:], start=heading_number + 1)
+        if not is_blank(row) and row != heading
+    ]
+    cells = {
+        name: [_with_unit(cell(row, index), heading[index]) for _, row in numbered]
+        for name, index in columns.items()
+    }
+    numbers = {name: NumberColumn(texts) for name, texts in cells.items() if name not in _TEXTS}
+    mark = voted_mark(list(numbers.values()))
+    values = {
+        name: _values(name, texts, numbers.get(name), mark, sheet.separator)
+        for name, texts in cells.items()
+    }
+    if "cash" in numbers:
+        units = numbers["cash"].unit_of_each()
+        values[CURRENCY] = cells[CURRENCY] = [u if u in CURRENCY_CODES else "" for u in units]
+
+    table, width = AccountTable({}, {}, notices), used_width(heading)
+    for place, (number, row) in enumerate(numbered):
+        own = tuple((name, values[name][place]) for name in cells if cells[name][place])
+        name = cleaned(cell(row, owner))
+        if not name and own:
+            raise InputError(f"Row {number} has settings and no account; name it.")
+        if not name:
+            continue
+        if len(row) > width and used_width(row) > width:
+            table.rows.setdefault(name, ())
+            table.problems[name] = (
+                f"Row {number} of its settings has more cells than headings; put quotes around "
+                "any value with a comma in it."
+            )
+        elif table.rows.setdefault(name, own) != own:
+            table.problems[name] = f"Row {number} gives it a second row of settings; keep one."
+    return table
+
+
+def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str, ...]]:
+    columns: dict[str, int] = {}
+    ignored = []
+    for index, text in enumerate(heading):
+        key = "_".join(words(text))
+        name = _OTHER_NAMES.get(key, key)
+        if index == owner or not key:
+            continue
+        if name in columns:
+            raise InputError(f"Two columns give {name}; remove one.")
+        if name in _COLUMNS:
+            columns[name] = index
+        elif name in ("prices", "scenario"):
+            raise InputError(f"All accounts share their {name}; remove that column.")
+        elif (guess := closest(name, _COLUMNS, cutoff=0.75)) and "account" not in name:
+            raise InputError(f"There is no setting called {quoted(text)}; did you mean {guess}?")
+        else:
+            ignored.append(quoted(text))
+    return columns, (f"Not read as settings: {listing(ignored)}.",) if ignored else ()
+
+
+def _with_unit(text: str, heading: str) -> str:
+    """Under a heading such as "cap (%)", 5 is 5%."""
+    if "%" not in heading or "%" in text or not is_number(text):
+        return text
+    if re.fullmatch(r"[-+]?0?[.,]0*[1-9]\d*", text):
+        raise InputError(
+            f"Under {quoted(heading)}, {quoted(text)} could be a percentage or a fraction; write "
+            "the percent sign in the cell."
+        )
+    return f"{text}%"
+
+
+def _values(
+    name: str,
+    texts: list[str],
+    numbers: NumberColumn | None,
+    mark: Mark | None,
+    separator: str | None,
+) -> list[Any]:
+    """Numbers and dates in any spelling. All else stays text, for the scenario to judge."""
+    if numbers is None:
+        return list(texts)
+    if name in ("start", "end"):
+        return [day or text for day, text in zip(read_dates(texts, True)[0], texts, strict=True)]
+    mark = voted_mark([numbers]) or mark
+    read = numbers.values(mark or ".")
+    doubtful = numbers.readable() & (read != numbers.values(","))
+    if mark is None and separator not in (None, ",") and doubtful.any():
+        raise InputError(
+            f"The {name} {quoted(texts[int(doubtful.argmax())])} reads two ways; give it one more "
+            "decimal, or leave out the thousands mark."
+        )
+    cells = zip(texts, read.tolist(), numbers.unit_of_each(), strict=True)
+    if name in _NEVER_RATES:
+        return [text if number != number or unit == "%" else number for text, number, unit in cells]
+    return [
+        _word(text) if number != number else number / 100 if unit == "%" else number
+        for text, number, unit in cells
+    ]
+
+
+def _word(text: str) -> Any:
+    word = text.casefold()
+    if in_points := re.fullmatch(r"(\d+(\.\d+)?) ?bps?", word):
+        return float(in_points[1]) / 10_000
+    return "inf" if word in ("∞", "no cap") else _STRATEGIES.get(word, word)

@@ -1,0 +1,325 @@
+"""The tables of positions in a sheet, among its titles, notes and other tables."""
+
+import csv
+import re
+from dataclasses import replace
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor.readers.holdings import titles
+from roboadvisor.readers.holdings.headings import (
+    ColumnChoice,
+    chosen_columns,
+    lists_transactions,
+    position_columns,
+    summary_columns,
+)
+from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.vocabulary import (
+    Field,
+    is_asset_class,
+    is_cash,
+    is_total,
+    named_currency,
+)
+from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.readers.tables.numbers import is_number
+from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
+
+_LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
+_TICKER = re.compile(r"[A-Z][A-Z\d./-]{0,11}")
+
+
+def find_tables(sheet: Sheet, choice: ColumnChoice | None = None) -> Layout:
+    return _Scanner(sheet, choice).layout()
+
+
+class _Scanner:
+    """Goes down a sheet, and gives each row to a table, a summary or the notes."""
+
+    def __init__(self, sheet: Sheet, choice: ColumnChoice | None) -> None:
+        self._sheet, self._choice = sheet, choice
+        self._order = titles.date_order(sheet)
+        self._tables: list[Table] = []
+        self._table: Table | None = None  # that takes the rows now
+        self._amount_column = 0
+        self._summary: dict[Field, int] | None = None  # its columns, while in a summary table
+        self._summaries: dict[str, AccountFacts] = {}
+        self._stated: dict[str, str] = {}  # since the last row of a table
+        self._lines: list[str] = []  # likewise
+        self._notes: list[str] = []
+        self._titles: dict[int, list[str]] = {}  # by a table's place: lines that may name it
+        self._unread: list[int] = []
+
+    def layout(self) -> Layout:
+        if self._choice and not self._choice.heading_row:
+            heading = [f"Column {n + 1}" for n in range(max(map(used_width, self._sheet.rows)))]
+            self._begin(heading, chosen_columns([], self._choice))
+        for number, row in enumerate(self._sheet.rows, start=1):
+            table, column = self._table, self._amount_column
+            if not (text := "".join(row).strip()):
+                continue
+            has_amount = table and column < len(row) and row[column][-1:].isdigit()
+            if table and has_amount and len(text) > len(row[column]) and row != table.heading:
+                self._add(table, row, number)
+            else:
+                self._read(row, number)
+        return self._finish()
+
+    def _read(self, row: list[str], number: int) -> None:
+        cells = [text.strip() for text in row if text.strip()]
+        table = self._table
+        if columns := self._position_columns(row, number):
+            self._begin(row, columns)
+        elif len(cells) == 1 and not (table and is_number(cells[0]) and not row[0].strip()):
+            self._read_line(cells[0], row, number)
+        elif columns := summary_columns(row):
+            self._table, self._summary = None, columns
+        elif self._summary and self._read_summary(row, self._summary):
+            return
+        elif (stated := titles.stated_facts(cells)) and not self._may_be_position(stated, cells):
+            self._state(stated, " ".join(cells))
+        elif table and not (len(cells) <= 3 and self._is_date_line(cells)):
+            self._add(table, row, number)
+        else:
+            self._notes.append(clean_name(" ".join(cells)))
+            if any(map(is_number, cells)) and not self._is_date_line(cells):
+                self._unread.append(number)
+
+    def _may_be_position(self, stated: dict[str, str], cells: list[str]) -> bool:
+        """In "Portfolio, VTI, 10, 3,700 €", the first cell is an account, and labels nothing."""
+        if self._table is None:
+            return False
+        has_numbers = any(map(is_number, cells))
+        is_all_stated = len(cells) <= 2 * len(stated) and "account" not in self._table.columns
+        return "total" in stated or (has_numbers and not is_all_stated)
+
+    def _position_columns(self, row: list[str], number: int) -> dict[Field, int] | None:
+        choice = self._choice
+        if choice and choice.heading_row and row == self._sheet.rows[choice.heading_row - 1]:
+            return chosen_columns(row, choice)
+        return position_columns(row, number, "symbol" in self._stated)
+
+    def _read_line(self, text: str, row: list[str], number: int) -> None:
+        """A row with a single cell: a title, a caption, a note, or a position gone wrong."""
+        table, line = self._table, clean_name(text)
+        if not any(map(str.isalnum, line)):  # a rule or a code fence
+            return
+        if table and (cells := self._split(text, table)):
+            self._add(table, cells, number)
+        elif stated := titles.stated_facts([line]) or titles.title_facts(line):
+            self._state(stated, line)
+        elif cleaned(text) in self._summaries and not (table and "account" in table.columns):
+            self._state({"name": cleaned(text)}, line)
+        elif table and self._is_row(line, row, number, table):
+            self._add(table, row, number)
+        elif table and _holds_amounts(line) and not titles.looks_like_account(line):
+            raise InputError(
+                f"Row {number} has {quoted(line)} in a single cell; put each part under its "
+                "heading, or remove the row."
+            )
+        else:
+            self._summary = None
+            self._lines.append(line)
+            self._notes.append(line)
+            if _holds_amounts(line) and not titles.looks_like_account(line):
+                self._unread.append(number)
+
+    def _split(self, text: str, table: Table) -> list[str] | None:
+        """A spreadsheet saves a row that was pasted into one cell as a single quoted text."""
+        separator = self._sheet.separator or ","
+        if separator not in text or separator == " ":
+            return None
+        cells = next(csv.reader([" ".join(text[:10_000].splitlines())], delimiter=separator))
+        fits = used_width(cells) <= used_width(table.heading) <= len(cells)
+        amounts = [
+            cell(cells, table.columns[n]) for n in ("quantity", "value") if n in table.columns
+        ]
+        is_prose = f"{separator} " in text or is_number(text.split()[-1])
+        return cells if fits and any(map(is_number, amounts)) and not is_prose else None
+
+    def _is_row(self, line: str, row: list[str], number: int, table: Table) -> bool:
+        """Whether a lone cell is a position cut short, or the account of the rows below it."""
+        if _holds_amounts(line) or self._heading_follows(number):
+            return False
+        if is_asset_class(line) and not (_TICKER.fullmatch(line) and len(line) < 5):
+            return False
+        if "account" in table.columns:
+            is_short = " " not in line and len(line) <= 12
+            is_account = cell(row, table.columns["account"]) and titles.as_account_name(line)
+            return bool(is_short or is_account) and not titles.is_date_line(line)
+        return " " not in line and len(line) <= 12 and not titles.looks_like_account(line)
+
+    def _heading_follows(self, number: int) -> bool:
+        for row in self._sheet.rows[number : number + _LOOK_AHEAD]:
+            if sum(bool(text.strip()) for text in row) > 1:
+                return bool(self._position_columns(row, number + 1))
+        return False
+
+    def _is_date_line(self, cells: list[str]) -> bool:
+        return titles.is_date_line(" ".join(cells))
+
+    def _state(self, stated: dict[str, str], line: str) -> None:
+        if "name" in stated and "name" in self._stated:  # of an account with no positions
+            self._keep_as_summary()
+        self._stated |= {name: text for name, text in stated.items() if text}
+        self._summary = None
+        self._notes.append(line)
+        if titles.is_date_line(line):
+            self._stated["dated"] = line
+
+    def _keep_as_summary(self) -> None:
+        stated, name = self._stated, self._stated["name"]
+        self._summaries.setdefault(name, _facts(stated, self._order))
+        self._stated = {}
+
+    def _read_summary(self, row: list[str], columns: dict[Field, int]) -> bool:
+        fields: tuple[Field, ...] = (
+            "account",
+            "label",
+            "registration",
+            "account_total",
+            "currency",
+        )
+        name, label, registration, total, currency = (
+            cleaned(cell(row, columns[each])) if each in columns else "" for each in fields
+        )
+        if not name or (total and not is_number(total)):
+            return False
+        if not is_total(name):
+            day = cell(row, columns["as_of"]) if "as_of" in columns else ""
+            facts = AccountFacts(
+                name, label, registration, total, currency, titles.day_in(day, self._order)
+            )
+            self._summaries[name] = facts
+        return True
+
+    def _begin(self, heading: list[str], columns: dict[Field, int]) -> None:
+        table = Table(heading, columns)
+        names = filter(None, map(titles.as_account_name, reversed(self._lines[-3:])))
+        if nearest_first := list(names):
+            self._titles[len(self._tables)] = nearest_first
+        self._open(table)
+        self._amount_column = columns.get("value", columns.get("quantity", 0))
+        self._doubt_rows_above(table)
+
+    def _open(self, table: Table) -> None:
+        stated = self._stated
+        table.facts, table.symbol = _facts(stated, self._order), stated.get("symbol", "")
+        if table.facts.name:
+            table.facts.as_of = table.facts.as_of or titles.stated_day(self._lines, self._order)
+        captions = filter(is_asset_class, reversed(self._lines))
+        table.currency = next(filter(None, map(named_currency, captions)), "")
+        table.date_order = self._order
+        self._tables.append(table)
+        self._table, self._summary, self._stated, self._lines = table, None, {}, []
+
+    def _doubt_rows_above(self, table: Table) -> None:
+        """Sorting in a spreadsheet can leave the heading in the middle of its rows."""
+        named = table.columns.get("symbol", table.columns.get("description", 0))
+        for number in self._unread if len(self._tables) == 1 else ():
+            row = self._sheet.rows[number - 1]
+            name = cell(row, named)
+            if is_number(cell(row, self._amount_column)) and (
+                _TICKER.fullmatch(name) or is_cash(name)
+            ):
+                table.doubt = (
+                    f"Row {number} looks like a position and stands above the heading, so it was "
+                    "not read; move it below the heading, or remove it."
+                )
+
+    def _add(self, table: Table, row: list[str], number: int) -> None:
+        if self._lines or self._stated:
+            table = self._section(table, number)
+        table.numbers.append(number)
+        table.rows.append(row)
+
+    def _section(self, table: Table, number: int) -> Table:
+        """Lines between rows may begin another account or currency under the same heading."""
+        names = [name for name in map(titles.as_account_name, self._lines) if name]
+        if "account" in table.columns or "name" in self._stated:
+            names = []
+        accounts = list(filter(titles.looks_like_account, names))
+        has_name = table.facts.name or len(self._tables) - 1 in self._titles
+        if accounts and (has_name or not table.rows):
+            self._stated["name"], names = accounts[-1], []
+        has_currency = any(is_asset_class(line) and named_currency(line) for line in self._lines)
+        if self._stated or has_currency:
+            self._open(Table(table.heading, table.columns, doubt=table.doubt))
+        self._lines = []
+        if names and table.rows:
+            self._tables[-1].doubt = (
+                f"The line {quoted(names[-1])} above row {number} may begin another account; give "
+                "the table a column “account”, or remove the line."
+            )
+        return self._tables[-1]
+
+    def _finish(self) -> Layout:
+        self._name_accounts()
+        tables, notices = [], []
+        for table in self._tables:
+            if lists_transactions(table):
+                row = self._sheet.rows.index(table.heading) + 1
+                notices.append(f"The transactions from row {row} on were not read.")
+            elif table.rows:
+                tables.append(table)
+        has_transactions = bool(notices)
+        if self._unread:
+            rows = listing(map(str, self._unread))
+            notices.append(f"Not read, because it is in no table of positions: row {rows}.")
+        if "name" in self._stated and len(tables) > 1:
+            self._keep_as_summary()
+        elif tables and self._stated:  # a footer
+            last = tables[-1].facts
+            for name in ("name", "label", "registration", "total", "currency"):
+                setattr(last, name, getattr(last, name) or self._stated.get(name, ""))
+        summaries = list(self._summaries.values())
+        as_of = titles.stated_day(self._notes, self._order)
+        return Layout(tables, summaries, as_of, tuple(notices), has_transactions)
+
+    def _name_accounts(self) -> None:
+        """A table with no name of its own goes on with the account before it."""
+        several = sum("activity" not in table.columns for table in self._tables) > 1
+        by_line = (several and len(self._titles) > 1) or any(
+            map(titles.names_all_accounts, self._notes)
+        )
+        before = AccountFacts()
+        for place, table in enumerate(self._tables):
+            facts, lines = table.facts, self._titles.get(place, [""])
+            title = (
+                lines[0] if several else next(filter(titles.looks_like_account, lines), lines[0])
+            )
+            is_account = by_line or (several and place > 0) or titles.looks_like_account(title)
+            if not facts.name and is_account and not titles.names_all_accounts(title):
+                facts.name = title
+            facts.name = facts.name or facts.label
+            if not facts.name and place:
+                table.facts = replace(
+                    before,
+                    total=facts.total,
+                    currency=facts.currency or before.currency,
+                    registration=facts.registration or before.registration,
+                )
+            before = table.facts
+
+
+def _facts(stated: dict[str, str], order: DateOrder | None) -> AccountFacts:
+    texts = (
+        stated.get(name, "") for name in ("name", "label", "registration", "total", "currency")
+    )
+    name, label, registration, total, currency = texts
+    day = titles.stated_day([stated.get("dated", "")], order)
+    return AccountFacts(name, label, registration, total, currency, day)
+
+
+def _holds_amounts(line: str) -> bool:
+    """Whether a line reads like a position, such as "Jones;BND;900" or "BND 900 $65,007"."""
+    if titles.is_date_line(line):
+        return False
+    parts = [part.strip() for part in re.split(r"[;|]|,(?! )", line)]
+    if len(parts) > 1 and len(parts[0].split()) <= 6 and any(map(is_number, parts[1:])):
+        return True
+    *names, last = line.replace(",", " ").split() or [""]
+    is_named = any(_TICKER.fullmatch(word) or is_cash(word) for word in names[:2])
+    return is_named and len(names) <= 4 and is_number(last)

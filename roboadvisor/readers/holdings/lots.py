@@ -1,0 +1,204 @@
+"""Lots, and the rows that sum them up: each share is counted once."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+from roboadvisor._support.errors import quoted
+from roboadvisor.accounts.positions import CASH, Position
+from roboadvisor.readers.holdings.entries import Entry
+from roboadvisor.readers.holdings.findings import Findings
+from roboadvisor.readers.tables.dates import is_date
+
+_LOT_LABEL = re.compile(r"(tax )?lot\b[ #\d]*|various|multiple", re.IGNORECASE)
+
+
+def name_lots(entries: list[Entry]) -> None:
+    """Gives a position's symbol to the lots beneath it, which show a date or nothing instead."""
+    above: Entry | None = None
+    beneath: list[Entry] = []
+    for entry in entries:
+        position = entry.position
+        if above and (not position.symbol or _is_lot_label(position.symbol)):
+            is_own = position.symbol or _is_unnamed(position, above.position)
+            is_near = entry.account == above.account and entry.role != "total"
+            if is_own and is_near and position.quantity is not None:
+                beneath.append(entry)
+                continue
+        if above and beneath:
+            _name_run(above, beneath)
+            beneath = []
+        above = entry if entry.role != "total" and position.symbol != CASH else None
+    if above and beneath:
+        _name_run(above, beneath)
+
+
+def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
+    """One account's positions. Marks the rows that repeat others as not counted."""
+    names = [entry.position.name.upper() for entry in entries]
+    if len(set(names)) == len(names):
+        return [entry.position for entry in entries]
+    groups: dict[str, list[Entry]] = defaultdict(list)
+    for name, entry in zip(names, entries, strict=True):
+        if entry.position.symbol != CASH:
+            groups[name].append(entry)
+    repeated = {name: group for name, group in groups.items() if len(group) > 1}
+    _mark_undated_summaries(list(repeated.values()))
+
+    merged: dict[Entry, Position | None] = {}
+    for name, group in repeated.items():
+        wholes = [each for each in group if each.role in ("summary", "position")]
+        if 0 < len(wholes) < len(group):
+            lots = [each for each in group if each.role in ("lot", "undated")]
+            _drop_lots(wholes, lots, findings)
+            group = wholes
+        if len(group) == 1:
+            continue
+        _doubt_repeats(group, findings)
+        if wholes or _is_plain(group[0]) or not _are_alike(group):
+            findings.notice("repeated", name)
+        else:
+            merged |= dict.fromkeys(group) | {group[0]: _sum(group)}
+    kept = (merged.get(entry, entry.position) for entry in entries if entry.is_counted)
+    return [position for position in kept if position is not None]
+
+
+@lru_cache(4096)
+def _is_lot_label(text: str) -> bool:
+    return bool(_LOT_LABEL.fullmatch(text)) or (not text.isalnum() and is_date(text))
+
+
+def _is_unnamed(position: Position, above: Position) -> bool:
+    text = position.description
+    return not text or _is_lot_label(text) or (bool(above.symbol) and text == above.description)
+
+
+def _name_run(above: Entry, beneath: list[Entry]) -> None:
+    is_labelled = any(
+        _is_lot_label(each.position.symbol or each.position.description) for each in beneath
+    )
+    is_dated = any(each.role == "lot" for each in beneath)
+    adds_up = _same_amount([above], beneath)
+    if not (is_labelled or is_dated or adds_up):
+        return
+    if above.position.quantity is None and above.position.value is None:  # only a caption
+        above.fault, above.is_counted = "", False
+    elif above.role != "lot" and (is_labelled or adds_up or not is_dated):
+        above.role = "summary"
+    for each in beneath:
+        if above.role == "lot" and each.role != "lot" and adds_up:
+            each.role = "total"
+            continue
+        each.role = "lot"
+        named = above.position
+        each.position = replace(each.position, symbol=named.symbol, description=named.description)
+
+
+def _mark_undated_summaries(groups: list[list[Entry]]) -> None:
+    """An undated row is its lots' sum, and no lot itself, if every holding's rows are so."""
+    summaries, lots = [], 0
+    for group in groups:
+        undated = [each for each in group if each.role == "undated"]
+        dated = [each for each in group if each.role == "lot"]
+        if len(undated) + len(dated) < len(group):
+            continue
+        if len(undated) != 1 or not _same_amount(undated, dated):
+            return
+        summaries += undated
+        lots += len(dated)
+    for entry in summaries if lots > 1 else ():
+        if "value" in entry.table.columns:
+            entry.role = "summary"
+
+
+def _drop_lots(wholes: list[Entry], lots: list[Entry], findings: Findings) -> None:
+    for lot in lots:
+        lot.is_counted = False
+    first = wholes[0]
+    if "level" not in first.table.columns:
+        findings.notice("lots", first.position.name)
+    # A file may show only some of a position's lots.
+    listed, held = abs(_sum(lots).quantity or math.inf), abs(_sum(wholes).quantity or 0)
+    are_some = first.role == "summary" and listed < held
+    if not (are_some or _same_amount(wholes, lots, by_value=False)):
+        findings.doubt(
+            first.account,
+            f"The lots of {quoted(first.position.name)} from row {lots[0].row} on do not add up "
+            f"to its position in row {first.row}; export the positions again, without their lots.",
+        )
+
+
+def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
+    """A row as large as the others of its symbol together may be their sum, or a copy."""
+    first = group[0]
+    tables = {id(each.table) for each in group}
+    own = [each for each in group if each.table is first.table]
+    largest = max(group, key=lambda each: abs(each.position.quantity or each.position.value or 0))
+    is_sum = largest.role != "lot" and _same_amount([largest], _without(largest, group))
+    is_copy = len(tables) > 1 and _same_amount(own, group[len(own) :])
+    if first.table.is_typed:
+        return
+    if is_sum or is_copy:
+        findings.doubt(
+            first.account,
+            f"{quoted(first.position.name)} in row {(largest if is_sum else first).row} is as much "
+            "as its other rows together, so it may be counted twice; give it a single row.",
+        )
+    for name in ("as_of", "date"):
+        column = first.table.columns.get(name)
+        if column is None or (name == "date" and "acquired" in first.table.columns):
+            continue
+        if len({tuple(each.table.rows[each.place][column : column + 1]) for each in own}) > 1:
+            findings.doubt(
+                first.account,
+                f"{quoted(first.position.name)} is listed on several days, so it may be counted "
+                "more than once; keep only the latest day's rows or, if the days are those of "
+                "purchases, head their column “acquired”.",
+            )
+
+
+def _without(entry: Entry, group: list[Entry]) -> list[Entry]:
+    return [each for each in group if each is not entry]
+
+
+def _are_alike(group: list[Entry]) -> bool:
+    """Whether the same amounts are given in every row, so that adding up loses none."""
+    given = {(each.position.quantity is None, each.position.value is None) for each in group}
+    return len(given) == 1
+
+
+def _is_plain(entry: Entry) -> bool:
+    """Whether its table has this program's own headings. Such a table is kept row for row."""
+    return entry.table.heading_of("acquired").strip().casefold() == "acquired"
+
+
+def _same_amount(these: list[Entry], those: list[Entry], by_value: bool = True) -> bool:
+    one, other = _sum(these), _sum(those)
+    has_quantities = one.quantity is not None and other.quantity is not None
+    pairs = [(one.quantity, other.quantity, 0.002)]
+    if by_value or not has_quantities:
+        pairs.append((one.value, other.value, 0.01 * (len(these) + len(those))))
+    agree = [
+        math.isclose(a, b, rel_tol=1e-5, abs_tol=rounding)
+        for a, b, rounding in pairs
+        if a is not None and b is not None
+    ]
+    return bool(agree) and all(agree)
+
+
+def _sum(entries: list[Entry]) -> Position:
+    if not entries:
+        return Position()
+    return replace(
+        entries[0].position,
+        quantity=_added(each.position.quantity for each in entries),
+        value=_added(each.position.value for each in entries),
+    )
+
+
+def _added(amounts: Iterable[float | None]) -> float | None:
+    total = math.fsum(math.nan if amount is None else amount for amount in amounts)
+    return None if math.isnan(total) else round(total, 8)

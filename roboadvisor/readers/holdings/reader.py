@@ -1,0 +1,179 @@
+"""A file of holdings, or a few typed lines, as accounts."""
+
+import gc
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor._support.reading import read_bytes
+from roboadvisor.accounts.positions import Holdings
+from roboadvisor.readers.holdings import unrecognised
+from roboadvisor.readers.holdings.headings import ColumnChoice
+from roboadvisor.readers.holdings.layout import find_tables
+from roboadvisor.readers.holdings.ledger import MAX_ACCOUNTS, Ledger
+from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
+from roboadvisor.readers.holdings.statement import is_statement, read_statement
+from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.titles import looks_like_account
+from roboadvisor.readers.holdings.vocabulary import Field, is_asset_class, is_total
+from roboadvisor.readers.tables.files import read_sheets
+from roboadvisor.readers.tables.numbers import is_number
+from roboadvisor.readers.tables.sheet import Sheet
+
+MAX_BYTES = 40 * 2**20  # 100,000 accounts with a dozen positions each
+_ROW: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "description")
+
+
+def read_holdings_path(path: Path) -> Holdings:
+    return read_holdings(path.name, read_bytes(path, MAX_BYTES))
+
+
+def read_holdings(
+    name: str,
+    content: bytes,
+    most_accounts: int = MAX_ACCOUNTS,
+    choice: ColumnChoice | None = None,
+) -> Holdings:
+    """An account with a row that cannot be read is set aside whole, among the problems.
+
+    After an `UnknownColumnsError`, `choice` says which column is which.
+    """
+    try:
+        with _collector_paused():
+            return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def read_typed(text: str) -> Holdings:
+    """A pasted table with its heading, or else lines such as "VTI 120" and "BND $20,000"."""
+    sheets = read_sheets(text.encode())
+    if any(layout.tables or layout.has_transactions for layout in map(_layout, sheets)):
+        return _from_sheets(sheets, MAX_ACCOUNTS)
+    rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
+    return read_rows([["", *row] for row in rows])
+
+
+def read_rows(rows: list[list[str]]) -> Holdings:
+    """Each is an account, a symbol, a quantity, a value and, optionally, a description."""
+    columns = {name: column for column, name in enumerate(_ROW)}
+    ledger = Ledger()
+    if rows:
+        numbers = list(range(1, len(rows) + 1))
+        ledger.enter(Table(list(_ROW), columns, numbers=numbers, rows=rows, is_typed=True), None)
+    return ledger.holdings([], None)
+
+
+def require_all(holdings: Holdings) -> Holdings:
+    if holdings.problems:
+        messages = [f"{account}: {problem}" for account, problem in holdings.problems.items()]
+        more = [f"{len(messages) - 3:,} more accounts cannot be read."] * (len(messages) > 3)
+        raise InputError(" ".join([*messages[:3], *more]))
+    return holdings
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large book is millions of objects, and searching them for cycles slows the reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _from_sheets(
+    sheets: list[Sheet], most_accounts: int, choice: ColumnChoice | None = None
+) -> Holdings:
+    layouts = {
+        sheet: _layout(sheet, choice if _applies(choice, sheet, sheets) else None)
+        for sheet in sheets
+    }
+    used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
+    if not used and any(layout.has_transactions for layout in layouts.values()):
+        raise InputError(unrecognised.TRANSACTIONS)
+    if not used:
+        raise unrecognised.refusal(sheets)
+    tables = [table for layout in used.values() for table in layout.tables]
+    if choice is None and all(map(unrecognised.is_price_history, tables)):
+        raise InputError(unrecognised.PRICES)
+    _require_few_accounts(tables, most_accounts)
+
+    summaries = [summary for layout in layouts.values() for summary in layout.summaries]
+    ledger, notices = Ledger(summaries), []
+    for (sheet, layout), unnamed in zip(used.items(), _sheet_accounts(used), strict=True):
+        notices += [*sheet.notices, *layout.notices]
+        for table in layout.tables:
+            table.facts.as_of = table.facts.as_of or layout.as_of
+            own = layout.summaries or (summaries if unnamed == DEFAULT_ACCOUNT else [])
+            _name_from_summary(table, own)
+            ledger.enter(table, sheet.separator, unnamed)
+    if skipped := [str(sheet.name) for sheet in sheets if sheet not in used]:
+        notices.append(f"No positions were found on sheet {listing(skipped)}.")
+    holdings = ledger.holdings(notices, None)
+    if not (holdings.accounts or holdings.problems):
+        raise InputError("Nothing is held in any row; export the positions again.")
+    return holdings
+
+
+def _layout(sheet: Sheet, choice: ColumnChoice | None = None) -> Layout:
+    return read_statement(sheet) if is_statement(sheet) else find_tables(sheet, choice)
+
+
+def _applies(choice: ColumnChoice | None, sheet: Sheet, sheets: list[Sheet]) -> bool:
+    """Whether it is the sheet whose columns were chosen, or has the same heading in that row."""
+    if choice is None:
+        return False
+    chosen, row = sheets[choice.sheet], slice(choice.heading_row - 1, choice.heading_row)
+    return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
+
+
+def _require_few_accounts(tables: list[Table], most: int) -> None:
+    named = {name for table in tables for name in table.column("account")}
+    named |= {table.facts.name for table in tables}
+    if len(named) > most and sum(bool(name) and not is_total(name) for name in named) > most:
+        raise InputError(f"There are over {most:,} accounts, which is the limit; split it.")
+
+
+def _sheet_accounts(used: dict[Sheet, Layout]) -> list[str]:
+    """For each sheet, the account of the rows that name none.
+
+    Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.
+    """
+    names = [cleaned(sheet.name or "") for sheet in used]
+    if len(names) == 1:
+        return names if looks_like_account(names[0]) else [DEFAULT_ACCOUNT]
+    return [DEFAULT_ACCOUNT if is_asset_class(name) or not name else name for name in names]
+
+
+def _name_from_summary(table: Table, summaries: list[AccountFacts]) -> None:
+    if table.facts.name or "account" in table.columns or not summaries:
+        return
+    if len(summaries) == 1:
+        table.facts.name = summaries[0].name
+    else:
+        table.doubt = (
+            f"The summary lists {len(summaries):,} accounts, and the table does not say which "
+            "holds each position; export each account on its own."
+        )
+
+
+def _typed_row(line: str) -> list[str]:
+    cells = re.split(r"[;,]?\s+|;|(?<=[^\d\s]),", re.sub(r"(?<=[$€£])\s+", "", line.strip()))
+    words = [text for text in cells if text and text.casefold() not in ("shares", "share")]
+    amounts: list[str] = []
+    while len(words) > 1 and is_number(words[-1]):
+        amounts.insert(0, words.pop())
+    if len(amounts) not in (1, 2) or any(re.fullmatch(r"[^.]*,\d{1,2}", a) for a in amounts):
+        raise InputError(
+            f"{quoted(line)} is not a holding; write “VTI 120.5” for shares, “VTI $40,000” for a "
+            "value, or “AAPL 50 $11,000” for both."
+        )
+    if len(amounts) == 1:
+        amounts.insert(0 if re.search(r"[$€£]", amounts[0]) else 1, "")
+    return [" ".join(words), *amounts]

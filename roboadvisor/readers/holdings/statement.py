@@ -1,0 +1,95 @@
+"""An Interactive Brokers activity statement: many tables, each row led by its table's name."""
+
+from collections import defaultdict
+from datetime import date
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.accounts.positions import CASH
+from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
+from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.vocabulary import Field
+from roboadvisor.readers.tables.dates import read_dates
+from roboadvisor.readers.tables.numbers import NumberColumn
+from roboadvisor.readers.tables.sheet import Sheet, cell
+
+_FIELDS: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "currency", "level")
+_POSITIONS = ("open positions", "long open positions", "short open positions")
+
+
+def is_statement(sheet: Sheet) -> bool:
+    return any(
+        cell(row, 0).casefold() in ("statement", *_POSITIONS)
+        and cell(row, 1).casefold() == "header"
+        for row in sheet.rows[:20]
+    )
+
+
+def read_statement(sheet: Sheet) -> Layout:
+    """Its open positions, cash and net asset value. A file may hold several statements."""
+    table = Table(list(_FIELDS), {name: column for column, name in enumerate(_FIELDS)})
+    headings: dict[str, list[str]] = {}
+    about: dict[str, str] = {}
+    facts: dict[str, AccountFacts] = {}
+    cash: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+    currency = ""  # of the last position
+
+    def add(number: int, *cells: str) -> None:
+        table.numbers.append(number)
+        table.rows.append(list(cells))
+
+    for number, row in enumerate(sheet.rows, start=1):
+        section, kind, label = (cell(row, column).casefold() for column in range(3))
+        if kind == "header":
+            headings[section] = [text.strip().casefold() for text in row]
+            continue
+        if section in ("statement", "account information"):
+            if label == "account":  # what was said of the account before does not hold for it
+                about = {"period": about.get("period", "")}
+            about[label] = cell(row, 3)
+            continue
+        field = defaultdict(str, zip(headings.get(section, ()), map(str.strip, row), strict=False))
+        account = field["account"] or about.get("account", "")
+        if account not in facts and section in (*_POSITIONS, "net asset value", "cash report"):
+            facts[account] = _facts(account, about)
+        base = about.get("base currency", "")
+        if section in _POSITIONS and kind in ("total", "subtotal"):
+            if field["currency"] == currency:  # another repeats it in the base currency
+                add(number, account, "Subtotal", "", field["value"], currency, "")
+        elif section in _POSITIONS and kind == "data":
+            currency = field["currency"]
+            amounts = (field[name] for name in ("symbol", "quantity", "value"))
+            add(number, account, *amounts, currency, field["datadiscriminator"])
+        elif (section, label) == ("net asset value", "cash"):
+            cash[account].append((number, field["current total"], base))
+        elif (section, label) == ("net asset value", "total"):
+            facts[account].total = field["current total"]
+        elif label == "ending cash" and field["currency"].casefold().startswith("base"):
+            cash[account].append((number, field["total"], base))
+
+    notices = []
+    for account, stated in cash.items():
+        balances = NumberColumn([text for _, text, _ in stated]).values(".")
+        if balances.max() - balances.min() < 0.01:
+            add(stated[0][0], account, CASH, "", *stated[0][1:], "")
+        else:
+            notices.append(
+                f"The cash of {account} was left out, because the statement gives it as "
+                f"{stated[0][1]} and as {stated[-1][1]}; add the right amount as a deposit."
+            )
+    if not table.rows:
+        raise InputError("The statement has no open positions; export it with that section.")
+    return Layout([table], list(facts.values()), None, tuple(notices))
+
+
+def _facts(account: str, about: dict[str, str]) -> AccountFacts:
+    # An IRA's "Account Type" is "Individual" too.
+    registration = about.get("customer type") or about.get("account type", "")
+    return AccountFacts(
+        cleaned(account) or DEFAULT_ACCOUNT,
+        registration=registration,
+        as_of=_last_day(about.get("period", "")),
+    )
+
+
+def _last_day(period: str) -> date | None:
+    return read_dates([period.rpartition(" - ")[2]], order="month-first")[0][0]

@@ -1,0 +1,142 @@
+"""What the lines around a table say: an account's name, type, total, currency and date."""
+
+import re
+from datetime import date
+from functools import lru_cache
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.readers.holdings.account_types import type_from_name
+from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.vocabulary import (
+    heading_key,
+    is_asset_class,
+    is_total,
+    meanings,
+    named_currency,
+)
+from roboadvisor.readers.tables.dates import DateOrder, read_dates
+from roboadvisor.readers.tables.numbers import is_number
+from roboadvisor.readers.tables.sheet import Sheet
+
+_DAY = re.compile(
+    r"[a-z]{3}-\d\d-\d{4}|\d+[/.-]\d+[/.-]\d{2,4}|\d\d?[ -][a-z]{3,9}[ -]\d{4}"
+    r"|[a-z]{3,9}\.? \d\d?,? \d{4}|\b(19|20)\d{6}\b",
+    re.IGNORECASE,
+)
+_DATED = (  # the day of the values comes before the day of the download
+    re.compile(r"\b(as (of|at)|valuation date|statement date|report date|stichtag)\b", re.I),
+    re.compile(r"\b(downloaded|generated|exported|created|printed)\b|^date\b", re.I),
+)
+_AS_OF = re.compile(r"[\s,(-]*\bas (of|at)\b.*", re.IGNORECASE)
+_ACCOUNT_TITLE = re.compile(
+    r"(?:(?:positions|holdings|portfolio|lots|lot details|gain/loss) for (?:account:? )?"
+    r"|account (?:number |no\.? |# ?)?(?=\S*\d{3}))(.+)",
+    re.IGNORECASE,
+)
+_LOTS_TITLE = re.compile(
+    r"([A-Z][A-Z\d./]{0,9})[ -]+(?i:(?:tax |open )?lots?(?: details?)?(?: for (?:account )?(.+))?)"
+    r"|(?i:(?:tax |open )?lots?(?: details?)? for) ([A-Z][A-Z./]{0,5})(?i: in (?:account )?(.+))?"
+)
+_ALL_ACCOUNTS = re.compile(r"\ball.accounts\b", re.IGNORECASE)
+_ACCOUNT_NUMBER = re.compile(r"(\.\.\.|[xX*]{2,}-?|#| -)\d{3,}|\b[A-Z]{0,3}\d[\d-]{5,}\d\b")
+_OWN_TYPE = re.compile(r"\b(taxable|joint|individual|non.?registered)\b", re.IGNORECASE)
+_VALUES_IN = re.compile(r"\b(values?|amounts?|figures) (are )?(\w+ )?in\b", re.IGNORECASE)
+_MAX_TITLE_WORDS = 8
+
+
+def stated_facts(cells: list[str]) -> dict[str, str]:
+    """The fields of `AccountFacts`, and "symbol", in lines such as "Account type: Roth IRA"."""
+    if all(":" in text.rstrip(":") for text in cells):
+        cells = [part.strip() for text in cells for part in text.split(":", 1)]
+    if len(cells) == 1 and _VALUES_IN.search(cells[0]) and (code := named_currency(cells[0])):
+        return {"currency": code}
+    if len(cells) % 2 or any(map(_is_heading, cells[1::2])):
+        return {}
+    pairs = zip(cells[::2], cells[1::2], strict=True)
+    return {name: cleaned(text) for key, text in pairs if (name := _fact_name(key, text))}
+
+
+def title_facts(line: str) -> dict[str, str]:
+    """The account and symbol in "Positions for account X" or "VTI Lot Details for X"."""
+    title = _AS_OF.sub("", line)
+    if names_all_accounts(title):
+        return {}
+    if lots := _LOTS_TITLE.fullmatch(title):
+        return {"symbol": lots[1] or lots[3], "name": cleaned(lots[2] or lots[4] or "")}
+    named = _ACCOUNT_TITLE.fullmatch(title)
+    return {"name": cleaned(named[1])} if named and not _DAY.fullmatch(named[1]) else {}
+
+
+def is_date_line(line: str) -> bool:
+    """Whether it says when the file was made or valued, even if the day reads both ways."""
+    return any((sign := signs.search(line)) and _DAY.search(line, sign.end()) for signs in _DATED)
+
+
+def names_all_accounts(line: str) -> bool:
+    return bool(_ALL_ACCOUNTS.search(line))
+
+
+def as_account_name(line: str) -> str:
+    """The line as a name; empty if it is a caption, a date or a sentence."""
+    name = _AS_OF.sub("", line)
+    is_sentence = len(name) > 60 and name.endswith(".")
+    is_dated = name == line and is_date_line(line)
+    is_page = re.fullmatch(r"page \d+( of \d+)?", name, re.IGNORECASE)
+    return "" if is_sentence or is_dated or is_page or is_asset_class(name) else cleaned(name)
+
+
+def looks_like_account(name: str) -> bool:
+    """Whether a short line has an account's number or type in it."""
+    if len(name.split()) > _MAX_TITLE_WORDS or day_in(name, "month-first"):
+        return False
+    is_typed = type_from_name(name) not in (None, "taxable") or _OWN_TYPE.search(name)
+    return bool(is_typed or _ACCOUNT_NUMBER.search(name))
+
+
+def stated_day(lines: list[str], order: DateOrder | None = None) -> date | None:
+    for signs in _DATED:
+        for line in lines:
+            if (sign := signs.search(line)) and (day := day_in(line[sign.end() :], order)):
+                return day
+    return None
+
+
+@lru_cache(4096)
+def day_in(text: str, order: DateOrder | None = None) -> date | None:
+    """The first date in the text; None if it reads both ways and `order` does not settle it."""
+    if not (found := _DAY.search(text[:400])):
+        return None
+    if re.search(r"\b(ET|E[SD]T)\b", text):
+        order = "month-first"
+    try:
+        return read_dates([found[0]], order=order)[0][0]
+    except InputError:  # only a warning depends on it
+        return None
+
+
+def date_order(sheet: Sheet) -> DateOrder | None:
+    """Files in US dollars put the month first, and those with semicolons the day."""
+    start = " ".join(text for row in sheet.rows[:50] for text in row)
+    if sheet.separator == ";":
+        return None if "$" in start else "day-first"
+    is_foreign = re.search(r"\b(CAD|AUD|NZD|SGD|HKD|EUR|GBP)\b|[€£]", start)
+    return "month-first" if ("$" in start or "USD" in start) and not is_foreign else None
+
+
+def _is_heading(text: str) -> bool:
+    return bool(meanings([text]))
+
+
+def _fact_name(key: str, text: str) -> str | None:
+    found = meanings([key])
+    if is_number(text) and (is_total(key) or ("account_total" in found and " " in key.strip())):
+        return "total"
+    if "registration" in found:
+        return "registration"
+    if "label" in found:
+        return "label"
+    if "account" in found and not heading_key(key).startswith("client"):
+        return "name"
+    if heading_key(key) in ("currency", "base currency", "account currency"):
+        return "currency"
+    return "symbol" if heading_key(key) in ("symbol", "ticker") else None

@@ -1,0 +1,200 @@
+"""The words of a table of positions."""
+
+import re
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from roboadvisor.readers.tables.numbers import CURRENCY_CODES
+from roboadvisor.readers.tables.sheet import words
+
+Field: TypeAlias = Literal[
+    "account",
+    "label",  # an account's name or nickname beside its number
+    "registration",  # an account's type
+    "type",  # of the account, the security or the transaction: only its cells tell
+    "symbol",
+    "description",
+    "quantity",
+    "amount",  # a value, or else the quantity
+    "value",
+    "price",
+    "currency",
+    "side",
+    "level",  # whether a row is a position or one of its lots
+    "acquired",
+    "as_of",
+    "date",  # of the values, the purchase or the transaction
+    "activity",
+    "account_total",
+]
+
+_CURRENT_PRICES = """last price, share price, close price, current price, market price, mark price,
+    closing price, closing, last"""
+# Of two columns with one meaning, the one whose heading comes first here is read.
+_HEADINGS: dict[Field, str] = {
+    "account": """account number, account no, account id, account, acct, acct no, acct number,
+        account name number, client account id, konto, kontonummer, depot, depotnummer, compte,
+        cuenta, conto, conta, rekening, account num, account nbr, acct id, account name, acct name,
+        portfolio, client, client name, portfolio name, account nickname""",
+    "label": "account name, acct name, account nickname, nickname, account alias, plan name",
+    "registration": """tax status, tax treatment, tax type, account registration, registration,
+        registration type, account type, acct type, type of account, plan type, customer type""",
+    "type": "type",
+    "symbol": """symbol, ticker, ticker symbol, symbol ticker, symbol cusip, symbol isin,
+        ticker cusip, security id, symbole, simbolo, code, cusip, isin, wkn, security, fund, asset,
+        holding, instrument, investment, stock, etf, security symbol, symbool isin""",
+    "description": """description, security description, investment name, security name, fund name,
+        name, bezeichnung, wertpapier, libelle, nombre, descripcion, product, produkt, produit,
+        producto, product name, instrument name, holding name""",
+    "quantity": """quantity, qty quantity, qty, shares, units, number of shares, no of shares,
+        shares held, share count, position, anzahl, stuck, stueck, stuckzahl, menge, quantite,
+        cantidad, quantita, quantidade, aantal, units held, quantity held, shares owned,
+        share quantity, total shares, open quantity""",
+    "amount": "amount",
+    "value": """market value, mkt val market value, current value, total value, position value,
+        mkt val, mkt value, value, ending value, balance, amount, kurswert, marktwert,
+        wert, valeur, valor, valore, waarde, current market value, ending market value,
+        current balance""",
+    "price": f"price, {_CURRENT_PRICES}, kurs, cours, precio",
+    "currency": """market value currency, value currency, currency, ccy, wahrung, devise, moneda,
+        divisa, currency primary, currency code, position currency, valuta, market price currency,
+        price currency""",
+    "side": "position direction, long short, side, direction",
+    "level": "level of detail, data discriminator, row type, record type, level, detail",
+    "acquired": """acquired, date acquired, acquired date, acquisition date, open date,
+        open date time, purchase date, date purchased, lot date, holding period date time""",
+    "as_of": """as of, as of date, date as of, cob date, report date, position date, valuation date,
+        statement date, business date, price date""",
+    "date": "date, datum, fecha",
+    "activity": """settlement date, transaction type, transaction date, run date, action,
+        trans code, buy sell, date sold, sale date, closed date, proceeds, activity date,
+        activity type, trade date""",
+    "account_total": """net account value, ending net value, total account value, account value,
+        account total, net liquidation value, net liquidation, net asset value, net value,
+        total equity, portfolio value, account balance, total market value, total value,
+        ending mkt value, ending market value, ending value, ending balance, market value, balance,
+        value, total""",
+}
+
+
+def _listed(headings: str) -> list[str]:
+    return [" ".join(heading.split()) for heading in headings.split(",")]
+
+
+_MEANINGS = {
+    field: {heading: rank for rank, heading in enumerate(_listed(headings))}
+    for field, headings in _HEADINGS.items()
+}
+# In one case, as in "POSITIONVALUE", a heading's words run together.
+_SPACED = {key.replace(" ", ""): key for ranks in _MEANINGS.values() for key in ranks}
+_HEADING_DATE = re.compile(
+    r"(?<!date)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*", re.IGNORECASE
+)
+
+_SWEEP_FUNDS = {"SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX"}
+_CODE = "|".join(sorted(CURRENCY_CODES)).lower()
+_CASH = re.compile(
+    rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
+    r"|( and)? (money market|cash investments|cash equivalents|equivalents|sweep vehicle)"
+    rf"| cash fund( ftx cash)?)?( in)?( ({_CODE}))?"
+    r"|pending( activity)?|money market|(bank |deposit )?sweep|settlement fund|bargeld|efectivo"
+    r"|(us|canadian) dollars?"
+)
+_SWEEP = re.compile(
+    r"\b(sweep|rasp|deposit progra?m|(bank|insured|direct|preferred) deposits?|core position"
+    r"|settlement fund)\b"
+)
+_CURRENCY_NAMES = {
+    **dict.fromkeys(("$", "us$", "us", "us dollar", "us dollars", "u.s. dollar"), "USD"),
+    **dict.fromkeys(("c$", "ca$", "cdn", "canadian dollar", "canadian dollars"), "CAD"),
+    **dict.fromkeys(("€", "euro", "euros"), "EUR"),
+    **dict.fromkeys(("£", "sterling", "pound sterling"), "GBP"),
+}
+_CLASS_WORD = (
+    r"(equit(y|ies)|stocks?|shares|bonds?|fixed|income|etfs?|etps?|mutual|funds?|options?|futures"
+    r"|securities|investments?|holdings?|positions?|assets?|alternatives?|commodities|real|estate"
+    r"|cash|equivalents?|money|markets?|core|account|other|and|us|u s|canadian|domestic|foreign"
+    r"|international|global|emerging|developed|large|mid|small|cap|growth|value|blend|common"
+    r"|preferred|corporate|municipal|government|treasur(y|ies)|cds|short|long|term|closed|end"
+    rf"|exchange|traded|products|details?|summary|tax|lots?|open|continued|{_CODE})"
+)
+_CLASS = re.compile(rf"{_CLASS_WORD}( {_CLASS_WORD})*")
+_TOTAL = re.compile(
+    r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
+    r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
+    r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
+)
+_FUND_NAME = re.compile(r"\b(market|mkt|index|idx|return|world|fund|etf|intl|international)\b")
+
+
+def meanings(row: list[str]) -> dict[Field, list[int]]:
+    """For each field that the row names, the columns with its best heading."""
+    keys = [heading_key(text) for text in row]
+    found = {}
+    for field, ranks in _MEANINGS.items():
+        if named := [key for key in keys if key in ranks]:
+            best = min(named, key=ranks.__getitem__)
+            found[field] = [column for column, key in enumerate(keys) if key == best]
+    return found
+
+
+def columns_meaning(field: Field, row: list[str]) -> list[int]:
+    """All the columns with any heading of the field, and not only the best."""
+    return [column for column, text in enumerate(row) if heading_key(text) in _MEANINGS[field]]
+
+
+@lru_cache(4096)
+def heading_key(text: str) -> str:
+    """A heading's words without its currency or date. A share in percent is no amount."""
+    if "%" in text:
+        return ""
+    spelled = words(_HEADING_DATE.sub("", text[:200].strip()))
+    key = " ".join(w for w in spelled if w.upper() not in CURRENCY_CODES and w != "in")
+    return _SPACED.get(key.replace(" ", ""), key)
+
+
+def is_current_price(heading: str) -> bool:
+    """Beside a date of purchase, a bare "Price" may be the price paid."""
+    return heading_key(heading) in _listed(_CURRENT_PRICES)
+
+
+@lru_cache(4096)
+def named_currency(text: str) -> str | None:
+    """The currency in a heading or label such as "Value (CAD)" or "Cash €"."""
+    codes = (word.upper() for word in words(text) if word.upper() in CURRENCY_CODES)
+    signs = (_CURRENCY_NAMES[sign] for sign in ("€", "£", "c$", "ca$") if sign in text.casefold())
+    return next(codes, None) or next(signs, None) or _CURRENCY_NAMES.get(text.casefold())
+
+
+@lru_cache(4096)
+def is_cash(symbol: str) -> bool:
+    """Cash, a sweep fund or pending activity. Fidelity stars the fund that holds the cash."""
+    return (
+        symbol.endswith("**")
+        or symbol.upper() in _SWEEP_FUNDS
+        or bool(_CASH.fullmatch(" ".join(words(symbol))))
+    )
+
+
+@lru_cache(4096)
+def is_sweep(description: str) -> bool:
+    """Whether it describes the bank deposit or fund in which a broker keeps the cash."""
+    return bool(_SWEEP.search(" ".join(words(description))))
+
+
+@lru_cache(4096)
+def is_asset_class(text: str) -> bool:
+    """Whether it is a caption such as "Fixed income" or "Mutual funds (CAD)"."""
+    return bool(_CLASS.fullmatch(" ".join(words(text))))
+
+
+@lru_cache(4096)
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(" ".join(words(text))))
+
+
+@lru_cache(4096)
+def starts_a_total(text: str) -> bool:
+    """Whether it reads like "Total Smith IRA", and not like the fund "Total Bond Market"."""
+    spelled = " ".join(words(text))
+    return spelled.startswith(("total ", "totals ")) and not _FUND_NAME.search(spelled)

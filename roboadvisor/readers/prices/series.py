@@ -1,0 +1,94 @@
+"""One asset's dated prices, checked to be prices."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso
+from roboadvisor.readers.prices.layout import NoPricesError
+
+_RATE_NAMES = re.compile(
+    r"^(DGS\d.*|DTB\d.*|DFF|DFII\d+|DPRIME|EFFR|FEDFUNDS|SOFR.*|T\d+Y[A-Z0-9]+|TB\dMS|GS\d+|DAAA"
+    r"|DBAA|DCP[FN]\d.*|BAML.*(EY|A0|HYM2)|MORTGAGE\d.*|\^?(IRX|FVX|TNX|TYX)|USGG.*"
+    r"|\d+ ?(mo|month|yr|year)s?)$"
+    r"|(?<!high[ _-])(?<!dividend )(?<![a-z])"
+    r"(yields?|yld|ytm|rendite|rendement|rentabilidad|rendimento|interest rate|euribor|libor)"
+    r"(?![a-z])",
+    re.IGNORECASE,
+)
+_HIGHEST_RATE = 25  # percent
+
+
+def checked_series(
+    symbol: str, rows: pd.DataFrame, in_percent: bool
+) -> tuple["pd.Series[float]", int]:
+    """From rows of `date`, `price` and `row`: the prices by date, and how many were repeats."""
+    rows = rows.dropna(subset="price")
+    if (undated := rows[rows["date"].isna()]).size:
+        raise InputError(
+            f"Row {undated['row'].iloc[0]} has a price for {symbol} and no date; correct it."
+        )
+    distinct = rows.drop_duplicates(["date", "price"]).sort_values("date", kind="stable")
+    _refuse_rates(symbol, distinct["price"], in_percent)
+
+    if (unpriced := distinct[~distinct["price"].between(1e-12, 1e15)]).size:
+        first = unpriced.iloc[0]
+        raise InputError(
+            f"Row {first['row']} gives {symbol} a price of {first['price']:g} on "
+            f"{iso(first['date'])}, "
+            "and a price must be above zero; correct it, or leave the cell empty."
+        )
+    if (clashing := distinct[distinct.duplicated("date", keep=False)]).size:
+        first, second = clashing.iloc[0], clashing.iloc[1]
+        raise InputError(
+            f"{symbol} has two different prices for {iso(first['date'])}: {first['price']:.10g} in "
+            f"row {first['row']} and {second['price']:.10g} in row {second['row']}; keep "
+            "one close a day."
+        )
+    return distinct.set_index("date")["price"].rename(symbol), len(rows) - len(distinct)
+
+
+def is_named_as_rate(name: str, closes: "pd.Series[float]") -> bool:
+    return bool(_RATE_NAMES.search(name)) and closes.max() < _HIGHEST_RATE
+
+
+def doubts(symbol: str, closes: "pd.Series[float]") -> list[str]:
+    """A yield without a telling name cannot be told from a cheap, wild stock."""
+    if len(closes) == 1:
+        return [f"{symbol} has a single price; check that it is not a misspelling."]
+    weekdays = np.bincount(pd.DatetimeIndex(closes.index).day_of_week, minlength=7) / len(closes)
+    if len(closes) >= 20 and weekdays[6] > 0.1 and weekdays[4] + weekdays[5] < 0.05:
+        return [
+            f"{symbol} has prices on Sundays and none on Fridays. Unless its market trades so, "
+            "its dates are a day early, from times in UTC; export them in local time."
+        ]
+    moves = np.diff(np.log(closes.to_numpy()))
+    if len(moves) >= 20 and closes.median() < 8 and moves.std() > 0.025:
+        return [f"{symbol} is low and swings widely, as a yield does; check that it is a price."]
+    return []
+
+
+def rate_error(symbol: str) -> NoPricesError:
+    return NoPricesError(
+        f"{symbol} holds yields or percentages, not prices; use the prices of a fund that holds "
+        "such bonds."
+    )
+
+
+def _refuse_rates(symbol: str, values: "pd.Series[float]", in_percent: bool) -> None:
+    numbers = values.to_numpy()
+    about_zero = (numbers < 0).sum() >= max(2, 0.15 * len(numbers)) and (numbers > 0).any()
+    # Gross returns hover around 1 and, unlike any price, forget yesterday's level.
+    about_one = (
+        len(numbers) >= 30
+        and numbers.min() > 0.5
+        and numbers.max() < 2
+        and min((numbers < 1).mean(), (numbers > 1).mean()) > 0.2
+        and np.diff(numbers).var() > 1.2 * numbers.var()
+    )
+    if is_named_as_rate(symbol, values) or (in_percent and not about_zero):
+        raise rate_error(symbol)
+    if about_zero or about_one:
+        raise NoPricesError(f"{symbol} holds returns, not prices; export daily closing prices.")

@@ -1,0 +1,134 @@
+"""What a column's heading means, in the main European languages."""
+
+import re
+from enum import Enum
+
+from roboadvisor.readers.tables.numbers import CURRENCY_CODES
+from roboadvisor.readers.tables.sheet import words
+
+
+class Field(Enum):
+    """The three kinds of price come first, the best one first."""
+
+    ADJUSTED = 0
+    CLOSE = 1
+    PRICE = 2
+    DATE = 3
+    SYMBOL = 4
+    NAME = 5
+    CURRENCY = 6
+    RETURN = 7
+    OTHER = 8  # known, and of no use here
+
+    @property
+    def is_price(self) -> bool:
+        return self.value <= Field.PRICE.value
+
+
+_CLOSE = """
+    close, closing, market price, settle, settlement, schluss, schlusskurs, cloture, clot,
+    fermeture, cierre, chiusura, fechamento, fecho, slot, slotkoers, zamkniecie, zamkniecia,
+    slutkurs, stangning, stangningskurs, закрытие, закрытия
+"""
+_PRICE = """
+    price, prices, px, prc, dlyprc, prccd, trdprc 1, quote, value, level, nav, net asset value,
+    last, letzter, zuletzt, dernier, ultimo, laatste, ostatnio, senaste, kurs, preis, wert,
+    rucknahmepreis, anteilswert, nettoinventarwert, cours, prix, valeur, valeur liquidative, vl,
+    precio, valor, valor liquidativo, cotizacion, prezzo, valore, quotazione, preco, cotacao, cota,
+    koers, prijs, cena, цена
+"""
+_ADJUSTED = """
+    adj, adjusted, adjclose, adjustedclose, closeadj, ber schluss, bereinigt, bereinigter,
+    angepasst, angepasster, ajus, ajust, ajuste, ajustee, ajustado, ajustada,
+    chiusura agg, aggiustata, aggiustato, rettificata, rettificato, aangepast, aangepaste,
+    total return, totalreturn, tot return
+"""
+_HEADINGS = {
+    Field.DATE: """
+        date, dates, datetime, timestamp, time, day, as of, asof, datum, tag, handelstag, fecha,
+        data, jour, dato, dag, dia, giorno, дата, tradedate, pricedate
+    """,
+    Field.SYMBOL: """
+        symbol, symbols, ticker, tickers, ticker symbol, tic, ric, symbole, simbolo, symbool,
+        kurzel, тикер
+    """,
+    Field.NAME: """
+        name, asset, fund, fund name, security, instrument, company, stock, etf, code, id, isin,
+        cusip, sedol, permno, wkn, fonds, wertpapier, nom, nombre, fondo, titolo, naam
+    """,
+    Field.CURRENCY: "currency, ccy, wahrung, devise, moneda, divisa, valuta, moeda, waluta",
+    Field.RETURN: """
+        return, returns, ret, daily return, change, chg, pct change, percent change, change percent,
+        var, variation, yield, rate, rendite, rendement, rendimiento, rendimento
+    """,
+    Field.OTHER: """
+        open, opening, high, low, volume, vol, bid, ask, offer, vwap, dividend, dividends, div cash,
+        cash amount, distribution, total distribution, income, split, splits, stock splits,
+        split factor, capital gains, openint, open interest, turnover, shares, shares traded,
+        shares outstanding, market cap, per, row, no, nr, year, month, weekday, eroffnung, erster,
+        hoch, tief, volumen, fondsvolumen, umsatz, stucke, ouverture, ouv, haut, bas, plus haut,
+        plus bas, apertura, maximo, minimo, massimo, volumi, quantita, abertura, maxima, minima,
+        hoog, laag, otwarcie, otwarcia, maksymalny, minimalny, najwyzszy, najnizszy, wolumen
+    """,
+}
+# They may stand beside a price's words without changing their meaning.
+_FILLERS = {"da", "de", "di", "du", "in", "per", "share", "unit", "index", "gross", "net", "dvds"}
+_FILLERS |= {"day", "daily", "official", "ufficiale", "trade", "mid"}
+_FILLERS |= {code.casefold() for code in CURRENCY_CODES}
+
+
+def _phrases(text: str) -> set[str]:
+    return {" ".join(words(phrase)) for phrase in text.split(",")}
+
+
+_EXACT = {phrase: field for field, text in _HEADINGS.items() for phrase in _phrases(text)}
+_PRICE_PARTS = {
+    field: re.compile(rf"\b({'|'.join(sorted(_phrases(text), key=len, reverse=True))})\b")
+    for field, text in ((Field.ADJUSTED, _ADJUSTED), (Field.CLOSE, _CLOSE), (Field.PRICE, _PRICE))
+}
+# As in "4. close", "Close (EUR)", and the help that comes along when Yahoo's table is copied.
+_AROUND_A_HEADING = re.compile(
+    r"^\d+\. |[(\[][^)\]]*[)\]]$|(Adjusted close|Close) price adjusted for.*"
+)
+
+
+def field_of(label: str) -> Field | None:
+    """None for a label that is not made wholly of known words, such as a fund's name."""
+    if "%" in label and len(words(label)) <= 2 and not label[:1].isdigit():
+        return Field.RETURN
+    whole = _field(words(label))
+    return whole or _field(words(_AROUND_A_HEADING.sub("", label.strip())))
+
+
+def _field(parts: list[str]) -> Field | None:
+    rest = " ".join(parts)
+    if rest in _EXACT:
+        return _EXACT[rest]
+    found = []
+    for field, pattern in _PRICE_PARTS.items():
+        rest, times = pattern.subn("", rest)
+        found += [field] * times
+    left = " ".join(word for word in rest.split() if word not in _FILLERS)
+    if not left:
+        return found[0] if found else None
+    return _EXACT.get(left) if found else None  # "Open Price" is an open
+
+
+def mentions_date(label: str) -> bool:
+    return any(_EXACT.get(word) is Field.DATE for word in words(label))
+
+
+def split_label(label: str) -> tuple[str, Field] | None:
+    """The asset and the field in "VTI.Adjusted", "Adj Close_VTI" or "('Close', 'VTI')"."""
+    cuts = list(re.finditer(r"[\s_.:|,'\"()\-]+", label[:120]))
+    options = [(label[: cut.start()], label[cut.end() :]) for cut in cuts]
+    options += [(tail, head) for head, tail in reversed(options)]
+    for asset, rest in sorted(options, key=lambda option: len(option[0])):
+        field, asset = _field(words(rest)), asset.strip(" '\"")
+        if re.fullmatch(r"[^(]+\([^)]+", asset):  # the cut took its closing bracket
+            asset += ")"
+        elif "(" not in asset[1:]:
+            asset = asset.strip("('\")")
+        if asset and field and (asset.isupper() or _field(words(asset)) in (None, Field.OTHER)):
+            return asset, field
+    return None

@@ -1,0 +1,138 @@
+"""A table's rows of settings, matched to their accounts and turned into mandates."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
+from roboadvisor.accounts.questionnaire import LEVELS
+from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.market.editing import with_assets, with_defensive
+from roboadvisor.market.prices import Prices
+from roboadvisor.policies.schedule import Dates
+from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
+from roboadvisor.readers.holdings.account_types import account_type
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.fields import HUGE
+from roboadvisor.trading.mandate import Mandate
+
+
+@dataclass(frozen=True)
+class Matches:
+    rows: dict[str, Row]  # by account
+    problems: dict[str, str]  # by an account whose settings are in doubt
+    warnings: list[str]  # on rows without an account, and accounts without a row
+
+
+def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
+    """A row goes to one account: by its exact name, in any case, or without leading zeros."""
+    if table is NO_TABLE:
+        return Matches({}, {}, [])
+    names = list(accounts)
+    rows: dict[str, Row] = {}
+    problems: dict[str, str] = {}
+    idle = list(table.rows)
+    for spell in (str, str.casefold, _bare):
+        index = defaultdict(list)
+        for account in names:
+            if spell is not _bare or (account not in rows and account not in problems):
+                index[spell(account)].append(account)
+        found = {name: index.get(spell(name), []) for name in idle}
+        idle = [name for name, fitting in found.items() if not fitting]
+        for name, fitting in found.items():
+            if len(fitting) > 1:
+                either = listing(map(quoted, fitting), "or")
+                doubt = f"The settings for {quoted(name)} could be for {either}; name one exactly."
+                problems |= dict.fromkeys(fitting, doubt)
+            elif fitting and name in table.problems:
+                problems[fitting[0]] = table.problems[name]
+            elif fitting and rows.setdefault(fitting[0], table.rows[name]) != table.rows[name]:
+                problems[fitting[0]] = (
+                    f"{quoted(name)} gives it a second row of settings; keep one."
+                )
+
+    warnings = []
+    if idle:
+        warnings.append(f"There are settings but no holdings for {listing(idle)}.")
+    if unset := [name for name in names if name not in rows and name not in problems]:
+        warnings.append(f"No settings are given for {listing(unset)}; the common ones were used.")
+    return Matches(rows, problems, warnings)
+
+
+def _bare(name: str) -> str:
+    """An account number as a spreadsheet saves it."""
+    return re.sub(r"^0+(?=\d+$)", "", name.casefold())
+
+
+def settled(account: Account, row: Row) -> tuple[Account, Row]:
+    """The account with its type and deposit, and the rest of the row, which accounts may share."""
+    given = dict(row)
+    if "type" in given:
+        if (kind := account_type(text := given["type"])) is None:
+            raise InputError(
+                f"The type must be {listing(ACCOUNT_TYPES, 'or')}, not {quoted(text)}."
+            )
+        account = replace(account, type=kind, type_stated=True)
+    if "cash" in given:
+        if not isinstance(deposit := given["cash"], float) or not abs(deposit) <= HUGE:
+            raise InputError(f"The cash must be an amount, not {quoted(deposit)}.")
+        if -1 < deposit < 0:  # how a workbook holds a percentage
+            raise InputError(f"The cash must be an amount, and {deposit:g} looks like a share.")
+        if account.deposit not in (0, deposit):
+            raise InputError("Its cash is given twice, with different amounts; keep one.")
+        currency = given.get(CURRENCY, account.currency)
+        if account.currency not in (None, currency):
+            raise InputError(
+                f"The cash is in {currency} and the holdings in {account.currency}; convert it."
+            )
+        account = replace(account, deposit=deposit, currency=currency)
+    return account, tuple(item for item in row if item[0] not in (*OF_THE_ACCOUNT, CURRENCY))
+
+
+def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
+    """Without a client, a lifecycle runs from `start` to `end`, and a glide ends on `end`."""
+    given, scenario = dict(row), base.scenario
+    level = given.pop("risk_level", None)
+    if level is not None and level not in LEVELS:
+        shown = f"{level:g}" if isinstance(level, float) else level
+        raise InputError(
+            f"The risk level must be a whole number from 1 to 10, not {quoted(shown)}."
+        )
+    rules = base.rules
+    if own_rules := {name: given.pop(name) for name in TradeRules.model_fields if name in given}:
+        rules = TradeRules.checked(dict(rules) | own_rules)
+    if "assets" in given:
+        scenario = with_assets(scenario, _listed(given.pop("assets")))
+    if "defensive" in given:
+        scenario = with_defensive(scenario, prices, _listed(given.pop("defensive")))
+    if given:
+        scenario = scenario.replace(**given)
+
+    if (risk_aversion := scenario.plan.risk_setting) not in given:
+        level = level or base.risk_level
+    elif level is not None:
+        raise InputError(f"Both a risk level and {risk_aversion} are given; keep one.")
+    start, end = scenario.period.start, scenario.period.end
+    return Mandate(scenario, level and int(level), None, Dates(start, end, end), rules)
+
+
+def common_mandate(
+    scenario: Scenario, client_settings: Mapping[str, Any], given: Collection[str], prices: Prices
+) -> Mandate:
+    """For accounts without a row. `given` names the settings that were asked for just now."""
+    row = {name: value for name, value in client_settings.items() if value is not None}
+    if (risk_aversion := scenario.plan.risk_setting) in given:
+        row[risk_aversion] = scenario[risk_aversion]
+    return mandate_for(Mandate(scenario), tuple(row.items()), prices)
+
+
+def _listed(text: str) -> list[str]:
+    return [
+        name.strip()
+        for name in re.split(r"[,;|]" if re.search(r"[,;|]", text) else " ", text)
+        if name.strip()
+    ]

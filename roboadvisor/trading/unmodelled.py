@@ -1,0 +1,51 @@
+"""Holdings that are not among the model's funds, and what may be done with each."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from roboadvisor.accounts.positions import CASH, Account, Position
+from roboadvisor.accounts.settings import Treatment
+from roboadvisor.market.universe import Universe
+from roboadvisor.scenario.catalog import KINSHIP, known_fund
+
+_DEFENSIVE_WORDS = re.compile(
+    r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
+)
+_CUSIP_OR_MONEY_FUND = re.compile(r"\d{3}[0-9A-Z]{5}\d|[A-Z]{3}XX")
+
+
+_KEEP = Treatment()
+
+
+def needing_a_close(accounts: Iterable[Account], choices: Mapping[str, Treatment]) -> list[str]:
+    """The symbols that may be sold, and those that have no value without a close."""
+    return sorted(
+        {
+            position.symbol
+            for account in accounts
+            for position in account.positions
+            if position.symbol and position.quantity and position.symbol != CASH
+            if position.value is None or choices.get(position.name, _KEEP).action != "keep"
+        }
+    )
+
+
+def suggestion(position: Position, universe: Universe) -> Treatment:
+    """A fund counts as its nearest kin in the model. All else is kept: nothing is sold unasked."""
+    fund = known_fund(position.symbol)
+    if fund is None or (position.quantity or 0) <= 0:
+        return Treatment()
+    kinds = {
+        known.name: symbol for symbol in reversed(universe.symbols) if (known := known_fund(symbol))
+    }
+    kin = [kinds[kind] for kind in (fund.name, *KINSHIP.get(fund.name, ())) if kind in kinds]
+    return Treatment(action="count", asset=kin[0]) if kin else Treatment()
+
+
+def seems_defensive(position: Position) -> bool:
+    if fund := known_fund(position.symbol):
+        return fund.defensive
+    return bool(
+        _CUSIP_OR_MONEY_FUND.fullmatch(position.symbol)
+        or _DEFENSIVE_WORDS.search(f"{position.symbol} {position.description}")
+    )

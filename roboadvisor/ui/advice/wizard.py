@@ -1,0 +1,166 @@
+"""What the advice pages share: the heading, the client's file, and the walk through the steps."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import date
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import long_date
+from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml, client_to_toml
+from roboadvisor.forecast.store import regimes_at
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.samples import sample_client
+from roboadvisor.report.client import file_stem, level_change
+from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
+from roboadvisor.ui.advice import course, fields
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_STEP_THAT_MENDS = {"level": 0, "accounts": 1}
+
+
+def controls() -> None:
+    with st.sidebar, st.container(gap="xsmall"):
+        sidebar.trading_controls()
+        st.caption("The client's risk level sets the risk aversion.")
+        sidebar.unused_course(course.WHERE)
+
+
+def begin(title: str) -> ClientAnalysis:
+    """Draws the heading. Without usable prices the page ends there, but the client can be saved."""
+    analysis = problem = None
+    try:
+        with st.container(gap=None):
+            analysis = _analysis(
+                loading.prices_for_orders(
+                    client_state().client.accounts, client_state().client.choices
+                )
+            )
+    except InputError as error:
+        problem = error
+    with st.container(gap="xxsmall"):
+        _title_row(title, analysis)
+        if analysis is not None:
+            priced = f"Prices of {long_date(analysis.price_list.day)}."
+            private = "The client stays in this visit only, so save them before you leave."
+            panels.source_line(analysis.market.source, f"{priced} {private}")
+        widgets.refusal("client_file")
+        frame.explain(analysis.market if analysis else None, problem, offer_data=True)
+        with suppress(InputError):  # the step says why there is no level
+            if analysis is not None and (changed := level_change(analysis)):
+                st.warning(plain(changed), icon=":material/balance:")
+    if analysis is None:
+        st.stop()
+    return analysis
+
+
+def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
+    state, names = client_state(), list(steps)
+    st.segmented_control(
+        "Step",
+        range(len(names)),
+        format_func=lambda step: f"{step + 1} · {names[step]}",
+        required=True,
+        width="stretch",
+        wrap=True,
+        label_visibility="collapsed",
+        **fields.bound("client_step", state.step, _go_to),
+    )
+    with st.container(key=f"step_{state.step}"):
+        try:
+            steps[names[state.step]](analysis)
+        except InputError as error:
+            mending = _STEP_THAT_MENDS.get(error.setting or "")
+            (st.error if mending is None else st.info)(plain(error))
+            if mending not in (None, state.step):
+                st.button(f"Go to {names[mending or 0]}", on_click=_go_to, args=(mending,))
+                return
+            if error.setting == "prices":
+                navigation.link("Data", "Open the Data page")
+    if state.step + 1 < len(names):
+        following = state.step + 1
+        st.button(f"Next: {names[following]}", on_click=_go_to, args=(following,))
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    with st.container():
+        try:
+            yield
+        except InputError as error:
+            st.error(plain(error), icon=":material/error:")
+
+
+def _analysis(prices: Prices) -> ClientAnalysis:
+    state, asked = client_state(), (client_state().client, current().scenario, date.today())
+    kept = state.analysis
+    if (
+        kept is None
+        or kept.prices.table is not prices.table
+        or kept.prices.other_closes != prices.other_closes
+        or (kept.client, kept.scenario, kept.today) != asked
+    ):
+        kept = state.analysis = ClientAnalysis(asked[0], asked[1], prices, asked[2])
+    limits.require_plans(kept.market, [(kept.scenario.plan, kept.planned_steps)], "fewer accounts")
+    with st.spinner("Fitting the regimes"):
+        regimes_at(kept.market, kept.market.calendar.last)
+    return kept
+
+
+def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
+    state, client, session = client_state(), client_state().client, current()
+
+    def saved() -> str:
+        latest = state.for_download(analysis, session).to_save if analysis else state.client
+        return client_to_toml(latest, session.scenario)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        named = f"{title}: {client.name[:40]}" if client.name else title
+        st.title(plain(named), anchor=False, width="content")
+        if client.sample:
+            st.badge("Made-up sample", color="orange")
+        st.space("stretch")
+        with st.container(horizontal=True, width="content", gap="xxsmall"):
+            if state.put_aside is not None:
+                about = "Swaps back to the client as they were before the last replacement."
+                st.button(
+                    "Undo", icon=":material/undo:", size="small", help=about, on_click=state.undo
+                )
+            if analysis is not None:
+                st.button("Sample client", size="small", on_click=_sample, args=(analysis,))
+            st.button("New", icon=":material/person_add:", size="small", on_click=_new)
+            with st.popover("Open", icon=":material/folder_open:", size="small"):
+                most = MAX_BYTES // 10**6
+                widgets.file_drop("client_file", "A saved client", _open, max_upload_size=most)
+            st.download_button(
+                "Save",
+                saved,
+                f"{file_stem(client)}.toml",
+                "application/toml",
+                icon=":material/download:",
+                size="small",
+                on_click="ignore",
+            )
+
+
+def _go_to(step: int) -> None:
+    client_state().step = step
+
+
+def _new() -> None:
+    client_state().swap(
+        Client(advisor="" if client_state().client.sample else client_state().client.advisor)
+    )
+    _go_to(0)
+
+
+def _sample(analysis: ClientAnalysis) -> None:
+    client_state().swap(sample_client(analysis.price_list, analysis.today))
+
+
+def _open(name: str, content: bytes) -> None:
+    client_state().swap(*client_from_toml(content, name))

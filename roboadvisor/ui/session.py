@@ -1,0 +1,163 @@
+"""What one visitor has chosen. Widgets forget their state between pages, so this is the truth."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import cachetools
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.market.market import Market
+from roboadvisor.market.uploads import Uploads
+from roboadvisor.replication.setting import GRIDS
+from roboadvisor.report.sharing import PRICES_KEY
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.catalog import is_simulated_universe
+from roboadvisor.scenario.links import from_query, reset_notice, to_query
+
+T = TypeVar("T")
+
+MAX_PINS = 3
+MAX_VALUES = 25  # of one setting in a sweep
+OFFERED_GRIDS = GRIDS | {"target_share": (0.2, 0.4, 0.6, 0.8, 1.0)}
+_AXIS_KEYS = ("vary", "across")
+
+
+def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
+    """Enough for Compare's four strategies and three pins, or fewer where they are very large."""
+    return cachetools.LRUCache(
+        24 * 2**20,
+        lambda result: max(result.simulation.nbytes + 8 * result.market.closes.size, 3 * 2**20),
+    )
+
+
+@dataclass
+class RunningSweep:
+    sweep: Sweep
+    market: Market
+    stopped: bool = False
+
+
+@dataclass
+class Session:
+    scenario: Scenario
+    link_notices: list[str]
+    link_prices: str | None  # the mark of the prices that the opening link was made from
+    link_unchecked: bool = True  # its settings have not yet been tried on the prices
+    simulate: bool = False
+    page_drawn: str | None = None
+    uploads: Uploads = field(default_factory=Uploads)
+    uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends
+    backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
+    pins: list[Backtest] = field(default_factory=list)
+    axes: list[Axis] = field(default_factory=list)
+    sweep: RunningSweep | None = None
+    left_behind: Scenario | None = None  # by opening an experiment or a point of a sweep
+    refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
+    switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
+
+    @property
+    def pinned(self) -> Backtest | None:
+        return self.pins[-1] if self.pins else None
+
+    def pin(self, result: Backtest) -> None:
+        self.unpin(result)
+        self.pins = [*self.pins, result][-MAX_PINS:]
+
+    def unpin(self, result: Backtest) -> None:
+        same = result.scenario, result.prices.digest
+        self.pins = [pin for pin in self.pins if (pin.scenario, pin.prices.digest) != same]
+
+    def vary(self, axes: list[Axis]) -> None:
+        for axis in axes:
+            if axis.name not in OFFERED_GRIDS:
+                raise InputError(f"The dashboard cannot vary {axis.name}; the command line can.")
+            if len(axis.values) > MAX_VALUES:
+                raise InputError(
+                    f"That is {len(axis.values)} values, and the limit here is {MAX_VALUES}; "
+                    "list fewer, or use the command line."
+                )
+        Sweep(self.scenario, axes)  # refuses what cannot be combined
+        self.axes, self.refusals = axes, {}
+
+    @contextmanager
+    def attempt(self, control: str) -> Iterator[None]:
+        """What is refused inside is explained beside `control`."""
+        self.refusals = {}
+        try:
+            yield
+        except InputError as error:
+            self.refusals = {control: str(error)}
+
+    def change(self, control: str, /, **settings: Any) -> None:
+        """A refused change leaves every setting as it was, and is explained beside `control`."""
+        with self.attempt(control):
+            self.adopt(self.scenario.replace(**settings))
+
+    def choose_funds(self, **universe: Any) -> None:
+        self.adopt(self.scenario.replace(**universe))
+        self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
+
+    def look_at(self, scenario: Scenario) -> None:
+        """The way back stays open until a setting is changed."""
+        own = self.left_behind or self.scenario
+        self.adopt(scenario)
+        self.left_behind = own
+
+    def come_back(self) -> None:
+        self.adopt(self.left_behind or self.scenario)
+
+    def leave_simulation(self) -> None:
+        self.simulate, self.link_prices = False, None
+
+    def adopt(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.link_prices = self.left_behind = None
+        self.refusals, self.link_notices, self.link_unchecked = {}, [], False
+
+
+def kept(key: str, make: Callable[[], T]) -> T:
+    """Made when the visit first asks for it."""
+    if key not in st.session_state:
+        st.session_state[key] = make()
+    found: T = st.session_state[key]
+    return found
+
+
+def current() -> Session:
+    """The address is read once, when the visit begins."""
+    return kept("session", lambda: _from_address(st.query_params.to_dict()))
+
+
+def address_query() -> dict[str, str]:
+    """The scenario, and a mark if its prices are not the ones that anybody else would get."""
+    session = current()
+    mark = "simulated" if session.simulate else "upload" if session.uploads.read else None
+    return to_query(session.scenario) | ({PRICES_KEY: mark} if mark else {})
+
+
+def page_query() -> dict[str, str]:
+    """What the address of the page on the screen holds beside the scenario."""
+    axes = current().axes if current().page_drawn == "Sensitivity" else ()
+    return dict(zip(_AXIS_KEYS, map(str, axes), strict=False))
+
+
+def write_address() -> None:
+    query = address_query() | page_query()
+    if query != st.query_params.to_dict():
+        st.query_params.from_dict(query)
+
+
+def _from_address(query: dict[str, str]) -> Session:
+    mark = query.pop(PRICES_KEY, None)
+    axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
+    session = Session(*from_query(query), mark, simulate=mark == "simulated")
+    try:
+        session.vary([Axis.parse(text) for text in axes])
+    except InputError as error:
+        session.link_notices.append(reset_notice("sweep", error))
+    return session

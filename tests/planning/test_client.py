@@ -1,0 +1,263 @@
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from roboadvisor import InputError, Scenario
+from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
+from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.samples import sample_client
+from roboadvisor.planning.stress import episode_returns
+from roboadvisor.policies.levels import fit_level
+from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
+from roboadvisor.report.client import overall_risk_sentence
+from roboadvisor.report.editors import (
+    choices_table,
+    from_choices_table,
+    from_positions_table,
+    positions_table,
+)
+from roboadvisor.scenario.files import from_toml, to_toml
+from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.valuation import coverage
+
+
+def accounts(text):
+    return read_typed(text).accounts
+
+
+@pytest.mark.parametrize(
+    ("willing", "able", "level", "conflict"),
+    [
+        (0, 0, 1, None),
+        (4, 4, 10, None),
+        (4, 0, 1, "circumstances allow"),
+        (1, 4, 3, "could afford"),
+    ],
+)
+def test_the_lower_score_sets_the_level(willing, able, level, conflict):
+    found = assess(dict.fromkeys(WILLINGNESS, willing) | dict.fromkeys(CAPACITY, able))
+    assert found.level == level
+    assert conflict in found.conflict if conflict else found.conflict is None
+
+
+def test_money_that_is_needed_soon_takes_little_risk():
+    assert assess(dict.fromkeys(QUESTIONS, 4) | {"horizon": 0}).level == 2
+
+
+def test_there_is_no_level_until_all_is_answered():
+    assert assess(dict.fromkeys(WILLINGNESS, 4)) is None
+
+
+def test_levels_give_the_methods_risk_aversions(etfs):
+    scenario = Scenario(tilt_limit=0.2)
+    fits = [fit_level(latest_market(etfs, scenario), scenario, level) for level in (1, 3, 5, 7, 9)]
+    assert [fit.risk_aversion for fit in fits] == approx([10.5, 3.0, 1.77, 1.25, 0.97], rel=0.005)
+
+
+@pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl"])
+@pytest.mark.parametrize("level", range(1, 11))
+def test_a_level_holds_its_growth_share(etfs, strategy, level):
+    scenario = Scenario(strategy=strategy, tilt_limit=0.2)
+    fit = fit_level(latest_market(etfs, scenario), scenario, level)
+    assert fit.weights[:4].sum() == approx(level / 10, abs=0.001)
+    assert fit.notices == []
+
+
+def test_a_level_out_of_reach_takes_the_nearest_and_says_so(consult):
+    limited = [{"symbol": "VTI", "max_weight": 0.25}, {"symbol": "VNQ", "max_weight": 0.2}, "BND"]
+    messages = consult(Scenario(assets=limited, tilt_limit=1)).notices
+    assert any("stands for 60% growth" in each and "nearest is 45.0%" in each for each in messages)
+
+
+def test_the_neutral_growth_mix_earns_the_assumed_premium(consult):
+    capital_market = consult(assumptions={"premium": 0.05, "cash_rate": 0.02}).capital_market
+    assert capital_market.expected_return(np.array([0.5, 0.5, 0, 0])) == approx(0.07)
+    assert capital_market.expected_return(np.zeros(4)) == 0.02
+
+
+@pytest.mark.parametrize(
+    "settings", [{"strategy": "mv-est-mpc"}, {"alpha": 0}, {"lambda0": 0, "iota": 0}]
+)
+def test_expected_returns_are_never_past_means(consult, settings):
+    assert consult(Scenario(**settings)).capital_market.premiums == approx(
+        consult().capital_market.premiums
+    )
+
+
+def test_past_falls_are_those_of_the_real_funds(etfs, prices):
+    found = episode_returns(latest_market(etfs, Scenario()))
+    by_year = etfs.table.drop(columns="SPX").resample("YE").last().pct_change()
+    for year in ("2008", "2022"):
+        assert found[year] == approx(by_year.loc[year].to_numpy()[0])
+    assert [name[:10] for name in episode_returns(latest_market(prices, Scenario()))] == [
+        "Early 2020"
+    ]
+    assert episode_returns(latest_market(simulated_prices(), Scenario())) == {}
+
+
+def test_below_four_fifths_covered_the_advisor_must_choose(consult):
+    held = accounts("Cash $7,900\nAAPL 10 $2,100")
+    with pytest.raises(InputError, match=r"covers only 79\.0%"):
+        _ = consult(accounts=held).advice
+    assert consult(accounts=held, choices={"AAPL": {"action": "keep"}}).advice
+    [advice] = consult(accounts=accounts("Cash $8,000\nAAPL 10 $2,000")).advice
+    assert {order.action for order in advice.trades.orders} == {"buy"}
+
+
+def test_kept_holdings_count_in_the_overall_split(consult):
+    held = accounts("Cash $5,000\nAAPL 10 $3,000\nTLT 10 $2,000")
+    current = consult(accounts=held, choices={"AAPL": {}, "TLT": {}}).portfolios[0]
+    defensive = np.array([False, False, True, True])
+    assert current.split(defensive) == approx({"Growth": 0.3, "Defensive": 0.2, "Cash": 0.5})
+    assert current.managed == 5_000
+
+
+def test_kept_holdings_that_undo_the_level_are_pointed_out(consult):
+    consulted = consult(accounts=accounts("Cash $10,000\nAAPL 10 $990,000"), choices={"AAPL": {}})
+    assert "100% of all the money is in growth" in overall_risk_sentence(consulted)
+    assert overall_risk_sentence(consult(accounts=accounts("Cash $10,000"))) == ""
+
+
+def test_edited_positions_keep_their_accounts_type(consult, today):
+    client = sample_client(consult().price_list, today)
+    table = positions_table(client.accounts)
+    assert client.with_positions(from_positions_table(table)) == client
+    table.loc[len(table)] = ["IRA", "VNQ", 2.5, None, None]
+    edited = client.with_positions(from_positions_table(table)).accounts[1]
+    assert (edited.type, edited.positions[-1].quantity) == ("tax-deferred", 2.5)
+
+
+def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today):
+    holdings = read_holdings_path(real_data / "imports" / "fidelity_positions.csv")
+    client = Client().with_holdings(holdings)
+    before = ClientAnalysis(client, Scenario(), etfs, today)
+    assert len(before.unmodelled) == 22
+    universe = before.market.universe
+    choices = from_choices_table(choices_table(before.unmodelled, universe), universe)
+    counted = {name: each.asset for name, each in choices.items() if each.action != "keep"}
+    assert counted == {"VOO": "VTI", "VTV": "VTI", "SPY": "VTI"}
+    after = ClientAnalysis(client.replace(choices=choices), Scenario(), etfs, today)
+    covered = 370237.23 + 26527.48 + 23355.98 + 12125.86
+    assert coverage(after.valuations) == approx(covered / 748896.77)
+
+
+def test_the_simulated_market_trades_only_its_own_holdings(today):
+    blank = ClientAnalysis(Client(), Scenario(), simulated_prices(), today)
+    sample = sample_client(blank.price_list, today)
+    assert ClientAnalysis(sample, Scenario(), blank.prices, today).advice[0].trades.orders
+    for text in ("VTI 100", "Cash $5,000"):
+        with pytest.raises(InputError, match="need real prices"):
+            _ = ClientAnalysis(
+                sample.replace(accounts=accounts(text)), Scenario(), blank.prices, today
+            ).advice
+
+
+def test_a_lifecycle_follows_the_calendar(consult, today):
+    course = {"end_level": 3, "lifecycle_start": today - timedelta(300)}
+    consulted = consult(course=course, goal={"retirement": today + timedelta(900)})
+    rebalancer = consulted.main_rebalancer
+    first, last = (fit.risk_aversion for fit in rebalancer.fits)
+    assert rebalancer.timeline.risk_aversion(today) == approx(first + (last - first) / 4)
+    growth = consulted.projection.schedule[:, :2].sum(axis=1)
+    assert 0.3 < growth[0] < 0.6
+    assert np.all(np.diff(growth) < 1e-6)
+    assert growth[30:] == approx(0.3, abs=1e-3)
+
+
+def test_a_glide_remembers_where_it_set_out(consult, prices, today):
+    closes = prices.table.iloc[-1]
+    held = accounts(f"VTI {8e5 / closes['VTI']:.4f}\nBND {2e5 / closes['BND']:.4f}")
+    course = {"target_share": 0.8, "target_steps": 4, "glide_end": today + timedelta(100)}
+    first = consult(accounts=held, course=course)
+    assert first.advice[0].plan.weights[:, 2:].sum(axis=1) == approx(
+        [0.35, 0.5, 0.65, 0.8, 0.8, 0.8, 0.8], abs=1e-4
+    )
+    saved, _ = client_from_toml(client_to_toml(first.to_save, Scenario()).encode())
+    assert saved.course.glide_starts[0].share == approx(0.2)
+
+    traded = saved.replace(accounts=accounts("VTI 1000\nBND 1000"))
+    for days, share in ((0, 0.35), (32, 0.5), (100, 0.8), (999, 0.8)):
+        [advice] = ClientAnalysis(traded, Scenario(), prices, today + timedelta(days)).advice
+        assert advice.plan.first_step[2:].sum() == approx(share, abs=1e-4)
+
+
+def test_a_glide_that_is_put_off_forgets_its_start(consult, today):
+    course = {
+        "target_share": 0.9,
+        "glide_starts": [{"account": "Account", "day": today, "share": 0.2}],
+    }
+    assert (
+        consult(accounts=accounts("Cash $90,000"), course=course).to_save.course.glide_starts == ()
+    )
+
+
+def test_a_goal_counts_no_money_that_the_model_does_not_manage(consult):
+    assert consult(accounts=accounts("AAPL 10 $5,000"), choices={"AAPL": {}}).projection.wealth == 0
+    assert consult().projection.wealth == 100_000
+
+
+def test_a_distant_glide_is_not_begun(consult):
+    consulted = consult(accounts=accounts("Cash $90,000"), course={"target_share": 0.9})
+    assert consulted.to_save.course.glide_starts == ()
+    defensive = consulted.projection.schedule[:, 2:].sum(axis=1)
+    assert defensive[:104] == approx(0.4, abs=1e-3)
+    assert defensive[120:] == approx(0.9, abs=1e-5)
+    assert np.diff(defensive).max() == approx(0.5 / 14, abs=1e-3)
+
+
+def test_a_levels_backtest_starts_from_its_portfolio(consult):
+    result = consult().backtest
+    before_the_first_trade = (result.weights - result.trades).iloc[0]
+    assert before_the_first_trade[["VTI", "VNQ"]].sum() == approx(0.6, abs=1e-3)
+
+
+def test_a_client_saves_and_loads_whole(consult, today):
+    client = (
+        sample_client(consult().price_list, today)
+        .replace(
+            name='Зоя "Z" O\'Neil\\',
+            override={"level": 3, "day": today, "reason": "Buys a house\nsoon"},
+            holdings_notices=("A notice.",),
+            choices={"A.B c": {"action": "count", "asset": "VTI", "defensive": False}},
+            course={
+                "target_share": 0.7,
+                "glide_starts": [{"account": "IRA", "day": today, "share": 0.25}],
+            },
+            goal={"wealth": 5.5, "target": 10},
+        )
+        .with_account("IRA", deposit=-250.5, currency="USD", as_of=date(2021, 3, 1), doubt="Why.")
+    )
+    scenario = Scenario(strategy="mrb-bl", delta=0.05, fee=0.01, assets=["VTI", "BND"])
+    text = client_to_toml(client, scenario)
+    assert text.startswith("format = 2\n")
+    for content in (text.encode(), text.replace("\n", "\r\n").encode("utf-16")):
+        assert client_from_toml(content) == (client, scenario)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 2", "format = 3", "upgrade roboadvisor"),
+        ("aim = 3", "aim = 7", "no answer 7"),
+        ("years = 25", "years = 200", r"Years in retirement \(years\) must be at most 70"),
+        ('type = "taxable"', 'type = "offshore"', "accounts.1.type"),
+        ("advisor =", "adviser =", "“adviser” is not a known key"),
+        ('name = "IRA"', 'name = "Brokerage"', "2 accounts called"),
+        ("deposit = 0.0", "deposit = nan", "deposit"),
+    ],
+)
+def test_a_damaged_client_file_says_what_is_wrong(consult, today, old, new, message):
+    text = client_to_toml(sample_client(consult().price_list, today), Scenario())
+    with pytest.raises(InputError, match=message):
+        client_from_toml(text.replace(old, new).encode())
+
+
+def test_the_two_kinds_of_file_are_told_apart():
+    with pytest.raises(InputError, match="is not a client file"):
+        client_from_toml(to_toml(Scenario()).encode())
+    with pytest.raises(InputError, match="is a client file"):
+        from_toml(client_to_toml(Client(), Scenario()).encode())

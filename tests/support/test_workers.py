@@ -1,0 +1,278 @@
+"""Sweeps and books give the same output here, on local processes and on a real Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from roboadvisor import InputError, Prices, Scenario, plan_trades, run_backtest, run_sweep
+from roboadvisor._support.parallel import in_batches, on_executor
+from roboadvisor._support.processes import ProcessPool
+from roboadvisor._support.workers import chosen_workers
+from roboadvisor.backtest.sweep import Axis, Sweep
+from scripts.cluster import local_cluster, separate_cluster
+from tests.processes import hear_ctrl_c, until
+
+ACCOUNTS = 6_000
+VARY = [
+    "--vary",
+    "gamma=0.5,1,2,4,8",
+    "--vary",
+    "strategy=mv-bl,mv-est-mpc",
+    "--vary",
+    "horizon=2,3",
+]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def files(table, tmp_path_factory):
+    folder, random = tmp_path_factory.mktemp("book"), np.random.default_rng(0)
+    table.to_csv(folder / "prices.csv")
+    shares = pd.DataFrame(random.integers(1, 900, (ACCOUNTS, 4)), columns=table.columns)
+    shares.iloc[700, 0] = -5
+    held = shares.rename(index="A{}".format).rename_axis(index="account", columns="symbol")
+    held.stack().rename("quantity").to_csv(folder / "held.csv")
+    settings = "".join(
+        f"A{n},{n % 10 + 1},{'mrb-bl' * (n % 4 == 0)}\n" for n in range(0, ACCOUNTS, 37)
+    )
+    (folder / "accounts.csv").write_text(f"account,risk_level,strategy\n{settings}")
+    return folder
+
+
+def start(files, command, *flags, **options):
+    own = ["--holdings", "held.csv", "--accounts", "accounts.csv"] if command == "trades" else VARY
+    return subprocess.Popen(
+        [sys.executable, "-m", "roboadvisor", command, "--prices", "prices.csv", *own, *flags],
+        cwd=files,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+    )
+
+
+def finished(process):
+    return *process.communicate(timeout=120), process.returncode
+
+
+@pytest.mark.parametrize(("command", "lines", "code"), [("sweep", 21, 0), ("trades", ACCOUNTS, 2)])
+def test_all_three_print_the_same(files, cluster, command, lines, code):
+    here = finished(start(files, command))
+    assert here[0].count("\n") >= lines
+    assert here[2] == code
+    assert finished(start(files, command, "--workers", "2")) == here
+    assert finished(start(files, command, "--scheduler", cluster.address)) == here
+
+
+def test_killing_a_worker_loses_no_account(files, cluster):
+    expected = finished(start(files, "trades"))
+
+    def busy(dask_worker):
+        return dask_worker.state.executing_count and os.getpid()
+
+    process = start(files, "trades", "--scheduler", cluster.address)
+    victim = until(lambda: max(cluster.client.run(busy).values()))
+    os.kill(victim, signal.SIGKILL)
+    assert process.poll() is None
+    assert finished(process) == expected
+    cluster.client.wait_for_workers(2, timeout=60)
+    assert victim not in cluster.worker_processes()
+
+
+def test_workers_compute_no_forecast_and_get_the_job_once(table):
+    def forbid_and_count():
+        from roboadvisor._support import parallel
+        from roboadvisor.forecast import black_litterman, store
+
+        os.arrivals, receive = [], parallel.receive
+        parallel.receive = lambda *shipment: (os.arrivals.append(1), receive(*shipment))
+        store.estimate_regimes = store._read = black_litterman.posterior = None
+
+    with local_cluster() as fresh:
+        fresh.client.run(forbid_and_count)
+        sweep = Sweep(Scenario(), [Axis.of("gamma", range(1, 41))])
+        sweep.finish(Prices.from_frame(table), chosen_workers(None, fresh.address))
+        assert list(fresh.client.run(lambda: len(os.arrivals)).values()) == [1, 1]
+    assert sweep.metrics[2] == run_backtest(table, gamma=3).strategy.metrics
+
+
+@pytest.fixture
+def long_sweep(files):
+    """Starts 8,000 backtests, which take longer than any test waits."""
+    started = []
+
+    def begin(*flags):
+        many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(400))}"]
+        started.append(
+            start(files, "sweep", *many, *flags, start_new_session=True, preexec_fn=hear_ctrl_c)
+        )
+        return started[-1]
+
+    yield begin
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def workers_of(process, cpu_seconds):
+    """Waits for one that has worked so long."""
+
+    def found():
+        children = psutil.Process(process.pid).children()
+        workers = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+        return [worker for worker in workers if worker.cpu_times().user >= cpu_seconds]
+
+    return until(found)
+
+
+def assert_ends(process, status, sentence):
+    out, err = process.communicate(timeout=60)
+    assert (out, process.returncode) == ("", status), err
+    assert sentence in err
+    assert err.count("\n") == 1, err
+
+    def is_left(other):
+        with suppress(OSError, psutil.Error):
+            return os.getsid(other.pid) == process.pid and other.status() != psutil.STATUS_ZOMBIE
+
+    until(lambda: not any(map(is_left, psutil.process_iter())))
+
+
+MOMENTS = pytest.mark.parametrize("cpu_seconds", [0, 2.5], ids=["while starting", "while working"])
+
+
+@MOMENTS
+def test_ctrl_c_leaves_no_process_behind(long_sweep, cpu_seconds):
+    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+    assert_ends(process, 130, "Interrupted")
+
+
+@MOMENTS
+def test_a_killed_worker_ends_the_run(long_sweep, cpu_seconds):
+    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)[0].kill()
+    assert_ends(process, 2, "A worker process was ended")
+
+
+def test_a_worker_that_dies_halfway_through_a_result_is_noticed():
+    half_a_result = """
+import gc, os, struct
+from multiprocessing.connection import Connection
+[pipe] = (each for each in gc.get_objects() if isinstance(each, Connection))
+os.write(pipe.fileno(), struct.pack("!i", 1000) + bytes(500))
+os._exit(1)
+"""
+    with ProcessPool(1, int) as pool:
+        assert isinstance(pool.submit(int, "x").exception(60), ValueError)
+        assert isinstance(pool.submit(exec, half_a_result, {}).exception(60), BrokenExecutor)
+
+
+@pytest.fixture
+def doomed_cluster(tmp_path):
+    with separate_cluster(tmp_path) as running:
+        yield running
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "stopped"])
+def test_a_lost_scheduler_ends_the_run(long_sweep, doomed_cluster, ending):
+    process = long_sweep("--scheduler", doomed_cluster.address)
+    until(doomed_cluster.has_tasks)
+    doomed_cluster.scheduler.send_signal(ending)
+    assert_ends(process, 2, f"scheduler at {doomed_cluster.address}")
+
+
+def test_ctrl_c_does_not_wait_for_a_silent_scheduler(long_sweep, doomed_cluster):
+    process = long_sweep("--scheduler", doomed_cluster.address)
+    until(doomed_cluster.has_tasks)
+    doomed_cluster.scheduler.send_signal(signal.SIGSTOP)
+    os.killpg(process.pid, signal.SIGINT)
+    assert_ends(process, 130, "Interrupted")
+
+
+@pytest.mark.parametrize(
+    ("victim", "ending", "sentence"),
+    [
+        ("scheduler", signal.SIGSTOP, "was lost before the work was done"),
+        ("worker", signal.SIGKILL, "has lost all its workers"),
+    ],
+)
+def test_a_cluster_that_goes_silent_is_given_up(
+    doomed_cluster, monkeypatch, victim, ending, sentence
+):
+    until(doomed_cluster.has_workers)
+    results = in_batches(sorted, range(1000), 1, chosen_workers(None, doomed_cluster.address))
+    assert next(results) == 0
+    monkeypatch.setattr("roboadvisor._support.cluster.MAX_SILENCE", 3)
+    getattr(doomed_cluster, victim).send_signal(ending)
+    with pytest.raises(InputError, match=sentence):
+        list(results)
+
+
+@pytest.mark.parametrize(
+    "pool",
+    [
+        ThreadPoolExecutor,
+        partial(ProcessPoolExecutor, mp_context=multiprocessing.get_context("spawn")),
+    ],
+    ids=["threads", "processes"],
+)
+def test_the_library_runs_on_any_executor(table, files, pool):
+    vary = {"gamma": np.linspace(1, 5, 9), "delta": [0.05, "inf"]}
+    trades = partial(plan_trades, files / "held.csv", table, risk_level=4)
+    with pool(2) as executor:
+        assert run_sweep(table, vary=vary, executor=executor).equals(run_sweep(table, vary=vary))
+        spread = trades(executor=executor)
+    assert spread.orders.equals(trades().orders)
+    assert list(spread.problems) == ["A700"]
+
+
+def test_an_error_in_a_worker_reaches_the_caller():
+    with ThreadPoolExecutor(2) as executor, pytest.raises(TypeError):
+        list(in_batches(sorted, [1, 2, 3, "a"], 2, on_executor(executor)))
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--workers 0", "must be from 1"),
+        ("--workers 2 --scheduler 127.0.0.1:1", "exclude each other"),
+        ("--scheduler tcp://cluster.invalid:8786", "ROBOADVISOR_OFFLINE forbids"),
+    ],
+)
+def test_mistakes(files, flags, message):
+    out, err, code = finished(start(files, "sweep", *flags.split()))
+    assert (out, code) == ("", 2)
+    assert message in err
+
+
+def test_a_scheduler_without_workers_and_one_that_has_gone(table, monkeypatch):
+    def sweep(address):
+        varied = Sweep(Scenario(strategy="mv-est-mpc"), [Axis.of("gamma", range(1, 9))])
+        varied.finish(Prices.from_frame(table), chosen_workers(None, address))
+
+    monkeypatch.setattr("roboadvisor._support.cluster.PATIENCE", 2)
+    with local_cluster(workers=0) as empty, pytest.raises(InputError, match="has no workers"):
+        sweep(empty.address)
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        sweep(empty.address)
+
+
+def test_without_dask_the_flag_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ValueError, match=r"pip install '\.\[cluster\]'"):
+        chosen_workers(None, "127.0.0.1:8786")
