@@ -7,7 +7,10 @@ from functools import partial
 
 from roboadvisor._support.cluster import cluster_workers, require_cluster
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.parallel import Payload, WorkerPool, Workers, receive
+from roboadvisor._support.parallel import Payload, WorkerPool, receive
+from roboadvisor._support.parallel import Workers as Workers
+from roboadvisor._support.parallel import in_batches as in_batches
+from roboadvisor._support.parallel import on_executor as on_executor
 from roboadvisor._support.processes import ProcessPool
 
 MAX_PROCESSES = 61
