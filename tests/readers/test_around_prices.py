@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from tests.market.test_files import DAYS, ONE, assert_reads_as, body, read, workbook
+from tests.readers.test_prices import DAYS, ONE, assert_reads_as, body, read, workbook
 
 from roboadvisor import InputError, load_prices
 from roboadvisor.readers.prices.reader import read_price_file

@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from tests.advice.test_holdings import read, rows, workbook
+from tests.readers.test_holdings import read, rows, workbook
 
 from roboadvisor import InputError
 from roboadvisor.accounts.positions import LONGEST_TEXT
