@@ -1,12 +1,9 @@
-"""Regime fits, kept by the content of their window: in memory, and on disk for the next start."""
+"""Caches regime fits by the content of their window: in memory, and on disk for the next start."""
 
 import hashlib
 from contextlib import suppress
-from dataclasses import fields
-from functools import cache
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,15 +11,16 @@ from roboadvisor._support.arrays import Matrix
 from roboadvisor._support.disk import prune, write_whole
 from roboadvisor._support.environment import cache_folder
 from roboadvisor._support.memo import digest, memoize
-from roboadvisor.forecast.regimes import Regimes, estimate_regimes
+from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.market.market import Market
 
+FIT_VERSION = 1  # raise it when a fit's results or fields change, to retire the stored ones
 MAX_MEGABYTES = 100  # on disk
 _CHECKSUM_BYTES = 32
 
 
 def regimes_at(market: Market, row: int) -> Regimes:
-    """Nothing that is made from an upload reaches the disk."""
+    """The regimes of the window that ends at a row. Those of an upload never reach the disk."""
     return fit_regimes(market.window(row).to_numpy(), on_disk=market.source.kind != "upload")
 
 
@@ -32,9 +30,10 @@ def regimes_at(market: Market, row: int) -> Regimes:
     key=lambda returns, on_disk=False: digest(returns),
 )
 def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
+    """The regimes of these daily returns, fitted only if no cache has them."""
     if not on_disk:
         return estimate_regimes(returns)
-    path = cache_folder() / "regimes" / f"{digest(returns, _method())[:40]}.npz"
+    path = cache_folder() / "regimes" / f"{digest(returns)[:40]}-v{FIT_VERSION}.npz"
     if (regimes := _read(path)) is None:
         regimes = estimate_regimes(returns)
         with suppress(OSError):  # it is then only fitted again next time
@@ -44,37 +43,29 @@ def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
     return regimes
 
 
-@cache
-def _method() -> str:
-    """A change to the code that fits them retires every stored fit."""
-    sources = (Path(__file__).with_name(f"{name}.py") for name in ("regimes", "hmm", "gaussian"))
-    return digest(*(source.read_text(encoding="utf-8") for source in sources))
+def estimate_regimes(returns: Matrix) -> Regimes:
+    from roboadvisor.forecast import hmm  # takes a second to import, which a cached fit is spared
+
+    return hmm.estimate_regimes(returns)
 
 
 def _write(path: Path, regimes: Regimes) -> None:
-    parts: dict[str, Any] = vars(regimes)
-    np.savez(packed := BytesIO(), **parts)
-    write_whole(path, packed.getvalue() + _checksum(path, packed.getvalue()))
-
-
-def _checksum(path: Path, archive: bytes) -> bytes:
-    """Covers the archive's headers, which its own checksums do not, and the fit's name."""
-    return hashlib.sha256(path.name.encode() + archive).digest()
+    np.savez(archive := BytesIO(), *vars(regimes).values())
+    write_whole(path, archive.getvalue() + _checksum(path, archive.getvalue()))
 
 
 def _read(path: Path) -> Regimes | None:
-    """None for a missing or damaged file."""
-    try:
+    """A stored fit, or None where its file is missing or damaged."""
+    with suppress(OSError):
         content = path.read_bytes()
-    except OSError:
-        return None
-    archive, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
-    if checksum != _checksum(path, archive):
-        return None
-    with np.load(BytesIO(archive)) as stored:
-        parts = {field.name: stored[field.name] for field in fields(Regimes)}
-    read: dict[str, Any] = {
-        name: part if part.ndim else float(part) for name, part in parts.items()
-    }
-    read["notices"] = tuple(read["notices"].tolist())
-    return Regimes(**read)
+        archive, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
+        if checksum == _checksum(path, archive):
+            *arrays, notices = np.load(BytesIO(archive)).values()
+            fields = [array if array.ndim else float(array) for array in arrays]
+            return Regimes(*[*fields, tuple(notices.tolist())])
+    return None
+
+
+def _checksum(path: Path, archive: bytes) -> bytes:
+    """A hash of the file's name and whole archive; a zip's own checksums omit its headers."""
+    return hashlib.sha256(path.name.encode() + archive).digest()

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pytest import approx
 
 from roboadvisor import Prices, Scenario
 from roboadvisor._support.disk import prune
@@ -34,6 +35,28 @@ def test_a_stored_fit_is_the_same_to_the_bit(fit):
         assert type(getattr(second, name)) is type(part)
         assert np.array_equal(getattr(second, name), part)
     assert fit(row=1301)[1] == 2
+
+
+def test_the_version_rises_when_the_fit_changes():
+    """If this fails, stored fits are out of date: raise FIT_VERSION, and record the new sums."""
+    random = np.random.RandomState(0)  # whose stream NumPy never changes
+    calm = random.normal(0, 0.01, (600, 3))
+    turbulent = calm * np.where(np.arange(600) % 100 < 20, 3, 1)[:, None]
+    two_wild_days = np.insert(calm, 300, [[-0.5, 0.05, -0.6], [0.4, 0.1, 0.3]], axis=0)
+    sums = []
+    for returns in (calm, turbulent, two_wild_days):
+        *fields, notices = vars(store.estimate_regimes(returns)).values()
+        # Weighted by place, since the fields are stored in order.
+        sums.append(sum(n * np.log1p(np.abs(field).sum()) for n, field in enumerate(fields, 1)))
+        sums.append(len("".join(notices)))
+    recorded = [42.639583179, 48, 75.997503501, 0, 49.340088981, 79]
+    assert (store.FIT_VERSION, sums) == (1, approx(recorded, rel=1e-9))
+
+
+def test_a_new_version_retires_the_stored_fits(fit, monkeypatch):
+    fit()
+    monkeypatch.setattr(store, "FIT_VERSION", store.FIT_VERSION + 1)
+    assert (fit()[1], fit()[1]) == (2, 2)
 
 
 def flipped(content, place):
