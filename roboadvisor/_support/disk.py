@@ -1,4 +1,4 @@
-"""Writes files whole, so that a reader or a failure finds the old file or the new, never a part."""
+"""Writes files atomically: a reader or a failure finds the old file or the new, never a part."""
 
 import os
 import stat
@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Writes a file of the cache, and makes its folder."""
+    """Writes a cache file, making its folder if need be."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with _replacing(path) as draft:
         draft.write_bytes(content)
@@ -33,7 +33,7 @@ def save_whole(path: Path, content: bytes) -> None:
 
 
 def prune(folder: Path, megabytes: int) -> None:
-    """Keeps the newest files."""
+    """Deletes the oldest files in a folder until the rest fit in `megabytes`."""
     found = []
     for path in folder.iterdir():
         with suppress(OSError):  # another process may be pruning too
@@ -56,6 +56,7 @@ def _replacing(path: Path) -> Iterator[Path]:
 
 
 def _copy_access(old: Path, new: Path) -> None:
+    """Copies owner and permissions, and raises if the old file may not be written."""
     os.close(os.open(old, os.O_WRONLY))  # a rename would replace even a read-only file
     about = old.stat()
     if hasattr(os, "chown"):

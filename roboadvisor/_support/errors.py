@@ -18,7 +18,7 @@ class InputError(ValueError):
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Says in which file or account an error arose."""
+    """Prefixes any `InputError` with the file or account in which it arose."""
     try:
         yield
     except InputError as error:
@@ -32,7 +32,7 @@ def quoted(value: object, limit: int = 40) -> str:
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that `name` is most likely a slip for."""
+    """The known name most like a misspelt `name`, if any is close."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
     matches = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None

@@ -63,7 +63,7 @@ def age(elapsed: timedelta) -> str:
 
 
 def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> str:
-    """ "A, B and C", cut short after `most` names."""
+    """Joins names as in "A, B and C", cut short after `most` of them."""
     items = list(names)
     if len(items) > most:
         items[most - 1 :] = [f"{len(items) - most + 1} more"]

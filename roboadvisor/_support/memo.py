@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 def digest(*parts: NDArray[Any] | str) -> str:
-    """A fingerprint of every byte of the parts."""
+    """The SHA-256 hash of all the parts, with the shapes of arrays."""
     fingerprint = hashlib.sha256()
     for part in parts:
         if isinstance(part, str):
@@ -25,7 +25,7 @@ def digest(*parts: NDArray[Any] | str) -> str:
 
 
 class Memo(Generic[P, T]):
-    """Threads that ask for the same key at once wait for one computation."""
+    """A cached function. Threads that ask for the same key at once wait for one computation."""
 
     def __init__(
         self,
@@ -33,8 +33,8 @@ class Memo(Generic[P, T]):
         cache: "cachetools.Cache[Hashable, T]",
         key: Callable[..., Hashable],
     ) -> None:
-        self.key, self._cache, self._turn = key, cache, threading.Condition()
-        self._cached: Callable[..., T] = cachetools.cached(cache, key, condition=self._turn)(
+        self.key, self._cache, self._lock = key, cache, threading.Condition()
+        self._cached: Callable[..., T] = cachetools.cached(cache, key, condition=self._lock)(
             function
         )
 
@@ -42,15 +42,18 @@ class Memo(Generic[P, T]):
         return self._cached(*args, **kwargs)
 
     def prime(self, results: Mapping[Hashable, T]) -> None:
-        """Takes in what another process has computed."""
-        with self._turn:
+        """Adds results that another process has computed, by their `key`."""
+        with self._lock:
             self._cache.update(results)
 
 
 def memoize(
     *, megabytes: int, size: Callable[[Any], int], key: Callable[..., Hashable]
 ) -> Callable[[Callable[P, T]], Memo[P, T]]:
-    """Keep the latest results, up to `megabytes` as told in bytes by `size`."""
+    """Caches a function's most recently used results, up to `megabytes`.
+
+    `size` gives a result's bytes, and `key` takes the function's own arguments.
+    """
     overhead = 2_000  # of an entry's key and small objects
     cache: cachetools.LRUCache[Hashable, Any] = cachetools.LRUCache(
         megabytes * 2**20, getsizeof=lambda value: size(value) + overhead

@@ -1,4 +1,4 @@
-"""Things that can happen on any rebalancing date, told once each with their dates."""
+"""Turns events that recur on many dates into one notice each."""
 
 from collections import defaultdict
 from collections.abc import Iterable

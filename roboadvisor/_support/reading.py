@@ -6,7 +6,7 @@ from roboadvisor._support.errors import InputError
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """At most one byte past the limit, which is enough to refuse the file."""
+    """Reads at most `limit` bytes and one more, which shows that a file is too long."""
     try:
         with path.open("rb") as file:
             return file.read(limit + 1)

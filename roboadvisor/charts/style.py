@@ -1,4 +1,4 @@
-"""What all charts share."""
+"""The colours, axes and layout that all charts share."""
 
 import html
 from typing import Any
@@ -36,12 +36,12 @@ def translucent(colour: str, opacity: float) -> str:
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags, templates and TeX in a label; a user's text must stay text."""
+    """Escapes a user's text, since Plotly reads tags, templates and TeX in a label."""
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
 def time_values(days: pd.Index) -> NDArray[np.float32]:
-    """Milliseconds, in four bytes each. That is exact to minutes, so each day is set at 00:10."""
+    """Days as 32-bit milliseconds. Those are exact only to minutes, so each is set at 00:10."""
     return np.asarray(days.to_numpy("datetime64[ms]").astype(float) + 600_000, np.float32)
 
 
@@ -80,14 +80,14 @@ def top_legend(y: float = 1.0, **options: Any) -> dict[str, Any]:
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
-    """Dragging is off, so that a finger on a chart still scrolls the page.
+    """A figure with the shared layout, unvalidated: validation doubles the time to draw a chart.
 
-    Plotly's validation takes longer than a backtest, so it is left to the tests.
+    The tests validate instead. `_validate` is private to Plotly, hence the ceiling on its version.
     """
     shared = {
         "height": height,
         "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
-        "dragmode": False,
+        "dragmode": False,  # so that a finger on a chart still scrolls the page
         "hoverlabel": {"namelength": -1},
     }
     return go.Figure(traces, shared | layout, _validate=False)

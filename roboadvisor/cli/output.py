@@ -20,7 +20,7 @@ class OutputError(Exception):
 
 @contextmanager
 def checked_output() -> Iterator[None]:
-    """Makes both streams checked, and UTF-8: a Windows pipe would fail on the first γ."""
+    """Makes a failed write to either stream raise. Both are UTF-8, or γ would fail on Windows."""
     errors = sys.stderr and _checked(sys.stderr)  # whoever closes it asks for no notices
     with redirect_stdout(_checked(sys.stdout)), redirect_stderr(errors):
         yield

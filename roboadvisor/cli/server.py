@@ -1,4 +1,4 @@
-"""Runs the server that is named as `python -m` would, with Ctrl-C handled while it starts."""
+"""Runs the named module as `python -m` would, but with Ctrl-C handled while it starts."""
 
 import runpy
 import sys
