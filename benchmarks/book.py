@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks.timing import Row, faster, fastest, once
 from roboadvisor import Forecast, Prices, Scenario
 from roboadvisor._support.arrays import Vector
-from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
@@ -74,7 +73,7 @@ def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> st
 def _plain_seconds(prices: Prices) -> float:
     rebalancer = PricingContext(prices, date.today()).rebalancer(Mandate(SCENARIO))
     market = rebalancer.market
-    forecast = forecast_at(market, market.calendar.last, strategy_forecaster(SCENARIO), 7)
+    forecast = rebalancer.policy.forecaster.at(market, market.calendar.last, 7)
     advice = list(
         map(rebalancer.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from roboadvisor._support.parallel import on_executor
+from roboadvisor._support.workers import on_executor
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.backtest.sweep import Axis, Sweep
@@ -31,8 +31,16 @@ _CLIENT_SETTINGS = ("risk_level", "cash_buffer", "smallest_trade")
 
 @dataclass(frozen=True, eq=False)
 class Trades:
-    orders: pd.DataFrame  # account, symbol, action, shares, price, amount
-    problems: dict[str, str]  # by an account that was left out
+    """Today's orders for a file of accounts.
+
+    Attributes:
+        orders: A row per order: account, symbol, action, shares, price and amount.
+        problems: Why each account that got no orders was left out.
+        notices: What was assumed or should be checked, the warnings first.
+    """
+
+    orders: pd.DataFrame
+    problems: dict[str, str]
     notices: tuple[str, ...]
 
 
@@ -41,7 +49,13 @@ def load_prices(
     scenario: Scenario | None = None,
     date_order: DateOrder | None = None,
 ) -> Prices:
-    """Prices from the files, or else from where the dashboard would take them for `scenario`."""
+    """Loads daily closes.
+
+    Args:
+        files: Price files. Without any, the default file, Yahoo or the simulated market is used.
+        scenario: Names the funds to ask for where there are no files.
+        date_order: "day-first" or "month-first", for a file whose dates read both ways.
+    """
     return find_prices(
         (scenario or Scenario()).universe, [Path(file) for file in files], date_order=date_order
     )
@@ -55,10 +69,15 @@ def run_backtest(
     first_weights: Mapping[str, float] | None = None,
     **settings: Any,
 ) -> Backtest:
-    """Backtest a scenario, with any settings changed: `run_backtest(prices, gamma=2, delta=0.1)`.
+    """Backtests a strategy: `run_backtest(prices, gamma=2, delta=0.1)`.
 
-    `prices` may be a table of daily adjusted closes, indexed by date, with a column per asset.
-    `forecaster` takes the place of the strategy's own.
+    Args:
+        prices: From `load_prices`, or a table of daily adjusted closes with a column per asset.
+            By default, what `load_prices` gives.
+        scenario: The settings to start from; by default `Scenario()`.
+        forecaster: Takes the place of the strategy's own.
+        first_weights: What is held before the first rebalance, by symbol.
+        settings: Changes to the scenario.
     """
     return run(*_resolved(prices, scenario, settings), forecaster, first_weights)
 
@@ -68,15 +87,27 @@ def run_sweep(
     scenario: Scenario | None = None,
     *,
     vary: Mapping[str, Iterable[Any]],
+    forecaster: Forecaster | None = None,
     executor: Executor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """A row of metrics for every combination: `run_sweep(prices, vary={"gamma": [1, 2]})`.
+    """Backtests every combination of some settings: `run_sweep(prices, vary={"gamma": [1, 2]})`.
 
-    The notices are in the table's `attrs["notices"]`.
+    Args:
+        prices: As for `run_backtest`.
+        scenario: The settings to start from; by default `Scenario()`.
+        vary: The values to try, by setting.
+        forecaster: Takes the place of the strategy's own. Other processes must be able to
+            unpickle it.
+        executor: Runs the backtests; by default they run here.
+        settings: Changes to the scenario.
+
+    Returns:
+        A row per combination: its settings, then its metrics. `attrs["notices"]` has the notices.
     """
     prices, scenario = _resolved(prices, scenario, settings)
-    sweep = Sweep(scenario, [Axis.of(name, values) for name, values in vary.items()])
+    axes = [Axis.of(name, values) for name, values in vary.items()]
+    sweep = Sweep(scenario, axes, forecaster=forecaster)
     sweep.finish(prices, on_executor(executor))
     table = sweep.table
     table.attrs["notices"] = (*sweep.idle_axes, *sweep.notices)
@@ -92,9 +123,15 @@ def plan_trades(
     executor: Executor | None = None,
     **settings: Any,
 ) -> Trades:
-    """Today's orders for every account in a holdings file, as `roboadvisor trades` gives them.
+    """Plans today's orders for every account in a file, as `roboadvisor trades` does.
 
-    Beside a scenario's settings it takes `risk_level`, `cash_buffer` and `smallest_trade`.
+    Args:
+        holdings: A broker's export, or a table of account, symbol, quantity and value.
+        prices: As for `run_backtest`.
+        scenario: The settings to start from; by default `Scenario()`.
+        accounts: A table of each account's own settings.
+        executor: Plans the accounts in batches; by default they are planned here.
+        settings: Changes to the scenario, and `risk_level`, `cash_buffer` and `smallest_trade`.
     """
     held = read_holdings_path(Path(holdings))
     table = read_account_table_path(None if accounts is None else Path(accounts))

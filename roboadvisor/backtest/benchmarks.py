@@ -4,8 +4,9 @@ import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.backtest.performance import Performance
-from roboadvisor.backtest.simulator import simulate
+from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.market.market import Market
+from roboadvisor.policies.base import FixedWeights
 from roboadvisor.scenario.groups import AccountSettings
 
 
@@ -29,6 +30,5 @@ def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performanc
 
 
 def fixed_mix(name: str, weights: Vector, market: Market, account: AccountSettings) -> Performance:
-    run = simulate(market.returns.to_numpy(), market.calendar, weights, lambda *_: weights, account)
-    days = market.backtest_days
-    return Performance(name, days, run.returns, run.trades, account.risk_free)
+    run = run_policy(market, FixedWeights(name, weights), account)
+    return Performance(name, market.backtest_days, run.returns, run.trades, account.risk_free)

@@ -2,27 +2,33 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import exact
-from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.control.objectives import RiskBudget
+from roboadvisor.backtest.run import rebalance_target
+from roboadvisor.control.plan import Plan
 from roboadvisor.control.risk_shares import risk_shares
-from roboadvisor.forecast.base import Forecaster
+from roboadvisor.forecast.base import ForecastModel
 from roboadvisor.forecast.black_litterman import BlackLitterman
 from roboadvisor.forecast.regimes import Regimes
-from roboadvisor.forecast.rolling import forecast_at, strategy_forecaster
-from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.policies.mpc import Decision
+from roboadvisor.policies.mpc import Problem
+from roboadvisor.policies.schedule import RiskSchedule
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 
 _TIGHT = 1e-5
+
+
+class Decision(NamedTuple):
+    problem: Problem
+    plan: Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,40 +41,40 @@ class Explanation:
         return self._decide(self.result.scenario)
 
     @property
+    def row(self) -> int:
+        return self.result.market.calendar.rebalances[self.number]
+
+    @property
     def day(self) -> pd.Timestamp:
-        return self.result.market.days[self.decision.row]
+        return self.result.market.days[self.row]
 
     @cached_property
     def regimes(self) -> Regimes:
-        return regimes_at(self.result.market, self.decision.row)
+        return regimes_at(self.result.market, self.row)
 
     @property
     def returns(self) -> pd.DataFrame:
         """Each asset's yearly expected return over the first step, from each source.
 
-        The market's and the regimes' own are the forecast at its two extremes of doubt.
+        The market's and the regimes' own are the forecast at ι = 0 and at α = 0.
         """
         scenario = self.result.scenario
         plain = scenario.replace(views=())
-        sources: dict[str, Forecaster] = {
+        sources: dict[str, ForecastModel] = {
             "Market-implied": BlackLitterman(plain.replace(iota=0).forecast),
             "Regimes": BlackLitterman(plain.replace(iota=1, alpha=0).forecast),
             "Blended": BlackLitterman(plain.forecast),
         }
-        if not scenario.plan.uses_regimes:
-            sources["Past average"] = SampleMoments()
-        elif scenario.forecast.views:
-            sources["With your views"] = BlackLitterman(scenario.forecast)
-        market, row = self.result.market, self.decision.row
-        means = {
-            name: forecast_at(market, row, source, 1).means[0] for name, source in sources.items()
-        }
+        if (own := policy_for(scenario).forecaster) not in sources.values():
+            sources["With your views" if "views" in own.uses else "Past average"] = own
+        market = self.result.market
+        means = {name: source.at(market, self.row, 1).means[0] for name, source in sources.items()}
         return self._by_asset(means) * self._steps_per_year
 
     @property
     def horizon(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each asset's yearly expected return and volatility, a row per step."""
-        forecast = self.decision.forecast
+        forecast = self.decision.problem.forecast
         means = forecast.means * self._steps_per_year
         variances = np.diagonal(forecast.covariances, axis1=1, axis2=2) * self._steps_per_year
         return self._by_step(means), self._by_step(np.sqrt(variances))
@@ -76,7 +82,9 @@ class Explanation:
     @property
     def plan(self) -> pd.DataFrame:
         """Row 0 is what was held, and row 1 what was traded to."""
-        return self._by_step(np.vstack([self.decision.held, self.decision.plan.weights]), first=0)
+        return self._by_step(
+            np.vstack([self.decision.problem.held, self.decision.plan.weights]), first=0
+        )
 
     @property
     def risk(self) -> pd.DataFrame:
@@ -84,10 +92,10 @@ class Explanation:
         weights = decision.plan.first_step
         columns = {
             "Weight": weights,
-            "Share of risk": risk_shares(weights, decision.forecast.covariances[0]),
+            "Share of risk": risk_shares(weights, decision.problem.forecast.covariances[0]),
         }
-        if isinstance(decision.objective, RiskBudget):
-            columns["Budget"] = decision.objective.budgets
+        if (budgets := getattr(decision.problem.objective, "budgets", None)) is not None:
+            columns["Budget"] = budgets
         return self._by_asset(columns)
 
     @property
@@ -100,8 +108,8 @@ class Explanation:
     def binding(self) -> list[str]:
         """A sentence on each constraint that the traded step pressed against."""
         decision, named = self.decision, self.result.market.universe.named
-        limits, weights = decision.constraints, decision.plan.first_step
-        traded = np.abs(weights - decision.held)
+        limits, weights = decision.problem.constraints, decision.plan.first_step
+        traded = np.abs(weights - decision.problem.held)
         lower = np.broadcast_to(limits.lower, weights.shape)
         at = {
             "No short selling: {} would be sold further.": (weights < _TIGHT)
@@ -128,13 +136,11 @@ class Explanation:
 
     def _decide(self, scenario: Scenario) -> Decision:
         """The backtest's own decision function, with every step planned even if idle."""
-        result = self.result
-        # The early stop looks at all steps together, so more of them would change the first.
-        stops_early = scenario.plan.budgets_risk and scenario.plan.paper_stop
-        policy = StrategyPolicy(
-            result.market, scenario.plan, strategy_forecaster(scenario), every_step=not stops_early
-        )
-        return policy.replay(self.number, (result.weights - result.trades).to_numpy().clip(0))
+        market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
+        policy = policy_for(scenario).with_every_step()
+        schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))
+        asked = market, self.row, held[-1], rebalance_target(market, schedule, held)
+        return Decision(policy.problem(*asked), policy.decide(*asked))
 
     @property
     def _steps_per_year(self) -> float:

@@ -1,14 +1,12 @@
-"""Did the forecasts of risk come true?"""
+"""Each forecast of volatility, scored against the volatility that followed."""
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.forecast.base import Forecaster
-from roboadvisor.forecast.black_litterman import BlackLitterman
-from roboadvisor.forecast.rolling import forecast_at
-from roboadvisor.forecast.sample import SampleMoments
+from roboadvisor.forecast.table import FORECASTERS
 from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.policies.strategies import policy_for
 
 FEWEST_DAYS = 5  # a last period shorter than this shows no volatility worth the name
 
@@ -20,11 +18,8 @@ def volatility_record(result: Backtest) -> pd.DataFrame:
     """
     market, step = result.market, result.market.calendar.step
     scenario = result.scenario
-    in_force = scenario if scenario.plan.uses_regimes else scenario.replace(views=())
-    forecasters: dict[str, Forecaster] = {
-        "regimes": BlackLitterman(in_force.forecast),
-        "sample": SampleMoments(),
-    }
+    in_force = scenario if "views" in policy_for(scenario).uses else scenario.replace(views=())
+    forecasters = {name: make(in_force.forecast) for name, make in FORECASTERS.items()}
     returns, rows = market.returns.to_numpy(), {}
     for (row, until), weights in zip(
         market.calendar.periods(), result.weights.to_numpy(), strict=True
@@ -32,7 +27,7 @@ def volatility_record(result: Backtest) -> pd.DataFrame:
         if until - row >= FEWEST_DAYS:
             variances = {"realised": np.mean((returns[row + 1 : until + 1] @ weights) ** 2)}
             for name, forecaster in forecasters.items():
-                covariance = forecast_at(market, row, forecaster, 1).covariances[0]
+                covariance = forecaster.at(market, row, 1).covariances[0]
                 variances[name] = weights @ covariance @ weights / step
             rows[market.days[row]] = variances
     daily = pd.DataFrame.from_dict(
@@ -47,5 +42,5 @@ def scores(record: pd.DataFrame) -> dict[str, float]:
     It is 0 for a perfect forecast, and ranks forecasts rightly though realised variance is noisy.
     """
     moving = record[(record > 1e-6).all(axis=1)]
-    ratios = {name: (moving["realised"] / moving[name]) ** 2 for name in ("regimes", "sample")}
+    ratios = {name: (moving["realised"] / moving[name]) ** 2 for name in FORECASTERS}
     return {name: float((v - np.log(v) - 1).mean()) for name, v in ratios.items()}

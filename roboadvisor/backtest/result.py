@@ -13,7 +13,6 @@ from roboadvisor.forecast.overlay import turbulence
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.groups import STRATEGY_NAMES
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +22,7 @@ class Backtest:
     scenario: Scenario = field(repr=False)
     prices: Prices = field(repr=False)
     market: Market = field(repr=False)
+    name: str = field(repr=False)
     simulation: Simulation = field(repr=False)
     glide_shares: Vector = field(repr=False)  # at each rebalance; NaN before the glide
     notices: tuple[str, ...]
@@ -30,7 +30,7 @@ class Backtest:
     @cached_property
     def strategy(self) -> Performance:
         return Performance(
-            STRATEGY_NAMES[self.scenario.plan.strategy],
+            self.name,
             self.market.backtest_days,
             self.simulation.returns,
             self.simulation.trades,

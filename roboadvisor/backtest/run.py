@@ -1,7 +1,8 @@
 """Runs a scenario through history."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +10,20 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import exact
 from roboadvisor._support.notices import Event, summarise
-from roboadvisor.backtest.policy import StrategyPolicy
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.backtest.simulator import simulate
+from roboadvisor.backtest.simulator import run_policy
+from roboadvisor.control.plan import Plan
 from roboadvisor.forecast.base import Forecaster
-from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.neutral import neutral_notices
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import require
-from roboadvisor.policies.mpc import GrowthRange
+from roboadvisor.policies.base import RiskTarget
+from roboadvisor.policies.idle import idle_settings
+from roboadvisor.policies.schedule import GlideOrigin, RiskSchedule, lifecycle_ends
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.idle import idle_settings
 
 
 def run(
@@ -30,26 +32,54 @@ def run(
     forecaster: Forecaster | None = None,
     first_weights: Mapping[str, float] | None = None,
     on_progress: Callable[[int, int], None] | None = None,
-    growth: GrowthRange | None = None,
+    level: int | None = None,
 ) -> Backtest:
+    """Backtests the scenario's strategy, held near a risk `level` if one is given."""
     market = build_market(prices, scenario.universe, scenario.period)
-    forecaster = forecaster or strategy_forecaster(scenario)
-    policy = StrategyPolicy(market, scenario.plan, forecaster, growth=growth)
+    rows, policy = market.calendar.rebalances, policy_for(scenario, forecaster)
+    schedule = RiskSchedule.for_backtest(policy, len(rows), level)
     events: list[tuple[date, Event]] = []
+    glide = np.full(len(rows), np.nan)
 
-    def rebalance(number: int, held: Vector) -> Vector:
+    def record(number: int, target: RiskTarget, plan: Plan) -> None:
+        events.extend((market.days[rows[number]], event) for event in plan.events)
+        if target.defensive_shares is not None:
+            glide[number] = target.defensive_shares[0]
         if on_progress:
-            on_progress(number, len(market.calendar.rebalances))
-        decision = policy.decide(number, held)
-        events.extend((market.days[decision.row], event) for event in decision.plan.events)
-        return decision.plan.first_step
+            on_progress(number + 1, len(rows))
 
-    first = policy.first_holding() if first_weights is None else _given(first_weights, market)
-    simulation = simulate(
-        market.returns.to_numpy(), market.calendar, first, rebalance, scenario.account
-    )
-    notices = (*market.notices, *_cautions(scenario, market, policy), *summarise(events))
-    return Backtest(scenario, prices, market, simulation, policy.glide_shares, notices)
+    if first_weights is None:
+        given = scenario.plan.first_gamma
+        start = RiskTarget(schedule.risk_aversion(0) if given is None else given)
+        first = policy.first_holding(market, rows[0], start)
+    else:
+        first = _given(first_weights, market)
+    if on_progress:
+        on_progress(0, len(rows))
+    target_at = partial(rebalance_target, market, schedule)
+    simulation = run_policy(market, policy, scenario.account, target_at, first, record)
+
+    cautions = _cautions(market, schedule, idle_settings(scenario, forecaster), [*simulation.held])
+    if scenario.forecast.views and "views" in policy.uses:
+        cautions.insert(0, HINDSIGHT)
+    notices = (*market.notices, *cautions, *summarise(events))
+    return Backtest(scenario, prices, market, policy.name, simulation, glide, notices)
+
+
+def rebalance_target(market: Market, schedule: RiskSchedule, held: Sequence[Vector]) -> RiskTarget:
+    """The risk wanted at a rebalance, from the weights held before it and each earlier one."""
+    now = len(held) - 1
+    return schedule.target(now, _glide_origin(market, schedule, held), schedule.policy.steps)
+
+
+def _glide_origin(
+    market: Market, schedule: RiskSchedule, held: Sequence[Vector]
+) -> GlideOrigin | None:
+    """A plan that is made before the glide begins takes today's share for its start."""
+    if (begins := schedule.glide_begins(0)) is None:
+        return None
+    time = min(begins, len(held) - 1)
+    return GlideOrigin(time, float(held[time][market.universe.defensive].sum()))
 
 
 def _given(weights: Mapping[str, float], market: Market) -> Vector:
@@ -65,25 +95,25 @@ def _given(weights: Mapping[str, float], market: Market) -> Vector:
     return np.asarray(first / first.sum())
 
 
-def _cautions(scenario: Scenario, market: Market, policy: StrategyPolicy) -> list[str]:
+def _cautions(
+    market: Market, schedule: RiskSchedule, idle: Container[str], held: Sequence[Vector]
+) -> list[str]:
     """What the settings do that their user may not expect."""
-    plan, idle = scenario.plan, idle_settings(scenario)
-    cautions = []
-    if plan.uses_regimes or (plan.tilt_limit is not None and "tilt_limit" not in idle):
-        cautions += neutral_notices(
-            market.universe, market.days[0], market.days[market.calendar.first]
-        )
-    if scenario.forecast.views and "views" not in idle:
-        cautions.append(HINDSIGHT)
-    first, last = plan.lifecycle
-    if last < first and f"{plan.risk_setting}_end" not in idle:
+    policy, cautions = schedule.policy, []
+    limits_tilts = policy.settings.tilt_limit is not None and "tilt_limit" not in idle
+    if policy.forecaster.uses_neutral_weights or limits_tilts:
+        first_day = market.days[market.calendar.first]
+        cautions += neutral_notices(market.universe, market.days[0], first_day)
+    first, last = lifecycle_ends(policy)
+    if last < first and f"{policy.risk_setting}_end" not in idle:
         cautions.append(
             f"This lifecycle adds risk over time: it ends at {exact(last)}, less cautious than "
             f"its start at {exact(first)}."
         )
-    if plan.target_share is not None and plan.target_share < policy.share_before_glide - 5e-4:
+    origin, target = _glide_origin(market, schedule, held), policy.settings.target_share
+    if origin and target is not None and target < origin.share - 5e-4:
         cautions.append(
-            f"This glide adds risk: it takes the defensive share from "
-            f"{policy.share_before_glide:.1%} down to {plan.target_share:.1%}."
+            f"This glide adds risk: it takes the defensive share from {origin.share:.1%} down to "
+            f"{target:.1%}."
         )
     return cautions

@@ -1,17 +1,20 @@
 """Holds a portfolio through time, with drift, cost and fee. Benchmarks go through it too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.control.plan import Plan
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
+from roboadvisor.market.market import Market
+from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.scenario.groups import AccountSettings
 
 # From the rebalance's number and the weights held to the weights to hold.
-Policy: TypeAlias = Callable[[int, Vector], Vector]
+Rebalance: TypeAlias = Callable[[int, Vector], Vector]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +22,44 @@ class Simulation:
     returns: Vector  # of each day after the first close, net of cost and fee
     holdings: Matrix  # at each close from the first, after any trade
     trades: Matrix  # at each rebalance
+    held: Matrix  # just before each rebalance
 
     @property
     def nbytes(self) -> int:
-        return self.returns.nbytes + self.holdings.nbytes + self.trades.nbytes
+        return self.returns.nbytes + self.holdings.nbytes + 2 * self.trades.nbytes
+
+
+def run_policy(
+    market: Market,
+    policy: Policy,
+    account: AccountSettings,
+    target_at: Callable[[Sequence[Vector]], RiskTarget] = lambda _: RiskTarget(),
+    first: Vector | None = None,
+    on_plan: Callable[[int, RiskTarget, Plan], None] | None = None,
+) -> Simulation:
+    """Follows a policy through the market's calendar.
+
+    `target_at` is given the weights that were held before each rebalance so far, this one last.
+    """
+    rows, history = market.calendar.rebalances, list[Vector]()
+
+    def rebalance(number: int, held: Vector) -> Vector:
+        history.append(held)
+        plan = policy.decide(market, rows[number], held, target := target_at(history))
+        if on_plan:
+            on_plan(number, target, plan)
+        return plan.first_step
+
+    if first is None:
+        first = policy.first_holding(market, rows[0], RiskTarget())
+    return simulate(market.returns.to_numpy(), market.calendar, first, rebalance, account)
 
 
 def simulate(
     asset_returns: Matrix,
     calendar: Calendar,
     first: Vector,
-    policy: Policy,
+    rebalance: Rebalance,
     account: AccountSettings,
 ) -> Simulation:
     periods, days = len(calendar.rebalances), calendar.last - calendar.first
@@ -42,7 +72,7 @@ def simulate(
     held, weights = np.empty((periods + 1, len(first))), np.empty((periods, len(first)))
     held[0] = first
     for number in range(periods):
-        weights[number] = policy(number, held[number])
+        weights[number] = rebalance(number, held[number])
         grown = weights[number] * drift[number, -1]
         held[number + 1] = grown / grown.sum() if account.drift else grown
 
@@ -52,4 +82,5 @@ def simulate(
     growth = 1 + np.einsum("pda,pda->pd", holdings, returns)
     growth[:, 0] *= 1 - account.cost * np.abs(trades).sum(axis=1)
     net = growth.ravel()[:days] * (1 - account.fee / DAYS_PER_YEAR) - 1
-    return Simulation(net, np.vstack([holdings.reshape(-1, len(first))[:days], held[-1]]), trades)
+    closes = np.vstack([holdings.reshape(-1, len(first))[:days], held[-1]])
+    return Simulation(net, closes, trades, held[:-1])

@@ -13,16 +13,17 @@ from typing import Any
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, closest, quoted
-from roboadvisor._support.parallel import Workers, in_batches
+from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
+from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.cache import ForecastCache
-from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.market.market import build_market
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.idle import idle_settings
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.idle import idle_settings
 
 MAX_COMBINATIONS = 10_000
 _BATCH = 4
@@ -69,11 +70,12 @@ class Axis:
 
 @dataclass
 class Sweep:
-    """Runs one combination at a time, so that it can be stopped and taken up again."""
+    """A backtest for each combination, run one at a time so that it can stop and go on."""
 
     base: Scenario
     axes: Sequence[Axis]
     keep_backtests: bool = False
+    forecaster: Forecaster | None = None
     metrics: list[dict[str, float]] = field(default_factory=list)
     backtests: list[Backtest] = field(default_factory=list)
     _notices: dict[str, list[int]] = field(default_factory=dict)
@@ -97,7 +99,7 @@ class Sweep:
         return len(self.points) - len(self.metrics)
 
     def step(self, prices: Prices) -> None:
-        result = run(prices, self.scenarios[len(self.metrics)])
+        result = run(prices, self.scenarios[len(self.metrics)], self.forecaster)
         self._record(result.strategy.metrics, result.notices)
         if self.keep_backtests:
             self.backtests.append(result)
@@ -108,9 +110,11 @@ class Sweep:
         workers: Workers | None = None,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        """All that remains, for the metrics alone."""
+        """Runs the remaining combinations, keeping only their metrics and notices."""
         scenarios = self.scenarios[len(self.metrics) :]
-        job = partial(_measure, prices, _parcel(prices, scenarios) if workers else ForecastCache())
+        shares_forecasts = workers is not None and self.forecaster is None
+        forecasts = _shared_forecasts(prices, scenarios) if shares_forecasts else ForecastCache()
+        job = partial(_measure, prices, self.forecaster, forecasts)
         with closing(in_batches(job, scenarios, _BATCH, workers)) as outcomes:
             for outcome in outcomes:
                 self._record(*outcome)
@@ -131,7 +135,7 @@ class Sweep:
     @property
     def idle_axes(self) -> list[str]:
         """A sentence on each axis that can change nothing."""
-        idle = [idle_settings(scenario) for scenario in self.scenarios]
+        idle = [idle_settings(scenario, self.forecaster) for scenario in self.scenarios]
         return [
             f"{SETTINGS[axis.setting].control.label} has no effect here: "
             f"{idle[0][axis.setting].reason}."
@@ -155,21 +159,27 @@ class Sweep:
 
 
 def _measure(
-    prices: Prices, parcel: ForecastCache, scenarios: Sequence[Scenario]
+    prices: Prices,
+    forecaster: Forecaster | None,
+    forecasts: ForecastCache,
+    scenarios: Sequence[Scenario],
 ) -> list[tuple[dict[str, float], tuple[str, ...]]]:
-    parcel.unpack()
-    results = (run(prices, scenario) for scenario in scenarios)
+    forecasts.load()
+    results = (run(prices, scenario, forecaster) for scenario in scenarios)
     return [(result.strategy.metrics, result.notices) for result in results]
 
 
-def _parcel(prices: Prices, scenarios: Sequence[Scenario]) -> ForecastCache:
-    """A forecast that only one combination needs is left to the worker that runs it."""
-    needs = Counter((s.universe, s.period, strategy_forecaster(s), s.plan.steps) for s in scenarios)
-    parcel = ForecastCache()
+def _shared_forecasts(prices: Prices, scenarios: Sequence[Scenario]) -> ForecastCache:
+    """The forecasts that several combinations need. A worker makes any other itself."""
+    policies = zip(scenarios, map(policy_for, scenarios), strict=True)
+    needs = Counter(
+        (s.universe, s.period, policy.forecaster, policy.steps) for s, policy in policies
+    )
+    cache = ForecastCache()
     for (universe, period, forecaster, steps), users in needs.most_common():
         market = build_market(prices, universe, period)
-        parcel.add(market, market.calendar.rebalances, forecaster, steps if users > 1 else None)
-    return parcel
+        cache.add(market, market.calendar.rebalances, forecaster, steps if users > 1 else None)
+    return cache
 
 
 def _variable(name: str) -> str:

@@ -9,8 +9,8 @@ from roboadvisor.cli.settings import Request
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.idle import idle_settings
 
 
 def resolve(request: Request) -> tuple[Prices, Scenario]:

@@ -24,27 +24,8 @@ SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Share the work over a Dask cluster.")
 ]
 
-# Each flag's placeholder. Values stay text here, so that the scenario words every refusal.
-_FLAGS = {
-    "benchmark": "SYMBOL",
-    "strategy": "mv-bl|mrb-bl|mv-est-mpc|mv-est-myopic",
-    "gamma": "NUMBER",
-    "gamma_r": "NUMBER",
-    "phi": "NUMBER",
-    "eta": "NUMBER",
-    "delta": "FRACTION|inf",
-    "horizon": "STEPS",
-    "profile": "static|lifecycle|noisy",
-    "gamma_end": "NUMBER",
-    "gamma_r_end": "NUMBER",
-    "seed": "INTEGER",
-    "target_share": "FRACTION",
-    "target_steps": "STEPS",
-    "start": "DATE",
-    "end": "DATE",
-    "cost": "FRACTION",
-    "fee": "FRACTION",
-}
+_PLACEHOLDERS = {"benchmark": "SYMBOL", "start": "DATE", "end": "DATE", "delta": "FRACTION|inf"}
+_PLACEHOLDERS |= {"horizon": "STEPS", "target_steps": "STEPS", "seed": "INTEGER"}
 
 
 @dataclass(frozen=True)
@@ -94,10 +75,19 @@ def _options() -> list[inspect.Parameter]:
         _parameter("date_order", DateOrderOption),
         _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
         _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),
-        *(_option(name, str, placeholder, _help(name)) for name, placeholder in _FLAGS.items()),
+        *(_flag(name) for name, each in SETTINGS.items() if not isinstance(each.default, tuple)),
         _option("target_gamma", str, "NUMBER", "Glide to a defensive share of γ/(1+γ)."),
-        _option("drift", bool, None, _help("drift")),
     ]
+
+
+def _flag(name: str) -> inspect.Parameter:
+    """A setting's flag. Its value stays text here, so that the scenario words every refusal."""
+    setting = SETTINGS[name]
+    if isinstance(setting.default, bool):
+        return _option(name, bool, None, _help(name))
+    is_rate = setting.control.unit in ("percent", "basis points")
+    placeholder = "|".join(map(str, setting.choices)) or ("FRACTION" if is_rate else "NUMBER")
+    return _option(name, str, _PLACEHOLDERS.get(name, placeholder), _help(name))
 
 
 def _help(name: str) -> str:
@@ -107,7 +97,8 @@ def _help(name: str) -> str:
 
 
 def _option(name: str, kind: Any, placeholder: str | None, text: str) -> inspect.Parameter:
-    flag = f"--{name.replace('_', '-')}" + (f"/--no-{name}" if kind is bool else "")
+    dashed = name.replace("_", "-")
+    flag = f"--{dashed}/--no-{dashed}" if kind is bool else f"--{dashed}"
     option = typer.Option(flag, metavar=placeholder, help=text, show_default=False)
     return _parameter(name, Annotated[kind | None, option])
 

@@ -1,5 +1,6 @@
-"""Black–Litterman in each regime, mixed by the chance of each regime, day by day."""
+"""The paper's forecast (section 4): a Black–Litterman posterior per regime, mixed day by day."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.forecast.base import Forecast, History
+from roboadvisor.forecast.base import Forecast, ForecastModel, History
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
@@ -23,7 +24,9 @@ _BATCH_NUMBERS = 1_000_000  # in the daily covariances that are held at once
 class RegimeViews:
     """The paper's general views for one regime: `picks @ mean` is believed to be `values`.
 
-    `picks` is views × assets. `values` are daily returns; by default, the HMM's own.
+    Attributes:
+        picks: The pick matrix P, with a row per view and a column per asset.
+        values: Each view's daily return; by default, what the HMM's mean gives it.
     """
 
     picks: ArrayLike
@@ -31,57 +34,69 @@ class RegimeViews:
 
 
 @dataclass(frozen=True)
-class BlackLitterman:
-    """The regime forecast. A regime without views of its own takes the HMM's mean as its view."""
+class BlackLitterman(ForecastModel):
+    """The regime forecast: the market's implied returns, moved towards the HMM's or other views.
+
+    Attributes:
+        settings: A scenario's `forecast` group, with λ₀, ι, α and the advisor's views.
+        normal: Views for the normal regime; by default the HMM's mean, with P = I.
+        contraction: The same for the contraction regime.
+    """
 
     settings: ForecastSettings = ForecastSettings()
     normal: RegimeViews | None = None
     contraction: RegimeViews | None = None
 
+    name = "regimes"
+    uses = frozenset(ForecastSettings.model_fields)
+    uses_neutral_weights = uses_regimes = True
+
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
         regimes = fit_regimes(history.returns.to_numpy())
-        normal = self._normal_ahead(regimes, steps * days_per_step).reshape(steps, days_per_step)
-        batch = max(1, _BATCH_NUMBERS // (days_per_step * len(history.neutral_weights) ** 2))
-        means, covariances = [], []
-        for first in range(0, steps, batch):
-            mean, covariance = self.daily(regimes, history, normal[first : first + batch])
-            means.append(mean.sum(axis=1))
-            covariances.append(covariance.sum(axis=1))
-        return Forecast(np.concatenate(means), np.concatenate(covariances), regimes.notices)
+        q = self._chances_of_normal(regimes, steps * days_per_step).reshape(steps, days_per_step)
+        means, covariances = _sum_over_days(
+            lambda q: self._daily_moments(regimes, history, q), q, len(history.neutral_weights)
+        )
+        return Forecast(means, covariances, regimes.notices)
 
-    def daily(self, regimes: Regimes, history: History, normal: Vector) -> tuple[Matrix, Matrices]:
-        """The moments of days that are normal with the given chances, in an array of any shape."""
+    def long_run(self) -> ForecastModel:
+        return LongRun(self.settings, self.normal, self.contraction)
+
+    def _daily_moments(
+        self, regimes: Regimes, history: History, q: Vector
+    ) -> tuple[Matrix, Matrices]:
+        """The mean and covariance of each day, given its chance q of being normal."""
         settings = self.settings
-        mean, covariance = mixture(normal, *regimes.means, *regimes.covariances)
-        implied = 2 * settings.lambda0 * covariance @ history.neutral_weights
+        mu, sigma = mixture(q, *regimes.means, *regimes.covariances)
+        implied = 2 * settings.lambda0 * sigma @ history.neutral_weights
         means, covariances = [], []
-        for views, risk_aversion, iota in zip(
+        for views, lambda_factor, iota_factor in zip(
             (self.normal, self.contraction), RISK_AVERSION_FACTORS, IOTA_FACTORS, strict=True
         ):
-            blended, spread = posterior(
-                risk_aversion * implied,
-                mean,
-                covariance,
-                iota * settings.iota,
+            mean, covariance = black_litterman_posterior(
+                lambda_factor * implied,
+                mu,
+                sigma,
+                iota_factor * settings.iota,
                 settings.alpha,
                 views,
             )
             if settings.views:
                 picks = view_picks(settings.views, list(history.returns.columns))
-                blended = apply_views(blended, covariance, picks, settings.views)
-            means.append(blended)
-            covariances.append(spread)
-        return mixture(normal, *means, *covariances)
+                mean = apply_views(mean, sigma, picks, settings.views)
+            means.append(mean)
+            covariances.append(covariance)
+        return mixture(q, *means, *covariances)
 
-    def _normal_ahead(self, regimes: Regimes, days: int) -> Vector:
+    def _chances_of_normal(self, regimes: Regimes, days: int) -> Vector:
         return regimes.normal_ahead(days)
 
 
 @dataclass(frozen=True)
 class LongRun(BlackLitterman):
-    """The same forecast once today's weather has passed."""
+    """The forecast with the regimes at their stationary probabilities."""
 
-    def _normal_ahead(self, regimes: Regimes, days: int) -> Vector:
+    def _chances_of_normal(self, regimes: Regimes, days: int) -> Vector:
         return np.full(days, regimes.normal_in_the_long_run)
 
 
@@ -96,7 +111,7 @@ def mixture(
     return mean, within + between[..., :, None] * gap[..., None, :]
 
 
-def posterior(
+def black_litterman_posterior(
     prior: Matrix,
     hmm_mean: Matrix,
     covariance: Matrices,
@@ -104,7 +119,10 @@ def posterior(
     alpha: float,
     views: RegimeViews | None = None,
 ) -> tuple[Matrix, Matrices]:
-    """One regime's Black–Litterman mean and covariance."""
+    """One regime's posterior mean and covariance.
+
+    The prior's covariance is ι·Σ, and the views' is α·PΣPᵀ.
+    """
     trust = iota / (iota + alpha) if iota else 0.0
     if views is None:  # P = I
         return prior + trust * (hmm_mean - prior), (1 + iota * (1 - trust)) * covariance
@@ -114,6 +132,20 @@ def posterior(
     gain = covariance @ picks.T @ np.linalg.pinv(picks @ covariance @ picks.T, hermitian=True)
     mean = prior + trust * (gain @ surprise[..., None])[..., 0]
     return mean, (1 + iota) * covariance - iota * trust * gain @ picks @ covariance
+
+
+def _sum_over_days(
+    daily: Callable[[Matrix], tuple[Matrix, Matrices]], q: Matrix, assets: int
+) -> tuple[Matrix, Matrices]:
+    """Each step's sum of its daily moments, taken a few steps at a time to bound the memory."""
+    steps, days = q.shape
+    batch = max(1, _BATCH_NUMBERS // (days * assets**2))
+    sums = [
+        [moment.sum(axis=1) for moment in daily(q[first : first + batch])]
+        for first in range(0, steps, batch)
+    ]
+    means, covariances = zip(*sums, strict=True)
+    return np.concatenate(means), np.concatenate(covariances)
 
 
 def _arrays(views: RegimeViews, assets: int) -> tuple[Matrix, Vector | None]:

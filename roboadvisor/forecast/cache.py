@@ -1,12 +1,10 @@
-"""Forecasts packed for other processes, so that none is computed twice."""
+"""Forecasts computed once and sent to workers, so that no worker computes them again."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
-from roboadvisor.forecast.base import Forecast, Forecaster
-from roboadvisor.forecast.black_litterman import BlackLitterman
+from roboadvisor.forecast.base import Forecast, ForecastModel, shared_forecast
 from roboadvisor.forecast.regimes import Regimes
-from roboadvisor.forecast.rolling import remembered_forecast
 from roboadvisor.forecast.store import fit_regimes, regimes_at
 from roboadvisor.market.market import Market
 
@@ -15,7 +13,7 @@ _MAX_BYTES = 24 * 2**20  # of forecasts, which must fit in a worker's cache
 
 @dataclass
 class ForecastCache:
-    """Past its limit it holds only the regimes, from which a forecast is quickly made."""
+    """Forecasts and regime fits. Past its limit it takes only the fits, which are the slow part."""
 
     regimes: dict[Hashable, Regimes] = field(default_factory=dict)
     forecasts: dict[Hashable, Forecast] = field(default_factory=dict)
@@ -23,21 +21,22 @@ class ForecastCache:
     _fitted: set[tuple[str, int]] = field(default_factory=set)
 
     def add(
-        self, market: Market, rows: Iterable[int], forecaster: Forecaster, steps: int | None
+        self, market: Market, rows: Iterable[int], model: ForecastModel, steps: int | None
     ) -> None:
-        """Without `steps`, only the regimes."""
+        """Computes the forecasts at these rows or, without `steps`, only their regimes."""
         for row in rows:
-            if isinstance(forecaster, BlackLitterman) and (market.digest, row) not in self._fitted:
+            if model.uses_regimes and (market.digest, row) not in self._fitted:
                 self._fitted.add((market.digest, row))
                 window = fit_regimes.key(market.window(row).to_numpy())
                 self.regimes[window] = regimes_at(market, row)
             if steps is None or self._bytes > _MAX_BYTES:
                 continue
-            key = remembered_forecast.key(market, row, forecaster, steps)
+            key = shared_forecast.key(market, row, model, steps)
             if key not in self.forecasts:
-                forecast = self.forecasts[key] = remembered_forecast(market, row, forecaster, steps)
+                forecast = self.forecasts[key] = model.at(market, row, steps)
                 self._bytes += forecast.covariances.nbytes + 2_000
 
-    def unpack(self) -> None:
+    def load(self) -> None:
+        """Puts them into this process's caches."""
         fit_regimes.prime(self.regimes)
-        remembered_forecast.prime(self.forecasts)
+        shared_forecast.prime(self.forecasts)

@@ -1,14 +1,16 @@
-"""The plain forecast: every step looks like the window's average."""
+"""The sample forecast: every step has the mean and covariance of the window."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.forecast.base import Forecast, History
+from roboadvisor.forecast.base import Forecast, ForecastModel, History
 
 
 @dataclass(frozen=True)
-class SampleMoments:
+class SampleMoments(ForecastModel):
+    name = "past averages"
+
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
         returns = history.returns.to_numpy()
         mean = days_per_step * returns.mean(axis=0)

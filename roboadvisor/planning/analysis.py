@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.accounts.client import Client
@@ -19,15 +20,17 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
 from roboadvisor.planning.goals.paths import bad_year
 from roboadvisor.planning.goals.projection import MAX_YEARS, Projection, month_starts, project
-from roboadvisor.planning.portfolios import Portfolio, current, model, proposed
-from roboadvisor.policies.levels import LevelFit, fit_level, growth_range
+from roboadvisor.planning.portfolios import Portfolio, allocation, current, model, proposed
+from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.schedule import Dates
+from roboadvisor.policies.strategies import policy_for, using
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.mandate import Mandate, latest_market, within_limits
 from roboadvisor.trading.rebalancer import Advice, PricingContext, Rebalancer
 from roboadvisor.trading.valuation import PriceList, UnmodelledHolding, Valuation, require_choices
 
 MIDDLE_LEVEL = 6  # for a goal, until the client has a level
+_NOTICEABLE = 0.05  # of the growth share
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +73,11 @@ class ClientAnalysis:
         """The one for the largest account."""
         return self._rebalancer(max(self._stakes, key=lambda stake: stake[1])[0])
 
-    def level_fit(self, budgets_risk: bool) -> LevelFit:
+    def level_fit(self, risk_setting: str) -> LevelFit:
         """The level as a γ or as a γ_R, whichever strategy is chosen."""
         rebalancer = self.main_rebalancer
-        scenario = rebalancer.scenario
-        if scenario.plan.budgets_risk != budgets_risk:
-            scenario = scenario.replace(strategy="mrb-bl" if budgets_risk else "mv-bl")
-        return fit_level(rebalancer.market, scenario, self.level)
+        policy = policy_for(using(rebalancer.scenario, risk_setting))
+        return fit_level(rebalancer.market, policy, self.level)
 
     @cached_property
     def bad_year(self) -> float:
@@ -90,6 +91,28 @@ class ClientAnalysis:
             fits = (self._context.rebalancer(mandate, kind).fits[0] for kind in kinds)
             self._bad_years[level] = min(bad_year(self.capital_market, fit.weights) for fit in fits)
         return self._bad_years[level]
+
+    @property
+    def could_lose_too_much(self) -> bool:
+        """Whether the level's bad year is worse than the loss that the client can bear."""
+        loss = bearable_loss(self.client.answers)
+        return loss is not None and self.bad_year < -loss
+
+    @property
+    def lifecycle_adds_risk(self) -> bool:
+        return (self.end_level or self.level) > self.level
+
+    @property
+    def glide_adds_risk(self) -> bool:
+        target = self.client.course.target_share
+        return target is not None and target < 1 - (self.end_level or self.level) / 10 - 1e-9
+
+    @property
+    def growth_with_kept_holdings(self) -> float | None:
+        """The growth share of all the money, where kept holdings take it away from the level."""
+        after = self.portfolios[1]
+        growth = after.split(self.market.universe.defensive)["Growth"]
+        return growth if after.kept and abs(growth - self.level / 10) >= _NOTICEABLE else None
 
     @cached_property
     def valuations(self) -> list[Valuation]:
@@ -134,6 +157,10 @@ class ClientAnalysis:
     def portfolios(self) -> list[Portfolio]:
         return [current(self.advice, self.market), proposed(self.advice), model(self.advice)]
 
+    @property
+    def allocation(self) -> pd.DataFrame:
+        return allocation(self.portfolios, self.market.universe.symbols)
+
     @cached_property
     def projection(self) -> Projection:
         goal = self.client.goal
@@ -156,10 +183,11 @@ class ClientAnalysis:
         scenario = within_limits(self.prices, self._mandate, kind)
         scenario = scenario.replace(profile="static", target_share=None, end=None)
         market = build_market(self.prices, scenario.universe, scenario.period)
-        fit = fit_level(market, scenario, self.level, market.calendar.first)
+        policy = policy_for(scenario)
+        fit = fit_level(market, policy, self.level, market.calendar.first)
         first = dict(zip(market.universe.symbols, fit.weights, strict=True))
-        scenario = scenario.replace(**{scenario.plan.risk_setting: fit.risk_aversion})
-        return run(self.prices, scenario, None, first, growth=growth_range(self.level / 10))
+        scenario = scenario.replace(**{policy.risk_setting: fit.risk_aversion})
+        return run(self.prices, scenario, first_weights=first, level=self.level)
 
     @property
     def planned_steps(self) -> int:
@@ -171,7 +199,7 @@ class ClientAnalysis:
             12 * MAX_YEARS,
         )
         schedules = accounts if client.course.target_share is not None else min(accounts, 2)
-        return accounts * self.scenario.plan.full_horizon + schedules * (months if moving else 1)
+        return accounts * policy_for(self.scenario).horizon + schedules * (months if moving else 1)
 
     @property
     def to_save(self) -> Client:
@@ -216,7 +244,7 @@ class ClientAnalysis:
 
     @cached_property
     def _mandate(self) -> Mandate:
-        """The client's own course takes the place of the scenario's profile and target."""
+        """The client's own glide path takes the place of the scenario's profile and target."""
         course = self.client.course
         scenario = self.scenario.replace(
             profile="static" if course.end_level is None else "lifecycle",
@@ -241,10 +269,7 @@ class ClientAnalysis:
     def _glide_start(self, account: Account) -> GlideStart | None:
         """None until the glide is due. Then the saved start, or else today's."""
         rebalancer, course = self._rebalancer(account), self.client.course
-        if (
-            course.target_share is None
-            or rebalancer.timeline.first_glide_day(self.today) > self.today
-        ):
+        if not rebalancer.is_gliding:
             return None
         if saved := [start for start in course.glide_starts if start.account == account.name]:
             return saved[0]

@@ -9,10 +9,10 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.accounts.settings import Assumptions
 from roboadvisor.forecast.black_litterman import LongRun, mixture
 from roboadvisor.forecast.regimes import Regimes
-from roboadvisor.forecast.rolling import forecast_at
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import ForecastSettings
 
@@ -54,10 +54,10 @@ def capital_market_assumptions(
     growth_mix = market.universe.within(market.neutral_weights[row], defensive=False)
 
     def premiums(settings: ForecastSettings) -> Vector:
-        means = forecast_at(market, row, LongRun(settings), 1).means[0]
+        means = LongRun(settings).at(market, row, 1).means[0]
         return np.asarray(means * DAYS_PER_YEAR / market.calendar.step)
 
-    settings = scenario.forecast if scenario.plan.uses_regimes else ForecastSettings()
+    settings = scenario.forecast if "iota" in policy_for(scenario).uses else ForecastSettings()
     notices = []
     if settings.iota > settings.alpha or (
         growth_mix.any() and growth_mix @ premiums(settings) <= 0

@@ -4,11 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.market.market import Market
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.valuation import UnmodelledHolding
+
+EPISODES = {
+    "2008": ("2007-12-31", "2008-12-31"),
+    "Early 2020 (19 Feb to 23 Mar)": ("2020-02-19", "2020-03-23"),
+    "2022": ("2021-12-31", "2022-12-30"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,10 @@ class Portfolio:
         variance = float(self.exposures @ marginal) or np.nan
         sold = float((self.exposures - self.weights) @ marginal)
         return self.weights * marginal / variance, sold / variance
+
+    def stress_returns(self, market: Market) -> dict[str, float]:
+        """Its return in each past fall that the prices reach, if bought at the start and held."""
+        return {name: float(self.exposures @ r) for name, r in episode_returns(market).items()}
 
     def split(self, defensive: Mask) -> dict[str, float]:
         """All of the client's money by side, kept holdings included."""
@@ -75,6 +86,28 @@ def proposed(advice: Sequence[Advice]) -> Portfolio:
 def model(advice: Sequence[Advice]) -> Portfolio:
     values = np.sum([each.model * each.investable for each in advice], axis=0)
     return Portfolio("Model", values, sum(each.trades.reserve for each in advice), _kept(advice))
+
+
+def allocation(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.DataFrame:
+    """Each portfolio's shares of its managed money: the funds, what is to be sold, and cash."""
+    funds = pd.DataFrame({each.name: each.weights for each in portfolios}, list(symbols))
+    to_sell = [sum(holding.value for holding in each.to_sell) for each in portfolios]
+    amounts = {"To be sold": to_sell} if any(to_sell) else {}
+    amounts["Cash"] = [each.cash for each in portfolios]
+    managed = [each.managed if each.managed >= 0.01 else np.inf for each in portfolios]
+    return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
+
+
+def episode_returns(market: Market) -> dict[str, Vector]:
+    """Each asset's return, in the episodes that real prices reach."""
+    if market.source.is_simulated:
+        return {}
+    found = {}
+    for name, (first, last) in EPISODES.items():
+        if market.days[0] <= pd.Timestamp(first) and market.days[-1] >= pd.Timestamp(last):
+            before, after = (market.closes.loc[:day].to_numpy()[-1] for day in (first, last))
+            found[name] = np.asarray(after / before - 1)
+    return found
 
 
 def _kept(advice: Sequence[Advice]) -> list[UnmodelledHolding]:

@@ -1,12 +1,14 @@
-"""The decision at one close. A backtest and today's advice both make it here."""
+"""Model predictive control (paper, section 3): forecast, plan H steps, and trade the first."""
 
-from collections.abc import Hashable
-from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso
 from roboadvisor._support.notices import Event
@@ -18,162 +20,256 @@ from roboadvisor.control.constraints import (
     tilt_rules,
 )
 from roboadvisor.control.feasibility import TILT_YIELDED
-from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
+from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
 from roboadvisor.control.plan import Plan, plan
-from roboadvisor.control.program import SolverError, TradingCost
-from roboadvisor.control.solvers import Solver
-from roboadvisor.forecast.base import Forecast, Forecaster
-from roboadvisor.forecast.rolling import forecast_at
+from roboadvisor.control.solvers import Solver, SolverError
+from roboadvisor.forecast.base import Forecast, ForecastModel
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import CASH_LIKE_BELOW
+from roboadvisor.policies.base import GrowthRange, Policy, RiskTarget
 from roboadvisor.scenario.groups import PlanSettings
 
-GrowthRange: TypeAlias = tuple[float, float]  # the least and the most growth share
+# These reach a policy as its `RiskTarget`. A frictionless policy resets them, so that accounts
+# that differ only in these share its cached results.
+_SET_BY_THE_TARGET = (
+    *("gamma", "gamma_r", "gamma_end", "gamma_r_end", "first_gamma", "profile", "seed"),
+    *("target_share", "target_steps", "paper_glide"),
+)
+_FRICTIONLESS = {name: PlanSettings.model_fields[name].default for name in _SET_BY_THE_TARGET} | {
+    "eta": 0.0,
+    "delta": math.inf,
+    "horizon": 1,
+}
 
 
-class Decision(NamedTuple):
-    """A plan, with all that led to it."""
+class Problem(NamedTuple):
+    """All that one plan is made from."""
 
-    row: int
-    held: Vector
     forecast: Forecast
-    objective: Objective
+    objective: MeanVariance | RiskBudget
+    held: Vector
     constraints: Constraints
-    plan: Plan
+    cost: TradingCost
 
 
-class Planner:
-    """Holds a solver, so it must not be shared between threads."""
+@dataclass(eq=False)
+class MPCPolicy(Policy):
+    """What the paper's strategies share. It holds a solver, so it serves one thread."""
 
-    def __init__(
-        self,
-        market: Market,
-        settings: PlanSettings,
-        forecaster: Forecaster,
-        steps: int,
-        solver: Solver | None = None,
-    ) -> None:
-        universe = market.universe
-        if settings.target_share is not None and (lacking := universe.missing_side):
+    name: str
+    settings: PlanSettings
+    forecaster: ForecastModel
+    fixed_horizon: int | None = None  # in place of the setting
+    plans_idle_steps: bool = False
+
+    objective_name: ClassVar[str]
+    risk_setting: ClassVar[Literal["gamma", "gamma_r"]]  # holds its risk aversion
+    own_settings: ClassVar[frozenset[str]]  # those that only its objective uses
+    relative_work: ClassVar[int] = 1  # about how many convex programs a plan takes
+
+    def __post_init__(self) -> None:
+        self.solver = Solver(self.settings.solver)
+        self._latest: tuple[object, Constraints, TradingCost] | None = None
+
+    @cached_property
+    def uses(self) -> frozenset[str]:  # type: ignore[override]
+        unused = {name for kind in MPCPolicy.__subclasses__() for name in kind.own_settings}
+        unused |= {"horizon"} if self.fixed_horizon else set()
+        shared = PlanSettings.model_fields.keys() - unused
+        return self.own_settings | self.forecaster.uses | shared
+
+    @property
+    def horizon(self) -> int:
+        return self.fixed_horizon or self.settings.horizon
+
+    @property
+    def steps_interact(self) -> bool:
+        """Without a cost, a cap or a glide, no later step can change the first."""
+        settings = self.settings
+        return (
+            settings.eta > 0 or math.isfinite(settings.delta) or settings.target_share is not None
+        )
+
+    @property
+    def steps(self) -> int:
+        """How many steps are planned."""
+        return self.horizon if self.steps_interact or self.plans_idle_steps else 1
+
+    def frictionless(self, long_run: bool = False) -> Self:
+        """The policy with no reluctance to trade and no cap, which gives the model portfolio."""
+        forecaster = self.forecaster.long_run() if long_run else self.forecaster
+        free = replace(
+            self, settings=self.settings.model_copy(update=_FRICTIONLESS), forecaster=forecaster
+        )
+        free.solver = self.solver
+        return free
+
+    def with_every_step(self) -> Self:
+        """The same decisions, with the steps that cannot change them planned too."""
+        return replace(self, plans_idle_steps=True)
+
+    def first_holding(self, market: Market, row: int, target: RiskTarget) -> Vector:
+        """b(g), moved to the nearest point inside the bounds (section 5.4)."""
+        lower, upper = self._bounds(market, row)
+        budgets = market.universe.budgets(target.risk_aversion, self._eligible(market, row))
+        return nearest_within(budgets, lower, upper)
+
+    def problem(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Problem:
+        constraints, cost = self._constraints_and_cost(market, row, target.growth)
+        shares = target.defensive_shares
+        if shares is not None and (lacking := market.universe.missing_side):
             raise InputError(
                 f"A target needs growth and defensive assets, and there is no {lacking} one; "
                 "add one, or switch the target off.",
                 "target_share",
             )
-        self._market, self._settings, self._forecaster = market, settings, forecaster
-        self._steps = steps
-        self._lower, self._upper = universe.each("min_weight"), universe.each("max_weight")
-        self._cost = TradingCost(
-            settings.eta * universe.each("cost_scale"), settings.eta * universe.each("cost_skew")
-        )
-        self._solver = solver or Solver(settings.solver)
-        self._budgets: dict[Hashable, Vector] = {}
-        self._latest: tuple[Hashable, Constraints] | None = None
+        if shares is not None and not np.isnan(shares).all():
+            constraints = replace(constraints, target=Target(market.universe.defensive, shares))
+        forecast = self.forecaster.at(market, row, self.steps)
+        objective = self._objective(market, row, target.risk_aversion)
+        return Problem(forecast, objective, held, constraints, cost)
 
-    def budgets(self, row: int, risk_aversion: float) -> Vector:
-        """b(g) among the assets that may take risk."""
-        if (key := (risk_aversion, self._cash_like(row))) not in self._budgets:
-            eligible = self._upper > 0
-            eligible[[*key[1]]] = False
-            self._budgets[key] = self._market.universe.budgets(risk_aversion, eligible)
-        return self._budgets[key]
-
-    def first_holding(self, row: int, risk_aversion: float) -> Vector:
-        """b(g), moved to the nearest point inside the bounds."""
-        return nearest_within(
-            self.budgets(row, risk_aversion), self._lower, self._upper_for(self._cash_like(row))
-        )
-
-    def decide(
-        self,
-        row: int,
-        held: Vector,
-        risk_aversion: float,
-        defensive_shares: Vector | None = None,
-        growth: GrowthRange | None = None,
-    ) -> Decision:
-        """Plan from the close in `row`. `defensive_shares` has a glide's share for each step.
-
-        `held` sums to less than 1 where there is cash to invest, and to more for a withdrawal.
-        `growth` is what a risk level allows.
-        """
-        forecast = forecast_at(self._market, row, self._forecaster, self._steps)
-        objective = self._objective(row, risk_aversion)
-        constraints = self._constraints(row, cash_like := self._cash_like(row), growth)
-        if defensive_shares is not None and not np.isnan(defensive_shares).all():
-            target = Target(self._market.universe.defensive, defensive_shares)
-            constraints = replace(constraints, target=target)
+    def decide(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+        problem = self.problem(market, row, held, target)
         try:
-            best = plan(forecast, objective, held, constraints, self._cost, self._solver)
+            best = plan(*problem, self.solver)
         except SolverError as error:
             raise InputError(
-                f"No plan could be computed for {iso(self._market.days[row])} ({error}); "
+                f"No plan could be computed for {iso(market.days[row])} ({error}); "
                 "try less extreme settings."
             ) from error
-        if cash_like:
-            best = replace(best, events=self._with_cash_events(best, cash_like, growth))
-        if forecast.notices:
-            best = replace(best, events=(*map(Event, forecast.notices), *best.events))
-        return Decision(row, held, forecast, objective, constraints, best)
+        events = (*map(Event, problem.forecast.notices), *self._events(market, row, target, best))
+        return Plan(best.weights, events)
 
-    def _objective(self, row: int, risk_aversion: float) -> Objective:
-        settings = self._settings
-        if not settings.budgets_risk:
-            return MeanVariance(risk_aversion)
-        budgets = self.budgets(row, risk_aversion)
-        return RiskBudget(budgets, settings.phi, self._market.calendar.step, settings.paper_stop)
+    @abstractmethod
+    def _objective(
+        self, market: Market, row: int, risk_aversion: float
+    ) -> MeanVariance | RiskBudget: ...
 
-    def _constraints(
-        self, row: int, cash_like: tuple[int, ...], growth: GrowthRange | None
-    ) -> Constraints:
-        """The same object while nothing changes, which spares the solver most of its work."""
-        settings, universe = self._settings, self._market.universe
-        tilt_limit = None if settings.budgets_risk else settings.tilt_limit
-        depends_on = cash_like, None if tilt_limit is None else row, growth
-        if self._latest is None or self._latest[0] != depends_on:
-            tilts, upper = None, self._upper_for(cash_like)
-            if tilt_limit is not None:
-                neutral = self._market.neutral_weights[row]
-                tilts = tilt_rules(universe.membership, neutral, self._upper > 0, tilt_limit)
-            if growth and cash_like:
-                # A risk level outranks this rule as it does a tilt: x_i ≤ lower_i · Σx.
-                tilts = (np.eye(len(universe)) - self._lower[:, None])[[*cash_like]]
-                upper = self._upper
-            limits = GrowthLimits(universe.defensive, *growth) if growth else None
-            constraints = Constraints(settings.delta, self._lower, upper, tilts, growth=limits)
-            self._latest = depends_on, constraints
-        return self._latest[1]
+    @abstractmethod
+    def _limits_depend_on(self, market: Market, row: int) -> object:
+        """What changes the weight limits from one close to another."""
 
-    def _upper_for(self, cash_like: tuple[int, ...]) -> Vector:
-        upper = self._upper.copy()
-        upper[[*cash_like]] = self._lower[[*cash_like]]
-        return upper
+    @abstractmethod
+    def _limits(
+        self, market: Market, row: int, has_level: bool
+    ) -> tuple[Vector, Vector, Matrix | None]:
+        """The lower and upper bounds, and the rules `tilts @ x ≤ 0`, which yield to a level."""
 
-    def _cash_like(self, row: int) -> tuple[int, ...]:
-        """Under risk budgeting such an asset would take nearly everything."""
-        if not self._settings.budgets_risk or self._market.volatility[row].min() >= CASH_LIKE_BELOW:
-            return ()
-        cash_like: Mask = self._market.volatility[row] < CASH_LIKE_BELOW
-        rest = ~cash_like * self._upper
-        if not rest.any() or rest.sum() + self._lower @ cash_like < 1 - 1e-9:
+    def _bounds(self, market: Market, row: int) -> tuple[Vector, Vector]:
+        return market.universe.each("min_weight"), market.universe.each("max_weight")
+
+    def _eligible(self, market: Market, row: int) -> Mask:
+        """The assets that share the budgets."""
+        return market.universe.each("max_weight") > 0
+
+    def _events(
+        self, market: Market, row: int, target: RiskTarget, best: Plan
+    ) -> tuple[Event, ...]:
+        return best.events
+
+    def _constraints_and_cost(
+        self, market: Market, row: int, growth: GrowthRange | None
+    ) -> tuple[Constraints, TradingCost]:
+        """Built again only when something in them changes, which also spares the solver."""
+        key = market, self._limits_depend_on(market, row), growth
+        if self._latest is None or self._latest[0] != key:
+            settings, universe = self.settings, market.universe
+            limits = self._limits(market, row, growth is not None)
+            level = GrowthLimits(universe.defensive, *growth) if growth else None
+            costs = (settings.eta * universe.each(name) for name in ("cost_scale", "cost_skew"))
+            self._latest = (
+                key,
+                Constraints(settings.delta, *limits, growth=level),
+                TradingCost(*costs),
+            )
+        return self._latest[1:]
+
+
+class MeanVariancePolicy(MPCPolicy):
+    """Maximises μᵀx − γ·xᵀΣx (section 3.1), with an optional tilt limit."""
+
+    objective_name, risk_setting = "Mean-variance", "gamma"
+    own_settings = frozenset({"gamma", "gamma_end", "tilt_limit"})
+
+    def _objective(self, market: Market, row: int, risk_aversion: float) -> MeanVariance:
+        return MeanVariance(risk_aversion)
+
+    def _limits_depend_on(self, market: Market, row: int) -> object:
+        return None if self.settings.tilt_limit is None else row
+
+    def _limits(
+        self, market: Market, row: int, has_level: bool
+    ) -> tuple[Vector, Vector, Matrix | None]:
+        (lower, upper), limit = self._bounds(market, row), self.settings.tilt_limit
+        if limit is None:
+            return lower, upper, None
+        neutral = market.neutral_weights[row]
+        return lower, upper, tilt_rules(market.universe.membership, neutral, upper > 0, limit)
+
+
+class RiskBudgetPolicy(MPCPolicy):
+    """Maximises μᵀx less φ times the squared misses of the risk budgets (section 3.2).
+
+    A cash-like asset would take nearly all the money, so it gets no budget and its least weight.
+    """
+
+    objective_name, risk_setting = "Risk budgeting", "gamma_r"
+    own_settings = frozenset({"gamma_r", "gamma_r_end", "phi", "paper_stop"})
+    relative_work = 4
+
+    def with_every_step(self) -> Self:
+        # The early stop looks at all steps together, so more of them would change the first.
+        return self if self.settings.paper_stop else super().with_every_step()
+
+    def _objective(self, market: Market, row: int, risk_aversion: float) -> RiskBudget:
+        settings = self.settings
+        budgets = market.universe.budgets(risk_aversion, self._eligible(market, row))
+        return RiskBudget(budgets, settings.phi, market.calendar.step, settings.paper_stop)
+
+    def _limits_depend_on(self, market: Market, row: int) -> object:
+        return _cash_like(market, row).tobytes()
+
+    def _limits(
+        self, market: Market, row: int, has_level: bool
+    ) -> tuple[Vector, Vector, Matrix | None]:
+        (lower, upper), cash_like = self._bounds(market, row), _cash_like(market, row)
+        if not (has_level and cash_like.any()):
+            return lower, upper, None
+        # A risk level outranks the rule, so it is stated as a tilt is: x_i ≤ lower_i · Σx.
+        rules = (np.eye(len(lower)) - lower[:, None])[cash_like]
+        return lower, market.universe.each("max_weight"), rules
+
+    def _bounds(self, market: Market, row: int) -> tuple[Vector, Vector]:
+        (lower, upper), cash_like = super()._bounds(market, row), _cash_like(market, row)
+        upper = np.where(cash_like, lower, upper)
+        if cash_like.any() and (not upper[~cash_like].any() or upper.sum() < 1 - 1e-9):
             raise InputError(
-                f"Risk budgeting holds cash-like {self._market.universe.named(cash_like)} at the "
+                f"Risk budgeting holds cash-like {market.universe.named(cash_like)} at the "
                 "minimum weight, and no other asset may take the rest; add a riskier asset, "
                 "raise a weight limit, or use mean-variance."
             )
-        return tuple(np.flatnonzero(cash_like).tolist())
+        return lower, upper
 
-    def _with_cash_events(
-        self, best: Plan, cash_like: tuple[int, ...], growth: GrowthRange | None
+    def _eligible(self, market: Market, row: int) -> Mask:
+        return super()._eligible(market, row) & ~_cash_like(market, row)
+
+    def _events(
+        self, market: Market, row: int, target: RiskTarget, best: Plan
     ) -> tuple[Event, ...]:
-        messages = []
-        for asset in cash_like:
-            is_held = growth and best.first_step[asset] > self._lower[asset] + 1e-4
+        events = []
+        for index in _cash_like(market, row).nonzero()[0].tolist():
+            asset = market.universe.assets[index]
+            is_held = target.growth and best.first_step[index] > asset.min_weight + 1e-4
             weight = "what the risk level or the cap needs" if is_held else "its minimum weight"
-            messages.append(
+            events.append(
                 Event(
-                    f"{self._market.universe.symbols[asset]} is cash-like, with a volatility under "
-                    f"{CASH_LIKE_BELOW:.0%}, so it got no risk budget and only {weight}"
+                    f"{asset.symbol} is cash-like, with a volatility under {CASH_LIKE_BELOW:.0%}, "
+                    f"so it got no risk budget and only {weight}"
                 )
             )
-        return *messages, *(event for event in best.events if event.text != TILT_YIELDED)
+        return *events, *(event for event in best.events if event.text != TILT_YIELDED)
+
+
+def _cash_like(market: Market, row: int) -> Mask:
+    return np.asarray(market.volatility[row] < CASH_LIKE_BELOW)

@@ -1,15 +1,26 @@
-"""A lifecycle and a glide on the calendar, where a backtest has them on its rebalances."""
+"""How the risk that is wanted moves through time: the profile, the risk level and the glide.
+
+A backtest counts time in rebalances and advice counts it in days. Both read one `RiskSchedule`.
+"""
 
 import math
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor._support.formatting import iso
-from roboadvisor.accounts.settings import GlideStart
-from roboadvisor.control.glide import Glide
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.scenario.groups import PlanSettings
+from roboadvisor.policies.base import RiskTarget
+from roboadvisor.policies.mpc import MPCPolicy
+
+LIFECYCLE_GROWTH = 2.5  # a lifecycle without an end value ends at this multiple of its start
+LEEWAY = 0.1  # the growth share stays this near to a risk level's
+NOISY_DRAWS = {
+    "gamma": (0.5, 0.7, 1.0, 1.5, 2.0),
+    "gamma_r": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -19,61 +30,115 @@ class Dates:
     glide_end: date | None = None
 
 
-@dataclass(frozen=True)
-class Timeline:
-    plan: PlanSettings
-    dates: Dates
-    trading_days_per_step: int
+class GlideOrigin(NamedTuple):
+    """When a glide set out, and the defensive share that was held just before."""
 
-    @property
-    def days_per_step(self) -> float:
-        return self.trading_days_per_step * 365.25 / DAYS_PER_YEAR
+    time: int
+    share: float
 
-    def risk_aversion(self, day: date) -> float:
-        return self.between(*self.plan.lifecycle, day)
 
-    def between(self, first: float, last: float, day: date) -> float:
-        """On `day`, a value that the lifecycle moves from `first` to `last`."""
-        start, end = self.dates.lifecycle_start, self.dates.lifecycle_end
-        if self.plan.profile != "lifecycle" or start is None or end is None:
-            return first
-        if day >= end or day <= start:
-            return last if day >= end else first
-        return first + (last - first) * (day - start).days / (end - start).days
+def lifecycle_ends(policy: MPCPolicy) -> tuple[float, float]:
+    """The risk aversion at the start of a lifecycle and at its end."""
+    first = getattr(policy.settings, policy.risk_setting)
+    last = getattr(policy.settings, f"{policy.risk_setting}_end")
+    return first, LIFECYCLE_GROWTH * first if last is None else last
 
-    def first_glide_day(self, today: date) -> date:
-        """Today, if the glide is already due."""
-        if (end := self.dates.glide_end) is None:
-            return today
-        days_before_end = math.ceil(self.plan.target_steps * self.days_per_step) - 1
-        return today + timedelta(max((end - today).days - days_before_end, 0))
 
-    def defensive_shares(self, day: date, start: GlideStart, steps: int) -> Vector | None:
-        """At each step of a plan made on `day`, for a glide that set out as `start` says."""
-        plan = self.plan
-        if plan.target_share is None:
+@dataclass(frozen=True, eq=False)
+class RiskSchedule:
+    policy: MPCPolicy
+    step: float  # the time from one rebalance to the next
+    lifecycle: tuple[int, int] | None  # when it starts and ends
+    glide_end: int | None  # without one, a glide always takes its first step
+    level_shares: tuple[float, float] | None  # a risk level's growth share at each end of it
+    draws: Vector | None = None  # a noisy profile's risk aversion at each time
+
+    @classmethod
+    def for_backtest(cls, policy: MPCPolicy, rebalances: int, level: int | None = None) -> Self:
+        """Time is the number of the rebalance."""
+        draws = None
+        if policy.settings.profile == "noisy":
+            # RandomState's streams are frozen across numpy versions, which keeps shared links true.
+            random = np.random.RandomState(policy.settings.seed)
+            draws = random.choice(NOISY_DRAWS[policy.risk_setting], rebalances)
+        shares = None if level is None else (level / 10, level / 10)
+        return cls(policy, 1, (0, max(rebalances - 1, 1)), rebalances - 1, shares, draws)
+
+    @classmethod
+    def for_advice(
+        cls,
+        policy: MPCPolicy,
+        dates: Dates,
+        trading_days_per_step: int,
+        level_shares: tuple[float, float] | None,
+    ) -> Self:
+        """Time is `date.toordinal()`. A noisy profile has no meaning here, and is static."""
+        start, end = dates.lifecycle_start, dates.lifecycle_end
+        lifecycle = (start.toordinal(), end.toordinal()) if start and end else None
+        glide_end = dates.glide_end.toordinal() if dates.glide_end else None
+        step = trading_days_per_step * 365.25 / DAYS_PER_YEAR
+        return cls(policy, step, lifecycle, glide_end, level_shares)
+
+    def target(
+        self, now: int, origin: GlideOrigin | None = None, steps: int = 1, leeway: float = LEEWAY
+    ) -> RiskTarget:
+        """What a plan of so many steps is asked for at `now`."""
+        level = self.level_share(now)
+        return RiskTarget(
+            self.risk_aversion(now),
+            self._glide(now, origin, steps) if origin else None,
+            None if level is None else (level - leeway, level + leeway),
+        )
+
+    def risk_aversion(self, now: int) -> float:
+        """γ or γ_R under the static, lifecycle or noisy profile (paper, section 5.1)."""
+        if self.draws is not None:
+            return float(self.draws[now])
+        return self._along_lifecycle(*lifecycle_ends(self.policy), now)
+
+    def level_share(self, now: int) -> float | None:
+        """The growth share that the risk level stands for."""
+        return self.level_shares and self._along_lifecycle(*self.level_shares, now)
+
+    def glide_begins(self, now: int) -> int | None:
+        """The time of the glide's first rebalance, or `now` if that is past, or None."""
+        settings = self.policy.settings
+        if settings.target_share is None:
             return None
-        length = min(plan.target_steps, self._rebalances_after(start.day) + 1)
-        glide = Glide(plan.target_share, length, plan.lifecycle[0] if plan.paper_glide else None)
-        return glide.shares(start.share, length - self._rebalances_after(day), steps)
+        if self.glide_end is None:
+            return now
+        return max(self.glide_end - math.ceil(settings.target_steps * self.step) + 1, now)
 
-    def notices(self, today: date) -> list[str]:
-        """What a setting that was made for backtests means for one day's trades."""
-        plan, dates, notices = self.plan, self.dates, []
-        now = f"{plan.risk_setting} = {self.risk_aversion(today):.4g}"
-        if plan.profile == "noisy":
-            notices.append(f"A noisy profile is for backtests only; the trades use {now}.")
-        if plan.profile == "lifecycle" and not (dates.lifecycle_start and dates.lifecycle_end):
-            notices.append(f"The lifecycle lacks a start or an end date, so it stays at {now}.")
-        elif plan.profile == "lifecycle":
-            notices.append(f"On {iso(today)} the lifecycle stands at {now}.")
-        if plan.target_share is not None and dates.glide_end is None:
-            notices.append(
-                f"The glide has no end date, so this is the first of its {plan.target_steps} steps."
-            )
-        return notices
+    def _along_lifecycle(self, first: float, last: float, now: int) -> float:
+        if self.policy.settings.profile != "lifecycle" or self.lifecycle is None:
+            return first
+        start, end = self.lifecycle
+        if now >= end or now <= start:
+            return last if now >= end else first
+        return first + (last - first) * (now - start) / (end - start)
 
-    def _rebalances_after(self, day: date) -> int:
-        if (end := self.dates.glide_end) is None:
-            return self.plan.target_steps - 1
-        return max(int((end - day).days / self.days_per_step), 0)
+    def _glide(self, now: int, origin: GlideOrigin, steps: int) -> Vector | None:
+        """The defensive share at each step (section 5.2): s₀ + (s* − s₀)·k/K at the k-th of K.
+
+        Steps before the first have NaN, and steps past the last stay at the target s*.
+        """
+        settings = self.policy.settings
+        if (target := settings.target_share) is None:
+            return None
+        length = min(settings.target_steps, self._rebalances_after(origin.time) + 1)
+        k = length - self._rebalances_after(now) + np.arange(steps)
+        progress = np.clip(k / length, 0, 1)
+        if not settings.paper_glide:
+            shares = origin.share + (target - origin.share) * progress
+        elif target < 1:  # the paper moves γ from its first value, and the share is γ/(1+γ)
+            first = lifecycle_ends(self.policy)[0] if self.draws is None else self.draws[0]
+            gamma = first + (target / (1 - target) - first) * progress
+            shares = gamma / (1 + gamma)
+        else:
+            shares = np.ones(steps)
+        return np.where(k > 0, shares, np.nan)
+
+    def _rebalances_after(self, time: int) -> int:
+        if self.glide_end is None:
+            return self.policy.settings.target_steps - 1
+        return max(int((self.glide_end - time) / self.step), 0)

@@ -14,6 +14,7 @@ from roboadvisor.backtest.sweep import Axis
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.statistics import key_statistics
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.replication import published
 from roboadvisor.replication.setting import PAPER, STATISTICS_PERIOD
 from roboadvisor.scenario import Scenario
@@ -78,9 +79,8 @@ class Table:
     @property
     def axis(self) -> Axis:
         """What a strategy's rows vary."""
-        return Axis(
-            "gamma_r" if self.strategy == "mrb-bl" else "gamma", tuple(self.published.index)
-        )
+        policy = policy_for(PAPER.replace(strategy=self.strategy))
+        return Axis(policy.risk_setting, tuple(self.published.index))
 
 
 def _statistics(replicate: Replicator, like: pd.DataFrame) -> pd.DataFrame:

@@ -10,8 +10,7 @@ from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.goals.paths import BAD_YEAR
-from roboadvisor.planning.portfolios import Portfolio
-from roboadvisor.planning.stress import EPISODES, episode_returns
+from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns
 from roboadvisor.report.tables import percents
 from roboadvisor.trading.valuation import coverage, old_holdings
 
@@ -60,7 +59,7 @@ def level_warnings(analysis: ClientAnalysis) -> list[str]:
             f"At level {asked} a bad year would lose {-analysis.bad_year_at(asked):.1%}, more "
             f"than {bearable}, so the level is {level}."
         )
-    if analysis.bad_year < -loss:
+    if analysis.could_lose_too_much:
         lead = f"At level {level}" if client.override else "Even at level 1"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
@@ -96,7 +95,7 @@ def course_sentences(analysis: ClientAnalysis) -> list[str]:
     messages = []
     end_level = analysis.end_level
     if end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
-        bolder = " That adds risk over time." if end_level > analysis.level else ""
+        bolder = " That adds risk over time." if analysis.lifecycle_adds_risk else ""
         if end_level != course.end_level:
             bolder += f" Level {course.end_level} could lose more than the client can bear."
         messages.append(
@@ -104,8 +103,7 @@ def course_sentences(analysis: ClientAnalysis) -> list[str]:
             f"risk level moves from {analysis.level} to {end_level}.{bolder}"
         )
     if course.target_share is not None and dates.glide_end:
-        bolder_than = 1 - (end_level or analysis.level) / 10
-        bolder = " That adds risk." if course.target_share < bolder_than - 1e-9 else ""
+        bolder = " That adds risk." if analysis.glide_adds_risk else ""
         messages.append(
             f"A glide takes the defensive share to {exact(course.target_share, 'percent')} by "
             f"{long_date(dates.glide_end)}, over at most {course.target_steps} rebalances.{bolder}"
@@ -136,30 +134,17 @@ def coverage_sentence(analysis: ClientAnalysis) -> str:
 
 
 def overall_risk_sentence(analysis: ClientAnalysis) -> str:
-    """The plan does not make up for kept holdings, so it says when they change the picture."""
-    proposed, stands_for = analysis.portfolios[1], analysis.level / 10
-    growth = proposed.split(analysis.market.universe.defensive)["Growth"]
-    if not proposed.kept or abs(growth - stands_for) < 0.05:
+    """A warning where kept holdings, which the plan does not offset, change the client's risk."""
+    if (growth := analysis.growth_with_kept_holdings) is None:
         return ""
     return (
         f"With the kept holdings, {growth:.0%} of all the money is in growth, where the risk level "
-        f"stands for {stands_for:.0%}."
+        f"stands for {analysis.level / 10:.0%}."
     )
 
 
-def allocation(analysis: ClientAnalysis) -> pd.DataFrame:
-    """Shares of the managed money: the funds, what is to be sold, and cash."""
-    portfolios, symbols = analysis.portfolios, list(analysis.market.universe.symbols)
-    funds = pd.DataFrame({each.name: each.weights for each in portfolios}, symbols)
-    to_sell = [sum(o.value for o in each.to_sell) for each in portfolios]
-    amounts = {"To be sold": to_sell} if any(to_sell) else {}
-    amounts["Cash"] = [each.cash for each in portfolios]
-    managed = [each.managed if each.managed >= 0.01 else np.inf for each in portfolios]
-    return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
-
-
 def allocation_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    table, covariance = allocation(analysis), analysis.capital_market.covariance
+    table, covariance = analysis.allocation, analysis.capital_market.covariance
     for each in analysis.portfolios[:2]:
         of_funds, of_those_to_sell = each.risk_shares(covariance)
         others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
@@ -168,7 +153,7 @@ def allocation_table(analysis: ClientAnalysis) -> pd.DataFrame:
 
 
 def comparison_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    capital_market, episodes = analysis.capital_market, episode_returns(analysis.market)
+    capital_market, market = analysis.capital_market, analysis.market
 
     def column(portfolio: Portfolio) -> dict[str, str]:
         weights = portfolio.exposures
@@ -177,8 +162,7 @@ def comparison_table(analysis: ClientAnalysis) -> pd.DataFrame:
             "Expected return a year": figure(capital_market.expected_return(weights), "percent"),
             "Volatility": figure(capital_market.volatility(weights), "percent"),
         }
-        for name, returns in episodes.items():
-            change = float(weights @ returns)
+        for name, change in portfolio.stress_returns(market).items():
             rows[name] = (
                 f"{figure(change, 'percent')} ({money(analysis, change * portfolio.managed)})"
             )

@@ -12,7 +12,6 @@ from roboadvisor.market.prices import Source
 from roboadvisor.report.csv import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
@@ -20,6 +19,7 @@ from roboadvisor.trading.valuation import Caution
 
 NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
 NO_TRADE = "No trade needed."
+_SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
 _STEPS_SHOWN = 6
 _FAR_FROM_PLAN = 0.02
 
@@ -134,7 +134,7 @@ def steps_table(advice: Advice) -> pd.DataFrame:
         "Today's step": advice.plan.first_step,
     }
     for step, weights in enumerate(advice.plan.weights[1:_STEPS_SHOWN], start=1):
-        day = rebalancer.today + timedelta(round(step * rebalancer.timeline.days_per_step))
+        day = rebalancer.today + timedelta(round(step * rebalancer.schedule.step))
         columns[f"{day:%b %Y}"] = weights
     return percents(
         pd.DataFrame(columns | {"Model": advice.model}, list(rebalancer.price_list.symbols))
@@ -197,8 +197,8 @@ def book_table(book: Book) -> pd.DataFrame:
             "Kept outside": round(outcome.kept),
             "Risk": f"Level {outcome.risk_level}"
             if outcome.risk_level
-            else f"{'γ_R' if outcome.strategy == 'mrb-bl' else 'γ'} = {outcome.risk_aversion:.3g}",
-            "Strategy": STRATEGY_NAMES[outcome.strategy],
+            else f"{_SYMBOLS[outcome.risk_setting]} = {outcome.risk_aversion:.3g}",
+            "Strategy": outcome.strategy,
             "Orders": len(outcome.orders),
             "Traded": round(sum(order.amount for order in outcome.orders)),
         }

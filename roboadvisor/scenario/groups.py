@@ -18,7 +18,6 @@ STRATEGY_NAMES: dict[Strategy, str] = {
     "mv-est-myopic": "Mean-variance, one step",
 }
 REBALANCING_NAMES = {22: "Monthly", 63: "Quarterly", 252: "Yearly"}
-LIFECYCLE_GROWTH = 2.5  # a lifecycle without an end value ends at this multiple of its start
 SUGGESTED_TARGET = 0.8
 SUGGESTED_TILT_LIMIT = 0.2
 MAX_HORIZON = 60
@@ -246,40 +245,6 @@ class PlanSettings(Settings):
         Literal["piqp", "cvxpy"],
         Control("Solver", "Both give the same plan; piqp is much faster."),
     ] = "piqp"
-
-    @property
-    def budgets_risk(self) -> bool:
-        return self.strategy == "mrb-bl"
-
-    @property
-    def uses_regimes(self) -> bool:
-        return self.strategy in ("mv-bl", "mrb-bl")
-
-    @property
-    def risk_setting(self) -> Literal["gamma", "gamma_r"]:
-        """The setting that holds this strategy's attitude to risk."""
-        return "gamma_r" if self.budgets_risk else "gamma"
-
-    @property
-    def lifecycle(self) -> tuple[float, float]:
-        """The attitude to risk at the first rebalance and at the last."""
-        first, last = (
-            (self.gamma_r, self.gamma_r_end) if self.budgets_risk else (self.gamma, self.gamma_end)
-        )
-        return first, LIFECYCLE_GROWTH * first if last is None else last
-
-    @property
-    def steps_interact(self) -> bool:
-        return self.eta > 0 or math.isfinite(self.delta) or self.target_share is not None
-
-    @property
-    def full_horizon(self) -> int:
-        return 1 if self.strategy == "mv-est-myopic" else self.horizon
-
-    @property
-    def steps(self) -> int:
-        """How many steps are worth planning."""
-        return self.full_horizon if self.steps_interact else 1
 
 
 class AccountSettings(Settings):

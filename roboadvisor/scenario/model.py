@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -39,7 +39,7 @@ class Scenario(Settings):
             raise explain(error, {name: SETTINGS[name].control for name in SETTINGS}) from None
 
     def replace(self, /, **changes: Any) -> Self:
-        """A copy with some settings changed."""
+        """A copy with some settings changed, each given by its name."""
         touched = {name: vars(getattr(self, name)) | new for name, new in _grouped(changes).items()}
         checked = type(self)(**touched)
         return self.model_copy(update={name: getattr(checked, name) for name in touched})
@@ -60,11 +60,17 @@ class Setting:
     group: str
     default: Any
     control: Control
+    choices: tuple[Any, ...]  # empty unless it is one of a few values
+
+
+def _choices(group: Settings, name: str) -> tuple[Any, ...]:
+    kind = type(group).model_fields[name].annotation
+    return get_args(kind) if get_origin(kind) is Literal else ()
 
 
 _GROUPS = frozenset(Scenario.model_fields)
 SETTINGS: dict[str, Setting] = {
-    name: Setting(group, getattr(field.default, name), control)
+    name: Setting(group, getattr(field.default, name), control, _choices(field.default, name))
     for group, field in Scenario.model_fields.items()
     for name, control in field.default.controls().items()
 }

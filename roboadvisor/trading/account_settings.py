@@ -14,6 +14,7 @@ from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import Dates
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
 from roboadvisor.readers.holdings.account_types import account_type
 from roboadvisor.scenario import Scenario
@@ -112,10 +113,10 @@ def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
     if given:
         scenario = scenario.replace(**given)
 
-    if (risk_aversion := scenario.plan.risk_setting) not in given:
+    if (setting := policy_for(scenario).risk_setting) not in given:
         level = level or base.risk_level
     elif level is not None:
-        raise InputError(f"Both a risk level and {risk_aversion} are given; keep one.")
+        raise InputError(f"Both a risk level and {setting} are given; keep one.")
     start, end = scenario.period.start, scenario.period.end
     return Mandate(scenario, level and int(level), None, Dates(start, end, end), rules)
 
@@ -125,8 +126,8 @@ def common_mandate(
 ) -> Mandate:
     """For accounts without a row. `given` names the settings that were asked for just now."""
     row = {name: value for name, value in client_settings.items() if value is not None}
-    if (risk_aversion := scenario.plan.risk_setting) in given:
-        row[risk_aversion] = scenario[risk_aversion]
+    if (setting := policy_for(scenario).risk_setting) in given:
+        row[setting] = scenario[setting]
     return mandate_for(Mandate(scenario), tuple(row.items()), prices)
 
 

@@ -1,27 +1,60 @@
 """Today's trades for many accounts, each on its own. A bad one does not stop the others."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
+from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import listing
-from roboadvisor._support.parallel import Workers, in_batches
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor._support.formatting import cents, listing
+from roboadvisor._support.workers import Workers, in_batches
+from roboadvisor.accounts.positions import Account, AccountType, Holdings
 from roboadvisor.accounts.settings import Treatment
+from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable, Row
-from roboadvisor.scenario.groups import PlanSettings
+from roboadvisor.scenario.groups import ForecastSettings
 from roboadvisor.trading.account_settings import Matches, mandate_for, match_rows, settled
-from roboadvisor.trading.clerk import Clerk, Outcome
 from roboadvisor.trading.mandate import Mandate, latest_market
-from roboadvisor.trading.valuation import PriceList, UnmodelledHolding, old_holdings
+from roboadvisor.trading.orders import Order
+from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
+from roboadvisor.trading.valuation import (
+    Caution,
+    PriceList,
+    UnmodelledHolding,
+    old_holdings,
+    require_choices,
+)
 
 _BATCH = 500
 _STEPS_TO_FIT_A_LEVEL = 20
+# Only for speed: a worker makes any forecast that it was not sent.
+_SHAPING_FORECASTS = {"strategy", "horizon", "rebalance_every", "assets", "defensive"}
+_SHAPING_FORECASTS |= set(ForecastSettings.model_fields)
+
+
+class Outcome(NamedTuple):
+    """What a book keeps of one account's advice."""
+
+    account: str
+    orders: list[Order]
+    managed: float
+    kept: float
+    cost: float
+    cash: float  # after the trades
+    drift: float | None  # where it was asked for
+    strategy: str  # its name
+    risk_level: int | None
+    risk_setting: str
+    risk_aversion: float
+    notices: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
 
 @dataclass
@@ -68,7 +101,7 @@ def advise_book(
     on_progress: Callable[[int, int], None] | None = None,
     workers: Workers | None = None,
 ) -> Book:
-    """In the file's order or, if `ranked`, with the largest drift first.
+    """Advises every account, in the file's order or, if `ranked`, with the largest drift first.
 
     Without `choices`, where nobody can be asked, holdings outside the model are all kept.
     """
@@ -94,10 +127,9 @@ def advise_book(
             book.problems[account.name] = problem
         else:
             entries.append((account, matches.rows.get(account.name, ())))
-    clerk = Clerk(prices, base, today, choices, ranked)
-    if workers:
-        clerk.pack(row for _, row in entries)
-    with closing(in_batches(clerk, entries, _BATCH, workers)) as outcomes:
+    forecasts = _forecasts_for(prices, base, (row for _, row in entries if workers))
+    job = partial(rebalance_batch, prices, base, today, choices, ranked, forecasts)
+    with closing(in_batches(job, entries, _BATCH, workers)) as outcomes:
         for done, ((account, _), outcome) in enumerate(zip(entries, outcomes, strict=True)):
             if on_progress and done % _BATCH == 0:
                 on_progress(done, len(entries))
@@ -110,9 +142,37 @@ def advise_book(
     return book
 
 
+def rebalance_batch(
+    prices: Prices,
+    base: Mandate,
+    today: date,
+    choices: Mapping[str, Treatment] | None,
+    ranked: bool,
+    forecasts: ForecastCache,
+    entries: Sequence[tuple[Account, Row]],
+) -> list[Outcome | str]:
+    """Each account's outcome, or the reason why it has none.
+
+    A batch has a context of its own, so no result depends on which worker did what before.
+    """
+    forecasts.load()
+    context = PricingContext(prices, today)
+    rebalancers: dict[tuple[Row, AccountType], Rebalancer] = {}
+    outcomes: list[Outcome | str] = []
+    for entry in entries:
+        try:
+            account, row = settled(*entry)
+            if (key := (row, account.type)) not in rebalancers:
+                rebalancers[key] = Rebalancer(context, mandate_for(base, row, prices), account.type)
+            outcomes.append(_outcome(rebalancers[key], account, choices, ranked))
+        except InputError as error:
+            outcomes.append(str(error))
+    return outcomes
+
+
 def planned_steps(
     prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
-) -> Iterator[tuple[PlanSettings, int]]:
+) -> Iterator[tuple[MPCPolicy, int]]:
     """Roughly how much there is to solve, by each distinct row of settings."""
     rows: Counter[Row] = Counter()
     matches = _matches(holdings, table)
@@ -123,10 +183,8 @@ def planned_steps(
         with suppress(InputError):
             mandate = mandate_for(base, row, prices)
             for_its_level = _STEPS_TO_FIT_A_LEVEL if mandate.risk_level else 0
-            yield (
-                mandate.scenario.plan,
-                accounts * (mandate.scenario.plan.steps + 1) + for_its_level,
-            )
+            policy = policy_for(mandate.scenario)
+            yield policy, accounts * (policy.steps + 1) + for_its_level
 
 
 def unmodelled_of(
@@ -137,6 +195,48 @@ def unmodelled_of(
         with suppress(InputError):  # the book reports it
             found += prices.value(account, choices).unmodelled
     return found
+
+
+def _outcome(
+    rebalancer: Rebalancer, account: Account, choices: Mapping[str, Treatment] | None, ranked: bool
+) -> Outcome:
+    advice = rebalancer.advise(account, choices)
+    if choices is not None:
+        require_choices([advice.valued])
+    notices = [*rebalancer.notices, *rebalancer.schedule_notices, *advice.notices]
+    kept = sum([each.value for each in advice.valued.kept])
+    if advice.valued.kept:
+        names = listing(each.position.name for each in advice.valued.kept)
+        notices.append(f"Kept outside the managed money, worth {cents(kept)}: {names}.")
+    trades = advice.trades
+    return Outcome(
+        account.name,
+        trades.orders,
+        advice.investable + trades.reserve,
+        kept,
+        trades.cost,
+        trades.cash,
+        advice.drift if ranked else None,
+        rebalancer.policy.name,
+        rebalancer.fits[0].level if rebalancer.fits else None,
+        rebalancer.policy.risk_setting,
+        rebalancer.risk_aversion,
+        tuple(notices),
+        tuple(advice.cautions),
+    )
+
+
+def _forecasts_for(prices: Prices, base: Mandate, rows: Iterable[Row]) -> ForecastCache:
+    """The forecasts that these rows of settings will ask for."""
+    cache = ForecastCache()
+    for row in {tuple(item for item in row if item[0] in _SHAPING_FORECASTS) for row in rows}:
+        with suppress(InputError):  # its accounts will report it
+            scenario = mandate_for(base, row, prices).scenario
+            market, policy = latest_market(prices, scenario), policy_for(scenario)
+            own = policy.forecaster
+            for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):
+                cache.add(market, [market.calendar.last], forecaster, steps)
+    return cache
 
 
 def _matches(holdings: Holdings, table: AccountTable) -> Matches:

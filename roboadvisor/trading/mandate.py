@@ -1,13 +1,16 @@
-"""What an account is to be run by, and the scenario that this comes to."""
+"""A mandate: the strategy, risk level, dates and trade rules by which an account is run."""
 
 from dataclasses import dataclass, field
 
+from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import AccountType
 from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.levels import LevelFit, fit_level
+from roboadvisor.market.universe import Universe
+from roboadvisor.policies.levels import LevelFit, fit_level, out_of_reach, possible_growth
 from roboadvisor.policies.schedule import Dates
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.catalog import MUNICIPAL_BONDS, known_fund
 from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
@@ -23,8 +26,14 @@ class Mandate:
     rules: TradeRules = field(default_factory=TradeRules)
 
 
+def undated_mandate(scenario: Scenario, rules: TradeRules) -> Mandate:
+    """The scenario without its profile, glide and period, which are a backtest's."""
+    plain = scenario.replace(profile="static", target_share=None, start=None, end=None)
+    return Mandate(plain, rules=rules)
+
+
 def latest_market(prices: Prices, scenario: Scenario) -> Market:
-    """Advice rests on the latest close, whatever period a backtest looks at."""
+    """The market up to its latest close, whatever period a backtest looks at."""
     period = scenario.period
     if period.start or period.end:
         period = period.model_copy(update={"start": None, "end": None})
@@ -32,7 +41,7 @@ def latest_market(prices: Prices, scenario: Scenario) -> Market:
 
 
 def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenario:
-    """A risk level brings the tilt limit, and a sheltered account has no use for tax-free bonds."""
+    """The scenario with a risk level's tilt limit, and no municipal bonds if it is sheltered."""
     scenario = mandate.scenario
     if mandate.risk_level is not None and scenario.plan.tilt_limit is None:
         scenario = scenario.replace(tilt_limit=SUGGESTED_TILT_LIMIT)
@@ -47,12 +56,27 @@ def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenar
 def at_level(
     market: Market, scenario: Scenario, mandate: Mandate
 ) -> tuple[Scenario, list[LevelFit]]:
-    name = scenario.plan.risk_setting
+    """The scenario with the risk aversions of the mandate's levels, and how they were fitted."""
+    policy = policy_for(scenario)
+    name = policy.risk_setting
     levels = {name: mandate.risk_level, f"{name}_end": mandate.end_level}
-    fits = {key: fit_level(market, scenario, level) for key, level in levels.items() if level}
+    fits = {key: fit_level(market, policy, level) for key, level in levels.items() if level}
     if fits:
         scenario = scenario.replace(**{key: fit.risk_aversion for key, fit in fits.items()})
     return scenario, list(fits.values())
+
+
+def unsuitable(universe: Universe, kind: AccountType, level_share: float | None) -> str | None:
+    """Why the funds cannot reach a risk level, or leave a sheltered account no defensive fund."""
+    barred = [
+        asset.symbol for asset in universe.assets if kind != "taxable" and is_municipal(asset)
+    ]
+    why = f", since a {kind} account holds no municipal bonds ({listing(barred)})" if barred else ""
+    if level_share is not None:
+        return out_of_reach(universe, level_share, why)
+    if barred and possible_growth(universe)[0] > 1 - 1e-9:
+        return f"There is no defensive fund for it{why}; add a taxable bond fund."
+    return None
 
 
 def is_municipal(asset: Asset) -> bool:

@@ -9,10 +9,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import cents
+from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.trading.valuation import Lot, PriceList, Valuation
 
 _WHOLE = 1e-6  # a plan's 2.9999999 shares are 3
 _CENT = 0.01
+_WITHIN_ROUNDING = 0.001  # of the money that is left
 
 
 class Order(NamedTuple):
@@ -34,10 +38,37 @@ class TradeList:
 
 @dataclass(slots=True)
 class _Draft:
+    """An order while its size is being settled."""
+
     lot: Lot
     asset: int | None
     shares: float = 0.0  # below zero for a sale
     amount: float = 0.0
+
+
+def investable_and_reserve(
+    valued: Valuation, cost: float, rules: TradeRules
+) -> tuple[float, float]:
+    """The money to spread over the funds, and the cash to leave."""
+    deposit = valued.account.deposit
+    invested = sum(valued.values)
+    cash = valued.cash + deposit
+    cash += (1 - cost) * sum([lot.quantity * lot.price for lot in valued.to_sell])
+    if (most := cash + (1 - cost) * invested) < -0.005:
+        raise InputError(
+            f"A withdrawal of {cents(-deposit)} is more than the managed holdings would bring "
+            f"({cents(most - deposit)}); withdraw less."
+            if deposit < 0
+            else f"The cash is overdrawn by {cents(-most)} more than the managed holdings "
+            "would bring; sell others, or deposit that."
+        )
+    reserve = rules.cash_buffer * max(most, 0)
+    if 0 <= cash < reserve < cash + rules.smallest_trade:
+        reserve = cash  # not worth a sale
+    investable = invested + cash - reserve
+    if (to_raise := cost / (1 - cost) * (reserve - cash)) > _WITHIN_ROUNDING * investable:
+        investable -= to_raise  # or a few funds would pay for all of a large withdrawal
+    return investable if most - reserve >= _CENT else 0.0, reserve
 
 
 def whole_share_orders(

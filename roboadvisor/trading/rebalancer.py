@@ -1,4 +1,4 @@
-"""Today's advice for one account, from the backtest's own decision function."""
+"""Today's advice for one account, from the same policy that a backtest follows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,42 +9,41 @@ import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import cents, listing
+from roboadvisor._support.formatting import iso
 from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.settings import GlideStart, Treatment
 from roboadvisor.control.feasibility import MISSED_LEVEL
 from roboadvisor.control.plan import Plan
 from roboadvisor.control.solvers import Solver
-from roboadvisor.forecast.rolling import strategy_forecaster
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.levels import (
-    LEEWAY,
-    growth_range,
-    long_run_growth,
-    model_settings,
-    possible_growth,
-    require_possible,
-)
-from roboadvisor.policies.mpc import Planner
-from roboadvisor.policies.schedule import Timeline
+from roboadvisor.policies.levels import long_run_growth
+from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.trading.mandate import (
     Mandate,
     at_level,
     is_municipal,
     latest_market,
+    unsuitable,
     within_limits,
 )
-from roboadvisor.trading.orders import TradeList, whole_share_orders
+from roboadvisor.trading.orders import TradeList, investable_and_reserve, whole_share_orders
 from roboadvisor.trading.valuation import Caution, PriceList, Valuation
 
-_NOTHING_LEFT = 0.01
-_WITHIN_ROUNDING = 0.001  # of the money that is left
+_ASSUMED_TAXABLE = (
+    "Is the account taxable?",
+    "Municipal bonds are bought, and the account is only assumed to be taxable. State its type "
+    "first: in an IRA or a 401(k) they earn less and save no tax.",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
+    """One account's plan and orders."""
+
     rebalancer: "Rebalancer"
     valued: Valuation
     investable: float  # after the deposit, less the buffer
@@ -61,9 +60,24 @@ class Advice:
     @property
     def drift(self) -> float:
         """The share of the money that is not where the model portfolio has it."""
-        if self.investable < _NOTHING_LEFT:
+        if not self.investable:
             return 0.0
         return min(float(np.abs(self.held - self.model).sum() + abs(1 - self.held.sum())) / 2, 1.0)
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether the turnover cap keeps the plan from the risk level's range."""
+        return any(event.text == MISSED_LEVEL for event in self.plan.events)
+
+    @cached_property
+    def level_miss(self) -> float:
+        """How far the orders leave the growth share outside the risk level's range."""
+        if (level := self.rebalancer.level_share) is None or not self.investable:
+            return 0.0
+        growth, invested = self._growth(np.array(self.trades.values)), sum(self.trades.values)
+        # Left-over cash may count as neither side, so each edge takes the stricter reading.
+        miss = max(level - growth / self.investable, growth / (invested or 1) - level) - LEEWAY
+        return miss if miss > 1e-9 else 0.0
 
     @property
     def notices(self) -> list[str]:
@@ -73,20 +87,32 @@ class Advice:
             else f"{event.text}."
             for event in self.plan.events
         ]
-        return [*self.valued.notices, *missed, *self._level_notices]
+        return [*self.valued.notices, *missed, *self._level_notices()]
 
     @property
+    def cautions(self) -> list[Caution]:
+        """What to check before particular orders are placed."""
+        found, is_assumed = [], not self.valued.account.type_stated
+        for symbol, action, *_ in self.trades.orders:
+            if is_assumed and action == "buy" and symbol in self.rebalancer.municipal:
+                found.append(Caution(symbol, *_ASSUMED_TAXABLE))
+            found += [each for each in self.valued.cautions if each.symbol == symbol]
+        return found
+
     def _level_notices(self) -> list[str]:
-        level, growth = self.rebalancer.level_today, ~self.rebalancer.market.universe.defensive
-        if level is None or not self.investable or _falls_short(self.plan):
+        if (
+            (level := self.rebalancer.level_share) is None
+            or not self.investable
+            or self.is_held_back
+        ):
             return []
-        if self.rebalancer.level_missed_by(self):
-            share = np.array(self.trades.values) @ growth / self.investable
+        if self.level_miss:
+            share = self._growth(np.array(self.trades.values)) / self.investable
             return [
                 f"Whole shares and the smallest trade leave {share:.0%} in growth, which is "
                 "outside the risk level's range."
             ]
-        planned = self.plan.first_step @ growth
+        planned = self._growth(self.plan.first_step)
         if abs(planned - level) < self.leeway - 1e-5 or not 1e-5 < planned < 1 - 1e-5:
             return []
         return [
@@ -95,15 +121,8 @@ class Advice:
             "points of that."
         ]
 
-    @property
-    def cautions(self) -> list[Caution]:
-        """What to check before particular orders are placed."""
-        found, is_assumed = [], not self.valued.account.type_stated
-        for symbol, action, *_ in self.trades.orders:
-            if is_assumed and action == "buy" and symbol in self.rebalancer.municipal:
-                found.append(_assumed_taxable(symbol))
-            found += [each for each in self.valued.cautions if each.symbol == symbol]
-        return found
+    def _growth(self, amounts: Vector) -> float:
+        return float(amounts @ ~self.rebalancer.market.universe.defensive)
 
 
 class PricingContext:
@@ -129,7 +148,7 @@ class PricingContext:
 
 
 class Rebalancer:
-    """A mandate, ready for any number of accounts of one type."""
+    """Applies one mandate to any number of accounts of one type."""
 
     def __init__(self, context: PricingContext, mandate: Mandate, kind: AccountType) -> None:
         self.rules, self.today, self._kind = mandate.rules, context.today, kind
@@ -137,21 +156,22 @@ class Rebalancer:
         self.market = latest_market(context.prices, scenario)
         self.scenario, self.fits = at_level(self.market, scenario, mandate)
         self.price_list = context.price_list(self.market)
-        plan = self.scenario.plan
-        self.timeline = Timeline(plan, mandate.dates, self.market.calendar.step)
-        self._solver = context.solvers[plan.solver]
-        self._row, self._forecaster = self.market.calendar.last, strategy_forecaster(self.scenario)
-        self._planner = Planner(self.market, plan, self._forecaster, plan.steps, self._solver)
+        self.policy = policy_for(self.scenario)
+        self.policy.solver = context.solvers[self.scenario.plan.solver]
+        self.schedule = RiskSchedule.for_advice(
+            self.policy, mandate.dates, self.market.calendar.step, self._level_shares(mandate)
+        )
+        self._now, self._row = self.today.toordinal(), self.market.calendar.last
         self._all_cash = np.zeros(len(self.market.universe))
-        self._mandate = mandate
+
+        self.risk_aversion = self.schedule.risk_aversion(self._now)
+        self.is_gliding = self.schedule.glide_begins(self._now) == self._now
+        # A glide that has begun sets the growth share in the level's place.
+        self.level_share = None if self.is_gliding else self.schedule.level_share(self._now)
 
     @cached_property
     def municipal(self) -> list[str]:
         return [asset.symbol for asset in self.market.universe.assets if is_municipal(asset)]
-
-    @cached_property
-    def dated_notices(self) -> list[str]:
-        return self.timeline.notices(self.today)
 
     @cached_property
     def notices(self) -> list[str]:
@@ -162,16 +182,34 @@ class Rebalancer:
             )
         return notices
 
+    @cached_property
+    def schedule_notices(self) -> list[str]:
+        """What a profile or a glide that was set for backtests means for one day's trades."""
+        plan, schedule, notices = self.scenario.plan, self.schedule, []
+        now = f"{self.policy.risk_setting} = {self.risk_aversion:.4g}"
+        if plan.profile == "noisy":
+            notices.append(f"A noisy profile is for backtests only; the trades use {now}.")
+        if plan.profile == "lifecycle" and schedule.lifecycle is None:
+            notices.append(f"The lifecycle lacks a start or an end date, so it stays at {now}.")
+        elif plan.profile == "lifecycle":
+            notices.append(f"On {iso(self.today)} the lifecycle stands at {now}.")
+        if plan.target_share is not None and schedule.glide_end is None:
+            notices.append(
+                f"The glide has no end date, so this is the first of its {plan.target_steps} steps."
+            )
+        return notices
+
     def advise(
         self,
         account: Account,
         choices: Mapping[str, Treatment] | None = None,
         glide_start: GlideStart | None = None,
     ) -> Advice:
+        """Values the account, plans from its weights, and rounds the first step to orders."""
         if account.doubt:
             raise InputError(account.doubt, "accounts")
-        valued = self.price_list.value(account, choices or {})
-        investable, reserve = self._investable(valued)
+        valued, cost = self.price_list.value(account, choices or {}), self.scenario.account.cost
+        investable, reserve = investable_and_reserve(valued, cost, self.rules)
         held = np.array(valued.values) / investable if investable else self._all_cash
         if self.scenario.plan.target_share is not None:
             glide_start = glide_start or self._glide_start(account.name, held)
@@ -180,43 +218,23 @@ class Rebalancer:
 
         def within(leeway: float) -> Advice:
             if investable and not self.rules.straight:
-                steps = self.scenario.plan.steps
-                plan = self._plan(self._planner, held, self.today, glide_start, steps, leeway)
+                plan = self._decide(self.policy, held, self._now, _origin(glide_start), leeway)
             else:
                 plan = self._model_plan(glide_start, leeway)
+            amounts = (plan.first_step * investable).tolist()
             trades = whole_share_orders(
-                valued,
-                (plan.first_step * investable).tolist(),
-                self.price_list,
-                reserve,
-                self.scenario.account.cost,
-                self.rules.smallest_trade,
+                valued, amounts, self.price_list, reserve, cost, self.rules.smallest_trade
             )
             return Advice(self, valued, investable, held, plan, trades, glide_start, leeway)
 
         advice = within(LEEWAY)
-        if (miss := self.level_missed_by(advice)) and not _falls_short(advice.plan):
+        if advice.level_miss and not advice.is_held_back:
             # The plan is at the edge of the level's range, and rounding took the orders past it.
             room = (sum(self.price_list.closes) + self.rules.smallest_trade) / investable
-            inside = within(max(LEEWAY - miss - room, 0))
-            if self.level_missed_by(inside) < miss and not _falls_short(inside.plan):
+            inside = within(max(LEEWAY - advice.level_miss - room, 0))
+            if inside.level_miss < advice.level_miss and not inside.is_held_back:
                 return inside
         return advice
-
-    def growth_share(self, day: date) -> float | None:
-        """What the risk level stands for on a day of its lifecycle."""
-        return self._level_shares and self.timeline.between(*self._level_shares, day)
-
-    def level_missed_by(self, advice: Advice) -> float:
-        """How far the orders leave the growth share outside the level's range."""
-        if self.level_today is None or not advice.investable:
-            return 0.0
-        low, high = growth_range(self.level_today)
-        values = np.array(advice.trades.values)
-        growth = float(values @ ~self.market.universe.defensive)
-        # Left-over cash may count as neither side, so each edge takes the stricter reading.
-        miss = max(low - growth / advice.investable, growth / (values.sum() or 1) - high)
-        return float(miss) if miss > 1e-9 else 0.0
 
     def model_portfolio(self, glide_start: GlideStart | None = None) -> Vector:
         """Where today's plan would go if trading were free."""
@@ -224,133 +242,69 @@ class Rebalancer:
 
     def long_run_path(self, days: list[date], glide_start: GlideStart | None) -> Matrix:
         """The model portfolio on each of the days, under the long-run forecast."""
-        planner = self._free_planner(long_run=True)
-        if self.scenario.plan.target_share is not None:
-            first = self.timeline.first_glide_day(self.today)
-            if glide_start is None or first > self.today:
-                before = self._plan(planner, self._all_cash, first, None).first_step
-                glide_start = self._start("", first, before)
+        policy, origin = self.policy.frictionless(long_run=True), _origin(glide_start)
+        begins = self.schedule.glide_begins(self._now)
+        if begins is not None and (origin is None or begins > self._now):
+            before = self._decide(policy, self._all_cash, begins, None).first_step
+            origin = GlideOrigin(begins, self._defensive_share(before))
 
         solved: dict[str, Vector] = {}  # most days ask the same
         path = []
-        for day in days:
-            shares = glide_start and self.timeline.defensive_shares(day, glide_start, 1)
-            if (
-                asked := f"{self.timeline.risk_aversion(day)} {self.growth_share(day)} {shares}"
-            ) not in solved:
-                solved[asked] = self._plan(planner, self._all_cash, day, glide_start).first_step
+        for now in map(date.toordinal, days):
+            if (asked := repr(self.schedule.target(now, origin))) not in solved:
+                solved[asked] = self._decide(policy, self._all_cash, now, origin).first_step
             path.append(solved[asked])
         return np.array(path)
 
-    @cached_property
-    def _level_shares(self) -> tuple[float, float] | None:
-        """The growth share that the level stands for at each end of the lifecycle."""
-        level, end_level, plan = (
-            self._mandate.risk_level,
-            self._mandate.end_level,
-            self.scenario.plan,
-        )
-        if level is None:
+    def _level_shares(self, mandate: Mandate) -> tuple[float, float] | None:
+        """The growth share that the risk level stands for at each end of the lifecycle."""
+        if (level := mandate.risk_level) is None:
             return None
-        if plan.profile == "lifecycle" and end_level is None:
-            return level / 10, long_run_growth(self.market, self.scenario, plan.lifecycle[1])
-        return level / 10, (end_level or level) / 10
-
-    @cached_property
-    def level_today(self) -> float | None:
-        """None without a level, and once a glide sets the growth share."""
-        glides = self.scenario.plan.target_share is not None
-        if glides and self.timeline.first_glide_day(self.today) <= self.today:
-            return None
-        return self.growth_share(self.today)
+        if self.scenario.plan.profile == "lifecycle" and mandate.end_level is None:
+            last = lifecycle_ends(self.policy)[1]
+            return level / 10, long_run_growth(self.market, self.policy, last)
+        return level / 10, (mandate.end_level or level) / 10
 
     @cached_property
     def _refusal(self) -> str | None:
-        """Why these funds cannot serve the mandate at all."""
-        universe, why = self.market.universe, ""
-        if self._kind != "taxable" and self.municipal:
-            barred = listing(self.municipal)
-            why = f", since a {self._kind} account holds no municipal bonds ({barred})"
-        if self.level_today is not None:
-            try:
-                require_possible(universe, self.level_today, why)
-            except InputError as error:
-                return str(error)
-        elif why and possible_growth(universe)[0] > 1 - 1e-9:
-            return f"There is no defensive fund for it{why}; add a taxable bond fund."
-        return None
-
-    def _investable(self, valued: Valuation) -> tuple[float, float]:
-        """The money to spread over the funds, and the cash to leave."""
-        cost, deposit = self.scenario.account.cost, valued.account.deposit
-        invested = sum(valued.values)
-        cash = valued.cash + deposit
-        cash += (1 - cost) * sum([lot.quantity * lot.price for lot in valued.to_sell])
-        if (most := cash + (1 - cost) * invested) < -0.005:
-            raise InputError(
-                f"A withdrawal of {cents(-deposit)} is more than the managed holdings would bring "
-                f"({cents(most - deposit)}); withdraw less."
-                if deposit < 0
-                else f"The cash is overdrawn by {cents(-most)} more than the managed holdings "
-                "would bring; sell others, or deposit that."
-            )
-        reserve = self.rules.cash_buffer * max(most, 0)
-        if 0 <= cash < reserve < cash + self.rules.smallest_trade:
-            reserve = cash  # not worth a sale
-        investable = invested + cash - reserve
-        if (to_raise := cost / (1 - cost) * (reserve - cash)) > _WITHIN_ROUNDING * investable:
-            investable -= to_raise  # or a few funds would pay for all of a large withdrawal
-        return investable if most - reserve >= _NOTHING_LEFT else 0.0, reserve
+        return unsuitable(self.market.universe, self._kind, self.level_share)
 
     def _glide_start(self, account: str, held: Vector) -> GlideStart:
-        """Cash, and all of a new client's money, sets out from the model portfolio."""
+        """Today's defensive share. Cash, and all of a new client's money, counts as the model."""
         start = self._all_cash if self.rules.straight else held
         if (cash := 1 - start.sum()) > 0:
             start = start + cash * self.model_portfolio()
-        return self._start(account, self.today, start)
+        share = self._defensive_share(start)
+        return GlideStart.model_construct(account=account, day=self.today, share=share)
 
-    def _start(self, account: str, day: date, weights: Vector) -> GlideStart:
-        share = float(weights @ self.market.universe.defensive / weights.sum())
-        return GlideStart.model_construct(account=account, day=day, share=min(share, 1.0))
+    def _defensive_share(self, weights: Vector) -> float:
+        return min(float(weights @ self.market.universe.defensive / weights.sum()), 1.0)
 
     def _model_plan(self, glide_start: GlideStart | None, leeway: float = LEEWAY) -> Plan:
         if glide_start is None and leeway == LEEWAY:
-            return self._unglided
-        return self._plan(self._free_planner(), self._all_cash, self.today, glide_start, 1, leeway)
+            return self._usual_model_plan
+        origin = _origin(glide_start)
+        return self._decide(self._frictionless, self._all_cash, self._now, origin, leeway)
 
     @cached_property
-    def _unglided(self) -> Plan:
-        return self._plan(self._free_planner(), self._all_cash, self.today, None)
+    def _usual_model_plan(self) -> Plan:
+        return self._decide(self._frictionless, self._all_cash, self._now, None)
 
-    def _free_planner(self, long_run: bool = False) -> Planner:
-        forecaster = strategy_forecaster(self.scenario, long_run)
-        return Planner(self.market, model_settings(self.scenario.plan), forecaster, 1, self._solver)
+    @cached_property
+    def _frictionless(self) -> MPCPolicy:
+        return self.policy.frictionless()
 
-    def _plan(
+    def _decide(
         self,
-        planner: Planner,
+        policy: MPCPolicy,
         held: Vector,
-        day: date,
-        start: GlideStart | None,
-        steps: int = 1,
+        now: int,
+        origin: GlideOrigin | None,
         leeway: float = LEEWAY,
     ) -> Plan:
-        shares = self.timeline.defensive_shares(day, start, steps) if start else None
-        level = self.growth_share(day)
-        growth = None if level is None else growth_range(level, leeway)
-        return planner.decide(
-            self._row, held, self.timeline.risk_aversion(day), shares, growth
-        ).plan
+        target = self.schedule.target(now, origin, policy.steps, leeway)
+        return policy.decide(self.market, self._row, held, target)
 
 
-def _falls_short(plan: Plan) -> bool:
-    return any(event.text == MISSED_LEVEL for event in plan.events)
-
-
-def _assumed_taxable(symbol: str) -> Caution:
-    return Caution(
-        symbol,
-        "Is the account taxable?",
-        "Municipal bonds are bought, and the account is only assumed to be taxable. State its type "
-        "first: in an IRA or a 401(k) they earn less and save no tax.",
-    )
+def _origin(start: GlideStart | None) -> GlideOrigin | None:
+    return GlideOrigin(start.day.toordinal(), start.share) if start else None

@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from roboadvisor._support.errors import InputError
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.groups import PlanSettings
 
 MAX_ACCOUNTS = 5_000
 MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
@@ -36,22 +37,22 @@ def _return_freed_memory() -> None:
         trim(0)
 
 
-def work(assets: int, plan: PlanSettings, steps: int) -> int:
+def work(assets: int, policy: MPCPolicy, steps: int) -> int:
     """The cost of a plan grows with its steps and with the square of its assets."""
-    size = assets + 100 if plan.solver == "cvxpy" else max(assets, 8)
-    return steps * size**2 * (4 if plan.budgets_risk else 1)
+    size = assets + 100 if policy.settings.solver == "cvxpy" else max(assets, 8)
+    return steps * size**2 * policy.relative_work
 
 
 def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     market = build_market(prices, scenarios[0].universe, scenarios[0].period)
     assets, dates = len(market.universe), len(market.calendar.rebalances)
-    plans = sum(work(assets, each.plan, each.plan.steps) for each in scenarios)
+    plans = sum(work(assets, each, each.steps) for each in map(policy_for, scenarios))
     remedy = "a later start" if len(scenarios) == 1 else "fewer values, a later start"
     _require(dates * (plans + _FIT_IN_STEPS * assets**2), remedy)
 
 
-def require_plans(market: Market, plans: Iterable[tuple[PlanSettings, int]], remedy: str) -> None:
-    """Each is some settings, and how many steps are to be planned by them in all."""
+def require_plans(market: Market, plans: Iterable[tuple[MPCPolicy, int]], remedy: str) -> None:
+    """Refuses too much work, given each policy and how many steps it is to plan in all."""
     _require(sum(work(len(market.universe), *each) for each in plans), remedy)
 
 

@@ -3,6 +3,8 @@
 import streamlit as st
 
 from roboadvisor.market.market import Market
+from roboadvisor.policies.schedule import lifecycle_ends
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
@@ -38,7 +40,7 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
         widgets.dropdown("strategy", STRATEGY_NAMES)
         with st.container(gap="xxsmall"):
             for name in (
-                *[plan.risk_setting] * with_risk_aversion,
+                *[policy_for(current().scenario).risk_setting] * with_risk_aversion,
                 "phi",
                 "eta",
                 "delta",
@@ -63,7 +65,8 @@ def _lifecycle_and_target() -> None:
     plan = current().scenario.plan
     widgets.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})
     if plan.profile == "lifecycle":
-        widgets.slider(f"{plan.risk_setting}_end", shown=plan.lifecycle[1])
+        policy = policy_for(current().scenario)
+        widgets.slider(f"{policy.risk_setting}_end", shown=lifecycle_ends(policy)[1])
     elif plan.profile == "noisy":
         widgets.number("seed", step=1)
     explanation = "Moves steadily to a fixed defensive share over the last rebalances."

@@ -6,6 +6,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.sweeps import axis_label, typed_values
 from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.progress import progress
@@ -18,7 +19,7 @@ _NOTHING = ""
 def choose_axes() -> None:
     session = current()
     if not session.axes:
-        name = session.scenario.plan.risk_setting
+        name = policy_for(session.scenario).risk_setting
         session.axes = [Axis(name, OFFERED_GRIDS[name])]
     with st.container(border=True, gap="xsmall"):
         _axis_row(0, "Vary", list(OFFERED_GRIDS))

@@ -7,10 +7,10 @@ import streamlit as st
 from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.forecast.views import HINDSIGHT
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import wording
 from roboadvisor.report.regimes import views_table
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.scenario.idle import idle_settings
 from roboadvisor.ui import loading, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain

@@ -9,10 +9,10 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from roboadvisor._support.formatting import Unit
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
-from roboadvisor.scenario.idle import idle_settings
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain

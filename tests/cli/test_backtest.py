@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Scenario, run_backtest, save_scenario
+from roboadvisor.scenario import SETTINGS
 
 
 def test_json_is_the_librarys_result(command, prices_file, table):
@@ -81,3 +82,18 @@ def test_a_mistake_exits_2_with_a_short_message(command, prices_file, flags, mes
     assert (ran.code, ran.out) == (2, "")
     assert message in ran.err
     assert "Traceback" not in ran.err
+
+
+def test_every_setting_that_is_not_a_table_has_a_flag(command):
+    offered = command("backtest", "--help").out.split()
+    tables = ("classes", "views")
+    flags = [f"--{name.replace('_', '-')}" for name in SETTINGS if name not in tables]
+    assert [flag for flag in flags if flag not in offered] == []
+
+
+def test_the_forecast_and_the_papers_options_have_flags(command, prices_file, table):
+    flags = "--iota 0.5 --rebalance-every 63 --strategy mrb-bl --paper-stop --risk-free 0.02"
+    ran = command("backtest", "--prices", prices_file, "--json", *flags.split())
+    settings = {"iota": 0.5, "rebalance_every": 63, "paper_stop": True, "risk_free": 0.02}
+    expected = run_backtest(table, strategy="mrb-bl", **settings).metrics.to_dict()
+    assert json.loads(ran.out)["metrics"] == approx(expected)

@@ -4,7 +4,7 @@ from pytest import approx
 
 from roboadvisor import BlackLitterman, History, InputError, RegimeViews, Scenario
 from roboadvisor.forecast import black_litterman
-from roboadvisor.forecast.black_litterman import mixture, posterior
+from roboadvisor.forecast.black_litterman import black_litterman_posterior, mixture
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
@@ -30,7 +30,7 @@ def history(table):
     ],
 )
 def test_limiting_cases(views, iota, alpha, mean, covariance):
-    got = posterior(PRIOR, VIEWS, SIGMA, iota, alpha, views)
+    got = black_litterman_posterior(PRIOR, VIEWS, SIGMA, iota, alpha, views)
     assert got[0] == approx(mean, rel=1e-9)
     assert got[1] == approx(covariance, rel=1e-9)
 
@@ -42,7 +42,9 @@ def test_general_views_match_the_precision_form_of_bayes_rule():
     spread = inv(inv(iota * SIGMA) + picks.T @ noise @ picks)
     expected = spread @ (inv(iota * SIGMA) @ PRIOR + picks.T @ noise @ values)
 
-    mean, covariance = posterior(PRIOR, VIEWS, SIGMA, iota, alpha, RegimeViews(picks, values))
+    mean, covariance = black_litterman_posterior(
+        PRIOR, VIEWS, SIGMA, iota, alpha, RegimeViews(picks, values)
+    )
     assert mean == approx(expected, rel=1e-9)
     assert covariance == approx(SIGMA + spread, rel=1e-9)
 

@@ -9,17 +9,14 @@ from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
 from roboadvisor.accounts.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.portfolios import episode_returns
 from roboadvisor.planning.samples import sample_client
-from roboadvisor.planning.stress import episode_returns
 from roboadvisor.policies.levels import fit_level
+from roboadvisor.policies.strategies import policy_for
+from roboadvisor.readers.edited_tables import from_choices_table, from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.report.client import overall_risk_sentence
-from roboadvisor.report.editors import (
-    choices_table,
-    from_choices_table,
-    from_positions_table,
-    positions_table,
-)
+from roboadvisor.report.editors import choices_table, positions_table
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.valuation import coverage
@@ -54,7 +51,10 @@ def test_there_is_no_level_until_all_is_answered():
 
 def test_levels_give_the_methods_risk_aversions(etfs):
     scenario = Scenario(tilt_limit=0.2)
-    fits = [fit_level(latest_market(etfs, scenario), scenario, level) for level in (1, 3, 5, 7, 9)]
+    fits = [
+        fit_level(latest_market(etfs, scenario), policy_for(scenario), level)
+        for level in (1, 3, 5, 7, 9)
+    ]
     assert [fit.risk_aversion for fit in fits] == approx([10.5, 3.0, 1.77, 1.25, 0.97], rel=0.005)
 
 
@@ -62,7 +62,7 @@ def test_levels_give_the_methods_risk_aversions(etfs):
 @pytest.mark.parametrize("level", range(1, 11))
 def test_a_level_holds_its_growth_share(etfs, strategy, level):
     scenario = Scenario(strategy=strategy, tilt_limit=0.2)
-    fit = fit_level(latest_market(etfs, scenario), scenario, level)
+    fit = fit_level(latest_market(etfs, scenario), policy_for(scenario), level)
     assert fit.weights[:4].sum() == approx(level / 10, abs=0.001)
     assert fit.notices == []
 
@@ -137,7 +137,7 @@ def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today)
     before = ClientAnalysis(client, Scenario(), etfs, today)
     assert len(before.unmodelled) == 22
     universe = before.market.universe
-    choices = from_choices_table(choices_table(before.unmodelled, universe), universe)
+    choices = from_choices_table(choices_table(before.unmodelled, universe), universe.symbols)
     counted = {name: each.asset for name, each in choices.items() if each.action != "keep"}
     assert counted == {"VOO": "VTI", "VTV": "VTI", "SPY": "VTI"}
     after = ClientAnalysis(client.replace(choices=choices), Scenario(), etfs, today)
@@ -161,7 +161,7 @@ def test_a_lifecycle_follows_the_calendar(consult, today):
     consulted = consult(course=course, goal={"retirement": today + timedelta(900)})
     rebalancer = consulted.main_rebalancer
     first, last = (fit.risk_aversion for fit in rebalancer.fits)
-    assert rebalancer.timeline.risk_aversion(today) == approx(first + (last - first) / 4)
+    assert rebalancer.risk_aversion == approx(first + (last - first) / 4)
     growth = consulted.projection.schedule[:, :2].sum(axis=1)
     assert 0.3 < growth[0] < 0.6
     assert np.all(np.diff(growth) < 1e-6)

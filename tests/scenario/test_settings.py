@@ -5,8 +5,10 @@ import pytest
 from pydantic import ValidationError
 
 from roboadvisor import InputError, Scenario
+from roboadvisor.policies.idle import idle_settings
+from roboadvisor.policies.schedule import lifecycle_ends
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.scenario.idle import idle_settings
 
 
 def assets(*overrides):
@@ -18,7 +20,7 @@ def test_defaults_are_the_methods():
     expected |= {"delta": math.inf, "horizon": 7, "lambda0": 1, "iota": 0.03, "alpha": 1}
     expected |= {"cost": 0.0005, "fee": 0, "seed": 0, "target_share": None, "target_steps": 14}
     assert {name: Scenario()[name] for name in expected} == expected
-    assert Scenario(gamma=2).plan.lifecycle == (2, 5)
+    assert lifecycle_ends(policy_for(Scenario(gamma=2))) == (2, 5)
 
 
 def test_a_change_keeps_the_rest_and_the_original():

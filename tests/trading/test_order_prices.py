@@ -19,10 +19,11 @@ from roboadvisor.market import public
 from roboadvisor.market.public import PublicPrices
 from roboadvisor.market.yahoo.load import latest_closes
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.report import trades
 from roboadvisor.report.client import trade_warnings
-from roboadvisor.report.editors import from_positions_table, positions_table
+from roboadvisor.report.editors import positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.trading.mandate import Mandate

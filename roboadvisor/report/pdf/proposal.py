@@ -16,7 +16,7 @@ from roboadvisor.report import goals, trades, wording
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import document, figures, table, text, unprintable
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES
+from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 _DISCLOSURES = (
     "Investments can fall as well as rise, and you may get back less than you put in. Past "
@@ -97,7 +97,7 @@ def _portfolios(analysis: ClientAnalysis) -> Iterator[Flowable]:
     yield text("Current against proposed", "heading")
     overall = about.overall_risk_sentence(analysis)
     yield text(f"{about.MODEL_NOTE} {about.coverage_sentence(analysis)} {overall}")
-    yield drawings.allocation_bars(about.allocation(analysis), analysis.market.universe)
+    yield drawings.allocation_bars(analysis.allocation, analysis.market.universe)
     yield KeepTogether([table(about.allocation_table(analysis), 0.2, "Of the managed money")])
     yield KeepTogether([table(about.split_table(analysis), corner="Of all the money")])
     notes = text(about.comparison_notes(analysis), "note")
@@ -162,19 +162,19 @@ def _backtest(analysis: ClientAnalysis) -> Iterator[Flowable]:
 
 def _assumptions(analysis: ClientAnalysis) -> Iterator[Flowable]:
     scenario, source = analysis.main_rebalancer.scenario, analysis.market.source
-    plan = scenario.plan
+    plan, policy = scenario.plan, analysis.main_rebalancer.policy
     cap = wording.setting_value("delta", plan.delta).lower()
     yield CondPageBreak(280)
     yield text("Assumptions", "heading")
     yield text(goals.goal_assumptions(analysis))
     yield text(
-        f"The strategy is “{STRATEGY_NAMES[plan.strategy]}”, rebalanced "
+        f"The strategy is “{policy.name}”, rebalanced "
         f"{REBALANCING_NAMES[scenario.period.rebalance_every].lower()} and planned "
-        f"{count(plan.full_horizon, 'rebalance')} ahead. A trade must promise "
+        f"{count(policy.horizon, 'rebalance')} ahead. A trade must promise "
         f"{exact(plan.eta, 'basis points')} to be made. Turnover per rebalance: {cap}. "
         f"Prices: {source.label}."
     )
-    for view in scenario.forecast.views if plan.uses_regimes else ():
+    for view in scenario.forecast.views if "views" in policy.uses else ():
         yield text(f"The advisor's view: {wording.view_sentence(view)}")
     for notice in (*analysis.client.holdings_notices, *analysis.notices):
         yield text(notice, "note")

@@ -14,7 +14,7 @@ from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.report import trades
 from roboadvisor.trading.book import Book, advise_book, planned_steps, unmodelled_of
-from roboadvisor.trading.mandate import Mandate, latest_market
+from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import fields, outside
@@ -87,8 +87,7 @@ def advise(price_list: PriceList) -> Book | None:
     if held.holdings is None:
         return None
     prices = loading.prices_for_orders(held.holdings.accounts, held.choices)
-    scenario = current().scenario.replace(profile="static", target_share=None, start=None, end=None)
-    base, today = Mandate(scenario, rules=held.rules), date.today()
+    base, today = undated_mandate(current().scenario, held.rules), date.today()
     key = (
         prices.digest,
         tuple(prices.other_closes.items()),

@@ -12,7 +12,7 @@ from roboadvisor.ui.text import plain
 
 
 def step(analysis: ClientAnalysis) -> None:
-    allocation, universe = about.allocation(analysis), analysis.market.universe
+    allocation, universe = analysis.allocation, analysis.market.universe
     if overall := about.overall_risk_sentence(analysis):
         st.warning(plain(overall), icon=":material/balance:")
     with st.card("The managed money", height="content"):

@@ -10,10 +10,11 @@ from roboadvisor._support.memo import digest
 from roboadvisor.accounts.client import MAX_ACCOUNTS
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.csv import plain_number
-from roboadvisor.report.editors import from_positions_table, positions_table
+from roboadvisor.report.editors import positions_table
 from roboadvisor.trading.valuation import require_choices
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import fields, outside

@@ -7,14 +7,14 @@ import streamlit as st
 from roboadvisor._support.memo import digest
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.universe import Universe
-from roboadvisor.report.editors import (
+from roboadvisor.readers.edited_tables import (
     KEEP,
     SELL,
     SIDES,
-    choice_options,
-    choices_table,
     from_choices_table,
+    treatment_options,
 )
+from roboadvisor.report.editors import choices_table
 from roboadvisor.trading.valuation import UnmodelledHolding
 
 TITLE = "Holdings outside the model"
@@ -50,7 +50,7 @@ def choose(
             column_config={
                 "Value": columns.NumberColumn(format="%,d"),
                 "Choice": columns.SelectboxColumn(
-                    options=list(choice_options(universe)), required=True
+                    options=list(treatment_options(universe.symbols)), required=True
                 ),
                 "Side": columns.SelectboxColumn(
                     options=SIDES, required=True, help="Where it counts in the overall split."
@@ -59,5 +59,5 @@ def choose(
         )
     for for_all, was_pressed in pressed.items():
         if was_pressed:
-            return from_choices_table(edited, universe, for_all)
+            return from_choices_table(edited, universe.symbols, for_all)
     return None

@@ -80,7 +80,7 @@ def _result(analysis: ClientAnalysis) -> None:
     if client.risk_level is None:
         st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
         return
-    fits = [analysis.level_fit(budgets_risk) for budgets_risk in (False, True)]
+    fits = [analysis.level_fit(setting) for setting in ("gamma", "gamma_r")]
     panels.figures(
         {
             "Level": f"{analysis.level} of 10",

@@ -13,6 +13,7 @@ from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.client import file_stem, level_change
 from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
 from roboadvisor.ui.advice import course, fields
@@ -105,7 +106,9 @@ def _analysis(prices: Prices) -> ClientAnalysis:
         or (kept.client, kept.scenario, kept.today) != asked
     ):
         kept = state.analysis = ClientAnalysis(asked[0], asked[1], prices, asked[2])
-    limits.require_plans(kept.market, [(kept.scenario.plan, kept.planned_steps)], "fewer accounts")
+    limits.require_plans(
+        kept.market, [(policy_for(kept.scenario), kept.planned_steps)], "fewer accounts"
+    )
     with st.spinner("Fitting the regimes"):
         regimes_at(kept.market, kept.market.calendar.last)
     return kept
