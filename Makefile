@@ -3,14 +3,20 @@ SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13)
 PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
 	$$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install
+PYTEST := $(BIN)/pytest --numprocesses logical --dist worksteal
+CORE := scenario market forecast control policies backtest trading
 
-.PHONY: run test lint bench screenshot
+.PHONY: run test test-core lint bench screenshot
 
 run: .venv/installed
 	$(BIN)/roboadvisor dashboard $(if $(PORT),--port $(PORT))
 
 test: .venv/installed-test
-	$(BIN)/pytest --numprocesses logical --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-core: .venv/installed-test
+	$(PYTEST) $(wildcard $(CORE:%=tests/%)) $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -37,13 +43,13 @@ $(BIN)/python:
 	@touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 .venv/installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable '.[test]'
+	$(INSTALL) --editable '.[test]'
 	@touch $@ .venv/installed
 
 .venv/installed-lint: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable '.[test,lint]'
+	$(INSTALL) --editable '.[test,lint]'
 	@touch $@ .venv/installed-test .venv/installed
