@@ -1,4 +1,6 @@
-"""Several price series, put on one calendar of trading days."""
+"""Price series put on one calendar of trading days: the assets, and then the benchmark."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.calendar import SharedRange
 from roboadvisor.market.statistics import coverage
 from roboadvisor.readers.prices.bars import coarse_bars
+from roboadvisor.scenario.catalog import PRICE_INDICES, benchmark_label
 
 LONGEST_CARRY = 5  # rows
 LONGEST_HOLE = 10  # calendar days
@@ -126,3 +129,34 @@ def _carried_gaps(table: pd.DataFrame) -> list[str]:
 
 def _days_between(days: pd.DatetimeIndex) -> Vector:
     return np.diff(days.to_numpy("datetime64[D]")).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """The index that a backtest is compared with."""
+
+    label: str
+    closes: "pd.Series[float]"  # over the backtest's own days
+
+
+def align_index(
+    series: "pd.Series[float]", days: pd.DatetimeIndex
+) -> tuple[Index | None, list[str]]:
+    """The index over the backtest's days. One with a hole is left out, and never cuts them."""
+    symbol = str(series.name)
+    missing = series.reindex(days).isna()
+    closes = series.ffill(limit=LONGEST_CARRY).reindex(days)
+    if closes.isna().any():
+        first_hole = iso(days[closes.isna()][0])
+        return None, [f"The benchmark {symbol} is left out: it has no price near {first_hole}."]
+
+    notices = suspect_moves(closes.to_frame())
+    if missing.any():
+        carried = count(int(missing.sum()), "day")
+        notices.append(f"The benchmark {symbol}'s last price was carried over {carried}.")
+    if symbol.upper() in PRICE_INDICES:
+        notices.append(
+            f"The benchmark {symbol} is a price index. It lacks dividends, which flatters every "
+            "strategy beside it."
+        )
+    return Index(benchmark_label(symbol), closes), notices

@@ -26,7 +26,7 @@ class SharedRange:
     end_early: tuple[str, ...]
 
     def causes(self, start: bool = False, end: bool = False) -> str:
-        """For a message: " (BND starts on 2024-01-02)", or nothing."""
+        """Which series cut the range, for a message: " (BND starts on 2024-01-02)", or nothing."""
         ends = (
             (start, self.start_late, "start", self.first),
             (end, self.end_early, "end", self.last),
@@ -41,7 +41,7 @@ class SharedRange:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Rows of the price table. Row r has r returns behind it."""
+    """A backtest's days, as rows of the price table. Row r has r returns behind it."""
 
     first: int
     last: int

@@ -62,14 +62,14 @@ def from_tables(
         entry = _asset(row, before)
         if entry.get("asset_class") in renamed:
             entry["asset_class"] = renamed[entry["asset_class"]]
-        new_assets.append(_without_the_obvious(entry, is_plain))
+        new_assets.append(_without_defaults(entry, is_plain))
     if not new_assets:
         raise InputError("There are no funds left; add two or more, or choose a ready list.")
     return {"assets": new_assets, "classes": new_classes}
 
 
 def with_assets(scenario: Scenario, symbols: list[str]) -> Scenario:
-    """A fund that the scenario already lists keeps its class and limits."""
+    """The scenario with these assets. One that it already lists keeps its class and limits."""
     saved = {asset.symbol.casefold(): asset for asset in scenario.universe.assets}
     return scenario.replace(assets=[saved.get(symbol.casefold(), symbol) for symbol in symbols])
 
@@ -86,7 +86,7 @@ def with_defensive(scenario: Scenario, prices: Prices, names: list[str]) -> Scen
 
 
 def with_more(assets: tuple[Asset, ...], symbols: list[str]) -> list[Asset]:
-    """Neutral weights are for all or none, so a newcomer gets the average."""
+    """The assets and these symbols. If the others have neutral weights, a new one gets the mean."""
     weights = [asset.neutral_weight for asset in assets if asset.neutral_weight is not None]
     average = sum(weights) / len(weights) if weights else None
     held = {asset.symbol.casefold() for asset in assets}
@@ -120,13 +120,13 @@ def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:
     return {key: value for key, value in row.items() if key not in stale}
 
 
-def _without_the_obvious(entry: dict[str, Any], has_plain_classes: bool) -> dict[str, Any]:
-    """What would be looked up anyway is left out, which keeps links short."""
+def _without_defaults(entry: dict[str, Any], has_plain_classes: bool) -> dict[str, Any]:
+    """The entry without the name and class that would be looked up anyway, to keep links short."""
     fund = known_fund(entry["symbol"])
-    obvious = {"name": fund.name if fund else entry["symbol"]}
+    defaults = {"name": fund.name if fund else entry["symbol"]}
     if fund and has_plain_classes:
-        obvious["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
-    return {key: value for key, value in entry.items() if obvious.get(key) != value}
+        defaults["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
+    return {key: value for key, value in entry.items() if defaults.get(key) != value}
 
 
 def _filled_rows(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix
 from roboadvisor._support.memo import digest, memoize
-from roboadvisor.market.alignment import align, shared_range
+from roboadvisor.market.alignment import Index, align, align_index, shared_range
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
     FULL_WINDOW,
@@ -16,13 +16,11 @@ from roboadvisor.market.calendar import (
     make_calendar,
     window_ending,
 )
-from roboadvisor.market.index import Index, align_index
 from roboadvisor.market.neutral import neutral_weights
-from roboadvisor.market.oddities import oddities
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.selection import select
-from roboadvisor.market.universe import Universe, classify
+from roboadvisor.market.universe import Universe, classify, universe_warnings
 from roboadvisor.scenario.groups import PeriodSettings
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -48,7 +46,7 @@ class Market:
 
     @cached_property
     def returns(self) -> pd.DataFrame:
-        """Row r is the return earned up to close r; row 0 has none."""
+        """Daily returns. Row r is the return earned up to close r; row 0 has none."""
         return self.closes.pct_change()
 
     @cached_property
@@ -63,7 +61,7 @@ class Market:
 
     @cached_property
     def digest(self) -> str:
-        """Covers all that a forecast can depend on."""
+        """A hash of all that a forecast can depend on."""
         return digest(self.closes.to_numpy(), self.neutral_weights, *self.universe.symbols)
 
     def window(self, row: int) -> pd.DataFrame:
@@ -76,6 +74,7 @@ class Market:
     key=lambda prices, universe, period: (prices.key, universe, period),
 )
 def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSettings) -> Market:
+    """The chosen assets' prices, aligned, with their classes, calendar and benchmark."""
     assets, benchmark = select(prices, settings)
     table, borrowed = with_proxies(prices.table, assets)
     closes, alignment_notices = align(table)
@@ -92,7 +91,7 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
         *alignment_notices,
         *calendar_notices,
         *class_notices,
-        *oddities(universe, first_window),
+        *universe_warnings(universe, first_window),
         *index_notices,
     )
     lasting = tuple(n for n in notices if n not in (*calendar_notices, *index_notices))

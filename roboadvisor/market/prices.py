@@ -13,8 +13,8 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.readers.prices.bars import Close
-from roboadvisor.readers.prices.merge import merge_series, one_currency
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
+from roboadvisor.readers.prices.series import merge_series, one_currency
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Prices:
 
     @property
     def key(self) -> Hashable:
-        """For a cache: all that a market or a backtest takes from these prices."""
+        """A cache key for all that a market or a backtest takes from these prices."""
         return self.digest, self.source, self.notices
 
     @classmethod

@@ -14,7 +14,7 @@ from roboadvisor.scenario.catalog import (
 )
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
-_STAND_INS = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
+_ALIASES = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
 
 
 def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...], str | None]:
@@ -43,12 +43,12 @@ def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...
 
 
 def find(symbol: str, names: Sequence[str]) -> str | None:
-    """`symbol` as `names` spells it: in any letter case, or by the name that stands in for it."""
+    """`symbol` as `names` spells it: in any letter case, or by its alias."""
     if symbol in names:
         return symbol
     folded = {name.casefold(): name for name in names}
-    stand_in = _STAND_INS.get(symbol.upper())
-    return folded.get(symbol.casefold()) or (stand_in if stand_in in names else None)
+    alias = _ALIASES.get(symbol.upper())
+    return folded.get(symbol.casefold()) or (alias if alias in names else None)
 
 
 def require(symbol: str, names: Sequence[str], setting: str) -> str:

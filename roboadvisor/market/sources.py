@@ -1,16 +1,31 @@
-"""Where prices come from: files; else Yahoo; else, for the default funds only, a simulation."""
+"""Which source each price comes from. The first of these that has a series gives it:
 
-from collections.abc import Sequence
+1. the user's own files;
+2. the default file, if one is set, or else Yahoo and its cache;
+3. for the default funds only, the simulated market, which is never mixed with real prices.
+"""
+
+import threading
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import cachetools
+import pandas as pd
+
 from roboadvisor._support.environment import default_prices_file
-from roboadvisor.market.prices import Prices, combine
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.market.prices import Prices, combine, spelling
+from roboadvisor.market.selection import find, require, select
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.market.yahoo.load import OnTicker, load_yahoo
-from roboadvisor.market.yahoo.outage import Outage
+from roboadvisor.market.yahoo.fetcher import Outage
+from roboadvisor.market.yahoo.load import OnTicker, latest_closes, load_yahoo
 from roboadvisor.market.yahoo.quotes import UnavailableError
+from roboadvisor.readers.prices.bars import Close
 from roboadvisor.readers.prices.reader import read_price_paths
+from roboadvisor.readers.prices.series import one_currency
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario.catalog import (
     DEFAULT_BENCHMARK,
@@ -20,39 +35,153 @@ from roboadvisor.scenario.catalog import (
 )
 from roboadvisor.scenario.universe import UniverseSettings
 
+KEPT_FOR, KEPT_IN_AN_OUTAGE = 300.0, 10.0  # seconds
+
 
 def find_prices(
     universe: UniverseSettings,
     files: Sequence[Path] = (),
     on_ticker: OnTicker | None = None,
     date_order: DateOrder | None = None,
-    outage: Outage | None = None,
 ) -> Prices:
+    """Prices for one run of a script or a command. Files that it names are its only source."""
     if files:
         return combine(read_price_paths(files, date_order))
-    symbols = universe.priced_symbols or PAPER_SYMBOLS
-    if is_simulated_universe(symbols) and not default_prices_file():
-        return simulated_prices()
-    try:
-        return default_prices(
-            symbols, universe.benchmark or DEFAULT_BENCHMARK, on_ticker, date_order, outage
+    return PublicPrices(date_order).for_visitor(universe, on_ticker=on_ticker)
+
+
+class PublicPrices:
+    """Chooses among the sources. It shares public prices between visitors, and keeps no upload."""
+
+    def __init__(self, date_order: DateOrder | None = None) -> None:
+        self._date_order = date_order  # of the default file
+        self._outage = Outage()
+        cache: cachetools.TLRUCache[Hashable, Prices] = cachetools.TLRUCache(
+            32 * 2**20,
+            ttu=lambda _, __, now: now + (KEPT_IN_AN_OUTAGE if self._outage.is_on else KEPT_FOR),
+            getsizeof=lambda found: 8 * found.table.size + 20_000,
         )
-    except UnavailableError as error:
-        if not is_paper_universe(symbols):
-            raise
-        simulated = simulated_prices()
-        why = f"{error.cause}, and no real prices are saved."
-        return replace(simulated, notices=(*simulated.notices, why))
+        self._cached = cachetools.cached(cache, _key, condition=threading.Condition())(self._load)
+
+    def for_visitor(
+        self,
+        universe: UniverseSettings,
+        own: Prices | None = None,
+        on_ticker: OnTicker | None = None,
+        *,
+        simulate: bool = False,
+        needs_benchmark: bool = True,
+    ) -> Prices:
+        """The universe's prices, each series from the first source that has it.
+
+        Args:
+            universe: The assets, their proxies and the benchmark.
+            own: The visitor's uploads.
+            on_ticker: Called before each download.
+            simulate: The visitor has asked for the simulated market.
+            needs_benchmark: If false, uploads that have every asset are used as they are.
+        """
+        if own and not needs_benchmark and not _lacking(own, universe.priced_symbols):
+            return own
+        if simulate:
+            return simulated_prices()
+        wanted = universe.wanted_symbols
+        if own is None or (missing := _lacking(own, wanted)) == wanted:
+            return self._public(universe, on_ticker)
+        if not universe.assets:
+            return self._default_funds_beside(own, str(universe.benchmark), on_ticker)
+        if not missing:
+            return own
+        return _topped_up(own, self._cached(missing, DEFAULT_BENCHMARK, False, on_ticker))
+
+    def with_closes(self, prices: Prices, symbols: Sequence[str], own: Prices | None) -> Prices:
+        """The prices, with the latest close of each of these holdings that a source has."""
+        if prices.source.is_simulated:
+            return prices
+        known = {spelling(symbol) for symbol in prices.table.columns}
+        currency = prices.source.currency
+        missing = [symbol for symbol in symbols if spelling(symbol) not in known]
+        closes = _closes_in(own, missing, currency) if own and missing else {}
+        missing = [symbol for symbol in missing if symbol not in closes]
+        if missing and default_prices_file():
+            with suppress(InputError):  # the funds' own prices did not need that file
+                closes |= _closes_in(self._cached((), None, False, None), missing, currency)
+        elif missing:
+            closes |= latest_closes(missing, currency, outage=self._outage)
+        return replace(prices, other_closes=closes) if closes else prices
+
+    def _public(self, universe: UniverseSettings, on_ticker: OnTicker | None) -> Prices:
+        symbols = universe.priced_symbols or PAPER_SYMBOLS
+        return self._cached(symbols, universe.benchmark or DEFAULT_BENCHMARK, True, on_ticker)
+
+    def _default_funds_beside(
+        self, own: Prices, benchmark: str, on_ticker: OnTicker | None
+    ) -> Prices:
+        """The default funds, with only the benchmark taken from the uploads."""
+        default = UniverseSettings()
+        funds = self._public(default, on_ticker)
+        if funds.source.is_simulated:
+            return funds
+        held = [asset.symbol for asset in select(funds, default)[0]]
+        index = own.table[[require(benchmark, list(own.table.columns), "benchmark")]]
+        return _topped_up(replace(own, table=index), replace(funds, table=funds.table[held]))
+
+    def _load(
+        self,
+        symbols: tuple[str, ...],
+        benchmark: str | None,
+        may_simulate: bool,
+        on_ticker: OnTicker | None,
+    ) -> Prices:
+        if file := default_prices_file():
+            return combine(read_price_paths([file], self._date_order))
+        if may_simulate and is_simulated_universe(symbols):
+            return simulated_prices()
+        try:
+            return load_yahoo(symbols, benchmark, on_ticker, outage=self._outage)
+        except UnavailableError as error:
+            if not (may_simulate and is_paper_universe(symbols)):
+                raise
+            simulated = simulated_prices()
+            why = f"{error.cause}, and no real prices are saved."
+            return replace(simulated, notices=(*simulated.notices, why))
 
 
-def default_prices(
-    symbols: Sequence[str],
-    benchmark: str | None,
-    on_ticker: OnTicker | None = None,
-    date_order: DateOrder | None = None,
-    outage: Outage | None = None,
-) -> Prices:
-    """Real prices, when the user has given no file: the default file's, or else Yahoo's."""
-    if file := default_prices_file():
-        return combine(read_price_paths([file], date_order))
-    return load_yahoo(symbols, benchmark, on_ticker, outage=outage)
+def _key(
+    symbols: tuple[str, ...], benchmark: str | None, may_simulate: bool, _: OnTicker | None
+) -> Hashable:
+    """The default file is read whole, whatever is asked of it."""
+    return default_prices_file() or (symbols, benchmark, may_simulate)
+
+
+def _lacking(prices: Prices, symbols: Sequence[str]) -> tuple[str, ...]:
+    columns = list(prices.table.columns)
+    return tuple(symbol for symbol in symbols if find(symbol, columns) is None)
+
+
+def _closes_in(prices: Prices, symbols: Sequence[str], currency: str) -> dict[str, Close]:
+    if prices.source.stated_currency not in (None, currency):
+        return {}
+    closes = {spelling(symbol): close for symbol, close in prices.last_closes.items()}
+    return {symbol: closes[spelling(symbol)] for symbol in symbols if spelling(symbol) in closes}
+
+
+def _topped_up(own: Prices, more: Prices) -> Prices:
+    """The user's own prices, with the series that they lack taken from another source."""
+    currency = one_currency(
+        set(filter(None, (own.source.stated_currency, more.source.stated_currency)))
+    )
+    added = [
+        symbol for symbol in more.table.columns if find(symbol, list(own.table.columns)) is None
+    ]
+    table = pd.concat([own.table, more.table[added]], axis=1, sort=True)
+    mixed = (
+        f"Your files give {listing(own.table.columns)}; other prices are from {more.source.label}."
+    )
+    source = replace(
+        own.source, label=f"{own.source.label} + {more.source.label}", stated_currency=currency
+    )
+    unadjusted = {symbol: close for symbol, close in more.unadjusted.items() if symbol in added}
+    return Prices(
+        table, source, (mixed, *own.notices, *more.notices), {**own.unadjusted, **unadjusted}
+    )

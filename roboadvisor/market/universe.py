@@ -1,4 +1,4 @@
-"""The assets of a backtest, with every blank filled in."""
+"""The assets of a backtest, with their names and classes filled in."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,7 @@ from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 
 DEFENSIVE_BELOW, CASH_LIKE_BELOW = 0.10, 0.01  # yearly volatility
+TWINS_ABOVE = 0.995  # correlation of daily returns
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Universe:
 
     @property
     def missing_side(self) -> str | None:
+        """ "growth" or "defensive", if there is no such asset."""
         return GROWTH if self.defensive.all() else None if self.defensive.any() else DEFENSIVE
 
     @property
@@ -51,7 +53,7 @@ class Universe:
         return [int(self.defensive.argmin()), int(self.defensive.argmax())]
 
     def each(self, field: str) -> Vector:
-        """One of `Asset`'s numbers, for every asset."""
+        """The value of one of `Asset`'s fields, for every asset."""
         return np.array([getattr(asset, field) for asset in self.assets], dtype=float)
 
     def named(self, which: Mask) -> str:
@@ -114,3 +116,36 @@ def _only_class(classes: tuple[AssetClass, ...], defensive: bool, symbol: str) -
         names = listing((group.name for group in fitting), "or")
         raise InputError(f"{symbol} has no class; put it in {names}.", "assets")
     return fitting[0].name
+
+
+def universe_warnings(universe: Universe, first_window: pd.DataFrame) -> list[str]:
+    """Notices of what works but may surprise: flat, cash-like or twin assets, or one side only."""
+    symbols, returns = universe.symbols, first_window.to_numpy()
+    volatility = returns.std(axis=0) * np.sqrt(DAYS_PER_YEAR)
+    moves = volatility > 1e-10
+    notices = [
+        f"{symbols[asset]}'s price never moves, so it earns nothing here; a money fund's interest "
+        "is not in its price."
+        for asset in np.flatnonzero(~moves).tolist()
+    ]
+    if (cash_like := moves & (volatility < CASH_LIKE_BELOW)).any():
+        verb = "is" if cash_like.sum() == 1 else "are"
+        notices.append(
+            f"{universe.named(cash_like)} {verb} cash-like. With a risk-free rate of 0, holding "
+            "cash flatters a Sharpe ratio; set the rate to judge it fairly."
+        )
+
+    standard = (returns - returns.mean(axis=0)) / np.where(moves, returns.std(axis=0), np.inf)
+    pairs = np.argwhere(np.triu(standard.T @ standard / len(returns) > TWINS_ABOVE, k=1)).tolist()
+    if pairs:
+        first, *rest = (f"{symbols[a]} and {symbols[b]}" for a, b in pairs)
+        others = f", as do {'; '.join(rest[:5])}{' and others' * (len(rest) > 5)}" if rest else ""
+        notices.append(
+            f"{first} move almost as one{others}. The split within such a pair means little, "
+            "and under risk budgeting the pair gets two budgets."
+        )
+    if lacking := universe.missing_side:
+        notices.append(
+            f"There is no {lacking} asset, so there is no 60/40 and no glide to a target."
+        )
+    return notices

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.market.prices import Prices, combine
-from roboadvisor.readers.prices.limits import refuse_too_many
 from roboadvisor.readers.prices.reader import PriceFile, read_price_file
+from roboadvisor.readers.prices.series import refuse_too_many
 from roboadvisor.readers.tables.dates import AmbiguousDatesError, DateOrder
 
 MAX_FILES = 200
@@ -40,7 +40,7 @@ class Uploads:
         return self._combined
 
     def add(self, name: str, content: bytes, order: DateOrder | None = None) -> None:
-        """Services give every download the same name, so a second one never replaces the first."""
+        """Reads a file. One with an earlier file's name is kept too: services reuse names."""
         key, copy = name, 1
         while isinstance(self.files.get(key), PriceFile):
             key, copy = f"{name} ({copy + 1})", copy + 1

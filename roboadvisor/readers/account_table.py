@@ -1,5 +1,6 @@
 """A book's table of per-account settings."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,6 @@ from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.vocabulary import meanings
 from roboadvisor.readers.tables.dates import read_dates
 from roboadvisor.readers.tables.files import read_sheets
-from roboadvisor.readers.tables.limits import MAX_BYTES
 from roboadvisor.readers.tables.numbers import (
     CURRENCY_CODES,
     Mark,
@@ -21,7 +21,7 @@ from roboadvisor.readers.tables.numbers import (
     is_number,
     voted_mark,
 )
-from roboadvisor.readers.tables.sheet import Sheet, cell, is_blank, used_width, words
+from roboadvisor.readers.tables.sheet import MAX_BYTES, Sheet, cell, is_blank, used_width, words
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 
@@ -68,6 +68,7 @@ def read_account_table_path(path: Path | None) -> AccountTable:
 
 
 def read_account_table(name: str, content: bytes) -> AccountTable:
+    """Each account's settings, from the first table with a column of accounts."""
     with naming(name):
         for sheet in read_sheets(content):
             for number, row in enumerate(sheet.rows[:50], start=1):
@@ -143,7 +144,7 @@ def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str,
 
 
 def _with_unit(text: str, heading: str) -> str:
-    """Under a heading such as "cap (%)", 5 is 5%."""
+    """The cell with its heading's percent sign: under "cap (%)", 5 is 5%."""
     if "%" not in heading or "%" in text or not is_number(text):
         return text
     if re.fullmatch(r"[-+]?0?[.,]0*[1-9]\d*", text):
@@ -176,9 +177,11 @@ def _values(
         )
     cells = zip(texts, read.tolist(), numbers.unit_of_each(), strict=True)
     if name in _NEVER_RATES:
-        return [text if number != number or unit == "%" else number for text, number, unit in cells]
+        return [
+            text if math.isnan(number) or unit == "%" else number for text, number, unit in cells
+        ]
     return [
-        _word(text) if number != number else number / 100 if unit == "%" else number
+        _word(text) if math.isnan(number) else number / 100 if unit == "%" else number
         for text, number, unit in cells
     ]
 

@@ -1,4 +1,4 @@
-"""The visit's prices, its market and its backtest."""
+"""The session's prices, its market and its backtest."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -9,8 +9,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.public import PublicPrices, lacking
-from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.market.sources import PublicPrices
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.replication.setting import PAPER
 from roboadvisor.scenario import Scenario
@@ -23,20 +22,20 @@ from roboadvisor.ui.session import current
 _PUBLIC = PublicPrices()
 
 
-def prices(universe: UniverseSettings | None = None) -> Prices:
+def prices(universe: UniverseSettings | None = None, needs_benchmark: bool = True) -> Prices:
     session = current()
-    if session.simulate:
-        return simulated_prices()
     with progress("Downloading") as advance:
         return _PUBLIC.for_visitor(
             universe or session.scenario.universe,
             session.uploads.prices(),
             lambda ticker, done, total: advance(done, total, ticker),
+            simulate=session.simulate,
+            needs_benchmark=needs_benchmark,
         )
 
 
 def prices_for_orders(accounts: Iterable[Account], choices: Mapping[str, Treatment]) -> Prices:
-    """With the latest closes of the holdings outside the model that need one."""
+    """The prices, with the latest closes of the holdings outside the model that need one."""
     symbols = needing_a_close(accounts, choices)
     return _PUBLIC.with_closes(prices(), symbols, current().uploads.prices())
 
@@ -47,7 +46,7 @@ def market() -> Market:
 
 
 def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> Backtest:
-    """The visit's own by default. A scenario that it has just run is not run again."""
+    """A backtest, by default of the session's scenario. A recent one is not run again."""
     session = current()
     scenario = scenario or session.scenario
     loaded = loaded or prices(scenario.universe)
@@ -62,6 +61,5 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
 
 
 def replicator() -> Replicator:
-    """On the paper's funds, whichever the visitor has chosen."""
-    own, without_index = current().uploads.prices(), PAPER.replace(benchmark=None).universe
-    return Replicator(own if own and not lacking(own, without_index) else prices(PAPER.universe))
+    """The paper's experiments, on the paper's funds whichever the visitor has chosen."""
+    return Replicator(prices(PAPER.universe, needs_benchmark=False))

@@ -15,9 +15,9 @@ from pytest import approx
 
 from roboadvisor import InputError, load_prices
 from roboadvisor._support.environment import cache_folder
-from roboadvisor.market import public, sources
+from roboadvisor.market import sources
 from roboadvisor.market.alignment import align
-from roboadvisor.market.yahoo import cache, fetcher, outage
+from roboadvisor.market.yahoo import cache, fetcher
 from roboadvisor.market.yahoo.load import load_yahoo
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import UniverseSettings
@@ -257,8 +257,8 @@ def test_the_last_close_is_the_actual_one_also_from_the_cache():
 def test_one_visitor_meets_an_outage_and_real_prices_return_by_themselves(monkeypatch, failure):
     yahoo = Replay(**dict.fromkeys((*PAPER_SYMBOLS, "SPY", "AAA"), failure))
     monkeypatch.setattr(sources, "load_yahoo", partial(load_yahoo, session=yahoo))
-    monkeypatch.setattr(public, "KEPT_IN_AN_OUTAGE", 0)
-    server, default = public.PublicPrices(), UniverseSettings()
+    monkeypatch.setattr(sources, "KEPT_IN_AN_OUTAGE", 0)
+    server, default = sources.PublicPrices(), UniverseSettings()
     assert server.for_visitor(default).source.is_simulated
     asked = len(yahoo.asked)
 
@@ -269,7 +269,7 @@ def test_one_visitor_meets_an_outage_and_real_prices_return_by_themselves(monkey
 
     # The next question goes out in the background: its answer is held up, and no visitor is.
     yahoo.replies["SPY"] = hanging = threading.Event()
-    monkeypatch.setattr(outage, "RETRY_AFTER", 0.05)
+    monkeypatch.setattr(fetcher, "RETRY_AFTER", 0.05)
     server._outage.begin("Yahoo could not be reached")
     deadline = time.monotonic() + 30
     while len(yahoo.asked) == asked and time.monotonic() < deadline:

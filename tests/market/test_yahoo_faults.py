@@ -17,9 +17,9 @@ from yfinance.data import YfData
 from roboadvisor import InputError, load_prices
 from roboadvisor._support.environment import cache_folder
 from roboadvisor.market import sources
-from roboadvisor.market.yahoo import fetcher, load, outage
+from roboadvisor.market.yahoo import fetcher, load
+from roboadvisor.market.yahoo.fetcher import Outage
 from roboadvisor.market.yahoo.load import latest_closes, load_yahoo
-from roboadvisor.market.yahoo.outage import Outage
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from tests.market.test_yahoo import DAYS, Replay, chart, make_stale
 
@@ -183,7 +183,7 @@ def test_a_server_error_for_every_ticker_is_an_outage(monkeypatch):
 def test_an_outage_ends_though_one_well_known_ticker_keeps_failing(monkeypatch):
     shared, session = Outage(), Replay(SPY=500, VTI=chart())
     with monkeypatch.context() as patch:
-        patch.setattr(outage, "RETRY_AFTER", 0)
+        patch.setattr(fetcher, "RETRY_AFTER", 0)
         shared.begin("Yahoo could not be reached")
     deadline = time.monotonic() + 60
     while shared.cause(session) and time.monotonic() < deadline:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from tests.readers.test_prices import DAYS, ONE, assert_reads_as, body, read, workbook
 
 from roboadvisor import InputError, load_prices
 from roboadvisor.readers.prices.reader import read_price_file
+from tests.readers.test_prices import DAYS, ONE, assert_reads_as, body, read, workbook
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "prices"
 AS_HOLDINGS = "holdings.*not a price history.*Client or Book page.*trades.*--holdings"

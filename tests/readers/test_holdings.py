@@ -159,7 +159,8 @@ def test_a_fund_called_total_is_no_total():
 
 
 def test_the_date_of_the_holdings_is_found():
-    assert read(SAME["a table per account"]).as_of == date(2024, 3, 25)
+    accounts = read(SAME["a table per account"]).accounts
+    assert {account.as_of for account in accounts} == {date(2024, 3, 25)}
 
 
 def test_an_account_is_named_by_its_title_among_other_notes():

@@ -8,7 +8,6 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from tests.readers.test_holdings import read, rows, workbook
 
 from roboadvisor import InputError
 from roboadvisor.accounts.positions import LONGEST_TEXT
@@ -18,6 +17,7 @@ from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.preview import previews, suggestion
 from roboadvisor.readers.holdings.reader import read_holdings, read_holdings_path, read_typed
 from roboadvisor.report.editors import from_positions_table, positions_table
+from tests.readers.test_holdings import read, rows, workbook
 
 FILES = Path(__file__).parents[1] / "fixtures" / "holdings"
 JULY_31 = date(2026, 7, 31)

@@ -11,8 +11,8 @@ import pytest
 
 from roboadvisor import InputError, load_prices
 from roboadvisor.market.prices import combine
-from roboadvisor.readers.prices.naming import symbol_from_name
 from roboadvisor.readers.prices.reader import read_price_file
+from roboadvisor.readers.prices.vocabulary import symbol_from_name
 from roboadvisor.readers.tables.dates import AmbiguousDatesError
 
 DAYS = ["2024-03-12", "2024-03-13", "2024-03-14"]
@@ -227,17 +227,28 @@ def test_a_mark_that_could_be_either(cells, expected, doubted):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
-        *[
-            (each, "Société Générale")
-            for each in ("cp1252", "utf-16", "utf-16-be", "utf-32", "mac_roman")
-        ],
-        ("cp1252", "Münchener Rück €"),
-        ("cp1251", "Сбербанк акции"),
+        *[(each, "Société Générale") for each in ("cp1252", "utf-8-sig", "utf-16", "utf-32")],
+        *[(each, "Münchener Rück €") for each in ("cp1252", "utf-8")],
+        ("utf-8", "Сбербанк акции"),
     ],
 )
 def test_encodings(encoding, name):
     text = f"Date;{name}\r" + body("{d};{}", ONE).replace(" // ", "\r")
     assert_reads_as(read(text.encode(encoding)), {name: ONE["FUND"]})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("price", ["€{}", "{}\xa0€"])
+def test_a_currency_sign_in_every_row_is_not_taken_for_garbled_text(encoding, price):
+    file = read(("€;FUND\n" + body("{d};" + price, ONE).replace(" // ", "\n")).encode(encoding))
+    assert_reads_as(file, ONE)
+    assert file.currency == "EUR"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "cp932"])
+def test_an_encoding_that_is_not_read_names_the_remedy(encoding):
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read("Date,トヨタ、株\n2024-03-12,10.5".encode(encoding))
 
 
 def test_a_workbook_with_a_sheet_per_asset_and_one_of_notes():

@@ -65,7 +65,7 @@ def _without_bad_prices(ticker: str, bars: pd.DataFrame) -> tuple[pd.DataFrame, 
 
 
 def _currency(ticker: str, about: dict[str, Any]) -> str | None:
-    """None for a US listing without one. Elsewhere a guess could be out by a factor of 100."""
+    """The listing's currency. Only a US listing may lack one: elsewhere it could be pence."""
     if about["currency"]:
         return str(about["currency"])
     if about["exchangeTimezoneName"] == "America/New_York" and "." not in ticker:

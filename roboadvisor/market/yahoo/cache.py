@@ -27,34 +27,19 @@ class _Stored(BaseModel):
 
 
 def read(ticker: str) -> Quotes | None:
-    """None where there is no file, or a damaged one: the next download replaces it."""
+    """The saved quotes; None if there is no file, or a damaged one for a download to replace."""
     try:
         stored = _Stored.model_validate_json(_path(ticker).read_bytes())
     except (OSError, ValueError):
         return None
     closes = pd.Series(list(stored.closes.values()), index=pd.DatetimeIndex(list(stored.closes)))
-    return Quotes(
-        closes.sort_index(),
-        stored.currency,
-        stored.fetched_at,
-        stored.unfinished_day,
-        stored.last_close,
-        stored.repairs,
-        stored.is_checked,
-    )
+    return Quotes(**(dict(stored) | {"closes": closes.sort_index()}))
 
 
 def write(ticker: str, quotes: Quotes) -> None:
     days = pd.DatetimeIndex(quotes.closes.index).date
-    stored = _Stored(
-        closes=dict(zip(days, quotes.closes, strict=True)),
-        currency=quotes.currency,
-        fetched_at=quotes.fetched_at,
-        unfinished_day=quotes.unfinished_day,
-        last_close=quotes.last_close,
-        repairs=quotes.repairs,
-        is_checked=quotes.is_checked,
-    )
+    closes = dict(zip(days, quotes.closes, strict=True))
+    stored = _Stored.model_validate(vars(quotes) | {"closes": closes})
     write_whole(_path(ticker), stored.model_dump_json().encode())
     prune(_path(ticker).parent, MAX_MEGABYTES)
 

@@ -13,7 +13,7 @@ from roboadvisor._support.formatting import iso, listing
 
 _CLEAR = 3.0  # a log likelihood ratio: odds of 20 to 1
 _NEARBY = 30  # rows on either side, from which the usual daily move is taken
-_LEAST_VOLATILITY = 0.001  # daily; prices are rounded to the cent
+_MIN_VOLATILITY = 0.001  # daily; prices are rounded to the cent
 _ROUNDING = 0.0011  # dividends and gains are rounded differently, to a tenth of a cent
 
 
@@ -55,7 +55,10 @@ def count_gains_once(ticker: str, bars: pd.DataFrame) -> tuple["pd.Series[float]
 
 
 def _is_inside_dividend(dividend: Vector, gain: Vector, evidence: Vector) -> NDArray[np.bool_]:
-    """A gain too small to show in the price is taken to be reported as the fund's others are."""
+    """Whether Yahoo's dividend includes each gain.
+
+    A gain too small to show in the price is taken to be reported as the fund's others are.
+    """
     is_all_of_it = np.abs(dividend - gain) <= np.minimum(_ROUNDING, gain / 10)
     apart = ~is_all_of_it & ((dividend < gain) | (evidence > _CLEAR))
     inside = ~apart & (is_all_of_it | (evidence < -_CLEAR))
@@ -66,4 +69,4 @@ def _volatility(bars: pd.DataFrame, rows: NDArray[np.intp]) -> Vector:
     """The daily volatility around each of the rows, on days without a distribution."""
     moves = bars["close"].pct_change().where((bars["dividend"] == 0) & (bars["gain"] == 0))
     variance = (moves**2).rolling(2 * _NEARBY + 1, min_periods=1, center=True).mean()
-    return np.asarray(np.fmax(np.sqrt(variance.to_numpy()[rows]), _LEAST_VOLATILITY))
+    return np.asarray(np.fmax(np.sqrt(variance.to_numpy()[rows]), _MIN_VOLATILITY))

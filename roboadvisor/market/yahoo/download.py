@@ -39,7 +39,7 @@ def answers(ticker: str, seconds: float, session: Any = None) -> bool:
 
 
 def _within(seconds: float, ticker: str, ask: Callable[[], _Result]) -> _Result:
-    """yfinance makes several requests, each with its own time-out, so the wait is kept here."""
+    """The result of `ask`, within one deadline for all the requests that yfinance makes."""
     outcome: Future[_Result] = Future()
 
     def run() -> None:
@@ -57,6 +57,7 @@ def _within(seconds: float, ticker: str, ask: Callable[[], _Result]) -> _Result:
 
 
 def _explained(ticker: str, error: Exception) -> InputError:
+    """The error to show for a failed request."""
     if isinstance(error, TickerError):
         return error
     if isinstance(error, YFRateLimitError):

@@ -1,5 +1,6 @@
 """Gets each ticker from the cache while it is fresh, else from Yahoo, else from the cache."""
 
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -10,15 +11,56 @@ from roboadvisor._support.environment import is_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, listing
 from roboadvisor.market.yahoo import cache
-from roboadvisor.market.yahoo.outage import Outage, serves_others
 from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError
+from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 
+RETRY_AFTER = 30.0  # seconds, in an outage
+_PROBE_SECONDS = 20.0  # in the background, so nobody waits
+_WELL_KNOWN = (DEFAULT_BENCHMARK, "VTI")  # two, since either may be the one that fails
 SECONDS_PER_TICKER = 8.0
 SECONDS_TO_CONFIRM = 2.0  # that a failure is not one ticker's alone
 
 
+def _serves_others(ticker: str, seconds: float, session: Any) -> bool:
+    """Whether Yahoo answers for a well-known ticker other than this one."""
+    from roboadvisor.market.yahoo.download import answers  # slow to import
+
+    return answers(next(other for other in _WELL_KNOWN if other != ticker), seconds, session)
+
+
+class Outage:
+    """Remembers that Yahoo is down or limiting requests, so that only one visitor waits for it."""
+
+    def __init__(self) -> None:
+        self._cause: str | None = None
+        self._retry_at = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def is_on(self) -> bool:
+        return self._cause is not None
+
+    def begin(self, cause: str) -> None:
+        with self._lock:
+            self._cause, self._retry_at = cause, time.monotonic() + RETRY_AFTER
+
+    def cause(self, session: Any = None) -> str | None:
+        """Why Yahoo is out, if it is. Now and then this checks in the background if it is back."""
+        with self._lock:
+            if self._cause is not None and time.monotonic() >= self._retry_at:
+                self._retry_at = time.monotonic() + RETRY_AFTER
+                threading.Thread(target=self._ask, args=(session,), daemon=True).start()
+            return self._cause
+
+    def _ask(self, session: Any) -> None:
+        from roboadvisor.market.yahoo.download import answers  # slow to import
+
+        if any(answers(ticker, _PROBE_SECONDS, session) for ticker in _WELL_KNOWN):
+            self._cause = None
+
+
 class Fetcher:
-    """Keeps one deadline, and stops asking once Yahoo is down or limiting."""
+    """Fetches tickers within one deadline, and stops asking once Yahoo is down or limiting."""
 
     def __init__(
         self,
@@ -90,7 +132,7 @@ class Fetcher:
         if isinstance(error, OutageError):
             return True
         has_time = self._seconds_left() > SECONDS_TO_CONFIRM
-        return has_time and not serves_others(ticker, SECONDS_TO_CONFIRM, self._session)
+        return has_time and not _serves_others(ticker, SECONDS_TO_CONFIRM, self._session)
 
     def _seconds_left(self) -> float:
         return self._deadline - time.monotonic()

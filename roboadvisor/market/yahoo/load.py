@@ -15,8 +15,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.yahoo import cache
-from roboadvisor.market.yahoo.fetcher import Fetcher
-from roboadvisor.market.yahoo.outage import Outage
+from roboadvisor.market.yahoo.fetcher import Fetcher, Outage
 from roboadvisor.market.yahoo.quotes import Quotes, as_ticker, held_ticker
 from roboadvisor.readers.prices.bars import Close
 
@@ -41,7 +40,7 @@ def load_yahoo(
     session: Any = None,
     outage: Outage | None = None,
 ) -> Prices:
-    """`extra`, a benchmark, is left out with a notice where it cannot be had."""
+    """The symbols' adjusted closes. `extra`, a benchmark, is left out with a notice if it fails."""
     needed = list(dict.fromkeys(map(as_ticker, symbols)))
     wanted = list(dict.fromkeys([*needed, *([as_ticker(extra)] if extra else [])]))
 

@@ -68,7 +68,7 @@ def held_ticker(symbol: str) -> str | None:
 
 
 def as_ticker(symbol: str) -> str:
-    """Only a well-formed ticker ever becomes part of an address or a file's name."""
+    """The symbol as a ticker, checked because it becomes part of an address and a file's name."""
     ticker = symbol.upper()
     if not _TICKER.fullmatch(ticker):
         raise TickerError(

@@ -3,7 +3,7 @@
 import re
 
 from roboadvisor.accounts.positions import AccountType
-from roboadvisor.readers.tables.sheet import words
+from roboadvisor.readers.tables.sheet import phrase
 
 # The first that matches decides: a Roth 401(k) is tax-free, and "Non-IRA" is taxable.
 _TYPE_WORDS: tuple[tuple[AccountType, re.Pattern[str]], ...] = (
@@ -41,7 +41,7 @@ _NOT_A_TYPE = re.compile(
 
 def account_type(text: str) -> AccountType | None:
     """The type that words such as "Rollover IRA" or "Non-registered" state."""
-    spelled = " ".join(words(text))
+    spelled = phrase(text)
     return next((kind for kind, signs in _TYPE_WORDS if signs.search(spelled)), None)
 
 

@@ -28,9 +28,11 @@ class Findings:
         self._subjects: dict[str, dict[str, None]] = defaultdict(dict)
 
     def refuse(self, account: str, reason: str) -> None:
+        """Sets the account aside as unreadable."""
         self.problems.setdefault(account, reason)
 
     def doubt(self, account: str, reason: str) -> None:
+        """Keeps the account, but withholds its orders."""
         self.doubts.setdefault(account, reason[:MAX_DOUBT])
 
     def notice(self, kind: str, subject: str) -> None:

@@ -31,7 +31,7 @@ class UnknownColumnsError(InputError):
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """The user's word on a table that was not recognised."""
+    """The columns that the user chose for a table that was not recognised."""
 
     sheet: int  # its place in the file, from 0
     heading_row: int  # from 1; 0 if the table has no heading

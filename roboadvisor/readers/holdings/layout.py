@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import replace
+from datetime import date
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
@@ -15,7 +16,7 @@ from roboadvisor.readers.holdings.headings import (
     summary_columns,
 )
 from roboadvisor.readers.holdings.names import cleaned
-from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,
     is_asset_class,
@@ -23,15 +24,15 @@ from roboadvisor.readers.holdings.vocabulary import (
     is_total,
     named_currency,
 )
-from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
+_FACTS = ("name", "label", "registration", "total", "currency")  # the texts of AccountFacts
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
 _TICKER = re.compile(r"[A-Z][A-Z\d./-]{0,11}")
 
 
-def find_tables(sheet: Sheet, choice: ColumnChoice | None = None) -> Layout:
+def find_tables(sheet: Sheet, choice: ColumnChoice | None = None) -> SheetTables:
     return _Scanner(sheet, choice).layout()
 
 
@@ -42,36 +43,36 @@ class _Scanner:
         self._sheet, self._choice = sheet, choice
         self._order = titles.date_order(sheet)
         self._tables: list[Table] = []
-        self._table: Table | None = None  # that takes the rows now
+        self._table: Table | None = None  # the one being read
         self._amount_column = 0
         self._summary: dict[Field, int] | None = None  # its columns, while in a summary table
         self._summaries: dict[str, AccountFacts] = {}
-        self._stated: dict[str, str] = {}  # since the last row of a table
-        self._lines: list[str] = []  # likewise
+        self._stated: dict[str, str] = {}  # facts since the last row of a table
+        self._lines: list[str] = []  # other lines since then
         self._notes: list[str] = []
         self._titles: dict[int, list[str]] = {}  # by a table's place: lines that may name it
-        self._unread: list[int] = []
+        self._unread: list[int] = []  # rows with numbers, outside any table
 
-    def layout(self) -> Layout:
+    def layout(self) -> SheetTables:
         if self._choice and not self._choice.heading_row:
             heading = [f"Column {n + 1}" for n in range(max(map(used_width, self._sheet.rows)))]
-            self._begin(heading, chosen_columns([], self._choice))
+            self._begin_table(heading, chosen_columns([], self._choice))
         for number, row in enumerate(self._sheet.rows, start=1):
             table, column = self._table, self._amount_column
             if not (text := "".join(row).strip()):
                 continue
             has_amount = table and column < len(row) and row[column][-1:].isdigit()
             if table and has_amount and len(text) > len(row[column]) and row != table.heading:
-                self._add(table, row, number)
+                self._add_row(table, row, number)
             else:
-                self._read(row, number)
+                self._read_row(row, number)
         return self._finish()
 
-    def _read(self, row: list[str], number: int) -> None:
+    def _read_row(self, row: list[str], number: int) -> None:
         cells = [text.strip() for text in row if text.strip()]
-        table = self._table
+        table, line = self._table, " ".join(cells)
         if columns := self._position_columns(row, number):
-            self._begin(row, columns)
+            self._begin_table(row, columns)
         elif len(cells) == 1 and not (table and is_number(cells[0]) and not row[0].strip()):
             self._read_line(cells[0], row, number)
         elif columns := summary_columns(row):
@@ -79,16 +80,16 @@ class _Scanner:
         elif self._summary and self._read_summary(row, self._summary):
             return
         elif (stated := titles.stated_facts(cells)) and not self._may_be_position(stated, cells):
-            self._state(stated, " ".join(cells))
-        elif table and not (len(cells) <= 3 and self._is_date_line(cells)):
-            self._add(table, row, number)
+            self._note_facts(stated, line)
+        elif table and not (len(cells) <= 3 and titles.is_date_line(line)):
+            self._add_row(table, row, number)
         else:
-            self._notes.append(clean_name(" ".join(cells)))
-            if any(map(is_number, cells)) and not self._is_date_line(cells):
+            self._notes.append(clean_name(line))
+            if any(map(is_number, cells)) and not titles.is_date_line(line):
                 self._unread.append(number)
 
     def _may_be_position(self, stated: dict[str, str], cells: list[str]) -> bool:
-        """In "Portfolio, VTI, 10, 3,700 €", the first cell is an account, and labels nothing."""
+        """Whether cells that read as labelled facts may be a position: "Portfolio, VTI, 10"."""
         if self._table is None:
             return False
         has_numbers = any(map(is_number, cells))
@@ -102,18 +103,18 @@ class _Scanner:
         return position_columns(row, number, "symbol" in self._stated)
 
     def _read_line(self, text: str, row: list[str], number: int) -> None:
-        """A row with a single cell: a title, a caption, a note, or a position gone wrong."""
+        """Reads a row with a single cell: a title, a caption, a note, or a position gone wrong."""
         table, line = self._table, clean_name(text)
         if not any(map(str.isalnum, line)):  # a rule or a code fence
             return
         if table and (cells := self._split(text, table)):
-            self._add(table, cells, number)
+            self._add_row(table, cells, number)
         elif stated := titles.stated_facts([line]) or titles.title_facts(line):
-            self._state(stated, line)
+            self._note_facts(stated, line)
         elif cleaned(text) in self._summaries and not (table and "account" in table.columns):
-            self._state({"name": cleaned(text)}, line)
+            self._note_facts({"name": cleaned(text)}, line)
         elif table and self._is_row(line, row, number, table):
-            self._add(table, row, number)
+            self._add_row(table, row, number)
         elif table and _holds_amounts(line) and not titles.looks_like_account(line):
             raise InputError(
                 f"Row {number} has {quoted(line)} in a single cell; put each part under its "
@@ -127,7 +128,7 @@ class _Scanner:
                 self._unread.append(number)
 
     def _split(self, text: str, table: Table) -> list[str] | None:
-        """A spreadsheet saves a row that was pasted into one cell as a single quoted text."""
+        """The cells of a position that was pasted into a single cell, if the text is one."""
         separator = self._sheet.separator or ","
         if separator not in text or separator == " ":
             return None
@@ -157,10 +158,7 @@ class _Scanner:
                 return bool(self._position_columns(row, number + 1))
         return False
 
-    def _is_date_line(self, cells: list[str]) -> bool:
-        return titles.is_date_line(" ".join(cells))
-
-    def _state(self, stated: dict[str, str], line: str) -> None:
+    def _note_facts(self, stated: dict[str, str], line: str) -> None:
         if "name" in stated and "name" in self._stated:  # of an account with no positions
             self._keep_as_summary()
         self._stated |= {name: text for name, text in stated.items() if text}
@@ -169,44 +167,36 @@ class _Scanner:
         if titles.is_date_line(line):
             self._stated["dated"] = line
 
+    def _stated_facts(self) -> AccountFacts:
+        return _facts(self._stated, titles.stated_day([self._stated.get("dated", "")], self._order))
+
     def _keep_as_summary(self) -> None:
-        stated, name = self._stated, self._stated["name"]
-        self._summaries.setdefault(name, _facts(stated, self._order))
+        self._summaries.setdefault(self._stated["name"], self._stated_facts())
         self._stated = {}
 
     def _read_summary(self, row: list[str], columns: dict[Field, int]) -> bool:
-        fields: tuple[Field, ...] = (
-            "account",
-            "label",
-            "registration",
-            "account_total",
-            "currency",
-        )
-        name, label, registration, total, currency = (
-            cleaned(cell(row, columns[each])) if each in columns else "" for each in fields
-        )
+        """Keeps a row of the table of accounts. False if it is no such row."""
+        texts = {name: cleaned(cell(row, column)) for name, column in columns.items()}
+        name, total = texts["account"], texts.get("account_total", "")
         if not name or (total and not is_number(total)):
             return False
         if not is_total(name):
-            day = cell(row, columns["as_of"]) if "as_of" in columns else ""
-            facts = AccountFacts(
-                name, label, registration, total, currency, titles.day_in(day, self._order)
-            )
-            self._summaries[name] = facts
+            day = titles.day_in(texts.get("as_of", ""), self._order)
+            self._summaries[name] = _facts(texts | {"name": name, "total": total}, day)
         return True
 
-    def _begin(self, heading: list[str], columns: dict[Field, int]) -> None:
+    def _begin_table(self, heading: list[str], columns: dict[Field, int]) -> None:
         table = Table(heading, columns)
         names = filter(None, map(titles.as_account_name, reversed(self._lines[-3:])))
         if nearest_first := list(names):
             self._titles[len(self._tables)] = nearest_first
-        self._open(table)
+        self._open_section(table)
         self._amount_column = columns.get("value", columns.get("quantity", 0))
-        self._doubt_rows_above(table)
+        if len(self._tables) == 1:
+            self._doubt_rows_above(table)
 
-    def _open(self, table: Table) -> None:
-        stated = self._stated
-        table.facts, table.symbol = _facts(stated, self._order), stated.get("symbol", "")
+    def _open_section(self, table: Table) -> None:
+        table.facts, table.symbol = self._stated_facts(), self._stated.get("symbol", "")
         if table.facts.name:
             table.facts.as_of = table.facts.as_of or titles.stated_day(self._lines, self._order)
         captions = filter(is_asset_class, reversed(self._lines))
@@ -216,9 +206,9 @@ class _Scanner:
         self._table, self._summary, self._stated, self._lines = table, None, {}, []
 
     def _doubt_rows_above(self, table: Table) -> None:
-        """Sorting in a spreadsheet can leave the heading in the middle of its rows."""
+        """Doubts a table with positions above its heading, as sorting a spreadsheet leaves them."""
         named = table.columns.get("symbol", table.columns.get("description", 0))
-        for number in self._unread if len(self._tables) == 1 else ():
+        for number in self._unread:
             row = self._sheet.rows[number - 1]
             name = cell(row, named)
             if is_number(cell(row, self._amount_column)) and (
@@ -229,14 +219,14 @@ class _Scanner:
                     "not read; move it below the heading, or remove it."
                 )
 
-    def _add(self, table: Table, row: list[str], number: int) -> None:
+    def _add_row(self, table: Table, row: list[str], number: int) -> None:
         if self._lines or self._stated:
-            table = self._section(table, number)
+            table = self._next_section(table, number)
         table.numbers.append(number)
         table.rows.append(row)
 
-    def _section(self, table: Table, number: int) -> Table:
-        """Lines between rows may begin another account or currency under the same heading."""
+    def _next_section(self, table: Table, number: int) -> Table:
+        """The table for the next row: lines between rows may begin another account or currency."""
         names = [name for name in map(titles.as_account_name, self._lines) if name]
         if "account" in table.columns or "name" in self._stated:
             names = []
@@ -246,7 +236,7 @@ class _Scanner:
             self._stated["name"], names = accounts[-1], []
         has_currency = any(is_asset_class(line) and named_currency(line) for line in self._lines)
         if self._stated or has_currency:
-            self._open(Table(table.heading, table.columns, doubt=table.doubt))
+            self._open_section(Table(table.heading, table.columns, doubt=table.doubt))
         self._lines = []
         if names and table.rows:
             self._tables[-1].doubt = (
@@ -255,7 +245,7 @@ class _Scanner:
             )
         return self._tables[-1]
 
-    def _finish(self) -> Layout:
+    def _finish(self) -> SheetTables:
         self._name_accounts()
         tables, notices = [], []
         for table in self._tables:
@@ -272,14 +262,14 @@ class _Scanner:
             self._keep_as_summary()
         elif tables and self._stated:  # a footer
             last = tables[-1].facts
-            for name in ("name", "label", "registration", "total", "currency"):
+            for name in _FACTS:
                 setattr(last, name, getattr(last, name) or self._stated.get(name, ""))
         summaries = list(self._summaries.values())
         as_of = titles.stated_day(self._notes, self._order)
-        return Layout(tables, summaries, as_of, tuple(notices), has_transactions)
+        return SheetTables(tables, summaries, as_of, tuple(notices), has_transactions)
 
     def _name_accounts(self) -> None:
-        """A table with no name of its own goes on with the account before it."""
+        """Names each table's account from its title, or else after the table before it."""
         several = sum("activity" not in table.columns for table in self._tables) > 1
         by_line = (several and len(self._titles) > 1) or any(
             map(titles.names_all_accounts, self._notes)
@@ -304,13 +294,8 @@ class _Scanner:
             before = table.facts
 
 
-def _facts(stated: dict[str, str], order: DateOrder | None) -> AccountFacts:
-    texts = (
-        stated.get(name, "") for name in ("name", "label", "registration", "total", "currency")
-    )
-    name, label, registration, total, currency = texts
-    day = titles.stated_day([stated.get("dated", "")], order)
-    return AccountFacts(name, label, registration, total, currency, day)
+def _facts(texts: dict[str, str], as_of: date | None) -> AccountFacts:
+    return AccountFacts(**{name: texts.get(name, "") for name in _FACTS}, as_of=as_of)
 
 
 def _holds_amounts(line: str) -> bool:

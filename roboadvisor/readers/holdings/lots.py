@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH, Position
-from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Findings
+from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.tables.dates import is_date
 
 _LOT_LABEL = re.compile(r"(tax )?lot\b[ #\d]*|various|multiple", re.IGNORECASE)
@@ -29,11 +29,11 @@ def name_lots(entries: list[Entry]) -> None:
                 beneath.append(entry)
                 continue
         if above and beneath:
-            _name_run(above, beneath)
+            _name_lots_of(above, beneath)
             beneath = []
         above = entry if entry.role != "total" and position.symbol != CASH else None
     if above and beneath:
-        _name_run(above, beneath)
+        _name_lots_of(above, beneath)
 
 
 def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
@@ -58,7 +58,7 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
         if len(group) == 1:
             continue
         _doubt_repeats(group, findings)
-        if wholes or _is_plain(group[0]) or not _are_alike(group):
+        if wholes or _is_own_export(group[0]) or not _are_alike(group):
             findings.notice("repeated", name)
         else:
             merged |= dict.fromkeys(group) | {group[0]: _sum(group)}
@@ -76,7 +76,8 @@ def _is_unnamed(position: Position, above: Position) -> bool:
     return not text or _is_lot_label(text) or (bool(above.symbol) and text == above.description)
 
 
-def _name_run(above: Entry, beneath: list[Entry]) -> None:
+def _name_lots_of(above: Entry, beneath: list[Entry]) -> None:
+    """Makes the rows beneath a position its lots, if they are labelled, dated or add up to it."""
     is_labelled = any(
         _is_lot_label(each.position.symbol or each.position.description) for each in beneath
     )
@@ -98,7 +99,7 @@ def _name_run(above: Entry, beneath: list[Entry]) -> None:
 
 
 def _mark_undated_summaries(groups: list[list[Entry]]) -> None:
-    """An undated row is its lots' sum, and no lot itself, if every holding's rows are so."""
+    """Marks undated rows as the sums of their lots, if that holds for every holding."""
     summaries, lots = [], 0
     for group in groups:
         undated = [each for each in group if each.role == "undated"]
@@ -109,8 +110,8 @@ def _mark_undated_summaries(groups: list[list[Entry]]) -> None:
             return
         summaries += undated
         lots += len(dated)
-    for entry in summaries if lots > 1 else ():
-        if "value" in entry.table.columns:
+    for entry in summaries:
+        if lots > 1 and "value" in entry.table.columns:
             entry.role = "summary"
 
 
@@ -132,15 +133,16 @@ def _drop_lots(wholes: list[Entry], lots: list[Entry], findings: Findings) -> No
 
 
 def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
-    """A row as large as the others of its symbol together may be their sum, or a copy."""
+    """Doubts the account if the rows of one symbol may count the same shares twice."""
     first = group[0]
+    if first.table.is_typed:
+        return
     tables = {id(each.table) for each in group}
     own = [each for each in group if each.table is first.table]
     largest = max(group, key=lambda each: abs(each.position.quantity or each.position.value or 0))
-    is_sum = largest.role != "lot" and _same_amount([largest], _without(largest, group))
+    others = [each for each in group if each is not largest]
+    is_sum = largest.role != "lot" and _same_amount([largest], others)
     is_copy = len(tables) > 1 and _same_amount(own, group[len(own) :])
-    if first.table.is_typed:
-        return
     if is_sum or is_copy:
         findings.doubt(
             first.account,
@@ -160,17 +162,13 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
             )
 
 
-def _without(entry: Entry, group: list[Entry]) -> list[Entry]:
-    return [each for each in group if each is not entry]
-
-
 def _are_alike(group: list[Entry]) -> bool:
     """Whether the same amounts are given in every row, so that adding up loses none."""
     given = {(each.position.quantity is None, each.position.value is None) for each in group}
     return len(given) == 1
 
 
-def _is_plain(entry: Entry) -> bool:
+def _is_own_export(entry: Entry) -> bool:
     """Whether its table has this program's own headings. Such a table is kept row for row."""
     return entry.table.heading_of("acquired").strip().casefold() == "acquired"
 

@@ -10,20 +10,21 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor._support.reading import read_bytes
 from roboadvisor.accounts.positions import Holdings
-from roboadvisor.readers.holdings import unrecognised
+from roboadvisor.readers import wrong_kind
+from roboadvisor.readers.holdings.accounts import HoldingsBuilder
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.layout import find_tables
-from roboadvisor.readers.holdings.ledger import MAX_ACCOUNTS, Ledger
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
 from roboadvisor.readers.holdings.statement import is_statement, read_statement
-from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.titles import looks_like_account
 from roboadvisor.readers.holdings.vocabulary import Field, is_asset_class, is_total
-from roboadvisor.readers.tables.files import read_sheets
+from roboadvisor.readers.tables.files import read_sheets, read_text
 from roboadvisor.readers.tables.numbers import is_number
-from roboadvisor.readers.tables.sheet import Sheet
+from roboadvisor.readers.tables.sheet import Sheet, too_large
 
 MAX_BYTES = 40 * 2**20  # 100,000 accounts with a dozen positions each
+MAX_ACCOUNTS = 100_000
 _ROW: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "description")
 
 
@@ -37,7 +38,7 @@ def read_holdings(
     most_accounts: int = MAX_ACCOUNTS,
     choice: ColumnChoice | None = None,
 ) -> Holdings:
-    """An account with a row that cannot be read is set aside whole, among the problems.
+    """The accounts in a file. One with a row that cannot be read is set aside, as a problem.
 
     After an `UnknownColumnsError`, `choice` says which column is which.
     """
@@ -50,24 +51,30 @@ def read_holdings(
 
 def read_typed(text: str) -> Holdings:
     """A pasted table with its heading, or else lines such as "VTI 120" and "BND $20,000"."""
-    sheets = read_sheets(text.encode())
-    if any(layout.tables or layout.has_transactions for layout in map(_layout, sheets)):
-        return _from_sheets(sheets, MAX_ACCOUNTS)
+    if len(text) > MAX_BYTES:
+        raise too_large("The text is", MAX_BYTES)
+    sheet = read_text(text)
+    layout = _layout(sheet)
+    if layout.tables or layout.has_transactions:
+        return _from_sheets([sheet], MAX_ACCOUNTS)
     rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
     return read_rows([["", *row] for row in rows])
 
 
 def read_rows(rows: list[list[str]]) -> Holdings:
-    """Each is an account, a symbol, a quantity, a value and, optionally, a description."""
+    """Holdings from rows of an account, a symbol, a quantity, a value and maybe a description."""
     columns = {name: column for column, name in enumerate(_ROW)}
-    ledger = Ledger()
+    builder = HoldingsBuilder()
     if rows:
         numbers = list(range(1, len(rows) + 1))
-        ledger.enter(Table(list(_ROW), columns, numbers=numbers, rows=rows, is_typed=True), None)
-    return ledger.holdings([], None)
+        builder.add_table(
+            Table(list(_ROW), columns, numbers=numbers, rows=rows, is_typed=True), None
+        )
+    return builder.build()
 
 
 def require_all(holdings: Holdings) -> Holdings:
+    """The same holdings, unless any account could not be read."""
     if holdings.problems:
         messages = [f"{account}: {problem}" for account, problem in holdings.problems.items()]
         more = [f"{len(messages) - 3:,} more accounts cannot be read."] * (len(messages) > 3)
@@ -77,7 +84,7 @@ def require_all(holdings: Holdings) -> Holdings:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large book is millions of objects, and searching them for cycles slows the reading."""
+    """Pauses garbage collection, which a large book's millions of objects would keep busy."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -96,32 +103,32 @@ def _from_sheets(
     }
     used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
     if not used and any(layout.has_transactions for layout in layouts.values()):
-        raise InputError(unrecognised.TRANSACTIONS)
+        raise InputError(wrong_kind.LISTS_TRANSACTIONS)
     if not used:
-        raise unrecognised.refusal(sheets)
+        raise wrong_kind.not_holdings(sheets)
     tables = [table for layout in used.values() for table in layout.tables]
-    if choice is None and all(map(unrecognised.is_price_history, tables)):
-        raise InputError(unrecognised.PRICES)
+    if choice is None and all(map(wrong_kind.is_price_history, tables)):
+        raise InputError(wrong_kind.LISTS_PRICES)
     _require_few_accounts(tables, most_accounts)
 
     summaries = [summary for layout in layouts.values() for summary in layout.summaries]
-    ledger, notices = Ledger(summaries), []
+    builder, notices = HoldingsBuilder(summaries), []
     for (sheet, layout), unnamed in zip(used.items(), _sheet_accounts(used), strict=True):
         notices += [*sheet.notices, *layout.notices]
         for table in layout.tables:
             table.facts.as_of = table.facts.as_of or layout.as_of
             own = layout.summaries or (summaries if unnamed == DEFAULT_ACCOUNT else [])
             _name_from_summary(table, own)
-            ledger.enter(table, sheet.separator, unnamed)
+            builder.add_table(table, sheet.separator, unnamed)
     if skipped := [str(sheet.name) for sheet in sheets if sheet not in used]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
-    holdings = ledger.holdings(notices, None)
+    holdings = builder.build(notices)
     if not (holdings.accounts or holdings.problems):
         raise InputError("Nothing is held in any row; export the positions again.")
     return holdings
 
 
-def _layout(sheet: Sheet, choice: ColumnChoice | None = None) -> Layout:
+def _layout(sheet: Sheet, choice: ColumnChoice | None = None) -> SheetTables:
     return read_statement(sheet) if is_statement(sheet) else find_tables(sheet, choice)
 
 
@@ -133,14 +140,14 @@ def _applies(choice: ColumnChoice | None, sheet: Sheet, sheets: list[Sheet]) -> 
     return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
 
 
-def _require_few_accounts(tables: list[Table], most: int) -> None:
+def _require_few_accounts(tables: list[Table], limit: int) -> None:
     named = {name for table in tables for name in table.column("account")}
     named |= {table.facts.name for table in tables}
-    if len(named) > most and sum(bool(name) and not is_total(name) for name in named) > most:
-        raise InputError(f"There are over {most:,} accounts, which is the limit; split it.")
+    if len(named) > limit and sum(bool(name) and not is_total(name) for name in named) > limit:
+        raise InputError(f"There are over {limit:,} accounts, which is the limit; split it.")
 
 
-def _sheet_accounts(used: dict[Sheet, Layout]) -> list[str]:
+def _sheet_accounts(used: dict[Sheet, SheetTables]) -> list[str]:
     """For each sheet, the account of the rows that name none.
 
     Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.

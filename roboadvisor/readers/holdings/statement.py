@@ -6,7 +6,7 @@ from datetime import date
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.positions import CASH
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
-from roboadvisor.readers.holdings.table import AccountFacts, Layout, Table
+from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.readers.tables.dates import read_dates
 from roboadvisor.readers.tables.numbers import NumberColumn
@@ -24,7 +24,7 @@ def is_statement(sheet: Sheet) -> bool:
     )
 
 
-def read_statement(sheet: Sheet) -> Layout:
+def read_statement(sheet: Sheet) -> SheetTables:
     """Its open positions, cash and net asset value. A file may hold several statements."""
     table = Table(list(_FIELDS), {name: column for column, name in enumerate(_FIELDS)})
     headings: dict[str, list[str]] = {}
@@ -78,7 +78,7 @@ def read_statement(sheet: Sheet) -> Layout:
             )
     if not table.rows:
         raise InputError("The statement has no open positions; export it with that section.")
-    return Layout([table], list(facts.values()), None, tuple(notices))
+    return SheetTables([table], list(facts.values()), None, tuple(notices))
 
 
 def _facts(account: str, about: dict[str, str]) -> AccountFacts:

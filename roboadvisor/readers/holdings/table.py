@@ -6,7 +6,7 @@ from datetime import date
 
 from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.readers.tables.sheet import used_width
+from roboadvisor.readers.tables.sheet import column_cells, used_width
 
 
 @dataclass
@@ -37,23 +37,22 @@ class Table:
     def column(self, name: Field) -> list[str]:
         if (index := self.columns.get(name)) is None:
             return [""] * len(self.rows)
-        return self.cells(index)
-
-    def cells(self, index: int) -> list[str]:
-        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+        return column_cells(self.rows, index)
 
     def heading_of(self, name: Field) -> str:
         return self.heading[self.columns[name]] if name in self.columns else ""
 
     def fewest_cells(self) -> int:
-        """A row with fewer has lost one, and the rest may stand under the wrong headings."""
+        """The fewest cells that a row can have without having lost one."""
         usual = Counter(map(len, self.rows)).most_common(1)[0][0]
         amounts = (self.columns.get("quantity", 0), self.columns.get("value", 0))
         return max(min(usual, used_width(self.heading)), max(amounts) + 1)
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetTables:
+    """A sheet's tables of positions, and what else it says about their accounts."""
+
     tables: list[Table]
     summaries: list[AccountFacts] = field(default_factory=list)
     as_of: date | None = None

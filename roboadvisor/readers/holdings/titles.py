@@ -115,7 +115,7 @@ def day_in(text: str, order: DateOrder | None = None) -> date | None:
 
 
 def date_order(sheet: Sheet) -> DateOrder | None:
-    """Files in US dollars put the month first, and those with semicolons the day."""
+    """The order of day and month that a sheet suggests: US dollars or semicolons tell."""
     start = " ".join(text for row in sheet.rows[:50] for text in row)
     if sheet.separator == ";":
         return None if "$" in start else "day-first"

@@ -1,19 +1,21 @@
-"""The file's own totals, held against what was read."""
+"""The file's own totals and subtotals: found, left out, and checked against what was read."""
 
 import re
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
 
+from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH
-from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
-from roboadvisor.readers.tables.sheet import cell
+from roboadvisor.readers.holdings.rows import Entry
+from roboadvisor.readers.holdings.vocabulary import is_asset_class
 
-TOLERANCE = 0.01  # of the stated total; further off, the account gets no orders
+_TOLERANCE = 0.01  # of the stated total; further off, the account gets no orders
 _ROUNDING = 1.0  # in money
 _TOTAL_WORDS = re.compile(r"^(sub)?totals?( for| of)?:? |[ -]+(sub)?totals?:?$", re.IGNORECASE)
+_MAX_SUMMED = 500  # rows; it keeps a long list of holdings without quantities fast
 
 
 @dataclass(slots=True)
@@ -45,11 +47,11 @@ class RowSum:
 
 
 def check_total_rows(entries: list[Entry], findings: Findings) -> None:
-    """A total may sum the rows above it or below it, its account, or the whole file."""
+    """Checks each total against what it may sum: the rows beside it, its account or the file."""
     totals = [each for each in entries if each.role == "total" and each.position.value is not None]
     if not totals:
         return
-    whole, spans = RowSum(), [RowSum()]
+    whole, spans = RowSum(), [RowSum()]  # a span is the rows between two totals
     accounts: dict[str, RowSum] = defaultdict(RowSum)
     last_holding, holding = [], ("", 0.0)
     for entry in entries:
@@ -77,27 +79,26 @@ def check_total_rows(entries: list[Entry], findings: Findings) -> None:
             exact.append(below.value)
         if len(accounts) == 1 or not named:
             sums.insert(len(sums) if above.accounts else 0, whole)
-            # A fault in a subtotal has been laid to its own account.
+            # A grand total may sum wrong subtotals, whose own accounts are doubted already.
             exact += [so_far, group] if above.accounts else [so_far, group, subtotals]
         if not above.accounts:
             group = 0.0
         if all(abs(stated - each) >= _ROUNDING for each in (*exact, *(s.value for s in sums))):
             close = (each for each in sums if _is_close(stated, each.value))
-            compare(stated, next(close, sums[0]), f"The total in row {total.row}", findings)
+            compare_total(stated, next(close, sums[0]), f"The total in row {total.row}", findings)
 
 
 def _named_account(total: Entry, accounts: Container[str]) -> str | None:
     """The one account that a row such as "Smith Total" or "Account Total" is about."""
-    column = total.table.columns.get("account")
-    owner = "" if column is None else cleaned(cell(total.table.rows[total.place], column))
-    for label in (owner, total.position.name):
+    for label in (cleaned(total.cell("account")), total.position.name):
         if (name := _TOTAL_WORDS.sub("", label)) in accounts and name != DEFAULT_ACCOUNT:
             return name
     is_own = total.position.name.casefold() in ("account total", "positions total")
-    return total.account if is_own and column is None else None
+    return total.account if is_own and "account" not in total.table.columns else None
 
 
-def compare(stated: float, read: RowSum, source: str, findings: Findings) -> None:
+def compare_total(stated: float, read: RowSum, source: str, findings: Findings) -> None:
+    """Gives a notice if the rows differ from the stated total, and a doubt if by over 1%."""
     if abs(stated - read.value) < _ROUNDING or read.accounts.keys() <= findings.problems.keys():
         return
     where = next(iter(read.accounts)) if len(read.accounts) == 1 else "several accounts"
@@ -105,7 +106,9 @@ def compare(stated: float, read: RowSum, source: str, findings: Findings) -> Non
         findings.notice("unchecked", f"{stated:,.2f} in {where}")
         return
     findings.notice("total", f"{read.value:,.2f} against {stated:,.2f} in {where}")
-    for account in () if _is_close(stated, read.value) else read.accounts:
+    if _is_close(stated, read.value):
+        return
+    for account in read.accounts:
         findings.doubt(
             account,
             f"{source} is {stated:,.2f}, but the positions add up to {read.value:,.2f}, so a row "
@@ -114,4 +117,63 @@ def compare(stated: float, read: RowSum, source: str, findings: Findings) -> Non
 
 
 def _is_close(stated: float, read: float) -> bool:
-    return abs(stated - read) <= TOLERANCE * abs(stated)
+    return abs(stated - read) <= _TOLERANCE * abs(stated)
+
+
+def drop_subtotals(entries: list[Entry], findings: Findings) -> None:
+    """Leaves out rows, such as "Equities", that sum their neighbours without being called totals.
+
+    A row that only may be such a sum puts its account in doubt.
+    """
+    suspects = [place for place, entry in enumerate(entries) if _may_be_sum(entry)]
+    has_captions = False
+    # Cash comes last: two equal amounts of it are one only among other captions.
+    for place in sorted(suspects, key=lambda place: entries[place].position.symbol == CASH):
+        entry = entries[place]
+        position = entry.position
+        label = position.description if position.symbol == CASH else position.name
+        if position.symbol == CASH and not has_captions:
+            continue
+        is_unnamed = not (position.symbol or position.description)
+        is_caption = is_unnamed or "total" in label.casefold() or is_asset_class(label or CASH)
+        if not is_caption and not any(each.position.quantity for each in entries[:_MAX_SUMMED]):
+            continue
+        before = entries[max(0, place - _MAX_SUMMED) : place][::-1]
+        after = entries[place + 1 : place + 1 + _MAX_SUMMED]
+        summed = _summed(entry, after) or _summed(entry, before)
+        is_evident = len(summed) > 1 or any(each.position.quantity for each in summed)
+        if is_caption and summed and (is_evident or has_captions):
+            entry.is_counted, has_captions = False, True
+            findings.notice("subtotal", f"row {entry.row}")
+        elif len(summed) > 1:
+            findings.doubt(
+                entry.account,
+                f"{quoted(label)} in row {entry.row} is worth as much as the rows beside it "
+                "together, so it may be their sum; remove the row, or give it a quantity.",
+            )
+
+
+def _may_be_sum(entry: Entry) -> bool:
+    position = entry.position
+    if position.quantity is not None:
+        return not (position.symbol or position.description)
+    symbol = position.symbol
+    is_ticker = symbol != CASH and len(symbol) <= 5 and symbol.isupper()
+    return bool(position.value) and not is_ticker and not entry.table.is_typed
+
+
+def _summed(entry: Entry, neighbours: list[Entry]) -> list[Entry]:
+    """The nearest rows, if their values add up to the entry's."""
+    run, total = [], 0.0
+    for each in neighbours:
+        position = each.position
+        if not each.is_counted:
+            continue
+        is_class = position.symbol != CASH and _may_be_sum(each) and is_asset_class(position.name)
+        if position.value is None or is_class:
+            break
+        run.append(each)
+        total += position.value
+        if abs(total - (entry.position.value or 0.0)) <= 0.005 * (len(run) + 1):
+            return run
+    return []

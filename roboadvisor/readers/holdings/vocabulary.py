@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from roboadvisor.readers.tables.numbers import CURRENCY_CODES
-from roboadvisor.readers.tables.sheet import words
+from roboadvisor.readers.tables.sheet import phrase, words
 
 Field: TypeAlias = Literal[
     "account",
@@ -145,7 +145,7 @@ def columns_meaning(field: Field, row: list[str]) -> list[int]:
 
 @lru_cache(4096)
 def heading_key(text: str) -> str:
-    """A heading's words without its currency or date. A share in percent is no amount."""
+    """A heading's words without its currency or date. Empty for a column of percentages."""
     if "%" in text:
         return ""
     spelled = words(_HEADING_DATE.sub("", text[:200].strip()))
@@ -154,7 +154,7 @@ def heading_key(text: str) -> str:
 
 
 def is_current_price(heading: str) -> bool:
-    """Beside a date of purchase, a bare "Price" may be the price paid."""
+    """Whether the heading is that of today's price. A bare "Price" may be the price paid."""
     return heading_key(heading) in _listed(_CURRENT_PRICES)
 
 
@@ -172,29 +172,29 @@ def is_cash(symbol: str) -> bool:
     return (
         symbol.endswith("**")
         or symbol.upper() in _SWEEP_FUNDS
-        or bool(_CASH.fullmatch(" ".join(words(symbol))))
+        or bool(_CASH.fullmatch(phrase(symbol)))
     )
 
 
 @lru_cache(4096)
 def is_sweep(description: str) -> bool:
     """Whether it describes the bank deposit or fund in which a broker keeps the cash."""
-    return bool(_SWEEP.search(" ".join(words(description))))
+    return bool(_SWEEP.search(phrase(description)))
 
 
 @lru_cache(4096)
 def is_asset_class(text: str) -> bool:
     """Whether it is a caption such as "Fixed income" or "Mutual funds (CAD)"."""
-    return bool(_CLASS.fullmatch(" ".join(words(text))))
+    return bool(_CLASS.fullmatch(phrase(text)))
 
 
 @lru_cache(4096)
 def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(" ".join(words(text))))
+    return bool(_TOTAL.fullmatch(phrase(text)))
 
 
 @lru_cache(4096)
 def starts_a_total(text: str) -> bool:
     """Whether it reads like "Total Smith IRA", and not like the fund "Total Bond Market"."""
-    spelled = " ".join(words(text))
+    spelled = phrase(text)
     return spelled.startswith(("total ", "totals ")) and not _FUND_NAME.search(spelled)

@@ -12,7 +12,7 @@ class Close(NamedTuple):
 
 
 def coarse_bars(days: pd.DatetimeIndex) -> str | None:
-    """What the bars are, if they are not daily."""
+    """ "weekly", "monthly" and so on, for dates further apart than daily ones; else None."""
     spacing = (
         np.median(np.diff(days.to_numpy("datetime64[D]")).astype(float)) if len(days) > 1 else 1
     )

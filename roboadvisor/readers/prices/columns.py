@@ -4,8 +4,14 @@ import re
 from dataclasses import dataclass, replace
 
 from roboadvisor.readers.prices.layout import Layout
-from roboadvisor.readers.prices.naming import is_ticker, symbol_in_title
-from roboadvisor.readers.prices.vocabulary import Field, field_of, mentions_date, split_label
+from roboadvisor.readers.prices.vocabulary import (
+    Field,
+    field_of,
+    is_ticker,
+    mentions_date,
+    split_label,
+    symbol_in_title,
+)
 from roboadvisor.readers.tables.dates import is_date
 from roboadvisor.readers.tables.numbers import CURRENCY_CODES
 from roboadvisor.readers.tables.sheet import cell
@@ -35,14 +41,14 @@ class Column:
 
 
 def describe_columns(layout: Layout) -> list[Column]:
-    """Every column but the dates."""
+    """The asset and the field of every column but the dates."""
     indices = [index for index in range(layout.width) if index not in layout.date_columns]
     headings = [
         row
         for row in layout.above[-3:]
         if any(cell(row, i) for i in (*indices, *layout.date_columns[1:]))
         and not _lists_currencies(row, indices)
-        and not _dates_the_export(row, layout)
+        and not _is_export_date(row, layout)
     ]
     if not headings:
         return [Column(index, "", None, None) for index in indices]
@@ -55,7 +61,7 @@ def describe_columns(layout: Layout) -> list[Column]:
         key=lambda row: sum(map(bool, row)),
     )
     if others and _names_assets(others[-1], fields, layout, indices):
-        labels, assets = _spread(fields, layout), _spread(others[-1], layout)
+        labels, assets = _fill_merged(fields, layout), _fill_merged(others[-1], layout)
         return [
             Column(i, labels[i], assets[i] or None, field_of(labels[i]) or Field.OTHER)
             for i in indices
@@ -65,7 +71,7 @@ def describe_columns(layout: Layout) -> list[Column]:
 
 
 def stated_currency(layout: Layout, column: Column) -> set[str]:
-    """In a heading row of its own, or in brackets behind the column's label."""
+    """The currencies named for a column, in a heading row or in brackets behind its label."""
     codes = [cell(row, column.index) for row in layout.above[-3:]]
     codes += re.findall(r"\((?:in )?([A-Z]{3})\)", column.label)
     return {code for code in codes if code in CURRENCY_CODES and code != column.asset}
@@ -76,8 +82,8 @@ def _lists_currencies(row: list[str], indices: list[int]) -> bool:
     return bool(filled) and filled <= CURRENCY_CODES
 
 
-def _dates_the_export(row: list[str], layout: Layout) -> bool:
-    """As "As of: | Jan 18, 2024" does above the heading."""
+def _is_export_date(row: list[str], layout: Layout) -> bool:
+    """Whether a row above the heading gives the date of the export: "As of: | Jan 18, 2024"."""
     if row is layout.above[-1]:
         return False
     corner = cell(row, layout.date_columns[0])
@@ -88,7 +94,7 @@ def _dates_the_export(row: list[str], layout: Layout) -> bool:
 
 
 def _fields_row(headings: list[list[str]], indices: list[int]) -> list[str] | None:
-    """The row that names a price; or, above or below the assets, one that names only others."""
+    """The heading row that names fields such as "Close" and "Volume", and not assets."""
     for row in reversed(headings):
         if _names_a_price(row, indices):
             return row
@@ -105,7 +111,7 @@ def _names_a_price(row: list[str], indices: list[int]) -> bool:
 
 def _names_assets(row: list[str], fields: list[str], layout: Layout, indices: list[int]) -> bool:
     """Whether a second heading row gives each column's asset, and is not part of a title."""
-    labels, assets = _spread(fields, layout), _spread(row, layout)
+    labels, assets = _fill_merged(fields, layout), _fill_merged(row, layout)
     named = [labels[index] for index in indices if labels[index]]
     priced = {assets[i] for i in indices if (field := field_of(labels[i])) and field.is_price}
     corner = cell(row, layout.date_columns[0])
@@ -116,8 +122,8 @@ def _names_assets(row: list[str], fields: list[str], layout: Layout, indices: li
     return len(names) == 1 and is_heading and (bool(corner) or is_ticker(min(names)))
 
 
-def _spread(row: list[str], layout: Layout) -> list[str]:
-    """A merged heading stands only in its first cell."""
+def _fill_merged(row: list[str], layout: Layout) -> list[str]:
+    """The row with each merged heading repeated over the columns that it spans."""
     spread, last = [], ""
     for index in range(layout.width):
         text = cell(row, index)
@@ -143,6 +149,7 @@ def _naming_row(headings: list[list[str]], layout: Layout) -> list[str]:
 
 
 def _by_asset(heading: list[str], indices: list[int]) -> list[Column]:
+    """The columns under a heading of assets, each alone or with a field, as in "VTI Close"."""
     labels = {index: cell(heading, index) for index in indices}
     splits = {index: _split(label) for index, label in labels.items()}
     # "US Value" is a fund, and "High Yield" too, unless the same asset has a price beside it.
@@ -166,7 +173,7 @@ def _by_asset(heading: list[str], indices: list[int]) -> list[Column]:
 
 
 def _split(label: str) -> tuple[str, Field] | None:
-    """ "Bid Price" is one field, but "LOW.Close" is a ticker and a field."""
+    """The asset and the field in a label. "LOW.Close" has both; "Bid Price" is only a field."""
     split = split_label(label)
     names_a_ticker = split is not None and split[0].isupper() and not label.isupper()
     return split if names_a_ticker or field_of(label) is None else None

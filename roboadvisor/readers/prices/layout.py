@@ -1,21 +1,22 @@
-"""Where in a sheet the table is: its date columns, its heading and its rows."""
+"""Where in a sheet the prices are: the date columns, the heading and the dated rows."""
 
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
-from itertools import zip_longest
-from operator import itemgetter
+from itertools import takewhile, zip_longest
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.readers.prices.vocabulary import Field, field_of, mentions_date
-from roboadvisor.readers.tables.dates import is_date
+from roboadvisor.readers.tables.dates import DateOrder, is_date, read_dates
 from roboadvisor.readers.tables.numbers import is_number
-from roboadvisor.readers.tables.sheet import Sheet, cell, is_blank
+from roboadvisor.readers.tables.sheet import Sheet, cell, column_cells, is_blank, used_width
 
 _SAMPLE_CELLS = 20_000
 _MAX_TITLE_ROWS = 100
 _TIME_OF_DAY = re.compile(r"\d{1,2}(:\d\d){1,2} ?([ap]\.?m\.?)?( [a-z]{2,4})?|today", re.IGNORECASE)
+_EVENT = re.compile(r"\d\s+(dividend|stock split|capital gain)", re.IGNORECASE)
 
 
 class NoPricesError(InputError):
@@ -35,12 +36,8 @@ class Layout:
     def width(self) -> int:
         return max(map(len, self.rows))
 
-    def column(self, index: int, most: int | None = None) -> list[str]:
-        rows = self.rows[:most]
-        try:
-            return list(map(str.strip, map(itemgetter(index), rows)))
-        except IndexError:
-            return [cell(row, index) for row in rows]
+    def column(self, index: int, limit: int | None = None) -> list[str]:
+        return column_cells(self.rows[:limit], index)
 
     def only(self, kept: list[int]) -> "Layout":
         if len(kept) == len(self.rows):
@@ -72,7 +69,7 @@ def find_layout(sheet: Sheet) -> Layout:
             if (
                 above
                 and sheet.separator not in (",", None)
-                and _lacks_its_corner(above[-1], rows[start], columns[0])
+                and _lacks_first_heading(above[-1], rows[start], columns[0])
             ):
                 above[-1] = ["", *above[-1]]
             _refuse_a_broken_first_row(above, columns[0], numbers[start - 1])
@@ -85,7 +82,7 @@ def find_layout(sheet: Sheet) -> Layout:
 
 
 def _dates_run_across(rows: list[list[str]]) -> int | None:
-    """The row of dates, in a table that has a row per asset."""
+    """The index of the row of dates, if the table has a row per asset."""
     for index, row in enumerate(rows[:10]):
         dates = {text for text in row[1:40] if is_date(text.strip())}
         if len(dates) >= max(3, 0.8 * len(row[1:40])) and len(rows) < 500:
@@ -118,7 +115,7 @@ def _date_columns(rows: list[list[str]], serials: bool) -> list[int]:
 
 
 def _unfinished_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
-    """A quote taken during the day: a time in place of the date, at either end of the history."""
+    """The row, at either end of the history, that has a time of day in place of its date."""
     indices = list(range(len(rows)))
     for index in indices[:_MAX_TITLE_ROWS] + indices[-_MAX_TITLE_ROWS:]:
         row = rows[index]
@@ -130,6 +127,8 @@ def _unfinished_row(rows: list[list[str]], column: int, serials: bool) -> int | 
 
 
 def _first_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
+    """The first row of the history, below the titles and the heading."""
+
     def is_dated(row: list[str]) -> bool:
         return is_date(cell(row, column), serials)
 
@@ -153,15 +152,15 @@ def _first_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
     return first
 
 
-def _lacks_its_corner(heading: list[str], row: list[str], column: int) -> bool:
-    """R writes no heading over the row names."""
+def _lacks_first_heading(heading: list[str], row: list[str], column: int) -> bool:
+    """Whether the heading is one cell short, as R writes it over a column of row names."""
     return (
         len(heading) == len(row) - 1 and bool(row[-1]) and not mentions_date(cell(heading, column))
     )
 
 
 def _own_dates(columns: list[int], above: list[list[str]], rows: list[list[str]]) -> list[int]:
-    """Series set side by side each begin with their dates. A settlement date begins none."""
+    """The date columns that each begin a series set beside others. A settlement date is none."""
     heading = above[-1] if above else []
     main, *others = columns
     own = [main]
@@ -177,7 +176,7 @@ def _own_dates(columns: list[int], above: list[list[str]], rows: list[list[str]]
 
 
 def _refuse_a_broken_first_row(above: list[list[str]], column: int, number: int) -> None:
-    """Or it would be taken for the heading."""
+    """Refuses a first row of prices with a bad date, which would pass for the heading."""
     if not above:
         return
     text = cell(above[-1], column)
@@ -187,9 +186,101 @@ def _refuse_a_broken_first_row(above: list[list[str]], column: int, number: int)
         if text[:1].isdigit() or (
             has_decimals and len(above) > 1 and len(above[-2]) >= len(above[-1])
         ):
-            raise not_a_date(number, text)
+            raise _not_a_date(number, text)
 
 
-def not_a_date(row: int, text: str) -> InputError:
+def _not_a_date(row: int, text: str) -> InputError:
     found = f"{quoted(text)}, which is not a date like the others" if text else "no date"
     return InputError(f"Row {row} has prices and {found}; correct or remove the row.")
+
+
+@dataclass(frozen=True, eq=False)
+class DatedRows:
+    layout: Layout  # only its dated rows
+    dates: dict[int, list[date | None]]  # by date column
+    date_order: str | None
+    skipped: int  # rows of notes, totals and other fields
+
+
+def dated_rows(layout: Layout, order: DateOrder | None, is_delimited: bool) -> DatedRows:
+    """The rows that hold prices, each with its date."""
+    read = {i: read_dates(layout.column(i), layout.serials, order) for i in layout.date_columns}
+    dated = [any(days) for days in zip(*(days for days, _ in read.values()), strict=True)]
+    if not any(dated):
+        raise _not_a_date(layout.numbers[0], cell(layout.rows[0], layout.date_columns[0]))
+    last = len(dated) - 1 - dated[::-1].index(True)
+
+    kept = []
+    for index, row in enumerate(layout.rows):
+        if not dated[index]:
+            _refuse_lost_prices(layout, index, in_footer=index > last)
+        elif len(row) == layout.width or not _EVENT.search(" ".join(row)):
+            kept.append(index)
+    if not kept:
+        raise InputError("The table lists dividends or splits, not prices; export the prices.")
+    kept = _rows_of_best_field(layout, kept)
+    body = layout.only(kept)
+    if is_delimited:
+        _refuse_shifted_cells(body)
+    dates = {column: [days[i] for i in kept] for column, (days, _) in read.items()}
+    return DatedRows(body, dates, read[layout.date_columns[0]][1], len(dated) - len(kept))
+
+
+def _rows_of_best_field(layout: Layout, kept: list[int]) -> list[int]:
+    """In a table with a row per date and field, only the rows of the best kind of price."""
+    for index, first in enumerate(layout.rows[kept[0]]):
+        if index in layout.date_columns or field_of(first) is None:
+            continue
+        cells = layout.column(index)
+        if len(labels := {cells[i] for i in kept}) <= 20:
+            fields = {label: field_of(label) for label in labels}
+            prices = [field for field in fields.values() if field and field.is_price]
+            if prices and all(fields.values()):
+                best = min(prices, key=lambda field: field.value)
+                return [i for i in kept if fields[cells[i]] is best]
+    return kept
+
+
+def _refuse_lost_prices(layout: Layout, index: int, in_footer: bool) -> None:
+    """Refuses an undated row that has prices or begins another table. Notes may be skipped."""
+    row, column = layout.rows[index], layout.date_columns[0]
+    if row in layout.above[-3:]:  # the heading again, on a new page
+        return
+    text = cell(row, column)
+    others = [each.strip() for i, each in enumerate(row) if i != column and each.strip()]
+    if any(map(is_number, others)):
+        if not in_footer or text[:1].isdigit():
+            raise _not_a_date(layout.numbers[index], text)
+    elif others and not in_footer and layout.above and len(row) >= len(layout.above[-1]):
+        raise InputError(
+            f"Row {layout.numbers[index]} begins another table; put each in a file of its own."
+        )
+
+
+def _refuse_shifted_cells(body: Layout) -> None:
+    """Refuses a row with a cell too many or too few, which puts prices under wrong headings."""
+    lengths = list(map(len, body.rows))
+    usual = max(map(used_width, body.above[-3:]), default=0)
+    if usual < 2:
+        usual = Counter(lengths).most_common(1)[0][0]
+    if set(lengths) == {usual}:
+        return
+    for row, number in zip(body.rows, body.numbers, strict=True):
+        if len(row) > usual and used_width(row) > usual:
+            raise InputError(
+                f"Row {number} has {used_width(row)} cells under {usual} headings; put quotes "
+                "around any number with a comma in it, or add the missing heading."
+            )
+
+    # Some programs drop a row's empty last cells, which happens for long runs at either end.
+    short = [length < usual for length in lengths]
+    leading, trailing = (len(list(takewhile(bool, each))) for each in (short, short[::-1]))
+    for index, length in enumerate(lengths):
+        in_a_run = (leading > 1 and index < leading) or (
+            trailing > 1 and index >= len(short) - trailing
+        )
+        if short[index] and length > 1 and not in_a_run:
+            raise InputError(
+                f"Row {body.numbers[index]} has only {length} cells under {usual} headings, so "
+                "it is unclear which is missing; complete or remove the row."
+            )

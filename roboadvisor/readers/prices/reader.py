@@ -10,15 +10,19 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor._support.reading import read_bytes
 from roboadvisor.readers.prices.bars import Close, coarse_bars
-from roboadvisor.readers.prices.holdings import HoldingsError, refuse_ofx
 from roboadvisor.readers.prices.layout import NoPricesError
-from roboadvisor.readers.prices.merge import merge_series, one_currency
-from roboadvisor.readers.prices.naming import symbol_from_name
-from roboadvisor.readers.prices.series import is_named_as_rate, rate_error
-from roboadvisor.readers.prices.sheet_reader import SheetPrices, read_sheet
+from roboadvisor.readers.prices.series import (
+    is_named_as_rate,
+    merge_series,
+    one_currency,
+    rate_error,
+)
+from roboadvisor.readers.prices.sheet import SheetPrices, read_sheet
+from roboadvisor.readers.prices.vocabulary import symbol_from_name
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.readers.tables.files import read_sheets
-from roboadvisor.readers.tables.limits import MAX_BYTES
+from roboadvisor.readers.tables.files import OfxError, read_sheets
+from roboadvisor.readers.tables.sheet import MAX_BYTES
+from roboadvisor.readers.wrong_kind import OFX_IS_NO_HISTORY, HoldingsError
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +30,12 @@ class PriceFile:
     name: str
     table: pd.DataFrame
     currency: str | None
-    how: str  # it was read
+    how: str  # such as "text with commas, a column per asset"
     notices: tuple[str, ...]
-    unadjusted: dict[str, Close]
+    unadjusted: dict[str, Close]  # each series' last plain close, where the file has one
 
     def renamed(self, symbol: str) -> "PriceFile":
-        """For a file with one series."""
+        """The same file with its only series under another symbol."""
         old = str(self.table.columns[0])
         notices = tuple(
             symbol + n.removeprefix(old) if n.startswith(f"{old} ") else n for n in self.notices
@@ -46,12 +50,15 @@ def read_price_paths(paths: Sequence[Path], order: DateOrder | None = None) -> l
 
 
 def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -> PriceFile:
+    """The closes in a file. `order` settles dates that read both day first and month first."""
     try:
         sheets, notices = _read_sheets(name, content, order)
         table, merge_notices = merge_series([closes for sheet in sheets for closes in sheet.series])
         currency = one_currency(set().union(*(sheet.currencies for sheet in sheets)))
         if len(table.columns) == 1 and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):
             raise rate_error(table.columns[0])
+    except OfxError:
+        raise HoldingsError(f"{name}: {OFX_IS_NO_HISTORY}") from None
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 
@@ -71,29 +78,33 @@ def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -
 
 
 def latest_closes(pieces: Iterable[dict[str, Close]]) -> dict[str, Close]:
+    """Each symbol's latest close among the pieces."""
     return dict(sorted(item for piece in pieces for item in piece.items()))
 
 
 def _read_sheets(
     name: str, content: bytes, order: DateOrder | None
 ) -> tuple[list[SheetPrices], list[str]]:
-    refuse_ofx(content)
+    """The sheets that hold prices, and a notice of those that do not."""
     sheets = read_sheets(content)
+    if len(sheets) == 1:
+        return [read_sheet(sheets[0], symbol_from_name(name), order)], []
+
     read, refusals = {}, []
-    for sheet in sheets if len(sheets) > 1 else ():
+    for sheet in sheets:
         try:
             read[sheet] = read_sheet(sheet, str(sheet.name), order)
         except NoPricesError as error:
             refusals.append(error)
         except InputError as error:
             raise type(error)(f"Sheet {sheet.name}: {error}") from None
-    if refusals and not read:
+    if not read:
         raise max(refusals, key=lambda refusal: isinstance(refusal, HoldingsError))
 
     # Beside daily prices, a sheet of launch dates or of distributions is no history.
-    kept = [sheet for sheet, found in read.items() if found.is_daily] or list(read) or sheets
+    kept = [sheet for sheet, found in read.items() if found.is_daily] or list(read)
     skipped = [str(sheet.name) for sheet in sheets if sheet not in kept]
     notices = [f"No daily prices were found on sheet {listing(skipped)}."] if skipped else []
-    if len(kept) == 1:
+    if len(kept) == 1:  # named after the file, not the sheet
         return [read_sheet(kept[0], symbol_from_name(name), order)], notices
     return [read[sheet] for sheet in kept], notices

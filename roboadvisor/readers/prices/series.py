@@ -1,13 +1,16 @@
-"""One asset's dated prices, checked to be prices."""
+"""Series of closes: checked to be prices, and joined into one table."""
 
 import re
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import iso
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor.readers.prices.layout import NoPricesError
+from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK, PRICE_INDICES
+from roboadvisor.scenario.universe import MAX_ASSETS
 
 _RATE_NAMES = re.compile(
     r"^(DGS\d.*|DTB\d.*|DFF|DFII\d+|DPRIME|EFFR|FEDFUNDS|SOFR.*|T\d+Y[A-Z0-9]+|TB\dMS|GS\d+|DAAA"
@@ -24,7 +27,7 @@ _HIGHEST_RATE = 25  # percent
 def checked_series(
     symbol: str, rows: pd.DataFrame, in_percent: bool
 ) -> tuple["pd.Series[float]", int]:
-    """From rows of `date`, `price` and `row`: the prices by date, and how many were repeats."""
+    """The prices by date, and how many were repeats, from a frame of `date`, `price` and `row`."""
     rows = rows.dropna(subset="price")
     if (undated := rows[rows["date"].isna()]).size:
         raise InputError(
@@ -54,8 +57,8 @@ def is_named_as_rate(name: str, closes: "pd.Series[float]") -> bool:
     return bool(_RATE_NAMES.search(name)) and closes.max() < _HIGHEST_RATE
 
 
-def doubts(symbol: str, closes: "pd.Series[float]") -> list[str]:
-    """A yield without a telling name cannot be told from a cheap, wild stock."""
+def series_warnings(symbol: str, closes: "pd.Series[float]") -> list[str]:
+    """Warnings for a series that may be a misspelling, dated a day early, or a yield."""
     if len(closes) == 1:
         return [f"{symbol} has a single price; check that it is not a misspelling."]
     weekdays = np.bincount(pd.DatetimeIndex(closes.index).day_of_week, minlength=7) / len(closes)
@@ -92,3 +95,51 @@ def _refuse_rates(symbol: str, values: "pd.Series[float]", in_percent: bool) -> 
         raise rate_error(symbol)
     if about_zero or about_one:
         raise NoPricesError(f"{symbol} holds returns, not prices; export daily closing prices.")
+
+
+def merge_series(series: Sequence["pd.Series[float]"]) -> tuple[pd.DataFrame, list[str]]:
+    """One table. Pieces of an asset's history are joined, if they agree where they overlap."""
+    merged: dict[str, pd.Series[float]] = {}
+    notices = []
+    refuse_too_many({str(closes.name).casefold() for closes in series})
+    for closes in series:
+        key = str(closes.name).casefold()
+        if (earlier := merged.get(key)) is None:
+            merged[key] = closes
+            continue
+        shared = earlier.index.intersection(closes.index)
+        differ = shared[~np.isclose(earlier[shared], closes[shared], rtol=1e-6, atol=0)]
+        if len(differ):
+            day = differ[0]
+            raise InputError(
+                f"{earlier.name} is given twice, with different prices for {iso(day)} "
+                f"({earlier[day]:.10g} and {closes[day]:.10g}); remove one, or rename it."
+            )
+        if shared.empty:
+            notices.append(
+                f"{earlier.name} was joined from pieces with no day in common. If they were "
+                "adjusted for dividends at different times, the return at the seam is wrong."
+            )
+        merged[key] = earlier.combine_first(closes).rename(str(earlier.name))
+    table = pd.concat(merged.values(), axis=1, sort=True).sort_index().rename_axis("date")
+    return table, list(dict.fromkeys(notices))
+
+
+def one_currency(currencies: set[str]) -> str | None:
+    """The only currency, if there is any. Several are refused."""
+    if len(currencies) > 1:
+        raise InputError(
+            f"The prices are in {listing(sorted(currencies))}, so their returns cannot be added "
+            "up; convert them to one currency."
+        )
+    return next(iter(currencies), None)
+
+
+def refuse_too_many(symbols: Collection[str]) -> None:
+    """Refuses more assets than the limit. The S&P 500 may come on top, as the benchmark."""
+    assets = sum(symbol.upper() not in (DEFAULT_BENCHMARK, *PRICE_INDICES) for symbol in symbols)
+    if assets > MAX_ASSETS:
+        raise InputError(
+            f"There are prices for {assets:,} assets, and the limit is {MAX_ASSETS}; "
+            "keep only those that you need."
+        )

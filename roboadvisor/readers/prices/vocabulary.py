@@ -1,14 +1,22 @@
-"""What a column's heading means, in the main European languages."""
+"""What the words in a price file mean: headings in the main European languages, and tickers."""
 
 import re
 from enum import Enum
+from pathlib import Path
 
 from roboadvisor.readers.tables.numbers import CURRENCY_CODES
-from roboadvisor.readers.tables.sheet import words
+from roboadvisor.readers.tables.sheet import phrase, words
+from roboadvisor.scenario.catalog import known_fund
+
+_TICKER = re.compile(r"\^?[A-Z][A-Z0-9]{0,5}([./=\-][A-Z0-9]{1,4})?|\d{3,6}\.[A-Z]{1,2}")
+_BLOOMBERG = re.compile(r".{1,24} (Equity|Index|Comdty|Curncy|Govt|Corp)")
+_NO_TICKERS = {*CURRENCY_CODES, "ETF", "NAV", "CSV", "EOD", "WSJ", "FUND", "DATA", "DAILY", "PRICE"}
+_NO_TICKERS |= {"PRICES", "REPORT", "EXPORT", "NYSE", "AMEX", "SPDR", "MSCI", "FTSE", "UCITS"}
+_NO_TICKERS |= {"NASDAQ", "BATS", "LSE", "XETR", "TSX", "ASX"}
 
 
 class Field(Enum):
-    """The three kinds of price come first, the best one first."""
+    """What a column holds. The three kinds of price come first, the best one first."""
 
     ADJUSTED = 0
     CLOSE = 1
@@ -78,10 +86,10 @@ _FILLERS |= {code.casefold() for code in CURRENCY_CODES}
 
 
 def _phrases(text: str) -> set[str]:
-    return {" ".join(words(phrase)) for phrase in text.split(",")}
+    return set(map(phrase, text.split(",")))
 
 
-_EXACT = {phrase: field for field, text in _HEADINGS.items() for phrase in _phrases(text)}
+_EXACT = {label: field for field, text in _HEADINGS.items() for label in _phrases(text)}
 _PRICE_PARTS = {
     field: re.compile(rf"\b({'|'.join(sorted(_phrases(text), key=len, reverse=True))})\b")
     for field, text in ((Field.ADJUSTED, _ADJUSTED), (Field.CLOSE, _CLOSE), (Field.PRICE, _PRICE))
@@ -93,7 +101,7 @@ _AROUND_A_HEADING = re.compile(
 
 
 def field_of(label: str) -> Field | None:
-    """None for a label that is not made wholly of known words, such as a fund's name."""
+    """The field that a heading names; None unless all its words are known, as for a fund's name."""
     if "%" in label and len(words(label)) <= 2 and not label[:1].isdigit():
         return Field.RETURN
     whole = _field(words(label))
@@ -132,3 +140,32 @@ def split_label(label: str) -> tuple[str, Field] | None:
         if asset and field and (asset.isupper() or _field(words(asset)) in (None, Field.OTHER)):
             return asset, field
     return None
+
+
+def is_ticker(text: str) -> bool:
+    return bool(_TICKER.fullmatch(text) or _BLOOMBERG.fullmatch(text)) and text not in _NO_TICKERS
+
+
+def symbol_in_title(rows: list[list[str]]) -> str | None:
+    """The symbol in a title such as "VTI" or "Ticker: VTI"."""
+    for row in reversed(rows):
+        match [part.strip() for text in row for part in text.split(": ") if part.strip()]:
+            case [line] if is_ticker(line):
+                return line
+            case [key, value] if field_of(key) is Field.SYMBOL:
+                return value
+            case [key, value] if field_of(key) is Field.NAME and is_ticker(value):
+                return value
+    return None
+
+
+def symbol_from_name(file_name: str) -> str:
+    """The one ticker in the name, as in "nasdaq_AAPL.csv" or "spy_us_d.csv", or else all of it."""
+    stem = re.sub(r" ?\(\d+\)$", "", Path(file_name).stem).strip()  # a browser's copy number
+    parts = re.findall(r"[\w^.]+", stem.replace("_", " "))
+    # In a name made of words, such as "iShares ESG Aware", only a ticker that leads is one.
+    candidates = parts[:1] if " " in stem else parts
+    tickers = {part.upper() for part in parts if known_fund(part)} or {
+        part for part in candidates if len(part) > 2 and is_ticker(part)
+    }
+    return tickers.pop() if len(tickers) == 1 and not is_ticker(stem) else stem[:80] or "Prices"

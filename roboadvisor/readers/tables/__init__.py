@@ -1,4 +1,1 @@
-"""Tables as people save them: any encoding, separator, workbook, and spelling of numbers or dates.
-
-Nothing here knows what a table is about.
-"""
+"""Tables as people save them, with their numbers and dates. Nothing here knows their subject."""

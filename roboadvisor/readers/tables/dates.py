@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.readers.tables.sheet import words
+from roboadvisor.readers.tables.sheet import phrase
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -50,6 +50,7 @@ class AmbiguousDatesError(InputError):
 
 
 def is_date(text: str, serials: bool = False) -> bool:
+    """Whether the text is a date in any order. With `serials`, Excel and Unix times count."""
     return bool(_readings(text, serials))
 
 
@@ -78,6 +79,7 @@ def read_dates(
 
 
 def _settle(readings: dict[str, _Readings], order: DateOrder | None) -> str:
+    """The order of day, month and year that fits the most cells."""
     fits = {
         name: [each[name] for each in readings.values() if name in each]
         for name in ("day-first", "month-first", "year-first")
@@ -112,6 +114,7 @@ def _typical_step(days: list[date]) -> int:
 
 
 def _readings(text: str, serials: bool) -> _Readings:
+    """Every date that the text can mean."""
     if not 5 <= len(text) <= 60:
         return {}
     text = text.lstrip("'")
@@ -130,7 +133,7 @@ def _readings(text: str, serials: bool) -> _Readings:
 
 
 def _with_month_name(text: str) -> _Readings:
-    parts = re.findall(r"\d+|[^\d\s]+", " ".join(words(text)))
+    parts = re.findall(r"\d+|[^\d\s]+", phrase(text))
     numbers = [part for part in parts if part.isdecimal()]
     names = [
         part
@@ -153,7 +156,7 @@ def _with_month_name(text: str) -> _Readings:
 
 
 def _from_serial(number: int) -> _Readings:
-    """Excel counts days; Unix counts seconds or milliseconds."""
+    """The date of an Excel serial, or of a Unix time in seconds or milliseconds."""
     if 10_000 <= number <= 80_000:
         return {_PLAIN: _EXCEL_EPOCH + timedelta(days=number)}
     for per_day in (86_400, 86_400_000):
@@ -179,5 +182,5 @@ def _valid(candidates: dict[str, tuple[str, str, str]]) -> _Readings:
 
 
 def _century(year: int) -> int:
-    """Prices lie in the past, so a two-digit year is at most a few years ahead."""
+    """The full year of a two-digit one, at most ten years ahead."""
     return 2000 + year if 2000 + year <= date.today().year + 10 else 1900 + year

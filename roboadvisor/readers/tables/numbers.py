@@ -22,7 +22,7 @@ _SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "￥
 _SIGNS |= {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "R$": "BRL", "FR.": "CHF", "ZŁ": "PLN"}
 _SIGNS |= {"KČ": "CZK", "KR": "kr", "KR.": "kr", "₽": "RUB"}
 _UNIT = "|".join([_CODES, "%", *map(re.escape, sorted(_SIGNS, key=len, reverse=True))])
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"'?(?P<open>\()?(?P<sign>[-+−])?\s*(?P<before>{_UNIT})?\s*(?P<inner_sign>[-−])?"
     rf"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<power>e[-+]?\d{{1,3}})?"
     rf"\s*(?P<after>{_UNIT})?(?P<last_sign>-)?(?(open)\))",
@@ -48,7 +48,11 @@ class _Shape:
 
 
 class NumberColumn:
-    """Cells are examined once per shape, of which even a long column has only a few dozen."""
+    """A column of cells, read as numbers.
+
+    Cells that differ only in their digits share a shape, and each shape is parsed once: even a
+    long column has only a few dozen.
+    """
 
     def __init__(self, cells: Sequence[str]) -> None:
         self.cells = cells
@@ -75,7 +79,7 @@ class NumberColumn:
         return int((self.readable(mark) & ~self.readable(other_mark(mark))).sum())
 
     def values(self, mark: Mark) -> Vector:
-        """NaN for each cell that is not a number."""
+        """The numbers under that decimal mark, with NaN for each cell that is not one."""
         readable = self.readable(mark)
         kinds = self._kind[readable]
         spans = map([shape.digits for shape in self._shapes].__getitem__, kinds.tolist())
@@ -104,7 +108,7 @@ def is_number(text: str) -> bool:
 
 
 def _shape(text: str) -> _Shape:
-    parts = _DRESSED.fullmatch(text) if len(text) <= _LONGEST else None
+    parts = _FORMATTED.fullmatch(text) if len(text) <= _LONGEST else None
     if parts is None or re.search(r"[^\S \xa0\u202f\u2009]", parts["digits"]):
         return _Shape(frozenset())
     signs = (

@@ -1,8 +1,16 @@
-"""A grid of text cells, whatever kind of file it came from."""
+"""A grid of text cells, whatever kind of file it came from, and how large it may be."""
 
 import re
 import unicodedata
 from dataclasses import dataclass
+from operator import itemgetter
+
+from roboadvisor._support.errors import InputError
+
+MAX_BYTES = 25 * 2**20
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2_000
+MAX_SHEET_AREA = 5_000_000  # a workbook's reader fills in every cell up to the furthest one
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +24,13 @@ class Sheet:
 
 def cell(row: list[str], column: int) -> str:
     return row[column].strip() if column < len(row) else ""
+
+
+def column_cells(rows: list[list[str]], column: int) -> list[str]:
+    try:
+        return list(map(str.strip, map(itemgetter(column), rows)))
+    except IndexError:  # some rows are short
+        return [cell(row, column) for row in rows]
 
 
 def is_blank(row: list[str]) -> bool:
@@ -37,3 +52,12 @@ def words(label: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def phrase(label: str) -> str:
+    """A label's words as one string, to compare or search: "adjClose*" gives "adj close"."""
+    return " ".join(words(label))
+
+
+def too_large(subject: str, most_bytes: int = MAX_BYTES) -> InputError:
+    return InputError(f"{subject} over the limit of {most_bytes >> 20} MB; split it or trim it.")

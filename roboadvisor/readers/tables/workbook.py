@@ -10,8 +10,13 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.readers.tables.limits import MAX_BYTES, MAX_COLUMNS, MAX_SHEET_AREA, too_large
-from roboadvisor.readers.tables.sheet import Sheet
+from roboadvisor.readers.tables.sheet import (
+    MAX_BYTES,
+    MAX_COLUMNS,
+    MAX_SHEET_AREA,
+    Sheet,
+    too_large,
+)
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d{1,10})["']""")
@@ -24,6 +29,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
+    """The visible sheets that have any cells."""
     notices = _inspect(content) if content.startswith(_ZIP) else ()
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -47,7 +53,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
 
 
 def _cells(sheet: CalamineSheet) -> list[list[Any]]:
-    """A cell merged downwards, as pandas writes a repeated date or symbol, counts in each row."""
+    """A sheet's values. A cell merged downwards, as pandas writes a repeat, fills each row."""
     rows = sheet.to_python(skip_empty_area=False)
     budget = len(rows) * 4  # ranges may overlap in a damaged file
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -91,6 +97,7 @@ def _inspect(content: bytes) -> tuple[str, ...]:
 
 
 def _area(part: bytes) -> int:
+    """The cells in the used range of a part of the archive; over the limit if it is too wide."""
     last_row, letters = 0, {b""}
     for address in _CELL_ADDRESS.finditer(part):
         letters.add(address[1][:8].upper())

@@ -1,4 +1,4 @@
-"""What each row of a table is: a position, cash, a lot, a total, or a fault."""
+"""What each row of a table holds: a position, cash, a lot, a total, or a fault."""
 
 import math
 from collections.abc import Iterator
@@ -6,25 +6,49 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal, TypeAlias
 
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.accounts.positions import CASH, Position
-from roboadvisor.readers.holdings.amounts import is_valued_by_price, read_amounts
 from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
 from roboadvisor.readers.holdings.table import Table
 from roboadvisor.readers.holdings.vocabulary import (
+    Field,
     is_cash,
+    is_current_price,
     is_sweep,
     is_total,
     meanings,
     named_currency,
     starts_a_total,
 )
-from roboadvisor.readers.tables.numbers import CURRENCY_CODES, is_number
-from roboadvisor.readers.tables.sheet import used_width
+from roboadvisor.readers.tables.numbers import (
+    CURRENCY_CODES,
+    MARKS,
+    Mark,
+    NumberColumn,
+    is_number,
+    voted_mark,
+)
+from roboadvisor.readers.tables.sheet import cell, column_cells, used_width
+from roboadvisor.scenario.fields import HUGE
 
 # "undated" stands among lots without a date, so it may be a lot or their sum.
 Role: TypeAlias = Literal["position", "summary", "lot", "undated", "total"]
+# What a row's symbol or description suggests. Its other cells settle the doubtful kinds.
+_Kind: TypeAlias = Literal[
+    "holding",
+    "cash",
+    "currency",
+    "sweep",
+    "account",
+    "total",
+    "total or company",
+    "total or fund",
+    "none",
+]
 
 _ALSO_TICKERS = {"NOK", "HKD", "INR", "SGD"}
 _LEVELS: dict[str, Role] = {
@@ -32,10 +56,13 @@ _LEVELS: dict[str, Role] = {
     **dict.fromkeys(("summary", "position", "holding"), "summary"),
     **dict.fromkeys(("total", "subtotal"), "total"),
 }
+_AMOUNT_FIELDS: tuple[Field, ...] = ("quantity", "value", "price")
 
 
 @dataclass(slots=True, eq=False)
 class Entry:
+    """A row of a table, as it was read."""
+
     table: Table
     place: int  # among the table's rows
     account: str
@@ -48,14 +75,19 @@ class Entry:
 
     @property
     def row(self) -> int:
+        """Its number in the file."""
         return self.table.numbers[self.place]
+
+    def cell(self, name: Field) -> str:
+        column = self.table.columns.get(name)
+        return "" if column is None else cell(self.table.rows[self.place], column)
 
 
 def read_entries(
     table: Table, separator: str | None, account: str, findings: Findings
 ) -> Iterator[Entry]:
-    """`account` holds the rows until one of them names another."""
-    amounts = read_amounts(table, separator)
+    """An entry for each row but the captions. Rows belong to `account` until one names another."""
+    amounts = _read_amounts(table, separator)
     widest, fewest = used_width(table.heading), table.fewest_cells()
     clean, describe, label_kind = cache(cleaned), cache(cleaned_description), cache(_label_kind)
     quantities, values, prices = (
@@ -99,7 +131,7 @@ def read_entries(
             if not symbol:
                 _doubt_stray_numbers(table, place, account, findings)
                 continue
-            if role == "undated" and is_valued_by_price(table):  # watched, and not held
+            if role == "undated" and _is_valued_by_price(table):  # watched, and not held
                 findings.notice("empty", symbol)
                 continue
             fault = f"has neither a quantity nor a value for {symbol}; give one"
@@ -131,7 +163,7 @@ def _roles(table: Table) -> list[Role]:
     ]
 
 
-def _label_kind(symbol: str, description: str) -> str:
+def _label_kind(symbol: str, description: str) -> _Kind:
     label = symbol or description
     if not label:
         return "none"
@@ -151,7 +183,7 @@ def _label_kind(symbol: str, description: str) -> str:
 
 
 def _is_total(
-    kind: str, account: str, position: Position, row: list[str], has_quantities: bool
+    kind: _Kind, account: str, position: Position, row: list[str], has_quantities: bool
 ) -> bool:
     if kind == "none":
         is_sum = position.quantity is None and position.value is not None
@@ -162,7 +194,7 @@ def _is_total(
 
 
 def _doubt_stray_numbers(table: Table, place: int, account: str, findings: Findings) -> None:
-    """A row with no symbol and no amount is a caption, unless it has numbers elsewhere."""
+    """Doubts the account if a row with no symbol and no amount has numbers elsewhere."""
     for column, text in enumerate(map(str.strip, table.rows[place])):
         if column != table.columns.get("account") and is_number(text) and text.strip("$0.,%"):
             findings.doubt(
@@ -184,7 +216,8 @@ def _require_width(row: list[str], widest: int, fewest: int) -> None:
         )
 
 
-def _holds_cash(kind: str, entry: Entry) -> bool:
+def _holds_cash(kind: _Kind, entry: Entry) -> bool:
+    """Whether a row labelled as cash, a currency or a sweep is cash, and not a security."""
     quantity, value = entry.position.quantity, entry.position.value
     at_par = quantity is not None and value is not None and abs(quantity - value) < 1
     if kind == "sweep":
@@ -209,3 +242,107 @@ def _make_cash(entry: Entry) -> None:
     is_named = named if entry.table.is_typed else entry.position.description
     if is_named and (own := cash_currency(entry)):
         entry.currency = own
+
+
+@dataclass(frozen=True, eq=False)
+class _Amounts:
+    quantities: Vector  # NaN where there is none
+    values: Vector
+    prices: Vector
+    currencies: list[str]
+    faults: dict[int, str]  # by the row's place in the table
+
+
+def _read_amounts(table: Table, separator: str | None) -> _Amounts:
+    cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
+    if _amount_is_quantity(table, cells["price"]):
+        cells["quantity"] = NumberColumn(table.column("amount"))
+    table_mark = voted_mark(list(cells.values()))
+    read, faults = {}, {}
+    for name, column in cells.items():
+        mark = voted_mark([column]) or table_mark or _likely_mark(table, cells, name, separator)
+        read[name] = column.values(mark)
+        if name == "price":  # it serves only for checks
+            continue
+        unusable = ~column.missing & ~(np.abs(read[name]) <= HUGE)
+        if "%" in column.units:
+            unusable |= np.array([unit == "%" for unit in column.unit_of_each()], dtype=bool)
+        for place in np.flatnonzero(unusable).tolist():
+            faults[place] = f"has {quoted(column.cells[place])} as its {name}; give a plain number"
+    quantities, values, prices = read["quantity"], read["value"], read["price"]
+    if _is_valued_by_price(table):
+        values = np.round(quantities * prices, 2)
+        values[np.abs(values) > HUGE] = np.nan
+    if "side" in table.columns:  # some files give a short position's size without a sign
+        short = np.array([text.casefold() in ("short", "s") for text in table.column("side")])
+        quantities, values = (np.where(short, -np.abs(each), each) for each in (quantities, values))
+    # A price's sign tells the value's currency only where the value was not converted.
+    is_converted = np.abs(quantities * prices - values) > 1 + 0.01 * np.abs(values)
+    signs = [
+        own or (None if converted else of_price)
+        for own, of_price, converted in zip(
+            cells["value"].unit_of_each(),
+            cells["price"].unit_of_each(),
+            is_converted.tolist(),
+            strict=True,
+        )
+    ]
+    return _Amounts(quantities, values, prices, _currencies(table, signs), faults)
+
+
+def _is_valued_by_price(table: Table) -> bool:
+    """Whether it lists lots with today's price and without their values."""
+    has_only_lots = "acquired" in table.columns and "value" not in table.columns
+    return has_only_lots and is_current_price(table.heading_of("price"))
+
+
+def _amount_is_quantity(table: Table, prices: NumberColumn) -> bool:
+    """Whether "Amount" counts shares: times the price, it then gives another of the columns."""
+    place = table.columns.get("amount")
+    if place is None or place == table.columns.get("value") or "quantity" in table.columns:
+        return False
+    amounts = NumberColumn(column_cells(table.rows, place))
+    others = [
+        NumberColumn(column_cells(table.rows, n)) for n in range(len(table.heading)) if n != place
+    ]
+    for mark in MARKS:
+        worth = amounts.values(mark) * prices.values(mark)
+        telling = np.isfinite(worth) & (prices.values(mark) != 1) & (amounts.values(mark) != 1)
+        if not telling.any():
+            continue
+        for other in others:
+            if np.isclose(worth, other.values(mark), rtol=0.01)[telling].mean() > 0.5:
+                return True
+    return False
+
+
+def _likely_mark(
+    table: Table, cells: dict[Field, NumberColumn], name: Field, separator: str | None
+) -> Mark:
+    """The decimal mark of a table in which every number, like 1,234, reads both ways."""
+    column = cells[name]
+    differ = np.flatnonzero(column.readable() & (column.values(".") != column.values(",")))
+    in_dollars = any("$" in text for each in cells.values() for text in each.cells[:50])
+    if name == "price" or not differ.size or separator in (None, ",") or in_dollars:
+        return "."
+    place = int(differ[0])
+    raise InputError(
+        f"Row {table.numbers[place]} has {quoted(column.cells[place])} as its {name}, which could "
+        f"be {column.values('.')[place]:g} or {column.values(',')[place]:g}; write one value with "
+        "its cents, or leave out the thousands marks."
+    )
+
+
+def _currencies(table: Table, signs: list[str | None]) -> list[str]:
+    """Each row's currency, or "". A heading such as "Value (USD)" has converted every value."""
+    converted = named_currency(table.heading_of("value"))
+    default = table.currency or named_currency(table.facts.currency)
+
+    @cache
+    def currency(listed: str, sign: str | None) -> str:
+        if sign not in (None, "USD", "kr", "%"):  # many currencies write "$" or "kr"
+            return str(sign)
+        code = named_currency(listed) or cleaned_description(listed).upper()
+        return converted or code or default or sign or ""
+
+    return list(map(currency, table.column("currency"), signs))
