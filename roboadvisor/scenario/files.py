@@ -1,6 +1,6 @@
 """A scenario as a TOML file."""
 
-import codecs
+import math
 import re
 import tomllib
 from os import PathLike
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import tomli_w
+from charset_normalizer import from_bytes
 
 from roboadvisor._support.disk import save_whole
 from roboadvisor._support.errors import InputError, naming, quoted
@@ -21,7 +22,7 @@ _DEEP_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{8}}", re.MULTILI
 
 
 def to_toml(scenario: Scenario) -> str:
-    """Defaults are written too, so that the file means the same if a default ever changes."""
+    """The scenario as TOML, with its defaults, so that it means the same if one ever changes."""
     return tomli_w.dumps({"format": FORMAT} | scenario.model_dump(exclude_none=True))
 
 
@@ -68,16 +69,15 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
 
 
 def _shallow(text: str) -> str:
-    """tomllib's time and memory grow with the square of a dotted key's length."""
+    """The same text, unless a dotted key is long: tomllib's cost grows with its square."""
     if _DEEP_KEY.search(text) or any(line.count(".") > 2_000 for line in text.split("\n")):
         raise ValueError("a key has too many parts")
     return text
 
 
 def _decode(content: bytes) -> str:
-    """TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16."""
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise ValueError("its text is not UTF-8") from None
+    """The file's text. TOML is UTF-8, but Windows editors also save it as UTF-16."""
+    match = from_bytes(content, cp_isolation=["utf_8", "utf_16"], threshold=math.inf).best()
+    if match is None:
+        raise ValueError("its text is not UTF-8")
+    return str(match)
