@@ -1,21 +1,24 @@
 """A Dask cluster as the workers of a job. Dask waits for ever, so the time limits are set here."""
 
 import logging
+import pickle
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import lru_cache, partial
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 from roboadvisor._support.environment import is_offline
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.parallel import Payload, WorkerPool, receive, result_of
 
-PATIENCE = 10  # seconds, for a scheduler and for its first worker
+T = TypeVar("T")
+
+MAX_STARTUP = 10  # seconds to wait for the scheduler, and for its first worker
 MAX_SILENCE = 20  # seconds without the scheduler, or without any worker, once the job has begun
 
 
@@ -37,69 +40,74 @@ def require_cluster(address: str) -> None:
 
 
 @contextmanager
-def cluster_workers(address: str, shipment: Payload) -> Iterator[WorkerPool]:
-    """Hands the job to a scheduler's workers. It gives a lost worker's batches to another."""
+def cluster_pool(address: str, payload: bytes) -> Iterator["_ClusterPool"]:
+    """A scheduler's workers as a `WorkerPool`. Dask gives a lost worker's batches to another."""
     from distributed import KilledWorker
 
     with _connected(address) as client:
-        monitor = _Monitor(client, address)
+        pool = _ClusterPool(client, address)
         try:
-            monitor.wait_for_a_worker()
-            handing_out = _in_background(partial(client.run, receive, *shipment, on_error="return"))
-            _require_received(result_of(handing_out, monitor.check))
-            yield WorkerPool(
-                client.get_executor(pure=False), max(monitor.threads(), 1), monitor.check
-            )
+            pool.start(payload)
+            yield pool
         except KilledWorker:
             raise InputError("Workers keep dying on one batch; see their logs.") from None
         except InputError:
             raise
         except CancelledError:
-            raise monitor.lost() from None
+            raise pool.lost() from None
         except Exception:
-            monitor.threads()  # a client without its scheduler raises errors of many kinds
+            pool.count_threads()  # a client without its scheduler raises errors of many kinds
             raise
 
 
-class _Monitor:
-    """Asks the scheduler whether it and its workers are still there."""
-
+class _ClusterPool:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self._empty_since: float | None = None
+        self._executor = client.get_executor(pure=False)
 
-    def threads(self) -> int:
-        """Counts the workers' threads."""
-        answer, deadline = _in_background(self._client.nthreads), time.monotonic() + MAX_SILENCE
-
-        def require_connection() -> None:
-            if self._client.status != "running" or time.monotonic() > deadline:
-                raise ConnectionError
-
-        try:
-            require_connection()
-            return int(sum(result_of(answer, require_connection).values()))
-        except Exception:
-            raise self.lost() from None
-
-    def wait_for_a_worker(self) -> None:
-        deadline = time.monotonic() + PATIENCE
-        while not self.threads():
+    def start(self, payload: bytes) -> None:
+        """Waits for a worker, checks that all have the package, and hands over the payload."""
+        deadline = time.monotonic() + MAX_STARTUP
+        while not self.count_threads():
             if time.monotonic() > deadline:
                 raise InputError(f"The scheduler at {self._address} has no workers; start one.")
             time.sleep(0.1)
+        asking = _in_background(partial(self._client.run, _is_installed, on_error="return"))
+        for worker, answer in self.result(asking).items():
+            if isinstance(answer, Exception) and not isinstance(answer, OSError):
+                raise _cannot_load(worker, answer)
+        # As a task's result, Dask copies it once to each worker, a new one too, and can make it
+        # again. Scattered data would be lost with the workers that hold it.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._payload = self._client.submit(bytes, payload, pure=False)
+        self.size = max(self.count_threads(), 1)
 
-    def check(self) -> None:
-        """Raises if the job can no longer finish."""
-        if self.threads():
-            self._empty_since = None
-        elif self._empty_since is None:
-            self._empty_since = time.monotonic()
-        elif time.monotonic() - self._empty_since > MAX_SILENCE:
-            raise InputError(
-                f"The scheduler at {self._address} has lost all its workers; start one, and run "
-                "the command again."
-            )
+    def submit(self, batch: bytes) -> Future[bytes]:
+        future: Future[bytes] = self._executor.submit(_run_payload, self._payload, batch)
+        return future
+
+    def result(self, future: Future[T]) -> T:
+        """Waits for a result while there is a scheduler with workers."""
+        last_seen = time.monotonic()
+        while not _is_done_soon(future):
+            if self.count_threads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > MAX_SILENCE:
+                raise InputError(
+                    f"The scheduler at {self._address} has lost all its workers; start one, and "
+                    "run the command again."
+                )
+        return future.result()
+
+    def count_threads(self) -> int:
+        """Asks the scheduler how many threads its workers have, and raises if it is lost."""
+        answer, deadline = _in_background(self._client.nthreads), time.monotonic() + MAX_SILENCE
+        with suppress(Exception):
+            while self._client.status == "running" and time.monotonic() < deadline:
+                if _is_done_soon(answer):
+                    return int(sum(answer.result().values()))
+        raise self.lost() from None
 
     def lost(self) -> InputError:
         return InputError(
@@ -115,9 +123,9 @@ def _connected(address: str) -> Iterator[Any]:
     # Dask logs a traceback for each request that a lost scheduler leaves open.
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    connecting = _in_background(partial(Client, address, timeout=PATIENCE, set_as_default=False))
+    connecting = _in_background(partial(Client, address, timeout=MAX_STARTUP, set_as_default=False))
     try:
-        client = connecting.result(2 * PATIENCE)
+        client = connecting.result(2 * MAX_STARTUP)
     except (OSError, ValueError):
         raise InputError(
             f"No Dask scheduler answers at {quoted(address)}; check the address, as in "
@@ -130,13 +138,35 @@ def _connected(address: str) -> Iterator[Any]:
             _in_background(client.close).result(timeout=2)
 
 
-def _require_received(outcomes: dict[str, object]) -> None:
-    for worker, outcome in outcomes.items():
-        if isinstance(outcome, Exception) and not isinstance(outcome, OSError):
-            raise InputError(
-                f"The worker at {worker} cannot take the job ({outcome}); install this version "
-                "of roboadvisor on every worker."
-            )
+def _is_installed() -> bool:
+    """A worker that lacks this package fails to unpickle this function."""
+    return True
+
+
+def _run_payload(payload: bytes, batch: bytes) -> bytes:
+    return _load(payload)(batch)
+
+
+@lru_cache(2)
+def _load(payload: bytes) -> Callable[[bytes], bytes]:
+    from distributed import get_worker
+
+    try:
+        function: Callable[[bytes], bytes] = pickle.loads(payload)
+    except Exception as error:
+        raise _cannot_load(get_worker().address, error) from None
+    return function
+
+
+def _cannot_load(worker: str, error: Exception) -> InputError:
+    return InputError(
+        f"The worker at {worker} cannot take the job ({error}); install this version of "
+        "roboadvisor on every worker."
+    )
+
+
+def _is_done_soon(future: Future[Any]) -> bool:
+    return future.done() or bool(wait([future], timeout=1).done)  # `wait` can miss a cancellation
 
 
 def _in_background(call: Callable[[], Any]) -> Future[Any]:

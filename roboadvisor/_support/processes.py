@@ -1,8 +1,8 @@
 """A pool of local processes that notices a dead one at any moment.
 
-`ProcessPoolExecutor` waits for ever on a process that dies while it is being started or while it
-sends a result, since it holds both ends of their pipes. Here each process has a pipe of its own,
-which closes when it dies.
+`ProcessPoolExecutor` and loky wait for ever on a process that dies while it sends a result, since
+they hold both ends of one shared pipe. Here each process has a pipe of its own, which closes when
+it dies.
 """
 
 import multiprocessing
@@ -11,56 +11,63 @@ import signal
 import threading
 import traceback
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar
+from typing import Self
 
-T = TypeVar("T")
+from roboadvisor._support.errors import InputError
 
 
-class ProcessPool(Executor):
-    """Each thread starts one process, has it call `prepare`, and then passes calls to it."""
+class ProcessPool:
+    """A `WorkerPool` in which each thread starts one process and passes batches to it."""
 
-    def __init__(self, size: int, prepare: Callable[[], object]) -> None:
-        self._prepare = prepare
+    def __init__(self, size: int, payload: bytes) -> None:
+        self.size, self._payload = size, payload
         self._threads, self._of_thread = ThreadPoolExecutor(size), threading.local()
         self._processes: list[BaseProcess] = []
         self._starting, self._is_open = threading.Lock(), True
 
-    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        return self._threads.submit(self._call, partial(function, *args, **kwargs))
+    def submit(self, batch: bytes) -> Future[bytes]:
+        return self._threads.submit(self._run, batch)
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Ends the processes at once, since Ctrl-C should not wait for a batch."""
+    def result(self, future: Future[bytes]) -> bytes:
+        return future.result()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Kills the processes, since Ctrl-C should not wait for a batch."""
         with self._starting:
             self._is_open = False
         for process in self._processes:
             process.kill()
         for process in self._processes:
             process.join()
-        self._threads.shutdown(wait, cancel_futures=True)
+        self._threads.shutdown(cancel_futures=True)
 
-    def _call(self, call: Callable[[], Any]) -> Any:
+    def _run(self, batch: bytes) -> bytes:
         try:
             if not hasattr(self._of_thread, "pipe"):
                 self._of_thread.pipe = self._start()
-                self._of_thread.pipe.send(self._prepare)
-            self._of_thread.pipe.send(call)
-            result, error = self._of_thread.pipe.recv()
-        except (EOFError, OSError) as lost:
-            raise BrokenExecutor from lost
-        if error is not None:
-            raise error
-        return result
+                self._of_thread.pipe.send_bytes(self._payload)
+            self._of_thread.pipe.send_bytes(batch)
+            outcome: bytes | Exception = self._of_thread.pipe.recv()
+        except (EOFError, OSError):
+            raise InputError(
+                "A worker process was ended, perhaps for want of memory; try fewer --workers."
+            ) from None
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
 
     def _start(self) -> Connection:
         with self._starting:
             if not self._is_open:
-                raise BrokenExecutor
+                raise BrokenPipeError
             if os.name == "posix":
                 resource_tracker.ensure_running()  # first, since its start unblocks Ctrl-C
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # the process inherits it
@@ -79,17 +86,17 @@ def _serve(pipe: Connection) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads: the processes fill the cores
     with suppress(EOFError, OSError):  # the parent has gone
-        pipe.recv()()
+        function = pipe.recv()
         while True:
-            pipe.send(_outcome(pipe.recv()))
+            pipe.send(_outcome(function, pipe.recv_bytes()))
 
 
-def _outcome(call: Callable[[], object]) -> tuple[object, Exception | None]:
+def _outcome(function: Callable[[bytes], bytes], batch: bytes) -> bytes | Exception:
     try:
-        return call(), None
+        return function(batch)
     except Exception as error:
         error.add_note(traceback.format_exc())  # a traceback cannot be pickled
-        return None, error
+        return error
 
 
 def _exit_with_parent() -> None:

@@ -2,12 +2,14 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -15,13 +17,16 @@ import psutil
 import pytest
 
 from roboadvisor import InputError, Prices, Scenario, plan_trades, run_backtest, run_sweep
-from roboadvisor._support.parallel import in_batches, on_executor
+from roboadvisor._support.cluster import _load
+from roboadvisor._support.formatting import listing
 from roboadvisor._support.processes import ProcessPool
-from roboadvisor._support.workers import chosen_workers
+from roboadvisor._support.workers import chosen_workers, in_batches, on_executor
 from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.cli import main
 from scripts.cluster import local_cluster, separate_cluster
 from tests.processes import hear_ctrl_c, until
 
+PROGRAM = [sys.executable, "-B", "-m", "roboadvisor"]
 ACCOUNTS = 6_000
 VARY = [
     "--vary",
@@ -57,8 +62,9 @@ def files(table, tmp_path_factory):
 def start(files, command, *flags, **options):
     own = ["--holdings", "held.csv", "--accounts", "accounts.csv"] if command == "trades" else VARY
     return subprocess.Popen(
-        [sys.executable, "-m", "roboadvisor", command, "--prices", "prices.csv", *own, *flags],
+        [*PROGRAM, command, "--prices", "prices.csv", *own, *flags],
         cwd=files,
+        env=os.environ | {"ROBOADVISOR_CACHE": str(files / "cache")},  # the regimes are fitted once
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -70,9 +76,14 @@ def finished(process):
     return *process.communicate(timeout=120), process.returncode
 
 
+@cache
+def without_workers(files, command):
+    return finished(start(files, command))
+
+
 @pytest.mark.parametrize(("command", "lines", "code"), [("sweep", 21, 0), ("trades", ACCOUNTS, 2)])
 def test_all_three_print_the_same(files, cluster, command, lines, code):
-    here = finished(start(files, command))
+    here = without_workers(files, command)
     assert here[0].count("\n") >= lines
     assert here[2] == code
     assert finished(start(files, command, "--workers", "2")) == here
@@ -80,10 +91,12 @@ def test_all_three_print_the_same(files, cluster, command, lines, code):
 
 
 def test_killing_a_worker_loses_no_account(files, cluster):
-    expected = finished(start(files, "trades"))
+    expected = without_workers(files, "trades")
 
     def busy(dask_worker):
-        return dask_worker.state.executing_count and os.getpid()
+        return (
+            any("run_payload" in task.key for task in dask_worker.state.executing) and os.getpid()
+        )
 
     process = start(files, "trades", "--scheduler", cluster.address)
     victim = until(lambda: max(cluster.client.run(busy).values()))
@@ -94,30 +107,55 @@ def test_killing_a_worker_loses_no_account(files, cluster):
     assert victim not in cluster.worker_processes()
 
 
-def test_workers_compute_no_forecast_and_get_the_job_once(table):
-    def forbid_and_count():
-        from roboadvisor._support import parallel
-        from roboadvisor.forecast import black_litterman, store
+def test_workers_compute_no_forecast_and_get_the_job_once(table, cluster):
+    def forbid_forecasts(dask_worker):
+        for name in ("store.estimate_regimes", "store._read", "black_litterman.mixture"):
+            mock.patch(f"roboadvisor.forecast.{name}", None).start()
+        dask_worker.transfer_incoming_log.clear()
+        _load.cache_clear()
 
-        os.arrivals, receive = [], parallel.receive
-        parallel.receive = lambda *shipment: (os.arrivals.append(1), receive(*shipment))
-        store.estimate_regimes = store._read = black_litterman.posterior = None
+    def copies_and_loads(dask_worker):
+        return len(dask_worker.transfer_incoming_log), _load.cache_info().misses
 
-    with local_cluster() as fresh:
-        fresh.client.run(forbid_and_count)
-        sweep = Sweep(Scenario(), [Axis.of("gamma", range(1, 41))])
-        sweep.finish(Prices.from_frame(table), chosen_workers(None, fresh.address))
-        assert list(fresh.client.run(lambda: len(os.arrivals)).values()) == [1, 1]
-    assert sweep.metrics[2] == run_backtest(table, gamma=3).strategy.metrics
+    unseen = table.iloc[:, 1:]  # no worker has its forecasts from another test
+    sweep = Sweep(Scenario(), [Axis.of("gamma", range(1, 41))])
+    try:
+        cluster.client.run(forbid_forecasts)
+        sweep.finish(Prices.from_frame(unseen), chosen_workers(None, cluster.address))
+    finally:
+        cluster.client.run(lambda: mock.patch.stopall())
+    # One gets it from the scheduler, and the other from that one.
+    assert sorted(cluster.client.run(copies_and_loads).values()) == [(0, 1), (1, 1)]
+    assert sweep.metrics[2] == run_backtest(unseen, gamma=3).strategy.metrics
+
+
+def test_a_large_job_brings_no_warning(cluster, recwarn):
+    job = partial(max, b"\0" * 20_000_000)
+    assert list(in_batches(job, b"ab", 1, chosen_workers(None, cluster.address))) == list(b"ab")
+    assert not [each for each in recwarn if each.category is UserWarning]
+
+
+@pytest.mark.parametrize("missing", ["_support.cluster", "_support.formatting"])
+def test_a_worker_that_lacks_the_code_is_named(cluster, missing):
+    def hide():
+        mock.patch.dict(sys.modules, {f"roboadvisor.{missing}": None}).start()
+
+    job = partial(map, listing)
+    try:
+        cluster.client.run(hide)
+        with pytest.raises(InputError, match=r"worker at tcp://127.* cannot take the job"):
+            list(in_batches(job, ["ab"], 1, chosen_workers(None, cluster.address)))
+    finally:
+        cluster.client.run(lambda: mock.patch.stopall())
 
 
 @pytest.fixture
 def long_sweep(files):
-    """Starts 8,000 backtests, which take longer than any test waits."""
+    """Starts 2,000 backtests, which take far longer than a test needs to stop them."""
     started = []
 
     def begin(*flags):
-        many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(400))}"]
+        many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(100))}"]
         started.append(
             start(files, "sweep", *many, *flags, start_new_session=True, preexec_fn=hear_ctrl_c)
         )
@@ -129,13 +167,13 @@ def long_sweep(files):
         process.wait()
 
 
-def workers_of(process, cpu_seconds):
-    """Waits for one that has worked so long."""
+def workers_of(process, working):
+    """Waits for a worker to start or, if `working`, to send its first results."""
 
     def found():
         children = psutil.Process(process.pid).children()
         workers = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
-        return [worker for worker in workers if worker.cpu_times().user >= cpu_seconds]
+        return [each for each in workers if not working or each.io_counters().write_chars > 500]
 
     return until(found)
 
@@ -153,33 +191,33 @@ def assert_ends(process, status, sentence):
     until(lambda: not any(map(is_left, psutil.process_iter())))
 
 
-MOMENTS = pytest.mark.parametrize("cpu_seconds", [0, 2.5], ids=["while starting", "while working"])
+MOMENTS = pytest.mark.parametrize("working", [False, True], ids=["while starting", "while working"])
 
 
 @MOMENTS
-def test_ctrl_c_leaves_no_process_behind(long_sweep, cpu_seconds):
-    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)
+def test_ctrl_c_leaves_no_process_behind(long_sweep, working):
+    workers_of(process := long_sweep("--workers", "2"), working)
     os.killpg(process.pid, signal.SIGINT)  # as a terminal does
     assert_ends(process, 130, "Interrupted")
 
 
 @MOMENTS
-def test_a_killed_worker_ends_the_run(long_sweep, cpu_seconds):
-    workers_of(process := long_sweep("--workers", "2"), cpu_seconds)[0].kill()
+def test_a_killed_worker_ends_the_run(long_sweep, working):
+    workers_of(process := long_sweep("--workers", "2"), working)[0].kill()
     assert_ends(process, 2, "A worker process was ended")
 
 
 def test_a_worker_that_dies_halfway_through_a_result_is_noticed():
-    half_a_result = """
+    half_a_result = b"""
 import gc, os, struct
 from multiprocessing.connection import Connection
-[pipe] = (each for each in gc.get_objects() if isinstance(each, Connection))
+[pipe] = filter(Connection.__instancecheck__, gc.get_objects())
 os.write(pipe.fileno(), struct.pack("!i", 1000) + bytes(500))
 os._exit(1)
 """
-    with ProcessPool(1, int) as pool:
-        assert isinstance(pool.submit(int, "x").exception(60), ValueError)
-        assert isinstance(pool.submit(exec, half_a_result, {}).exception(60), BrokenExecutor)
+    with ProcessPool(1, pickle.dumps(exec)) as pool:
+        assert type(pool.submit(b"int('x')").exception(60)) is ValueError
+        assert "A worker process was ended" in str(pool.submit(half_a_result).exception(60))
 
 
 @pytest.fixture
@@ -205,19 +243,19 @@ def test_ctrl_c_does_not_wait_for_a_silent_scheduler(long_sweep, doomed_cluster)
 
 
 @pytest.mark.parametrize(
-    ("victim", "ending", "sentence"),
+    ("victim", "ending", "seconds", "sentence"),
     [
-        ("scheduler", signal.SIGSTOP, "was lost before the work was done"),
-        ("worker", signal.SIGKILL, "has lost all its workers"),
+        ("scheduler", signal.SIGSTOP, 0.5, "was lost before the work was done"),
+        ("worker", signal.SIGKILL, 2, "has lost all its workers"),
     ],
 )
 def test_a_cluster_that_goes_silent_is_given_up(
-    doomed_cluster, monkeypatch, victim, ending, sentence
+    doomed_cluster, monkeypatch, victim, ending, seconds, sentence
 ):
     until(doomed_cluster.has_workers)
     results = in_batches(sorted, range(1000), 1, chosen_workers(None, doomed_cluster.address))
     assert next(results) == 0
-    monkeypatch.setattr("roboadvisor._support.cluster.MAX_SILENCE", 3)
+    monkeypatch.setattr("roboadvisor._support.cluster.MAX_SILENCE", seconds)
     getattr(doomed_cluster, victim).send_signal(ending)
     with pytest.raises(InputError, match=sentence):
         list(results)
@@ -254,9 +292,13 @@ def test_an_error_in_a_worker_reaches_the_caller():
         ("--scheduler tcp://cluster.invalid:8786", "ROBOADVISOR_OFFLINE forbids"),
     ],
 )
-def test_mistakes(files, flags, message):
-    out, err, code = finished(start(files, "sweep", *flags.split()))
-    assert (out, code) == ("", 2)
+def test_mistakes(prices_file, flags, message, monkeypatch, capsys):
+    words = ["roboadvisor", "sweep", "--prices", str(prices_file), *VARY, *flags.split()]
+    monkeypatch.setattr(sys, "argv", words)
+    with pytest.raises(SystemExit) as ended:
+        main()
+    out, err = capsys.readouterr()
+    assert (out, ended.value.code) == ("", 2)
     assert message in err
 
 
@@ -265,7 +307,7 @@ def test_a_scheduler_without_workers_and_one_that_has_gone(table, monkeypatch):
         varied = Sweep(Scenario(strategy="mv-est-mpc"), [Axis.of("gamma", range(1, 9))])
         varied.finish(Prices.from_frame(table), chosen_workers(None, address))
 
-    monkeypatch.setattr("roboadvisor._support.cluster.PATIENCE", 2)
+    monkeypatch.setattr("roboadvisor._support.cluster.MAX_STARTUP", 1)
     with local_cluster(workers=0) as empty, pytest.raises(InputError, match="has no workers"):
         sweep(empty.address)
     with pytest.raises(InputError, match="No Dask scheduler answers"):
