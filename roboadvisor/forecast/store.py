@@ -4,6 +4,7 @@ import hashlib
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -61,8 +62,9 @@ def _read(path: Path) -> Regimes | None:
         archive, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
         if checksum == _checksum(path, archive):
             *arrays, notices = np.load(BytesIO(archive)).values()
-            fields = [array if array.ndim else float(array) for array in arrays]
-            return Regimes(*[*fields, tuple(notices.tolist())])
+            fields: list[Any] = [array if array.ndim else float(array) for array in arrays]
+            fields.append(tuple(notices.tolist()))
+            return Regimes(*fields)
     return None
 
 
