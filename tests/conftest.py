@@ -1,3 +1,4 @@
+import gc
 import os
 from datetime import date
 from pathlib import Path
@@ -19,6 +20,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+LONGEST_FIRST = ("tests/browser/", "tests/ui/")
+
+
+def pytest_configure():
+    """For the workers and all that they start: they fill the cores without more threads."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Workers steal from the end of a queue, so short tests there let them finish together."""
+    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST_FIRST))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all the imported libraries
 
 
 @pytest.fixture(scope="session")
