@@ -1,8 +1,7 @@
-"""What a plan is asked to respect, strongest first."""
+"""What a plan is asked to respect."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from roboadvisor._support.arrays import Mask, Matrix, Vector
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The defensive share at each step, or NaN where it is free."""
+    """A glide: the defensive share of step h = shares[h], unless that is NaN (section 5.2)."""
 
     defensive: Mask
     shares: Vector
@@ -19,7 +18,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class GrowthLimits:
-    """A risk level's constraint: low ≤ the growth share ≤ high, unless a glide sets the step."""
+    """A risk level: low ≤ the growth share ≤ high, at each step that no glide sets."""
 
     defensive: Mask
     low: float
@@ -28,22 +27,18 @@ class GrowthLimits:
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    turnover_cap: float = math.inf
-    lower: Vector | float = 0.0
+    """What each step's weights x must meet, besides x ≥ 0 and Σx = 1.
+
+    The cap always holds. Where the rest cannot all be met, the bounds come first, then the risk
+    level, the tilt limit and the glide.
+    """
+
+    turnover_cap: float = math.inf  # ‖x − the weights before‖₁ ≤ δ
+    lower: Vector | float = 0.0  # lower ≤ x ≤ upper
     upper: Vector | float = 1.0
     tilts: Matrix | None = None  # tilts @ x ≤ 0
     target: Target | None = None
-    growth: GrowthLimits | None = None  # ranks below the bounds and above the tilts
-
-    @cached_property
-    def has_bounds(self) -> bool:
-        return bool(np.any(self.lower) or np.min(self.upper) < 1)
-
-    @cached_property
-    def can_be_missed(self) -> bool:
-        """Whether the cap or a glide can leave no portfolio that meets everything."""
-        limited = self.has_bounds or self.tilts is not None or self.growth is not None
-        return self.target is not None or (limited and self.turnover_cap < 2)
+    growth: GrowthLimits | None = None
 
 
 def nearest_within(weights: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -57,7 +52,11 @@ def nearest_within(weights: Vector, lower: Vector, upper: Vector) -> Vector:
 
 
 def tilt_rules(membership: Matrix, neutral: Vector, allowed: Mask, limit: float) -> Matrix:
-    """x_i ≤ (n_i + limit)·(its class's total), with n_i its neutral share of its class."""
+    """The tilt limit as a matrix T, so that T @ x ≤ 0 says x_i ≤ (n_i + limit)·(its class's total).
+
+    n_i is the asset's neutral share among the `allowed` assets of its class. `membership` has a
+    row for each class, with a 1 for each of its assets.
+    """
     classmates = membership.T @ membership
     weights = neutral * allowed
     # A class with no neutral weight at all is split equally.

@@ -1,26 +1,25 @@
-"""Constraints, eased just enough that a plan exists.
+"""Eases the constraints just enough that a plan exists, and reports what was missed.
 
-The turnover cap always holds. One path walks from the weights held, each step as near to the
-bounds, the risk level, the tilt limit and the target, in that order, as the cap allows, and
-standing still when nothing asks it to move. Wherever that path falls short, the constraint is moved
-to where the path got.
+The turnover cap always holds, so the other constraints may be out of reach. The nearest path starts
+from the weights held, and at each step gets as close to meeting them as the cap allows. Each limit
+that this path misses is moved to where the path got, so the path itself is a feasible plan.
 """
 
 import math
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.notices import Event
 from roboadvisor.control.constraints import Constraints
-from roboadvisor.control.program import FeasibleSet, Limits, SolverError
-from roboadvisor.control.solvers.direct import precise_solver, solution
-from roboadvisor.control.trading import cash_share, clean_trade, most_sold
+from roboadvisor.control.rounding import cash_share, clean_weights
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 MISSED_BOUNDS = "The turnover cap kept the portfolio outside its weight limits"
 MISSED_TILT = "The turnover cap kept the portfolio past its tilt limit"
@@ -28,166 +27,197 @@ TILT_YIELDED = "The turnover cap or the risk level kept the portfolio past its t
 MISSED_LEVEL = "The turnover cap kept the growth share outside the risk level's range"
 MISSED_TARGET = "The turnover cap or the weight limits kept the defensive share off its glide"
 
+UNLIMITED = 3.0  # beyond any share or tilt, yet finite: piqp drops a row with no finite side
+DISTANCE_PENALTY = 0.1  # small, so that it only chooses among steps that miss equally
+_FULL_TURNOVER = 2.0  # sells everything and buys anew
+_SLACK = 1e-6  # an interior-point solver stalls in a set with no interior
 _MET = 1e-8
-_ROOM = 1e-6  # an interior-point solver stalls in a region with no inside
-_WORTH_TELLING = 5e-5
-_FREE = 3.0  # beyond what any rule can reach; piqp drops a row with no finite side
-# The cost of missing a bound, a tilt and the defensive share. Each outweighs the lesser ones.
-_UNDER_A_GLIDE, _UNDER_A_LEVEL = (1e4, 1e4, 1.0), (1e5, 1e2, 3e3)
-_STILLNESS = 0.1
+_WORTH_REPORTING = 5e-5
 
 
-def feasible_set(constraints: Constraints, held: Vector, steps: int) -> FeasibleSet:
-    limits = _possible_limits(constraints, steps, len(held))
-    if may_fall_short(constraints, len(held)):
-        path = _nearest_path(constraints, limits, held)
-        lower, upper = _eased(limits.lower, limits.upper, path)
-        rules = _eased(limits.rule_lower, limits.rule_upper, path @ limits.rules.T)
-        limits = Limits(limits.turnover_cap, np.maximum(lower, 0), upper, limits.rules, *rules)
+class Priorities(NamedTuple):
+    """The penalty per unit by which a step misses each kind of limit."""
+
+    bounds: float
+    tilts: float
+    defensive: float
+
+
+_WITH_RISK_LEVEL = Priorities(bounds=1e5, defensive=3e3, tilts=1e2)
+_WITHOUT_RISK_LEVEL = Priorities(bounds=1e4, tilts=1e4, defensive=1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The constraints written out for every step h, so that each can be eased on its own."""
+
+    turnover_cap: float
+    lower: Matrix  # lower[h] ≤ x ≤ upper[h]
+    upper: Matrix
+    tilts: Matrix | None  # tilts @ x ≤ max_tilt[h]
+    max_tilt: Matrix
+    defensive: Vector | None  # min_defensive[h] ≤ defensive @ x ≤ max_defensive[h]
+    min_defensive: Vector
+    max_defensive: Vector
+    priorities: list[Priorities]
+    may_be_missed: bool  # if not, a plan from any weights can meet them all
+
+
+class FeasibleSet(NamedTuple):
+    """The plans that start from `held`, sum to 1 and keep to the limits. It is never empty."""
+
+    held: Vector
+    cash: float  # to invest or, below zero, to raise; it counts against neither cap nor cost
+    limits: Limits
+
+    def trades(self, weights: Matrix) -> Matrix:
+        return np.asarray(weights - np.concatenate([self.held[None], weights[:-1]]))
+
+
+NearestStep: TypeAlias = Callable[[Limits, int, Vector], Vector]  # solves `nearest_step_problem`
+
+
+def feasible_set(asked: Limits, held: Vector, nearest_step: NearestStep) -> FeasibleSet:
+    """The plans from `held` that keep to the limits, eased as far as the nearest path needs."""
+    limits = (
+        _eased(asked, _nearest_path(asked, held, nearest_step)) if asked.may_be_missed else asked
+    )
     return FeasibleSet(held, cash_share(held), limits)
 
 
-def may_fall_short(constraints: Constraints, assets: int) -> bool:
-    if constraints.can_be_missed or constraints.growth is None:
-        return constraints.can_be_missed
-    return _conflict(constraints, assets)
+def nearest_step_problem(
+    limits: Limits, step: int, before: Vector
+) -> tuple["cp.Problem", "cp.Variable"]:
+    """The problem of one step of the nearest path, and its unknown weights.
+
+    minimise    Σ priority·(the amount by which x misses a limit) + ε/2·‖x − before‖²
+    subject to  x ≥ 0,  Σx = 1,  ‖x − before‖₁ ≤ δ + |cash|
+    """
+    import cvxpy as cp  # slow to import, and the fast solver does without it
+
+    x, priority = cp.Variable(len(before), nonneg=True), limits.priorities[step]
+
+    def outside(value: cp.Expression, least: Vector, most: Vector) -> cp.Expression:
+        return cp.sum(cp.maximum(least - value, value - most, 0))
+
+    misses = priority.bounds * outside(x, limits.lower[step], limits.upper[step])
+    if limits.tilts is not None:
+        misses += priority.tilts * cp.sum(cp.pos(limits.tilts @ x - limits.max_tilt[step]))
+    if limits.defensive is not None:
+        least, most = limits.min_defensive[step], limits.max_defensive[step]
+        misses += priority.defensive * outside(limits.defensive @ x, least, most)
+    distance = DISTANCE_PENALTY / 2 * cp.sum_squares(x - before)
+
+    constraints = [cp.sum(x) == 1]
+    if math.isfinite(limits.turnover_cap):
+        constraints.append(cp.norm1(x - before) <= limits.turnover_cap + abs(cash_share(before)))
+    return cp.Problem(cp.Minimize(misses + distance), constraints), x
 
 
-def shortfalls(constraints: Constraints, weights: Vector) -> list[Event]:
-    """How far today's weights are from what was asked."""
-    misses = {
-        MISSED_BOUNDS: np.maximum(constraints.lower - weights, weights - constraints.upper).max()
-    }
-    growth = constraints.growth
-    if constraints.tilts is not None:
-        misses[TILT_YIELDED if growth else MISSED_TILT] = (constraints.tilts @ weights).max()
-    if (target := constraints.target) is not None:
-        misses[MISSED_TARGET] = abs(weights[target.defensive].sum() - target.shares[0])
-    if growth is not None and not _glides(constraints, 0):
-        share = weights[~growth.defensive].sum()
-        misses[MISSED_LEVEL] = max(growth.low - share, share - growth.high)
-    return [Event(text, float(miss)) for text, miss in misses.items() if miss > _WORTH_TELLING]
+def _nearest_path(limits: Limits, held: Vector, nearest_step: NearestStep) -> Matrix:
+    path, weights = [], held
+    for step in range(len(limits.lower)):
+        if cash_share(weights) or _largest_miss(limits, step, weights) > _MET:
+            nearest = nearest_step(limits, step, weights)
+            weights = clean_weights(nearest, weights, limits.turnover_cap, noise=0.0)
+        path.append(weights)
+    return np.array(path)
 
 
-def _glides(constraints: Constraints, step: int) -> bool:
-    return constraints.target is not None and not np.isnan(constraints.target.shares[step])
+def _largest_miss(limits: Limits, step: int, weights: Vector) -> float:
+    misses = [np.maximum(limits.lower[step] - weights, weights - limits.upper[step]).max()]
+    if limits.tilts is not None:
+        misses.append((limits.tilts @ weights - limits.max_tilt[step]).max())
+    if limits.defensive is not None:
+        share = limits.defensive @ weights
+        misses += [limits.min_defensive[step] - share, share - limits.max_defensive[step]]
+    return float(max(misses))
 
 
-def _eased(lower: Matrix, upper: Matrix, reached: Matrix) -> tuple[Matrix, Matrix]:
-    """Move each side that was missed to where the path got."""
-    return (
-        np.where(reached < lower - _MET, reached - _ROOM, np.minimum(lower, reached)),
-        np.where(reached > upper + _MET, reached + _ROOM, np.maximum(upper, reached)),
+def _eased(limits: Limits, path: Matrix) -> Limits:
+    """The limits, with each one that the path misses moved just past it."""
+
+    def raised(most: Matrix, reached: Matrix) -> Matrix:
+        return np.where(reached > most + _MET, reached + _SLACK, np.maximum(most, reached))
+
+    def lowered(least: Matrix, reached: Matrix) -> Matrix:
+        return np.where(reached < least - _MET, reached - _SLACK, np.minimum(least, reached))
+
+    tilted = limits.max_tilt if limits.tilts is None else path @ limits.tilts.T
+    shares = np.zeros(len(path)) if limits.defensive is None else path @ limits.defensive
+    return replace(
+        limits,
+        lower=np.maximum(lowered(limits.lower, path), 0),
+        upper=raised(limits.upper, path),
+        max_tilt=raised(limits.max_tilt, tilted),
+        min_defensive=lowered(limits.min_defensive, shares),
+        max_defensive=raised(limits.max_defensive, shares),
     )
 
 
-@lru_cache(32)  # by identity: a planner hands in the same object until something changes
-def _possible_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
-    is_limited_twice = constraints.has_bounds and constraints.tilts is not None
-    if is_limited_twice and _conflict(replace(constraints, growth=None), assets):
+def checked_limits(
+    constraints: Constraints, steps: int, assets: int, nearest_step: NearestStep
+) -> Limits:
+    """The limits as asked, after checking whether they contradict each other."""
+
+    def contradictory(these: Constraints) -> bool:
+        limits = _limits(replace(these, turnover_cap=math.inf, target=None), 1, assets)
+        nearest = _nearest_path(limits, np.full(assets, 1 / assets), nearest_step)[0]
+        return _largest_miss(limits, 0, nearest) > _WORTH_REPORTING
+
+    has_both = constraints.tilts is not None and _has_bounds(constraints)
+    if has_both and contradictory(replace(constraints, growth=None)):
         raise InputError(
             "No portfolio meets both the weight limits and the tilt limit; raise the tilt "
             "limit or loosen the weights.",
             "tilt_limit",
         )
-    return _asked_limits(constraints, steps, assets)
+    limits = _limits(constraints, steps, assets)
+    if constraints.growth and not limits.may_be_missed and contradictory(constraints):
+        return replace(limits, may_be_missed=True)
+    return limits
 
 
-@lru_cache(32)
-def _conflict(constraints: Constraints, assets: int) -> bool:
-    """Whether no portfolio at all meets the bounds, the risk level and the tilts."""
-    alone = replace(constraints, turnover_cap=math.inf, target=None)
-    asked, anywhere = _asked_limits(alone, 1, assets), np.full(assets, 1 / assets)
-    return _miss(asked, 0, _nearest_path(alone, asked, anywhere)[0]) > _WORTH_TELLING
+def _limits(constraints: Constraints, steps: int, assets: int) -> Limits:
+    tilts, target, level = constraints.tilts, constraints.target, constraints.growth
+    glide = np.full(steps, np.nan) if target is None else target.shares
+    no_glide = np.isnan(glide)
+    least, most = (1 - level.high, 1 - level.low) if level else (-UNLIMITED, UNLIMITED)
+    on_share = target or level
+    is_capped = constraints.turnover_cap < _FULL_TURNOVER
+    is_limited = tilts is not None or level is not None or _has_bounds(constraints)
+    return Limits(
+        # Even under a cap of zero there may be cash to place, and the solver needs slack for that.
+        turnover_cap=max(constraints.turnover_cap, _SLACK) if is_capped else math.inf,
+        lower=np.full((steps, assets), constraints.lower),
+        upper=np.full((steps, assets), constraints.upper),
+        tilts=tilts,
+        max_tilt=np.zeros((steps, 0 if tilts is None else len(tilts))),
+        defensive=on_share.defensive.astype(float) if on_share else None,
+        min_defensive=np.where(no_glide, least, glide),
+        max_defensive=np.where(no_glide, most, glide),
+        priorities=[
+            _WITH_RISK_LEVEL if level and free else _WITHOUT_RISK_LEVEL for free in no_glide
+        ],
+        may_be_missed=target is not None or (is_limited and is_capped),
+    )
 
 
-def _asked_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
-    """The rules are the tilts, and last the defensive share."""
-    rules = np.empty((0, assets)) if constraints.tilts is None else constraints.tilts
-    rule_lower, rule_upper = np.full((steps, len(rules)), -_FREE), np.zeros((steps, len(rules)))
-    target, growth = constraints.target, constraints.growth
-    if (sides := target or growth) is not None:
-        shares = np.full(steps, np.nan) if target is None else target.shares
-        least, most = (1 - growth.high, 1 - growth.low) if growth else (-_FREE, _FREE)
-        rules = np.vstack([rules, sides.defensive])
-        rule_lower = np.column_stack([rule_lower, np.nan_to_num(shares, nan=least)])
-        rule_upper = np.column_stack([rule_upper, np.nan_to_num(shares, nan=most)])
-    lower = np.full((steps, assets), constraints.lower)
-    upper = np.full((steps, assets), constraints.upper)
-    cap = constraints.turnover_cap if constraints.turnover_cap < 2 else math.inf  # 2 trades all
-    # Cash has to be placed even where nothing else may move, and the solver needs room for that.
-    return Limits(max(cap, _ROOM), lower, upper, rules, rule_lower, rule_upper)
+def _has_bounds(constraints: Constraints) -> bool:
+    return bool(np.any(constraints.lower) or np.min(constraints.upper) < 1)
 
 
-def _nearest_path(constraints: Constraints, asked: Limits, held: Vector) -> Matrix:
-    tilts = 0 if constraints.tilts is None else len(constraints.tilts)
-    rows_of_each_kind = len(held), tilts, len(asked.rules) - tilts
-
-    stepper: _NearestStep | None = None
-    path, weights = [], held
-    for step in range(len(asked.lower)):
-        if cash_share(weights) or _miss(asked, step, weights) > _MET:
-            has_level = constraints.growth is not None and not _glides(constraints, step)
-            stepper = stepper or _NearestStep(asked.rules, asked.turnover_cap)
-            nearest = stepper(
-                weights,
-                np.concatenate([asked.lower[step], asked.rule_lower[step]]),
-                np.concatenate([asked.upper[step], asked.rule_upper[step]]),
-                np.repeat(_UNDER_A_LEVEL if has_level else _UNDER_A_GLIDE, rows_of_each_kind),
-            )
-            weights = clean_trade(weights, nearest, asked.turnover_cap, 0.0)
-        path.append(weights)
-    return np.array(path)
-
-
-def _miss(asked: Limits, step: int, weights: Vector) -> float:
-    values = asked.rules @ weights
-    bounds = np.maximum(asked.lower[step] - weights, weights - asked.upper[step])
-    rules = np.maximum(asked.rule_lower[step] - values, values - asked.rule_upper[step])
-    return float(rules.max(initial=bounds.max()))
-
-
-class _NearestStep:
-    """Minimises the weighted misses of `lower ≤ rows @ x ≤ upper`, and then the distance moved.
-
-    Its variables are the weights, the sales, and each row's miss.
-    """
-
-    def __init__(self, rules: Matrix, turnover_cap: float) -> None:
-        rows = np.vstack([np.eye(rules.shape[1]), rules])
-        count, assets = rows.shape
-        each_asset, each_row = np.eye(assets), np.eye(count)
-        self._turnover_cap = min(turnover_cap, 2.0)
-        self._matrices = {
-            "P": np.diag(np.concatenate([np.full(assets, _STILLNESS), np.zeros(assets + count)])),
-            "A": np.concatenate([np.ones(assets), np.zeros(assets + count)])[None],
-            "G": np.block(
-                [
-                    [-rows, np.zeros((count, assets)), -each_row],
-                    [rows, np.zeros((count, assets)), -each_row],
-                    [-each_asset, -each_asset, np.zeros((assets, count))],
-                    [np.zeros((1, assets)), np.ones((1, assets)), np.zeros((1, count))],
-                ]
-            ),
-        }
-        self._solver: Any = None
-
-    def __call__(self, before: Vector, lower: Vector, upper: Vector, priorities: Vector) -> Vector:
-        numbers = {
-            "c": np.concatenate([-_STILLNESS * before, np.zeros(len(before)), priorities]),
-            "h_u": np.concatenate(
-                [-lower, upper, -before, [most_sold(cash_share(before), self._turnover_cap)]]
-            ),
-        }
-        if self._solver is None:
-            self._solver = precise_solver()
-            matrices = {name: sparse.csc_matrix(dense) for name, dense in self._matrices.items()}
-            self._solver.setup(b=np.ones(1), x_l=np.zeros(len(numbers["c"])), **matrices, **numbers)
-        else:
-            self._solver.update(**numbers)
-        try:
-            return solution(self._solver)[: len(before)]
-        except SolverError:
-            from roboadvisor.control.solver_cvxpy import solve_standard_form  # slow to import
-
-            return solve_standard_form(*self._matrices.values(), *numbers.values())[: len(before)]
+def shortfalls(constraints: Constraints, weights: Vector) -> list[Event]:
+    """An event for each constraint that today's weights miss, with the amount."""
+    target, level = constraints.target, constraints.growth
+    misses = {
+        MISSED_BOUNDS: np.maximum(constraints.lower - weights, weights - constraints.upper).max()
+    }
+    if constraints.tilts is not None:
+        misses[TILT_YIELDED if level else MISSED_TILT] = (constraints.tilts @ weights).max()
+    if target is not None and not np.isnan(target.shares[0]):
+        misses[MISSED_TARGET] = abs(weights[target.defensive].sum() - target.shares[0])
+    elif level is not None:
+        share = weights[~level.defensive].sum()
+        misses[MISSED_LEVEL] = max(level.low - share, share - level.high)
+    return [Event(text, float(miss)) for text, miss in misses.items() if miss > _WORTH_REPORTING]

@@ -1,4 +1,4 @@
-"""Who carries a portfolio's risk. Each function takes one portfolio or one for every step."""
+"""Each asset's share of a portfolio's risk (section 3.2), for one portfolio or one per step."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ def risk_shares(weights: Matrix, covariance: Matrices) -> Matrix:
 
 
 def risk_shares_and_jacobian(weights: Matrix, covariance: Matrices) -> tuple[Matrix, Matrices]:
-    """Row i of the slopes holds the derivatives of asset i's share by each weight."""
+    """The risk shares, and their Jacobian: entry (i, j) is ∂share_i/∂x_j (section 3.2.2)."""
     exposure = _times(covariance, weights)
     variance = np.vecdot(weights, exposure)[..., None] + _NO_RISK
     marginal = exposure / variance
@@ -38,9 +38,10 @@ def exact_budget_weights(budgets: Vector, covariances: Matrices) -> Matrix:
     y = np.sqrt(budgets / np.diagonal(covariances, axis1=1, axis2=2))
     y /= np.sqrt(np.vecdot(y, _times(covariances, y)))[:, None]
     for _ in range(100):
-        pull, hessian = budgets / y, covariances.copy()
-        diagonals(hessian)[:] += pull / y
-        relative = np.linalg.solve(hessian, (_times(covariances, y) - pull)[..., None])[..., 0] / y
+        barrier, hessian = budgets / y, covariances.copy()
+        diagonals(hessian)[:] += barrier / y
+        gradient = _times(covariances, y) - barrier
+        relative = np.linalg.solve(hessian, gradient[..., None])[..., 0] / y
         largest = np.abs(relative).max()
         y *= 1 - relative / max(relative.max() / 0.9, 1)  # stays positive
         if largest < 1e-3:  # the error is about the square of the last step
@@ -49,7 +50,7 @@ def exact_budget_weights(budgets: Vector, covariances: Matrices) -> Matrix:
 
 
 def diagonals(matrices: Matrices) -> Matrix:
-    """A view that can be written to."""
+    """The diagonal of each matrix, as a view that can be written to."""
     return np.asarray(np.einsum("...ii->...i", matrices))
 
 

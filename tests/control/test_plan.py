@@ -1,20 +1,23 @@
 """Plans whose answer is known."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import minimize
 
 from roboadvisor import Forecast, InputError
-from roboadvisor.control import feasibility as reach
-from roboadvisor.control import objectives
+from roboadvisor.control import approximation
 from roboadvisor.control.constraints import Constraints, Target, tilt_rules
-from roboadvisor.control.objectives import MeanVariance, RiskBudget
+from roboadvisor.control.feasibility import MISSED_BOUNDS, MISSED_TARGET
+from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
 from roboadvisor.control.plan import FELL_BACK, UNSETTLED, plan
-from roboadvisor.control.program import SolverError, TradingCost
 from roboadvisor.control.risk_shares import risk_shares, risk_shares_and_jacobian
-from roboadvisor.control.solvers import Solver
-from roboadvisor.control.solvers import direct as solver_piqp
+from roboadvisor.control.solvers import Solver, SolverError
+from roboadvisor.control.solvers.backends import Piqp
+from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
 
 VOLATILITY = np.array([0.05, 0.06, 0.012, 0.02])
 SIGMA = np.outer(VOLATILITY, VOLATILITY) * np.array(
@@ -90,7 +93,7 @@ def test_the_papers_stop_falls_short_of_the_budgets():
     assert miss(early=False) < 0.01 < 0.05 < miss(early=True)
 
 
-def test_slopes_are_the_derivatives_of_the_shares():
+def test_the_jacobian_holds_the_derivatives_of_the_shares():
     nudged = [
         risk_shares(BUDGETS + h, SIGMA) - risk_shares(BUDGETS - h, SIGMA) for h in 1e-6 * np.eye(4)
     ]
@@ -126,9 +129,7 @@ def test_bounds_out_of_reach_are_approached_at_full_speed(solver):
     limits = Constraints(0.1, upper=np.array([0.12, 1, 1, 1]))
     got = plan(steady(4), MeanVariance(0.1), HELD, limits, solver=solver)
     assert got.weights[:, 0] == approx([0.2, 0.15, 0.12, 0.12], abs=1e-5)
-    assert [(e.text, e.shortfall) for e in got.events] == [
-        (reach.MISSED_BOUNDS, approx(0.08, abs=1e-5))
-    ]
+    assert [(e.text, e.shortfall) for e in got.events] == [(MISSED_BOUNDS, approx(0.08, abs=1e-5))]
 
 
 def test_bounds_come_before_the_target(solver):
@@ -139,7 +140,7 @@ def test_bounds_come_before_the_target(solver):
     got = plan(steady(), MeanVariance(2), HELD, limits, solver=solver)
     assert got.first_step[2:] == approx([0.2, 0.25], abs=1e-5)
     assert {e.text: e.shortfall for e in got.events} == approx(
-        {reach.MISSED_BOUNDS: 0.1, reach.MISSED_TARGET: 0.45}, abs=1e-5
+        {MISSED_BOUNDS: 0.1, MISSED_TARGET: 0.45}, abs=1e-5
     )
 
 
@@ -177,25 +178,41 @@ def test_bounds_that_contradict_the_tilt_limit_are_refused():
 def test_a_fallback_is_reported(monkeypatch):
     expected = plan(steady(), MeanVariance(2), HELD).first_step
 
-    def fail(_):
+    def fail(*_):
         raise SolverError
 
-    monkeypatch.setattr(solver_piqp, "solution", fail)
+    monkeypatch.setattr(Piqp, "solve", fail)
     got = plan(steady(), MeanVariance(2), HELD)
     assert got.first_step == approx(expected, abs=1e-6)
     assert got.events == (FELL_BACK,)
 
 
 def test_running_out_of_rounds_is_reported(monkeypatch):
-    monkeypatch.setattr(objectives, "MOST_PROGRAMS", 2)
+    monkeypatch.setattr(approximation, "MAX_ITERATIONS", 2)
     assert plan(steady(3), RiskBudget(BUDGETS, 0.1), HELD, Constraints(0.02)).events == (UNSETTLED,)
 
 
 def test_the_way_to_the_bounds_is_found_without_the_fast_solver_too(monkeypatch):
-    def fail(_):
+    def fail(*_):
         raise SolverError
 
-    monkeypatch.setattr(reach, "solution", fail)
+    monkeypatch.setattr(NearestStepWorkspace, "solve", fail)
     limits = Constraints(0.1, upper=np.array([0.12, 1, 1, 1]))
     weights = plan(steady(4), MeanVariance(0.1), HELD, limits).weights
     assert weights[:, 0] == approx([0.2, 0.15, 0.12, 0.12], abs=1e-5)
+
+
+def test_the_fast_solver_never_imports_cvxpy():
+    script = """
+import sys
+import numpy as np
+from roboadvisor.control.constraints import Constraints
+from roboadvisor.control.objectives import RiskBudget
+from roboadvisor.control.plan import plan
+from roboadvisor.forecast.base import Forecast
+
+halves, out_of_reach = np.full(2, 0.5), Constraints(0.1, upper=np.array([0.1, 1]))
+plan(Forecast(np.zeros((1, 2)), np.eye(2)[None]), RiskBudget(halves, 0.1), halves, out_of_reach)
+assert "cvxpy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-from hypothesis import given, settings
+import pytest
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.optimize import linprog
 
 from roboadvisor import Forecast
 from roboadvisor.control.constraints import (
@@ -17,11 +19,17 @@ from roboadvisor.control.constraints import (
     nearest_within,
     tilt_rules,
 )
-from roboadvisor.control.feasibility import MISSED_LEVEL, MISSED_TARGET
-from roboadvisor.control.objectives import MeanVariance, RiskBudget
-from roboadvisor.control.plan import plan
-from roboadvisor.control.program import TradingCost
-from roboadvisor.control.solvers import Solver
+from roboadvisor.control.feasibility import MISSED_LEVEL, MISSED_TARGET, nearest_step_problem
+from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
+from roboadvisor.control.plan import FELL_BACK, plan
+from roboadvisor.control.solvers import Solver, piqp_plan
+from roboadvisor.control.solvers.backends import solve_with_clarabel
+from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
+
+
+def examples(count):
+    """No shrinking: a problem comes from a seed, and a smaller seed is no simpler."""
+    return settings(max_examples=count, phases=[Phase.generate])
 
 
 @st.composite
@@ -76,7 +84,7 @@ def breach(constraints, weights):
     return np.maximum(np.concatenate([over, tilted]), 0).sum()
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(problems())
 def test_constraints_hold_or_the_shortfall_is_reported(problem):
     _, _, held, constraints, _ = problem
@@ -102,11 +110,38 @@ def test_constraints_hold_or_the_shortfall_is_reported(problem):
             assert miss == approx(reachable, abs=1e-5)
 
 
-@settings(max_examples=60)
+def assert_the_solvers_agree(problem):
+    fast, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
+    assert FELL_BACK not in fast.events
+    assert fast.weights == approx(stated.weights, abs=1e-4)
+
+
+@examples(60)
 @given(problems())
 def test_the_two_solvers_agree(problem):
-    direct, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
-    assert direct.weights == approx(stated.weights, abs=1e-4)
+    assert_the_solvers_agree(problem)
+
+
+@pytest.mark.parametrize(
+    ("objective", "quadratic_factor", "linear_factor"),
+    [
+        pytest.param(MeanVariance(2), 0.5, 1, id="gamma for twice gamma"),
+        pytest.param(RiskBudget(np.array([0.8, 0.2]), 0.01), 2, 2, id="half the trading cost"),
+    ],
+)
+def test_a_wrong_fast_path_disagrees(monkeypatch, objective, quadratic_factor, linear_factor):
+    forecast = Forecast(np.array([[0.006, 0.002]]), np.diag([0.004, 0.001])[None])
+    cost = TradingCost(np.full(2, 0.001), np.zeros(2))
+    problem = forecast, objective, np.array([0.1, 0.9]), Constraints(), cost
+    assert_the_solvers_agree(problem)
+
+    def wrong_terms(*arguments, right_terms=piqp_plan.objective_terms):
+        quadratic, linear = right_terms(*arguments)
+        return quadratic_factor * quadratic, linear_factor * linear
+
+    monkeypatch.setattr(piqp_plan, "objective_terms", wrong_terms)
+    with pytest.raises(AssertionError, match="approx"):
+        assert_the_solvers_agree(problem)
 
 
 def with_cash(problem, cash):
@@ -117,7 +152,7 @@ def with_cash(problem, cash):
 CASH = st.sampled_from([1, 0.3, 0.01, 1e-5, -1e-5, -0.01, -0.5, -9])
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(problems(), CASH)
 def test_cash_is_placed_outside_the_cap(problem, cash):
     _, _, held, constraints, _ = problem = with_cash(problem, cash)
@@ -129,15 +164,13 @@ def test_cash_is_placed_outside_the_cap(problem, cash):
         assert breach(constraints, today) < 1e-5
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(problems(), CASH)
 def test_the_two_solvers_agree_with_cash(problem, cash):
-    problem = with_cash(problem, cash)
-    direct, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
-    assert direct.weights == approx(stated.weights, abs=1e-4)
+    assert_the_solvers_agree(with_cash(problem, cash))
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(problems())
 def test_investing_cash_costs_the_plan_nothing(problem):
     forecast, objective, held, _, cost = problem
@@ -146,7 +179,7 @@ def test_investing_cash_costs_the_plan_nothing(problem):
     assert costly.first_step == approx(plan(one_step, objective, held).first_step, abs=2e-4)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(problems(), problems())
 def test_a_solver_remembers_nothing_of_its_last_plan(first, second):
     used = Solver()
@@ -163,24 +196,38 @@ def at_a_level(problem, level):
     return forecast, objective, held, replace(constraints, growth=growth), cost
 
 
-def least_misses(held, constraints):
-    """Of the bounds, then the level, then the tilts, each keeping what the one before reached."""
-    x, growth = cp.Variable(len(held), nonneg=True), constraints.growth
-    share = x @ ~growth.defensive
-    kept = [cp.sum(x) == 1, cp.norm1(x - held) <= min(constraints.turnover_cap, 2)]
-    misses = [
-        cp.sum(cp.pos(constraints.lower - x) + cp.pos(x - constraints.upper)),
-        cp.pos(growth.low - share) + cp.pos(share - growth.high),
-        cp.sum(cp.pos(x * 0 if constraints.tilts is None else constraints.tilts @ x)),
+def soft_limits(constraints, size):
+    """The bounds, the level and the tilts, each as rows @ x ≤ most."""
+    growth, share = constraints.growth, 1.0 * ~constraints.growth.defensive
+    lower, upper = np.full(size, constraints.lower), np.full(size, constraints.upper)
+    tilts = np.zeros((1, size)) if constraints.tilts is None else constraints.tilts
+    return [
+        (np.vstack([-np.eye(size), np.eye(size)]), np.concatenate([-lower, upper])),
+        (np.array([-share, share]), np.array([-growth.low, growth.high])),
+        (tilts, np.zeros(len(tilts))),
     ]
+
+
+def least_misses(held, cap, limits):
+    """Of each kind of limit in turn, keeping what those before it reached.
+
+    The variables are the buys, the sales and each row's miss.
+    """
+    rows, most = (np.concatenate(part) for part in zip(*limits, strict=True))
+    size, kinds = len(held), [kind for kind, (_, each) in enumerate(limits) for _ in each]
+    net = np.concatenate([np.ones(size), -np.ones(size), np.zeros(len(rows))])
+    kept = np.vstack([np.hstack([rows, -rows, -np.eye(len(rows))]), np.abs(net)])
+    at_most = [*(most - rows @ held), min(cap, 2)]
+    ranges = [(0, None)] * size + [(0, weight) for weight in held] + [(0, None)] * len(rows)
     least = []
-    for miss in misses:
-        least.append(cp.Problem(cp.Minimize(miss), kept).solve(cp.CLARABEL))
-        kept = [*kept, miss <= least[-1] + 1e-7]
-    return x, misses, least
+    for kind in range(len(limits)):
+        miss = np.concatenate([np.zeros(2 * size), np.equal(kinds, kind)])
+        least.append(linprog(miss, kept, at_most, [net], [0], ranges).fun)
+        kept, at_most = np.vstack([kept, miss]), [*at_most, least[-1] + 1e-7]
+    return least
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(problems(), st.integers(1, 10))
 def test_a_level_ranks_below_the_cap_and_bounds_and_above_the_tilts(problem, level):
     _, _, held, constraints, _ = problem = at_a_level(problem, level)
@@ -192,13 +239,33 @@ def test_a_level_ranks_below_the_cap_and_bounds_and_above_the_tilts(problem, lev
         assert shares[0] == approx(shares[1], abs=1e-4)
         assert MISSED_LEVEL not in reported
         return
-    x, misses, least = least_misses(held, constraints)
-    x.value = got.first_step
-    assert [float(miss.value) for miss in misses] == approx(least, abs=1e-4)
+    limits = soft_limits(constraints, len(held))
+    least = least_misses(held, constraints.turnover_cap, limits)
+    misses = [np.maximum(rows @ got.first_step - most, 0).sum() for rows, most in limits]
+    assert misses == approx(least, abs=1e-4)
     assert reported.get(MISSED_LEVEL, 0) == approx(least[1], abs=1e-4)
 
 
-@settings(max_examples=40)
+@examples(20)
+@given(problems(), st.integers(1, 10))
+def test_the_two_solvers_agree_at_a_level(problem, level):
+    assert_the_solvers_agree(at_a_level(problem, level))
+
+
+@examples(40)
+@given(problems(), st.integers(1, 10), st.just(0) | CASH)
+def test_the_fast_nearest_step_solves_the_stated_one(problem, level, cash):
+    forecast, _, held, constraints, _ = with_cash(at_a_level(problem, level), cash)
+    limits, last = Solver().limits(constraints, len(forecast), len(held)), len(forecast) - 1
+    fast = NearestStepWorkspace(limits).solve(last, held)
+    stated, x = nearest_step_problem(limits, last, held)
+    # The distance term is a millionth of the penalties, so it fixes the weights only roughly.
+    assert fast == approx(solve_with_clarabel(stated, x), abs=1e-3)
+    least, x.value = stated.value, np.maximum(fast, 0)
+    assert stated.objective.value == approx(least, rel=1e-7, abs=1e-4)
+
+
+@examples(40)
 @given(problems())
 def test_the_nearest_portfolio_inside_the_bounds(problem):
     _, _, held, constraints, _ = problem

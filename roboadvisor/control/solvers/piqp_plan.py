@@ -1,4 +1,4 @@
-"""The plan handed straight to piqp, set up once and then only updated.
+"""`equations.plan_problem` as sparse matrices for piqp, set up once and then only updated.
 
 The variables are every step's weights x, then every step's sales s ≥ max(−trade, 0). Since
 |trade| = trade + 2s and trades sum to zero, the cost is linear and the turnover is 2·Σs. Where
@@ -10,16 +10,19 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import piqp
 from scipy import sparse
 
-from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.control.program import FeasibleSet, Limits, Program, SolverError, TradingCost
+from roboadvisor._support.arrays import Matrices, Matrix
+from roboadvisor.control.feasibility import UNLIMITED, FeasibleSet, Limits
+from roboadvisor.control.objectives import ConvexObjective, MeanVariance, TradingCost
+from roboadvisor.control.risk_shares import diagonals, risk_shares_and_jacobian
+from roboadvisor.control.solvers.backends import Piqp
+from roboadvisor.forecast.base import Forecast
 
-_MAX_SHAPES = 16  # the accounts of a book differ in a few
 
+class Shape(NamedTuple):
+    """All that decides where a program's matrices have entries."""
 
-class _Shape(NamedTuple):
     steps: int
     assets: int
     rules: int
@@ -28,55 +31,59 @@ class _Shape(NamedTuple):
     places_cash: bool
 
 
-def precise_solver() -> Any:
-    solver = piqp.SparseSolver()
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-9
-    solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-10
-    solver.settings.preconditioner_scale_cost = True
-    _take_care(solver, False)
-    return solver
+class Program(NamedTuple):
+    """Minimise Σ_h ½·x_hᵀ·quadratic_h·x_h + linear_hᵀ·x_h + cost(trade_h) over the feasible set."""
+
+    quadratic: Matrices
+    linear: Matrix
+    cost: TradingCost
+    feasible: FeasibleSet
+    shape: Shape
 
 
-def solution(solver: Any) -> Vector:
-    """Where a tight cap leaves the plan almost no room, only the slower, refined steps converge."""
-    if (status := solver.solve()) != piqp.PIQP_SOLVED:
-        _take_care(solver, True)
-        status = solver.solve()
-        _take_care(solver, False)
-    if status != piqp.PIQP_SOLVED:
-        raise SolverError(f"piqp ended as {status.name}")
-    return np.array(solver.result.x)
+def compile_plan(
+    forecast: Forecast, objective: ConvexObjective, cost: TradingCost, feasible: FeasibleSet
+) -> Program:
+    """The plan as a quadratic program."""
+    limits = feasible.limits
+    rules = limits.max_tilt.shape[1] + (limits.defensive is not None)
+    capped = math.isfinite(limits.turnover_cap)
+    has_sales = capped or not cost.is_free
+    steps, assets = forecast.means.shape
+    shape = Shape(steps, assets, rules, capped, has_sales, has_sales and bool(feasible.cash))
+    return Program(*objective_terms(forecast, objective), cost, feasible, shape)
 
 
-def _take_care(solver: Any, refined: bool) -> None:
-    solver.settings.iterative_refinement_always_enabled = refined
-    solver.settings.max_iter = 250 if refined else 40
+def objective_terms(forecast: Forecast, objective: ConvexObjective) -> tuple[Matrices, Matrix]:
+    """Each step's quadratic and linear term; for risk budgeting, from Q and q of section 3.2.2."""
+    if isinstance(objective, MeanVariance):
+        return 2 * objective.risk_aversion * forecast.covariances, -forecast.means
+    exact, x, kappa = objective
+    phi = exact.strictness_per_step
+    shares, jacobian = risk_shares_and_jacobian(x, forecast.covariances)
+    weighted = (2 * phi) * jacobian.mT
+    quadratic = weighted @ jacobian
+    diagonals(quadratic)[:] += phi * kappa
+    # Scaling x leaves its shares alone, so jacobian @ x is zero and drops out of q.
+    linear = (weighted @ (shares - exact.budgets)[..., None])[..., 0] - (phi * kappa) * x
+    return quadratic, linear - forecast.means
 
 
-class DirectSolver:
-    """Holds piqp's workspaces, so it must not be shared between threads."""
-
-    def __init__(self) -> None:
-        self._workspaces: dict[_Shape, _Workspace] = {}
-
-    def __call__(self, program: Program) -> Matrix:
-        limits = program.region.limits
-        capped = math.isfinite(limits.turnover_cap)
-        has_sales = capped or not program.cost.is_free
-        places_cash = has_sales and bool(program.region.cash)
-        steps, assets = program.linear.shape
-        shape = _Shape(steps, assets, len(limits.rules), capped, has_sales, places_cash)
-        if (workspace := self._workspaces.get(shape)) is None:
-            if len(self._workspaces) == _MAX_SHAPES:
-                self._workspaces.clear()
-            workspace = self._workspaces[shape] = _Workspace(_layout(shape))
-        return workspace.solve(program)
+def stacked_rules(limits: Limits) -> tuple[Matrix, Matrix, Matrix]:
+    """The tilts, then the defensive share, as rows with least[h] ≤ rules @ x_h ≤ most[h]."""
+    rules = np.empty((0, limits.lower.shape[1])) if limits.tilts is None else limits.tilts
+    least, most = np.full(limits.max_tilt.shape, -UNLIMITED), limits.max_tilt
+    if limits.defensive is not None:
+        rules = np.concatenate([rules, limits.defensive[None]])
+        least = np.concatenate([least, limits.min_defensive[:, None]], axis=1)
+        most = np.concatenate([most, limits.max_defensive[:, None]], axis=1)
+    return rules, least, most
 
 
 class _Layout:
     """Where each of a program's numbers goes in piqp's sparse matrices."""
 
-    def __init__(self, shape: _Shape) -> None:
+    def __init__(self, shape: Shape) -> None:
         self.shape = steps, assets, rules, capped, has_sales, places_cash = shape
         weights = steps * assets
         sales, placings = weights * has_sales, assets * places_cash
@@ -116,15 +123,15 @@ class _Layout:
         return sparse.coo_array((entries.data, place), shape=(block.shape[0], self.size))
 
 
-_layout = lru_cache(_MAX_SHAPES)(_Layout)
+_layout = lru_cache(16)(_Layout)  # only ever read, so threads may share it
 
 
-class _Workspace:
+class PlanWorkspace:
     """One piqp solver with its arrays, which are refilled in place and only where they change."""
 
-    def __init__(self, layout: _Layout) -> None:
-        self._layout = layout
-        self._solver: Any = None
+    def __init__(self, shape: Shape) -> None:
+        self._layout = layout = _layout(shape)
+        self._piqp = Piqp()
         self._quadratic, self._inequalities = layout.quadratic.copy(), layout.inequalities.copy()
         self._costs, self._sums = np.zeros(layout.size), np.ones(layout.sums.shape[0])
         self._at_least = np.zeros(layout.inequalities.shape[0])
@@ -132,43 +139,43 @@ class _Workspace:
         self._bounded_for: tuple[Limits, TradingCost, float] | None = None
 
     def solve(self, program: Program) -> Matrix:
-        numbers = self._objective(program) | self._start(program.region)
-        bounded_for = program.region.limits, program.cost, min(program.region.cash, 0.0)
+        changed = self._objective(program) | self._start(program.feasible)
+        bounded_for = program.feasible.limits, program.cost, min(program.feasible.cash, 0.0)
         if bounded_for != self._bounded_for:
-            numbers |= self._bounds(*bounded_for)
+            changed |= self._bounds(*bounded_for)
             self._bounded_for = bounded_for
-        if self._solver is None:
-            self._solver = precise_solver()
-            self._solver.setup(A=self._layout.sums, **numbers)
-        else:
-            self._solver.update(**numbers)
-        return solution(self._solver)[self._layout.weights].reshape(program.linear.shape)
+        solution = self._piqp.solve({"A": self._layout.sums}, changed)
+        return solution[self._layout.weights].reshape(program.linear.shape)
 
     def _objective(self, program: Program) -> dict[str, Any]:
-        layout, cost, costs, size = self._layout, program.cost, self._costs, program.size
+        layout, cost, costs = self._layout, program.cost, self._costs
+        # Unscaled, the solver's tolerances would swallow a period's moments.
+        size = float(max(program.quadratic.max(), np.abs(program.linear).max())) or 1.0
         self._quadratic.data[:] = program.quadratic.take(layout.quadratic_entries) / size
         on_weights = costs[layout.weights].reshape(program.linear.shape)
         on_weights[:] = program.linear
         if layout.shape.has_sales:
-            on_weights[-1] += cost.of_buying  # all the trades add up to the last step less `held`
+            # All the trades add up to the last step less `held`.
+            on_weights[-1] += cost.scale + cost.skew
             costs[layout.sales].reshape(program.linear.shape)[:] = 2 * cost.scale
         if layout.shape.places_cash:
-            costs[layout.placings] = -cost.of_buying
+            costs[layout.placings] = -(cost.scale + cost.skew)
         return {"P": self._quadratic, "c": costs / size}
 
-    def _start(self, region: FeasibleSet) -> dict[str, Any]:
+    def _start(self, feasible: FeasibleSet) -> dict[str, Any]:
         if self._layout.shape.has_sales:
-            self._at_least[self._layout.first_trade_rows] = region.held
+            self._at_least[self._layout.first_trade_rows] = feasible.held
         if self._layout.shape.places_cash:
-            self._sums[-1] = region.cash
+            self._sums[-1] = feasible.cash
         return {"b": self._sums, "h_l": self._at_least}
 
     def _bounds(self, limits: Limits, cost: TradingCost, to_raise: float) -> dict[str, Any]:
         layout, steps = self._layout, self._layout.shape.steps
-        self._inequalities.data[layout.rule_entries] = np.tile(limits.rules.T.ravel(), steps)
-        self._at_least[layout.rule_rows] = limits.rule_lower.ravel()
+        rules, least, most = stacked_rules(limits)
+        self._inequalities.data[layout.rule_entries] = np.tile(rules.T.ravel(), steps)
+        self._at_least[layout.rule_rows] = least.ravel()
         at_most = np.full(len(self._at_least), np.inf)
-        at_most[layout.rule_rows] = limits.rule_upper.ravel()
+        at_most[layout.rule_rows] = most.ravel()
         at_most[layout.cap_rows] = limits.turnover_cap / 2
 
         # A bound of 1 is implied, and a sale needs one only where nothing else holds it down.
