@@ -8,19 +8,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Page, sync_playwright
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-_AT_REST = """() => {
-    const app = document.querySelector('[data-testid=stApp]');
-    const busy = app?.dataset.testScriptState !== 'notRunning'
-        || document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
-    if (busy || !window.restingSince) window.restingSince = performance.now();
-    return performance.now() - window.restingSince > 600;
-}"""
+_WATCHER = Path(__file__).with_name("settle.js").read_text(encoding="utf-8")
 
 
 def find_chromium() -> str | None:
@@ -29,9 +23,11 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        browser = playwright.chromium.launch(
+            executable_path=find_chromium(), args=[*_QUIET, *flags]
+        )
         try:
             yield browser
         finally:
@@ -40,7 +36,11 @@ def chromium() -> Iterator[Browser]:
 
 @contextmanager
 def dashboard(
-    prices: Path | None = None, script: Path | None = None, **variables: str
+    prices: Path | None = None,
+    script: Path | None = None,
+    *,
+    port: int | None = None,
+    **variables: str,
 ) -> Iterator[str]:
     """Serves offline, from an empty folder with an empty cache, and yields the address.
 
@@ -55,7 +55,8 @@ def dashboard(
             "--server.address=127.0.0.1",
             "--server.port",
         ]
-    with _free_port() as port, tempfile.TemporaryDirectory() as folder:
+    reserved = nullcontext(port) if port else free_port()
+    with reserved as port, tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {
             "ROBOADVISOR_OFFLINE": "1",
             "ROBOADVISOR_CACHE": folder,
@@ -78,14 +79,21 @@ def dashboard(
             server.wait()
 
 
+def new_visitor(browser: Browser) -> BrowserContext:
+    """Cookies and a cache of their own, and pages that `settle` watches from their first moment."""
+    context = browser.new_context(reduced_motion="reduce")  # animations are drawn by the CPU
+    context.set_default_timeout(120_000)
+    context.add_init_script(_WATCHER)
+    return context
+
+
 def settle(page: Page) -> None:
-    """Waits until the page has finished running and has stayed so for a moment."""
-    page.evaluate("window.restingSince = 0")
-    page.wait_for_function(_AT_REST, polling=25, timeout=120_000)
+    """Waits until the rerun that the last action started, if it started one, has been drawn."""
+    page.evaluate(f"{_WATCHER} settled(120_000)")
 
 
 @contextmanager
-def _free_port() -> Iterator[int]:
+def free_port() -> Iterator[int]:
     """On Linux it stays reserved, so that a parallel test is not given the same one."""
     with socket.socket() as holder:
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

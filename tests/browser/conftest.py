@@ -1,43 +1,90 @@
-import pytest
+"""Compiling Streamlit's scripts is most of a first visit, so tests reuse tabs and addresses."""
 
-from scripts.driver import chromium, dashboard, find_chromium, settle
+from functools import partial
+
+import pytest
+from playwright.sync_api import expect
+
+from scripts.driver import chromium, dashboard, find_chromium, free_port, new_visitor, settle
 
 
 @pytest.fixture(scope="session")
 def browser(lacking):
     if find_chromium() is None:
         lacking("needs Chromium: install it, or name its program in CHROMIUM")
-    with chromium() as launched:
+    expect.set_options(timeout=30_000)  # for a busy machine
+    # One visitor's tabs share their compiled scripts, and no graphics card is emulated.
+    with chromium("--process-per-site", "--disable-gpu") as launched:
         yield launched
 
 
 @pytest.fixture(scope="session")
-def server(browser, table, tmp_path_factory):
+def _dashboard(browser, tmp_path_factory):
+    fits = str(tmp_path_factory.mktemp("fits"))
+    return partial(dashboard, ROBOADVISOR_CACHE=fits, STREAMLIT_RUNNER_POST_SCRIPT_GC="false")
+
+
+@pytest.fixture(scope="session")
+def server(_dashboard, table, tmp_path_factory):
     file = tmp_path_factory.mktemp("served") / "prices.csv"
     table.to_csv(file)
-    with dashboard(file) as address:
+    with _dashboard(file) as address:
         yield address
 
 
+@pytest.fixture(scope="session")
+def cold_server(_dashboard):
+    """`dashboard`, for one test at a time. It finds the regimes that earlier servers fitted."""
+    with free_port() as port:
+        yield partial(_dashboard, port=port)
+
+
+@pytest.fixture(scope="session")
+def _spare_tabs():
+    return []
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens an address as a new visitor, and fails the test if any page ends in a traceback."""
-    pages = []
+def new_tab(browser, _spare_tabs):
+    """A blank tab with cookies and storage of its own. The test fails if it ends in a traceback.
 
-    def opened(address, width=1440, height=900):
-        page = browser.new_page(viewport={"width": width, "height": height})
-        pages.append(page)
-        page.goto(address)
-        page.wait_for_selector(
-            "h1, [data-testid=stAlert], [data-testid=stException]", timeout=90_000
-        )
-        settle(page)
-        return page
+    Later tests get the same tab: for routes, listeners or scripts, use `tab.context.new_page()`.
+    """
+    tabs = []
 
-    yield opened
+    def blank(width=1440, height=900):
+        tabs.append(_spare_tabs.pop() if _spare_tabs else new_visitor(browser).new_page())
+        tabs[-1].set_viewport_size({"width": width, "height": height})
+        return tabs[-1]
+
+    yield blank
+    pages = [page for tab in tabs for page in tab.context.pages]
     tracebacks = [
         text for page in pages for text in page.get_by_test_id("stException").all_inner_texts()
     ]
     for page in pages:
-        page.close()
+        if page.url.startswith("http"):
+            page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        if page not in tabs:
+            page.close()
+    for tab in reversed(tabs):
+        if not tab.is_closed():
+            tab.goto("about:blank")
+            tab.mouse.move(0, 0)
+            tab.context.clear_cookies()
+            _spare_tabs.append(tab)
     assert tracebacks == []
+
+
+@pytest.fixture
+def visit(new_tab):
+    """Opens an address as a new visitor."""
+
+    def opened(address, width=1440, height=900):
+        page = new_tab(width, height)
+        page.goto(address)
+        settle(page)
+        page.wait_for_selector("h1, [data-testid=stAlert], [data-testid=stException]")
+        return page
+
+    return opened

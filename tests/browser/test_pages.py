@@ -5,7 +5,7 @@ from pytest import approx
 
 from roboadvisor import run_backtest
 from roboadvisor.ui.navigation import PAGES
-from scripts.driver import dashboard, settle
+from scripts.driver import settle
 from tests.browser.steps import click, download, expected_figures, figures, go_to, nudge
 
 HEADINGS = {
@@ -19,8 +19,10 @@ HEADINGS = {
 
 
 @pytest.mark.parametrize("path", HEADINGS)
-def test_each_page_opens_from_its_own_link_on_a_cold_server(visit, prices_file, table, path):
-    with dashboard(prices_file) as address:
+def test_each_page_opens_from_its_own_link_on_a_cold_server(
+    visit, cold_server, prices_file, table, path
+):
+    with cold_server(prices_file) as address:
         page = visit(f"{address}/{path}?gamma=3")
         expect(page.get_by_role("heading", level=1)).to_have_text(HEADINGS[path])
         expect(page.locator(".katex-error")).to_have_count(0)
@@ -103,26 +105,26 @@ def test_a_cell_of_the_heat_map_opens_in_the_explorer(visit, server, table):
     assert figures(page) == expected_figures(run_backtest(table))
 
 
-def test_a_long_sweep_can_be_stopped_and_continued(browser, server):
+def test_a_long_sweep_can_be_stopped_and_continued(new_tab, server):
     values = ",".join(str(n / 100) for n in range(1, 26))
-    with browser.new_page() as page:
-        page.goto(
-            f"{server}/sensitivity?strategy=mrb-bl&start=2016-01-04&vary=gamma_r={values}&across=delta={values}"
-        )
-        stopped = page.get_by_text("of 625 backtests")
-        done = []
-        for _ in range(2):
-            page.get_by_test_id("stMain").get_by_role("button", name="Stop").click(timeout=90_000)
-            expect(stopped).to_be_visible(timeout=60_000)
-            settle(page)
-            done.append(int(stopped.inner_text().split()[2]))
-            expect(page.locator(".heatmap-label").first).to_be_attached()
-            page.get_by_role("button", name="Continue").click()
-        assert 0 < done[0] < done[1] < 625
+    page = new_tab(1280, 720)
+    page.goto(
+        f"{server}/sensitivity?strategy=mrb-bl&start=2016-01-04&vary=gamma_r={values}&across=delta={values}"
+    )
+    stopped = page.get_by_text("of 625 backtests")
+    done = []
+    for _ in range(2):
+        page.get_by_test_id("stMain").get_by_role("button", name="Stop").click(timeout=90_000)
+        expect(stopped).to_be_visible(timeout=60_000)
+        settle(page)
+        done.append(int(stopped.inner_text().split()[2]))
+        expect(page.locator(".heatmap-label").first).to_be_attached()
+        page.get_by_role("button", name="Continue").click()
+    assert 0 < done[0] < done[1] < 625
 
 
-def test_an_experiment_of_the_paper_opens_in_sensitivity(visit, real_data):
-    with dashboard(real_data / "data" / "paper_etfs.csv") as address:
+def test_an_experiment_of_the_paper_opens_in_sensitivity(visit, cold_server, real_data):
+    with cold_server(real_data / "data" / "paper_etfs.csv") as address:
         page = visit(f"{address}/paper")
         expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible()
         click(page, "Open in Sensitivity")

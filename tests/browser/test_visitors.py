@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from scripts.driver import dashboard, settle
+from scripts.driver import settle
 from tests.browser.steps import click, drop, figures, go_to, main_text
 
 SETTINGS = [
@@ -21,6 +21,12 @@ SETTINGS = [
     {"strategy": "mv-est-myopic", "profile": "lifecycle", "gamma": 4},
     {"target_share": 0.9, "start": "2019-06-03"},
 ]
+HOLD_REQUESTS = """{
+    const send = WebSocket.prototype.send;
+    window.held = [];
+    WebSocket.prototype.send = function (data) { held.push(() => send.call(this, data)); };
+    window.release = () => { WebSocket.prototype.send = send; held.forEach(go => go()); };
+}"""
 
 
 def from_the_command_line(file, settings):
@@ -35,19 +41,23 @@ def from_the_command_line(file, settings):
     return [text.replace("-", "−") for text in shown]
 
 
-def test_eight_at_once_each_get_the_command_lines_numbers(browser, prices_file):
+def test_eight_at_once_each_get_the_command_lines_numbers(
+    new_tab, cold_server, prices_file, tmp_path
+):
     expected = [from_the_command_line(prices_file, each) for each in SETTINGS]
     assert len({tuple(each) for each in expected}) == 8
-    pages = [browser.new_page() for _ in SETTINGS]
-    try:
-        with dashboard(prices_file) as address:  # cold, so that all eight meet in the engine
-            for page, settings in zip(pages, SETTINGS, strict=True):
-                page.goto(f"{address}/?{urlencode(settings)}", wait_until="commit")
-            for page, numbers in zip(pages, expected, strict=True):
-                expect(page.get_by_test_id("stMetricValue")).to_have_text(numbers, timeout=120_000)
-    finally:
+    window = new_tab().context
+    pages = [window.new_page() for _ in SETTINGS]
+    # Cold and with nothing fitted, so that all eight meet in the engine.
+    with cold_server(prices_file, ROBOADVISOR_CACHE=str(tmp_path / "empty")) as address:
+        for page, settings in zip(pages, SETTINGS, strict=True):
+            page.add_init_script(HOLD_REQUESTS)
+            page.goto(f"{address}/?{urlencode(settings)}", wait_until="commit")
+            page.wait_for_function("window.held?.length", polling=50, timeout=120_000)
         for page in pages:
-            page.close()
+            page.evaluate("release()")
+        for page, numbers in zip(pages, expected, strict=True):
+            expect(page.get_by_test_id("stMetricValue")).to_have_text(numbers, timeout=120_000)
 
 
 def test_no_upload_client_or_pin_reaches_another_visitor(visit, server, table):
