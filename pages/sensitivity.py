@@ -1,13 +1,13 @@
 """Sensitivity: how the result moves with one setting, or with two."""
 
-from roboadvisor.ui import frame, panels, sensitivity, sweep_controls
+from roboadvisor.ui import frame, panels, sensitivity
 
 frame.page("Sensitivity")
 result = frame.backtest_with_controls()
 
 panels.heading("Sensitivity", result)
-sweep_controls.choose_axes()
-sweep = sweep_controls.run_sweep(result)
+sensitivity.choose_axes()
+sweep = sensitivity.run_sweep(result)
 
 if sweep.metrics:
     if len(sweep.axes) == 1:

@@ -51,7 +51,7 @@ class Client(ClientSettings):
 
     @property
     def risk_level(self) -> int | None:
-        """Before the bearable loss limits it, which takes a market."""
+        """The level that was set or answered, before the bearable loss limits it."""
         decided = self.override or self.assessment
         return decided.level if decided else None
 
@@ -66,7 +66,10 @@ class Client(ClientSettings):
         return self.checked(fields)
 
     def with_holdings(self, holdings: Holdings) -> Self:
-        """Each account replaces the one of its name, and all replace a sample's."""
+        """The client with these accounts added.
+
+        Each replaces the account of its name, and together they replace a sample client.
+        """
         client = type(self)() if self.sample else self
         accounts = {account.name: account for account in client.accounts}
         replaces_all = accounts.keys() <= {account.name for account in holdings.accounts}
@@ -86,7 +89,7 @@ class Client(ClientSettings):
         )
 
     def with_positions(self, edited: Holdings) -> Self:
-        """All the positions anew. An account keeps its type and deposit, even if it is empty."""
+        """The client with all positions replaced. Accounts keep their type and deposit."""
         before = [position for account in self.accounts for position in account.positions]
         accounts = {a.name: replace(a, positions=()) for a in self.accounts}
         for new in edited.accounts:
@@ -178,7 +181,7 @@ def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Cli
 
 
 def _from_format_1(fields: dict[str, Any]) -> Client:
-    """It had one date for all accounts, and the bearable loss did not limit its level."""
+    """Migrates a client of format 1, which had one date for all accounts and no saved level."""
     day = fields.pop("holdings_day", None)
     client = Client.checked(fields)
     return client.replace(

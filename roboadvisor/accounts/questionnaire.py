@@ -98,7 +98,7 @@ class Assessment:
 
 
 def assess(answers: Mapping[str, int]) -> Assessment | None:
-    """None until every question is answered."""
+    """The levels that the answers give, or None until every question is answered."""
     if QUESTIONS.keys() - answers.keys():
         return None
     capacity = min(_level(answers, CAPACITY), _MAX_LEVEL_BY_HORIZON[answers["horizon"]])

@@ -81,7 +81,7 @@ class Assumptions(Settings):
 
 
 class Goal(Settings):
-    """Amounts are in today's money: they rise with inflation."""
+    """A plan of saving and spending. Amounts are in today's money, so they rise with inflation."""
 
     wealth: Annotated[
         NonNegative | None,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import FixedWeights
@@ -11,7 +11,7 @@ from roboadvisor.scenario.groups import AccountSettings
 
 
 def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performance]:
-    """By key: "60/40" if there are assets for it, "1/N", and "index" if there is one."""
+    """The benchmarks by key: "60/40" where the assets allow it, "1/N", and any "index"."""
     universe = market.universe
     found = {}
     if universe.missing_side is None:

@@ -81,7 +81,7 @@ class Explanation:
 
     @property
     def plan(self) -> pd.DataFrame:
-        """Row 0 is what was held, and row 1 what was traded to."""
+        """The weights at each step: row 0 is what was held, and row 1 what was traded to."""
         return self._by_step(
             np.vstack([self.decision.problem.held, self.decision.plan.weights]), first=0
         )
@@ -135,7 +135,7 @@ class Explanation:
         return found + [text.format(named(which)) for text, which in at.items() if which.any()]
 
     def _decide(self, scenario: Scenario) -> Decision:
-        """The backtest's own decision function, with every step planned even if idle."""
+        """Makes the decision again, with every step planned even if it is idle."""
         market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
         policy = policy_for(scenario).with_every_step()
         schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))

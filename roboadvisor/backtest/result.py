@@ -7,7 +7,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.backtest.benchmarks import benchmarks
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.forecast.overlay import turbulence
 from roboadvisor.market.market import Market
@@ -43,7 +43,7 @@ class Backtest:
 
     @property
     def wealth(self) -> "pd.Series[float]":
-        """At each close, from 100, net of cost and fee."""
+        """The wealth at each close, from 100, net of cost and fee."""
         return self.strategy.wealth
 
     @property

@@ -45,7 +45,7 @@ class Axis:
 
     @classmethod
     def parse(cls, text: str) -> "Axis":
-        """From "gamma=0.5,1,2". A rate may be written 0.05, 5% or 500 bp."""
+        """Reads an axis such as "gamma=0.5,1,2". A rate may be written 0.05, 5% or 500 bp."""
         name, _, listed = (part.strip() for part in text.partition("="))
         name = _variable(name.replace("-", "_"))
         listed = re.sub(r"\s+(?=%|bp)", "", listed)
@@ -145,7 +145,7 @@ class Sweep:
 
     @property
     def notices(self) -> list[str]:
-        """Each once, with where it arose unless it did so everywhere."""
+        """Every notice once, with the combination where it arose unless it arose in all."""
         messages = []
         for notice, numbers in self._notices.items():
             point = ", ".join(

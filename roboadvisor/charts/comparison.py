@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
     LINES,
@@ -46,7 +46,7 @@ def wealth_and_drawdown(
 
 
 def risk_and_return(performances: Mapping[str, Performance], chosen: str) -> go.Figure:
-    """Strategies are dots and plain portfolios diamonds, so that colour is not the only cue."""
+    """Growth against volatility, with strategies as dots and plain portfolios as diamonds."""
     points = [
         {
             "type": "scatter",
@@ -74,7 +74,7 @@ def risk_and_return(performances: Mapping[str, Performance], chosen: str) -> go.
 
 
 def rolling_lead(differences: pd.DataFrame) -> go.Figure:
-    """Above the line the strategy was ahead, over the three years to that day."""
+    """The strategy's lead over the three years to each day."""
     days = time_values(differences.index)
 
     def area(name: str, values: "pd.Series[float]", form: str, axis: str) -> dict[str, Any]:

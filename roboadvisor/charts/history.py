@@ -70,7 +70,7 @@ def history_chart(
 
 
 def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:
-    """The strategy comes first in the legend and the hover box, and is drawn on top."""
+    """The wealth curves. The strategy's is first in the legend and hover box, and on top."""
     amount, currency = result.scenario.account.amount, result.market.source.currency
     lines = [
         wealth_line(each, amount, currency, line=LINES[key], opacity=0.8)

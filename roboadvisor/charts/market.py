@@ -25,7 +25,7 @@ _MAX_LABELLED = 14
 
 
 def price_lines(closes: pd.DataFrame, universe: Universe) -> list[dict[str, Any]]:
-    """Each from 100, thinned where there are more points than a screen can show."""
+    """A line per series from 100, thinned where there are more points than a screen can show."""
     colours = asset_colours(universe)
     rows = np.unique([*range(0, len(closes), 1 + closes.size // _MAX_POINTS), len(closes) - 1])
     rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
@@ -44,7 +44,7 @@ def price_lines(closes: pd.DataFrame, universe: Universe) -> list[dict[str, Any]
 
 
 def rebased_prices(closes: pd.DataFrame, universe: Universe) -> go.Figure:
-    """On a log scale, where the same slope is the same return."""
+    """Prices from 100 on a log scale, where the same slope is the same return."""
     lines = price_lines(closes, universe)
     return figure(
         lines,

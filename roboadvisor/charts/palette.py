@@ -15,7 +15,7 @@ _COOL = ("#1f66ab", "#7cc3ee", "#12917c", "#b4bfe3", "#3f8fd2", "#9fdcc6", "#556
 
 
 def asset_colours(universe: Universe) -> dict[str, str]:
-    """Warm for growth and cool for defensive."""
+    """A colour per asset: warm for growth and cool for defensive."""
     palettes = {False: cycle(_WARM), True: cycle(_COOL)}
     return {
         symbol: next(palettes[bool(defensive)])
@@ -24,10 +24,10 @@ def asset_colours(universe: Universe) -> dict[str, str]:
 
 
 def holding_colours(universe: Universe) -> dict[str, str]:
-    """Those, and grey for what a client holds beside the funds."""
+    """The assets' colours, and grey for what a client holds beside the funds."""
     return {"To be sold": NEUTRAL, "Cash": "#c9ced9"} | asset_colours(universe)
 
 
 def stacking_order(universe: Universe) -> list[int]:
-    """Defensive assets lie at the bottom, so their top edge is the share that a glide steers."""
+    """The assets with the defensive ones first, so that their top edge is what a glide steers."""
     return sorted(range(len(universe)), key=lambda asset: not universe.defensive[asset])

@@ -92,7 +92,7 @@ def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
 
 
 def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
-    """The traded step is solid; what was held and what is only planned are paler."""
+    """A bar per step. The traded one is solid; what was held or is only planned is paler."""
     colours = asset_colours(universe)
     labels = ["Held", "Traded", *map(str, plan.index[2:])]
     bars = [

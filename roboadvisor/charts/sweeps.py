@@ -7,8 +7,7 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from roboadvisor._support.formatting import figure as formatted
-from roboadvisor.backtest.metrics import Metric
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.metrics import Metric, Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import STRATEGY
 from roboadvisor.charts.style import (
@@ -52,7 +51,7 @@ def wealth_curves(results: Mapping[str, Backtest], beside: Performance) -> go.Fi
 def metric_curve(
     labels: Sequence[str], values: Sequence[float], metric: Metric, setting: str
 ) -> go.Figure:
-    """The values are evenly spaced, since a grid may span decades or end at no cap."""
+    """One metric across the values, evenly spaced since a grid may span decades."""
     line = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -77,7 +76,7 @@ def heat_map(
     values: Sequence[float],
     metric: Metric,
 ) -> go.Figure:
-    """`values` run down each column in turn, as far as they are known. Darker is better."""
+    """One metric over two settings, darker where better. `values` run down each column."""
     (x_title, xs), (y_title, ys) = across, down
     grid = np.full(len(xs) * len(ys), np.nan)
     grid[: len(values)] = values

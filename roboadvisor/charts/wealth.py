@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import currency_sign
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.charts.palette import NEUTRAL
 from roboadvisor.charts.style import plain, time_values, translucent
 
@@ -45,7 +45,7 @@ def money_axis(low: float, high: float, currency: str, **options: Any) -> dict[s
 
 
 def turbulence_shade(turbulence: "pd.Series[float]", low: float, high: float) -> dict[str, Any]:
-    """One trace for the whole overlay: a shape for each spell would be hundreds."""
+    """The turbulence overlay as one trace, where a shape per spell would be hundreds."""
     return {
         "type": "heatmap",
         "x": time_values(turbulence.index),
@@ -60,7 +60,7 @@ def turbulence_shade(turbulence: "pd.Series[float]", low: float, high: float) ->
 
 
 def turbulence_key(hindsight: bool) -> dict[str, Any]:
-    """A heat map has no legend entry of its own that shows its colour."""
+    """A legend entry for the overlay, since a heat map has none that shows its colour."""
     return {
         "type": "scatter",
         "name": "Turbulence, in hindsight" if hindsight else "Turbulence",

@@ -54,7 +54,7 @@ class ClientAnalysis:
 
     @cached_property
     def end_level(self) -> int | None:
-        """Where the lifecycle ends."""
+        """The level at which the lifecycle ends, limited by the bearable loss."""
         asked = self.client.course.end_level
         return asked and self._bearable(asked)
 
@@ -70,7 +70,7 @@ class ClientAnalysis:
 
     @cached_property
     def main_rebalancer(self) -> Rebalancer:
-        """The one for the largest account."""
+        """The rebalancer of the largest account."""
         return self._rebalancer(max(self._stakes, key=lambda stake: stake[1])[0])
 
     def level_fit(self, risk_setting: str) -> LevelFit:
@@ -178,7 +178,7 @@ class ClientAnalysis:
 
     @cached_property
     def backtest(self) -> Backtest:
-        """At a constant level, solved on the first day and starting from its portfolio."""
+        """A backtest of the level held constant, from its portfolio as solved on the first day."""
         kind = max(self._stakes, key=lambda stake: stake[1])[0].type
         scenario = within_limits(self.prices, self._mandate, kind)
         scenario = scenario.replace(profile="static", target_share=None, end=None)
@@ -203,7 +203,7 @@ class ClientAnalysis:
 
     @property
     def to_save(self) -> Client:
-        """With today's level, and the share from which each begun glide set out."""
+        """The client with today's level, and the share from which each begun glide set out."""
         starts = {start.account: start for start in self.client.course.glide_starts}
         for account in self.client.accounts:
             with suppress(InputError):  # a client can be saved whatever is wrong with their plan
@@ -244,7 +244,7 @@ class ClientAnalysis:
 
     @cached_property
     def _mandate(self) -> Mandate:
-        """The client's own glide path takes the place of the scenario's profile and target."""
+        """The client's mandate. Their glide path replaces the scenario's profile and target."""
         course = self.client.course
         scenario = self.scenario.replace(
             profile="static" if course.end_level is None else "lifecycle",
@@ -256,7 +256,7 @@ class ClientAnalysis:
 
     @cached_property
     def _stakes(self) -> list[tuple[Account, float]]:
-        """Each account's managed money. A profile and a goal do without, where it is unknown."""
+        """Each account with its managed money, or with 0 where that cannot be valued."""
         try:
             stakes = [(v.account, max(v.managed + v.account.deposit, 0)) for v in self.valuations]
         except InputError:
@@ -267,7 +267,7 @@ class ClientAnalysis:
         return self._context.rebalancer(self._mandate, account.type)
 
     def _glide_start(self, account: Account) -> GlideStart | None:
-        """None until the glide is due. Then the saved start, or else today's."""
+        """Where the account's glide set out, as saved or else today; None until it is due."""
         rebalancer, course = self._rebalancer(account), self.client.course
         if not rebalancer.is_gliding:
             return None

@@ -25,7 +25,7 @@ _UNSCALED = "There is no growth fund with a premium over cash, so the growth pre
 
 @dataclass(frozen=True, eq=False)
 class CapitalMarketAssumptions:
-    """Yearly figures for the long run. What weights lack of 1 is cash."""
+    """Yearly returns and risks for the long run. Weights below 1 leave the rest in cash."""
 
     premiums: Vector  # over cash
     cash_rate: float

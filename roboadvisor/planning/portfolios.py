@@ -41,7 +41,7 @@ class Portfolio:
         return self._shares(self.values + self.stand_ins)
 
     def risk_shares(self, covariance: Matrix) -> tuple[Vector, float]:
-        """Of each fund, and of all that is to be sold. NaN for a portfolio without risk."""
+        """The share of risk of each fund, and of all that is to be sold; NaN without risk."""
         marginal = covariance @ self.exposures
         variance = float(self.exposures @ marginal) or np.nan
         sold = float((self.exposures - self.weights) @ marginal)

@@ -50,7 +50,7 @@ def sample_client(prices: PriceList, today: date) -> Client:
 
 
 def sample_book(prices: PriceList, size: int = 24) -> tuple[Holdings, bytes]:
-    """Its holdings, and its table of settings as a file."""
+    """A made-up book: its holdings, and its table of settings as a file."""
     random = np.random.RandomState(1)
     market = prices.market
     neutral = market.neutral_weights[market.calendar.last]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from roboadvisor.backtest.comparison.bootstrap import bootstrap
+from roboadvisor.backtest.differences import bootstrap
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.replication.setting import FRICTIONS, TABLE_GAMMAS

@@ -37,7 +37,7 @@ NEEDS_REAL_PRICES = (
     key=lambda prices, scenario: (prices.key, scenario),
 )
 def _shared_run(prices: Prices, scenario: Scenario) -> Backtest:
-    """Every visitor asks for the same hundred or so."""
+    """A backtest that is cached for all visitors, who ask for the same hundred or so."""
     return run(prices, scenario)
 
 

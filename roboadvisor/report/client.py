@@ -46,7 +46,7 @@ def level_sentences(analysis: ClientAnalysis) -> list[str]:
 
 
 def level_warnings(analysis: ClientAnalysis) -> list[str]:
-    """Where the level and what the client said, or what was saved, differ."""
+    """Sentences on where the level differs from what the client's answers ask for."""
     client, level = analysis.client, analysis.level
     loss, asked = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
@@ -69,7 +69,7 @@ def level_warnings(analysis: ClientAnalysis) -> list[str]:
 
 
 def level_change(analysis: ClientAnalysis) -> str | None:
-    """For a client whose file was saved with another level."""
+    """The warning for a client whose file was saved with another level."""
     saved = analysis.client.saved_level
     if saved is None or saved == analysis.level:
         return None

@@ -5,18 +5,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 from roboadvisor._support.formatting import Unit, change, figure
-from roboadvisor.backtest.comparison.bootstrap import LEVEL, Difference
-from roboadvisor.backtest.comparison.lineup import Lineup
-from roboadvisor.backtest.comparison.windows import calendar_returns
-from roboadvisor.backtest.metrics import METRICS
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.differences import LEVEL, Difference, calendar_returns
+from roboadvisor.backtest.lineup import Lineup
+from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.report.tables import percents
 
 TOO_SHORT = "This period is under a year, too short to tell skill from luck."
 
 
 def verdict(differences: Mapping[str, Difference], opponent: Performance) -> str:
-    """One plain sentence."""
+    """The comparison's result in one plain sentence."""
     aspects = {"sharpe": "Sharpe ratio", "cagr": "growth"}
     clear = [
         f"clearly {'ahead' if differences[name].low > 0 else 'behind'} in {aspect}"
@@ -79,14 +77,16 @@ def windows_sentence(differences: pd.DataFrame) -> str:
     )
 
 
-def rival_note(lineup: Lineup) -> str:
-    if (rival := lineup.rival) is None:
+def risk_matched_note(lineup: Lineup) -> str:
+    if (risk_matched := lineup.risk_matched) is None:
         return "A same-risk mix needs both growth and defensive funds, and more than one day."
-    holds = f"{rival.growth_share:.0%} growth and {1 - rival.growth_share:.0%} defensive"
-    if rival.is_matched:
+    holds = (
+        f"{risk_matched.growth_share:.0%} growth and {1 - risk_matched.growth_share:.0%} defensive"
+    )
+    if risk_matched.is_matched:
         why = "the split that, in hindsight, had the strategy's volatility"
     else:
-        volatility = figure(rival.performance.metrics["volatility"], "percent")
+        volatility = figure(risk_matched.performance.metrics["volatility"], "percent")
         why = (
             f"no split had the strategy's volatility, and this one, at {volatility}, is the nearest"
         )

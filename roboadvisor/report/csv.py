@@ -16,12 +16,12 @@ def as_text(cell: Any) -> Any:
 
 
 def plain_number(number: float | None) -> str:
-    """Never with an exponent, and without the noise of binary fractions."""
+    """A number with no exponent, and without the noise of binary fractions."""
     return "" if number is None else f"{number:.8f}".rstrip("0").removesuffix(".")
 
 
 def rows_to_csv(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """For long lists. Their users' text has already been through `as_text`."""
+    """A long list as CSV. Users' text in it must already have been through `as_text`."""
     writer = csv.writer(written := io.StringIO(), lineterminator="\n")
     writer.writerow(heading)
     writer.writerows(rows)

@@ -45,7 +45,7 @@ def to_json(result: Backtest) -> str:
 
 
 def _with_basis(table: pd.DataFrame, result: Backtest) -> str:
-    """A column, not a title, so that the label survives sorting and the file stays a table."""
+    """Adds what the figures are net of as a column, which survives sorting as no title would."""
     labelled = table.copy()
     labelled.insert(len(table.columns), "basis", basis(result), allow_duplicates=True)
     return to_csv(labelled)

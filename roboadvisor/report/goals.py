@@ -8,7 +8,7 @@ from roboadvisor.report.client import money, returns_assumption
 
 
 def chance(share: float) -> str:
-    """Never rounded to a certainty, which no projection can give."""
+    """A chance in words, never rounded to a certainty."""
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 

@@ -38,7 +38,7 @@ def spell_length(why: Explanation, regime: int) -> str:
     )
 
 
-def capital_market(why: Explanation) -> str:
+def chance_of_contraction(why: Explanation) -> str:
     chances = 1 - why.regimes.normal_ahead(why.result.market.calendar.step)
     return (
         f"The chance of contraction was {chances[0]:.0%} for the next day, and {chances[-1]:.0%} "

@@ -32,7 +32,10 @@ def share_link(address: str, result: Backtest, more: Mapping[str, str] | None = 
 
 
 def prices_mark(market: Market) -> str:
-    """Yahoo rescales its history at each dividend, so only a file's prices are fingerprinted."""
+    """The prices' source for a link, with a fingerprint if they are from a file.
+
+    Yahoo rescales its history at each dividend, so a fingerprint of it would not last.
+    """
     if market.source.kind in ("yahoo", "simulated"):
         return market.source.kind
     return (

@@ -26,7 +26,7 @@ def value_labels(axis: Axis) -> list[str]:
 
 
 def typed_values(axis: Axis) -> str:
-    """As a person would type them, and as `Axis.parse` reads them back."""
+    """An axis's values as a person would type them, and as `Axis.parse` reads them back."""
     return ", ".join(
         label.replace(",", "").replace("No cap", "inf") for label in value_labels(axis)
     )

@@ -38,7 +38,7 @@ def trades_csv(
     note: str | None = None,
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> str:
-    """Each account's sales come before its buys. A note and the cautions get a column, if any."""
+    """The orders as CSV, with a column `note` if there is a note or any caution."""
     briefs = {name: _briefs(own) for name, own in (cautions or {}).items() if own}
     heading = ("account", "symbol", "action", "shares", "price", "amount")
 
@@ -70,7 +70,7 @@ def mark(source: Source, is_sample: bool) -> str | None:
 
 
 def priced_sentence(day: date, advice: Sequence[Advice]) -> str:
-    """It claims the closing prices only for the orders that have them."""
+    """The sentence on the orders' prices, which claims the close only for those that have it."""
     marked = (set(each.cautions) & set(each.valued.cautions) for each in advice)
     others = ", except where an order is marked" if any(marked) else ""
     return f"At the closing prices of {long_date(day)}{others}. Sales come first."
@@ -154,7 +154,7 @@ def book_remarks(book: Book, scenario: Scenario) -> list[str]:
 
 
 def marked_orders(book: Book) -> list[str]:
-    """For a page that shows one account's orders at a time."""
+    """A warning that names the accounts with an order to check."""
     marked = [outcome.account for outcome in book.outcomes if outcome.cautions]
     if not marked:
         return []
@@ -188,7 +188,7 @@ def book_figures(book: Book) -> dict[str, str]:
 
 
 def book_table(book: Book) -> pd.DataFrame:
-    """Numbers stay numbers, so that the columns sort."""
+    """A row per account. Its numbers stay numbers, so that the columns sort."""
     return pd.DataFrame(
         {
             "Account": outcome.account,
@@ -214,5 +214,5 @@ def _briefs(cautions: Sequence[Caution]) -> dict[str, str]:
 
 
 def _price(price: float, currency: str) -> str:
-    """A bond's price per unit of face value, for one, needs more than cents."""
+    """A price to the cent, or with more decimals where it has them, as a bond's does."""
     return cents(price, currency, next((n for n in (2, 4) if round(price, n) == price), 6))

@@ -20,7 +20,7 @@ def period(result: Backtest) -> str:
 
 
 def basis(result: Backtest) -> str:
-    """That it is hypothetical, what it is net of, and any history that is borrowed."""
+    """The label of a backtest: hypothetical, net of what, and with which borrowed history."""
     account = result.scenario.account
     cost = f"{exact(account.cost, 'basis points')} trading cost" if account.cost else ""
     fee = f"a {exact(account.fee, 'percent')} yearly fee" if account.fee else ""

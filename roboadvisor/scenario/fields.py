@@ -28,7 +28,7 @@ class Settings(BaseModel):
 
     @classmethod
     def controls(cls) -> dict[str, Control]:
-        """By the name of each field that has one."""
+        """The control of each field that has one, by the field's name."""
         return {
             name: mark
             for name, field in cls.model_fields.items()
@@ -47,7 +47,7 @@ class Settings(BaseModel):
 
 
 def _calendar_date(value: Any) -> date:
-    """Pydantic alone would read 20200102 as seconds since 1970."""
+    """Reads an ISO date. Pydantic alone would read 20200102 as seconds since 1970."""
     if isinstance(value, datetime):
         return value.date()
     try:

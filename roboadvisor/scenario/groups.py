@@ -59,7 +59,7 @@ class PeriodSettings(Settings):
 
 
 class View(Settings):
-    """ "`asset` returns so much a year over cash", or over `versus` where that is given."""
+    """An advisor's view: `asset` returns so much a year over cash, or over `versus`."""
 
     asset: Name
     versus: Name | None = None

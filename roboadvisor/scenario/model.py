@@ -77,7 +77,7 @@ SETTINGS: dict[str, Setting] = {
 
 
 def _flat(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings may come alone, or in a table named for a group."""
+    """The settings by name, whether each came alone or in a table named for its group."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
         is_group = key in _GROUPS
@@ -102,7 +102,7 @@ def _grouped(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _with_target_share(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The target may be given as the paper's γ; it is kept as the share γ/(1+γ)."""
+    """The settings with any target given as the paper's γ turned into the share γ/(1+γ)."""
     converted = dict(settings)
     if "target_gamma" not in converted:
         return converted

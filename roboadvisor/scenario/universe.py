@@ -88,7 +88,7 @@ class UniverseSettings(Settings):
 
     @property
     def wanted_symbols(self) -> tuple[str, ...]:
-        """Those, and a benchmark that was asked for by name."""
+        """The assets, their proxies, and a benchmark that was asked for by name."""
         return (*self.priced_symbols, *filter(None, [self.benchmark]))
 
     @model_validator(mode="after")

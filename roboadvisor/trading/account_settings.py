@@ -30,7 +30,7 @@ class Matches:
 
 
 def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
-    """A row goes to one account: by its exact name, in any case, or without leading zeros."""
+    """Gives each row to one account: by its exact name, in any case, or without leading zeros."""
     if table is NO_TABLE:
         return Matches({}, {}, [])
     names = list(accounts)
@@ -95,7 +95,10 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
 
 
 def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
-    """Without a client, a lifecycle runs from `start` to `end`, and a glide ends on `end`."""
+    """The base mandate with a row's settings applied.
+
+    A lifecycle runs from `start` to `end`, and a glide ends on `end`.
+    """
     given, scenario = dict(row), base.scenario
     level = given.pop("risk_level", None)
     if level is not None and level not in LEVELS:
@@ -124,7 +127,7 @@ def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
 def common_mandate(
     scenario: Scenario, client_settings: Mapping[str, Any], given: Collection[str], prices: Prices
 ) -> Mandate:
-    """For accounts without a row. `given` names the settings that were asked for just now."""
+    """The mandate for accounts without a row. `given` names the settings that were asked for."""
     row = {name: value for name, value in client_settings.items() if value is not None}
     if (setting := policy_for(scenario).risk_setting) in given:
         row[setting] = scenario[setting]

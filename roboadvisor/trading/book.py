@@ -76,7 +76,7 @@ class Book:
 
     @property
     def notices(self) -> list[str]:
-        """Each once, with its accounts unless it holds for them all."""
+        """Every notice once, with its accounts unless it holds for them all."""
         accounts = defaultdict(list)
         for outcome in self.outcomes:
             for notice in (

@@ -79,7 +79,7 @@ def whole_share_orders(
     cost: float,
     smallest: float,
 ) -> TradeList:
-    """`targets` are the amounts to hold, and `reserve` the cash to leave."""
+    """The orders that come nearest to the `targets`, the amounts to hold, and leave `reserve`."""
     builder = _OrderBuilder(valued, targets, reserve, cost, smallest)
     buys = [
         _Draft(Lot(prices.symbols[asset], 0.0, prices.closes[asset]), asset)
@@ -141,7 +141,7 @@ class _OrderBuilder:
             done = None if exits else draft.asset
 
     def raise_cash(self) -> None:
-        """Rounding and the cost may leave a withdrawal short. The most overweight make it up."""
+        """Sells more of the most overweight funds where rounding and cost leave the cash short."""
         while self.spare < -1e-9 and (left := [t for t in self.held if t.lot.quantity > -t.shares]):
             draft = min(left, key=self._gap)
             needed, excess = -self.spare / (1 - self._cost) + _CENT, -self._gap(draft)
@@ -150,7 +150,7 @@ class _OrderBuilder:
             self._write(draft, -min(shares, draft.lot.quantity))
 
     def buy(self, drafts: list[_Draft]) -> None:
-        """Round down, and then add a share wherever that gets nearer to the target."""
+        """Rounds each purchase down, and then adds a share wherever that gets nearer the target."""
         wanted = sum([self._gap(draft) for draft in drafts]) * (1 + self._cost)
         scale = min(max(self.spare - _CENT * len(drafts), 0) / wanted, 1) if wanted else 0
         for draft in drafts:
@@ -180,7 +180,7 @@ class _OrderBuilder:
         return max(math.ceil(self._smallest / draft.lot.price - _WHOLE), 1)
 
     def _affordable(self, each: float) -> int:
-        """Amounts are rounded to the cent, so one is kept in hand."""
+        """How many shares the spare cash buys, with two cents kept for rounding."""
         return max(math.floor((self.spare - 2 * _CENT) / each), 0)
 
     def _write(self, draft: _Draft, shares: float) -> None:

@@ -31,7 +31,7 @@ def needing_a_close(accounts: Iterable[Account], choices: Mapping[str, Treatment
 
 
 def suggestion(position: Position, universe: Universe) -> Treatment:
-    """A fund counts as its nearest kin in the model. All else is kept: nothing is sold unasked."""
+    """Suggests counting a known fund as the most similar in the model, and keeping all else."""
     fund = known_fund(position.symbol)
     if fund is None or (position.quantity or 0) <= 0:
         return Treatment()

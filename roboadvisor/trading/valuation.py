@@ -74,7 +74,7 @@ class Valuation:
 
     @property
     def managed(self) -> float:
-        """Before any deposit."""
+        """The money that the model manages, before any deposit."""
         return sum(self.values) + self.cash + sum(lot.quantity * lot.price for lot in self.to_sell)
 
 
@@ -143,7 +143,7 @@ class PriceList:
         return f"{self.dates}{ago}. Load newer ones before you trade."
 
     def require_real(self, accounts: Iterable[Account]) -> None:
-        """On the simulated market, only holdings of its own made-up funds can be traded."""
+        """Refuses real holdings on the simulated market, which trades only its own funds."""
         symbols = (position.symbol for account in accounts for position in account.positions)
         if self.source.is_simulated and all(self.asset(symbol) is None for symbol in symbols):
             raise InputError(
@@ -198,7 +198,7 @@ class PriceList:
         return valued
 
     def _close_of(self, position: Position, stated_on: date | None) -> Close | None:
-        """Of a holding outside the model. One whose series has stopped yields to a later value."""
+        """The close of a holding outside the model, unless its stated value is more recent."""
         close = self._other_closes.get(spelling(position.symbol))
         if close is None or not position.quantity:
             return None
@@ -298,5 +298,5 @@ def _merged(rows: list[Position]) -> Position:
 
 
 def _as_quoted(price: float) -> float:
-    """Yahoo's closes are single precision: 368.209991 is 368.21."""
+    """The price without the noise of Yahoo's single precision: 368.209991 is 368.21."""
     return float(f"{price:.7g}")

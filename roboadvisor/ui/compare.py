@@ -3,10 +3,9 @@
 import streamlit as st
 
 from roboadvisor._support.formatting import long_date
-from roboadvisor.backtest.comparison.bootstrap import Difference
-from roboadvisor.backtest.comparison.lineup import Lineup, line_up
-from roboadvisor.backtest.comparison.windows import rolling_differences
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.differences import Difference, rolling_differences
+from roboadvisor.backtest.lineup import Lineup, line_up
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
 from roboadvisor.market.calendar import FULL_WINDOW
@@ -40,7 +39,7 @@ def verdict(lineup: Lineup) -> None:
         whole, windows = st.columns(2, gap="medium")
         with whole:
             _whole_period(own, opponent, lineup.leads[key])
-            st.caption(comparison.rival_note(lineup))
+            st.caption(comparison.risk_matched_note(lineup))
         with windows:
             _windows(lineup.chosen, opponent)
         if not (leads := comparison.against_all(lineup)).empty:

@@ -8,8 +8,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
-from roboadvisor.report.headlines import headlines
-from roboadvisor.report.tables import metrics_table
+from roboadvisor.report.tables import headlines, metrics_table
 from roboadvisor.ui import actions, panels
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain

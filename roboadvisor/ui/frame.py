@@ -36,7 +36,7 @@ def page(title: str) -> None:
 
 @contextmanager
 def answer_first(title: str, heading: Callable[[Backtest], None]) -> Iterator[Backtest]:
-    """`page`, `backtest_with_controls` and a heading, for a first screen that follows a slider.
+    """Draws a page whose result is sent before its controls and heading.
 
     Once they are on the screen, they are sent again only after what is drawn inside. The browser
     otherwise works through every one of them before it redraws the chart.
@@ -91,7 +91,7 @@ def backtest_with_controls(top: DeltaGenerator | None = None) -> Backtest:
 
 
 def explain(market: Market | None, problem: InputError | None, offer_data: bool = False) -> None:
-    """What was wrong with the opening link, and any problem as a sentence with a way out."""
+    """Shows what was wrong with the opening link, and any problem with a way out."""
     session = current()
     notices = list(session.link_notices)
     if session.link_prices and (notice := mismatch(session.link_prices, market)):
@@ -117,7 +117,7 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
 
 
 def _reset_if_from_link(error: InputError, market: Market | None) -> None:
-    """A link's setting that the prices cannot serve is reset, as a malformed one is.
+    """Resets a link's setting that the prices cannot serve, as a malformed one is reset.
 
     Its funds stay, and so does all of a link made from uploads: the visitor may have the files.
     """

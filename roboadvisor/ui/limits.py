@@ -22,7 +22,7 @@ _ONE_FILE_AT_A_TIME = threading.Lock()
 
 @contextmanager
 def room_for_a_file() -> Iterator[None]:
-    """Reading a file takes many times its size in memory, so visitors take turns."""
+    """Lets one visitor at a time read a file, which takes many times its size in memory."""
     with _ONE_FILE_AT_A_TIME:
         _return_freed_memory()
         try:
@@ -32,13 +32,13 @@ def room_for_a_file() -> Iterator[None]:
 
 
 def _return_freed_memory() -> None:
-    """glibc holds on to it, so the server would stay at the size of its largest file."""
+    """Hands freed memory back, or glibc would keep the server at its largest size."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 
 def work(assets: int, policy: MPCPolicy, steps: int) -> int:
-    """The cost of a plan grows with its steps and with the square of its assets."""
+    """A measure of the cost of planning, which grows with the steps and the assets squared."""
     size = assets + 100 if policy.settings.solver == "cvxpy" else max(assets, 8)
     return steps * size**2 * policy.relative_work
 

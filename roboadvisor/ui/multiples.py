@@ -30,7 +30,7 @@ def colour_key(colours: Mapping[str, str]) -> None:
 
 
 def weights(results: Mapping[str, Backtest], key: str, per_row: int = 5) -> None:
-    """Each title opens its backtest in the Explorer."""
+    """A small chart of each backtest's weights, whose title opens it in the Explorer."""
     for (label, result), cell in zip(results.items(), _cells(per_row), strict=False):
         with cell, st.container(gap=None):
             navigation.explorer_button(plain(label), result.scenario, f"{key}_open_{label}")

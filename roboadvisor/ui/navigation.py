@@ -39,7 +39,7 @@ def menu() -> None:
 
 
 def link(page: str, label: str | None = None) -> None:
-    """It carries the scenario, so that it also opens rightly in a new tab."""
+    """A link to a page. It carries the scenario, so that it also opens rightly in a new tab."""
     icon = ":material/arrow_forward:" if label else None
     st.page_link(PAGES[page], label=label or page, icon=icon, query_params=address_query())
 

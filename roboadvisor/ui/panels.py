@@ -53,7 +53,7 @@ def clickable_chart(figure: go.Figure, key: str, alt: str) -> int | None:
 
 
 def chart_with_overlay(draw: Callable[[bool], go.Figure], key: str, alt: str) -> None:
-    """`draw` is told whether the regimes are wanted in hindsight."""
+    """A chart with the hindsight switch, whose state is passed to `draw`."""
     hindsight = st.session_state.get("hindsight", False)
     with st.spinner("Fitting the regimes"):
         figure = draw(hindsight)

@@ -22,7 +22,7 @@ _OF_THE_DATA = ("Historical prices", "Correlation matrix", "Market regimes")
 
 
 def heading() -> Replicator | None:
-    """None where there are no real prices to make the paper again from."""
+    """Draws the heading, and returns the replicator or, without real prices, None."""
     with st.container(gap="xxsmall"):
         st.title("The paper, made again", anchor=False)
         st.caption(

@@ -24,23 +24,19 @@ def history(result: Backtest) -> None:
 
 
 def choose_date(result: Backtest) -> Explanation:
-    """The last rebalance at first. After a change of settings, the one nearest the date chosen."""
+    """Draws the date slider, at the rebalance nearest the date chosen or else at the last."""
     days = result.weights.index
     wanted = st.session_state.get("explained_day", days[-1])
     number = int(days.get_indexer(pd.Index([wanted]), method="nearest")[0])
     st.header("Why this portfolio", anchor=False)
     if len(days) > 1:
         labels = [long_date(day) for day in days]
-        widgets.follow("explained", labels[number])
-        st.select_slider(
-            "Rebalancing date",
-            labels,
-            labels[number],
-            key="explained",
-            on_change=lambda: st.session_state.update(
-                explained_day=days[labels.index(st.session_state.explained)]
-            ),
-        )
+
+        def chosen(label: str) -> None:
+            st.session_state.explained_day = days[labels.index(label)]
+
+        binding = widgets.bound("explained", labels[number], chosen, is_slider=True)
+        st.select_slider("Rebalancing date", labels, **binding)
     return Explanation(result, number)
 
 
@@ -55,7 +51,7 @@ def decision(why: Explanation) -> None:
         ),
     ):
         panels.table(percents(why.returns), "Each fund's expected return from each source")
-        st.caption(report.capital_market(why))
+        st.caption(report.chance_of_contraction(why))
     with (
         right,
         st.card(

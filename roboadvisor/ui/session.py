@@ -28,7 +28,7 @@ _AXIS_KEYS = ("vary", "across")
 
 
 def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
-    """Enough for Compare's four strategies and three pins, or fewer where they are very large."""
+    """A cache for Compare's four strategies and three pins, or fewer if they are very large."""
     return cachetools.LRUCache(
         24 * 2**20,
         lambda result: max(result.simulation.nbytes + 8 * result.market.closes.size, 3 * 2**20),
@@ -86,7 +86,7 @@ class Session:
 
     @contextmanager
     def attempt(self, control: str) -> Iterator[None]:
-        """What is refused inside is explained beside `control`."""
+        """Catches a refusal, to be shown beside `control`."""
         self.refusals = {}
         try:
             yield
@@ -94,7 +94,7 @@ class Session:
             self.refusals = {control: str(error)}
 
     def change(self, control: str, /, **settings: Any) -> None:
-        """A refused change leaves every setting as it was, and is explained beside `control`."""
+        """Changes settings. If that is refused, all stay as they were and `control` says why."""
         with self.attempt(control):
             self.adopt(self.scenario.replace(**settings))
 
@@ -103,7 +103,7 @@ class Session:
         self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
 
     def look_at(self, scenario: Scenario) -> None:
-        """The way back stays open until a setting is changed."""
+        """Opens another scenario, with a way back that lasts until a setting is changed."""
         own = self.left_behind or self.scenario
         self.adopt(scenario)
         self.left_behind = own
@@ -121,7 +121,7 @@ class Session:
 
 
 def kept(key: str, make: Callable[[], T]) -> T:
-    """Made when the visit first asks for it."""
+    """The session's value under `key`, made when it is first asked for."""
     if key not in st.session_state:
         st.session_state[key] = make()
     found: T = st.session_state[key]
@@ -129,7 +129,7 @@ def kept(key: str, make: Callable[[], T]) -> T:
 
 
 def current() -> Session:
-    """The address is read once, when the visit begins."""
+    """This visitor's session. The address is read once, when it begins."""
     return kept("session", lambda: _from_address(st.query_params.to_dict()))
 
 

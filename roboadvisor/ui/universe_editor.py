@@ -52,7 +52,7 @@ def funds(market: Market | None) -> None:
 
 
 def _shown_assets(market: Market | None) -> tuple[Asset, ...]:
-    """With names and classes filled in, where the prices could be used."""
+    """The assets with their names and classes filled in, where the prices could be used."""
     if market is not None:
         return market.universe.assets
     universe = current().scenario.universe

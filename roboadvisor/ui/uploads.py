@@ -119,7 +119,7 @@ def _rename(name: str, old: str, new: str) -> None:
 
 
 def _change(act: Callable[[], None]) -> None:
-    """A list of funds that nobody has chosen by hand follows the files."""
+    """Changes the uploads. A list of funds that nobody has edited follows the files."""
     session = current()
     universe, before = session.scenario.universe, _uploaded_funds()
     follows = universe.assets in ((), tuple(Asset(symbol=symbol) for symbol in before))

@@ -1,18 +1,19 @@
-"""One widget for each kind of setting, bound to the visit's scenario."""
+"""Widgets bound to values that live in the session. A widget only mirrors its value."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import streamlit as st
-from streamlit.typing import UploadedFile
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from roboadvisor._support.formatting import Unit
-from roboadvisor.policies.idle import idle_settings
+from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -20,47 +21,130 @@ from roboadvisor.ui.text import plain
 _PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
 
 
-def slider(name: str, shown: float | None = None) -> None:
-    """Its stops are the setting's round values, and the present one whatever it is."""
-    control = SETTINGS[name].control
-    value = current().scenario[name] if shown is None else shown
+def bound(
+    key: str, value: Any, on_value: Callable[[Any], None], is_slider: bool = False
+) -> dict[str, Any]:
+    """The arguments by which any widget shows `value` and reports a new one.
 
-    text = partial(setting_value, name)
-    # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
-    stops = sorted({text(stop): stop for stop in (*control.steps, value)}.values())
-    follow(name, value)
-    st.select_slider(options=stops, value=value, format_func=text, **_wired(name))
-    refusal(name)
-
-
-def dropdown(name: str, options: Mapping[Any, str]) -> None:
-    st.selectbox(options=list(options), format_func=options.__getitem__, **_bound(name))
-    refusal(name)
+    The value is set on every run, since a new page's widget starts blank. A slider is given it as
+    an argument too, and is set only when it differs, or it would jump from under a moving hand.
+    """
+    if not is_slider or st.session_state.get(key, value) != value:
+        st.session_state[key] = value
+    arguments = {"key": key, "on_change": lambda: on_value(st.session_state[key])}
+    return arguments | {"value": value} if is_slider else arguments
 
 
-def segments(name: str, options: Mapping[Any, str]) -> None:
-    st.segmented_control(
-        options=list(options),
-        format_func=options.__getitem__,
-        required=True,
-        width="stretch",
-        **_bound(name),
-    )
-    refusal(name)
+@dataclass(frozen=True)
+class Fields:
+    """The widgets for one group of settings: the scenario's, a client's or a book's."""
 
+    prefix: str
+    values: Mapping[str, Any]
+    defaults: Mapping[str, Any]
+    controls: Mapping[str, Control]
+    apply: Callable[[dict[str, Any]], None]
+    idle: Mapping[str, Idle] = field(default_factory=dict)
 
-def number(name: str, step: float, placeholder: str | None = None) -> None:
-    """In the unit that a person would type. Emptied, it returns to its default."""
-    session, setting = current(), SETTINGS[name]
+    @classmethod
+    def of(cls, name: str, group: Settings, apply: Callable[[dict[str, Any]], None]) -> Self:
+        defaults = {key: each.default for key, each in type(group).model_fields.items()}
+        return cls(f"{name}_", dict(group), defaults, group.controls(), apply)
 
-    def change(value: float | None) -> None:
-        session.change(name, **{name: setting.default if value is None else value})
+    @classmethod
+    def of_scenario(cls) -> Self:
+        session = current()
+        return cls(
+            "",
+            session.scenario.settings(),
+            {name: setting.default for name, setting in SETTINGS.items()},
+            {name: setting.control for name, setting in SETTINGS.items()},
+            lambda changes: session.adopt(session.scenario.replace(**changes)),
+            idle_settings(session.scenario),
+        )
 
-    described = _described(name, with_unit(setting.control), setting.control.help)
-    unit = setting.control.unit
-    number_box(
-        name, session.scenario[name], unit, step, change, placeholder=placeholder, **described
-    )
+    def slider(self, name: str, in_effect: float | None = None) -> None:
+        """A slider whose stops are the setting's round values, and the present one."""
+        arguments, text = self._arguments(name, in_effect, True), partial(setting_value, name)
+        # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
+        stops = {text(stop): stop for stop in (*self.controls[name].steps, arguments["value"])}
+        st.select_slider(options=sorted(stops.values()), format_func=text, **arguments)
+        refusal(self.prefix + name)
+
+    def dropdown(self, name: str, options: Mapping[Any, str]) -> None:
+        st.selectbox(
+            options=list(options), format_func=options.__getitem__, **self._arguments(name)
+        )
+        refusal(self.prefix + name)
+
+    def segments(self, name: str, options: Mapping[Any, str]) -> None:
+        st.segmented_control(
+            options=list(options),
+            format_func=options.__getitem__,
+            required=True,
+            width="stretch",
+            **self._arguments(name),
+        )
+        refusal(self.prefix + name)
+
+    def number(self, name: str, step: float, **options: Any) -> None:
+        """A box in the unit that a person would type. Emptied, it returns to its default."""
+        control = self.controls[name]
+        label = control.label + _PER_UNIT.get(control.unit, (1, ""))[1]
+        number_box(
+            self.prefix + name,
+            self.values[name],
+            control.unit,
+            step,
+            lambda value: self._set(name, self.defaults[name] if value is None else value),
+            **self._described(name, label, control.help) | options,
+        )
+
+    def toggle(self, name: str) -> None:
+        st.toggle(**self._arguments(name))
+
+    def day(
+        self, name: str, in_effect: date | None = None, explains: bool = True, **options: Any
+    ) -> None:
+        """A date box. Unless it `explains`, its help and its refusal are left to the caller."""
+        arguments = self._arguments(name, in_effect) | options
+        if not explains:
+            del arguments["help"]
+        st.date_input(min_value=FIRST_DAY, max_value=LAST_DAY, format="YYYY-MM-DD", **arguments)
+        if explains:
+            refusal(self.prefix + name)
+
+    def switch(self, name: str, label: str, explanation: str, suggested: float) -> bool:
+        """Turns an optional setting on and off, and brings back the value that it last had."""
+        last, key, value = current().switched_off, self.prefix + name, self.values[name]
+        if value is not None:
+            last[key] = value
+
+        def switched(on: bool) -> None:
+            self._set(name, last.get(key, suggested) if on else None)
+
+        described = self._described(name, label, explanation)
+        st.toggle(**described, **bound(f"{key}_switch", value is not None, switched))
+        return value is not None
+
+    def _arguments(
+        self, name: str, in_effect: Any = None, is_slider: bool = False
+    ) -> dict[str, Any]:
+        """`in_effect` is shown while the setting has no value of its own."""
+        control, value = self.controls[name], self.values[name]
+        shown = in_effect if value is None else value
+        binding = bound(self.prefix + name, shown, partial(self._set, name), is_slider)
+        return self._described(name, control.label, control.help) | binding
+
+    def _described(self, name: str, label: str, explanation: str) -> dict[str, Any]:
+        if idle := self.idle.get(name):
+            label += f" · *{idle.brief}*"
+            explanation += f" It has no effect now: {idle.reason}."
+        return {"label": label, "help": explanation, "disabled": idle is not None}
+
+    def _set(self, name: str, value: Any) -> None:
+        with current().attempt(self.prefix + name):
+            self.apply({name: value})
 
 
 def number_box(
@@ -73,50 +157,13 @@ def number_box(
 ) -> None:
     factor = _PER_UNIT.get(unit, (1, ""))[0]
 
-    def changed() -> None:
-        typed = st.session_state[key]
+    def changed(typed: float | None) -> None:
         on_value(None if typed is None else float(f"{typed / factor:.12g}"))
 
-    show(key, None if value is None else type(step)(f"{value * factor:.12g}"))
+    shown = None if value is None else type(step)(f"{value * factor:.12g}")
     spelling = "%d" if isinstance(step, int) else "%g"
-    st.number_input(value=None, step=step, format=spelling, key=key, on_change=changed, **options)
+    st.number_input(value=None, step=step, format=spelling, **bound(key, shown, changed), **options)
     refusal(key)
-
-
-def with_unit(control: Control) -> str:
-    return control.label + _PER_UNIT.get(control.unit, (1, ""))[1]
-
-
-def toggle(name: str) -> None:
-    st.toggle(**_bound(name))
-
-
-def day(name: str, in_effect: date | None) -> None:
-    """Shows the date in effect while none is chosen. Its refusal is left to the caller's layout."""
-    shown = current().scenario[name] or in_effect
-    bound: dict[str, Any] = _bound(name, shown) | {"help": None}
-    st.date_input(
-        min_value=FIRST_DAY,
-        max_value=LAST_DAY,
-        format="YYYY-MM-DD",
-        **bound,
-    )
-
-
-def switch(name: str, label: str, explanation: str, suggested: float) -> bool:
-    """Turns an optional setting on and off, and brings back the value that it last had."""
-    session, key = current(), f"{name}_switch"
-    value = session.scenario[name]
-    if value is not None:
-        session.switched_off[name] = value
-
-    def changed() -> None:
-        on = st.session_state[key]
-        session.change(name, **{name: session.switched_off.get(name, suggested) if on else None})
-
-    show(key, value is not None)
-    st.toggle(key=key, on_change=changed, **_described(name, label, explanation))
-    return value is not None
 
 
 def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
@@ -160,34 +207,3 @@ def refusal(*controls: str) -> None:
     for control in controls:
         if message := current().refusals.get(control):
             st.error(plain(message))
-
-
-def _bound(name: str, shown: Any = None) -> dict[str, Any]:
-    show(name, current().scenario[name] if shown is None else shown)
-    return _wired(name)
-
-
-def _wired(name: str) -> dict[str, Any]:
-    session, control = current(), SETTINGS[name].control
-    return _described(name, control.label, control.help) | {
-        "key": name,
-        "on_change": lambda: session.change(name, **{name: st.session_state[name]}),
-    }
-
-
-def _described(name: str, label: str, explanation: str) -> dict[str, Any]:
-    if idle := idle_settings(current().scenario).get(name):
-        label += f" · *{idle.brief}*"
-        explanation += f" It has no effect now: {idle.reason}."
-    return {"label": label, "help": explanation, "disabled": idle is not None}
-
-
-def show(key: str, value: Any) -> None:
-    """On every run, since a new page's widget starts blank even if its key is right."""
-    st.session_state[key] = value
-
-
-def follow(key: str, value: Any) -> None:
-    """For a slider, which is also given `value=`: `show` would pull it from under a moving hand."""
-    if st.session_state.get(key, value) != value:
-        st.session_state[key] = value

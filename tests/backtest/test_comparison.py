@@ -4,11 +4,14 @@ import pytest
 from pytest import approx
 
 from roboadvisor import run_backtest
-from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
-from roboadvisor.backtest.comparison.lineup import line_up
-from roboadvisor.backtest.comparison.risk_matched import risk_matched_benchmark
-from roboadvisor.backtest.comparison.windows import calendar_returns, rolling_differences
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.differences import (
+    Difference,
+    bootstrap,
+    calendar_returns,
+    rolling_differences,
+)
+from roboadvisor.backtest.lineup import line_up, risk_matched_benchmark
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.report.comparison import verdict
 
 DAYS = pd.bdate_range("2015-01-01", periods=1501)
@@ -111,23 +114,23 @@ def test_calendar_years(table):
 
 def test_the_rival_is_a_fixed_mix_with_the_strategys_volatility(table):
     result = run_backtest(table, drift=False, cost=0)
-    rival = risk_matched_benchmark(result)
-    share = rival.growth_share
+    risk_matched = risk_matched_benchmark(result)
+    share = risk_matched.growth_share
     mixed = table.pct_change()["2020-01-03":] @ [
         share / 2,
         share / 2,
         (1 - share) / 2,
         (1 - share) / 2,
     ]
-    assert rival.is_matched
-    assert rival.performance.returns.tolist() == approx(mixed.tolist())
+    assert risk_matched.is_matched
+    assert risk_matched.performance.returns.tolist() == approx(mixed.tolist())
     assert mixed.std() == approx(result.strategy.returns.std(), rel=1e-5)
 
 
 def test_a_rival_out_of_reach_is_the_nearest_and_says_so(table):
     wildest = table.pct_change()["2020":].std().idxmax()
-    rival = risk_matched_benchmark(run_backtest(table, delta=0, first_weights={wildest: 1}))
-    assert (rival.growth_share, rival.is_matched) == (1, False)
+    risk_matched = risk_matched_benchmark(run_backtest(table, delta=0, first_weights={wildest: 1}))
+    assert (risk_matched.growth_share, risk_matched.is_matched) == (1, False)
     assert risk_matched_benchmark(run_backtest(table[["VTI", "VNQ"]])) is None
 
 

@@ -8,8 +8,8 @@ from roboadvisor import run_backtest
 from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import exports, wording
-from roboadvisor.report.headlines import headlines
 from roboadvisor.report.sharing import mismatch, prices_mark
+from roboadvisor.report.tables import headlines
 
 
 def read(text):

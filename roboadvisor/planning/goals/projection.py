@@ -22,7 +22,7 @@ _HALF_CENT = 0.005
 
 @dataclass(frozen=True)
 class Shortfall:
-    """Among the paths that fail, the median of each."""
+    """The medians, among the paths that fail, of what was lacking and when it ran out."""
 
     amount: float  # withdrawals not paid, plus what the target lacks
     runs_out: date | None  # None if most of them only miss the target
@@ -30,7 +30,7 @@ class Shortfall:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """All amounts are in today's money."""
+    """A goal's simulated futures. All amounts are in today's money."""
 
     goal: Goal
     wealth: float
@@ -45,7 +45,7 @@ class Projection:
 
 
 def month_starts(goal: Goal, today: date) -> list[date]:
-    """From today to the goal's end, both included."""
+    """The start of each month from today to the goal's end, both included."""
     months = round((goal.retirement - today).days / _MONTH) + 12 * goal.years
     if months < 1:
         raise InputError(
@@ -68,7 +68,7 @@ def project(
     days: list[date],
     paths: int = PATHS,
 ) -> Projection:
-    """Money goes in or out at each month's end.
+    """Simulates the goal on many paths. Money goes in or out at each month's end.
 
     On each path the outcome is linear in the saving and in the withdrawal, so one pass also gives
     the amount of either at which that path just succeeds.

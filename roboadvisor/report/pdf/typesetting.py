@@ -90,7 +90,7 @@ def printable(text: str) -> str:
 
 
 def shortened(text: str, size: float, width: float) -> str:
-    """For a label that has one line only."""
+    """The text, cut to fit a label of one line."""
     shown = whole = printable(text)
     while pdfmetrics.stringWidth(shown, REGULAR, size) > width and whole:
         whole = whole[:-1]

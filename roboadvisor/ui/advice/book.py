@@ -17,7 +17,7 @@ from roboadvisor.trading.book import Book, advise_book, planned_steps, unmodelle
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
-from roboadvisor.ui.advice import fields, outside
+from roboadvisor.ui.advice import outside
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import BookState, book_state
@@ -33,8 +33,8 @@ def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
         sidebar.trading_controls(with_risk_aversion=True)
-        trade_step.rules(fields.Fields("book", book_state().rules, apply))
-        sidebar.unused_course("An account's own row can give both, with their dates.")
+        trade_step.rules(widgets.Fields.of("book", book_state().rules, apply))
+        sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
 def begin() -> PriceList:

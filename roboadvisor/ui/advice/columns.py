@@ -14,7 +14,6 @@ from roboadvisor.readers.holdings.preview import CHOOSABLE, previews, suggestion
 from roboadvisor.readers.holdings.reader import read_holdings, require_all
 from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.ui import widgets
-from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import UnrecognisedFile, unrecognised_files
 from roboadvisor.ui.limits import room_for_a_file
 from roboadvisor.ui.session import current
@@ -123,7 +122,7 @@ class HoldingsUpload:
             with current().attempt(f"{self.key}_columns"):
                 file.choice = chosen(value)
 
-        return fields.bound(f"{self.key}_column_{name}", shown, choose)
+        return widgets.bound(f"{self.key}_column_{name}", shown, choose)
 
 
 def _preview(file: UnrecognisedFile) -> None:

@@ -7,7 +7,7 @@ from roboadvisor.charts.palette import holding_colours
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
 from roboadvisor.ui import multiples, panels
-from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
@@ -26,7 +26,7 @@ def step(analysis: ClientAnalysis) -> None:
         panels.table(about.comparison_table(analysis), "Expected return, volatility and past falls")
         st.caption(plain(about.comparison_notes(analysis)))
         with st.container(horizontal=True):
-            assumed = fields.of_client("assumptions")
+            assumed = client_state().fields("assumptions")
             assumed.number("premium", 0.25, width=200)
             assumed.number("cash_rate", 0.25, width=200)
     left, right = st.columns([5, 3], gap="xsmall")

@@ -10,7 +10,6 @@ from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
 from roboadvisor.ui import widgets
-from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -23,7 +22,7 @@ def card(analysis: ClientAnalysis, with_retirement: bool = False) -> None:
     caption = "Both follow the retirement date, unless you give them another."
     with st.card(TITLE, caption=caption, height="content"):
         if with_retirement:
-            fields.of_client("goal").day("retirement", width=200)
+            client_state().fields("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")
         with left:
             _lifecycle(analysis)
@@ -45,24 +44,24 @@ def _lifecycle(analysis: ClientAnalysis) -> None:
 
     is_on = client.course.end_level is not None
     about = "Moves the risk aversion steadily to that of another level."
-    st.toggle("Lifecycle", help=about, **fields.bound("lifecycle", is_on, switched))
+    st.toggle("Lifecycle", help=about, **widgets.bound("lifecycle", is_on, switched))
     widgets.refusal("lifecycle")
     if is_on:
-        course = fields.of_client("course")
+        course = client_state().fields("course")
         with st.container(horizontal=True, gap="xsmall"):
-            course.choice("end_level", LEVELS)
+            course.dropdown("end_level", {level: str(level) for level in LEVELS})
             course.day("lifecycle_start", analysis.today)
             course.day("lifecycle_end", client.goal.retirement)
 
 
 def _glide(analysis: ClientAnalysis) -> None:
-    client, course = analysis.client, fields.of_client("course")
+    client, course = analysis.client, client_state().fields("course")
 
     def anew(changes: dict[str, Any]) -> None:
         course.apply(changes | {"glide_starts": ()})  # a changed glide sets out from today
 
     is_on = client.course.target_share is not None
-    wired = fields.bound(
+    wired = widgets.bound(
         "glide", is_on, lambda on: anew({"target_share": SUGGESTED_TARGET if on else None})
     )
     about = "Moves in equal steps to a fixed defensive share, whatever the forecast says."

@@ -6,12 +6,13 @@ from roboadvisor.charts.advice import fan_chart, schedule_chart
 from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
 from roboadvisor.report import goals
 from roboadvisor.ui import multiples, panels, sidebar, widgets
-from roboadvisor.ui.advice import course, fields, profile
+from roboadvisor.ui.advice import course, profile
+from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
 def controls() -> None:
-    goal, assumed = fields.of_client("goal"), fields.of_client("assumptions")
+    goal, assumed = client_state().fields("goal"), client_state().fields("assumptions")
     with st.sidebar, st.container(gap="xsmall"):
         profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
         goal.number("wealth", 10_000.0, placeholder="The managed money")
@@ -22,12 +23,12 @@ def controls() -> None:
         goal.number("target", 10_000.0)
         goal.number("chance", 5.0)
         goal.number("inflation", 0.25)
-        widgets.number("fee", step=0.05)
+        widgets.Fields.of_scenario().number("fee", step=0.05)
         assumed.number("premium", 0.25)
         assumed.number("cash_rate", 0.25)
         with st.expander("Strategy"):
             sidebar.trading_controls()
-        sidebar.unused_course(course.WHERE)
+        sidebar.unused_profile(course.WHERE)
 
 
 def headline(analysis: ClientAnalysis) -> None:

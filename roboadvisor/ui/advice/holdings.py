@@ -17,7 +17,7 @@ from roboadvisor.report.csv import plain_number
 from roboadvisor.report.editors import positions_table
 from roboadvisor.trading.valuation import require_choices
 from roboadvisor.ui import panels, widgets
-from roboadvisor.ui.advice import fields, outside
+from roboadvisor.ui.advice import outside
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import CLIENT_UPLOAD, client_state
 from roboadvisor.ui.session import current
@@ -92,7 +92,7 @@ def _account(account: Account) -> None:
             format_func=ACCOUNT_TYPES.__getitem__,
             label_visibility="collapsed",
             width=240,
-            **fields.bound(f"type_{key}", account.type, retyped),
+            **widgets.bound(f"type_{key}", account.type, retyped),
         )
         if not account.type_stated:
             st.button(

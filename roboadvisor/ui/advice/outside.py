@@ -27,7 +27,7 @@ _HOW = (
 def choose(
     unmodelled: Sequence[UnmodelledHolding], universe: Universe
 ) -> dict[str, Treatment] | None:
-    """The choices, in the run in which they were applied."""
+    """Draws the table, and returns its choices in the run in which they were applied."""
     table, columns = choices_table(unmodelled, universe), st.column_config
     version = digest(table.to_csv())[:12]  # edits belong to the list they were made on
     st.caption(_HOW)

@@ -7,19 +7,19 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.formatting import figure
+from roboadvisor.accounts.positions import LONGEST_TEXT
 from roboadvisor.accounts.questionnaire import CAPACITY, LEVELS, QUESTIONS, WILLINGNESS, Question
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
-from roboadvisor.ui import panels
-from roboadvisor.ui.advice import course, fields, wizard
+from roboadvisor.ui import panels, widgets
+from roboadvisor.ui.advice import course, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
 def step(analysis: ClientAnalysis) -> None:
     with st.container(horizontal=True):
-        fields.text("name", "Client's name")
-        fields.text("advisor", "Advisor's name")
+        names()
     left, right = st.columns(2, gap="xsmall")
     with left:
         _questions("Willingness to take risk", WILLINGNESS)
@@ -32,6 +32,19 @@ def step(analysis: ClientAnalysis) -> None:
             level_override(width=260)
             _reason()
     course.card(analysis, with_retirement=True)
+
+
+def names() -> None:
+    state = client_state()
+
+    def rename(field: str, name: str) -> None:
+        state.change(f"client_{field}", **{field: name})
+
+    for field, label in (("name", "Client's name"), ("advisor", "Advisor's name")):
+        binding = widgets.bound(
+            f"client_{field}", getattr(state.client, field), partial(rename, field)
+        )
+        st.text_input(label, max_chars=LONGEST_TEXT, autocomplete="off", **binding)
 
 
 def level_override(unset: str = "As the answers give", width: int | None = None) -> None:
@@ -52,7 +65,7 @@ def level_override(unset: str = "As the answers give", width: int | None = None)
         format_func=spelled,
         help="Choosing one overrides the questionnaire. The proposal records that.",
         width=width or "stretch",
-        **fields.bound("override_level", client.override.level if client.override else 0, chosen),
+        **widgets.bound("override_level", client.override.level if client.override else 0, chosen),
     )
 
 
@@ -69,7 +82,7 @@ def _questions(title: str, questions: Mapping[str, Question]) -> None:
                 index=None,
                 format_func=question.answers.__getitem__,
                 placeholder="Choose an answer",
-                **fields.bound(
+                **widgets.bound(
                     f"answer_{key}", client_state().client.answers.get(key), partial(answer, key)
                 ),
             )
@@ -98,7 +111,7 @@ def _result(analysis: ClientAnalysis) -> None:
 
 def _reason() -> None:
     if (override := client_state().client.override) is not None:
-        wired = fields.bound(
+        wired = widgets.bound(
             "override_reason",
             override.reason,
             lambda new: client_state().change("override", override={"reason": new}),

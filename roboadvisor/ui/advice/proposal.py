@@ -8,7 +8,7 @@ from roboadvisor.report.client import file_stem, trade_warnings
 from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
 from roboadvisor.report.wording import period
 from roboadvisor.ui import limits, navigation, widgets
-from roboadvisor.ui.advice import fields
+from roboadvisor.ui.advice import profile
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -28,9 +28,8 @@ def step(analysis: ClientAnalysis) -> None:
     caption = "The profile, the comparison, the trades, the goal and disclosures."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
-            fields.text("name", "Client's name")
-            fields.text("advisor", "Advisor's name")
-            widgets.number("fee", step=0.05)
+            profile.names()
+            widgets.Fields.of_scenario().number("fee", step=0.05)
         with_backtest = st.toggle(
             "Include a hypothetical backtest, net of fees",
             key="with_backtest",

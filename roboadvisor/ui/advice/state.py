@@ -16,6 +16,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.valuation import UnmodelledHolding
 from roboadvisor.ui.session import Session, current, kept
+from roboadvisor.ui.widgets import Fields
 
 CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
@@ -32,6 +33,14 @@ class ClientState:
         with current().attempt(control):
             self.client = self.client.replace(**changes)
 
+    def fields(self, group: str) -> Fields:
+        """The widgets for one group of the client's settings."""
+
+        def apply(changes: dict[str, Any]) -> None:
+            self.client = self.client.replace(**{group: changes})
+
+        return Fields.of(group, getattr(self.client, group), apply)
+
     def swap(self, client: Client, scenario: Scenario | None = None) -> None:
         session = current()
         self.put_aside = (self.client, session.scenario) if self.client != Client() else None
@@ -43,7 +52,7 @@ class ClientState:
             session.adopt(scenario)
 
     def for_download(self, shown: ClientAnalysis, session: Session) -> ClientAnalysis:
-        """With what was typed just before the click, and a solver for the download's own thread."""
+        """The analysis with what was typed just before the click, for the download's thread."""
         time.sleep(_FOR_THE_LAST_EDIT)
         return replace(shown, client=self.client, scenario=session.scenario)
 
@@ -76,7 +85,7 @@ class UnrecognisedFile:
 
 
 def unrecognised_files() -> dict[str, UnrecognisedFile]:
-    """By the drop zone that took it."""
+    """The files that wait for their columns to be named, by the drop zone that took each."""
     return kept("unrecognised_files", dict)
 
 

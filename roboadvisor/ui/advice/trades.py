@@ -14,7 +14,6 @@ from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
-from roboadvisor.ui.advice import fields
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -24,7 +23,7 @@ def step(analysis: ClientAnalysis) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         for account in analysis.client.accounts:
             _deposit(account, named=len(analysis.client.accounts) > 1)
-        rules(fields.of_client("rules"), width=190)
+        rules(client_state().fields("rules"), width=190)
 
     advice, source = analysis.advice, analysis.market.source
     for warning in trade_warnings(analysis):
@@ -42,7 +41,7 @@ def step(analysis: ClientAnalysis) -> None:
     panels.notices_card(analysis.notices)
 
 
-def rules(chosen: fields.Fields, width: int | str = "stretch") -> None:
+def rules(chosen: widgets.Fields, width: int | str = "stretch") -> None:
     chosen.number("cash_buffer", 0.5, width=width)
     chosen.number("smallest_trade", 50.0, width=width)
     chosen.toggle("straight")

@@ -16,7 +16,7 @@ from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.client import file_stem, level_change
 from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
-from roboadvisor.ui.advice import course, fields
+from roboadvisor.ui.advice import course
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -28,7 +28,7 @@ def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         sidebar.trading_controls()
         st.caption("The client's risk level sets the risk aversion.")
-        sidebar.unused_course(course.WHERE)
+        sidebar.unused_profile(course.WHERE)
 
 
 def begin(title: str) -> ClientAnalysis:
@@ -69,7 +69,7 @@ def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis]
         width="stretch",
         wrap=True,
         label_visibility="collapsed",
-        **fields.bound("client_step", state.step, _go_to),
+        **widgets.bound("client_step", state.step, _go_to),
     )
     with st.container(key=f"step_{state.step}"):
         try:

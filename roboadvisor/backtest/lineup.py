@@ -1,16 +1,15 @@
-"""The four strategies and any pinned scenarios, on one period."""
+"""The strategies, the pins and the risk-matched benchmark, on one period."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from roboadvisor._support.errors import InputError
-from roboadvisor.backtest.comparison.bootstrap import Difference, bootstrap
-from roboadvisor.backtest.comparison.risk_matched import (
-    RiskMatchedBenchmark,
-    risk_matched_benchmark,
-)
-from roboadvisor.backtest.performance import Performance
+from roboadvisor.backtest.benchmarks import fixed_mix
+from roboadvisor.backtest.differences import Difference, bootstrap
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
@@ -18,22 +17,61 @@ from roboadvisor.scenario.groups import STRATEGY_NAMES
 
 
 @dataclass(frozen=True, eq=False)
+class RiskMatchedBenchmark:
+    performance: Performance
+    growth_share: float
+    is_matched: bool  # else no mix has the strategy's volatility, and this is the nearest
+
+
+def risk_matched_benchmark(result: Backtest) -> RiskMatchedBenchmark | None:
+    """The fixed mix with the strategy's volatility.
+
+    Within growth and within defensive, it holds the neutral weights of the first day.
+    """
+    from scipy.optimize import brentq  # slow to import
+
+    market, wanted = result.market, result.strategy.metrics["volatility"]
+    if market.universe.missing_side or np.isnan(wanted):
+        return None
+    neutral = market.neutral_weights[market.calendar.first]
+    growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
+
+    def mix(share: float) -> Performance:
+        weights = share * growth + (1 - share) * defensive
+        return fixed_mix("Same-risk mix", weights, market, result.scenario.account)
+
+    def excess(share: float) -> float:
+        return mix(share).metrics["volatility"] - wanted
+
+    # Volatility dips before it rises with the growth share; of two matches, take the bolder.
+    shares = np.linspace(0, 1, 11)
+    excesses = np.array([excess(share) for share in shares])
+    crossings = np.flatnonzero(excesses[:-1] * excesses[1:] <= 0)
+    if crossings.size:
+        low, high = shares[crossings[-1] :][:2].tolist()
+        share = float(brentq(excess, low, high, xtol=1e-7))
+    else:
+        share = float(shares[np.abs(excesses).argmin()])
+    return RiskMatchedBenchmark(mix(share), share, abs(excess(share)) < 1e-5)
+
+
+@dataclass(frozen=True, eq=False)
 class Lineup:
     chosen: Backtest
     backtests: dict[str, Backtest]  # by strategy, or "pin 1" and so on; the chosen one included
-    rival: RiskMatchedBenchmark | None
+    risk_matched: RiskMatchedBenchmark | None
     notices: tuple[str, ...]
 
     @cached_property
     def performances(self) -> dict[str, Performance]:
-        """By key: those of `backtests`, then "rival", then the benchmarks'."""
+        """Every portfolio by key: those of `backtests`, then "rival", then the benchmarks."""
         names = {str(key): name for key, name in STRATEGY_NAMES.items()}
         own = {
             key: replace(each.strategy, name=names.get(key) or key.capitalize())
             for key, each in self.backtests.items()
         }
-        rival = {"rival": self.rival.performance} if self.rival else {}
-        return own | rival | self.chosen.benchmarks
+        risk_matched = {"rival": self.risk_matched.performance} if self.risk_matched else {}
+        return own | risk_matched | self.chosen.benchmarks
 
     @property
     def opponents(self) -> dict[str, Performance]:
@@ -52,7 +90,7 @@ class Lineup:
 def line_up(
     chosen: Backtest, pinned: Sequence[Backtest], run: Callable[[Scenario, Prices], Backtest]
 ) -> Lineup:
-    """Each pin is run again, on its own prices and the chosen one's dates."""
+    """Runs every strategy and every pin on the chosen backtest's dates. Pins keep their prices."""
     scenario, days = chosen.scenario, chosen.strategy.days
     shared = {"start": days[0], "end": days[-1], "risk_free": scenario.account.risk_free}
     entries = [

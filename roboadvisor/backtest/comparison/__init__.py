@@ -1,1 +1,0 @@
-"""Is one portfolio better than another, or only luckier?"""
