@@ -261,6 +261,15 @@ def test_a_cluster_that_goes_silent_is_given_up(
         list(results)
 
 
+@pytest.fixture(scope="module")
+def library_calls(table, files):
+    """A sweep and a book, each with its result in this process."""
+    vary = {"gamma": np.linspace(1, 5, 9), "delta": [0.05, "inf"]}
+    sweep = partial(run_sweep, table, vary=vary)
+    trades = partial(plan_trades, files / "held.csv", table, risk_level=4)
+    return (sweep, sweep()), (trades, trades().orders)
+
+
 @pytest.mark.parametrize(
     "pool",
     [
@@ -269,13 +278,12 @@ def test_a_cluster_that_goes_silent_is_given_up(
     ],
     ids=["threads", "processes"],
 )
-def test_the_library_runs_on_any_executor(table, files, pool):
-    vary = {"gamma": np.linspace(1, 5, 9), "delta": [0.05, "inf"]}
-    trades = partial(plan_trades, files / "held.csv", table, risk_level=4)
+def test_the_library_runs_on_any_executor(library_calls, pool):
+    (sweep, metrics), (trades, orders) = library_calls
     with pool(2) as executor:
-        assert run_sweep(table, vary=vary, executor=executor).equals(run_sweep(table, vary=vary))
+        assert sweep(executor=executor).equals(metrics)
         spread = trades(executor=executor)
-    assert spread.orders.equals(trades().orders)
+    assert spread.orders.equals(orders)
     assert list(spread.problems) == ["A700"]
 
 
