@@ -38,7 +38,7 @@ def test_too_large_a_sweep_is_refused(open_app):
 @pytest.mark.parametrize(("page", "button"), [("book", "Sample book"), ("goals", "Sample client")])
 def test_too_much_advice_is_refused(open_app, monkeypatch, page, button):
     app = open_app(page)
-    monkeypatch.setattr(limits, "MOST_WORK", 5_000)
+    monkeypatch.setattr(limits, "MAX_WORK", 5_000)
     assert "fewer accounts" in text(press(app, button).error)
 
 
@@ -61,13 +61,13 @@ def test_an_endless_key_is_refused(read, form):
 
 
 def test_a_visitors_uploads_are_bounded(monkeypatch, prices_file):
-    monkeypatch.setattr(uploads, "MOST_FILES", 3)
+    monkeypatch.setattr(uploads, "MAX_FILES", 3)
     held = uploads.Uploads()
     for number in range(9):
         held.add(f"{number}.csv", b"nothing")
     assert len(held.files) == 4
     assert "the limit is 3 files" in held.files["Too many files"].problem
 
-    monkeypatch.setattr(uploads, "MOST_MEGABYTES", 0.01)
+    monkeypatch.setattr(uploads, "MAX_MEGABYTES", 0.01)
     (held := uploads.Uploads()).add("large.csv", prices_file.read_bytes())
     assert "which is the limit" in held.files["large.csv"].problem
