@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.calendar import SharedRange
@@ -101,7 +100,7 @@ def _range_notices(shared: SharedRange) -> list[str]:
 
 
 def _refuse_holes(days: pd.DatetimeIndex) -> None:
-    holes = np.flatnonzero(_days_between(days) > LONGEST_HOLE)
+    holes = np.flatnonzero(np.diff(days.to_numpy("datetime64[D]")).astype(float) > LONGEST_HOLE)
     if holes.size:
         before, after = days[holes[0]], days[holes[0] + 1]
         raise InputError(
@@ -125,10 +124,6 @@ def _carried_gaps(table: pd.DataFrame) -> list[str]:
         days = listing((iso(day) for day in table.index[missing]), most=4)
         notices.append(f"{symbol} has no price on {days}; its last price was carried over.")
     return notices
-
-
-def _days_between(days: pd.DatetimeIndex) -> Vector:
-    return np.diff(days.to_numpy("datetime64[D]")).astype(float)
 
 
 @dataclass(frozen=True, eq=False)

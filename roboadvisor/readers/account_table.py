@@ -109,7 +109,7 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
         name = cleaned(cell(row, owner))
         if not name and own:
             raise InputError(f"Row {number} has settings and no account; name it.")
-        if not name:
+        if not (own or any(map(str.isalnum, name))):  # no account, or a rule or a code fence
             continue
         if len(row) > width and used_width(row) > width:
             table.rows.setdefault(name, ())
@@ -168,14 +168,13 @@ def _values(
     if name in ("start", "end"):
         return [day or text for day, text in zip(read_dates(texts, True)[0], texts, strict=True)]
     mark = voted_mark([numbers]) or mark
-    read = numbers.values(mark or ".")
-    doubtful = numbers.readable() & (read != numbers.values(","))
-    if mark is None and separator not in (None, ",") and doubtful.any():
+    is_open = mark is None and separator not in (None, ",")
+    if is_open and (place := numbers.first_ambiguous()) is not None:
         raise InputError(
-            f"The {name} {quoted(texts[int(doubtful.argmax())])} reads two ways; give it one more "
+            f"The {name} {quoted(texts[place])} reads two ways; give it one more "
             "decimal, or leave out the thousands mark."
         )
-    cells = zip(texts, read.tolist(), numbers.unit_of_each(), strict=True)
+    cells = zip(texts, numbers.values(mark or ".").tolist(), numbers.unit_of_each(), strict=True)
     if name in _NEVER_RATES:
         return [
             text if math.isnan(number) or unit == "%" else number for text, number, unit in cells

@@ -154,6 +154,11 @@ def test_doubts_are_told(text, notice):
     assert notice in " ".join(read(text).notices)
 
 
+def test_a_symbol_in_bold_markdown_is_not_a_starred_cash_fund():
+    [account] = read_typed("**VTI** 120\nFZDXX** 50").accounts
+    assert [position.symbol for position in account.positions] == ["**VTI**", "CASH"]
+
+
 def test_a_fund_called_total_is_no_total():
     assert rows(read("name,value\nCash,10\nTotal Bond Market,500\n"))[1][3] == 500
 

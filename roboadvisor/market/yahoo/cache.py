@@ -33,7 +33,7 @@ def read(ticker: str) -> Quotes | None:
     except (OSError, ValueError):
         return None
     closes = pd.Series(list(stored.closes.values()), index=pd.DatetimeIndex(list(stored.closes)))
-    return Quotes(**(dict(stored) | {"closes": closes.sort_index()}))
+    return Quotes(closes.sort_index(), **stored.model_dump(exclude={"closes"}))
 
 
 def write(ticker: str, quotes: Quotes) -> None:

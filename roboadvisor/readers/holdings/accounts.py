@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
-from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import CASH, Account, AccountType, Holdings
 from roboadvisor.readers.holdings.account_types import account_type, type_from_name
@@ -15,7 +15,7 @@ from roboadvisor.readers.holdings.lots import count_once, name_lots
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT
 from roboadvisor.readers.holdings.rows import Entry, cash_currency, read_entries
 from roboadvisor.readers.holdings.table import AccountFacts, Table
-from roboadvisor.readers.holdings.titles import day_in
+from roboadvisor.readers.holdings.titles import clear_dates, day_in
 from roboadvisor.readers.holdings.totals import (
     RowSum,
     check_total_rows,
@@ -23,7 +23,6 @@ from roboadvisor.readers.holdings.totals import (
     drop_subtotals,
 )
 from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning, named_currency
-from roboadvisor.readers.tables.dates import DateOrder, read_dates
 from roboadvisor.readers.tables.numbers import NumberColumn, voted_mark
 from roboadvisor.readers.tables.sheet import cell, words
 
@@ -207,11 +206,11 @@ def _account_type(
 def _valuation_date(entries: list[Entry], facts: list[AccountFacts]) -> date | None:
     """The date of the account's values; the oldest, if there are several."""
     table = entries[0].table
-    days = _days(_distinct_cells(entries, "as_of"), table.date_order)
+    days = clear_dates(_distinct_cells(entries, "as_of"), table.date_order)
     dated = _distinct_cells(entries, "date")
     # Alone, "Date" may be that of each purchase.
     if not days and (len(dated) == 1 or "acquired" in table.columns):
-        days = _days(dated, table.date_order)
+        days = clear_dates(dated, table.date_order)
     in_heading = day_in(table.heading_of("value"), table.date_order)
     stated = (in_heading, *(each.as_of for each in facts))
     return min(days, default=None) or next(filter(None, stated), None)
@@ -258,11 +257,3 @@ def _stated_type(text: str) -> AccountType | None:
         return None
     # A registration may spell out its owner, as in "Ira Goldberg TOD".
     return type_from_name(text) or (account_type(text) if len(text.split()) < 3 else None)
-
-
-@lru_cache(4096)
-def _days(texts: frozenset[str], order: DateOrder | None) -> list[date]:
-    try:
-        return [day for day in read_dates(sorted(texts), True, order)[0] if day]
-    except InputError:  # they read both ways, and only a warning depends on them
-        return []

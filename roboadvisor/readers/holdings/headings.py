@@ -55,10 +55,12 @@ def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Fiel
             )
     columns = {name: places[0] for name, places in found.items()}
     # Purchases beside today's price are the lots of a portfolio, and no history of trades.
-    bought = [place for place, text in enumerate(row) if heading_key(text) == "trade date"]
-    if bought and "quantity" in columns and any(map(is_current_price, row)) and _has_cost(row):
-        columns["acquired"] = bought[0]
-        if (activity := columns.pop("activity")) != bought[0]:
+    keys = list(map(heading_key, row))
+    has_cost = any("purchase" in key or "cost" in key for key in keys)
+    has_prices = has_cost and any(map(is_current_price, row))
+    if "trade date" in keys and "quantity" in found and has_prices:
+        columns["acquired"] = keys.index("trade date")
+        if (activity := columns.pop("activity")) != columns["acquired"]:
             columns["type"] = activity
     return columns
 
@@ -100,7 +102,3 @@ def lists_transactions(table: Table) -> bool:
     if "acquired" in table.columns:  # lots are all purchases
         kinds -= {"buy", "bought", "purchase"}
     return bool(kinds & _TRADES)
-
-
-def _has_cost(row: list[str]) -> bool:
-    return any("purchase" in key or "cost" in key for key in map(heading_key, row))

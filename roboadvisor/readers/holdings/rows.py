@@ -321,11 +321,10 @@ def _likely_mark(
 ) -> Mark:
     """The decimal mark of a table in which every number, like 1,234, reads both ways."""
     column = cells[name]
-    differ = np.flatnonzero(column.readable() & (column.values(".") != column.values(",")))
     in_dollars = any("$" in text for each in cells.values() for text in each.cells[:50])
-    if name == "price" or not differ.size or separator in (None, ",") or in_dollars:
+    is_point = name == "price" or separator in (None, ",") or in_dollars
+    if is_point or (place := column.first_ambiguous()) is None:
         return "."
-    place = int(differ[0])
     raise InputError(
         f"Row {table.numbers[place]} has {quoted(column.cells[place])} as its {name}, which could "
         f"be {column.values('.')[place]:g} or {column.values(',')[place]:g}; write one value with "

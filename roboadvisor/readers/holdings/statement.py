@@ -1,7 +1,6 @@
 """An Interactive Brokers activity statement: many tables, each row led by its table's name."""
 
 from collections import defaultdict
-from datetime import date
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.positions import CASH
@@ -84,12 +83,5 @@ def read_statement(sheet: Sheet) -> SheetTables:
 def _facts(account: str, about: dict[str, str]) -> AccountFacts:
     # An IRA's "Account Type" is "Individual" too.
     registration = about.get("customer type") or about.get("account type", "")
-    return AccountFacts(
-        cleaned(account) or DEFAULT_ACCOUNT,
-        registration=registration,
-        as_of=_last_day(about.get("period", "")),
-    )
-
-
-def _last_day(period: str) -> date | None:
-    return read_dates([period.rpartition(" - ")[2]], order="month-first")[0][0]
+    [day], _ = read_dates([about.get("period", "").rpartition(" - ")[2]], order="month-first")
+    return AccountFacts(cleaned(account) or DEFAULT_ACCOUNT, registration=registration, as_of=day)

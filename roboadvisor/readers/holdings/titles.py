@@ -50,7 +50,7 @@ def stated_facts(cells: list[str]) -> dict[str, str]:
         cells = [part.strip() for text in cells for part in text.split(":", 1)]
     if len(cells) == 1 and _VALUES_IN.search(cells[0]) and (code := named_currency(cells[0])):
         return {"currency": code}
-    if len(cells) % 2 or any(map(_is_heading, cells[1::2])):
+    if len(cells) % 2 or meanings(cells[1::2]):
         return {}
     pairs = zip(cells[::2], cells[1::2], strict=True)
     return {name: cleaned(text) for key, text in pairs if (name := _fact_name(key, text))}
@@ -108,10 +108,16 @@ def day_in(text: str, order: DateOrder | None = None) -> date | None:
         return None
     if re.search(r"\b(ET|E[SD]T)\b", text):
         order = "month-first"
+    return min(clear_dates(frozenset([found[0]]), order), default=None)
+
+
+@lru_cache(4096)
+def clear_dates(texts: frozenset[str], order: DateOrder | None) -> list[date]:
+    """The dates among the texts; none if they read both ways, as only a warning depends on them."""
     try:
-        return read_dates([found[0]], order=order)[0][0]
-    except InputError:  # only a warning depends on it
-        return None
+        return [day for day in read_dates(sorted(texts), True, order)[0] if day]
+    except InputError:
+        return []
 
 
 def date_order(sheet: Sheet) -> DateOrder | None:
@@ -121,10 +127,6 @@ def date_order(sheet: Sheet) -> DateOrder | None:
         return None if "$" in start else "day-first"
     is_foreign = re.search(r"\b(CAD|AUD|NZD|SGD|HKD|EUR|GBP)\b|[€£]", start)
     return "month-first" if ("$" in start or "USD" in start) and not is_foreign else None
-
-
-def _is_heading(text: str) -> bool:
-    return bool(meanings([text]))
 
 
 def _fact_name(key: str, text: str) -> str | None:

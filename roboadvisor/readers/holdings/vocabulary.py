@@ -170,7 +170,7 @@ def named_currency(text: str) -> str | None:
 def is_cash(symbol: str) -> bool:
     """Cash, a sweep fund or pending activity. Fidelity stars the fund that holds the cash."""
     return (
-        symbol.endswith("**")
+        (symbol.endswith("**") and not symbol.startswith("**"))  # and is not bold Markdown
         or symbol.upper() in _SWEEP_FUNDS
         or bool(_CASH.fullmatch(phrase(symbol)))
     )

@@ -226,10 +226,10 @@ def _likely_mark(numbers: NumberColumn, separator: str | None) -> tuple[Mark, li
     If some cells have no mark, one reading leaps a thousandfold. If all have one, the readings
     differ only in scale, and so give the same returns.
     """
-    readings = {mark: numbers.values(mark) for mark in MARKS}
-    differ = np.flatnonzero((readings["."] != readings[","]) & numbers.readable())
-    if not differ.size or (separator is None and "," not in numbers.cells[differ[0]]):
+    row = numbers.first_ambiguous()
+    if row is None or (separator is None and "," not in numbers.cells[row]):
         return ".", []
+    readings = {mark: numbers.values(mark) for mark in MARKS}
     spans = {
         mark: np.ptp(np.log(each[each > 0])) if (each > 0).any() else 0
         for mark, each in readings.items()
@@ -237,13 +237,13 @@ def _likely_mark(numbers: NumberColumn, separator: str | None) -> tuple[Mark, li
     if abs(spans["."] - spans[","]) > 1:
         return min(spans, key=spans.__getitem__), []
 
-    example = numbers.cells[differ[0]]
+    example = numbers.cells[row]
     mark: Mark = "," if "," in example and separator != "," else "."
     if mark == "." and "." in example and separator == ",":
         return mark, []
     return mark, [
-        f"{quoted(example)} was read as {readings[mark][differ[0]]:.10g}, but could be "
-        f"{readings[other_mark(mark)][differ[0]]:.10g}; returns are the same either way."
+        f"{quoted(example)} was read as {readings[mark][row]:.10g}, but could be "
+        f"{readings[other_mark(mark)][row]:.10g}; returns are the same either way."
     ]
 
 

@@ -78,6 +78,11 @@ class NumberColumn:
         """How many cells can be read only with this decimal mark."""
         return int((self.readable(mark) & ~self.readable(other_mark(mark))).sum())
 
+    def first_ambiguous(self) -> int | None:
+        """The index of the first cell that, like 1,234, is another number under each mark."""
+        differs = self.readable() & (self.values(".") != self.values(","))
+        return int(differs.argmax()) if differs.any() else None
+
     def values(self, mark: Mark) -> Vector:
         """The numbers under that decimal mark, with NaN for each cell that is not one."""
         readable = self.readable(mark)
