@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _TIGHT = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-10}
 # An eased set can be 1e-6 wide, where Clarabel's own regularisation and scaling make it stall.
-_CLARABEL_ATTEMPTS = (
+_CLARABEL_ATTEMPTS: tuple[dict[str, float], ...] = (
     {**_TIGHT, "static_regularization_constant": 1e-11},
     {**_TIGHT, "equilibrate_enable": False},
     {},

@@ -40,6 +40,7 @@ class NearestStepWorkspace:
             "G": sparse.csc_matrix(inequalities),
             "x_l": np.zeros(len(is_weight)),
         }
+        self._piqp = Piqp()
 
     def solve(self, step: int, before: Vector) -> Vector:
         penalties = np.repeat(self._limits.priorities[step], self._rows_of_each_kind)
@@ -48,5 +49,4 @@ class NearestStepWorkspace:
             "c": np.concatenate([-DISTANCE_PENALTY * before, np.zeros(len(before)), penalties]),
             "h_u": np.concatenate([self._sides[step], -before, [sales]]),
         }
-        # A new solver each time: piqp keeps its first scaling, which would link unrelated plans.
-        return Piqp().solve(self._constant, changed)[: len(before)]
+        return self._piqp.solve(self._constant, changed)[: len(before)]
