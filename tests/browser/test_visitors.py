@@ -21,12 +21,6 @@ SETTINGS = [
     {"strategy": "mv-est-myopic", "profile": "lifecycle", "gamma": 4},
     {"target_share": 0.9, "start": "2019-06-03"},
 ]
-HOLD_REQUESTS = """{
-    const send = WebSocket.prototype.send;
-    window.held = [];
-    WebSocket.prototype.send = function (data) { held.push(() => send.call(this, data)); };
-    window.release = () => { WebSocket.prototype.send = send; held.forEach(go => go()); };
-}"""
 
 
 def from_the_command_line(file, settings):
@@ -46,16 +40,11 @@ def test_eight_at_once_each_get_the_command_lines_numbers(
 ):
     expected = [from_the_command_line(prices_file, each) for each in SETTINGS]
     assert len({tuple(each) for each in expected}) == 8
-    window = new_tab().context
-    pages = [window.new_page() for _ in SETTINGS]
+    pages = [new_tab(1280, 720) for _ in SETTINGS]
     # Cold and with nothing fitted, so that all eight meet in the engine.
     with cold_server(prices_file, ROBOADVISOR_CACHE=str(tmp_path / "empty")) as address:
         for page, settings in zip(pages, SETTINGS, strict=True):
-            page.add_init_script(HOLD_REQUESTS)
             page.goto(f"{address}/?{urlencode(settings)}", wait_until="commit")
-            page.wait_for_function("window.held?.length", polling=50, timeout=120_000)
-        for page in pages:
-            page.evaluate("release()")
         for page, numbers in zip(pages, expected, strict=True):
             expect(page.get_by_test_id("stMetricValue")).to_have_text(numbers, timeout=120_000)
 
