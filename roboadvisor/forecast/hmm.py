@@ -12,16 +12,11 @@ from hmmlearn.hmm import GaussianHMM
 from threadpoolctl import ThreadpoolController
 
 from roboadvisor._support.arrays import Matrix
-from roboadvisor.forecast.regimes import (
-    CONTRACTION,
-    DEPENDENT,
-    NORMAL,
-    NOT_CONVERGED,
-    ONE_REGIME,
-    SHRUNK,
-    Regimes,
-    gaussian_log_densities,
-)
+from roboadvisor.forecast.regimes import ONE_REGIME, Regimes, gaussian_log_densities
+
+SHRUNK = "One regime had too few distinct days, so it was shrunk towards the whole window"
+NOT_CONVERGED = "The regime fit was stopped before it had fully settled"
+DEPENDENT = "Some assets never move or repeat others, so the regimes were fitted on the rest"
 
 INITIAL_OUTLIER_SHARE = 0.15
 INITIAL_TRANSITIONS = ((0.95, 0.05), (0.2, 0.8))
@@ -55,16 +50,16 @@ def estimate_regimes(returns: Matrix) -> Regimes:
         return Regimes(means, covariances, 1.0, 0.0, 1.0, whitening, never, (*notices, ONE_REGIME))
 
     covariances = loadings.T @ fit.model.covars_ @ loadings
-    order = np.argsort(covariances.sum(axis=(1, 2)))  # by the equal-weight portfolio's variance
+    order = np.argsort(covariances.sum(axis=(1, 2)))  # normal first, by the 1/N mix's variance
     stay_normal, stay_contraction = np.diag(fit.model.transmat_)[order]
     return Regimes(
         means=(centre + fit.model.means_ @ loadings)[order],
         covariances=covariances[order],
         stay_normal=float(stay_normal),
         stay_contraction=float(stay_contraction),
-        normal_today=float(fit.smoothed[-1, order[NORMAL]]),
+        normal_today=float(fit.smoothed[-1, order[0]]),
         whitening=whitening,
-        likeliest_contraction=fit.model.predict(days) == order[CONTRACTION],
+        likeliest_contraction=fit.model.predict(days) == order[1],
         notices=(*notices, *fit.notices),
     )
 

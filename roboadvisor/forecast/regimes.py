@@ -7,12 +7,7 @@ import numpy as np
 from roboadvisor._support.arrays import Mask, Matrices, Matrix, Vector
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 
-NORMAL, CONTRACTION = 0, 1
-
 ONE_REGIME = "No second regime could be found, so one was used"
-SHRUNK = "One regime had too few distinct days, so it was shrunk towards the whole window"
-NOT_CONVERGED = "The regime fit was stopped before it had fully settled"
-DEPENDENT = "Some assets never move or repeat others, so the regimes were fitted on the rest"
 
 
 @dataclass(frozen=True, eq=False)

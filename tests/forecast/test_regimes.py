@@ -4,7 +4,8 @@ from hmmlearn.hmm import GaussianHMM
 from pytest import approx
 from scipy.stats import multivariate_normal
 
-from roboadvisor.forecast.regimes import DEPENDENT, ONE_REGIME, SHRUNK
+from roboadvisor.forecast.hmm import DEPENDENT, SHRUNK
+from roboadvisor.forecast.regimes import ONE_REGIME
 from roboadvisor.forecast.store import fit_regimes
 
 MEANS = np.array([[6e-4, 1e-4, 3e-4], [-2e-3, 4e-4, -1e-3]])
