@@ -1,6 +1,6 @@
 """Regimes: what the model saw, why it chose each portfolio, and whether it forecast well."""
 
-from roboadvisor.ui import frame, panels, regimes, views
+from roboadvisor.ui import frame, panels, regimes
 
 frame.page("Regimes")
 result = frame.backtest_with_controls()
@@ -10,7 +10,7 @@ regimes.history(result)
 
 why = regimes.choose_date(result)
 regimes.decision(why)
-views.own_views(why)
+regimes.own_views(why)
 regimes.each_regime(why)
 
 regimes.forecast_quality(result)

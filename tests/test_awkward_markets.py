@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, load_prices, run_backtest
-from roboadvisor.market.presets import PRESETS
+from roboadvisor.market.editing import PRESETS
 from roboadvisor.market.statistics import key_statistics
 from roboadvisor.report.exports import weights_csv
 

@@ -1,4 +1,4 @@
-"""Writes files atomically: a reader or a failure finds the old file or the new, never a part."""
+"""Reads a user's file, and writes files atomically: a failure leaves the old one whole."""
 
 import os
 import stat
@@ -7,15 +7,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from roboadvisor._support.errors import InputError
 
-def write_whole(path: Path, content: bytes) -> None:
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Reads at most `limit` bytes and one more, which shows that a file is too long."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}); check the path.") from None
+
+
+def write_atomically(path: Path, content: bytes) -> None:
     """Writes a cache file, making its folder if need be."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with _replacing(path) as draft:
         draft.write_bytes(content)
 
 
-def save_whole(path: Path, content: bytes) -> None:
+def save_atomically(path: Path, content: bytes) -> None:
     """Writes a file that a user named. It follows links, and keeps the owner and permissions."""
     try:
         if path.exists() and not path.is_file():

@@ -1,7 +1,6 @@
 """Accounts and their positions, as they were stated."""
 
 from dataclasses import dataclass, field, fields
-from datetime import date
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -73,4 +72,3 @@ class Holdings:
     accounts: tuple[Account, ...]
     problems: dict[str, str] = field(default_factory=dict)  # by an account that could not be read
     notices: tuple[str, ...] = ()
-    as_of: date | None = None

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.backtest.benchmarks import fixed_mix
 from roboadvisor.backtest.differences import Difference, bootstrap
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.result import Backtest, fixed_mix
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES

@@ -7,11 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor._support.formatting import currency_sign
+from roboadvisor.charts.history import money_axis
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY, holding_colours, stacking_order
 from roboadvisor.charts.style import figure, hover_mode, plain, time_axis, time_values, translucent
-from roboadvisor.charts.wealth import money_axis
 from roboadvisor.market.universe import Universe
-from roboadvisor.planning.goals.projection import Projection
+from roboadvisor.planning.goals import Projection
 
 _BY_MONTH = {"hoverformat": "%b %Y"}
 

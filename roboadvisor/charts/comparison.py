@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.metrics import Performance
+from roboadvisor.charts.history import drawdown_line, money_axis, wealth_line
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
     LINES,
@@ -17,7 +18,6 @@ from roboadvisor.charts.style import (
     time_values,
     top_legend,
 )
-from roboadvisor.charts.wealth import drawdown_line, money_axis, wealth_line
 
 
 def wealth_and_drawdown(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from roboadvisor.charts.history import turbulence_key, turbulence_shade
 from roboadvisor.charts.market import price_lines
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.style import (
@@ -17,7 +18,6 @@ from roboadvisor.charts.style import (
     top_legend,
     translucent,
 )
-from roboadvisor.charts.wealth import turbulence_key, turbulence_shade
 from roboadvisor.forecast.overlay import contraction_chance, turbulence
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe

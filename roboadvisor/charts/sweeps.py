@@ -9,6 +9,7 @@ from plotly.colors import sample_colorscale
 from roboadvisor._support.formatting import figure as formatted
 from roboadvisor.backtest.metrics import Metric, Performance
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.history import money_axis, wealth_line
 from roboadvisor.charts.palette import STRATEGY
 from roboadvisor.charts.style import (
     LINES,
@@ -20,7 +21,6 @@ from roboadvisor.charts.style import (
     time_axis,
     top_legend,
 )
-from roboadvisor.charts.wealth import money_axis, wealth_line
 
 _ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
 

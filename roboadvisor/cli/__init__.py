@@ -6,8 +6,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.cli.interrupt import ending_on_interrupt
-from roboadvisor.cli.output import OutputError, checked_output
+from roboadvisor.cli.endings import OutputError, checked_output, ending_on_interrupt
 
 _COMMANDS = {
     "dashboard": "Open the dashboard, for this computer only.",
@@ -42,7 +41,7 @@ def _fail(message: str, status: int) -> NoReturn:
 
 
 def _run(first_words: list[str]) -> None:
-    """Only the command that is asked for is imported, so the list of them appears at once."""
+    """Runs a command. None is imported until it is asked for, so their list appears at once."""
     import typer  # here, where Ctrl-C is already handled
 
     app = typer.Typer(
@@ -53,6 +52,7 @@ def _run(first_words: list[str]) -> None:
         rich_markup_mode=None,
     )
     for name, summary in _COMMANDS.items():
-        module = import_module(f"{__name__}.{name}") if name in first_words else None
+        home = "dashboard" if name == "dashboard" else "commands"
+        module = import_module(f"{__name__}.{home}") if name in first_words else None
         app.command(name, help=summary)(getattr(module, name, lambda: None))
     app(prog_name="roboadvisor")

@@ -1,18 +1,58 @@
-"""Tables and progress bars for a person at a terminal."""
+"""A command's inputs resolved, and its notices, tables and progress for a person to read."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import pandas as pd
+import typer
 from rich import box
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import figure
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.cli.settings import Request
+from roboadvisor.market.editing import with_assets, with_defensive
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.sources import find_prices
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import wording
 from roboadvisor.report.tables import metrics_table
+from roboadvisor.scenario import Scenario
+
+
+def resolve(request: Request) -> tuple[Prices, Scenario]:
+    scenario = request.scenario
+    if request.assets is not None:
+        if not request.assets:
+            raise InputError("--assets names no asset; list two or more, as in --assets VTI,BND.")
+        scenario = with_assets(scenario, request.assets)
+
+    prices = find_prices(scenario.universe, request.price_files, tell_download, request.date_order)
+    if request.defensive is not None:
+        scenario = with_defensive(scenario, prices, request.defensive)
+
+    return prices, scenario
+
+
+def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:
+    idle = [idle_settings(scenario) for scenario in scenarios]
+    tell(
+        f"--{name.replace('_', '-')} has no effect: {idle[0][name].reason}."
+        for name in request.given
+        if all(name in each for each in idle)
+    )
+
+
+def tell(notices: Iterable[str]) -> None:
+    for notice in notices:
+        typer.echo(f"Notice: {notice}", err=True)
+
+
+def tell_download(ticker: str, done: int, total: int) -> None:
+    typer.echo(f"Loading {ticker} ({done + 1} of {total})", err=True)
 
 
 @contextmanager

@@ -97,7 +97,7 @@ class LongRun(BlackLitterman):
     """The forecast with the regimes at their stationary probabilities."""
 
     def _chances_of_normal(self, regimes: Regimes, days: int) -> Vector:
-        return np.full(days, regimes.normal_in_the_long_run)
+        return np.full(days, regimes.stationary_normal)
 
 
 def mixture(

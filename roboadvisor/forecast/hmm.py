@@ -59,7 +59,7 @@ def estimate_regimes(returns: Matrix) -> Regimes:
         stay_contraction=float(stay_contraction),
         normal_today=float(fit.smoothed[-1, order[0]]),
         whitening=whitening,
-        likeliest_contraction=fit.model.predict(days) == order[1],
+        viterbi_contraction=fit.model.predict(days) == order[1],
         notices=(*notices, *fit.notices),
     )
 

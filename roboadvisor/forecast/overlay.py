@@ -20,7 +20,7 @@ def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
     """The overlay's shade, from 0 to 1. Hindsight is the Viterbi path over the whole history."""
     if not hindsight:
         return contraction_chance(market).rolling(SMOOTHING_DAYS, min_periods=1).mean()
-    path = fit_regimes(market.returns.to_numpy()[1:]).likeliest_contraction
+    path = fit_regimes(market.returns.to_numpy()[1:]).viterbi_contraction
     days = market.backtest_days
     return pd.Series(path, index=market.days[1:], dtype=float).loc[days]
 
@@ -36,5 +36,5 @@ def _normal_chance(market: Market) -> Vector:
     for row, until in calendar.periods():
         regimes = regimes_at(market, row)
         chances[row] = regimes.normal_today
-        chances[row + 1 : until + 1] = regimes.follow(returns[row + 1 : until + 1])
+        chances[row + 1 : until + 1] = regimes.forward_filter(returns[row + 1 : until + 1])
     return chances[calendar.rows].copy()

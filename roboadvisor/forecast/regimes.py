@@ -20,7 +20,7 @@ class Regimes:
     stay_contraction: float  # p_cc
     normal_today: float  # q_t, the filtered probability of the normal regime at the last close
     whitening: Matrix  # assets × factors: maps returns to uncorrelated factors of unit variance
-    likeliest_contraction: Mask  # the Viterbi path through the window, which uses hindsight
+    viterbi_contraction: Mask  # the Viterbi path through the window, which uses hindsight
     notices: tuple[str, ...]
 
     @property
@@ -48,7 +48,7 @@ class Regimes:
         return [1 / (1 - stay) if stay < 1 else np.inf for stay in stays]
 
     @property
-    def normal_in_the_long_run(self) -> float:
+    def stationary_normal(self) -> float:
         """The stationary probability of the normal regime."""
         leaving = 2 - self.stay_normal - self.stay_contraction
         return (1 - self.stay_contraction) / leaving if leaving > 0 else self.normal_today
@@ -63,7 +63,7 @@ class Regimes:
         inflow = (1 - self.stay_contraction) * np.cumsum(powers[:-1])
         return np.asarray(np.clip(self.normal_today * powers[1:] + inflow, 0, 1))
 
-    def follow(self, later_returns: Matrix) -> Vector:
+    def forward_filter(self, later_returns: Matrix) -> Vector:
         """The forward filter: the probability of the normal regime on each day after the window."""
         whitening = self.whitening
         log_normal, log_contraction = gaussian_log_densities(

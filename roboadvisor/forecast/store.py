@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix
-from roboadvisor._support.disk import prune, write_whole
+from roboadvisor._support.disk import prune, write_atomically
 from roboadvisor._support.environment import cache_folder
 from roboadvisor._support.memo import digest, memoize
 from roboadvisor.forecast.regimes import Regimes
@@ -27,7 +27,7 @@ def regimes_at(market: Market, row: int) -> Regimes:
 
 @memoize(
     megabytes=48,
-    size=lambda regimes: 2 * regimes.covariances.nbytes + regimes.likeliest_contraction.nbytes,
+    size=lambda regimes: 2 * regimes.covariances.nbytes + regimes.viterbi_contraction.nbytes,
     key=lambda returns, on_disk=False: digest(returns),
 )
 def fit_regimes(returns: Matrix, on_disk: bool = False) -> Regimes:
@@ -52,7 +52,7 @@ def estimate_regimes(returns: Matrix) -> Regimes:
 
 def _write(path: Path, regimes: Regimes) -> None:
     np.savez(archive := BytesIO(), *vars(regimes).values())
-    write_whole(path, archive.getvalue() + _checksum(path, archive.getvalue()))
+    write_atomically(path, archive.getvalue() + _checksum(path, archive.getvalue()))
 
 
 def _read(path: Path) -> Regimes | None:

@@ -1,4 +1,4 @@
-"""Edits to a universe, chiefly as two tables. There, weights and budgets are in percent."""
+"""Ready universes, and edits to one as two tables, where weights and budgets are in percent."""
 
 from typing import Any
 
@@ -8,11 +8,34 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import require, select
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.catalog import known_fund
-from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset, AssetClass
+from roboadvisor.scenario.catalog import PAPER_SYMBOLS, known_fund
+from roboadvisor.scenario.universe import (
+    DEFENSIVE,
+    GROWTH,
+    TWO_CLASSES,
+    Asset,
+    AssetClass,
+    UniverseSettings,
+)
 
 _TEXT = ("symbol", "name", "asset_class", "proxy")
 _PERCENT = ("neutral_weight", "min_weight", "max_weight")
+
+
+def _weighted(**neutral: float) -> UniverseSettings:
+    return UniverseSettings(
+        assets=tuple(Asset(symbol=symbol, neutral_weight=n / 100) for symbol, n in neutral.items())
+    )
+
+
+# The neutral weights are round figures that make 60/40, not market data.
+PRESETS = {
+    "The paper's eight": UniverseSettings(assets=tuple(Asset(symbol=s) for s in PAPER_SYMBOLS)),
+    "Three funds": _weighted(VTI=36, VXUS=24, BND=40),
+    "Core twelve": _weighted(
+        VTI=27, VTV=4, VB=4, VEA=13, VWO=6, VNQ=3, GLD=3, BND=18, TIP=7, IEF=7, LQD=5, EMB=3
+    ),
+}
 
 
 def assets_table(assets: tuple[Asset, ...]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix
 from roboadvisor._support.memo import digest, memoize
-from roboadvisor.market.alignment import Index, align, align_index, shared_range
+from roboadvisor.market.alignment import Index, align, align_index, shared_range, with_proxies
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
     FULL_WINDOW,
@@ -18,7 +18,6 @@ from roboadvisor.market.calendar import (
 )
 from roboadvisor.market.neutral import neutral_weights
 from roboadvisor.market.prices import Prices, Source
-from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.selection import select
 from roboadvisor.market.universe import Universe, classify, universe_warnings
 from roboadvisor.scenario.groups import PeriodSettings

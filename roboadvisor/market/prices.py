@@ -12,9 +12,8 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
-from roboadvisor.readers.prices.bars import Close
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
-from roboadvisor.readers.prices.series import merge_series, one_currency
+from roboadvisor.readers.prices.series import Close, merge_series, one_currency
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,8 @@ from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.yahoo.fetcher import Outage
 from roboadvisor.market.yahoo.load import OnTicker, latest_closes, load_yahoo
 from roboadvisor.market.yahoo.quotes import UnavailableError
-from roboadvisor.readers.prices.bars import Close
 from roboadvisor.readers.prices.reader import read_price_paths
-from roboadvisor.readers.prices.series import one_currency
+from roboadvisor.readers.prices.series import Close, one_currency
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario.catalog import (
     DEFAULT_BENCHMARK,

@@ -18,8 +18,7 @@ from roboadvisor.backtest.run import run
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
-from roboadvisor.planning.goals.paths import bad_year
-from roboadvisor.planning.goals.projection import MAX_YEARS, Projection, month_starts, project
+from roboadvisor.planning.goals import MAX_YEARS, Projection, bad_year, month_starts, project
 from roboadvisor.planning.portfolios import Portfolio, allocation, current, model, proposed
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.schedule import Dates

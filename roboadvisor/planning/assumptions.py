@@ -36,7 +36,7 @@ class CapitalMarketAssumptions:
     @property
     def covariance(self) -> Matrix:
         regimes = self.regimes
-        normal = np.asarray(regimes.normal_in_the_long_run)
+        normal = np.asarray(regimes.stationary_normal)
         return DAYS_PER_YEAR * mixture(normal, *regimes.means, *regimes.covariances)[1]
 
     def expected_return(self, weights: Vector) -> float:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor._support.reading import read_bytes
 from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.vocabulary import meanings

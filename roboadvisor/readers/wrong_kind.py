@@ -10,8 +10,8 @@ from roboadvisor._support.formatting import listing
 from roboadvisor.readers.holdings.headings import UnknownColumnsError
 from roboadvisor.readers.holdings.table import Table
 from roboadvisor.readers.holdings.vocabulary import heading_key, meanings
-from roboadvisor.readers.prices.bars import coarse_bars
 from roboadvisor.readers.prices.layout import NoPricesError
+from roboadvisor.readers.prices.series import coarse_bars
 from roboadvisor.readers.prices.vocabulary import mentions_date
 from roboadvisor.readers.tables.dates import is_date
 from roboadvisor.readers.tables.numbers import is_number

@@ -9,8 +9,8 @@ import numpy as np
 
 from roboadvisor.backtest.differences import bootstrap
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.replication.published import FRICTIONS, TABLE_GAMMAS
 from roboadvisor.replication.replication import Replicator
-from roboadvisor.replication.setting import FRICTIONS, TABLE_GAMMAS
 
 SHARPE_THAT_MATTERS = 0.02
 _GAMMAS = "γ = 0.5, 0.7, 1, 1.5 and 2"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from roboadvisor.backtest.sweep import Axis
+from roboadvisor.replication.published import FRICTIONS, GRIDS, TABLE_GAMMAS
 from roboadvisor.replication.replication import PAPER_NAMES
-from roboadvisor.replication.setting import FRICTIONS, GRIDS, TABLE_GAMMAS
 
 
 @dataclass(frozen=True, eq=False)

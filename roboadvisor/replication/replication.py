@@ -16,7 +16,7 @@ from roboadvisor.market.selection import find
 from roboadvisor.market.statistics import key_statistics
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.replication import published
-from roboadvisor.replication.setting import PAPER, STATISTICS_PERIOD
+from roboadvisor.replication.published import PAPER, STATISTICS_PERIOD
 from roboadvisor.scenario import Scenario
 
 PAPER_NAMES = {

@@ -9,7 +9,7 @@ from roboadvisor._support.formatting import DASH, exact, figure, listing, long_d
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
-from roboadvisor.planning.goals.paths import BAD_YEAR
+from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns
 from roboadvisor.report.tables import percents
 from roboadvisor.trading.valuation import coverage, old_holdings

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from roboadvisor._support.formatting import count, figure, iso, long_date
+from roboadvisor.market.alignment import with_proxies
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.statistics import coverage, key_statistics
 from roboadvisor.report.tables import percents
 

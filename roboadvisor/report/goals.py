@@ -3,7 +3,7 @@
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, exact, listing, long_date
 from roboadvisor.planning.analysis import ClientAnalysis
-from roboadvisor.planning.goals.paths import PATHS
+from roboadvisor.planning.goals import PATHS
 from roboadvisor.report.client import money, returns_assumption
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from roboadvisor._support.formatting import exact, figure
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.sweep import Axis, Sweep
-from roboadvisor.report.csv import to_csv
+from roboadvisor.report.exports import to_csv
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 

@@ -9,7 +9,7 @@ import pandas as pd
 from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import Source
-from roboadvisor.report.csv import as_text, plain_number, rows_to_csv
+from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.book import Book

@@ -10,9 +10,8 @@ from typing import Any
 import tomli_w
 from charset_normalizer import from_bytes
 
-from roboadvisor._support.disk import save_whole
+from roboadvisor._support.disk import read_bytes, save_atomically
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor._support.reading import read_bytes
 from roboadvisor.scenario.model import Scenario
 
 FORMAT = 1
@@ -65,7 +64,7 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     """Writes the scenario to a TOML file. If that raises OSError, the old file is intact."""
-    save_whole(Path(path), to_toml(scenario).encode())
+    save_atomically(Path(path), to_toml(scenario).encode())
 
 
 def _shallow(text: str) -> str:

@@ -16,7 +16,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
-from roboadvisor.readers.holdings.account_types import account_type
+from roboadvisor.readers.holdings.names import account_type
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
 from roboadvisor.trading.mandate import Mandate

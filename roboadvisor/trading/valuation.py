@@ -13,7 +13,7 @@ from roboadvisor.accounts.positions import CASH, Account, Position
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
-from roboadvisor.readers.prices.bars import Close
+from roboadvisor.readers.prices.series import Close
 from roboadvisor.trading.unmodelled import seems_defensive
 
 STALE_AFTER_DAYS = 4  # a long weekend

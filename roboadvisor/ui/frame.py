@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from roboadvisor._support.environment import OFFLINE, go_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.forecast.views import views_on
@@ -17,7 +18,6 @@ from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, navigation, panels, sidebar
-from roboadvisor.ui.secrets import apply_secrets
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
@@ -137,3 +137,10 @@ def _remedy(name: str, market: Market | None) -> dict[str, Any]:
 
 def _changed_setting(error: InputError) -> str | None:
     return error.setting if error.setting in current().scenario.differences(Scenario()) else None
+
+
+def apply_secrets() -> None:
+    """Heeds a secret that is `true`: Streamlit puts only text and numbers in the environment."""
+    with suppress(FileNotFoundError):  # there are no secrets
+        if st.secrets.get(OFFLINE) is True:
+            go_offline()

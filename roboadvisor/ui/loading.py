@@ -10,8 +10,8 @@ from roboadvisor.backtest.run import run
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices
+from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
-from roboadvisor.replication.setting import PAPER
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
 from roboadvisor.trading.unmodelled import needing_a_close

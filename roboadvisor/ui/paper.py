@@ -9,8 +9,8 @@ from roboadvisor.charts.sweeps import wealth_curves
 from roboadvisor.market.statistics import correlations
 from roboadvisor.replication.claims import CLAIMS
 from roboadvisor.replication.experiments import EXPERIMENTS, Experiment, Series
+from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import NEEDS_REAL_PRICES, TABLES, Replicator
-from roboadvisor.replication.setting import PAPER
 from roboadvisor.report import paper as report
 from roboadvisor.report.sweeps import axis_label, point_label, value_labels
 from roboadvisor.scenario import Scenario

@@ -1,4 +1,6 @@
-"""The Regimes page's sections."""
+"""The Regimes page's sections, with the advisor's own views."""
+
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
@@ -9,9 +11,15 @@ from roboadvisor.backtest.forecast_quality import scores, volatility_record
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.market import correlation_map
 from roboadvisor.charts.regimes import by_step, plan_bars, regime_history, volatility_record_chart
+from roboadvisor.forecast.views import HINDSIGHT
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import regimes as report
-from roboadvisor.report.tables import percents
-from roboadvisor.ui import multiples, panels, widgets
+from roboadvisor.report import wording
+from roboadvisor.report.regimes import views_table
+from roboadvisor.report.tables import metrics_table, percents
+from roboadvisor.ui import loading, multiples, panels, widgets
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
 
 
 def history(result: Backtest) -> None:
@@ -128,3 +136,82 @@ def forecast_quality(result: Backtest) -> None:
             )
             st.markdown(report.quality_sentence(found))
         panels.chart(volatility_record_chart(record), "quality", "Forecast and realised volatility")
+
+
+def own_views(why: Explanation) -> None:
+    scenario = current().scenario
+    idle = idle_settings(scenario).get("views")
+    caption = (
+        f"Views have no effect now: {idle.reason}."
+        if idle
+        else "At a confidence of 50%, the forecast moves half of the way to your view."
+    )
+    with st.card("Your own views", caption=caption, height="content"):
+        _new_view(why.result.market.universe.symbols, disabled=idle is not None)
+        _listed()
+        if scenario.forecast.views and idle is None:
+            _effect(why)
+
+
+def _new_view(symbols: tuple[str, ...], disabled: bool) -> None:
+    def add() -> None:
+        typed = st.session_state
+        view = {
+            "asset": typed.view_asset,
+            "versus": typed.view_versus or None,
+            "annual_return": float(f"{typed.view_return / 100:.12g}"),
+            "confidence": typed.view_confidence / 100,
+        }
+        current().change("views", views=[*current().scenario.forecast.views, view])
+
+    with (
+        st.form("new_view", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.selectbox("Fund", symbols, key="view_asset", width=190)
+        st.selectbox(
+            "Will beat",
+            ["", *symbols],
+            format_func=lambda name: name or "Cash",
+            key="view_versus",
+            width=190,
+        )
+        st.number_input(
+            "By (% a year)", -100.0, 100.0, 4.0, 0.5, "%g", key="view_return", width=150
+        )
+        st.number_input("Confidence (%)", 1, 100, 50, 5, key="view_confidence", width=150)
+        st.form_submit_button("Add view", on_click=add, disabled=disabled)
+    widgets.refusal("views")
+
+
+def _listed() -> None:
+    session = current()
+    views = session.scenario.forecast.views
+    for number, view in enumerate(views):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(plain(wording.view_sentence(view)), width="content")
+            st.button(
+                "Remove",
+                key=f"remove_view_{number}",
+                type="tertiary",
+                size="small",
+                on_click=session.change,
+                args=("views",),
+                kwargs={"views": views[:number] + views[number + 1 :]},
+            )
+
+
+def _effect(why: Explanation) -> None:
+    without = loading.backtest(why.result.scenario.replace(views=()))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.markdown(f"**On {long_date(why.day)}, from the same holding**")
+        panels.table(views_table(why), "Expected returns and weights without and with your views")
+    with right:
+        st.markdown("**Over the whole backtest**")
+        both = [
+            replace(without.strategy, name="Without"),
+            replace(why.result.strategy, name="With"),
+        ]
+        panels.table(metrics_table(both), "The metrics without and with your views")
+    st.warning(HINDSIGHT, icon=":material/history:")

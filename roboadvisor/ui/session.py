@@ -13,7 +13,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Uploads
-from roboadvisor.replication.setting import GRIDS
+from roboadvisor.replication.published import GRIDS
 from roboadvisor.report.sharing import PRICES_KEY
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.catalog import is_simulated_universe

@@ -7,9 +7,8 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.memo import digest
-from roboadvisor.market.editing import assets_table, classes_table, from_tables
+from roboadvisor.market.editing import PRESETS, assets_table, classes_table, from_tables
 from roboadvisor.market.market import Market
-from roboadvisor.market.presets import PRESETS
 from roboadvisor.market.selection import select
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS

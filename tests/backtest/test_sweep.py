@@ -4,7 +4,7 @@ import pytest
 
 from roboadvisor import InputError, Prices, Scenario
 from roboadvisor.backtest.sweep import Axis, Sweep
-from roboadvisor.replication.setting import GRIDS
+from roboadvisor.replication.published import GRIDS
 from roboadvisor.report.sweeps import typed_values
 
 

@@ -33,7 +33,7 @@ def test_a_long_series_gives_back_its_parameters():
     assert (regimes.means - MEANS) / VOLATILITIES == approx(np.zeros((2, 3)), abs=0.05)
     scale = VOLATILITIES[:, :, None] * VOLATILITIES[:, None, :]
     assert regimes.covariances / scale == approx(CORRELATIONS, abs=0.05)
-    assert (regimes.likeliest_contraction == states).mean() > 0.97
+    assert (regimes.viterbi_contraction == states).mean() > 0.97
     assert regimes.notices == ()
 
 
@@ -70,7 +70,7 @@ def test_new_days_are_filtered_by_bayes_rule():
         )
         q = q * calm / (q * calm + (1 - q) * wild)
         expected.append(q)
-    assert regimes.follow(returns[1260:]) == approx(expected, abs=1e-9)
+    assert regimes.forward_filter(returns[1260:]) == approx(expected, abs=1e-9)
 
 
 def test_a_twin_and_a_constant_price_change_nothing_for_the_rest():
@@ -98,4 +98,4 @@ def test_a_regime_of_a_few_wild_days_is_shrunk():
     regimes = fit_regimes(returns)
     assert regimes.notices == (SHRUNK,)
     assert np.linalg.eigvalsh(regimes.covariances).min() > 0
-    assert np.flatnonzero(regimes.likeliest_contraction).tolist() == [600, 601]
+    assert np.flatnonzero(regimes.viterbi_contraction).tolist() == [600, 601]

@@ -9,8 +9,7 @@ from roboadvisor import InputError
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals.paths import bad_year, monthly_growth
-from roboadvisor.planning.goals.projection import month_starts, project
+from roboadvisor.planning.goals import bad_year, month_starts, monthly_growth, project
 
 TODAY = date(2030, 1, 1)
 MIX = np.array([0.6, 0.4])

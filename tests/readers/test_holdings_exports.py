@@ -12,9 +12,8 @@ import pytest
 from roboadvisor import InputError
 from roboadvisor.accounts.positions import LONGEST_TEXT
 from roboadvisor.readers.edited_tables import from_positions_table
-from roboadvisor.readers.holdings.account_types import account_type, type_from_name
 from roboadvisor.readers.holdings.headings import ColumnChoice, UnknownColumnsError
-from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.names import account_type, cleaned, type_from_name
 from roboadvisor.readers.holdings.preview import previews, suggestion
 from roboadvisor.readers.holdings.reader import read_holdings, read_holdings_path, read_typed
 from roboadvisor.report.editors import positions_table

@@ -15,8 +15,8 @@ from roboadvisor import InputError, Prices, Scenario, load_prices
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Account, Holdings, Position
 from roboadvisor.accounts.settings import Treatment
-from roboadvisor.market import public
-from roboadvisor.market.public import PublicPrices
+from roboadvisor.market import sources
+from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.yahoo.load import latest_closes
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.readers.edited_tables import from_positions_table
@@ -194,7 +194,7 @@ def test_a_close_that_cannot_be_the_holdings_stops_its_sale(prices, today):
 def test_a_close_is_asked_of_yahoo(prices, today, monkeypatch):
     monkeypatch.delenv("ROBOADVISOR_OFFLINE")
     session = Replay(VOO=chart(pd.bdate_range(end="2021-03-31", periods=400)))
-    monkeypatch.setattr(public, "latest_closes", partial(latest_closes, session=session))
+    monkeypatch.setattr(sources, "latest_closes", partial(latest_closes, session=session))
     held = replace(EXPORTED, positions=(*EXPORTED.positions, Position("GONE", 10, 1_000.0)))
     choices = SELL | {"GONE": Treatment(action="sell")}
     loaded = PublicPrices().with_closes(prices, needing_a_close([held], choices), None)

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import pandas as pd
 from pydantic import AwareDatetime, BaseModel, Field
 
-from roboadvisor._support.disk import prune, write_whole
+from roboadvisor._support.disk import prune, write_atomically
 from roboadvisor._support.environment import cache_folder
 from roboadvisor.market.yahoo.quotes import Quotes
 
@@ -40,7 +40,7 @@ def write(ticker: str, quotes: Quotes) -> None:
     days = pd.DatetimeIndex(quotes.closes.index).date
     closes = dict(zip(days, quotes.closes, strict=True))
     stored = _Stored.model_validate(vars(quotes) | {"closes": closes})
-    write_whole(_path(ticker), stored.model_dump_json().encode())
+    write_atomically(_path(ticker), stored.model_dump_json().encode())
     prune(_path(ticker).parent, MAX_MEGABYTES)
 
 

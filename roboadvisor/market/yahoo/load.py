@@ -17,7 +17,7 @@ from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.fetcher import Fetcher, Outage
 from roboadvisor.market.yahoo.quotes import Quotes, as_ticker, held_ticker
-from roboadvisor.readers.prices.bars import Close
+from roboadvisor.readers.prices.series import Close
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
 

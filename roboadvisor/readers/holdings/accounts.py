@@ -9,12 +9,10 @@ from functools import lru_cache
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import CASH, Account, AccountType, Holdings
-from roboadvisor.readers.holdings.account_types import account_type, type_from_name
-from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.lots import count_once, name_lots
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT
+from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, account_type, type_from_name
 from roboadvisor.readers.holdings.rows import Entry, cash_currency, read_entries
-from roboadvisor.readers.holdings.table import AccountFacts, Table
+from roboadvisor.readers.holdings.table import AccountFacts, Findings, Table
 from roboadvisor.readers.holdings.titles import clear_dates, day_in
 from roboadvisor.readers.holdings.totals import (
     RowSum,

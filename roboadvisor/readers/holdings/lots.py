@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH, Position
-from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.rows import Entry
+from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.tables.dates import is_date
 
 _LOT_LABEL = re.compile(r"(tax )?lot\b[ #\d]*|various|multiple", re.IGNORECASE)

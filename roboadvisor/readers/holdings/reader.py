@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor._support.reading import read_bytes
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.readers import wrong_kind
 from roboadvisor.readers.holdings.accounts import HoldingsBuilder

@@ -11,9 +11,8 @@ import numpy as np
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.accounts.positions import CASH, Position
-from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
-from roboadvisor.readers.holdings.table import Table
+from roboadvisor.readers.holdings.table import Findings, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,
     is_cash,

@@ -5,8 +5,7 @@ from datetime import date
 from functools import lru_cache
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.readers.holdings.account_types import type_from_name
-from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.names import cleaned, type_from_name
 from roboadvisor.readers.holdings.vocabulary import (
     heading_key,
     is_asset_class,

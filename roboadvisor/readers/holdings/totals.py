@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH
-from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
 from roboadvisor.readers.holdings.rows import Entry
+from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.holdings.vocabulary import is_asset_class
 
 _TOLERANCE = 0.01  # of the stated total; further off, the account gets no orders

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor._support.reading import read_bytes
-from roboadvisor.readers.prices.bars import Close, coarse_bars
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.readers.prices.series import (
+    Close,
+    coarse_bars,
     is_named_as_rate,
     merge_series,
     one_currency,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,21 @@ _RATE_NAMES = re.compile(
     re.IGNORECASE,
 )
 _HIGHEST_RATE = 25  # percent
+
+
+class Close(NamedTuple):
+    day: pd.Timestamp
+    price: float
+
+
+def coarse_bars(days: pd.DatetimeIndex) -> str | None:
+    """ "weekly", "monthly" and so on, for dates further apart than daily ones; else None."""
+    spacing = (
+        np.median(np.diff(days.to_numpy("datetime64[D]")).astype(float)) if len(days) > 1 else 1
+    )
+    if spacing <= 4:
+        return None
+    return "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
 
 
 def checked_series(

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import count, listing
-from roboadvisor.readers.prices.bars import Close, coarse_bars
 from roboadvisor.readers.prices.columns import Column, stated_currency
 from roboadvisor.readers.prices.layout import (
     DatedRows,
@@ -23,7 +22,9 @@ from roboadvisor.readers.prices.layout import (
 )
 from roboadvisor.readers.prices.selection import PriceColumns, choose_columns
 from roboadvisor.readers.prices.series import (
+    Close,
     checked_series,
+    coarse_bars,
     is_named_as_rate,
     refuse_too_many,
     series_warnings,

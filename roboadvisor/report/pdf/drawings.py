@@ -12,7 +12,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import figure
 from roboadvisor.charts.palette import STRATEGY, asset_colours, holding_colours, stacking_order
 from roboadvisor.market.universe import Universe
-from roboadvisor.planning.goals.projection import Projection
+from roboadvisor.planning.goals import Projection
 from roboadvisor.report.pdf.typesetting import GREY, REGULAR, RULE, WIDTH, shortened
 
 _SIZE = 8.5

@@ -13,8 +13,8 @@ from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
-from roboadvisor.report.csv import plain_number
 from roboadvisor.report.editors import positions_table
+from roboadvisor.report.exports import plain_number
 from roboadvisor.trading.valuation import require_choices
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import outside

@@ -1,0 +1,179 @@
+"""The commands that compute. Each imports the engine itself, so that its --help need not wait."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.cli.settings import (
+    DateOrderOption,
+    Request,
+    SchedulerOption,
+    WorkersOption,
+    with_settings,
+)
+
+
+@with_settings
+def backtest(
+    request: Request,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print metrics, weights, wealth and notices as JSON.")
+    ] = False,
+) -> None:
+    from roboadvisor.backtest.run import run
+    from roboadvisor.cli.terminal import print_backtest, progress, resolve, tell, tell_idle_flags
+    from roboadvisor.report.exports import to_json
+
+    prices, scenario = resolve(request)
+    tell_idle_flags(request, [scenario])
+    with progress("Planning") as advance:
+        result = run(prices, scenario, on_progress=advance)
+    tell(result.notices)
+    if as_json:
+        typer.echo(to_json(result))
+    else:
+        print_backtest(result)
+
+
+@with_settings
+def sweep(
+    request: Request,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="NAME=A,B,…", help="A setting and its values; may be repeated."),
+    ],
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    from roboadvisor._support.workers import chosen_workers
+    from roboadvisor.backtest.sweep import Axis, Sweep
+    from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
+    from roboadvisor.report.exports import to_csv
+    from roboadvisor.report.wording import SWEEPS_ARE_HINDSIGHT
+
+    pool = chosen_workers(workers, scheduler)
+    axes = [Axis.parse(text) for text in vary]
+    prices, scenario = resolve(request)
+    work = Sweep(scenario, axes)
+    tell_idle_flags(request, work.scenarios)
+    with progress("Sweeping") as advance:
+        work.finish(prices, pool, advance)
+    tell([*work.idle_axes, *work.notices, SWEEPS_ARE_HINDSIGHT])
+    typer.echo(to_csv(work.table.set_index(axes[0].name)), nl=False)
+
+
+def replicate(
+    prices: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="The eight ETFs and the S&P 500.")
+    ] = None,
+) -> None:
+    from roboadvisor.cli.terminal import tell, tell_download
+    from roboadvisor.market.sources import find_prices
+    from roboadvisor.replication.published import PAPER
+    from roboadvisor.replication.replication import Replicator
+    from roboadvisor.report.paper import replication_markdown
+
+    replicator = Replicator(find_prices(PAPER.universe, prices or [], tell_download))
+    tell(replicator().notices)
+    typer.echo(replication_markdown(replicator), nl=False)
+
+
+def prices(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE…", show_default=False)],
+    date_order: DateOrderOption = None,
+) -> None:
+    from roboadvisor.cli.terminal import tell
+    from roboadvisor.market.prices import combine
+    from roboadvisor.readers.prices.reader import read_price_paths
+    from roboadvisor.report.exports import to_csv
+
+    read = read_price_paths(files, date_order)
+    combined = combine(read)
+    for file in read:
+        typer.echo(f"Read {file.name} as {file.how}.", err=True)
+    tell(combined.notices)
+    typer.echo(to_csv(combined.table), nl=False)
+
+
+def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
+    from roboadvisor._support.errors import naming
+    from roboadvisor.cli.terminal import tell
+    from roboadvisor.readers.holdings.reader import read_holdings_path, require_all
+    from roboadvisor.report.trades import holdings_csv
+
+    read = read_holdings_path(file)
+    with naming(file.name):
+        require_all(read)
+    doubts = [
+        f"No orders will be given for {account.name}. {account.doubt}"
+        for account in read.accounts
+        if account.doubt
+    ]
+    tell([*read.notices, *doubts])
+    typer.echo(holdings_csv(read.accounts), nl=False)
+
+
+@with_settings
+def trades(
+    request: Request,
+    holdings: Annotated[Path, typer.Option(metavar="FILE", help="A broker's export, or a table.")],
+    accounts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of each account's own settings.")
+    ] = None,
+    cash: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="A deposit or, below zero, a withdrawal."),
+    ] = None,
+    risk_level: Annotated[
+        int | None, typer.Option(metavar="1-10", help="Sets γ or γ_R: 6 stands for 60% growth.")
+    ] = None,
+    cash_buffer: Annotated[
+        float | None, typer.Option(metavar="FRACTION", help="The share that stays in cash.")
+    ] = None,
+    smallest_trade: Annotated[
+        float | None, typer.Option(metavar="AMOUNT", help="Smaller orders are left out.")
+    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    from roboadvisor._support.workers import chosen_workers
+    from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
+    from roboadvisor.readers.account_table import read_account_table_path
+    from roboadvisor.readers.holdings.reader import read_holdings_path
+    from roboadvisor.report.trades import book_remarks, trades_csv
+    from roboadvisor.trading.account_settings import common_mandate, settled
+    from roboadvisor.trading.book import advise_book
+
+    pool = chosen_workers(workers, scheduler)
+    held, table = read_holdings_path(holdings), read_account_table_path(accounts)
+    if cash is not None:
+        if (number := len(held.accounts) + len(held.problems)) > 1:
+            raise InputError(
+                f"--cash needs a single account, and {holdings.name} has {number:,}; give each "
+                "its amount in a cash column of --accounts."
+            )
+        held = replace(
+            held, accounts=tuple(settled(a, (("cash", cash),))[0] for a in held.accounts)
+        )
+
+    prices, scenario = resolve(request)
+    flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
+    base = common_mandate(scenario, flags, request.given, prices)
+    if accounts is None:
+        tell_idle_flags(request, [scenario])
+
+    with progress("Planning") as advance:
+        book = advise_book(
+            prices, base, held, date.today(), table, workers=pool, on_progress=advance
+        )
+    if book.outcomes:
+        tell(book_remarks(book, scenario))
+        typer.echo(trades_csv((each.account, each.orders) for each in book.outcomes), nl=False)
+    for account, problem in book.problems.items():
+        typer.echo(f"Error: {account}: {problem}", err=True)
+    if book.problems:
+        raise typer.Exit(2)

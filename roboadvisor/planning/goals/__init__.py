@@ -1,1 +1,0 @@
-"""Will the money last?"""
