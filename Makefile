@@ -15,9 +15,8 @@ run: .venv/installed
 test: .venv/installed-test
 	$(PYTEST) $(ARGS)
 
-# Without the simulation of confidence intervals, which would take a third of the time.
 test-core: .venv/installed-test
-	$(PYTEST) $(wildcard $(CORE:%=tests/%)) -k "not test_intervals_cover_the_truth" $(ARGS)
+	$(PYTEST) $(wildcard $(CORE:%=tests/%)) $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

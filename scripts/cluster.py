@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import dask.config
 from distributed import Client, LocalCluster
 
 
@@ -24,6 +25,8 @@ class Cluster(NamedTuple):
 @contextmanager
 def local_cluster(workers: int = 2) -> Iterator[Cluster]:
     with (
+        # On a busy machine a killed worker can take longer to come back than Dask would wait.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "5 minutes"}),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -40,14 +40,17 @@ def bootstrap(
     days = len(first.daily_returns)
     if days < FEWEST_DAYS:
         return None
-    lengths = np.diff([*range(0, days, BLOCK_DAYS), days])
-    starts = np.random.RandomState(seed).randint(days, size=(RESAMPLES, len(lengths)))
+    whole_blocks, last_length = (days - 1) // BLOCK_DAYS, (days - 1) % BLOCK_DAYS + 1
+    starts = np.random.RandomState(seed).randint(days, size=(RESAMPLES, whole_blocks + 1))
+    whole, last = np.ascontiguousarray(starts[:, :-1]), starts[:, -1]
     years = (first.days[-1] - first.days[0]).days / 365.25
 
     resampled = []
     for each in (first, second):
         sums = running_sums(np.concatenate([each.daily_returns, each.daily_returns[:BLOCK_DAYS]]))
-        totals = (sums[starts + lengths] - sums[starts]).sum(axis=1)
+        of_blocks = (sums[BLOCK_DAYS:] - sums[:-BLOCK_DAYS]).T.copy()
+        totals = np.column_stack([terms.take(whole).sum(axis=1) for terms in of_blocks])
+        totals += sums[last + last_length] - sums[last]
         resampled.append(sharpe_and_growth(totals, days, years, each))
     lows, highs = np.quantile(
         resampled[0] - resampled[1], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0

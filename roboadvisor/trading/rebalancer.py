@@ -248,10 +248,12 @@ class Rebalancer:
             before = self._decide(policy, self._all_cash, begins, None).first_step
             origin = GlideOrigin(begins, self._defensive_share(before))
 
-        solved: dict[str, Vector] = {}  # most days ask the same
+        solved: dict[object, Vector] = {}  # most days ask the same
         path = []
         for now in map(date.toordinal, days):
-            if (asked := repr(self.schedule.target(now, origin))) not in solved:
+            risk_aversion, shares, growth = self.schedule.target(now, origin)
+            asked = risk_aversion, None if shares is None else shares.tobytes(), growth
+            if asked not in solved:
                 solved[asked] = self._decide(policy, self._all_cash, now, origin).first_step
             path.append(solved[asked])
         return np.array(path)

@@ -7,6 +7,9 @@ from playwright.sync_api import expect
 
 from scripts.driver import chromium, dashboard, find_chromium, free_port, new_visitor, settle
 
+# A page lives for seconds, so optimising its scripts or saving its memory never pays.
+SHORT_LIVED = "--no-turbofan --no-flush-bytecode --no-memory-reducer --min-semi-space-size=32"
+
 
 @pytest.fixture(scope="session")
 def browser(lacking):
@@ -14,7 +17,7 @@ def browser(lacking):
         lacking("needs Chromium: install it, or name its program in CHROMIUM")
     expect.set_options(timeout=30_000)  # for a busy machine
     # One visitor's tabs share their compiled scripts, and no graphics card is emulated.
-    with chromium("--process-per-site", "--disable-gpu") as launched:
+    with chromium("--process-per-site", "--disable-gpu", f"--js-flags={SHORT_LIVED}") as launched:
         yield launched
 
 

@@ -1,15 +1,14 @@
 """Visitors share a server, and nothing else."""
 
 import json
-import os
-import subprocess
-import sys
+import shlex
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
 from scripts.driver import settle
 from tests.browser.steps import click, drop, figures, go_to, main_text
+from tests.releases.programs import command
 
 SETTINGS = [
     {"gamma": 0.5},
@@ -25,10 +24,7 @@ SETTINGS = [
 
 def from_the_command_line(file, settings):
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
-    command = [sys.executable, "-m", "roboadvisor", "backtest", "--json", "--prices", file, *flags]
-    printed = json.loads(
-        subprocess.run(command, capture_output=True, check=True, env=os.environ).stdout
-    )
+    printed = json.loads(command(shlex.join(["backtest", "--json", f"--prices={file}", *flags]))[1])
     metrics, wealth = printed["metrics"], [*printed["wealth"].values()][-1]
     percents = [f"{metrics[name]:.1%}" for name in ("cagr", "volatility", "max_drawdown")]
     shown = [f"${1000 * wealth:,.0f}", *percents, f"{metrics['sharpe']:.2f}"]

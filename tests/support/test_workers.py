@@ -26,8 +26,8 @@ from roboadvisor.cli import main
 from scripts.cluster import local_cluster, separate_cluster
 from tests.processes import hear_ctrl_c, until
 
-PROGRAM = [sys.executable, "-B", "-m", "roboadvisor"]
-ACCOUNTS = 6_000
+PROGRAM = [sys.executable, "-m", "roboadvisor"]
+ACCOUNTS = 2_500  # five batches
 VARY = [
     "--vary",
     "gamma=0.5,1,2,4,8",

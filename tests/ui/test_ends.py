@@ -6,12 +6,14 @@ import random
 import re
 from collections import defaultdict
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, TradeRules
+from roboadvisor.planning import analysis
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -166,6 +168,12 @@ def test_the_check_fails_on_what_is_not_a_number(call, bad):
 
 def test_the_check_passes_ordinary_words():
     check(drawn("st.markdown('None of the financial information is inflated, and none is lost.')"))
+
+
+@pytest.fixture(autouse=True)
+def _fewer_paths(monkeypatch):
+    """The ends of a goal's controls make it a century long, and any path would show a NaN."""
+    monkeypatch.setattr(analysis, "project", partial(analysis.project, paths=500))
 
 
 def opened(open_app, page, strategy):
