@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from roboadvisor.control.solvers import Solver
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.base import RiskTarget
 from roboadvisor.policies.levels import long_run_growth
 from roboadvisor.policies.mpc import MPCPolicy
 from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
@@ -251,12 +252,23 @@ class Rebalancer:
         solved: dict[object, Vector] = {}  # most days ask the same
         path = []
         for now in map(date.toordinal, days):
-            risk_aversion, shares, growth = self.schedule.target(now, origin)
+            risk_aversion, shares, growth = target = self.schedule.target(now, origin)
             asked = risk_aversion, None if shares is None else shares.tobytes(), growth
             if asked not in solved:
-                solved[asked] = self._decide(policy, self._all_cash, now, origin).first_step
+                solved[asked] = self._long_run_weights(policy, target)
             path.append(solved[asked])
         return np.array(path)
+
+    def _long_run_weights(self, policy: MPCPolicy, target: RiskTarget) -> Vector:
+        """The model portfolio, solved without the level's range unless it then lies outside.
+
+        That range moves every month of a lifecycle, and a new constraint is slow to set up.
+        """
+        decide = partial(policy.decide, self.market, self._row, self._all_cash)
+        weights = decide(target._replace(growth=None)).first_step
+        low, high = target.growth or (0, 1)
+        is_inside = low <= 1 - self._defensive_share(weights) <= high
+        return weights if is_inside else decide(target).first_step
 
     def _level_shares(self, mandate: Mandate) -> tuple[float, float] | None:
         """The growth share that the risk level stands for at each end of the lifecycle."""
