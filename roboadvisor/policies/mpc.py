@@ -26,7 +26,7 @@ from roboadvisor.control.solvers import Solver, SolverError
 from roboadvisor.forecast.base import Forecast, ForecastModel
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import CASH_LIKE_BELOW
-from roboadvisor.policies.base import GrowthRange, Policy, RiskTarget
+from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.scenario.groups import PlanSettings
 
 # These reach a policy as its `RiskTarget`. A frictionless policy resets them, so that accounts
@@ -115,7 +115,7 @@ class MPCPolicy(Policy):
         return nearest_within(budgets, lower, upper)
 
     def problem(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Problem:
-        constraints, cost = self._constraints_and_cost(market, row, target.growth)
+        constraints, cost = self._constraints_and_cost(market, row, target)
         shares = target.defensive_shares
         if shares is not None and (lacking := market.universe.missing_side):
             raise InputError(
@@ -147,12 +147,12 @@ class MPCPolicy(Policy):
     ) -> MeanVariance | RiskBudget: ...
 
     @abstractmethod
-    def _limits_depend_on(self, market: Market, row: int) -> object:
+    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
         """What changes the weight limits from one close to another."""
 
     @abstractmethod
     def _limits(
-        self, market: Market, row: int, has_level: bool
+        self, market: Market, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         """The lower and upper bounds, and the rules `tilts @ x ≤ 0`, which yield to a level."""
 
@@ -169,13 +169,14 @@ class MPCPolicy(Policy):
         return best.events
 
     def _constraints_and_cost(
-        self, market: Market, row: int, growth: GrowthRange | None
+        self, market: Market, row: int, target: RiskTarget
     ) -> tuple[Constraints, TradingCost]:
         """Built again only when something in them changes, which also spares the solver."""
-        key = market, self._limits_depend_on(market, row), growth
+        growth = target.growth
+        key = market, self._limits_depend_on(market, row, target), growth
         if self._latest is None or self._latest[0] != key:
             settings, universe = self.settings, market.universe
-            limits = self._limits(market, row, growth is not None)
+            limits = self._limits(market, row, target)
             level = GrowthLimits(universe.defensive, *growth) if growth else None
             costs = (settings.eta * universe.each(name) for name in ("cost_scale", "cost_skew"))
             self._latest = (
@@ -195,11 +196,11 @@ class MeanVariancePolicy(MPCPolicy):
     def _objective(self, market: Market, row: int, risk_aversion: float) -> MeanVariance:
         return MeanVariance(risk_aversion)
 
-    def _limits_depend_on(self, market: Market, row: int) -> object:
+    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
         return None if self.settings.tilt_limit is None else row
 
     def _limits(
-        self, market: Market, row: int, has_level: bool
+        self, market: Market, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         (lower, upper), limit = self._bounds(market, row), self.settings.tilt_limit
         if limit is None:
@@ -227,14 +228,16 @@ class RiskBudgetPolicy(MPCPolicy):
         budgets = market.universe.budgets(risk_aversion, self._eligible(market, row))
         return RiskBudget(budgets, settings.phi, market.calendar.step, settings.paper_stop)
 
-    def _limits_depend_on(self, market: Market, row: int) -> object:
-        return _cash_like(market, row).tobytes()
+    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
+        return _cash_like(market, row).tobytes(), self._glide_needs_cash(market, row, target)
 
     def _limits(
-        self, market: Market, row: int, has_level: bool
+        self, market: Market, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         (lower, upper), cash_like = self._bounds(market, row), _cash_like(market, row)
-        if not (has_level and cash_like.any()):
+        if self._glide_needs_cash(market, row, target):
+            return lower, market.universe.each("max_weight"), None
+        if not (target.growth and cash_like.any()):
             return lower, upper, None
         # A risk level outranks the rule, so it is stated as a tilt is: x_i ≤ lower_i · Σx.
         rules = (np.eye(len(lower)) - lower[:, None])[cash_like]
@@ -251,17 +254,24 @@ class RiskBudgetPolicy(MPCPolicy):
             )
         return lower, upper
 
+    def _glide_needs_cash(self, market: Market, row: int, target: RiskTarget) -> bool:
+        """Whether the other defensive funds cannot hold today's share of a glide."""
+        if target.defensive_shares is None or not _cash_like(market, row).any():
+            return False
+        most = self._bounds(market, row)[1][market.universe.defensive].sum()
+        return bool(target.defensive_shares[0] > most)
+
     def _eligible(self, market: Market, row: int) -> Mask:
         return super()._eligible(market, row) & ~_cash_like(market, row)
 
     def _events(
         self, market: Market, row: int, target: RiskTarget, best: Plan
     ) -> tuple[Event, ...]:
-        events = []
+        events, may_be_held = [], target.growth or self._glide_needs_cash(market, row, target)
         for index in _cash_like(market, row).nonzero()[0].tolist():
             asset = market.universe.assets[index]
-            is_held = target.growth and best.first_step[index] > asset.min_weight + 1e-4
-            weight = "what the risk level or the cap needs" if is_held else "its minimum weight"
+            is_held = may_be_held and best.first_step[index] > asset.min_weight + 1e-4
+            weight = "what the risk level, glide or cap needs" if is_held else "its minimum weight"
             events.append(
                 Event(
                     f"{asset.symbol} is cash-like, with a volatility under {CASH_LIKE_BELOW:.0%}, "

@@ -108,9 +108,10 @@ class Advice:
         ):
             return []
         if self.level_miss:
-            share = self._growth(np.array(self.trades.values)) / self.investable
+            is_above = self._growth(np.array(self.trades.values)) > level * self.investable
+            share = level + (LEEWAY + self.level_miss) * (1 if is_above else -1)
             return [
-                f"Whole shares and the smallest trade leave {share:.0%} in growth, which is "
+                f"Whole shares and the smallest trade leave {share:.1%} in growth, which is "
                 "outside the risk level's range."
             ]
         planned = self._growth(self.plan.first_step)

@@ -14,6 +14,7 @@ from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.series import Close
+from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.trading.unmodelled import seems_defensive
 
 STALE_AFTER_DAYS = 4  # a long weekend
@@ -119,6 +120,9 @@ class PriceList:
         self._days = {s: close.day.date() for s, close in zip(self.symbols, closes, strict=True)}
         self.day: date = max(self._days.values())
         self._behind = [_own_day(s, day) for s, day in self._days.items() if day < self.day]
+        # A price file may name no currency, but the well-known funds are all listed in the US.
+        in_dollars = any(map(known_fund, self.symbols))
+        self._currency = self.source.stated_currency or ("USD" if in_dollars else None)
         self._assets = {spelling(symbol): asset for asset, symbol in enumerate(self.symbols)}
         self.asset = cache(lambda symbol: self._assets.get(spelling(symbol)))
 
@@ -153,7 +157,7 @@ class PriceList:
             )
 
     def value(self, account: Account, choices: Mapping[str, Treatment]) -> Valuation:
-        stated = self.source.stated_currency
+        stated = self._currency
         if account.currency not in (None, stated or account.currency):
             raise InputError(
                 f"The holdings are in {account.currency} and the prices in {stated}; convert one."

@@ -607,3 +607,54 @@ def test_the_heading_and_the_known_columns_are_suggested():
         0, 2, {"symbol": 0}
     )
     assert suggestion(previews(ROWS.encode()), 0) == ColumnChoice(0, 0, {})
+
+
+@pytest.mark.parametrize(
+    ("name", "types", "kind"),
+    [
+        ("Pat", "Individual Retirement Account,", "tax-deferred"),
+        ("Pat", ",Not taxable", "tax-deferred"),
+        ("Pat Roth IRA", ",Non-Taxable", "tax-free"),
+        ("Pat Roth IRA", "Individual,", "tax-free"),
+        ("Pat IRA", "Individual Brokerage,", "tax-deferred"),
+        ("Pat", "Roth IRA,Qualified", "tax-free"),
+        ("Pat Roth", "Individual,", "taxable"),
+        ("IRA GOLDBERG", "Individual,", "taxable"),
+        ("Pat Roth IRA", "Individual,Taxable", "taxable"),
+    ],
+)
+def test_a_broad_type_does_not_hide_a_plan(name, types, kind):
+    assert (
+        only(f"Account,Account Type,Tax Status,Symbol,Value\n{name},{types},VTI,1\n").type == kind
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Client Name,Account Name,Symbol,Value\nPat,Roth IRA,VTI,1\nLee,Roth IRA,BND,2\n",
+        "Client,Account Type,Symbol,Value\nPat,Individual,VTI,1\nPat,Joint,BND,2\n",
+    ],
+)
+def test_rows_that_may_be_several_accounts_get_no_orders(text):
+    assert "may be several accounts" in only(text).doubt
+
+
+@pytest.mark.parametrize(
+    "heading", ["Account Code", "Account Title", "Account Description", "Custodian Account Number"]
+)
+def test_other_headings_of_an_account(heading):
+    accounts = read(f"{heading},Symbol,Value\nA1,VTI,1\nB2,BND,2\n").accounts
+    assert [account.name for account in accounts] == ["A1", "B2"]
+
+
+@pytest.mark.parametrize("heading", ["Curr.", "Local Currency", "Settlement Currency"])
+def test_other_headings_of_a_currency(heading):
+    problems = read(f"Symbol,Value,{heading}\nVTI,37000,USD\nCASH,9000,CAD\n").problems
+    assert "in CAD and others are in USD" in problems["Account"]
+
+
+@pytest.mark.parametrize("label", ["Ending Balance", "Account Balance"])
+def test_a_balance_is_a_total(label):
+    assert held(only(f"{HEADING}{ROWS}{label},,45500\n")) == [VTI, BND, CASH]
+    assert only(f"{HEADING}{ROWS}{label},,60000\n").doubt

@@ -68,19 +68,29 @@ def test_an_account_too_small_for_its_level_says_so(prices):
     close = prices.table["VTI"].iloc[-1]
     growth, messages = advised(prices, {"VTI": 90 / close}, 5)
     assert growth == 1
-    assert "leave 100% in growth" in messages
+    assert "leave 100.0% in growth" in messages
 
 
 def test_a_level_outranks_the_rule_for_cash_like_funds(with_bills):
     funds = {"assets": ["VTI", "BIL"], "strategy": "mrb-bl"}
     growth, messages = advised(with_bills, {}, 1, 1e6, **funds)
     assert 0.19 < growth <= 0.2
-    assert "only what the risk level or the cap needs" in messages
+    assert "only what the risk level, glide or cap needs" in messages
     # With the cap spent on the level, the bills that are held have to wait.
     funds["assets"].append("BND")
     closes = with_bills.table.iloc[-1]
     held = {"VTI": 6e6 / closes["VTI"], "BIL": 4e6 / closes["BIL"]}
     assert advised(with_bills, held, 1, delta=0.1, **funds)[0] == approx(0.55, abs=1e-3)
+
+
+@pytest.mark.parametrize("level", [1, None])
+def test_a_glide_keeps_the_cash_like_fund_that_it_needs(with_bills, level):
+    closes = with_bills.table.iloc[-1]
+    held = {"VTI": 1e6 / closes["VTI"], "BIL": 9e6 / closes["BIL"]}
+    settings = {"assets": ["VTI", "BIL"], "strategy": "mrb-bl", "target_share": 0.9}
+    growth, told = advised(with_bills, held, level, **settings)
+    assert growth == approx(0.1, abs=1e-3)
+    assert "off its glide" not in told
 
 
 def test_bills_that_the_level_does_not_need_are_sold_whole(with_bills):

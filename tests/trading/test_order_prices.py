@@ -205,3 +205,9 @@ def test_a_close_is_asked_of_yahoo(prices, today, monkeypatch):
         ("GONE", "sell", 10, 100),
     ]
     assert [each[:2] for each in advice.cautions] == [("GONE", "The export's price, of 1 Mar 2021")]
+
+
+def test_euros_buy_no_us_funds_although_the_prices_name_no_currency(prices, today):
+    euros = Account("A", (Position("CASH", None, 40_000),), currency="EUR")
+    with pytest.raises(InputError, match="holdings are in EUR and the prices in USD"):
+        advised(prices, today, euros)

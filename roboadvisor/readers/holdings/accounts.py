@@ -10,7 +10,12 @@ from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import CASH, Account, AccountType, Holdings
 from roboadvisor.readers.holdings.lots import count_once, name_lots
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, account_type, type_from_name
+from roboadvisor.readers.holdings.names import (
+    DEFAULT_ACCOUNT,
+    account_type,
+    plan_behind,
+    type_from_name,
+)
 from roboadvisor.readers.holdings.rows import Entry, cash_currency, read_entries
 from roboadvisor.readers.holdings.table import AccountFacts, Findings, Table
 from roboadvisor.readers.holdings.titles import clear_dates, day_in
@@ -100,6 +105,7 @@ class HoldingsBuilder:
         kind, is_stated = _account_type(name, entries, facts, findings)
         currency = _currency(name, entries, facts, findings)
         day = _valuation_date(entries, facts)
+        _doubt_several_accounts(name, entries, findings)
         drop_subtotals(entries, findings)
         positions = count_once([entry for entry in entries if entry.is_counted], findings)
         for position in positions:
@@ -177,11 +183,13 @@ def _account_type(
 ) -> tuple[AccountType, bool]:
     """The type, and whether the file states it. A stated type beats a guess from the name."""
     stated: set[AccountType] = set()
+    labels = [*(each.label for each in facts), *_distinct_cells(entries[:1], "label"), name]
     texts = {(each.registration,) for each in facts} | _type_cells(entries)
     for row in texts:
-        kinds = {kind for kind in map(_stated_type, row) if kind}
-        # Of "Individual" and "Roth IRA" side by side, the second is about tax.
-        stated |= kinds - {"taxable"} or kinds
+        decisive = [t for t in row if t and not any(plan_behind(t, label) for label in labels)]
+        kinds = {kind for kind in map(_stated_type, decisive) if kind}
+        # Of "Individual", "Qualified" and "Roth IRA" side by side, the last says the most.
+        stated |= kinds & {"tax-free"} or kinds - {"taxable"} or kinds
     if len(stated) > 1:
         findings.refuse(
             name,
@@ -191,7 +199,6 @@ def _account_type(
     if stated:
         return min(stated), True
 
-    labels = [*(each.label for each in facts), *_distinct_cells(entries[:1], "label"), name]
     guesses = [kind for label in labels if label and (kind := type_from_name(label))]
     if guess := next((kind for kind in guesses if kind != "taxable"), None):
         findings.notice("typed", f"{name} is {guess}")
@@ -199,6 +206,19 @@ def _account_type(
     for text in sorted(text for row in texts for text in row if _is_about_tax(text)):
         findings.notice("untyped", f"{name} ({quoted(text)})")
     return "taxable", False
+
+
+def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings) -> None:
+    """Doubts rows that share a name but have several owners, or are individual and joint."""
+    registrations = _distinct_cells(entries, "registration")
+    taxable = [text for text in registrations if _stated_type(text) == "taxable"]
+    for texts in (_distinct_cells(entries, "owner"), taxable):
+        if len({text.casefold() for text in texts}) > 1:
+            findings.doubt(
+                name,
+                f"Its rows are those of {listing(map(quoted, sorted(texts)), most=3)}, so they may "
+                "be several accounts; give each account a name or number of its own.",
+            )
 
 
 def _valuation_date(entries: list[Entry], facts: list[AccountFacts]) -> date | None:

@@ -13,6 +13,7 @@ from roboadvisor.readers.tables.sheet import cell
 _TRADES = {"buy", "sell", "bought", "sold", "purchase", "sale", "kauf", "verkauf"}
 _FOR_CHECKS = {
     "label",
+    "owner",
     "type",
     "price",
     "currency",

@@ -25,7 +25,7 @@ _TYPE_WORDS: tuple[tuple[AccountType, re.Pattern[str]], ...] = (
         re.compile(
             r"\b((tax)?deferred|pre ?tax|ira|401 ?[ka]|403 ?b|457( ?b)?|rollover|traditional"
             r"|(sar)?sep|simple|keogh|tsp|pension|profit sharing|qualified|annuity|rr?sp|rr?if|reer"
-            r"|lira|lif|resp|sipp)\b"
+            r"|lira|lif|resp|sipp|individual retirement|no[nt] ?taxable)\b"
         ),
     ),
     (
@@ -41,6 +41,16 @@ _NOT_A_TYPE = re.compile(
     r"^Ira(?= [A-Z][a-z])|\b(Isa|Esa|Lira|Celi|[Ss]imple|[Qq]ualified|Sep)\b|\bSEP\W*\d"
     r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| [Pp]lan)|^(529|457)(?! ?\(?[A-Za-z])"
     r"|(?i:account|acct|ending in|no) (529|457)$"
+)
+
+# These leave the type open: an IRA is "Individual" too, and a Roth is "Qualified".
+_BROAD_TYPE = re.compile(
+    r"(individual|personal|custodial|qualified|no[nt] ?taxable)"
+    r"( (brokerage|retirement))?( account)?"
+)
+_NAMES_A_PLAN = re.compile(
+    r"(?i:\b(roth|rollover|traditional|sep|simple|inherited)[\W_]*ira\b|\b40[13] ?\(?[kb]\b)"
+    r"|[a-z][\W_]+IRA\b|^IRA$"
 )
 
 
@@ -74,3 +84,9 @@ def account_type(text: str) -> AccountType | None:
 def type_from_name(name: str) -> AccountType | None:
     """The type that an account's name suggests. "Ira Goldberg" and "Joint ...529" are no plans."""
     return account_type(_NOT_A_TYPE.sub(" ", name))
+
+
+def plan_behind(registration: str, name: str) -> AccountType | None:
+    """The type of the plan that a name spells out, where the registration leaves it open."""
+    is_open = _BROAD_TYPE.fullmatch(phrase(registration)) and _NAMES_A_PLAN.search(name)
+    return type_from_name(name) if is_open else None

@@ -10,6 +10,7 @@ from roboadvisor.readers.tables.sheet import phrase, words
 Field: TypeAlias = Literal[
     "account",
     "label",  # an account's name or nickname beside its number
+    "owner",
     "registration",  # an account's type
     "type",  # of the account, the security or the transaction: only its cells tell
     "symbol",
@@ -34,9 +35,12 @@ _CURRENT_PRICES = """last price, share price, close price, current price, market
 _HEADINGS: dict[Field, str] = {
     "account": """account number, account no, account id, account, acct, acct no, acct number,
         account name number, client account id, konto, kontonummer, depot, depotnummer, compte,
-        cuenta, conto, conta, rekening, account num, account nbr, acct id, account name, acct name,
-        portfolio, client, client name, portfolio name, account nickname""",
-    "label": "account name, acct name, account nickname, nickname, account alias, plan name",
+        cuenta, conto, conta, rekening, account num, account nbr, acct id, account code,
+        custodian account number, custodian account, account name, acct name, portfolio, client,
+        client name, portfolio name, account nickname, account title, account description""",
+    "label": """account name, acct name, account nickname, nickname, account alias, plan name,
+        account title, account description""",
+    "owner": "client name, client, account owner, owner, owner name, account holder",
     "registration": """tax status, tax treatment, tax type, account registration, registration,
         registration type, account type, acct type, type of account, plan type, customer type""",
     "type": "type",
@@ -58,7 +62,7 @@ _HEADINGS: dict[Field, str] = {
     "price": f"price, {_CURRENT_PRICES}, kurs, cours, precio",
     "currency": """market value currency, value currency, currency, ccy, wahrung, devise, moneda,
         divisa, currency primary, currency code, position currency, valuta, market price currency,
-        price currency""",
+        price currency, curr, cur, local currency, trading currency, settlement currency""",
     "side": "position direction, long short, side, direction",
     "level": "level of detail, data discriminator, row type, record type, level, detail",
     "acquired": """acquired, date acquired, acquired date, acquisition date, open date,
@@ -123,6 +127,7 @@ _TOTAL = re.compile(
     r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
     r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
     r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
+    r"|(ending|closing|account|total) balance"
 )
 _FUND_NAME = re.compile(r"\b(market|mkt|index|idx|return|world|fund|etf|intl|international)\b")
 
