@@ -35,7 +35,8 @@ def headline(analysis: ClientAnalysis) -> None:
     with st.spinner("Simulating"):
         figures = goals.goal_figures(analysis)
     panels.figures(figures)
-    st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
+    level = f"It is invested at risk level {analysis.level}."
+    st.markdown(plain(f"{goals.plan_sentence(analysis)} {level} {goals.verdict(analysis)}"))
 
 
 def fan(analysis: ClientAnalysis) -> None:
