@@ -16,6 +16,7 @@ from roboadvisor.readers.holdings.headings import (
     summary_columns,
 )
 from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.overviews import doubt_if_more, is_overview, left_out
 from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,
@@ -29,6 +30,7 @@ from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
 _FACTS = ("name", "label", "registration", "total", "currency")  # the texts of AccountFacts
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
+_NEARBY = 10  # tables on either side that a summary may be about
 _TICKER = re.compile(r"[A-Z][A-Z\d./-]{0,11}")
 
 
@@ -49,6 +51,7 @@ class _Scanner:
         self._summaries: dict[str, AccountFacts] = {}
         self._stated: dict[str, str] = {}  # facts since the last row of a table
         self._lines: list[str] = []  # other lines since then
+        self._date_row = ""  # such as "As of, 06/30/2026", since the last table began
         self._notes: list[str] = []
         self._titles: dict[int, list[str]] = {}  # by a table's place: lines that may name it
         self._unread: list[int] = []  # rows with numbers, outside any table
@@ -81,12 +84,22 @@ class _Scanner:
             return
         elif (stated := titles.stated_facts(cells)) and not self._may_be_position(stated, cells):
             self._note_facts(stated, line)
+        elif table and self._heads_overview(cells):
+            self._table = None  # so its rows are told as not read
+            self._lines.pop()
         elif table and not (len(cells) <= 3 and titles.is_date_line(line)):
             self._add_row(table, row, number)
         else:
             self._notes.append(clean_name(line))
-            if any(map(is_number, cells)) and not titles.is_date_line(line):
+            if titles.is_date_line(line):
+                self._date_row = line
+            elif any(map(is_number, cells)):
                 self._unread.append(number)
+
+    def _heads_overview(self, cells: list[str]) -> bool:
+        """Whether the cells are unknown headings under a title such as "Asset allocation"."""
+        is_titled = bool(self._lines) and titles.is_summary_title(self._lines[-1])
+        return is_titled and not any(map(is_number, cells))
 
     def _may_be_position(self, stated: dict[str, str], cells: list[str]) -> bool:
         """Whether cells that read as labelled facts may be a position: "Portfolio, VTI, 10"."""
@@ -186,7 +199,7 @@ class _Scanner:
         return True
 
     def _begin_table(self, heading: list[str], columns: dict[Field, int]) -> None:
-        table = Table(heading, columns)
+        table = Table(heading, columns, title=self._lines[-1] if self._lines else "")
         names = filter(None, map(titles.as_account_name, reversed(self._lines[-3:])))
         if nearest_first := list(names):
             self._titles[len(self._tables)] = nearest_first
@@ -201,9 +214,14 @@ class _Scanner:
             table.facts.as_of = table.facts.as_of or titles.stated_day(self._lines, self._order)
         captions = filter(is_asset_class, reversed(self._lines))
         table.currency = next(filter(None, map(named_currency, captions)), "")
-        table.date_order = self._order
+        table.date_order, table.dated = self._order, self._dated_title()
         self._tables.append(table)
+        self._date_row = ""
         self._table, self._summary, self._stated, self._lines = table, None, {}, []
+
+    def _dated_title(self) -> tuple[str, date] | None:
+        lines = [self._date_row, self._stated.get("dated", ""), *self._lines]
+        return titles.dated_title(list(filter(None, lines)), self._order)
 
     def _doubt_rows_above(self, table: Table) -> None:
         """Doubts a table with positions above its heading, as sorting a spreadsheet leaves them."""
@@ -235,7 +253,9 @@ class _Scanner:
         if accounts and (has_name or not table.rows):
             self._stated["name"], names = accounts[-1], []
         has_currency = any(is_asset_class(line) and named_currency(line) for line in self._lines)
-        if self._stated or has_currency:
+        dated = table.dated and self._dated_title()
+        is_new_day = table.dated and dated and dated[1] != table.dated[1]
+        if self._stated or has_currency or is_new_day:
             self._open_section(Table(table.heading, table.columns, doubt=table.doubt))
         self._lines = []
         if names and table.rows:
@@ -246,6 +266,7 @@ class _Scanner:
         return self._tables[-1]
 
     def _finish(self) -> SheetTables:
+        overviews = self._drop_overviews()
         self._name_accounts()
         tables, notices = [], []
         for table in self._tables:
@@ -255,6 +276,7 @@ class _Scanner:
             elif table.rows:
                 tables.append(table)
         has_transactions = bool(notices)
+        notices += map(left_out, overviews)
         if self._unread:
             rows = listing(map(str, self._unread))
             notices.append(f"Not read, because it is in no table of positions: row {rows}.")
@@ -267,6 +289,40 @@ class _Scanner:
         summaries = list(self._summaries.values())
         as_of = titles.stated_day(self._notes, self._order)
         return SheetTables(tables, summaries, as_of, tuple(notices), has_transactions)
+
+    def _drop_overviews(self) -> list[Table]:
+        """Takes out the tables that only sum up others, before their titles can name accounts."""
+        held = [table for table in self._tables if table.rows and "activity" not in table.columns]
+        overviews = [
+            table
+            for n, table in enumerate(held)
+            if is_overview(table, held[max(0, n - _NEARBY) : n + _NEARBY + 1])
+        ]
+        if len(overviews) in (0, len(held)):
+            return []
+        dropped = set(map(id, overviews))
+        kept: list[Table] = []
+        kept_titles: dict[int, list[str]] = {}
+        facts, names = AccountFacts(), list[str]()
+        for place, table in enumerate(self._tables):
+            own = self._titles.get(place, [])
+            if id(table) in dropped:
+                # What stood above it may be about the table that follows.
+                above = [n for n in own if n != titles.as_account_name(table.title)]
+                if above or table.facts.name or facts == AccountFacts():
+                    facts, names = table.facts, above or names
+                continue
+            if not (table.facts.name or own):
+                for name in (*_FACTS, "as_of"):
+                    setattr(table.facts, name, getattr(table.facts, name) or getattr(facts, name))
+                own = names
+            if own:
+                kept_titles[len(kept)] = own
+            kept.append(table)
+            facts, names = AccountFacts(), []
+        self._tables, self._titles = kept, kept_titles
+        doubt_if_more(overviews, kept)
+        return overviews
 
     def _name_accounts(self) -> None:
         """Names each table's account from its title, or else after the table before it."""

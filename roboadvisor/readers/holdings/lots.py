@@ -11,9 +11,20 @@ from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH, Position
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings
+from roboadvisor.readers.holdings.titles import day_in
+from roboadvisor.readers.holdings.vocabulary import Field, heading_key
 from roboadvisor.readers.tables.dates import is_date
+from roboadvisor.readers.tables.numbers import NumberColumn, voted_mark
+from roboadvisor.readers.tables.sheet import cell
 
 _LOT_LABEL = re.compile(r"(tax )?lot\b[ #\d]*|various|multiple", re.IGNORECASE)
+_KIND_HEADING = re.compile(
+    r"((sub ?)?account |acct |position |holding |money |contribution )?(type|source)"
+    r"|sub ?account|sleeve|cash margin|lot (id|number|no)"
+)
+_LEVEL_WORD = re.compile(r"\b(lots?|summary|position|holding|details?|(sub)?total|all|combined)\b")
+_COST_HEADING = re.compile(r"\b(cost|basis|book value|purchase price|price paid)\b")
+_DAY_FIELDS: tuple[Field, ...] = ("as_of", "date")
 
 
 def name_lots(entries: list[Entry]) -> None:
@@ -38,13 +49,21 @@ def name_lots(entries: list[Entry]) -> None:
 
 def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
     """One account's positions. Marks the rows that repeat others as not counted."""
+    if entries and entries[0].table is not entries[-1].table:
+        _doubt_snapshots(entries, findings)
     names = [entry.position.name.upper() for entry in entries]
     if len(set(names)) == len(names):
         return [entry.position for entry in entries]
     groups: dict[str, list[Entry]] = defaultdict(list)
+    cash: dict[str, list[Entry]] = defaultdict(list)
     for name, entry in zip(names, entries, strict=True):
         if entry.position.symbol != CASH:
             groups[name].append(entry)
+        else:
+            cash[entry.position.description.upper()].append(entry)
+    for name, group in cash.items():
+        if len(group) > 1 and "PENDING" not in name:
+            _doubt_several_days(group, findings)
     repeated = {name: group for name, group in groups.items() if len(group) > 1}
     _mark_undated_summaries(list(repeated.values()))
 
@@ -82,7 +101,7 @@ def _name_lots_of(above: Entry, beneath: list[Entry]) -> None:
         _is_lot_label(each.position.symbol or each.position.description) for each in beneath
     )
     is_dated = any(each.role == "lot" for each in beneath)
-    adds_up = _same_amount([above], beneath)
+    adds_up = _adds_up([above], beneath)
     if not (is_labelled or is_dated or adds_up):
         return
     if above.position.quantity is None and above.position.value is None:  # only a caption
@@ -106,7 +125,7 @@ def _mark_undated_summaries(groups: list[list[Entry]]) -> None:
         dated = [each for each in group if each.role == "lot"]
         if len(undated) + len(dated) < len(group):
             continue
-        if len(undated) != 1 or not _same_amount(undated, dated):
+        if len(undated) != 1 or not _adds_up(undated, dated):
             return
         summaries += undated
         lots += len(dated)
@@ -124,7 +143,7 @@ def _drop_lots(wholes: list[Entry], lots: list[Entry], findings: Findings) -> No
     # A file may show only some of a position's lots.
     listed, held = abs(_sum(lots).quantity or math.inf), abs(_sum(wholes).quantity or 0)
     are_some = first.role == "summary" and listed < held
-    if not (are_some or _same_amount(wholes, lots, by_value=False)):
+    if not (are_some or _adds_up(wholes, lots, by_value=False)):
         findings.doubt(
             first.account,
             f"The lots of {quoted(first.position.name)} from row {lots[0].row} on do not add up "
@@ -137,29 +156,119 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
     first = group[0]
     if first.table.is_typed:
         return
-    tables = {id(each.table) for each in group}
+    _doubt_several_days(group, findings)
     own = [each for each in group if each.table is first.table]
     largest = max(group, key=lambda each: abs(each.position.quantity or each.position.value or 0))
     others = [each for each in group if each is not largest]
-    is_sum = largest.role != "lot" and _same_amount([largest], others)
-    is_copy = len(tables) > 1 and _same_amount(own, group[len(own) :])
+    is_sum = largest.role != "lot" and _adds_up([largest], others)
+    is_copy = len(own) < len(group) and _same_amount(own, group[len(own) :])
     if is_sum or is_copy:
+        row, reason = (largest if is_sum else first).row, "is as much as its other rows together"
+    elif summary := _possible_summary(group, largest):
+        row, reason = summary.row, "may be a position whose other rows are some of its lots"
+    else:
+        return
+    if not _are_told_apart(group):
+        findings.doubt_unless_confirmed(
+            first.account,
+            f"{quoted(first.position.name)} in row {row} {reason}, so it may be counted twice; "
+            "give it a single row.",
+        )
+
+
+def _possible_summary(group: list[Entry], largest: Entry) -> Entry | None:
+    """The row that stands apart from the others, and is large enough to include them."""
+    first = group[0]
+    dated = [each for each in group if each.role == "lot"]
+    if dated and first.role == "undated" and _may_include(first, dated):
+        return first
+    if largest.role == "lot":
+        return None
+    others = [each for each in group if each is not largest]
+    is_alone = all(each.table is not largest.table for each in others)
+    is_near = len(dated) > 1 and _size([largest], group) <= 1.01 * _size(others, group)
+    return largest if (is_alone or is_near) and _may_include(largest, others) else None
+
+
+def _may_include(whole: Entry, parts: list[Entry]) -> bool:
+    held, listed = (_size(each, [whole, *parts]) for each in ([whole], parts))
+    return held >= 0.99 * listed or held == round(listed)
+
+
+def _size(entries: list[Entry], among: list[Entry]) -> float:
+    """Their shares, or their value if any row `among` gives no shares."""
+    total = _sum(entries)
+    has_shares = all(each.position.quantity is not None for each in among)
+    return abs((total.quantity if has_shares else total.value) or 0.0)
+
+
+def _are_told_apart(group: list[Entry]) -> bool:
+    """Whether a column such as "Source" differs in every row, or two rows differ in cost."""
+    heading = group[0].table.heading
+    if any(each.table.heading != heading for each in group):
+        return False
+    for column, key in enumerate(map(heading_key, heading)):
+        texts = [cell(each.table.rows[each.place], column).casefold() for each in group]
+        if not all(any(map(str.isalnum, text)) for text in texts) or len(set(texts)) < len(texts):
+            continue
+        if _KIND_HEADING.fullmatch(key) and not any(map(_LEVEL_WORD.search, texts)):
+            return True
+        # A summary's cost differs from that of each lot too, unless there is only one.
+        if len(group) == 2 and _COST_HEADING.search(key):
+            costs = NumberColumn(texts)
+            one, other = costs.values(voted_mark([costs]) or ".").tolist()
+            are_equal = _same_amount(group[:1], group[1:])
+            if are_equal and min(one, other) > 0 and abs(one - other) > min(1, 1e-3 * one):
+                return True
+    return False
+
+
+def _doubt_several_days(group: list[Entry], findings: Findings) -> None:
+    """Doubts the account if the rows of one holding are those of several snapshots."""
+    first = group[0]
+    is_several = len({each.table.dated[1] for each in group if each.table.dated}) > 1
+    for name in _DAY_FIELDS:
+        texts = {
+            each.cell(name)
+            for each in group
+            if name in each.table.columns
+            and (name == "as_of" or "acquired" not in each.table.columns)
+        }
+        if first.position.symbol == CASH:  # it often has no date
+            texts.discard("")
+        is_several |= len(texts) > 1 and len({day_in(t, "month-first") or t for t in texts}) > 1
+    if is_several:
         findings.doubt(
             first.account,
-            f"{quoted(first.position.name)} in row {(largest if is_sum else first).row} is as much "
-            "as its other rows together, so it may be counted twice; give it a single row.",
+            f"{quoted(first.position.name)} is listed on several days, so it may be counted "
+            "more than once; keep only the latest day's rows or, if the days are those of "
+            "purchases, head their column “acquired”.",
         )
-    for name in ("as_of", "date"):
-        column = first.table.columns.get(name)
-        if column is None or (name == "date" and "acquired" in first.table.columns):
-            continue
-        if len({tuple(each.table.rows[each.place][column : column + 1]) for each in own}) > 1:
-            findings.doubt(
-                first.account,
-                f"{quoted(first.position.name)} is listed on several days, so it may be counted "
-                "more than once; keep only the latest day's rows or, if the days are those of "
-                "purchases, head their column “acquired”.",
-            )
+
+
+def _doubt_snapshots(entries: list[Entry], findings: Findings) -> None:
+    """Doubts an account whose tables have one title and several days, whatever they hold."""
+    dated = {each.table.dated for each in entries if each.table.dated}
+    if len({words for words, _ in dated}) < len(dated):
+        findings.doubt(
+            entries[0].account,
+            "Its positions are listed on several days, so they may be counted more than once; "
+            "keep only the latest day's table.",
+        )
+
+
+def _adds_up(wholes: list[Entry], lots: list[Entry], by_value: bool = True) -> bool:
+    """Whether the lots make up the whole, given that shares and money may be rounded."""
+    if _same_amount(wholes, lots, by_value):
+        return True
+    whole, total = _sum(wholes), _sum(lots)
+    if not (whole.quantity and total.quantity):
+        return False
+    pairs = [(whole.quantity, total.quantity, 0.005 * (len(lots) + 1))]
+    if by_value and whole.value is not None and total.value is not None:
+        price = abs(whole.value / whole.quantity)
+        pairs.append((whole.value, total.value, pairs[0][2] * price + 0.5 * (len(lots) + 1)))
+    return all(abs(a - b) <= min(rounding, 0.005 * abs(a)) for a, b, rounding in pairs)
 
 
 def _are_alike(group: list[Entry]) -> bool:

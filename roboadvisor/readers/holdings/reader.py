@@ -15,6 +15,7 @@ from roboadvisor.readers.holdings.accounts import HoldingsBuilder
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.layout import find_tables
 from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
+from roboadvisor.readers.holdings.overviews import doubt_if_more, drop_all_accounts, is_overview
 from roboadvisor.readers.holdings.statement import is_statement, read_statement
 from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.titles import looks_like_account
@@ -106,21 +107,27 @@ def _from_sheets(
         raise InputError(wrong_kind.LISTS_TRANSACTIONS)
     if not used:
         raise wrong_kind.not_holdings(sheets)
+    overviews = _drop_overview_sheets(used)
     tables = [table for layout in used.values() for table in layout.tables]
     if choice is None and all(map(wrong_kind.is_price_history, tables)):
         raise InputError(wrong_kind.LISTS_PRICES)
-    _require_few_accounts(tables, most_accounts)
+    named = {name for table in tables for name in table.column("account")}
+    named |= {table.facts.name for table in tables}
+    _require_few_accounts(named, most_accounts)
 
     summaries = [summary for layout in layouts.values() for summary in layout.summaries]
-    builder, notices = HoldingsBuilder(summaries), []
+    builder, notices = HoldingsBuilder(summaries), drop_all_accounts(tables, named)
     for (sheet, layout), unnamed in zip(used.items(), _sheet_accounts(used), strict=True):
         notices += [*sheet.notices, *layout.notices]
-        for table in layout.tables:
+        for table in (each for each in layout.tables if each.rows):
             table.facts.as_of = table.facts.as_of or layout.as_of
             own = layout.summaries or (summaries if unnamed == DEFAULT_ACCOUNT else [])
             _name_from_summary(table, own)
             builder.add_table(table, sheet.separator, unnamed)
-    if skipped := [str(sheet.name) for sheet in sheets if sheet not in used]:
+    if overviews:
+        names = listing(str(sheet.name) for sheet in overviews)
+        notices.append(f"Left out, as a summary of the positions: sheet {names}.")
+    if skipped := [str(sheet.name) for sheet in sheets if not layouts[sheet].tables]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
     holdings = builder.build(notices)
     if not (holdings.accounts or holdings.problems):
@@ -140,9 +147,24 @@ def _applies(choice: ColumnChoice | None, sheet: Sheet, sheets: list[Sheet]) -> 
     return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
 
 
-def _require_few_accounts(tables: list[Table], limit: int) -> None:
-    named = {name for table in tables for name in table.column("account")}
-    named |= {table.facts.name for table in tables}
+def _drop_overview_sheets(used: dict[Sheet, SheetTables]) -> list[Sheet]:
+    """Takes out the sheets that only sum up the others."""
+    if len(used) == 1:
+        return []
+    tables = [table for layout in used.values() for table in layout.tables]
+    sheets = [
+        sheet
+        for sheet, layout in used.items()
+        if all(is_overview(table, tables, sheet.name or "") for table in layout.tables)
+    ]
+    if len(sheets) == len(used):
+        return []
+    overviews = [table for sheet in sheets for table in used.pop(sheet).tables]
+    doubt_if_more(overviews, [table for layout in used.values() for table in layout.tables])
+    return sheets
+
+
+def _require_few_accounts(named: set[str], limit: int) -> None:
     if len(named) > limit and sum(bool(name) and not is_total(name) for name in named) > limit:
         raise InputError(f"There are over {limit:,} accounts, which is the limit; split it.")
 

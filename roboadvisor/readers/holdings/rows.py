@@ -71,6 +71,7 @@ class Entry:
     price: float | None
     fault: str = ""
     is_counted: bool = True  # and not a repeat of other rows
+    lone_amount: float | None = None  # a total's only number, if it is not under the values
 
     @property
     def row(self) -> int:
@@ -119,11 +120,14 @@ def read_entries(
             kind = "total" if any(map(is_total, row)) else "holding"
             symbol = table.symbol
         position = Position(symbol, quantity, value, description)
+        if value is None and quantity is None and is_total(name) and is_number(symbol):
+            role, position = "total", Position()  # its amount stands among the symbols
         if role == "total" or (
             kind != "holding" and _is_total(kind, name, position, row, has_quantities)
         ):
             owner = name if name and not (is_total(name) or starts_a_total(name)) else account
-            yield Entry(table, place, owner, position, "total", currency, None)
+            lone = _lone_amount(table, row, amounts.mark) if value is None else None
+            yield Entry(table, place, owner, position, "total", currency, None, lone_amount=lone)
             continue
         account = name or account
         if quantity is None and value is None and not fault:
@@ -192,6 +196,23 @@ def _is_total(
     return kind == "total"
 
 
+def _lone_amount(table: Table, row: list[str], mark: Mark) -> float | None:
+    """The number in a row such as "Total, 60000", unless it sums a column of costs or gains."""
+    filled = [(n, text.strip()) for n, text in enumerate(row) if text.strip() and "%" not in text]
+    numbers = [(n, text) for n, text in filled if is_number(text)]
+    if len(numbers) != 1:
+        return None
+    column, text = numbers[0]
+    says_value = any("value" in each.casefold() for _, each in filled)
+    is_cut_short = len(row) <= table.columns.get("value", 0)
+    is_known = column in table.columns.values()
+    if not (says_value or is_known or (is_cut_short and column == filled[0][0] + 1)):
+        return None
+    cells = NumberColumn([text])
+    amount = float(cells.values(voted_mark([cells]) or mark)[0])
+    return amount if 0 < abs(amount) <= HUGE else None
+
+
 def _doubt_stray_numbers(table: Table, place: int, account: str, findings: Findings) -> None:
     """Doubts the account if a row with no symbol and no amount has numbers elsewhere."""
     for column, text in enumerate(map(str.strip, table.rows[place])):
@@ -250,6 +271,7 @@ class _Amounts:
     prices: Vector
     currencies: list[str]
     faults: dict[int, str]  # by the row's place in the table
+    mark: Mark
 
 
 def _read_amounts(table: Table, separator: str | None) -> _Amounts:
@@ -286,7 +308,9 @@ def _read_amounts(table: Table, separator: str | None) -> _Amounts:
             strict=True,
         )
     ]
-    return _Amounts(quantities, values, prices, _currencies(table, signs), faults)
+    return _Amounts(
+        quantities, values, prices, _currencies(table, signs), faults, table_mark or "."
+    )
 
 
 def _is_valued_by_price(table: Table) -> bool:

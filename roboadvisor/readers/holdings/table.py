@@ -50,6 +50,8 @@ class Table:
     date_order: DateOrder | None = None  # for dates that read both ways
     doubt: str = ""
     is_typed: bool = False  # by the advisor, so no row is taken for a repeat of others
+    title: str = ""  # the line just above its heading
+    dated: tuple[str, date] | None = None  # the words and day of "Positions as of 06/30/2026"
 
     def column(self, name: Field) -> list[str]:
         if (index := self.columns.get(name)) is None:
@@ -81,6 +83,7 @@ class Findings:
     def __init__(self) -> None:
         self.problems: dict[str, str] = {}  # by an account that cannot be read
         self.doubts: dict[str, str] = {}  # by an account that is read, and gets no orders
+        self.unconfirmed: set[str] = set()  # accounts whose only doubt a total can lift
         self._subjects: dict[str, dict[str, None]] = defaultdict(dict)
 
     def refuse(self, account: str, reason: str) -> None:
@@ -89,7 +92,20 @@ class Findings:
 
     def doubt(self, account: str, reason: str) -> None:
         """Keeps the account, but withholds its orders."""
+        self.confirm(account)  # this doubt takes the place of one that could be lifted
         self.doubts.setdefault(account, reason[:MAX_DOUBT])
+
+    def doubt_unless_confirmed(self, account: str, reason: str) -> None:
+        """Withholds the account's orders, unless a total shows that all its rows count."""
+        if account not in self.doubts:
+            self.doubt(account, reason)
+            self.unconfirmed.add(account)
+
+    def confirm(self, account: str) -> None:
+        """Notes that a total of the file is the sum of all the account's rows."""
+        if account in self.unconfirmed:
+            self.unconfirmed.remove(account)
+            del self.doubts[account]
 
     def notice(self, kind: str, subject: str) -> None:
         self._subjects[kind][subject] = None

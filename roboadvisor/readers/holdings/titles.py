@@ -15,7 +15,7 @@ from roboadvisor.readers.holdings.vocabulary import (
 )
 from roboadvisor.readers.tables.dates import DateOrder, read_dates
 from roboadvisor.readers.tables.numbers import is_number
-from roboadvisor.readers.tables.sheet import Sheet
+from roboadvisor.readers.tables.sheet import Sheet, phrase
 
 _DAY = re.compile(
     r"[a-z]{3}-\d\d-\d{4}|\d+[/.-]\d+[/.-]\d{2,4}|\d\d?[ -][a-z]{3,9}[ -]\d{4}"
@@ -37,10 +37,23 @@ _LOTS_TITLE = re.compile(
     r"|(?i:(?:tax |open )?lots?(?: details?)? for) ([A-Z][A-Z./]{0,5})(?i: in (?:account )?(.+))?"
 )
 _ALL_ACCOUNTS = re.compile(r"\ball.accounts\b", re.IGNORECASE)
+_TOGETHER = re.compile(
+    r"(totals?\W+(for |of )?)?all.accounts(\W+(totals?|combined)\)?)?|(grand )?totals?", re.I
+)
 _ACCOUNT_NUMBER = re.compile(r"(\.\.\.|[xX*]{2,}-?|#| -)\d{3,}|\b[A-Z]{0,3}\d[\d-]{5,}\d\b")
 _OWN_TYPE = re.compile(r"\b(taxable|joint|individual|non.?registered)\b", re.IGNORECASE)
 _VALUES_IN = re.compile(r"\b(values?|amounts?|figures) (are )?(\w+ )?in\b", re.IGNORECASE)
 _MAX_TITLE_WORDS = 8
+_DAY_WORDS = re.compile(r"\b(as|of|on|at|for|snapshot)\b", re.IGNORECASE)
+_LOTS_CAPTION = re.compile(
+    r"(cost basis|unrealized gains?(\W+(and |or )?loss(es)?\)?)?)( details?| by lot)?:?", re.I
+)
+_LARGEST = re.compile(r"(your )?(top|largest)( \d+| five| ten)? (holdings|positions|investments)")
+_BREAKDOWN = re.compile(
+    r"((your|current|target|portfolio|account|asset|class|sector) )*"
+    r"(allocations?|mix|breakdown|composition)( summary| by .*)?"
+    r"|(summary|totals?) by (asset |security )?(class|type|sector)|(asset class|sector) summary"
+)
 
 
 def stated_facts(cells: list[str]) -> dict[str, str]:
@@ -75,13 +88,50 @@ def names_all_accounts(line: str) -> bool:
     return bool(_ALL_ACCOUNTS.search(line))
 
 
+def is_only_all_accounts(name: str) -> bool:
+    """Whether a name stands for the file's accounts together."""
+    return bool(_TOGETHER.fullmatch(name))
+
+
+def lists_largest(title: str) -> bool:
+    return bool(_LARGEST.fullmatch(phrase(_AS_OF.sub("", title))))
+
+
+def is_summary_title(title: str) -> bool:
+    """Whether it reads like "Asset allocation" or "Top holdings"."""
+    spelled = phrase(_AS_OF.sub("", title))
+    return bool(_LARGEST.fullmatch(spelled) or _BREAKDOWN.fullmatch(spelled))
+
+
+def dated_title(lines: list[str], order: DateOrder | None) -> tuple[str, date] | None:
+    """The words and the day of the last line that dates the values below it."""
+    for line in reversed(lines):
+        is_dated = _DATED[0].search(line) or _is_dated_caption(line)
+        # It only tells days apart, so either order serves for one that reads both ways.
+        if is_dated and (day := day_in(line, order) or day_in(line, "month-first")):
+            return phrase(_DAY.sub(" ", line)), day
+    return None
+
+
+@lru_cache(4096)
+def _is_dated_caption(line: str) -> bool:
+    """Whether it reads like "Holdings on 06/30/2026". Bare digits may be an account's number."""
+    found = _DAY.search(line)
+    if not found or found[0].isdigit() or not day_in(line, "month-first"):
+        return False
+    rest = phrase(_DAY_WORDS.sub(" ", line.replace(found[0], " ")))
+    return is_asset_class(rest) and rest != "account"
+
+
 def as_account_name(line: str) -> str:
     """The line as a name; empty if it is a caption, a date or a sentence."""
     name = _AS_OF.sub("", line)
     is_sentence = len(name) > 60 and name.endswith(".")
     is_dated = name == line and is_date_line(line)
     is_page = re.fullmatch(r"page \d+( of \d+)?", name, re.IGNORECASE)
-    return "" if is_sentence or is_dated or is_page or is_asset_class(name) else cleaned(name)
+    is_caption = is_asset_class(name) or _LOTS_CAPTION.fullmatch(name)
+    is_other = is_sentence or is_dated or is_page or is_caption or _is_dated_caption(name)
+    return "" if is_other else cleaned(name)
 
 
 def looks_like_account(name: str) -> bool:

@@ -3,7 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+
+import numpy as np
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH
@@ -48,7 +51,10 @@ class RowSum:
 
 def check_total_rows(entries: list[Entry], findings: Findings) -> None:
     """Checks each total against what it may sum: the rows beside it, its account or the file."""
-    totals = [each for each in entries if each.role == "total" and each.position.value is not None]
+    totals = [each for each in entries if each.role == "total"]
+    if any(each.lone_amount for each in totals):
+        _value_lone_amounts(entries)
+    totals = [each for each in totals if each.position.value is not None]
     if not totals:
         return
     whole, spans = RowSum(), [RowSum()]  # a span is the rows between two totals
@@ -83,9 +89,50 @@ def check_total_rows(entries: list[Entry], findings: Findings) -> None:
             exact += [so_far, group] if above.accounts else [so_far, group, subtotals]
         if not above.accounts:
             group = 0.0
+        for covered in (own, whole) if len(accounts) == 1 or not named else (own,):
+            _confirm(stated, covered, findings)
         if all(abs(stated - each) >= _ROUNDING for each in (*exact, *(s.value for s in sums))):
             close = (each for each in sums if _is_close(stated, each.value))
             compare_total(stated, next(close, sums[0]), f"The total in row {total.row}", findings)
+
+
+def _confirm(stated: float, read: RowSum, findings: Findings) -> None:
+    """Lifts the doubt that rows repeat others, if a total of whole accounts counts them all."""
+    if findings.unconfirmed and read.is_complete and abs(stated - read.value) < _ROUNDING:
+        for account in read.accounts:
+            findings.confirm(account)
+
+
+def _value_lone_amounts(entries: list[Entry]) -> None:
+    """Takes a total's only number for its value, unless it adds up quantities or counts rows."""
+    is_row = np.array([each.role != "total" for each in entries])
+    is_counted = is_row & np.array([each.is_counted for each in entries])
+    quantities = is_row * np.array([each.position.quantity or 0.0 for each in entries])
+    shares = quantities * np.array([each.position.symbol != CASH for each in entries])
+    # What a total may add up: shares, shares and cash, shares and their lots, or rows.
+    parts = np.column_stack([shares * is_counted, quantities * is_counted, shares, is_counted])
+    before = np.vstack([np.zeros(4), parts.cumsum(axis=0)])
+    accounts: dict[str, int] = {}
+    owners = np.array([accounts.setdefault(each.account, len(accounts)) for each in entries])
+    by_account = np.column_stack([np.bincount(owners, part) for part in parts.T])
+    span = table = 0  # where the rows since the last total, and those of the table, begin
+    for place, total in enumerate(entries):
+        if total.table is not entries[table].table:
+            table = place
+        if total.role != "total":
+            continue
+        if amount := total.lone_amount:
+            holding = max(span, place - 1)
+            while holding > span and (
+                entries[holding - 1].position.name == entries[holding].position.name
+            ):
+                holding -= 1
+            above = before[place] - before[[span, table, holding]]
+            sums = np.vstack([above, before[-1], by_account[owners[place]]])
+            is_money = any(sign in total.cell("quantity") for sign in "$€£")
+            if is_money or np.abs(sums - amount).min() > 0.5:
+                total.position = replace(total.position, quantity=None, value=amount)
+        span = place + 1
 
 
 def _named_account(total: Entry, accounts: Container[str]) -> str | None:
@@ -99,7 +146,10 @@ def _named_account(total: Entry, accounts: Container[str]) -> str | None:
 
 def compare_total(stated: float, read: RowSum, source: str, findings: Findings) -> None:
     """Gives a notice if the rows differ from the stated total, and a doubt if by over 1%."""
-    if abs(stated - read.value) < _ROUNDING or read.accounts.keys() <= findings.problems.keys():
+    if abs(stated - read.value) < _ROUNDING:
+        _confirm(stated, read, findings)
+        return
+    if read.accounts.keys() <= findings.problems.keys():
         return
     where = next(iter(read.accounts)) if len(read.accounts) == 1 else "several accounts"
     if len(read.currencies) > 1 or (not read.is_complete and read.value < stated):
@@ -133,6 +183,7 @@ def drop_subtotals(entries: list[Entry], findings: Findings) -> None:
         position = entry.position
         label = position.description if position.symbol == CASH else position.name
         if position.symbol == CASH and not has_captions:
+            _doubt_cash_heading(entries, place, findings)
             continue
         is_unnamed = not (position.symbol or position.description)
         is_caption = is_unnamed or "total" in label.casefold() or is_asset_class(label or CASH)
@@ -151,6 +202,30 @@ def drop_subtotals(entries: list[Entry], findings: Findings) -> None:
                 f"{quoted(label)} in row {entry.row} is worth as much as the rows beside it "
                 "together, so it may be their sum; remove the row, or give it a quantity.",
             )
+
+
+def _doubt_cash_heading(entries: list[Entry], place: int, findings: Findings) -> None:
+    """Doubts a row such as "Cash & Cash Equivalents" that equals the cash funds beside it."""
+    entry = entries[place]
+    label = entry.position.description
+    for step in (1, -1):
+        first = place + step
+        if not (0 <= first < len(entries) and _is_cash_fund(entries[first])):
+            continue
+        funds = list(takewhile(_is_cash_fund, entries[first::step][:_MAX_SUMMED]))
+        if is_asset_class(label or CASH) and _summed(entry, funds):
+            findings.doubt_unless_confirmed(
+                entry.account,
+                f"{quoted(label or CASH)} in row {entry.row} is worth as much as the cash beside "
+                "it, so it may be counted twice; remove the row if it is their sum.",
+            )
+
+
+def _is_cash_fund(entry: Entry) -> bool:
+    position = entry.position
+    if position.symbol == CASH:
+        return bool(position.description) and "pending" not in position.description.casefold()
+    return position.quantity is not None and position.quantity == position.value
 
 
 def _may_be_sum(entry: Entry) -> bool:

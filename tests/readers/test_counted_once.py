@@ -1,0 +1,134 @@
+"""Rows that may repeat others: each is counted once, or its account gets no orders."""
+
+import pytest
+
+from tests.readers.test_holdings import read, rows, workbook
+from tests.readers.test_holdings_exports import DATED, HEADING, each, held, only
+
+POSITIONS = f"{HEADING}VTI,100,37000\nBND,100,7400\n"
+HELD = [("VTI", 100, 37_000), ("BND", 100, 7_400)]
+PARTIAL = f"{DATED}VTI,,100.5,37185\nVTI,01/02/2020,60,22200\nVTI,01/02/2021,30,11100\n"
+TWO_TABLES = f"{HEADING}VTI,100,37000\n\nTax lots\n{HEADING}VTI,60,22200\nVTI,30,11100\n"
+CASH_HEADING = f"{HEADING}VTI,100,37000\nCash & Cash Equivalents,,5000\nSPAXX,5000,5000\n"
+TWINS = "Symbol,Quantity,{},Value\nVTI,100,{},37000\nVTI,100,{},37000\n"
+BOOK = "Account,Symbol,Quantity,Value\nA,VTI,100,37000\nB,VTI,10,3700\n"
+ALLOCATION = "Asset,Value\nStocks,37000\nBonds,7400\n"
+
+
+@pytest.mark.parametrize("value", [37213.12, 37214.6, 37213])
+def test_a_rounded_summary_is_counted_once(value):
+    account = only(
+        f"Symbol,Date Acquired,Quantity,Price,Value\nVTI,,100.58,370,{value}\n"
+        "VTI,01/02/2020,60.123,370,22245.51\nVTI,01/02/2021,40.453,370,14967.61\n"
+    )
+    assert (held(account), account.doubt) == ([("VTI", 100.58, value)], "")
+
+
+DOUBTED = {
+    "some of the lots": (PARTIAL, "counted twice"),
+    "some of the lots in a table": (TWO_TABLES, "counted twice"),
+    "lots under another title": (TWO_TABLES.replace("Tax lots", "Cost basis"), "counted twice"),
+    "a total of one table": (f"{TWO_TABLES}Total,,33300\n", "counted twice"),
+    "a table and its total twice": (f"{POSITIONS}Total,,44400\n" * 2, "counted twice"),
+    "equal rows": (TWINS.format("Cost Basis", 20000, 20000), "counted twice"),
+    "one cost": (TWINS.format("Cost Basis", "--", 20000), "counted twice"),
+    "a position and its lot": (TWINS.format("Type", "Position", "Lot"), "counted twice"),
+    "a heading for cash": (CASH_HEADING, "counted twice"),
+    "cash on two days": (
+        "Account,Symbol,Quantity,Value,As Of\nA,CASH,,50000,06/30/2026\nA,CASH,,50000,07/31/2026\n",
+        "several days",
+    ),
+    **{
+        f"{title} {second}": (
+            f"{title} 06/30/2026\n{HEADING}VTI,100,37000\n\n{title} 07/31/2026\n{second}",
+            "several days",
+        )
+        for title in ("Positions as of", "Holdings on", "Positions for account X123 as of")
+        for second in (f"{HEADING}VTI,110,40700", f"{HEADING}BND,500,37000", "VTI,110,40700")
+    },
+    "days in a cell of their own": (
+        f"As of,06/30/2026\n{POSITIONS}As of,07/31/2026\n{HEADING}VTI,110,40700",
+        "several days",
+    ),
+    "a top holding that is missing": (f"{POSITIONS}Top holdings\n{HEADING}VEA,9,500\n", "VEA"),
+}
+
+
+@each(DOUBTED)
+def test_what_may_be_counted_twice_gets_no_orders(case):
+    assert case[1] in only(case[0]).doubt
+
+
+SEPARATE = {
+    "an undated lot in the total": (f"{PARTIAL}Total,,,70485\n", 70_485),
+    "two tables in the total": (f"{TWO_TABLES}Total,,70300\n", 70_300),
+    "cash in the total": (f"{CASH_HEADING}Total,,47000\n", 47_000),
+    "a small undated lot": (PARTIAL.replace("100.5,37185", "10,3700"), 37_000),
+    "equal rows in the total": (TWINS.format("Cost", 1, 1) + "Total,,,74000\n", 74_000),
+    "a total above": ("Account value,74000\n" + TWINS.format("Cost", 1, 1), 74_000),
+    "costs": (TWINS.format("Cost Basis", 20000, 30000), 74_000),
+    "types": (TWINS.format("Type", "Cash", "Margin"), 74_000),
+    "sources": (TWINS.format("Source", "Employee", "Employer Match"), 74_000),
+    "classes priced on two days": (
+        f"Stocks as of 07/31/2026\n{HEADING}VTI,100,37000\n"
+        f"Bonds as of 07/30/2026\n{HEADING}BND,100,7400\n",
+        44_400,
+    ),
+}
+
+
+@each(SEPARATE)
+def test_separate_rows_all_count(case):
+    account = only(case[0])
+    assert (sum(p.value for p in account.positions), account.doubt) == (case[1], "")
+
+
+@pytest.mark.parametrize("label", ["Total", "Total Account Value", "Total Market Value"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        POSITIONS,
+        "Symbol,Name,Quantity,Value\nVTI,A,100,37000\nBND,B,100,7400\n",
+        "Account,Symbol,Quantity,Value\nA,VTI,100,37000\nA,BND,100,7400\n",
+    ],
+)
+def test_a_total_beside_its_label_is_checked(table, label):
+    assert "60,000.00" in only(f'{table}\n{label},"$60,000.00"\n').doubt
+    assert only(f'{table}\n{label},"$44,400.00"\n').doubt == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [f"{POSITIONS}Total,200,\n", "Symbol,Cost,Value\nVTI,20000,37000\nTotal,20000,\n"],
+)
+def test_a_total_of_quantities_or_costs_is_no_value(text):
+    assert (only(text).doubt, read(text).notices) == ("", ())
+
+
+OVERVIEWS = {
+    "an allocation": f"{POSITIONS}\nAsset allocation\n{ALLOCATION}Cash,5000\n",
+    "an allocation first": f"Asset allocation\n{ALLOCATION}\n{POSITIONS}",
+    "no title": f"{POSITIONS}\n{ALLOCATION}",
+    "unknown headings": f"{POSITIONS}\nAsset allocation\nClass,Worth\nStocks,37000\n",
+    "top holdings": f"{POSITIONS}\nTop holdings\n{HEADING}VTI,100,37000\n",
+    "a sheet": workbook(Positions=POSITIONS, Allocation=ALLOCATION),
+}
+
+
+@each(OVERVIEWS)
+def test_a_summary_table_is_left_out_with_a_notice(case):
+    account = only(case)
+    assert (account.name, held(account), account.doubt) == ("Account", HELD, "")
+    assert len(read(case).notices) == 1
+
+
+def test_a_name_above_a_summary_table_is_that_of_the_positions():
+    text = f"Roth IRA ...042\nAsset allocation\n{ALLOCATION}\nPositions\n{POSITIONS}"
+    assert only(text).name == "Roth IRA ...042"
+
+
+def test_all_accounts_is_no_account():
+    holdings = read(f"{BOOK}All Accounts,VTI,110,40700\n")
+    assert rows(holdings) == [("A", "VTI", 100, 37_000), ("B", "VTI", 10, 3_700)]
+    assert holdings.notices == ("Left out, as the sum of all accounts: row 4.",)
+    assert all(account.doubt for account in read(f"{BOOK}All Accounts,,,90000\n").accounts)
