@@ -14,9 +14,9 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.replication.published import GRIDS
-from roboadvisor.report.sharing import PRICES_KEY
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.catalog import is_simulated_universe
+from roboadvisor.scenario.files import PRICES_KEY
 from roboadvisor.scenario.links import from_query, reset_notice, to_query
 
 T = TypeVar("T")
@@ -25,6 +25,14 @@ MAX_PINS = 3
 MAX_VALUES = 25  # of one setting in a sweep
 OFFERED_GRIDS = GRIDS | {"target_share": (0.2, 0.4, 0.6, 0.8, 1.0)}
 _AXIS_KEYS = ("vary", "across")
+# What each page lets a visitor choose to look at, by its key in the page's address.
+PAGE_CHOICES = {
+    "Explorer": ("hindsight", "log"),
+    "Compare": ("against", "log"),
+    "Sensitivity": ("metric",),
+    "Regimes": ("date", "hindsight"),
+    "Paper": ("table", "figure", "own_funds"),
+}
 
 
 def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
@@ -55,6 +63,8 @@ class Session:
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
     pins: list[Backtest] = field(default_factory=list)
     axes: list[Axis] = field(default_factory=list)
+    choices: dict[str, str] = field(default_factory=dict)  # by the keys of `PAGE_CHOICES`
+    drafts: dict[str, Any] = field(default_factory=dict)  # typed into a box, and not yet used
     sweep: RunningSweep | None = None
     left_behind: Scenario | None = None  # by opening an experiment or a point of a sweep
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
@@ -142,8 +152,11 @@ def address_query() -> dict[str, str]:
 
 def page_query() -> dict[str, str]:
     """What the address of the page on the screen holds beside the scenario."""
-    axes = current().axes if current().page_drawn == "Sensitivity" else ()
-    return dict(zip(_AXIS_KEYS, map(str, axes), strict=False))
+    session = current()
+    axes = session.axes if session.page_drawn == "Sensitivity" else ()
+    keys = PAGE_CHOICES.get(session.page_drawn or "", ())
+    chosen = {key: session.choices[key] for key in keys if key in session.choices}
+    return dict(zip(_AXIS_KEYS, map(str, axes), strict=False)) | chosen
 
 
 def write_address() -> None:
@@ -155,7 +168,9 @@ def write_address() -> None:
 def _from_address(query: dict[str, str]) -> Session:
     mark = query.pop(PRICES_KEY, None)
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
-    session = Session(*from_query(query), mark, simulate=mark == "simulated")
+    keys = [key for keys in PAGE_CHOICES.values() for key in keys]
+    choices = {key: query.pop(key) for key in keys if key in query}
+    session = Session(*from_query(query), mark, simulate=mark == "simulated", choices=choices)
     try:
         session.vary([Axis.parse(text) for text in axes])
     except InputError as error:

@@ -1,6 +1,6 @@
 """Widgets bound to values that live in the session. A widget only mirrors its value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -15,7 +15,7 @@ from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
-from roboadvisor.ui.session import current
+from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
 _PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
@@ -33,6 +33,36 @@ def bound(
         st.session_state[key] = value
     arguments = {"key": key, "on_change": lambda: on_value(st.session_state[key])}
     return arguments | {"value": value} if is_slider else arguments
+
+
+def page_choice(key: str, options: Collection[str], default: str) -> tuple[str, dict[str, Any]]:
+    """What the visitor has chosen to look at, and its widget's binding. The address holds it."""
+    choices = current().choices
+    if choices.get(key, default) not in options:
+        st.info(f"“{plain(choices.pop(key)[:80])}” is not on offer here, so the default is shown.")
+        write_address()
+    chosen = choices.get(key, default)
+    return chosen, bound(f"choice_{key}", chosen, partial(choices.__setitem__, key))
+
+
+def page_switch(key: str, label: str, **options: Any) -> bool:
+    """A switch for how a page shows things. The address holds it, and `is_on` reads it."""
+    choices = current().choices
+
+    def switched(on: bool) -> None:
+        choices.update({key: "on"}) if on else choices.pop(key, None)
+
+    return st.toggle(label, **bound(f"choice_{key}", is_on(key), switched), **options)
+
+
+def is_on(key: str) -> bool:
+    return current().choices.get(key) == "on"
+
+
+def draft(key: str, default: Any) -> dict[str, Any]:
+    """Binds a box whose content waits for a button, so that it outlives a change of page."""
+    drafts = current().drafts
+    return bound(key, drafts.setdefault(key, default), partial(drafts.__setitem__, key))
 
 
 @dataclass(frozen=True)
