@@ -27,6 +27,11 @@ def change(value: float | None, unit: Unit, currency: str = "USD") -> str:
     return ("-" if value < 0 else "+") + size if _shows_a_digit(size) else size
 
 
+def difference(now: float, then: float, unit: Unit, currency: str = "USD") -> str:
+    """The change between two results as they are shown, so that a reader's subtraction agrees."""
+    return change(_as_shown(now, unit) - _as_shown(then, unit), unit, currency)
+
+
 def exact(value: float, unit: Unit = "number") -> str:
     """A setting, with the digits that it has: 0.0005, 2.5%, 5 bp."""
     if math.isinf(value):
@@ -69,6 +74,12 @@ def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> st
         items[most - 1 :] = [f"{len(items) - most + 1} more"]
     *rest, last = items
     return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+
+
+def _as_shown(value: float, unit: Unit) -> float:
+    if unit == "percent":
+        return round(float(value) * 100, 1) / 100
+    return round(float(value), {"money": 0, "ratio": 2}.get(unit, 12))
 
 
 def _magnitude(value: float, unit: Unit, currency: str) -> str:

@@ -22,7 +22,7 @@ from roboadvisor.accounts.settings import (
 )
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.files import pop_format, read_toml
+from roboadvisor.scenario.files import pop_format, read_toml, to_tables
 
 FORMAT = 2
 MAX_BYTES = 5_000_000  # more than the largest client needs
@@ -158,8 +158,7 @@ def _is_the_same_holding(one: Position, other: Position) -> bool:
 
 
 def client_to_toml(client: Client, scenario: Scenario) -> str:
-    parts = {"client": client, "scenario": scenario}
-    tables = {name: part.model_dump(exclude_none=True) for name, part in parts.items()}
+    tables = {"client": client.model_dump(exclude_none=True), "scenario": to_tables(scenario)}
     return tomli_w.dumps({"format": FORMAT} | tables)
 
 

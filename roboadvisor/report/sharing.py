@@ -7,9 +7,9 @@ from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.calendar import DEFAULT_START
 from roboadvisor.market.market import Market
+from roboadvisor.scenario.files import PRICES_KEY
 from roboadvisor.scenario.links import to_query
 
-PRICES_KEY = "prices"
 _UPLOADS_STAY = (
     "This link was made from uploaded prices, which do not travel with it. For the sender's "
     "figures, upload the same files on the Data page."

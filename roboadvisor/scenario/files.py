@@ -12,26 +12,62 @@ from charset_normalizer import from_bytes
 
 from roboadvisor._support.disk import read_bytes, save_atomically
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.scenario.model import Scenario
+from roboadvisor.scenario.model import SETTINGS, Scenario
 
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 1_000_000
+PRICES_KEY = "prices"  # in a file or a link: the mark of the prices that it was made from
+_SINCE_FORMAT_2 = (
+    *("portfolios", "measured_against", "long_history", "forecaster", "trend"),
+    *("weights", "band", "relative_band", "contribution"),
+)
 _KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 _DEEP_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{8}}", re.MULTILINE)
 
 
-def to_toml(scenario: Scenario) -> str:
-    """The scenario as TOML, with its defaults, so that it means the same if one ever changes."""
-    return tomli_w.dumps({"format": FORMAT} | scenario.model_dump(exclude_none=True))
+def to_toml(scenario: Scenario, prices: str | None = None) -> str:
+    """The scenario as TOML, in the oldest format that holds it, with the mark of its `prices`."""
+    tables = to_tables(scenario)
+    is_newer = (
+        prices
+        or any(scenario[name] != SETTINGS[name].default for name in _SINCE_FORMAT_2)
+        or isinstance(scenario.account.risk_free, str)
+        or not all(view.spread for view in scenario.forecast.views)
+    )
+    marks = {"format": FORMAT if is_newer else 1} | ({PRICES_KEY: prices} if prices else {})
+    return tomli_w.dumps(marks | tables)
+
+
+def to_tables(scenario: Scenario) -> dict[str, Any]:
+    """The settings with format 1's defaults, so that they mean the same if one ever changes."""
+    tables = scenario.model_dump(exclude_none=True)
+    for name in _SINCE_FORMAT_2:
+        if scenario[name] == SETTINGS[name].default:
+            tables[SETTINGS[name].group].pop(name, None)
+    for view in tables["forecast"]["views"]:
+        if view["spread"]:
+            del view["spread"]
+    return tables
 
 
 def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:
+    return with_prices_mark(content, name)[0]
+
+
+def with_prices_mark(content: bytes, name: str) -> tuple[Scenario, str | None]:
+    """A file's scenario, and the mark of the prices that it was saved with, if it has one."""
     settings = read_toml(content, name, MAX_BYTES)
     if "client" in settings:
         raise InputError(f"{name} is a client file; open it on the Client page.")
     pop_format(settings, name, FORMAT)
+    mark = settings.pop(PRICES_KEY, None)
+    if mark is not None and not re.fullmatch(r"yahoo|simulated|(file|upload)(-\w+)?", str(mark)):
+        raise InputError(
+            f"{name}: “prices” only records where the prices came from, and cannot be "
+            f"{quoted(mark)}; remove it, and give the prices separately."
+        )
     with naming(name):
-        return Scenario(**settings)
+        return Scenario(**settings), mark
 
 
 def read_toml(content: bytes, name: str, limit: int) -> dict[str, Any]:

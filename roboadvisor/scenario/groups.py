@@ -1,14 +1,16 @@
 """Each layer's settings. A setting's name, default, range and help stand here and nowhere else."""
 
 import math
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.portfolios import Weights
 
 Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
+ForecasterName: TypeAlias = Literal["regimes", "sample", "steady", "recent"]
 Profile: TypeAlias = Literal["static", "lifecycle", "noisy"]
 
 STRATEGY_NAMES: dict[Strategy, str] = {
@@ -65,6 +67,7 @@ class View(Settings):
     versus: Name | None = None
     annual_return: Annotated[float, Field(ge=-1, le=1)]
     confidence: Annotated[float, Field(gt=0, le=1)] = 0.5
+    spread: bool = True  # it also moves the funds that are correlated with those it names
 
     @model_validator(mode="after")
     def _compares_two(self) -> Self:
@@ -74,6 +77,20 @@ class View(Settings):
 
 
 class ForecastSettings(Settings):
+    forecaster: Annotated[
+        ForecasterName | None,
+        Control(
+            "Forecast", "How returns and risks are forecast; by default the strategy's own way."
+        ),
+    ] = None
+    trend: Annotated[
+        Fraction,
+        Control(
+            "Trend view",
+            "Raising it assumes more strongly that each fund's last twelve months will go on.",
+            steps=_steps("0 0.01 0.02 0.05 0.1 0.2 0.3 0.5 1"),
+        ),
+    ] = 0.0
     lambda0: Annotated[
         NonNegative,
         Control(
@@ -115,6 +132,33 @@ class PlanSettings(Settings):
             "share of the risk. Each forecasts from market regimes or from past averages.",
         ),
     ] = "mv-bl"
+    weights: Annotated[
+        Weights,
+        Control(
+            "Weights",
+            "What a fixed portfolio holds, as fractions, percents or amounts; by default the "
+            "neutral mix.",
+        ),
+    ] = ()
+    band: Annotated[
+        Fraction | None,
+        Control(
+            "Band",
+            "Raising it lets the growth share or a fund stray further from the model before "
+            "anything is traded.",
+            "percent",
+            _steps("0.01 0.02 0.03 0.04 0.05 0.075 0.1 0.15 0.2"),
+        ),
+    ] = None
+    relative_band: Annotated[
+        Fraction | None,
+        Control(
+            "Relative band",
+            "Raising it lets a small fund stray by more of its own weight, up to the band.",
+            "percent",
+            _steps("0.1 0.15 0.2 0.25 0.3 0.5"),
+        ),
+    ] = None
     gamma: Annotated[
         NonNegative,
         Control("Risk aversion γ", "Raising it gives up return for a calmer ride.", steps=_GAMMAS),
@@ -247,12 +291,35 @@ class PlanSettings(Settings):
     ] = "piqp"
 
 
+def _rate_or_series(given: Any) -> float | str:
+    text = str(given).strip()
+    try:
+        rate = float(text)
+    except ValueError:
+        is_a_name = any(map(str.isalpha, text)) and "%" not in text and not text.endswith(" bp")
+        if isinstance(given, str) and is_a_name and len(text) <= 80:
+            return text
+        rate = math.nan
+    if not -1 <= rate <= 1:
+        raise ValueError("must be a fraction from -1 to 1, or a series such as DTB3")
+    return rate
+
+
 class AccountSettings(Settings):
     amount: Annotated[
         float,
         Field(ge=1, le=HUGE),
         Control("Starting amount", "Scales the dashboard's money; no return changes.", "money"),
     ] = 100_000.0
+    contribution: Annotated[
+        float,
+        Field(ge=-HUGE, le=HUGE),
+        Control(
+            "Monthly contribution",
+            "Paid in at the start of each month, or taken out if it is below zero.",
+            "money",
+        ),
+    ] = 0.0
     cost: Annotated[
         float,
         Field(ge=0, lt=0.5),
@@ -262,9 +329,13 @@ class AccountSettings(Settings):
         Fraction, Control("Yearly fee", "Taken from the wealth a little each day.", "percent")
     ] = 0.0
     risk_free: Annotated[
-        float,
-        Field(ge=-1, le=1),
-        Control("Risk-free rate", "Raising it lowers every Sharpe ratio.", "percent"),
+        float | str,
+        PlainValidator(_rate_or_series),
+        Control(
+            "Risk-free rate",
+            "Raising it lowers every Sharpe ratio; it may also name a series of bill rates.",
+            "percent",
+        ),
     ] = 0.0
     drift: Annotated[
         bool,

@@ -11,7 +11,7 @@ _NAMES = (*SETTINGS, "target_gamma")
 
 
 def to_query(scenario: Scenario) -> dict[str, str]:
-    return {name: _encode(value) for name, value in scenario.differences(Scenario()).items()}
+    return {name: _encode(name, value) for name, value in scenario.differences(Scenario()).items()}
 
 
 def from_query(query: Mapping[str, str]) -> tuple[Scenario, list[str]]:
@@ -38,7 +38,11 @@ def reset_notice(name: str, error: InputError) -> str:
     return f"The link's {name} was reset to its default. {error}"
 
 
-def _encode(value: Any) -> str:
+def _encode(name: str, value: Any) -> str:
+    if name == "weights":
+        text = ",".join(f"{symbol}={weight:.12g}" for symbol, weight in value)
+        is_plain = not any(set(symbol) & set(",;=:{") for symbol, _ in value)
+        return text if is_plain else json.dumps(dict(value), ensure_ascii=False)
     if isinstance(value, tuple):
         entries = [entry.model_dump(exclude_defaults=True) for entry in value]
         symbols = [entry["symbol"] for entry in entries if entry.keys() == {"symbol"}]
@@ -53,6 +57,8 @@ def _encode(value: Any) -> str:
 def _decode(name: str, text: str) -> Any:
     if name == "assets" and not text.lstrip().startswith("["):
         return text.split(",")
+    if name == "weights" and not text.lstrip().startswith("{"):
+        return text
     if name in SETTINGS and isinstance(SETTINGS[name].default, tuple):
         try:
             return json.loads(text)

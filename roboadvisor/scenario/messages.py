@@ -28,7 +28,8 @@ def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputErr
     """The first thing wrong, with the setting's name and what it must be."""
     finding = error.errors()[0]
     if own := _raised_by_a_check(finding):
-        return own
+        is_in_a_portfolio = finding["loc"][1:2] == ("portfolios",)
+        return InputError(str(own), "portfolios") if is_in_a_portfolio else own
 
     _group, name, *inside = finding["loc"]
     setting = str(name)

@@ -65,7 +65,8 @@ class Setting:
 
 def _choices(group: Settings, name: str) -> tuple[Any, ...]:
     kind = type(group).model_fields[name].annotation
-    return get_args(kind) if get_origin(kind) is Literal else ()
+    literals = (each for each in (kind, *get_args(kind)) if get_origin(each) is Literal)
+    return get_args(next(literals, None))
 
 
 _GROUPS = frozenset(Scenario.model_fields)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
 from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
 MAX_ASSETS = 100
 GROWTH, DEFENSIVE = "growth", "defensive"
@@ -75,6 +76,25 @@ class UniverseSettings(Settings):
     benchmark: Annotated[
         Name | None, Control("Benchmark", "The index to compare with; by default the S&P 500.")
     ] = None
+    portfolios: Annotated[
+        tuple[Portfolio, ...],
+        Field(max_length=MAX_PORTFOLIOS),
+        Control("Your portfolios", "Fixed portfolios that stand beside the strategy."),
+    ] = ()
+    measured_against: Annotated[
+        Name | None,
+        Control(
+            "Measured against",
+            "The portfolio that the headline figures are set against; by default 60/40.",
+        ),
+    ] = None
+    long_history: Annotated[
+        bool,
+        Control(
+            "Long history",
+            "Goes back to 2001 or earlier, with older mutual funds standing in for the ETFs.",
+        ),
+    ] = False
 
     @property
     def symbols(self) -> tuple[str, ...]:
@@ -94,6 +114,10 @@ class UniverseSettings(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._check_classes()
+        if repeated := _repeated(each.name for each in self.portfolios):
+            raise _refusal(
+                f"Two portfolios are called {quoted(repeated)}; rename one.", "portfolios"
+            )
         if self.assets:
             self._check_assets()
             self._check_weights()

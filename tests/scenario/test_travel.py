@@ -21,6 +21,15 @@ EVERYTHING = Scenario(
         {"name": "bonds", "defensive": True, "budget": 0.3},
     ],
     benchmark="^GSPC",
+    portfolios=[{"name": "Ours, since 2019", "weights": "VTI 42, VXUS 18, BND 40", "band": 0.05}],
+    measured_against="Ours, since 2019",
+    long_history=True,
+    forecaster="recent",
+    trend=0.05,
+    weights={"VTI": 2 / 3, "BND": 1 / 3},
+    band=0.05,
+    relative_band=0.25,
+    contribution=-400,
     period={"start": "2019-01-02", "end": "2023-05-05", "rebalance_every": 63},
     forecast={"lambda0": 2, "iota": 0.1, "alpha": "inf"},
     views=[{"asset": "VTI", "versus": "GLD", "annual_return": 0.02, "confidence": 0.3}],
@@ -53,7 +62,20 @@ def test_round_trips(scenario, tmp_path):
     save_scenario(scenario, tmp_path / "saved.toml")
     assert load_scenario(tmp_path / "saved.toml") == scenario
     assert from_query(to_query(scenario)) == (scenario, [])
-    assert to_toml(scenario).startswith("format = 1\n")
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        *({name: EVERYTHING[name]} for name in ("portfolios", "weights", "trend", "contribution")),
+        {"risk_free": "DTB3"},
+        {"views": [{"asset": "BND", "annual_return": 0.01, "spread": False}]},
+    ],
+)
+def test_only_a_file_with_new_keys_is_format_2(new):
+    assert to_toml(Scenario(gamma=2)).startswith("format = 1\n")
+    assert to_toml(Scenario(**new)).startswith("format = 2\n")
+    assert from_toml(to_toml(Scenario(**new)).encode()) == Scenario(**new)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -65,7 +87,7 @@ def test_a_file_saved_by_a_windows_editor(encoding):
     ("content", "message"),
     [
         (b"gamma = 2", "does not state its format"),
-        (b"format = 2", "upgrade roboadvisor"),
+        (b"format = 3", "upgrade roboadvisor"),
         (b"format = 1\n[plan]\ngama = 2", "did you mean gamma?"),
         (b"format = 1\nself = 2", "no setting called “self”"),
         (b"format = 1\ngamma = 1,5", "line 2"),

@@ -1,0 +1,151 @@
+"""A fixed portfolio's weights, as people type them, and the portfolios that serve as benchmarks."""
+
+import math
+import re
+from collections import Counter
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import PlainSerializer, PlainValidator, model_validator
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import exact
+from roboadvisor.scenario.fields import HUGE, Fraction, Name, Settings
+
+MAX_PORTFOLIOS = 8
+MAX_FUNDS = 100
+BUILT_IN = ("60/40", "1/N", "index")
+
+Pairs: TypeAlias = tuple[tuple[str, float], ...]
+
+_EXAMPLE = "“VTI 42, VXUS 18, BND 40”"
+_NUMBER = r"[-−+]?[$€£]?[-−]?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d*\.?\d+(?:e-\d+)?) ?%?"
+_NAME_FIRST = re.compile(rf"(?P<name>.+?)[\s=:]+(?P<number>{_NUMBER})")
+_NUMBER_FIRST = re.compile(rf"(?P<number>{_NUMBER})[\s=:]+(?P<name>.+)")
+_CSV_ROW = re.compile(rf"([^\s,=:]+),\s*({_NUMBER})")
+_RUN_OF_PAIRS = re.compile(rf"(?:[^\s,=:]*[A-Za-z][^\s,=:]* {_NUMBER}(?: |$)){{2,}}")
+# A comma separates funds, unless it groups the thousands of an amount.
+_SEPARATOR = re.compile(r";|(?<!\d),|,(?!\d{3}(?:\.\d+)?\s*(?:[,;]|$|\s[A-Za-z]))")
+_LONGEST_TEXT = 10_000
+
+
+def read_weights(given: Any) -> Pairs:
+    """Fractions, from text, a mapping or pairs that hold fractions, percents or amounts.
+
+    Fractions and percents keep their total, so that a slip can be pointed out. Amounts are scaled
+    to 1 here, so that nobody's wealth travels in a link.
+    """
+    typed = _entries(given) if isinstance(given, str) else _pairs(given)
+    if len(typed) > MAX_FUNDS:
+        raise _refusal(f"That is {len(typed)} funds, and a portfolio holds at most {MAX_FUNDS}.")
+    times = Counter(symbol.casefold() for symbol, _ in typed)
+    pairs = [(symbol, _weight(symbol, number)) for symbol, number in typed]
+    for symbol, _ in pairs:
+        if times[symbol.casefold()] > 1:
+            raise _refusal(f"{symbol} has two weights; keep one.")
+    total = sum(weight for _, weight in pairs)
+    if pairs and not total:
+        raise _refusal("Every weight is zero; raise one.")
+    signs = set("".join(str(number) for _, number in typed))
+    scale = _scale(total, "%" in signs, bool(signs & set("$€£")))
+    return tuple((symbol, float(f"{weight / scale:.12g}")) for symbol, weight in pairs)
+
+
+Weights = Annotated[Pairs, PlainValidator(read_weights), PlainSerializer(dict, return_type=Any)]
+
+
+def normalised(weights: Pairs) -> dict[str, float]:
+    total = sum(weight for _, weight in weights)
+    return {symbol: weight / total for symbol, weight in weights}
+
+
+def spelled(weights: Pairs) -> str:
+    """The weights as `read_weights` reads them back: "VTI 60%, BND 40%"."""
+    return ", ".join(f"{symbol} {exact(weight, 'percent')}" for symbol, weight in weights)
+
+
+def total_notice(weights: Pairs, whose: str = "The weights") -> str | None:
+    """Points out fractions or percents that do not add up."""
+    total = sum(weight for _, weight in weights)
+    if not weights or abs(total - 1) < 0.001:
+        return None
+    return f"{whose} add up to {exact(round(total, 4), 'percent')}, and were scaled to 100%."
+
+
+class Portfolio(Settings):
+    """A fixed portfolio that stands beside the strategy as a benchmark."""
+
+    name: Name
+    weights: Weights
+    band: Fraction | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.name.casefold() in map(str.casefold, BUILT_IN):
+            raise InputError(
+                f"The name {quoted(self.name)} is taken; choose another.", "portfolios"
+            )
+        if not self.weights:
+            raise InputError(
+                f"{quoted(self.name)} has no weights; give some, such as {_EXAMPLE}.", "portfolios"
+            )
+        return self
+
+
+def _entries(text: str) -> list[tuple[str, Any]]:
+    if len(text) > _LONGEST_TEXT:
+        raise _refusal(f"The weights are over {_LONGEST_TEXT:,} characters long; shorten them.")
+    parts = []
+    for line in (" ".join(line.split()) for line in text.splitlines()):
+        if row := _CSV_ROW.fullmatch(line):
+            parts.append(" ".join(row.groups()))
+        elif _RUN_OF_PAIRS.fullmatch(line):
+            parts += re.findall(rf"\S+ {_NUMBER}", line)
+        else:
+            parts += _SEPARATOR.split(line)
+    return [_entry(part.strip()) for part in parts if part.strip()]
+
+
+def _entry(text: str) -> tuple[str, str]:
+    found = _NAME_FIRST.fullmatch(text) or _NUMBER_FIRST.fullmatch(text)
+    if found is None:
+        raise _refusal(f"{quoted(text)} is not a fund with a weight; write them as {_EXAMPLE}.")
+    return found["name"], found["number"]
+
+
+def _pairs(given: Any) -> list[tuple[str, Any]]:
+    try:
+        pairs = given.items() if hasattr(given, "items") else given
+        return [(symbol.strip(), number) for symbol, number in pairs]
+    except (AttributeError, TypeError, ValueError):
+        raise _refusal(f"Give each fund with its weight, as in {_EXAMPLE}.") from None
+
+
+def _weight(symbol: str, number: Any) -> float:
+    if not 0 < len(symbol) <= 80:
+        raise _refusal(f"{quoted(symbol)} cannot be a fund's name; give 1 to 80 characters.")
+    text = str(number).strip()
+    try:
+        digits = re.sub(r"[$€£%,]", "", text) if re.fullmatch(_NUMBER, text) else text
+        weight = float(digits.replace("−", "-"))
+    except ValueError:
+        weight = math.nan
+    if weight < 0:
+        raise _refusal(f"{symbol}'s weight is negative, and nothing is sold short; give 0 or more.")
+    if not weight <= HUGE:
+        raise _refusal(f"{symbol}'s weight must be a number, not {quoted(number)}.")
+    return weight
+
+
+def _scale(total: float, in_percent: bool, in_money: bool) -> float:
+    """What stands for the whole: 1 for fractions, 100 for percents, and the total for amounts."""
+    if in_percent and in_money:
+        raise _refusal("The weights mix percents and amounts; use one of them.")
+    if in_percent and total > 200:
+        raise _refusal(f"The weights add up to {total:,.4g}%; bring them to 100%.")
+    if in_money or total > 200:
+        return total
+    return 100 if in_percent or total > 2 + 1e-9 else 1
+
+
+def _refusal(message: str) -> InputError:
+    return InputError(message, "weights")
