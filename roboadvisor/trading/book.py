@@ -25,11 +25,12 @@ from roboadvisor.trading.mandate import Mandate, latest_market
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
 from roboadvisor.trading.valuation import (
+    LEAST_COVERAGE,
     Caution,
     PriceList,
     UnmodelledHolding,
+    coverage,
     old_holdings,
-    require_choices,
 )
 
 _BATCH = 500
@@ -46,6 +47,7 @@ class Outcome(NamedTuple):
     orders: list[Order]
     managed: float
     kept: float
+    coverage: float  # the share of its money that the model manages
     cost: float
     cash: float  # after the trades
     drift: float | None  # where it was asked for
@@ -73,6 +75,18 @@ class Book:
     def warnings(self) -> list[str]:
         """What to check before any of the orders is placed."""
         return [*self.mismatches, *filter(None, [self.staleness]), *self.old_holdings]
+
+    @property
+    def coverage_warnings(self) -> list[str]:
+        """A warning that names the accounts of which much is kept outside the model."""
+        ranked = sorted(self.outcomes, key=lambda outcome: outcome.coverage)
+        low = [f"{o.account} ({o.coverage:.1%})" for o in ranked if o.coverage < LEAST_COVERAGE]
+        if not low:
+            return []
+        return [
+            f"The model covers under {LEAST_COVERAGE:.0%} of the money in {listing(low)}. The "
+            "orders balance that part alone, and the other holdings are kept as they are."
+        ]
 
     @property
     def notices(self) -> list[str]:
@@ -103,7 +117,7 @@ def advise_book(
 ) -> Book:
     """Advises every account, in the file's order or, if `ranked`, with the largest drift first.
 
-    Without `choices`, where nobody can be asked, holdings outside the model are all kept.
+    A holding outside the model is kept, unless `choices` says otherwise.
     """
     market = latest_market(prices, base.scenario)
     price_list = PriceList(prices, market)
@@ -201,8 +215,6 @@ def _outcome(
     rebalancer: Rebalancer, account: Account, choices: Mapping[str, Treatment] | None, ranked: bool
 ) -> Outcome:
     advice = rebalancer.advise(account, choices)
-    if choices is not None:
-        require_choices([advice.valued])
     notices = [*rebalancer.notices, *rebalancer.schedule_notices, *advice.notices]
     kept = sum([each.value for each in advice.valued.kept])
     if advice.valued.kept:
@@ -214,6 +226,7 @@ def _outcome(
         trades.orders,
         advice.investable + trades.reserve,
         kept,
+        coverage([advice.valued]),
         trades.cost,
         trades.cash,
         advice.drift if ranked else None,

@@ -68,15 +68,6 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     assert figures(other) == before
 
 
-def test_a_replaced_client_can_be_brought_back(visit, server):
-    page = visit(f"{server}/client")
-    choose(page, "Risk level", "Level 3")
-    click(page, "Sample client")
-    assert figures(page)[0] == "6 of 10"
-    click(page, "Undo")
-    assert figures(page)[0] == "3 of 10"
-
-
 def test_holdings_can_be_typed_or_begin_as_cash(visit, server):
     page = visit(f"{server}/client")
     step(page, "Holdings")

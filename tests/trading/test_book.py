@@ -93,11 +93,14 @@ def test_the_ranking_is_by_distance_from_the_model(advise, context):
     assert (drifts["A"], drifts["C"]) == approx((1 - model[1], 1 - model[3]))
 
 
-def test_holdings_outside_the_model_are_kept_or_wait_for_a_choice(advise):
+def test_holdings_outside_the_model_are_kept_whether_or_not_anybody_is_asked(advise):
     held = f"{HELD}C,AAPL,1000,200000\n"
     assert advise(held=held).outcomes[2].orders == advise().outcomes[2].orders
     assert advise(held=held).outcomes[2].kept == 200_000
-    assert "covers only" in advise(held=held, choices={}).problems["C"]
+    assert advise(held=held, choices={}).outcomes == advise(held=held).outcomes
+    managed = advise().outcomes[2].managed
+    assert f"in C ({managed / (managed + 200_000):.1%})." in advise(held=held).coverage_warnings[0]
+    assert advise().coverage_warnings == []
 
 
 def test_limits_that_take_all_of_the_cap_still_leave_a_plan(etfs, today):

@@ -9,9 +9,10 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count
 from roboadvisor.accounts.positions import Holdings
+from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
-from roboadvisor.readers.account_table import read_account_table
+from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.report import trades
 from roboadvisor.trading.book import Book, advise_book, planned_steps, unmodelled_of
 from roboadvisor.trading.mandate import latest_market, undated_mandate
@@ -20,20 +21,22 @@ from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, wid
 from roboadvisor.ui.advice import outside
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import BookState, book_state
+from roboadvisor.ui.advice.state import BookInputs, book_state
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 
 def controls() -> None:
+    held = book_state()
+
     def apply(changes: dict[str, Any]) -> None:
-        book_state().rules = book_state().rules.checked(dict(book_state().rules) | changes)
+        held.change(rules=TradeRules.checked(dict(held.inputs.rules) | changes))
 
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
         sidebar.trading_controls(with_risk_aversion=True)
-        trade_step.rules(widgets.Fields.of("book", book_state().rules, apply))
+        trade_step.rules(widgets.Fields.of("book", held.inputs.rules, apply))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
@@ -49,7 +52,7 @@ def begin() -> PriceList:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title("Book", anchor=False, width="content")
-            if book_state().is_sample:
+            if book_state().inputs.is_sample:
                 st.badge("Made-up sample", color="orange")
         panels.source_line(
             market.source, "Each account is planned on its own, also those of one person."
@@ -59,13 +62,13 @@ def begin() -> PriceList:
 
 
 def files(prices: PriceList) -> None:
-    held = book_state()
-    with st.expander("Files", expanded=not held.is_sample, icon=":material/folder_open:"):
+    given = book_state().inputs
+    with st.expander("Files", expanded=not given.table_is_sample, icon=":material/folder_open:"):
         left, right = st.columns(2)
         with left:
             about = "A broker's export, or a table with account, symbol, quantity and value."
             _upload().drop_zone("Holdings", about)
-            st.caption(plain(held.file_names.get("holdings", about)))
+            st.caption(plain(given.holdings_name or about))
         with right:
             about = (
                 "A column “account”, and any of type, risk_level, gamma, strategy, delta and cash."
@@ -73,43 +76,39 @@ def files(prices: PriceList) -> None:
             widgets.file_drop(
                 "book_table", "Settings per account (optional)", _take_table, help=about
             )
-            st.caption(plain(held.file_names.get("table", about)))
+            st.caption(plain(given.table_name or about))
         widgets.refusal("book_holdings", "book_table")
         with st.container(horizontal=True):
             st.button("Sample book", on_click=_sample, args=(prices,))
-            if held.file_names:
+            if given.holdings_name or given.table_name:
                 st.button("Clear", type="tertiary", on_click=_clear)
     _upload().column_chooser()
+    if given.is_sample and not given.table_is_sample:
+        st.info("Your settings now apply to the made-up accounts. Upload your holdings next.")
 
 
 def advise(price_list: PriceList) -> Book | None:
-    held = book_state()
-    if held.holdings is None:
+    held, given = book_state(), book_state().inputs
+    if (holdings := given.holdings) is None:
         return None
-    prices = loading.prices_for_orders(held.holdings.accounts, held.choices)
-    base, today = undated_mandate(current().scenario, held.rules), date.today()
-    key = (
-        prices.digest,
-        tuple(prices.other_closes.items()),
-        base,
-        today,
-        tuple(held.choices.items()),
-    )
+    prices = loading.prices_for_orders(holdings.accounts, given.choices)
+    base, today = undated_mandate(current().scenario, given.rules), date.today()
+    key = (given, prices.digest, tuple(prices.other_closes.items()), base, today)
     if held.advised is None or held.advised[0] != key:
-        plans = planned_steps(prices, base, held.holdings, held.table)
+        plans = planned_steps(prices, base, holdings, given.table)
         limits.require_plans(price_list.market, plans, "fewer accounts")
         with st.container(gap=None), progress("Planning each account") as advance:
             book = advise_book(
-                prices, base, held.holdings, today, held.table, held.choices, True, advance
+                prices, base, holdings, today, given.table, given.choices, True, advance
             )
         held.advised = key, book
-        held.unmodelled = unmodelled_of(held.holdings, PriceList(prices, book.market), held.choices)
+        held.unmodelled = unmodelled_of(holdings, PriceList(prices, book.market), given.choices)
     return held.advised[1]
 
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    panels.warnings([*book.warnings, *trades.marked_orders(book)])
+    panels.warnings([*book.warnings, *book.coverage_warnings, *trades.marked_orders(book)])
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
@@ -125,7 +124,7 @@ def ranking(book: Book) -> None:
     with card.header_extras:
         cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
         write = partial(
-            trades.trades_csv, orders, trades.mark(source, book_state().is_sample), cautions
+            trades.trades_csv, orders, trades.mark(source, book_state().inputs.is_sample), cautions
         )
         actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
     with card:
@@ -161,7 +160,7 @@ def outside_holdings(market: Market) -> None:
     if held.unmodelled:
         with st.card(outside.TITLE, height="content"):
             if chosen := outside.choose(held.unmodelled, market.universe):
-                held.choices = chosen
+                held.change(choices=chosen)
                 st.rerun()
 
 
@@ -170,27 +169,25 @@ def _upload() -> HoldingsUpload:
 
 
 def _take_holdings(name: str, holdings: Holdings) -> None:
-    if book_state().is_sample:
-        _clear()
     held = book_state()
-    held.choices = {}  # they were made for other accounts
-    held.holdings, held.file_names["holdings"], held.advised = holdings, name, None
+    if held.inputs.table_is_sample:
+        held.change(table=NO_TABLE, table_name="", table_is_sample=False)
+    # The choices were made for other accounts.
+    held.change(holdings=holdings, holdings_name=name, is_sample=False, choices={})
 
 
-def _take_table(name: str, content: bytes) -> None:
-    held = book_state()
-    held.table = read_account_table(name, content)
-    held.file_names["table"], held.advised = name, None
+def _take_table(name: str, content: bytes, is_sample: bool = False) -> None:
+    table = read_account_table(name, content)
+    book_state().change(table=table, table_name=name, table_is_sample=is_sample)
 
 
 def _sample(prices: PriceList) -> None:
     _clear()
-    held = book_state()
-    held.holdings, table = sample_book(prices)
-    held.file_names["holdings"], held.is_sample = "Made-up accounts", True
-    _take_table("Made-up settings", table)
+    holdings, table = sample_book(prices)
+    book_state().change(holdings=holdings, holdings_name="Made-up accounts", is_sample=True)
+    _take_table("Made-up settings", table, is_sample=True)
 
 
 def _clear() -> None:
     _upload().forget()
-    st.session_state.book = BookState(rules=book_state().rules)
+    book_state().inputs = BookInputs(rules=book_state().inputs.rules)

@@ -1,7 +1,7 @@
 """The visit's client and book. They live in its session alone: in no link, cache or file."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -26,7 +26,6 @@ _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also start
 class ClientState:
     client: Client = field(default_factory=Client)
     step: int = 0
-    put_aside: tuple[Client, Scenario] | None = None  # by the last change that dropped something
     analysis: ClientAnalysis | None = None  # kept while nothing changes
 
     def change(self, control: str, /, **changes: Any) -> None:
@@ -42,35 +41,41 @@ class ClientState:
         return Fields.of(group, getattr(self.client, group), apply)
 
     def swap(self, client: Client, scenario: Scenario | None = None) -> None:
-        session = current()
-        self.put_aside = (self.client, session.scenario) if self.client != Client() else None
         self.client = client
         is_new = client == Client(advisor=client.advisor)
         if scenario is not None or client.sample or is_new:  # the file was another client's
             unrecognised_files().pop(CLIENT_UPLOAD, None)
         if scenario is not None:
-            session.adopt(scenario)
+            current().adopt(scenario)
 
     def for_download(self, shown: ClientAnalysis, session: Session) -> ClientAnalysis:
         """The analysis with what was typed just before the click, for the download's thread."""
         time.sleep(_FOR_THE_LAST_EDIT)
         return replace(shown, client=self.client, scenario=session.scenario)
 
-    def undo(self) -> None:
-        if self.put_aside is not None:
-            self.swap(*self.put_aside)
+
+@dataclass(frozen=True)
+class BookInputs:
+    """All that the user gave for the book. It is replaced, and never changed in place."""
+
+    holdings: Holdings | None = None
+    holdings_name: str = ""
+    is_sample: bool = False
+    table: AccountTable = field(default_factory=lambda: NO_TABLE)
+    table_name: str = ""
+    table_is_sample: bool = False
+    choices: Mapping[str, Treatment] = field(default_factory=dict)
+    rules: TradeRules = field(default_factory=TradeRules)
 
 
 @dataclass
 class BookState:
-    holdings: Holdings | None = None
-    table: AccountTable = NO_TABLE
-    file_names: dict[str, str] = field(default_factory=dict)  # by "holdings" and "table"
-    is_sample: bool = False
-    choices: dict[str, Treatment] = field(default_factory=dict)
-    rules: TradeRules = field(default_factory=TradeRules)
-    advised: tuple[Hashable, Book] | None = None  # with what it was made from
+    inputs: BookInputs = field(default_factory=BookInputs)
+    advised: tuple[object, Book] | None = None  # with what it was made from
     unmodelled: list[UnmodelledHolding] = field(default_factory=list)  # of that book
+
+    def change(self, **changes: Any) -> None:
+        self.inputs = replace(self.inputs, **changes)
 
 
 @dataclass

@@ -128,11 +128,6 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
             st.badge("Made-up sample", color="orange")
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):
-            if state.put_aside is not None:
-                about = "Swaps back to the client as they were before the last replacement."
-                st.button(
-                    "Undo", icon=":material/undo:", size="small", help=about, on_click=state.undo
-                )
             if analysis is not None:
                 st.button("Sample client", size="small", on_click=_sample, args=(analysis,))
             st.button("New", icon=":material/person_add:", size="small", on_click=_new)
