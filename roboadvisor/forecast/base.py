@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,11 @@ class History:
     @property
     def date(self) -> pd.Timestamp:
         return pd.DatetimeIndex(self.returns.index)[-1]
+
+    @cached_property
+    def covariance(self) -> Matrix:
+        """The sample covariance of the daily returns."""
+        return np.atleast_2d(np.cov(self.returns.to_numpy(), rowvar=False, ddof=1))
 
     @classmethod
     def at(cls, market: Market, row: int) -> "History":
@@ -61,23 +67,57 @@ class Forecaster(Protocol):
 
 
 class ForecastModel(ABC):
-    """A forecaster that a policy can use. Subclasses are frozen, so that they can key a cache."""
+    """A forecast that a policy can use. Subclasses are frozen, so that they can key a cache."""
 
-    name: ClassVar[str]  # follows "forecasts from"
-    uses: ClassVar[frozenset[str]] = frozenset()  # the settings that shape it
-    uses_neutral_weights: ClassVar[bool] = False
-    uses_regimes: ClassVar[bool] = False  # their fits are slow, so workers are sent them
+    name: str  # follows "forecasts from"
+    assumes: str  # one sentence
+    uses: frozenset[str] = frozenset({"forecaster", "trend"})  # the settings that shape it
+    uses_neutral_weights: bool = False
+    uses_regimes: bool = False  # their fits are slow, so workers are sent them
+
+    @abstractmethod
+    def at(self, market: Market, row: int, steps: int) -> Forecast:
+        """The forecast at the close in `row`."""
+
+    @property
+    @abstractmethod
+    def unadjusted(self) -> "WindowModel":
+        """The forecast before any view is laid on it: the part that takes time, and is cached."""
+
+    def long_run(self) -> "ForecastModel":
+        """The forecast without what is particular to today."""
+        return self
+
+
+class WindowModel(ForecastModel):
+    """A forecaster that is handed a `History`, and nothing else."""
 
     @abstractmethod
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast: ...
 
     def at(self, market: Market, row: int, steps: int) -> Forecast:
-        """The forecast at the close in `row`. It depends on no client, so all share it."""
-        return shared_forecast(market, row, self, steps)
+        return shared_forecast(market, row, self, steps)  # it depends on no client
 
-    def long_run(self) -> "ForecastModel":
-        """The forecast without what is particular to today."""
+    @property
+    def unadjusted(self) -> "WindowModel":
         return self
+
+
+@dataclass(frozen=True)
+class Adjustment(ForecastModel):
+    """A view that moves another forecast's means, and leaves its risks as they are."""
+
+    base: ForecastModel
+
+    name = property(lambda self: self.base.name)
+    assumes = property(lambda self: self.base.assumes)
+    uses = property(lambda self: self.base.uses)
+    uses_neutral_weights = property(lambda self: self.base.uses_neutral_weights)
+    uses_regimes = property(lambda self: self.base.uses_regimes)
+
+    @property
+    def unadjusted(self) -> WindowModel:
+        return self.base.unadjusted
 
 
 @memoize(
@@ -85,18 +125,20 @@ class ForecastModel(ABC):
     size=lambda forecast: forecast.covariances.nbytes + forecast.means.nbytes,
     key=lambda market, *rest: (market.digest, market.calendar.step, *rest),
 )
-def shared_forecast(market: Market, row: int, model: ForecastModel, steps: int) -> Forecast:
+def shared_forecast(market: Market, row: int, model: WindowModel, steps: int) -> Forecast:
     if model.uses_regimes:
         regimes_at(market, row)  # from the disk, if they are there; the model then finds them
     return model(History.at(market, row), steps, market.calendar.step)
 
 
 @dataclass(frozen=True, eq=False)
-class OwnForecaster(ForecastModel):
+class OwnForecaster(WindowModel):
     """A user's callable. It may keep state, so it is asked every time, and its answer checked."""
 
     forecaster: Forecaster
     name = "your own forecaster"
+    assumes = "It assumes whatever you wrote into it."
+    uses = frozenset({"trend"})
     uses_neutral_weights = True
 
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.forecast.base import Forecast, ForecastModel, History
+from roboadvisor.forecast.base import Forecast, ForecastModel, History, WindowModel
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
@@ -34,7 +34,7 @@ class RegimeViews:
 
 
 @dataclass(frozen=True)
-class BlackLitterman(ForecastModel):
+class BlackLitterman(WindowModel):
     """The regime forecast: the market's implied returns, moved towards the HMM's or other views.
 
     Attributes:
@@ -48,13 +48,17 @@ class BlackLitterman(ForecastModel):
     contraction: RegimeViews | None = None
 
     name = "regimes"
+    assumes = (
+        "It assumes that expected returns rise in step with risk, so it takes little risk off in "
+        "a crisis."
+    )
     uses = frozenset(ForecastSettings.model_fields)
     uses_neutral_weights = uses_regimes = True
 
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
         regimes = fit_regimes(history.returns.to_numpy())
         q = self._chances_of_normal(regimes, steps * days_per_step).reshape(steps, days_per_step)
-        means, covariances = _sum_over_days(
+        means, covariances = sum_over_days(
             lambda q: self._daily_moments(regimes, history, q), q, len(history.neutral_weights)
         )
         return Forecast(means, covariances, regimes.notices)
@@ -134,7 +138,7 @@ def black_litterman_posterior(
     return mean, (1 + iota) * covariance - iota * trust * gain @ picks @ covariance
 
 
-def _sum_over_days(
+def sum_over_days(
     daily: Callable[[Matrix], tuple[Matrix, Matrices]], q: Matrix, assets: int
 ) -> tuple[Matrix, Matrices]:
     """Each step's sum of its daily moments, taken a few steps at a time to bound the memory."""

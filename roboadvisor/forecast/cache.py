@@ -24,6 +24,7 @@ class ForecastCache:
         self, market: Market, rows: Iterable[int], model: ForecastModel, steps: int | None
     ) -> None:
         """Computes the forecasts at these rows or, without `steps`, only their regimes."""
+        model = model.unadjusted
         for row in rows:
             if model.uses_regimes and (market.digest, row) not in self._fitted:
                 self._fitted.add((market.digest, row))

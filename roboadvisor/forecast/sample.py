@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor.forecast.base import Forecast, ForecastModel, History
+from roboadvisor.forecast.base import Forecast, History, WindowModel
 
 
 @dataclass(frozen=True)
-class SampleMoments(ForecastModel):
+class SampleMoments(WindowModel):
     name = "past averages"
+    assumes = "It assumes that the last five years' average returns and risks will go on."
 
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
-        returns = history.returns.to_numpy()
-        mean = days_per_step * returns.mean(axis=0)
-        covariance = days_per_step * np.cov(returns, rowvar=False, ddof=1)
+        mean = days_per_step * history.returns.to_numpy().mean(axis=0)
+        covariance = days_per_step * history.covariance
         return Forecast(np.tile(mean, (steps, 1)), np.tile(covariance, (steps, 1, 1)))

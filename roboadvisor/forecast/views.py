@@ -1,16 +1,37 @@
 """An advisor's own views, applied to a forecast's means."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roboadvisor._support.arrays import Matrices, Matrix
 from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
 from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.market import Market
 from roboadvisor.market.selection import find
 from roboadvisor.scenario.groups import View
 
 HINDSIGHT = "Your views are applied on every past date, so this backtest benefits from hindsight."
+
+
+@dataclass(frozen=True)
+class WithViews(Adjustment):
+    views: tuple[View, ...]
+
+    uses = property(lambda self: self.base.uses | {"views"})
+
+    def at(self, market: Market, row: int, steps: int) -> Forecast:
+        forecast, days = self.base.at(market, row, steps), market.calendar.step
+        if not self.views:
+            return forecast
+        picks = view_picks(self.views, market.universe.symbols)
+        daily = apply_views(forecast.means / days, forecast.covariances, picks, self.views)
+        return replace(forecast, means=days * daily)
+
+    def long_run(self) -> ForecastModel:
+        return replace(self, base=self.base.long_run())
 
 
 def view_picks(views: Sequence[View], symbols: Sequence[str]) -> Matrix:
@@ -38,6 +59,15 @@ def views_on(views: Sequence[View], symbols: Sequence[str]) -> tuple[View, ...]:
 
 
 def apply_views(mean: Matrix, covariance: Matrices, picks: Matrix, views: Sequence[View]) -> Matrix:
+    """The daily means after the views that spread, and then after those that do not."""
+    uncorrelated = covariance * np.eye(covariance.shape[-1])
+    for spread, risks in ((True, covariance), (False, uncorrelated)):
+        if rows := [row for row, view in enumerate(views) if view.spread == spread]:
+            mean = _posterior(mean, risks, picks[rows], [views[row] for row in rows])
+    return mean
+
+
+def _posterior(mean: Matrix, covariance: Matrices, picks: Matrix, views: Sequence[View]) -> Matrix:
     """A single view moves its own forecast exactly its confidence of the way."""
     values = np.array([view.annual_return for view in views]) / DAYS_PER_YEAR
     confidence = np.array([view.confidence for view in views])

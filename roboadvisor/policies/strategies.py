@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from roboadvisor.forecast.base import Forecaster, OwnForecaster
-from roboadvisor.forecast.table import FORECASTERS
+from roboadvisor.forecast.base import Forecaster
+from roboadvisor.forecast.table import forecaster_for
 from roboadvisor.policies.mpc import MeanVariancePolicy, MPCPolicy, RiskBudgetPolicy
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES, Strategy
@@ -29,9 +29,9 @@ def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> MPCP
     kind, model, horizon = PRESETS[settings.strategy]
     if forecaster is not None:
         name = f"{kind.objective_name}, own forecast"
-        return kind(name, settings, OwnForecaster(forecaster), horizon)
+        return kind(name, settings, forecaster_for(scenario, model, forecaster), horizon)
     name = STRATEGY_NAMES[settings.strategy]
-    return kind(name, settings, FORECASTERS[model](scenario.forecast), horizon)
+    return kind(name, settings, forecaster_for(scenario, model), horizon)
 
 
 def using(scenario: Scenario, setting: str) -> Scenario:
