@@ -8,12 +8,13 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Something given cannot be used. The message names the cause and the remedy.
 
-    `setting` is the setting to change, where there is one.
+    `setting` is the setting to change, and `symbol` the series that was not found, if any.
     """
 
-    def __init__(self, message: str, setting: str | None = None) -> None:
+    def __init__(self, message: str, setting: str | None = None, symbol: str | None = None) -> None:
         super().__init__(message)
         self.setting = setting
+        self.symbol = symbol
 
 
 @contextmanager
@@ -22,7 +23,7 @@ def naming(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}", error.setting) from None
+        raise InputError(f"{subject}: {error}", error.setting, error.symbol) from None
 
 
 def quoted(value: object, limit: int = 40) -> str:

@@ -1,6 +1,5 @@
 """Several price series put on one calendar, with young funds extended by their proxies."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +8,9 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.calendar import SharedRange
-from roboadvisor.market.selection import require
 from roboadvisor.market.statistics import coverage
 from roboadvisor.readers.prices.series import coarse_bars
 from roboadvisor.scenario.catalog import PRICE_INDICES, benchmark_label
-from roboadvisor.scenario.universe import Asset
 
 LONGEST_CARRY = 5  # rows
 LONGEST_HOLE = 10  # calendar days
@@ -158,28 +155,3 @@ def align_index(
             "strategy beside it."
         )
     return Index(benchmark_label(symbol), closes), notices
-
-
-def with_proxies(table: pd.DataFrame, assets: Sequence[Asset]) -> tuple[pd.DataFrame, list[str]]:
-    """The assets' columns, and a sentence on each that was extended backwards."""
-    extended, borrowed = table[[asset.symbol for asset in assets]], []
-    for asset in assets:
-        own = table[asset.symbol].dropna()
-        if asset.proxy is None or own.empty:
-            continue
-        name = require(asset.proxy, list(table.columns), "assets")
-        proxy, born = table[name].dropna(), own.index[0]
-        before = proxy[proxy.index < born]
-        if before.empty:
-            continue
-        at_birth = proxy[proxy.index <= born]
-        if (born - at_birth.index[-1]).days > LONGEST_HOLE:
-            raise InputError(
-                f"{name} has no price near {iso(born)}, when {asset.symbol} begins, so it cannot "
-                "be its proxy; choose another.",
-                "assets",
-            )
-        scaled = before * (own.iloc[0] / at_birth.iloc[-1])
-        extended[asset.symbol] = table[asset.symbol].fillna(scaled)
-        borrowed.append(f"{asset.symbol} before {iso(born)} borrows the returns of {name}.")
-    return extended, borrowed

@@ -1,14 +1,17 @@
 """A market: aligned prices, their assets and a calendar, ready for a backtest."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.arrays import Matrix
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso
 from roboadvisor._support.memo import digest, memoize
-from roboadvisor.market.alignment import Index, align, align_index, shared_range, with_proxies
+from roboadvisor.market.alignment import Index, align, align_index, shared_range
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
     FULL_WINDOW,
@@ -18,8 +21,11 @@ from roboadvisor.market.calendar import (
 )
 from roboadvisor.market.neutral import neutral_weights
 from roboadvisor.market.prices import Prices, Source
-from roboadvisor.market.selection import select
+from roboadvisor.market.proxies import Borrowing, with_proxies
+from roboadvisor.market.risk_free import daily_rates
+from roboadvisor.market.selection import find, select
 from roboadvisor.market.universe import Universe, classify, universe_warnings
+from roboadvisor.readers.prices.rates import is_yield
 from roboadvisor.scenario.groups import PeriodSettings
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -30,10 +36,36 @@ class Market:
     closes: pd.DataFrame
     calendar: Calendar
     index: Index | None
-    source: Source
-    borrowed: tuple[str, ...]  # a sentence on each history that a proxy extends
+    prices: Prices  # all that was loaded
+    settings: UniverseSettings
+    borrowings: tuple[Borrowing, ...]
     notices: tuple[str, ...]
     lasting_notices: tuple[str, ...]  # those of them that also bear on today's advice
+    _risk_free: dict[str, Vector] = field(default_factory=dict, init=False)
+
+    @property
+    def source(self) -> Source:
+        return self.prices.source
+
+    @property
+    def borrowed(self) -> tuple[str, ...]:
+        """A sentence on each history that a proxy extends."""
+        return tuple(map(str, self.borrowings))
+
+    @property
+    def borrowed_summary(self) -> str:
+        """`borrowed` in brief: one sentence if many funds borrow, and empty if none does."""
+        if len(self.borrowings) <= 2:
+            return " ".join(self.borrowed)
+        return (
+            f"{len(self.borrowings)} funds borrow their early returns from older funds, the last "
+            f"until {iso(max(self.borrowed_until.values()))}."
+        )
+
+    @property
+    def borrowed_until(self) -> Mapping[str, pd.Timestamp]:
+        """For each fund that a proxy extends, its first own day."""
+        return {each.symbol: each.until for each in self.borrowings}
 
     @cached_property
     def days(self) -> pd.DatetimeIndex:
@@ -66,16 +98,31 @@ class Market:
     def window(self, row: int) -> pd.DataFrame:
         return self.returns.iloc[window_ending(row)]
 
+    def risk_free_returns(self, rate: float | str) -> Vector:
+        """Each row's daily risk-free return, from a yearly rate or from a series' name."""
+        if not isinstance(rate, str):
+            return np.full(len(self.closes), rate / DAYS_PER_YEAR)
+        if rate not in self._risk_free:
+            held = find(rate, self.universe.symbols)
+            if held and is_yield(held, self.prices.closes(held)):
+                raise InputError(
+                    f"{held} is a yield, and is also among the funds; list the funds without it.",
+                    "risk_free",
+                )
+            self._risk_free[rate] = daily_rates(rate, self.prices, self.days)
+        return self._risk_free[rate]
+
 
 @memoize(
     megabytes=48,
-    size=lambda market: 4 * 8 * market.closes.size,
+    size=lambda market: 8 * (4 * market.closes.size + market.prices.size),
     key=lambda prices, universe, period: (prices.key, universe, period),
 )
 def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSettings) -> Market:
     """The chosen assets' prices, aligned, with their classes, calendar and benchmark."""
     assets, benchmark = select(prices, settings)
-    table, borrowed = with_proxies(prices.table, assets)
+    history = with_proxies(prices, assets)
+    table = history.table
     closes, alignment_notices = align(table)
     days = pd.DatetimeIndex(closes.index)
     calendar, calendar_notices = make_calendar(days, period, shared_range(table))
@@ -86,7 +133,8 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
         index, index_notices = align_index(prices.table[benchmark], days[calendar.rows])
     notices = (
         *prices.notices,
-        *borrowed,
+        *map(str, history.borrowings),
+        *history.notices,
         *alignment_notices,
         *calendar_notices,
         *class_notices,
@@ -95,5 +143,5 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
     )
     lasting = tuple(n for n in notices if n not in (*calendar_notices, *index_notices))
     return Market(
-        universe, closes, calendar, index, prices.source, tuple(borrowed), notices, lasting
+        universe, closes, calendar, index, prices, settings, history.borrowings, notices, lasting
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
 from roboadvisor.readers.prices.series import Close, merge_series, one_currency
+
+SeriesByName: TypeAlias = Mapping[str, "pd.Series[float]"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,22 @@ class Prices:
     notices: tuple[str, ...] = ()
     unadjusted: Mapping[str, Close] = field(default_factory=dict)  # the last, where it is stated
     other_closes: Mapping[str, Close] = field(default_factory=dict)  # of holdings with no series
+    extras: SeriesByName = field(default_factory=dict)  # closes that only serve as a comparison
+    rates: SeriesByName = field(default_factory=dict)  # yields in percent
+    unloaded: Mapping[str, str] = field(default_factory=dict)  # why an extra could not be had
+
+    @property
+    def symbols(self) -> list[str]:
+        """Every series of closes, whether or not it can be held."""
+        return [*self.table.columns, *self.extras]
+
+    def closes(self, symbol: str) -> "pd.Series[float]":
+        return (self.table[symbol] if symbol in self.table else self.extras[symbol]).dropna()
+
+    @property
+    def size(self) -> int:
+        """How many numbers are kept, the dates of separate series included."""
+        return self.table.size + 2 * sum(map(len, (*self.extras.values(), *self.rates.values())))
 
     def last_close(self, symbol: str) -> Close:
         """The price at which it last traded. A later dividend makes the adjusted one lower."""
@@ -59,10 +77,14 @@ class Prices:
         days = self.table.index.to_numpy("datetime64[D]")
         return digest(self.table.to_numpy(), days, *self.table.columns)
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
         """A cache key for all that a market or a backtest takes from these prices."""
-        return self.digest, self.source, self.notices
+        others = tuple(
+            digest(name, series.to_numpy(), series.index.to_numpy("datetime64[D]"))
+            for name, series in (*self.extras.items(), *self.rates.items())
+        )
+        return self.digest, self.source, self.notices, others, tuple(self.unloaded.items())
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Prices":

@@ -11,10 +11,12 @@ from roboadvisor.scenario.catalog import (
     PRICE_INDICES,
     SIMULATED_INDEX,
     SIMULATED_NAMES,
+    YAHOO_BILLS,
 )
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
 _ALIASES = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
+_ALIASES |= {"IRX": YAHOO_BILLS, YAHOO_BILLS: "IRX"}
 
 
 def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...], str | None]:
@@ -51,12 +53,14 @@ def find(symbol: str, names: Sequence[str]) -> str | None:
     return folded.get(symbol.casefold()) or (alias if alias in names else None)
 
 
-def require(symbol: str, names: Sequence[str], setting: str) -> str:
+def require(symbol: str, names: Sequence[str], setting: str, role: str | None = None) -> str:
+    """As `find`, for a series that is needed. `role` says what for: "VTI's proxy"."""
     if (found := find(symbol, names)) is None:
         raise InputError(
-            f"There are no prices for {quoted(symbol)} (in {setting}); load them, or choose "
-            f"among {listing(names, most=12)}.",
+            f"There are no prices for {quoted(symbol)} ({role or f'in {setting}'}); load them, or "
+            f"choose among {listing(names, most=12)}.",
             setting,
+            symbol,
         )
     return found
 

@@ -6,8 +6,8 @@
 """
 
 import threading
-from collections.abc import Hashable, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -80,6 +80,17 @@ class PublicPrices:
             simulate: The visitor has asked for the simulated market.
             needs_benchmark: If false, uploads that have every asset are used as they are.
         """
+        with _naming_proxies(universe):
+            return self._funds(universe, own, on_ticker, simulate, needs_benchmark)
+
+    def _funds(
+        self,
+        universe: UniverseSettings,
+        own: Prices | None,
+        on_ticker: OnTicker | None,
+        simulate: bool,
+        needs_benchmark: bool,
+    ) -> Prices:
         if own and not needs_benchmark and not _lacking(own, universe.priced_symbols):
             return own
         if simulate:
@@ -151,6 +162,19 @@ def _key(
 ) -> Hashable:
     """The default file is read whole, whatever is asked of it."""
     return default_prices_file() or (symbols, benchmark, may_simulate)
+
+
+@contextmanager
+def _naming_proxies(universe: UniverseSettings) -> Iterator[None]:
+    """Adds to the error for a missing proxy whose proxy it is."""
+    try:
+        yield
+    except InputError as error:
+        missing = (error.symbol or "").upper()
+        funds = [each.symbol for each in universe.assets if (each.proxy or "?").upper() == missing]
+        if funds and not find(missing, universe.symbols):
+            error.args = (f"{listing(funds)}'s proxy: {error}",)
+        raise
 
 
 def _lacking(prices: Prices, symbols: Sequence[str]) -> tuple[str, ...]:

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from roboadvisor._support.formatting import count, figure, iso, long_date
-from roboadvisor.market.alignment import with_proxies
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
+from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.statistics import coverage, key_statistics
 from roboadvisor.report.tables import percents
 
@@ -27,7 +27,7 @@ def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
     """Each fund's own range, and what that does to the shared one."""
     assets = market.universe.assets
     own = coverage(prices.table[list(market.universe.symbols)])
-    extended = coverage(with_proxies(prices.table, assets)[0])
+    extended = coverage(with_proxies(prices, assets, market.settings.long_history).table)
     cuts_start = (extended["first"] == extended["first"].max()) & (extended["first"].nunique() > 1)
     cuts_end = (extended["last"] == extended["last"].min()) & (extended["last"].nunique() > 1)
     notes = [

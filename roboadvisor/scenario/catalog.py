@@ -69,6 +69,31 @@ KINSHIP = {
     **dict.fromkeys(("International bonds", "Inflation-linked bonds"), _US_BONDS),
 }
 
+# For long history: a mutual fund of each kind, which goes back to 2000 or earlier.
+OLDER_FUNDS = {
+    "US stocks": "VTSMX",
+    "Developed stocks": "VTMGX",
+    "Emerging stocks": "VEIEX",
+    "Real estate": "VGSIX",
+    "S&P 500": "VFINX",
+    "International stocks": "VGTSX",
+    "US small companies": "NAESX",
+    "US mid-sized companies": "VIMSX",
+    "US value stocks": "VIVAX",
+    "US growth stocks": "VIGRX",
+    "US bonds": "VBMFX",
+    "Emerging bonds": "FNMIX",
+    MUNICIPAL_BONDS: "VWITX",
+    "Corporate bonds": "VFICX",
+    "High-yield bonds": "VWEHX",
+    "Inflation-linked bonds": "VIPSX",
+    "Long Treasuries": "VUSTX",
+    "Medium Treasuries": "VFITX",
+    "Short Treasuries": "VFISX",
+    "Short bonds": "VBISX",
+}
+YAHOO_BILLS = "^IRX"  # the yield of 13-week Treasury bills
+
 # The simulated market's assets go by these names, so that none is mistaken for a real fund.
 SIMULATED_NAMES = {symbol: FUNDS[symbol].name for symbol in PAPER_SYMBOLS}
 SIMULATED_TICKERS = {name: symbol for symbol, name in SIMULATED_NAMES.items()}
@@ -77,6 +102,13 @@ SIMULATED_INDEX = "Stock index"
 
 def known_fund(symbol: str) -> Fund | None:
     return FUNDS.get(SIMULATED_TICKERS.get(symbol, symbol.upper()))
+
+
+def older_fund(symbol: str) -> str | None:
+    """The mutual fund that stands in for a well-known fund before it began."""
+    fund = FUNDS.get(symbol.upper())
+    older = OLDER_FUNDS.get(fund.name) if fund else None
+    return None if older == symbol.upper() else older
 
 
 def is_paper_universe(symbols: tuple[str, ...]) -> bool:

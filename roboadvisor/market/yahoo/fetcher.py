@@ -84,6 +84,7 @@ class Fetcher:
             return self._download(ticker)
         except InputError as error:
             if cached is None:
+                error.symbol = ticker
                 raise
             cause = "Yahoo sent no usable prices this time"
             if isinstance(error, UnavailableError):

@@ -74,5 +74,6 @@ def as_ticker(symbol: str) -> str:
         raise TickerError(
             f"{quoted(symbol)} is not a ticker; correct it, or load its prices from a file.",
             "assets",
+            symbol,
         )
     return ticker

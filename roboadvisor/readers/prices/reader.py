@@ -10,13 +10,12 @@ from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.prices.layout import NoPricesError
+from roboadvisor.readers.prices.rates import is_named_as_rate, rate_error
 from roboadvisor.readers.prices.series import (
     Close,
     coarse_bars,
-    is_named_as_rate,
     merge_series,
     one_currency,
-    rate_error,
 )
 from roboadvisor.readers.prices.sheet import SheetPrices, read_sheet
 from roboadvisor.readers.prices.vocabulary import symbol_from_name

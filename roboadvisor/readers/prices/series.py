@@ -1,6 +1,5 @@
 """Series of closes: checked to be prices, and joined into one table."""
 
-import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -10,19 +9,9 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.readers.prices.layout import NoPricesError
+from roboadvisor.readers.prices.rates import is_named_as_rate, rate_error
 from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK, PRICE_INDICES
 from roboadvisor.scenario.universe import MAX_ASSETS
-
-_RATE_NAMES = re.compile(
-    r"^(DGS\d.*|DTB\d.*|DFF|DFII\d+|DPRIME|EFFR|FEDFUNDS|SOFR.*|T\d+Y[A-Z0-9]+|TB\dMS|GS\d+|DAAA"
-    r"|DBAA|DCP[FN]\d.*|BAML.*(EY|A0|HYM2)|MORTGAGE\d.*|\^?(IRX|FVX|TNX|TYX)|USGG.*"
-    r"|\d+ ?(mo|month|yr|year)s?)$"
-    r"|(?<!high[ _-])(?<!dividend )(?<![a-z])"
-    r"(yields?|yld|ytm|rendite|rendement|rentabilidad|rendimento|interest rate|euribor|libor)"
-    r"(?![a-z])",
-    re.IGNORECASE,
-)
-_HIGHEST_RATE = 25  # percent
 
 
 class Close(NamedTuple):
@@ -69,10 +58,6 @@ def checked_series(
     return distinct.set_index("date")["price"].rename(symbol), len(rows) - len(distinct)
 
 
-def is_named_as_rate(name: str, closes: "pd.Series[float]") -> bool:
-    return bool(_RATE_NAMES.search(name)) and closes.max() < _HIGHEST_RATE
-
-
 def series_warnings(symbol: str, closes: "pd.Series[float]") -> list[str]:
     """Warnings for a series that may be a misspelling, dated a day early, or a yield."""
     if len(closes) == 1:
@@ -87,13 +72,6 @@ def series_warnings(symbol: str, closes: "pd.Series[float]") -> list[str]:
     if len(moves) >= 20 and closes.median() < 8 and moves.std() > 0.025:
         return [f"{symbol} is low and swings widely, as a yield does; check that it is a price."]
     return []
-
-
-def rate_error(symbol: str) -> NoPricesError:
-    return NoPricesError(
-        f"{symbol} holds yields or percentages, not prices; use the prices of a fund that holds "
-        "such bonds."
-    )
 
 
 def _refuse_rates(symbol: str, values: "pd.Series[float]", in_percent: bool) -> None:

@@ -20,12 +20,12 @@ from roboadvisor.readers.prices.layout import (
     dated_rows,
     find_layout,
 )
+from roboadvisor.readers.prices.rates import is_named_as_rate
 from roboadvisor.readers.prices.selection import PriceColumns, choose_columns
 from roboadvisor.readers.prices.series import (
     Close,
     checked_series,
     coarse_bars,
-    is_named_as_rate,
     refuse_too_many,
     series_warnings,
 )

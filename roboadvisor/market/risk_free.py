@@ -1,0 +1,116 @@
+"""What cash earned each day, from a yield in percent or from a cash-like fund's prices."""
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import iso, listing
+from roboadvisor.market.alignment import LONGEST_HOLE
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.selection import find
+from roboadvisor.readers.prices.rates import HIGHEST_RATE, is_bill_code, is_yield
+from roboadvisor.readers.prices.series import coarse_bars
+from roboadvisor.scenario.catalog import YAHOO_BILLS
+
+MOST_VOLATILE = 0.03  # a year: short Treasuries pass, and a bond index does not
+CARRIED_DAYS = 63  # a fund's average over so many is carried, since one day's return is noise
+LONGEST_GAP = 45  # calendar days, so that a monthly yield passes
+# Only in these spells did bills pay so little that percents look like fractions.
+_NEAR_ZERO = (("2008-10-01", "2016-12-31"), ("2020-03-01", "2022-02-28"))
+_LIKE_FRACTIONS = 0.25
+
+
+def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
+    """The series' return up to each of these closes. Beyond its ends it is carried."""
+    series, as_yield = _series(name, prices)
+    if as_yield:
+        known = series.reindex(days, method="ffill").fillna(series.iloc[0])
+        return np.asarray(known.to_numpy() / 100 / DAYS_PER_YEAR)
+    own = series.pct_change().dropna()
+    returns = series.reindex(days, method="ffill").pct_change()
+    returns[days > series.index[-1]] = own.tail(CARRIED_DAYS).mean()
+    return np.asarray(returns.fillna(own.head(CARRIED_DAYS).mean()).to_numpy())
+
+
+def coverage_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> list[str]:
+    """Says where the series had to be carried."""
+    series, as_yield = _series(name, prices)
+    known, notices = pd.DatetimeIndex(series.index), []
+    for verb, row, short_by, whither in (
+        ("begins", 0, known[0] - period[0], "back to the start"),
+        ("ends", -1, period[-1] - known[-1], "on to the end"),
+    ):
+        if short_by.days > (LONGEST_HOLE if as_yield else 0):
+            rate = daily_rates(name, prices, period)[row] * DAYS_PER_YEAR
+            notices.append(
+                f"The risk-free series {series.name} {verb} on {iso(known[row])}; its rate then, "
+                f"{rate:.2%}, was carried {whither}."
+            )
+    in_period = (known[1:] > period[0]) & (known[:-1] < period[-1])
+    if (gaps := np.flatnonzero(in_period & ((known[1:] - known[:-1]).days > LONGEST_GAP))).size:
+        notices.append(
+            f"The risk-free series {series.name} has nothing between {iso(known[gaps[0]])} and "
+            f"{iso(known[gaps[0] + 1])}; its last value was carried over."
+        )
+    return notices
+
+
+def _series(name: str, prices: Prices) -> tuple["pd.Series[float]", bool]:
+    """The series, checked to be a risk-free rate, and whether it is a yield."""
+    found = find(name, [*prices.rates, *prices.symbols])
+    if found is None:
+        raise InputError(_why_missing(name, prices), "risk_free", name)
+    series = (prices.rates[found] if found in prices.rates else prices.closes(found)).rename(found)
+    as_yield = found in prices.rates or is_yield(found, series)
+    if fault := _fault_in_yield(series) if as_yield else _fault_in_fund(series):
+        raise InputError(f"{found} {fault}.", "risk_free")
+    return series, as_yield
+
+
+def _why_missing(name: str, prices: Prices) -> str:
+    if prices.source.is_simulated:
+        return (
+            f"The simulated market has no {quoted(name)}; give the risk-free rate as a number, or "
+            "load real prices."
+        )
+    if why := prices.unloaded.get(name.upper()):
+        return f"The risk-free series {name} is not loaded ({why}); give a number, or load a file."
+    others = [*prices.rates] or [YAHOO_BILLS] * (prices.source.kind == "yahoo")
+    return (
+        f"There is no series {quoted(name)} for the risk-free rate; load it as one more price "
+        f"file, or give {listing([*others, 'a number'], 'or')}."
+    )
+
+
+def _fault_in_yield(series: "pd.Series[float]") -> str | None:
+    near_zero = sum(len(series.loc[first:last]) for first, last in _NEAR_ZERO)
+    if 0 < series.abs().max() < _LIKE_FRACTIONS and near_zero < len(series):
+        return (
+            f"is never above {series.max():.4g}, so it seems to hold fractions or daily rates; "
+            "give yearly rates in percent, as 4.5 for 4.5%"
+        )
+    return None
+
+
+def _fault_in_fund(series: "pd.Series[float]") -> str | None:
+    if len(series) <= CARRIED_DAYS or coarse_bars(pd.DatetimeIndex(series.index)):
+        return "has too few prices to be the risk-free rate; load a daily history of it"
+    if is_bill_code(str(series.name)):
+        return (
+            f"reaches {series.max():,.0f}, so it holds prices or basis points, not a yield; give "
+            "yearly rates in percent, as 4.5 for 4.5%"
+        )
+    returns = series.pct_change()
+    volatility = returns.std() * np.sqrt(DAYS_PER_YEAR)
+    if volatility > MOST_VOLATILE or abs(returns.mean()) * DAYS_PER_YEAR > HIGHEST_RATE / 100:
+        is_low = series.max() < HIGHEST_RATE
+        return (
+            f"earns {returns.mean() * DAYS_PER_YEAR:.1%} a year with a volatility of "
+            f"{volatility:.1%}, so it is not risk-free; name a bill fund such as BIL, or a bill "
+            f"rate such as DTB3{' (a yield needs “yield” in its name)' * is_low}"
+        )
+    if not returns.any():
+        return "never moves, and a money fund's interest is not in its price; give a number"
+    return None
