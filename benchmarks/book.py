@@ -13,6 +13,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
+from roboadvisor.policies.strategies import planner_for
 from roboadvisor.trading.book import advise_book
 from roboadvisor.trading.mandate import Mandate, latest_market
 from roboadvisor.trading.rebalancer import PricingContext
@@ -73,7 +74,7 @@ def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> st
 def _plain_seconds(prices: Prices) -> float:
     rebalancer = PricingContext(prices, date.today()).rebalancer(Mandate(SCENARIO))
     market = rebalancer.market
-    forecast = rebalancer.policy.forecaster.at(market, market.calendar.last, 7)
+    forecast = planner_for(rebalancer.scenario).forecaster.at(market, market.calendar.last, 7)
     advice = list(
         map(rebalancer.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
     )

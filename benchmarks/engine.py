@@ -16,7 +16,7 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
 from roboadvisor.control.plan import plan
 from roboadvisor.control.solvers import Solver
-from roboadvisor.policies.strategies import policy_for
+from roboadvisor.policies.strategies import planner_for
 from roboadvisor.scenario import SETTINGS
 
 PEERS = Path(__file__).parents[1] / ".venv-peers" / "bin" / "python"
@@ -28,7 +28,7 @@ def rows(prices: Prices) -> Iterator[Row]:
     market = run_backtest(prices, FRICTIONS).market
     scenario = FRICTIONS.replace(end=market.backtest_days[DATES * market.calendar.step])
     result = run_backtest(prices, scenario)
-    market, forecaster = result.market, policy_for(scenario).forecaster
+    market, forecaster = result.market, planner_for(scenario).forecaster
     forecasts = [forecaster.at(market, row, 7) for row in market.calendar.rebalances]
     closes = market.closes.to_numpy()[market.calendar.rows][:: market.calendar.step]
     budgets = market.universe.budgets(scenario["gamma_r"])
@@ -67,7 +67,7 @@ def rows(prices: Prices) -> Iterator[Row]:
 
 def _one_more(prices: Prices, scenario: Scenario) -> float:
     """The mean over every stop of the slider, with the simulation and the metrics."""
-    name = policy_for(scenario).risk_setting
+    name = planner_for(scenario).risk_setting
     axis = Axis(name, SETTINGS[name].control.steps)
     return fastest(lambda: Sweep(scenario, [axis]).finish(prices)) / len(axis.values)
 

@@ -1,5 +1,6 @@
 """Regimes: what the model saw, why it chose each portfolio, and whether it forecast well."""
 
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.ui import frame, panels, regimes
 
 frame.page("Regimes")
@@ -8,10 +9,11 @@ result = frame.backtest_with_controls()
 panels.heading("Regimes", result)
 regimes.history(result)
 
-why = regimes.choose_date(result)
-regimes.decision(why)
-regimes.own_views(why)
-regimes.each_regime(why)
+if policy_for(result.scenario).forecaster:
+    why = regimes.choose_date(result)
+    regimes.decision(why)
+    regimes.own_views(why)
+    regimes.each_regime(why)
 
 regimes.forecast_quality(result)
 panels.notices_card(result.notices)

@@ -20,7 +20,7 @@ from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.policies.mpc import Problem
 from roboadvisor.policies.schedule import RiskSchedule
-from roboadvisor.policies.strategies import policy_for
+from roboadvisor.policies.strategies import planner_for
 from roboadvisor.scenario import Scenario
 
 _TIGHT = 1e-5
@@ -65,7 +65,7 @@ class Explanation:
             "Regimes": BlackLitterman(plain.replace(iota=1, alpha=0).forecast),
             "Blended": BlackLitterman(plain.forecast),
         }
-        if (own := policy_for(scenario).forecaster) not in sources.values():
+        if (own := planner_for(scenario).forecaster) not in sources.values():
             sources["With your views" if "views" in own.uses else "Past average"] = own
         market = self.result.market
         means = {name: source.at(market, self.row, 1).means[0] for name, source in sources.items()}
@@ -137,7 +137,7 @@ class Explanation:
     def _decide(self, scenario: Scenario) -> Decision:
         """Makes the decision again, with every step planned even if it is idle."""
         market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
-        policy = policy_for(scenario).with_every_step()
+        policy = planner_for(scenario).with_every_step()
         schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))
         asked = market, self.row, held[-1], rebalance_target(market, schedule, held)
         return Decision(policy.problem(*asked), policy.decide(*asked))

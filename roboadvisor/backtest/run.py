@@ -24,6 +24,7 @@ from roboadvisor.policies.idle import idle_settings
 from roboadvisor.policies.schedule import GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.portfolios import total_notice
 
 
 def run(
@@ -50,7 +51,8 @@ def run(
 
     if first_weights is None:
         given = scenario.plan.first_gamma
-        start = RiskTarget(schedule.risk_aversion(0) if given is None else given)
+        start = schedule.target(0)
+        start = start if given is None else start._replace(risk_aversion=given)
         first = policy.first_holding(market, rows[0], start)
     else:
         first = _given(first_weights, market)
@@ -99,9 +101,10 @@ def _cautions(
     market: Market, schedule: RiskSchedule, idle: Container[str], held: Sequence[Vector]
 ) -> list[str]:
     """What the settings do that their user may not expect."""
-    policy, cautions = schedule.policy, []
-    limits_tilts = policy.settings.tilt_limit is not None and "tilt_limit" not in idle
-    if policy.forecaster.uses_neutral_weights or limits_tilts:
+    policy, cautions = schedule.policy, list[str]()
+    if "weights" in policy.uses:
+        cautions += filter(None, [total_notice(policy.settings.weights)])
+    if policy.uses_neutral_weights:
         first_day = market.days[market.calendar.first]
         cautions += neutral_notices(market.universe, market.days[0], first_day)
     first, last = lifecycle_ends(policy)

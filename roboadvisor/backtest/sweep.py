@@ -173,7 +173,9 @@ def _shared_forecasts(prices: Prices, scenarios: Sequence[Scenario]) -> Forecast
     """The forecasts that several combinations need. A worker makes any other itself."""
     policies = zip(scenarios, map(policy_for, scenarios), strict=True)
     needs = Counter(
-        (s.universe, s.period, policy.forecaster, policy.steps) for s, policy in policies
+        (s.universe, s.period, policy.forecaster, policy.steps)
+        for s, policy in policies
+        if policy.forecaster
     )
     cache = ForecastCache()
     for (universe, period, forecaster, steps), users in needs.most_common():

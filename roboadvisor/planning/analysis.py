@@ -185,7 +185,8 @@ class ClientAnalysis:
         policy = policy_for(scenario)
         fit = fit_level(market, policy, self.level, market.calendar.first)
         first = dict(zip(market.universe.symbols, fit.weights, strict=True))
-        scenario = scenario.replace(**{policy.risk_setting: fit.risk_aversion})
+        if policy.risk_setting:
+            scenario = scenario.replace(**{policy.risk_setting: fit.risk_aversion})
         return run(self.prices, scenario, first_weights=first, level=self.level)
 
     @property

@@ -6,7 +6,7 @@ from roboadvisor.forecast.base import Forecaster
 from roboadvisor.policies.mpc import MeanVariancePolicy, RiskBudgetPolicy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.groups import ForecastSettings
+from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,23 @@ class Idle:
 
 def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> dict[str, Idle]:
     plan, policy = scenario.plan, policy_for(scenario, forecaster)
-    unused = {
-        MeanVariancePolicy.own_settings: Idle(
-            "mean-variance only", "only the mean-variance strategies use it"
-        ),
-        RiskBudgetPolicy.own_settings: Idle(
-            "risk budgeting only", "only the risk-budgeting strategy uses it"
-        ),
-        frozenset(ForecastSettings.model_fields): Idle(
-            "regimes only", f"this strategy forecasts from {policy.forecaster.name}"
-        ),
-        frozenset({"horizon"}): Idle("always one step", "this strategy plans one step only"),
-    }
+    if (model := policy.forecaster) is None:
+        why = Idle("idle: fixed weights", "a fixed portfolio forecasts nothing and plans nothing")
+        unused = {frozenset({*PlanSettings.model_fields, *ForecastSettings.model_fields}): why}
+    else:
+        unused = {
+            MeanVariancePolicy.own_settings: Idle(
+                "mean-variance only", "only the mean-variance strategies use it"
+            ),
+            RiskBudgetPolicy.own_settings: Idle(
+                "risk budgeting only", "only the risk-budgeting strategy uses it"
+            ),
+            frozenset(ForecastSettings.model_fields): Idle(
+                "idle in this forecast", f"this strategy forecasts from {model.name}"
+            ),
+            frozenset({"horizon"}): Idle("always one step", "this strategy plans one step only"),
+            frozenset({"weights"}): Idle("fixed portfolio only", "only the fixed strategy uses it"),
+        }
     idle = {name: why for names, why in unused.items() for name in names - policy.uses}
 
     def mark(names: str, brief: str, reason: str) -> None:
@@ -48,6 +53,8 @@ def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> d
         mark("gamma_end gamma_r_end", "lifecycle only", "the profile is not a lifecycle")
     if plan.target_share is None:
         mark("target_steps paper_glide", "needs a target", "there is no target to glide to")
+    if plan.band is None:
+        mark("relative_band", "needs a band", "there is no band for it to narrow")
     if not policy.steps_interact:
         reason = "with no trading reluctance, cap or glide, later steps cannot change today's trade"
         mark("horizon", "idle: trading is free", reason)

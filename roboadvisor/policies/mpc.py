@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, Self
 
@@ -39,6 +39,8 @@ _FRICTIONLESS = {name: PlanSettings.model_fields[name].default for name in _SET_
     "eta": 0.0,
     "delta": math.inf,
     "horizon": 1,
+    "band": None,
+    "relative_band": None,
 }
 
 
@@ -57,24 +59,25 @@ class MPCPolicy(Policy):
     """What the paper's strategies share. It holds a solver, so it serves one thread."""
 
     name: str
-    settings: PlanSettings
-    forecaster: ForecastModel
+    settings: PlanSettings = field()
+    forecaster: ForecastModel = field()
     fixed_horizon: int | None = None  # in place of the setting
     plans_idle_steps: bool = False
 
     objective_name: ClassVar[str]
-    risk_setting: ClassVar[Literal["gamma", "gamma_r"]]  # holds its risk aversion
+    risk_setting: ClassVar[Literal["gamma", "gamma_r"]]
     own_settings: ClassVar[frozenset[str]]  # those that only its objective uses
-    relative_work: ClassVar[int] = 1  # about how many convex programs a plan takes
+    relative_work = 1
 
     def __post_init__(self) -> None:
-        self.solver = Solver(self.settings.solver)
+        self.solver: Solver = Solver(self.settings.solver)
         self._latest: tuple[object, Constraints, TradingCost] | None = None
+        self._latest_model: tuple[object, Plan] | None = None
 
     @cached_property
     def uses(self) -> frozenset[str]:  # type: ignore[override]
         unused = {name for kind in MPCPolicy.__subclasses__() for name in kind.own_settings}
-        unused |= {"horizon"} if self.fixed_horizon else set()
+        unused |= {"horizon", "weights"} if self.fixed_horizon else {"weights"}
         shared = PlanSettings.model_fields.keys() - unused
         return self.own_settings | self.forecaster.uses | shared
 
@@ -92,11 +95,15 @@ class MPCPolicy(Policy):
 
     @property
     def steps(self) -> int:
-        """How many steps are planned."""
         return self.horizon if self.steps_interact or self.plans_idle_steps else 1
 
+    @property
+    def uses_neutral_weights(self) -> bool:
+        limits_tilts = self.settings.tilt_limit is not None and "tilt_limit" in self.uses
+        return self.forecaster.uses_neutral_weights or limits_tilts
+
     def frictionless(self, long_run: bool = False) -> Self:
-        """The policy with no reluctance to trade and no cap, which gives the model portfolio."""
+        """It has no reluctance to trade, no cap and no bands."""
         forecaster = self.forecaster.long_run() if long_run else self.forecaster
         free = replace(
             self, settings=self.settings.model_copy(update=_FRICTIONLESS), forecaster=forecaster
@@ -129,7 +136,19 @@ class MPCPolicy(Policy):
         objective = self._objective(market, row, target.risk_aversion)
         return Problem(forecast, objective, held, constraints, cost)
 
-    def decide(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+    def model(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+        """Solved once for all the accounts that ask the same."""
+        target = target._replace(defensive_shares=None)
+        if self._latest_model is None or self._latest_model[0] != (market, row, target):
+            model = self._frictionless.plan(market, row, np.zeros(len(held)), target)
+            self._latest_model = (market, row, target), model
+        return self._latest_model[1]
+
+    @cached_property
+    def _frictionless(self) -> Self:
+        return self.frictionless()
+
+    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
         problem = self.problem(market, row, held, target)
         try:
             best = plan(*problem, self.solver)

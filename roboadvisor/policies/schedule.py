@@ -12,8 +12,7 @@ import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.policies.base import RiskTarget
-from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.base import Policy, RiskTarget
 
 LIFECYCLE_GROWTH = 2.5  # a lifecycle without an end value ends at this multiple of its start
 LEEWAY = 0.1  # the growth share stays this near to a risk level's
@@ -37,8 +36,10 @@ class GlideOrigin(NamedTuple):
     share: float
 
 
-def lifecycle_ends(policy: MPCPolicy) -> tuple[float, float]:
-    """The risk aversion at the start of a lifecycle and at its end."""
+def lifecycle_ends(policy: Policy) -> tuple[float, float]:
+    """The risk aversion at the start of a lifecycle and at its end; 0 if there is none."""
+    if policy.risk_setting is None:
+        return 0.0, 0.0
     first = getattr(policy.settings, policy.risk_setting)
     last = getattr(policy.settings, f"{policy.risk_setting}_end")
     return first, LIFECYCLE_GROWTH * first if last is None else last
@@ -46,7 +47,7 @@ def lifecycle_ends(policy: MPCPolicy) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class RiskSchedule:
-    policy: MPCPolicy
+    policy: Policy
     step: float  # the time from one rebalance to the next
     lifecycle: tuple[int, int] | None  # when it starts and ends
     glide_end: int | None  # without one, a glide always takes its first step
@@ -54,10 +55,10 @@ class RiskSchedule:
     draws: Vector | None = None  # a noisy profile's risk aversion at each time
 
     @classmethod
-    def for_backtest(cls, policy: MPCPolicy, rebalances: int, level: int | None = None) -> Self:
+    def for_backtest(cls, policy: Policy, rebalances: int, level: int | None = None) -> Self:
         """Time is the number of the rebalance."""
         draws = None
-        if policy.settings.profile == "noisy":
+        if policy.settings.profile == "noisy" and policy.risk_setting:
             # RandomState's streams are frozen across numpy versions, which keeps shared links true.
             random = np.random.RandomState(policy.settings.seed)
             draws = random.choice(NOISY_DRAWS[policy.risk_setting], rebalances)
@@ -67,7 +68,7 @@ class RiskSchedule:
     @classmethod
     def for_advice(
         cls,
-        policy: MPCPolicy,
+        policy: Policy,
         dates: Dates,
         trading_days_per_step: int,
         level_shares: tuple[float, float] | None,
@@ -88,6 +89,7 @@ class RiskSchedule:
             self.risk_aversion(now),
             self._glide(now, origin, steps) if origin else None,
             None if level is None else (level - leeway, level + leeway),
+            level,
         )
 
     def risk_aversion(self, now: int) -> float:
@@ -128,7 +130,7 @@ class RiskSchedule:
         length = min(settings.target_steps, self._rebalances_after(origin.time) + 1)
         k = length - self._rebalances_after(now) + np.arange(steps)
         progress = np.clip(k / length, 0, 1)
-        if not settings.paper_glide:
+        if not (settings.paper_glide and "paper_glide" in self.policy.uses):
             shares = origin.share + (target - origin.share) * progress
         elif target < 1:  # the paper moves γ from its first value, and the share is γ/(1+γ)
             first = lifecycle_ends(self.policy)[0] if self.draws is None else self.draws[0]

@@ -1,9 +1,12 @@
-"""The paper's four strategies (section 6.3), as presets of the MPC policy."""
+"""The paper's four strategies (section 6.3), as presets of the MPC policy, and the fixed one."""
 
 from typing import NamedTuple
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.table import forecaster_for
+from roboadvisor.policies.base import Policy
+from roboadvisor.policies.fixed import FixedPortfolio
 from roboadvisor.policies.mpc import MeanVariancePolicy, MPCPolicy, RiskBudgetPolicy
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES, Strategy
@@ -23,15 +26,29 @@ PRESETS: dict[Strategy, Preset] = {
 }
 
 
-def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> MPCPolicy:
+def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> Policy:
     """The scenario's strategy, with a user's forecaster in place of its own if one is given."""
     settings = scenario.plan
-    kind, model, horizon = PRESETS[settings.strategy]
+    name = STRATEGY_NAMES[settings.strategy]
+    if settings.strategy not in PRESETS:
+        return FixedPortfolio(name, settings)
+    kind, default, horizon = PRESETS[settings.strategy]
+    model = forecaster_for(scenario, default, forecaster)
     if forecaster is not None:
         name = f"{kind.objective_name}, own forecast"
-        return kind(name, settings, forecaster_for(scenario, model, forecaster), horizon)
-    name = STRATEGY_NAMES[settings.strategy]
-    return kind(name, settings, forecaster_for(scenario, model), horizon)
+    elif scenario.forecast.forecaster not in (None, default):
+        name = f"{name if horizon else kind.objective_name}, {model.name}"
+    return kind(name, settings, model, horizon)
+
+
+def planner_for(scenario: Scenario) -> MPCPolicy:
+    """The scenario's strategy, for a caller that needs its forecast or its plan."""
+    if not isinstance(policy := policy_for(scenario), MPCPolicy):
+        raise InputError(
+            "A fixed portfolio forecasts nothing and plans nothing; choose another strategy.",
+            "strategy",
+        )
+    return policy
 
 
 def using(scenario: Scenario, setting: str) -> Scenario:

@@ -14,7 +14,7 @@ from roboadvisor.backtest.sweep import Axis
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.statistics import key_statistics
-from roboadvisor.policies.strategies import policy_for
+from roboadvisor.policies.strategies import planner_for
 from roboadvisor.replication import published
 from roboadvisor.replication.published import PAPER, STATISTICS_PERIOD
 from roboadvisor.scenario import Scenario
@@ -79,7 +79,7 @@ class Table:
     @property
     def axis(self) -> Axis:
         """What a strategy's rows vary."""
-        policy = policy_for(PAPER.replace(strategy=self.strategy))
+        policy = planner_for(PAPER.replace(strategy=self.strategy))
         return Axis(policy.risk_setting, tuple(self.published.index))
 
 

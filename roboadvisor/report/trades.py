@@ -12,7 +12,7 @@ from roboadvisor.market.prices import Source
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
-from roboadvisor.trading.book import Book
+from roboadvisor.trading.book import Book, Outcome
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.valuation import Caution
@@ -195,15 +195,21 @@ def book_table(book: Book) -> pd.DataFrame:
             "Drift": 100 * (outcome.drift or 0),
             "Managed": round(outcome.managed),
             "Kept outside": round(outcome.kept),
-            "Risk": f"Level {outcome.risk_level}"
-            if outcome.risk_level
-            else f"{_SYMBOLS[outcome.risk_setting]} = {outcome.risk_aversion:.3g}",
+            "Risk": _risk(outcome),
             "Strategy": outcome.strategy,
             "Orders": len(outcome.orders),
             "Traded": round(sum(order.amount for order in outcome.orders)),
         }
         for outcome in book.outcomes
     )
+
+
+def _risk(outcome: Outcome) -> str:
+    if outcome.risk_level:
+        return f"Level {outcome.risk_level}"
+    if outcome.risk_setting is None:
+        return "As its weights"
+    return f"{_SYMBOLS[outcome.risk_setting]} = {outcome.risk_aversion:.3g}"
 
 
 def _briefs(cautions: Sequence[Caution]) -> dict[str, str]:

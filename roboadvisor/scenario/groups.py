@@ -9,7 +9,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
 from roboadvisor.scenario.portfolios import Weights
 
-Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
+Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic", "fixed"]
 ForecasterName: TypeAlias = Literal["regimes", "sample", "steady", "recent"]
 Profile: TypeAlias = Literal["static", "lifecycle", "noisy"]
 
@@ -18,6 +18,7 @@ STRATEGY_NAMES: dict[Strategy, str] = {
     "mrb-bl": "Risk budgeting, regimes",
     "mv-est-mpc": "Mean-variance, past averages",
     "mv-est-myopic": "Mean-variance, one step",
+    "fixed": "Fixed portfolio",
 }
 REBALANCING_NAMES = {22: "Monthly", 63: "Quarterly", 252: "Yearly"}
 SUGGESTED_TARGET = 0.8
@@ -129,7 +130,7 @@ class PlanSettings(Settings):
         Control(
             "Strategy",
             "Mean-variance trades return against risk; risk budgeting gives each fund a set "
-            "share of the risk. Each forecasts from market regimes or from past averages.",
+            "share of the risk; a fixed portfolio forecasts nothing and keeps its weights.",
         ),
     ] = "mv-bl"
     weights: Annotated[

@@ -129,7 +129,7 @@ def common_mandate(
 ) -> Mandate:
     """The mandate for accounts without a row. `given` names the settings that were asked for."""
     row = {name: value for name, value in client_settings.items() if value is not None}
-    if (setting := policy_for(scenario).risk_setting) in given:
+    if (setting := policy_for(scenario).risk_setting) and setting in given:
         row[setting] = scenario[setting]
     return mandate_for(Mandate(scenario), tuple(row.items()), prices)
 

@@ -16,7 +16,7 @@ from roboadvisor.accounts.settings import Treatment
 from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable, Row
 from roboadvisor.scenario.groups import ForecastSettings
@@ -53,7 +53,7 @@ class Outcome(NamedTuple):
     drift: float | None  # where it was asked for
     strategy: str  # its name
     risk_level: int | None
-    risk_setting: str
+    risk_setting: str | None
     risk_aversion: float
     notices: tuple[str, ...]
     cautions: tuple[Caution, ...]
@@ -186,7 +186,7 @@ def rebalance_batch(
 
 def planned_steps(
     prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
-) -> Iterator[tuple[MPCPolicy, int]]:
+) -> Iterator[tuple[Policy, int]]:
     """Roughly how much there is to solve, by each distinct row of settings."""
     rows: Counter[Row] = Counter()
     matches = _matches(holdings, table)
@@ -246,7 +246,8 @@ def _forecasts_for(prices: Prices, base: Mandate, rows: Iterable[Row]) -> Foreca
         with suppress(InputError):  # its accounts will report it
             scenario = mandate_for(base, row, prices).scenario
             market, policy = latest_market(prices, scenario), policy_for(scenario)
-            own = policy.forecaster
+            if (own := policy.forecaster) is None:
+                continue
             for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):
                 cache.add(market, [market.calendar.last], forecaster, steps)
     return cache

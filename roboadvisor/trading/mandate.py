@@ -58,11 +58,10 @@ def at_level(
 ) -> tuple[Scenario, list[LevelFit]]:
     """The scenario with the risk aversions of the mandate's levels, and how they were fitted."""
     policy = policy_for(scenario)
-    name = policy.risk_setting
-    levels = {name: mandate.risk_level, f"{name}_end": mandate.end_level}
-    fits = {key: fit_level(market, policy, level) for key, level in levels.items() if level}
-    if fits:
-        scenario = scenario.replace(**{key: fit.risk_aversion for key, fit in fits.items()})
+    levels = {"": mandate.risk_level, "_end": mandate.end_level}
+    fits = {end: fit_level(market, policy, level) for end, level in levels.items() if level}
+    if fits and (name := policy.risk_setting):
+        scenario = scenario.replace(**{name + end: fit.risk_aversion for end, fit in fits.items()})
     return scenario, list(fits.values())
 
 

@@ -18,9 +18,8 @@ from roboadvisor.control.solvers import Solver
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.base import RiskTarget
+from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.policies.levels import long_run_growth
-from roboadvisor.policies.mpc import MPCPolicy
 from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.trading.mandate import (
@@ -253,19 +252,19 @@ class Rebalancer:
         solved: dict[object, Vector] = {}  # most days ask the same
         path = []
         for now in map(date.toordinal, days):
-            risk_aversion, shares, growth = target = self.schedule.target(now, origin)
+            risk_aversion, shares, growth, _ = target = self.schedule.target(now, origin)
             asked = risk_aversion, None if shares is None else shares.tobytes(), growth
             if asked not in solved:
                 solved[asked] = self._long_run_weights(policy, target)
             path.append(solved[asked])
         return np.array(path)
 
-    def _long_run_weights(self, policy: MPCPolicy, target: RiskTarget) -> Vector:
+    def _long_run_weights(self, policy: Policy, target: RiskTarget) -> Vector:
         """The model portfolio, solved without the level's range unless it then lies outside.
 
         That range moves every month of a lifecycle, and a new constraint is slow to set up.
         """
-        decide = partial(policy.decide, self.market, self._row, self._all_cash)
+        decide = partial(policy.plan, self.market, self._row, self._all_cash)
         weights = decide(target._replace(growth=None)).first_step
         low, high = target.growth or (0, 1)
         is_inside = low <= 1 - self._defensive_share(weights) <= high
@@ -306,12 +305,12 @@ class Rebalancer:
         return self._decide(self._frictionless, self._all_cash, self._now, None)
 
     @cached_property
-    def _frictionless(self) -> MPCPolicy:
+    def _frictionless(self) -> Policy:
         return self.policy.frictionless()
 
     def _decide(
         self,
-        policy: MPCPolicy,
+        policy: Policy,
         held: Vector,
         now: int,
         origin: GlideOrigin | None,

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from roboadvisor._support.errors import InputError
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.mpc import MPCPolicy
+from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 
@@ -37,7 +37,7 @@ def _return_freed_memory() -> None:
         trim(0)
 
 
-def work(assets: int, policy: MPCPolicy, steps: int) -> int:
+def work(assets: int, policy: Policy, steps: int) -> int:
     """A measure of the cost of planning, which grows with the steps and the assets squared."""
     size = assets + 100 if policy.settings.solver == "cvxpy" else max(assets, 8)
     return steps * size**2 * policy.relative_work
@@ -51,7 +51,7 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     _require(dates * (plans + _FIT_IN_STEPS * assets**2), remedy)
 
 
-def require_plans(market: Market, plans: Iterable[tuple[MPCPolicy, int]], remedy: str) -> None:
+def require_plans(market: Market, plans: Iterable[tuple[Policy, int]], remedy: str) -> None:
     """Refuses too much work, given each policy and how many steps it is to plan in all."""
     _require(sum(work(len(market.universe), *each) for each in plans), remedy)
 

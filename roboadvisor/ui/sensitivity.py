@@ -31,7 +31,7 @@ _NOTHING = ""
 def choose_axes() -> None:
     session = current()
     if not session.axes:
-        name = policy_for(session.scenario).risk_setting
+        name = policy_for(session.scenario).risk_setting or "target_share"
         session.axes = [Axis(name, OFFERED_GRIDS[name])]
     with st.container(border=True, gap="xsmall"):
         _axis_row(0, "Vary", list(OFFERED_GRIDS))

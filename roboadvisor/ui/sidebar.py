@@ -42,7 +42,7 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
         settings.dropdown("strategy", STRATEGY_NAMES)
         with st.container(gap="xxsmall"):
             for name in (
-                *[policy_for(current().scenario).risk_setting] * with_risk_aversion,
+                *[policy_for(current().scenario).risk_setting or "gamma"] * with_risk_aversion,
                 "phi",
                 "eta",
                 "delta",
@@ -67,7 +67,8 @@ def _lifecycle_and_target(settings: Fields) -> None:
     settings.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})
     if plan.profile == "lifecycle":
         policy = policy_for(current().scenario)
-        settings.slider(f"{policy.risk_setting}_end", in_effect=lifecycle_ends(policy)[1])
+        if name := policy.risk_setting:
+            settings.slider(f"{name}_end", in_effect=lifecycle_ends(policy)[1])
     elif plan.profile == "noisy":
         settings.number("seed", step=1)
     explanation = "Moves steadily to a fixed defensive share over the last rebalances."

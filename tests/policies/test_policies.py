@@ -28,13 +28,13 @@ def implied(history, steps, days_per_step):
 
 
 def test_every_strategy_has_a_preset_and_a_name():
-    assert tuple(PRESETS) == tuple(STRATEGY_NAMES) == SETTINGS["strategy"].choices
+    assert (*PRESETS, "fixed") == tuple(STRATEGY_NAMES) == SETTINGS["strategy"].choices
 
 
 OTHER_VALUES = {"gamma": 4, "gamma_r": 2, "phi": 0.01, "horizon": 2, "tilt_limit": 0, "iota": 1}
 
 
-@pytest.mark.parametrize("strategy", PRESETS)
+@pytest.mark.parametrize("strategy", STRATEGY_NAMES)
 @pytest.mark.parametrize("name", OTHER_VALUES)
 def test_a_policy_says_which_settings_change_its_decisions(table, strategy, name):
     scenario = Scenario(strategy=strategy, start="2021-01-04", first_gamma=0)
@@ -50,7 +50,7 @@ def test_a_policy_of_ones_own_runs_in_the_simulator(prices):
         def first_holding(self, market, row, target):
             return np.array([0.5, 0, 0.5, 0])
 
-        def decide(self, market, row, held, target):
+        def plan(self, market, row, held, target):
             return Plan(held[None], ())
 
     market = latest_market(prices, Scenario())

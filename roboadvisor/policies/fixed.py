@@ -1,0 +1,151 @@
+"""The fixed strategy: given weights or the neutral mix, with no forecast and no plan."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import listing
+from roboadvisor._support.notices import Event
+from roboadvisor.control.plan import Plan
+from roboadvisor.market.market import Market
+from roboadvisor.market.selection import find
+from roboadvisor.market.universe import Universe
+from roboadvisor.policies.base import Policy, RiskTarget
+from roboadvisor.scenario.groups import PlanSettings
+from roboadvisor.scenario.portfolios import Pairs, normalised
+from roboadvisor.scenario.universe import DEFENSIVE, GROWTH
+
+_ROUNDING = 1e-9
+_WORTH_REPORTING = 5e-5
+
+
+@dataclass(eq=False)
+class FixedPortfolio(Policy):
+    """A glide, or else a risk level, scales its two sides. The funds' weight limits come first."""
+
+    name: str
+    settings: PlanSettings
+
+    uses = frozenset(
+        ("strategy", "weights", "band", "relative_band", "target_share", "target_steps")
+    )
+
+    def __post_init__(self) -> None:
+        self._prepared = lru_cache(1)(lambda market: _Mixer(market, self.settings.weights))
+
+    @property
+    def uses_neutral_weights(self) -> bool:
+        return not self.settings.weights
+
+    def first_holding(self, market: Market, row: int, target: RiskTarget) -> Vector:
+        return self._prepared(market).at(row, target).first_step
+
+    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+        return self._prepared(market).at(row, target)
+
+
+def weights_on(universe: Universe, weights: Pairs) -> Vector:
+    """Weights by name as a weight for each fund, adding up to 1."""
+    symbols, found = universe.symbols, np.zeros(len(universe))
+    for name, weight in normalised(weights).items():
+        if (symbol := find(name, symbols)) is None:
+            raise InputError(
+                f"The weights name {quoted(name)}, which is not among the funds; add it to the "
+                f"funds, or choose among {listing(symbols, most=12)}.",
+                "weights",
+            )
+        found[symbols.index(symbol)] += weight
+    return found
+
+
+class _Mixer:
+    """Makes the fixed portfolio of any day on one market."""
+
+    def __init__(self, market: Market, weights: Pairs) -> None:
+        self.market, self.universe = market, market.universe
+        self.given = weights_on(self.universe, weights) if weights else None
+        self.lower, self.upper = (self.universe.each(f"{end}_weight") for end in ("min", "max"))
+        self.is_limited = bool(self.lower.any() or self.upper.min() < 1)
+
+    def at(self, row: int, target: RiskTarget) -> Plan:
+        weights = self.market.neutral_weights[row] if self.given is None else self.given
+        if (glide := target.glide_share) is not None:
+            weights = self._scaled(weights, 1 - glide, "The glide", "target_share")
+        elif (share := target.level_share) is not None:
+            weights = self._scaled(
+                weights, share, f"Risk level {round(10 * share, 1):g}", "weights"
+            )
+        if not self.is_limited or np.all((self.lower <= weights) & (weights <= self.upper)):
+            return Plan(weights[None], ())
+        limited = self._limited(weights)
+        return Plan(limited[None], self._events(weights, limited))
+
+    def _scaled(self, weights: Vector, growth: float, asker: str, setting: str) -> Vector:
+        """Each side in its own proportions, with the share `growth` on the growth side."""
+        scaled = np.zeros(len(weights))
+        for name, share in ((GROWTH, growth), (DEFENSIVE, 1 - growth)):
+            if share < _ROUNDING:
+                continue
+            side = self.universe.defensive == (name == DEFENSIVE)
+            if not (side.any() if self.given is None else weights[side].any()):
+                raise InputError(
+                    f"{asker} needs {share:.0%} in {name} funds, and the fixed portfolio holds "
+                    f"none; add one to its {'funds' if self.given is None else 'weights'}.",
+                    setting,
+                )
+            scaled += share * self.universe.within(weights, name == DEFENSIVE)
+        return scaled
+
+    def _limited(self, weights: Vector) -> Vector:
+        """What a limit cuts goes to the other funds of its side in proportion, if they have room.
+
+        A fund with no weight gets only its minimum.
+        """
+        lower, upper = self.lower, np.where(weights > 0, self.upper, self.lower)
+        defensive, growth = self.universe.defensive, ~self.universe.defensive
+        for name, side in ((GROWTH, growth), (DEFENSIVE, defensive)):
+            if weights[side].any() and not upper[side].any():
+                raise InputError(
+                    f"{self.universe.named(side & (weights > 0))} may not be held here, which "
+                    f"leaves the fixed portfolio no {name} fund; add another to its weights.",
+                    "weights",
+                )
+        if upper.sum() < 1 - _ROUNDING:
+            raise InputError(
+                f"The weight limits let the fixed portfolio's funds hold only {upper.sum():.0%} "
+                "of the money; add a fund to its weights, or loosen the limits.",
+                "weights",
+            )
+        least = max(lower[growth].sum(), 1 - upper[defensive].sum())
+        most = min(upper[growth].sum(), 1 - lower[defensive].sum())
+        share = min(max(weights[growth].sum(), least), most)
+        limited = lower.copy()
+        for side, total in ((growth, share), (defensive, 1 - share)):
+            if weights[side].any():
+                limited[side] = _filled(weights[side], lower[side], upper[side], total)
+        return limited
+
+    def _events(self, wanted: Vector, limited: Vector) -> tuple[Event, ...]:
+        named, events = self.universe.named, []
+        if (barred := (wanted > 0) & (self.upper == 0)).any():
+            events.append(
+                Event(f"{named(barred)} may not be held, so other funds take that weight")
+            )
+        misses = np.maximum(self.lower - wanted, wanted - self.upper) * ~barred
+        if misses.max() > _WORTH_REPORTING:
+            text = f"Weight limits kept {named(misses > _WORTH_REPORTING)} off the fixed weights"
+            events.append(Event(text, float(misses.max())))
+        if (moved := abs((limited - wanted) @ self.universe.defensive)) > _WORTH_REPORTING:
+            events.append(Event("Weight limits moved the growth share", float(moved)))
+        return tuple(events)
+
+
+def _filled(weights: Vector, lower: Vector, upper: Vector, total: float) -> Vector:
+    """clip(t · weights) that adds up to `total`. That sum is piecewise linear in t."""
+    held = weights > 0
+    factors = np.sort(np.concatenate([lower[held], upper[held]]) / np.tile(weights[held], 2))
+    totals = np.clip(factors[:, None] * weights, lower, upper).sum(axis=1)
+    return np.asarray(np.clip(np.interp(total, totals, factors) * weights, lower, upper))
