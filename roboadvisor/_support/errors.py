@@ -9,12 +9,20 @@ class InputError(ValueError):
     """Something given cannot be used. The message names the cause and the remedy.
 
     `setting` is the setting to change, and `symbol` the series that was not found, if any.
+    `on_screen` is the message without the key that only a file, a link or a flag needs.
     """
 
-    def __init__(self, message: str, setting: str | None = None, symbol: str | None = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        setting: str | None = None,
+        symbol: str | None = None,
+        on_screen: str | None = None,
+    ) -> None:
         super().__init__(message)
         self.setting = setting
         self.symbol = symbol
+        self.on_screen = on_screen or message
 
 
 @contextmanager

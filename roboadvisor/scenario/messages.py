@@ -22,6 +22,12 @@ _KINDS = {
     "dict": "a table",
     "dataclass": "a table",
 }
+_CELLS: dict[str, tuple[str, Unit]] = {
+    "min_weight": ("minimum weight", "percent"),
+    "max_weight": ("maximum weight", "percent"),
+    "annual_return": ("yearly return", "percent"),
+    "confidence": ("confidence", "percent"),
+}
 
 
 def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputError:
@@ -33,11 +39,13 @@ def explain(error: ValidationError, controls: Mapping[str, Control]) -> InputErr
 
     _group, name, *inside = finding["loc"]
     setting = str(name)
-    subject = f"{controls[setting].label} ({setting})"
+    control = controls[setting]
+    subject, shown = f"{control.label} ({setting})", _beside(control, finding)
     if inside:
         entry = f"entry {int(inside[0]) + 1} of {setting}"
         subject = f"{quoted(inside[1])} in {entry}" if len(inside) > 1 else entry.capitalize()
-    return InputError(f"{subject} {_requirement(finding)}.", setting)
+        shown = _in_words(finding, f" in entry {int(inside[0]) + 1} of “{control.label}”")
+    return InputError(f"{subject} {_requirement(finding)}.", setting, on_screen=shown)
 
 
 def explain_within(error: ValidationError, model: type[Settings]) -> InputError:
@@ -52,13 +60,31 @@ def explain_within(error: ValidationError, model: type[Settings]) -> InputError:
         if key not in owner.model_fields:
             break
         if control := owner.controls().get(key):
-            subject = f"{control.label} ({key})"
-            return InputError(f"{subject} {_requirement(finding, control.unit)}.")
+            message = f"{control.label} ({key}) {_requirement(finding, control.unit)}."
+            return InputError(message, on_screen=_beside(control, finding))
         inner = owner.model_fields[key].annotation
         if not (isinstance(inner, type) and issubclass(inner, Settings)):
             break
         owner = inner
-    return InputError(f"{subject} {_requirement(finding)}.")
+    return InputError(f"{subject} {_requirement(finding)}.", on_screen=_in_words(finding))
+
+
+def _beside(control: Control, finding: ErrorDetails) -> str:
+    return f"{control.label} {_requirement(_as_typed(finding, control.unit), control.unit)}."
+
+
+def _in_words(finding: ErrorDetails, where: str = "") -> str:
+    """For a value that has no control of its own, such as a cell of a table."""
+    key = next((key for key in reversed(finding["loc"]) if isinstance(key, str)), "value")
+    name, unit = _CELLS.get(key, (key.replace("_", " "), "number"))
+    return f"The {name}{where} {_requirement(_as_typed(finding, unit), unit)}."
+
+
+def _as_typed(finding: ErrorDetails, unit: Unit) -> ErrorDetails:
+    given, typed = finding["input"], finding.copy()
+    if isinstance(given, float):
+        typed["input"] = exact(given, unit)
+    return typed
 
 
 def _raised_by_a_check(finding: ErrorDetails) -> InputError | None:
