@@ -9,10 +9,12 @@ import numpy as np
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.differences import Difference, bootstrap
 from roboadvisor.backtest.metrics import Performance
+from roboadvisor.backtest.pins import run_beside
 from roboadvisor.backtest.result import Backtest, fixed_mix
-from roboadvisor.market.prices import Prices
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.scenario.portfolios import BUILT_IN
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,28 +59,27 @@ def risk_matched_benchmark(result: Backtest) -> RiskMatchedBenchmark | None:
 @dataclass(frozen=True, eq=False)
 class Lineup:
     chosen: Backtest
-    backtests: dict[str, Backtest]  # by strategy, or "pin 1" and so on; the chosen one included
+    key: str  # the chosen one's
+    backtests: dict[str, Backtest]  # by strategy, forecast or "pin 1"; the chosen one included
     risk_matched: RiskMatchedBenchmark | None
     notices: tuple[str, ...]
 
     @cached_property
     def performances(self) -> dict[str, Performance]:
         """Every portfolio by key: those of `backtests`, then "rival", then the benchmarks."""
-        names = {str(key): name for key, name in STRATEGY_NAMES.items()}
         own = {
-            key: replace(each.strategy, name=names.get(key) or key.capitalize())
+            key: replace(each.strategy, name=key.capitalize() if "pin" in key else each.name)
             for key, each in self.backtests.items()
         }
         risk_matched = {"rival": self.risk_matched.performance} if self.risk_matched else {}
-        return own | risk_matched | self.chosen.benchmarks
+        benchmarks = {benchmark_key(key): each for key, each in self.chosen.benchmarks.items()}
+        return own | risk_matched | benchmarks
 
     @property
     def opponents(self) -> dict[str, Performance]:
         """All but the chosen strategy, the plain ones first."""
         keys = sorted(self.performances, key=lambda key: key in self.backtests)
-        return {
-            key: self.performances[key] for key in keys if key != self.chosen.scenario.plan.strategy
-        }
+        return {key: self.performances[key] for key in keys if key != self.key}
 
     @cached_property
     def leads(self) -> dict[str, dict[str, Difference] | None]:
@@ -86,33 +87,38 @@ class Lineup:
         return {key: bootstrap(self.chosen.strategy, each) for key, each in self.opponents.items()}
 
 
-def line_up(
-    chosen: Backtest, pinned: Sequence[Backtest], run: Callable[[Scenario, Prices], Backtest]
-) -> Lineup:
-    """Runs every strategy and every pin on the chosen backtest's dates. Pins keep their prices."""
-    scenario, days = chosen.scenario, chosen.strategy.days
-    shared = {"start": days[0], "end": days[-1], "risk_free": scenario.account.risk_free}
-    entries = [
-        (str(key), name, scenario.replace(strategy=key), chosen.prices)
-        for key, name in STRATEGY_NAMES.items()
-    ]
-    for number, pin in enumerate(pinned, start=1):
-        entries.append(
-            (f"pin {number}", f"Pin {number}", pin.scenario.replace(**shared), pin.prices)
-        )
+def benchmark_key(key: str) -> str:
+    """Keeps the name of an advisor's portfolio apart from the line-up's other keys."""
+    return key if key in BUILT_IN else f"own {key}"
 
+
+def strategies(scenario: Scenario) -> dict[str, Scenario]:
+    return {key: scenario.replace(strategy=key) for key in STRATEGY_NAMES}
+
+
+def line_up(
+    chosen: Backtest,
+    pins: Sequence[Scenario],
+    run: Callable[[Scenario], Backtest],
+    variants: Callable[[Scenario], dict[str, Scenario]] = strategies,
+) -> Lineup:
+    """Runs the variants of the chosen scenario, itself among them, and the pins on its dates."""
+    entries = variants(chosen.scenario)
+    own = next(key for key, entry in entries.items() if entry == chosen.scenario)
+    entries |= {f"pin {number}": pin for number, pin in enumerate(pins, start=1)}
     backtests, notices = {}, list(chosen.notices)
-    for key, name, entry, prices in entries:
-        try:
-            result = run(entry, prices)
-        except InputError as error:
-            notices.append(f"{name} is left out. {error}")
-            continue
-        if result.strategy.days.equals(days):
-            backtests[key] = result
-            notices += [
-                f"{name}: {notice}" for notice in result.notices if notice not in chosen.notices
-            ]
-        else:
-            notices.append(f"{name} is left out: its funds were not traded on the same days.")
-    return Lineup(chosen, backtests, risk_matched_benchmark(chosen), tuple(notices))
+    for key, entry in entries.items():
+        is_pin = key.startswith("pin")
+        name = key.capitalize() if is_pin else policy_for(entry).name
+        if key == own:
+            backtests[key] = chosen
+        elif is_pin or name not in (chosen.name, *(each.name for each in backtests.values())):
+            try:
+                found = backtests[key] = run_beside(entry, chosen, run)
+            except InputError as error:
+                notices.append(f"{name} is left out. {error}")
+            else:
+                notices += [
+                    f"{name}: {each}" for each in found.notices if each not in chosen.notices
+                ]
+    return Lineup(chosen, own, backtests, risk_matched_benchmark(chosen), tuple(notices))

@@ -50,13 +50,28 @@ def drawdown_line(performance: Performance, **options: Any) -> dict[str, Any]:
     } | options
 
 
-def money_axis(low: float, high: float, currency: str, **options: Any) -> dict[str, Any]:
-    margin = 0.04 * (high - low) or 0.01 * high
-    return {
-        "range": [low - margin, high + margin],
+def money_axis(
+    low: float, high: float, currency: str, log: bool = False, **options: Any
+) -> dict[str, Any]:
+    axis = {
         "tickprefix": plain(currency_sign(currency)),
         "tickformat": ",.6~r" if high < 10_000 else "~s",
     } | options
+    if not log:
+        margin = 0.04 * (high - low) or 0.01 * high
+        return axis | {"range": [low - margin, high + margin]}
+    low = max(low, high / 1000)  # a balance that has run out has no logarithm
+    ends = np.log10([low / 1.04, high * 1.04]).tolist()
+    return axis | {"type": "log", "range": ends} | _log_ticks(low, high)
+
+
+def _log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Round amounts. Left to itself, Plotly labels a wide range with bare digits."""
+    if high / low < 3:
+        return {}
+    multiples = (1, 1.5, 2, 3, 5, 7) if high / low < 12 else (1, 2, 5)
+    powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
+    return {"tickvals": [each * 10.0**power for power in powers for each in multiples]}
 
 
 def turbulence_shade(turbulence: "pd.Series[float]", low: float, high: float) -> dict[str, Any]:

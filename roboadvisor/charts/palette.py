@@ -8,6 +8,11 @@ STRATEGY = "#6a62e0"
 PINNED = "#d9568f"
 NEUTRAL = "#8a91a0"
 SIXTY_FORTY = "#1fa08a"
+BORROWED = "#e0a526"
+OWN_PORTFOLIOS = (
+    *("#f0801f", "#0b7fd6", "#9a6a3c", "#d13b3b", "#35b9d6"),
+    *("#3d8f3d", "#b58cf0", "#b8b02a", "#f29a86"),
+)
 
 # Neighbours differ in lightness as well as hue, after Okabe and Ito's palette.
 _WARM = ("#d8571a", "#f2a93b", "#c9719f", "#f3dd6b", "#a8432c", "#f7b9a0", "#b98214", "#ee7f6d")

@@ -1,6 +1,8 @@
 """The colours, axes and layout that all charts share."""
 
 import html
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,15 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from roboadvisor.charts.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY
+from roboadvisor.charts.palette import (
+    BORROWED,
+    NEUTRAL,
+    OWN_PORTFOLIOS,
+    PINNED,
+    SIXTY_FORTY,
+    STRATEGY,
+)
+from roboadvisor.market.market import Market
 
 MAX_IN_HOVER = 12
 DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
@@ -20,6 +30,12 @@ LINES: dict[str, dict[str, Any]] = {
     "mrb-bl": {"color": "#2f9fe0", "width": 1.6},
     "mv-est-mpc": {"color": "#e2662c", "width": 1.6},
     "mv-est-myopic": {"color": "#b9574f", "width": 1.2},
+    "fixed": {"color": "#55659c", "width": 1.4},
+    "regimes": {"color": STRATEGY, "width": 1.6},
+    "sample": {"color": "#e2662c", "width": 1.6},
+    "steady": {"color": "#2f9fe0", "width": 1.6},
+    "recent": {"color": "#b9574f", "width": 1.6},
+    "trend": {"color": "#55659c", "width": 1.6},
     "pin 1": {"color": PINNED, "width": 1.6},
     "pin 2": {"color": "#a965c9", "width": 1.6},
     "pin 3": {"color": "#eb9cc0", "width": 1.6},
@@ -56,6 +72,29 @@ def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
         "spikecolor": NEUTRAL,
         "spikemode": "across",
     } | options
+
+
+def mark_borrowed(chart: go.Figure, market: Market, labelled: bool = True) -> go.Figure:
+    """Tints the part of a chart's time axis in which an older fund stands in for any fund."""
+    if not market.borrowed_until:
+        return chart
+    first, last = chart.layout.xaxis.range
+    until = min(max(market.borrowed_until.values()), last)
+    if until > first:
+        label = {"text": "Borrowed history", "textposition": "top left", "font": {"size": 11}}
+        chart.add_shape(
+            {"type": "rect", "x0": first, "x1": until, "yref": "paper", "y0": 0, "y1": 1},
+            fillcolor=translucent(BORROWED, 0.13),
+            line={"width": 0},
+            label=label if labelled else None,
+        )
+    return chart
+
+
+def line_styles(keys: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """The line of each portfolio. The advisor's own take their colours in turn."""
+    own = cycle(OWN_PORTFOLIOS)
+    return {key: LINES.get(key) or {"color": next(own), "width": 1.5} for key in keys}
 
 
 def hover_mode(series: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from roboadvisor._support.formatting import Unit, change, figure
+from roboadvisor._support.formatting import Unit, change, difference, figure
 from roboadvisor.backtest.differences import LEVEL, Difference, calendar_returns
 from roboadvisor.backtest.lineup import Lineup
 from roboadvisor.backtest.metrics import METRICS, Performance
@@ -37,7 +37,7 @@ def difference_table(
         rows[METRICS[name].label] = [
             figure(own.metrics[name], unit),
             figure(opponent.metrics[name], unit),
-            change(found.estimate, unit),
+            _lead(own, opponent, name),
             _interval(found, unit),
         ]
     return pd.DataFrame(
@@ -51,17 +51,21 @@ def against_all(lineup: Lineup) -> pd.DataFrame:
     for key, opponent in lineup.opponents.items():
         if differences := lineup.leads[key]:
             rows[opponent.name] = {
-                f"{METRICS[name].label}: the strategy's lead": _with_interval(
-                    found, METRICS[name].unit
+                f"{METRICS[name].label}: the strategy's lead": (
+                    f"{_lead(lineup.chosen.strategy, opponent, name)} "
+                    f"({_interval(found, METRICS[name].unit)}): {_word(found)}"
                 )
                 for name, found in differences.items()
             }
     return pd.DataFrame(rows).T
 
 
-def _with_interval(found: Difference, unit: Unit) -> str:
-    word = "unclear" if not found.is_clear else "ahead" if found.low > 0 else "behind"
-    return f"{change(found.estimate, unit)} ({_interval(found, unit)}): {word}"
+def _lead(own: Performance, opponent: Performance, name: str) -> str:
+    return difference(own.metrics[name], opponent.metrics[name], METRICS[name].unit)
+
+
+def _word(found: Difference) -> str:
+    return "unclear" if not found.is_clear else "ahead" if found.low > 0 else "behind"
 
 
 def _interval(found: Difference, unit: Unit) -> str:

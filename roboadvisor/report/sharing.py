@@ -10,10 +10,6 @@ from roboadvisor.market.market import Market
 from roboadvisor.scenario.files import PRICES_KEY
 from roboadvisor.scenario.links import to_query
 
-_UPLOADS_STAY = (
-    "This link was made from uploaded prices, which do not travel with it. For the sender's "
-    "figures, upload the same files on the Data page."
-)
 _SOURCES = {
     "upload": "uploaded prices",
     "file": "a price file",
@@ -43,17 +39,20 @@ def prices_mark(market: Market) -> str:
     )
 
 
-def mismatch(mark: str, market: Market | None) -> str | None:
-    """What to tell someone whose prices are not those that a link was made from."""
+def mismatch(mark: str, market: Market | None, what: str = "link") -> str | None:
+    """What to tell someone whose prices are not those that a link or a file was made from."""
     kind, _, fingerprint = mark.partition("-")
     if market and (mark == market.source.kind or prices_mark(market).endswith(f"-{fingerprint}")):
         return None
     if kind == "upload":
-        return _UPLOADS_STAY
+        return (
+            f"This {what} was made from uploaded prices, which do not travel with it. For the "
+            "sender's figures, use the same price files: the Data page takes them."
+        )
     if market is None:
         return None
     shown = "another one" if kind == market.source.kind else _SOURCES[market.source.kind]
     return (
-        f"This link was made from {_SOURCES.get(kind, 'other prices')} and is shown here on "
+        f"This {what} was made from {_SOURCES.get(kind, 'other prices')} and is shown here on "
         f"{shown}, so its figures may differ from the sender's."
     )

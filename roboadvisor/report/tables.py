@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, change, figure
+from roboadvisor._support.formatting import DASH, difference, figure
 from roboadvisor.backtest.metrics import METRICS, Metric, Performance
 from roboadvisor.backtest.result import Backtest
 
@@ -17,7 +17,9 @@ def metrics_table(
     columns = [(each.name, _figures(each)) for each in performances]
     if pinned is not None:
         now, then = performances[0].metrics, pinned.metrics
-        changes = [change(now[name] - then[name], metric.unit) for name, metric in METRICS.items()]
+        changes = [
+            difference(now[name], then[name], metric.unit) for name, metric in METRICS.items()
+        ]
         columns[1:1] = [("Pinned", _figures(pinned)), ("Change", changes)]
     return pd.DataFrame(dict(columns), index=[metric.label for metric in METRICS.values()])
 
@@ -46,14 +48,14 @@ def headlines(result: Backtest, pinned: Backtest | None = None) -> list[Headline
         key, benchmark = next(iter(result.benchmarks.items()))
         then, against = _with_wealth(benchmark, amount), f"vs {key}"
     else:
-        then, against = _with_wealth(pinned.strategy, pinned.scenario.account.amount), "vs pinned"
+        then, against = _with_wealth(pinned.strategy, amount), "vs pinned"
 
     start = figure(amount, "money", currency)
     shown = {"wealth": Metric(f"{start} became", "money", True, "The wealth on the last day.")}
     shown |= {name: METRICS[name] for name in ("cagr", "volatility", "max_drawdown", "sharpe")}
     found = []
     for name, metric in shown.items():
-        moved = change(now[name] - then[name], metric.unit, currency)
+        moved = difference(now[name], then[name], metric.unit, currency)
         value = figure(now[name], metric.unit, currency)
         found.append(Headline(metric, value, None if moved == DASH else moved, against))
     return found

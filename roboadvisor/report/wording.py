@@ -4,14 +4,17 @@ import math
 from typing import Any
 
 from roboadvisor._support.formatting import count, exact, figure, listing, long_date
+from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
+from roboadvisor.scenario.portfolios import spelled
 
 SWEEPS_ARE_HINDSIGHT = (
     "The best result of a sweep is hindsight: it was picked after seeing these prices, and is "
     "unlikely to stay best."
 )
+PINS_FOLLOW = "A pin is run on the present dates, money and risk-free rate."
 
 
 def period(result: Backtest) -> str:
@@ -63,19 +66,11 @@ def latest_split(result: Backtest) -> str:
     return f"{figure(1 - defensive, 'percent')} growth, {figure(defensive, 'percent')} defensive"
 
 
-def other_prices(before: Backtest, after: Backtest) -> list[str]:
-    old, new = before.market.source.label, after.market.source.label
-    if old != new:
-        return [f"Prices {old} → {new}"]
-    same_funds = before.market.universe.symbols == after.market.universe.symbols
-    return ["other prices"] if same_funds and before.prices.digest != after.prices.digest else []
-
-
-def since_pinned(pinned: Backtest, result: Backtest) -> str:
-    changes = other_prices(pinned, result) + differences(pinned.scenario, result.scenario)
-    if period(pinned) != period(result):
-        changes.append("the periods differ, so the figures are not like for like")
-    return "; ".join(changes) + "." if changes else "Now move a control to see what it changes."
+def since_pinned(pin: Scenario, scenario: Scenario) -> str:
+    changes = differences(pin, as_pin(scenario))
+    if not changes:
+        return f"Now move a control to see what it changes. {PINS_FOLLOW}"
+    return f"{'; '.join(changes)}."
 
 
 def view_sentence(view: View) -> str:
@@ -93,6 +88,10 @@ def setting_value(name: str, value: Any) -> str:
         return STRATEGY_NAMES[value]
     if name == "rebalance_every":
         return REBALANCING_NAMES[value].lower()
+    if name == "weights":
+        return spelled(value) or "the neutral mix"
+    if name == "assets":
+        return listing([asset.symbol for asset in value], most=5) if value else "the default"
     if name == "delta" and math.isinf(value):
         return "No cap"
     match value:
@@ -109,8 +108,10 @@ def setting_value(name: str, value: Any) -> str:
 
 def differences(before: Scenario, after: Scenario) -> list[str]:
     """Each setting that changed: "Risk aversion γ 1.5 → 2"."""
-    return [
-        f"{SETTINGS[name].control.label} {setting_value(name, before[name])} → "
-        f"{setting_value(name, value)}"
-        for name, value in after.differences(before).items()
-    ]
+    changes = []
+    for name, value in after.differences(before).items():
+        old, new = setting_value(name, before[name]), setting_value(name, value)
+        changes.append(
+            f"{SETTINGS[name].control.label} {'edited' if old == new else f'{old} → {new}'}"
+        )
+    return changes

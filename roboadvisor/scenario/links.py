@@ -1,13 +1,16 @@
 """A scenario as the query of a link: one parameter per setting that is not at its default."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from roboadvisor._support.errors import InputError, closest, quoted
 from roboadvisor.scenario.model import SETTINGS, Scenario
 
+MAX_PINS = 3
 _NAMES = (*SETTINGS, "target_gamma")
+_PIN_KEYS = [f"pin{number + 1}" for number in range(MAX_PINS)]
 
 
 def to_query(scenario: Scenario) -> dict[str, str]:
@@ -32,6 +35,27 @@ def from_query(query: Mapping[str, str]) -> tuple[Scenario, list[str]]:
             culprit = error.setting if error.setting in settings else "target_gamma"
             del settings[culprit]
             problems.append(reset_notice(culprit, error))
+
+
+def pins_to_query(pins: Sequence[Scenario]) -> dict[str, str]:
+    """Each pin as a query of its own. It names its strategy, so that it is never empty."""
+    return {
+        key: urlencode({"strategy": pin["strategy"]} | to_query(pin), safe=",")
+        for key, pin in zip(_PIN_KEYS, pins, strict=False)
+    }
+
+
+def pop_pins(query: dict[str, str]) -> tuple[list[Scenario], list[str]]:
+    """Takes the pins out of a link. A damaged one is left out, with a sentence."""
+    pins, problems = [], []
+    for key in filter(query.__contains__, _PIN_KEYS):
+        settings = dict(parse_qsl(query.pop(key)))
+        pin, faults = from_query(settings)
+        if faults or "strategy" not in settings:
+            problems.append(f"The link's pin {key[-1]} is damaged, and was left out.")
+        else:
+            pins.append(pin)
+    return pins, problems
 
 
 def reset_notice(name: str, error: InputError) -> str:

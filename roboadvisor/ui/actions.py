@@ -9,13 +9,14 @@ import streamlit as st
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.prices import Source
 from roboadvisor.report import exports
-from roboadvisor.report.sharing import share_link
-from roboadvisor.scenario.files import from_toml, to_toml
+from roboadvisor.report.sharing import prices_mark, share_link
+from roboadvisor.scenario.files import to_toml, with_prices_mark
+from roboadvisor.scenario.links import pins_to_query
 from roboadvisor.ui import widgets
 from roboadvisor.ui.session import current, page_query
 
 
-def pin(result: Backtest) -> None:
+def pin() -> None:
     st.button(
         "Pin",
         icon=":material/keep:",
@@ -23,19 +24,19 @@ def pin(result: Backtest) -> None:
         help="Keep this result, to see how each figure changes as you move the controls. "
         "Compare shows your last three pins.",
         on_click=current().pin,
-        args=(result,),
+        args=(current().scenario,),
     )
 
 
 def share(result: Backtest) -> None:
     with st.popover("Share", icon=":material/link:", size="small"):
-        st.caption("This link opens the same settings, up to the same last day.")
+        st.caption("This link opens what this page shows, up to the same last day.")
         if result.market.source.kind == "upload":
             st.warning(
                 "Your uploaded prices do not travel with the link. Send the files too.", width=420
             )
         st.code(
-            share_link(st.context.url or "", result, page_query()),
+            share_link(st.context.url or "", result, pins_to_query(current().pins) | page_query()),
             language=None,
             wrap_lines=True,
             width=420,
@@ -77,23 +78,23 @@ def csv_button(
     )
 
 
-def scenario_file() -> None:
+def scenario_file(result: Backtest) -> None:
     with st.popover("Scenario", icon=":material/folder_open:", size="small"):
         st.download_button(
             "Save these settings",
-            partial(to_toml, current().scenario),
+            partial(to_toml, current().scenario, prices_mark(result.market)),
             "scenario.toml",
             "application/toml",
             on_click="ignore",
             width="stretch",
         )
-        widgets.uploader(
+        widgets.file_drop(
             "scenario_file", "Load saved settings", _load, type="toml", max_upload_size=1
         )
         widgets.refusal("scenario_file")
 
 
-def _load() -> None:
-    session, file = current(), st.session_state.scenario_file
-    with session.attempt("scenario_file"):
-        session.adopt(session.scenario if file is None else from_toml(file.getvalue(), file.name))
+def _load(name: str, content: bytes) -> None:
+    session, (scenario, mark) = current(), with_prices_mark(content, name)
+    session.adopt(scenario)
+    session.link_prices, session.opened_from = mark, "file"

@@ -6,12 +6,13 @@ from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.differences import Difference, rolling_differences
 from roboadvisor.backtest.lineup import Lineup, line_up
 from roboadvisor.backtest.metrics import Performance
+from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.report import comparison, wording
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.ui import loading, multiples, panels
+from roboadvisor.ui import loading, multiples, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -24,22 +25,21 @@ def lineup_of(result: Backtest) -> Lineup:
 def verdict(lineup: Lineup) -> None:
     own, opponents = lineup.chosen.strategy, lineup.opponents
     with st.card("Better, or only lucky?", caption=f"“{own.name}” against:", height="content"):
-        key = st.pills(
+        key, binding = widgets.page_choice("against", opponents, next(iter(opponents)))
+        st.pills(
             "Against",
             list(opponents),
-            default=next(iter(opponents)),
             required=True,
             format_func=lambda key: plain(opponents[key].name),
-            key="opponent",
-            persist_state="session",
             label_visibility="collapsed",
+            **binding,
         )
-        key = key if key in opponents else next(iter(opponents))
         opponent = opponents[key]
         whole, windows = st.columns(2, gap="medium")
         with whole:
             _whole_period(own, opponent, lineup.leads[key])
-            st.caption(comparison.risk_matched_note(lineup))
+            if key == "rival":
+                st.caption(comparison.risk_matched_note(lineup))
         with windows:
             _windows(lineup.chosen, opponent)
         if not (leads := comparison.against_all(lineup)).empty:
@@ -52,9 +52,7 @@ def history(lineup: Lineup) -> None:
         "Wealth and drawdown", caption="Click a name to hide or show it.", height="content"
     ):
         amount, currency = chosen.scenario.account.amount, chosen.market.source.currency
-        figure = wealth_and_drawdown(
-            lineup.performances, chosen.scenario.plan.strategy, amount, currency
-        )
+        figure = wealth_and_drawdown(lineup.performances, lineup.key, amount, currency)
         panels.chart(figure, "wealth", "Each portfolio's wealth and drawdown")
 
 
@@ -63,8 +61,9 @@ def metrics(lineup: Lineup) -> None:
         panels.table(
             metrics_table(list(lineup.performances.values())).T, "Each portfolio's metrics"
         )
-        st.caption(plain(wording.metrics_note(lineup.chosen)))
-        _pins(lineup.chosen)
+        notes = wording.metrics_note(lineup.chosen), comparison.risk_matched_note(lineup)
+        st.caption(plain(" ".join(notes)))
+        _pins()
 
 
 def weights(lineup: Lineup) -> None:
@@ -85,7 +84,7 @@ def years_and_risk(lineup: Lineup) -> None:
     ):
         panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
     with st.card("Risk against return", caption="Up and to the left is better.", height="content"):
-        figure = risk_and_return(lineup.performances, lineup.chosen.scenario.plan.strategy)
+        figure = risk_and_return(lineup.performances, lineup.key)
         panels.chart(figure, "risk_return", "Each portfolio's growth against its volatility")
 
 
@@ -121,20 +120,13 @@ def _windows(result: Backtest, opponent: Performance) -> None:
         )
 
 
-def _pins(result: Backtest) -> None:
+def _pins() -> None:
     session = current()
     for number, pin in enumerate(session.pins, start=1):
-        same_dates = pin.scenario.replace(
-            start=result.scenario["start"], end=result.scenario["end"]
-        )
-        changes = (
-            "; ".join(
-                wording.other_prices(result, pin) + wording.differences(result.scenario, same_dates)
-            )
-            or "the present settings"
-        )
+        changes = "; ".join(wording.differences(as_pin(session.scenario), pin))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.caption(plain(f"Pin {number}, run on these dates: {changes}."), width="content")
+            about = f"Pin {number}: {changes or 'the present settings'}. {wording.PINS_FOLLOW}"
+            st.caption(plain(about), width="content")
             st.button(
                 "Unpin",
                 key=f"unpin_{number}",

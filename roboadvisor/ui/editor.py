@@ -1,5 +1,6 @@
 """A table in which an edit takes effect at once, or else waits in view with the reason why not."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -20,11 +21,31 @@ class _Grid:
     start: pd.DataFrame  # what the widget counts its edits from
     typed: pd.DataFrame
     problem: str | None = None  # why `typed` is not in effect
-    round: int = 0
+    was_applied: bool = False  # since it was last drawn
+    options: str = ""
+    # Never that of an earlier session, whose edits a browser that reconnects would send again.
+    round: int = field(default_factory=time.monotonic_ns)
 
     def restart(self, table: pd.DataFrame) -> None:
         self.start = self.typed = table.reset_index(drop=True)
         self.round += 1
+
+    def follow(self, table: pd.DataFrame, edits: Mapping[str, Any] | None) -> None:
+        """Catches up with what is in effect. A restart costs the cursor, so it comes last.
+
+        `edits` are the widget's, if it can take new values under them.
+        """
+        rows = _rows(table)
+        has_changed = rows != _rows(self.in_effect)
+        if self.problem is not None:
+            if has_changed:
+                self.restart(_merged(self.typed, self.in_effect, table))
+        elif Counter(rows) != Counter(_rows(self.typed)) or (has_changed and not self.was_applied):
+            if edits and len(table) == len(self.start) and _rows(_edited(table, edits)) == rows:
+                self.start = self.typed = table.reset_index(drop=True)
+            else:
+                self.restart(table)
+        self.in_effect, self.was_applied = table, False
 
 
 def editable_table(
@@ -35,31 +56,34 @@ def editable_table(
     `apply` never sees an empty row, and `options` go to `st.data_editor`.
     """
     grid = _grids().setdefault(key, _Grid(current().page_drawn, table, table, table))
-    if grid.problem is None:
-        if _rows(grid.typed) != _rows(table):
-            grid.restart(table)
-    elif _rows(grid.in_effect) != _rows(table):
-        grid.restart(_merged(grid.typed, grid.in_effect, table))
-    grid.in_effect = table
-    if f"{key}_{grid.round}" not in st.session_state:  # another page was shown meanwhile
-        grid.start = grid.typed = grid.typed.reset_index(drop=True)
-    widget = f"{key}_{grid.round}"
+    edits = st.session_state.get(f"{key}_{grid.round}")
+    # The widget forgets its edits while another page is shown, and when its options change.
+    if edits is None or grid.options != repr(options):
+        grid.restart(grid.typed)
+        grid.options, edits = repr(options), None
+    grid.follow(table, edits if options.get("num_rows", "fixed") == "fixed" else None)
+    start, shown, round_drawn = grid.start, grid.typed, grid.round
+    widget = f"{key}_{round_drawn}"
+    columns = options.get("column_config", {}).items()
+    defaults = {name: c.get("default") for name, c in columns if isinstance(c, Mapping)}
 
     def submit() -> None:
         try:
             apply(grid.typed.dropna(how="all"))
-            grid.problem = None
+            grid.problem, grid.was_applied = None, True
         except InputError as error:
-            grid.problem = str(error)
+            grid.problem = error.on_screen
 
     def edited() -> None:
-        grid.typed = _with_edits(grid.start, st.session_state[widget])
-        if grid.problem or _rows(grid.typed) != _rows(grid.in_effect):
+        before, typed = grid.typed, _edited(start, st.session_state[widget], defaults)
+        if grid.round == round_drawn:
+            grid.typed = typed
+        else:  # made while the table was being replaced
+            grid.restart(_merged(typed, shown, before))
+        if _rows(grid.typed) != _rows(before):
             submit()
 
-    st.data_editor(
-        grid.start, key=widget, on_change=edited, hide_index=True, placeholder="", **options
-    )
+    st.data_editor(start, key=widget, on_change=edited, hide_index=True, placeholder="", **options)
     if grid.problem is not None:
         st.warning(f"**Not in effect yet.** {plain(grid.problem)}", icon=":material/edit_note:")
         with st.container(horizontal=True, gap="xsmall"):
@@ -83,13 +107,22 @@ def _grids() -> dict[str, _Grid]:
     return kept("grids", dict)
 
 
-def _with_edits(start: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
+def _edited(
+    start: pd.DataFrame, edits: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """The table with a widget's edits. A new row that has only its defaults is left out."""
     rows = [
         row | edits["edited_rows"].get(number, {})
         for number, row in enumerate(start.to_dict("records"))
         if number not in edits["deleted_rows"]
     ]
-    return pd.DataFrame([*rows, *edits["added_rows"]], columns=start.columns).astype(start.dtypes)
+    for row in edits["added_rows"]:
+        if any(
+            row.get(name) not in (None, "", (defaults or {}).get(name)) for name in start.columns
+        ):
+            rows.append(row)
+    unticked = dict.fromkeys(start.select_dtypes(bool), False)
+    return pd.DataFrame(rows, columns=start.columns).fillna(unticked).astype(start.dtypes)
 
 
 def _merged(typed: pd.DataFrame, before: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:

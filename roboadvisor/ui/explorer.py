@@ -8,9 +8,9 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
+from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, metrics_table
-from roboadvisor.ui import actions, panels
-from roboadvisor.ui.session import current
+from roboadvisor.ui import actions, panels, questions
 from roboadvisor.ui.text import plain
 
 
@@ -21,43 +21,44 @@ def heading(result: Backtest) -> None:
             st.space("stretch")
             with st.container(horizontal=True, width="content", gap="xxsmall"):
                 panels.notices_button(result.notices)
-                actions.pin(result)
+                actions.pin()
                 actions.share(result)
                 actions.download(result)
-                actions.scenario_file()
+                actions.scenario_file(result)
+        st.markdown(plain(summary(result)))
         panels.source_line(
             result.market.source, f"{wording.period(result)}. {wording.basis(result)}"
         )
-        if pinned := current().pinned:
-            _pinned_line(pinned, result)
+        questions.offer()
+        questions.pinned_line(result)
 
 
-def headline_figures(result: Backtest) -> None:
+def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        for headline in headlines(result, current().pinned):
+        for headline in headlines(result, pinned):
             metric = headline.metric
             st.metric(
                 plain(metric.label),
                 plain(headline.value),
                 headline.change and headline.change.replace("$", r"\$"),  # its sign must stay bare
-                "normal" if metric.higher_is_better else "inverse",
+                # Colour is for what the visitor changed; a benchmark takes other risks.
+                "off" if pinned is None else "normal" if metric.higher_is_better else "inverse",
                 help=metric.help,
                 delta_description=headline.against,
                 border=True,
             )
 
 
-def history(result: Backtest) -> None:
+def history(result: Backtest, pinned: Backtest | None) -> None:
     with st.container(border=True, gap="xsmall"):
         panels.chart_with_overlay(
-            partial(history_chart, result, current().pinned),
+            partial(history_chart, result, pinned),
             "history",
             "Wealth beside the benchmarks, the weights and the drawdown",
         )
 
 
-def metrics_and_allocation(result: Backtest) -> None:
-    pinned = current().pinned
+def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:
     left, right = st.columns([5, 3], gap="xsmall")
     with left, st.card("Beside the benchmarks"):
         table = metrics_table(result.performances, pinned.strategy if pinned else None)
@@ -65,16 +66,3 @@ def metrics_and_allocation(result: Backtest) -> None:
         st.caption(plain(wording.metrics_note(result)))
     with right, st.card(wording.allocation_title(result), caption=wording.latest_split(result)):
         panels.chart(allocation_chart(result), "allocation", "Each asset's weight on the last day")
-
-
-def _pinned_line(pinned: Backtest, result: Backtest) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.badge("Pinned", icon=":material/keep:", color="violet")
-        st.caption(plain(wording.since_pinned(pinned, result)), width="content")
-        st.button(
-            "Unpin",
-            type="tertiary",
-            size="small",
-            on_click=current().unpin,
-            args=(pinned,),
-        )

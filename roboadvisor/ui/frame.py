@@ -13,11 +13,12 @@ from roboadvisor._support.environment import OFFLINE, go_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.forecast.views import views_on
+from roboadvisor.market.editing import remedy
 from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, navigation, panels, sidebar
+from roboadvisor.ui import loading, navigation, panels, sidebar, undo
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
@@ -31,7 +32,18 @@ def page(title: str) -> None:
     st.logo(_LOGO)
     current().page_drawn = title
     write_address()
-    navigation.menu()
+    with st.sidebar, st.container(gap="xsmall"):
+        navigation.menu()
+        undo.buttons()
+        _run_on_reconnecting()
+
+
+@st.fragment(run_every=86_400)
+def _run_on_reconnecting() -> None:
+    """A page with a timer is run as soon as its connection is back.
+
+    Otherwise a new session would first run on the visitor's next action, and miss it.
+    """
 
 
 @contextmanager
@@ -42,6 +54,7 @@ def answer_first(title: str, heading: Callable[[Backtest], None]) -> Iterator[Ba
     otherwise works through every one of them before it redraws the chart.
     """
     result, top = None, st.container(gap=None)
+    undo.record()  # now, since the next action may cut this run short
     if current().page_drawn == title and not current().link_unchecked:
         with top, suppress(InputError):  # explained below
             result = loading.backtest()
@@ -94,7 +107,9 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
     """Shows what was wrong with the opening link, and any problem with a way out."""
     session = current()
     notices = list(session.link_notices)
-    if session.link_prices and (notice := mismatch(session.link_prices, market)):
+    if session.link_prices and (
+        notice := mismatch(session.link_prices, market, session.opened_from)
+    ):
         notices.append(notice)
     if problem is None and not notices:
         return
@@ -105,7 +120,10 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
             return
         st.error(plain(problem), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            if name := _changed_setting(problem):
+            if smallest := remedy(session.scenario, problem):
+                label, changes = smallest
+                st.button(plain(label), on_click=lambda: session.change("remedy", **changes))
+            elif (name := _changed_setting(problem)) and name not in ("assets", "classes"):
                 st.button(
                     "Remove that view"
                     if name == "views"
@@ -126,6 +144,7 @@ def _reset_if_from_link(error: InputError, market: Market | None) -> None:
     if session.link_unchecked and name and not awaits_files:
         session.scenario = session.scenario.replace(**_remedy(name, market))
         session.link_notices.append(reset_notice(name, error))
+        undo.forget()
         st.rerun()
 
 

@@ -6,42 +6,30 @@ from roboadvisor.backtest.sweep import Axis
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui.session import address_query, current
 
-PAGES = {
-    "Explorer": "app.py",
-    "Compare": "pages/compare.py",
-    "Sensitivity": "pages/sensitivity.py",
-    "Client": "pages/client.py",
-    "Goals": "pages/goals.py",
-    "Book": "pages/book.py",
-    "Regimes": "pages/regimes.py",
-    "Data": "pages/data.py",
-    "Paper": "pages/paper.py",
-    "Method": "pages/method.py",
+MENU = {
+    "Explore": ("Explorer", "Compare", "Sensitivity", "Regimes"),
+    "Advise": ("Client", "Goals", "Book"),
+    "Set up, learn": ("Data", "Paper", "Method"),
 }
-_LINK_WIDTH = 80  # three to a row
+PAGES = {name: f"pages/{name.lower()}.py" for names in MENU.values() for name in names}
+PAGES["Explorer"] = "app.py"
+_COLUMN_WIDTH = 84
 
 
 def menu() -> None:
-    session = current()
-    with st.sidebar, st.container(gap=None):
-        with st.container(horizontal=True, gap="xsmall"):
-            for name in PAGES:
-                with st.container(width=_LINK_WIDTH):
-                    link(name)
-        if session.left_behind is not None:
-            st.space("xsmall")
-            st.button(
-                "Back to my earlier settings",
-                icon=":material/undo:",
-                size="small",
-                on_click=session.come_back,
-            )
+    query = address_query()
+    with st.container(horizontal=True, wrap=False, gap="xxsmall"):
+        for job, names in MENU.items():
+            with st.container(width=_COLUMN_WIDTH, gap="xsmall"):
+                st.caption(f"**{job}**", wrap=False)
+                for name in names:
+                    st.page_link(PAGES[name], label=name, query_params=query)
 
 
-def link(page: str, label: str | None = None) -> None:
+def link(page: str, label: str) -> None:
     """A link to a page. It carries the scenario, so that it also opens rightly in a new tab."""
-    icon = ":material/arrow_forward:" if label else None
-    st.page_link(PAGES[page], label=label or page, icon=icon, query_params=address_query())
+    icon = ":material/arrow_forward:"
+    st.page_link(PAGES[page], label=label, icon=icon, query_params=address_query())
 
 
 def explorer_button(label: str, scenario: Scenario, key: str) -> None:

@@ -14,7 +14,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
 from roboadvisor.market.prices import Source
 from roboadvisor.report import wording
-from roboadvisor.ui import actions
+from roboadvisor.ui import actions, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -54,13 +54,13 @@ def clickable_chart(figure: go.Figure, key: str, alt: str) -> int | None:
 
 def chart_with_overlay(draw: Callable[[bool], go.Figure], key: str, alt: str) -> None:
     """A chart with the hindsight switch, whose state is passed to `draw`."""
-    hindsight = st.session_state.get("hindsight", False)
+    hindsight = widgets.is_on("hindsight")
     with st.spinner("Fitting the regimes"):
         figure = draw(hindsight)
     chart(figure, key, alt)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(wording.turbulence_note(hindsight))
-        st.toggle("Regimes in hindsight", key="hindsight", persist_state="session")
+        widgets.page_switch("hindsight", "Regimes in hindsight")
 
 
 @contextmanager

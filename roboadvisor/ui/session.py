@@ -3,32 +3,44 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import cachetools
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.replication.published import GRIDS
-from roboadvisor.scenario import Scenario
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.catalog import is_simulated_universe
 from roboadvisor.scenario.files import PRICES_KEY
-from roboadvisor.scenario.links import from_query, reset_notice, to_query
+from roboadvisor.scenario.links import (
+    MAX_PINS,
+    from_query,
+    pins_to_query,
+    pop_pins,
+    reset_notice,
+    to_query,
+)
 
 T = TypeVar("T")
 
-MAX_PINS = 3
 MAX_VALUES = 25  # of one setting in a sweep
-OFFERED_GRIDS = GRIDS | {"target_share": (0.2, 0.4, 0.6, 0.8, 1.0)}
+OFFERED_GRIDS: dict[str, tuple[Any, ...]] = GRIDS | {
+    "target_share": (0.2, 0.4, 0.6, 0.8, 1.0),
+    "forecaster": SETTINGS["forecaster"].choices,
+    "trend": (0, 0.02, 0.05, 0.1, 0.3),
+    "band": (None, 0.01, 0.02, 0.05, 0.1),
+}
 _AXIS_KEYS = ("vary", "across")
 # What each page lets a visitor choose to look at, by its key in the page's address.
 PAGE_CHOICES = {
     "Explorer": ("hindsight", "log"),
-    "Compare": ("against", "log"),
+    "Compare": ("beside", "against", "log"),
     "Sensitivity": ("metric",),
     "Regimes": ("date", "hindsight"),
     "Paper": ("table", "figure", "own_funds"),
@@ -36,10 +48,10 @@ PAGE_CHOICES = {
 
 
 def _recent_backtests() -> "cachetools.LRUCache[Hashable, Backtest]":
-    """A cache for Compare's four strategies and three pins, or fewer if they are very large."""
+    """A cache for all that Compare sets side by side, or less if the backtests are very large."""
     return cachetools.LRUCache(
         24 * 2**20,
-        lambda result: max(result.simulation.nbytes + 8 * result.market.closes.size, 3 * 2**20),
+        lambda result: max(result.simulation.nbytes + 8 * result.market.closes.size, 2 * 2**20),
     )
 
 
@@ -50,18 +62,28 @@ class RunningSweep:
     stopped: bool = False
 
 
+class Asked(NamedTuple):
+    """The settings and pins before a one-click question, and the settings that it set."""
+
+    own: Scenario
+    pins: tuple[Scenario, ...]
+    posed: Scenario
+
+
 @dataclass
 class Session:
     scenario: Scenario
     link_notices: list[str]
-    link_prices: str | None  # the mark of the prices that the opening link was made from
+    link_prices: str | None  # the mark of the prices that the link or file was made from
+    opened_from: str = "link"  # or "file"
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
     page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
     uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
-    pins: list[Backtest] = field(default_factory=list)
+    pins: tuple[Scenario, ...] = ()
+    last_question: Asked | None = None
     axes: list[Axis] = field(default_factory=list)
     choices: dict[str, str] = field(default_factory=dict)  # by the keys of `PAGE_CHOICES`
     drafts: dict[str, Any] = field(default_factory=dict)  # typed into a box, and not yet used
@@ -70,17 +92,12 @@ class Session:
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused
     switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
 
-    @property
-    def pinned(self) -> Backtest | None:
-        return self.pins[-1] if self.pins else None
+    def pin(self, scenario: Scenario) -> None:
+        self.unpin(pin := as_pin(scenario))
+        self.pins = (*self.pins, pin)[-MAX_PINS:]
 
-    def pin(self, result: Backtest) -> None:
-        self.unpin(result)
-        self.pins = [*self.pins, result][-MAX_PINS:]
-
-    def unpin(self, result: Backtest) -> None:
-        same = result.scenario, result.prices.digest
-        self.pins = [pin for pin in self.pins if (pin.scenario, pin.prices.digest) != same]
+    def unpin(self, pin: Scenario) -> None:
+        self.pins = tuple(each for each in self.pins if each != pin)
 
     def vary(self, axes: list[Axis]) -> None:
         for axis in axes:
@@ -101,7 +118,7 @@ class Session:
         try:
             yield
         except InputError as error:
-            self.refusals = {control: str(error)}
+            self.refusals = {control: error.on_screen}
 
     def change(self, control: str, /, **settings: Any) -> None:
         """Changes settings. If that is refused, all stay as they were and `control` says why."""
@@ -113,7 +130,7 @@ class Session:
         self.simulate = self.simulate and is_simulated_universe(self.scenario.universe.symbols)
 
     def look_at(self, scenario: Scenario) -> None:
-        """Opens another scenario, with a way back that lasts until a setting is changed."""
+        """Opens another scenario, with a way back to the visitor's own."""
         own = self.left_behind or self.scenario
         self.adopt(scenario)
         self.left_behind = own
@@ -126,7 +143,10 @@ class Session:
 
     def adopt(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.link_prices = self.left_behind = None
+        self.link_prices = None
+        # While the visitor's own funds are out of sight, the way back to them stays.
+        if self.left_behind and self.left_behind.universe == scenario.universe:
+            self.left_behind = None
         self.refusals, self.link_notices, self.link_unchecked = {}, [], False
 
 
@@ -144,10 +164,11 @@ def current() -> Session:
 
 
 def address_query() -> dict[str, str]:
-    """The scenario, and a mark if its prices are not the ones that anybody else would get."""
+    """The scenario, the pins, and a mark if the prices are not what anybody else would get."""
     session = current()
     mark = "simulated" if session.simulate else "upload" if session.uploads.read else None
-    return to_query(session.scenario) | ({PRICES_KEY: mark} if mark else {})
+    marks = {PRICES_KEY: mark} if mark else {}
+    return to_query(session.scenario) | pins_to_query(session.pins) | marks
 
 
 def page_query() -> dict[str, str]:
@@ -170,7 +191,11 @@ def _from_address(query: dict[str, str]) -> Session:
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
     keys = [key for keys in PAGE_CHOICES.values() for key in keys]
     choices = {key: query.pop(key) for key in keys if key in query}
+    pins, about_pins = pop_pins(query)
     session = Session(*from_query(query), mark, simulate=mark == "simulated", choices=choices)
+    session.link_notices += about_pins
+    for pin in pins:
+        session.pin(pin)
     try:
         session.vary([Axis.parse(text) for text in axes])
     except InputError as error:

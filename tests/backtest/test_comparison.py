@@ -1,9 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
-from roboadvisor import run_backtest
+from roboadvisor import Scenario, run_backtest
 from roboadvisor.backtest.differences import (
     Difference,
     bootstrap,
@@ -135,11 +137,8 @@ def test_a_rival_out_of_reach_is_the_nearest_and_says_so(table):
 
 
 def test_pins_join_on_the_same_dates_or_are_left_out_by_name(table):
-    other = table.assign(VTI=table["VNQ"] * table["BND"])
-    pins = [run_backtest(other, gamma=5, start="2020-06-01"), run_backtest(table["2019-06-01":])]
-    lineup = line_up(
-        run_backtest(table), pins, lambda scenario, prices: run_backtest(prices, scenario)
-    )
+    pins = [Scenario(gamma=5, start="2020-06-01"), Scenario(assets=["VTI", "GONE"])]
+    lineup = line_up(run_backtest(table, risk_free=0.04), pins, partial(run_backtest, table))
     assert list(lineup.opponents) == [
         "rival",
         "60/40",
@@ -147,10 +146,12 @@ def test_pins_join_on_the_same_dates_or_are_left_out_by_name(table):
         "mrb-bl",
         "mv-est-mpc",
         "mv-est-myopic",
+        "fixed",
         "pin 1",
     ]
-    assert lineup.performances["pin 1"].metrics == run_backtest(other, gamma=5).strategy.metrics
-    assert lineup.notices[-1].startswith("Pin 2 is left out. A start on 2020-01-02")
+    expected = run_backtest(table, gamma=5, risk_free=0.04)
+    assert lineup.performances["pin 1"].metrics == expected.strategy.metrics
+    assert lineup.notices[-1].startswith("Pin 2 is left out.")
 
 
 @pytest.mark.parametrize(

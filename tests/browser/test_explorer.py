@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -32,7 +33,7 @@ def test_pinning_shows_each_change(visit, server, table):
     page = visit(server)
     click(page, "Pin")
     nudge(page, "Risk aversion γ", "End")
-    moved = run_backtest(table, gamma=25).metrics - run_backtest(table).metrics
+    moved = run_backtest(table, gamma=25).metrics.round(3) - run_backtest(table).metrics.round(3)
     changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
     assert changes[2] == f"{100 * moved['volatility']:+.1f} pts"
     expect(page.get_by_text("Risk aversion γ 1.5 → 25")).to_be_visible()
@@ -82,6 +83,11 @@ def test_downloads_and_the_scenario_file(visit, server, table, tmp_path):
         expect(other.get_by_text("did you mean gamma?")).to_have_count(int(b"gama" in content))
         assert other.url.endswith(query)
     assert figures(other) == figures(page)
+    expect(other.get_by_test_id("stAlert")).to_have_count(0)
+
+    from_yahoo = re.sub(rb"file-\w+", b"yahoo", Path(saved).read_bytes())
+    other.locator("input[type=file]").set_input_files(file | {"buffer": from_yahoo})
+    expect(other.get_by_text("This file was made from Yahoo's prices")).to_be_visible()
 
 
 def test_the_first_screen_answers_without_scrolling(visit, server):

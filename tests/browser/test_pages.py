@@ -39,9 +39,7 @@ def test_the_scenario_and_a_pin_survive_every_change_of_page(visit, server):
         go_to(page, name)
         assert all(part in page.url for part in ("gamma=1.75", "target_share=0.7", "fee=0.01"))
         if name == "Compare":
-            expect(
-                page.get_by_text("Pin 1, run on these dates: Risk aversion γ 1.75 → 1.5")
-            ).to_be_visible()
+            expect(page.get_by_text("Pin 1: Risk aversion γ 1.75 → 1.5")).to_be_visible()
     assert figures(page) == before
 
 

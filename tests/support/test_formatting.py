@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from roboadvisor._support.formatting import change, exact, figure, listing
+from roboadvisor._support.formatting import change, difference, exact, figure, listing
 from roboadvisor._support.notices import Event, summarise
 
 
@@ -36,3 +36,10 @@ def test_a_recurring_event_is_told_once_with_its_worst_date():
         "Missed (on 3 dates from 2020-01-01 to 2020-03-01, by at most 5.00 points, on 2020-02-01).",
         "Slow (on 2020-02-01).",
     )
+
+
+def test_a_difference_is_that_of_the_figures_shown():
+    assert difference(0.0704, 0.0917, "percent") == "-2.2 pts"  # 7.0% and 9.2%
+    assert difference(0.614, 0.606, "ratio") == "0.00"
+    assert difference(100.6, 99.4, "money") == "+$2"
+    assert difference(float("nan"), 1, "money") == "–"

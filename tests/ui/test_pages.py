@@ -94,11 +94,11 @@ def test_on_the_simulated_market_the_paper_shows_only_its_own_figures(open_app):
 def test_every_table_and_figure_of_the_paper_is_drawn(open_app, real_data, monkeypatch):
     monkeypatch.setenv("ROBOADVISOR_PRICES", str(real_data / "data" / "paper_etfs.csv"))
     app = open_app("paper")
-    figures = app.selectbox("figure").options
+    figures = app.selectbox("choice_figure").options
     assert len(figures) == len(EXPERIMENTS) + 3
     for number, figure in enumerate(figures):
-        app.selectbox("table").set_value(TABLES[number % len(TABLES)].name)
-        assert_clean(app.selectbox("figure").set_value(figure).run())
+        app.selectbox("choice_table").set_value(TABLES[number % len(TABLES)].name)
+        assert_clean(app.selectbox("choice_figure").set_value(figure).run())
         assert "Ours" in set(app.table[0].value["Source"])
         assert app.get("plotly_chart")
 

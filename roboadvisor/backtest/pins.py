@@ -1,0 +1,30 @@
+"""A pinned scenario, run on the same footing as the one that it is set beside."""
+
+from collections.abc import Callable
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.scenario import SETTINGS, Scenario
+
+# These say how a portfolio is measured, not what it is, so a pin takes them from the present.
+SHARED = ("start", "end", "long_history", "amount", "contribution", "risk_free", "benchmark")
+_NOT_PINNED = (*SHARED, "portfolios", "measured_against")
+
+
+def as_pin(scenario: Scenario) -> Scenario:
+    """The part of a scenario that a pin keeps."""
+    return scenario.replace(**{name: SETTINGS[name].default for name in _NOT_PINNED})
+
+
+def run_beside(pin: Scenario, result: Backtest, run: Callable[[Scenario], Backtest]) -> Backtest:
+    """The pin's backtest on the result's dates, with its money and its risk-free rate."""
+    scenario, days = result.scenario, result.strategy.days
+    shared = {name: scenario[name] for name in SHARED}
+    if pin["assets"] != scenario["assets"]:  # other funds have other default dates
+        shared |= {"start": days[0], "end": days[-1]}
+    pinned = run(pin.replace(**shared))
+    if not pinned.strategy.days.equals(days):
+        raise InputError("Its funds were not traded on the same days.")
+    if pinned.market.source.is_simulated != result.market.source.is_simulated:
+        raise InputError("Simulated prices cannot be set against real ones.")
+    return pinned

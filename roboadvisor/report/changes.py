@@ -1,0 +1,65 @@
+"""What an edit changed, in a few words that can follow "Undo:"."""
+
+from collections.abc import Mapping, Sequence
+
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Account
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.fields import Settings
+
+_CLIENT_PARTS = {
+    "name": "the client's name",
+    "advisor": "the advisor's name",
+    "answers": "an answer",
+    "override": "the client's risk level",
+    "choices": "what to keep or sell",
+}
+
+
+def client_changes(before: Client, after: Client) -> list[str]:
+    if before is after or before == after:
+        return []
+    changed = [name for name, value in after if value != getattr(before, name)]
+    if "name" in changed and len(changed) > 1:
+        return [f"opening {after.name}" if after.name else "starting a new client"]
+    found = _account_changes(before.accounts, after.accounts)
+    for name in changed:
+        old, new = getattr(before, name), getattr(after, name)
+        if name in _CLIENT_PARTS:
+            found.append(_CLIENT_PARTS[name])
+        elif isinstance(new, Settings):
+            found += [
+                f"the client's {control.label[0].lower()}{control.label[1:]}"
+                for key, control in new.controls().items()
+                if getattr(old, key) != getattr(new, key)
+            ]
+    return found or ["the last change to the client"]
+
+
+def file_changes(before: Mapping[str, object], after: Mapping[str, object]) -> list[str]:
+    changed = [name for name in after if name in before and after[name] is not before[name]]
+    return _added_and_removed(before, after) + [f"the change to {name}" for name in changed]
+
+
+def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[str]:
+    if before == after:
+        return []
+    return ["unpinning" if len(after) < len(before) else "pinning"]
+
+
+def _account_changes(before: Sequence[Account], after: Sequence[Account]) -> list[str]:
+    old, new = ({account.name: account for account in each} for each in (before, after))
+    found = _added_and_removed(old, new)
+    for name in (name for name in new if name in old and new[name] != old[name]):
+        parts = ("positions", "deposit", "type")
+        changed = (part for part in parts if getattr(old[name], part) != getattr(new[name], part))
+        found.append(f"the {next(changed, 'confirmation')} of {name}")
+    return found
+
+
+def _added_and_removed(before: Mapping[str, object], after: Mapping[str, object]) -> list[str]:
+    added = [name for name in after if name not in before]
+    removed = [name for name in before if name not in after]
+    verbs = {"adding": added, "removing": removed}
+    return [f"{verb} {listing(names, most=3)}" for verb, names in verbs.items() if names]

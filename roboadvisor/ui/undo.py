@@ -1,0 +1,125 @@
+"""The one Undo. It compares the visitor's work with the last run's, so no edit can bypass it."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from roboadvisor.accounts.client import Client
+from roboadvisor.market.uploads import Uploads
+from roboadvisor.report.changes import client_changes, file_changes, pin_changes
+from roboadvisor.report.wording import differences
+from roboadvisor.scenario import Scenario
+from roboadvisor.ui import editor
+from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
+from roboadvisor.ui.session import current, kept
+from roboadvisor.ui.text import plain
+
+MAX_STEPS = 100
+
+
+class Work(NamedTuple):
+    """All that a visitor has entered. Its parts are immutable, so steps share most of them."""
+
+    scenario: Scenario
+    pins: tuple[Scenario, ...]
+    files: dict[str, Any]
+    client: Client
+    book: BookInputs
+
+
+class Step(NamedTuple):
+    leads_to: Work
+    changes: list[str]
+
+
+@dataclass
+class History:
+    present: Work
+    past: deque[Step] = field(default_factory=lambda: deque(maxlen=MAX_STEPS))
+    undone: deque[Step] = field(default_factory=deque)
+
+
+def record() -> History:
+    """Notes whatever has changed since the last look."""
+    now = _work()
+    history = kept("history", lambda: History(now))
+    if changes := _changes(history.present, now):
+        history.past.append(Step(history.present, changes))
+        history.undone.clear()
+    history.present = now
+    return history
+
+
+def forget() -> None:
+    """Starts anew from the present, which was not the visitor's doing."""
+    st.session_state.pop("history", None)
+
+
+def buttons() -> None:
+    session, history = current(), record()
+    small: dict[str, Any] = {"type": "tertiary", "size": "small"}
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        changes = history.past[-1].changes if history.past else []
+        st.button(
+            plain(f"Undo: {'; '.join(changes)}") if changes else "Nothing to undo",
+            key="undo",
+            icon=":material/undo:",
+            disabled=not changes,
+            on_click=_move,
+            args=(history.past, history.undone),
+            **small,
+        )
+        if history.undone:
+            st.button(
+                "Redo",
+                help=plain("; ".join(history.undone[-1].changes)),
+                on_click=_move,
+                args=(history.undone, history.past),
+                **small,
+            )
+    if session.left_behind not in (None, session.scenario):
+        st.button("Back to my earlier settings", size="small", on_click=session.come_back)
+    for page in set(editor.waiting().values()) - {session.page_drawn}:
+        st.badge(f"An edit on {page} is not in effect", icon=":material/edit_note:", color="orange")
+
+
+def _move(source: deque[Step], destination: deque[Step]) -> None:
+    history = record()  # the click may have come with an edit, by leaving its box
+    if not source:  # a second click
+        return
+    work, changes = source.pop()
+    destination.append(Step(history.present, changes))
+    session = current()
+    if work.scenario != session.scenario:
+        session.adopt(work.scenario)
+    if file_changes(session.uploads.files, work.files):
+        session.uploads = Uploads(dict(work.files))
+    session.pins, session.refusals = work.pins, {}
+    client_state().client, book_state().inputs = work.client, work.book
+    history.present = _work()
+
+
+def _work() -> Work:
+    session = current()
+    files = dict(session.uploads.files)
+    return Work(session.scenario, session.pins, files, client_state().client, book_state().inputs)
+
+
+def _changes(before: Work, after: Work) -> list[str]:
+    return [
+        *client_changes(before.client, after.client),
+        *file_changes(before.files, after.files),
+        *_book_changes(before.book, after.book),
+        *differences(before.scenario, after.scenario),
+        *pin_changes(before.pins, after.pins),
+    ]
+
+
+def _book_changes(before: BookInputs, after: BookInputs) -> list[str]:
+    if before.holdings is not after.holdings or before.table is not after.table:
+        return ["the change of the book's files"]
+    if before.choices != after.choices:
+        return ["the book's choices of what to keep"]
+    return [] if before.rules == after.rules else ["the book's trading rules"]
