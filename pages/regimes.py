@@ -1,7 +1,7 @@
 """Regimes: what the model saw, why it chose each portfolio, and whether it forecast well."""
 
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.ui import frame, panels, regimes
+from roboadvisor.ui import frame, panels, regimes, views
 
 frame.page("Regimes")
 result = frame.backtest_with_controls()
@@ -12,7 +12,7 @@ regimes.history(result)
 if policy_for(result.scenario).forecaster:
     why = regimes.choose_date(result)
     regimes.decision(why)
-    regimes.own_views(why)
+    views.own_views(why)
     regimes.each_regime(why)
 
 regimes.forecast_quality(result)

@@ -2,33 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor._support.formatting import exact
+from roboadvisor._support.formatting import exact, figure
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import rebalance_target
-from roboadvisor.control.plan import Plan
 from roboadvisor.control.risk_shares import risk_shares
-from roboadvisor.forecast.base import ForecastModel
-from roboadvisor.forecast.black_litterman import BlackLitterman
+from roboadvisor.forecast.base import Forecast
 from roboadvisor.forecast.regimes import Regimes
+from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.policies.mpc import Problem
+from roboadvisor.market.market import Market
+from roboadvisor.policies.base import Decision, Policy, RiskTarget
+from roboadvisor.policies.mpc import MPCPolicy, Problem
 from roboadvisor.policies.schedule import RiskSchedule
-from roboadvisor.policies.strategies import planner_for
-from roboadvisor.scenario import Scenario
+from roboadvisor.policies.strategies import policy_for
 
 _TIGHT = 1e-5
-
-
-class Decision(NamedTuple):
-    problem: Problem
-    plan: Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +31,19 @@ class Explanation:
     number: int  # of the rebalance
 
     @cached_property
+    def policy(self) -> Policy:
+        """The strategy, with every step planned even if it is idle."""
+        policy = policy_for(self.result.scenario)
+        return policy.with_every_step() if isinstance(policy, MPCPolicy) else policy
+
+    @cached_property
     def decision(self) -> Decision:
-        return self._decide(self.result.scenario)
+        return self.policy.decide(*self._asked)
+
+    @cached_property
+    def problem(self) -> Problem | None:
+        """What the plan was made from, or None for a strategy that plans nothing."""
+        return self.policy.problem(*self._asked) if isinstance(self.policy, MPCPolicy) else None
 
     @property
     def row(self) -> int:
@@ -52,29 +57,26 @@ class Explanation:
     def regimes(self) -> Regimes:
         return regimes_at(self.result.market, self.row)
 
-    @property
+    @cached_property
     def returns(self) -> pd.DataFrame:
-        """Each asset's yearly expected return over the first step, from each source.
+        """Each asset's yearly expected return over the first step, stage by stage.
 
-        The market's and the regimes' own are the forecast at ι = 0 and at α = 0.
+        The last column is the one that was used. A strategy that forecasts nothing has none.
         """
-        scenario = self.result.scenario
-        plain = scenario.replace(views=())
-        sources: dict[str, ForecastModel] = {
-            "Market-implied": BlackLitterman(plain.replace(iota=0).forecast),
-            "Regimes": BlackLitterman(plain.replace(iota=1, alpha=0).forecast),
-            "Blended": BlackLitterman(plain.forecast),
-        }
-        if (own := planner_for(scenario).forecaster) not in sources.values():
-            sources["With your views" if "views" in own.uses else "Past average"] = own
-        market = self.result.market
-        means = {name: source.at(market, self.row, 1).means[0] for name, source in sources.items()}
+        market, model = self.result.market, self.policy.forecaster
+        stages = model.stages() if model else {}
+        means = {name: stage.at(market, self.row, 1).means[0] for name, stage in stages.items()}
         return self._by_asset(means) * self._steps_per_year
+
+    def expected_lead(self, asset: str, versus: str | None) -> float:
+        """By how much a year the forecast has a fund beat another, or cash."""
+        used = self.returns.iloc[:, -1]
+        return float(used[asset] - (used[versus] if versus else 0))
 
     @property
     def horizon(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each asset's yearly expected return and volatility, a row per step."""
-        forecast = self.decision.problem.forecast
+        forecast = self._forecast
         means = forecast.means * self._steps_per_year
         variances = np.diagonal(forecast.covariances, axis1=1, axis2=2) * self._steps_per_year
         return self._by_step(means), self._by_step(np.sqrt(variances))
@@ -82,34 +84,42 @@ class Explanation:
     @property
     def plan(self) -> pd.DataFrame:
         """The weights at each step: row 0 is what was held, and row 1 what was traded to."""
-        return self._by_step(
-            np.vstack([self.decision.problem.held, self.decision.plan.weights]), first=0
-        )
+        held = self.result.simulation.held[self.number]
+        return self._by_step(np.vstack([held, self.decision.weights]), first=0)
 
     @property
     def risk(self) -> pd.DataFrame:
-        decision = self.decision
-        weights = decision.plan.first_step
+        weights = self.decision.first_step
         columns = {
             "Weight": weights,
-            "Share of risk": risk_shares(weights, decision.problem.forecast.covariances[0]),
+            "Share of risk": risk_shares(weights, self._forecast.covariances[0]),
         }
-        if (budgets := getattr(decision.problem.objective, "budgets", None)) is not None:
+        objective = self.problem.objective if self.problem else None
+        if (budgets := getattr(objective, "budgets", None)) is not None:
             columns["Budget"] = budgets
         return self._by_asset(columns)
 
     @property
-    def effect_of_views(self) -> pd.DataFrame:
-        """The weights traded to from the same holding, without the views and with them."""
-        without = self._decide(self.result.scenario.replace(views=())).plan.first_step
-        return self._by_asset({"Without": without, "With": self.decision.plan.first_step})
-
-    @property
     def binding(self) -> list[str]:
-        """A sentence on each constraint that the traded step pressed against."""
-        decision, named = self.decision, self.result.market.universe.named
-        limits, weights = decision.problem.constraints, decision.plan.first_step
-        traded = np.abs(weights - decision.problem.held)
+        """A sentence on what the bands said, and on each constraint that was binding."""
+        if self.decision.within_bands:
+            return ["Bands: every weight was inside its band, so nothing was traded."]
+        found = self._constraints(self.problem) if self.problem else []
+        if breach := self.decision.breach:
+            weight, low, high = (
+                figure(max(share, 0), "percent")
+                for share in (breach.weight, breach.low, min(breach.high, 1))
+            )
+            found.insert(
+                0, f"{breach.what} was at {weight}, outside {breach.range_name} of {low} to {high}."
+            )
+        if not np.isnan(share := self.result.glide_shares[self.number]):
+            found.append(f"Glide: {share:.1%} was to be defensive.")
+        return found
+
+    def _constraints(self, problem: Problem) -> list[str]:
+        limits, weights = problem.constraints, self.decision.first_step
+        traded, named = np.abs(weights - problem.held), self.result.market.universe.named
         lower = np.broadcast_to(limits.lower, weights.shape)
         at = {
             "No short selling: {} would be sold further.": (weights < _TIGHT)
@@ -130,17 +140,20 @@ class Explanation:
             found.append(
                 f"Turnover cap: all of its {exact(limits.turnover_cap, 'percent')} was used."
             )
-        if limits.target is not None and not np.isnan(share := limits.target.shares[0]):
-            found.append(f"Glide: {share:.1%} was to be defensive.")
         return found + [text.format(named(which)) for text, which in at.items() if which.any()]
 
-    def _decide(self, scenario: Scenario) -> Decision:
-        """Makes the decision again, with every step planned even if it is idle."""
+    @cached_property
+    def _asked(self) -> tuple[Market, int, Vector, RiskTarget]:
         market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
-        policy = planner_for(scenario).with_every_step()
-        schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))
-        asked = market, self.row, held[-1], rebalance_target(market, schedule, held)
-        return Decision(policy.problem(*asked), policy.decide(*asked))
+        schedule = RiskSchedule.for_backtest(self.policy, len(market.calendar.rebalances))
+        return market, self.row, held[-1], rebalance_target(market, schedule, held)
+
+    @property
+    def _forecast(self) -> Forecast:
+        """The plan's forecast, or the window's own moments where there is no plan."""
+        if self.problem:
+            return self.problem.forecast
+        return SampleMoments().at(self.result.market, self.row, 1)
 
     @property
     def _steps_per_year(self) -> float:

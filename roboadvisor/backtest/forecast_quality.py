@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.forecast.table import FORECASTERS
+from roboadvisor.forecast.table import FORECASTERS, forecaster_for
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.policies.strategies import policy_for
 
 FEWEST_DAYS = 5  # a last period shorter than this shows no volatility worth the name
 
@@ -17,9 +16,8 @@ def volatility_record(result: Backtest) -> pd.DataFrame:
     What followed is the root mean square of those weights' daily returns, until the next one.
     """
     market, step = result.market, result.market.calendar.step
-    scenario = result.scenario
-    in_force = scenario if "views" in policy_for(scenario).uses else scenario.replace(views=())
-    forecasters = {name: make(in_force.forecast) for name, make in FORECASTERS.items()}
+    plain = result.scenario.replace(forecaster=None, trend=0, views=())  # those move only means
+    forecasters = {name: forecaster_for(plain, name) for name in FORECASTERS}
     returns, rows = market.returns.to_numpy(), {}
     for (row, until), weights in zip(
         market.calendar.periods(), result.weights.to_numpy(), strict=True
@@ -42,5 +40,6 @@ def scores(record: pd.DataFrame) -> dict[str, float]:
     It is 0 for a perfect forecast, and ranks forecasts rightly though realised variance is noisy.
     """
     moving = record[(record > 1e-6).all(axis=1)]
-    ratios = {name: (moving["realised"] / moving[name]) ** 2 for name in FORECASTERS}
+    realised = moving.pop("realised")
+    ratios = {str(name): (realised / forecast) ** 2 for name, forecast in moving.items()}
     return {name: float((v - np.log(v) - 1).mean()) for name, v in ratios.items()}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import Any
 
 import pandas as pd
@@ -24,13 +24,15 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario.portfolios import spelled
 
 MAX_COMBINATIONS = 10_000
 _BATCH = 4
-_PARTS_PER = {"%": 100, "bp": 10_000}
+_PARTS_PER = {"%": 100, "bp": 10_000, "bps": 10_000}
 _VARIABLE = (
     *(name for name, s in SETTINGS.items() if not isinstance(s.default, tuple)),
     "target_gamma",
+    "weights",
 )
 
 
@@ -48,12 +50,9 @@ class Axis:
         """Reads an axis such as "gamma=0.5,1,2". A rate may be written 0.05, 5% or 500 bp."""
         name, _, listed = (part.strip() for part in text.partition("="))
         name = _variable(name.replace("-", "_"))
-        listed = re.sub(r"\s+(?=%|bp)", "", listed)
-        if re.search(r"\d,\d", listed) and re.search(r"[^,][\s;]", listed):
-            raise InputError(
-                f"{quoted(listed)} seems to have decimal commas; write them as points."
-            )
-        return cls.of(name, [word for word in re.split(r"[,;\s]+", listed) if word])
+        if name == "weights":
+            raise InputError("Weights cannot be listed here; the library's run_sweep varies them.")
+        return cls.of(name, split_values(listed))
 
     @classmethod
     def of(cls, name: str, values: Iterable[Any]) -> "Axis":
@@ -65,7 +64,17 @@ class Axis:
         return cls(_variable(name), tuple(dict.fromkeys(_value(name, each) for each in given)))
 
     def __str__(self) -> str:
-        return f"{self.name}={','.join(str(value).removesuffix('.0') for value in self.values)}"
+        return f"{self.name}={','.join(map(_spelled, self.values))}"
+
+
+def split_values(listed: str) -> list[str]:
+    """The values in a list, unless a comma seems to stand inside one."""
+    listed = re.sub(r"\s+(?=%|bp)", "", listed)
+    if re.search(r"\d,\d", listed) and re.search(r"[^,][\s;]", listed):
+        raise InputError(f"{quoted(listed)} seems to have decimal commas; write them as points.")
+    if re.search(r"\d,0\d", listed):
+        raise InputError(f"{quoted(listed)} has a comma inside a number; write 0.05 or 1000.")
+    return [word for word in re.split(r"[,;\s]+", listed) if word]
 
 
 @dataclass
@@ -91,8 +100,9 @@ class Sweep:
             )
         names = [axis.name for axis in self.axes]
         combinations = product(*(axis.values for axis in self.axes))
-        self.points = [dict(zip(names, values, strict=True)) for values in combinations]
-        self.scenarios = [self.base.replace(**point) for point in self.points]
+        changes = [dict(zip(names, values, strict=True)) for values in combinations]
+        self.scenarios = [self.base.replace(**each) for each in changes]
+        self.points = [{name: _as_typed(each[name]) for name in names} for each in changes]
 
     @property
     def remaining(self) -> int:
@@ -130,7 +140,12 @@ class Sweep:
     def table(self) -> pd.DataFrame:
         """A row per combination so far: the varied settings, then the metrics."""
         rows = [point | metrics for point, metrics in zip(self.points, self.metrics, strict=False)]
-        return pd.DataFrame(rows, columns=[*self.points[0], *METRICS])
+        return pd.DataFrame(rows, columns=[*self.points[0], *self.measured])
+
+    @property
+    def measured(self) -> list[str]:
+        """The metrics' names: those of every backtest, then any that only some have."""
+        return list(dict.fromkeys(chain(METRICS, *self.metrics)))
 
     @property
     def idle_axes(self) -> list[str]:
@@ -193,8 +208,19 @@ def _variable(name: str) -> str:
 
 
 def _value(name: str, given: Any) -> Any:
-    value = given.replace("∞", "inf") if isinstance(given, str) else given
-    if in_parts := re.fullmatch(r"(\d*\.?\d+)(%|bp)", str(given)):
+    value = given.replace("∞", "inf").replace("−", "-") if isinstance(given, str) else given
+    if str(value).lower() == "none" and name in SETTINGS and SETTINGS[name].default is None:
+        return None
+    if in_parts := re.fullmatch(r"(-?\d*\.?\d+(?:e[-+]?\d+)?)(%|bps?)", str(value)):
         value = float(f"{float(in_parts[1]) / _PARTS_PER[in_parts[2]]:.12g}")
     checked = Scenario(**{name: value})
     return float(value) if name == "target_gamma" else checked[name]
+
+
+def _spelled(value: Any) -> str:
+    return "none" if value is None else str(value).removesuffix(".0")
+
+
+def _as_typed(value: Any) -> Any:
+    """Weights as text, which a table or a notice can show."""
+    return spelled(value) if isinstance(value, tuple) else value

@@ -12,6 +12,7 @@ from roboadvisor.charts.style import (
     axis_title,
     figure,
     hover_mode,
+    mark_borrowed,
     plain,
     time_axis,
     time_values,
@@ -19,6 +20,7 @@ from roboadvisor.charts.style import (
     translucent,
 )
 from roboadvisor.forecast.overlay import contraction_chance, turbulence
+from roboadvisor.forecast.table import FORECAST_NAMES
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe
 
@@ -43,7 +45,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         "showlegend": False,
         "hovertemplate": "%{y:.0%}",
     }
-    return figure(
+    chart = figure(
         [
             turbulence_shade(turbulence(market, hindsight), *span),
             *lines,
@@ -64,6 +66,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         },
         legend=top_legend(maxheight=0.25),
     )
+    return mark_borrowed(chart, market)
 
 
 def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
@@ -118,7 +121,7 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
     )
 
 
-def volatility_record_chart(record: pd.DataFrame) -> go.Figure:
+def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
     shared = {"x": time_values(record.index), "hovertemplate": "%{y:.1%}"}
     realised = {
         "type": "bar",
@@ -127,23 +130,15 @@ def volatility_record_chart(record: pd.DataFrame) -> go.Figure:
         "marker": {"color": translucent(NEUTRAL, 0.45)},
     }
     forecasts = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "y": record[key],
-            "line": {"color": colour, "width": 2},
-        }
-        for key, name, colour in (
-            ("regimes", "Regime forecast", STRATEGY),
-            ("sample", "Sample forecast", LINES["1/N"]["color"]),
-        )
+        {"type": "scatter", "mode": "lines", "name": name, "y": record[key], "line": LINES[key]}
+        for key, name in FORECAST_NAMES.items()
     ]
-    return figure(
+    margin = pd.Timedelta(days=market.calendar.step)  # for the first and last bars
+    chart = figure(
         [shared | trace for trace in (realised, *forecasts)],
         320,
         hovermode="x unified",
-        xaxis=time_axis(record.index, range=None),
+        xaxis=time_axis(record.index, range=[record.index[0] - margin, record.index[-1] + margin]),
         yaxis={
             "tickformat": ".1~%",
             "rangemode": "tozero",
@@ -151,3 +146,4 @@ def volatility_record_chart(record: pd.DataFrame) -> go.Figure:
         },
         legend=top_legend(),
     )
+    return mark_borrowed(chart, market)

@@ -18,6 +18,7 @@ from roboadvisor.charts.style import (
     axis_title,
     figure,
     hover_mode,
+    mark_borrowed,
     time_axis,
     top_legend,
 )
@@ -25,7 +26,9 @@ from roboadvisor.charts.style import (
 _ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
 
 
-def wealth_curves(results: Mapping[str, Backtest], beside: Performance) -> go.Figure:
+def wealth_curves(
+    results: Mapping[str, Backtest], beside: Performance, log: bool = False
+) -> go.Figure:
     """A curve per value, coloured in their order, and equal weights for scale."""
     first = next(iter(results.values()))
     amount, currency = first.scenario.account.amount, first.market.source.currency
@@ -38,14 +41,15 @@ def wealth_curves(results: Mapping[str, Backtest], beside: Performance) -> go.Fi
     ]
     lines.append(wealth_line(beside, amount, currency, line=LINES["index"] | {"dash": "dot"}))
     low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
-    return figure(
+    chart = figure(
         lines,
         400,
         hovermode=hover_mode(len(lines)),
         xaxis=time_axis(first.strategy.days),
-        yaxis=money_axis(low, high, currency),
+        yaxis=money_axis(low, high, currency, log),
         legend=top_legend(itemclick="toggle"),
     )
+    return mark_borrowed(chart, first.market)
 
 
 def metric_curve(

@@ -88,6 +88,10 @@ class ForecastModel(ABC):
         """The forecast without what is particular to today."""
         return self
 
+    def stages(self) -> dict[str, "ForecastModel"]:
+        """By title, the forecasts whose means show how this one's came about, and then itself."""
+        return {self.name.capitalize(): self}
+
 
 class WindowModel(ForecastModel):
     """A forecaster that is handed a `History`, and nothing else."""

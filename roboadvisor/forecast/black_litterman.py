@@ -1,7 +1,7 @@
 """The paper's forecast (section 4): a Black–Litterman posterior per regime, mixed day by day."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.forecast.base import Forecast, ForecastModel, History, WindowModel
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import fit_regimes
-from roboadvisor.forecast.views import apply_views, view_picks
+from roboadvisor.forecast.views import WITH_VIEWS, apply_views, view_picks
 from roboadvisor.scenario.groups import ForecastSettings
 
 # Each pair is (normal, contraction).
@@ -65,6 +65,16 @@ class BlackLitterman(WindowModel):
 
     def long_run(self) -> ForecastModel:
         return LongRun(self.settings, self.normal, self.contraction)
+
+    def stages(self) -> dict[str, ForecastModel]:
+        def plain(**changes: float) -> ForecastModel:
+            return replace(self, settings=self.settings.model_copy(update={"views": ()} | changes))
+
+        return {
+            "Market-implied": plain(iota=0.0),
+            "Regimes": plain(iota=1.0, alpha=0.0),
+            "Blended": plain(),
+        } | ({WITH_VIEWS: self} if self.settings.views else {})
 
     def _daily_moments(
         self, regimes: Regimes, history: History, q: Vector

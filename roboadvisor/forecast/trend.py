@@ -20,6 +20,8 @@ class Trend(Adjustment):
     strength: float
     risk_free: float | str
 
+    assumes = property(lambda self: f"{self.base.assumes} {ASSUMES}")
+
     def at(self, market: Market, row: int, steps: int) -> Forecast:
         forecast, days = self.base.at(market, row, steps), market.calendar.step
         year = slice(row + 1 - DAYS_PER_YEAR, row + 1)
@@ -32,3 +34,6 @@ class Trend(Adjustment):
 
     def long_run(self) -> ForecastModel:
         return self.base.long_run()
+
+    def stages(self) -> dict[str, ForecastModel]:
+        return self.base.stages() | {"Trend": replace(self, strength=1.0), "With the trend": self}

@@ -14,6 +14,7 @@ from roboadvisor.market.selection import find
 from roboadvisor.scenario.groups import View
 
 HINDSIGHT = "Your views are applied on every past date, so this backtest benefits from hindsight."
+WITH_VIEWS = "With your views"
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class WithViews(Adjustment):
 
     def long_run(self) -> ForecastModel:
         return replace(self, base=self.base.long_run())
+
+    def stages(self) -> dict[str, ForecastModel]:
+        return self.base.stages() | ({WITH_VIEWS: self} if self.views else {})
 
 
 def view_picks(views: Sequence[View], symbols: Sequence[str]) -> Matrix:

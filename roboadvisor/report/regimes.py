@@ -6,9 +6,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import change, figure
+from roboadvisor._support.formatting import difference, figure, listing, long_date
 from roboadvisor.backtest.explanation import Explanation
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.forecast.table import FORECAST_NAMES
 from roboadvisor.report.tables import percents
+from roboadvisor.report.wording import view_sentence
+from roboadvisor.scenario.groups import View
 
 REGIME_NAMES = ("Normal", "Contraction")
 
@@ -46,30 +50,56 @@ def chance_of_contraction(why: Explanation) -> str:
     )
 
 
-def views_table(why: Explanation) -> pd.DataFrame:
-    returns, weights = why.returns, why.effect_of_views
+def how_forecast(why: Explanation) -> str:
+    """What the forecast in use assumes, and what the regimes said if it heeds them."""
+    if (model := why.policy.forecaster) is None:
+        return (
+            "A fixed portfolio forecasts nothing: it goes back to its weights whatever the "
+            "regime. Choose another strategy to see a forecast at work."
+        )
+    said = f" {chance_of_contraction(why)}" if model.uses_regimes else ""
+    return f"The forecast is from {model.name}. {model.assumes}{said}"
+
+
+def present_forecast(why: Explanation, asset: str, versus: str | None) -> str:
+    lead = why.expected_lead(asset, versus)
+    return (
+        f"The forecast on {long_date(why.day)} has {asset} {'trail' if lead < 0 else 'beat'} "
+        f"{versus or 'cash'} by {figure(abs(lead), 'percent')} a year."
+    )
+
+
+def listed_view(view: View) -> str:
+    return view_sentence(view) + (" It moves correlated funds too." if view.spread else "")
+
+
+def views_table(why: Explanation, without: Backtest) -> pd.DataFrame:
+    """The forecast and the weights on one date, in the backtest without the views and with them."""
     moved = {
-        "Expected return": (returns["Blended"], returns["With your views"]),
-        "Weight": (weights["Without"], weights["With"]),
+        "Expected return": (why.returns.iloc[:, -2], why.returns.iloc[:, -1]),
+        "Weight": (without.weights.iloc[why.number], why.result.weights.iloc[why.number]),
     }
     return pd.DataFrame(
         {
             name: [
                 f"{figure(old, 'percent')} → {figure(new, 'percent')} "
-                f"({change(new - old, 'percent')})"
+                f"({difference(new, old, 'percent')})"
                 for old, new in zip(before, after, strict=True)
             ]
             for name, (before, after) in moved.items()
         },
-        index=returns.index,
+        index=why.returns.index,
     )
 
 
 def quality_sentence(scores: Mapping[str, float]) -> str:
-    gap = scores["sample"] - scores["regimes"]
-    if math.isnan(gap):
+    if any(map(math.isnan, scores.values())):
         return "There is nothing to score: the portfolio did not move."
-    if abs(gap) < 0.005:
-        return "The two forecasts scored the same."
-    better = "regime" if gap > 0 else "sample"
-    return f"The {better} forecast came closer over this period. That is one history, not a proof."
+    least = figure(min(scores.values()), "ratio")
+    best = [FORECAST_NAMES[key] for key, loss in scores.items() if figure(loss, "ratio") == least]
+    if len(best) == len(scores):
+        return "The forecasts scored the same."
+    return (
+        f"{listing(f'“{name}”' for name in best)} came closest over this period. That is one "
+        "history, and a closer forecast of risk need not earn more."
+    )

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.backtest.metrics import METRICS
+from roboadvisor._support.formatting import DASH
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.charts.sweeps import heat_map, wealth_curves
@@ -14,8 +14,12 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report import wording
 from roboadvisor.report.sweeps import (
     axis_label,
+    axis_unit,
     point_label,
+    read_values,
+    sortable_table,
     sweep_csv,
+    sweep_metrics,
     sweep_table,
     typed_values,
     value_labels,
@@ -28,26 +32,28 @@ from roboadvisor.ui.text import plain
 _NOTHING = ""
 
 
-def choose_axes() -> None:
+def _axes() -> list[Axis]:
+    """Those chosen, or else the setting that does most to shape the strategy."""
     session = current()
-    if not session.axes:
-        name = policy_for(session.scenario).risk_setting or "target_share"
-        session.axes = [Axis(name, OFFERED_GRIDS[name])]
+    uses = policy_for(session.scenario).uses
+    name = next((name for name in ("gamma", "gamma_r") if name in uses), "band")
+    return session.axes or [Axis(name, OFFERED_GRIDS[name])]
+
+
+def choose_axes() -> None:
+    axes = _axes()
     with st.container(border=True, gap="xsmall"):
-        _axis_row(0, "Vary", list(OFFERED_GRIDS))
-        others = [
-            name for name in OFFERED_GRIDS if Axis(name, ()).setting != session.axes[0].setting
-        ]
-        _axis_row(1, "And, for a heat map", [_NOTHING, *others])
-        widgets.refusal("axes")
+        _axis_row(axes, 0, "Vary", list(OFFERED_GRIDS))
+        others = [name for name in OFFERED_GRIDS if Axis(name, ()).setting != axes[0].setting]
+        _axis_row(axes, 1, "And, for a heat map", [_NOTHING, *others])
 
 
 def run_sweep(result: Backtest) -> Sweep:
     """Runs the sweep. What is done is kept, so a stopped one shows its part and can go on."""
-    session = current()
-    running, asked = session.sweep, (session.scenario, session.axes, result.market)
+    session, axes = current(), _axes()
+    running, asked = session.sweep, (session.scenario, axes, result.market)
     if running is None or (running.sweep.base, running.sweep.axes, running.market) != asked:
-        sweep = Sweep(session.scenario, list(session.axes), keep_backtests=len(session.axes) == 1)
+        sweep = Sweep(session.scenario, list(axes), keep_backtests=len(axes) == 1)
         running = session.sweep = RunningSweep(sweep, result.market)
     sweep = running.sweep
 
@@ -75,25 +81,31 @@ def _work_through(running: RunningSweep, prices: Prices) -> None:
         st.error(plain(error))
 
 
-def _axis_row(position: int, label: str, names: list[str]) -> None:
+def _axis_row(axes: list[Axis], position: int, label: str, names: list[str]) -> None:
     session = current()
-    axis = session.axes[position] if position < len(session.axes) else None
+    axis = axes[position] if position < len(axes) else None
     name_key, values_key = f"axis_{position}", f"axis_values_{position}"
 
+    def put(*own: Axis) -> None:
+        changed = [*_axes()[:position], *own, *_axes()[position + 1 :]]
+        session.vary(changed[:1] if changed[0].setting == changed[-1].setting else changed)
+        session.drafts.pop(values_key, None)
+
     def pick(name: str) -> None:
-        picked = [Axis(name, OFFERED_GRIDS[name])] if name else []
-        axes = [*session.axes[:position], *picked, *session.axes[position + 1 :]]
-        session.vary(axes[:1] if axes[0].setting == axes[-1].setting else axes)
+        put(Axis(name, OFFERED_GRIDS[name])) if name else put()
 
     def retype(text: str) -> None:
-        name, typed = session.axes[position].name, text.strip()
-        with session.attempt("axes"):
-            own = Axis.parse(f"{name}={typed}") if typed else Axis(name, OFFERED_GRIDS[name])
-            session.vary([*session.axes[:position], own, *session.axes[position + 1 :]])
+        name = _axes()[position].name
+        try:
+            put(read_values(name, text) if text.strip() else Axis(name, OFFERED_GRIDS[name]))
+        except InputError as error:
+            session.drafts[values_key] = axis, text, str(error)
 
-    values = typed_values(axis) if axis else ""
-    if "axes" in session.refusals:  # what was refused stays, to be mended
-        values = st.session_state.get(values_key, values)
+    # What was refused stays, to be mended, for as long as the axis that it was to replace.
+    meant_for, values, refusal = session.drafts.get(values_key, (None, "", None))
+    if meant_for != axis:
+        values, refusal = typed_values(axis) if axis else "", None
+    unit = axis_unit(axis.name) if axis else ""
     left, right = st.columns([1, 2], gap="xsmall")
     left.selectbox(
         label,
@@ -102,11 +114,13 @@ def _axis_row(position: int, label: str, names: list[str]) -> None:
         **widgets.bound(name_key, axis.name if axis else _NOTHING, pick),
     )
     right.text_input(
-        "Values" if position == 0 else "Its values",
+        ("Values" if position == 0 else "Its values") + (f" ({unit})" if unit else ""),
         **widgets.bound(values_key, values, retype),
         disabled=axis is None,
-        help="Type your own, with commas between them. Empty the box for the paper's grid.",
+        help="Type your own, with commas between them. Empty the box for the usual ones.",
     )
+    if refusal:
+        st.error(plain(f"Not in effect yet. {refusal}"))
 
 
 def one_setting(sweep: Sweep) -> None:
@@ -116,8 +130,9 @@ def one_setting(sweep: Sweep) -> None:
         multiples.asset_key(sweep.backtests[0].market.universe)
         multiples.weights(results, "sweep")
     with st.card("Wealth", height="content"):
-        figure = wealth_curves(results, sweep.backtests[0].benchmarks["1/N"])
+        figure = wealth_curves(results, sweep.backtests[0].benchmarks["1/N"], widgets.is_on("log"))
         panels.chart(figure, "sweep_wealth", "Wealth for each value")
+        widgets.page_switch("log", "Logarithmic axis")
     with st.card("Each metric", caption=wording.SWEEPS_ARE_HINDSIGHT, height="content"):
         labels = value_labels(axis)[: len(results)]
         multiples.metric_curves(labels, sweep.metrics, axis_label(axis.name), "sweep")
@@ -126,20 +141,20 @@ def one_setting(sweep: Sweep) -> None:
 def two_settings(sweep: Sweep) -> None:
     caption = f"Darker is better. {wording.SWEEPS_ARE_HINDSIGHT}"
     with st.card("Heat map", caption=caption, height="content"):
-        name = st.pills(
+        metrics = sweep_metrics(sweep)
+        name, binding = widgets.page_choice("metric", metrics, "sharpe")
+        st.pills(
             "Metric",
-            list(METRICS),
-            default="sharpe",
+            list(metrics),
             required=True,
-            format_func=lambda name: METRICS[name].label,
-            key="heat_metric",
-            persist_state="session",
+            format_func=lambda name: metrics[name].label,
             label_visibility="collapsed",
+            **binding,
         )
         across, down = ((axis_label(axis.name), value_labels(axis)) for axis in sweep.axes)
-        figure = heat_map(across, down, [found[name] for found in sweep.metrics], METRICS[name])
+        figure = heat_map(across, down, [found[name] for found in sweep.metrics], metrics[name])
         clicked = panels.clickable_chart(
-            figure, "heat_map", f"{METRICS[name].label} for each pair of values"
+            figure, "heat_map", f"{metrics[name].label} for each pair of values"
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             labels = [point_label(point) for point in sweep.points]
@@ -166,4 +181,5 @@ def table(sweep: Sweep, result: Backtest) -> None:
         if len(sweep.metrics) <= 30:
             panels.table(sweep_table(sweep), "Every metric for each value")
         else:
-            st.dataframe(sweep_table(sweep), alt="Every metric for each pair of values")
+            alt = "Every metric for each pair of values"
+            st.dataframe(sortable_table(sweep), hide_index=True, placeholder=DASH, alt=alt)

@@ -6,6 +6,8 @@ from pytest import approx
 from roboadvisor import run_backtest
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.forecast_quality import scores, volatility_record
+from roboadvisor.forecast.table import FORECASTERS
+from roboadvisor.report.regimes import views_table
 
 
 @pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"])
@@ -22,7 +24,7 @@ def test_the_plan_shown_is_the_one_that_was_traded(table, strategy, settings):
 
 
 def test_the_sources_of_expected_return(table):
-    why = Explanation(run_backtest(table, strategy="mv-est-mpc"), 3)
+    why = Explanation(run_backtest(table), 3)
     regimes, neutral = why.regimes, np.array([0.3, 0.3, 0.2, 0.2])
     own, implied = [], []
     for q in regimes.normal_ahead(22):
@@ -37,15 +39,47 @@ def test_the_sources_of_expected_return(table):
     assert why.returns["Regimes"].tolist() == approx(252 * np.mean(own, axis=0))
     assert why.returns["Market-implied"].tolist() == approx(252 * np.mean(implied, axis=0))
     window = table.pct_change()[: why.day].tail(1260)
-    assert why.returns["Past average"].tolist() == approx(list(252 * window.mean()))
+    past = Explanation(run_backtest(table, strategy="mv-est-mpc"), 3).returns
+    assert past["Past averages"].tolist() == approx(list(252 * window.mean()))
 
 
-def test_a_view_moves_the_return_and_the_weight(table):
-    why = Explanation(run_backtest(table, eta=0, views=[{"asset": "VNQ", "annual_return": 0.3}]), 5)
-    returns, weights = why.returns.loc["VNQ"], why.effect_of_views.loc["VNQ"]
-    assert returns["With your views"] == approx((returns["Blended"] + 0.3) / 2)
-    assert weights["With"] > weights["Without"]
-    assert weights["Without"] == approx(run_backtest(table, eta=0).weights["VNQ"].iloc[5], abs=1e-5)
+@pytest.mark.parametrize("forecaster", FORECASTERS)
+def test_each_stage_of_a_forecast_follows_from_the_one_before(table, forecaster):
+    views = [{"asset": "VNQ", "annual_return": 0.3}]
+    result = run_backtest(table, forecaster=forecaster, trend=0.2, views=views)
+    why = Explanation(result, 5)
+    *_, plain, trend, with_trend, with_views = why.returns.loc["VNQ"]
+    assert with_trend == approx(0.8 * plain + 0.2 * trend)
+    assert with_views == approx((with_trend + 0.3) / 2) == why.horizon[0].loc[1, "VNQ"]
+    assert why.plan.loc[1].tolist() == approx(result.weights.iloc[5].tolist(), abs=1e-4)
+
+
+def test_before_a_view_is_the_backtest_without_it(table):
+    without = run_backtest(table, eta=0.01)
+    result = run_backtest(table, eta=0.01, views=[{"asset": "VNQ", "annual_return": -0.5}])
+    old = 100 * without.weights["VNQ"].iloc[9]
+    assert old > 5
+    shown = views_table(Explanation(result, 9), without)
+    assert shown.loc["VNQ", "Weight"] == f"{old:.1f}% → 0.0% (-{old:.1f} pts)"
+
+
+@pytest.mark.parametrize("strategy", ["fixed", "mv-bl"])
+def test_bands_are_named_as_the_reason_to_trade_or_not(table, strategy):
+    result = run_backtest(table, strategy=strategy, band=0.015, eta=0)
+    traded = (result.trades.abs().sum(axis=1) > 1e-9).tolist()
+    assert set(traded) == {True, False}
+    for number, has_traded in enumerate(traded):
+        why = Explanation(result, number)
+        assert ("outside its band of" if has_traded else "nothing was traded") in why.binding[0]
+        assert why.plan.loc[1].tolist() == approx(result.weights.iloc[number].tolist(), abs=1e-4)
+
+
+def test_a_fixed_portfolio_has_shares_of_risk_and_no_forecast(table):
+    why = Explanation(run_backtest(table, strategy="fixed", weights="VTI 60, BND 40"), 4)
+    weights = np.array([0.6, 0, 0.4, 0])
+    parts = weights * (table.pct_change()[: why.day].tail(1260).cov() @ weights)
+    assert why.risk["Share of risk"].tolist() == approx(list(parts / parts.sum()))
+    assert why.returns.empty
 
 
 @pytest.mark.parametrize(

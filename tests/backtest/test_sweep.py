@@ -4,8 +4,8 @@ import pytest
 
 from roboadvisor import InputError, Prices, Scenario
 from roboadvisor.backtest.sweep import Axis, Sweep
-from roboadvisor.replication.published import GRIDS
-from roboadvisor.report.sweeps import typed_values
+from roboadvisor.report.sweeps import point_label, read_values, typed_values, value_labels
+from roboadvisor.ui.session import OFFERED_GRIDS
 
 
 @pytest.mark.parametrize(
@@ -21,10 +21,49 @@ def test_values_as_people_type_them(text, axis):
     assert Axis.parse(text) == axis
 
 
-@pytest.mark.parametrize("name", GRIDS)
-def test_a_grid_reads_back_as_shown_and_as_linked(name):
-    axis = Axis(name, GRIDS[name])
-    assert Axis.parse(f"{name}={typed_values(axis)}") == axis == Axis.parse(str(axis))
+@pytest.mark.parametrize("name", OFFERED_GRIDS)
+def test_a_grid_reads_back_however_it_is_shown_and_as_linked(name):
+    axis = Axis(name, OFFERED_GRIDS[name] + ((1e-9, 0.15, 2000) if name == "eta" else ()))
+    points = [point_label({name: value}) for value in axis.values]
+    for shown in (typed_values(axis), ", ".join(value_labels(axis)), ", ".join(points)):
+        assert read_values(name, shown) == axis
+    assert tuple(read_values(name, point).values[0] for point in points) == axis.values
+    assert Axis.parse(str(axis)) == axis
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "values"),
+    [
+        ("eta", "5, 10, 20", (0.0005, 0.001, 0.002)),
+        ("eta", "5,10,100", (0.0005, 0.001, 0.01)),
+        ("eta", "10 bps, 20 BP; 1,000", (0.001, 0.002, 0.1)),
+        ("eta", "1%, 5 basis points", (0.01, 0.0005)),
+        ("delta", "2 5 10 % no cap", (0.02, 0.05, 0.1, math.inf)),
+        ("delta", "0.5, ∞", (0.005, math.inf)),
+        ("band", "none, 5", (None, 0.05)),
+        ("gamma", "0.5,1,2", (0.5, 1, 2)),
+        ("forecaster", "steady, Past averages", ("steady", "sample")),
+    ],
+)
+def test_the_page_reads_a_bare_number_in_the_unit_shown(name, typed, values):
+    assert read_values(name, typed).values == values
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("100,200", "could be one value or several"),
+        ("50,100 bp", "could be one value or several"),
+        ("0, 50,100,200", "could be one value or several"),
+        ("500,1,000", "comma inside a number"),
+        ("0,05", "comma inside a number"),
+        ("2,5 bp; 5 bp", "decimal commas"),
+        ("1, 2, 5%", "leaves the unit in doubt"),
+    ],
+)
+def test_the_page_does_not_guess(typed, message):
+    with pytest.raises(InputError, match=message):
+        read_values("eta", typed)
 
 
 @pytest.mark.parametrize(
@@ -35,6 +74,8 @@ def test_a_grid_reads_back_as_shown_and_as_linked(name):
         ("gamma", "no values"),
         ("gamma=1,x", "must be a number, not “x”"),
         ("gamma=0,5 1,5", "decimal commas"),
+        ("contribution=0,1,000", "comma inside a number"),
+        ("weights=VTI=1", "run_sweep varies them"),
         ("horizon=1,99", "at most 60"),
     ],
 )
