@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -17,6 +17,7 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_path
 from roboadvisor.readers.tables.dates import DateOrder
@@ -56,16 +57,16 @@ def load_prices(
         scenario: Names the funds to ask for where there are no files.
         date_order: "day-first" or "month-first", for a file whose dates read both ways.
     """
-    return find_prices(
-        (scenario or Scenario()).universe, [Path(file) for file in files], date_order=date_order
-    )
+    scenario, paths = scenario or Scenario(), [Path(file) for file in files]
+    series = rate if isinstance(rate := scenario.account.risk_free, str) else None
+    return find_prices(scenario.universe, paths, None, date_order, series)
 
 
 def run_backtest(
     prices: Prices | pd.DataFrame | None = None,
     scenario: Scenario | None = None,
     *,
-    forecaster: Forecaster | None = None,
+    forecaster: Forecaster | str | None = None,
     first_weights: Mapping[str, float] | None = None,
     **settings: Any,
 ) -> Backtest:
@@ -75,11 +76,17 @@ def run_backtest(
         prices: From `load_prices`, or a table of daily adjusted closes with a column per asset.
             By default, what `load_prices` gives.
         scenario: The settings to start from; by default `Scenario()`.
-        forecaster: Takes the place of the strategy's own.
+        forecaster: Takes the place of the strategy's own: "regimes", "sample", "steady",
+            "recent", or a callable.
         first_weights: What is held before the first rebalance, by symbol.
         settings: Changes to the scenario.
     """
-    return run(*_resolved(prices, scenario, settings), forecaster, first_weights)
+    own, named = _own_or_named(forecaster)
+    prices, scenario = _resolved(prices, scenario, settings | named)
+    result = run(prices, scenario, own, first_weights)
+    if settings.get("weights") is not None and (idle := idle_settings(scenario).get("weights")):
+        return replace(result, notices=(f"weights has no effect: {idle.reason}.", *result.notices))
+    return result
 
 
 def run_sweep(
@@ -87,7 +94,7 @@ def run_sweep(
     scenario: Scenario | None = None,
     *,
     vary: Mapping[str, Iterable[Any]],
-    forecaster: Forecaster | None = None,
+    forecaster: Forecaster | str | None = None,
     executor: Executor | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -97,17 +104,17 @@ def run_sweep(
         prices: As for `run_backtest`.
         scenario: The settings to start from; by default `Scenario()`.
         vary: The values to try, by setting.
-        forecaster: Takes the place of the strategy's own. Other processes must be able to
-            unpickle it.
+        forecaster: As for `run_backtest`. Other processes must be able to unpickle a callable.
         executor: Runs the backtests; by default they run here.
         settings: Changes to the scenario.
 
     Returns:
         A row per combination: its settings, then its metrics. `attrs["notices"]` has the notices.
     """
-    prices, scenario = _resolved(prices, scenario, settings)
+    own, named = _own_or_named(forecaster)
     axes = [Axis.of(name, values) for name, values in vary.items()]
-    sweep = Sweep(scenario, axes, forecaster=forecaster)
+    prices, scenario = _resolved(prices, scenario, settings | named, axes)
+    sweep = Sweep(scenario, axes, forecaster=own)
     sweep.finish(prices, on_executor(executor))
     table = sweep.table
     table.attrs["notices"] = (*sweep.idle_axes, *sweep.notices)
@@ -144,10 +151,21 @@ def plan_trades(
     return Trades(pd.DataFrame(orders, columns=["account", *Order._fields]), book.problems, notices)
 
 
+def _own_or_named(forecaster: Forecaster | str | None) -> tuple[Forecaster | None, dict[str, Any]]:
+    """A callable, or else the setting that the name stands for."""
+    if forecaster is None or callable(forecaster):
+        return forecaster, {}
+    return None, {"forecaster": forecaster}
+
+
 def _resolved(
-    prices: Prices | pd.DataFrame | None, scenario: Scenario | None, settings: Mapping[str, Any]
+    prices: Prices | pd.DataFrame | None,
+    scenario: Scenario | None,
+    settings: Mapping[str, Any],
+    axes: Iterable[Axis] = (),
 ) -> tuple[Prices, Scenario]:
     scenario = (scenario or Scenario()).replace(**settings)
+    rate, varied = scenario.account.risk_free, {axis.name: axis.values for axis in axes}
     if prices is None:
-        return load_prices(scenario=scenario), scenario
-    return Prices.from_frame(prices) if isinstance(prices, pd.DataFrame) else prices, scenario
+        return find_prices(scenario.universe, risk_free=rate, varied=varied), scenario
+    return Prices.from_frame(prices, rate) if isinstance(prices, pd.DataFrame) else prices, scenario

@@ -57,7 +57,7 @@ def sweep(
 
     pool = chosen_workers(workers, scheduler)
     axes = [Axis.parse(text) for text in vary]
-    prices, scenario = resolve(request)
+    prices, scenario = resolve(request, axes)
     work = Sweep(scenario, axes)
     tell_idle_flags(request, work.scenarios)
     with progress("Sweeping") as advance:
@@ -129,7 +129,8 @@ def trades(
         typer.Option(metavar="AMOUNT", help="A deposit or, below zero, a withdrawal."),
     ] = None,
     risk_level: Annotated[
-        int | None, typer.Option(metavar="1-10", help="Sets γ or γ_R: 6 stands for 60% growth.")
+        int | None,
+        typer.Option(metavar="1-10", help="6 sets γ, γ_R or the weights to 60% growth."),
     ] = None,
     cash_buffer: Annotated[
         float | None, typer.Option(metavar="FRACTION", help="The share that stays in cash.")

@@ -9,9 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
+from roboadvisor._support.disk import read_bytes
+from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.files import load_scenario
+from roboadvisor.scenario.files import MAX_BYTES, with_prices_mark
+from roboadvisor.scenario.portfolios import read_weights
 
 DateOrderOption = Annotated[
     DateOrder | None,
@@ -26,6 +29,8 @@ SchedulerOption = Annotated[
 
 _PLACEHOLDERS = {"benchmark": "SYMBOL", "start": "DATE", "end": "DATE", "delta": "FRACTION|inf"}
 _PLACEHOLDERS |= {"horizon": "STEPS", "target_steps": "STEPS", "seed": "INTEGER"}
+_PLACEHOLDERS |= {"risk_free": "RATE|SERIES", "measured_against": "NAME"}
+_PLACEHOLDERS |= {"amount": "AMOUNT", "contribution": "AMOUNT", "trend": "0-1"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class Request:
     assets: list[str] | None
     defensive: list[str] | None
     given: tuple[str, ...]  # the settings that came from flags
+    saved: Scenario  # as its file has it, before the flags
+    prices_mark: str | None  # of the prices that the file was saved with
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
@@ -59,9 +66,23 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 def _request(flags: dict[str, Any]) -> Request:
     file, prices, date_order = flags.pop("scenario"), flags.pop("prices"), flags.pop("date_order")
     assets, defensive = _names(flags.pop("assets")), _names(flags.pop("defensive"))
+    flags["portfolios"] = [_portfolio(text) for text in flags.pop("portfolio") or ()] or None
     given = {name: value for name, value in flags.items() if value is not None}
-    scenario = (load_scenario(file) if file else Scenario()).replace(**given)
-    return Request(scenario, prices or [], date_order, assets, defensive, tuple(given))
+    saved, mark = (
+        with_prices_mark(read_bytes(file, MAX_BYTES), file.name) if file else (Scenario(), None)
+    )
+    scenario = saved.replace(**given)
+    return Request(scenario, prices or [], date_order, assets, defensive, tuple(given), saved, mark)
+
+
+def _portfolio(text: str) -> dict[str, Any]:
+    name, colon, weights = (part.strip() for part in text.partition(":"))
+    if not (name and colon):
+        raise InputError(
+            f"The portfolio {quoted(text)} has no name; write it as “Mine: VTI 42, BND 58”."
+        )
+    with naming(f"The portfolio {quoted(name)}"):
+        return {"name": name, "weights": read_weights(weights)}
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -76,6 +97,13 @@ def _options() -> list[inspect.Parameter]:
         _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
         _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),
         *(_flag(name) for name, each in SETTINGS.items() if not isinstance(each.default, tuple)),
+        _option("weights", str, "A=0.6,B=0.4", SETTINGS["weights"].control.help),
+        _option(
+            "portfolio",
+            list[str],
+            '"NAME: A 60, B 40"',
+            "A fixed portfolio to stand beside the strategy; may be repeated.",
+        ),
         _option("target_gamma", str, "NUMBER", "Glide to a defensive share of γ/(1+γ)."),
     ]
 

@@ -1,7 +1,7 @@
 """A command's inputs resolved, and its notices, tables and progress for a person to read."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pandas as pd
 import typer
@@ -13,28 +13,45 @@ from rich.table import Table
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import figure
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.sweep import Axis
 from roboadvisor.cli.settings import Request
 from roboadvisor.market.editing import with_assets, with_defensive
+from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import wording
+from roboadvisor.report.sharing import mismatch
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.scenario import Scenario
 
 
-def resolve(request: Request) -> tuple[Prices, Scenario]:
+def resolve(request: Request, axes: Iterable[Axis] = ()) -> tuple[Prices, Scenario]:
     scenario = request.scenario
     if request.assets is not None:
         if not request.assets:
             raise InputError("--assets names no asset; list two or more, as in --assets VTI,BND.")
         scenario = with_assets(scenario, request.assets)
 
-    prices = find_prices(scenario.universe, request.price_files, tell_download, request.date_order)
+    rate, varied = scenario.account.risk_free, {axis.name: axis.values for axis in axes}
+    prices = find_prices(
+        scenario.universe, request.price_files, tell_download, request.date_order, rate, varied
+    )
     if request.defensive is not None:
         scenario = with_defensive(scenario, prices, request.defensive)
 
+    if request.prices_mark:
+        market = _saved_market(prices, (request.saved, scenario))
+        tell(filter(None, [mismatch(request.prices_mark, market, "file")]))
     return prices, scenario
+
+
+def _saved_market(prices: Prices, scenarios: Iterable[Scenario]) -> Market | None:
+    """The market of the first that has one. A flag that picks funds or dates changes no price."""
+    for scenario in scenarios:
+        with suppress(InputError):
+            return build_market(prices, scenario.universe, scenario.period)
+    return None
 
 
 def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:

@@ -15,6 +15,7 @@ from roboadvisor.accounts.questionnaire import LEVELS, bearable_loss
 from roboadvisor.accounts.settings import GlideStart
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
@@ -62,6 +63,11 @@ class ClientAnalysis:
         course, retirement = self.client.course, self.client.goal.retirement
         start = course.lifecycle_start or self.today
         return Dates(start, course.lifecycle_end or retirement, course.glide_end or retirement)
+
+    def prepare(self) -> None:
+        """Does what is slow in the strategy's forecast, for a caller that shows progress."""
+        if (model := policy_for(self.scenario).forecaster) and model.uses_regimes:
+            regimes_at(self.market, self.market.calendar.last)
 
     @cached_property
     def capital_market(self) -> CapitalMarketAssumptions:
@@ -180,7 +186,7 @@ class ClientAnalysis:
         """A backtest of the level held constant, from its portfolio as solved on the first day."""
         kind = max(self._stakes, key=lambda stake: stake[1])[0].type
         scenario = within_limits(self.prices, self._mandate, kind)
-        scenario = scenario.replace(profile="static", target_share=None, end=None)
+        scenario = scenario.replace(profile="static", target_share=None, end=None, contribution=0)
         market = build_market(self.prices, scenario.universe, scenario.period)
         policy = policy_for(scenario)
         fit = fit_level(market, policy, self.level, market.calendar.first)

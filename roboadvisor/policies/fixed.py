@@ -14,6 +14,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.selection import find
 from roboadvisor.market.universe import Universe
 from roboadvisor.policies.base import Policy, RiskTarget
+from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.scenario.groups import PlanSettings
 from roboadvisor.scenario.portfolios import Pairs, normalised
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH
@@ -68,19 +69,26 @@ class _Mixer:
         self.market, self.universe = market, market.universe
         self.given = weights_on(self.universe, weights) if weights else None
         self.lower, self.upper = (self.universe.each(f"{end}_weight") for end in ("min", "max"))
+        self.to_what = " to its weights" if weights else ""
         self.is_limited = bool(self.lower.any() or self.upper.min() < 1)
 
     def at(self, row: int, target: RiskTarget) -> Plan:
         weights = self.market.neutral_weights[row] if self.given is None else self.given
         if (glide := target.glide_share) is not None:
             weights = self._scaled(weights, 1 - glide, "The glide", "target_share")
-        elif (share := target.level_share) is not None:
-            weights = self._scaled(
-                weights, share, f"Risk level {round(10 * share, 1):g}", "weights"
-            )
+        elif target.level_share is not None:
+            weights = self._scaled(weights, target.level_share, "The risk level", "weights")
         if not self.is_limited or np.all((self.lower <= weights) & (weights <= self.upper)):
             return Plan(weights[None], ())
         limited = self._limited(weights)
+        growth, level = float(limited @ ~self.universe.defensive), target.level_share
+        if glide is None and level is not None and abs(growth - level) > LEEWAY + _ROUNDING:
+            raise InputError(
+                f"The risk level needs {level:.0%} in growth, and the weight limits let the fixed "
+                f"portfolio come no nearer than {growth:.0%}; add a fund{self.to_what}, or loosen "
+                "the limits.",
+                "weights",
+            )
         return Plan(limited[None], self._events(weights, limited))
 
     def _scaled(self, weights: Vector, growth: float, asker: str, setting: str) -> Vector:
@@ -93,7 +101,7 @@ class _Mixer:
             if not (side.any() if self.given is None else weights[side].any()):
                 raise InputError(
                     f"{asker} needs {share:.0%} in {name} funds, and the fixed portfolio holds "
-                    f"none; add one to its {'funds' if self.given is None else 'weights'}.",
+                    f"none; add one{self.to_what}.",
                     setting,
                 )
             scaled += share * self.universe.within(weights, name == DEFENSIVE)
@@ -109,14 +117,15 @@ class _Mixer:
         for name, side in ((GROWTH, growth), (DEFENSIVE, defensive)):
             if weights[side].any() and not upper[side].any():
                 raise InputError(
-                    f"{self.universe.named(side & (weights > 0))} may not be held here, which "
-                    f"leaves the fixed portfolio no {name} fund; add another to its weights.",
+                    f"{self.universe.named(side & (weights > 0))} may not be held (a maximum "
+                    "weight of 0, or municipal bonds in a sheltered account), which leaves the "
+                    f"fixed portfolio no {name} fund; add another{self.to_what}.",
                     "weights",
                 )
         if upper.sum() < 1 - _ROUNDING:
             raise InputError(
                 f"The weight limits let the fixed portfolio's funds hold only {upper.sum():.0%} "
-                "of the money; add a fund to its weights, or loosen the limits.",
+                f"of the money; add a fund{self.to_what}, or loosen the limits.",
                 "weights",
             )
         least = max(lower[growth].sum(), 1 - upper[defensive].sum())

@@ -24,15 +24,20 @@ from roboadvisor.readers.tables.numbers import (
 from roboadvisor.readers.tables.sheet import MAX_BYTES, Sheet, cell, is_blank, used_width, words
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.scenario.portfolios import read_weights
 
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
 OF_THE_ACCOUNT = ("type", "cash")
 _NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level")
 CURRENCY = "currency of the cash"  # no column can have this name
-_TEXTS = ("type", "assets", "defensive", "benchmark")
+_TEXTS = ("type", "assets", "defensive", "benchmark", "weights")
+_NOT_PER_ACCOUNT = (
+    *("classes", "views", "portfolios"),
+    *("measured_against", "long_history", "contribution"),
+)
 _COLUMNS = (
-    *(name for name in SETTINGS if name not in ("classes", "views")),
+    *(name for name in SETTINGS if name not in _NOT_PER_ACCOUNT),
     *("target_gamma", "defensive", "risk_level", *OF_THE_ACCOUNT, *TradeRules.model_fields),
 )
 _OTHER_NAMES = {
@@ -111,7 +116,13 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
             raise InputError(f"Row {number} has settings and no account; name it.")
         if not (own or any(map(str.isalnum, name))):  # no account, or a rule or a code fence
             continue
-        if len(row) > width and used_width(row) > width:
+        if "weights" in columns and _spills(row, columns["weights"]):
+            table.rows.setdefault(name, ())
+            table.problems[name] = (
+                f"The weights in row {number} of its settings run on into the next cell; put "
+                "quotes around them."
+            )
+        elif len(row) > width and used_width(row) > width:
             table.rows.setdefault(name, ())
             table.problems[name] = (
                 f"Row {number} of its settings has more cells than headings; put quotes around "
@@ -120,6 +131,15 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
         elif table.rows.setdefault(name, own) != own:
             table.problems[name] = f"Row {number} gives it a second row of settings; keep one."
     return table
+
+
+def _spills(row: list[str], index: int) -> bool:
+    """Whether a separator has cut a list of weights after its first fund."""
+    try:
+        own, following = (read_weights(cell(row, each)) for each in (index, index + 1))
+    except InputError:
+        return False
+    return len(own) == 1 and bool(following)
 
 
 def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str, ...]]:

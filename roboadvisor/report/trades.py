@@ -101,7 +101,7 @@ def caution_sentences(cautions: Sequence[Caution]) -> list[str]:
 def aftermath(advice: Advice) -> str:
     """What the orders cost, and what rounding leaves."""
     trades, currency = advice.trades, advice.rebalancer.market.source.currency
-    messages = []
+    messages = [bands] if (bands := _bands_sentence(advice)) else []
     if deposit := advice.valued.account.deposit:
         kind = "deposit" if deposit > 0 else "withdrawal"
         messages.append(f"This includes the {kind} of {cents(abs(deposit), currency)}.")
@@ -114,6 +114,8 @@ def aftermath(advice: Advice) -> str:
         left += (
             f": {cents(buffer, currency)} as the buffer and {cents(trades.cash - buffer, currency)}"
         )
+    if advice.plan.within_bands and not trades.orders:
+        return " ".join([*messages, f"{cents(trades.cash, currency)} stays in cash."])
     messages.append(f"{left} from rounding.")
     if advice.investable:
         gap = np.abs(np.array(trades.values) / advice.investable - advice.plan.first_step).max()
@@ -124,6 +126,18 @@ def aftermath(advice: Advice) -> str:
             "from the plan."
         )
     return " ".join(messages)
+
+
+def _bands_sentence(advice: Advice) -> str | None:
+    if (breach := advice.plan.breach) is None or not advice.trades.orders:
+        return advice.band_notice
+    # With as many decimals as it takes to show that the weight is outside.
+    edge = min(max(breach.weight, breach.low), breach.high)
+    digits = next((n for n in (1, 2) if f"{breach.weight:.{n}%}" != f"{edge:.{n}%}"), 3)
+    low, weight, high = (
+        f"{min(max(share, 0), 1):.{digits}%}" for share in (breach.low, breach.weight, breach.high)
+    )
+    return f"{breach.what} is at {weight}, outside {breach.range_name} of {low} to {high}."
 
 
 def steps_table(advice: Advice) -> pd.DataFrame:
@@ -144,6 +158,8 @@ def steps_table(advice: Advice) -> pd.DataFrame:
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     """All that is to be said about a book, with the warnings first."""
     remarks = [*book.warnings, *book.notices]
+    if scenario.plan.weights and all(outcome.risk_setting for outcome in book.outcomes):
+        remarks.insert(0, "No account has the fixed strategy, so the weights were not used.")
     if not book.staleness:
         remarks.append(f"{book.price_dates}.")
     if scenario.period.start or scenario.period.end:

@@ -116,7 +116,13 @@ def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
     if given:
         scenario = scenario.replace(**given)
 
-    if (setting := policy_for(scenario).risk_setting) not in given:
+    policy = policy_for(scenario)
+    if "weights" in given and "weights" not in policy.uses:
+        raise InputError(
+            f"It has weights, which “{policy.name}” would not hold; set its strategy to fixed, or "
+            "remove them."
+        )
+    if (setting := policy.risk_setting) not in given:
         level = level or base.risk_level
     elif level is not None:
         raise InputError(f"Both a risk level and {setting} are given; keep one.")

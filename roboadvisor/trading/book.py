@@ -216,6 +216,7 @@ def _outcome(
 ) -> Outcome:
     advice = rebalancer.advise(account, choices)
     notices = [*rebalancer.notices, *rebalancer.schedule_notices, *advice.notices]
+    notices += filter(None, [advice.band_notice])
     kept = sum([each.value for each in advice.valued.kept])
     if advice.valued.kept:
         names = listing(each.position.name for each in advice.valued.kept)

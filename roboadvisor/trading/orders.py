@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
 from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.policies.bands import IDLE_CASH
 from roboadvisor.trading.valuation import Lot, PriceList, Valuation
 
 _WHOLE = 1e-6  # a plan's 2.9999999 shares are 3
@@ -50,10 +51,7 @@ def investable_and_reserve(
     valued: Valuation, cost: float, rules: TradeRules
 ) -> tuple[float, float]:
     """The money to spread over the funds, and the cash to leave."""
-    deposit = valued.account.deposit
-    invested = sum(valued.values)
-    cash = valued.cash + deposit
-    cash += (1 - cost) * sum([lot.quantity * lot.price for lot in valued.to_sell])
+    deposit, invested, cash = valued.account.deposit, sum(valued.values), _cash(valued, cost)
     if (most := cash + (1 - cost) * invested) < -0.005:
         raise InputError(
             f"A withdrawal of {cents(-deposit)} is more than the managed holdings would bring "
@@ -69,6 +67,24 @@ def investable_and_reserve(
     if (to_raise := cost / (1 - cost) * (reserve - cash)) > _WITHIN_ROUNDING * investable:
         investable -= to_raise  # or a few funds would pay for all of a large withdrawal
     return investable if most - reserve >= _CENT else 0.0, reserve
+
+
+def must_place_cash(valued: Valuation, cost: float, reserve: float) -> bool:
+    """Whether an account that is inside its bands has cash to invest, or to raise.
+
+    A buffer that has merely run low is no reason for a sale.
+    """
+    deposit, cash = valued.account.deposit, _cash(valued, cost)
+    if cash < reserve + _CENT:
+        return deposit < 0 or cash < 0
+    is_idle = cash - reserve > IDLE_CASH * (sum(valued.values) + cash)
+    return deposit > 0 or bool(valued.to_sell) or is_idle
+
+
+def _cash(valued: Valuation, cost: float) -> float:
+    """The cash after the deposit, and after the sale of what is marked to be sold."""
+    proceeds = (1 - cost) * sum([lot.quantity * lot.price for lot in valued.to_sell])
+    return valued.cash + valued.account.deposit + proceeds
 
 
 def whole_share_orders(

@@ -1,7 +1,7 @@
 """Today's advice for one account, from the same policy that a backtest follows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 
@@ -13,15 +13,16 @@ from roboadvisor._support.formatting import iso
 from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.settings import GlideStart, Treatment
 from roboadvisor.control.feasibility import MISSED_LEVEL
-from roboadvisor.control.plan import Plan
 from roboadvisor.control.solvers import Solver
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.base import Policy, RiskTarget
+from roboadvisor.policies.base import Decision, Policy, RiskTarget
+from roboadvisor.policies.fixed import weights_on
 from roboadvisor.policies.levels import long_run_growth
 from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
+from roboadvisor.scenario.portfolios import total_notice
 from roboadvisor.trading.mandate import (
     Mandate,
     at_level,
@@ -30,7 +31,12 @@ from roboadvisor.trading.mandate import (
     unsuitable,
     within_limits,
 )
-from roboadvisor.trading.orders import TradeList, investable_and_reserve, whole_share_orders
+from roboadvisor.trading.orders import (
+    TradeList,
+    investable_and_reserve,
+    must_place_cash,
+    whole_share_orders,
+)
 from roboadvisor.trading.valuation import Caution, PriceList, Valuation
 
 _ASSUMED_TAXABLE = (
@@ -48,7 +54,7 @@ class Advice:
     valued: Valuation
     investable: float  # after the deposit, less the buffer
     held: Vector  # as shares of that
-    plan: Plan
+    plan: Decision
     trades: TradeList
     glide_start: GlideStart | None
     leeway: float  # that the plan had around its risk level
@@ -90,6 +96,20 @@ class Advice:
         return [*self.valued.notices, *missed, *self._level_notices()]
 
     @property
+    def band_notice(self) -> str | None:
+        """What the bands said, with no figures, so that a book's accounts can share it."""
+        if breach := self.plan.breach:
+            side = "above" if breach.weight > breach.high else "below"
+            idle = "" if self.trades.orders else ", but the strategy finds no trade worth making"
+            return f"{breach.what} is {side} {breach.range_name}{idle}."
+        if self.plan.within_bands:
+            placed = ", so only its cash is placed or raised" if self.trades.orders else ""
+            return f"The account is within its bands{placed}."
+        if self.rebalancer.policy.bands and self.rebalancer.is_gliding:
+            return "A glide's step is traded whatever the bands."
+        return None
+
+    @property
     def cautions(self) -> list[Caution]:
         """What to check before particular orders are placed."""
         found, is_assumed = [], not self.valued.account.type_stated
@@ -113,6 +133,8 @@ class Advice:
                 f"Whole shares and the smallest trade leave {share:.1%} in growth, which is "
                 "outside the risk level's range."
             ]
+        if self.plan.within_bands or self.rebalancer.policy.risk_setting is None:
+            return []
         planned = self._growth(self.plan.first_step)
         if abs(planned - level) < self.leeway - 1e-5 or not 1e-5 < planned < 1 - 1e-5:
             return []
@@ -177,7 +199,9 @@ class Rebalancer:
     @cached_property
     def notices(self) -> list[str]:
         notices = [notice for fit in self.fits for notice in fit.notices]
-        if self._row < FULL_WINDOW:
+        if "weights" in self.policy.uses and (weights := self.scenario.plan.weights):
+            notices += filter(None, [total_notice(weights), self._scaling_notice()])
+        if self.policy.forecaster and self._row < FULL_WINDOW:
             notices.append(
                 f"The forecast rests on {self._row:,} daily returns, not the usual {FULL_WINDOW:,}."
             )
@@ -188,9 +212,11 @@ class Rebalancer:
         """What a profile or a glide that was set for backtests means for one day's trades."""
         plan, schedule, notices = self.scenario.plan, self.schedule, []
         now = f"{self.policy.risk_setting} = {self.risk_aversion:.4g}"
-        if plan.profile == "noisy":
+        if plan.profile != "static" and self.policy.risk_setting is None:
+            notices.append(f"A {plan.profile} profile moves γ, which a fixed portfolio lacks.")
+        elif plan.profile == "noisy":
             notices.append(f"A noisy profile is for backtests only; the trades use {now}.")
-        if plan.profile == "lifecycle" and schedule.lifecycle is None:
+        elif plan.profile == "lifecycle" and schedule.lifecycle is None:
             notices.append(f"The lifecycle lacks a start or an end date, so it stays at {now}.")
         elif plan.profile == "lifecycle":
             notices.append(f"On {iso(self.today)} the lifecycle stands at {now}.")
@@ -222,10 +248,14 @@ class Rebalancer:
                 plan = self._decide(self.policy, held, self._now, _origin(glide_start), leeway)
             else:
                 plan = self._model_plan(glide_start, leeway)
-            amounts = (plan.first_step * investable).tolist()
+            amounts, to_keep = (plan.first_step * investable).tolist(), reserve
+            if plan.within_bands and not must_place_cash(valued, cost, reserve):
+                plan = replace(plan, weights=held[None] / max(held.sum(), 1))
+                amounts, to_keep = valued.values, 0.0
             trades = whole_share_orders(
-                valued, amounts, self.price_list, reserve, cost, self.rules.smallest_trade
+                valued, amounts, self.price_list, to_keep, cost, self.rules.smallest_trade
             )
+            trades = trades if to_keep == reserve else replace(trades, reserve=reserve)
             return Advice(self, valued, investable, held, plan, trades, glide_start, leeway)
 
         advice = within(LEEWAY)
@@ -274,10 +304,19 @@ class Rebalancer:
         """The growth share that the risk level stands for at each end of the lifecycle."""
         if (level := mandate.risk_level) is None:
             return None
-        if self.scenario.plan.profile == "lifecycle" and mandate.end_level is None:
+        moves = self.scenario.plan.profile == "lifecycle" and self.policy.risk_setting
+        if moves and mandate.end_level is None:
             last = lifecycle_ends(self.policy)[1]
             return level / 10, long_run_growth(self.market, self.policy, last)
         return level / 10, (mandate.end_level or level) / 10
+
+    def _scaling_notice(self) -> str | None:
+        """Says that today's risk level takes given weights to another growth share."""
+        given = weights_on(self.market.universe, self.scenario.plan.weights)
+        own, share = 1 - self._defensive_share(given), self.level_share
+        if share is None or abs(share - own) < 0.005:
+            return None
+        return f"The risk level scales the fixed weights from {own:.0%} to {share:.0%} growth."
 
     @cached_property
     def _refusal(self) -> str | None:
@@ -294,14 +333,14 @@ class Rebalancer:
     def _defensive_share(self, weights: Vector) -> float:
         return min(float(weights @ self.market.universe.defensive / weights.sum()), 1.0)
 
-    def _model_plan(self, glide_start: GlideStart | None, leeway: float = LEEWAY) -> Plan:
+    def _model_plan(self, glide_start: GlideStart | None, leeway: float = LEEWAY) -> Decision:
         if glide_start is None and leeway == LEEWAY:
             return self._usual_model_plan
         origin = _origin(glide_start)
         return self._decide(self._frictionless, self._all_cash, self._now, origin, leeway)
 
     @cached_property
-    def _usual_model_plan(self) -> Plan:
+    def _usual_model_plan(self) -> Decision:
         return self._decide(self._frictionless, self._all_cash, self._now, None)
 
     @cached_property
@@ -315,7 +354,7 @@ class Rebalancer:
         now: int,
         origin: GlideOrigin | None,
         leeway: float = LEEWAY,
-    ) -> Plan:
+    ) -> Decision:
         target = self.schedule.target(now, origin, policy.steps, leeway)
         return policy.decide(self.market, self._row, held, target)
 

@@ -46,7 +46,8 @@ def work(assets: int, policy: Policy, steps: int) -> int:
 def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     market = build_market(prices, scenarios[0].universe, scenarios[0].period)
     assets, dates = len(market.universe), len(market.calendar.rebalances)
-    plans = sum(work(assets, each, each.steps) for each in map(policy_for, scenarios))
+    # With bands, the model portfolio is solved too. The charts fit regimes under any strategy.
+    plans = sum(work(assets, p, p.steps + bool(p.bands)) for p in map(policy_for, scenarios))
     remedy = "a later start" if len(scenarios) == 1 else "fewer values, a later start"
     _require(dates * (plans + _FIT_IN_STEPS * assets**2), remedy)
 

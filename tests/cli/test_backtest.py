@@ -3,8 +3,10 @@ import json
 import pytest
 from pytest import approx
 
-from roboadvisor import Scenario, run_backtest, save_scenario
+from roboadvisor import Scenario, load_prices, run_backtest, save_scenario
+from roboadvisor.report.sharing import prices_mark
 from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.files import to_toml
 
 
 def test_json_is_the_librarys_result(command, prices_file, table):
@@ -74,6 +76,10 @@ def test_the_table_goes_to_stdout_and_notices_to_stderr(command):
         ("--assets VTI", "add a second asset"),
         ("--defensive XYZ", "“XYZ”"),
         ("--scenario nowhere.toml", "Cannot read nowhere.toml"),
+        ("--strategy fixed --weights VTI=0.6,AGG=0.4", "“AGG”, which is not among the funds"),
+        ("--weights VTI=1.2,BND=-0.2", "BND's weight is negative"),
+        ("--portfolio VTI=1", "has no name; write it as"),
+        ("--portfolio Mine:VTI", "The portfolio “Mine”: “VTI” is not a fund with a weight"),
         ("--gama 2", "No such option"),
     ],
 )
@@ -86,7 +92,7 @@ def test_a_mistake_exits_2_with_a_short_message(command, prices_file, flags, mes
 
 def test_every_setting_that_is_not_a_table_has_a_flag(command):
     offered = command("backtest", "--help").out.split()
-    tables = ("classes", "views")
+    tables = ("classes", "views", "portfolios")
     flags = [f"--{name.replace('_', '-')}" for name in SETTINGS if name not in tables]
     assert [flag for flag in flags if flag not in offered] == []
 
@@ -97,3 +103,21 @@ def test_the_forecast_and_the_papers_options_have_flags(command, prices_file, ta
     settings = {"iota": 0.5, "rebalance_every": 63, "paper_stop": True, "risk_free": 0.02}
     expected = run_backtest(table, strategy="mrb-bl", **settings).metrics.to_dict()
     assert json.loads(ran.out)["metrics"] == approx(expected)
+
+
+def test_a_scenario_file_says_when_it_was_saved_with_other_prices(
+    command, prices_file, table, tmp_path
+):
+    saved, other, scenario = (
+        tmp_path / "saved.toml",
+        tmp_path / "other.csv",
+        Scenario(strategy="fixed"),
+    )
+    mark = prices_mark(run_backtest(load_prices(prices_file), scenario).market)
+    saved.write_text(to_toml(scenario, mark))
+    table[:-1].rename_axis("Date").to_csv(other)
+    flags = ("backtest", "--scenario", saved, "--assets", "VTI,BND", "--end", "2021-01-04")
+    assert "This file was made from" not in command(*flags, "--prices", prices_file).err
+    ran = command(*flags, "--prices", other)
+    assert ran.code == 0
+    assert "This file was made from a price file and is shown here on another one" in ran.err

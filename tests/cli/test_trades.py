@@ -91,3 +91,15 @@ def test_the_simulated_market_gives_no_trades_for_real_holdings(command, tmp_pat
     ran = command("trades", "--holdings", file)
     assert (ran.code, ran.out) == (2, "")
     assert "need real prices" in ran.err
+
+
+def test_fixed_weights_and_bands(trades, table):
+    held, flags = "A,VTI,,63000\nA,BND,,37000", ("--weights", "VTI=0.6,BND=0.4")
+    assert "the weights were not used" in trades(held, *flags).err
+    flags += ("--strategy", "fixed")
+    sale, purchase = orders(trades(held, *flags)).itertuples()
+    assert (sale.symbol, sale.shares) == ("VTI", 3_000 // table["VTI"].iloc[-1])
+    assert 0 < sale.amount - purchase.amount < purchase.price + 3
+    ran = trades(held, *flags, "--band", 0.05, "--cash", 2_000)
+    assert orders(ran)[["symbol", "action"]].to_numpy().tolist() == [["BND", "buy"]]
+    assert "within its bands" in ran.err

@@ -84,3 +84,12 @@ def test_odd_clients_still_get_a_proposal(consult, fields):
     text = " ".join(pages(consult(**{"accounts": HELD} | fields)))
     assert "Disclosures" in text
     assert "nan" not in text.lower().split()
+
+
+def test_it_describes_a_fixed_portfolio_and_its_bands(consult):
+    scenario = Scenario(strategy="fixed", weights="VTI 80, BND 20", band=0.05, contribution=-9e3)
+    text = " ".join(pages(consult(scenario, accounts=HELD), with_backtest=True))
+    expected = ["forecasts nothing", "VTI 80.0% and BND 20.0%", "from 80% to 60% growth"]
+    expected += ["more than 5 points from the model", "VNQ is at 100.0%, outside its band"]
+    assert [words for words in expected if words not in text] == []
+    assert [words for words in ("must promise", "ahead", "ran out") if words in text] == []

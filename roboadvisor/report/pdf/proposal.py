@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
-from roboadvisor._support.formatting import count, exact, figure, long_date
+from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import ACCOUNT_TYPES
 from roboadvisor.charts.palette import NEUTRAL, SIXTY_FORTY, STRATEGY
@@ -16,7 +16,6 @@ from roboadvisor.report import goals, trades, wording
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import document, figures, table, text, unprintable
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 _DISCLOSURES = (
     "Investments can fall as well as rise, and you may get back less than you put in. Past "
@@ -162,18 +161,11 @@ def _backtest(analysis: ClientAnalysis) -> Iterator[Flowable]:
 
 def _assumptions(analysis: ClientAnalysis) -> Iterator[Flowable]:
     scenario, source = analysis.main_rebalancer.scenario, analysis.market.source
-    plan, policy = scenario.plan, analysis.main_rebalancer.policy
-    cap = wording.setting_value("delta", plan.delta).lower()
+    policy = analysis.main_rebalancer.policy
     yield CondPageBreak(280)
     yield text("Assumptions", "heading")
     yield text(goals.goal_assumptions(analysis))
-    yield text(
-        f"The strategy is “{policy.name}”, rebalanced "
-        f"{REBALANCING_NAMES[scenario.period.rebalance_every].lower()} and planned "
-        f"{count(policy.horizon, 'rebalance')} ahead. A trade must promise "
-        f"{exact(plan.eta, 'basis points')} to be made. Turnover per rebalance: {cap}. "
-        f"Prices: {source.label}."
-    )
+    yield text(" ".join([*about.strategy_sentences(analysis), f"Prices: {source.label}."]))
     for view in scenario.forecast.views if "views" in policy.uses else ():
         yield text(f"The advisor's view: {wording.view_sentence(view)}")
     for notice in (*analysis.client.holdings_notices, *analysis.notices):
