@@ -47,11 +47,11 @@ def bootstrap(
 
     resampled = []
     for each in (first, second):
-        sums = running_sums(np.concatenate([each.daily_returns, each.daily_returns[:BLOCK_DAYS]]))
+        sums = running_sums(each, wrapped=BLOCK_DAYS)
         of_blocks = (sums[BLOCK_DAYS:] - sums[:-BLOCK_DAYS]).T.copy()
         totals = np.column_stack([terms.take(whole).sum(axis=1) for terms in of_blocks])
         totals += sums[last + last_length] - sums[last]
-        resampled.append(sharpe_and_growth(totals, days, years, each))
+        resampled.append(sharpe_and_growth(totals, days, years))
     lows, highs = np.quantile(
         resampled[0] - resampled[1], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0
     )
@@ -61,18 +61,22 @@ def bootstrap(
     }
 
 
-def running_sums(returns: Vector) -> Matrix:
-    """Row t holds the sums of r, r² and ln(1 + r) over the first t days."""
-    terms = np.column_stack([returns, returns**2, np.log1p(returns)])
-    return np.vstack([np.zeros(3), np.cumsum(terms, axis=0)])
+def running_sums(of: Performance, wrapped: int = 0) -> Matrix:
+    """Row t holds the sums of x, x² and ln(1 + r) over the first t days; x is r's excess.
+
+    The first `wrapped` days follow the last once more.
+    """
+    excess = of.excess_returns
+    terms = np.column_stack([excess, excess**2, np.log1p(of.daily_returns)])
+    return np.cumsum(np.vstack([np.zeros(3), terms, terms[:wrapped]]), axis=0)
 
 
-def sharpe_and_growth(sums: Matrices, days: int, years: Vector | float, of: Performance) -> Matrix:
+def sharpe_and_growth(sums: Matrices, days: int, years: Vector | float) -> Matrix:
     """From a row of sums per span to a row of the two metrics."""
     total, squares, logs = sums.T
     variance = DAYS_PER_YEAR * (squares - total**2 / days) / (days - 1)
     volatility = np.sqrt(np.where(variance > 1e-14, variance, np.nan))
-    sharpe = (DAYS_PER_YEAR * total / days - of.risk_free) / volatility
+    sharpe = DAYS_PER_YEAR * total / days / volatility
     return np.column_stack([sharpe, np.expm1(logs / years)])
 
 
@@ -82,9 +86,9 @@ def rolling_differences(first: Performance, second: Performance) -> pd.DataFrame
     years = (ends - starts).days.to_numpy() / 365.25
     metrics = []
     for each in (first, second):
-        sums = running_sums(each.daily_returns)
+        sums = running_sums(each)
         metrics.append(
-            sharpe_and_growth(sums[WINDOW_DAYS:] - sums[:-WINDOW_DAYS], WINDOW_DAYS, years, each)
+            sharpe_and_growth(sums[WINDOW_DAYS:] - sums[:-WINDOW_DAYS], WINDOW_DAYS, years)
         )
     return pd.DataFrame(metrics[0] - metrics[1], index=ends, columns=list(COMPARED))
 

@@ -7,14 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.benchmarks import fixed_mix
 from roboadvisor.backtest.differences import Difference, bootstrap
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.pins import run_beside
-from roboadvisor.backtest.result import Backtest, fixed_mix
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.forecast.base import ForecastModel
+from roboadvisor.forecast.table import FORECASTERS
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import BUILT_IN
+
+TRIED_TREND = 0.05  # the one whose record the method page reports
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,9 @@ class Lineup:
     def performances(self) -> dict[str, Performance]:
         """Every portfolio by key: those of `backtests`, then "rival", then the benchmarks."""
         own = {
-            key: replace(each.strategy, name=key.capitalize() if "pin" in key else each.name)
+            key: replace(
+                each.strategy, name=key.capitalize() if key.startswith("pin") else each.name
+            )
             for key, each in self.backtests.items()
         }
         risk_matched = {"rival": self.risk_matched.performance} if self.risk_matched else {}
@@ -80,6 +87,12 @@ class Lineup:
         """All but the chosen strategy, the plain ones first."""
         keys = sorted(self.performances, key=lambda key: key in self.backtests)
         return {key: self.performances[key] for key in keys if key != self.key}
+
+    @property
+    def first_opponent(self) -> str:
+        """The portfolio that the advisor measures against, or else the fairest one."""
+        key, benchmarks = self.chosen.yardstick[0], list(self.chosen.benchmarks)
+        return next(iter(self.opponents)) if key == benchmarks[0] else benchmark_key(key)
 
     @cached_property
     def leads(self) -> dict[str, dict[str, Difference] | None]:
@@ -94,6 +107,21 @@ def benchmark_key(key: str) -> str:
 
 def strategies(scenario: Scenario) -> dict[str, Scenario]:
     return {key: scenario.replace(strategy=key) for key in STRATEGY_NAMES}
+
+
+def forecasts(scenario: Scenario) -> dict[str, Scenario]:
+    """The scenario under each forecast, and with its trend view switched the other way."""
+    own = policy_for(scenario).forecaster
+    entries = {key: scenario.replace(forecaster=key) for key in FORECASTERS}
+    entries = {
+        key: scenario if _named(policy_for(each).forecaster) == _named(own) else each
+        for key, each in entries.items()
+    }
+    return entries | {"trend": scenario.replace(trend=0 if scenario["trend"] else TRIED_TREND)}
+
+
+def _named(forecaster: ForecastModel | None) -> str:
+    return forecaster.name if forecaster else ""
 
 
 def line_up(

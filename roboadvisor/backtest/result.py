@@ -1,20 +1,20 @@
-"""The result of a backtest, and the plain portfolios that it is set beside."""
+"""The result of a backtest."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Vector
+from roboadvisor.backtest.benchmarks import benchmarks, performance
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.backtest.simulator import Simulation, run_policy
+from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.forecast.overlay import turbulence
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.base import FixedWeights
+from roboadvisor.market.selection import find
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.groups import AccountSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +31,35 @@ class Backtest:
 
     @cached_property
     def strategy(self) -> Performance:
-        return Performance(
-            self.name,
-            self.market.backtest_days,
-            self.simulation.returns,
-            self.simulation.trades,
-            self.scenario.account.risk_free,
-        )
+        run = self.simulation
+        return performance(self.name, run.returns, run.trades, self.market, self.scenario.account)
 
     @cached_property
     def benchmarks(self) -> dict[str, Performance]:
-        return benchmarks(self.market, self.scenario.account)
+        """By key: "60/40", "1/N" and "index" where there are such, then the portfolios' names."""
+        return benchmarks(self.market, self.scenario.account, beside=self.name)
+
+    @property
+    def yardstick(self) -> tuple[str, Performance]:
+        """The benchmark that `measured_against` names, or else the first, with its key."""
+        keys = list(self.benchmarks)
+        key = find(self.scenario.universe.measured_against or "", keys) or keys[0]
+        return key, self.benchmarks[key]
 
     @property
     def wealth(self) -> "pd.Series[float]":
         """The wealth at each close, from 100, net of cost and fee."""
         return self.strategy.wealth
+
+    @property
+    def balance(self) -> "pd.Series[float]":
+        """The money at each close, from `amount`, with the monthly contribution."""
+        return self.strategy.balance
+
+    @property
+    def runs_out_on(self) -> date | None:
+        """The day on which a withdrawal took the last of the money, if one did."""
+        return self.strategy.runs_out_on
 
     @property
     def metrics(self) -> "pd.Series[float]":
@@ -86,27 +99,3 @@ class Backtest:
     def turbulence(self, hindsight: bool = False) -> "pd.Series[float]":
         """How turbulent each day was, from 0 to 1, as known then or else in hindsight."""
         return turbulence(self.market, hindsight)
-
-
-def benchmarks(market: Market, account: AccountSettings) -> dict[str, Performance]:
-    """The benchmarks by key: "60/40" where the assets allow it, "1/N", and any "index"."""
-    universe = market.universe
-    found = {}
-    if universe.missing_side is None:
-        weights = np.zeros(len(universe))
-        weights[universe.leading_pair] = 0.6, 0.4
-        found["60/40"] = fixed_mix("60/40", weights, market, account)
-    found["1/N"] = fixed_mix(
-        "Equal weights", np.full(len(universe), 1 / len(universe)), market, account
-    )
-    if market.index is not None:
-        closes = market.index.closes.to_numpy()
-        days = market.backtest_days
-        returns = closes[1:] / closes[:-1] - 1
-        found["index"] = Performance(market.index.label, days, returns, None, account.risk_free)
-    return found
-
-
-def fixed_mix(name: str, weights: Vector, market: Market, account: AccountSettings) -> Performance:
-    run = run_policy(market, FixedWeights(name, weights), account)
-    return Performance(name, market.backtest_days, run.returns, run.trades, account.risk_free)

@@ -10,6 +10,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import exact
 from roboadvisor._support.notices import Event, summarise
+from roboadvisor.backtest.benchmarks import comparison_notices
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.control.plan import Plan
@@ -37,6 +38,7 @@ def run(
 ) -> Backtest:
     """Backtests the scenario's strategy, held near a risk `level` if one is given."""
     market = build_market(prices, scenario.universe, scenario.period)
+    compared = comparison_notices(market, scenario.account)
     rows, policy = market.calendar.rebalances, policy_for(scenario, forecaster)
     schedule = RiskSchedule.for_backtest(policy, len(rows), level)
     events: list[tuple[date, Event]] = []
@@ -64,7 +66,7 @@ def run(
     cautions = _cautions(market, schedule, idle_settings(scenario, forecaster), [*simulation.held])
     if scenario.forecast.views and "views" in policy.uses:
         cautions.insert(0, HINDSIGHT)
-    notices = (*market.notices, *cautions, *summarise(events))
+    notices = (*market.notices, *compared, *cautions, *summarise(events))
     return Backtest(scenario, prices, market, policy.name, simulation, glide, notices)
 
 

@@ -22,7 +22,7 @@ _CHECKSUM_BYTES = 32
 
 def regimes_at(market: Market, row: int) -> Regimes:
     """The regimes of the window that ends at a row. Those of an upload never reach the disk."""
-    return fit_regimes(market.window(row).to_numpy(), on_disk=market.source.kind != "upload")
+    return fit_regimes(market.window(row).to_numpy(), on_disk=not market.source.is_private)
 
 
 @memoize(

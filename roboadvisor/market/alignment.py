@@ -134,13 +134,19 @@ class Index:
     closes: "pd.Series[float]"  # over the backtest's own days
 
 
+def on_days(series: "pd.Series[float]", days: pd.DatetimeIndex) -> "pd.Series[float]":
+    """The closes on these days, with short gaps bridged and NaN in any other."""
+    reach = pd.Timedelta(days=LONGEST_HOLE)
+    return series.reindex(days, method="ffill", limit=LONGEST_CARRY, tolerance=reach)
+
+
 def align_index(
     series: "pd.Series[float]", days: pd.DatetimeIndex
 ) -> tuple[Index | None, list[str]]:
     """The index over the backtest's days. One with a hole is left out, and never cuts them."""
     symbol = str(series.name)
     missing = series.reindex(days).isna()
-    closes = series.ffill(limit=LONGEST_CARRY).reindex(days)
+    closes = on_days(series, days)
     if closes.isna().any():
         first_hole = iso(days[closes.isna()][0])
         return None, [f"The benchmark {symbol} is left out: it has no price near {first_hole}."]

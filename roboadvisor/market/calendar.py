@@ -66,8 +66,9 @@ def window_ending(row: int) -> slice:
 
 
 def make_calendar(
-    days: pd.DatetimeIndex, period: PeriodSettings, shared: SharedRange
+    days: pd.DatetimeIndex, period: PeriodSettings, shared: SharedRange, from_earliest: bool = False
 ) -> tuple[Calendar, list[str]]:
+    """The period's rows. `from_earliest` makes the default start the first that can be served."""
     if len(days) < SHORTEST_WINDOW + 2:
         short = dict.fromkeys((*shared.start_late, *shared.end_early))
         raise InputError(
@@ -87,7 +88,7 @@ def make_calendar(
         )
 
     if period.start is None:
-        first = _default_first_row(days, last)
+        first = SHORTEST_WINDOW if from_earliest else _default_first_row(days, last)
     else:
         first = int(days.searchsorted(pd.Timestamp(period.start)))
     if first >= last:

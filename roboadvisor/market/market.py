@@ -9,7 +9,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import iso
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest, memoize
 from roboadvisor.market.alignment import Index, align, align_index, shared_range
 from roboadvisor.market.calendar import (
@@ -21,13 +21,14 @@ from roboadvisor.market.calendar import (
 )
 from roboadvisor.market.neutral import neutral_weights
 from roboadvisor.market.prices import Prices, Source
-from roboadvisor.market.proxies import Borrowing, with_proxies
+from roboadvisor.market.proxies import Borrowing, History, in_one_sentence, with_proxies
 from roboadvisor.market.risk_free import daily_rates
-from roboadvisor.market.selection import find, select
+from roboadvisor.market.selection import find, kept_for_history, select
 from roboadvisor.market.universe import Universe, classify, universe_warnings
 from roboadvisor.readers.prices.rates import is_yield
+from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 from roboadvisor.scenario.groups import PeriodSettings
-from roboadvisor.scenario.universe import UniverseSettings
+from roboadvisor.scenario.universe import Asset, UniverseSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,20 +122,20 @@ class Market:
 def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSettings) -> Market:
     """The chosen assets' prices, aligned, with their classes, calendar and benchmark."""
     assets, benchmark = select(prices, settings)
-    history = with_proxies(prices, assets)
+    history = with_proxies(prices, assets, settings.long_history)
     table = history.table
     closes, alignment_notices = align(table)
     days = pd.DatetimeIndex(closes.index)
-    calendar, calendar_notices = make_calendar(days, period, shared_range(table))
+    borrowings = history.since(days[0]) if settings.long_history else history.borrowings
+    calendar, calendar_notices = make_calendar(
+        days, period, shared_range(table), settings.long_history
+    )
     first_window = closes.pct_change().iloc[window_ending(calendar.first)]
     universe, class_notices = classify(assets, settings.classes, first_window)
-    index, index_notices = None, list[str]()
-    if benchmark is not None:
-        index, index_notices = align_index(prices.table[benchmark], days[calendar.rows])
+    index, index_notices = _index(prices, settings, benchmark, days[calendar.rows])
     notices = (
         *prices.notices,
-        *map(str, history.borrowings),
-        *history.notices,
+        *_history_notices(prices, settings, history, days[0]),
         *alignment_notices,
         *calendar_notices,
         *class_notices,
@@ -142,6 +143,37 @@ def build_market(prices: Prices, settings: UniverseSettings, period: PeriodSetti
         *index_notices,
     )
     lasting = tuple(n for n in notices if n not in (*calendar_notices, *index_notices))
-    return Market(
-        universe, closes, calendar, index, prices, settings, history.borrowings, notices, lasting
-    )
+    return Market(universe, closes, calendar, index, prices, settings, borrowings, notices, lasting)
+
+
+def _history_notices(
+    prices: Prices, settings: UniverseSettings, history: History, first_day: pd.Timestamp
+) -> list[str]:
+    if not settings.long_history:
+        return [*map(str, history.borrowings), *history.notices]
+    if prices.source.is_simulated:
+        return [
+            f"The simulated market begins in {prices.table.index[0].year} and has no older funds; "
+            "long history needs real prices to reach 2008."
+        ]
+    notices = [*in_one_sentence(history.since(first_day)), *history.notices]
+    lenders = {each.proxy for each in history.borrowings}
+    spare = [s for s in kept_for_history(list(prices.table.columns)) if s not in lenders]
+    if spare and not settings.assets:
+        notices.append(f"Not held, as older funds for long history: {listing(spare)}.")
+    return notices
+
+
+def _index(
+    prices: Prices, settings: UniverseSettings, symbol: str | None, days: pd.DatetimeIndex
+) -> tuple[Index | None, list[str]]:
+    if symbol is None:
+        absent = (
+            f"Your files hold no index to compare with; add {DEFAULT_BENCHMARK}'s prices, or name "
+            "a benchmark."
+        )
+        return None, [absent] * (prices.source.kind == "upload")
+    history = with_proxies(prices, [Asset.model_construct(symbol=symbol)], settings.long_history)
+    index, notices = align_index(history.table[symbol], days)
+    borrowed = [f"The benchmark {each}" for each in history.since(days[0])]
+    return index, (borrowed if index else list(history.notices)) + notices

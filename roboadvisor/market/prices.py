@@ -12,6 +12,7 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
+from roboadvisor.readers.prices.rates import RiskFree, is_set_aside
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
 from roboadvisor.readers.prices.series import Close, merge_series, one_currency
 
@@ -23,6 +24,11 @@ class Source:
     kind: Literal["file", "upload", "yahoo", "simulated"]
     label: str
     stated_currency: str | None = None
+    has_uploaded_extras: bool = False
+
+    @property
+    def is_private(self) -> bool:
+        return self.kind == "upload" or self.has_uploaded_extras
 
     @property
     def currency(self) -> str:
@@ -87,8 +93,11 @@ class Prices:
         return self.digest, self.source, self.notices, others, tuple(self.unloaded.items())
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame) -> "Prices":
-        """Check a caller's own table. It is copied, so later edits to it change no result."""
+    def from_frame(cls, frame: pd.DataFrame, risk_free: RiskFree = None) -> "Prices":
+        """Check a caller's own table. It is copied, so later edits to it change no result.
+
+        A bill rate such as DTB3, or a yield that `risk_free` names, is kept apart from the prices.
+        """
         if not isinstance(frame.index, pd.DatetimeIndex) or frame.index.hasnans:
             raise InputError("The prices are not indexed by date; give them a DatetimeIndex.")
         if isinstance(frame.columns, pd.MultiIndex) or frame.columns.has_duplicates:
@@ -99,8 +108,15 @@ class Prices:
                 f"The prices have several rows for {iso(days[days.duplicated()][0])}; "
                 "keep one close a day."
             )
-        columns = {str(name): _closes(str(name), frame[name], days) for name in frame.columns}
-        return cls(pd.DataFrame(columns, index=days).sort_index(), Source("file", "your table"))
+        columns, rates = {}, {}
+        for name in frame.columns:
+            symbol, numbers = str(name), _numbers(frame[name], days)
+            if is_set_aside(symbol, numbers, risk_free):
+                rates[symbol] = numbers.dropna().sort_index()
+            else:
+                columns[symbol] = _closes(symbol, frame[name], numbers)
+        table = pd.DataFrame(columns, index=days).sort_index()
+        return cls(table, Source("file", "your table"), rates=rates)
 
 
 def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file") -> Prices:
@@ -108,6 +124,9 @@ def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file"
     table, notices = merge_series(
         [file.table[s].dropna() for file in files for s in file.table.columns]
     )
+    yields = [s for s in table.columns if any(s in file.rates for file in files)]
+    rates = {symbol: table[symbol].dropna() for symbol in yields}
+    table = table.drop(columns=yields).dropna(how="all")
     currency = one_currency({file.currency for file in files if file.currency})
     by_text: dict[str, list[str]] = {}
     for file in files:
@@ -115,9 +134,8 @@ def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file"
             by_text.setdefault(notice, []).append(file.name)
     messages = [f"{listing(names, most=4)}: {notice}" for notice, names in by_text.items()]
     source = Source(kind, listing((file.name for file in files), most=2), currency)
-    return Prices(
-        table, source, (*messages, *notices), latest_closes(file.unadjusted for file in files)
-    )
+    unadjusted = latest_closes(file.unadjusted for file in files)
+    return Prices(table, source, (*messages, *notices), unadjusted, rates=rates)
 
 
 def spelling(symbol: str) -> str:
@@ -125,13 +143,16 @@ def spelling(symbol: str) -> str:
     return re.sub(r"[./ ]", "-", symbol.casefold())
 
 
-def _closes(name: str, column: "pd.Series[float]", days: pd.DatetimeIndex) -> list[float]:
-    closes = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-    unusable = column.notna().to_numpy() & ~((closes > 0) & np.isfinite(closes))
+def _numbers(column: "pd.Series[float]", days: pd.DatetimeIndex) -> "pd.Series[float]":
+    return pd.Series(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan), days)
+
+
+def _closes(name: str, given: "pd.Series[float]", closes: "pd.Series[float]") -> list[float]:
+    unusable = given.notna().to_numpy() & ~((closes > 0) & np.isfinite(closes)).to_numpy()
     if unusable.any():
         row = int(unusable.argmax())
         raise InputError(
-            f"{name} has {column.iloc[row]} on {iso(days[row])}, which is not a price; "
+            f"{name} has {given.iloc[row]} on {iso(closes.index[row])}, which is not a price; "
             "give prices above zero, not returns."
         )
     return list(closes)

@@ -30,6 +30,10 @@ class History:
     borrowings: tuple[Borrowing, ...]
     notices: tuple[str, ...]  # of proxies that lend nothing
 
+    def since(self, day: pd.Timestamp) -> tuple[Borrowing, ...]:
+        """The borrowings that last beyond a day."""
+        return tuple(each for each in self.borrowings if each.until > day)
+
 
 def with_proxies(prices: Prices, assets: Sequence[Asset], long_history: bool = False) -> History:
     """The assets' closes, each extended by its proxy or, with `long_history`, an older fund."""
@@ -63,7 +67,11 @@ def with_proxies(prices: Prices, assets: Sequence[Asset], long_history: bool = F
             notices.append(f"{apart} extend it.")
     if lacking:
         pairs = listing(f"{older} (for {symbol})" for symbol, older in lacking.items())
-        notices.append(f"Long history has no prices for {pairs}; load them to go further back.")
+        why = next(filter(None, map(prices.unloaded.get, lacking.values())), None)
+        notices.append(
+            f"{f'{why}, so long' if why else 'Long'} history has no prices for {pairs}; load them, "
+            f"or do without {listing(lacking)}, to go further back."
+        )
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     return History(table, tuple(borrowings), tuple(notices))
 

@@ -10,7 +10,7 @@ from roboadvisor.market.alignment import LONGEST_HOLE
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
-from roboadvisor.readers.prices.rates import HIGHEST_RATE, is_bill_code, is_yield
+from roboadvisor.readers.prices.rates import HIGHEST_RATE, is_bill_code, is_named_as_rate, is_yield
 from roboadvisor.readers.prices.series import coarse_bars
 from roboadvisor.scenario.catalog import YAHOO_BILLS
 
@@ -34,10 +34,15 @@ def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
     return np.asarray(returns.fillna(own.head(CARRIED_DAYS).mean()).to_numpy())
 
 
-def coverage_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> list[str]:
-    """Says where the series had to be carried."""
+def risk_free_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> list[str]:
+    """Says where the series had to be carried, and if only its values showed it to be a yield."""
     series, as_yield = _series(name, prices)
     known, notices = pd.DatetimeIndex(series.index), []
+    if as_yield and not is_named_as_rate(str(series.name), series):
+        notices.append(
+            f"{series.name} was read as a yield in percent, from {series.min():.2f}% to "
+            f"{series.max():.2f}%."
+        )
     for verb, row, short_by, whither in (
         ("begins", 0, known[0] - period[0], "back to the start"),
         ("ends", -1, period[-1] - known[-1], "on to the end"),
@@ -75,8 +80,8 @@ def _why_missing(name: str, prices: Prices) -> str:
             f"The simulated market has no {quoted(name)}; give the risk-free rate as a number, or "
             "load real prices."
         )
-    if why := prices.unloaded.get(name.upper()):
-        return f"The risk-free series {name} is not loaded ({why}); give a number, or load a file."
+    if why := prices.unloaded.get(name):
+        return f"{why}, so {name} cannot be the risk-free rate; give a number, or load a file."
     others = [*prices.rates] or [YAHOO_BILLS] * (prices.source.kind == "yahoo")
     return (
         f"There is no series {quoted(name)} for the risk-free rate; load it as one more price "

@@ -1,17 +1,20 @@
 """Which of the loaded series are the assets, and which is the benchmark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Prices, spelling
+from roboadvisor.readers.prices.rates import RiskFree, rate_error
 from roboadvisor.scenario.catalog import (
     DEFAULT_BENCHMARK,
+    OLDER_FUNDS,
     PAPER_SYMBOLS,
     PRICE_INDICES,
     SIMULATED_INDEX,
     SIMULATED_NAMES,
     YAHOO_BILLS,
+    older_fund,
 )
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
@@ -22,6 +25,7 @@ _ALIASES |= {"IRX": YAHOO_BILLS, YAHOO_BILLS: "IRX"}
 def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...], str | None]:
     """The assets, spelled as the price table spells them, and the benchmark's column."""
     columns = list(prices.table.columns)
+    refuse_rates(settings.priced_symbols, prices, "assets")
     benchmark = _benchmark(prices, settings)
     if settings.assets:
         assets = tuple(
@@ -33,6 +37,9 @@ def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...
     symbols = [name for name in columns if name != benchmark and name.upper() not in PRICE_INDICES]
     if prices.source.kind == "yahoo":
         symbols = [symbol for symbol in PAPER_SYMBOLS if symbol in columns] or symbols
+    if settings.long_history:
+        lenders = kept_for_history(symbols)
+        symbols = [symbol for symbol in symbols if symbol not in lenders]
     if len(symbols) < 2:
         held = f"only {symbols[0]}" if symbols else "no asset"
         raise InputError(f"The prices hold {held}, and a portfolio needs two; load another.")
@@ -44,6 +51,37 @@ def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...
     return tuple(Asset.model_construct(symbol=symbol) for symbol in symbols), benchmark
 
 
+def kept_for_history(symbols: Sequence[str]) -> list[str]:
+    """Those of a file's columns that long history does not hold.
+
+    They are the older funds that extend another column. If there are any, the other older funds
+    go too, where two funds remain: they came in the same file.
+    """
+    wanted = {older_fund(symbol) for symbol in symbols}
+    lenders = [symbol for symbol in symbols if symbol.upper() in wanted]
+    older = [symbol for symbol in symbols if symbol.upper() in OLDER_FUNDS.values()]
+    return older if lenders and len(symbols) - len(older) >= 2 else lenders
+
+
+def extra_symbols(prices: Prices, settings: UniverseSettings, risk_free: RiskFree) -> list[str]:
+    """What the portfolios, long history and the risk-free rate need, and the prices lack."""
+    wanted = [symbol for each in settings.portfolios for symbol, weight in each.weights if weight]
+    if settings.long_history:
+        held = [asset.symbol for asset in settings.assets if not asset.proxy]
+        index = find(settings.benchmark or DEFAULT_BENCHMARK, prices.symbols) or ""
+        young = (*(held if settings.assets else prices.table.columns), *wanted, index)
+        wanted += filter(None, map(older_fund, young))
+    wanted += [risk_free] if isinstance(risk_free, str) else []
+    known = [*prices.symbols, *prices.rates]
+    return [symbol for symbol in dict.fromkeys(wanted) if not find_fund(symbol, known)]
+
+
+def refuse_rates(symbols: Iterable[str], prices: Prices, setting: str) -> None:
+    for symbol in symbols:
+        if rate := find(symbol, list(prices.rates)):
+            raise rate_error(rate, setting, usable=True)
+
+
 def find(symbol: str, names: Sequence[str]) -> str | None:
     """`symbol` as `names` spells it: in any letter case, or by its alias."""
     if symbol in names:
@@ -51,6 +89,11 @@ def find(symbol: str, names: Sequence[str]) -> str | None:
     folded = {name.casefold(): name for name in names}
     alias = _ALIASES.get(symbol.upper())
     return folded.get(symbol.casefold()) or (alias if alias in names else None)
+
+
+def find_fund(symbol: str, names: Sequence[str]) -> str | None:
+    """As `find`, and also in a broker's spelling, since a portfolio may be a client's."""
+    return find(symbol, names) or {spelling(name): name for name in names}.get(spelling(symbol))
 
 
 def require(symbol: str, names: Sequence[str], setting: str, role: str | None = None) -> str:
@@ -70,6 +113,7 @@ def _benchmark(prices: Prices, settings: UniverseSettings) -> str | None:
     if settings.benchmark and prices.source.kind == "yahoo":
         return find(settings.benchmark, columns)  # the load has said why, if it is missing
     if settings.benchmark:
+        refuse_rates([settings.benchmark], prices, "benchmark")
         return require(settings.benchmark, columns, "benchmark")
     # In a file whose columns are all to be held, SPY is one more asset.
     holds_every_column = not settings.assets and prices.source.kind in ("file", "upload")

@@ -3,13 +3,17 @@
 1. the user's own files;
 2. the default file, if one is set, or else Yahoo and its cache;
 3. for the default funds only, the simulated market, which is never mixed with real prices.
+
+What only the portfolios, long history or the risk-free rate need comes in the same order, and is
+kept apart from the table of funds, so that it is never held and cuts no range.
 """
 
 import threading
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import cachetools
 import pandas as pd
@@ -18,11 +22,12 @@ from roboadvisor._support.environment import default_prices_file
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.market.prices import Prices, combine, spelling
-from roboadvisor.market.selection import find, require, select
+from roboadvisor.market.selection import extra_symbols, find, find_fund, require, select
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.yahoo.fetcher import Outage
-from roboadvisor.market.yahoo.load import OnTicker, latest_closes, load_yahoo
+from roboadvisor.market.yahoo.load import OnTicker, latest_closes, load_extras, load_yahoo
 from roboadvisor.market.yahoo.quotes import UnavailableError
+from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.readers.prices.reader import read_price_paths
 from roboadvisor.readers.prices.series import Close, one_currency
 from roboadvisor.readers.tables.dates import DateOrder
@@ -42,11 +47,24 @@ def find_prices(
     files: Sequence[Path] = (),
     on_ticker: OnTicker | None = None,
     date_order: DateOrder | None = None,
+    risk_free: RiskFree = 0.0,
+    varied: Mapping[str, Sequence[Any]] | None = None,
 ) -> Prices:
-    """Prices for one run of a script or a command. Files that it names are its only source."""
+    """Prices for one run of a script or a command. Files that it names are its only source.
+
+    `varied` has a sweep's values by setting, which may call for more series.
+    """
+    varied = varied or {}
+    series = [each for each in (risk_free, *varied.get("risk_free", ())) if isinstance(each, str)]
     if files:
-        return combine(read_price_paths(files, date_order))
-    return PublicPrices(date_order).for_visitor(universe, on_ticker=on_ticker)
+        return combine(read_price_paths(files, date_order, series[0] if series else risk_free))
+    if any(varied.get("long_history", ())):
+        universe = universe.model_copy(update={"long_history": True})
+    public = PublicPrices(date_order)
+    prices = public.for_visitor(universe, None, on_ticker)
+    for name in series:
+        prices = public.with_extras(prices, universe, name, None, on_ticker)
+    return prices
 
 
 class PublicPrices:
@@ -58,9 +76,15 @@ class PublicPrices:
         cache: cachetools.TLRUCache[Hashable, Prices] = cachetools.TLRUCache(
             32 * 2**20,
             ttu=lambda _, __, now: now + (KEPT_IN_AN_OUTAGE if self._outage.is_on else KEPT_FOR),
-            getsizeof=lambda found: 8 * found.table.size + 20_000,
+            getsizeof=lambda found: 8 * found.size + 20_000,
         )
-        self._cached = cachetools.cached(cache, _key, condition=threading.Condition())(self._load)
+        turn = threading.Condition()
+        self._cached = cachetools.cached(cache, _key, condition=turn)(self._load)
+        self._extras = cachetools.cached(cache, lambda *asked: asked[:2], condition=turn)(
+            lambda symbols, currency, on_ticker: load_extras(
+                symbols, currency, on_ticker, outage=self._outage
+            )
+        )
 
     def for_visitor(
         self,
@@ -69,7 +93,7 @@ class PublicPrices:
         on_ticker: OnTicker | None = None,
         *,
         simulate: bool = False,
-        needs_benchmark: bool = True,
+        risk_free: RiskFree = 0.0,
     ) -> Prices:
         """The universe's prices, each series from the first source that has it.
 
@@ -78,10 +102,33 @@ class PublicPrices:
             own: The visitor's uploads.
             on_ticker: Called before each download.
             simulate: The visitor has asked for the simulated market.
-            needs_benchmark: If false, uploads that have every asset are used as they are.
+            risk_free: Loaded too, if it names a series.
         """
         with _naming_proxies(universe):
-            return self._funds(universe, own, on_ticker, simulate, needs_benchmark)
+            prices = self._funds(universe, own, on_ticker, simulate)
+        return self.with_extras(prices, universe, risk_free, own, on_ticker)
+
+    def with_extras(
+        self,
+        prices: Prices,
+        universe: UniverseSettings,
+        risk_free: RiskFree,
+        own: Prices | None,
+        on_ticker: OnTicker | None,
+    ) -> Prices:
+        """The prices, with what the portfolios, long history and the risk-free rate need."""
+        if prices.source.is_simulated:
+            return prices
+        if own and (wanted := extra_symbols(prices, universe, risk_free)):
+            prices = _beside(prices, own, wanted)
+        if not (wanted := extra_symbols(prices, universe, risk_free)):
+            return prices
+        if not default_prices_file():
+            more = self._extras(tuple(wanted), prices.source.currency, on_ticker)
+            return _beside(prices, more, wanted)
+        with suppress(InputError):  # the funds' own prices did not need that file
+            return _beside(prices, self._cached((), None, False, None), wanted)
+        return prices
 
     def _funds(
         self,
@@ -89,10 +136,7 @@ class PublicPrices:
         own: Prices | None,
         on_ticker: OnTicker | None,
         simulate: bool,
-        needs_benchmark: bool,
     ) -> Prices:
-        if own and not needs_benchmark and not _lacking(own, universe.priced_symbols):
-            return own
         if simulate:
             return simulated_prices()
         wanted = universe.wanted_symbols
@@ -144,7 +188,7 @@ class PublicPrices:
         on_ticker: OnTicker | None,
     ) -> Prices:
         if file := default_prices_file():
-            return combine(read_price_paths([file], self._date_order))
+            return combine(read_price_paths([file], self._date_order, risk_free=None))
         if may_simulate and is_simulated_universe(symbols):
             return simulated_prices()
         try:
@@ -178,7 +222,7 @@ def _naming_proxies(universe: UniverseSettings) -> Iterator[None]:
 
 
 def _lacking(prices: Prices, symbols: Sequence[str]) -> tuple[str, ...]:
-    columns = list(prices.table.columns)
+    columns = [*prices.table.columns, *prices.rates]
     return tuple(symbol for symbol in symbols if find(symbol, columns) is None)
 
 
@@ -205,6 +249,29 @@ def _topped_up(own: Prices, more: Prices) -> Prices:
         own.source, label=f"{own.source.label} + {more.source.label}", stated_currency=currency
     )
     unadjusted = {symbol: close for symbol, close in more.unadjusted.items() if symbol in added}
-    return Prices(
-        table, source, (mixed, *own.notices, *more.notices), {**own.unadjusted, **unadjusted}
+    notices, rates = (mixed, *own.notices, *more.notices), {**more.rates, **own.rates}
+    return Prices(table, source, notices, {**own.unadjusted, **unadjusted}, rates=rates)
+
+
+def _beside(prices: Prices, more: Prices, wanted: Sequence[str]) -> Prices:
+    """The prices, with those of the wanted series that another source has kept beside them."""
+    extras = {name: more.closes(name) for s in wanted if (name := find_fund(s, more.symbols))}
+    rates = {name: more.rates[name] for s in wanted if (name := find(s, list(more.rates)))}
+    unloaded = {**prices.unloaded, **more.unloaded}
+    currency, other = prices.source.stated_currency, more.source.stated_currency
+    if currency and other and currency != other:
+        unloaded |= {name: f"{name} is in {other}, not {currency}" for name in extras}
+        extras = {}
+    if not (extras or rates):
+        return replace(prices, unloaded=unloaded) if unloaded else prices
+    source = prices.source
+    if more.source.label not in source.label:
+        source = replace(source, label=f"{source.label} + {more.source.label}")
+    return replace(
+        prices,
+        source=replace(source, has_uploaded_extras=source.is_private or more.source.is_private),
+        notices=tuple(dict.fromkeys((*prices.notices, *more.notices))),
+        extras={**prices.extras, **extras},
+        rates={**prices.rates, **rates},
+        unloaded=unloaded,
     )

@@ -44,8 +44,12 @@ def weights_csv(result: Backtest) -> str:
 
 
 def wealth_csv(result: Backtest) -> str:
-    wealth = pd.concat([each.wealth for each in result.performances], axis=1)
-    return _with_basis((wealth * result.scenario.account.amount / 100).round(4), result)
+    """Each portfolio's growth of the amount and, if money goes in or out, its balance."""
+    account, performances = result.scenario.account, result.performances
+    columns = [each.wealth * account.amount / 100 for each in performances]
+    if account.contribution:
+        columns += [each.balance.rename(f"{each.name}: balance") for each in performances]
+    return _with_basis(pd.concat(columns, axis=1).round(4), result)
 
 
 def metrics_csv(result: Backtest) -> str:
@@ -54,7 +58,7 @@ def metrics_csv(result: Backtest) -> str:
 
 
 def to_json(result: Backtest) -> str:
-    document = {
+    document: dict[str, Any] = {
         "metrics": _defined(result.strategy.metrics),
         "weights": {
             iso(day): row
@@ -62,13 +66,20 @@ def to_json(result: Backtest) -> str:
                 result.weights.index, result.weights.to_dict("records"), strict=True
             )
         },
-        "wealth": dict(zip(map(iso, result.wealth.index), result.wealth, strict=True)),
+        "wealth": _by_day(result.wealth),
         "notices": result.notices,
         "benchmarks": {key: _defined(each.metrics) for key, each in result.benchmarks.items()},
         "source": result.market.source.kind,
         "basis": basis(result),
     }
+    if result.scenario.account.contribution:
+        document["balance"] = _by_day(result.balance)
+        document["runs_out_on"] = result.runs_out_on and iso(result.runs_out_on)
     return json.dumps(document, indent=1, allow_nan=False)
+
+
+def _by_day(series: "pd.Series[float]") -> dict[str, float]:
+    return dict(zip(map(iso, series.index), series, strict=True))
 
 
 def _with_basis(table: pd.DataFrame, result: Backtest) -> str:

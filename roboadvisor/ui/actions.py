@@ -31,7 +31,7 @@ def pin() -> None:
 def share(result: Backtest) -> None:
     with st.popover("Share", icon=":material/link:", size="small"):
         st.caption("This link opens what this page shows, up to the same last day.")
-        if result.market.source.kind == "upload":
+        if result.market.source.is_private:
             st.warning(
                 "Your uploaded prices do not travel with the link. Send the files too.", width=420
             )

@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.positions import Account
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
+from roboadvisor.market.selection import find
 from roboadvisor.market.sources import PublicPrices
+from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
@@ -22,7 +25,8 @@ from roboadvisor.ui.session import current
 _PUBLIC = PublicPrices()
 
 
-def prices(universe: UniverseSettings | None = None, needs_benchmark: bool = True) -> Prices:
+def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None) -> Prices:
+    """The prices for a universe and a risk-free rate, by default the session's."""
     session = current()
     with progress("Downloading") as advance:
         return _PUBLIC.for_visitor(
@@ -30,7 +34,7 @@ def prices(universe: UniverseSettings | None = None, needs_benchmark: bool = Tru
             session.uploads.prices(),
             lambda ticker, done, total: advance(done, total, ticker),
             simulate=session.simulate,
-            needs_benchmark=needs_benchmark,
+            risk_free=session.scenario.account.risk_free if risk_free is None else risk_free,
         )
 
 
@@ -49,7 +53,7 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
     """A backtest, by default of the session's scenario. A recent one is not run again."""
     session = current()
     scenario = scenario or session.scenario
-    loaded = loaded or prices(scenario.universe)
+    loaded = loaded or prices(scenario.universe, scenario.account.risk_free)
     key = loaded.key, scenario
     if (result := session.backtests.get(key)) is None:
         limits.require_backtests(loaded, [scenario])
@@ -61,5 +65,16 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
 
 
 def replicator() -> Replicator:
-    """The paper's experiments, on the paper's funds whichever the visitor has chosen."""
-    return Replicator(prices(PAPER.universe, needs_benchmark=False))
+    """The paper's experiments on public prices. Failing those, uploads with all eight serve."""
+    try:
+        with progress("Downloading") as advance:
+            public = _PUBLIC.for_visitor(
+                PAPER.universe, on_ticker=lambda ticker, done, total: advance(done, total, ticker)
+            )
+        return Replicator(public)
+    except InputError:
+        uploads = current().uploads
+        has_all = all(find(symbol, uploads.symbols) for symbol in PAPER.universe.symbols)
+        if has_all and (own := uploads.prices()):
+            return Replicator(own)
+        raise

@@ -64,8 +64,11 @@ def test_the_simulated_market_is_given_on_request_though_real_prices_are_there(d
     assert PublicPrices().for_visitor(PAIR, simulate=True).source.is_simulated
 
 
-def test_uploads_may_lack_a_benchmark_that_is_not_needed():
-    own = uploaded("AAA", "BBB")
-    assert PublicPrices().for_visitor(PAIR, own, needs_benchmark=False) is own
-    with pytest.raises(InputError, match="IDX has no saved prices"):
-        PublicPrices().for_visitor(PAIR, own)
+def test_a_missing_series_is_named_and_a_proxy_with_its_fund():
+    with pytest.raises(InputError, match="IDX has no saved prices") as refusal:
+        PublicPrices().for_visitor(PAIR, uploaded("AAA", "BBB"))
+    assert refusal.value.symbol == "IDX"
+    universe = UniverseSettings(assets=["AAA", {"symbol": "BBB", "proxy": "OLD"}])
+    with pytest.raises(InputError, match=r"^BBB's proxy: .* OLD has no saved prices") as refusal:
+        PublicPrices().for_visitor(universe, uploaded("AAA", "BBB"))
+    assert refusal.value.symbol == "OLD"

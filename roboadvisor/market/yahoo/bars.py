@@ -10,6 +10,7 @@ from roboadvisor._support.formatting import iso, listing
 from roboadvisor.market.alignment import LONGEST_CARRY
 from roboadvisor.market.yahoo.capital_gains import count_gains_once
 from roboadvisor.market.yahoo.quotes import Quotes, TickerError, no_prices_error
+from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 _COLUMNS = {"Adj Close": "adjusted", "Close": "close", "Dividends": "dividend"}
 _COLUMNS |= {"Capital Gains": "gain"}
@@ -28,8 +29,12 @@ def to_quotes(ticker: str, bars: pd.DataFrame, about: dict[str, Any]) -> Quotes:
         today = hours["start"].tz_localize(None).normalize()
         if bars.index[-1] >= today:
             bars, unfinished = bars[bars.index < today], iso(today)
+    if ticker == YAHOO_BILLS:
+        bars = bars[np.isfinite(bars["close"])]
     if bars.empty:
         raise no_prices_error(ticker)
+    if ticker == YAHOO_BILLS:  # a yield may be zero or less, and has no dividends
+        return Quotes(bars["close"], "USD", now, unfinished)
 
     bars, left_out = _without_bad_prices(ticker, bars)
     closes, corrected = count_gains_once(ticker, bars)

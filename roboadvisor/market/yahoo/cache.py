@@ -6,11 +6,12 @@ from typing import Annotated
 from urllib.parse import quote
 
 import pandas as pd
-from pydantic import AwareDatetime, BaseModel, Field
+from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat
 
 from roboadvisor._support.disk import prune, write_atomically
 from roboadvisor._support.environment import cache_folder
 from roboadvisor.market.yahoo.quotes import Quotes
+from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 MAX_MEGABYTES = 200
 _Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -26,10 +27,18 @@ class _Stored(BaseModel):
     is_checked: bool = False
 
 
+class _StoredYields(_Stored):
+    closes: Annotated[dict[date, FiniteFloat], Field(min_length=1)]
+
+
+def _form(ticker: str) -> type[_Stored]:
+    return _StoredYields if ticker == YAHOO_BILLS else _Stored
+
+
 def read(ticker: str) -> Quotes | None:
     """The saved quotes; None if there is no file, or a damaged one for a download to replace."""
     try:
-        stored = _Stored.model_validate_json(_path(ticker).read_bytes())
+        stored = _form(ticker).model_validate_json(_path(ticker).read_bytes())
     except (OSError, ValueError):
         return None
     closes = pd.Series(list(stored.closes.values()), index=pd.DatetimeIndex(list(stored.closes)))
@@ -39,7 +48,7 @@ def read(ticker: str) -> Quotes | None:
 def write(ticker: str, quotes: Quotes) -> None:
     days = pd.DatetimeIndex(quotes.closes.index).date
     closes = dict(zip(days, quotes.closes, strict=True))
-    stored = _Stored.model_validate(vars(quotes) | {"closes": closes})
+    stored = _form(ticker).model_validate(vars(quotes) | {"closes": closes})
     write_atomically(_path(ticker), stored.model_dump_json().encode())
     prune(_path(ticker).parent, MAX_MEGABYTES)
 

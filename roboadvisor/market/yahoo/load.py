@@ -1,5 +1,6 @@
 """Several tickers from Yahoo: as one price table, or only their latest closes."""
 
+import re
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -14,10 +15,13 @@ from roboadvisor._support.environment import cache_folder
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.market.prices import Prices, Source
+from roboadvisor.market.selection import find
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.fetcher import Fetcher, Outage
-from roboadvisor.market.yahoo.quotes import Quotes, as_ticker, held_ticker
+from roboadvisor.market.yahoo.quotes import Quotes, UnavailableError, as_ticker, held_ticker
+from roboadvisor.readers.prices.rates import is_bill_code, rate_error
 from roboadvisor.readers.prices.series import Close
+from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
 
@@ -43,14 +47,11 @@ def load_yahoo(
     """The symbols' adjusted closes. `extra`, a benchmark, is left out with a notice if it fails."""
     needed = list(dict.fromkeys(map(as_ticker, symbols)))
     wanted = list(dict.fromkeys([*needed, *([as_ticker(extra)] if extra else [])]))
-
-    def announce(ticker: str) -> None:
-        if on_ticker:
-            on_ticker(ticker, wanted.index(ticker), len(wanted))
-
-    fetcher, found, notices = Fetcher(SECONDS_IN_ALL, session, outage, announce), {}, []
+    fetcher, found, notices = _fetcher(wanted, on_ticker, session, outage), {}, []
     for ticker in wanted:
         try:
+            if ticker == YAHOO_BILLS:
+                raise rate_error(ticker, "assets", usable=True)
             found[ticker] = fetcher.quotes(ticker)
         except InputError as error:
             if ticker in needed:
@@ -67,6 +68,37 @@ def load_yahoo(
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     notices += fetcher.notices() + _notes_on(found)
     return Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices), unadjusted)
+
+
+def load_extras(
+    symbols: Sequence[str],
+    currency: str,
+    on_ticker: OnTicker | None = None,
+    session: Any = None,
+    outage: Outage | None = None,
+) -> Prices:
+    """Those of the symbols that Yahoo has in that currency, as `extras` and `rates`.
+
+    Nothing is raised. `unloaded` gives the reason for any other, unless Yahoo does not know it.
+    """
+    tickers = {symbol: ticker for symbol in symbols if (ticker := _extra_ticker(symbol))}
+    fetcher = _fetcher(list(tickers.values()), on_ticker, session, outage)
+    found, extras, rates, unloaded = {}, {}, {}, {}
+    for symbol, ticker in tickers.items():
+        try:
+            quotes = fetcher.quotes(ticker)
+        except InputError as error:
+            if isinstance(error, UnavailableError):
+                unloaded[symbol] = error.cause
+            continue
+        if _currency(quotes) != currency:
+            unloaded[symbol] = f"{ticker} is in {_currency(quotes)}, not {currency}"
+        elif ticker == YAHOO_BILLS:
+            rates[ticker] = quotes.closes
+        else:
+            found[ticker], extras[symbol] = quotes, quotes.closes / _per_unit(quotes)
+    source, notices = Source("yahoo", "Yahoo Finance"), (*fetcher.notices(), *_notes_on(found))
+    return Prices(pd.DataFrame(), source, notices, extras=extras, rates=rates, unloaded=unloaded)
 
 
 def latest_closes(
@@ -96,6 +128,23 @@ def latest_closes(
     with _failed_lock:
         _failed.update({(folder, ticker): True for ticker in fetcher.failed})
     return {symbol: close for symbol, ticker in tickers.items() if (close := closes[ticker])}
+
+
+def _fetcher(
+    tickers: list[str], on_ticker: OnTicker | None, session: Any, outage: Outage | None
+) -> Fetcher:
+    def announce(ticker: str) -> None:
+        if on_ticker:
+            on_ticker(ticker, tickers.index(ticker), len(tickers))
+
+    return Fetcher(SECONDS_IN_ALL, session, outage, announce)
+
+
+def _extra_ticker(symbol: str) -> str | None:
+    """As for a holding, since a portfolio may be a client's; and indices, but no code of FRED's."""
+    if is_bill_code(symbol):
+        return find(symbol, [YAHOO_BILLS])
+    return symbol.upper() if re.fullmatch(r"\^[A-Za-z0-9]{1,10}", symbol) else held_ticker(symbol)
 
 
 def _last_close(quotes: Quotes) -> Close | None:

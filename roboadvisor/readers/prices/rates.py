@@ -1,11 +1,14 @@
 """Tells interest rates from prices. A rate is never held, but may be the risk-free rate."""
 
 import re
+from typing import TypeAlias
 
 import pandas as pd
 
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.scenario.catalog import known_fund
+
+RiskFree: TypeAlias = float | str | None  # the setting, or None where it is not known yet
 
 HIGHEST_RATE = 25  # percent
 
@@ -43,15 +46,19 @@ def is_yield(name: str, values: "pd.Series[float]") -> bool:
     return bool((moves == 0).mean() > 0.15 and moves[moves > 0].median() > 0.0015)
 
 
-def is_set_aside(name: str, values: "pd.Series[float]", risk_free: object = None) -> bool:
+def is_set_aside(
+    name: str, values: "pd.Series[float]", risk_free: RiskFree, in_percent: bool = False
+) -> bool:
     """Whether to keep a series apart from the prices: a bill rate, or the yield asked for."""
     is_wanted = isinstance(risk_free, str) and risk_free.casefold() == name.casefold()
     is_bills = is_bill_code(name) or bool(_BILL_NAMES.fullmatch(name))
-    return (is_wanted or is_bills) and is_yield(name, values)
+    return (is_wanted or is_bills) and (in_percent or is_yield(name, values))
 
 
-def rate_error(symbol: str) -> NoPricesError:
+def rate_error(symbol: str, setting: str | None = None, usable: bool = False) -> NoPricesError:
+    """Refuses a yield as a fund. A `usable` one could be the risk-free rate."""
     return NoPricesError(
         f"{symbol} holds yields or percentages, not prices; use the prices of a fund that holds "
-        "such bonds."
+        f"such bonds{', or name it only as the risk-free rate' * usable}.",
+        setting,
     )

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from roboadvisor._support.disk import read_bytes
-from roboadvisor._support.errors import InputError
+from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.prices.layout import NoPricesError
-from roboadvisor.readers.prices.rates import is_named_as_rate, rate_error
+from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, rate_error
 from roboadvisor.readers.prices.series import (
     Close,
     coarse_bars,
@@ -33,6 +33,12 @@ class PriceFile:
     how: str  # such as "text with commas, a column per asset"
     notices: tuple[str, ...]
     unadjusted: dict[str, Close]  # each series' last plain close, where the file has one
+    rates: frozenset[str] = frozenset()  # the columns that are yields in percent
+
+    @property
+    def funds(self) -> list[str]:
+        """The columns that are prices."""
+        return [symbol for symbol in self.table.columns if symbol not in self.rates]
 
     def renamed(self, symbol: str) -> "PriceFile":
         """The same file with its only series under another symbol."""
@@ -42,20 +48,37 @@ class PriceFile:
         )
         table = self.table.set_axis([symbol], axis=1)
         unadjusted = {symbol: self.unadjusted[old]} if old in self.unadjusted else {}
-        return replace(self, table=table, notices=notices, unadjusted=unadjusted)
+        rates = frozenset([symbol] if self.rates else [])
+        return replace(self, table=table, notices=notices, unadjusted=unadjusted, rates=rates)
 
 
-def read_price_paths(paths: Sequence[Path], order: DateOrder | None = None) -> list[PriceFile]:
-    return [read_price_file(path.name, read_bytes(path, MAX_BYTES), order) for path in paths]
+def read_price_paths(
+    paths: Sequence[Path], order: DateOrder | None = None, risk_free: RiskFree = 0.0
+) -> list[PriceFile]:
+    """The files. A bill rate needs prices beside it, and to be `risk_free` unless that is None."""
+    files = [read_price_file(p.name, read_bytes(p, MAX_BYTES), order, risk_free) for p in paths]
+    has_funds = any(file.funds for file in files)
+    for file in files:
+        if file.rates and not (has_funds and isinstance(risk_free, str | None)):
+            with naming(file.name):
+                raise rate_error(min(file.rates), usable=has_funds)
+    return files
 
 
-def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -> PriceFile:
-    """The closes in a file. `order` settles dates that read both day first and month first."""
+def read_price_file(
+    name: str, content: bytes, order: DateOrder | None = None, risk_free: RiskFree = None
+) -> PriceFile:
+    """The closes in a file. `order` settles dates that read both day first and month first.
+
+    Yields are refused, except a bill rate and the series that `risk_free` names.
+    """
     try:
-        sheets, notices = _read_sheets(name, content, order)
+        sheets, notices = _read_sheets(name, content, order, risk_free)
+        rates = frozenset(symbol for sheet in sheets for symbol in sheet.rates)
         table, merge_notices = merge_series([closes for sheet in sheets for closes in sheet.series])
         currency = one_currency(set().union(*(sheet.currencies for sheet in sheets)))
-        if len(table.columns) == 1 and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):
+        is_alone = len(table.columns) == 1 and not rates
+        if is_alone and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):
             raise rate_error(table.columns[0])
     except OfxError:
         raise HoldingsError(f"{name}: {OFX_IS_NO_HISTORY}") from None
@@ -63,7 +86,7 @@ def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -
         raise type(error)(f"{name}: {error}") from None
 
     notices += [notice for sheet in sheets for notice in sheet.notices] + merge_notices
-    for symbol in table.columns:
+    for symbol in table.columns.drop(list(rates), errors="ignore"):
         if bars := coarse_bars(pd.DatetimeIndex(table[symbol].dropna().index)):
             notices.append(f"{symbol} has {bars} prices, which a backtest cannot use.")
     unadjusted = latest_closes(sheet.unadjusted for sheet in sheets)
@@ -71,10 +94,10 @@ def read_price_file(name: str, content: bytes, order: DateOrder | None = None) -
         unadjusted = {
             symbol: Close(day, price / 100) for symbol, (day, price) in unadjusted.items()
         }
-        table, currency = table / 100, "GBP"
+        table, currency = table / [1 if each in rates else 100 for each in table.columns], "GBP"
         notices.append("The prices are in pence, and were divided by 100 to give GBP.")
     how = "; ".join(dict.fromkeys(sheet.how for sheet in sheets))
-    return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)), unadjusted)
+    return PriceFile(name, table, currency, how, tuple(dict.fromkeys(notices)), unadjusted, rates)
 
 
 def latest_closes(pieces: Iterable[dict[str, Close]]) -> dict[str, Close]:
@@ -83,17 +106,17 @@ def latest_closes(pieces: Iterable[dict[str, Close]]) -> dict[str, Close]:
 
 
 def _read_sheets(
-    name: str, content: bytes, order: DateOrder | None
+    name: str, content: bytes, order: DateOrder | None, risk_free: RiskFree
 ) -> tuple[list[SheetPrices], list[str]]:
     """The sheets that hold prices, and a notice of those that do not."""
     sheets = read_sheets(content)
     if len(sheets) == 1:
-        return [read_sheet(sheets[0], symbol_from_name(name), order)], []
+        return [read_sheet(sheets[0], symbol_from_name(name), order, risk_free)], []
 
     read, refusals = {}, []
     for sheet in sheets:
         try:
-            read[sheet] = read_sheet(sheet, str(sheet.name), order)
+            read[sheet] = read_sheet(sheet, str(sheet.name), order, risk_free)
         except NoPricesError as error:
             refusals.append(error)
         except InputError as error:
@@ -102,9 +125,9 @@ def _read_sheets(
         raise max(refusals, key=lambda refusal: isinstance(refusal, HoldingsError))
 
     # Beside daily prices, a sheet of launch dates or of distributions is no history.
-    kept = [sheet for sheet, found in read.items() if found.is_daily] or list(read)
+    kept = [sheet for sheet, found in read.items() if found.is_daily or found.rates] or list(read)
     skipped = [str(sheet.name) for sheet in sheets if sheet not in kept]
     notices = [f"No daily prices were found on sheet {listing(skipped)}."] if skipped else []
     if len(kept) == 1:  # named after the file, not the sheet
-        return [read_sheet(kept[0], symbol_from_name(name), order)], notices
+        return [read_sheet(kept[0], symbol_from_name(name), order, risk_free)], notices
     return [read[sheet] for sheet in kept], notices

@@ -236,7 +236,8 @@ def _no_prices(numeric: list[Column]) -> NoPricesError:
     labels = list(dict.fromkeys(quoted(column.title) for column in numeric))
     if rates := [quoted(column.label) for column in numeric if column.field is Field.RETURN]:
         return NoPricesError(
-            f"{rates[0]} holds returns or yields, not prices; export daily closing prices."
+            f"{rates[0]} holds returns or yields, not prices; export daily closing prices, or head "
+            "a bill rate's column “DTB3”."
         )
     found = f", only {listing(labels)}" if labels else ""
     return NoPricesError(f"There is no column of closing prices{found}; export it with the close.")

@@ -30,7 +30,7 @@ def coarse_bars(days: pd.DatetimeIndex) -> str | None:
 
 
 def checked_series(
-    symbol: str, rows: pd.DataFrame, in_percent: bool
+    symbol: str, rows: pd.DataFrame, in_percent: bool, is_rate: bool
 ) -> tuple["pd.Series[float]", int]:
     """The prices by date, and how many were repeats, from a frame of `date`, `price` and `row`."""
     rows = rows.dropna(subset="price")
@@ -39,9 +39,9 @@ def checked_series(
             f"Row {undated['row'].iloc[0]} has a price for {symbol} and no date; correct it."
         )
     distinct = rows.drop_duplicates(["date", "price"]).sort_values("date", kind="stable")
-    _refuse_rates(symbol, distinct["price"], in_percent)
-
-    if (unpriced := distinct[~distinct["price"].between(1e-12, 1e15)]).size:
+    if not is_rate:
+        _refuse_rates(symbol, distinct["price"], in_percent)
+    if not is_rate and (unpriced := distinct[~distinct["price"].between(1e-12, 1e15)]).size:
         first = unpriced.iloc[0]
         raise InputError(
             f"Row {first['row']} gives {symbol} a price of {first['price']:g} on "

@@ -20,7 +20,7 @@ from roboadvisor.readers.prices.layout import (
     dated_rows,
     find_layout,
 )
-from roboadvisor.readers.prices.rates import is_named_as_rate
+from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, is_set_aside
 from roboadvisor.readers.prices.selection import PriceColumns, choose_columns
 from roboadvisor.readers.prices.series import (
     Close,
@@ -45,6 +45,7 @@ class SheetPrices:
     how: str
     notices: list[str]
     unadjusted: dict[str, Close]
+    rates: set[str]  # the series that are yields
 
     @property
     def is_daily(self) -> bool:
@@ -62,11 +63,13 @@ class _Values:
     notices: list[str]
 
 
-def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> SheetPrices:
+def read_sheet(
+    sheet: Sheet, fallback_symbol: str, order: DateOrder | None, risk_free: RiskFree
+) -> SheetPrices:
     """The sheet's series. One that lists holdings or transactions is refused as that."""
     heading = find_holdings_heading(sheet)
     try:
-        prices = _read_prices(sheet, fallback_symbol, order)
+        prices = _read_prices(sheet, fallback_symbol, order, risk_free)
     except InputError as error:
         if heading and (heading.is_clear or isinstance(error, NoPricesError)):
             raise heading.error() from None
@@ -76,7 +79,9 @@ def read_sheet(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> S
     return prices
 
 
-def _read_prices(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) -> SheetPrices:
+def _read_prices(
+    sheet: Sheet, fallback_symbol: str, order: DateOrder | None, risk_free: RiskFree
+) -> SheetPrices:
     body = dated_rows(find_layout(sheet), order, is_delimited=sheet.separator is not None)
     chosen = choose_columns(body)
     values = _read_values(body.layout, chosen, sheet.separator)
@@ -84,14 +89,20 @@ def _read_prices(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) ->
     series, repeats, notices = [], 0, [*sheet.notices, *chosen.notices, *values.notices]
     notices += body.layout.notices
     unadjusted: dict[str, Close] = {}
+    rates = set()
     in_percent = {column.asset for column, units in values.units.items() if "%" in units}
     for symbol, rows in _rows_by_symbol(body, chosen, values, fallback_symbol).items():
-        closes, repeated = checked_series(symbol, rows, bool(in_percent & {symbol, None}))
+        has_signs = bool(in_percent & {symbol, None})
+        is_rate = is_set_aside(symbol, rows["price"], risk_free, has_signs)
+        closes, repeated = checked_series(symbol, rows, has_signs, is_rate)
         if closes.empty:
             notices.append(f"{symbol} has no prices, and was left out.")
             continue
         series.append(closes)
         repeats += repeated
+        if is_rate:
+            rates.add(symbol)
+            continue
         unadjusted |= _unadjusted_close(symbol, rows, body, chosen, values)
         notices += series_warnings(symbol, closes)
         if any(is_named_as_rate(text, closes) for row in body.layout.above[:-1] for text in row):
@@ -102,7 +113,7 @@ def _read_prices(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) ->
     if repeats:
         notices.append(f"Given twice, and counted once: {count(repeats, 'price')}.")
     plain = [column for column in chosen.prices if column.field in (Field.CLOSE, Field.PRICE)]
-    if plain and not chosen.is_adjusted:
+    if plain and not chosen.is_adjusted and len(rates) < len(series):
         notices.append(
             f"There is only a plain close ({quoted(plain[0].label)}), so dividends are probably "
             "missing and returns too low; use adjusted closes if you can."
@@ -111,7 +122,7 @@ def _read_prices(sheet: Sheet, fallback_symbol: str, order: DateOrder | None) ->
         _currencies(body, chosen, values),
         _describe_reading(sheet, body, chosen, values),
     )
-    return SheetPrices(series, currencies, how, notices, unadjusted)
+    return SheetPrices(series, currencies, how, notices, unadjusted, rates)
 
 
 def _unadjusted_close(

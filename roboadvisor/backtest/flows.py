@@ -1,0 +1,61 @@
+"""A balance with money paid in or taken out each month, and its money-weighted return."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor._support.arrays import Vector
+
+_EMPTY = 1e-12  # of the amount
+_WIDEST_LOG_RATE = 700.0  # beyond it, a float cannot hold the rate
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlows:
+    days: pd.DatetimeIndex
+    flows: Vector  # at each close; the starting amount is not one
+    balance: Vector  # at each close, after its flow
+
+    @classmethod
+    def monthly(
+        cls, days: pd.DatetimeIndex, growth: Vector, amount: float, contribution: float
+    ) -> Self:
+        """A flow at the first close of each later month. `growth` is the worth of 1 at each close.
+
+        Flows buy and sell units of the whole portfolio. The last withdrawal is what was left.
+        """
+        months = days.to_numpy("datetime64[M]")
+        flows = float(contribution) * np.concatenate([[False], months[1:] != months[:-1]])
+        units = amount + np.cumsum(flows / growth)
+        if (empty := np.flatnonzero(units <= _EMPTY * amount)).size:
+            end = empty[0]
+            flows[end], flows[end + 1 :], units[end:] = -units[end - 1] * growth[end], 0, 0
+        return cls(days, flows, units * growth)
+
+    @property
+    def runs_out_on(self) -> date | None:
+        return None if self.balance[-1] else self.days[int(self.balance.argmin())].date()
+
+    def irr(self) -> float:
+        """The yearly rate at which what was paid in has the present value of what came out."""
+        from scipy.optimize import brentq  # slow to import
+
+        years = (self.days - self.days[0]).days.to_numpy() / 365.25
+        paid, received = np.maximum(self.flows, 0), np.maximum(-self.flows, 0)
+        paid[0] += self.balance[0]
+        received[-1] += self.balance[-1]
+
+        def log_value(amounts: Vector, log_rate: float) -> float:
+            made = amounts > 0
+            return float(np.logaddexp.reduce(np.log(amounts[made]) - log_rate * years[made]))
+
+        def gap(log_rate: float) -> float:
+            return log_value(received, log_rate) - log_value(paid, log_rate)
+
+        if not gap(-_WIDEST_LOG_RATE) > 0 > gap(_WIDEST_LOG_RATE):
+            return math.nan
+        return math.expm1(brentq(gap, -_WIDEST_LOG_RATE, _WIDEST_LOG_RATE, xtol=1e-14))

@@ -1,0 +1,124 @@
+"""A named portfolio's funds on a backtest's days, which they never cut."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import count, iso, listing
+from roboadvisor._support.memo import memoize
+from roboadvisor.market.alignment import on_days, suspect_moves
+from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
+from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.proxies import in_one_sentence, with_proxies
+from roboadvisor.market.selection import find_fund, refuse_rates, require
+from roboadvisor.market.universe import Universe, classify
+from roboadvisor.scenario.catalog import known_fund, older_fund
+from roboadvisor.scenario.portfolios import Portfolio
+from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
+
+
+class NotCoveredError(InputError):
+    """A portfolio's funds have no prices for all of the period."""
+
+    def __init__(self, portfolio: Portfolio, why: str) -> None:
+        super().__init__(f"{quoted(portfolio.name)} is left out: {why}.", "portfolios")
+
+
+def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
+    """The weights above zero, scaled to 1, by their funds' names in the prices."""
+    held = {symbol: weight for symbol, weight in portfolio.weights if weight}
+    refuse_rates(held, prices, "portfolios")
+    names = {symbol: find_fund(symbol, prices.symbols) for symbol in held}
+    for symbol in (symbol for symbol, name in names.items() if name is None):
+        if why := prices.unloaded.get(symbol):
+            raise NotCoveredError(portfolio, f"{why}, so load {symbol}'s prices from a file")
+        if prices.source.is_simulated and known_fund(symbol):
+            raise NotCoveredError(portfolio, f"it needs real prices, as {symbol} is not simulated")
+        require(symbol, prices.symbols, "portfolios", f"in the portfolio {quoted(portfolio.name)}")
+    weights = pd.Series(list(held.values()), index=list(names.values()))
+    return weights.groupby(level=0, sort=False).sum() / weights.sum()
+
+
+@memoize(
+    megabytes=16,
+    size=lambda market: 8 * (2 * market.closes.size + market.prices.size),
+    key=lambda portfolio, prices, market: (
+        portfolio,
+        prices.key,
+        market.prices.key,
+        market.settings,
+        market.calendar,
+    ),
+)
+def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Market:
+    """A market of the portfolio's funds, on the days and rebalances of `market`'s backtest.
+
+    A fund that the strategy holds too keeps its closes and its side.
+    """
+    days, symbols = market.backtest_days, list(fund_weights(portfolio, prices).index)
+    sides = dict(zip(market.universe.symbols, market.universe.defensive.tolist(), strict=True))
+    closes, notices = market.closes.loc[days], list[str]()
+    if others := [Asset.model_construct(symbol=s) for s in symbols if s not in sides]:
+        more, notices = _other_closes(portfolio, others, prices, market)
+        closes = pd.concat([closes, more], axis=1)
+    closes = closes[symbols]
+    classes = {symbol: DEFENSIVE if side else GROWTH for symbol, side in sides.items()}
+    assets = tuple(Asset.model_construct(symbol=s, asset_class=classes.get(s)) for s in symbols)
+    universe, guesses = classify(assets, TWO_CLASSES, closes.head(DAYS_PER_YEAR).pct_change())
+    if guesses and portfolio.band is not None:  # only a band looks at the sides
+        notices.append(f"Its band counts as defensive: {_defensive(universe)}.")
+    return replace(
+        market,
+        universe=universe,
+        closes=closes,
+        calendar=Calendar(0, len(days) - 1, market.calendar.step),
+        prices=prices,
+        notices=tuple(f"{quoted(portfolio.name)}: {notice}" for notice in notices),
+    )
+
+
+def _defensive(universe: Universe) -> str:
+    return universe.named(universe.defensive) if universe.defensive.any() else "no fund"
+
+
+def _other_closes(
+    portfolio: Portfolio, assets: list[Asset], prices: Prices, market: Market
+) -> tuple[pd.DataFrame, list[str]]:
+    """The closes of the funds that the strategy does not hold, and what was done to them."""
+    days, long_history = market.backtest_days, market.settings.long_history
+    history = with_proxies(prices, assets, long_history)
+    own = {symbol: history.table[symbol].dropna() for symbol in history.table.columns}
+    closes = pd.DataFrame({symbol: on_days(series, days) for symbol, series in own.items()})
+    if short := {symbol: own[symbol] for symbol in closes.columns[closes.isna().any()]}:
+        raise NotCoveredError(portfolio, _why_short(short, closes, long_history))
+    notices = in_one_sentence(history.since(days[0]))
+    gaps = history.table.reindex(days).isna()
+    if gaps.to_numpy().any():
+        carried = count(int(gaps.any(axis=1).sum()), "day")
+        notices.append(
+            f"The last price of {listing(gaps.columns[gaps.any()])} was carried over {carried}."
+        )
+    return closes, notices + suspect_moves(closes)
+
+
+def _why_short(
+    short: dict[str, "pd.Series[float]"], closes: pd.DataFrame, long_history: bool
+) -> str:
+    """Which fund falls short of the period, and which period would do."""
+    if empty := [symbol for symbol, series in short.items() if series.empty]:
+        return f"there are no prices for {listing(empty)}"
+    youngest = max(short, key=lambda symbol: short[symbol].index[0])
+    if (born := short[youngest].index[0]) > closes.index[0]:
+        older = older_fund(youngest)
+        other_way = f", or load {older} for long history" if long_history else ", or long history"
+        return (
+            f"{youngest} has prices only from {iso(born)}; choose a start on or after that day"
+            f"{other_way * bool(older)}"
+        )
+    symbol = min(short, key=lambda symbol: int(closes[symbol].isna().to_numpy().argmax()))
+    hole = closes.index[closes[symbol].isna().to_numpy()][0]
+    if (last := short[symbol].index[-1]) < hole:
+        return f"{symbol} has prices only until {iso(last)}; choose an end on or before that day"
+    return f"{symbol} has no price near {iso(hole)}; fill that gap with daily prices"
