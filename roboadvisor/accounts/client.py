@@ -8,7 +8,8 @@ import tomli_w
 from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import Account, Holdings, Position, Text
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.positions import MAX_DOUBT, Account, Holdings, Position, Text
 from roboadvisor.accounts.questionnaire import QUESTIONS, Assessment, assess
 from roboadvisor.accounts.settings import (
     Assumptions,
@@ -28,12 +29,21 @@ FORMAT = 2
 MAX_BYTES = 5_000_000  # more than the largest client needs
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
+# A client's own terms, in the scenario. The funds, the strategy and the forecast are the advisor's.
+TERMS = ("fee", "amount", "contribution", "eta", "delta", "tilt_limit", "band", "relative_band")
+
+_ABOUT_THE_HOLDINGS = {"accounts", "holdings_notices", "choices", "glide_starts", "saved_level"}
+_DEPOSIT_IN_DOUBT = (
+    "The deposit or withdrawal was entered before these positions, which may include it already; "
+    "say whether it is still to come."
+)
 
 
 class Client(ClientSettings):
     name: Text = ""
     advisor: Text = ""
     sample: bool = False  # made up, and marked so wherever it is shown
+    typed: tuple[str, ...] = ()  # of a sample, the fields that are made up no longer
     answers: dict[str, int] = Field(default_factory=dict)
     override: Override | None = None
     saved_level: Level | None = None  # what the answers came to when the file was saved
@@ -44,6 +54,7 @@ class Client(ClientSettings):
     course: GlidePath = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
     assumptions: Assumptions = Assumptions()
+    with_backtest: bool = False  # in the proposal
 
     @property
     def assessment(self) -> Assessment | None:
@@ -63,30 +74,54 @@ class Client(ClientSettings):
         for name, value in changes.items():
             is_group = isinstance(getattr(self, name), Settings) and isinstance(value, dict)
             fields[name] = fields[name] | value if is_group else value
+        changed = self.checked(fields)
+        if not self.sample:
+            return changed
+        before = self._entries()
+        typed = [path for path, value in changed._entries().items() if value != before.get(path)]
+        return changed.model_copy(update={"typed": tuple(sorted({*self.typed, *typed}))})
+
+    def without_sample(self) -> Self:
+        """The client with nothing made up: of a sample, only what was typed over it."""
+        if not self.sample:
+            return self
+        typed = {*self.typed, *["course.lifecycle_start"] * ("course.end_level" in self.typed)}
+        fields: dict[str, Any] = {}
+        for path, value in self._entries().items():
+            group, _, name = path.rpartition(".")
+            if path in typed:
+                (fields.setdefault(group, {}) if group else fields)[name] = value
         return self.checked(fields)
 
     def with_holdings(self, holdings: Holdings) -> Self:
-        """The client with these accounts added.
+        """The client with these accounts. Each replaces the one of its name, and ends a sample.
 
-        Each replaces the account of its name, and together they replace a sample client.
+        A deposit stays, but is in doubt once the positions have changed.
         """
-        client = type(self)() if self.sample else self
+        client = self.without_sample()
         accounts = {account.name: account for account in client.accounts}
         replaces_all = accounts.keys() <= {account.name for account in holdings.accounts}
         notices = [*(() if replaces_all else client.holdings_notices), *holdings.notices]
         for account in holdings.accounts:
             known = accounts.get(account.name, account)
-            if known.type_stated or (known.type != "taxable" and not account.type_stated):
-                if account.type_stated and account.type != known.type:
-                    notices.append(
-                        f"The file says that {account.name} is {account.type}. It was left as "
-                        f"{known.type}, as stated before; check its type."
-                    )
-                account = replace(account, type=known.type, type_stated=known.type_stated)
+            if known.deposit:
+                doubt = known.doubt or account.doubt
+                if account.positions != known.positions:
+                    doubt = f"{_DEPOSIT_IN_DOUBT} {account.doubt}".strip()[:MAX_DOUBT]
+                account = replace(account, deposit=known.deposit, doubt=doubt)
+            accounts[account.name] = _with_known_type(account, known, notices)
+        return client._with_accounts(accounts, notices)
+
+    def with_more(self, holdings: Holdings) -> Self:
+        """The client with these positions beside those held. Nothing is replaced, or doubled."""
+        client = self.without_sample()
+        accounts = {account.name: account for account in client.accounts}
+        notices = [*client.holdings_notices, *holdings.notices]
+        for account in holdings.accounts:
+            if known := accounts.get(account.name):
+                account = _with_known_type(_joined(known, account), known, notices)
             accounts[account.name] = account
-        return client.replace(
-            accounts=tuple(accounts.values()), holdings_notices=tuple(dict.fromkeys(notices))
-        )
+        return client._with_accounts(accounts, notices)
 
     def with_positions(self, edited: Holdings) -> Self:
         """The client with all positions replaced. Accounts keep their type and deposit."""
@@ -114,6 +149,21 @@ class Client(ClientSettings):
         notices = self.holdings_notices if accounts else ()
         return self.replace(accounts=accounts, holdings_notices=notices)
 
+    def _with_accounts(self, accounts: dict[str, Account], notices: list[str]) -> Self:
+        return self.replace(
+            accounts=tuple(accounts.values()), holdings_notices=tuple(dict.fromkeys(notices))
+        )
+
+    def _entries(self) -> dict[str, Any]:
+        """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
+        entries: dict[str, Any] = {}
+        for group, value in self:
+            if group == "override" or not isinstance(value, Settings | dict):
+                entries[group] = value
+            elif group not in _ABOUT_THE_HOLDINGS:
+                entries |= {f"{group}.{name}": each for name, each in dict(value).items()}
+        return {p: v for p, v in entries.items() if p.split(".")[-1] not in _ABOUT_THE_HOLDINGS}
+
     @field_validator("answers")
     @classmethod
     def _known_answers(cls, answers: dict[str, int]) -> dict[str, int]:
@@ -138,6 +188,40 @@ class Client(ClientSettings):
             if position.quantity is None and position.value is None:
                 raise InputError(f"{position.name} has neither a quantity nor a value; give one.")
         return accounts
+
+
+def _with_known_type(account: Account, known: Account, notices: list[str]) -> Account:
+    """The account with the type that it had, unless the new one is better founded."""
+    if not known.type_stated and (known.type == "taxable" or account.type_stated):
+        return account
+    if account.type_stated and account.type != known.type:
+        notices.append(
+            f"The file says that {account.name} is {account.type}. It was left as "
+            f"{known.type}, as stated before; check its type."
+        )
+    return replace(account, type=known.type, type_stated=known.type_stated)
+
+
+def _joined(known: Account, more: Account) -> Account:
+    held = {position.identity for position in known.positions}
+    if twice := [position.name for position in more.positions if position.identity in held]:
+        raise InputError(
+            f"{quoted(known.name)} holds {listing(twice)} already, so nothing was added; to change "
+            "an amount, use “See and edit the positions”."
+        )
+    if known.currency and more.currency and known.currency != more.currency:
+        raise InputError(
+            f"{quoted(known.name)} is in {known.currency} and these are in {more.currency}; "
+            "convert them."
+        )
+    return replace(
+        more,
+        positions=known.positions + more.positions,
+        deposit=known.deposit,
+        currency=known.currency or more.currency,
+        as_of=min(filter(None, (known.as_of, more.as_of)), default=None),
+        doubt=known.doubt or more.doubt,
+    )
 
 
 def _with_value_following(position: Position, before: list[Position]) -> Position:

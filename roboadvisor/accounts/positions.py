@@ -37,6 +37,12 @@ class Position:
         return self.symbol or self.description or "No symbol"
 
     @property
+    def identity(self) -> str:
+        """What two rows share if they are one holding. Cash may lie in several funds."""
+        spelled = self.name + self.description * (self.symbol == CASH)
+        return "".join(filter(str.isalnum, spelled.casefold()))
+
+    @property
     def stated_price(self) -> float:
         """The shortest decimal that gives its value, rounded or cut off at the cent."""
         quantity, value = self.quantity or 1.0, self.value or 0.0

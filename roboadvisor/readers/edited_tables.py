@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.accounts.positions import CASH, Holdings, Position
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.readers.holdings.reader import read_rows, require_all
 
@@ -14,7 +15,20 @@ SIDES = ("Growth", "Defensive")
 
 def from_positions_table(table: pd.DataFrame) -> Holdings:
     """Its columns are the account, symbol, quantity, value and description."""
-    return require_all(read_rows([list(map(_text, row)) for row in table.itertuples(index=False)]))
+    rows = [list(map(_text, row)) for row in table.itertuples(index=False)]
+    seen = set()
+    for account, symbol, quantity, value, description in rows:
+        position = Position(symbol.upper(), description=description)
+        if not (symbol or description or value):
+            raise InputError("A row has no symbol; give it one, or delete the row.")
+        if not account:
+            raise InputError(f"{position.name} is in no account; name one.")
+        if not (quantity or value):
+            raise InputError(f"{position.name} has neither a quantity nor a value; give one.")
+        if symbol and position.symbol != CASH and (account, position.identity) in seen:
+            raise InputError(f"{quoted(account)} has two rows of {position.name}; keep one.")
+        seen.add((account, position.identity))
+    return require_all(read_rows(rows))
 
 
 def treatment_options(symbols: Iterable[str]) -> dict[str, Treatment]:
@@ -25,6 +39,7 @@ def treatment_options(symbols: Iterable[str]) -> dict[str, Treatment]:
 def from_choices_table(
     table: pd.DataFrame, symbols: Iterable[str], for_all: str | None = None
 ) -> dict[str, Treatment]:
+    """Each row's choice, whether made or only suggested."""
     options = treatment_options(symbols)
     return {
         name: options[for_all or label].model_copy(update={"defensive": side == SIDES[True]})
@@ -32,7 +47,17 @@ def from_choices_table(
     }
 
 
+def changed_choices(
+    before: pd.DataFrame, edited: pd.DataFrame, symbols: Iterable[str]
+) -> dict[str, Treatment | None]:
+    """The choice in each row that was edited, or None where its tick was taken away."""
+    shown = set(before.itertuples(index=False))
+    rows = edited.loc[[row not in shown for row in edited.itertuples(index=False)]]
+    unticked = set(before["Holding"][before["Chosen"]]) & set(rows["Holding"][~rows["Chosen"]])
+    return {**from_choices_table(rows, symbols), **dict.fromkeys(unticked)}
+
+
 def _text(cell: object) -> str:
     if isinstance(cell, str):
-        return cell
+        return cell.strip()
     return f"{cell:.8f}" if isinstance(cell, int | float) and cell == cell else ""

@@ -37,12 +37,16 @@ def choices_table(unmodelled: Sequence[UnmodelledHolding], universe: Universe) -
     for each in unmodelled:
         values[each.position.name] = values.get(each.position.name, 0) + each.value
     rows = []
-    for name, each in {each.position.name: each for each in unmodelled}.items():
+    # Where one account must keep a holding and another sells it, the sale is what was chosen.
+    sold_last = sorted(unmodelled, key=lambda each: each.action != "keep")
+    by_name = {each.position.name: each for each in sold_last}
+    for name, value in values.items():
+        each = by_name[name]
         choice = each.choice or suggestion(each.position, universe)
         label, side = labels.get((choice.action, choice.asset), KEEP), SIDES[each.defensive]
-        status = "Chosen" if each.choice else "Suggested"
-        rows.append((name, each.position.description, round(values[name]), label, side, status))
+        is_chosen = each.choice is not None
+        rows.append((name, each.position.description, round(value), label, side, is_chosen))
     table = pd.DataFrame(
-        rows, columns=["Holding", "Description", "Value", "Choice", "Side", "Status"]
+        rows, columns=["Holding", "Description", "Value", "Choice", "Side", "Chosen"]
     )
     return table.sort_values("Value", ascending=False, kind="stable", ignore_index=True)

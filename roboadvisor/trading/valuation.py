@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -48,6 +49,10 @@ class UnmodelledHolding:
     @property
     def action(self) -> str:
         return self.choice.action if self.choice else "keep"
+
+    @property
+    def can_be_traded(self) -> bool:
+        return min(self.position.quantity or 0.0, self.value) > 0
 
     @property
     def defensive(self) -> bool:
@@ -200,6 +205,20 @@ class PriceList:
             self._sort_in(valued, position, close, choices.get(name))
         valued.notices += _notices(far, unsized, valued.cash)
         return valued
+
+    def unmodelled(
+        self, accounts: Iterable[Account], choices: Mapping[str, Treatment]
+    ) -> list[UnmodelledHolding]:
+        """The holdings outside the model, also where a choice is what stops their account."""
+        found: list[UnmodelledHolding] = []
+        for account in accounts:
+            try:
+                found += self.value(account, choices).unmodelled
+            except InputError:
+                with suppress(InputError):  # whoever values it says why
+                    kept = self.value(account, {}).unmodelled
+                    found += [replace(h, choice=choices.get(h.position.name)) for h in kept]
+        return found
 
     def _close_of(self, position: Position, stated_on: date | None) -> Close | None:
         """The close of a holding outside the model, unless its stated value is more recent."""

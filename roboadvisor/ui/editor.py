@@ -1,8 +1,9 @@
 """A table in which an edit takes effect at once, or else waits in view with the reason why not."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,8 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
+
+_DELAY_OF_EDITS = 0.25  # seconds
 
 
 @dataclass
@@ -92,6 +95,11 @@ def editable_table(
             st.button("Discard these edits", key=f"{key}_discard", size="small", on_click=forget)
 
 
+def await_last_edit() -> None:
+    """For a button that takes a table off the page, whose edits the browser sends with a delay."""
+    time.sleep(_DELAY_OF_EDITS)
+
+
 def waiting() -> dict[str, str | None]:
     """The page of each table whose edits are not in effect, by the table's key."""
     return {key: grid.page for key, grid in _grids().items() if grid.problem is not None}
@@ -117,9 +125,7 @@ def _edited(
         if number not in edits["deleted_rows"]
     ]
     for row in edits["added_rows"]:
-        if any(
-            row.get(name) not in (None, "", (defaults or {}).get(name)) for name in start.columns
-        ):
+        if any(cell not in (None, "", (defaults or {}).get(name)) for name, cell in row.items()):
             rows.append(row)
     unticked = dict.fromkeys(start.select_dtypes(bool), False)
     return pd.DataFrame(rows, columns=start.columns).fillna(unticked).astype(start.dtypes)

@@ -34,7 +34,7 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     step(page, "Trades")
     expect(page.get_by_test_id("stAlert")).to_contain_text("choose what to do")
     click(page, "Go to Holdings")
-    click(page, "Apply these choices")
+    click(page, "Accept the suggestions")
     assert "$20,000 is kept as it is" in main_text(page)
 
     click(page, "Next: Current against proposed")
@@ -68,46 +68,130 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     assert figures(other) == before
 
 
-def test_holdings_can_be_typed_or_begin_as_cash(visit, server):
+def sales(page):
+    orders = pd.read_csv(download(page, "Download (CSV)"))
+    return orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist()
+
+
+def enter(page, role, name, text):
+    page.get_by_role(role, name=name).fill(text)
+    page.keyboard.press("Tab")
+    settle(page)
+
+
+def test_typed_holdings_add_up_and_a_deposit_outlasts_them(visit, server):
     page = visit(f"{server}/client")
+    choose(page, "Risk level", "Level 5")
     step(page, "Holdings")
     page.get_by_role("tab", name="Type or paste").click()
-    page.get_by_role("textbox", name="One holding a line").fill("BND $20,000\nCash 500")
+    box = page.get_by_role("textbox", name="One holding a line")
+    box.fill("BND $20,000")
+    page.get_by_role("button", name="Add these").dblclick(delay=40)
+    settle(page)
+    assert "The holdings are worth $20,000" in main_text(page)
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+
+    box.fill("Cash 500")  # and not added yet
+    step(page, "Trades")
+    enter(page, "spinbutton", "Deposit or withdrawal", "-3000")
+    go_to(page, "Book")
+    go_to(page, "Client")
+    step(page, "Holdings")
     click(page, "Add these")
+    box.fill("bnd 10")
+    click(page, "Add these")
+    assert "holds bnd already" in main_text(page)
+    assert "The holdings are worth $20,500" in main_text(page)
+    expect(box).to_have_value("bnd 10")
+
+    page.get_by_role("tab", name="Upload").click()
+    drop(page, "Symbol,Value\nBND,20000\nCash,600\n")
+    step(page, "Trades")
+    assert "may include it already" in main_text(page)
+    click(page, "Go to Holdings")
+    click(page, "the withdrawal of 3,000.00 is still to come")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")
-    assert "The holdings are worth $120,500" in main_text(page)
-    click(page, "Remove")
-    assert "The holdings are worth $100,000" in main_text(page)
+    assert "The holdings are worth $120,600" in main_text(page)
+    step(page, "Trades")
+    assert "This includes the withdrawal of $3,000.00" in main_text(page)
 
 
-def test_a_position_and_a_choice_can_be_edited(visit, server):
-    page = visit(f"{server}/client")
+def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, server):
+    page = visit(f"{server}/client", height=1500)
     choose(page, "Risk level", "Level 5")
     step(page, "Holdings")
     drop(page, "Symbol,Quantity,Value\nAAPL,100,20000\nMSFT,10,4000\nCash,,5000\n")
     page.get_by_text("See and edit the positions").click()
+    settle(page)
     grids = page.get_by_test_id("stDataFrame")
     edit_cell(page, grids.first, 3, 0, "300")
-    click(page, "Apply changes")
     assert "The holdings are worth $9,300" in main_text(page)
-
     edit_cell(page, grids.last, 2, 0, "Sell")
-    click(page, "Apply these choices")
+    expect(grids.last.locator("td[aria-colindex='4']")).to_have_text(["true", "false"])
     step(page, "Trades")
-    orders = pd.read_csv(download(page, "Download (CSV)"))
-    assert orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist() == [
-        ["MSFT", 4000]
-    ]
+    assert sales(page) == [["MSFT", 4000]]
+
+    step(page, "Holdings")
+    edit_cell(page, grids.first, 1, 0, "MSFT")
+    go_to(page, "Book")
+    go_to(page, "Client")
+    drop(page, "Account,Symbol,Value\nIRA,Cash,1000\n")
+    assert "Not in effect yet. “Account” has two rows of MSFT" in main_text(page)
+    for name in ("Proposal", "Trades"):
+        step(page, name)
+        assert "An edit of the positions is not in effect yet" in main_text(page)
+        assert "Download" not in main_text(page)
+    click(page, "Go to Holdings")
+    edit_cell(page, grids.first, 1, 0, "IBM")
+    assert "$10,300, and the model covers 97.1%. $300 is kept as it is: IBM" in main_text(page)
+
+    edit_cell(page, grids.first, 1, 0, "MSFT")
+    click(page, "Sample client")
+    step(page, "Trades")
+    assert sales(page)[0][0] == "OLDFUND"
 
 
-def test_a_book_from_two_files(visit, server):
-    page = visit(f"{server}/book")
-    drop(page, "account,symbol,quantity\nA,VNQ,900\n=B,VTI,500\nC,VTI,lots\n")
+def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, server):
+    page = visit(f"{server}/client?delta=0.5&horizon=2")
+    click(page, "Sample client")
+    enter(page, "textbox", "Client's name", "Ann")
+    choose(page, QUESTIONS["aim"].text, QUESTIONS["aim"].answers[0])
+    step(page, "Proposal")
+    enter(page, "spinbutton", "Yearly fee", "150")
+    assert "Yearly fee must be at most 100%, not “150%”." in main_text(page)
+    enter(page, "spinbutton", "Yearly fee", "1")
+    page.get_by_text("Include a hypothetical backtest").click()
+    settle(page)
+    step(page, "Holdings")
+    drop(page, HELD)
+    saved = tomllib.loads(download(page, "Save").read_text())
+    kept = [saved["client"][key] for key in ("name", "advisor", "answers", "with_backtest")]
+    assert kept == ["Ann", "", {"aim": 0}, True]
+    assert [account["name"] for account in saved["client"]["accounts"]] == ["Account"]
+    assert urlsplit(page.url).query == "delta=0.5&horizon=2&fee=0.01"
+    click(page, "New")
+    assert urlsplit(page.url).query == "horizon=2"
+
+
+def test_a_book_from_two_files_over_the_sample(visit, server):
+    page = visit(f"{server}/book", height=1500)
+    click(page, "Sample book")
+    page.get_by_text("Files", exact=True).click()
     drop(page, "account,delta\nA,0\n", number=1)
-    assert "C: Row 4 has “lots”" in main_text(page)
-    assert figures(page)[0] == "1 of 2"
-    assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B"}
+    assert "Your settings now apply to the made-up accounts" in main_text(page)
+    held = "account,symbol,quantity,value\nA,VNQ,900,\n=B,VTI,500,\nC,VTI,lots,\n"
+    drop(page, f"{held}D,CASH,,1000\nD,AAPL,10,3000\n")
+    above = main_text(page).partition("By drift")[0]
+    assert "C: Row 4 has “lots”" in above
+    assert "The model covers under 80% of the money in D (25.0%)" in above
+    assert "Sample 0" not in above
+    assert figures(page)[0] == "2 of 3"
+    assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B", "D"}
+
+    edit_cell(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
+    assert "The model covers under" not in main_text(page)
+    assert "D,AAPL,sell,10," in download(page, "All trades").read_text()
 
 
 def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit, server):
@@ -117,8 +201,8 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     title = "Positions for account Joint as of 05:10 PM ET, 01/15/2021"
     drop(page, f'"{title}"\nSymbol,Quantity,Value\nVOO,500,313405\nCash,,5000\n')
     page.get_by_text("See and edit the positions").click()
+    settle(page)
     edit_cell(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
-    click(page, "Apply changes")
     click(page, "Sell all")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")

@@ -14,7 +14,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.report import trades
-from roboadvisor.trading.book import Book, advise_book, planned_steps, unmodelled_of
+from roboadvisor.trading.book import Book, advise_book, planned_steps
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
@@ -102,7 +102,8 @@ def advise(price_list: PriceList) -> Book | None:
                 prices, base, holdings, today, given.table, given.choices, True, advance
             )
         held.advised = key, book
-        held.unmodelled = unmodelled_of(holdings, PriceList(prices, book.market), given.choices)
+        price_list = PriceList(prices, book.market)
+        held.unmodelled = price_list.unmodelled(holdings.accounts, given.choices)
     return held.advised[1]
 
 
@@ -159,9 +160,13 @@ def outside_holdings(market: Market) -> None:
     held = book_state()
     if held.unmodelled:
         with st.card(outside.TITLE, height="content"):
-            if chosen := outside.choose(held.unmodelled, market.universe):
-                held.change(choices=chosen)
-                st.rerun()
+            outside.choose(
+                "book_choices",
+                held.unmodelled,
+                market.universe,
+                held.inputs.choices,
+                lambda choices: held.change(choices=choices),
+            )
 
 
 def _upload() -> HoldingsUpload:

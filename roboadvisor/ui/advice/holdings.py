@@ -1,75 +1,88 @@
 """Step 2: what the client holds."""
 
+import time
+from contextlib import suppress
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError, naming
-from roboadvisor._support.formatting import count
+from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
-from roboadvisor.accounts.client import MAX_ACCOUNTS
+from roboadvisor.accounts.client import MAX_ACCOUNTS, Client
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
+from roboadvisor.accounts.settings import Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.editors import positions_table
 from roboadvisor.report.exports import plain_number
-from roboadvisor.trading.valuation import require_choices
-from roboadvisor.ui import panels, widgets
-from roboadvisor.ui.advice import outside
+from roboadvisor.trading.valuation import Valuation, require_choices
+from roboadvisor.ui import editor, panels, widgets
+from roboadvisor.ui.advice import outside, wizard
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import CLIENT_UPLOAD, client_state
+from roboadvisor.ui.advice.state import (
+    CASH_ACCOUNT,
+    CASH_AMOUNT,
+    CLIENT_UPLOAD,
+    POSITIONS,
+    TYPED,
+    client_state,
+)
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_SOURCES = ("Upload a broker's export", "Type or paste", "Start from cash")
+_DOUBLE_CLICK = 2.0  # seconds, on a busy server
 
 
 def step(analysis: ClientAnalysis) -> None:
     client = analysis.client
-    _sources()
-    if not client.accounts:
+    _sources(client.sample)
+    if not client.accounts and POSITIONS not in editor.waiting():
         return
     with st.card("Accounts", caption="Each is planned on its own.", height="content"):
-        for account in client.accounts:
-            _account(account)
-        panels.warnings(client.holdings_notices, ":material/info:")
-        with st.expander("See and edit the positions"):
-            _positions_editor()
-    st.markdown(plain(coverage_sentence(analysis)))
-    if analysis.unmodelled:
-        _outside(analysis)
-    panels.notices_card([notice for each in analysis.valuations for notice in each.notices])
+        with st.container():
+            for account in client.accounts:
+                _account(account)
+            panels.warnings(client.holdings_notices, ":material/info:")
+        _positions_editor()
+    with wizard.explained():
+        st.markdown(plain(coverage_sentence(analysis)))
+    _outside(analysis)
+    with suppress(InputError):  # explained above
+        panels.notices_card([notice for each in analysis.valuations for notice in each.notices])
 
 
-def _sources() -> None:
+def _sources(is_sample: bool) -> None:
     file = HoldingsUpload(CLIENT_UPLOAD, _take, MAX_ACCOUNTS)
-    caption = "An account of the same name is replaced."
+    caption = (
+        "Your own holdings end the sample: what is made up goes, and what you typed stays."
+        if is_sample
+        else "A file replaces the accounts that it names. What you type is added."
+    )
     with st.card("Add holdings", caption=caption, height="content"):
-        upload, paste, cash = st.tabs(
-            ["Upload a broker's export", "Type or paste", "Start from cash"]
-        )
+        upload, paste, cash = st.tabs(_SOURCES, **widgets.draft("holdings_source", _SOURCES[0]))
         with upload:
             about = "Any broker's positions as CSV or Excel, or a plain table"
             file.drop_zone(about)
-        with paste, st.form("typed_holdings", border=False):
+        with paste:
             st.text_area(
                 "One holding a line, or a table with its heading",
-                key="typed_text",
                 placeholder="VTI 120\nBND $20,000\nAAPL 50 $11,000\nCash $5,000",
                 max_chars=200_000,
                 height=130,
+                **widgets.draft(TYPED, ""),
             )
-            st.form_submit_button("Add these", on_click=_type_in)
-        with (
-            cash,
-            st.form("from_cash", border=False),
-            st.container(horizontal=True, vertical_alignment="bottom"),
-        ):
-            st.text_input("Account", "New account", LONGEST_TEXT, key="cash_account", width=220)
-            st.number_input(
-                "Amount", 1.0, None, 100_000.0, 10_000.0, "%g", key="cash_amount", width=220
-            )
-            st.form_submit_button("Add this account", on_click=_from_cash)
+            st.button("Add these", on_click=_type_in)
+        with cash, st.container(horizontal=True, vertical_alignment="bottom"):
+            name = widgets.draft(CASH_ACCOUNT, "New account")
+            st.text_input("Account", max_chars=LONGEST_TEXT, width=220, **name)
+            amount = widgets.draft(CASH_AMOUNT, 100_000.0)
+            st.number_input("Amount", 1.0, step=10_000.0, format="%.2f", width=220, **amount)
+            st.button("Add this account", on_click=_from_cash)
         widgets.refusal(CLIENT_UPLOAD)
     file.column_chooser()
 
@@ -80,8 +93,11 @@ def _account(account: Account) -> None:
     def retyped(kind: str) -> None:
         state.client = state.client.with_account(account.name, type=kind, type_stated=True)
 
-    def confirmed() -> None:
-        state.swap(state.client.with_account(account.name, doubt=""))
+    def confirmed(deposit: float) -> None:
+        state.client = state.client.with_account(account.name, doubt="", deposit=deposit)
+
+    def remove() -> None:
+        state.client = state.client.without_account(account.name)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         positions = count(len(account.positions), "position")
@@ -102,75 +118,104 @@ def _account(account: Account) -> None:
                 help="Nothing stated this type: it was guessed from the name, or assumed.",
                 on_click=partial(retyped, account.type),
             )
-        remove = partial(state.swap, state.client.without_account(account.name))
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
     if account.doubt:
         st.warning(
             plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
         )
-        st.button(
-            "These positions are right",
-            key=f"confirm_{key}",
-            help="Compare them with the broker's first, under “See and edit the positions”.",
-            on_click=confirmed,
-        )
+        answers = {"These positions are right": 0.0}
+        if account.deposit:
+            flow = "deposit" if account.deposit > 0 else "withdrawal"
+            flow += f" of {cents(abs(account.deposit))}"
+            answers = {
+                f"These are right, and the {flow} is still to come": account.deposit,
+                f"These are right, and the {flow} has been made": 0.0,
+            }
+        with st.container(horizontal=True, gap="xsmall"):
+            for number, (answer, deposit) in enumerate(answers.items()):
+                st.button(
+                    answer,
+                    key=f"confirm_{key}_{number}",
+                    help="Check them first, under “See and edit the positions”.",
+                    on_click=partial(confirmed, deposit),
+                )
 
 
 def _positions_editor() -> None:
     state, columns = client_state(), st.column_config
-    # Edits belong to the list they were made on.
-    version = digest(repr(state.client.accounts))[:12]
-    with st.form(f"positions_{version}", border=False, enter_to_submit=False):
-        edited = st.data_editor(
+
+    def apply(edited: pd.DataFrame) -> None:
+        state.client = state.client.with_positions(from_positions_table(edited))
+
+    if POSITIONS in editor.waiting():
+        current().drafts["positions_open"] = True
+    first = next((account.name for account in state.client.accounts), None)
+    with st.expander("See and edit the positions", **widgets.draft("positions_open", False)):
+        editor.editable_table(
+            POSITIONS,
             positions_table(state.client.accounts),
-            key=f"positions_table_{version}",
+            apply,
             num_rows="dynamic",
-            hide_index=True,
-            placeholder="",
             alt="Each account's positions",
             column_config={
-                "Account": columns.TextColumn(default=state.client.accounts[0].name),
-                "Quantity": columns.NumberColumn(format="%g", step=1e-6),
+                "Account": columns.TextColumn(default=first),
+                "Quantity": columns.NumberColumn(
+                    format="%.10g", step=1e-6, help="When you change it, the value follows."
+                ),
                 "Value": columns.NumberColumn(format="accounting"),
             },
         )
-        if st.form_submit_button("Apply changes"):
-            try:
-                state.swap(state.client.with_positions(from_positions_table(edited)))
-            except InputError as error:
-                st.error(plain(error))
-            else:
-                st.rerun()
 
 
 def _outside(analysis: ClientAnalysis) -> None:
-    state = client_state()
-    with st.card(outside.TITLE, height="content"):
-        try:
-            require_choices(analysis.valuations)
-        except InputError as error:
-            st.warning(plain(error), icon=":material/pan_tool:")
-        if chosen := outside.choose(analysis.unmodelled, analysis.market.universe):
-            state.change("choices", choices=chosen)
-            st.rerun()
+    state, client = client_state(), analysis.client
+
+    def adopt(choices: dict[str, Treatment]) -> None:
+        state.client = state.client.replace(choices=choices)
+
+    if unmodelled := analysis.price_list.unmodelled(client.accounts, client.choices):
+        with st.card(outside.TITLE, height="content"):
+            outside.choose("choices", unmodelled, analysis.market.universe, client.choices, adopt)
+            with suppress(InputError):  # explained above
+                _warn_if_undecided(analysis.valuations)
+
+
+def _warn_if_undecided(valuations: list[Valuation]) -> None:
+    try:
+        require_choices(valuations)
+    except InputError as error:
+        st.warning(plain(error), icon=":material/pan_tool:")
 
 
 def _take(name: str, holdings: Holdings) -> None:
     with naming(name):
         require_all(holdings)
-    client_state().swap(client_state().client.with_holdings(holdings))
+    _adopt(client_state().client.with_holdings(holdings))
 
 
 def _type_in() -> None:
-    with current().attempt(CLIENT_UPLOAD):
-        client_state().swap(
-            client_state().client.with_holdings(
-                require_all(read_typed(st.session_state.typed_text))
-            )
-        )
+    # Not the draft, since the box's own callback may run after the button's.
+    if text := st.session_state[TYPED].strip():
+        with current().attempt(CLIENT_UPLOAD):
+            _add(read_typed(text))
+            current().drafts[TYPED] = st.session_state[TYPED] = ""
 
 
 def _from_cash() -> None:
-    row = [st.session_state.cash_account, CASH, "", plain_number(st.session_state.cash_amount)]
+    row = [st.session_state[CASH_ACCOUNT], CASH, "", plain_number(st.session_state[CASH_AMOUNT])]
     with current().attempt(CLIENT_UPLOAD):
-        client_state().swap(client_state().client.with_holdings(require_all(read_rows([row]))))
+        _add(read_rows([row]))
+
+
+def _add(holdings: Holdings) -> None:
+    state = client_state()
+    last, moment = state.last_added
+    if last != (holdings, state.client) or time.monotonic() - moment > _DOUBLE_CLICK:
+        _adopt(state.client.with_more(require_all(holdings)))
+        state.last_added = (holdings, state.client), time.monotonic()
+
+
+def _adopt(client: Client) -> None:
+    if client_state().client.sample:
+        editor.discard(POSITIONS)  # of made-up accounts
+    client_state().client = client

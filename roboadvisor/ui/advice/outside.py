@@ -1,63 +1,88 @@
 """The table in which the advisor decides about holdings outside the model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import streamlit as st
 
-from roboadvisor._support.memo import digest
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market.universe import Universe
 from roboadvisor.readers.edited_tables import (
     KEEP,
     SELL,
     SIDES,
+    changed_choices,
     from_choices_table,
     treatment_options,
 )
 from roboadvisor.report.editors import choices_table
 from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.ui import widgets
+from roboadvisor.ui.editor import editable_table
+from roboadvisor.ui.session import current
 
 TITLE = "Holdings outside the model"
 _HOW = (
-    "Keep each, sell it, or count it as one of the model's funds. Until you apply a choice it is "
-    "kept. One that counts as a fund is sold only when the plan wants less of that fund."
+    "Keep each, sell it, or count it as one of the model's funds. A row without a tick is only a "
+    "suggestion, and is kept meanwhile. One that counts as a fund is sold only when the plan wants "
+    "less of that fund."
 )
 
 
 def choose(
-    unmodelled: Sequence[UnmodelledHolding], universe: Universe
-) -> dict[str, Treatment] | None:
-    """Draws the table, and returns its choices in the run in which they were applied."""
+    key: str,
+    unmodelled: Sequence[UnmodelledHolding],
+    universe: Universe,
+    choices: Mapping[str, Treatment],
+    adopt: Callable[[dict[str, Treatment]], None],
+) -> None:
+    """Draws the table, and hands all the choices to `adopt` as soon as one is made."""
     table, columns = choices_table(unmodelled, universe), st.column_config
-    version = digest(table.to_csv())[:12]  # edits belong to the list they were made on
+
+    def decide(changes: Mapping[str, Treatment | None]) -> None:
+        tradable = {each.position.name for each in unmodelled if each.can_be_traded}
+        stuck = [n for n, c in changes.items() if c and c.action != "keep" and n not in tradable]
+        made = {**choices, **changes, **dict.fromkeys(stuck, Treatment())}
+        with current().attempt(key):
+            adopt({name: choice for name, choice in made.items() if choice})
+            if stuck:
+                raise InputError(
+                    f"{listing(stuck)} can only be kept: to be sold or counted, a holding needs a "
+                    "quantity and a value above zero."
+                )
+
+    def accept(for_all: str | None) -> None:
+        decide(from_choices_table(table, universe.symbols, for_all))
+
     st.caption(_HOW)
-    with st.form(f"choices_{version}", border=False, enter_to_submit=False):
-        with st.container(horizontal=True, gap="xsmall"):
-            pressed = {
-                None: st.form_submit_button("Apply these choices", type="primary"),
-                KEEP: st.form_submit_button("Keep all"),
-                SELL: st.form_submit_button("Sell all"),
-            }
-        edited = st.data_editor(
-            table,
-            key=f"choices_table_{version}",
-            hide_index=True,
-            placeholder="",
-            height="content" if len(table) <= 25 else 600,
-            disabled=["Holding", "Description", "Value", "Status"],
-            column_order=["Holding", "Value", "Choice", "Status", "Side", "Description"],
-            alt="What to do with each holding outside the model",
-            column_config={
-                "Value": columns.NumberColumn(format="%,d"),
-                "Choice": columns.SelectboxColumn(
-                    options=list(treatment_options(universe.symbols)), required=True
-                ),
-                "Side": columns.SelectboxColumn(
-                    options=SIDES, required=True, help="Where it counts in the overall split."
-                ),
-            },
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button(
+            "Accept the suggestions",
+            type="primary",
+            disabled=bool(table["Chosen"].all()),
+            on_click=accept,
+            args=(None,),
         )
-    for for_all, was_pressed in pressed.items():
-        if was_pressed:
-            return from_choices_table(edited, universe.symbols, for_all)
-    return None
+        for label in (KEEP, SELL):
+            st.button(f"{label} all", on_click=accept, args=(label,))
+    editable_table(
+        key,
+        table,
+        lambda edited: decide(changed_choices(table, edited, universe.symbols)),
+        height="content" if len(table) <= 25 else 600,
+        disabled=["Holding", "Description", "Value"],
+        column_order=["Holding", "Value", "Choice", "Chosen", "Side", "Description"],
+        alt="What to do with each holding outside the model",
+        column_config={
+            "Value": columns.NumberColumn(format="%,d"),
+            "Choice": columns.SelectboxColumn(
+                options=list(treatment_options(universe.symbols)), required=True
+            ),
+            "Chosen": columns.CheckboxColumn(help="Tick it to accept a suggestion."),
+            "Side": columns.SelectboxColumn(
+                options=SIDES, required=True, help="Where it counts in the overall split."
+            ),
+        },
+    )
+    widgets.refusal(key)

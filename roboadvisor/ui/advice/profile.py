@@ -93,16 +93,16 @@ def _result(analysis: ClientAnalysis) -> None:
     if client.risk_level is None:
         st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
         return
-    fits = [analysis.level_fit(setting) for setting in ("gamma", "gamma_r")]
-    panels.figures(
-        {
-            "Level": f"{analysis.level} of 10",
-            "Growth funds": f"{analysis.main_rebalancer.fits[0].growth_share:.0%}",
-            "Risk aversion γ": figure(fits[0].risk_aversion, "ratio"),
-            "Defensive budget γ_R": f"{fits[1].risk_aversion:.3g}",
-            "A bad year": about.money(analysis, analysis.bad_year * analysis.wealth),
-        }
-    )
+    figures = {
+        "Level": f"{analysis.level} of 10",
+        "Growth funds": f"{analysis.main_rebalancer.fits[0].growth_share:.0%}",
+    }
+    if analysis.main_rebalancer.policy.risk_setting:
+        gamma, gamma_r = (analysis.level_fit(name).risk_aversion for name in ("gamma", "gamma_r"))
+        figures["Risk aversion γ"] = figure(gamma, "ratio")
+        figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
+    figures["A bad year"] = about.money(analysis, analysis.bad_year * analysis.wealth)
+    panels.figures(figures)
     messages = [*about.level_sentences(analysis), about.bad_year_sentence(analysis)]
     st.markdown(plain(" ".join(messages)))
     warnings = [*about.level_warnings(analysis), *analysis.main_rebalancer.fits[0].notices]

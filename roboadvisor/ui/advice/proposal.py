@@ -16,6 +16,7 @@ from roboadvisor.ui.text import plain
 
 def step(analysis: ClientAnalysis) -> None:
     state, session = client_state(), current()
+    state.require_no_waiting_edits()
     warnings = trade_warnings(analysis) if analysis.advice else []
     with st.card("The goal in the proposal", height="content"):
         st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
@@ -30,11 +31,12 @@ def step(analysis: ClientAnalysis) -> None:
         with st.container(horizontal=True):
             profile.names()
             widgets.Fields.of_scenario().number("fee", step=0.05)
-        with_backtest = st.toggle(
-            "Include a hypothetical backtest, net of fees",
-            key="with_backtest",
-            persist_state="session",
+        binding = widgets.bound(
+            "with_backtest",
+            state.client.with_backtest,
+            lambda on: state.change("with_backtest", with_backtest=on),
         )
+        with_backtest = st.toggle("Include a hypothetical backtest, net of fees", **binding)
         if with_backtest:
             limits.require_backtests(analysis.prices, [analysis.scenario])
             with st.spinner("Running the backtest"):

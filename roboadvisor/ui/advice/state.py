@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules, Treatment
@@ -15,10 +16,13 @@ from roboadvisor.readers.holdings.preview import Preview
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.ui import editor
 from roboadvisor.ui.session import Session, current, kept
 from roboadvisor.ui.widgets import Fields
 
 CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
+POSITIONS = "positions"  # of its table of positions
+DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
 
@@ -26,6 +30,7 @@ _FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also start
 class ClientState:
     client: Client = field(default_factory=Client)
     step: int = 0
+    last_added: tuple[object, float] = None, 0.0  # and when, to know a double click
     analysis: ClientAnalysis | None = None  # kept while nothing changes
 
     def change(self, control: str, /, **changes: Any) -> None:
@@ -40,13 +45,22 @@ class ClientState:
 
         return Fields.of(group, getattr(self.client, group), apply)
 
-    def swap(self, client: Client, scenario: Scenario | None = None) -> None:
-        self.client = client
-        is_new = client == Client(advisor=client.advisor)
-        if scenario is not None or client.sample or is_new:  # the file was another client's
-            unrecognised_files().pop(CLIENT_UPLOAD, None)
-        if scenario is not None:
-            current().adopt(scenario)
+    def take_up(self, client: Client, scenario: Scenario) -> None:
+        """Turns to another client, and drops what was waiting for the last one."""
+        self.client, session = client, current()
+        unrecognised_files().pop(CLIENT_UPLOAD, None)
+        editor.discard(POSITIONS)
+        for key in DRAFTS:
+            session.drafts.pop(key, None)
+        if scenario != session.scenario:
+            session.adopt(scenario)
+
+    def require_no_waiting_edits(self) -> None:
+        if POSITIONS in editor.waiting():
+            raise InputError(
+                "An edit of the positions is not in effect yet; finish it, or discard it.",
+                "accounts",
+            )
 
     def for_download(self, shown: ClientAnalysis, session: Session) -> ClientAnalysis:
         """The analysis with what was typed just before the click, for the download's thread."""

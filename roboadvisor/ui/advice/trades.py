@@ -20,6 +20,7 @@ from roboadvisor.ui.text import plain
 
 
 def step(analysis: ClientAnalysis) -> None:
+    client_state().require_no_waiting_edits()
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         for account in analysis.client.accounts:
             _deposit(account, named=len(analysis.client.accounts) > 1)

@@ -8,20 +8,24 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
-from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml, client_to_toml
-from roboadvisor.forecast.store import regimes_at
+from roboadvisor.accounts.client import MAX_BYTES, TERMS, Client, client_from_toml, client_to_toml
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.client import file_stem, level_change
-from roboadvisor.ui import frame, limits, loading, navigation, panels, sidebar, widgets
+from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.ui import editor, frame, limits, loading, navigation, panels, sidebar, widgets
 from roboadvisor.ui.advice import course
-from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.advice.state import POSITIONS, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _STEP_THAT_MENDS = {"level": 0, "accounts": 1}
+_NEW = (
+    "Starts another client, without this one's fee and limits on trading. Your name, funds, "
+    "strategy and forecast stay."
+)
 
 
 def controls() -> None:
@@ -110,7 +114,7 @@ def _analysis(prices: Prices) -> ClientAnalysis:
         kept.market, [(policy_for(kept.scenario), kept.planned_steps)], "fewer accounts"
     )
     with st.spinner("Fitting the regimes"):
-        regimes_at(kept.market, kept.market.calendar.last)
+        kept.prepare()
     return kept
 
 
@@ -126,11 +130,14 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
         st.title(plain(named), anchor=False, width="content")
         if client.sample:
             st.badge("Made-up sample", color="orange")
+        if editor.waiting().get(POSITIONS) == title:  # elsewhere, the sidebar says so
+            about = "An edit of the positions is not in effect yet, and would not be saved."
+            st.badge("An edit waits", icon=":material/edit_note:", color="yellow", help=about)
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):
             if analysis is not None:
                 st.button("Sample client", size="small", on_click=_sample, args=(analysis,))
-            st.button("New", icon=":material/person_add:", size="small", on_click=_new)
+            st.button("New", icon=":material/person_add:", size="small", help=_NEW, on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
                 widgets.file_drop("client_file", "A saved client", _open, max_upload_size=most)
@@ -146,19 +153,29 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
 
 
 def _go_to(step: int) -> None:
-    client_state().step = step
+    left, client_state().step = client_state().step, step
+    if left == _STEP_THAT_MENDS["accounts"]:
+        editor.await_last_edit()
 
 
 def _new() -> None:
-    client_state().swap(
-        Client(advisor="" if client_state().client.sample else client_state().client.advisor)
-    )
+    state = client_state()
+    state.take_up(Client(advisor=state.client.without_sample().advisor), _without_terms())
     _go_to(0)
 
 
 def _sample(analysis: ClientAnalysis) -> None:
-    client_state().swap(sample_client(analysis.price_list, analysis.today))
+    state = client_state()
+    is_nobody = state.client == Client(advisor=state.client.advisor)
+    sample = sample_client(analysis.price_list, analysis.today)
+    if advisor := state.client.without_sample().advisor:
+        sample = sample.replace(advisor=advisor)
+    state.take_up(sample, current().scenario if is_nobody else _without_terms())
+
+
+def _without_terms() -> Scenario:
+    return current().scenario.replace(**{name: SETTINGS[name].default for name in TERMS})
 
 
 def _open(name: str, content: bytes) -> None:
-    client_state().swap(*client_from_toml(content, name))
+    client_state().take_up(*client_from_toml(content, name))
