@@ -95,6 +95,16 @@ class Lineup:
         return next(iter(self.opponents)) if key == benchmarks[0] else benchmark_key(key)
 
     @cached_property
+    def market_reference(self) -> Performance:
+        """What marks out the deep falls: the index, or else the largest growth fund."""
+        market, account = self.chosen.market, self.chosen.scenario.account
+        if "index" in self.chosen.benchmarks:
+            return self.chosen.benchmarks["index"]
+        neutral = market.neutral_weights[market.calendar.last]
+        fund = int(np.argmax(neutral + ~market.universe.defensive))
+        return fixed_mix(market.universe.symbols[fund], np.eye(len(neutral))[fund], market, account)
+
+    @cached_property
     def leads(self) -> dict[str, dict[str, Difference] | None]:
         """The chosen strategy less each opponent."""
         return {key: bootstrap(self.chosen.strategy, each) for key, each in self.opponents.items()}

@@ -1,18 +1,18 @@
 """Several portfolios on one period."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from roboadvisor.backtest.metrics import Performance
-from roboadvisor.charts.history import drawdown_line, money_axis, wealth_line
+from roboadvisor.backtest.lineup import Lineup
+from roboadvisor.charts.history import drawdown_line, money_axis, wealth_line, wealth_title
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
-    LINES,
     axis_title,
     figure,
+    line_styles,
+    mark_borrowed,
     plain,
     time_axis,
     time_values,
@@ -20,33 +20,35 @@ from roboadvisor.charts.style import (
 )
 
 
-def wealth_and_drawdown(
-    performances: Mapping[str, Performance], chosen: str, amount: float, currency: str
-) -> go.Figure:
-    wealth, falls = [], []
+def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
+    performances, market = lineup.performances, lineup.chosen.market
+    wealth, falls, currency, styles = [], [], market.source.currency, line_styles(performances)
     for rank, (key, each) in enumerate(performances.items()):
-        line = LINES[key] | ({"width": 2.6} if key == chosen else {})
+        line = styles[key] | ({"width": 2.6} if key == lineup.key else {})
         style = {"line": line, "legendgroup": key, "legendrank": rank}
-        wealth.append(wealth_line(each, amount, currency, **style))
+        wealth.append(wealth_line(each, currency, **style))
         falls.append(
             drawdown_line(
                 each, yaxis="y2", showlegend=False, **style | {"line": line | {"width": 1}}
             )
         )
     low, high = min(line["y"].min() for line in wealth), max(line["y"].max() for line in wealth)
-    return figure(
+    title = wealth_title(lineup.chosen.strategy)
+    chart = figure(
         [*reversed(wealth), *reversed(falls)],
         560,
         hovermode="x unified",
-        xaxis=time_axis(performances[chosen].days, anchor="y2"),
-        yaxis=money_axis(low, high, currency, domain=[0.33, 1], title=axis_title("Wealth")),
+        xaxis=time_axis(market.backtest_days, anchor="y2"),
+        yaxis=money_axis(low, high, currency, log, domain=[0.33, 1], title=title),
         yaxis2={"domain": [0, 0.28], "tickformat": ".1~%", "title": axis_title("Drawdown")},
         legend=top_legend(itemclick="toggle", tracegroupgap=0),
     )
+    return mark_borrowed(chart, market)
 
 
-def risk_and_return(performances: Mapping[str, Performance], chosen: str) -> go.Figure:
+def risk_and_return(lineup: Lineup) -> go.Figure:
     """Growth against volatility, with strategies as dots and plain portfolios as diamonds."""
+    performances, styles = lineup.performances, line_styles(lineup.performances)
     points = [
         {
             "type": "scatter",
@@ -55,9 +57,9 @@ def risk_and_return(performances: Mapping[str, Performance], chosen: str) -> go.
             "x": [each.metrics["volatility"]],
             "y": [each.metrics["cagr"]],
             "marker": {
-                "color": LINES[key]["color"],
-                "size": 17 if key == chosen else 12,
-                "symbol": "diamond" if key in ("rival", "60/40", "1/N", "index") else "circle",
+                "color": styles[key]["color"],
+                "size": 17 if key == lineup.key else 12,
+                "symbol": "circle" if key in lineup.backtests else "diamond",
             },
             "hovertemplate": "%{y:.1%} a year at %{x:.1%} volatility",
         }

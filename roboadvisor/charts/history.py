@@ -11,9 +11,10 @@ from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY
 from roboadvisor.charts.style import (
-    LINES,
     axis_title,
     figure,
+    line_styles,
+    mark_borrowed,
     plain,
     time_axis,
     time_values,
@@ -21,22 +22,25 @@ from roboadvisor.charts.style import (
     translucent,
 )
 from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hover
+from roboadvisor.scenario.portfolios import BUILT_IN
 
 _HEIGHT = 760
 _WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
 
 
-def wealth_line(
-    performance: Performance, amount: float, currency: str, **options: Any
-) -> dict[str, Any]:
+def wealth_line(performance: Performance, currency: str, **options: Any) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "lines",
         "name": plain(performance.name),
         "x": time_values(performance.days),
-        "y": performance.wealth.to_numpy() * amount / 100,
+        "y": performance.balance.to_numpy(),
         "hovertemplate": f"{plain(currency_sign(currency))}%{{y:,.0f}}",
     } | options
+
+
+def wealth_title(performance: Performance) -> dict[str, Any]:
+    return axis_title("Balance" if performance.contribution else "Wealth")
 
 
 def drawdown_line(performance: Performance, **options: Any) -> dict[str, Any]:
@@ -60,7 +64,7 @@ def money_axis(
     if not log:
         margin = 0.04 * (high - low) or 0.01 * high
         return axis | {"range": [low - margin, high + margin]}
-    low = max(low, high / 1000)  # a balance that has run out has no logarithm
+    low = max(low, high / 10_000) if low > 0 else high / 50  # 0 has no logarithm
     ends = np.log10([low / 1.04, high * 1.04]).tolist()
     return axis | {"type": "log", "range": ends} | _log_ticks(low, high)
 
@@ -102,12 +106,13 @@ def turbulence_key(hindsight: bool) -> dict[str, Any]:
 
 
 def history_chart(
-    result: Backtest, pinned: Backtest | None = None, hindsight: bool = False
+    result: Backtest, pinned: Backtest | None = None, hindsight: bool = False, log: bool = False
 ) -> go.Figure:
     lines = _wealth_lines(result, pinned)
     low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
-    wealth_axis = money_axis(low, high, result.market.source.currency, domain=_WEALTH)
-    shade = turbulence_shade(result.turbulence(hindsight), *wealth_axis["range"])
+    wealth_axis = money_axis(low, high, result.market.source.currency, log, domain=_WEALTH)
+    ends = [10**end if log else end for end in wealth_axis["range"]]
+    shade = turbulence_shade(result.turbulence(hindsight), *ends)
 
     in_weights = {"yaxis": "y2", "legend": "legend2"}
     weights = [*stacked_weights(result, **in_weights), weights_hover(result, **in_weights)]
@@ -116,7 +121,7 @@ def history_chart(
 
     days = result.strategy.days
     second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
-    return figure(
+    chart = figure(
         [
             shade,
             *lines,
@@ -131,7 +136,7 @@ def history_chart(
         xaxis=time_axis(days, anchor="y3"),
         # The dates again, under the wealth: the shared axis at the bottom is off the first screen.
         xaxis2=time_axis(days, anchor="y", overlaying="x", matches="x", tickmode="auto"),
-        yaxis=wealth_axis | {"title": axis_title("Wealth")},
+        yaxis=wealth_axis | {"title": wealth_title(result.strategy)},
         yaxis2={
             "domain": _WEIGHTS,
             "range": [0, 1],
@@ -148,22 +153,21 @@ def history_chart(
         legend=top_legend(),
         legend2=top_legend(_WEIGHTS[1], maxheight=90),
     )
+    return mark_borrowed(chart, result.market)
 
 
 def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:
     """The wealth curves. The strategy's is first in the legend and hover box, and on top."""
-    amount, currency = result.scenario.account.amount, result.market.source.currency
+    currency, styles = result.market.source.currency, line_styles(result.benchmarks, BUILT_IN)
     lines = [
-        wealth_line(each, amount, currency, line=LINES[key], opacity=0.8)
+        wealth_line(each, currency, line=styles[key], opacity=0.8)
         for key, each in result.benchmarks.items()
     ]
     if pinned is not None:
         style = {"name": "Pinned", "line": {"color": PINNED, "width": 1.6}, "legendrank": 2}
-        lines.append(
-            wealth_line(pinned.strategy, pinned.scenario.account.amount, currency, **style)
-        )
+        lines.append(wealth_line(pinned.strategy, currency, **style))
     style = {"name": "Strategy", "line": {"color": STRATEGY, "width": 2.4}, "legendrank": 1}
-    return [*lines, wealth_line(result.strategy, amount, currency, **style)]
+    return [*lines, wealth_line(result.strategy, currency, **style)]
 
 
 def _drawdowns(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ NEUTRAL = "#8a91a0"
 SIXTY_FORTY = "#1fa08a"
 BORROWED = "#e0a526"
 OWN_PORTFOLIOS = (
-    *("#f0801f", "#0b7fd6", "#9a6a3c", "#d13b3b", "#35b9d6"),
+    *("#0b7fd6", "#d13b3b", "#9a6a3c", "#f0801f", "#35b9d6"),
     *("#3d8f3d", "#b58cf0", "#b8b02a", "#f29a86"),
 )
 

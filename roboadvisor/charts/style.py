@@ -1,7 +1,7 @@
 """The colours, axes and layout that all charts share."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import cycle
 from typing import Any
 
@@ -86,15 +86,18 @@ def mark_borrowed(chart: go.Figure, market: Market, labelled: bool = True) -> go
             {"type": "rect", "x0": first, "x1": until, "yref": "paper", "y0": 0, "y1": 1},
             fillcolor=translucent(BORROWED, 0.13),
             line={"width": 0},
+            layer="below" if labelled else "above",  # so that the funds keep their colours
             label=label if labelled else None,
         )
+        edge = {"type": "line", "x0": until, "x1": until, "yref": "paper", "y0": 0, "y1": 1}
+        chart.add_shape(edge, line={"color": NEUTRAL, "width": 1, "dash": "dot"})
     return chart
 
 
-def line_styles(keys: Iterable[str]) -> dict[str, dict[str, Any]]:
+def line_styles(keys: Iterable[str], known: Container[str] = LINES) -> dict[str, dict[str, Any]]:
     """The line of each portfolio. The advisor's own take their colours in turn."""
     own = cycle(OWN_PORTFOLIOS)
-    return {key: LINES.get(key) or {"color": next(own), "width": 1.5} for key in keys}
+    return {key: LINES[key] if key in known else {"color": next(own), "width": 1.5} for key in keys}
 
 
 def hover_mode(series: int) -> str:

@@ -1,6 +1,8 @@
 """How results move with a setting."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -31,15 +33,13 @@ def wealth_curves(
 ) -> go.Figure:
     """A curve per value, coloured in their order, and equal weights for scale."""
     first = next(iter(results.values()))
-    amount, currency = first.scenario.account.amount, first.market.source.currency
+    currency = first.market.source.currency
     colours = sample_colorscale(_ORDERED, np.linspace(0, 1, len(results)).tolist())
     lines = [
-        wealth_line(
-            each.strategy, amount, currency, name=label, line={"color": colour, "width": 1.5}
-        )
+        wealth_line(each.strategy, currency, name=label, line={"color": colour, "width": 1.5})
         for (label, each), colour in zip(results.items(), colours, strict=True)
     ]
-    lines.append(wealth_line(beside, amount, currency, line=LINES["index"] | {"dash": "dot"}))
+    lines.append(wealth_line(beside, currency, line=LINES["index"] | {"dash": "dot"}))
     low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
     chart = figure(
         lines,
@@ -100,23 +100,40 @@ def heat_map(
         "ygap": 2,
         "hoverinfo": "skip",
     }
-    # A heat map's cells cannot be selected, so each has an unseen marker that can.
-    targets = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": np.repeat(xs, len(ys)),
-        "y": np.tile(ys, len(xs)),
-        "text": texts.ravel(),
-        "marker": {"symbol": "square", "size": 30, "color": "rgba(0,0,0,0)"},
-        "hovertemplate": "%{x}, %{y}: %{text}<br>Click to open<extra></extra>",
-    }
+    hints = [f"{x}, {y}: {text}" for (x, y), text in zip(product(xs, ys), texts.flat, strict=True)]
     axis = {"type": "category", "showgrid": False, "fixedrange": True, "dtick": 1}
     return figure(
-        [cells, targets],
+        [cells, _targets(len(xs), hints)],
         90 + 36 * len(ys),
         showlegend=False,
         hovermode="closest",
-        hoverdistance=-1,  # anywhere in a cell counts
         xaxis=axis | {"title": axis_title(x_title), "range": [-0.5, len(xs) - 0.5]},
         yaxis=axis | {"title": axis_title(y_title), "range": [-0.5, len(ys) - 0.5]},
     )
+
+
+def _targets(columns: int, hints: Sequence[str]) -> dict[str, Any]:
+    """An unseen tile over each cell, whose id is the cell's number.
+
+    A heat map reports no clicks, and a marker is selected only once it has been hovered over,
+    which on a phone takes a second tap. A treemap's tiles answer the first.
+    """
+    names, rows = [f"column {number}" for number in range(columns)], len(hints) // columns
+    ids = [*map(str, range(len(hints))), *names, "all"]
+    return {
+        "type": "treemap",
+        "ids": ids,
+        "labels": [*hints, *names, "all"],
+        "parents": [*np.repeat(names, rows).tolist(), *["all"] * columns, ""],
+        "sort": False,
+        "tiling": {"packing": "slice-dice", "flip": "y", "pad": 0},
+        "marker": {
+            "colors": ["rgba(0,0,0,0)"] * len(ids),
+            "line": {"width": 0},
+            "pad": dict.fromkeys("tlrb", 0),
+        },
+        "pathbar": {"visible": False},
+        "textinfo": "none",
+        "hoverlabel": {"bgcolor": SEQUENTIAL[0][1], "font": ON_CELLS},
+        "hovertemplate": "%{label}<br>Click to open<extra></extra>",
+    }

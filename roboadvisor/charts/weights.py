@@ -7,7 +7,14 @@ import plotly.graph_objects as go
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import asset_colours, stacking_order
-from roboadvisor.charts.style import MAX_IN_HOVER, figure, plain, time_axis, time_values
+from roboadvisor.charts.style import (
+    MAX_IN_HOVER,
+    figure,
+    mark_borrowed,
+    plain,
+    time_axis,
+    time_values,
+)
 
 
 def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
@@ -101,7 +108,7 @@ def small_weights(result: Backtest) -> go.Figure:
     traces = stacked_weights(result)
     if not result.glide.empty:
         traces.append(glide_path(result, mode="lines"))
-    return figure(
+    chart = figure(
         traces,
         130,
         showlegend=False,
@@ -109,3 +116,4 @@ def small_weights(result: Backtest) -> go.Figure:
         xaxis=time_axis(result.strategy.days, nticks=4, tickfont={"size": 10}, tickangle=0),
         yaxis={"range": [0, 1], "visible": False},
     )
+    return mark_borrowed(chart, result.market, labelled=False)

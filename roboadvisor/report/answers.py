@@ -1,6 +1,6 @@
 """The Explorer's sentences: what the portfolio is and did, and the answer to a question."""
 
-from roboadvisor._support.formatting import count, difference, exact, figure
+from roboadvisor._support.formatting import count, difference, exact, figure, long_date
 from roboadvisor.backtest.differences import bootstrap
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.questions import CAP
@@ -9,19 +9,27 @@ from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
 def summary(result: Backtest) -> str:
-    held, account = result.simulation.holdings.mean(axis=0), result.scenario.account
+    held, (_, other) = result.simulation.holdings.mean(axis=0), result.yardstick
     growth = float(held @ ~result.market.universe.defensive)
     every = REBALANCING_NAMES[result.scenario.period.rebalance_every].lower()
-    other = next(iter(result.benchmarks.values()))
+    traded = f"rebalanced {every}" if result.scenario.plan.band is None else "kept within bands"
 
     def money(amount: float) -> str:
         return figure(amount, "money", result.market.source.currency)
 
-    own, others = (each.wealth.iloc[-1] * account.amount / 100 for each in (result.strategy, other))
+    start, flow = money(other.amount), other.contribution
+    if flow:
+        start += f" {'plus' if flow > 0 else 'less'} {money(abs(flow))} a month"
+    end, others = result.strategy.runs_out_on, other.runs_out_on
+    own = f"run out on {long_date(end)}" if end else f"become {money(result.balance.iloc[-1])}"
+    beside = (
+        f"while in {other.name} it ran out on {long_date(others)}"
+        if others
+        else f"against {money(other.balance.iloc[-1])} in {other.name}"
+    )
     return (
         f"This portfolio holds {count(int((held > 5e-4).sum()), 'fund')}, on average {growth:.0%} "
-        f"in growth, and is rebalanced {every}: {money(account.amount)} would have become "
-        f"{money(own)}, against {money(others)} in {other.name}."
+        f"in growth, and is {traded}: {start} would have {own}, {beside}."
     )
 
 

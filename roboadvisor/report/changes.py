@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Account
+from roboadvisor.report.wording import added_and_removed
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
 
@@ -39,7 +39,7 @@ def client_changes(before: Client, after: Client) -> list[str]:
 
 def file_changes(before: Mapping[str, object], after: Mapping[str, object]) -> list[str]:
     changed = [name for name in after if name in before and after[name] is not before[name]]
-    return _added_and_removed(before, after) + [f"the change to {name}" for name in changed]
+    return added_and_removed(before, after) + [f"the change to {name}" for name in changed]
 
 
 def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[str]:
@@ -50,16 +50,9 @@ def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[s
 
 def _account_changes(before: Sequence[Account], after: Sequence[Account]) -> list[str]:
     old, new = ({account.name: account for account in each} for each in (before, after))
-    found = _added_and_removed(old, new)
+    found = added_and_removed(old, new)
     for name in (name for name in new if name in old and new[name] != old[name]):
         parts = ("positions", "deposit", "type")
         changed = (part for part in parts if getattr(old[name], part) != getattr(new[name], part))
         found.append(f"the {next(changed, 'confirmation')} of {name}")
     return found
-
-
-def _added_and_removed(before: Mapping[str, object], after: Mapping[str, object]) -> list[str]:
-    added = [name for name in after if name not in before]
-    removed = [name for name in before if name not in after]
-    verbs = {"adding": added, "removing": removed}
-    return [f"{verb} {listing(names, most=3)}" for verb, names in verbs.items() if names]

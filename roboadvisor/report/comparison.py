@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from roboadvisor._support.formatting import Unit, change, difference, figure
+from roboadvisor._support.formatting import Unit, change, count, difference, figure
 from roboadvisor.backtest.differences import LEVEL, Difference, calendar_returns
+from roboadvisor.backtest.falls import DEEP, Loss, deep_falls
 from roboadvisor.backtest.lineup import Lineup
 from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.report.tables import percents
@@ -99,3 +100,33 @@ def risk_matched_note(lineup: Lineup) -> str:
 
 def yearly_table(lineup: Lineup) -> pd.DataFrame:
     return percents(calendar_returns(list(lineup.performances.values())))
+
+
+def falls_table(lineup: Lineup) -> pd.DataFrame:
+    """A row per portfolio and a column per deep fall: its loss, and its time back to the peak."""
+    falls = deep_falls(list(lineup.performances.values()), lineup.market_reference)
+    return pd.DataFrame(
+        {
+            f"{fall.reference.peak:%b %Y} to {fall.reference.trough:%b %Y}": {
+                name: _loss(loss) for name, loss in fall.losses.items()
+            }
+            for fall in falls
+        }
+    )
+
+
+def falls_note(lineup: Lineup) -> str:
+    return (
+        f"The spells in which “{lineup.market_reference.name}” fell by {DEEP:.0%} or more. Each "
+        "loss is from the portfolio's own peak, with the time until that peak was regained."
+    )
+
+
+def _loss(loss: Loss) -> str:
+    if not loss.depth:
+        return "No loss"
+    if (days := loss.days_to_recover) is None:
+        return f"{figure(-loss.depth, 'percent')}, not yet regained"
+    months = round(days / 30.44)
+    taken = count(months, "month") if months > 1 else count(days, "day")
+    return f"{figure(-loss.depth, 'percent')}, " + taken.replace(" ", "\N{NO-BREAK SPACE}")

@@ -1,35 +1,54 @@
 """A result's figures: the few that lead it, and the tables of all of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, difference, figure
-from roboadvisor.backtest.metrics import METRICS, Metric, Performance
+from roboadvisor._support.formatting import DASH, difference, figure, long_date
+from roboadvisor.backtest.metrics import Metric, Performance, metrics_of
 from roboadvisor.backtest.result import Backtest
+
+_BALANCE = Metric("Last balance", "money", True, "The money on the last day.")
+_LEADING = ("cagr", "volatility", "max_drawdown", "sharpe", "irr")
 
 
 def metrics_table(
-    performances: Sequence[Performance], pinned: Performance | None = None
+    performances: Sequence[Performance], pinned: Performance | None = None, currency: str = "USD"
 ) -> pd.DataFrame:
     """A column per portfolio. A pinned one follows the first, with the change between them."""
-    columns = [(each.name, _figures(each)) for each in performances]
+    columns = [(each.name, _figures(each, currency)) for each in performances]
     if pinned is not None:
-        now, then = performances[0].metrics, pinned.metrics
-        changes = [
-            difference(now[name], then[name], metric.unit) for name, metric in METRICS.items()
-        ]
-        columns[1:1] = [("Pinned", _figures(pinned)), ("Change", changes)]
-    return pd.DataFrame(dict(columns), index=[metric.label for metric in METRICS.values()])
+        now, then = _values(performances[0]), _values(pinned)
+        changes = {
+            metric.label: difference(now[name], then[name], metric.unit, currency)
+            for name, metric in _rows(pinned).items()
+        }
+        columns[1:1] = [("Pinned", _figures(pinned, currency)), ("Change", changes)]
+    return pd.DataFrame(dict(columns)).fillna(DASH)
 
 
 def percents(table: pd.DataFrame) -> pd.DataFrame:
     return table.map(lambda value: figure(value, "percent"))
 
 
-def _figures(performance: Performance) -> list[str]:
-    return [figure(performance.metrics[name], metric.unit) for name, metric in METRICS.items()]
+def _rows(performance: Performance) -> dict[str, Metric]:
+    return metrics_of(performance) | ({"balance": _BALANCE} if performance.contribution else {})
+
+
+def _values(performance: Performance) -> dict[str, float]:
+    return performance.metrics | {"balance": performance.balance.iloc[-1]}
+
+
+def _figures(performance: Performance, currency: str) -> dict[str, str]:
+    values, day = _values(performance), performance.runs_out_on
+    figures = {
+        metric.label: figure(values[name], metric.unit, currency)
+        for name, metric in _rows(performance).items()
+    }
+    if performance.contribution < 0:
+        figures["The money ran out"] = long_date(day) if day else "No"
+    return figures
 
 
 @dataclass(frozen=True)
@@ -41,25 +60,16 @@ class Headline:
 
 
 def headlines(result: Backtest, pinned: Backtest | None = None) -> list[Headline]:
-    """The headline figures, each against the pinned result or else the plainest benchmark."""
-    currency, amount = result.market.source.currency, result.scenario.account.amount
-    now = _with_wealth(result.strategy, amount)
-    if pinned is None:
-        key, benchmark = next(iter(result.benchmarks.items()))
-        then, against = _with_wealth(benchmark, amount), f"vs {key}"
-    else:
-        then, against = _with_wealth(pinned.strategy, amount), "vs pinned"
-
-    start = figure(amount, "money", currency)
-    shown = {"wealth": Metric(f"{start} became", "money", True, "The wealth on the last day.")}
-    shown |= {name: METRICS[name] for name in ("cagr", "volatility", "max_drawdown", "sharpe")}
+    """The headline figures, each against the pinned result or else the chosen benchmark."""
+    own, currency = result.strategy, result.market.source.currency
+    key, other = ("pinned", pinned.strategy) if pinned else result.yardstick
+    now, then = _values(own), _values(other)
+    became = f"{figure(own.amount, 'money', currency)} became"
+    shown = {"balance": _BALANCE if own.contribution else replace(_BALANCE, label=became)}
+    shown |= {name: metric for name, metric in metrics_of(own).items() if name in _LEADING}
     found = []
     for name, metric in shown.items():
         moved = difference(now[name], then[name], metric.unit, currency)
         value = figure(now[name], metric.unit, currency)
-        found.append(Headline(metric, value, None if moved == DASH else moved, against))
+        found.append(Headline(metric, value, None if moved == DASH else moved, f"vs {key}"))
     return found
-
-
-def _with_wealth(performance: Performance, amount: float) -> dict[str, float]:
-    return performance.metrics | {"wealth": performance.wealth.iloc[-1] * amount / 100}

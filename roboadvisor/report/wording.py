@@ -1,6 +1,7 @@
 """The sentences that go with every backtest, on screen and in exports."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from roboadvisor._support.formatting import count, exact, figure, listing, long_date
@@ -31,12 +32,16 @@ def basis(result: Backtest) -> str:
     left_out = ["trading costs"] * (not cost) + ["advisory fees"] * (not fee) + ["taxes"]
     on = " on simulated prices" if result.market.source.is_simulated else ""
     sentence = f"Hypothetical backtest{on}, {net_of}before {listing(left_out)}."
-    return " ".join((sentence, *result.market.borrowed))
+    return f"{sentence} {result.market.borrowed_summary}".strip()
 
 
 def metrics_note(result: Backtest) -> str:
-    rate = exact(result.scenario.account.risk_free, "percent")
-    note = f"Sharpe ratios use a risk-free rate of {rate}."
+    rate, mean = result.scenario.account.risk_free, result.strategy.mean_risk_free
+    note = (
+        f"Sharpe ratios are net of {rate}, which averaged {figure(mean, 'percent')}."
+        if isinstance(rate, str)
+        else f"Sharpe ratios use a risk-free rate of {exact(rate, 'percent')}."
+    )
     universe = result.market.universe
     if "60/40" in result.benchmarks:
         growth, defensive = (universe.symbols[asset] for asset in universe.leading_pair)
@@ -108,10 +113,22 @@ def setting_value(name: str, value: Any) -> str:
 
 def differences(before: Scenario, after: Scenario) -> list[str]:
     """Each setting that changed: "Risk aversion γ 1.5 → 2"."""
-    changes = []
-    for name, value in after.differences(before).items():
-        old, new = setting_value(name, before[name]), setting_value(name, value)
-        changes.append(
-            f"{SETTINGS[name].control.label} {'edited' if old == new else f'{old} → {new}'}"
-        )
-    return changes
+    return [
+        f"{SETTINGS[name].control.label}{_changed(name, before[name], value)}"
+        for name, value in after.differences(before).items()
+    ]
+
+
+def added_and_removed(before: Collection[str], after: Collection[str]) -> list[str]:
+    added = [name for name in after if name not in before]
+    removed = [name for name in before if name not in after]
+    verbs = {"adding": added, "removing": removed}
+    return [f"{verb} {listing(names, most=3)}" for verb, names in verbs.items() if names]
+
+
+def _changed(name: str, before: Any, after: Any) -> str:
+    if name == "portfolios" or (name == "assets" and before and after):
+        names = ([getattr(x, "symbol", None) or x.name for x in side] for side in (before, after))
+        return f": {', '.join(added_and_removed(*names)) or 'an edit'}"
+    old, new = setting_value(name, before), setting_value(name, after)
+    return ": an edit" if old == new else f" {old} → {new}"

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import PlainSerializer, PlainValidator, model_validator
@@ -14,6 +15,19 @@ from roboadvisor.scenario.fields import HUGE, Fraction, Name, Settings
 MAX_PORTFOLIOS = 8
 MAX_FUNDS = 100
 BUILT_IN = ("60/40", "1/N", "index")
+CLIENTS_HOLDINGS = "Client's holdings"
+# Tables and legends already use these names.
+_TAKEN = (
+    *(*BUILT_IN, CLIENTS_HOLDINGS, "Equal weights", "Same-risk mix", "Fixed portfolio"),
+    *("Strategy", "Pinned", "Change", "Pin 1", "Pin 2", "Pin 3"),
+)
+CLASSIC_MIXES = {
+    "Three-fund": "VTI 42, VXUS 18, BND 40",
+    "Global 80/20": "VTI 48, VEA 24, VWO 8, BND 20",
+    "Global 40/60": "VTI 24, VEA 12, VWO 4, BND 60",
+    "Core four": "VTI 48, VEA 24, VNQ 8, BND 20",
+    "Permanent": "VTI 25, TLT 25, SHY 25, GLD 25",
+}
 
 Pairs: TypeAlias = tuple[tuple[str, float], ...]
 
@@ -59,8 +73,8 @@ def normalised(weights: Pairs) -> dict[str, float]:
 
 
 def spelled(weights: Pairs) -> str:
-    """The weights as `read_weights` reads them back: "VTI 60%, BND 40%"."""
-    return ", ".join(f"{symbol} {exact(weight, 'percent')}" for symbol, weight in weights)
+    """The weights to a hundredth of a point, as `read_weights` reads them: "VTI 60%, BND 40%"."""
+    return ", ".join(f"{name} {exact(round(weight, 4), 'percent')}" for name, weight in weights)
 
 
 def total_notice(weights: Pairs, whose: str = "The weights") -> str | None:
@@ -80,7 +94,7 @@ class Portfolio(Settings):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if self.name.casefold() in map(str.casefold, BUILT_IN):
+        if self.name.casefold() in map(str.casefold, _TAKEN):
             raise InputError(
                 f"The name {quoted(self.name)} is taken; choose another.", "portfolios"
             )
@@ -89,6 +103,12 @@ class Portfolio(Settings):
                 f"{quoted(self.name)} has no weights; give some, such as {_EXAMPLE}.", "portfolios"
             )
         return self
+
+
+def unused_name(wanted: str, portfolios: Iterable[Portfolio]) -> str:
+    taken = {each.name.casefold() for each in portfolios}
+    names = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name.casefold() not in taken)
 
 
 def _entries(text: str) -> list[tuple[str, Any]]:

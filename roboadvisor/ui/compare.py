@@ -4,28 +4,50 @@ import streamlit as st
 
 from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.differences import Difference, rolling_differences
-from roboadvisor.backtest.lineup import Lineup, line_up
+from roboadvisor.backtest.lineup import Lineup, forecasts, line_up, strategies
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
+from roboadvisor.charts.style import mark_borrowed
+from roboadvisor.forecast.table import NO_FREE_LUNCH
 from roboadvisor.market.calendar import FULL_WINDOW
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report import comparison, wording
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.ui import loading, multiples, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
+_BESIDE = {"strategies": strategies, "forecasts": forecasts}
+
 
 def lineup_of(result: Backtest) -> Lineup:
-    with st.container(gap=None), st.spinner("Running the other strategies"):
-        return line_up(result, current().pins, loading.backtest)
+    """Draws the choice of what to set beside the strategy, and runs it."""
+    forecasts_nothing = policy_for(result.scenario).forecaster is None
+    beside, binding = widgets.page_choice("beside", _BESIDE, "strategies")
+    st.segmented_control(
+        "Set beside it",
+        list(_BESIDE),
+        format_func=lambda key: f"The other {key}",
+        required=True,
+        disabled=forecasts_nothing and beside == "strategies",
+        label_visibility="collapsed",
+        **binding,
+    )
+    with st.container(gap=None), st.spinner(f"Running the other {beside}"):
+        if beside == "forecasts":
+            st.caption(
+                "A fixed portfolio forecasts nothing." if forecasts_nothing else NO_FREE_LUNCH
+            )
+        variants = strategies if forecasts_nothing else _BESIDE[beside]
+        return line_up(result, current().pins, loading.backtest, variants)
 
 
 def verdict(lineup: Lineup) -> None:
     own, opponents = lineup.chosen.strategy, lineup.opponents
     with st.card("Better, or only lucky?", caption=f"“{own.name}” against:", height="content"):
-        key, binding = widgets.page_choice("against", opponents, next(iter(opponents)))
+        key, binding = widgets.page_choice("against", opponents, lineup.first_opponent)
         st.pills(
             "Against",
             list(opponents),
@@ -47,19 +69,31 @@ def verdict(lineup: Lineup) -> None:
 
 
 def history(lineup: Lineup) -> None:
-    chosen = lineup.chosen
-    with st.card(
-        "Wealth and drawdown", caption="Click a name to hide or show it.", height="content"
-    ):
-        amount, currency = chosen.scenario.account.amount, chosen.market.source.currency
-        figure = wealth_and_drawdown(lineup.performances, lineup.key, amount, currency)
-        panels.chart(figure, "wealth", "Each portfolio's wealth and drawdown")
+    caption = "Click a name to hide or show it."
+    card = st.card("Wealth and drawdown", caption=caption, height="content")
+    with card.header_extras:
+        log = panels.log_switch()
+    with card:
+        panels.chart(
+            wealth_and_drawdown(lineup, log), "wealth", "Each portfolio's wealth and drawdown"
+        )
+
+
+def deep_falls(lineup: Lineup) -> None:
+    with st.card("Deep falls", height="content"):
+        if (table := comparison.falls_table(lineup)).empty:
+            st.markdown("This period has none. **Long history** reaches back to 2008 and beyond.")
+        else:
+            panels.table(table, "Each portfolio's loss in each deep fall, and its time to recover")
+        st.caption(plain(comparison.falls_note(lineup)))
 
 
 def metrics(lineup: Lineup) -> None:
+    currency = lineup.chosen.market.source.currency
     with st.card("Metrics", height="content"):
         panels.table(
-            metrics_table(list(lineup.performances.values())).T, "Each portfolio's metrics"
+            metrics_table(list(lineup.performances.values()), None, currency).T,
+            "Each portfolio's metrics",
         )
         notes = wording.metrics_note(lineup.chosen), comparison.risk_matched_note(lineup)
         st.caption(plain(" ".join(notes)))
@@ -84,7 +118,7 @@ def years_and_risk(lineup: Lineup) -> None:
     ):
         panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
     with st.card("Risk against return", caption="Up and to the left is better.", height="content"):
-        figure = risk_and_return(lineup.performances, lineup.key)
+        figure = risk_and_return(lineup)
         panels.chart(figure, "risk_return", "Each portfolio's growth against its volatility")
 
 
@@ -109,7 +143,8 @@ def _windows(result: Backtest, opponent: Performance) -> None:
     if differences.empty:
         st.caption("Rolling three-year windows need a period of three years or more.")
     else:
-        panels.chart(rolling_lead(differences), "windows", "The lead over each three-year window")
+        chart = mark_borrowed(rolling_lead(differences), result.market)
+        panels.chart(chart, "windows", "The lead over each three-year window")
         st.caption(comparison.windows_sentence(differences))
     if result.market.calendar.first > FULL_WINDOW:
         earliest = result.market.days[FULL_WINDOW]

@@ -10,7 +10,7 @@ from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, metrics_table
-from roboadvisor.ui import actions, panels, questions
+from roboadvisor.ui import actions, panels, questions, widgets
 from roboadvisor.ui.text import plain
 
 
@@ -44,7 +44,7 @@ def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
                 # Colour is for what the visitor changed; a benchmark takes other risks.
                 "off" if pinned is None else "normal" if metric.higher_is_better else "inverse",
                 help=metric.help,
-                delta_description=headline.against,
+                delta_description=plain(headline.against),
                 border=True,
             )
 
@@ -52,16 +52,18 @@ def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
 def history(result: Backtest, pinned: Backtest | None) -> None:
     with st.container(border=True, gap="xsmall"):
         panels.chart_with_overlay(
-            partial(history_chart, result, pinned),
+            partial(history_chart, result, pinned, log=widgets.is_on("log")),
             "history",
             "Wealth beside the benchmarks, the weights and the drawdown",
+            with_log_switch=True,
         )
 
 
 def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:
     left, right = st.columns([5, 3], gap="xsmall")
     with left, st.card("Beside the benchmarks"):
-        table = metrics_table(result.performances, pinned.strategy if pinned else None)
+        currency = result.market.source.currency
+        table = metrics_table(result.performances, pinned.strategy if pinned else None, currency)
         panels.table(table, "Each metric for the strategy and the benchmarks")
         st.caption(plain(wording.metrics_note(result)))
     with right, st.card(wording.allocation_title(result), caption=wording.latest_split(result)):

@@ -18,7 +18,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, navigation, panels, sidebar, undo
+from roboadvisor.ui import loading, navigation, panels, portfolios, sidebar, undo
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
@@ -57,7 +57,7 @@ def answer_first(title: str, heading: Callable[[Backtest], None]) -> Iterator[Ba
     undo.record()  # now, since the next action may cut this run short
     if current().page_drawn == title and not current().link_unchecked:
         with top, suppress(InputError):  # explained below
-            result = loading.backtest()
+            result = portfolios.with_holdings(loading.backtest())
             explain(result.market, None)
     if result is None:
         page(title)
@@ -92,7 +92,7 @@ def backtest_with_controls(top: DeltaGenerator | None = None) -> Backtest:
         if problem is None:
             try:
                 with panels.placeholder(not current().backtests):
-                    result = loading.backtest()
+                    result = portfolios.with_holdings(loading.backtest())
             except InputError as error:
                 _reset_if_from_link(error, market)
                 problem = error

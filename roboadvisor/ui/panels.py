@@ -40,7 +40,7 @@ def chart(figure: go.Figure, key: str, alt: str, static: bool = False) -> None:
 
 
 def clickable_chart(figure: go.Figure, key: str, alt: str) -> int | None:
-    """The number of the point that was clicked."""
+    """The number of the tile that was clicked."""
     event = st.plotly_chart(
         figure,
         key=f"chart_{key}",
@@ -49,10 +49,16 @@ def clickable_chart(figure: go.Figure, key: str, alt: str) -> int | None:
         on_select="rerun",
         selection_mode="points",
     )
-    return next((int(point["point_index"]) for point in event["selection"]["points"]), None)
+    return next((int(p["id"]) for p in event["selection"]["points"] if p["id"].isdigit()), None)
 
 
-def chart_with_overlay(draw: Callable[[bool], go.Figure], key: str, alt: str) -> None:
+def log_switch() -> bool:
+    return widgets.page_switch("log", "Logarithmic")
+
+
+def chart_with_overlay(
+    draw: Callable[[bool], go.Figure], key: str, alt: str, with_log_switch: bool = False
+) -> None:
     """A chart with the hindsight switch, whose state is passed to `draw`."""
     hindsight = widgets.is_on("hindsight")
     with st.spinner("Fitting the regimes"):
@@ -60,6 +66,8 @@ def chart_with_overlay(draw: Callable[[bool], go.Figure], key: str, alt: str) ->
     chart(figure, key, alt)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(wording.turbulence_note(hindsight))
+        if with_log_switch:
+            log_switch()
         widgets.page_switch("hindsight", "Regimes in hindsight")
 
 

@@ -41,7 +41,7 @@ _AXIS_KEYS = ("vary", "across")
 PAGE_CHOICES = {
     "Explorer": ("hindsight", "log"),
     "Compare": ("beside", "against", "log"),
-    "Sensitivity": ("metric",),
+    "Sensitivity": ("metric", "log"),
     "Regimes": ("date", "hindsight"),
     "Paper": ("table", "figure", "own_funds"),
 }
@@ -78,6 +78,8 @@ class Session:
     opened_from: str = "link"  # or "file"
     link_unchecked: bool = True  # its settings have not yet been tried on the prices
     simulate: bool = False
+    shows_holdings: bool = False  # the client's, beside the strategy; never in the scenario
+    against_holdings: bool = False
     page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
     uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends

@@ -1,32 +1,49 @@
 """The scenario's controls."""
 
+from dataclasses import replace
+from typing import Any
+
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
+from roboadvisor.accounts.questionnaire import LEVELS
+from roboadvisor.forecast.table import FORECAST_NAMES, NO_FREE_LUNCH
 from roboadvisor.market.market import Market
+from roboadvisor.market.periods import shortcuts
+from roboadvisor.policies.levels import growth_share, settings_at_level
 from roboadvisor.policies.schedule import lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.scenario import Scenario
+from roboadvisor.replication.published import PAPER
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
     STRATEGY_NAMES,
     SUGGESTED_TARGET,
     SUGGESTED_TILT_LIMIT,
 )
-from roboadvisor.ui import widgets
+from roboadvisor.ui import portfolios, widgets
 from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
+
+_SUGGESTED_BANDS = 0.05, 0.25
+_LONG_HISTORY_FROM = 2001
+_OWN = ""
 
 
 def controls(market: Market | None) -> None:
     settings = Fields.of_scenario()
     with st.sidebar, st.container(gap="xsmall"):
-        settings.dropdown("strategy", STRATEGY_NAMES)
-        with st.container(gap="xxsmall"):
+        _strategy(settings)
+        with st.container(gap=None):
+            _risk_level(settings, market)
             for name in ("gamma", "gamma_r", "phi", "eta", "delta", "horizon"):
                 settings.slider(name)
         _lifecycle_and_target(settings)
         _period(settings, market)
-        _account(settings)
+        portfolios.benchmarks(market)
+        _money(settings)
+        _rebalancing(settings, with_drift=True)
         _forecast(settings)
         _limits(settings)
         _paper(settings)
@@ -39,7 +56,7 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
     """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
     settings = Fields.of_scenario()
     with st.container(gap="xsmall"):
-        settings.dropdown("strategy", STRATEGY_NAMES)
+        _strategy(settings)
         with st.container(gap="xxsmall"):
             for name in (
                 *[policy_for(current().scenario).risk_setting or "gamma"] * with_risk_aversion,
@@ -51,8 +68,9 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
                 settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-        settings.segments("rebalance_every", REBALANCING_NAMES)
-        settings.number("cost", step=1.0)
+    _rebalancing(settings)
+    with st.expander("Forecast"):
+        _forecaster(settings)
 
 
 def unused_profile(instead: str) -> None:
@@ -60,6 +78,43 @@ def unused_profile(instead: str) -> None:
     plan = current().scenario.plan
     if plan.profile != "static" or plan.target_share is not None:
         st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
+
+
+def _strategy(settings: Fields) -> None:
+    settings.dropdown("strategy", STRATEGY_NAMES)
+    with st.container(gap="xsmall"):
+        if "weights" not in settings.idle:
+            portfolios.fixed_weights()
+
+
+def _risk_level(settings: Fields, market: Market | None) -> None:
+    """Shows the level that the settings come to, and sets those that give another."""
+    session, policy = current(), policy_for(current().scenario)
+    level, idle = 5.0, settings.idle.get(policy.risk_setting or "")
+    is_live = market is not None and idle is None
+    if market is not None and is_live:
+        try:
+            level = round(10 * growth_share(market, session.scenario), 1)
+        except InputError:  # the page explains it
+            is_live = False
+
+    def chosen(level: float) -> None:
+        with session.attempt("level"):
+            if market is not None and level in LEVELS:
+                changes = settings_at_level(market, session.scenario, int(level))
+                session.adopt(session.scenario.replace(**changes))
+
+    sets = SETTINGS[policy.risk_setting or "weights"].control.label
+    st.select_slider(
+        "Risk level" + (f" · *{idle.brief}*" if idle else ""),
+        sorted({*map(float, LEVELS), level}),
+        format_func=lambda level: f"{level:g}",
+        help=f"Raising it holds more in growth funds: level 7 is 70% in the long run. It sets "
+        f"“{sets}”." + (f" It has no effect now: {idle.reason}." if idle else ""),
+        disabled=not is_live,
+        **widgets.bound("level", level, chosen, is_slider=True),
+    )
+    widgets.refusal("level")
 
 
 def _lifecycle_and_target(settings: Fields) -> None:
@@ -83,22 +138,94 @@ def _period(settings: Fields, market: Market | None) -> None:
         settings.day("start", start, explains=False)
         settings.day("end", end, explains=False)
     widgets.refusal("start", "end")
+    with st.container(gap="xsmall"):
+        if market is not None:
+            _shortcuts(market)
+        _long_history(market)
 
 
-def _account(settings: Fields) -> None:
-    with st.expander("Amount, costs and rebalancing"):
+def _shortcuts(market: Market) -> None:
+    session, period = current(), current().scenario.period
+    offered = shortcuts(market.days, (PAPER["start"], PAPER["end"]))
+    present = period.start or market.backtest_days[0].date(), period.end
+
+    def chosen(name: str | None) -> None:
+        start, end = offered.get(name or "", (None, None))
+        session.change("start", start=start, end=end)
+
+    name = next((name for name, dates in offered.items() if dates == present), None)
+    binding = widgets.bound("period", name, chosen)
+    st.pills("Period", list(offered), size="small", label_visibility="collapsed", **binding)
+
+
+def _long_history(market: Market | None) -> None:
+    session, control = current(), SETTINGS["long_history"].control
+    is_on = session.scenario.universe.long_history
+
+    def switched(on: bool) -> None:
+        session.change("long_history", long_history=on, start=None)
+
+    st.toggle(control.label, help=control.help, **widgets.bound("long_history", is_on, switched))
+    if is_on and market is not None and (year := market.days[0].year) >= _LONG_HISTORY_FROM:
+        st.warning(f"These prices still begin in {year}. The notices say what is missing.")
+
+
+def _money(settings: Fields) -> None:
+    with st.expander("Money in and out, and fees"):
         settings.number("amount", step=10_000.0)
-        settings.segments("rebalance_every", REBALANCING_NAMES)
-        settings.number("cost", step=1.0)
+        settings.number("contribution", step=100.0)
         settings.number("fee", step=0.05)
+        _risk_free(settings)
+
+
+def _risk_free(settings: Fields) -> None:
+    rate = settings.values["risk_free"]
+    if not (series := rate if isinstance(rate, str) else ""):
         settings.number("risk_free", step=0.25)
-        settings.toggle("drift")
+    widgets.text_box(
+        "risk_free_series",
+        series,
+        lambda name: portfolios.adopt_if_it_runs("risk_free", risk_free=name or 0),
+        "Risk-free series" if series else "Or a risk-free series",
+        help="Makes Sharpe ratios net of Treasury bills: a yield such as ^IRX, a fund such as BIL, "
+        "or a series from your files.",
+        placeholder="^IRX, BIL or DTB3",
+    )
+
+
+def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
+    with st.expander("Rebalancing, bands and costs"):
+        settings.segments("rebalance_every", REBALANCING_NAMES)
+        about = "Trades only when the growth share or a fund has strayed from the model."
+        if settings.switch("band", "Trade only outside bands", about, _SUGGESTED_BANDS[0]):
+            settings.slider("band")
+            about = "At 25%, with a band of 5%, this is the 5/25 rule."
+            if settings.switch(
+                "relative_band", "Narrower for small funds", about, _SUGGESTED_BANDS[1]
+            ):
+                settings.slider("relative_band")
+        settings.number("cost", step=1.0)
+        if with_drift:
+            settings.toggle("drift")
 
 
 def _forecast(settings: Fields) -> None:
-    with st.expander("Black–Litterman forecast"):
+    with st.expander("Forecast"):
+        _forecaster(settings)
         for name in ("lambda0", "iota", "alpha"):
             settings.slider(name)
+
+
+def _forecaster(settings: Fields) -> None:
+    def apply(changes: dict[str, Any]) -> None:
+        settings.apply({"forecaster": changes["forecaster"] or None})
+
+    replace(settings, apply=apply).dropdown(
+        "forecaster", {_OWN: "The strategy's own"} | FORECAST_NAMES, _OWN
+    )
+    settings.slider("trend")
+    if model := policy_for(current().scenario).forecaster:
+        st.caption(plain(f"{model.assumes} {NO_FREE_LUNCH}"))
 
 
 def _limits(settings: Fields) -> None:
@@ -121,6 +248,6 @@ def _paper(settings: Fields) -> None:
 
 
 def _reset() -> None:
-    """Resets every setting but the funds, which are chosen elsewhere."""
+    """Resets every setting but the funds and the advisor's portfolios."""
     session = current()
-    session.adopt(Scenario(universe=session.scenario.universe))
+    session.adopt(Scenario(universe=session.scenario.universe).replace(long_history=False))

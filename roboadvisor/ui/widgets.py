@@ -9,6 +9,7 @@ from typing import Any, Self
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit
 from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
@@ -101,10 +102,9 @@ class Fields:
         st.select_slider(options=sorted(stops.values()), format_func=text, **arguments)
         refusal(self.prefix + name)
 
-    def dropdown(self, name: str, options: Mapping[Any, str]) -> None:
-        st.selectbox(
-            options=list(options), format_func=options.__getitem__, **self._arguments(name)
-        )
+    def dropdown(self, name: str, options: Mapping[Any, str], in_effect: Any = None) -> None:
+        arguments = self._arguments(name, in_effect)
+        st.selectbox(options=list(options), format_func=options.__getitem__, **arguments)
         refusal(self.prefix + name)
 
     def segments(self, name: str, options: Mapping[Any, str]) -> None:
@@ -194,6 +194,28 @@ def number_box(
     spelling = "%d" if isinstance(step, int) else "%g"
     st.number_input(value=None, step=step, format=spelling, **bound(key, shown, changed), **options)
     refusal(key)
+
+
+def text_box(
+    key: str, shown: str, apply: Callable[[str], None], label: str, **options: Any
+) -> None:
+    """A box whose text takes effect at once. If it is refused, it stays there with the reason."""
+    drafts = current().drafts
+
+    def changed(text: str) -> None:
+        drafts.pop(key, None)
+        try:
+            apply(text.strip())
+        except InputError as error:
+            drafts[key] = shown, text, error.on_screen
+
+    was_shown, text, problem = drafts.get(key, (shown, shown, None))
+    if was_shown != shown:  # the value has since been changed in another way
+        text, problem = shown, None
+        del drafts[key]
+    st.text_input(label, autocomplete="off", **bound(key, text, changed), **options)
+    if problem:
+        st.error(f"**Not in effect.** {plain(problem)}")
 
 
 def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:

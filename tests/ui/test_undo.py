@@ -31,7 +31,7 @@ def test_a_pin_that_cannot_run_says_why(open_app):
     app = open_app(pin1="strategy=mv-bl&assets=VTI,GONE", pin2="gamma=lots")
     assert "cannot be set beside this result" in text(app.caption)
     assert "pin 2 is damaged" in text(app.warning)
-    assert {metric.proto.delta_description for metric in app.metric} == {"vs 60/40"}
+    assert app.metric[0].proto.delta_description.replace("\\", "") == "vs 60/40"
 
 
 @pytest.mark.parametrize(

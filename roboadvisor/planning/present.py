@@ -1,0 +1,100 @@
+"""A client's present holdings as a benchmark. They never enter the scenario, and so no link."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.client import Client
+from roboadvisor.backtest.benchmarks import portfolio_performance
+from roboadvisor.backtest.metrics import Performance
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.market.portfolio import portfolio_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.scenario.portfolios import CLIENTS_HOLDINGS, MAX_FUNDS, Portfolio, read_weights
+from roboadvisor.scenario.universe import UniverseSettings
+from roboadvisor.trading.valuation import PriceList
+
+LEAST_COVERED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class BesideHoldings(Backtest):
+    plain: Backtest = field(repr=False)
+    present: Performance = field(repr=False)
+    is_yardstick: bool
+    coverage: str
+
+    @cached_property
+    def benchmarks(self) -> dict[str, Performance]:
+        return self.plain.benchmarks | {CLIENTS_HOLDINGS: self.present}
+
+    @property
+    def yardstick(self) -> tuple[str, Performance]:
+        return (CLIENTS_HOLDINGS, self.present) if self.is_yardstick else self.plain.yardstick
+
+
+def beside_holdings(
+    result: Backtest, client: Client, load: Callable[[UniverseSettings], Prices], is_yardstick: bool
+) -> BesideHoldings:
+    """The result with today's weights of the holdings that have prices for its whole period."""
+    price_list = PriceList(result.prices, result.market)
+    price_list.require_real(client.accounts)
+    values, cash = _values(client, price_list)
+    largest = sorted(values, key=values.__getitem__, reverse=True)[:MAX_FUNDS]
+    if not largest:
+        raise InputError("The client holds only cash.")
+    wanted = _portfolio({name: values[name] for name in largest})
+    prices = load(result.scenario.universe.model_copy(update={"portfolios": (wanted,)}))
+    covered = {name: values[name] for name in largest if _has_history(name, prices, result)}
+
+    share = sum(covered.values()) / (sum(values.values()) + cash)
+    left_out = [name for name in values if name not in covered] + ["cash"] * (cash > 0)
+    lacking = f", without {listing(left_out, most=5)}" if left_out else ""
+    if share < LEAST_COVERED:
+        raise InputError(
+            f"Only {share:.0%} of the client's money has prices for this period{lacking}; load "
+            "more prices, or choose a later start."
+        )
+    coverage = (
+        f"“{CLIENTS_HOLDINGS}” are {share:.0%} of their money{lacking}, held at today's weights. "
+        "That flatters whatever has risen most."
+    )
+    account = result.scenario.account
+    present = portfolio_performance(_portfolio(covered), prices, result.market, account)
+    parts = {each.name: getattr(result, each.name) for each in fields(Backtest)}
+    parts["notices"] = (*result.notices, coverage)
+    return BesideHoldings(
+        **parts, plain=result, present=present, is_yardstick=is_yardstick, coverage=coverage
+    )
+
+
+def _values(client: Client, price_list: PriceList) -> tuple[dict[str, float], float]:
+    """What each holding is worth in all accounts together, and the cash."""
+    values, cash = defaultdict[str, float](float), 0.0
+    for account in client.accounts:
+        if account.doubt:
+            raise InputError(f"The positions of {account.name} are in doubt; check them first.")
+        valued = price_list.value(account, {})
+        cash += valued.cash
+        for symbol, value in zip(price_list.symbols, valued.values, strict=True):
+            values[symbol] += value
+        for holding in valued.unmodelled:
+            values[holding.position.name[:80].upper()] += holding.value
+    return {name: value for name, value in values.items() if value > 0}, max(cash, 0)
+
+
+def _portfolio(values: dict[str, float]) -> Portfolio:
+    total = sum(values.values())
+    weights = read_weights({name: value / total for name, value in values.items()})
+    return Portfolio.model_construct(name=CLIENTS_HOLDINGS, weights=weights)
+
+
+def _has_history(name: str, prices: Prices, result: Backtest) -> bool:
+    try:
+        portfolio_market(_portfolio({name: 1}), prices, result.market)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,202 @@
+"""The controls for fixed weights: the strategy's own, and the portfolios that stand beside it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.memo import digest
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.market.market import Market
+from roboadvisor.market.portfolio import portfolio_market
+from roboadvisor.planning.present import BesideHoldings, beside_holdings
+from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario.portfolios import (
+    CLASSIC_MIXES,
+    CLIENTS_HOLDINGS,
+    MAX_PORTFOLIOS,
+    Pairs,
+    Portfolio,
+    normalised,
+    spelled,
+    total_notice,
+    unused_name,
+)
+from roboadvisor.ui import loading, widgets
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_EXAMPLE = "VTI 42, VXUS 18, BND 40"
+
+
+def fixed_weights() -> None:
+    weights, control = current().scenario.plan.weights, SETTINGS["weights"].control
+    widgets.text_box(
+        "weights",
+        spelled(weights),
+        lambda text: adopt_if_it_runs("weights", weights=text),
+        control.label,
+        help=control.help,
+        placeholder="The neutral mix, or VTI 60, BND 40",
+    )
+    _scaled(weights)
+
+
+def benchmarks(market: Market | None) -> None:
+    portfolios = current().scenario.universe.portfolios
+    with st.expander("Your own portfolios"), st.container(gap="xsmall"):
+        for portfolio in portfolios:
+            _portfolio(portfolio, market)
+        if len(portfolios) < MAX_PORTFOLIOS:
+            _new_portfolio()
+        _clients_holdings()
+        _measured_against()
+
+
+def with_holdings(result: Backtest) -> Backtest:
+    """The result with the client's present holdings beside it, if they are asked for."""
+    if current().shows_holdings and client_state().client.accounts:
+        with suppress(InputError):  # their switch says why
+            return _beside_holdings(result)
+    return result
+
+
+def _beside_holdings(result: Backtest) -> BesideHoldings:
+    return beside_holdings(
+        result, client_state().client, loading.prices, current().against_holdings
+    )
+
+
+def adopt_if_it_runs(setting: str, /, **changes: Any) -> None:
+    """Tries the changes on the prices first, so that a slip leaves the last result on screen."""
+    session = current()
+    scenario = session.scenario.replace(**changes)
+    try:
+        with st.container(gap=None):
+            loading.backtest(scenario)
+    except InputError as error:
+        if error.setting == setting:  # the page explains any other problem
+            raise
+    session.adopt(scenario)
+
+
+def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
+    key, session = f"portfolio_{digest(portfolio.name)[:12]}", current()
+
+    def edit(field: str, value: Any) -> None:
+        _replace(portfolio.name, [dict(portfolio) | {field: value}])
+
+    def set_band(band: float | None) -> None:
+        with session.attempt(f"{key}_band"):
+            edit("band", band)
+
+    with st.container(border=True, gap="xsmall"):
+        hidden: dict[str, Any] = {"label_visibility": "collapsed"}
+        name, weights = plain(portfolio.name), spelled(portfolio.weights)
+        rename, reweigh = partial(edit, "name"), partial(edit, "weights")
+        widgets.text_box(f"{key}_name", portfolio.name, rename, f"Name of {name}", **hidden)
+        widgets.text_box(f"{key}_weights", weights, reweigh, f"Weights of {name}", **hidden)
+        _scaled(portfolio.weights)
+        try:
+            if market is not None:
+                portfolio_market(portfolio, market.prices, market)
+        except InputError as error:
+            st.warning(plain(error))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            about = hidden | {"label": f"Band of {name} (%)", "placeholder": "Band (%)"}
+            widgets.number_box(f"{key}_band", portfolio.band, "percent", 1.0, set_band, **about)
+            remove = partial(_replace, portfolio.name, [])
+            st.button("Remove", key=f"{key}_remove", type="tertiary", on_click=remove)
+
+
+def _new_portfolio() -> None:
+    session = current()
+
+    def add(name: str, weights: str) -> None:
+        portfolios = session.scenario.universe.portfolios
+        new = {"name": unused_name(name, portfolios), "weights": weights}
+        if weights:
+            adopt_if_it_runs("portfolios", portfolios=[*portfolios, new])
+
+    def add_classic() -> None:
+        with session.attempt("classic_mix"):
+            add(name := st.session_state.classic_mix, CLASSIC_MIXES[name])
+
+    about = "Type or paste funds with fractions, percents or amounts. They need not be your funds."
+    typed = partial(add, "My portfolio")
+    widgets.text_box("new_portfolio", "", typed, "Add one", help=about, placeholder=_EXAMPLE)
+    st.menu_button(
+        "Add a classic mix",
+        list(CLASSIC_MIXES),
+        format_func=lambda name: f"{name} :gray[{CLASSIC_MIXES[name]}]",
+        key="classic_mix",
+        size="small",
+        on_click=add_classic,
+    )
+    widgets.refusal("classic_mix")
+
+
+def _clients_holdings() -> None:
+    session, has_some = current(), bool(client_state().client.accounts)
+    st.toggle(
+        "The client's present holdings",
+        help="They stay in this visit, and enter no link or scenario."
+        + " Enter them on the Client page first." * (not has_some),
+        disabled=not has_some,
+        **widgets.bound(
+            "shows_holdings",
+            session.shows_holdings and has_some,
+            partial(setattr, session, "shows_holdings"),
+        ),
+    )
+    if session.shows_holdings and has_some:
+        try:
+            st.info(plain(_beside_holdings(loading.backtest()).coverage))
+        except InputError as error:
+            st.error(f"**Not shown.** {plain(error)}")
+
+
+def _measured_against() -> None:
+    session, control = current(), SETTINGS["measured_against"].control
+    universe = session.scenario.universe
+    options = {"60/40": "60/40", "1/N": "Equal weights", "index": "The index"}
+    options |= {each.name: each.name for each in universe.portfolios}
+    chosen = universe.measured_against if universe.measured_against in options else "60/40"
+    if session.shows_holdings and client_state().client.accounts:
+        options[CLIENTS_HOLDINGS] = CLIENTS_HOLDINGS
+        chosen = CLIENTS_HOLDINGS if session.against_holdings else chosen
+
+    def choose(key: str) -> None:
+        session.against_holdings = key == CLIENTS_HOLDINGS
+        if not session.against_holdings:
+            session.change("measured_against", measured_against=None if key == "60/40" else key)
+
+    st.selectbox(
+        control.label,
+        list(options),
+        format_func=options.__getitem__,
+        help=control.help,
+        **widgets.bound("measured_against", chosen, choose),
+    )
+
+
+def _replace(name: str, by: Sequence[dict[str, Any]]) -> None:
+    """Edits or removes a portfolio. If it is the one measured against, that choice follows."""
+    universe = current().scenario.universe
+    portfolios = [
+        new for each in universe.portfolios for new in (by if each.name == name else [each])
+    ]
+    against = universe.measured_against
+    if against == name:
+        against = by[0]["name"] or None if by else None
+    changes = {"portfolios": portfolios, "measured_against": against}
+    adopt_if_it_runs("portfolios", **changes) if by else current().change("portfolios", **changes)
+
+
+def _scaled(weights: Pairs) -> None:
+    if notice := total_notice(weights):
+        st.warning(plain(f"{notice} In effect: {spelled(tuple(normalised(weights).items()))}."))
