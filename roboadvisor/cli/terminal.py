@@ -22,7 +22,7 @@ from roboadvisor.market.sources import find_prices
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import wording
 from roboadvisor.report.sharing import mismatch
-from roboadvisor.report.tables import metrics_table
+from roboadvisor.report.tables import headlines, metrics_table
 from roboadvisor.scenario import Scenario
 
 
@@ -83,7 +83,10 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
 def print_backtest(result: Backtest) -> None:
     latest = result.holdings.iloc[-1]
     print_text(f"{wording.period(result)} · {result.market.source.label}\n{wording.basis(result)}")
-    print_table(metrics_table(result.performances))
+    print_table(metrics_table(result.performances, currency=result.market.source.currency))
+    if result.scenario.universe.measured_against:
+        leads = [f"{h.metric.label} {h.change}" for h in headlines(result)[1:] if h.change]
+        print_text(f"Against {result.yardstick[1].name}: {'; '.join(leads)}.")
     print_text(wording.metrics_note(result))
     weights = ", ".join(
         f"{symbol} {figure(weight, 'percent')}" for symbol, weight in latest.items()
@@ -97,7 +100,10 @@ def print_table(frame: pd.DataFrame) -> None:
         table.add_column(str(name), justify="right")
     for label, row in frame.iterrows():
         table.add_row(str(label), *row)
-    _console().print(table)
+    console = _console()  # a table wider than the terminal would have its figures cut short
+    unbounded = console.options.update_width(10_000)
+    console.width = max(console.width, console.measure(table, options=unbounded).maximum)
+    console.print(table)
 
 
 def print_text(text: str) -> None:

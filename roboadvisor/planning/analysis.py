@@ -186,7 +186,8 @@ class ClientAnalysis:
         """A backtest of the level held constant, from its portfolio as solved on the first day."""
         kind = max(self._stakes, key=lambda stake: stake[1])[0].type
         scenario = within_limits(self.prices, self._mandate, kind)
-        scenario = scenario.replace(profile="static", target_share=None, end=None, contribution=0)
+        plain = {"contribution": 0, "portfolios": (), "measured_against": None}
+        scenario = scenario.replace(profile="static", target_share=None, end=None, **plain)
         market = build_market(self.prices, scenario.universe, scenario.period)
         policy = policy_for(scenario)
         fit = fit_level(market, policy, self.level, market.calendar.first)
@@ -237,8 +238,15 @@ class ClientAnalysis:
         loss = bearable_loss(self.client.answers)
         if loss is None or self.client.override:
             return level
-        fitting = (each for each in range(level, 0, -1) if self.bad_year_at(each) >= -loss)
-        return next(fitting, LEVELS[0])
+        for each in range(level, 0, -1):
+            try:
+                if self.bad_year_at(each) >= -loss:
+                    return each
+            except InputError as error:
+                if error.setting != "weights":
+                    raise
+                return each  # a fixed portfolio cannot hold it, which stops the advice
+        return LEVELS[0]
 
     @cached_property
     def _bad_years(self) -> dict[int, float]:

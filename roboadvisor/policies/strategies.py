@@ -38,6 +38,7 @@ def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> Poli
         name = f"{kind.objective_name}, own forecast"
     elif scenario.forecast.forecaster not in (None, default):
         name = f"{name if horizon else kind.objective_name}, {model.name}"
+    name += ", with trend" if scenario.forecast.trend else ""
     return kind(name, settings, model, horizon)
 
 

@@ -121,3 +121,21 @@ def test_a_scenario_file_says_when_it_was_saved_with_other_prices(
     ran = command(*flags, "--prices", other)
     assert ran.code == 0
     assert "This file was made from a price file and is shown here on another one" in ran.err
+
+
+def test_flows_and_named_portfolios(command, prices_file, table):
+    flags = ["backtest", "--prices", prices_file, "--strategy", "fixed", "--weights", "VTI=1"]
+    flags += ["--amount", 1_000, "--contribution", -400, "--measured-against", "mix 3"]
+    for number in range(1, 9):
+        flags += ["--portfolio", f"Mix {number}: VTI {10 * number}, BND {100 - 10 * number}"]
+
+    document, closes = json.loads(command(*flags, "--json").out), table["VTI"]
+    february = 1_000 * closes["2020-02-03"] / closes["2020-01-02"] - 400
+    assert document["balance"]["2020-02-03"] == approx(february)
+    assert document["runs_out_on"] == "2020-04-01"
+    assert document["metrics"]["irr"] is not None
+    assert document["benchmarks"]["Mix 6"] == approx(document["benchmarks"]["60/40"])
+
+    printed = command(*flags).out
+    assert [w for w in ("Mix 8", "1 Apr 2020", "Against Mix 3: ") if w not in printed] == []
+    assert "…" not in printed

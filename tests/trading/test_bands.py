@@ -10,6 +10,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.positions import Account, Position
+from roboadvisor.accounts.questionnaire import QUESTIONS
 from roboadvisor.accounts.settings import TradeRules, Treatment
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
@@ -168,6 +169,15 @@ def test_a_clients_lifecycle_and_backtest_scale_the_weights(consult, today):
     assert path == approx(np.array(expected), abs=1e-3)
     assert analysis.backtest.weights.iloc[-1].tolist() == approx(expected[0])
     assert "from 60% to 90% growth" in " ".join(analysis.notices)
+
+
+def test_a_client_whom_the_portfolio_cannot_serve_keeps_a_level_and_gets_no_orders(consult):
+    answers, held = dict.fromkeys(QUESTIONS, 2), read_typed("VTI 100").accounts
+    client = {"answers": answers, "override": None, "accounts": held}
+    analysis = consult(FIXED.replace(weights="VTI 100"), **client)
+    assert analysis.level == 6
+    with pytest.raises(InputError, match="needs 40% in defensive funds"):
+        _ = analysis.advice
 
 
 def test_a_table_gives_each_account_its_weights_and_bands(prices, today):

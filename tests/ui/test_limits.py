@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from roboadvisor import InputError
+from roboadvisor import InputError, Scenario, load_prices
 from roboadvisor.accounts.client import client_from_toml
 from roboadvisor.market import uploads
 from roboadvisor.scenario.files import from_toml
+from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.ui import limits
 from tests.ui.steps import press, text
 
@@ -71,3 +72,9 @@ def test_a_visitors_uploads_are_bounded(monkeypatch, prices_file):
     monkeypatch.setattr(uploads, "MAX_MEGABYTES", 0.01)
     (held := uploads.Uploads()).add("large.csv", prices_file.read_bytes())
     assert "which is the limit" in held.files["large.csv"].problem
+
+
+def test_every_strategy_is_allowed_on_a_long_history_with_bands(real_data):
+    prices = load_prices(real_data / "history" / "older_funds.csv")
+    scenarios = [Scenario(strategy=s, start="2001-07-02", band=0.05) for s in STRATEGY_NAMES]
+    limits.require_backtests(prices, scenarios)
