@@ -1,17 +1,16 @@
 """Data: the funds to hold, where their prices come from, and what was loaded."""
 
-from roboadvisor.ui import data, frame, panels, universe_editor, uploads
+from roboadvisor.ui import data, frame, fund_list, panels, universe_editor, uploads
 
 frame.page("Data")
 market, problem = frame.market_or_problem()
 
 data.heading(market)
-frame.explain(market, problem)
-universe_editor.funds(market)
-uploads.price_files(market)
+universe_editor.funds(market, problem)
+uploads.price_files(market, problem)
 
 if market is not None:
-    panels.notices_card(market.notices)
+    panels.notices_card(fund_list.other_notices(market))
     data.history(market)
     data.ranges_and_statistics(market)
     data.correlation(market)

@@ -1,11 +1,13 @@
 """The loaded prices themselves."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from roboadvisor._support.arrays import Mask
 from roboadvisor._support.formatting import figure as formatted
 from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.style import (
@@ -17,39 +19,60 @@ from roboadvisor.charts.style import (
     time_axis,
     time_values,
     top_legend,
+    translucent,
 )
 from roboadvisor.market.universe import Universe
 
 _MAX_POINTS = 40_000
 _MAX_LABELLED = 14
+_NONE: Mapping[str, pd.Timestamp] = {}
 
 
-def price_lines(closes: pd.DataFrame, universe: Universe) -> list[dict[str, Any]]:
-    """A line per series from 100, thinned where there are more points than a screen can show."""
-    colours = asset_colours(universe)
-    rows = np.unique([*range(0, len(closes), 1 + closes.size // _MAX_POINTS), len(closes) - 1])
+def price_lines(
+    closes: pd.DataFrame, universe: Universe, borrowed_until: Mapping[str, pd.Timestamp] = _NONE
+) -> list[dict[str, Any]]:
+    """A line per series from 100, thinned where there are more points than a screen can show.
+
+    It is pale and dotted before the fund's first own day.
+    """
+    colours, last = asset_colours(universe), len(closes) - 1
+    seams = {s: min(int(closes.index.searchsorted(day)), last) for s, day in borrowed_until.items()}
+    rows = np.unique([*range(0, last, 1 + closes.size // _MAX_POINTS), *seams.values(), last])
     rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
-    return [
-        {
+
+    def line(symbol: str, part: Mask, **style: Any) -> dict[str, Any]:
+        return {
             "type": "scatter",
             "mode": "lines",
             "name": plain(symbol),
-            "x": days,
-            "y": rebased[symbol].to_numpy(np.float32),
+            "legendgroup": plain(symbol),
+            "x": days[part],
+            "y": rebased[symbol].to_numpy(np.float32)[part],
             "line": {"color": colours[symbol], "width": 1.4},
             "hovertemplate": "%{y:,.1f}",
-        }
-        for symbol in closes.columns
-    ]
+        } | style
+
+    lines = []
+    for symbol in closes.columns:
+        if seam := seams.get(symbol, 0):
+            dotted = {"color": translucent(colours[symbol], 0.6), "width": 1.2, "dash": "dot"}
+            hover = "%{y:,.1f}, borrowed"
+            lines.append(
+                line(symbol, rows <= seam, line=dotted, hovertemplate=hover, showlegend=False)
+            )
+        lines.append(line(symbol, rows >= seam))
+    return lines
 
 
-def rebased_prices(closes: pd.DataFrame, universe: Universe) -> go.Figure:
+def rebased_prices(
+    closes: pd.DataFrame, universe: Universe, borrowed_until: Mapping[str, pd.Timestamp] = _NONE
+) -> go.Figure:
     """Prices from 100 on a log scale, where the same slope is the same return."""
-    lines = price_lines(closes, universe)
+    lines = price_lines(closes, universe, borrowed_until)
     return figure(
         lines,
         420,
-        hovermode=hover_mode(len(lines)),
+        hovermode=hover_mode(len(closes.columns)),
         xaxis=time_axis(closes.index),
         yaxis={"type": "log", "tickvals": 100 * 2.0 ** np.arange(-10, 20), "tickformat": ",.6~r"},
         legend=top_legend(itemclick="toggle", itemdoubleclick="toggleothers", maxheight=0.3),

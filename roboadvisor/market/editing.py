@@ -1,17 +1,22 @@
 """Ready universes, and edits to one as two tables, where weights and budgets are in percent."""
 
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from roboadvisor._support.errors import InputError
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import exact, listing
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.selection import require, select
+from roboadvisor.market.selection import find, require, select
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS, known_fund
+from roboadvisor.scenario.fields import HUGE
+from roboadvisor.scenario.portfolios import Pairs, normalised
 from roboadvisor.scenario.universe import (
     DEFENSIVE,
     GROWTH,
+    MAX_ASSETS,
     TWO_CLASSES,
     Asset,
     AssetClass,
@@ -20,6 +25,18 @@ from roboadvisor.scenario.universe import (
 
 _TEXT = ("symbol", "name", "asset_class", "proxy")
 _PERCENT = ("neutral_weight", "min_weight", "max_weight")
+WAS = "was"  # a column that is not shown: the entry from which each row was made
+_LIMITS = {
+    "neutral_weight": ("neutral weight", HUGE),
+    "min_weight": ("minimum", 1),
+    "max_weight": ("maximum", 1),
+    "budget": ("risk budget", HUGE),
+}
+
+
+class Remedy(NamedTuple):
+    label: str
+    changes: dict[str, Any]
 
 
 def _weighted(**neutral: float) -> UniverseSettings:
@@ -38,57 +55,116 @@ PRESETS = {
 }
 
 
-def assets_table(assets: tuple[Asset, ...]) -> pd.DataFrame:
-    table = pd.DataFrame([asset.model_dump() for asset in assets], columns=[*_TEXT, *_PERCENT])
-    return table.astype(dict.fromkeys(_TEXT, "str")).assign(
-        **{name: _percent(table[name]) for name in _PERCENT}
+def is_own_list(universe: UniverseSettings) -> bool:
+    """Whether the funds and classes are neither the default ones nor a ready list."""
+    ready = (UniverseSettings(), *PRESETS.values())
+    return all((universe.assets, universe.classes) != (u.assets, u.classes) for u in ready)
+
+
+def described(assets: Sequence[Asset], classes: tuple[AssetClass, ...]) -> tuple[Asset, ...]:
+    """The assets with the names and classes that can be looked up without prices."""
+    return tuple(
+        asset.model_copy(
+            update={
+                key: getattr(asset, key) or value
+                for key, value in _looked_up(asset.symbol, classes == TWO_CLASSES).items()
+            }
+        )
+        for asset in assets
     )
 
 
+def assets_table(assets: tuple[Asset, ...]) -> pd.DataFrame:
+    table = pd.DataFrame([asset.model_dump() for asset in assets], columns=[*_TEXT, *_PERCENT])
+    table = table.astype(dict.fromkeys(_TEXT, "str"))
+    return table.assign(**{name: _percent(table[name]) for name in _PERCENT}, was=table["symbol"])
+
+
 def classes_table(classes: tuple[AssetClass, ...]) -> pd.DataFrame:
+    names = [group.name for group in classes]
     return pd.DataFrame(
         {
-            "name": [group.name for group in classes],
+            "name": names,
             "side": [DEFENSIVE if group.defensive else GROWTH for group in classes],
             "budget": _percent(pd.Series([group.budget for group in classes])),
+            WAS: names,
         }
     )
 
 
 def from_tables(
-    assets: pd.DataFrame,
-    classes: pd.DataFrame,
-    assets_before: tuple[Asset, ...],
-    classes_before: tuple[AssetClass, ...],
+    assets: pd.DataFrame, classes: pd.DataFrame, assets_before: tuple[Asset, ...]
 ) -> dict[str, Any]:
-    """The settings `assets` and `classes`. A row's index says which entry it was made from."""
-    class_rows = _filled_rows(classes)
-    for row in class_rows.values():
+    """The settings `assets` and `classes`."""
+    class_rows = _filled_rows(classes, "classes")
+    for row in class_rows:
         if "name" not in row or "side" not in row:
             raise InputError(
-                "Every class needs a name and a side; fill them in, or delete the row."
+                "Every class needs a name, and must count as growth or defensive; fill these in, "
+                "or delete the row."
             )
+        _check_percents(row, row["name"])
     new_classes = [
         {"name": row["name"], "defensive": row["side"] == DEFENSIVE, "budget": row.get("budget")}
-        for row in class_rows.values()
+        for row in class_rows
     ]
-    renamed = {
-        group.name: class_rows[index]["name"]
-        for index, group in enumerate(classes_before)
-        if index in class_rows and group.name not in {row["name"] for row in class_rows.values()}
-    }
+    names = {row["name"] for row in class_rows}
+    renamed = {row[WAS]: row["name"] for row in class_rows if WAS in row and row[WAS] not in names}
     is_plain = new_classes == [group.model_dump() for group in TWO_CLASSES]
 
-    new_assets = []
-    for index, row in _filled_rows(assets).items():
-        before = dict(enumerate(assets_before)).get(index)
-        entry = _asset(row, before)
+    before, new_assets = {asset.symbol: asset for asset in assets_before}, []
+    for row in _filled_rows(assets, "funds"):
+        made_from = before.get(row.pop(WAS, None))
+        entry = _asset(row, made_from)
         if entry.get("asset_class") in renamed:
             entry["asset_class"] = renamed[entry["asset_class"]]
-        new_assets.append(_without_defaults(entry, is_plain))
-    if not new_assets:
-        raise InputError("There are no funds left; add two or more, or choose a ready list.")
+        # What would be looked up anyway is left out, to keep links short.
+        defaults = _looked_up(entry["symbol"], is_plain)
+        new_assets.append({key: v for key, v in entry.items() if defaults.get(key) != v})
     return {"assets": new_assets, "classes": new_classes}
+
+
+def remedy(scenario: Scenario, error: InputError) -> Remedy | None:
+    """The smallest change that does without the series which could not be found."""
+    if error.symbol is None:
+        return None
+    if error.setting == "weights":
+        return _without_weights(scenario.plan.weights, [error.symbol])
+    if error.setting in ("benchmark", "risk_free"):
+        return None
+    if found := _without_fund(scenario.universe, error.symbol):
+        try:
+            scenario.replace(**found.changes)
+        except InputError:  # what is left is no portfolio
+            return None
+    return found
+
+
+def left_dangling(scenario: Scenario, symbols: Sequence[str]) -> dict[str, Remedy]:
+    """A sentence on the views and on the weights that name other funds, each with its remedy."""
+    views, weights, found = scenario.forecast.views, scenario.plan.weights, {}
+    named = dict.fromkeys(name for view in views for name in (view.asset, view.versus) if name)
+    for name in (name for name in named if not find(name, symbols)):
+        others = [view for view in views if name not in (view.asset, view.versus)]
+        found[
+            f"A view names {name}, which is not among your funds; add it, or remove the view."
+        ] = Remedy(
+            f"Remove the view{'s' * (len(views) - len(others) > 1)} on {name}", {"views": others}
+        )
+    if gone := [name for name, _ in weights if not find(name, symbols)]:
+        sentence = (
+            f"The fixed portfolio's weights name {listing(gone)}, which your funds lack; change "
+            "one or the other."
+        )
+        found[sentence] = _without_weights(weights, gone)
+    return found
+
+
+def lending_only(assets: Sequence[Asset], unchosen: Collection[str]) -> list[str]:
+    """Those of the unchosen funds that are another's proxy, if two funds remain without them."""
+    proxies = [asset.proxy for asset in assets if asset.proxy]
+    found = [a.symbol for a in assets if a.symbol in unchosen and find(a.symbol, proxies)]
+    return found if len(assets) - len(found) > 1 else []
 
 
 def with_assets(scenario: Scenario, symbols: list[str]) -> Scenario:
@@ -120,18 +196,57 @@ def with_more(assets: tuple[Asset, ...], symbols: list[str]) -> list[Asset]:
 def with_renamed(scenario: Scenario, old: str, new: str) -> dict[str, Any]:
     """Every setting that can name a series, with one of them renamed."""
 
-    def renamed(entry: dict[str, Any], *keys: str) -> dict[str, Any]:
-        return entry | {key: new for key in keys if (entry[key] or "").casefold() == old.casefold()}
+    def spelled(name: Any) -> Any:
+        return new if isinstance(name, str) and name.casefold() == old.casefold() else name
 
-    return renamed({"benchmark": scenario.universe.benchmark}, "benchmark") | {
-        "assets": [renamed(dict(asset), "symbol", "proxy") for asset in scenario.universe.assets],
+    def renamed(entry: dict[str, Any], *keys: str) -> dict[str, Any]:
+        return entry | {key: spelled(entry[key]) for key in keys}
+
+    def weights(pairs: Pairs) -> Pairs:
+        return tuple((spelled(name), weight) for name, weight in pairs)
+
+    universe = scenario.universe
+    return {
+        "benchmark": spelled(universe.benchmark),
+        "risk_free": spelled(scenario.account.risk_free),
+        "assets": [renamed(dict(asset), "symbol", "proxy") for asset in universe.assets],
         "views": [renamed(dict(view), "asset", "versus") for view in scenario.forecast.views],
+        "weights": weights(scenario.plan.weights),
+        "portfolios": [dict(p) | {"weights": weights(p.weights)} for p in universe.portfolios],
     }
+
+
+def _without_fund(universe: UniverseSettings, missing: str) -> Remedy | None:
+    borrowers = [a.symbol for a in universe.assets if a.proxy and find(a.proxy, [missing])]
+    kept = [
+        dict(a) | {"proxy": None} if a.symbol in borrowers else dict(a) for a in universe.assets
+    ]
+    if fund := find(missing, universe.symbols):
+        others = [asset for asset in kept if asset["symbol"] != fund]
+        return Remedy(f"Remove {fund} from the funds", {"assets": others})
+    if borrowers:
+        return Remedy(f"Remove the proxy of {listing(borrowers, most=3)}", {"assets": kept})
+    for portfolio in universe.portfolios:
+        if find(missing, list(dict(portfolio.weights))):
+            changes: dict[str, Any] = {
+                "portfolios": [p for p in universe.portfolios if p != portfolio]
+            }
+            if find(portfolio.name, [universe.measured_against or ""]):
+                changes["measured_against"] = None
+            return Remedy(f"Remove the portfolio {quoted(portfolio.name)}", changes)
+    return None
+
+
+def _without_weights(weights: Pairs, gone: Sequence[str]) -> Remedy:
+    rest = tuple((name, weight) for name, weight in weights if weight and not find(name, gone))
+    then = "scale up the rest" if rest else "hold the neutral mix"
+    return Remedy(f"Leave out {listing(gone, most=3)}, and {then}", {"weights": normalised(rest)})
 
 
 def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:
     if "symbol" not in row:
         raise InputError("A fund has no ticker; fill it in, or delete the row.")
+    _check_percents(row, row["symbol"])
     if before is None:
         return row
     if before.symbol.casefold() == row["symbol"].casefold():
@@ -143,25 +258,37 @@ def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:
     return {key: value for key, value in row.items() if key not in stale}
 
 
-def _without_defaults(entry: dict[str, Any], has_plain_classes: bool) -> dict[str, Any]:
-    """The entry without the name and class that would be looked up anyway, to keep links short."""
-    fund = known_fund(entry["symbol"])
-    defaults = {"name": fund.name if fund else entry["symbol"]}
+def _check_percents(row: dict[str, Any], whose: str) -> None:
+    for key, (column, most) in _LIMITS.items():
+        if not 0 <= row.get(key, 0) <= most:
+            limit = "0% or more" if row[key] < 0 else "100% or less"
+            raise InputError(f"{whose}'s {column} is {exact(row[key], 'percent')}; give {limit}.")
+
+
+def _looked_up(symbol: str, has_plain_classes: bool) -> dict[str, str]:
+    fund = known_fund(symbol)
+    found = {"name": fund.name if fund else symbol}
     if fund and has_plain_classes:
-        defaults["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
-    return {key: value for key, value in entry.items() if defaults.get(key) != value}
+        found["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
+    return found
 
 
-def _filled_rows(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:
-    rows = {}
-    for index, row in table.iterrows():
-        filled = {
+def _filled_rows(table: pd.DataFrame, things: str) -> list[dict[str, Any]]:
+    rows = [
+        {
             str(key): value.strip() if isinstance(value, str) else float(f"{value / 100:.12g}")
             for key, value in row.dropna().items()
             if str(value).strip()
         }
-        if filled:
-            rows[index] = filled
+        for _, row in table.iterrows()
+    ]
+    rows = [row for row in rows if row.keys() - {WAS}]
+    if not rows:
+        raise InputError(f"There are no {things} left; add some.")
+    if len(rows) > MAX_ASSETS:
+        raise InputError(
+            f"That is {len(rows)} {things}, and the limit is {MAX_ASSETS}; delete some."
+        )
     return rows
 
 

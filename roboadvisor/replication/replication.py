@@ -58,6 +58,18 @@ class Replicator:
     def __call__(self, **settings: Any) -> Backtest:
         return _shared_run(self.prices, self.base.replace(**settings))
 
+    def differing_in(self, other: Prices) -> list[str]:
+        """The paper's series for which other prices are not these."""
+        differing = []
+        for symbol in (*self().market.universe.symbols, *filter(None, [self.index])):
+            ours, column = (
+                self.prices.table[symbol].dropna(),
+                find(symbol, list(other.table.columns)),
+            )
+            if column is None or not other.table[column].dropna().equals(ours):
+                differing.append(symbol)
+        return differing
+
     @property
     def history(self) -> pd.DataFrame:
         """The eight funds' closes over the years that the paper describes."""

@@ -4,7 +4,6 @@ import pandas as pd
 
 from roboadvisor._support.formatting import count, figure, iso, long_date
 from roboadvisor.market.market import Market
-from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.statistics import coverage, key_statistics
 from roboadvisor.report.tables import percents
@@ -23,16 +22,17 @@ def loaded_line(market: Market) -> str:
     return f"As of {last}. The funds share {count(len(market.days), 'trading day')}, from {first}."
 
 
-def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
+def coverage_table(market: Market) -> pd.DataFrame:
     """Each fund's own range, and what that does to the shared one."""
-    assets = market.universe.assets
+    prices, assets = market.prices, market.universe.assets
+    lenders = {each.symbol: each.proxy for each in market.borrowings}
     own = coverage(prices.table[list(market.universe.symbols)])
     extended = coverage(with_proxies(prices, assets, market.settings.long_history).table)
     cuts_start = (extended["first"] == extended["first"].max()) & (extended["first"].nunique() > 1)
     cuts_end = (extended["last"] == extended["last"].min()) & (extended["last"].nunique() > 1)
     notes = [
         ", ".join(
-            [f"{asset.proxy} before that"] * bool(extended["first"].iloc[i] < own["first"].iloc[i])
+            [f"{lenders.get(asset.symbol)} before that"] * (asset.symbol in lenders)
             + ["cuts the start"] * bool(cuts_start.iloc[i])
             + ["cuts the end"] * bool(cuts_end.iloc[i])
         )
@@ -50,4 +50,15 @@ def coverage_table(prices: Prices, market: Market) -> pd.DataFrame:
 
 
 def statistics_table(market: Market) -> pd.DataFrame:
-    return percents(key_statistics(market.closes).rename(columns=STATISTIC_LABELS))
+    """With the share of each fund's daily returns that are borrowed, if any are."""
+    table = key_statistics(market.closes).rename(columns=STATISTIC_LABELS)
+    if borrowed := borrowed_shares(market):
+        table["Borrowed"] = pd.Series(borrowed)
+    return percents(table)
+
+
+def borrowed_shares(market: Market) -> dict[str, float]:
+    """Of the shared history's daily returns, for each fund that borrows some of them."""
+    days = market.days[1:]
+    shares = {symbol: float((days <= day).mean()) for symbol, day in market.borrowed_until.items()}
+    return {symbol: share for symbol, share in shares.items() if share}

@@ -64,7 +64,7 @@ def _number(value: float) -> str:
 
 
 def _with_difference(ours: float, theirs: float) -> str:
-    difference = round(ours, 3) - theirs
+    difference = float(f"{ours:.3f}") - theirs
     return (
         f"{ours:.3f} ({round(difference, 3) + 0:+.3f})"
         if math.isfinite(difference)

@@ -5,8 +5,13 @@ import streamlit as st
 from roboadvisor.charts.market import correlation_map, rebased_prices
 from roboadvisor.market.market import Market
 from roboadvisor.market.statistics import correlations
-from roboadvisor.report.data_tables import coverage_table, loaded_line, statistics_table
-from roboadvisor.ui import loading, panels
+from roboadvisor.report.data_tables import (
+    borrowed_shares,
+    coverage_table,
+    loaded_line,
+    statistics_table,
+)
+from roboadvisor.ui import panels
 
 
 def heading(market: Market | None) -> None:
@@ -17,9 +22,10 @@ def heading(market: Market | None) -> None:
 
 
 def history(market: Market) -> None:
-    with st.card("Prices, rebased to 100", caption="On a log scale.", height="content"):
+    dotted = " Dotted years are borrowed from an older fund." * bool(borrowed_shares(market))
+    with st.card("Prices, rebased to 100", caption=f"On a log scale.{dotted}", height="content"):
         panels.chart(
-            rebased_prices(market.closes, market.universe),
+            rebased_prices(market.closes, market.universe, market.borrowed_until),
             "rebased",
             "Each fund's price over the shared history",
         )
@@ -28,13 +34,14 @@ def history(market: Market) -> None:
 def ranges_and_statistics(market: Market) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left, st.card("Each fund's history", caption="A backtest uses the range that all share."):
-        panels.table(coverage_table(loading.prices(), market), "Each fund's first and last price")
+        panels.table(coverage_table(market), "Each fund's first and last price")
     with right, st.card("Key statistics", caption="Of daily returns, annualised as in the paper."):
         panels.table(statistics_table(market), "Each fund's mean, volatility and quartiles")
 
 
 def correlation(market: Market) -> None:
-    with st.card("Correlation of daily returns", height="content"):
+    caption = "Borrowed years are included." if borrowed_shares(market) else None
+    with st.card("Correlation of daily returns", caption=caption, height="content"):
         panels.chart(
             correlation_map(correlations(market.closes)),
             "correlation",

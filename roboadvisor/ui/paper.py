@@ -1,8 +1,15 @@
 """The Paper page's sections."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.backtest.sweep import Axis
 from roboadvisor.charts.market import correlation_map, rebased_prices
 from roboadvisor.charts.regimes import regime_history
 from roboadvisor.charts.sweeps import wealth_curves
@@ -14,7 +21,7 @@ from roboadvisor.replication.replication import NEEDS_REAL_PRICES, TABLES, Repli
 from roboadvisor.report import paper as report
 from roboadvisor.report.sweeps import axis_label, point_label, value_labels
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui import loading, multiples, navigation, panels
+from roboadvisor.ui import loading, multiples, navigation, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -41,11 +48,13 @@ def heading() -> Replicator | None:
             )
             return None
         panels.source_line(replicate.prices.source, f"Hypothetical backtests. {report.CONDITIONS}")
-        st.toggle(
-            "Open its experiments with my own funds and dates",
-            key="own_funds",
-            persist_state="session",
-        )
+        if replicate.prices.source.kind == "upload":
+            st.info(
+                "No public prices of the paper's funds could be had, so our figures come from "
+                "your own files.",
+                icon=":material/info:",
+            )
+        widgets.page_switch("own_funds", "Open its experiments with my own funds and dates")
     return replicate
 
 
@@ -70,33 +79,25 @@ def claims(replicate: Replicator | None) -> None:
 
 def tables(replicate: Replicator | None) -> None:
     caption = "Each published row, and under it ours with the difference in brackets."
-    with st.card("Its tables", caption=caption, height="content"):
+    with st.card("Its tables", caption=caption, height="content"), _opening(replicate):
         by_name = {table.name: table for table in TABLES}
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            name = st.selectbox(
-                "Table", by_name, index=1, key="table", persist_state="session", width=480
-            )
+            name, binding = widgets.page_choice("table", by_name, TABLES[1].name)
+            st.selectbox("Table", by_name, width=480, **binding)
             table = by_name[name]
-            if table.strategy is None:
-                if st.button("Open in the Explorer", key="open_table"):
-                    navigation.go(_base(replicate))
-            elif st.button("Open in Sensitivity", key="open_table"):
-                navigation.go(_base(replicate).replace(strategy=table.strategy), table.axis)
+            settings = {"strategy": table.strategy} if table.strategy else {}
+            axis = table.axis if table.strategy else None
+            _open_button(replicate, settings, axis, key="open_table")
         st.caption(plain(table.remark))
         panels.table(report.side_by_side(table, replicate), table.name, hide_index=True)
 
 
 def figures(replicate: Replicator | None) -> None:
-    with st.card("Its figures", height="content"):
+    with st.card("Its figures", height="content"), _opening(replicate):
         experiments = {each.name: each for each in EXPERIMENTS}
-        with st.container(width=480):
-            name = st.selectbox(
-                "Figure",
-                [*_OF_THE_DATA, *experiments],
-                index=4,
-                key="figure",
-                persist_state="session",
-            )
+        names = [*_OF_THE_DATA, *experiments]
+        name, binding = widgets.page_choice("figure", names, EXPERIMENTS[1].name)
+        st.selectbox("Figure", names, width=480, **binding)
         if name in experiments:
             _experiment(experiments[name], replicate)
         else:
@@ -111,17 +112,15 @@ def _experiment(experiment: Experiment, replicate: Replicator | None) -> None:
         key = f"{experiment.name}_{series.label}"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(series.label, anchor=False, width="content")
-            if st.button(
-                f"Open in {'Sensitivity' if series.axis else 'the Explorer'}", key=key, size="small"
-            ):
-                navigation.go(_base(replicate).replace(**series.settings), series.axis)
+            _open_button(replicate, series.settings, series.axis, key=key, size="small")
         if replicate:
             with st.spinner("Backtesting"):
                 _series(series, experiment, replicate, key)
 
 
 def _series(series: Series, experiment: Experiment, replicate: Replicator, key: str) -> None:
-    runs = [replicate(**point) for point in series.points]
+    base = _base(replicate)  # which a chart's title opens
+    runs = [replace(replicate(**point), scenario=base.replace(**point)) for point in series.points]
     if (axis := series.axis) is None:
         multiples.weights({series.label: runs[0]}, key, per_row=2)
         return
@@ -153,13 +152,58 @@ def _of_the_data(name: str, replicate: Replicator | None) -> None:
     else:
         st.caption("The paper shades the whole history's likeliest path, which is hindsight.")
         panels.chart(regime_history(market, hindsight=True), name, name)
-    if st.button("Open in the Explorer", key="open_figure", size="small"):
-        navigation.go(_base(replicate))
+    _open_button(replicate, {}, None, key="open_figure", size="small")
+
+
+def _open_button(
+    replicate: Replicator | None, settings: dict[str, Any], axis: Axis | None, **options: Any
+) -> None:
+    whose = " with my funds" if _on_own_funds(replicate) else ""
+    if st.button(f"Open in {'Sensitivity' if axis else 'the Explorer'}{whose}", **options):
+        navigation.go(_base(replicate).replace(**settings), axis)
+
+
+@contextmanager
+def _opening(replicate: Replicator | None) -> Iterator[None]:
+    """Says why an experiment will show other figures when opened, and again once it is."""
+    session, why = current(), _why_different(replicate)
+    before = session.scenario
+    if why:
+        st.caption(f":material/info: {plain(why)}")
+    try:
+        yield
+    finally:  # a change of page leaves by an exception
+        if why and session.scenario is not before:
+            session.link_notices = [why]
+
+
+def _why_different(replicate: Replicator | None) -> str | None:
+    if replicate is None:
+        return None
+    cause = "your own funds and dates"
+    if not _on_own_funds(replicate):
+        cause = "your uploads, which cannot be used as they are"
+        with suppress(InputError):
+            prices = loading.prices(replicate.base.universe)
+            if not (differing := replicate.differing_in(prices)):
+                return None
+            is_simulated = prices.source.is_simulated
+            cause = (
+                "the simulated market" if is_simulated else f"your prices of {listing(differing)}"
+            )
+    return f"An experiment opens with {cause}, so its figures differ from the Paper page's."
+
+
+def _on_own_funds(replicate: Replicator | None) -> bool:
+    """Without the paper's prices, an experiment can only run on the visitor's."""
+    return replicate is None or widgets.is_on("own_funds")
 
 
 def _base(replicate: Replicator | None) -> Scenario:
-    """Without the paper's prices, an experiment can only run on the visitor's."""
-    if replicate and not st.session_state.get("own_funds"):
+    if replicate and not _on_own_funds(replicate):
         return replicate.base
-    own = current().scenario
+    session = current()
+    own = session.scenario
+    if replicate and own.universe == replicate.base.universe:  # an experiment is still open
+        own = session.left_behind or own
     return PAPER.replace(universe=own.universe, period=own.period)

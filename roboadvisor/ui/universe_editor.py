@@ -1,90 +1,114 @@
 """The Data page's list of funds."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.memo import digest
-from roboadvisor.market.editing import PRESETS, assets_table, classes_table, from_tables
+from roboadvisor.market import editing
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import select
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
-from roboadvisor.ui import loading
+from roboadvisor.ui import editor, fund_list, loading, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 
-def funds(market: Market | None) -> None:
-    universe = current().scenario.universe
-    assets = _shown_assets(market)
-    # Edits belong to the list they were made on, so another list gets fresh tables.
-    version = digest(repr((assets, universe)))[:12]
+def funds(market: Market | None, problem: InputError | None) -> None:
+    universe, assets = current().scenario.universe, _shown_assets(market)
+    tables = {
+        "assets": editing.assets_table(assets),
+        "classes": editing.classes_table(universe.classes),
+    }
+
+    def apply(which: str, edited: pd.DataFrame) -> None:
+        fund_list.choose(**editing.from_tables(**tables | {which: edited}, assets_before=assets))
+
     with st.card("Your funds", height="content"):
         _presets()
-        with st.form(f"universe_{version}", border=False, enter_to_submit=False):
-            edited_assets = _assets_editor(assets, universe.classes, version)
-            left, right = st.columns([3, 2])
-            with left:
-                edited_classes = _classes_editor(universe.classes, version)
-            with right:
-                benchmark = st.text_input(
-                    "Benchmark",
-                    universe.benchmark or "",
-                    key=f"benchmark_{version}",
-                    max_chars=80,
-                    placeholder="The S&P 500",
-                    help=SETTINGS["benchmark"].control.help,
-                )
-                applied = st.form_submit_button("Apply changes", type="primary", width="stretch")
-        if applied:
-            try:
-                changes = from_tables(edited_assets, edited_classes, assets, universe.classes)
-                current().choose_funds(**changes, benchmark=benchmark.strip() or None)
-            except InputError as error:
-                st.error(plain(error))
-            else:
-                st.rerun()
+        # Each part has a container, so that a message which comes or goes disturbs no table.
+        with st.container():
+            _assets_editor(tables["assets"], universe.classes, partial(apply, "assets"))
+        with st.container():
+            _dangling([asset.symbol for asset in assets])
+            fund_list.consequences(market, problem, of_files=False)
+            st.caption(
+                "Add a fund in the last row; tick a row's left edge to delete it. Without neutral "
+                "weights, the paper's eight use their fund sizes, and other lists 60% growth and "
+                "40% defensive."
+            )
+        left, right = st.columns([3, 2])
+        with left:
+            _classes_editor(tables["classes"], partial(apply, "classes"))
+        with right:
+            _benchmark(universe.benchmark)
 
 
 def _shown_assets(market: Market | None) -> tuple[Asset, ...]:
-    """The assets with their names and classes filled in, where the prices could be used."""
+    """The assets with their names and classes filled in, as far as these are known."""
     if market is not None:
         return market.universe.assets
     universe = current().scenario.universe
     try:
-        return universe.assets or select(loading.prices(), universe)[0]
+        assets = universe.assets or select(loading.prices(), universe)[0]
     except InputError:
-        return tuple(Asset(symbol=symbol) for symbol in current().uploads.symbols or PAPER_SYMBOLS)
+        assets = tuple(Asset(symbol=s) for s in current().uploads.symbols or PAPER_SYMBOLS)
+    return editing.described(assets, universe.classes)
 
 
 def _presets() -> None:
+    waits = fund_list.has_waiting_edits()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption("Start from", width="content")
-        for name, preset in PRESETS.items():
+        for name, preset in editing.PRESETS.items():
             st.button(
                 name,
                 size="small",
-                help=", ".join(preset.symbols),
-                on_click=current().choose_funds,
-                kwargs=dict(preset),
+                help="Finish or discard your edits first." if waits else ", ".join(preset.symbols),
+                disabled=waits,
+                on_click=fund_list.start_again,
+                args=(preset.assets,),
             )
 
 
+def _dangling(symbols: list[str]) -> None:
+    session = current()
+    for sentence, (label, changes) in editing.left_dangling(session.scenario, symbols).items():
+        st.warning(plain(sentence), icon=":material/warning:")
+        mend = partial(session.change, "dangling", **changes)
+        st.button(plain(label), key=f"mend_{sentence}", size="small", on_click=mend)
+
+
+def _benchmark(benchmark: str | None) -> None:
+    def typed(text: str) -> None:
+        with current().attempt("benchmark"):
+            fund_list.choose(benchmark=text.strip() or None)
+
+    st.text_input(
+        "Benchmark",
+        max_chars=80,
+        placeholder="The S&P 500",
+        help=SETTINGS["benchmark"].control.help,
+        **widgets.bound("benchmark", benchmark or "", typed),
+    )
+    widgets.refusal("benchmark")
+
+
 def _assets_editor(
-    assets: tuple[Asset, ...], classes: tuple[AssetClass, ...], version: str
-) -> pd.DataFrame:
+    table: pd.DataFrame, classes: tuple[AssetClass, ...], apply: Callable[[pd.DataFrame], None]
+) -> None:
     columns = st.column_config
-    edited = st.data_editor(
-        assets_table(assets),
-        key=f"assets_{version}",
+    editor.editable_table(
+        fund_list.FUNDS,
+        table,
+        apply,
         num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        height="content" if len(assets) <= 14 else 520,
+        height="content" if len(table) <= 14 else 520,
         alt="The funds, their classes and their limits",
         column_order=[
             "symbol",
@@ -102,7 +126,7 @@ def _assets_editor(
             "name": columns.TextColumn("Name", max_chars=80),
             "asset_class": columns.SelectboxColumn(
                 "Class",
-                help="Looked up or guessed if empty. A new class appears here once applied.",
+                help="Looked up or guessed if empty. Add a new class in the table below.",
                 options=[group.name for group in classes],
             ),
             "neutral_weight": _percent(
@@ -117,21 +141,16 @@ def _assets_editor(
             ),
         },
     )
-    st.caption(
-        "Add a fund in the last row; tick a row's left edge to delete it. Without neutral weights, "
-        "the paper's eight use their fund sizes, and other lists 60% growth and 40% defensive."
-    )
-    return edited
 
 
-def _classes_editor(classes: tuple[AssetClass, ...], version: str) -> pd.DataFrame:
+def _classes_editor(table: pd.DataFrame, apply: Callable[[pd.DataFrame], None]) -> None:
     columns = st.column_config
-    return st.data_editor(
-        classes_table(classes),
-        key=f"classes_{version}",
+    editor.editable_table(
+        fund_list.CLASSES,
+        table,
+        apply,
         num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
+        column_order=["name", "side", "budget"],
         alt="The classes and their risk budgets",
         column_config={
             "name": columns.TextColumn("Class", max_chars=80),
@@ -144,4 +163,4 @@ def _classes_editor(classes: tuple[AssetClass, ...], version: str) -> pd.DataFra
 
 
 def _percent(label: str, explanation: str) -> Any:
-    return st.column_config.NumberColumn(label, help=explanation, min_value=0, format="%g%%")
+    return st.column_config.NumberColumn(label, help=explanation, format="%g%%")

@@ -1,28 +1,28 @@
 """The Data page's price files."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor.market.editing import with_more, with_renamed
 from roboadvisor.market.market import Market
+from roboadvisor.market.roles import holdings_among, older_funds, unused
 from roboadvisor.market.selection import find
-from roboadvisor.market.uploads import Unread
+from roboadvisor.market.uploads import Aside, Unread, Upload
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.scenario.catalog import PRICE_INDICES
-from roboadvisor.scenario.universe import TWO_CLASSES, Asset
-from roboadvisor.ui import widgets
+from roboadvisor.scenario.universe import Asset
+from roboadvisor.ui import fund_list, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month first"}
 
 
-def price_files(market: Market | None) -> None:
+def price_files(market: Market | None, problem: InputError | None) -> None:
     about = "CSV, TSV or Excel, as your provider saved it. Files are kept for this visit only."
     with st.card("Your price files", caption=about, height="content"):
         widgets.file_drop(
@@ -47,12 +47,17 @@ def price_files(market: Market | None) -> None:
             ):
                 _choices(name, file)
         _offer_unused(market)
+        _offer_rates()
         widgets.refusal("uploads")
+        fund_list.consequences(market, problem, of_files=True)
 
 
-def _describe(name: str, file: PriceFile | Unread) -> None:
+def _describe(name: str, file: Upload) -> None:
     if isinstance(file, Unread):
         (st.error if file.content is None else st.warning)(plain(file.problem))
+        return
+    if isinstance(file, Aside):
+        st.warning(plain(_question(file.file)))
         return
     table = file.table
     span = f"{count(len(table), 'day')} from {iso(table.index[0])} to {iso(table.index[-1])}"
@@ -60,12 +65,33 @@ def _describe(name: str, file: PriceFile | Unread) -> None:
     st.markdown(f"**{plain(name)}** · {span}  \n:small[:gray[{how}]]")
 
 
-def _choices(name: str, file: PriceFile | Unread) -> None:
+def _question(file: PriceFile) -> str:
+    earlier, days = current().uploads.replaceable_by(file), file.table.index
+    which = f"The new {file.name}, from {iso(days[0])} to {iso(days[-1])}, is not in use yet."
+    if not earlier:
+        return which
+    return f"{which} Does it correct {listing(earlier, 'or', most=3)}, or is it something else?"
+
+
+def _choices(name: str, file: Upload) -> None:
     uploads, key = current().uploads, f"symbol_{name}"
     if isinstance(file, Unread) and file.content is not None:
         for order, label in _ORDERS.items():
-            settle = partial(uploads.settle_dates, name, order)
-            st.button(label, key=f"{order}_{name}", on_click=_change, args=(settle,))
+            settle = partial(
+                uploads.settle_dates, name, order, current().scenario.account.risk_free
+            )
+            st.button(label, key=f"{order}_{name}", on_click=fund_list.change_files, args=(settle,))
+    if isinstance(file, Aside):
+        earlier = uploads.replaceable_by(file.file)
+        for old in earlier:
+            label = "Replace the old one" if len(earlier) == 1 else f"Replace {plain(old)}"
+            swap = partial(uploads.replace_with, name, old)
+            st.button(
+                label, key=f"replace_{name}_{old}", on_click=fund_list.change_files, args=(swap,)
+            )
+        keep = partial(uploads.keep_both, name)
+        label = "Keep both" if earlier else "Use it"
+        st.button(label, key=f"keep_{name}", on_click=fund_list.change_files, args=(keep,))
     if isinstance(file, PriceFile) and len(file.table.columns) == 1:
         symbol = file.table.columns[0]
         st.text_input(
@@ -76,39 +102,67 @@ def _choices(name: str, file: PriceFile | Unread) -> None:
             label_visibility="collapsed",
             icon=":material/edit:",
             width=190,
-            on_change=_change,
+            on_change=fund_list.change_files,
             args=(lambda: _rename(name, symbol, st.session_state[f"{key}_{symbol}"].strip()),),
         )
     remove = partial(uploads.remove, name)
-    st.button("Remove", key=f"remove_{name}", type="tertiary", on_click=_change, args=(remove,))
+    st.button(
+        "Remove",
+        key=f"remove_{name}",
+        type="tertiary",
+        on_click=fund_list.change_files,
+        args=(remove,),
+    )
 
 
 def _offer_unused(market: Market | None) -> None:
     session = current()
-    universe, uploaded = session.scenario.universe, _uploaded_funds()
-    held = universe.assets or (market.universe.assets if market else ())
-    in_use = {symbol.casefold() for symbol in universe.wanted_symbols}
-    unused = [symbol for symbol in uploaded if symbol.casefold() not in in_use]
-    if not unused:
+    scenario, uploads = session.scenario, session.uploads
+    if not (idle := unused(uploads.symbols, scenario)):
         return
+    held = scenario.universe.assets or (market.universe.assets if market else ())
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption(plain(f"Not in use yet: {listing(unused)}."), width="content")
+        st.caption(plain(f"Not in use yet: {listing(idle)}."), width="content")
+        if older := [symbol for symbol in idle if find(symbol, older_funds(scenario))]:
+            about = f"{listing(older)} would stand in for your funds before they began."
+            _offer("Use for long history", about, long_history=True)
         if held and not (market and market.source.is_simulated):
+            about = "If your funds have neutral weights, each newcomer gets their average."
+            _offer("Add to my funds", about, assets=with_more(held, idle))
+        funds = holdings_among(uploads.read, scenario) or (idle if idle == uploads.symbols else [])
+        if len(funds) > 1:
+            benchmark = scenario.universe.benchmark
             st.button(
-                "Add to my funds",
+                "Hold only my files' funds",
                 size="small",
-                help="If your funds have neutral weights, each newcomer gets their average.",
-                on_click=_choose,
-                kwargs={"assets": with_more(held, unused)},
+                help=plain(listing(funds)),
+                on_click=fund_list.start_again,
+                args=([Asset(symbol=symbol) for symbol in funds],),
+                kwargs={"benchmark": benchmark and find(benchmark, uploads.symbols)},
             )
-        if len(uploaded) > 1:
-            benchmark = universe.benchmark and find(universe.benchmark, session.uploads.symbols)
-            only = {"assets": uploaded, "classes": TWO_CLASSES, "benchmark": benchmark}
-            st.button("Hold only my files' funds", size="small", on_click=_choose, kwargs=only)
+
+
+def _offer_rates() -> None:
+    session = current()
+    rates = sorted({rate for file in session.uploads.read for rate in file.rates})
+    for rate in rates:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            if find(rate, [str(session.scenario.account.risk_free)]):
+                st.caption(plain(f"{rate} is the risk-free rate."))
+                continue
+            st.caption(plain(f"{rate} is an interest rate, not a fund."), width="content")
+            use = partial(_choose, risk_free=rate)
+            st.button("Use as the risk-free rate", key=f"rate_{rate}", size="small", on_click=use)
+
+
+def _offer(label: str, about: str, **settings: Any) -> None:
+    st.button(label, size="small", help=plain(about), on_click=_choose, kwargs=settings)
 
 
 def _take(name: str, content: bytes) -> None:
-    _change(partial(current().uploads.add, name, content))
+    session = current()
+    risk_free = session.scenario.account.risk_free
+    fund_list.change_files(partial(session.uploads.add, name, content, risk_free=risk_free))
 
 
 def _rename(name: str, old: str, new: str) -> None:
@@ -118,23 +172,6 @@ def _rename(name: str, old: str, new: str) -> None:
         _choose(**with_renamed(session.scenario, old, new))
 
 
-def _change(act: Callable[[], None]) -> None:
-    """Changes the uploads. A list of funds that nobody has edited follows the files."""
-    session = current()
-    universe, before = session.scenario.universe, _uploaded_funds()
-    follows = universe.assets in ((), tuple(Asset(symbol=symbol) for symbol in before))
-    act()
-    session.simulate = session.simulate and not session.uploads.read
-    if follows:
-        after = _uploaded_funds()
-        _choose(assets=after if len(after) > 1 else ())
-
-
-def _choose(**universe: Any) -> None:
+def _choose(**settings: Any) -> None:
     with current().attempt("uploads"):
-        current().choose_funds(**universe)
-
-
-def _uploaded_funds() -> list[str]:
-    benchmark = (current().scenario.universe.benchmark or "").upper()
-    return [s for s in current().uploads.symbols if s.upper() not in (*PRICE_INDICES, benchmark)]
+        fund_list.choose(by_files=True, **settings)

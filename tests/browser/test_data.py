@@ -4,7 +4,17 @@ from playwright.sync_api import expect
 
 from roboadvisor import run_backtest
 from scripts.driver import settle
-from tests.browser.steps import click, edit_cell, expected_figures, figures, go_to
+from tests.browser.steps import (
+    choose,
+    click,
+    drop,
+    edit_cell,
+    expected_figures,
+    figures,
+    go_to,
+    main_text,
+    nudge,
+)
 
 
 def upload(page, **texts):
@@ -23,25 +33,66 @@ def type_a_maximum(page, row, text):
     edit_cell(page, page.get_by_test_id("stDataFrame").first, 5, row, text)
 
 
-def test_a_bound_typed_in_the_editor_reaches_the_backtest(visit, server, table):
-    page = visit(f"{server}/data?gamma=1")
-    type_a_maximum(page, 0, "10")
-    click(page, "Apply changes")
-    go_to(page, "Explorer")
-    assets = [{"symbol": "VTI", "max_weight": 0.1}, "VNQ", "BND", "EMB"]
-    assert figures(page) == expected_figures(run_backtest(table, gamma=1, assets=assets))
-    assert figures(visit(page.url)) == figures(page)
+def type_a_proxy(page, row, text):
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.click(position={"x": grid.bounding_box()["width"] - 40, "y": 52 + 35 * row})
+    expect(grid.locator("td[aria-selected=true]")).to_have_id(re.compile(f"7-{row}$"))
+    if not page.locator("#portal textarea").count():  # a click on the selected cell opens it
+        page.keyboard.press("Enter")
+    page.locator("#portal textarea").fill(text, timeout=30_000)
+    page.keyboard.press("Enter")
+    settle(page)
 
 
-def test_impossible_bounds_are_explained_and_the_edits_stay(visit, server):
-    page = visit(f'{server}/data?assets=["VTI","BND"]')
+def test_edits_take_effect_or_wait_and_no_remedy_or_ready_list_loses_them(visit, server, table):
+    page = visit(f'{server}/data?gamma=1&assets=["VTI","BND"]')
+    waiting = page.get_by_text(re.compile("Not in effect yet.*add up to only 60%"))
     for row in (0, 1):
         type_a_maximum(page, row, "30")
-    click(page, "Apply changes")
-    expect(page.get_by_text("add up to only 60%")).to_be_visible()
+    expect(waiting).to_be_visible()
+    drop(page, table[["VNQ"]].add_prefix("OLD").to_csv(), "old.csv")
+    go_to(page, "Method")
+    go_to(page, "Data")
+    expect(waiting).to_be_visible()
     type_a_maximum(page, 1, "80")
-    click(page, "Apply changes")
     expect(page).to_have_url(re.compile(r"0\.3.*0\.8"))
+    edited = page.url
+
+    type_a_proxy(page, 1, "OOPS")
+    expect(page.get_by_text("BND's proxy")).to_be_visible()
+    click(page, "Remove the proxy of BND")
+    expect(page).to_have_url(edited)
+    click(page, "Three funds")
+    expect(page.get_by_text("Undo, in the sidebar, brings yours back")).to_be_visible()
+    click(page, "Undo")
+    go_to(page, "Explorer")
+    assets = [{"symbol": "VTI", "max_weight": 0.3}, {"symbol": "BND", "max_weight": 0.8}]
+    assert figures(page) == expected_figures(run_backtest(table, gamma=1, assets=assets))
+
+
+def test_a_proxys_file_is_not_held_and_a_corrected_file_stops_nothing(visit, server, table):
+    page = visit(f"{server}/data")
+    own = table.round(4).set_axis(["AAA", "OLD", "BBB", "LATER"], axis=1)
+    upload(page, AAA=own["AAA"][100:].to_csv(), BBB=own["BBB"].to_csv(), OLD=own["OLD"].to_csv())
+    type_a_proxy(page, 0, "OLD")
+    expect(page.get_by_text("Now only a proxy, and not held: OLD")).to_be_visible()
+    expect(page.get_by_role("cell", name="OLD before that")).to_be_visible()
+    expect(page.locator(".scatterlayer .js-line[style*=dasharray]")).to_have_count(1)
+
+    type_a_proxy(page, 1, "LATER")
+    drop(page, own["LATER"][50:].to_csv(), "LATER.csv")
+    expect(page.get_by_role("alert").filter(has_text="no older than BBB")).to_be_visible()
+    assert "Not in use" not in main_text(page)
+
+    own["BBB"] *= own["LATER"] ** 0.1
+    drop(page, own["BBB"].to_csv(), "BBB.csv")
+    expect(page.get_by_text("Does it correct BBB.csv")).to_be_visible()
+    expect(page.get_by_text("Key statistics")).to_be_visible()
+    click(page, "Replace the old one")
+    go_to(page, "Explorer")
+    own.iloc[:100, 0] = None
+    assets = [{"symbol": "AAA", "proxy": "OLD"}, "BBB"]
+    assert figures(page) == expected_figures(run_backtest(own, assets=assets))
 
 
 def test_uploads_are_named_renamed_kept_across_pages_and_private(visit, server, table):
@@ -66,7 +117,7 @@ def test_uploads_are_named_renamed_kept_across_pages_and_private(visit, server, 
     assert figures(colleague) == []
     go_to(colleague, "Data")
     upload(colleague, both=own.to_csv())
-    expect(colleague.get_by_test_id("stAlert")).to_have_count(0)
+    expect(colleague.get_by_text(re.compile("not travel|no prices"))).to_have_count(0)
     go_to(colleague, "Explorer")
     assert figures(colleague) == figures(page)
 
@@ -80,3 +131,19 @@ def test_a_bad_file_is_explained_and_doubtful_dates_are_asked_about(visit, serve
     click(page, "Month first")
     expect(page.get_by_text("from 2024-01-02 to 2024-01-03")).to_be_visible()
     expect(page.get_by_text("Key statistics")).to_be_visible()
+
+
+def test_the_paper_ignores_uploads_and_never_loses_my_funds(visit, cold_server, real_data, etfs):
+    with cold_server(real_data / "data" / "paper_etfs.csv") as address:
+        page = visit(f'{address}/data?assets=["VTI","BND"]&figure=Lifecycle')
+        drop(page, etfs.table["VTI"][1:].to_csv(), "VTI.csv")
+        go_to(page, "Paper")
+        expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible(timeout=120_000)
+        choose(page, "Table", "Key statistics")
+        expect(page).to_have_url(re.compile("table=Key"))
+        click(page, "Open in the Explorer")
+        expect(page.get_by_role("alert").filter(has_text="your prices of VTI")).to_be_visible()
+        expect(page).to_have_url(re.compile("LQD"))
+        nudge(page, "Risk aversion")
+        click(page, "Back to my earlier settings")
+        expect(page).to_have_url(re.compile("VTI[^V]*BND"))

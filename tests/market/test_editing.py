@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from roboadvisor import InputError, Scenario
+from roboadvisor import InputError, Scenario, run_backtest
 from roboadvisor.market.editing import (
     assets_table,
     classes_table,
     from_tables,
+    left_dangling,
+    remedy,
     with_more,
     with_renamed,
 )
-from roboadvisor.market.uploads import Uploads
-from roboadvisor.readers.prices.reader import PriceFile
 
 SHOWN = Scenario(
     assets=[
@@ -26,7 +26,7 @@ def tables():
 
 
 def applied(assets, classes):
-    return Scenario(**from_tables(assets, classes, SHOWN.assets, SHOWN.classes)).universe
+    return Scenario(**from_tables(assets, classes, SHOWN.assets)).universe
 
 
 def test_untouched_tables_keep_all_but_what_is_looked_up(tables):
@@ -42,7 +42,7 @@ def test_a_fund_typed_over_another_does_not_inherit_its_class(tables):
 def test_classes_are_added_and_renamed(tables):
     assets, classes = tables
     classes.loc[0, "name"] = "stocks"
-    classes.loc[2] = ["gold", "growth", np.nan]
+    classes.loc[2] = ["gold", "growth", np.nan, np.nan]
     with pytest.raises(InputError, match="no risk budget"):
         applied(assets, classes)
     universe = applied(assets, classes.assign(budget=[50, 30, 20]))
@@ -59,15 +59,54 @@ def test_a_blank_row_is_ignored_and_one_without_a_ticker_is_not(tables):
         applied(assets, classes)
 
 
-def test_two_downloads_with_one_name_are_both_kept_until_renamed():
-    uploads = Uploads()
-    for price in (10, 20, 20):
-        uploads.add("History.csv", f"Date,Adj Close\n2024-01-02,{price}\n2024-01-03,9".encode())
-    assert [type(file) for file in uploads.files.values()] == [PriceFile, PriceFile]
-    with pytest.raises(InputError, match="remove one, or rename it"):
-        uploads.prices()
-    uploads.rename("History.csv (2)", "BBB")
-    assert uploads.prices().table.iloc[0].to_dict() == {"History": 10, "BBB": 20}
+def test_a_row_keeps_what_is_not_shown_when_the_one_above_it_goes(tables):
+    assets = tables[0].drop(index=0).reset_index(drop=True)
+    assets.loc[1, "symbol"] = "GLD"
+    expected = Scenario(assets=[{"symbol": "BND", "cost_scale": 2}, "GLD"])
+    assert applied(assets, tables[1]) == expected.universe
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "typed", "said"),
+    [
+        (0, "max_weight", 150, "BND's maximum is 150%; give 100% or less."),
+        (0, "min_weight", -0.5, "BND's minimum is -0.5%; give 0% or more."),
+        (0, "neutral_weight", -40, "BND's neutral weight is -40%; give 0% or more."),
+        (1, "budget", -1, "defensive's risk budget is -1%; give 0% or more."),
+    ],
+)
+def test_a_refusal_is_in_the_words_of_the_table(tables, table, column, typed, said):
+    tables[table].loc[1, column] = typed
+    with pytest.raises(InputError) as refusal:
+        applied(*tables)
+    assert str(refusal.value) == said
+
+
+def mended(table, **settings):
+    with pytest.raises(InputError) as refusal:
+        run_backtest(table, **settings)
+    found = remedy(Scenario(**settings), refusal.value)
+    return found and (found.label, Scenario(**settings).replace(**found.changes))
+
+
+def test_the_remedy_for_a_missing_series_changes_nothing_else(table):
+    capped, lent = {"symbol": "VTI", "max_weight": 0.5}, {"symbol": "EMB", "proxy": "BND"}
+    rest = Scenario(assets=[capped, lent])
+    assert mended(table, assets=[capped | {"proxy": "oops"}, lent]) == (
+        "Remove the proxy of VTI",
+        rest,
+    )
+    assert mended(table, assets=[capped, "oops", lent]) == ("Remove oops from the funds", rest)
+    assert mended(table, assets=["VTI", "oops"]) is None
+
+
+def test_views_and_weights_do_without_a_dropped_fund():
+    views = [{"asset": "A", "versus": other, "annual_return": 0.1} for other in "BC"]
+    scenario = Scenario(views=views, weights="A 30, B 10, C 60")
+    assert not left_dangling(scenario, ["a", "B", "C"])
+    for _, changes in left_dangling(scenario, ["A", "B"]).values():
+        scenario = scenario.replace(**changes)
+    assert scenario == Scenario(views=views[:1], weights="A 75, B 25")
 
 
 def test_a_newcomer_leaves_the_neutral_weights_in_place():
@@ -81,6 +120,13 @@ def test_a_newcomer_leaves_the_neutral_weights_in_place():
 def test_a_new_name_reaches_every_setting():
     def naming(name):
         views = [{"asset": "B", "versus": name, "annual_return": 0.1}]
-        return Scenario(assets=[name, {"symbol": "B", "proxy": name}], benchmark=name, views=views)
+        return Scenario(
+            assets=[name, {"symbol": "B", "proxy": name}],
+            benchmark=name,
+            views=views,
+            risk_free=name,
+            weights={name: 0.7, "B": 0.3},
+            portfolios=[{"name": "Mine", "weights": {name: 1}}],
+        )
 
     assert Scenario(**with_renamed(naming("old"), "OLD", "new")) == naming("new")
