@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.timing import Row, faster, fastest, once
 from roboadvisor import Forecast, Prices, Scenario
 from roboadvisor._support.arrays import Vector
+from roboadvisor.policies.strategies import planner_for
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
-from roboadvisor.policies.strategies import planner_for
 from roboadvisor.trading.book import advise_book
 from roboadvisor.trading.mandate import Mandate, latest_market
 from roboadvisor.trading.rebalancer import PricingContext

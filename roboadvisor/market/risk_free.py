@@ -110,11 +110,10 @@ def _fault_in_fund(series: "pd.Series[float]") -> str | None:
     returns = series.pct_change()
     volatility = returns.std() * np.sqrt(DAYS_PER_YEAR)
     if volatility > MOST_VOLATILE or abs(returns.mean()) * DAYS_PER_YEAR > HIGHEST_RATE / 100:
-        is_low = series.max() < HIGHEST_RATE
         return (
             f"earns {returns.mean() * DAYS_PER_YEAR:.1%} a year with a volatility of "
             f"{volatility:.1%}, so it is not risk-free; name a bill fund such as BIL, or a bill "
-            f"rate such as DTB3{' (a yield needs “yield” in its name)' * is_low}"
+            "rate under the heading DTB3"
         )
     if not returns.any():
         return "never moves, and a money fund's interest is not in its price; give a number"
