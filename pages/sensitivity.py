@@ -15,4 +15,4 @@ if sweep.metrics:
     else:
         sensitivity.two_settings(sweep)
     sensitivity.table(sweep, result)
-    panels.notices_card(sweep.notices)
+    sensitivity.notices(sweep)

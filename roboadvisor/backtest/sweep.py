@@ -6,13 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from itertools import chain, islice, product
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, closest, quoted
+from roboadvisor._support.formatting import iso
 from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
@@ -28,6 +30,7 @@ from roboadvisor.scenario.portfolios import spelled
 
 MAX_COMBINATIONS = 10_000
 _BATCH = 4
+_Outcome: TypeAlias = tuple[dict[str, float], tuple[str, ...], date]  # and the first day
 _PARTS_PER = {"%": 100, "bp": 10_000, "bps": 10_000}
 _VARIABLE = (
     *(name for name, s in SETTINGS.items() if not isinstance(s.default, tuple)),
@@ -88,6 +91,7 @@ class Sweep:
     metrics: list[dict[str, float]] = field(default_factory=list)
     backtests: list[Backtest] = field(default_factory=list)
     _notices: dict[str, list[int]] = field(default_factory=dict)
+    _starts: set[date] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         settings = [axis.setting for axis in self.axes]
@@ -110,7 +114,7 @@ class Sweep:
 
     def step(self, prices: Prices) -> None:
         result = run(prices, self.scenarios[len(self.metrics)], self.forecaster)
-        self._record(result.strategy.metrics, result.notices)
+        self._record(*_outcome(result))
         if self.keep_backtests:
             self.backtests.append(result)
 
@@ -131,7 +135,8 @@ class Sweep:
                 if on_progress:
                     on_progress(len(self.metrics), len(self.points))
 
-    def _record(self, metrics: dict[str, float], notices: tuple[str, ...]) -> None:
+    def _record(self, metrics: dict[str, float], notices: tuple[str, ...], start: date) -> None:
+        self._starts.add(start)
         for notice in notices:
             self._notices.setdefault(notice, []).append(len(self.metrics))
         self.metrics.append(metrics)
@@ -160,12 +165,18 @@ class Sweep:
 
     @property
     def notices(self) -> list[str]:
+        return self.notices_by(lambda at: ", ".join(f"{name} = {at[name]}" for name in at))
+
+    def notices_by(self, label: Callable[[dict[str, Any]], str]) -> list[str]:
         """Every notice once, with the combination where it arose unless it arose in all."""
         messages = []
-        for notice, numbers in self._notices.items():
-            point = ", ".join(
-                f"{name} = {value}" for name, value in self.points[numbers[0]].items()
+        if len(self._starts) > 1 and "start" not in self.points[0]:
+            messages.append(
+                f"The rows cover different periods, which begin from {iso(min(self._starts))} to "
+                f"{iso(max(self._starts))}; set a start to compare like with like."
             )
+        for notice, numbers in self._notices.items():
+            point = label(self.points[numbers[0]])
             more = f" and {len(numbers) - 1} more" if len(numbers) > 1 else ""
             messages.append(
                 notice if len(numbers) == len(self.metrics) else f"At {point}{more}: {notice}"
@@ -178,17 +189,20 @@ def _measure(
     forecaster: Forecaster | None,
     forecasts: ForecastCache,
     scenarios: Sequence[Scenario],
-) -> list[tuple[dict[str, float], tuple[str, ...]]]:
+) -> list[_Outcome]:
     forecasts.load()
-    results = (run(prices, scenario, forecaster) for scenario in scenarios)
-    return [(result.strategy.metrics, result.notices) for result in results]
+    return [_outcome(run(prices, scenario, forecaster)) for scenario in scenarios]
+
+
+def _outcome(result: Backtest) -> _Outcome:
+    return result.strategy.metrics, result.notices, result.strategy.days[0]
 
 
 def _shared_forecasts(prices: Prices, scenarios: Sequence[Scenario]) -> ForecastCache:
     """The forecasts that several combinations need. A worker makes any other itself."""
     policies = zip(scenarios, map(policy_for, scenarios), strict=True)
     needs = Counter(
-        (s.universe, s.period, policy.forecaster, policy.steps)
+        (s.universe, s.period, policy.forecaster.unadjusted, policy.steps)
         for s, policy in policies
         if policy.forecaster
     )

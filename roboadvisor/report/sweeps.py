@@ -11,7 +11,7 @@ from pandas.io.formats.style import Styler
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import DASH, exact, figure
-from roboadvisor.backtest.metrics import METRICS, Metric
+from roboadvisor.backtest.metrics import IRR, METRICS, Metric
 from roboadvisor.backtest.sweep import Axis, Sweep, split_values
 from roboadvisor.forecast.table import FORECAST_NAMES
 from roboadvisor.report.exports import to_csv
@@ -94,7 +94,7 @@ def _short_name(name: str) -> str:
 
 
 def sweep_metrics(sweep: Sweep) -> dict[str, Metric]:
-    return {name: METRICS[name] for name in sweep.measured}
+    return {name: (METRICS | {"irr": IRR})[name] for name in sweep.measured}
 
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:

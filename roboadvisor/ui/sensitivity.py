@@ -183,3 +183,7 @@ def table(sweep: Sweep, result: Backtest) -> None:
         else:
             alt = "Every metric for each pair of values"
             st.dataframe(sortable_table(sweep), hide_index=True, placeholder=DASH, alt=alt)
+
+
+def notices(sweep: Sweep) -> None:
+    panels.notices_card(sweep.notices_by(point_label))

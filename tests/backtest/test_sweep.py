@@ -1,8 +1,12 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
+import numpy as np
 import pytest
+from pytest import approx
 
-from roboadvisor import InputError, Prices, Scenario
+from roboadvisor import InputError, Prices, Scenario, run_backtest, run_sweep
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.report.sweeps import point_label, read_values, typed_values, value_labels
 from roboadvisor.ui.session import OFFERED_GRIDS
@@ -97,3 +101,41 @@ def test_a_notice_says_where_it_arose(table):
         sweep.step(Prices.from_frame(table))
     [notice] = sweep.notices
     assert notice.startswith("At target_share = 0.05: This glide adds risk")
+
+
+@pytest.mark.parametrize(
+    ("vary", "settings"),
+    [
+        ({"forecaster": ["steady", "recent"], "trend": [0, 0.2]}, {}),
+        ({"strategy": ["fixed", "mv-bl"], "band": [None, 0.2]}, {}),
+        ({"relative_band": [0.05, 0.5]}, {"strategy": "fixed", "band": 0.1}),
+        ({"weights": [{"VTI": 60, "BND": 40}, "VNQ 1, EMB 2"]}, {"strategy": "fixed"}),
+        ({"contribution": [-500, 1000], "risk_free": [0.02, "BILLS"]}, {"trend": 0.2}),
+    ],
+    ids=lambda given: " ".join(given),
+)
+def test_each_row_is_the_backtest_of_its_settings(table, vary, settings):
+    prices = table.assign(BILLS=100 * 1.0002 ** np.arange(len(table)))
+    settings = settings | {"assets": list(table)}
+    with ThreadPoolExecutor(2) as executor:
+        rows = run_sweep(prices, vary=vary, executor=executor, **settings)
+    assert not rows.iloc[:, len(vary) :].duplicated().any()
+    for values, (_, row) in zip(product(*vary.values()), rows.iterrows(), strict=True):
+        expected = run_backtest(prices, **settings, **dict(zip(vary, values, strict=True))).metrics
+        assert row.iloc[len(vary) :].to_dict() == approx(expected.to_dict())
+
+
+def test_the_money_weighted_return_is_a_column_only_where_money_moves(table):
+    assert "irr" not in run_sweep(table, vary={"gamma": [1]})
+    rows = run_sweep(table, vary={"contribution": [0, 100]})
+    assert rows["irr"].notna().tolist() == [False, True]
+
+
+def test_rows_that_cover_different_periods_are_pointed_out(table):
+    young = table.assign(VTSMX=table["VTI"], VTI=table["VTI"]["2018-06-01":])
+    rows = run_sweep(young, vary={"long_history": [False, True]}, assets=["VTI", "BND"])
+    assert any("different periods" in notice for notice in rows.attrs["notices"])
+    rows = run_sweep(
+        young, vary={"long_history": [False, True]}, assets=["VTI", "BND"], start="2020-01-02"
+    )
+    assert not any("different periods" in notice for notice in rows.attrs["notices"])
