@@ -1,1 +1,7 @@
-"""What accounts hold, read from brokers' exports and plain tables."""
+"""Holdings files as accounts. Start with `reader`; a file then passes through these, in order.
+
+layout      finds the tables among titles and notes (`headings`, `titles`, `statement`)
+overviews   leaves out the tables that only sum up others
+rows        says what each row holds: a position, cash, a lot, a total or a fault
+accounts    gathers the rows by account, counts each share once (`lots`) and checks the `totals`
+"""

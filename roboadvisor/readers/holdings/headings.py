@@ -11,19 +11,8 @@ from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import cell
 
 _TRADES = {"buy", "sell", "bought", "sold", "purchase", "sale", "kauf", "verkauf"}
-_FOR_CHECKS = {
-    "label",
-    "owner",
-    "type",
-    "price",
-    "currency",
-    "side",
-    "level",
-    "acquired",
-    "as_of",
-    "date",
-    "activity",
-}
+# Where the user chooses the columns, these are never taken from a heading.
+_ONLY_AS_CHOSEN = {"account", "registration", "symbol", "description", "quantity", "value"}
 
 
 class UnknownColumnsError(InputError):
@@ -89,11 +78,9 @@ def chosen_columns(row: list[str], choice: ColumnChoice) -> dict[Field, int]:
         raise InputError(
             f"Row {choice.heading_row} has amounts, so it is no heading; choose another, or none."
         )
-    return chosen | {
-        name: places[0]
-        for name, places in meanings(row).items()
-        if name in _FOR_CHECKS and name not in chosen and places[0] not in chosen.values()
-    }
+    taken = {*chosen, *_ONLY_AS_CHOSEN, "amount", "account_total"}
+    known = {name: places[0] for name, places in meanings(row).items() if name not in taken}
+    return chosen | {name: place for name, place in known.items() if place not in chosen.values()}
 
 
 def lists_transactions(table: Table) -> bool:

@@ -16,7 +16,8 @@ from roboadvisor.readers.holdings.headings import (
     summary_columns,
 )
 from roboadvisor.readers.holdings.names import cleaned
-from roboadvisor.readers.holdings.overviews import doubt_if_more, is_overview, left_out
+from roboadvisor.readers.holdings.overviews import drop_overview_tables
+from roboadvisor.readers.holdings.statement import is_statement, read_statement
 from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,
@@ -29,13 +30,13 @@ from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
 _FACTS = ("name", "label", "registration", "total", "currency")  # the texts of AccountFacts
+_AMOUNTS = ("quantity", "value")
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
-_NEARBY = 10  # tables on either side that a summary may be about
 _TICKER = re.compile(r"[A-Z][A-Z\d./-]{0,11}")
 
 
 def find_tables(sheet: Sheet, choice: ColumnChoice | None = None) -> SheetTables:
-    return _Scanner(sheet, choice).layout()
+    return read_statement(sheet) if is_statement(sheet) else _Scanner(sheet, choice).layout()
 
 
 class _Scanner:
@@ -53,7 +54,6 @@ class _Scanner:
         self._lines: list[str] = []  # other lines since then
         self._date_row = ""  # such as "As of, 06/30/2026", since the last table began
         self._notes: list[str] = []
-        self._titles: dict[int, list[str]] = {}  # by a table's place: lines that may name it
         self._unread: list[int] = []  # rows with numbers, outside any table
 
     def layout(self) -> SheetTables:
@@ -128,17 +128,17 @@ class _Scanner:
             self._note_facts({"name": cleaned(text)}, line)
         elif table and self._is_row(line, row, number, table):
             self._add_row(table, row, number)
-        elif table and _holds_amounts(line) and not titles.looks_like_account(line):
-            raise InputError(
-                f"Row {number} has {quoted(line)} in a single cell; put each part under its "
-                "heading, or remove the row."
-            )
         else:
+            if _holds_amounts(line) and not titles.looks_like_account(line):
+                if table:
+                    raise InputError(
+                        f"Row {number} has {quoted(line)} in a single cell; put each part under "
+                        "its heading, or remove the row."
+                    )
+                self._unread.append(number)
             self._summary = None
             self._lines.append(line)
             self._notes.append(line)
-            if _holds_amounts(line) and not titles.looks_like_account(line):
-                self._unread.append(number)
 
     def _split(self, text: str, table: Table) -> list[str] | None:
         """The cells of a position that was pasted into a single cell, if the text is one."""
@@ -147,9 +147,7 @@ class _Scanner:
             return None
         cells = next(csv.reader([" ".join(text[:10_000].splitlines())], delimiter=separator))
         fits = used_width(cells) <= used_width(table.heading) <= len(cells)
-        amounts = [
-            cell(cells, table.columns[n]) for n in ("quantity", "value") if n in table.columns
-        ]
+        amounts = (cell(cells, n) for name, n in table.columns.items() if name in _AMOUNTS)
         is_prose = f"{separator} " in text or is_number(text.split()[-1])
         return cells if fits and any(map(is_number, amounts)) and not is_prose else None
 
@@ -159,11 +157,11 @@ class _Scanner:
             return False
         if is_asset_class(line) and not (_TICKER.fullmatch(line) and len(line) < 5):
             return False
+        is_short = " " not in line and len(line) <= 12
         if "account" in table.columns:
-            is_short = " " not in line and len(line) <= 12
             is_account = cell(row, table.columns["account"]) and titles.as_account_name(line)
             return bool(is_short or is_account) and not titles.is_date_line(line)
-        return " " not in line and len(line) <= 12 and not titles.looks_like_account(line)
+        return is_short and not titles.looks_like_account(line)
 
     def _heading_follows(self, number: int) -> bool:
         for row in self._sheet.rows[number : number + _LOOK_AHEAD]:
@@ -200,9 +198,7 @@ class _Scanner:
 
     def _begin_table(self, heading: list[str], columns: dict[Field, int]) -> None:
         table = Table(heading, columns, title=self._lines[-1] if self._lines else "")
-        names = filter(None, map(titles.as_account_name, reversed(self._lines[-3:])))
-        if nearest_first := list(names):
-            self._titles[len(self._tables)] = nearest_first
+        table.names = list(filter(None, map(titles.as_account_name, reversed(self._lines[-3:]))))
         self._open_section(table)
         self._amount_column = columns.get("value", columns.get("quantity", 0))
         if len(self._tables) == 1:
@@ -214,7 +210,8 @@ class _Scanner:
             table.facts.as_of = table.facts.as_of or titles.stated_day(self._lines, self._order)
         captions = filter(is_asset_class, reversed(self._lines))
         table.currency = next(filter(None, map(named_currency, captions)), "")
-        table.date_order, table.dated = self._order, self._dated_title()
+        table.separator, table.date_order = self._sheet.separator, self._order
+        table.dated = self._dated_title()
         self._tables.append(table)
         self._date_row = ""
         self._table, self._summary, self._stated, self._lines = table, None, {}, []
@@ -228,10 +225,7 @@ class _Scanner:
         named = table.columns.get("symbol", table.columns.get("description", 0))
         for number in self._unread:
             row = self._sheet.rows[number - 1]
-            name = cell(row, named)
-            if is_number(cell(row, self._amount_column)) and (
-                _TICKER.fullmatch(name) or is_cash(name)
-            ):
+            if is_number(cell(row, self._amount_column)) and _is_holding(cell(row, named)):
                 table.doubt = (
                     f"Row {number} looks like a position and stands above the heading, so it was "
                     "not read; move it below the heading, or remove it."
@@ -240,8 +234,7 @@ class _Scanner:
     def _add_row(self, table: Table, row: list[str], number: int) -> None:
         if self._lines or self._stated:
             table = self._next_section(table, number)
-        table.numbers.append(number)
-        table.rows.append(row)
+        table.rows[number] = row
 
     def _next_section(self, table: Table, number: int) -> Table:
         """The table for the next row: lines between rows may begin another account or currency."""
@@ -249,8 +242,7 @@ class _Scanner:
         if "account" in table.columns or "name" in self._stated:
             names = []
         accounts = list(filter(titles.looks_like_account, names))
-        has_name = table.facts.name or len(self._tables) - 1 in self._titles
-        if accounts and (has_name or not table.rows):
+        if accounts and (table.facts.name or table.names or not table.rows):
             self._stated["name"], names = accounts[-1], []
         has_currency = any(is_asset_class(line) and named_currency(line) for line in self._lines)
         dated = table.dated and self._dated_title()
@@ -266,88 +258,45 @@ class _Scanner:
         return self._tables[-1]
 
     def _finish(self) -> SheetTables:
-        overviews = self._drop_overviews()
-        self._name_accounts()
+        # Overviews go first, before their titles can name accounts.
+        kept, left_out = drop_overview_tables(self._tables)
+        _name_accounts(kept, any(map(titles.names_all_accounts, self._notes)))
         tables, notices = [], []
-        for table in self._tables:
+        for table in kept:
             if lists_transactions(table):
                 row = self._sheet.rows.index(table.heading) + 1
                 notices.append(f"The transactions from row {row} on were not read.")
             elif table.rows:
                 tables.append(table)
         has_transactions = bool(notices)
-        notices += map(left_out, overviews)
+        notices += left_out
         if self._unread:
             rows = listing(map(str, self._unread))
             notices.append(f"Not read, because it is in no table of positions: row {rows}.")
         if "name" in self._stated and len(tables) > 1:
             self._keep_as_summary()
-        elif tables and self._stated:  # a footer
-            last = tables[-1].facts
-            for name in _FACTS:
-                setattr(last, name, getattr(last, name) or self._stated.get(name, ""))
-        summaries = list(self._summaries.values())
+        elif tables:  # a footer
+            tables[-1].facts = tables[-1].facts.filled_from(_facts(self._stated, None))
         as_of = titles.stated_day(self._notes, self._order)
-        return SheetTables(tables, summaries, as_of, tuple(notices), has_transactions)
+        for table in tables:
+            table.facts.as_of = table.facts.as_of or as_of
+        return SheetTables(tables, list(self._summaries.values()), notices, has_transactions)
 
-    def _drop_overviews(self) -> list[Table]:
-        """Takes out the tables that only sum up others, before their titles can name accounts."""
-        held = [table for table in self._tables if table.rows and "activity" not in table.columns]
-        overviews = [
-            table
-            for n, table in enumerate(held)
-            if is_overview(table, held[max(0, n - _NEARBY) : n + _NEARBY + 1])
-        ]
-        if len(overviews) in (0, len(held)):
-            return []
-        dropped = set(map(id, overviews))
-        kept: list[Table] = []
-        kept_titles: dict[int, list[str]] = {}
-        facts, names = AccountFacts(), list[str]()
-        for place, table in enumerate(self._tables):
-            own = self._titles.get(place, [])
-            if id(table) in dropped:
-                # What stood above it may be about the table that follows.
-                above = [n for n in own if n != titles.as_account_name(table.title)]
-                if above or table.facts.name or facts == AccountFacts():
-                    facts, names = table.facts, above or names
-                continue
-            if not (table.facts.name or own):
-                for name in (*_FACTS, "as_of"):
-                    setattr(table.facts, name, getattr(table.facts, name) or getattr(facts, name))
-                own = names
-            if own:
-                kept_titles[len(kept)] = own
-            kept.append(table)
-            facts, names = AccountFacts(), []
-        self._tables, self._titles = kept, kept_titles
-        doubt_if_more(overviews, kept)
-        return overviews
 
-    def _name_accounts(self) -> None:
-        """Names each table's account from its title, or else after the table before it."""
-        several = sum("activity" not in table.columns for table in self._tables) > 1
-        by_line = (several and len(self._titles) > 1) or any(
-            map(titles.names_all_accounts, self._notes)
-        )
-        before = AccountFacts()
-        for place, table in enumerate(self._tables):
-            facts, lines = table.facts, self._titles.get(place, [""])
-            title = (
-                lines[0] if several else next(filter(titles.looks_like_account, lines), lines[0])
-            )
-            is_account = by_line or (several and place > 0) or titles.looks_like_account(title)
-            if not facts.name and is_account and not titles.names_all_accounts(title):
-                facts.name = title
-            facts.name = facts.name or facts.label
-            if not facts.name and place:
-                table.facts = replace(
-                    before,
-                    total=facts.total,
-                    currency=facts.currency or before.currency,
-                    registration=facts.registration or before.registration,
-                )
-            before = table.facts
+def _name_accounts(tables: list[Table], lists_all_accounts: bool) -> None:
+    """Names each table's account from its title, or else after the table before it."""
+    several = sum("activity" not in table.columns for table in tables) > 1
+    by_line = lists_all_accounts or (several and sum(bool(table.names) for table in tables) > 1)
+    for place, table in enumerate(tables):
+        facts, lines = table.facts, table.names or [""]
+        title = lines[0] if several else next(filter(titles.looks_like_account, lines), lines[0])
+        is_account = by_line or (several and place > 0) or titles.looks_like_account(title)
+        if not facts.name and is_account and not titles.names_all_accounts(title):
+            facts.name = title
+        facts.name = facts.name or facts.label
+        if not facts.name and place:
+            before = tables[place - 1].facts
+            table.facts = replace(facts.filled_from(before), total=facts.total, as_of=before.as_of)
 
 
 def _facts(texts: dict[str, str], as_of: date | None) -> AccountFacts:
@@ -362,5 +311,8 @@ def _holds_amounts(line: str) -> bool:
     if len(parts) > 1 and len(parts[0].split()) <= 6 and any(map(is_number, parts[1:])):
         return True
     *names, last = line.replace(",", " ").split() or [""]
-    is_named = any(_TICKER.fullmatch(word) or is_cash(word) for word in names[:2])
-    return is_named and len(names) <= 4 and is_number(last)
+    return any(map(_is_holding, names[:2])) and len(names) <= 4 and is_number(last)
+
+
+def _is_holding(word: str) -> bool:
+    return bool(_TICKER.fullmatch(word)) or is_cash(word)

@@ -4,8 +4,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.accounts.positions import CASH, Position
@@ -14,7 +14,7 @@ from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.holdings.titles import day_in
 from roboadvisor.readers.holdings.vocabulary import Field, heading_key
 from roboadvisor.readers.tables.dates import is_date
-from roboadvisor.readers.tables.numbers import NumberColumn, voted_mark
+from roboadvisor.readers.tables.numbers import read_numbers
 from roboadvisor.readers.tables.sheet import cell
 
 _LOT_LABEL = re.compile(r"(tax )?lot\b[ #\d]*|various|multiple", re.IGNORECASE)
@@ -29,60 +29,57 @@ _DAY_FIELDS: tuple[Field, ...] = ("as_of", "date")
 
 def name_lots(entries: list[Entry]) -> None:
     """Gives a position's symbol to the lots beneath it, which show a date or nothing instead."""
+    runs: list[tuple[Entry, list[Entry]]] = []
     above: Entry | None = None
-    beneath: list[Entry] = []
     for entry in entries:
-        position = entry.position
-        if above and (not position.symbol or _is_lot_label(position.symbol)):
-            is_own = position.symbol or _is_unnamed(position, above.position)
-            is_near = entry.account == above.account and entry.role != "total"
-            if is_own and is_near and position.quantity is not None:
-                beneath.append(entry)
-                continue
-        if above and beneath:
-            _name_lots_of(above, beneath)
-            beneath = []
-        above = entry if entry.role != "total" and position.symbol != CASH else None
-    if above and beneath:
-        _name_lots_of(above, beneath)
+        if above and _may_be_lot_of(above, entry):
+            if not runs or runs[-1][0] is not above:
+                runs.append((above, []))
+            runs[-1][1].append(entry)
+        else:
+            above = entry if entry.role != "total" and entry.symbol != CASH else None
+    for position, beneath in runs:
+        _name_lots_of(position, beneath)
 
 
 def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
     """One account's positions. Marks the rows that repeat others as not counted."""
     if entries and entries[0].table is not entries[-1].table:
         _doubt_snapshots(entries, findings)
-    names = [entry.position.name.upper() for entry in entries]
-    if len(set(names)) == len(names):
-        return [entry.position for entry in entries]
+    positions = {e: Position(e.symbol, e.quantity, e.value, e.description) for e in entries}
+    if len({each.name.upper() for each in entries}) == len(entries):
+        return list(positions.values())
     groups: dict[str, list[Entry]] = defaultdict(list)
     cash: dict[str, list[Entry]] = defaultdict(list)
-    for name, entry in zip(names, entries, strict=True):
-        if entry.position.symbol != CASH:
-            groups[name].append(entry)
+    for entry in entries:
+        if entry.symbol != CASH:
+            groups[entry.name.upper()].append(entry)
         else:
-            cash[entry.position.description.upper()].append(entry)
+            cash[entry.description.upper()].append(entry)
     for name, group in cash.items():
-        if len(group) > 1 and "PENDING" not in name:
+        if "PENDING" not in name:
             _doubt_several_days(group, findings)
     repeated = {name: group for name, group in groups.items() if len(group) > 1}
-    _mark_undated_summaries(list(repeated.values()))
+    _mark_undated_summaries(repeated.values())
 
-    merged: dict[Entry, Position | None] = {}
     for name, group in repeated.items():
         wholes = [each for each in group if each.role in ("summary", "position")]
-        if 0 < len(wholes) < len(group):
-            lots = [each for each in group if each.role in ("lot", "undated")]
+        if wholes and (lots := [each for each in group if each.role in ("lot", "undated")]):
             _drop_lots(wholes, lots, findings)
-            group = wholes
-        if len(group) == 1:
+        first, *others = group = wholes or group
+        if not others:
             continue
         _doubt_repeats(group, findings)
-        if wholes or _is_own_export(group[0]) or not _are_alike(group):
-            findings.notice("repeated", name)
+        # Rows that give different amounts cannot be added up without losing one.
+        given = {(each.quantity is None, each.value is None) for each in group}
+        is_own_export = first.table.heading_of("acquired").strip().casefold() == "acquired"
+        if wholes or is_own_export or len(given) > 1:
+            findings.notice("repeated", name)  # and kept row for row
         else:
-            merged |= dict.fromkeys(group) | {group[0]: _sum(group)}
-    kept = (merged.get(entry, entry.position) for entry in entries if entry.is_counted)
-    return [position for position in kept if position is not None]
+            positions[first] = Position(first.symbol, *_sum(group), first.description)
+            for each in others:
+                del positions[each]
+    return [position for entry, position in positions.items() if entry.is_counted]
 
 
 @lru_cache(4096)
@@ -90,34 +87,33 @@ def _is_lot_label(text: str) -> bool:
     return bool(_LOT_LABEL.fullmatch(text)) or (not text.isalnum() and is_date(text))
 
 
-def _is_unnamed(position: Position, above: Position) -> bool:
-    text = position.description
-    return not text or _is_lot_label(text) or (bool(above.symbol) and text == above.description)
+def _may_be_lot_of(above: Entry, entry: Entry) -> bool:
+    label = entry.symbol or entry.description
+    is_echo = not entry.symbol and bool(above.symbol) and label == above.description
+    if label and not (is_echo or _is_lot_label(label)):
+        return False
+    return entry.account == above.account and entry.role != "total" and entry.quantity is not None
 
 
 def _name_lots_of(above: Entry, beneath: list[Entry]) -> None:
     """Makes the rows beneath a position its lots, if they are labelled, dated or add up to it."""
-    is_labelled = any(
-        _is_lot_label(each.position.symbol or each.position.description) for each in beneath
-    )
+    is_labelled = any(_is_lot_label(each.name) for each in beneath)
     is_dated = any(each.role == "lot" for each in beneath)
     adds_up = _adds_up([above], beneath)
     if not (is_labelled or is_dated or adds_up):
         return
-    if above.position.quantity is None and above.position.value is None:  # only a caption
+    if above.is_empty:  # only a caption
         above.fault, above.is_counted = "", False
-    elif above.role != "lot" and (is_labelled or adds_up or not is_dated):
+    elif above.role != "lot" and (is_labelled or adds_up):
         above.role = "summary"
     for each in beneath:
         if above.role == "lot" and each.role != "lot" and adds_up:
             each.role = "total"
-            continue
-        each.role = "lot"
-        named = above.position
-        each.position = replace(each.position, symbol=named.symbol, description=named.description)
+        else:
+            each.role, each.symbol, each.description = "lot", above.symbol, above.description
 
 
-def _mark_undated_summaries(groups: list[list[Entry]]) -> None:
+def _mark_undated_summaries(groups: Iterable[list[Entry]]) -> None:
     """Marks undated rows as the sums of their lots, if that holds for every holding."""
     summaries, lots = [], 0
     for group in groups:
@@ -139,14 +135,14 @@ def _drop_lots(wholes: list[Entry], lots: list[Entry], findings: Findings) -> No
         lot.is_counted = False
     first = wholes[0]
     if "level" not in first.table.columns:
-        findings.notice("lots", first.position.name)
+        findings.notice("lots", first.name)
     # A file may show only some of a position's lots.
     listed, held = abs(_sum(lots).quantity or math.inf), abs(_sum(wholes).quantity or 0)
     are_some = first.role == "summary" and listed < held
     if not (are_some or _adds_up(wholes, lots, by_value=False)):
         findings.doubt(
             first.account,
-            f"The lots of {quoted(first.position.name)} from row {lots[0].row} on do not add up "
+            f"The lots of {quoted(first.name)} from row {lots[0].row} on do not add up "
             f"to its position in row {first.row}; export the positions again, without their lots.",
         )
 
@@ -158,7 +154,7 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
         return
     _doubt_several_days(group, findings)
     own = [each for each in group if each.table is first.table]
-    largest = max(group, key=lambda each: abs(each.position.quantity or each.position.value or 0))
+    largest = max(group, key=lambda each: abs(each.quantity or each.value or 0))
     others = [each for each in group if each is not largest]
     is_sum = largest.role != "lot" and _adds_up([largest], others)
     is_copy = len(own) < len(group) and _same_amount(own, group[len(own) :])
@@ -171,7 +167,7 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
     if not _are_told_apart(group):
         findings.doubt_unless_confirmed(
             first.account,
-            f"{quoted(first.position.name)} in row {row} {reason}, so it may be counted twice; "
+            f"{quoted(first.name)} in row {row} {reason}, so it may be counted twice; "
             "give it a single row.",
         )
 
@@ -197,9 +193,8 @@ def _may_include(whole: Entry, parts: list[Entry]) -> bool:
 
 def _size(entries: list[Entry], among: list[Entry]) -> float:
     """Their shares, or their value if any row `among` gives no shares."""
-    total = _sum(entries)
-    has_shares = all(each.position.quantity is not None for each in among)
-    return abs((total.quantity if has_shares else total.value) or 0.0)
+    shares, value = _sum(entries)
+    return abs((value if _sum(among).quantity is None else shares) or 0.0)
 
 
 def _are_told_apart(group: list[Entry]) -> bool:
@@ -208,15 +203,14 @@ def _are_told_apart(group: list[Entry]) -> bool:
     if any(each.table.heading != heading for each in group):
         return False
     for column, key in enumerate(map(heading_key, heading)):
-        texts = [cell(each.table.rows[each.place], column).casefold() for each in group]
+        texts = [cell(each.cells, column).casefold() for each in group]
         if not all(any(map(str.isalnum, text)) for text in texts) or len(set(texts)) < len(texts):
             continue
         if _KIND_HEADING.fullmatch(key) and not any(map(_LEVEL_WORD.search, texts)):
             return True
         # A summary's cost differs from that of each lot too, unless there is only one.
         if len(group) == 2 and _COST_HEADING.search(key):
-            costs = NumberColumn(texts)
-            one, other = costs.values(voted_mark([costs]) or ".").tolist()
+            one, other = read_numbers(texts)
             are_equal = _same_amount(group[:1], group[1:])
             if are_equal and min(one, other) > 0 and abs(one - other) > min(1, 1e-3 * one):
                 return True
@@ -228,19 +222,16 @@ def _doubt_several_days(group: list[Entry], findings: Findings) -> None:
     first = group[0]
     is_several = len({each.table.dated[1] for each in group if each.table.dated}) > 1
     for name in _DAY_FIELDS:
-        texts = {
-            each.cell(name)
-            for each in group
-            if name in each.table.columns
-            and (name == "as_of" or "acquired" not in each.table.columns)
-        }
-        if first.position.symbol == CASH:  # it often has no date
+        # Beside the day of a purchase, a plain "Date" is that of a quote.
+        dated = [each for each in group if name == "as_of" or "acquired" not in each.table.columns]
+        texts = {each.cell(name) for each in dated if name in each.table.columns}
+        if first.symbol == CASH:  # it often has no date
             texts.discard("")
         is_several |= len(texts) > 1 and len({day_in(t, "month-first") or t for t in texts}) > 1
     if is_several:
         findings.doubt(
             first.account,
-            f"{quoted(first.position.name)} is listed on several days, so it may be counted "
+            f"{quoted(first.name)} is listed on several days, so it may be counted "
             "more than once; keep only the latest day's rows or, if the days are those of "
             "purchases, head their column “acquired”.",
         )
@@ -271,17 +262,6 @@ def _adds_up(wholes: list[Entry], lots: list[Entry], by_value: bool = True) -> b
     return all(abs(a - b) <= min(rounding, 0.005 * abs(a)) for a, b, rounding in pairs)
 
 
-def _are_alike(group: list[Entry]) -> bool:
-    """Whether the same amounts are given in every row, so that adding up loses none."""
-    given = {(each.position.quantity is None, each.position.value is None) for each in group}
-    return len(given) == 1
-
-
-def _is_own_export(entry: Entry) -> bool:
-    """Whether its table has this program's own headings. Such a table is kept row for row."""
-    return entry.table.heading_of("acquired").strip().casefold() == "acquired"
-
-
 def _same_amount(these: list[Entry], those: list[Entry], by_value: bool = True) -> bool:
     one, other = _sum(these), _sum(those)
     has_quantities = one.quantity is not None and other.quantity is not None
@@ -296,16 +276,14 @@ def _same_amount(these: list[Entry], those: list[Entry], by_value: bool = True) 
     return bool(agree) and all(agree)
 
 
-def _sum(entries: list[Entry]) -> Position:
-    if not entries:
-        return Position()
-    return replace(
-        entries[0].position,
-        quantity=_added(each.position.quantity for each in entries),
-        value=_added(each.position.value for each in entries),
-    )
+class _Sum(NamedTuple):
+    quantity: float | None  # None if any row gives none
+    value: float | None
 
 
-def _added(amounts: Iterable[float | None]) -> float | None:
-    total = math.fsum(math.nan if amount is None else amount for amount in amounts)
-    return None if math.isnan(total) else round(total, 8)
+def _sum(entries: list[Entry]) -> _Sum:
+    return _Sum(_added([e.quantity for e in entries]), _added([e.value for e in entries]))
+
+
+def _added(amounts: list[float | None]) -> float | None:
+    return None if not amounts or None in amounts else round(math.fsum(filter(None, amounts)), 8)

@@ -11,13 +11,12 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.readers import wrong_kind
-from roboadvisor.readers.holdings.accounts import HoldingsBuilder
+from roboadvisor.readers.holdings.accounts import gather_accounts
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.layout import find_tables
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
-from roboadvisor.readers.holdings.overviews import doubt_if_more, drop_all_accounts, is_overview
-from roboadvisor.readers.holdings.statement import is_statement, read_statement
-from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
+from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.readers.holdings.overviews import drop_all_accounts, drop_overview_sheets
+from roboadvisor.readers.holdings.table import AccountFacts, Table
 from roboadvisor.readers.holdings.titles import looks_like_account
 from roboadvisor.readers.holdings.vocabulary import Field, is_asset_class, is_total
 from roboadvisor.readers.tables.files import read_sheets, read_text
@@ -55,7 +54,7 @@ def read_typed(text: str) -> Holdings:
     if len(text) > MAX_BYTES:
         raise too_large("The text is", MAX_BYTES)
     sheet = read_text(text)
-    layout = _layout(sheet)
+    layout = find_tables(sheet)
     if layout.tables or layout.has_transactions:
         return _from_sheets([sheet], MAX_ACCOUNTS)
     rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
@@ -65,13 +64,8 @@ def read_typed(text: str) -> Holdings:
 def read_rows(rows: list[list[str]]) -> Holdings:
     """Holdings from rows of an account, a symbol, a quantity, a value and maybe a description."""
     columns = {name: column for column, name in enumerate(_ROW)}
-    builder = HoldingsBuilder()
-    if rows:
-        numbers = list(range(1, len(rows) + 1))
-        builder.add_table(
-            Table(list(_ROW), columns, numbers=numbers, rows=rows, is_typed=True), None
-        )
-    return builder.build()
+    table = Table(list(_ROW), columns, rows=dict(enumerate(rows, start=1)), is_typed=True)
+    return gather_accounts([table] if rows else [])
 
 
 def require_all(holdings: Holdings) -> Holdings:
@@ -95,89 +89,53 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _from_sheets(
-    sheets: list[Sheet], most_accounts: int, choice: ColumnChoice | None = None
-) -> Holdings:
-    layouts = {
-        sheet: _layout(sheet, choice if _applies(choice, sheet, sheets) else None)
-        for sheet in sheets
-    }
+def _from_sheets(sheets: list[Sheet], limit: int, choice: ColumnChoice | None = None) -> Holdings:
+    choices = {sheet: choice for sheet in sheets if choice and _applies(choice, sheet, sheets)}
+    layouts = {sheet: find_tables(sheet, choices.get(sheet)) for sheet in sheets}
     used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
     if not used and any(layout.has_transactions for layout in layouts.values()):
         raise InputError(wrong_kind.LISTS_TRANSACTIONS)
     if not used:
         raise wrong_kind.not_holdings(sheets)
-    overviews = _drop_overview_sheets(used)
+    left_out = drop_overview_sheets(used)
     tables = [table for layout in used.values() for table in layout.tables]
     if choice is None and all(map(wrong_kind.is_price_history, tables)):
         raise InputError(wrong_kind.LISTS_PRICES)
     named = {name for table in tables for name in table.column("account")}
     named |= {table.facts.name for table in tables}
-    _require_few_accounts(named, most_accounts)
+    if len(named) > limit and sum(bool(name) and not is_total(name) for name in named) > limit:
+        raise InputError(f"There are over {limit:,} accounts, which is the limit; split it.")
 
+    notices = drop_all_accounts(tables, named)
     summaries = [summary for layout in layouts.values() for summary in layout.summaries]
-    builder, notices = HoldingsBuilder(summaries), drop_all_accounts(tables, named)
-    for (sheet, layout), unnamed in zip(used.items(), _sheet_accounts(used), strict=True):
+    for sheet, layout in used.items():
         notices += [*sheet.notices, *layout.notices]
-        for table in (each for each in layout.tables if each.rows):
-            table.facts.as_of = table.facts.as_of or layout.as_of
-            own = layout.summaries or (summaries if unnamed == DEFAULT_ACCOUNT else [])
-            _name_from_summary(table, own)
-            builder.add_table(table, sheet.separator, unnamed)
-    if overviews:
-        names = listing(str(sheet.name) for sheet in overviews)
-        notices.append(f"Left out, as a summary of the positions: sheet {names}.")
+        name = _sheet_account(sheet, is_alone=len(used) == 1)
+        for table in layout.tables:
+            _name_from_summary(table, layout.summaries or ([] if name else summaries))
+            table.facts.name = table.facts.name or name
+    notices += left_out
     if skipped := [str(sheet.name) for sheet in sheets if not layouts[sheet].tables]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
-    holdings = builder.build(notices)
+    holdings = gather_accounts([table for table in tables if table.rows], summaries, notices)
     if not (holdings.accounts or holdings.problems):
         raise InputError("Nothing is held in any row; export the positions again.")
     return holdings
 
 
-def _layout(sheet: Sheet, choice: ColumnChoice | None = None) -> SheetTables:
-    return read_statement(sheet) if is_statement(sheet) else find_tables(sheet, choice)
-
-
-def _applies(choice: ColumnChoice | None, sheet: Sheet, sheets: list[Sheet]) -> bool:
+def _applies(choice: ColumnChoice, sheet: Sheet, sheets: list[Sheet]) -> bool:
     """Whether it is the sheet whose columns were chosen, or has the same heading in that row."""
-    if choice is None:
-        return False
     chosen, row = sheets[choice.sheet], slice(choice.heading_row - 1, choice.heading_row)
     return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
 
 
-def _drop_overview_sheets(used: dict[Sheet, SheetTables]) -> list[Sheet]:
-    """Takes out the sheets that only sum up the others."""
-    if len(used) == 1:
-        return []
-    tables = [table for layout in used.values() for table in layout.tables]
-    sheets = [
-        sheet
-        for sheet, layout in used.items()
-        if all(is_overview(table, tables, sheet.name or "") for table in layout.tables)
-    ]
-    if len(sheets) == len(used):
-        return []
-    overviews = [table for sheet in sheets for table in used.pop(sheet).tables]
-    doubt_if_more(overviews, [table for layout in used.values() for table in layout.tables])
-    return sheets
-
-
-def _require_few_accounts(named: set[str], limit: int) -> None:
-    if len(named) > limit and sum(bool(name) and not is_total(name) for name in named) > limit:
-        raise InputError(f"There are over {limit:,} accounts, which is the limit; split it.")
-
-
-def _sheet_accounts(used: dict[Sheet, SheetTables]) -> list[str]:
-    """For each sheet, the account of the rows that name none.
+def _sheet_account(sheet: Sheet, is_alone: bool) -> str:
+    """The account that the sheet's name gives to rows that name none, if any.
 
     Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.
     """
-    names = [cleaned(sheet.name or "") for sheet in used]
-    if len(names) == 1:
-        return names if looks_like_account(names[0]) else [DEFAULT_ACCOUNT]
-    return [DEFAULT_ACCOUNT if is_asset_class(name) or not name else name for name in names]
+    name = cleaned(sheet.name or "")
+    return name if (looks_like_account(name) if is_alone else not is_asset_class(name)) else ""
 
 
 def _name_from_summary(table: Table, summaries: list[AccountFacts]) -> None:

@@ -1,17 +1,16 @@
 """What each row of a table holds: a position, cash, a lot, a total, or a fault."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from statistics import mode
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import CASH, Position
-from roboadvisor.readers.holdings.names import cleaned, cleaned_description
+from roboadvisor.accounts.positions import CASH
+from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned, cleaned_description
 from roboadvisor.readers.holdings.table import Findings, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,
@@ -29,6 +28,7 @@ from roboadvisor.readers.tables.numbers import (
     Mark,
     NumberColumn,
     is_number,
+    read_numbers,
     voted_mark,
 )
 from roboadvisor.readers.tables.sheet import cell, column_cells, used_width
@@ -56,6 +56,7 @@ _LEVELS: dict[str, Role] = {
     **dict.fromkeys(("total", "subtotal"), "total"),
 }
 _AMOUNT_FIELDS: tuple[Field, ...] = ("quantity", "value", "price")
+_NONE = np.array(None)
 
 
 @dataclass(slots=True, eq=False)
@@ -63,89 +64,71 @@ class Entry:
     """A row of a table, as it was read."""
 
     table: Table
-    place: int  # among the table's rows
+    row: int  # its number in the file
+    cells: list[str]
     account: str
-    position: Position
-    role: Role
-    currency: str
+    symbol: str
+    description: str
+    quantity: float | None
+    value: float | None
     price: float | None
-    fault: str = ""
+    currency: str
+    role: Role
+    fault: str  # why it cannot be read, as the rest of a sentence that begins "Row 7"
     is_counted: bool = True  # and not a repeat of other rows
     lone_amount: float | None = None  # a total's only number, if it is not under the values
 
     @property
-    def row(self) -> int:
-        """Its number in the file."""
-        return self.table.numbers[self.place]
+    def name(self) -> str:
+        return self.symbol or self.description or "No symbol"
+
+    @property
+    def is_empty(self) -> bool:
+        return self.quantity is None and self.value is None
 
     def cell(self, name: Field) -> str:
         column = self.table.columns.get(name)
-        return "" if column is None else cell(self.table.rows[self.place], column)
+        return "" if column is None else cell(self.cells, column)
 
 
-def read_entries(
-    table: Table, separator: str | None, account: str, findings: Findings
-) -> Iterator[Entry]:
-    """An entry for each row but the captions. Rows belong to `account` until one names another."""
-    amounts = _read_amounts(table, separator)
-    widest, fewest = used_width(table.heading), table.fewest_cells()
-    clean, describe, label_kind = cache(cleaned), cache(cleaned_description), cache(_label_kind)
-    quantities, values, prices = (
-        [None if math.isnan(number) else number for number in numbers.tolist()]
-        for numbers in (amounts.quantities, amounts.values, amounts.prices)
-    )
-    columns = zip(
-        table.rows,
-        map(clean, table.column("account")),
-        map(clean, table.column("symbol")),
-        map(describe, table.column("description")),
-        quantities,
-        values,
-        prices,
-        amounts.currencies,
-        _roles(table),
-        strict=True,
-    )
-    has_quantities, symbol_above = any(quantities), ""
-    for place, cells in enumerate(columns):
-        row, name, symbol, description, quantity, value, price, currency, role = cells
-        kind = label_kind(symbol, description)
-        fault = amounts.faults.get(place, "")
+def read_entries(table: Table, findings: Findings) -> Iterator[Entry]:
+    """An entry for each row but the captions. A row without an account has that of the last."""
+    entries, mark = _as_written(table)
+    widest, fewest = used_width(table.heading), _fewest_cells(table)
+    has_quantities, label_kind = any(each.quantity for each in entries), cache(_label_kind)
+    account, symbol_above = table.facts.name or DEFAULT_ACCOUNT, ""
+    for entry in entries:
+        name, kind = entry.account, label_kind(entry.symbol, entry.description)
         if kind == "total or company":
-            kind = "total" if symbol == symbol_above else "holding"
+            kind = "total" if entry.symbol == symbol_above else "holding"
         elif kind == "account":
-            fault = "names an account among the positions; give the table a column “account”"
-        symbol_above = symbol or symbol_above
-        if kind == "none" and table.symbol and quantity is not None:
-            kind = "total" if any(map(is_total, row)) else "holding"
-            symbol = table.symbol
-        position = Position(symbol, quantity, value, description)
-        if value is None and quantity is None and is_total(name) and is_number(symbol):
-            role, position = "total", Position()  # its amount stands among the symbols
-        if role == "total" or (
-            kind != "holding" and _is_total(kind, name, position, row, has_quantities)
-        ):
-            owner = name if name and not (is_total(name) or starts_a_total(name)) else account
-            lone = _lone_amount(table, row, amounts.mark) if value is None else None
-            yield Entry(table, place, owner, position, "total", currency, None, lone_amount=lone)
+            entry.fault = "names an account among the positions; give the table a column “account”"
+        symbol_above = entry.symbol or symbol_above
+        if kind == "none" and table.symbol and entry.quantity is not None:
+            kind = "total" if any(map(is_total, entry.cells)) else "holding"
+            entry.symbol = table.symbol
+        is_empty = entry.is_empty
+        if is_empty and is_total(name) and is_number(entry.symbol):  # the total's amount
+            entry.role, entry.symbol, entry.description = "total", "", ""
+        if entry.role == "total" or (kind != "holding" and _is_total(kind, entry, has_quantities)):
+            entry.role = "total"
+            entry.account = account if is_total(name) or starts_a_total(name) else name or account
+            entry.lone_amount = _lone_amount(entry, mark)
+            yield entry
             continue
-        account = name or account
-        if quantity is None and value is None and not fault:
-            if not symbol:
-                _doubt_stray_numbers(table, place, account, findings)
+        entry.account = account = name or account
+        if is_empty and not entry.fault:
+            if not entry.symbol:
+                _doubt_stray_numbers(entry, findings)
                 continue
-            if role == "undated" and _is_valued_by_price(table):  # watched, and not held
-                findings.notice("empty", symbol)
+            if entry.role == "undated" and _is_valued_by_price(table):  # watched, and not held
+                findings.notice("empty", entry.symbol)
                 continue
-            fault = f"has neither a quantity nor a value for {symbol}; give one"
-        entry = Entry(table, place, account, position, role, currency, price, fault)
-        try:
-            if separator and len(row) != widest:
-                _require_width(row, widest, fewest if kind != "cash" else 0)
-            if kind in ("cash", "currency", "sweep") and not fault and _holds_cash(kind, entry):
-                _make_cash(entry)
-        except InputError as error:
-            entry.fault = str(error)
+            entry.fault = f"has neither a quantity nor a value for {entry.symbol}; give one"
+        if table.separator and len(entry.cells) != widest:
+            _check_width(entry, widest, fewest if kind != "cash" else 0)
+        if kind in ("cash", "currency", "sweep") and not entry.fault and _holds_cash(kind, entry):
+            _make_cash(entry)
         yield entry
 
 
@@ -153,7 +136,7 @@ def cash_currency(entry: Entry) -> str | None:
     """The currency that a row of cash has in its name, unless its value was converted."""
     if named_currency(entry.table.heading_of("value")):
         return None
-    return named_currency(entry.position.description)
+    return named_currency(entry.description)
 
 
 def _roles(table: Table) -> list[Role]:
@@ -185,109 +168,100 @@ def _label_kind(symbol: str, description: str) -> _Kind:
     return "sweep" if is_sweep(description) or is_sweep(symbol) else "holding"
 
 
-def _is_total(
-    kind: _Kind, account: str, position: Position, row: list[str], has_quantities: bool
-) -> bool:
+def _is_total(kind: _Kind, entry: Entry, has_quantities: bool) -> bool:
     if kind == "none":
-        is_sum = position.quantity is None and position.value is not None
-        return is_sum or starts_a_total(account) or any(map(is_total, row))
+        is_sum = entry.quantity is None and entry.value is not None
+        return is_sum or starts_a_total(entry.account) or any(map(is_total, entry.cells))
     if kind == "total or fund":
-        return has_quantities and position.quantity is None
+        return has_quantities and entry.quantity is None
     return kind == "total"
 
 
-def _lone_amount(table: Table, row: list[str], mark: Mark) -> float | None:
+def _lone_amount(total: Entry, mark: Mark) -> float | None:
     """The number in a row such as "Total, 60000", unless it sums a column of costs or gains."""
+    row, columns = total.cells, total.table.columns
     filled = [(n, text.strip()) for n, text in enumerate(row) if text.strip() and "%" not in text]
-    numbers = [(n, text) for n, text in filled if is_number(text)]
-    if len(numbers) != 1:
+    if total.value is not None or len(numbers := [c for c in filled if is_number(c[1])]) != 1:
         return None
     column, text = numbers[0]
     says_value = any("value" in each.casefold() for _, each in filled)
-    is_cut_short = len(row) <= table.columns.get("value", 0)
-    is_known = column in table.columns.values()
-    if not (says_value or is_known or (is_cut_short and column == filled[0][0] + 1)):
+    is_beside_label = len(row) <= columns.get("value", 0) and column == filled[0][0] + 1
+    if not (says_value or is_beside_label or column in columns.values()):
         return None
-    cells = NumberColumn([text])
-    amount = float(cells.values(voted_mark([cells]) or mark)[0])
+    [amount] = read_numbers([text], mark)
     return amount if 0 < abs(amount) <= HUGE else None
 
 
-def _doubt_stray_numbers(table: Table, place: int, account: str, findings: Findings) -> None:
+def _doubt_stray_numbers(entry: Entry, findings: Findings) -> None:
     """Doubts the account if a row with no symbol and no amount has numbers elsewhere."""
-    for column, text in enumerate(map(str.strip, table.rows[place])):
-        if column != table.columns.get("account") and is_number(text) and text.strip("$0.,%"):
+    for column, text in enumerate(map(str.strip, entry.cells)):
+        if column != entry.table.columns.get("account") and is_number(text) and text.strip("$0.,%"):
             findings.doubt(
-                account,
-                f"Row {table.numbers[place]} has the number {quoted(text)} but neither a quantity "
-                "nor a value, so it was not read; complete the row, or remove it.",
+                entry.account,
+                f"Row {entry.row} has the number {quoted(text)} but neither a quantity nor a "
+                "value, so it was not read; complete the row, or remove it.",
             )
 
 
-def _require_width(row: list[str], widest: int, fewest: int) -> None:
-    if used_width(row) > widest:
-        raise InputError(
+def _fewest_cells(table: Table) -> int:
+    """The fewest cells that a row can have without having lost one."""
+    last_amount = max(table.columns.get("quantity", 0), table.columns.get("value", 0))
+    return max(min(mode(map(len, table.rows.values())), used_width(table.heading)), last_amount + 1)
+
+
+def _check_width(entry: Entry, widest: int, fewest: int) -> None:
+    if used_width(row := entry.cells) > widest:
+        entry.fault = (
             f"has {used_width(row)} cells under {widest} headings; put quotes around any number "
             "with a comma in it"
         )
-    if len(row) < fewest:
-        raise InputError(
+    elif len(row) < fewest:
+        entry.fault = (
             f"has only {len(row)} of {widest} cells, so it is unclear which is missing; complete it"
         )
 
 
 def _holds_cash(kind: _Kind, entry: Entry) -> bool:
     """Whether a row labelled as cash, a currency or a sweep is cash, and not a security."""
-    quantity, value = entry.position.quantity, entry.position.value
+    quantity, value, code = entry.quantity, entry.value, entry.name.upper()
     at_par = quantity is not None and value is not None and abs(quantity - value) < 1
     if kind == "sweep":
         return at_par or quantity is None
-    code = entry.position.name.upper()
     return kind == "cash" or code not in _ALSO_TICKERS or at_par or entry.currency == code
 
 
 def _make_cash(entry: Entry) -> None:
-    position = entry.position
-    quantity, value = position.quantity, position.value
+    quantity, value = entry.quantity, entry.value
     if value is None:
-        value = quantity
+        entry.value = quantity
     elif quantity not in (None, 0, 1) and abs(quantity - value) > 1 + 0.01 * abs(value):
-        raise InputError(
-            f"has {quantity:,.10g} of {position.name} worth {value:,.2f}, which is not cash in the "
+        entry.fault = (
+            f"has {quantity:,.10g} of {entry.name} worth {value:,.2f}, which is not cash in the "
             "account's currency; leave its quantity empty, or give it another symbol"
         )
-    named = "" if position.symbol.upper() == CASH else position.symbol
-    entry.position = Position(CASH, quantity, value, named or position.description)
+        return
+    named = "" if entry.symbol.upper() == CASH else entry.symbol
+    entry.symbol, entry.description = CASH, named or entry.description
     # In the editor, a description's currency is that of a value which the broker has converted.
-    is_named = named if entry.table.is_typed else entry.position.description
-    if is_named and (own := cash_currency(entry)):
-        entry.currency = own
+    if named or not entry.table.is_typed:
+        entry.currency = cash_currency(entry) or entry.currency
 
 
-@dataclass(frozen=True, eq=False)
-class _Amounts:
-    quantities: Vector  # NaN where there is none
-    values: Vector
-    prices: Vector
-    currencies: list[str]
-    faults: dict[int, str]  # by the row's place in the table
-    mark: Mark
-
-
-def _read_amounts(table: Table, separator: str | None) -> _Amounts:
+def _as_written(table: Table) -> tuple[list[Entry], Mark]:
+    """Each row's cells as they stand, read a column at a time; and the table's decimal mark."""
     cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
     if _amount_is_quantity(table, cells["price"]):
         cells["quantity"] = NumberColumn(table.column("amount"))
     table_mark = voted_mark(list(cells.values()))
-    read, faults = {}, {}
+    read, faults = {}, [""] * len(table.rows)
     for name, column in cells.items():
-        mark = voted_mark([column]) or table_mark or _likely_mark(table, cells, name, separator)
+        mark = voted_mark([column]) or table_mark or _likely_mark(table, cells, name)
         read[name] = column.values(mark)
         if name == "price":  # it serves only for checks
             continue
         unusable = ~column.missing & ~(np.abs(read[name]) <= HUGE)
         if "%" in column.units:
-            unusable |= np.array([unit == "%" for unit in column.unit_of_each()], dtype=bool)
+            unusable |= np.array(column.unit_of_each()) == "%"
         for place in np.flatnonzero(unusable).tolist():
             faults[place] = f"has {quoted(column.cells[place])} as its {name}; give a plain number"
     quantities, values, prices = read["quantity"], read["value"], read["price"]
@@ -299,18 +273,22 @@ def _read_amounts(table: Table, separator: str | None) -> _Amounts:
         quantities, values = (np.where(short, -np.abs(each), each) for each in (quantities, values))
     # A price's sign tells the value's currency only where the value was not converted.
     is_converted = np.abs(quantities * prices - values) > 1 + 0.01 * np.abs(values)
-    signs = [
-        own or (None if converted else of_price)
-        for own, of_price, converted in zip(
-            cells["value"].unit_of_each(),
-            cells["price"].unit_of_each(),
-            is_converted.tolist(),
-            strict=True,
-        )
-    ]
-    return _Amounts(
-        quantities, values, prices, _currencies(table, signs), faults, table_mark or "."
+    of_prices = np.where(is_converted, _NONE, np.array(cells["price"].unit_of_each(), object))
+    signs = zip(cells["value"].unit_of_each(), of_prices.tolist(), strict=True)
+    clean = cache(cleaned)
+    entries = map(
+        partial(Entry, table),
+        table.rows,
+        table.rows.values(),
+        map(clean, table.column("account")),
+        map(clean, table.column("symbol")),
+        map(cache(cleaned_description), table.column("description")),
+        *(np.where(np.isnan(each), _NONE, each).tolist() for each in (quantities, values, prices)),
+        _currencies(table, [own or of_price or "" for own, of_price in signs]),
+        _roles(table),
+        faults,
     )
+    return list(entries), table_mark or "."
 
 
 def _is_valued_by_price(table: Table) -> bool:
@@ -324,47 +302,41 @@ def _amount_is_quantity(table: Table, prices: NumberColumn) -> bool:
     place = table.columns.get("amount")
     if place is None or place == table.columns.get("value") or "quantity" in table.columns:
         return False
-    amounts = NumberColumn(column_cells(table.rows, place))
-    others = [
-        NumberColumn(column_cells(table.rows, n)) for n in range(len(table.heading)) if n != place
-    ]
+    others = [NumberColumn(column_cells(table.rows.values(), n)) for n in range(len(table.heading))]
+    amounts = others.pop(place)
     for mark in MARKS:
         worth = amounts.values(mark) * prices.values(mark)
         telling = np.isfinite(worth) & (prices.values(mark) != 1) & (amounts.values(mark) != 1)
-        if not telling.any():
-            continue
-        for other in others:
-            if np.isclose(worth, other.values(mark), rtol=0.01)[telling].mean() > 0.5:
-                return True
+        agree = (np.isclose(worth, other.values(mark), rtol=0.01)[telling] for other in others)
+        if any(each.sum() > telling.sum() / 2 for each in agree):
+            return True
     return False
 
 
-def _likely_mark(
-    table: Table, cells: dict[Field, NumberColumn], name: Field, separator: str | None
-) -> Mark:
+def _likely_mark(table: Table, cells: dict[Field, NumberColumn], name: Field) -> Mark:
     """The decimal mark of a table in which every number, like 1,234, reads both ways."""
     column = cells[name]
     in_dollars = any("$" in text for each in cells.values() for text in each.cells[:50])
-    is_point = name == "price" or separator in (None, ",") or in_dollars
+    is_point = name == "price" or table.separator in (None, ",") or in_dollars
     if is_point or (place := column.first_ambiguous()) is None:
         return "."
     raise InputError(
-        f"Row {table.numbers[place]} has {quoted(column.cells[place])} as its {name}, which could "
-        f"be {column.values('.')[place]:g} or {column.values(',')[place]:g}; write one value with "
-        "its cents, or leave out the thousands marks."
+        f"Row {list(table.rows)[place]} has {quoted(column.cells[place])} as its {name}, which "
+        f"could be {column.values('.')[place]:g} or {column.values(',')[place]:g}; write one value "
+        "with its cents, or leave out the thousands marks."
     )
 
 
-def _currencies(table: Table, signs: list[str | None]) -> list[str]:
+def _currencies(table: Table, signs: list[str]) -> list[str]:
     """Each row's currency, or "". A heading such as "Value (USD)" has converted every value."""
     converted = named_currency(table.heading_of("value"))
     default = table.currency or named_currency(table.facts.currency)
 
     @cache
-    def currency(listed: str, sign: str | None) -> str:
-        if sign not in (None, "USD", "kr", "%"):  # many currencies write "$" or "kr"
-            return str(sign)
+    def currency(listed: str, sign: str) -> str:
+        if sign not in ("", "USD", "kr", "%"):  # many currencies write "$" or "kr"
+            return sign
         code = named_currency(listed) or cleaned_description(listed).upper()
-        return converted or code or default or sign or ""
+        return converted or code or default or sign
 
     return list(map(currency, table.column("currency"), signs))

@@ -25,16 +25,12 @@ def is_statement(sheet: Sheet) -> bool:
 
 def read_statement(sheet: Sheet) -> SheetTables:
     """Its open positions, cash and net asset value. A file may hold several statements."""
-    table = Table(list(_FIELDS), {name: column for column, name in enumerate(_FIELDS)})
+    table = Table(list(_FIELDS), {name: n for n, name in enumerate(_FIELDS)}, sheet.separator)
     headings: dict[str, list[str]] = {}
     about: dict[str, str] = {}
     facts: dict[str, AccountFacts] = {}
     cash: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
     currency = ""  # of the last position
-
-    def add(number: int, *cells: str) -> None:
-        table.numbers.append(number)
-        table.rows.append(list(cells))
 
     for number, row in enumerate(sheet.rows, start=1):
         section, kind, label = (cell(row, column).casefold() for column in range(3))
@@ -53,11 +49,11 @@ def read_statement(sheet: Sheet) -> SheetTables:
         base = about.get("base currency", "")
         if section in _POSITIONS and kind in ("total", "subtotal"):
             if field["currency"] == currency:  # another repeats it in the base currency
-                add(number, account, "Subtotal", "", field["value"], currency, "")
+                table.rows[number] = [account, "Subtotal", "", field["value"], currency, ""]
         elif section in _POSITIONS and kind == "data":
             currency = field["currency"]
             amounts = (field[name] for name in ("symbol", "quantity", "value"))
-            add(number, account, *amounts, currency, field["datadiscriminator"])
+            table.rows[number] = [account, *amounts, currency, field["datadiscriminator"]]
         elif (section, label) == ("net asset value", "cash"):
             cash[account].append((number, field["current total"], base))
         elif (section, label) == ("net asset value", "total"):
@@ -69,7 +65,7 @@ def read_statement(sheet: Sheet) -> SheetTables:
     for account, stated in cash.items():
         balances = NumberColumn([text for _, text, _ in stated]).values(".")
         if balances.max() - balances.min() < 0.01:
-            add(stated[0][0], account, CASH, "", *stated[0][1:], "")
+            table.rows[stated[0][0]] = [account, CASH, "", *stated[0][1:], ""]
         else:
             notices.append(
                 f"The cash of {account} was left out, because the statement gives it as "
@@ -77,7 +73,7 @@ def read_statement(sheet: Sheet) -> SheetTables:
             )
     if not table.rows:
         raise InputError("The statement has no open positions; export it with that section.")
-    return SheetTables([table], list(facts.values()), None, tuple(notices))
+    return SheetTables([table], list(facts.values()), notices)
 
 
 def _facts(account: str, about: dict[str, str]) -> AccountFacts:

@@ -1,14 +1,14 @@
 """A table of positions, what the lines around it say, and what its checks have found."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import MAX_DOUBT
-from roboadvisor.readers.holdings.vocabulary import Field
+from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.readers.tables.sheet import column_cells, used_width
+from roboadvisor.readers.tables.sheet import column_cells
 
 _NOTICES = {
     "unpriced": "Quantity times price is not the stated value for {}; the value was used.",
@@ -37,35 +37,40 @@ class AccountFacts:
     currency: str = ""
     as_of: date | None = None
 
+    def filled_from(self, other: "AccountFacts") -> "AccountFacts":
+        return replace(other, **{name: fact for name, fact in vars(self).items() if fact})
 
-@dataclass
+
+@dataclass(eq=False)
 class Table:
     heading: list[str]
     columns: dict[Field, int]
+    separator: str | None = None  # of its file; None for a workbook
+    rows: dict[int, list[str]] = field(default_factory=dict)  # by their numbers in the file
     facts: AccountFacts = field(default_factory=AccountFacts)  # hold where no column says otherwise
-    numbers: list[int] = field(default_factory=list)  # of its rows in the file
-    rows: list[list[str]] = field(default_factory=list)
+    title: str = ""  # the line just above its heading
+    names: list[str] = field(default_factory=list)  # lines that may name its account, nearest first
+    dated: tuple[str, date] | None = None  # the words and day of "Positions as of 06/30/2026"
     symbol: str = ""  # from the title of one holding's lots
     currency: str = ""  # from a caption
     date_order: DateOrder | None = None  # for dates that read both ways
     doubt: str = ""
     is_typed: bool = False  # by the advisor, so no row is taken for a repeat of others
-    title: str = ""  # the line just above its heading
-    dated: tuple[str, date] | None = None  # the words and day of "Positions as of 06/30/2026"
 
     def column(self, name: Field) -> list[str]:
         if (index := self.columns.get(name)) is None:
             return [""] * len(self.rows)
-        return column_cells(self.rows, index)
+        return column_cells(self.rows.values(), index)
+
+    @cached_property
+    def type_columns(self) -> set[int]:
+        """All the columns for the account's type: a file may have a "Tax status" beside it."""
+        if (best := self.columns.get("registration")) is None:
+            return set()
+        return {best, *columns_meaning("registration", self.heading)}
 
     def heading_of(self, name: Field) -> str:
         return self.heading[self.columns[name]] if name in self.columns else ""
-
-    def fewest_cells(self) -> int:
-        """The fewest cells that a row can have without having lost one."""
-        usual = Counter(map(len, self.rows)).most_common(1)[0][0]
-        amounts = (self.columns.get("quantity", 0), self.columns.get("value", 0))
-        return max(min(usual, used_width(self.heading)), max(amounts) + 1)
 
 
 @dataclass(frozen=True)
@@ -74,16 +79,17 @@ class SheetTables:
 
     tables: list[Table]
     summaries: list[AccountFacts] = field(default_factory=list)
-    as_of: date | None = None
-    notices: tuple[str, ...] = ()
+    notices: list[str] = field(default_factory=list)
     has_transactions: bool = False
 
 
 class Findings:
+    """What the checks have found. Of each kind, an account keeps the first reason."""
+
     def __init__(self) -> None:
-        self.problems: dict[str, str] = {}  # by an account that cannot be read
-        self.doubts: dict[str, str] = {}  # by an account that is read, and gets no orders
-        self.unconfirmed: set[str] = set()  # accounts whose only doubt a total can lift
+        self.problems: dict[str, str] = {}
+        self.doubts: dict[str, str] = {}
+        self.unconfirmed: dict[str, str] = {}
         self._subjects: dict[str, dict[str, None]] = defaultdict(dict)
 
     def refuse(self, account: str, reason: str) -> None:
@@ -92,20 +98,11 @@ class Findings:
 
     def doubt(self, account: str, reason: str) -> None:
         """Keeps the account, but withholds its orders."""
-        self.confirm(account)  # this doubt takes the place of one that could be lifted
-        self.doubts.setdefault(account, reason[:MAX_DOUBT])
+        self.doubts.setdefault(account, reason)
 
     def doubt_unless_confirmed(self, account: str, reason: str) -> None:
         """Withholds the account's orders, unless a total shows that all its rows count."""
-        if account not in self.doubts:
-            self.doubt(account, reason)
-            self.unconfirmed.add(account)
-
-    def confirm(self, account: str) -> None:
-        """Notes that a total of the file is the sum of all the account's rows."""
-        if account in self.unconfirmed:
-            self.unconfirmed.remove(account)
-            del self.doubts[account]
+        self.unconfirmed.setdefault(account, reason)
 
     def notice(self, kind: str, subject: str) -> None:
         self._subjects[kind][subject] = None

@@ -37,9 +37,6 @@ _LOTS_TITLE = re.compile(
     r"|(?i:(?:tax |open )?lots?(?: details?)? for) ([A-Z][A-Z./]{0,5})(?i: in (?:account )?(.+))?"
 )
 _ALL_ACCOUNTS = re.compile(r"\ball.accounts\b", re.IGNORECASE)
-_TOGETHER = re.compile(
-    r"(totals?\W+(for |of )?)?all.accounts(\W+(totals?|combined)\)?)?|(grand )?totals?", re.I
-)
 _ACCOUNT_NUMBER = re.compile(r"(\.\.\.|[xX*]{2,}-?|#| -)\d{3,}|\b[A-Z]{0,3}\d[\d-]{5,}\d\b")
 _OWN_TYPE = re.compile(r"\b(taxable|joint|individual|non.?registered)\b", re.IGNORECASE)
 _VALUES_IN = re.compile(r"\b(values?|amounts?|figures) (are )?(\w+ )?in\b", re.IGNORECASE)
@@ -88,19 +85,13 @@ def names_all_accounts(line: str) -> bool:
     return bool(_ALL_ACCOUNTS.search(line))
 
 
-def is_only_all_accounts(name: str) -> bool:
-    """Whether a name stands for the file's accounts together."""
-    return bool(_TOGETHER.fullmatch(name))
-
-
 def lists_largest(title: str) -> bool:
     return bool(_LARGEST.fullmatch(phrase(_AS_OF.sub("", title))))
 
 
 def is_summary_title(title: str) -> bool:
     """Whether it reads like "Asset allocation" or "Top holdings"."""
-    spelled = phrase(_AS_OF.sub("", title))
-    return bool(_LARGEST.fullmatch(spelled) or _BREAKDOWN.fullmatch(spelled))
+    return lists_largest(title) or bool(_BREAKDOWN.fullmatch(phrase(_AS_OF.sub("", title))))
 
 
 def dated_title(lines: list[str], order: DateOrder | None) -> tuple[str, date] | None:

@@ -193,6 +193,10 @@ def is_asset_class(text: str) -> bool:
     return bool(_CLASS.fullmatch(phrase(text)))
 
 
+def is_ticker(name: str) -> bool:
+    return len(name) <= 5 and name.isupper()
+
+
 @lru_cache(4096)
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(phrase(text)))

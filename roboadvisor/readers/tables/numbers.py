@@ -69,7 +69,7 @@ class NumberColumn:
     def readable(self, mark: Mark | None = None) -> Mask:
         """The cells that are numbers under the decimal mark, or under either."""
         fits = [mark in shape.marks if mark else bool(shape.marks) for shape in self._shapes]
-        return np.asarray(np.array(fits, dtype=bool)[self._kind])
+        return np.array(fits, dtype=bool).take(self._kind)
 
     def unit_of_each(self) -> list[str | None]:
         return [self._shapes[kind].unit for kind in self._kind.tolist()]
@@ -102,6 +102,12 @@ def voted_mark(columns: Sequence[NumberColumn]) -> Mark | None:
     """The decimal mark that most cells need, or None if every cell reads both ways."""
     votes = {mark: sum(column.votes(mark) for column in columns) for mark in MARKS}
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def read_numbers(cells: Sequence[str], mark: Mark = ".") -> list[float]:
+    """The numbers, or NaN, under the decimal mark that the cells need; `mark` if they need none."""
+    column = NumberColumn(cells)
+    return list(column.values(voted_mark([column]) or mark).tolist()) if cells else []
 
 
 def other_mark(mark: Mark) -> Mark:

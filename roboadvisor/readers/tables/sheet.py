@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import filterfalse
 from operator import itemgetter
 
 from roboadvisor._support.errors import InputError
@@ -11,6 +13,7 @@ MAX_BYTES = 25 * 2**20
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_SHEET_AREA = 5_000_000  # a workbook's reader fills in every cell up to the furthest one
+_CAMEL_HUMP, _WORD = re.compile(r"(?<=[a-z])(?=[A-Z])"), re.compile(r"[^\W_]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,7 @@ def cell(row: list[str], column: int) -> str:
     return row[column].strip() if column < len(row) else ""
 
 
-def column_cells(rows: list[list[str]], column: int) -> list[str]:
+def column_cells(rows: Collection[list[str]], column: int) -> list[str]:
     try:
         return list(map(str.strip, map(itemgetter(column), rows)))
     except IndexError:  # some rows are short
@@ -49,9 +52,8 @@ def clean_name(text: str) -> str:
 
 def words(label: str) -> list[str]:
     """A label's words, without case, accents or punctuation: "adjClose*" gives adj, close."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    letters = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", label[:200]).casefold())
+    return _WORD.findall("".join(filterfalse(unicodedata.combining, letters)))
 
 
 def phrase(label: str) -> str:
