@@ -13,7 +13,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import in_one_sentence, with_proxies
 from roboadvisor.market.selection import find_fund, refuse_rates, require
-from roboadvisor.market.universe import Universe, classify
+from roboadvisor.market.universe import classify
 from roboadvisor.scenario.catalog import known_fund, older_fund
 from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
@@ -68,7 +68,8 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
     assets = tuple(Asset.model_construct(symbol=s, asset_class=classes.get(s)) for s in symbols)
     universe, guesses = classify(assets, TWO_CLASSES, closes.head(DAYS_PER_YEAR).pct_change())
     if guesses and portfolio.band is not None:  # only a band looks at the sides
-        notices.append(f"Its band counts as defensive: {_defensive(universe)}.")
+        defensive = universe.named(universe.defensive) if universe.defensive.any() else "no fund"
+        notices.append(f"Its band takes {defensive} for defensive, partly by volatility.")
     return replace(
         market,
         universe=universe,
@@ -77,10 +78,6 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
         prices=prices,
         notices=tuple(f"{quoted(portfolio.name)}: {notice}" for notice in notices),
     )
-
-
-def _defensive(universe: Universe) -> str:
-    return universe.named(universe.defensive) if universe.defensive.any() else "no fund"
 
 
 def _other_closes(

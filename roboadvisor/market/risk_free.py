@@ -20,6 +20,7 @@ LONGEST_GAP = 45  # calendar days, so that a monthly yield passes
 # Only in these spells did bills pay so little that percents look like fractions.
 _NEAR_ZERO = (("2008-10-01", "2016-12-31"), ("2020-03-01", "2022-02-28"))
 _LIKE_FRACTIONS = 0.25
+_MOST_INTEREST = 0.07  # a year: a series that rises faster is no price of cash
 
 
 def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
@@ -35,7 +36,7 @@ def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
 
 
 def risk_free_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> list[str]:
-    """Says where the series had to be carried, and if only its values showed it to be a yield."""
+    """Says where the series had to be carried, and that one with an unusual name is a yield."""
     series, as_yield = _series(name, prices)
     known, notices = pd.DatetimeIndex(series.index), []
     if as_yield and not is_named_as_rate(str(series.name), series):
@@ -95,6 +96,14 @@ def _fault_in_yield(series: "pd.Series[float]") -> str | None:
         return (
             f"is never above {series.max():.4g}, so it seems to hold fractions or daily rates; "
             "give yearly rates in percent, as 4.5 for 4.5%"
+        )
+    moves, first, last = series.diff().dropna(), series.iloc[0], series.iloc[-1]
+    only_rises = (moves > 0).mean() > 0.5 and (moves < 0).mean() < 0.05
+    years = (series.index[-1] - series.index[0]).days / 365.25
+    if only_rises and len(moves) > CARRIED_DAYS and last < first * (1 + _MOST_INTEREST) ** years:
+        return (
+            f"creeps up from {first:.4g} to {last:.4g}, so it holds prices, not a yield; give "
+            "yearly rates in percent, or head it with its fund's ticker"
         )
     return None
 

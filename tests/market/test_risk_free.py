@@ -87,6 +87,8 @@ def test_a_yield_that_falls_short_of_the_period_is_carried_and_cuts_nothing(tabl
     ("name", "values", "why"),
     [
         ("DTB3", lambda table: table["BND"], "holds prices or basis points"),
+        ("DTB3", lambda table: 1.0001 ** np.arange(len(table)), "creeps up from 1 to"),
+        ("BONDS", lambda table: (table["BND"] / 20).round(2), "is not risk-free"),
         ("DTB3", lambda _: 0.045, "seems to hold fractions"),
         ("VNQ", lambda table: table["VNQ"], "is not risk-free"),
         ("CHEAP", lambda table: (table["VNQ"] / 20).round(2), "is not risk-free"),

@@ -39,11 +39,8 @@ def is_yield(name: str, values: "pd.Series[float]") -> bool:
     """Whether a series that was named as the risk-free rate is a yield, and not a fund's price."""
     if known_fund(name) or not values.abs().max() < HIGHEST_RATE:
         return False
-    if _RATE_NAMES.search(name) or _RATE_WORDS.search(name) or values.min() <= 0:
-        return True
-    # A quoted rate often stands still and then steps. A cheap fund moves daily, or by very little.
-    moves = values.dropna().pct_change().abs()
-    return bool((moves == 0).mean() > 0.15 and moves[moves > 0].median() > 0.0015)
+    # By its moves alone, a yield cannot be told from a cheap bond fund.
+    return bool(_RATE_NAMES.search(name) or _RATE_WORDS.search(name) or values.min() <= 0)
 
 
 def is_set_aside(
