@@ -1,6 +1,5 @@
 """Regimes: what the model saw, why it chose each portfolio, and whether it forecast well."""
 
-from roboadvisor.policies.strategies import policy_for
 from roboadvisor.ui import frame, panels, regimes, views
 
 frame.page("Regimes")
@@ -9,11 +8,10 @@ result = frame.backtest_with_controls()
 panels.heading("Regimes", result)
 regimes.history(result)
 
-if policy_for(result.scenario).forecaster:
-    why = regimes.choose_date(result)
-    regimes.decision(why)
-    views.own_views(why)
-    regimes.each_regime(why)
+why = regimes.choose_date(result)
+regimes.decision(why)
+views.own_views(why)
+regimes.each_regime(why)
 
 regimes.forecast_quality(result)
 panels.notices_card(result.notices)

@@ -1,5 +1,7 @@
 """The regimes, and the forecast and plan that came of them."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -130,8 +132,14 @@ def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
         "marker": {"color": translucent(NEUTRAL, 0.45)},
     }
     forecasts = [
-        {"type": "scatter", "mode": "lines", "name": name, "y": record[key], "line": LINES[key]}
-        for key, name in FORECAST_NAMES.items()
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "y": record[key],
+            "line": LINES[key] | {"dash": dash},
+        }
+        for (key, name), dash in zip(FORECAST_NAMES.items(), cycle(("solid", "dash", "dot")))
     ]
     margin = pd.Timedelta(days=market.calendar.step)  # for the first and last bars
     chart = figure(

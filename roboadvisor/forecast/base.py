@@ -90,7 +90,7 @@ class ForecastModel(ABC):
 
     def stages(self) -> dict[str, "ForecastModel"]:
         """By title, the forecasts whose means show how this one's came about, and then itself."""
-        return {self.name.capitalize(): self}
+        return {"Market-implied" if self.uses_neutral_weights else self.name.capitalize(): self}
 
 
 class WindowModel(ForecastModel):

@@ -22,8 +22,8 @@ FORECAST_NAMES = {
     key: make(ForecastSettings()).name.capitalize() for key, make in FORECASTERS.items()
 }
 NO_FREE_LUNCH = (
-    "No forecast is a free lunch: each has led in some periods and lagged in others, as the "
-    "Method page shows."
+    "No forecast is a free lunch: the one that cut the fall of 2008 most has trailed a plain mix "
+    "since 2013, as the Method page shows."
 )
 
 

@@ -83,7 +83,7 @@ def views_table(why: Explanation, without: Backtest) -> pd.DataFrame:
         {
             name: [
                 f"{figure(old, 'percent')} → {figure(new, 'percent')} "
-                f"({difference(new, old, 'percent')})"
+                + f"({difference(new, old, 'percent')})".replace(" ", "\u00a0")
                 for old, new in zip(before, after, strict=True)
             ]
             for name, (before, after) in moved.items()

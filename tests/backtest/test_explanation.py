@@ -60,7 +60,7 @@ def test_before_a_view_is_the_backtest_without_it(table):
     old = 100 * without.weights["VNQ"].iloc[9]
     assert old > 5
     shown = views_table(Explanation(result, 9), without)
-    assert shown.loc["VNQ", "Weight"] == f"{old:.1f}% → 0.0% (-{old:.1f} pts)"
+    assert shown.loc["VNQ", "Weight"] == f"{old:.1f}% → 0.0% (-{old:.1f}\u00a0pts)"
 
 
 @pytest.mark.parametrize("strategy", ["fixed", "mv-bl"])

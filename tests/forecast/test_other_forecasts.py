@@ -94,6 +94,13 @@ def test_the_trend_pulls_each_step_towards_the_clipped_sharpe_ratio(table, windo
     assert np.array_equal(got.covariances, plain.covariances)
 
 
+def test_the_trend_is_over_the_last_years_returns_of_a_risk_free_fund(table, window):
+    excess = (window[-252:] - window[-252:, [2]]).mean(axis=0)
+    limit = window.std(axis=0, ddof=1) / math.sqrt(252)
+    got = forecast(table, trend=1, risk_free="BND").means[0]
+    assert got == approx(DAYS * excess.clip(-limit, limit), rel=1e-7, abs=1e-15)
+
+
 @EVERY_FORECAST
 @pytest.mark.parametrize("spread", [True, False])
 def test_a_view_comes_last_and_moves_other_funds_only_if_it_spreads(table, chosen, spread):
