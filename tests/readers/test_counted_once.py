@@ -8,6 +8,8 @@ from tests.readers.test_holdings_exports import DATED, HEADING, each, held, only
 POSITIONS = f"{HEADING}VTI,100,37000\nBND,100,7400\n"
 HELD = [("VTI", 100, 37_000), ("BND", 100, 7_400)]
 PARTIAL = f"{DATED}VTI,,100.5,37185\nVTI,01/02/2020,60,22200\nVTI,01/02/2021,30,11100\n"
+LOTS = f"{DATED}VTI,01/02/2020,60,22200\nVTI,01/02/2021,30,11100\n"
+BELOW = f"{LOTS}VTI,,100.5,37185\n"
 TWO_TABLES = f"{HEADING}VTI,100,37000\n\nTax lots\n{HEADING}VTI,60,22200\nVTI,30,11100\n"
 CASH_HEADING = f"{HEADING}VTI,100,37000\nCash & Cash Equivalents,,5000\nSPAXX,5000,5000\n"
 TWINS = "Symbol,Quantity,{},Value\nVTI,100,{},37000\nVTI,100,{},37000\n"
@@ -26,6 +28,12 @@ def test_a_rounded_summary_is_counted_once(value):
 
 DOUBTED = {
     "some of the lots": (PARTIAL, "counted twice"),
+    "an undated row below its lots": (BELOW, "counted twice"),
+    "an undated row between them": (f"{BELOW}VTI,01/02/2022,5,1850\n", "counted twice"),
+    "an undated row below one lot": (f"{DATED}VTI,01/02/2020,6,2220\nVTI,,9,3330\n", "twice"),
+    "an unnamed row below lots": (f"{LOTS},,100.5,37185\n", "counted twice"),
+    "lots that name no symbol": (BELOW.replace("VTI,01/02/2021", ",01/02/2021"), "counted twice"),
+    "nor does the row below": (f"{DATED}VTI,1/2/2020,6,2220\n,1/2/2021,3,1110\n,,10,3700", "twice"),
     "some of the lots in a table": (TWO_TABLES, "counted twice"),
     "lots under another title": (TWO_TABLES.replace("Tax lots", "Cost basis"), "counted twice"),
     "a total of one table": (f"{TWO_TABLES}Total,,33300\n", "counted twice"),
@@ -61,6 +69,8 @@ def test_what_may_be_counted_twice_gets_no_orders(case):
 
 SEPARATE = {
     "an undated lot in the total": (f"{PARTIAL}Total,,,70485\n", 70_485),
+    "one below in the total": (f"{BELOW}Total,,,70485\n", 70_485),
+    "a small one below": (f"{LOTS}VTI,,10,3700\n", 37_000),
     "two tables in the total": (f"{TWO_TABLES}Total,,70300\n", 70_300),
     "cash in the total": (f"{CASH_HEADING}Total,,47000\n", 47_000),
     "a small undated lot": (PARTIAL.replace("100.5,37185", "10,3700"), 37_000),

@@ -109,8 +109,10 @@ def _name_lots_of(above: Entry, beneath: list[Entry]) -> None:
     for each in beneath:
         if above.role == "lot" and each.role != "lot" and adds_up:
             each.role = "total"
-        else:
-            each.role, each.symbol, each.description = "lot", above.symbol, above.description
+            continue
+        if each.role != "undated" or _is_lot_label(each.name):  # or it may be their sum
+            each.role = "lot"
+        each.symbol, each.description = above.symbol, above.description
 
 
 def _mark_undated_summaries(groups: Iterable[list[Entry]]) -> None:
@@ -154,7 +156,7 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
         return
     _doubt_several_days(group, findings)
     own = [each for each in group if each.table is first.table]
-    largest = max(group, key=lambda each: abs(each.quantity or each.value or 0))
+    largest = max(group, key=_amount)
     others = [each for each in group if each is not largest]
     is_sum = largest.role != "lot" and _adds_up([largest], others)
     is_copy = len(own) < len(group) and _same_amount(own, group[len(own) :])
@@ -174,16 +176,17 @@ def _doubt_repeats(group: list[Entry], findings: Findings) -> None:
 
 def _possible_summary(group: list[Entry], largest: Entry) -> Entry | None:
     """The row that stands apart from the others, and is large enough to include them."""
-    first = group[0]
     dated = [each for each in group if each.role == "lot"]
-    if dated and first.role == "undated" and _may_include(first, dated):
-        return first
-    if largest.role == "lot":
-        return None
+    undated = max((each for each in group if each.role == "undated"), key=_amount, default=None)
+    if dated and undated and _may_include(undated, dated):
+        return undated
     others = [each for each in group if each is not largest]
-    is_alone = all(each.table is not largest.table for each in others)
-    is_near = len(dated) > 1 and _size([largest], group) <= 1.01 * _size(others, group)
-    return largest if (is_alone or is_near) and _may_include(largest, others) else None
+    is_alone = largest.role != "lot" and all(each.table is not largest.table for each in others)
+    return largest if is_alone and _may_include(largest, others) else None
+
+
+def _amount(entry: Entry) -> float:
+    return abs(entry.quantity or entry.value or 0)
 
 
 def _may_include(whole: Entry, parts: list[Entry]) -> bool:

@@ -211,6 +211,12 @@ def drop_subtotals(entries: list[Entry], findings: Findings) -> None:
                 f"{quoted(label)} in row {entry.row} is worth as much as the rows beside it "
                 "together, so it may be their sum; remove the row, or give it a quantity.",
             )
+        elif is_unnamed and entry.role == "undated" and before and before[0].role == "lot":
+            findings.doubt_unless_confirmed(
+                entry.account,
+                f"Row {entry.row} has neither a symbol nor a date, so the lots above it may be "
+                "counted twice; remove the row if it is their sum, or complete it.",
+            )
 
 
 def _doubt_cash_heading(entry: Entry, neighbours: list[Entry], findings: Findings) -> None:
