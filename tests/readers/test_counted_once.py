@@ -142,3 +142,53 @@ def test_all_accounts_is_no_account():
     assert rows(holdings) == [("A", "VTI", 100, 37_000), ("B", "VTI", 10, 3_700)]
     assert holdings.notices == ("Left out, as the sum of all accounts: row 4.",)
     assert all(account.doubt for account in read(f"{BOOK}All Accounts,,,90000\n").accounts)
+
+
+def sheets(first, second, heading=HEADING, lead=""):
+    tables = (f"{heading}{lead}VTI,100,37000\n", f"{heading}{lead}BND,500,37000\n")
+    return workbook(**dict(zip((first, second), tables, strict=True)))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "name"),
+    [
+        ("June", "July", "Account"),
+        ("Jun 30", "31 Jul 2026", "Account"),
+        ("2026-06-30", "07.31.26", "Account"),
+        ("20260630", "202607", "Account"),
+        ("Q1 2026", "Q2", "Account"),
+        ("Positions", "Positions (old)", "Account"),
+        ("Roth IRA_June", "Roth IRA - July", "Roth IRA"),
+        ("Smith", "Smith (2)", "Smith"),
+    ],
+)
+def test_sheets_named_after_periods_are_one_account_without_orders(first, second, name):
+    account = only(sheets(first, second))
+    assert account.name == name
+    assert "several days" in account.doubt
+    assert "several days" in only(sheets(first, second, f"Account,{HEADING}", "A,")).doubt
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("June", "Pat"),
+        ("Smith June", "Jones July"),
+        ("IRA 1042", "IRA 1043"),
+        ("11-22-3344", "11-22-3345"),
+        ("Sheet1", "Sheet2"),
+    ],
+)
+def test_other_sheets_are_accounts_of_their_own(names):
+    assert [(a.name, a.doubt) for a in read(sheets(*names)).accounts] == [(n, "") for n in names]
+
+
+def test_unnamed_sheets_are_told_apart_by_their_dates():
+    def dated(day):
+        return f"As of,{day}, \n{POSITIONS}"
+
+    assert (
+        "several days"
+        in only(workbook(Sheet1=dated("2026-06-30"), Sheet2=dated("2026-07-31"))).doubt
+    )
+    assert len(read(workbook(Sheet1=dated("2026-07-31"), Sheet2=dated("2026-07-31"))).accounts) == 2

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from roboadvisor._support.errors import quoted
+from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import CASH, Position
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings
@@ -241,13 +242,20 @@ def _doubt_several_days(group: list[Entry], findings: Findings) -> None:
 
 
 def _doubt_snapshots(entries: list[Entry], findings: Findings) -> None:
-    """Doubts an account whose tables have one title and several days, whatever they hold."""
+    """Doubts an account whose tables have one title and several days, or are on such sheets."""
     dated = {each.table.dated for each in entries if each.table.dated}
     if len({words for words, _ in dated}) < len(dated):
         findings.doubt(
             entries[0].account,
             "Its positions are listed on several days, so they may be counted more than once; "
             "keep only the latest day's table.",
+        )
+    if len(sheets := sorted({each.table.snapshot for each in entries} - {""})) > 1:
+        findings.doubt(
+            entries[0].account,
+            f"The sheets {listing(map(quoted, sheets), most=3)} may list it on several days, so "
+            "its positions may be counted more than once; keep only the latest sheet or, if they "
+            "are different accounts, give each a column “account”.",
         )
 
 

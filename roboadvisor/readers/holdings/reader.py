@@ -2,6 +2,7 @@
 
 import gc
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,8 +17,8 @@ from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.layout import find_tables
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.overviews import drop_all_accounts, drop_overview_sheets
-from roboadvisor.readers.holdings.table import AccountFacts, Table
-from roboadvisor.readers.holdings.titles import looks_like_account
+from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
+from roboadvisor.readers.holdings.titles import looks_like_account, without_period
 from roboadvisor.readers.holdings.vocabulary import Field, is_asset_class, is_total
 from roboadvisor.readers.tables.files import read_sheets, read_text
 from roboadvisor.readers.tables.numbers import is_number
@@ -108,12 +109,14 @@ def _from_sheets(sheets: list[Sheet], limit: int, choice: ColumnChoice | None = 
 
     notices = drop_all_accounts(tables, named)
     summaries = [summary for layout in layouts.values() for summary in layout.summaries]
+    snapshots = _snapshots(used)
     for sheet, layout in used.items():
         notices += [*sheet.notices, *layout.notices]
-        name = _sheet_account(sheet, is_alone=len(used) == 1)
+        name = _sheet_account(snapshots.get(sheet, sheet.name or ""), is_alone=len(used) == 1)
         for table in layout.tables:
             _name_from_summary(table, layout.summaries or ([] if name else summaries))
             table.facts.name = table.facts.name or name
+            table.snapshot = str(sheet.name) if sheet in snapshots else ""
     notices += left_out
     if skipped := [str(sheet.name) for sheet in sheets if not layouts[sheet].tables]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
@@ -129,12 +132,24 @@ def _applies(choice: ColumnChoice, sheet: Sheet, sheets: list[Sheet]) -> bool:
     return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
 
 
-def _sheet_account(sheet: Sheet, is_alone: bool) -> str:
+def _snapshots(used: dict[Sheet, SheetTables]) -> dict[Sheet, str]:
+    """The sheets whose names differ only in a period, each with the rest of its name."""
+    alike: dict[str, dict[Sheet, str]] = defaultdict(dict)
+    for sheet, layout in used.items():
+        name, day = sheet.name or "", layout.tables[0].facts.as_of
+        # "Sheet2" says nothing, so its date stands for it.
+        name = str(day) if day and re.fullmatch(r"sheet ?\d+", name, re.IGNORECASE) else name
+        alike[without_period(name).casefold()][sheet] = name
+    groups = (names for names in alike.values() if len(set(names.values())) > 1)
+    return {sheet: without_period(min(names.values())) for names in groups for sheet in names}
+
+
+def _sheet_account(sheet_name: str, is_alone: bool) -> str:
     """The account that the sheet's name gives to rows that name none, if any.
 
     Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.
     """
-    name = cleaned(sheet.name or "")
+    name = cleaned(sheet_name)
     return name if (looks_like_account(name) if is_alone else not is_asset_class(name)) else ""
 
 

@@ -51,6 +51,7 @@ class Table:
     title: str = ""  # the line just above its heading
     names: list[str] = field(default_factory=list)  # lines that may name its account, nearest first
     dated: tuple[str, date] | None = None  # the words and day of "Positions as of 06/30/2026"
+    snapshot: str = ""  # its sheet, if that is one of several such as "June" and "July"
     symbol: str = ""  # from the title of one holding's lots
     currency: str = ""  # from a caption
     date_order: DateOrder | None = None  # for dates that read both ways

@@ -13,7 +13,7 @@ from roboadvisor.readers.holdings.vocabulary import (
     meanings,
     named_currency,
 )
-from roboadvisor.readers.tables.dates import DateOrder, read_dates
+from roboadvisor.readers.tables.dates import MONTHS, DateOrder, read_dates
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, phrase
 
@@ -44,6 +44,14 @@ _MAX_TITLE_WORDS = 8
 _DAY_WORDS = re.compile(r"\b(as|of|on|at|for|snapshot)\b", re.IGNORECASE)
 _LOTS_CAPTION = re.compile(
     r"(cost basis|unrealized gains?(\W+(and |or )?loss(es)?\)?)?)( details?| by lot)?:?", re.I
+)
+_MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
+_PERIOD = re.compile(
+    rf"\b((\d\d? ?)?({_MONTH})( ?\d\d?)?( ?(20)?\d\d)?|(q[1-4]|h[12]|fy)( ?(20)?\d\d)?"
+    r"|(\d\d? ){0,2}20[0-3]\d( ?[01]\d( ?[0-3]\d)?)?|\d\d? \d\d?( \d\d)?"
+    r"|(this|last) (week|month|quarter|year)|as of|old|new|previous|prior|current|latest|today"
+    r"|before|after|copy( of)?)\b|\(\d\)$",
+    re.IGNORECASE,
 )
 _LARGEST = re.compile(r"(your )?(top|largest)( \d+| five| ten)? (holdings|positions|investments)")
 _BREAKDOWN = re.compile(
@@ -83,6 +91,11 @@ def is_date_line(line: str) -> bool:
 
 def names_all_accounts(line: str) -> bool:
     return bool(_ALL_ACCOUNTS.search(line))
+
+
+def without_period(name: str) -> str:
+    """A sheet's name without words such as "June", "Q2 2026", "2026-06-30" or "previous"."""
+    return " ".join(_PERIOD.sub(" ", re.sub(r"[-_.,]+", " ", name)).replace("( )", "").split())
 
 
 def lists_largest(title: str) -> bool:

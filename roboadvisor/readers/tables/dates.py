@@ -28,7 +28,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro listopada",
     "december dezember decembre diciembre dicembre dezembro grudnia",
 )
-_MONTHS = {
+MONTHS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES, start=1)
     for name in names.split()
@@ -142,9 +142,9 @@ def _with_month_name(text: str) -> _Readings:
     ]
     if len(names) == 2 and parts[0] == names[0]:  # a weekday leads
         del names[0]
-    if len(names) != 1 or names[0] not in _MONTHS:
+    if len(names) != 1 or names[0] not in MONTHS:
         return {}
-    month = str(_MONTHS[names[0]])
+    month = str(MONTHS[names[0]])
     match numbers:
         case [year] if len(year) == 4:
             return _valid({_PLAIN: (year, month, "1")})
