@@ -94,11 +94,13 @@ def test_the_trend_pulls_each_step_towards_the_clipped_sharpe_ratio(table, windo
     assert np.array_equal(got.covariances, plain.covariances)
 
 
-def test_the_trend_is_over_the_last_years_returns_of_a_risk_free_fund(table, window):
-    excess = (window[-252:] - window[-252:, [2]]).mean(axis=0)
+def test_the_trend_is_over_the_last_years_returns_of_a_bill_fund(table, window):
+    rates = np.linspace(0, 0.06, len(table)) / 252
+    market = market_of(table.assign(BIL=100 * np.cumprod(1 + rates)))
+    excess = window[-252:].mean(axis=0) - rates[ROW - 251 : ROW + 1].mean()
     limit = window.std(axis=0, ddof=1) / math.sqrt(252)
-    got = forecast(table, trend=1, risk_free="BND").means[0]
-    assert got == approx(DAYS * excess.clip(-limit, limit), rel=1e-7, abs=1e-15)
+    got = forecaster_for(Scenario(trend=1, risk_free="BIL"), "sample").at(market, ROW, 1)
+    assert got.means[0, :4] == approx(DAYS * excess.clip(-limit, limit), rel=1e-7)
 
 
 @EVERY_FORECAST
