@@ -12,7 +12,6 @@ from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.risk_free import risk_free_notices
 from roboadvisor.market.selection import find
 from roboadvisor.policies.base import FixedWeights
 from roboadvisor.scenario.groups import AccountSettings
@@ -79,10 +78,8 @@ def benchmarks(
 
 def comparison_notices(market: Market, account: AccountSettings) -> list[str]:
     """Checks the risk-free series and the named portfolios, without running them."""
-    notices = []
-    if isinstance(account.risk_free, str):
-        market.risk_free_returns(account.risk_free)
-        notices += risk_free_notices(account.risk_free, market.prices, market.backtest_days)
+    rate = account.risk_free
+    notices = list(market.risk_free_series(rate).notices if isinstance(rate, str) else ())
     keys = ["60/40"] * (market.universe.missing_side is None) + ["1/N"]
     keys += ["index"] * (market.index is not None)
     for portfolio in market.settings.portfolios:

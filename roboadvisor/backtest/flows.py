@@ -49,12 +49,11 @@ class CashFlows:
         paid[0] += self.balance[0]
         received[-1] += self.balance[-1]
 
-        def log_value(amounts: Vector, log_rate: float) -> float:
-            made = amounts > 0
-            return float(np.logaddexp.reduce(np.log(amounts[made]) - log_rate * years[made]))
+        sides = [(np.log(each[each > 0]), years[each > 0]) for each in (received, paid)]
 
         def gap(log_rate: float) -> float:
-            return log_value(received, log_rate) - log_value(paid, log_rate)
+            out, in_ = (np.logaddexp.reduce(logs - log_rate * when) for logs, when in sides)
+            return float(out - in_)
 
         if not gap(-_WIDEST_LOG_RATE) > 0 > gap(_WIDEST_LOG_RATE):
             return math.nan

@@ -9,7 +9,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import iso, listing
+from roboadvisor._support.formatting import listing, long_date
 from roboadvisor._support.memo import digest, memoize
 from roboadvisor.market.alignment import Index, align, align_index, shared_range
 from roboadvisor.market.calendar import (
@@ -22,7 +22,7 @@ from roboadvisor.market.calendar import (
 from roboadvisor.market.neutral import neutral_weights
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.proxies import Borrowing, History, in_one_sentence, with_proxies
-from roboadvisor.market.risk_free import daily_rates
+from roboadvisor.market.risk_free import RiskFreeSeries, risk_free_series
 from roboadvisor.market.selection import find, kept_for_history, select
 from roboadvisor.market.universe import Universe, classify, universe_warnings
 from roboadvisor.readers.prices.rates import is_yield
@@ -42,7 +42,7 @@ class Market:
     borrowings: tuple[Borrowing, ...]
     notices: tuple[str, ...]
     lasting_notices: tuple[str, ...]  # those of them that also bear on today's advice
-    _risk_free: dict[str, Vector] = field(default_factory=dict, init=False)
+    _risk_free: dict[str, RiskFreeSeries] = field(default_factory=dict, init=False)
 
     @property
     def source(self) -> Source:
@@ -58,10 +58,8 @@ class Market:
         """`borrowed` in brief: one sentence if many funds borrow, and empty if none does."""
         if len(self.borrowings) <= 2:
             return " ".join(self.borrowed)
-        return (
-            f"{len(self.borrowings)} funds borrow their early returns from older funds, the last "
-            f"until {iso(max(self.borrowed_until.values()))}."
-        )
+        last = long_date(max(self.borrowed_until.values()))
+        return f"{len(self.borrowings)} funds borrow older funds' returns, the last until {last}."
 
     @property
     def borrowed_until(self) -> Mapping[str, pd.Timestamp]:
@@ -103,15 +101,19 @@ class Market:
         """Each row's daily risk-free return, from a yearly rate or from a series' name."""
         if not isinstance(rate, str):
             return np.full(len(self.closes), rate / DAYS_PER_YEAR)
-        if rate not in self._risk_free:
-            held = find(rate, self.universe.symbols)
+        return self.risk_free_series(rate).returns
+
+    def risk_free_series(self, name: str) -> RiskFreeSeries:
+        if name not in self._risk_free:
+            held = find(name, self.universe.symbols)
             if held and is_yield(held, self.prices.closes(held)):
                 raise InputError(
                     f"{held} is a yield, and is also among the funds; list the funds without it.",
                     "risk_free",
                 )
-            self._risk_free[rate] = daily_rates(rate, self.prices, self.days)
-        return self._risk_free[rate]
+            series = risk_free_series(name, self.prices, self.days, self.calendar.rows)
+            self._risk_free[name] = series
+        return self._risk_free[name]
 
 
 @memoize(

@@ -1,5 +1,7 @@
 """What cash earned each day, from a yield in percent or from a cash-like fund's prices."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -23,9 +25,22 @@ _LIKE_FRACTIONS = 0.25
 _MOST_INTEREST = 0.07  # a year: a series that rises faster is no price of cash
 
 
-def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
-    """The series' return up to each of these closes. Beyond its ends it is carried."""
+class RiskFreeSeries(NamedTuple):
+    returns: Vector  # up to each close
+    notices: tuple[str, ...]
+
+
+def risk_free_series(
+    name: str, prices: Prices, days: pd.DatetimeIndex, period: slice
+) -> RiskFreeSeries:
+    """The named series on these days, with the notices that bear on the rows of `period`."""
     series, as_yield = _series(name, prices)
+    returns = _daily_returns(series, as_yield, days)
+    return RiskFreeSeries(returns, _notices(series, as_yield, days[period], returns[period]))
+
+
+def _daily_returns(series: "pd.Series[float]", as_yield: bool, days: pd.DatetimeIndex) -> Vector:
+    """Beyond its ends, the series is carried."""
     if as_yield:
         known = series.reindex(days, method="ffill").fillna(series.iloc[0])
         return np.asarray(known.to_numpy() / 100 / DAYS_PER_YEAR)
@@ -35,9 +50,10 @@ def daily_rates(name: str, prices: Prices, days: pd.DatetimeIndex) -> Vector:
     return np.asarray(returns.fillna(own.head(CARRIED_DAYS).mean()).to_numpy())
 
 
-def risk_free_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> list[str]:
+def _notices(
+    series: "pd.Series[float]", as_yield: bool, period: pd.DatetimeIndex, returns: Vector
+) -> tuple[str, ...]:
     """Says where the series had to be carried, and that one with an unusual name is a yield."""
-    series, as_yield = _series(name, prices)
     known, notices = pd.DatetimeIndex(series.index), []
     if as_yield and not is_named_as_rate(str(series.name), series):
         notices.append(
@@ -49,7 +65,7 @@ def risk_free_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> li
         ("ends", -1, period[-1] - known[-1], "on to the end"),
     ):
         if short_by.days > (LONGEST_HOLE if as_yield else 0):
-            rate = daily_rates(name, prices, period)[row] * DAYS_PER_YEAR
+            rate = returns[row] * DAYS_PER_YEAR
             notices.append(
                 f"The risk-free series {series.name} {verb} on {iso(known[row])}; its rate then, "
                 f"{rate:.2%}, was carried {whither}."
@@ -60,7 +76,7 @@ def risk_free_notices(name: str, prices: Prices, period: pd.DatetimeIndex) -> li
             f"The risk-free series {series.name} has nothing between {iso(known[gaps[0]])} and "
             f"{iso(known[gaps[0] + 1])}; its last value was carried over."
         )
-    return notices
+    return tuple(notices)
 
 
 def _series(name: str, prices: Prices) -> tuple["pd.Series[float]", bool]:
