@@ -73,6 +73,12 @@ def sales(page):
     return orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist()
 
 
+def edit(page, grid, *cell_and_text):
+    grid.hover()  # a grid ignores a click that comes from nowhere
+    settle(page)
+    edit_cell(page, grid, *cell_and_text)
+
+
 def enter(page, role, name, text):
     page.get_by_role(role, name=name).fill(text)
     page.keyboard.press("Tab")
@@ -109,7 +115,8 @@ def test_typed_holdings_add_up_and_a_deposit_outlasts_them(visit, server):
     step(page, "Trades")
     assert "may include it already" in main_text(page)
     click(page, "Go to Holdings")
-    click(page, "the withdrawal of 3,000.00 is still to come")
+    assert "the withdrawal of 3,000.00?" in main_text(page)
+    click(page, "It is still to come")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")
     assert "The holdings are worth $120,600" in main_text(page)
@@ -125,15 +132,15 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     page.get_by_text("See and edit the positions").click()
     settle(page)
     grids = page.get_by_test_id("stDataFrame")
-    edit_cell(page, grids.first, 3, 0, "300")
+    edit(page, grids.first, 3, 0, "300")
     assert "The holdings are worth $9,300" in main_text(page)
-    edit_cell(page, grids.last, 2, 0, "Sell")
+    edit(page, grids.last, 2, 0, "Sell")
     expect(grids.last.locator("td[aria-colindex='4']")).to_have_text(["true", "false"])
     step(page, "Trades")
     assert sales(page) == [["MSFT", 4000]]
 
     step(page, "Holdings")
-    edit_cell(page, grids.first, 1, 0, "MSFT")
+    edit(page, grids.first, 1, 0, "MSFT")
     go_to(page, "Book")
     go_to(page, "Client")
     drop(page, "Account,Symbol,Value\nIRA,Cash,1000\n")
@@ -143,10 +150,10 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
         assert "An edit of the positions is not in effect yet" in main_text(page)
         assert "Download" not in main_text(page)
     click(page, "Go to Holdings")
-    edit_cell(page, grids.first, 1, 0, "IBM")
+    edit(page, grids.first, 1, 0, "IBM")
     assert "$10,300, and the model covers 97.1%. $300 is kept as it is: IBM" in main_text(page)
 
-    edit_cell(page, grids.first, 1, 0, "MSFT")
+    edit(page, grids.first, 1, 0, "MSFT")
     click(page, "Sample client")
     step(page, "Trades")
     assert sales(page)[0][0] == "OLDFUND"
@@ -189,7 +196,7 @@ def test_a_book_from_two_files_over_the_sample(visit, server):
     assert figures(page)[0] == "2 of 3"
     assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B", "D"}
 
-    edit_cell(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
+    edit(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
     assert "The model covers under" not in main_text(page)
     assert "D,AAPL,sell,10," in download(page, "All trades").read_text()
 
@@ -202,7 +209,7 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     drop(page, f'"{title}"\nSymbol,Quantity,Value\nVOO,500,313405\nCash,,5000\n')
     page.get_by_text("See and edit the positions").click()
     settle(page)
-    edit_cell(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
+    edit(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
     click(page, "Sell all")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")

@@ -71,7 +71,7 @@ def files(prices: PriceList) -> None:
             st.caption(plain(given.holdings_name or about))
         with right:
             about = (
-                "A column “account”, and any of type, risk_level, gamma, strategy, delta and cash."
+                "A column “account”, and any of type, risk level, strategy, turnover cap and cash."
             )
             widgets.file_drop(
                 "book_table", "Settings per account (optional)", _take_table, help=about

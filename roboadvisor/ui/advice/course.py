@@ -43,7 +43,7 @@ def _lifecycle(analysis: ClientAnalysis) -> None:
         )
 
     is_on = client.course.end_level is not None
-    about = "Moves the risk aversion steadily to that of another level."
+    about = "Moves steadily to another risk level."
     st.toggle("Lifecycle", help=about, **widgets.bound("lifecycle", is_on, switched))
     widgets.refusal("lifecycle")
     if is_on:

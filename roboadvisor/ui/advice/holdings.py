@@ -126,11 +126,9 @@ def _account(account: Account) -> None:
         answers = {"These positions are right": 0.0}
         if account.deposit:
             flow = "deposit" if account.deposit > 0 else "withdrawal"
-            flow += f" of {cents(abs(account.deposit))}"
-            answers = {
-                f"These are right, and the {flow} is still to come": account.deposit,
-                f"These are right, and the {flow} has been made": 0.0,
-            }
+            amount = cents(abs(account.deposit))
+            st.markdown(f"If these positions are right, what about the {flow} of {amount}?")
+            answers = {"It is still to come": account.deposit, "It has been made": 0.0}
         with st.container(horizontal=True, gap="xsmall"):
             for number, (answer, deposit) in enumerate(answers.items()):
                 st.button(

@@ -31,7 +31,9 @@ _NEW = (
 def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         sidebar.trading_controls()
-        st.caption("The client's risk level sets the risk aversion.")
+        has_one = policy_for(current().scenario).risk_setting is not None
+        effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
+        st.caption(f"The client's risk level {effect}.")
         sidebar.unused_profile(course.WHERE)
 
 
