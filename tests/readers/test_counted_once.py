@@ -192,3 +192,21 @@ def test_unnamed_sheets_are_told_apart_by_their_dates():
         in only(workbook(Sheet1=dated("2026-06-30"), Sheet2=dated("2026-07-31"))).doubt
     )
     assert len(read(workbook(Sheet1=dated("2026-07-31"), Sheet2=dated("2026-07-31"))).accounts) == 2
+
+
+LARGEST = {
+    "a title": f"Top holdings\n{POSITIONS}Total,,44400\n",
+    "above a date": f"Top 10 Holdings\nAs of 07/31/2026\n{POSITIONS}",
+    "beside a date": f"Largest positions,As of 07/31/2026\n{POSITIONS}",
+    "beside an account": f"Top ten holdings - Roth IRA ...042\n{POSITIONS}",
+    "of several accounts": f"Top holdings\n{BOOK}",
+    "with an allocation": f"Top holdings\n{POSITIONS}\nAsset allocation\n{ALLOCATION}",
+    "a sheet": workbook(**{"Top holdings": POSITIONS}),
+}
+
+
+@each(LARGEST)
+def test_the_largest_positions_alone_are_not_a_whole_account(case):
+    doubts = [account.doubt for account in read(case).accounts]
+    assert doubts
+    assert all("only the largest positions" in doubt for doubt in doubts)

@@ -199,6 +199,12 @@ class _Scanner:
     def _begin_table(self, heading: list[str], columns: dict[Field, int]) -> None:
         table = Table(heading, columns, title=self._lines[-1] if self._lines else "")
         table.names = list(filter(None, map(titles.as_account_name, reversed(self._lines[-3:]))))
+        above = (*table.names, self._date_row, self._sheet.name or "")
+        if title := next(filter(titles.mentions_largest, above), None):
+            table.doubt = (
+                f"{quoted(title)} lists only the largest positions, so others may be missing; "
+                "export all the positions."
+            )
         self._open_section(table)
         self._amount_column = columns.get("value", columns.get("quantity", 0))
         if len(self._tables) == 1:

@@ -30,6 +30,9 @@ def drop_overview_tables(tables: list[Table]) -> tuple[list[Table], list[str]]:
     nearby = (held[max(0, n - _NEARBY) : n + _NEARBY + 1] for n in range(len(held)))
     overviews = dict.fromkeys(compress(held, map(_is_overview, held, nearby)))
     if len(overviews) in (0, len(held)):
+        doubt = next((table.doubt for table in overviews if table.doubt), "")
+        for table in overviews:  # summaries of one another share their doubt
+            table.doubt = table.doubt or doubt
         return tables, []
     kept, facts, names = [], AccountFacts(), list[str]()
     for table in tables:

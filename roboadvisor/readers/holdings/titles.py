@@ -53,7 +53,9 @@ _PERIOD = re.compile(
     r"|before|after|copy( of)?)\b|\(\d\)$",
     re.IGNORECASE,
 )
-_LARGEST = re.compile(r"(your )?(top|largest)( \d+| five| ten)? (holdings|positions|investments)")
+_LARGEST = re.compile(
+    r"\b(your )?(top|largest)( ?\d+| five| ten)? (holdings|positions|investments)"
+)
 _BREAKDOWN = re.compile(
     r"((your|current|target|portfolio|account|asset|class|sector) )*"
     r"(allocations?|mix|breakdown|composition)( summary| by .*)?"
@@ -100,6 +102,11 @@ def without_period(name: str) -> str:
 
 def lists_largest(title: str) -> bool:
     return bool(_LARGEST.fullmatch(phrase(_AS_OF.sub("", title))))
+
+
+def mentions_largest(line: str) -> bool:
+    """Whether it reads like "Top 10 holdings", even beside a date or an account's name."""
+    return bool(_LARGEST.search(phrase(line)))
 
 
 def is_summary_title(title: str) -> bool:
