@@ -191,7 +191,7 @@ def _why_different(replicate: Replicator | None) -> str | None:
             cause = (
                 "the simulated market" if is_simulated else f"your prices of {listing(differing)}"
             )
-    return f"An experiment opens with {cause}, so its figures differ from the Paper page's."
+    return f"An experiment opens with {cause}, so its figures may differ from the Paper page's."
 
 
 def _on_own_funds(replicate: Replicator | None) -> bool:

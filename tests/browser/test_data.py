@@ -34,11 +34,15 @@ def type_a_maximum(page, row, text):
 
 
 def type_a_proxy(page, row, text):
+    """As `edit_cell`, for a cell of text."""
     grid = page.get_by_test_id("stDataFrame").first
-    grid.click(position={"x": grid.bounding_box()["width"] - 40, "y": 52 + 35 * row})
-    expect(grid.locator("td[aria-selected=true]")).to_have_id(re.compile(f"7-{row}$"))
-    if not page.locator("#portal textarea").count():  # a click on the selected cell opens it
-        page.keyboard.press("Enter")
+    grid.click(position={"x": 100, "y": 50})
+    settle(page)
+    moves = [("ControlOrMeta+Home", 1, 0), *(("ArrowRight", 2 + n, 0) for n in range(6))]
+    for key, across, down in moves + [("ArrowDown", 7, 1 + n) for n in range(row)]:
+        page.keyboard.press(key)
+        expect(grid.locator(f"#glide-cell-{across}-{down}[aria-selected=true]")).to_be_attached()
+    page.keyboard.press("Enter")
     page.locator("#portal textarea").fill(text, timeout=30_000)
     page.keyboard.press("Enter")
     settle(page)
@@ -136,9 +140,14 @@ def test_a_bad_file_is_explained_and_doubtful_dates_are_asked_about(visit, serve
 def test_the_paper_ignores_uploads_and_never_loses_my_funds(visit, cold_server, real_data, etfs):
     with cold_server(real_data / "data" / "paper_etfs.csv") as address:
         page = visit(f'{address}/data?assets=["VTI","BND"]&figure=Lifecycle')
-        drop(page, etfs.table["VTI"][1:].to_csv(), "VTI.csv")
+        mine = etfs.table["VTI"].copy()
+        mine.loc["2024-11-20":] *= 1.3  # late, so that nearly every fit is shared
+        drop(page, mine.to_csv(), "VTI.csv")
         go_to(page, "Paper")
         expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible(timeout=120_000)
+        settle(page)
+        page.get_by_role("combobox", name="Table").scroll_into_view_if_needed()
+        settle(page)  # a list that is open closes when the page scrolls
         choose(page, "Table", "Key statistics")
         expect(page).to_have_url(re.compile("table=Key"))
         click(page, "Open in the Explorer")

@@ -57,7 +57,7 @@ def test_uploads_of_all_eight_serve_the_paper_when_nothing_else_does(open_app, e
     upload(app, etfs.table)
     assert "come from your own files" in text(app.info)
     assert "0.174 (+0.008)" in text(app.table[0].value["Volatility"].to_frame("value").itertuples())
-    assert "figures differ" not in text(app.caption)
+    assert "may differ" not in text(app.caption)
 
 
 @pytest.mark.parametrize("button", ["Open in the Explorer with my funds", "MV"])
