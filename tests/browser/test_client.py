@@ -79,6 +79,17 @@ def edit(page, grid, *cell_and_text):
     edit_cell(page, grid, *cell_and_text)
 
 
+def rename_first_holding(page, grid, symbol):
+    cell = {"x": 300, "y": 50}
+    grid.hover(position=cell)
+    settle(page)
+    grid.dblclick(position=cell, delay=50)
+    page.locator("#portal textarea").fill(symbol)
+    page.keyboard.press("Enter")
+    expect(grid.locator("tbody td").nth(1)).to_have_text(symbol)
+    settle(page)
+
+
 def enter(page, role, name, text):
     page.get_by_role(role, name=name).fill(text)
     page.keyboard.press("Tab")
@@ -140,7 +151,7 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     assert sales(page) == [["MSFT", 4000]]
 
     step(page, "Holdings")
-    edit(page, grids.first, 1, 0, "MSFT")
+    rename_first_holding(page, grids.first, "MSFT")
     go_to(page, "Book")
     go_to(page, "Client")
     drop(page, "Account,Symbol,Value\nIRA,Cash,1000\n")
@@ -150,13 +161,13 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
         assert "An edit of the positions is not in effect yet" in main_text(page)
         assert "Download" not in main_text(page)
     click(page, "Go to Holdings")
-    edit(page, grids.first, 1, 0, "IBM")
+    rename_first_holding(page, grids.first, "IBM")
     assert "$10,300, and the model covers 97.1%. $300 is kept as it is: IBM" in main_text(page)
 
-    edit(page, grids.first, 1, 0, "MSFT")
+    rename_first_holding(page, grids.first, "MSFT")
     click(page, "Sample client")
     step(page, "Trades")
-    assert sales(page)[0][0] == "OLDFUND"
+    assert ["OLDFUND", 15_188.5] in sales(page)
 
 
 def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, server):
