@@ -1,11 +1,17 @@
 """The Explorer: move a control, and see what would have happened."""
 
-from roboadvisor.ui import explorer, frame, panels, questions
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.ui import explorer, frame, live_sliders, panels, questions
 
-with frame.answer_first("Explorer", explorer.heading) as result:
+
+def outline(result: Backtest) -> None:
     pinned = questions.pinned_beside(result)
+    explorer.heading(result)
     explorer.headline_figures(result, pinned)
     explorer.history(result, pinned)
+    explorer.metrics_and_allocation(result, pinned)
+    panels.notices_card(result.notices)
+    live_sliders.mount(result, pinned)
 
-explorer.metrics_and_allocation(result, pinned)
-panels.notices_card(result.notices)
+
+frame.result_page("Explorer", outline)

@@ -92,6 +92,19 @@ def settle(page: Page) -> None:
     page.evaluate(f"{_WATCHER} settled(120_000)")
 
 
+def stops_ready(page: Page) -> None:
+    """Waits until the Explorer has every stop of its sliders."""
+    page.wait_for_selector("[data-lacking='0']", state="attached", timeout=120_000)
+    settle(page)
+
+
+def thumb(page: Page, setting: str) -> tuple[float, float]:
+    """Where the thumb of a setting's slider is."""
+    box = page.locator(f".st-key-{setting} input[type=range]").locator("../..").bounding_box()
+    assert box is not None
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 @contextmanager
 def free_port() -> Iterator[int]:
     """On Linux it stays reserved, so that a parallel test is not given the same one."""

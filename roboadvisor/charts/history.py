@@ -1,10 +1,13 @@
 """Wealth, weights and drawdown on one time axis, with the shade of turbulence behind them."""
 
+import base64
+import io
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from PIL import Image
 
 from roboadvisor._support.formatting import currency_sign
 from roboadvisor.backtest.metrics import Performance
@@ -25,6 +28,8 @@ from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hove
 from roboadvisor.scenario.portfolios import BUILT_IN
 
 _HEIGHT = 760
+# Plotly draws a chart twice if it must widen a margin, so these leave room for the labels.
+_MARGIN = {"l": 72, "r": 8, "t": 36, "b": 36}
 _WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
 
 
@@ -78,23 +83,27 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
     return {"tickvals": [each * 10.0**power for power in powers for each in multiples]}
 
 
-def turbulence_shade(turbulence: "pd.Series[float]", low: float, high: float) -> dict[str, Any]:
-    """The turbulence overlay as one trace, where a shape per spell would be hundreds."""
+def turbulence_shade(turbulence: "pd.Series[float]") -> dict[str, Any]:
+    """The overlay as a picture, a pixel a day. It draws faster than a heat map or many shapes."""
+    daily = turbulence.asfreq("D", method="ffill").fillna(0)
+    pixels = np.empty((1, len(daily), 4), np.uint8)
+    pixels[..., :3], pixels[..., 3] = list(bytes.fromhex(NEUTRAL[1:])), np.rint(0.4 * 255 * daily)
+    Image.fromarray(pixels).save(file := io.BytesIO(), "png")
     return {
-        "type": "heatmap",
-        "x": time_values(turbulence.index),
-        "y": [low, high],
-        "z": turbulence.to_numpy(np.float32)[None],
-        "zmin": 0,
-        "zmax": 1,
-        "colorscale": [[0, translucent(NEUTRAL, 0)], [1, translucent(NEUTRAL, 0.4)]],
-        "showscale": False,
-        "hoverinfo": "skip",
+        "source": f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}",
+        "xref": "x",
+        "x": daily.index[0],
+        "sizex": len(daily) * 86_400_000,
+        "yref": "y domain",
+        "y": 1,
+        "sizey": 1,
+        "sizing": "stretch",
+        "layer": "below",
     }
 
 
 def turbulence_key(hindsight: bool) -> dict[str, Any]:
-    """A legend entry for the overlay, since a heat map has none that shows its colour."""
+    """A legend entry for the overlay, since a picture has none."""
     return {
         "type": "scatter",
         "name": "Turbulence, in hindsight" if hindsight else "Turbulence",
@@ -111,8 +120,6 @@ def history_chart(
     lines = _wealth_lines(result, pinned)
     low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
     wealth_axis = money_axis(low, high, result.market.source.currency, log, domain=_WEALTH)
-    ends = [10**end if log else end for end in wealth_axis["range"]]
-    shade = turbulence_shade(result.turbulence(hindsight), *ends)
 
     in_weights = {"yaxis": "y2", "legend": "legend2"}
     weights = [*stacked_weights(result, **in_weights), weights_hover(result, **in_weights)]
@@ -123,7 +130,6 @@ def history_chart(
     second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
     chart = figure(
         [
-            shade,
             *lines,
             turbulence_key(hindsight),
             *weights,
@@ -131,6 +137,8 @@ def history_chart(
             second_dates,
         ],
         _HEIGHT,
+        margin=_MARGIN,
+        images=[turbulence_shade(result.turbulence(hindsight))],
         hovermode="x unified",
         hoversubplots="axis",
         xaxis=time_axis(days, anchor="y3"),
@@ -156,6 +164,14 @@ def history_chart(
     return mark_borrowed(chart, result.market)
 
 
+def moving_curves(result: Backtest) -> dict[str, Any]:
+    """The values of the chart's curves that a slider can move, by each curve's `meta`."""
+    own = result.strategy
+    curves = {trace["meta"]: trace["y"] for trace in stacked_weights(result)}
+    curves |= {"wealth": own.balance.to_numpy(), "drawdown": -own.drawdown.to_numpy()}
+    return curves | ({} if result.glide.empty else {"glide": result.glide.to_numpy()})
+
+
 def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:
     """The wealth curves. The strategy's is first in the legend and hover box, and on top."""
     currency, styles = result.market.source.currency, line_styles(result.benchmarks, BUILT_IN)
@@ -167,7 +183,7 @@ def _wealth_lines(result: Backtest, pinned: Backtest | None) -> list[dict[str, A
         style = {"name": "Pinned", "line": {"color": PINNED, "width": 1.6}, "legendrank": 2}
         lines.append(wealth_line(pinned.strategy, currency, **style))
     style = {"name": "Strategy", "line": {"color": STRATEGY, "width": 2.4}, "legendrank": 1}
-    return [*lines, wealth_line(result.strategy, currency, **style)]
+    return [*lines, wealth_line(result.strategy, currency, meta="wealth", **style)]
 
 
 def _drawdowns(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]]:
@@ -175,6 +191,7 @@ def _drawdowns(result: Backtest, pinned: Backtest | None) -> list[dict[str, Any]
     own = drawdown_line(
         result.strategy,
         name="Drawdown",
+        meta="drawdown",
         line={"color": STRATEGY, "width": 1.2},
         fill="tozeroy",
         fillcolor=translucent(STRATEGY, 0.2),

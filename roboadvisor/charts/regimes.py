@@ -49,12 +49,12 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
     }
     chart = figure(
         [
-            turbulence_shade(turbulence(market, hindsight), *span),
             *lines,
             turbulence_key(hindsight),
             known_then,
         ],
         500,
+        images=[turbulence_shade(turbulence(market, hindsight))],
         hovermode=hover_mode(len(lines)),
         hoversubplots="axis",
         xaxis=time_axis(chance.index, anchor="y2"),

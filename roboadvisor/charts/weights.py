@@ -24,12 +24,14 @@ def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
     between = np.arange(0, len(holdings), 22)
     rows = np.unique(np.concatenate([between, rebalances, rebalances[1:] - 1, [len(holdings) - 1]]))
     days, colours = time_values(holdings.index[rows]), asset_colours(universe)
+    weights = result.simulation.holdings[rows].astype(np.float32)
     return [
         {
             "type": "scatter",
             "name": plain(universe.symbols[asset]),
+            "meta": f"weight-{asset}",
             "x": days,
-            "y": holdings.to_numpy(np.float32)[rows, asset],
+            "y": weights[:, asset],
             "stackgroup": "weights",
             "mode": "none",
             "fillcolor": colours[universe.symbols[asset]],
@@ -65,6 +67,7 @@ def glide_path(result: Backtest, **placement: Any) -> dict[str, Any]:
     return {
         "type": "scatter",
         "name": "Glide path",
+        "meta": "glide",
         "x": time_values(glide.index),
         "y": glide.to_numpy(),
         "mode": "lines+markers",
@@ -98,6 +101,7 @@ def allocation_chart(result: Backtest) -> go.Figure:
         [bars],
         height=max(160, 20 + min(36, max(20, 290 // len(order))) * len(order)),
         bargap=0.35,
+        margin={"l": 16 + 6 * min(max(map(len, labels)), 26), "r": 8, "t": 8, "b": 0},
         xaxis={"visible": False, "range": [0, 1.3 * latest.max()]},
         yaxis={"autorange": "reversed", "tickvals": bars["y"], "ticktext": labels},
     )

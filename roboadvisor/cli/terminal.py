@@ -85,7 +85,11 @@ def print_backtest(result: Backtest) -> None:
     print_text(f"{wording.period(result)} · {result.market.source.label}\n{wording.basis(result)}")
     print_table(metrics_table(result.performances, currency=result.market.source.currency))
     if result.scenario.universe.measured_against:
-        leads = [f"{h.metric.label} {h.change}" for h in headlines(result)[1:] if h.change]
+        leads = [
+            f"{h.metric.label} {h.change}"
+            for h in headlines(result, result.yardstick)[1:]
+            if h.change
+        ]
         print_text(f"Against {result.yardstick[1].name}: {'; '.join(leads)}.")
     print_text(wording.metrics_note(result))
     weights = ", ".join(

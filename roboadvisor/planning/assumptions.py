@@ -57,7 +57,8 @@ def capital_market_assumptions(
         means = LongRun(settings).at(market, row, 1).means[0]
         return np.asarray(means * DAYS_PER_YEAR / market.calendar.step)
 
-    settings = scenario.forecast if "iota" in policy_for(scenario).uses else ForecastSettings()
+    heeded = policy_for(scenario).uses & {"lambda0", "iota", "alpha", "views"}
+    settings = ForecastSettings().model_copy(update={name: scenario[name] for name in heeded})
     notices = []
     if settings.iota > settings.alpha or (
         growth_mix.any() and growth_mix @ premiums(settings) <= 0

@@ -2,14 +2,14 @@
 
 from roboadvisor._support.formatting import count, difference, exact, figure, long_date
 from roboadvisor.backtest.differences import bootstrap
-from roboadvisor.backtest.metrics import METRICS
+from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.backtest.questions import CAP
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
-def summary(result: Backtest) -> str:
-    held, (_, other) = result.simulation.holdings.mean(axis=0), result.yardstick
+def summary(result: Backtest, other: Performance) -> str:
+    held = result.simulation.holdings.mean(axis=0)
     growth = float(held @ ~result.market.universe.defensive)
     every = REBALANCING_NAMES[result.scenario.period.rebalance_every].lower()
     traded = f"rebalanced {every}" if result.scenario.plan.band is None else "kept within bands"

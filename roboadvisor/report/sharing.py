@@ -32,6 +32,8 @@ def prices_mark(market: Market) -> str:
 
     Yahoo rescales its history at each dividend, so a fingerprint of it would not last.
     """
+    if market.source.is_private and market.source.kind != "upload":  # uploads beside public funds
+        return "upload"
     if market.source.kind in ("yahoo", "simulated"):
         return market.source.kind
     return (
@@ -42,7 +44,8 @@ def prices_mark(market: Market) -> str:
 def mismatch(mark: str, market: Market | None, what: str = "link") -> str | None:
     """What to tell someone whose prices are not those that a link or a file was made from."""
     kind, _, fingerprint = mark.partition("-")
-    if market and (mark == market.source.kind or prices_mark(market).endswith(f"-{fingerprint}")):
+    own = prices_mark(market) if market else ""
+    if market and (mark in (market.source.kind, own) or own.endswith(f"-{fingerprint}")):
         return None
     if kind == "upload":
         return (

@@ -10,7 +10,6 @@ from roboadvisor.backtest.metrics import Metric, Performance, metrics_of
 from roboadvisor.backtest.result import Backtest
 
 _BALANCE = Metric("Last balance", "money", True, "The money on the last day.")
-_LEADING = ("cagr", "volatility", "max_drawdown", "sharpe", "irr")
 
 
 def metrics_table(
@@ -59,14 +58,18 @@ class Headline:
     against: str
 
 
-def headlines(result: Backtest, pinned: Backtest | None = None) -> list[Headline]:
-    """The headline figures, each against the pinned result or else the chosen benchmark."""
-    own, currency = result.strategy, result.market.source.currency
-    key, other = ("pinned", pinned.strategy) if pinned else result.yardstick
+def measured_against(result: Backtest, pinned: Backtest | None) -> tuple[str, Performance]:
+    return ("pinned", pinned.strategy) if pinned else result.yardstick
+
+
+def headlines(result: Backtest, against: tuple[str, Performance]) -> list[Headline]:
+    """The headline figures, each with its difference from a pin's or a benchmark's."""
+    own, currency, (key, other) = result.strategy, result.market.source.currency, against
     now, then = _values(own), _values(other)
     became = f"{figure(own.amount, 'money', currency)} became"
     shown = {"balance": _BALANCE if own.contribution else replace(_BALANCE, label=became)}
-    shown |= {name: metric for name, metric in metrics_of(own).items() if name in _LEADING}
+    leading = ("irr" if own.contribution else "cagr", "volatility", "max_drawdown", "sharpe")
+    shown |= {name: metrics_of(own)[name] for name in leading}
     found = []
     for name, metric in shown.items():
         moved = difference(now[name], then[name], metric.unit, currency)

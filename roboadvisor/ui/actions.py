@@ -12,7 +12,7 @@ from roboadvisor.report import exports
 from roboadvisor.report.sharing import prices_mark, share_link
 from roboadvisor.scenario.files import to_toml, with_prices_mark
 from roboadvisor.scenario.links import pins_to_query
-from roboadvisor.ui import widgets
+from roboadvisor.ui import parts, widgets
 from roboadvisor.ui.session import current, page_query
 
 
@@ -29,7 +29,7 @@ def pin() -> None:
 
 
 def share(result: Backtest) -> None:
-    with st.popover("Share", icon=":material/link:", size="small"):
+    def panel() -> None:
         st.caption("This link opens what this page shows, up to the same last day.")
         if result.market.source.is_private:
             st.warning(
@@ -42,6 +42,8 @@ def share(result: Backtest) -> None:
             width=420,
         )
 
+    popover("Share", "link", panel)
+
 
 def download(result: Backtest) -> None:
     tables = {
@@ -49,7 +51,8 @@ def download(result: Backtest) -> None:
         "wealth": exports.wealth_csv,
         "metrics": exports.metrics_csv,
     }
-    with st.popover("Export", icon=":material/download:", size="small"):
+
+    def panel() -> None:
         for name, write in tables.items():
             csv_button(
                 f"{name.capitalize()} (CSV)",
@@ -58,6 +61,8 @@ def download(result: Backtest) -> None:
                 result.market.source,
                 width="stretch",
             )
+
+    popover("Export", "download", panel)
 
 
 def csv_button(
@@ -79,7 +84,7 @@ def csv_button(
 
 
 def scenario_file(result: Backtest) -> None:
-    with st.popover("Scenario", icon=":material/folder_open:", size="small"):
+    def panel() -> None:
         st.download_button(
             "Save these settings",
             partial(to_toml, current().scenario, prices_mark(result.market)),
@@ -92,6 +97,13 @@ def scenario_file(result: Backtest) -> None:
             "scenario_file", "Load saved settings", _load, type="toml", max_upload_size=1
         )
         widgets.refusal("scenario_file")
+
+    popover("Scenario", "folder_open", panel)
+
+
+def popover(label: str, icon: str, draw: Callable[[], None]) -> None:
+    with st.container(width="content"):
+        parts.folded(label, draw, st.popover, key=icon, icon=f":material/{icon}:", size="small")
 
 
 def _load(name: str, content: bytes) -> None:

@@ -1,7 +1,6 @@
 """The Explorer's sections."""
 
-from functools import partial
-
+import plotly.graph_objects as go
 import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
@@ -9,8 +8,8 @@ from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
-from roboadvisor.report.tables import headlines, metrics_table
-from roboadvisor.ui import actions, panels, questions, widgets
+from roboadvisor.report.tables import headlines, measured_against, metrics_table
+from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
 from roboadvisor.ui.text import plain
 
 
@@ -25,7 +24,8 @@ def heading(result: Backtest) -> None:
                 actions.share(result)
                 actions.download(result)
                 actions.scenario_file(result)
-        st.markdown(plain(summary(result)))
+        with st.container(key="summary"):
+            st.markdown(plain(summary(result, result.yardstick[1])))
         panels.source_line(
             result.market.source, f"{wording.period(result)}. {wording.basis(result)}"
         )
@@ -34,8 +34,8 @@ def heading(result: Backtest) -> None:
 
 
 def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
-        for headline in headlines(result, pinned):
+    with st.container(horizontal=True, gap="xsmall", key="headlines"):
+        for headline in headlines(result, measured_against(result, pinned)):
             metric = headline.metric
             st.metric(
                 plain(metric.label),
@@ -44,15 +44,20 @@ def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
                 # Colour is for what the visitor changed; a benchmark takes other risks.
                 "off" if pinned is None else "normal" if metric.higher_is_better else "inverse",
                 help=metric.help,
-                delta_description=plain(headline.against),
+                delta_description=plain(headline.against).replace("\\/", "/"),
                 border=True,
             )
 
 
 def history(result: Backtest, pinned: Backtest | None) -> None:
+    def draw(hindsight: bool) -> go.Figure:
+        chart = history_chart(result, pinned, hindsight, widgets.is_on("log"))
+        chart.layout.meta = live_sliders.revision()
+        return chart
+
     with st.container(border=True, gap="xsmall"):
         panels.chart_with_overlay(
-            partial(history_chart, result, pinned, log=widgets.is_on("log")),
+            draw,
             "history",
             "Wealth beside the benchmarks, the weights and the drawdown",
             with_log_switch=True,

@@ -1,13 +1,11 @@
 """What every page starts with: the menu, the controls, and the prices or the reason why not."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.environment import OFFLINE, go_offline
 from roboadvisor._support.errors import InputError
@@ -18,11 +16,10 @@ from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, navigation, panels, portfolios, sidebar, undo
+from roboadvisor.ui import loading, navigation, panels, parts, portfolios, sidebar, undo
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
-_HEAD_START = 0.1  # seconds
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 
 
@@ -31,11 +28,17 @@ def page(title: str) -> None:
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
     current().page_drawn = title
+    parts.begin_page()
+    with st.sidebar:
+        parts.follow_sliders("menu", _menu)
+    _run_on_reconnecting()
+
+
+def _menu() -> None:
     write_address()
-    with st.sidebar, st.container(gap="xsmall"):
+    with st.container(gap="xsmall"):
         navigation.menu()
         undo.buttons()
-        _run_on_reconnecting()
 
 
 @st.fragment(run_every=86_400)
@@ -46,33 +49,23 @@ def _run_on_reconnecting() -> None:
     """
 
 
-@contextmanager
-def answer_first(title: str, heading: Callable[[Backtest], None]) -> Iterator[Backtest]:
-    """Draws a page whose result is sent before its controls and heading.
-
-    Once they are on the screen, they are sent again only after what is drawn inside. The browser
-    otherwise works through every one of them before it redraws the chart.
-    """
-    result, top = None, st.container(gap=None)
-    undo.record()  # now, since the next action may cut this run short
-    if current().page_drawn == title and not current().link_unchecked:
-        with top, suppress(InputError):  # explained below
-            result = portfolios.with_holdings(loading.backtest())
-            explain(result.market, None)
-    if result is None:
-        page(title)
-        result = backtest_with_controls(top)
-        with st.container():
-            heading(result)
-        yield result
-        return
-    above = st.container()
-    yield result
-    time.sleep(_HEAD_START)
+def result_page(title: str, draw: Callable[[Backtest], None]) -> None:
+    """A page of the controls and their backtest, of which a slider redraws only the latter."""
     page(title)
-    sidebar.controls(result.market)
-    with above:
-        heading(result)
+    first = [backtest_with_controls()]
+
+    def result() -> None:
+        try:
+            with st.container(gap=None):
+                found = first.pop() if first else portfolios.with_holdings(loading.backtest())
+        except InputError:
+            st.rerun()  # the whole page explains it
+        draw(found)
+
+    parts.follow_sliders("result", result)
+    session = current()
+    if not (session.link_notices or session.link_prices or session.refusals):  # a move clears them
+        parts.end_page()
 
 
 def market_or_problem() -> tuple[Market | None, InputError | None]:
@@ -84,9 +77,9 @@ def market_or_problem() -> tuple[Market | None, InputError | None]:
     return market, None
 
 
-def backtest_with_controls(top: DeltaGenerator | None = None) -> Backtest:
+def backtest_with_controls() -> Backtest:
     """Draws the controls and runs their scenario. If it cannot run, the page ends there."""
-    with top or st.container(gap=None):
+    with st.container(gap=None):
         market, problem = market_or_problem()
         sidebar.controls(market)
         if problem is None:
@@ -118,7 +111,7 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
             st.warning("\n\n".join(map(plain, notices)), icon=":material/link_off:")
         if problem is None:
             return
-        st.error(plain(problem), icon=":material/error:")
+        st.error(plain(problem.on_screen), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
             if smallest := remedy(session.scenario, problem):
                 label, changes = smallest

@@ -135,8 +135,7 @@ def warnings(sentences: Sequence[str], icon: str = ":material/warning:") -> None
 def notices_button(notices: Sequence[str]) -> None:
     """Keeps the notices one click from the first screen; `notices_card` shows them in full."""
     if notices:
-        with st.popover(count(len(notices), "notice"), icon=":material/info:", size="small"):
-            bullets(notices)
+        actions.popover(count(len(notices), "notice"), "info", lambda: bullets(notices))
 
 
 def notices_card(notices: Sequence[str]) -> None:

@@ -48,7 +48,7 @@ def fixed_weights() -> None:
 
 def benchmarks(market: Market | None) -> None:
     portfolios = current().scenario.universe.portfolios
-    with st.expander("Your own portfolios"), st.container(gap="xsmall"):
+    with st.container(gap="xsmall"):
         for portfolio in portfolios:
             _portfolio(portfolio, market)
         if len(portfolios) < MAX_PORTFOLIOS:

@@ -41,7 +41,9 @@ def pinned_line(result: Backtest) -> None:
     if not session.pins:
         return
     pin = session.pins[-1]
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+    with st.container(
+        horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall", key="pinned"
+    ):
         st.badge("Pinned", icon=":material/keep:", color="violet")
         try:
             pinned = run_beside(pin, result, loading.backtest)

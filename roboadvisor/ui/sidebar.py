@@ -1,6 +1,8 @@
 """The scenario's controls."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +12,7 @@ from roboadvisor.accounts.questionnaire import LEVELS
 from roboadvisor.forecast.table import FORECAST_NAMES, NO_FREE_LUNCH
 from roboadvisor.market.market import Market
 from roboadvisor.market.periods import shortcuts
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.policies.levels import growth_share, settings_at_level
 from roboadvisor.policies.schedule import lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
@@ -21,11 +24,13 @@ from roboadvisor.scenario.groups import (
     SUGGESTED_TARGET,
     SUGGESTED_TILT_LIMIT,
 )
-from roboadvisor.ui import portfolios, widgets
+from roboadvisor.ui import limits, parts, portfolios, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
 
+SLIDERS = ("gamma", "gamma_r", "phi", "eta", "delta", "horizon")
+_REBALANCING = "Rebalancing, bands and costs"
 _SUGGESTED_BANDS = 0.05, 0.25
 _LONG_HISTORY_FROM = 2001
 _OWN = ""
@@ -35,18 +40,18 @@ def controls(market: Market | None) -> None:
     settings = Fields.of_scenario()
     with st.sidebar, st.container(gap="xsmall"):
         _strategy(settings)
-        with st.container(gap=None):
-            _risk_level(settings, market)
-            for name in ("gamma", "gamma_r", "phi", "eta", "delta", "horizon"):
-                settings.slider(name)
+        with st.container(gap="xxsmall"):
+            parts.follow_sliders("risk_level", partial(_risk_level, market))
+            for name in SLIDERS:
+                replace(settings, apply=_slid).slider(name)
         _lifecycle_and_target(settings)
         _period(settings, market)
-        portfolios.benchmarks(market)
-        _money(settings)
-        _rebalancing(settings, with_drift=True)
-        _forecast(settings)
-        _limits(settings)
-        _paper(settings)
+        parts.folded("Your own portfolios", partial(portfolios.benchmarks, market))
+        _folded("Money in and out, and fees", _money)
+        _folded(_REBALANCING, partial(_rebalancing, with_drift=True))
+        _folded("Forecast", _forecast)
+        _folded("Concentration and first holding", _limits)
+        _folded("The paper's options", _paper)
         st.button(
             "Reset these settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset
         )
@@ -68,9 +73,8 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
                 settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-    _rebalancing(settings)
-    with st.expander("Forecast"):
-        _forecaster(settings)
+    _folded(_REBALANCING, _rebalancing)
+    _folded("Forecast", _forecaster)
 
 
 def unused_profile(instead: str) -> None:
@@ -80,6 +84,20 @@ def unused_profile(instead: str) -> None:
         st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
 
 
+def _folded(label: str, draw: Callable[[Fields], None]) -> None:
+    parts.folded(label, lambda: draw(Fields.of_scenario()))
+
+
+def _slid(changes: dict[str, Any]) -> None:
+    """Takes a slider's value. Unless another control must show it too, those are left alone."""
+    session, before = current(), current().scenario
+    session.adopt(before.replace(**changes))
+    undo.record()  # now, since the next move may cut this run short
+    is_alone = idle_settings(before) == idle_settings(session.scenario)
+    if is_alone and before.plan.profile != "lifecycle":
+        parts.redraw_followers()
+
+
 def _strategy(settings: Fields) -> None:
     settings.dropdown("strategy", STRATEGY_NAMES)
     with st.container(gap="xsmall"):
@@ -87,13 +105,14 @@ def _strategy(settings: Fields) -> None:
             portfolios.fixed_weights()
 
 
-def _risk_level(settings: Fields, market: Market | None) -> None:
+def _risk_level(market: Market | None) -> None:
     """Shows the level that the settings come to, and sets those that give another."""
     session, policy = current(), policy_for(current().scenario)
-    level, idle = 5.0, settings.idle.get(policy.risk_setting or "")
+    level, idle = 5.0, idle_settings(session.scenario).get(policy.risk_setting or "")
     is_live = market is not None and idle is None
     if market is not None and is_live:
         try:
+            limits.require_backtests(market.prices, [session.scenario])
             level = round(10 * growth_share(market, session.scenario), 1)
         except InputError:  # the page explains it
             is_live = False
@@ -171,11 +190,10 @@ def _long_history(market: Market | None) -> None:
 
 
 def _money(settings: Fields) -> None:
-    with st.expander("Money in and out, and fees"):
-        settings.number("amount", step=10_000.0)
-        settings.number("contribution", step=100.0)
-        settings.number("fee", step=0.05)
-        _risk_free(settings)
+    settings.number("amount", step=10_000.0)
+    settings.number("contribution", step=100.0)
+    settings.number("fee", step=0.05)
+    _risk_free(settings)
 
 
 def _risk_free(settings: Fields) -> None:
@@ -194,26 +212,22 @@ def _risk_free(settings: Fields) -> None:
 
 
 def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
-    with st.expander("Rebalancing, bands and costs"):
-        settings.segments("rebalance_every", REBALANCING_NAMES)
-        about = "Trades only when the growth share or a fund has strayed from the model."
-        if settings.switch("band", "Trade only outside bands", about, _SUGGESTED_BANDS[0]):
-            settings.slider("band")
-            about = "At 25%, with a band of 5%, this is the 5/25 rule."
-            if settings.switch(
-                "relative_band", "Narrower for small funds", about, _SUGGESTED_BANDS[1]
-            ):
-                settings.slider("relative_band")
-        settings.number("cost", step=1.0)
-        if with_drift:
-            settings.toggle("drift")
+    settings.segments("rebalance_every", REBALANCING_NAMES)
+    about = "Trades only when the growth share or a fund has strayed from the model."
+    if settings.switch("band", "Trade only outside bands", about, _SUGGESTED_BANDS[0]):
+        settings.slider("band")
+        about = "At 25%, with a band of 5%, this is the 5/25 rule."
+        if settings.switch("relative_band", "Narrower for small funds", about, _SUGGESTED_BANDS[1]):
+            settings.slider("relative_band")
+    settings.number("cost", step=1.0)
+    if with_drift:
+        settings.toggle("drift")
 
 
 def _forecast(settings: Fields) -> None:
-    with st.expander("Forecast"):
-        _forecaster(settings)
-        for name in ("lambda0", "iota", "alpha"):
-            settings.slider(name)
+    _forecaster(settings)
+    for name in ("lambda0", "iota", "alpha"):
+        settings.slider(name)
 
 
 def _forecaster(settings: Fields) -> None:
@@ -229,22 +243,20 @@ def _forecaster(settings: Fields) -> None:
 
 
 def _limits(settings: Fields) -> None:
-    with st.expander("Concentration and first holding"):
-        explanation = "Keeps any one fund from crowding out the rest of its class."
-        if settings.switch("tilt_limit", "Limit tilts", explanation, SUGGESTED_TILT_LIMIT):
-            settings.slider("tilt_limit")
-        settings.number("first_gamma", step=0.1, placeholder="As the profile starts")
+    explanation = "Keeps any one fund from crowding out the rest of its class."
+    if settings.switch("tilt_limit", "Limit tilts", explanation, SUGGESTED_TILT_LIMIT):
+        settings.slider("tilt_limit")
+    settings.number("first_gamma", step=0.1, placeholder="As the profile starts")
 
 
 def _paper(settings: Fields) -> None:
-    with st.expander("The paper's options"):
-        settings.toggle("paper_stop")
-        settings.toggle("paper_glide")
-        st.button(
-            "Trade for free, as the paper does",
-            help="Sets the trading reluctance and the cost to 0, and switches drift off.",
-            on_click=lambda: current().change("paper", eta=0, cost=0, drift=False),
-        )
+    settings.toggle("paper_stop")
+    settings.toggle("paper_glide")
+    st.button(
+        "Trade for free, as the paper does",
+        help="Sets the trading reluctance and the cost to 0, and switches drift off.",
+        on_click=lambda: current().change("paper", eta=0, cost=0, drift=False),
+    )
 
 
 def _reset() -> None:

@@ -48,7 +48,7 @@ def record() -> History:
     if changes := _changes(history.present, now):
         history.past.append(Step(history.present, changes))
         history.undone.clear()
-    history.present = now
+        history.present = now
     return history
 
 

@@ -53,8 +53,9 @@ def test_the_basis_says_what_is_netted(table):
 
 def test_headlines_change_against_the_pinned_result(table):
     pinned, result = run_backtest(table), run_backtest(table, amount=200_000)
-    wealth, *rest = headlines(result, pinned)
-    assert wealth.change == f"+${1000 * pinned.wealth.iloc[-1]:,.0f}"
+    wealth, *rest = headlines(result, ("pinned", pinned.strategy))
+    end = pinned.wealth.iloc[-1]
+    assert wealth.change == f"+${round(2000 * end) - round(1000 * end):,}"
     assert [headline.change for headline in rest] == ["0.0 pts"] * 3 + ["0.00"]
 
 

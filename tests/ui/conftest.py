@@ -1,3 +1,4 @@
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -38,6 +39,7 @@ def open_app(prices_file, monkeypatch):
         if page:
             app.switch_page(f"pages/{page}.py")
         app.query_params.update(query)
+        app.session_state["open_panels"] = defaultdict(lambda: True)
         assert not app.run().exception
         return app
 

@@ -46,6 +46,10 @@ ALL_SHOWN = {
 }
 
 
+# Each of these sets other controls, or is a heat map of whole grids.
+TRIED_ALONE = ("level", "question", "period", "choice_beside")
+
+
 def number_ends(widget):
     """The valid range of its setting, in the unit that is typed."""
     group, _, name = widget.key.partition("_")
@@ -90,6 +94,8 @@ OPTIONS = (
     "turnover",
     "taxable",
     "tax-free",
+    *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
+    *("cap", "objective", "VTI", "EMB", None),
 )
 
 
@@ -102,7 +108,7 @@ def spelled(widget, value):
 
 def controls(app):
     found = (widget for kind in KINDS for widget in app.get(kind))
-    fixed = ("strategy", "client_step", "axis_1")  # a heat map of whole grids is tried on its own
+    fixed = ("strategy", "client_step", "axis_1", *TRIED_ALONE)
     return {w.key: w for w in found if w.key and not w.disabled and w.key not in fixed}
 
 
@@ -115,7 +121,7 @@ def not_numbers(part, place=""):
         return  # an empty trace, which stands for an axis or an entry in the legend
     elif isinstance(part, dict):
         for key, each in part.items():
-            if key != "template":  # the theme
+            if key not in ("template", "source"):  # the theme, and a picture
                 yield from not_numbers(each, f"{place}.{key}")
     elif isinstance(part, list):
         for each in part:

@@ -1,0 +1,95 @@
+"""Hands the browser each slider's stops, so that the Explorer follows the thumb.
+
+Once the page is at rest, the script in `live_sliders.js` asks for those that it lacks.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor._support.memo import digest
+from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.history import moving_curves
+from roboadvisor.policies.idle import idle_settings
+from roboadvisor.report import wording
+from roboadvisor.report.answers import summary
+from roboadvisor.report.tables import headlines, measured_against
+from roboadvisor.scenario import SETTINGS
+from roboadvisor.ui import undo
+from roboadvisor.ui.session import current, kept
+from roboadvisor.ui.sidebar import SLIDERS
+from roboadvisor.ui.stops import Stops, packed
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+# A preview stands in for an element's own content, which stays untouched beneath it.
+_STYLE = """
+[data-previewed] > :not(.preview) { display: none !important; }
+[data-previewed][data-testid=stMetricDelta] { color: inherit; background: rgb(128 128 128 / 12%); }
+"""
+_KEY = "live_sliders"
+
+
+def revision() -> int:
+    """A number for the chart that never comes back.
+
+    Streamlit restores a figure that it has seen before as it last stood, with any preview in it.
+    """
+    shown = current().scenario, current().pins, dict(current().choices)
+    last, number = st.session_state.get("chart_revision", (None, 0))
+    st.session_state.chart_revision = shown, number + (shown != last)
+    return int(number + (shown != last))
+
+
+def mount(result: Backtest, pinned: Backtest | None) -> None:
+    scenario, against, other = (
+        result.scenario,
+        measured_against(result, pinned),
+        result.yardstick[1],
+    )
+    pin = current().pins[-1] if pinned else None
+
+    def describe(stop: Backtest) -> dict[str, Any]:
+        figures = headlines(stop, against)
+        return {
+            "curves": {name: packed(values) for name, values in moving_curves(stop).items()},
+            "values": [each.value for each in figures],
+            "changes": [each.change for each in figures if each.change],
+            "summary": [summary(stop, other)],
+            "pinned": [wording.since_pinned(pin, stop.scenario)] if pin else [],
+        }
+
+    beside = digest(
+        repr((pin, against[0], other.name)), against[1].daily_returns, other.daily_returns
+    )
+    known, sliders = kept("stops", dict[str, Stops]), {}
+    for name in (name for name in SLIDERS if name not in idle_settings(scenario)):
+        stops = {
+            wording.setting_value(name, v): v
+            for v in (*SETTINGS[name].control.steps, scenario[name])
+        }
+        key = digest(
+            repr((name, stops, result.prices.key, scenario.settings() | {name: 0})), beside
+        )
+        sliders[name] = {"key": key, "label": wording.setting_value(name, scenario[name])}
+        if key not in known:
+            known[key] = Stops(result.prices, scenario, name, stops, describe)
+    for key in known.keys() - {slider["key"] for slider in sliders.values()}:
+        known.pop(key).cancel()
+    with st.container(gap=None):
+        _component(sliders, known, undo.record().present)
+
+
+@st.fragment
+def _component(sliders: dict[str, Any], known: dict[str, Stops], drawn_for: undo.Work) -> None:
+    if undo.record().present is not drawn_for:  # an edit came with the browser's question
+        st.rerun()
+    lacking = st.session_state.pop("lacking_stops", None)
+    asked = [key for key in known if isinstance(lacking, list) and key in lacking]
+    ready = {key: found for key in asked if (found := known[key].ask()) is not None}
+
+    def note() -> None:
+        st.session_state.lacking_stops = st.session_state[_KEY]["lacking"]
+
+    script = st.components.v2.component(_KEY, js=_SCRIPT, css=_STYLE, isolate_styles=False)
+    script(key=_KEY, data={"sliders": sliders, "ready": ready}, on_lacking_change=note)

@@ -1,0 +1,101 @@
+"""These fail if Streamlit or Plotly drops anything that the sliders' script leans on."""
+
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from roboadvisor import run_backtest
+from scripts.driver import settle, stops_ready, thumb
+from tests.browser.steps import click, expected_figures, figures, main_text, nudge
+
+CURVES = """() => Object.fromEntries(
+    document.querySelector('.st-key-chart_history .js-plotly-plot')._fullData
+        .filter(trace => trace.meta).map(trace => [trace.meta, Array.from(trace.y)]))"""
+DRAWN = "[...document.querySelectorAll('.js-line')].map(line => line.getAttribute('d'))"
+
+
+def assert_shows(page, result):
+    expect(page.get_by_test_id("stMetricValue")).to_have_text(
+        expected_figures(result), use_inner_text=True
+    )
+    page.wait_for_function(
+        f"end => Math.abs(({CURVES})().wealth.at(-1) - end) < 1", arg=1000 * result.wealth.iloc[-1]
+    )
+    curves = page.evaluate(CURVES)
+    assert curves["wealth"] == approx((1000 * result.wealth).tolist(), abs=1)
+    assert min(curves["drawdown"]) == approx(-result.metrics["max_drawdown"], abs=1e-5)
+    last = [curves[f"weight-{fund}"][-1] for fund in range(4)]
+    assert last == approx(result.holdings.iloc[-1].tolist(), abs=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "ends"),
+    [
+        ("mv-bl", {"eta": 1, "horizon": 25, "gamma": 25}),
+        ("mrb-bl", {"gamma_r": 10, "phi": 1, "delta": 0.001}),
+    ],
+)
+def test_the_page_follows_the_thumb_before_the_server_hears(visit, server, table, strategy, ends):
+    page = visit(f"{server}/?strategy={strategy}")
+    stops_ready(page)
+    address, before = page.url, page.evaluate(DRAWN)
+    for number, (name, end) in enumerate(ends.items(), start=1):
+        x, y = thumb(page, name)
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(0 if name == "delta" else 400, y)
+        moved = run_backtest(table, strategy=strategy, **{name: end})
+        assert_shows(page, moved)
+        assert f"become {expected_figures(moved)[0]}" in main_text(page)
+        assert page.url == address
+        if number < len(ends):  # back to where it was, so that nothing is sent
+            page.mouse.move(x, y)
+            page.mouse.up()
+            assert_shows(page, run_backtest(table, strategy=strategy))
+    assert page.evaluate(DRAWN) != before
+    changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
+    page.mouse.up()
+    settle(page)
+    assert_shows(page, moved)
+    assert page.get_by_test_id("stMetricDelta").all_inner_texts() == changes
+    assert f"{name}={end}" in page.url
+    expect(page.locator("[data-previewed]")).to_have_count(0)
+    click(page, "Undo")
+    assert_shows(page, run_backtest(table, strategy=strategy))
+
+
+def test_by_touch_and_by_keyboard(visit, server, table):
+    page = visit(server)
+    stops_ready(page)
+    device, (x, y) = page.context.new_cdp_session(page), thumb(page, "gamma")
+    for kind, points in (("touchStart", [x]), ("touchMove", [x + 20]), ("touchMove", [400])):
+        touches = [{"x": across, "y": y} for across in points]
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+    assert_shows(page, run_backtest(table, gamma=25))
+    assert "gamma" not in page.url
+    device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_url("**gamma=25")
+    settle(page)
+
+    # The figures change within the key's own event, which leaves no time for the server.
+    page.get_by_role("slider", name="Risk aversion γ").focus()
+    page.evaluate("""addEventListener('keyup', () => window.atOnce =
+        document.querySelector('[data-testid=stMetricValue]').innerText)""")
+    page.keyboard.press("ArrowLeft")
+    assert page.evaluate("atOnce") == expected_figures(run_backtest(table, gamma=15))[0]
+    for key in ("ArrowLeft", "ArrowLeft", "ArrowRight", "ArrowRight", "ArrowRight"):
+        page.keyboard.press(key)
+    settle(page)
+    assert_shows(page, run_backtest(table, gamma=25))
+
+
+def test_without_plotly_a_slider_still_works(visit, server, table):
+    page = visit(server)
+    page.evaluate("delete window.Plotly")
+    expect(page.get_by_label("Starting amount")).to_have_count(0)  # folded, and so not built
+    nudge(page, "Risk aversion γ")
+    assert figures(page) == expected_figures(run_backtest(table, gamma=1.75))
+    link = page.get_by_test_id("stSidebar").get_by_role("link", name="Compare")
+    assert "gamma=1.75" in link.get_attribute("href")
+    nudge(page, "Trading reluctance η", "Home")
+    expect(page.get_by_role("slider", name="Planning horizon H")).to_be_disabled()
