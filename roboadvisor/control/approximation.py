@@ -21,7 +21,7 @@ KAPPA, TOLERANCE = 1e-3, 1e-4  # converged once no weight moves by more
 PAPER_RHO, PAPER_KAPPA, PAPER_XI, PAPER_TOLERANCE = 0.6, 0.5, 0.5, 0.01
 
 _Value: TypeAlias = Callable[[Matrix], float]
-_SolveAround: TypeAlias = Callable[[Matrix, float], Matrix]
+_SolveAround: TypeAlias = Callable[[Matrix, float, bool], Matrix]
 
 
 def successive_convex_approximation(
@@ -39,8 +39,9 @@ def successive_convex_approximation(
         gain = np.vdot(forecast.means, x) - objective.strictness_per_step * np.vdot(d, d)
         return float(gain) - cost.total(feasible.trades(x), feasible.cash)
 
-    def solve_around(x: Matrix, kappa: float) -> Matrix:
-        return solver.solve(forecast, LinearisedRiskBudget(objective, x, kappa), cost, feasible)
+    def solve_around(x: Matrix, kappa: float, is_refining: bool) -> Matrix:
+        linearised = LinearisedRiskBudget(objective, x, kappa, is_refining)
+        return solver.solve(forecast, linearised, cost, feasible)
 
     if objective.stop_early:
         equal = np.full(forecast.means.shape, 1 / len(objective.budgets))
@@ -53,7 +54,7 @@ def _with_paper_steps(x: Matrix, value: _Value, solve_around: _SolveAround) -> t
     """The paper's iteration, with shrinking steps ρ. It stops long before the optimum."""
     rho = PAPER_RHO
     for _ in range(MAX_ITERATIONS):
-        proposal = solve_around(x, PAPER_KAPPA)
+        proposal = solve_around(x, PAPER_KAPPA, False)
         if value(proposal) - value(x) <= PAPER_TOLERANCE:
             return proposal, True
         x, rho = x + rho * (proposal - x), rho * (1 - PAPER_XI * rho)
@@ -62,10 +63,10 @@ def _with_paper_steps(x: Matrix, value: _Value, solve_around: _SolveAround) -> t
 
 def _with_backtracking(x: Matrix, value: _Value, solve_around: _SolveAround) -> tuple[Matrix, bool]:
     """Full steps, each halved until it improves the exact objective."""
-    x = solve_around(x, KAPPA)  # never halved, since the start may break the constraints
+    x = solve_around(x, KAPPA, False)  # never halved, since the start may break the constraints
     best = None
     for _ in range(MAX_ITERATIONS - 1):
-        step = solve_around(x, KAPPA) - x
+        step = solve_around(x, KAPPA, True) - x
         if np.abs(step).max() < TOLERANCE:
             return x + step, True
         best = value(x) if best is None else best

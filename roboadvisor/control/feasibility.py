@@ -79,10 +79,10 @@ NearestStep: TypeAlias = Callable[[Limits, int, Vector], Vector]  # solves `near
 
 def feasible_set(asked: Limits, held: Vector, nearest_step: NearestStep) -> FeasibleSet:
     """The plans from `held` that keep to the limits, eased as far as the nearest path needs."""
-    limits = (
-        _eased(asked, _nearest_path(asked, held, nearest_step)) if asked.may_be_missed else asked
-    )
-    return FeasibleSet(held, cash_share(held), limits)
+    cash = cash_share(held)
+    if asked.may_be_missed and (cash or _largest_misses(asked, held).max() > 0):
+        return FeasibleSet(held, cash, _eased(asked, _nearest_path(asked, held, nearest_step)))
+    return FeasibleSet(held, cash, asked)
 
 
 def nearest_step_problem(
@@ -115,23 +115,25 @@ def nearest_step_problem(
 
 
 def _nearest_path(limits: Limits, held: Vector, nearest_step: NearestStep) -> Matrix:
-    path, weights = [], held
+    path, weights, misses = [], held, None
     for step in range(len(limits.lower)):
-        if cash_share(weights) or _largest_miss(limits, step, weights) > _MET:
+        misses = _largest_misses(limits, weights) if misses is None else misses
+        if misses[step] > _MET or cash_share(weights):
             nearest = nearest_step(limits, step, weights)
-            weights = clean_weights(nearest, weights, limits.turnover_cap, noise=0.0)
+            weights, misses = clean_weights(nearest, weights, limits.turnover_cap, noise=0.0), None
         path.append(weights)
     return np.array(path)
 
 
-def _largest_miss(limits: Limits, step: int, weights: Vector) -> float:
-    misses = [np.maximum(limits.lower[step] - weights, weights - limits.upper[step]).max()]
+def _largest_misses(limits: Limits, weights: Vector) -> Vector:
+    """The most by which the weights would miss a limit, at each step."""
+    misses = [limits.lower - weights, weights - limits.upper]
     if limits.tilts is not None:
-        misses.append((limits.tilts @ weights - limits.max_tilt[step]).max())
+        misses.append(limits.tilts @ weights - limits.max_tilt)
     if limits.defensive is not None:
         share = limits.defensive @ weights
-        misses += [limits.min_defensive[step] - share, share - limits.max_defensive[step]]
-    return float(max(misses))
+        misses += [limits.min_defensive[:, None] - share, share - limits.max_defensive[:, None]]
+    return np.asarray(np.concatenate(misses, axis=1).max(axis=1))
 
 
 def _eased(limits: Limits, path: Matrix) -> Limits:
@@ -163,7 +165,7 @@ def checked_limits(
     def contradictory(these: Constraints) -> bool:
         limits = _limits(replace(these, turnover_cap=math.inf, target=None), 1, assets)
         nearest = _nearest_path(limits, np.full(assets, 1 / assets), nearest_step)[0]
-        return _largest_miss(limits, 0, nearest) > _WORTH_REPORTING
+        return bool(_largest_misses(limits, nearest)[0] > _WORTH_REPORTING)
 
     has_both = constraints.tilts is not None and _has_bounds(constraints)
     if has_both and contradictory(replace(constraints, growth=None)):

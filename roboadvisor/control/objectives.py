@@ -36,6 +36,7 @@ class LinearisedRiskBudget(NamedTuple):
     exact: RiskBudget
     around: Matrix  # steps × assets
     kappa: float  # κ, the penalty on moving away from that plan
+    is_refining: bool = False  # if so, that plan is near the answer
 
 
 Objective: TypeAlias = MeanVariance | RiskBudget
@@ -52,6 +53,18 @@ class TradingCost:
     @cached_property
     def is_free(self) -> bool:
         return not self.scale.any()
+
+    @cached_property
+    def of_buying(self) -> Vector:
+        return self.scale + self.skew
+
+    @cached_property
+    def of_selling(self) -> Vector:
+        return self.scale - self.skew
+
+    @cached_property
+    def of_cheapest_swap(self) -> float:
+        return float(self.of_buying.min() + self.of_selling.min())
 
     def total(self, trades: Matrix, cash: float = 0.0) -> float:
         """The cost of every step's trade. `cash` goes free into the first step's dearest ones."""

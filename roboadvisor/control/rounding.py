@@ -29,6 +29,8 @@ def clean_weights(
     ]
     bought = sum([trade for trade in trades if trade >= noise])
     sold = -sum([trade for trade in trades if trade <= -noise])
+    if not (bought or sold):
+        return np.maximum(held, 0)
     to_sell = min(sold, max_sales(cash, turnover_cap)) if bought else max(-cash, 0.0)
     buying = max(to_sell + cash, 0) / bought if bought else 0.0
     selling = to_sell / sold if sold else 0.0

@@ -12,6 +12,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from roboadvisor import Forecast
+from roboadvisor.control import solvers
 from roboadvisor.control.constraints import (
     Constraints,
     GrowthLimits,
@@ -22,7 +23,7 @@ from roboadvisor.control.constraints import (
 from roboadvisor.control.feasibility import MISSED_LEVEL, MISSED_TARGET, nearest_step_problem
 from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
 from roboadvisor.control.plan import FELL_BACK, plan
-from roboadvisor.control.solvers import Solver, piqp_plan
+from roboadvisor.control.solvers import Solver
 from roboadvisor.control.solvers.backends import solve_with_clarabel
 from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
 
@@ -135,11 +136,11 @@ def test_a_wrong_fast_path_disagrees(monkeypatch, objective, quadratic_factor, l
     problem = forecast, objective, np.array([0.1, 0.9]), Constraints(), cost
     assert_the_solvers_agree(problem)
 
-    def wrong_terms(*arguments, right_terms=piqp_plan.objective_terms):
+    def wrong_terms(*arguments, right_terms=solvers.objective_terms):
         quadratic, linear = right_terms(*arguments)
         return quadratic_factor * quadratic, linear_factor * linear
 
-    monkeypatch.setattr(piqp_plan, "objective_terms", wrong_terms)
+    monkeypatch.setattr(solvers, "objective_terms", wrong_terms)
     with pytest.raises(AssertionError, match="approx"):
         assert_the_solvers_agree(problem)
 

@@ -1,6 +1,7 @@
 """Solves the problems that `equations` and `feasibility` state, and holds all that is for speed.
 
-The fast path hands piqp the same problems as sparse matrices, and never imports cvxpy.
+The fast path tries the `shortcuts`, and else hands piqp the same problems as sparse matrices. It
+never imports cvxpy.
 """
 
 from contextlib import suppress
@@ -19,7 +20,9 @@ from roboadvisor.control.feasibility import (
 from roboadvisor.control.objectives import ConvexObjective, TradingCost
 from roboadvisor.control.solvers.backends import SolverError, solve_with_clarabel
 from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
-from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, compile_plan
+from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, shape_of
+from roboadvisor.control.solvers.program import Program, objective_terms
+from roboadvisor.control.solvers.shortcuts import by_shortcut
 from roboadvisor.forecast.base import Forecast
 
 __all__ = ["Solver", "SolverError"]
@@ -49,13 +52,15 @@ class Solver:
     ) -> Matrix:
         """The weights that solve `equations.plan_problem`."""
         if self.name == "piqp":
-            program = compile_plan(forecast, objective, cost, feasible)
-            workspace = self._plan_workspace(program.shape)
+            program = Program(*objective_terms(forecast, objective), cost, feasible)
+            if (weights := by_shortcut(program, objective, self._plan_workspace)) is not None:
+                return weights
+            workspace, size = self._plan_workspace(shape_of(program)), program.size
             with suppress(SolverError):
-                return workspace.solve(program)
+                return workspace.solve(program, size)
             feasible = _with_wider_cap(feasible)
             with suppress(SolverError):
-                return workspace.solve(program._replace(feasible=feasible))
+                return workspace.solve(program._replace(feasible=feasible), size)
             self.fallbacks += 1
         from roboadvisor.control.equations import plan_problem  # cvxpy is slow to import
 

@@ -51,6 +51,10 @@ class Piqp:
             raise SolverError(f"piqp ended as {status.name}")
         return np.array(self._solver.result.x)
 
+    def multipliers(self) -> Vector:
+        """Those of h_l ≤ Gv, in the latest answer."""
+        return np.array(self._solver.result.z_l)
+
     def _set_refinement(self, enabled: bool) -> None:
         self._solver.settings.iterative_refinement_always_enabled = enabled
         self._solver.settings.max_iter = 250 if enabled else 40

@@ -6,18 +6,18 @@ there is cash to place, the last variables are how much of it goes into or out o
 """
 
 import math
+from copy import copy
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from roboadvisor._support.arrays import Matrices, Matrix
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.control.feasibility import UNLIMITED, FeasibleSet, Limits
-from roboadvisor.control.objectives import ConvexObjective, MeanVariance, TradingCost
-from roboadvisor.control.risk_shares import diagonals, risk_shares_and_jacobian
+from roboadvisor.control.objectives import TradingCost
 from roboadvisor.control.solvers.backends import Piqp
-from roboadvisor.forecast.base import Forecast
+from roboadvisor.control.solvers.program import Program
 
 
 class Shape(NamedTuple):
@@ -31,42 +31,13 @@ class Shape(NamedTuple):
     places_cash: bool
 
 
-class Program(NamedTuple):
-    """Minimise Σ_h ½·x_hᵀ·quadratic_h·x_h + linear_hᵀ·x_h + cost(trade_h) over the feasible set."""
-
-    quadratic: Matrices
-    linear: Matrix
-    cost: TradingCost
-    feasible: FeasibleSet
-    shape: Shape
-
-
-def compile_plan(
-    forecast: Forecast, objective: ConvexObjective, cost: TradingCost, feasible: FeasibleSet
-) -> Program:
-    """The plan as a quadratic program."""
-    limits = feasible.limits
+def shape_of(program: Program) -> Shape:
+    _, cash, limits = program.feasible
     rules = limits.max_tilt.shape[1] + (limits.defensive is not None)
     capped = math.isfinite(limits.turnover_cap)
-    has_sales = capped or not cost.is_free
-    steps, assets = forecast.means.shape
-    shape = Shape(steps, assets, rules, capped, has_sales, has_sales and bool(feasible.cash))
-    return Program(*objective_terms(forecast, objective), cost, feasible, shape)
-
-
-def objective_terms(forecast: Forecast, objective: ConvexObjective) -> tuple[Matrices, Matrix]:
-    """Each step's quadratic and linear term; for risk budgeting, from Q and q of section 3.2.2."""
-    if isinstance(objective, MeanVariance):
-        return 2 * objective.risk_aversion * forecast.covariances, -forecast.means
-    exact, x, kappa = objective
-    phi = exact.strictness_per_step
-    shares, jacobian = risk_shares_and_jacobian(x, forecast.covariances)
-    weighted = (2 * phi) * jacobian.mT
-    quadratic = weighted @ jacobian
-    diagonals(quadratic)[:] += phi * kappa
-    # Scaling x leaves its shares alone, so jacobian @ x is zero and drops out of q.
-    linear = (weighted @ (shares - exact.budgets)[..., None])[..., 0] - (phi * kappa) * x
-    return quadratic, linear - forecast.means
+    has_sales = capped or not program.cost.is_free
+    steps, assets = program.linear.shape
+    return Shape(steps, assets, rules, capped, has_sales, has_sales and bool(cash))
 
 
 def stacked_rules(limits: Limits) -> tuple[Matrix, Matrix, Matrix]:
@@ -113,6 +84,7 @@ class _Layout:
         self.inequalities = _stacked(blocks)
         self.rule_rows = slice(steps * rules)
         self.first_trade_rows = slice(steps * rules, steps * rules + assets)
+        self.last_trade_rows = slice(steps * rules + sales - assets, steps * rules + sales)
         self.cap_rows = slice(steps * rules + sales, None)
         self.rule_entries = self.inequalities.indices < steps * rules
 
@@ -123,7 +95,7 @@ class _Layout:
         return sparse.coo_array((entries.data, place), shape=(block.shape[0], self.size))
 
 
-_layout = lru_cache(16)(_Layout)  # only ever read, so threads may share it
+_layout = lru_cache(64)(_Layout)  # only ever read, so threads may share it
 
 
 class PlanWorkspace:
@@ -132,14 +104,17 @@ class PlanWorkspace:
     def __init__(self, shape: Shape) -> None:
         self._layout = layout = _layout(shape)
         self._piqp = Piqp()
-        self._quadratic, self._inequalities = layout.quadratic.copy(), layout.inequalities.copy()
+        self._quadratic, self._inequalities = map(
+            _refillable, (layout.quadratic, layout.inequalities)
+        )
         self._costs, self._sums = np.zeros(layout.size), np.ones(layout.sums.shape[0])
         self._at_least = np.zeros(layout.inequalities.shape[0])
         self._at_least[layout.cap_rows] = -np.inf
         self._bounded_for: tuple[Limits, TradingCost, float] | None = None
 
-    def solve(self, program: Program) -> Matrix:
-        changed = self._objective(program) | self._start(program.feasible)
+    def solve(self, program: Program, size: float) -> Matrix:
+        """The optimal weights. The objective is divided by `size` first."""
+        changed = self._objective(program, size) | self._start(program.feasible)
         bounded_for = program.feasible.limits, program.cost, min(program.feasible.cash, 0.0)
         if bounded_for != self._bounded_for:
             changed |= self._bounds(*bounded_for)
@@ -147,19 +122,21 @@ class PlanWorkspace:
         solution = self._piqp.solve({"A": self._layout.sums}, changed)
         return solution[self._layout.weights].reshape(program.linear.shape)
 
-    def _objective(self, program: Program) -> dict[str, Any]:
+    def last_prices(self, cost: TradingCost, size: float) -> Vector:
+        """From the latest answer, each asset's price at the last step: see `blocking`."""
+        return size * self._piqp.multipliers()[self._layout.last_trade_rows] - cost.of_buying
+
+    def _objective(self, program: Program, size: float) -> dict[str, Any]:
         layout, cost, costs = self._layout, program.cost, self._costs
-        # Unscaled, the solver's tolerances would swallow a period's moments.
-        size = float(max(program.quadratic.max(), np.abs(program.linear).max())) or 1.0
         self._quadratic.data[:] = program.quadratic.take(layout.quadratic_entries) / size
         on_weights = costs[layout.weights].reshape(program.linear.shape)
         on_weights[:] = program.linear
         if layout.shape.has_sales:
             # All the trades add up to the last step less `held`.
-            on_weights[-1] += cost.scale + cost.skew
+            on_weights[-1] += cost.of_buying
             costs[layout.sales].reshape(program.linear.shape)[:] = 2 * cost.scale
         if layout.shape.places_cash:
-            costs[layout.placings] = -(cost.scale + cost.skew)
+            costs[layout.placings] = -cost.of_buying
         return {"P": self._quadratic, "c": costs / size}
 
     def _start(self, feasible: FeasibleSet) -> dict[str, Any]:
@@ -187,6 +164,13 @@ class PlanWorkspace:
         if to_raise:
             lower[layout.placings], upper[layout.placings] = -np.inf, 0.0
         return {"G": self._inequalities, "h_u": at_most, "x_l": lower, "x_u": upper}
+
+
+def _refillable(matrix: Any) -> Any:
+    """A copy that shares all but the numbers, which is quicker to make than SciPy's."""
+    twin = copy(matrix)
+    twin.data = matrix.data.copy()
+    return twin
 
 
 def _stacked(blocks: list[Any]) -> Any:
