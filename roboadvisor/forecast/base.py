@@ -15,6 +15,9 @@ from roboadvisor._support.memo import memoize
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.market.market import Market
 
+_SHARED_STEPS = 7
+_FEW_ASSETS = 20  # with more, the spare steps would crowd the cache
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -100,7 +103,17 @@ class WindowModel(ForecastModel):
     def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast: ...
 
     def at(self, market: Market, row: int, steps: int) -> Forecast:
-        return shared_forecast(market, row, self, steps)  # it depends on no client
+        cached = self.cached_steps(market, steps)
+        whole = shared_forecast(market, row, self, cached)  # it depends on no client
+        if cached == steps:
+            return whole
+        return Forecast(whole.means[:steps], whole.covariances[:steps], whole.notices)
+
+    def cached_steps(self, market: Market, steps: int) -> int:
+        """A step of a regime forecast is the same at any horizon, so near horizons share one."""
+        if steps > 1 and self.uses_regimes and len(market.universe) <= _FEW_ASSETS:
+            return steps + -steps % _SHARED_STEPS
+        return steps
 
     @property
     def unadjusted(self) -> "WindowModel":

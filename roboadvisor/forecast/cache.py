@@ -25,6 +25,7 @@ class ForecastCache:
     ) -> None:
         """Computes the forecasts at these rows or, without `steps`, only their regimes."""
         model = model.unadjusted
+        steps = steps and model.cached_steps(market, steps)
         for row in rows:
             if model.uses_regimes and (market.digest, row) not in self._fitted:
                 self._fitted.add((market.digest, row))

@@ -1,6 +1,7 @@
 """The forecasters, by name. Adding one takes a file and a row here."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from roboadvisor.forecast.base import Forecaster, ForecastModel, OwnForecaster
 from roboadvisor.forecast.black_litterman import BlackLitterman
@@ -37,9 +38,15 @@ def forecaster_for(
     chosen, trend, views = (scenario[name] for name in ("forecaster", "trend", "views"))
     # Without the settings that it does not read, so that changing them finds it in the cache.
     unread = {"forecaster": None, "trend": 0.0} | ({"views": ()} if trend else {})
-    model = FORECASTERS[chosen or default](scenario.forecast.model_copy(update=unread))
+    model = _shared(FORECASTERS[chosen or default](scenario.forecast.model_copy(update=unread)))
     if own is not None:
         model, chosen = OwnForecaster(own), None
     if trend:
         return WithViews(Trend(model, trend, scenario.account.risk_free), views)
     return WithViews(model, views) if chosen and "views" not in model.uses else model
+
+
+@lru_cache(64)
+def _shared(model: ForecastModel) -> ForecastModel:
+    """One object for equal models, which the cache of forecasts then need not compare."""
+    return model
