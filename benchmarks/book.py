@@ -1,11 +1,12 @@
-"""A book from its file to its trade file, beside one plan written plainly in cvxpy."""
+"""A book from its file to its trade file, beside one plan in cvxpy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
 
 import cvxpy as cp
 import numpy as np
+from scipy.linalg import block_diag
 
 from benchmarks.timing import Row, faster, fastest, once
 from roboadvisor import Forecast, Prices, Scenario
@@ -26,15 +27,16 @@ _CHECKED = 20
 
 def rows(prices: Prices) -> Iterator[Row]:
     content = holdings_file(prices, ACCOUNTS)
-    plain = _plain_seconds(prices)
+    plain, reused = _cvxpy_seconds(prices)
     seconds = fastest(partial(trade_file, prices, content), 3) / ACCOUNTS
     yield faster(
         f"One more account in a book of {ACCOUNTS:,}", seconds, "a plan in cvxpy", plain, 50
     )
+    yield faster("The same", seconds, "that plan, built once with parameters", reused)
     gammas = np.random.default_rng(0).uniform(0.8, 5, ACCOUNTS)
     table = "account,gamma\n" + "".join(f"A{n},{gamma:.6f}\n" for n, gamma in enumerate(gammas))
     seconds = fastest(partial(trade_file, prices, content, table.encode()), 3) / ACCOUNTS
-    yield faster("The same, each with a γ of its own", seconds, "that plan", plain)
+    yield faster("The same, each with a γ of its own", seconds, "a plan in cvxpy", plain)
     kinds = ("taxable", "taxable", "tax-deferred")
     table = "account,risk_level,type\n" + "".join(
         f"A{n},{n % 10 + 1},{kinds[n % 3]}\n" for n in range(ACCOUNTS)
@@ -43,7 +45,7 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield faster(
         "The same, with risk levels and limits that the cap puts out of reach",
         seconds,
-        "that plan",
+        "a plan in cvxpy",
         plain,
     )
 
@@ -71,36 +73,46 @@ def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> st
     return trades_csv((outcome.account, outcome.orders) for outcome in book.outcomes)
 
 
-def _plain_seconds(prices: Prices) -> float:
+def _cvxpy_seconds(prices: Prices) -> tuple[float, float]:
+    """A plan that is built anew for each account, and one that is only given its weights."""
     rebalancer = PricingContext(prices, date.today()).rebalancer(Mandate(SCENARIO))
     market = rebalancer.market
     forecast = planner_for(rebalancer.scenario).forecaster.at(market, market.calendar.last, 7)
     advice = list(
         map(rebalancer.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
     )
-    gap = max(
-        np.abs(_plain_plan(forecast, each.held) - each.plan.first_step).max() for each in advice
-    )
-    assert gap < 1e-4, f"The plain plan differs by {gap}."
-    return (
-        sum(
-            min(once(partial(_plain_plan, forecast, each.held)) for _ in range(3))
-            for each in advice
-        )
-        / _CHECKED
-    )
+    held = cp.Parameter(len(market.universe))
+    solve_again = _cvxpy_plan(forecast, held)
+
+    def anew(weights: Vector) -> Vector:
+        return _cvxpy_plan(forecast, weights)()
+
+    def reused(weights: Vector) -> Vector:
+        held.value = weights
+        return solve_again()
+
+    def seconds(solve: Callable[[Vector], Vector]) -> float:
+        gap = max(np.abs(solve(each.held) - each.plan.first_step).max() for each in advice)
+        assert gap < 1e-4, f"The plan in cvxpy differs by {gap}."
+        return sum(fastest(partial(solve, each.held), 3) for each in advice) / _CHECKED
+
+    return seconds(anew), seconds(reused)
 
 
-def _plain_plan(forecast: Forecast, held: Vector) -> Vector:
+def _cvxpy_plan(forecast: Forecast, held: Vector | cp.Parameter) -> Callable[[], Vector]:
+    """States the plan with one H × N variable, and gives a function that solves it."""
     settings, x = SCENARIO.plan, cp.Variable(forecast.means.shape, nonneg=True)
-    value, constraints, before = 0, [cp.sum(x, axis=1) == 1], held
-    for h, (mean, covariance) in enumerate(zip(forecast.means, forecast.covariances, strict=True)):
-        turnover = cp.norm1(x[h] - before) - (1 - held.sum() if h == 0 else 0)  # cash goes in free
-        value += mean @ x[h] - settings.gamma * cp.quad_form(x[h], cp.psd_wrap(covariance))
-        value -= settings.eta * turnover
-        constraints.append(turnover <= settings.delta)
-        before = x[h]
-    cp.Problem(cp.Maximize(value / np.trace(forecast.covariances[0])), constraints).solve(
-        cp.CLARABEL
+    free_cash = (1 - held.sum()) * np.eye(len(forecast))[0]
+    turnover = cp.sum(cp.abs(cp.diff(cp.vstack([held[None], x]), axis=0)), axis=1) - free_cash
+    risk = cp.quad_form(x.flatten("C"), cp.psd_wrap(block_diag(*forecast.covariances)))
+    value = cp.vdot(forecast.means, x) - settings.gamma * risk - settings.eta * cp.sum(turnover)
+    problem = cp.Problem(
+        cp.Maximize(value / np.trace(forecast.covariances[0])),
+        [cp.sum(x, axis=1) == 1, turnover <= settings.delta],
     )
-    return np.asarray(x.value[0])
+
+    def solve() -> Vector:
+        problem.solve(cp.CLARABEL, enforce_dpp=isinstance(held, cp.Parameter))
+        return np.asarray(x.value[0])
+
+    return solve

@@ -20,7 +20,7 @@ from roboadvisor.policies.strategies import planner_for
 from roboadvisor.scenario import SETTINGS
 
 PEERS = Path(__file__).parents[1] / ".venv-peers" / "bin" / "python"
-DATES = 56
+DATES, TURNS = 56, 5
 FRICTIONS = Scenario(eta=0.001, delta=0.1, horizon=7)
 
 
@@ -40,18 +40,20 @@ def rows(prices: Prices) -> Iterator[Row]:
         "budgets": budgets,
     } | {name: scenario[name] for name in ("gamma", "eta", "delta")}
 
-    # In turns, so that the machine's moods hit all three alike.
+    # In turns, so that the machine's moods hit all three alike. The median ratio counts.
     turns = [
         (
             _one_more(prices, scenario),
             _one_more(prices, scenario.replace(strategy="mrb-bl")),
             _peer("cvxportfolio", problem, result.weights.to_numpy()),
         )
-        for _ in range(3)
+        for _ in range(TURNS)
     ]
-    mean_variance, budgeting = min(turn[0] for turn in turns), min(turn[1] for turn in turns)
-    peer = min((turn[2] for turn in turns), key=lambda answer: answer[1])
-    yield faster("One more `mv-bl` backtest in a sweep", mean_variance, *peer, 80)
+    ratios = sorted(turn[2][1] / turn[0] for turn in turns)
+    mean_variance, _, peer = sorted(turns, key=lambda turn: turn[2][1] / turn[0])[TURNS // 2]
+    row = faster("One more `mv-bl` backtest in a sweep", mean_variance, *peer, 120)
+    yield row._replace(ratio=f"{row.ratio} ({ratios[0]:.0f}–{ratios[-1]:.0f}× in {TURNS} turns)")
+    mean_variance, budgeting, _ = sorted(turns, key=lambda turn: turn[1] / turn[0])[TURNS // 2]
     yield at_most("The same for `mrb-bl`", budgeting, "`mv-bl`", mean_variance, 4)
 
     # Without expected returns, risk budgeting is the peer's problem: meet the budgets.

@@ -2,20 +2,39 @@
 
 import multiprocessing
 import os
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import book
-from benchmarks.timing import Row, fastest, once, peak_megabytes, spelled
+from benchmarks.timing import Row, at_most, fastest, in_turns, once, peak_megabytes, spelled
 from roboadvisor import Prices, run_backtest
+
+RELEASE = "15bef43"
+_ROOT = Path(__file__).parents[1]
+# Runs on the package in the working directory, so it keeps to what every release offers.
+_TIME_A_BACKTEST = """
+import sys, timeit
+import pandas as pd
+import roboadvisor as ra
+
+prices = ra.Prices.from_frame(pd.read_pickle(sys.argv[1]))
+settings = {"strategy": "mrb-bl", "eta": 0.001, "delta": 0.1, "horizon": 7}
+print(min(timeit.repeat(lambda: ra.run_backtest(prices, **settings).metrics, number=1, repeat=3)))
+"""
 
 
 def rows(prices: Prices) -> Iterator[Row]:
+    yield _long_horizon(prices)
+    yield _against_the_release()
     for strategy in ("mv-bl", "mrb-bl"):
         yield _series(
             f"`{strategy}` with {{}} assets", (8, 20, 40, 80), partial(_of_assets, strategy), None
@@ -36,6 +55,33 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield _series(
         "`mrb-bl` with {} assets at H = 25", (80,), partial(_of_assets, "mrb-bl", horizon=25), None
     )
+
+
+def _long_horizon(prices: Prices) -> Row:
+    def work(horizon: int) -> object:
+        return run_backtest(prices, book.SCENARIO, horizon=horizon).metrics
+
+    long, usual = in_turns(partial(work, 25), partial(work, 7), repeats=30)
+    return at_most("`mv-bl` at H = 25", long, "H = 7", usual, 1.5)
+
+
+def _against_the_release() -> Row:
+    work = "`mrb-bl` with 80 assets"
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=_ROOT, capture_output=True, check=False
+        )
+        if archive.returncode:
+            return Row(work, "not measured", f"this checkout lacks {RELEASE}")
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+        made_up_prices(80).table.to_pickle(prices := Path(folder, "prices.pickle"))
+        command = [sys.executable, "-c", _TIME_A_BACKTEST, str(prices)]
+        turns = [
+            [float(subprocess.check_output(command, cwd=tree)) for tree in (_ROOT, folder)]
+            for _ in range(2)
+        ]
+    now, then = np.min(turns, axis=0)
+    return at_most(work, now, RELEASE, then, 1 / 3)
 
 
 def _series(

@@ -30,6 +30,12 @@ def fastest(work: Callable[[], object], repeats: int = REPEATS) -> float:
     return min(once(work) for _ in range(repeats))
 
 
+def in_turns(*works: Callable[[], object], repeats: int = REPEATS) -> list[float]:
+    """The `fastest` of each, taken in turns so that the machine's moods hit them all alike."""
+    turns = [[once(work) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def peak_megabytes(process: int) -> float:
     """The most that it has held, where Linux tells; elsewhere, what it holds now."""
     status = Path(f"/proc/{process}/status")
@@ -53,6 +59,6 @@ def faster(work: str, ours: float, peer: str, theirs: float, aim: float | None =
 
 def at_most(work: str, ours: float, other: str, theirs: float, aim: float | None = None) -> Row:
     verdict = (
-        "" if aim is None else f"at most {aim:g}×{'' if ours / theirs <= aim else ': **missed**'}"
+        "" if aim is None else f"at most {aim:.3g}×{'' if ours / theirs <= aim else ': **missed**'}"
     )
     return Row(work, spelled(ours), f"{other}: {spelled(theirs)}", f"{ours / theirs:.2f}×", verdict)
