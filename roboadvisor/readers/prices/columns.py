@@ -42,7 +42,7 @@ class Column:
 
 def describe_columns(layout: Layout) -> list[Column]:
     """The asset and the field of every column but the dates."""
-    indices = [index for index in range(layout.width) if index not in layout.date_columns]
+    indices = layout.other_columns
     headings = [
         row
         for row in layout.above[-3:]
@@ -60,7 +60,7 @@ def describe_columns(layout: Layout) -> list[Column]:
         (row for row in headings if row is not fields and not _names_a_price(row, indices)),
         key=lambda row: sum(map(bool, row)),
     )
-    if others and _names_assets(others[-1], fields, layout, indices):
+    if others and _names_assets(others[-1], fields, layout):
         labels, assets = _fill_merged(fields, layout), _fill_merged(others[-1], layout)
         return [
             Column(i, labels[i], assets[i] or None, field_of(labels[i]) or Field.OTHER)
@@ -86,7 +86,7 @@ def _is_export_date(row: list[str], layout: Layout) -> bool:
     """Whether a row above the heading gives the date of the export: "As of: | Jan 18, 2024"."""
     if row is layout.above[-1]:
         return False
-    corner = cell(row, layout.date_columns[0])
+    corner = layout.corner(row)
     if corner.endswith(":") and (mentions_date(corner) or field_of(corner) is Field.DATE):
         return True
     others = (cell(row, index) for index in range(len(row)) if index not in layout.date_columns)
@@ -109,12 +109,12 @@ def _names_a_price(row: list[str], indices: list[int]) -> bool:
     return any((field := field_of(cell(row, index))) and field.is_price for index in indices)
 
 
-def _names_assets(row: list[str], fields: list[str], layout: Layout, indices: list[int]) -> bool:
+def _names_assets(row: list[str], fields: list[str], layout: Layout) -> bool:
     """Whether a second heading row gives each column's asset, and is not part of a title."""
     labels, assets = _fill_merged(fields, layout), _fill_merged(row, layout)
+    indices, corner = layout.other_columns, layout.corner(row)
     named = [labels[index] for index in indices if labels[index]]
     priced = {assets[i] for i in indices if (field := field_of(labels[i])) and field.is_price}
-    corner = cell(row, layout.date_columns[0])
     if len(set(named)) < len(named) or len(priced - {""}) > 1:
         return True
     names = {cell(row, index) for index in indices} - {""}

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from itertools import takewhile, zip_longest
@@ -30,7 +30,10 @@ class Layout:
     numbers: list[int]  # each of those rows' number in the file
     date_columns: list[int]
     serials: bool  # the dates are plain numbers
-    notices: tuple[str, ...] = ()
+    notices: list[str]
+    dates: dict[int, list[date | None]] = field(default_factory=dict)  # by date column
+    date_order: str | None = None
+    skipped: int = 0  # rows of notes, totals and other fields
 
     @cached_property
     def width(self) -> int:
@@ -39,15 +42,24 @@ class Layout:
     def column(self, index: int, limit: int | None = None) -> list[str]:
         return column_cells(self.rows[:limit], index)
 
-    def only(self, kept: list[int]) -> "Layout":
-        if len(kept) == len(self.rows):
-            return self
-        return replace(
-            self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept]
-        )
+    @cached_property
+    def other_columns(self) -> list[int]:
+        return [index for index in range(self.width) if index not in self.date_columns]
+
+    def corner(self, row: list[str]) -> str:
+        """The row's cell in the first column of dates."""
+        return cell(row, self.date_columns[0])
 
 
-def find_layout(sheet: Sheet) -> Layout:
+def find_layout(sheet: Sheet, order: DateOrder | None) -> Layout:
+    """The rows that hold prices, each with its date, and what stands above them."""
+    layout = _dated_rows(_table(sheet), order)
+    if sheet.separator:
+        _refuse_shifted_cells(layout)
+    return layout
+
+
+def _table(sheet: Sheet) -> Layout:
     numbers = [number for number, row in enumerate(sheet.rows, start=1) if not is_blank(row)]
     rows = [sheet.rows[number - 1] for number in numbers]
     if (across := _dates_run_across(rows)) is not None:
@@ -55,26 +67,23 @@ def find_layout(sheet: Sheet) -> Layout:
         numbers = list(range(1, len(rows) + 1))
 
     for serials in (False, True):
-        columns = _date_columns(rows, serials)
-        notices: tuple[str, ...] = ()
-        if columns and (live := _unfinished_row(rows, columns[0], serials)) is not None:
-            time = quoted(cell(rows[live], columns[0]))
-            notices = (
-                f"Row {numbers.pop(live)} was skipped: it has {time} for a date, so its day was "
-                "not finished.",
+        if not (columns := _date_columns(rows, serials)):
+            continue
+        column, notices = columns[0], []
+        if (live := _unfinished_row(rows, column, serials)) is not None:
+            number, time = numbers.pop(live), quoted(cell(rows.pop(live), column))
+            notices.append(
+                f"Row {number} was skipped: it has {time} for a date, so its day was not finished."
             )
-            del rows[live]
-        if columns and (start := _first_row(rows, columns[0], serials)) is not None:
-            above = rows[:start]
-            if (
-                above
-                and sheet.separator not in (",", None)
-                and _lacks_first_heading(above[-1], rows[start], columns[0])
-            ):
+        if (start := _first_row(rows, column, serials)) is None:
+            continue
+        if above := rows[:start]:
+            may_be_short = sheet.separator not in (",", None)
+            if may_be_short and _lacks_first_heading(above[-1], rows[start], column):
                 above[-1] = ["", *above[-1]]
-            _refuse_a_broken_first_row(above, columns[0], numbers[start - 1])
-            own_dates = _own_dates(columns, above, rows[start:])
-            return Layout(above, rows[start:], numbers[start:], own_dates, serials, notices)
+            _refuse_a_broken_first_row(above, column, numbers[start - 1])
+        own_dates = _own_dates(columns, above, rows[start:])
+        return Layout(above, rows[start:], numbers[start:], own_dates, serials, notices)
     raise NoPricesError(
         "No row has both a date and a price; export a price history, with a column of dates such "
         "as 2024-01-31."
@@ -132,10 +141,8 @@ def _first_row(rows: list[list[str]], column: int, serials: bool) -> int | None:
     def is_dated(row: list[str]) -> bool:
         return is_date(cell(row, column), serials)
 
-    def has_prices(row: list[str]) -> bool:
-        return is_dated(row) and any(is_number(t.strip()) for i, t in enumerate(row) if i != column)
-
-    first = next((index for index, row in enumerate(rows) if has_prices(row)), None)
+    dated = (index for index, row in enumerate(rows) if is_dated(row))
+    first = next((i for i in dated if any(map(is_number, _beside(rows[i], column)))), None)
     if first is None:
         return None
 
@@ -177,16 +184,17 @@ def _own_dates(columns: list[int], above: list[list[str]], rows: list[list[str]]
 
 def _refuse_a_broken_first_row(above: list[list[str]], column: int, number: int) -> None:
     """Refuses a first row of prices with a bad date, which would pass for the heading."""
-    if not above:
-        return
-    text = cell(above[-1], column)
-    others = [each.strip() for i, each in enumerate(above[-1]) if i != column and each.strip()]
-    if others and any(map(is_number, others)) and not mentions_date(text):
-        has_decimals = any(is_number(each) and not each.isdigit() for each in others)
-        if text[:1].isdigit() or (
-            has_decimals and len(above) > 1 and len(above[-2]) >= len(above[-1])
-        ):
-            raise _not_a_date(number, text)
+    text, others = cell(above[-1], column), _beside(above[-1], column)
+    has_decimals = any(is_number(each) and not each.isdigit() for each in others)
+    is_under_heading = has_decimals and len(above) > 1 and len(above[-2]) >= len(above[-1])
+    is_row = any(map(is_number, others)) and (text[:1].isdigit() or is_under_heading)
+    if is_row and not mentions_date(text):
+        raise _not_a_date(number, text)
+
+
+def _beside(row: list[str], column: int) -> list[str]:
+    """The row's other cells that are not empty."""
+    return [text.strip() for index, text in enumerate(row) if index != column and text.strip()]
 
 
 def _not_a_date(row: int, text: str) -> InputError:
@@ -194,20 +202,11 @@ def _not_a_date(row: int, text: str) -> InputError:
     return InputError(f"Row {row} has prices and {found}; correct or remove the row.")
 
 
-@dataclass(frozen=True, eq=False)
-class DatedRows:
-    layout: Layout  # only its dated rows
-    dates: dict[int, list[date | None]]  # by date column
-    date_order: str | None
-    skipped: int  # rows of notes, totals and other fields
-
-
-def dated_rows(layout: Layout, order: DateOrder | None, is_delimited: bool) -> DatedRows:
-    """The rows that hold prices, each with its date."""
+def _dated_rows(layout: Layout, order: DateOrder | None) -> Layout:
     read = {i: read_dates(layout.column(i), layout.serials, order) for i in layout.date_columns}
     dated = [any(days) for days in zip(*(days for days, _ in read.values()), strict=True)]
     if not any(dated):
-        raise _not_a_date(layout.numbers[0], cell(layout.rows[0], layout.date_columns[0]))
+        raise _not_a_date(layout.numbers[0], layout.corner(layout.rows[0]))
     last = len(dated) - 1 - dated[::-1].index(True)
 
     kept = []
@@ -219,11 +218,14 @@ def dated_rows(layout: Layout, order: DateOrder | None, is_delimited: bool) -> D
     if not kept:
         raise InputError("The table lists dividends or splits, not prices; export the prices.")
     kept = _rows_of_best_field(layout, kept)
-    body = layout.only(kept)
-    if is_delimited:
-        _refuse_shifted_cells(body)
-    dates = {column: [days[i] for i in kept] for column, (days, _) in read.items()}
-    return DatedRows(body, dates, read[layout.date_columns[0]][1], len(dated) - len(kept))
+    return replace(
+        layout,
+        rows=[layout.rows[i] for i in kept],
+        numbers=[layout.numbers[i] for i in kept],
+        dates={column: [days[i] for i in kept] for column, (days, _) in read.items()},
+        date_order=read[layout.date_columns[0]][1],
+        skipped=len(dated) - len(kept),
+    )
 
 
 def _rows_of_best_field(layout: Layout, kept: list[int]) -> list[int]:
@@ -234,9 +236,9 @@ def _rows_of_best_field(layout: Layout, kept: list[int]) -> list[int]:
         cells = layout.column(index)
         if len(labels := {cells[i] for i in kept}) <= 20:
             fields = {label: field_of(label) for label in labels}
-            prices = [field for field in fields.values() if field and field.is_price]
+            prices = [each for each in fields.values() if each and each.is_price]
             if prices and all(fields.values()):
-                best = min(prices, key=lambda field: field.value)
+                best = min(prices, key=lambda each: each.value)
                 return [i for i in kept if fields[cells[i]] is best]
     return kept
 
@@ -246,8 +248,7 @@ def _refuse_lost_prices(layout: Layout, index: int, in_footer: bool) -> None:
     row, column = layout.rows[index], layout.date_columns[0]
     if row in layout.above[-3:]:  # the heading again, on a new page
         return
-    text = cell(row, column)
-    others = [each.strip() for i, each in enumerate(row) if i != column and each.strip()]
+    text, others = cell(row, column), _beside(row, column)
     if any(map(is_number, others)):
         if not in_footer or text[:1].isdigit():
             raise _not_a_date(layout.numbers[index], text)
@@ -274,12 +275,10 @@ def _refuse_shifted_cells(body: Layout) -> None:
 
     # Some programs drop a row's empty last cells, which happens for long runs at either end.
     short = [length < usual for length in lengths]
-    leading, trailing = (len(list(takewhile(bool, each))) for each in (short, short[::-1]))
-    for index, length in enumerate(lengths):
-        in_a_run = (leading > 1 and index < leading) or (
-            trailing > 1 and index >= len(short) - trailing
-        )
-        if short[index] and length > 1 and not in_a_run:
+    runs = (len(list(takewhile(bool, each))) for each in (short, short[::-1]))
+    leading, trailing = (run if run > 1 else 0 for run in runs)
+    for index in range(leading, len(lengths) - trailing):
+        if 1 < (length := lengths[index]) < usual:
             raise InputError(
                 f"Row {body.numbers[index]} has only {length} cells under {usual} headings, so "
                 "it is unclear which is missing; complete or remove the row."

@@ -11,12 +11,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, rate_error
-from roboadvisor.readers.prices.series import (
-    Close,
-    coarse_bars,
-    merge_series,
-    one_currency,
-)
+from roboadvisor.readers.prices.series import Close, coarse_bars, merge_series, one_currency
 from roboadvisor.readers.prices.sheet import SheetPrices, read_sheet
 from roboadvisor.readers.prices.vocabulary import symbol_from_name
 from roboadvisor.readers.tables.dates import DateOrder

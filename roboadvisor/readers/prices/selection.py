@@ -12,10 +12,10 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.prices.columns import Column, describe_columns
-from roboadvisor.readers.prices.layout import DatedRows, Layout, NoPricesError
+from roboadvisor.readers.prices.layout import Layout, NoPricesError
 from roboadvisor.readers.prices.series import refuse_too_many
 from roboadvisor.readers.prices.vocabulary import Field, is_ticker
-from roboadvisor.readers.tables.numbers import NumberColumn
+from roboadvisor.readers.tables.numbers import NumberColumn, voted_mark
 
 _SAMPLE = 400
 _MIN_ROWS = 10  # rows from which to judge how numbers move
@@ -54,7 +54,7 @@ def _sample(layout: Layout, index: int) -> ColumnSample:
     if cells.missing.all():  # a young fund begins later
         whole = NumberColumn(list(filter(None, layout.column(index))))
         cells = NumberColumn(list(compress(whole.cells, ~whole.missing))[:_SAMPLE])
-    values = cells.values("," if cells.votes(",") > cells.votes(".") else ".")
+    values = cells.values(voted_mark([cells]) or ".")
     numbers, filled = values[np.isfinite(values)], int((~cells.missing).sum())
 
     counts_rows = (
@@ -77,11 +77,7 @@ def _are_ohlc(columns: Sequence[ColumnSample]) -> bool:
     They are always near each other, with one always the highest and one the lowest.
     """
     priced = [each.numbers for each in columns if each.could_be_prices]
-    if (
-        len(priced) < 3
-        or {len(each) for each in priced} != {len(priced[0])}
-        or len(priced[0]) < _MIN_ROWS
-    ):
+    if len(priced) < 3 or len(set(map(len, priced))) > 1 or len(priced[0]) < _MIN_ROWS:
         return False
     table = np.array(priced)
     highest, lowest = table.max(axis=0), table.min(axis=0)
@@ -101,15 +97,15 @@ class PriceColumns:
     notices: list[str]
 
 
-def choose_columns(body: DatedRows) -> PriceColumns:
-    headed = describe_columns(body.layout)
-    samples = {column.index: _sample(body.layout, column.index) for column in headed}
+def choose_columns(layout: Layout) -> PriceColumns:
+    headed = describe_columns(layout)
+    samples = {column.index: _sample(layout, column.index) for column in headed}
     columns = _reconciled(headed, samples)
     filled = [column for column in columns if samples[column.index].kind != "nothing"]
     numeric = [column for column in filled if _holds_amounts(column, samples[column.index])]
     textual = [column for column in filled if column not in numeric]
 
-    symbols = _symbol_column(body, textual)
+    symbols = _symbol_column(layout, textual)
     prices = _best_prices(numeric, is_long=symbols is not None)
     unnamed_fields = [c for c in prices if c.field is None and not is_ticker(c.label)]
     if _are_ohlc([samples[column.index] for column in unnamed_fields]):
@@ -126,7 +122,7 @@ def choose_columns(body: DatedRows) -> PriceColumns:
     notices = [f"Not read as prices: {listing(left_out)}."] if left_out else []
     other_numbers = [column for column in numeric if column not in prices]
     return PriceColumns(
-        prices, symbols, currencies, other_numbers, _is_from_yfinance(body, columns), notices
+        prices, symbols, currencies, other_numbers, _is_from_yfinance(layout, columns), notices
     )
 
 
@@ -171,13 +167,13 @@ def _holds_amounts(column: Column, sample: ColumnSample) -> bool:
     return sample.kind == "numbers" or (column.is_price and sample.has_numbers)
 
 
-def _symbol_column(body: DatedRows, textual: list[Column]) -> Column | None:
+def _symbol_column(layout: Layout, textual: list[Column]) -> Column | None:
     """The column that best tells apart rows with the same date, or one headed as the symbol."""
-    days = body.dates[body.layout.date_columns[0]]
+    days = layout.dates[layout.date_columns[0]]
     rank = {Field.SYMBOL: 2, Field.NAME: 1, None: 0}
 
     def merit(column: Column) -> tuple[int, int]:
-        distinct_rows = set(zip(days, body.layout.column(column.index), strict=True))
+        distinct_rows = set(zip(days, layout.column(column.index), strict=True))
         return len(distinct_rows), rank[column.field]
 
     candidates = [column for column in textual if column.field in rank]
@@ -218,9 +214,9 @@ def _rank(column: Column) -> int:
     return (column.field or Field.OTHER).value
 
 
-def _is_from_yfinance(body: DatedRows, columns: list[Column]) -> bool:
+def _is_from_yfinance(layout: Layout, columns: list[Column]) -> bool:
     """Whether yfinance wrote the table. Its "Close" is adjusted, unless "Adj Close" is there."""
-    corners = {row[0].strip() for row in body.layout.above[-3:]}
+    corners = {row[0].strip() for row in layout.above[-3:]}
     labels = {column.label for column in columns}
     return {"Price", "Ticker"} <= corners or {"Dividends", "Stock Splits"} <= labels
 

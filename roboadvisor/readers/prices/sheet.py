@@ -13,13 +13,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import count, listing
 from roboadvisor.readers.prices.columns import Column, stated_currency
-from roboadvisor.readers.prices.layout import (
-    DatedRows,
-    Layout,
-    NoPricesError,
-    dated_rows,
-    find_layout,
-)
+from roboadvisor.readers.prices.layout import Layout, NoPricesError, find_layout
 from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, is_set_aside
 from roboadvisor.readers.prices.selection import PriceColumns, choose_columns
 from roboadvisor.readers.prices.series import (
@@ -31,7 +25,14 @@ from roboadvisor.readers.prices.series import (
 )
 from roboadvisor.readers.prices.vocabulary import Field
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.readers.tables.numbers import MARKS, Mark, NumberColumn, other_mark, voted_mark
+from roboadvisor.readers.tables.numbers import (
+    MARKS,
+    Mark,
+    NumberColumn,
+    other_mark,
+    read_numbers,
+    voted_mark,
+)
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name
 from roboadvisor.readers.wrong_kind import find_holdings_heading
 
@@ -82,16 +83,15 @@ def read_sheet(
 def _read_prices(
     sheet: Sheet, fallback_symbol: str, order: DateOrder | None, risk_free: RiskFree
 ) -> SheetPrices:
-    body = dated_rows(find_layout(sheet), order, is_delimited=sheet.separator is not None)
-    chosen = choose_columns(body)
-    values = _read_values(body.layout, chosen, sheet.separator)
+    layout = find_layout(sheet, order)
+    chosen = choose_columns(layout)
+    values = _read_values(layout, chosen, sheet.separator)
 
-    series, repeats, notices = [], 0, [*sheet.notices, *chosen.notices, *values.notices]
-    notices += body.layout.notices
+    notices = [*sheet.notices, *chosen.notices, *values.notices, *layout.notices]
+    series, rates, repeats = [], set(), 0
     unadjusted: dict[str, Close] = {}
-    rates = set()
     in_percent = {column.asset for column, units in values.units.items() if "%" in units}
-    for symbol, rows in _rows_by_symbol(body, chosen, values, fallback_symbol).items():
+    for symbol, rows in _rows_by_symbol(layout, chosen, values, fallback_symbol).items():
         has_signs = bool(in_percent & {symbol, None})
         is_rate = is_set_aside(symbol, rows["price"], risk_free, has_signs)
         closes, repeated = checked_series(symbol, rows, has_signs, is_rate)
@@ -103,9 +103,9 @@ def _read_prices(
         if is_rate:
             rates.add(symbol)
             continue
-        unadjusted |= _unadjusted_close(symbol, rows, body, chosen, values)
+        unadjusted |= _unadjusted_close(symbol, rows, layout, chosen, values)
         notices += series_warnings(symbol, closes)
-        if any(is_named_as_rate(text, closes) for row in body.layout.above[:-1] for text in row):
+        if any(is_named_as_rate(text, closes) for row in layout.above[:-1] for text in row):
             notices.append(f"The title speaks of yields; check that {symbol} holds prices.")
     if not series:
         raise InputError("The price column is empty; export the file again.")
@@ -118,55 +118,43 @@ def _read_prices(
             f"There is only a plain close ({quoted(plain[0].label)}), so dividends are probably "
             "missing and returns too low; use adjusted closes if you can."
         )
-    currencies, how = (
-        _currencies(body, chosen, values),
-        _describe_reading(sheet, body, chosen, values),
-    )
-    return SheetPrices(series, currencies, how, notices, unadjusted, rates)
+    how = _describe_reading(sheet, layout, chosen, values)
+    return SheetPrices(series, _currencies(layout, chosen, values), how, notices, unadjusted, rates)
 
 
 def _unadjusted_close(
-    symbol: str, rows: pd.DataFrame, body: DatedRows, chosen: PriceColumns, values: _Values
+    symbol: str, rows: pd.DataFrame, layout: Layout, chosen: PriceColumns, values: _Values
 ) -> dict[str, Close]:
     """The plain close that stands beside the last adjusted one, if there is one."""
     priced = rows.dropna(subset="price")
     last = priced.iloc[int(priced["date"].argmax())]
-    row = body.layout.rows[bisect_left(body.layout.numbers, last["row"])]
+    row = layout.rows[bisect_left(layout.numbers, last["row"])]
     for column in chosen.other_numbers:
         if column.field is Field.CLOSE and column.asset in (None, symbol):
-            plain = NumberColumn([cell(row, column.index)])
-            mark = voted_mark([plain]) or min(values.marks)
-            if (price := float(plain.values(mark)[0])) > 0:
+            [price] = read_numbers([cell(row, column.index)], min(values.marks))
+            if price > 0:
                 return {symbol: Close(last["date"], price)}
     return {}
 
 
 def _rows_by_symbol(
-    body: DatedRows, chosen: PriceColumns, values: _Values, fallback: str
+    layout: Layout, chosen: PriceColumns, values: _Values, fallback: str
 ) -> dict[str, pd.DataFrame]:
     """For each symbol, a frame of `date`, `price` and `row`."""
-    layout = body.layout
-    dates = {column: _as_array(days) for column, days in body.dates.items()}
+    dates = {column: _as_array(days) for column, days in layout.dates.items()}
     numbers = np.array(layout.numbers)
+    names = layout.column(chosen.symbols.index) if chosen.symbols else []
+    refuse_too_many({name.casefold() for name in set(names)})
+    if "" in names:
+        raise InputError(f"Row {layout.numbers[names.index('')]} has no symbol; fill it in.")
     parts = defaultdict(list)
     spellings: dict[str, str] = {}
     for column, prices in values.by_column.items():
         own_dates = max((i for i in dates if i < column.index), default=min(dates))
         rows = pd.DataFrame({"date": dates[own_dates], "price": prices, "row": numbers})
-        groups = [(column.asset or fallback, rows)]
-        if chosen.symbols is not None:
-            names = layout.column(chosen.symbols.index)
-            refuse_too_many({name.casefold() for name in set(names)})
-            if "" in names:
-                raise InputError(
-                    f"Row {layout.numbers[names.index('')]} has no symbol; fill it in."
-                )
-            groups = [
-                (str(name), group)
-                for name, group in rows.groupby(np.array(names, dtype=object), sort=False)
-            ]
-        for name, group in groups:
-            symbol = clean_name(name)[:_LONGEST_SYMBOL].strip() or fallback
+        keys = np.array(names, dtype=object)
+        for name, group in rows.groupby(keys, sort=False) if names else [(column.asset, rows)]:
+            symbol = clean_name(str(name or fallback))[:_LONGEST_SYMBOL].strip() or fallback
             parts[spellings.setdefault(symbol.casefold(), symbol)].append(group)
     return {symbol: pd.concat(groups) for symbol, groups in parts.items()}
 
@@ -178,30 +166,26 @@ def _as_array(days: list[date | None]) -> NDArray[np.datetime64]:
     return np.where(ordinals > 0, dates, np.datetime64("NaT", "D")).astype("datetime64[us]")
 
 
-def _currencies(body: DatedRows, chosen: PriceColumns, values: _Values) -> set[str]:
-    found = set().union(
-        *values.units.values(), *(stated_currency(body.layout, c) for c in chosen.prices)
-    )
-    if chosen.currencies is not None:
-        cells = set(body.layout.column(chosen.currencies.index))
-        found |= {
-            "GBX" if text == "GBp" else text.upper()
-            for text in cells
-            if len(text) == 3 and text.isalpha()
-        }
-    return found
+def _currencies(layout: Layout, chosen: PriceColumns, values: _Values) -> set[str]:
+    stated = (stated_currency(layout, column) for column in chosen.prices)
+    cells = set(layout.column(chosen.currencies.index)) if chosen.currencies else ()
+    codes = (text for text in cells if len(text) == 3 and text.isalpha())
+    listed = {"GBX" if code == "GBp" else code.upper() for code in codes}
+    return listed.union(*values.units.values(), *stated)
 
 
-def _describe_reading(sheet: Sheet, body: DatedRows, chosen: PriceColumns, values: _Values) -> str:
+def _describe_reading(sheet: Sheet, layout: Layout, chosen: PriceColumns, values: _Values) -> str:
     facts = [sheet.form]
     if "," in values.marks:
         facts.append("decimal commas")
-    if body.date_order or body.layout.serials:
-        facts.append(f"{body.date_order} dates" if body.date_order else "dates as serial numbers")
+    if layout.date_order:
+        facts.append(f"{layout.date_order} dates")
+    elif layout.serials:
+        facts.append("dates as serial numbers")
     labels = dict.fromkeys(quoted(column.label) for column in chosen.prices if column.field)
     facts.append(f"prices from {listing(labels, most=3)}" if labels else "a column per asset")
-    if body.skipped:
-        facts.append(f"{count(body.skipped, 'row')} without closes skipped")
+    if layout.skipped:
+        facts.append(f"{count(layout.skipped, 'row')} without closes skipped")
     return ", ".join(facts)
 
 
