@@ -28,7 +28,9 @@ from roboadvisor.market.universe import Universe
 
 
 def regime_history(market: Market, hindsight: bool) -> go.Figure:
-    lines = price_lines(market.closes.iloc[market.calendar.rows], market.universe)
+    lines = price_lines(
+        market.closes.iloc[market.calendar.rows], market.universe, market.borrowed_until
+    )
     span = [
         0.96 * min(line["y"].min() for line in lines),
         1.03 * max(line["y"].max() for line in lines),
@@ -55,7 +57,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         ],
         500,
         images=[turbulence_shade(turbulence(market, hindsight))],
-        hovermode=hover_mode(len(lines)),
+        hovermode=hover_mode(len(market.universe)),
         hoversubplots="axis",
         xaxis=time_axis(chance.index, anchor="y2"),
         yaxis={"domain": [0.28, 1], "range": span, "title": axis_title("Price, from 100")},

@@ -108,8 +108,8 @@ def make_calendar(
     notices = []
     if first < FULL_WINDOW:
         notices.append(
-            f"The first forecast rests on {first:,} daily returns, not the usual "
-            f"{FULL_WINDOW:,}, so early results are less reliable."
+            f"Only {first:,} daily returns come before the start, not the usual {FULL_WINDOW:,}, "
+            "so any early forecast is less reliable."
         )
     if period.end and (period.end - days[-1].date()).days > 4:
         notices.append(

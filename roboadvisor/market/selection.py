@@ -99,12 +99,10 @@ def find_fund(symbol: str, names: Sequence[str]) -> str | None:
 def require(symbol: str, names: Sequence[str], setting: str, role: str | None = None) -> str:
     """As `find`, for a series that is needed. `role` says what for: "VTI's proxy"."""
     if (found := find(symbol, names)) is None:
-        raise InputError(
-            f"There are no prices for {quoted(symbol)} ({role or f'in {setting}'}); load them, or "
-            f"choose among {listing(names, most=12)}.",
-            setting,
-            symbol,
-        )
+        lack = f"There are no prices for {quoted(symbol)}"
+        remedy = f"load them, or choose among {listing(names, most=12)}."
+        message = f"{lack} ({role or f'in {setting}'}); {remedy}"
+        raise InputError(message, setting, symbol, None if role else f"{lack}; {remedy}")
     return found
 
 

@@ -57,6 +57,7 @@ def weights_on(universe: Universe, weights: Pairs) -> Vector:
                 f"The weights name {quoted(name)}, which is not among the funds; add it to the "
                 f"funds, or choose among {listing(symbols, most=12)}.",
                 "weights",
+                name,
             )
         found[symbols.index(symbol)] += weight
     return found

@@ -19,7 +19,7 @@ def from_positions_table(table: pd.DataFrame) -> Holdings:
     seen = set()
     for account, symbol, quantity, value, description in rows:
         position = Position(symbol.upper(), description=description)
-        if not (symbol or description or value):
+        if not (symbol or description):
             raise InputError("A row has no symbol; give it one, or delete the row.")
         if not account:
             raise InputError(f"{position.name} is in no account; name one.")
@@ -28,7 +28,16 @@ def from_positions_table(table: pd.DataFrame) -> Holdings:
         if symbol and position.symbol != CASH and (account, position.identity) in seen:
             raise InputError(f"{quoted(account)} has two rows of {position.name}; keep one.")
         seen.add((account, position.identity))
-    return require_all(read_rows(rows))
+    holdings = require_all(read_rows(rows))
+    # In a broker's file, a row such as "Total" is no holding. Here it must not vanish unseen.
+    read = {p.name for account in holdings.accounts for p in account.positions}
+    for row in (row for row in rows if (row[1].upper() or row[4]) not in read):
+        alone = read_rows([row]).accounts
+        if any(map(float, filter(None, row[2:4]))) and not (alone and alone[0].positions):
+            raise InputError(
+                f"{quoted(row[1] or row[4])} is no holding; correct or delete its row."
+            )
+    return holdings
 
 
 def treatment_options(symbols: Iterable[str]) -> dict[str, Treatment]:

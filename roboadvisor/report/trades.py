@@ -111,9 +111,8 @@ def aftermath(advice: Advice) -> str:
     left = f"{cents(trades.cash, currency)} stays in cash"
     if trades.reserve:
         buffer = min(trades.reserve, trades.cash)
-        left += (
-            f": {cents(buffer, currency)} as the buffer and {cents(trades.cash - buffer, currency)}"
-        )
+        rest = round(trades.cash, 2) - round(buffer, 2)
+        left += f": {cents(buffer, currency)} as the buffer and {cents(rest, currency)}"
     if advice.plan.within_bands and not trades.orders:
         return " ".join([*messages, f"{cents(trades.cash, currency)} stays in cash."])
     messages.append(f"{left} from rounding.")

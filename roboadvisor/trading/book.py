@@ -28,7 +28,6 @@ from roboadvisor.trading.valuation import (
     LEAST_COVERAGE,
     Caution,
     PriceList,
-    UnmodelledHolding,
     coverage,
     old_holdings,
 )
@@ -199,16 +198,6 @@ def planned_steps(
             for_its_level = _STEPS_TO_FIT_A_LEVEL if mandate.risk_level else 0
             policy = policy_for(mandate.scenario)
             yield policy, accounts * (policy.steps + 1) + for_its_level
-
-
-def unmodelled_of(
-    holdings: Holdings, prices: PriceList, choices: Mapping[str, Treatment]
-) -> list[UnmodelledHolding]:
-    found = []
-    for account in holdings.accounts:
-        with suppress(InputError):  # the book reports it
-            found += prices.value(account, choices).unmodelled
-    return found
 
 
 def _outcome(

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.prices import Source
 from roboadvisor.report import exports
@@ -14,6 +15,8 @@ from roboadvisor.scenario.files import to_toml, with_prices_mark
 from roboadvisor.scenario.links import pins_to_query
 from roboadvisor.ui import parts, widgets
 from roboadvisor.ui.session import current, page_query
+
+_MEDIA_TYPES = {"csv": "text/csv", "toml": "application/toml", "pdf": "application/pdf"}
 
 
 def pin() -> None:
@@ -73,24 +76,31 @@ def csv_button(
     **options: Any,
 ) -> None:
     prefix = "simulated-" if source.is_simulated else ""
-    st.download_button(
-        label,
-        lambda: write().encode("utf-8-sig"),  # without the mark, Excel garbles accents
-        f"{prefix}{name}.csv",
-        "text/csv",
-        on_click="ignore",
-        **options,
-    )
+    # Without the byte-order mark, Excel garbles accents.
+    file_button(label, lambda: write().encode("utf-8-sig"), f"{prefix}{name}.csv", **options)
+
+
+def file_button(label: str, write: Callable[[], str | bytes], name: str, **options: Any) -> None:
+    """A download that includes the last edit, even if its own click is what ended that edit."""
+    session = current()
+    session.downloads[label], next_run = write, session.runs.next_begins
+
+    def latest() -> str | bytes:
+        session.runs.wait_for(next_run)
+        if label not in session.downloads:
+            raise InputError("The last edit left nothing to download.")
+        return session.downloads[label]()
+
+    kind = _MEDIA_TYPES[name.rpartition(".")[2]]
+    st.download_button(label, latest, name, kind, on_click="ignore", **options)
 
 
 def scenario_file(result: Backtest) -> None:
     def panel() -> None:
-        st.download_button(
+        file_button(
             "Save these settings",
             partial(to_toml, current().scenario, prices_mark(result.market)),
             "scenario.toml",
-            "application/toml",
-            on_click="ignore",
             width="stretch",
         )
         widgets.file_drop(

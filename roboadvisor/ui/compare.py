@@ -82,7 +82,7 @@ def history(lineup: Lineup) -> None:
 def deep_falls(lineup: Lineup) -> None:
     with st.card("Deep falls", height="content"):
         if (table := comparison.falls_table(lineup)).empty:
-            st.markdown("This period has none. **Long history** reaches back to 2008 and beyond.")
+            st.markdown("There was no deep fall in this period. **Long history** reaches 2008.")
         else:
             panels.table(table, "Each portfolio's loss in each deep fall, and its time to recover")
         st.caption(plain(comparison.falls_note(lineup)))

@@ -14,8 +14,6 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
 
-_DELAY_OF_EDITS = 0.25  # seconds
-
 
 @dataclass
 class _Grid:
@@ -93,11 +91,6 @@ def editable_table(
             st.button("Try again", key=f"{key}_again", size="small", on_click=submit)
             forget = partial(discard, key)
             st.button("Discard these edits", key=f"{key}_discard", size="small", on_click=forget)
-
-
-def await_last_edit() -> None:
-    """For a button that takes a table off the page, whose edits the browser sends with a delay."""
-    time.sleep(_DELAY_OF_EDITS)
 
 
 def waiting() -> dict[str, str | None]:

@@ -28,6 +28,8 @@ def page(title: str) -> None:
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
     current().page_drawn = title
+    current().downloads.clear()
+    current().runs.begin()
     parts.begin_page()
     with st.sidebar:
         parts.follow_sliders("menu", _menu)

@@ -13,12 +13,12 @@ MENU = {
 }
 PAGES = {name: f"pages/{name.lower()}.py" for names in MENU.values() for name in names}
 PAGES["Explorer"] = "app.py"
-_COLUMN_WIDTH = 84
+_COLUMN_WIDTH = 84  # three fit the sidebar
 
 
 def menu() -> None:
     query = address_query()
-    with st.container(horizontal=True, wrap=False, gap="xxsmall"):
+    with st.container(horizontal=True, gap=None):
         for job, names in MENU.items():
             with st.container(width=_COLUMN_WIDTH, gap="xsmall"):
                 st.caption(f"**{job}**", wrap=False)

@@ -68,10 +68,16 @@ def _part(name: str, draw: Callable[[], None]) -> None:
 
     @st.fragment(key=name)
     def part() -> None:
-        if next(runs) and name not in _parts().due:
+        if not next(runs):
+            draw()
+        elif name not in _parts().due:
             st.rerun()
-        _parts().due.discard(name)
-        draw()
+        else:
+            _parts().due.remove(name)
+            try:
+                draw()
+            except StreamlitAPIException:  # at something that it allows only in a whole run
+                st.rerun()
 
     part()
 

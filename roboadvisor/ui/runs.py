@@ -1,20 +1,46 @@
 """Lets another thread wait for the runs of the pages.
 
-Streamlit does not document the name of their threads. Should it change, nothing waits.
+Streamlit does not document the name of their threads. Should it change, a browser test fails.
 """
 
 import threading
+import time
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 _NAME = "ScriptRunner.scriptThread"
 _LOOK_AGAIN = 0.02  # seconds
+_LONGEST_RUN = 150.0  # seconds; more than the limit on work allows
+_EDIT_LAGS_CLICK = 0.5  # seconds at most: a browser may send a click before the edit that it ended
+_OWNERS: "WeakKeyDictionary[threading.Thread, Runs]" = WeakKeyDictionary()
 
 
-def wait_until_none_runs(give_up: Callable[[], bool]) -> None:
-    while (running := _running()) and not give_up():
-        running[0].join(_LOOK_AGAIN)
+class Runs:
+    """One visitor's runs."""
+
+    def __init__(self) -> None:
+        self.next_begins = threading.Event()
+
+    def begin(self) -> None:
+        _OWNERS[threading.current_thread()] = self
+        begun, self.next_begins = self.next_begins, threading.Event()
+        begun.set()
+
+    def wait_for(self, begins: threading.Event) -> None:
+        """Waits for the run that `begins` announces, if one is coming, and for any after it."""
+        begins.wait(_EDIT_LAGS_CLICK)
+        deadline = time.monotonic() + _LONGEST_RUN
+        _wait(lambda run: _OWNERS.get(run, self) is self and time.monotonic() < deadline)
 
 
-def _running() -> list[threading.Thread]:
-    others = (each for each in threading.enumerate() if each is not threading.current_thread())
-    return [each for each in others if each.name == _NAME and each.is_alive()]
+def wait_for_all(is_worth_it: Callable[[], bool]) -> None:
+    _wait(lambda _: is_worth_it())
+
+
+def _wait(holds_up: Callable[[threading.Thread], bool]) -> None:
+    def running() -> threading.Thread | None:
+        others = (each for each in threading.enumerate() if each is not threading.current_thread())
+        return next((t for t in others if t.name == _NAME and t.is_alive() and holds_up(t)), None)
+
+    while run := running():
+        run.join(_LOOK_AGAIN)

@@ -26,6 +26,7 @@ from roboadvisor.scenario.links import (
     reset_notice,
     to_query,
 )
+from roboadvisor.ui.runs import Runs
 
 T = TypeVar("T")
 
@@ -89,6 +90,8 @@ class Session:
     axes: list[Axis] = field(default_factory=list)
     choices: dict[str, str] = field(default_factory=dict)  # by the keys of `PAGE_CHOICES`
     drafts: dict[str, Any] = field(default_factory=dict)  # typed into a box, and not yet used
+    downloads: dict[str, Callable[[], str | bytes]] = field(default_factory=dict)  # on the page
+    runs: Runs = field(default_factory=Runs)
     sweep: RunningSweep | None = None
     left_behind: Scenario | None = None  # by opening an experiment or a point of a sweep
     refusals: dict[str, str] = field(default_factory=dict)  # by the control that was refused

@@ -80,7 +80,7 @@ class Stops:
         self.found = found
 
     def _give_way(self, *_: int) -> None:
-        runs.wait_until_none_runs(lambda: time.monotonic() > self.wanted_until)
+        runs.wait_for_all(lambda: time.monotonic() <= self.wanted_until)
         if time.monotonic() > self.wanted_until:
             raise _UnwantedError
 

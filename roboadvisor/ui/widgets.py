@@ -191,9 +191,12 @@ def number_box(
         on_value(None if typed is None else float(f"{typed / factor:.12g}"))
 
     shown = None if value is None else type(step)(f"{value * factor:.12g}")
+    if key in current().refusals:  # what was typed stays, to be mended
+        shown = st.session_state.get(key, shown)
     spelling = "%d" if isinstance(step, int) else "%g"
     st.number_input(value=None, step=step, format=spelling, **bound(key, shown, changed), **options)
-    refusal(key)
+    if problem := current().refusals.get(key):
+        _not_in_effect(problem)
 
 
 def text_box(
@@ -215,7 +218,11 @@ def text_box(
         del drafts[key]
     st.text_input(label, autocomplete="off", **bound(key, text, changed), **options)
     if problem:
-        st.error(f"**Not in effect.** {plain(problem)}")
+        _not_in_effect(problem)
+
+
+def _not_in_effect(problem: str) -> None:
+    st.error(f"**Not in effect.** {plain(problem)}")
 
 
 def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:

@@ -45,7 +45,7 @@ def choose(page, label, option):
 
 
 def step(page, name):
-    page.get_by_role("radio", name=name).click()
+    page.get_by_role("tab", name=re.compile(rf"\d · {name}")).click()
     settle(page)
 
 
@@ -67,6 +67,8 @@ def edit_cell(page, grid, column, row, text):
     def cell(column, row):
         return grid.locator("tbody tr").nth(row).locator("td").nth(column)
 
+    grid.hover()  # a grid ignores a click that comes from nowhere
+    settle(page)
     grid.click(position={"x": 100, "y": 50})
     settle(page)
     go("ControlOrMeta+Home", 0, 0)  # a click that returns the focus selects nothing

@@ -32,7 +32,7 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     click(page, "Next: Holdings")
     drop(page, HELD)
     step(page, "Trades")
-    expect(page.get_by_test_id("stAlert")).to_contain_text("choose what to do")
+    assert "choose what to do" in main_text(page)
     click(page, "Go to Holdings")
     click(page, "Accept the suggestions")
     assert "$20,000 is kept as it is" in main_text(page)
@@ -71,12 +71,6 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
 def sales(page):
     orders = pd.read_csv(download(page, "Download (CSV)"))
     return orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist()
-
-
-def edit(page, grid, *cell_and_text):
-    grid.hover()  # a grid ignores a click that comes from nowhere
-    settle(page)
-    edit_cell(page, grid, *cell_and_text)
 
 
 def rename_first_holding(page, grid, symbol):
@@ -143,9 +137,9 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     page.get_by_text("See and edit the positions").click()
     settle(page)
     grids = page.get_by_test_id("stDataFrame")
-    edit(page, grids.first, 3, 0, "300")
+    edit_cell(page, grids.first, 3, 0, "300")
     assert "The holdings are worth $9,300" in main_text(page)
-    edit(page, grids.last, 2, 0, "Sell")
+    edit_cell(page, grids.last, 2, 0, "Sell")
     expect(grids.last.locator("td[aria-colindex='4']")).to_have_text(["true", "false"])
     step(page, "Trades")
     assert sales(page) == [["MSFT", 4000]]
@@ -207,7 +201,7 @@ def test_a_book_from_two_files_over_the_sample(visit, server):
     assert figures(page)[0] == "2 of 3"
     assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B", "D"}
 
-    edit(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
+    edit_cell(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
     assert "The model covers under" not in main_text(page)
     assert "D,AAPL,sell,10," in download(page, "All trades").read_text()
 
@@ -220,7 +214,7 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     drop(page, f'"{title}"\nSymbol,Quantity,Value\nVOO,500,313405\nCash,,5000\n')
     page.get_by_text("See and edit the positions").click()
     settle(page)
-    edit(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
+    edit_cell(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
     click(page, "Sell all")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")
@@ -247,3 +241,21 @@ def test_settings_that_fit_no_account_are_named_above_the_orders(visit, server):
     assert "settings but no holdings for Smyth" in above
     assert "No settings are given for Smith" in above
     assert figures(page)[0] == "1 of 2"
+
+
+def test_an_edit_that_ends_with_the_next_click_counts(visit, server):
+    page = visit(f"{server}/client", height=1500)
+    choose(page, "Risk level", "Level 5")
+    step(page, "Holdings")
+    drop(page, "Symbol,Quantity,Value\nCash,,5000\n")
+    page.get_by_text("See and edit the positions").click()
+    settle(page)
+    grid = page.get_by_test_id("stDataFrame").first
+    edit_cell(page, grid, 3, 0, "6000")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("Enter")
+    page.locator("#portal input").fill("70000")
+    step(page, "Trades")
+    page.get_by_role("spinbutton", name="Deposit").fill("30000")
+    orders = pd.read_csv(download(page, "Download (CSV)"))
+    assert 99_000 < orders.amount.sum() <= 100_000

@@ -36,7 +36,7 @@ def test_pinning_shows_each_change(visit, server, table):
     moved = run_backtest(table, gamma=25).metrics.round(3) - run_backtest(table).metrics.round(3)
     changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
     assert changes[2] == f"{100 * moved['volatility']:+.1f} pts"
-    expect(page.get_by_text("Risk aversion γ 1.5 → 25")).to_be_visible()
+    expect(page.get_by_text("Risk aversion γ 1.5 → 25.")).to_be_visible()
     expect(page.get_by_role("columnheader", name="Change")).to_be_visible()
 
 

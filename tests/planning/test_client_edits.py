@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from roboadvisor import InputError, Scenario
@@ -120,3 +121,12 @@ def test_a_refusal_names_its_key_in_a_file_and_its_control_on_screen(change, in_
         change()
     assert in_a_file in str(refused.value)
     assert on_screen in refused.value.on_screen
+
+
+@pytest.mark.parametrize(
+    ("symbol", "description"), [(None, None), ("Total", None), (None, "Account total")]
+)
+def test_no_edited_row_with_an_amount_vanishes(symbol, description):
+    rows = [["A", "VTI", 10, None, None], ["A", symbol, None, 70_000, description]]
+    with pytest.raises(InputError):
+        from_positions_table(pd.DataFrame(rows))

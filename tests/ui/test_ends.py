@@ -42,12 +42,21 @@ ALL_SHOWN = {
     "profile": "lifecycle",
     "target_share": "0.8",
     "tilt_limit": "0.2",
+    "band": "0.01",
+    "relative_band": "0.25",
     "start": "2020-10-01",
 }
 
 
-# Each of these sets other controls, or is a heat map of whole grids.
-TRIED_ALONE = ("level", "question", "period", "choice_beside")
+# Each of these sets or hides other controls.
+TRIED_ALONE = (
+    "level",
+    "question",
+    "period",
+    "choice_beside",
+    "band_switch",
+    "relative_band_switch",
+)
 
 
 def number_ends(widget):
@@ -212,7 +221,7 @@ def test_every_control_at_both_ends(open_app, page, strategy):
         check(app.run())
         rounds += 1
     assert rounds >= 2
-    assert not any(left.values())
+    assert [key for key, ends in left.items() if ends] == []
 
     for key in [widget.key for widget in app.date_input]:
         for day in (FIRST_DAY, LAST_DAY, date(2020, 10, 1) if key == "start" else None):

@@ -104,3 +104,10 @@ def test_compare_sets_the_forecasts_against_each_other(open_app, table):
     ]
     wealth = next(each for each in app.get("plotly_chart") if "chart_wealth" in each.proto.id)
     assert json.loads(wealth.proto.spec)["layout"]["yaxis"]["type"] == "log"
+
+
+def test_the_switches_for_bands_give_the_5_25_rule(open_app):
+    app = open_app().toggle("band_switch").set_value(True).run()
+    app.toggle("relative_band_switch").set_value(True).run()
+    assert scenario(app) == Scenario(band=0.05, relative_band=0.25)
+    assert scenario(app.toggle("band_switch").set_value(False).run())["band"] is None

@@ -11,7 +11,7 @@ from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.readers.tables.sheet import column_cells
 
 _NOTICES = {
-    "unpriced": "Quantity times price is not the stated value for {}; the value was used.",
+    "unpriced": "Quantity times price is not the stated value for {}; the price was ignored.",
     "repeated": "Listed more than once in an account, and added up: {}.",
     "lots": "Counted once, although listed both as a position and as its lots: {}.",
     "nameless": "No symbol is given for {}.",

@@ -7,15 +7,14 @@ from roboadvisor.report import goals
 from roboadvisor.report.client import file_stem, trade_warnings
 from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
 from roboadvisor.report.wording import period
-from roboadvisor.ui import limits, navigation, widgets
+from roboadvisor.ui import actions, limits, navigation, widgets
 from roboadvisor.ui.advice import profile
 from roboadvisor.ui.advice.state import client_state
-from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 
 def step(analysis: ClientAnalysis) -> None:
-    state, session = client_state(), current()
+    state = client_state()
     state.require_no_waiting_edits()
     warnings = trade_warnings(analysis) if analysis.advice else []
     with st.card("The goal in the proposal", height="content"):
@@ -47,12 +46,10 @@ def step(analysis: ClientAnalysis) -> None:
             )
         for warning in warnings:
             st.warning(plain(warning), icon=":material/info:")
-        st.download_button(
+        actions.file_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(state.for_download(analysis, session), with_backtest),
+            lambda: proposal_pdf(analysis, with_backtest),
             f"{file_stem(analysis.client)}-proposal.pdf",
-            "application/pdf",
             type="primary",
             icon=":material/picture_as_pdf:",
-            on_click="ignore",
         )

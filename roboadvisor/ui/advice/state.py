@@ -1,6 +1,5 @@
 """The visit's client and book. They live in its session alone: in no link, cache or file."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,19 +16,19 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.valuation import UnmodelledHolding
 from roboadvisor.ui import editor
-from roboadvisor.ui.session import Session, current, kept
+from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.widgets import Fields
 
 CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 POSITIONS = "positions"  # of its table of positions
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
-_FOR_THE_LAST_EDIT = 0.5  # seconds: the click that leaves a text box also starts the download
 
 
 @dataclass
 class ClientState:
     client: Client = field(default_factory=Client)
     step: int = 0
+    step_left: int | None = None  # by the last action
     last_added: tuple[object, float] = None, 0.0  # and when, to know a double click
     analysis: ClientAnalysis | None = None  # kept while nothing changes
 
@@ -61,11 +60,6 @@ class ClientState:
                 "An edit of the positions is not in effect yet; finish it, or discard it.",
                 "accounts",
             )
-
-    def for_download(self, shown: ClientAnalysis, session: Session) -> ClientAnalysis:
-        """The analysis with what was typed just before the click, for the download's thread."""
-        time.sleep(_FOR_THE_LAST_EDIT)
-        return replace(shown, client=self.client, scenario=session.scenario)
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,24 @@ from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.client import file_stem, level_change
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.ui import editor, frame, limits, loading, navigation, panels, sidebar, widgets
+from roboadvisor.ui import (
+    actions,
+    editor,
+    frame,
+    limits,
+    loading,
+    navigation,
+    panels,
+    sidebar,
+    widgets,
+)
 from roboadvisor.ui.advice import course
 from roboadvisor.ui.advice.state import POSITIONS, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _STEP_THAT_MENDS = {"level": 0, "accounts": 1}
+_WITH_TABLES = 1
 _NEW = (
     "Starts another client, without this one's fee and limits on trading. Your name, funds, "
     "strategy and forecast stay."
@@ -67,30 +78,35 @@ def begin(title: str) -> ClientAnalysis:
 
 def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
     state, names = client_state(), list(steps)
-    st.segmented_control(
-        "Step",
-        range(len(names)),
-        format_func=lambda step: f"{step + 1} · {names[step]}",
-        required=True,
-        width="stretch",
-        wrap=True,
-        label_visibility="collapsed",
-        **widgets.bound("client_step", state.step, _go_to),
+    labels = [f"{number} · {name}" for number, name in enumerate(names, start=1)]
+    binding = widgets.bound(
+        "client_step", labels[state.step], lambda new: _go_to(labels.index(new))
     )
-    with st.container(key=f"step_{state.step}"):
+    tabs = st.tabs(labels, **binding)
+    with tabs[state.step]:
+        _step(analysis, steps)
+    # A table sends an edit with a delay, so the step with the tables stays a little, out of sight.
+    if state.step_left == _WITH_TABLES != state.step:
+        with tabs[_WITH_TABLES], st.container(), suppress(InputError):
+            steps[names[_WITH_TABLES]](analysis)
+    state.step_left = None
+
+
+def _step(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
+    step, names = client_state().step, list(steps)
+    with st.container():
         try:
-            steps[names[state.step]](analysis)
+            steps[names[step]](analysis)
         except InputError as error:
             mending = _STEP_THAT_MENDS.get(error.setting or "")
-            (st.error if mending is None else st.info)(plain(error))
-            if mending not in (None, state.step):
+            (st.error if mending is None else st.info)(plain(error.on_screen))
+            if mending not in (None, step):
                 st.button(f"Go to {names[mending or 0]}", on_click=_go_to, args=(mending,))
                 return
             if error.setting == "prices":
                 navigation.link("Data", "Open the Data page")
-    if state.step + 1 < len(names):
-        following = state.step + 1
-        st.button(f"Next: {names[following]}", on_click=_go_to, args=(following,))
+    if step + 1 < len(names):
+        st.button(f"Next: {names[step + 1]}", on_click=_go_to, args=(step + 1,))
 
 
 @contextmanager
@@ -99,7 +115,7 @@ def explained() -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            st.error(plain(error), icon=":material/error:")
+            st.error(plain(error.on_screen), icon=":material/error:")
 
 
 def _analysis(prices: Prices) -> ClientAnalysis:
@@ -121,11 +137,10 @@ def _analysis(prices: Prices) -> ClientAnalysis:
 
 
 def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
-    state, client, session = client_state(), client_state().client, current()
+    client, scenario = client_state().client, current().scenario
 
     def saved() -> str:
-        latest = state.for_download(analysis, session).to_save if analysis else state.client
-        return client_to_toml(latest, session.scenario)
+        return client_to_toml(analysis.to_save if analysis else client, scenario)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         named = f"{title}: {client.name[:40]}" if client.name else title
@@ -143,21 +158,13 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
                 widgets.file_drop("client_file", "A saved client", _open, max_upload_size=most)
-            st.download_button(
-                "Save",
-                saved,
-                f"{file_stem(client)}.toml",
-                "application/toml",
-                icon=":material/download:",
-                size="small",
-                on_click="ignore",
-            )
+            name = f"{file_stem(client)}.toml"
+            actions.file_button("Save", saved, name, icon=":material/download:", size="small")
 
 
 def _go_to(step: int) -> None:
-    left, client_state().step = client_state().step, step
-    if left == _STEP_THAT_MENDS["accounts"]:
-        editor.await_last_edit()
+    state = client_state()
+    state.step_left, state.step = state.step, step
 
 
 def _new() -> None:
