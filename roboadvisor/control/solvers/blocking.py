@@ -12,21 +12,22 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.control.feasibility import Limits
+from roboadvisor.control.feasibility import FeasibleSet, Limits
 from roboadvisor.control.solvers.program import Program
 
-_FLAT = 1e-5
+_FLAT = 1e-5  # the least Cholesky pivot over the largest
 _OF_EACH_STEP = ("lower", "upper", "max_tilt", "min_defensive", "max_defensive")
 
 
 def blocked(program: Program, steps: int) -> Program:
     """The program with only so many steps, of which the last stands for all the rest."""
-    starts, feasible = np.arange(steps), program.feasible
+    quadratic, linear, cost, (held, cash, limits) = program
+    merge = _merging(len(linear), steps)
     return Program(
-        np.add.reduceat(program.quadratic, starts),
-        np.add.reduceat(program.linear, starts),
-        program.cost,
-        feasible._replace(limits=_first_limits(feasible.limits, steps)),
+        merge.dot(quadratic.reshape(len(linear), -1)).reshape(steps, len(held), -1),
+        merge.dot(linear),
+        cost,
+        FeasibleSet(held, cash, _first_limits(limits, steps)),
     )
 
 
@@ -72,6 +73,11 @@ def _gains(steps: int) -> Matrix:
     left = from_there_on.mean(axis=0)
     price, cost = np.vstack([from_there_on - left, left]), np.ones(steps - 1)
     return np.block([[price, -price], [-cost, 0 * cost], [0 * cost, -cost]])
+
+
+@lru_cache(64)
+def _merging(steps: int, fewer: int) -> Matrix:
+    return np.eye(fewer).take(np.arange(steps), 1, mode="clip")
 
 
 @lru_cache(32)  # the same object again spares piqp its bounds

@@ -19,6 +19,7 @@ from roboadvisor.control.rounding import SOLVER_NOISE
 from roboadvisor.control.solvers.program import Program
 
 _TIE = 1e-12  # as between twin assets, where many trades are equally good
+_ones = lru_cache(64)(np.ones)
 
 
 class OneTrade(NamedTuple):
@@ -52,7 +53,7 @@ class _Search:
     def __init__(self, program: Program) -> None:
         quadratic, linear, cost, (held, _, limits) = program
         steps, size = linear.shape
-        each_step, self._border = _constants(steps, size)
+        each_step = _ones(steps)
         self._curvature = each_step.dot(quadratic.reshape(steps, -1)).reshape(size, size)
         self._slopes: list[float] = (self._curvature.dot(held) + each_step.dot(linear)).tolist()
         self._buying, self._selling = cost.of_buying.tolist(), cost.of_selling.tolist()
@@ -89,33 +90,48 @@ class _Search:
 
     def level_the_free(self) -> bool:
         """Takes Newton's step, and again whenever an asset comes to rest on the way."""
-        free, trades, size = self._free, self.trades, len(self.trades)
-        system = self._border.copy()
-        system[:size, :size] = self._curvature
-        while True:
-            places = np.array([*free, size])
-            rows = system.take(places, 0)
-            marginal = [-self._slopes[i] - rate for i, (rate, _, _) in free.items()]
-            _, _, step, is_singular = dgesv(rows.take(places, 1), [*marginal, 0.0])
-            if is_singular:
+        free, trades = self._free, self.trades
+        while len(free) > 1:
+            if (newton := self._newton_step()) is None:
                 return False
-            *moves, minus_level = step.tolist()
+            moves, changes = newton
             length, stop = 1.0, None
-            for (i, (_, low, high)), move in zip(free.items(), moves, strict=True):
-                if move and len(free) > 1 and not low <= trades[i] + length * move <= high:
+            for i, move in moves:
+                _, low, high = free[i]
+                if move and not low <= trades[i] + length * move <= high:
                     stop = i, high if move > 0 else low
                     length = (stop[1] - trades[i]) / move
-            for i, move in zip(free, moves, strict=True):
+            for i, move in moves:
                 trades[i] += length * move
-            step[-1] = 0
-            changes = step.dot(rows).tolist()[:size]
-            self._slopes = [
-                old + length * change for old, change in zip(self._slopes, changes, strict=True)
-            ]
+            self._slopes = list(map(add, self._slopes, (length * changes).tolist()))
             if stop is None:
-                self._level = -minus_level
-                return True
+                break
             self._rest(*stop)
+        i = next(iter(free))
+        self._level = self._slopes[i] + free[i][0]
+        return True
+
+    def _newton_step(self) -> tuple[list[tuple[int, float]], Vector] | None:
+        """The move of each free asset that makes them level, and what it does to all the slopes."""
+        assets, count = list(self._free), len(self._free)
+        marginal = [self._slopes[i] + rate for i, (rate, _, _) in self._free.items()]
+        if count == 2:  # the usual case needs no matrix
+            i, j = assets
+            swap = self._curvature[i] - self._curvature[j]
+            if (bend := swap.item(i) - swap.item(j)) <= 0:
+                return None
+            move = (marginal[1] - marginal[0]) / bend
+            return [(i, move), (j, -move)], move * swap
+        places = np.array(assets)
+        rows, system = self._curvature.take(places, 0), _bordered(count).copy()
+        system[:count, :count] = rows.take(places, 1)
+        _, _, answer, is_singular = dgesv(system, [*marginal, 0.0])
+        moves = -answer[:count]
+        return (
+            None
+            if is_singular
+            else (list(zip(assets, moves.tolist(), strict=True)), moves.dot(rows))
+        )
 
     def _rest(self, i: int, trade: float) -> None:
         del self._free[i]
@@ -137,8 +153,8 @@ class _Search:
 
 
 @lru_cache(64)
-def _constants(steps: int, size: int) -> tuple[Vector, Matrix]:
-    """What sums over the steps, and the row and column that make the trades sum to zero."""
-    border = np.ones((size + 1, size + 1))
-    border[size, size] = 0
-    return np.ones(steps), border
+def _bordered(count: int) -> Matrix:
+    """A matrix whose last row and column make so many moves sum to zero."""
+    matrix = np.ones((count + 1, count + 1))
+    matrix[count, count] = 0
+    return matrix

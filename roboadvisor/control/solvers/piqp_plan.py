@@ -95,7 +95,7 @@ class _Layout:
         return sparse.coo_array((entries.data, place), shape=(block.shape[0], self.size))
 
 
-_layout = lru_cache(64)(_Layout)  # only ever read, so threads may share it
+_layout = lru_cache(32)(_Layout)  # only ever read, so threads may share it
 
 
 class PlanWorkspace:

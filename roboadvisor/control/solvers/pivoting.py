@@ -15,11 +15,12 @@ from roboadvisor.control.feasibility import Limits
 from roboadvisor.control.rounding import SOLVER_NOISE
 from roboadvisor.control.solvers.program import Program
 
+_MOST_TRADES_PER_ASSET = 8  # beyond that, piqp's sparse system is quicker than this dense one
 _sums_so_far = lru_cache(64)(np.tri)
 
 
 def pivoted(program: Program, guess: Matrix, rounds: int) -> Matrix | None:
-    """The optimal weights, with no regard to rules or cash; None at a bound or out of rounds."""
+    """The optimal weights, with no regard to rules or cash; None at a bound, or if it is slow."""
     quadratic, linear, cost, feasible = program
     if not _is_inside(guess, feasible.limits):
         return None
@@ -62,6 +63,8 @@ def _solve(
     """The trades, and each step's multipliers: its level of marginal cost, and its cap's toll."""
     (steps, size), places = signs.shape, signs.ravel().nonzero()[0]
     step, asset = np.divmod(places, size)
+    if len(places) > _MOST_TRADES_PER_ASSET * size:
+        return None
     count, order = len(places), len(places) + 2 * steps
     # Only the lower triangle is read, where a row's step is the later one of each pair of trades.
     system, sides = np.zeros((order, order)), np.zeros(order)

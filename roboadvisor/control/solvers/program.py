@@ -22,7 +22,8 @@ class Program(NamedTuple):
     @property
     def size(self) -> float:
         """Its largest term. Unscaled, a solver's tolerances would swallow a period's moments."""
-        return float(max(self.quadratic.max(), np.abs(self.linear).max())) or 1.0
+        terms = self.quadratic, np.abs(self.linear)
+        return float(max([each.item(each.argmax()) for each in terms])) or 1.0  # beats .max()
 
 
 def objective_terms(forecast: Forecast, objective: ConvexObjective) -> tuple[Matrices, Matrix]:
