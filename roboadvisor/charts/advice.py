@@ -6,10 +6,19 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from roboadvisor._support.formatting import currency_sign
-from roboadvisor.charts.history import money_axis
-from roboadvisor.charts.palette import NEUTRAL, STRATEGY, holding_colours, stacking_order
-from roboadvisor.charts.style import figure, hover_mode, plain, time_axis, time_values, translucent
+from roboadvisor.charts.history import money_axis, money_hover
+from roboadvisor.charts.palette import NEUTRAL, STRATEGY, holding_colours
+from roboadvisor.charts.style import (
+    SHARE_AXIS,
+    curve,
+    figure,
+    hover_mode,
+    plain,
+    time_axis,
+    time_values,
+    translucent,
+)
+from roboadvisor.charts.weights import stacked_areas
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
 
@@ -42,18 +51,10 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
 
 def fan_chart(projection: Projection, currency: str) -> go.Figure:
     fan, goal = projection.fan, projection.goal
-    days, spelled = time_values(fan.index), f"{plain(currency_sign(currency))}%{{y:,.0f}}"
 
-    def line(percentile: int, name: str, **options: Any) -> dict[str, Any]:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": days,
-            "y": fan[percentile].to_numpy(),
-            "line": {"width": 0, "color": STRATEGY},
-            "hovertemplate": spelled,
-        } | options
+    def line(percentile: int, name: str, width: float = 0, **options: Any) -> dict[str, Any]:
+        values, stroke = fan[percentile].to_numpy(), {"width": width, "color": STRATEGY}
+        return curve(name, fan.index, values, money_hover(currency), line=stroke, **options)
 
     def shaded(opacity: float) -> dict[str, Any]:
         return {"fill": "tonexty", "fillcolor": translucent(STRATEGY, opacity)}
@@ -61,7 +62,7 @@ def fan_chart(projection: Projection, currency: str) -> go.Figure:
     traces = [
         line(90, "1 in 10 above"),
         line(75, "1 in 4 above", **shaded(0.14)),
-        line(50, "Median", line={"width": 2.4, "color": STRATEGY}, **shaded(0.3)),
+        line(50, "Median", width=2.4, **shaded(0.3)),
         line(25, "1 in 4 below", **shaded(0.3)),
         line(10, "1 in 10 below", **shaded(0.14)),
     ]
@@ -85,26 +86,14 @@ def fan_chart(projection: Projection, currency: str) -> go.Figure:
 
 
 def schedule_chart(projection: Projection, universe: Universe) -> go.Figure:
-    days, colours = pd.DatetimeIndex(projection.days), holding_colours(universe)
-    weights = np.vstack([projection.schedule, projection.schedule[-1]]).astype(np.float32)
-    areas = [
-        {
-            "type": "scatter",
-            "mode": "none",
-            "name": plain(universe.symbols[asset]),
-            "x": time_values(days),
-            "y": weights[:, asset],
-            "stackgroup": "weights",
-            "fillcolor": colours[universe.symbols[asset]],
-            "hovertemplate": "%{y:.1%}",
-        }
-        for asset in stacking_order(universe)
-    ]
+    days = pd.DatetimeIndex(projection.days)
+    weights = np.vstack([projection.schedule, projection.schedule[-1]])
+    areas = stacked_areas(universe, days, weights).values()
     return figure(
-        areas,
+        [area | {"hovertemplate": "%{y:.1%}"} for area in areas],
         240,
         showlegend=False,
         hovermode=hover_mode(len(areas)),
         xaxis=time_axis(days, **_BY_MONTH),
-        yaxis={"range": [0, 1], "tickformat": ".0%", "dtick": 0.25},
+        yaxis=SHARE_AXIS,
     )

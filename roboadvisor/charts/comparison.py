@@ -1,7 +1,5 @@
 """Several portfolios on one period."""
 
-from typing import Any
-
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,12 +8,12 @@ from roboadvisor.charts.history import drawdown_line, money_axis, wealth_line, w
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
     axis_title,
+    curve,
     figure,
     line_styles,
     mark_borrowed,
     plain,
     time_axis,
-    time_values,
     top_legend,
 )
 
@@ -77,32 +75,19 @@ def risk_and_return(lineup: Lineup) -> go.Figure:
 
 def rolling_lead(differences: pd.DataFrame) -> go.Figure:
     """The strategy's lead over the three years to each day."""
-    days = time_values(differences.index)
-
-    def area(name: str, values: "pd.Series[float]", form: str, axis: str) -> dict[str, Any]:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": days,
-            "y": values.to_numpy(),
-            "yaxis": axis,
-            "fill": "tozeroy",
-            "line": {"color": STRATEGY, "width": 1.4},
-            "hovertemplate": form,
-        }
-
+    days, area = differences.index, {"fill": "tozeroy", "line": {"color": STRATEGY, "width": 1.4}}
+    sharpe, growth = differences["sharpe"].to_numpy(), 100 * differences["cagr"].to_numpy()
     level = {"zeroline": True, "zerolinecolor": NEUTRAL, "nticks": 5}
     return figure(
         [
-            area("Sharpe ratio", differences["sharpe"], "%{y:+.2f}", "y"),
-            area("Growth a year", 100 * differences["cagr"], "%{y:+.1f} pts", "y2"),
+            curve("Sharpe ratio", days, sharpe, "%{y:+.2f}", yaxis="y", **area),
+            curve("Growth a year", days, growth, "%{y:+.1f} pts", yaxis="y2", **area),
         ],
         300,
         showlegend=False,
         hovermode="x unified",
         hoversubplots="axis",
-        xaxis=time_axis(differences.index, anchor="y2"),
+        xaxis=time_axis(days, anchor="y2"),
         yaxis=level
         | {"domain": [0.54, 1], "tickformat": "+.3~f", "title": axis_title("Sharpe lead")},
         yaxis2=level

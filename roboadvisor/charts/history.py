@@ -14,13 +14,14 @@ from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY
 from roboadvisor.charts.style import (
+    SHARE_AXIS,
     axis_title,
+    curve,
     figure,
     line_styles,
     mark_borrowed,
     plain,
     time_axis,
-    time_values,
     top_legend,
     translucent,
 )
@@ -33,15 +34,13 @@ _MARGIN = {"l": 72, "r": 8, "t": 36, "b": 36}
 _WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
 
 
+def money_hover(currency: str) -> str:
+    return f"{plain(currency_sign(currency))}%{{y:,.0f}}"
+
+
 def wealth_line(performance: Performance, currency: str, **options: Any) -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": plain(performance.name),
-        "x": time_values(performance.days),
-        "y": performance.balance.to_numpy(),
-        "hovertemplate": f"{plain(currency_sign(currency))}%{{y:,.0f}}",
-    } | options
+    balance = performance.balance.to_numpy()
+    return curve(performance.name, performance.days, balance, money_hover(currency)) | options
 
 
 def wealth_title(performance: Performance) -> dict[str, Any]:
@@ -49,14 +48,8 @@ def wealth_title(performance: Performance) -> dict[str, Any]:
 
 
 def drawdown_line(performance: Performance, **options: Any) -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": plain(performance.name),
-        "x": time_values(performance.days),
-        "y": -performance.drawdown.to_numpy(np.float32),
-        "hovertemplate": "%{y:.1%}",
-    } | options
+    falls = -performance.drawdown.to_numpy(np.float32)
+    return curve(performance.name, performance.days, falls, "%{y:.1%}") | options
 
 
 def money_axis(
@@ -145,13 +138,7 @@ def history_chart(
         # The dates again, under the wealth: the shared axis at the bottom is off the first screen.
         xaxis2=time_axis(days, anchor="y", overlaying="x", matches="x", tickmode="auto"),
         yaxis=wealth_axis | {"title": wealth_title(result.strategy)},
-        yaxis2={
-            "domain": _WEIGHTS,
-            "range": [0, 1],
-            "tickformat": ".0%",
-            "dtick": 0.25,
-            "title": axis_title("Weights"),
-        },
+        yaxis2=SHARE_AXIS | {"domain": _WEIGHTS, "title": axis_title("Weights")},
         yaxis3={
             "domain": _DRAWDOWN,
             "tickformat": ".1~%",

@@ -13,11 +13,11 @@ from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.style import (
     DIVERGING,
     ON_CELLS,
+    curve,
     figure,
     hover_mode,
     plain,
     time_axis,
-    time_values,
     top_legend,
     translucent,
 )
@@ -38,29 +38,20 @@ def price_lines(
     colours, last = asset_colours(universe), len(closes) - 1
     seams = {s: min(int(closes.index.searchsorted(day)), last) for s, day in borrowed_until.items()}
     rows = np.unique([*range(0, last, 1 + closes.size // _MAX_POINTS), *seams.values(), last])
-    rebased, days = 100 * closes.iloc[rows] / closes.iloc[0], time_values(closes.index[rows])
+    rebased = 100 * closes.iloc[rows] / closes.iloc[0]
 
-    def line(symbol: str, part: Mask, **style: Any) -> dict[str, Any]:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": plain(symbol),
-            "legendgroup": plain(symbol),
-            "x": days[part],
-            "y": rebased[symbol].to_numpy(np.float32)[part],
-            "line": {"color": colours[symbol], "width": 1.4},
-            "hovertemplate": "%{y:,.1f}",
-        } | style
+    def line(symbol: str, part: Mask, hover: str, **style: Any) -> dict[str, Any]:
+        values = rebased[symbol].to_numpy(np.float32)[part]
+        return curve(symbol, rebased.index[part], values, hover, legendgroup=plain(symbol), **style)
 
     lines = []
     for symbol in closes.columns:
         if seam := seams.get(symbol, 0):
             dotted = {"color": translucent(colours[symbol], 0.6), "width": 1.2, "dash": "dot"}
             hover = "%{y:,.1f}, borrowed"
-            lines.append(
-                line(symbol, rows <= seam, line=dotted, hovertemplate=hover, showlegend=False)
-            )
-        lines.append(line(symbol, rows >= seam))
+            lines.append(line(symbol, rows <= seam, hover, line=dotted, showlegend=False))
+        solid = {"color": colours[symbol], "width": 1.4}
+        lines.append(line(symbol, rows >= seam, "%{y:,.1f}", line=solid))
     return lines
 
 

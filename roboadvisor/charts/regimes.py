@@ -11,7 +11,9 @@ from roboadvisor.charts.market import price_lines
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.style import (
     LINES,
+    SHARE_AXIS,
     axis_title,
+    curve,
     figure,
     hover_mode,
     mark_borrowed,
@@ -36,38 +38,27 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         1.03 * max(line["y"].max() for line in lines),
     ]
     chance = contraction_chance(market)
-    known_then = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "Chance of contraction then",
-        "x": time_values(chance.index),
-        "y": chance.to_numpy(np.float32),
-        "yaxis": "y2",
-        "fill": "tozeroy",
-        "fillcolor": translucent(STRATEGY, 0.5),
-        "line": {"color": STRATEGY, "width": 0.6},
-        "showlegend": False,
-        "hovertemplate": "%{y:.0%}",
-    }
+    known_then = curve(
+        "Chance of contraction then",
+        chance.index,
+        chance.to_numpy(np.float32),
+        "%{y:.0%}",
+        yaxis="y2",
+        fill="tozeroy",
+        fillcolor=translucent(STRATEGY, 0.5),
+        line={"color": STRATEGY, "width": 0.6},
+        showlegend=False,
+    )
     chart = figure(
-        [
-            *lines,
-            turbulence_key(hindsight),
-            known_then,
-        ],
+        [*lines, turbulence_key(hindsight), known_then],
         500,
         images=[turbulence_shade(turbulence(market, hindsight))],
         hovermode=hover_mode(len(market.universe)),
         hoversubplots="axis",
         xaxis=time_axis(chance.index, anchor="y2"),
         yaxis={"domain": [0.28, 1], "range": span, "title": axis_title("Price, from 100")},
-        yaxis2={
-            "domain": [0, 0.22],
-            "range": [0, 1],
-            "tickformat": ".0%",
-            "dtick": 0.5,
-            "title": axis_title("Chance of<br>contraction"),
-        },
+        yaxis2=SHARE_AXIS
+        | {"domain": [0, 0.22], "dtick": 0.5, "title": axis_title("Chance of<br>contraction")},
         legend=top_legend(maxheight=0.25),
     )
     return mark_borrowed(chart, market)
@@ -121,34 +112,30 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
         showlegend=False,
         hovermode=hover_mode(len(bars)),
         xaxis={"type": "category"},
-        yaxis={"tickformat": ".0%", "range": [0, 1], "dtick": 0.25},
+        yaxis=SHARE_AXIS,
     )
 
 
 def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
-    shared = {"x": time_values(record.index), "hovertemplate": "%{y:.1%}"}
+    days, hover = record.index, "%{y:.1%}"
     realised = {
         "type": "bar",
         "name": "What followed",
+        "x": time_values(days),
         "y": record["realised"],
         "marker": {"color": translucent(NEUTRAL, 0.45)},
+        "hovertemplate": hover,
     }
     forecasts = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "y": record[key],
-            "line": LINES[key] | {"dash": dash},
-        }
+        curve(name, days, record[key], hover, line=LINES[key] | {"dash": dash})
         for (key, name), dash in zip(FORECAST_NAMES.items(), cycle(("solid", "dash", "dot")))
     ]
     margin = pd.Timedelta(days=market.calendar.step)  # for the first and last bars
     chart = figure(
-        [shared | trace for trace in (realised, *forecasts)],
+        [realised, *forecasts],
         320,
         hovermode="x unified",
-        xaxis=time_axis(record.index, range=[record.index[0] - margin, record.index[-1] + margin]),
+        xaxis=time_axis(days, range=[days[0] - margin, days[-1] + margin]),
         yaxis={
             "tickformat": ".1~%",
             "rangemode": "tozero",

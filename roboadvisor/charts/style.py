@@ -24,6 +24,7 @@ MAX_IN_HOVER = 12
 DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text reads on all
 SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
 ON_CELLS = {"color": "#1b2030"}
+SHARE_AXIS = {"range": [0, 1], "tickformat": ".0%", "dtick": 0.25}
 # By the key of a strategy, a pin or a benchmark.
 LINES: dict[str, dict[str, Any]] = {
     "mv-bl": {"color": STRATEGY, "width": 1.6},
@@ -59,6 +60,12 @@ def plain(text: str) -> str:
 def time_values(days: pd.Index) -> NDArray[np.float32]:
     """Days as 32-bit milliseconds. Those are exact only to minutes, so each is set at 00:10."""
     return np.asarray(days.to_numpy("datetime64[ms]").astype(float) + 600_000, np.float32)
+
+
+def curve(name: str, days: pd.Index, values: Any, hover: str, **options: Any) -> dict[str, Any]:
+    """A line through time. `hover` is the template that spells its value."""
+    line = {"type": "scatter", "mode": "lines", "name": plain(name), "hovertemplate": hover}
+    return line | {"x": time_values(days), "y": values} | options
 
 
 def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:

@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
+from roboadvisor._support.arrays import Matrix
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import asset_colours, stacking_order
 from roboadvisor.charts.style import (
@@ -15,6 +17,24 @@ from roboadvisor.charts.style import (
     time_axis,
     time_values,
 )
+from roboadvisor.market.universe import Universe
+
+
+def stacked_areas(universe: Universe, days: pd.Index, weights: Matrix) -> dict[int, dict[str, Any]]:
+    """An area for each asset's weight, from the bottom up, by the asset's number."""
+    times, colours = time_values(days), asset_colours(universe)
+    return {
+        asset: {
+            "type": "scatter",
+            "mode": "none",
+            "name": plain(universe.symbols[asset]),
+            "x": times,
+            "y": weights[:, asset].astype(np.float32),
+            "stackgroup": "weights",
+            "fillcolor": colours[universe.symbols[asset]],
+        }
+        for asset in stacking_order(universe)
+    }
 
 
 def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
@@ -23,24 +43,11 @@ def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
     rebalances = np.arange(0, len(holdings), result.market.calendar.step)
     between = np.arange(0, len(holdings), 22)
     rows = np.unique(np.concatenate([between, rebalances, rebalances[1:] - 1, [len(holdings) - 1]]))
-    days, colours = time_values(holdings.index[rows]), asset_colours(universe)
-    weights = result.simulation.holdings[rows].astype(np.float32)
-    return [
-        {
-            "type": "scatter",
-            "name": plain(universe.symbols[asset]),
-            "meta": f"weight-{asset}",
-            "x": days,
-            "y": weights[:, asset],
-            "stackgroup": "weights",
-            "mode": "none",
-            "fillcolor": colours[universe.symbols[asset]],
-            "legendrank": 1000 + len(universe) * universe.defensive[asset] + asset,
-            "hoverinfo": "skip",
-        }
-        | placement
-        for asset in stacking_order(universe)
-    ]
+    areas = stacked_areas(universe, holdings.index[rows], result.simulation.holdings[rows])
+    for asset, area in areas.items():
+        rank = 1000 + len(universe) * universe.defensive[asset] + asset
+        area.update(meta=f"weight-{asset}", legendrank=rank, hoverinfo="skip", **placement)
+    return list(areas.values())
 
 
 def weights_hover(result: Backtest, **placement: Any) -> dict[str, Any]:
