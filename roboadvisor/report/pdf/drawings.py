@@ -1,6 +1,7 @@
 """The proposal's charts, as vector drawings."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -51,11 +52,7 @@ def fan_chart(projection: Projection, currency: str) -> Drawing:
 
 def schedule_chart(projection: Projection, universe: Universe) -> Drawing:
     colours, weights = asset_colours(universe), projection.schedule
-    keys = {
-        s: colours[s]
-        for s, top in zip(universe.symbols, weights.max(axis=0), strict=True)
-        if top > 0.005
-    }
+    keys = {s: colours[s] for s in compress(universe.symbols, weights.max(axis=0) > 0.005)}
     plot = _Plot(keys, 110, pd.DatetimeIndex(projection.days[1:]), 0, 1, lambda y: f"{y:.0%}")
     below = np.zeros(len(weights))
     for asset in stacking_order(universe):
@@ -113,21 +110,11 @@ class _Plot:
 
     def mark(self, day: pd.Timestamp, name: str) -> None:
         x = self._x(day)
-        dashed: dict[str, Any] = {
-            "strokeColor": GREY,
-            "strokeWidth": 0.6,
-            "strokeDashArray": [2, 2],
-        }
-        self.drawing.add(Line(x, self._BOTTOM, x, self._top, **dashed))
-        on_the_left = x > WIDTH / 2
-        self.drawing.add(
-            _label(
-                x + (-4 if on_the_left else 4),
-                self._top - 9,
-                name,
-                "end" if on_the_left else "start",
-            )
-        )
+        dashed = Line(x, self._BOTTOM, x, self._top, strokeColor=GREY, strokeWidth=0.6)
+        dashed.strokeDashArray = [2, 2]
+        self.drawing.add(dashed)
+        offset, anchor = (-4, "end") if x > WIDTH / 2 else (4, "start")
+        self.drawing.add(_label(x + offset, self._top - 9, name, anchor))
 
     def _points(self, values: Vector) -> Vector:
         return np.column_stack([self._xs, self._y(values)])
@@ -154,10 +141,8 @@ def _with_key(keys: Mapping[str, str], height: float) -> Drawing:
     top = height + _KEY_LINE * -(-len(keys) // _KEYS_IN_A_ROW) + 4
     drawing = Drawing(WIDTH, top + 4)
     for number, (name, colour) in enumerate(keys.items()):
-        x, y = (
-            number % _KEYS_IN_A_ROW * _KEY_WIDTH,
-            top - _KEY_LINE * (number // _KEYS_IN_A_ROW) - 9,
-        )
+        row, column = divmod(number, _KEYS_IN_A_ROW)
+        x, y = column * _KEY_WIDTH, top - _KEY_LINE * row - 9
         drawing.add(_box(x, y - 0.5, 7, 7, colour))
         drawing.add(_label(x + 11, y, shortened(name, _SIZE, _KEY_WIDTH - 16)))
     return drawing
