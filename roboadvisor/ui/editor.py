@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from roboadvisor.ui.text import plain
 @dataclass
 class _Grid:
     page: str | None
+    named_by: Sequence[str]
     in_effect: pd.DataFrame  # when it was last drawn
     start: pd.DataFrame  # what the widget counts its edits from
     typed: pd.DataFrame
@@ -40,7 +41,7 @@ class _Grid:
         has_changed = rows != _rows(self.in_effect)
         if self.problem is not None:
             if has_changed:
-                self.restart(_merged(self.typed, self.in_effect, table))
+                self.restart(_merged(self.typed, self.in_effect, table, self.named_by))
         elif Counter(rows) != Counter(_rows(self.typed)) or (has_changed and not self.was_applied):
             if edits and len(table) == len(self.start) and _rows(_edited(table, edits)) == rows:
                 self.start = self.typed = table.reset_index(drop=True)
@@ -50,13 +51,18 @@ class _Grid:
 
 
 def editable_table(
-    key: str, table: pd.DataFrame, apply: Callable[[pd.DataFrame], None], **options: Any
+    key: str,
+    table: pd.DataFrame,
+    apply: Callable[[pd.DataFrame], None],
+    named_by: Sequence[str],
+    **options: Any,
 ) -> None:
     """Draws `table`, and calls `apply` with each edit. One that it refuses is kept, and waits.
 
-    `apply` never sees an empty row, and `options` go to `st.data_editor`.
+    `apply` never sees an empty row. The columns `named_by` tell one row from another, and
+    `options` go to `st.data_editor`.
     """
-    grid = _grids().setdefault(key, _Grid(current().page_drawn, table, table, table))
+    grid = _grids().setdefault(key, _Grid(current().page_drawn, named_by, table, table, table))
     edits = st.session_state.get(f"{key}_{grid.round}")
     # The widget forgets its edits while another page is shown, and when its options change.
     if edits is None or grid.options != repr(options):
@@ -80,7 +86,7 @@ def editable_table(
         if grid.round == round_drawn:
             grid.typed = typed
         else:  # made while the table was being replaced
-            grid.restart(_merged(typed, shown, before))
+            grid.restart(_merged(typed, shown, before, named_by))
         if _rows(grid.typed) != _rows(before):
             submit()
 
@@ -124,12 +130,29 @@ def _edited(
     return pd.DataFrame(rows, columns=start.columns).fillna(unticked).astype(start.dtypes)
 
 
-def _merged(typed: pd.DataFrame, before: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
-    """The waiting edits, with the rows that have come and gone since by other means."""
-    typed, old, new = typed.dropna(how="all"), set(_rows(before)), set(_rows(now))
-    stays = [row in new or row not in old for row in _rows(typed)]
-    came = [row not in old for row in _rows(now)]
-    return pd.concat([typed.loc[stays], now.loc[came]])
+def _merged(
+    typed: pd.DataFrame, before: pd.DataFrame, now: pd.DataFrame, named_by: Sequence[str]
+) -> pd.DataFrame:
+    """The waiting edits, with the rows that have come, gone and changed since by other means."""
+
+    def name(row: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(row[list(now.columns).index(column)] for column in named_by)
+
+    old, new = _rows(before), _rows(now)
+    gone, came = [row for row in old if row not in new], [row for row in new if row not in old]
+    earlier, later = {name(row): row for row in gone}, {name(row): row for row in came}
+    namesakes = Counter(map(name, gone + came))
+    changed = {key for key in earlier.keys() & later.keys() if namesakes[key] == 2}
+    changed &= set(map(name, _rows(typed)))
+    rows = []
+    for row in _rows(typed):
+        if (key := name(row)) in changed:  # a cell that was typed in stays, and the others follow
+            cells = zip(row, earlier[key], later[key], strict=True)
+            rows.append(tuple(latest if cell == was else cell for cell, was, latest in cells))
+        elif row not in gone:
+            rows.append(row)
+    rows += [row for row in came if name(row) not in changed]
+    return pd.DataFrame(rows, columns=now.columns).astype(now.dtypes)
 
 
 def _rows(table: pd.DataFrame) -> list[tuple[Any, ...]]:

@@ -153,6 +153,7 @@ def _positions_editor() -> None:
             POSITIONS,
             positions_table(state.client.accounts),
             apply,
+            named_by=["Account", "Symbol"],
             num_rows="dynamic",
             alt="Each account's positions",
             column_config={

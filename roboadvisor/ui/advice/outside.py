@@ -70,6 +70,7 @@ def choose(
         key,
         table,
         lambda edited: decide(changed_choices(table, edited, universe.symbols)),
+        named_by=["Holding"],
         height="content" if len(table) <= 25 else 600,
         disabled=["Holding", "Description", "Value"],
         column_order=["Holding", "Value", "Choice", "Chosen", "Side", "Description"],
