@@ -1,7 +1,6 @@
 """The paper's set-up, its grids and the tables that it publishes."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -36,14 +35,9 @@ GRIDS: dict[str, tuple[float, ...]] = {
     "target_gamma": (0.5, 1, 2),
 }
 _METRICS = ("mean", "volatility", "max_drawdown", "sharpe", "gain_loss", "calmar", "turnover")
+_STATISTICS = ("mean", "volatility", "median", "upper_quartile", "lower_quartile")
 
-
-def _table(columns: Sequence[str], rows: Mapping[Any, Sequence[float]]) -> pd.DataFrame:
-    return pd.DataFrame(list(rows.values()), index=list(rows), columns=list(columns))
-
-
-KEY_STATISTICS = _table(
-    ("mean", "volatility", "median", "upper_quartile", "lower_quartile"),
+KEY_STATISTICS = pd.DataFrame(
     {
         "BND": (0.025, 0.049, 0.059, 0.424, -0.344),
         "EMB": (0.049, 0.099, 0.093, 0.708, -0.569),
@@ -55,20 +49,20 @@ KEY_STATISTICS = _table(
         "VWO": (0.088, 0.223, 0.182, 1.944, -1.745),
         "SPX": (0.133, 0.180, 0.179, 1.467, -0.978),
     },
-)
+    index=_STATISTICS,
+).T
 
-BENCHMARKS = _table(
-    _METRICS,
+BENCHMARKS = pd.DataFrame(
     {
         "1/N": (0.051, 0.129, 0.240, 0.398, 0.094, 0.214, math.nan),
         "index": (0.150, 0.215, 0.339, 0.701, 0.137, 0.443, math.nan),
     },
-)
+    index=_METRICS,
+).T
 
 # By strategy, and then by γ.
 MEAN_VARIANCE = {
-    "mv-bl": _table(
-        _METRICS,
+    "mv-bl": pd.DataFrame(
         {
             0.5: (0.121, 0.166, 0.279, 0.724, 0.151, 0.431, 0.887),
             0.7: (0.095, 0.137, 0.234, 0.693, 0.155, 0.405, 0.988),
@@ -76,9 +70,9 @@ MEAN_VARIANCE = {
             1.5: (0.040, 0.085, 0.165, 0.468, 0.115, 0.240, 0.644),
             2.0: (0.030, 0.078, 0.157, 0.381, 0.098, 0.190, 0.569),
         },
-    ),
-    "mv-est-myopic": _table(
-        _METRICS,
+        index=_METRICS,
+    ).T,
+    "mv-est-myopic": pd.DataFrame(
         {
             0.5: (0.161, 0.217, 0.350, 0.743, 0.137, 0.461, 0.190),
             0.7: (0.161, 0.217, 0.350, 0.742, 0.136, 0.460, 0.207),
@@ -86,9 +80,9 @@ MEAN_VARIANCE = {
             1.5: (0.116, 0.183, 0.334, 0.635, 0.128, 0.348, 0.979),
             2.0: (0.093, 0.161, 0.336, 0.577, 0.128, 0.277, 1.155),
         },
-    ),
-    "mv-est-mpc": _table(
-        _METRICS,
+        index=_METRICS,
+    ).T,
+    "mv-est-mpc": pd.DataFrame(
         {
             0.5: (0.152, 0.210, 0.344, 0.723, 0.135, 0.441, 0.416),
             0.7: (0.124, 0.189, 0.334, 0.656, 0.130, 0.372, 0.845),
@@ -96,12 +90,12 @@ MEAN_VARIANCE = {
             1.5: (0.058, 0.138, 0.337, 0.418, 0.106, 0.171, 1.501),
             2.0: (0.041, 0.119, 0.310, 0.345, 0.093, 0.133, 1.299),
         },
-    ),
+        index=_METRICS,
+    ).T,
 }
 
 # By γ_R.
-RISK_BUDGETING = _table(
-    _METRICS,
+RISK_BUDGETING = pd.DataFrame(
     {
         0.001: (0.087, 0.184, 0.327, 0.471, 0.107, 0.266, 0.311),
         0.005: (0.086, 0.184, 0.325, 0.466, 0.106, 0.264, 0.321),
@@ -117,4 +111,5 @@ RISK_BUDGETING = _table(
         5.0: (0.024, 0.092, 0.205, 0.257, 0.063, 0.115, 0.182),
         10.0: (0.020, 0.087, 0.203, 0.223, 0.056, 0.096, 0.170),
     },
-)
+    index=_METRICS,
+).T

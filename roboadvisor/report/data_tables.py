@@ -38,13 +38,8 @@ def coverage_table(market: Market) -> pd.DataFrame:
         )
         for i, asset in enumerate(assets)
     ]
-    table = pd.DataFrame(
-        {
-            "First": own["first"].map(iso),
-            "Last": own["last"].map(iso),
-            "Prices": own["prices"].map("{:,}".format),
-        }
-    )
+    table = own[["first", "last"]].map(iso).rename(columns=str.capitalize)
+    table["Prices"] = own["prices"].map("{:,}".format)
     table["Neutral today"] = [figure(weight, "percent") for weight in market.neutral_weights[-1]]
     return table.assign(Note=notes) if any(notes) else table
 

@@ -24,14 +24,10 @@ CONDITIONS = (
 
 def side_by_side(table: Table, replicate: Replicator | None) -> pd.DataFrame:
     """Each published row, and under it ours with the difference in brackets."""
-    ours = (
-        {name: read(replicate, table.published) for name, read in table.readings.items()}
-        if replicate
-        else {}
-    )
+    readings = table.readings.items()
+    ours = {name: read(replicate, table.published) for name, read in readings if replicate}
     rows = []
-    for position, key in enumerate(table.published.index):
-        theirs = table.published.iloc[position]
+    for position, (key, theirs) in enumerate(table.published.iterrows()):
         rows.append([key if isinstance(key, str) else f"{key:g}", "Paper", *map(_number, theirs)])
         for name, frame in ours.items():
             rows.append(["", name, *map(_with_difference, frame.iloc[position], theirs)])
@@ -65,11 +61,9 @@ def _number(value: float) -> str:
 
 def _with_difference(ours: float, theirs: float) -> str:
     difference = float(f"{ours:.3f}") - theirs
-    return (
-        f"{ours:.3f} ({round(difference, 3) + 0:+.3f})"
-        if math.isfinite(difference)
-        else _number(ours)
-    )
+    if not math.isfinite(difference):
+        return _number(ours)
+    return f"{ours:.3f} ({round(difference, 3) + 0:+.3f})"
 
 
 def _markdown(frame: pd.DataFrame) -> str:
