@@ -25,9 +25,7 @@ _MONTH = 365.25 / 12
 _HALF_CENT = 0.005
 
 
-def monthly_growth(
-    capital_market: CapitalMarketAssumptions, schedule: Matrix, paths: int = PATHS
-) -> Iterator[Vector]:
+def monthly_growth(capital_market: CapitalMarketAssumptions, schedule: Matrix) -> Iterator[Vector]:
     """What one unit becomes in each month, on each path.
 
     The regimes' chain decides how many of a month's days are turbulent, which gives the fat tails.
@@ -35,7 +33,7 @@ def monthly_growth(
     """
     random = np.random.RandomState(_SEED)  # its streams are frozen across numpy versions
     regimes, normal = capital_market.regimes, capital_market.regimes.stationary_normal
-    errors = _errors_in_the_mean(capital_market, random, paths) / 12
+    errors = _errors_in_the_mean(capital_market, random) / 12
     outcomes = _month_outcomes(regimes)
     chance_of_days = np.array([normal, 1 - normal]) @ outcomes.sum(axis=2)
     # One search serves both starting regimes: the second's chances are stacked on the first's.
@@ -43,16 +41,16 @@ def monthly_growth(
     days = np.arange(DAYS_PER_MONTH + 1)
     days_in_each = np.column_stack([DAYS_PER_MONTH - days, days])
 
-    regime = (random.random_sample(paths) >= normal).astype(int)
+    regime = (random.random_sample(PATHS) >= normal).astype(int)
     for weights in schedule:
         means = days_in_each @ (regimes.means @ weights)
         variances = days_in_each @ np.maximum(regimes.covariances @ weights @ weights, 0)
         expected = np.log1p(max(capital_market.expected_return(weights), -0.99)) / 12
         means += expected - np.log(chance_of_days @ np.exp(means + variances / 2))
 
-        outcome = np.searchsorted(thresholds, regime + random.random_sample(paths), side="right")
+        outcome = np.searchsorted(thresholds, regime + random.random_sample(PATHS), side="right")
         turbulent, regime = np.divmod(outcome % outcomes[0].size, 2)
-        shocks = np.sqrt(variances)[turbulent] * random.standard_normal(paths)
+        shocks = np.sqrt(variances)[turbulent] * random.standard_normal(PATHS)
         yield np.exp(means[turbulent] + shocks + errors @ weights)
 
 
@@ -63,11 +61,11 @@ def bad_year(capital_market: CapitalMarketAssumptions, weights: Vector) -> float
 
 
 def _errors_in_the_mean(
-    capital_market: CapitalMarketAssumptions, random: np.random.RandomState, paths: int
+    capital_market: CapitalMarketAssumptions, random: np.random.RandomState
 ) -> Matrix:
     variances, axes = np.linalg.eigh(capital_market.iota * capital_market.covariance)
     root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
-    return np.asarray(random.standard_normal((paths, len(root))) @ root)
+    return np.asarray(random.standard_normal((PATHS, len(root))) @ root)
 
 
 def _month_outcomes(regimes: Regimes) -> Matrices:
@@ -128,7 +126,6 @@ def project(
     capital_market: CapitalMarketAssumptions,
     schedule: Matrix,
     days: list[date],
-    paths: int = PATHS,
 ) -> Projection:
     """Simulates the goal on many paths. Money goes in or out at each month's end.
 
@@ -138,10 +135,10 @@ def project(
     months = len(schedule)
     saving_months = max(months - 12 * goal.years, 0)
     drag = (1 - fee / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
-    money, discount = np.full(paths, wealth), np.ones(paths)
-    saved, drawn, unpaid, months_dry = np.zeros((4, paths))
+    money, discount = np.full(PATHS, wealth), np.ones(PATHS)
+    saved, drawn, unpaid, months_dry = np.zeros((4, PATHS))
     fan = {days[0]: np.full(len(PERCENTILES), wealth)}
-    for month, growth in enumerate(monthly_growth(capital_market, schedule, paths), start=1):
+    for month, growth in enumerate(monthly_growth(capital_market, schedule), start=1):
         growth *= drag
         money *= growth
         discount /= growth
