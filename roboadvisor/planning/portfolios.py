@@ -67,10 +67,8 @@ class Portfolio:
 def current(advice: Sequence[Advice], market: Market) -> Portfolio:
     valued = [each.valued for each in advice]
     to_sell = [o for account in valued for o in account.unmodelled if o.action == "sell"]
-    neutral, stand_ins = (
-        market.neutral_weights[market.calendar.last],
-        np.zeros(len(market.universe)),
-    )
+    neutral = market.neutral_weights[market.calendar.last]
+    stand_ins = np.zeros(len(market.universe))
     for holding in to_sell:
         stand_ins += holding.value * market.universe.within(neutral, holding.defensive)
     values = np.sum([account.values for account in valued], axis=0, dtype=float)

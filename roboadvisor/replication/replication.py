@@ -62,10 +62,8 @@ class Replicator:
         """The paper's series for which other prices are not these."""
         differing = []
         for symbol in (*self().market.universe.symbols, *filter(None, [self.index])):
-            ours, column = (
-                self.prices.table[symbol].dropna(),
-                find(symbol, list(other.table.columns)),
-            )
+            ours = self.prices.table[symbol].dropna()
+            column = find(symbol, list(other.table.columns))
             if column is None or not other.table[column].dropna().equals(ours):
                 differing.append(symbol)
         return differing

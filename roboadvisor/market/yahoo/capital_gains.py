@@ -31,10 +31,8 @@ def count_gains_once(ticker: str, bars: pd.DataFrame) -> tuple["pd.Series[float]
     counted_both = before - after / growth > dividend + gain / 2
 
     # The price falls by what was paid: the log odds that this was the dividend plus the gain.
-    without_gain, with_gain = (
-        (after + dividend) / before - 1,
-        (after + dividend + gain) / before - 1,
-    )
+    without_gain = (after + dividend) / before - 1
+    with_gain = (after + dividend + gain) / before - 1
     evidence = (without_gain**2 - with_gain**2) / (2 * _volatility(bars, rows) ** 2)
     is_inside = _is_inside_dividend(dividend, gain, evidence)
 

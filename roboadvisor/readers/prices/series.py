@@ -21,9 +21,8 @@ class Close(NamedTuple):
 
 def coarse_bars(days: pd.DatetimeIndex) -> str | None:
     """ "weekly", "monthly" and so on, for dates further apart than daily ones; else None."""
-    spacing = (
-        np.median(np.diff(days.to_numpy("datetime64[D]")).astype(float)) if len(days) > 1 else 1
-    )
+    steps = np.diff(days.to_numpy("datetime64[D]")).astype(float)
+    spacing = np.median(steps) if steps.size else 1
     if spacing <= 4:
         return None
     return "weekly" if spacing < 10 else "monthly" if spacing < 40 else "quarterly or yearly"
