@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install
 PYTEST := $(BIN)/pytest --numprocesses logical --dist worksteal
 CORE := scenario market forecast control policies backtest trading
 
-.PHONY: run test test-core lint bench screenshot
+.PHONY: run test test-core lint bench recording
 
 run: .venv/installed
 	$(BIN)/roboadvisor dashboard $(if $(PORT),--port $(PORT))
@@ -27,8 +27,8 @@ lint: .venv/installed-lint
 bench: .venv/installed-test .venv-peers/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-screenshot: .venv/installed-test
-	$(BIN)/python -m scripts.screenshot
+recording: .venv/installed-test
+	$(BIN)/python -m scripts.recording
 
 requirements.txt: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m scripts.requirements

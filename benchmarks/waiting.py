@@ -11,35 +11,51 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.timing import REPEATS, Row, at_most, once
+from benchmarks.timing import REPEATS, Row, at_most, once, spelled
 from roboadvisor import Prices, run_backtest
 from roboadvisor._support.environment import default_prices_file
-from scripts.driver import chromium, dashboard, settle
+from scripts.driver import chromium, dashboard, settle, stops_ready, thumb
 
 # Like the Explorer, it has two charts: daily lines, and a bar for each fund.
 _BARE_PAGE = """
 import numpy as np
 import streamlit as st
 
-gamma = st.sidebar.slider("Risk aversion γ", 1, 25, 10)
+gamma = st.sidebar.slider("Risk aversion γ", 1, 20, 10, key="gamma")
 walks = np.random.default_rng(gamma).normal(size=({lines}, {days})).cumsum(axis=1)
 st.plotly_chart({{"data": [{{"y": walk}} for walk in walks]}}, key="lines")
 st.plotly_chart({{"data": [{{"type": "bar", "y": walks[0, :8]}}]}}, key="bars")
 """
+_BARE = "a bare page's slider to chart"
 _DAILY_LINES = 5  # the strategy, three benchmarks and the drawdown
 _DRAWN = "[...document.querySelectorAll('.xy .js-line')].map(l => l.getAttribute('d')).join()"
-_TIME_A_REDRAW = f"""() => {{
+_CHART = "document.querySelector('.js-plotly-plot')"
+# The seconds from an event until each condition holds, in turn, at the start of a frame.
+_TIME_FROM = """(event, ...conditions) => {
+    window.timed = new Promise((done, fail) => addEventListener(event, async began => {
+        setTimeout(() => fail(new Error(`Nothing followed ${event}.`)), 20_000);
+        const seconds = [];
+        for (const holds of conditions) {
+            while (!holds()) await new Promise(requestAnimationFrame);
+            seconds.push((performance.now() - began.timeStamp) / 1000);
+        }
+        done(seconds);
+    }, {once: true, capture: true}));
+}"""
+_TIME_A_STOP = f"""() => {{
     const before = {_DRAWN};
-    const app = document.querySelector('[data-testid=stApp]');
-    window.redrawn = new Promise(done => addEventListener('keydown', async pressed => {{
-        const until = async reached => {{
-            while (!reached()) await new Promise(requestAnimationFrame);
-            return (performance.now() - pressed.timeStamp) / 1000;
-        }};
-        const chart = await until(() => ![before, ''].includes({_DRAWN}));
-        done([chart, await until(() => app.dataset.testScriptState === 'notRunning')]);
-    }}, {{once: true, capture: true}}));
+    ({_TIME_FROM})('pointermove', () => {_DRAWN} !== before);
 }}"""
+# The preview already shows the stop, so the server's chart is known by being a new element.
+_TIME_LETTING_GO = f"""() => {{
+    const before = {_CHART}, app = document.querySelector('[data-testid=stApp]');
+    ({_TIME_FROM})(
+        'pointerup',
+        () => {_CHART} !== before && {_CHART}?.querySelector('.xy .js-line'),
+        () => app.dataset.testScriptState === 'notRunning',
+    );
+}}"""
+_PIXELS_A_STOP = 14
 
 
 def rows(prices: Prices) -> Iterator[Row]:
@@ -55,18 +71,20 @@ def rows(prices: Prices) -> Iterator[Row]:
             for name, script in (("bare", bare), ("cold", None), ("warm", None)):
                 start, moved = _visit(browser, script, cache)
                 starts[name].append(start)
-                moves["bare" if script else "ours"] += [chart for chart, _ in moved]
-                moves["all bare" if script else "all ours"] += [whole for _, whole in moved]
+                for step, seconds in moved:
+                    moves[f"{'bare' if script else 'ours'} {step}"].append(seconds)
     start_of, move_of = (
         {n: statistics.median(s) for n, s in each.items()} for each in (starts, moves)
     )
-    yield at_most("Slider to redrawn chart", move_of["ours"], "a bare page", move_of["bare"], 1.3)
+    bare_chart, bare_rest = move_of["bare chart"], move_of["bare rest"]
+    yield at_most("A stop under the thumb", move_of["ours stop"], _BARE, bare_chart, 0.4)
     yield at_most(
-        "The same until the whole page is at rest",
-        move_of["all ours"],
-        "that page",
-        move_of["all bare"],
+        "Letting go to the redrawn chart", move_of["ours chart"], "the same", bare_chart, 1.2
     )
+    yield at_most(
+        "The same until the page is at rest", move_of["ours rest"], "that page", bare_rest, 1.5
+    )
+    yield Row("From rest until every stop is ready again", spelled(move_of["ours ready"]))
     yield at_most(
         "Server's start to first chart, fits on disk",
         start_of["warm"],
@@ -78,24 +96,37 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield _help()
 
 
-def _visit(browser: Browser, script: Path | None, cache: str) -> tuple[float, list[list[float]]]:
+def _visit(
+    browser: Browser, script: Path | None, cache: str
+) -> tuple[float, list[tuple[str, float]]]:
     with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
         started = time.perf_counter()
         with dashboard(default_prices_file(), script, ROBOADVISOR_CACHE=cache) as address:
             page.goto(address)
-            page.wait_for_function("document.querySelector('.xy .js-line')", polling=25)
+            page.wait_for_function(
+                "document.querySelector('.xy .js-line')", polling=25, timeout=120_000
+            )
             first_chart = time.perf_counter() - started
-            return first_chart, [_move_slider(page) for _ in range(6)]
+            return first_chart, [each for _ in range(4) for each in _drag(page, script is None)]
 
 
-def _move_slider(page: Page) -> list[float]:
-    """The seconds until the chart has changed, and until the whole page has."""
+def _drag(page: Page, is_live: bool) -> Iterator[tuple[str, float]]:
+    """Drags γ by one stop and lets go."""
     settle(page)
-    slider = page.get_by_role("slider", name="Risk aversion γ")
-    slider.focus()
-    page.evaluate(_TIME_A_REDRAW)
-    slider.press("ArrowRight")
-    return list(page.evaluate("window.redrawn"))
+    if is_live:
+        yield "ready", once(lambda: stops_ready(page))
+    x, y = thumb(page, "gamma")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    settle(page)
+    page.evaluate(_TIME_A_STOP if is_live else "0")
+    page.mouse.move(x + _PIXELS_A_STOP, y)
+    if is_live:
+        yield "stop", page.evaluate("window.timed")[0]
+    settle(page)
+    page.evaluate(_TIME_LETTING_GO)
+    page.mouse.up()
+    yield from zip(("chart", "rest"), page.evaluate("window.timed"), strict=True)
 
 
 def _help() -> Row:

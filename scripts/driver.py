@@ -1,4 +1,4 @@
-"""A real server and a real Chromium, for the browser tests, the benchmarks and the screenshot."""
+"""A real server and a real Chromium, for the browser tests, the benchmarks and the recording."""
 
 import os
 import shutil

@@ -119,14 +119,15 @@ def history_chart(
     if not result.glide.empty:
         weights.append(glide_path(result, **in_weights))
 
-    days = result.strategy.days
+    days, falls = result.strategy.days, _drawdowns(result, pinned)
+    deepest = min(float(line["y"].min()) for line in falls)
     second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
     chart = figure(
         [
             *lines,
             turbulence_key(hindsight),
             *weights,
-            *_drawdowns(result, pinned),
+            *falls,
             second_dates,
         ],
         _HEIGHT,
@@ -141,6 +142,7 @@ def history_chart(
         yaxis2=SHARE_AXIS | {"domain": _WEIGHTS, "title": axis_title("Weights")},
         yaxis3={
             "domain": _DRAWDOWN,
+            "range": [1.06 * deepest or -0.01, 0],
             "tickformat": ".1~%",
             "nticks": 4,
             "title": axis_title("Drawdown"),

@@ -42,7 +42,7 @@ function widened(axis, values) {
   return [low < from ? low - margin : from, high > to + 1e-9 ? high + margin : to];
 }
 
-function showCurves(chart, stop) {
+async function showCurves(chart, stop) {
   const traces = [], data = [], layout = {};
   chart.data.forEach((trace, number) => {
     if (!stop.curves[trace.meta]) return;
