@@ -6,9 +6,7 @@ from roboadvisor.ui import explorer, frame, live_sliders, panels, questions
 
 def outline(result: Backtest) -> None:
     pinned = questions.pinned_beside(result)
-    explorer.heading(result)
-    explorer.headline_figures(result, pinned)
-    explorer.history(result, pinned)
+    explorer.first_screen(result, pinned)
     explorer.metrics_and_allocation(result, pinned)
     panels.notices_card(result.notices)
     live_sliders.mount(result, pinned)

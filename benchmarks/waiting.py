@@ -48,11 +48,13 @@ _TIME_A_STOP = f"""() => {{
 }}"""
 # The preview already shows the stop, so the server's chart is known by being a new element.
 _TIME_LETTING_GO = f"""() => {{
+    const charts = () => [...document.querySelectorAll('.js-plotly-plot')], old = charts();
     const before = {_CHART}, app = document.querySelector('[data-testid=stApp]');
     ({_TIME_FROM})(
         'pointerup',
         () => {_CHART} !== before && {_CHART}?.querySelector('.xy .js-line'),
-        () => app.dataset.testScriptState === 'notRunning',
+        () => app.dataset.testScriptState === 'notRunning'
+            && charts().filter(chart => !old.includes(chart)).length === old.length,
     );
 }}"""
 _PIXELS_A_STOP = 14

@@ -138,5 +138,7 @@ def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figur
         "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
         "dragmode": False,  # so that a finger on a chart still scrolls the page
         "hoverlabel": {"namelength": -1},
+        # Every trace names its colours, and Plotly's own template is slow to copy.
+        "template": {"layout": {"colorway": [STRATEGY]}},
     }
     return go.Figure(traces, shared | layout, _validate=False)

@@ -218,6 +218,7 @@ def _naming_proxies(universe: UniverseSettings) -> Iterator[None]:
         funds = [each.symbol for each in universe.assets if (each.proxy or "?").upper() == missing]
         if funds and not find(missing, universe.symbols):
             error.args = (f"{listing(funds)}'s proxy: {error}",)
+            error.on_screen = f"{listing(funds)}'s proxy: {error.on_screen}"
         raise
 
 

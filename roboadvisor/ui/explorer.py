@@ -13,7 +13,17 @@ from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
 from roboadvisor.ui.text import plain
 
 
-def heading(result: Backtest) -> None:
+def first_screen(result: Backtest, pinned: Backtest | None) -> None:
+    """The heading, the figures and the chart. The chart takes longest, so it is sent first."""
+    heading, figures = st.container(), st.container()
+    _history(result, pinned)
+    with figures:
+        _headline_figures(result, pinned)
+    with heading:
+        _heading(result)
+
+
+def _heading(result: Backtest) -> None:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title(result.strategy.name, anchor=False, width="content")
@@ -33,7 +43,7 @@ def heading(result: Backtest) -> None:
         questions.pinned_line(result)
 
 
-def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
+def _headline_figures(result: Backtest, pinned: Backtest | None) -> None:
     with st.container(horizontal=True, gap="xsmall", key="headlines"):
         for headline in headlines(result, measured_against(result, pinned)):
             metric = headline.metric
@@ -49,7 +59,7 @@ def headline_figures(result: Backtest, pinned: Backtest | None) -> None:
             )
 
 
-def history(result: Backtest, pinned: Backtest | None) -> None:
+def _history(result: Backtest, pinned: Backtest | None) -> None:
     def draw(hindsight: bool) -> go.Figure:
         chart = history_chart(result, pinned, hindsight, widgets.is_on("log"))
         chart.layout.meta = live_sliders.revision()

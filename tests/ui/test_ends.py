@@ -6,14 +6,13 @@ import random
 import re
 from collections import defaultdict
 from datetime import date
-from functools import partial
 
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, TradeRules
-from roboadvisor.planning import analysis
+from roboadvisor.planning import goals
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -188,7 +187,7 @@ def test_the_check_passes_ordinary_words():
 @pytest.fixture(autouse=True)
 def _fewer_paths(monkeypatch):
     """The ends of a goal's controls make it a century long, and any path would show a NaN."""
-    monkeypatch.setattr(analysis, "project", partial(analysis.project, paths=500))
+    monkeypatch.setattr(goals, "PATHS", 500)
 
 
 def opened(open_app, page, strategy):
