@@ -66,8 +66,8 @@ class Stops:
         started, size = time.thread_time(), 0
         for number, (label, value) in enumerate(self.values.items(), start=1):
             self._give_way()
-            scenario = self.scenario.replace(**{self.setting: value})
             try:
+                scenario = self.scenario.replace(**{self.setting: value})
                 limits.require_backtests(self.prices, [scenario])
                 found[label] = self.describe(run(self.prices, scenario, on_progress=self._give_way))
             except InputError:
