@@ -40,8 +40,8 @@ def fixed_weights() -> None:
         spelled(weights),
         lambda text: adopt_if_it_runs("weights", weights=text),
         control.label,
-        help=control.help,
-        placeholder="The neutral mix, or VTI 60, BND 40",
+        placeholder="The neutral mix, or type VTI 60, BND 40",
+        label_visibility="collapsed",  # so that the sliders and the glide stay in view
     )
     _scaled(weights)
 
