@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Account
+from roboadvisor.market.uploads import Aside, Upload
 from roboadvisor.report.wording import added_and_removed
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
@@ -37,9 +38,16 @@ def client_changes(before: Client, after: Client) -> list[str]:
     return found or ["the last change to the client"]
 
 
-def file_changes(before: Mapping[str, object], after: Mapping[str, object]) -> list[str]:
+def file_changes(before: Mapping[str, Upload], after: Mapping[str, Upload]) -> list[str]:
     changed = [name for name in after if name in before and after[name] is not before[name]]
-    return added_and_removed(before, after) + [f"the change to {name}" for name in changed]
+    waited = {f.file.name for key, f in before.items() if isinstance(f, Aside) and key not in after}
+    if replaced := [name for name in changed if name in waited]:
+        return [f"replacing {name}" for name in replaced]
+    files = {**before, **after}
+    names = {key: f"the new {f.file.name}" for key, f in files.items() if isinstance(f, Aside)}
+    old, new = ([names.get(key, key) for key in each] for each in (before, after))
+    found = added_and_removed(old, new) + [f"the change to {name}" for name in changed]
+    return found or ["a change of the files"] * (before.keys() != after.keys())
 
 
 def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[str]:

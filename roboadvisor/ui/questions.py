@@ -41,19 +41,20 @@ def pinned_line(result: Backtest) -> None:
     if not session.pins:
         return
     pin = session.pins[-1]
+    try:
+        with st.container(gap=None):  # apart from the line, whose text follows the thumb by place
+            pinned = run_beside(pin, result, loading.backtest)
+    except InputError as error:
+        asked, sentence = None, f"It cannot be set beside this result. {error}"
+    else:
+        asked = question_asked(pin, session.scenario)
+        since = wording.since_pinned(pin, session.scenario)
+        sentence = answer(asked, result, pinned) if asked else since
     with st.container(
         horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall", key="pinned"
     ):
         st.badge("Pinned", icon=":material/keep:", color="violet")
-        try:
-            pinned = run_beside(pin, result, loading.backtest)
-        except InputError as error:
-            st.caption(plain(f"It cannot be set beside this result. {error}"))
-        else:
-            if asked := question_asked(pin, session.scenario):
-                st.markdown(f"**{plain(answer(asked, result, pinned))}**")
-            else:
-                st.caption(plain(wording.since_pinned(pin, session.scenario)))
+        st.markdown(f"**{plain(sentence)}**") if asked else st.caption(plain(sentence))
         st.button("Unpin", type="tertiary", size="small", on_click=session.unpin, args=(pin,))
 
 

@@ -85,3 +85,21 @@ def test_the_way_back_to_ones_own_funds_outlasts_a_change(open_app):
     session.look_at(Scenario(gamma=4))
     session.come_back()
     assert session.scenario == Scenario(assets=["VTI", "BND"])
+
+
+def test_the_pinned_line_has_its_text_where_the_sliders_script_looks_for_it(open_app):
+    app = press(open_app(), "Pin")
+    blocks = (each for each in app.main if hasattr(each, "children"))
+    [line] = (each for each in blocks if getattr(each.proto, "id", "").endswith("-pinned"))
+    assert "Now move a control" in text([line.children[1]])
+
+
+def test_undo_names_a_corrected_file_as_its_owner_does(open_app, table):
+    app = open_app("data")
+    uploads = app.session_state.session.uploads
+    for fund in ("VTI", "BND"):
+        uploads.add("mine.csv", table[fund].rename("MINE").to_csv().encode())
+        app.run()
+    assert app.button("undo").label.replace("\\", "") == "Undo: adding the new mine.csv"
+    press(app, "Replace the old one")
+    assert app.button("undo").label.replace("\\", "") == "Undo: replacing mine.csv"
