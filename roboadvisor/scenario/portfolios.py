@@ -32,11 +32,14 @@ CLASSIC_MIXES = {
 Pairs: TypeAlias = tuple[tuple[str, float], ...]
 
 _EXAMPLE = "“VTI 42, VXUS 18, BND 40”"
-_NUMBER = r"[-−+]?[$€£]?[-−]?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d*\.?\d+(?:e-\d+)?) ?%?"
-_NAME_FIRST = re.compile(rf"(?P<name>.+?)[\s=:]+(?P<number>{_NUMBER})")
+_NUMBER = r"[-−+]?[$€£]?[-−]?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|(?:\d*\.)?\d+(?:e-\d+)?) ?%?"
+_NAME_FIRST = re.compile(rf"(?P<name>.*?[^\s=:])[\s=:]++(?P<number>{_NUMBER})")
 _NUMBER_FIRST = re.compile(rf"(?P<number>{_NUMBER})[\s=:]+(?P<name>.+)")
 _CSV_ROW = re.compile(rf"([^\s,=:]+),\s*({_NUMBER})")
-_RUN_OF_PAIRS = re.compile(rf"(?:[^\s,=:]*[A-Za-z][^\s,=:]* {_NUMBER}(?: |$)){{2,}}")
+_TICKER = r"[^\s,=:A-Za-z]*[A-Za-z][^\s,=:]*"
+# Atomic groups, or a long run with a slip at its end is tried in exponentially many ways.
+_RUN_OF_PAIRS = re.compile(rf"(?>{_TICKER} {_NUMBER}(?: |$)){{2,}}")
+_RUN_NUMBER_FIRST = re.compile(rf"(?>{_NUMBER} {_TICKER}(?: |$)){{2,}}")
 # A comma separates funds, unless it groups the thousands of an amount.
 _SEPARATOR = re.compile(r";|(?<!\d),|,(?!\d{3}(?:\.\d+)?\s*(?:[,;]|$|\s[A-Za-z]))")
 _LONGEST_TEXT = 10_000
@@ -48,7 +51,7 @@ def read_weights(given: Any) -> Pairs:
     Fractions and percents keep their total, so that a slip can be pointed out. Amounts are scaled
     to 1 here, so that nobody's wealth travels in a link.
     """
-    typed = _entries(given) if isinstance(given, str) else _pairs(given)
+    typed = _entries(given) if isinstance(given, str) else _pairs(() if given is None else given)
     if len(typed) > MAX_FUNDS:
         raise _refusal(f"That is {len(typed)} funds, and a portfolio holds at most {MAX_FUNDS}.")
     times = Counter(symbol.casefold() for symbol, _ in typed)
@@ -61,6 +64,10 @@ def read_weights(given: Any) -> Pairs:
         raise _refusal("Every weight is zero; raise one.")
     signs = set("".join(str(number) for _, number in typed))
     scale = _scale(total, "%" in signs, bool(signs & set("$€£")))
+    if "%" in signs and abs(total - 100) > 1:
+        for (symbol, weight), (_, number) in zip(pairs, typed, strict=True):
+            if 0 < weight < 1 and "%" not in str(number):
+                raise _refusal(f"{symbol}'s weight is a fraction among percents; use one of them.")
     return tuple((symbol, float(f"{weight / scale:.12g}")) for symbol, weight in pairs)
 
 
@@ -120,6 +127,8 @@ def _entries(text: str) -> list[tuple[str, Any]]:
             parts.append(" ".join(row.groups()))
         elif _RUN_OF_PAIRS.fullmatch(line):
             parts += re.findall(rf"\S+ {_NUMBER}", line)
+        elif _RUN_NUMBER_FIRST.fullmatch(line):
+            parts += re.findall(rf"{_NUMBER} \S+", line)
         else:
             parts += _SEPARATOR.split(line)
     return [_entry(part.strip()) for part in parts if part.strip()]

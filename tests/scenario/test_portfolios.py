@@ -42,6 +42,8 @@ def test_awkward_names_travel(names):
         ("VTI, BND", "“VTI” is not a fund with a weight"),
         ("VTI 50, vti 50", "two weights"),
         ("VTI 60%, BND $40,000", "mix percents and amounts"),
+        ("VTI 60%, BND 0.4", "BND's weight is a fraction among percents"),
+        pytest.param("VTI 10 " * 60 + "BND", "is not a fund with a weight", id="a long run"),
         ("VTI 0, BND 0", "Every weight is zero"),
         ({"VTI": float("nan")}, "must be a number"),
         ({"VTI": "0,6"}, "must be a number"),
@@ -52,6 +54,11 @@ def test_bad_weights_are_refused(typed, message):
     with pytest.raises(InputError, match=message) as refusal:
         Scenario(portfolios=[{"name": "Ours", "weights": typed}])
     assert refusal.value.setting == "portfolios"
+
+
+def test_a_run_with_the_numbers_first_and_no_weights_at_all():
+    assert read_weights("60% VTI 40% BND") == (("VTI", 0.6), ("BND", 0.4))
+    assert Scenario(weights="VTI 1").replace(weights=None) == Scenario()
 
 
 def test_percents_that_do_not_add_up_are_scaled_and_pointed_out():

@@ -57,7 +57,7 @@ def test_a_target_gamma_is_kept_as_its_share():
         ({"delta": math.nan}, "(delta) must be at least 0"),
         ({"horizon": 61}, "must be at most 60, not “61”"),
         ({"horizon": 2.5}, "must be a whole number"),
-        ({"strategy": "mv"}, "must be mv-bl, mrb-bl, mv-est-mpc or mv-est-myopic"),
+        ({"strategy": "mv"}, "must be mv-bl, mrb-bl, mv-est-mpc, mv-est-myopic or fixed"),
         ({"rebalance_every": 5}, "must be 22, 63 or 252"),
         ({"start": "01/02/2020"}, "must be a date such as 2020-01-02"),
         ({"start": 0}, "must be a date"),
