@@ -66,7 +66,9 @@ def run(
     cautions = _cautions(market, schedule, idle_settings(scenario, forecaster), [*simulation.held])
     if scenario.forecast.views and "views" in policy.uses:
         cautions.insert(0, HINDSIGHT)
-    notices = (*market.notices, *compared, *cautions, *summarise(events))
+    needless = [] if policy.forecaster else market.calendar.forecast_notices
+    of_market = [notice for notice in market.notices if notice not in needless]
+    notices = (*of_market, *compared, *cautions, *summarise(events))
     return Backtest(scenario, prices, market, policy.name, simulation, glide, notices)
 
 

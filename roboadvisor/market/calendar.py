@@ -55,6 +55,15 @@ class Calendar:
     def rows(self) -> slice:
         return slice(self.first, self.last + 1)
 
+    @property
+    def forecast_notices(self) -> list[str]:
+        """What matters only to a strategy that forecasts."""
+        short = (
+            f"Only {self.first:,} daily returns come before the start, not the usual "
+            f"{FULL_WINDOW:,}, so any early forecast is less reliable."
+        )
+        return [short] if self.first < FULL_WINDOW else []
+
     def periods(self) -> list[tuple[int, int]]:
         """Each rebalance's row, and the row up to which its weights are held."""
         return [(row, min(row + self.step, self.last)) for row in self.rebalances]
@@ -105,12 +114,8 @@ def make_calendar(
             "start",
         )
 
-    notices = []
-    if first < FULL_WINDOW:
-        notices.append(
-            f"Only {first:,} daily returns come before the start, not the usual {FULL_WINDOW:,}, "
-            "so any early forecast is less reliable."
-        )
+    calendar = Calendar(first, last, period.rebalance_every)
+    notices = calendar.forecast_notices
     if period.end and (period.end - days[-1].date()).days > 4:
         notices.append(
             f"The prices stop on {iso(days[-1])}, before the chosen end, {period.end}{early_end}."
@@ -120,7 +125,7 @@ def make_calendar(
             f"The period lasts only {count(last - first, 'trading day')}, under a year, so its "
             "yearly figures are extrapolated and can mislead."
         )
-    return Calendar(first, last, period.rebalance_every), notices
+    return calendar, notices
 
 
 def _default_first_row(days: pd.DatetimeIndex, last: int) -> int:

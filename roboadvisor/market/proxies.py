@@ -68,9 +68,10 @@ def with_proxies(prices: Prices, assets: Sequence[Asset], long_history: bool = F
     if lacking:
         pairs = listing(f"{older} (for {symbol})" for symbol, older in lacking.items())
         why = next(filter(None, map(prices.unloaded.get, lacking.values())), None)
+        instead = f", or do without {listing(lacking)}," if len(lacking) < len(assets) else ""
         notices.append(
-            f"{f'{why}, so long' if why else 'Long'} history has no prices for {pairs}; load them, "
-            f"or do without {listing(lacking)}, to go further back."
+            f"{f'{why}, so long' if why else 'Long'} history has no prices for {pairs}; load them"
+            f"{instead} to go further back."
         )
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     return History(table, tuple(borrowings), tuple(notices))

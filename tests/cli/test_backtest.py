@@ -139,3 +139,11 @@ def test_flows_and_named_portfolios(command, prices_file, table):
     printed = command(*flags).out
     assert [w for w in ("Mix 8", "1 Apr 2020", "Against Mix 3: ") if w not in printed] == []
     assert "…" not in printed
+
+
+def test_a_short_window_is_pointed_out_only_where_there_is_a_forecast(command, prices_file):
+    flags = ("backtest", "--prices", prices_file, "--start", "2017-01-03", "--end", "2017-03-01")
+    assert "early forecast" in command(*flags, "--strategy", "mv-est-myopic").err
+    fixed = command(*flags, "--strategy", "fixed")
+    assert fixed.code == 0
+    assert "early forecast" not in fixed.err
