@@ -144,7 +144,7 @@ def plan_trades(
     table = read_account_table_path(None if accounts is None else Path(accounts))
     client_settings = {name: settings.pop(name) for name in _CLIENT_SETTINGS if name in settings}
     prices, scenario = _resolved(prices, scenario, settings)
-    base = common_mandate(scenario, client_settings, settings, prices)
+    base = common_mandate(scenario, client_settings, settings, prices, table)
     book = advise_book(prices, base, held, date.today(), table, workers=on_executor(executor))
     orders = [(each.account, *order) for each in book.outcomes for order in each.orders]
     notices = tuple(book_remarks(book, scenario))

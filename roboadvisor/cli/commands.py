@@ -163,7 +163,12 @@ def trades(
 
     prices, scenario = resolve(request)
     flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
-    base = common_mandate(scenario, flags, request.given, prices)
+    base = common_mandate(scenario, flags, request.given, prices, table)
+    tell(
+        f"--{name} has no effect: it is a backtest's. For a deposit or a withdrawal, use --cash."
+        for name in ("amount", "contribution")
+        if name in request.given
+    )
     if accounts is None:
         tell_idle_flags(request, [scenario])
 

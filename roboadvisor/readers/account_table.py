@@ -55,6 +55,7 @@ _OTHER_NAMES = {
     "account_type": "type",
     "deposit": "cash",
 }
+_NO_SLIPS = ("bank", "bond", "brand")  # words of their own, one letter from "band"
 _STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
 
 
@@ -156,7 +157,9 @@ def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str,
             columns[name] = index
         elif name in ("prices", "scenario"):
             raise InputError(f"All accounts share their {name}; remove that column.")
-        elif (guess := closest(name, _COLUMNS, cutoff=0.75)) and "account" not in name:
+        elif name in _NO_SLIPS or "account" in name:
+            ignored.append(quoted(text))
+        elif guess := closest(name, _COLUMNS, cutoff=0.75):
             raise InputError(f"There is no setting called {quoted(text)}; did you mean {guess}?")
         else:
             ignored.append(quoted(text))

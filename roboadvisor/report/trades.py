@@ -156,7 +156,7 @@ def steps_table(advice: Advice) -> pd.DataFrame:
 
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     """All that is to be said about a book, with the warnings first."""
-    remarks = [*book.warnings, *book.notices]
+    remarks = [*book.warnings, *book.coverage_warnings, *book.notices]
     if scenario.plan.weights and all(outcome.risk_setting for outcome in book.outcomes):
         remarks.insert(0, "No account has the fixed strategy, so the weights were not used.")
     if not book.staleness:

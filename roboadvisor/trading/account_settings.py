@@ -17,6 +17,7 @@ from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
 from roboadvisor.readers.holdings.names import account_type
+from roboadvisor.readers.holdings.vocabulary import is_total
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
 from roboadvisor.trading.mandate import Mandate
@@ -57,7 +58,7 @@ def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
                 )
 
     warnings = []
-    if idle:
+    if idle := [name for name in idle if not is_total(name)]:  # unless an account has that name
         warnings.append(f"There are settings but no holdings for {listing(idle)}.")
     if unset := [name for name in names if name not in rows and name not in problems]:
         warnings.append(f"No settings are given for {listing(unset)}; the common ones were used.")
@@ -131,11 +132,21 @@ def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
 
 
 def common_mandate(
-    scenario: Scenario, client_settings: Mapping[str, Any], given: Collection[str], prices: Prices
+    scenario: Scenario,
+    client_settings: Mapping[str, Any],
+    given: Collection[str],
+    prices: Prices,
+    table: AccountTable = NO_TABLE,
 ) -> Mandate:
     """The mandate for accounts without a row. `given` names the settings that were asked for."""
+    policy = policy_for(scenario)
+    is_unused = "weights" in given and scenario.plan.weights and "weights" not in policy.uses
+    if is_unused and not any("strategy" in dict(row) for row in table.rows.values()):
+        raise InputError(
+            f"“{policy.name}” would not hold the weights; set the strategy to fixed, or drop them."
+        )
     row = {name: value for name, value in client_settings.items() if value is not None}
-    if (setting := policy_for(scenario).risk_setting) and setting in given:
+    if (setting := policy.risk_setting) and setting in given:
         row[setting] = scenario[setting]
     return mandate_for(Mandate(scenario), tuple(row.items()), prices)
 

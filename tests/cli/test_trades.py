@@ -95,7 +95,12 @@ def test_the_simulated_market_gives_no_trades_for_real_holdings(command, tmp_pat
 
 def test_fixed_weights_and_bands(trades, table):
     held, flags = "A,VTI,,63000\nA,BND,,37000", ("--weights", "VTI=0.6,BND=0.4")
-    assert "the weights were not used" in trades(held, *flags).err
+    refused = trades(held, *flags)
+    assert (refused.code, refused.out) == (2, "")
+    assert "set the strategy to fixed" in refused.err
+    assert trades(held, *flags, accounts="account,strategy\nA,fixed").code == 0
+    unused = trades(held, *flags, accounts="account,strategy\nA,mv-est-myopic")
+    assert "the weights were not used" in unused.err
     flags += ("--strategy", "fixed")
     sale, purchase = orders(trades(held, *flags)).itertuples()
     assert (sale.symbol, sale.shares) == ("VTI", 3_000 // table["VTI"].iloc[-1])
@@ -103,3 +108,17 @@ def test_fixed_weights_and_bands(trades, table):
     ran = trades(held, *flags, "--band", 0.05, "--cash", 2_000)
     assert orders(ran)[["symbol", "action"]].to_numpy().tolist() == [["BND", "buy"]]
     assert "within its bands" in ran.err
+
+
+def test_orders_for_part_of_an_account_and_a_backtests_flows_are_pointed_out(trades):
+    ran = trades("A,VOO,100,60000\nA,BND,,40000", "--strategy", "fixed", "--contribution", 500)
+    assert "of the money in A (40.0%)" in ran.err
+    assert "--contribution has no effect" in ran.err
+
+
+def test_a_total_row_is_no_account_unless_one_has_that_name(trades):
+    flags = ("--strategy", "fixed", "--weights", "VTI=1")
+    ran = trades("A,VTI,,9000", *flags, accounts="account,cash\nA,2000\nTotal,2000")
+    assert "Total" not in ran.out + ran.err
+    ran = trades("Total,VTI,,9000", *flags, accounts="account,cash\nTotal,2000")
+    assert orders(ran)["action"].tolist() == ["buy"]
