@@ -24,6 +24,7 @@ class RiskTarget(NamedTuple):
     defensive_shares: Vector | None = None  # a glide's, at each step; NaN before it begins
     growth: GrowthRange | None = None  # what a risk level allows
     level_share: float | None = None  # the growth share that it stands for
+    glide_is_over: bool = False  # for more than a step, so that it only holds its last share
 
     @property
     def glide_share(self) -> float | None:
@@ -97,7 +98,8 @@ class Policy(ABC):
     def decide(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Decision:
         """What is traded, in a backtest and in advice: the plan, unless the bands hold it back."""
         bands, breach = self.bands, None
-        if bands and target.glide_share is None and (invested := sum(held.tolist())) > 0:
+        is_a_step = target.glide_share is not None and not target.glide_is_over
+        if bands and not is_a_step and (invested := sum(held.tolist())) > 0:
             model, weights = self.model(market, row, held, target), held / invested
             if not (breach := self._breach(bands, market, weights, model.first_step, target)):
                 placed = with_cash_placed(held, model.first_step)
@@ -113,9 +115,8 @@ class Policy(ABC):
         self, bands: Bands, market: Market, weights: Vector, model: Vector, target: RiskTarget
     ) -> Breach | None:
         universe = market.universe
-        return bands.breach(universe, weights, model) or beyond_limits(
-            universe, weights, target.growth
-        )
+        growth = target.growth if target.glide_share is None else None  # a glide outranks a level
+        return bands.breach(universe, weights, model) or beyond_limits(universe, weights, growth)
 
 
 @dataclass(eq=False)

@@ -138,10 +138,12 @@ class MPCPolicy(Policy):
 
     def model(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
         """Solved once for all the accounts that ask the same."""
-        target = target._replace(defensive_shares=None)
-        if self._latest_model is None or self._latest_model[0] != (market, row, target):
-            model = self._frictionless.plan(market, row, np.zeros(len(held)), target)
-            self._latest_model = (market, row, target), model
+        share = target.glide_share
+        key = market, row, target._replace(defensive_shares=None), share
+        if self._latest_model is None or self._latest_model[0] != key:
+            today = target._replace(defensive_shares=None if share is None else np.array([share]))
+            model = self._frictionless.plan(market, row, np.zeros(len(held)), today)
+            self._latest_model = key, model
         return self._latest_model[1]
 
     @cached_property

@@ -90,6 +90,7 @@ class RiskSchedule:
             self._glide(now, origin, steps) if origin else None,
             None if level is None else (level - leeway, level + leeway),
             level,
+            self.glide_end is not None and now > self.glide_end + self.step,
         )
 
     def risk_aversion(self, now: int) -> float:

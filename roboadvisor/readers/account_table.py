@@ -55,7 +55,7 @@ _OTHER_NAMES = {
     "account_type": "type",
     "deposit": "cash",
 }
-_NO_SLIPS = ("bank", "bond", "brand")  # words of their own, one letter from "band"
+_NO_SLIPS = ("bank", "bond", "brand", "weight")  # words of their own, a letter from a setting
 _STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
 
 

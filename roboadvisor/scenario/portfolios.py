@@ -92,6 +92,16 @@ def total_notice(weights: Pairs, whose: str = "The weights") -> str | None:
     return f"{whose} add up to {exact(round(total, 4), 'percent')}, and were scaled to 100%."
 
 
+def refuse_a_slip(weights: Pairs) -> None:
+    """Stops orders for weights that seem mistyped. Rounded ones pass, and so do plain ratios."""
+    total = sum(weight for _, weight in weights)
+    if 0.02 < abs(total - 1) < 0.75:
+        raise _refusal(
+            f"The weights add up to {exact(round(total, 4), 'percent')}, so one may be mistyped; "
+            "bring them to 100% to get orders."
+        )
+
+
 class Portfolio(Settings):
     """A fixed portfolio that stands beside the strategy as a benchmark."""
 

@@ -22,7 +22,7 @@ from roboadvisor.policies.fixed import weights_on
 from roboadvisor.policies.levels import long_run_growth
 from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.scenario.portfolios import total_notice
+from roboadvisor.scenario.portfolios import refuse_a_slip, total_notice
 from roboadvisor.trading.mandate import (
     Mandate,
     at_level,
@@ -189,6 +189,8 @@ class Rebalancer:
 
         self.risk_aversion = self.schedule.risk_aversion(self._now)
         self.is_gliding = self.schedule.glide_begins(self._now) == self._now
+        if "weights" in self.policy.uses:
+            refuse_a_slip(self.scenario.plan.weights)
         # A glide that has begun sets the growth share in the level's place.
         self.level_share = None if self.is_gliding else self.schedule.level_share(self._now)
 
@@ -282,7 +284,7 @@ class Rebalancer:
         solved: dict[object, Vector] = {}  # most days ask the same
         path = []
         for now in map(date.toordinal, days):
-            risk_aversion, shares, growth, _ = target = self.schedule.target(now, origin)
+            risk_aversion, shares, growth, *_ = target = self.schedule.target(now, origin)
             asked = risk_aversion, None if shares is None else shares.tobytes(), growth
             if asked not in solved:
                 solved[asked] = self._long_run_weights(policy, target)

@@ -12,6 +12,7 @@ from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.positions import Account, Position
 from roboadvisor.accounts.questionnaire import QUESTIONS
 from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.policies.schedule import Dates
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.trades import aftermath, book_remarks, book_table
@@ -199,3 +200,19 @@ def test_a_table_gives_each_account_its_weights_and_bands(prices, today):
     assert "A: The account is within its bands." in book_remarks(book, Scenario())
     assert "set its strategy to fixed" in book.problems["D"]
     assert "run on into the next cell" in book.problems["E"]
+
+
+@pytest.mark.parametrize("scenario", [BANDED, Scenario(band=0.3)])
+def test_bands_hold_again_once_a_glide_is_over(advise, scenario):
+    ended = {"dates": Dates(glide_end=date(2020, 6, 30))}
+    gliding = scenario.replace(target_share=0.4)
+    assert not advise([0.52, 0.1, 0.35, 0.03], gliding, **ended).trades.orders
+    far = advise([0.9, 0.1, 0, 0], gliding, **ended)
+    assert amounts(far)[2:].sum() == approx(400_000, abs=1000)
+
+
+def test_weights_that_seem_mistyped_get_no_orders(advise):
+    with pytest.raises(InputError, match="add up to 64%"):
+        advise(MIX, FIXED.replace(weights="VTI 60, BND 4"))
+    ratios = advise([1, 0, 0, 0], FIXED.replace(weights="VTI 3, BND 2"))
+    assert amounts(ratios) == approx([-400_000, 0, 400_000, 0], abs=1000)
