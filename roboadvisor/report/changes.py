@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
@@ -22,7 +23,9 @@ def client_changes(before: Client, after: Client) -> list[str]:
     if before is after or before == after:
         return []
     changed = [name for name, value in after if value != getattr(before, name)]
-    if "name" in changed and len(changed) > 1:
+    if before.sample and not after.sample and after.accounts:
+        return [f"replacing the sample with {listing([a.name for a in after.accounts], most=3)}"]
+    if "name" in changed and set(changed) - {"name", "typed"}:
         return [f"opening {after.name}" if after.name else "starting a new client"]
     found = _account_changes(before.accounts, after.accounts)
     for name in changed:

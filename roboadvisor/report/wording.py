@@ -130,5 +130,7 @@ def _changed(name: str, before: Any, after: Any) -> str:
     if name == "portfolios" or (name == "assets" and before and after):
         names = ([getattr(x, "symbol", None) or x.name for x in side] for side in (before, after))
         return f": {', '.join(added_and_removed(*names)) or 'an edit'}"
+    if name == "views" and (more := len(after) - len(before)):
+        return f": {abs(more)} {'added' if more > 0 else 'removed'}"
     old, new = setting_value(name, before), setting_value(name, after)
     return ": an edit" if old == new else f" {old} → {new}"

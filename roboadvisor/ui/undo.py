@@ -13,7 +13,7 @@ from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import editor
 from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
-from roboadvisor.ui.session import current, kept
+from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
 
 MAX_STEPS = 100
@@ -27,6 +27,7 @@ class Work(NamedTuple):
     files: dict[str, Any]
     client: Client
     book: BookInputs
+    question: Asked | None  # with the settings that the next question starts from
 
 
 class Step(NamedTuple):
@@ -65,6 +66,7 @@ def buttons() -> None:
         st.button(
             plain(f"Undo: {'; '.join(changes)}") if changes else "Nothing to undo",
             key="undo",
+            help=plain("; ".join(changes)) or None,  # the label is cut off at the sidebar's edge
             icon=":material/undo:",
             disabled=not changes,
             on_click=_move,
@@ -96,15 +98,15 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
         session.adopt(work.scenario)
     if file_changes(session.uploads.files, work.files):
         session.uploads = Uploads(dict(work.files))
-    session.pins, session.refusals = work.pins, {}
+    session.pins, session.last_question, session.refusals = work.pins, work.question, {}
     client_state().client, book_state().inputs = work.client, work.book
     history.present = _work()
 
 
 def _work() -> Work:
     session = current()
-    files = dict(session.uploads.files)
-    return Work(session.scenario, session.pins, files, client_state().client, book_state().inputs)
+    files, client, book = dict(session.uploads.files), client_state().client, book_state().inputs
+    return Work(session.scenario, session.pins, files, client, book, session.last_question)
 
 
 def _changes(before: Work, after: Work) -> list[str]:

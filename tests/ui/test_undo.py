@@ -7,11 +7,16 @@ import pytest
 from roboadvisor import Scenario, run_backtest
 from roboadvisor.backtest.questions import QUESTIONS
 from roboadvisor.market.uploads import Uploads
+from roboadvisor.readers.holdings.reader import read_typed
 from tests.ui.steps import press, scenario, text
 
 
 def deltas(app):
     return [metric.proto.delta.replace("\\", "") for metric in app.metric]
+
+
+def text_of_undo(app):
+    return app.button("undo").label.replace("\\", "").replace("\u2060", "").removeprefix("Undo: ")
 
 
 def test_a_pin_follows_the_amount_the_rate_and_the_dates(open_app, table):
@@ -100,6 +105,30 @@ def test_undo_names_a_corrected_file_as_its_owner_does(open_app, table):
     for fund in ("VTI", "BND"):
         uploads.add("mine.csv", table[fund].rename("MINE").to_csv().encode())
         app.run()
-    assert app.button("undo").label.replace("\\", "") == "Undo: adding the new mine.csv"
+    assert text_of_undo(app) == "adding the new mine.csv"
     press(app, "Replace the old one")
-    assert app.button("undo").label.replace("\\", "") == "Undo: replacing mine.csv"
+    assert text_of_undo(app) == "replacing mine.csv"
+
+
+def test_a_question_that_undo_brought_back_leaves_nothing_behind(open_app):
+    app = open_app()
+    for key in ("cap", "glide"):
+        app.pills("question").set_value(key).run()
+    app.button("undo").click().run()
+    app.pills("question").set_value(None).run()
+    assert (scenario(app), app.session_state.session.pins) == (Scenario(), ())
+
+
+def test_undo_tells_a_renamed_sample_from_a_replaced_one(open_app):
+    app = press(open_app("client"), "Sample client")
+    next(box for box in app.text_input if box.label == "Client's name").set_value("Ann").run()
+    assert text_of_undo(app) == "the client's name"
+    state = app.session_state.client
+    state.client = state.client.without_sample().with_positions(read_typed("BND $20,000"))
+    assert text_of_undo(app.run()) == "replacing the sample with Account"
+
+
+def test_undo_says_that_a_view_was_added(open_app):
+    app = press(open_app("regimes"), "Add view")
+    assert text_of_undo(app) == "Views: 1 added"
+    assert app.button("undo").label.endswith(app.button("undo").help)
