@@ -103,7 +103,12 @@ def _visit(
 ) -> tuple[float, list[tuple[str, float]]]:
     with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
         started = time.perf_counter()
-        with dashboard(default_prices_file(), script, ROBOADVISOR_CACHE=cache) as address:
+        with dashboard(
+            default_prices_file(),
+            script,
+            ROBOADVISOR_CACHE=cache,
+            STREAMLIT_RUNNER_POST_SCRIPT_GC="false",
+        ) as address:
             page.goto(address)
             page.wait_for_function(
                 "document.querySelector('.xy .js-line')", polling=25, timeout=120_000

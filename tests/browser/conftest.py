@@ -24,7 +24,7 @@ def browser(lacking):
 @pytest.fixture(scope="session")
 def _dashboard(browser, tmp_path_factory):
     fits = str(tmp_path_factory.mktemp("fits"))
-    return partial(dashboard, ROBOADVISOR_CACHE=fits, STREAMLIT_RUNNER_POST_SCRIPT_GC="false")
+    return partial(dashboard, ROBOADVISOR_CACHE=fits)
 
 
 @pytest.fixture(scope="session")
