@@ -38,6 +38,8 @@ def share(result: Backtest) -> None:
             st.warning(
                 "Your uploaded prices do not travel with the link. Send the files too.", width=420
             )
+        if current().shows_holdings:
+            st.warning("The client's holdings do not travel with the link.", width=420)
         st.code(
             share_link(st.context.url or "", result, pins_to_query(current().pins) | page_query()),
             language=None,

@@ -52,9 +52,9 @@ async function showCurves(chart, stop) {
     const range = axis && widened(chart.layout[axis], y);
     if (range) layout[`${axis}.range`] = range;
   });
-  return Object.keys(layout).length
-    ? window.Plotly.update(chart, { y: data.map(({ y }) => y) }, layout, traces)
-    : window.Plotly.animate(chart, { data, traces }, AT_ONCE);
+  // Not `Plotly.update`, which forgets that an axis holds dates.
+  if (Object.keys(layout).length) window.Plotly.relayout(chart, layout);
+  return window.Plotly.animate(chart, { data, traces }, AT_ONCE);
 }
 
 class Follower {
@@ -64,11 +64,14 @@ class Follower {
   listening = new AbortController();
   thumbs = new MutationObserver(() => this.follow());
   charts = new MutationObserver(() => this.noticeChart());
+  // A question carries every widget's value, so it waits until they have taken the server's.
+  runs = new MutationObserver(() => this.askAtRest(this.wait));
 
   constructor(element) {
     this.element = element;
     this.thumbs.observe(document.body, { subtree: true, attributeFilter: ["aria-valuetext"] });
     this.charts.observe(document.body, { subtree: true, childList: true });
+    this.runs.observe(document.body, { subtree: true, attributeFilter: ["data-test-script-state"] });
     const options = { capture: true, signal: this.listening.signal };
     for (const action of ["pointerdown", "pointerup", "pointercancel", "keydown"]) {
       addEventListener(action, () => {
@@ -93,6 +96,7 @@ class Follower {
 
   askAtRest(wait) {
     clearTimeout(this.timer);
+    this.wait = wait;
     this.timer = setTimeout(() => {
       if (!this.lacking.length || !window.Plotly?.animate) return;
       const isAtRest = !this.isHeld && !document.hidden && !document.querySelector(RUNNING);
@@ -139,6 +143,7 @@ class Follower {
   stop() {
     this.thumbs.disconnect();
     this.charts.disconnect();
+    this.runs.disconnect();
     this.listening.abort();
     clearTimeout(this.timer);
     showTexts(null);

@@ -16,7 +16,7 @@ from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, measured_against
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.ui import undo
+from roboadvisor.ui import echoes, undo
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.sidebar import SLIDERS
 from roboadvisor.ui.stops import Stops, packed
@@ -27,7 +27,7 @@ _STYLE = """
 [data-previewed] > :not(.preview) { display: none !important; }
 [data-previewed][data-testid=stMetricDelta] { color: inherit; background: rgb(128 128 128 / 12%); }
 """
-_KEY = "live_sliders"
+_KEY = echoes.STOPS
 
 
 def revision() -> int:

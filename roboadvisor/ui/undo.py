@@ -11,7 +11,7 @@ from roboadvisor.market.uploads import Uploads
 from roboadvisor.report.changes import client_changes, file_changes, pin_changes
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui import editor
+from roboadvisor.ui import echoes, editor
 from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
 from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
@@ -65,7 +65,7 @@ def buttons() -> None:
         changes = history.past[-1].changes if history.past else []
         st.button(
             plain(f"Undo: {'; '.join(changes)}") if changes else "Nothing to undo",
-            key="undo",
+            key=echoes.UNDO,
             help=plain("; ".join(changes)) or None,  # the label is cut off at the sidebar's edge
             icon=":material/undo:",
             disabled=not changes,
@@ -76,6 +76,7 @@ def buttons() -> None:
         if history.undone:
             st.button(
                 "Redo",
+                key=echoes.REDO,
                 help=plain("; ".join(history.undone[-1].changes)),
                 on_click=_move,
                 args=(history.undone, history.past),

@@ -15,6 +15,7 @@ from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
+from roboadvisor.ui import echoes
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
@@ -30,9 +31,15 @@ def bound(
     The value is set on every run, since a new page's widget starts blank. A slider is given it as
     an argument too, and is set only when it differs, or it would jump from under a moving hand.
     """
+
+    def changed() -> None:
+        if echoes.is_news(key):
+            on_value(st.session_state[key])
+
+    echoes.note_drawn(key, value)
     if not is_slider or st.session_state.get(key, value) != value:
         st.session_state[key] = value
-    arguments = {"key": key, "on_change": lambda: on_value(st.session_state[key])}
+    arguments = {"key": key, "on_change": changed}
     return arguments | {"value": value} if is_slider else arguments
 
 
@@ -40,7 +47,10 @@ def page_choice(key: str, options: Collection[str], default: str) -> tuple[str, 
     """What the visitor has chosen to look at, and its widget's binding. The address holds it."""
     choices = current().choices
     if choices.get(key, default) not in options:
-        st.info(f"“{plain(choices.pop(key)[:80])}” is not on offer here, so the default is shown.")
+        st.info(
+            f"“{plain(choices.pop(key)[:80].removeprefix('own '))}” is not on offer here, "
+            "so the default is shown."
+        )
         write_address()
     chosen = choices.get(key, default)
     return chosen, bound(f"choice_{key}", chosen, partial(choices.__setitem__, key))

@@ -11,6 +11,7 @@ from tests.browser.steps import click, expected_figures, figures, main_text, nud
 CURVES = """() => Object.fromEntries(
     document.querySelector('.st-key-chart_history .js-plotly-plot')._fullData
         .filter(trace => trace.meta).map(trace => [trace.meta, Array.from(trace.y)]))"""
+YEARS = "[...document.querySelectorAll('.xtick text')].map(tick => tick.textContent)"
 DRAWN = "[...document.querySelectorAll('.js-line')].map(line => line.getAttribute('d'))"
 
 
@@ -31,7 +32,7 @@ def assert_shows(page, result):
 @pytest.mark.parametrize(
     ("strategy", "ends"),
     [
-        ("mv-bl", {"eta": 1, "horizon": 25, "gamma": 25}),
+        ("mv-bl", {"eta": 1, "horizon": 25, "gamma": 0.001}),
         ("mrb-bl", {"gamma_r": 10, "phi": 1, "delta": 0.001}),
     ],
 )
@@ -39,11 +40,12 @@ def test_the_page_follows_the_thumb_before_the_server_hears(visit, server, table
     page = visit(f"{server}/?strategy={strategy}")
     stops_ready(page)
     address, before = page.url, page.evaluate(DRAWN)
+    years = page.evaluate(YEARS)
     for number, (name, end) in enumerate(ends.items(), start=1):
         x, y = thumb(page, name)
         page.mouse.move(x, y)
         page.mouse.down()
-        page.mouse.move(0 if name == "delta" else 400, y)
+        page.mouse.move(0 if end < 1 else 400, y)
         moved = run_backtest(table, strategy=strategy, **{name: end})
         assert_shows(page, moved)
         assert f"become {expected_figures(moved)[0]}" in main_text(page)
@@ -53,6 +55,7 @@ def test_the_page_follows_the_thumb_before_the_server_hears(visit, server, table
             page.mouse.up()
             assert_shows(page, run_backtest(table, strategy=strategy))
     assert page.evaluate(DRAWN) != before
+    assert page.evaluate(YEARS) == years
     changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
     page.mouse.up()
     settle(page)
@@ -99,3 +102,26 @@ def test_without_plotly_a_slider_still_works(visit, server, table):
     assert "gamma=1.75" in link.get_attribute("href")
     nudge(page, "Trading reluctance η", "Home")
     expect(page.get_by_role("slider", name="Planning horizon H")).to_be_disabled()
+
+
+def test_a_request_that_left_early_changes_nothing_back(visit, server):
+    page = visit(f"{server}/?gamma=2")
+    for _ in range(3):
+        nudge(page, "Risk aversion γ")
+    stops_ready(page)
+    # The click is sent twice, so that the second still carries the old γ.
+    page.evaluate("""() => {
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (data) {
+            WebSocket.prototype.send = send;
+            window.again = () => send.call(this, data);
+            send.call(this, data);
+        };
+    }""")
+    click(page, "Undo")
+    page.evaluate("again()")
+    settle(page)
+    assert page.url.endswith("?gamma=2.5")
+    expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
+        "aria-valuetext", "2.5"
+    )

@@ -132,3 +132,10 @@ def test_undo_says_that_a_view_was_added(open_app):
     app = press(open_app("regimes"), "Add view")
     assert text_of_undo(app) == "Views: 1 added"
     assert app.button("undo").label.endswith(app.button("undo").help)
+
+
+def test_a_slider_can_return_to_a_value_that_another_replaced(open_app):
+    app = open_app().select_slider("level").set_value(3.0).run()
+    at_level_3 = scenario(app)
+    app.select_slider("gamma").set_value(1).run()
+    assert scenario(app.select_slider("level").set_value(3.0).run()) == at_level_3
