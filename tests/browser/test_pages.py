@@ -57,9 +57,11 @@ def assert_controls_show_the_scenario(page):
     )
     expect(page.get_by_role("radio", name="Lifecycle")).to_be_checked()
     expect(page.get_by_label("Glide to a target", exact=True)).to_be_checked()
-    page.get_by_text("Amount, costs and rebalancing").click()
+    page.get_by_text("Money in and out").click()
+    settle(page)
     expect(page.get_by_role("spinbutton", name="Yearly fee")).to_have_value("1")
-    page.get_by_text("Amount, costs and rebalancing").click()
+    page.get_by_text("Money in and out").click()
+    settle(page)
 
 
 SETTINGS = "strategy=mv-est-mpc&gamma=3&delta=0.1&target_share=0.7&fee=0.01&profile=lifecycle"
