@@ -64,6 +64,15 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
     return result
 
 
+def try_out(scenario: Scenario) -> None:
+    """Raises if the scenario cannot run. It draws no progress, so a callback may use it."""
+    session, rate = current(), scenario.account.risk_free
+    own = session.uploads.prices()
+    loaded = _PUBLIC.for_visitor(scenario.universe, own, simulate=session.simulate, risk_free=rate)
+    limits.require_backtests(loaded, [scenario])
+    run(loaded, scenario)
+
+
 def replicator() -> Replicator:
     """The paper's experiments on public prices. Failing those, uploads with all eight serve."""
     try:

@@ -76,8 +76,7 @@ def adopt_if_it_runs(setting: str, /, **changes: Any) -> None:
     session = current()
     scenario = session.scenario.replace(**changes)
     try:
-        with st.container(gap=None):
-            loading.backtest(scenario)
+        loading.try_out(scenario)
     except InputError as error:
         if error.setting == setting:  # the page explains any other problem
             raise
