@@ -18,12 +18,14 @@ from roboadvisor.accounts.settings import (
     Goal,
     Level,
     Override,
+    TaxYear,
     TradeRules,
     Treatment,
 )
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
 from roboadvisor.scenario.files import pop_format, read_toml, to_tables
+from roboadvisor.scenario.taxes import TaxSettings
 
 FORMAT = 2
 MAX_BYTES = 5_000_000  # more than the largest client needs
@@ -51,6 +53,8 @@ class Client(ClientSettings):
     holdings_notices: tuple[str, ...] = ()  # from reading them
     choices: dict[Text, Treatment] = Field(default_factory=dict)  # by holding outside the model
     rules: TradeRules = TradeRules()
+    taxes: TaxSettings = TaxSettings(tax="aware")  # not the scenario's, which enter links
+    tax_year: TaxYear = TaxYear()
     course: GlidePath = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
     assumptions: Assumptions = Assumptions()
@@ -264,9 +268,9 @@ def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Cli
 
 
 def _from_format_1(fields: dict[str, Any]) -> Client:
-    """Migrates a client of format 1, which had one date for all accounts and no saved level."""
+    """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
     day = fields.pop("holdings_day", None)
-    client = Client.checked(fields)
+    client = Client.checked({"taxes": TaxSettings()} | fields)
     return client.replace(
         accounts=[asdict(account) | {"as_of": day} for account in client.accounts],
         saved_level=None if client.override else client.risk_level,

@@ -24,6 +24,18 @@ ACCOUNT_TYPES: dict[AccountType, str] = {
 
 
 @dataclass(frozen=True, slots=True)
+class TaxLot:
+    """Shares that were bought together."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    quantity: Amount
+    cost: Amount | None = None  # of the whole lot
+    acquired: Day | None = None
+    long_term: bool | None = None  # as the file or the advisor says; a date overrules it
+
+
+@dataclass(frozen=True, slots=True)
 class Position:
     __pydantic_config__ = ConfigDict(extra="forbid")
 
@@ -31,6 +43,7 @@ class Position:
     quantity: Amount | None = None
     value: Amount | None = None
     description: Text = ""
+    lots: tuple[TaxLot, ...] = ()  # shares that they do not cover are one lot of unknown cost
 
     @property
     def name(self) -> str:
@@ -71,6 +84,20 @@ class Account:
     as_of: Day | None = None  # the day of its stated values
     # Why its positions may not be what it holds, and the remedy. While set, it gets no orders.
     doubt: Annotated[str, Field(max_length=MAX_DOUBT)] = ""
+    household: Text = ""  # with none, it is a household of one
+    menu: tuple[Text, ...] = ()  # the only funds that it can buy; with none, it can buy any
+    never_sell: tuple[Text, ...] = ()
+    left_out: bool = False  # of the household's trades; its purchases still count for wash sales
+
+
+@dataclass(frozen=True, slots=True)
+class LossSale:
+    """A sale at a loss, after which the fund may not be bought for 30 days."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    symbol: Annotated[Text, Field(min_length=1)]
+    day: Day
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.positions import Text
+from roboadvisor.accounts.positions import LossSale, Text
 from roboadvisor.accounts.questionnaire import LEVELS
-from roboadvisor.scenario.fields import Control, Day, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
 from roboadvisor.scenario.messages import explain_within
 
 Level = Annotated[int, Field(ge=LEVELS[0], le=LEVELS[-1])]
@@ -59,6 +59,25 @@ class TradeRules(ClientSettings):
         Control(
             "Go straight to the model portfolio",
             "For a new client: trade all the way today, whatever the reluctance and the cap.",
+        ),
+    ] = False
+
+
+class TaxYear(ClientSettings):
+    """What a household has done this year that bears on today's trades, and how it pays."""
+
+    gains_so_far: Annotated[
+        float,
+        Field(ge=-HUGE, le=HUGE),
+        Control("Gains so far this year", "Net gains already realised use up the budget.", "money"),
+    ] = 0.0
+    gains_year: int | None = None  # in any other year, `gains_so_far` counts as 0
+    loss_sales: Annotated[tuple[LossSale, ...], Field(max_length=500)] = ()
+    pay_tax: Annotated[
+        bool,
+        Control(
+            "Set the tax aside in the account",
+            "Leave the estimated tax of the trades in cash, in the account that owes it.",
         ),
     ] = False
 

@@ -13,6 +13,7 @@ from charset_normalizer import from_bytes
 from roboadvisor._support.disk import read_bytes, save_atomically
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor.scenario.model import SETTINGS, Scenario
+from roboadvisor.scenario.taxes import TaxSettings
 
 FORMAT = 2
 MAX_BYTES = 1_000_000
@@ -20,6 +21,7 @@ PRICES_KEY = "prices"  # in a file or a link: the mark of the prices that it was
 _SINCE_FORMAT_2 = (
     *("portfolios", "measured_against", "long_history", "forecaster", "trend"),
     *("weights", "band", "relative_band", "contribution"),
+    *TaxSettings.model_fields,
 )
 _KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 _DEEP_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{8}}", re.MULTILINE)
@@ -33,6 +35,7 @@ def to_toml(scenario: Scenario, prices: str | None = None) -> str:
         or any(scenario[name] != SETTINGS[name].default for name in _SINCE_FORMAT_2)
         or isinstance(scenario.account.risk_free, str)
         or not all(view.spread for view in scenario.forecast.views)
+        or any(asset.states_taxes for asset in scenario.universe.assets)
     )
     marks = {"format": FORMAT if is_newer else 1} | ({PRICES_KEY: prices} if prices else {})
     return tomli_w.dumps(marks | tables)
@@ -47,7 +50,7 @@ def to_tables(scenario: Scenario) -> dict[str, Any]:
     for view in tables["forecast"]["views"]:
         if view["spread"]:
             del view["spread"]
-    return tables
+    return {group: table for group, table in tables.items() if table}
 
 
 def from_toml(content: bytes, name: str = "The scenario file") -> Scenario:

@@ -16,6 +16,7 @@ from roboadvisor.scenario.groups import (
     PlanSettings,
 )
 from roboadvisor.scenario.messages import explain
+from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.scenario.universe import UniverseSettings
 
 
@@ -31,6 +32,7 @@ class Scenario(Settings):
     forecast: ForecastSettings = ForecastSettings()
     plan: PlanSettings = PlanSettings()
     account: AccountSettings = AccountSettings()
+    taxes: TaxSettings = TaxSettings()
 
     def __init__(self, /, **settings: Any) -> None:
         try:

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
 from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.fund_taxes import tracked_index
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
 MAX_ASSETS = 100
@@ -29,6 +30,8 @@ TWO_CLASSES = (AssetClass(name=GROWTH, defensive=False), AssetClass(name=DEFENSI
 class Asset(Settings):
     """One fund. Whatever is left out is looked up, or worked out from its prices."""
 
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
     symbol: Name
     name: Name | None = None
     asset_class: Name | None = None
@@ -39,6 +42,14 @@ class Asset(Settings):
     # Buying costs η·(cost_scale + cost_skew) in the plan, and selling η·(cost_scale − cost_skew).
     cost_scale: NonNegative = 1.0
     cost_skew: Annotated[float, Field(ge=-HUGE, le=HUGE)] = 0.0
+    dividend_yield: Annotated[float | None, Field(ge=0, le=0.5, alias="yield")] = None  # a year
+    qualified: Fraction | None = None  # the share of the dividends that pays the capital rate
+    exempt: bool | None = None  # its dividends are free of tax, as a municipal bond's are
+    partner: Name | None = None  # of the same kind on another index, bought after a harvest
+
+    @property
+    def states_taxes(self) -> bool:
+        return (self.dividend_yield, self.qualified, self.exempt, self.partner) != (None,) * 4
 
     @model_validator(mode="before")
     @classmethod
@@ -54,6 +65,11 @@ class Asset(Settings):
             )
         if self.proxy and self.proxy.casefold() == self.symbol.casefold():
             raise _refusal(f"{self.symbol} is its own proxy; name an older fund, or none.")
+        if self.partner and tracked_index(self.partner) == tracked_index(self.symbol):
+            raise _refusal(
+                f"{self.partner} cannot be {self.symbol}'s partner, since the wash-sale rule takes "
+                "them for the same fund; name one on another index."
+            )
         if abs(self.cost_skew) > self.cost_scale:
             raise _refusal(
                 f"{self.symbol}'s cost_skew is larger than its cost_scale, so trading it would "

@@ -79,6 +79,8 @@ def unsuitable(universe: Universe, kind: AccountType, level_share: float | None)
 
 
 def is_municipal(asset: Asset) -> bool:
+    if asset.exempt is not None:
+        return asset.exempt
     fund = known_fund(asset.symbol)
     if fund is not None:
         return fund.name == MUNICIPAL_BONDS
