@@ -1,12 +1,15 @@
 """Holdings and orders as CSV, as tables and in words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import Source
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
@@ -17,6 +20,11 @@ from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.valuation import Caution
 
+if TYPE_CHECKING:
+    from roboadvisor.trading.taxes.bill import LotSale
+
+ORDER_COLUMNS = ("account", *Order._fields)
+LOT_COLUMNS = (*ORDER_COLUMNS, "acquired", "cost", "gain", "term", "tax")
 NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
 NO_TRADE = "No trade needed."
 _SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
@@ -39,14 +47,55 @@ def trades_csv(
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> str:
     """The orders as CSV, with a column `note` if there is a note or any caution."""
+    rows = ((name, *order) for name, own in orders for order in own)
+    return _orders_csv(ORDER_COLUMNS, rows, note, cautions)
+
+
+def lots_csv(
+    orders: Iterable[tuple[str, Sequence[Order]]],
+    sales: Iterable["LotSale"],
+    note: str | None = None,
+    cautions: Mapping[str, Sequence[Caution]] | None = None,
+) -> str:
+    """As `trades_csv`, with a row for each purchase and for each lot that is sold."""
+    rows = (
+        (*row[:6], _day(row[6]), _money(row[7]), _money(row[8]), row[9] or "", _money(row[10]))
+        for row in lot_rows(orders, sales)
+    )
+    return _orders_csv(LOT_COLUMNS, rows, note, cautions)
+
+
+def lot_rows(
+    orders: Iterable[tuple[str, Sequence[Order]]], sales: Iterable["LotSale"]
+) -> Iterator[tuple[Any, ...]]:
+    """Rows of `LOT_COLUMNS`. A sale whose lots are not known stays one row."""
+    lots = defaultdict(list)
+    for sale in sales:
+        lots[sale.account, sale.symbol].append(sale)
+    for name, own in orders:
+        for order in own:
+            sold = lots.get((name, order.symbol), []) if order.action == "sell" else []
+            if not sold:
+                yield (name, *order, None, None, None, None, None)
+            for lot in sold:
+                size = lot.shares, lot.price, lot.amount
+                taxed = lot.acquired, lot.cost, lot.gain, lot.term, lot.tax
+                yield (name, order.symbol, "sell", *size, *taxed)
+
+
+def _orders_csv(
+    heading: Sequence[str],
+    rows: Iterable[tuple[Any, ...]],
+    note: str | None,
+    cautions: Mapping[str, Sequence[Caution]] | None,
+) -> str:
     briefs = {name: _briefs(own) for name, own in (cautions or {}).items() if own}
-    heading = ("account", "symbol", "action", "shares", "price", "amount")
 
     def notes(account: str, symbol: str) -> list[str]:
         return ["; ".join(filter(None, [note, briefs.get(account, {}).get(symbol)]))]
 
     has_notes = bool(note or briefs)
-    rows = (
+    written = (
         (
             as_text(name),
             as_text(symbol),
@@ -54,12 +103,20 @@ def trades_csv(
             plain_number(shares),
             plain_number(price),
             f"{amount:.2f}",
+            *more,
             *(notes(name, symbol) if has_notes else ()),
         )
-        for name, own in orders
-        for symbol, action, shares, price, amount in own
+        for name, symbol, action, shares, price, amount, *more in rows
     )
-    return rows_to_csv((*heading, "note") if has_notes else heading, rows)
+    return rows_to_csv((*heading, "note") if has_notes else heading, written)
+
+
+def _day(day: date | None) -> str:
+    return iso(day) if day else ""
+
+
+def _money(amount: float | None) -> str:
+    return "" if amount is None or math.isnan(amount) else f"{amount:z.2f}"
 
 
 def mark(source: Source, is_sample: bool) -> str | None:
