@@ -1,5 +1,6 @@
 """Accounts and their positions, as they were stated."""
 
+import math
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
@@ -9,12 +10,15 @@ from pydantic import ConfigDict, Field
 from roboadvisor.scenario.fields import HUGE, Day
 
 CASH = "CASH"
+DEFAULT_ACCOUNT = "Account"  # of positions whose file names none
 LONGEST_TEXT = 120
 MAX_DOUBT = 600
+SHARE_NOISE = 1e-6  # what adding up fractions of shares may leave
 
 AccountType: TypeAlias = Literal["taxable", "tax-deferred", "tax-free"]
 Amount: TypeAlias = Annotated[float, Field(ge=-HUGE, le=HUGE)]
 Text: TypeAlias = Annotated[str, Field(max_length=LONGEST_TEXT)]
+Doubt: TypeAlias = Annotated[str, Field(max_length=MAX_DOUBT)]
 
 ACCOUNT_TYPES: dict[AccountType, str] = {
     "taxable": "Taxable",
@@ -44,6 +48,7 @@ class Position:
     value: Amount | None = None
     description: Text = ""
     lots: tuple[TaxLot, ...] = ()  # shares that they do not cover are one lot of unknown cost
+    lot_doubt: Doubt = ""  # what could not be read of their costs or dates, and the remedy
 
     @property
     def name(self) -> str:
@@ -62,6 +67,30 @@ class Position:
         prices = (round(value / quantity, decimals) for decimals in range(2, 12))
         fitting = (p for p in prices if p and -0.0051 < p * quantity - value < 0.00999)
         return next(fitting, value / quantity)
+
+    @property
+    def uncovered(self) -> float:
+        """The shares that are in no lot; below zero if the lots have too many."""
+        rest = (self.quantity or 0.0) - math.fsum(lot.quantity for lot in self.lots)
+        return round(rest, 8) if abs(rest) > SHARE_NOISE else 0.0
+
+    @property
+    def lot_fault(self) -> str:
+        """Why its lots cannot be relied on, and the remedy; empty if they can."""
+        if self.lot_doubt or not self.lots:
+            return self.lot_doubt
+        if any(lot.quantity <= 0 for lot in self.lots):
+            return f"A lot of {self.name} has no shares; give its quantity, or remove it."
+        if any((lot.cost or 0.0) < 0 for lot in self.lots):
+            return f"A lot of {self.name} has a negative cost; correct it."
+        if self.quantity is None:
+            return f"{self.name} has lots but no quantity; give its quantity."
+        if self.uncovered < 0:
+            return (
+                f"The lots of {self.name} have {self.quantity - self.uncovered:,.10g} shares, "
+                f"more than the {self.quantity:,.10g} held; correct the lots or the quantity."
+            )
+        return ""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickles in a third of the time that a dataclass's own way takes, for a book's workers."""
@@ -83,11 +112,22 @@ class Account:
     type_stated: bool = False  # by its file or the advisor, and not guessed or assumed
     as_of: Day | None = None  # the day of its stated values
     # Why its positions may not be what it holds, and the remedy. While set, it gets no orders.
-    doubt: Annotated[str, Field(max_length=MAX_DOUBT)] = ""
+    doubt: Doubt = ""
     household: Text = ""  # with none, it is a household of one
     menu: tuple[Text, ...] = ()  # the only funds that it can buy; with none, it can buy any
     never_sell: tuple[Text, ...] = ()
     left_out: bool = False  # of the household's trades; its purchases still count for wash sales
+    only_lots: bool = False  # read from files of lots alone, so it may hold more than this
+
+    @property
+    def lot_doubt(self) -> str:
+        """Why its lots cannot be relied on. While set, it gets no trades that depend on them.
+
+        Each doubt is a position's own, and ends when that position's lots are given anew.
+        """
+        faults = [fault for position in self.positions if (fault := position.lot_fault)]
+        more = [f"The lots of {len(faults) - 3:,} more are in doubt."] * (len(faults) > 3)
+        return " ".join([*faults[:3], *more])
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,10 +28,11 @@ from roboadvisor.scenario.portfolios import read_weights
 
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
-OF_THE_ACCOUNT = ("type", "cash")
-_NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level")
+SYMBOL_LISTS = ("menu", "never_sell")
+OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS)
+_NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level", "gains_budget")
 CURRENCY = "currency of the cash"  # no column can have this name
-_TEXTS = ("type", "assets", "defensive", "benchmark", "weights")
+_TEXTS = ("type", "assets", "defensive", "benchmark", "weights", "household", *SYMBOL_LISTS)
 _NOT_PER_ACCOUNT = (
     *("classes", "views", "portfolios"),
     *("measured_against", "long_history", "contribution"),
@@ -54,7 +55,12 @@ _OTHER_NAMES = {
     "risk": "risk_level",
     "account_type": "type",
     "deposit": "cash",
+    "do_not_sell": "never_sell",
+    "fund_menu": "menu",
+    "capital_gains_rate": "capital_rate",
+    "harvest_losses": "harvest",
 }
+_HOUSEHOLDS = ("household", "household_id", "household_number", "household_name")  # best first
 _NO_SLIPS = ("bank", "bond", "brand", "weight")  # words of their own, a letter from a setting
 _STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
 
@@ -123,7 +129,7 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
                 f"The weights in row {number} of its settings run on into the next cell; put "
                 "quotes around them."
             )
-        elif len(row) > width and used_width(row) > width:
+        elif len(row) > width and (used_width(row) > width or _has_cut_list(row, own, heading)):
             table.rows.setdefault(name, ())
             table.problems[name] = (
                 f"Row {number} of its settings has more cells than headings; put quotes around "
@@ -143,12 +149,19 @@ def _spills(row: list[str], index: int) -> bool:
     return len(own) == 1 and bool(following)
 
 
+def _has_cut_list(row: list[str], own: Row, heading: list[str]) -> bool:
+    """Whether a list of symbols may have run into the next cell, pushing an empty one out."""
+    filled = [name for name, _ in own]
+    return len(row) > len(heading) and any(name in SYMBOL_LISTS for name in filled[:-1])
+
+
 def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str, ...]]:
     columns: dict[str, int] = {}
     ignored = []
-    for index, text in enumerate(heading):
-        key = "_".join(words(text))
-        name = _OTHER_NAMES.get(key, key)
+    keys = ["_".join(words(text)) for text in heading]
+    household = next((key for key in _HOUSEHOLDS if key in keys), None)
+    for index, (text, key) in enumerate(zip(heading, keys, strict=True)):
+        name = "household" if key == household else _OTHER_NAMES.get(key, key)
         if index == owner or not key:
             continue
         if name in columns:
@@ -157,7 +170,7 @@ def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str,
             columns[name] = index
         elif name in ("prices", "scenario"):
             raise InputError(f"All accounts share their {name}; remove that column.")
-        elif name in _NO_SLIPS or "account" in name:
+        elif name in _NO_SLIPS or "account" in name or "household_" in name:
             ignored.append(quoted(text))
         elif guess := closest(name, _COLUMNS, cutoff=0.75):
             raise InputError(f"There is no setting called {quoted(text)}; did you mean {guess}?")

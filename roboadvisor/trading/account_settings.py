@@ -8,7 +8,7 @@ from typing import Any
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
+from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account, Position
 from roboadvisor.accounts.questionnaire import LEVELS
 from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.market.editing import with_assets, with_defensive
@@ -16,11 +16,14 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
-from roboadvisor.readers.holdings.names import account_type
+from roboadvisor.readers.holdings.names import account_type, cleaned
 from roboadvisor.readers.holdings.vocabulary import is_total
+from roboadvisor.readers.tables.sheet import clean_name
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
 from roboadvisor.trading.mandate import Mandate
+
+_NO_SYMBOL = ("", "-", "--", "n/a", "none", "any")
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,14 @@ def _bare(name: str) -> str:
 
 
 def settled(account: Account, row: Row) -> tuple[Account, Row]:
-    """The account with its type and deposit, and the rest of the row, which accounts may share."""
+    """The account with what is its own, and the rest of the row, which accounts may share."""
     given = dict(row)
+    if "household" in given:
+        account = replace(account, household=cleaned(given["household"]))
+    if "menu" in given:
+        account = replace(account, menu=symbols_in(given["menu"], account))
+    if "never_sell" in given:
+        account = replace(account, never_sell=symbols_in(given["never_sell"], account))
     if "type" in given:
         if (kind := account_type(text := given["type"])) is None:
             raise InputError(
@@ -93,6 +102,18 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
             )
         account = replace(account, deposit=deposit, currency=currency)
     return account, tuple(item for item in row if item[0] not in (*OF_THE_ACCOUNT, CURRENCY))
+
+
+def symbols_in(text: str, account: Account) -> tuple[str, ...]:
+    """The symbols between commas, semicolons, bars or spaces, spelled as the account has them."""
+    held = {position.identity: position.name for position in account.positions}
+    found = []
+    for part in map(clean_name, re.split(r"[,;|\n]", text)):
+        # "BRK B" and "US bonds" are one name each.
+        is_one = Position(part).identity in held or re.fullmatch(r"[A-Z]\S*( [a-z]+)+", part)
+        for name in [part] if is_one else part.upper().split():
+            found.append(held.get(Position(name).identity, name))
+    return tuple(dict.fromkeys(name for name in found if name.casefold() not in _NO_SYMBOL))
 
 
 def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:

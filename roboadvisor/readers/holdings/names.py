@@ -7,7 +7,6 @@ import unicodedata
 from roboadvisor.accounts.positions import LONGEST_TEXT, AccountType
 from roboadvisor.readers.tables.sheet import clean_name, phrase
 
-DEFAULT_ACCOUNT = "Account"
 _NOTHING = ("", "-", "--", "N/A")
 _END_KEPT = 30
 # The first that matches decides: a Roth 401(k) is tax-free, and "Non-IRA" is taxable.

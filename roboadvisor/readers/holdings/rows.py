@@ -9,8 +9,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import CASH
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned, cleaned_description
+from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.readers.holdings.names import cleaned, cleaned_description
 from roboadvisor.readers.holdings.table import Findings, Table
 from roboadvisor.readers.holdings.vocabulary import (
     Field,

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.positions import CASH
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
+from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.readers.tables.dates import read_dates

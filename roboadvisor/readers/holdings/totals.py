@@ -9,8 +9,8 @@ from itertools import takewhile
 import numpy as np
 
 from roboadvisor._support.errors import quoted
-from roboadvisor.accounts.positions import CASH
-from roboadvisor.readers.holdings.names import DEFAULT_ACCOUNT, cleaned
+from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.holdings.vocabulary import is_asset_class, is_ticker
