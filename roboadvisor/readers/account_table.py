@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +70,7 @@ class AccountTable:
     rows: dict[str, Row]  # by the account's name, as the table spells it
     problems: dict[str, str]
     notices: tuple[str, ...] = ()
+    unread: dict[str, Row] = field(default_factory=dict)  # what a problem's rows may say of taxes
 
 
 NO_TABLE = AccountTable({}, {})
@@ -137,7 +138,16 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
             )
         elif table.rows.setdefault(name, own) != own:
             table.problems[name] = f"Row {number} gives it a second row of settings; keep one."
+        if name in table.problems:
+            table.unread[name] = (*table.unread.get(name, ()), *_may_state(row, columns))
     return table
+
+
+def _may_state(row: list[str], columns: dict[str, int]) -> Row:
+    """Each household that a row may name, since its cells may have shifted, and any `aware`."""
+    households = row[columns.get("household", len(row)) :]
+    is_aware = "aware" in map(str.casefold, row)
+    return (*(("household", text) for text in households), *[("tax", "aware")] * is_aware)
 
 
 def _spills(row: list[str], index: int) -> bool:

@@ -31,16 +31,17 @@ class Matches:
     rows: dict[str, Row]  # by account
     problems: dict[str, str]  # by an account whose settings are in doubt
     warnings: list[str]  # on rows without an account, and accounts without a row
+    accounts: dict[str, list[str]]  # that each of the table's names may stand for
 
 
 def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
     """Gives each row to one account: by its exact name, in any case, or without leading zeros."""
     if table is NO_TABLE:
-        return Matches({}, {}, [])
+        return Matches({}, {}, [], {})
     names = list(accounts)
     rows: dict[str, Row] = {}
     problems: dict[str, str] = {}
-    idle = list(table.rows)
+    idle, owners = list(table.rows), {}
     for spell in (str, str.casefold, _bare):
         index = defaultdict(list)
         for account in names:
@@ -48,6 +49,7 @@ def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
                 index[spell(account)].append(account)
         found = {name: index.get(spell(name), []) for name in idle}
         idle = [name for name, fitting in found.items() if not fitting]
+        owners |= found
         for name, fitting in found.items():
             if len(fitting) > 1:
                 either = listing(map(quoted, fitting), "or")
@@ -65,7 +67,7 @@ def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
         warnings.append(f"There are settings but no holdings for {listing(idle)}.")
     if unset := [name for name in names if name not in rows and name not in problems]:
         warnings.append(f"No settings are given for {listing(unset)}; the common ones were used.")
-    return Matches(rows, problems, warnings)
+    return Matches(rows, problems, warnings, owners)
 
 
 def _bare(name: str) -> str:
