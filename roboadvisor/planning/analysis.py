@@ -10,9 +10,9 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Account
+from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.questionnaire import LEVELS, bearable_loss
-from roboadvisor.accounts.settings import GlideStart
+from roboadvisor.accounts.settings import GlideStart, Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.forecast.store import regimes_at
@@ -25,8 +25,12 @@ from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for, using
 from roboadvisor.scenario import Scenario
+from roboadvisor.trading.household import advise_household, model_type
+from roboadvisor.trading.household_advice import HouseholdAdvice
 from roboadvisor.trading.mandate import Mandate, latest_market, within_limits
 from roboadvisor.trading.rebalancer import Advice, PricingContext, Rebalancer
+from roboadvisor.trading.taxes.bill import TaxBill, oldest_first
+from roboadvisor.trading.taxes.holdings import with_partners_counted
 from roboadvisor.trading.valuation import PriceList, UnmodelledHolding, Valuation, require_choices
 
 MIDDLE_LEVEL = 6  # for a goal, until the client has a level
@@ -92,7 +96,7 @@ class ClientAnalysis:
         """A bad year's return of a level's model portfolio, in the account where it is worst."""
         if level not in self._bad_years:
             mandate = Mandate(self.scenario.replace(profile="static", target_share=None), level)
-            kinds = {account.type for account in self.client.accounts} or {"taxable"}
+            kinds = {self._model_type(account) for account in self._accounts}
             fits = (self._context.rebalancer(mandate, kind).fits[0] for kind in kinds)
             self._bad_years[level] = min(bad_year(self.capital_market, fit.weights) for fit in fits)
         return self._bad_years[level]
@@ -120,12 +124,20 @@ class ClientAnalysis:
         return growth if after.kept and abs(growth - self.level / 10) >= _NOTICEABLE else None
 
     @cached_property
+    def choices(self) -> dict[str, Treatment]:
+        """The client's, in which a household's partner funds count as the model's."""
+        client = self.client
+        if not self._is_household:
+            return client.choices
+        return with_partners_counted(client.choices, self.market.universe, client.accounts)
+
+    @cached_property
     def valuations(self) -> list[Valuation]:
         self.price_list.require_real(self.client.accounts)
         valued = []
         for account in self.client.accounts:
             with naming(account.name):
-                valued.append(self.price_list.value(account, self.client.choices))
+                valued.append(self.price_list.value(account, self.choices))
         return valued
 
     @property
@@ -142,21 +154,42 @@ class ClientAnalysis:
 
     @cached_property
     def advice(self) -> list[Advice]:
-        if self.client.risk_level is None:
-            raise InputError(
-                "There is no risk level yet; answer the questions, or set one.", "level"
-            )
-        if not self.client.accounts:
-            raise InputError(
-                "There are no holdings yet; enter them, or start from cash.", "accounts"
-            )
-        require_choices(self.valuations)
+        """For each account that is not left out."""
+        if self.household:
+            return self.household.accounts
+        self._require_ready()
         found = []
-        for account in self.client.accounts:
+        for account in self._traded:
             with naming(account.name):
                 rebalancer, start = self._rebalancer(account), self._glide_start(account)
-                found.append(rebalancer.advise(account, self.client.choices, start))
+                found.append(rebalancer.advise(account, self.choices, start))
+                found[-1].require_allowed()
         return found
+
+    @cached_property
+    def household(self) -> HouseholdAdvice | None:
+        """The accounts traded as one portfolio, if the client's trades are managed for tax."""
+        if not self._is_household:
+            return None
+        self._require_ready()
+        client = self.client
+        return advise_household(
+            self._context,
+            self._mandate,
+            client.accounts,
+            client.taxes,
+            client.choices,
+            client.tax_year,
+            glide_start=self._household_glide_start,
+        )
+
+    @cached_property
+    def tax_bill(self) -> TaxBill | None:
+        if self.client.taxes.tax == "none":
+            return None
+        if self.household:
+            return self.household.bill
+        return oldest_first(self.advice, self.client.taxes)
 
     @cached_property
     def portfolios(self) -> list[Portfolio]:
@@ -171,7 +204,7 @@ class ClientAnalysis:
         goal = self.client.goal
         days = month_starts(goal, self.today)
         paths = {}
-        stakes = [(a.type, self._glide_start(a), value) for a, value in self._stakes]
+        stakes = [(self._model_type(a), self._glide_start(a), value) for a, value in self._stakes]
         for kind, start, _ in stakes:
             if (kind, start) not in paths:
                 rebalancer = self._context.rebalancer(self._mandate, kind)
@@ -184,9 +217,9 @@ class ClientAnalysis:
     @cached_property
     def backtest(self) -> Backtest:
         """A backtest of the level held constant, from its portfolio as solved on the first day."""
-        kind = max(self._stakes, key=lambda stake: stake[1])[0].type
+        kind = self._model_type(max(self._stakes, key=lambda stake: stake[1])[0])
         scenario = within_limits(self.prices, self._mandate, kind)
-        plain = {"contribution": 0, "portfolios": (), "measured_against": None}
+        plain = {"contribution": 0, "portfolios": (), "measured_against": None, "tax": "none"}
         scenario = scenario.replace(profile="static", target_share=None, end=None, **plain)
         market = build_market(self.prices, scenario.universe, scenario.period)
         policy = policy_for(scenario)
@@ -278,19 +311,72 @@ class ClientAnalysis:
         return stakes or [(Account("Account"), 0.0)]
 
     def _rebalancer(self, account: Account) -> Rebalancer:
-        return self._context.rebalancer(self._mandate, account.type)
+        return self._context.rebalancer(self._mandate, self._model_type(account))
+
+    @property
+    def _is_household(self) -> bool:
+        return self.client.taxes.tax == "aware"
+
+    @property
+    def _accounts(self) -> tuple[Account, ...]:
+        return self.client.accounts or (Account("Account"),)
+
+    @property
+    def _traded(self) -> list[Account]:
+        return [account for account in self.client.accounts if not account.left_out]
+
+    def _model_type(self, account: Account) -> AccountType:
+        """The type of account whose model it follows. A household has one model."""
+        if not self._is_household:
+            return account.type
+        return model_type(self.prices, self.scenario, self._accounts, self.client.taxes)
+
+    def _require_ready(self) -> None:
+        if self.client.risk_level is None:
+            raise InputError(
+                "There is no risk level yet; answer the questions, or set one.", "level"
+            )
+        if not self.client.accounts:
+            raise InputError(
+                "There are no holdings yet; enter them, or start from cash.", "accounts"
+            )
+        if not self._traded:
+            raise InputError("Every account is left out; put one back.", "accounts")
+        require_choices([each for each in self.valuations if not each.account.left_out])
+
+    @cached_property
+    def _household_glide_start(self) -> GlideStart | None:
+        """The accounts' saved starts as one, if the glide is under way."""
+        stakes = {account.name: value for account, value in self._stakes if not account.left_out}
+        saved = [start for start in self.client.course.glide_starts if start.account in stakes]
+        if not saved or not self.main_rebalancer.is_gliding:
+            return None
+        if len({start.share for start in saved}) == 1:
+            share = saved[0].share
+        else:
+            weights = [stakes[start.account] or 1e-9 for start in saved]
+            share = float(np.average([start.share for start in saved], weights=weights))
+        return min(saved, key=lambda start: start.day).model_copy(update={"share": share})
 
     def _glide_start(self, account: Account) -> GlideStart | None:
         """Where the account's glide set out, as saved or else today; None until it is due."""
         rebalancer, course = self._rebalancer(account), self.client.course
         if not rebalancer.is_gliding:
             return None
+        if self._is_household:
+            try:
+                start = self._household_glide_start or (
+                    self.household and self.household.glide_start
+                )
+            except InputError:  # the Trades step says why
+                return None
+            return start.model_copy(update={"account": account.name}) if start else None
         if saved := [start for start in course.glide_starts if start.account == account.name]:
             return saved[0]
         if account not in self.client.accounts:
             return None
         try:
             require_choices(self.valuations)
-            return rebalancer.advise(account, self.client.choices).glide_start
+            return rebalancer.advise(account, self.choices).glide_start
         except InputError:  # the Trades step says why
             return None

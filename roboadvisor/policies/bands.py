@@ -35,15 +35,16 @@ class Bands:
     band: float
     relative: float | None = None
 
+    def widths(self, model: list[float]) -> list[float]:
+        """Each fund's band."""
+        if self.relative is None:
+            return [self.band] * len(model)
+        return [min(self.band, max(self.relative * target, NARROWEST)) for target in model]
+
     def breach(self, universe: Universe, weights: Vector, model: Vector) -> Breach | None:
         """The fund that is furthest outside its band, or else the growth share if it is."""
-        band, relative, targets = self.band, self.relative, model.tolist()  # lists are quicker
-        gaps = (weights - model).tolist()
-        widths = (
-            [band] * len(gaps)
-            if relative is None
-            else [min(band, max(relative * target, NARROWEST)) for target in targets]
-        )
+        band, targets = self.band, model.tolist()  # lists are quicker
+        gaps, widths = (weights - model).tolist(), self.widths(targets)
         excess = [abs(gap) - width for gap, width in zip(gaps, widths, strict=True)]
         if (worst := max(excess)) > _ROUNDING:
             fund = excess.index(worst)

@@ -84,6 +84,12 @@ def tracked_index(symbol: str) -> str:
     return _INDEX.get(symbol.upper(), symbol.upper())
 
 
+def on_the_same_index(symbol: str) -> tuple[str, ...]:
+    """The fund, and the well-known others that the wash-sale rule takes for it."""
+    index = tracked_index(symbol)
+    return (symbol, *(fund for fund in _INDEX if _INDEX[fund] == index and fund != symbol.upper()))
+
+
 def is_mutual_fund(symbol: str) -> bool:
     """Whether it is traded by amount. US mutual funds have five letters, the last an X."""
     return bool(re.fullmatch(r"[A-Za-z]{4}[Xx]", symbol))

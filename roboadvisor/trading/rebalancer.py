@@ -9,14 +9,14 @@ import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import iso
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.settings import GlideStart, Treatment
 from roboadvisor.control.feasibility import MISSED_LEVEL
 from roboadvisor.control.solvers import Solver
-from roboadvisor.market.calendar import FULL_WINDOW
+from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.market import Market
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.policies.base import Decision, Policy, RiskTarget
 from roboadvisor.policies.fixed import weights_on
 from roboadvisor.policies.levels import long_run_growth
@@ -119,6 +119,22 @@ class Advice:
             found += [each for each in self.valued.cautions if each.symbol == symbol]
         return found
 
+    def require_allowed(self) -> None:
+        """Refuses orders that break a menu or sell what is never sold. Only `aware` heeds those."""
+        account, orders = self.valued.account, self.trades.orders
+        if not (account.menu or account.never_sell):
+            return
+        menu, locked = set(map(spelling, account.menu)), set(map(spelling, account.never_sell))
+        bought = [o.symbol for o in orders if o.action == "buy" and spelling(o.symbol) not in menu]
+        sold = [o.symbol for o in orders if o.action == "sell" and spelling(o.symbol) in locked]
+        breaches = [f"buy {listing(bought)}, which its menu lacks"] if menu and bought else []
+        breaches += [f"sell {listing(sold)}, which it must never sell"] if sold else []
+        if breaches:
+            raise InputError(
+                f"Traded on its own, it would {', and '.join(breaches)}; manage it for tax (set "
+                "tax to aware), which heeds such limits."
+            )
+
     def _level_notices(self) -> list[str]:
         if (
             (level := self.rebalancer.level_share) is None
@@ -199,6 +215,11 @@ class Rebalancer:
         return [asset.symbol for asset in self.market.universe.assets if is_municipal(asset)]
 
     @cached_property
+    def covariance(self) -> Matrix:
+        """Yearly, over the latest window."""
+        return np.asarray(self.market.window(self._row).cov().to_numpy() * DAYS_PER_YEAR)
+
+    @cached_property
     def notices(self) -> list[str]:
         notices = [notice for fit in self.fits for notice in fit.notices]
         if "weights" in self.policy.uses and (weights := self.scenario.plan.weights):
@@ -240,16 +261,15 @@ class Rebalancer:
         valued, cost = self.price_list.value(account, choices or {}), self.scenario.account.cost
         investable, reserve = investable_and_reserve(valued, cost, self.rules)
         held = np.array(valued.values) / investable if investable else self._all_cash
-        if self.scenario.plan.target_share is not None:
-            glide_start = glide_start or self._glide_start(account.name, held)
-        if investable and self._refusal:
-            raise InputError(self._refusal)
+        glide_start = glide_start or self.glide_start(account.name, held)
+        if investable and self.refusal:
+            raise InputError(self.refusal)
 
         def within(leeway: float) -> Advice:
             if investable and not self.rules.straight:
                 plan = self._decide(self.policy, held, self._now, _origin(glide_start), leeway)
             else:
-                plan = self._model_plan(glide_start, leeway)
+                plan = self.model_plan(glide_start, leeway)
             amounts, to_keep = (plan.first_step * investable).tolist(), reserve
             if plan.within_bands and not must_place_cash(valued, cost, reserve):
                 plan = replace(plan, weights=held[None] / max(held.sum(), 1))
@@ -269,9 +289,12 @@ class Rebalancer:
                 return inside
         return advice
 
+    def risk_target(self, glide_start: GlideStart | None) -> RiskTarget:
+        return self.schedule.target(self._now, _origin(glide_start))
+
     def model_portfolio(self, glide_start: GlideStart | None = None) -> Vector:
         """Where today's plan would go if trading were free."""
-        return self._model_plan(glide_start).first_step
+        return self.model_plan(glide_start).first_step
 
     def long_run_path(self, days: list[date], glide_start: GlideStart | None) -> Matrix:
         """The model portfolio on each of the days, under the long-run forecast."""
@@ -321,11 +344,13 @@ class Rebalancer:
         return f"The risk level scales the fixed weights from {own:.0%} to {share:.0%} growth."
 
     @cached_property
-    def _refusal(self) -> str | None:
+    def refusal(self) -> str | None:
         return unsuitable(self.market.universe, self._kind, self.level_share)
 
-    def _glide_start(self, account: str, held: Vector) -> GlideStart:
+    def glide_start(self, account: str, held: Vector) -> GlideStart | None:
         """Today's defensive share. Cash, and all of a new client's money, counts as the model."""
+        if self.scenario.plan.target_share is None:
+            return None
         start = self._all_cash if self.rules.straight else held
         if (cash := 1 - start.sum()) > 0:
             start = start + cash * self.model_portfolio()
@@ -335,7 +360,7 @@ class Rebalancer:
     def _defensive_share(self, weights: Vector) -> float:
         return min(float(weights @ self.market.universe.defensive / weights.sum()), 1.0)
 
-    def _model_plan(self, glide_start: GlideStart | None, leeway: float = LEEWAY) -> Decision:
+    def model_plan(self, glide_start: GlideStart | None, leeway: float = LEEWAY) -> Decision:
         if glide_start is None and leeway == LEEWAY:
             return self._usual_model_plan
         origin = _origin(glide_start)

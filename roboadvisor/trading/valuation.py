@@ -220,6 +220,14 @@ class PriceList:
                     found += [replace(h, choice=choices.get(h.position.name)) for h in kept]
         return found
 
+    def quote(self, symbol: str) -> tuple[float, Caution | None] | None:
+        """The price at which to buy a fund outside the model, if it has a recent close."""
+        close = self._other_closes.get(spelling(symbol))
+        if close is None or (self.day - close.day.date()).days > STALE_AFTER_DAYS:
+            return None
+        day = close.day.date()
+        return close.price, None if day == self.day else _own_day(symbol, day)
+
     def _close_of(self, position: Position, stated_on: date | None) -> Close | None:
         """The close of a holding outside the model, unless its stated value is more recent."""
         close = self._other_closes.get(spelling(position.symbol))

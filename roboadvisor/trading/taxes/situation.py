@@ -132,6 +132,19 @@ class Situation:
         return np.array([each.type == "taxable" for each in self.accounts])[self.lots.account]
 
     @cached_property
+    def is_locked(self) -> Mask:
+        """Of each lot: whether it is never to be sold."""
+        locked = np.zeros((len(self.accounts), len(self.securities)), dtype=bool)
+        for row, account in zip(locked, self.accounts, strict=True):
+            row[list(account.never_sell)] = True
+        return locked[self.lots.account, self.lots.security]
+
+    @cached_property
+    def is_to_be_sold(self) -> Mask:
+        """Of each lot: whether the advisor asked for its sale."""
+        return ~self.counts_as.any(axis=0)[self.lots.security] & ~self.is_locked
+
+    @cached_property
     def is_long_term(self) -> Mask:
         return self.lots.is_long_term(self.today)
 
@@ -147,6 +160,33 @@ class Situation:
         """Each lot's tax on a unit of money that is sold. A loss counts as no tax."""
         rates = np.where(self.is_long_term, self.settings.capital_rate, self.settings.ordinary_rate)
         return rates * np.maximum(self.gain_rates, 0)
+
+    @cached_property
+    def growth_range(self) -> GrowthRange:
+        """The growth shares that tax is paid to reach: half a band around the target's."""
+        share, half = self.growth_share(self.target * self.wealth), self.bands.band / 2
+        low, high = self.level_range or (0.0, 1.0)
+        return max(share - half, min(low, share)), min(share + half, max(high, share))
+
+    def growth_share(self, money: Vector) -> float:
+        """Of the money in each of the model's funds."""
+        return float(money @ ~self.universe.defensive / self.wealth) if self.wealth > 0 else 0.0
+
+    def proceeds(self, sold: Vector) -> Vector:
+        """Of each lot, from its shares that are sold."""
+        return sold * self.prices[self.lots.security]
+
+    def held_after(self, trades: "Trades") -> Vector:
+        """Accounts × securities: the money in each."""
+        money = trades.bought * self.prices
+        left = self.values - self.proceeds(trades.sold)
+        np.add.at(money, (self.lots.account, self.lots.security), left)
+        return money
+
+    def budgeted_gain(self, sold: Vector, harvested: Mask) -> float:
+        """The gains of these sales, less the losses that are harvested."""
+        rates = np.where(harvested, self.gain_rates, np.maximum(self.gain_rates, 0))
+        return float(rates @ self.proceeds(sold))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,117 @@
+"""What an advisor is told beside a household's orders."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.formatting import iso, listing
+from roboadvisor.market.prices import spelling
+from roboadvisor.trading.taxes.bill import TaxBill, Turning, dollars
+from roboadvisor.trading.taxes.situation import NO_DATE, Situation, Trades
+from roboadvisor.trading.taxes.wash_sales import Barred
+from roboadvisor.trading.valuation import Valuation
+
+_OFF_A_LIMIT = 0.005
+
+
+def on_risk(
+    situation: Situation, trades: Trades, growth: float, is_reached: bool, is_traded: bool
+) -> Iterator[str]:
+    if trades.within_bands:
+        yield "The household is within its bands."
+    elif is_reached and not is_traded:
+        yield "The household is at its risk, and no trade would bring it nearer the model for no tax."
+    if trades.over_budget:
+        yield (
+            f"The gains are {dollars(trades.over_budget)} over the budget, since withdrawals, cash "
+            "buffers and the sales that were asked for come first."
+        )
+    if not is_reached:
+        target = situation.growth_share(situation.target * situation.wealth)
+        gain = situation.budgeted_gain(trades.sold, trades.harvested)
+        why = (
+            "the gains budget is used up"
+            if situation.budget - gain <= situation.prices.max() * len(situation.accounts)
+            else "menus, holdings never to be sold, the wash-sale rule or whole shares allow no more"
+        )
+        yield f"The growth share comes to {growth:.1%} against a target of {target:.1%}: {why}."
+
+
+def on_limits(situation: Situation, reached: Vector) -> Iterator[str]:
+    universe = situation.universe
+    lower, upper = universe.each("min_weight"), universe.each("max_weight")
+    outside = np.maximum(lower - reached, reached - upper) > _OFF_A_LIMIT
+    if reached.any() and outside.any():
+        yield f"The weight limits of {universe.named(outside)} are not met; no tax is paid for that."
+
+
+def on_lots(bill: TaxBill, oldest_first_tax: float, turning: Sequence[Turning]) -> Iterator[str]:
+    if abs(oldest_first_tax - bill.tax) >= 1:
+        yield (
+            f"The tax of {dollars(bill.tax)} holds only if the broker is told these lots by "
+            f"settlement. If it sells the oldest first, the tax is {dollars(oldest_first_tax)}."
+        )
+    elif any(sale.term for sale in bill.sales):
+        yield (
+            "The tax holds only if the broker is told these lots by settlement, or sells the "
+            "oldest first."
+        )
+    for lot in turning:
+        yield (
+            f"The lot of {lot.symbol} in {lot.account} from {iso(lot.acquired)} turns long-term on "
+            f"{iso(lot.day)}. Selling it then would save about {dollars(lot.saving)}."
+        )
+
+
+def on_wash_sales(
+    situation: Situation, bill: TaxBill, barred: Sequence[Barred], valued: Sequence[Valuation]
+) -> Iterator[str]:
+    if washed := [sale for sale in bill.sales if sale.disallowed]:
+        yield (
+            f"{dollars(sum(sale.disallowed for sale in washed))} of the loss on "
+            f"{listing(dict.fromkeys(sale.symbol for sale in washed))} is disallowed as a wash "
+            "sale: the sale cannot be avoided, and the fund was bought in the last 30 days."
+        )
+    for (symbol, *same), until in barred:
+        others = f", or {listing(same, 'or', most=len(same))} on the same index," if same else ""
+        yield f"No account of the household may buy {symbol}{others} until after {iso(until)}."
+    if any(sale.gain and sale.gain < 0 for sale in bill.sales):
+        blind = np.unique(situation.lots.account[situation.lots.acquired == NO_DATE]).tolist()
+        names = listing(valued[place].account.name for place in blind)
+        where = f"purchases without a dated lot (in {names})" if blind else "other accounts"
+        yield (
+            f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
+            "Check both before a loss is sold."
+        )
+
+
+def on_holdings(situation: Situation, valued: Sequence[Valuation]) -> Iterator[str]:
+    """What was assumed of the accounts and their lots."""
+    lots, securities = situation.lots, situation.securities
+    for fund, (symbol, _, counts_as, *_) in enumerate(securities[: len(situation.target)]):
+        if counts_as is not None and counts_as != fund and (lots.security == fund).any():
+            yield (
+                f"Municipal bonds are not in this household's model, so {symbol} counts as "
+                f"{securities[counts_as].symbol}, and none are bought."
+            )
+    unknown = {
+        "cost": (np.isnan(lots.cost), "taken as 0"),
+        "date": ((lots.acquired == NO_DATE) & ~lots.said_long_term, "taken as short-term"),
+    }
+    for what, (lacks_it, assumption) in unknown.items():
+        lacking = lots[lacks_it & situation.is_taxable & ~situation.is_locked]
+        if len(lacking):
+            places = zip(lacking.security.tolist(), lacking.account.tolist(), strict=True)
+            names = (f"{securities[s].symbol} in {valued[a].account.name}" for s, a in places)
+            yield (
+                f"No {what} is known for shares of {listing(dict.fromkeys(names))}. It is "
+                f"{assumption}, and they are not harvested."
+            )
+    for each in valued:
+        account = each.account
+        held = {spelling(position.name) for position in account.positions}
+        if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
+            yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
+        if not account.type_stated and account.type != "taxable":
+            yield f"{account.name} is taken to be {account.type} from its name, so its sales owe no tax."
