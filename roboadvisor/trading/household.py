@@ -180,4 +180,4 @@ def _owed(advice: HouseholdAdvice) -> Vector:
     for sale in advice.bill.sales:
         taxes[sale.account] += sale.tax
     own = np.array([taxes[account.name] for account in advice.situation.accounts]).clip(0)
-    return own * max(advice.bill.tax, 0) / (own.sum() or 1)
+    return np.asarray(own * max(advice.bill.tax, 0) / (own.sum() or 1))

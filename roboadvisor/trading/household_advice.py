@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ class GrowthShares(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MemberAdvice(Advice):
-    """One account's part. Bands and the risk level are the household's, so it has no word on them."""
+    """One account's part. The bands and the risk level are the household's, and not its own."""
 
     @cached_property
     def level_miss(self) -> float:
@@ -247,9 +247,13 @@ class HouseholdAdvice:
         sold = np.bincount(
             lots.security, self.trades.sold * (lots.account == place), len(securities)
         )
+        sides: dict[Literal["sell", "buy"], Vector] = {
+            "sell": sold.astype(float),
+            "buy": self.trades.bought[place],
+        }
         orders = [
             Order(each.symbol, action, round(shares, 6), each.price, round(shares * each.price, 2))
-            for action, traded in (("sell", sold), ("buy", self.trades.bought[place]))
+            for action, traded in sides.items()
             for each, shares in zip(securities, traded.round(9).tolist(), strict=True)
             if shares
         ]

@@ -80,7 +80,7 @@ def tax_lots(
     for lot in lots:
         if lot.acquired and lot.acquired > today:
             raise InputError(
-                f"A lot of {symbol} is dated {iso(lot.acquired)}, which is in the future; correct it.",
+                f"A lot of {symbol} is dated {iso(lot.acquired)}, which is in the future.",
                 "accounts",
             )
     covered = sum(lot.quantity for lot in lots)
@@ -94,7 +94,7 @@ def tax_lots(
 def lot_sales(
     account: Account, order: Order, sold: Sequence[SoldLot], today: date
 ) -> list[LotSale]:
-    """A row for each lot of an order, with amounts that add up to the order's. `tax_bill` taxes them."""
+    """A row for each lot, with amounts that add up to the order's. `tax_bill` adds their tax."""
     sales, so_far, paid = [], 0.0, 0.0
     for place, (lot, shares, harvested, disallowed) in enumerate(sold, 1):
         so_far += shares

@@ -109,7 +109,7 @@ def _nearest(
     quadratic = np.zeros((funds, funds + size))
     quadratic[:, :funds] = 2 * metric
     hessian = csc_matrix(quadratic)
-    hessian.resize(funds + size, funds + size)
+    hessian.resize((funds + size, funds + size))
     matrix = np.hstack([np.zeros((len(rows.low), funds)), rows.matrix])
     is_equation = rows.low == rows.high
     is_limit = ~is_equation & (np.isfinite(rows.low) | np.isfinite(rows.high))

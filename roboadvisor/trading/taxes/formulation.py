@@ -105,7 +105,8 @@ class Formulation:
         return np.where(is_whole, situation.lots.quantity, shares), money / situation.prices
 
     def _by_account(self, of_lots: Vector) -> Vector:
-        return np.bincount(self._situation.lots.account, of_lots, len(self._situation.accounts))
+        situation = self._situation
+        return np.bincount(situation.lots.account, of_lots, len(situation.accounts)).astype(float)
 
 
 def _options(situation: Situation, barred: Mask) -> tuple[Indices, Indices]:

@@ -42,7 +42,7 @@ def harvest(situation: Situation, wash: WashSales, barred: Mask) -> Harvest:
         if wash.recently_bought[place]:
             why = "the fund was bought in the last 30 days, where that cannot be sold with it"
         elif not own.any() or -gains[sold].sum() < LEAST_LOSS - _ROUNDING:
-            why = "too little is left of it, given the smallest trade and the lots of the last 30 days"
+            why = "too little is left after the smallest trade and the lots of the last 30 days"
         elif not _can_be_replaced(situation, chosen | sold, barred | same):
             why = "it has no partner with a price that the account may buy today"
         else:

@@ -103,16 +103,18 @@ class HouseholdHoldings:
             names = (each.position.name for valued in self._valued for each in valued.unmodelled)
             if spelling(symbol) in map(spelling, names):
                 return None
-            if (choice := suggestion(Position(symbol.upper(), 1.0), self._universe)).asset:
+            choice = suggestion(Position(symbol.upper(), 1.0), self._universe)
+            if choice.asset:
                 self.notices.append(f"{symbol}, on a menu, is counted as {choice.asset}.")
         return self._prices.asset(choice.asset) if choice.asset else None
 
     def _partners(self) -> dict[int, int]:
         found = {}
         for fund, asset in enumerate(self._universe.assets):
-            if (symbol := partner_of(asset)) and self._fund_for(symbol) == fund:
-                if (security := self._priced(symbol, fund)) is not None:
-                    found[fund] = security
+            if not (symbol := partner_of(asset)) or self._fund_for(symbol) != fund:
+                continue
+            if (security := self._priced(symbol, fund)) is not None:
+                found[fund] = security
         return found
 
     def _priced(self, symbol: str, fund: int) -> int | None:

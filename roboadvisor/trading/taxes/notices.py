@@ -21,7 +21,7 @@ def on_risk(
     if trades.within_bands:
         yield "The household is within its bands."
     elif is_reached and not is_traded:
-        yield "The household is at its risk, and no trade would bring it nearer the model for no tax."
+        yield "The household is at its risk, and no tax-free trade brings it nearer the model."
     if trades.over_budget:
         yield (
             f"The gains are {dollars(trades.over_budget)} over the budget, since withdrawals, cash "
@@ -33,7 +33,7 @@ def on_risk(
         why = (
             "the gains budget is used up"
             if situation.budget - gain <= situation.prices.max() * len(situation.accounts)
-            else "menus, holdings never to be sold, the wash-sale rule or whole shares allow no more"
+            else "menus, holdings never to be sold, wash sales or whole shares allow no more"
         )
         yield f"The growth share comes to {growth:.1%} against a target of {target:.1%}: {why}."
 
@@ -43,7 +43,7 @@ def on_limits(situation: Situation, reached: Vector) -> Iterator[str]:
     lower, upper = universe.each("min_weight"), universe.each("max_weight")
     outside = np.maximum(lower - reached, reached - upper) > _OFF_A_LIMIT
     if reached.any() and outside.any():
-        yield f"The weight limits of {universe.named(outside)} are not met; no tax is paid for that."
+        yield f"The weight limits of {universe.named(outside)} are not met by these trades."
 
 
 def on_lots(bill: TaxBill, oldest_first_tax: float, turning: Sequence[Turning]) -> Iterator[str]:
@@ -114,4 +114,4 @@ def on_holdings(situation: Situation, valued: Sequence[Valuation]) -> Iterator[s
         if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
             yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
         if not account.type_stated and account.type != "taxable":
-            yield f"{account.name} is taken to be {account.type} from its name, so its sales owe no tax."
+            yield f"{account.name} is only assumed to be {account.type}; check that it is."

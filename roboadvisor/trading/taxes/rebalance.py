@@ -34,7 +34,7 @@ def rebalance(situation: Situation, solver: str = "piqp") -> Trades:
         unbought = np.zeros((len(situation.accounts), len(situation.securities)))
         return Trades(nothing, unbought, harvested, nothing, not is_due, 0.0, notices)
 
-    # The wash-sale rule is not convex. Each round rules out the losses that the last one broke it on.
+    # The wash-sale rule is not convex, so each round keeps the losses on which the last broke it.
     frozen = wash.recently_bought
     while True:
         is_frozen = frozen[lots.security] & wash.is_losing
@@ -73,8 +73,8 @@ def after(situation: Situation, trades: Trades, day: date | None = None) -> Situ
     left = replace(lots, quantity=quantity, cost=lots.cost * quantity / lots.quantity)
     money = trades.bought * situation.prices
     new = [
-        (*place, trades.bought[place], money[place], today.toordinal(), False)
-        for place in zip(*np.nonzero(trades.bought), strict=True)
+        (buyer, each, trades.bought[buyer, each], money[buyer, each], today.toordinal(), False)
+        for buyer, each in np.argwhere(trades.bought).tolist()
     ]
     raised = np.bincount(lots.account, situation.proceeds(trades.sold), len(situation.accounts))
     accounts = tuple(

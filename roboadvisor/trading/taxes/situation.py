@@ -142,7 +142,8 @@ class Situation:
     @cached_property
     def is_to_be_sold(self) -> Mask:
         """Of each lot: whether the advisor asked for its sale."""
-        return ~self.counts_as.any(axis=0)[self.lots.security] & ~self.is_locked
+        is_outside = np.array([each.asset is None for each in self.securities])
+        return is_outside[self.lots.security] & ~self.is_locked
 
     @cached_property
     def is_long_term(self) -> Mask:
