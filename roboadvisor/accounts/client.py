@@ -1,15 +1,19 @@
 """One client: all that the advisor has entered, and the file that holds it."""
 
 from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
+from datetime import date
 from typing import Annotated, Any, Self
 
 import tomli_w
 from pydantic import Field, field_validator
 
-from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import MAX_DOUBT, Account, Holdings, Position, Text
+from roboadvisor._support.errors import InputError, naming, quoted
+from roboadvisor._support.formatting import iso, listing
+from roboadvisor.accounts.joining import joined, may_list, with_known_type
+from roboadvisor.accounts.lots import has_detail, in_one_row, without_lots
+from roboadvisor.accounts.positions import CASH, Account, Holdings, Position, TaxLot, Text
 from roboadvisor.accounts.questionnaire import QUESTIONS, Assessment, assess
 from roboadvisor.accounts.settings import (
     Assumptions,
@@ -31,14 +35,11 @@ FORMAT = 2
 MAX_BYTES = 5_000_000  # more than the largest client needs
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
+MAX_LOTS = 20_000
 # A client's own terms, in the scenario. The funds, the strategy and the forecast are the advisor's.
 TERMS = ("fee", "amount", "contribution", "eta", "delta", "tilt_limit", "band", "relative_band")
 
 _ABOUT_THE_HOLDINGS = {"accounts", "holdings_notices", "choices", "glide_starts", "saved_level"}
-_DEPOSIT_IN_DOUBT = (
-    "The deposit or withdrawal was entered before these positions, which may include it already; "
-    "say whether it is still to come."
-)
 
 
 class Client(ClientSettings):
@@ -98,51 +99,73 @@ class Client(ClientSettings):
         return self.checked(fields)
 
     def with_holdings(self, holdings: Holdings) -> Self:
-        """The client with these accounts. Each replaces the one of its name, and ends a sample.
+        """The client with one more file, which ends a sample.
 
-        A deposit stays, but is in doubt once the positions have changed.
+        Positions replace those of their account, and lots alone add their detail. A deposit
+        stays, but is in doubt once the positions have changed.
         """
         client = self.without_sample()
-        accounts = {account.name: account for account in client.accounts}
-        replaces_all = accounts.keys() <= {account.name for account in holdings.accounts}
-        notices = [*(() if replaces_all else client.holdings_notices), *holdings.notices]
-        for account in holdings.accounts:
-            known = accounts.get(account.name, account)
-            if known.deposit:
-                doubt = known.doubt or account.doubt
-                if account.positions != known.positions:
-                    doubt = f"{_DEPOSIT_IN_DOUBT} {account.doubt}".strip()[:MAX_DOUBT]
-                account = replace(account, deposit=known.deposit, doubt=doubt)
-            accounts[account.name] = _with_known_type(account, known, notices)
-        return client._with_accounts(accounts, notices)
+        known = Holdings(client.accounts, notices=client.holdings_notices)
+        both = joined(known, replace(holdings, problems={}))
+        return client._with_accounts(both.accounts, both.notices)
 
     def with_more(self, holdings: Holdings) -> Self:
         """The client with these positions beside those held. Nothing is replaced, or doubled."""
         client = self.without_sample()
+        if holdings.accounts and all(_is_detail(a, client.accounts) for a in holdings.accounts):
+            return client.with_holdings(holdings)
         accounts = {account.name: account for account in client.accounts}
         notices = [*client.holdings_notices, *holdings.notices]
         for account in holdings.accounts:
             if known := accounts.get(account.name):
-                account = _with_known_type(_joined(known, account), known, notices)
+                account = with_known_type(_extended(known, account), known, notices)
             accounts[account.name] = account
-        return client._with_accounts(accounts, notices)
+        return client._with_accounts(accounts.values(), notices)
 
     def with_positions(self, edited: Holdings) -> Self:
-        """The client with all positions replaced. Accounts keep their type and deposit."""
+        """The client with all positions replaced. Accounts keep their settings, rows their lots.
+
+        Lots stay whole under a smaller quantity, and in doubt until the advisor says which went.
+        """
         before = [position for account in self.accounts for position in account.positions]
+        origins = _origins(self.accounts, edited.accounts)
         accounts = {a.name: replace(a, positions=()) for a in self.accounts}
         for new in edited.accounts:
-            if new.name not in accounts:
-                # Rows that are given another account's name are still as old, and as doubtful.
-                sources = (a for a in self.accounts if set(a.positions) & set(new.positions))
-                old = next(sources, new)
-                accounts[new.name] = replace(
-                    new, currency=old.currency, as_of=old.as_of, doubt=old.doubt
-                )
-            positions = (_with_value_following(position, before) for position in new.positions)
-            held = tuple(p for p in positions if p.quantity or p.value)
-            accounts[new.name] = replace(accounts[new.name], positions=held)
+            account = accounts.get(new.name) or _named_anew(new, self.accounts, edited.accounts)
+            held = []
+            for place, position in enumerate(new.positions):
+                if origin := origins.get((new.name, place)):
+                    source, old = origin
+                    position = replace(position, lots=old.lots, lot_doubt=old.lot_doubt)
+                    if old.identity in (Position(name).identity for name in source.never_sell):
+                        account = _never_selling(account, position)
+                held.append(_with_value_following(position, before))
+            positions = tuple(p for p in held if p.quantity or p.value)
+            accounts[new.name] = replace(account, positions=positions)
         return self.replace(accounts=[a for a in accounts.values() if a.positions or a.deposit])
+
+    def with_lots(
+        self, account: str, symbol: str, lots: Iterable[TaxLot], today: date | None = None
+    ) -> Self:
+        """The client with all the lots of one position replaced, which ends any doubt of them."""
+        lots, wanted, today = tuple(lots), Position(symbol).identity, today or date.today()
+        known = next((each for each in self.accounts if each.name == account), Account(account))
+        positions = list(in_one_row(known.positions, [wanted]))
+        held = (n for n, p in enumerate(positions) if p.identity == wanted and p.symbol != CASH)
+        if (place := next(held, None)) is None:
+            raise InputError(
+                f"{quoted(account)} has no shares of {quoted(symbol)}; add the position first."
+            )
+        positions[place] = position = replace(positions[place], lots=lots, lot_doubt="")
+        with naming(account):
+            if position.lot_fault:
+                raise InputError(position.lot_fault)
+            if late := [lot.acquired for lot in lots if lot.acquired and lot.acquired > today]:
+                raise InputError(
+                    f"A lot of {position.name} is dated {iso(late[0])}, which is in the future; "
+                    "correct it."
+                )
+        return self.with_account(account, positions=[asdict(each) for each in positions])
 
     def with_account(self, name: str, **changes: Any) -> Self:
         accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
@@ -153,9 +176,10 @@ class Client(ClientSettings):
         notices = self.holdings_notices if accounts else ()
         return self.replace(accounts=accounts, holdings_notices=notices)
 
-    def _with_accounts(self, accounts: dict[str, Account], notices: list[str]) -> Self:
+    def _with_accounts(self, accounts: Iterable[Account], notices: Iterable[str]) -> Self:
         return self.replace(
-            accounts=tuple(accounts.values()), holdings_notices=tuple(dict.fromkeys(notices))
+            accounts=tuple(replace(a, positions=in_one_row(a.positions)) for a in accounts),
+            holdings_notices=tuple(dict.fromkeys(notices)),
         )
 
     def _entries(self) -> dict[str, Any]:
@@ -188,25 +212,26 @@ class Client(ClientSettings):
                 f"That is {len(positions):,} positions, and the limit for a client is "
                 f"{MAX_POSITIONS:,}; use the Book page."
             )
+        if (lots := sum(len(position.lots) for position in positions)) > MAX_LOTS:
+            raise InputError(
+                f"That is {lots:,} lots, and the limit for a client is {MAX_LOTS:,}; use the Book "
+                "page."
+            )
         for position in positions:
             if position.quantity is None and position.value is None:
                 raise InputError(f"{position.name} has neither a quantity nor a value; give one.")
         return accounts
 
 
-def _with_known_type(account: Account, known: Account, notices: list[str]) -> Account:
-    """The account with the type that it had, unless the new one is better founded."""
-    if not known.type_stated and (known.type == "taxable" or account.type_stated):
-        return account
-    if account.type_stated and account.type != known.type:
-        notices.append(
-            f"The file says that {account.name} is {account.type}. It was left as "
-            f"{known.type}, as stated before; check its type."
-        )
-    return replace(account, type=known.type, type_stated=known.type_stated)
+def _is_detail(new: Account, accounts: Sequence[Account]) -> bool:
+    """Whether it lists only lots of positions that are held, and have none yet."""
+    owners = [each for each in accounts if each.name == new.name]
+    owners = owners or [each for each in accounts if may_list(new, each)]
+    bare = {p.identity for each in owners for p in each.positions if not has_detail(p)}
+    return new.only_lots and all(position.identity in bare for position in new.positions)
 
 
-def _joined(known: Account, more: Account) -> Account:
+def _extended(known: Account, more: Account) -> Account:
     held = {position.identity for position in known.positions}
     if twice := [position.name for position in more.positions if position.identity in held]:
         raise InputError(
@@ -219,13 +244,59 @@ def _joined(known: Account, more: Account) -> Account:
             "convert them."
         )
     return replace(
-        more,
+        known,
         positions=known.positions + more.positions,
-        deposit=known.deposit,
+        type=more.type,
+        type_stated=more.type_stated,
         currency=known.currency or more.currency,
         as_of=min(filter(None, (known.as_of, more.as_of)), default=None),
         doubt=known.doubt or more.doubt,
     )
+
+
+def _named_anew(new: Account, before: Sequence[Account], after: Sequence[Account]) -> Account:
+    """Rows that are given another account's name are still as old, and as doubtful."""
+    rows = set(new.positions)
+    old = next((a for a in before if rows.intersection(without_lots(a.positions))), new)
+    named = replace(
+        new, currency=old.currency, as_of=old.as_of, doubt=old.doubt, household=old.household
+    )
+    if any(account.name == old.name for account in after):
+        return named
+    # All its rows have left, so this is the same account under a new name.
+    named = with_known_type(named, old, [])
+    return replace(named, menu=old.menu, never_sell=old.never_sell, left_out=old.left_out)
+
+
+def _origins(
+    before: Sequence[Account], after: Sequence[Account]
+) -> dict[tuple[str, int], tuple[Account, Position]]:
+    """What each edited row was before, by its account and its place there.
+
+    A row is known by its name or, where its account or symbol was corrected, by its other cells.
+    """
+    left = [(a, p) for a in before for p in in_one_row(a.positions) if p.symbol != CASH]
+    rows = {(a.name, n): p for a in after for n, p in enumerate(a.positions) if p.symbol != CASH}
+    marks: list[Callable[[str, Position], object]] = [
+        lambda account, p: (account, p.identity),
+        lambda account, p: (p.identity, p.quantity),
+        lambda account, p: (account, p.quantity, p.value, p.description),
+    ]
+    origins = {}
+    for mark in marks:
+        known = {mark(a.name, p): n for n, (a, p) in reversed(list(enumerate(left)))}
+        found = {key: known.pop(mark(key[0], p), None) for key, p in rows.items()}
+        origins |= {key: left[n] for key, n in found.items() if n is not None}
+        taken = set(found.values())
+        left = [each for n, each in enumerate(left) if n not in taken]
+        rows = {key: position for key, position in rows.items() if key not in origins}
+    return origins
+
+
+def _never_selling(account: Account, position: Position) -> Account:
+    if position.identity in (Position(name).identity for name in account.never_sell):
+        return account
+    return replace(account, never_sell=(*account.never_sell, position.name))
 
 
 def _with_value_following(position: Position, before: list[Position]) -> Position:

@@ -112,7 +112,8 @@ def test_a_total_beside_its_label_is_checked(table, label):
     [f"{POSITIONS}Total,200,\n", "Symbol,Cost,Value\nVTI,20000,37000\nTotal,20000,\n"],
 )
 def test_a_total_of_quantities_or_costs_is_no_value(text):
-    assert (only(text).doubt, read(text).notices) == ("", ())
+    notices = [notice for notice in read(text).notices if not notice.startswith("The cost of VTI")]
+    assert (only(text).doubt, notices) == ("", [])
 
 
 OVERVIEWS = {

@@ -9,8 +9,10 @@ from functools import lru_cache
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.positions import CASH, MAX_DOUBT, Account, AccountType, Holdings
+from roboadvisor.readers.holdings.costs import MULTIPLIERS
 from roboadvisor.readers.holdings.lots import count_once, name_lots
 from roboadvisor.readers.holdings.names import account_type, plan_behind, type_from_name
+from roboadvisor.readers.holdings.purchases import read_purchases
 from roboadvisor.readers.holdings.rows import Entry, cash_currency, read_entries
 from roboadvisor.readers.holdings.table import AccountFacts, Findings, Table
 from roboadvisor.readers.holdings.titles import clear_dates, day_in
@@ -22,7 +24,6 @@ from roboadvisor.readers.holdings.totals import (
 from roboadvisor.readers.holdings.vocabulary import Field, named_currency
 from roboadvisor.readers.tables.sheet import cell, words
 
-_MULTIPLIERS = (1, 0.01, 100)  # bonds are priced per hundred, and options per share
 # These say how an account trades, and nothing about its tax.
 _NO_TAX_WORDS = {"", "cash", "margin", "short", "brokerage", "investment", "account", "managed"}
 # Under a bare "Type", these may describe the security.
@@ -30,7 +31,10 @@ _SECURITY_WORDS = {"trust", "corporate", "stock", "bond", "bonds", "fund", "annu
 
 
 def gather_accounts(
-    tables: list[Table], summaries: Sequence[AccountFacts] = (), notices: Sequence[str] = ()
+    tables: list[Table],
+    summaries: Sequence[AccountFacts] = (),
+    notices: Sequence[str] = (),
+    today: date | None = None,
 ) -> Holdings:
     """The tables' rows by account, checked against the file's totals and summaries."""
     findings = Findings()
@@ -42,6 +46,7 @@ def gather_accounts(
         rows += (entries := list(read_entries(table, findings)))
         if not table.is_typed:
             name_lots(entries)
+            read_purchases(table, entries, today or date.today(), findings)
         counted = [each for each in entries if each.role != "total" and each.is_counted]
         _add_rows(counted, held, findings)
         owners = list(dict.fromkeys(each.account for each in counted))
@@ -79,7 +84,7 @@ def _add_rows(entries: list[Entry], held: dict[str, list[Entry]], findings: Find
         else:
             held[entry.account].append(entry)
             if entry.price and entry.quantity and entry.value is not None:
-                worths = (entry.quantity * entry.price * m for m in _MULTIPLIERS)
+                worths = (entry.quantity * entry.price * m for m in MULTIPLIERS)
                 if all(abs(worth - entry.value) > 1 + 0.01 * abs(worth) for worth in worths):
                     findings.notice("unpriced", entry.name)
             if len(held) > 1 and "account" in entry.table.columns and not entry.cell("account"):
@@ -96,7 +101,18 @@ def _account(entries: list[Entry], facts: list[AccountFacts], findings: Findings
     for position in positions:
         if not position.symbol:
             findings.notice("nameless", position.description or f"a position in {name}")
-    return Account(name, positions, kind, currency=currency, type_stated=is_stated, as_of=day)
+    account = Account(name, positions, kind, currency=currency, type_stated=is_stated, as_of=day)
+    return replace(account, only_lots=True) if _has_only_lots(entries, facts) else account
+
+
+def _has_only_lots(entries: list[Entry], facts: list[AccountFacts]) -> bool:
+    """Whether every holding comes with its lots, and nothing says that the account has no more."""
+    if entries[0].role == entries[-1].role == "position":
+        return False
+    if any(each.symbol == CASH for each in entries) or any(each.total for each in facts):
+        return False
+    dated = {each.name for each in entries if each.role == "lot" or each.cell("acquired")}
+    return bool(dated) and all(e.role == "undated" or e.name in dated for e in entries)
 
 
 def _matched(

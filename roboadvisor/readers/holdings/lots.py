@@ -4,12 +4,14 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import CASH, Position
+from roboadvisor.accounts.lots import added, as_one, with_detail
+from roboadvisor.accounts.positions import CASH, MAX_DOUBT, Position, TaxLot
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.holdings.titles import day_in
@@ -47,7 +49,7 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
     """One account's positions. Marks the rows that repeat others as not counted."""
     if entries and entries[0].table is not entries[-1].table:
         _doubt_snapshots(entries, findings)
-    positions = {e: Position(e.symbol, e.quantity, e.value, e.description) for e in entries}
+    positions = {entry: _position(entry) for entry in entries}
     if len({each.name.upper() for each in entries}) == len(entries):
         return list(positions.values())
     groups: dict[str, list[Entry]] = defaultdict(list)
@@ -67,20 +69,48 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
         wholes = [each for each in group if each.role in ("summary", "position")]
         if wholes and (lots := [each for each in group if each.role in ("lot", "undated")]):
             _drop_lots(wholes, lots, findings)
+            _give_lots(wholes, _of_lots([positions[each] for each in lots]), positions)
         first, *others = group = wholes or group
         if not others:
             continue
         _doubt_repeats(group, findings)
         # Rows that give different amounts cannot be added up without losing one.
         given = {(each.quantity is None, each.value is None) for each in group}
-        is_own_export = first.table.heading_of("acquired").strip().casefold() == "acquired"
-        if wholes or is_own_export or len(given) > 1:
+        is_plain = first.table.heading_of("acquired").strip().casefold() == "acquired"
+        if not (wholes or is_plain or len(given) > 1):
+            positions[first] = _of_lots([positions[first], *map(positions.pop, others)])
+        elif any(each.role != "lot" for each in group) or len(given) > 1:
             findings.notice("repeated", name)  # and kept row for row
-        else:
-            positions[first] = Position(first.symbol, *_sum(group), first.description)
-            for each in others:
-                del positions[each]
     return [position for entry, position in positions.items() if entry.is_counted]
+
+
+def _position(row: Entry) -> Position:
+    if row.lot is None and not row.lot_fault:
+        return Position(row.symbol, row.quantity, row.value, row.description)
+    doubt = row.lot_fault and f"Row {row.row} ({row.name}) {row.lot_fault}."[:MAX_DOUBT]
+    lots = (row.lot,) if row.lot else ()
+    return Position(row.symbol, row.quantity, row.value, row.description, lots, doubt)
+
+
+def _of_lots(rows: list[Position]) -> Position:
+    """The position that some rows of lots make. One that gives only its shares is a lot too."""
+    if any(row.lots for row in rows):
+        rows = [
+            row if row.lots or not row.quantity else replace(row, lots=(TaxLot(row.quantity),))
+            for row in rows
+        ]
+    return as_one(rows)
+
+
+def _give_lots(wholes: list[Entry], detail: Position, positions: dict[Entry, Position]) -> None:
+    """Puts the lots on their position, which then has one row."""
+    if not (detail.lots or detail.lot_doubt):
+        return
+    first, *others = wholes
+    if any(each.quantity is None for each in others):
+        others = []
+    whole = as_one([positions[first], *(positions.pop(each) for each in others)])
+    positions[first] = with_detail(whole, detail)
 
 
 @lru_cache(4096)
@@ -293,8 +323,4 @@ class _Sum(NamedTuple):
 
 
 def _sum(entries: list[Entry]) -> _Sum:
-    return _Sum(_added([e.quantity for e in entries]), _added([e.value for e in entries]))
-
-
-def _added(amounts: list[float | None]) -> float | None:
-    return None if not amounts or None in amounts else round(math.fsum(filter(None, amounts)), 8)
+    return _Sum(added([e.quantity for e in entries]), added([e.value for e in entries]))

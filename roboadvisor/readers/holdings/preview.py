@@ -17,6 +17,8 @@ CHOOSABLE: dict[Field, str] = {
     "account": "Account",
     "registration": "Account type",
     "currency": "Currency",
+    "cost": "Total cost",
+    "unit_cost": "Cost per share",
     "acquired": "Date acquired",
 }
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 50, 100, 60

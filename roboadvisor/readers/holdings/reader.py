@@ -3,13 +3,15 @@
 import gc
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.joining import join_files
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.readers import wrong_kind
 from roboadvisor.readers.holdings.accounts import gather_accounts
@@ -29,8 +31,14 @@ MAX_ACCOUNTS = 100_000
 _ROW: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "description")
 
 
-def read_holdings_path(path: Path) -> Holdings:
-    return read_holdings(path.name, read_bytes(path, MAX_BYTES))
+def read_holdings_path(path: Path, today: date | None = None) -> Holdings:
+    return read_holdings(path.name, read_bytes(path, MAX_BYTES), today=today)
+
+
+def read_holdings_paths(paths: Sequence[Path], today: date | None = None) -> Holdings:
+    """The accounts of several files of positions and lots, in any order."""
+    holdings = join_files([(path.name, read_holdings_path(path, today)) for path in paths])
+    return require_at_most(holdings, MAX_ACCOUNTS)
 
 
 def read_holdings(
@@ -38,14 +46,16 @@ def read_holdings(
     content: bytes,
     most_accounts: int = MAX_ACCOUNTS,
     choice: ColumnChoice | None = None,
+    today: date | None = None,
 ) -> Holdings:
     """The accounts in a file. One with a row that cannot be read is set aside, as a problem.
 
-    After an `UnknownColumnsError`, `choice` says which column is which.
+    After an `UnknownColumnsError`, `choice` says which column is which. A lot that was bought after
+    `today` is in doubt.
     """
     try:
         with _collector_paused():
-            return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice)
+            return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice, today)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 
@@ -78,6 +88,15 @@ def require_all(holdings: Holdings) -> Holdings:
     return holdings
 
 
+def require_at_most(holdings: Holdings, most_accounts: int) -> Holdings:
+    if len(holdings.accounts) + len(holdings.problems) > most_accounts:
+        raise InputError(
+            f"Together the files have over {most_accounts:,} accounts, which is the limit; leave "
+            "some out."
+        )
+    return holdings
+
+
 @contextmanager
 def _collector_paused() -> Iterator[None]:
     """Pauses garbage collection, which a large book's millions of objects would keep busy."""
@@ -90,7 +109,9 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _from_sheets(sheets: list[Sheet], limit: int, choice: ColumnChoice | None = None) -> Holdings:
+def _from_sheets(
+    sheets: list[Sheet], limit: int, choice: ColumnChoice | None = None, today: date | None = None
+) -> Holdings:
     choices = {sheet: choice for sheet in sheets if choice and _applies(choice, sheet, sheets)}
     layouts = {sheet: find_tables(sheet, choices.get(sheet)) for sheet in sheets}
     used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
@@ -120,7 +141,7 @@ def _from_sheets(sheets: list[Sheet], limit: int, choice: ColumnChoice | None = 
     notices += left_out
     if skipped := [str(sheet.name) for sheet in sheets if not layouts[sheet].tables]:
         notices.append(f"No positions were found on sheet {listing(skipped)}.")
-    holdings = gather_accounts([table for table in tables if table.rows], summaries, notices)
+    holdings = gather_accounts([table for table in tables if table.rows], summaries, notices, today)
     if not (holdings.accounts or holdings.problems):
         raise InputError("Nothing is held in any row; export the positions again.")
     return holdings

@@ -9,7 +9,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT, TaxLot
+from roboadvisor.readers.holdings.lot_columns import is_own_export
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
 from roboadvisor.readers.holdings.table import Findings, Table
 from roboadvisor.readers.holdings.vocabulary import (
@@ -77,6 +78,8 @@ class Entry:
     fault: str  # why it cannot be read, as the rest of a sentence that begins "Row 7"
     is_counted: bool = True  # and not a repeat of other rows
     lone_amount: float | None = None  # a total's only number, if it is not under the values
+    lot: TaxLot | None = None  # if it gives a cost, a date or a term
+    lot_fault: str = ""  # as `fault`, but it stops only the trades that depend on lots
 
     @property
     def name(self) -> str:
@@ -93,7 +96,7 @@ class Entry:
 
 def read_entries(table: Table, findings: Findings) -> Iterator[Entry]:
     """An entry for each row but the captions. A row without an account has that of the last."""
-    entries, mark = _as_written(table)
+    entries = _as_written(table)
     widest, fewest = used_width(table.heading), _fewest_cells(table)
     has_quantities, label_kind = any(each.quantity for each in entries), cache(_label_kind)
     account, symbol_above = table.facts.name or DEFAULT_ACCOUNT, ""
@@ -113,7 +116,7 @@ def read_entries(table: Table, findings: Findings) -> Iterator[Entry]:
         if entry.role == "total" or (kind != "holding" and _is_total(kind, entry, has_quantities)):
             entry.role = "total"
             entry.account = account if is_total(name) or starts_a_total(name) else name or account
-            entry.lone_amount = _lone_amount(entry, mark)
+            entry.lone_amount = _lone_amount(entry, table.mark or ".")
             yield entry
             continue
         entry.account = account = name or account
@@ -142,6 +145,8 @@ def cash_currency(entry: Entry) -> str | None:
 def _roles(table: Table) -> list[Role]:
     if not table.columns.keys() & {"level", "acquired"}:
         return ["lot" if table.symbol else "position"] * len(table.rows)
+    if is_own_export(table):
+        return ["lot"] * len(table.rows)
     undated: Role = "undated" if "acquired" in table.columns else "position"
     return [
         _LEVELS.get(level.casefold()) or ("lot" if any(map(str.isdigit, day)) else undated)
@@ -247,15 +252,15 @@ def _make_cash(entry: Entry) -> None:
         entry.currency = cash_currency(entry) or entry.currency
 
 
-def _as_written(table: Table) -> tuple[list[Entry], Mark]:
-    """Each row's cells as they stand, read a column at a time; and the table's decimal mark."""
+def _as_written(table: Table) -> list[Entry]:
+    """Each row's cells as they stand, read a column at a time. Sets the table's decimal mark."""
     cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
     if _amount_is_quantity(table, cells["price"]):
         cells["quantity"] = NumberColumn(table.column("amount"))
-    table_mark = voted_mark(list(cells.values()))
+    table.mark = voted_mark(list(cells.values()))
     read, faults = {}, [""] * len(table.rows)
     for name, column in cells.items():
-        mark = voted_mark([column]) or table_mark or _likely_mark(table, cells, name)
+        mark = voted_mark([column]) or table.mark or _likely_mark(table, cells, name)
         read[name] = column.values(mark)
         if name == "price":  # it serves only for checks
             continue
@@ -288,7 +293,7 @@ def _as_written(table: Table) -> tuple[list[Entry], Mark]:
         _roles(table),
         faults,
     )
-    return list(entries), table_mark or "."
+    return list(entries)
 
 
 def _is_valued_by_price(table: Table) -> bool:

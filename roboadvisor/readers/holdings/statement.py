@@ -12,6 +12,7 @@ from roboadvisor.readers.tables.numbers import NumberColumn
 from roboadvisor.readers.tables.sheet import Sheet, cell
 
 _FIELDS: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "currency", "level")
+_OF_LOTS = {"cost basis": "total cost", "open": "open date", "code": "term"}  # theirs, and ours
 _POSITIONS = ("open positions", "long open positions", "short open positions")
 
 
@@ -25,7 +26,9 @@ def is_statement(sheet: Sheet) -> bool:
 
 def read_statement(sheet: Sheet) -> SheetTables:
     """Its open positions, cash and net asset value. A file may hold several statements."""
-    table = Table(list(_FIELDS), {name: n for n, name in enumerate(_FIELDS)}, sheet.separator)
+    columns = {name: n for n, name in enumerate(_FIELDS)}
+    table = Table([*_FIELDS, *_OF_LOTS.values()], columns, sheet.separator)
+    table.date_order = "month-first"
     headings: dict[str, list[str]] = {}
     about: dict[str, str] = {}
     facts: dict[str, AccountFacts] = {}
@@ -53,7 +56,8 @@ def read_statement(sheet: Sheet) -> SheetTables:
         elif section in _POSITIONS and kind == "data":
             currency = field["currency"]
             amounts = (field[name] for name in ("symbol", "quantity", "value"))
-            table.rows[number] = [account, *amounts, currency, field["datadiscriminator"]]
+            level, of_lot = field["datadiscriminator"], (field[name] for name in _OF_LOTS)
+            table.rows[number] = [account, *amounts, currency, level, *of_lot]
         elif (section, label) == ("net asset value", "cash"):
             cash[account].append((number, field["current total"], base))
         elif (section, label) == ("net asset value", "total"):

@@ -8,6 +8,7 @@ from functools import cached_property
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning
 from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.readers.tables.numbers import Mark
 from roboadvisor.readers.tables.sheet import column_cells
 
 _NOTICES = {
@@ -23,6 +24,13 @@ _NOTICES = {
     "absent": "The summary lists {}, for which the file has no positions.",
     "typed": "Taken from its name, the type of {}.",
     "untyped": "Taken as taxable, because its type is not a known one: {}.",
+    "unsized": "The cost of {} was not read, because no quantity is given.",
+    "cost from gain": "The price paid and the gain disagree for {}; the gain gave the cost.",
+    "cost from price": "The price paid and the gain disagree for {}; the price gave the cost.",
+    "as total": "{} was read as each row's total cost; if it is not, head it “cost per share”.",
+    "as unit": "{} was read as the cost of each share; if it is not, head it “total cost”.",
+    "month first": "Read with the month first, which nothing in the file confirms: {}.",
+    "bare date": "{} was not read as the day of each purchase; if it is, head it “acquired”.",
 }
 
 
@@ -55,6 +63,7 @@ class Table:
     symbol: str = ""  # from the title of one holding's lots
     currency: str = ""  # from a caption
     date_order: DateOrder | None = None  # for dates that read both ways
+    mark: Mark | None = None  # the decimal mark that its quantities, values and prices need
     doubt: str = ""
     is_typed: bool = False  # by the advisor, so no row is taken for a repeat of others
 

@@ -23,6 +23,8 @@ Field: TypeAlias = Literal[
     "side",
     "level",  # whether a row is a position or one of its lots
     "acquired",
+    "cost",  # these two only as the user chooses: `lot_columns` has their headings
+    "unit_cost",
     "as_of",
     "date",  # of the values, the purchase or the transaction
     "activity",

@@ -8,6 +8,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.joining import join_files
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.readers.holdings.headings import ColumnChoice, UnknownColumnsError
 from roboadvisor.readers.holdings.preview import CHOOSABLE, previews, suggestion
@@ -32,7 +35,7 @@ class HoldingsUpload:
     most_accounts: int
 
     def drop_zone(self, label: str, help: str | None = None) -> None:
-        widgets.file_drop(self.key, label, self._dropped, help=help)
+        widgets.files_drop(self.key, label, self._dropped, help=help, accept_multiple_files=True)
 
     def forget(self) -> None:
         unrecognised_files().pop(self.key, None)
@@ -53,16 +56,28 @@ class HoldingsUpload:
                 st.button("Read the file", type="primary", on_click=self._read)
                 st.button("Cancel", type="tertiary", on_click=self.forget)
 
-    def _dropped(self, name: str, content: bytes) -> None:
+    def _dropped(self, files: list[tuple[str, bytes]]) -> None:
+        """Takes the files that can be read, and names each of the others."""
         self.forget()
-        try:
-            holdings = read_holdings(name, content, self.most_accounts)
-        except UnknownColumnsError as error:
-            sheets = previews(content)
-            file = UnrecognisedFile(name, content, str(error), sheets, suggestion(sheets, 0))
-            unrecognised_files()[self.key] = file
-        else:
-            self.take(name, holdings)
+        read, refusals = [], []
+        for name, content in files:
+            try:
+                read.append((name, read_holdings(name, content, self.most_accounts)))
+            except InputError as error:
+                if isinstance(error, UnknownColumnsError) and self.key not in unrecognised_files():
+                    sheets = previews(content)
+                    unrecognised_files()[self.key] = UnrecognisedFile(
+                        name, content, str(error), sheets, suggestion(sheets, 0)
+                    )
+                else:
+                    refusals.append(str(error))
+        if read:
+            try:
+                self.take(listing(name for name, _ in read), join_files(read))
+            except InputError as error:
+                refusals.append(str(error))
+        if refusals:
+            raise InputError(" ".join(refusals))
 
     def _read(self) -> None:
         if (file := unrecognised_files().get(self.key)) is None:  # a second click

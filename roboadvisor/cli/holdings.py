@@ -1,0 +1,38 @@
+"""The command that prints holdings files as they are read."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def holdings(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE…", show_default=False)],
+    lots: Annotated[
+        bool, typer.Option("--lots", help="Print a row for each lot, with its date and cost.")
+    ] = False,
+) -> None:
+    from roboadvisor._support.errors import naming
+    from roboadvisor.cli.terminal import tell
+    from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
+    from roboadvisor.report.lots import lots_csv
+    from roboadvisor.report.trades import holdings_csv
+
+    read = read_holdings_paths(files)
+    odd = {account.name: doubt for account in read.accounts if (doubt := account.lot_doubt)}
+    if not lots:
+        with naming(files[0].name) if len(files) == 1 else nullcontext():
+            require_all(read)
+    doubts = [f"No orders will be given for {a.name}. {a.doubt}" for a in read.accounts if a.doubt]
+    tell([*read.notices, *doubts])
+    if not lots:
+        tell(f"No taxes can be worked out for {name}. {doubt}" for name, doubt in odd.items())
+        typer.echo(holdings_csv(read.accounts), nl=False)
+        return
+    if sound := [account for account in read.accounts if account.name not in odd]:
+        typer.echo(lots_csv(sound), nl=False)
+    for name, problem in (read.problems | odd).items():
+        typer.echo(f"Error: {name}: {problem}", err=True)
+    if read.problems or odd:
+        raise typer.Exit(2)
