@@ -14,7 +14,7 @@ _COMMANDS = {
     "sweep": "Backtest every combination of some settings' values, as CSV.",
     "replicate": "Make the paper's tables again and check its claims, as Markdown.",
     "prices": "Print price files as they are read: one table, oldest first.",
-    "holdings": "Print a broker's export of positions as it is read.",
+    "holdings": "Print brokers' exports of positions and lots as they are read.",
     "trades": "Print today's orders, in whole shares, for each account of a holdings file.",
 }
 
@@ -52,7 +52,7 @@ def _run(first_words: list[str]) -> None:
         rich_markup_mode=None,
     )
     for name, summary in _COMMANDS.items():
-        home = "dashboard" if name == "dashboard" else "commands"
+        home = name if name in ("dashboard", "holdings") else "commands"
         module = import_module(f"{__name__}.{home}") if name in first_words else None
         app.command(name, help=summary)(getattr(module, name, lambda: None))
     app(prog_name="roboadvisor")

@@ -15,6 +15,7 @@ from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
+from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.ui import echoes
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current, write_address
@@ -93,15 +94,17 @@ class Fields:
         return cls(f"{name}_", dict(group), defaults, group.controls(), apply)
 
     @classmethod
-    def of_scenario(cls) -> Self:
+    def of_scenario(cls, taxes: TaxSettings | None = None) -> Self:
+        """`taxes` stand in for the scenario's own in saying which settings are idle."""
         session = current()
+        judged = session.scenario.model_copy(update={"taxes": taxes or session.scenario.taxes})
         return cls(
             "",
             session.scenario.settings(),
             {name: setting.default for name, setting in SETTINGS.items()},
             {name: setting.control for name, setting in SETTINGS.items()},
             lambda changes: session.adopt(session.scenario.replace(**changes)),
-            idle_settings(session.scenario),
+            idle_settings(judged),
         )
 
     def slider(self, name: str, in_effect: float | None = None) -> None:
@@ -236,17 +239,33 @@ def _not_in_effect(problem: str) -> None:
 
 
 def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **options: Any) -> None:
-    """Hands over each file that is dropped. A new key then empties the drop zone."""
+    """Hands over each file that is dropped."""
+
+    def take_each(files: list[tuple[str, bytes]]) -> None:
+        for file in files:
+            take(*file)
+
+    files_drop(key, label, take_each, **options)
+
+
+def files_drop(
+    key: str, label: str, take: Callable[[list[tuple[str, bytes]]], None], **options: Any
+) -> None:
+    """Hands over the files that are dropped together. A new key then empties the drop zone."""
     round_key = f"{key}_round"
     widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
 
     def dropped() -> None:
         st.session_state[round_key] += 1
         with current().attempt(key), room_for_a_file():
-            for file in _files(widget):
-                take(file.name, file.getvalue())
+            take([(file.name, file.getvalue()) for file in _files(widget)])
 
     uploader(widget, label, dropped, **options)
+
+
+def drops(key: str) -> int:
+    """How many drops a `file_drop` has had. Files that came together see the same number."""
+    return int(st.session_state.get(f"{key}_round", 0))
 
 
 def uploader(key: str, label: str, on_change: Callable[[], None], **options: Any) -> None:
