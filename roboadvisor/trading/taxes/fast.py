@@ -106,10 +106,8 @@ def _nearest(
 ) -> Vector:
     """Minimises dᵀ·metric·d over (d, x), where d = gap + added · x."""
     funds, size = added.shape
-    quadratic = np.zeros((funds, funds + size))
-    quadratic[:, :funds] = 2 * metric
-    hessian = csc_matrix(quadratic)
-    hessian.resize((funds + size, funds + size))
+    row, column = np.indices(metric.shape).reshape(2, -1)
+    hessian = csc_matrix((2 * metric.ravel(), (row, column)), shape=(funds + size, funds + size))
     matrix = np.hstack([np.zeros((len(rows.low), funds)), rows.matrix])
     is_equation = rows.low == rows.high
     is_limit = ~is_equation & (np.isfinite(rows.low) | np.isfinite(rows.high))

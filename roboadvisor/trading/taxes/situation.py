@@ -143,7 +143,7 @@ class Situation:
     def is_to_be_sold(self) -> Mask:
         """Of each lot: whether the advisor asked for its sale."""
         is_outside = np.array([each.asset is None for each in self.securities])
-        return is_outside[self.lots.security] & ~self.is_locked
+        return np.asarray(is_outside[self.lots.security] & ~self.is_locked)
 
     @cached_property
     def is_long_term(self) -> Mask:
