@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,16 @@ import pandas as pd
 from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import Source
+from roboadvisor.report import households
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
-from roboadvisor.trading.book import Book, Outcome
+from roboadvisor.trading.batch import Outcome
+from roboadvisor.trading.book import Book
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.taxes.bill import LotSale
 from roboadvisor.trading.valuation import Caution
-
-if TYPE_CHECKING:
-    from roboadvisor.trading.taxes.bill import LotSale
 
 ORDER_COLUMNS = ("account", *Order._fields)
 LOT_COLUMNS = (*ORDER_COLUMNS, "acquired", "cost", "gain", "term", "tax")
@@ -53,7 +53,7 @@ def trades_csv(
 
 def lots_csv(
     orders: Iterable[tuple[str, Sequence[Order]]],
-    sales: Iterable["LotSale"],
+    sales: Iterable[LotSale],
     note: str | None = None,
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> str:
@@ -66,7 +66,7 @@ def lots_csv(
 
 
 def lot_rows(
-    orders: Iterable[tuple[str, Sequence[Order]]], sales: Iterable["LotSale"]
+    orders: Iterable[tuple[str, Sequence[Order]]], sales: Iterable[LotSale]
 ) -> Iterator[tuple[Any, ...]]:
     """Rows of `LOT_COLUMNS`. A sale whose lots are not known stays one row."""
     lots = defaultdict(list)
@@ -213,7 +213,8 @@ def steps_table(advice: Advice) -> pd.DataFrame:
 
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     """All that is to be said about a book, with the warnings first."""
-    remarks = [*book.warnings, *book.coverage_warnings, *book.notices]
+    remarks = [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
+    remarks += book.notices
     if scenario.plan.weights and all(outcome.risk_setting for outcome in book.outcomes):
         remarks.insert(0, "No account has the fixed strategy, so the weights were not used.")
     if not book.staleness:
@@ -222,7 +223,22 @@ def book_remarks(book: Book, scenario: Scenario) -> list[str]:
         remarks.append(
             "Trades rest on the latest close. A start and an end only date a lifecycle or a glide."
         )
-    return [*remarks, book_summary(book), NO_TAXES]
+    currency = book.market.source.currency
+    remarks += [f"{h.name}: {households.household_sentence(h, currency)}" for h in book.households]
+    return [*remarks, book_summary(book), *tax_remarks(book)]
+
+
+def tax_remarks(book: Book) -> list[str]:
+    """What the tax figures rest on, and where taxes were ignored."""
+    untaxed, remarks = book.untaxed, [NO_TAXES]
+    if book.households:
+        remarks = [households.basis(book.households)]
+        if untaxed:
+            remarks.append(f"{listing((each.account for each in untaxed), most=4)}: {NO_TAXES}")
+    return [
+        *remarks,
+        *filter(None, [households.untaxed_gain(untaxed, book.market.source.currency)]),
+    ]
 
 
 def marked_orders(book: Book) -> list[str]:
@@ -250,17 +266,19 @@ def book_summary(book: Book) -> str:
 def book_figures(book: Book) -> dict[str, str]:
     currency, outcomes = book.market.source.currency, book.outcomes
     traded = sum(order.amount for outcome in outcomes for order in outcome.orders)
+    tax = sum(each.tax + each.withdrawal_tax for each in book.households)
     return {
         "Accounts to trade": f"{sum(bool(o.orders) for o in outcomes):,} of {len(outcomes):,}",
         "Managed": figure(sum(outcome.managed for outcome in outcomes), "money", currency),
         "Bought and sold": figure(traded, "money", currency),
         "Cost": figure(sum(outcome.cost for outcome in outcomes), "money", currency),
+        **({"Estimated tax": figure(tax, "money", currency)} if book.households else {}),
         "Prices of": long_date(book.price_day),
     }
 
 
 def book_table(book: Book) -> pd.DataFrame:
-    """A row per account. Its numbers stay numbers, so that the columns sort."""
+    """A row per untaxed account. Its numbers stay numbers, so that the columns sort."""
     return pd.DataFrame(
         {
             "Account": outcome.account,
@@ -272,7 +290,7 @@ def book_table(book: Book) -> pd.DataFrame:
             "Orders": len(outcome.orders),
             "Traded": round(sum(order.amount for order in outcome.orders)),
         }
-        for outcome in book.outcomes
+        for outcome in book.untaxed
     )
 
 

@@ -41,7 +41,8 @@ def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
     names = list(accounts)
     rows: dict[str, Row] = {}
     problems: dict[str, str] = {}
-    idle, owners = list(table.rows), {}
+    owners: dict[str, list[str]] = {}
+    idle = list(table.rows)
     for spell in (str, str.casefold, _bare):
         index = defaultdict(list)
         for account in names:

@@ -1,17 +1,15 @@
-"""Today's trades for many accounts, each on its own. A bad one does not stop the others."""
+"""Today's trades for many accounts or households. A bad one does not stop the others."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
-from typing import NamedTuple
 
-from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import cents, listing
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.workers import Workers, in_batches
-from roboadvisor.accounts.positions import Account, AccountType, Holdings
+from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import Market
@@ -19,43 +17,22 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable, Row
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
 from roboadvisor.scenario.groups import ForecastSettings
-from roboadvisor.trading.account_settings import Matches, mandate_for, match_rows, settled
+from roboadvisor.trading.account_settings import mandate_for, settled
+from roboadvisor.trading.batch import BatchJob, HouseholdOutcome, Outcome
+from roboadvisor.trading.grouping import Group, group_accounts
 from roboadvisor.trading.mandate import Mandate, latest_market
 from roboadvisor.trading.orders import Order
-from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
-from roboadvisor.trading.valuation import (
-    LEAST_COVERAGE,
-    Caution,
-    PriceList,
-    coverage,
-    old_holdings,
-)
+from roboadvisor.trading.taxes.bill import LotSale
+from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, old_holdings
 
-_BATCH = 500
+MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves for many years
+_BATCH, _BATCH_OF_HOUSEHOLDS = 500, 50
 _STEPS_TO_FIT_A_LEVEL = 20
 # Only for speed: a worker makes any forecast that it was not sent.
 _SHAPING_FORECASTS = {"strategy", "horizon", "rebalance_every", "assets", "defensive"}
 _SHAPING_FORECASTS |= set(ForecastSettings.model_fields)
-
-
-class Outcome(NamedTuple):
-    """What a book keeps of one account's advice."""
-
-    account: str
-    orders: list[Order]
-    managed: float
-    kept: float
-    coverage: float  # the share of its money that the model manages
-    cost: float
-    cash: float  # after the trades
-    drift: float | None  # where it was asked for
-    strategy: str  # its name
-    risk_level: int | None
-    risk_setting: str | None
-    risk_aversion: float
-    notices: tuple[str, ...]
-    cautions: tuple[Caution, ...]
 
 
 @dataclass
@@ -66,9 +43,24 @@ class Book:
     staleness: str | None
     mismatches: list[str]  # between the accounts and the rows of settings
     outcomes: list[Outcome] = field(default_factory=list)
+    households: list[HouseholdOutcome] = field(default_factory=list)  # those that are taxed
     problems: dict[str, str] = field(default_factory=dict)
     old_holdings: list[str] = field(default_factory=list)
     general_notices: list[str] = field(default_factory=list)
+
+    @property
+    def orders(self) -> list[tuple[str, list[Order]]]:
+        return [(outcome.account, outcome.orders) for outcome in self.outcomes]
+
+    @property
+    def sales(self) -> list[LotSale]:
+        return [sale for outcome in self.outcomes for sale in outcome.sales]
+
+    @property
+    def untaxed(self) -> list[Outcome]:
+        """The accounts whose taxes were ignored."""
+        taxed = {account for household in self.households for account in household.accounts}
+        return [outcome for outcome in self.outcomes if outcome.account not in taxed]
 
     @property
     def warnings(self) -> list[str]:
@@ -89,18 +81,29 @@ class Book:
 
     @property
     def notices(self) -> list[str]:
-        """Every notice once, with its accounts unless it holds for them all."""
-        accounts = defaultdict(list)
-        for outcome in self.outcomes:
-            for notice in (
-                *(f"{each.symbol}: {each.warning}" for each in outcome.cautions),
-                *outcome.notices,
-            ):
-                accounts[notice].append(outcome.account)
-        return self.general_notices + [
-            notice if len(names) == len(self.outcomes) else f"{listing(names, most=4)}: {notice}"
-            for notice, names in accounts.items()
+        """Every notice once, with its households or accounts unless it holds for them all."""
+        of_households = [(each.name, each.notices) for each in self.households]
+        of_accounts = [
+            (o.account, (*(f"{each.symbol}: {each.warning}" for each in o.cautions), *o.notices))
+            for o in self.outcomes
         ]
+        return [
+            *self.general_notices,
+            *_each_once(of_households, may_hold_for_all=not self.untaxed),
+            *_each_once(of_accounts),
+        ]
+
+
+def day_of_trades(given: date | str | None) -> date:
+    if given is None:
+        return date.today()
+    try:
+        day = date.fromisoformat(iso(given) if isinstance(given, date) else given.strip())
+    except ValueError:
+        raise InputError(f"Today must be a date such as 2026-07-31, not {quoted(given)}.") from None
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise InputError(f"Today must be from {FIRST_DAY} to {LAST_DAY}, not {day}.")
+    return day
 
 
 def advise_book(
@@ -122,65 +125,45 @@ def advise_book(
     price_list = PriceList(prices, market)
     if holdings.accounts:
         price_list.require_real(holdings.accounts)
-    matches = _matches(holdings, table)
+    grouping = group_accounts(holdings, table, base, prices)
     book = Book(
         market,
         price_list.day,
         price_list.dates,
         price_list.staleness(today),
-        matches.warnings,
-        problems=dict(holdings.problems),
+        grouping.warnings,
+        problems=grouping.problems,
         old_holdings=old_holdings(holdings.accounts, today),
     )
+    if today < price_list.day and not market.source.is_simulated:
+        book.general_notices.append(
+            f"The prices are from {iso(price_list.day)}, which is later than the day of the "
+            f"trades, {iso(today)}."
+        )
     book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
 
-    entries = []
-    for account in holdings.accounts:
-        if problem := matches.problems.get(account.name):
-            book.problems[account.name] = problem
-        else:
-            entries.append((account, matches.rows.get(account.name, ())))
-    forecasts = _forecasts_for(prices, base, (row for _, row in entries if workers))
-    job = partial(rebalance_batch, prices, base, today, choices, ranked, forecasts)
-    with closing(in_batches(job, entries, _BATCH, workers)) as outcomes:
-        for done, ((account, _), outcome) in enumerate(zip(entries, outcomes, strict=True)):
-            if on_progress and done % _BATCH == 0:
-                on_progress(done, len(entries))
-            if isinstance(outcome, str):
-                book.problems[account.name] = outcome
-            else:
-                book.outcomes.append(outcome)
-    if ranked:
-        book.outcomes.sort(key=lambda outcome: -(outcome.drift or 0))
+    groups = grouping.groups
+    households = sum(group.is_one_portfolio for group in groups)
+    forecasts = _forecasts_for(prices, base, groups if workers else ())
+    with_transitions = households <= MAX_WITH_TRANSITIONS
+    job = BatchJob(prices, base, today, choices, ranked, with_transitions, forecasts)
+    size = _BATCH_OF_HOUSEHOLDS if households else _BATCH
+    with closing(in_batches(job, groups, size, workers)) as results:
+        for done, (outcomes, problems, household) in enumerate(results):
+            if on_progress and done % size == 0:
+                on_progress(done, len(groups))
+            book.outcomes += outcomes
+            book.problems |= problems
+            book.households += [household] if household else []
+
+    places = {account.name: place for place, account in enumerate(holdings.accounts)}
+    ranks = {
+        outcome.account: (-(outcome.drift or 0) * ranked, places[outcome.account])
+        for outcome in book.outcomes
+    }
+    book.outcomes.sort(key=lambda outcome: ranks[outcome.account])
+    book.households.sort(key=lambda household: min(ranks[name] for name in household.accounts))
     return book
-
-
-def rebalance_batch(
-    prices: Prices,
-    base: Mandate,
-    today: date,
-    choices: Mapping[str, Treatment] | None,
-    ranked: bool,
-    forecasts: ForecastCache,
-    entries: Sequence[tuple[Account, Row]],
-) -> list[Outcome | str]:
-    """Each account's outcome, or the reason why it has none.
-
-    A batch has a context of its own, so no result depends on which worker did what before.
-    """
-    forecasts.load()
-    context = PricingContext(prices, today)
-    rebalancers: dict[tuple[Row, AccountType], Rebalancer] = {}
-    outcomes: list[Outcome | str] = []
-    for entry in entries:
-        try:
-            account, row = settled(*entry)
-            if (key := (row, account.type)) not in rebalancers:
-                rebalancers[key] = Rebalancer(context, mandate_for(base, row, prices), account.type)
-            outcomes.append(_outcome(rebalancers[key], account, choices, ranked))
-        except InputError as error:
-            outcomes.append(str(error))
-    return outcomes
 
 
 def planned_steps(
@@ -188,10 +171,10 @@ def planned_steps(
 ) -> Iterator[tuple[Policy, int]]:
     """Roughly how much there is to solve, by each distinct row of settings."""
     rows: Counter[Row] = Counter()
-    matches = _matches(holdings, table)
-    for account in holdings.accounts:
-        with suppress(InputError):  # the book reports it
-            rows[settled(account, matches.rows.get(account.name, ()))[1]] += 1
+    for group in group_accounts(holdings, table, base, prices).groups:
+        for account, given in group.entries:
+            with suppress(InputError):  # the book reports it
+                rows[settled(account, given)[1]] += 1
     for row, accounts in rows.items():
         with suppress(InputError):
             mandate = mandate_for(base, row, prices)
@@ -200,38 +183,34 @@ def planned_steps(
             yield policy, accounts * (policy.steps + 1) + for_its_level
 
 
-def _outcome(
-    rebalancer: Rebalancer, account: Account, choices: Mapping[str, Treatment] | None, ranked: bool
-) -> Outcome:
-    advice = rebalancer.advise(account, choices)
-    notices = [*rebalancer.notices, *rebalancer.schedule_notices, *advice.notices]
-    notices += filter(None, [advice.band_notice])
-    kept = sum([each.value for each in advice.valued.kept])
-    if advice.valued.kept:
-        names = listing(each.position.name for each in advice.valued.kept)
-        notices.append(f"Kept outside the managed money, worth {cents(kept)}: {names}.")
-    trades = advice.trades
-    return Outcome(
-        account.name,
-        trades.orders,
-        advice.investable + trades.reserve,
-        kept,
-        coverage([advice.valued]),
-        trades.cost,
-        trades.cash,
-        advice.drift if ranked else None,
-        rebalancer.policy.name,
-        rebalancer.fits[0].level if rebalancer.fits else None,
-        rebalancer.policy.risk_setting,
-        rebalancer.risk_aversion,
-        tuple(notices),
-        tuple(advice.cautions),
-    )
+def household_sizes(
+    prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
+) -> Iterator[tuple[int, int, bool]]:
+    """Of each household under `aware`: its accounts, its lots, and whether cvxpy solves it."""
+    for group in group_accounts(holdings, table, base, prices).groups:
+        if group.is_one_portfolio:
+            positions = (each for account, _ in group.entries for each in account.positions)
+            solver = dict(group.entries[0][1]).get("solver", base.scenario.plan.solver)
+            yield len(group.entries), sum(len(p.lots) or 1 for p in positions), solver == "cvxpy"
 
 
-def _forecasts_for(prices: Prices, base: Mandate, rows: Iterable[Row]) -> ForecastCache:
-    """The forecasts that these rows of settings will ask for."""
-    cache = ForecastCache()
+def _each_once(
+    notices: Sequence[tuple[str, Iterable[str]]], may_hold_for_all: bool = True
+) -> list[str]:
+    owners = defaultdict(list)
+    for name, own in notices:
+        for notice in dict.fromkeys(own):
+            owners[notice].append(name)
+    everyone = len(notices) if may_hold_for_all else None
+    return [
+        notice if len(names) == everyone else f"{listing(names, most=4)}: {notice}"
+        for notice, names in owners.items()
+    ]
+
+
+def _forecasts_for(prices: Prices, base: Mandate, groups: Iterable[Group]) -> ForecastCache:
+    """The forecasts that these groups' settings will ask for."""
+    cache, rows = ForecastCache(), (row for group in groups for _, row in group.entries)
     for row in {tuple(item for item in row if item[0] in _SHAPING_FORECASTS) for row in rows}:
         with suppress(InputError):  # its accounts will report it
             scenario = mandate_for(base, row, prices).scenario
@@ -241,7 +220,3 @@ def _forecasts_for(prices: Prices, base: Mandate, rows: Iterable[Row]) -> Foreca
             for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):
                 cache.add(market, [market.calendar.last], forecaster, steps)
     return cache
-
-
-def _matches(holdings: Holdings, table: AccountTable) -> Matches:
-    return match_rows(table, (*(account.name for account in holdings.accounts), *holdings.problems))

@@ -1,23 +1,29 @@
 """The Book page's sections."""
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import count
+from roboadvisor._support.formatting import count, listing
+from roboadvisor.accounts.joining import File, join_files, with_file
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules
 from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
-from roboadvisor.report import trades
-from roboadvisor.trading.book import Book, advise_book, planned_steps
+from roboadvisor.readers.holdings.reader import require_at_most
+from roboadvisor.report import households, taxes, trades
+from roboadvisor.scenario.taxes import TaxMode
+from roboadvisor.trading.batch import Outcome
+from roboadvisor.trading.book import Book, advise_book, household_sizes, planned_steps
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
-from roboadvisor.ui import actions, frame, limits, loading, panels, sidebar, widgets
+from roboadvisor.ui import actions, frame, limits, loading, panels, parts, sidebar, widgets
 from roboadvisor.ui.advice import outside
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
@@ -25,6 +31,19 @@ from roboadvisor.ui.advice.state import BookInputs, book_state
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
+_APPROACHES: dict[TaxMode, str] = {
+    "none": "Each account is planned on its own, also those of one person.",
+    "blind": "Each account is planned on its own, and is taken to sell its oldest lots first.",
+    "aware": "The accounts of a household are one portfolio, traded to its risk for the least tax.",
+}
+_TAX_HELP = " ".join(f"{taxes.MODES[mode]}: {text}" for mode, text in _APPROACHES.items())
+_AMOUNTS = (
+    *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
+    *("Gain", "Estimated tax", "Tax if alone"),
+)
+_SHARES = ("Growth now", "Growth after", "Target")
 
 
 def controls() -> None:
@@ -36,6 +55,7 @@ def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
         sidebar.trading_controls(with_risk_aversion=True)
+        parts.folded("Taxes", _taxes, key="book_taxes")
         trade_step.rules(widgets.Fields.of("book", held.inputs.rules, apply))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
@@ -54,9 +74,7 @@ def begin() -> PriceList:
             st.title("Book", anchor=False, width="content")
             if book_state().inputs.is_sample:
                 st.badge("Made-up sample", color="orange")
-        panels.source_line(
-            market.source, "Each account is planned on its own, also those of one person."
-        )
+        panels.source_line(market.source, _approach())
         frame.explain(market, None)
     return PriceList(prices, market)
 
@@ -66,12 +84,16 @@ def files(prices: PriceList) -> None:
     with st.expander("Files", expanded=not given.table_is_sample, icon=":material/folder_open:"):
         left, right = st.columns(2)
         with left:
-            about = "A broker's export, or a table with account, symbol, quantity and value."
+            about = (
+                "A broker's export, or a table with account, symbol, quantity and value. Files "
+                "that are dropped together are joined, and a file of lots adds to them."
+            )
             _upload().drop_zone("Holdings", about)
             st.caption(plain(given.holdings_name or about))
         with right:
             about = (
-                "A column “account”, and any of type, risk level, strategy, turnover cap and cash."
+                "A column “account”, and any of household, type, risk level, strategy, cash, "
+                "menu and never sell."
             )
             widgets.file_drop(
                 "book_table", "Settings per account (optional)", _take_table, help=about
@@ -91,13 +113,15 @@ def advise(price_list: PriceList) -> Book | None:
     held, given = book_state(), book_state().inputs
     if (holdings := given.holdings) is None:
         return None
-    prices = loading.prices_for_orders(holdings.accounts, given.choices)
     base, today = undated_mandate(current().scenario, given.rules), date.today()
+    prices = loading.prices_for_book(base, holdings, given.table, given.choices)
     key = (given, prices.digest, tuple(prices.other_closes.items()), base, today)
     if held.advised is None or held.advised[0] != key:
         plans = planned_steps(prices, base, holdings, given.table)
-        limits.require_plans(price_list.market, plans, "fewer accounts")
-        with st.container(gap=None), progress("Planning each account") as advance:
+        sizes = list(household_sizes(prices, base, holdings, given.table))
+        limits.require_book(price_list.market, plans, sizes)
+        label = f"Planning each {'household' if sizes else 'account'}"
+        with st.container(gap=None), progress(label) as advance:
             book = advise_book(
                 prices, base, holdings, today, given.table, given.choices, True, advance
             )
@@ -109,51 +133,55 @@ def advise(price_list: PriceList) -> Book | None:
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    panels.warnings([*book.warnings, *book.coverage_warnings, *trades.marked_orders(book)])
+    warnings = [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
+    panels.warnings([*warnings, *trades.marked_orders(book)])
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
             panels.bullets([f"{name}: {problem}" for name, problem in book.problems.items()])
 
 
-def ranking(book: Book) -> None:
-    if not book.outcomes:
+def by_household(book: Book) -> None:
+    if not book.households:
         return
-    caption = "Drift is the share of the money that is not where the model portfolio has it."
-    card, source = st.card("By drift", caption=caption, height="content"), book.market.source
-    orders = [(outcome.account, outcome.orders) for outcome in book.outcomes]
+    currency = book.market.source.currency
+    card = st.card("Households", caption=_DRIFT, height="content")
     with card.header_extras:
-        cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
-        write = partial(
-            trades.trades_csv, orders, trades.mark(source, book_state().inputs.is_sample), cautions
-        )
-        actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
+        _downloads(book)
     with card:
-        columns = st.column_config
-        picked = st.dataframe(
-            trades.book_table(book),
-            hide_index=True,
-            on_select="rerun",
-            selection_mode="single-row",
-            alt="The accounts, the largest drift first",
-            column_config={
-                "Drift": columns.ProgressColumn(
-                    format="%.1f%%", min_value=0, max_value=100, color="primary"
-                ),
-                **dict.fromkeys(
-                    ("Managed", "Kept outside", "Traded"), columns.NumberColumn(format="%,d")
-                ),
-            },
-        )
-        shown = book.outcomes[min([*picked["selection"]["rows"], 0][0], len(orders) - 1)]
+        table = households.households_table(book)
+        shown = book.households[_picked(table, "The households, the largest drift first")]
+        st.markdown(f"**{plain(shown.name)}** :gray[· tick a row to see another household]")
+        st.markdown(plain(households.household_sentence(shown, currency)))
+        members = [outcome for outcome in book.outcomes if outcome.account in shown.accounts]
+        for outcome in members:
+            if shown.accounts != (shown.name,):
+                st.markdown(f"*{plain(outcome.account)}*")
+            _orders(outcome, currency)
+        if len(lots := households.sold_lots_table(members)):
+            st.markdown("*The taxable lots that are sold*")
+            st.dataframe(lots, hide_index=True, alt="The lots sold", column_config=_columns())
+        st.caption(plain(f"{trades.book_summary(book)} {households.basis(book.households)}"))
+
+
+def ranking(book: Book) -> None:
+    """The accounts whose taxes are ignored."""
+    if not (outcomes := book.untaxed):
+        return
+    title = "Other accounts, by drift" if book.households else "By drift"
+    card, currency = st.card(title, caption=_DRIFT, height="content"), book.market.source.currency
+    if not book.households:
+        with card.header_extras:
+            _downloads(book)
+    with card:
+        shown = outcomes[_picked(trades.book_table(book), "The accounts, the largest drift first")]
         st.markdown(
             f"**{plain(shown.account)}** :gray[· tick a row to see another account's orders]"
         )
-        if shown.orders:
-            trade_step.orders_table(shown.orders, source.currency, shown.cautions)
-        else:
-            st.markdown(trades.NO_TRADE)
-        st.caption(plain(f"{trades.book_summary(book)} {trades.NO_TAXES}"))
+        _orders(shown, currency)
+        summary = "" if book.households else trades.book_summary(book)
+        gain = households.untaxed_gain(outcomes, currency)
+        st.caption(plain(" ".join(filter(None, [summary, trades.NO_TAXES, gain]))))
 
 
 def outside_holdings(market: Market) -> None:
@@ -169,16 +197,103 @@ def outside_holdings(market: Market) -> None:
             )
 
 
+def _taxes() -> None:
+    settings = widgets.Fields.of_scenario()
+    if _table_states_tax():  # so the rates may count whatever is chosen here
+        settings = replace(settings, idle={})
+    control = replace(settings.controls["tax"], help=_TAX_HELP)
+    replace(settings, controls={"tax": control}).dropdown("tax", taxes.MODES)
+    for name in ("ordinary_rate", "capital_rate"):
+        settings.number(name, step=1.0)
+    settings.number("gains_budget", step=1_000.0, placeholder="No limit")
+    settings.toggle("harvest")
+    settings.toggle("fund_bands")
+    st.caption("The budget is each household's own. The Explorer shares these settings.")
+
+
+def _table_states_tax() -> bool:
+    return any("tax" in dict(row) for row in book_state().inputs.table.rows.values())
+
+
+def _approach() -> str:
+    tax = current().scenario.taxes.tax
+    unless = " The table of settings may say otherwise." * _table_states_tax()
+    return f"Taxes: {taxes.MODES[tax].lower()}. {_APPROACHES[tax]}{unless}"
+
+
+def _downloads(book: Book) -> None:
+    source = book.market.source
+    mark = trades.mark(source, book_state().inputs.is_sample)
+    cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
+    if book.households:
+        write = partial(trades.lots_csv, book.orders, book.sales, mark, cautions)
+        about = "A row for each purchase and each lot sold. The broker needs these lots."
+        actions.csv_button("By lot (CSV)", "lots", write, source, help=about)
+    write = partial(trades.trades_csv, book.orders, mark, cautions)
+    actions.csv_button("All trades (CSV)", "trades", write, source, type="primary")
+
+
+def _picked(table: pd.DataFrame, alt: str) -> int:
+    """Draws the table, and gives the row that is ticked, or else the first."""
+    picked = st.dataframe(
+        table,
+        hide_index=True,
+        on_select="rerun",
+        selection_mode="single-row",
+        alt=alt,
+        column_config=_columns(),
+    )
+    return min([*picked["selection"]["rows"], 0][0], len(table) - 1)
+
+
+def _columns() -> dict[str, Any]:
+    columns = st.column_config
+    return {
+        "Drift": columns.ProgressColumn(
+            format="%.1f%%", min_value=0, max_value=100, color="primary"
+        ),
+        **dict.fromkeys(_AMOUNTS, columns.NumberColumn(format="%,d")),
+        **dict.fromkeys(_SHARES, columns.NumberColumn(format="%.1f%%")),
+    }
+
+
+def _orders(outcome: Outcome, currency: str) -> None:
+    if outcome.orders:
+        trade_step.orders_table(outcome.orders, currency, outcome.cautions)
+    else:
+        st.markdown(trades.NO_TRADE)
+
+
 def _upload() -> HoldingsUpload:
     return HoldingsUpload("book_holdings", _take_holdings, limits.MAX_ACCOUNTS)
 
 
 def _take_holdings(name: str, holdings: Holdings) -> None:
-    held = book_state()
+    held, drop = book_state(), widgets.drops("book_holdings")
+    files = with_file(_files_beside(holdings, drop), name, holdings)
+    joined = require_at_most(join_files(files), limits.MAX_ACCOUNTS)
     if held.inputs.table_is_sample:
         held.change(table=NO_TABLE, table_name="", table_is_sample=False)
-    # The choices were made for other accounts.
-    held.change(holdings=holdings, holdings_name=name, is_sample=False, choices={})
+    if len(files) == 1:  # the choices were made for other accounts
+        held.change(choices={})
+    names = listing((each for each, _ in files), most=4)
+    held.change(holdings=joined, holdings_name=names, files=files, drop=drop, is_sample=False)
+
+
+def _files_beside(new: Holdings, drop: int) -> tuple[File, ...]:
+    """The files that stay. A later drop of positions begins a new book, but for its own lots."""
+    given = book_state().inputs
+    if drop == given.drop or _has_only_lots(new):
+        return given.files
+    if not all(_has_only_lots(file) for _, file in given.files):
+        return ()
+    together = join_files([*given.files, ("", new)])
+    is_same_book = len(together.accounts) + len(together.problems) == len(new.accounts)
+    return given.files if is_same_book else ()
+
+
+def _has_only_lots(holdings: Holdings) -> bool:
+    return bool(holdings.accounts) and all(account.only_lots for account in holdings.accounts)
 
 
 def _take_table(name: str, content: bytes, is_sample: bool = False) -> None:
@@ -188,7 +303,7 @@ def _take_table(name: str, content: bytes, is_sample: bool = False) -> None:
 
 def _sample(prices: PriceList) -> None:
     _clear()
-    holdings, table = sample_book(prices)
+    holdings, table = sample_book(prices, date.today())
     book_state().change(holdings=holdings, holdings_name="Made-up accounts", is_sample=True)
     _take_table("Made-up settings", table, is_sample=True)
 

@@ -1,0 +1,144 @@
+"""A book's taxes, household by household, in words and as tables."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+
+from roboadvisor._support.formatting import count, exact, figure, iso, listing
+from roboadvisor.trading.batch import HouseholdOutcome, Outcome
+from roboadvisor.trading.book import MAX_WITH_TRANSITIONS, Book
+
+FIGURES = (
+    *("household", "gain", "tax", "withdrawal_tax", "oldest_first_tax", "alone_tax"),
+    *("growth_held", "growth_reached", "growth_target"),
+)
+_ONLY_TODAY = (
+    "A book knows no earlier sales: give as the gains budget what is left of it, and check for "
+    "sales at a loss in the last 30 days."
+)
+
+
+def household_sentence(household: HouseholdOutcome, currency: str) -> str:
+    """Its gain, tax and growth share, and the transition where there is one."""
+    money = partial(figure, unit="money", currency=currency)
+    held, reached, target = (figure(share, "percent") for share in household.growth)
+    others = []
+    if round(household.oldest_first_tax) != round(household.tax):
+        others.append(f"{money(household.oldest_first_tax)} if the oldest lots are sold")
+    if household.alone_tax is not None:
+        others.append(f"{money(household.alone_tax)} if each account traded alone")
+    beside = f" ({'; '.join(others)})" if others else ""
+    if household.withdrawal_tax:
+        beside += f", and {money(household.withdrawal_tax)} on withdrawals"
+    sentence = (
+        f"Gain {money(household.gain)}, estimated tax {money(household.tax)}{beside}. "
+        f"Growth share {reached}, from {held}, for a target of {target}."
+    )
+    if not (years := household.transition):
+        return sentence
+    steps = (f"{y.year}: tax {money(y.tax)}, {figure(y.growth, 'percent')}" for y in years)
+    end = "reaches its range in" if household.transition_ends else "is still outside it after"
+    return (
+        f"{sentence} At today's prices it {end} {count(len(years), 'year')} ({'; '.join(steps)})."
+    )
+
+
+def risk_warnings(book: Book) -> list[str]:
+    """A warning that names the households which the orders leave away from their risk."""
+    missed = [
+        f"{each.name} ({each.growth.reached:.1%}, for {each.growth.target:.1%})"
+        for each in book.households
+        if each.misses_risk
+    ]
+    if not missed:
+        return []
+    remedy = (
+        f" Only a book of up to {MAX_WITH_TRANSITIONS} households shows the years that follow."
+        if sum(each.settings.tax == "aware" for each in book.households) > MAX_WITH_TRANSITIONS
+        else ""
+    )
+    return [f"The growth share stays outside its range in {listing(missed)}.{remedy}"]
+
+
+def basis(households: Sequence[HouseholdOutcome]) -> str:
+    """What the tax figures rest on."""
+    rates = {(each.settings.ordinary_rate, each.settings.capital_rate) for each in households}
+    ordinary, capital = (exact(rate, "percent") for rate in min(rates))
+    stated = f", {ordinary} on ordinary income and {capital} on long-term gains," * (
+        len(rates) == 1
+    )
+    sentence = f"Taxes are estimates at flat US rates{stated} and are not tax advice."
+    is_managed = any(each.settings.tax == "aware" for each in households)
+    return f"{sentence} {_ONLY_TODAY}" if is_managed else sentence
+
+
+def untaxed_gain(outcomes: Sequence[Outcome], currency: str) -> str | None:
+    """What the sales realise in accounts whose taxes were ignored. Unknown costs are left out."""
+    gains = {
+        outcome.account: sum(known)
+        for outcome in outcomes
+        if (known := [s.gain for s in outcome.sales if s.gain is not None and s.cost is not None])
+    }
+    if not gains:
+        return None
+    total, largest = sum(gains.values()), sorted(gains, key=lambda name: -abs(gains[name]))
+    shares = (f"{name} ({figure(gains[name], 'money', currency)})" for name in largest)
+    return (
+        "With the oldest lots sold first, the sales whose cost is known realise an estimated "
+        f"{'loss' if total < 0 else 'gain'} of {figure(abs(total), 'money', currency)}, in "
+        f"{listing(shares) if len(gains) > 1 else largest[0]}."
+    )
+
+
+def household_figures(book: Book) -> pd.DataFrame:
+    """A row of `FIGURES` for each household, unrounded."""
+    rows = [
+        (h.name, h.gain, h.tax, h.withdrawal_tax, h.oldest_first_tax, h.alone_tax, *h.growth)
+        for h in book.households
+    ]
+    return pd.DataFrame(rows, columns=FIGURES).astype(dict.fromkeys(FIGURES[1:], float))
+
+
+def households_table(book: Book) -> pd.DataFrame:
+    """A row for each household. Its numbers stay numbers, so that the columns sort."""
+    figures, outcomes = household_figures(book), {each.account: each for each in book.outcomes}
+    members = [[outcomes[name] for name in each.accounts] for each in book.households]
+    managed = pd.Series([sum(each.managed for each in own) for own in members])
+    adrift = pd.Series([sum(each.managed * (each.drift or 0) for each in own) for own in members])
+    table = pd.DataFrame(
+        {
+            "Household": figures["household"],
+            "Drift": 100 * (adrift / managed).fillna(0),
+            "Accounts": map(len, members),
+            "Managed": managed.round(),
+            "Gain": figures["gain"].round(),
+            "Estimated tax": figures["tax"].round(),
+            "Tax if alone": figures["alone_tax"].round(),
+            "Growth now": 100 * figures["growth_held"],
+            "Growth after": 100 * figures["growth_reached"],
+            "Target": 100 * figures["growth_target"],
+        }
+    )
+    return table.dropna(axis=1, how="all")
+
+
+def sold_lots_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """A row for each taxable lot that these accounts sell."""
+    return pd.DataFrame(
+        {
+            "Account": sale.account,
+            "Symbol": sale.symbol,
+            "Acquired": iso(sale.acquired) if sale.acquired else "Unknown",
+            "Shares": sale.shares,
+            "Proceeds": round(sale.amount),
+            "Cost": None if sale.cost is None else round(sale.cost),
+            "Gain": round(sale.gain or 0),
+            "Term": sale.term.capitalize(),
+            "Estimated tax": round(sale.tax),
+            "Note": "Wash sale" if sale.disallowed else "Harvested" * sale.harvested,
+        }
+        for outcome in outcomes
+        for sale in outcome.sales
+        if sale.term
+    )
