@@ -19,17 +19,17 @@ LONG = Scenario(long_history=True)
 
 
 def rows(prices: Prices) -> Iterator[Row]:
-    long = _lengthened(prices)
+    long = lengthened(prices)
     for work, band in ((f"A fixed portfolio over {YEARS} years", None), ("With a 5% band", 0.05)):
         fixed = LONG.replace(strategy="fixed", band=band)
-        seconds = fastest(partial(_metrics, long, fixed), 20)
+        seconds = fastest(partial(metrics, long, fixed), 20)
         aim = f"under {spelled(AIM)}{'' if seconds < AIM else ': **missed**'}"
         yield Row(work, spelled(seconds), aim=aim)
 
     with patch.object(hmm, "estimate_regimes", wraps=hmm.estimate_regimes) as fits:
-        first, first_fits = once(partial(_metrics, long, LONG)), fits.call_count
+        first, first_fits = once(partial(metrics, long, LONG)), fits.call_count
         moves = [LONG.replace(gamma=gamma) for gamma in (1, 2, 3, 4, 5)]
-        seconds = min(once(partial(_metrics, long, each)) for each in moves)
+        seconds = min(once(partial(metrics, long, each)) for each in moves)
         refits = fits.call_count - first_fits
     yield Row(
         f"Moving γ on {YEARS} years",
@@ -39,11 +39,11 @@ def rows(prices: Prices) -> Iterator[Row]:
     )
 
 
-def _metrics(prices: Prices, scenario: Scenario) -> dict[str, float]:
+def metrics(prices: Prices, scenario: Scenario) -> dict[str, float]:
     return run_backtest(prices, scenario).strategy.metrics
 
 
-def _lengthened(prices: Prices) -> Prices:
+def lengthened(prices: Prices) -> Prices:
     """The funds' daily returns, forwards and then backwards in turn, for as long as is needed."""
     funds = [asset.symbol for asset in select(prices, Scenario().universe)[0]]
     growth = 1 + prices.table[funds].dropna().pct_change().fillna(0).to_numpy()

@@ -1,14 +1,19 @@
-"""The plain portfolios that a strategy is set beside, on the same dates, cost, fee and flows."""
+"""The plain portfolios that a strategy is set beside, with its dates, costs, flows and tax."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import quoted
+from roboadvisor._support.memo import digest, memoize
+from roboadvisor.backtest.after_tax.record import TaxRecord
+from roboadvisor.backtest.after_tax.run import index_tax, run_account
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.backtest.simulator import run_policy
+from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
 from roboadvisor.market.prices import Prices
@@ -16,28 +21,99 @@ from roboadvisor.market.selection import find
 from roboadvisor.policies.base import FixedWeights
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.portfolios import Portfolio, total_notice
+from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
+
+OnProgress: TypeAlias = Callable[[int, int], None]
 
 
 def performance(
-    name: str, returns: Vector, trades: Matrix | None, market: Market, account: AccountSettings
+    name: str, run: Simulation, market: Market, account: AccountSettings
 ) -> Performance:
-    """The record of these daily returns over the market's backtest, for this account."""
+    """The record of a simulation over the market's backtest, for this account."""
+    trades = run.trades if run.with_partners is None else run.with_partners
+    return _performance(name, run.returns, trades, run.tax, market, account)
+
+
+def _performance(
+    name: str,
+    returns: Vector,
+    trades: Matrix | None,
+    tax: TaxRecord | None,
+    market: Market,
+    account: AccountSettings,
+) -> Performance:
     risk_free: float | Vector
     if isinstance(account.risk_free, str):
         risk_free = market.risk_free_returns(account.risk_free)[market.calendar.rows][1:]
     else:
         risk_free = account.risk_free
-    days = market.backtest_days
-    return Performance(name, days, returns, trades, risk_free, account.amount, account.contribution)
+    days, net = market.backtest_days, tax.net_returns if tax else returns
+    return Performance(
+        name, days, net, trades, risk_free, account.amount, account.contribution, tax
+    )
 
 
-def fixed_mix(name: str, weights: Vector, market: Market, account: AccountSettings) -> Performance:
-    run = run_policy(market, FixedWeights(name, weights), account)
-    return performance(name, run.returns, run.trades, market, account)
+def fixed_mix(
+    name: str,
+    weights: Vector,
+    market: Market,
+    account: AccountSettings,
+    taxes: TaxSettings = UNTAXED,
+    on_progress: OnProgress | None = None,
+) -> Performance:
+    return _held(FixedWeights(name, weights), market, account, taxes, on_progress)
+
+
+def _held(
+    policy: FixedWeights,
+    market: Market,
+    account: AccountSettings,
+    taxes: TaxSettings,
+    on_progress: OnProgress | None,
+    of_its_funds: Market | None = None,
+) -> Performance:
+    if taxes.tax == "aware":
+        run = _managed(of_its_funds or market, policy, account, taxes, on_progress)
+    else:
+        run = run_account(of_its_funds or market, policy, account, taxes)
+    return performance(policy.name, run, market, account)
+
+
+@memoize(
+    megabytes=16,
+    size=lambda run: run.nbytes,
+    key=lambda market, policy, account, taxes, _: (
+        digest(market.closes.to_numpy(), market.days.to_numpy(), policy.weights),
+        *(market.universe, market.calendar, policy.band, account, taxes),
+    ),
+)
+def _managed(
+    market: Market,
+    policy: FixedWeights,
+    account: AccountSettings,
+    taxes: TaxSettings,
+    on_progress: OnProgress | None,
+) -> Simulation:
+    """Cached, since it costs as much as the strategy's backtest and no slider changes it."""
+
+    def advance(number: int, *_: object) -> None:
+        if on_progress:
+            on_progress(number + 1, len(market.calendar.rebalances))
+
+    # A benchmark holds its weights whatever the funds' limits.
+    free = {"min_weight": 0.0, "max_weight": 1.0}
+    assets = tuple(asset.model_copy(update=free) for asset in market.universe.assets)
+    unlimited = replace(market, universe=replace(market.universe, assets=assets))
+    return run_account(unlimited, policy, account, taxes, on_plan=advance)
 
 
 def portfolio_performance(
-    portfolio: Portfolio, prices: Prices, market: Market, account: AccountSettings
+    portfolio: Portfolio,
+    prices: Prices,
+    market: Market,
+    account: AccountSettings,
+    taxes: TaxSettings = UNTAXED,
+    on_progress: OnProgress | None = None,
 ) -> Performance:
     """A portfolio of any funds in `prices`, on the market's calendar.
 
@@ -45,32 +121,43 @@ def portfolio_performance(
     """
     weights = np.array(fund_weights(portfolio, prices), dtype=np.float64)
     policy = FixedWeights(portfolio.name, weights, portfolio.band)
-    run = run_policy(portfolio_market(portfolio, prices, market), policy, account)
-    return performance(portfolio.name, run.returns, run.trades, market, account)
+    own = portfolio_market(portfolio, prices, market)
+    return _held(policy, market, account, taxes, on_progress, own)
 
 
 def benchmarks(
-    market: Market, account: AccountSettings, beside: str = ""
+    market: Market,
+    account: AccountSettings,
+    taxes: TaxSettings = UNTAXED,
+    beside: str = "",
+    on_progress: OnProgress | None = None,
 ) -> dict[str, Performance]:
     """By key: "60/40" where the assets allow it, "1/N", any "index", and the named portfolios.
 
     A portfolio that has a benchmark's label, or that of the strategy `beside`, is marked as yours.
     """
     universe = market.universe
-    found = {}
+    found: dict[str, Performance] = {}
+
+    def advance(done: int, total: int) -> None:
+        if on_progress:
+            before = len(found.keys() - {"index"})
+            on_progress(before * total + done, (2 + len(market.settings.portfolios)) * total)
+
     if universe.missing_side is None:
         weights = np.zeros(len(universe))
         weights[universe.leading_pair] = 0.6, 0.4
-        found["60/40"] = fixed_mix("60/40", weights, market, account)
+        found["60/40"] = fixed_mix("60/40", weights, market, account, taxes, advance)
     equal = np.full(len(universe), 1 / len(universe))
-    found["1/N"] = fixed_mix("Equal weights", equal, market, account)
+    found["1/N"] = fixed_mix("Equal weights", equal, market, account, taxes, advance)
     if market.index is not None:
         closes = market.index.closes.to_numpy()
         returns = closes[1:] / closes[:-1] - 1
-        found["index"] = performance(market.index.label, returns, None, market, account)
+        tax = index_tax(market.index, returns, market, account, taxes)
+        found["index"] = _performance(market.index.label, returns, None, tax, market, account)
     for portfolio in market.settings.portfolios:
         with suppress(NotCoveredError):  # `comparison_notices` says why
-            own = portfolio_performance(portfolio, market.prices, market, account)
+            own = portfolio_performance(portfolio, market.prices, market, account, taxes, advance)
             is_taken = own.name in (beside, *(each.name for each in found.values()))
             found[portfolio.name] = replace(own, name=f"{own.name} (yours)") if is_taken else own
     return found

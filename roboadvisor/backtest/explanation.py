@@ -32,18 +32,27 @@ class Explanation:
 
     @cached_property
     def policy(self) -> Policy:
-        """The strategy, with every step planned even if it is idle."""
+        """The strategy, with every step planned even if it is idle; if managed, its model."""
         policy = policy_for(self.result.scenario)
+        if self.is_managed:
+            return policy.frictionless()
         return policy.with_every_step() if isinstance(policy, MPCPolicy) else policy
 
     @cached_property
     def decision(self) -> Decision:
+        if self.is_managed:
+            return Decision(self.result.weights.to_numpy()[[self.number]], ())
         return self.policy.decide(*self._asked)
 
     @cached_property
     def problem(self) -> Problem | None:
         """What the plan was made from, or None for a strategy that plans nothing."""
         return self.policy.problem(*self._asked) if isinstance(self.policy, MPCPolicy) else None
+
+    @property
+    def is_managed(self) -> bool:
+        """Whether the tax programs chose the trade, and the strategy only its target."""
+        return self.result.scenario.taxes.tax == "aware"
 
     @property
     def row(self) -> int:
@@ -102,6 +111,8 @@ class Explanation:
     @property
     def binding(self) -> list[str]:
         """A sentence on what the bands said, and on each constraint that was binding."""
+        if self.is_managed:
+            return self._towards_the_model()
         if self.decision.within_bands:
             return ["Bands: every weight was inside its band, so nothing was traded."]
         found = self._constraints(self.problem) if self.problem else []
@@ -116,6 +127,17 @@ class Explanation:
         if not np.isnan(share := self.result.glide_shares[self.number]):
             found.append(f"Glide: {share:.1%} was to be defensive.")
         return found
+
+    def _towards_the_model(self) -> list[str]:
+        growth = ~self.result.market.universe.defensive
+        model, reached = (
+            figure(float(weights @ growth), "percent")
+            for weights in (self.policy.model(*self._asked).first_step, self.decision.first_step)
+        )
+        return [
+            f"Managed for tax: the model portfolio had {model} in growth, and the account went "
+            f"to {reached}. It pays tax only to come within half its band."
+        ]
 
     def _constraints(self, problem: Problem) -> list[str]:
         limits, weights = problem.constraints, self.decision.first_step
@@ -145,7 +167,8 @@ class Explanation:
     @cached_property
     def _asked(self) -> tuple[Market, int, Vector, RiskTarget]:
         market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
-        schedule = RiskSchedule.for_backtest(self.policy, len(market.calendar.rebalances))
+        policy = policy_for(self.result.scenario) if self.is_managed else self.policy
+        schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))
         return market, self.row, held[-1], rebalance_target(market, schedule, held)
 
     @property

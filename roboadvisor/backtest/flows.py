@@ -14,6 +14,12 @@ _EMPTY = 1e-12  # of the amount
 _WIDEST_LOG_RATE = 700.0  # beyond it, a float cannot hold the rate
 
 
+def monthly_flows(days: pd.DatetimeIndex, contribution: float) -> Vector:
+    """The contribution at the first close of each month after the first, and else 0."""
+    months = days.to_numpy("datetime64[M]")
+    return np.where(np.concatenate([[False], months[1:] != months[:-1]]), float(contribution), 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class CashFlows:
     days: pd.DatetimeIndex
@@ -24,12 +30,11 @@ class CashFlows:
     def monthly(
         cls, days: pd.DatetimeIndex, growth: Vector, amount: float, contribution: float
     ) -> Self:
-        """A flow at the first close of each later month. `growth` is the worth of 1 at each close.
+        """With a flow each month. `growth` is the worth of 1 at each close.
 
         Flows buy and sell units of the whole portfolio. The last withdrawal is what was left.
         """
-        months = days.to_numpy("datetime64[M]")
-        flows = float(contribution) * np.concatenate([[False], months[1:] != months[:-1]])
+        flows = monthly_flows(days, contribution)
         units = amount + np.cumsum(flows / growth)
         if (empty := np.flatnonzero(units <= _EMPTY * amount)).size:
             end = empty[0]

@@ -18,8 +18,10 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import BUILT_IN
+from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
 
 TRIED_TREND = 0.05  # the one whose record the method page reports
+_TRIES, _UNSEEN = 3, 5e-4  # to match a volatility after tax, and a miss that no table shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,31 +36,40 @@ def risk_matched_benchmark(result: Backtest) -> RiskMatchedBenchmark | None:
 
     Within growth and within defensive, it holds the neutral weights of the first day.
     """
-    from scipy.optimize import brentq  # slow to import
-
     market, wanted = result.market, result.strategy.metrics["volatility"]
     if market.universe.missing_side or np.isnan(wanted):
         return None
     neutral = market.neutral_weights[market.calendar.first]
     growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
 
-    def mix(share: float) -> Performance:
+    def mix(share: float, taxes: TaxSettings = UNTAXED) -> Performance:
         weights = share * growth + (1 - share) * defensive
-        return fixed_mix("Same-risk mix", weights, market, result.scenario.account)
+        return fixed_mix("Same-risk mix", weights, market, result.scenario.account, taxes)
 
-    def excess(share: float) -> float:
-        return mix(share).metrics["volatility"] - wanted
+    # A managed mix drifts from its share and is slow to run, so each try corrects an untaxed one.
+    taxes, aim = result.scenario.taxes, wanted
+    tolerance = 1e-5 if taxes.tax == "none" else _UNSEEN
+    for _ in range(1 if taxes.tax == "none" else _TRIES):
+        share = _share_with(lambda share: mix(share).metrics["volatility"], aim)
+        found = mix(share, taxes)
+        if abs(miss := found.metrics["volatility"] - wanted) < tolerance:
+            break
+        aim -= miss
+    return RiskMatchedBenchmark(found, share, abs(miss) < tolerance)
+
+
+def _share_with(volatility: Callable[[float], float], wanted: float) -> float:
+    """The growth share with that volatility, or else the nearest."""
+    from scipy.optimize import brentq  # slow to import
 
     # Volatility dips before it rises with the growth share; of two matches, take the bolder.
     shares = np.linspace(0, 1, 11)
-    excesses = np.array([excess(share) for share in shares])
+    excesses = np.array([volatility(share) - wanted for share in shares])
     crossings = np.flatnonzero(excesses[:-1] * excesses[1:] <= 0)
-    if crossings.size:
-        low, high = shares[crossings[-1] :][:2].tolist()
-        share = float(brentq(excess, low, high, xtol=1e-7))
-    else:
-        share = float(shares[np.abs(excesses).argmin()])
-    return RiskMatchedBenchmark(mix(share), share, abs(excess(share)) < 1e-5)
+    if not crossings.size:
+        return float(shares[np.abs(excesses).argmin()])
+    low, high = shares[crossings[-1] :][:2].tolist()
+    return float(brentq(lambda share: volatility(share) - wanted, low, high, xtol=1e-7))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """One portfolio's record, a strategy's or a benchmark's, and its metrics."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import Unit
+from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.flows import CashFlows
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 
@@ -47,6 +49,26 @@ IRR = Metric(
     True,
     "The yearly rate at which the amount and the monthly flows grow to the last balance.",
 )
+TAX_METRICS = {
+    "before_sale": Metric(
+        "Before the last sale",
+        "money",
+        True,
+        "The money on the last day, net of earlier years' tax, with the rest still owed.",
+    ),
+    "after_sale": Metric(
+        "Left after tax", "money", True, "The money once everything is sold and all tax is paid."
+    ),
+    "tax_paid": Metric("Tax paid", "money", False, "Of all the years, and on the last sale."),
+    "tax_drag": Metric(
+        "Tax drag a year", "percent", False, "The growth a year that tax took, the last sale's too."
+    ),
+}
+_AFTER_TAX = {
+    "cagr": "Growth after tax",
+    "mean": "Mean after tax",
+    "irr": "Money-weighted after tax",
+}
 
 
 def wealth_path(returns: Vector) -> Vector:
@@ -105,6 +127,7 @@ class Performance:
     risk_free: float | Vector  # a yearly rate, or each day's return
     amount: float = 100.0
     contribution: float = 0.0  # a month
+    tax: TaxRecord | None = None  # with one, the daily returns are its `net_returns`
 
     @property
     def excess_returns(self) -> Vector:
@@ -124,7 +147,8 @@ class Performance:
     @property
     def wealth(self) -> "pd.Series[float]":
         """The wealth at each close, from 100."""
-        return pd.Series(wealth_path(self.daily_returns), index=self.days, name=self.name)
+        path = 100 * self.tax.growth if self.tax else wealth_path(self.daily_returns)
+        return pd.Series(path, index=self.days, name=self.name)
 
     @property
     def drawdown(self) -> "pd.Series[float]":
@@ -133,6 +157,8 @@ class Performance:
 
     @cached_property
     def _flows(self) -> CashFlows:
+        if self.tax:
+            return self.tax.money
         growth = wealth_path(self.daily_returns) / 100
         return CashFlows.monthly(self.days, growth, self.amount, self.contribution)
 
@@ -154,9 +180,25 @@ class Performance:
     def metrics(self) -> dict[str, float]:
         calendar_days = (self.days[-1] - self.days[0]).days
         metrics = measure(self.daily_returns, calendar_days, self.trades, self.risk_free)
-        return metrics | {"irr": self._flows.irr()} if self.contribution else metrics
+        if self.contribution:
+            metrics["irr"] = self._flows.irr()
+        if tax := self.tax:
+            gross = measure(tax.gross_returns, calendar_days, None, 0.0)
+            metrics |= {"before_sale": tax.before_sale, "after_sale": tax.after_sale}
+            metrics |= {"tax_paid": tax.paid, "tax_drag": gross["cagr"] - metrics["cagr"]}
+        return metrics
 
 
 def metrics_of(performance: Performance) -> dict[str, Metric]:
-    """The metrics that it has: `METRICS`, and "irr" if money goes in or out."""
-    return METRICS | {"irr": IRR} if performance.contribution else METRICS
+    """The metrics that it has: `METRICS`, "irr" if money goes in or out, and any of tax."""
+    return described(performance.metrics)
+
+
+def described(names: Collection[str]) -> dict[str, Metric]:
+    """The metrics of these names. If those of tax are among them, returns say that they are net."""
+    known = METRICS | {"irr": IRR} | TAX_METRICS
+    if "tax_paid" in names:
+        for name, label in _AFTER_TAX.items():
+            explained = f"{known[name].help} It is net of all tax, the last sale's too."
+            known[name] = replace(known[name], label=label, help=explained)
+    return {name: known[name] for name in names}

@@ -7,7 +7,10 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario import SETTINGS, Scenario
 
 # These say how a portfolio is measured, not what it is, so a pin takes them from the present.
-SHARED = ("start", "end", "long_history", "amount", "contribution", "risk_free", "benchmark")
+SHARED = (
+    *("start", "end", "long_history", "amount", "contribution", "risk_free", "benchmark"),
+    *("ordinary_rate", "capital_rate"),
+)
 _NOT_PINNED = (*SHARED, "portfolios", "measured_against")
 
 
@@ -16,13 +19,20 @@ def as_pin(scenario: Scenario) -> Scenario:
     return scenario.replace(**{name: SETTINGS[name].default for name in _NOT_PINNED})
 
 
+def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
+    """The pin with tax if the scenario has tax, and else without. Managing is the pin's own."""
+    if scenario.taxes.tax == "none":
+        return pin.replace(tax="none")
+    return pin.replace(tax="blind") if pin.taxes.tax == "none" else pin
+
+
 def run_beside(pin: Scenario, result: Backtest, run: Callable[[Scenario], Backtest]) -> Backtest:
-    """The pin's backtest on the result's dates, with its money and its risk-free rate."""
+    """The pin's backtest on the result's dates, with its money, risk-free rate and tax rates."""
     scenario, days = result.scenario, result.strategy.days
     shared = {name: scenario[name] for name in SHARED}
     if pin["assets"] != scenario["assets"]:  # other funds have other default dates
         shared |= {"start": days[0], "end": days[-1]}
-    pinned = run(pin.replace(**shared))
+    pinned = run(taxed_alike(pin, scenario).replace(**shared))
     if not pinned.strategy.days.equals(days):
         raise InputError("Its funds were not traded on the same days.")
     if pinned.market.source.is_simulated != result.market.source.is_simulated:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from roboadvisor.backtest.pins import as_pin
+from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.policies.strategies import using
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
@@ -17,6 +17,7 @@ class Question:
     text: str
     posed: Callable[[Scenario], Scenario]  # the visitor's scenario, with the thing in question
     baseline: dict[str, Any]  # what takes that thing away again
+    needs_tax: bool = False
 
     def pair(self, scenario: Scenario) -> tuple[Scenario, Scenario]:
         """The baseline to pin, and the scenario to show beside it."""
@@ -29,9 +30,15 @@ def _gliding(scenario: Scenario) -> Scenario:
     return scenario if has_one else scenario.replace(target_share=SUGGESTED_TARGET)
 
 
+def _trading_by(scenario: Scenario, setting: str) -> Scenario:
+    """Managing for tax would leave the setting idle, so the same trades are only taxed."""
+    scenario = using(scenario, setting)
+    return scenario.replace(tax="blind") if scenario.taxes.tax == "aware" else scenario
+
+
 def _planning_ahead(scenario: Scenario) -> Scenario:
     """Later steps only matter where there are some, and trading is not free."""
-    scenario = using(scenario, "horizon")
+    scenario = _trading_by(scenario, "horizon")
     idle = {"horizon": 1, "eta": 0}
     return scenario.replace(
         **{name: SETTINGS[name].default for name in idle if scenario[name] == idle[name]}
@@ -39,9 +46,15 @@ def _planning_ahead(scenario: Scenario) -> Scenario:
 
 
 QUESTIONS = {
+    "tax": Question(
+        "Does managing for tax pay?",
+        lambda scenario: scenario.replace(tax="aware"),
+        {"tax": "blind"},
+        needs_tax=True,
+    ),
     "cap": Question(
         f"What does a {CAP:.0%} cap cost?",
-        lambda scenario: using(scenario, "delta").replace(delta=CAP),
+        lambda scenario: _trading_by(scenario, "delta").replace(delta=CAP),
         {"delta": SETTINGS["delta"].default},
     ),
     "glide": Question("Does a glide help?", _gliding, {"target_share": None}),
@@ -54,7 +67,13 @@ QUESTIONS = {
 }
 
 
+def on_offer(scenario: Scenario) -> dict[str, Question]:
+    is_taxed = scenario.taxes.tax != "none"
+    return {key: each for key, each in QUESTIONS.items() if is_taxed or not each.needs_tax}
+
+
 def question_asked(pin: Scenario, scenario: Scenario) -> str | None:
     """The question that a pin and a scenario answer, however they came about."""
-    pairs = ((key, each.pair(scenario)) for key, each in QUESTIONS.items())
-    return next((key for key, pair in pairs if pair == (pin, scenario)), None)
+    pairs = ((key, each.pair(scenario)) for key, each in on_offer(scenario).items())
+    asked = taxed_alike(pin, scenario), scenario
+    return next((key for key, pair in pairs if pair == asked), None)

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor.backtest.benchmarks import benchmarks, performance
+from roboadvisor.backtest.benchmarks import OnProgress, benchmarks, performance
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.forecast.overlay import turbulence
@@ -31,13 +31,17 @@ class Backtest:
 
     @cached_property
     def strategy(self) -> Performance:
-        run = self.simulation
-        return performance(self.name, run.returns, run.trades, self.market, self.scenario.account)
+        return performance(self.name, self.simulation, self.market, self.scenario.account)
 
     @cached_property
     def benchmarks(self) -> dict[str, Performance]:
         """By key: "60/40", "1/N" and "index" where there are such, then the portfolios' names."""
-        return benchmarks(self.market, self.scenario.account, beside=self.name)
+        return benchmarks(self.market, self.scenario.account, self.scenario.taxes, self.name)
+
+    def prepare(self, on_progress: OnProgress) -> None:
+        """Runs the benchmarks now if they are slow, for a caller that shows progress."""
+        if (taxes := self.scenario.taxes).tax == "aware":
+            benchmarks(self.market, self.scenario.account, taxes, on_progress=on_progress)
 
     @property
     def yardstick(self) -> tuple[str, Performance]:
@@ -48,13 +52,21 @@ class Backtest:
 
     @property
     def wealth(self) -> "pd.Series[float]":
-        """The wealth at each close, from 100, net of cost and fee."""
+        """The wealth at each close, from 100, net of cost, fee and any tax paid by then."""
         return self.strategy.wealth
 
     @property
     def balance(self) -> "pd.Series[float]":
-        """The money at each close, from `amount`, with the monthly contribution."""
+        """The money at each close, from `amount`, with the monthly contribution.
+
+        With a tax, the last is what is left once everything is sold and the tax is paid.
+        """
         return self.strategy.balance
+
+    @property
+    def tax_by_year(self) -> pd.DataFrame | None:
+        """Each year's estimated tax on `dividends`, `gains` and the `last_sale`, if any."""
+        return None if self.strategy.tax is None else self.strategy.tax.by_year
 
     @property
     def runs_out_on(self) -> date | None:

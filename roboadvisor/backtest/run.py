@@ -10,9 +10,10 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import exact
 from roboadvisor._support.notices import Event, summarise
+from roboadvisor.backtest.after_tax.funds import tax_notices
+from roboadvisor.backtest.after_tax.run import run_account
 from roboadvisor.backtest.benchmarks import comparison_notices
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.control.plan import Plan
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.views import HINDSIGHT
@@ -61,14 +62,16 @@ def run(
     if on_progress:
         on_progress(0, len(rows))
     target_at = partial(rebalance_target, market, schedule)
-    simulation = run_policy(market, policy, scenario.account, target_at, first, record)
+    account, taxes = scenario.account, scenario.taxes
+    simulation = run_account(market, policy, account, taxes, target_at, first, record)
 
     cautions = _cautions(market, schedule, idle_settings(scenario, forecaster), [*simulation.held])
     if scenario.forecast.views and "views" in policy.uses:
         cautions.insert(0, HINDSIGHT)
     needless = [] if policy.forecaster else market.calendar.forecast_notices
     of_market = [notice for notice in market.notices if notice not in needless]
-    notices = (*of_market, *compared, *cautions, *summarise(events))
+    cautions += tax_notices(market, taxes)
+    notices = (*of_market, *compared, *cautions, *summarise(events), *simulation.notices)
     return Backtest(scenario, prices, market, policy.name, simulation, glide, notices)
 
 

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.control.plan import Plan
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
 from roboadvisor.market.market import Market
@@ -15,6 +16,8 @@ from roboadvisor.scenario.groups import AccountSettings
 
 # From the rebalance's number and the weights held to the weights to hold.
 Rebalance: TypeAlias = Callable[[int, Vector], Vector]
+TargetAt: TypeAlias = Callable[[Sequence[Vector]], RiskTarget]
+OnPlan: TypeAlias = Callable[[int, RiskTarget, Plan], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,19 +26,25 @@ class Simulation:
     holdings: Matrix  # at each close from the first, after any trade
     trades: Matrix  # at each rebalance
     held: Matrix  # just before each rebalance
+    tax: TaxRecord | None = None  # `returns` are before it
+    with_partners: Matrix | None = (
+        None  # `trades`, with a harvest's partners apart from their funds
+    )
+    notices: tuple[str, ...] = ()
 
     @property
     def nbytes(self) -> int:
-        return self.returns.nbytes + self.holdings.nbytes + 2 * self.trades.nbytes
+        series = 1 if self.tax is None else 5
+        return series * self.returns.nbytes + self.holdings.nbytes + 2 * self.trades.nbytes
 
 
 def run_policy(
     market: Market,
     policy: Policy,
     account: AccountSettings,
-    target_at: Callable[[Sequence[Vector]], RiskTarget] = lambda _: RiskTarget(),
+    target_at: TargetAt = lambda _: RiskTarget(),
     first: Vector | None = None,
-    on_plan: Callable[[int, RiskTarget, Plan], None] | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Simulation:
     """Follows a policy through the market's calendar.
 

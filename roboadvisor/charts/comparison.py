@@ -4,7 +4,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.backtest.lineup import Lineup
-from roboadvisor.charts.history import drawdown_line, money_axis, wealth_line, wealth_title
+from roboadvisor.backtest.metrics import metrics_of
+from roboadvisor.charts.history import (
+    drawdown_line,
+    money_axis,
+    wealth_days,
+    wealth_line,
+    wealth_title,
+)
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
     axis_title,
@@ -36,7 +43,7 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
         [*reversed(wealth), *reversed(falls)],
         560,
         hovermode="x unified",
-        xaxis=time_axis(market.backtest_days, anchor="y2"),
+        xaxis=time_axis(wealth_days(lineup.chosen.strategy), anchor="y2"),
         yaxis=money_axis(low, high, currency, log, domain=[0.33, 1], title=title),
         yaxis2={"domain": [0, 0.28], "tickformat": ".1~%", "title": axis_title("Drawdown")},
         legend=top_legend(itemclick="toggle", tracegroupgap=0),
@@ -68,7 +75,7 @@ def risk_and_return(lineup: Lineup) -> go.Figure:
         points,
         400,
         xaxis=percent | {"title": axis_title("Volatility")},
-        yaxis=percent | {"title": axis_title("Growth a year")},
+        yaxis=percent | {"title": axis_title(metrics_of(lineup.chosen.strategy)["cagr"].label)},
         legend=top_legend(),
     )
 

@@ -44,7 +44,14 @@ def wealth_line(performance: Performance, currency: str, **options: Any) -> dict
 
 
 def wealth_title(performance: Performance) -> dict[str, Any]:
-    return axis_title("Balance" if performance.contribution else "Wealth")
+    title = "Balance" if performance.contribution else "Wealth"
+    return axis_title(f"{title}, net of tax paid" if performance.tax else title)
+
+
+def wealth_days(performance: Performance) -> pd.Index:
+    """The ends of the time axis, with room to see the drop of a last sale."""
+    first, last = performance.days[[0, -1]]
+    return pd.Index([first, last + (last - first) / 150 if performance.tax else last])
 
 
 def drawdown_line(performance: Performance, **options: Any) -> dict[str, Any]:
@@ -119,7 +126,7 @@ def history_chart(
     if not result.glide.empty:
         weights.append(glide_path(result, **in_weights))
 
-    days, falls = result.strategy.days, _drawdowns(result, pinned)
+    days, falls = wealth_days(result.strategy), _drawdowns(result, pinned)
     deepest = min(float(line["y"].min()) for line in falls)
     second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
     chart = figure(

@@ -11,7 +11,7 @@ from plotly.colors import sample_colorscale
 from roboadvisor._support.formatting import figure as formatted
 from roboadvisor.backtest.metrics import Metric, Performance
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.charts.history import money_axis, wealth_line
+from roboadvisor.charts.history import money_axis, wealth_days, wealth_line
 from roboadvisor.charts.palette import STRATEGY
 from roboadvisor.charts.style import (
     LINES,
@@ -25,6 +25,7 @@ from roboadvisor.charts.style import (
     top_legend,
 )
 
+_TICKS = {"percent": ".1~%", "money": "~s"}
 _ORDERED = [[0, "#e8a33d"], [0.35, "#d9568f"], [0.7, STRATEGY], [1, "#1fa0b8"]]
 
 
@@ -45,7 +46,7 @@ def wealth_curves(
         lines,
         400,
         hovermode=hover_mode(len(lines)),
-        xaxis=time_axis(first.strategy.days),
+        xaxis=time_axis(wealth_days(first.strategy)),
         yaxis=money_axis(low, high, currency, log),
         legend=top_legend(itemclick="toggle"),
     )
@@ -70,7 +71,7 @@ def metric_curve(
         190,
         xaxis={"type": "category", "title": axis_title(setting), "tickfont": {"size": 10}},
         # From zero, so that a flat result looks flat.
-        yaxis={"tickformat": ".1~%" if metric.unit == "percent" else ".2~f", "rangemode": "tozero"},
+        yaxis={"tickformat": _TICKS.get(metric.unit, ".2~f"), "rangemode": "tozero"},
     )
 
 

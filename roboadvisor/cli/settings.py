@@ -31,6 +31,7 @@ _PLACEHOLDERS = {"benchmark": "SYMBOL", "start": "DATE", "end": "DATE", "delta":
 _PLACEHOLDERS |= {"horizon": "STEPS", "target_steps": "STEPS", "seed": "INTEGER"}
 _PLACEHOLDERS |= {"risk_free": "RATE|SERIES", "measured_against": "NAME"}
 _PLACEHOLDERS |= {"amount": "AMOUNT", "contribution": "AMOUNT", "trend": "0-1"}
+_PLACEHOLDERS |= {"gains_budget": "AMOUNT"}
 
 
 @dataclass(frozen=True)

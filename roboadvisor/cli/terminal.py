@@ -92,6 +92,8 @@ def print_backtest(result: Backtest) -> None:
         ]
         print_text(f"Against {result.yardstick[1].name}: {'; '.join(leads)}.")
     print_text(wording.metrics_note(result))
+    if result.strategy.tax:
+        print_text(wording.tax_note(result))
     weights = ", ".join(
         f"{symbol} {figure(weight, 'percent')}" for symbol, weight in latest.items()
     )

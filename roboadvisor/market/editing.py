@@ -17,6 +17,7 @@ from roboadvisor.scenario.universe import (
     DEFENSIVE,
     GROWTH,
     MAX_ASSETS,
+    TAX_FIELDS,
     TWO_CLASSES,
     Asset,
     AssetClass,
@@ -25,6 +26,7 @@ from roboadvisor.scenario.universe import (
 
 _TEXT = ("symbol", "name", "asset_class", "proxy")
 _PERCENT = ("neutral_weight", "min_weight", "max_weight")
+_NOT_IN_THE_TABLE = ("cost_scale", "cost_skew", *TAX_FIELDS)
 WAS = "was"  # a column that is not shown: the entry from which each row was made
 _LIMITS = {
     "neutral_weight": ("neutral weight", HUGE),
@@ -250,7 +252,7 @@ def _asset(row: dict[str, Any], before: Asset | None) -> dict[str, Any]:
     if before is None:
         return row
     if before.symbol.casefold() == row["symbol"].casefold():
-        return {"cost_scale": before.cost_scale, "cost_skew": before.cost_skew} | row
+        return {name: getattr(before, name) for name in _NOT_IN_THE_TABLE} | row
     # Another fund was typed over this one: what described the old one no longer applies.
     stale = [
         key for key in ("name", "asset_class", "proxy") if row.get(key) == getattr(before, key)

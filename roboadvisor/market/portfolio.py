@@ -55,7 +55,7 @@ def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
 def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Market:
     """A market of the portfolio's funds, on the days and rebalances of `market`'s backtest.
 
-    A fund that the strategy holds too keeps its closes and its side.
+    A fund that the strategy holds too keeps its closes, its side and how it is taxed.
     """
     days, symbols = market.backtest_days, list(fund_weights(portfolio, prices).index)
     sides = dict(zip(market.universe.symbols, market.universe.defensive.tolist(), strict=True))
@@ -65,7 +65,8 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
         closes = pd.concat([closes, more], axis=1)
     closes = closes[symbols]
     classes = {symbol: DEFENSIVE if side else GROWTH for symbol, side in sides.items()}
-    assets = tuple(Asset.model_construct(symbol=s, asset_class=classes.get(s)) for s in symbols)
+    shared = dict(zip(market.universe.symbols, market.universe.assets, strict=True))
+    assets = tuple(_for_tax(symbol, classes.get(symbol), shared.get(symbol)) for symbol in symbols)
     universe, guesses = classify(assets, TWO_CLASSES, closes.head(DAYS_PER_YEAR).pct_change())
     if guesses and portfolio.band is not None:  # only a band looks at the sides
         defensive = universe.named(universe.defensive) if universe.defensive.any() else "no fund"
@@ -78,6 +79,11 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
         prices=prices,
         notices=tuple(f"{quoted(portfolio.name)}: {notice}" for notice in notices),
     )
+
+
+def _for_tax(symbol: str, side: str | None, shared: Asset | None) -> Asset:
+    asset = shared or Asset.model_construct(symbol=symbol)
+    return asset.model_copy(update={"asset_class": side, "min_weight": 0.0, "max_weight": 1.0})
 
 
 def _other_closes(

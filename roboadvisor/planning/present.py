@@ -8,7 +8,7 @@ from functools import cached_property
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.client import Client
-from roboadvisor.backtest.benchmarks import portfolio_performance
+from roboadvisor.backtest.benchmarks import OnProgress, portfolio_performance
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.portfolio import portfolio_market
@@ -37,7 +37,11 @@ class BesideHoldings(Backtest):
 
 
 def beside_holdings(
-    result: Backtest, client: Client, load: Callable[[UniverseSettings], Prices], is_yardstick: bool
+    result: Backtest,
+    client: Client,
+    load: Callable[[UniverseSettings], Prices],
+    is_yardstick: bool,
+    on_progress: OnProgress | None = None,
 ) -> BesideHoldings:
     """The result with today's weights of the holdings that have prices for its whole period."""
     price_list = PriceList(result.prices, result.market)
@@ -62,8 +66,11 @@ def beside_holdings(
         f"“{CLIENTS_HOLDINGS}” are {share:.0%} of their money{lacking}, held at today's weights. "
         "That flatters whatever has risen most."
     )
-    account = result.scenario.account
-    present = portfolio_performance(_portfolio(covered), prices, result.market, account)
+    account, taxes = result.scenario.account, result.scenario.taxes
+    if taxes.tax != "none":
+        coverage += " They are taxed as if bought on the first day, not from the client's own lots."
+    held = _portfolio(covered)
+    present = portfolio_performance(held, prices, result.market, account, taxes, on_progress)
     parts = {each.name: getattr(result, each.name) for each in fields(Backtest)}
     parts["notices"] = (*result.notices, coverage)
     return BesideHoldings(

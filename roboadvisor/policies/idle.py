@@ -16,7 +16,7 @@ class Idle:
 
 
 def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> dict[str, Idle]:
-    plan, policy = scenario.plan, policy_for(scenario, forecaster)
+    plan, taxes, policy = scenario.plan, scenario.taxes, policy_for(scenario, forecaster)
     if (model := policy.forecaster) is None:
         why = Idle("idle: fixed weights", "a fixed portfolio forecasts nothing and plans nothing")
         unused = {frozenset({*PlanSettings.model_fields, *ForecastSettings.model_fields}): why}
@@ -53,7 +53,15 @@ def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> d
         mark("gamma_end gamma_r_end", "lifecycle only", "the profile is not a lifecycle")
     if plan.target_share is None:
         mark("target_steps paper_glide", "needs a target", "there is no target to glide to")
-    if plan.band is None:
+    if taxes.tax == "aware":
+        reason = "when taxes are managed, real taxes and the band decide how far to trade"
+        mark("eta delta horizon", "idle: managed for tax", reason)
+        mark("drift", "idle: managed for tax", "an account that is managed for tax always drifts")
+    else:
+        if taxes.tax == "none":
+            mark("ordinary_rate capital_rate", "needs a tax", "the figures are before tax")
+        mark("gains_budget harvest fund_bands", "managed only", "taxes are not managed")
+    if plan.band is None and taxes.tax != "aware":
         mark("relative_band", "needs a band", "there is no band for it to narrow")
     if not policy.steps_interact:
         reason = "with no trading reluctance, cap or glide, later steps cannot change today's trade"

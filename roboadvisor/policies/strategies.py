@@ -10,6 +10,7 @@ from roboadvisor.policies.fixed import FixedPortfolio
 from roboadvisor.policies.mpc import MeanVariancePolicy, MPCPolicy, RiskBudgetPolicy
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES, Strategy
+from roboadvisor.scenario.taxes import TaxSettings
 
 
 class Preset(NamedTuple):
@@ -40,6 +41,11 @@ def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> Poli
         name = f"{name if horizon else kind.objective_name}, {model.name}"
     name += ", with trend" if scenario.forecast.trend else ""
     return kind(name, settings, model, horizon)
+
+
+def planned_steps(policy: Policy, taxes: TaxSettings) -> int:
+    """Managing for tax needs only the model portfolio, which is one step."""
+    return 1 if taxes.tax == "aware" else policy.steps
 
 
 def planner_for(scenario: Scenario) -> MPCPolicy:

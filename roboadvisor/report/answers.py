@@ -13,6 +13,9 @@ def summary(result: Backtest, other: Performance) -> str:
     growth = float(held @ ~result.market.universe.defensive)
     every = REBALANCING_NAMES[result.scenario.period.rebalance_every].lower()
     traded = f"rebalanced {every}" if result.scenario.plan.band is None else "kept within bands"
+    is_taxed = result.strategy.tax is not None
+    if result.scenario.taxes.tax == "aware":
+        traded = "managed for tax"
 
     def money(amount: float) -> str:
         return figure(amount, "money", result.market.source.currency)
@@ -22,6 +25,8 @@ def summary(result: Backtest, other: Performance) -> str:
         start += f" {'plus' if flow > 0 else 'less'} {money(abs(flow))} a month"
     end, others = result.strategy.runs_out_on, other.runs_out_on
     own = f"run out on {long_date(end)}" if end else f"become {money(result.balance.iloc[-1])}"
+    if is_taxed and not end:
+        own = f"left {money(result.balance.iloc[-1])} after tax"
     beside = (
         f"while in {other.name} it ran out on {long_date(others)}"
         if others
@@ -52,7 +57,18 @@ def answer(question: str, result: Backtest, baseline: Backtest) -> str:
     gap = difference(now["cagr"], then["cagr"], "percent")
     growth = {"+": f"added {gap[1:]} of", "-": f"cost {gap[1:]} of"}.get(gap[0], "cost no")
     effect = f"{growth} growth a year ({' against '.join(both('cagr'))})"
+    if result.strategy.tax and question != "tax":
+        effect = effect.replace("a year", "a year after tax")
     match question:
+        case "tax":
+            currency = result.market.source.currency
+            gain = figure(
+                abs(lead := round(now["after_sale"]) - round(then["after_sale"])), "money", currency
+            )
+            paid, unmanaged = (figure(each["tax_paid"], "money", currency) for each in (now, then))
+            left = f"left {gain} {'less' if lead < 0 else 'more'}"
+            found = f"Managing {left}, paid {paid} in tax against {unmanaged}"
+            found += f" and {took('volatility', 'volatility')}"
         case "cap":
             found = f"A {CAP:.0%} cap {effect} and {took('max_drawdown', 'the worst fall')}"
         case "glide":

@@ -8,7 +8,7 @@ from roboadvisor._support.formatting import Unit, change, count, difference, fig
 from roboadvisor.backtest.differences import LEVEL, Difference, calendar_returns
 from roboadvisor.backtest.falls import DEEP, Loss, deep_falls
 from roboadvisor.backtest.lineup import Lineup
-from roboadvisor.backtest.metrics import METRICS, Performance
+from roboadvisor.backtest.metrics import METRICS, Performance, metrics_of
 from roboadvisor.report.tables import percents
 
 TOO_SHORT = "This period is under a year, too short to tell skill from luck."
@@ -16,7 +16,7 @@ TOO_SHORT = "This period is under a year, too short to tell skill from luck."
 
 def verdict(differences: Mapping[str, Difference], opponent: Performance) -> str:
     """The comparison's result in one plain sentence."""
-    aspects = {"sharpe": "Sharpe ratio", "cagr": "growth"}
+    aspects = {"sharpe": "Sharpe ratio", "cagr": "growth after tax" if opponent.tax else "growth"}
     clear = [
         f"clearly {'ahead' if differences[name].low > 0 else 'behind'} in {aspect}"
         for name, aspect in aspects.items()
@@ -35,7 +35,7 @@ def difference_table(
     rows = {}
     for name, found in differences.items():
         unit = METRICS[name].unit
-        rows[METRICS[name].label] = [
+        rows[metrics_of(own)[name].label] = [
             figure(own.metrics[name], unit),
             figure(opponent.metrics[name], unit),
             _lead(own, opponent, name),
@@ -52,7 +52,7 @@ def against_all(lineup: Lineup) -> pd.DataFrame:
     for key, opponent in lineup.opponents.items():
         if differences := lineup.leads[key]:
             rows[opponent.name] = {
-                f"{METRICS[name].label}: the strategy's lead": (
+                f"{metrics_of(opponent)[name].label}: the strategy's lead": (
                     f"{_lead(lineup.chosen.strategy, opponent, name)} "
                     f"({_interval(found, METRICS[name].unit)}): {_word(found)}"
                 )

@@ -57,6 +57,13 @@ def metrics_csv(result: Backtest) -> str:
     return _with_basis(table.rename_axis("portfolio"), result)
 
 
+def tax_csv(result: Backtest) -> str:
+    """A row for each portfolio and year."""
+    years = {each.name: each.tax.by_year for each in result.performances if each.tax}
+    table = pd.concat(years, names=["portfolio"]).round(2).reset_index("year")
+    return _with_basis(table, result)
+
+
 def to_json(result: Backtest) -> str:
     document: dict[str, Any] = {
         "metrics": _defined(result.strategy.metrics),
@@ -75,6 +82,9 @@ def to_json(result: Backtest) -> str:
     if result.scenario.account.contribution:
         document["balance"] = _by_day(result.balance)
         document["runs_out_on"] = result.runs_out_on and iso(result.runs_out_on)
+    if tax := result.strategy.tax:
+        document["tax"] = {"paid": tax.paid, "after_sale": tax.after_sale}
+        document["tax_by_year"] = {year: bill._asdict() for year, bill in tax.bills.items()}
     return json.dumps(document, indent=1, allow_nan=False)
 
 

@@ -11,7 +11,7 @@ from pandas.io.formats.style import Styler
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import DASH, exact, figure
-from roboadvisor.backtest.metrics import IRR, METRICS, Metric
+from roboadvisor.backtest.metrics import Metric, described
 from roboadvisor.backtest.sweep import Axis, Sweep, split_values
 from roboadvisor.forecast.table import FORECAST_NAMES
 from roboadvisor.report.exports import to_csv
@@ -22,9 +22,11 @@ _IN_WORDS: dict[str, Mapping[Any, str]] = {
     "delta": {math.inf: "No cap"},
     "band": {None: "No band"},
     "forecaster": FORECAST_NAMES,
+    "gains_budget": {None: "No limit"},
 }
 # For the settings whose label does not end in a symbol.
 _SHORT_NAMES = {"target_share": "Target", "trend": "Trend", "band": "Band", "forecaster": ""}
+_SHORT_NAMES |= {"profile": "", "gains_budget": "Budget"}
 _GROUPED = re.compile(r"(?<![\d.])(?<!\d,)[1-9]\d{0,2}(?:,\d{3})+(?!,?\d)")
 
 
@@ -94,7 +96,7 @@ def _short_name(name: str) -> str:
 
 
 def sweep_metrics(sweep: Sweep) -> dict[str, Metric]:
-    return {name: (METRICS | {"irr": IRR})[name] for name in sweep.measured}
+    return described(sweep.measured)
 
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, difference, figure, long_date
-from roboadvisor.backtest.metrics import Metric, Performance, metrics_of
+from roboadvisor.backtest.metrics import TAX_METRICS, Metric, Performance, metrics_of
 from roboadvisor.backtest.result import Backtest
 
 _BALANCE = Metric("Last balance", "money", True, "The money on the last day.")
@@ -27,12 +27,18 @@ def metrics_table(
     return pd.DataFrame(dict(columns)).fillna(DASH)
 
 
+def tax_figures(performance: Performance, currency: str) -> dict[str, str]:
+    values = performance.metrics
+    return {m.label: figure(values[name], m.unit, currency) for name, m in TAX_METRICS.items()}
+
+
 def percents(table: pd.DataFrame) -> pd.DataFrame:
     return table.map(lambda value: figure(value, "percent"))
 
 
 def _rows(performance: Performance) -> dict[str, Metric]:
-    return metrics_of(performance) | ({"balance": _BALANCE} if performance.contribution else {})
+    has_balance = performance.contribution and not performance.tax  # which has its own rows
+    return metrics_of(performance) | ({"balance": _BALANCE} if has_balance else {})
 
 
 def _values(performance: Performance) -> dict[str, float]:
@@ -68,6 +74,8 @@ def headlines(result: Backtest, against: tuple[str, Performance]) -> list[Headli
     now, then = _values(own), _values(other)
     became = f"{figure(own.amount, 'money', currency)} became"
     shown = {"balance": _BALANCE if own.contribution else replace(_BALANCE, label=became)}
+    if own.tax:
+        shown = {"after_sale": metrics_of(own)["after_sale"]}
     leading = ("irr" if own.contribution else "cagr", "volatility", "max_drawdown", "sharpe")
     shown |= {name: metrics_of(own)[name] for name in leading}
     found = []

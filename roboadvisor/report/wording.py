@@ -5,17 +5,19 @@ from collections.abc import Collection
 from typing import Any
 
 from roboadvisor._support.formatting import count, exact, figure, listing, long_date
-from roboadvisor.backtest.pins import as_pin
+from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
 from roboadvisor.scenario.portfolios import spelled
+from roboadvisor.scenario.taxes import TAX_NAMES, TaxSettings
 
 SWEEPS_ARE_HINDSIGHT = (
     "The best result of a sweep is hindsight: it was picked after seeing these prices, and is "
     "unlikely to stay best."
 )
-PINS_FOLLOW = "A pin is run on the present dates, money and risk-free rate."
+EVEN_DRAG = "Returns, ratios and falls are net of all the tax, spread evenly like a fee."
+PINS_FOLLOW = "A pin is run on the present dates, money, risk-free rate and tax rates."
 
 
 def period(result: Backtest) -> str:
@@ -28,11 +30,39 @@ def basis(result: Backtest) -> str:
     account = result.scenario.account
     cost = f"{exact(account.cost, 'basis points')} trading cost" if account.cost else ""
     fee = f"a {exact(account.fee, 'percent')} yearly fee" if account.fee else ""
-    net_of = f"net of {' and '.join(filter(None, (cost, fee)))}, " if cost or fee else ""
-    left_out = ["trading costs"] * (not cost) + ["advisory fees"] * (not fee) + ["taxes"]
+    tax = _tax(result.scenario.taxes)
+    charges = {"trading costs": cost, "advisory fees": fee, "taxes": tax}
+    sides = {
+        "net of": [charge for charge in charges.values() if charge],
+        "before": [name for name, charge in charges.items() if not charge],
+    }
+    clauses = ", ".join(f"{word} {listing(items)}" for word, items in sides.items() if items)
     on = " on simulated prices" if result.market.source.is_simulated else ""
-    sentence = f"Hypothetical backtest{on}, {net_of}before {listing(left_out)}."
+    sentence = f"Hypothetical backtest{on}, {clauses}.{' Not tax advice.' * bool(tax)}"
     return f"{sentence} {result.market.borrowed_summary}".strip()
+
+
+def _tax(taxes: TaxSettings) -> str:
+    rates = "/".join(exact(rate, "percent") for rate in (taxes.ordinary_rate, taxes.capital_rate))
+    return "" if taxes.tax == "none" else f"estimated tax at {rates}"
+
+
+def tax_note(result: Backtest) -> str:
+    """How the tax was worked out."""
+    taxes = result.scenario.taxes
+    how = "It trades as before tax, and sells its oldest lots first"
+    if taxes.tax == "aware":
+        how = "It pays tax only to stay near its model's growth share"
+        if taxes.gains_budget is not None:
+            budget = figure(taxes.gains_budget, "money", result.market.source.currency)
+            how += f", on at most {budget} of gains a year"
+        how += ", and harvests losses" * taxes.harvest
+    return (
+        f"One taxable account, at flat US rates of {exact(taxes.ordinary_rate, 'percent')} on "
+        f"ordinary income and {exact(taxes.capital_rate, 'percent')} on long-term gains. {how}. "
+        "Each year's tax is paid from it early in the next, and on the last day everything is "
+        "sold. These are estimates, and not tax advice."
+    )
 
 
 def metrics_note(result: Backtest) -> str:
@@ -47,7 +77,11 @@ def metrics_note(result: Backtest) -> str:
         growth, defensive = (universe.symbols[asset] for asset in universe.leading_pair)
         note += f" 60/40 holds {growth} and {defensive}."
     note += " Fixed mixes pay the same cost and fee"
-    return note + ("; the index pays none." if "index" in result.benchmarks else ".")
+    note += "; the index pays none." if "index" in result.benchmarks else "."
+    if (tax := result.scenario.taxes.tax) == "none":
+        return note
+    alike = "All are taxed alike" + (", and the mixes managed alike" if tax == "aware" else "")
+    return f"{note} {alike}. {EVEN_DRAG}"
 
 
 def turbulence_note(hindsight: bool) -> str:
@@ -72,7 +106,7 @@ def latest_split(result: Backtest) -> str:
 
 
 def since_pinned(pin: Scenario, scenario: Scenario) -> str:
-    changes = differences(pin, as_pin(scenario))
+    changes = differences(taxed_alike(pin, scenario), as_pin(scenario))
     if not changes:
         return f"Now move a control to see what it changes. {PINS_FOLLOW}"
     return f"{'; '.join(changes)}."
@@ -91,6 +125,8 @@ def setting_value(name: str, value: Any) -> str:
     """A setting's value as its control shows it."""
     if name == "strategy":
         return STRATEGY_NAMES[value]
+    if name == "tax":
+        return TAX_NAMES[value].lower()
     if name == "rebalance_every":
         return REBALANCING_NAMES[value].lower()
     if name == "weights":
@@ -133,4 +169,4 @@ def _changed(name: str, before: Any, after: Any) -> str:
     if name == "views" and (more := len(after) - len(before)):
         return f": {abs(more)} {'added' if more > 0 else 'removed'}"
     old, new = setting_value(name, before), setting_value(name, after)
-    return ": an edit" if old == new else f" {old} → {new}"
+    return ": an edit" if old == new else f"{':' * (name == 'tax')} {old} → {new}"

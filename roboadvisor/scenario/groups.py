@@ -310,7 +310,7 @@ class AccountSettings(Settings):
     amount: Annotated[
         float,
         Field(ge=1, le=HUGE),
-        Control("Starting amount", "Scales the dashboard's money; no return changes.", "money"),
+        Control("Starting amount", "Scales the money; before tax, no return changes.", "money"),
     ] = 100_000.0
     contribution: Annotated[
         float,

@@ -9,6 +9,7 @@ from roboadvisor.scenario.fields import Control, NonNegative, Settings
 TaxMode: TypeAlias = Literal["none", "blind", "aware"]
 Rate: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 
+TAX_NAMES: dict[TaxMode, str] = {"none": "Before tax", "blind": "Taxed", "aware": "Managed for tax"}
 DEFAULT_BAND = 0.05  # under `aware`, where no band is set
 
 
@@ -62,3 +63,6 @@ class TaxSettings(Settings):
             "Also pay tax to bring each fund within half its band, and not only the growth share.",
         ),
     ] = False
+
+
+UNTAXED = TaxSettings()

@@ -13,6 +13,8 @@ from roboadvisor.scenario.fund_taxes import tracked_index
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
 MAX_ASSETS = 100
+MAX_YIELD = 0.5
+TAX_FIELDS = ("dividend_yield", "qualified", "exempt", "partner")
 GROWTH, DEFENSIVE = "growth", "defensive"
 
 
@@ -42,14 +44,14 @@ class Asset(Settings):
     # Buying costs η·(cost_scale + cost_skew) in the plan, and selling η·(cost_scale − cost_skew).
     cost_scale: NonNegative = 1.0
     cost_skew: Annotated[float, Field(ge=-HUGE, le=HUGE)] = 0.0
-    dividend_yield: Annotated[float | None, Field(ge=0, le=0.5, alias="yield")] = None  # a year
+    dividend_yield: Annotated[float | None, Field(ge=0, le=MAX_YIELD, alias="yield")] = None
     qualified: Fraction | None = None  # the share of the dividends that pays the capital rate
     exempt: bool | None = None  # its dividends are free of tax, as a municipal bond's are
     partner: Name | None = None  # of the same kind on another index, bought after a harvest
 
     @property
     def states_taxes(self) -> bool:
-        return (self.dividend_yield, self.qualified, self.exempt, self.partner) != (None,) * 4
+        return any(getattr(self, name) is not None for name in TAX_FIELDS)
 
     @model_validator(mode="before")
     @classmethod

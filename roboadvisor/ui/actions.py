@@ -56,6 +56,8 @@ def download(result: Backtest) -> None:
         "wealth": exports.wealth_csv,
         "metrics": exports.metrics_csv,
     }
+    if result.strategy.tax:
+        tables["tax"] = exports.tax_csv
 
     def panel() -> None:
         for name, write in tables.items():

@@ -6,7 +6,7 @@ from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.differences import Difference, rolling_differences
 from roboadvisor.backtest.lineup import Lineup, forecasts, line_up, strategies
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.backtest.pins import as_pin
+from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
 from roboadvisor.charts.style import mark_borrowed
@@ -70,6 +70,8 @@ def verdict(lineup: Lineup) -> None:
 
 def history(lineup: Lineup) -> None:
     caption = "Click a name to hide or show it."
+    if lineup.chosen.strategy.tax:
+        caption += " The last drop in wealth is the tax on selling everything."
     card = st.card("Wealth and drawdown", caption=caption, height="content")
     with card.header_extras:
         log = panels.log_switch()
@@ -111,11 +113,10 @@ def weights(lineup: Lineup) -> None:
 
 
 def years_and_risk(lineup: Lineup) -> None:
-    with st.card(
-        "Returns by calendar year",
-        caption="A starred year is covered only in part.",
-        height="content",
-    ):
+    caption = "A starred year is covered only in part."
+    if lineup.chosen.strategy.tax:
+        caption += f" {wording.EVEN_DRAG}"
+    with st.card("Returns by calendar year", caption=caption, height="content"):
         panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
     with st.card("Risk against return", caption="Up and to the left is better.", height="content"):
         figure = risk_and_return(lineup)
@@ -158,7 +159,9 @@ def _windows(result: Backtest, opponent: Performance) -> None:
 def _pins() -> None:
     session = current()
     for number, pin in enumerate(session.pins, start=1):
-        changes = "; ".join(wording.differences(as_pin(session.scenario), pin))
+        changes = "; ".join(
+            wording.differences(as_pin(session.scenario), taxed_alike(pin, session.scenario))
+        )
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             about = f"Pin {number}: {changes or 'the present settings'}. {wording.PINS_FOLLOW}"
             st.caption(plain(about), width="content")

@@ -4,11 +4,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.charts.after_tax import tax_by_year
 from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
-from roboadvisor.report.tables import headlines, measured_against, metrics_table
+from roboadvisor.report.tables import headlines, measured_against, metrics_table, tax_figures
 from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
 from roboadvisor.ui.text import plain
 
@@ -72,6 +73,16 @@ def _history(result: Backtest, pinned: Backtest | None) -> None:
             "Wealth beside the benchmarks, the weights and the drawdown",
             with_log_switch=True,
         )
+
+
+def taxes(result: Backtest) -> None:
+    with st.container():  # which keeps the place, so that nothing below is drawn anew
+        if (tax := result.strategy.tax) is None:
+            return
+        currency = result.market.source.currency
+        with st.card("Estimated tax", caption=plain(wording.tax_note(result)), height="content"):
+            panels.figures(tax_figures(result.strategy, currency))
+            panels.chart(tax_by_year(tax, currency), "tax", "The strategy's tax for each year")
 
 
 def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:

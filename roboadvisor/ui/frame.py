@@ -59,7 +59,9 @@ def result_page(title: str, draw: Callable[[Backtest], None]) -> None:
     def result() -> None:
         try:
             with st.container(gap=None):
-                found = first.pop() if first else portfolios.with_holdings(loading.backtest())
+                found = (
+                    first.pop() if first else portfolios.with_holdings(loading.with_benchmarks())
+                )
         except InputError:
             st.rerun()  # the whole page explains it
         draw(found)
@@ -87,7 +89,7 @@ def backtest_with_controls() -> Backtest:
         if problem is None:
             try:
                 with panels.placeholder(not current().backtests):
-                    result = portfolios.with_holdings(loading.backtest())
+                    result = portfolios.with_holdings(loading.with_benchmarks())
             except InputError as error:
                 _reset_if_from_link(error, market)
                 problem = error

@@ -16,7 +16,7 @@ from roboadvisor.ui import editor, frame, panels
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
 
-FUNDS, CLASSES = "funds", "classes"  # the keys of the two tables
+FUNDS, CLASSES, TAXES = "funds", "classes", "fund_taxes"  # the keys of the tables
 _MAX_BESIDE_AN_EDIT = 6
 
 
@@ -30,7 +30,7 @@ class _Trail:
 
 
 def has_waiting_edits() -> bool:
-    return not editor.waiting().keys().isdisjoint((FUNDS, CLASSES))
+    return not editor.waiting().keys().isdisjoint((FUNDS, CLASSES, TAXES))
 
 
 def choose(by_files: bool = False, **settings: Any) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import Policy
@@ -17,6 +18,8 @@ MAX_ACCOUNTS = 5_000
 MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
 MAX_WORK = 200_000_000  # about two minutes of one core
 _FIT_IN_STEPS = 10
+_TAX_PROGRAMS, _PER_LOT, _AS_STATED = 4_000, 1, 10
+_PER_LOT_OF_A_BOOK = 100
 _ONE_FILE_AT_A_TIME = threading.Lock()
 
 
@@ -47,14 +50,48 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     market = build_market(prices, scenarios[0].universe, scenarios[0].period)
     assets, dates = len(market.universe), len(market.calendar.rebalances)
     # With bands, the model portfolio is solved too. The charts fit regimes under any strategy.
-    plans = sum(work(assets, p, p.steps + bool(p.bands)) for p in map(policy_for, scenarios))
-    remedy = "a later start" if len(scenarios) == 1 else "fewer values, a later start"
-    _require(dates * (plans + _FIT_IN_STEPS * assets**2), remedy)
+    amount = dates * _FIT_IN_STEPS * assets**2
+    for scenario in scenarios:
+        policy, is_managed = policy_for(scenario), scenario.taxes.tax == "aware"
+        amount += dates * work(
+            assets, policy, 1 if is_managed else policy.steps + bool(policy.bands)
+        )
+        amount += _tax_work(market, scenario)
+    # The benchmarks are run once: 60/40, equal weights, and the advisor's own.
+    benchmark = scenarios[0].replace(solver="piqp")
+    amount += (2 + len(benchmark.universe.portfolios)) * _tax_work(market, benchmark)
+    _require(amount, "a later start" if len(scenarios) == 1 else "fewer values, a later start")
+
+
+def _tax_work(market: Market, scenario: Scenario) -> int:
+    """The cost of the tax programs, at each rebalance and flow. It grows with the lots."""
+    if scenario.taxes.tax != "aware":
+        return 0
+    calendar, assets = market.calendar, len(market.universe)
+    trades = len(calendar.rebalances)
+    if scenario.account.contribution:
+        trades += 12 * (calendar.last - calendar.first) // DAYS_PER_YEAR
+    each = _TAX_PROGRAMS + _PER_LOT * trades * assets
+    return trades * each * (_AS_STATED if scenario.plan.solver == "cvxpy" else 1)
 
 
 def require_plans(market: Market, plans: Iterable[tuple[Policy, int]], remedy: str) -> None:
     """Refuses too much work, given each policy and how many steps it is to plan in all."""
     _require(sum(work(len(market.universe), *each) for each in plans), remedy)
+
+
+def require_book(
+    market: Market, plans: Iterable[tuple[Policy, int]], households: Iterable[tuple[int, int, bool]]
+) -> None:
+    """As `require_plans`, with each household's accounts, lots, and whether cvxpy solves it."""
+    assets = len(market.universe)
+    for_taxes = sum(
+        (_TAX_PROGRAMS * accounts * max(assets / 8, 1) + _PER_LOT_OF_A_BOOK * lots)
+        * (_AS_STATED if as_stated else 1)
+        for accounts, lots, as_stated in households
+    )
+    amount = sum(work(assets, *each) for each in plans) + round(for_taxes)
+    _require(amount, "fewer households" if for_taxes else "fewer accounts")
 
 
 def _require(amount: int, remedy: str) -> None:

@@ -1,10 +1,11 @@
 """The session's prices, its market and its backtest."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.positions import Account
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
@@ -12,12 +13,14 @@ from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.sources import PublicPrices
+from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.trading.unmodelled import needing_a_close
+from roboadvisor.trading.counting import closes_needed
+from roboadvisor.trading.mandate import Mandate
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
@@ -38,10 +41,20 @@ def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None)
         )
 
 
-def prices_for_orders(accounts: Iterable[Account], choices: Mapping[str, Treatment]) -> Prices:
+def prices_for_book(
+    base: Mandate, holdings: Holdings, table: AccountTable, choices: Mapping[str, Treatment]
+) -> Prices:
     """The prices, with the latest closes of the holdings outside the model that need one."""
-    symbols = needing_a_close(accounts, choices)
-    return _PUBLIC.with_closes(prices(), symbols, current().uploads.prices())
+    symbols = closes_needed(loaded := prices(), base, holdings, table, choices)
+    return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
+
+
+def prices_for_client(client: Client) -> Prices:
+    """The prices, with the latest closes of whatever else the client may buy or sell."""
+    if not client.accounts:
+        return prices()
+    mandate = Mandate(current().scenario.replace(tax=client.taxes.tax))
+    return prices_for_book(mandate, Holdings(client.accounts), NO_TABLE, client.choices)
 
 
 def market() -> Market:
@@ -64,13 +77,21 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
     return result
 
 
+def with_benchmarks() -> Backtest:
+    """The session's backtest, with its benchmarks run too where they are slow."""
+    result = backtest()
+    with progress("Managing the benchmarks for tax") as advance:
+        result.prepare(advance)
+    return result
+
+
 def try_out(scenario: Scenario) -> None:
     """Raises if the scenario cannot run. It draws no progress, so a callback may use it."""
     session, rate = current(), scenario.account.risk_free
     own = session.uploads.prices()
     loaded = _PUBLIC.for_visitor(scenario.universe, own, simulate=session.simulate, risk_free=rate)
     limits.require_backtests(loaded, [scenario])
-    run(loaded, scenario)
+    run(loaded, scenario.replace(tax="none"))  # which is as good a test, and quick
 
 
 def replicator() -> Replicator:

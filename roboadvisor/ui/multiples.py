@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from roboadvisor.backtest.metrics import METRICS
+from roboadvisor.backtest.metrics import METRICS, TAX_METRICS, described
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.sweeps import metric_curve
@@ -44,10 +44,13 @@ def metric_curves(
     found: list[dict[str, float]],
     setting: str,
     key: str,
-    names: Collection[str] = METRICS,
+    names: Collection[str] | None = None,
 ) -> None:
+    """A small chart of each metric. Any of tax come first."""
+    metrics = described(found[0])
+    names = names or [name for name in (*TAX_METRICS, *METRICS) if name in metrics]
     for name, cell in zip(names, _cells(3 if len(names) > 1 else 2), strict=False):
-        metric = METRICS[name]
+        metric = metrics[name]
         with cell, st.container(gap=None):
             st.markdown(f"**{metric.label}**", help=metric.help)
             figure = metric_curve(labels, [each[name] for each in found], metric, setting)

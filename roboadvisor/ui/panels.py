@@ -96,6 +96,8 @@ def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
         for number, (_, cells) in enumerate(frame.items())
         if all(len(str(cell)) <= 12 for cell in cells)
     ]
+    if all(len(str(label)) <= 12 for label in frame.index):
+        styles.append({"selector": "th.row_heading p", "props": "white-space: nowrap"})
     st.table(
         safe.style.set_table_styles(styles), border="horizontal", hide_index=hide_index, alt=alt
     )

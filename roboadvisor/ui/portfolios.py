@@ -27,6 +27,7 @@ from roboadvisor.scenario.portfolios import (
 )
 from roboadvisor.ui import loading, widgets
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -66,9 +67,9 @@ def with_holdings(result: Backtest) -> Backtest:
 
 
 def _beside_holdings(result: Backtest) -> BesideHoldings:
-    return beside_holdings(
-        result, client_state().client, loading.prices, current().against_holdings
-    )
+    client, is_yardstick = client_state().client, current().against_holdings
+    with progress("Managing the client's holdings for tax") as advance:
+        return beside_holdings(result, client, loading.prices, is_yardstick, advance)
 
 
 def adopt_if_it_runs(setting: str, /, **changes: Any) -> None:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.pins import run_beside
-from roboadvisor.backtest.questions import QUESTIONS, question_asked
+from roboadvisor.backtest.questions import QUESTIONS, on_offer, question_asked
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.report import wording
 from roboadvisor.report.answers import answer
@@ -27,7 +27,7 @@ def offer() -> None:
     asked = question_asked(session.pins[-1], session.scenario) if session.pins else None
     st.pills(
         "Ask",
-        list(QUESTIONS),
+        list(on_offer(session.scenario)),
         format_func=lambda key: QUESTIONS[key].text,
         size="small",
         wrap=False,

@@ -36,6 +36,8 @@ OFFERED_GRIDS: dict[str, tuple[Any, ...]] = GRIDS | {
     "forecaster": SETTINGS["forecaster"].choices,
     "trend": (0, 0.02, 0.05, 0.1, 0.3),
     "band": (None, 0.01, 0.02, 0.05, 0.1),
+    "profile": SETTINGS["profile"].choices,
+    "gains_budget": (0, 1_000, 5_000, 25_000, None),
 }
 _AXIS_KEYS = ("vary", "across")
 # What each page lets a visitor choose to look at, by its key in the page's address.

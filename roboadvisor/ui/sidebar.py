@@ -24,6 +24,7 @@ from roboadvisor.scenario.groups import (
     SUGGESTED_TARGET,
     SUGGESTED_TILT_LIMIT,
 )
+from roboadvisor.scenario.taxes import DEFAULT_BAND, TAX_NAMES, TaxSettings
 from roboadvisor.ui import limits, parts, portfolios, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -45,6 +46,7 @@ def controls(market: Market | None) -> None:
             for name in SLIDERS:
                 replace(settings, apply=_slid).slider(name)
         _lifecycle_and_target(settings)
+        _taxes(settings)
         _period(settings, market)
         parts.folded("Your own portfolios", partial(portfolios.benchmarks, market))
         _folded("Money in and out, and fees", _money)
@@ -57,9 +59,12 @@ def controls(market: Market | None) -> None:
         )
 
 
-def trading_controls(with_risk_aversion: bool = False) -> None:
-    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
-    settings = Fields.of_scenario()
+def trading_controls(with_risk_aversion: bool = False, taxes: TaxSettings | None = None) -> None:
+    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R.
+
+    `taxes` are a client's or a book's own, where those count and not the scenario's.
+    """
+    settings = Fields.of_scenario(taxes)
     with st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
@@ -73,7 +78,7 @@ def trading_controls(with_risk_aversion: bool = False) -> None:
                 settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-    _folded(_REBALANCING, _rebalancing)
+    _folded(_REBALANCING, _rebalancing, taxes)
     _folded("Forecast", _forecaster)
 
 
@@ -84,8 +89,8 @@ def unused_profile(instead: str) -> None:
         st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
 
 
-def _folded(label: str, draw: Callable[[Fields], None]) -> None:
-    parts.folded(label, lambda: draw(Fields.of_scenario()))
+def _folded(label: str, draw: Callable[[Fields], None], taxes: TaxSettings | None = None) -> None:
+    parts.folded(label, lambda: draw(Fields.of_scenario(taxes)))
 
 
 def _slid(changes: dict[str, Any]) -> None:
@@ -149,6 +154,30 @@ def _lifecycle_and_target(settings: Fields) -> None:
     if settings.switch("target_share", "Glide to a target", explanation, SUGGESTED_TARGET):
         settings.slider("target_share")
         settings.slider("target_steps")
+
+
+def _taxes(settings: Fields) -> None:
+    # The help stands beside it, since a label above would push it off the first screen.
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
+        settings.segments("tax", TAX_NAMES | {"aware": "Managed"}, label_visibility="collapsed")
+        st.markdown(
+            "",
+            width="content",
+            help="Taxed works out the tax of the same trades, in one taxable account. Managed "
+            "trades to keep the same risk for the least tax. Both sell everything on the last day.",
+        )
+    with st.container(gap="xsmall"):
+        if settings.values["tax"] != "none":
+            _folded("Tax rates, budget and harvesting", _tax_details)
+
+
+def _tax_details(settings: Fields) -> None:
+    settings.number("ordinary_rate", step=1.0)
+    settings.number("capital_rate", step=1.0)
+    settings.number("gains_budget", step=1_000.0, placeholder="No limit")
+    settings.toggle("harvest")
+    settings.toggle("fund_bands")
+    st.caption("Each fund's dividends and partner are on the Data page.")
 
 
 def _period(settings: Fields, market: Market | None) -> None:
@@ -216,6 +245,9 @@ def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
     about = "Trades only when the growth share or a fund has strayed from the model."
     if settings.switch("band", "Trade only outside bands", about, _SUGGESTED_BANDS[0]):
         settings.slider("band")
+    elif "relative_band" not in settings.idle:
+        st.caption(f"Managing for tax uses a band of {DEFAULT_BAND:.0%} unless you set one.")
+    if "relative_band" not in settings.idle:
         about = "At 25%, with a band of 5%, this is the 5/25 rule."
         if settings.switch("relative_band", "Narrower for small funds", about, _SUGGESTED_BANDS[1]):
             settings.slider("relative_band")

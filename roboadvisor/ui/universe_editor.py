@@ -8,13 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.after_tax.editing import taxes_table, with_taxes
 from roboadvisor.market import editing
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import select
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
-from roboadvisor.ui import editor, fund_list, loading, widgets
+from roboadvisor.ui import editor, fund_list, loading, parts, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -28,6 +29,10 @@ def funds(market: Market | None, problem: InputError | None) -> None:
 
     def apply(which: str, edited: pd.DataFrame) -> None:
         fund_list.choose(**editing.from_tables(**tables | {which: edited}, assets_before=assets))
+
+    def apply_taxes(edited: pd.DataFrame) -> None:
+        taxed = with_taxes(assets, universe.classes, edited)
+        fund_list.choose(**editing.from_tables(**tables, assets_before=taxed))
 
     with st.card("Your funds", height="content"):
         _presets()
@@ -47,6 +52,12 @@ def funds(market: Market | None, problem: InputError | None) -> None:
             _classes_editor(tables["classes"], partial(apply, "classes"))
         with right:
             _benchmark(universe.benchmark)
+        parts.folded(
+            "Dividends and partners, for taxes",
+            lambda: _taxes_editor(taxes_table(assets, universe.classes), apply_taxes),
+        )
+        if fund_list.TAXES in editor.waiting():  # which the fold may hide
+            st.badge("An edit of the dividends is not in effect", color="orange")
 
 
 def _shown_assets(market: Market | None) -> tuple[Asset, ...]:
@@ -159,6 +170,35 @@ def _classes_editor(table: pd.DataFrame, apply: Callable[[pd.DataFrame], None]) 
             "side": columns.SelectboxColumn("Counts as", options=[GROWTH, DEFENSIVE]),
             "budget": _percent(
                 "Risk budget", "Needed with more than two classes. It takes the place of γ_R."
+            ),
+        },
+    )
+
+
+def _taxes_editor(table: pd.DataFrame, apply: Callable[[pd.DataFrame], None]) -> None:
+    columns = st.column_config
+    st.caption(
+        "These start as round figures for each kind of fund, not market data. Empty a cell to go "
+        "back to that."
+    )
+    editor.editable_table(
+        fund_list.TAXES,
+        table,
+        apply,
+        named_by=["symbol"],
+        height="content" if len(table) <= 14 else 520,
+        alt="Each fund's dividends and partner",
+        column_config={
+            "symbol": columns.TextColumn("Ticker", disabled=True),
+            "dividend_yield": _percent("Yield", "A year's dividends, as a share of the value."),
+            "qualified": _percent("Qualified", "The share of them that pays the capital rate."),
+            "exempt": columns.CheckboxColumn(
+                "Exempt", help="Its dividends are free of tax, as a municipal bond's are."
+            ),
+            "partner": columns.TextColumn(
+                "Partner",
+                help="A fund of the same kind on another index, which is bought after a harvest.",
+                max_chars=80,
             ),
         },
     )

@@ -120,13 +120,13 @@ class Fields:
         st.selectbox(options=list(options), format_func=options.__getitem__, **arguments)
         refusal(self.prefix + name)
 
-    def segments(self, name: str, options: Mapping[Any, str]) -> None:
+    def segments(self, name: str, options: Mapping[Any, str], **more: Any) -> None:
         st.segmented_control(
             options=list(options),
             format_func=options.__getitem__,
             required=True,
             width="stretch",
-            **self._arguments(name),
+            **self._arguments(name) | more,
         )
         refusal(self.prefix + name)
 

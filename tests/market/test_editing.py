@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from roboadvisor import InputError, Scenario, run_backtest
+from roboadvisor.backtest.after_tax.editing import taxes_table, with_taxes
 from roboadvisor.market.editing import (
     assets_table,
     classes_table,
@@ -130,3 +131,25 @@ def test_a_new_name_reaches_every_setting():
         )
 
     assert Scenario(**with_renamed(naming("old"), "OLD", "new")) == naming("new")
+
+
+def test_what_is_said_of_taxes_is_edited_and_outlives_other_edits(tables):
+    taxes = taxes_table(SHOWN.assets, SHOWN.classes)
+    assert taxes.iloc[0].tolist() == ["VTI", 1.5, 100, False, "ITOT"]
+    assert with_taxes(SHOWN.assets, SHOWN.classes, taxes) == SHOWN.assets
+    taxes.loc[0, ["dividend_yield", "partner"]] = 0, " SCHB "
+    taxes.loc[1, "exempt"] = True
+    edited = with_taxes(SHOWN.assets, SHOWN.classes, taxes)
+
+    tables[0].loc[0, "max_weight"] = 70
+    stocks, bonds = Scenario(**from_tables(*tables, edited)).universe.assets
+    assert (stocks.dividend_yield, stocks.qualified, stocks.partner) == (0, None, "SCHB")
+    assert (stocks.max_weight, bonds.exempt) == (0.7, True)
+    tables[0].loc[0, "symbol"] = "GLD"
+    assert not Scenario(**from_tables(*tables, edited)).universe.assets[0].states_taxes
+
+    taxes.loc[0, ["dividend_yield", "partner"]] = np.nan, "ITOT"
+    assert not with_taxes(edited, SHOWN.classes, taxes)[0].states_taxes
+    taxes.loc[1, "dividend_yield"] = 60
+    with pytest.raises(InputError, match="BND's yield is 60%"):
+        with_taxes(edited, SHOWN.classes, taxes)

@@ -1,0 +1,1 @@
+"""A backtest in one taxable account: its lots, its yearly tax, and the sale on the last day."""

@@ -1,0 +1,56 @@
+"""A backtest's funds as the tax rules see them, and what is assumed of them."""
+
+from roboadvisor._support.formatting import exact, listing
+from roboadvisor.market.market import Market
+from roboadvisor.market.universe import Universe
+from roboadvisor.scenario.catalog import SIMULATED_TICKERS, known_fund
+from roboadvisor.scenario.fund_taxes import Dividends, tracked_index, usual_partner
+from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.trading.taxes.rules import dividends_of, partner_of
+
+
+def dividends(universe: Universe) -> list[Dividends]:
+    return list(map(dividends_of, universe.assets, universe.defensive.tolist()))
+
+
+def partners(universe: Universe) -> dict[int, str]:
+    """Each fund's partner, by the fund's place. One that is held anyway, or taken, cannot serve."""
+    taken, found = set(map(tracked_index, universe.symbols)), {}
+    for place, asset in enumerate(universe.assets):
+        name = partner_of(asset)
+        if name is None and usual_partner(SIMULATED_TICKERS.get(asset.symbol, "")):
+            name = f"{asset.symbol} (partner)"  # nothing simulated goes by a real fund's ticker
+        if name and tracked_index(name) not in taken:
+            taken.add(tracked_index(name))
+            found[place] = name
+    return found
+
+
+def tax_notices(market: Market, taxes: TaxSettings) -> list[str]:
+    if taxes.tax == "none":
+        return []
+    universe, notices = market.universe, []
+    guessed = [
+        f"{asset.symbol} {exact(each.yearly, 'percent')}"
+        for asset, each in zip(universe.assets, dividends(universe), strict=True)
+        if asset.dividend_yield is None and known_fund(asset.symbol) is None
+    ]
+    if guessed:
+        notices.append(
+            f"These dividend yields are guessed, and taxed: {listing(guessed)}. Set the yield of "
+            "any that is wrong."
+        )
+    if (currency := market.source.currency) != "USD":
+        notices.append(f"The prices are in {currency}, and the tax follows US rules all the same.")
+    if taxes.tax == "aware" and taxes.harvest:
+        paired = partners(universe)
+        if paired:
+            notices.append(
+                "A partner that is bought after a harvest is taken to earn its fund's returns, and "
+                "shows as that fund. A real one follows another index."
+            )
+        if alone := [symbol for n, symbol in enumerate(universe.symbols) if n not in paired]:
+            notices.append(
+                f"Not harvested, for want of a partner outside the funds: {listing(alone)}."
+            )
+    return notices
