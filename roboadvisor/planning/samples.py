@@ -1,17 +1,21 @@
 """A made-up client and a made-up book, in whichever funds are loaded."""
 
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import CASH, Account, Holdings, Position
+from roboadvisor.accounts.positions import CASH, Account, Holdings, Position, TaxLot
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.trading.valuation import PriceList
 
 _ANSWERS = {"aim": 3, "loss": 2, "fall": 3, "experience": 3}
 _ANSWERS |= {"horizon": 3, "reliance": 1, "income": 3, "reserve": 2}
+# Of each lot: its share of the position, its age in days, and its cost over its value for a growth
+# holding and for a defensive one.
+_LOTS = ((0.6, 2_710, 0.52, 1.08), (0.3, 1_020, 0.78, 0.97), (0.1, 330, 0.91, 1.01))
 _UNMODELLED = (
     Position("EXAMPLE", 240, 21_360.0, "Example Industries, a made-up stock"),
     Position("OLDFUND", 410.5, 15_188.5, "A made-up growth fund"),
@@ -23,7 +27,9 @@ def sample_client(prices: PriceList, today: date) -> Client:
     leading = np.isin(np.arange(len(universe)), universe.leading_pair)
     heavy_in_growth = np.where(universe.defensive, 1.0, 3.0)
     heavy_in_growth[leading] *= 4
-    positions = (*_positions(heavy_in_growth, 310_000, prices), *_UNMODELLED, _cash(12_400))
+    defensive = dict(zip(universe.symbols, universe.defensive, strict=True))
+    held = (*_positions(heavy_in_growth, 310_000, prices), *_UNMODELLED)
+    positions = (*(_in_lots(p, defensive.get(p.symbol, False), today) for p in held), _cash(12_400))
     accounts = (
         Account("Brokerage", positions, type_stated=True),
         Account(
@@ -49,23 +55,27 @@ def sample_client(prices: PriceList, today: date) -> Client:
     )
 
 
-def sample_book(prices: PriceList, size: int = 24) -> tuple[Holdings, bytes]:
+def sample_book(prices: PriceList, today: date, size: int = 24) -> tuple[Holdings, bytes]:
     """A made-up book: its holdings, and its table of settings as a file."""
     random = np.random.RandomState(1)
     market = prices.market
     neutral = market.neutral_weights[market.calendar.last]
     growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
-    accounts, rows = [], ["account,type,risk_level,strategy,delta"]
+    is_defensive = dict(zip(prices.symbols, market.universe.defensive, strict=True))
+    levels = random.randint(2, 10, size)
+    accounts, rows = [], ["account,household,type,risk_level,strategy,delta"]
     for number in range(1, size + 1):
-        level = random.randint(2, 10)
+        household = (2 * number + 2) // 3  # one account, then two, and so on
+        level = levels[household]
         mix = (level * growth + (10 - level) * defensive) * random.lognormal(0, 0.3, len(growth))
         wealth = float(np.exp(random.uniform(np.log(30_000), np.log(1_500_000))))
-        positions = (*_positions(mix, wealth, prices), _cash(wealth * random.uniform(0, 0.04)))
+        held = (_in_lots(p, is_defensive[p.symbol], today) for p in _positions(mix, wealth, prices))
+        positions = (*held, _cash(wealth * random.uniform(0, 0.04)))
         accounts.append(Account(name := f"Sample {number:02}", positions))
         kind = "tax-deferred" if number % 3 == 0 else "taxable"
-        strategy = "mrb-bl" if number % 8 == 0 else ""
-        cap = "10%" if number % 5 == 0 else ""
-        rows.append(f"{name},{kind},{level},{strategy},{cap}")
+        strategy = "mrb-bl" if household % 5 == 0 else ""
+        cap = "10%" if household % 4 == 0 else ""
+        rows.append(f"{name},Family {household:02},{kind},{level},{strategy},{cap}")
     return Holdings(tuple(accounts)), "\n".join(rows).encode()
 
 
@@ -76,6 +86,19 @@ def _positions(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:
         for symbol, quantity, close in zip(prices.symbols, shares, prices.closes, strict=True)
         if quantity
     ]
+
+
+def _in_lots(position: Position, defensive: bool, today: date) -> Position:
+    quantity = position.quantity or 0.0
+    later = [float(round(share * quantity)) for share, *_ in _LOTS[1:]]
+    lots = (
+        TaxLot(
+            n, round(n * position.stated_price * costs[int(defensive)], 2), today - timedelta(age)
+        )
+        for n, (_, age, *costs) in zip([quantity - sum(later), *later], _LOTS, strict=True)
+        if n
+    )
+    return replace(position, lots=tuple(lots))
 
 
 def _cash(amount: float) -> Position:

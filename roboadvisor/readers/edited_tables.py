@@ -1,16 +1,23 @@
-"""Positions, and the treatment of holdings outside the model, from tables edited on a page."""
+"""Positions, lots, sales at a loss and what to keep or sell, from tables edited on a page."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date
 
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import CASH, Holdings, Position
+from roboadvisor.accounts.lots import in_one_row
+from roboadvisor.accounts.positions import CASH, Account, Holdings, LossSale, Position, TaxLot
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.readers.holdings.reader import read_rows, require_all
 
 KEEP, SELL = "Keep", "Sell"
 SIDES = ("Growth", "Defensive")
+TERMS = ("Short", "Long")
+
+_TICKER = re.compile(r"[A-Z0-9][A-Z0-9.\-/]{0,11}")
 
 
 def from_positions_table(table: pd.DataFrame) -> Holdings:
@@ -38,6 +45,66 @@ def from_positions_table(table: pd.DataFrame) -> Holdings:
                 f"{quoted(row[1] or row[4])} is no holding; correct or delete its row."
             )
     return holdings
+
+
+def with_shares(account: Account) -> list[Position]:
+    """The holdings that can have lots, each in one row."""
+    rows = in_one_row(account.positions, [position.identity for position in account.positions])
+    return [position for position in rows if position.symbol != CASH]
+
+
+def changed_lots(
+    table: pd.DataFrame, accounts: Sequence[Account]
+) -> dict[tuple[str, str], tuple[TaxLot, ...]]:
+    """The lots of each holding whose rows were edited, by its account and its name."""
+    held = {(a.name, p.identity): p for a in accounts for p in with_shares(a)}
+    lots: dict[tuple[str, str], list[TaxLot]] = {key: [] for key in held}
+    for account, symbol, *cells in table.itertuples(index=False):
+        shares, cost, day, term = (None if pd.isna(cell) else cell for cell in cells)
+        if not (_text(account) and _text(symbol)):
+            raise InputError("A lot lacks its account or its symbol; give both, or delete the row.")
+        if (key := (account, Position(symbol).identity)) not in held:
+            raise InputError(
+                f"{quoted(account)} has no shares of {quoted(symbol)}; correct the row, or add "
+                "the position first."
+            )
+        if shares is None:
+            raise InputError(f"A lot of {held[key].name} in {quoted(account)} needs its shares.")
+        is_long = term == TERMS[True] if term else None
+        lots[key].append(TaxLot(shares, cost, day and day.date(), is_long))
+    for key, position in held.items():
+        # The table shows the shares in no lot as a bare row. Left as it is, that row is no lot.
+        if lots[key].count(rest := TaxLot(position.uncovered)) > position.lots.count(rest):
+            lots[key].remove(rest)
+    return {
+        (key[0], position.name): tuple(lots[key])
+        for key, position in held.items()
+        if Counter(lots[key]) != Counter(position.lots)
+    }
+
+
+def from_loss_sales_table(table: pd.DataFrame, today: date) -> tuple[LossSale, ...]:
+    """Its columns are the symbol and the day."""
+    sales = []
+    for symbol, day in table.itertuples(index=False):
+        if not _text(symbol) or pd.isna(day):
+            raise InputError("A sale lacks its symbol or its day; give both, or delete the row.")
+        if day.date() > today:
+            raise InputError(
+                f"The sale of {quoted(symbol)} is dated {day.date()}, which is in the future; "
+                "correct it."
+            )
+        sales += [LossSale(each, day.date()) for each in tickers([symbol])]
+    return tuple(sales)
+
+
+def tickers(entries: Iterable[str]) -> tuple[str, ...]:
+    """Typed symbols in capitals, each once. An entry may list several."""
+    words = [word for entry in entries for word in re.findall(r"[^\s,;]+", entry.upper())]
+    for word in words:
+        if not _TICKER.fullmatch(word):
+            raise InputError(f"{quoted(word)} is not a fund's symbol, such as FXAIX.")
+    return tuple(dict.fromkeys(words))
 
 
 def treatment_options(symbols: Iterable[str]) -> dict[str, Treatment]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.lots import without_lots
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
 from roboadvisor.report.wording import added_and_removed
@@ -16,6 +17,14 @@ _CLIENT_PARTS = {
     "answers": "an answer",
     "override": "the client's risk level",
     "choices": "what to keep or sell",
+}
+_ACCOUNT_PARTS = {
+    "positions": "the positions of {}",
+    "deposit": "the deposit of {}",
+    "type": "the type of {}",
+    "menu": "the menu of {}",
+    "never_sell": "what {} never sells",
+    "left_out": "whether {} is left out",
 }
 
 
@@ -34,10 +43,12 @@ def client_changes(before: Client, after: Client) -> list[str]:
             found.append(_CLIENT_PARTS[name])
         elif isinstance(new, Settings):
             found += [
-                f"the client's {control.label[0].lower()}{control.label[1:]}"
+                _setting_change(control.label, getattr(new, key))
                 for key, control in new.controls().items()
                 if getattr(old, key) != getattr(new, key)
             ]
+    if before.tax_year.loss_sales != after.tax_year.loss_sales:
+        found.append("the recent sales at a loss")
     return found or ["the last change to the client"]
 
 
@@ -59,11 +70,26 @@ def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[s
     return ["unpinning" if len(after) < len(before) else "pinning"]
 
 
+def _setting_change(label: str, value: object) -> str:
+    if isinstance(value, bool):
+        return f"switching {'on' if value else 'off'} “{label}”"
+    return f"the client's {label[0].lower()}{label[1:]}"
+
+
 def _account_changes(before: Sequence[Account], after: Sequence[Account]) -> list[str]:
     old, new = ({account.name: account for account in each} for each in (before, after))
     found = added_and_removed(old, new)
     for name in (name for name in new if name in old and new[name] != old[name]):
-        parts = ("positions", "deposit", "type")
-        changed = (part for part in parts if getattr(old[name], part) != getattr(new[name], part))
-        found.append(f"the {next(changed, 'confirmation')} of {name}")
+        found.append(_account_change(old[name], new[name]).format(name))
     return found
+
+
+def _account_change(old: Account, new: Account) -> str:
+    if old.positions != new.positions and without_lots(old.positions) == without_lots(
+        new.positions
+    ):
+        return "the lots of {}"
+    changed = (
+        what for key, what in _ACCOUNT_PARTS.items() if getattr(old, key) != getattr(new, key)
+    )
+    return next(changed, "the confirmation of {}")

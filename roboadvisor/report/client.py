@@ -20,7 +20,7 @@ from roboadvisor.trading.valuation import coverage, old_holdings
 SAMPLE = "This client is made up."
 MODEL_NOTE = (
     "Proposed is the portfolio after today's orders. Model is where the strategy would go if "
-    "trading were free."
+    "trading were free and untaxed."
 )
 
 
@@ -122,7 +122,8 @@ def strategy_sentences(analysis: ClientAnalysis) -> list[str]:
     """What the strategy does and when it trades, by the settings that it uses."""
     scenario, policy = analysis.main_rebalancer.scenario, analysis.main_rebalancer.policy
     plan, how_often = scenario.plan, REBALANCING_NAMES[scenario.period.rebalance_every].lower()
-    verb = "checked" if policy.bands else "rebalanced"
+    is_managed = analysis.client.taxes.tax == "aware"
+    verb = "checked" if policy.bands or is_managed else "rebalanced"
     lead = f"The strategy is “{policy.name}”, {verb} {how_often}"
     if policy.forecaster is None:
         mix = "the market's neutral mix of the funds"
@@ -134,11 +135,12 @@ def strategy_sentences(analysis: ClientAnalysis) -> list[str]:
             "defensive funds each scaled to the share that the risk level or a glide asks for."
         ]
     else:
-        sentences = [
-            f"{lead} and planned {count(policy.horizon, 'rebalance')} ahead. A trade must promise "
+        planned = (
+            f" and planned {count(policy.horizon, 'rebalance')} ahead. A trade must promise "
             f"{exact(plan.eta, 'basis points')} to be made. Turnover per rebalance: "
-            f"{wording.setting_value('delta', plan.delta).lower()}."
-        ]
+            f"{wording.setting_value('delta', plan.delta).lower()}"
+        )
+        sentences = [f"{lead}{'' if is_managed else planned}."]
         if scenario.forecast.forecaster:
             model = policy.forecaster
             sentences.append(f"It forecasts from {model.name}. {model.assumes}")
@@ -147,7 +149,7 @@ def strategy_sentences(analysis: ClientAnalysis) -> list[str]:
                 f"A trend view of {exact(trend)} assumes that each fund's last twelve months will "
                 "partly go on."
             )
-    if bands := policy.bands:
+    if bands := analysis.household.situation.bands if analysis.household else policy.bands:
         narrower = ""
         if bands.relative is not None:
             narrower = (
@@ -160,6 +162,23 @@ def strategy_sentences(analysis: ClientAnalysis) -> list[str]:
             "limit or the risk level's range is passed, or during a glide. Deposits and "
             "withdrawals are always placed."
         )
+    return [*sentences, *(_managed_sentences(analysis) if is_managed else ())]
+
+
+def _managed_sentences(analysis: ClientAnalysis) -> list[str]:
+    settings = analysis.client.taxes
+    aim = "the growth share and each fund" if settings.fund_bands else "the growth share"
+    sentences = [
+        "The accounts are traded as one portfolio, so one of them alone need not match the risk "
+        f"level. Tax is paid only to raise cash, to sell what was marked for sale, and to bring "
+        f"{aim} near the model."
+    ]
+    if settings.gains_budget is not None:
+        sentences.append(
+            f"The budget for a year's gains is {money(analysis, settings.gains_budget)}."
+        )
+    if settings.harvest:
+        sentences.append("Losses are harvested, even inside the bands.")
     return sentences
 
 
@@ -170,10 +189,15 @@ def answers_table(analysis: ClientAnalysis) -> pd.DataFrame:
 
 
 def coverage_sentence(analysis: ClientAnalysis) -> str:
-    kept = [each for each in analysis.unmodelled if each.action == "keep"]
-    total = sum(each.managed for each in analysis.valuations) + sum(o.value for o in kept)
-    share = figure(coverage(analysis.valuations), "percent")
-    covered = f"The holdings are worth {money(analysis, total)}, and the model covers {share}."
+    traded = [each for each in analysis.valuations if not each.account.left_out]
+    kept = [holding for each in traded for holding in each.kept]
+    total = sum(each.managed for each in traded) + sum(o.value for o in kept)
+    share = figure(coverage(traded), "percent")
+    left_out = [each.name for each in analysis.client.accounts if each.left_out]
+    if left_out and not traded:
+        return "Every account is left out."
+    lead = f"Without {listing(left_out)}, the" if left_out else "The"
+    covered = f"{lead} holdings are worth {money(analysis, total)}, and the model covers {share}."
     if not kept:
         return covered
     names = listing(dict.fromkeys(each.position.name for each in kept), most=5)

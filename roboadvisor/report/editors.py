@@ -1,12 +1,13 @@
 """Holdings and the choices about them, as tables to edit."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
-from roboadvisor.accounts.positions import Account
+from roboadvisor.accounts.positions import Account, LossSale, TaxLot
 from roboadvisor.market.universe import Universe
-from roboadvisor.readers.edited_tables import KEEP, SIDES, treatment_options
+from roboadvisor.readers.edited_tables import KEEP, SIDES, TERMS, treatment_options, with_shares
 from roboadvisor.trading.unmodelled import suggestion
 from roboadvisor.trading.valuation import UnmodelledHolding
 
@@ -17,6 +18,15 @@ _POSITION_COLUMNS = {
     "Value": float,
     "Description": str,
 }
+_DAY = "datetime64[s]"
+_LOT_COLUMNS: dict[str, Any] = {
+    "Account": str,
+    "Symbol": str,
+    "Shares": float,
+    "Total cost": float,
+    "Acquired": _DAY,
+    "Term if undated": str,
+}
 
 
 def positions_table(accounts: Iterable[Account]) -> pd.DataFrame:
@@ -26,6 +36,26 @@ def positions_table(accounts: Iterable[Account]) -> pd.DataFrame:
         for p in a.positions
     ]
     return pd.DataFrame(rows, columns=list(_POSITION_COLUMNS)).astype(_POSITION_COLUMNS)
+
+
+def lots_table(accounts: Iterable[Account]) -> pd.DataFrame:
+    """A row per lot, and in a taxable account a bare one for the shares that are in no lot."""
+    rows = []
+    for account in accounts:
+        for position in with_shares(account):
+            is_lacking = account.type == "taxable" and position.uncovered > 0
+            for lot in (*position.lots, *[TaxLot(position.uncovered)] * is_lacking):
+                term = None if lot.long_term is None else TERMS[lot.long_term]
+                rows.append(
+                    (account.name, position.name, lot.quantity, lot.cost, lot.acquired, term)
+                )
+    return pd.DataFrame(rows, columns=list(_LOT_COLUMNS)).astype(_LOT_COLUMNS)
+
+
+def loss_sales_table(sales: Iterable[LossSale]) -> pd.DataFrame:
+    columns: dict[str, Any] = {"Symbol": str, "Sold on": _DAY}
+    rows = [(sale.symbol, sale.day) for sale in sales]
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
 def choices_table(unmodelled: Sequence[UnmodelledHolding], universe: Universe) -> pd.DataFrame:

@@ -51,7 +51,10 @@ def _left_out(analysis: ClientAnalysis) -> str:
         kept = sum(each.value for each in analysis.unmodelled if each.action == "keep")
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
-    return f" It leaves out {money(analysis, kept)} of kept holdings." if kept else ""
+    said = f" It leaves out {money(analysis, kept)} of kept holdings." if kept else ""
+    if untraded := [account.name for account in analysis.client.accounts if account.left_out]:
+        said += f" It includes {listing(untraded)}, left out of the trades, as if invested alike."
+    return said
 
 
 def verdict(analysis: ClientAnalysis) -> str:

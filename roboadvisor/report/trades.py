@@ -18,6 +18,7 @@ from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import Book
+from roboadvisor.trading.household_advice import MemberAdvice
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.taxes.bill import LotSale
@@ -166,6 +167,10 @@ def aftermath(advice: Advice) -> str:
         rate = exact(advice.rebalancer.scenario.account.cost, "basis points")
         messages.append(f"The cost, {cents(trades.cost, currency)} at {rate}, is set aside.")
     left = f"{cents(trades.cash, currency)} stays in cash"
+    if isinstance(advice, MemberAdvice):  # the plan is the household's
+        if aside := max(min(trades.reserve, trades.cash), 0):
+            left += f", {cents(aside, currency)} of it as the buffer or for tax"
+        return " ".join([*messages, f"{left}."])
     if trades.reserve:
         buffer = min(trades.reserve, trades.cash)
         rest = round(trades.cash, 2) - round(buffer, 2)

@@ -172,7 +172,7 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
     closes = prices.table.iloc[-1]
     held = accounts(f"VTI {8e5 / closes['VTI']:.4f}\nBND {2e5 / closes['BND']:.4f}")
     course = {"target_share": 0.8, "target_steps": 4, "glide_end": today + timedelta(100)}
-    first = consult(accounts=held, course=course)
+    first = consult(accounts=held, course=course, taxes={"tax": "none"})
     assert first.advice[0].plan.weights[:, 2:].sum(axis=1) == approx(
         [0.35, 0.5, 0.65, 0.8, 0.8, 0.8, 0.8], abs=1e-4
     )

@@ -13,6 +13,7 @@ from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
 from roboadvisor.report.trades import aftermath
 
 HELD = read_typed("VNQ 400\nCash $20,000").accounts
+UNTAXED = {"tax": "none"}
 
 
 def pages(analysis, **options):
@@ -23,7 +24,9 @@ def pages(analysis, **options):
 
 def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
     override = {"level": 4, "day": today, "reason": "Sells her firm"}
-    consulted = consult(name="Зоя Łuka-Ñúñez", advisor="Søren Öz", accounts=HELD, override=override)
+    consulted = consult(
+        name="Зоя Łuka-Ñúñez", advisor="Søren Öz", accounts=HELD, override=override, taxes=UNTAXED
+    )
     text = " ".join(pages(consulted))
     expected = ["Зоя Łuka-Ñúñez", "Søren Öz", "set level 4 on 1 Apr 2021", "Sells her firm"]
     expected += ["cash earns 3%", "4.5% more", "Taxes are not considered", "Disclosures"]
@@ -35,8 +38,8 @@ def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
 
 
 def test_an_account_too_small_to_trade_is_not_called_close_to_the_plan(consult):
-    [small] = consult(accounts=read_typed("Cash $37.50").accounts).advice
-    [large] = consult(accounts=read_typed("Cash $1,000,000").accounts).advice
+    [small] = consult(accounts=read_typed("Cash $37.50").accounts, taxes=UNTAXED).advice
+    [large] = consult(accounts=read_typed("Cash $1,000,000").accounts, taxes=UNTAXED).advice
     untraded = 100 * small.plan.first_step.max()
     assert f"leave a weight {untraded:.0f} points from the plan" in aftermath(small)
     assert "Every weight ends within" in aftermath(large)
@@ -88,7 +91,7 @@ def test_odd_clients_still_get_a_proposal(consult, fields):
 
 def test_it_describes_a_fixed_portfolio_and_its_bands(consult):
     scenario = Scenario(strategy="fixed", weights="VTI 80, BND 20", band=0.05, contribution=-9e3)
-    text = " ".join(pages(consult(scenario, accounts=HELD), with_backtest=True))
+    text = " ".join(pages(consult(scenario, accounts=HELD, taxes=UNTAXED), with_backtest=True))
     expected = ["forecasts nothing", "VTI 80.0% and BND 20.0%", "from 80% to 60% growth"]
     expected += ["more than 5 points from the model", "VNQ is at 100.0%, outside its band"]
     assert [words for words in expected if words not in text] == []

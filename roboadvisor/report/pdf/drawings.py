@@ -12,6 +12,7 @@ from reportlab.lib.colors import HexColor
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import figure
 from roboadvisor.charts.palette import STRATEGY, asset_colours, holding_colours, stacking_order
+from roboadvisor.charts.taxes import location_colours
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
 from roboadvisor.report.pdf.typesetting import GREY, REGULAR, RULE, WIDTH, shortened
@@ -35,6 +36,23 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> Drawing:
             width = share * (WIDTH - left)
             drawing.add(_box(x, y, width, bar - 6, keys[str(holding)]))
             x += width
+    return drawing
+
+
+def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) -> Drawing:
+    """A stacked bar of money for each account, with its total at the end."""
+    keys = location_colours(locations, universe)
+    held = locations[list(keys)].clip(lower=0)
+    left, right, bar = 96, 58, 20
+    scale = (WIDTH - left - right) / max(held.sum(axis=1).max(), 1.0)
+    drawing = _with_key(keys, bar * len(held) + 4)
+    for row, name in enumerate(reversed(held.index)):
+        x, y = float(left), bar * row + 4
+        drawing.add(_label(0, y + 4, shortened(name, _SIZE, left - 6)))
+        for holding, amount in held.loc[name].items():
+            drawing.add(_box(x, y, amount * scale, bar - 6, keys[str(holding)]))
+            x += amount * scale
+        drawing.add(_label(x + 4, y + 4, figure(sum(locations.loc[name]), "money", currency)))
     return drawing
 
 

@@ -12,7 +12,7 @@ from roboadvisor.charts.palette import NEUTRAL, SIXTY_FORTY, STRATEGY
 from roboadvisor.market.simulated import NOTICE as SIMULATED
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
-from roboadvisor.report import goals, trades, wording
+from roboadvisor.report import goals, taxes, trades, wording
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import document, figures, table, text, unprintable
 from roboadvisor.report.tables import metrics_table
@@ -85,6 +85,8 @@ def _profile(analysis: ClientAnalysis) -> Iterator[Flowable]:
     if warnings := about.level_warnings(analysis):
         yield text(" ".join(warnings))
     yield text(about.bad_year_sentence(analysis))
+    if off_risk := taxes.off_risk_warning(analysis):
+        yield text(off_risk, "warning")
     if course := about.course_sentences(analysis):
         yield text(" ".join(course))
     if analysis.client.answers:
@@ -107,9 +109,10 @@ def _trades(analysis: ClientAnalysis) -> Iterator[Flowable]:
     yield CondPageBreak(360)
     yield text("Today's trades", "heading")
     priced = trades.priced_sentence(analysis.price_list.day, analysis.advice)
-    yield text(f"{priced} {trades.NO_TAXES}")
+    yield text(f"{priced} {taxes.basis_sentence(analysis)}")
     if warnings := about.trade_warnings(analysis):
         yield text(" ".join(warnings), "warning")
+    yield from _tax(analysis)
     for advice in analysis.advice:
         account, orders = advice.valued.account, advice.trades.orders
         currency = analysis.market.source.currency
@@ -119,7 +122,32 @@ def _trades(analysis: ClientAnalysis) -> Iterator[Flowable]:
         yield table(shown, 0.25 if advice.cautions else 0.46) if orders else text(trades.NO_TRADE)
         if advice.cautions:
             yield text(" ".join(trades.caution_sentences(advice.cautions)), "warning")
+        if sales := taxes.taxable_sales(analysis.tax_bill, account.name):
+            yield table(taxes.sold_lots_table(analysis, sales), None, "Lots sold")
         yield text(" ".join([trades.aftermath(advice), *advice.notices]), "note")
+
+
+def _tax(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    if (bill := analysis.tax_bill) is None:
+        return
+    yield figures(taxes.tax_figures(analysis, bill))
+    if household := analysis.household:
+        universe, currency = household.rebalancer.market.universe, analysis.market.source.currency
+        yield text(taxes.risk_sentence(household))
+        if len(household.locations) > 1:
+            title = text("Which account holds what, after the trades", "subheading")
+            yield KeepTogether(
+                [title, drawings.location_bars(household.locations, universe, currency)]
+            )
+        if household.transition:
+            yield CondPageBreak(100)
+            yield text("The transition, year by year", "subheading")
+            yield text(taxes.transition_sentence(analysis, household))
+            yield table(taxes.transition_table(analysis, household), corner="Year")
+    if remarks := taxes.remarks(analysis):
+        yield CondPageBreak(70)
+        yield text("Before the orders are placed", "subheading")
+        yield from (text(remark, "note") for remark in remarks)
 
 
 def _goal(analysis: ClientAnalysis) -> Iterator[Flowable]:
@@ -150,6 +178,8 @@ def _backtest(analysis: ClientAnalysis) -> Iterator[Flowable]:
         f"would have done from {wording.period(result)}, net of fees ({fee}) and of "
         f"{exact(account.cost, 'basis points')} trading cost, and before taxes."
     )
+    if analysis.household:
+        yield text("It is of one account that is not managed for tax, so it trades differently.")
     wealth = wealth.rename(columns={result.strategy.name: "This strategy"})
     yield drawings.wealth_chart(
         wealth, (STRATEGY, SIXTY_FORTY, NEUTRAL), result.market.source.currency

@@ -102,11 +102,11 @@ def text(words: str, style: str = "body") -> Paragraph:
     return Paragraph(escape(printable(words)), _STYLES[style])
 
 
-def table(frame: pd.DataFrame, first_column: float = 0.3, corner: str = "") -> Table:
+def table(frame: pd.DataFrame, first_column: float | None = 0.3, corner: str = "") -> Table:
+    """Without a share for the first column, all take theirs by their longest cells."""
     rows = [[text(corner, "label"), *(text(str(name), "column") for name in frame.columns)]]
     for label, cells in frame.iterrows():
         rows.append([text(str(label), "cell"), *(text(cell, "right") for cell in cells)])
-    others = WIDTH * (1 - first_column) / len(frame.columns)
     style: list[Any] = [
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, GREY),
         ("LINEBELOW", (0, 1), (-1, -1), 0.4, RULE),
@@ -115,14 +115,24 @@ def table(frame: pd.DataFrame, first_column: float = 0.3, corner: str = "") -> T
         ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
         ("TOPPADDING", (0, 0), (-1, -1), 2),
     ]
-    widths = [WIDTH * first_column, *[others] * len(frame.columns)]
+    if first_column is None:
+        shares = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    else:
+        shares = [first_column, *[(1 - first_column) / len(frame.columns)] * len(frame.columns)]
+    widths = [WIDTH * share / sum(shares) for share in shares]
     return Table(rows, widths, style=style, repeatRows=1, spaceBefore=4, spaceAfter=8)
+
+
+def _width(cell: Paragraph) -> float:
+    """With its padding. A longer text wraps."""
+    return min(pdfmetrics.stringWidth(cell.getPlainText(), REGULAR, _CELL.fontSize), 70) + 12
 
 
 def figures(labelled: dict[str, str]) -> Table:
     """A band of headline figures."""
     cells = [[text(label, "label"), text(value, "figure")] for label, value in labelled.items()]
-    style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), TINT), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), TINT)]
+    style += [("VALIGN", (0, 0), (-1, -1), "BOTTOM")]  # in line, though a label may wrap
     style += [(f"{side}PADDING", (0, 0), (-1, -1), 9) for side in ("TOP", "BOTTOM", "LEFT")]
     return Table(
         [cells], [WIDTH / len(cells)] * len(cells), style=style, spaceBefore=6, spaceAfter=10

@@ -17,8 +17,8 @@ from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
-from roboadvisor.report import households, taxes, trades
-from roboadvisor.scenario.taxes import TaxMode
+from roboadvisor.report import households, trades
+from roboadvisor.scenario.taxes import TAX_NAMES, TaxMode
 from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import Book, advise_book, household_sizes, planned_steps
 from roboadvisor.trading.mandate import latest_market, undated_mandate
@@ -38,7 +38,7 @@ _APPROACHES: dict[TaxMode, str] = {
     "blind": "Each account is planned on its own, and is taken to sell its oldest lots first.",
     "aware": "The accounts of a household are one portfolio, traded to its risk for the least tax.",
 }
-_TAX_HELP = " ".join(f"{taxes.MODES[mode]}: {text}" for mode, text in _APPROACHES.items())
+_TAX_HELP = " ".join(f"{TAX_NAMES[mode]}: {text}" for mode, text in _APPROACHES.items())
 _AMOUNTS = (
     *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
     *("Gain", "Estimated tax", "Tax if alone"),
@@ -153,6 +153,7 @@ def by_household(book: Book) -> None:
         shown = book.households[_picked(table, "The households, the largest drift first")]
         st.markdown(f"**{plain(shown.name)}** :gray[· tick a row to see another household]")
         st.markdown(plain(households.household_sentence(shown, currency)))
+        panels.warnings(shown.notices, ":material/info:")
         members = [outcome for outcome in book.outcomes if outcome.account in shown.accounts]
         for outcome in members:
             if shown.accounts != (shown.name,):
@@ -202,7 +203,7 @@ def _taxes() -> None:
     if _table_states_tax():  # so the rates may count whatever is chosen here
         settings = replace(settings, idle={})
     control = replace(settings.controls["tax"], help=_TAX_HELP)
-    replace(settings, controls={"tax": control}).dropdown("tax", taxes.MODES)
+    replace(settings, controls={"tax": control}).dropdown("tax", TAX_NAMES)
     for name in ("ordinary_rate", "capital_rate"):
         settings.number(name, step=1.0)
     settings.number("gains_budget", step=1_000.0, placeholder="No limit")
@@ -218,7 +219,7 @@ def _table_states_tax() -> bool:
 def _approach() -> str:
     tax = current().scenario.taxes.tax
     unless = " The table of settings may say otherwise." * _table_states_tax()
-    return f"Taxes: {taxes.MODES[tax].lower()}. {_APPROACHES[tax]}{unless}"
+    return f"{TAX_NAMES[tax]}. {_APPROACHES[tax]}{unless}"
 
 
 def _downloads(book: Book) -> None:

@@ -6,6 +6,7 @@ from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import holding_colours
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
+from roboadvisor.report import taxes
 from roboadvisor.ui import multiples, panels
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
@@ -15,6 +16,8 @@ def step(analysis: ClientAnalysis) -> None:
     allocation, universe = analysis.allocation, analysis.market.universe
     if overall := about.overall_risk_sentence(analysis):
         st.warning(plain(overall), icon=":material/balance:")
+    if off_risk := taxes.off_risk_warning(analysis):
+        st.warning(plain(off_risk), icon=":material/balance:")
     with st.card("The managed money", height="content"):
         st.caption(about.MODEL_NOTE)
         colours = holding_colours(universe)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from roboadvisor.charts.advice import fan_chart, schedule_chart
 from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
-from roboadvisor.report import goals
+from roboadvisor.report import goals, taxes
 from roboadvisor.ui import multiples, panels, sidebar, widgets
 from roboadvisor.ui.advice import course, profile
 from roboadvisor.ui.advice.state import client_state
@@ -27,7 +27,7 @@ def controls() -> None:
         assumed.number("premium", 0.25)
         assumed.number("cash_rate", 0.25)
         with st.expander("Strategy"):
-            sidebar.trading_controls()
+            sidebar.trading_controls(taxes=client_state().client.taxes)
         sidebar.unused_profile(course.WHERE)
 
 
@@ -37,6 +37,8 @@ def headline(analysis: ClientAnalysis) -> None:
     panels.figures(figures)
     level = f"It is invested at risk level {analysis.level}."
     st.markdown(plain(f"{goals.plan_sentence(analysis)} {level} {goals.verdict(analysis)}"))
+    if off_risk := taxes.off_risk_warning(analysis):
+        st.warning(plain(off_risk), icon=":material/balance:")
 
 
 def fan(analysis: ClientAnalysis) -> None:

@@ -14,19 +14,21 @@ from roboadvisor.accounts.client import MAX_ACCOUNTS, Client
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
-from roboadvisor.readers.edited_tables import from_positions_table
+from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
-from roboadvisor.report.editors import positions_table
+from roboadvisor.report.editors import lots_table, positions_table
 from roboadvisor.report.exports import plain_number
+from roboadvisor.scenario.fields import FIRST_DAY
 from roboadvisor.trading.valuation import Valuation, require_choices
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.advice import outside, wizard
+from roboadvisor.ui.advice import outside, tax_settings, wizard
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import (
     CASH_ACCOUNT,
     CASH_AMOUNT,
     CLIENT_UPLOAD,
+    LOTS,
     POSITIONS,
     TYPED,
     client_state,
@@ -41,14 +43,17 @@ _DOUBLE_CLICK = 2.0  # seconds, on a busy server
 def step(analysis: ClientAnalysis) -> None:
     client = analysis.client
     _sources(client.sample)
-    if not client.accounts and POSITIONS not in editor.waiting():
+    if not client.accounts and not editor.waiting().keys() & {POSITIONS, LOTS}:
         return
-    with st.card("Accounts", caption="Each is planned on its own.", height="content"):
+    is_one = client.taxes.tax == "aware"
+    caption = "They are traded as one portfolio." if is_one else "Each is planned on its own."
+    with st.card("Accounts", caption=caption, height="content"):
         with st.container():
             for account in client.accounts:
-                _account(account)
+                _account(account, analysis.market.universe.symbols)
             panels.warnings(client.holdings_notices, ":material/info:")
         _positions_editor()
+        _lots_editor()
     with wizard.explained():
         st.markdown(plain(coverage_sentence(analysis)))
     _outside(analysis)
@@ -61,12 +66,12 @@ def _sources(is_sample: bool) -> None:
     caption = (
         "Your own holdings end the sample: what is made up goes, and what you typed stays."
         if is_sample
-        else "A file replaces the accounts that it names. What you type is added."
+        else "A file replaces the accounts that it names, or adds their lots. Typing adds to them."
     )
     with st.card("Add holdings", caption=caption, height="content"):
         upload, paste, cash = st.tabs(_SOURCES, **widgets.draft("holdings_source", _SOURCES[0]))
         with upload:
-            about = "Any broker's positions as CSV or Excel, or a plain table"
+            about = "Any broker's positions or tax lots as CSV or Excel, or a plain table"
             file.drop_zone(about)
         with paste:
             st.text_area(
@@ -87,7 +92,7 @@ def _sources(is_sample: bool) -> None:
     file.column_chooser()
 
 
-def _account(account: Account) -> None:
+def _account(account: Account, funds: tuple[str, ...]) -> None:
     state, key = client_state(), digest(account.name)[:12]
 
     def retyped(kind: str) -> None:
@@ -100,8 +105,8 @@ def _account(account: Account) -> None:
         state.client = state.client.without_account(account.name)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        positions = count(len(account.positions), "position")
-        st.markdown(f"**{plain(account.name)}** · {positions}", width="stretch")
+        about = [count(len(account.positions), "position"), *tax_settings.limits_summary(account)]
+        st.markdown(f"**{plain(account.name)}** · {plain(' · '.join(about))}", width="stretch")
         st.selectbox(
             f"Type of {plain(account.name)}",
             list(ACCOUNT_TYPES),
@@ -118,7 +123,10 @@ def _account(account: Account) -> None:
                 help="Nothing stated this type: it was guessed from the name, or assumed.",
                 on_click=partial(retyped, account.type),
             )
+        tax_settings.limits(account, funds)
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
+    if account.lot_doubt:
+        _lots_in_doubt(account, key)
     if account.doubt:
         st.warning(
             plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
@@ -137,6 +145,27 @@ def _account(account: Account) -> None:
                     help="Check them first, under “See and edit the positions”.",
                     on_click=partial(confirmed, deposit),
                 )
+
+
+def _lots_in_doubt(account: Account, key: str) -> None:
+    state, key = client_state(), f"confirm_lots_{key}"
+    unread = [position for position in account.positions if position.lot_doubt]
+
+    def confirmed() -> None:
+        with current().attempt(key):
+            client = state.client
+            for position in unread:
+                client = client.with_lots(account.name, position.name, position.lots)
+            state.client = client
+
+    st.warning(
+        plain(f"No trades that rest on its lots can be given. {account.lot_doubt}"),
+        icon=":material/pan_tool:",
+    )
+    if unread:
+        about = "Check them first, under “See and edit the tax lots”."
+        st.button("Use the lots as they are shown", key=key, help=about, on_click=confirmed)
+        widgets.refusal(key)
 
 
 def _positions_editor() -> None:
@@ -166,17 +195,54 @@ def _positions_editor() -> None:
         )
 
 
+def _lots_editor() -> None:
+    state, columns = client_state(), st.column_config
+
+    def apply(edited: pd.DataFrame) -> None:
+        client = state.client
+        for (account, holding), lots in changed_lots(edited, client.accounts).items():
+            client = client.with_lots(account, holding, lots)
+        state.client = client
+
+    if LOTS in editor.waiting():
+        current().drafts["lots_open"] = True
+    names = [account.name for account in state.client.accounts]
+    first = next((a.name for a in state.client.accounts if a.type == "taxable"), None)
+    with st.expander("See and edit the tax lots", **widgets.draft("lots_open", False)):
+        st.caption(
+            "Shares with no cost are taxed as all gain, and those with no date as short-term. In "
+            "a sheltered account only purchases of the last 30 days matter, for wash sales."
+        )
+        editor.editable_table(
+            LOTS,
+            lots_table(state.client.accounts),
+            apply,
+            named_by=["Account", "Symbol", "Acquired"],
+            num_rows="dynamic",
+            alt="Each holding's tax lots",
+            column_config={
+                "Account": columns.SelectboxColumn(options=names, default=first),
+                "Shares": columns.NumberColumn(format="%.10g", step=1e-6),
+                "Total cost": columns.NumberColumn(
+                    format="accounting", help="Of the whole lot, not of one share."
+                ),
+                "Acquired": columns.DateColumn(format="YYYY-MM-DD", min_value=FIRST_DAY),
+                "Term if undated": columns.SelectboxColumn(options=TERMS),
+            },
+        )
+
+
 def _outside(analysis: ClientAnalysis) -> None:
     state, client = client_state(), analysis.client
 
     def adopt(choices: dict[str, Treatment]) -> None:
         state.client = state.client.replace(choices=choices)
 
-    if unmodelled := analysis.price_list.unmodelled(client.accounts, client.choices):
+    if unmodelled := analysis.price_list.unmodelled(client.accounts, analysis.choices):
         with st.card(outside.TITLE, height="content"):
             outside.choose("choices", unmodelled, analysis.market.universe, client.choices, adopt)
             with suppress(InputError):  # explained above
-                _warn_if_undecided(analysis.valuations)
+                _warn_if_undecided([v for v in analysis.valuations if not v.account.left_out])
 
 
 def _warn_if_undecided(valuations: list[Valuation]) -> None:
@@ -216,5 +282,6 @@ def _add(holdings: Holdings) -> None:
 
 def _adopt(client: Client) -> None:
     if client_state().client.sample:
-        editor.discard(POSITIONS)  # of made-up accounts
+        for table in (POSITIONS, LOTS):  # of made-up accounts
+            editor.discard(table)
     client_state().client = client

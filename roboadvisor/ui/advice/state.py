@@ -6,6 +6,7 @@ from typing import Any
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.joining import File
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules, Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
@@ -20,7 +21,9 @@ from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.widgets import Fields
 
 CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
-POSITIONS = "positions"  # of its table of positions
+# The keys of its tables. There are no orders while an edit waits in one.
+POSITIONS, LOTS, LOSS_SALES = "positions", "lots", "loss_sales"
+TABLES = {POSITIONS: "positions", LOTS: "tax lots", LOSS_SALES: "recent sales at a loss"}
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 
 
@@ -48,18 +51,20 @@ class ClientState:
         """Turns to another client, and drops what was waiting for the last one."""
         self.client, session = client, current()
         unrecognised_files().pop(CLIENT_UPLOAD, None)
-        editor.discard(POSITIONS)
+        for table in TABLES:
+            editor.discard(table)
         for key in DRAFTS:
             session.drafts.pop(key, None)
         if scenario != session.scenario:
             session.adopt(scenario)
 
     def require_no_waiting_edits(self) -> None:
-        if POSITIONS in editor.waiting():
-            raise InputError(
-                "An edit of the positions is not in effect yet; finish it, or discard it.",
-                "accounts",
-            )
+        for table, name in TABLES.items():
+            if table in editor.waiting():
+                raise InputError(
+                    f"An edit of the {name} is not in effect yet; finish it, or discard it.",
+                    "taxes" if table == LOSS_SALES else "accounts",
+                )
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,8 @@ class BookInputs:
 
     holdings: Holdings | None = None
     holdings_name: str = ""
+    files: tuple[File, ...] = ()  # that the holdings were joined from
+    drop: int = 0  # the number of the drop that brought the last of them
     is_sample: bool = False
     table: AccountTable = field(default_factory=lambda: NO_TABLE)
     table_name: str = ""

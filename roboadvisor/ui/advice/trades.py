@@ -1,6 +1,7 @@
-"""Step 4: today's orders."""
+"""Step 4: today's orders, and their tax."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -8,37 +9,36 @@ import streamlit as st
 from roboadvisor._support.memo import digest
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.analysis import ClientAnalysis
-from roboadvisor.report import trades
+from roboadvisor.report import taxes, trades
 from roboadvisor.report.client import trade_warnings
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.taxes.bill import TaxBill
 from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
+from roboadvisor.ui.advice import household, tax_settings
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 
 def step(analysis: ClientAnalysis) -> None:
+    _controls(analysis)
     client_state().require_no_waiting_edits()
-    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
-        for account in analysis.client.accounts:
-            _deposit(account, named=len(analysis.client.accounts) > 1)
-        rules(client_state().fields("rules"), width=190)
-
-    advice, source = analysis.advice, analysis.market.source
+    advice, bill = analysis.advice, analysis.tax_bill
     for warning in trade_warnings(analysis):
         st.warning(plain(warning), icon=":material/schedule:")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        priced = trades.priced_sentence(analysis.price_list.day, advice)
-        st.markdown(f"{priced} {trades.NO_TAXES}")
-        orders = [(each.valued.account.name, each.trades.orders) for each in advice]
-        cautions = {each.valued.account.name: each.cautions for each in advice}
-        mark = trades.mark(source, analysis.client.sample)
-        write = partial(trades.trades_csv, orders, mark, cautions)
-        actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
+    if bill is not None:
+        panels.figures(taxes.tax_figures(analysis, bill))
+    _downloads(analysis, bill)
+    if analysis.household:
+        household.tax_against_risk(analysis, analysis.household)
+        household.holdings(analysis, analysis.household)
+    if remarks := taxes.remarks(analysis):
+        with st.card("Before you trade", icon=":material/checklist:", height="content"):
+            panels.bullets(remarks)
     for each in advice:
-        _orders(each)
+        _orders(analysis, each)
     panels.notices_card(analysis.notices)
 
 
@@ -51,6 +51,35 @@ def rules(chosen: widgets.Fields, width: int | str = "stretch") -> None:
 def orders_table(orders: Sequence[Order], currency: str, cautions: Sequence[Caution]) -> None:
     panels.warnings(trades.caution_sentences(cautions))
     panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
+
+
+def _controls(analysis: ClientAnalysis) -> None:
+    client = analysis.client
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        for account in client.accounts:
+            if account.deposit or not account.left_out:
+                _deposit(account, named=len(client.accounts) > 1)
+        rules(replace(client_state().fields("rules"), idle=tax_settings.idle_rules()), width=190)
+    with st.container(horizontal=True):
+        tax_settings.panel(analysis)
+        with st.container(width="content"):
+            if client.taxes.tax == "none":
+                tax_settings.offer()
+
+
+def _downloads(analysis: ClientAnalysis, bill: TaxBill | None) -> None:
+    advice, source = analysis.advice, analysis.market.source
+    orders = [(each.valued.account.name, each.trades.orders) for each in advice]
+    cautions = {each.valued.account.name: each.cautions for each in advice}
+    mark = trades.mark(source, analysis.client.sample)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        priced = trades.priced_sentence(analysis.price_list.day, advice)
+        st.markdown(plain(f"{priced} {taxes.basis_sentence(analysis)}"), width="stretch")
+        write = partial(trades.trades_csv, orders, mark, cautions)
+        actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
+        if bill is not None:
+            write = partial(trades.lots_csv, orders, bill.sales, mark, cautions)
+            actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)
 
 
 def _deposit(account: Account, named: bool) -> None:
@@ -74,16 +103,21 @@ def _deposit(account: Account, named: bool) -> None:
     )
 
 
-def _orders(advice: Advice) -> None:
+def _orders(analysis: ClientAnalysis, advice: Advice) -> None:
     account, orders = advice.valued.account, advice.trades.orders
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
         if orders:
             orders_table(orders, advice.rebalancer.market.source.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
+        if sales := taxes.taxable_sales(analysis.tax_bill, account.name):
+            st.markdown("**The lots that are sold**")
+            panels.table(taxes.sold_lots_table(analysis, sales), "Each lot's gain and tax")
         st.caption(plain(trades.aftermath(advice)))
         for notice in advice.notices:
             st.warning(plain(notice), icon=":material/info:")
+        if analysis.household:  # which has one plan for all accounts, and one step
+            return
         with st.expander("The next planned steps, and the model portfolio"):
             panels.table(
                 trades.steps_table(advice), "The weights now, at each step, and in the model"

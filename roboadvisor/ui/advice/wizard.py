@@ -27,12 +27,12 @@ from roboadvisor.ui import (
     widgets,
 )
 from roboadvisor.ui.advice import course
-from roboadvisor.ui.advice.state import POSITIONS, client_state
+from roboadvisor.ui.advice.state import TABLES, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_STEP_THAT_MENDS = {"level": 0, "accounts": 1}
-_WITH_TABLES = 1
+_STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3}
+_WITH_TABLES = (1, 3)
 _NEW = (
     "Starts another client, without this one's fee and limits on trading. Your name, funds, "
     "strategy and forecast stay."
@@ -41,7 +41,7 @@ _NEW = (
 
 def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
-        sidebar.trading_controls()
+        sidebar.trading_controls(taxes=client_state().client.taxes)
         has_one = policy_for(current().scenario).risk_setting is not None
         effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
         st.caption(f"The client's risk level {effect}.")
@@ -53,11 +53,7 @@ def begin(title: str) -> ClientAnalysis:
     analysis = problem = None
     try:
         with st.container(gap=None):
-            analysis = _analysis(
-                loading.prices_for_orders(
-                    client_state().client.accounts, client_state().client.choices
-                )
-            )
+            analysis = _analysis(loading.prices_for_client(client_state().client))
     except InputError as error:
         problem = error
     with st.container(gap="xxsmall"):
@@ -85,10 +81,10 @@ def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis]
     tabs = st.tabs(labels, **binding)
     with tabs[state.step]:
         _step(analysis, steps)
-    # A table sends an edit with a delay, so the step with the tables stays a little, out of sight.
-    if state.step_left == _WITH_TABLES != state.step:
-        with tabs[_WITH_TABLES], st.container(), suppress(InputError):
-            steps[names[_WITH_TABLES]](analysis)
+    # A table sends an edit with a delay, so a step with tables stays a little, out of sight.
+    if (left := state.step_left) is not None and left in _WITH_TABLES and left != state.step:
+        with tabs[left], st.container(), suppress(InputError):
+            steps[names[left]](analysis)
     state.step_left = None
 
 
@@ -147,8 +143,8 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
         st.title(plain(named), anchor=False, width="content")
         if client.sample:
             st.badge("Made-up sample", color="orange")
-        if editor.waiting().get(POSITIONS) == title:  # elsewhere, the sidebar says so
-            about = "An edit of the positions is not in effect yet, and would not be saved."
+        if title in map(editor.waiting().get, TABLES):  # elsewhere, the sidebar says so
+            about = "An edit of a table is not in effect yet, and would not be saved."
             st.badge("An edit waits", icon=":material/edit_note:", color="yellow", help=about)
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):

@@ -1,0 +1,206 @@
+"""The tax of a client's trades, as figures, tables and sentences."""
+
+import math
+
+import pandas as pd
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import DASH, count, exact, figure, listing, long_date
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.report.client import money
+from roboadvisor.report.tables import percents
+from roboadvisor.report.trades import NO_TAXES
+from roboadvisor.scenario.taxes import TAX_NAMES, TaxMode, TaxSettings
+from roboadvisor.trading.household_advice import HouseholdAdvice
+from roboadvisor.trading.taxes.bill import LotSale, TaxBill, oldest_first
+
+MODE_NOTES: dict[TaxMode, str] = {
+    "aware": "The accounts are traded as one portfolio, to reach its risk for the least tax.",
+    "blind": "Each account is traded on its own, and is taken to sell its oldest lots first.",
+    "none": "Each account is traded on its own.",
+}
+NO_BUDGET = "No limit"
+PICTURE_NOTE = "A holding that counts as a fund is shown as that fund. Other is what is kept."
+
+
+def settings_summary(settings: TaxSettings, currency: str) -> str:
+    """The settings that are in effect, on one line."""
+    parts = [TAX_NAMES[settings.tax].lower()]
+    if settings.tax != "none":
+        rates = (exact(rate, "percent") for rate in (settings.ordinary_rate, settings.capital_rate))
+        parts.append(f"at {listing(rates)}")
+    if settings.tax == "aware" and settings.gains_budget is not None:
+        parts.append(f"with a budget of {figure(settings.gains_budget, 'money', currency)}")
+    if settings.tax == "aware" and settings.harvest:
+        parts.append("harvesting losses")
+    return f"Tax settings: {', '.join(parts)}"
+
+
+def tax_figures(analysis: ClientAnalysis, bill: TaxBill) -> dict[str, str]:
+    label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
+    figures = {label: money(analysis, abs(bill.tax))}
+    household = analysis.household
+    if (alone := _alone_tax(analysis)) is not None:
+        figures["Each account alone"] = money(analysis, alone)
+    label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
+    figures[label] = money(analysis, abs(bill.gain))
+    if bill.withdrawn:
+        figures["Estimated tax on withdrawals"] = money(analysis, bill.withdrawal_tax)
+    if household:
+        growth = household.growth
+        label = f"Growth share (target {figure(growth.target, 'percent')})"
+        figures[label] = figure(growth.reached, "percent")
+    return figures
+
+
+def _alone_tax(analysis: ClientAnalysis) -> float | None:
+    """None where it is unknown, or where neither way of trading owes anything."""
+    household = analysis.household
+    return (
+        household.alone_tax if household and (household.alone_tax or household.bill.tax) else None
+    )
+
+
+def off_risk_warning(analysis: ClientAnalysis) -> str | None:
+    """For figures that assume the model portfolio, where today's trades stop short of it."""
+    try:
+        household = analysis.household
+    except InputError:  # the Trades step says why
+        return None
+    if household is None or household.is_at_risk:
+        return None
+    return (
+        f"Today's trades leave {figure(household.growth.reached, 'percent')} in growth, for a "
+        f"target of {figure(household.growth.target, 'percent')}. The bad year and the goal's "
+        "projection assume the target."
+    )
+
+
+def risk_sentence(household: HouseholdAdvice) -> str:
+    growth = household.growth
+    held, reached, target = (
+        figure(share, "percent") for share in (growth.held, growth.reached, growth.target)
+    )
+    moves = f"stays at {held}" if held == reached else f"goes from {held} to {reached}"
+    verdict = "within" if household.is_at_risk else "outside"
+    return f"The growth share {moves}, which is {verdict} its range around the target of {target}."
+
+
+def harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
+    if not (sales := [sale for sale in bill.sales if sale.harvested]):
+        return None
+    loss = -sum(sale.gain or 0 for sale in sales)
+    symbols = listing(dict.fromkeys(sale.symbol for sale in sales))
+    return f"A loss of {money(analysis, loss)} is harvested from {symbols}."
+
+
+def remarks(analysis: ClientAnalysis) -> list[str]:
+    """What to know of the tax before the orders are placed."""
+    if (bill := analysis.tax_bill) is None:
+        return []
+    if (household := analysis.household) is None:
+        return [MODE_NOTES["blind"], *bill.notices]
+    return [*filter(None, [harvest_sentence(analysis, bill)]), *household.notices]
+
+
+def basis_sentence(analysis: ClientAnalysis) -> str:
+    """What the tax figures rest on or, where there are none, the gain that is ignored."""
+    settings = analysis.client.taxes
+    if settings.tax != "none":
+        alone = "“Each account alone” is the tax of trading each all the way to the model. "
+        return alone * (_alone_tax(analysis) is not None) + (
+            f"Taxes are estimates at flat US rates, {exact(settings.ordinary_rate, 'percent')} on "
+            f"ordinary income and {exact(settings.capital_rate, 'percent')} on long-term gains, "
+            "and are not tax advice."
+        )
+    try:
+        sales = oldest_first(analysis.advice, settings).sales
+    except InputError:  # these orders do not rest on the lots, so doubtful ones stop nothing
+        return NO_TAXES
+    taxable = [sale for sale in sales if sale.gain is not None]
+    if not (known := [sale for sale in taxable if sale.cost is not None]):
+        return NO_TAXES
+    gain = sum(sale.gain or 0 for sale in known)
+    which = "these sales" if len(known) == len(taxable) else "the sales whose cost is known"
+    return (
+        f"Taxes are not considered. With the oldest lots sold first, {which} realise an estimated "
+        f"{'loss' if gain < 0 else 'gain'} of {money(analysis, abs(gain))}."
+    )
+
+
+def taxable_sales(bill: TaxBill | None, account: str) -> list[LotSale]:
+    sales = bill.sales if bill else ()
+    return [sale for sale in sales if sale.account == account and sale.gain is not None]
+
+
+def sold_lots_table(analysis: ClientAnalysis, sales: list[LotSale]) -> pd.DataFrame:
+    """A row for each lot that is sold, and their total."""
+    rows = [
+        {
+            "Acquired": long_date(sale.acquired) if sale.acquired else "Unknown",
+            "Shares": exact(round(sale.shares, 6)),
+            "Proceeds": money(analysis, sale.amount),
+            "Cost": "Unknown" if sale.cost is None else money(analysis, sale.cost),
+            "Gain": money(analysis, sale.gain or 0),
+            "Term": (sale.term or DASH).capitalize(),
+            "Estimated tax": money(analysis, sale.tax),
+        }
+        | _remark(analysis, sale)
+        for sale in sales
+    ]
+    labels = [sale.symbol for sale in sales]
+    if len(sales) > 1:
+        totals = {
+            "Proceeds": sum(sale.amount for sale in sales),
+            "Gain": sum(sale.gain or 0 for sale in sales),
+            "Estimated tax": sum(sale.tax for sale in sales),
+        }
+        rows.append({name: money(analysis, total) for name, total in totals.items()})
+        labels.append("Total")
+    return pd.DataFrame(rows, labels).fillna("")
+
+
+def _remark(analysis: ClientAnalysis, sale: LotSale) -> dict[str, str]:
+    if sale.disallowed:
+        return {"Note": f"Wash sale: {money(analysis, sale.disallowed)} disallowed"}
+    return {"Note": "Harvested"} if sale.harvested else {}
+
+
+def mix(household: HouseholdAdvice) -> pd.DataFrame:
+    """The household's weights: now, after the trades, and in the target."""
+    weights = {"Now": household.held, "After": household.reached, "Target": household.target}
+    return pd.DataFrame(weights, list(household.rebalancer.market.universe.symbols))
+
+
+def mix_table(household: HouseholdAdvice) -> pd.DataFrame:
+    table, growth = mix(household), household.growth
+    table.loc["Growth share"] = [growth.held, growth.reached, growth.target]
+    return percents(table)
+
+
+def budget_label(analysis: ClientAnalysis, budget: float) -> str:
+    return NO_BUDGET if math.isinf(budget) else money(analysis, budget)
+
+
+def transition_table(analysis: ClientAnalysis, household: HouseholdAdvice) -> pd.DataFrame:
+    years = household.transition
+    rows = [
+        (money(analysis, year.gain), money(analysis, year.tax), figure(year.growth, "percent"))
+        for year in years
+    ]
+    labels = [str(year.year) for year in years]
+    return pd.DataFrame(rows, labels, ["Gain", "Estimated tax", "Growth share"])
+
+
+def transition_sentence(analysis: ClientAnalysis, household: HouseholdAdvice) -> str:
+    years = household.transition
+    outcome = (
+        f"reaches its range in {years[-1].year}"
+        if household.transition_ends
+        else f"is still outside its range in {years[-1].year}"
+    )
+    return (
+        f"With the same budget each year and today's prices, the growth share {outcome}, for an "
+        f"estimated tax of {money(analysis, sum(year.tax for year in years))} over "
+        f"{count(len(years), 'calendar year')}."
+    )

@@ -1,0 +1,158 @@
+"""A client's tax settings, and what each of their accounts may trade."""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from roboadvisor._support.formatting import listing
+from roboadvisor._support.memo import digest
+from roboadvisor.accounts.positions import CASH, Account
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.policies.idle import Idle
+from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
+from roboadvisor.report import taxes
+from roboadvisor.report.client import money
+from roboadvisor.report.editors import loss_sales_table
+from roboadvisor.scenario.fields import FIRST_DAY
+from roboadvisor.scenario.taxes import TAX_NAMES
+from roboadvisor.ui import editor, widgets
+from roboadvisor.ui.advice.state import LOSS_SALES, client_state
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_BOX = 190
+
+
+def panel(analysis: ClientAnalysis) -> None:
+    """Folded away, under a label that says what is in effect."""
+    settings, chosen = analysis.client.taxes, client_state().fields("taxes")
+    if LOSS_SALES in editor.waiting():
+        current().drafts["taxes_open"] = True
+    label = plain(taxes.settings_summary(settings, analysis.market.source.currency))
+    with st.expander(label, **widgets.draft("taxes_open", False)):
+        with st.container(horizontal=True):
+            with st.container(width=400):
+                replace(chosen, controls=_with_plain_modes(chosen)).segments("tax", TAX_NAMES)
+            if settings.tax != "none":
+                chosen.number("ordinary_rate", 1.0, width=_BOX)
+                chosen.number("capital_rate", 1.0, width=_BOX)
+        st.caption(taxes.MODE_NOTES[settings.tax])
+        if settings.tax == "aware":
+            _managing(analysis, chosen)
+        if settings.tax == "aware" or LOSS_SALES in editor.waiting():
+            _loss_sales(analysis)
+
+
+def offer() -> None:
+    st.button(
+        "Manage for tax",
+        icon=":material/savings:",
+        help=taxes.MODE_NOTES["aware"],
+        on_click=lambda: client_state().change("taxes_tax", taxes={"tax": "aware"}),
+    )
+
+
+def idle_rules() -> dict[str, Idle]:
+    why = Idle("idle: managed for tax", "real taxes and the band decide how far to trade")
+    return {"straight": why} if client_state().client.taxes.tax == "aware" else {}
+
+
+def limits(account: Account, funds: tuple[str, ...]) -> None:
+    state, key = client_state(), f"limits_{digest(account.name)[:12]}"
+
+    def change(name: str, value: Any) -> None:
+        with current().attempt(key):
+            typed = tickers(value) if name == "menu" else value
+            state.client = state.client.with_account(account.name, **{name: typed})
+
+    def bound(name: str, value: Any) -> dict[str, Any]:
+        return widgets.bound(f"{key}_{name}", value, partial(change, name))
+
+    held = [position for position in account.positions if position.symbol != CASH]
+    with st.popover("Limits", type="tertiary", key=key), st.container(width=340):
+        if state.client.taxes.tax != "aware":
+            st.caption(
+                "Only trades that are managed for tax can work around the first two. Otherwise, "
+                "orders that would break one are refused."
+            )
+        st.multiselect(
+            "Can buy only",
+            list(dict.fromkeys([*(p.symbol for p in held if p.symbol), *funds, *account.menu])),
+            help="The account's menu, as in a 401(k). A fund outside the model must count as one "
+            "of its funds.",
+            placeholder="Any fund",
+            accept_new_options=True,
+            **bound("menu", list(account.menu)),
+        )
+        st.multiselect(
+            "Never sell",
+            list(dict.fromkeys([*(p.name for p in held), *account.never_sell])),
+            help="A holding that counts as one of the model's funds still counts towards the mix.",
+            placeholder="Anything may be sold",
+            **bound("never_sell", list(account.never_sell)),
+        )
+        st.toggle(
+            "Leave this account out",
+            help="It gets no orders and is not in the mix. Its dated purchases still count for "
+            "wash sales.",
+            **bound("left_out", account.left_out),
+        )
+        widgets.refusal(key)
+
+
+def limits_summary(account: Account) -> list[str]:
+    if account.left_out:
+        return ["left out"]
+    stated = {"buys only": account.menu, "never sells": account.never_sell}
+    return [f"{verb} {listing(names, most=4)}" for verb, names in stated.items() if names]
+
+
+def _with_plain_modes(chosen: widgets.Fields) -> dict[str, Any]:
+    explained = "\n\n".join(
+        f"**{name}.** {taxes.MODE_NOTES[mode]}" for mode, name in TAX_NAMES.items()
+    )
+    return {**chosen.controls, "tax": replace(chosen.controls["tax"], help=explained)}
+
+
+def _managing(analysis: ClientAnalysis, chosen: widgets.Fields) -> None:
+    year, stated = client_state().fields("tax_year"), analysis.client.tax_year
+    is_current = stated.gains_year in (None, analysis.today.year)
+
+    def stamped(changes: dict[str, Any]) -> None:
+        year.apply(changes | {"gains_year": date.today().year})
+
+    with st.container(horizontal=True):
+        chosen.number("gains_budget", 5_000.0, width=_BOX, placeholder=taxes.NO_BUDGET)
+        so_far = {"gains_so_far": stated.gains_so_far if is_current else 0.0}
+        replace(year, values=so_far, apply=stamped).number("gains_so_far", 1_000.0, width=_BOX)
+    if stated.gains_so_far and not is_current:
+        gains = money(analysis, stated.gains_so_far)
+        st.caption(plain(f"The gains of {gains} were entered for another year, and do not count."))
+    with st.container(horizontal=True):
+        chosen.toggle("harvest")
+        chosen.toggle("fund_bands")
+        year.toggle("pay_tax")
+
+
+def _loss_sales(analysis: ClientAnalysis) -> None:
+    state, columns = client_state(), st.column_config
+
+    def apply(edited: pd.DataFrame) -> None:
+        sales = from_loss_sales_table(edited, date.today())
+        state.client = state.client.replace(tax_year={"loss_sales": sales})
+
+    st.caption("Recent sales at a loss, in any account. None of these is bought for 30 days.")
+    editor.editable_table(
+        LOSS_SALES,
+        loss_sales_table(analysis.client.tax_year.loss_sales),
+        apply,
+        named_by=["Symbol"],
+        num_rows="dynamic",
+        width=400,
+        alt="Recent sales at a loss",
+        column_config={"Sold on": columns.DateColumn(format="YYYY-MM-DD", min_value=FIRST_DAY)},
+    )
