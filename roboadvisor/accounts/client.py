@@ -1,6 +1,6 @@
 """One client: all that the advisor has entered, and the file that holds it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from datetime import date
@@ -177,10 +177,9 @@ class Client(ClientSettings):
         return self.replace(accounts=accounts, holdings_notices=notices)
 
     def _with_accounts(self, accounts: Iterable[Account], notices: Iterable[str]) -> Self:
-        return self.replace(
-            accounts=tuple(replace(a, positions=in_one_row(a.positions)) for a in accounts),
-            holdings_notices=tuple(dict.fromkeys(notices)),
-        )
+        # In an account that is in doubt, a row may repeat another, and must be seen to.
+        rows = [a if a.doubt else replace(a, positions=in_one_row(a.positions)) for a in accounts]
+        return self.replace(accounts=rows, holdings_notices=tuple(dict.fromkeys(notices)))
 
     def _entries(self) -> dict[str, Any]:
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
@@ -275,14 +274,15 @@ def _origins(
 
     A row is known by its name or, where its account or symbol was corrected, by its other cells.
     """
-    left = [(a, p) for a in before for p in in_one_row(a.positions) if p.symbol != CASH]
+    edited = {account.name: account.positions for account in after}
+    left = [(a, p) for a in before for p in _rows_kept(a, edited.get(a.name, ()))]
     rows = {(a.name, n): p for a in after for n, p in enumerate(a.positions) if p.symbol != CASH}
     marks: list[Callable[[str, Position], object]] = [
         lambda account, p: (account, p.identity),
         lambda account, p: (p.identity, p.quantity),
         lambda account, p: (account, p.quantity, p.value, p.description),
     ]
-    origins = {}
+    origins: dict[tuple[str, int], tuple[Account, Position]] = {}
     for mark in marks:
         known = {mark(a.name, p): n for n, (a, p) in reversed(list(enumerate(left)))}
         found = {key: known.pop(mark(key[0], p), None) for key, p in rows.items()}
@@ -291,6 +291,18 @@ def _origins(
         left = [each for n, each in enumerate(left) if n not in taken]
         rows = {key: position for key, position in rows.items() if key not in origins}
     return origins
+
+
+def _rows_kept(account: Account, edited: Sequence[Position]) -> tuple[Position, ...]:
+    """Its holdings before an edit, each in one row, without the repeats that were deleted."""
+    rows, kept = defaultdict(list), {(each.identity, each.quantity) for each in edited}
+    for position in account.positions:
+        if position.symbol != CASH:
+            rows[position.identity].append(position)
+    for identity, own in rows.items():
+        if len(same := {each for each in own if (identity, each.quantity) in kept}) == 1:
+            rows[identity] = list(same)
+    return in_one_row([position for own in rows.values() for position in own])
 
 
 def _never_selling(account: Account, position: Position) -> Account:

@@ -7,7 +7,7 @@ advisor entered. A file of lots alone adds its detail to the positions, and remo
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import TypeAlias
@@ -69,7 +69,11 @@ def join_files(files: Sequence[File]) -> Holdings:
                     "different accounts, give each a column “account”."
                 )
         _add(accounts, account, notices)
-    _match_other_names(accounts, notices, new=places)
+    sources = defaultdict(set)
+    for number, (_, file) in enumerate(files):
+        for name in _names(file):
+            sources[name].add(number)
+    _match_other_names(accounts, problems, sources, notices)
     read = [each for each in accounts.values() if each.name not in problems]
     read.sort(key=lambda account: places[account.name])
     return Holdings(tuple(read), problems, tuple(dict.fromkeys(notices)))
@@ -80,14 +84,15 @@ def joined(known: Holdings, new: Holdings) -> Holdings:
     if not (known.accounts or known.problems):
         return new
     replaced = {account.name for account in new.accounts if not account.only_lots}
-    is_all_new = replaced >= {*known.problems, *(account.name for account in known.accounts)}
+    is_all_new = replaced.issuperset(_names(known))
     notices = [*(() if is_all_new else known.notices), *new.notices]
     accounts = {account.name: account for account in known.accounts}
     for account in new.accounts:
         _add(accounts, account, notices)
-    _match_other_names(accounts, notices, {account.name for account in new.accounts})
     problems = {name: text for name, text in known.problems.items() if name not in replaced}
     problems |= new.problems
+    sources = {name: {number} for number, file in enumerate((known, new)) for name in _names(file)}
+    _match_other_names(accounts, problems, sources, notices, in_turn=True)
     read = tuple(each for each in accounts.values() if each.name not in problems)
     return Holdings(read, problems, tuple(dict.fromkeys(notices)))
 
@@ -122,6 +127,10 @@ def may_list(lots: Account, account: Account) -> bool:
     if len(listed) == 1:
         return listed.keys() <= held.keys()
     return all(math.isclose(n, held.get(key, 0), abs_tol=0.01) for key, n in listed.items())
+
+
+def _names(file: Holdings) -> list[str]:
+    return [*(account.name for account in file.accounts), *file.problems]
 
 
 def _one_holding(file: Holdings) -> tuple[str, ...]:
@@ -165,35 +174,50 @@ def _add(accounts: dict[str, Account], new: Account, notices: list[str]) -> None
 
 
 def _match_other_names(
-    accounts: dict[str, Account], notices: list[str], new: Container[str]
+    accounts: dict[str, Account],
+    unread: Iterable[str],
+    files: Mapping[str, set[int]],
+    notices: list[str],
+    in_turn: bool = False,
 ) -> None:
-    """Gives lots to their account where their file masks its number, or names none."""
+    """Gives lots to their account where their file masks its number, or names none.
+
+    `files` numbers those that name each account, in the order of their coming if `in_turn`. Two
+    accounts of one file are never the same.
+    """
+    if not (apart := [account for account in accounts.values() if account.only_lots]):
+        return
     whole = [account for account in accounts.values() if not account.only_lots]
+    whole += [Account(name) for name in unread if name not in accounts]
     by_ending = defaultdict(list)
     for account in whole:
         by_ending[_ending(account.name)].append(account)
-    for lots in [account for account in accounts.values() if account.only_lots]:
-        is_nameless = lots.name == DEFAULT_ACCOUNT
-        near = (
-            whole if is_nameless else [*by_ending[_ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
-        )
-        fitting = [each.name for each in near if may_list(lots, each)]
-        if lots.name not in new and not any(name in new for name in fitting):
-            continue
-        if len(fitting) > 1:
-            doubt = (
-                f"These lots may be those of {listing(map(quoted, fitting), 'or', 4)}, and so be "
-                "counted twice; give their file a column “account” with the name."
-            )
-            accounts[lots.name] = replace(lots, doubt=doubt[:MAX_DOUBT])
-        elif fitting:
-            owner = accounts[fitting[0]]
-            earlier, later = (owner, lots) if lots.name in new else (lots, owner)
+    unnumbered = [account for account in whole if not _NUMBER.search(account.name)]
+    for lots in apart:
+        own, number = files[lots.name], _NUMBER.search(lots.name)
+        near = [*by_ending[_ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
+        near = whole if lots.name == DEFAULT_ACCOUNT else near
+        fitting = [a.name for a in near if own.isdisjoint(files[a.name]) and may_list(lots, a)]
+        if len(fitting) == 1 and (owner := accounts.get(fitting[0])):
+            is_later = max(own) > max(files[owner.name]) or not in_turn
+            earlier, later = (owner, lots) if is_later else (lots, owner)
             accounts[owner.name] = replace(_updated(earlier, later, notices), name=owner.name)
             del accounts[lots.name]
             listed = listing(dict.fromkeys(position.name for position in lots.positions))
-            source = "with no account" if is_nameless else f"in {quoted(lots.name)}"
+            source = (
+                "with no account" if lots.name == DEFAULT_ACCOUNT else f"in {quoted(lots.name)}"
+            )
             notices.append(f"The lots of {listed} {source} were given to {quoted(owner.name)}.")
+            continue
+        if not fitting and number and number["mask"]:  # the positions may go by a nickname
+            others = (each for each in unnumbered if own.isdisjoint(files[each.name]))
+            fitting = [a.name for a in others if _shares(lots).keys() <= _shares(a).keys()]
+        if fitting:
+            doubt = (
+                f"These lots may be those of {listing(map(quoted, fitting), 'or', 4)}, and so be "
+                "counted twice; give the account one name in both files."
+            )
+            accounts[lots.name] = replace(lots, doubt=doubt[:MAX_DOUBT])
 
 
 def _ending(name: str) -> str:
@@ -214,6 +238,9 @@ def _is_one_number(one: str, other: str) -> bool:
         return True
     numbers = [number for name in (one, other) if (number := _NUMBER.search(name))]
     if len(numbers) < 2:
+        return False
+    labels = sorted((_plain(number.string[: number.start()]) for number in numbers), key=len)
+    if labels[0] not in labels[1]:  # "Roth ...042" and "Joint ...042"
         return False
     short, long = sorted(numbers, key=lambda number: len(number["digits"].replace("-", "")))
     ending, digits = (number["digits"].replace("-", "") for number in (short, long))
@@ -255,16 +282,20 @@ def _amounts(account: Account) -> tuple[Position, ...]:
 
 
 def _holdings(account: Account) -> dict[str, Position]:
-    rows = in_one_row(account.positions, _shares(account))
+    """Each holding's row. One that has a quantity comes before one that has only a value."""
+    rows = sorted(in_one_row(account.positions, _shares(account)), key=lambda p: bool(p.quantity))
     return {each.identity: each for each in rows if each.symbol != CASH}
 
 
 def _with_known_lots(new: Account, known: Account, notices: list[str]) -> tuple[Position, ...]:
     """The new positions, with the lots that they had unless the file says as much."""
     had = {key: each for key, each in _holdings(known).items() if each.lots or each.lot_doubt}
-    positions = []
+    if new.positions == known.positions:
+        return known.positions  # rows that may repeat one another stay apart, to be checked
+    positions, sized = [], {each.identity for each in new.positions if each.quantity}
     for position in in_one_row(new.positions, had):
-        old = had.pop(position.identity, None)
+        is_its_row = position.quantity or position.identity not in sized
+        old = had.pop(position.identity, None) if is_its_row else None
         says_enough = has_detail(position) or (position.lots and not (old and has_detail(old)))
         if old and not says_enough:
             position = _detailed(position, old, new.name, notices)
@@ -281,9 +312,10 @@ def _with_lots_of(
         doubt = (
             f"The lots are in {lots.currency}, the positions in {account.currency}; convert one."
         )
-    positions = []
+    positions, sized = [], {each.identity for each in account.positions if each.quantity}
     for position in in_one_row(account.positions, listed):
-        detail = listed.pop(position.identity, None)
+        is_its_row = position.quantity or position.identity not in sized
+        detail = listed.pop(position.identity, None) if is_its_row else None
         if detail and (detail.lots or detail.lot_doubt):
             is_better = lots_are_new and has_detail(detail)
             if is_better or not has_detail(position):
@@ -331,6 +363,9 @@ def _with_more_lots(known: Account, new: Account) -> Account:
 
 def _detailed(position: Position, detail: Position, account: str, notices: list[str]) -> Position:
     """The position with the lots, and a notice where the two do not agree."""
+    is_all = math.isclose(position.value or math.nan, detail.value or math.nan, rel_tol=0.005)
+    if position.quantity is None and is_all:
+        position = replace(position, quantity=detail.quantity)
     fitted, where = with_detail(position, detail), f"{position.name} in {account}"
     stated, listed = total_cost(position), total_cost(fitted)
     if detail.lots and (rest := replace(fitted, lots=detail.lots).uncovered) >= 0.01:

@@ -30,9 +30,6 @@ def with_detail(position: Position, detail: Position) -> Position:
     too many shares stay as they are, since nothing says which were sold; `lot_fault` then tells.
     """
     cost, lots = total_cost(position), detail.lots
-    if position.quantity is None and detail.value and position.value:
-        is_all = math.isclose(detail.value, position.value, rel_tol=0.005)
-        position = replace(position, quantity=detail.quantity if is_all else None)
     fitted = replace(position, lots=lots, lot_doubt=detail.lot_doubt)
     if not (lots and position.quantity):
         return fitted

@@ -146,8 +146,8 @@ def not_holdings(sheets: list[Sheet]) -> InputError:
         )
     if {"acquired", "quantity"} <= fields and not fields & {"symbol", "description"}:
         return UnknownColumnsError(
-            "This lists lots, and does not say of which holding; add a first line such as “VTI "
-            "lots for account 12345678”."
+            "This lists lots, and does not say of which holding; add a column “symbol”, or a "
+            "first line such as “VTI lots for account 12345678”."
         )
     has_percents = any("%" in text for row in rows for text in row)
     if "symbol" in fields and not has_amounts and (keys & _WEIGHT_HEADINGS or has_percents):

@@ -183,6 +183,18 @@ def test_lots_may_exceed_their_position_only_by_its_rounding():
     assert "row 3" in over.doubt
 
 
+@pytest.mark.parametrize(
+    ("undated", "shares"),
+    [("300,111000,50000", 400), ("100,37000,9000", 200), ("100,37000,26000", 100)],
+)
+def test_a_plain_tables_undated_row_is_a_lot_unless_its_cost_sums_the_others(undated, shares):
+    (account,) = read(
+        f"symbol,quantity,value,cost,acquired // VTI,{undated}, // VTI,60,22200,12000,2021-03-15 // "
+        "VTI,40,14800,14000,2026-02-03"
+    ).accounts
+    assert (sum(p.quantity for p in account.positions), account.doubt) == (shares, "")
+
+
 def test_chosen_columns_give_the_cost_and_the_date():
     text = "What,How many,Paid,When // VTI,100,260,2021-03-15"
     for name, cost in (("unit_cost", 26_000), ("cost", 260)):

@@ -75,10 +75,24 @@ def test_lots_that_fit_two_accounts_go_to_neither():
         assert "counted twice" in doubts["XXXX-0042"]
 
 
-def test_lots_of_another_account_stay_apart():
-    for accounts in each_way([positions(), lot_file(account=" for XXXX-1042")]):
+@pytest.mark.parametrize("other", ["XXXX-1042", "Roth ...042"])
+def test_lots_of_another_account_stay_apart(other):
+    for accounts in each_way([positions(), lot_file(account=f" for {other}")]):
         assert held(accounts)[NAME, "VTI"] == (110, (TaxLot(110, 29_000),))
-        assert held(accounts)["XXXX-1042", "VTI"] == (100, VTI_LOTS)
+        assert held(accounts)[other, "VTI"] == (100, VTI_LOTS)
+
+
+def test_two_accounts_of_one_file_stay_apart():
+    both = read(f"account,symbol,quantity,acquired // {NAME},VTI,9, // ...042,VTI,5,2021-03-15")
+    for accounts in each_way([both, positions(name="Other 777")]):
+        assert len(accounts) == 3
+
+
+def test_lots_get_no_orders_beside_a_nickname_or_an_account_that_cannot_be_read():
+    unread = read(f"account,symbol,quantity // {NAME},VTI,many")
+    for other in (positions(name="Savings"), unread):
+        accounts = join_files([("a", other), ("b", lot_file())]).accounts
+        assert "counted twice" in accounts[-1].doubt
 
 
 def test_lots_beyond_the_position_stop_only_what_depends_on_them():
@@ -157,6 +171,14 @@ def test_a_quantity_below_its_lots_leaves_the_choice_to_the_advisor(client):
     assert client_from_toml(client_to_toml(smaller, Scenario()).encode())[0] == smaller
     assert smaller.with_lots(NAME, "vti", VTI_LOTS[:1]).accounts[0].lot_doubt == ""
     assert edited(smaller).accounts[0].lot_doubt == ""
+
+
+def test_a_repeated_row_is_shown_and_takes_its_lot_with_it():
+    twice = read("symbol,quantity,value,cost // VTI,100,37000,26000 // VTI,100,37000,26000")
+    client = Client().with_holdings(twice).with_holdings(twice)
+    assert len(client.accounts[0].positions) == 2
+    client = client.with_positions(read_rows([["Account", "VTI", "100", "37000"]]))
+    assert held(client.accounts) == {("Account", "VTI"): (100, (TaxLot(100, 26_000),))}
 
 
 def test_typed_lots_end_only_their_own_positions_doubt():

@@ -83,16 +83,16 @@ class _Costs:
 
     def _where_gain_tells(self) -> Mask:
         """The gain is exact where the price paid is rounded, but it may include dividends."""
-        tells = ~self._from_total & (self._less_gain >= 0.01) & (self._unit.numbers != 0)
+        tells: Mask = ~self._from_total & (self._less_gain >= 0.01) & (self._unit.numbers != 0)
         if self._total.texts:  # beside a cost that is not known, a gain of 0 says nothing
             tells &= np.isfinite(self._paid)
         compared = tells & np.isfinite(self._paid)
-        differs = compared & ~_agree(self._paid, self._less_gain)
+        differs: Mask = compared & ~_agree(self._paid, self._less_gain)
         is_another_gain = differs.sum() > compared.sum() / 2
         for place in _places(differs):
             kind = "cost from price" if is_another_gain else "cost from gain"
             self._findings.notice(kind, self._rows[place].name)
-        return tells & ~(differs & is_another_gain)
+        return tells & ~differs if is_another_gain else tells
 
     def odd_amounts(self) -> dict[int, str]:
         unit = self._unit

@@ -63,6 +63,8 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
         if "PENDING" not in name:
             _doubt_several_days(group, findings)
     repeated = {name: group for name, group in groups.items() if len(group) > 1}
+    for group in repeated.values():
+        _mark_plain_lots(group)
     _mark_undated_summaries(repeated.values())
 
     for name, group in repeated.items():
@@ -79,7 +81,7 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
         is_plain = first.table.heading_of("acquired").strip().casefold() == "acquired"
         if not (wholes or is_plain or len(given) > 1):
             positions[first] = _of_lots([positions[first], *map(positions.pop, others)])
-        elif any(each.role != "lot" for each in group) or len(given) > 1:
+        elif wholes or not all(each.lot and each.lot.acquired for each in group):
             findings.notice("repeated", name)  # and kept row for row
     return [position for entry, position in positions.items() if entry.is_counted]
 
@@ -103,11 +105,12 @@ def _of_lots(rows: list[Position]) -> Position:
 
 
 def _give_lots(wholes: list[Entry], detail: Position, positions: dict[Entry, Position]) -> None:
-    """Puts the lots on their position, which then has one row."""
+    """Puts the lots on their position. Its rows become one, unless the first can take them all."""
     if not (detail.lots or detail.lot_doubt):
         return
     first, *others = wholes
-    if any(each.quantity is None for each in others):
+    is_enough = (first.quantity or 0) >= (detail.quantity or 0)
+    if is_enough or any(each.quantity is None for each in wholes):
         others = []
     whole = as_one([positions[first], *(positions.pop(each) for each in others)])
     positions[first] = with_detail(whole, detail)
@@ -144,6 +147,25 @@ def _name_lots_of(above: Entry, beneath: list[Entry]) -> None:
         if each.role != "undated" or _is_lot_label(each.name):  # or it may be their sum
             each.role = "lot"
         each.symbol, each.description = above.symbol, above.description
+
+
+def _mark_plain_lots(group: list[Entry]) -> None:
+    """Under our own headings an undated row is a lot, unless it may be the others' sum."""
+    table = group[0].table
+    if not {"cost", "acquired"} <= set(table.heading) or group[-1].table is not table:
+        return
+    if all(each.role != "undated" for each in group):
+        return
+    largest = max(group, key=_amount)
+    others = [each for each in group if each is not largest]
+    if largest.role == "undated" and _adds_up([largest], others):
+        cost, listed = (
+            added(e.lot.cost if e.lot else None for e in rows) for rows in ([largest], others)
+        )
+        if cost is None or listed is None or math.isclose(cost, listed, rel_tol=0.01):
+            return
+    for each in group:
+        each.role = "lot" if each.role == "undated" else each.role
 
 
 def _mark_undated_summaries(groups: Iterable[list[Entry]]) -> None:
