@@ -1,6 +1,6 @@
-"""What managing for tax gained or lost in every ten years: the table of docs/method.md.
+"""What managing for tax gained or lost in every ten years: the tables of docs/method.md.
 
-python -m scripts.after_tax ETFS.csv
+python -m scripts.after_tax ETFS.csv MUTUAL_FUNDS.csv
 """
 
 import argparse
@@ -12,55 +12,58 @@ import pandas as pd
 
 from roboadvisor import InputError, Prices, Scenario, load_prices, run_backtest
 from roboadvisor.market.calendar import SHORTEST_WINDOW
+from roboadvisor.market.market import build_market
 
-YEARS = 10
-BASE = Scenario(amount=1_000_000, ordinary_rate=0.32, capital_rate=0.188)
+YEARS = pd.DateOffset(years=10)
+ETFS = Scenario(amount=1_000_000, ordinary_rate=0.32, capital_rate=0.188)
+BORROWING = ETFS.replace(assets=["VTI", "VEA", "VWO", "VNQ", "BND", "EMB"], long_history=True)
 STRATEGIES: dict[str, dict[str, Any]] = {
     "60/40": {"strategy": "fixed", "weights": "VTI=0.6,BND=0.4"},
     "Mean-variance": {"strategy": "mv-bl"},
-    "Mean-variance, past averages": {"strategy": "mv-est-mpc"},
 }
-WAYS: dict[str, dict[str, Any]] = {
-    "managed": {"tax": "aware"},
-    "with harvesting": {"tax": "aware", "harvest": True},
-}
-HEADING = (
-    *("Strategy", "Drag when only taxed", "Gain in growth: median", "Worst", "Best"),
-    *("Windows ahead", "Of it, less drag", "Change in volatility"),
-)
+HEADING = ("Strategy", "Drag, taxed", "Gain", "Worst", "Best", "Ahead", "Drag saved", "Volatility")
 
 
-def windows(prices: Prices, months: int) -> list[dict[str, pd.Timestamp]]:
-    """Ten years from the first close of a month, for all that have a year's prices behind them."""
-    days = pd.DatetimeIndex(prices.table.dropna().index)
+def record(etfs: Path, mutual_funds: Path, months: int) -> Iterator[str]:
+    """Two Markdown tables: of the starts that need the older funds, and of the ETFs' own."""
+    newer, older = load_prices(etfs), load_prices(etfs, mutual_funds, scenario=BORROWING)
+    later, earlier = _starts(newer, ETFS), _starts(older, BORROWING)
+    yield from _table(older, BORROWING, earlier[earlier < later[0]][::months])
+    yield from _table(newer, ETFS, later[::months])
+
+
+def _starts(prices: Prices, scenario: Scenario) -> pd.DatetimeIndex:
+    """Each month's first close that has a year of prices behind it, and ten ahead."""
+    days = build_market(prices, scenario.universe, scenario.period).days
     firsts = days[1:][days.month[1:] != days.month[:-1]]
-    starts = firsts[firsts >= days[SHORTEST_WINDOW]][::months]
-    spans = ({"start": day, "end": day + pd.DateOffset(years=YEARS)} for day in starts)
-    return [span for span in spans if span["end"] <= days[-1]]
+    starts = firsts[(firsts >= days[SHORTEST_WINDOW]) & (firsts + YEARS <= days[-1])]
+    if starts.empty:
+        raise InputError("These prices are too short; give eleven years or more.")
+    return starts
 
 
-def record(prices: Prices, months: int = 1) -> Iterator[str]:
-    """The lines of a Markdown table. Each figure is managed less `blind`, in points a year."""
-    if not (spans := windows(prices, months)):
-        raise InputError(f"These prices are too short; {YEARS + 1} years are needed.")
-    yield f"{len(spans)} starts, from {spans[0]['start']:%F} to {spans[-1]['start']:%F}.\n"
-    yield _line(*HEADING)
-    yield _line(*["---"] * len(HEADING))
+def _table(prices: Prices, base: Scenario, starts: pd.DatetimeIndex) -> Iterator[str]:
+    """But for the first, each figure is managed less taxed, in points a year."""
+    if starts.empty:
+        raise InputError("The mutual funds reach no further back than the ETFs; give older ones.")
 
     def measured(**settings: Any) -> pd.DataFrame:
-        scenario = BASE.replace(**settings)
-        return pd.DataFrame([run_backtest(prices, scenario.replace(**s)).metrics for s in spans])
+        windows = (base.replace(start=day, end=day + YEARS, **settings) for day in starts)
+        return pd.DataFrame([run_backtest(prices, each).metrics for each in windows])
 
+    yield f"\n{len(starts)} starts, from {starts[0]:%F} to {starts[-1]:%F}:\n"
+    yield _line(*HEADING)
+    yield _line(*["---"] * len(HEADING))
     for name, strategy in STRATEGIES.items():
         blind = measured(tax="blind", **strategy)
-        for way, settings in WAYS.items():
-            lead = measured(**strategy, **settings) - blind
+        for harvest in (False, True):
+            lead = measured(tax="aware", harvest=harvest, **strategy) - blind
             growth = lead["cagr"]
             yield _line(
-                f"{name}, {way}",
+                name + ", harvesting" * harvest,
                 f"{100 * blind['tax_drag'].median():.2f}",
                 *map(_points, (growth.median(), growth.min(), growth.max())),
-                f"{(growth > 0).sum()} of {len(spans)}",
+                f"{(growth > 0).sum()} of {len(starts)}",
                 *map(_points, (-lead["tax_drag"].median(), lead["volatility"].median())),
             )
 
@@ -76,10 +79,10 @@ def _line(*cells: str) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Prints the record of managing for tax.")
     parser.add_argument("etfs", type=Path, help="the paper's eight")
+    parser.add_argument("mutual_funds", type=Path, help="VTSMX, VTMGX, VEIEX, VGSIX, VBMFX, FNMIX")
     parser.add_argument("--months", type=int, default=1, help="between two starts")
-    asked = parser.parse_args()
     try:
-        for line in record(load_prices(asked.etfs), asked.months):
+        for line in record(**vars(parser.parse_args())):
             print(line, flush=True)
     except InputError as error:
         parser.exit(2, f"{error}\n")

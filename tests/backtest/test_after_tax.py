@@ -201,8 +201,15 @@ def test_a_managed_account_earns_what_its_weights_do(table, monthly):
     assert result.holdings.sum(axis=1).to_numpy() == approx(1, abs=1e-5)
 
 
+def test_a_withdrawal_at_a_loss_leaves_no_cash_and_loses_no_cost():
+    """Selling part of a lot of the last 30 days at a loss would be a wash sale."""
+    result = stepping({"2020-01-10": 97}, tax="aware", start="2020-01-06", contribution=-1_000)
+    assert result.holdings["STOCK"].to_numpy() == approx(1)
+    assert result.metrics["tax_paid"] == approx(-0.32 * 3_000)
+
+
 def test_where_tax_is_free_managing_holds_the_model_whatever_eta_and_delta(table):
-    """Quarterly, since a month after a sale at a loss the wash-sale rule may bar a fund."""
+    """Quarterly, since for a month after a sale at a loss a fund with no partner is barred."""
     moving = {"profile": "lifecycle", "target_share": 0.9, "target_steps": 2, "rebalance_every": 63}
     free = {"tax": "aware", "ordinary_rate": 0, "capital_rate": 0, "eta": 0.05, "delta": 0.01}
     managed = run_backtest(table, **moving | free)

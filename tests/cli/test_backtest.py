@@ -147,3 +147,17 @@ def test_a_short_window_is_pointed_out_only_where_there_is_a_forecast(command, p
     fixed = command(*flags, "--strategy", "fixed")
     assert fixed.code == 0
     assert "early forecast" not in fixed.err
+
+
+def test_the_flags_of_tax_reach_the_backtest_and_idle_ones_are_named(command, prices_file, table):
+    flags = "--tax aware --ordinary-rate 0.32 --capital-rate 0.188 --gains-budget 500 --harvest"
+    ran = command("backtest", "--prices", prices_file, "--json", "--eta", 0.01, *flags.split())
+    settings = {"ordinary_rate": 0.32, "capital_rate": 0.188, "gains_budget": 500, "harvest": True}
+    expected = run_backtest(table, tax="aware", **settings).metrics
+    assert json.loads(ran.out)["tax"] == approx(
+        {"paid": expected["tax_paid"], "after_sale": expected["after_sale"]}
+    )
+    assert "--eta has no effect" in ran.err
+    untaxed = command("backtest", "--prices", prices_file, "--json", "--harvest")
+    assert "tax" not in json.loads(untaxed.out)
+    assert "--harvest has no effect" in untaxed.err

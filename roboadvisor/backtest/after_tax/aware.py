@@ -23,6 +23,11 @@ from roboadvisor.trading.taxes.situation import AccountState, Lots, Security, Si
 
 _FEWEST_RETURNS = 22  # for a covariance; a named portfolio has none before its first day
 _WORTH_REPORTING = 5e-4
+_DUST = 1e-6  # of the account: less cash waits for the next trade
+_PARTNER = (
+    "A partner, which is bought in place of a fund that was sold at a loss, is taken to earn its "
+    "fund's returns and shows as that fund. A real one follows another index."
+)
 
 
 class AwareAccount(TaxableAccount):
@@ -47,9 +52,10 @@ class AwareAccount(TaxableAccount):
         self._target_at, self._on_plan = target_at, on_plan
         self._limits = universe.each("min_weight"), universe.each("max_weight")
         self.events: list[tuple[date, Event]] = []
+        self._held_a_partner = False
         self._daily = market.returns.to_numpy()
 
-        count, paired = len(universe), partners(universe) if taxes.harvest else {}
+        count, paired = len(universe), partners(universe)
         self._symbols = (*universe.symbols, *paired.values())
         self._fund_of = np.array([*range(count), *paired])  # of each security
         places = {fund: place for place, fund in enumerate(paired, start=count)}
@@ -77,7 +83,7 @@ class AwareAccount(TaxableAccount):
         record, rows = self.run(), slice(0, -1, self.step)
         held = np.array(self._held)
         trades, moved = self._holdings[rows] - held, np.array(self._trades)
-        notices = summarise(self.events)
+        notices = (_PARTNER,) * self._held_a_partner + summarise(self.events)
         return Simulation(
             record.gross_returns, self._holdings, trades, held, record, moved, notices
         )
@@ -136,15 +142,18 @@ class AwareAccount(TaxableAccount):
         self._weights = np.pad(target, (0, len(self._fund_of) - len(target)))
 
     def _move_cash(self, now: int, worth: float) -> Gains:
-        """A contribution only buys, and a withdrawal only sells."""
-        situation = self._today(now, worth)
-        [account] = situation.accounts
-        if account.cash > 0:
-            account = account._replace(never_sell=frozenset(range(len(self._symbols))))
-        else:
-            account = account._replace(menu=frozenset())
-        plain = self.taxes.model_copy(update={"harvest": False})
-        return self._execute(now, worth, replace(situation, accounts=(account,), settings=plain))
+        """A withdrawal only sells, and a contribution only buys."""
+        situation, gains = self._today(now, worth), Gains()
+        situation = replace(situation, settings=self.taxes.model_copy(update={"harvest": False}))
+        if (account := situation.accounts[0]).cash < 0:
+            selling = account._replace(menu=frozenset())
+            gains = self._execute(now, worth, replace(situation, accounts=(selling,)))
+            # To avoid a wash sale it may have sold a whole lot, and have cash left to place.
+            situation, account = self._situation, self._situation.accounts[0]
+        if account.cash > _DUST * worth:
+            buying = account._replace(menu=None, never_sell=frozenset(range(len(self._symbols))))
+            self._execute(now, worth, replace(situation, accounts=(buying,), must_trade=True))
+        return gains
 
     def _today(self, now: int, worth: float) -> Situation:
         last, prices = self._situation, self.prices(now)
@@ -169,6 +178,7 @@ class AwareAccount(TaxableAccount):
         gains = self._gains(now, situation.lots, trades.sold, trades.disallowed)
         done = self._situation = _with_deferred_losses(situation, trades, after(situation, trades))
         self._weights = np.bincount(done.lots.security, done.values, len(self._symbols)) / worth
+        self._held_a_partner |= bool(self._weights[len(self.dividends) :].any())
         happened = {
             "Raising cash took the year's gains over the budget": trades.over_budget > 0,
             "Raising cash forced a wash sale, whose loss was deferred": trades.disallowed.any(),

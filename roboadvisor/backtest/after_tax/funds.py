@@ -44,11 +44,6 @@ def tax_notices(market: Market, taxes: TaxSettings) -> list[str]:
         notices.append(f"The prices are in {currency}, and the tax follows US rules all the same.")
     if taxes.tax == "aware" and taxes.harvest:
         paired = partners(universe)
-        if paired:
-            notices.append(
-                "A partner that is bought after a harvest is taken to earn its fund's returns, and "
-                "shows as that fund. A real one follows another index."
-            )
         if alone := [symbol for n, symbol in enumerate(universe.symbols) if n not in paired]:
             notices.append(
                 f"Not harvested, for want of a partner outside the funds: {listing(alone)}."
