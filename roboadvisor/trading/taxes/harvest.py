@@ -48,8 +48,12 @@ def harvest(situation: Situation, wash: WashSales, barred: Mask) -> Harvest:
         else:
             chosen, barred = chosen | sold, barred | same
         if why:
-            notices.append(f"The loss on {securities[place].symbol} is not harvested: {why}.")
+            notices.append(not_harvested(securities[place].symbol, why))
     return Harvest(chosen, tuple(notices))
+
+
+def not_harvested(symbol: str, why: str) -> str:
+    return f"The loss on {symbol} is not harvested: {why}."
 
 
 def _worth_an_order(situation: Situation, lots: Mask) -> Mask:

@@ -78,8 +78,8 @@ def on_wash_sales(
         yield f"No account of the household may buy {symbol}{others} until after {iso(until)}."
     if any(sale.gain and sale.gain < 0 for sale in bill.sales):
         blind = np.unique(situation.lots.account[situation.lots.acquired == NO_DATE]).tolist()
-        names = listing(valued[place].account.name for place in blind)
-        where = f"purchases without a dated lot (in {names})" if blind else "other accounts"
+        names = [valued[place].account.name for place in blind]
+        where = f"undated purchases in {listing(names)}" if names else "other accounts"
         yield (
             f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
             "Check both before a loss is sold."

@@ -5,21 +5,13 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from roboadvisor._support.arrays import Mask, Vector
-from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import cents, iso
 from roboadvisor.accounts.positions import LossSale
-from roboadvisor.control.solvers.backends import SolverError
 from roboadvisor.policies.bands import beyond_limits
-from roboadvisor.trading.taxes import fast
-from roboadvisor.trading.taxes.formulation import Formulation
-from roboadvisor.trading.taxes.harvest import harvest
-from roboadvisor.trading.taxes.programs import Problem, Solution, solve_as_stated
+from roboadvisor.trading.taxes.harvest import harvest, not_harvested
 from roboadvisor.trading.taxes.rules import WASH_DAYS
+from roboadvisor.trading.taxes.search import without_wash_sales
 from roboadvisor.trading.taxes.situation import Lots, Situation, Trades
 from roboadvisor.trading.taxes.wash_sales import WashSales
-
-_HALF_A_CENT = 0.005
 
 
 def rebalance(situation: Situation, solver: str = "piqp") -> Trades:
@@ -28,28 +20,32 @@ def rebalance(situation: Situation, solver: str = "piqp") -> Trades:
     asked = situation.is_to_be_sold
     barred = wash.recently_sold | wash.of_lots(asked & wash.is_losing)
     harvested, notices = harvest(situation, wash, barred)
-    nothing = np.zeros(len(lots))
-    is_due = situation.must_trade or asked.any() or harvested.any() or not is_in_bands(situation)
-    if not is_due or not (len(lots) or situation.wealth > 0):
+    is_due = situation.must_trade or asked.any() or not is_in_bands(situation)
+
+    def idle() -> Trades:
+        unsold = np.zeros(len(lots))
         unbought = np.zeros((len(situation.accounts), len(situation.securities)))
-        return Trades(nothing, unbought, harvested, nothing, not is_due, 0.0, notices)
+        return Trades(unsold, unbought, harvested, unsold, not is_due, 0.0, notices)
 
-    # The wash-sale rule is not convex, so each round keeps the losses on which the last broke it.
-    frozen = wash.recently_bought
-    while True:
-        is_frozen = frozen[lots.security] & wash.is_losing
-        least, most = _bounds(situation, asked | harvested, is_frozen)
-        unbuyable = barred | wash.of_lots(wash.is_losing & (least > 0))
-        budget = _budget(situation, least, most, harvested)
-        formulation = Formulation(situation, least, most, unbuyable, budget, wash.is_recent)
-        sold, bought = formulation.shares(_solved(formulation.problem, solver, situation.today))
-        broken = wash.sold_at_a_loss(sold) & (wash.replaced(sold, bought) > 0) & ~frozen
-        if not broken.any():
-            break
-        frozen = frozen | broken
+    if not (is_due or harvested.any()) or not (len(lots) or situation.wealth > 0):
+        return idle()
+    best = without_wash_sales(situation, wash, harvested, barred, solver)
 
-    over = over_budget(situation, sold, harvested)
-    return Trades(sold, bought, harvested, wash.disallowed(sold, bought), False, over, notices)
+    # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
+    for place in np.unique(lots.security[harvested]) if len(situation.accounts) > 1 else ():
+        own = harvested & wash.same_as(np.arange(len(barred)) == place)[lots.security]
+        saving = -situation.settings.capital_rate * situation.gain_rates @ (situation.values * own)
+        if own.any() and best.cost > saving:
+            other = without_wash_sales(situation, wash, harvested & ~own, barred, solver)
+            if other.beats(best._replace(cost=best.cost - saving)):
+                best, harvested = other, harvested & ~own
+                why = "the other accounts need to buy it for the client's risk"
+                notices += (not_harvested(situation.securities[place].symbol, why),)
+    if not (is_due or harvested.any()):
+        return idle()
+    return Trades(
+        best.sold, best.bought, harvested, best.disallowed, False, best.over_budget, notices
+    )
 
 
 def is_in_bands(situation: Situation) -> bool:
@@ -58,12 +54,6 @@ def is_in_bands(situation: Situation) -> bool:
     universe, weights = situation.universe, situation.held / invested
     breach = situation.bands.breach(universe, weights, situation.target)
     return not (breach or beyond_limits(universe, weights, situation.level_range))
-
-
-def over_budget(situation: Situation, sold: Vector, harvested: Mask) -> float:
-    """By how much the sales break the budget. One that is used up still lets gains match losses."""
-    over = situation.budgeted_gain(sold, harvested) - max(situation.budget, 0)
-    return over if over > _HALF_A_CENT else 0.0
 
 
 def after(situation: Situation, trades: Trades, day: date | None = None) -> Situation:
@@ -92,60 +82,4 @@ def after(situation: Situation, trades: Trades, day: date | None = None) -> Situ
         budget=situation.budget - situation.budgeted_gain(trades.sold, trades.harvested),
         loss_sales=tuple(sale for sale in (*situation.loss_sales, *sales) if sale.day >= since),
         must_trade=False,
-    )
-
-
-def _bounds(situation: Situation, whole: Mask, is_frozen: Mask) -> tuple[Vector, Vector]:
-    """The least and the most money to sell from each lot.
-
-    Frozen losses are sold only for cash that nothing else can raise, the smallest first.
-    """
-    values, is_free = situation.values, ~situation.is_locked
-    least, most = values * whole, values * (whole | (is_free & ~is_frozen))
-    for place, account in enumerate(situation.accounts):
-        own = situation.lots.account == place
-        if (short := -account.cash - most[own].sum()) <= 0:
-            continue
-        last_resort = values * (own & is_free) - most * own
-        if short > last_resort.sum() + _HALF_A_CENT:
-            raise InputError(
-                f"{account.name}: It has to raise {cents(-account.cash)}, and what may be sold is "
-                f"worth {cents(values[own & is_free].sum())}; withdraw less, or let more be sold.",
-                "accounts",
-            )
-        forced = _first(short, last_resort, -situation.gain_rates)
-        least, most = np.where(own, most + forced, least), most + forced
-    return least, most
-
-
-def _budget(situation: Situation, least: Vector, most: Vector, harvested: Mask) -> float:
-    """The gains allowed: the budget with today's harvest, or the least that the cash requires."""
-    if np.isinf(situation.budget):
-        return situation.budget
-    gains = situation.gain_rates.clip(0)
-    needed = float(gains @ least)
-    for place, account in enumerate(situation.accounts):
-        own = situation.lots.account == place
-        if (short := -account.cash - least[own].sum()) > 0:
-            needed += float(gains @ _first(short, (most - least) * own, gains))
-    losses = float(-situation.gain_rates.clip(max=0) @ (situation.values * harvested))
-    return max(max(situation.budget, 0) + losses, needed)
-
-
-def _first(amount: float, available: Vector, rank: Vector) -> Vector:
-    """So much money, taken from the lots in the order of their rank."""
-    order, taken = np.argsort(rank, kind="stable"), np.zeros(len(rank))
-    before = np.cumsum(available[order]) - available[order]
-    taken[order] = np.clip(amount - before, 0, available[order])
-    return taken
-
-
-def _solved(problem: Problem, solver: str, day: date) -> Solution:
-    for solve in (fast.solve, solve_as_stated)[solver == "cvxpy" :]:
-        try:
-            return solve(problem)
-        except SolverError as error:
-            failure = error
-    raise InputError(
-        f"No trades could be computed for {iso(day)} ({failure}); try less extreme settings."
     )

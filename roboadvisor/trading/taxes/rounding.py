@@ -11,11 +11,12 @@ import numpy as np
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
-from roboadvisor.trading.taxes.rebalance import over_budget
+from roboadvisor.trading.taxes.search import over_budget
 from roboadvisor.trading.taxes.situation import Indices, Situation, Trades
 from roboadvisor.trading.taxes.wash_sales import WashSales
 
 _CENT = 0.01
+_NOISE = 1e-7  # of floating point, in shares or cents
 _WHOLE = 1e-4  # the programs' 2.99999 shares are 3
 
 
@@ -46,7 +47,8 @@ class _Holding:
         return max(placed if placed >= min(self.fewest, self.least or math.inf) else 0, self.least)
 
     def up(self, shares: float) -> float:
-        return min(math.ceil(max(shares, self.fewest) / self.step) * self.step, self.most)
+        steps = math.ceil(max(shares, self.fewest) / self.step - _NOISE)
+        return min(steps * self.step, self.most)
 
 
 def rounded(situation: Situation, trades: Trades) -> Trades:
@@ -89,7 +91,7 @@ class _Orders:
             options = []
             for holding in self._of(account):
                 if holding.shares < holding.most:
-                    more = (short / (1 - situation.cost) + _CENT) / holding.price
+                    more = max(short / (1 - situation.cost) / holding.price, holding.step / 2)
                     shares = holding.up(holding.shares + more)
                     options.append((self._harm(holding, shares), shares, holding))
             if not options:
@@ -127,9 +129,10 @@ class _Orders:
             for place in sorted(places, key=lambda each: amounts[each] - wanted[each]):
                 price, is_divisible = situation.prices[place], situation.securities[place].divisible
                 step = _CENT if is_divisible else price
-                affordable = amounts[place] + (self._spare[account] - _CENT) / (1 + cost)
+                affordable = amounts[place] + self._spare[account] / (1 + cost)
+                affordable = math.floor(affordable / _CENT + _NOISE) * _CENT
                 aim = affordable if is_divisible and extra else wanted[place] + extra * step
-                steps = math.floor(min(aim, affordable) / step + 1e-9)
+                steps = math.floor(min(aim, affordable) / step + _NOISE)
                 if (amount := round(steps * step, 2)) >= smallest and amount > amounts[place]:
                     self._spare[account] -= (1 + cost) * (amount - amounts[place])
                     self.bought[account, place] = amount / price if is_divisible else steps
@@ -142,7 +145,7 @@ class _Orders:
             if not holding.shares or self._sell_less(holding, holding.least):
                 continue
             if holding.shares < holding.most or not buys:
-                fewer = (self._spare[account] - _CENT) / (1 - self._situation.cost) / holding.price
+                fewer = self._spare[account] / (1 - self._situation.cost) / holding.price
                 self._sell_less(holding, holding.up(holding.shares - fewer))
 
     def _group(self) -> list[_Holding]:
