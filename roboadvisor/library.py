@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -19,15 +19,17 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import read_account_table_path
-from roboadvisor.readers.holdings.reader import read_holdings_path
+from roboadvisor.readers.holdings.reader import read_holdings_paths
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.report.trades import book_remarks
+from roboadvisor.report.households import household_figures
+from roboadvisor.report.trades import LOT_COLUMNS, ORDER_COLUMNS, book_remarks, lot_rows
 from roboadvisor.scenario import Scenario
+from roboadvisor.trading import counting
 from roboadvisor.trading.account_settings import common_mandate
-from roboadvisor.trading.book import advise_book
-from roboadvisor.trading.orders import Order
+from roboadvisor.trading.book import advise_book, day_of_trades
 
 _CLIENT_SETTINGS = ("risk_level", "cash_buffer", "smallest_trade")
+_LOT_TYPES = {"acquired": "datetime64[s]", "cost": "float", "gain": "float", "tax": "float"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +40,15 @@ class Trades:
         orders: A row per order: account, symbol, action, shares, price and amount.
         problems: Why each account that got no orders was left out.
         notices: What was assumed or should be checked, the warnings first.
+        lots: The orders with a row per lot sold, and its acquired, cost, gain, term and tax.
+        households: A row per household whose tax was estimated, with its gain and growth share.
     """
 
     orders: pd.DataFrame
     problems: dict[str, str]
     notices: tuple[str, ...]
+    lots: pd.DataFrame = field(default_factory=pd.DataFrame)
+    households: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def load_prices(
@@ -122,33 +128,47 @@ def run_sweep(
 
 
 def plan_trades(
-    holdings: str | PathLike[str],
+    holdings: str | PathLike[str] | Iterable[str | PathLike[str]],
     prices: Prices | pd.DataFrame | None = None,
     scenario: Scenario | None = None,
     *,
     accounts: str | PathLike[str] | None = None,
+    count_as: Mapping[str, str] | None = None,
+    today: date | str | None = None,
     executor: Executor | None = None,
     **settings: Any,
 ) -> Trades:
     """Plans today's orders for every account in a file, as `roboadvisor trades` does.
 
     Args:
-        holdings: A broker's export, or a table of account, symbol, quantity and value.
+        holdings: A broker's export, a table of account, symbol, quantity and value, or several.
         prices: As for `run_backtest`.
         scenario: The settings to start from; by default `Scenario()`.
         accounts: A table of each account's own settings.
+        count_as: The model's fund that a holding counts as: `{"VOO": "VTI"}`.
+        today: The day of the trades, for terms and wash sales.
         executor: Plans the accounts in batches; by default they are planned here.
         settings: Changes to the scenario, and `risk_level`, `cash_buffer` and `smallest_trade`.
     """
-    held = read_holdings_path(Path(holdings))
+    day, counts = day_of_trades(today), list((count_as or {}).items())
+    files = [holdings] if isinstance(holdings, str | PathLike) else holdings
+    held = read_holdings_paths([Path(file) for file in files], day)
     table = read_account_table_path(None if accounts is None else Path(accounts))
     client_settings = {name: settings.pop(name) for name in _CLIENT_SETTINGS if name in settings}
     prices, scenario = _resolved(prices, scenario, settings)
+    scenario = counting.without_counted(scenario, prices, counts)
     base = common_mandate(scenario, client_settings, settings, prices, table)
-    book = advise_book(prices, base, held, date.today(), table, workers=on_executor(executor))
-    orders = [(each.account, *order) for each in book.outcomes for order in each.orders]
-    notices = tuple(book_remarks(book, scenario))
-    return Trades(pd.DataFrame(orders, columns=["account", *Order._fields]), book.problems, notices)
+    choices, notices = counting.counted_as(counts, prices, base, held, table)
+    prices = counting.with_closes(prices, base, held, table, choices)
+    book = advise_book(prices, base, held, day, table, choices, workers=on_executor(executor))
+    orders = [(name, *order) for name, own in book.orders for order in own]
+    return Trades(
+        pd.DataFrame(orders, columns=ORDER_COLUMNS),
+        book.problems,
+        (*notices, *book_remarks(book, scenario)),
+        pd.DataFrame(lot_rows(book.orders, book.sales), columns=LOT_COLUMNS).astype(_LOT_TYPES),
+        household_figures(book),
+    )
 
 
 def _own_or_named(forecaster: Forecaster | str | None) -> tuple[Forecaster | None, dict[str, Any]]:

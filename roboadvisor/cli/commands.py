@@ -1,7 +1,6 @@
 """The commands that compute. Each imports the engine itself, so that its --help need not wait."""
 
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -32,6 +31,7 @@ def backtest(
     tell_idle_flags(request, [scenario])
     with progress("Planning") as advance:
         result = run(prices, scenario, on_progress=advance)
+        result.prepare(advance)
     tell(result.notices)
     if as_json:
         typer.echo(to_json(result))
@@ -99,28 +99,13 @@ def prices(
     typer.echo(to_csv(combined.table), nl=False)
 
 
-def holdings(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
-    from roboadvisor._support.errors import naming
-    from roboadvisor.cli.terminal import tell
-    from roboadvisor.readers.holdings.reader import read_holdings_path, require_all
-    from roboadvisor.report.trades import holdings_csv
-
-    read = read_holdings_path(file)
-    with naming(file.name):
-        require_all(read)
-    doubts = [
-        f"No orders will be given for {account.name}. {account.doubt}"
-        for account in read.accounts
-        if account.doubt
-    ]
-    tell([*read.notices, *doubts])
-    typer.echo(holdings_csv(read.accounts), nl=False)
-
-
 @with_settings
 def trades(
     request: Request,
-    holdings: Annotated[Path, typer.Option(metavar="FILE", help="A broker's export, or a table.")],
+    holdings: Annotated[
+        list[Path],
+        typer.Option(metavar="FILE", help="A broker's export, or a table; may be repeated."),
+    ],
     accounts: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of each account's own settings.")
     ] = None,
@@ -138,23 +123,36 @@ def trades(
     smallest_trade: Annotated[
         float | None, typer.Option(metavar="AMOUNT", help="Smaller orders are left out.")
     ] = None,
+    count_as: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VOO=VTI,…", help="Holdings that count as one of the model's funds."),
+    ] = None,
+    today: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="The day of the trades, for terms and wash sales."),
+    ] = None,
+    lots: Annotated[
+        bool, typer.Option("--lots", help="Print a row for each lot sold, with its gain and tax.")
+    ] = False,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
     from roboadvisor._support.workers import chosen_workers
     from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
     from roboadvisor.readers.account_table import read_account_table_path
-    from roboadvisor.readers.holdings.reader import read_holdings_path
-    from roboadvisor.report.trades import book_remarks, trades_csv
+    from roboadvisor.readers.holdings.reader import read_holdings_paths
+    from roboadvisor.report.trades import book_remarks, lots_csv, trades_csv
+    from roboadvisor.trading import counting
     from roboadvisor.trading.account_settings import common_mandate, settled
-    from roboadvisor.trading.book import advise_book
+    from roboadvisor.trading.book import advise_book, day_of_trades
 
     pool = chosen_workers(workers, scheduler)
-    held, table = read_holdings_path(holdings), read_account_table_path(accounts)
+    day, counts = day_of_trades(today), counting.read_counts(",".join(count_as or ()))
+    held, table = read_holdings_paths(holdings, day), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
             raise InputError(
-                f"--cash needs a single account, and {holdings.name} has {number:,}; give each "
+                f"--cash needs a single account, and the holdings have {number:,}; give each "
                 "its amount in a cash column of --accounts."
             )
         held = replace(
@@ -162,6 +160,7 @@ def trades(
         )
 
     prices, scenario = resolve(request)
+    scenario = counting.without_counted(scenario, prices, counts)
     flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
     base = common_mandate(scenario, flags, request.given, prices, table)
     tell(
@@ -172,13 +171,17 @@ def trades(
     if accounts is None:
         tell_idle_flags(request, [scenario])
 
+    choices, notices = counting.counted_as(counts, prices, base, held, table)
+    tell(notices)
+    prices = counting.with_closes(prices, base, held, table, choices)
+
     with progress("Planning") as advance:
         book = advise_book(
-            prices, base, held, date.today(), table, workers=pool, on_progress=advance
+            prices, base, held, day, table, choices, workers=pool, on_progress=advance
         )
     if book.outcomes:
         tell(book_remarks(book, scenario))
-        typer.echo(trades_csv((each.account, each.orders) for each in book.outcomes), nl=False)
+        typer.echo(lots_csv(book.orders, book.sales) if lots else trades_csv(book.orders), nl=False)
     for account, problem in book.problems.items():
         typer.echo(f"Error: {account}: {problem}", err=True)
     if book.problems:

@@ -246,6 +246,14 @@ def tax_remarks(book: Book) -> list[str]:
     ]
 
 
+def problem_lines(book: Book) -> list[str]:
+    """Each problem once, with all the accounts that it stops."""
+    accounts = defaultdict(list)
+    for account, problem in book.problems.items():
+        accounts[problem].append(account)
+    return [f"{listing(names, most=len(names))}: {why}" for why, names in accounts.items()]
+
+
 def marked_orders(book: Book) -> list[str]:
     """A warning that names the accounts with an order to check."""
     marked = [outcome.account for outcome in book.outcomes if outcome.cautions]

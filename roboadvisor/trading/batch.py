@@ -27,6 +27,8 @@ from roboadvisor.trading.taxes.bill import LotSale, TaxBill, oldest_first
 from roboadvisor.trading.taxes.transition import TransitionYear
 from roboadvisor.trading.valuation import Caution, coverage
 
+_NOT_WHOLE = "The household's gain, tax and growth share leave out an account that gets no orders."
+
 
 class Outcome(NamedTuple):
     """What a book keeps of one account's advice."""
@@ -196,6 +198,7 @@ def _taxed_blindly(
         @ ~each.rebalancer.market.universe.defensive
         for each in advised
     ) / (sum(each.investable for each in advised) or math.nan)
+    is_whole = group.is_whole and len(advised) == len(group.entries)
     return HouseholdOutcome(
         group.name,
         tuple(each.valued.account.name for each in advised),
@@ -209,7 +212,7 @@ def _taxed_blindly(
         False,
         (),
         False,
-        bill.notices,
+        bill.notices if is_whole else (_NOT_WHOLE, *bill.notices),
     )
 
 

@@ -25,7 +25,8 @@ from roboadvisor.trading.grouping import Group, group_accounts
 from roboadvisor.trading.mandate import Mandate, latest_market
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.taxes.bill import LotSale
-from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, old_holdings
+from roboadvisor.trading.taxes.holdings import with_partners_counted
+from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, UnmodelledHolding, old_holdings
 
 MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves for many years
 _BATCH, _BATCH_OF_HOUSEHOLDS = 500, 50
@@ -89,8 +90,9 @@ class Book:
         ]
         return [
             *self.general_notices,
-            *_each_once(of_households, may_hold_for_all=not self.untaxed),
-            *_each_once(of_accounts),
+            # Every household is named, since a notice may bar its purchases.
+            *_each_once(of_households, len(of_households), may_hold_for_all=not self.untaxed),
+            *_each_once(of_accounts, 4),
         ]
 
 
@@ -147,7 +149,8 @@ def advise_book(
     forecasts = _forecasts_for(prices, base, groups if workers else ())
     with_transitions = households <= MAX_WITH_TRANSITIONS
     job = BatchJob(prices, base, today, choices, ranked, with_transitions, forecasts)
-    size = _BATCH_OF_HOUSEHOLDS if households else _BATCH
+    # Even a few households can be slow, and progress is told between batches.
+    size = min(_BATCH_OF_HOUSEHOLDS, len(groups) // 10 + 1) if households else _BATCH
     with closing(in_batches(job, groups, size, workers)) as results:
         for done, (outcomes, problems, household) in enumerate(results):
             if on_progress and done % size == 0:
@@ -164,6 +167,18 @@ def advise_book(
     book.outcomes.sort(key=lambda outcome: ranks[outcome.account])
     book.households.sort(key=lambda household: min(ranks[name] for name in household.accounts))
     return book
+
+
+def outside_the_model(
+    book: Book, prices: Prices, holdings: Holdings, choices: Mapping[str, Treatment]
+) -> list[UnmodelledHolding]:
+    """The holdings outside the model, with what was done. Under `aware`, partners count unasked."""
+    managed = {name for h in book.households if h.settings.tax == "aware" for name in h.accounts}
+    together = [account for account in holdings.accounts if account.name in managed]
+    apart = [account for account in holdings.accounts if account.name not in managed]
+    counted = with_partners_counted(choices, book.market.universe, together)
+    price_list = PriceList(prices, book.market)
+    return [*price_list.unmodelled(apart, choices), *price_list.unmodelled(together, counted)]
 
 
 def planned_steps(
@@ -195,7 +210,7 @@ def household_sizes(
 
 
 def _each_once(
-    notices: Sequence[tuple[str, Iterable[str]]], may_hold_for_all: bool = True
+    notices: Sequence[tuple[str, Iterable[str]]], most: int, may_hold_for_all: bool = True
 ) -> list[str]:
     owners = defaultdict(list)
     for name, own in notices:
@@ -203,7 +218,7 @@ def _each_once(
             owners[notice].append(name)
     everyone = len(notices) if may_hold_for_all else None
     return [
-        notice if len(names) == everyone else f"{listing(names, most=4)}: {notice}"
+        notice if len(names) == everyone else f"{listing(names, most=most)}: {notice}"
         for notice, names in owners.items()
     ]
 

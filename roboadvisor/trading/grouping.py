@@ -1,5 +1,6 @@
 """A book's accounts in the groups that are advised together, with the settings that they share."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from roboadvisor.trading.account_settings import Matches, mandate_for, match_row
 from roboadvisor.trading.mandate import Mandate
 
 _NEVER_SHARED = {*OF_THE_ACCOUNT, CURRENCY, "cash_buffer", "smallest_trade"}
+_MARKS = re.compile(r"(?<!\d)[\W_]+|[\W_]+(?!\d)")  # but 1-23 is not 12-3
 
 
 class Group(NamedTuple):
@@ -24,6 +26,7 @@ class Group(NamedTuple):
     household: str  # empty for an account that names none
     tax: str  # as stated; a mandate refuses one that is no mode
     entries: tuple[tuple[Account, Row], ...]  # each row has the household's settings too
+    is_whole: bool = True  # under `blind`, its other accounts go on without a bad one
 
     @property
     def name(self) -> str:
@@ -102,7 +105,7 @@ def _groups_of(name: str, household: _Household, base: Mandate, prices: Prices) 
     entries = [(account, tuple((dict(row) | common).items())) for account, row in household.entries]
     if tax == "none" or not entries:
         return [Group(name, tax, (entry,)) for entry in entries]
-    return [Group(name, tax, tuple(entries))]
+    return [Group(name, tax, tuple(entries), not household.gaps)]
 
 
 def _agreed(
@@ -153,7 +156,7 @@ def _note_absent_accounts(
 def _note_other_spellings(households: dict[str, _Household]) -> None:
     spellings = defaultdict(list)
     for name in households:
-        spellings["".join(name.casefold().split())].append(name)
+        spellings[_MARKS.sub("", name.casefold())].append(name)
     for names in spellings.values():
         for name in names if len(names) > 1 else ():
             households[name].gaps.append(

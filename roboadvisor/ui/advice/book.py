@@ -20,11 +20,17 @@ from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
 from roboadvisor.scenario.taxes import TAX_NAMES, TaxMode
 from roboadvisor.trading.batch import Outcome
-from roboadvisor.trading.book import Book, advise_book, household_sizes, planned_steps
+from roboadvisor.trading.book import (
+    Book,
+    advise_book,
+    household_sizes,
+    outside_the_model,
+    planned_steps,
+)
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, frame, limits, loading, panels, parts, sidebar, widgets
-from roboadvisor.ui.advice import outside
+from roboadvisor.ui.advice import outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import BookInputs, book_state
@@ -56,7 +62,9 @@ def controls() -> None:
         st.caption("For every account whose own row does not say otherwise:")
         sidebar.trading_controls(with_risk_aversion=True)
         parts.folded("Taxes", _taxes, key="book_taxes")
-        trade_step.rules(widgets.Fields.of("book", held.inputs.rules, apply))
+        rules = widgets.Fields.of("book", held.inputs.rules, apply)
+        tax = "none" if _table_states_tax() else current().scenario.taxes.tax
+        trade_step.rules(replace(rules, idle=tax_settings.idle_rules(tax)))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
@@ -126,8 +134,7 @@ def advise(price_list: PriceList) -> Book | None:
                 prices, base, holdings, today, given.table, given.choices, True, advance
             )
         held.advised = key, book
-        price_list = PriceList(prices, book.market)
-        held.unmodelled = price_list.unmodelled(holdings.accounts, given.choices)
+        held.unmodelled = outside_the_model(book, prices, holdings, given.choices)
     return held.advised[1]
 
 
@@ -138,7 +145,7 @@ def summary(book: Book) -> None:
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
-            panels.bullets([f"{name}: {problem}" for name, problem in book.problems.items()])
+            panels.bullets(trades.problem_lines(book))
 
 
 def by_household(book: Book) -> None:

@@ -56,9 +56,9 @@ def offer() -> None:
     )
 
 
-def idle_rules() -> dict[str, Idle]:
+def idle_rules(tax: str) -> dict[str, Idle]:
     why = Idle("idle: managed for tax", "real taxes and the band decide how far to trade")
-    return {"straight": why} if client_state().client.taxes.tax == "aware" else {}
+    return {"straight": why} if tax == "aware" else {}
 
 
 def limits(account: Account, funds: tuple[str, ...]) -> None:

@@ -59,7 +59,8 @@ def _controls(analysis: ClientAnalysis) -> None:
         for account in client.accounts:
             if account.deposit or not account.left_out:
                 _deposit(account, named=len(client.accounts) > 1)
-        rules(replace(client_state().fields("rules"), idle=tax_settings.idle_rules()), width=190)
+        idle = tax_settings.idle_rules(client.taxes.tax)
+        rules(replace(client_state().fields("rules"), idle=idle), width=190)
     with st.container(horizontal=True):
         tax_settings.panel(analysis)
         with st.container(width="content"):
