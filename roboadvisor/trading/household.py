@@ -1,13 +1,14 @@
 """Today's advice for a household: its accounts traded as one portfolio, for the least tax."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.formatting import iso
 from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.settings import GlideStart, TaxYear, TradeRules, Treatment
 from roboadvisor.market.prices import Prices, spelling
@@ -20,11 +21,13 @@ from roboadvisor.trading.household_advice import HouseholdAdvice
 from roboadvisor.trading.mandate import Mandate, is_municipal, latest_market
 from roboadvisor.trading.orders import investable_and_reserve, must_place_cash
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
+from roboadvisor.trading.taxes.bill import dollars
 from roboadvisor.trading.taxes.holdings import (
     HouseholdHoldings,
     purchases_beside,
     with_partners_counted,
 )
+from roboadvisor.trading.taxes.notices import on_left_out
 from roboadvisor.trading.taxes.rebalance import rebalance
 from roboadvisor.trading.taxes.rounding import rounded
 from roboadvisor.trading.taxes.situation import AccountState, Situation
@@ -33,6 +36,10 @@ from roboadvisor.trading.valuation import Valuation
 MUNICIPAL_FROM = 0.32  # the ordinary rate at which municipal bonds are worth their lower yield
 _ROUNDS_TO_SET_TAX_ASIDE = 30
 _NO_TAX_YEAR = TaxYear()
+_BUFFER_NOT_FILLED = (
+    "Nothing is sold to fill a taxable account's cash buffer, since that would break the gains "
+    "budget or be a wash sale."
+)
 
 
 def advise_household(
@@ -50,6 +57,9 @@ def advise_household(
     for account in accounts:  # even one that is left out bears on wash sales
         if account.lot_doubt:
             raise InputError(f"{account.name}: {account.lot_doubt}", "accounts")
+    for symbol, day in ((sale.symbol, sale.day) for sale in tax_year.loss_sales):
+        if day > context.today:
+            raise InputError(f"The sale of {symbol} at a loss is dated {iso(day)}, in the future.")
     if not traded:
         raise InputError("Every account is left out; put one back.", "accounts")
     rebalancer = household_rebalancer(context, mandate, accounts, settings)
@@ -97,22 +107,25 @@ def advise_household(
         has_cash or (risk.glide_share is not None and not risk.glide_is_over),
     )
 
-    # Raising the tax can itself be taxed, so what is set aside grows until it is enough.
-    aside = np.zeros(len(states))
-    for _ in range(_ROUNDS_TO_SET_TAX_ASIDE):
-        less = (
-            s._replace(cash=s.cash - tax) for s, tax in zip(states, aside.tolist(), strict=True)
-        )
-        now = replace(situation, accounts=tuple(less))
-        trades = rounded(now, rebalance(now, plan.solver))
-        advice = HouseholdAdvice(
+    notices = list(on_left_out(accounts))
+
+    def advised(to_keep: Vector, *more: str) -> HouseholdAdvice:
+        """The advice in which each account keeps so much cash."""
+        pairs = zip(states, (to_keep - reserves).tolist(), strict=True)
+        now = replace(situation, accounts=tuple(s._replace(cash=s.cash - x) for s, x in pairs))
+        trades = rounded(now, rebalance(_with_cost_of_raising(now), plan.solver))
+        return HouseholdAdvice(
             context, mandate, rebalancer, choices, valued, holdings, now, trades, model,
-            (aside + reserves).tolist(), so_far, glide_start,
+            to_keep.tolist(), so_far, glide_start, (*notices, *more),
         )  # fmt: skip
-        if not tax_year.pay_tax or np.all((owed := _owed(advice)) <= aside):
-            return advice
-        aside = np.maximum(aside, np.ceil(owed))
-    raise InputError("The tax cannot be set aside, since raising it keeps adding as much again.")
+
+    advice = advised(np.array(reserves))
+    cash = [v.cash + v.account.deposit if v.account.type == "taxable" else np.inf for v in valued]
+    in_cash = np.clip(cash, 0, reserves)
+    if _harm(advice) and (in_cash < reserves).any():
+        unfilled = advised(in_cash, _BUFFER_NOT_FILLED)
+        advice = unfilled if _harm(unfilled) < _harm(advice) else advice
+    return _with_tax_set_aside(advice, advised) if tax_year.pay_tax else advice
 
 
 def household_rebalancer(
@@ -172,6 +185,37 @@ def _state(
         must_place_cash(valued, cost, reserve) and not 0 <= cash - reserve < rules.smallest_trade
     )
     return holdings.state(place, cash - reserve, rules.smallest_trade), reserve, is_due
+
+
+def _with_cost_of_raising(situation: Situation) -> Situation:
+    """The programs ignore the trading cost, so an account that is short asks them for more."""
+    lots, count = situation.lots, len(situation.accounts)
+    saleable = np.bincount(lots.account, situation.values * ~situation.is_locked, count)
+    accounts = (
+        each._replace(cash=min(max(each.cash / (1 - situation.cost), -most), each.cash))
+        for each, most in zip(situation.accounts, saleable.tolist(), strict=True)
+    )
+    return replace(situation, accounts=tuple(accounts)) if situation.cost else situation
+
+
+def _harm(advice: HouseholdAdvice) -> float:
+    """The gains over the budget and the disallowed losses, which only a withdrawal excuses."""
+    return round(advice.trades.over_budget + float(advice.trades.disallowed.sum()), 2)
+
+
+def _with_tax_set_aside(
+    advice: HouseholdAdvice, advised: Callable[..., HouseholdAdvice]
+) -> HouseholdAdvice:
+    """Raising the tax can itself be taxed, so what is set aside grows until it is enough."""
+    buffers, aside = np.array(advice.reserves), np.zeros(len(advice.reserves))
+    more = set(advice.other_notices) & {_BUFFER_NOT_FILLED}
+    for _ in range(_ROUNDS_TO_SET_TAX_ASIDE):
+        if np.all((owed := _owed(advice)) <= aside):
+            return advice
+        aside = np.maximum(aside, np.ceil(owed))
+        with naming(f"With the tax of {dollars(aside.sum())} set aside"):
+            advice = advised(buffers + aside, *more)
+    raise InputError("The tax cannot be set aside, since raising it keeps adding as much again.")
 
 
 def _owed(advice: HouseholdAdvice) -> Vector:

@@ -31,7 +31,7 @@ from roboadvisor.trading.taxes.holdings import HouseholdHoldings
 from roboadvisor.trading.taxes.programs import incidence
 from roboadvisor.trading.taxes.situation import Situation, Trades
 from roboadvisor.trading.taxes.transition import FrontierPoint, TransitionYear, frontier, transition
-from roboadvisor.trading.taxes.wash_sales import Barred, barred_after
+from roboadvisor.trading.taxes.wash_sales import Barred, barred_after, with_oldest_first
 from roboadvisor.trading.valuation import Valuation
 
 _A_CENT = 0.01
@@ -76,6 +76,7 @@ class HouseholdAdvice:
     reserves: Sequence[float]  # each account's buffer, with any tax that is set aside
     gains_so_far: float
     glide_start: GlideStart | None
+    other_notices: tuple[str, ...]
 
     @property
     def settings(self) -> TaxSettings:
@@ -96,38 +97,19 @@ class HouseholdAdvice:
 
     @cached_property
     def bill(self) -> TaxBill:
-        situation, trades, sales = self.situation, self.trades, []
-        for place, each in enumerate(self.accounts):
-            for order in each.trades.orders:
-                if order.action == "buy":
-                    continue
-                is_it = np.array([s.symbol == order.symbol for s in situation.securities])
-                own = (situation.lots.account == place) & is_it[situation.lots.security]
-                sold = [
-                    SoldLot(
-                        self.holdings.tax_lots[lot],
-                        float(trades.sold[lot]),
-                        bool(trades.harvested[lot] and situation.gain_rates[lot] < 0),
-                        float(trades.disallowed[lot]),
-                    )
-                    for lot in np.flatnonzero(own & (trades.sold > 0)).tolist()
-                ]
-                sales += lot_sales(each.valued.account, order, sold, situation.today)
-        return tax_bill(sales, [each.account for each in self.valued], self.settings)
+        return self._bill_of(self.trades)
 
     @cached_property
     def oldest_first_tax(self) -> float:
         """What the same orders owe if the broker is not told the lots."""
-        return oldest_first(self.accounts, self.settings).tax
+        return self._bill_of(with_oldest_first(self.situation, self.trades)).tax
 
     @cached_property
     def alone_tax(self) -> float | None:
-        """What trading each account to the model would owe, without its menu and its locks."""
-        rules = self.mandate.rules.model_copy(update={"straight": True})
-        mandate = replace(self.mandate, rules=rules)
+        """What `blind` would owe: each account traded alone, whatever its menu and its locks."""
         try:
             advice = [
-                self.context.rebalancer(mandate, each.account.type).advise(
+                self.context.rebalancer(self.mandate, each.account.type).advise(
                     each.account, self.choices, self.glide_start
                 )
                 for each in self.valued
@@ -166,7 +148,7 @@ class HouseholdAdvice:
     def is_at_risk(self) -> bool:
         """Whether the growth share is where it should be, as nearly as whole shares allow."""
         situation = self.situation
-        if self.within_bands or situation.wealth < _A_CENT:
+        if self.within_bands or situation.wealth < _A_CENT or not self._has_money:
             return True
         low, high = situation.growth_range
         steps = sum(situation.prices.max() + each.smallest_trade for each in situation.accounts)
@@ -197,7 +179,7 @@ class HouseholdAdvice:
 
     @cached_property
     def barred(self) -> list[Barred]:
-        return barred_after(self.situation, self.trades.sold)
+        return barred_after(self.situation, self.trades)
 
     @cached_property
     def frontier(self) -> list[FrontierPoint]:
@@ -225,7 +207,9 @@ class HouseholdAdvice:
             *wording.on_wash_sales(situation, self.bill, self.barred, self.valued),
             *trades.notices,
             *wording.on_holdings(situation, self.valued),
+            *wording.on_purchases(situation, self.reached, trades),
             *self.holdings.notices,
+            *self.other_notices,
         ]
         return list(dict.fromkeys(found))
 
@@ -237,9 +221,35 @@ class HouseholdAdvice:
         years[0] = TransitionYear(years[0].year, self.bill.gain, self.bill.tax, self.growth.reached)
         return years, ends
 
+    @property
+    def _has_money(self) -> bool:
+        """Whether a withdrawal and the cost leave enough for a share of the cheapest fund."""
+        left = self.situation.wealth - sum(each.trades.cost for each in self.accounts)
+        return bool(left >= self.situation.prices.min())
+
     @cached_property
     def _money(self) -> Matrix:
         return self.situation.held_after(self.trades).clip(0)
+
+    def _bill_of(self, trades: Trades) -> TaxBill:
+        situation, sales = self.situation, []
+        for place, each in enumerate(self.accounts):
+            for order in each.trades.orders:
+                if order.action == "buy":
+                    continue
+                is_it = np.array([s.symbol == order.symbol for s in situation.securities])
+                own = (situation.lots.account == place) & is_it[situation.lots.security]
+                sold = [
+                    SoldLot(
+                        self.holdings.tax_lots[lot],
+                        float(trades.sold[lot]),
+                        bool(trades.harvested[lot] and situation.gain_rates[lot] < 0),
+                        float(trades.disallowed[lot]),
+                    )
+                    for lot in np.flatnonzero(own & (trades.sold > 0)).tolist()
+                ]
+                sales += lot_sales(each.valued.account, order, sold, situation.today)
+        return tax_bill(sales, [each.account for each in self.valued], self.settings)
 
     def _member(self, place: int) -> Advice:
         situation, valued, reserve = self.situation, self.valued[place], self.reserves[place]

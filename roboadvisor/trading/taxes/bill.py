@@ -197,6 +197,8 @@ def _assumptions(sales: Sequence[LotSale]) -> list[str]:
         return listing(dict.fromkeys(f"{sale.symbol} in {sale.account}" for sale in found))
 
     notices = []
+    if losing := [sale for sale in sales if (sale.gain or 0.0) < 0]:
+        notices.append(f"The loss on {named(losing)} is not checked for a wash sale.")
     if costless := [sale for sale in sales if sale.term and sale.cost is None]:
         notices.append(
             f"No cost is known for {named(costless)}, so the whole sale is taxed as a gain."

@@ -104,15 +104,15 @@ class Formulation:
         shares = sold / situation.prices[situation.lots.security]
         return np.where(is_whole, situation.lots.quantity, shares), money / situation.prices
 
-    def tax_and_excess(self, sold: Vector, bought: Matrix) -> float:
-        """What the first program minimises, in money, for these shares."""
+    def excess(self, sold: Vector, bought: Matrix) -> float:
+        """The money that these trades leave outside its ranges."""
         situation, ranges = self._situation, self.problem.ranges
         proceeds = situation.proceeds(sold)
         added = bought.sum(axis=0) * situation.prices
         added -= np.bincount(situation.lots.security, proceeds, len(added))
         sums = ranges.sums @ (situation.held + situation.counts_as @ added) / self._unit
         outside = np.maximum(ranges.low - sums, sums - ranges.high).clip(0)
-        return float(situation.tax_rates @ proceeds + self._unit * ranges.penalty @ outside)
+        return float(self._unit * ranges.penalty @ outside)
 
     def _by_account(self, of_lots: Vector) -> Vector:
         situation = self._situation

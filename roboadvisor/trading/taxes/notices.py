@@ -6,10 +6,12 @@ import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import spelling
 from roboadvisor.trading.taxes.bill import TaxBill, Turning, dollars
+from roboadvisor.trading.taxes.purchases import buyable
 from roboadvisor.trading.taxes.situation import NO_DATE, Situation, Trades
-from roboadvisor.trading.taxes.wash_sales import Barred
+from roboadvisor.trading.taxes.wash_sales import Barred, WashSales
 from roboadvisor.trading.valuation import Valuation
 
 _OFF_A_LIMIT = 0.005
@@ -24,8 +26,8 @@ def on_risk(
         yield "The household is at its risk, and no tax-free trade brings it nearer the model."
     if trades.over_budget:
         yield (
-            f"The gains are {dollars(trades.over_budget)} over the budget, since withdrawals, cash "
-            "buffers and the sales that were asked for come first."
+            f"The gains are {dollars(trades.over_budget)} over the budget, since withdrawals "
+            "and the sales that were asked for come first."
         )
     if not is_reached:
         target = situation.growth_share(situation.target * situation.wealth)
@@ -71,7 +73,7 @@ def on_wash_sales(
         yield (
             f"{dollars(sum(sale.disallowed for sale in washed))} of the loss on "
             f"{listing(dict.fromkeys(sale.symbol for sale in washed))} is disallowed as a wash "
-            "sale: the sale cannot be avoided, and the fund was bought in the last 30 days."
+            "sale: the sale cannot be avoided, and the fund is bought within 30 days of it."
         )
     for (symbol, *same), until in barred:
         others = f", or {listing(same, 'or', most=len(same))} on the same index," if same else ""
@@ -84,6 +86,30 @@ def on_wash_sales(
             f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
             "Check both before a loss is sold."
         )
+
+
+def on_purchases(situation: Situation, reached: Vector, trades: Trades) -> Iterator[str]:
+    """What cannot be bought, and so leaves cash idle or a fund short."""
+    if trades.within_bands:
+        return
+    barred = WashSales(situation).recently_sold
+    options = [buyable(situation, account, barred) for account in situation.accounts]
+    for account, own in zip(situation.accounts, options, strict=True):
+        if not own and account.cash >= max(account.smallest_trade, 1):
+            yield f"{account.name} has no fund that it may buy today, so its cash stays idle."
+    lacking = situation.target - reached > _OFF_A_LIMIT
+    lacking[[fund for own in options for fund in own]] = False
+    if lacking.any() and reached.any():
+        names = situation.universe.named(lacking)
+        yield f"No account may buy {names} today, so other funds take that part of the model."
+
+
+def on_left_out(accounts: Sequence[Account]) -> Iterator[str]:
+    for account in accounts:
+        if account.left_out and account.deposit:
+            yield f"{account.name} is left out, so its deposit or withdrawal is not traded."
+        if account.left_out and account.doubt:
+            yield f"{account.name} is in doubt, so the wash-sale check may miss its purchases."
 
 
 def on_holdings(situation: Situation, valued: Sequence[Valuation]) -> Iterator[str]:

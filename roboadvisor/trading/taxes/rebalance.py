@@ -9,7 +9,7 @@ from roboadvisor.accounts.positions import LossSale
 from roboadvisor.policies.bands import beyond_limits
 from roboadvisor.trading.taxes.harvest import harvest, not_harvested
 from roboadvisor.trading.taxes.rules import WASH_DAYS
-from roboadvisor.trading.taxes.search import without_wash_sales
+from roboadvisor.trading.taxes.search import best_answer
 from roboadvisor.trading.taxes.situation import Lots, Situation, Trades
 from roboadvisor.trading.taxes.wash_sales import WashSales
 
@@ -29,14 +29,14 @@ def rebalance(situation: Situation, solver: str = "piqp") -> Trades:
 
     if not (is_due or harvested.any()) or not (len(lots) or situation.wealth > 0):
         return idle()
-    best = without_wash_sales(situation, wash, harvested, barred, solver)
+    best = best_answer(situation, wash, harvested, solver)
 
     # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
     for place in np.unique(lots.security[harvested]) if len(situation.accounts) > 1 else ():
         own = harvested & wash.same_as(np.arange(len(barred)) == place)[lots.security]
         saving = -situation.settings.capital_rate * situation.gain_rates @ (situation.values * own)
         if own.any() and best.cost > saving:
-            other = without_wash_sales(situation, wash, harvested & ~own, barred, solver)
+            other = best_answer(situation, wash, harvested & ~own, solver)
             if other.beats(best._replace(cost=best.cost - saving)):
                 best, harvested = other, harvested & ~own
                 why = "the other accounts need to buy it for the client's risk"

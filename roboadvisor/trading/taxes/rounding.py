@@ -104,7 +104,6 @@ class _Orders:
                 )
             _, shares, holding = min(options, key=lambda option: option[0])
             self._sell(holding, shares)
-        self._wanted[:, self.wash.sold_at_a_loss(self.sold)] = 0
 
     def keep_budget(self) -> None:
         """Sells less where a harvest was rounded down, or cash was raised, beyond the budget."""
@@ -151,7 +150,12 @@ class _Orders:
     def _group(self) -> list[_Holding]:
         situation, lots, planned = self._situation, self._situation.lots, self._planned
         # A loss stands only if its fund's recent lots are sold with it.
-        is_needed = self.wash.sold_at_a_loss(planned.sold)[lots.security] & self.wash.is_recent
+        holding_of = lots.account * len(situation.securities) + lots.security
+        amounts = np.bincount(holding_of, situation.proceeds(planned.sold))[holding_of]
+        smallest = np.array([each.smallest_trade for each in situation.accounts])[lots.account]
+        is_placed = (amounts >= smallest) | planned.harvested | situation.is_to_be_sold
+        is_needed = self.wash.sold_at_a_loss(planned.sold * is_placed)[lots.security]
+        is_needed &= self.wash.is_recent
         is_needed &= situation.is_taxable & (planned.sold == lots.quantity)
         is_needed |= situation.is_to_be_sold
         is_a_wash = (

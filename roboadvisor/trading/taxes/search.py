@@ -27,7 +27,8 @@ class Answer(NamedTuple):
     bought: Matrix
     disallowed: Vector
     over_budget: float
-    cost: float  # the tax, the money outside its ranges, and the tax that wash sales forgo
+    excess: float  # the money outside its ranges
+    cost: float  # that, the tax, and what wash sales add to the tax
 
     def beats(self, other: "Answer") -> bool:
         if abs(self.over_budget - other.over_budget) > _HALF_A_CENT:
@@ -35,8 +36,21 @@ class Answer(NamedTuple):
         return self.cost < other.cost - WORTH_A_CHANGE
 
 
-def without_wash_sales(
-    situation: Situation, wash: WashSales, harvested: Mask, barred: Mask, solver: str
+def best_answer(situation: Situation, wash: WashSales, harvested: Mask, solver: str) -> Answer:
+    """A loss that has to be sold bars its fund too, unless that costs more than losing it does."""
+    best = _search(situation, wash, harvested, solver, protects_forced=True)
+    cash = np.array([account.cash for account in situation.accounts])
+    may_be_forced = situation.is_to_be_sold | ((cash[situation.lots.account] < 0) & (len(cash) > 1))
+    if best.cost > WORTH_A_CHANGE and (may_be_forced & wash.is_losing & (best.sold > 0)).any():
+        other = _search(situation, wash, harvested, solver, protects_forced=False)
+        # Only the client's risk is worth a wash sale, and not a saving of tax.
+        if other.beats(best) and other.excess < best.excess - WORTH_A_CHANGE:
+            return other
+    return best
+
+
+def _search(
+    situation: Situation, wash: WashSales, harvested: Mask, solver: str, protects_forced: bool
 ) -> Answer:
     """Where a fund is both sold at a loss and bought, its losing lots are kept (it is frozen).
 
@@ -48,16 +62,18 @@ def without_wash_sales(
     def answer(frozen: Mask, cleared: Mask) -> Answer:
         whole = situation.is_to_be_sold | harvested | (cleared[lots.security] & wash.is_recent)
         least, most = _bounds(situation, whole, frozen[lots.security] & wash.is_losing)
-        unbuyable = barred | cleared | wash.of_lots(wash.is_losing & (least > 0))
+        protected = wash.is_losing & (least > 0) if protects_forced else harvested
+        unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
         budget = _budget(situation, least, most, harvested)
         formulation = Formulation(situation, least, most, unbuyable, budget, wash.is_recent)
         sold, bought = formulation.shares(_solved(formulation.problem, solver, situation.today))
         disallowed = wash.disallowed(sold, bought)
         forced = disallowed[frozen[lots.security]].sum() * situation.settings.capital_rate
-        cost = formulation.tax_and_excess(sold, bought) + forced
-        return Answer(sold, bought, disallowed, over_budget(situation, sold, harvested), cost)
+        excess, over = formulation.excess(sold, bought), over_budget(situation, sold, harvested)
+        tax = situation.tax_rates @ situation.proceeds(sold)
+        return Answer(sold, bought, disallowed, over, excess, float(tax + excess + forced))
 
-    frozen, cleared = wash.recently_bought, np.zeros(len(barred), dtype=bool)
+    frozen, cleared = wash.recently_bought, np.zeros(len(situation.securities), dtype=bool)
     best = answer(frozen, cleared)
     while (broken := wash.of_lots(best.disallowed > 0) & ~frozen & ~cleared).any():
         if not best.beats(all_frozen := answer(frozen | broken, cleared)):

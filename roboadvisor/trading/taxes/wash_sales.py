@@ -1,5 +1,6 @@
 """The wash-sale rule: no loss on a fund that the household buys within 30 days of the sale."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.scenario.fund_taxes import on_the_same_index, tracked_index
 from roboadvisor.trading.taxes.rules import WASH_DAYS
-from roboadvisor.trading.taxes.situation import Situation
+from roboadvisor.trading.taxes.situation import Situation, Trades
 
 
 class Barred(NamedTuple):
@@ -68,14 +69,31 @@ class WashSales:
         return np.asarray(np.abs(situation.gain_rates) * proceeds * share[situation.lots.security])
 
     def _by_index(self, of_lots: Vector) -> Vector:
-        return np.asarray(
-            self._same @ np.bincount(self._situation.lots.security, of_lots, len(self._indices))
+        sums = np.bincount(self._situation.lots.security, of_lots, len(self._indices))
+        return np.asarray(self._same @ sums, dtype=float)
+
+
+def with_oldest_first(situation: Situation, trades: Trades) -> Trades:
+    """The same orders, filled from the oldest lots. That can turn a loss into a wash sale."""
+    lots, sold = situation.lots, np.zeros(len(situation.lots))
+    holdings = lots.account * len(situation.securities) + lots.security
+    for holding in np.unique(holdings[trades.sold > 0]):
+        own = np.flatnonzero(holdings == holding)
+        own = own[np.argsort(lots.acquired[own], kind="stable")]
+        left = trades.sold[own].sum() - (np.cumsum(lots.quantity[own]) - lots.quantity[own])
+        sold[own] = np.where(
+            left > lots.quantity[own] - 1e-9, lots.quantity[own], left * (left > 1e-9)
         )
+    return replace(
+        trades, sold=sold, disallowed=WashSales(situation).disallowed(sold, trades.bought)
+    )
 
 
-def barred_after(situation: Situation, sold: Vector) -> list[Barred]:
-    """What the household may not buy after these sales, with the earliest to be free first."""
-    at_a_loss = np.unique(situation.lots.security[(situation.gain_rates < 0) & (sold > 0)])
+def barred_after(situation: Situation, trades: Trades) -> list[Barred]:
+    """What the household may not buy after these trades, with the earliest to be free first."""
+    losses = -situation.gain_rates * situation.proceeds(trades.sold)
+    is_bought = WashSales(situation).same_as(trades.bought.any(axis=0))[situation.lots.security]
+    at_a_loss = np.unique(situation.lots.security[(losses > trades.disallowed + 1e-6) & ~is_bought])
     sales = [(situation.securities[each].symbol, situation.today) for each in at_a_loss]
     sales += [(sale.symbol.upper(), sale.day) for sale in situation.loss_sales]
     latest = {
