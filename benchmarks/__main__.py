@@ -10,7 +10,19 @@ from roboadvisor import load_prices
 from roboadvisor._support.environment import default_prices_file
 from roboadvisor.market.simulated import simulated_prices
 
-PARTS = ("engine", "history", "after_tax", "book", "waiting", "goals", "growth", "workers", "hosting", "files")
+PARTS = (
+    "engine",
+    "history",
+    "after_tax",
+    "book",
+    "taxes",
+    "waiting",
+    "goals",
+    "growth",
+    "workers",
+    "hosting",
+    "files",
+)
 
 
 def main(parts: list[str]) -> None:
