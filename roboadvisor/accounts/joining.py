@@ -198,6 +198,9 @@ def _match_other_names(
         near = [*by_ending[_ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
         near = whole if lots.name == DEFAULT_ACCOUNT else near
         fitting = [a.name for a in near if own.isdisjoint(files[a.name]) and may_list(lots, a)]
+        if len(fitting) > 1 and lots.name == DEFAULT_ACCOUNT:
+            exact = (a.name for a in near if _shares(lots).items() <= _shares(a).items())
+            fitting = [name for name in exact if name in fitting] or fitting
         if len(fitting) == 1 and (owner := accounts.get(fitting[0])):
             is_later = max(own) > max(files[owner.name]) or not in_turn
             earlier, later = (owner, lots) if is_later else (lots, owner)
@@ -369,7 +372,7 @@ def _detailed(position: Position, detail: Position, account: str, notices: list[
     fitted, where = with_detail(position, detail), f"{position.name} in {account}"
     stated, listed = total_cost(position), total_cost(fitted)
     if detail.lots and (rest := replace(fitted, lots=detail.lots).uncovered) >= 0.01:
-        notices.append(f"{rest:,.10g} shares of {where} are in none of its lots, so have no date.")
+        notices.append(f"The files gave no date for {rest:,.10g} shares of {where}.")
     elif stated and listed and abs(listed - stated) > _OTHER_COST * stated:
         notices.append(
             f"The lots of {where} cost {cents(listed)}, but its position gives {cents(stated)}. "

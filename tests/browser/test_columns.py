@@ -59,3 +59,28 @@ def test_a_book_s_columns_are_chosen(visit, server):
     click(page, "Read the file")
     assert CHOOSER not in main_text(page)
     assert set(pd.read_csv(download(page, "All trades")).account) == {"Account"}
+
+
+def test_files_that_are_dropped_together_are_joined_and_none_is_passed_over(visit, server):
+    files = {
+        "lots.csv": "VTI lots for ...042\nAcquired,Quantity,Total cost\n2021-03-15,60,12000\n",
+        "prices.csv": "Date,VTI\n2026-07-30,369\n2026-07-31,370\n",
+        "unknown.csv": "Paper,Held,Paid,When\nBND,100,80,2021-03-15\n",
+        "positions.csv": "Positions for account Joint ...042\nSymbol,Quantity,Value\n"
+        "VTI,100,37000\nBND,100,7400\nCash,,1100\n",
+    }
+    page = visit(f"{server}/client")
+    step(page, "Holdings")
+    page.locator("input[type=file][multiple]").set_input_files(
+        [{"name": n, "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
+    )
+    expect(page.get_by_text("prices.csv: This lists prices by date")).to_be_visible()
+    choose(page, "Symbol", "A: Paper")
+    choose(page, "Quantity", "B: Held")
+    choose(page, "Cost per share", "C: Paid")
+    choose(page, "Date acquired", "D: When")
+    click(page, "Read the file")
+    text = main_text(page)
+    assert "Joint ...042 · 3 positions" in text
+    assert "no date for 40 shares of VTI in Joint ...042" in text
+    assert "The lots of BND with no account were given to “Joint ...042”" in text

@@ -110,6 +110,7 @@ def test_a_cost_that_nothing_confirms_gets_a_notice():
 
 DAYS = {
     "a time after a semicolon": ("Open Date", "20210315;112030", OLD, None),
+    "saved as a number": ("Open Date", "20210315.0", OLD, None),
     "a month's name": ("Date Bought", "Mar-15-2021", OLD, None),
     "a short year": ("acquired", "3/15/21", OLD, None),
     "day first": ("acquired", "15/03/2021", OLD, None),
@@ -189,8 +190,8 @@ def test_lots_may_exceed_their_position_only_by_its_rounding():
 )
 def test_a_plain_tables_undated_row_is_a_lot_unless_its_cost_sums_the_others(undated, shares):
     (account,) = read(
-        f"symbol,quantity,value,cost,acquired // VTI,{undated}, // VTI,60,22200,12000,2021-03-15 // "
-        "VTI,40,14800,14000,2026-02-03"
+        f"symbol,quantity,value,cost,acquired // VTI,{undated}, // "
+        "VTI,60,22200,12000,2021-03-15 // VTI,40,14800,14000,2026-02-03"
     ).accounts
     assert (sum(p.quantity for p in account.positions), account.doubt) == (shares, "")
 

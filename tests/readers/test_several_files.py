@@ -60,9 +60,10 @@ def test_lots_add_their_detail_in_any_order_and_count_once(account):
         assert (accounts[0].doubt, accounts[0].lot_doubt, accounts[0].only_lots) == ("", "", False)
 
 
-def test_lots_with_no_account_go_to_the_one_that_holds_their_symbol():
-    other = read("account,symbol,quantity // IRA,VEA,5")
-    for accounts in each_way([positions(100, 26_000), other, lot_file(account="")]):
+@pytest.mark.parametrize("other", ["VEA,100", "VTI,500"])
+def test_lots_with_no_account_go_to_the_one_that_holds_their_shares(other):
+    both = joined(positions(100, 26_000), read(f"account,symbol,quantity // IRA,{other}"))
+    for accounts in each_way([both, lot_file(account="")]):
         assert held(accounts)[NAME, "VTI"] == (100, VTI_LOTS)
         assert len(accounts) == 2
 

@@ -26,7 +26,8 @@ _NO_DAY = re.compile(
     r"(various|multiple|several) .*|var|mixed|transfer(red)?( in)?|gift(ed)?|reinvest\w*( .*)?"
     r"|(long|short)( term)?|lt|st|inherited|total|summary"
 )
-_REMARK = re.compile(r";.*| \(.*|[*†‡ ]+$")  # a time, "(Vesting: …)" or a footnote's mark
+# A time, "(Vesting: …)", a footnote's mark, or the decimals of a date that was saved as a number.
+_REMARK = re.compile(r";.*| \(.*|[*†‡ ]+$|(?<=^\d{8})\.0+$")
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)\b(.*)")
 _IN_TEXT = re.compile(r"\b\d\d?/\d\d?/\d{4}\b")
 _STILL_MATTERS = timedelta(days=367)  # an older lot is long-term, whichever way its date reads
