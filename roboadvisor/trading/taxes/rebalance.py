@@ -34,7 +34,8 @@ def rebalance(situation: Situation, solver: str = "piqp") -> Trades:
     # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
     for place in np.unique(lots.security[harvested]) if len(situation.accounts) > 1 else ():
         own = harvested & wash.same_as(np.arange(len(barred)) == place)[lots.security]
-        saving = -situation.settings.capital_rate * situation.gain_rates @ (situation.values * own)
+        loss = -float(situation.gain_rates @ (situation.values * own))
+        saving = situation.settings.capital_rate * loss
         if own.any() and best.cost > saving:
             other = best_answer(situation, wash, harvested & ~own, solver)
             if other.beats(best._replace(cost=best.cost - saving)):

@@ -92,7 +92,7 @@ def with_oldest_first(situation: Situation, trades: Trades) -> Trades:
 def barred_after(situation: Situation, trades: Trades) -> list[Barred]:
     """What the household may not buy after these trades, with the earliest to be free first."""
     losses = -situation.gain_rates * situation.proceeds(trades.sold)
-    is_bought = WashSales(situation).same_as(trades.bought.any(axis=0))[situation.lots.security]
+    is_bought = WashSales(situation).same_as(trades.bought.sum(axis=0) > 0)[situation.lots.security]
     at_a_loss = np.unique(situation.lots.security[(losses > trades.disallowed + 1e-6) & ~is_bought])
     sales = [(situation.securities[each].symbol, situation.today) for each in at_a_loss]
     sales += [(sale.symbol.upper(), sale.day) for sale in situation.loss_sales]
