@@ -175,6 +175,11 @@ class Sweep:
                 f"The rows cover different periods, which begin from {iso(min(self._starts))} to "
                 f"{iso(max(self._starts))}; set a start to compare like with like."
             )
+        if "tax_paid" in self.measured:
+            messages.append(
+                "A row with a tax is net of it, with everything sold on the last day. Taxes are "
+                "estimates, and not tax advice."
+            )
         for notice, numbers in self._notices.items():
             point = label(self.points[numbers[0]])
             more = f" and {len(numbers) - 1} more" if len(numbers) > 1 else ""

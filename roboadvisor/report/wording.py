@@ -52,7 +52,8 @@ def tax_note(result: Backtest) -> str:
     taxes = result.scenario.taxes
     how = "It trades as before tax, and sells its oldest lots first"
     if taxes.tax == "aware":
-        how = "It pays tax only to stay near its model's growth share"
+        kept = "weights" if taxes.fund_bands else "growth share"
+        how = f"It pays tax only to stay near its model's {kept}"
         if taxes.gains_budget is not None:
             budget = figure(taxes.gains_budget, "money", result.market.source.currency)
             how += f", on at most {budget} of gains a year"

@@ -80,9 +80,10 @@ def taxes(result: Backtest) -> None:
         if (tax := result.strategy.tax) is None:
             return
         currency = result.market.source.currency
-        with st.card("Estimated tax", caption=plain(wording.tax_note(result)), height="content"):
+        with st.card("Estimated tax", height="content"):
             panels.figures(tax_figures(result.strategy, currency))
             panels.chart(tax_by_year(tax, currency), "tax", "The strategy's tax for each year")
+            st.caption(plain(wording.tax_note(result)))
 
 
 def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:

@@ -125,3 +125,22 @@ def test_a_request_that_left_early_changes_nothing_back(visit, server):
     expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
         "aria-valuetext", "2.5"
     )
+
+
+def test_the_tax_control_is_in_view_and_the_thumb_is_followed_after_tax(visit, server, table):
+    page = visit(f"{server}/?strategy=mv-est-myopic")
+    taxed = page.get_by_role("radio", name="Taxed")
+    expect(taxed).to_be_in_viewport(ratio=1)
+    taxed.click()
+    settle(page)
+    stops_ready(page)
+    x, y = thumb(page, "gamma")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(400, y)
+    left = run_backtest(table, strategy="mv-est-myopic", tax="blind", gamma=25).balance.iloc[-1]
+    expect(page.get_by_test_id("stMetricValue").first).to_have_text(
+        f"${left:,.0f}", use_inner_text=True
+    )
+    page.wait_for_function(f"end => Math.abs(({CURVES})().wealth.at(-1) - end) < 1", arg=left)
+    page.mouse.up()

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.after_tax.funds import partner_name
 from roboadvisor.scenario.universe import MAX_YIELD, TAX_FIELDS, Asset, AssetClass
-from roboadvisor.trading.taxes.rules import dividends_of, partner_of
+from roboadvisor.trading.taxes.rules import dividends_of
 
 _PERCENT = {"dividend_yield": ("yield", MAX_YIELD), "qualified": ("qualified share", 1.0)}
 
@@ -39,7 +40,7 @@ def with_taxes(
 
 def _in_effect(asset: Asset, classes: Collection[AssetClass]) -> dict[str, Any]:
     is_defensive = any(each.defensive and each.name == asset.asset_class for each in classes)
-    values = *dividends_of(asset, is_defensive), partner_of(asset)
+    values = *dividends_of(asset, is_defensive), partner_name(asset)
     return dict(zip(TAX_FIELDS, values, strict=True))
 
 

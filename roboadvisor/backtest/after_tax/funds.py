@@ -6,6 +6,7 @@ from roboadvisor.market.universe import Universe
 from roboadvisor.scenario.catalog import SIMULATED_TICKERS, known_fund
 from roboadvisor.scenario.fund_taxes import Dividends, tracked_index, usual_partner
 from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.scenario.universe import Asset
 from roboadvisor.trading.taxes.rules import dividends_of, partner_of
 
 
@@ -13,14 +14,17 @@ def dividends(universe: Universe) -> list[Dividends]:
     return list(map(dividends_of, universe.assets, universe.defensive.tolist()))
 
 
+def partner_name(asset: Asset) -> str | None:
+    """A simulated fund has a partner if its real one does, but never goes by a real ticker."""
+    has_twin = usual_partner(SIMULATED_TICKERS.get(asset.symbol, ""))
+    return partner_of(asset) or (f"{asset.symbol} (partner)" if has_twin else None)
+
+
 def partners(universe: Universe) -> dict[int, str]:
     """Each fund's partner, by the fund's place. One that is held anyway, or taken, cannot serve."""
     taken, found = set(map(tracked_index, universe.symbols)), {}
     for place, asset in enumerate(universe.assets):
-        name = partner_of(asset)
-        if name is None and usual_partner(SIMULATED_TICKERS.get(asset.symbol, "")):
-            name = f"{asset.symbol} (partner)"  # nothing simulated goes by a real fund's ticker
-        if name and tracked_index(name) not in taken:
+        if (name := partner_name(asset)) and tracked_index(name) not in taken:
             taken.add(tracked_index(name))
             found[place] = name
     return found
