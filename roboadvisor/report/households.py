@@ -114,6 +114,7 @@ def households_table(book: Book) -> pd.DataFrame:
             "Managed": managed.round(),
             "Gain": figures["gain"].round(),
             "Estimated tax": figures["tax"].round(),
+            "On withdrawals": figures["withdrawal_tax"].round().where(lambda tax: tax > 0),
             "Tax if alone": figures["alone_tax"].round(),
             "Growth now": 100 * figures["growth_held"],
             "Growth after": 100 * figures["growth_reached"],

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import count, listing
+from roboadvisor._support.formatting import DASH, count, listing
 from roboadvisor.accounts.joining import File, join_files, with_file
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules
@@ -18,7 +18,7 @@ from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
-from roboadvisor.scenario.taxes import TAX_NAMES, TaxMode
+from roboadvisor.scenario.taxes import TAX_NAMES, UNTAXED, TaxMode
 from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import (
     Book,
@@ -47,7 +47,7 @@ _APPROACHES: dict[TaxMode, str] = {
 _TAX_HELP = " ".join(f"{TAX_NAMES[mode]}: {text}" for mode, text in _APPROACHES.items())
 _AMOUNTS = (
     *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
-    *("Gain", "Estimated tax", "Tax if alone"),
+    *("Gain", "Estimated tax", "On withdrawals", "Tax if alone"),
 )
 _SHARES = ("Growth now", "Growth after", "Target")
 
@@ -60,11 +60,12 @@ def controls() -> None:
 
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
-        sidebar.trading_controls(with_risk_aversion=True)
+        # Where rows state their own tax, what is idle under `aware` may still count for some.
+        taxes = UNTAXED if _table_states_tax() else current().scenario.taxes
+        sidebar.trading_controls(with_risk_aversion=True, taxes=taxes)
         parts.folded("Taxes", _taxes, key="book_taxes")
         rules = widgets.Fields.of("book", held.inputs.rules, apply)
-        tax = "none" if _table_states_tax() else current().scenario.taxes.tax
-        trade_step.rules(replace(rules, idle=tax_settings.idle_rules(tax)))
+        trade_step.rules(replace(rules, idle=tax_settings.idle_rules(taxes.tax)))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
@@ -168,7 +169,7 @@ def by_household(book: Book) -> None:
             _orders(outcome, currency)
         if len(lots := households.sold_lots_table(members)):
             st.markdown("*The taxable lots that are sold*")
-            st.dataframe(lots, hide_index=True, alt="The lots sold", column_config=_columns())
+            st.dataframe(lots, alt="The lots sold", **_table_options())
         st.caption(plain(f"{trades.book_summary(book)} {households.basis(book.households)}"))
 
 
@@ -244,25 +245,21 @@ def _downloads(book: Book) -> None:
 def _picked(table: pd.DataFrame, alt: str) -> int:
     """Draws the table, and gives the row that is ticked, or else the first."""
     picked = st.dataframe(
-        table,
-        hide_index=True,
-        on_select="rerun",
-        selection_mode="single-row",
-        alt=alt,
-        column_config=_columns(),
+        table, on_select="rerun", selection_mode="single-row", alt=alt, **_table_options()
     )
     return min([*picked["selection"]["rows"], 0][0], len(table) - 1)
 
 
-def _columns() -> dict[str, Any]:
+def _table_options() -> dict[str, Any]:
     columns = st.column_config
-    return {
+    formats = {
         "Drift": columns.ProgressColumn(
             format="%.1f%%", min_value=0, max_value=100, color="primary"
         ),
         **dict.fromkeys(_AMOUNTS, columns.NumberColumn(format="%,d")),
         **dict.fromkeys(_SHARES, columns.NumberColumn(format="%.1f%%")),
     }
+    return {"hide_index": True, "placeholder": DASH, "column_config": formats}
 
 
 def _orders(outcome: Outcome, currency: str) -> None:
