@@ -101,7 +101,7 @@ def frontier_chart(household: HouseholdAdvice, budgets: Sequence[str], currency:
         showlegend=False,
         hovermode="closest",
         xaxis={
-            "title": axis_title("Growth share: points from its target (its range is shaded)"),
+            "title": axis_title("Growth share: points from its target"),
             "range": [0, 1.05 * furthest],
         },
         yaxis=money_axis(low, 1.12 * high, currency, title=axis_title("Estimated tax")),

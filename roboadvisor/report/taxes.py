@@ -20,7 +20,7 @@ MODE_NOTES: dict[TaxMode, str] = {
     "none": "Each account is traded on its own.",
 }
 NO_BUDGET = "No limit"
-PICTURE_NOTE = "A holding that counts as a fund is shown as that fund. Other is what is kept."
+PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts as, or as Other."
 
 
 def settings_summary(settings: TaxSettings, currency: str) -> str:
@@ -86,7 +86,7 @@ def risk_sentence(household: HouseholdAdvice) -> str:
     return f"The growth share {moves}, which is {verdict} its range around the target of {target}."
 
 
-def harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
+def _harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
     if not (sales := [sale for sale in bill.sales if sale.harvested]):
         return None
     loss = -sum(sale.gain or 0 for sale in sales)
@@ -95,12 +95,18 @@ def harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
 
 
 def remarks(analysis: ClientAnalysis) -> list[str]:
-    """What to know of the tax before the orders are placed."""
+    """What to know before the orders are placed."""
+    left_out = [
+        f"{account.name} is left out, so it gets no orders"
+        + (", even for its deposit or withdrawal." if account.deposit else ".")
+        for account in analysis.client.accounts
+        if account.left_out
+    ]
     if (bill := analysis.tax_bill) is None:
-        return []
+        return left_out
     if (household := analysis.household) is None:
-        return [MODE_NOTES["blind"], *bill.notices]
-    return [*filter(None, [harvest_sentence(analysis, bill)]), *household.notices]
+        return [MODE_NOTES["blind"], *bill.notices, *left_out]
+    return [*filter(None, [_harvest_sentence(analysis, bill)]), *household.notices, *left_out]
 
 
 def basis_sentence(analysis: ClientAnalysis) -> str:

@@ -2,6 +2,7 @@ import tomllib
 from urllib.parse import urlsplit
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -16,6 +17,7 @@ from tests.browser.steps import (
     figures,
     go_to,
     main_text,
+    nudge,
     step,
 )
 
@@ -259,3 +261,33 @@ def test_an_edit_that_ends_with_the_next_click_counts(visit, server):
     page.get_by_role("spinbutton", name="Deposit").fill("30000")
     orders = pd.read_csv(download(page, "Download (CSV)"))
     assert 99_000 < orders.amount.sum() <= 100_000
+
+
+def test_a_household_reaches_its_risk_within_its_limits_and_its_budget(visit, server, table):
+    """Of $1,000,000 in stocks, 37.5% must go. The IRA sells its 20%; the rest is half gain."""
+    shares = 1e5 / table["VTI"].iloc[-1]
+    held = f"Joint,VTI,{8 * shares:.4f},100000,2015-03-02\nIRA,VTI,{2 * shares:.4f},,\n"
+    page = visit(f"{server}/client?strategy=fixed&weights=VTI%3D50,BND%3D25,EMB%3D25", height=1500)
+    choose(page, "Risk level", "Level 6")
+    step(page, "Holdings")
+    drop(page, f"account,symbol,quantity,cost,acquired\n{held}")
+    page.get_by_text("See and edit the tax lots").click()
+    settle(page)
+    edit_cell(page, page.get_by_test_id("stDataFrame").last, 3, 0, "400000")
+    page.get_by_role("button", name="Limits").last.click()
+    choose(page, "Can buy only", "EMB")
+    page.locator("h1").click()
+    step(page, "Trades")
+    tax = float(figures(page)[0].strip("$").replace(",", ""))
+    assert tax == pytest.approx(0.15 * 175_000 / 2, rel=0.01)
+
+    nudge(page, "Gains budget", "Home")
+    assert figures(page)[0] == "$0"
+    orders = pd.read_csv(download(page, "With the lots"))
+    assert orders[["account", "action", "symbol"]].values.tolist() == [
+        ["IRA", "sell", "VTI"],
+        ["IRA", "buy", "EMB"],
+    ]
+    saved = tomllib.loads(download(page, "Save").read_text())["client"]
+    assert (saved["taxes"]["gains_budget"], saved["accounts"][1]["menu"]) == (0, ["EMB"])
+    assert "budget" not in page.url

@@ -91,3 +91,4 @@ def test_an_account_that_is_left_out_is_named(consult):
     assert "Without B, the holdings are worth $5,000" in coverage_sentence(analysis)
     assert "starts with $10,000" in plan_sentence(analysis)
     assert "It includes B" in plan_sentence(analysis)
+    assert "B is left out, so it gets no orders." in taxes.remarks(analysis)

@@ -58,6 +58,15 @@ def test_gains_of_another_year_leave_the_budget_whole(trades):
     assert amount(app, "Gain realised") == pytest.approx(10_000, abs=500)
 
 
+def test_lots_in_doubt_stop_the_trades_until_they_are_confirmed(trades):
+    doubted = Position("VTI", 100, lots=(TaxLot(100, 900),), lot_doubt="A date is unreadable.")
+    app = trades(accounts=[Account("Joint", (doubted,))])
+    assert "A date is unreadable" in text(app.info)
+    press(press(app, "Go to Holdings"), "Use the lots as they are shown")
+    app.session_state.client.step = 3
+    assert amount(app.run(), "Gain realised") > 0
+
+
 def test_the_clients_taxes_idle_the_sliders_and_the_explorers_do_not(open_app):
     app = open_app("client", tax="none")
     assert app.select_slider("eta").disabled

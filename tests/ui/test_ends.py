@@ -16,6 +16,7 @@ from roboadvisor.planning import goals
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY
 from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.scenario.taxes import TaxSettings
 from tests.ui.steps import press
 
 LOW, HIGH = 0, -1
@@ -25,6 +26,7 @@ TERMS = {
     "assumptions": Assumptions,
     "rules": TradeRules,
     "book": TradeRules,
+    "taxes": TaxSettings,
 }
 KINDS = ("select_slider", "selectbox", "button_group", "toggle", "number_input")
 TEXTS = ("title", "header", "subheader", "markdown", "caption", "text", "metric")
@@ -36,6 +38,7 @@ NOT_A_NUMBER = re.compile(
     re.IGNORECASE,
 )
 CLIENT_STEPS = {f"client {step}": step for step in range(5)}
+CLIENT_TAXES = {"mv-est-mpc": "none", "mv-est-myopic": "blind"}  # so that all three are tried
 PAGES = ["", "compare", "sensitivity", "regimes", "goals", "book", *CLIENT_STEPS]
 ALL_SHOWN = {
     "profile": "lifecycle",
@@ -53,6 +56,8 @@ TRIED_ALONE = (
     "question",
     "period",
     "choice_beside",
+    "taxes_tax",
+    "budget_on_chart",
     "band_switch",
     "relative_band_switch",
 )
@@ -199,7 +204,9 @@ def opened(open_app, page, strategy):
         client_state = app.session_state.client
         client_state.step = CLIENT_STEPS.get(page, 0)
         client_state.client = client_state.client.replace(
-            course={"target_share": 0.8}, goal={"years": 2}
+            course={"target_share": 0.8},
+            goal={"years": 2},
+            taxes={"tax": CLIENT_TAXES.get(strategy, "aware")},
         )
         app.run()
     return app

@@ -28,7 +28,7 @@ def tax_against_risk(analysis: ClientAnalysis, household: HouseholdAdvice) -> No
     label = partial(taxes.budget_label, analysis)
     present = household.settings.gains_budget
     present = math.inf if present is None else present
-    caption = "Coming nearer the target realises more gains. Choose how far to go this year."
+    caption = "Reaching the shaded range realises gains. Choose how far to go this year."
     with st.card("Tax against risk", caption=caption, height="content"):
         left, right = st.columns([3, 2], gap="medium")
         with left:

@@ -13,13 +13,15 @@ from roboadvisor.report import taxes, trades
 from roboadvisor.report.client import trade_warnings
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
-from roboadvisor.trading.taxes.bill import TaxBill
+from roboadvisor.trading.taxes.bill import LotSale, TaxBill
 from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
-from roboadvisor.ui.advice import household, tax_settings
+from roboadvisor.ui.advice import household, tax_settings, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_LOTS_IN_VIEW = 30
 
 
 def step(analysis: ClientAnalysis) -> None:
@@ -32,7 +34,8 @@ def step(analysis: ClientAnalysis) -> None:
         panels.figures(taxes.tax_figures(analysis, bill))
     _downloads(analysis, bill)
     if analysis.household:
-        household.tax_against_risk(analysis, analysis.household)
+        with wizard.explained():  # today's orders stand, whatever another budget meets with
+            household.tax_against_risk(analysis, analysis.household)
         household.holdings(analysis, analysis.household)
     if remarks := taxes.remarks(analysis):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
@@ -104,6 +107,15 @@ def _deposit(account: Account, named: bool) -> None:
     )
 
 
+def _sold_lots(analysis: ClientAnalysis, sales: list[LotSale]) -> None:
+    table, alt = taxes.sold_lots_table(analysis, sales), "Each lot's gain and tax"
+    st.markdown("**The lots that are sold**")
+    if len(sales) > _LOTS_IN_VIEW:
+        st.dataframe(table, alt=alt)
+    else:
+        panels.table(table, alt)
+
+
 def _orders(analysis: ClientAnalysis, advice: Advice) -> None:
     account, orders = advice.valued.account, advice.trades.orders
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
@@ -112,8 +124,7 @@ def _orders(analysis: ClientAnalysis, advice: Advice) -> None:
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
         if sales := taxes.taxable_sales(analysis.tax_bill, account.name):
-            st.markdown("**The lots that are sold**")
-            panels.table(taxes.sold_lots_table(analysis, sales), "Each lot's gain and tax")
+            _sold_lots(analysis, sales)
         st.caption(plain(trades.aftermath(advice)))
         for notice in advice.notices:
             st.warning(plain(notice), icon=":material/info:")
