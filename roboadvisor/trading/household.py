@@ -37,8 +37,8 @@ MUNICIPAL_FROM = 0.32  # the ordinary rate at which municipal bonds are worth th
 _ROUNDS_TO_SET_TAX_ASIDE = 30
 _NO_TAX_YEAR = TaxYear()
 _BUFFER_NOT_FILLED = (
-    "Nothing is sold to fill a taxable account's cash buffer, since that would break the gains "
-    "budget or be a wash sale."
+    "A taxable account's cash buffer is not filled, since that would break the gains budget or be "
+    "a wash sale."
 )
 
 
@@ -119,12 +119,7 @@ def advise_household(
             to_keep.tolist(), so_far, glide_start, (*notices, *more),
         )  # fmt: skip
 
-    advice = advised(np.array(reserves))
-    cash = [v.cash + v.account.deposit if v.account.type == "taxable" else np.inf for v in valued]
-    in_cash = np.clip(cash, 0, reserves)
-    if _harm(advice) and (in_cash < reserves).any():
-        unfilled = advised(in_cash, _BUFFER_NOT_FILLED)
-        advice = unfilled if _harm(unfilled) < _harm(advice) else advice
+    advice = _with_harmless_buffers(advised(np.array(reserves)), advised)
     return _with_tax_set_aside(advice, advised) if tax_year.pay_tax else advice
 
 
@@ -201,6 +196,25 @@ def _with_cost_of_raising(situation: Situation) -> Situation:
 def _harm(advice: HouseholdAdvice) -> float:
     """The gains over the budget and the disallowed losses, which only a withdrawal excuses."""
     return round(advice.trades.over_budget + float(advice.trades.disallowed.sum()), 2)
+
+
+def _with_harmless_buffers(
+    advice: HouseholdAdvice, advised: Callable[..., HouseholdAdvice]
+) -> HouseholdAdvice:
+    """Where filling a buffer does harm, it gets only what the account would spend on purchases."""
+    for place, valued in enumerate(advice.valued):
+        in_cash, to_keep = max(valued.cash + valued.account.deposit, 0), np.array(advice.reserves)
+        if not _harm(advice) or valued.account.type != "taxable" or in_cash >= to_keep[place]:
+            continue
+        buffer, to_keep[place] = to_keep[place], in_cash
+        if _harm(unfilled := advised(to_keep, _BUFFER_NOT_FILLED)) >= _harm(advice):
+            continue
+        advice = unfilled
+        if spent := float(unfilled.trades.bought[place] @ unfilled.situation.prices):
+            to_keep[place] = min(in_cash + spent, buffer)
+            partly = advised(to_keep, _BUFFER_NOT_FILLED)
+            advice = partly if _harm(partly) <= _harm(unfilled) else unfilled
+    return advice
 
 
 def _with_tax_set_aside(

@@ -44,6 +44,11 @@ _ASSUMED_TAXABLE = (
     "Municipal bonds are bought, and the account is only assumed to be taxable. State its type "
     "first: in an IRA or a 401(k) they earn less and save no tax.",
 )
+_OFF_THE_MENU = (
+    "Not on the account's menu",
+    "The account's menu lacks it, so the order cannot be placed. Trades that are managed for tax "
+    "(aware) buy only from the menu.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,26 +118,24 @@ class Advice:
     def cautions(self) -> list[Caution]:
         """What to check before particular orders are placed."""
         found, is_assumed = [], not self.valued.account.type_stated
+        menu = set(map(spelling, self.valued.account.menu))
         for symbol, action, *_ in self.trades.orders:
+            if menu and action == "buy" and spelling(symbol) not in menu:
+                found.append(Caution(symbol, *_OFF_THE_MENU))
             if is_assumed and action == "buy" and symbol in self.rebalancer.municipal:
                 found.append(Caution(symbol, *_ASSUMED_TAXABLE))
             found += [each for each in self.valued.cautions if each.symbol == symbol]
         return found
 
     def require_allowed(self) -> None:
-        """Refuses orders that break a menu or sell what is never sold. Only `aware` heeds those."""
-        account, orders = self.valued.account, self.trades.orders
-        if not (account.menu or account.never_sell):
+        """Refuses to sell what is never to be sold. Only a household's trades plan around that."""
+        if not (locked := set(map(spelling, self.valued.account.never_sell))):
             return
-        menu, locked = set(map(spelling, account.menu)), set(map(spelling, account.never_sell))
-        bought = [o.symbol for o in orders if o.action == "buy" and spelling(o.symbol) not in menu]
-        sold = [o.symbol for o in orders if o.action == "sell" and spelling(o.symbol) in locked]
-        breaches = [f"buy {listing(bought)}, which its menu lacks"] if menu and bought else []
-        breaches += [f"sell {listing(sold)}, which it must never sell"] if sold else []
-        if breaches:
+        sales = (order.symbol for order in self.trades.orders if order.action == "sell")
+        if sold := [symbol for symbol in sales if spelling(symbol) in locked]:
             raise InputError(
-                f"Traded on its own, it would {', and '.join(breaches)}; manage it for tax (set "
-                "tax to aware), which heeds such limits."
+                f"Traded on its own, it would sell {listing(sold)}, which it must never sell; "
+                "trades that are managed for tax (aware) heed that."
             )
 
     def _level_notices(self) -> list[str]:

@@ -105,14 +105,15 @@ class Formulation:
         return np.where(is_whole, situation.lots.quantity, shares), money / situation.prices
 
     def excess(self, sold: Vector, bought: Matrix) -> float:
-        """The money that these trades leave outside its ranges."""
+        """The money that these trades leave outside its ranges, or idle."""
         situation, ranges = self._situation, self.problem.ranges
         proceeds = situation.proceeds(sold)
         added = bought.sum(axis=0) * situation.prices
         added -= np.bincount(situation.lots.security, proceeds, len(added))
         sums = ranges.sums @ (situation.held + situation.counts_as @ added) / self._unit
         outside = np.maximum(ranges.low - sums, sums - ranges.high).clip(0)
-        return float(self._unit * ranges.penalty @ outside)
+        idle = self._cash + self._by_account(proceeds) - bought @ situation.prices
+        return float(self._unit * ranges.penalty @ outside + idle.clip(0).sum())
 
     def _by_account(self, of_lots: Vector) -> Vector:
         situation = self._situation

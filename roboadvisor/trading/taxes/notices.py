@@ -94,8 +94,9 @@ def on_purchases(situation: Situation, reached: Vector, trades: Trades) -> Itera
         return
     barred = WashSales(situation).recently_sold
     options = [buyable(situation, account, barred) for account in situation.accounts]
-    for account, own in zip(situation.accounts, options, strict=True):
-        if not own and account.cash >= max(account.smallest_trade, 1):
+    for account, own, bought in zip(situation.accounts, options, trades.bought, strict=True):
+        too_little = account.smallest_trade + situation.prices.max() * bool(own)
+        if not bought.any() and account.cash >= max(too_little * max(len(own), 1), 1):
             yield f"{account.name} has no fund that it may buy today, so its cash stays idle."
     lacking = situation.target - reached > _OFF_A_LIMIT
     lacking[[fund for own in options for fund in own]] = False
@@ -139,5 +140,12 @@ def on_holdings(situation: Situation, valued: Sequence[Valuation]) -> Iterator[s
         held = {spelling(position.name) for position in account.positions}
         if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
             yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
-        if not account.type_stated and account.type != "taxable":
-            yield f"{account.name} is only assumed to be {account.type}; check that it is."
+        kept = {spelling(holding.position.name) for holding in each.kept}
+        if unused := [symbol for symbol in account.menu if spelling(symbol) in kept]:
+            yield (
+                f"{account.name} does not buy {listing(unused)} from its menu until that counts as "
+                "one of the model's funds."
+            )
+    accounts = [each.account for each in valued if not each.account.type_stated]
+    if assumed := [account.name for account in accounts if account.type != "taxable"]:
+        yield f"Sales in {listing(assumed)} are only assumed to be free of tax; state the type."

@@ -20,6 +20,7 @@ from roboadvisor.trading.taxes.wash_sales import WashSales
 
 WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
 _HALF_A_CENT = 0.005
+_NOISE = 1e-6  # of the wealth, from the solvers
 
 
 class Answer(NamedTuple):
@@ -27,7 +28,7 @@ class Answer(NamedTuple):
     bought: Matrix
     disallowed: Vector
     over_budget: float
-    excess: float  # the money outside its ranges
+    excess: float  # the money outside its ranges, or idle
     cost: float  # that, the tax, and what wash sales add to the tax
 
     def beats(self, other: "Answer") -> bool:
@@ -70,6 +71,7 @@ def _search(
         disallowed = wash.disallowed(sold, bought)
         forced = disallowed[frozen[lots.security]].sum() * situation.settings.capital_rate
         excess, over = formulation.excess(sold, bought), over_budget(situation, sold, harvested)
+        over *= over > _NOISE * situation.wealth
         tax = situation.tax_rates @ situation.proceeds(sold)
         return Answer(sold, bought, disallowed, over, excess, float(tax + excess + forced))
 
@@ -81,7 +83,8 @@ def _search(
             continue
         fund = wash.same_as(np.arange(len(broken)) == broken.argmax())
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
-        if (if_cleared := answer(frozen, cleared | fund)).beats(if_frozen):
+        if_cleared = answer(frozen, cleared | fund)
+        if if_cleared.beats(if_frozen) and (fund & wash.sold_at_a_loss(if_cleared.sold)).any():
             cleared, best = cleared | fund, if_cleared
         else:
             frozen, best = frozen | fund, if_frozen
