@@ -16,7 +16,7 @@ class Fund:
 
 _GROWTH = {
     "US stocks": "VTI ITOT SCHB VTSAX FSKAX",
-    "Developed stocks": "VEA EFA IEFA SCHF",
+    "Developed stocks": "VEA EFA IEFA SCHF FSPSX",
     "Emerging stocks": "VWO EEM IEMG",
     "Real estate": "VNQ IYR SCHH",
     "S&P 500": "SPY VOO IVV VFIAX FXAIX",

@@ -157,10 +157,12 @@ def test_a_bad_lot_stops_only_orders_that_are_taxed(advise):
 
 
 @pytest.mark.parametrize("tax", ["none", "blind"])
-def test_limits_that_would_be_broken_stop_their_account(advise, tax):
+def test_a_locked_sale_stops_its_account_and_a_purchase_off_the_menu_is_marked(advise, tax):
     book = advise(with_columns("menu,never_sell", ",vti", "VTI,"), tax=tax)
     assert "sell VTI" in book.problems["A"]
-    assert "buy BND" in book.problems["B"]
+    (other,) = book.outcomes
+    assert other.orders == advise(tax=tax).outcomes[1].orders
+    assert [(each.symbol, "menu" in each.brief) for each in other.cautions] == [("BND", True)]
     assert all("aware" in problem for problem in book.problems.values())
     unbroken = advise(with_columns("menu,never_sell", ",BND", "bnd,"), tax=tax)
     assert unbroken.orders == advise(tax=tax).orders
