@@ -86,6 +86,7 @@ class Case:
     taxes: dict = field(default_factory=dict)
     scenario: dict = field(default_factory=dict)
     rules: TradeRules = field(default_factory=TradeRules)
+    own_rules: dict[str, TradeRules] | None = None  # by account
     year: TaxYear = field(default_factory=TaxYear)
     level: int | None = None
     today: date = TODAY
@@ -115,7 +116,9 @@ class Case:
         scenario = Scenario(**{"assets": FUNDS, "cost": 0} | strategy | self.scenario)
         mandate = Mandate(scenario, self.level, rules=self.rules)
         context = _context(self.even, self.today)
-        return advise_household(context, mandate, self.accounts, self.settings, CHOICES, self.year)
+        return advise_household(
+            context, mandate, self.accounts, self.settings, CHOICES, self.year, self.own_rules
+        )
 
 
 @dataclass

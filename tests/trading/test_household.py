@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError
-from roboadvisor.accounts.positions import Account, Position, TaxLot
+from roboadvisor.accounts.positions import Account, LossSale, Position, TaxLot
 from roboadvisor.accounts.settings import TaxYear, TradeRules
 from tests.trading.households import FUNDS, TODAY, account, advised, ago, lot
 
@@ -181,6 +181,31 @@ def test_each_account_keeps_its_own_buffer():
     assert all(4_999.99 <= cash < 5_200 for cash in books.cash.values())
 
 
+def test_a_buffer_does_not_break_the_budget():
+    joint = account("Joint", VTI=lot(800, 50), BND=lot(200, 50))
+    books = advised(joint, rules=TradeRules(cash_buffer=0.05), gains_budget=0)
+    assert not books.trades
+    assert "buffer" in books.notices
+
+
+def test_a_buffer_that_cannot_be_filled_leaves_the_others():
+    stuck, free = account("A", VTI=lot(300, 50), BND=lot(100, 50)), account("B", VTI=lot(600, 100))
+    books = advised(stuck, free, rules=TradeRules(cash_buffer=0.05), gains_budget=0)
+    assert books.cash == approx({"A": 0, "B": 3_000})
+
+
+def test_an_account_may_have_rules_of_its_own():
+    accounts = account("Joint", cash=50_000), account("IRA", "tax-deferred", 50_000)
+    books = advised(*accounts, own_rules={"IRA": TradeRules(cash_buffer=0.1)})
+    assert books.cash == approx({"Joint": 0, "IRA": 5_000})
+
+
+def test_cash_that_no_fund_can_take_is_pointed_out():
+    books = advised(overweight(), account("IRA", "tax-deferred", 1_000, menu=("MUB",)))
+    assert books.cash["IRA"] == 1_000
+    assert "IRA has no fund" in books.notices
+
+
 @pytest.mark.parametrize(
     ("kind", "rate", "weights", "is_in"),
     [
@@ -261,3 +286,13 @@ def test_bad_input_is_refused_with_its_account(faulty, words):
     with pytest.raises(InputError, match=words) as refusal:
         advised(overweight(), replace(account("Hers", VTI=lot(10, 50)), **faulty))
     assert "Hers" in str(refusal.value)
+
+
+def test_a_loss_sale_in_the_future_is_refused():
+    with pytest.raises(InputError, match="2026-08-01"):
+        advised(overweight(), year=TaxYear(loss_sales=[LossSale("VTI", ago(-1))]))
+
+
+def test_a_withdrawal_that_leaves_nothing_for_the_tax_is_refused_with_that_tax():
+    with pytest.raises(InputError, match=r"\$8,000.*Joint"):
+        advised(overweight(deposit=-100_000), year=TaxYear(pay_tax=True))

@@ -91,6 +91,15 @@ def test_money_is_conserved_in_each_account(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_no_cash_is_left_idle_in_silence(seed):
+    books = books_of(seed)
+    for owner, advice in zip(traded(books), books.advice.accounts, strict=True):
+        idle = books.cash[owner.name] - advice.trades.reserve
+        if idle > 3 * rounding(books) and not books.advice.within_bands:
+            assert any(owner.name in each and "idle" in each for each in books.advice.notices)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_menus_and_locks_hold(seed):
     books = books_of(seed)
     assert not [held for held in books.lots if held.sold and not held.can_be_sold]
@@ -137,14 +146,13 @@ def test_no_sale_is_a_wash_sale_unless_it_is_forced_and_shown(seed):
             assert held.disallowed <= 0.011
             continue
         fund = same_fund(held.symbol)
-        assert fund not in bought
         replacing = [
             other
             for other in books.lots
             if same_fund(other.symbol) == fund and other.is_recent
             if not other.is_taxable or other.shares - other.sold > 1e-6
         ]
-        if held.disallowed or [other for other in replacing if other is not held]:
+        if held.disallowed or fund in bought or [other for other in replacing if other is not held]:
             assert to_raise(books, held.account) or held.symbol == SOLD
             assert held.disallowed <= -held.gain + 0.011
             assert any(h.disallowed for h in books.lots if same_fund(h.symbol) == fund)

@@ -12,7 +12,6 @@ from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.household import advise_household
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext
-from roboadvisor.trading.taxes.bill import oldest_first
 from tests.trading.households import FUNDS
 
 SEVENTY, THIRTY = (52, 10, 8, 0, 19, 1, 10, 0), (22, 5, 3, 0, 45, 3, 20, 2)
@@ -95,8 +94,7 @@ def test_the_tax_of_trading_each_account_alone(context, advise):
     mandate = Mandate(Scenario(assets=FUNDS, cost=0.0005), risk_level=7)
     kept = CHOICES | {"AAPL": Treatment()}
     advice = advise_household(context, mandate, COUPLE, TaxSettings(tax="aware", **RATES), kept)
-    alone = context.rebalancer(mandate).advise(COUPLE[0], kept)
-    assert oldest_first([alone], advice.settings).tax == approx(52_000, abs=500)
+    assert advice.alone_tax == approx(52_000, abs=500)
     assert advice.bill.tax == 0
     assert advice.growth.reached == approx(advice.growth.target, abs=0.025)
 

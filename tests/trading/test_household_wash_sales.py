@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor.accounts.positions import LossSale
-from roboadvisor.accounts.settings import TaxYear
+from roboadvisor.accounts.settings import TaxYear, TradeRules
 from tests.trading.households import account, advised, ago, lot
 
 
@@ -178,6 +178,45 @@ def test_a_withdrawal_that_forces_a_wash_sale_shows_the_loss_as_disallowed(recen
     (sale,) = books.advice.bill.sales
     assert (sale.shares, sale.disallowed, sale.gain) == approx((100, disallowed, disallowed - 2000))
     assert "wash sale" in books.notices
+    assert books.advice.oldest_first_tax == approx(books.advice.bill.tax)  # there is one lot
+
+
+def test_the_cost_of_a_small_withdrawal_does_not_upset_another_accounts_purchase():
+    small = account("Small", VTI=lot(10, 101), BND=lot(2, 100), deposit=-200)
+    books = advised(small, account("Roth", "tax-free", 1e6), cost=0.0005)
+    assert books.growth == approx(0.6, abs=0.001)
+    assert not (losses(books) and "VTI" in books.symbols_bought)
+
+
+def test_the_clients_risk_outranks_a_small_loss_that_has_to_be_sold():
+    small = account("Small", VTI=lot(10, 101), deposit=-200)
+    books = advised(small, account("Roth", "tax-free", 1e6, menu=("VTI", "BND")))
+    assert books.growth == approx(0.6, abs=0.001)
+    assert books.lots[0].disallowed == approx(2)
+
+
+def test_a_fund_is_not_barred_for_a_loss_that_is_not_taken():
+    stocks = account("Joint", VTI=lot(5, 150), VEA=lot(500, 20), BND=lot(200, 100))
+    roth = account("Roth", "tax-free", 30_000, menu=("VTI",))
+    assert advised(stocks, roth, weights="VTI 30, VEA 30, BND 40").trades["Roth"] == {"VTI": 300}
+
+
+def test_a_buffer_is_not_worth_a_wash_sale():
+    ira = account("IRA", "tax-deferred", VTI=lot(900, 100, 3), BND=lot(200, 100, 3))
+    stocks = account("Joint", VTI=lot(800, 150), BND=lot(200, 150))
+    books = advised(stocks, ira, rules=TradeRules(cash_buffer=0.05))
+    assert "Joint" not in books.trades
+    assert "buffer" in books.notices
+
+
+def test_a_recent_loss_is_no_reason_for_an_order_below_the_smallest_trade():
+    held = joint(lot(600, 100), VNQ=[lot(4, 110, 10), lot(1, 110)], cash=5_000)
+    assert "VNQ" not in advised(held, rules=TradeRules(smallest_trade=1_000)).trades["Joint"]
+
+
+def test_a_new_client_may_have_only_cash_beside_a_left_out_account():
+    books = advised(account("New", cash=1_000), account("Old", VTI=lot(1, 100, 5), left_out=True))
+    assert books.trades == {"New": {"VTI": 6, "BND": 4}}
 
 
 def test_a_withdrawal_avoids_a_wash_sale_where_it_can():
