@@ -208,6 +208,15 @@ def test_a_withdrawal_at_a_loss_leaves_no_cash_and_loses_no_cost():
     assert result.metrics["tax_paid"] == approx(-0.32 * 3_000)
 
 
+def test_a_barred_fund_is_not_swapped_for_one_that_the_strategy_lacks():
+    """Stocks fall, and the bonds to sell are at a loss and 30 days old, with no partner."""
+    prices = pd.DataFrame({"VTI": 100.0, "BND": 100.0, "EMB": 100.0}, index=DAYS)
+    prices.loc["2020-01-10":] = 75, 98, 100
+    result = run_backtest(prices, tax="aware", start="2020-01-06", end="2020-06-01", **SIXTY_FORTY)
+    assert not result.weights["EMB"].any()
+    assert result.weights["VTI"].iloc[-1] == approx(0.6, abs=0.025)
+
+
 def test_where_tax_is_free_managing_holds_the_model_whatever_eta_and_delta(table):
     """Quarterly, since for a month after a sale at a loss a fund with no partner is barred."""
     moving = {"profile": "lifecycle", "target_share": 0.9, "target_steps": 2, "rebalance_every": 63}

@@ -23,7 +23,7 @@ from roboadvisor.trading.taxes.situation import AccountState, Lots, Security, Si
 
 _FEWEST_RETURNS = 22  # for a covariance; a named portfolio has none before its first day
 _WORTH_REPORTING = 5e-4
-_DUST = 1e-6  # of the account: less cash waits for the next trade
+_DUST = 1e-6  # of the account: less is no cash to place, and no weight
 _PARTNER = (
     "A partner, which is bought in place of a fund that was sold at a loss, is taken to earn its "
     "fund's returns and shows as that fund. A real one follows another index."
@@ -149,9 +149,10 @@ class AwareAccount(TaxableAccount):
             selling = account._replace(menu=frozenset())
             gains = self._execute(now, worth, replace(situation, accounts=(selling,)))
             # To avoid a wash sale it may have sold a whole lot, and have cash left to place.
-            situation, account = self._situation, self._situation.accounts[0]
+            situation = self._situation
+            account = account._replace(cash=situation.accounts[0].cash)
         if account.cash > _DUST * worth:
-            buying = account._replace(menu=None, never_sell=frozenset(range(len(self._symbols))))
+            buying = account._replace(never_sell=frozenset(range(len(self._symbols))))
             self._execute(now, worth, replace(situation, accounts=(buying,), must_trade=True))
         return gains
 
@@ -162,12 +163,14 @@ class AwareAccount(TaxableAccount):
             for symbol, fund in zip(self._symbols, self._fund_of.tolist(), strict=True)
         )
         cash, budget = worth - float(self.shares() @ prices), self.taxes.gains_budget
+        # Without a menu, a barred fund's money could go to one that the strategy does not hold.
+        menu = frozenset(np.flatnonzero(last.target[self._fund_of] > _DUST).tolist())
         realised = self.ledger.realised(self.dates[now].year)
         return replace(
             last,
             today=self.dates[now],
             securities=securities,
-            accounts=(AccountState("The account", "taxable", cash),),
+            accounts=(AccountState("The account", "taxable", cash, menu=menu),),
             settings=self.taxes,
             budget=np.inf if budget is None else max(budget - realised, 0.0),
             must_trade=True,  # dividends are always placed, as they are before tax
