@@ -160,8 +160,11 @@ def test_a_bad_lot_stops_only_orders_that_are_taxed(advise):
 def test_a_locked_sale_stops_its_account_and_a_purchase_off_the_menu_is_marked(advise, tax):
     book = advise(with_columns("menu,never_sell", ",vti", "VTI,"), tax=tax)
     assert "sell VTI" in book.problems["A"]
-    (other,) = book.outcomes
-    assert other.orders == advise(tax=tax).outcomes[1].orders
+    other, unlimited = (
+        next(outcome for outcome in each.outcomes if outcome.account == "B")
+        for each in (book, advise(tax=tax))
+    )
+    assert other.orders == unlimited.orders
     assert [(each.symbol, "menu" in each.brief) for each in other.cautions] == [("BND", True)]
     assert all("aware" in problem for problem in book.problems.values())
     unbroken = advise(with_columns("menu,never_sell", ",BND", "bnd,"), tax=tax)
