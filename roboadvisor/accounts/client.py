@@ -13,6 +13,7 @@ from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.accounts.joining import joined, may_list, with_known_type
 from roboadvisor.accounts.lots import has_detail, in_one_row, without_lots
+from roboadvisor.accounts.pinned import PinnedPlan
 from roboadvisor.accounts.positions import CASH, Account, Holdings, Position, TaxLot, Text
 from roboadvisor.accounts.questionnaire import QUESTIONS, Assessment, assess
 from roboadvisor.accounts.settings import (
@@ -58,6 +59,7 @@ class Client(ClientSettings):
     tax_year: TaxYear = TaxYear()
     course: GlidePath = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
+    pinned: PinnedPlan | None = None  # on the Goals page
     assumptions: Assumptions = Assumptions()
     with_backtest: bool = False  # in the proposal
 
@@ -71,11 +73,17 @@ class Client(ClientSettings):
         decided = self.override or self.assessment
         return decided.level if decided else None
 
+    def has_own_goal(self, today: date) -> bool:
+        """Whether the goal was entered, so that no part of its result rests on the example."""
+        return not self.goal.still_example(today)
+
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed. A mapping for a group changes only what it names."""
         fields = self.model_dump()
         if changes.keys() & {"answers", "override"}:
             fields["saved_level"] = None
+        if isinstance(entered := changes.get("goal"), dict):
+            fields["goal"]["example"] = [name for name in self.goal.example if name not in entered]
         for name, value in changes.items():
             is_group = isinstance(getattr(self, name), Settings) and isinstance(value, dict)
             fields[name] = fields[name] | value if is_group else value
@@ -186,6 +194,8 @@ class Client(ClientSettings):
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
         entries: dict[str, Any] = {}
         for group, value in self:
+            if group == "pinned":  # a sample's is as made up as the rest
+                continue
             if group == "override" or not isinstance(value, Settings | dict):
                 entries[group] = value
             elif group not in _ABOUT_THE_HOLDINGS:
@@ -342,7 +352,12 @@ def _from_format_1(fields: dict[str, Any]) -> Client:
     """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
     day = fields.pop("holdings_day", None)
     client = Client.checked({"taxes": TaxSettings()} | fields)
+    # It did not record what was entered, so the two default amounts together mean the example.
+    example: tuple[str, ...] = ("contribution", "withdrawal")
+    if any(dict(client.goal)[name] != Goal.model_fields[name].default for name in example):
+        example = ()
     return client.replace(
         accounts=[asdict(account) | {"as_of": day} for account in client.accounts],
+        goal={"withdrawal_tax": client.goal.withdrawal_tax or 0.0, "example": example},
         saved_level=None if client.override else client.risk_level,
     )

@@ -1,17 +1,20 @@
 """A client's own settings, in groups. Unlike a scenario's, they never go into a link."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, ValidationError, model_validator
 
-from roboadvisor._support.errors import InputError
+from roboadvisor._support.errors import InputError, naming, quoted
+from roboadvisor.accounts.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
 from roboadvisor.accounts.positions import LossSale, Text
 from roboadvisor.accounts.questionnaire import LEVELS
 from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
 from roboadvisor.scenario.messages import explain_within
 
 Level = Annotated[int, Field(ge=LEVELS[0], le=LEVELS[-1])]
+# The settings of a goal that start with made-up values.
+Example = Literal["contribution", "retirement", "withdrawal"]
 
 
 class ClientSettings(Settings):
@@ -117,7 +120,11 @@ class Goal(Settings):
     ]
     withdrawal: Annotated[
         NonNegative,
-        Control("Monthly withdrawal", "Taken out in retirement, in today's money.", "money"),
+        Control(
+            "Monthly withdrawal",
+            "Spent in retirement, in today's money. Any other income pays for part of it.",
+            "money",
+        ),
     ] = 1_250.0
     years: Annotated[
         int,
@@ -138,11 +145,82 @@ class Goal(Settings):
         Field(ge=0.01, le=0.99),
         Control("Chance wanted", "Raising it asks for more saving, or less spending.", "percent"),
     ] = 0.85
+    birth_year: Annotated[
+        int | None,
+        Field(ge=1900, le=2100),
+        Control("Birth year", "With it, dates can be given and are shown as ages."),
+    ] = None
+    partner_birth_year: Annotated[
+        int | None,
+        Field(ge=1900, le=2100),
+        Control("Partner's birth year", "With it, a flow can start or end at “partner 67”."),
+    ] = None
+    withdrawal_tax: Annotated[
+        float | None,
+        Field(ge=0, lt=1),
+        Control(
+            "Tax on withdrawals",
+            "Raising it takes more from the portfolio for the same spending. Left empty, it "
+            "follows the accounts' types and gains.",
+            "percent",
+        ),
+    ] = None
+    flexibility: Annotated[
+        float,
+        Field(ge=0, le=1),
+        Control(
+            "Flexibility",
+            "Raising it lets the monthly withdrawal be cut further while the plan is behind.",
+            "percent",
+        ),
+    ] = 0.0
+    flows: Annotated[tuple[Flow, ...], Field(max_length=MAX_FLOWS)] = ()
+    example: tuple[Example, ...] = ()  # those that nobody has entered or confirmed
 
-    @property
-    def is_the_example(self) -> bool:
-        fields = type(self).model_fields
-        return all(getattr(self, n) == fields[n].default for n in ("contribution", "withdrawal"))
+    def still_example(self, today: date) -> list[Example]:
+        """The settings that were never entered, and that bear on the result."""
+        matters = {"contribution": self.retirement > today, "withdrawal": self.years > 0}
+        return [name for name in self.example if matters.get(name, True)]
+
+    def day_of(self, when: date | str) -> date:
+        """The date of a flow's start or end. An age stands for January of the year it is reached."""
+        if isinstance(when, date):
+            return when
+        if when == RETIREMENT:
+            return self.retirement
+        whose, age = when.split()
+        if (born := self.partner_birth_year if whose == PARTNER else self.birth_year) is None:
+            who = "partner" if whose == PARTNER else "client"
+            raise InputError(f"“{when}” needs the {who}'s birth year; enter it, or give a date.")
+        return date(born + int(age), 1, 1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _what_is_not_given_is_the_example(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        listed = given.get("example", [name for name in get_args(Example) if name not in given])
+        if isinstance(listed, list | tuple):  # an amount may have been edited in the file
+            defaults = {n: cls.model_fields[n].default for n in ("contribution", "withdrawal")}
+            edited = [name for name, usual in defaults.items() if given.get(name, usual) != usual]
+            listed = [name for name in listed if name not in edited]
+        return given | {"example": listed}
+
+    @model_validator(mode="after")
+    def _has_usable_dates(self) -> Self:
+        for born in filter(None, (self.birth_year, self.partner_birth_year)):
+            if born > date.today().year:
+                raise InputError(f"The birth year {born} is in the future; correct it.")
+        for flow in self.flows:
+            with naming(quoted(flow.name)):
+                start, end = self.day_of(flow.start), flow.end and self.day_of(flow.end)
+            # The retirement date is there to be moved, so a flow that it empties is only noted.
+            if end and end <= start and RETIREMENT not in (flow.start, flow.end):
+                raise InputError(
+                    f"{quoted(flow.name)} starts on {start}, which is not before its end, {end}; "
+                    "change one."
+                )
+        return self
 
 
 class GlideStart(Settings):

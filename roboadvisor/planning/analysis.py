@@ -21,6 +21,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
 from roboadvisor.planning.goals import MAX_YEARS, Projection, bad_year, month_starts, project
 from roboadvisor.planning.portfolios import Portfolio, allocation, current, model, proposed
+from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for, using
@@ -200,8 +201,17 @@ class ClientAnalysis:
         return allocation(self.portfolios, self.market.universe.symbols)
 
     @cached_property
+    def suggested_tax(self) -> SuggestedTax:
+        """On the goal's withdrawals. It is 0 where the holdings cannot be valued."""
+        with suppress(InputError):
+            return suggested_tax(self.valuations, self.price_list, self.client.taxes)
+        return SuggestedTax()
+
+    @cached_property
     def projection(self) -> Projection:
         goal = self.client.goal
+        if goal.withdrawal_tax is None:
+            goal = goal.model_copy(update={"withdrawal_tax": self.suggested_tax.rate})
         days = month_starts(goal, self.today)
         paths = {}
         stakes = [(self._model_type(a), self._glide_start(a), value) for a, value in self._stakes]

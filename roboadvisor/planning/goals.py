@@ -1,6 +1,5 @@
 """A goal's chance of success, from many simulated futures of one schedule of weights."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -14,6 +13,9 @@ from roboadvisor.accounts.settings import Goal
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
+from roboadvisor.planning.cash_flows import MONTH, cash_flows
+from roboadvisor.planning.futures import HALF_CENT, Futures
+from roboadvisor.planning.spending import Cuts, Spending, cuts, yearly_spending
 
 PATHS = 10_000
 BAD_YEAR = 0.05  # one in twenty
@@ -21,8 +23,6 @@ DAYS_PER_MONTH = 21
 _SEED = 0
 PERCENTILES = (10, 25, 50, 75, 90)
 MAX_YEARS = 100
-_MONTH = 365.25 / 12
-_HALF_CENT = 0.005
 
 
 def monthly_growth(capital_market: CapitalMarketAssumptions, schedule: Matrix) -> Iterator[Vector]:
@@ -92,7 +92,7 @@ class Shortfall:
 class Projection:
     """A goal's simulated futures. All amounts are in today's money."""
 
-    goal: Goal
+    goal: Goal  # with the tax rate that was used
     wealth: float
     fan: pd.DataFrame  # by date, a column per percentile
     retires: date
@@ -101,12 +101,19 @@ class Projection:
     chance: float
     shortfall: Shortfall | None
     contribution_needed: float | None  # for the chance wanted; None with no month left to save
-    withdrawal_allowed: float | None  # likewise; below zero if even none is too much
+    withdrawal_allowed: float | None  # likewise; also None if even no withdrawal is too much
+    spending: Spending
+    cuts: Cuts | None  # None unless the spending is flexible
+    notices: tuple[str, ...]
+
+    @property
+    def median_end(self) -> float:
+        return float(self.fan[50].iloc[-1])
 
 
 def month_starts(goal: Goal, today: date) -> list[date]:
     """The start of each month from today to the goal's end, both included."""
-    months = round((goal.retirement - today).days / _MONTH) + 12 * goal.years
+    months = round((goal.retirement - today).days / MONTH) + 12 * goal.years
     if months < 1:
         raise InputError(
             "The goal has no month left; choose a later retirement date, or more years in it."
@@ -116,7 +123,7 @@ def month_starts(goal: Goal, today: date) -> list[date]:
             f"The goal runs for {months / 12:.0f} years, and the limit is {MAX_YEARS}; choose an "
             "earlier retirement date, or fewer years in it."
         )
-    return [today + timedelta(round(month * _MONTH)) for month in range(months + 1)]
+    return [today + timedelta(round(month * MONTH)) for month in range(months + 1)]
 
 
 def project(
@@ -127,60 +134,46 @@ def project(
     schedule: Matrix,
     days: list[date],
 ) -> Projection:
-    """Simulates the goal on many paths. Money goes in or out at each month's end.
-
-    On each path the outcome is linear in the saving and in the withdrawal, so one pass also gives
-    the amount of either at which that path just succeeds.
-    """
-    months = len(schedule)
-    saving_months = max(months - 12 * goal.years, 0)
+    """Simulates the goal on many paths. Money goes in or out at each month's end."""
+    months, flows = len(schedule), cash_flows(goal, days[0], len(schedule))
     drag = (1 - fee / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
-    money, discount = np.full(PATHS, wealth), np.ones(PATHS)
-    saved, drawn, unpaid, months_dry = np.zeros((4, PATHS))
+    growth = np.fromiter(monthly_growth(capital_market, schedule), (float, PATHS), months)
+    growth *= drag
+    futures = Futures(goal, wealth, flows, growth)
+    as_entered = goal.contribution, goal.withdrawal, goal.flexibility
+
+    unpaid, months_dry, deepest, months_cut = np.zeros((4, PATHS))
+    years = flows.years - flows.years[0]
+    forgone = np.zeros((years[-1] + 1, PATHS))
     fan = {days[0]: np.full(len(PERCENTILES), wealth)}
-    for month, growth in enumerate(monthly_growth(capital_market, schedule), start=1):
-        growth *= drag
-        money *= growth
-        discount /= growth
-        if month <= saving_months:
-            money += goal.contribution
-            saved += discount
-        else:
-            money -= goal.withdrawal
-            drawn += discount
-            unpaid -= np.minimum(money, 0)
-            months_dry += money < -_HALF_CENT
-            np.maximum(money, 0, out=money)
-        if months <= 60 or month % 3 == 0 or month in (saving_months, months):
+    for month, (money, cut) in enumerate(futures.months(*as_entered), start=1):
+        lacking = -np.minimum(money, 0)
+        money += lacking
+        unpaid += lacking
+        months_dry += unpaid > HALF_CENT
+        forgone[years[month - 1]] += lacking * futures.kept_after_tax + cut * goal.withdrawal
+        np.maximum(deepest, cut, out=deepest)
+        months_cut += cut > 0
+        if months <= 60 or month % 3 == 0 or month in (flows.saving_months, months):
             fan[days[month]] = np.percentile(money, PERCENTILES)
 
     missing = unpaid + np.maximum(goal.target - money, 0)
-    failed = missing > _HALF_CENT
-    margin = wealth + goal.contribution * saved - goal.withdrawal * drawn - goal.target * discount
-    contribution = withdrawal = None
-    if saving_months:
-        more = _enough_for(goal.chance, -margin / saved)
-        contribution = float(max(math.ceil(goal.contribution + more - 1e-6), 0))
-    if saving_months < months:
-        less = _enough_for(goal.chance, -margin / drawn)
-        withdrawal = float(math.floor(goal.withdrawal - less + 1e-6))
+    failed = missing > HALF_CENT
     return Projection(
         goal,
         wealth,
         pd.DataFrame(fan.values(), index=pd.DatetimeIndex(list(fan)), columns=PERCENTILES),
-        days[saving_months],
+        days[flows.saving_months],
         schedule,
         days,
-        float(1 - failed.mean()),
+        futures.chance(*as_entered),
         _shortfall(missing[failed], months_dry[failed], days) if failed.any() else None,
-        contribution,
-        withdrawal,
+        futures.contribution_needed(),
+        futures.withdrawal_allowed(),
+        yearly_spending(futures, forgone),
+        cuts(futures, deepest, months_cut),
+        flows.notices,
     )
-
-
-def _enough_for(chance: float, needs: Vector) -> float:
-    """The least amount that meets the need of that share of the paths."""
-    return float(np.quantile(needs, chance, method="inverted_cdf"))
 
 
 def _shortfall(missing: Vector, months_dry: Vector, days: list[date]) -> Shortfall:

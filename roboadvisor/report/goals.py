@@ -68,6 +68,15 @@ def verdict(analysis: ClientAnalysis) -> str:
     return " ".join(messages)
 
 
+def example_sentence(analysis: ClientAnalysis) -> str:
+    """Empty if the goal is the client's own."""
+    controls = analysis.client.goal.controls()
+    names = analysis.client.goal.still_example(analysis.today)
+    if not (labels := [f"the {controls[name].label.lower()}" for name in names]):
+        return ""
+    return f"{listing(labels).capitalize()} {'are' if labels[1:] else 'is'} still the example's."
+
+
 def goal_assumptions(analysis: ClientAnalysis) -> str:
     inflation, fee = analysis.client.goal.inflation, analysis.scenario.account.fee
     last_close = analysis.market.days[-1]

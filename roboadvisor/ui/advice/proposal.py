@@ -19,10 +19,8 @@ def step(analysis: ClientAnalysis) -> None:
     warnings = trade_warnings(analysis) if analysis.advice else []
     with st.card("The goal in the proposal", height="content"):
         st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
-        if analysis.client.goal.is_the_example:
-            st.warning(
-                "The saving and the withdrawal are still the example's.", icon=":material/edit:"
-            )
+        if example := goals.example_sentence(analysis):
+            st.warning(example, icon=":material/edit:")
         navigation.link("Goals", "Change it on the Goals page")
 
     caption = "The profile, the comparison, the trades, the goal and disclosures."

@@ -1,0 +1,17 @@
+"""A plan that was set aside, to see how the goal's figures change from it."""
+
+from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, Level
+from roboadvisor.scenario.fields import Fraction, Settings
+from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
+
+
+class PinnedPlan(Settings):
+    """All that the Goals page can change. The holdings and the funds are always the present ones."""
+
+    goal: Goal
+    level: Level
+    course: GlidePath
+    assumptions: Assumptions
+    fee: Fraction
+    plan: PlanSettings
+    forecast: ForecastSettings

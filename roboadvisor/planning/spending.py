@@ -1,0 +1,86 @@
+"""What is spent on a goal's paths: where each year's comes from, and how far it is cut."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.planning.futures import Futures
+
+BAD_CASE = 0.1  # one future in ten is worse
+
+
+@dataclass(frozen=True, eq=False)
+class Spending:
+    """By calendar year, in today's money. The sources add up to the year's median spending."""
+
+    income: pd.DataFrame  # a column for each name; only as much as was spent
+    totals: (
+        pd.DataFrame
+    )  # planned, median, bad_case, and the median's income, saving, portfolio, tax
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """What flexible spending costs. The withdrawals are each future's lowest, by the month."""
+
+    share: float  # of the futures, in which it is ever cut
+    years: float  # for which it is cut, in the median of those
+    median_withdrawal: float
+    bad_case_withdrawal: float
+    chance_without: float
+
+
+def yearly_spending(futures: Futures, forgone: Matrix) -> Spending:
+    """`forgone` is what was cut or could not be paid: a row a calendar year, a column a path."""
+    goal, flows = futures.goal, futures.flows
+
+    def yearly(monthly: Vector) -> Vector:
+        return np.asarray(np.bincount(flows.years - flows.years[0], monthly), float)
+
+    spending, income = flows.spending(goal.withdrawal), flows.income
+    from_income = np.minimum(income, spending)
+    from_saving = np.minimum(goal.contribution * ~flows.is_retired, spending - from_income)
+    planned = yearly(spending)
+    median, bad_case = np.maximum(planned - np.quantile(forgone, [0.5, 1 - BAD_CASE], axis=1), 0)
+    paid_by_income = np.minimum(yearly(from_income), median)
+    paid_by_saving = np.minimum(yearly(from_saving), median - paid_by_income)
+    portfolio = median - paid_by_income - paid_by_saving
+    totals = {
+        "planned": planned,
+        "median": median,
+        "bad_case": bad_case,
+        "income": paid_by_income,
+        "saving": paid_by_saving,
+        "portfolio": portfolio,
+        "tax": portfolio / futures.kept_after_tax - portfolio,
+    }
+
+    used, still_used = _ratio(from_income, income), _ratio(paid_by_income, yearly(from_income))
+    by_name: dict[str, Vector] = {}
+    for flow, amounts in zip(goal.flows, flows.amounts, strict=True):
+        if (spent := yearly(np.maximum(amounts, 0) * used) * still_used).any():
+            by_name[flow.name] = by_name.get(flow.name, 0) + spent
+    years = pd.Index(np.unique(flows.years), name="year")
+    return Spending(pd.DataFrame(by_name, years), pd.DataFrame(totals, years))
+
+
+def cuts(futures: Futures, deepest: Vector, months_cut: Vector) -> Cuts | None:
+    """From each path's deepest cut and its months under one. None if nothing can be cut."""
+    goal = futures.goal
+    if not (goal.flexibility and goal.withdrawal and futures.flows.is_retired.any()):
+        return None
+    lowest, was_cut = goal.withdrawal * (1 - deepest), deepest > 0
+    median, bad_case = np.quantile(lowest, [0.5, BAD_CASE], method="inverted_cdf").tolist()
+    return Cuts(
+        float(was_cut.mean()),
+        float(np.median(months_cut[was_cut])) / 12 if was_cut.any() else 0.0,
+        median,
+        bad_case,
+        futures.chance(goal.contribution, goal.withdrawal, 0),
+    )
+
+
+def _ratio(part: Vector, whole: Vector) -> Vector:
+    return np.asarray(np.divide(part, whole, out=np.zeros_like(whole), where=whole > 0))

@@ -1,0 +1,35 @@
+"""Common flows, with likely dates and no amount, for the advisor to fill in."""
+
+from datetime import date
+from itertools import count
+
+from roboadvisor.accounts.flows import CLIENT, PARTNER, RETIREMENT, Flow
+from roboadvisor.accounts.settings import Goal
+
+STARTERS = SOCIAL_SECURITY, PENSION, PURCHASE, TUITION = (
+    "Social Security",
+    "Pension",
+    "Purchase",
+    "Tuition",
+)
+_FULL_RETIREMENT_AGE = 67
+_YEARS_AHEAD = 5
+_TO_SPEND = -0.0
+
+
+def starter(kind: str, goal: Goal, today: date) -> Flow:
+    taken, year = {flow.name for flow in goal.flows}, today.year + _YEARS_AHEAD
+    whose, born = CLIENT, goal.birth_year
+    if kind == SOCIAL_SECURITY and kind in taken and goal.partner_birth_year:
+        whose, born = PARTNER, goal.partner_birth_year
+    base = f"Partner's {kind}" if whose == PARTNER else kind
+    names = (base if number == 1 else f"{base} {number}" for number in count(1))
+    name = next(name for name in names if name not in taken)
+    if kind == SOCIAL_SECURITY:
+        start = f"{whose} {_FULL_RETIREMENT_AGE}" if born else RETIREMENT
+        return Flow(name=name, amount=0, start=start)
+    if kind == PENSION:
+        return Flow(name=name, amount=0, start=RETIREMENT, indexed=False)
+    if kind == PURCHASE:
+        return Flow(name=name, amount=_TO_SPEND, start=date(year, 1, 1), once=True)
+    return Flow(name=name, amount=_TO_SPEND, start=date(year, 9, 1), end=date(year + 4, 9, 1))
