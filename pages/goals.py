@@ -1,15 +1,20 @@
 """Goals: will the money last, and what would it take?"""
 
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import course, goals, wizard
+from roboadvisor.ui.advice import course, flows, goals, wizard
 
 frame.page("Goals")
-goals.controls()
+for_tax = goals.controls()
 analysis = wizard.begin("Goals")
+goals.tax_rate(analysis, for_tax)
 
+pinned, has_result = None, False
 with wizard.explained():
-    goals.headline(analysis)
-    goals.fan(analysis)
+    pinned, has_result = goals.headline(analysis), True
+flows.panel(analysis)
+if has_result:
+    goals.fan(analysis, pinned)
+    goals.spending(analysis, pinned)
     goals.allocation(analysis)
 course.card(analysis)
 with wizard.explained():

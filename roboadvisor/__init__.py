@@ -11,25 +11,38 @@ if TYPE_CHECKING:
     from roboadvisor.backtest.result import Backtest
     from roboadvisor.forecast.base import Forecast, Forecaster, History
     from roboadvisor.forecast.black_litterman import BlackLitterman, RegimeViews
-    from roboadvisor.library import Trades, load_prices, plan_trades, run_backtest, run_sweep
+    from roboadvisor.library import (
+        Trades,
+        load_prices,
+        plan_trades,
+        project_goal,
+        run_backtest,
+        run_sweep,
+    )
     from roboadvisor.market.prices import Prices
+    from roboadvisor.planning.client_file import ClientFile, load_client
+    from roboadvisor.report.goal_result import GoalProjection
     from roboadvisor.scenario import Scenario
     from roboadvisor.scenario.files import load_scenario, save_scenario
 
 __all__ = [
     "Backtest",
     "BlackLitterman",
+    "ClientFile",
     "Forecast",
     "Forecaster",
+    "GoalProjection",
     "History",
     "InputError",
     "Prices",
     "RegimeViews",
     "Scenario",
     "Trades",
+    "load_client",
     "load_prices",
     "load_scenario",
     "plan_trades",
+    "project_goal",
     "run_backtest",
     "run_sweep",
     "save_scenario",
@@ -43,6 +56,7 @@ _HOMES = (
     "forecast.base",
     "forecast.black_litterman",
     "library",
+    "planning.client_file",
 )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,10 +17,12 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
+from roboadvisor.planning.client_file import ClientFile, for_a_goal, prices_for
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_path
 from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.report.goal_result import GoalProjection, goal_projection
 from roboadvisor.report.trades import book_remarks
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.account_settings import common_mandate
@@ -149,6 +151,26 @@ def plan_trades(
     orders = [(each.account, *order) for each in book.outcomes for order in each.orders]
     notices = tuple(book_remarks(book, scenario))
     return Trades(pd.DataFrame(orders, columns=["account", *Order._fields]), book.problems, notices)
+
+
+def project_goal(
+    client: ClientFile,
+    prices: Prices | pd.DataFrame | None = None,
+    *,
+    today: date | None = None,
+    **goal: Any,
+) -> GoalProjection:
+    """Projects a client's goal, as `roboadvisor goal` does: `project_goal(client, years=35)`.
+
+    Args:
+        client: From `load_client`.
+        prices: As for `run_backtest`.
+        today: The day on which the plan starts.
+        goal: Changes to the goal, by the keys of the client file. The paths stay the same.
+    """
+    prices = prices_for(client) if prices is None else _resolved(prices, client.scenario, {})[0]
+    day = today.date() if isinstance(today, datetime) else today or date.today()
+    return goal_projection(for_a_goal(client.with_goal(goal), prices, day))
 
 
 def _own_or_named(forecaster: Forecaster | str | None) -> tuple[Forecaster | None, dict[str, Any]]:

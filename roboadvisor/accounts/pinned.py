@@ -6,7 +6,7 @@ from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
 
 
 class PinnedPlan(Settings):
-    """All that the Goals page can change. The holdings and the funds are always the present ones."""
+    """All that the Goals page can change. The holdings and the funds are always today's."""
 
     goal: Goal
     level: Level

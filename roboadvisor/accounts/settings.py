@@ -177,13 +177,17 @@ class Goal(Settings):
     flows: Annotated[tuple[Flow, ...], Field(max_length=MAX_FLOWS)] = ()
     example: tuple[Example, ...] = ()  # those that nobody has entered or confirmed
 
+    @property
+    def last_year(self) -> int:
+        return self.retirement.year + self.years
+
     def still_example(self, today: date) -> list[Example]:
         """The settings that were never entered, and that bear on the result."""
         matters = {"contribution": self.retirement > today, "withdrawal": self.years > 0}
         return [name for name in self.example if matters.get(name, True)]
 
     def day_of(self, when: date | str) -> date:
-        """The date of a flow's start or end. An age stands for January of the year it is reached."""
+        """The date of a flow's start or end. An age stands for January of its year."""
         if isinstance(when, date):
             return when
         if when == RETIREMENT:

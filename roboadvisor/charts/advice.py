@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from roboadvisor.charts.history import money_axis, money_hover
-from roboadvisor.charts.palette import NEUTRAL, STRATEGY, holding_colours
+from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY, holding_colours
 from roboadvisor.charts.style import (
     SHARE_AXIS,
     curve,
@@ -49,7 +49,7 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
     return figure(bars, 170, barmode="stack", bargap=0.3, showlegend=False, **axes)
 
 
-def fan_chart(projection: Projection, currency: str) -> go.Figure:
+def fan_chart(projection: Projection, currency: str, pinned: Projection | None = None) -> go.Figure:
     fan, goal = projection.fan, projection.goal
 
     def line(percentile: int, name: str, width: float = 0, **options: Any) -> dict[str, Any]:
@@ -67,6 +67,15 @@ def fan_chart(projection: Projection, currency: str) -> go.Figure:
         line(10, "1 in 10 below", **shaded(0.14)),
     ]
     top = max(fan.max().max(), goal.target, 1.0)
+    if pinned is not None:
+        before, stroke = pinned.fan[50], {"color": PINNED, "width": 1.6, "dash": "dot"}
+        hover = money_hover(currency)
+        traces.append(curve("Pinned median", before.index, before.to_numpy(), hover, line=stroke))
+        top = max(top, before.max())
+    if goal.birth_year is not None:
+        ages = pd.DatetimeIndex(fan.index).year.to_numpy() - goal.birth_year
+        unseen = {"line": {"width": 0}, "customdata": ages}
+        traces.append(curve("Age", fan.index, 0 * ages, "%{customdata}", **unseen))
     chart = figure(
         traces,
         340,
@@ -79,7 +88,8 @@ def fan_chart(projection: Projection, currency: str) -> go.Figure:
     dotted = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
     if projection.days[0] < projection.retires < projection.days[-1]:
         retires = float(time_values(pd.DatetimeIndex([projection.retires]))[0])
-        chart.add_vline(retires, line=dotted, annotation_text="Retirement")
+        at = f" at {goal.retirement.year - goal.birth_year}" if goal.birth_year else ""
+        chart.add_vline(retires, line=dotted, annotation_text=f"Retirement{at}")
     if goal.target:
         chart.add_hline(goal.target, line=dotted, annotation_text="Target")
     return chart

@@ -45,6 +45,15 @@ class ClientAnalysis:
     prices: Prices
     today: date
 
+    def is_the_same_as(self, other: "ClientAnalysis") -> bool:
+        """Whether it has the same inputs, so that its results can be kept."""
+        return (
+            self.prices.table is other.prices.table
+            and self.prices.other_closes == other.prices.other_closes
+            and (self.client, self.scenario) == (other.client, other.scenario)
+            and self.today == other.today
+        )
+
     @cached_property
     def market(self) -> Market:
         return latest_market(self.prices, self.scenario)
@@ -201,17 +210,18 @@ class ClientAnalysis:
         return allocation(self.portfolios, self.market.universe.symbols)
 
     @cached_property
-    def suggested_tax(self) -> SuggestedTax:
-        """On the goal's withdrawals. It is 0 where the holdings cannot be valued."""
+    def suggested_tax(self) -> SuggestedTax | None:
+        """On the goal's withdrawals; None with no holdings that can be valued."""
         with suppress(InputError):
             return suggested_tax(self.valuations, self.price_list, self.client.taxes)
-        return SuggestedTax()
+        return None
 
     @cached_property
     def projection(self) -> Projection:
         goal = self.client.goal
         if goal.withdrawal_tax is None:
-            goal = goal.model_copy(update={"withdrawal_tax": self.suggested_tax.rate})
+            rate = self.suggested_tax.rate if self.suggested_tax else 0.0
+            goal = goal.model_copy(update={"withdrawal_tax": rate})
         days = month_starts(goal, self.today)
         paths = {}
         stakes = [(self._model_type(a), self._glide_start(a), value) for a, value in self._stakes]

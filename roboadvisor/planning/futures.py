@@ -1,4 +1,4 @@
-"""A plan's money on each path: the tax on withdrawals, flexible spending, and what would suffice."""
+"""A plan's money on each path, with tax and flexible spending, and the amounts that suffice."""
 
 import math
 from collections.abc import Callable, Iterator

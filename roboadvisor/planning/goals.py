@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
+from roboadvisor.accounts.flows import Flow
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.market.calendar import DAYS_PER_YEAR
@@ -102,6 +104,7 @@ class Projection:
     shortfall: Shortfall | None
     contribution_needed: float | None  # for the chance wanted; None with no month left to save
     withdrawal_allowed: float | None  # likewise; also None if even no withdrawal is too much
+    flows: tuple[Flow, ...]  # those of the goal's that count
     spending: Spending
     cuts: Cuts | None  # None unless the spending is flexible
     notices: tuple[str, ...]
@@ -170,6 +173,7 @@ def project(
         _shortfall(missing[failed], months_dry[failed], days) if failed.any() else None,
         futures.contribution_needed(),
         futures.withdrawal_allowed(),
+        tuple(compress(goal.flows, map(np.any, flows.amounts))),
         yearly_spending(futures, forgone),
         cuts(futures, deepest, months_cut),
         flows.notices,

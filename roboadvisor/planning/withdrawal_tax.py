@@ -12,15 +12,15 @@ from roboadvisor.trading.valuation import PriceList, Valuation
 class SuggestedTax:
     """The rate if every account were drawn in proportion, and the shares of the money behind it."""
 
-    rate: float = 0.0
-    deferred: float = 0.0  # taxed at the ordinary rate
-    gains: float = 0.0  # in taxable accounts, taxed at the capital gains rate
-    cost_unknown: float = 0.0  # which counts as all gain
+    rate: float
+    deferred: float  # taxed at the ordinary rate
+    gains: float  # in taxable accounts, taxed at the capital gains rate
+    cost_unknown: float  # which counts as all gain
 
 
 def suggested_tax(
     valuations: Sequence[Valuation], prices: PriceList, taxes: TaxSettings
-) -> SuggestedTax:
+) -> SuggestedTax | None:
     total = deferred = gains = unknown = 0.0
     for valued in valuations:
         money = max(valued.managed + valued.account.deposit, 0)
@@ -38,7 +38,7 @@ def suggested_tax(
             gains += min(max(gain, 0), money)
             unknown += min(without_cost, money)
     if not total:
-        return SuggestedTax()
+        return None
     rate = (deferred * taxes.ordinary_rate + gains * taxes.capital_rate) / total
     # To the digit that is shown, so that typing it changes nothing.
     shown = min(round(rate, 3), 0.999)

@@ -7,6 +7,7 @@ from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.lots import without_lots
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
+from roboadvisor.report.goal_changes import flow_changes
 from roboadvisor.report.wording import added_and_removed
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
@@ -41,12 +42,15 @@ def client_changes(before: Client, after: Client) -> list[str]:
         old, new = getattr(before, name), getattr(after, name)
         if name in _CLIENT_PARTS:
             found.append(_CLIENT_PARTS[name])
+        elif name == "pinned":
+            found.append("pinning the plan" if new else "unpinning the plan")
         elif isinstance(new, Settings):
             found += [
                 _setting_change(control.label, getattr(new, key))
                 for key, control in new.controls().items()
                 if getattr(old, key) != getattr(new, key)
             ]
+    found += flow_changes(before.goal.flows, after.goal.flows)
     if before.tax_year.loss_sales != after.tax_year.loss_sales:
         found.append("the recent sales at a loss")
     return found or ["the last change to the client"]

@@ -1,10 +1,32 @@
 """A goal projection in words."""
 
+from typing import NamedTuple
+
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, exact, listing, long_date
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor._support.formatting import DASH, count, difference, exact, listing, long_date
+from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
 from roboadvisor.planning.goals import PATHS
 from roboadvisor.report.client import money, returns_assumption
+from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
+from roboadvisor.report.taxes import off_risk_warning
+
+_LEFT_OUT = (
+    "It leaves out tax brackets, required distributions, the choice of when to claim benefits, "
+    "the yearly tax on dividends, and trading costs."
+)
+_RANGE = (
+    "From the lowest that the monthly withdrawal is cut to in a bad future, one in ten, up to the "
+    "planned one."
+)
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    change: str | None = None  # from the pinned plan
+    note: str | None = None
+    higher_is_better: bool = True
+    help: str | None = None
 
 
 def chance(share: float) -> str:
@@ -12,36 +34,135 @@ def chance(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
+def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) -> list[Headline]:
+    now, then = analysis.projection, (pinned or analysis).projection
+    wanted, currency = exact(now.goal.chance, "percent"), analysis.market.source.currency
+
+    def amount(label: str, new: float | None, old: float | None, is_good: bool = True) -> Headline:
+        value = DASH if new is None else money(analysis, new)
+        if pinned is None or new is None or old is None:
+            return Headline(label, value)
+        change = difference(new, old, "money", currency)
+        return Headline(label, value, *_beside_pin(change), higher_is_better=is_good)
+
+    success = Headline("Chance of success", chance(now.chance).capitalize())
+    if pinned is not None:
+        points = round(100 * now.chance) - round(100 * then.chance)
+        success = Headline(*success[:2], *_beside_pin(f"{points:+} pt{'s' * (abs(points) != 1)}"))
+    elif now.cuts:
+        success = success._replace(note=f"{chance(now.cuts.chance_without)} with no cuts")
+
+    spending = []
+    if now.cuts or then.cuts:
+        lowest, before = (
+            each.cuts.bad_case_withdrawal if each.cuts else each.goal.withdrawal
+            for each in (now, then)
+        )
+        ends = dict.fromkeys(money(analysis, end) for end in (lowest, now.goal.withdrawal))
+        shown = amount("Range of spending", lowest, before)
+        if pinned is None and now.cuts:
+            shown = shown._replace(note=f"cut in {chance(now.cuts.share)} of futures")
+        elif shown.change:
+            shown = shown._replace(note="at the low end")
+        spending.append(shown._replace(value="–".join(ends), help=_RANGE))
+
+    saving, drawn = then.contribution_needed, then.withdrawal_allowed
+    if then.goal.chance != now.goal.chance:  # its answers were to another question
+        saving = drawn = None
+    return [
+        success,
+        *spending,
+        amount("Median at the end", now.median_end, then.median_end),
+        amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False),
+        amount(f"Or withdrawal for {wanted}", now.withdrawal_allowed, drawn),
+    ]
+
+
+def _beside_pin(change: str) -> tuple[str | None, str]:
+    is_a_change = any(digit in change for digit in "123456789")
+    return (change, "vs pinned") if is_a_change else (None, "as pinned")
+
+
 def goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
-    projection = analysis.projection
-    wanted = exact(projection.goal.chance, "percent")
+    return {each.label: each.value for each in headlines(analysis)}
 
-    def monthly(amount: float | None) -> str:
-        return DASH if amount is None or amount < 0 else money(analysis, amount)
 
-    return {
-        "Chance of success": chance(projection.chance).capitalize(),
-        "Median at the end": money(analysis, projection.fan[50].iloc[-1]),
-        f"Monthly saving for {wanted}": monthly(projection.contribution_needed),
-        f"Or withdrawal for {wanted}": monthly(projection.withdrawal_allowed),
-    }
+def summary(analysis: ClientAnalysis) -> str:
+    level = f"It is invested at risk level {analysis.level}."
+    return f"{plan_sentence(analysis)} {level} {verdict(analysis)}"
+
+
+def goal_report(analysis: ClientAnalysis) -> str:
+    """All of it, for a terminal."""
+    figures, source = goal_figures(analysis), analysis.market.source
+    width = max(map(len, figures))
+    parts = [
+        " · ".join(filter(None, [analysis.client.name, long_date(analysis.today), source.label])),
+        "\n".join(f"{label:{width}}  {value}" for label, value in figures.items()),
+        summary(analysis),
+        "\n".join(flow_sentences(analysis.client.goal, source.currency)),
+        goal_assumptions(analysis),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def goal_notices(analysis: ClientAnalysis) -> list[str]:
+    """For the command line and the library, which have no page to show these in their places."""
+    client, goal = analysis.client, analysis.client.goal
+    no_money = goal.wealth is None and not client.accounts
+    said = [
+        example_sentence(analysis),
+        f"There is no risk level, so {MIDDLE_LEVEL} is assumed." * (client.risk_level is None),
+        "With no holdings and no starting wealth, the scenario's amount is used." * no_money,
+        _left_out(analysis).strip(),
+        suggestion_sentence(analysis) * (goal.withdrawal_tax is None),
+        off_risk_warning(analysis),
+        *analysis.projection.notices,
+        *analysis.notices,
+    ]
+    return list(filter(None, said))
 
 
 def plan_sentence(analysis: ClientAnalysis) -> str:
     projection = analysis.projection
     goal, parts = projection.goal, [f"starts with {money(analysis, projection.wealth)}"]
-    if goal.contribution and projection.retires > projection.days[0]:
-        parts.append(
-            f"saves {money(analysis, goal.contribution)} a month until {goal.retirement:%B %Y}"
-        )
+    retires = month_and_ages(goal, goal.retirement)
+    ends = month_and_ages(goal, goal.retirement.replace(year=goal.last_year, day=1))
+    is_working = projection.retires > projection.days[0]
+    if goal.contribution and is_working:
+        parts.append(f"saves {money(analysis, goal.contribution)} a month until {retires}")
     if goal.withdrawal and projection.retires < projection.days[-1]:
-        parts.append(
-            f"withdraws {money(analysis, goal.withdrawal)} a month until "
-            f"{projection.days[-1]:%B %Y}"
-        )
+        verb = "spends" if goal.flows or goal.withdrawal_tax else "withdraws"
+        start = f" from {retires}" * (is_working and not goal.contribution)
+        parts.append(f"{verb} {money(analysis, goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
         parts.append(f"aims to end with {money(analysis, goal.target)}")
-    return f"The plan {listing(parts)}, all in today's money.{_left_out(analysis)}"
+    return f"The plan {listing(parts)}, all in today's money.{_left_out(analysis)}{_more(analysis)}"
+
+
+def _more(analysis: ClientAnalysis) -> str:
+    projection, said = analysis.projection, ""
+    if names := dict.fromkeys(flow.name for flow in projection.flows):
+        said += f" It also counts {listing(names)}."
+    if rate := projection.goal.withdrawal_tax:
+        said += f" What the portfolio supplies is taxed at an estimated {exact(rate, 'percent')}."
+    return said
+
+
+def suggestion_sentence(analysis: ClientAnalysis) -> str:
+    """Where the suggested tax rate on withdrawals comes from."""
+    tax, rates = analysis.suggested_tax, analysis.client.taxes
+    if tax is None:
+        return "With no holdings that can be valued, the suggested tax on withdrawals is 0%."
+    said = (
+        f"The accounts suggest a tax of {exact(tax.rate, 'percent')} on withdrawals: "
+        f"{tax.deferred:.0%} of the money is tax-deferred, at "
+        f"{exact(rates.ordinary_rate, 'percent')}, and {tax.gains:.0%} is taxable gain, at "
+        f"{exact(rates.capital_rate, 'percent')}."
+    )
+    if tax.cost_unknown >= 0.005:
+        said += f" The cost of {tax.cost_unknown:.0%} is unknown, so all of that counts as gain."
+    return f"{said} It is an estimate, not tax advice."
 
 
 def _left_out(analysis: ClientAnalysis) -> str:
@@ -60,15 +181,35 @@ def _left_out(analysis: ClientAnalysis) -> str:
 def verdict(analysis: ClientAnalysis) -> str:
     projection = analysis.projection
     messages = [f"It succeeds in {chance(projection.chance)} of {PATHS:,} simulated futures."]
+    if cuts := _cuts(analysis):
+        messages.append(cuts)
     if shortfall := projection.shortfall:
-        dry = f"runs out in {shortfall.runs_out.year}, and " if shortfall.runs_out else ""
+        dry = ""
+        if day := shortfall.runs_out:
+            aged = ages(projection.goal, day.year)
+            dry = f"runs out in {day.year}{f' ({aged})' * bool(aged)}, and "
         messages.append(
             f"Where it fails, the money typically {dry}falls short by "
             f"{money(analysis, shortfall.amount)} in all."
         )
-    if projection.withdrawal_allowed is not None and projection.withdrawal_allowed < 0:
-        messages.append("Even with no withdrawals, the target lacks the chance wanted.")
+    if projection.withdrawal_allowed is None and projection.goal.years:
+        messages.append("Even with no monthly withdrawal, the plan lacks the chance wanted.")
     return " ".join(messages)
+
+
+def _cuts(analysis: ClientAnalysis) -> str:
+    if (cuts := analysis.projection.cuts) is None:
+        return ""
+    if not cuts.share:
+        return "None of them needs a cut in spending."
+    median, bad_case = (
+        money(analysis, each) for each in (cuts.median_withdrawal, cuts.bad_case_withdrawal)
+    )
+    return (
+        f"With no cuts in spending that would be {chance(cuts.chance_without)}. Spending is cut in "
+        f"{chance(cuts.share)} of the futures, typically for {count(round(cuts.years), 'year')}; "
+        f"at its lowest it is {median} a month in the median future, and {bad_case} in one in ten."
+    )
 
 
 def example_sentence(analysis: ClientAnalysis) -> str:
@@ -82,12 +223,19 @@ def example_sentence(analysis: ClientAnalysis) -> str:
 
 def goal_assumptions(analysis: ClientAnalysis) -> str:
     inflation, fee = analysis.client.goal.inflation, analysis.scenario.account.fee
+    rate = analysis.projection.goal.withdrawal_tax
+    taxes = ", and no tax."
+    if rate:
+        taxes = (
+            f", and a flat {exact(rate, 'percent')} tax on withdrawals, which is an estimate and "
+            "not tax advice."
+        )
     last_close = analysis.market.days[-1]
     on = "simulated prices" if analysis.market.source.is_simulated else "prices"
     return (
         f"{returns_assumption(analysis)} The projection takes off "
-        f"{exact(inflation, 'percent')} inflation and a {exact(fee, 'percent')} yearly fee, and "
-        "ignores taxes and trading costs. "
+        f"{exact(inflation, 'percent')} inflation and a {exact(fee, 'percent')} yearly fee"
+        f"{taxes} {_LEFT_OUT} "
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "
         f"{long_date(last_close)}. It is hypothetical, and no promise."
     )

@@ -13,6 +13,7 @@ from roboadvisor.market.simulated import NOTICE as SIMULATED
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
 from roboadvisor.report import goals, taxes, trades, wording
+from roboadvisor.report.flows import flow_sentence
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import document, figures, table, text, unprintable
 from roboadvisor.report.tables import metrics_table
@@ -49,7 +50,9 @@ def unprintable_names(client: Client) -> str:
     holdings = (p.name for account in client.accounts for p in account.positions)
     reason = client.override.reason if client.override else ""
     accounts = (account.name for account in client.accounts)
-    return unprintable(" ".join([client.name, client.advisor, reason, *accounts, *holdings]))
+    flows = (flow.name for flow in client.goal.flows)
+    names = [client.name, client.advisor, reason, *accounts, *holdings, *flows]
+    return unprintable(" ".join(names))
 
 
 def _marks(analysis: ClientAnalysis) -> dict[str, str]:
@@ -155,6 +158,8 @@ def _goal(analysis: ClientAnalysis) -> Iterator[Flowable]:
     yield CondPageBreak(380)
     yield text("Will the money last?", "heading")
     yield text(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}")
+    for flow in projection.flows:
+        yield text(flow_sentence(flow, projection.goal, market.source.currency), "note")
     yield figures(goals.goal_figures(analysis))
     yield drawings.fan_chart(projection, market.source.currency)
     title = text("The allocation through the years", "subheading")

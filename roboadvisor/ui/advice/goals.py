@@ -1,17 +1,20 @@
 """The Goals page's sections."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.charts.advice import fan_chart, schedule_chart
+from roboadvisor.charts.spending import spending_chart
 from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
-from roboadvisor.report import goals, taxes
+from roboadvisor.report import flows, goals, taxes
 from roboadvisor.ui import multiples, panels, sidebar, widgets
-from roboadvisor.ui.advice import course, profile
+from roboadvisor.ui.advice import ages, course, goal_pin, profile
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
-def controls() -> None:
+def controls() -> DeltaGenerator:
+    """Returns the place for the tax rate, whose suggestion needs the prices."""
     goal, assumed = client_state().fields("goal"), client_state().fields("assumptions")
     with st.sidebar, st.container(gap="xsmall"):
         profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
@@ -20,6 +23,11 @@ def controls() -> None:
         goal.day("retirement")
         goal.number("withdrawal", 100.0)
         goal.number("years", 1)
+        with st.expander("Ages"):
+            ages.controls()
+        with st.expander("Tax and flexible spending"):
+            for_tax = st.container(gap="xsmall")
+            goal.number("flexibility", 5.0)
         goal.number("target", 10_000.0)
         goal.number("chance", 5.0)
         goal.number("inflation", 0.25)
@@ -29,24 +37,74 @@ def controls() -> None:
         with st.expander("Strategy"):
             sidebar.trading_controls(taxes=client_state().client.taxes)
         sidebar.unused_profile(course.WHERE)
+    return for_tax
 
 
-def headline(analysis: ClientAnalysis) -> None:
-    with st.spinner("Simulating"):
-        figures = goals.goal_figures(analysis)
-    panels.figures(figures)
-    level = f"It is invested at risk level {analysis.level}."
-    st.markdown(plain(f"{goals.plan_sentence(analysis)} {level} {goals.verdict(analysis)}"))
-    if off_risk := taxes.off_risk_warning(analysis):
-        st.warning(plain(off_risk), icon=":material/balance:")
+def tax_rate(analysis: ClientAnalysis, place: DeltaGenerator) -> None:
+    with place:
+        tax = analysis.suggested_tax
+        suggested = f"Suggested: {100 * tax.rate if tax else 0:g}"
+        client_state().fields("goal").number("withdrawal_tax", 1.0, placeholder=suggested)
+        st.caption(plain(goals.suggestion_sentence(analysis)))
 
 
-def fan(analysis: ClientAnalysis) -> None:
+def headline(analysis: ClientAnalysis) -> ClientAnalysis | None:
+    """Returns the pinned plan, if there is one to show."""
+    figures, sentences, pin = st.container(), st.container(gap="xsmall"), st.container()
+    with figures, st.spinner("Simulating"):
+        _ = analysis.projection
+    with pin:
+        pinned = goal_pin.line(analysis)
+    with figures, st.container(horizontal=True, gap="xsmall"):
+        for each in goals.headlines(analysis, pinned):
+            st.metric(
+                plain(each.label),
+                plain(each.value),
+                each.change and each.change.replace("$", r"\$"),  # its sign must stay bare
+                "normal" if each.higher_is_better else "inverse",
+                help=each.help,
+                delta_description=each.note and plain(each.note),
+                border=True,
+                height="stretch",
+            )
+    with sentences:
+        st.markdown(plain(goals.summary(analysis)))
+        if off_risk := taxes.off_risk_warning(analysis):
+            st.warning(plain(off_risk), icon=":material/balance:")
+        _example(analysis)
+        panels.warnings(analysis.projection.notices, ":material/edit:")
+    return pinned
+
+
+def _example(analysis: ClientAnalysis) -> None:
+    def confirm() -> None:
+        client_state().change("example", goal={"example": ()})
+
+    if sentence := goals.example_sentence(analysis):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption(plain(sentence), width="content")
+            st.button("Use as the client's own", type="tertiary", size="small", on_click=confirm)
+
+
+def fan(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
     caption = "The line is the median. The bands hold half of the futures, and eight in ten."
     with st.card("Wealth, in today's money", caption=caption, height="content"):
-        figure = fan_chart(analysis.projection, analysis.market.source.currency)
+        before = pinned.projection if pinned else None
+        figure = fan_chart(analysis.projection, analysis.market.source.currency, before)
         panels.chart(figure, "fan", "The range of future wealth")
         st.caption(plain(goals.goal_assumptions(analysis)))
+
+
+def spending(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
+    goal, yearly = analysis.client.goal, analysis.projection.spending
+    if not yearly.totals["planned"].any():
+        return
+    caption = "The median future, in today's money. The first and last years may be part years."
+    with st.card("Each year's spending, and what pays for it", caption=caption, height="content"):
+        aged = [flows.ages(goal, year) for year in yearly.totals.index]
+        before = pinned.projection.spending if pinned else None
+        figure = spending_chart(yearly, aged, analysis.market.source.currency, before)
+        panels.chart(figure, "spending", "Each year's spending by its source")
 
 
 def allocation(analysis: ClientAnalysis) -> None:

@@ -24,6 +24,7 @@ CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 # The keys of its tables. There are no orders while an edit waits in one.
 POSITIONS, LOTS, LOSS_SALES = "positions", "lots", "loss_sales"
 TABLES = {POSITIONS: "positions", LOTS: "tax lots", LOSS_SALES: "recent sales at a loss"}
+FLOWS = "flows"  # of the Goals page's table, which no order depends on
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 
 
@@ -34,6 +35,7 @@ class ClientState:
     step_left: int | None = None  # by the last action
     last_added: tuple[object, float] = None, 0.0  # and when, to know a double click
     analysis: ClientAnalysis | None = None  # kept while nothing changes
+    pinned: ClientAnalysis | None = None  # likewise, under the pinned plan
 
     def change(self, control: str, /, **changes: Any) -> None:
         with current().attempt(control):
@@ -51,7 +53,7 @@ class ClientState:
         """Turns to another client, and drops what was waiting for the last one."""
         self.client, session = client, current()
         unrecognised_files().pop(CLIENT_UPLOAD, None)
-        for table in TABLES:
+        for table in (*TABLES, FLOWS):
             editor.discard(table)
         for key in DRAFTS:
             session.drafts.pop(key, None)

@@ -27,7 +27,7 @@ from roboadvisor.ui import (
     widgets,
 )
 from roboadvisor.ui.advice import course
-from roboadvisor.ui.advice.state import TABLES, client_state
+from roboadvisor.ui.advice.state import FLOWS, TABLES, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -115,15 +115,11 @@ def explained() -> Iterator[None]:
 
 
 def _analysis(prices: Prices) -> ClientAnalysis:
-    state, asked = client_state(), (client_state().client, current().scenario, date.today())
-    kept = state.analysis
-    if (
-        kept is None
-        or kept.prices.table is not prices.table
-        or kept.prices.other_closes != prices.other_closes
-        or (kept.client, kept.scenario, kept.today) != asked
-    ):
-        kept = state.analysis = ClientAnalysis(asked[0], asked[1], prices, asked[2])
+    state = client_state()
+    kept = ClientAnalysis(state.client, current().scenario, prices, date.today())
+    if state.analysis is not None and state.analysis.is_the_same_as(kept):
+        kept = state.analysis
+    state.analysis = kept
     limits.require_plans(
         kept.market, [(policy_for(kept.scenario), kept.planned_steps)], "fewer accounts"
     )
@@ -143,7 +139,8 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
         st.title(plain(named), anchor=False, width="content")
         if client.sample:
             st.badge("Made-up sample", color="orange")
-        if title in map(editor.waiting().get, TABLES):  # elsewhere, the sidebar says so
+        # For a table on another page, the sidebar says so.
+        if title in map(editor.waiting().get, (*TABLES, FLOWS)):
             about = "An edit of a table is not in effect yet, and would not be saved."
             st.badge("An edit waits", icon=":material/edit_note:", color="yellow", help=about)
         st.space("stretch")

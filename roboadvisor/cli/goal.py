@@ -1,0 +1,39 @@
+"""The command that projects a saved client's goal."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from roboadvisor.cli.settings import DateOrderOption
+
+
+def goal(
+    client_file: Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)],
+    prices: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A price file; may be repeated.")
+    ] = None,
+    date_order: DateOrderOption = None,
+    today: Annotated[
+        datetime | None,
+        typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="The day the plan starts."),
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the figures, wealth and spending as JSON.")
+    ] = False,
+) -> None:
+    from roboadvisor.cli.terminal import print_text, tell, tell_download
+    from roboadvisor.planning.client_file import for_a_goal, load_client, prices_for
+    from roboadvisor.report.goal_result import goal_json, goal_projection
+    from roboadvisor.report.goals import goal_report
+
+    saved = load_client(client_file)
+    found = prices_for(saved, prices or [], tell_download, date_order)
+    analysis = for_a_goal(saved, found, today.date() if today else date.today())
+    result = goal_projection(analysis)
+    tell(result.notices)
+    if as_json:
+        typer.echo(goal_json(result))
+    else:
+        print_text(goal_report(analysis))

@@ -1,0 +1,69 @@
+"""A saved client, outside the dashboard."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from roboadvisor._support.disk import read_bytes
+from roboadvisor._support.errors import InputError, closest, quoted
+from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml
+from roboadvisor.accounts.settings import Goal
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.sources import PublicPrices, find_prices
+from roboadvisor.market.yahoo.load import OnTicker
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.scenario import Scenario
+from roboadvisor.trading.unmodelled import needing_a_close
+
+
+@dataclass(frozen=True)
+class ClientFile:
+    """A client as the dashboard saved them. It offers `name`, `goal` and `scenario`."""
+
+    client: Client = field(repr=False)
+    scenario: Scenario = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.client.name
+
+    @property
+    def goal(self) -> dict[str, Any]:
+        """The keys of the file's `[client.goal]`."""
+        return self.client.goal.model_dump()
+
+    def with_goal(self, changes: dict[str, Any]) -> Self:
+        for name in changes.keys() - Goal.model_fields.keys():
+            near = closest(name, Goal.model_fields)
+            remedy = f"did you mean {near}?" if near else f"use {', '.join(Goal.controls())}."
+            raise InputError(f"{quoted(name)} is no setting of a goal; {remedy}")
+        return replace(self, client=self.client.replace(goal=changes))
+
+
+def load_client(path: str | PathLike[str]) -> ClientFile:
+    """Reads a client file, as the Client and Goals pages save it."""
+    return ClientFile(*client_from_toml(read_bytes(Path(path), MAX_BYTES), Path(path).name))
+
+
+def prices_for(
+    saved: ClientFile,
+    files: Sequence[Path] = (),
+    on_ticker: OnTicker | None = None,
+    date_order: DateOrder | None = None,
+) -> Prices:
+    """The files' prices, or else the default source's, with closes for the other holdings."""
+    prices = find_prices(saved.scenario.universe, files, on_ticker, date_order)
+    others = needing_a_close(saved.client.accounts, saved.client.choices)
+    return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
+
+
+def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientAnalysis:
+    """The client's analysis. Unlike a page, a script must not go on with an example's money."""
+    analysis, goal = ClientAnalysis(saved.client, saved.scenario, prices, today), saved.client.goal
+    if saved.client.accounts and goal.wealth is None:
+        _ = analysis.valuations
+    return analysis

@@ -1,0 +1,71 @@
+"""How a plan and its figures differ from the pinned one's."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from roboadvisor._support.formatting import exact, long_date
+from roboadvisor.accounts.flows import Flow
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.report.client import money
+from roboadvisor.report.wording import added_and_removed, differences
+from roboadvisor.scenario.fields import Control, Settings
+
+_SWITCHES = {"end_level": "Lifecycle", "target_share": "Glide"}
+_LABELS = {
+    "end_level": "The lifecycle's last level",
+    "lifecycle_start": "The lifecycle's start",
+    "lifecycle_end": "The lifecycle's end",
+    "target_share": "The glide's defensive share",
+    "target_steps": "The glide's rebalances",
+    "glide_end": "The glide's end",
+}
+
+
+def since_pinned(pinned: ClientAnalysis, present: ClientAnalysis) -> str:
+    """Each setting that changed: "Monthly withdrawal $12,000 → $11,000"."""
+    old, new = pinned.client, present.client
+    course = new.course.model_copy(update={"end_level": present.end_level})
+    changes = [
+        *[f"Risk level {pinned.level} → {present.level}"] * (pinned.level != present.level),
+        *_changed(present, old.goal, new.goal),
+        *flow_changes(old.goal.flows, new.goal.flows),
+        *_changed(present, old.course, course),
+        *_changed(present, old.assumptions, new.assumptions),
+        *differences(pinned.scenario, present.scenario),
+    ]
+    if not changes:
+        return "Now retire later, spend less or take another level, to see what that changes."
+    ends = [each.goal.last_year for each in (old, new)]
+    later = f" The plan now ends in {ends[1]}, not {ends[0]}." * (ends[0] != ends[1])
+    said = "; ".join(changes)
+    return f"{said[0].upper()}{said[1:]}.{later}"
+
+
+def flow_changes(before: Sequence[Flow], after: Sequence[Flow]) -> list[str]:
+    old, new = ({flow.name: flow for flow in flows} for flows in (before, after))
+    edited = [f"the change to {name}" for name in new if old.get(name, new[name]) != new[name]]
+    found = added_and_removed(old, new) + edited
+    return found or ["a change to the other income and spending"] * (before != after)
+
+
+def _changed(analysis: ClientAnalysis, before: Settings, after: Settings) -> Iterator[str]:
+    for name, control in after.controls().items():
+        old, new = getattr(before, name), getattr(after, name)
+        if old == new or (name == "lifecycle_start" and None in (old, new)):
+            continue
+        if name in _SWITCHES and None in (old, new):
+            yield f"{_SWITCHES[name]} {'off' if new is None else 'on'}"
+        else:
+            was, now = (_spelled(analysis, name, control, value) for value in (old, new))
+            yield f"{_LABELS.get(name, control.label)} {was} → {now}"
+
+
+def _spelled(analysis: ClientAnalysis, name: str, control: Control, value: Any) -> str:
+    if value is None:
+        return "not given"
+    if isinstance(value, date):
+        return long_date(value)
+    if control.unit == "money":
+        return money(analysis, value)
+    return str(value) if name.endswith("birth_year") else exact(value, control.unit)

@@ -1,0 +1,75 @@
+"""A goal's projection for a user's own program: the library's result, and JSON."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from roboadvisor._support.formatting import iso
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.report import goals
+
+
+@dataclass(frozen=True, eq=False)
+class GoalProjection:
+    """A client's goal on 10,000 simulated paths. All amounts are in today's money.
+
+    Attributes:
+        chance: The share of the paths that pay for everything and end with the target.
+        median_end: The median wealth at the end.
+        contribution_needed: The monthly saving that gives the chance wanted, if any does.
+        withdrawal_allowed: Or else the monthly withdrawal that gives it, if any does.
+        shortfall: The median, among the failures, of all that was lacking.
+        runs_out: The median day on which they ran out.
+        withdrawal_tax: The rate that was used, whether entered or suggested.
+        cuts: With flexible spending, how often, for how long and how far it is cut.
+        wealth: By date, a column for each of the percentiles 10, 25, 50, 75 and 90.
+        spending: By calendar year: planned, median and bad_case, then where the median comes
+            from (income, saving, portfolio) and the tax on the last.
+        source: Of the prices: "file", "yahoo" or "simulated".
+        basis: What the projection assumes and leaves out.
+        notices: What was assumed or should be checked.
+    """
+
+    chance: float
+    median_end: float
+    contribution_needed: float | None
+    withdrawal_allowed: float | None
+    shortfall: float | None
+    runs_out: date | None
+    withdrawal_tax: float
+    cuts: dict[str, float] | None
+    wealth: pd.DataFrame
+    spending: pd.DataFrame
+    source: str
+    basis: str
+    notices: tuple[str, ...]
+
+
+def goal_projection(analysis: ClientAnalysis) -> GoalProjection:
+    projection = analysis.projection
+    shortfall = projection.shortfall
+    return GoalProjection(
+        projection.chance,
+        projection.median_end,
+        projection.contribution_needed,
+        projection.withdrawal_allowed,
+        shortfall.amount if shortfall else None,
+        shortfall.runs_out if shortfall else None,
+        projection.goal.withdrawal_tax or 0.0,
+        asdict(projection.cuts) if projection.cuts else None,
+        projection.fan,
+        projection.spending.totals,
+        analysis.market.source.kind,
+        goals.goal_assumptions(analysis),
+        tuple(goals.goal_notices(analysis)),
+    )
+
+
+def goal_json(result: GoalProjection) -> str:
+    document: dict[str, Any] = {each.name: getattr(result, each.name) for each in fields(result)}
+    document["wealth"] = result.wealth.rename(index=iso).to_dict("index")
+    document["spending"] = result.spending.to_dict("index")
+    return json.dumps(document, indent=1, allow_nan=False, default=iso)

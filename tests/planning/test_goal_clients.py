@@ -1,0 +1,159 @@
+"""A client's goal: the suggested tax, the pin, ages, and what was entered."""
+
+from datetime import date
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from roboadvisor import InputError, Scenario, load_client
+from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
+from roboadvisor.accounts.settings import Goal
+from roboadvisor.planning import goals
+from roboadvisor.planning.ages import ending_at, retiring_at
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.pins import as_pin, with_pin
+from roboadvisor.planning.samples import sample_client
+from roboadvisor.planning.starters import STARTERS, starter
+from roboadvisor.readers.flow_table import from_flows_table
+from roboadvisor.report.flows import flows_table
+from roboadvisor.report.goal_changes import since_pinned
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.fixture(autouse=True)
+def _fewer_paths(monkeypatch):
+    monkeypatch.setattr(goals, "PATHS", 500)
+
+
+def reopened(client):
+    return client_from_toml(client_to_toml(client, Scenario()).encode())[0]
+
+
+def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
+    close = prices.table["VTI"].iloc[-1]
+    lots = (TaxLot(60, 20 * close), TaxLot(30, 35 * close))  # and 10 shares with no cost
+    taxable = (
+        Position("VTI", 100, lots=lots),
+        Position("SOLD", 5, 50 * close, lots=(TaxLot(5, 30 * close),)),
+        Position("KEPT", 5, 900 * close),
+        Position(CASH, None, 50 * close),
+    )
+    accounts = [
+        Account("Joint", taxable),
+        Account("At a loss", (Position("VTI", 100, lots=(TaxLot(100, 150 * close),)),)),
+        Account("IRA", (Position("VTI", 500),), "tax-deferred"),
+        Account("Roth", (Position("VTI", 200),), "tax-free"),
+    ]
+    fields = {
+        "accounts": accounts,
+        "choices": {"SOLD": {"action": "sell"}, "KEPT": {}},
+        "taxes": {"ordinary_rate": 0.3, "capital_rate": 0.2},
+    }
+    found = consult(**fields)
+    assert found.suggested_tax.rate == approx((500 * 0.3 + (45 + 20) * 0.2) / 1_000)
+    assert found.suggested_tax.cost_unknown == approx(0.01)
+    typed, untaxed = (consult(**fields, goal={"withdrawal_tax": rate}) for rate in (0.163, 0))
+    assert found.projection.fan.equals(typed.projection.fan)
+    assert found.projection.median_end < untaxed.projection.median_end
+
+
+def test_a_client_of_format_1_pays_no_tax_even_when_saved_again():
+    client = load_client(FIXTURES / "format-1" / "client.toml").client
+    assert reopened(client).goal.withdrawal_tax == 0
+    assert client.has_own_goal(date(2027, 1, 4))
+    assert reopened(Client()).goal.withdrawal_tax is None
+
+
+def test_a_goal_is_the_example_until_each_part_is_entered(today):
+    client = Client().replace(goal={"withdrawal": 4_000, "chance": 0.9})
+    assert reopened(client).goal.still_example(today) == ["contribution", "retirement"]
+    assert not client.replace(goal={"contribution": 0}).has_own_goal(today)
+    assert client.replace(goal={"retirement": today}).has_own_goal(today)  # nothing is saved
+    usual = {"contribution": 1_000, "retirement": client.goal.retirement}
+    assert reopened(client.replace(goal=usual)).has_own_goal(today)
+    by_hand = client_to_toml(client, Scenario()).replace(
+        "contribution = 1000.0", "contribution = 7"
+    )
+    assert client_from_toml(by_hand.encode())[0].goal.example == ("retirement",)
+
+
+def test_a_pinned_plan_keeps_its_result_in_the_file(consult, prices, today):
+    answers = {"aim": 4, "loss": 1, "fall": 4, "experience": 4}
+    answers |= {"horizon": 4, "reliance": 4, "income": 4, "reserve": 4}
+    first = consult(
+        Scenario(fee=0.01),
+        override=None,
+        answers=answers,
+        course={"end_level": 10},
+        goal={"years": 3, "flows": [{"name": "Rent", "amount": 5, "start": "retirement"}]},
+    )
+    assert first.end_level < 10  # the loss that they can bear limits it
+    client = first.client.replace(pinned=as_pin(first))
+    client = client.replace(
+        override={"level": 9, "day": today},
+        course={"end_level": None},
+        goal={"years": 4, "withdrawal": 900, "flows": ()},
+    )
+    now = ClientAnalysis(reopened(client), Scenario(), prices, today)
+    assert now.client == client
+    pinned = with_pin(now, now.client.pinned)
+    assert pinned.projection.fan.equals(first.projection.fan)
+    assert since_pinned(pinned, now) == (
+        f"Risk level {first.level} → 9; Monthly withdrawal $1,250 → $900; Years in retirement "
+        "3 → 4; removing Rent; Lifecycle off; Yearly fee 1% → 0%. The plan now ends in 2035, not "
+        "2034."
+    )
+
+
+def test_a_samples_pin_goes_with_it(consult, today):
+    sample = sample_client(consult().price_list, today).replace(pinned=as_pin(consult()))
+    assert sample.without_sample() == Client()
+
+
+def test_retiring_later_keeps_the_age_at_the_end():
+    goal = Goal(birth_year=1966, retirement=date(2032, 2, 29), years=29)
+    assert retiring_at(goal, 67) == {"retirement": date(2033, 2, 28), "years": 28}
+    assert ending_at(goal, 100) == {"years": 34}
+    with pytest.raises(InputError, match="ends at 95"):
+        retiring_at(goal, 95)
+    with pytest.raises(InputError, match="Retirement is at 66"):
+        ending_at(goal, 65)
+
+
+def test_starters_keep_their_kind_in_the_table_and_the_file(today):
+    client = Client().replace(goal={"birth_year": 1960, "partner_birth_year": 1963})
+    for kind in (*STARTERS, *STARTERS[:2]):
+        flows = (*client.goal.flows, starter(kind, client.goal, today))
+        client = client.replace(goal={"flows": flows})
+    table = flows_table(reopened(client).goal.flows, {})
+    assert table[["Name", "Kind", "From"]].to_numpy().tolist() == [
+        ["Social Security", "Income", "age 67"],
+        ["Pension", "Income", "retirement"],
+        ["Purchase", "Spending", "2026-01-01"],
+        ["Tuition", "Spending", "2026-09-01"],
+        ["Partner's Social Security", "Income", "partner 67"],
+        ["Pension 2", "Income", "retirement"],
+    ]
+    assert from_flows_table(table) == client.goal.flows
+    filled = from_flows_table(table.assign(Amount=5.0))
+    assert [flow.amount for flow in filled] == [5, 5, -5, -5, 5, 5]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ({"Name": " "}, "A row has no name"),
+        ({"Name": "x" * 81}, "at most 80"),
+        ({"Kind": None}, "“Pension”: Choose whether"),
+        ({"Amount": -5.0}, "without a sign"),
+        ({"From": ""}, "Say from when"),
+        ({"Until": "soon"}, "“Until” must be a date .* but is “soon”"),
+    ],
+)
+def test_a_row_that_cannot_be_read_is_named(today, cell, message):
+    table = flows_table([starter("Pension", Client().goal, today)], {})
+    with pytest.raises(InputError, match=message):
+        from_flows_table(table.assign(**cell))
