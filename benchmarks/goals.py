@@ -1,7 +1,7 @@
-"""A goal projection, with its schedule of weights."""
+"""A goal projection, with its schedule of weights and both of its answers."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 
 from benchmarks.timing import Row, at_most, fastest
@@ -11,13 +11,26 @@ from roboadvisor.planning.analysis import ClientAnalysis
 
 
 def rows(prices: Prices) -> Iterator[Row]:
-    today = date.today()
-    goal = {"retirement": today + timedelta(round(20 * 365.25)), "years": 10}
+    today = date(date.today().year, 1, 1)
+    flows = [
+        {"name": "Social Security", "amount": 3_200, "start": "age 67"},
+        {"name": "Pension", "amount": 1_800, "start": "retirement", "indexed": False},
+        {"name": "Tuition", "amount": -2_500, "start": "age 57", "end": "age 61"},
+        {"name": "House", "amount": -150_000, "start": "age 68", "once": True},
+    ]
+    goal = {"birth_year": today.year - 55, "retirement": date(today.year + 10, 1, 1), "years": 30}
+    goal |= {"wealth": 1_200_000, "withdrawal": 9_000, "withdrawal_tax": 0.17, "flows": flows}
     client = Client.checked({"goal": goal, "course": {"end_level": 4, "target_share": 0.7}})
 
-    def project(strategy: str) -> object:
-        return ClientAnalysis(client, Scenario(strategy=strategy), prices, today).projection
+    def project(strategy: str, flexibility: float) -> object:
+        asked = client.replace(goal={"flexibility": flexibility})
+        return ClientAnalysis(asked, Scenario(strategy=strategy), prices, today).projection
 
     for strategy in ("mv-bl", "mrb-bl"):
-        work = f"10,000 paths over 30 years, with a lifecycle and a glide, `{strategy}`"
-        yield at_most(work, fastest(partial(project, strategy)), "a second", 1, 1)
+        work = (
+            "10,000 paths over 40 years and both answers, with flows, tax, a lifecycle and a "
+            f"glide, `{strategy}`"
+        )
+        yield at_most(work, fastest(partial(project, strategy, 0)), "a second", 1, 1)
+    flexible = fastest(partial(project, "mv-bl", 0.2))
+    yield at_most("The same for `mv-bl` with flexible spending", flexible, "a second", 1, 3)

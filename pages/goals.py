@@ -13,6 +13,7 @@ with wizard.explained():
     pinned, has_result = goals.headline(analysis), True
 flows.panel(analysis)
 if has_result:
+    goals.idle_flows(analysis)
     goals.fan(analysis, pinned)
     goals.spending(analysis, pinned)
     goals.allocation(analysis)

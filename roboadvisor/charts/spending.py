@@ -43,11 +43,12 @@ def spending_chart(
         for name, amounts, colour in parts
         if amounts.max() >= _NOTICEABLE
     ]
-    if (totals["median"] - totals["bad_case"]).max() >= _NOTICEABLE:
-        traces.append(line("1 in 10 below", totals["bad_case"], color=_BAD_CASE, width=2))
+    is_apart = totals["median"] - totals["bad_case"] >= _NOTICEABLE
+    if is_apart.any():  # from the year before it parts from the median
+        bad_case = totals["bad_case"].loc[totals.index[is_apart][0] - 1 :]
+        traces.append(line("1 in 10 below", bad_case, color=_BAD_CASE, width=2))
     top = (totals["planned"] + totals["tax"]).max()
-    if pinned is not None:
-        before = pinned.totals["median"]
+    if pinned is not None and not (before := pinned.totals["median"]).equals(totals["median"]):
         traces.append(line("Pinned median", before, color=PINNED, width=1.6, dash="dot"))
         top = max(top, before.max())
     if any(ages):

@@ -1,6 +1,5 @@
 """The command that projects a saved client's goal."""
 
-from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +15,7 @@ def goal(
     ] = None,
     date_order: DateOrderOption = None,
     today: Annotated[
-        datetime | None,
-        typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="The day the plan starts."),
+        str | None, typer.Option(metavar="DATE", help="The day on which the plan starts.")
     ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the figures, wealth and spending as JSON.")
@@ -27,10 +25,11 @@ def goal(
     from roboadvisor.planning.client_file import for_a_goal, load_client, prices_for
     from roboadvisor.report.goal_result import goal_json, goal_projection
     from roboadvisor.report.goals import goal_report
+    from roboadvisor.trading.book import day_of_trades
 
-    saved = load_client(client_file)
+    day, saved = day_of_trades(today), load_client(client_file)
     found = prices_for(saved, prices or [], tell_download, date_order)
-    analysis = for_a_goal(saved, found, today.date() if today else date.today())
+    analysis = for_a_goal(saved, found, day)
     result = goal_projection(analysis)
     tell(result.notices)
     if as_json:

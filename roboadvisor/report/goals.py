@@ -87,9 +87,10 @@ def goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
     return {each.label: each.value for each in headlines(analysis)}
 
 
-def summary(analysis: ClientAnalysis) -> str:
+def summary(analysis: ClientAnalysis) -> tuple[str, str]:
+    """Two paragraphs: the plan, and what comes of it."""
     level = f"It is invested at risk level {analysis.level}."
-    return f"{plan_sentence(analysis)} {level} {verdict(analysis)}"
+    return f"{plan_sentence(analysis)} {level}", verdict(analysis)
 
 
 def goal_report(analysis: ClientAnalysis) -> str:
@@ -99,7 +100,7 @@ def goal_report(analysis: ClientAnalysis) -> str:
     parts = [
         " · ".join(filter(None, [analysis.client.name, long_date(analysis.today), source.label])),
         "\n".join(f"{label:{width}}  {value}" for label, value in figures.items()),
-        summary(analysis),
+        *summary(analysis),
         "\n".join(flow_sentences(analysis.client.goal, source.currency)),
         goal_assumptions(analysis),
     ]

@@ -77,7 +77,7 @@ def edit_cell(page, grid, column, row, text):
     for down in range(row):
         go("ArrowDown", column, down + 1)
     page.keyboard.press("Enter")
-    page.locator("#portal input").fill(text)
+    page.locator("#portal").locator("input, textarea").fill(text)
     page.keyboard.press("Enter")
     expect(cell(column, row)).to_have_text(re.compile(f"^{text}"))
     settle(page)

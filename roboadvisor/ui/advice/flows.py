@@ -1,6 +1,8 @@
 """The table of a goal's other income and spending."""
 
 from datetime import date
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -25,7 +27,7 @@ _HOW = (
 def panel(analysis: ClientAnalysis) -> None:
     goal = analysis.client.goal
     # Drawn even while it is folded, since a table sends its last edit with a delay.
-    with st.expander(TITLE, icon=":material/payments:"):
+    with st.expander(TITLE, icon=":material/payments:", **_stays_open()):
         with st.container(horizontal=True, gap="xsmall"):
             for kind in STARTERS:
                 st.button(kind, icon=":material/add:", size="small", on_click=_add, args=(kind,))
@@ -34,6 +36,12 @@ def panel(analysis: ClientAnalysis) -> None:
         st.caption(_HOW)
         if sentences := flow_sentences(goal, analysis.market.source.currency):
             st.caption("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
+def _stays_open() -> dict[str, Any]:
+    """From page to page, so that an edit that waits is found where it was left."""
+    folds: dict[str, bool] = kept("goal_folds", dict)
+    return widgets.bound("flows_fold", folds.get(FLOWS, False), partial(folds.__setitem__, FLOWS))
 
 
 def _add(kind: str) -> None:

@@ -68,11 +68,10 @@ def headline(analysis: ClientAnalysis) -> ClientAnalysis | None:
                 height="stretch",
             )
     with sentences:
-        st.markdown(plain(goals.summary(analysis)))
+        st.markdown("\n\n".join(map(plain, goals.summary(analysis))))
         if off_risk := taxes.off_risk_warning(analysis):
             st.warning(plain(off_risk), icon=":material/balance:")
         _example(analysis)
-        panels.warnings(analysis.projection.notices, ":material/edit:")
     return pinned
 
 
@@ -83,7 +82,14 @@ def _example(analysis: ClientAnalysis) -> None:
     if sentence := goals.example_sentence(analysis):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(plain(sentence), width="content")
-            st.button("Use as the client's own", type="tertiary", size="small", on_click=confirm)
+            label, icon = "Use as the client's own", ":material/check:"
+            st.button(label, icon=icon, type="tertiary", size="small", on_click=confirm)
+
+
+def idle_flows(analysis: ClientAnalysis) -> None:
+    """Below the table, which would otherwise move under the hand that is filling it in."""
+    with st.container():
+        panels.warnings(analysis.projection.notices, ":material/edit:")
 
 
 def fan(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
@@ -99,7 +105,7 @@ def spending(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
     goal, yearly = analysis.client.goal, analysis.projection.spending
     if not yearly.totals["planned"].any():
         return
-    caption = "The median future, in today's money. The first and last years may be part years."
+    caption = "Each year's median, in today's money. The first and last years may be part years."
     with st.card("Each year's spending, and what pays for it", caption=caption, height="content"):
         aged = [flows.ages(goal, year) for year in yearly.totals.index]
         before = pinned.projection.spending if pinned else None

@@ -1,0 +1,34 @@
+import tomllib
+
+from playwright.sync_api import expect
+
+from scripts.driver import settle
+from tests.browser.steps import click, download, edit_cell, figures, go_to, main_text
+
+AMOUNT, FROM = 2, 4
+
+
+def test_a_flow_waits_for_the_birth_year_and_is_saved(visit, server):
+    page = visit(f"{server}/goals")
+    before, grid = figures(page), page.get_by_test_id("stDataFrame")
+    page.locator("summary", has_text="Other income and spending").click()
+    click(page, "Social Security")
+    edit_cell(page, grid, AMOUNT, 0, "600")
+    with_income = figures(page)
+    assert with_income != before
+
+    edit_cell(page, grid, FROM, 0, "90")
+    assert "needs the client's birth year" in main_text(page)
+    assert figures(page) == with_income
+    go_to(page, "Method")
+    go_to(page, "Goals")
+    page.locator("summary", has_text="Ages").click()
+    page.get_by_role("spinbutton", name="Birth year", exact=True).fill("1965")
+    page.keyboard.press("Enter")
+    settle(page)
+    click(page, "Try again")
+    expect(page.get_by_text("from January 2055 (age 90)")).to_be_visible()
+    (flow,) = tomllib.loads(download(page, "Save").read_text())["client"]["goal"]["flows"]
+    assert (flow["amount"], flow["start"]) == (600, "age 90")
+    click(page, "Undo: the change to Social Security")
+    assert figures(page) == with_income
