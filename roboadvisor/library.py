@@ -17,10 +17,12 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
+from roboadvisor.planning.client_file import ClientFile, for_a_goal, prices_for
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_paths
 from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.report.goal_result import GoalProjection, goal_projection
 from roboadvisor.report.households import household_figures
 from roboadvisor.report.trades import LOT_COLUMNS, ORDER_COLUMNS, book_remarks, lot_rows
 from roboadvisor.scenario import Scenario
@@ -169,6 +171,26 @@ def plan_trades(
         pd.DataFrame(lot_rows(book.orders, book.sales), columns=LOT_COLUMNS).astype(_LOT_TYPES),
         household_figures(book),
     )
+
+
+def project_goal(
+    client: ClientFile,
+    prices: Prices | pd.DataFrame | None = None,
+    *,
+    today: date | str | None = None,
+    **goal: Any,
+) -> GoalProjection:
+    """Projects a client's goal, as `roboadvisor goal` does: `project_goal(client, years=35)`.
+
+    Args:
+        client: From `load_client`.
+        prices: As for `run_backtest`.
+        today: The day on which the plan starts.
+        goal: Changes to the goal, by the keys of the client file. The paths stay the same.
+    """
+    prices = prices_for(client) if prices is None else _resolved(prices, client.scenario, {})[0]
+    day = day_of_trades(today)
+    return goal_projection(for_a_goal(client.with_goal(goal), prices, day))
 
 
 def _own_or_named(forecaster: Forecaster | str | None) -> tuple[Forecaster | None, dict[str, Any]]:

@@ -21,6 +21,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
 from roboadvisor.planning.goals import MAX_YEARS, Projection, bad_year, month_starts, project
 from roboadvisor.planning.portfolios import Portfolio, allocation, current, model, proposed
+from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for, using
@@ -43,6 +44,15 @@ class ClientAnalysis:
     scenario: Scenario
     prices: Prices
     today: date
+
+    def is_the_same_as(self, other: "ClientAnalysis") -> bool:
+        """Whether it has the same inputs, so that its results can be kept."""
+        return (
+            self.prices.table is other.prices.table
+            and self.prices.other_closes == other.prices.other_closes
+            and (self.client, self.scenario) == (other.client, other.scenario)
+            and self.today == other.today
+        )
 
     @cached_property
     def market(self) -> Market:
@@ -200,8 +210,18 @@ class ClientAnalysis:
         return allocation(self.portfolios, self.market.universe.symbols)
 
     @cached_property
+    def suggested_tax(self) -> SuggestedTax | None:
+        """On the goal's withdrawals; None with no holdings that can be valued."""
+        with suppress(InputError):
+            return suggested_tax(self.valuations, self.price_list, self.client.taxes)
+        return None
+
+    @cached_property
     def projection(self) -> Projection:
         goal = self.client.goal
+        if goal.withdrawal_tax is None:
+            rate = self.suggested_tax.rate if self.suggested_tax else 0.0
+            goal = goal.model_copy(update={"withdrawal_tax": rate})
         days = month_starts(goal, self.today)
         paths = {}
         stakes = [(self._model_type(a), self._glide_start(a), value) for a, value in self._stakes]
