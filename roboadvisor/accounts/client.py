@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.accounts.firm import NO_FIRM, Firm
 from roboadvisor.accounts.joining import joined, may_list, with_known_type
 from roboadvisor.accounts.lots import has_detail, in_one_row, without_lots
 from roboadvisor.accounts.pinned import PinnedPlan
@@ -23,6 +24,7 @@ from roboadvisor.accounts.settings import (
     Goal,
     Level,
     Override,
+    ProposalSettings,
     TaxYear,
     TradeRules,
     Treatment,
@@ -61,6 +63,7 @@ class Client(ClientSettings):
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
     pinned: PinnedPlan | None = None  # on the Goals page
     assumptions: Assumptions = Assumptions()
+    proposal: ProposalSettings = ProposalSettings()
     with_backtest: bool = False  # in the proposal
 
     @property
@@ -72,6 +75,12 @@ class Client(ClientSettings):
         """The level that was set or answered, before the bearable loss limits it."""
         decided = self.override or self.assessment
         return decided.level if decided else None
+
+    @property
+    def symbols(self) -> list[str]:
+        """All that is held, or on a menu."""
+        held = [position.name for account in self.accounts for position in account.positions]
+        return [*held, *(symbol for account in self.accounts for symbol in account.menu)]
 
     def has_own_goal(self, today: date) -> bool:
         """Whether the goal was entered, so that no part of its result rests on the example."""
@@ -338,26 +347,35 @@ def _is_the_same_holding(one: Position, other: Position) -> bool:
     return one.name == other.name or (one.description == other.description != "")
 
 
-def client_to_toml(client: Client, scenario: Scenario) -> str:
+def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM) -> str:
     tables = {"client": client.model_dump(exclude_none=True), "scenario": to_tables(scenario)}
+    if firm != NO_FIRM:
+        tables["firm"] = firm.model_dump(exclude_defaults=True)
     return tomli_w.dumps({"format": FORMAT} | tables)
 
 
 def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
     tables = read_toml(content, name, MAX_BYTES)
     version = pop_format(tables, name, FORMAT)
-    if tables.keys() != {"client", "scenario"} or not all(
+    if tables.keys() - {"firm"} != {"client", "scenario"} or not all(
         isinstance(t, dict) for t in tables.values()
     ):
         raise InputError(
-            f"{name} is not a client file, which has the tables “client” and “scenario” and no "
-            "others. A saved scenario is loaded in the Explorer."
+            f"{name} is not a client file, which has the tables “client” and “scenario”, perhaps "
+            "“firm”, and no others. A saved scenario is loaded in the Explorer."
         )
     try:
         read = _from_format_1 if version == 1 else Client.checked
         return read(tables["client"]), Scenario(**tables["scenario"])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def firm_from_toml(content: bytes, name: str = "The client file") -> Firm:
+    """The firm that a client's file was saved by."""
+    fields = read_toml(content, name, MAX_BYTES).get("firm", {})
+    with naming(name):
+        return Firm.checked(fields)
 
 
 def _from_format_1(fields: dict[str, Any]) -> Client:

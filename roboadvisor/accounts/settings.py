@@ -85,6 +85,22 @@ class TaxYear(ClientSettings):
     ] = False
 
 
+class ProposalSettings(Settings):
+    reason: Annotated[
+        str,
+        Field(max_length=4_000),
+        Control("Reason for the change", "In your words, to the client. It opens the proposal."),
+    ] = ""
+    present_fee: Annotated[
+        Fraction | None,
+        Control(
+            "Fee paid now",
+            "The fee on the present portfolio. Left empty, investments are compared at yours.",
+            "percent",
+        ),
+    ] = None
+
+
 class Assumptions(Settings):
     premium: Annotated[
         float,

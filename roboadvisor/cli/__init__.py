@@ -17,6 +17,7 @@ _COMMANDS = {
     "holdings": "Print brokers' exports of positions and lots as they are read.",
     "trades": "Print today's orders, in whole shares, for each account of a holdings file.",
     "goal": "Project a saved client's goal: will the money last, and what would it take?",
+    "proposal": "Write a saved client's proposal as a PDF, to hand over and sign.",
 }
 
 
@@ -53,7 +54,7 @@ def _run(first_words: list[str]) -> None:
         rich_markup_mode=None,
     )
     for name, summary in _COMMANDS.items():
-        home = name if name in ("dashboard", "holdings", "goal") else "commands"
+        home = name if name in ("dashboard", "holdings", "goal", "proposal") else "commands"
         module = import_module(f"{__name__}.{home}") if name in first_words else None
         app.command(name, help=summary)(getattr(module, name, lambda: None))
     app(prog_name="roboadvisor")

@@ -9,14 +9,19 @@ from typing import Any, Self
 
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, quoted
-from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml
+from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml, firm_from_toml
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
+from roboadvisor.trading.counting import closes_needed
+from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.unmodelled import needing_a_close
 
 
@@ -26,6 +31,7 @@ class ClientFile:
 
     client: Client = field(repr=False)
     scenario: Scenario = field(repr=False)
+    firm: Firm = field(default_factory=Firm, repr=False)
 
     @property
     def name(self) -> str:
@@ -46,7 +52,8 @@ class ClientFile:
 
 def load_client(path: str | PathLike[str]) -> ClientFile:
     """Reads a client file, as the Client and Goals pages save it."""
-    return ClientFile(*client_from_toml(read_bytes(Path(path), MAX_BYTES), Path(path).name))
+    content, name = read_bytes(Path(path), MAX_BYTES), Path(path).name
+    return ClientFile(*client_from_toml(content, name), firm_from_toml(content, name))
 
 
 def prices_for(
@@ -58,6 +65,22 @@ def prices_for(
     """The files' prices, or else the default source's, with closes for the other holdings."""
     prices = find_prices(saved.scenario.universe, files, on_ticker, date_order)
     others = needing_a_close(saved.client.accounts, saved.client.choices)
+    return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
+
+
+def prices_for_trades(
+    saved: ClientFile,
+    files: Sequence[Path] = (),
+    on_ticker: OnTicker | None = None,
+    date_order: DateOrder | None = None,
+) -> Prices:
+    """As `prices_for`, with closes for all that may be bought too, and the risk-free series."""
+    client, scenario = saved.client, saved.scenario
+    prices = find_prices(
+        scenario.universe, files, on_ticker, date_order, scenario.account.risk_free
+    )
+    mandate, held = Mandate(scenario.replace(tax=client.taxes.tax)), Holdings(client.accounts)
+    others = closes_needed(prices, mandate, held, NO_TABLE, client.choices)
     return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
 
 

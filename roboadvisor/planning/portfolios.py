@@ -108,5 +108,10 @@ def episode_returns(market: Market) -> dict[str, Vector]:
     return found
 
 
+def episode_years(name: str) -> float:
+    first, last = map(pd.Timestamp, EPISODES[name])
+    return (last - first).days / 365.25
+
+
 def _kept(advice: Sequence[Advice]) -> list[UnmodelledHolding]:
     return [holding for each in advice for holding in each.valued.kept]

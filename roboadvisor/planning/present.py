@@ -50,9 +50,9 @@ def beside_holdings(
     largest = sorted(values, key=values.__getitem__, reverse=True)[:MAX_FUNDS]
     if not largest:
         raise InputError("The client holds only cash.")
-    wanted = _portfolio({name: values[name] for name in largest})
+    wanted = as_portfolio({name: values[name] for name in largest})
     prices = load(result.scenario.universe.model_copy(update={"portfolios": (wanted,)}))
-    covered = {name: values[name] for name in largest if _has_history(name, prices, result)}
+    covered = {name: values[name] for name in largest if has_history(name, prices, result)}
 
     share = sum(covered.values()) / (sum(values.values()) + cash)
     left_out = [name for name in values if name not in covered] + ["cash"] * (cash > 0)
@@ -69,7 +69,7 @@ def beside_holdings(
     account, taxes = result.scenario.account, result.scenario.taxes
     if taxes.tax != "none":
         coverage += " They are taxed as if bought on the first day, not from the client's own lots."
-    held = _portfolio(covered)
+    held = as_portfolio(covered)
     present = portfolio_performance(held, prices, result.market, account, taxes, on_progress)
     parts = {each.name: getattr(result, each.name) for each in fields(Backtest)}
     parts["notices"] = (*result.notices, coverage)
@@ -93,15 +93,15 @@ def _values(client: Client, price_list: PriceList) -> tuple[dict[str, float], fl
     return {name: value for name, value in values.items() if value > 0}, max(cash, 0)
 
 
-def _portfolio(values: dict[str, float]) -> Portfolio:
+def as_portfolio(values: dict[str, float]) -> Portfolio:
     total = sum(values.values())
     weights = read_weights({name: value / total for name, value in values.items()})
     return Portfolio.model_construct(name=CLIENTS_HOLDINGS, weights=weights)
 
 
-def _has_history(name: str, prices: Prices, result: Backtest) -> bool:
+def has_history(name: str, prices: Prices, result: Backtest) -> bool:
     try:
-        portfolio_market(_portfolio({name: 1}), prices, result.market)
+        portfolio_market(as_portfolio({name: 1}), prices, result.market)
     except InputError:
         return False
     return True

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import LETTERHEAD, Firm
 from roboadvisor.accounts.lots import without_lots
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
@@ -54,6 +55,15 @@ def client_changes(before: Client, after: Client) -> list[str]:
     if before.tax_year.loss_sales != after.tax_year.loss_sales:
         found.append("the recent sales at a loss")
     return found or ["the last change to the client"]
+
+
+def firm_changes(before: Firm, after: Firm) -> list[str]:
+    if before is after:
+        return []
+    parts = [name for name in LETTERHEAD if getattr(before, name) != getattr(after, name)]
+    symbols = [s for s in before.funds | after.funds if before.facts(s) != after.facts(s)]
+    found = [f"the firm's {listing(parts)}"] if parts else []
+    return found + ([f"the name or expense ratio of {listing(symbols, most=3)}"] if symbols else [])
 
 
 def file_changes(before: Mapping[str, Upload], after: Mapping[str, Upload]) -> list[str]:

@@ -9,8 +9,9 @@ from roboadvisor._support.formatting import DASH, count, exact, figure, listing,
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
-from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns
+from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns, episode_years
 from roboadvisor.report import wording
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario.groups import REBALANCING_NAMES
@@ -57,16 +58,18 @@ def level_warnings(analysis: ClientAnalysis) -> list[str]:
     if loss is None or asked is None:
         return warnings
     bearable = f"the {loss:.0%} that the client said they could bear"
+    gross = " before the fee" * bool(analysis.scenario.account.fee)
     if level < asked:
         warnings.append(
-            f"At level {asked} a bad year would lose {-analysis.bad_year_at(asked):.1%}, more "
-            f"than {bearable}, so the level is {level}."
+            f"At level {asked} a bad year would lose {-analysis.bad_year_at(asked):.1%}{gross}, "
+            f"more than {bearable}, so the level is {level}."
         )
     if analysis.could_lose_too_much:
         lead = f"At level {level}" if client.override else "Even at level 1"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
-            f"{lead} a bad year would lose {-analysis.bad_year:.2%}, more than {bearable}.{remedy}"
+            f"{lead} a bad year would lose {-analysis.bad_year:.2%}{gross}, more than "
+            f"{bearable}.{remedy}"
         )
     return warnings
 
@@ -83,13 +86,21 @@ def level_change(analysis: ClientAnalysis) -> str | None:
     )
 
 
-def bad_year_sentence(analysis: ClientAnalysis) -> str:
-    change, wealth = analysis.bad_year, analysis.wealth
+def net_bad_year(analysis: ClientAnalysis) -> float:
+    return net_of_fee(analysis.bad_year, analysis.scenario.account.fee)
+
+
+def bad_year_sentence(analysis: ClientAnalysis, wealth: float | None = None) -> str:
+    change, wealth = net_bad_year(analysis), analysis.wealth if wealth is None else wealth
     outcome = "lose" if change < 0 else "gain only"
+    extent = ("more" if change < 0 else "less") + ", after the fee" * bool(fees(analysis)[1])
+    size = figure(abs(change), "percent")
+    subject = money(analysis, wealth) if wealth >= 1 else "a portfolio at this level"
+    if abs(change) * wealth >= 1:
+        size = f"{money(analysis, abs(change) * wealth)} ({size})"
     return (
-        f"In one year out of {1 / BAD_YEAR:.0f}, {money(analysis, wealth)} would {outcome} "
-        f"{money(analysis, abs(change) * wealth)} ({figure(abs(change), 'percent')}) or "
-        f"{'more' if change < 0 else 'less'}. A crash can be worse than that."
+        f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}. "
+        "A crash can be worse than that."
     )
 
 
@@ -224,23 +235,43 @@ def allocation_table(analysis: ClientAnalysis) -> pd.DataFrame:
     return percents(table)
 
 
-def comparison_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    capital_market, market = analysis.capital_market, analysis.market
+def expected_return(analysis: ClientAnalysis, portfolio: Portfolio) -> float:
+    """Net of the fee."""
+    gross = analysis.capital_market.expected_return(portfolio.exposures)
+    return net_of_fee(gross, _fee(analysis, portfolio))
+
+
+def _fee(analysis: ClientAnalysis, portfolio: Portfolio) -> float:
+    now, proposed = fees(analysis)
+    return now if portfolio is analysis.portfolios[0] else proposed
+
+
+def comparison_table(analysis: ClientAnalysis, amount: float | None = None) -> pd.DataFrame:
+    """With an `amount`, past falls are of that and not of each portfolio's own money."""
 
     def column(portfolio: Portfolio) -> dict[str, str]:
-        weights = portfolio.exposures
-        rows = {
-            "Managed money": money(analysis, portfolio.managed),
-            "Expected return a year": figure(capital_market.expected_return(weights), "percent"),
-            "Volatility": figure(capital_market.volatility(weights), "percent"),
-        }
-        for name, change in portfolio.stress_returns(market).items():
-            rows[name] = (
-                f"{figure(change, 'percent')} ({money(analysis, change * portfolio.managed)})"
-            )
+        volatility = analysis.capital_market.volatility(portfolio.exposures)
+        rows = {"Managed money": money(analysis, portfolio.managed)} if amount is None else {}
+        rows["Expected return a year"] = figure(expected_return(analysis, portfolio), "percent")
+        rows["Volatility"] = figure(volatility, "percent")
+        for name, gross in portfolio.stress_returns(analysis.market).items():
+            change = net_of_fee(gross, _fee(analysis, portfolio), episode_years(name))
+            moved = change * (portfolio.managed if amount is None else amount)
+            in_money = f" ({money(analysis, moved)})" * bool(round(moved))
+            rows[name] = figure(change, "percent") + in_money
         return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({each.name: column(each) for each in analysis.portfolios})
+
+
+def fee_sentence(analysis: ClientAnalysis) -> str:
+    """What the returns that are shown are net of."""
+    now, proposed = (exact(fee, "percent") for fee in fees(analysis))
+    if not any(fees(analysis)):
+        return "Returns are before tax, and no advisory fee is taken off them."
+    if now == proposed:
+        return f"Returns are net of a {proposed} yearly fee, and before tax."
+    return f"Returns are net of a yearly fee of {now} now and {proposed} as proposed, before tax."
 
 
 def split_table(analysis: ClientAnalysis) -> pd.DataFrame:
@@ -250,7 +281,7 @@ def split_table(analysis: ClientAnalysis) -> pd.DataFrame:
 
 def comparison_notes(analysis: ClientAnalysis) -> str:
     market, reached = analysis.market, episode_returns(analysis.market)
-    notes = [returns_assumption(analysis)]
+    notes = [fee_sentence(analysis), returns_assumption(analysis)]
     if reached:
         notes.append(
             "Past falls are hypothetical: these weights, bought at the start and left alone."

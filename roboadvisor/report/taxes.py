@@ -86,7 +86,7 @@ def risk_sentence(household: HouseholdAdvice) -> str:
     return f"The growth share {moves}, which is {verdict} its range around the target of {target}."
 
 
-def _harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
+def harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
     if not (sales := [sale for sale in bill.sales if sale.harvested]):
         return None
     loss = -sum(sale.gain or 0 for sale in sales)
@@ -106,7 +106,15 @@ def remarks(analysis: ClientAnalysis) -> list[str]:
         return left_out
     if (household := analysis.household) is None:
         return [MODE_NOTES["blind"], *bill.notices, *left_out]
-    return [*filter(None, [_harvest_sentence(analysis, bill)]), *household.notices, *left_out]
+    return [*filter(None, [harvest_sentence(analysis, bill)]), *household.notices, *left_out]
+
+
+def rates_sentence(settings: TaxSettings) -> str:
+    return (
+        f"Taxes are estimates at flat US rates, {exact(settings.ordinary_rate, 'percent')} on "
+        f"ordinary income and {exact(settings.capital_rate, 'percent')} on long-term gains, "
+        "and are not tax advice."
+    )
 
 
 def basis_sentence(analysis: ClientAnalysis) -> str:
@@ -114,11 +122,7 @@ def basis_sentence(analysis: ClientAnalysis) -> str:
     settings = analysis.client.taxes
     if settings.tax != "none":
         alone = "“Each account alone” is the tax of trading each all the way to the model. "
-        return alone * (_alone_tax(analysis) is not None) + (
-            f"Taxes are estimates at flat US rates, {exact(settings.ordinary_rate, 'percent')} on "
-            f"ordinary income and {exact(settings.capital_rate, 'percent')} on long-term gains, "
-            "and are not tax advice."
-        )
+        return alone * (_alone_tax(analysis) is not None) + rates_sentence(settings)
     try:
         sales = oldest_first(analysis.advice, settings).sales
     except InputError:  # these orders do not rest on the lots, so doubtful ones stop nothing

@@ -43,6 +43,7 @@ _ASSUMED_TAXABLE = (
     "Is the account taxable?",
     "Municipal bonds are bought, and the account is only assumed to be taxable. State its type "
     "first: in an IRA or a 401(k) they earn less and save no tax.",
+    "Suits this account only if it is taxable",
 )
 _OFF_THE_MENU = (
     "Not on the account's menu",

@@ -36,6 +36,7 @@ class Caution(NamedTuple):
     symbol: str
     brief: str  # stands beside the order
     warning: str
+    for_the_client: str = ""  # stands under it in a proposal
 
 
 @dataclass(frozen=True, slots=True)
@@ -279,6 +280,7 @@ def _exports_price(symbol: str, day: date | None) -> Caution:
         "No close was found, so the price is the one exported or typed with the holdings, "
         f"{dated}. If the sale brings less, the buys will cost more than there is; check the "
         "price first.",
+        f"Priced as stated with your holdings{f' on {long_date(day)}' if day else ''}",
     )
 
 
@@ -287,6 +289,7 @@ def _own_day(symbol: str, day: date) -> Caution:
         symbol,
         f"The close of {long_date(day)}",
         f"The close is that of {iso(day)}, not the day of the other prices; check the price first.",
+        f"Priced at the close of {long_date(day)}",
     )
 
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
 from roboadvisor.market.uploads import Uploads
-from roboadvisor.report.changes import client_changes, file_changes, pin_changes
+from roboadvisor.report.changes import client_changes, file_changes, firm_changes, pin_changes
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import echoes, editor
@@ -26,6 +27,7 @@ class Work(NamedTuple):
     pins: tuple[Scenario, ...]
     files: dict[str, Any]
     client: Client
+    firm: Firm
     book: BookInputs
     question: Asked | None  # with the settings that the next question starts from
 
@@ -101,18 +103,21 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
         session.uploads = Uploads(dict(work.files))
     session.pins, session.last_question, session.refusals = work.pins, work.question, {}
     client_state().client, book_state().inputs = work.client, work.book
+    client_state().firm = work.firm
     history.present = _work()
 
 
 def _work() -> Work:
     session = current()
     files, client, book = dict(session.uploads.files), client_state().client, book_state().inputs
-    return Work(session.scenario, session.pins, files, client, book, session.last_question)
+    firm = client_state().firm
+    return Work(session.scenario, session.pins, files, client, firm, book, session.last_question)
 
 
 def _changes(before: Work, after: Work) -> list[str]:
     return [
         *client_changes(before.client, after.client),
+        *firm_changes(before.firm, after.firm),
         *file_changes(before.files, after.files),
         *_book_changes(before.book, after.book),
         *differences(before.scenario, after.scenario),

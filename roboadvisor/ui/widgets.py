@@ -229,7 +229,10 @@ def text_box(
     if was_shown != shown:  # the value has since been changed in another way
         text, problem = shown, None
         del drafts[key]
-    st.text_input(label, autocomplete="off", **bound(key, text, changed), **options)
+    if "height" in options:  # of several lines
+        st.text_area(label, **bound(key, text, changed), **options)
+    else:
+        st.text_input(label, autocomplete="off", **bound(key, text, changed), **options)
     if problem:
         _not_in_effect(problem)
 

@@ -64,12 +64,14 @@ def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
 def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
     """Each year sells a tenth. 62.5% needs gains of $187,500, so four years; 60% needs $200,000."""
     text = " ".join(pages(too_bold))
-    expected = ["not tax advice", "reaches its range in 2024"]
-    expected += ["leave 90.0% in growth, for a target of 60.0%", "2 Mar 2015", "broker is told"]
+    expected = ["not tax advice", "comes near its target of 60.0% in 2024"]
+    expected += ["to 90%. That is not yet the target of 60%", "2 Mar 2015", "broker is told"]
     expected += ["budget for a year's gains is $50,000", "Joint <b>$1"]
     assert [words for words in expected if words not in text] == []
-    figures = re.search(r"Estimated tax \$([\d,]+) Each account alone \$([\d,]+)", text).groups()
-    assert [int(each.replace(",", "")) for each in figures] == pytest.approx([1e4, 4e4], abs=100)
+    tax = re.search(r"Estimated tax \$([\d,]+)", text).group(1)
+    assert int(tax.replace(",", "")) == pytest.approx(1e4, abs=100)
+    shown = taxes.tax_figures(too_bold, too_bold.tax_bill)["Each account alone"]
+    assert int(shown.strip("$").replace(",", "")) == pytest.approx(4e4, abs=100)
     untrue = ["Taxes are not considered", "must promise", "points of the plan"]
     assert [words for words in untrue if words in text] == []
 

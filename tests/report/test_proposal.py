@@ -1,15 +1,18 @@
 import io
+import re
 
 import pytest
 from pypdf import PdfReader
 
 from roboadvisor import Scenario
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.readers.holdings.reader import read_typed
-from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
+from roboadvisor.report.pdf.proposal import proposal_pdf
+from roboadvisor.report.proposal_checks import unprintable_names
 from roboadvisor.report.trades import aftermath
 
 HELD = read_typed("VNQ 400\nCash $20,000").accounts
@@ -30,9 +33,8 @@ def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
     text = " ".join(pages(consulted))
     expected = ["Зоя Łuka-Ñúñez", "Søren Öz", "set level 4 on 1 Apr 2021", "Sells her firm"]
     expected += ["cash earns 3%", "4.5% more", "Taxes are not considered", "Disclosures"]
-    expected += [
-        f"{o.action.title()} {o.symbol} {o.shares:.0f}" for o in consulted.advice[0].trades.orders
-    ]
+    for order in consulted.advice[0].trades.orders:
+        assert re.search(rf"{order.action.title()} {order.symbol} \D+ {order.shares:.0f} \$", text)
     assert [words for words in expected if words not in text] == []
     assert "backtest" not in text.lower()
 
@@ -56,8 +58,8 @@ def test_users_text_is_not_markup(consult):
     assert name in pages(consult(name=name, accounts=HELD))[0]
 
 
-def test_letters_that_the_font_lacks_are_told():
-    assert unprintable_names(Client(name="李 Zoe\u0308 Ж")) == "李"
+def test_letters_that_the_font_lacks_are_told(consult):
+    assert unprintable_names(consult(name="李 Zoe\u0308 Ж"), Firm(contact="京")) == "李京"
 
 
 def test_every_page_of_the_sample_says_that_it_is_made_up(today):
@@ -92,7 +94,7 @@ def test_odd_clients_still_get_a_proposal(consult, fields):
 def test_it_describes_a_fixed_portfolio_and_its_bands(consult):
     scenario = Scenario(strategy="fixed", weights="VTI 80, BND 20", band=0.05, contribution=-9e3)
     text = " ".join(pages(consult(scenario, accounts=HELD, taxes=UNTAXED), with_backtest=True))
-    expected = ["forecasts nothing", "VTI 80.0% and BND 20.0%", "from 80% to 60% growth"]
-    expected += ["more than 5 points from the model", "VNQ is at 100.0%, outside its band"]
+    expected = ["a fixed mix of funds, scaled to your risk level, and uses no forecast"]
+    expected += ["from 83% to 60%", "at most 5 percentage points"]
     assert [words for words in expected if words not in text] == []
     assert [words for words in ("must promise", "ahead", "ran out") if words in text] == []

@@ -13,6 +13,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
 from roboadvisor.accounts.positions import Account, Holdings, Position
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.market import sources
@@ -25,6 +26,7 @@ from roboadvisor.report import trades
 from roboadvisor.report.client import trade_warnings
 from roboadvisor.report.editors import positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
+from roboadvisor.report.proposal_checks import warnings
 from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext
@@ -78,11 +80,11 @@ def test_any_other_price_is_marked_with_its_date(prices, today, until, exported,
 
 
 def test_the_proposal_marks_the_exports_price(consult):
-    pdf = proposal_pdf(consult(accounts=[EXPORTED], choices=SELL))
+    pdf = proposal_pdf(analysis := consult(accounts=[EXPORTED], choices=SELL))
     text = " ".join(" ".join(p.extract_text() for p in PdfReader(io.BytesIO(pdf)).pages).split())
     assert "except where an order is marked" in text
-    assert "The export's price, of 1 Mar 2021" in text
-    assert "VOO: No close was found" in text
+    assert "Priced as stated with your holdings on 1 Mar 2021" in text
+    assert "VOO: No close was found" in " ".join(warnings(analysis, Firm()))
 
 
 def test_a_real_export_is_sold_at_the_close_in_the_files(real_data):

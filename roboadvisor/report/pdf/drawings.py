@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, Rect, String
-from reportlab.lib.colors import HexColor
+from reportlab.lib.colors import HexColor, white
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import figure
@@ -15,10 +15,11 @@ from roboadvisor.charts.palette import STRATEGY, asset_colours, holding_colours,
 from roboadvisor.charts.taxes import location_colours
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
-from roboadvisor.report.pdf.typesetting import GREY, REGULAR, RULE, WIDTH, shortened
+from roboadvisor.report.holdings import class_names
+from roboadvisor.report.pdf.typesetting import GREY, INK, REGULAR, RULE, WIDTH, shortened
 
 _SIZE = 8.5
-_KEYS_IN_A_ROW = 6
+_KEYS_IN_A_ROW = 5
 _KEY_LINE, _KEY_WIDTH = 13, WIDTH / _KEYS_IN_A_ROW
 
 
@@ -28,13 +29,15 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> Drawing:
     shown = allocation[allocation.max(axis=1) > 0.0005].clip(lower=0)
     keys = {str(name): colours[name] for name in shown.index}
     left, bar = 52, 24
-    drawing = _with_key(keys, bar * len(shown.columns) + 4)
+    drawing = _with_key(_named(keys, universe), bar * len(shown.columns) + 4)
     for row, name in enumerate(reversed(shown.columns)):
         x, y = float(left), bar * row + 4
         drawing.add(_label(0, y + 6, name))
         for holding, share in (shown[name] / max(shown[name].sum(), 1)).items():
             width = share * (WIDTH - left)
             drawing.add(_box(x, y, width, bar - 6, keys[str(holding)]))
+            if share >= 0.06:
+                drawing.add(_inside(x + width / 2, y + 6, f"{share:.0%}", keys[str(holding)]))
             x += width
     return drawing
 
@@ -45,7 +48,7 @@ def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) ->
     held = locations[list(keys)].clip(lower=0)
     left, right, bar = 96, 58, 20
     scale = (WIDTH - left - right) / max(held.sum(axis=1).max(), 1.0)
-    drawing = _with_key(keys, bar * len(held) + 4)
+    drawing = _with_key(_named(keys, universe), bar * len(held) + 4)
     for row, name in enumerate(reversed(held.index)):
         x, y = float(left), bar * row + 4
         drawing.add(_label(0, y + 4, shortened(name, _SIZE, left - 6)))
@@ -59,7 +62,7 @@ def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) ->
 def fan_chart(projection: Projection, currency: str) -> Drawing:
     fan = projection.fan
     keys = {"Median": STRATEGY, "Half of the futures": "#b5b1f0", "Eight in ten": "#e1e0f9"}
-    plot = _Plot(keys, 190, fan.index, 0, fan.max().max(), lambda y: figure(y, "money", currency))
+    plot = _Plot(keys, 170, fan.index, 0, fan.max().max(), lambda y: figure(y, "money", currency))
     plot.band(fan[10].to_numpy(), fan[90].to_numpy(), keys["Eight in ten"])
     plot.band(fan[25].to_numpy(), fan[75].to_numpy(), keys["Half of the futures"])
     plot.line(fan[50].to_numpy(), STRATEGY)
@@ -71,7 +74,14 @@ def fan_chart(projection: Projection, currency: str) -> Drawing:
 def schedule_chart(projection: Projection, universe: Universe) -> Drawing:
     colours, weights = asset_colours(universe), projection.schedule
     keys = {s: colours[s] for s in compress(universe.symbols, weights.max(axis=0) > 0.005)}
-    plot = _Plot(keys, 110, pd.DatetimeIndex(projection.days[1:]), 0, 1, lambda y: f"{y:.0%}")
+    plot = _Plot(
+        _named(keys, universe),
+        90,
+        pd.DatetimeIndex(projection.days[1:]),
+        0,
+        1,
+        lambda y: f"{y:.0%}",
+    )
     below = np.zeros(len(weights))
     for asset in stacking_order(universe):
         plot.band(below, below + weights[:, asset], colours[universe.symbols[asset]])
@@ -145,6 +155,18 @@ class _Plot:
         return self._BOTTOM + (values - self._low) / (self._high - self._low) * (
             self._top - self._BOTTOM
         )
+
+
+def _named(keys: Mapping[str, str], universe: Universe) -> dict[str, str]:
+    names = {"Other": "Kept as it is"} | class_names(universe)
+    return {names.get(symbol, symbol): colour for symbol, colour in keys.items()}
+
+
+def _inside(x: float, y: float, words: str, colour: str) -> String:
+    """A label on a bar, in whichever of white and ink reads on it."""
+    label, (red, green, blue) = _label(x, y, words, "middle"), HexColor(colour).rgb()
+    label.fillColor = INK if 0.3 * red + 0.59 * green + 0.11 * blue > 0.55 else white
+    return label
 
 
 def _round_ticks(low: float, high: float) -> list[float]:

@@ -3,13 +3,14 @@
 import io
 import threading
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
 from xml.sax.saxutils import escape
 
 import pandas as pd
+from PIL.Image import Image as Picture
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -17,7 +18,15 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Table
+from reportlab.platypus import (
+    CondPageBreak,
+    Flowable,
+    Image,
+    LongTable,
+    Paragraph,
+    SimpleDocTemplate,
+    Table,
+)
 
 from roboadvisor.charts.palette import STRATEGY
 
@@ -27,6 +36,9 @@ INK, GREY, RULE, TINT = map(HexColor, ("#1b2030", "#5d6475", "#dfe2ea", "#f4f5f9
 MARGIN = 56
 WIDTH = LETTER[0] - 2 * MARGIN
 _FRAME_PADDING = 6
+_CELL_PADDING = 12
+_LOGO = 150, 48  # the most room that it takes
+_CONTACT_LINES = 5
 
 _BODY = ParagraphStyle(
     "body", fontName=REGULAR, fontSize=10.5, leading=14.5, textColor=INK, spaceAfter=6
@@ -41,8 +53,7 @@ _STYLES = {
         fontName=BOLD,
         fontSize=15,
         leading=19,
-        spaceBefore=18,
-        keepWithNext=True,
+        spaceBefore=20,
         textColor=HexColor(STRATEGY),
     ),
     "subheading": ParagraphStyle("sub", _BODY, fontName=BOLD, spaceBefore=10, spaceAfter=3),
@@ -62,6 +73,12 @@ _STYLES = {
     "figure": ParagraphStyle("figure", _BODY, fontName=BOLD, fontSize=17, leading=21, spaceAfter=0),
     "label": ParagraphStyle("label", _CELL, textColor=GREY),
     "cell": _CELL,
+    "strong": ParagraphStyle("strong", _CELL, fontName=BOLD),
+    "total": ParagraphStyle("total", _CELL, fontName=BOLD, alignment=TA_RIGHT),
+    "firm": ParagraphStyle("firm", _CELL, fontName=BOLD, fontSize=13, leading=16),
+    "contact": ParagraphStyle("contact", _CELL, fontSize=9, textColor=GREY, alignment=TA_RIGHT),
+    "small": ParagraphStyle("small", _BODY, fontSize=9.5, leading=12.5, spaceAfter=5),
+    "topic": ParagraphStyle("topic", _BODY, fontName=BOLD),
     "right": ParagraphStyle("right", _CELL, alignment=TA_RIGHT),
     "column": ParagraphStyle("column", _CELL, alignment=TA_RIGHT, textColor=GREY),
 }
@@ -102,49 +119,142 @@ def text(words: str, style: str = "body") -> Paragraph:
     return Paragraph(escape(printable(words)), _STYLES[style])
 
 
-def table(frame: pd.DataFrame, first_column: float | None = 0.3, corner: str = "") -> Table:
-    """Without a share for the first column, all take theirs by their longest cells."""
-    rows = [[text(corner, "label"), *(text(str(name), "column") for name in frame.columns)]]
-    for label, cells in frame.iterrows():
-        rows.append([text(str(label), "cell"), *(text(cell, "right") for cell in cells)])
+def paragraphs(typed: str, style: str = "body") -> Iterator[Paragraph]:
+    """A user's text, with a paragraph for each of its lines."""
+    return (text(line, style) for line in typed.splitlines() if line.strip())
+
+
+def heading(words: str, room: float = 110, style: str = "heading") -> Iterator[Flowable]:
+    """It goes to the next page unless it has `room` on this one for the start of its section."""
+    yield CondPageBreak(room)
+    yield text(words, style)
+
+
+def table(
+    frame: pd.DataFrame,
+    corner: str = "",
+    shares: Sequence[float] | None = None,
+    words: Collection[str] = (),
+    strong: Collection[int] = (),
+) -> Table:
+    """Figures are set to the right, and the columns of `words` to the left.
+
+    Without `shares` of the width, columns take theirs by their longest cells. `strong` are the
+    places of the rows that are totals.
+    """
+    is_words = [True, *(name in words for name in frame.columns)]
+    totals = {place % len(frame) for place in strong}
+
+    def row(cells: Sequence[Any], left: str, right: str) -> list[Paragraph]:
+        styles = (left if each else right for each in is_words)
+        return [text(str(cell), style) for cell, style in zip(cells, styles, strict=True)]
+
+    rows = [row([corner, *frame.columns], "label", "column")]
+    for place, cells in enumerate(frame.itertuples(name=None)):
+        rows.append(row(cells, *(("strong", "total") if place in totals else ("cell", "right"))))
     style: list[Any] = [
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, GREY),
         ("LINEBELOW", (0, 1), (-1, -1), 0.4, RULE),
-        ("VALIGN", (0, 0), (-1, -1), "BOTTOM"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("VALIGN", (0, 1), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (0, -1), 0),
         ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
         ("TOPPADDING", (0, 0), (-1, -1), 2),
+        # No page begins or ends with a lone row.
+        ("NOSPLIT", (0, 0), (-1, min(2, len(frame)))),
+        ("NOSPLIT", (0, -min(2, len(rows))), (-1, -1)),
     ]
-    if first_column is None:
-        shares = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    else:
-        shares = [first_column, *[(1 - first_column) / len(frame.columns)] * len(frame.columns)]
+    shares = shares or [max(map(_width, column)) for column in zip(*rows, strict=True)]
     widths = [WIDTH * share / sum(shares) for share in shares]
-    return Table(rows, widths, style=style, repeatRows=1, spaceBefore=4, spaceAfter=8)
+    return LongTable(rows, widths, style=style, repeatRows=1, spaceBefore=4, spaceAfter=8)
 
 
 def _width(cell: Paragraph) -> float:
     """With its padding. A longer text wraps."""
-    return min(pdfmetrics.stringWidth(cell.getPlainText(), REGULAR, _CELL.fontSize), 70) + 12
+    width = pdfmetrics.stringWidth(cell.getPlainText(), BOLD, _CELL.fontSize)
+    return min(width, 70) + _CELL_PADDING
+
+
+def topics(sentences: dict[str, str]) -> Table:
+    """A few sentences, each with its topic in the margin."""
+    rows = [[text(topic, "topic"), text(words)] for topic, words in sentences.items()]
+    style: list[Any] = [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("LINEBELOW", (0, 0), (-1, -2), 0.4, RULE),
+        ("LEFTPADDING", (0, 0), (-1, -1), 0),
+        ("TOPPADDING", (0, 0), (-1, -1), 4),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 5),
+    ]
+    return Table(rows, [64, WIDTH - 64], style=style, spaceAfter=8)
+
+
+def letterhead(name: str, contact: str, logo: Picture | None) -> Table:
+    """The logo and the name on the left, and the contact on the right."""
+    lines = [line for line in contact.splitlines() if line.strip()]
+    lines[_CONTACT_LINES - 1 :] = filter(None, [" · ".join(lines[_CONTACT_LINES - 1 :])])
+    cells: list[Any] = [text(name, "firm"), [text(line, "contact") for line in lines] or ""]
+    widths = [0.62 * WIDTH, 0.38 * WIDTH]
+    if logo is not None:
+        cells.insert(0, image := _fitted(logo))
+        room = image.drawWidth + _CELL_PADDING
+        widths[:1] = room, widths[0] - room
+    style: list[Any] = [
+        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.7, RULE),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 10),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "LEFT", "RIGHT")),
+    ]
+    return Table([cells], widths, style=style, spaceAfter=20)
+
+
+def _fitted(logo: Picture) -> Image:
+    scale = min(most / side for most, side in zip(_LOGO, logo.size, strict=True))
+    small = logo.copy()
+    small.thumbnail((8 * _LOGO[0], 8 * _LOGO[1]))  # nearly 600 dots an inch
+    small.save(file := io.BytesIO(), "PNG")
+    return Image(io.BytesIO(file.getvalue()), scale * logo.width, scale * logo.height, mask="auto")
+
+
+def signature(signer: str) -> Table:
+    """Room to sign and to date, with who signs under the line."""
+    rows: list[list[Any]] = [["", "", ""], [text(signer, "label"), "", text("Date", "label")]]
+    style: list[Any] = [("LINEABOVE", (n, 1), (n, 1), 0.7, INK) for n in (0, 2)]
+    style += [("LEFTPADDING", (0, 0), (-1, -1), 0), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    return Table(rows, [0.66 * WIDTH, 0.06 * WIDTH, 0.28 * WIDTH], [32, None], style=style)
 
 
 def figures(labelled: dict[str, str]) -> Table:
     """A band of headline figures."""
     cells = [[text(label, "label"), text(value, "figure")] for label, value in labelled.items()]
+    # A figure never wraps while there is room to be had from the others.
+    needs = [max(pdfmetrics.stringWidth(v, BOLD, 17) + 18, 90) for v in labelled.values()]
     style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), TINT)]
     style += [("VALIGN", (0, 0), (-1, -1), "BOTTOM")]  # in line, though a label may wrap
     style += [(f"{side}PADDING", (0, 0), (-1, -1), 9) for side in ("TOP", "BOTTOM", "LEFT")]
-    return Table(
-        [cells], [WIDTH / len(cells)] * len(cells), style=style, spaceBefore=6, spaceAfter=10
-    )
+    widths = [need + (WIDTH - sum(needs)) / len(needs) for need in needs]
+    return Table([cells], widths, style=style, spaceBefore=6, spaceAfter=10)
+
+
+class _CountingCanvas(Canvas):
+    """Every page refers to the number of pages, which is drawn once it is known."""
+
+    def save(self) -> None:
+        pages = self.getPageNumber() - 1
+        self.beginForm("pages")
+        self.setFont(REGULAR, 8.5)
+        self.setFillColor(GREY)
+        self.drawString(MARGIN + WIDTH - 9, 34, str(pages))
+        self.endForm()
+        super().save()
 
 
 def document(story: Sequence[Flowable], title: str, author: str, footer: str) -> bytes:
     def draw_footer(canvas: Canvas, _: object) -> None:
         canvas.setFont(REGULAR, 8.5)
         canvas.setFillColor(GREY)
-        canvas.drawString(MARGIN, 34, shortened(footer, 8.5, WIDTH - 40))
-        canvas.drawRightString(MARGIN + WIDTH, 34, str(canvas.getPageNumber()))
+        canvas.drawString(MARGIN, 34, shortened(footer, 8.5, WIDTH - 70))
+        canvas.drawRightString(MARGIN + WIDTH - 11, 34, f"Page {canvas.getPageNumber()} of")
+        canvas.doForm("pages")
 
     side = MARGIN - _FRAME_PADDING
     pages = SimpleDocTemplate(
@@ -159,5 +269,5 @@ def document(story: Sequence[Flowable], title: str, author: str, footer: str) ->
         initialFontName=REGULAR,
     )
     with _ONE_AT_A_TIME:
-        pages.build(list(story), onFirstPage=draw_footer, onLaterPages=draw_footer)
+        pages.build(list(story), draw_footer, draw_footer, canvasmaker=_CountingCanvas)
     return written.getvalue()

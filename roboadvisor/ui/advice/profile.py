@@ -101,7 +101,7 @@ def _result(analysis: ClientAnalysis) -> None:
         gamma, gamma_r = (analysis.level_fit(name).risk_aversion for name in ("gamma", "gamma_r"))
         figures["Risk aversion γ"] = figure(gamma, "ratio")
         figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
-    figures["A bad year"] = about.money(analysis, analysis.bad_year * analysis.wealth)
+    figures["A bad year"] = about.money(analysis, about.net_bad_year(analysis) * analysis.wealth)
     panels.figures(figures)
     messages = [*about.level_sentences(analysis), about.bad_year_sentence(analysis)]
     st.markdown(plain(" ".join(messages)))

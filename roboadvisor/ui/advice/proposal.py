@@ -2,52 +2,89 @@
 
 import streamlit as st
 
+from roboadvisor.accounts.settings import ProposalSettings
+from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.present_backtest import with_holdings
 from roboadvisor.report import goals
-from roboadvisor.report.client import file_stem, trade_warnings
-from roboadvisor.report.pdf.proposal import proposal_pdf, unprintable_names
+from roboadvisor.report import proposal_checks as checks
+from roboadvisor.report.client import file_stem
+from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.report.wording import period
-from roboadvisor.ui import actions, limits, navigation, widgets
-from roboadvisor.ui.advice import profile
-from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui import actions, editor, limits, loading, navigation, panels, widgets
+from roboadvisor.ui.advice import firm, profile
+from roboadvisor.ui.advice.state import FLOWS, FUNDS, REASON, client_state
 from roboadvisor.ui.text import plain
+
+_WAITING = {FUNDS: "expense ratios", FLOWS: "goal's income and spending"}
 
 
 def step(analysis: ClientAnalysis) -> None:
     state = client_state()
     state.require_no_waiting_edits()
-    warnings = trade_warnings(analysis) if analysis.advice else []
-    with st.card("The goal in the proposal", height="content"):
-        st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
-        if example := goals.example_sentence(analysis):
-            st.warning(example, icon=":material/edit:")
-        navigation.link("Goals", "Change it on the Goals page")
-
-    caption = "The profile, the comparison, the trades, the goal and disclosures."
+    warnings = checks.warnings(analysis, state.firm)
+    caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
             profile.names()
             widgets.Fields.of_scenario().number("fee", step=0.05)
-        binding = widgets.bound(
-            "with_backtest",
-            state.client.with_backtest,
-            lambda on: state.change("with_backtest", with_backtest=on),
-        )
-        with_backtest = st.toggle("Include a hypothetical backtest, net of fees", **binding)
-        if with_backtest:
-            limits.require_backtests(analysis.prices, [analysis.scenario])
-            with st.spinner("Running the backtest"):
-                st.caption(f"It runs from {period(analysis.backtest)}.")
-        if lacking := unprintable_names(analysis.client):
-            warnings.append(
-                f"The PDF's font lacks {lacking[:20]}, which will print as question marks."
-            )
-        for warning in warnings:
-            st.warning(plain(warning), icon=":material/info:")
+        with st.container(gap="xsmall"):
+            with st.expander("Your reason for the change", key="fold_reason"):
+                _reason()
+            with st.expander("Your firm: name, logo, contact and disclosures", key="fold_firm"):
+                firm.letterhead()
+            with st.expander("The yearly cost, and funds' names and expenses", key="fold_costs"):
+                firm.costs(analysis)
+        histories = _backtest(analysis)
+        warnings += [
+            f"An edit of the {name} is not in effect yet, so the PDF lacks it."
+            for table, name in _WAITING.items()
+            if table in editor.waiting()
+        ]
+        with st.container(gap="xsmall"):
+            panels.warnings(warnings, ":material/info:")
+            for omission in checks.omissions(analysis, state.firm):
+                st.caption(plain(omission))
+        if not checks.goal_left_out(analysis):
+            _ = analysis.projection  # a goal that cannot be projected says why, before a download
+        own_firm, with_backtest = state.firm, analysis.client.with_backtest
         actions.file_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(analysis, with_backtest),
+            lambda: proposal_pdf(analysis, with_backtest, own_firm, histories),
             f"{file_stem(analysis.client)}-proposal.pdf",
             type="primary",
             icon=":material/picture_as_pdf:",
         )
+    with st.card("The goal in the proposal", height="content"):
+        if left_out := checks.goal_left_out(analysis):
+            st.warning(left_out, icon=":material/edit:")
+        else:
+            st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
+        navigation.link("Goals", "Set it on the Goals page")
+
+
+def _reason() -> None:
+    state, control = client_state(), ProposalSettings.controls()["reason"]
+
+    def apply(typed: str) -> None:
+        state.client = state.client.replace(proposal={"reason": typed})
+
+    shown = state.client.proposal.reason
+    widgets.text_box(REASON, shown, apply, control.label, help=control.help, height=140)
+
+
+def _backtest(analysis: ClientAnalysis) -> Prices | None:
+    """Draws the switch. If it is on, gives the prices with the holdings' own histories."""
+    state = client_state()
+    binding = widgets.bound(
+        "with_backtest",
+        state.client.with_backtest,
+        lambda on: state.change("with_backtest", with_backtest=on),
+    )
+    if not st.toggle("Include a hypothetical backtest, net of fees", **binding):
+        return None
+    limits.require_backtests(analysis.prices, [analysis.scenario])
+    with st.spinner("Running the backtest"):
+        st.caption(f"It runs from {period(analysis.backtest)}, beside the present portfolio.")
+    panels.notices_card([n for n in analysis.backtest.notices if n not in analysis.notices])
+    return loading.prices(with_holdings(analysis))

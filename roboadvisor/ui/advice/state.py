@@ -6,6 +6,7 @@ from typing import Any
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
 from roboadvisor.accounts.joining import File
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules, Treatment
@@ -25,12 +26,15 @@ CLIENT_UPLOAD = "holdings_file"  # the key of the Client page's drop zone
 POSITIONS, LOTS, LOSS_SALES = "positions", "lots", "loss_sales"
 TABLES = {POSITIONS: "positions", LOTS: "tax lots", LOSS_SALES: "recent sales at a loss"}
 FLOWS = "flows"  # of the Goals page's table, which no order depends on
+FUNDS, REASON = "fund_facts", "proposal_reason"  # of a table and a box of the Proposal step
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 
 
 @dataclass
 class ClientState:
     client: Client = field(default_factory=Client)
+    firm: Firm = field(default_factory=Firm)  # it outlasts the client
+    saved_firm: Firm | None = None  # that the open client's file holds
     step: int = 0
     step_left: int | None = None  # by the last action
     last_added: tuple[object, float] = None, 0.0  # and when, to know a double click
@@ -52,10 +56,11 @@ class ClientState:
     def take_up(self, client: Client, scenario: Scenario) -> None:
         """Turns to another client, and drops what was waiting for the last one."""
         self.client, session = client, current()
+        self.saved_firm = None
         unrecognised_files().pop(CLIENT_UPLOAD, None)
-        for table in (*TABLES, FLOWS):
+        for table in (*TABLES, FLOWS, FUNDS):
             editor.discard(table)
-        for key in DRAFTS:
+        for key in (*DRAFTS, REASON):
             session.drafts.pop(key, None)
         if scenario != session.scenario:
             session.adopt(scenario)

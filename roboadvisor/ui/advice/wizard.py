@@ -8,7 +8,14 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
-from roboadvisor.accounts.client import MAX_BYTES, TERMS, Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.client import (
+    MAX_BYTES,
+    TERMS,
+    Client,
+    client_from_toml,
+    client_to_toml,
+    firm_from_toml,
+)
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
@@ -27,15 +34,15 @@ from roboadvisor.ui import (
     widgets,
 )
 from roboadvisor.ui.advice import course
-from roboadvisor.ui.advice.state import FLOWS, TABLES, client_state
+from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3}
-_WITH_TABLES = (1, 3)
+_WITH_TABLES = (1, 3, 4)
 _NEW = (
-    "Starts another client, without this one's fee and limits on trading. Your name, funds, "
-    "strategy and forecast stay."
+    "Starts another client, without this one's fee and limits on trading. Your name, firm, "
+    "funds, strategy and forecast stay."
 )
 
 
@@ -130,9 +137,12 @@ def _analysis(prices: Prices) -> ClientAnalysis:
 
 def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
     client, scenario = client_state().client, current().scenario
+    firm = client_state().firm
 
     def saved() -> str:
-        return client_to_toml(analysis.to_save if analysis else client, scenario)
+        funds = analysis.market.universe.symbols if analysis else scenario.universe.symbols
+        own = firm.for_a_file([*funds, *client.symbols])
+        return client_to_toml(analysis.to_save if analysis else client, scenario, own)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         named = f"{title}: {client.name[:40]}" if client.name else title
@@ -140,7 +150,7 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
         if client.sample:
             st.badge("Made-up sample", color="orange")
         # For a table on another page, the sidebar says so.
-        if title in map(editor.waiting().get, (*TABLES, FLOWS)):
+        if title in map(editor.waiting().get, (*TABLES, FLOWS, FUNDS)):
             about = "An edit of a table is not in effect yet, and would not be saved."
             st.badge("An edit waits", icon=":material/edit_note:", color="yellow", help=about)
         st.space("stretch")
@@ -180,4 +190,7 @@ def _without_terms() -> Scenario:
 
 
 def _open(name: str, content: bytes) -> None:
-    client_state().take_up(*client_from_toml(content, name))
+    state, opened = client_state(), client_from_toml(content, name)
+    firm = firm_from_toml(content, name)
+    state.take_up(*opened)
+    state.firm, state.saved_firm = state.firm.completed_by(firm), firm

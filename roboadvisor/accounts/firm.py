@@ -1,0 +1,99 @@
+"""The advisor's firm: what is entered once, and serves every client's proposal."""
+
+import base64
+import binascii
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import exact
+from roboadvisor.accounts.logo import read_logo
+from roboadvisor.accounts.positions import LONGEST_TEXT, Text
+from roboadvisor.accounts.published import PUBLISHED
+from roboadvisor.accounts.settings import ClientSettings
+from roboadvisor.scenario.catalog import known_fund
+from roboadvisor.scenario.fields import Control, Settings
+
+MAX_EXPENSE_RATIO = 0.15
+LETTERHEAD = ("name", "contact", "disclosures", "logo")
+
+
+class FundFacts(Settings):
+    name: Text = ""
+    expense_ratio: float | None = None  # not entered, which is not 0
+
+
+class Firm(ClientSettings):
+    name: Annotated[
+        str, Field(max_length=LONGEST_TEXT), Control("Firm's name", "It heads the proposal.")
+    ] = ""
+    contact: Annotated[
+        str, Field(max_length=400), Control("Contact", "Address, phone and email, a line each.")
+    ] = ""
+    disclosures: Annotated[
+        str,
+        Field(max_length=20_000),
+        Control("Your disclosures", "They follow those on risk and hypothetical figures."),
+    ] = ""
+    logo: Annotated[str, Field(repr=False)] = ""  # a PNG or JPEG file, in Base64
+    funds: dict[Text, FundFacts] = Field(default_factory=dict)  # by symbol, in capitals
+
+    @property
+    def logo_file(self) -> bytes:
+        return base64.b64decode(self.logo)
+
+    @property
+    def letterhead(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in LETTERHEAD}
+
+    def facts(self, symbol: str) -> FundFacts:
+        return self.funds.get(symbol.upper()) or FundFacts()
+
+    def expense_ratio(self, symbol: str) -> float | None:
+        """As entered, or else as published; None if it is unknown."""
+        entered, published = self.facts(symbol).expense_ratio, PUBLISHED.get(symbol.upper())
+        return published.expense_ratio if entered is None and published else entered
+
+    def replace(self, /, **changes: Any) -> Self:
+        return self.checked(self.model_dump() | changes)
+
+    def with_logo(self, content: bytes) -> Self:
+        read_logo(content)  # an empty file must not pass for no logo
+        return self.replace(logo=base64.b64encode(content).decode())
+
+    def completed_by(self, saved: "Firm") -> Self:
+        """The firm once a client's file is opened, which only supplies what was not entered."""
+        letterhead = self.letterhead if any(self.letterhead.values()) else saved.letterhead
+        return self.model_copy(update=letterhead | {"funds": saved.funds | self.funds})
+
+    def for_a_file(self, symbols: Iterable[str]) -> Self:
+        """Without the holdings that are not well known, and could be another client's."""
+        own = {symbol.upper() for symbol in symbols}
+        funds = {s: facts for s, facts in self.funds.items() if s in own or known_fund(s)}
+        return self.model_copy(update={"funds": funds})
+
+    @field_validator("logo")
+    @classmethod
+    def _an_image(cls, logo: str) -> str:
+        if logo:
+            try:
+                read_logo(base64.b64decode(logo))
+            except binascii.Error:
+                raise InputError("The logo is not in Base64; remove it, and add it anew.") from None
+        return logo
+
+    @field_validator("funds")
+    @classmethod
+    def _usable_funds(cls, funds: dict[str, FundFacts]) -> dict[str, FundFacts]:
+        for symbol, facts in funds.items():
+            if not 0 <= (ratio := facts.expense_ratio or 0.0) <= MAX_EXPENSE_RATIO:
+                raise InputError(
+                    f"The expense ratio of {quoted(symbol)} is {exact(ratio, 'percent')}; give one "
+                    f"from 0% to {exact(MAX_EXPENSE_RATIO, 'percent')} a year."
+                )
+        return {s.upper(): facts for s, facts in funds.items() if facts != FundFacts()}
+
+
+NO_FIRM = Firm()

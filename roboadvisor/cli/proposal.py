@@ -1,0 +1,45 @@
+"""The command that writes a saved client's proposal."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.cli.settings import DateOrderOption
+
+
+def proposal(
+    client_file: Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)],
+    output: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Where to write it.")],
+    prices: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A price file; may be repeated.")
+    ] = None,
+    date_order: DateOrderOption = None,
+    today: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The day of the proposal and its trades.")
+    ] = None,
+) -> None:
+    from roboadvisor._support.disk import save_atomically
+    from roboadvisor.cli.terminal import tell, tell_download
+    from roboadvisor.market.sources import find_prices
+    from roboadvisor.planning.analysis import ClientAnalysis
+    from roboadvisor.planning.client_file import load_client, prices_for_trades
+    from roboadvisor.planning.present_backtest import with_holdings
+    from roboadvisor.report.pdf.proposal import proposal_pdf
+    from roboadvisor.report.proposal_checks import all_notices
+    from roboadvisor.trading.book import day_of_trades
+
+    day, saved, files = day_of_trades(today), load_client(client_file), prices or []
+    if output.resolve() in [each.resolve() for each in (client_file, *files)]:
+        raise InputError(f"--output would replace {output}, which is an input; name another file.")
+    found = prices_for_trades(saved, files, tell_download, date_order)
+    analysis, histories = ClientAnalysis(saved.client, saved.scenario, found, day), None
+    if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
+        histories = find_prices(with_holdings(analysis), files, tell_download, date_order)
+    pdf = proposal_pdf(analysis, saved.client.with_backtest, saved.firm, histories)
+    tell(all_notices(analysis, saved.firm))
+    try:
+        save_atomically(output, pdf)
+    except OSError as error:
+        raise InputError(f"Cannot write {output} ({error.strerror}); check the path.") from None

@@ -1,0 +1,61 @@
+"""What a client holds under its own names, now and after today's orders."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.valuation import Valuation
+
+_A_CENT = 0.01
+
+
+class Holding(NamedTuple):
+    symbol: str
+    quantity: float | None
+    value: float
+    role: Literal["fund", "count", "sell", "keep"]
+    asset: int | None = None  # the model's fund that it is, or counts as
+    defensive: bool | None = None  # its side, if it is to be sold
+
+
+def holdings_of(valued: Valuation, symbols: Sequence[str]) -> list[Holding]:
+    """One account's holdings without its cash, the largest first. `symbols` are the model's."""
+    found = []
+    for asset, lots in enumerate(valued.lots):
+        for symbol, quantity, price in lots:
+            role: Literal["fund", "count"] = "fund" if symbol == symbols[asset] else "count"
+            found.append(Holding(symbol, quantity, quantity * price, role, asset))
+    for each in valued.unmodelled:
+        size = each.position.name, each.position.quantity, each.value
+        if each.action == "sell":
+            found.append(Holding(*size, "sell", defensive=each.defensive))
+        elif each.action == "keep":
+            found.append(Holding(*size, "keep"))
+    return sorted(found, key=lambda holding: -holding.value)
+
+
+def managed_holdings(advice: Sequence[Advice]) -> list[Holding]:
+    return [
+        holding
+        for each in advice
+        for holding in holdings_of(each.valued, each.rebalancer.price_list.symbols)
+        if holding.role != "keep"
+    ]
+
+
+def managed_money(advice: Sequence[Advice]) -> float:
+    """After deposits and withdrawals, and before the cost of trading."""
+    return sum(max(each.valued.managed + each.valued.account.deposit, 0) for each in advice)
+
+
+def by_symbol(advice: Sequence[Advice]) -> tuple[dict[str, float], dict[str, float]]:
+    """The managed money in each security, now and after the orders."""
+    now = defaultdict[str, float](float)
+    for holding in managed_holdings(advice):
+        now[holding.symbol] += holding.value
+    after = now.copy()
+    for each in advice:
+        for order in each.trades.orders:
+            after[order.symbol] += order.shares * order.price * (1 if order.action == "buy" else -1)
+    return dict(now), {symbol: value for symbol, value in after.items() if value >= _A_CENT}

@@ -1,0 +1,145 @@
+"""A client's holdings and their yearly cost, by the names that the client knows."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import pandas as pd
+
+from roboadvisor._support.formatting import DASH, exact, listing
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.accounts.published import PUBLISHED
+from roboadvisor.market.universe import Universe
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.costs import YearlyCost
+from roboadvisor.planning.holdings import Holding, holdings_of
+from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
+from roboadvisor.report.client import money
+from roboadvisor.scenario.catalog import known_fund
+from roboadvisor.trading.valuation import Valuation
+
+UNKNOWN = "Unknown"
+_OUTSIDE = {"keep": "Kept as it is", "sell": "To be sold"}
+
+
+def class_names(universe: Universe) -> dict[str, str]:
+    """What each of the model's funds stands for. Two of one kind also show their symbols."""
+    names = {asset.symbol: asset.name or asset.symbol for asset in universe.assets}
+    times = Counter(names.values())
+    return {s: name if times[name] == 1 else f"{name} ({s})" for s, name in names.items()}
+
+
+def fund_name(symbol: str, described: dict[str, str], firm: Firm) -> str:
+    """The advisor's name for it, or else its published one, its description or its kind."""
+    published, known = PUBLISHED.get(symbol.upper()), known_fund(symbol)
+    name = (
+        firm.facts(symbol).name
+        or (published.name if published else described.get(symbol.upper()))
+        or (known.name if known else "")
+    )
+    return "" if name == symbol else name
+
+
+def descriptions(analysis: ClientAnalysis) -> dict[str, str]:
+    """By symbol in capitals: the broker's, or else the name in the model."""
+    named = {a.symbol.upper(): a.name or "" for a in analysis.market.universe.assets}
+    positions = (p for account in analysis.client.accounts for p in account.positions)
+    return named | {p.name.upper(): p.description for p in positions if p.description}
+
+
+def holdings_table(analysis: ClientAnalysis, valued: Valuation, firm: Firm) -> pd.DataFrame:
+    """One account's holdings, its cash and its total."""
+    symbols, described = analysis.market.universe.symbols, descriptions(analysis)
+    classes, held = class_names(analysis.market.universe), holdings_of(valued, symbols)
+
+    def counted_as(holding: Holding) -> str:
+        if valued.account.left_out:
+            return _OUTSIDE["keep"]
+        return _OUTSIDE[holding.role] if holding.asset is None else classes[symbols[holding.asset]]
+
+    rows = [
+        (
+            each.symbol,
+            fund_name(each.symbol, described, firm),
+            counted_as(each),
+            exact(round(each.quantity, 4)) if each.quantity else "",
+            money(analysis, each.value),
+        )
+        for each in held
+    ]
+    if round(valued.cash):
+        rows.append(("Cash", "", "Cash", "", money(analysis, valued.cash)))
+    total = sum(each.value for each in held) + valued.cash
+    rows.append(("Total", "", "", "", money(analysis, total)))
+    columns = ["Holding", "Name", "Counted as", "Shares", "Value"]
+    return pd.DataFrame(rows, columns=columns).set_index("Holding")
+
+
+def total_cost(analysis: ClientAnalysis, cost: YearlyCost) -> str:
+    return _amount(analysis, cost.total, is_partial=bool(cost.unknown))
+
+
+def _amount(analysis: ClientAnalysis, known: float, is_partial: bool) -> str:
+    if not is_partial:
+        return money(analysis, known)
+    return f"At least {money(analysis, known)}" if round(known) else UNKNOWN
+
+
+def costs_table(analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
+    def column(cost: YearlyCost) -> dict[str, str]:
+        fee = f"{money(analysis, cost.fee)} ({exact(cost.fee_rate, 'percent')})"
+        rows = {"Advisory fee": fee} if now.fee_rate or proposed.fee_rate else {}
+        rows["Funds' own expenses"] = _amount(analysis, cost.expenses, bool(cost.unknown))
+        rows["Total a year"] = total_cost(analysis, cost)
+        return rows if cost.money >= 0.01 else dict.fromkeys(rows, DASH)
+
+    return pd.DataFrame({"Now": column(now), "Proposed": column(proposed)})
+
+
+def unknown_sentence(analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost) -> str:
+    """What the totals leave out; empty if nothing."""
+    if not (unknown := now.unknown | proposed.unknown):
+        return ""
+    if not (now.ratios or proposed.ratios):
+        return "The funds' expense ratios are unknown, so the totals leave their expenses out."
+    amounts = [
+        f"{money(analysis, sum(cost.unknown.values()))} {when}"
+        for cost, when in ((now, "now"), (proposed, "as proposed"))
+        if cost.unknown
+    ]
+    return (
+        f"The expense ratio is unknown for {listing(unknown)}, so the totals leave out the "
+        f"expenses on {listing(amounts)}."
+    )
+
+
+def funds_table(
+    analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost, firm: Firm
+) -> pd.DataFrame:
+    """Each security, with its expense ratio and the money in it before and after."""
+    described, sides = descriptions(analysis), (now.values, proposed.values)
+    symbols = sorted({**now.values, **proposed.values}, key=lambda s: -proposed.values.get(s, 0))
+    ratios = {**now.ratios, **proposed.ratios}
+    rows = [
+        (
+            fund_name(symbol, described, firm),
+            _ratio(ratios[symbol]) if symbol in ratios else UNKNOWN,
+            *(money(analysis, side[symbol]) if symbol in side else DASH for side in sides),
+        )
+        for symbol in symbols
+    ]
+    return pd.DataFrame(rows, symbols, ["Name", "Expense ratio", "Held now", "Held as proposed"])
+
+
+def _ratio(ratio: float) -> str:
+    return max(f"{ratio:.2%}", exact(ratio, "percent"), key=len)
+
+
+def facts_table(analysis: ClientAnalysis, symbols: Iterable[str], firm: Firm) -> pd.DataFrame:
+    """The names and expense ratios, to edit."""
+    described, rows = descriptions(analysis), []
+    for symbol in sorted(set(symbols)):
+        ratio = firm.expense_ratio(symbol)
+        percent = None if ratio is None else float(f"{100 * ratio:.12g}")
+        rows.append((symbol, fund_name(symbol, described, firm), percent))
+    columns = {SYMBOL: str, NAME: str, RATIO: float}
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)

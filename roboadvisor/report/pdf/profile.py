@@ -1,0 +1,131 @@
+"""The proposal's sections on the client's risk level, and on how the money will be managed."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from reportlab.platypus import Flowable
+
+from roboadvisor._support.formatting import exact, figure, long_date
+from roboadvisor.accounts.questionnaire import bearable_loss
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.holdings import managed_money
+from roboadvisor.report import client as about
+from roboadvisor.report import wording
+from roboadvisor.report.pdf.typesetting import heading, table, text
+from roboadvisor.scenario.groups import REBALANCING_NAMES
+
+
+def risk_level(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    level, answers = analysis.level, about.answers_table(analysis)
+    yield from heading("Your risk level", 130 + 17 * len(answers))
+    stands_for = (
+        f"Level {level} of 10 stands for {10 * level}% in growth investments over the long run."
+    )
+    yield text(" ".join([stands_for, *_level_sentences(analysis)]))
+    if course := list(_course_sentences(analysis)):
+        yield text(" ".join(course))
+    if not answers.empty:
+        answers = answers.rename(columns={"Answer": "You said"})
+        yield table(answers, "We asked", (0.6, 0.4), words=answers.columns)
+
+
+def bad_year_sentence(analysis: ClientAnalysis) -> str:
+    said = about.bad_year_sentence(analysis, managed_money(analysis.advice))
+    if (household := analysis.household) and not household.is_at_risk:
+        growth = household.growth
+        riskier = " Until then you could lose more." * (growth.reached > growth.target)
+        said += f" This holds once the target is reached.{riskier}"
+    return said
+
+
+def _level_sentences(analysis: ClientAnalysis) -> Iterator[str]:
+    client, loss = analysis.client, bearable_loss(analysis.client.answers)
+    if assessment := client.assessment:
+        differ = assessment.willingness != assessment.capacity
+        yield (
+            f"Your answers put your willingness to take risk at {assessment.willingness}, and your "
+            f"capacity to bear it at {assessment.capacity}{'; the lower one counts' * differ}."
+        )
+    if override := client.override:
+        is_another = assessment and assessment.level != override.level
+        instead = f", in place of {assessment.level}" if assessment and is_another else ""
+        yield f"We set level {override.level} on {long_date(override.day)}{instead}."
+        if override.reason:
+            yield f"The reason: {override.reason.rstrip('.')}."
+    if loss is None:
+        return
+    bearable = f"the {loss:.0%} that you said you could live with"
+    if (asked := client.risk_level) and analysis.level < asked:
+        yield (
+            f"At level {asked} a bad year would lose more than {bearable}, so we use level "
+            f"{analysis.level}."
+        )
+    if (lost := -about.net_bad_year(analysis)) > loss:
+        shown = figure(lost, "percent") if lost - loss >= 0.001 else f"{lost:.2%}"
+        net = " after the fee" * bool(analysis.scenario.account.fee)
+        yield f"At level {analysis.level} a bad year would lose {shown}{net}, more than {bearable}."
+
+
+def _course_sentences(analysis: ClientAnalysis) -> Iterator[str]:
+    client, course = analysis.client, analysis.client.course
+
+    def by(own: date | None) -> str:
+        """A retirement date that nobody entered is not the client's."""
+        if own is None and "retirement" in client.goal.example:
+            return "by your retirement"
+        return f"by {own or client.goal.retirement:%B %Y}"
+
+    if analysis.end_level not in (None, analysis.level):
+        bolder = " That adds risk over time." * analysis.lifecycle_adds_risk
+        when = by(course.lifecycle_end)
+        yield f"Your level moves steadily to {analysis.end_level} {when}.{bolder}"
+    if course.target_share is not None:
+        bolder = " That adds risk." * analysis.glide_adds_risk
+        yield (
+            "The share in defensive investments, such as bonds, moves in steps to "
+            f"{exact(course.target_share, 'percent')} {by(course.glide_end)}.{bolder}"
+        )
+
+
+def management(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    yield from heading("How the money is managed")
+    yield text(" ".join(_strategy_sentences(analysis)))
+    if analysis.household:
+        yield text(" ".join(_tax_sentences(analysis)))
+    rebalancer = analysis.main_rebalancer
+    for view in rebalancer.scenario.forecast.views if "views" in rebalancer.policy.uses else ():
+        yield text(f"Our view: {wording.view_sentence(view)}")
+
+
+def _strategy_sentences(analysis: ClientAnalysis) -> Iterator[str]:
+    scenario, policy = analysis.main_rebalancer.scenario, analysis.main_rebalancer.policy
+    yield f"We review the portfolio {REBALANCING_NAMES[scenario.period.rebalance_every].lower()}."
+    if policy.forecaster is None:
+        yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
+    else:
+        yield (
+            "Its mix of funds follows a forecast of their returns and risks, and stays near your "
+            "risk level. The forecast can be wrong."
+        )
+        if scenario.forecast.trend:
+            yield "It assumes that each fund's last twelve months will partly go on."
+    if bands := analysis.household.situation.bands if analysis.household else policy.bands:
+        points = exact(round(100 * bands.band, 6))
+        yield f"Small drifts, of at most {points} percentage points, may be left alone."
+    yield "Deposits and withdrawals are placed whenever you make them."
+
+
+def _tax_sentences(analysis: ClientAnalysis) -> Iterator[str]:
+    settings = analysis.client.taxes
+    if len(analysis.advice) > 1:
+        yield "Your accounts are managed as one portfolio, so each alone may look unbalanced."
+    if all(each.valued.account.type != "taxable" for each in analysis.advice):
+        return
+    yield (
+        "We realise a taxable gain only to raise cash, to sell what is marked for sale, or to "
+        "bring the portfolio near its target."
+    )
+    if settings.gains_budget is not None:
+        yield f"The budget for a year's gains is {about.money(analysis, settings.gains_budget)}."
+    if settings.harvest:
+        yield "We may swap a fund that has fallen for a similar one, so the loss lowers your tax."

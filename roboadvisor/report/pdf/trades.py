@@ -1,0 +1,165 @@
+"""The proposal's sections on the orders, and on their tax."""
+
+from collections.abc import Iterator
+
+from reportlab.platypus import Flowable, KeepTogether
+
+from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.report import taxes, trades
+from roboadvisor.report.client import money
+from roboadvisor.report.holdings import descriptions, fund_name
+from roboadvisor.report.pdf import drawings
+from roboadvisor.report.pdf.portfolio import account_title
+from roboadvisor.report.pdf.typesetting import figures, heading, table, text
+from roboadvisor.trading.household_advice import HouseholdAdvice
+from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.taxes.bill import TaxBill
+
+
+def orders(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
+    if not (traded := [each for each in analysis.advice if each.trades.orders]):
+        return
+    currency, described = analysis.market.source.currency, descriptions(analysis)
+    marked = ", except where an order is marked" * any(
+        set(each.cautions) & set(each.valued.cautions) for each in traded
+    )
+    said = f"They are sized at the closing prices of {long_date(analysis.price_list.day)}{marked}."
+    if idle := [each.valued.account.name for each in analysis.advice if not each.trades.orders]:
+        said += f" Nothing is traded in {listing(idle, 'or')}."
+    yield from heading("The trades", 190)
+    yield text(said)
+    for advice in traded:
+        own = advice.trades.orders
+        shown = trades.orders_table(own, currency)
+        shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
+        names = [[fund_name(order.symbol, described, firm)] for order in own]
+        for parts, order in zip(names, own, strict=True):
+            parts += [
+                each.for_the_client for each in advice.cautions if each.symbol == order.symbol
+            ]
+        shown.insert(0, "Name", [". ".join(filter(None, parts)) for parts in names])
+        title = account_title(advice.valued.account)
+        yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
+        yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
+        yield text(" ".join(_aftermath(advice, currency)), "note")
+    if (household := analysis.household) and len(household.locations) > 1:
+        title_of_bars = text("Which account holds what, after the trades", "subheading")
+        bars = drawings.location_bars(household.locations, analysis.market.universe, currency)
+        yield KeepTogether([title_of_bars, bars])
+
+
+def _aftermath(advice: Advice, currency: str) -> Iterator[str]:
+    if deposit := advice.valued.account.deposit:
+        kind = "deposit" if deposit > 0 else "withdrawal"
+        yield f"This includes your {kind} of {cents(abs(deposit), currency)}."
+    if advice.trades.cost >= 0.005:
+        yield f"Trading is estimated to cost {cents(advice.trades.cost, currency)}."
+    if advice.trades.cash >= 0.005:
+        yield f"{cents(advice.trades.cash, currency)} stays in cash."
+
+
+def _sells_in_a_taxable_account(analysis: ClientAnalysis) -> bool:
+    taxable = (each for each in analysis.advice if each.valued.account.type == "taxable")
+    return any(order.action == "sell" for each in taxable for order in each.trades.orders)
+
+
+def tax_sentence(analysis: ClientAnalysis) -> str:
+    """For the first page."""
+    bill, said = analysis.tax_bill, "They realise no taxable gain."
+    if bill is None:
+        if _sells_in_a_taxable_account(analysis):
+            return taxes.basis_sentence(analysis)
+        is_drawn = (each.valued.account for each in analysis.advice)
+        if any(each.type == "tax-deferred" and each.deposit < 0 for each in is_drawn):
+            return "Taxes are not considered, and your withdrawal may be taxed."
+        return said
+    if round(bill.tax) > 0:
+        said = f"Their tax is estimated at {money(analysis, bill.tax)}."
+    elif round(bill.tax) < 0:
+        said = f"They realise a loss that saves an estimated {money(analysis, -bill.tax)} of tax."
+    elif round(bill.gain) > 0:
+        said = "Their estimated tax is nil."
+    if bill.withdrawn:
+        said += f" Your withdrawal owes an estimated {money(analysis, bill.withdrawal_tax)} of tax."
+    return said
+
+
+def tax(analysis: ClientAnalysis) -> Iterator[Flowable]:
+    bill, household = analysis.tax_bill, analysis.household
+    if bill is None:
+        return
+    is_taxed = bill.withdrawn or any(sale.gain is not None for sale in bill.sales)
+    alone = (household.alone_tax if household else None) or 0.0
+    if not (is_taxed or alone >= 1 or (household and len(household.transition) > 1)):
+        return
+    yield from heading("The tax on the trades", 170)
+    shown = taxes.tax_figures(analysis, bill)
+    if is_taxed:
+        yield figures({k: v for k, v in shown.items() if k.startswith(("Estim", "Gain", "Loss"))})
+    said = [] if is_taxed else ["Nothing is sold in a taxable account, so no gain is taxed."]
+    if household and household.is_at_risk and alone >= max(bill.tax, 0) + 1:
+        how = "each account on its own" if len(analysis.advice) > 1 else "all the way"
+        said.append(
+            f"Trading {how} to the target, with no regard to tax, would cost an estimated "
+            f"{money(analysis, alone)}."
+        )
+    yield text(" ".join([*said, taxes.rates_sentence(analysis.client.taxes)]))
+    for advice in analysis.advice:
+        if sales := taxes.taxable_sales(bill, name := advice.valued.account.name):
+            yield from heading(f"The shares sold in {name}", 105, "subheading")
+            lots = taxes.sold_lots_table(analysis, sales)
+            yield table(lots, "Holding", strong=[-1] * (len(sales) > 1))
+    if notes := list(filter(None, _tax_notes(analysis, bill))):
+        yield text(" ".join(notes), "note")
+    if household and len(household.transition) > 1:
+        yield from _transition(analysis, household)
+
+
+def _tax_notes(analysis: ClientAnalysis, bill: TaxBill) -> Iterator[str | None]:
+    household, sales = analysis.household, [sale for sale in bill.sales if sale.gain is not None]
+    if sales and household:
+        yield "The estimate holds if your broker is told to sell these very shares."
+    elif sales:
+        yield "The estimate assumes that the oldest shares are sold first."
+    if any(sale.cost is None for sale in sales):
+        yield "Where the cost is unknown, the whole sale is counted as a gain."
+    if any(sale.acquired is None and sale.term == "short" for sale in sales):
+        yield "Where the date is unknown, the gain is counted as short-term."
+    yield taxes.harvest_sentence(analysis, bill)
+    for symbols, until in household.barred if household else ():
+        yield (
+            f"To keep the loss, please buy no {listing(symbols, 'or', most=len(symbols))} in any "
+            f"account, even by reinvesting dividends, until after {long_date(until)}."
+        )
+    if household is None and any((sale.gain or 0) < 0 for sale in sales):
+        yield "A loss does not count if you buy the same fund within 30 days of its sale."
+    for lot in household.turning if household else ():
+        yield (
+            f"Waiting until {long_date(lot.day)} to sell the {lot.symbol} bought on "
+            f"{long_date(lot.acquired)} would save about {money(analysis, lot.saving)}."
+        )
+    if household and (over := household.trades.over_budget):
+        yield f"The gains are {money(analysis, over)} over this year's budget."
+    if bill.withdrawn:
+        yield (
+            f"The {money(analysis, bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
+            "as income, and a penalty may apply before the age of 59½."
+        )
+
+
+def _transition(analysis: ClientAnalysis, household: HouseholdAdvice) -> Iterator[Flowable]:
+    years = household.transition
+    target = figure(household.growth.target, "percent")
+    outcome = "comes near" if household.transition_ends else "is still away from"
+    yield from heading(
+        "The transition, year by year", min(100 + 17 * len(years), 200), "subheading"
+    )
+    yield text(
+        f"To keep each year's gains within {money(analysis, household.settings.gains_budget or 0)}"
+        f", we move in steps. At today's prices the growth share {outcome} its target of {target} "
+        f"in {years[-1].year}, for an estimated tax of "
+        f"{money(analysis, sum(year.tax for year in years))} over {count(len(years), 'year')}."
+    )
+    yield table(taxes.transition_table(analysis, household), "Year", [1] * 4)

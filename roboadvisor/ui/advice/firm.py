@@ -1,0 +1,96 @@
+"""The firm's letterhead, and its funds' names and expense ratios. Both outlast the client."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from roboadvisor.accounts import logo, published
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.costs import yearly_costs
+from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL, edited_funds
+from roboadvisor.report import holdings
+from roboadvisor.ui import panels, widgets
+from roboadvisor.ui.advice.state import FUNDS, client_state
+from roboadvisor.ui.editor import editable_table
+from roboadvisor.ui.text import plain
+
+_STAYS = "stay for your other clients, and are saved in each client's file."
+
+
+def letterhead() -> None:
+    state = client_state()
+    st.caption(f"Enter these once. They {_STAYS}")
+    saved = state.saved_firm.letterhead if state.saved_firm else {}
+    if any(saved.values()) and saved != state.firm.letterhead:
+        st.button("Use those in this client's file", size="small", on_click=_change, kwargs=saved)
+    left, right = st.columns(2)
+    with left:
+        _box("name")
+        _box("contact", height=110)
+    with right:
+        _logo()
+    _box("disclosures", height=140)
+
+
+def _change(**changes: Any) -> None:
+    client_state().firm = client_state().firm.replace(**changes)
+
+
+def _box(name: str, **options: Any) -> None:
+    def apply(typed: str) -> None:
+        _change(**{name: typed})
+
+    control, shown = Firm.controls()[name], getattr(client_state().firm, name)
+    widgets.text_box(f"firm_{name}", shown, apply, control.label, help=control.help, **options)
+
+
+def _logo() -> None:
+    state = client_state()
+
+    def take(_: str, content: bytes) -> None:
+        state.firm = state.firm.with_logo(content)
+
+    limits = (
+        f"A PNG or JPEG of up to {logo.MAX_BYTES // 1000} kB and {logo.MAX_SIDE:,} pixels a side"
+    )
+    widgets.file_drop("firm_logo", "Logo", take, help=f"{limits}.")
+    widgets.refusal("firm_logo")
+    if state.firm.logo:
+        picture = logo.read_logo(state.firm.logo_file)
+        picture.thumbnail((200, 64))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.image(picture, output_format="PNG", alt="The firm's logo")
+            st.button("Remove the logo", size="small", on_click=_change, kwargs={"logo": ""})
+
+
+def costs(analysis: ClientAnalysis) -> None:
+    state = client_state()
+    now, proposed = yearly_costs(analysis, state.firm)
+    table = holdings.facts_table(analysis, [*now.values, *proposed.values], state.firm)
+
+    def apply(edited: pd.DataFrame) -> None:
+        _change(funds=edited_funds(state.firm, table, edited))
+
+    state.fields("proposal").number("present_fee", 0.05, placeholder="Not entered", width=200)
+    panels.table(holdings.costs_table(analysis, now, proposed), "The yearly cost")
+    if unknown := holdings.unknown_sentence(analysis, now, proposed):
+        st.caption(plain(unknown))
+    editable_table(
+        FUNDS,
+        table,
+        apply,
+        named_by=[SYMBOL],
+        height="content" if len(table) <= 25 else 600,
+        disabled=[SYMBOL],
+        alt="Each fund's name and expense ratio",
+        column_config={
+            NAME: st.column_config.TextColumn(help="As the proposal prints it."),
+            RATIO: st.column_config.NumberColumn(format="%g", step=0.0001),
+        },
+    )
+    st.caption(
+        f"Well-known funds start with their ratios of {published.YEAR}; check them. An empty ratio "
+        f"is unknown, and a stock's or a bond's is 0. Your names and ratios {_STAYS}"
+    )
