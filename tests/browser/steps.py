@@ -39,7 +39,10 @@ def go_to(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    box = page.get_by_role("combobox", name=label)
+    box.evaluate("box => box.scrollIntoView({block: 'center'})")  # scrolling closes an open list
+    settle(page)
+    box.click()
     page.get_by_role("option", name=option).first.click()
     settle(page)
 

@@ -106,6 +106,8 @@ OPTIONS = (
     "cagr",
     "turnover",
     "taxable",
+    "none",
+    "aware",
     "tax-free",
     *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
     *("cap", "objective", "VTI", "EMB", None),
@@ -222,7 +224,8 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     while due := {key: widget for key, widget in controls(app).items() if left[key]}:
         # A switch goes last, since it may hide or idle others.
         plain = {key: w for key, w in due.items() if w.type in ("select_slider", "number_input")}
-        for key, widget in (plain or due).items():
+        switches = {key: w for key, w in due.items() if key != "tax"}  # it shows more switches
+        for key, widget in (plain or switches or due).items():
             turn(widget, left[key].pop(chance.randrange(len(left[key]))))
         check(app.run())
         rounds += 1
