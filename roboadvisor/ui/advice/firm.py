@@ -52,10 +52,8 @@ def _logo() -> None:
     def take(_: str, content: bytes) -> None:
         state.firm = state.firm.with_logo(content)
 
-    limits = (
-        f"A PNG or JPEG of up to {logo.MAX_BYTES // 1000} kB and {logo.MAX_SIDE:,} pixels a side"
-    )
-    widgets.file_drop("firm_logo", "Logo", take, help=f"{limits}.")
+    label = f"Logo: a PNG or JPEG of up to {logo.MAX_BYTES // 1000} kB"
+    widgets.file_drop("firm_logo", label, take, help=f"At most {logo.MAX_SIDE:,} pixels a side.")
     widgets.refusal("firm_logo")
     if state.firm.logo:
         picture = logo.read_logo(state.firm.logo_file)
