@@ -112,7 +112,8 @@ class _Batch:
                     oldest_first([advice], advice.rebalancer.scenario.taxes)
                 advised.append(advice)
             except InputError as error:
-                problems[entry[0].name] = str(error)
+                name = entry[0].name
+                problems[name] = str(error).removeprefix(f"{name}: ")
         if not advised:
             return Advised([], problems)
         if group.tax == "none":

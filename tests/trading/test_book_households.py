@@ -233,3 +233,8 @@ def test_a_partner_is_shown_as_it_is_treated(advise, prices, tax, action):
 def test_a_sale_without_lots_stays_one_row():
     written = lots_csv([("=A", [Order("VTI", "sell", 2, 10.5, 21)])], [], "Made up")
     assert written.splitlines()[1] == "'=A,VTI,sell,2,10.5,21.00,,,,,,Made up"
+
+
+def test_an_account_with_doubtful_lots_is_not_named_twice(advise):
+    book = advise(held=HELD.replace("C,VTI,500,,5000", "C,VTI,500,,-5000"), tax="blind")
+    assert book.problems["C"].startswith("Row 5 (VTI) has a negative cost")
