@@ -21,7 +21,7 @@ STRATEGIES: dict[str, dict[str, Any]] = {
     "60/40": {"strategy": "fixed", "weights": "VTI=0.6,BND=0.4"},
     "Mean-variance": {"strategy": "mv-bl"},
 }
-HEADING = ("Strategy", "Drag, taxed", "Gain", "Worst", "Best", "Ahead", "Drag saved", "Volatility")
+HEADING = ("Strategy", "Gain (worst to best)", "Ahead", "Drag saved")
 
 
 def record(etfs: Path, mutual_funds: Path, months: int) -> Iterator[str]:
@@ -43,7 +43,7 @@ def _starts(prices: Prices, scenario: Scenario) -> pd.DatetimeIndex:
 
 
 def _table(prices: Prices, base: Scenario, starts: pd.DatetimeIndex) -> Iterator[str]:
-    """But for the first, each figure is managed less taxed, in points a year."""
+    """Managed against taxed, in points a year."""
     if starts.empty:
         raise InputError("The mutual funds reach no further back than the ETFs; give older ones.")
 
@@ -61,10 +61,9 @@ def _table(prices: Prices, base: Scenario, starts: pd.DatetimeIndex) -> Iterator
             growth = lead["cagr"]
             yield _line(
                 name + ", harvesting" * harvest,
-                f"{100 * blind['tax_drag'].median():.2f}",
-                *map(_points, (growth.median(), growth.min(), growth.max())),
+                "{} ({} to {})".format(*map(_points, growth.agg(["median", "min", "max"]))),
                 f"{(growth > 0).sum()} of {len(starts)}",
-                *map(_points, (-lead["tax_drag"].median(), lead["volatility"].median())),
+                f"{_points(-lead['tax_drag'].median())} of {100 * blind['tax_drag'].median():.2f}",
             )
 
 

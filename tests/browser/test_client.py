@@ -1,3 +1,4 @@
+import re
 import tomllib
 from urllib.parse import urlsplit
 
@@ -56,7 +57,7 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     text = " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
     assert NAME in text
     assert "Prepared by Typed last" in text
-    assert f"Sell VOO {orders.shares[0]} $600.00" in text
+    assert re.search(rf"Sell VOO Vanguard S&P 500 ETF\. Priced \D+ {orders.shares[0]} \$600", text)
 
     go_to(page, "Goals")
     assert urlsplit(page.url).query == "delta=0.5"

@@ -123,7 +123,7 @@ def _trades_sentence(analysis: ClientAnalysis) -> str:
 
 
 def _closing(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
-    yield from heading("Disclosures", 340)  # so that the signatures do not stand on a page alone
+    yield from heading("Disclosures", 380)  # so that the signatures do not stand on a page alone
     yield from (text(disclosure, "small") for disclosure in _DISCLOSURES)
     yield from paragraphs(firm.disclosures, "small")
     client = analysis.client
