@@ -1,4 +1,4 @@
-"""One client: all that the advisor has entered, and the file that holds it."""
+"""One client: all that the advisor has entered."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -6,12 +6,10 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Annotated, Any, Self
 
-import tomli_w
 from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.accounts.firm import NO_FIRM, Firm
 from roboadvisor.accounts.joining import joined, may_list, with_known_type
 from roboadvisor.accounts.lots import has_detail, in_one_row, without_lots
 from roboadvisor.accounts.pinned import PinnedPlan
@@ -29,13 +27,9 @@ from roboadvisor.accounts.settings import (
     TradeRules,
     Treatment,
 )
-from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.files import pop_format, read_toml, to_tables
 from roboadvisor.scenario.taxes import TaxSettings
 
-FORMAT = 2
-MAX_BYTES = 5_000_000  # more than the largest client needs
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
 MAX_LOTS = 20_000
@@ -345,49 +339,3 @@ def _with_value_following(position: Position, before: list[Position]) -> Positio
 
 def _is_the_same_holding(one: Position, other: Position) -> bool:
     return one.name == other.name or (one.description == other.description != "")
-
-
-def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM) -> str:
-    tables = {"client": client.model_dump(exclude_none=True), "scenario": to_tables(scenario)}
-    if firm != NO_FIRM:
-        tables["firm"] = firm.model_dump(exclude_defaults=True)
-    return tomli_w.dumps({"format": FORMAT} | tables)
-
-
-def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
-    tables = read_toml(content, name, MAX_BYTES)
-    version = pop_format(tables, name, FORMAT)
-    if tables.keys() - {"firm"} != {"client", "scenario"} or not all(
-        isinstance(t, dict) for t in tables.values()
-    ):
-        raise InputError(
-            f"{name} is not a client file, which has the tables “client” and “scenario”, perhaps "
-            "“firm”, and no others. A saved scenario is loaded in the Explorer."
-        )
-    try:
-        read = _from_format_1 if version == 1 else Client.checked
-        return read(tables["client"]), Scenario(**tables["scenario"])
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def firm_from_toml(content: bytes, name: str = "The client file") -> Firm:
-    """The firm that a client's file was saved by."""
-    fields = read_toml(content, name, MAX_BYTES).get("firm", {})
-    with naming(name):
-        return Firm.checked(fields)
-
-
-def _from_format_1(fields: dict[str, Any]) -> Client:
-    """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
-    day = fields.pop("holdings_day", None)
-    client = Client.checked({"taxes": TaxSettings()} | fields)
-    # It did not record what was entered, so the two default amounts together mean the example.
-    example: tuple[str, ...] = ("contribution", "withdrawal")
-    if any(dict(client.goal)[name] != Goal.model_fields[name].default for name in example):
-        example = ()
-    return client.replace(
-        accounts=[asdict(account) | {"as_of": day} for account in client.accounts],
-        goal={"withdrawal_tax": client.goal.withdrawal_tax or 0.0, "example": example},
-        saved_level=None if client.override else client.risk_level,
-    )

@@ -1,18 +1,15 @@
 """The command that projects a saved client's goal."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from roboadvisor.cli.settings import DateOrderOption
+from roboadvisor.cli.settings import ClientFileArgument, DateOrderOption, PricesOption
 
 
 def goal(
-    client_file: Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)],
-    prices: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A price file; may be repeated.")
-    ] = None,
+    client_file: ClientFileArgument,
+    prices: PricesOption = None,
     date_order: DateOrderOption = None,
     today: Annotated[
         str | None, typer.Option(metavar="DATE", help="The day on which the plan starts.")

@@ -6,15 +6,13 @@ from typing import Annotated
 import typer
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.cli.settings import DateOrderOption
+from roboadvisor.cli.settings import ClientFileArgument, DateOrderOption, PricesOption
 
 
 def proposal(
-    client_file: Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)],
+    client_file: ClientFileArgument,
     output: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Where to write it.")],
-    prices: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A price file; may be repeated.")
-    ] = None,
+    prices: PricesOption = None,
     date_order: DateOrderOption = None,
     today: Annotated[
         str | None, typer.Option(metavar="DATE", help="The day of the proposal and its trades.")

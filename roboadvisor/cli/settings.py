@@ -16,6 +16,10 @@ from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.files import MAX_BYTES, with_prices_mark
 from roboadvisor.scenario.portfolios import read_weights
 
+ClientFileArgument = Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)]
+PricesOption = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="A price file; may be repeated.")
+]
 DateOrderOption = Annotated[
     DateOrder | None,
     typer.Option(help="For a price file whose dates read both ways.", show_default=False),
@@ -93,7 +97,7 @@ def _names(text: str | None) -> list[str] | None:
 def _options() -> list[inspect.Parameter]:
     return [
         _option("scenario", Path, "FILE", "A saved scenario; other flags override it."),
-        _option("prices", list[Path], "FILE", "A price file; may be repeated."),
+        _parameter("prices", PricesOption),
         _parameter("date_order", DateOrderOption),
         _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
         _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),

@@ -9,7 +9,8 @@ from typing import Any, Self
 
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, quoted
-from roboadvisor.accounts.client import MAX_BYTES, Client, client_from_toml, firm_from_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import MAX_BYTES, client_from_toml, firm_from_toml
 from roboadvisor.accounts.firm import Firm
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import Goal

@@ -16,9 +16,8 @@ class Spending:
     """By calendar year, in today's money. The sources add up to the year's median spending."""
 
     income: pd.DataFrame  # a column for each name; only as much as was spent
-    totals: (
-        pd.DataFrame
-    )  # planned, median, bad_case, and the median's income, saving, portfolio, tax
+    # planned, median, bad_case, and the median's income, saving, portfolio and tax
+    totals: pd.DataFrame
 
 
 @dataclass(frozen=True)

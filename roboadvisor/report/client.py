@@ -5,17 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns, episode_years
-from roboadvisor.report import wording
 from roboadvisor.report.tables import percents
-from roboadvisor.scenario.groups import REBALANCING_NAMES
-from roboadvisor.scenario.portfolios import normalised
 from roboadvisor.trading.valuation import coverage, old_holdings
 
 SAMPLE = "This client is made up."
@@ -127,70 +124,6 @@ def course_sentences(analysis: ClientAnalysis) -> list[str]:
             for start in course.glide_starts
         ]
     return messages
-
-
-def strategy_sentences(analysis: ClientAnalysis) -> list[str]:
-    """What the strategy does and when it trades, by the settings that it uses."""
-    scenario, policy = analysis.main_rebalancer.scenario, analysis.main_rebalancer.policy
-    plan, how_often = scenario.plan, REBALANCING_NAMES[scenario.period.rebalance_every].lower()
-    is_managed = analysis.client.taxes.tax == "aware"
-    verb = "checked" if policy.bands or is_managed else "rebalanced"
-    lead = f"The strategy is “{policy.name}”, {verb} {how_often}"
-    if policy.forecaster is None:
-        mix = "the market's neutral mix of the funds"
-        if plan.weights:
-            held = [f"{s} {figure(w, 'percent')}" for s, w in normalised(plan.weights).items() if w]
-            mix = f"the mix {listing(held, most=len(held))}"
-        sentences = [
-            f"{lead}. It forecasts nothing. It holds {mix}, with the growth funds and the "
-            "defensive funds each scaled to the share that the risk level or a glide asks for."
-        ]
-    else:
-        planned = (
-            f" and planned {count(policy.horizon, 'rebalance')} ahead. A trade must promise "
-            f"{exact(plan.eta, 'basis points')} to be made. Turnover per rebalance: "
-            f"{wording.setting_value('delta', plan.delta).lower()}"
-        )
-        sentences = [f"{lead}{'' if is_managed else planned}."]
-        if scenario.forecast.forecaster:
-            model = policy.forecaster
-            sentences.append(f"It forecasts from {model.name}. {model.assumes}")
-        if trend := scenario.forecast.trend:
-            sentences.append(
-                f"A trend view of {exact(trend)} assumes that each fund's last twelve months will "
-                "partly go on."
-            )
-    if bands := analysis.household.situation.bands if analysis.household else policy.bands:
-        narrower = ""
-        if bands.relative is not None:
-            narrower = (
-                f" (for a fund, {exact(bands.relative, 'percent')} of its own weight if that is "
-                "less, but not under 1 point)"
-            )
-        sentences.append(
-            "It is rebalanced only when the growth share or a fund is more than "
-            f"{exact(round(100 * bands.band, 6))} points from the model{narrower}, when a weight "
-            "limit or the risk level's range is passed, or during a glide. Deposits and "
-            "withdrawals are always placed."
-        )
-    return [*sentences, *(_managed_sentences(analysis) if is_managed else ())]
-
-
-def _managed_sentences(analysis: ClientAnalysis) -> list[str]:
-    settings = analysis.client.taxes
-    aim = "the growth share and each fund" if settings.fund_bands else "the growth share"
-    sentences = [
-        "The accounts are traded as one portfolio, so one of them alone need not match the risk "
-        f"level. Tax is paid only to raise cash, to sell what was marked for sale, and to bring "
-        f"{aim} near the model."
-    ]
-    if settings.gains_budget is not None:
-        sentences.append(
-            f"The budget for a year's gains is {money(analysis, settings.gains_budget)}."
-        )
-    if settings.harvest:
-        sentences.append("Losses are harvested, even inside the bands.")
-    return sentences
 
 
 def answers_table(analysis: ClientAnalysis) -> pd.DataFrame:

@@ -58,13 +58,12 @@ def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) ->
             each.cuts.bad_case_withdrawal if each.cuts else each.goal.withdrawal
             for each in (now, then)
         )
-        ends = dict.fromkeys(money(analysis, end) for end in (lowest, now.goal.withdrawal))
         shown = amount("Range of spending", lowest, before)
         if pinned is None and now.cuts:
             shown = shown._replace(note=f"cut in {chance(now.cuts.share)} of futures")
         elif shown.change:
             shown = shown._replace(note="at the low end")
-        spending.append(shown._replace(value="–".join(ends), help=_RANGE))
+        spending.append(shown._replace(value=spending_range(analysis, lowest), help=_RANGE))
 
     saving, drawn = then.contribution_needed, then.withdrawal_allowed
     if then.goal.chance != now.goal.chance:  # its answers were to another question
@@ -76,6 +75,12 @@ def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) ->
         amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False),
         amount(f"Or withdrawal for {wanted}", now.withdrawal_allowed, drawn),
     ]
+
+
+def spending_range(analysis: ClientAnalysis, lowest: float) -> str:
+    """Up to the planned monthly withdrawal; one amount if they are the same."""
+    ends = lowest, analysis.projection.goal.withdrawal
+    return "–".join(dict.fromkeys(money(analysis, end) for end in ends))
 
 
 def _beside_pin(change: str) -> tuple[str | None, str]:

@@ -86,11 +86,6 @@ class HouseholdAdvice:
     def within_bands(self) -> bool:
         return self.trades.within_bands
 
-    @property
-    def budget_left(self) -> float:
-        """Before today's trades."""
-        return max(self.situation.budget, 0.0)
-
     @cached_property
     def accounts(self) -> list[Advice]:
         return [self._member(place) for place in range(len(self.valued))]

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
 from roboadvisor.accounts.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario, load_client
-from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
 from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.planning import goals

@@ -6,7 +6,8 @@ from itertools import permutations
 import pytest
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
 from roboadvisor.accounts.joining import join_files, joined, with_file
 from roboadvisor.accounts.positions import TaxLot
 from roboadvisor.readers.holdings.reader import read_rows, read_typed

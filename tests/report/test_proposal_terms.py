@@ -11,7 +11,8 @@ from pypdf import PdfReader
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml, firm_from_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml, firm_from_toml
 from roboadvisor.accounts.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.present_backtest import present_backtest

@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices, plan_trades, run_backtest
-from roboadvisor.accounts.client import Client, client_from_toml, client_to_toml
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
 from roboadvisor.accounts.positions import Account, Position
 from roboadvisor.accounts.questionnaire import QUESTIONS
 from roboadvisor.planning.analysis import ClientAnalysis

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError, Scenario, load_prices
-from roboadvisor.accounts.client import client_from_toml
+from roboadvisor.accounts.client_format import client_from_toml
 from roboadvisor.market import uploads
 from roboadvisor.scenario.files import from_toml
 from roboadvisor.scenario.groups import STRATEGY_NAMES

@@ -77,10 +77,8 @@ def _goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
     projection = analysis.projection
     shown = {"Chance of success": goals.chance(projection.chance).capitalize()}
     if cuts := projection.cuts:
-        ends = cuts.bad_case_withdrawal, projection.goal.withdrawal
-        shown["Monthly spending, bad case to plan"] = "–".join(
-            dict.fromkeys(money(analysis, end) for end in ends)
-        )
+        spending = goals.spending_range(analysis, cuts.bad_case_withdrawal)
+        shown["Monthly spending, bad case to plan"] = spending
     shown["Left at the end, in the median future"] = money(analysis, projection.median_end)
     return shown
 

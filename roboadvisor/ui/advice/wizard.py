@@ -8,10 +8,9 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
-from roboadvisor.accounts.client import (
+from roboadvisor.accounts.client import TERMS, Client
+from roboadvisor.accounts.client_format import (
     MAX_BYTES,
-    TERMS,
-    Client,
     client_from_toml,
     client_to_toml,
     firm_from_toml,
