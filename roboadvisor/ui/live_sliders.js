@@ -47,6 +47,9 @@ async function showCurves(chart, stop) {
   chart.data.forEach((trace, number) => {
     if (!stop.curves[trace.meta]) return;
     const y = unpacked(stop.curves[trace.meta]), axis = { wealth: "yaxis", drawdown: "yaxis3" }[trace.meta];
+    // Streamlit keeps the figure, and copies it through JSON for another theme or a later run.
+    const served = trace.y.toJSON?.() ?? trace.y;
+    y.toJSON = () => served;
     traces.push(number);
     data.push({ y });
     const range = axis && widened(chart.layout[axis], y);

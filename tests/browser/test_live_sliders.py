@@ -10,7 +10,8 @@ from tests.browser.steps import click, expected_figures, figures, main_text, nud
 
 CURVES = """() => Object.fromEntries(
     document.querySelector('.st-key-chart_history .js-plotly-plot')._fullData
-        .filter(trace => trace.meta).map(trace => [trace.meta, Array.from(trace.y)]))"""
+        .filter(trace => trace.meta).map(trace => [trace.meta, Array.from(trace.y ?? [])]))"""
+TEXT_COLOUR = "document.querySelector('.xtick text').style.fill"
 YEARS = "[...document.querySelectorAll('.xtick text')].map(tick => tick.textContent)"
 DRAWN = "[...document.querySelectorAll('.js-line')].map(line => line.getAttribute('d'))"
 
@@ -90,6 +91,27 @@ def test_by_touch_and_by_keyboard(visit, server, table):
         page.keyboard.press(key)
     settle(page)
     assert_shows(page, run_backtest(table, gamma=25))
+
+
+def test_a_chart_that_streamlit_copies_after_a_preview_has_the_servers_curves(visit, server, table):
+    """It does so for another theme, and when an earlier figure returns during a run."""
+    page = visit(server)
+    stops_ready(page)
+    x, y = thumb(page, "gamma")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(400, y)
+    assert_shows(page, run_backtest(table, gamma=25))
+    page.mouse.move(x, y)
+    page.mouse.up()
+    assert_shows(page, run_backtest(table))
+    light = page.evaluate(TEXT_COLOUR)
+    page.emulate_media(color_scheme="dark")
+    try:
+        page.wait_for_function(f"light => {TEXT_COLOUR} != light", arg=light)
+        assert_shows(page, run_backtest(table))
+    finally:
+        page.emulate_media(color_scheme="light")  # later tests get this tab
 
 
 def test_without_plotly_a_slider_still_works(visit, server, table):
