@@ -10,7 +10,7 @@ CORE := scenario market forecast control policies backtest trading
 .PHONY: run test test-core lint bench recording
 
 run: .venv/installed
-	$(BIN)/roboadvisor dashboard $(if $(PORT),--port $(PORT))
+	$(BIN)/roboadvisor dashboard --practice $(if $(PORT),--port $(PORT))
 
 test: .venv/installed-test
 	$(PYTEST) $(ARGS)

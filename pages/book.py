@@ -1,12 +1,19 @@
-"""Book: today's trades for many accounts or households at once."""
+"""Book: today's trades for all saved clients at once, or for the accounts in some files."""
+
+import streamlit as st
 
 from roboadvisor.ui import frame, panels
 from roboadvisor.ui.advice import book, wizard
+from roboadvisor.ui.practice import monday
 
 frame.page("Book")
+if book.is_of_clients():
+    with wizard.explained():
+        monday.book(book.begin())
+    st.stop()
+
 book.controls()
 prices = book.begin()
-
 book.files(prices)
 with wizard.explained():
     if (advised := book.advise(prices)) is not None:

@@ -2,6 +2,8 @@
 
 from roboadvisor.ui import frame
 from roboadvisor.ui.advice import comparison, holdings, profile, proposal, trades, wizard
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.practice import record
 
 frame.page("Client")
 wizard.controls()
@@ -15,5 +17,6 @@ wizard.walk(
         "Current against proposed": comparison.step,
         "Trades": trades.step,
         "Proposal": proposal.step,
+        **({"Record": record.step} if client_state().opened.record else {}),
     },
 )

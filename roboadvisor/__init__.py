@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         run_sweep,
     )
     from roboadvisor.market.prices import Prices
-    from roboadvisor.planning.client_file import ClientFile, load_client
+    from roboadvisor.practice.client_file import ClientFile, load_client
     from roboadvisor.report.goal_result import GoalProjection
     from roboadvisor.scenario import Scenario
     from roboadvisor.scenario.files import load_scenario, save_scenario
@@ -56,7 +56,7 @@ _HOMES = (
     "forecast.base",
     "forecast.black_litterman",
     "library",
-    "planning.client_file",
+    "practice.client_file",
 )
 
 

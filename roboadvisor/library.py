@@ -17,8 +17,8 @@ from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
-from roboadvisor.planning.client_file import ClientFile, for_a_goal, prices_for
 from roboadvisor.policies.idle import idle_settings
+from roboadvisor.practice.client_file import ClientFile, for_a_goal, prices_for
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_paths
 from roboadvisor.readers.tables.dates import DateOrder

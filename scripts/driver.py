@@ -61,6 +61,7 @@ def dashboard(
             "ROBOADVISOR_OFFLINE": "1",
             "ROBOADVISOR_CACHE": folder,
             "ROBOADVISOR_PRICES": str(prices.resolve()) if prices else "",
+            "ROBOADVISOR_PRACTICE": "",
             "STREAMLIT_SERVER_HEADLESS": "true",
             "STREAMLIT_BROWSER_GATHER_USAGE_STATS": "false",
             "STREAMLIT_LOGGER_LEVEL": "warning",

@@ -48,7 +48,9 @@ def lacking():
 def _isolate(patch, folder):
     patch.setenv("ROBOADVISOR_OFFLINE", "1")
     patch.setenv("ROBOADVISOR_CACHE", str(folder / "cache"))
-    patch.delenv("ROBOADVISOR_PRICES", raising=False)
+    patch.setenv("XDG_DATA_HOME", str(folder / "data"))
+    for name in ("ROBOADVISOR_PRICES", "ROBOADVISOR_PRACTICE"):
+        patch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session", autouse=True)

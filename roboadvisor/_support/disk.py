@@ -22,7 +22,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def write_atomically(path: Path, content: bytes) -> None:
     """Writes a cache file, making its folder if need be."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with _replacing(path) as draft:
+    with replacing(path) as draft:
         draft.write_bytes(content)
 
 
@@ -33,7 +33,7 @@ def save_atomically(path: Path, content: bytes) -> None:
             path.write_bytes(content)  # a pipe or a device must not be replaced
             return
         target = Path(os.path.realpath(path))
-        with _replacing(target) as draft, draft.open("xb") as file:
+        with replacing(target) as draft, draft.open("xb") as file:
             with suppress(FileNotFoundError):
                 _copy_access(target, draft)
             file.write(content)
@@ -57,7 +57,8 @@ def prune(folder: Path, megabytes: int) -> None:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a draft, which takes the file's place if the block succeeds."""
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield draft

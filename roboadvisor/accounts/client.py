@@ -1,5 +1,6 @@
 """One client: all that the advisor has entered."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
@@ -75,6 +76,10 @@ class Client(ClientSettings):
         """All that is held, or on a menu."""
         held = [position.name for account in self.accounts for position in account.positions]
         return [*held, *(symbol for account in self.accounts for symbol in account.menu)]
+
+    @property
+    def file_stem(self) -> str:
+        return "-".join(re.findall(r"\w+", self.name))[:60] or "client"
 
     def has_own_goal(self, today: date) -> bool:
         """Whether the goal was entered, so that no part of its result rests on the example."""

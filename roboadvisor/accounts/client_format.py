@@ -1,5 +1,6 @@
 """The client file: written in today's format, and read in every released one."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -14,25 +15,36 @@ from roboadvisor.scenario.files import pop_format, read_toml, to_tables
 from roboadvisor.scenario.taxes import TaxSettings
 
 FORMAT = 2
+OF_THE_PRACTICE = ("record", "archived")  # keys that `practice` writes and reads
 MAX_BYTES = 5_000_000  # more than the largest client needs
 
 
-def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM) -> str:
+def client_tables(client: Client, scenario: Scenario, firm: Firm = NO_FIRM) -> dict[str, Any]:
     tables = {"client": client.model_dump(exclude_none=True), "scenario": to_tables(scenario)}
     if firm != NO_FIRM:
         tables["firm"] = firm.model_dump(exclude_defaults=True)
-    return tomli_w.dumps({"format": FORMAT} | tables)
+    return {"format": FORMAT} | tables
+
+
+def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM, **more: Any) -> str:
+    """`more` is by the keys of `OF_THE_PRACTICE`."""
+    stated = {key: value for key, value in more.items() if value}
+    return tomli_w.dumps(client_tables(client, scenario, firm) | stated)
 
 
 def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
-    tables = read_toml(content, name, MAX_BYTES)
+    return client_from_tables(read_toml(content, name, MAX_BYTES), name)
+
+
+def client_from_tables(given: Mapping[str, Any], name: str) -> tuple[Client, Scenario]:
+    tables = {key: table for key, table in given.items() if key not in OF_THE_PRACTICE}
     version = pop_format(tables, name, FORMAT)
     if tables.keys() - {"firm"} != {"client", "scenario"} or not all(
         isinstance(t, dict) for t in tables.values()
     ):
         raise InputError(
             f"{name} is not a client file, which has the tables “client” and “scenario”, perhaps "
-            "“firm”, and no others. A saved scenario is loaded in the Explorer."
+            "“firm” and “record”, and no others. A saved scenario is loaded in the Explorer."
         )
     try:
         read = _from_format_1 if version == 1 else Client.checked
@@ -41,15 +53,15 @@ def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Cli
         raise InputError(f"{name}: {error}") from None
 
 
-def firm_from_toml(content: bytes, name: str = "The client file") -> Firm:
+def firm_from_tables(tables: Mapping[str, Any], name: str) -> Firm:
     """The firm that a client's file was saved by."""
-    fields = read_toml(content, name, MAX_BYTES).get("firm", {})
     with naming(name):
-        return Firm.checked(fields)
+        return Firm.checked(tables.get("firm", {}))
 
 
 def _from_format_1(fields: dict[str, Any]) -> Client:
     """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
+    fields = dict(fields)
     day = fields.pop("holdings_day", None)
     client = Client.checked({"taxes": TaxSettings()} | fields)
     # It did not record what was entered, so the two default amounts together mean the example.

@@ -5,7 +5,6 @@ advisor entered. A file of lots alone adds its detail to the positions, and remo
 """
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from typing import TypeAlias
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import cents, iso, listing
 from roboadvisor.accounts.lots import has_detail, in_one_row, total_cost, with_detail, without_lots
+from roboadvisor.accounts.numbers import NUMBER, ending, is_one_number
 from roboadvisor.accounts.positions import (
     CASH,
     DEFAULT_ACCOUNT,
@@ -30,7 +30,6 @@ _DEPOSIT_IN_DOUBT = (
     "The deposit or withdrawal was entered before these positions, which may include it already; "
     "say whether it is still to come."
 )
-_NUMBER = re.compile(r"(?P<mask>\.\.\.|…|[xX*•]{2,}[- ]?|(?:^| )-)?(?P<digits>\d[\d-]+\d)\)?$")
 _OTHER_COST = 0.01  # of a position's cost; its lots may be off by a rounding or a commission
 
 
@@ -122,7 +121,7 @@ def with_known_type(account: Account, known: Account, notices: list[str]) -> Acc
 def may_list(lots: Account, account: Account) -> bool:
     """Whether a file of lots that calls its account otherwise may be about this one."""
     if DEFAULT_ACCOUNT not in (lots.name, account.name):
-        return _is_one_number(lots.name, account.name)
+        return is_one_number(lots.name, account.name)
     listed, held = _shares(lots), _shares(account)
     if len(listed) == 1:
         return listed.keys() <= held.keys()
@@ -191,11 +190,11 @@ def _match_other_names(
     whole += [Account(name) for name in unread if name not in accounts]
     by_ending = defaultdict(list)
     for account in whole:
-        by_ending[_ending(account.name)].append(account)
-    unnumbered = [account for account in whole if not _NUMBER.search(account.name)]
+        by_ending[ending(account.name)].append(account)
+    unnumbered = [account for account in whole if not NUMBER.search(account.name)]
     for lots in apart:
-        own, number = files[lots.name], _NUMBER.search(lots.name)
-        near = [*by_ending[_ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
+        own, number = files[lots.name], NUMBER.search(lots.name)
+        near = [*by_ending[ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
         near = whole if lots.name == DEFAULT_ACCOUNT else near
         fitting = [a.name for a in near if own.isdisjoint(files[a.name]) and may_list(lots, a)]
         if len(fitting) > 1 and lots.name == DEFAULT_ACCOUNT:
@@ -221,35 +220,6 @@ def _match_other_names(
                 "counted twice; give the account one name in both files."
             )
             accounts[lots.name] = replace(lots, doubt=doubt[:MAX_DOUBT])
-
-
-def _ending(name: str) -> str:
-    """What two names of one account have in common."""
-    if name == DEFAULT_ACCOUNT:
-        return name
-    number = _NUMBER.search(name)
-    return number["digits"].replace("-", "")[-3:] if number else _plain(name)
-
-
-def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
-
-
-def _is_one_number(one: str, other: str) -> bool:
-    """Whether they are one name but for case and marks, or "XXXX-0042" and "Joint 1234-0042"."""
-    if _plain(one).lstrip("0") == _plain(other).lstrip("0"):
-        return True
-    numbers = [number for name in (one, other) if (number := _NUMBER.search(name))]
-    if len(numbers) < 2:
-        return False
-    labels = sorted((_plain(number.string[: number.start()]) for number in numbers), key=len)
-    if labels[0] not in labels[1]:  # "Roth ...042" and "Joint ...042"
-        return False
-    short, long = sorted(numbers, key=lambda number: len(number["digits"].replace("-", "")))
-    ending, digits = (number["digits"].replace("-", "") for number in (short, long))
-    if ending == digits:  # two names may end in one year, or one "529"
-        return bool(short["mask"] or long["mask"]) or len(digits) > 5
-    return bool(short["mask"]) and digits.endswith(ending)
 
 
 def _updated(known: Account, new: Account, notices: list[str]) -> Account:

@@ -1,7 +1,7 @@
 """A client's own settings, in groups. Unlike a scenario's, they never go into a link."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, ValidationError, model_validator
 
@@ -66,6 +66,13 @@ class TradeRules(ClientSettings):
     ] = False
 
 
+class Approved(NamedTuple):
+    """What the record of advice adds to a tax year."""
+
+    gains: float = 0.0
+    loss_sales: tuple[LossSale, ...] = ()
+
+
 class TaxYear(ClientSettings):
     """What a household has done this year that bears on today's trades, and how it pays."""
 
@@ -83,6 +90,15 @@ class TaxYear(ClientSettings):
             "Leave the estimated tax of the trades in cash, in the account that owes it.",
         ),
     ] = False
+
+    def gains_in(self, year: int) -> float:
+        return self.gains_so_far if self.gains_year in (None, year) else 0.0
+
+    def with_approved(self, approved: Approved, year: int) -> Self:
+        gains, sales = self.gains_in(year) + approved.gains, self.loss_sales + approved.loss_sales
+        return self.model_copy(
+            update={"gains_so_far": gains, "gains_year": year, "loss_sales": sales}
+        )
 
 
 class ProposalSettings(Settings):

@@ -18,7 +18,9 @@ _COMMANDS = {
     "trades": "Print today's orders, in whole shares, for each account of a holdings file.",
     "goal": "Project a saved client's goal: will the money last, and what would it take?",
     "proposal": "Write a saved client's proposal as a PDF, to hand over and sign.",
+    "clients": "Import, list or export the clients of the practice in ROBOADVISOR_PRACTICE.",
 }
+_IN_OWN_MODULE = ("dashboard", "holdings", "goal", "proposal", "clients")
 
 
 def main() -> None:
@@ -54,7 +56,11 @@ def _run(first_words: list[str]) -> None:
         rich_markup_mode=None,
     )
     for name, summary in _COMMANDS.items():
-        home = name if name in ("dashboard", "holdings", "goal", "proposal") else "commands"
+        home = name if name in _IN_OWN_MODULE else "commands"
         module = import_module(f"{__name__}.{home}") if name in first_words else None
-        app.command(name, help=summary)(getattr(module, name, lambda: None))
+        command = getattr(module, name, lambda: None)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, help=summary)
+        else:
+            app.command(name, help=summary, cls=getattr(module, "Parser", None))(command)
     app(prog_name="roboadvisor")

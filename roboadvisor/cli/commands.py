@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -134,6 +134,10 @@ def trades(
     lots: Annotated[
         bool, typer.Option("--lots", help="Print a row for each lot sold, with its gain and tax.")
     ] = False,
+    form: Annotated[
+        Literal["csv", "ibkr"],
+        typer.Option("--format", help="With ibkr, print an Interactive Brokers basket."),
+    ] = "csv",
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
@@ -141,11 +145,14 @@ def trades(
     from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
     from roboadvisor.readers.account_table import read_account_table_path
     from roboadvisor.readers.holdings.reader import read_holdings_paths
+    from roboadvisor.report.baskets import book_basket
     from roboadvisor.report.trades import book_remarks, lots_csv, trades_csv
     from roboadvisor.trading import counting
     from roboadvisor.trading.account_settings import common_mandate, settled
     from roboadvisor.trading.book import advise_book, day_of_trades
 
+    if lots and form == "ibkr":
+        raise InputError("A basket has no place for lots; run once with each of the two flags.")
     pool = chosen_workers(workers, scheduler)
     day, counts = day_of_trades(today), counting.read_counts(",".join(count_as or ()))
     held, table = read_holdings_paths(holdings, day), read_account_table_path(accounts)
@@ -179,10 +186,18 @@ def trades(
         book = advise_book(
             prices, base, held, day, table, choices, workers=pool, on_progress=advance
         )
+    errors = [f"{account}: {problem}" for account, problem in book.problems.items()]
     if book.outcomes:
         tell(book_remarks(book, scenario))
-        typer.echo(lots_csv(book.orders, book.sales) if lots else trades_csv(book.orders), nl=False)
-    for account, problem in book.problems.items():
-        typer.echo(f"Error: {account}: {problem}", err=True)
-    if book.problems:
+        if form == "ibkr":
+            basket = book_basket(book)
+            tell(basket.notices)
+            written = basket.csv
+            errors += [f"Not in the basket: {order}" for order in basket.left_out]
+        else:
+            written = lots_csv(book.orders, book.sales) if lots else trades_csv(book.orders)
+        typer.echo(written, nl=False)
+    for error in errors:
+        typer.echo(f"Error: {error}", err=True)
+    if errors:
         raise typer.Exit(2)

@@ -3,23 +3,50 @@
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
+
+from roboadvisor._support.environment import PRACTICE, practice_file, practice_file_or_default
+from roboadvisor.practice.database import Database
+from roboadvisor.practice.hosts import LOCAL_HOSTS
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+
+
+class Parser(TyperCommand):
+    """Lets `--practice` stand without its file, which Typer has no word for."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for place, (word, following) in enumerate(pairwise([*args, "-"])):
+            if word == "--practice" and following.startswith("-"):
+                args[place] = f"--practice={practice_file_or_default()}"
+        return super().parse_args(ctx, args)
 
 
 def dashboard(
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")
     ] = None,
+    practice: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="[FILE]", help="Save clients in this file, by default in your data folder."
+        ),
+    ] = None,
 ) -> None:
     command = [sys.executable, "-m", "roboadvisor.cli.server", "streamlit", "run", str(app_path())]
     command += ["--server.address", "127.0.0.1"]
     if port is not None:
         command += ["--server.port", str(port)]
+    if path := practice.expanduser().absolute() if practice else practice_file():
+        Database(path).close()  # one that cannot be used is refused here, and not in the browser
+        os.environ[PRACTICE] = str(path)
+        command += [f"--server.allowedHosts={host}" for host in LOCAL_HOSTS]
+        typer.echo(f"Clients are saved in {path}.", err=True)
     if os.name == "nt":  # has no exec that keeps the console
         raise SystemExit(subprocess.call(command))
     # glibc would give each visit's thread a heap of its own, and the server would creep upwards.

@@ -19,7 +19,7 @@ def goal(
     ] = False,
 ) -> None:
     from roboadvisor.cli.terminal import print_text, tell, tell_download
-    from roboadvisor.planning.client_file import for_a_goal, load_client, prices_for
+    from roboadvisor.practice.client_file import for_a_goal, load_client, prices_for
     from roboadvisor.report.goal_result import goal_json, goal_projection
     from roboadvisor.report.goals import goal_report
     from roboadvisor.trading.book import day_of_trades

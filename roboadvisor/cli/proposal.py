@@ -21,9 +21,9 @@ def proposal(
     from roboadvisor._support.disk import save_atomically
     from roboadvisor.cli.terminal import tell, tell_download
     from roboadvisor.market.sources import find_prices
-    from roboadvisor.planning.analysis import ClientAnalysis
-    from roboadvisor.planning.client_file import load_client, prices_for_trades
     from roboadvisor.planning.present_backtest import with_holdings
+    from roboadvisor.practice.approval import analysed, require_no_other_orders
+    from roboadvisor.practice.client_file import load_client, prices_for_trades
     from roboadvisor.report.pdf.proposal import proposal_pdf
     from roboadvisor.report.proposal_checks import all_notices
     from roboadvisor.trading.book import day_of_trades
@@ -32,7 +32,8 @@ def proposal(
     if output.resolve() in [each.resolve() for each in (client_file, *files)]:
         raise InputError(f"--output would replace {output}, which is an input; name another file.")
     found = prices_for_trades(saved, files, tell_download, date_order)
-    analysis, histories = ClientAnalysis(saved.client, saved.scenario, found, day), None
+    analysis, histories = analysed(saved.client, saved.scenario, saved.record, found, day), None
+    require_no_other_orders(saved.record, analysis)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
         histories = find_prices(with_holdings(analysis), files, tell_download, date_order)
     pdf = proposal_pdf(analysis, saved.client.with_backtest, saved.firm, histories)

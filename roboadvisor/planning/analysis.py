@@ -1,7 +1,7 @@
 """All that follows for one client from today's prices. Each part is worked out when first asked."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.positions import Account, AccountType
 from roboadvisor.accounts.questionnaire import LEVELS, bearable_loss
-from roboadvisor.accounts.settings import GlideStart, Treatment
+from roboadvisor.accounts.settings import Approved, GlideStart, Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.forecast.store import regimes_at
@@ -32,7 +32,13 @@ from roboadvisor.trading.mandate import Mandate, latest_market, within_limits
 from roboadvisor.trading.rebalancer import Advice, PricingContext, Rebalancer
 from roboadvisor.trading.taxes.bill import TaxBill, oldest_first
 from roboadvisor.trading.taxes.holdings import with_partners_counted
-from roboadvisor.trading.valuation import PriceList, UnmodelledHolding, Valuation, require_choices
+from roboadvisor.trading.valuation import (
+    PriceList,
+    UnmodelledHolding,
+    Valuation,
+    old_holdings,
+    require_choices,
+)
 
 MIDDLE_LEVEL = 6  # for a goal, until the client has a level
 _NOTICEABLE = 0.05  # of the growth share
@@ -44,6 +50,7 @@ class ClientAnalysis:
     scenario: Scenario
     prices: Prices
     today: date
+    approved: Approved = field(default_factory=Approved)
 
     def is_the_same_as(self, other: "ClientAnalysis") -> bool:
         """Whether it has the same inputs, so that its results can be kept."""
@@ -51,7 +58,7 @@ class ClientAnalysis:
             self.prices.table is other.prices.table
             and self.prices.other_closes == other.prices.other_closes
             and (self.client, self.scenario) == (other.client, other.scenario)
-            and self.today == other.today
+            and (self.today, self.approved) == (other.today, other.approved)
         )
 
     @cached_property
@@ -189,7 +196,7 @@ class ClientAnalysis:
             client.accounts,
             client.taxes,
             client.choices,
-            client.tax_year,
+            client.tax_year.with_approved(self.approved, self.today.year),
             glide_start=self._household_glide_start,
         )
 
@@ -276,6 +283,12 @@ class ClientAnalysis:
             if saved.assessment and not saved.override:
                 return saved.replace(saved_level=self.level)
         return saved
+
+    @property
+    def trade_warnings(self) -> list[str]:
+        """What to check before placing the orders."""
+        stale = filter(None, [self.price_list.staleness(self.today)])
+        return [*stale, *old_holdings(self.client.accounts, self.today)]
 
     @property
     def notices(self) -> list[str]:

@@ -32,6 +32,10 @@ class Portfolio:
         return float(self.values.sum()) + self.cash + sum(each.value for each in self.to_sell)
 
     @property
+    def total(self) -> float:
+        return self.managed + sum(each.value for each in self.kept)
+
+    @property
     def weights(self) -> Vector:
         return self._shares(self.values)
 

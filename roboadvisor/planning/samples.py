@@ -28,13 +28,13 @@ def sample_client(prices: PriceList, today: date) -> Client:
     heavy_in_growth = np.where(universe.defensive, 1.0, 3.0)
     heavy_in_growth[leading] *= 4
     defensive = dict(zip(universe.symbols, universe.defensive, strict=True))
-    held = (*_positions(heavy_in_growth, 310_000, prices), *_UNMODELLED)
-    positions = (*(_in_lots(p, defensive.get(p.symbol, False), today) for p in held), _cash(12_400))
+    held = (*positions_in(heavy_in_growth, 310_000, prices), *_UNMODELLED)
+    positions = (*(in_lots(p, defensive.get(p.symbol, False), today) for p in held), cash(12_400))
     accounts = (
         Account("Brokerage", positions, type_stated=True),
         Account(
             "IRA",
-            (*_positions(leading.astype(float), 140_000, prices), _cash(7_000)),
+            (*positions_in(leading.astype(float), 140_000, prices), cash(7_000)),
             "tax-deferred",
             type_stated=True,
         ),
@@ -69,8 +69,10 @@ def sample_book(prices: PriceList, today: date, size: int = 24) -> tuple[Holding
         level = levels[household]
         mix = (level * growth + (10 - level) * defensive) * random.lognormal(0, 0.3, len(growth))
         wealth = float(np.exp(random.uniform(np.log(30_000), np.log(1_500_000))))
-        held = (_in_lots(p, is_defensive[p.symbol], today) for p in _positions(mix, wealth, prices))
-        positions = (*held, _cash(wealth * random.uniform(0, 0.04)))
+        held = (
+            in_lots(p, is_defensive[p.symbol], today) for p in positions_in(mix, wealth, prices)
+        )
+        positions = (*held, cash(wealth * random.uniform(0, 0.04)))
         accounts.append(Account(name := f"Sample {number:02}", positions))
         kind = "tax-deferred" if number % 3 == 0 else "taxable"
         strategy = "mrb-bl" if household % 5 == 0 else ""
@@ -79,7 +81,7 @@ def sample_book(prices: PriceList, today: date, size: int = 24) -> tuple[Holding
     return Holdings(tuple(accounts)), "\n".join(rows).encode()
 
 
-def _positions(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:
+def positions_in(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:
     shares = np.floor(wealth * mix / mix.sum() / prices.closes).tolist()
     return [
         Position(symbol, quantity, round(quantity * close, 2))
@@ -88,7 +90,7 @@ def _positions(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:
     ]
 
 
-def _in_lots(position: Position, defensive: bool, today: date) -> Position:
+def in_lots(position: Position, defensive: bool, today: date) -> Position:
     quantity = position.quantity or 0.0
     later = [float(round(share * quantity)) for share, *_ in _LOTS[1:]]
     lots = (
@@ -101,5 +103,5 @@ def _in_lots(position: Position, defensive: bool, today: date) -> Position:
     return replace(position, lots=tuple(lots))
 
 
-def _cash(amount: float) -> Position:
+def cash(amount: float) -> Position:
     return Position(CASH, None, round(amount, 2))

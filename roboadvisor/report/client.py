@@ -1,19 +1,16 @@
 """A client's profile and portfolios, as the tables and sentences of the page and the proposal."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
-from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns, episode_years
 from roboadvisor.report.tables import percents
-from roboadvisor.trading.valuation import coverage, old_holdings
+from roboadvisor.trading.valuation import coverage
 
 SAMPLE = "This client is made up."
 MODEL_NOTE = (
@@ -24,10 +21,6 @@ MODEL_NOTE = (
 
 def money(analysis: ClientAnalysis, amount: float) -> str:
     return figure(amount, "money", analysis.market.source.currency)
-
-
-def file_stem(client: Client) -> str:
-    return "-".join(re.findall(r"\w+", client.name))[:60] or "client"
 
 
 def level_sentences(analysis: ClientAnalysis) -> list[str]:
@@ -243,10 +236,3 @@ def returns_assumption(analysis: ClientAnalysis) -> str:
         f"the market's mix of growth funds {exact(assumed.premium, 'percent')} more, before fees "
         "and taxes. They are not past averages."
     )
-
-
-def trade_warnings(analysis: ClientAnalysis) -> list[str]:
-    """What to check before placing the orders."""
-    today = analysis.today
-    stale = filter(None, [analysis.price_list.staleness(today)])
-    return [*stale, *old_holdings(analysis.client.accounts, today)]

@@ -5,6 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -29,8 +30,7 @@ def plain_number(number: float | None) -> str:
 def rows_to_csv(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """A long list as CSV. Users' text in it must already have been through `as_text`."""
     writer = csv.writer(written := io.StringIO(), lineterminator="\n")
-    writer.writerow(heading)
-    writer.writerows(rows)
+    writer.writerows(chain([heading] if heading else [], rows))
     return written.getvalue()
 
 

@@ -5,7 +5,7 @@ from roboadvisor.accounts.firm import Firm
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
 from roboadvisor.report import goals, taxes
-from roboadvisor.report.client import level_change, level_warnings, trade_warnings
+from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
 from roboadvisor.report.trades import caution_sentences
 
@@ -29,7 +29,7 @@ def unprintable_names(analysis: ClientAnalysis, firm: Firm) -> str:
 def warnings(analysis: ClientAnalysis, firm: Firm) -> list[str]:
     """What would make the proposal wrong."""
     cautions = dict.fromkeys(caution for each in analysis.advice for caution in each.cautions)
-    found = [*trade_warnings(analysis), *caution_sentences(list(cautions))]
+    found = [*analysis.trade_warnings, *caution_sentences(list(cautions))]
     if lacking := unprintable_names(analysis, firm):
         found.append(f"The PDF's font lacks {lacking[:20]}, which will print as question marks.")
     return found

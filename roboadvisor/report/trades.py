@@ -11,7 +11,6 @@ import pandas as pd
 
 from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
 from roboadvisor.accounts.positions import Account
-from roboadvisor.market.prices import Source
 from roboadvisor.report import households
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
@@ -120,9 +119,9 @@ def _money(amount: float | None) -> str:
     return "" if amount is None or math.isnan(amount) else f"{amount:z.2f}"
 
 
-def mark(source: Source, is_sample: bool) -> str | None:
+def mark(is_simulated: bool, is_sample: bool) -> str | None:
     """What a download must say about itself, so that nobody places its orders."""
-    if source.is_simulated:
+    if is_simulated:
         return "Simulated prices and made-up holdings"
     return "Made-up holdings" if is_sample else None
 
@@ -138,7 +137,7 @@ def orders_table(
     orders: Sequence[Order], currency: str, cautions: Sequence[Caution] = ()
 ) -> pd.DataFrame:
     rows = [
-        (exact(round(o.shares, 6)), _price(o.price, currency), cents(o.amount, currency))
+        (exact(round(o.shares, 6)), price_text(o.price, currency), cents(o.amount, currency))
         for o in orders
     ]
     labels = [f"{order.action.capitalize()} {order.symbol}" for order in orders]
@@ -322,6 +321,6 @@ def _briefs(cautions: Sequence[Caution]) -> dict[str, str]:
     return {symbol: "; ".join(each) for symbol, each in briefs.items()}
 
 
-def _price(price: float, currency: str) -> str:
+def price_text(price: float, currency: str) -> str:
     """A price to the cent, or with more decimals where it has them, as a bond's does."""
     return cents(price, currency, next((n for n in (2, 4) if round(price, n) == price), 6))

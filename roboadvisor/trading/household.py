@@ -87,7 +87,7 @@ def advise_household(
         raise InputError(rebalancer.refusal)
     risk, plan = rebalancer.risk_target(glide_start), rebalancer.scenario.plan
     model = rebalancer.model_plan(glide_start)
-    so_far = tax_year.gains_so_far if tax_year.gains_year in (None, today.year) else 0.0
+    so_far = tax_year.gains_in(today.year)
     situation = Situation(
         today,
         market.universe,

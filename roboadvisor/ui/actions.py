@@ -16,7 +16,7 @@ from roboadvisor.scenario.links import pins_to_query
 from roboadvisor.ui import parts, widgets
 from roboadvisor.ui.session import current, page_query
 
-_MEDIA_TYPES = {"csv": "text/csv", "toml": "application/toml", "pdf": "application/pdf"}
+_MEDIA_TYPES = {"csv": "text/csv"} | {end: f"application/{end}" for end in ("toml", "pdf", "zip")}
 
 
 def pin() -> None:

@@ -17,6 +17,7 @@ from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
 from roboadvisor.ui import loading, navigation, panels, parts, portfolios, sidebar, undo
+from roboadvisor.ui.practice import saving
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
 
@@ -27,6 +28,7 @@ def page(title: str) -> None:
     apply_secrets()
     st.set_page_config(f"{title} · roboadvisor", _LOGO, layout="wide", initial_sidebar_state=320)
     st.logo(_LOGO)
+    saving.synchronise()
     current().page_drawn = title
     current().downloads.clear()
     current().runs.begin()
@@ -34,6 +36,8 @@ def page(title: str) -> None:
     with st.sidebar:
         parts.follow_sliders("menu", _menu)
     _run_on_reconnecting()
+    with st.container(gap="xsmall"):
+        saving.news()
 
 
 def _menu() -> None:

@@ -10,6 +10,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
@@ -78,6 +79,11 @@ def _tax_work(market: Market, scenario: Scenario) -> int:
 def require_plans(market: Market, plans: Iterable[tuple[Policy, int]], remedy: str) -> None:
     """Refuses too much work, given each policy and how many steps it is to plan in all."""
     _require(sum(work(len(market.universe), *each) for each in plans), remedy)
+
+
+def require_client(analysis: ClientAnalysis) -> None:
+    plans = [(policy_for(analysis.scenario), analysis.planned_steps)]
+    require_plans(analysis.market, plans, "fewer accounts")
 
 
 def require_book(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import date
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.client import Client
@@ -13,6 +14,7 @@ from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.sources import PublicPrices
+from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
@@ -51,10 +53,28 @@ def prices_for_book(
 
 def prices_for_client(client: Client) -> Prices:
     """The prices, with the latest closes of whatever else the client may buy or sell."""
+    return _with_closes_for(client, current().scenario, prices())
+
+
+def prices_for_saved(client: Client, scenario: Scenario) -> Prices:
+    """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
+    loaded = _with_closes_for(client, scenario, _quietly(scenario))
+    limits.require_client(ClientAnalysis(client, scenario, loaded, date.today()))
+    return loaded
+
+
+def _with_closes_for(client: Client, scenario: Scenario, loaded: Prices) -> Prices:
     if not client.accounts:
-        return prices()
-    mandate = Mandate(current().scenario.replace(tax=client.taxes.tax))
-    return prices_for_book(mandate, Holdings(client.accounts), NO_TABLE, client.choices)
+        return loaded
+    mandate, held = Mandate(scenario.replace(tax=client.taxes.tax)), Holdings(client.accounts)
+    symbols = closes_needed(loaded, mandate, held, NO_TABLE, client.choices)
+    return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
+
+
+def _quietly(scenario: Scenario) -> Prices:
+    session, rate = current(), scenario.account.risk_free
+    own = session.uploads.prices()
+    return _PUBLIC.for_visitor(scenario.universe, own, simulate=session.simulate, risk_free=rate)
 
 
 def market() -> Market:
@@ -87,9 +107,7 @@ def with_benchmarks() -> Backtest:
 
 def try_out(scenario: Scenario) -> None:
     """Raises if the scenario cannot run. It draws no progress, so a callback may use it."""
-    session, rate = current(), scenario.account.risk_free
-    own = session.uploads.prices()
-    loaded = _PUBLIC.for_visitor(scenario.universe, own, simulate=session.simulate, risk_free=rate)
+    loaded = _quietly(scenario)
     limits.require_backtests(loaded, [scenario])
     run(loaded, scenario.replace(tax="none"))  # which is as good a test, and quick
 

@@ -8,7 +8,7 @@ from roboadvisor.ui.session import address_query, current
 
 MENU = {
     "Explore": ("Explorer", "Compare", "Sensitivity", "Regimes"),
-    "Advise": ("Client", "Goals", "Book"),
+    "Advise": ("Client", "Goals", "Book", "Practice"),
     "Set up, learn": ("Data", "Paper", "Method"),
 }
 PAGES = {name: f"pages/{name.lower()}.py" for names in MENU.values() for name in names}
@@ -44,6 +44,8 @@ def go(scenario: Scenario, axis: Axis | None = None) -> None:
     session.look_at(scenario)
     if axis is not None:
         session.vary([axis])
-    st.switch_page(
-        PAGES["Explorer" if axis is None else "Sensitivity"], query_params=address_query()
-    )
+    switch_to("Explorer" if axis is None else "Sensitivity")
+
+
+def switch_to(page: str) -> None:
+    st.switch_page(PAGES[page], query_params=address_query())

@@ -27,6 +27,7 @@ from roboadvisor.scenario.portfolios import (
 )
 from roboadvisor.ui import loading, widgets
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.practice.state import is_on
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -118,9 +119,17 @@ def _new_portfolio() -> None:
 
     def add(name: str, weights: str) -> None:
         portfolios = session.scenario.universe.portfolios
-        new = {"name": unused_name(name, portfolios), "weights": weights}
+        taken = [*portfolios, *session.portfolios.values()]
+        new = {"name": unused_name(name, taken), "weights": weights}
         if weights:
             adopt_if_it_runs("portfolios", portfolios=[*portfolios, new])
+            _keep(session.scenario.universe.portfolios[-1])
+
+    def add_kept() -> None:
+        with session.attempt("classic_mix"):
+            chosen = session.portfolios[st.session_state.kept_portfolio]
+            portfolios = [*session.scenario.universe.portfolios, chosen]
+            adopt_if_it_runs("portfolios", portfolios=portfolios)
 
     def add_classic() -> None:
         with session.attempt("classic_mix"):
@@ -137,6 +146,10 @@ def _new_portfolio() -> None:
         size="small",
         on_click=add_classic,
     )
+    in_use = {each.name for each in session.scenario.universe.portfolios}
+    if others := [name for name in session.portfolios if name not in in_use]:
+        options: dict[str, Any] = {"key": "kept_portfolio", "size": "small", "on_click": add_kept}
+        st.menu_button("Add one of yours", others, format_func=plain, **options)
     widgets.refusal("classic_mix")
 
 
@@ -144,7 +157,7 @@ def _clients_holdings() -> None:
     session, has_some = current(), bool(client_state().client.accounts)
     st.toggle(
         "The client's present holdings",
-        help="They stay in this visit, and enter no link or scenario."
+        help="They enter no link and no scenario."
         + " Enter them on the Client page first." * (not has_some),
         disabled=not has_some,
         **widgets.bound(
@@ -195,6 +208,17 @@ def _replace(name: str, by: Sequence[dict[str, Any]]) -> None:
         against = by[0]["name"] or None if by else None
     changes = {"portfolios": portfolios, "measured_against": against}
     adopt_if_it_runs("portfolios", **changes) if by else current().change("portfolios", **changes)
+    edited = (e for e in current().scenario.universe.portfolios if e not in universe.portfolios)
+    if universe != current().scenario.universe:
+        _keep(*edited, instead_of=name)
+
+
+def _keep(*portfolios: Portfolio, instead_of: str = "") -> None:
+    """What the advisor names outlasts the scenario, which a client's or a link's may replace."""
+    session = current()
+    if is_on():
+        others = {name: each for name, each in session.portfolios.items() if name != instead_of}
+        session.portfolios = others | {each.name: each for each in portfolios}
 
 
 def _scaled(weights: Pairs) -> None:

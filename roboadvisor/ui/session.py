@@ -26,6 +26,7 @@ from roboadvisor.scenario.links import (
     reset_notice,
     to_query,
 )
+from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.ui.runs import Runs
 
 T = TypeVar("T")
@@ -39,13 +40,14 @@ OFFERED_GRIDS: dict[str, tuple[Any, ...]] = GRIDS | {
     "profile": SETTINGS["profile"].choices,
     "gains_budget": (0, 1_000, 5_000, 25_000, None),
 }
-_AXIS_KEYS = ("vary", "across")
+_AXIS_KEYS, _CLIENT_KEY = ("vary", "across"), "client"
 # What each page lets a visitor choose to look at, by its key in the page's address.
 PAGE_CHOICES = {
     "Explorer": ("hindsight", "log"),
     "Compare": ("beside", "against", "log"),
     "Sensitivity": ("metric", "log"),
     "Regimes": ("date", "hindsight"),
+    "Book": ("book",),
     "Paper": ("table", "figure", "own_funds"),
 }
 
@@ -83,6 +85,8 @@ class Session:
     simulate: bool = False
     shows_holdings: bool = False  # the client's, beside the strategy; never in the scenario
     against_holdings: bool = False
+    client_id: str | None = None  # of the saved client who is open
+    portfolios: dict[str, Portfolio] = field(default_factory=dict)  # all that were named, by name
     page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
     uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends
@@ -171,11 +175,12 @@ def current() -> Session:
 
 
 def address_query() -> dict[str, str]:
-    """The scenario, the pins, and a mark if the prices are not what anybody else would get."""
+    """The scenario, the pins, a mark of unusual prices, and the open client's random id."""
     session = current()
     mark = "simulated" if session.simulate else "upload" if session.uploads.read else None
     marks = {PRICES_KEY: mark} if mark else {}
-    return to_query(session.scenario) | pins_to_query(session.pins) | marks
+    client = {_CLIENT_KEY: session.client_id} if session.client_id else {}
+    return to_query(session.scenario) | pins_to_query(session.pins) | marks | client
 
 
 def page_query() -> dict[str, str]:
@@ -194,12 +199,13 @@ def write_address() -> None:
 
 
 def _from_address(query: dict[str, str]) -> Session:
-    mark = query.pop(PRICES_KEY, None)
+    mark, client_id = query.pop(PRICES_KEY, None), query.pop(_CLIENT_KEY, None)
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
     keys = [key for keys in PAGE_CHOICES.values() for key in keys]
     choices = {key: query.pop(key) for key in keys if key in query}
     pins, about_pins = pop_pins(query)
     session = Session(*from_query(query), mark, simulate=mark == "simulated", choices=choices)
+    session.client_id = client_id
     session.link_notices += about_pins
     for pin in pins:
         session.pin(pin)

@@ -13,7 +13,7 @@ from roboadvisor.report.changes import client_changes, file_changes, firm_change
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import echoes, editor
-from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
+from roboadvisor.ui.advice.state import BookInputs, OpenClient, book_state, client_state
 from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
 
@@ -27,6 +27,7 @@ class Work(NamedTuple):
     pins: tuple[Scenario, ...]
     files: dict[str, Any]
     client: Client
+    opened: OpenClient  # where that client is saved
     firm: Firm
     book: BookInputs
     question: Asked | None  # with the settings that the next question starts from
@@ -52,6 +53,7 @@ def record() -> History:
         history.past.append(Step(history.present, changes))
         history.undone.clear()
         history.present = now
+    history.present = history.present._replace(opened=now.opened)
     return history
 
 
@@ -99,19 +101,21 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
     session = current()
     if work.scenario != session.scenario:
         session.adopt(work.scenario)
+    if work.opened is not client_state().opened:
+        work.opened.seen = work.scenario
     if file_changes(session.uploads.files, work.files):
         session.uploads = Uploads(dict(work.files))
     session.pins, session.last_question, session.refusals = work.pins, work.question, {}
     client_state().client, book_state().inputs = work.client, work.book
-    client_state().firm = work.firm
+    client_state().firm, client_state().opened = work.firm, work.opened
     history.present = _work()
 
 
 def _work() -> Work:
     session = current()
-    files, client, book = dict(session.uploads.files), client_state().client, book_state().inputs
-    firm = client_state().firm
-    return Work(session.scenario, session.pins, files, client, firm, book, session.last_question)
+    state, files, book = client_state(), dict(session.uploads.files), book_state().inputs
+    advice = state.client, state.opened, state.firm, book
+    return Work(session.scenario, session.pins, files, *advice, session.last_question)
 
 
 def _changes(before: Work, after: Work) -> list[str]:

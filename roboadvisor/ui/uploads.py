@@ -16,6 +16,7 @@ from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario.universe import Asset
 from roboadvisor.ui import fund_list, widgets
+from roboadvisor.ui.practice.state import is_on
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -23,7 +24,8 @@ _ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month
 
 
 def price_files(market: Market | None, problem: InputError | None) -> None:
-    about = "CSV, TSV or Excel, as your provider saved it. Files are kept for this visit only."
+    where = "in your practice" if is_on() else "for this visit only"
+    about = f"CSV, TSV or Excel, as your provider saved it. Files are kept {where}."
     with st.card("Your price files", caption=about, height="content"):
         widgets.file_drop(
             "uploads",

@@ -12,10 +12,11 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml, firm_from_toml
+from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
 from roboadvisor.accounts.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.present_backtest import present_backtest
+from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.readers.fund_table import NAME, RATIO, edited_funds
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report import holdings
@@ -139,7 +140,7 @@ def test_the_firm_travels_in_the_file_without_another_clients_holdings():
     firm = Firm(name="Oak", funds=funds).with_logo(picture(kind="JPEG"))
     client = Client(accounts=OWN)
     content = client_to_toml(client, Scenario(), firm.for_a_file(client.symbols)).encode()
-    saved = firm_from_toml(content)
+    saved = read_client_file("client.toml", content).firm
     assert client_from_toml(content)[0] == client
     assert (saved.letterhead, set(saved.funds)) == (firm.letterhead, {"ACME", "VTI"})
     assert Firm().completed_by(saved) == saved

@@ -23,7 +23,6 @@ from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.report import trades
-from roboadvisor.report.client import trade_warnings
 from roboadvisor.report.editors import positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.report.proposal_checks import warnings
@@ -146,7 +145,7 @@ def test_each_account_keeps_its_own_date(prices, today):
     client = client.with_holdings(read_typed("Cash $5,000"))
     client = client.with_positions(from_positions_table(positions_table(client.accounts)))
     assert client.holdings_notices == ("About A.",)
-    assert trade_warnings(ClientAnalysis(client, FUNDS, prices, today)) == [
+    assert ClientAnalysis(client, FUNDS, prices, today).trade_warnings == [
         "The holdings of A are from 2021-03-01; check that they are still the same."
     ]
 

@@ -1,4 +1,4 @@
-"""The Book page's sections."""
+"""The Book page's heading, and its sections for accounts that come from files."""
 
 from dataclasses import replace
 from datetime import date
@@ -34,11 +34,15 @@ from roboadvisor.ui.advice import outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import BookInputs, book_state
+from roboadvisor.ui.practice import clients
+from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
+_SOURCES = {"clients": "Your clients", "files": "From files"}
+_AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 _APPROACHES: dict[TaxMode, str] = {
     "none": "Each account is planned on its own, also those of one person.",
     "blind": "Each account is planned on its own, and is taken to sell its oldest lots first.",
@@ -69,6 +73,10 @@ def controls() -> None:
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
+def is_of_clients() -> bool:
+    return current().choices.get("book", _usual_source()) == "clients"
+
+
 def begin() -> PriceList:
     """Draws the heading. Without usable prices the page ends there."""
     try:
@@ -81,9 +89,21 @@ def begin() -> PriceList:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.title("Book", anchor=False, width="content")
-            if book_state().inputs.is_sample:
+            if practice_state().shows_samples if is_of_clients() else book_state().inputs.is_sample:
                 st.badge("Made-up sample", color="orange")
-        panels.source_line(market.source, _approach())
+            st.space("stretch")
+            if is_of_clients():
+                clients.sample_button()
+            _, binding = widgets.page_choice("book", _SOURCES, _usual_source())
+            st.segmented_control(
+                "Whose book",
+                list(_SOURCES),
+                format_func=_SOURCES.__getitem__,
+                required=True,
+                label_visibility="collapsed",
+                **binding,
+            )
+        panels.source_line(market.source, _AS_ON_ITS_PAGE if is_of_clients() else _approach())
         frame.explain(market, None)
     return PriceList(prices, market)
 
@@ -206,6 +226,10 @@ def outside_holdings(market: Market) -> None:
             )
 
 
+def _usual_source() -> str:
+    return "clients" if is_on() or practice_state().shows_samples else "files"
+
+
 def _taxes() -> None:
     settings = widgets.Fields.of_scenario()
     if _table_states_tax():  # so the rates may count whatever is chosen here
@@ -232,7 +256,7 @@ def _approach() -> str:
 
 def _downloads(book: Book) -> None:
     source = book.market.source
-    mark = trades.mark(source, book_state().inputs.is_sample)
+    mark = trades.mark(source.is_simulated, book_state().inputs.is_sample)
     cautions = {outcome.account: outcome.cautions for outcome in book.outcomes}
     if book.households:
         write = partial(trades.lots_csv, book.orders, book.sales, mark, cautions)

@@ -14,6 +14,7 @@ from roboadvisor.accounts.client import MAX_ACCOUNTS, Client
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice.fills import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
@@ -255,7 +256,8 @@ def _warn_if_undecided(valuations: list[Valuation]) -> None:
 def _take(name: str, holdings: Holdings) -> None:
     with naming(name):
         require_all(holdings)
-    _adopt(client_state().client.with_holdings(holdings))
+    state = client_state()
+    _adopt(with_newer_holdings(state.client, holdings, state.opened.record))
 
 
 def _type_in() -> None:

@@ -6,9 +6,9 @@ from roboadvisor.accounts.settings import ProposalSettings
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.present_backtest import with_holdings
+from roboadvisor.practice.approval import require_no_other_orders
 from roboadvisor.report import goals
 from roboadvisor.report import proposal_checks as checks
-from roboadvisor.report.client import file_stem
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.report.wording import period
 from roboadvisor.ui import actions, editor, limits, loading, navigation, panels, widgets
@@ -22,6 +22,7 @@ _WAITING = {FUNDS: "expense ratios", FLOWS: "goal's income and spending"}
 def step(analysis: ClientAnalysis) -> None:
     state = client_state()
     state.require_no_waiting_edits()
+    require_no_other_orders(state.opened.record, analysis)
     warnings = checks.warnings(analysis, state.firm)
     caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
     with st.card("A PDF to hand over", caption=caption, height="content"):
@@ -51,7 +52,7 @@ def step(analysis: ClientAnalysis) -> None:
         actions.file_button(
             "Download the proposal (PDF)",
             lambda: proposal_pdf(analysis, with_backtest, own_firm, histories),
-            f"{file_stem(analysis.client)}-proposal.pdf",
+            f"{analysis.client.file_stem}-proposal.pdf",
             type="primary",
             icon=":material/picture_as_pdf:",
         )

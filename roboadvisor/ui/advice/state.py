@@ -1,8 +1,8 @@
-"""The visit's client and book. They live in its session alone: in no link, cache or file."""
+"""The visit's client and book. They enter no link and no cache."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.accounts.client import Client
@@ -11,6 +11,8 @@ from roboadvisor.accounts.joining import File
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules, Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice.record import Recorded
+from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.preview import Preview
@@ -27,12 +29,46 @@ POSITIONS, LOTS, LOSS_SALES = "positions", "lots", "loss_sales"
 TABLES = {POSITIONS: "positions", LOTS: "tax lots", LOSS_SALES: "recent sales at a loss"}
 FLOWS = "flows"  # of the Goals page's table, which no order depends on
 FUNDS, REASON = "fund_facts", "proposal_reason"  # of a table and a box of the Proposal step
+NOTE = "record_note"  # of the box beside the approval
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
+
+
+class Refused(NamedTuple):
+    """A change that another tab's came before, and what each had changed."""
+
+    client: Client
+    scenario: Scenario
+    mine: list[str]
+    theirs: list[str]
+
+
+@dataclass(eq=False)
+class OpenClient:
+    """Where the visit's client is saved, and as what. A blank one is not saved yet."""
+
+    practice: Practice | None = None
+    saved: SavedClient | None = None
+    seen: Scenario | None = None  # the visit's scenario, at the last look
+    refused: Refused | None = None
+    _record: dict[int, Recorded] = field(default_factory=dict)
+    _revision: int = 0  # at which the record was read
+
+    @property
+    def is_in_a_file(self) -> bool:
+        return bool(self.practice and self.practice.path)
+
+    @property
+    def record(self) -> list[Recorded]:
+        if self.practice and self.saved and self._revision != self.saved.revision:
+            latest = self.practice.record(self.saved.id, known=self._record)
+            self._record, self._revision = {e.id: e for e in latest}, self.saved.revision
+        return list(self._record.values())
 
 
 @dataclass
 class ClientState:
     client: Client = field(default_factory=Client)
+    opened: OpenClient = field(default_factory=OpenClient)
     firm: Firm = field(default_factory=Firm)  # it outlasts the client
     saved_firm: Firm | None = None  # that the open client's file holds
     step: int = 0
@@ -56,11 +92,11 @@ class ClientState:
     def take_up(self, client: Client, scenario: Scenario) -> None:
         """Turns to another client, and drops what was waiting for the last one."""
         self.client, session = client, current()
-        self.saved_firm = None
+        self.saved_firm, self.opened = None, OpenClient()
         unrecognised_files().pop(CLIENT_UPLOAD, None)
         for table in (*TABLES, FLOWS, FUNDS):
             editor.discard(table)
-        for key in (*DRAFTS, REASON):
+        for key in (*DRAFTS, REASON, NOTE):
             session.drafts.pop(key, None)
         if scenario != session.scenario:
             session.adopt(scenario)

@@ -13,10 +13,12 @@ from roboadvisor._support.memo import digest
 from roboadvisor.accounts.positions import CASH, Account
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.policies.idle import Idle
+from roboadvisor.practice.fills import approved
 from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
 from roboadvisor.report import taxes
 from roboadvisor.report.client import money
 from roboadvisor.report.editors import loss_sales_table
+from roboadvisor.report.record import approved_sentence
 from roboadvisor.scenario.fields import FIRST_DAY
 from roboadvisor.scenario.taxes import TAX_NAMES
 from roboadvisor.ui import editor, widgets
@@ -132,6 +134,9 @@ def _managing(analysis: ClientAnalysis, chosen: widgets.Fields) -> None:
     if stated.gains_so_far and not is_current:
         gains = money(analysis, stated.gains_so_far)
         st.caption(plain(f"The gains of {gains} were entered for another year, and do not count."))
+    from_record = approved(client_state().opened.record, analysis.client, analysis.today)
+    if said := approved_sentence(from_record, analysis.market.source.currency):
+        st.caption(plain(said))
     with st.container(horizontal=True):
         chosen.toggle("harvest")
         chosen.toggle("fund_bands")

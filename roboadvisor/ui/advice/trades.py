@@ -9,8 +9,8 @@ import streamlit as st
 from roboadvisor._support.memo import digest
 from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice.fills import outstanding
 from roboadvisor.report import taxes, trades
-from roboadvisor.report.client import trade_warnings
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.taxes.bill import LotSale, TaxBill
@@ -18,6 +18,7 @@ from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
 from roboadvisor.ui.advice import household, tax_settings, wizard
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.practice import record
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -26,9 +27,13 @@ _LOTS_IN_VIEW = 30
 
 def step(analysis: ClientAnalysis) -> None:
     _controls(analysis)
-    client_state().require_no_waiting_edits()
+    state = client_state()
+    if waiting := outstanding(state.opened.record, state.client):
+        record.outstanding(waiting)
+        return
+    state.require_no_waiting_edits()
     advice, bill = analysis.advice, analysis.tax_bill
-    for warning in trade_warnings(analysis):
+    for warning in analysis.trade_warnings:
         st.warning(plain(warning), icon=":material/schedule:")
     if bill is not None:
         panels.figures(taxes.tax_figures(analysis, bill))
@@ -42,6 +47,7 @@ def step(analysis: ClientAnalysis) -> None:
             panels.bullets(remarks)
     for each in advice:
         _orders(analysis, each)
+    record.approval(analysis)
     panels.notices_card(analysis.notices)
 
 
@@ -75,7 +81,7 @@ def _downloads(analysis: ClientAnalysis, bill: TaxBill | None) -> None:
     advice, source = analysis.advice, analysis.market.source
     orders = [(each.valued.account.name, each.trades.orders) for each in advice]
     cautions = {each.valued.account.name: each.cautions for each in advice}
-    mark = trades.mark(source, analysis.client.sample)
+    mark = trades.mark(source.is_simulated, analysis.client.sample)
     with st.container(horizontal=True, vertical_alignment="center"):
         priced = trades.priced_sentence(analysis.price_list.day, advice)
         st.markdown(plain(f"{priced} {taxes.basis_sentence(analysis)}"), width="stretch")

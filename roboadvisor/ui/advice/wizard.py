@@ -9,17 +9,14 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
 from roboadvisor.accounts.client import TERMS, Client
-from roboadvisor.accounts.client_format import (
-    MAX_BYTES,
-    client_from_toml,
-    client_to_toml,
-    firm_from_toml,
-)
+from roboadvisor.accounts.client_format import MAX_BYTES
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.report.client import file_stem, level_change
+from roboadvisor.practice.approval import analysed
+from roboadvisor.practice.client_file import ClientFile, read_client_file
+from roboadvisor.report.client import level_change
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.ui import (
     actions,
@@ -34,10 +31,12 @@ from roboadvisor.ui import (
 )
 from roboadvisor.ui.advice import course
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
+from roboadvisor.ui.practice import saving
+from roboadvisor.ui.practice.state import is_on
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3}
+_STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3, "approval": 3}
 _WITH_TABLES = (1, 3, 4)
 _NEW = (
     "Starts another client, without this one's fee and limits on trading. Your name, firm, "
@@ -66,9 +65,9 @@ def begin(title: str) -> ClientAnalysis:
         _title_row(title, analysis)
         if analysis is not None:
             priced = f"Prices of {long_date(analysis.price_list.day)}."
-            private = "The client stays in this visit only, so save them before you leave."
-            panels.source_line(analysis.market.source, f"{priced} {private}")
+            panels.source_line(analysis.market.source, f"{priced} {_whether_saved()}")
         widgets.refusal("client_file")
+        saving.ask_about_settings()
         frame.explain(analysis.market if analysis else None, problem, offer_data=True)
         with suppress(InputError):  # the step says why there is no level
             if analysis is not None and (changed := level_change(analysis)):
@@ -80,6 +79,7 @@ def begin(title: str) -> ClientAnalysis:
 
 def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
     state, names = client_state(), list(steps)
+    state.step = min(state.step, len(names) - 1)  # only some clients have a record
     labels = [f"{number} · {name}" for number, name in enumerate(names, start=1)]
     binding = widgets.bound(
         "client_step", labels[state.step], lambda new: _go_to(labels.index(new))
@@ -122,32 +122,40 @@ def explained() -> Iterator[None]:
 
 def _analysis(prices: Prices) -> ClientAnalysis:
     state = client_state()
-    kept = ClientAnalysis(state.client, current().scenario, prices, date.today())
+    kept = analysed(state.client, current().scenario, state.opened.record, prices, date.today())
     if state.analysis is not None and state.analysis.is_the_same_as(kept):
         kept = state.analysis
     state.analysis = kept
-    limits.require_plans(
-        kept.market, [(policy_for(kept.scenario), kept.planned_steps)], "fewer accounts"
-    )
+    limits.require_client(kept)
     with st.spinner("Fitting the regimes"):
         kept.prepare()
     return kept
 
 
+def _whether_saved() -> str:
+    if not is_on():
+        return "The client stays in this visit only, so save them before you leave."
+    if client_state().client.sample:
+        return "A made-up client is not saved in your practice."
+    return "Every change is saved as you make it."
+
+
 def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
     client, scenario = client_state().client, current().scenario
-    firm = client_state().firm
+    firm, opened = client_state().firm, client_state().opened
 
     def saved() -> str:
-        funds = analysis.market.universe.symbols if analysis else scenario.universe.symbols
-        own = firm.for_a_file([*funds, *client.symbols])
-        return client_to_toml(analysis.to_save if analysis else client, scenario, own)
+        whole = analysis.to_save if analysis else client
+        file = ClientFile(whole, scenario, firm, tuple(opened.record))
+        return file.to_toml(analysis.market.universe.symbols if analysis else ())
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         named = f"{title}: {client.name[:40]}" if client.name else title
         st.title(plain(named), anchor=False, width="content")
         if client.sample:
             st.badge("Made-up sample", color="orange")
+        if opened.saved and opened.saved.archived:
+            st.badge("Archived", color="gray")
         # For a table on another page, the sidebar says so.
         if title in map(editor.waiting().get, (*TABLES, FLOWS, FUNDS)):
             about = "An edit of a table is not in effect yet, and would not be saved."
@@ -159,8 +167,9 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
             st.button("New", icon=":material/person_add:", size="small", help=_NEW, on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
-                widgets.file_drop("client_file", "A saved client", _open, max_upload_size=most)
-            name = f"{file_stem(client)}.toml"
+                navigation.link("Practice", "One of your clients")
+                widgets.file_drop("client_file", "A client's file", _open, max_upload_size=most)
+            name = f"{client.file_stem}.toml"
             actions.file_button("Save", saved, name, icon=":material/download:", size="small")
 
 
@@ -169,10 +178,14 @@ def _go_to(step: int) -> None:
     state.step_left, state.step = state.step, step
 
 
-def _new() -> None:
-    state = client_state()
-    state.take_up(Client(advisor=state.client.without_sample().advisor), _without_terms())
+def start_anew() -> None:
+    saving.turn_to(Client(advisor=client_state().client.without_sample().advisor), without_terms())
     _go_to(0)
+
+
+def _new() -> None:
+    with current().attempt("client_file"):
+        start_anew()
 
 
 def _sample(analysis: ClientAnalysis) -> None:
@@ -181,15 +194,17 @@ def _sample(analysis: ClientAnalysis) -> None:
     sample = sample_client(analysis.price_list, analysis.today)
     if advisor := state.client.without_sample().advisor:
         sample = sample.replace(advisor=advisor)
-    state.take_up(sample, current().scenario if is_nobody else _without_terms())
+    with current().attempt("client_file"):
+        saving.turn_to(sample, current().scenario if is_nobody else without_terms())
 
 
-def _without_terms() -> Scenario:
+def without_terms() -> Scenario:
     return current().scenario.replace(**{name: SETTINGS[name].default for name in TERMS})
 
 
 def _open(name: str, content: bytes) -> None:
-    state, opened = client_state(), client_from_toml(content, name)
-    firm = firm_from_toml(content, name)
-    state.take_up(*opened)
-    state.firm, state.saved_firm = state.firm.completed_by(firm), firm
+    file = read_client_file(name, content)
+    saving.save_client()  # so that the file is set against the last edit
+    practice, saved = saving.add_file(file)
+    saving.open_saved(practice, saved.id)
+    client_state().saved_firm = file.firm

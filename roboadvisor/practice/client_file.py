@@ -1,4 +1,4 @@
-"""A saved client, outside the dashboard."""
+"""A client's file with the firm and the record, and the prices that a script plans it on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,9 +8,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from roboadvisor._support.disk import read_bytes
-from roboadvisor._support.errors import InputError, closest, quoted
+from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import MAX_BYTES, client_from_toml, firm_from_toml
+from roboadvisor.accounts.client_format import (
+    MAX_BYTES,
+    client_from_tables,
+    client_to_toml,
+    firm_from_tables,
+)
 from roboadvisor.accounts.firm import Firm
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import Goal
@@ -18,9 +23,11 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice.record import Recorded
 from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.files import read_toml
 from roboadvisor.trading.counting import closes_needed
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.unmodelled import needing_a_close
@@ -33,6 +40,8 @@ class ClientFile:
     client: Client = field(repr=False)
     scenario: Scenario = field(repr=False)
     firm: Firm = field(default_factory=Firm, repr=False)
+    record: tuple[Recorded, ...] = field(default=(), repr=False)
+    archived: bool = field(default=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -42,6 +51,15 @@ class ClientFile:
     def goal(self) -> dict[str, Any]:
         """The keys of the file's `[client.goal]`."""
         return self.client.goal.model_dump()
+
+    def to_toml(self, funds: Sequence[str] = ()) -> str:
+        """`funds` are the model's, where the scenario leaves them to the prices."""
+        symbols = [*funds, *self.scenario.universe.symbols, *self.client.symbols]
+        record = [each.as_table() for each in self.record]
+        firm = self.firm.for_a_file(symbols)
+        return client_to_toml(
+            self.client, self.scenario, firm, record=record, archived=self.archived
+        )
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
         for name in changes.keys() - Goal.model_fields.keys():
@@ -53,8 +71,18 @@ class ClientFile:
 
 def load_client(path: str | PathLike[str]) -> ClientFile:
     """Reads a client file, as the Client and Goals pages save it."""
-    content, name = read_bytes(Path(path), MAX_BYTES), Path(path).name
-    return ClientFile(*client_from_toml(content, name), firm_from_toml(content, name))
+    return read_client_file(Path(path).name, read_bytes(Path(path), MAX_BYTES))
+
+
+def read_client_file(name: str, content: bytes, limit: int = MAX_BYTES) -> ClientFile:
+    tables = read_toml(content, name, limit)
+    inputs, firm = client_from_tables(tables, name), firm_from_tables(tables, name)
+    with naming(f"{name}, in its record"):
+        entries = tables.get("record", [])
+        if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
+            raise InputError("It is not a list of entries; export the client anew.")
+        record = tuple(map(Recorded.of_table, entries))
+    return ClientFile(*inputs, firm, record, tables.get("archived") is True)
 
 
 def prices_for(

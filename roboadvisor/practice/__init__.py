@@ -1,0 +1,1 @@
+"""Saved clients, and the record of what they were advised."""

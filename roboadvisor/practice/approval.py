@@ -1,0 +1,89 @@
+"""A saved client's advice: planned with their record, and approved into it."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing, long_date
+from roboadvisor.accounts.client import Client
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice import fills
+from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
+from roboadvisor.practice.store import ConflictError, Practice, SavedClient
+from roboadvisor.scenario import Scenario
+
+_RECENT = timedelta(21)  # a monthly deposit may well buy the same shares again
+
+
+def analysed(
+    client: Client, scenario: Scenario, record: Sequence[Recorded], prices: Prices, today: date
+) -> ClientAnalysis:
+    """The client's analysis, on their page and in the book alike.
+
+    Until the holdings show the last orders, the same inputs plan those very orders again. They
+    must not then be counted against themselves.
+    """
+    waiting = fills.outstanding(record, client)
+    if waiting and _for_trading(waiting.inputs[0]) == _for_trading(client):
+        record = [each for each in record if each is not waiting]
+    return ClientAnalysis(client, scenario, prices, today, fills.approved(record, client, today))
+
+
+def require_nothing_outstanding(record: Sequence[Recorded], client: Client) -> None:
+    """Orders that are planned from holdings which lack the last ones would repeat them."""
+    if waiting := fills.outstanding(record, client):
+        raise InputError(
+            f"The orders approved on {long_date(waiting.entry.day)} are taken as placed, and the "
+            "holdings do not show them yet; bring newer ones, or say that they were not placed.",
+            "approval",
+        )
+
+
+def require_no_other_orders(record: Sequence[Recorded], analysis: ClientAnalysis) -> None:
+    """Lets a proposal list the outstanding orders again, but no others."""
+    waiting = fills.outstanding(record, analysis.client)
+    if waiting and not are_the_same(waiting.entry.orders, orders_of(analysis)):
+        require_nothing_outstanding(record, analysis.client)
+
+
+def approve(
+    practice: Practice,
+    saved: SavedClient,
+    analysis: ClientAnalysis,
+    reason: str,
+    made: datetime | None = None,
+) -> None:
+    """Records the analysis's orders; with none, that the client was reviewed."""
+    if (analysis.client, analysis.scenario) != (saved.client, saved.scenario):
+        raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
+    if saved.archived:
+        raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
+    entry = entry_for(analysis, reason, made or now())
+    with practice.database.transaction():
+        if others := practice.sharing_an_account(saved):
+            raise InputError(held_twice(others))
+        require_nothing_outstanding(practice.record(saved.id, analysis.today), saved.client)
+        if analysis.to_save != saved.client:  # a glide sets out with its first orders
+            saved = practice.save(saved, analysis.to_save, saved.scenario)
+        practice.enter(saved, entry)
+
+
+def earlier_exports(record: Sequence[Recorded], recorded: Recorded) -> list[datetime]:
+    """When this entry's orders were exported, or the very same ones of a recent entry."""
+    recent = (each for each in record if recorded.entry.day - each.entry.day <= _RECENT)
+    same = (each for each in recent if are_the_same(each.entry.orders, recorded.entry.orders))
+    return sorted(made for each in same for made in each.exports)
+
+
+def held_twice(others: Sequence[str]) -> str:
+    return (
+        f"An account is also saved under {listing(others, most=3)}, and would be traded twice; "
+        "remove it from one, or archive one."
+    )
+
+
+def _for_trading(client: Client) -> Client:
+    """Without what only a proposal shows, which may be written after the approval."""
+    unused = ("name", "advisor", "proposal", "with_backtest", "pinned", "typed", "assumptions")
+    return client.model_copy(update=dict.fromkeys(unused) | {"goal": client.goal.retirement})

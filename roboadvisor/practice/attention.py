@@ -1,0 +1,156 @@
+"""Monday morning's list: which households need attention, and why."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.accounts.client import Client
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice import fills
+from roboadvisor.practice.approval import analysed, approve, earlier_exports, held_twice
+from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
+from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
+from roboadvisor.scenario import Scenario
+from roboadvisor.trading.orders import must_place_cash
+from roboadvisor.trading.taxes.rebalance import is_in_bands
+from roboadvisor.trading.valuation import STALE_AFTER_DAYS
+
+REVIEW_AFTER = timedelta(365)
+
+PricesFor = Callable[[Client, Scenario], Prices]
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What the list shows of a household. Its analysis is too large to keep for thousands."""
+
+    id: str
+    revision: int
+    name: str
+    reasons: tuple[str, ...] = ()
+    problem: str = ""  # why it has no plan
+    waiting: Recorded | None = None  # approved orders that the holdings do not show yet
+    exports: tuple[datetime, ...] = ()  # of those orders, or of the same ones
+    orders: tuple[ApprovedOrder, ...] = ()
+    value: float | None = None
+    drift: float | None = None
+    tax: float | None = None
+    currency: str = "USD"
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def needs_attention(self) -> bool:
+        return bool(self.reasons or self.problem)
+
+
+def examine(
+    practice: Practice,
+    listed: Listed,
+    prices_for: PricesFor,
+    today: date,
+    twins: Sequence[str] = (),
+) -> Finding:
+    """Plans one household. `twins` name the other clients who have one of its accounts."""
+    try:
+        saved = practice.load(listed.id)
+        record = practice.record(listed.id, fills.bears_on_tax_since(today))
+    except InputError as error:  # one client who cannot be read must not stop the others
+        return Finding(listed.id, listed.revision, listed.name, problem=str(error))
+    who = saved.id, saved.revision, saved.name
+    if waiting := fills.outstanding(record, saved.client):
+        return Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
+    reminders = tuple(_reminders(saved, record, today))
+    if twins:
+        return Finding(*who, reminders, held_twice(twins))
+    try:
+        analysis = _analysis(saved, record, prices_for, today)
+        orders, bill, household = orders_of(analysis), analysis.tax_bill, analysis.household
+        return Finding(
+            *who,
+            reasons=(*reasons_to_trade(analysis), *reminders),
+            orders=orders,
+            value=analysis.portfolios[0].total,
+            drift=household.drift if household else max(each.drift for each in analysis.advice),
+            tax=bill.tax + bill.withdrawal_tax if bill else None,
+            currency=analysis.market.source.currency,
+            warnings=tuple(_warnings(analysis)),
+        )
+    except InputError as error:
+        return Finding(*who, reminders, error.on_screen)
+
+
+def approve_finding(
+    practice: Practice, finding: Finding, prices_for: PricesFor, today: date, note: str = ""
+) -> None:
+    """Approves the orders that the list showed, and no others."""
+    saved = practice.load(finding.id)
+    if finding.problem:
+        raise InputError(finding.problem)
+    record = practice.record(saved.id, fills.bears_on_tax_since(today))
+    analysis = _analysis(saved, record, prices_for, today)
+    if saved.revision != finding.revision or orders_of(analysis) != finding.orders:
+        raise ConflictError("The client or the prices changed after the list was made; look again.")
+    approve(practice, saved, analysis, reason_for(finding.reasons, note))
+
+
+def reason_for(reasons: Sequence[str], note: str) -> str:
+    """An entry's reason: what was found, then the advisor's own words."""
+    found = "; ".join(reasons)
+    sentence = f"{found[0].upper()}{found[1:]}." if found else ""
+    return f"{sentence} {note}".strip() or "Reviewed."
+
+
+def reasons_to_trade(analysis: ClientAnalysis) -> list[str]:
+    advice, household, bill = analysis.advice, analysis.household, analysis.tax_bill
+    rebalancer, accounts = advice[0].rebalancer, [each.valued for each in advice]
+    has_orders, cost = any(each.trades.orders for each in advice), rebalancer.scenario.account.cost
+    if household:
+        is_invested = household.situation.held.sum() > 0
+        is_outside = is_invested and not is_in_bands(household.situation)
+    else:
+        is_outside = any(each.plan.breach for each in advice)
+    is_idle = (
+        must_place_cash(each.valued, cost, each.trades.reserve)
+        and each.valued.cash + each.valued.account.deposit - each.trades.reserve
+        >= rebalancer.rules.smallest_trade
+        and any(order.action == "buy" for order in each.trades.orders)
+        for each in advice
+    )
+    found = {
+        "outside the bands": is_outside,
+        "cash to place": any(is_idle) or any(each.account.deposit > 0 for each in accounts),
+        "a withdrawal": any(each.account.deposit < 0 for each in accounts),
+        "cash to raise": any(each.cash < 0 for each in accounts),
+        "a holding to sell": has_orders and any(each.to_sell for each in accounts),
+        "a loss to harvest": bill is not None and any(sale.harvested for sale in bill.sales),
+        "a glide's next step": has_orders and rebalancer.is_gliding,
+    }
+    reasons = [reason for reason, is_so in found.items() if is_so]
+    if has_orders and not reasons:  # no order may hide among the quiet households
+        has_bands = household or rebalancer.policy.bands
+        return ["the plan has trades" if has_bands else "no bands are set, so any drift is traded"]
+    return reasons
+
+
+def _warnings(analysis: ClientAnalysis) -> list[str]:
+    """What the client's own page says beside their orders."""
+    said = [*analysis.household.notices] if analysis.household else []
+    said += [notice for each in analysis.advice for notice in each.notices]
+    return list(dict.fromkeys([*analysis.trade_warnings, *said]))
+
+
+def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> Iterator[str]:
+    days = (a.as_of or saved.holdings_changed for a in saved.client.accounts if not a.left_out)
+    if (today - min(days, default=today)).days > STALE_AFTER_DAYS:
+        yield "old holdings"
+    if today - (record[-1].entry.day if record else saved.added) >= REVIEW_AFTER:
+        yield "a review is due"
+
+
+def _analysis(
+    saved: SavedClient, record: Sequence[Recorded], prices_for: PricesFor, today: date
+) -> ClientAnalysis:
+    prices = prices_for(saved.client, saved.scenario)
+    return analysed(saved.client, saved.scenario, record, prices, today)

@@ -1,0 +1,201 @@
+"""An entry of the record: all that was known and advised on the day of an approval."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from importlib.metadata import version
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import AwareDatetime, Field
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_from_tables, client_tables, client_to_toml
+from roboadvisor.accounts.settings import ClientSettings
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.fields import Day, Settings
+from roboadvisor.trading.orders import Order
+from roboadvisor.trading.taxes.bill import LotSale
+
+EventKind: TypeAlias = Literal["exported", "not placed", "placed"]
+Number: TypeAlias = Annotated[float, Field(allow_inf_nan=False)]
+Positive: TypeAlias = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class ApprovedLot(Settings):
+    shares: Positive
+    amount: Number
+    acquired: Day | None = None
+    cost: Number | None = None
+    gain: Number | None = None  # None in a sheltered account
+    term: Literal["short", "long"] | None = None
+    tax: Number = 0.0
+    harvested: bool = False
+    disallowed: Number = 0.0
+
+
+class ApprovedOrder(Settings):
+    account: str
+    symbol: str
+    action: Literal["buy", "sell"]
+    shares: Positive
+    price: Number
+    amount: Number
+    cautions: tuple[str, ...] = ()
+    lots: tuple[ApprovedLot, ...] = ()
+
+    @property
+    def order(self) -> Order:
+        return Order(self.symbol, self.action, self.shares, self.price, self.amount)
+
+    @property
+    def sales(self) -> list[LotSale]:
+        return [LotSale(self.account, self.symbol, price=self.price, **dict(e)) for e in self.lots]
+
+
+class Standing(Settings):
+    """Where a client stands, before any trade."""
+
+    value: Number  # of the accounts that are not left out, kept holdings included
+    mix: dict[str, Number]  # the shares in growth, defensive and cash
+    level: int
+    chance: Number | None = None  # of the goal, if one was entered
+
+
+class Entry(ClientSettings):
+    made: AwareDatetime
+    version: str  # of roboadvisor
+    reason: Annotated[str, Field(max_length=5_000)]
+    warnings: tuple[str, ...] = ()  # that were shown
+    source: str  # of the prices
+    simulated: bool = False
+    currency: str
+    price_day: Day
+    prices: dict[str, Number]
+    standing: Standing
+    gain: Number | None = None  # None where taxes were ignored
+    tax: Number | None = None
+    orders: tuple[ApprovedOrder, ...] = ()
+    inputs: dict[str, Any]  # the holdings and all settings, as a client file has them
+
+    @property
+    def day(self) -> date:
+        return self.made.date()
+
+
+class Event(ClientSettings):
+    """What became of an entry's orders."""
+
+    made: AwareDatetime
+    kind: EventKind
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """An entry, and what has been noted of it since."""
+
+    entry: Entry
+    events: tuple[Event, ...] = ()
+    id: int = field(default=0, compare=False)  # in its practice
+
+    @classmethod
+    def of_table(cls, table: dict[str, Any]) -> Self:
+        """An entry from a client file, which may have been tampered with, so all is checked."""
+        fields = dict(table)
+        events = fields.pop("events", [])
+        if not isinstance(events, list):
+            raise InputError("An entry's events are not a list; export the client anew.")
+        recorded = cls(Entry.checked(fields), tuple(map(Event.checked, events)))
+        _ = recorded.inputs
+        return recorded
+
+    def as_table(self) -> dict[str, Any]:
+        events = [event.model_dump() for event in self.events]
+        return self.entry.model_dump(exclude_none=True) | {"events": events}
+
+    @cached_property
+    def inputs(self) -> tuple[Client, Scenario]:
+        return client_from_tables(self.entry.inputs, f"The entry of {self.entry.day}")
+
+    def client_toml(self) -> str:
+        return client_to_toml(*self.inputs)
+
+    @property
+    def exports(self) -> list[datetime]:
+        return [event.made for event in self.events if event.kind == "exported"]
+
+    @property
+    def is_not_placed(self) -> bool:
+        """Whether the advisor's last word is that its orders were not placed."""
+        said = [event.kind for event in self.events if event.kind != "exported"]
+        return said[-1:] == ["not placed"]
+
+
+def now() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
+
+
+def entry_for(analysis: ClientAnalysis, reason: str, made: datetime) -> Entry:
+    prices, source, bill = analysis.price_list, analysis.market.source, analysis.tax_bill
+    others = (each for advice in analysis.advice for each in advice.valued.unmodelled)
+    closes = {e.position.name: e.value / n for e in others if (n := e.position.quantity)}
+    inputs = client_tables(analysis.to_save, analysis.scenario)
+    return Entry.checked(
+        {
+            "made": made,
+            "version": version("roboadvisor"),
+            "reason": reason,
+            "warnings": analysis.trade_warnings,
+            "source": source.label,
+            "simulated": source.is_simulated,
+            "currency": source.currency,
+            "price_day": prices.day,
+            "prices": dict(zip(prices.symbols, prices.closes, strict=True))
+            | {name: round(close, 6) for name, close in closes.items()},
+            "standing": standing(analysis),
+            "gain": bill and bill.gain,
+            "tax": bill and round(bill.tax + bill.withdrawal_tax, 2),
+            "orders": orders_of(analysis),
+            "inputs": json.loads(json.dumps(inputs, default=str)),  # as it will be read back
+        }
+    )
+
+
+def standing(analysis: ClientAnalysis) -> Standing:
+    now, has_goal = analysis.portfolios[0], analysis.client.has_own_goal(analysis.today)
+    return Standing(
+        value=round(now.total, 2),
+        mix=now.split(analysis.market.universe.defensive),
+        level=analysis.level,
+        chance=analysis.projection.chance if has_goal else None,
+    )
+
+
+def orders_of(analysis: ClientAnalysis) -> tuple[ApprovedOrder, ...]:
+    """Today's orders, each with its lots and with what to check before it is placed."""
+    lots = defaultdict(list)
+    for sale in analysis.tax_bill.sales if analysis.tax_bill else ():
+        fields = {name: getattr(sale, name) for name in ApprovedLot.model_fields}
+        lots[sale.account, sale.symbol, "sell"].append(ApprovedLot(**fields))
+    return tuple(
+        ApprovedOrder(
+            account=(name := advice.valued.account.name),
+            cautions=tuple(each.brief for each in advice.cautions if each.symbol == order.symbol),
+            lots=tuple(lots[name, order.symbol, order.action]),
+            **order._asdict(),
+        )
+        for advice in analysis.advice
+        for order in advice.trades.orders
+    )
+
+
+def are_the_same(one: Sequence[ApprovedOrder], other: Sequence[ApprovedOrder]) -> bool:
+    """Whether they would place the same orders, whatever the prices."""
+    first, second = (
+        sorted((e.account, e.symbol, e.action, e.shares) for e in each) for each in (one, other)
+    )
+    return first == second

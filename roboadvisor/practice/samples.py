@@ -1,0 +1,94 @@
+"""A made-up practice, in whichever funds are loaded, with each reason for attention in it."""
+
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Account, AccountType, Position, TaxLot
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.samples import cash, in_lots, positions_in
+from roboadvisor.practice.store import Practice
+from roboadvisor.scenario import Scenario
+
+
+class _Household(NamedTuple):
+    level: int
+    wealth: float
+    growth: float = 1.0  # by how much its growth funds have outrun the model
+    idle: float = 0.0  # the share in cash
+    deposit: float = 0.0
+    has_loss: bool = False
+    glides: bool = False
+    days_old: int = 0  # its holdings
+    days_known: int = 30
+
+
+_HOUSEHOLDS = {
+    "Alder": _Household(6, 840_000, growth=1.5),
+    "Birch": _Household(7, 310_000, idle=0.06),
+    "Cedar": _Household(4, 1_250_000, deposit=-40_000),
+    "Elm": _Household(8, 520_000, has_loss=True),
+    "Hazel": _Household(5, 960_000, glides=True),
+    "Larch": _Household(6, 180_000, days_old=45),
+    "Maple": _Household(3, 430_000, days_known=400),
+    "Oak": _Household(5, 275_000),
+    "Rowan": _Household(9, 150_000),
+    "Willow": _Household(6, 2_100_000),
+}
+_SHARES: dict[AccountType, tuple[str, float]] = {
+    "taxable": ("Joint", 0.6),
+    "tax-deferred": ("IRA", 0.4),
+}
+
+
+def sample_practice(prices: Prices, scenario: Scenario, today: date) -> Practice:
+    practice = Practice()
+    for name, household in _HOUSEHOLDS.items():
+        client = _client(name, household, prices, scenario, today)
+        practice.add(client, scenario, today=today - timedelta(household.days_known))
+    return practice
+
+
+def _client(
+    name: str, household: _Household, prices: Prices, scenario: Scenario, today: date
+) -> Client:
+    fields: dict[str, Any] = {
+        "name": f"Sample {name}",
+        "sample": True,
+        "override": {"level": household.level, "day": today},
+        "taxes": {"tax": "aware", "harvest": household.has_loss},
+    }
+    analysis = ClientAnalysis(Client.checked(fields), scenario, prices, today)
+    universe = analysis.market.universe
+    model = analysis.main_rebalancer.model_portfolio()
+    mix = model * np.where(universe.defensive, 1, household.growth)
+    largest = universe.symbols[int(np.argmax(mix))]
+    defensive = dict(zip(universe.symbols, universe.defensive, strict=True))
+
+    def with_lots(position: Position) -> Position:
+        if not (household.has_loss and position.symbol == largest):
+            return in_lots(position, defensive[position.symbol], today)
+        cost = round(1.2 * (position.value or 0), 2)
+        lot = TaxLot(position.quantity or 0, cost, today - timedelta(200))
+        return Position(position.symbol, position.quantity, position.value, lots=(lot,))
+
+    fields["accounts"] = []
+    for kind, (title, share) in _SHARES.items():
+        money, is_taxable = share * household.wealth, kind == "taxable"
+        held = positions_in(mix, money, analysis.price_list)
+        account = Account(
+            f"{name} {title}",
+            (*(map(with_lots, held) if is_taxable else held), cash(money * household.idle + 50)),
+            kind,
+            household.deposit * is_taxable,
+            type_stated=True,
+            as_of=today - timedelta(household.days_old),
+        )
+        fields["accounts"].append(account)
+    if household.glides:
+        end = today + timedelta(round(2.5 * analysis.market.calendar.step))
+        fields["course"] = {"target_share": 0.8, "target_steps": 4, "glide_end": end}
+    return Client.checked(fields)

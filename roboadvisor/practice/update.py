@@ -1,0 +1,157 @@
+"""One export from the custodian, set against the saved accounts by their numbers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.formatting import iso, listing
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.lots import without_lots
+from roboadvisor.accounts.numbers import ending, full_number, is_one_number
+from roboadvisor.accounts.positions import DEFAULT_ACCOUNT, Account, Holdings
+from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
+from roboadvisor.practice.store import Listed, Practice, SavedClient
+
+
+class Owned(NamedTuple):
+    """A saved account."""
+
+    client: Listed
+    name: str
+
+
+class AccountChange(NamedTuple):
+    client: str
+    before: Account
+    after: Account
+
+
+@dataclass
+class Update:
+    """What an export would do. Nothing is saved until it is applied."""
+
+    clients: list[tuple[SavedClient, Client]] = field(default_factory=list)  # before, and after
+    matched: list[AccountChange] = field(default_factory=list)
+    new: list[Account] = field(default_factory=list)  # that no client has
+    missing: list[Owned] = field(default_factory=list)
+    problems: dict[str, str] = field(default_factory=dict)  # by an account that is not updated
+    notices: list[str] = field(default_factory=list)
+
+    def apply(self, practice: Practice, today: date) -> None:
+        """Saves all of it, or none if any client has been changed meanwhile."""
+        with practice.database.transaction():
+            for saved, client in self.clients:
+                practice.save(saved, client, saved.scenario, today)
+
+
+def update_from(
+    practice: Practice,
+    export: Holdings,
+    today: date,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Update:
+    everyone = [Owned(each, name) for each in practice.listed() for name in each.accounts]
+    names = [*(account.name for account in export.accounts), *export.problems]
+    owners = _owners(names, everyone)
+    update = Update(problems=dict(export.problems), notices=list(export.notices))
+    claims = Counter(owner for found in owners.values() for owner in found)
+    update.missing = [each for each in everyone if not (claims[each] or each.client.archived)]
+    by_client = defaultdict(list)
+    for account in export.accounts:
+        if account.name == DEFAULT_ACCOUNT:
+            update.problems[account.name] = (
+                "The file names no account; add a column “account”, or use the client's own page."
+            )
+        elif not (found := owners[account.name]):
+            update.new.append(account)
+        elif problem := _doubt(found, claims):
+            update.problems[account.name] = problem
+        else:
+            by_client[found[0].client.id].append(replace(account, name=found[0].name))
+    for done, (key, accounts) in enumerate(by_client.items()):
+        if on_progress:
+            on_progress(done, len(by_client))
+        _add_client(update, practice, key, accounts, today)
+    return update
+
+
+def add_account(practice: Practice, key: str, account: Account, today: date) -> None:
+    """Gives a client an account that is new in the export."""
+    saved = practice.load(key)
+    if saved.client.sample:
+        raise InputError(f"{saved.name} is made up; give the account to a client of your own.")
+    holdings = Holdings((replace(account, as_of=account.as_of or today),))
+    practice.save(saved, saved.client.with_holdings(holdings), saved.scenario, today)
+
+
+def _owners(names: Iterable[str], everyone: Sequence[Owned]) -> dict[str, list[Owned]]:
+    """The saved accounts that each name may stand for. The archived count only if no other does."""
+    near = defaultdict(list)
+    for each in everyone:
+        near[_key(each.name)].append(each)
+    owners = {}
+    for name in names:
+        fitting = [each for each in near[_key(name)] if _is_the_same(name, each.name)]
+        owners[name] = [each for each in fitting if not each.client.archived] or fitting
+    return owners
+
+
+def _key(name: str) -> str:
+    """A spreadsheet drops leading zeros, so that 00000042 must be found under 42."""
+    return ending(name).zfill(3)
+
+
+def _is_the_same(one: str, other: str) -> bool:
+    number = full_number(one)
+    return is_one_number(one, other) or (number is not None and number == full_number(other))
+
+
+def _doubt(found: Sequence[Owned], claims: Counter[Owned]) -> str:
+    if len(found) > 1:
+        fitting = (f"{quoted(each.name)} of {each.client.name}" for each in found)
+        return f"It may be {listing(fitting, 'or', 4)}; save each under its full number."
+    client, name = found[0]
+    if client.archived:
+        return f"It is an account of {client.name}, who is archived."
+    if claims[found[0]] > 1:
+        return (
+            f"More than one account of the file may be {quoted(name)} of {client.name}; save it "
+            "under its full number."
+        )
+    return ""
+
+
+def _add_client(
+    update: Update, practice: Practice, key: str, accounts: Sequence[Account], today: date
+) -> None:
+    saved, usable = practice.load(key), []
+    before = {account.name: account for account in saved.client.accounts}
+    for account in accounts:
+        known = before[account.name].as_of
+        if account.as_of and known and account.as_of < known:
+            update.problems[account.name] = (
+                f"The file is from {iso(account.as_of)}, and the saved holdings from {iso(known)}."
+            )
+            continue
+        # A file without a date is taken for today's, unless it is the last one again.
+        is_again = without_lots(account.positions) == without_lots(before[account.name].positions)
+        usable.append(replace(account, as_of=account.as_of or (known if is_again else today)))
+    if not usable:
+        return
+    record = practice.record(key, bears_on_tax_since(today))
+    # A made-up client stays one, and keeps their made-up answers.
+    real = saved.client.model_copy(update={"sample": False})
+    try:
+        client = with_newer_holdings(real, Holdings(tuple(usable)), record)
+    except InputError as error:
+        update.problems |= {account.name: str(error) for account in usable}
+        return
+    client = client.model_copy(update={"sample": saved.client.sample})
+    after = {account.name: account for account in client.accounts}
+    update.matched += [AccountChange(saved.name, before[a.name], after[a.name]) for a in usable]
+    update.notices += [n for n in client.holdings_notices if n not in saved.client.holdings_notices]
+    if client != saved.client:
+        update.clients.append((saved, client))

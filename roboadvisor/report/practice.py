@@ -1,0 +1,143 @@
+"""A practice's clients, a custodian's update and Monday morning's list, as tables and in words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import pandas as pd
+
+from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing
+from roboadvisor.accounts.positions import CASH, Account
+from roboadvisor.practice.attention import Finding
+from roboadvisor.practice.store import Listed
+from roboadvisor.practice.update import AccountChange, Update
+from roboadvisor.report.exports import as_text, rows_to_csv
+
+
+def clients_csv(everyone: Sequence[Listed]) -> str:
+    rows = (
+        (
+            *(as_text(each.name), as_text("; ".join(each.accounts)), str(each.entries)),
+            *(iso(each.last_entry) if each.last_entry else "", "yes" if each.archived else "no"),
+        )
+        for each in everyone
+    )
+    return rows_to_csv(("name", "accounts", "entries", "last_entry", "archived"), rows)
+
+
+def clients_table(everyone: Sequence[Listed]) -> pd.DataFrame:
+    rows = ((e.name, ", ".join(e.accounts), e.last_entry, e.entries) for e in everyone)
+    return pd.DataFrame(rows, columns=["Client", "Accounts", "Last advised", "Entries"])
+
+
+def update_figures(update: Update) -> dict[str, str]:
+    changed = len(changes_table(update))
+    numbers = {
+        "Changed": changed,
+        "The same shares": len(update.matched) - changed,
+        "New": len(update.new),
+        "Missing": len(update.missing),
+        "Not updated": len(update.problems),
+    }
+    return {label: f"{number:,}" for label, number in numbers.items()}
+
+
+def changes_table(update: Update) -> pd.DataFrame:
+    """A row for each account in which more than the prices has changed."""
+    rows = (
+        (change.client, change.after.name, text)
+        for change in update.matched
+        if (text := _what_changed(change))
+    )
+    return pd.DataFrame(rows, columns=["Client", "Account", "What changes"])
+
+
+def update_remarks(update: Update) -> dict[str, list[str]]:
+    """The lines under each heading that has any."""
+    missing = defaultdict(list)
+    for client, account in update.missing:
+        missing[client].append(account)
+    stopped = (
+        f"{change.client}, {change.after.name}: {doubt}"
+        for change in update.matched
+        if (doubt := change.after.doubt or change.after.lot_doubt)
+    )
+    remarks = {
+        "Not updated": [f"{name}: {why}" for name, why in update.problems.items()],
+        "In doubt afterwards, until it is settled on the client's page": list(stopped),
+        "Missing from the file, and left as they were": [
+            f"{client.name}: {listing(names)}" for client, names in missing.items()
+        ],
+        "Notices": update.notices,
+    }
+    return {heading: lines for heading, lines in remarks.items() if lines}
+
+
+def book_figures(findings: Sequence[Finding]) -> dict[str, str]:
+    due = [each for each in findings if each.needs_attention]
+    figures = {
+        "Need attention": f"{len(due):,} of {len(findings):,}",
+        "Approved": f"{sum(each.waiting is not None for each in findings):,}",
+    }
+    if len(currencies := {each.currency for each in due if each.orders}) == 1:
+        currency = currencies.pop()
+        traded = sum(order.amount for each in due for order in each.orders)
+        figures["To buy and sell"] = figure(traded, "money", currency)
+        if taxes := [each.tax for each in due if each.tax is not None]:
+            figures["Estimated tax"] = figure(sum(taxes), "money", currency)
+    return figures
+
+
+def attention_table(due: Sequence[Finding]) -> pd.DataFrame:
+    """Its numbers stay numbers, so that the columns sort."""
+    table = pd.DataFrame(
+        {
+            "Household": each.name,
+            "Why": why(each),
+            "Drift": None if each.drift is None else 100 * each.drift,
+            "Orders": None if each.problem else len(each.orders),
+            "Traded": None if each.problem else round(sum(order.amount for order in each.orders)),
+            "Estimated tax": None if each.tax is None else round(each.tax),
+            "Value": None if each.value is None else round(each.value),
+        }
+        for each in due
+    )
+    return table.astype(dict.fromkeys(table.columns[2:], float))
+
+
+def why(finding: Finding) -> str:
+    reasons = [*["cannot be planned"] * bool(finding.problem), *finding.reasons]
+    reasons += ["an order to check first"] * any(order.cautions for order in finding.orders)
+    return "; ".join(reasons).capitalize()
+
+
+def everyone_else(findings: Sequence[Finding]) -> str:
+    quiet = [each.name for each in findings if not (each.needs_attention or each.waiting)]
+    if not quiet:
+        return ""
+    return f"Nothing to do for {count(len(quiet), 'household')}: {listing(quiet, most=5)}."
+
+
+def _what_changed(change: AccountChange) -> str:
+    before, after = _shares(change.before), _shares(change.after)
+    found = []
+    for identity, (name, _) in (before | after).items():
+        old, new = (each.get(identity, (name, 0.0))[1] for each in (before, after))
+        if abs(new - old) > 1e-6:
+            found.append(f"{name} {exact(round(old, 4))} → {exact(round(new, 4))}")
+    if abs((old := _cash(change.before)) - (new := _cash(change.after))) >= 0.005:
+        found.append(f"cash {cents(old)} → {cents(new)}")
+    return "; ".join(found)
+
+
+def _shares(account: Account) -> dict[str, tuple[str, float]]:
+    """Each holding's name and its shares, or its value where it has no quantity."""
+    found: dict[str, tuple[str, float]] = {}
+    for each in account.positions:
+        if each.symbol != CASH:
+            so_far = found.get(each.identity, ("", 0.0))[1]
+            found[each.identity] = each.name, so_far + (each.quantity or each.value or 0.0)
+    return found
+
+
+def _cash(account: Account) -> float:
+    return sum(each.value or 0.0 for each in account.positions if each.symbol == CASH)

@@ -1,0 +1,152 @@
+"""The record of advice, as tables and in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import pandas as pd
+
+from roboadvisor._support.formatting import (
+    DASH,
+    Unit,
+    cents,
+    difference,
+    exact,
+    figure,
+    listing,
+    long_date,
+)
+from roboadvisor.accounts.settings import Approved
+from roboadvisor.practice.fills import Fill
+from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
+from roboadvisor.report.trades import price_text
+from roboadvisor.trading.taxes.rules import WASH_DAYS
+
+NOT_A_RETURN = (
+    "The change in value is not a return: it includes all money that was paid in or taken out, "
+    "and any account that was added or removed."
+)
+_STATUS = {
+    "waiting": "Awaits newer holdings",
+    "filled": "Appears filled",
+    "partly filled": "Appears partly filled",
+    "not filled": "Appears not filled",
+    "not placed": "Not placed",
+    "account gone": "The account is gone",
+}
+
+
+def moment(made: datetime) -> str:
+    return f"{long_date(made)} at {made:%H:%M}"
+
+
+def since_table(then: Entry, now: Standing) -> pd.DataFrame:
+    before = then.standing
+
+    def row(old: float | None, new: float | None, unit: Unit) -> tuple[str, str, str]:
+        moved = DASH if old is None or new is None else difference(new, old, unit, then.currency)
+        return figure(old, unit, then.currency), figure(new, unit, then.currency), moved
+
+    steps = now.level - before.level
+    rows = {
+        "Value": row(before.value, now.value, "money"),
+        **{side: row(before.mix.get(side), share, "percent") for side, share in now.mix.items()},
+        "Risk level": (str(before.level), str(now.level), f"{steps:+}" if steps else DASH),
+    }
+    if (before.chance, now.chance) != (None, None):
+        rows["The goal's chance"] = row(before.chance, now.chance, "percent")
+    columns = [f"{long_date(then.day)}, before its orders", "Now", "Change"]
+    return pd.DataFrame(list(rows.values()), list(rows), columns)
+
+
+def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "Order": f"{each.action.capitalize()} {each.symbol}",
+            "Account": each.account,
+            "Shares": exact(round(each.shares, 6)),
+            "Price": price_text(each.price, currency),
+            "Amount": cents(each.amount, currency),
+        }
+        for each in orders
+    )
+    if any(each.cautions for each in orders):
+        table["Check first"] = ["; ".join(each.cautions) for each in orders]
+    return table
+
+
+def fills_table(fills: Sequence[Fill], currency: str) -> pd.DataFrame:
+    table = orders_table([each.order for each in fills], currency)
+    return table.assign(Since=[_STATUS[each.status] for each in fills])
+
+
+def history_table(judged: Sequence[tuple[Recorded, Sequence[Fill]]]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Approved": moment(recorded.entry.made),
+            "Reason": recorded.entry.reason,
+            "Orders": _outcome(fills),
+            "Value": figure(recorded.entry.standing.value, "money", recorded.entry.currency),
+            "Estimated tax": figure(recorded.entry.tax, "money", recorded.entry.currency),
+        }
+        for recorded, fills in judged
+    )
+
+
+def holdings_table(recorded: Recorded) -> pd.DataFrame:
+    """What was held on the day, at the prices that the advice used."""
+    prices, currency = recorded.entry.prices, recorded.entry.currency
+    rows = []
+    for account in recorded.inputs[0].accounts:
+        for each in account.positions:
+            price = prices.get(each.name) if each.quantity else None
+            value = price * (each.quantity or 0.0) if price else each.value
+            rows.append(
+                {
+                    "Holding": each.name,
+                    "Account": account.name,
+                    "Shares": exact(each.quantity) if each.quantity else DASH,
+                    "Price": price_text(price, currency) if price else DASH,
+                    "Value": DASH if value is None else cents(value, currency),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def entry_sentence(recorded: Recorded) -> str:
+    entry = recorded.entry
+    said = [
+        f"Approved on {moment(entry.made)}, at risk level {entry.standing.level} and the prices of "
+        f"{long_date(entry.price_day)} ({entry.source}), with roboadvisor {entry.version}."
+    ]
+    if entry.orders and entry.tax is not None:
+        gain, tax = (figure(each, "money", entry.currency) for each in (entry.gain, entry.tax))
+        said.append(f"The net gain was put at {gain}, and the tax at {tax}.")
+    said += [f"{each.kind.capitalize()}: {moment(each.made)}." for each in recorded.events]
+    return " ".join(said)
+
+
+def approved_sentence(approved: Approved, currency: str) -> str:
+    """What the record adds to the gains and the sales at a loss that were entered."""
+    said = []
+    if approved.gains:
+        gains = figure(approved.gains, "money", currency)
+        said.append(f"This year's approved orders add {gains} to the gains; do not enter it again.")
+    if barred := [
+        f"{sale.symbol} until {long_date(sale.day + timedelta(WASH_DAYS + 1))}"
+        for sale in approved.loss_sales
+    ]:
+        said.append(f"Approved sales at a loss bar buying {listing(barred)}.")
+    return " ".join(said)
+
+
+def repeat_warning(name: str, exports: Sequence[datetime]) -> str:
+    return (
+        f"{name}: the same orders were exported on {listing(map(moment, exports), most=3)}. "
+        "Make sure that they are placed only once."
+    )
+
+
+def _outcome(fills: Sequence[Fill]) -> str:
+    times = Counter(each.status for each in fills)
+    return ", ".join(f"{number} {status}" for status, number in times.items()) or "None"

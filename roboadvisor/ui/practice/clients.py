@@ -1,0 +1,196 @@
+"""The Practice page: find a client, and bring clients in and out."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import DASH, count
+from roboadvisor._support.memo import digest
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import MAX_BYTES
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.practice.client_file import read_client_file
+from roboadvisor.practice.database import BACKUPS_KEPT
+from roboadvisor.practice.samples import sample_practice
+from roboadvisor.practice.store import Listed, Practice
+from roboadvisor.practice.transfer import client_file, exported
+from roboadvisor.report.practice import clients_table
+from roboadvisor.ui import actions, loading, navigation, widgets
+from roboadvisor.ui.advice import wizard
+from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.practice import saving
+from roboadvisor.ui.practice.state import is_on, practice_state
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_FOR_THE_VISIT = (
+    "Nothing is stored: these clients last for this visit. To keep them, start with "
+    "“roboadvisor dashboard --practice”."
+)
+
+
+def heading() -> None:
+    with st.container(gap="xxsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.title("Practice", anchor=False, width="content")
+            if practice_state().shows_samples:
+                st.badge("Made-up sample", color="orange")
+            st.space("stretch")
+            with st.container(horizontal=True, width="content", gap="xxsmall"):
+                _tools()
+        st.caption(plain(_where(practice_state().shown)))
+        widgets.refusal("practice", "import")
+
+
+def sample_button() -> None:
+    state = practice_state()
+    if state.shows_samples:
+        leave = (state, "shows_samples", False)
+        st.button("Leave the sample", size="small", on_click=setattr, args=leave)
+    else:
+        about = "Ten made-up households to try things on. They never enter your own practice."
+        st.button("Sample practice", size="small", help=about, on_click=_show_samples)
+
+
+def client_list() -> None:
+    practice = practice_state().shown
+    if not (everyone := practice.listed()):
+        st.info("No clients yet. Start a new one, import their files, or try the sample practice.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        search = st.text_input(
+            "Search",
+            placeholder="Search by name or account",
+            icon=":material/search:",
+            label_visibility="collapsed",
+            autocomplete="off",
+            **widgets.draft("client_search", ""),
+        )
+        archived = any(each.archived for each in everyone) and st.toggle(
+            "Archived", **widgets.draft("shows_archived", False)
+        )
+    found = [each for each in everyone if each.archived == archived and each.matches(search)]
+    if not found:
+        st.info("No client matches that." if search else "Every client is archived.")
+        return
+    above = st.container()
+    picked = st.dataframe(
+        clients_table(found),
+        key=f"clients_{digest(*(each.id for each in found))}",  # a tick must not pass to another
+        on_select="rerun",
+        selection_mode="single-row-required",
+        hide_index=True,
+        placeholder=DASH,
+        alt="The clients, by name",
+        column_config={"Last advised": st.column_config.DateColumn(format="D MMM YYYY")},
+    )
+    with above:
+        _actions(practice, found[[*picked["selection"]["rows"], 0][0]])
+    st.caption(f"{count(len(found), 'client')}. Tick a row to choose another.")
+
+
+def _tools() -> None:
+    practice = practice_state().shown
+    sample_button()
+    if st.button("New client", icon=":material/person_add:", size="small"):
+        with current().attempt("practice"):
+            wizard.start_anew()
+            navigation.switch_to("Client")
+    with st.popover("Import", icon=":material/upload:", size="small"):
+        widgets.files_drop(
+            "import",
+            "Client files, of any release",
+            _import,
+            accept_multiple_files=True,
+            max_upload_size=MAX_BYTES // 10**6,
+        )
+    write = partial(_archive_of, practice, client_state().firm)
+    icon = ":material/download:"
+    actions.file_button("Export all", write, "clients.zip", icon=icon, size="small")
+
+
+def _where(practice: Practice) -> str:
+    if practice.path is None:
+        return "These clients are made up, and last for this visit." if is_on() else _FOR_THE_VISIT
+    backups = practice.database.backups
+    backup = f" The last daily backup is {backups[-1]}." if backups else ""
+    return f"Every change is saved in {practice.path}.{backup}"
+
+
+def _actions(practice: Practice, chosen: Listed) -> None:
+    firm, key = client_state().firm, chosen.id
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if st.button(plain(f"Open {chosen.name[:40]}"), key=f"open_{key}", type="primary"):
+            open_client(practice, key)
+        name = f"{Client(name=chosen.name).file_stem}.toml"
+        actions.file_button("Export", lambda: client_file(practice, key, firm).to_toml(), name)
+        st.button(
+            "Bring back" if chosen.archived else "Archive",
+            key=f"archive_{key}",
+            help="An archived client keeps their record, and is left out of the book.",
+            on_click=_archive,
+            args=(practice, chosen),
+        )
+        with st.popover("Delete", key=f"delete_{key}"), st.container(width=340):
+            entries = f" and their record of {chosen.entries:,}" * bool(chosen.entries)
+            backups = f" Daily backups hold them for {BACKUPS_KEPT} more days of use."
+            st.markdown(
+                plain(f"Delete {chosen.name}{entries}? This cannot be undone.")
+                + backups * bool(practice.path)
+            )
+            delete = partial(_delete, practice, chosen)
+            st.button("Delete for good", key=f"for_good_{key}", type="primary", on_click=delete)
+
+
+def open_client(practice: Practice, key: str) -> None:
+    """Goes to the client's page."""
+    try:
+        saving.open_saved(practice, key)
+    except InputError as error:
+        st.error(plain(error))
+    else:
+        navigation.switch_to("Client")
+
+
+def _show_samples() -> None:
+    with current().attempt("practice"):
+        scenario = wizard.without_terms()
+        practice_state().show_samples(sample_practice(loading.prices(), scenario, date.today()))
+
+
+def _import(files: Sequence[tuple[str, bytes]]) -> None:
+    """Takes the files that can be read, and names each of the others."""
+    state, refusals = practice_state(), []
+    for name, content in files:
+        try:
+            home, _ = saving.add_file(read_client_file(name, content))
+            state.shows_samples = home is not state.own
+        except InputError as error:
+            refusals.append(str(error))
+    if refusals:
+        raise InputError(" ".join(refusals))
+
+
+def _archive(practice: Practice, chosen: Listed) -> None:
+    with current().attempt("practice"):
+        practice.archive(chosen.id, not chosen.archived)
+        done = "is back among your clients" if chosen.archived else "is archived"
+        practice_state().messages.append(f"{chosen.name} {done}.")
+
+
+def _delete(practice: Practice, chosen: Listed) -> None:
+    with current().attempt("practice"):
+        practice.delete(chosen.id)
+        practice_state().messages.append(f"{chosen.name} is deleted.")
+
+
+def _archive_of(practice: Practice, firm: Firm) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in exported(practice, firm):
+            archive.writestr(name, text)
+    return content.getvalue()

@@ -1,0 +1,159 @@
+"""The book of saved clients: who needs attention, and the approval of their orders."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import DASH, count
+from roboadvisor._support.memo import digest
+from roboadvisor.practice.attention import Finding, approve_finding, examine
+from roboadvisor.practice.store import ConflictError, Listed, twins
+from roboadvisor.report import practice as report
+from roboadvisor.report.record import orders_table
+from roboadvisor.trading.valuation import PriceList
+from roboadvisor.ui import loading, navigation, panels, widgets
+from roboadvisor.ui.practice import clients, custodian, exports
+from roboadvisor.ui.practice.state import practice_state
+from roboadvisor.ui.progress import progress
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_NOTE = "book_note"
+_MOST_SHOWN = 5
+_AMOUNTS = ("Traded", "Estimated tax", "Value")
+
+
+def book(prices: PriceList) -> None:
+    everyone = practice_state().shown.listed()
+    widgets.refusal("practice")
+    if not (active := [each for each in everyone if not each.archived]):
+        st.info("No clients yet. Add some on the Practice page, or try the sample practice.")
+        navigation.link("Practice", "Open the Practice page")
+        return
+    if custodian.update_holdings(everyone):  # orders from the old holdings would be out of date
+        return
+    findings = _planned(active, prices)
+    panels.figures(report.book_figures(findings))
+    panels.warnings(list(filter(None, [prices.staleness(date.today())])), ":material/schedule:")
+    if due := [each for each in findings if each.needs_attention]:
+        _attention(due)
+    if others := report.everyone_else(findings):
+        st.success(plain(others), icon=":material/check:")
+    exports.approved_orders([each for each in findings if each.waiting])
+
+
+def _planned(active: Sequence[Listed], prices: PriceList) -> list[Finding]:
+    """Each household's finding, planned anew only if it or the prices have changed."""
+    state, session, today = practice_state(), current(), date.today()
+    monday, doubles = state.monday, twins(active)
+    planned_on = today, prices.day, session.simulate, session.uploads.read, doubles
+    if monday.planned_on != planned_on:
+        monday.findings, monday.planned_on = {}, planned_on
+
+    def is_planned(each: Listed) -> bool:
+        return each.id in monday.findings and monday.findings[each.id].revision == each.revision
+
+    # After Stop, those who have been planned are still kept up to date.
+    due = [
+        e for e in active if not is_planned(e) and (e.id in monday.findings or not monday.stopped)
+    ]
+    with (
+        st.container(gap="xsmall" if due else None),
+        progress(f"Planning {count(len(due), 'household')}", on_stop=_stop) as advance,
+    ):
+        for done, each in enumerate(due):
+            advance(done, len(due))
+            monday.findings[each.id] = examine(
+                state.shown, each, loading.prices_for_saved, today, doubles.get(each.id, ())
+            )
+    findings = [monday.findings[each.id] for each in active if is_planned(each)]
+    if left := len(active) - len(findings):
+        st.warning(f"Stopped, with {count(left, 'household')} not planned yet.")
+        st.button("Plan the rest", on_click=setattr, args=(monday, "stopped", False))
+    return findings
+
+
+def _stop() -> None:
+    practice_state().monday.stopped = True
+
+
+def _attention(due: Sequence[Finding]) -> None:
+    caption = "Tick households to see their orders, and to approve them."
+    with st.card("Who needs attention", caption=caption, height="content"):
+        columns = st.column_config
+        # A tick must not pass to another household, or to other orders.
+        key = f"due_{digest(str([(each.id, each.revision, each.value) for each in due]))}"
+        picked = st.dataframe(
+            report.attention_table(due),
+            key=key,
+            on_select="rerun",
+            selection_mode="multi-row",
+            hide_index=True,
+            placeholder=DASH,
+            alt="The households that need attention",
+            column_config={
+                "Drift": columns.NumberColumn(
+                    format="%.1f%%", help="The share of the money that is off the model portfolio."
+                ),
+                **dict.fromkeys(_AMOUNTS, columns.NumberColumn(format="%,d")),
+            },
+        )
+        if ticked := [due[row] for row in picked["selection"]["rows"]]:
+            _approval(ticked, key)
+        for finding in ticked[:_MOST_SHOWN]:
+            _household(finding)
+        if len(ticked) > _MOST_SHOWN:
+            st.caption(f"The orders of {len(ticked) - _MOST_SHOWN:,} more are not shown.")
+
+
+def _approval(ticked: Sequence[Finding], key: str) -> None:
+    ready = [each for each in ticked if not each.problem]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        about = "Each entry has the reasons from the list, and then your words."
+        note = st.text_input(
+            "For the record (optional)",
+            help=about,
+            max_chars=1_000,
+            autocomplete="off",
+            **widgets.draft(_NOTE, ""),
+        )
+        label = f"Approve {count(len(ready), 'household')}"
+        is_asked = st.button(label, key=f"approve_{key}", type="primary", disabled=not ready)
+    if is_asked:
+        _approve(ready, note)
+        st.rerun()
+
+
+def _approve(findings: Sequence[Finding], note: str) -> None:
+    state, refusals = practice_state(), []
+    with progress("Recording") as advance:
+        for done, finding in enumerate(findings):
+            advance(done, len(findings))
+            try:
+                approve_finding(state.shown, finding, loading.prices_for_saved, date.today(), note)
+            except InputError as error:
+                refusals.append(f"{finding.name} was not approved. {error}")
+                if isinstance(error, ConflictError):
+                    state.monday.findings.pop(finding.id, None)
+    if approved := len(findings) - len(refusals):
+        current().drafts[_NOTE] = ""
+        state.messages.append(f"Approved and recorded {count(approved, 'household')}.")
+    current().refusals = {"practice": " ".join(refusals)}
+
+
+def _household(finding: Finding) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(f"**{plain(finding.name)}** :gray[· {report.why(finding)}]", width="content")
+        icon = ":material/arrow_forward:"
+        if st.button("Open", key=f"open_{finding.id}", type="tertiary", size="small", icon=icon):
+            clients.open_client(practice_state().shown, finding.id)
+    if finding.problem:
+        st.error(plain(finding.problem))
+        return
+    panels.warnings(finding.warnings, ":material/info:")
+    if finding.orders:
+        panels.table(orders_table(finding.orders, finding.currency), "The orders", hide_index=True)
+    else:
+        st.markdown("No trade is needed. Approving records the review.")

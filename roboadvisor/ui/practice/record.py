@@ -1,0 +1,144 @@
+"""On a client's page: approving today's orders, and the record of what was advised."""
+
+from functools import partial
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import DASH, long_date
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice import fills
+from roboadvisor.practice.approval import approve, earlier_exports
+from roboadvisor.practice.attention import reason_for, reasons_to_trade
+from roboadvisor.practice.record import EventKind, Recorded, standing
+from roboadvisor.report import record as report
+from roboadvisor.report.wording import differences
+from roboadvisor.scenario import Scenario
+from roboadvisor.ui import actions, panels, widgets
+from roboadvisor.ui.advice.state import NOTE, client_state
+from roboadvisor.ui.practice import exports, saving
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_KEY = "approval"
+
+
+def approval(analysis: ClientAnalysis) -> None:
+    """The button that records today's orders."""
+    opened = client_state().opened
+    record, has_orders = opened.record, any(each.trades.orders for each in analysis.advice)
+    todays = [each.inputs for each in record if each.entry.day == analysis.today]
+    if not has_orders and (analysis.client, analysis.scenario) in todays:
+        st.success("Today's review is in the record.", icon=":material/task_alt:")
+        return
+    is_unsaved = bool(saving.unsaved_settings())
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            "For the record (optional)",
+            help="Left empty, the entry has the proposal's reason, if you have written a new one.",
+            max_chars=1_000,
+            autocomplete="off",
+            **widgets.draft(NOTE, ""),
+        )
+        st.button(
+            "Approve these orders" if has_orders else "Record this review",
+            help="First say, above, which settings are the client's."
+            if is_unsaved
+            else "Keeps a dated entry of the holdings, prices, settings, orders and tax.",
+            type="primary",
+            disabled=is_unsaved,
+            on_click=_approve,
+            args=(analysis,),
+        )
+    widgets.refusal(_KEY)
+
+
+def outstanding(waiting: Recorded) -> None:
+    """The approved orders, in the place of new ones."""
+    opened, entry = client_state().opened, waiting.entry
+    caption = (
+        "They are taken as placed. New orders wait for newer holdings, so that nothing is traded "
+        "twice."
+    )
+    with st.card(f"Approved on {long_date(entry.day)}", caption=caption, height="content"):
+        _orders(waiting, fills.fills(waiting, client_state().client.accounts))
+        form = exports.choose_format()
+        if opened.practice and opened.saved:
+            times = earlier_exports(opened.record, waiting)
+            exports.downloads(opened.practice, [(opened.saved.name, waiting, times)], form)
+        _whether_placed(waiting)
+
+
+def step(analysis: ClientAnalysis) -> None:
+    record = client_state().opened.record
+    judged, last = list(fills.fills_in(record, analysis.client))[::-1], record[-1].entry
+    with st.card("Since the last entry", caption=report.NOT_A_RETURN, height="content"):
+        try:
+            panels.table(report.since_table(last, standing(analysis)), "Then and now")
+        except InputError as error:
+            st.info(plain(f"Today's figures are not known yet. {error.on_screen}"))
+    caption = "An entry is never edited. Tick a row to see another."
+    with st.card("History", caption=caption, height="content"):
+        picked = st.dataframe(
+            report.history_table(judged),
+            key=f"history_{record[-1].id}",
+            on_select="rerun",
+            selection_mode="single-row-required",
+            hide_index=True,
+            placeholder=DASH,
+            alt="The entries, the latest first",
+        )
+        _entry(*judged[[*picked["selection"]["rows"], 0][0]])
+
+
+def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
+    entry = recorded.entry
+    st.markdown(f"**{report.moment(entry.made)}.** {plain(entry.reason)}")
+    if own:
+        _orders(recorded, own)
+    st.caption(plain(report.entry_sentence(recorded)))
+    with st.expander("The holdings, prices and settings of that day"):
+        st.dataframe(report.holdings_table(recorded), hide_index=True, alt="What was held")
+        settings = differences(Scenario(), recorded.inputs[1])
+        panels.bullets([*entry.warnings, *(f"From the default: {each}" for each in settings)])
+        write, name = recorded.client_toml, f"{recorded.inputs[0].file_stem}-{entry.day}.toml"
+        actions.file_button("The client as they were, with every setting", write, name)
+    if own:
+        _whether_placed(recorded)
+
+
+def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
+    table = report.fills_table(own, recorded.entry.currency)
+    panels.table(table, "The approved orders", hide_index=True)
+
+
+def _whether_placed(recorded: Recorded) -> None:
+    said: EventKind = "placed" if recorded.is_not_placed else "not placed"
+    st.button(
+        "They were placed after all" if recorded.is_not_placed else "They were not placed",
+        key=f"{said}_{recorded.id}",
+        help="Orders that were not placed count for neither the gains budget nor wash sales. The "
+        "entry stays in the record.",
+        size="small",
+        on_click=partial(_note, recorded, said),
+    )
+    widgets.refusal(_KEY)
+
+
+def _note(recorded: Recorded, kind: EventKind) -> None:
+    if practice := client_state().opened.practice:
+        with current().attempt(_KEY):
+            practice.note([recorded.id], kind)
+
+
+def _approve(analysis: ClientAnalysis) -> None:
+    with current().attempt(_KEY):
+        saving.save_client()
+        opened, written = client_state().opened, analysis.client.proposal.reason
+        if opened.record and opened.record[-1].inputs[0].proposal.reason == written:
+            written = ""  # it was written for the last entry
+        # Not the draft, since the box's own callback may run after the button's.
+        reason = reason_for(reasons_to_trade(analysis), st.session_state[NOTE].strip() or written)
+        if opened.practice and opened.saved:
+            approve(opened.practice, opened.saved, analysis, reason)
+        current().drafts[NOTE] = st.session_state[NOTE] = ""

@@ -1,0 +1,250 @@
+"""Saves each change as it is made, and takes up those of other tabs.
+
+It compares the visit's work with what was last saved, so that no edit can bypass it.
+"""
+
+from typing import Any
+
+import streamlit as st
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.market.uploads import Uploads
+from roboadvisor.practice import shared
+from roboadvisor.practice.client_file import ClientFile
+from roboadvisor.practice.store import ConflictError, Practice, SavedClient
+from roboadvisor.practice.transfer import import_client
+from roboadvisor.readers.prices.reader import PriceFile
+from roboadvisor.report.changes import client_changes
+from roboadvisor.report.wording import differences
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS
+from roboadvisor.ui import undo
+from roboadvisor.ui.advice.state import OpenClient, Refused, client_state
+from roboadvisor.ui.practice.state import is_on, practice_state
+from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
+
+_CLIENTS_PAGES = ("Client", "Goals")
+
+
+def synchronise() -> None:
+    """For the start of each run, while `page_drawn` is still the page of the last action."""
+    state, session = practice_state(), current()
+    if not state.has_begun:
+        try:
+            _begin()
+        except InputError as error:
+            st.error(plain(error), icon=":material/lock:")
+            st.stop()
+        state.has_begun = True
+    try:
+        if is_on():
+            _share()
+        save_client()
+        state.problem = ""
+    except InputError as error:
+        state.problem = str(error)
+    opened = client_state().opened
+    session.client_id = opened.saved.id if opened.saved and opened.is_in_a_file else None
+
+
+def save_client() -> None:
+    """Saves the open client if they have changed here, or else takes up a change made elsewhere."""
+    state, scenario = client_state(), current().scenario
+    opened, client = state.opened, state.client
+    if opened.saved is None and client == Client(advisor=client.advisor):
+        return
+    home = practice_state().samples if client.sample else practice_state().own
+    if opened.saved is None or opened.practice is not home:
+        state.opened = OpenClient(home, home.add(client, scenario), scenario)
+        return
+    saved = opened.saved
+    # What is tried in the Explorer must not change a client's orders, unless the advisor says so.
+    is_theirs = opened.seen == saved.scenario or not opened.is_in_a_file
+    wanted = scenario if is_theirs and current().page_drawn in _CLIENTS_PAGES else saved.scenario
+    if (client, wanted) != (saved.client, saved.scenario):
+        try:
+            opened.saved = home.save(saved, client, wanted)
+        except ConflictError:
+            _settle(home, saved, client, wanted)
+    elif home.revision(saved.id) != saved.revision:
+        _take_latest(home, saved)
+    state.opened.seen = current().scenario
+
+
+def turn_to(client: Client, scenario: Scenario) -> None:
+    """Starts on a client who is not saved yet. The last one's last edit is saved first."""
+    save_client()
+    client_state().take_up(client, scenario)
+
+
+def open_saved(practice: Practice, key: str) -> None:
+    save_client()
+    _open(practice, practice.load(key))
+
+
+def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
+    """Imports a client's file, whose firm supplies only what was not entered."""
+    state = practice_state()
+    home = state.samples if file.client.sample else state.own
+    imported = import_client(home, file)
+    if imported.notice and home.path:
+        state.messages.append(imported.notice)
+    client_state().firm = client_state().firm.completed_by(file.firm)
+    return home, imported.saved
+
+
+def news() -> None:
+    """Says what is not saved, on whichever page is drawn."""
+    state = practice_state()
+    if state.problem:
+        st.error(
+            f"**Your last change is not saved.** {plain(state.problem)} It is tried again with "
+            "each click, and “Save” on the Client page still gives a file.",
+            icon=":material/sync_problem:",
+        )
+    if is_on() and (problem := state.own.database.backup_problem):
+        st.warning(plain(problem), icon=":material/sync_problem:")
+    if refused := client_state().opened.refused:
+        _offer_again(refused)
+    for message in state.messages:
+        st.info(plain(message), icon=":material/info:")
+    state.messages.clear()
+
+
+def unsaved_settings() -> list[str]:
+    """How the scenario has been changed, away from the pages of the saved client who is open."""
+    opened = client_state().opened
+    if not (opened.saved and opened.is_in_a_file):
+        return []
+    return differences(opened.saved.scenario, current().scenario)
+
+
+def ask_about_settings() -> None:
+    if not (changes := unsaved_settings()) or (saved := client_state().opened.saved) is None:
+        return
+    st.warning(
+        f"This page shows settings that you changed elsewhere, and that {plain(saved.name)} is not "
+        f"saved with: {plain('; '.join(changes))}.",
+        icon=":material/tune:",
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        back = (saved.scenario,)
+        st.button("Go back to the client's own", size="small", on_click=current().adopt, args=back)
+        st.button("Save these for the client", size="small", on_click=_keep_settings)
+
+
+def _begin() -> None:
+    """Takes up what the practice keeps, and the client whom the address names."""
+    state, session = practice_state(), current()
+    is_bare = session.scenario == Scenario()
+    if is_on():
+        client_state().firm = Firm.checked(state.copy(shared.FIRM).refresh())
+        session.uploads = Uploads({**state.copy(shared.PRICE_FILES).refresh()})
+        session.portfolios = state.copy(shared.PORTFOLIOS).refresh()
+        if session.link_prices == "upload" and session.uploads.read:
+            session.link_prices = None
+    if session.client_id:
+        try:
+            saved = state.own.load(session.client_id)
+        except InputError as error:
+            state.messages.append(str(error))
+            return
+        _open(state.own, saved, None if is_bare else session.scenario)
+    elif is_bare and session.portfolios:
+        portfolios = list(session.portfolios.values())[-MAX_PORTFOLIOS:]
+        session.scenario = session.scenario.replace(portfolios=portfolios)
+
+
+def _share() -> None:
+    state, session = client_state(), current()
+    own = shared.firm_fields(state.firm)
+    if (fields := _exchange(shared.FIRM, own)) != own:
+        state.firm = Firm.checked(fields)
+    files = session.uploads.files
+    in_use = {name: file for name, file in files.items() if isinstance(file, PriceFile)}
+    if (latest := _exchange(shared.PRICE_FILES, in_use)) != in_use:
+        waiting = {name: file for name, file in files.items() if name not in in_use}
+        session.uploads = Uploads(waiting | latest)
+    session.portfolios = _exchange(shared.PORTFOLIOS, session.portfolios)
+
+
+def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
+    copy = practice_state().copy(kind)
+    if refused := copy.save(values):
+        undo.record()
+        practice_state().messages.append(
+            f"Another tab had changed the same {kind.name} ({listing(refused)}), and its change "
+            "was kept. Make yours again to replace it."
+        )
+    return copy.refresh()
+
+
+def _open(practice: Practice, saved: SavedClient, scenario: Scenario | None = None) -> None:
+    state = client_state()
+    state.take_up(saved.client, scenario or saved.scenario)
+    state.opened = OpenClient(practice, saved, current().scenario)
+
+
+def _settle(home: Practice, read: SavedClient, client: Client, scenario: Scenario) -> None:
+    """After a refused save. If only the record has changed elsewhere, there is no dispute."""
+    latest = home.load(read.id) if home.revision(read.id) else None
+    if latest and (latest.client, latest.scenario) == (read.client, read.scenario):
+        client_state().opened.saved = home.save(latest, client, scenario)
+        return
+    _take_latest(home, read)
+    mine, theirs = _changes(read, client, scenario), ["deleting the client"]
+    if latest:
+        theirs = _changes(read, latest.client, latest.scenario)
+    client_state().opened.refused = Refused(client, scenario, mine, theirs)
+
+
+def _take_latest(home: Practice, read: SavedClient) -> None:
+    state, session = client_state(), current()
+    if home.revision(read.id) is None:
+        state.take_up(Client(advisor=read.client.advisor), session.scenario)
+        undo.forget()
+        return
+    state.opened.saved = latest = home.load(read.id)
+    if (latest.client, latest.scenario) != (read.client, read.scenario):
+        undo.forget()  # or an Undo would take back what was done elsewhere
+    state.client = latest.client
+    is_shown = session.scenario == read.scenario or session.page_drawn in _CLIENTS_PAGES
+    if is_shown and latest.scenario != session.scenario and state.opened.seen == read.scenario:
+        session.adopt(latest.scenario)
+
+
+def _changes(read: SavedClient, client: Client, scenario: Scenario) -> list[str]:
+    return [*client_changes(read.client, client), *differences(read.scenario, scenario)]
+
+
+def _offer_again(refused: Refused) -> None:
+    opened = client_state().opened
+
+    def overwrite() -> None:
+        opened.refused, client_state().client = None, refused.client
+        current().adopt(refused.scenario)
+        _keep_settings()
+
+    st.warning(
+        f"**Your change was not saved: {plain('; '.join(refused.mine))}.** Another tab had changed "
+        f"this client first: {plain('; '.join(refused.theirs))}. You now see what is saved.",
+        icon=":material/tab_duplicate:",
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button(
+            "Keep what is saved", size="small", on_click=setattr, args=(opened, "refused", None)
+        )
+        st.button("Save mine in its place", size="small", on_click=overwrite)
+
+
+def _keep_settings() -> None:
+    state = client_state()
+    if (saved := state.opened.saved) and (practice := state.opened.practice):
+        try:
+            state.opened.saved = practice.save(saved, state.client, current().scenario)
+        except InputError as error:
+            practice_state().messages.append(str(error))
