@@ -1,11 +1,13 @@
 """A saved client's advice: planned with their record, and approved into it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import Position
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills
@@ -13,6 +15,10 @@ from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, 
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.scenario import Scenario
 
+CHANGED = (
+    "The client has been changed since these orders were approved, so they are not exported. If "
+    "they were placed, bring newer holdings; if not, say so on the client's page."
+)
 _RECENT = timedelta(21)  # a monthly deposit may well buy the same shares again
 
 
@@ -25,19 +31,32 @@ def analysed(
     must not then be counted against themselves.
     """
     waiting = fills.outstanding(record, client)
-    if waiting and _for_trading(waiting.inputs[0]) == _for_trading(client):
+    if waiting and not has_changed(waiting, client, scenario):
         record = [each for each in record if each is not waiting]
     return ClientAnalysis(client, scenario, prices, today, fills.approved(record, client, today))
+
+
+def has_changed(recorded: Recorded, client: Client, scenario: Scenario) -> bool:
+    """Whether anything that its orders rested on, but for the prices, has been changed since."""
+    then, settings = recorded.inputs
+    return (_for_trading(then), settings.plan, settings.universe.assets) != (
+        _for_trading(client),
+        scenario.plan,
+        scenario.universe.assets,
+    )
 
 
 def require_nothing_outstanding(record: Sequence[Recorded], client: Client) -> None:
     """Orders that are planned from holdings which lack the last ones would repeat them."""
     if waiting := fills.outstanding(record, client):
-        raise InputError(
-            f"The orders approved on {long_date(waiting.entry.day)} are taken as placed, and the "
-            "holdings do not show them yet; bring newer ones, or say that they were not placed.",
-            "approval",
-        )
+        raise InputError(awaiting_holdings(waiting), "approval")
+
+
+def awaiting_holdings(waiting: Recorded) -> str:
+    return (
+        f"The orders approved on {long_date(waiting.entry.day)} are taken as placed, and the "
+        "holdings do not show them yet; bring newer ones, or say that they were not placed."
+    )
 
 
 def require_no_other_orders(record: Sequence[Recorded], analysis: ClientAnalysis) -> None:
@@ -83,7 +102,15 @@ def held_twice(others: Sequence[str]) -> str:
     )
 
 
-def _for_trading(client: Client) -> Client:
-    """Without what only a proposal shows, which may be written after the approval."""
-    unused = ("name", "advisor", "proposal", "with_backtest", "pinned", "typed", "assumptions")
-    return client.model_copy(update=dict.fromkeys(unused) | {"goal": client.goal.retirement})
+def _for_trading(client: Client) -> tuple[object, ...]:
+    """Without the prices, and without what only a proposal shows."""
+    accounts = [
+        replace(a, as_of=None, positions=tuple(map(_without_price, a.positions)))
+        for a in client.accounts
+    ]
+    taxes = client.taxes, client.tax_year
+    return accounts, client.risk_level, client.choices, client.rules, client.course, taxes
+
+
+def _without_price(position: Position) -> Position:
+    return Position(position.name, position.quantity, None if position.quantity else position.value)

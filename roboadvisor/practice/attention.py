@@ -1,7 +1,7 @@
 """Monday morning's list: which households need attention, and why."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from roboadvisor._support.errors import InputError
@@ -9,7 +9,15 @@ from roboadvisor.accounts.client import Client
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import analysed, approve, earlier_exports, held_twice
+from roboadvisor.practice.approval import (
+    CHANGED,
+    analysed,
+    approve,
+    awaiting_holdings,
+    earlier_exports,
+    has_changed,
+    held_twice,
+)
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
 from roboadvisor.scenario import Scenario
@@ -59,11 +67,16 @@ def examine(
     except InputError as error:  # one client who cannot be read must not stop the others
         return Finding(listed.id, listed.revision, listed.name, problem=str(error))
     who = saved.id, saved.revision, saved.name
-    if waiting := fills.outstanding(record, saved.client):
-        return Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
     reminders = tuple(_reminders(saved, record, today))
     if twins:
         return Finding(*who, reminders, held_twice(twins))
+    if waiting := fills.outstanding(record, saved.client):
+        if has_changed(waiting, saved.client, saved.scenario):
+            return Finding(*who, ("changed since the approval",), CHANGED)
+        found = Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
+        if (today - waiting.entry.day).days <= STALE_AFTER_DAYS:
+            return found
+        return replace(found, reasons=("old holdings",), problem=awaiting_holdings(waiting))
     try:
         analysis = _analysis(saved, record, prices_for, today)
         orders, bill, household = orders_of(analysis), analysis.tax_bill, analysis.household

@@ -65,11 +65,12 @@ def _client(
     universe = analysis.market.universe
     model = analysis.main_rebalancer.model_portfolio()
     mix = model * np.where(universe.defensive, 1, household.growth)
-    largest = universe.symbols[int(np.argmax(mix))]
+    losing = universe.symbols[least := int(np.argmin(mix))]  # which may need no partner
+    mix[least] += 0.03 * household.has_loss
     defensive = dict(zip(universe.symbols, universe.defensive, strict=True))
 
     def with_lots(position: Position) -> Position:
-        if not (household.has_loss and position.symbol == largest):
+        if not (household.has_loss and position.symbol == losing):
             return in_lots(position, defensive[position.symbol], today)
         cost = round(1.2 * (position.value or 0), 2)
         lot = TaxLot(position.quantity or 0, cost, today - timedelta(200))
@@ -78,7 +79,9 @@ def _client(
     fields["accounts"] = []
     for kind, (title, share) in _SHARES.items():
         money, is_taxable = share * household.wealth, kind == "taxable"
-        held = positions_in(mix, money, analysis.price_list)
+        held = positions_in(
+            mix if is_taxable or not household.has_loss else model, money, analysis.price_list
+        )
         account = Account(
             f"{name} {title}",
             (*(map(with_lots, held) if is_taxable else held), cash(money * household.idle + 50)),

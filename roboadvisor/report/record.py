@@ -60,16 +60,16 @@ def since_table(then: Entry, now: Standing) -> pd.DataFrame:
 
 
 def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame:
-    table = pd.DataFrame(
+    rows = [
         {
-            "Order": f"{each.action.capitalize()} {each.symbol}",
             "Account": each.account,
             "Shares": exact(round(each.shares, 6)),
             "Price": price_text(each.price, currency),
             "Amount": cents(each.amount, currency),
         }
         for each in orders
-    )
+    ]
+    table = pd.DataFrame(rows, [f"{each.action.capitalize()} {each.symbol}" for each in orders])
     if any(each.cautions for each in orders):
         table["Check first"] = ["; ".join(each.cautions) for each in orders]
     return table
@@ -77,7 +77,7 @@ def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame
 
 def fills_table(fills: Sequence[Fill], currency: str) -> pd.DataFrame:
     table = orders_table([each.order for each in fills], currency)
-    return table.assign(Since=[_STATUS[each.status] for each in fills])
+    return table.assign(Status=[_STATUS[each.status] for each in fills])
 
 
 def history_table(judged: Sequence[tuple[Recorded, Sequence[Fill]]]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, listing
+from roboadvisor._support.formatting import DASH, count, listing, long_date
 from roboadvisor.accounts.joining import File, join_files, with_file
 from roboadvisor.accounts.positions import Holdings
 from roboadvisor.accounts.settings import TradeRules
@@ -81,7 +81,7 @@ def begin() -> PriceList:
     """Draws the heading. Without usable prices the page ends there."""
     try:
         prices = loading.prices()
-        market = latest_market(prices, current().scenario)
+        price_list = PriceList(prices, market := latest_market(prices, current().scenario))
     except InputError as error:
         st.title("Book", anchor=False)
         frame.explain(None, error, offer_data=True)
@@ -103,9 +103,10 @@ def begin() -> PriceList:
                 label_visibility="collapsed",
                 **binding,
             )
-        panels.source_line(market.source, _AS_ON_ITS_PAGE if is_of_clients() else _approach())
+        own_page = f"Prices of {long_date(price_list.day)}. {_AS_ON_ITS_PAGE}"
+        panels.source_line(market.source, own_page if is_of_clients() else _approach())
         frame.explain(market, None)
-    return PriceList(prices, market)
+    return price_list
 
 
 def files(prices: PriceList) -> None:

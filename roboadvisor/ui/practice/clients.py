@@ -9,7 +9,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count
+from roboadvisor._support.formatting import DASH, count, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.client_format import MAX_BYTES
@@ -137,7 +137,7 @@ def _actions(practice: Practice, chosen: Listed) -> None:
             args=(practice, chosen),
         )
         with st.popover("Delete", key=f"delete_{key}"), st.container(width=340):
-            entries = f" and their record of {chosen.entries:,}" * bool(chosen.entries)
+            entries = " and their whole record" * bool(chosen.entries)
             backups = f" Daily backups hold them for {BACKUPS_KEPT} more days of use."
             st.markdown(
                 plain(f"Delete {chosen.name}{entries}? This cannot be undone.")
@@ -165,13 +165,16 @@ def _show_samples() -> None:
 
 def _import(files: Sequence[tuple[str, bytes]]) -> None:
     """Takes the files that can be read, and names each of the others."""
-    state, refusals = practice_state(), []
+    state, names, refusals = practice_state(), [], []
     for name, content in files:
         try:
-            home, _ = saving.add_file(read_client_file(name, content))
+            home, saved = saving.add_file(read_client_file(name, content))
+            names.append(saved.name)
             state.shows_samples = home is not state.own
         except InputError as error:
             refusals.append(str(error))
+    if names:
+        state.done.append(f"Read {listing(names, most=3)}.")
     if refusals:
         raise InputError(" ".join(refusals))
 
@@ -180,13 +183,13 @@ def _archive(practice: Practice, chosen: Listed) -> None:
     with current().attempt("practice"):
         practice.archive(chosen.id, not chosen.archived)
         done = "is back among your clients" if chosen.archived else "is archived"
-        practice_state().messages.append(f"{chosen.name} {done}.")
+        practice_state().done.append(f"{chosen.name} {done}.")
 
 
 def _delete(practice: Practice, chosen: Listed) -> None:
     with current().attempt("practice"):
         practice.delete(chosen.id)
-        practice_state().messages.append(f"{chosen.name} is deleted.")
+        practice_state().done.append(f"{chosen.name} is deleted.")
 
 
 def _archive_of(practice: Practice, firm: Firm) -> bytes:

@@ -91,7 +91,7 @@ def _apply(update: Update) -> None:
     if state.monday.export:  # or else this is a second click
         with current().attempt(_KEY):
             update.apply(state.shown, date.today())
-            state.messages.append(f"Updated {count(len(update.clients), 'client')}.")
+            state.done.append(f"Updated {count(len(update.clients), 'client')}.")
             _forget()
 
 

@@ -44,7 +44,7 @@ def approved_orders(findings: Sequence[Finding]) -> None:
         earlier = sorted(filter(None, batches), reverse=True)
         for exported in (None, *earlier[:_BATCHES_SHOWN]):
             if batch := batches.get(exported):
-                title = f"Exported on {moment(exported)}" if exported else "Not exported yet"
+                title = "Exported" if exported else "Not exported yet"
                 names = plain(listing((each.name for each in batch), most=5))
                 st.markdown(f"**{title}** :gray[· {names}]")
                 entries = [(e.name, e.waiting, e.exports) for e in batch if e.waiting]
@@ -96,6 +96,9 @@ def downloads(
             practice.note(ids, "exported")
 
     is_again, key = bool(recorded[0].exports), digest(str(ids))
+    if is_again:
+        first = moment(recorded[0].exports[0])
+        st.caption(f"These were exported on {first}, and must be placed only once.")
     name = f"{'made-up-' * bool(batch.note)}{iso(today)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button(
@@ -105,7 +108,6 @@ def downloads(
             f"{name}-{form}.csv",
             "text/csv",
             key=f"export_{key}",
-            help="They have been exported before, and must be placed only once." * is_again or None,
             type="secondary" if is_again else "primary",
             on_click=note_export,
         )

@@ -36,9 +36,10 @@ def book(prices: PriceList) -> None:
         return
     findings = _planned(active, prices)
     panels.figures(report.book_figures(findings))
-    panels.warnings(list(filter(None, [prices.staleness(date.today())])), ":material/schedule:")
+    if stale := prices.staleness(date.today()):
+        st.warning(plain(stale), icon=":material/schedule:")
     if due := [each for each in findings if each.needs_attention]:
-        _attention(due)
+        _attention(due, stale)
     if others := report.everyone_else(findings):
         st.success(plain(others), icon=":material/check:")
     exports.approved_orders([each for each in findings if each.waiting])
@@ -79,7 +80,7 @@ def _stop() -> None:
     practice_state().monday.stopped = True
 
 
-def _attention(due: Sequence[Finding]) -> None:
+def _attention(due: Sequence[Finding], said: str | None) -> None:
     caption = "Tick households to see their orders, and to approve them."
     with st.card("Who needs attention", caption=caption, height="content"):
         columns = st.column_config
@@ -103,7 +104,7 @@ def _attention(due: Sequence[Finding]) -> None:
         if ticked := [due[row] for row in picked["selection"]["rows"]]:
             _approval(ticked, key)
         for finding in ticked[:_MOST_SHOWN]:
-            _household(finding)
+            _household(finding, said)
         if len(ticked) > _MOST_SHOWN:
             st.caption(f"The orders of {len(ticked) - _MOST_SHOWN:,} more are not shown.")
 
@@ -139,11 +140,12 @@ def _approve(findings: Sequence[Finding], note: str) -> None:
                     state.monday.findings.pop(finding.id, None)
     if approved := len(findings) - len(refusals):
         current().drafts[_NOTE] = ""
-        state.messages.append(f"Approved and recorded {count(approved, 'household')}.")
+        state.done.append(f"Approved and recorded {count(approved, 'household')}.")
     current().refusals = {"practice": " ".join(refusals)}
 
 
-def _household(finding: Finding) -> None:
+def _household(finding: Finding, said: str | None) -> None:
+    """`said` stands above the list, and is not repeated."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"**{plain(finding.name)}** :gray[· {report.why(finding)}]", width="content")
         icon = ":material/arrow_forward:"
@@ -152,8 +154,8 @@ def _household(finding: Finding) -> None:
     if finding.problem:
         st.error(plain(finding.problem))
         return
-    panels.warnings(finding.warnings, ":material/info:")
     if finding.orders:
-        panels.table(orders_table(finding.orders, finding.currency), "The orders", hide_index=True)
+        panels.table(orders_table(finding.orders, finding.currency), "The orders")
     else:
         st.markdown("No trade is needed. Approving records the review.")
+    panels.bullets([each for each in finding.warnings if each != said])

@@ -8,7 +8,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, long_date
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import approve, earlier_exports
+from roboadvisor.practice.approval import CHANGED, approve, earlier_exports, has_changed
 from roboadvisor.practice.attention import reason_for, reasons_to_trade
 from roboadvisor.practice.record import EventKind, Recorded, standing
 from roboadvisor.report import record as report
@@ -62,11 +62,12 @@ def outstanding(waiting: Recorded) -> None:
     )
     with st.card(f"Approved on {long_date(entry.day)}", caption=caption, height="content"):
         _orders(waiting, fills.fills(waiting, client_state().client.accounts))
-        form = exports.choose_format()
-        if opened.practice and opened.saved:
-            times = earlier_exports(opened.record, waiting)
+        if has_changed(waiting, client_state().client, current().scenario):
+            st.warning(CHANGED, icon=":material/warning:")
+        elif opened.practice and opened.saved:
+            form, times = exports.choose_format(), earlier_exports(opened.record, waiting)
             exports.downloads(opened.practice, [(opened.saved.name, waiting, times)], form)
-        _whether_placed(waiting)
+        _whether_placed(waiting, "trades")
 
 
 def step(analysis: ClientAnalysis) -> None:
@@ -104,19 +105,19 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         write, name = recorded.client_toml, f"{recorded.inputs[0].file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
     if own:
-        _whether_placed(recorded)
+        _whether_placed(recorded, "record")
 
 
 def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
     table = report.fills_table(own, recorded.entry.currency)
-    panels.table(table, "The approved orders", hide_index=True)
+    panels.table(table, "The approved orders")
 
 
-def _whether_placed(recorded: Recorded) -> None:
+def _whether_placed(recorded: Recorded, where: str) -> None:
     said: EventKind = "placed" if recorded.is_not_placed else "not placed"
     st.button(
         "They were placed after all" if recorded.is_not_placed else "They were not placed",
-        key=f"{said}_{recorded.id}",
+        key=f"{where}_{said}_{recorded.id}",
         help="Orders that were not placed count for neither the gains budget nor wash sales. The "
         "entry stays in the record.",
         size="small",

@@ -112,7 +112,9 @@ def news() -> None:
         _offer_again(refused)
     for message in state.messages:
         st.info(plain(message), icon=":material/info:")
-    state.messages.clear()
+    for message in state.done:
+        st.toast(plain(message), icon=":material/check:")
+    state.messages, state.done = [], []
 
 
 def unsaved_settings() -> list[str]:

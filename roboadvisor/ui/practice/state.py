@@ -34,6 +34,7 @@ class PracticeState:
     shows_samples: bool = False
     problem: str = ""  # why the last change is not saved
     messages: list[str] = field(default_factory=list)  # to be shown once
+    done: list[str] = field(default_factory=list)  # likewise, in passing
     _copies: dict[str, Copy[Any]] = field(default_factory=dict)
     _mondays: dict[Practice, Monday] = field(default_factory=dict)
 
