@@ -11,7 +11,7 @@ from roboadvisor._support.formatting import iso, listing
 from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.lots import without_lots
 from roboadvisor.accounts.numbers import ending, full_number, is_one_number
-from roboadvisor.accounts.positions import DEFAULT_ACCOUNT, Account, Holdings
+from roboadvisor.accounts.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
 from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
 from roboadvisor.practice.store import Listed, Practice, SavedClient
 
@@ -71,6 +71,10 @@ def update_from(
             update.problems[account.name] = problem
         else:
             by_client[found[0].client.id].append(replace(account, name=found[0].name))
+    for name, problem in export.problems.items():  # what is saved of it is known to be outdated
+        if (found := owners[name]) and not _doubt(found, claims):
+            doubt = f"The custodian's last export of it could not be read. {problem}"
+            by_client[found[0].client.id].append(Account(found[0].name, doubt=doubt[:MAX_DOUBT]))
     for done, (key, accounts) in enumerate(by_client.items()):
         if on_progress:
             on_progress(done, len(by_client))
@@ -129,8 +133,13 @@ def _add_client(
 ) -> None:
     saved, usable = practice.load(key), []
     before = {account.name: account for account in saved.client.accounts}
+    # A made-up client stays one, and keeps their made-up answers.
+    client = saved.client.model_copy(update={"sample": False})
     for account in accounts:
         known = before[account.name].as_of
+        if account.doubt and not account.positions:
+            client = client.with_account(account.name, doubt=account.doubt)
+            continue
         if account.as_of and known and account.as_of < known:
             update.problems[account.name] = (
                 f"The file is from {iso(account.as_of)}, and the saved holdings from {iso(known)}."
@@ -139,13 +148,10 @@ def _add_client(
         # A file without a date is taken for today's, unless it is the last one again.
         is_again = without_lots(account.positions) == without_lots(before[account.name].positions)
         usable.append(replace(account, as_of=account.as_of or (known if is_again else today)))
-    if not usable:
-        return
     record = practice.record(key, bears_on_tax_since(today))
-    # A made-up client stays one, and keeps their made-up answers.
-    real = saved.client.model_copy(update={"sample": False})
     try:
-        client = with_newer_holdings(real, Holdings(tuple(usable)), record)
+        if usable:
+            client = with_newer_holdings(client, Holdings(tuple(usable)), record)
     except InputError as error:
         update.problems |= {account.name: str(error) for account in usable}
         return

@@ -45,13 +45,17 @@ def since_table(then: Entry, now: Standing) -> pd.DataFrame:
 
     def row(old: float | None, new: float | None, unit: Unit) -> tuple[str, str, str]:
         moved = DASH if old is None or new is None else difference(new, old, unit, then.currency)
-        return figure(old, unit, then.currency), figure(new, unit, then.currency), moved
+        return figure(old, unit, then.currency), figure(new, unit, then.currency), _typeset(moved)
 
     steps = now.level - before.level
     rows = {
         "Value": row(before.value, now.value, "money"),
         **{side: row(before.mix.get(side), share, "percent") for side, share in now.mix.items()},
-        "Risk level": (str(before.level), str(now.level), f"{steps:+}" if steps else DASH),
+        "Risk level": (
+            str(before.level),
+            str(now.level),
+            _typeset(f"{steps:+}") if steps else DASH,
+        ),
     }
     if (before.chance, now.chance) != (None, None):
         rows["The goal's chance"] = row(before.chance, now.chance, "percent")
@@ -145,6 +149,10 @@ def repeat_warning(name: str, exports: Sequence[datetime]) -> str:
         f"{name}: the same orders were exported on {listing(map(moment, exports), most=3)}. "
         "Make sure that they are placed only once."
     )
+
+
+def _typeset(change: str) -> str:
+    return change.replace("-", "−")
 
 
 def _outcome(fills: Sequence[Fill]) -> str:

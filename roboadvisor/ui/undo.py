@@ -53,7 +53,8 @@ def record() -> History:
         history.past.append(Step(history.present, changes))
         history.undone.clear()
         history.present = now
-    history.present = history.present._replace(opened=now.opened)
+    elif history.present.opened is not now.opened:
+        history.present = history.present._replace(opened=now.opened)
     return history
 
 

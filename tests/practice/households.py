@@ -1,0 +1,83 @@
+"""Households with orders that can be worked out by hand: VTI at $100, BND at $50, and 60/40."""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, time
+from functools import cache
+
+from roboadvisor import Prices, Scenario
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
+from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.practice import attention
+from roboadvisor.practice.approval import analysed, approve
+
+MONDAY = date(2021, 4, 5)
+LONG_AGO = date(2015, 1, 5)
+CLOSES = {"VTI": 100.0, "BND": 50.0, "ITOT": 20.0}
+FIXED = Scenario(strategy="fixed", weights="VTI 60, BND 40", cost=0, assets=["VTI", "BND"])
+
+
+@cache
+def closes():
+    columns = {"US stocks": "VTI", "US bonds": "BND"}
+    table = simulated_prices().table.loc["2018":"2021-04-02", list(columns)].rename(columns=columns)
+    table = table.assign(ITOT=table["VTI"])
+    return Prices.from_frame(table / table.iloc[-1] * list(CLOSES.values()))
+
+
+def holding(symbol, shares, cost_a_share=None, bought=LONG_AGO):
+    lots = (TaxLot(shares, shares * cost_a_share, bought),) if cost_a_share else ()
+    return Position(symbol, shares, shares * CLOSES[symbol], lots=lots)
+
+
+def account(*positions, name="U0000042", cash=0, **fields):
+    fields = {"type_stated": True, "as_of": MONDAY} | fields
+    return Account(name, (*positions, *[Position(CASH, None, cash)] * bool(cash)), **fields)
+
+
+def client(*accounts, name="Ada Example", **fields):
+    override = {"level": 6, "day": MONDAY}
+    return Client.checked({"name": name, "override": override, "accounts": accounts} | fields)
+
+
+def on_the_model(name="Ada Example", number="U0000042", **fields):
+    held = holding("VTI", 600, 100), holding("BND", 800, 50)
+    return client(account(*held, name=number, **fields), name=name)
+
+
+def heavy_in_stocks(cost_a_share=100, name="Ada Example", number="U0000042", **fields):
+    """80/20 of $100,000."""
+    held = holding("VTI", 800, cost_a_share), holding("BND", 400, 50)
+    return client(account(*held, name=number), name=name, **fields)
+
+
+def exported(name="U0000042", day=None, cash=0, **shares):
+    """An account as a custodian lists it, without costs."""
+    held = (holding(symbol, number) for symbol, number in shares.items())
+    return replace(account(*held, name=name, cash=cash), as_of=day, type_stated=False)
+
+
+def analysis_of(practice, key, today=MONDAY):
+    saved = practice.load(key)
+    return analysed(saved.client, saved.scenario, practice.record(key), closes(), today)
+
+
+def approved(practice, someone, today=MONDAY):
+    """Saves a client, approves their orders, and gives their id."""
+    saved = practice.add(someone, FIXED, today=today)
+    approve_again(practice, saved.id, today)
+    return saved.id
+
+
+def approve_again(practice, key, today=MONDAY):
+    made = datetime.combine(today, time(10), UTC)
+    approve(practice, practice.load(key), analysis_of(practice, key, today), "Because.", made)
+
+
+def finding(practice, key, today=MONDAY):
+    listed = next(each for each in practice.listed() if each.id == key)
+    return attention.examine(practice, listed, lambda *_: closes(), today)
+
+
+def orders(entry):
+    return [(each.action, each.shares, each.symbol) for each in entry.orders]

@@ -1,0 +1,124 @@
+"""Who needs attention on Monday, and why."""
+
+from datetime import timedelta
+
+import pytest
+
+from roboadvisor import InputError, Scenario
+from roboadvisor.practice.attention import approve_finding, examine
+from roboadvisor.practice.samples import sample_practice
+from roboadvisor.practice.store import ConflictError, twins
+from tests.practice.households import (
+    FIXED,
+    MONDAY,
+    account,
+    approve_again,
+    approved,
+    client,
+    closes,
+    finding,
+    heavy_in_stocks,
+    holding,
+    on_the_model,
+)
+
+GLIDE = {"target_share": 0.44, "target_steps": 2, "glide_end": MONDAY + timedelta(10)}
+
+
+def at(growth, **fields):
+    held = holding("VTI", 10 * growth, 100), holding("BND", 20 * (100 - growth), 50)
+    return client(account(*held), **fields)
+
+
+@pytest.mark.parametrize(
+    ("someone", "reasons"),
+    [
+        (at(60), ()),
+        (at(64.9), ()),
+        (at(65.1), ("outside the bands",)),
+        (on_the_model(cash=500), ()),
+        (on_the_model(cash=3_000), ("cash to place",)),
+        (on_the_model(deposit=500), ("cash to place",)),
+        (client(account(cash=50_000)), ("cash to place",)),
+        (on_the_model(deposit=-2_000), ("a withdrawal",)),
+        (on_the_model(as_of=MONDAY - timedelta(4)), ()),
+        (on_the_model(as_of=MONDAY - timedelta(5)), ("old holdings",)),
+        (at(60, course=GLIDE), ("a glide's next step",)),
+        (at(63, taxes={"tax": "none"}), ("no bands are set, so any drift is traded",)),
+        (
+            client(
+                account(holding("VTI", 600, 125), holding("BND", 800, 50)),
+                taxes={"tax": "aware", "harvest": True},
+            ),
+            ("a loss to harvest",),
+        ),
+    ],
+)
+def test_each_reason_alone(practice, someone, reasons):
+    found = finding(practice, practice.add(someone, FIXED, today=MONDAY).id)
+    assert (found.reasons, found.problem) == (reasons, "")
+    assert bool(found.orders) == (reasons not in [(), ("old holdings",)])
+
+
+def test_a_review_is_due_a_year_after_the_last_entry_and_undated_holdings_age(practice):
+    key = practice.add(on_the_model(as_of=None), FIXED, today=MONDAY).id
+    days = [MONDAY + timedelta(each) for each in (4, 364, 365)]
+    old = ("old holdings",)
+    assert [finding(practice, key, day).reasons for day in days] == [
+        *((), old, (*old, "a review is due"))
+    ]
+    approve_again(practice, key, days[-1])
+    assert finding(practice, key, days[-1]).reasons == old
+
+
+def test_a_client_who_cannot_be_planned_says_why(practice):
+    key = practice.add(on_the_model().replace(override=None), FIXED).id
+    assert "no risk level" in finding(practice, key).problem
+
+
+def test_approved_orders_wait_and_are_held_back_once_the_client_changes(practice):
+    key = approved(practice, heavy_in_stocks())
+    saved = practice.load(key)
+    saved = practice.save(saved, saved.client.replace(proposal={"reason": "Later."}), FIXED)
+    assert finding(practice, key).waiting
+    assert not finding(practice, key).needs_attention
+    assert finding(practice, key, MONDAY + timedelta(7)).reasons == ("old holdings",)
+    practice.save(saved, saved.client.with_account("U0000042", never_sell=["VTI"]), FIXED)
+    assert finding(practice, key).waiting is None
+    assert "not exported" in finding(practice, key).problem
+
+
+def test_only_the_orders_that_the_list_showed_are_approved(practice):
+    saved = practice.add(heavy_in_stocks(), FIXED)
+    seen = finding(practice, saved.id)
+    moved = closes().from_frame(closes().table * [1.02, 1, 1])
+    with pytest.raises(ConflictError):
+        approve_finding(practice, seen, lambda *_: moved, MONDAY)
+    approve_finding(practice, seen, lambda *_: closes(), MONDAY, "As agreed.")
+    [recorded] = practice.record(saved.id)
+    assert (recorded.entry.orders, recorded.entry.reason) == (
+        *(seen.orders, "Outside the bands. As agreed."),
+    )
+
+
+def test_an_account_under_two_clients_is_traded_for_neither(practice):
+    one = practice.add(heavy_in_stocks(name="Ada", number="U0000042"), FIXED)
+    two = practice.add(heavy_in_stocks(name="Bob", number="Joint U0000042"), FIXED)
+    for name in ("Cy", "Di"):
+        practice.add(heavy_in_stocks(name=name, number="IRA"), FIXED)
+    assert twins(practice.listed()) == {one.id: ["Bob"], two.id: ["Ada"]}
+    with pytest.raises(InputError, match="also saved under Bob"):
+        approve_again(practice, one.id)
+    practice.archive(two.id)
+    approve_again(practice, one.id)
+
+
+def test_the_sample_practice_has_every_reason(etfs):
+    today = etfs.table.index[-1].date()
+    practice = sample_practice(etfs, Scenario(), today)
+    found = [examine(practice, each, lambda *_: etfs, today) for each in practice.listed()]
+    assert {reason for each in found for reason in each.reasons} == {
+        *("outside the bands", "cash to place", "a withdrawal", "a loss to harvest"),
+        *("a glide's next step", "old holdings", "a review is due"),
+    }
+    assert sum(not each.needs_attention for each in found) == 3

@@ -1,0 +1,118 @@
+"""Clients and what is kept beside them: saved whole, and never overwritten in silence."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from roboadvisor import InputError, Scenario, load_client
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.firm import Firm
+from roboadvisor.practice import shared
+from roboadvisor.practice.client_file import read_client_file
+from roboadvisor.practice.store import ConflictError, Practice, twins
+from roboadvisor.practice.transfer import exported, import_client
+from roboadvisor.readers.prices.reader import read_price_file
+from tests.practice.households import FIXED, approved, heavy_in_stocks, on_the_model
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FILES = sorted(path for path in FIXTURES.glob("format-*/*.toml") if path.stem != "scenario")
+
+
+@pytest.mark.parametrize("file", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_file_of_any_format_comes_back_whole(practice, path, file):
+    given = load_client(file)
+    import_client(practice, given)
+    [(name, text)] = exported(Practice(path), given.firm)
+    assert read_client_file(name, text.encode()) == given
+
+
+def test_the_record_and_the_archive_travel_in_the_file(practice):
+    key = approved(practice, heavy_in_stocks(40))
+    practice.note([practice.record(key)[0].id], "exported")
+    practice.archive(key)
+    [(name, text)] = exported(practice, Firm())
+    saved = import_client(other := Practice(), read_client_file(name, text.encode())).saved
+    assert other.record(saved.id) == practice.record(key)
+    assert len(other.record(saved.id)[0].exports) == 1
+    assert saved.archived
+
+
+@pytest.mark.parametrize("harm", [("shares = ", "shares = -"), ("[[record]]", "[record]")])
+def test_a_record_that_cannot_be_read_is_refused(practice, harm):
+    approved(practice, heavy_in_stocks())
+    [(name, text)] = exported(practice, Firm())
+    with pytest.raises(InputError, match=name):
+        read_client_file(name, text.replace(*harm).encode())
+
+
+def test_an_import_replaces_nobody_and_doubles_nobody(practice):
+    file = load_client(FILES[0])
+    first, again = (import_client(practice, file) for _ in range(2))
+    assert (again.saved.id, again.is_new) == (first.saved.id, False)
+    other = import_client(practice, file.with_goal({"years": 7}))
+    assert "Both are kept" in other.notice
+    assert practice.load(first.saved.id).client == file.client
+    assert twins(practice.listed()).keys() == {first.saved.id, other.saved.id}
+    assert len({name.casefold() for name, _ in exported(practice, Firm())}) == 2
+
+
+def test_a_save_from_a_stale_copy_is_refused(practice, path):
+    read = practice.add(Client(name="Ada"), Scenario())
+    Practice(path).save(read, Client(name="Ada Example"), Scenario())
+    with pytest.raises(ConflictError):
+        practice.save(read, Client(name="Ada", advisor="Me"), Scenario())
+    assert practice.load(read.id).client == Client(name="Ada Example")
+
+
+def test_search_is_by_every_word_of_a_name_or_an_account(practice):
+    for name, number in (("Zoë O'Neil; DROP TABLE", "U111111"), ("ada 100%", "Roth U222222")):
+        practice.add(on_the_model(name, number), FIXED)
+
+    def found(search):
+        return [each.name[:3] for each in practice.listed() if each.matches(search)]
+
+    assert [found(each) for each in ("", "ZOË o'n", "roth 2222", "%", "zoë roth")] == [
+        *(["ada", "Zoë"], ["Zoë"], ["ada"], ["ada"], [])
+    ]
+
+
+def test_a_deleted_client_is_gone_from_the_file(practice, path):
+    key = approved(practice, heavy_in_stocks(name="Quentin Example"))
+    assert b"Quentin" in path.read_bytes()
+    practice.delete(key)
+    assert b"Quentin" not in path.read_bytes()
+    assert practice.database.rows("SELECT count(*) FROM entries") == [(0,)]
+
+
+def test_an_entry_cannot_be_edited(practice, path):
+    approved(practice, heavy_in_stocks())
+    with closing(sqlite3.connect(path)) as raw, pytest.raises(sqlite3.Error, match="never edited"):
+        raw.execute("UPDATE entries SET made = '2000-01-01'")
+
+
+def test_two_tabs_may_change_different_fields_but_not_the_same(practice):
+    one, two = (shared.Copy(practice, shared.FIRM) for _ in range(2))
+    assert one.save({"name": "First"}) == []
+    assert two.save({"name": "Second", "contact": "Main Street"}) == ["name"]
+    assert one.refresh() == two.refresh() == {"name": "First", "contact": "Main Street"}
+    one.save({"name": "First"})
+    assert two.refresh() == {"name": "First"}
+
+
+def test_a_price_file_comes_back_to_the_last_bit(practice, path, table):
+    own = table.rename(columns={"VTI": "Adj Close"}).assign(Close=table["VTI"] * 1.1)
+    gapped = table.mask(table > table.quantile(0.99)).iloc[::-1]
+    files = {
+        name: read_price_file(name, frame.rename_axis("Date").to_csv().encode())
+        for name, frame in {"VTI.csv": own[["Close", "Adj Close"]], "all.csv": gapped}.items()
+    }
+    assert files["VTI.csv"].unadjusted
+    shared.Copy(practice, shared.PRICE_FILES).save(files)
+    back = shared.Copy(Practice(path), shared.PRICE_FILES).refresh()
+    assert list(back) == list(files)
+    for name, file in files.items():
+        pd.testing.assert_frame_equal(back[name].table, file.table, check_exact=True)
+        assert vars(back[name]) | {"table": None} == vars(file) | {"table": None}

@@ -1,0 +1,120 @@
+"""One export from the custodian, against the saved accounts."""
+
+from datetime import timedelta
+
+import pytest
+
+from roboadvisor.accounts.positions import Holdings
+from roboadvisor.practice.store import ConflictError
+from roboadvisor.practice.update import add_account, update_from
+from roboadvisor.readers.holdings.reader import read_holdings
+from roboadvisor.report.practice import changes_table, update_figures
+from tests.practice.households import FIXED, MONDAY, exported, finding, on_the_model
+
+LATER = MONDAY + timedelta(7)
+
+
+def compared(practice, *accounts):
+    return update_from(practice, Holdings(accounts), LATER)
+
+
+def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(practice):
+    someone = on_the_model(menu=("VTI", "BND"), never_sell=("BND",), type="tax-free")
+    someone = someone.replace(choices={"AAPL": {"action": "keep"}})
+    ada = practice.add(someone, FIXED)
+    for name, number in (("Bob", "U0000043"), ("Cy", "U0000044")):
+        practice.add(on_the_model(name, number), FIXED)
+    export = read_holdings(
+        "all.csv",
+        b"account,symbol,quantity,value\nU0000042,VTI,610,61000\nU0000042,BND,800,40000\n"
+        b"U0000042,CASH,,75\nU0000043,VTI,600,61200\nU0000043,BND,800,39000\nU0000099,VTI,1,100\n",
+    )
+    update = update_from(practice, export, LATER)
+    assert list(update_figures(update).values()) == ["1", "1", "1", "1", "0"]
+    assert changes_table(update).values.tolist() == [
+        ["Ada Example", "U0000042", "VTI 600 → 610; cash 0.00 → 75.00"]
+    ]
+    assert [(each.client.name, each.name) for each in update.missing] == [("Cy", "U0000044")]
+    assert practice.load(ada.id) == ada
+
+    update.apply(practice, LATER)
+    after = practice.load(ada.id).client
+    [account], [before] = after.accounts, someone.accounts
+    assert (after.choices, account.as_of) == (someone.choices, LATER)
+    assert (account.menu, account.never_sell, account.type) == (
+        ("VTI", "BND"),
+        ("BND",),
+        "tax-free",
+    )
+    assert [each.lots for each in account.positions[:2]] == [p.lots for p in before.positions]
+    add_account(practice, ada.id, update.new[0], LATER)
+    assert update_from(practice, export, LATER).new == []
+
+
+@pytest.mark.parametrize(
+    ("saved", "listed", "matches"),
+    [
+        ("Joint 1234-5678", "12345678", True),
+        ("Joint ...5678", "1234-5678", True),
+        ("Joint 12345678", "Brokerage 12345678", True),
+        ("00000042", "42", True),
+        ("Her 401(k)", "her 401k", True),
+        ("Z12345678", "Y12345678", False),
+        ("12345678", "92345678", False),
+        ("Roth ...678", "Joint ...678", False),
+    ],
+)
+def test_accounts_are_found_by_their_numbers(practice, saved, listed, matches):
+    practice.add(on_the_model(number=saved), FIXED)
+    update = compared(practice, exported(listed, VTI=601, BND=800))
+    assert [each.after.name for each in update.matched] == [saved] * matches
+    assert len(update.new) == len(update.missing) == (not matches)
+
+
+@pytest.mark.parametrize(
+    ("saved", "listed", "said"),
+    [
+        (["IRA", "IRA"], ["IRA"], "It may be"),
+        (["11115678", "22225678"], ["XXXX5678"], "It may be"),
+        (["...5678"], ["11115678", "22225678"], "More than one"),
+        (["Account"], ["Account"], "names no account"),
+    ],
+)
+def test_an_account_that_may_be_anothers_is_not_updated(practice, saved, listed, said):
+    for place, number in enumerate(saved):
+        practice.add(on_the_model(f"Client {place}", number), FIXED)
+    update = compared(practice, *(exported(number, VTI=1) for number in listed))
+    assert update.clients == []
+    assert [said in update.problems[number] for number in listed] == [True] * len(listed)
+
+
+def test_an_older_export_and_an_archived_client_are_left_alone(practice):
+    practice.add(on_the_model(), FIXED)
+    practice.archive(practice.add(on_the_model("Bob", "U0000043"), FIXED).id)
+    old = exported(day=MONDAY - timedelta(1), VTI=1)
+    update = compared(practice, old, exported("U0000043", VTI=1))
+    assert update.clients == []
+    assert "The file is from 2021-04-04" in update.problems["U0000042"]
+    assert "archived" in update.problems["U0000043"]
+
+
+def test_an_account_that_cannot_be_read_gets_no_orders_from_its_old_holdings(practice):
+    key = practice.add(on_the_model(cash=9_000), FIXED).id
+    update = update_from(practice, Holdings((), {"U0000042": "Row 3 has no quantity."}), MONDAY)
+    update.apply(practice, MONDAY)
+    assert "Row 3 has no quantity" in finding(practice, key).problem
+
+
+def test_a_deposit_that_the_export_may_include_stops_the_orders(practice):
+    key = practice.add(on_the_model(deposit=5_000), FIXED).id
+    compared(practice, exported(VTI=600, BND=800, cash=5_000)).apply(practice, LATER)
+    assert "may include it already" in finding(practice, key, LATER).problem
+
+
+def test_an_update_is_saved_whole_or_not_at_all(practice):
+    ada, bob = (practice.add(on_the_model(n, f"U00000{n}"), FIXED) for n in ("42", "43"))
+    update = compared(practice, *(exported(f"U00000{n}", VTI=700) for n in ("42", "43")))
+    practice.save(bob, bob.client.replace(advisor="Me"), FIXED)
+    with pytest.raises(ConflictError):
+        update.apply(practice, LATER)
+    assert practice.load(ada.id) == ada
