@@ -18,6 +18,7 @@ PARTS = (
     "taxes",
     "waiting",
     "goals",
+    "practice",
     "growth",
     "workers",
     "hosting",

@@ -1,6 +1,5 @@
 """`roboadvisor clients`: the practice's clients, in and out as client files."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -45,11 +44,11 @@ def list_clients() -> None:
 @clients.command("export", help="Write a client file for each client, with their record.")
 def export(folder: Annotated[Path, typer.Argument(show_default=False)]) -> None:
     practice, written = _existing(), 0
-    os.umask(0o077)  # the files are as private as the practice
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(0o700, parents=True, exist_ok=True)
         for name, content in exported(practice, saved_firm(practice)):
             save_atomically(folder / name, content.encode())
+            (folder / name).chmod(0o600)  # as private as the practice
             written += 1
     except OSError as error:
         raise InputError(f"Cannot write {error.filename} ({error.strerror}); check it.") from None

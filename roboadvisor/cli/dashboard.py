@@ -42,15 +42,16 @@ def dashboard(
     command += ["--server.address", "127.0.0.1"]
     if port is not None:
         command += ["--server.port", str(port)]
+    # glibc would give each visit's thread a heap of its own, and the server would creep upwards.
+    environment = {"MALLOC_ARENA_MAX": "1", **os.environ}
     if path := practice.expanduser().absolute() if practice else practice_file():
         Database(path).close()  # one that cannot be used is refused here, and not in the browser
-        os.environ[PRACTICE] = str(path)
+        environment[PRACTICE] = str(path)
         command += [f"--server.allowedHosts={host}" for host in LOCAL_HOSTS]
         typer.echo(f"Clients are saved in {path}.", err=True)
     if os.name == "nt":  # has no exec that keeps the console
-        raise SystemExit(subprocess.call(command))
-    # glibc would give each visit's thread a heap of its own, and the server would creep upwards.
-    os.execve(sys.executable, command, {"MALLOC_ARENA_MAX": "1", **os.environ})
+        raise SystemExit(subprocess.call(command, env=environment))
+    os.execve(sys.executable, command, environment)
 
 
 def app_path() -> Path:

@@ -1,0 +1,134 @@
+"""A practice of 2,000 households with 20 entries each: its list, a client, a change, and Monday."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Literal
+
+from playwright.sync_api import Page
+
+from benchmarks.taxes import ACCOUNTS, household_files
+from benchmarks.timing import REPEATS, Row, at_most, fastest, once, spelled
+from roboadvisor import Prices, Scenario
+from roboadvisor._support.environment import default_prices_file
+from roboadvisor.accounts.client import Client
+from roboadvisor.accounts.client_format import client_tables
+from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice.attention import examine
+from roboadvisor.practice.record import Entry, Event, Recorded, entry_for, now
+from roboadvisor.practice.store import Practice
+from roboadvisor.readers.holdings.reader import read_holdings
+from scripts.driver import chromium, dashboard, new_visitor, settle
+
+HOUSEHOLDS, ENTRIES, LOTS = 2_000, 20, 40
+_TRADED_EVERY = timedelta(91)
+
+
+def rows(prices: Prices) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        practice = filled(path := Path(folder, "practice.sqlite"), prices)
+        everyone, size = practice.listed(), f"{path.stat().st_size / 1e6:,.0f} MB"
+        some = [each.id for each in everyone[:: HOUSEHOLDS // 20]]
+        opening = fastest(lambda: Practice(path).listed())
+        work = f"Open, check and list {HOUSEHOLDS:,} households of {ENTRIES} entries ({size})"
+        yield at_most(work, opening, "the aim", 1, 1)
+        reading = [_reading(practice, key) for key in some]
+        yield at_most(
+            "Read a client and their record, the slowest of 20", max(reading), "the aim", 0.3, 1
+        )
+        saving = [_saving(practice, key) for key in some]
+        yield at_most("Save a change, the slowest of 20", max(saving), "the aim", 0.05, 1)
+        today = date.today()
+        started = time.perf_counter()
+        found = [examine(practice, each, lambda *_: prices, today) for each in everyone]
+        assert not any(each.problem for each in found)
+        yield Row("Plan them all", spelled(time.perf_counter() - started))
+        yield from _in_the_browser(path)
+
+
+def filled(path: Path, prices: Prices, households: int = HOUSEHOLDS) -> Practice:
+    """Each has holdings, a level and a retirement date of its own, and a record of five years.
+
+    The entries have its own holdings and the first household's orders, which is as much to read.
+    """
+    today, practice, size = date.today(), Practice(path), len(ACCOUNTS)
+    accounts = read_holdings("book", household_files(prices, today, households, LOTS)[0]).accounts
+    first = None
+    with practice.database.transaction():
+        for number in range(households):
+            client = Client.checked(
+                {
+                    "name": f"Household {number:04}",
+                    "accounts": [replace(a, as_of=today) for a in accounts[size * number :][:size]],
+                    "override": {"level": 2 + number % 8, "day": today},
+                    "goal": {"retirement": date(today.year + 1 + number % 30, 1, 1)},
+                }
+            )
+            first = first or entry_for(ClientAnalysis(client, Scenario(), prices, today), "", now())
+            practice.add(client, Scenario(), list(_record(first, client, number)))
+    return practice
+
+
+def _record(first: Entry, client: Client, number: int) -> Iterator[Recorded]:
+    orders = tuple(
+        each.model_copy(update={"account": each.account.replace("H0", f"H{number}")})
+        for each in first.orders
+    )
+    own = {"orders": orders, "inputs": client_tables(client, Scenario())}
+    for age in range(ENTRIES, 0, -1):
+        made = first.made - age * _TRADED_EVERY
+        entry = first.model_copy(update=own | {"made": made})
+        yield Recorded(entry, (Event(made=made, kind="exported"),))
+
+
+def _reading(practice: Practice, key: str) -> float:
+    return once(lambda: (practice.load(key), practice.record(key)))
+
+
+def _saving(practice: Practice, key: str) -> float:
+    saved = practice.load(key)
+    changed = saved.client.replace(advisor="A benchmark")
+    return once(lambda: practice.save(saved, changed, saved.scenario))
+
+
+def _in_the_browser(path: Path) -> Iterator[Row]:
+    """From the click until the page is drawn, on a server that has drawn both pages before."""
+    server = dashboard(default_prices_file(), ROBOADVISOR_PRACTICE=str(path))
+    with server as address, chromium() as browser:
+        page = new_visitor(browser).new_page()
+        page.goto(f"{address}/practice")
+        lists, clients = [], []
+        for number in range(REPEATS + 1):
+            page.get_by_role("textbox", name="Search").fill(f"Household {number:04}")
+            page.keyboard.press("Enter")
+            settle(page)
+            clients.append(_click(page, "button", f"Open Household {number:04}", "6 · Record"))
+            _click(page, "link", "Practice", "Tick a row")
+            page.get_by_role("textbox", name="Search").fill("")
+            page.keyboard.press("Enter")
+            _click(page, "link", "Method", "Method")
+            lists.append(_click(page, "link", "Practice", f"{HOUSEHOLDS:,} clients"))
+    yield at_most("The list, in the browser", statistics.median(lists[1:]), "the aim", 1, 1)
+    yield at_most("A client, in the browser", statistics.median(clients[1:]), "the aim", 0.3, 1)
+
+
+def _click(page: Page, role: Literal["button", "link"], name: str, awaited: str) -> float:
+    """The seconds from a click until a text is on the page, by the browser's own clock."""
+    target = page.get_by_role(role, name=name).first
+    settle(page)
+    seconds = target.evaluate(_TIME_A_CLICK, awaited) / 1000
+    settle(page)
+    return float(seconds)
+
+
+_TIME_A_CLICK = """(target, text) => new Promise(done => {
+    const started = performance.now();
+    const look = () => document.querySelector('[data-testid=stMain]')?.textContent.includes(text)
+        ? done(performance.now() - started) : requestAnimationFrame(look);
+    target.click();
+    look();
+})"""

@@ -1,0 +1,98 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from roboadvisor import load_client
+from roboadvisor.practice.client_file import ClientFile
+from roboadvisor.practice.store import Practice
+from tests.practice.households import FIXED, approved, closes, heavy_in_stocks
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FILES = FIXTURES / "format-1" / "client.toml", FIXTURES / "format-2" / "couple.toml"
+
+
+@pytest.fixture
+def path(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(file := tmp_path / "practice.sqlite"))
+    return file
+
+
+def test_import_list_and_export(command, path, tmp_path):
+    given = sorted(map(load_client, FILES), key=lambda each: each.name.casefold())
+    assert "Added 2 clients" in command("clients", "import", *FILES).err
+    assert "Added 0 clients" in command("clients", "import", *FILES).err
+    heading, *rows = command("clients", "list").out.splitlines()
+    assert heading == "name,accounts,entries,last_entry,archived"
+    assert [each.name in row for each, row in zip(given, rows, strict=True)] == [True, True]
+    assert command("clients", "export", tmp_path / "out").code == 0
+    for each in given:
+        back = load_client(tmp_path / "out" / f"{each.client.file_stem}.toml")
+        assert (back.client, back.scenario) == (each.client, each.scenario)
+
+
+def test_one_bad_file_imports_nothing(command, path):
+    ran = command("clients", "import", FILES[0], FIXTURES / "format-1" / "scenario.toml")
+    assert (ran.code, "scenario.toml is not a client file" in ran.err) == (2, True)
+    assert "There is no practice" in command("clients", "list").err
+    assert not path.exists()
+
+
+@pytest.mark.parametrize("words", [("clients", "list"), ("dashboard",)])
+def test_a_damaged_practice_is_refused(command, path, words):
+    path.write_text("not a database, " * 20)
+    ran = command(*words)
+    assert (ran.code, "left untouched" in ran.err) == (2, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the data folder is set as on Linux")
+@pytest.mark.parametrize(
+    ("flags", "file"),
+    [
+        ((), None),
+        (("--practice",), "data/roboadvisor/practice.sqlite"),
+        (("--practice", "--port", 8600), "data/roboadvisor/practice.sqlite"),
+        (("--practice", "own.db"), "own.db"),
+        (("--port", 8600, "--practice=own.db"), "own.db"),
+    ],
+)
+def test_the_dashboards_practice(command, tmp_path, monkeypatch, flags, file):
+    started = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "execve", lambda _, *given: started.extend(given))
+    assert command("dashboard", *flags).code == 0
+    words, environment = started
+    assert environment.get("ROBOADVISOR_PRACTICE") == (file and str(tmp_path / file))
+    assert ("--server.allowedHosts=localhost" in words) == bool(file)
+    assert words[words.index("--server.address") + 1] == "127.0.0.1"
+
+
+def test_a_proposal_heeds_the_record_in_the_file(command, tmp_path):
+    practice = Practice()
+    key = approved(practice, heavy_in_stocks())
+    changed = practice.load(key).client.with_account("U0000042", deposit=9_000)
+    file = ClientFile(changed, FIXED, record=tuple(practice.record(key)))
+    (tmp_path / "ada.toml").write_text(file.to_toml(), encoding="utf-8")
+    closes().table.to_csv(prices := tmp_path / "prices.csv")
+    ran = command("proposal", tmp_path / "ada.toml", "--prices", prices, "--output", tmp_path / "a")
+    assert (ran.code, "are taken as placed" in ran.err) == (2, True)
+
+
+def test_trades_as_a_basket(command, tmp_path):
+    closes().table.to_csv(prices := tmp_path / "prices.csv")
+    (held := tmp_path / "held.csv").write_text(
+        "account,symbol,quantity\nU0000042,VTI,1000\nU0000042,CASH,1\n"
+    )
+    flags = ("--prices", prices, "--holdings", held, "--assets", "VTI,BND", "--cost", 0)
+    flags += ("--strategy", "fixed", "--format", "ibkr")
+    ran = command("trades", *flags, "--weights", "VTI=0.6,BND=0.4")
+    assert ran.out.splitlines()[1:] == [
+        "SELL,400,VTI,STK,SMART,USD,DAY,MKT,U0000042",
+        "BUY,800,BND,STK,SMART,USD,DAY,MKT,U0000042",
+    ]
+    assert (ran.code, "tried with a custodian" in ran.err) == (0, True)
+    held.write_text("account,symbol,quantity\nU0000042,VTI,1000.5\n")
+    ran = command("trades", *flags, "--weights", "BND=1")
+    assert (ran.code, "Not in the basket: Sell 1000.5 VTI in U0000042" in ran.err) == (2, True)
+    assert command("trades", *flags, "--lots").code == 2

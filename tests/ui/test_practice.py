@@ -1,0 +1,148 @@
+"""Saving as it goes: across visits, between two tabs, and away from the client's pages."""
+
+import sqlite3
+from datetime import date
+
+import pytest
+from streamlit import config
+
+from roboadvisor import Scenario
+from roboadvisor.accounts.client import Client
+from roboadvisor.practice.store import Practice
+from roboadvisor.ui.practice import state
+from tests.practice.households import on_the_model
+from tests.ui.steps import press, scenario, text
+
+
+@pytest.fixture
+def local_server():
+    before = {name: config.get_option(name) for name in ("server.address", "server.allowedHosts")}
+    config.set_option("server.address", "127.0.0.1")
+    config.set_option("server.allowedHosts", ["localhost"])
+    yield
+    for name, value in before.items():
+        config.set_option(name, value)
+
+
+@pytest.fixture
+def practice(tmp_path, monkeypatch, local_server):
+    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(tmp_path / "practice.sqlite"))
+    return Practice(tmp_path / "practice.sqlite")
+
+
+@pytest.fixture
+def ada(practice):
+    return practice.add(on_the_model(as_of=date.today()), Scenario(fee=0.01)).id
+
+
+def enter(app, label, typed):
+    return next(box for box in app.text_input if box.label.startswith(label)).set_value(typed).run()
+
+
+def shown(app):
+    return app.session_state.client.client
+
+
+def test_without_a_practice_nothing_is_stored_and_visitors_stay_apart(open_app, tmp_path):
+    app = enter(open_app("client"), "Client", "Ada")
+    assert "client" not in app.query_params
+    assert len(app.switch_page("pages/practice.py").run().dataframe[0].value) == 1
+    assert "No clients yet" in text(open_app("practice").info)
+    assert list(tmp_path.rglob("*.sqlite*")) == []
+
+
+def test_a_server_that_others_can_reach_opens_no_practice(open_app, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(tmp_path / "practice.sqlite"))
+    app = open_app("practice")
+    assert "no passwords" in text(app.error)
+    assert (len(app.title), list(tmp_path.glob("*.sqlite"))) == (0, [])
+
+
+def test_each_change_is_saved_and_a_sample_never_is(open_app, practice):
+    app = press(open_app("client"), "Sample client")
+    assert practice.listed() == []
+    enter(press(app, "New"), "Client", "Ada")
+    app.select_slider(key="tilt_limit").set_value(0.1).run()
+    [listed] = practice.listed()
+    again = open_app("client", client=listed.id)
+    assert (shown(again).name, scenario(again).plan.tilt_limit) == ("Ada", 0.1)
+    assert "Ada" not in str(app.query_params)
+
+
+def test_undo_past_a_new_client_overwrites_nobody(open_app, practice, ada):
+    app = enter(press(open_app("client", client=ada), "New"), "Client", "Bob")
+    press(press(app, "Undo"), "Undo")
+    enter(app, "Advisor", "Me")
+    saved = {each.name: practice.load(each.id).client for each in practice.listed()}
+    assert saved == {
+        "Ada Example": on_the_model(as_of=date.today()).replace(advisor="Me"),
+        "Bob": Client(name="Bob", goal=saved["Bob"].goal),
+    }
+
+
+def test_two_tabs_never_overwrite_each_other_in_silence(open_app, practice, ada):
+    one, two = (open_app("client", client=ada) for _ in range(2))
+    enter(one, "Advisor", "One")
+    enter(two, "Client", "Ada Two")
+    assert "not saved: the client's name" in text(two.warning)
+    assert "first: the advisor's name" in text(two.warning)
+    assert shown(two) == shown(one) == practice.load(ada).client
+    press(two, "Save mine")
+    assert (shown(one.run()).name, shown(one).advisor) == ("Ada Two", "")
+
+
+def test_a_client_deleted_in_another_tab_does_not_come_back_unasked(open_app, practice, ada):
+    app = open_app("client", client=ada)
+    practice.delete(ada)
+    assert "deleting the client" in text(enter(app, "Advisor", "Me").warning)
+    assert practice.listed() == []
+    press(app, "Save mine")
+    assert [each.name for each in practice.listed()] == ["Ada Example"]
+    assert "not in this practice" in text(open_app("client", client=ada).info)
+
+
+def test_exploring_changes_no_saved_client_until_the_advisor_says_so(open_app, practice, ada):
+    app = open_app(client=ada)
+    app.select_slider(key="horizon").set_value(3).run()
+    enter(app.switch_page("pages/client.py").run(), "Advisor", "Me")
+    assert "H 7 → 3" in text(app.warning)
+    assert (practice.load(ada).client.advisor, practice.load(ada).scenario) == (
+        *("Me", Scenario(fee=0.01)),
+    )
+    assert not press(app, "Save these for the client").warning
+    assert practice.load(ada).scenario == Scenario(fee=0.01, horizon=3)
+
+
+def test_the_firm_portfolios_and_price_files_outlast_the_visit(open_app, practice, table):
+    app = open_app()
+    app.session_state.client.firm = app.session_state.client.firm.replace(name="Example & Co")
+    app.session_state.session.uploads.add("mine.csv", table.to_csv().encode())
+    enter(app, "Add one", "VTI 70, BND 30")
+    later = open_app()
+    assert later.session_state.client.firm.name == "Example & Co"
+    assert list(later.session_state.session.uploads.files) == ["mine.csv"]
+    assert scenario(later).universe.portfolios == scenario(app).universe.portfolios != ()
+    assert scenario(open_app(gamma="3")) == Scenario(gamma=3)  # a link shows what its sender saw
+    press(later, "Remove")
+    assert scenario(open_app()).universe.portfolios == ()
+
+
+def test_a_change_that_cannot_be_saved_says_so_and_is_tried_again(open_app, practice, ada):
+    app = open_app("client", client=ada)
+    state._opened(practice.path).database.rows("PRAGMA busy_timeout = 0")
+    other = sqlite3.connect(practice.path)
+    other.execute("BEGIN IMMEDIATE")
+    assert "is not saved" in text(enter(app, "Advisor", "Me").error)
+    assert shown(press(app, "New")).name == "Ada Example"  # or the change would be lost
+    other.close()
+    assert "is not saved" not in text(app.run().error)
+    assert practice.load(ada).client.advisor == "Me"
+
+
+def test_archive_and_delete(open_app, practice, ada):
+    app = press(open_app("practice", client=ada), "Archive")
+    assert "No clients yet" in text(app.switch_page("pages/book.py").run().info)
+    app.switch_page("pages/practice.py").run().toggle[0].set_value(True).run()
+    press(app, "Delete for good")
+    assert (practice.listed(), shown(app).name) == ([], "")
+    assert app.button(key="undo").disabled
