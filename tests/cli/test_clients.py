@@ -81,14 +81,12 @@ def test_a_proposal_heeds_the_record_in_the_file(command, tmp_path):
 
 def test_trades_as_a_basket(command, tmp_path):
     closes().table.to_csv(prices := tmp_path / "prices.csv")
-    (held := tmp_path / "held.csv").write_text(
-        "account,symbol,quantity\nU0000042,VTI,1000\nU0000042,CASH,1\n"
-    )
+    (held := tmp_path / "held.csv").write_text("account,symbol,quantity\nU0000042,CASH,100010\n")
     flags = ("--prices", prices, "--holdings", held, "--assets", "VTI,BND", "--cost", 0)
     flags += ("--strategy", "fixed", "--format", "ibkr")
     ran = command("trades", *flags, "--weights", "VTI=0.6,BND=0.4")
     assert ran.out.splitlines()[1:] == [
-        "SELL,400,VTI,STK,SMART,USD,DAY,MKT,U0000042",
+        "BUY,600,VTI,STK,SMART,USD,DAY,MKT,U0000042",
         "BUY,800,BND,STK,SMART,USD,DAY,MKT,U0000042",
     ]
     assert (ran.code, "tried with a custodian" in ran.err) == (0, True)

@@ -123,7 +123,7 @@ def spelled(widget, value):
 
 def controls(app):
     found = (widget for kind in KINDS for widget in app.get(kind))
-    fixed = ("strategy", "client_step", "axis_1", *TRIED_ALONE)
+    fixed = ("strategy", "client_step", "axis_1", "choice_book", *TRIED_ALONE)
     return {w.key: w for w in found if w.key and not w.disabled and w.key not in fixed}
 
 
