@@ -6,10 +6,11 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from roboadvisor import load_prices, load_scenario, run_backtest
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.scenario.files import to_toml
 from roboadvisor.scenario.links import from_query
+from tests.client_files import client_from_toml
 
 FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
 

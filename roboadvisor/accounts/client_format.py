@@ -11,7 +11,7 @@ from roboadvisor.accounts.client import Client
 from roboadvisor.accounts.firm import NO_FIRM, Firm
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.files import pop_format, read_toml, to_tables
+from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import TaxSettings
 
 FORMAT = 2
@@ -30,10 +30,6 @@ def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM, **m
     """`more` is by the keys of `OF_THE_PRACTICE`."""
     stated = {key: value for key, value in more.items() if value}
     return tomli_w.dumps(client_tables(client, scenario, firm) | stated)
-
-
-def client_from_toml(content: bytes, name: str = "The client file") -> tuple[Client, Scenario]:
-    return client_from_tables(read_toml(content, name, MAX_BYTES), name)
 
 
 def client_from_tables(given: Mapping[str, Any], name: str) -> tuple[Client, Scenario]:

@@ -231,7 +231,8 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
     elif new.only_lots:
         read = _with_more_lots(known, new)
     else:
-        read = replace(new, positions=_with_known_lots(new, known, notices))
+        told = notices if known.type == "taxable" else []  # no tax rests on a sheltered lot
+        read = replace(new, positions=_with_known_lots(new, known, told))
     doubt = read.doubt
     if known.deposit:
         doubt = known.doubt or doubt

@@ -1,12 +1,14 @@
 """Accounts and their positions, as they were stated."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
+from roboadvisor._support.formatting import listing
 from roboadvisor.scenario.fields import HUGE, Day
 
 CASH = "CASH"
@@ -145,3 +147,10 @@ class Holdings:
     accounts: tuple[Account, ...]
     problems: dict[str, str] = field(default_factory=dict)  # by an account that could not be read
     notices: tuple[str, ...] = ()
+
+
+def assumed_types(accounts: Iterable[Account]) -> list[str]:
+    """A notice of the accounts that only their names make sheltered, until someone states it."""
+    unstated = (each for each in accounts if not each.type_stated)
+    guessed = [f"{each.name} is {each.type}" for each in unstated if each.type != "taxable"]
+    return [f"No type is stated, so it is assumed that {listing(guessed)}."] if guessed else []

@@ -14,6 +14,7 @@ def holdings(
     ] = False,
 ) -> None:
     from roboadvisor._support.errors import naming
+    from roboadvisor.accounts.positions import assumed_types
     from roboadvisor.cli.terminal import tell
     from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
     from roboadvisor.report.lots import lots_csv
@@ -25,7 +26,7 @@ def holdings(
         with naming(files[0].name) if len(files) == 1 else nullcontext():
             require_all(read)
     doubts = [f"No orders will be given for {a.name}. {a.doubt}" for a in read.accounts if a.doubt]
-    tell([*read.notices, *doubts])
+    tell([*read.notices, *assumed_types(read.accounts), *doubts])
     if not lots:
         tell(f"No taxes can be worked out for {name}. {doubt}" for name, doubt in odd.items())
         typer.echo(holdings_csv(read.accounts), nl=False)

@@ -49,13 +49,16 @@ def has_changed(recorded: Recorded, client: Client, scenario: Scenario) -> bool:
 def require_nothing_outstanding(record: Sequence[Recorded], client: Client) -> None:
     """Orders that are planned from holdings which lack the last ones would repeat them."""
     if waiting := fills.outstanding(record, client):
-        raise InputError(awaiting_holdings(waiting), "approval")
+        raise InputError(awaiting_holdings(waiting, client), "approval")
 
 
-def awaiting_holdings(waiting: Recorded) -> str:
+def awaiting_holdings(waiting: Recorded, client: Client) -> str:
+    own = fills.fills(waiting, client.accounts)
+    accounts = dict.fromkeys(each.order.account for each in own if each.status == "waiting")
     return (
         f"The orders approved on {long_date(waiting.entry.day)} are taken as placed, and the "
-        "holdings do not show them yet; bring newer ones, or say that they were not placed."
+        f"holdings of {listing(accounts, most=4)} do not show them yet; bring newer ones, or say "
+        "that they were not placed."
     )
 
 

@@ -71,12 +71,15 @@ def examine(
     if twins:
         return Finding(*who, reminders, held_twice(twins))
     if waiting := fills.outstanding(record, saved.client):
+        awaited = awaiting_holdings(waiting, saved.client)
+        if fills.is_any_shown(fills.fills(waiting, saved.client.accounts)):
+            return Finding(*who, ("old holdings",), awaited)
         if has_changed(waiting, saved.client, saved.scenario):
             return Finding(*who, ("changed since the approval",), CHANGED)
         found = Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
         if (today - waiting.entry.day).days <= STALE_AFTER_DAYS:
             return found
-        return replace(found, reasons=("old holdings",), problem=awaiting_holdings(waiting))
+        return replace(found, reasons=("old holdings",), problem=awaited)
     try:
         analysis = _analysis(saved, record, prices_for, today)
         orders, bill, household = orders_of(analysis), analysis.tax_bill, analysis.household

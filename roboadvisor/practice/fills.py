@@ -31,20 +31,23 @@ class Fill(NamedTuple):
 
 
 def fills(recorded: Recorded, accounts: Sequence[Account]) -> list[Fill]:
-    """Each order of an entry, by how its holding has changed in these later accounts."""
-    entry = recorded.entry
-    if recorded.is_not_placed:
-        return [Fill(order, "not placed", 0.0) for order in entry.orders]
+    """Each order of an entry, by how its holding has changed in these later accounts.
+
+    The advisor's word that they were not placed holds for those that the accounts do not show.
+    """
     before, after = ({a.name: a for a in each} for each in (recorded.inputs[0].accounts, accounts))
     found = []
-    for order in entry.orders:
+    for order in recorded.entry.orders:
         old, new = before.get(order.account), after.get(order.account)
-        if old is None or new is None:
-            found.append(Fill(order, "account gone", 1.0))
-        elif (share := _moved(order, old, new) / order.shares) >= 1 - _REINVESTED:
+        share = _moved(order, old, new) / order.shares if old and new else 0.0
+        if share >= 1 - _REINVESTED:
             found.append(Fill(order, "filled", 1.0))
         elif share > _REINVESTED:
             found.append(Fill(order, "partly filled", share))
+        elif recorded.is_not_placed:
+            found.append(Fill(order, "not placed", 0.0))
+        elif old is None or new is None:
+            found.append(Fill(order, "account gone", 1.0))
         elif _is_later(new, old, _last_day(recorded)):
             found.append(Fill(order, "not filled", 0.0))
         else:
@@ -59,8 +62,9 @@ def fills_in(record: Sequence[Recorded], client: Client) -> Iterator[tuple[Recor
             yield recorded, []
             continue
         # A review, or orders that were withdrawn, may have come before the holdings showed these.
-        later = (e.inputs[0] for e in record[place:] if e.entry.orders and not e.is_not_placed)
-        yield recorded, fills(recorded, next(later, client).accounts)
+        later = (each for each in record[place:] if each.entry.orders)
+        judges = (e.inputs[0] for e in later if recorded.is_not_placed or not e.is_not_placed)
+        yield recorded, fills(recorded, next(judges, client).accounts)
 
 
 def outstanding(record: Sequence[Recorded], client: Client) -> Recorded | None:
@@ -68,6 +72,10 @@ def outstanding(record: Sequence[Recorded], client: Client) -> Recorded | None:
     if (last := _last_placed(record)) is None:
         return None
     return last if any(each.status == "waiting" for each in fills(last, client.accounts)) else None
+
+
+def is_any_shown(own: Sequence[Fill]) -> bool:
+    return any(each.status in ("filled", "partly filled") for each in own)
 
 
 def bears_on_tax_since(today: date) -> date:

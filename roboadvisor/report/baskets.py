@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, Self
 
-from roboadvisor._support.formatting import iso, listing
+from roboadvisor._support.formatting import cents, iso, listing
 from roboadvisor.practice.layout import Content, Layout
 from roboadvisor.practice.record import ApprovedOrder, Recorded
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
@@ -157,7 +157,8 @@ def _inexpressible(order: Order, currency: str) -> str:
 
 
 def _named(account: str, order: Order) -> str:
-    return f"{order.action.capitalize()} {plain_number(order.shares)} {order.symbol} in {account}"
+    what = f"{order.action.capitalize()} {plain_number(order.shares)} {order.symbol}"
+    return f"{what} in {account}, for {cents(order.amount)}"
 
 
 def _cells(account: str, order: Order, layout: Layout, today: date) -> dict[Content, str]:

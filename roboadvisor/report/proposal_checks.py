@@ -2,6 +2,7 @@
 
 from roboadvisor._support.formatting import listing
 from roboadvisor.accounts.firm import Firm
+from roboadvisor.accounts.positions import assumed_types
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
 from roboadvisor.report import goals, taxes
@@ -62,6 +63,7 @@ def all_notices(analysis: ClientAnalysis, firm: Firm) -> list[str]:
         goal_left_out(analysis),
         level_change(analysis),
         *level_warnings(analysis),
+        *assumed_types(analysis.client.accounts),
         *analysis.client.holdings_notices,
         *analysis.notices,
         *(f"{each.valued.account.name}: {n}" for each in analysis.advice for n in each.notices),

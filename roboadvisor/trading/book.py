@@ -9,7 +9,7 @@ from datetime import date
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.workers import Workers, in_batches
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.accounts.positions import Holdings, assumed_types
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import Market
@@ -142,9 +142,11 @@ def advise_book(
             f"The prices are from {iso(price_list.day)}, which is later than the day of the "
             f"trades, {iso(today)}."
         )
-    book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
-
     groups = grouping.groups
+    untyped = (a for group in groups for a, row in group.entries if "type" not in dict(row))
+    book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
+    book.general_notices += assumed_types(untyped)
+
     households = sum(group.is_one_portfolio for group in groups)
     forecasts = _forecasts_for(prices, base, groups if workers else ())
     with_transitions = households <= MAX_WITH_TRANSITIONS

@@ -203,6 +203,7 @@ class HouseholdAdvice:
             *trades.notices,
             *wording.on_holdings(situation, self.valued),
             *wording.on_purchases(situation, self.reached, trades),
+            *(n for a in self.accounts for n in wording.on_menu(a.valued.account, a.trades.orders)),
             *self.holdings.notices,
             *self.other_notices,
         ]

@@ -31,6 +31,11 @@ def test_holdings_are_printed_as_read(command, tmp_path):
     assert ran.out == "account,symbol,quantity,value\nAccount,'@X,1.5,1000.25\nAccount,CASH,,7\n"
 
 
+def test_a_type_that_only_the_name_gives_is_told(command, tmp_path):
+    (file := tmp_path / "held.csv").write_text("account,symbol,value\nRollover IRA,VTI,5\n")
+    assert "Rollover IRA is tax-deferred" in command("holdings", file).err
+
+
 def test_holdings_with_a_bad_row_print_nothing(command, tmp_path):
     (file := tmp_path / "held.csv").write_text("account,symbol,value\nA,VTI,5\nB,BND,lots\n")
     ran = command("holdings", file)

@@ -6,7 +6,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.accounts.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
@@ -21,6 +21,7 @@ from roboadvisor.report.editors import choices_table, positions_table
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.valuation import coverage
+from tests.client_files import client_from_toml
 
 
 def accounts(text):

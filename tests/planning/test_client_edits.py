@@ -8,13 +8,14 @@ import pytest
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.editors import choices_table, positions_table
 from roboadvisor.trading.valuation import PriceList
+from tests.client_files import client_from_toml
 
 HELD = read_typed("BRK.B 10 $4,000\nCash $500")
 WITH_A_DEPOSIT = Client().with_holdings(HELD).with_account("Account", deposit=900.0)

@@ -8,7 +8,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario, load_client
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
 from roboadvisor.accounts.settings import Goal
 from roboadvisor.planning import goals
@@ -20,6 +20,7 @@ from roboadvisor.planning.starters import STARTERS, starter
 from roboadvisor.readers.flow_table import from_flows_table
 from roboadvisor.report.flows import flows_table
 from roboadvisor.report.goal_changes import since_pinned
+from tests.client_files import client_from_toml
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

@@ -125,6 +125,26 @@ def test_the_advisors_word_frees_the_budget_and_can_be_taken_back(practice):
     assert for_tax(practice, key, MONDAY).gains == 6_000
 
 
+def test_an_account_that_the_export_lacks_is_named_and_what_was_filled_still_counts(practice):
+    stocks = holding("VTI", 1000, 40)
+    ira = account(holding("VTI", 100), name="IRA", type="tax-deferred")
+    key = approved(practice, client(account(stocks), ira, **BUDGET))
+    bring(practice, key, exported(day=FRIDAY, VTI=900, BND=200))
+    assert "the holdings of IRA do not show them" in finding(practice, key, FRIDAY).problem
+    practice.note([practice.record(key)[0].id], "not placed")
+    assert statuses(practice, key) == [["filled", "filled", "not placed", "not placed"]]
+    assert for_tax(practice, key, FRIDAY).gains == 6_000
+
+
+def test_a_fill_counts_once_although_its_orders_were_withdrawn_twice(practice):
+    key = approved(practice, heavy_in_stocks(40, **BUDGET))
+    practice.note([practice.record(key)[0].id], "not placed")
+    approve_again(practice, key)
+    practice.note([practice.record(key)[1].id], "not placed")
+    bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
+    assert for_tax(practice, key, FRIDAY).gains == 6_000
+
+
 def test_orders_that_are_approved_again_count_once(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     practice.note([practice.record(key)[0].id], "exported", practice.record(key)[0].entry.made)

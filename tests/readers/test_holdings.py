@@ -147,7 +147,6 @@ def test_too_many_accounts_are_refused():
         (f"{PLAIN},Total,,50000\n", "40,488.40 against 50,000.00"),
         (f"{PLAIN}B2,bnd,30,2166.9\n", "more than once in an account, and added up: BND"),
         ("symbol,quantity,price,value\nVTI,10,100,5000\n", "not the stated value for VTI"),
-        (PLAIN.replace("B2", "Rollover IRA"), "Rollover IRA is tax-deferred"),
     ],
 )
 def test_doubts_are_told(text, notice):

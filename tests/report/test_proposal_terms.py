@@ -12,7 +12,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.accounts.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.present_backtest import present_backtest
@@ -22,6 +22,7 @@ from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report import holdings
 from roboadvisor.report.client import comparison_table, expected_return
 from roboadvisor.report.pdf.proposal import proposal_pdf
+from tests.client_files import client_from_toml
 from tests.report.test_proposal import pages
 
 CHARGED = Scenario(strategy="fixed", weights="VTI 60, BND 40", cost=0, fee=0.009)

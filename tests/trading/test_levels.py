@@ -9,7 +9,7 @@ from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices, plan_trades, run_backtest
 from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_toml, client_to_toml
+from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.accounts.positions import Account, Position
 from roboadvisor.accounts.questionnaire import QUESTIONS
 from roboadvisor.planning.analysis import ClientAnalysis
@@ -17,6 +17,7 @@ from roboadvisor.policies.schedule import Dates
 from roboadvisor.report.client import course_sentences, level_change, level_warnings
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext
+from tests.client_files import client_from_toml
 
 GROWTH = {"VTI", "VNQ", "VEA", "VWO", "VXUS"}
 STRATEGIES = ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]

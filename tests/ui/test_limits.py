@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError, Scenario, load_prices
-from roboadvisor.accounts.client_format import client_from_toml
 from roboadvisor.market import uploads
 from roboadvisor.scenario.files import from_toml
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.ui import limits
+from tests.client_files import client_from_toml
 from tests.ui.steps import press, text
 
 

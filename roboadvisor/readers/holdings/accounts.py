@@ -178,7 +178,6 @@ def _account_type(
 
     guesses = [kind for label in labels if label and (kind := type_from_name(label))]
     if guess := next((kind for kind in guesses if kind != "taxable"), None):
-        findings.notice("typed", f"{name} is {guess}")
         return guess, False
     for text in sorted(text for row in texts for text in row if _is_about_tax(text)):
         findings.notice("untyped", f"{name} ({quoted(text)})")

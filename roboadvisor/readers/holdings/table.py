@@ -22,7 +22,6 @@ _NOTICES = {
     "total": "The positions do not add up to the stated total: {}.",
     "unchecked": "The stated total could not be checked, for want of comparable values: {}.",
     "absent": "The summary lists {}, for which the file has no positions.",
-    "typed": "Taken from its name, the type of {}.",
     "untyped": "Taken as taxable, because its type is not a known one: {}.",
     "unsized": "The cost of {} was not read, because no quantity is given.",
     "cost from gain": "The price paid and the gain disagree for {}; the gain gave the cost.",

@@ -1,5 +1,6 @@
 """What an advisor is told beside a household's orders."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.accounts.positions import Account
 from roboadvisor.market.prices import spelling
+from roboadvisor.trading.orders import Order
 from roboadvisor.trading.taxes.bill import TaxBill, Turning, dollars
 from roboadvisor.trading.taxes.purchases import buyable
 from roboadvisor.trading.taxes.situation import NO_DATE, Situation, Trades
@@ -15,6 +17,7 @@ from roboadvisor.trading.taxes.wash_sales import Barred, WashSales
 from roboadvisor.trading.valuation import Valuation
 
 _OFF_A_LIMIT = 0.005
+_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
 def on_risk(
@@ -103,6 +106,18 @@ def on_purchases(situation: Situation, reached: Vector, trades: Trades) -> Itera
     if lacking.any() and reached.any():
         names = situation.universe.named(lacking)
         yield f"No account may buy {names} today, so other funds take that part of the model."
+
+
+def on_menu(account: Account, orders: Sequence[Order]) -> Iterator[str]:
+    """A workplace plan offers few funds, and an export does not say which."""
+    if account.menu or not _WORKPLACE_PLAN.search(account.name):
+        return
+    held = {spelling(position.name) for position in account.positions}
+    if new := [e.symbol for e in orders if e.action == "buy" and spelling(e.symbol) not in held]:
+        yield (
+            f"{account.name} is to buy {listing(new)}, which its plan may not offer; give the "
+            "account a menu of the funds that it can buy."
+        )
 
 
 def on_left_out(accounts: Sequence[Account]) -> Iterator[str]:

@@ -11,7 +11,14 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
 from roboadvisor.accounts.client import MAX_ACCOUNTS, Client
-from roboadvisor.accounts.positions import ACCOUNT_TYPES, CASH, LONGEST_TEXT, Account, Holdings
+from roboadvisor.accounts.positions import (
+    ACCOUNT_TYPES,
+    CASH,
+    LONGEST_TEXT,
+    Account,
+    Holdings,
+    assumed_types,
+)
 from roboadvisor.accounts.settings import Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice.fills import with_newer_holdings
@@ -52,7 +59,8 @@ def step(analysis: ClientAnalysis) -> None:
         with st.container():
             for account in client.accounts:
                 _account(account, analysis.market.universe.symbols)
-            panels.warnings(client.holdings_notices, ":material/info:")
+            notices = [*assumed_types(client.accounts), *client.holdings_notices]
+            panels.warnings(notices, ":material/info:")
         _positions_editor()
         _lots_editor()
     with wizard.explained():

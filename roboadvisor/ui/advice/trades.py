@@ -86,7 +86,8 @@ def _downloads(analysis: ClientAnalysis, bill: TaxBill | None) -> None:
         priced = trades.priced_sentence(analysis.price_list.day, advice)
         st.markdown(plain(f"{priced} {taxes.basis_sentence(analysis)}"), width="stretch")
         write = partial(trades.trades_csv, orders, mark, cautions)
-        actions.csv_button("Download (CSV)", "trades", write, source, type="primary")
+        about = "A download is not recorded. To keep the orders in the record, approve them below."
+        actions.csv_button("Download (CSV)", "trades", write, source, help=about)
         if bill is not None:
             write = partial(trades.lots_csv, orders, bill.sales, mark, cautions)
             actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)

@@ -99,10 +99,11 @@ def downloads(
     if is_again:
         first = moment(recorded[0].exports[0])
         st.caption(f"These were exported on {first}, and must be placed only once.")
+    held = count(len(batch.orders) - len(basket.left_out), "order")
     name = f"{'made-up-' * bool(batch.note)}{iso(today)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button(
-            "Export again" if is_again else f"Export {count(len(batch.orders), 'order')}",
+            "Export again" if is_again else f"Export {held}",
             # Excel needs the byte-order mark, and a custodian's program may stumble on it.
             basket.csv.encode("utf-8-sig" if form == "trades" else "utf-8"),
             f"{name}-{form}.csv",

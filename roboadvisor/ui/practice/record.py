@@ -8,7 +8,13 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, long_date
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import CHANGED, approve, earlier_exports, has_changed
+from roboadvisor.practice.approval import (
+    CHANGED,
+    approve,
+    awaiting_holdings,
+    earlier_exports,
+    has_changed,
+)
 from roboadvisor.practice.attention import reason_for, reasons_to_trade
 from roboadvisor.practice.record import EventKind, Recorded, standing
 from roboadvisor.report import record as report
@@ -55,19 +61,22 @@ def approval(analysis: ClientAnalysis) -> None:
 
 def outstanding(waiting: Recorded) -> None:
     """The approved orders, in the place of new ones."""
-    opened, entry = client_state().opened, waiting.entry
+    opened, client, entry = client_state().opened, client_state().client, waiting.entry
+    own = fills.fills(waiting, client.accounts)
     caption = (
         "They are taken as placed. New orders wait for newer holdings, so that nothing is traded "
         "twice."
     )
     with st.card(f"Approved on {long_date(entry.day)}", caption=caption, height="content"):
-        _orders(waiting, fills.fills(waiting, client_state().client.accounts))
-        if has_changed(waiting, client_state().client, current().scenario):
+        _orders(waiting, own)
+        if fills.is_any_shown(own):
+            st.warning(plain(awaiting_holdings(waiting, client)), icon=":material/schedule:")
+        elif has_changed(waiting, client, current().scenario):
             st.warning(CHANGED, icon=":material/warning:")
         elif opened.practice and opened.saved:
             form, times = exports.choose_format(), earlier_exports(opened.record, waiting)
             exports.downloads(opened.practice, [(opened.saved.name, waiting, times)], form)
-        _whether_placed(waiting, "trades")
+        _whether_placed(waiting, own, "trades")
 
 
 def step(analysis: ClientAnalysis) -> None:
@@ -104,8 +113,7 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         panels.bullets([*entry.warnings, *(f"From the default: {each}" for each in settings)])
         write, name = recorded.client_toml, f"{recorded.inputs[0].file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
-    if own:
-        _whether_placed(recorded, "record")
+    _whether_placed(recorded, own, "record")
 
 
 def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
@@ -113,10 +121,13 @@ def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
     panels.table(table, "The approved orders")
 
 
-def _whether_placed(recorded: Recorded, where: str) -> None:
+def _whether_placed(recorded: Recorded, own: list[fills.Fill], where: str) -> None:
+    if not any(each.status in ("waiting", "not placed", "account gone") for each in own):
+        return  # the holdings have settled it
+    which = "The others" if fills.is_any_shown(own) else "They"
     said: EventKind = "placed" if recorded.is_not_placed else "not placed"
     st.button(
-        "They were placed after all" if recorded.is_not_placed else "They were not placed",
+        f"{which} were {'placed after all' if recorded.is_not_placed else 'not placed'}",
         key=f"{where}_{said}_{recorded.id}",
         help="Orders that were not placed count for neither the gains budget nor wash sales. The "
         "entry stays in the record.",
