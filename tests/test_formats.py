@@ -1,15 +1,19 @@
 """What users saved and shared must open, whole, in every later version. Never edit the fixtures."""
 
+import shutil
 import tomllib
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
-from roboadvisor import load_prices, load_scenario, run_backtest
+from roboadvisor import load_client, load_prices, load_scenario, run_backtest
 from roboadvisor.accounts.client_format import client_to_toml
 from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.practice import shared
+from roboadvisor.practice.store import Practice
 from roboadvisor.scenario.files import to_toml
 from roboadvisor.scenario.links import from_query
+from roboadvisor.scenario.portfolios import Portfolio
 from tests.client_files import client_from_toml
 
 FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
@@ -62,3 +66,32 @@ def test_a_client_file_of_format_2():
     file = FIXTURES.with_name("format-2") / "client.toml"
     client, scenario = client_from_toml(file.read_bytes())
     assert lost(file, client_to_toml(client, scenario)) == set()
+
+
+def test_a_practice_of_version_1(tmp_path):
+    stored = FIXTURES.with_name("practice-1") / "practice.sqlite"
+    practice = Practice(Path(shutil.copy(stored, tmp_path)))
+    for name, is_archived in (("client", False), ("couple", True)):
+        file = load_client(FIXTURES.with_name("format-2") / f"{name}.toml")
+        [saved] = practice.named(file.name)
+        assert (saved.client, saved.scenario) == (file.client, file.scenario)
+        assert saved.archived == is_archived
+
+    [ada] = practice.named("Ada Example")
+    [recorded] = practice.record(ada.id)
+    assert recorded.inputs == (ada.client, ada.scenario)
+    assert recorded.exports == [datetime(2021, 4, 5, 11, tzinfo=UTC)]
+    sale, purchase = recorded.entry.orders
+    assert (sale.order, purchase.order) == (
+        ("VTI", "sell", 100, 100, 10_000),
+        ("BND", "buy", 200, 50, 10_000),
+    )
+    assert (sale.lots[0].cost, recorded.entry.gain, recorded.entry.tax) == (4_000, 6_000, 900)
+
+    def kept(kind):
+        return shared.Copy(practice, kind).refresh()
+
+    assert shared.saved_firm(practice).name == "Example Advice"
+    assert kept(shared.PORTFOLIOS) == {"Mine": Portfolio(name="Mine", weights="VTI 60, BND 40")}
+    assert kept(shared.PRICE_FILES)["own.csv"].table["VTI"].tolist() == [99.25, 99.5, 100]
+    assert kept(shared.LAYOUTS)["own"].sell == "S"

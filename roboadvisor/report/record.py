@@ -23,8 +23,7 @@ from roboadvisor.report.trades import price_text
 from roboadvisor.trading.taxes.rules import WASH_DAYS
 
 NOT_A_RETURN = (
-    "The change in value is not a return: it includes all money that was paid in or taken out, "
-    "and any account that was added or removed."
+    "The change in value is not a return: it includes money and accounts that came or went."
 )
 _STATUS = {
     "waiting": "Awaits newer holdings",
@@ -81,7 +80,8 @@ def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame
 
 def fills_table(fills: Sequence[Fill], currency: str) -> pd.DataFrame:
     table = orders_table([each.order for each in fills], currency)
-    return table.assign(Status=[_STATUS[each.status] for each in fills])
+    table.insert(1, "Status", [_STATUS[each.status] for each in fills])  # in view on a phone
+    return table
 
 
 def history_table(judged: Sequence[tuple[Recorded, Sequence[Fill]]]) -> pd.DataFrame:
