@@ -125,8 +125,10 @@ def _where(practice: Practice) -> str:
 def _actions(practice: Practice, chosen: Listed) -> None:
     firm, key = client_state().firm, chosen.id
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if st.button(plain(f"Open {chosen.name[:40]}"), key=f"open_{key}", type="primary"):
-            open_client(practice, key)
+        opening = partial(open_client, practice, key)
+        st.button(
+            plain(f"Open {chosen.name[:40]}"), f"open_{key}", on_click=opening, type="primary"
+        )
         name = f"{Client(name=chosen.name).file_stem}.toml"
         actions.file_button("Export", lambda: client_file(practice, key, firm).to_toml(), name)
         st.button(
@@ -148,12 +150,9 @@ def _actions(practice: Practice, chosen: Listed) -> None:
 
 
 def open_client(practice: Practice, key: str) -> None:
-    """Goes to the client's page."""
-    try:
+    """Goes to the client's page. As a callback, it spares drawing the list once more."""
+    with current().attempt("practice"):
         saving.open_saved(practice, key)
-    except InputError as error:
-        st.error(plain(error))
-    else:
         navigation.switch_to("Client")
 
 

@@ -148,9 +148,15 @@ def _household(finding: Finding, said: str | None) -> None:
     """`said` stands above the list, and is not repeated."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"**{plain(finding.name)}** :gray[· {report.why(finding)}]", width="content")
-        icon = ":material/arrow_forward:"
-        if st.button("Open", key=f"open_{finding.id}", type="tertiary", size="small", icon=icon):
-            clients.open_client(practice_state().shown, finding.id)
+        st.button(
+            "Open",
+            key=f"open_{finding.id}",
+            icon=":material/arrow_forward:",
+            type="tertiary",
+            size="small",
+            on_click=clients.open_client,
+            args=(practice_state().shown, finding.id),
+        )
     if finding.problem:
         st.error(plain(finding.problem))
         return
