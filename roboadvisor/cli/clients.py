@@ -52,6 +52,8 @@ def export(folder: Annotated[Path, typer.Argument(show_default=False)]) -> None:
             written += 1
     except OSError as error:
         raise InputError(f"Cannot write {error.filename} ({error.strerror}); check it.") from None
+    except UnicodeEncodeError:
+        raise InputError("A name cannot be written in this locale; set PYTHONUTF8=1.") from None
     typer.echo(f"Wrote {count(written, 'client file')} to {folder}.", err=True)
 
 

@@ -108,6 +108,8 @@ def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
 
         own = visit(f"{address}/practice")
         click(own, "Open Ada Example")
+        own.go_back()
+        click(own, "Open Ada Example")
         step(own, "Trades")
         on_her_page = lines(own, "Download (CSV)")
 

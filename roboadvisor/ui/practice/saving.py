@@ -32,7 +32,7 @@ _CLIENTS_PAGES = ("Client", "Goals")
 
 def synchronise() -> None:
     """For the start of each run, while `page_drawn` is still the page of the last action."""
-    state, session = practice_state(), current()
+    state = practice_state()
     if not state.has_begun:
         try:
             _begin()
@@ -47,8 +47,7 @@ def synchronise() -> None:
         state.problem = ""
     except InputError as error:
         state.problem = str(error)
-    opened = client_state().opened
-    session.client_id = opened.saved.id if opened.saved and opened.is_in_a_file else None
+    _address_the_client()
 
 
 def save_client() -> None:
@@ -84,6 +83,7 @@ def turn_to(client: Client, scenario: Scenario) -> None:
 def open_saved(practice: Practice, key: str) -> None:
     save_client()
     _open(practice, practice.load(key))
+    _address_the_client()  # before the page changes, or Back would lead to this client again
 
 
 def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
@@ -137,6 +137,11 @@ def ask_about_settings() -> None:
         back = (saved.scenario,)
         st.button("Go back to the client's own", size="small", on_click=current().adopt, args=back)
         st.button("Save these for the client", size="small", on_click=_keep_settings)
+
+
+def _address_the_client() -> None:
+    opened = client_state().opened
+    current().client_id = opened.saved.id if opened.saved and opened.is_in_a_file else None
 
 
 def _begin() -> None:
