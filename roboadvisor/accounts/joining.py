@@ -22,6 +22,8 @@ from roboadvisor.accounts.positions import (
     Account,
     Holdings,
     Position,
+    cash_held,
+    shares_held,
 )
 
 File: TypeAlias = tuple[str, Holdings]  # its name, and what it lists
@@ -122,7 +124,7 @@ def may_list(lots: Account, account: Account) -> bool:
     """Whether a file of lots that calls its account otherwise may be about this one."""
     if DEFAULT_ACCOUNT not in (lots.name, account.name):
         return is_one_number(lots.name, account.name)
-    listed, held = _shares(lots), _shares(account)
+    listed, held = shares_held(lots), shares_held(account)
     if len(listed) == 1:
         return listed.keys() <= held.keys()
     return all(math.isclose(n, held.get(key, 0), abs_tol=0.01) for key, n in listed.items())
@@ -136,7 +138,7 @@ def _one_holding(file: Holdings) -> tuple[str, ...]:
     """The account and holding, if the file lists the lots of just one."""
     if len(file.accounts) != 1 or not file.accounts[0].only_lots:
         return ()
-    held = _shares(file.accounts[0])
+    held = shares_held(file.accounts[0])
     return (file.accounts[0].name, *held) if len(held) == 1 else ()
 
 
@@ -152,19 +154,8 @@ def _statements(account: Account) -> dict[str, object]:
         f"the lots of {p.name}": Counter(p.lots) for p in positions if has_detail(p)
     }
     if not account.only_lots:
-        cash = sum(p.value or 0.0 for p in positions if p.symbol == CASH)
-        said["the positions"] = _shares(account), round(cash, 2)
+        said["the positions"] = shares_held(account), round(cash_held(account), 2)
     return said
-
-
-def _shares(account: Account) -> dict[str, float]:
-    """Each holding's shares, or its value where it has no quantity."""
-    shares: dict[str, float] = defaultdict(float)
-    for each in account.positions:
-        if each.symbol != CASH:
-            amount = each.quantity or each.value or 0.0
-            shares[each.identity] = round(shares[each.identity] + amount, 6)
-    return shares
 
 
 def _add(accounts: dict[str, Account], new: Account, notices: list[str]) -> None:
@@ -198,7 +189,7 @@ def _match_other_names(
         near = whole if lots.name == DEFAULT_ACCOUNT else near
         fitting = [a.name for a in near if own.isdisjoint(files[a.name]) and may_list(lots, a)]
         if len(fitting) > 1 and lots.name == DEFAULT_ACCOUNT:
-            exact = (a.name for a in near if _shares(lots).items() <= _shares(a).items())
+            exact = (a.name for a in near if shares_held(lots).items() <= shares_held(a).items())
             fitting = [name for name in exact if name in fitting] or fitting
         if len(fitting) == 1 and (owner := accounts.get(fitting[0])):
             is_later = max(own) > max(files[owner.name]) or not in_turn
@@ -213,7 +204,7 @@ def _match_other_names(
             continue
         if not fitting and number and number["mask"]:  # the positions may go by a nickname
             others = (each for each in unnumbered if own.isdisjoint(files[each.name]))
-            fitting = [a.name for a in others if _shares(lots).keys() <= _shares(a).keys()]
+            fitting = [a.name for a in others if shares_held(lots).keys() <= shares_held(a).keys()]
         if fitting:
             doubt = (
                 f"These lots may be those of {listing(map(quoted, fitting), 'or', 4)}, and so be "
@@ -252,12 +243,14 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
 
 
 def _amounts(account: Account) -> tuple[Position, ...]:
-    return without_lots(in_one_row(account.positions, _shares(account)))
+    return without_lots(in_one_row(account.positions, shares_held(account)))
 
 
 def _holdings(account: Account) -> dict[str, Position]:
     """Each holding's row. One that has a quantity comes before one that has only a value."""
-    rows = sorted(in_one_row(account.positions, _shares(account)), key=lambda p: bool(p.quantity))
+    rows = sorted(
+        in_one_row(account.positions, shares_held(account)), key=lambda p: bool(p.quantity)
+    )
     return {each.identity: each for each in rows if each.symbol != CASH}
 
 

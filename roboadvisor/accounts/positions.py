@@ -1,6 +1,7 @@
 """Accounts and their positions, as they were stated."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
@@ -147,6 +148,20 @@ class Holdings:
     accounts: tuple[Account, ...]
     problems: dict[str, str] = field(default_factory=dict)  # by an account that could not be read
     notices: tuple[str, ...] = ()
+
+
+def shares_held(account: Account) -> dict[str, float]:
+    """Each holding's shares by its identity, or its value where it has no quantity."""
+    shares: dict[str, float] = defaultdict(float)
+    for each in account.positions:
+        if each.symbol != CASH:
+            amount = each.quantity or each.value or 0.0
+            shares[each.identity] = round(shares[each.identity] + amount, 6)
+    return shares
+
+
+def cash_held(account: Account) -> float:
+    return sum(each.value or 0.0 for each in account.positions if each.symbol == CASH)
 
 
 def assumed_types(accounts: Iterable[Account]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing
-from roboadvisor.accounts.positions import CASH, Account
+from roboadvisor.accounts.positions import SHARE_NOISE, cash_held, shares_held
 from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update
@@ -29,8 +29,8 @@ def clients_table(everyone: Sequence[Listed]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Client", "Accounts", "Last advised", "Entries"])
 
 
-def update_figures(update: Update) -> dict[str, str]:
-    changed = len(changes_table(update))
+def update_figures(update: Update, changed: int) -> dict[str, str]:
+    """`changed` counts the rows of `changes_table`."""
     numbers = {
         "Changed": changed,
         "The same shares": len(update.matched) - changed,
@@ -118,26 +118,13 @@ def everyone_else(findings: Sequence[Finding]) -> str:
 
 
 def _what_changed(change: AccountChange) -> str:
-    before, after = _shares(change.before), _shares(change.after)
+    before, after = shares_held(change.before), shares_held(change.after)
+    names = {each.identity: each.name for each in change.before.positions + change.after.positions}
     found = []
-    for identity, (name, _) in (before | after).items():
-        old, new = (each.get(identity, (name, 0.0))[1] for each in (before, after))
-        if abs(new - old) > 1e-6:
-            found.append(f"{name} {exact(round(old, 4))} → {exact(round(new, 4))}")
-    if abs((old := _cash(change.before)) - (new := _cash(change.after))) >= 0.005:
+    for identity in {**before, **after}:
+        old, new = before.get(identity, 0.0), after.get(identity, 0.0)
+        if abs(new - old) > SHARE_NOISE:
+            found.append(f"{names[identity]} {exact(round(old, 4))} → {exact(round(new, 4))}")
+    if abs((old := cash_held(change.before)) - (new := cash_held(change.after))) >= 0.005:
         found.append(f"cash {cents(old)} → {cents(new)}")
     return "; ".join(found)
-
-
-def _shares(account: Account) -> dict[str, tuple[str, float]]:
-    """Each holding's name and its shares, or its value where it has no quantity."""
-    found: dict[str, tuple[str, float]] = {}
-    for each in account.positions:
-        if each.symbol != CASH:
-            so_far = found.get(each.identity, ("", 0.0))[1]
-            found[each.identity] = each.name, so_far + (each.quantity or each.value or 0.0)
-    return found
-
-
-def _cash(account: Account) -> float:
-    return sum(each.value or 0.0 for each in account.positions if each.symbol == CASH)

@@ -19,7 +19,7 @@ from roboadvisor._support.formatting import (
 from roboadvisor.accounts.settings import Approved
 from roboadvisor.practice.fills import Fill
 from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
-from roboadvisor.report.trades import price_text
+from roboadvisor.report import trades
 from roboadvisor.trading.taxes.rules import WASH_DAYS
 
 NOT_A_RETURN = (
@@ -63,16 +63,8 @@ def since_table(then: Entry, now: Standing) -> pd.DataFrame:
 
 
 def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame:
-    rows = [
-        {
-            "Account": each.account,
-            "Shares": exact(round(each.shares, 6)),
-            "Price": price_text(each.price, currency),
-            "Amount": cents(each.amount, currency),
-        }
-        for each in orders
-    ]
-    table = pd.DataFrame(rows, [f"{each.action.capitalize()} {each.symbol}" for each in orders])
+    table = trades.orders_table([each.order for each in orders], currency)
+    table.insert(0, "Account", [each.account for each in orders])
     if any(each.cautions for each in orders):
         table["Check first"] = ["; ".join(each.cautions) for each in orders]
     return table
@@ -110,7 +102,7 @@ def holdings_table(recorded: Recorded) -> pd.DataFrame:
                     "Holding": each.name,
                     "Account": account.name,
                     "Shares": exact(each.quantity) if each.quantity else DASH,
-                    "Price": price_text(price, currency) if price else DASH,
+                    "Price": trades.price_text(price, currency) if price else DASH,
                     "Value": DASH if value is None else cents(value, currency),
                 }
             )

@@ -30,8 +30,9 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
         b"U0000042,CASH,,75\nU0000043,VTI,600,61200\nU0000043,BND,800,39000\nU0000099,VTI,1,100\n",
     )
     update = update_from(practice, export, LATER)
-    assert list(update_figures(update).values()) == ["1", "1", "1", "1", "0"]
-    assert changes_table(update).values.tolist() == [
+    changes = changes_table(update)
+    assert list(update_figures(update, len(changes)).values()) == ["1", "1", "1", "1", "0"]
+    assert changes.values.tolist() == [
         ["Ada Example", "U0000042", "VTI 600 → 610; cash 0.00 → 75.00"]
     ]
     assert [(each.client.name, each.name) for each in update.missing] == [("Cy", "U0000044")]

@@ -45,14 +45,15 @@ def update_holdings(everyone: list[Listed]) -> bool:
 def _preview(name: str, update: Update, everyone: list[Listed]) -> None:
     caption = "Nothing is saved yet. Choices, menus, and lots that still fit are kept."
     with st.card(plain(f"What {name} would change"), caption=caption, height="content"):
-        panels.figures(report.update_figures(update))
+        changes = report.changes_table(update)
+        panels.figures(report.update_figures(update, len(changes)))
         with st.container(horizontal=True):
             label = f"Update {count(len(update.clients), 'client')}"
             st.button(
                 label, type="primary", disabled=not update.clients, on_click=_apply, args=(update,)
             )
             st.button("Cancel", type="tertiary", on_click=_forget)
-        if len(changes := report.changes_table(update)):
+        if len(changes):
             st.dataframe(changes, hide_index=True, alt="The accounts that change")
         if update.new:
             _new_accounts(update, [each for each in everyone if not each.archived])
