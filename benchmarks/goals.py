@@ -6,7 +6,7 @@ from functools import partial
 
 from benchmarks.timing import Row, at_most, fastest
 from roboadvisor import Prices, Scenario
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.planning.analysis import ClientAnalysis
 
 

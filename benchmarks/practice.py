@@ -15,8 +15,8 @@ from benchmarks.taxes import ACCOUNTS, household_files
 from benchmarks.timing import REPEATS, Row, at_most, fastest, once, spelled
 from roboadvisor import Prices, Scenario
 from roboadvisor._support.environment import default_prices_file
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_tables
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_tables
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice.attention import examine
 from roboadvisor.practice.record import Entry, Event, Recorded, entry_for, now

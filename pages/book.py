@@ -4,12 +4,12 @@ import streamlit as st
 
 from roboadvisor.ui import frame, panels
 from roboadvisor.ui.advice import book, wizard
-from roboadvisor.ui.practice import monday
+from roboadvisor.ui.practice import attention
 
 frame.page("Book")
 if book.is_of_clients():
     with wizard.explained():
-        monday.book(book.begin())
+        attention.book(book.begin())
     st.stop()
 
 book.controls()

@@ -1,7 +1,7 @@
 """Goals: will the money last, and what would it take?"""
 
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import course, flows, goals, wizard
+from roboadvisor.ui.advice import flows, glide_path, goals, wizard
 
 frame.page("Goals")
 for_tax = goals.controls()
@@ -17,6 +17,6 @@ if has_result:
     goals.fan(analysis, pinned)
     goals.spending(analysis, pinned)
     goals.allocation(analysis)
-course.card(analysis)
+glide_path.card(analysis)
 with wizard.explained():
     panels.notices_card(analysis.notices)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from roboadvisor import Prices, Scenario, load_prices
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.trading.rebalancer import PricingContext

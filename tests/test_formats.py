@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from roboadvisor import load_client, load_prices, load_scenario, run_backtest
-from roboadvisor.accounts.client_format import client_to_toml
+from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import shared
 from roboadvisor.practice.store import Practice

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.cli.endings import OutputError, checked_output, ending_on_interrupt
+from roboadvisor.cli.exit_codes import OutputError, checked_output, ending_on_interrupt
 
 _COMMANDS = {
     "dashboard": "Open the dashboard, for this computer only.",

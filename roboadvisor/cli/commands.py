@@ -147,14 +147,14 @@ def trades(
     from roboadvisor.readers.holdings.reader import read_holdings_paths
     from roboadvisor.report.baskets import book_basket
     from roboadvisor.report.trades import book_remarks, lots_csv, trades_csv
-    from roboadvisor.trading import counting
+    from roboadvisor.trading import look_through
     from roboadvisor.trading.account_settings import common_mandate, settled
     from roboadvisor.trading.book import advise_book, day_of_trades
 
     if lots and form == "ibkr":
         raise InputError("A basket has no place for lots; run once with each of the two flags.")
     pool = chosen_workers(workers, scheduler)
-    day, counts = day_of_trades(today), counting.read_counts(",".join(count_as or ()))
+    day, counts = day_of_trades(today), look_through.read_counts(",".join(count_as or ()))
     held, table = read_holdings_paths(holdings, day), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
@@ -167,7 +167,7 @@ def trades(
         )
 
     prices, scenario = resolve(request)
-    scenario = counting.without_counted(scenario, prices, counts)
+    scenario = look_through.without_counted(scenario, prices, counts)
     flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
     base = common_mandate(scenario, flags, request.given, prices, table)
     tell(
@@ -178,9 +178,9 @@ def trades(
     if accounts is None:
         tell_idle_flags(request, [scenario])
 
-    choices, notices = counting.counted_as(counts, prices, base, held, table)
+    choices, notices = look_through.counted_as(counts, prices, base, held, table)
     tell(notices)
-    prices = counting.with_closes(prices, base, held, table, choices)
+    prices = look_through.with_closes(prices, base, held, table, choices)
 
     with progress("Planning") as advance:
         book = advise_book(

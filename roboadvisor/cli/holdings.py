@@ -14,8 +14,8 @@ def holdings(
     ] = False,
 ) -> None:
     from roboadvisor._support.errors import naming
-    from roboadvisor.accounts.positions import assumed_types
     from roboadvisor.cli.terminal import tell
+    from roboadvisor.households.positions import assumed_types
     from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
     from roboadvisor.report.lots import lots_csv
     from roboadvisor.report.trades import holdings_csv

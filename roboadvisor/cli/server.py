@@ -3,7 +3,7 @@
 import runpy
 import sys
 
-from roboadvisor.cli.endings import ending_on_interrupt
+from roboadvisor.cli.exit_codes import ending_on_interrupt
 
 if __name__ == "__main__":
     with ending_on_interrupt():

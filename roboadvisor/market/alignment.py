@@ -7,10 +7,10 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing
+from roboadvisor.funds.catalog import PRICE_INDICES, benchmark_label
 from roboadvisor.market.calendar import SharedRange
 from roboadvisor.market.statistics import coverage
 from roboadvisor.readers.prices.series import coarse_bars
-from roboadvisor.scenario.catalog import PRICE_INDICES, benchmark_label
 
 LONGEST_CARRY = 5  # rows
 LONGEST_HOLE = 10  # calendar days

@@ -7,10 +7,10 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
+from roboadvisor.funds.catalog import PAPER_SYMBOLS, known_fund
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find, require, select
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS, known_fund
 from roboadvisor.scenario.fields import HUGE
 from roboadvisor.scenario.portfolios import Pairs, normalised
 from roboadvisor.scenario.universe import (

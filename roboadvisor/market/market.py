@@ -11,6 +11,7 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor._support.memo import digest, memoize
+from roboadvisor.funds.catalog import DEFAULT_BENCHMARK
 from roboadvisor.market.alignment import Index, align, align_index, shared_range
 from roboadvisor.market.calendar import (
     DAYS_PER_YEAR,
@@ -26,7 +27,6 @@ from roboadvisor.market.risk_free import RiskFreeSeries, risk_free_series
 from roboadvisor.market.selection import find, kept_for_history, select
 from roboadvisor.market.universe import Universe, classify, universe_warnings
 from roboadvisor.readers.prices.rates import is_yield
-from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 from roboadvisor.scenario.groups import PeriodSettings
 from roboadvisor.scenario.universe import Asset, UniverseSettings
 

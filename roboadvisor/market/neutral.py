@@ -5,8 +5,8 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import iso
+from roboadvisor.funds.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
 from roboadvisor.market.universe import Universe
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
 
 # Approximate sizes in $bn, from dated public listings of the funds.
 FUND_SIZES = pd.DataFrame(

@@ -7,6 +7,7 @@ import pandas as pd
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor._support.memo import memoize
+from roboadvisor.funds.catalog import known_fund, older_fund
 from roboadvisor.market.alignment import on_days, suspect_moves
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
 from roboadvisor.market.market import Market
@@ -14,7 +15,6 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import in_one_sentence, with_proxies
 from roboadvisor.market.selection import find_fund, refuse_rates, require
 from roboadvisor.market.universe import classify
-from roboadvisor.scenario.catalog import known_fund, older_fund
 from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
 

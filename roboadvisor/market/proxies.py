@@ -8,10 +8,10 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.funds.catalog import older_fund
 from roboadvisor.market.alignment import LONGEST_HOLE
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find, require
-from roboadvisor.scenario.catalog import older_fund
 from roboadvisor.scenario.universe import Asset
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.funds.catalog import YAHOO_BILLS
 from roboadvisor.market.alignment import LONGEST_HOLE
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.readers.prices.rates import HIGHEST_RATE, is_bill_code, is_named_as_rate, is_yield
 from roboadvisor.readers.prices.series import coarse_bars
-from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 MOST_VOLATILE = 0.03  # a year: short Treasuries pass, and a bond index does not
 CARRIED_DAYS = 63  # a fund's average over so many is carried, since one day's return is noise

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PAPER_SYMBOLS, PRICE_INDICES, older_fund
 from roboadvisor.market.selection import find, find_fund
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK, PAPER_SYMBOLS, PRICE_INDICES, older_fund
 
 
 def holdings_among(files: Sequence[PriceFile], scenario: Scenario) -> list[str]:

@@ -4,9 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.market.prices import Prices, spelling
-from roboadvisor.readers.prices.rates import RiskFree, rate_error
-from roboadvisor.scenario.catalog import (
+from roboadvisor.funds.catalog import (
     DEFAULT_BENCHMARK,
     OLDER_FUNDS,
     PAPER_SYMBOLS,
@@ -16,6 +14,8 @@ from roboadvisor.scenario.catalog import (
     YAHOO_BILLS,
     older_fund,
 )
+from roboadvisor.market.prices import Prices, spelling
+from roboadvisor.readers.prices.rates import RiskFree, rate_error
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
 _ALIASES = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}

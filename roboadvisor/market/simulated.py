@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix
+from roboadvisor.funds.catalog import SIMULATED_INDEX, SIMULATED_NAMES
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices, Source
-from roboadvisor.scenario.catalog import SIMULATED_INDEX, SIMULATED_NAMES
 
 NOTICE = "These prices are simulated. They show how the tool works, and nothing about real funds."
 

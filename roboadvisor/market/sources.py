@@ -21,6 +21,12 @@ import pandas as pd
 from roboadvisor._support.environment import default_prices_file
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.catalog import (
+    DEFAULT_BENCHMARK,
+    PAPER_SYMBOLS,
+    is_paper_universe,
+    is_simulated_universe,
+)
 from roboadvisor.market.prices import Prices, combine, spelling
 from roboadvisor.market.selection import extra_symbols, find, find_fund, require, select
 from roboadvisor.market.simulated import simulated_prices
@@ -31,12 +37,6 @@ from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.readers.prices.reader import read_price_paths
 from roboadvisor.readers.prices.series import Close, one_currency
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.scenario.catalog import (
-    DEFAULT_BENCHMARK,
-    PAPER_SYMBOLS,
-    is_paper_universe,
-    is_simulated_universe,
-)
 from roboadvisor.scenario.universe import UniverseSettings
 
 KEPT_FOR, KEPT_IN_AN_OUTAGE = 300.0, 10.0  # seconds

@@ -9,8 +9,8 @@ import pandas as pd
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 
 DEFENSIVE_BELOW, CASH_LIKE_BELOW = 0.10, 0.01  # yearly volatility

@@ -3,8 +3,8 @@
 from datetime import date
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.flows import CLIENT, MAX_AGE
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.flows import CLIENT, MAX_AGE
+from roboadvisor.households.settings import Goal
 
 
 def retiring_at(goal: Goal, age: int) -> dict[str, date | int]:

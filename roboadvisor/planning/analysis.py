@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, naming
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Account, AccountType
-from roboadvisor.accounts.questionnaire import LEVELS, bearable_loss
-from roboadvisor.accounts.settings import Approved, GlideStart, Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.forecast.store import regimes_at
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.questionnaire import LEVELS, bearable_loss
+from roboadvisor.households.settings import Approved, GlideStart, Treatment
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.accounts.settings import Assumptions
 from roboadvisor.forecast.black_litterman import LongRun, mixture
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import regimes_at
+from roboadvisor.households.settings import Assumptions
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market
 from roboadvisor.policies.strategies import policy_for

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import quoted
-from roboadvisor.accounts.flows import Flow
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.flows import Flow
+from roboadvisor.households.settings import Goal
 
 MONTH = 365.25 / 12
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import CASH
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import CASH
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.holdings import by_symbol, managed_money

@@ -10,13 +10,13 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.flows import Flow
-from roboadvisor.accounts.settings import Goal
 from roboadvisor.forecast.regimes import Regimes
+from roboadvisor.households.flows import Flow
+from roboadvisor.households.settings import Goal
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.cash_flows import MONTH, cash_flows
-from roboadvisor.planning.futures import HALF_CENT, Futures
+from roboadvisor.planning.goal_paths import HALF_CENT, Futures
 from roboadvisor.planning.spending import Cuts, Spending, cuts, yearly_spending
 
 PATHS = 10_000

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from roboadvisor.accounts.pinned import PinnedPlan
-from roboadvisor.accounts.settings import Override
+from roboadvisor.households.pinned import PinnedPlan
+from roboadvisor.households.settings import Override
 from roboadvisor.planning.analysis import ClientAnalysis
 
 

@@ -11,8 +11,8 @@ from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees
+from roboadvisor.planning.current_portfolio import as_portfolio, has_history
 from roboadvisor.planning.holdings import by_symbol, managed_holdings
-from roboadvisor.planning.present import as_portfolio, has_history
 from roboadvisor.scenario.portfolios import MAX_FUNDS
 from roboadvisor.scenario.universe import UniverseSettings
 

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import CASH, Account, Holdings, Position, TaxLot
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
+from roboadvisor.households.settings import Treatment
 from roboadvisor.trading.valuation import PriceList
 
 _ANSWERS = {"aim": 3, "loss": 2, "fall": 3, "experience": 3}

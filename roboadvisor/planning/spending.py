@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.planning.futures import Futures
+from roboadvisor.planning.goal_paths import Futures
 
 BAD_CASE = 0.1  # one future in ten is worse
 

@@ -3,8 +3,8 @@
 from datetime import date
 from itertools import count
 
-from roboadvisor.accounts.flows import CLIENT, PARTNER, RETIREMENT, Flow
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.flows import CLIENT, PARTNER, RETIREMENT, Flow
+from roboadvisor.households.settings import Goal
 
 STARTERS = SOCIAL_SECURITY, PENSION, PURCHASE, TUITION = (
     "Social Security",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from roboadvisor.accounts.positions import CASH, Position
+from roboadvisor.households.positions import CASH, Position
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.valuation import PriceList, Valuation
 

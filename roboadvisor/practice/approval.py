@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Position
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Position
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills

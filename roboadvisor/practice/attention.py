@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import fills

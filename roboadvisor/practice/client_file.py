@@ -9,16 +9,16 @@ from typing import Any, Self
 
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, naming, quoted
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import (
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import (
     MAX_BYTES,
     client_from_tables,
     client_to_toml,
     firm_from_tables,
 )
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import Holdings
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import Holdings
+from roboadvisor.households.settings import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
@@ -28,7 +28,7 @@ from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import read_toml
-from roboadvisor.trading.counting import closes_needed
+from roboadvisor.trading.look_through import closes_needed
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.unmodelled import needing_a_close
 

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.lots import has_detail, in_one_row, total_cost, without_lots
-from roboadvisor.accounts.positions import Account, Holdings, LossSale, Position, TaxLot
-from roboadvisor.accounts.settings import Approved
+from roboadvisor.households.client import Client
+from roboadvisor.households.lots import has_detail, in_one_row, total_cost, without_lots
+from roboadvisor.households.positions import Account, Holdings, LossSale, Position, TaxLot
+from roboadvisor.households.settings import Approved
 from roboadvisor.practice.record import ApprovedLot, ApprovedOrder, Recorded
 from roboadvisor.trading.taxes.rules import WASH_DAYS
 

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import Text
-from roboadvisor.accounts.settings import ClientSettings
+from roboadvisor.households.positions import Text
+from roboadvisor.households.settings import ClientSettings
 from roboadvisor.scenario.fields import Control, Name, Settings
 
 MAX_COLUMNS = 60

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import AwareDatetime, Field
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_tables, client_tables, client_to_toml
-from roboadvisor.accounts.settings import ClientSettings
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_from_tables, client_tables, client_to_toml
+from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Day, Settings

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Account, AccountType, Position, TaxLot
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Account, AccountType, Position, TaxLot
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import cash, in_lots, positions_in

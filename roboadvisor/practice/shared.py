@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.firm import Firm
 from roboadvisor.practice.database import packed
 from roboadvisor.practice.layout import Layout
 from roboadvisor.practice.store import Practice

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_from_tables, client_tables
-from roboadvisor.accounts.numbers import full_number
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_from_tables, client_tables
+from roboadvisor.households.numbers import full_number
 from roboadvisor.practice.database import Database, packed
 from roboadvisor.practice.record import Entry, Event, EventKind, Recorded, now
 from roboadvisor.scenario import Scenario

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.firm import Firm
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.store import UNNAMED, Practice, SavedClient
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.lots import without_lots
-from roboadvisor.accounts.numbers import ending, full_number, is_one_number
-from roboadvisor.accounts.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
+from roboadvisor.households.client import Client
+from roboadvisor.households.lots import without_lots
+from roboadvisor.households.numbers import ending, full_number, is_one_number
+from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
 from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
 from roboadvisor.practice.store import Listed, Practice, SavedClient
 

@@ -9,7 +9,7 @@ from typing import Any
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.vocabulary import meanings
 from roboadvisor.readers.tables.dates import read_dates

@@ -8,9 +8,9 @@ from datetime import date
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.lots import in_one_row
-from roboadvisor.accounts.positions import CASH, Account, Holdings, LossSale, Position, TaxLot
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.lots import in_one_row
+from roboadvisor.households.positions import CASH, Account, Holdings, LossSale, Position, TaxLot
+from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.holdings.reader import read_rows, require_all
 
 KEEP, SELL = "Keep", "Sell"

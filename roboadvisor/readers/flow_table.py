@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.accounts.flows import Flow, read_when
+from roboadvisor.households.flows import Flow, read_when
 from roboadvisor.scenario.messages import explain_within
 
 FLOW_COLUMNS = {

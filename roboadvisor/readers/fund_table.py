@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import LONGEST_TEXT
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import LONGEST_TEXT
 
 SYMBOL, NAME, RATIO = "Holding", "Name", "Expense ratio (%)"
 

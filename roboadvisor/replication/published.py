@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 
 # 56 periods of 22 days, at constant weights and for free.
 PAPER = Scenario(

@@ -8,11 +8,11 @@ from datetime import date
 from typing import NamedTuple, Self
 
 from roboadvisor._support.formatting import cents, iso, listing
+from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.practice.layout import Content, Layout
 from roboadvisor.practice.record import ApprovedOrder, Recorded
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.trades import lots_csv, mark, trades_csv
-from roboadvisor.scenario.fund_taxes import is_mutual_fund
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.valuation import Caution

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import LETTERHEAD, Firm
-from roboadvisor.accounts.lots import without_lots
-from roboadvisor.accounts.positions import Account
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import LETTERHEAD, Firm
+from roboadvisor.households.lots import without_lots
+from roboadvisor.households.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
 from roboadvisor.report.goal_changes import flow_changes
 from roboadvisor.report.wording import added_and_removed

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
-from roboadvisor.accounts.questionnaire import QUESTIONS, bearable_loss
+from roboadvisor.households.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR

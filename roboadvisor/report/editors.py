@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from roboadvisor.accounts.positions import Account, LossSale, TaxLot
+from roboadvisor.households.positions import Account, LossSale, TaxLot
 from roboadvisor.market.universe import Universe
 from roboadvisor.readers.edited_tables import KEEP, SIDES, TERMS, treatment_options, with_shares
 from roboadvisor.trading.unmodelled import suggestion

@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from roboadvisor._support.formatting import figure
-from roboadvisor.accounts.flows import RETIREMENT, Flow
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.flows import RETIREMENT, Flow
+from roboadvisor.households.settings import Goal
 from roboadvisor.readers.flow_table import FLOW_COLUMNS, INCOME, MONTHLY, ONCE, SPENDING
 
 

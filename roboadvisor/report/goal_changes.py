@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from roboadvisor._support.formatting import exact, long_date
-from roboadvisor.accounts.flows import Flow
+from roboadvisor.households.flows import Flow
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report.client import money
 from roboadvisor.report.wording import added_and_removed, differences

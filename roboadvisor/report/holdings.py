@@ -6,15 +6,15 @@ from collections.abc import Iterable
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, listing
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.published import PUBLISHED
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.funds.published import PUBLISHED
+from roboadvisor.households.firm import Firm
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import YearlyCost
 from roboadvisor.planning.holdings import Holding, holdings_of
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.report.client import money
-from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"

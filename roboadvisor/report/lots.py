@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from roboadvisor.accounts.positions import Account, Position, TaxLot
+from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.readers.holdings.lot_columns import OWN_HEADING
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 

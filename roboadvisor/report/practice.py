@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing
-from roboadvisor.accounts.positions import SHARE_NOISE, cash_held, shares_held
+from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
 from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update

@@ -1,8 +1,8 @@
 """What the advisor should know before handing a proposal over. None of it is printed in it."""
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import assumed_types
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import assumed_types
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
 from roboadvisor.report import goals, taxes

@@ -16,7 +16,7 @@ from roboadvisor._support.formatting import (
     listing,
     long_date,
 )
-from roboadvisor.accounts.settings import Approved
+from roboadvisor.households.settings import Approved
 from roboadvisor.practice.fills import Fill
 from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
 from roboadvisor.report import trades

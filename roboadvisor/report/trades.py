@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
-from roboadvisor.accounts.positions import Account
+from roboadvisor.households.positions import Account
 from roboadvisor.report import households
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents

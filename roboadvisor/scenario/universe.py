@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
+from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Settings
-from roboadvisor.scenario.fund_taxes import tracked_index
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
 MAX_ASSETS = 100

@@ -8,9 +8,9 @@ from typing import Any
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account, Position
-from roboadvisor.accounts.questionnaire import LEVELS
-from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.households.positions import ACCOUNT_TYPES, Account, Position
+from roboadvisor.households.questionnaire import LEVELS
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import Dates

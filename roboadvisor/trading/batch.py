@@ -10,9 +10,9 @@ import numpy as np
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, listing
-from roboadvisor.accounts.positions import Account, AccountType
-from roboadvisor.accounts.settings import Treatment
 from roboadvisor.forecast.cache import ForecastCache
+from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.prices import Prices
 from roboadvisor.readers.account_table import Row
 from roboadvisor.scenario.taxes import TaxSettings

@@ -9,9 +9,9 @@ from datetime import date
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.workers import Workers, in_batches
-from roboadvisor.accounts.positions import Holdings, assumed_types
-from roboadvisor.accounts.settings import Treatment
 from roboadvisor.forecast.cache import ForecastCache
+from roboadvisor.households.positions import Holdings, assumed_types
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import Policy

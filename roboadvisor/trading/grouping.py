@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import Account, Holdings
+from roboadvisor.households.positions import Account, Holdings
 from roboadvisor.market.prices import Prices
 from roboadvisor.readers.account_table import CURRENCY, OF_THE_ACCOUNT, AccountTable, Row
 from roboadvisor.readers.holdings.names import cleaned

@@ -9,8 +9,8 @@ import numpy as np
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import iso
-from roboadvisor.accounts.positions import Account, AccountType
-from roboadvisor.accounts.settings import GlideStart, TaxYear, TradeRules, Treatment
+from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.settings import GlideStart, TaxYear, TradeRules, Treatment
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.policies.bands import Bands
 from roboadvisor.policies.fixed import weights_on

@@ -10,7 +10,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.settings import GlideStart, Treatment
+from roboadvisor.households.settings import GlideStart, Treatment
 from roboadvisor.policies.base import Decision
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.scenario.taxes import TaxSettings

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import AccountType
-from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.funds.catalog import MUNICIPAL_BONDS, known_fund
+from roboadvisor.households.positions import AccountType
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.universe import Universe
@@ -12,7 +13,6 @@ from roboadvisor.policies.levels import LevelFit, fit_level, out_of_reach, possi
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.catalog import MUNICIPAL_BONDS, known_fund
 from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
 from roboadvisor.scenario.universe import Asset
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
-from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.policies.bands import IDLE_CASH
 from roboadvisor.trading.valuation import Lot, PriceList, Valuation
 

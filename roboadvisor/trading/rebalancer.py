@@ -10,10 +10,10 @@ import numpy as np
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.accounts.positions import Account, AccountType
-from roboadvisor.accounts.settings import GlideStart, Treatment
 from roboadvisor.control.feasibility import MISSED_LEVEL
 from roboadvisor.control.solvers import Solver
+from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.settings import GlideStart, Treatment
 from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from roboadvisor.accounts.positions import CASH, Account, Position
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.funds.catalog import KINSHIP, known_fund
+from roboadvisor.households.positions import CASH, Account, Position
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.universe import Universe
-from roboadvisor.scenario.catalog import KINSHIP, known_fund
 
 _DEFENSIVE_WORDS = re.compile(
     r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE

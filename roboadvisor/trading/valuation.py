@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, cents, iso, listing, long_date
-from roboadvisor.accounts.positions import CASH, Account, Position
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.households.positions import CASH, Account, Position
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.series import Close
-from roboadvisor.scenario.catalog import known_fund
 from roboadvisor.trading.unmodelled import seems_defensive
 
 STALE_AFTER_DAYS = 4  # a long weekend

@@ -13,7 +13,7 @@ from roboadvisor.report import exports
 from roboadvisor.report.sharing import prices_mark, share_link
 from roboadvisor.scenario.files import to_toml, with_prices_mark
 from roboadvisor.scenario.links import pins_to_query
-from roboadvisor.ui import parts, widgets
+from roboadvisor.ui import fragments, widgets
 from roboadvisor.ui.session import current, page_query
 
 _MEDIA_TYPES = {"csv": "text/csv"} | {end: f"application/{end}" for end in ("toml", "pdf", "zip")}
@@ -117,7 +117,7 @@ def scenario_file(result: Backtest) -> None:
 
 def popover(label: str, icon: str, draw: Callable[[], None]) -> None:
     with st.container(width="content"):
-        parts.folded(label, draw, st.popover, key=icon, icon=f":material/{icon}:", size="small")
+        fragments.folded(label, draw, st.popover, key=icon, icon=f":material/{icon}:", size="small")
 
 
 def _load(name: str, content: bytes) -> None:

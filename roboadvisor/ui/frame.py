@@ -16,7 +16,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.report.sharing import mismatch
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.links import reset_notice
-from roboadvisor.ui import loading, navigation, panels, parts, portfolios, sidebar, undo
+from roboadvisor.ui import fragments, loading, navigation, panels, portfolios, sidebar, undo
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
@@ -32,9 +32,9 @@ def page(title: str) -> None:
     current().page_drawn = title
     current().downloads.clear()
     current().runs.begin()
-    parts.begin_page()
+    fragments.begin_page()
     with st.sidebar:
-        parts.follow_sliders("menu", _menu)
+        fragments.follow_sliders("menu", _menu)
     _run_on_reconnecting()
     with st.container(gap="xsmall"):
         saving.news()
@@ -70,10 +70,10 @@ def result_page(title: str, draw: Callable[[Backtest], None]) -> None:
             st.rerun()  # the whole page explains it
         draw(found)
 
-    parts.follow_sliders("result", result)
+    fragments.follow_sliders("result", result)
     session = current()
     if not (session.link_notices or session.link_prices or session.refusals):  # a move clears them
-        parts.end_page()
+        fragments.end_page()
 
 
 def market_or_problem() -> tuple[Market | None, InputError | None]:

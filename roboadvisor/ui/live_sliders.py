@@ -16,10 +16,10 @@ from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, measured_against
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.ui import echoes, undo
+from roboadvisor.ui import stale_inputs, undo
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.sidebar import SLIDERS
-from roboadvisor.ui.stops import Stops, packed
+from roboadvisor.ui.slider_previews import Stops, packed
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 # A preview stands in for an element's own content, which stays untouched beneath it.
@@ -27,7 +27,7 @@ _STYLE = """
 [data-previewed] > :not(.preview) { display: none !important; }
 [data-previewed][data-testid=stMetricDelta] { color: inherit; background: rgb(128 128 128 / 12%); }
 """
-_KEY = echoes.STOPS
+_KEY = stale_inputs.STOPS
 
 
 def revision() -> int:

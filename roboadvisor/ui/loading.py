@@ -5,11 +5,11 @@ from contextlib import suppress
 from datetime import date
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Holdings
-from roboadvisor.accounts.settings import Treatment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Holdings
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
@@ -21,7 +21,7 @@ from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.trading.counting import closes_needed
+from roboadvisor.trading.look_through import closes_needed
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress

@@ -12,7 +12,7 @@ from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import portfolio_market
-from roboadvisor.planning.present import BesideHoldings, beside_holdings
+from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.portfolios import (
     CLASSIC_MIXES,

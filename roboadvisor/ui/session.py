@@ -12,11 +12,11 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
+from roboadvisor.funds.catalog import is_simulated_universe
 from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.replication.published import GRIDS
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.catalog import is_simulated_universe
 from roboadvisor.scenario.files import PRICES_KEY
 from roboadvisor.scenario.links import (
     MAX_PINS,

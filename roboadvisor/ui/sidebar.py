@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.questionnaire import LEVELS
 from roboadvisor.forecast.table import FORECAST_NAMES, NO_FREE_LUNCH
+from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.market.market import Market
 from roboadvisor.market.periods import shortcuts
 from roboadvisor.policies.idle import idle_settings
@@ -25,7 +25,7 @@ from roboadvisor.scenario.groups import (
     SUGGESTED_TILT_LIMIT,
 )
 from roboadvisor.scenario.taxes import DEFAULT_BAND, TAX_NAMES, TaxSettings
-from roboadvisor.ui import limits, parts, portfolios, undo, widgets
+from roboadvisor.ui import fragments, limits, portfolios, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
@@ -42,13 +42,13 @@ def controls(market: Market | None) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
-            parts.follow_sliders("risk_level", partial(_risk_level, market))
+            fragments.follow_sliders("risk_level", partial(_risk_level, market))
             for name in SLIDERS:
                 replace(settings, apply=_slid).slider(name)
         _lifecycle_and_target(settings)
         _taxes(settings)
         _period(settings, market)
-        parts.folded("Your own portfolios", partial(portfolios.benchmarks, market))
+        fragments.folded("Your own portfolios", partial(portfolios.benchmarks, market))
         _folded("Money in and out, and fees", _money)
         _folded(_REBALANCING, partial(_rebalancing, with_drift=True))
         _folded("Forecast", _forecast)
@@ -90,7 +90,7 @@ def unused_profile(instead: str) -> None:
 
 
 def _folded(label: str, draw: Callable[[Fields], None], taxes: TaxSettings | None = None) -> None:
-    parts.folded(label, lambda: draw(Fields.of_scenario(taxes)))
+    fragments.folded(label, lambda: draw(Fields.of_scenario(taxes)))
 
 
 def _slid(changes: dict[str, Any]) -> None:
@@ -100,7 +100,7 @@ def _slid(changes: dict[str, Any]) -> None:
     undo.record()  # now, since the next move may cut this run short
     is_alone = idle_settings(before) == idle_settings(session.scenario)
     if is_alone and before.plan.profile != "lifecycle":
-        parts.redraw_followers()
+        fragments.redraw_followers()
 
 
 def _strategy(settings: Fields) -> None:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.report.changes import client_changes, file_changes, firm_changes, pin_changes
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui import echoes, editor
+from roboadvisor.ui import editor, stale_inputs
 from roboadvisor.ui.advice.state import BookInputs, OpenClient, book_state, client_state
 from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
@@ -70,7 +70,7 @@ def buttons() -> None:
         changes = history.past[-1].changes if history.past else []
         st.button(
             plain(f"Undo: {'; '.join(changes)}") if changes else "Nothing to undo",
-            key=echoes.UNDO,
+            key=stale_inputs.UNDO,
             help=plain("; ".join(changes)) or None,  # the label is cut off at the sidebar's edge
             icon=":material/undo:",
             disabled=not changes,
@@ -81,7 +81,7 @@ def buttons() -> None:
         if history.undone:
             st.button(
                 "Redo",
-                key=echoes.REDO,
+                key=stale_inputs.REDO,
                 help=plain("; ".join(history.undone[-1].changes)),
                 on_click=_move,
                 args=(history.undone, history.past),

@@ -9,13 +9,13 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.after_tax.editing import taxes_table, with_taxes
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.market import editing
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import select
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
-from roboadvisor.ui import editor, fund_list, loading, parts, widgets
+from roboadvisor.ui import editor, fragments, fund_list, loading, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -52,7 +52,7 @@ def funds(market: Market | None, problem: InputError | None) -> None:
             _classes_editor(tables["classes"], partial(apply, "classes"))
         with right:
             _benchmark(universe.benchmark)
-        parts.folded(
+        fragments.folded(
             "Dividends and partners, for taxes",
             lambda: _taxes_editor(taxes_table(assets, universe.classes), apply_taxes),
         )

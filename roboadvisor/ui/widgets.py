@@ -16,7 +16,7 @@ from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.ui import echoes
+from roboadvisor.ui import stale_inputs
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
@@ -34,10 +34,10 @@ def bound(
     """
 
     def changed() -> None:
-        if echoes.is_news(key):
+        if stale_inputs.is_news(key):
             on_value(st.session_state[key])
 
-    echoes.note_drawn(key, value)
+    stale_inputs.note_drawn(key, value)
     if not is_slider or st.session_state.get(key, value) != value:
         st.session_state[key] = value
     arguments = {"key": key, "on_change": changed}

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from roboadvisor.accounts.questionnaire import QUESTIONS
+from roboadvisor.households.questionnaire import QUESTIONS
 from scripts.driver import settle
 from tests.browser.steps import (
     choose,

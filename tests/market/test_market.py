@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.market.market import build_market
 from roboadvisor.market.neutral import neutral_notices
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 
 
 def market(table, **settings):

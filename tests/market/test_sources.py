@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import UniverseSettings
 
 DAYS = pd.bdate_range("2024-03-12", periods=3)

@@ -15,11 +15,11 @@ from pytest import approx
 
 from roboadvisor import InputError, load_prices
 from roboadvisor._support.environment import cache_folder
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.market import sources
 from roboadvisor.market.alignment import align
 from roboadvisor.market.yahoo import cache, fetcher
 from roboadvisor.market.yahoo.load import load_yahoo
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario.universe import UniverseSettings
 
 DAYS = pd.bdate_range("2024-03-04", periods=10)

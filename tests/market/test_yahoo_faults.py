@@ -16,11 +16,11 @@ from yfinance.data import YfData
 
 from roboadvisor import InputError, load_prices
 from roboadvisor._support.environment import cache_folder
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.market import sources
 from roboadvisor.market.yahoo import fetcher, load
 from roboadvisor.market.yahoo.fetcher import Outage
 from roboadvisor.market.yahoo.load import latest_closes, load_yahoo
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from tests.market.test_yahoo import DAYS, Replay, chart, make_stale
 
 YEAR = pd.bdate_range("2023-01-02", periods=250)

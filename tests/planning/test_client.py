@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.portfolios import episode_returns

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
 from roboadvisor.readers.holdings.reader import read_typed

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Account, LossSale, Position, TaxLot
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.readers.edited_tables import changed_lots, from_loss_sales_table, tickers
 from roboadvisor.report.changes import client_changes

@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario, load_client
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.positions import CASH, Account, Position, TaxLot
+from roboadvisor.households.settings import Goal
 from roboadvisor.planning import goals
 from roboadvisor.planning.ages import ending_at, retiring_at
 from roboadvisor.planning.analysis import ClientAnalysis

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.settings import Goal
 from roboadvisor.planning import goals
 from tests.planning.test_goals import MIX, TODAY, annuity, capital_market
 

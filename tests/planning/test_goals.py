@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from roboadvisor import InputError
-from roboadvisor.accounts.settings import Goal
 from roboadvisor.forecast.regimes import Regimes
+from roboadvisor.households.settings import Goal
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.goals import bad_year, month_starts, monthly_growth, project
 

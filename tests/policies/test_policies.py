@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Forecast, Scenario, run_backtest, run_sweep
-from roboadvisor.accounts.positions import Position
 from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.control.plan import Plan
+from roboadvisor.households.positions import Position
 from roboadvisor.policies.base import FixedWeights, Policy
 from roboadvisor.policies.schedule import Dates, GlideOrigin, RiskSchedule
 from roboadvisor.policies.strategies import PRESETS, policy_for

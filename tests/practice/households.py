@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, time
 from functools import cache
 
 from roboadvisor import Prices, Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import CASH, Account, Position, TaxLot
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.practice import attention
 from roboadvisor.practice.approval import analysed, approve

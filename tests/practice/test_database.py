@@ -12,7 +12,7 @@ from datetime import date, timedelta
 import pytest
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.practice.database import Database
 from roboadvisor.practice.hosts import require_local
 from roboadvisor.practice.schema import MIGRATIONS
@@ -25,7 +25,7 @@ WRITER = """
 import random, resource, sys
 from pathlib import Path
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.practice.store import Practice
 
 practice = Practice(Path(sys.argv[1]))

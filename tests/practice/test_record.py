@@ -6,7 +6,7 @@ from importlib.metadata import version
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.accounts.positions import Holdings, LossSale, TaxLot
+from roboadvisor.households.positions import Holdings, LossSale, TaxLot
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, earlier_exports, require_no_other_orders
 from roboadvisor.practice.record import orders_of, standing

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from roboadvisor import InputError, Scenario, load_client
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.practice.store import ConflictError, Practice, twins

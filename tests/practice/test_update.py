@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.store import ConflictError
 from roboadvisor.practice.update import add_account, update_from
 from roboadvisor.readers.holdings.reader import read_holdings

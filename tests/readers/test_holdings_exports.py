@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.accounts.positions import LONGEST_TEXT
+from roboadvisor.households.positions import LONGEST_TEXT
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.headings import ColumnChoice, UnknownColumnsError
 from roboadvisor.readers.holdings.names import account_type, cleaned, type_from_name

@@ -9,8 +9,8 @@ from datetime import date
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.accounts.lots import without_lots
-from roboadvisor.accounts.positions import Account, Position, TaxLot
+from roboadvisor.households.lots import without_lots
+from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.reader import read_holdings, read_holdings_path

@@ -6,10 +6,10 @@ from itertools import permutations
 import pytest
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.joining import join_files, joined, with_file
-from roboadvisor.accounts.positions import TaxLot
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.joining import join_files, joined, with_file
+from roboadvisor.households.positions import TaxLot
 from roboadvisor.readers.holdings.reader import read_rows, read_typed
 from tests.client_files import client_from_toml
 from tests.readers.test_holdings_exports import JULY_31

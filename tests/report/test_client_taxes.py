@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from roboadvisor import Scenario
-from roboadvisor.accounts.positions import Account, Position, TaxLot
 from roboadvisor.charts.taxes import frontier_chart, location_bars
+from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.report import taxes
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.goals import plan_sentence

@@ -5,8 +5,8 @@ import pytest
 from pypdf import PdfReader
 
 from roboadvisor import Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client

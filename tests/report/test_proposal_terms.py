@@ -11,9 +11,9 @@ from pypdf import PdfReader
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.present_backtest import present_backtest
 from roboadvisor.practice.client_file import read_client_file

@@ -10,8 +10,8 @@ import pandas as pd
 from pytest import approx
 
 from roboadvisor import Prices, Scenario
-from roboadvisor.accounts.positions import Account, LossSale, Position, TaxLot
-from roboadvisor.accounts.settings import TaxYear, TradeRules, Treatment
+from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
+from roboadvisor.households.settings import TaxYear, TradeRules, Treatment
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.household import advise_household

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
-from roboadvisor.accounts.positions import Account, Position
-from roboadvisor.accounts.questionnaire import QUESTIONS
-from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.households.positions import Account, Position
+from roboadvisor.households.questionnaire import QUESTIONS
+from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed

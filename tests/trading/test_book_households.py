@@ -8,14 +8,14 @@ from pytest import approx
 
 from roboadvisor import Scenario
 from roboadvisor._support.workers import on_executor
-from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.market import sources
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.readers.prices.series import Close
 from roboadvisor.report.trades import NO_TAXES, book_remarks, lots_csv
 from roboadvisor.trading import book as books
-from roboadvisor.trading import counting
+from roboadvisor.trading import look_through
 from roboadvisor.trading.household import advise_household
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.orders import Order
@@ -213,9 +213,11 @@ def test_yahoo_is_asked_for_partners_menus_and_what_is_counted(prices, monkeypat
     held = read_typed("account,symbol,quantity,value\nA,VOO,1,400\nA,AAPL,1,100\n")
     table = read_account_table("settings.csv", b"account,menu\nA,FXNAX BND\n")
     counted = {"VOO": Treatment(action="count", asset="VTI")}
-    assert counting.with_closes(yahoo, Mandate(HALVES), held, table, {}) is yahoo
-    counting.with_closes(yahoo, Mandate(HALVES), held, table, counted)
-    found = counting.with_closes(yahoo, Mandate(HALVES.replace(tax="aware")), held, table, counted)
+    assert look_through.with_closes(yahoo, Mandate(HALVES), held, table, {}) is yahoo
+    look_through.with_closes(yahoo, Mandate(HALVES), held, table, counted)
+    found = look_through.with_closes(
+        yahoo, Mandate(HALVES.replace(tax="aware")), held, table, counted
+    )
     assert asked[0] == ["VOO"]
     assert set(asked[1]) >= {"FXNAX", "ITOT", "SCHH", "VOO", "VTEB"}
     assert "AAPL" not in asked[1]

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError
-from roboadvisor.accounts.positions import Account, LossSale, Position, TaxLot
-from roboadvisor.accounts.settings import TaxYear, TradeRules
+from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
+from roboadvisor.households.settings import TaxYear, TradeRules
 from tests.trading.households import FUNDS, TODAY, account, advised, ago, lot
 
 

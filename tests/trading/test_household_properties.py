@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from roboadvisor.scenario.fund_taxes import usual_dividends
+from roboadvisor.funds.taxes import usual_dividends
 from tests.trading.households import (
     COUNTS_AS,
     FUNDS,

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Scenario, load_prices
-from roboadvisor.accounts.positions import Account, Position, TaxLot
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.positions import Account, Position, TaxLot
+from roboadvisor.households.settings import Treatment
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.household import advise_household
 from roboadvisor.trading.mandate import Mandate

@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from roboadvisor.accounts.positions import LossSale
-from roboadvisor.accounts.settings import TaxYear, TradeRules
+from roboadvisor.households.positions import LossSale
+from roboadvisor.households.settings import TaxYear, TradeRules
 from tests.trading.households import account, advised, ago, lot
 
 

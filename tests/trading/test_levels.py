@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices, plan_trades, run_backtest
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import client_to_toml
-from roboadvisor.accounts.positions import Account, Position
-from roboadvisor.accounts.questionnaire import QUESTIONS
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.positions import Account, Position
+from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.report.client import course_sentences, level_change, level_warnings

@@ -12,10 +12,11 @@ from pypdf import PdfReader
 from pytest import approx
 
 from roboadvisor import InputError, Prices, Scenario, load_prices
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import Account, Holdings, Position
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.funds.catalog import PAPER_SYMBOLS
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import Account, Holdings, Position
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market import sources
 from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.yahoo.load import latest_closes
@@ -26,7 +27,6 @@ from roboadvisor.report import trades
 from roboadvisor.report.editors import positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.report.proposal_checks import warnings
-from roboadvisor.scenario.catalog import PAPER_SYMBOLS
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.unmodelled import needing_a_close

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 from pytest import approx
 
-from roboadvisor.scenario.fund_taxes import tracked_index, usual_partner
+from roboadvisor.funds.taxes import tracked_index, usual_partner
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.taxes.rules import Gains, long_term_before, long_term_from, years_tax
 

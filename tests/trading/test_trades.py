@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from roboadvisor import InputError, Scenario, run_backtest
-from roboadvisor.accounts.positions import Account, Position
-from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.households.positions import Account, Position
+from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.market.prices import Prices
 from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext

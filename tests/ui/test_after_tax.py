@@ -3,7 +3,7 @@
 import pytest
 
 from roboadvisor import InputError, Prices, Scenario, run_backtest
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.ui import limits
 from tests.ui.steps import press, scenario, text

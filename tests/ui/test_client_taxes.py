@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.positions import Account, Position, TaxLot
+from roboadvisor.households.client import Client
+from roboadvisor.households.positions import Account, Position, TaxLot
 from tests.ui.steps import press, scenario, text
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, TradeRules
+from roboadvisor.households.settings import Assumptions, GlidePath, Goal, TradeRules
 from roboadvisor.planning import goals
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from roboadvisor import Scenario, run_backtest
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.readers.holdings.reader import read_typed
 from tests.ui.steps import press, scenario, text
 

@@ -7,7 +7,7 @@ import pytest
 from streamlit import config
 
 from roboadvisor import Scenario
-from roboadvisor.accounts.client import Client
+from roboadvisor.households.client import Client
 from roboadvisor.practice.store import Practice
 from roboadvisor.ui.practice import state
 from tests.practice.households import on_the_model

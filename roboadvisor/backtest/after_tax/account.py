@@ -12,8 +12,8 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.after_tax.ledger import Ledger
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.flows import CashFlows, monthly_flows
+from roboadvisor.funds.taxes import Dividends
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.scenario.fund_taxes import Dividends
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.taxes.rules import Gains, dividend_rate

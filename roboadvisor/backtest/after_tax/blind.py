@@ -9,7 +9,7 @@ import pandas as pd
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.after_tax.account import TaxableAccount
 from roboadvisor.backtest.simulator import Simulation
-from roboadvisor.scenario.fund_taxes import Dividends
+from roboadvisor.funds.taxes import Dividends
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.taxes.rules import Gains, long_term_before

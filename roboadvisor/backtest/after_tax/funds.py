@@ -1,10 +1,10 @@
 """A backtest's funds as the tax rules see them, and what is assumed of them."""
 
 from roboadvisor._support.formatting import exact, listing
+from roboadvisor.funds.catalog import SIMULATED_TICKERS, known_fund
+from roboadvisor.funds.taxes import Dividends, tracked_index, usual_partner
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe
-from roboadvisor.scenario.catalog import SIMULATED_TICKERS, known_fund
-from roboadvisor.scenario.fund_taxes import Dividends, tracked_index, usual_partner
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.scenario.universe import Asset
 from roboadvisor.trading.taxes.rules import dividends_of, partner_of

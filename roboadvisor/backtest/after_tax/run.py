@@ -10,11 +10,11 @@ from roboadvisor.backtest.after_tax.blind import BlindAccount
 from roboadvisor.backtest.after_tax.funds import dividends
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.simulator import OnPlan, Simulation, TargetAt, run_policy
+from roboadvisor.funds.catalog import PRICE_INDICES
+from roboadvisor.funds.taxes import Dividends, usual_dividends
 from roboadvisor.market.alignment import Index
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import Policy, RiskTarget
-from roboadvisor.scenario.catalog import PRICE_INDICES
-from roboadvisor.scenario.fund_taxes import Dividends, usual_dividends
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
 

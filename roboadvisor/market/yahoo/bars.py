@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.funds.catalog import YAHOO_BILLS
 from roboadvisor.market.alignment import LONGEST_CARRY
 from roboadvisor.market.yahoo.capital_gains import count_gains_once
 from roboadvisor.market.yahoo.quotes import Quotes, TickerError, no_prices_error
-from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 _COLUMNS = {"Adj Close": "adjusted", "Close": "close", "Dividends": "dividend"}
 _COLUMNS |= {"Capital Gains": "gain"}

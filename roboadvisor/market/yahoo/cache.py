@@ -10,8 +10,8 @@ from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat
 
 from roboadvisor._support.disk import prune, write_atomically
 from roboadvisor._support.environment import cache_folder
+from roboadvisor.funds.catalog import YAHOO_BILLS
 from roboadvisor.market.yahoo.quotes import Quotes
-from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 MAX_MEGABYTES = 200
 _Price = Annotated[float, Field(gt=0, allow_inf_nan=False)]

@@ -10,9 +10,9 @@ from typing import Any
 from roboadvisor._support.environment import is_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, listing
+from roboadvisor.funds.catalog import DEFAULT_BENCHMARK
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError
-from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK
 
 RETRY_AFTER = 30.0  # seconds, in an outage
 _PROBE_SECONDS = 20.0  # in the background, so nobody waits

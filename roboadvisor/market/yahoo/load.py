@@ -14,6 +14,7 @@ import pandas as pd
 from roboadvisor._support.environment import cache_folder
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.catalog import YAHOO_BILLS
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.selection import find
 from roboadvisor.market.yahoo import cache
@@ -21,7 +22,6 @@ from roboadvisor.market.yahoo.fetcher import Fetcher, Outage
 from roboadvisor.market.yahoo.quotes import Quotes, UnavailableError, as_ticker, held_ticker
 from roboadvisor.readers.prices.rates import is_bill_code, rate_error
 from roboadvisor.readers.prices.series import Close
-from roboadvisor.scenario.catalog import YAHOO_BILLS
 
 OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many are done, of how many
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import CASH, MAX_DOUBT, Account, AccountType, Holdings
+from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType, Holdings
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
 from roboadvisor.readers.holdings.lots import count_once, name_lots
 from roboadvisor.readers.holdings.names import account_type, plan_behind, type_from_name

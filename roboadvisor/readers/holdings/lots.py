@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.lots import added, as_one, with_detail
-from roboadvisor.accounts.positions import CASH, MAX_DOUBT, Position, TaxLot
+from roboadvisor.households.lots import added, as_one, with_detail
+from roboadvisor.households.positions import CASH, MAX_DOUBT, Position, TaxLot
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings
 from roboadvisor.readers.holdings.titles import day_in

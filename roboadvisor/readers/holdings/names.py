@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 
-from roboadvisor.accounts.positions import LONGEST_TEXT, AccountType
+from roboadvisor.households.positions import LONGEST_TEXT, AccountType
 from roboadvisor.readers.tables.sheet import clean_name, phrase
 
 _NOTHING = ("", "-", "--", "N/A")

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from roboadvisor._support.errors import quoted
-from roboadvisor.accounts.positions import CASH, TaxLot
+from roboadvisor.households.positions import CASH, TaxLot
 from roboadvisor.readers.holdings.costs import NOT_KNOWN, read_amounts, read_costs
 from roboadvisor.readers.holdings.lot_columns import LotColumns, lot_columns
 from roboadvisor.readers.holdings.rows import Entry

@@ -11,8 +11,8 @@ from pathlib import Path
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.joining import join_files
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.households.joining import join_files
+from roboadvisor.households.positions import Holdings
 from roboadvisor.readers import wrong_kind
 from roboadvisor.readers.holdings.accounts import gather_accounts
 from roboadvisor.readers.holdings.headings import ColumnChoice

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT, TaxLot
+from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT, TaxLot
 from roboadvisor.readers.holdings.lot_columns import is_own_export
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
 from roboadvisor.readers.holdings.table import Findings, Table

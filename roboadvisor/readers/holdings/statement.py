@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
 from roboadvisor.readers.holdings.vocabulary import Field

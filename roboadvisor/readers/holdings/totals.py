@@ -9,7 +9,7 @@ from itertools import takewhile
 import numpy as np
 
 from roboadvisor._support.errors import quoted
-from roboadvisor.accounts.positions import CASH, DEFAULT_ACCOUNT
+from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings

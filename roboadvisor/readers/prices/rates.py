@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.readers.prices.layout import NoPricesError
-from roboadvisor.scenario.catalog import known_fund
 
 RiskFree: TypeAlias = float | str | None  # the setting, or None where it is not known yet
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PRICE_INDICES
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.readers.prices.rates import is_named_as_rate, rate_error
-from roboadvisor.scenario.catalog import DEFAULT_BENCHMARK, PRICE_INDICES
 from roboadvisor.scenario.universe import MAX_ASSETS
 
 

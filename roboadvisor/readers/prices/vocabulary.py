@@ -4,9 +4,9 @@ import re
 from enum import Enum
 from pathlib import Path
 
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.readers.tables.numbers import CURRENCY_CODES
 from roboadvisor.readers.tables.sheet import phrase, words
-from roboadvisor.scenario.catalog import known_fund
 
 _TICKER = re.compile(r"\^?[A-Z][A-Z0-9]{0,5}([./=\-][A-Z0-9]{1,4})?|\d{3,6}\.[A-Z]{1,2}")
 _BLOOMBERG = re.compile(r".{1,24} (Equity|Index|Comdty|Curncy|Govt|Corp)")

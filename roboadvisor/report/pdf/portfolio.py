@@ -6,9 +6,9 @@ import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import exact, listing, long_date
-from roboadvisor.accounts import published
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.positions import Account, AccountType
+from roboadvisor.funds import published
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import Account, AccountType
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import YearlyCost, is_fee_assumed, yearly_costs
 from roboadvisor.planning.holdings import managed_holdings, managed_money

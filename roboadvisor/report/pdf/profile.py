@@ -6,7 +6,7 @@ from datetime import date
 from reportlab.platypus import Flowable
 
 from roboadvisor._support.formatting import exact, figure, long_date
-from roboadvisor.accounts.questionnaire import bearable_loss
+from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.report import client as about

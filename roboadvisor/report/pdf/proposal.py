@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import count, figure, listing, long_date
-from roboadvisor.accounts.firm import NO_FIRM, Firm
-from roboadvisor.accounts.logo import read_logo
+from roboadvisor.households.firm import NO_FIRM, Firm
+from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import yearly_costs

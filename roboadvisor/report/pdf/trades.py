@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.firm import Firm
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import taxes, trades
 from roboadvisor.report.client import money

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import figure, iso, listing
-from roboadvisor.accounts.positions import Account, TaxLot
+from roboadvisor.households.positions import Account, TaxLot
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.rebalancer import Advice

@@ -8,11 +8,11 @@ import numpy as np
 from roboadvisor._support.arrays import Matrix
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import Account, Position, TaxLot
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.funds.taxes import is_mutual_fund, usual_dividends
+from roboadvisor.households.positions import Account, Position, TaxLot
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.prices import spelling
 from roboadvisor.market.universe import Universe
-from roboadvisor.scenario.fund_taxes import is_mutual_fund, usual_dividends
 from roboadvisor.trading.mandate import is_municipal
 from roboadvisor.trading.taxes.bill import tax_lots
 from roboadvisor.trading.taxes.rules import dividends_of, partner_of

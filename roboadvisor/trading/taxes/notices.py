@@ -7,7 +7,7 @@ import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.accounts.positions import Account
+from roboadvisor.households.positions import Account
 from roboadvisor.market.prices import spelling
 from roboadvisor.trading.orders import Order
 from roboadvisor.trading.taxes.bill import TaxBill, Turning, dollars

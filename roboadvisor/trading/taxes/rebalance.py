@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from roboadvisor.accounts.positions import LossSale
+from roboadvisor.households.positions import LossSale
 from roboadvisor.policies.bands import beyond_limits
 from roboadvisor.trading.taxes.harvest import harvest, not_harvested
 from roboadvisor.trading.taxes.rules import WASH_DAYS

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from roboadvisor.scenario.fund_taxes import Dividends, usual_dividends, usual_partner
+from roboadvisor.funds.taxes import Dividends, usual_dividends, usual_partner
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.scenario.universe import Asset
 from roboadvisor.trading.mandate import is_municipal

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.accounts.positions import AccountType, LossSale
+from roboadvisor.funds.taxes import Dividends
+from roboadvisor.households.positions import AccountType, LossSale
 from roboadvisor.market.universe import Universe
 from roboadvisor.policies.bands import Bands
 from roboadvisor.policies.base import GrowthRange
-from roboadvisor.scenario.fund_taxes import Dividends
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.taxes.rules import long_term_before
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.scenario.fund_taxes import on_the_same_index, tracked_index
+from roboadvisor.funds.taxes import on_the_same_index, tracked_index
 from roboadvisor.trading.taxes.rules import WASH_DAYS
 from roboadvisor.trading.taxes.situation import Situation, Trades
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.settings import Goal
 from roboadvisor.planning.ages import ending_at, retiring_at
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice.state import client_state

@@ -10,9 +10,9 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count, listing, long_date
-from roboadvisor.accounts.joining import File, join_files, with_file
-from roboadvisor.accounts.positions import Holdings
-from roboadvisor.accounts.settings import TradeRules
+from roboadvisor.households.joining import File, join_files, with_file
+from roboadvisor.households.positions import Holdings
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
@@ -29,7 +29,7 @@ from roboadvisor.trading.book import (
 )
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
-from roboadvisor.ui import actions, frame, limits, loading, panels, parts, sidebar, widgets
+from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
@@ -67,7 +67,7 @@ def controls() -> None:
         # Where rows state their own tax, what is idle under `aware` may still count for some.
         taxes = UNTAXED if _table_states_tax() else current().scenario.taxes
         sidebar.trading_controls(with_risk_aversion=True, taxes=taxes)
-        parts.folded("Taxes", _taxes, key="book_taxes")
+        fragments.folded("Taxes", _taxes, key="book_taxes")
         rules = widgets.Fields.of("book", held.inputs.rules, apply)
         trade_step.rules(replace(rules, idle=tax_settings.idle_rules(taxes.tax)))
         sidebar.unused_profile("An account's own row can give both, with their dates.")

@@ -10,8 +10,8 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.joining import join_files
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.households.joining import join_files
+from roboadvisor.households.positions import Holdings
 from roboadvisor.readers.holdings.headings import ColumnChoice, UnknownColumnsError
 from roboadvisor.readers.holdings.preview import CHOOSABLE, previews, suggestion
 from roboadvisor.readers.holdings.reader import read_holdings, require_all

@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from roboadvisor.accounts import logo, published
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.funds import published
+from roboadvisor.households import logo
+from roboadvisor.households.firm import Firm
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL, edited_funds

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from roboadvisor.accounts.flows import read_when
+from roboadvisor.households.flows import read_when
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.starters import STARTERS, starter
 from roboadvisor.readers.flow_table import INCOME, MONTHLY, ONCE, SPENDING, from_flows_table

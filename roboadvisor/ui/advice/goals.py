@@ -8,7 +8,7 @@ from roboadvisor.charts.spending import spending_chart
 from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
 from roboadvisor.report import flows, goals, taxes
 from roboadvisor.ui import multiples, panels, sidebar, widgets
-from roboadvisor.ui.advice import ages, course, goal_pin, profile
+from roboadvisor.ui.advice import ages, glide_path, goal_pin, profile
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -36,7 +36,7 @@ def controls() -> DeltaGenerator:
         assumed.number("cash_rate", 0.25)
         with st.expander("Strategy"):
             sidebar.trading_controls(taxes=client_state().client.taxes)
-        sidebar.unused_profile(course.WHERE)
+        sidebar.unused_profile(glide_path.WHERE)
     return for_tax
 
 

@@ -10,8 +10,8 @@ import streamlit as st
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
-from roboadvisor.accounts.client import MAX_ACCOUNTS, Client
-from roboadvisor.accounts.positions import (
+from roboadvisor.households.client import MAX_ACCOUNTS, Client
+from roboadvisor.households.positions import (
     ACCOUNT_TYPES,
     CASH,
     LONGEST_TEXT,
@@ -19,7 +19,7 @@ from roboadvisor.accounts.positions import (
     Holdings,
     assumed_types,
 )
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice.fills import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table

@@ -6,7 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.universe import Universe
 from roboadvisor.readers.edited_tables import (
     KEEP,

@@ -7,12 +7,12 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.formatting import figure
-from roboadvisor.accounts.positions import LONGEST_TEXT
-from roboadvisor.accounts.questionnaire import CAPACITY, LEVELS, QUESTIONS, WILLINGNESS, Question
+from roboadvisor.households.positions import LONGEST_TEXT
+from roboadvisor.households.questionnaire import CAPACITY, LEVELS, QUESTIONS, WILLINGNESS, Question
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report import client as about
 from roboadvisor.ui import panels, widgets
-from roboadvisor.ui.advice import course, wizard
+from roboadvisor.ui.advice import glide_path, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -31,7 +31,7 @@ def step(analysis: ClientAnalysis) -> None:
         with st.container(horizontal=True):
             level_override(width=260)
             _reason()
-    course.card(analysis, with_retirement=True)
+    glide_path.card(analysis, with_retirement=True)
 
 
 def names() -> None:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from roboadvisor.accounts.settings import ProposalSettings
+from roboadvisor.households.settings import ProposalSettings
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.present_backtest import with_holdings

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
-from roboadvisor.accounts.joining import File
-from roboadvisor.accounts.positions import Holdings
-from roboadvisor.accounts.settings import TradeRules, Treatment
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
+from roboadvisor.households.joining import File
+from roboadvisor.households.positions import Holdings
+from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient

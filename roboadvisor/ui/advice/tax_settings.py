@@ -10,7 +10,7 @@ import streamlit as st
 
 from roboadvisor._support.formatting import listing
 from roboadvisor._support.memo import digest
-from roboadvisor.accounts.positions import CASH, Account
+from roboadvisor.households.positions import CASH, Account
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.policies.idle import Idle
 from roboadvisor.practice.fills import approved

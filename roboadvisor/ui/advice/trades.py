@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.memo import digest
-from roboadvisor.accounts.positions import ACCOUNT_TYPES, Account
+from roboadvisor.households.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice.fills import outstanding
 from roboadvisor.report import taxes, trades

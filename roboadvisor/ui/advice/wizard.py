@@ -8,8 +8,8 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
-from roboadvisor.accounts.client import TERMS, Client
-from roboadvisor.accounts.client_format import MAX_BYTES
+from roboadvisor.households.client import TERMS, Client
+from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.samples import sample_client
@@ -29,7 +29,7 @@ from roboadvisor.ui import (
     sidebar,
     widgets,
 )
-from roboadvisor.ui.advice import course
+from roboadvisor.ui.advice import glide_path
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import is_on
@@ -50,7 +50,7 @@ def controls() -> None:
         has_one = policy_for(current().scenario).risk_setting is not None
         effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
         st.caption(f"The client's risk level {effect}.")
-        sidebar.unused_profile(course.WHERE)
+        sidebar.unused_profile(glide_path.WHERE)
 
 
 def begin(title: str) -> ClientAnalysis:

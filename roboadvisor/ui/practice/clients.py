@@ -11,9 +11,9 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count, listing
 from roboadvisor._support.memo import digest
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.client_format import MAX_BYTES
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import MAX_BYTES
+from roboadvisor.households.firm import Firm
 from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.practice.database import BACKUPS_KEPT
 from roboadvisor.practice.samples import sample_practice

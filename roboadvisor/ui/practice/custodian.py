@@ -5,7 +5,7 @@ from datetime import date
 import streamlit as st
 
 from roboadvisor._support.formatting import count, listing
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import Update, add_account, update_from
 from roboadvisor.report import practice as report

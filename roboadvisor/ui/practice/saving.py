@@ -9,8 +9,8 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import Firm
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile

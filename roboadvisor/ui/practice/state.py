@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor._support.environment import practice_file
-from roboadvisor.accounts.positions import Holdings
+from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.hosts import require_local
 from roboadvisor.practice.shared import Copy, Kind

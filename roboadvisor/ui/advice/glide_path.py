@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.accounts.questionnaire import LEVELS
+from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from roboadvisor.scenario.catalog import MUNICIPAL_BONDS, known_fund
+from roboadvisor.funds.catalog import MUNICIPAL_BONDS, known_fund
 
 
 class Dividends(NamedTuple):

@@ -13,9 +13,15 @@ from typing import TypeAlias
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import cents, iso, listing
-from roboadvisor.accounts.lots import has_detail, in_one_row, total_cost, with_detail, without_lots
-from roboadvisor.accounts.numbers import NUMBER, ending, is_one_number
-from roboadvisor.accounts.positions import (
+from roboadvisor.households.lots import (
+    has_detail,
+    in_one_row,
+    total_cost,
+    with_detail,
+    without_lots,
+)
+from roboadvisor.households.numbers import NUMBER, ending, is_one_number
+from roboadvisor.households.positions import (
     CASH,
     DEFAULT_ACCOUNT,
     MAX_DOUBT,

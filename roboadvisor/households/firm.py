@@ -9,11 +9,11 @@ from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
-from roboadvisor.accounts.logo import read_logo
-from roboadvisor.accounts.positions import LONGEST_TEXT, Text
-from roboadvisor.accounts.published import PUBLISHED
-from roboadvisor.accounts.settings import ClientSettings
-from roboadvisor.scenario.catalog import known_fund
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.funds.published import PUBLISHED
+from roboadvisor.households.logo import read_logo
+from roboadvisor.households.positions import LONGEST_TEXT, Text
+from roboadvisor.households.settings import ClientSettings
 from roboadvisor.scenario.fields import Control, Settings
 
 MAX_EXPENSE_RATIO = 0.15

@@ -108,9 +108,9 @@ def test_ctrl_c_while_a_library_loads(command, library):
 def test_ctrl_c_ends_the_program_whatever_a_library_makes_of_it(reaction):
     program = f"""
 import signal, threading
-from roboadvisor.cli import endings
-endings._SECONDS_TO_CLEAN_UP = 0.1
-with endings.ending_on_interrupt():
+from roboadvisor.cli import exit_codes
+exit_codes._SECONDS_TO_CLEAN_UP = 0.1
+with exit_codes.ending_on_interrupt():
     try:
         signal.raise_signal(signal.SIGINT)
     except KeyboardInterrupt:

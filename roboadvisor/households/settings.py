@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 from pydantic import Field, ValidationError, model_validator
 
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.accounts.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
-from roboadvisor.accounts.positions import LossSale, Text
-from roboadvisor.accounts.questionnaire import LEVELS
+from roboadvisor.households.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
+from roboadvisor.households.positions import LossSale, Text
+from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
 from roboadvisor.scenario.messages import explain_within
 

@@ -11,12 +11,12 @@ from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.accounts.joining import joined, may_list, with_known_type
-from roboadvisor.accounts.lots import has_detail, in_one_row, without_lots
-from roboadvisor.accounts.pinned import PinnedPlan
-from roboadvisor.accounts.positions import CASH, Account, Holdings, Position, TaxLot, Text
-from roboadvisor.accounts.questionnaire import QUESTIONS, Assessment, assess
-from roboadvisor.accounts.settings import (
+from roboadvisor.households.joining import joined, may_list, with_known_type
+from roboadvisor.households.lots import has_detail, in_one_row, without_lots
+from roboadvisor.households.pinned import PinnedPlan
+from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot, Text
+from roboadvisor.households.questionnaire import QUESTIONS, Assessment, assess
+from roboadvisor.households.settings import (
     Assumptions,
     ClientSettings,
     GlidePath,

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.settings import Goal
 from roboadvisor.planning.cash_flows import CashFlows
 from roboadvisor.scenario.fields import HUGE
 

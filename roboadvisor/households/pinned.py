@@ -1,6 +1,6 @@
 """A plan that was set aside, to see how the goal's figures change from it."""
 
-from roboadvisor.accounts.settings import Assumptions, GlidePath, Goal, Level
+from roboadvisor.households.settings import Assumptions, GlidePath, Goal, Level
 from roboadvisor.scenario.fields import Fraction, Settings
 from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
 

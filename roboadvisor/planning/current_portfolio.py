@@ -7,10 +7,10 @@ from functools import cached_property
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.client import Client
 from roboadvisor.backtest.benchmarks import OnProgress, portfolio_performance
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.households.client import Client
 from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario.portfolios import CLIENTS_HOLDINGS, MAX_FUNDS, Portfolio, read_weights

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from roboadvisor.accounts.positions import CASH, Position, TaxLot
+from roboadvisor.households.positions import CASH, Position, TaxLot
 
 _ROUNDING = 0.005  # of a quantity that is written with two decimals
 

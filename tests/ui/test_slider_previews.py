@@ -7,11 +7,13 @@ import numpy as np
 from pytest import approx
 
 from roboadvisor import Scenario, run_backtest
-from roboadvisor.ui import stops
+from roboadvisor.ui import slider_previews
 
 
 def gammas(prices, describe=lambda result: {"sharpe": result.metrics["sharpe"]}):
-    found = stops.Stops(prices, Scenario(), "gamma", {"1": 1, "bad": -1, "5": 5}, describe)
+    found = slider_previews.Stops(
+        prices, Scenario(), "gamma", {"1": 1, "bad": -1, "5": 5}, describe
+    )
     found.wanted_until = float("inf")
     return found
 
@@ -26,7 +28,9 @@ def test_a_stop_that_cannot_run_is_left_out(prices):
 
 def test_stops_that_would_be_too_large_are_given_up_at_the_first(prices):
     described = []
-    slider = gammas(prices, lambda _: described.append(1) or {"x": "x" * (stops.MAX_BYTES // 2)})
+    slider = gammas(
+        prices, lambda _: described.append(1) or {"x": "x" * (slider_previews.MAX_BYTES // 2)}
+    )
     slider.work_out()
     assert (slider.found, described) == ({}, [1])
 
@@ -46,6 +50,6 @@ def test_nothing_is_worked_out_while_a_page_runs(prices):
 
 def test_a_packed_curve_is_finer_than_a_pixel():
     values = np.random.default_rng(0).normal(1e5, 1e4, 500)
-    low, step, text = stops.packed(values)
+    low, step, text = slider_previews.packed(values)
     counts = np.frombuffer(base64.b64decode(text), "<u2")
     assert low + step * counts == approx(values, abs=np.ptp(values) / 1e5)

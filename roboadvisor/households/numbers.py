@@ -2,7 +2,7 @@
 
 import re
 
-from roboadvisor.accounts.positions import DEFAULT_ACCOUNT
+from roboadvisor.households.positions import DEFAULT_ACCOUNT
 
 NUMBER = re.compile(r"(?P<mask>\.\.\.|…|[xX*•]{2,}[- ]?|(?:^| )-)?(?P<digits>\d[\d-]+\d)\)?$")
 

@@ -7,9 +7,9 @@ from typing import Any
 import tomli_w
 
 from roboadvisor._support.errors import InputError, naming
-from roboadvisor.accounts.client import Client
-from roboadvisor.accounts.firm import NO_FIRM, Firm
-from roboadvisor.accounts.settings import Goal
+from roboadvisor.households.client import Client
+from roboadvisor.households.firm import NO_FIRM, Firm
+from roboadvisor.households.settings import Goal
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import TaxSettings

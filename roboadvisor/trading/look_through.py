@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.accounts.positions import CASH, Account, Holdings
-from roboadvisor.accounts.settings import Treatment
+from roboadvisor.households.positions import CASH, Account, Holdings
+from roboadvisor.households.settings import Treatment
 from roboadvisor.market.editing import with_assets
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.market.selection import find_fund, select
