@@ -4,19 +4,12 @@ from collections.abc import Callable
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.scenario import SETTINGS, Scenario
-
-# These say how a portfolio is measured, not what it is, so a pin takes them from the present.
-SHARED = (
-    *("start", "end", "long_history", "amount", "contribution", "risk_free", "benchmark"),
-    *("ordinary_rate", "capital_rate"),
-)
-_NOT_PINNED = (*SHARED, "portfolios", "measured_against")
+from roboadvisor.scenario import Scenario, Scope
 
 
 def as_pin(scenario: Scenario) -> Scenario:
-    """The part of a scenario that a pin keeps."""
-    return scenario.replace(**{name: SETTINGS[name].default for name in _NOT_PINNED})
+    """The part of a scenario that a pin keeps: what the portfolio is, not how it is measured."""
+    return scenario.reset(Scope.MARKET | Scope.MEASUREMENT)
 
 
 def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
@@ -29,7 +22,7 @@ def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
 def run_beside(pin: Scenario, result: Backtest, run: Callable[[Scenario], Backtest]) -> Backtest:
     """The pin's backtest on the result's dates, with its money, risk-free rate and tax rates."""
     scenario, days = result.scenario, result.strategy.days
-    shared = {name: scenario[name] for name in SHARED}
+    shared = scenario.settings(Scope.MEASUREMENT)
     if pin["assets"] != scenario["assets"]:  # other funds have other default dates
         shared |= {"start": days[0], "end": days[-1]}
     pinned = run(taxed_alike(pin, scenario).replace(**shared))

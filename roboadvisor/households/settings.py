@@ -9,7 +9,16 @@ from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor.households.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
 from roboadvisor.households.positions import LossSale, Text
 from roboadvisor.households.questionnaire import LEVELS
-from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.fields import (
+    HUGE,
+    Control,
+    Day,
+    Fraction,
+    Name,
+    NonNegative,
+    Scope,
+    Settings,
+)
 from roboadvisor.scenario.messages import explain_within
 
 Level = Annotated[int, Field(ge=LEVELS[0], le=LEVELS[-1])]
@@ -53,9 +62,12 @@ class TradeRules(ClientSettings):
         float,
         Field(ge=0, le=0.5),
         Control("Cash buffer", "The share of each account that stays in cash.", "percent"),
+        Scope.ACCOUNT | Scope.ORDERS,
     ] = 0.0
     smallest_trade: Annotated[
-        NonNegative, Control("Smallest trade", "Smaller orders are not worth placing.", "money")
+        NonNegative,
+        Control("Smallest trade", "Smaller orders are not worth placing.", "money"),
+        Scope.ACCOUNT | Scope.ORDERS,
     ] = 100.0
     straight: Annotated[
         bool,
@@ -63,6 +75,7 @@ class TradeRules(ClientSettings):
             "Go straight to the model portfolio",
             "For a new client: trade all the way today, whatever the reluctance and the cap.",
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = False
 
 

@@ -27,15 +27,12 @@ from roboadvisor.forecast.base import Forecast, ForecastModel
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import CASH_LIKE_BELOW
 from roboadvisor.policies.base import Policy, RiskTarget
+from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.groups import PlanSettings
 
-# These reach a policy as its `RiskTarget`. A frictionless policy resets them, so that accounts
-# that differ only in these share its cached results.
-_SET_BY_THE_TARGET = (
-    *("gamma", "gamma_r", "gamma_end", "gamma_r_end", "first_gamma", "profile", "seed"),
-    *("target_share", "target_steps", "paper_glide"),
-)
-_FRICTIONLESS = {name: PlanSettings.model_fields[name].default for name in _SET_BY_THE_TARGET} | {
+# A frictionless policy also resets the settings of its risk target, so that accounts that differ
+# only in those share its cached results.
+_FRICTIONLESS = Scenario().settings(Scope.RISK_TARGET) | {
     "eta": 0.0,
     "delta": math.inf,
     "horizon": 1,

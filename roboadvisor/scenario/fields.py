@@ -1,8 +1,9 @@
-"""What settings are made of: a strict frozen model, value types, and a control's description."""
+"""What settings are made of: a strict frozen model, value types, scopes and controls."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Annotated, Any, get_args
+from enum import Flag, auto
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -11,6 +12,26 @@ from roboadvisor._support.formatting import Unit
 # Far past any use, and small enough that products of settings cannot overflow.
 HUGE = 1e12
 FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
+
+_Mark = TypeVar("_Mark")
+
+
+class Scope(Flag):
+    """Whose a setting is, and what it shapes. Every list of settings is derived from this.
+
+    A scenario's setting has one of the first four, and any of the others. To ask for several
+    scopes, as in `Scope.CLIENT | Scope.ACCOUNT`, is to ask for the settings of any of them.
+    """
+
+    MARKET = auto()  # the prices and benchmarks, which are the same for everyone
+    MODEL = auto()  # the firm's funds, strategy and forecast
+    CLIENT = auto()  # a household's dates, restrictions, lifecycle, glide, fee and taxes
+    ACCOUNT = auto()  # one account's money, which a household does not share
+
+    FORECASTS = auto()  # it can change which forecasts are made, or what they say
+    ORDERS = auto()  # it can change the orders, so an approval rests on it
+    RISK_TARGET = auto()  # it reaches a policy only through its `RiskTarget`
+    MEASUREMENT = auto()  # portfolios can be compared only if they share it
 
 
 @dataclass(frozen=True)
@@ -21,6 +42,7 @@ class Control:
     help: str
     unit: Unit = "number"
     steps: tuple[float, ...] = ()
+    always_shown: bool = False  # a slider at the top of the Explorer, which previews its stops
 
 
 class Settings(BaseModel):
@@ -29,11 +51,25 @@ class Settings(BaseModel):
     @classmethod
     def controls(cls) -> dict[str, Control]:
         """The control of each field that has one, by the field's name."""
+        return cls._marks(Control)
+
+    @classmethod
+    def scopes(cls) -> dict[str, Scope]:
+        """The scope of each field that has one, by the field's name."""
+        return cls._marks(Scope)
+
+    @classmethod
+    def names_in(cls, scope: Scope) -> tuple[str, ...]:
+        """The settings that have any of these scopes."""
+        return tuple(name for name, own in cls.scopes().items() if own & scope)
+
+    @classmethod
+    def _marks(cls, kind: type[_Mark]) -> dict[str, _Mark]:
         return {
             name: mark
             for name, field in cls.model_fields.items()
             for mark in field.metadata
-            if isinstance(mark, Control)
+            if isinstance(mark, kind)
         }
 
     @field_validator("*", mode="before")

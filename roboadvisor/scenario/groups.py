@@ -6,7 +6,16 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.scenario.fields import HUGE, Control, Day, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.fields import (
+    HUGE,
+    Control,
+    Day,
+    Fraction,
+    Name,
+    NonNegative,
+    Scope,
+    Settings,
+)
 from roboadvisor.scenario.portfolios import Weights
 
 Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic", "fixed"]
@@ -39,15 +48,20 @@ _DELTAS = _steps("0.001 0.003 0.005 0.008 0.01 0.02 0.03 0.04 0.05 0.08 0.1 0.15
 
 class PeriodSettings(Settings):
     start: Annotated[
-        Day | None, Control("Start", "The first trade is at the first close on or after this day.")
+        Day | None,
+        Control("Start", "The first trade is at the first close on or after this day."),
+        Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
     ] = None
     end: Annotated[
-        Day | None, Control("End", "The last day of the backtest; by default the latest close.")
+        Day | None,
+        Control("End", "The last day of the backtest; by default the latest close."),
+        Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
     ] = None
     rebalance_every: Annotated[
         Literal[22, 63, 252],
         BeforeValidator(lambda days: {str(n): n for n in REBALANCING_NAMES}.get(str(days), days)),
         Control("Rebalancing", "Trading days between rebalances: 22, 63 or 252."),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 22
 
     @model_validator(mode="after")
@@ -83,6 +97,7 @@ class ForecastSettings(Settings):
         Control(
             "Forecast", "How returns and risks are forecast; by default the strategy's own way."
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = None
     trend: Annotated[
         Fraction,
@@ -91,6 +106,7 @@ class ForecastSettings(Settings):
             "Raising it assumes more strongly that each fund's last twelve months will go on.",
             steps=_steps("0 0.01 0.02 0.05 0.1 0.2 0.3 0.5 1"),
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 0.0
     lambda0: Annotated[
         NonNegative,
@@ -99,6 +115,7 @@ class ForecastSettings(Settings):
             "Raising it raises the returns that the market's own weights imply.",
             steps=_steps("0.1 0.3 0.5 1 1.5 2 2.5 3 3.5 4 5"),
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 1.0
     iota: Annotated[
         NonNegative,
@@ -107,6 +124,7 @@ class ForecastSettings(Settings):
             "Raising it leans away from market-implied returns, towards the regimes' own.",
             steps=_steps("0.01 0.03 0.05 0.1 0.2 0.5 1"),
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 0.03
     alpha: Annotated[
         float,
@@ -116,11 +134,13 @@ class ForecastSettings(Settings):
             "Raising it leans away from the regimes' own returns, towards the market-implied.",
             steps=_steps("0.01 0.1 0.5 1 2 5 10"),
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 1.0
     views: Annotated[
         tuple[View, ...],
         Field(max_length=20),
         Control("Views", "The advisor's own expected returns, each with a confidence."),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = ()
 
 
@@ -132,6 +152,7 @@ class PlanSettings(Settings):
             "Mean-variance trades return against risk; risk budgeting gives each fund a set "
             "share of the risk; a fixed portfolio forecasts nothing and keeps its weights.",
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = "mv-bl"
     weights: Annotated[
         Weights,
@@ -140,6 +161,7 @@ class PlanSettings(Settings):
             "What a fixed portfolio holds, as fractions, percents or amounts; by default the "
             "neutral mix.",
         ),
+        Scope.MODEL | Scope.ORDERS,
     ] = ()
     band: Annotated[
         Fraction | None,
@@ -150,6 +172,7 @@ class PlanSettings(Settings):
             "percent",
             _steps("0.01 0.02 0.03 0.04 0.05 0.075 0.1 0.15 0.2"),
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = None
     relative_band: Annotated[
         Fraction | None,
@@ -159,10 +182,17 @@ class PlanSettings(Settings):
             "percent",
             _steps("0.1 0.15 0.2 0.25 0.3 0.5"),
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = None
     gamma: Annotated[
         NonNegative,
-        Control("Risk aversion γ", "Raising it gives up return for a calmer ride.", steps=_GAMMAS),
+        Control(
+            "Risk aversion γ",
+            "Raising it gives up return for a calmer ride.",
+            steps=_GAMMAS,
+            always_shown=True,
+        ),
+        Scope.MODEL | Scope.RISK_TARGET | Scope.ORDERS,
     ] = 1.5
     gamma_r: Annotated[
         NonNegative,
@@ -170,7 +200,9 @@ class PlanSettings(Settings):
             "Defensive budget γ_R",
             "Raising it gives defensive funds more of the risk; at 1 they carry half.",
             steps=_GAMMA_RS,
+            always_shown=True,
         ),
+        Scope.MODEL | Scope.RISK_TARGET | Scope.ORDERS,
     ] = 0.5
     phi: Annotated[
         NonNegative,
@@ -178,7 +210,9 @@ class PlanSettings(Settings):
             "Budget strictness φ",
             "Raising it keeps closer to the risk budgets and chases return less.",
             steps=_PHIS,
+            always_shown=True,
         ),
+        Scope.MODEL | Scope.ORDERS,
     ] = 0.1
     eta: Annotated[
         NonNegative,
@@ -187,7 +221,9 @@ class PlanSettings(Settings):
             "Raising it makes the plan trade less: a trade must promise this much to be made.",
             "basis points",
             _ETAS,
+            always_shown=True,
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = 0.0005
     delta: Annotated[
         float,
@@ -198,7 +234,9 @@ class PlanSettings(Settings):
             "5% of the money.",
             "percent",
             _DELTAS,
+            always_shown=True,
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = math.inf
     horizon: Annotated[
         int,
@@ -207,7 +245,9 @@ class PlanSettings(Settings):
             "Planning horizon H",
             "Raising it plans more rebalances ahead, so a lasting gain can pay for a trade.",
             steps=tuple(range(1, 26)),
+            always_shown=True,
         ),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = 7
     profile: Annotated[
         Profile,
@@ -216,6 +256,7 @@ class PlanSettings(Settings):
             "Static keeps the attitude to risk, a lifecycle moves it steadily to an end value, "
             "and noisy draws it anew at each rebalance.",
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = "static"
     gamma_end: Annotated[
         NonNegative | None,
@@ -224,6 +265,7 @@ class PlanSettings(Settings):
             "Raising it ends a lifecycle more cautious.",
             steps=_GAMMAS,
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = None
     gamma_r_end: Annotated[
         NonNegative | None,
@@ -232,11 +274,13 @@ class PlanSettings(Settings):
             "Raising it ends a lifecycle more cautious.",
             steps=_GAMMA_RS,
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = None
     seed: Annotated[
         int,
         Field(ge=0, le=2**32 - 1),
         Control("Seed", "Another number gives a noisy profile other draws."),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = 0
     target_share: Annotated[
         Fraction | None,
@@ -246,6 +290,7 @@ class PlanSettings(Settings):
             "percent",
             tuple(step / 20 for step in range(21)),
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = None
     target_steps: Annotated[
         int,
@@ -255,6 +300,7 @@ class PlanSettings(Settings):
             "Raising it spreads the glide over more of the last rebalances.",
             steps=tuple(range(1, 61)),
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = 14
     tilt_limit: Annotated[
         Fraction | None,
@@ -264,6 +310,7 @@ class PlanSettings(Settings):
             "percent",
             _steps("0 0.05 0.1 0.15 0.2 0.3 0.4 0.5"),
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = None
     first_gamma: Annotated[
         NonNegative | None,
@@ -271,6 +318,7 @@ class PlanSettings(Settings):
             "First holding's γ",
             "Raising it starts from more in defensive funds; by default the profile's first value.",
         ),
+        Scope.MODEL | Scope.RISK_TARGET,
     ] = None
     paper_stop: Annotated[
         bool,
@@ -278,6 +326,7 @@ class PlanSettings(Settings):
             "Stop risk budgeting early",
             "Use the paper's step sizes and tolerance, which stop well short of the optimum.",
         ),
+        Scope.MODEL | Scope.ORDERS,
     ] = False
     paper_glide: Annotated[
         bool,
@@ -285,10 +334,12 @@ class PlanSettings(Settings):
             "Glide by γ",
             "Move γ to its target as the paper does, so the portfolio jumps when the glide begins.",
         ),
+        Scope.CLIENT | Scope.RISK_TARGET | Scope.ORDERS,
     ] = False
     solver: Annotated[
         Literal["piqp", "cvxpy"],
         Control("Solver", "Both give the same plan; piqp is much faster."),
+        Scope.MODEL | Scope.ORDERS,
     ] = "piqp"
 
 
@@ -311,6 +362,7 @@ class AccountSettings(Settings):
         float,
         Field(ge=1, le=HUGE),
         Control("Starting amount", "Scales the money; before tax, no return changes.", "money"),
+        Scope.ACCOUNT | Scope.MEASUREMENT,
     ] = 100_000.0
     contribution: Annotated[
         float,
@@ -320,14 +372,18 @@ class AccountSettings(Settings):
             "Paid in at the start of each month, or taken out if it is below zero.",
             "money",
         ),
+        Scope.ACCOUNT | Scope.MEASUREMENT,
     ] = 0.0
     cost: Annotated[
         float,
         Field(ge=0, lt=0.5),
         Control("Trading cost", "What each purchase and sale costs, per unit.", "basis points"),
+        Scope.MODEL | Scope.ORDERS,
     ] = 0.0005
     fee: Annotated[
-        Fraction, Control("Yearly fee", "Taken from the wealth a little each day.", "percent")
+        Fraction,
+        Control("Yearly fee", "Taken from the wealth a little each day.", "percent"),
+        Scope.CLIENT,
     ] = 0.0
     risk_free: Annotated[
         float | str,
@@ -337,6 +393,7 @@ class AccountSettings(Settings):
             "Raising it lowers every Sharpe ratio; it may also name a series of bill rates.",
             "percent",
         ),
+        Scope.MARKET | Scope.FORECASTS | Scope.ORDERS | Scope.MEASUREMENT,
     ] = 0.0
     drift: Annotated[
         bool,
@@ -344,4 +401,5 @@ class AccountSettings(Settings):
             "Weights drift with prices",
             "Without drift, weights are reset daily at no cost, as in the paper.",
         ),
+        Scope.MODEL,
     ] = True

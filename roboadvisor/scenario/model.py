@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 from pydantic import ValidationError
 
 from roboadvisor._support.errors import InputError, closest, quoted
-from roboadvisor.scenario.fields import Control, Settings
+from roboadvisor.scenario.fields import Control, Scope, Settings
 from roboadvisor.scenario.groups import (
     AccountSettings,
     ForecastSettings,
@@ -49,8 +49,18 @@ class Scenario(Settings):
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, SETTINGS[name].group), name)
 
-    def settings(self) -> dict[str, Any]:
-        return {name: self[name] for name in SETTINGS}
+    @classmethod
+    def scopes(cls) -> dict[str, Scope]:
+        return {name: setting.scope for name, setting in SETTINGS.items()}
+
+    def settings(self, scope: Scope | None = None) -> dict[str, Any]:
+        """The values of all settings, or of those in a scope, by name."""
+        names = SETTINGS if scope is None else self.names_in(scope)
+        return {name: self[name] for name in names}
+
+    def reset(self, scope: Scope) -> Self:
+        """A copy with the settings of a scope at their defaults."""
+        return self.replace(**{name: SETTINGS[name].default for name in self.names_in(scope)})
 
     def differences(self, other: "Scenario") -> dict[str, Any]:
         """This scenario's settings that are not the same in `other`."""
@@ -62,6 +72,7 @@ class Setting:
     group: str
     default: Any
     control: Control
+    scope: Scope
     choices: tuple[Any, ...]  # empty unless it is one of a few values
 
 
@@ -73,9 +84,9 @@ def _choices(group: Settings, name: str) -> tuple[Any, ...]:
 
 _GROUPS = frozenset(Scenario.model_fields)
 SETTINGS: dict[str, Setting] = {
-    name: Setting(group, getattr(field.default, name), control, _choices(field.default, name))
-    for group, field in Scenario.model_fields.items()
-    for name, control in field.default.controls().items()
+    name: Setting(key, default, group.controls()[name], group.scopes()[name], _choices(group, name))
+    for key, group in Scenario.model_construct()
+    for name, default in group
 }
 
 

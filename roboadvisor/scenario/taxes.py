@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from roboadvisor.scenario.fields import Control, NonNegative, Settings
+from roboadvisor.scenario.fields import Control, NonNegative, Scope, Settings
 
 TaxMode: TypeAlias = Literal["none", "blind", "aware"]
 Rate: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
@@ -21,6 +21,7 @@ class TaxSettings(Settings):
             "None ignores them, blind works out the tax of the same trades, and aware trades to "
             "reach the same risk for the least tax.",
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = "none"
     ordinary_rate: Annotated[
         Rate,
@@ -30,6 +31,7 @@ class TaxSettings(Settings):
             "percent",
             (0, 0.1, 0.12, 0.22, 0.24, 0.32, 0.35, 0.37, 0.408),
         ),
+        Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
     ] = 0.24
     capital_rate: Annotated[
         Rate,
@@ -39,6 +41,7 @@ class TaxSettings(Settings):
             "percent",
             (0, 0.15, 0.188, 0.2, 0.238, 0.3),
         ),
+        Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
     ] = 0.15
     gains_budget: Annotated[
         NonNegative | None,
@@ -48,6 +51,7 @@ class TaxSettings(Settings):
             "money",
             (0, 1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000),
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = None
     harvest: Annotated[
         bool,
@@ -55,6 +59,7 @@ class TaxSettings(Settings):
             "Harvest losses",
             "Sell lots that are 5% or more below their cost, and buy a fund of the same kind.",
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = False
     fund_bands: Annotated[
         bool,
@@ -62,6 +67,7 @@ class TaxSettings(Settings):
             "Pay tax for each fund's weight",
             "Also pay tax to bring each fund within half its band, and not only the growth share.",
         ),
+        Scope.CLIENT | Scope.ORDERS,
     ] = False
 
 

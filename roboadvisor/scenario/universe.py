@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, model_validator
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
 from roboadvisor.funds.taxes import tracked_index
-from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Settings
+from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Scope, Settings
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
 MAX_ASSETS = 100
@@ -85,19 +85,25 @@ class UniverseSettings(Settings):
         tuple[Asset, ...],
         Field(max_length=MAX_ASSETS),
         Control("Assets", "The funds to hold; by default a price file's columns, or eight ETFs."),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = ()
     classes: Annotated[
         tuple[AssetClass, ...],
         Field(min_length=1, max_length=MAX_ASSETS),
         Control("Classes", "The groups that share a risk budget, each growth or defensive."),
+        Scope.MODEL | Scope.FORECASTS | Scope.ORDERS,
     ] = TWO_CLASSES
     benchmark: Annotated[
-        Name | None, Control("Benchmark", "The index to compare with; by default the S&P 500.")
+        Name | None,
+        Control("Benchmark", "The index to compare with; by default the S&P 500."),
+        # With no list of assets, a column that is named here is no longer one of them.
+        Scope.MARKET | Scope.FORECASTS | Scope.ORDERS | Scope.MEASUREMENT,
     ] = None
     portfolios: Annotated[
         tuple[Portfolio, ...],
         Field(max_length=MAX_PORTFOLIOS),
         Control("Your portfolios", "Fixed portfolios that stand beside the strategy."),
+        Scope.MARKET,
     ] = ()
     measured_against: Annotated[
         Name | None,
@@ -105,6 +111,7 @@ class UniverseSettings(Settings):
             "Measured against",
             "The portfolio that the headline figures are set against; by default 60/40.",
         ),
+        Scope.MARKET,
     ] = None
     long_history: Annotated[
         bool,
@@ -112,6 +119,7 @@ class UniverseSettings(Settings):
             "Long history",
             "Goes back to 2001 or earlier, with older mutual funds standing in for the ETFs.",
         ),
+        Scope.MARKET | Scope.FORECASTS | Scope.ORDERS | Scope.MEASUREMENT,
     ] = False
 
     @property

@@ -17,8 +17,8 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable, Row
+from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
-from roboadvisor.scenario.groups import ForecastSettings
 from roboadvisor.trading.account_settings import mandate_for, settled
 from roboadvisor.trading.batch import BatchJob, HouseholdOutcome, Outcome
 from roboadvisor.trading.grouping import Group, group_accounts
@@ -32,8 +32,7 @@ MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves 
 _BATCH, _BATCH_OF_HOUSEHOLDS = 500, 50
 _STEPS_TO_FIT_A_LEVEL = 20
 # Only for speed: a worker makes any forecast that it was not sent.
-_SHAPING_FORECASTS = {"strategy", "horizon", "rebalance_every", "assets", "defensive"}
-_SHAPING_FORECASTS |= set(ForecastSettings.model_fields)
+_SHAPING_FORECASTS = {*Scenario.names_in(Scope.FORECASTS), "defensive"}
 
 
 @dataclass

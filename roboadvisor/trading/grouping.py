@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.positions import Account, Holdings
+from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.prices import Prices
 from roboadvisor.readers.account_table import CURRENCY, OF_THE_ACCOUNT, AccountTable, Row
 from roboadvisor.readers.holdings.names import cleaned
+from roboadvisor.scenario import Scope
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.account_settings import Matches, mandate_for, match_rows
 from roboadvisor.trading.mandate import Mandate
 
-_NEVER_SHARED = {*OF_THE_ACCOUNT, CURRENCY, "cash_buffer", "smallest_trade"}
+_NEVER_SHARED = {*OF_THE_ACCOUNT, CURRENCY, *TradeRules.names_in(Scope.ACCOUNT)}
 _MARKS = re.compile(r"(?<!\d)[\W_]+|[\W_]+(?!\d)")  # but 1-23 is not 12-3
 
 

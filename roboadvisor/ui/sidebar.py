@@ -17,7 +17,7 @@ from roboadvisor.policies.levels import growth_share, settings_at_level
 from roboadvisor.policies.schedule import lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.replication.published import PAPER
-from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario import SETTINGS, Scenario, Scope
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
     STRATEGY_NAMES,
@@ -30,7 +30,7 @@ from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
 
-SLIDERS = ("gamma", "gamma_r", "phi", "eta", "delta", "horizon")
+SLIDERS = tuple(name for name, setting in SETTINGS.items() if setting.control.always_shown)
 _REBALANCING = "Rebalancing, bands and costs"
 _SUGGESTED_BANDS = 0.05, 0.25
 _LONG_HISTORY_FROM = 2001
@@ -68,14 +68,11 @@ def trading_controls(with_risk_aversion: bool = False, taxes: TaxSettings | None
     with st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
-            for name in (
-                *[policy_for(current().scenario).risk_setting or "gamma"] * with_risk_aversion,
-                "phi",
-                "eta",
-                "delta",
-                "horizon",
-            ):
-                settings.slider(name)
+            if with_risk_aversion:
+                settings.slider(policy_for(current().scenario).risk_setting or "gamma")
+            for name in SLIDERS:
+                if Scope.RISK_TARGET not in SETTINGS[name].scope:
+                    settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
     _folded(_REBALANCING, _rebalancing, taxes)
