@@ -12,7 +12,7 @@ from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.practice import shared
 from roboadvisor.practice.store import Practice
 from roboadvisor.scenario.files import to_toml
-from roboadvisor.scenario.links import from_query
+from roboadvisor.scenario.links import from_query, pop_pins
 from roboadvisor.scenario.portfolios import Portfolio
 from tests.client_files import client_from_toml
 
@@ -42,6 +42,28 @@ def test_a_share_link():
     query = dict(parse_qsl(urlsplit((FIXTURES / "link.txt").read_text().strip()).query))
     assert query.pop("prices") == "simulated"
     assert from_query(query) == (load_scenario(FIXTURES / "scenario.toml"), [])
+
+
+def test_a_scenario_file_and_a_link_of_format_2():
+    file = FIXTURES.with_name("format-2") / "scenario.toml"
+    scenario = load_scenario(file)
+    assert lost(file, to_toml(scenario, "yahoo")) == set()
+    query = dict(parse_qsl(urlsplit(file.with_name("link.txt").read_text().strip()).query))
+    assert query.pop("prices") == "yahoo"
+    assert pop_pins(query) == ([scenario.replace(gamma=3)], [])
+    assert from_query(query) == (scenario, [])
+
+
+def test_a_view_that_did_not_say_still_spreads():
+    """It did so in both releases, which wrote `spread` only where it was false."""
+    newer = FIXTURES.with_name("format-2")
+    for scenario, spreads in [
+        (load_scenario(FIXTURES / "scenario.toml"), [True]),
+        (load_client(FIXTURES / "client.toml").scenario, [True]),
+        (load_scenario(newer / "scenario.toml"), [True, False]),
+        (load_client(newer / "client.toml").scenario, [True]),
+    ]:
+        assert [view.spread for view in scenario.forecast.views] == spreads
 
 
 def test_a_client_file():

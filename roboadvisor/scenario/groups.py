@@ -82,7 +82,7 @@ class View(Settings):
     versus: Name | None = None
     annual_return: Annotated[float, Field(ge=-1, le=1)]
     confidence: Annotated[float, Field(gt=0, le=1)] = 0.5
-    spread: bool = True  # it also moves the funds that are correlated with those it names
+    spread: bool = False  # it also moves the funds that are correlated with those it names
 
     @model_validator(mode="after")
     def _compares_two(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from roboadvisor._support.errors import InputError, closest, quoted
+from roboadvisor.scenario.files import with_old_views
 from roboadvisor.scenario.model import SETTINGS, Scenario
 
 MAX_PINS = 3
@@ -26,6 +27,7 @@ def from_query(query: Mapping[str, str]) -> tuple[Scenario, list[str]]:
             settings[name] = _decode(name, text)
         elif guess := closest(name, _NAMES):  # anything else is a mail program's tracking
             problems.append(f"The link's {quoted(name)} was ignored; did it mean {guess}?")
+    settings = with_old_views(settings)  # a link has no format, so a new one states `spread`
 
     while True:
         try:
@@ -69,6 +71,8 @@ def _encode(name: str, value: Any) -> str:
         return text if is_plain else json.dumps(dict(value), ensure_ascii=False)
     if isinstance(value, tuple):
         entries = [entry.model_dump(exclude_defaults=True) for entry in value]
+        if name == "views":
+            entries = [e | {"spread": view.spread} for e, view in zip(entries, value, strict=True)]
         symbols = [entry["symbol"] for entry in entries if entry.keys() == {"symbol"}]
         if len(symbols) == len(entries) and not any(set(symbol) & set(",[") for symbol in symbols):
             return ",".join(symbols)

@@ -49,10 +49,6 @@ class Asset(Settings):
     exempt: bool | None = None  # its dividends are free of tax, as a municipal bond's are
     partner: Name | None = None  # of the same kind on another index, bought after a harvest
 
-    @property
-    def states_taxes(self) -> bool:
-        return any(getattr(self, name) is not None for name in TAX_FIELDS)
-
     @model_validator(mode="before")
     @classmethod
     def _from_symbol(cls, value: Any) -> Any:

@@ -11,6 +11,7 @@ from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import regimes as report
 from roboadvisor.report.tables import metrics_table
+from roboadvisor.scenario.groups import View
 from roboadvisor.ui import loading, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -65,7 +66,7 @@ def _new_view(why: Explanation) -> None:
     st.toggle(
         "Also move correlated funds",
         help="As Black–Litterman does. A fund that you did not name can then move the most.",
-        **widgets.draft("view_spread", False),
+        **widgets.draft("view_spread", View.model_fields["spread"].default),
     )
     st.caption(plain(report.present_forecast(why, asset, versus)))
     widgets.refusal("views")

@@ -104,8 +104,8 @@ def test_one_view_moves_its_forecast_by_its_confidence(history, confidence, vers
 
 def test_several_views_follow_the_formula():
     views = [
-        View(asset="A", annual_return=0.04, confidence=0.3),
-        View(asset="B", versus="A", annual_return=0.02, confidence=0.9),
+        View(asset="A", annual_return=0.04, confidence=0.3, spread=True),
+        View(asset="B", versus="A", annual_return=0.02, confidence=0.9, spread=True),
     ]
     picks, c = np.array([[1.0, 0, 0], [-1, 1, 0]]), np.array([0.3, 0.9])
     spread = picks @ SIGMA @ picks.T

@@ -115,7 +115,7 @@ def test_a_view_comes_last_and_moves_other_funds_only_if_it_spreads(table, chose
 def test_certain_views_of_both_kinds_hold_together(table):
     views = [
         {"asset": "BND", "annual_return": 0.01, "confidence": 1, "spread": False},
-        {"asset": "VTI", "versus": "VNQ", "annual_return": 0.05, "confidence": 1},
+        {"asset": "VTI", "versus": "VNQ", "annual_return": 0.05, "confidence": 1, "spread": True},
     ]
     vti, vnq, bnd, _ = forecast(table, views=views).means[0] * 252 / DAYS
     assert (bnd, vti - vnq) == approx((0.01, 0.05))

@@ -67,18 +67,18 @@ def test_round_trips(scenario, tmp_path):
     assert from_query(to_query(scenario)) == (scenario, [])
 
 
-@pytest.mark.parametrize(
-    "new",
-    [
-        *({name: EVERYTHING[name]} for name in ("portfolios", "weights", "trend", "contribution")),
-        {"risk_free": "DTB3"},
-        {"views": [{"asset": "BND", "annual_return": 0.01, "spread": False}]},
-    ],
-)
-def test_only_a_file_with_new_keys_is_format_2(new):
-    assert to_toml(Scenario(gamma=2)).startswith("format = 1\n")
-    assert to_toml(Scenario(**new)).startswith("format = 2\n")
-    assert from_toml(to_toml(Scenario(**new)).encode()) == Scenario(**new)
+@pytest.mark.parametrize("spread", [True, False])
+def test_a_view_keeps_whether_it_spreads(spread):
+    scenario = Scenario(views=[{"asset": "BND", "annual_return": 0.01, "spread": spread}])
+    assert from_toml(to_toml(scenario).encode()) == scenario
+    assert from_query(to_query(scenario)) == (scenario, [])
+
+
+@pytest.mark.parametrize("group", ["", "[forecast]"])
+@pytest.mark.parametrize(("version", "spreads"), [(1, True), (2, True), (3, False)])
+def test_a_view_that_does_not_say_spreads_only_in_an_old_file(group, version, spreads):
+    text = f"format = {version}\n{group}\nviews = [{{ asset = 'BND', annual_return = 0.01 }}]"
+    assert [view.spread for view in from_toml(text.encode())["views"]] == [spreads]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -90,14 +90,16 @@ def test_a_file_saved_by_a_windows_editor(encoding):
     ("content", "message"),
     [
         (b"gamma = 2", "does not state its format"),
-        (b"format = 3", "upgrade roboadvisor"),
+        (b"format = 4", "upgrade roboadvisor"),
+        (b"format = 1\nviews = [1]", "must be a table"),
+        (b"format = 1 # caf\xe9", "utf-8"),
         (b"format = 1\n[plan]\ngama = 2", "did you mean gamma?"),
         (b"format = 1\nself = 2", "no setting called “self”"),
         (b"format = 1\ngamma = 1,5", "line 2"),
         (b"format = 1\nx = " + b"[" * 5000, "not valid TOML"),
         (b" " * 1_000_001, "over 1 MB"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_bad_file_is_refused(content, message):
     with pytest.raises(InputError) as refusal:
