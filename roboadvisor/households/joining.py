@@ -20,7 +20,7 @@ from roboadvisor.households.lots import (
     with_detail,
     without_lots,
 )
-from roboadvisor.households.numbers import NUMBER, ending, is_one_number
+from roboadvisor.households.matching import AccountIndex, likeness, number_in
 from roboadvisor.households.positions import (
     CASH,
     DEFAULT_ACCOUNT,
@@ -129,7 +129,7 @@ def with_known_type(account: Account, known: Account, notices: list[str]) -> Acc
 def may_list(lots: Account, account: Account) -> bool:
     """Whether a file of lots that calls its account otherwise may be about this one."""
     if DEFAULT_ACCOUNT not in (lots.name, account.name):
-        return is_one_number(lots.name, account.name)
+        return bool(likeness(lots.name, account.name))
     listed, held = shares_held(lots), shares_held(account)
     if len(listed) == 1:
         return listed.keys() <= held.keys()
@@ -185,14 +185,13 @@ def _match_other_names(
         return
     whole = [account for account in accounts.values() if not account.only_lots]
     whole += [Account(name) for name in unread if name not in accounts]
-    by_ending = defaultdict(list)
-    for account in whole:
-        by_ending[ending(account.name)].append(account)
-    unnumbered = [account for account in whole if not NUMBER.search(account.name)]
+    index = AccountIndex(whole, lambda account: account.name)
+    unnamed = [account for account in whole if account.name == DEFAULT_ACCOUNT]
+    unnumbered = [account for account in whole if not number_in(account.name)]
     for lots in apart:
-        own, number = files[lots.name], NUMBER.search(lots.name)
-        near = [*by_ending[ending(lots.name)], *by_ending[DEFAULT_ACCOUNT]]
-        near = whole if lots.name == DEFAULT_ACCOUNT else near
+        own, number = files[lots.name], number_in(lots.name)
+        named = [each for each in index.fitting(lots.name) if each.name != DEFAULT_ACCOUNT]
+        near = whole if lots.name == DEFAULT_ACCOUNT else [*named, *unnamed]
         fitting = [a.name for a in near if own.isdisjoint(files[a.name]) and may_list(lots, a)]
         if len(fitting) > 1 and lots.name == DEFAULT_ACCOUNT:
             exact = (a.name for a in near if shares_held(lots).items() <= shares_held(a).items())
@@ -208,7 +207,7 @@ def _match_other_names(
             )
             notices.append(f"The lots of {listed} {source} were given to {quoted(owner.name)}.")
             continue
-        if not fitting and number and number["mask"]:  # the positions may go by a nickname
+        if not fitting and number and number.is_masked:  # the positions may go by a nickname
             others = (each for each in unnumbered if own.isdisjoint(files[each.name]))
             fitting = [a.name for a in others if shares_held(lots).keys() <= shares_held(a).keys()]
         if fitting:

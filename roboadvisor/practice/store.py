@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
-from roboadvisor.households.numbers import full_number
+from roboadvisor.households.matching import AccountIndex, Likeness, number_in
 from roboadvisor.practice.database import Database, packed
 from roboadvisor.practice.record import Entry, Event, EventKind, Recorded, now
 from roboadvisor.scenario import Scenario
@@ -79,12 +80,16 @@ class Practice:
 
     def sharing_an_account(self, saved: SavedClient) -> list[str]:
         """The names of the other clients who have one of this one's accounts."""
-        own = {_mark(saved.client.name, account.name) for account in saved.client.accounts}
         query = "SELECT name, accounts FROM clients WHERE NOT archived AND id != ?"
+        own = AccountIndex(account.name for account in saved.client.accounts)
         return [
             name or UNNAMED
             for name, accounts in self.database.rows(query, saved.id)
-            if any(_mark(name, account) in own for account in _split(accounts))
+            if any(
+                _is_held_twice(how, name or UNNAMED, saved.name)
+                for account in _split(accounts)
+                for _, how in own.alike(account)
+            )
         ]
 
     def revision(self, key: str) -> int | None:
@@ -216,19 +221,25 @@ class Practice:
 
 def twins(everyone: Sequence[Listed]) -> dict[str, list[str]]:
     """As `Practice.sharing_an_account`, for all these clients at once, by their ids."""
-    holders, found = defaultdict(set), defaultdict[str, list[str]](list)
-    for each in everyone:
-        for account in each.accounts:
-            holders[_mark(each.name, account)].add((each.id, each.name))
-    for group in holders.values():
-        for key, _ in group:
-            found[key] += [name for other, name in group if other != key]
-    return {key: sorted(set(names)) for key, names in found.items() if names}
+    held = [(each, account) for each in everyone for account in each.accounts]
+    # Of the thousands who may have an "IRA", only namesakes need to be compared.
+    in_full = (pair for pair in held if (number := number_in(pair[1])) and number.is_full)
+    numbered = AccountIndex(in_full, itemgetter(1))
+    by_name, found = defaultdict(list), defaultdict(set)
+    for each, account in held:
+        by_name[each.name.casefold()].append((each, account))
+    for own in by_name.values():
+        namesakes = AccountIndex(own, itemgetter(1))
+        for each, account in own:
+            for (other, _), how in (*namesakes.alike(account), *numbered.alike(account)):
+                if other.id != each.id and _is_held_twice(how, each.name, other.name):
+                    found[each.id].add(other.name)
+    return {key: sorted(names) for key, names in found.items()}
 
 
-def _mark(client: str, account: str) -> str | tuple[str, str]:
-    """What makes an account the same one: its number or, without one, its name and its owner's."""
-    return full_number(account) or ((client or UNNAMED).casefold(), account)
+def _is_held_twice(accounts: Likeness, client: str, other: str) -> bool:
+    """Strangers' accounts often share a name or a masked ending, so there only a number counts."""
+    return accounts is Likeness.NUMBER or client.casefold() == other.casefold()
 
 
 def _split(accounts: str) -> tuple[str, ...]:

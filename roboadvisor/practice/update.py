@@ -10,7 +10,7 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.households.client import Client
 from roboadvisor.households.lots import without_lots
-from roboadvisor.households.numbers import ending, full_number, is_one_number
+from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
 from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
 from roboadvisor.practice.store import Listed, Practice, SavedClient
@@ -92,25 +92,12 @@ def add_account(practice: Practice, key: str, account: Account, today: date) -> 
 
 
 def _owners(names: Iterable[str], everyone: Sequence[Owned]) -> dict[str, list[Owned]]:
-    """The saved accounts that each name may stand for. The archived count only if no other does."""
-    near = defaultdict(list)
-    for each in everyone:
-        near[_key(each.name)].append(each)
-    owners = {}
+    """The saved accounts that each name may stand for. An archived twin gives way."""
+    index, owners = AccountIndex(everyone, lambda each: each.name), {}
     for name in names:
-        fitting = [each for each in near[_key(name)] if _is_the_same(name, each.name)]
+        fitting = index.fitting(name)
         owners[name] = [each for each in fitting if not each.client.archived] or fitting
     return owners
-
-
-def _key(name: str) -> str:
-    """A spreadsheet drops leading zeros, so that 00000042 must be found under 42."""
-    return ending(name).zfill(3)
-
-
-def _is_the_same(one: str, other: str) -> bool:
-    number = full_number(one)
-    return is_one_number(one, other) or (number is not None and number == full_number(other))
 
 
 def _doubt(found: Sequence[Owned], claims: Counter[Owned]) -> str:

@@ -1,13 +1,13 @@
 """A table's rows of settings, matched to their accounts and turned into mandates."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.households.matching import AccountIndex, Likeness, likeness
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account, Position
 from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.households.settings import TradeRules
@@ -35,45 +35,46 @@ class Matches:
 
 
 def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
-    """Gives each row to one account: by its exact name, in any case, or without leading zeros."""
+    """Gives each row to the one account that its name fits. Where two fit, both are stopped."""
     if table is NO_TABLE:
         return Matches({}, {}, [], {})
     names = list(accounts)
     rows: dict[str, Row] = {}
     problems: dict[str, str] = {}
-    owners: dict[str, list[str]] = {}
-    idle = list(table.rows)
-    for spell in (str, str.casefold, _bare):
-        index = defaultdict(list)
-        for account in names:
-            if spell is not _bare or (account not in rows and account not in problems):
-                index[spell(account)].append(account)
-        found = {name: index.get(spell(name), []) for name in idle}
-        idle = [name for name, fitting in found.items() if not fitting]
-        owners |= found
-        for name, fitting in found.items():
-            if len(fitting) > 1:
-                either = listing(map(quoted, fitting), "or")
-                doubt = f"The settings for {quoted(name)} could be for {either}; name one exactly."
-                problems |= dict.fromkeys(fitting, doubt)
-            elif fitting and name in table.problems:
-                problems[fitting[0]] = table.problems[name]
-            elif fitting and rows.setdefault(fitting[0], table.rows[name]) != table.rows[name]:
-                problems[fitting[0]] = (
-                    f"{quoted(name)} gives it a second row of settings; keep one."
-                )
+    owners, warnings = _owners(table.rows, names), []
+    for name, fitting in owners.items():
+        if len(fitting) > 1:
+            either = listing(map(quoted, fitting), "or")
+            doubt = f"The settings for {quoted(name)} could be for {either}; name one exactly."
+            problems |= dict.fromkeys(fitting, doubt)
+        elif fitting and name in table.problems:
+            problems[fitting[0]] = table.problems[name]
+        elif fitting and rows.setdefault(fitting[0], table.rows[name]) != table.rows[name]:
+            problems[fitting[0]] = f"{quoted(name)} gives it a second row of settings; keep one."
+        elif fitting and likeness(name, fitting[0]) is Likeness.ENDING:
+            warnings.append(f"The settings for {quoted(name)} were given to {quoted(fitting[0])}.")
 
-    warnings = []
-    if idle := [name for name in idle if not is_total(name)]:  # unless an account has that name
+    if idle := [name for name, fitting in owners.items() if not (fitting or is_total(name))]:
         warnings.append(f"There are settings but no holdings for {listing(idle)}.")
     if unset := [name for name in names if name not in rows and name not in problems]:
         warnings.append(f"No settings are given for {listing(unset)}; the common ones were used.")
     return Matches(rows, problems, warnings, owners)
 
 
-def _bare(name: str) -> str:
-    """An account number as a spreadsheet saves it."""
-    return re.sub(r"^0+(?=\d+$)", "", name.casefold())
+def _owners(rows: Collection[str], accounts: Sequence[str]) -> dict[str, list[str]]:
+    """The accounts that each row may be for. One that it spells out comes before all others."""
+    index, exact = AccountIndex(accounts), set(accounts)
+    owners = {name: [name] for name in rows if name in exact}
+    others = {name: index.fitting(name) for name in rows if name not in exact}
+    for name, fitting in others.items():
+        if in_another_case := [each for each in fitting if each.casefold() == name.casefold()]:
+            owners[name] = in_another_case
+    # A row "42" is not for 042 if that has a row of its own. A masked number still may be.
+    taken = {account for fitting in owners.values() for account in fitting}
+    for name, fitting in others.items():
+        free = [a for a in fitting if a not in taken or likeness(name, a) is Likeness.ENDING]
+        owners.setdefault(name, free)
+    return owners
 
 
 def settled(account: Account, row: Row) -> tuple[Account, Row]:

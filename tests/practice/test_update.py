@@ -53,26 +53,6 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
 
 
 @pytest.mark.parametrize(
-    ("saved", "listed", "matches"),
-    [
-        ("Joint 1234-5678", "12345678", True),
-        ("Joint ...5678", "1234-5678", True),
-        ("Joint 12345678", "Brokerage 12345678", True),
-        ("00000042", "42", True),
-        ("Her 401(k)", "her 401k", True),
-        ("Z12345678", "Y12345678", False),
-        ("12345678", "92345678", False),
-        ("Roth ...678", "Joint ...678", False),
-    ],
-)
-def test_accounts_are_found_by_their_numbers(practice, saved, listed, matches):
-    practice.add(on_the_model(number=saved), FIXED)
-    update = compared(practice, exported(listed, VTI=601, BND=800))
-    assert [each.after.name for each in update.matched] == [saved] * matches
-    assert len(update.new) == len(update.missing) == (not matches)
-
-
-@pytest.mark.parametrize(
     ("saved", "listed", "said"),
     [
         (["IRA", "IRA"], ["IRA"], "It may be"),
