@@ -105,10 +105,11 @@ def test_yahoo_gives_older_funds_a_portfolios_funds_and_the_bill_rate(table, fun
     scenario = LONG.replace(assets=["VTI", "BND"], risk_free="^IRX", portfolios=portfolios)
     expected = run_backtest(funds.assign(GLD=table["VNQ"], **{"^IRX": rates}), scenario)
     for _ in ("downloaded", "saved"):
+        yahoo.asked.clear()
         result = run_backtest(None, scenario)
         assert result.comparison.to_numpy() == approx(expected.comparison.to_numpy(), rel=1e-4)
         assert result.prices.rates["^IRX"].min() == approx(-0.1)
-    assert yahoo.asked.count("^IRX") == 1
+    assert "^IRX" not in yahoo.asked
     assert any("VFINX (for SPY)" in notice for notice in result.notices)
     with pytest.raises(InputError, match="holds yields"):
         run_backtest(assets=["VTI", "^IRX"])

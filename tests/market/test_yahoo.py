@@ -24,6 +24,7 @@ from roboadvisor.scenario.universe import UniverseSettings
 
 DAYS = pd.bdate_range("2024-03-04", periods=10)
 NOT_FOUND = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
+INTERNAL = {"code": "Internal Server Error", "description": "Oops"}
 
 
 def chart(days=DAYS, currency="USD", zone="America/New_York", closes_at=None):
@@ -67,8 +68,11 @@ class Replay(requests.Session):
             if isinstance(reply, Exception):
                 raise reply
             if isinstance(reply, int):
-                response.status_code, reply = reply, {"chart": {"result": None, "error": NOT_FOUND}}
+                error = NOT_FOUND if reply == 404 else INTERNAL
+                response.status_code, reply = reply, {"chart": {"result": None, "error": error}}
             response._content = reply if isinstance(reply, bytes) else json.dumps(reply).encode()
+        elif "/finance/quote" in url:
+            response.status_code = 401
         elif "/finance/" in url:
             response._content = b"{}"
         return response
@@ -104,13 +108,14 @@ def test_dates_are_the_exchanges_own():
     ("reply", "message"),
     [
         (404, "Yahoo does not know AAA"),
+        (500, "server answered with an error"),
         (429, "Yahoo is limiting requests"),
         (requests.Timeout(), "Yahoo did not answer in time"),
         (requests.ConnectionError(), "Yahoo could not be reached"),
         (chart(DAYS[:0]), "Yahoo sent no prices for AAA"),
         (b"<html>", "could not be understood"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_each_failure_has_its_message_and_is_not_remembered(reply, message):
     with pytest.raises(InputError, match=message):

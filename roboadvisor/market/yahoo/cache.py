@@ -24,7 +24,6 @@ class _Stored(BaseModel):
     unfinished_day: str | None
     last_close: _Price | None = None
     repairs: tuple[str, ...] = ()
-    is_checked: bool = False
 
 
 class _StoredYields(_Stored):

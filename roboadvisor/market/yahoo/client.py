@@ -1,22 +1,16 @@
-"""Calls yfinance without changing its settings. All use of its private API is here.
+"""One ticker's daily bars, through yfinance's public API."""
 
-Its public API shows errors and moves its databases only through settings of the whole process,
-and reports a server error as an unknown ticker. So its Ticker is given a client of our own.
-"""
-
-import threading
-import time
-from functools import lru_cache
+import random
+import re
 from typing import Any
 
 import pandas as pd
 import yfinance
-from yfinance.data import YfData
-from yfinance.utils import is_isin
+from yfinance.exceptions import YFPricesMissingError, YFTzMissingError
 
-COOKIE_SECONDS = 1.5  # for each cookie request; prices are served without a cookie too
-_RETRY_COOKIE_AFTER = 60.0  # seconds
-_SEARCH_URL = "https://query2.finance.yahoo.com/v1/finance/search"
+# A ticker takes two requests, and before each yfinance may wait for two cookie hosts.
+SECONDS_PER_REQUEST = 4.0
+_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 
 
 class NotFoundError(Exception):
@@ -31,88 +25,50 @@ class ServerError(Exception):
     """Yahoo answered with an error of its own."""
 
 
-class _RequestFailed(BaseException):
-    """Carries its cause through Ticker.history, which by default swallows any Exception."""
-
-
-def daily_bars(
-    ticker: str, period: str, seconds: float, session: Any
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+def daily_bars(ticker: str, period: str, session: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The ticker's closes, adjusted closes and distributions, and Yahoo's facts about it."""
-    client = _client(session or YfData()._session)
-    client._logged_in = YfData()._logged_in  # or a retry would clear the user's login cookies
+    yfinance.config.debug.hide_exceptions = False
+    # Given no folder, yfinance does without its databases, which it never mends once damaged.
+    yfinance.set_tz_cache_location(__file__)
+    # It remembers replies, failed ones too, by their timeout among other things.
+    timeout = SECONDS_PER_REQUEST + random.random() / 1000
+    if _ISIN.fullmatch(ticker):
+        ticker = _ticker_of(ticker, session, timeout)
+    source = yfinance.Ticker(ticker, session=session)
     try:
-        source = yfinance.Ticker(_resolve(ticker, client, seconds) if is_isin(ticker) else ticker)
-        # With a zone given, the time-zone database is never opened. Bars use the reply's zone.
-        source._data, source._tz = client, "UTC"
-        bars = source.history(period=period, auto_adjust=False, timeout=seconds)
-    except _RequestFailed as failure:
-        raise failure.args[0] from None
+        bars = _history(source, period, timeout)
+    except YFPricesMissingError as error:
+        if error.yahoo_reason is None:
+            raise EmptyReplyError from None
+        if "No data found" in error.yahoo_reason:
+            raise NotFoundError from None
+        raise ServerError(error.yahoo_reason[:40]) from None
     about = source.get_history_metadata()
     facts = ("currency", "currentTradingPeriod", "exchangeTimezoneName")
     return bars, {name: about.get(name) for name in facts}
 
 
-class _Client(YfData):  # type: ignore[misc]
-    """Keeps its cookie in memory, waits only briefly for one, and raises on a failed reply."""
+def _history(source: Any, period: str, timeout: float) -> Any:
+    """An unknown ticker and a server's error both end yfinance's search for a time zone.
 
-    def __init__(self, session: Any) -> None:
-        super().__init__(session)
-        self._cookie_retry_at = 0.0
-        self._asking_for_cookie = threading.Lock()
-
-    def get(self, url: str, params: Any = None, timeout: float = 30) -> Any:
+    A request for five days needs no zone, and fails with Yahoo's own reason. Twice in a process,
+    yfinance first looks for the zone in a quote, which Yahoo may refuse.
+    """
+    for asked in (period, "5d", "5d"):
         try:
-            response = super().get(url, params, timeout)
-            _check(response, is_chart=url != _SEARCH_URL)
+            bars = source.history(period=asked, auto_adjust=False, timeout=timeout)
         except Exception as error:
-            raise _RequestFailed(error) from None
-        return response
-
-    cache_get = get
-
-    def _get_cookie_and_crumb(self, timeout: float) -> tuple[str | None, str]:
-        with self._asking_for_cookie:
-            crumb = None
-            if time.monotonic() >= self._cookie_retry_at:
-                try:
-                    crumb, _ = super()._get_cookie_and_crumb(min(timeout, COOKIE_SECONDS))
-                finally:
-                    if crumb is None:
-                        self._cookie_retry_at = time.monotonic() + _RETRY_COOKIE_AFTER
-            return crumb, self._cookie_strategy
-
-    def _load_cookie_curlCffi(self) -> bool:  # noqa: N802
-        return False
-
-    def _save_cookie_curlCffi(self) -> bool:  # noqa: N802
-        return False
+            if not isinstance(error, YFTzMissingError) and type(error).__name__ != "HTTPError":
+                raise
+        else:
+            if asked == period:
+                return bars
+    raise ServerError("no time zone")
 
 
-@lru_cache(maxsize=1)
-def _client(session: Any) -> Any:
-    return type.__call__(_Client, session)  # YfData's metaclass would ignore a later session
-
-
-def _resolve(isin: str, client: Any, seconds: float) -> str:
-    reply = client.get(_SEARCH_URL, {"q": isin, "quotesCount": 1, "newsCount": 0}, seconds)
-    for found in reply.json().get("quotes") or ():
-        if (ticker := found.get("symbol")) and not is_isin(ticker):
-            return str(ticker)
+def _ticker_of(isin: str, session: Any, timeout: float) -> str:
+    search = yfinance.Search(isin, max_results=1, news_count=0, session=session, timeout=timeout)
+    for found in search.quotes:
+        if found["symbol"] and not _ISIN.fullmatch(found["symbol"]):
+            return str(found["symbol"])
     raise NotFoundError
-
-
-def _check(response: Any, is_chart: bool) -> None:
-    if response.status_code == 404:
-        raise NotFoundError
-    if response.status_code >= 400:
-        raise ServerError(f"HTTP {response.status_code}")
-    if not is_chart:
-        return
-    chart = response.json()["chart"]
-    if error := chart.get("error"):
-        if error.get("code") == "Not Found" or "No data found" in str(error.get("description")):
-            raise NotFoundError
-        raise ServerError(str(error.get("code"))[:40])
-    if not chart.get("result") or not chart["result"][0].get("timestamp"):
-        raise EmptyReplyError

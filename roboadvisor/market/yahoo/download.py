@@ -24,15 +24,13 @@ _TIMED_OUT = "Yahoo did not answer in time"
 
 def download(ticker: str, seconds: float, session: Any = None) -> Quotes:
     """The ticker's whole history."""
-    return _within(
-        seconds, ticker, lambda: to_quotes(ticker, *daily_bars(ticker, "max", seconds, session))
-    )
+    return _within(seconds, ticker, lambda: to_quotes(ticker, *daily_bars(ticker, "max", session)))
 
 
 def answers(ticker: str, seconds: float, session: Any = None) -> bool:
     """Whether Yahoo gives a proper answer to a small request for the ticker."""
     try:
-        _within(seconds, ticker, lambda: daily_bars(ticker, "5d", seconds, session))
+        _within(seconds, ticker, lambda: daily_bars(ticker, "5d", session))
     except InputError as error:
         return isinstance(error, TickerError)
     return True

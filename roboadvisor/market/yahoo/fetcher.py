@@ -17,7 +17,7 @@ from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableErro
 RETRY_AFTER = 30.0  # seconds, in an outage
 _PROBE_SECONDS = 20.0  # in the background, so nobody waits
 _WELL_KNOWN = (DEFAULT_BENCHMARK, "VTI")  # two, since either may be the one that fails
-SECONDS_PER_TICKER = 8.0
+SECONDS_PER_TICKER = 20.0
 SECONDS_TO_CONFIRM = 2.0  # that a failure is not one ticker's alone
 
 

@@ -189,11 +189,6 @@ def _notes_on(found: dict[str, Quotes]) -> list[str]:
             f"Yahoo states no currency for {listing(unstated)}; USD was assumed from the US "
             "listing. Check it."
         )
-    if unchecked := [ticker for ticker, quotes in found.items() if not quotes.is_checked]:
-        notices.append(
-            f"The saved prices of {listing(unchecked)} are from an earlier version, and may count "
-            "a fund's capital gains twice; load them again when Yahoo can be reached."
-        )
     if unfinished := {t: q.unfinished_day for t, q in found.items() if q.unfinished_day}:
         notices.append(
             f"The price of {listing(unfinished)} for {max(unfinished.values())} was left out: "

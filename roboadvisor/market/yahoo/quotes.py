@@ -22,7 +22,6 @@ class Quotes:
     unfinished_day: str | None = None  # of a bar that was left out while its market was open
     last_close: float | None = None  # unadjusted
     repairs: tuple[str, ...] = ()  # a notice for each
-    is_checked: bool = True  # for capital gains counted twice; an older cache file is not
 
     @property
     def age(self) -> timedelta:
@@ -30,7 +29,7 @@ class Quotes:
 
     @property
     def is_fresh(self) -> bool:
-        return self.is_checked and timedelta(0) <= self.age < FRESH_FOR
+        return timedelta(0) <= self.age < FRESH_FOR
 
 
 class TickerError(InputError):
