@@ -32,7 +32,7 @@ class SharedRange:
             (end, self.end_early, "end", self.last),
         )
         causes = [
-            f"{listing(symbols)} {verb}{'s' * (len(symbols) == 1)} on {iso(day)}"
+            f"{listing(symbols)} {verb}{'s' if len(symbols) == 1 else ''} on {iso(day)}"
             for is_wanted, symbols, verb, day in ends
             if is_wanted and symbols
         ]

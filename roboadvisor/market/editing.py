@@ -151,7 +151,8 @@ def left_dangling(scenario: Scenario, symbols: Sequence[str]) -> dict[str, Remed
         found[
             f"A view names {name}, which is not among your funds; add it, or remove the view."
         ] = Remedy(
-            f"Remove the view{'s' * (len(views) - len(others) > 1)} on {name}", {"views": others}
+            f"Remove the view{'s' if len(views) - len(others) > 1 else ''} on {name}",
+            {"views": others},
         )
     if gone := [name for name, _ in weights if not find(name, symbols)]:
         sentence = (

@@ -174,7 +174,7 @@ def _index(
             f"Your files hold no index to compare with; add {DEFAULT_BENCHMARK}'s prices, or name "
             "a benchmark."
         )
-        return None, [absent] * (prices.source.kind == "upload")
+        return None, [absent] if prices.source.kind == "upload" else []
     history = with_proxies(prices, [Asset.model_construct(symbol=symbol)], settings.long_history)
     index, notices = align_index(history.table[symbol], days)
     borrowed = [f"The benchmark {each}" for each in history.since(days[0])]

@@ -118,7 +118,7 @@ def _why_short(
         other_way = f", or load {older} for long history" if long_history else ", or long history"
         return (
             f"{youngest} has prices only from {iso(born)}; choose a start on or after that day"
-            f"{other_way * bool(older)}"
+            f"{other_way if older else ''}"
         )
     symbol = min(short, key=lambda symbol: int(closes[symbol].isna().to_numpy().argmax()))
     hole = closes.index[closes[symbol].isna().to_numpy()][0]

@@ -99,7 +99,7 @@ def _why_missing(name: str, prices: Prices) -> str:
         )
     if why := prices.unloaded.get(name):
         return f"{why}, so {name} cannot be the risk-free rate; give a number, or load a file."
-    others = [*prices.rates] or [YAHOO_BILLS] * (prices.source.kind == "yahoo")
+    others = [*prices.rates] or ([YAHOO_BILLS] if prices.source.kind == "yahoo" else [])
     return (
         f"There is no series {quoted(name)} for the risk-free rate; load it as one more price "
         f"file, or give {listing([*others, 'a number'], 'or')}."

@@ -139,7 +139,9 @@ def universe_warnings(universe: Universe, first_window: pd.DataFrame) -> list[st
     pairs = np.argwhere(np.triu(standard.T @ standard / len(returns) > TWINS_ABOVE, k=1)).tolist()
     if pairs:
         first, *rest = (f"{symbols[a]} and {symbols[b]}" for a, b in pairs)
-        others = f", as do {'; '.join(rest[:5])}{' and others' * (len(rest) > 5)}" if rest else ""
+        others = f", as do {'; '.join(rest[:5])}" if rest else ""
+        if len(rest) > 5:
+            others += " and others"
         notices.append(
             f"{first} move almost as one{others}. The split within such a pair means little, "
             "and under risk budgeting the pair gets two budgets."

@@ -146,8 +146,8 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
 def _may_state(row: list[str], columns: dict[str, int]) -> Row:
     """Each household that a row may name, since its cells may have shifted, and any `aware`."""
     households = row[columns.get("household", len(row)) :]
-    is_aware = "aware" in map(str.casefold, row)
-    return (*(("household", text) for text in households), *[("tax", "aware")] * is_aware)
+    stated = tuple(("household", text) for text in households)
+    return (*stated, ("tax", "aware")) if "aware" in map(str.casefold, row) else stated
 
 
 def _spills(row: list[str], index: int) -> bool:

@@ -107,7 +107,8 @@ def _with_century(text: str, today: date) -> str:
     """The date with a full year, so that no part of "03/04/21" but the last is taken for one."""
     if (parts := _NUMERIC.fullmatch(text)) and len(parts[4]) == 2:
         year = 2000 + int(parts[4])
-        year -= 100 * (year > today.year + 10)
+        if year > today.year + 10:
+            year -= 100
         return f"{text[: parts.start(4)]}{year}{parts[5]}"
     return text
 

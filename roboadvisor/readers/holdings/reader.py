@@ -83,8 +83,9 @@ def require_all(holdings: Holdings) -> Holdings:
     """The same holdings, unless any account could not be read."""
     if holdings.problems:
         messages = [f"{account}: {problem}" for account, problem in holdings.problems.items()]
-        more = [f"{len(messages) - 3:,} more accounts cannot be read."] * (len(messages) > 3)
-        raise InputError(" ".join([*messages[:3], *more]))
+        if len(messages) > 3:
+            messages[3:] = [f"{len(messages) - 3:,} more accounts cannot be read."]
+        raise InputError(" ".join(messages))
     return holdings
 
 

@@ -13,7 +13,7 @@ from roboadvisor.readers.holdings.vocabulary import (
     meanings,
     named_currency,
 )
-from roboadvisor.readers.tables.dates import MONTHS, DateOrder, read_dates
+from roboadvisor.readers.tables.dates import DateOrder, months, read_dates
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, phrase
 
@@ -45,13 +45,11 @@ _DAY_WORDS = re.compile(r"\b(as|of|on|at|for|snapshot)\b", re.IGNORECASE)
 _LOTS_CAPTION = re.compile(
     r"(cost basis|unrealized gains?(\W+(and |or )?loss(es)?\)?)?)( details?| by lot)?:?", re.I
 )
-_MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
-_PERIOD = re.compile(
-    rf"\b((\d\d? ?)?({_MONTH})( ?\d\d?)?( ?(20)?\d\d)?|(q[1-4]|h[12]|fy)( ?(20)?\d\d)?"
+_PERIOD = (
+    r"(?i)\b((\d\d? ?)?(MONTH)( ?\d\d?)?( ?(20)?\d\d)?|(q[1-4]|h[12]|fy)( ?(20)?\d\d)?"
     r"|(\d\d? ){0,2}20[0-3]\d( ?[01]\d( ?[0-3]\d)?)?|\d\d? \d\d?( \d\d)?"
     r"|(this|last) (week|month|quarter|year)|as of|old|new|previous|prior|current|latest|today"
-    r"|before|after|copy( of)?)\b|\(\d\)$",
-    re.IGNORECASE,
+    r"|before|after|copy( of)?)\b|\(\d\)$"
 )
 _LARGEST = re.compile(
     r"\b(your )?(top|largest)( ?\d+| five| ten)? (holdings|positions|investments)"
@@ -97,7 +95,8 @@ def names_all_accounts(line: str) -> bool:
 
 def without_period(name: str) -> str:
     """A sheet's name without words such as "June", "Q2 2026", "2026-06-30" or "previous"."""
-    return " ".join(_PERIOD.sub(" ", re.sub(r"[-_.,]+", " ", name)).replace("( )", "").split())
+    period = _PERIOD.replace("MONTH", "|".join(sorted(months(), key=len, reverse=True)))
+    return " ".join(re.sub(period, " ", re.sub(r"[-_.,]+", " ", name)).replace("( )", "").split())
 
 
 def lists_largest(title: str) -> bool:

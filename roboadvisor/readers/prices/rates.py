@@ -56,6 +56,6 @@ def rate_error(symbol: str, setting: str | None = None, usable: bool = False) ->
     """Refuses a yield as a fund. A `usable` one could be the risk-free rate."""
     return NoPricesError(
         f"{symbol} holds yields or percentages, not prices; use the prices of a fund that holds "
-        f"such bonds{', or name it only as the risk-free rate' * usable}.",
+        f"such bonds{', or name it only as the risk-free rate' if usable else ''}.",
         setting,
     )

@@ -3,8 +3,11 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
 from typing import Literal, TypeAlias
+
+from babel import Locale
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.readers.tables.sheet import phrase
@@ -14,27 +17,7 @@ DateOrder: TypeAlias = Literal["day-first", "month-first"]
 _Readings: TypeAlias = dict[str, date]  # by order; a date that is plain has only _PLAIN
 
 _PLAIN = "plain"
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari stycznia",
-    "february februar fevrier fevr febrero febbraio fevereiro februari lutego",
-    "march marz maerz mrz mars marzo marco maart mrt marts marca",
-    "april avril abril aprile kwietnia",
-    "may mai mayo maggio maio mei maj maja",
-    "june juni juin junio giugno junho czerwca",
-    "july juli juillet juil julio luglio julho lipca",
-    "august aout agosto augustus augusti sierpnia",
-    "september sept septembre septiembre settembre setembro wrzesnia",
-    "october oktober octobre octubre ottobre outubro pazdziernika",
-    "november novembre noviembre novembro listopada",
-    "december dezember decembre diciembre dicembre dezembro grudnia",
-)
-MONTHS = {
-    spelling: number
-    for number, names in enumerate(_MONTH_NAMES, start=1)
-    for name in names.split()
-    for spelling in (name, name[:3])
-    if spelling != "jui"
-}
+_LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl", "pl", "da", "sv")
 _TIME = re.compile(
     r"(?:T|,?\s+|\s+at\s+)\d{1,2}(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d\.\d\d$)(?:\s*[AP]M)?"
     r"(?:\s*(?:[A-Z]{1,5}|[A-Z]+/[A-Z_]+)?(?:[-+]\d{1,2}(?::?\d\d)?)?)(?=\s|$)",
@@ -47,6 +30,20 @@ _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 
 class AmbiguousDatesError(InputError):
     """The whole column reads both day first and month first, so the user has to choose."""
+
+
+@cache
+def months() -> dict[str, int]:
+    """Each month's number by its names, as `phrase` spells them, and their first three letters."""
+    found = {
+        spelling: number
+        for language in _LANGUAGES
+        for width in ("wide", "abbreviated")
+        for number, name in Locale.parse(language).months["format"][width].items()
+        for spelling in (phrase(name), phrase(name)[:3])
+    }
+    del found["jui"]  # juin or juillet
+    return found | {"mrz": 3, "maerz": 3}  # as German Excel, and a keyboard without umlauts, write
 
 
 def is_date(text: str, serials: bool = False) -> bool:
@@ -142,9 +139,9 @@ def _with_month_name(text: str) -> _Readings:
     ]
     if len(names) == 2 and parts[0] == names[0]:  # a weekday leads
         del names[0]
-    if len(names) != 1 or names[0] not in MONTHS:
+    if not numbers or len(names) != 1 or names[0] not in months():
         return {}
-    month = str(MONTHS[names[0]])
+    month = str(months()[names[0]])
     match numbers:
         case [year] if len(year) == 4:
             return _valid({_PLAIN: (year, month, "1")})
