@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -30,12 +31,6 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Share the work over a Dask cluster.")
 ]
-
-_PLACEHOLDERS = {"benchmark": "SYMBOL", "start": "DATE", "end": "DATE", "delta": "FRACTION|inf"}
-_PLACEHOLDERS |= {"horizon": "STEPS", "target_steps": "STEPS", "seed": "INTEGER"}
-_PLACEHOLDERS |= {"risk_free": "RATE|SERIES", "measured_against": "NAME"}
-_PLACEHOLDERS |= {"amount": "AMOUNT", "contribution": "AMOUNT", "trend": "0-1"}
-_PLACEHOLDERS |= {"gains_budget": "AMOUNT"}
 
 
 @dataclass(frozen=True)
@@ -101,7 +96,7 @@ def _options() -> list[inspect.Parameter]:
         _parameter("date_order", DateOrderOption),
         _option("assets", str, "A,B,…", SETTINGS["assets"].control.help),
         _option("defensive", str, "A,B,…", "The defensive assets; all others are growth."),
-        *(_flag(name) for name, each in SETTINGS.items() if not isinstance(each.default, tuple)),
+        *(_flag(name) for name, each in SETTINGS.items() if tuple not in each.kinds),
         _option("weights", str, "A=0.6,B=0.4", SETTINGS["weights"].control.help),
         _option(
             "portfolio",
@@ -116,17 +111,14 @@ def _options() -> list[inspect.Parameter]:
 def _flag(name: str) -> inspect.Parameter:
     """A setting's flag. Its value stays text here, so that the scenario words every refusal."""
     setting = SETTINGS[name]
-    if isinstance(setting.default, bool):
-        return _option(name, bool, None, _help(name))
-    is_rate = setting.control.unit in ("percent", "basis points")
-    placeholder = "|".join(map(str, setting.choices)) or ("FRACTION" if is_rate else "NUMBER")
-    return _option(name, str, _PLACEHOLDERS.get(name, placeholder), _help(name))
-
-
-def _help(name: str) -> str:
-    setting = SETTINGS[name]
     default = "" if setting.default is None else f" [default: {setting.default}]"
-    return f"{setting.control.label}. {setting.control.help}{default}"
+    text = f"{setting.control.label}. {setting.control.help}{default}"
+    if bool in setting.kinds:
+        return _option(name, bool, None, text)
+    number = {"number": "NUMBER", "money": "AMOUNT"}.get(setting.control.unit, "FRACTION")
+    words = {float: number, int: "INTEGER", date: "DATE", str: "NAME"}
+    forms = setting.choices or [word for kind, word in words.items() if kind in setting.kinds]
+    return _option(name, str, "|".join(map(str, forms)), text)
 
 
 def _option(name: str, kind: Any, placeholder: str | None, text: str) -> inspect.Parameter:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from roboadvisor.readers.tables.numbers import (
     voted_mark,
 )
 from roboadvisor.readers.tables.sheet import MAX_BYTES, Sheet, cell, is_blank, used_width, words
-from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario import SETTINGS, Scenario, Scope
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import read_weights
 
@@ -30,17 +31,15 @@ Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
 SYMBOL_LISTS = ("menu", "never_sell")
 OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS)
-_NEVER_RATES = ("cash", "smallest_trade", "amount", "risk_level", "gains_budget")
 CURRENCY = "currency of the cash"  # no column can have this name
-_TEXTS = ("type", "assets", "defensive", "benchmark", "weights", "household", *SYMBOL_LISTS)
-_NOT_PER_ACCOUNT = (
-    *("classes", "views", "portfolios"),
-    *("measured_against", "long_history", "contribution"),
-)
-_COLUMNS = (
-    *(name for name in SETTINGS if name not in _NOT_PER_ACCOUNT),
-    *("target_gamma", "defensive", "risk_level", *OF_THE_ACCOUNT, *TradeRules.model_fields),
-)
+_LISTS = ("assets", "defensive", "weights", *SYMBOL_LISTS)  # the only ones that fit in a cell
+_TEXTS = ("type", "household", "benchmark", *_LISTS)
+_CONTROLS = {name: each.control for name, each in SETTINGS.items()} | TradeRules.controls()
+_NEVER_RATES = ("cash", "risk_level", *(n for n, c in _CONTROLS.items() if c.unit == "money"))
+_COLUMNS = {
+    *(name for name in Scenario.names_in(Scope.ORDERS) if tuple not in SETTINGS[name].kinds),
+    *("target_gamma", "risk_level", *_LISTS, *OF_THE_ACCOUNT, *TradeRules.model_fields),
+}
 _OTHER_NAMES = {
     "cap": "delta",
     "turnover_cap": "delta",
@@ -180,7 +179,7 @@ def _columns(heading: list[str], owner: int) -> tuple[dict[str, int], tuple[str,
             columns[name] = index
         elif name in ("prices", "scenario"):
             raise InputError(f"All accounts share their {name}; remove that column.")
-        elif name in _NO_SLIPS or "account" in name or "household_" in name:
+        elif name in (*SETTINGS, *_NO_SLIPS) or "account" in name or "household_" in name:
             ignored.append(quoted(text))
         elif guess := closest(name, _COLUMNS, cutoff=0.75):
             raise InputError(f"There is no setting called {quoted(text)}; did you mean {guess}?")
@@ -211,7 +210,7 @@ def _values(
     """Numbers and dates in any spelling. All else stays text, for the scenario to judge."""
     if numbers is None:
         return list(texts)
-    if name in ("start", "end"):
+    if name in SETTINGS and date in SETTINGS[name].kinds:
         return [day or text for day, text in zip(read_dates(texts, True)[0], texts, strict=True)]
     mark = voted_mark([numbers]) or mark
     is_open = mark is None and separator not in (None, ",")

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -74,19 +75,31 @@ class Setting:
     control: Control
     scope: Scope
     choices: tuple[Any, ...]  # empty unless it is one of a few values
+    kinds: frozenset[Any]  # such as float and NoneType, or tuple for a list
+
+    @classmethod
+    def of(cls, key: str, group: Settings, name: str) -> Self:
+        parts = _parts(type(group).model_fields[name].annotation)
+        choices = tuple(c for part in parts if get_origin(part) is Literal for c in get_args(part))
+        kinds = frozenset(get_origin(part) or part for part in parts)
+        marks = group.controls()[name], group.scopes()[name]
+        return cls(key, getattr(group, name), *marks, choices, kinds)
 
 
-def _choices(group: Settings, name: str) -> tuple[Any, ...]:
-    kind = type(group).model_fields[name].annotation
-    literals = (each for each in (kind, *get_args(kind)) if get_origin(each) is Literal)
-    return get_args(next(literals, None))
+def _parts(annotation: Any) -> list[Any]:
+    """The types that an annotation allows, without their constraints."""
+    if get_origin(annotation) is Annotated:
+        return _parts(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [part for each in get_args(annotation) for part in _parts(each)]
+    return [annotation]
 
 
 _GROUPS = frozenset(Scenario.model_fields)
 SETTINGS: dict[str, Setting] = {
-    name: Setting(key, default, group.controls()[name], group.scopes()[name], _choices(group, name))
+    name: Setting.of(key, group, name)
     for key, group in Scenario.model_construct()
-    for name, default in group
+    for name, _ in group
 }
 
 
