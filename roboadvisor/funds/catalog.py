@@ -6,6 +6,7 @@ PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
 DEFAULT_BENCHMARK = "SPY"
 PRICE_INDICES = ("SPX", "^GSPC")
 MUNICIPAL_BONDS = "Municipal bonds"
+SWEEP_FUNDS = ("SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX")  # brokers' cash
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,9 @@ YAHOO_BILLS = "^IRX"  # the yield of 13-week Treasury bills
 SIMULATED_NAMES = {symbol: FUNDS[symbol].name for symbol in PAPER_SYMBOLS}
 SIMULATED_TICKERS = {name: symbol for symbol, name in SIMULATED_NAMES.items()}
 SIMULATED_INDEX = "Stock index"
+# The other name under which a series may have been loaded.
+ALIASES = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
+ALIASES |= {"IRX": YAHOO_BILLS, YAHOO_BILLS: "IRX"}
 
 
 def known_fund(symbol: str) -> Fund | None:

@@ -1,8 +1,15 @@
-"""Well-known funds' full names and expense ratios. An advisor's own entries replace them."""
+"""Well-known funds' sizes, full names and expense ratios. An advisor's own entries come first."""
 
 from typing import NamedTuple
 
 YEAR = 2025  # of the ratios
+# The paper's eight, in $bn and in their order, from dated public listings of the funds.
+SIZES = {
+    "2019-09-13": (104, 71, 61, 32, 36, 13, 10, 34),
+    "2021-07-30": (260, 104, 79, 44, 80, 21, 23, 41),
+    "2023-01-03": (261, 100, 68, 33, 85, 15, 32, 35),
+    "2025-02-05": (477, 141, 80, 35, 123, 14, 41, 30),
+}
 
 
 class Published(NamedTuple):

@@ -8,11 +8,12 @@ import pandas as pd
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
 from roboadvisor.funds.catalog import PAPER_SYMBOLS, known_fund
+from roboadvisor.funds.mixes import READY_LISTS
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find, require, select
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
-from roboadvisor.scenario.portfolios import Pairs, normalised
+from roboadvisor.scenario.portfolios import Pairs, normalised, read_weights
 from roboadvisor.scenario.universe import (
     DEFENSIVE,
     GROWTH,
@@ -41,19 +42,14 @@ class Remedy(NamedTuple):
     changes: dict[str, Any]
 
 
-def _weighted(**neutral: float) -> UniverseSettings:
-    return UniverseSettings(
-        assets=tuple(Asset(symbol=symbol, neutral_weight=n / 100) for symbol, n in neutral.items())
-    )
+def _weighted(mix: str) -> UniverseSettings:
+    assets = (Asset(symbol=symbol, neutral_weight=weight) for symbol, weight in read_weights(mix))
+    return UniverseSettings(assets=tuple(assets))
 
 
-# The neutral weights are round figures that make 60/40, not market data.
 PRESETS = {
     "The paper's eight": UniverseSettings(assets=tuple(Asset(symbol=s) for s in PAPER_SYMBOLS)),
-    "Three funds": _weighted(VTI=36, VXUS=24, BND=40),
-    "Core twelve": _weighted(
-        VTI=27, VTV=4, VB=4, VEA=13, VWO=6, VNQ=3, GLD=3, BND=18, TIP=7, IEF=7, LQD=5, EMB=3
-    ),
+    **{name: _weighted(mix) for name, mix in READY_LISTS.items()},
 }
 
 

@@ -6,20 +6,10 @@ import pandas as pd
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import iso
 from roboadvisor.funds.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
+from roboadvisor.funds.published import SIZES
 from roboadvisor.market.universe import Universe
 
-# Approximate sizes in $bn, from dated public listings of the funds.
-FUND_SIZES = pd.DataFrame(
-    [
-        [104, 71, 61, 32, 36, 13, 10, 34],
-        [260, 104, 79, 44, 80, 21, 23, 41],
-        [261, 100, 68, 33, 85, 15, 32, 35],
-        [477, 141, 80, 35, 123, 14, 41, 30],
-    ],
-    index=pd.to_datetime(["2019-09-13", "2021-07-30", "2023-01-03", "2025-02-05"]),
-    columns=PAPER_SYMBOLS,
-    dtype=float,
-)
+FUND_SIZES = pd.DataFrame(SIZES.values(), pd.to_datetime(list(SIZES)), PAPER_SYMBOLS, dtype=float)
 DEFAULT_DEFENSIVE_SHARE = 0.4
 
 

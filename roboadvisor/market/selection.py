@@ -5,21 +5,17 @@ from collections.abc import Iterable, Sequence
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.catalog import (
+    ALIASES,
     DEFAULT_BENCHMARK,
     OLDER_FUNDS,
     PAPER_SYMBOLS,
     PRICE_INDICES,
     SIMULATED_INDEX,
-    SIMULATED_NAMES,
-    YAHOO_BILLS,
     older_fund,
 )
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.rates import RiskFree, rate_error
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
-
-_ALIASES = SIMULATED_NAMES | {DEFAULT_BENCHMARK: SIMULATED_INDEX, "SPX": "^GSPC", "^GSPC": "SPX"}
-_ALIASES |= {"IRX": YAHOO_BILLS, YAHOO_BILLS: "IRX"}
 
 
 def select(prices: Prices, settings: UniverseSettings) -> tuple[tuple[Asset, ...], str | None]:
@@ -87,7 +83,7 @@ def find(symbol: str, names: Sequence[str]) -> str | None:
     if symbol in names:
         return symbol
     folded = {name.casefold(): name for name in names}
-    alias = _ALIASES.get(symbol.upper())
+    alias = ALIASES.get(symbol.upper())
     return folded.get(symbol.casefold()) or (alias if alias in names else None)
 
 

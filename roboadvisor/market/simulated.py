@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix
-from roboadvisor.funds.catalog import SIMULATED_INDEX, SIMULATED_NAMES
+from roboadvisor.funds.catalog import SIMULATED_INDEX
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices, Source
 
@@ -18,14 +18,14 @@ _DAYS = pd.bdate_range("2010-01-04", "2025-12-31", name="date")
 # The yearly mean and volatility are the paper's key statistics. The loadings, on stocks at
 # large, on stocks abroad, on interest rates and on credit, are chosen to look like such funds'.
 _ASSETS = {
-    SIMULATED_NAMES["VTI"]: (0.151, 0.182, (0.99, 0.00, 0.00, 0.00)),
-    SIMULATED_NAMES["VEA"]: (0.084, 0.196, (0.86, 0.38, 0.03, 0.03)),
-    SIMULATED_NAMES["VWO"]: (0.088, 0.223, (0.77, 0.48, 0.00, 0.08)),
-    SIMULATED_NAMES["VNQ"]: (0.131, 0.257, (0.76, 0.00, 0.18, 0.05)),
-    SIMULATED_NAMES["BND"]: (0.025, 0.049, (0.00, 0.00, 0.93, 0.15)),
-    SIMULATED_NAMES["EMB"]: (0.049, 0.099, (0.45, 0.18, 0.42, 0.48)),
-    SIMULATED_NAMES["MUB"]: (0.032, 0.050, (0.08, 0.00, 0.55, 0.30)),
-    SIMULATED_NAMES["LQD"]: (0.044, 0.078, (0.18, 0.02, 0.80, 0.35)),
+    "US stocks": (0.151, 0.182, (0.99, 0.00, 0.00, 0.00)),
+    "Developed stocks": (0.084, 0.196, (0.86, 0.38, 0.03, 0.03)),
+    "Emerging stocks": (0.088, 0.223, (0.77, 0.48, 0.00, 0.08)),
+    "Real estate": (0.131, 0.257, (0.76, 0.00, 0.18, 0.05)),
+    "US bonds": (0.025, 0.049, (0.00, 0.00, 0.93, 0.15)),
+    "Emerging bonds": (0.049, 0.099, (0.45, 0.18, 0.42, 0.48)),
+    "Municipal bonds": (0.032, 0.050, (0.08, 0.00, 0.55, 0.30)),
+    "Corporate bonds": (0.044, 0.078, (0.18, 0.02, 0.80, 0.35)),
     SIMULATED_INDEX: (0.148, 0.180, (0.995, 0.00, 0.00, 0.00)),
 }
 _STAY_CALM, _STAY_TURBULENT = 0.985, 0.92

@@ -21,13 +21,6 @@ _TAKEN = (
     *(*BUILT_IN, CLIENTS_HOLDINGS, "Equal weights", "Same-risk mix", "Fixed portfolio"),
     *("Strategy", "Pinned", "Change", "Pin 1", "Pin 2", "Pin 3"),
 )
-CLASSIC_MIXES = {
-    "Three-fund": "VTI 42, VXUS 18, BND 40",
-    "Global 80/20": "VTI 48, VEA 24, VWO 8, BND 20",
-    "Global 40/60": "VTI 24, VEA 12, VWO 4, BND 60",
-    "Core four": "VTI 48, VEA 24, VNQ 8, BND 20",
-    "Permanent": "VTI 25, TLT 25, SHY 25, GLD 25",
-}
 
 Pairs: TypeAlias = tuple[tuple[str, float], ...]
 

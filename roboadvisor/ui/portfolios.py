@@ -10,12 +10,12 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.portfolios import (
-    CLASSIC_MIXES,
     CLIENTS_HOLDINGS,
     MAX_PORTFOLIOS,
     Pairs,
@@ -32,7 +32,7 @@ from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_EXAMPLE = "VTI 42, VXUS 18, BND 40"
+_EXAMPLE = CLASSIC_MIXES["Three-fund"]
 
 
 def fixed_weights() -> None:

@@ -146,10 +146,11 @@ def test_what_is_said_of_taxes_is_edited_and_outlives_other_edits(tables):
     assert (stocks.dividend_yield, stocks.qualified, stocks.partner) == (0, None, "SCHB")
     assert (stocks.max_weight, bonds.exempt) == (0.7, True)
     tables[0].loc[0, "symbol"] = "GLD"
-    assert not Scenario(**from_tables(*tables, edited)).universe.assets[0].states_taxes
+    gold = Scenario(**from_tables(*tables, edited)).universe.assets[0]
+    assert (gold.dividend_yield, gold.partner) == (None, None)
 
     taxes.loc[0, ["dividend_yield", "partner"]] = np.nan, "ITOT"
-    assert not with_taxes(edited, SHOWN.classes, taxes)[0].states_taxes
+    assert with_taxes(edited, SHOWN.classes, taxes)[0] == SHOWN.assets[0]
     taxes.loc[1, "dividend_yield"] = 60
     with pytest.raises(InputError, match="BND's yield is 60%"):
         with_taxes(edited, SHOWN.classes, taxes)

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
+from roboadvisor.funds.catalog import SWEEP_FUNDS
 from roboadvisor.readers.tables.numbers import CURRENCY_CODES
 from roboadvisor.readers.tables.sheet import phrase, words
 
@@ -97,7 +98,6 @@ _HEADING_DATE = re.compile(
     r"(?<!date)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*", re.IGNORECASE
 )
 
-_SWEEP_FUNDS = {"SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX"}
 _CODE = "|".join(sorted(CURRENCY_CODES)).lower()
 _CASH = re.compile(
     rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
@@ -178,7 +178,7 @@ def is_cash(symbol: str) -> bool:
     """Cash, a sweep fund or pending activity. Fidelity stars the fund that holds the cash."""
     return (
         (symbol.endswith("**") and not symbol.startswith("**"))  # and is not bold Markdown
-        or symbol.upper() in _SWEEP_FUNDS
+        or symbol.upper() in SWEEP_FUNDS
         or bool(_CASH.fullmatch(phrase(symbol)))
     )
 
