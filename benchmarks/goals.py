@@ -7,7 +7,8 @@ from functools import partial
 from benchmarks.timing import Row, at_most, fastest
 from roboadvisor import Prices, Scenario
 from roboadvisor.households.client import Client
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.projection import goal_projection
 
 
 def rows(prices: Prices) -> Iterator[Row]:
@@ -24,7 +25,7 @@ def rows(prices: Prices) -> Iterator[Row]:
 
     def project(strategy: str, flexibility: float) -> object:
         asked = client.replace(goal={"flexibility": flexibility})
-        return ClientAnalysis(asked, Scenario(strategy=strategy), prices, today).projection
+        return goal_projection(ClientInputs(asked, Scenario(strategy=strategy), prices, today))
 
     for strategy in ("mv-bl", "mrb-bl"):
         work = (

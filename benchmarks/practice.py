@@ -17,7 +17,7 @@ from roboadvisor import Prices, Scenario
 from roboadvisor._support.environment import default_prices_file
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_tables
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.practice.attention import examine
 from roboadvisor.practice.record import Entry, Event, Recorded, entry_for, now
 from roboadvisor.practice.store import Practice
@@ -68,7 +68,7 @@ def filled(path: Path, prices: Prices, households: int = HOUSEHOLDS) -> Practice
                     "goal": {"retirement": date(today.year + 1 + number % 30, 1, 1)},
                 }
             )
-            first = first or entry_for(ClientAnalysis(client, Scenario(), prices, today), "", now())
+            first = first or entry_for(ClientInputs(client, Scenario(), prices, today), "", now())
             practice.add(client, Scenario(), list(_record(first, client, number)))
     return practice
 

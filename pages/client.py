@@ -7,10 +7,10 @@ from roboadvisor.ui.practice import record
 
 frame.page("Client")
 wizard.controls()
-analysis = wizard.begin("Client")
+inputs = wizard.begin("Client")
 
 wizard.walk(
-    analysis,
+    inputs,
     {
         "Profile": profile.step,
         "Holdings": holdings.step,

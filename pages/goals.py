@@ -1,22 +1,23 @@
 """Goals: will the money last, and what would it take?"""
 
+from roboadvisor.planning.orders import model_notices
 from roboadvisor.ui import frame, panels
 from roboadvisor.ui.advice import flows, glide_path, goals, wizard
 
 frame.page("Goals")
 for_tax = goals.controls()
-analysis = wizard.begin("Goals")
-goals.tax_rate(analysis, for_tax)
+inputs = wizard.begin("Goals")
+goals.tax_rate(inputs, for_tax)
 
-pinned, has_result = None, False
+projection = pinned = None
 with wizard.explained():
-    pinned, has_result = goals.headline(analysis), True
-flows.panel(analysis)
-if has_result:
-    goals.idle_flows(analysis)
-    goals.fan(analysis, pinned)
-    goals.spending(analysis, pinned)
-    goals.allocation(analysis)
-glide_path.card(analysis)
+    projection, pinned = goals.headline(inputs)
+flows.panel(inputs)
+if projection:
+    goals.idle_flows(projection)
+    goals.fan(inputs, projection, pinned)
+    goals.spending(inputs, projection, pinned)
+    goals.allocation(inputs, projection)
+glide_path.card(inputs)
 with wizard.explained():
-    panels.notices_card(analysis.notices)
+    panels.notices_card(model_notices(inputs))

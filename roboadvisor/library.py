@@ -22,7 +22,7 @@ from roboadvisor.practice.client_file import ClientFile, for_a_goal, prices_for
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_paths
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.report.goal_result import GoalProjection, goal_projection
+from roboadvisor.report.goal_result import GoalProjection, goal_result
 from roboadvisor.report.households import household_figures
 from roboadvisor.report.trades import LOT_COLUMNS, ORDER_COLUMNS, book_remarks, lot_rows
 from roboadvisor.scenario import Scenario
@@ -190,7 +190,7 @@ def project_goal(
     """
     prices = prices_for(client) if prices is None else _resolved(prices, client.scenario, {})[0]
     day = day_of_trades(today)
-    return goal_projection(for_a_goal(client.with_goal(goal), prices, day))
+    return goal_result(for_a_goal(client.with_goal(goal), prices, day))
 
 
 def _own_or_named(forecaster: Forecaster | str | None) -> tuple[Forecaster | None, dict[str, Any]]:

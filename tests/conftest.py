@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from roboadvisor import Prices, Scenario, load_prices
 from roboadvisor.households.client import Client
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.trading.rebalancer import PricingContext
 
 settings.register_profile(
@@ -115,7 +115,7 @@ def consult(prices, today):
     def consulted(scenario=None, on=today, **fields):
         fields = {"override": {"level": 6, "day": today}} | fields
         goal = {"retirement": date(2031, 4, 1)} | fields.pop("goal", {})
-        return ClientAnalysis(
+        return ClientInputs(
             Client.checked(fields | {"goal": goal}), scenario or Scenario(), prices, on
         )
 

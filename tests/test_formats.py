@@ -8,7 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from roboadvisor import load_client, load_prices, load_scenario, run_backtest
 from roboadvisor.households.client_format import client_to_toml
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import shared
 from roboadvisor.practice.store import Practice
 from roboadvisor.scenario.files import to_toml
@@ -78,9 +79,9 @@ def test_a_client_file():
         6,
         4,
     )
-    advice = ClientAnalysis(
-        client, scenario, load_prices(scenario=scenario), date(2027, 1, 4)
-    ).advice
+    advice = client_orders(
+        ClientInputs(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4))
+    ).accounts
     assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].trades.orders]
 
 

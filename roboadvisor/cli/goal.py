@@ -20,16 +20,16 @@ def goal(
 ) -> None:
     from roboadvisor.cli.terminal import print_text, tell, tell_download
     from roboadvisor.practice.client_file import for_a_goal, load_client, prices_for
-    from roboadvisor.report.goal_result import goal_json, goal_projection
+    from roboadvisor.report.goal_result import goal_json, goal_result
     from roboadvisor.report.goals import goal_report
     from roboadvisor.trading.book import day_of_trades
 
     day, saved = day_of_trades(today), load_client(client_file)
     found = prices_for(saved, prices or [], tell_download, date_order)
-    analysis = for_a_goal(saved, found, day)
-    result = goal_projection(analysis)
+    inputs = for_a_goal(saved, found, day)
+    result = goal_result(inputs)
     tell(result.notices)
     if as_json:
         typer.echo(goal_json(result))
     else:
-        print_text(goal_report(analysis))
+        print_text(goal_report(inputs))

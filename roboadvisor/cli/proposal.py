@@ -21,8 +21,9 @@ def proposal(
     from roboadvisor._support.disk import save_atomically
     from roboadvisor.cli.terminal import tell, tell_download
     from roboadvisor.market.sources import find_prices
+    from roboadvisor.planning.orders import client_orders
     from roboadvisor.planning.present_backtest import with_holdings
-    from roboadvisor.practice.approval import analysed, require_no_other_orders
+    from roboadvisor.practice.approval import inputs_with_record, require_no_other_orders
     from roboadvisor.practice.client_file import load_client, prices_for_trades
     from roboadvisor.report.pdf.proposal import proposal_pdf
     from roboadvisor.report.proposal_checks import all_notices
@@ -32,12 +33,17 @@ def proposal(
     if output.resolve() in [each.resolve() for each in (client_file, *files)]:
         raise InputError(f"--output would replace {output}, which is an input; name another file.")
     found = prices_for_trades(saved, files, tell_download, date_order)
-    analysis, histories = analysed(saved.client, saved.scenario, saved.record, found, day), None
-    require_no_other_orders(saved.record, analysis)
+    inputs, histories = (
+        inputs_with_record(saved.client, saved.scenario, saved.record, found, day),
+        None,
+    )
+    require_no_other_orders(saved.record, inputs)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
-        histories = find_prices(with_holdings(analysis), files, tell_download, date_order)
-    pdf = proposal_pdf(analysis, saved.client.with_backtest, saved.firm, histories)
-    tell(all_notices(analysis, saved.firm))
+        histories = find_prices(
+            with_holdings(inputs, client_orders(inputs)), files, tell_download, date_order
+        )
+    pdf = proposal_pdf(inputs, saved.client.with_backtest, saved.firm, histories)
+    tell(all_notices(inputs, saved.firm))
     try:
         save_atomically(output, pdf)
     except OSError as error:

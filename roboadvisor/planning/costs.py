@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import CASH
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.holdings import by_symbol, managed_money
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,19 @@ class YearlyCost:
         return self.fee + self.expenses
 
 
-def fees(analysis: ClientAnalysis) -> tuple[float, float]:
+def fees(inputs: ClientInputs) -> tuple[float, float]:
     """The advisory fee now and as proposed."""
-    now, proposed = analysis.client.proposal.present_fee, analysis.scenario.account.fee
-    return proposed if is_fee_assumed(analysis) else now or 0.0, proposed
+    now, proposed = inputs.client.proposal.present_fee, inputs.scenario.account.fee
+    return proposed if is_fee_assumed(inputs) else now or 0.0, proposed
 
 
-def is_fee_assumed(analysis: ClientAnalysis) -> bool:
+def is_fee_assumed(inputs: ClientInputs) -> bool:
     """Unless their own fee was entered, investments are compared at the proposed one.
 
     A client who holds only cash is not taken to pay any.
     """
-    client = analysis.client
-    if client.proposal.present_fee is not None or not analysis.scenario.account.fee:
+    client = inputs.client
+    if client.proposal.present_fee is not None or not inputs.scenario.account.fee:
         return False
     return any(held.symbol != CASH for each in client.accounts for held in each.positions)
 
@@ -58,14 +59,16 @@ def net_of_fee(change: float, fee: float, years: float = 1.0) -> float:
     return float((1 + change) * (1 - fee / DAYS_PER_YEAR) ** (DAYS_PER_YEAR * years) - 1)
 
 
-def yearly_costs(analysis: ClientAnalysis, firm: Firm) -> tuple[YearlyCost, YearlyCost]:
+def yearly_costs(
+    inputs: ClientInputs, orders: ClientOrders, firm: Firm
+) -> tuple[YearlyCost, YearlyCost]:
     """Now, and as proposed."""
 
     def cost(money: float, fee: float, values: dict[str, float]) -> YearlyCost:
         stated = {symbol: firm.expense_ratio(symbol) for symbol in values}
         return YearlyCost(money, fee, values, {s: r for s, r in stated.items() if r is not None})
 
-    advice = analysis.advice
+    advice = orders.accounts
     amounts = max(sum(each.valued.managed for each in advice), 0), managed_money(advice)
-    now, proposed = map(cost, amounts, fees(analysis), by_symbol(advice))
+    now, proposed = map(cost, amounts, fees(inputs), by_symbol(advice))
     return now, proposed

@@ -4,16 +4,18 @@ from dataclasses import replace
 
 from roboadvisor.households.pinned import PinnedPlan
 from roboadvisor.households.settings import Override
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.risk import risk_profile
 
 
-def as_pin(analysis: ClientAnalysis) -> PinnedPlan:
+def as_pin(inputs: ClientInputs) -> PinnedPlan:
     """The plan with the levels that are in effect, whatever set them."""
-    client, scenario = analysis.client, analysis.scenario
+    client, scenario = inputs.client, inputs.scenario
+    risk = risk_profile(inputs)
     return PinnedPlan(
         goal=client.goal,
-        level=analysis.level,
-        course=client.course.model_copy(update={"end_level": analysis.end_level}),
+        level=risk.level,
+        course=client.course.model_copy(update={"end_level": risk.end_level}),
         assumptions=client.assumptions,
         fee=scenario.account.fee,
         plan=scenario.plan,
@@ -21,12 +23,12 @@ def as_pin(analysis: ClientAnalysis) -> PinnedPlan:
     )
 
 
-def with_pin(analysis: ClientAnalysis, pin: PinnedPlan) -> ClientAnalysis:
+def with_pin(inputs: ClientInputs, pin: PinnedPlan) -> ClientInputs:
     """The same client under the pinned plan."""
     own = {"goal": pin.goal, "course": pin.course, "assumptions": pin.assumptions}
-    level = Override(level=pin.level, day=analysis.today)
+    level = Override(level=pin.level, day=inputs.today)
     return replace(
-        analysis,
-        client=analysis.client.model_copy(update=own | {"override": level, "pinned": None}),
-        scenario=analysis.scenario.replace(fee=pin.fee, **dict(pin.plan), **dict(pin.forecast)),
+        inputs,
+        client=inputs.client.model_copy(update=own | {"override": level, "pinned": None}),
+        scenario=inputs.scenario.replace(fee=pin.fee, **dict(pin.plan), **dict(pin.forecast)),
     )

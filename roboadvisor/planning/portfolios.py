@@ -11,6 +11,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.valuation import UnmodelledHolding
 
+_NOTICEABLE = 0.05  # of the growth share
 EPISODES = {
     "2008": ("2007-12-31", "2008-12-31"),
     "Early 2020 (19 Feb to 23 Mar)": ("2020-02-19", "2020-03-23"),
@@ -90,7 +91,7 @@ def model(advice: Sequence[Advice]) -> Portfolio:
     return Portfolio("Model", values, sum(each.trades.reserve for each in advice), _kept(advice))
 
 
-def allocation(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.DataFrame:
+def allocation_of(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.DataFrame:
     """Each portfolio's shares of its managed money: the funds, what is to be sold, and cash."""
     funds = pd.DataFrame({each.name: each.weights for each in portfolios}, list(symbols))
     to_sell = [sum(holding.value for holding in each.to_sell) for each in portfolios]
@@ -98,6 +99,12 @@ def allocation(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.Da
     amounts["Cash"] = [each.cash for each in portfolios]
     managed = [each.managed if each.managed >= 0.01 else np.inf for each in portfolios]
     return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
+
+
+def growth_with_kept(after: Portfolio, market: Market, level: int) -> float | None:
+    """The growth share of all the money, where kept holdings take it away from the level."""
+    growth = after.split(market.universe.defensive)["Growth"]
+    return growth if after.kept and abs(growth - level / 10) >= _NOTICEABLE else None
 
 
 def episode_returns(market: Market) -> dict[str, Vector]:

@@ -9,10 +9,12 @@ from roboadvisor.backtest.benchmarks import portfolio_performance
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees
 from roboadvisor.planning.current_portfolio import as_portfolio, has_history
 from roboadvisor.planning.holdings import by_symbol, managed_holdings
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import ClientOrders
 from roboadvisor.scenario.portfolios import MAX_FUNDS
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -25,24 +27,28 @@ class PresentBacktest:
     cash_share: float
 
 
-def with_holdings(analysis: ClientAnalysis) -> UniverseSettings:
+def with_holdings(inputs: ClientInputs, orders: ClientOrders) -> UniverseSettings:
     """The settings whose prices would also have the holdings' own histories."""
-    values = _largest_others(analysis)
+    values = _largest_others(inputs, orders)
     portfolios = (as_portfolio({s.upper(): v for s, v in values.items()}),) if values else ()
-    return analysis.scenario.universe.model_copy(update={"portfolios": portfolios})
+    return inputs.scenario.universe.model_copy(update={"portfolios": portfolios})
 
 
-def present_backtest(analysis: ClientAnalysis, histories: Prices) -> PresentBacktest | None:
+def present_backtest(
+    inputs: ClientInputs, orders: ClientOrders, histories: Prices
+) -> PresentBacktest | None:
     """Today's weights, held throughout; None if nothing is held yet.
 
     A holding without a history follows the fund that it counts as or, if it is to be sold, the
     neutral mix of its side. Cash earns the risk-free rate.
     """
-    result, market = analysis.backtest, analysis.market
+    result, market = level_backtest(inputs), inputs.market
     symbols, neutral = market.universe.symbols, market.neutral_weights[market.calendar.last]
-    priced = {s for s in _largest_others(analysis) if has_history(s.upper(), histories, result)}
+    priced = {
+        s for s in _largest_others(inputs, orders) if has_history(s.upper(), histories, result)
+    }
     values, lacking = defaultdict[str, float](float), defaultdict[str, float](float)
-    for holding in managed_holdings(analysis.advice):
+    for holding in managed_holdings(orders.accounts):
         if holding.role == "fund" or holding.symbol in priced:
             values[holding.symbol] += holding.value
             continue
@@ -54,7 +60,7 @@ def present_backtest(analysis: ClientAnalysis, histories: Prices) -> PresentBack
             for symbol, weight in zip(symbols, mix.tolist(), strict=True):
                 values[symbol] += weight * holding.value
 
-    invested, cash = sum(values.values()), max(analysis.portfolios[0].cash, 0)
+    invested, cash = sum(values.values()), max(orders.portfolios[0].cash, 0)
     if (total := invested + cash) < 0.01:
         return None
     strategy = result.strategy
@@ -63,14 +69,14 @@ def present_backtest(analysis: ClientAnalysis, histories: Prices) -> PresentBack
         free = result.scenario.account.model_copy(update={"fee": 0.0})
         held = portfolio_performance(as_portfolio(values), histories, result.market, free)
         returns = returns + invested / total * held.daily_returns
-    net = np.asarray((1 + returns) * (1 - fees(analysis)[0] / DAYS_PER_YEAR) - 1)
+    net = np.asarray((1 + returns) * (1 - fees(inputs)[0] / DAYS_PER_YEAR) - 1)
     performance = replace(strategy, name="Present", daily_returns=net, trades=None)
     return PresentBacktest(performance, list(lacking), sum(lacking.values()) / total, cash / total)
 
 
-def _largest_others(analysis: ClientAnalysis) -> dict[str, float]:
+def _largest_others(inputs: ClientInputs, orders: ClientOrders) -> dict[str, float]:
     """As many of the holdings outside the model as one portfolio has room for."""
-    funds, (now, _) = analysis.market.universe.symbols, by_symbol(analysis.advice)
+    funds, (now, _) = inputs.market.universe.symbols, by_symbol(orders.accounts)
     others = [symbol for symbol in now if symbol not in funds and " " not in symbol]
     others.sort(key=now.__getitem__, reverse=True)
     return {symbol: now[symbol] for symbol in others[: max(MAX_FUNDS - len(funds), 0)]}

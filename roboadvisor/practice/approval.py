@@ -9,7 +9,8 @@ from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Position
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders, client_to_save
 from roboadvisor.practice import fills
 from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
@@ -22,10 +23,10 @@ CHANGED = (
 _RECENT = timedelta(21)  # a monthly deposit may well buy the same shares again
 
 
-def analysed(
+def inputs_with_record(
     client: Client, scenario: Scenario, record: Sequence[Recorded], prices: Prices, today: date
-) -> ClientAnalysis:
-    """The client's analysis, on their page and in the book alike.
+) -> ClientInputs:
+    """What the client is planned from, on their page and in the book alike.
 
     Until the holdings show the last orders, the same inputs plan those very orders again. They
     must not then be counted against themselves.
@@ -33,7 +34,7 @@ def analysed(
     waiting = fills.outstanding(record, client)
     if waiting and not has_changed(waiting, client, scenario):
         record = [each for each in record if each is not waiting]
-    return ClientAnalysis(client, scenario, prices, today, fills.approved(record, client, today))
+    return ClientInputs(client, scenario, prices, today, fills.approved(record, client, today))
 
 
 def has_changed(recorded: Recorded, client: Client, scenario: Scenario) -> bool:
@@ -62,32 +63,32 @@ def awaiting_holdings(waiting: Recorded, client: Client) -> str:
     )
 
 
-def require_no_other_orders(record: Sequence[Recorded], analysis: ClientAnalysis) -> None:
+def require_no_other_orders(record: Sequence[Recorded], inputs: ClientInputs) -> None:
     """Lets a proposal list the outstanding orders again, but no others."""
-    waiting = fills.outstanding(record, analysis.client)
-    if waiting and not are_the_same(waiting.entry.orders, orders_of(analysis)):
-        require_nothing_outstanding(record, analysis.client)
+    waiting = fills.outstanding(record, inputs.client)
+    if waiting and not are_the_same(waiting.entry.orders, orders_of(client_orders(inputs))):
+        require_nothing_outstanding(record, inputs.client)
 
 
 def approve(
     practice: Practice,
     saved: SavedClient,
-    analysis: ClientAnalysis,
+    inputs: ClientInputs,
     reason: str,
     made: datetime | None = None,
 ) -> None:
-    """Records the analysis's orders; with none, that the client was reviewed."""
-    if (analysis.client, analysis.scenario) != (saved.client, saved.scenario):
+    """Records today's orders; with none, that the client was reviewed."""
+    if (inputs.client, inputs.scenario) != (saved.client, saved.scenario):
         raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
     if saved.archived:
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
-    entry = entry_for(analysis, reason, made or now())
+    entry = entry_for(inputs, reason, made or now())
     with practice.database.transaction():
         if others := practice.sharing_an_account(saved):
             raise InputError(held_twice(others))
-        require_nothing_outstanding(practice.record(saved.id, analysis.today), saved.client)
-        if analysis.to_save != saved.client:  # a glide sets out with its first orders
-            saved = practice.save(saved, analysis.to_save, saved.scenario)
+        require_nothing_outstanding(practice.record(saved.id, inputs.today), saved.client)
+        if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders
+            saved = practice.save(saved, client_to_save(inputs), saved.scenario)
         practice.enter(saved, entry)
 
 

@@ -7,16 +7,17 @@ from datetime import date, datetime, timedelta
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders, trade_warnings
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import (
     CHANGED,
-    analysed,
     approve,
     awaiting_holdings,
     earlier_exports,
     has_changed,
     held_twice,
+    inputs_with_record,
 )
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
@@ -32,7 +33,7 @@ PricesFor = Callable[[Client, Scenario], Prices]
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """What the list shows of a household. Its analysis is too large to keep for thousands."""
+    """What the list shows of a household. Its full result is too large to keep for thousands."""
 
     id: str
     revision: int
@@ -81,17 +82,18 @@ def examine(
             return found
         return replace(found, reasons=("old holdings",), problem=awaited)
     try:
-        analysis = _analysis(saved, record, prices_for, today)
-        orders, bill, household = orders_of(analysis), analysis.tax_bill, analysis.household
+        inputs = _inputs(saved, record, prices_for, today)
+        orders = client_orders(inputs)
+        bill, household = orders.bill, orders.household
         return Finding(
             *who,
-            reasons=(*reasons_to_trade(analysis), *reminders),
-            orders=orders,
-            value=analysis.portfolios[0].total,
-            drift=household.drift if household else max(each.drift for each in analysis.advice),
+            reasons=(*reasons_to_trade(orders), *reminders),
+            orders=orders_of(orders),
+            value=orders.portfolios[0].total,
+            drift=household.drift if household else max(each.drift for each in orders.accounts),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
-            currency=analysis.market.source.currency,
-            warnings=tuple(_warnings(analysis)),
+            currency=inputs.market.source.currency,
+            warnings=tuple(_warnings(inputs, orders)),
         )
     except InputError as error:
         return Finding(*who, reminders, error.on_screen)
@@ -105,10 +107,10 @@ def approve_finding(
     if finding.problem:
         raise InputError(finding.problem)
     record = practice.record(saved.id, fills.bears_on_tax_since(today))
-    analysis = _analysis(saved, record, prices_for, today)
-    if saved.revision != finding.revision or orders_of(analysis) != finding.orders:
+    inputs = _inputs(saved, record, prices_for, today)
+    if saved.revision != finding.revision or orders_of(client_orders(inputs)) != finding.orders:
         raise ConflictError("The client or the prices changed after the list was made; look again.")
-    approve(practice, saved, analysis, reason_for(finding.reasons, note))
+    approve(practice, saved, inputs, reason_for(finding.reasons, note))
 
 
 def reason_for(reasons: Sequence[str], note: str) -> str:
@@ -118,8 +120,8 @@ def reason_for(reasons: Sequence[str], note: str) -> str:
     return f"{sentence} {note}".strip() or "Reviewed."
 
 
-def reasons_to_trade(analysis: ClientAnalysis) -> list[str]:
-    advice, household, bill = analysis.advice, analysis.household, analysis.tax_bill
+def reasons_to_trade(orders: ClientOrders) -> list[str]:
+    advice, household, bill = orders.accounts, orders.household, orders.bill
     rebalancer, accounts = advice[0].rebalancer, [each.valued for each in advice]
     has_orders, cost = any(each.trades.orders for each in advice), rebalancer.scenario.account.cost
     if household:
@@ -150,11 +152,11 @@ def reasons_to_trade(analysis: ClientAnalysis) -> list[str]:
     return reasons
 
 
-def _warnings(analysis: ClientAnalysis) -> list[str]:
+def _warnings(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
     """What the client's own page says beside their orders."""
-    said = [*analysis.household.notices] if analysis.household else []
-    said += [notice for each in analysis.advice for notice in each.notices]
-    return list(dict.fromkeys([*analysis.trade_warnings, *said]))
+    said = [*orders.household.notices] if orders.household else []
+    said += [notice for each in orders.accounts for notice in each.notices]
+    return list(dict.fromkeys([*trade_warnings(inputs), *said]))
 
 
 def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> Iterator[str]:
@@ -165,8 +167,8 @@ def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> I
         yield "a review is due"
 
 
-def _analysis(
+def _inputs(
     saved: SavedClient, record: Sequence[Recorded], prices_for: PricesFor, today: date
-) -> ClientAnalysis:
+) -> ClientInputs:
     prices = prices_for(saved.client, saved.scenario)
-    return analysed(saved.client, saved.scenario, record, prices, today)
+    return inputs_with_record(saved.client, saved.scenario, record, prices, today)

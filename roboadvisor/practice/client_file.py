@@ -22,7 +22,8 @@ from roboadvisor.households.settings import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.valuations import valued_accounts
 from roboadvisor.practice.record import Recorded
 from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.readers.tables.dates import DateOrder
@@ -113,9 +114,9 @@ def prices_for_trades(
     return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
 
 
-def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientAnalysis:
-    """The client's analysis. Unlike a page, a script must not go on with an example's money."""
-    analysis, goal = ClientAnalysis(saved.client, saved.scenario, prices, today), saved.client.goal
+def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientInputs:
+    """Unlike a page, a script must not go on with an example's money."""
+    inputs, goal = ClientInputs(saved.client, saved.scenario, prices, today), saved.client.goal
     if saved.client.accounts and goal.wealth is None:
-        _ = analysis.valuations
-    return analysis
+        _ = valued_accounts(inputs)
+    return inputs

@@ -15,7 +15,10 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables, client_to_toml
 from roboadvisor.households.settings import ClientSettings
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders, client_to_save, trade_warnings
+from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Day, Settings
 from roboadvisor.trading.orders import Order
@@ -139,46 +142,47 @@ def now() -> datetime:
     return datetime.now().astimezone().replace(microsecond=0)
 
 
-def entry_for(analysis: ClientAnalysis, reason: str, made: datetime) -> Entry:
-    prices, source, bill = analysis.price_list, analysis.market.source, analysis.tax_bill
-    others = (each for advice in analysis.advice for each in advice.valued.unmodelled)
+def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
+    orders = client_orders(inputs)
+    prices, source, bill = inputs.price_list, inputs.market.source, orders.bill
+    others = (each for advice in orders.accounts for each in advice.valued.unmodelled)
     closes = {e.position.name: e.value / n for e in others if (n := e.position.quantity)}
-    inputs = client_tables(analysis.to_save, analysis.scenario)
+    tables = client_tables(client_to_save(inputs), inputs.scenario)
     return Entry.checked(
         {
             "made": made,
             "version": version("roboadvisor"),
             "reason": reason,
-            "warnings": analysis.trade_warnings,
+            "warnings": trade_warnings(inputs),
             "source": source.label,
             "simulated": source.is_simulated,
             "currency": source.currency,
             "price_day": prices.day,
             "prices": dict(zip(prices.symbols, prices.closes, strict=True))
             | {name: round(close, 6) for name, close in closes.items()},
-            "standing": standing(analysis),
+            "standing": standing(inputs),
             "gain": bill and bill.gain,
             "tax": bill and round(bill.tax + bill.withdrawal_tax, 2),
-            "orders": orders_of(analysis),
-            "inputs": json.loads(json.dumps(inputs, default=str)),  # as it will be read back
+            "orders": orders_of(orders),
+            "inputs": json.loads(json.dumps(tables, default=str)),  # as it will be read back
         }
     )
 
 
-def standing(analysis: ClientAnalysis) -> Standing:
-    now, has_goal = analysis.portfolios[0], analysis.client.has_own_goal(analysis.today)
+def standing(inputs: ClientInputs) -> Standing:
+    now, has_goal = client_orders(inputs).portfolios[0], inputs.client.has_own_goal(inputs.today)
     return Standing(
         value=round(now.total, 2),
-        mix=now.split(analysis.market.universe.defensive),
-        level=analysis.level,
-        chance=analysis.projection.chance if has_goal else None,
+        mix=now.split(inputs.market.universe.defensive),
+        level=risk_profile(inputs).level,
+        chance=goal_projection(inputs).chance if has_goal else None,
     )
 
 
-def orders_of(analysis: ClientAnalysis) -> tuple[ApprovedOrder, ...]:
+def orders_of(orders: ClientOrders) -> tuple[ApprovedOrder, ...]:
     """Today's orders, each with its lots and with what to check before it is placed."""
     lots = defaultdict(list)
-    for sale in analysis.tax_bill.sales if analysis.tax_bill else ():
+    for sale in orders.bill.sales if orders.bill else ():
         fields = {name: getattr(sale, name) for name in ApprovedLot.model_fields}
         lots[sale.account, sale.symbol, "sell"].append(ApprovedLot(**fields))
     return tuple(
@@ -188,7 +192,7 @@ def orders_of(analysis: ClientAnalysis) -> tuple[ApprovedOrder, ...]:
             lots=tuple(lots[name, order.symbol, order.action]),
             **order._asdict(),
         )
-        for advice in analysis.advice
+        for advice in orders.accounts
         for order in advice.trades.orders
     )
 

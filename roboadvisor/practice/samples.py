@@ -8,7 +8,8 @@ import numpy as np
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Account, AccountType, Position, TaxLot
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import main_rebalancer
 from roboadvisor.planning.samples import cash, in_lots, positions_in
 from roboadvisor.practice.store import Practice
 from roboadvisor.scenario import Scenario
@@ -61,9 +62,9 @@ def _client(
         "override": {"level": household.level, "day": today},
         "taxes": {"tax": "aware", "harvest": household.has_loss},
     }
-    analysis = ClientAnalysis(Client.checked(fields), scenario, prices, today)
-    universe = analysis.market.universe
-    model = analysis.main_rebalancer.model_portfolio()
+    inputs = ClientInputs(Client.checked(fields), scenario, prices, today)
+    universe = inputs.market.universe
+    model = main_rebalancer(inputs).model_portfolio()
     mix = model * np.where(universe.defensive, 1, household.growth)
     losing = universe.symbols[least := int(np.argmin(mix))]  # which may need no partner
     mix[least] += 0.03 * household.has_loss
@@ -80,7 +81,7 @@ def _client(
     for kind, (title, share) in _SHARES.items():
         money, is_taxable = share * household.wealth, kind == "taxable"
         held = positions_in(
-            mix if is_taxable or not household.has_loss else model, money, analysis.price_list
+            mix if is_taxable or not household.has_loss else model, money, inputs.price_list
         )
         account = Account(
             f"{name} {title}",
@@ -92,6 +93,6 @@ def _client(
         )
         fields["accounts"].append(account)
     if household.glides:
-        end = today + timedelta(round(2.5 * analysis.market.calendar.step))
+        end = today + timedelta(round(2.5 * inputs.market.calendar.step))
         fields["course"] = {"target_share": 0.8, "target_steps": 4, "glide_end": end}
     return Client.checked(fields)

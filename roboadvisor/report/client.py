@@ -5,10 +5,20 @@ import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.households.questionnaire import QUESTIONS, bearable_loss
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
-from roboadvisor.planning.portfolios import EPISODES, Portfolio, episode_returns, episode_years
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_mandate
+from roboadvisor.planning.portfolios import (
+    EPISODES,
+    Portfolio,
+    allocation_of,
+    episode_returns,
+    episode_years,
+    growth_with_kept,
+)
+from roboadvisor.planning.risk import RiskProfile, risk_profile
+from roboadvisor.planning.valuations import managed_wealth, unmodelled_holdings, valued_accounts
 from roboadvisor.report.tables import percents
 from roboadvisor.trading.valuation import coverage
 
@@ -19,12 +29,12 @@ MODEL_NOTE = (
 )
 
 
-def money(analysis: ClientAnalysis, amount: float) -> str:
-    return figure(amount, "money", analysis.market.source.currency)
+def money(inputs: ClientInputs, amount: float) -> str:
+    return figure(amount, "money", inputs.market.source.currency)
 
 
-def level_sentences(analysis: ClientAnalysis) -> list[str]:
-    client, messages = analysis.client, []
+def level_sentences(inputs: ClientInputs) -> list[str]:
+    client, messages = inputs.client, []
     assessment, override = client.assessment, client.override
     if assessment:
         messages.append(
@@ -39,75 +49,80 @@ def level_sentences(analysis: ClientAnalysis) -> list[str]:
     return messages
 
 
-def level_warnings(analysis: ClientAnalysis) -> list[str]:
+def level_warnings(inputs: ClientInputs, risk: RiskProfile) -> list[str]:
     """Sentences on where the level differs from what the client's answers ask for."""
-    client, level = analysis.client, analysis.level
+    client, level = inputs.client, risk.level
     loss, asked = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
     warnings = [conflict] if conflict else []
     if loss is None or asked is None:
         return warnings
     bearable = f"the {loss:.0%} that the client said they could bear"
-    gross = " before the fee" * bool(analysis.scenario.account.fee)
+    gross = " before the fee" * bool(inputs.scenario.account.fee)
     if level < asked:
         warnings.append(
-            f"At level {asked} a bad year would lose {-analysis.bad_year_at(asked):.1%}{gross}, "
+            f"At level {asked} a bad year would lose {-risk.bad_year_at(asked):.1%}{gross}, "
             f"more than {bearable}, so the level is {level}."
         )
-    if analysis.could_lose_too_much:
+    if risk.could_lose_too_much:
         lead = f"At level {level}" if client.override else "Even at level 1"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
-            f"{lead} a bad year would lose {-analysis.bad_year:.2%}{gross}, more than "
+            f"{lead} a bad year would lose {-risk.bad_year:.2%}{gross}, more than "
             f"{bearable}.{remedy}"
         )
     return warnings
 
 
-def level_change(analysis: ClientAnalysis) -> str | None:
+def level_change(inputs: ClientInputs) -> str | None:
     """The warning for a client whose file was saved with another level."""
-    saved = analysis.client.saved_level
-    if saved is None or saved == analysis.level:
+    saved = inputs.client.saved_level
+    risk = risk_profile(inputs)
+    if saved is None or saved == risk.level:
         return None
     return (
-        f"This client was saved at risk level {saved} and is now at level {analysis.level}. "
+        f"This client was saved at risk level {saved} and is now at level {risk.level}. "
         "A level's bad year may be no worse than the loss that they said they could bear, at "
         "today's risks. To go back, set the level yourself on the Profile step."
     )
 
 
-def net_bad_year(analysis: ClientAnalysis) -> float:
-    return net_of_fee(analysis.bad_year, analysis.scenario.account.fee)
+def net_bad_year(inputs: ClientInputs, risk: RiskProfile) -> float:
+    return net_of_fee(risk.bad_year, inputs.scenario.account.fee)
 
 
-def bad_year_sentence(analysis: ClientAnalysis, wealth: float | None = None) -> str:
-    change, wealth = net_bad_year(analysis), analysis.wealth if wealth is None else wealth
+def bad_year_sentence(inputs: ClientInputs, risk: RiskProfile, wealth: float | None = None) -> str:
+    change, wealth = (
+        net_bad_year(inputs, risk),
+        managed_wealth(inputs) if wealth is None else wealth,
+    )
     outcome = "lose" if change < 0 else "gain only"
-    extent = ("more" if change < 0 else "less") + ", after the fee" * bool(fees(analysis)[1])
+    extent = ("more" if change < 0 else "less") + ", after the fee" * bool(fees(inputs)[1])
     size = figure(abs(change), "percent")
-    subject = money(analysis, wealth) if wealth >= 1 else "a portfolio at this level"
+    subject = money(inputs, wealth) if wealth >= 1 else "a portfolio at this level"
     if abs(change) * wealth >= 1:
-        size = f"{money(analysis, abs(change) * wealth)} ({size})"
+        size = f"{money(inputs, abs(change) * wealth)} ({size})"
     return (
         f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}. "
         "A crash can be worse than that."
     )
 
 
-def course_sentences(analysis: ClientAnalysis) -> list[str]:
-    course, dates = analysis.client.course, analysis.dates
+def course_sentences(inputs: ClientInputs) -> list[str]:
+    course, dates = inputs.client.course, client_mandate(inputs).dates
     messages = []
-    end_level = analysis.end_level
+    risk = risk_profile(inputs)
+    end_level = risk.end_level
     if end_level is not None and dates.lifecycle_start and dates.lifecycle_end:
-        bolder = " That adds risk over time." if analysis.lifecycle_adds_risk else ""
+        bolder = " That adds risk over time." if risk.lifecycle_adds_risk else ""
         if end_level != course.end_level:
             bolder += f" Level {course.end_level} could lose more than the client can bear."
         messages.append(
             f"Between {long_date(dates.lifecycle_start)} and {long_date(dates.lifecycle_end)} the "
-            f"risk level moves from {analysis.level} to {end_level}.{bolder}"
+            f"risk level moves from {risk.level} to {end_level}.{bolder}"
         )
     if course.target_share is not None and dates.glide_end:
-        bolder = " That adds risk." if analysis.glide_adds_risk else ""
+        bolder = " That adds risk." if risk.glide_adds_risk else ""
         messages.append(
             f"A glide takes the defensive share to {exact(course.target_share, 'percent')} by "
             f"{long_date(dates.glide_end)}, over at most {course.target_steps} rebalances.{bolder}"
@@ -119,95 +134,103 @@ def course_sentences(analysis: ClientAnalysis) -> list[str]:
     return messages
 
 
-def answers_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    answers = analysis.client.answers
+def answers_table(inputs: ClientInputs) -> pd.DataFrame:
+    answers = inputs.client.answers
     given = {q.text: q.answers[answers[key]] for key, q in QUESTIONS.items() if key in answers}
     return pd.DataFrame({"Answer": given})
 
 
-def coverage_sentence(analysis: ClientAnalysis) -> str:
-    traded = [each for each in analysis.valuations if not each.account.left_out]
+def coverage_sentence(inputs: ClientInputs) -> str:
+    traded = [each for each in valued_accounts(inputs) if not each.account.left_out]
     kept = [holding for each in traded for holding in each.kept]
     total = sum(each.managed for each in traded) + sum(o.value for o in kept)
     share = figure(coverage(traded), "percent")
-    left_out = [each.name for each in analysis.client.accounts if each.left_out]
+    left_out = [each.name for each in inputs.client.accounts if each.left_out]
     if left_out and not traded:
         return "Every account is left out."
     lead = f"Without {listing(left_out)}, the" if left_out else "The"
-    covered = f"{lead} holdings are worth {money(analysis, total)}, and the model covers {share}."
+    covered = f"{lead} holdings are worth {money(inputs, total)}, and the model covers {share}."
     if not kept:
         return covered
     names = listing(dict.fromkeys(each.position.name for each in kept), most=5)
-    worth = money(analysis, sum(each.value for each in kept))
+    worth = money(inputs, sum(each.value for each in kept))
     return f"{covered} {worth} is kept as it is: {names}."
 
 
-def overall_risk_sentence(analysis: ClientAnalysis) -> str:
+def overall_risk_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """A warning where kept holdings, which the plan does not offset, change the client's risk."""
-    if (growth := analysis.growth_with_kept_holdings) is None:
+    risk = risk_profile(inputs)
+    if (growth := growth_with_kept(orders.portfolios[1], inputs.market, risk.level)) is None:
         return ""
     return (
         f"With the kept holdings, {growth:.0%} of all the money is in growth, where the risk level "
-        f"stands for {analysis.level / 10:.0%}."
+        f"stands for {risk.level / 10:.0%}."
     )
 
 
-def allocation_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    table, covariance = analysis.allocation, analysis.capital_market.covariance
-    for each in analysis.portfolios[:2]:
+def allocation_table(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
+    table, covariance = (
+        allocation_of(orders.portfolios, inputs.market.universe.symbols),
+        inputs.capital_market.covariance,
+    )
+    for each in orders.portfolios[:2]:
         of_funds, of_those_to_sell = each.risk_shares(covariance)
         others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
         table[f"{each.name} risk share"] = np.append(of_funds, others)
     return percents(table)
 
 
-def expected_return(analysis: ClientAnalysis, portfolio: Portfolio) -> float:
+def expected_return(inputs: ClientInputs, orders: ClientOrders, portfolio: Portfolio) -> float:
     """Net of the fee."""
-    gross = analysis.capital_market.expected_return(portfolio.exposures)
-    return net_of_fee(gross, _fee(analysis, portfolio))
+    gross = inputs.capital_market.expected_return(portfolio.exposures)
+    return net_of_fee(gross, _fee(inputs, orders, portfolio))
 
 
-def _fee(analysis: ClientAnalysis, portfolio: Portfolio) -> float:
-    now, proposed = fees(analysis)
-    return now if portfolio is analysis.portfolios[0] else proposed
+def _fee(inputs: ClientInputs, orders: ClientOrders, portfolio: Portfolio) -> float:
+    now, proposed = fees(inputs)
+    return now if portfolio is orders.portfolios[0] else proposed
 
 
-def comparison_table(analysis: ClientAnalysis, amount: float | None = None) -> pd.DataFrame:
+def comparison_table(
+    inputs: ClientInputs, orders: ClientOrders, amount: float | None = None
+) -> pd.DataFrame:
     """With an `amount`, past falls are of that and not of each portfolio's own money."""
 
     def column(portfolio: Portfolio) -> dict[str, str]:
-        volatility = analysis.capital_market.volatility(portfolio.exposures)
-        rows = {"Managed money": money(analysis, portfolio.managed)} if amount is None else {}
-        rows["Expected return a year"] = figure(expected_return(analysis, portfolio), "percent")
+        volatility = inputs.capital_market.volatility(portfolio.exposures)
+        rows = {"Managed money": money(inputs, portfolio.managed)} if amount is None else {}
+        rows["Expected return a year"] = figure(
+            expected_return(inputs, orders, portfolio), "percent"
+        )
         rows["Volatility"] = figure(volatility, "percent")
-        for name, gross in portfolio.stress_returns(analysis.market).items():
-            change = net_of_fee(gross, _fee(analysis, portfolio), episode_years(name))
+        for name, gross in portfolio.stress_returns(inputs.market).items():
+            change = net_of_fee(gross, _fee(inputs, orders, portfolio), episode_years(name))
             moved = change * (portfolio.managed if amount is None else amount)
-            in_money = f" ({money(analysis, moved)})" * bool(round(moved))
+            in_money = f" ({money(inputs, moved)})" * bool(round(moved))
             rows[name] = figure(change, "percent") + in_money
         return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
 
-    return pd.DataFrame({each.name: column(each) for each in analysis.portfolios})
+    return pd.DataFrame({each.name: column(each) for each in orders.portfolios})
 
 
-def fee_sentence(analysis: ClientAnalysis) -> str:
+def fee_sentence(inputs: ClientInputs) -> str:
     """What the returns that are shown are net of."""
-    now, proposed = (exact(fee, "percent") for fee in fees(analysis))
-    if not any(fees(analysis)):
+    now, proposed = (exact(fee, "percent") for fee in fees(inputs))
+    if not any(fees(inputs)):
         return "Returns are before tax, and no advisory fee is taken off them."
     if now == proposed:
         return f"Returns are net of a {proposed} yearly fee, and before tax."
     return f"Returns are net of a yearly fee of {now} now and {proposed} as proposed, before tax."
 
 
-def split_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    defensive = analysis.market.universe.defensive
-    return percents(pd.DataFrame({p.name: p.split(defensive) for p in analysis.portfolios}))
+def split_table(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
+    defensive = inputs.market.universe.defensive
+    return percents(pd.DataFrame({p.name: p.split(defensive) for p in orders.portfolios}))
 
 
-def comparison_notes(analysis: ClientAnalysis) -> str:
-    market, reached = analysis.market, episode_returns(analysis.market)
-    notes = [fee_sentence(analysis), returns_assumption(analysis)]
+def comparison_notes(inputs: ClientInputs) -> str:
+    market, reached = inputs.market, episode_returns(inputs.market)
+    notes = [fee_sentence(inputs), returns_assumption(inputs)]
     if reached:
         notes.append(
             "Past falls are hypothetical: these weights, bought at the start and left alone."
@@ -216,7 +239,7 @@ def comparison_notes(analysis: ClientAnalysis) -> str:
         notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
     elif missed := [name for name in EPISODES if name not in reached]:
         notes.append(f"The prices do not reach {listing(missed, 'or')}.")
-    actions = {each.action for each in analysis.unmodelled}
+    actions = {each.action for each in unmodelled_holdings(inputs)}
     if "count" in actions:
         notes.append("A holding that counts as a fund is taken to behave like it.")
     if "sell" in actions:
@@ -229,8 +252,8 @@ def comparison_notes(analysis: ClientAnalysis) -> str:
     return " ".join([*notes, *market.borrowed])
 
 
-def returns_assumption(analysis: ClientAnalysis) -> str:
-    assumed = analysis.client.assumptions
+def returns_assumption(inputs: ClientInputs) -> str:
+    assumed = inputs.client.assumptions
     return (
         f"Expected returns assume that cash earns {exact(assumed.cash_rate, 'percent')} a year and "
         f"the market's mix of growth funds {exact(assumed.premium, 'percent')} more, before fees "

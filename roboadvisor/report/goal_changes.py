@@ -6,7 +6,8 @@ from typing import Any
 
 from roboadvisor._support.formatting import exact, long_date
 from roboadvisor.households.flows import Flow
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report.client import money
 from roboadvisor.report.wording import added_and_removed, differences
 from roboadvisor.scenario.fields import Control, Settings
@@ -22,12 +23,13 @@ _LABELS = {
 }
 
 
-def since_pinned(pinned: ClientAnalysis, present: ClientAnalysis) -> str:
+def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
     """Each setting that changed: "Monthly withdrawal $12,000 → $11,000"."""
     old, new = pinned.client, present.client
-    course = new.course.model_copy(update={"end_level": present.end_level})
+    then, now = risk_profile(pinned), risk_profile(present)
+    course = new.course.model_copy(update={"end_level": now.end_level})
     changes = [
-        *[f"Risk level {pinned.level} → {present.level}"] * (pinned.level != present.level),
+        *([f"Risk level {then.level} → {now.level}"] if then.level != now.level else []),
         *_changed(present, old.goal, new.goal),
         *flow_changes(old.goal.flows, new.goal.flows),
         *_changed(present, old.course, course),
@@ -49,7 +51,7 @@ def flow_changes(before: Sequence[Flow], after: Sequence[Flow]) -> list[str]:
     return found or ["a change to the other income and spending"] * (before != after)
 
 
-def _changed(analysis: ClientAnalysis, before: Settings, after: Settings) -> Iterator[str]:
+def _changed(inputs: ClientInputs, before: Settings, after: Settings) -> Iterator[str]:
     for name, control in after.controls().items():
         old, new = getattr(before, name), getattr(after, name)
         if old == new or (name == "lifecycle_start" and None in (old, new)):
@@ -57,15 +59,15 @@ def _changed(analysis: ClientAnalysis, before: Settings, after: Settings) -> Ite
         if name in _SWITCHES and None in (old, new):
             yield f"{_SWITCHES[name]} {'off' if new is None else 'on'}"
         else:
-            was, now = (_spelled(analysis, name, control, value) for value in (old, new))
+            was, now = (_spelled(inputs, name, control, value) for value in (old, new))
             yield f"{_LABELS.get(name, control.label)} {was} → {now}"
 
 
-def _spelled(analysis: ClientAnalysis, name: str, control: Control, value: Any) -> str:
+def _spelled(inputs: ClientInputs, name: str, control: Control, value: Any) -> str:
     if value is None:
         return "not given"
     if isinstance(value, date):
         return long_date(value)
     if control.unit == "money":
-        return money(analysis, value)
+        return money(inputs, value)
     return str(value) if name.endswith("birth_year") else exact(value, control.unit)

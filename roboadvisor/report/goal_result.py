@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from roboadvisor._support.formatting import iso
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import goals
 
 
@@ -48,8 +49,8 @@ class GoalProjection:
     notices: tuple[str, ...]
 
 
-def goal_projection(analysis: ClientAnalysis) -> GoalProjection:
-    projection = analysis.projection
+def goal_result(inputs: ClientInputs) -> GoalProjection:
+    projection = goal_projection(inputs)
     shortfall = projection.shortfall
     return GoalProjection(
         projection.chance,
@@ -62,9 +63,9 @@ def goal_projection(analysis: ClientAnalysis) -> GoalProjection:
         asdict(projection.cuts) if projection.cuts else None,
         projection.fan,
         projection.spending.totals,
-        analysis.market.source.kind,
-        goals.goal_assumptions(analysis),
-        tuple(goals.goal_notices(analysis)),
+        inputs.market.source.kind,
+        goals.goal_assumptions(inputs, projection),
+        tuple(goals.goal_notices(inputs, projection)),
     )
 
 

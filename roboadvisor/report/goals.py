@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count, difference, exact, listing, long_date
-from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
-from roboadvisor.planning.goals import PATHS
+from roboadvisor.planning.goals import PATHS, Projection
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import model_notices
+from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
+from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
+from roboadvisor.planning.valuations import unmodelled_holdings
 from roboadvisor.report.client import money, returns_assumption
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
 from roboadvisor.report.taxes import off_risk_warning
@@ -34,12 +38,14 @@ def chance(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
-def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) -> list[Headline]:
-    now, then = analysis.projection, (pinned or analysis).projection
-    wanted, currency = exact(now.goal.chance, "percent"), analysis.market.source.currency
+def headlines(
+    inputs: ClientInputs, now: Projection, pinned: Projection | None = None
+) -> list[Headline]:
+    then = pinned or now
+    wanted, currency = exact(now.goal.chance, "percent"), inputs.market.source.currency
 
     def amount(label: str, new: float | None, old: float | None, is_good: bool = True) -> Headline:
-        value = DASH if new is None else money(analysis, new)
+        value = DASH if new is None else money(inputs, new)
         if pinned is None or new is None or old is None:
             return Headline(label, value)
         change = difference(new, old, "money", currency)
@@ -63,7 +69,7 @@ def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) ->
             shown = shown._replace(note=f"cut in {chance(now.cuts.share)} of futures")
         elif shown.change:
             shown = shown._replace(note="at the low end")
-        spending.append(shown._replace(value=spending_range(analysis, lowest), help=_RANGE))
+        spending.append(shown._replace(value=spending_range(inputs, now, lowest), help=_RANGE))
 
     saving, drawn = then.contribution_needed, then.withdrawal_allowed
     if then.goal.chance != now.goal.chance:  # its answers were to another question
@@ -77,10 +83,10 @@ def headlines(analysis: ClientAnalysis, pinned: ClientAnalysis | None = None) ->
     ]
 
 
-def spending_range(analysis: ClientAnalysis, lowest: float) -> str:
+def spending_range(inputs: ClientInputs, projection: Projection, lowest: float) -> str:
     """Up to the planned monthly withdrawal; one amount if they are the same."""
-    ends = lowest, analysis.projection.goal.withdrawal
-    return "–".join(dict.fromkeys(money(analysis, end) for end in ends))
+    ends = lowest, projection.goal.withdrawal
+    return "–".join(dict.fromkeys(money(inputs, end) for end in ends))
 
 
 def _beside_pin(change: str) -> tuple[str | None, str]:
@@ -88,66 +94,66 @@ def _beside_pin(change: str) -> tuple[str | None, str]:
     return (change, "vs pinned") if is_a_change else (None, "as pinned")
 
 
-def goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
-    return {each.label: each.value for each in headlines(analysis)}
+def goal_figures(inputs: ClientInputs, projection: Projection) -> dict[str, str]:
+    return {each.label: each.value for each in headlines(inputs, projection)}
 
 
-def summary(analysis: ClientAnalysis) -> tuple[str, str]:
+def summary(inputs: ClientInputs, projection: Projection) -> tuple[str, str]:
     """Two paragraphs: the plan, and what comes of it."""
-    level = f"It is invested at risk level {analysis.level}."
-    return f"{plan_sentence(analysis)} {level}", verdict(analysis)
+    level = f"It is invested at risk level {risk_profile(inputs).level}."
+    return f"{plan_sentence(inputs, projection)} {level}", verdict(inputs, projection)
 
 
-def goal_report(analysis: ClientAnalysis) -> str:
+def goal_report(inputs: ClientInputs) -> str:
     """All of it, for a terminal."""
-    figures, source = goal_figures(analysis), analysis.market.source
+    projection = goal_projection(inputs)
+    figures, source = goal_figures(inputs, projection), inputs.market.source
     width = max(map(len, figures))
     parts = [
-        " · ".join(filter(None, [analysis.client.name, long_date(analysis.today), source.label])),
+        " · ".join(filter(None, [inputs.client.name, long_date(inputs.today), source.label])),
         "\n".join(f"{label:{width}}  {value}" for label, value in figures.items()),
-        *summary(analysis),
-        "\n".join(flow_sentences(analysis.client.goal, source.currency)),
-        goal_assumptions(analysis),
+        *summary(inputs, projection),
+        "\n".join(flow_sentences(inputs.client.goal, source.currency)),
+        goal_assumptions(inputs, projection),
     ]
     return "\n\n".join(filter(None, parts))
 
 
-def goal_notices(analysis: ClientAnalysis) -> list[str]:
+def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
     """For the command line and the library, which have no page to show these in their places."""
-    client, goal = analysis.client, analysis.client.goal
+    client, goal = inputs.client, inputs.client.goal
     no_money = goal.wealth is None and not client.accounts
     said = [
-        example_sentence(analysis),
+        example_sentence(inputs),
         f"There is no risk level, so {MIDDLE_LEVEL} is assumed." * (client.risk_level is None),
         "With no holdings and no starting wealth, the scenario's amount is used." * no_money,
-        _left_out(analysis).strip(),
-        suggestion_sentence(analysis) * (goal.withdrawal_tax is None),
-        off_risk_warning(analysis),
-        *analysis.projection.notices,
-        *analysis.notices,
+        _left_out(inputs).strip(),
+        suggestion_sentence(inputs) * (goal.withdrawal_tax is None),
+        off_risk_warning(inputs),
+        *projection.notices,
+        *model_notices(inputs),
     ]
     return list(filter(None, said))
 
 
-def plan_sentence(analysis: ClientAnalysis) -> str:
-    projection = analysis.projection
-    goal, parts = projection.goal, [f"starts with {money(analysis, projection.wealth)}"]
+def plan_sentence(inputs: ClientInputs, projection: Projection) -> str:
+    goal, parts = projection.goal, [f"starts with {money(inputs, projection.wealth)}"]
     retires = month_and_ages(goal, goal.retirement)
     ends = month_and_ages(goal, goal.retirement.replace(year=goal.last_year, day=1))
     is_working = projection.retires > projection.days[0]
     if goal.contribution and is_working:
-        parts.append(f"saves {money(analysis, goal.contribution)} a month until {retires}")
+        parts.append(f"saves {money(inputs, goal.contribution)} a month until {retires}")
     if goal.withdrawal and projection.retires < projection.days[-1]:
         verb = "spends" if goal.flows or goal.withdrawal_tax else "withdraws"
         start = f" from {retires}" * (is_working and not goal.contribution)
-        parts.append(f"{verb} {money(analysis, goal.withdrawal)} a month{start} until {ends}")
+        parts.append(f"{verb} {money(inputs, goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
-        parts.append(f"aims to end with {money(analysis, goal.target)}")
-    return f"The plan {listing(parts)}, all in today's money.{_left_out(analysis)}{_more(analysis)}"
+        parts.append(f"aims to end with {money(inputs, goal.target)}")
+    return f"The plan {listing(parts)}, all in today's money.{_left_out(inputs)}{_more(projection)}"
 
 
-def _more(analysis: ClientAnalysis) -> str:
-    projection, said = analysis.projection, ""
+def _more(projection: Projection) -> str:
+    said = ""
     if names := dict.fromkeys(flow.name for flow in projection.flows):
         said += f" It also counts {listing(names)}."
     if rate := projection.goal.withdrawal_tax:
@@ -155,9 +161,9 @@ def _more(analysis: ClientAnalysis) -> str:
     return said
 
 
-def suggestion_sentence(analysis: ClientAnalysis) -> str:
+def suggestion_sentence(inputs: ClientInputs) -> str:
     """Where the suggested tax rate on withdrawals comes from."""
-    tax, rates = analysis.suggested_tax, analysis.client.taxes
+    tax, rates = tax_on_withdrawals(inputs), inputs.client.taxes
     if tax is None:
         return "With no holdings that can be valued, the suggested tax on withdrawals is 0%."
     said = (
@@ -171,23 +177,22 @@ def suggestion_sentence(analysis: ClientAnalysis) -> str:
     return f"{said} It is an estimate, not tax advice."
 
 
-def _left_out(analysis: ClientAnalysis) -> str:
-    if analysis.client.goal.wealth is not None or not analysis.client.accounts:
+def _left_out(inputs: ClientInputs) -> str:
+    if inputs.client.goal.wealth is not None or not inputs.client.accounts:
         return ""
     try:
-        kept = sum(each.value for each in analysis.unmodelled if each.action == "keep")
+        kept = sum(each.value for each in unmodelled_holdings(inputs) if each.action == "keep")
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
-    said = f" It leaves out {money(analysis, kept)} of kept holdings." if kept else ""
-    if untraded := [account.name for account in analysis.client.accounts if account.left_out]:
+    said = f" It leaves out {money(inputs, kept)} of kept holdings." if kept else ""
+    if untraded := [account.name for account in inputs.client.accounts if account.left_out]:
         said += f" It includes {listing(untraded)}, left out of the trades, as if invested alike."
     return said
 
 
-def verdict(analysis: ClientAnalysis) -> str:
-    projection = analysis.projection
+def verdict(inputs: ClientInputs, projection: Projection) -> str:
     messages = [f"It succeeds in {chance(projection.chance)} of {PATHS:,} simulated futures."]
-    if cuts := _cuts(analysis):
+    if cuts := _cuts(inputs, projection):
         messages.append(cuts)
     if shortfall := projection.shortfall:
         dry = ""
@@ -196,20 +201,20 @@ def verdict(analysis: ClientAnalysis) -> str:
             dry = f"runs out in {day.year}{f' ({aged})' * bool(aged)}, and "
         messages.append(
             f"Where it fails, the money typically {dry}falls short by "
-            f"{money(analysis, shortfall.amount)} in all."
+            f"{money(inputs, shortfall.amount)} in all."
         )
     if projection.withdrawal_allowed is None and projection.goal.years:
         messages.append("Even with no monthly withdrawal, the plan lacks the chance wanted.")
     return " ".join(messages)
 
 
-def _cuts(analysis: ClientAnalysis) -> str:
-    if (cuts := analysis.projection.cuts) is None:
+def _cuts(inputs: ClientInputs, projection: Projection) -> str:
+    if (cuts := projection.cuts) is None:
         return ""
     if not cuts.share:
         return "None of them needs a cut in spending."
     median, bad_case = (
-        money(analysis, each) for each in (cuts.median_withdrawal, cuts.bad_case_withdrawal)
+        money(inputs, each) for each in (cuts.median_withdrawal, cuts.bad_case_withdrawal)
     )
     return (
         f"With no cuts in spending that would be {chance(cuts.chance_without)}. Spending is cut in "
@@ -218,28 +223,28 @@ def _cuts(analysis: ClientAnalysis) -> str:
     )
 
 
-def example_sentence(analysis: ClientAnalysis) -> str:
+def example_sentence(inputs: ClientInputs) -> str:
     """Empty if the goal is the client's own."""
-    controls = analysis.client.goal.controls()
-    names = analysis.client.goal.still_example(analysis.today)
+    controls = inputs.client.goal.controls()
+    names = inputs.client.goal.still_example(inputs.today)
     if not (labels := [f"the {controls[name].label.lower()}" for name in names]):
         return ""
     return f"{listing(labels).capitalize()} {'are' if labels[1:] else 'is'} still the example's."
 
 
-def goal_assumptions(analysis: ClientAnalysis) -> str:
-    inflation, fee = analysis.client.goal.inflation, analysis.scenario.account.fee
-    rate = analysis.projection.goal.withdrawal_tax
+def goal_assumptions(inputs: ClientInputs, projection: Projection) -> str:
+    inflation, fee = inputs.client.goal.inflation, inputs.scenario.account.fee
+    rate = projection.goal.withdrawal_tax
     taxes = ", and no tax."
     if rate:
         taxes = (
             f", and a flat {exact(rate, 'percent')} tax on withdrawals, which is an estimate and "
             "not tax advice."
         )
-    last_close = analysis.market.days[-1]
-    on = "simulated prices" if analysis.market.source.is_simulated else "prices"
+    last_close = inputs.market.days[-1]
+    on = "simulated prices" if inputs.market.source.is_simulated else "prices"
     return (
-        f"{returns_assumption(analysis)} The projection takes off "
+        f"{returns_assumption(inputs)} The projection takes off "
         f"{exact(inflation, 'percent')} inflation and a {exact(fee, 'percent')} yearly fee"
         f"{taxes} {_LEFT_OUT} "
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "

@@ -10,9 +10,9 @@ from roboadvisor.funds.catalog import known_fund
 from roboadvisor.funds.published import PUBLISHED
 from roboadvisor.households.firm import Firm
 from roboadvisor.market.universe import Universe
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import YearlyCost
 from roboadvisor.planning.holdings import Holding, holdings_of
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.report.client import money
 from roboadvisor.trading.valuation import Valuation
@@ -39,17 +39,17 @@ def fund_name(symbol: str, described: dict[str, str], firm: Firm) -> str:
     return "" if name == symbol else name
 
 
-def descriptions(analysis: ClientAnalysis) -> dict[str, str]:
+def descriptions(inputs: ClientInputs) -> dict[str, str]:
     """By symbol in capitals: the broker's, or else the name in the model."""
-    named = {a.symbol.upper(): a.name or "" for a in analysis.market.universe.assets}
-    positions = (p for account in analysis.client.accounts for p in account.positions)
+    named = {a.symbol.upper(): a.name or "" for a in inputs.market.universe.assets}
+    positions = (p for account in inputs.client.accounts for p in account.positions)
     return named | {p.name.upper(): p.description for p in positions if p.description}
 
 
-def holdings_table(analysis: ClientAnalysis, valued: Valuation, firm: Firm) -> pd.DataFrame:
+def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.DataFrame:
     """One account's holdings, its cash and its total."""
-    symbols, described = analysis.market.universe.symbols, descriptions(analysis)
-    classes, held = class_names(analysis.market.universe), holdings_of(valued, symbols)
+    symbols, described = inputs.market.universe.symbols, descriptions(inputs)
+    classes, held = class_names(inputs.market.universe), holdings_of(valued, symbols)
 
     def counted_as(holding: Holding) -> str:
         if valued.account.left_out:
@@ -62,47 +62,47 @@ def holdings_table(analysis: ClientAnalysis, valued: Valuation, firm: Firm) -> p
             fund_name(each.symbol, described, firm),
             counted_as(each),
             exact(round(each.quantity, 4)) if each.quantity else "",
-            money(analysis, each.value),
+            money(inputs, each.value),
         )
         for each in held
     ]
     if round(valued.cash):
-        rows.append(("Cash", "", "Cash", "", money(analysis, valued.cash)))
+        rows.append(("Cash", "", "Cash", "", money(inputs, valued.cash)))
     total = sum(each.value for each in held) + valued.cash
-    rows.append(("Total", "", "", "", money(analysis, total)))
+    rows.append(("Total", "", "", "", money(inputs, total)))
     columns = ["Holding", "Name", "Counted as", "Shares", "Value"]
     return pd.DataFrame(rows, columns=columns).set_index("Holding")
 
 
-def total_cost(analysis: ClientAnalysis, cost: YearlyCost) -> str:
-    return _amount(analysis, cost.total, is_partial=bool(cost.unknown))
+def total_cost(inputs: ClientInputs, cost: YearlyCost) -> str:
+    return _amount(inputs, cost.total, is_partial=bool(cost.unknown))
 
 
-def _amount(analysis: ClientAnalysis, known: float, is_partial: bool) -> str:
+def _amount(inputs: ClientInputs, known: float, is_partial: bool) -> str:
     if not is_partial:
-        return money(analysis, known)
-    return f"At least {money(analysis, known)}" if round(known) else UNKNOWN
+        return money(inputs, known)
+    return f"At least {money(inputs, known)}" if round(known) else UNKNOWN
 
 
-def costs_table(analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
+def costs_table(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
     def column(cost: YearlyCost) -> dict[str, str]:
-        fee = f"{money(analysis, cost.fee)} ({exact(cost.fee_rate, 'percent')})"
+        fee = f"{money(inputs, cost.fee)} ({exact(cost.fee_rate, 'percent')})"
         rows = {"Advisory fee": fee} if now.fee_rate or proposed.fee_rate else {}
-        rows["Funds' own expenses"] = _amount(analysis, cost.expenses, bool(cost.unknown))
-        rows["Total a year"] = total_cost(analysis, cost)
+        rows["Funds' own expenses"] = _amount(inputs, cost.expenses, bool(cost.unknown))
+        rows["Total a year"] = total_cost(inputs, cost)
         return rows if cost.money >= 0.01 else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({"Now": column(now), "Proposed": column(proposed)})
 
 
-def unknown_sentence(analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost) -> str:
+def unknown_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> str:
     """What the totals leave out; empty if nothing."""
     if not (unknown := now.unknown | proposed.unknown):
         return ""
     if not (now.ratios or proposed.ratios):
         return "The funds' expense ratios are unknown, so the totals leave their expenses out."
     amounts = [
-        f"{money(analysis, sum(cost.unknown.values()))} {when}"
+        f"{money(inputs, sum(cost.unknown.values()))} {when}"
         for cost, when in ((now, "now"), (proposed, "as proposed"))
         if cost.unknown
     ]
@@ -113,17 +113,17 @@ def unknown_sentence(analysis: ClientAnalysis, now: YearlyCost, proposed: Yearly
 
 
 def funds_table(
-    analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost, firm: Firm
+    inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost, firm: Firm
 ) -> pd.DataFrame:
     """Each security, with its expense ratio and the money in it before and after."""
-    described, sides = descriptions(analysis), (now.values, proposed.values)
+    described, sides = descriptions(inputs), (now.values, proposed.values)
     symbols = sorted({**now.values, **proposed.values}, key=lambda s: -proposed.values.get(s, 0))
     ratios = {**now.ratios, **proposed.ratios}
     rows = [
         (
             fund_name(symbol, described, firm),
             _ratio(ratios[symbol]) if symbol in ratios else UNKNOWN,
-            *(money(analysis, side[symbol]) if symbol in side else DASH for side in sides),
+            *(money(inputs, side[symbol]) if symbol in side else DASH for side in sides),
         )
         for symbol in symbols
     ]
@@ -134,9 +134,9 @@ def _ratio(ratio: float) -> str:
     return max(f"{ratio:.2%}", exact(ratio, "percent"), key=len)
 
 
-def facts_table(analysis: ClientAnalysis, symbols: Iterable[str], firm: Firm) -> pd.DataFrame:
+def facts_table(inputs: ClientInputs, symbols: Iterable[str], firm: Firm) -> pd.DataFrame:
     """The names and expense ratios, to edit."""
-    described, rows = descriptions(analysis), []
+    described, rows = descriptions(inputs), []
     for symbol in sorted(set(symbols)):
         ratio = firm.expense_ratio(symbol)
         percent = None if ratio is None else float(f"{100 * ratio:.12g}")

@@ -3,22 +3,26 @@
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import assumed_types
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import ClientOrders, client_orders, model_notices, trade_warnings
+from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, taxes
 from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
 from roboadvisor.report.trades import caution_sentences
 
 
-def unprintable_names(analysis: ClientAnalysis, firm: Firm) -> str:
+def unprintable_names(inputs: ClientInputs, firm: Firm) -> str:
     """The characters in what the advisor has typed that the font lacks."""
-    client = analysis.client
+    client = inputs.client
     typed = [client.name, client.advisor, client.proposal.reason]
     typed += [client.override.reason] if client.override else []
     typed += [firm.name, firm.contact, firm.disclosures]
     typed += [flow.name for flow in client.goal.flows]
-    for asset in analysis.market.universe.assets:
+    for asset in inputs.market.universe.assets:
         typed += [asset.symbol, asset.name or "", firm.facts(asset.symbol).name]
     for account in client.accounts:
         typed.append(account.name)
@@ -27,48 +31,49 @@ def unprintable_names(analysis: ClientAnalysis, firm: Firm) -> str:
     return unprintable(" ".join(typed))
 
 
-def warnings(analysis: ClientAnalysis, firm: Firm) -> list[str]:
+def warnings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> list[str]:
     """What would make the proposal wrong."""
-    cautions = dict.fromkeys(caution for each in analysis.advice for caution in each.cautions)
-    found = [*analysis.trade_warnings, *caution_sentences(list(cautions))]
-    if lacking := unprintable_names(analysis, firm):
+    cautions = dict.fromkeys(caution for each in orders.accounts for caution in each.cautions)
+    found = [*trade_warnings(inputs), *caution_sentences(list(cautions))]
+    if lacking := unprintable_names(inputs, firm):
         found.append(f"The PDF's font lacks {lacking[:20]}, which will print as question marks.")
     return found
 
 
-def omissions(analysis: ClientAnalysis, firm: Firm) -> list[str]:
+def omissions(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> list[str]:
     """What the proposal lacks, since it was not entered."""
-    now, proposed = yearly_costs(analysis, firm)
+    now, proposed = yearly_costs(inputs, orders, firm)
     lacking = ["the firm's name"] * (not firm.name)
-    lacking += ["a reason for the change"] * (not analysis.client.proposal.reason)
+    lacking += ["a reason for the change"] * (not inputs.client.proposal.reason)
     lacking += ["an advisory fee"] * (not proposed.fee_rate)
-    lacking += ["the fee paid now"] * is_fee_assumed(analysis)
+    lacking += ["the fee paid now"] * is_fee_assumed(inputs)
     if unknown := now.unknown | proposed.unknown:
         lacking.append(f"an expense ratio for {listing(unknown, 'or', most=4)}")
     return [f"Not entered: {'; '.join(lacking)}."] if lacking else []
 
 
-def goal_left_out(analysis: ClientAnalysis) -> str:
+def goal_left_out(inputs: ClientInputs) -> str:
     """Empty if the goal is the client's own."""
-    example = goals.example_sentence(analysis)
+    example = goals.example_sentence(inputs)
     return example and f"{example} So the proposal leaves the goal out."
 
 
-def all_notices(analysis: ClientAnalysis, firm: Firm) -> list[str]:
+def all_notices(inputs: ClientInputs, firm: Firm) -> list[str]:
     """For the command line, which has no earlier steps to show these in their places."""
-    has_goal = analysis.client.has_own_goal(analysis.today)
+    has_goal = inputs.client.has_own_goal(inputs.today)
+    orders = client_orders(inputs)
     found = [
-        *warnings(analysis, firm),
-        *omissions(analysis, firm),
-        goal_left_out(analysis),
-        level_change(analysis),
-        *level_warnings(analysis),
-        *assumed_types(analysis.client.accounts),
-        *analysis.client.holdings_notices,
-        *analysis.notices,
-        *(f"{each.valued.account.name}: {n}" for each in analysis.advice for n in each.notices),
-        *taxes.remarks(analysis),
-        *(analysis.projection.notices if has_goal else ()),
-        *(analysis.backtest.notices if analysis.client.with_backtest else ()),
+        *warnings(inputs, orders, firm),
+        *omissions(inputs, orders, firm),
+        goal_left_out(inputs),
+        level_change(inputs),
+        *level_warnings(inputs, risk_profile(inputs)),
+        *assumed_types(inputs.client.accounts),
+        *inputs.client.holdings_notices,
+        *model_notices(inputs),
+        *(f"{each.valued.account.name}: {n}" for each in orders.accounts for n in each.notices),
+        *taxes.remarks(inputs, orders),
+        *(goal_projection(inputs).notices if has_goal else ()),
+        *(level_backtest(inputs).notices if inputs.client.with_backtest else ()),
     ]
     return list(dict.fromkeys(filter(None, found)))

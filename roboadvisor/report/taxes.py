@@ -6,7 +6,8 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count, exact, figure, listing, long_date
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders
 from roboadvisor.report.client import money
 from roboadvisor.report.tables import percents
 from roboadvisor.report.trades import NO_TAXES
@@ -36,16 +37,16 @@ def settings_summary(settings: TaxSettings, currency: str) -> str:
     return f"Tax settings: {', '.join(parts)}"
 
 
-def tax_figures(analysis: ClientAnalysis, bill: TaxBill) -> dict[str, str]:
+def tax_figures(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> dict[str, str]:
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
-    figures = {label: money(analysis, abs(bill.tax))}
-    household = analysis.household
-    if (alone := _alone_tax(analysis)) is not None:
-        figures["Each account alone"] = money(analysis, alone)
+    figures = {label: money(inputs, abs(bill.tax))}
+    household = orders.household
+    if (alone := _alone_tax(orders)) is not None:
+        figures["Each account alone"] = money(inputs, alone)
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
-    figures[label] = money(analysis, abs(bill.gain))
+    figures[label] = money(inputs, abs(bill.gain))
     if bill.withdrawn:
-        figures["Estimated tax on withdrawals"] = money(analysis, bill.withdrawal_tax)
+        figures["Estimated tax on withdrawals"] = money(inputs, bill.withdrawal_tax)
     if household:
         growth = household.growth
         label = f"Growth share (target {figure(growth.target, 'percent')})"
@@ -53,18 +54,18 @@ def tax_figures(analysis: ClientAnalysis, bill: TaxBill) -> dict[str, str]:
     return figures
 
 
-def _alone_tax(analysis: ClientAnalysis) -> float | None:
+def _alone_tax(orders: ClientOrders) -> float | None:
     """None where it is unknown, or where neither way of trading owes anything."""
-    household = analysis.household
+    household = orders.household
     return (
         household.alone_tax if household and (household.alone_tax or household.bill.tax) else None
     )
 
 
-def off_risk_warning(analysis: ClientAnalysis) -> str | None:
+def off_risk_warning(inputs: ClientInputs) -> str | None:
     """For figures that assume the model portfolio, where today's trades stop short of it."""
     try:
-        household = analysis.household
+        household = client_orders(inputs).household
     except InputError:  # the Trades step says why
         return None
     if household is None or household.is_at_risk:
@@ -86,27 +87,27 @@ def risk_sentence(household: HouseholdAdvice) -> str:
     return f"The growth share {moves}, which is {verdict} its range around the target of {target}."
 
 
-def harvest_sentence(analysis: ClientAnalysis, bill: TaxBill) -> str | None:
+def harvest_sentence(inputs: ClientInputs, bill: TaxBill) -> str | None:
     if not (sales := [sale for sale in bill.sales if sale.harvested]):
         return None
     loss = -sum(sale.gain or 0 for sale in sales)
     symbols = listing(dict.fromkeys(sale.symbol for sale in sales))
-    return f"A loss of {money(analysis, loss)} is harvested from {symbols}."
+    return f"A loss of {money(inputs, loss)} is harvested from {symbols}."
 
 
-def remarks(analysis: ClientAnalysis) -> list[str]:
+def remarks(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
     """What to know before the orders are placed."""
     left_out = [
         f"{account.name} is left out, so it gets no orders"
         + (", even for its deposit or withdrawal." if account.deposit else ".")
-        for account in analysis.client.accounts
+        for account in inputs.client.accounts
         if account.left_out
     ]
-    if (bill := analysis.tax_bill) is None:
+    if (bill := orders.bill) is None:
         return left_out
-    if (household := analysis.household) is None:
+    if (household := orders.household) is None:
         return [MODE_NOTES["blind"], *bill.notices, *left_out]
-    return [*filter(None, [harvest_sentence(analysis, bill)]), *household.notices, *left_out]
+    return [*filter(None, [harvest_sentence(inputs, bill)]), *household.notices, *left_out]
 
 
 def rates_sentence(settings: TaxSettings) -> str:
@@ -117,14 +118,14 @@ def rates_sentence(settings: TaxSettings) -> str:
     )
 
 
-def basis_sentence(analysis: ClientAnalysis) -> str:
+def basis_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
-    settings = analysis.client.taxes
+    settings = inputs.client.taxes
     if settings.tax != "none":
         alone = "“Each account alone” is the tax of trading each all the way to the model. "
-        return alone * (_alone_tax(analysis) is not None) + rates_sentence(settings)
+        return alone * (_alone_tax(orders) is not None) + rates_sentence(settings)
     try:
-        sales = oldest_first(analysis.advice, settings).sales
+        sales = oldest_first(orders.accounts, settings).sales
     except InputError:  # these orders do not rest on the lots, so doubtful ones stop nothing
         return NO_TAXES
     taxable = [sale for sale in sales if sale.gain is not None]
@@ -134,7 +135,7 @@ def basis_sentence(analysis: ClientAnalysis) -> str:
     which = "these sales" if len(known) == len(taxable) else "the sales whose cost is known"
     return (
         f"Taxes are not considered. With the oldest lots sold first, {which} realise an estimated "
-        f"{'loss' if gain < 0 else 'gain'} of {money(analysis, abs(gain))}."
+        f"{'loss' if gain < 0 else 'gain'} of {money(inputs, abs(gain))}."
     )
 
 
@@ -143,19 +144,19 @@ def taxable_sales(bill: TaxBill | None, account: str) -> list[LotSale]:
     return [sale for sale in sales if sale.account == account and sale.gain is not None]
 
 
-def sold_lots_table(analysis: ClientAnalysis, sales: list[LotSale]) -> pd.DataFrame:
+def sold_lots_table(inputs: ClientInputs, sales: list[LotSale]) -> pd.DataFrame:
     """A row for each lot that is sold, and their total."""
     rows = [
         {
             "Acquired": long_date(sale.acquired) if sale.acquired else "Unknown",
             "Shares": exact(round(sale.shares, 6)),
-            "Proceeds": money(analysis, sale.amount),
-            "Cost": "Unknown" if sale.cost is None else money(analysis, sale.cost),
-            "Gain": money(analysis, sale.gain or 0),
+            "Proceeds": money(inputs, sale.amount),
+            "Cost": "Unknown" if sale.cost is None else money(inputs, sale.cost),
+            "Gain": money(inputs, sale.gain or 0),
             "Term": (sale.term or DASH).capitalize(),
-            "Estimated tax": money(analysis, sale.tax),
+            "Estimated tax": money(inputs, sale.tax),
         }
-        | _remark(analysis, sale)
+        | _remark(inputs, sale)
         for sale in sales
     ]
     labels = [sale.symbol for sale in sales]
@@ -165,14 +166,14 @@ def sold_lots_table(analysis: ClientAnalysis, sales: list[LotSale]) -> pd.DataFr
             "Gain": sum(sale.gain or 0 for sale in sales),
             "Estimated tax": sum(sale.tax for sale in sales),
         }
-        rows.append({name: money(analysis, total) for name, total in totals.items()})
+        rows.append({name: money(inputs, total) for name, total in totals.items()})
         labels.append("Total")
     return pd.DataFrame(rows, labels).fillna("")
 
 
-def _remark(analysis: ClientAnalysis, sale: LotSale) -> dict[str, str]:
+def _remark(inputs: ClientInputs, sale: LotSale) -> dict[str, str]:
     if sale.disallowed:
-        return {"Note": f"Wash sale: {money(analysis, sale.disallowed)} disallowed"}
+        return {"Note": f"Wash sale: {money(inputs, sale.disallowed)} disallowed"}
     return {"Note": "Harvested"} if sale.harvested else {}
 
 
@@ -188,21 +189,21 @@ def mix_table(household: HouseholdAdvice) -> pd.DataFrame:
     return percents(table)
 
 
-def budget_label(analysis: ClientAnalysis, budget: float) -> str:
-    return NO_BUDGET if math.isinf(budget) else money(analysis, budget)
+def budget_label(inputs: ClientInputs, budget: float) -> str:
+    return NO_BUDGET if math.isinf(budget) else money(inputs, budget)
 
 
-def transition_table(analysis: ClientAnalysis, household: HouseholdAdvice) -> pd.DataFrame:
+def transition_table(inputs: ClientInputs, household: HouseholdAdvice) -> pd.DataFrame:
     years = household.transition
     rows = [
-        (money(analysis, year.gain), money(analysis, year.tax), figure(year.growth, "percent"))
+        (money(inputs, year.gain), money(inputs, year.tax), figure(year.growth, "percent"))
         for year in years
     ]
     labels = [str(year.year) for year in years]
     return pd.DataFrame(rows, labels, ["Gain", "Estimated tax", "Growth share"])
 
 
-def transition_sentence(analysis: ClientAnalysis, household: HouseholdAdvice) -> str:
+def transition_sentence(inputs: ClientInputs, household: HouseholdAdvice) -> str:
     years = household.transition
     outcome = (
         f"reaches its range in {years[-1].year}"
@@ -211,6 +212,6 @@ def transition_sentence(analysis: ClientAnalysis, household: HouseholdAdvice) ->
     )
     return (
         f"With the same budget each year and today's prices, the growth share {outcome}, for an "
-        f"estimated tax of {money(analysis, sum(year.tax for year in years))} over "
+        f"estimated tax of {money(inputs, sum(year.tax for year in years))} over "
         f"{count(len(years), 'calendar year')}."
     )

@@ -10,7 +10,8 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.goals import MAX_YEARS
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
@@ -81,9 +82,16 @@ def require_plans(market: Market, plans: Iterable[tuple[Policy, int]], remedy: s
     _require(sum(work(len(market.universe), *each) for each in plans), remedy)
 
 
-def require_client(analysis: ClientAnalysis) -> None:
-    plans = [(policy_for(analysis.scenario), analysis.planned_steps)]
-    require_plans(analysis.market, plans, "fewer accounts")
+def require_client(inputs: ClientInputs) -> None:
+    """Counts the most steps that the client's trades and goal have to solve."""
+    policy, course, goal = policy_for(inputs.scenario), inputs.client.course, inputs.client.goal
+    accounts, glides = max(len(inputs.client.accounts), 1), course.target_share is not None
+    months = 1
+    if glides or course.end_level is not None:
+        working = max((goal.retirement - inputs.today).days // 30, 0)
+        months = min(working + 12 * goal.years, 12 * MAX_YEARS)
+    steps = accounts * policy.horizon + months * (accounts if glides else min(accounts, 2))
+    require_plans(inputs.market, [(policy, steps)], "fewer accounts")
 
 
 def require_book(

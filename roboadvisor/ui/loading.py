@@ -14,7 +14,7 @@ from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.sources import PublicPrices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
@@ -59,7 +59,7 @@ def prices_for_client(client: Client) -> Prices:
 def prices_for_saved(client: Client, scenario: Scenario) -> Prices:
     """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
     loaded = _with_closes_for(client, scenario, _quietly(scenario))
-    limits.require_client(ClientAnalysis(client, scenario, loaded, date.today()))
+    limits.require_client(ClientInputs(client, scenario, loaded, date.today()))
     return loaded
 
 

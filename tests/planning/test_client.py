@@ -9,9 +9,18 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import (
+    client_orders,
+    client_to_save,
+    main_rebalancer,
+    model_notices,
+)
 from roboadvisor.planning.portfolios import episode_returns
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.samples import sample_client
+from roboadvisor.planning.valuations import unmodelled_holdings, valued_accounts
 from roboadvisor.policies.levels import fit_level
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.edited_tables import from_choices_table, from_positions_table
@@ -71,7 +80,7 @@ def test_a_level_holds_its_growth_share(etfs, strategy, level):
 
 def test_a_level_out_of_reach_takes_the_nearest_and_says_so(consult):
     limited = [{"symbol": "VTI", "max_weight": 0.25}, {"symbol": "VNQ", "max_weight": 0.2}, "BND"]
-    messages = consult(Scenario(assets=limited, tilt_limit=1)).notices
+    messages = model_notices(consult(Scenario(assets=limited, tilt_limit=1)))
     assert any("stands for 60% growth" in each and "nearest is 45.0%" in each for each in messages)
 
 
@@ -104,15 +113,15 @@ def test_past_falls_are_those_of_the_real_funds(etfs, prices):
 def test_below_four_fifths_covered_the_advisor_must_choose(consult):
     held = accounts("Cash $7,900\nAAPL 10 $2,100")
     with pytest.raises(InputError, match=r"covers only 79\.0%"):
-        _ = consult(accounts=held).advice
-    assert consult(accounts=held, choices={"AAPL": {"action": "keep"}}).advice
-    [advice] = consult(accounts=accounts("Cash $8,000\nAAPL 10 $2,000")).advice
+        _ = client_orders(consult(accounts=held)).accounts
+    assert client_orders(consult(accounts=held, choices={"AAPL": {"action": "keep"}})).accounts
+    [advice] = client_orders(consult(accounts=accounts("Cash $8,000\nAAPL 10 $2,000"))).accounts
     assert {order.action for order in advice.trades.orders} == {"buy"}
 
 
 def test_kept_holdings_count_in_the_overall_split(consult):
     held = accounts("Cash $5,000\nAAPL 10 $3,000\nTLT 10 $2,000")
-    current = consult(accounts=held, choices={"AAPL": {}, "TLT": {}}).portfolios[0]
+    current = client_orders(consult(accounts=held, choices={"AAPL": {}, "TLT": {}})).portfolios[0]
     defensive = np.array([False, False, True, True])
     assert current.split(defensive) == approx({"Growth": 0.3, "Defensive": 0.2, "Cash": 0.5})
     assert current.managed == 5_000
@@ -120,8 +129,11 @@ def test_kept_holdings_count_in_the_overall_split(consult):
 
 def test_kept_holdings_that_undo_the_level_are_pointed_out(consult):
     consulted = consult(accounts=accounts("Cash $10,000\nAAPL 10 $990,000"), choices={"AAPL": {}})
-    assert "100% of all the money is in growth" in overall_risk_sentence(consulted)
-    assert overall_risk_sentence(consult(accounts=accounts("Cash $10,000"))) == ""
+    assert "100% of all the money is in growth" in overall_risk_sentence(
+        consulted, client_orders(consulted)
+    )
+    in_cash = consult(accounts=accounts("Cash $10,000"))
+    assert overall_risk_sentence(in_cash, client_orders(in_cash)) == ""
 
 
 def test_edited_positions_keep_their_accounts_type(consult, today):
@@ -136,35 +148,43 @@ def test_edited_positions_keep_their_accounts_type(consult, today):
 def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today):
     holdings = read_holdings_path(real_data / "imports" / "fidelity_positions.csv")
     client = Client().with_holdings(holdings)
-    before = ClientAnalysis(client, Scenario(), etfs, today)
-    assert len(before.unmodelled) == 22
+    before = ClientInputs(client, Scenario(), etfs, today)
+    assert len(unmodelled_holdings(before)) == 22
     universe = before.market.universe
-    choices = from_choices_table(choices_table(before.unmodelled, universe), universe.symbols)
+    choices = from_choices_table(
+        choices_table(unmodelled_holdings(before), universe), universe.symbols
+    )
     counted = {name: each.asset for name, each in choices.items() if each.action != "keep"}
     assert counted == {"VOO": "VTI", "VTV": "VTI", "SPY": "VTI"}
-    after = ClientAnalysis(client.replace(choices=choices), Scenario(), etfs, today)
+    after = ClientInputs(client.replace(choices=choices), Scenario(), etfs, today)
     covered = 370237.23 + 26527.48 + 23355.98 + 12125.86
-    assert coverage(after.valuations) == approx(covered / 748896.77)
+    assert coverage(valued_accounts(after)) == approx(covered / 748896.77)
 
 
 def test_the_simulated_market_trades_only_its_own_holdings(today):
-    blank = ClientAnalysis(Client(), Scenario(), simulated_prices(), today)
+    blank = ClientInputs(Client(), Scenario(), simulated_prices(), today)
     sample = sample_client(blank.price_list, today)
-    assert ClientAnalysis(sample, Scenario(), blank.prices, today).advice[0].trades.orders
+    assert (
+        client_orders(ClientInputs(sample, Scenario(), blank.prices, today))
+        .accounts[0]
+        .trades.orders
+    )
     for text in ("VTI 100", "Cash $5,000"):
         with pytest.raises(InputError, match="need real prices"):
-            _ = ClientAnalysis(
-                sample.replace(accounts=accounts(text)), Scenario(), blank.prices, today
-            ).advice
+            _ = client_orders(
+                ClientInputs(
+                    sample.replace(accounts=accounts(text)), Scenario(), blank.prices, today
+                )
+            ).accounts
 
 
 def test_a_lifecycle_follows_the_calendar(consult, today):
     course = {"end_level": 3, "lifecycle_start": today - timedelta(300)}
     consulted = consult(course=course, goal={"retirement": today + timedelta(900)})
-    rebalancer = consulted.main_rebalancer
+    rebalancer = main_rebalancer(consulted)
     first, last = (fit.risk_aversion for fit in rebalancer.fits)
     assert rebalancer.risk_aversion == approx(first + (last - first) / 4)
-    growth = consulted.projection.schedule[:, :2].sum(axis=1)
+    growth = goal_projection(consulted).schedule[:, :2].sum(axis=1)
     assert 0.3 < growth[0] < 0.6
     assert np.all(np.diff(growth) < 1e-6)
     assert growth[30:] == approx(0.3, abs=1e-3)
@@ -175,15 +195,17 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
     held = accounts(f"VTI {8e5 / closes['VTI']:.4f}\nBND {2e5 / closes['BND']:.4f}")
     course = {"target_share": 0.8, "target_steps": 4, "glide_end": today + timedelta(100)}
     first = consult(accounts=held, course=course, taxes={"tax": "none"})
-    assert first.advice[0].plan.weights[:, 2:].sum(axis=1) == approx(
+    assert client_orders(first).accounts[0].plan.weights[:, 2:].sum(axis=1) == approx(
         [0.35, 0.5, 0.65, 0.8, 0.8, 0.8, 0.8], abs=1e-4
     )
-    saved, _ = client_from_toml(client_to_toml(first.to_save, Scenario()).encode())
+    saved, _ = client_from_toml(client_to_toml(client_to_save(first), Scenario()).encode())
     assert saved.course.glide_starts[0].share == approx(0.2)
 
     traded = saved.replace(accounts=accounts("VTI 1000\nBND 1000"))
     for days, share in ((0, 0.35), (32, 0.5), (100, 0.8), (999, 0.8)):
-        [advice] = ClientAnalysis(traded, Scenario(), prices, today + timedelta(days)).advice
+        [advice] = client_orders(
+            ClientInputs(traded, Scenario(), prices, today + timedelta(days))
+        ).accounts
         assert advice.plan.first_step[2:].sum() == approx(share, abs=1e-4)
 
 
@@ -193,26 +215,32 @@ def test_a_glide_that_is_put_off_forgets_its_start(consult, today):
         "glide_starts": [{"account": "Account", "day": today, "share": 0.2}],
     }
     assert (
-        consult(accounts=accounts("Cash $90,000"), course=course).to_save.course.glide_starts == ()
+        client_to_save(
+            consult(accounts=accounts("Cash $90,000"), course=course)
+        ).course.glide_starts
+        == ()
     )
 
 
 def test_a_goal_counts_no_money_that_the_model_does_not_manage(consult):
-    assert consult(accounts=accounts("AAPL 10 $5,000"), choices={"AAPL": {}}).projection.wealth == 0
-    assert consult().projection.wealth == 100_000
+    assert (
+        goal_projection(consult(accounts=accounts("AAPL 10 $5,000"), choices={"AAPL": {}})).wealth
+        == 0
+    )
+    assert goal_projection(consult()).wealth == 100_000
 
 
 def test_a_distant_glide_is_not_begun(consult):
     consulted = consult(accounts=accounts("Cash $90,000"), course={"target_share": 0.9})
-    assert consulted.to_save.course.glide_starts == ()
-    defensive = consulted.projection.schedule[:, 2:].sum(axis=1)
+    assert client_to_save(consulted).course.glide_starts == ()
+    defensive = goal_projection(consulted).schedule[:, 2:].sum(axis=1)
     assert defensive[:104] == approx(0.4, abs=1e-3)
     assert defensive[120:] == approx(0.9, abs=1e-5)
     assert np.diff(defensive).max() == approx(0.5 / 14, abs=1e-3)
 
 
 def test_a_levels_backtest_starts_from_its_portfolio(consult):
-    result = consult().backtest
+    result = level_backtest(consult())
     before_the_first_trade = (result.weights - result.trades).iloc[0]
     assert before_the_first_trade[["VTI", "VNQ"]].sum() == approx(0.6, abs=1e-3)
 

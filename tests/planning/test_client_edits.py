@@ -10,7 +10,9 @@ from roboadvisor import InputError, Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.settings import Treatment
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.samples import sample_client
+from roboadvisor.planning.valuations import unmodelled_holdings
 from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.editors import choices_table, positions_table
@@ -42,7 +44,7 @@ def test_a_deposit_that_may_have_arrived_stops_the_orders(consult):
     client = WITH_A_DEPOSIT.with_holdings(newer).with_holdings(newer)
     assert client.accounts[0].deposit == 900
     with pytest.raises(InputError, match="may include it already"):
-        _ = consult(accounts=client.accounts).advice
+        _ = client_orders(consult(accounts=client.accounts)).accounts
 
 
 @pytest.mark.parametrize("add", [Client.with_holdings, Client.with_more])
@@ -80,8 +82,8 @@ def test_an_unfinished_row_is_not_dropped_or_guessed_at(row, message):
 
 def test_an_edit_chooses_its_own_row_only(consult):
     held = read_typed("A 1 $400\nB 1 $300\nC 1 $200\nD 1 $100").accounts
-    analysis = consult(accounts=held, choices={"C": {"action": "sell"}})
-    table = choices_table(analysis.unmodelled, analysis.market.universe)
+    inputs = consult(accounts=held, choices={"C": {"action": "sell"}})
+    table = choices_table(unmodelled_holdings(inputs), inputs.market.universe)
     edited = table.assign(
         Choice=["Sell", "Keep", "Sell", "Keep"], Chosen=[False, True, False, False]
     )

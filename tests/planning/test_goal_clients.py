@@ -13,8 +13,10 @@ from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Goal
 from roboadvisor.planning import goals
 from roboadvisor.planning.ages import ending_at, retiring_at
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.pins import as_pin, with_pin
+from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.starters import STARTERS, starter
 from roboadvisor.readers.flow_table import from_flows_table
@@ -55,11 +57,11 @@ def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
         "taxes": {"ordinary_rate": 0.3, "capital_rate": 0.2},
     }
     found = consult(**fields)
-    assert found.suggested_tax.rate == approx((500 * 0.3 + (45 + 20) * 0.2) / 1_000)
-    assert found.suggested_tax.cost_unknown == approx(0.01)
+    assert tax_on_withdrawals(found).rate == approx((500 * 0.3 + (45 + 20) * 0.2) / 1_000)
+    assert tax_on_withdrawals(found).cost_unknown == approx(0.01)
     typed, untaxed = (consult(**fields, goal={"withdrawal_tax": rate}) for rate in (0.163, 0))
-    assert found.projection.fan.equals(typed.projection.fan)
-    assert found.projection.median_end < untaxed.projection.median_end
+    assert goal_projection(found).fan.equals(goal_projection(typed).fan)
+    assert goal_projection(found).median_end < goal_projection(untaxed).median_end
 
 
 def test_a_client_of_format_1_pays_no_tax_even_when_saved_again():
@@ -92,21 +94,21 @@ def test_a_pinned_plan_keeps_its_result_in_the_file(consult, prices, today):
         course={"end_level": 10},
         goal={"years": 3, "flows": [{"name": "Rent", "amount": 5, "start": "retirement"}]},
     )
-    assert first.end_level < 10  # the loss that they can bear limits it
+    assert risk_profile(first).end_level < 10  # the loss that they can bear limits it
     client = first.client.replace(pinned=as_pin(first))
     client = client.replace(
         override={"level": 9, "day": today},
         course={"end_level": None},
         goal={"years": 4, "withdrawal": 900, "flows": ()},
     )
-    now = ClientAnalysis(reopened(client), Scenario(), prices, today)
+    now = ClientInputs(reopened(client), Scenario(), prices, today)
     assert now.client == client
     pinned = with_pin(now, now.client.pinned)
-    assert pinned.projection.fan.equals(first.projection.fan)
+    assert goal_projection(pinned).fan.equals(goal_projection(first).fan)
     assert since_pinned(pinned, now) == (
-        f"Risk level {first.level} → 9; Monthly withdrawal $1,250 → $900; Years in retirement "
-        "3 → 4; removing Rent; Lifecycle off; Yearly fee 1% → 0%. The plan now ends in 2035, not "
-        "2034."
+        f"Risk level {risk_profile(first).level} → 9; Monthly withdrawal $1,250 → $900; Years in "
+        "retirement 3 → 4; removing Rent; Lifecycle off; Yearly fee 1% → 0%. The plan now ends in "
+        "2035, not 2034."
     )
 
 

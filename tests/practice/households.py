@@ -9,7 +9,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.practice import attention
-from roboadvisor.practice.approval import analysed, approve
+from roboadvisor.practice.approval import approve, inputs_with_record
 
 MONDAY = date(2021, 4, 5)
 LONG_AGO = date(2015, 1, 5)
@@ -57,9 +57,9 @@ def exported(name="U0000042", day=None, cash=0, **shares):
     return replace(account(*held, name=name, cash=cash), as_of=day, type_stated=False)
 
 
-def analysis_of(practice, key, today=MONDAY):
+def inputs_of(practice, key, today=MONDAY):
     saved = practice.load(key)
-    return analysed(saved.client, saved.scenario, practice.record(key), closes(), today)
+    return inputs_with_record(saved.client, saved.scenario, practice.record(key), closes(), today)
 
 
 def approved(practice, someone, today=MONDAY):
@@ -71,7 +71,7 @@ def approved(practice, someone, today=MONDAY):
 
 def approve_again(practice, key, today=MONDAY):
     made = datetime.combine(today, time(10), UTC)
-    approve(practice, practice.load(key), analysis_of(practice, key, today), "Because.", made)
+    approve(practice, practice.load(key), inputs_of(practice, key, today), "Because.", made)
 
 
 def finding(practice, key, today=MONDAY):

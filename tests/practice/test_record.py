@@ -7,6 +7,7 @@ import pytest
 
 from roboadvisor import InputError
 from roboadvisor.households.positions import Holdings, LossSale, TaxLot
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, earlier_exports, require_no_other_orders
 from roboadvisor.practice.record import orders_of, standing
@@ -17,7 +18,6 @@ from tests.practice.households import (
     LONG_AGO,
     MONDAY,
     account,
-    analysis_of,
     approve_again,
     approved,
     client,
@@ -25,6 +25,7 @@ from tests.practice.households import (
     finding,
     heavy_in_stocks,
     holding,
+    inputs_of,
     on_the_model,
     orders,
 )
@@ -70,17 +71,17 @@ def test_no_second_orders_until_the_holdings_show_the_first(practice):
         approve_again(practice, key)
     # The proposal still lists the approved orders, which do not use up their own budget.
     [recorded] = record = practice.record(key)
-    assert orders_of(analysis_of(practice, key)) == recorded.entry.orders
-    require_no_other_orders(record, analysis_of(practice, key))
+    assert orders_of(client_orders(inputs_of(practice, key))) == recorded.entry.orders
+    require_no_other_orders(record, inputs_of(practice, key))
     saved = practice.load(key)
     practice.save(saved, saved.client.with_account("U0000042", deposit=5_000), FIXED)
     with pytest.raises(InputError, match="taken as placed"):
-        require_no_other_orders(record, analysis_of(practice, key))
+        require_no_other_orders(record, inputs_of(practice, key))
 
 
 def test_only_what_is_saved_can_be_approved(practice):
     saved = practice.add(heavy_in_stocks(), FIXED)
-    seen = analysis_of(practice, saved.id)
+    seen = inputs_of(practice, saved.id)
     latest = practice.save(saved, on_the_model(), FIXED)
     for read in (saved, latest):
         with pytest.raises(ConflictError):
@@ -111,8 +112,8 @@ def test_newer_holdings_say_what_was_filled(practice, day, shares, expected, gai
 def test_approved_gains_use_up_this_years_budget_and_not_the_next(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
-    assert orders_of(analysis_of(practice, key, FRIDAY)) == ()
-    assert analysis_of(practice, key, date(2022, 1, 10)).tax_bill.gain > 0
+    assert orders_of(client_orders(inputs_of(practice, key, FRIDAY))) == ()
+    assert client_orders(inputs_of(practice, key, date(2022, 1, 10))).bill.gain > 0
 
 
 def test_the_advisors_word_frees_the_budget_and_can_be_taken_back(practice):
@@ -166,8 +167,8 @@ def test_an_approved_loss_bars_its_fund_for_thirty_days(practice):
     assert for_tax(practice, key, FRIDAY) == (-15_000, (LossSale("VTI", TUESDAY),))
 
     def bought(days):
-        analysis = analysis_of(practice, key, TUESDAY + timedelta(days))
-        return {each.symbol for each in orders_of(analysis)} - {"BND"}
+        inputs = inputs_of(practice, key, TUESDAY + timedelta(days))
+        return {each.symbol for each in orders_of(client_orders(inputs))} - {"BND"}
 
     assert (bought(30), bought(31)) == ({"ITOT"}, {"VTI"})
 
@@ -194,6 +195,6 @@ def test_a_sale_that_no_order_explains_stops_the_next_orders(practice):
 def test_the_changes_since_an_entry_are_in_money_and_points_and_no_percent_of_value(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600, cash=25_000))
-    table = since_table(practice.record(key)[0].entry, standing(analysis_of(practice, key, FRIDAY)))
+    table = since_table(practice.record(key)[0].entry, standing(inputs_of(practice, key, FRIDAY)))
     assert list(table.loc["Value"]) == ["$100,000", "$125,000", "+$25,000"]
     assert list(table.loc["Growth"]) == ["80.0%", "56.0%", "−24.0 pts"]

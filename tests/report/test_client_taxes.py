@@ -8,6 +8,8 @@ import pytest
 from roboadvisor import Scenario
 from roboadvisor.charts.taxes import frontier_chart, location_bars
 from roboadvisor.households.positions import Account, Position, TaxLot
+from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import taxes
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.goals import plan_sentence
@@ -36,29 +38,38 @@ def too_bold(consult, prices):
 
 @pytest.mark.parametrize("tax", ["blind", "aware"])
 def test_each_lot_shows_its_gain_and_tax(consult, tax):
-    analysis = selling(consult, tax, OLD, TaxLot(30, 2_500, NEW.acquired))
-    table = taxes.sold_lots_table(analysis, taxes.taxable_sales(analysis.tax_bill, "Joint"))
+    inputs = selling(consult, tax, OLD, TaxLot(30, 2_500, NEW.acquired))
+    table = taxes.sold_lots_table(inputs, taxes.taxable_sales(client_orders(inputs).bill, "Joint"))
     assert sorted(table[["Acquired", "Cost", "Gain", "Term", "Estimated tax"]].values.tolist()) == [
         ["", "", "$6,500", "", "$1,450"],
         ["1 May 2020", "$2,500", "$500", "Short", "$150"],
         ["2 Mar 2015", "$1,000", "$5,000", "Long", "$1,000"],
         ["Unknown", "Unknown", "$1,000", "Short", "$300"],
     ]
-    assert taxes.tax_figures(analysis, analysis.tax_bill)["Estimated tax"] == "$1,450"
-    assert "No cost is known" in " ".join(taxes.remarks(analysis))
+    assert (
+        taxes.tax_figures(inputs, client_orders(inputs), client_orders(inputs).bill)[
+            "Estimated tax"
+        ]
+        == "$1,450"
+    )
+    assert "No cost is known" in " ".join(taxes.remarks(inputs, client_orders(inputs)))
 
 
 def test_a_loss_is_called_a_saving(consult):
-    analysis = selling(consult, "blind", TaxLot(100, 12_000, OLD.acquired))
-    figures = taxes.tax_figures(analysis, analysis.tax_bill)
+    inputs = selling(consult, "blind", TaxLot(100, 12_000, OLD.acquired))
+    figures = taxes.tax_figures(inputs, client_orders(inputs), client_orders(inputs).bill)
     assert figures == {"Estimated tax saved": "$600", "Loss realised": "$2,000"}
 
 
 def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
-    said = taxes.basis_sentence(selling(consult, "none", OLD, NEW))
+    def basis(*lots):
+        inputs = selling(consult, "none", *lots)
+        return taxes.basis_sentence(inputs, client_orders(inputs))
+
+    said = basis(OLD, NEW)
     assert "the sales whose cost is known realise an estimated gain of $4,500" in said
-    assert taxes.basis_sentence(selling(consult, "none")) == NO_TAXES
-    assert taxes.basis_sentence(selling(consult, "none", OLD, OLD)) == NO_TAXES  # too many shares
+    assert basis() == NO_TAXES
+    assert basis(OLD, OLD) == NO_TAXES  # too many shares
 
 
 def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
@@ -70,14 +81,16 @@ def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
     assert [words for words in expected if words not in text] == []
     tax = re.search(r"Estimated tax \$([\d,]+)", text).group(1)
     assert int(tax.replace(",", "")) == pytest.approx(1e4, abs=100)
-    shown = taxes.tax_figures(too_bold, too_bold.tax_bill)["Each account alone"]
+    shown = taxes.tax_figures(too_bold, client_orders(too_bold), client_orders(too_bold).bill)[
+        "Each account alone"
+    ]
     assert int(shown.strip("$").replace(",", "")) == pytest.approx(4e4, abs=100)
     untrue = ["Taxes are not considered", "must promise", "points of the plan"]
     assert [words for words in untrue if words in text] == []
 
 
 def test_the_charts_plot_the_tax_of_each_distance_and_names_as_text(too_bold):
-    household = too_bold.household
+    household = client_orders(too_bold).household
     curve, chosen = frontier_chart(household, [""] * len(household.frontier), "USD").data
     # A point nearer the target is a sale of $10,000, half of it gain, at 20%.
     assert curve["y"] == pytest.approx([1_000 * (40 - points) for points in curve["x"]], abs=1)
@@ -89,8 +102,8 @@ def test_the_charts_plot_the_tax_of_each_distance_and_names_as_text(too_bold):
 
 def test_an_account_that_is_left_out_is_named(consult):
     held = [Account(name, (Position("CASH", value=5_000),), left_out=name == "B") for name in "AB"]
-    analysis = consult(accounts=held)
-    assert "Without B, the holdings are worth $5,000" in coverage_sentence(analysis)
-    assert "starts with $10,000" in plan_sentence(analysis)
-    assert "It includes B" in plan_sentence(analysis)
-    assert "B is left out, so it gets no orders." in taxes.remarks(analysis)
+    inputs = consult(accounts=held)
+    assert "Without B, the holdings are worth $5,000" in coverage_sentence(inputs)
+    assert "starts with $10,000" in plan_sentence(inputs, goal_projection(inputs))
+    assert "It includes B" in plan_sentence(inputs, goal_projection(inputs))
+    assert "B is left out, so it gets no orders." in taxes.remarks(inputs, client_orders(inputs))

@@ -8,7 +8,8 @@ from roboadvisor import Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.market.simulated import simulated_prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.pdf.proposal import proposal_pdf
@@ -19,8 +20,8 @@ HELD = read_typed("VNQ 400\nCash $20,000").accounts
 UNTAXED = {"tax": "none"}
 
 
-def pages(analysis, **options):
-    reader = PdfReader(io.BytesIO(proposal_pdf(analysis, **options)))
+def pages(inputs, **options):
+    reader = PdfReader(io.BytesIO(proposal_pdf(inputs, **options)))
     assert not any(page.images for page in reader.pages)
     return [" ".join(page.extract_text().split()) for page in reader.pages]
 
@@ -33,15 +34,19 @@ def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
     text = " ".join(pages(consulted))
     expected = ["Зоя Łuka-Ñúñez", "Søren Öz", "set level 4 on 1 Apr 2021", "Sells her firm"]
     expected += ["cash earns 3%", "4.5% more", "Taxes are not considered", "Disclosures"]
-    for order in consulted.advice[0].trades.orders:
+    for order in client_orders(consulted).accounts[0].trades.orders:
         assert re.search(rf"{order.action.title()} {order.symbol} \D+ {order.shares:.0f} \$", text)
     assert [words for words in expected if words not in text] == []
     assert "backtest" not in text.lower()
 
 
 def test_an_account_too_small_to_trade_is_not_called_close_to_the_plan(consult):
-    [small] = consult(accounts=read_typed("Cash $37.50").accounts, taxes=UNTAXED).advice
-    [large] = consult(accounts=read_typed("Cash $1,000,000").accounts, taxes=UNTAXED).advice
+    [small] = client_orders(
+        consult(accounts=read_typed("Cash $37.50").accounts, taxes=UNTAXED)
+    ).accounts
+    [large] = client_orders(
+        consult(accounts=read_typed("Cash $1,000,000").accounts, taxes=UNTAXED)
+    ).accounts
     untraded = 100 * small.plan.first_step.max()
     assert f"leave a weight {untraded:.0f} points from the plan" in aftermath(small)
     assert "Every weight ends within" in aftermath(large)
@@ -63,8 +68,8 @@ def test_letters_that_the_font_lacks_are_told(consult):
 
 
 def test_every_page_of_the_sample_says_that_it_is_made_up(today):
-    blank = ClientAnalysis(Client(), Scenario(), simulated_prices(), today)
-    sample = ClientAnalysis(sample_client(blank.price_list, today), Scenario(), blank.prices, today)
+    blank = ClientInputs(Client(), Scenario(), simulated_prices(), today)
+    sample = ClientInputs(sample_client(blank.price_list, today), Scenario(), blank.prices, today)
     assert all("Made-up client · Simulated prices" in page for page in pages(sample))
 
 

@@ -15,6 +15,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.present_backtest import present_backtest
 from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.readers.fund_table import NAME, RATIO, edited_funds
@@ -54,26 +55,37 @@ def test_holdings_stand_under_their_own_names(owner):
 
 
 def test_the_yearly_cost_is_the_fee_and_the_known_expenses(owner):
-    analysis = owner(proposal={"present_fee": 0.0125})
-    now, proposed = yearly_costs(analysis, Firm(funds={"voo": {"expense_ratio": 0.002}}))
+    inputs = owner(proposal={"present_fee": 0.0125})
+    now, proposed = yearly_costs(
+        inputs, client_orders(inputs), Firm(funds={"voo": {"expense_ratio": 0.002}})
+    )
     assert (now.fee, now.expenses, now.unknown) == (approx(1250), approx(120), {"ACME": 40_000})
     assert proposed.fee == approx(900)
-    column = holdings.costs_table(analysis, now, proposed)["Now"]
+    column = holdings.costs_table(inputs, now, proposed)["Now"]
     assert column.tolist() == ["$1,250 (1.25%)", "At least $120", "At least $1,370"]
     known = Firm(funds={"ACME": {"expense_ratio": 0}})
-    assert holdings.total_cost(analysis, yearly_costs(analysis, known)[0]) == "$1,268"
+    assert (
+        holdings.total_cost(inputs, yearly_costs(inputs, client_orders(inputs), known)[0])
+        == "$1,268"
+    )
 
 
 def test_a_fee_that_was_not_entered_is_not_passed_off_as_paid(owner, consult):
     assert "for what you hold now, at the same fee" in pages(owner())[0]
     saver = consult(CHARGED, accounts=CASH)
-    assert yearly_costs(saver, Firm())[0].total == 0
-    assert comparison_table(saver).loc["Expected return a year", "Current"] == "3.0%"
+    assert yearly_costs(saver, client_orders(saver), Firm())[0].total == 0
+    assert (
+        comparison_table(saver, client_orders(saver)).loc["Expected return a year", "Current"]
+        == "3.0%"
+    )
 
 
 def test_returns_are_net_of_the_fee(owner):
     free, charged = owner(CHARGED.replace(fee=0)), owner()
-    gross, net = (expected_return(each, each.portfolios[1]) for each in (free, charged))
+    gross, net = (
+        expected_return(each, client_orders(each), client_orders(each).portfolios[1])
+        for each in (free, charged)
+    )
     assert 1 + net == approx((1 + gross) * np.exp(-0.009), abs=1e-6)
     assert f"Expected return after fee {net:.1%}" in pages(charged)[0]
     assert f"{gross:.1%}" not in pages(charged)[0]
@@ -81,12 +93,12 @@ def test_returns_are_net_of_the_fee(owner):
 
 def test_the_present_portfolio_earns_its_own_returns_less_its_own_fee(consult, prices):
     held = read_typed("VNQ 400").accounts
-    analysis = consult(CHARGED, accounts=held, proposal={"present_fee": 0.02})
-    wealth = present_backtest(analysis, analysis.prices).performance.wealth
+    inputs = consult(CHARGED, accounts=held, proposal={"present_fee": 0.02})
+    wealth = present_backtest(inputs, client_orders(inputs), inputs.prices).performance.wealth
     closes = prices.table["VNQ"][wealth.index]
     kept = (1 - 0.02 / 252) ** (len(wealth) - 1)
     assert wealth.iloc[-1] / 100 == approx(closes.iloc[-1] / closes.iloc[0] * kept)
-    assert "Present portfolio" in " ".join(pages(analysis, with_backtest=True))
+    assert "Present portfolio" in " ".join(pages(inputs, with_backtest=True))
 
 
 def test_only_a_goal_that_was_entered_is_printed(consult):
@@ -102,16 +114,16 @@ def test_only_a_goal_that_was_entered_is_printed(consult):
 @pytest.mark.parametrize("held", ["Cash $250,000", "VNQ 400\nCash $20,000", "Cash $0.20"])
 def test_nothing_is_said_to_the_advisor(consult, today, held, tax):
     late = today.replace(year=today.year + 1)
-    analysis = consult(on=late, accounts=read_typed(held).accounts, taxes={"tax": tax})
-    text = " ".join(pages(analysis, with_backtest=True))
+    inputs = consult(on=late, accounts=read_typed(held).accounts, taxes={"tax": tax})
+    text = " ".join(pages(inputs, with_backtest=True))
     internal = ["Load newer", "must promise", " bp", ".csv", "γ", "the client", "$0 would"]
     assert [words for words in internal if words in text] == []
 
 
 def test_the_firm_the_reason_and_the_lines_to_sign(owner):
     firm = Firm(name="<b>Oak</b> & Co", contact="1 Elm St\n555 0100", disclosures="We <i>say so")
-    analysis = owner(name="Ann", advisor="Cy", proposal={"reason": "You retire <soon>."})
-    read = PdfReader(io.BytesIO(proposal_pdf(analysis, firm=firm.with_logo(picture())))).pages
+    inputs = owner(name="Ann", advisor="Cy", proposal={"reason": "You retire <soon>."})
+    read = PdfReader(io.BytesIO(proposal_pdf(inputs, firm=firm.with_logo(picture())))).pages
     text = " ".join(" ".join(page.extract_text().split()) for page in read)
     expected = ["1 Elm St 555 0100", "We <i>say so", "You retire <soon>.", "Client: Ann Date"]
     expected += ["Advisor: Cy, <b>Oak</b> & Co Date"]

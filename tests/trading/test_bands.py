@@ -12,6 +12,9 @@ from roboadvisor import InputError, Scenario
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.households.settings import TradeRules, Treatment
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import client_orders, main_rebalancer, model_notices
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
@@ -164,21 +167,21 @@ def test_a_portfolio_that_cannot_serve_the_account_gives_no_orders(advise, chang
 
 def test_a_clients_lifecycle_and_backtest_scale_the_weights(consult, today):
     course = {"end_level": 2, "lifecycle_start": today, "lifecycle_end": date(2025, 4, 1)}
-    analysis = consult(FIXED, course=course, override={"level": 9, "day": today})
-    path = analysis.main_rebalancer.long_run_path([today, date(2023, 4, 2), date(2030, 1, 1)], None)
+    inputs = consult(FIXED, course=course, override={"level": 9, "day": today})
+    path = main_rebalancer(inputs).long_run_path([today, date(2023, 4, 2), date(2030, 1, 1)], None)
     expected = [np.r_[g * MIX[:2] / 0.6, (1 - g) * MIX[2:] / 0.4] for g in (0.9, 0.55, 0.2)]
     assert path == approx(np.array(expected), abs=1e-3)
-    assert analysis.backtest.weights.iloc[-1].tolist() == approx(expected[0])
-    assert "from 60% to 90% growth" in " ".join(analysis.notices)
+    assert level_backtest(inputs).weights.iloc[-1].tolist() == approx(expected[0])
+    assert "from 60% to 90% growth" in " ".join(model_notices(inputs))
 
 
 def test_a_client_whom_the_portfolio_cannot_serve_keeps_a_level_and_gets_no_orders(consult):
     answers, held = dict.fromkeys(QUESTIONS, 2), read_typed("VTI 100").accounts
     client = {"answers": answers, "override": None, "accounts": held}
-    analysis = consult(FIXED.replace(weights="VTI 100"), **client)
-    assert analysis.level == 6
+    inputs = consult(FIXED.replace(weights="VTI 100"), **client)
+    assert risk_profile(inputs).level == 6
     with pytest.raises(InputError, match="needs 40% in defensive funds"):
-        _ = analysis.advice
+        _ = client_orders(inputs).accounts
 
 
 def test_a_table_gives_each_account_its_weights_and_bands(prices, today):

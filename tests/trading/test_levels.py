@@ -12,7 +12,10 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.questionnaire import QUESTIONS
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import client_to_save
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.policies.schedule import Dates
 from roboadvisor.report.client import course_sentences, level_change, level_warnings
 from roboadvisor.trading.mandate import Mandate
@@ -158,7 +161,7 @@ def test_what_a_withdrawal_leaves_is_at_its_level_on_real_funds(etfs, tmp_path):
 
 
 def test_a_levels_backtest_stays_within_its_range(consult):
-    weights = consult(Scenario(strategy="mv-est-mpc")).backtest.weights
+    weights = level_backtest(consult(Scenario(strategy="mv-est-mpc"))).weights
     assert weights[["VTI", "VNQ"]].sum(axis=1).between(0.5 - 1e-5, 0.7 + 1e-5).all()
 
 
@@ -172,7 +175,7 @@ def test_the_first_holding_is_inside_the_bounds(table):
 
 def answering(loss, prices, **fields):
     client = Client.checked({"answers": dict.fromkeys(QUESTIONS, 4) | {"loss": loss}} | fields)
-    return ClientAnalysis(client, Scenario(), prices, date(2026, 8, 1))
+    return ClientInputs(client, Scenario(), prices, date(2026, 8, 1))
 
 
 @pytest.mark.parametrize(("answer", "loss"), [(0, 0.05), (1, 0.1), (2, 0.2)])
@@ -180,44 +183,54 @@ def test_the_level_is_the_highest_whose_bad_year_can_be_borne(prices, answer, lo
     limited = answering(answer, prices)
     asked = limited.client.assessment.level
     bad_years = {
-        level: answering(4, prices, override={"level": level, "day": limited.today}).bad_year
+        level: risk_profile(
+            answering(4, prices, override={"level": level, "day": limited.today})
+        ).bad_year
         for level in range(1, asked + 1)
     }
     bearable = [level for level, change in bad_years.items() if change >= -loss]
-    assert limited.level == max(bearable, default=1)
-    messages = " ".join(level_warnings(limited))
-    assert (f"so the level is {limited.level}" in messages) == (limited.level < asked)
+    assert risk_profile(limited).level == max(bearable, default=1)
+    messages = " ".join(level_warnings(limited, risk_profile(limited)))
+    assert (f"so the level is {risk_profile(limited).level}" in messages) == (
+        risk_profile(limited).level < asked
+    )
     assert ("Even at level 1" in messages) == (not bearable)
 
 
 def test_up_to_five_percent_on_real_prices(etfs):
     limited = answering(0, etfs, course={"end_level": 5})
     assert limited.client.assessment.level == 8
-    assert limited.level <= 3
-    assert limited.bad_year >= -0.05 or "Even at level 1" in " ".join(level_warnings(limited))
-    assert limited.end_level == limited.level
+    assert risk_profile(limited).level <= 3
+    assert risk_profile(limited).bad_year >= -0.05 or "Even at level 1" in " ".join(
+        level_warnings(limited, risk_profile(limited))
+    )
+    assert risk_profile(limited).end_level == risk_profile(limited).level
     assert "Level 5 could lose more" in " ".join(course_sentences(limited))
 
 
 def test_where_even_level_one_could_lose_too_much_it_says_so(prices):
     risky = Prices.from_frame(prices.table**3)
-    assert answering(0, risky).level == 1
-    assert "Even at level 1" in " ".join(level_warnings(answering(0, risky)))
+    timid = answering(0, risky)
+    assert risk_profile(timid).level == 1
+    assert "Even at level 1" in " ".join(level_warnings(timid, risk_profile(timid)))
 
 
 def test_an_override_stands_with_a_warning(prices):
     overridden = answering(0, prices, override={"level": 9, "day": date(2026, 8, 1)})
-    assert overridden.level == 9
-    assert "At level 9 a bad year" in " ".join(level_warnings(overridden))
+    assert risk_profile(overridden).level == 9
+    assert "At level 9 a bad year" in " ".join(level_warnings(overridden, risk_profile(overridden)))
 
 
 def test_a_saved_client_is_told_of_a_changed_level(prices):
     answers = "\n".join(f"{key} = {0 if key == 'loss' else 4}" for key in QUESTIONS)
     content = f"format = 1\n[client.answers]\n{answers}\n[scenario]\n"
-    opened = ClientAnalysis(*client_from_toml(content.encode()), prices, date(2026, 8, 1))
-    assert f"saved at risk level 8 and is now at level {opened.level}" in level_change(opened)
+    opened = ClientInputs(*client_from_toml(content.encode()), prices, date(2026, 8, 1))
+    assert (
+        f"saved at risk level 8 and is now at level {risk_profile(opened).level}"
+        in level_change(opened)
+    )
 
-    saved = client_from_toml(client_to_toml(opened.to_save, Scenario()).encode())
-    assert level_change(ClientAnalysis(*saved, prices, opened.today)) is None
+    saved = client_from_toml(client_to_toml(client_to_save(opened), Scenario()).encode())
+    assert level_change(ClientInputs(*saved, prices, opened.today)) is None
     answered_anew = opened.client.replace(answers=opened.client.answers | {"loss": 1})
-    assert level_change(ClientAnalysis(answered_anew, Scenario(), prices, opened.today)) is None
+    assert level_change(ClientInputs(answered_anew, Scenario(), prices, opened.today)) is None

@@ -20,7 +20,8 @@ from roboadvisor.households.settings import Treatment
 from roboadvisor.market import sources
 from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.yahoo.load import latest_closes
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders, trade_warnings
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.report import trades
@@ -79,11 +80,11 @@ def test_any_other_price_is_marked_with_its_date(prices, today, until, exported,
 
 
 def test_the_proposal_marks_the_exports_price(consult):
-    pdf = proposal_pdf(analysis := consult(accounts=[EXPORTED], choices=SELL))
+    pdf = proposal_pdf(inputs := consult(accounts=[EXPORTED], choices=SELL))
     text = " ".join(" ".join(p.extract_text() for p in PdfReader(io.BytesIO(pdf)).pages).split())
     assert "except where an order is marked" in text
     assert "Priced as stated with your holdings on 1 Mar 2021" in text
-    assert "VOO: No close was found" in " ".join(warnings(analysis, Firm()))
+    assert "VOO: No close was found" in " ".join(warnings(inputs, client_orders(inputs), Firm()))
 
 
 def test_a_real_export_is_sold_at_the_close_in_the_files(real_data):
@@ -145,7 +146,7 @@ def test_each_account_keeps_its_own_date(prices, today):
     client = client.with_holdings(read_typed("Cash $5,000"))
     client = client.with_positions(from_positions_table(positions_table(client.accounts)))
     assert client.holdings_notices == ("About A.",)
-    assert ClientAnalysis(client, FUNDS, prices, today).trade_warnings == [
+    assert trade_warnings(ClientInputs(client, FUNDS, prices, today)) == [
         "The holdings of A are from 2021-03-01; check that they are still the same."
     ]
 

@@ -4,6 +4,7 @@ import pytest
 
 from roboadvisor import InputError, Prices, Scenario, run_backtest
 from roboadvisor.households.client import Client
+from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.ui import limits
 from tests.ui.steps import press, scenario, text
@@ -56,4 +57,6 @@ def test_the_limit_on_work_counts_managing(table):
 
 def test_a_proposals_backtest_is_before_tax_as_it_says(consult):
     taxed = consult(Scenario(strategy="fixed", tax="aware"), taxes={"tax": "aware"})
-    assert taxed.backtest.metrics.equals(consult(Scenario(strategy="fixed")).backtest.metrics)
+    assert level_backtest(taxed).metrics.equals(
+        level_backtest(consult(Scenario(strategy="fixed"))).metrics
+    )

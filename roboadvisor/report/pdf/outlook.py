@@ -10,10 +10,13 @@ from roboadvisor._support.formatting import DASH, exact, figure, listing
 from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
-from roboadvisor.planning.goals import PATHS
+from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.holdings import managed_money
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import ClientOrders
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
 from roboadvisor.report.client import fee_sentence, money
 from roboadvisor.report.flows import month_and_ages
@@ -23,9 +26,8 @@ from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 _ROUND_AMOUNT = 100_000.0  # for a backtest, where no money is managed
 
 
-def goal_sentence(analysis: ClientAnalysis) -> str:
+def goal_sentence(projection: Projection) -> str:
     """For the first page. A chance that is bought with cuts in spending says so."""
-    projection = analysis.projection
     said = f"Your plan succeeds in {goals.chance(projection.chance)} of {PATHS:,} simulated futures"
     if (cuts := projection.cuts) and cuts.share:
         return (
@@ -35,33 +37,33 @@ def goal_sentence(analysis: ClientAnalysis) -> str:
     return f"{said}."
 
 
-def goal(analysis: ClientAnalysis) -> Iterator[Flowable]:
-    projection, market = analysis.projection, analysis.market
+def goal(inputs: ClientInputs, orders: ClientOrders, projection: Projection) -> Iterator[Flowable]:
+    market = inputs.market
     yield from heading("Will the money last?", 220)
-    yield text(goals.plan_sentence(analysis))
+    yield text(goals.plan_sentence(inputs, projection))
     if projection.flows:
         widths, words = (0.25, 0.19, 0.41, 0.15), ("When", "With inflation")
-        yield table(_flows_table(analysis), "Income and spending", widths, words)
-    yield figures(_goal_figures(analysis))
-    yield text(" ".join([goals.verdict(analysis), *_remedy(analysis)]))
+        yield table(_flows_table(inputs, projection), "Income and spending", widths, words)
+    yield figures(_goal_figures(inputs, projection))
+    yield text(" ".join([goals.verdict(inputs, projection), *_remedy(inputs, projection)]))
     if projection.fan.to_numpy().any():
         title = text("What the portfolio may be worth, in today's money", "subheading")
         yield KeepTogether([title, drawings.fan_chart(projection, market.source.currency)])
     if np.ptp(projection.schedule, axis=0).max() > 0.005:
         title = text("The mix through the years", "subheading")
         yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
-    household = analysis.household
+    household = orders.household
     at_target = "The projection assumes the target mix from today. "
     is_off = bool(household and not household.is_at_risk)
-    yield text(at_target * is_off + goals.goal_assumptions(analysis), "note")
+    yield text(at_target * is_off + goals.goal_assumptions(inputs, projection), "note")
 
 
-def _flows_table(analysis: ClientAnalysis) -> pd.DataFrame:
-    plan, rows = analysis.projection.goal, []
-    for flow in analysis.projection.flows:
+def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
+    plan, rows = projection.goal, []
+    for flow in projection.flows:
         when = month_and_ages(plan, plan.day_of(flow.start))
         until = f" until {month_and_ages(plan, plan.day_of(flow.end))}" if flow.end else ""
-        amount = f"{'+' * flow.is_income}{money(analysis, flow.amount)}"
+        amount = f"{'+' * flow.is_income}{money(inputs, flow.amount)}"
         rows.append(
             (
                 f"{amount} once" if flow.once else f"{amount} a month",
@@ -69,71 +71,71 @@ def _flows_table(analysis: ClientAnalysis) -> pd.DataFrame:
                 "Rises" if flow.indexed else "Stays fixed",
             )
         )
-    names = [flow.name for flow in analysis.projection.flows]
+    names = [flow.name for flow in projection.flows]
     return pd.DataFrame(rows, names, ["Amount", "When", "With inflation"])
 
 
-def _goal_figures(analysis: ClientAnalysis) -> dict[str, str]:
-    projection = analysis.projection
+def _goal_figures(inputs: ClientInputs, projection: Projection) -> dict[str, str]:
     shown = {"Chance of success": goals.chance(projection.chance).capitalize()}
     if cuts := projection.cuts:
-        spending = goals.spending_range(analysis, cuts.bad_case_withdrawal)
+        spending = goals.spending_range(inputs, projection, cuts.bad_case_withdrawal)
         shown["Monthly spending, bad case to plan"] = spending
-    shown["Left at the end, in the median future"] = money(analysis, projection.median_end)
+    shown["Left at the end, in the median future"] = money(inputs, projection.median_end)
     return shown
 
 
-def _remedy(analysis: ClientAnalysis) -> Iterator[str]:
+def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:
     """What would give the chance that is wanted."""
-    projection = analysis.projection
     wanted, ways = exact(projection.goal.chance, "percent"), []
     saving, spending = projection.contribution_needed, projection.withdrawal_allowed
     if projection.chance >= projection.goal.chance:
         if spending and spending > projection.goal.withdrawal:
-            most = money(analysis, spending)
+            most = money(inputs, spending)
             yield f"You could spend up to {most} a month and keep a chance of {wanted}."
         return
     if saving:
-        ways.append(f"save {money(analysis, saving)} a month")
+        ways.append(f"save {money(inputs, saving)} a month")
     if spending:
-        ways.append(f"spend {money(analysis, spending)} a month in retirement")
+        ways.append(f"spend {money(inputs, spending)} a month in retirement")
     if ways:
         yield f"For a chance of {wanted}, you could {', or '.join(ways)}."
 
 
-def backtest(analysis: ClientAnalysis, histories: Prices) -> Iterator[Flowable]:
-    result, present = analysis.backtest, present_backtest(analysis, histories)
-    managed = managed_money(analysis.advice)
+def backtest(inputs: ClientInputs, orders: ClientOrders, histories: Prices) -> Iterator[Flowable]:
+    result, present = level_backtest(inputs), present_backtest(inputs, orders, histories)
+    managed = managed_money(orders.accounts)
     amount = managed if managed >= 1 else _ROUND_AMOUNT
     shown = {"Proposed strategy": result.strategy}
     shown |= {"Present portfolio": present.performance} if present else {}
 
     def column(each: Performance) -> dict[str, str]:
-        became = money(analysis, each.wealth.iloc[-1] * amount / 100)
+        became = money(inputs, each.wealth.iloc[-1] * amount / 100)
         names = "cagr", "volatility", "max_drawdown"
         rows = {METRICS[name].label: figure(each.metrics[name], "percent") for name in names}
-        return {f"{money(analysis, amount)} would have become": became} | rows
+        return {f"{money(inputs, amount)} would have become": became} | rows
 
     beside = ", beside your present portfolio" * bool(present)
     yield from heading("Hypothetical backtest, net of fees", 420)
     yield text(
         f"No money was run this way. It is what the strategy, at a constant risk level of "
-        f"{analysis.level}, would have done from {wording.period(result)}{beside}."
+        f"{risk_profile(inputs).level}, would have done from {wording.period(result)}{beside}."
     )
     wealth = pd.DataFrame({name: each.wealth for name, each in shown.items()}) * amount / 100
     yield drawings.wealth_chart(wealth, (STRATEGY, NEUTRAL), result.market.source.currency)
     columns = {name: column(each) for name, each in reversed(shown.items())}
     widths = [1 - len(shown) / 4, *[0.25] * len(shown)]
     yield table(pd.DataFrame(columns).fillna(DASH), "", widths)
-    yield text(" ".join(_backtest_notes(analysis, present)), "note")
+    yield text(" ".join(_backtest_notes(inputs, orders, present)), "note")
 
 
-def _backtest_notes(analysis: ClientAnalysis, present: PresentBacktest | None) -> Iterator[str]:
-    result = analysis.backtest
-    yield fee_sentence(analysis)
+def _backtest_notes(
+    inputs: ClientInputs, orders: ClientOrders, present: PresentBacktest | None
+) -> Iterator[str]:
+    result = level_backtest(inputs)
+    yield fee_sentence(inputs)
     if cost := result.scenario.account.cost:
         yield f"Each trade costs {exact(cost, 'percent')} of its amount."
-    if analysis.household:
+    if orders.household:
         yield "The strategy is shown without regard to tax, so yours would trade differently."
     yield result.market.borrowed_summary
     if present is None:
@@ -149,5 +151,5 @@ def _backtest_notes(analysis: ClientAnalysis, present: PresentBacktest | None) -
         rate = result.strategy.mean_risk_free
         earns = f"{figure(rate, 'percent')} a year" if rate else "no interest, which understates it"
         yield f"Your cash is taken to earn {earns}."
-    if analysis.portfolios[0].kept:
+    if orders.portfolios[0].kept:
         yield "Holdings that are kept are left out."

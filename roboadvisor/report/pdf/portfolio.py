@@ -9,10 +9,18 @@ from roboadvisor._support.formatting import exact, listing, long_date
 from roboadvisor.funds import published
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Account, AccountType
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import YearlyCost, is_fee_assumed, yearly_costs
 from roboadvisor.planning.holdings import managed_holdings, managed_money
-from roboadvisor.planning.portfolios import Portfolio, episode_returns
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.portfolios import (
+    Portfolio,
+    allocation_of,
+    episode_returns,
+    growth_with_kept,
+)
+from roboadvisor.planning.risk import risk_profile
+from roboadvisor.planning.valuations import valued_accounts
 from roboadvisor.report import client as about
 from roboadvisor.report import holdings as held
 from roboadvisor.report.client import money
@@ -32,18 +40,18 @@ def account_title(account: Account) -> str:
     return f"{account.name} · {_TYPES[account.type]}" if account.type_stated else account.name
 
 
-def holdings(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
+def holdings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
     yield from heading("What you hold today", 230)
-    yield text(" ".join(_worth_sentences(analysis)))
-    for valued in analysis.valuations:
-        account, shown = valued.account, held.holdings_table(analysis, valued, firm)
-        if len(shown) == 1 or _has_only_cash(analysis, 1):
+    yield text(" ".join(_worth_sentences(inputs, orders)))
+    for valued in valued_accounts(inputs):
+        account, shown = valued.account, held.holdings_table(inputs, valued, firm)
+        if len(shown) == 1 or _has_only_cash(inputs, 1):
             continue
         dated = f" · as of {long_date(account.as_of)}" if account.as_of else ""
         yield from heading(account_title(account) + dated, 105, "subheading")
         widths = 0.12, 0.42, 0.2, 0.12, 0.14
         yield table(shown, "Holding", widths, words=("Name", "Counted as"), strong=[-1])
-    if any(each.role == "count" for each in managed_holdings(analysis.advice)):
+    if any(each.role == "count" for each in managed_holdings(orders.accounts)):
         yield text(
             "We count each holding as the kind of investment that it is most like, and the figures "
             "that follow take it to behave like that kind. A single stock or a narrow fund is "
@@ -52,52 +60,54 @@ def holdings(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
         )
 
 
-def _has_only_cash(analysis: ClientAnalysis, most_accounts: int) -> bool:
-    valued = analysis.valuations
+def _has_only_cash(inputs: ClientInputs, most_accounts: int) -> bool:
+    valued = valued_accounts(inputs)
     return len(valued) <= most_accounts and not any(any(v.lots) or v.unmodelled for v in valued)
 
 
-def _worth_sentences(analysis: ClientAnalysis) -> Iterator[str]:
+def _worth_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
     """Leads from all that is held to the managed money."""
-    valued, traded = analysis.valuations, [each.valued for each in analysis.advice]
+    valued, traded = valued_accounts(inputs), [each.valued for each in orders.accounts]
     total = sum(each.managed + sum(kept.value for kept in each.kept) for each in valued)
     kept = total - sum(each.managed for each in traded)
     deposit = sum(each.account.deposit for each in traded)
-    if not _has_only_cash(analysis, len(valued)):
-        day = long_date(analysis.price_list.day)
-        yield f"Your holdings are worth {money(analysis, total)} at the prices of {day}."
+    if not _has_only_cash(inputs, len(valued)):
+        day = long_date(inputs.price_list.day)
+        yield f"Your holdings are worth {money(inputs, total)} at the prices of {day}."
         if any(each.unmodelled for each in valued):
             yield "One with no such price is shown as last stated."
     elif round(total):
-        yield f"You hold {money(analysis, total)} in cash, and no investments."
+        yield f"You hold {money(inputs, total)} in cash, and no investments."
     else:
         yield "You hold no investments yet."
-    changes = [f"leaving out the {money(analysis, kept)} that is kept as it is"] * bool(round(kept))
+    changes = [f"leaving out the {money(inputs, kept)} that is kept as it is"] * bool(round(kept))
     if round(deposit):
         kind = "adding your deposit" if deposit > 0 else "taking out your withdrawal"
-        changes.append(f"{kind} of {money(analysis, abs(deposit))}")
+        changes.append(f"{kind} of {money(inputs, abs(deposit))}")
     if changes:
-        managed = managed_money(analysis.advice)
-        left = money(analysis, managed) if managed >= 1 else "nothing"
+        managed = managed_money(orders.accounts)
+        left = money(inputs, managed) if managed >= 1 else "nothing"
         yield f"After {listing(changes)}, {left} is managed under this proposal."
 
 
-def allocation(analysis: ClientAnalysis) -> pd.DataFrame:
+def allocation(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
     """Now and proposed, without a portfolio that has no money or a fund that neither holds."""
-    shares = analysis.allocation[["Current", "Proposed"]].rename(columns={"Current": "Now"})
+    shares = allocation_of(orders.portfolios, inputs.market.universe.symbols)[
+        ["Current", "Proposed"]
+    ].rename(columns={"Current": "Now"})
     is_held = shares.abs() >= _VISIBLE
     return shares.loc[is_held.any(axis=1), is_held.any()]
 
 
-def _growth(analysis: ClientAnalysis, portfolio: Portfolio) -> float:
-    return float(portfolio.exposures @ ~analysis.market.universe.defensive)
+def _growth(inputs: ClientInputs, portfolio: Portfolio) -> float:
+    return float(portfolio.exposures @ ~inputs.market.universe.defensive)
 
 
-def mix_sentence(analysis: ClientAnalysis) -> str:
-    now, proposed = analysis.portfolios[:2]
+def mix_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+    now, proposed = orders.portfolios[:2]
     if proposed.managed < 1:
         return "No money stays under management."
-    before, after = (f"{_growth(analysis, each):.0%}" for each in (now, proposed))
+    before, after = (f"{_growth(inputs, each):.0%}" for each in (now, proposed))
     what = "growth investments, such as stocks,"
     if not proposed.exposures.any():
         return "The money stays in cash for now."
@@ -106,79 +116,81 @@ def mix_sentence(analysis: ClientAnalysis) -> str:
     else:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
         said = f"The share in {what} {moves}."
-    if (household := analysis.household) and not household.is_at_risk:
+    if (household := orders.household) and not household.is_at_risk:
         later = " The gains are spread over several years." * (len(household.transition) > 1)
         said += f" That is not yet the target of {household.growth.target:.0%}.{later}"
-    if (overall := analysis.growth_with_kept_holdings) is not None:
+    if (
+        overall := growth_with_kept(orders.portfolios[1], inputs.market, risk_profile(inputs).level)
+    ) is not None:
         said += f" With the holdings that are kept, {overall:.0%} of all your money is in growth."
     return said
 
 
-def comparison(analysis: ClientAnalysis) -> Iterator[Flowable]:
-    if (managed := managed_money(analysis.advice)) < 1:
+def comparison(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
+    if (managed := managed_money(orders.accounts)) < 1:
         return
-    shares, universe = allocation(analysis), analysis.market.universe
+    shares, universe = allocation(inputs, orders), inputs.market.universe
     widths = [0.75, 0.25] if len(shares.columns) == 1 else _BESIDE
     mix = percents(shares.rename(index=held.class_names(universe)))
     yield from heading("Now and as proposed", min(110 + 17 * len(mix), 330))
     yield table(mix, "Share of the managed money", widths)
 
-    risks = about.comparison_table(analysis, managed).rename(columns={"Current": "Now"})
-    names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(analysis.market)}
+    risks = about.comparison_table(inputs, orders, managed).rename(columns={"Current": "Now"})
+    names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
     names["Volatility"] = "Volatility (a typical year's swing)"
     shown = table(risks[shares.columns].rename(index=names), "Return and risk", widths)
-    yield KeepTogether([shown, text(" ".join(_comparison_notes(analysis)), "note")])
+    yield KeepTogether([shown, text(" ".join(_comparison_notes(inputs, orders)), "note")])
 
 
-def _comparison_notes(analysis: ClientAnalysis) -> Iterator[str]:
-    yield about.fee_sentence(analysis)
-    yield about.returns_assumption(analysis)
-    if episode_returns(analysis.market):
+def _comparison_notes(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+    yield about.fee_sentence(inputs)
+    yield about.returns_assumption(inputs)
+    if episode_returns(inputs.market):
         yield "Past falls are hypothetical: these weights, bought at the start and left alone."
-        yield "Cash earns nothing in them." * (analysis.portfolios[0].cash > 0)
-        yield from analysis.market.borrowed
-    if analysis.portfolios[0].to_sell:
+        yield "Cash earns nothing in them." * (orders.portfolios[0].cash > 0)
+        yield from inputs.market.borrowed
+    if orders.portfolios[0].to_sell:
         yield "Holdings to be sold are taken to behave like broad funds of their kind."
-    if analysis.portfolios[0].kept:
+    if orders.portfolios[0].kept:
         yield "Holdings that are kept are not in these figures."
 
 
-def cost_sentence(analysis: ClientAnalysis, now: YearlyCost, proposed: YearlyCost) -> str:
+def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> str:
     """Empty if nothing is known."""
     fee = f"advisory fee of {exact(proposed.fee_rate, 'percent')}"
     if proposed.unknown and not proposed.ratios:
-        known = f"The {fee} comes to {money(analysis, proposed.fee)} a year."
+        known = f"The {fee} comes to {money(inputs, proposed.fee)} a year."
         return f"{known} The funds' own expenses are extra." * bool(proposed.fee_rate)
     if not round(proposed.total):
         return ""
-    after, before = (held.total_cost(analysis, each).lower() for each in (proposed, now))
+    after, before = (held.total_cost(inputs, each).lower() for each in (proposed, now))
     what = f"The {fee} and the funds' expenses" if proposed.fee_rate else "The funds' expenses"
     if not now.ratios or now.total < 1:
         return f"{what} come to {after} a year."
-    when = "for what you hold now, at the same fee" if is_fee_assumed(analysis) else "now"
+    when = "for what you hold now, at the same fee" if is_fee_assumed(inputs) else "now"
     return f"{what} come to {after} a year, against {before} {when}."
 
 
-def costs(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
-    now, proposed = yearly_costs(analysis, firm)
+def costs(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+    now, proposed = yearly_costs(inputs, orders, firm)
     if proposed.money < 1:
         return
-    notes = [held.unknown_sentence(analysis, now, proposed)]
+    notes = [held.unknown_sentence(inputs, now, proposed)]
     if not proposed.fee_rate:
         notes.append("No advisory fee is included in the proposed cost.")
-    elif is_fee_assumed(analysis) and now.money >= 1:
+    elif is_fee_assumed(inputs) and now.money >= 1:
         notes.append("The same advisory fee is applied to what you hold now, for comparison.")
     yield from heading("What it costs each year", 170)
-    yield table(held.costs_table(analysis, now, proposed), "", _BESIDE, strong=[-1])
+    yield table(held.costs_table(inputs, now, proposed), "", _BESIDE, strong=[-1])
     if any(notes):
         yield text(" ".join(notes), "note")
-    if not (funds := held.funds_table(analysis, now, proposed, firm)).empty:
+    if not (funds := held.funds_table(inputs, now, proposed, firm)).empty:
         yield from heading("Holding by holding", min(70 + 17 * len(funds), 200), "subheading")
         yield table(funds, "Holding", (0.11, 0.42, 0.15, 0.14, 0.18), words=("Name",))
         notes = ["An expense ratio is what a fund charges each year, out of its own price."]
         known = {*now.ratios, *proposed.ratios}
         if any(firm.facts(symbol).expense_ratio is None for symbol in known):
             notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")
-        if analysis.portfolios[0].kept:
+        if orders.portfolios[0].kept:
             notes.append("Holdings that are kept are not counted.")
         yield text(" ".join(notes), "note")

@@ -7,39 +7,41 @@ from reportlab.platypus import Flowable
 
 from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.households.questionnaire import bearable_loss
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.holdings import managed_money
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, main_rebalancer
+from roboadvisor.planning.risk import RiskProfile, risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import wording
 from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
-def risk_level(analysis: ClientAnalysis) -> Iterator[Flowable]:
-    level, answers = analysis.level, about.answers_table(analysis)
+def risk_level(inputs: ClientInputs, risk: RiskProfile) -> Iterator[Flowable]:
+    level, answers = risk.level, about.answers_table(inputs)
     yield from heading("Your risk level", 130 + 17 * len(answers))
     stands_for = (
         f"Level {level} of 10 stands for {10 * level}% in growth investments over the long run."
     )
-    yield text(" ".join([stands_for, *_level_sentences(analysis)]))
-    if course := list(_course_sentences(analysis)):
+    yield text(" ".join([stands_for, *_level_sentences(inputs, risk)]))
+    if course := list(_course_sentences(inputs, risk)):
         yield text(" ".join(course))
     if not answers.empty:
         answers = answers.rename(columns={"Answer": "You said"})
         yield table(answers, "We asked", (0.6, 0.4), words=answers.columns)
 
 
-def bad_year_sentence(analysis: ClientAnalysis) -> str:
-    said = about.bad_year_sentence(analysis, managed_money(analysis.advice))
-    if (household := analysis.household) and not household.is_at_risk:
+def bad_year_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+    said = about.bad_year_sentence(inputs, risk_profile(inputs), managed_money(orders.accounts))
+    if (household := orders.household) and not household.is_at_risk:
         growth = household.growth
         riskier = " Until then you could lose more." * (growth.reached > growth.target)
         said += f" This holds once the target is reached.{riskier}"
     return said
 
 
-def _level_sentences(analysis: ClientAnalysis) -> Iterator[str]:
-    client, loss = analysis.client, bearable_loss(analysis.client.answers)
+def _level_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
+    client, loss = inputs.client, bearable_loss(inputs.client.answers)
     if assessment := client.assessment:
         differ = assessment.willingness != assessment.capacity
         yield (
@@ -55,19 +57,19 @@ def _level_sentences(analysis: ClientAnalysis) -> Iterator[str]:
     if loss is None:
         return
     bearable = f"the {loss:.0%} that you said you could live with"
-    if (asked := client.risk_level) and analysis.level < asked:
+    if (asked := client.risk_level) and risk.level < asked:
         yield (
             f"At level {asked} a bad year would lose more than {bearable}, so we use level "
-            f"{analysis.level}."
+            f"{risk.level}."
         )
-    if (lost := -about.net_bad_year(analysis)) > loss:
+    if (lost := -about.net_bad_year(inputs, risk)) > loss:
         shown = figure(lost, "percent") if lost - loss >= 0.001 else f"{lost:.2%}"
-        net = " after the fee" * bool(analysis.scenario.account.fee)
-        yield f"At level {analysis.level} a bad year would lose {shown}{net}, more than {bearable}."
+        net = " after the fee" * bool(inputs.scenario.account.fee)
+        yield f"At level {risk.level} a bad year would lose {shown}{net}, more than {bearable}."
 
 
-def _course_sentences(analysis: ClientAnalysis) -> Iterator[str]:
-    client, course = analysis.client, analysis.client.course
+def _course_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
+    client, course = inputs.client, inputs.client.course
 
     def by(own: date | None) -> str:
         """A retirement date that nobody entered is not the client's."""
@@ -75,30 +77,30 @@ def _course_sentences(analysis: ClientAnalysis) -> Iterator[str]:
             return "by your retirement"
         return f"by {own or client.goal.retirement:%B %Y}"
 
-    if analysis.end_level not in (None, analysis.level):
-        bolder = " That adds risk over time." * analysis.lifecycle_adds_risk
+    if risk.end_level not in (None, risk.level):
+        bolder = " That adds risk over time." * risk.lifecycle_adds_risk
         when = by(course.lifecycle_end)
-        yield f"Your level moves steadily to {analysis.end_level} {when}.{bolder}"
+        yield f"Your level moves steadily to {risk.end_level} {when}.{bolder}"
     if course.target_share is not None:
-        bolder = " That adds risk." * analysis.glide_adds_risk
+        bolder = " That adds risk." * risk.glide_adds_risk
         yield (
             "The share in defensive investments, such as bonds, moves in steps to "
             f"{exact(course.target_share, 'percent')} {by(course.glide_end)}.{bolder}"
         )
 
 
-def management(analysis: ClientAnalysis) -> Iterator[Flowable]:
+def management(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
     yield from heading("How the money is managed")
-    yield text(" ".join(_strategy_sentences(analysis)))
-    if analysis.household:
-        yield text(" ".join(_tax_sentences(analysis)))
-    rebalancer = analysis.main_rebalancer
+    yield text(" ".join(_strategy_sentences(inputs, orders)))
+    if orders.household:
+        yield text(" ".join(_tax_sentences(inputs, orders)))
+    rebalancer = main_rebalancer(inputs)
     for view in rebalancer.scenario.forecast.views if "views" in rebalancer.policy.uses else ():
         yield text(f"Our view: {wording.view_sentence(view)}")
 
 
-def _strategy_sentences(analysis: ClientAnalysis) -> Iterator[str]:
-    scenario, policy = analysis.main_rebalancer.scenario, analysis.main_rebalancer.policy
+def _strategy_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+    scenario, policy = main_rebalancer(inputs).scenario, main_rebalancer(inputs).policy
     yield f"We review the portfolio {REBALANCING_NAMES[scenario.period.rebalance_every].lower()}."
     if policy.forecaster is None:
         yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
@@ -109,23 +111,23 @@ def _strategy_sentences(analysis: ClientAnalysis) -> Iterator[str]:
         )
         if scenario.forecast.trend:
             yield "It assumes that each fund's last twelve months will partly go on."
-    if bands := analysis.household.situation.bands if analysis.household else policy.bands:
+    if bands := orders.household.situation.bands if orders.household else policy.bands:
         points = exact(round(100 * bands.band, 6))
         yield f"Small drifts, of at most {points} percentage points, may be left alone."
     yield "Deposits and withdrawals are placed whenever you make them."
 
 
-def _tax_sentences(analysis: ClientAnalysis) -> Iterator[str]:
-    settings = analysis.client.taxes
-    if len(analysis.advice) > 1:
+def _tax_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+    settings = inputs.client.taxes
+    if len(orders.accounts) > 1:
         yield "Your accounts are managed as one portfolio, so each alone may look unbalanced."
-    if all(each.valued.account.type != "taxable" for each in analysis.advice):
+    if all(each.valued.account.type != "taxable" for each in orders.accounts):
         return
     yield (
         "We realise a taxable gain only to raise cash, to sell what is marked for sale, or to "
         "bring the portfolio near its target."
     )
     if settings.gains_budget is not None:
-        yield f"The budget for a year's gains is {about.money(analysis, settings.gains_budget)}."
+        yield f"The budget for a year's gains is {about.money(inputs, settings.gains_budget)}."
     if settings.harvest:
         yield "We may swap a fund that has fallen for a similar one, so the loss lowers your tax."

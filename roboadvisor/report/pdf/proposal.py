@@ -8,9 +8,12 @@ from roboadvisor._support.formatting import count, figure, listing, long_date
 from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.holdings import managed_money
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders
+from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import goals
 from roboadvisor.report.pdf import drawings, outlook, portfolio, profile, trades
@@ -38,95 +41,103 @@ _DISCLOSURES = (
 
 
 def proposal_pdf(
-    analysis: ClientAnalysis,
+    inputs: ClientInputs,
     with_backtest: bool = False,
     firm: Firm = NO_FIRM,
     histories: Prices | None = None,
 ) -> bytes:
     """`histories` are prices that also have the holdings' own, for the backtest."""
-    client = analysis.client
+    client = inputs.client
+    orders = client_orders(inputs)
     story = [
-        *_opening(analysis, firm),
-        *portfolio.holdings(analysis, firm),
-        *profile.risk_level(analysis),
-        *portfolio.comparison(analysis),
-        *portfolio.costs(analysis, firm),
-        *trades.orders(analysis, firm),
-        *trades.tax(analysis),
-        *(outlook.goal(analysis) if client.has_own_goal(analysis.today) else ()),
-        *(outlook.backtest(analysis, histories or analysis.prices) if with_backtest else ()),
-        *profile.management(analysis),
-        *_closing(analysis, firm),
+        *_opening(inputs, orders, firm),
+        *portfolio.holdings(inputs, orders, firm),
+        *profile.risk_level(inputs, risk_profile(inputs)),
+        *portfolio.comparison(inputs, orders),
+        *portfolio.costs(inputs, orders, firm),
+        *trades.orders(inputs, orders, firm),
+        *trades.tax(inputs, orders),
+        *(
+            outlook.goal(inputs, orders, goal_projection(inputs))
+            if client.has_own_goal(inputs.today)
+            else ()
+        ),
+        *(outlook.backtest(inputs, orders, histories or inputs.prices) if with_backtest else ()),
+        *profile.management(inputs, orders),
+        *_closing(inputs, firm),
     ]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
-    parts = [*_marks(analysis), long_date(analysis.today), title, firm.name]
+    parts = [*_marks(inputs), long_date(inputs.today), title, firm.name]
     return document(story, title, client.advisor or firm.name, " · ".join(filter(None, parts)))
 
 
-def _marks(analysis: ClientAnalysis) -> dict[str, str]:
-    marks = {"Made-up client": about.SAMPLE} if analysis.client.sample else {}
-    return marks | ({"Simulated prices": _SIMULATED} if analysis.market.source.is_simulated else {})
+def _marks(inputs: ClientInputs) -> dict[str, str]:
+    marks = {"Made-up client": about.SAMPLE} if inputs.client.sample else {}
+    return marks | ({"Simulated prices": _SIMULATED} if inputs.market.source.is_simulated else {})
 
 
-def _opening(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
-    client = analysis.client
+def _opening(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+    client = inputs.client
     if firm.name or firm.contact or firm.logo:
         yield letterhead(firm.name, firm.contact, read_logo(firm.logo_file) if firm.logo else None)
     by = f" by {client.advisor}" if client.advisor else ""
     yield text("Investment proposal", "label")
     yield text(client.name or "Your portfolio", "title")
-    yield text(f"Prepared{by} on {long_date(analysis.today)}")
-    if marks := _marks(analysis):
+    yield text(f"Prepared{by} on {long_date(inputs.today)}")
+    if marks := _marks(inputs):
         yield text(" ".join(marks.values()), "warning")
-    yield figures(_headlines(analysis))
+    yield figures(_headlines(inputs, orders))
     if client.proposal.reason:
         yield from heading("Why we propose this")
         yield from paragraphs(client.proposal.reason)
     yield from heading("In short", 160)
-    yield topics(_summary(analysis, firm))
-    if not (shares := portfolio.allocation(analysis)).empty:
-        yield drawings.allocation_bars(shares, analysis.market.universe)
+    yield topics(_summary(inputs, orders, firm))
+    if not (shares := portfolio.allocation(inputs, orders)).empty:
+        yield drawings.allocation_bars(shares, inputs.market.universe)
 
 
-def _headlines(analysis: ClientAnalysis) -> dict[str, str]:
-    managed = managed_money(analysis.advice)
-    shown = {"Managed money": about.money(analysis, managed)}
-    shown["Risk level"] = f"{analysis.level} of 10"
+def _headlines(inputs: ClientInputs, orders: ClientOrders) -> dict[str, str]:
+    managed = managed_money(orders.accounts)
+    shown = {"Managed money": about.money(inputs, managed)}
+    shown["Risk level"] = f"{risk_profile(inputs).level} of 10"
     if managed >= 1:
-        when = "after fee" if analysis.scenario.account.fee else "a year"
-        expected = about.expected_return(analysis, analysis.portfolios[1])
+        when = "after fee" if inputs.scenario.account.fee else "a year"
+        expected = about.expected_return(inputs, orders, orders.portfolios[1])
         shown[f"Expected return {when}"] = figure(expected, "percent")
-    if analysis.client.has_own_goal(analysis.today):
-        shown["Chance of your goal"] = goals.chance(analysis.projection.chance).capitalize()
+    if inputs.client.has_own_goal(inputs.today):
+        shown["Chance of your goal"] = goals.chance(goal_projection(inputs).chance).capitalize()
     return shown
 
 
-def _summary(analysis: ClientAnalysis, firm: Firm) -> dict[str, str]:
-    said = {"Mix": portfolio.mix_sentence(analysis), "Trades": _trades_sentence(analysis)}
-    if managed_money(analysis.advice) >= 1:
-        said["Risk"] = profile.bad_year_sentence(analysis)
-        said["Cost"] = portfolio.cost_sentence(analysis, *yearly_costs(analysis, firm))
-    if analysis.client.has_own_goal(analysis.today):
-        said["Goal"] = outlook.goal_sentence(analysis)
+def _summary(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> dict[str, str]:
+    said = {
+        "Mix": portfolio.mix_sentence(inputs, orders),
+        "Trades": _trades_sentence(inputs, orders),
+    }
+    if managed_money(orders.accounts) >= 1:
+        said["Risk"] = profile.bad_year_sentence(inputs, orders)
+        said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, orders, firm))
+    if inputs.client.has_own_goal(inputs.today):
+        said["Goal"] = outlook.goal_sentence(goal_projection(inputs))
     return {topic: sentence for topic, sentence in said.items() if sentence}
 
 
-def _trades_sentence(analysis: ClientAnalysis) -> str:
-    traded = [each for each in analysis.advice if each.trades.orders]
+def _trades_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+    traded = [each for each in orders.accounts if each.trades.orders]
     if not traded:
         return "No trade is proposed today."
     actions = [order.action for each in traded for order in each.trades.orders]
     kinds = {"sell": "sale", "buy": "purchase"}
-    orders = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
-    where = f" in {count(len(traded), 'account')}" * (len(analysis.advice) > 1)
-    return f"We propose {listing(orders)}{where}. {trades.tax_sentence(analysis)}"
+    counted = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
+    where = f" in {count(len(traded), 'account')}" * (len(orders.accounts) > 1)
+    return f"We propose {listing(counted)}{where}. {trades.tax_sentence(inputs, orders)}"
 
 
-def _closing(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
+def _closing(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     yield from heading("Disclosures", 380)  # so that the signatures do not stand on a page alone
     yield from (text(disclosure, "small") for disclosure in _DISCLOSURES)
     yield from paragraphs(firm.disclosures, "small")
-    client = analysis.client
+    client = inputs.client
     advisor = ", ".join(filter(None, [client.advisor, firm.name]))
     yield KeepTogether(
         [

@@ -6,7 +6,8 @@ from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
 from roboadvisor.households.firm import Firm
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders
 from roboadvisor.report import taxes, trades
 from roboadvisor.report.client import money
 from roboadvisor.report.holdings import descriptions, fund_name
@@ -18,15 +19,15 @@ from roboadvisor.trading.rebalancer import Advice
 from roboadvisor.trading.taxes.bill import TaxBill
 
 
-def orders(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
-    if not (traded := [each for each in analysis.advice if each.trades.orders]):
+def orders(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+    if not (traded := [each for each in orders.accounts if each.trades.orders]):
         return
-    currency, described = analysis.market.source.currency, descriptions(analysis)
+    currency, described = inputs.market.source.currency, descriptions(inputs)
     marked = ", except where an order is marked" * any(
         set(each.cautions) & set(each.valued.cautions) for each in traded
     )
-    said = f"They are sized at the closing prices of {long_date(analysis.price_list.day)}{marked}."
-    if idle := [each.valued.account.name for each in analysis.advice if not each.trades.orders]:
+    said = f"They are sized at the closing prices of {long_date(inputs.price_list.day)}{marked}."
+    if idle := [each.valued.account.name for each in orders.accounts if not each.trades.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
     yield from heading("The trades", 190)
     yield text(said)
@@ -44,9 +45,9 @@ def orders(analysis: ClientAnalysis, firm: Firm) -> Iterator[Flowable]:
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
         yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
         yield text(" ".join(_aftermath(advice, currency)), "note")
-    if (household := analysis.household) and len(household.locations) > 1:
+    if (household := orders.household) and len(household.locations) > 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
-        bars = drawings.location_bars(household.locations, analysis.market.universe, currency)
+        bars = drawings.location_bars(household.locations, inputs.market.universe, currency)
         yield KeepTogether([title_of_bars, bars])
 
 
@@ -60,34 +61,34 @@ def _aftermath(advice: Advice, currency: str) -> Iterator[str]:
         yield f"{cents(advice.trades.cash, currency)} stays in cash."
 
 
-def _sells_in_a_taxable_account(analysis: ClientAnalysis) -> bool:
-    taxable = (each for each in analysis.advice if each.valued.account.type == "taxable")
+def _sells_in_a_taxable_account(orders: ClientOrders) -> bool:
+    taxable = (each for each in orders.accounts if each.valued.account.type == "taxable")
     return any(order.action == "sell" for each in taxable for order in each.trades.orders)
 
 
-def tax_sentence(analysis: ClientAnalysis) -> str:
+def tax_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """For the first page."""
-    bill, said = analysis.tax_bill, "They realise no taxable gain."
+    bill, said = orders.bill, "They realise no taxable gain."
     if bill is None:
-        if _sells_in_a_taxable_account(analysis):
-            return taxes.basis_sentence(analysis)
-        is_drawn = (each.valued.account for each in analysis.advice)
+        if _sells_in_a_taxable_account(orders):
+            return taxes.basis_sentence(inputs, orders)
+        is_drawn = (each.valued.account for each in orders.accounts)
         if any(each.type == "tax-deferred" and each.deposit < 0 for each in is_drawn):
             return "Taxes are not considered, and your withdrawal may be taxed."
         return said
     if round(bill.tax) > 0:
-        said = f"Their tax is estimated at {money(analysis, bill.tax)}."
+        said = f"Their tax is estimated at {money(inputs, bill.tax)}."
     elif round(bill.tax) < 0:
-        said = f"They realise a loss that saves an estimated {money(analysis, -bill.tax)} of tax."
+        said = f"They realise a loss that saves an estimated {money(inputs, -bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "Their estimated tax is nil."
     if bill.withdrawn:
-        said += f" Your withdrawal owes an estimated {money(analysis, bill.withdrawal_tax)} of tax."
+        said += f" Your withdrawal owes an estimated {money(inputs, bill.withdrawal_tax)} of tax."
     return said
 
 
-def tax(analysis: ClientAnalysis) -> Iterator[Flowable]:
-    bill, household = analysis.tax_bill, analysis.household
+def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
+    bill, household = orders.bill, orders.household
     if bill is None:
         return
     is_taxed = bill.withdrawn or any(sale.gain is not None for sale in bill.sales)
@@ -95,30 +96,30 @@ def tax(analysis: ClientAnalysis) -> Iterator[Flowable]:
     if not (is_taxed or alone >= 1 or (household and len(household.transition) > 1)):
         return
     yield from heading("The tax on the trades", 170)
-    shown = taxes.tax_figures(analysis, bill)
+    shown = taxes.tax_figures(inputs, orders, bill)
     if is_taxed:
         yield figures({k: v for k, v in shown.items() if k.startswith(("Estim", "Gain", "Loss"))})
     said = [] if is_taxed else ["Nothing is sold in a taxable account, so no gain is taxed."]
     if household and household.is_at_risk and alone >= max(bill.tax, 0) + 1:
-        how = "each account on its own" if len(analysis.advice) > 1 else "all the way"
+        how = "each account on its own" if len(orders.accounts) > 1 else "all the way"
         said.append(
             f"Trading {how} to the target, with no regard to tax, would cost an estimated "
-            f"{money(analysis, alone)}."
+            f"{money(inputs, alone)}."
         )
-    yield text(" ".join([*said, taxes.rates_sentence(analysis.client.taxes)]))
-    for advice in analysis.advice:
+    yield text(" ".join([*said, taxes.rates_sentence(inputs.client.taxes)]))
+    for advice in orders.accounts:
         if sales := taxes.taxable_sales(bill, name := advice.valued.account.name):
             yield from heading(f"The shares sold in {name}", 105, "subheading")
-            lots = taxes.sold_lots_table(analysis, sales)
+            lots = taxes.sold_lots_table(inputs, sales)
             yield table(lots, "Holding", strong=[-1] * (len(sales) > 1))
-    if notes := list(filter(None, _tax_notes(analysis, bill))):
+    if notes := list(filter(None, _tax_notes(inputs, orders, bill))):
         yield text(" ".join(notes), "note")
     if household and len(household.transition) > 1:
-        yield from _transition(analysis, household)
+        yield from _transition(inputs, household)
 
 
-def _tax_notes(analysis: ClientAnalysis, bill: TaxBill) -> Iterator[str | None]:
-    household, sales = analysis.household, [sale for sale in bill.sales if sale.gain is not None]
+def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Iterator[str | None]:
+    household, sales = orders.household, [sale for sale in bill.sales if sale.gain is not None]
     if sales and household:
         yield "The estimate holds if your broker is told to sell these very shares."
     elif sales:
@@ -127,7 +128,7 @@ def _tax_notes(analysis: ClientAnalysis, bill: TaxBill) -> Iterator[str | None]:
         yield "Where the cost is unknown, the whole sale is counted as a gain."
     if any(sale.acquired is None and sale.term == "short" for sale in sales):
         yield "Where the date is unknown, the gain is counted as short-term."
-    yield taxes.harvest_sentence(analysis, bill)
+    yield taxes.harvest_sentence(inputs, bill)
     for symbols, until in household.barred if household else ():
         yield (
             f"To keep the loss, please buy no {listing(symbols, 'or', most=len(symbols))} in any "
@@ -138,18 +139,18 @@ def _tax_notes(analysis: ClientAnalysis, bill: TaxBill) -> Iterator[str | None]:
     for lot in household.turning if household else ():
         yield (
             f"Waiting until {long_date(lot.day)} to sell the {lot.symbol} bought on "
-            f"{long_date(lot.acquired)} would save about {money(analysis, lot.saving)}."
+            f"{long_date(lot.acquired)} would save about {money(inputs, lot.saving)}."
         )
     if household and (over := household.trades.over_budget):
-        yield f"The gains are {money(analysis, over)} over this year's budget."
+        yield f"The gains are {money(inputs, over)} over this year's budget."
     if bill.withdrawn:
         yield (
-            f"The {money(analysis, bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
+            f"The {money(inputs, bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
             "as income, and a penalty may apply before the age of 59½."
         )
 
 
-def _transition(analysis: ClientAnalysis, household: HouseholdAdvice) -> Iterator[Flowable]:
+def _transition(inputs: ClientInputs, household: HouseholdAdvice) -> Iterator[Flowable]:
     years = household.transition
     target = figure(household.growth.target, "percent")
     outcome = "comes near" if household.transition_ends else "is still away from"
@@ -157,9 +158,9 @@ def _transition(analysis: ClientAnalysis, household: HouseholdAdvice) -> Iterato
         "The transition, year by year", min(100 + 17 * len(years), 200), "subheading"
     )
     yield text(
-        f"To keep each year's gains within {money(analysis, household.settings.gains_budget or 0)}"
+        f"To keep each year's gains within {money(inputs, household.settings.gains_budget or 0)}"
         f", we move in steps. At today's prices the growth share {outcome} its target of {target} "
         f"in {years[-1].year}, for an estimated tax of "
-        f"{money(analysis, sum(year.tax for year in years))} over {count(len(years), 'year')}."
+        f"{money(inputs, sum(year.tax for year in years))} over {count(len(years), 'year')}."
     )
-    yield table(taxes.transition_table(analysis, household), "Year", [1] * 4)
+    yield table(taxes.transition_table(inputs, household), "Year", [1] * 4)

@@ -4,7 +4,9 @@ import streamlit as st
 
 from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import holding_colours
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders, model_notices
+from roboadvisor.planning.portfolios import allocation_of
 from roboadvisor.report import client as about
 from roboadvisor.report import taxes
 from roboadvisor.ui import multiples, panels
@@ -12,11 +14,15 @@ from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
-def step(analysis: ClientAnalysis) -> None:
-    allocation, universe = analysis.allocation, analysis.market.universe
-    if overall := about.overall_risk_sentence(analysis):
+def step(inputs: ClientInputs) -> None:
+    orders = client_orders(inputs)
+    allocation, universe = (
+        allocation_of(orders.portfolios, inputs.market.universe.symbols),
+        inputs.market.universe,
+    )
+    if overall := about.overall_risk_sentence(inputs, orders):
         st.warning(plain(overall), icon=":material/balance:")
-    if off_risk := taxes.off_risk_warning(analysis):
+    if off_risk := taxes.off_risk_warning(inputs):
         st.warning(plain(off_risk), icon=":material/balance:")
     with st.card("The managed money", height="content"):
         st.caption(about.MODEL_NOTE)
@@ -26,16 +32,20 @@ def step(analysis: ClientAnalysis) -> None:
             allocation_bars(allocation, universe), "allocation", "Each portfolio's weights"
         )
     with st.card("Return and risk", height="content"):
-        panels.table(about.comparison_table(analysis), "Expected return, volatility and past falls")
-        st.caption(plain(about.comparison_notes(analysis)))
+        panels.table(
+            about.comparison_table(inputs, orders), "Expected return, volatility and past falls"
+        )
+        st.caption(plain(about.comparison_notes(inputs)))
         with st.container(horizontal=True):
             assumed = client_state().fields("assumptions")
             assumed.number("premium", 0.25, width=200)
             assumed.number("cash_rate", 0.25, width=200)
     left, right = st.columns([5, 3], gap="xsmall")
     with left, st.card("Weights and shares of risk"):
-        panels.table(about.allocation_table(analysis), "Each fund's weight and share of risk")
+        panels.table(about.allocation_table(inputs, orders), "Each fund's weight and share of risk")
     with right, st.card("All of the money"):
-        panels.table(about.split_table(analysis), "Growth, defensive and cash, with kept holdings")
-        st.caption(plain(about.coverage_sentence(analysis)))
-    panels.notices_card(analysis.notices)
+        panels.table(
+            about.split_table(inputs, orders), "Growth, defensive and cash, with kept holdings"
+        )
+        st.caption(plain(about.coverage_sentence(inputs)))
+    panels.notices_card(model_notices(inputs))

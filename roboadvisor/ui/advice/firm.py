@@ -8,8 +8,9 @@ import streamlit as st
 from roboadvisor.funds import published
 from roboadvisor.households import logo
 from roboadvisor.households.firm import Firm
-from roboadvisor.planning.analysis import ClientAnalysis
 from roboadvisor.planning.costs import yearly_costs
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL, edited_funds
 from roboadvisor.report import holdings
 from roboadvisor.ui import panels, widgets
@@ -64,17 +65,17 @@ def _logo() -> None:
             st.button("Remove the logo", size="small", on_click=_change, kwargs={"logo": ""})
 
 
-def costs(analysis: ClientAnalysis) -> None:
+def costs(inputs: ClientInputs) -> None:
     state = client_state()
-    now, proposed = yearly_costs(analysis, state.firm)
-    table = holdings.facts_table(analysis, [*now.values, *proposed.values], state.firm)
+    now, proposed = yearly_costs(inputs, client_orders(inputs), state.firm)
+    table = holdings.facts_table(inputs, [*now.values, *proposed.values], state.firm)
 
     def apply(edited: pd.DataFrame) -> None:
         _change(funds=edited_funds(state.firm, table, edited))
 
     state.fields("proposal").number("present_fee", 0.05, placeholder="Not entered", width=200)
-    panels.table(holdings.costs_table(analysis, now, proposed), "The yearly cost")
-    if unknown := holdings.unknown_sentence(analysis, now, proposed):
+    panels.table(holdings.costs_table(inputs, now, proposed), "The yearly cost")
+    if unknown := holdings.unknown_sentence(inputs, now, proposed):
         st.caption(plain(unknown))
     editable_table(
         FUNDS,

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor.households.flows import read_when
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.starters import STARTERS, starter
 from roboadvisor.readers.flow_table import INCOME, MONTHLY, ONCE, SPENDING, from_flows_table
 from roboadvisor.report.flows import flow_sentences, flows_table
@@ -24,8 +24,8 @@ _HOW = (
 )
 
 
-def panel(analysis: ClientAnalysis) -> None:
-    goal = analysis.client.goal
+def panel(inputs: ClientInputs) -> None:
+    goal = inputs.client.goal
     # Drawn even while it is folded, since a table sends its last edit with a delay.
     with st.expander(TITLE, icon=":material/payments:", **_stays_open()):
         with st.container(horizontal=True, gap="xsmall"):
@@ -34,7 +34,7 @@ def panel(analysis: ClientAnalysis) -> None:
         widgets.refusal(FLOWS)
         _table()
         st.caption(_HOW)
-        if sentences := flow_sentences(goal, analysis.market.source.currency):
+        if sentences := flow_sentences(goal, inputs.market.source.currency):
             st.caption("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor.households.questionnaire import LEVELS
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
 from roboadvisor.ui import widgets
@@ -18,26 +19,26 @@ WHERE = f"The client has their own, under *{TITLE}*."
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
 
 
-def card(analysis: ClientAnalysis, with_retirement: bool = False) -> None:
+def card(inputs: ClientInputs, with_retirement: bool = False) -> None:
     caption = "Both follow the retirement date, unless you give them another."
     with st.card(TITLE, caption=caption, height="content"):
         if with_retirement:
             client_state().fields("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")
         with left:
-            _lifecycle(analysis)
+            _lifecycle(inputs)
         with right:
-            _glide(analysis)
-        if messages := course_sentences(analysis):
+            _glide(inputs)
+        if messages := course_sentences(inputs):
             st.caption(plain(" ".join(messages)))
 
 
-def _lifecycle(analysis: ClientAnalysis) -> None:
-    client = analysis.client
+def _lifecycle(inputs: ClientInputs) -> None:
+    client = inputs.client
 
     def switched(on: bool) -> None:
-        end_level = max(analysis.level - _LEVELS_SHED, LEVELS[0]) if on else None
-        start = client.course.lifecycle_start or analysis.today
+        end_level = max(risk_profile(inputs).level - _LEVELS_SHED, LEVELS[0]) if on else None
+        start = client.course.lifecycle_start or inputs.today
         client_state().change(
             "lifecycle", course={"end_level": end_level, "lifecycle_start": start}
         )
@@ -50,12 +51,12 @@ def _lifecycle(analysis: ClientAnalysis) -> None:
         course = client_state().fields("course")
         with st.container(horizontal=True, gap="xsmall"):
             course.dropdown("end_level", {level: str(level) for level in LEVELS})
-            course.day("lifecycle_start", analysis.today)
+            course.day("lifecycle_start", inputs.today)
             course.day("lifecycle_end", client.goal.retirement)
 
 
-def _glide(analysis: ClientAnalysis) -> None:
-    client, course = analysis.client, client_state().fields("course")
+def _glide(inputs: ClientInputs) -> None:
+    client, course = inputs.client, client_state().fields("course")
 
     def anew(changes: dict[str, Any]) -> None:
         course.apply(changes | {"glide_starts": ()})  # a changed glide sets out from today

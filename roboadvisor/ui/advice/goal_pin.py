@@ -5,9 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.goals import Projection
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.pins import as_pin, with_pin
-from roboadvisor.policies.strategies import policy_for
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report.goal_changes import since_pinned
 from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.advice.state import client_state
@@ -18,10 +19,10 @@ _KEY = "goal_pin"
 _ABOUT = "Keep this plan, to see how each figure changes on the same futures."
 
 
-def line(analysis: ClientAnalysis) -> ClientAnalysis | None:
+def line(inputs: ClientInputs) -> Projection | None:
     """Draws the button and what has changed, and returns the pinned plan if it can be shown."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        is_pinned = analysis.client.pinned is not None
+        is_pinned = inputs.client.pinned is not None
         label = "Pin this one instead" if is_pinned else "Pin this plan"
         st.button(label, key=_KEY, icon=":material/keep:", size="small", help=_ABOUT, on_click=_pin)
         widgets.refusal(_KEY)
@@ -29,31 +30,30 @@ def line(analysis: ClientAnalysis) -> ClientAnalysis | None:
             return None
         st.button("Unpin", type="tertiary", size="small", on_click=_unpin)
         try:
-            pinned = _pinned(analysis)
+            pinned = _pinned(inputs)
         except InputError as error:
             st.caption(plain(f"The pinned plan cannot be set beside this one. {error.on_screen}"))
             return None
-        st.caption(f"**Since the pin:** {plain(since_pinned(pinned, analysis))}")
-        return pinned
+        st.caption(f"**Since the pin:** {plain(since_pinned(pinned, inputs))}")
+        return goal_projection(pinned)
 
 
-def _pinned(analysis: ClientAnalysis) -> ClientAnalysis:
-    state, pin = client_state(), analysis.client.pinned
+def _pinned(inputs: ClientInputs) -> ClientInputs:
+    state, pin = client_state(), inputs.client.pinned
     assert pin is not None
-    pinned = with_pin(analysis, pin)
+    pinned = with_pin(inputs, pin)
     if state.pinned is None or not state.pinned.is_the_same_as(pinned):
-        plans = [(policy_for(pinned.scenario), pinned.planned_steps)]
-        limits.require_plans(pinned.market, plans, "fewer accounts")
-        _ = pinned.projection
+        limits.require_client(pinned)
+        goal_projection(pinned)
         state.pinned = pinned
     return state.pinned
 
 
 def _pin() -> None:
     state = client_state()
-    if state.analysis is not None:
+    if state.inputs is not None:
         # The click may have come with an edit, by leaving its box.
-        latest = replace(state.analysis, client=state.client, scenario=current().scenario)
+        latest = replace(state.inputs, client=state.client, scenario=current().scenario)
         with current().attempt(_KEY):
             state.client = state.client.replace(pinned=as_pin(latest))
 

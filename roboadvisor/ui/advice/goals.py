@@ -5,7 +5,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.charts.advice import fan_chart, schedule_chart
 from roboadvisor.charts.spending import spending_chart
-from roboadvisor.planning.analysis import MIDDLE_LEVEL, ClientAnalysis
+from roboadvisor.planning.goals import Projection
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
+from roboadvisor.planning.risk import MIDDLE_LEVEL
 from roboadvisor.report import flows, goals, taxes
 from roboadvisor.ui import multiples, panels, sidebar, widgets
 from roboadvisor.ui.advice import ages, glide_path, goal_pin, profile
@@ -40,23 +43,23 @@ def controls() -> DeltaGenerator:
     return for_tax
 
 
-def tax_rate(analysis: ClientAnalysis, place: DeltaGenerator) -> None:
+def tax_rate(inputs: ClientInputs, place: DeltaGenerator) -> None:
     with place:
-        tax = analysis.suggested_tax
+        tax = tax_on_withdrawals(inputs)
         suggested = f"Suggested: {100 * tax.rate if tax else 0:g}"
         client_state().fields("goal").number("withdrawal_tax", 1.0, placeholder=suggested)
-        st.caption(plain(goals.suggestion_sentence(analysis)))
+        st.caption(plain(goals.suggestion_sentence(inputs)))
 
 
-def headline(analysis: ClientAnalysis) -> ClientAnalysis | None:
-    """Returns the pinned plan, if there is one to show."""
+def headline(inputs: ClientInputs) -> tuple[Projection, Projection | None]:
+    """Returns the projection, and the pinned plan's if there is one to show."""
     figures, sentences, pin = st.container(), st.container(gap="xsmall"), st.container()
     with figures, st.spinner("Simulating"):
-        _ = analysis.projection
+        projection = goal_projection(inputs)
     with pin:
-        pinned = goal_pin.line(analysis)
+        pinned = goal_pin.line(inputs)
     with figures, st.container(horizontal=True, gap="xsmall"):
-        for each in goals.headlines(analysis, pinned):
+        for each in goals.headlines(inputs, projection, pinned):
             st.metric(
                 plain(each.label),
                 plain(each.value),
@@ -68,54 +71,53 @@ def headline(analysis: ClientAnalysis) -> ClientAnalysis | None:
                 height="stretch",
             )
     with sentences:
-        st.markdown("\n\n".join(map(plain, goals.summary(analysis))))
-        if off_risk := taxes.off_risk_warning(analysis):
+        st.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
+        if off_risk := taxes.off_risk_warning(inputs):
             st.warning(plain(off_risk), icon=":material/balance:")
-        _example(analysis)
-    return pinned
+        _example(inputs)
+    return projection, pinned
 
 
-def _example(analysis: ClientAnalysis) -> None:
+def _example(inputs: ClientInputs) -> None:
     def confirm() -> None:
         client_state().change("example", goal={"example": ()})
 
-    if sentence := goals.example_sentence(analysis):
+    if sentence := goals.example_sentence(inputs):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(plain(sentence), width="content")
             label, icon = "Use as the client's own", ":material/check:"
             st.button(label, icon=icon, type="tertiary", size="small", on_click=confirm)
 
 
-def idle_flows(analysis: ClientAnalysis) -> None:
+def idle_flows(projection: Projection) -> None:
     """Below the table, which would otherwise move under the hand that is filling it in."""
     with st.container():
-        panels.warnings(analysis.projection.notices, ":material/edit:")
+        panels.warnings(projection.notices, ":material/edit:")
 
 
-def fan(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
+def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
     caption = "The line is the median. The bands hold half of the futures, and eight in ten."
     with st.card("Wealth, in today's money", caption=caption, height="content"):
-        before = pinned.projection if pinned else None
-        figure = fan_chart(analysis.projection, analysis.market.source.currency, before)
+        figure = fan_chart(projection, inputs.market.source.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
-        st.caption(plain(goals.goal_assumptions(analysis)))
+        st.caption(plain(goals.goal_assumptions(inputs, projection)))
 
 
-def spending(analysis: ClientAnalysis, pinned: ClientAnalysis | None) -> None:
-    goal, yearly = analysis.client.goal, analysis.projection.spending
+def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
+    goal, yearly = inputs.client.goal, projection.spending
     if not yearly.totals["planned"].any():
         return
     caption = "Each year's median, in today's money. The first and last years may be part years."
     with st.card("Each year's spending, and what pays for it", caption=caption, height="content"):
         aged = [flows.ages(goal, year) for year in yearly.totals.index]
-        before = pinned.projection.spending if pinned else None
-        figure = spending_chart(yearly, aged, analysis.market.source.currency, before)
+        before = pinned.spending if pinned else None
+        figure = spending_chart(yearly, aged, inputs.market.source.currency, before)
         panels.chart(figure, "spending", "Each year's spending by its source")
 
 
-def allocation(analysis: ClientAnalysis) -> None:
-    universe = analysis.market.universe
+def allocation(inputs: ClientInputs, projection: Projection) -> None:
+    universe = inputs.market.universe
     with st.card("The allocation through the years", height="content"):
         multiples.asset_key(universe)
-        figure = schedule_chart(analysis.projection, universe)
+        figure = schedule_chart(projection, universe)
         panels.chart(figure, "schedule", "The planned weights in each year")

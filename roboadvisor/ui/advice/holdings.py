@@ -20,7 +20,8 @@ from roboadvisor.households.positions import (
     assumed_types,
 )
 from roboadvisor.households.settings import Treatment
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.valuations import treatments, valued_accounts
 from roboadvisor.practice.fills import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
@@ -48,8 +49,8 @@ _SOURCES = ("Upload a broker's export", "Type or paste", "Start from cash")
 _DOUBLE_CLICK = 2.0  # seconds, on a busy server
 
 
-def step(analysis: ClientAnalysis) -> None:
-    client = analysis.client
+def step(inputs: ClientInputs) -> None:
+    client = inputs.client
     _sources(client.sample)
     if not client.accounts and not editor.waiting().keys() & {POSITIONS, LOTS}:
         return
@@ -58,16 +59,16 @@ def step(analysis: ClientAnalysis) -> None:
     with st.card("Accounts", caption=caption, height="content"):
         with st.container():
             for account in client.accounts:
-                _account(account, analysis.market.universe.symbols)
+                _account(account, inputs.market.universe.symbols)
             notices = [*assumed_types(client.accounts), *client.holdings_notices]
             panels.warnings(notices, ":material/info:")
         _positions_editor()
         _lots_editor()
     with wizard.explained():
-        st.markdown(plain(coverage_sentence(analysis)))
-    _outside(analysis)
+        st.markdown(plain(coverage_sentence(inputs)))
+    _outside(inputs)
     with suppress(InputError):  # explained above
-        panels.notices_card([notice for each in analysis.valuations for notice in each.notices])
+        panels.notices_card([notice for each in valued_accounts(inputs) for notice in each.notices])
 
 
 def _sources(is_sample: bool) -> None:
@@ -241,17 +242,17 @@ def _lots_editor() -> None:
         )
 
 
-def _outside(analysis: ClientAnalysis) -> None:
-    state, client = client_state(), analysis.client
+def _outside(inputs: ClientInputs) -> None:
+    state, client = client_state(), inputs.client
 
     def adopt(choices: dict[str, Treatment]) -> None:
         state.client = state.client.replace(choices=choices)
 
-    if unmodelled := analysis.price_list.unmodelled(client.accounts, analysis.choices):
+    if unmodelled := inputs.price_list.unmodelled(client.accounts, treatments(inputs)):
         with st.card(outside.TITLE, height="content"):
-            outside.choose("choices", unmodelled, analysis.market.universe, client.choices, adopt)
+            outside.choose("choices", unmodelled, inputs.market.universe, client.choices, adopt)
             with suppress(InputError):  # explained above
-                _warn_if_undecided([v for v in analysis.valuations if not v.account.left_out])
+                _warn_if_undecided([v for v in valued_accounts(inputs) if not v.account.left_out])
 
 
 def _warn_if_undecided(valuations: list[Valuation]) -> None:

@@ -9,7 +9,10 @@ import streamlit as st
 from roboadvisor._support.formatting import figure
 from roboadvisor.households.positions import LONGEST_TEXT
 from roboadvisor.households.questionnaire import CAPACITY, LEVELS, QUESTIONS, WILLINGNESS, Question
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import level_fit, main_rebalancer
+from roboadvisor.planning.risk import risk_profile
+from roboadvisor.planning.valuations import managed_wealth
 from roboadvisor.report import client as about
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import glide_path, wizard
@@ -17,7 +20,7 @@ from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
-def step(analysis: ClientAnalysis) -> None:
+def step(inputs: ClientInputs) -> None:
     with st.container(horizontal=True):
         names()
     left, right = st.columns(2, gap="xsmall")
@@ -27,11 +30,11 @@ def step(analysis: ClientAnalysis) -> None:
         _questions("Capacity to bear it", CAPACITY)
     with st.card("Risk level", height="content"):
         with wizard.explained():
-            _result(analysis)
+            _result(inputs)
         with st.container(horizontal=True):
             level_override(width=260)
             _reason()
-    glide_path.card(analysis, with_retirement=True)
+    glide_path.card(inputs, with_retirement=True)
 
 
 def names() -> None:
@@ -88,24 +91,27 @@ def _questions(title: str, questions: Mapping[str, Question]) -> None:
             )
 
 
-def _result(analysis: ClientAnalysis) -> None:
-    client = analysis.client
+def _result(inputs: ClientInputs) -> None:
+    client = inputs.client
     if client.risk_level is None:
         st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
         return
+    risk = risk_profile(inputs)
     figures = {
-        "Level": f"{analysis.level} of 10",
-        "Growth funds": f"{analysis.main_rebalancer.fits[0].growth_share:.0%}",
+        "Level": f"{risk.level} of 10",
+        "Growth funds": f"{main_rebalancer(inputs).fits[0].growth_share:.0%}",
     }
-    if analysis.main_rebalancer.policy.risk_setting:
-        gamma, gamma_r = (analysis.level_fit(name).risk_aversion for name in ("gamma", "gamma_r"))
+    if main_rebalancer(inputs).policy.risk_setting:
+        gamma, gamma_r = (level_fit(inputs, name).risk_aversion for name in ("gamma", "gamma_r"))
         figures["Risk aversion γ"] = figure(gamma, "ratio")
         figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
-    figures["A bad year"] = about.money(analysis, about.net_bad_year(analysis) * analysis.wealth)
+    figures["A bad year"] = about.money(
+        inputs, about.net_bad_year(inputs, risk) * managed_wealth(inputs)
+    )
     panels.figures(figures)
-    messages = [*about.level_sentences(analysis), about.bad_year_sentence(analysis)]
+    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs, risk)]
     st.markdown(plain(" ".join(messages)))
-    warnings = [*about.level_warnings(analysis), *analysis.main_rebalancer.fits[0].notices]
+    warnings = [*about.level_warnings(inputs, risk), *main_rebalancer(inputs).fits[0].notices]
     panels.warnings(warnings, ":material/balance:")
 
 

@@ -4,8 +4,11 @@ import streamlit as st
 
 from roboadvisor.households.settings import ProposalSettings
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.level_backtest import level_backtest
+from roboadvisor.planning.orders import client_orders, model_notices
 from roboadvisor.planning.present_backtest import with_holdings
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.practice.approval import require_no_other_orders
 from roboadvisor.report import goals
 from roboadvisor.report import proposal_checks as checks
@@ -19,11 +22,12 @@ from roboadvisor.ui.text import plain
 _WAITING = {FUNDS: "expense ratios", FLOWS: "goal's income and spending"}
 
 
-def step(analysis: ClientAnalysis) -> None:
+def step(inputs: ClientInputs) -> None:
     state = client_state()
     state.require_no_waiting_edits()
-    require_no_other_orders(state.opened.record, analysis)
-    warnings = checks.warnings(analysis, state.firm)
+    require_no_other_orders(state.opened.record, inputs)
+    orders = client_orders(inputs)
+    warnings = checks.warnings(inputs, orders, state.firm)
     caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
@@ -35,8 +39,8 @@ def step(analysis: ClientAnalysis) -> None:
             with st.expander("Your firm: name, logo, contact and disclosures", key="fold_firm"):
                 firm.letterhead()
             with st.expander("The yearly cost, and funds' names and expenses", key="fold_costs"):
-                firm.costs(analysis)
-        histories = _backtest(analysis)
+                firm.costs(inputs)
+        histories = _backtest(inputs)
         warnings += [
             f"An edit of the {name} is not in effect yet, so the PDF lacks it."
             for table, name in _WAITING.items()
@@ -44,23 +48,25 @@ def step(analysis: ClientAnalysis) -> None:
         ]
         with st.container(gap="xsmall"):
             panels.warnings(warnings, ":material/info:")
-            for omission in checks.omissions(analysis, state.firm):
+            for omission in checks.omissions(inputs, orders, state.firm):
                 st.caption(plain(omission))
-        if not checks.goal_left_out(analysis):
-            _ = analysis.projection  # a goal that cannot be projected says why, before a download
-        own_firm, with_backtest = state.firm, analysis.client.with_backtest
+        left_out = checks.goal_left_out(inputs)
+        # A goal that cannot be projected says why, before a download.
+        projection = None if left_out else goal_projection(inputs)
+        own_firm, with_backtest = state.firm, inputs.client.with_backtest
         actions.file_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(analysis, with_backtest, own_firm, histories),
-            f"{analysis.client.file_stem}-proposal.pdf",
+            lambda: proposal_pdf(inputs, with_backtest, own_firm, histories),
+            f"{inputs.client.file_stem}-proposal.pdf",
             type="primary",
             icon=":material/picture_as_pdf:",
         )
     with st.card("The goal in the proposal", height="content"):
-        if left_out := checks.goal_left_out(analysis):
+        if projection is None:
             st.warning(left_out, icon=":material/edit:")
         else:
-            st.markdown(plain(f"{goals.plan_sentence(analysis)} {goals.verdict(analysis)}"))
+            said = goals.plan_sentence(inputs, projection), goals.verdict(inputs, projection)
+            st.markdown(plain(" ".join(said)))
         navigation.link("Goals", "Set it on the Goals page")
 
 
@@ -74,7 +80,7 @@ def _reason() -> None:
     widgets.text_box(REASON, shown, apply, control.label, help=control.help, height=140)
 
 
-def _backtest(analysis: ClientAnalysis) -> Prices | None:
+def _backtest(inputs: ClientInputs) -> Prices | None:
     """Draws the switch. If it is on, gives the prices with the holdings' own histories."""
     state = client_state()
     binding = widgets.bound(
@@ -84,8 +90,10 @@ def _backtest(analysis: ClientAnalysis) -> Prices | None:
     )
     if not st.toggle("Include a hypothetical backtest, net of fees", **binding):
         return None
-    limits.require_backtests(analysis.prices, [analysis.scenario])
+    limits.require_backtests(inputs.prices, [inputs.scenario])
     with st.spinner("Running the backtest"):
-        st.caption(f"It runs from {period(analysis.backtest)}, beside the present portfolio.")
-    panels.notices_card([n for n in analysis.backtest.notices if n not in analysis.notices])
-    return loading.prices(with_holdings(analysis))
+        st.caption(f"It runs from {period(level_backtest(inputs))}, beside the present portfolio.")
+    panels.notices_card(
+        [n for n in level_backtest(inputs).notices if n not in model_notices(inputs)]
+    )
+    return loading.prices(with_holdings(inputs, client_orders(inputs)))

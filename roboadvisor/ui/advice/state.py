@@ -10,7 +10,7 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.households.joining import File
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules, Treatment
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
@@ -74,8 +74,8 @@ class ClientState:
     step: int = 0
     step_left: int | None = None  # by the last action
     last_added: tuple[object, float] = None, 0.0  # and when, to know a double click
-    analysis: ClientAnalysis | None = None  # kept while nothing changes
-    pinned: ClientAnalysis | None = None  # likewise, under the pinned plan
+    inputs: ClientInputs | None = None  # kept while nothing changes
+    pinned: ClientInputs | None = None  # likewise, under the pinned plan
 
     def change(self, control: str, /, **changes: Any) -> None:
         with current().attempt(control):

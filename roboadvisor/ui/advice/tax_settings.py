@@ -11,7 +11,7 @@ import streamlit as st
 from roboadvisor._support.formatting import listing
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import CASH, Account
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.policies.idle import Idle
 from roboadvisor.practice.fills import approved
 from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
@@ -29,12 +29,12 @@ from roboadvisor.ui.text import plain
 _BOX = 190
 
 
-def panel(analysis: ClientAnalysis) -> None:
+def panel(inputs: ClientInputs) -> None:
     """Folded away, under a label that says what is in effect."""
-    settings, chosen = analysis.client.taxes, client_state().fields("taxes")
+    settings, chosen = inputs.client.taxes, client_state().fields("taxes")
     if LOSS_SALES in editor.waiting():
         current().drafts["taxes_open"] = True
-    label = plain(taxes.settings_summary(settings, analysis.market.source.currency))
+    label = plain(taxes.settings_summary(settings, inputs.market.source.currency))
     with st.expander(label, **widgets.draft("taxes_open", False)):
         with st.container(horizontal=True):
             with st.container(width=400):
@@ -44,9 +44,9 @@ def panel(analysis: ClientAnalysis) -> None:
                 chosen.number("capital_rate", 1.0, width=_BOX)
         st.caption(taxes.MODE_NOTES[settings.tax])
         if settings.tax == "aware":
-            _managing(analysis, chosen)
+            _managing(inputs, chosen)
         if settings.tax == "aware" or LOSS_SALES in editor.waiting():
-            _loss_sales(analysis)
+            _loss_sales(inputs)
 
 
 def offer() -> None:
@@ -120,9 +120,9 @@ def _with_plain_modes(chosen: widgets.Fields) -> dict[str, Any]:
     return {**chosen.controls, "tax": replace(chosen.controls["tax"], help=explained)}
 
 
-def _managing(analysis: ClientAnalysis, chosen: widgets.Fields) -> None:
-    year, stated = client_state().fields("tax_year"), analysis.client.tax_year
-    is_current = stated.gains_year in (None, analysis.today.year)
+def _managing(inputs: ClientInputs, chosen: widgets.Fields) -> None:
+    year, stated = client_state().fields("tax_year"), inputs.client.tax_year
+    is_current = stated.gains_year in (None, inputs.today.year)
 
     def stamped(changes: dict[str, Any]) -> None:
         year.apply(changes | {"gains_year": date.today().year})
@@ -132,10 +132,10 @@ def _managing(analysis: ClientAnalysis, chosen: widgets.Fields) -> None:
         so_far = {"gains_so_far": stated.gains_so_far if is_current else 0.0}
         replace(year, values=so_far, apply=stamped).number("gains_so_far", 1_000.0, width=_BOX)
     if stated.gains_so_far and not is_current:
-        gains = money(analysis, stated.gains_so_far)
+        gains = money(inputs, stated.gains_so_far)
         st.caption(plain(f"The gains of {gains} were entered for another year, and do not count."))
-    from_record = approved(client_state().opened.record, analysis.client, analysis.today)
-    if said := approved_sentence(from_record, analysis.market.source.currency):
+    from_record = approved(client_state().opened.record, inputs.client, inputs.today)
+    if said := approved_sentence(from_record, inputs.market.source.currency):
         st.caption(plain(said))
     with st.container(horizontal=True):
         chosen.toggle("harvest")
@@ -143,7 +143,7 @@ def _managing(analysis: ClientAnalysis, chosen: widgets.Fields) -> None:
         year.toggle("pay_tax")
 
 
-def _loss_sales(analysis: ClientAnalysis) -> None:
+def _loss_sales(inputs: ClientInputs) -> None:
     state, columns = client_state(), st.column_config
 
     def apply(edited: pd.DataFrame) -> None:
@@ -153,7 +153,7 @@ def _loss_sales(analysis: ClientAnalysis) -> None:
     st.caption("Recent sales at a loss, in any account. None of these is bought for 30 days.")
     editor.editable_table(
         LOSS_SALES,
-        loss_sales_table(analysis.client.tax_year.loss_sales),
+        loss_sales_table(inputs.client.tax_year.loss_sales),
         apply,
         named_by=["Symbol"],
         num_rows="dynamic",

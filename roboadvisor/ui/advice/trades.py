@@ -8,7 +8,8 @@ import streamlit as st
 
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders, model_notices, trade_warnings
 from roboadvisor.practice.fills import outstanding
 from roboadvisor.report import taxes, trades
 from roboadvisor.trading.orders import Order
@@ -25,30 +26,31 @@ from roboadvisor.ui.text import plain
 _LOTS_IN_VIEW = 30
 
 
-def step(analysis: ClientAnalysis) -> None:
-    _controls(analysis)
+def step(inputs: ClientInputs) -> None:
+    _controls(inputs)
     state = client_state()
     if waiting := outstanding(state.opened.record, state.client):
         record.outstanding(waiting)
         return
     state.require_no_waiting_edits()
-    advice, bill = analysis.advice, analysis.tax_bill
-    for warning in analysis.trade_warnings:
+    orders = client_orders(inputs)
+    advice, bill = orders.accounts, orders.bill
+    for warning in trade_warnings(inputs):
         st.warning(plain(warning), icon=":material/schedule:")
     if bill is not None:
-        panels.figures(taxes.tax_figures(analysis, bill))
-    _downloads(analysis, bill)
-    if analysis.household:
+        panels.figures(taxes.tax_figures(inputs, orders, bill))
+    _downloads(inputs, orders, bill)
+    if orders.household:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
-            household.tax_against_risk(analysis, analysis.household)
-        household.holdings(analysis, analysis.household)
-    if remarks := taxes.remarks(analysis):
+            household.tax_against_risk(inputs, orders.household)
+        household.holdings(inputs, orders.household)
+    if remarks := taxes.remarks(inputs, orders):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
             panels.bullets(remarks)
     for each in advice:
-        _orders(analysis, each)
-    record.approval(analysis)
-    panels.notices_card(analysis.notices)
+        _orders(inputs, orders, each)
+    record.approval(inputs, orders)
+    panels.notices_card(model_notices(inputs))
 
 
 def rules(chosen: widgets.Fields, width: int | str = "stretch") -> None:
@@ -62,8 +64,8 @@ def orders_table(orders: Sequence[Order], currency: str, cautions: Sequence[Caut
     panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
 
 
-def _controls(analysis: ClientAnalysis) -> None:
-    client = analysis.client
+def _controls(inputs: ClientInputs) -> None:
+    client = inputs.client
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         for account in client.accounts:
             if account.deposit or not account.left_out:
@@ -71,25 +73,25 @@ def _controls(analysis: ClientAnalysis) -> None:
         idle = tax_settings.idle_rules(client.taxes.tax)
         rules(replace(client_state().fields("rules"), idle=idle), width=190)
     with st.container(horizontal=True):
-        tax_settings.panel(analysis)
+        tax_settings.panel(inputs)
         with st.container(width="content"):
             if client.taxes.tax == "none":
                 tax_settings.offer()
 
 
-def _downloads(analysis: ClientAnalysis, bill: TaxBill | None) -> None:
-    advice, source = analysis.advice, analysis.market.source
-    orders = [(each.valued.account.name, each.trades.orders) for each in advice]
+def _downloads(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill | None) -> None:
+    advice, source = orders.accounts, inputs.market.source
+    named = [(each.valued.account.name, each.trades.orders) for each in advice]
     cautions = {each.valued.account.name: each.cautions for each in advice}
-    mark = trades.mark(source.is_simulated, analysis.client.sample)
+    mark = trades.mark(source.is_simulated, inputs.client.sample)
     with st.container(horizontal=True, vertical_alignment="center"):
-        priced = trades.priced_sentence(analysis.price_list.day, advice)
-        st.markdown(plain(f"{priced} {taxes.basis_sentence(analysis)}"), width="stretch")
-        write = partial(trades.trades_csv, orders, mark, cautions)
+        priced = trades.priced_sentence(inputs.price_list.day, advice)
+        st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs, orders)}"), width="stretch")
+        write = partial(trades.trades_csv, named, mark, cautions)
         about = "A download is not recorded. To keep the orders in the record, approve them below."
         actions.csv_button("Download (CSV)", "trades", write, source, help=about)
         if bill is not None:
-            write = partial(trades.lots_csv, orders, bill.sales, mark, cautions)
+            write = partial(trades.lots_csv, named, bill.sales, mark, cautions)
             actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)
 
 
@@ -114,8 +116,8 @@ def _deposit(account: Account, named: bool) -> None:
     )
 
 
-def _sold_lots(analysis: ClientAnalysis, sales: list[LotSale]) -> None:
-    table, alt = taxes.sold_lots_table(analysis, sales), "Each lot's gain and tax"
+def _sold_lots(inputs: ClientInputs, sales: list[LotSale]) -> None:
+    table, alt = taxes.sold_lots_table(inputs, sales), "Each lot's gain and tax"
     st.markdown("**The lots that are sold**")
     if len(sales) > _LOTS_IN_VIEW:
         st.dataframe(table, alt=alt)
@@ -123,19 +125,19 @@ def _sold_lots(analysis: ClientAnalysis, sales: list[LotSale]) -> None:
         panels.table(table, alt)
 
 
-def _orders(analysis: ClientAnalysis, advice: Advice) -> None:
-    account, orders = advice.valued.account, advice.trades.orders
+def _orders(inputs: ClientInputs, orders: ClientOrders, advice: Advice) -> None:
+    account, own = advice.valued.account, advice.trades.orders
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
-        if orders:
-            orders_table(orders, advice.rebalancer.market.source.currency, advice.cautions)
+        if own:
+            orders_table(own, advice.rebalancer.market.source.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
-        if sales := taxes.taxable_sales(analysis.tax_bill, account.name):
-            _sold_lots(analysis, sales)
+        if sales := taxes.taxable_sales(orders.bill, account.name):
+            _sold_lots(inputs, sales)
         st.caption(plain(trades.aftermath(advice)))
         for notice in advice.notices:
             st.warning(plain(notice), icon=":material/info:")
-        if analysis.household:  # which has one plan for all accounts, and one step
+        if orders.household:  # which has one plan for all accounts, and one step
             return
         with st.expander("The next planned steps, and the model portfolio"):
             panels.table(

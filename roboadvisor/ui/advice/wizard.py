@@ -8,13 +8,15 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
+from roboadvisor.forecast.store import regimes_at
 from roboadvisor.households.client import TERMS, Client
 from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_to_save
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.practice.approval import analysed
+from roboadvisor.practice.approval import inputs_with_record
 from roboadvisor.practice.client_file import ClientFile, read_client_file
 from roboadvisor.report.client import level_change
 from roboadvisor.scenario import SETTINGS, Scenario
@@ -53,31 +55,31 @@ def controls() -> None:
         sidebar.unused_profile(glide_path.WHERE)
 
 
-def begin(title: str) -> ClientAnalysis:
+def begin(title: str) -> ClientInputs:
     """Draws the heading. Without usable prices the page ends there, but the client can be saved."""
-    analysis = problem = None
+    inputs = problem = None
     try:
         with st.container(gap=None):
-            analysis = _analysis(loading.prices_for_client(client_state().client))
+            inputs = _inputs(loading.prices_for_client(client_state().client))
     except InputError as error:
         problem = error
     with st.container(gap="xxsmall"):
-        _title_row(title, analysis)
-        if analysis is not None:
-            priced = f"Prices of {long_date(analysis.price_list.day)}."
-            panels.source_line(analysis.market.source, f"{priced} {_whether_saved()}")
+        _title_row(title, inputs)
+        if inputs is not None:
+            priced = f"Prices of {long_date(inputs.price_list.day)}."
+            panels.source_line(inputs.market.source, f"{priced} {_whether_saved()}")
         widgets.refusal("client_file")
         saving.ask_about_settings()
-        frame.explain(analysis.market if analysis else None, problem, offer_data=True)
+        frame.explain(inputs.market if inputs else None, problem, offer_data=True)
         with suppress(InputError):  # the step says why there is no level
-            if analysis is not None and (changed := level_change(analysis)):
+            if inputs is not None and (changed := level_change(inputs)):
                 st.warning(plain(changed), icon=":material/balance:")
-    if analysis is None:
+    if inputs is None:
         st.stop()
-    return analysis
+    return inputs
 
 
-def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
+def walk(inputs: ClientInputs, steps: Mapping[str, Callable[[ClientInputs], None]]) -> None:
     state, names = client_state(), list(steps)
     state.step = min(state.step, len(names) - 1)  # only some clients have a record
     labels = [f"{number} · {name}" for number, name in enumerate(names, start=1)]
@@ -86,19 +88,19 @@ def walk(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis]
     )
     tabs = st.tabs(labels, **binding)
     with tabs[state.step]:
-        _step(analysis, steps)
+        _step(inputs, steps)
     # A table sends an edit with a delay, so a step with tables stays a little, out of sight.
     if (left := state.step_left) is not None and left in _WITH_TABLES and left != state.step:
         with tabs[left], st.container(), suppress(InputError):
-            steps[names[left]](analysis)
+            steps[names[left]](inputs)
     state.step_left = None
 
 
-def _step(analysis: ClientAnalysis, steps: Mapping[str, Callable[[ClientAnalysis], None]]) -> None:
+def _step(inputs: ClientInputs, steps: Mapping[str, Callable[[ClientInputs], None]]) -> None:
     step, names = client_state().step, list(steps)
     with st.container():
         try:
-            steps[names[step]](analysis)
+            steps[names[step]](inputs)
         except InputError as error:
             mending = _STEP_THAT_MENDS.get(error.setting or "")
             (st.error if mending is None else st.info)(plain(error.on_screen))
@@ -120,15 +122,18 @@ def explained() -> Iterator[None]:
             st.error(plain(error.on_screen), icon=":material/error:")
 
 
-def _analysis(prices: Prices) -> ClientAnalysis:
+def _inputs(prices: Prices) -> ClientInputs:
     state = client_state()
-    kept = analysed(state.client, current().scenario, state.opened.record, prices, date.today())
-    if state.analysis is not None and state.analysis.is_the_same_as(kept):
-        kept = state.analysis
-    state.analysis = kept
+    kept = inputs_with_record(
+        state.client, current().scenario, state.opened.record, prices, date.today()
+    )
+    if state.inputs is not None and state.inputs.is_the_same_as(kept):
+        kept = state.inputs
+    state.inputs = kept
     limits.require_client(kept)
-    with st.spinner("Fitting the regimes"):
-        kept.prepare()
+    if (forecaster := policy_for(kept.scenario).forecaster) and forecaster.uses_regimes:
+        with st.spinner("Fitting the regimes"):
+            regimes_at(kept.market, kept.market.calendar.last)
     return kept
 
 
@@ -140,14 +145,14 @@ def _whether_saved() -> str:
     return "Every change is saved as you make it."
 
 
-def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
+def _title_row(title: str, inputs: ClientInputs | None) -> None:
     client, scenario = client_state().client, current().scenario
     firm, opened = client_state().firm, client_state().opened
 
     def saved() -> str:
-        whole = analysis.to_save if analysis else client
+        whole = client_to_save(inputs) if inputs else client
         file = ClientFile(whole, scenario, firm, tuple(opened.record))
-        return file.to_toml(analysis.market.universe.symbols if analysis else ())
+        return file.to_toml(inputs.market.universe.symbols if inputs else ())
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         named = f"{title}: {client.name[:40]}" if client.name else title
@@ -162,8 +167,8 @@ def _title_row(title: str, analysis: ClientAnalysis | None) -> None:
             st.badge("An edit waits", icon=":material/edit_note:", color="yellow", help=about)
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):
-            if analysis is not None:
-                st.button("Sample client", size="small", on_click=_sample, args=(analysis,))
+            if inputs is not None:
+                st.button("Sample client", size="small", on_click=_sample, args=(inputs,))
             st.button("New", icon=":material/person_add:", size="small", help=_NEW, on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
@@ -188,10 +193,10 @@ def _new() -> None:
         start_anew()
 
 
-def _sample(analysis: ClientAnalysis) -> None:
+def _sample(inputs: ClientInputs) -> None:
     state = client_state()
     is_nobody = state.client == Client(advisor=state.client.advisor)
-    sample = sample_client(analysis.price_list, analysis.today)
+    sample = sample_client(inputs.price_list, inputs.today)
     if advisor := state.client.without_sample().advisor:
         sample = sample.replace(advisor=advisor)
     with current().attempt("client_file"):

@@ -6,7 +6,8 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, long_date
-from roboadvisor.planning.analysis import ClientAnalysis
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import ClientOrders, client_orders
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import (
     CHANGED,
@@ -29,12 +30,12 @@ from roboadvisor.ui.text import plain
 _KEY = "approval"
 
 
-def approval(analysis: ClientAnalysis) -> None:
+def approval(inputs: ClientInputs, orders: ClientOrders) -> None:
     """The button that records today's orders."""
     opened = client_state().opened
-    record, has_orders = opened.record, any(each.trades.orders for each in analysis.advice)
-    todays = [each.inputs for each in record if each.entry.day == analysis.today]
-    if not has_orders and (analysis.client, analysis.scenario) in todays:
+    record, has_orders = opened.record, any(each.trades.orders for each in orders.accounts)
+    todays = [each.inputs for each in record if each.entry.day == inputs.today]
+    if not has_orders and (inputs.client, inputs.scenario) in todays:
         st.success("Today's review is in the record.", icon=":material/task_alt:")
         return
     is_unsaved = bool(saving.unsaved_settings())
@@ -54,7 +55,7 @@ def approval(analysis: ClientAnalysis) -> None:
             type="primary",
             disabled=is_unsaved,
             on_click=_approve,
-            args=(analysis,),
+            args=(inputs,),
         )
     widgets.refusal(_KEY)
 
@@ -79,12 +80,12 @@ def outstanding(waiting: Recorded) -> None:
         _whether_placed(waiting, own, "trades")
 
 
-def step(analysis: ClientAnalysis) -> None:
+def step(inputs: ClientInputs) -> None:
     record = client_state().opened.record
-    judged, last = list(fills.fills_in(record, analysis.client))[::-1], record[-1].entry
+    judged, last = list(fills.fills_in(record, inputs.client))[::-1], record[-1].entry
     with st.card("Since the last entry", caption=report.NOT_A_RETURN, height="content"):
         try:
-            panels.table(report.since_table(last, standing(analysis)), "Then and now")
+            panels.table(report.since_table(last, standing(inputs)), "Then and now")
         except InputError as error:
             st.info(plain(f"Today's figures are not known yet. {error.on_screen}"))
     caption = "An entry is never edited. Tick a row to see another."
@@ -143,14 +144,16 @@ def _note(recorded: Recorded, kind: EventKind) -> None:
             practice.note([recorded.id], kind)
 
 
-def _approve(analysis: ClientAnalysis) -> None:
+def _approve(inputs: ClientInputs) -> None:
     with current().attempt(_KEY):
         saving.save_client()
-        opened, written = client_state().opened, analysis.client.proposal.reason
+        opened, written = client_state().opened, inputs.client.proposal.reason
         if opened.record and opened.record[-1].inputs[0].proposal.reason == written:
             written = ""  # it was written for the last entry
         # Not the draft, since the box's own callback may run after the button's.
-        reason = reason_for(reasons_to_trade(analysis), st.session_state[NOTE].strip() or written)
+        reason = reason_for(
+            reasons_to_trade(client_orders(inputs)), st.session_state[NOTE].strip() or written
+        )
         if opened.practice and opened.saved:
-            approve(opened.practice, opened.saved, analysis, reason)
+            approve(opened.practice, opened.saved, inputs, reason)
         current().drafts[NOTE] = st.session_state[NOTE] = ""

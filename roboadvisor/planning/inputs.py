@@ -1,0 +1,66 @@
+"""What a client's risk profile, orders and goal are worked out from."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
+
+from roboadvisor.households.client import Client
+from roboadvisor.households.settings import Approved
+from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
+from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
+from roboadvisor.scenario import Scenario
+from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.rebalancer import PricingContext
+from roboadvisor.trading.valuation import PriceList
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True, eq=False)
+class ClientInputs:
+    client: Client
+    scenario: Scenario
+    prices: Prices
+    today: date
+    approved: Approved = field(default_factory=Approved)
+    results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def is_the_same_as(self, other: "ClientInputs") -> bool:
+        """Whether the other's results hold for these too."""
+        return (
+            self.prices.table is other.prices.table
+            and self.prices.other_closes == other.prices.other_closes
+            and (self.client, self.scenario) == (other.client, other.scenario)
+            and (self.today, self.approved) == (other.today, other.approved)
+        )
+
+    @cached_property
+    def market(self) -> Market:
+        return latest_market(self.prices, self.scenario)
+
+    @cached_property
+    def context(self) -> PricingContext:
+        return PricingContext(self.prices, self.today)
+
+    @property
+    def price_list(self) -> PriceList:
+        return self.context.price_list(self.market)
+
+    @cached_property
+    def capital_market(self) -> CapitalMarketAssumptions:
+        return capital_market_assumptions(self.market, self.scenario, self.client.assumptions)
+
+
+def once(function: Function) -> Function:
+    """Keeps a function's result on the inputs that it takes first, so that it ends with them."""
+
+    @wraps(function)
+    def kept(inputs: ClientInputs, *more: Hashable) -> Any:
+        if (key := (function, *more)) not in inputs.results:
+            inputs.results[key] = function(inputs, *more)
+        return inputs.results[key]
+
+    return cast(Function, kept)

@@ -1,0 +1,72 @@
+"""A client's accounts at today's prices, before any risk level or order."""
+
+from contextlib import suppress
+
+from roboadvisor._support.errors import InputError, naming
+from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.settings import Treatment
+from roboadvisor.planning.inputs import ClientInputs, once
+from roboadvisor.trading import household
+from roboadvisor.trading.taxes.holdings import with_partners_counted
+from roboadvisor.trading.valuation import UnmodelledHolding, Valuation
+
+
+def is_household(inputs: ClientInputs) -> bool:
+    return inputs.client.taxes.tax == "aware"
+
+
+def own_accounts(inputs: ClientInputs) -> tuple[Account, ...]:
+    """The client's accounts, or an empty one to plan with until there are some."""
+    return inputs.client.accounts or (Account("Account"),)
+
+
+def model_type(inputs: ClientInputs, account: Account) -> AccountType:
+    """The type of account whose model it follows. A household has one model."""
+    if not is_household(inputs):
+        return account.type
+    accounts, taxes = own_accounts(inputs), inputs.client.taxes
+    return household.model_type(inputs.prices, inputs.scenario, accounts, taxes)
+
+
+@once
+def treatments(inputs: ClientInputs) -> dict[str, Treatment]:
+    """The client's choices, in which a household's partner funds count as the model's."""
+    client = inputs.client
+    if not is_household(inputs):
+        return client.choices
+    return with_partners_counted(client.choices, inputs.market.universe, client.accounts)
+
+
+@once
+def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
+    inputs.price_list.require_real(inputs.client.accounts)
+    valued = []
+    for account in inputs.client.accounts:
+        with naming(account.name):
+            valued.append(inputs.price_list.value(account, treatments(inputs)))
+    return valued
+
+
+def unmodelled_holdings(inputs: ClientInputs) -> list[UnmodelledHolding]:
+    return [each for valued in valued_accounts(inputs) for each in valued.unmodelled]
+
+
+@once
+def stakes(inputs: ClientInputs) -> list[tuple[Account, float]]:
+    """Each account with its managed money, or with 0 where that cannot be valued."""
+    with suppress(InputError):
+        if valued := valued_accounts(inputs):
+            return [(v.account, max(v.managed + v.account.deposit, 0)) for v in valued]
+    return [(account, 0.0) for account in own_accounts(inputs)]
+
+
+def largest_account(inputs: ClientInputs) -> Account:
+    return max(stakes(inputs), key=lambda stake: stake[1])[0]
+
+
+def managed_wealth(inputs: ClientInputs) -> float:
+    """The managed money, after deposits. Where that is unknown, the scenario's amount."""
+    with suppress(InputError):
+        if valued_accounts(inputs):
+            return sum(value for _, value in stakes(inputs))
+    return inputs.scenario.account.amount
