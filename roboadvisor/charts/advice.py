@@ -46,7 +46,7 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
         if shares.max() > 0.0005
     ]
     axes = {"xaxis": {"visible": False}, "yaxis": {"autorange": "reversed"}}
-    return figure(bars, 170, barmode="stack", bargap=0.3, showlegend=False, **axes)
+    return figure(bars, 170, barmode="stack", bargap=0.3, **axes)
 
 
 def fan_chart(projection: Projection, currency: str, pinned: Projection | None = None) -> go.Figure:
@@ -98,12 +98,6 @@ def fan_chart(projection: Projection, currency: str, pinned: Projection | None =
 def schedule_chart(projection: Projection, universe: Universe) -> go.Figure:
     days = pd.DatetimeIndex(projection.days)
     weights = np.vstack([projection.schedule, projection.schedule[-1]])
-    areas = stacked_areas(universe, days, weights).values()
-    return figure(
-        [area | {"hovertemplate": "%{y:.1%}"} for area in areas],
-        240,
-        showlegend=False,
-        hovermode=hover_mode(len(areas)),
-        xaxis=time_axis(days, **_BY_MONTH),
-        yaxis=SHARE_AXIS,
-    )
+    areas = list(stacked_areas(universe, days, weights, "%{y:.1%}").values())
+    axes = {"xaxis": time_axis(days, **_BY_MONTH), "yaxis": SHARE_AXIS}
+    return figure(areas, 240, hovermode=hover_mode(len(areas)), **axes)

@@ -6,7 +6,7 @@ from roboadvisor._support.formatting import figure as spelled
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.charts.history import money_axis
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
-from roboadvisor.charts.style import axis_title, figure, plain, top_legend
+from roboadvisor.charts.style import axis_title, figure, plain, top_legend, trace
 
 _PARTS = {
     "dividends": ("On dividends", "#7cc3ee"),
@@ -18,18 +18,11 @@ _PARTS = {
 def tax_by_year(tax: TaxRecord, currency: str) -> go.Figure:
     """A stacked bar for each year. What a loss saved hangs below zero."""
     table = tax.by_year
-    bars = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": [str(year) for year in table.index],
-            "y": table[part].to_numpy(),
-            "marker": {"color": colour},
-            "hovertext": [plain(spelled(amount, "money", currency)) for amount in table[part]],
-            "hovertemplate": "%{hovertext}",
-        }
-        for part, (name, colour) in _PARTS.items()
-    ]
+    years, bars = [str(year) for year in table.index], []
+    for part, (name, colour) in _PARTS.items():
+        texts = [plain(spelled(amount, "money", currency)) for amount in table[part]]
+        bar = trace("bar", name, years, table[part].to_numpy(), "%{hovertext}", hovertext=texts)
+        bars.append(bar | {"marker": {"color": colour}})
     low, high = table.clip(upper=0).sum(axis=1).min(), table.clip(lower=0).sum(axis=1).max()
     return figure(
         bars,

@@ -14,14 +14,16 @@ from roboadvisor.charts.history import (
 )
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import (
+    PERCENT_AXIS,
     axis_title,
     curve,
     figure,
     line_styles,
     mark_borrowed,
-    plain,
+    span,
     time_axis,
     top_legend,
+    trace,
 )
 
 
@@ -32,19 +34,15 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
         line = styles[key] | ({"width": 2.6} if key == lineup.key else {})
         style = {"line": line, "legendgroup": key, "legendrank": rank}
         wealth.append(wealth_line(each, currency, **style))
-        falls.append(
-            drawdown_line(
-                each, yaxis="y2", showlegend=False, **style | {"line": line | {"width": 1}}
-            )
-        )
-    low, high = min(line["y"].min() for line in wealth), max(line["y"].max() for line in wealth)
+        thin = style | {"line": line | {"width": 1}}
+        falls.append(drawdown_line(each, yaxis="y2", showlegend=False, **thin))
     title = wealth_title(lineup.chosen.strategy)
     chart = figure(
         [*reversed(wealth), *reversed(falls)],
         560,
         hovermode="x unified",
         xaxis=time_axis(wealth_days(lineup.chosen.strategy), anchor="y2"),
-        yaxis=money_axis(low, high, currency, log, domain=[0.33, 1], title=title),
+        yaxis=money_axis(*span(wealth), currency, log, domain=[0.33, 1], title=title),
         yaxis2={"domain": [0, 0.28], "tickformat": ".1~%", "title": axis_title("Drawdown")},
         legend=top_legend(itemclick="toggle", tracegroupgap=0),
     )
@@ -54,28 +52,18 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
 def risk_and_return(lineup: Lineup) -> go.Figure:
     """Growth against volatility, with strategies as dots and plain portfolios as diamonds."""
     performances, styles = lineup.performances, line_styles(lineup.performances)
-    points = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": plain(each.name),
-            "x": [each.metrics["volatility"]],
-            "y": [each.metrics["cagr"]],
-            "marker": {
-                "color": styles[key]["color"],
-                "size": 17 if key == lineup.key else 12,
-                "symbol": "circle" if key in lineup.backtests else "diamond",
-            },
-            "hovertemplate": "%{y:.1%} a year at %{x:.1%} volatility",
-        }
-        for key, each in performances.items()
-    ]
-    percent = {"tickformat": ".1~%", "rangemode": "tozero"}
+    points, hover = [], "%{y:.1%} a year at %{x:.1%} volatility"
+    for key, each in performances.items():
+        marker = {"color": styles[key]["color"], "size": 17 if key == lineup.key else 12}
+        marker["symbol"] = "circle" if key in lineup.backtests else "diamond"
+        at = [each.metrics["volatility"]], [each.metrics["cagr"]]
+        points.append(trace("markers", each.name, *at, hover, marker=marker))
+    growth = metrics_of(lineup.chosen.strategy)["cagr"].label
     return figure(
         points,
         400,
-        xaxis=percent | {"title": axis_title("Volatility")},
-        yaxis=percent | {"title": axis_title(metrics_of(lineup.chosen.strategy)["cagr"].label)},
+        xaxis=PERCENT_AXIS | {"title": axis_title("Volatility")},
+        yaxis=PERCENT_AXIS | {"title": axis_title(growth)},
         legend=top_legend(),
     )
 
@@ -91,7 +79,6 @@ def rolling_lead(differences: pd.DataFrame) -> go.Figure:
             curve("Growth a year", days, growth, "%{y:+.1f} pts", yaxis="y2", **area),
         ],
         300,
-        showlegend=False,
         hovermode="x unified",
         hoversubplots="axis",
         xaxis=time_axis(days, anchor="y2"),

@@ -21,8 +21,10 @@ from roboadvisor.charts.style import (
     line_styles,
     mark_borrowed,
     plain,
+    span,
     time_axis,
     top_legend,
+    trace,
     translucent,
 )
 from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hover
@@ -104,22 +106,16 @@ def turbulence_shade(turbulence: "pd.Series[float]") -> dict[str, Any]:
 
 def turbulence_key(hindsight: bool) -> dict[str, Any]:
     """A legend entry for the overlay, since a picture has none."""
-    return {
-        "type": "scatter",
-        "name": "Turbulence, in hindsight" if hindsight else "Turbulence",
-        "x": [None],
-        "y": [None],
-        "mode": "markers",
-        "marker": {"symbol": "square", "size": 13, "color": translucent(NEUTRAL, 0.4)},
-    }
+    name = "Turbulence, in hindsight" if hindsight else "Turbulence"
+    marker = {"symbol": "square", "size": 13, "color": translucent(NEUTRAL, 0.4)}
+    return trace("markers", name, [None], [None], "", marker=marker)
 
 
 def history_chart(
     result: Backtest, pinned: Backtest | None = None, hindsight: bool = False, log: bool = False
 ) -> go.Figure:
     lines = _wealth_lines(result, pinned)
-    low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
-    wealth_axis = money_axis(low, high, result.market.source.currency, log, domain=_WEALTH)
+    wealth_axis = money_axis(*span(lines), result.market.source.currency, log, domain=_WEALTH)
 
     in_weights = {"yaxis": "y2", "legend": "legend2"}
     weights = [*stacked_weights(result, **in_weights), weights_hover(result, **in_weights)]
@@ -127,16 +123,10 @@ def history_chart(
         weights.append(glide_path(result, **in_weights))
 
     days, falls = wealth_days(result.strategy), _drawdowns(result, pinned)
-    deepest = min(float(line["y"].min()) for line in falls)
+    deepest = float(span(falls)[0])
     second_dates = {"type": "scatter", "x": [None], "y": [None], "xaxis": "x2", "showlegend": False}
     chart = figure(
-        [
-            *lines,
-            turbulence_key(hindsight),
-            *weights,
-            *falls,
-            second_dates,
-        ],
+        [*lines, turbulence_key(hindsight), *weights, *falls, second_dates],
         _HEIGHT,
         margin=_MARGIN,
         images=[turbulence_shade(result.turbulence(hindsight))],

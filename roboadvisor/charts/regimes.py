@@ -11,16 +11,18 @@ from roboadvisor.charts.market import price_lines
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.style import (
     LINES,
+    PERCENT_AXIS,
     SHARE_AXIS,
     axis_title,
     curve,
     figure,
     hover_mode,
     mark_borrowed,
-    plain,
+    span,
     time_axis,
     time_values,
     top_legend,
+    trace,
     translucent,
 )
 from roboadvisor.forecast.overlay import contraction_chance, turbulence
@@ -33,10 +35,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
     lines = price_lines(
         market.closes.iloc[market.calendar.rows], market.universe, market.borrowed_until
     )
-    span = [
-        0.96 * min(line["y"].min() for line in lines),
-        1.03 * max(line["y"].max() for line in lines),
-    ]
+    low, high = span(lines)
     chance = contraction_chance(market)
     known_then = curve(
         "Chance of contraction then",
@@ -56,7 +55,8 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         hovermode=hover_mode(len(market.universe)),
         hoversubplots="axis",
         xaxis=time_axis(chance.index, anchor="y2"),
-        yaxis={"domain": [0.28, 1], "range": span, "title": axis_title("Price, from 100")},
+        yaxis={"domain": [0.28, 1], "range": [0.96 * low, 1.03 * high]}
+        | {"title": axis_title("Price, from 100")},
         yaxis2=SHARE_AXIS
         | {"domain": [0, 0.22], "dtick": 0.5, "title": axis_title("Chance of<br>contraction")},
         legend=top_legend(maxheight=0.25),
@@ -67,25 +67,16 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
 def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
     colours = asset_colours(universe)
     lines = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "name": plain(symbol),
-            "x": values.index,
-            "y": values[symbol],
-            "line": {"color": colours[symbol], "width": 1.8},
-            "marker": {"size": 5},
-            "hovertemplate": "%{y:.2%}",
-        }
+        trace("lines+markers", symbol, values.index, values[symbol], "%{y:.2%}")
+        | {"line": {"color": colours[symbol], "width": 1.8}, "marker": {"size": 5}}
         for symbol in values.columns
     ]
     return figure(
         lines,
         260,
-        showlegend=False,
         hovermode=hover_mode(len(lines)),
         xaxis={"type": "category", "title": axis_title("Step")},
-        yaxis={"tickformat": ".1~%", "rangemode": "tozero"},
+        yaxis=PERCENT_AXIS,
     )
 
 
@@ -94,14 +85,8 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
     colours = asset_colours(universe)
     labels = ["Held", "Traded", *map(str, plan.index[2:])]
     bars = [
-        {
-            "type": "bar",
-            "name": plain(symbol),
-            "x": labels,
-            "y": plan[symbol],
-            "marker": {"color": colours[symbol], "opacity": np.where(plan.index == 1, 1, 0.55)},
-            "hovertemplate": "%{y:.1%}",
-        }
+        trace("bar", symbol, labels, plan[symbol], "%{y:.1%}")
+        | {"marker": {"color": colours[symbol], "opacity": np.where(plan.index == 1, 1, 0.55)}}
         for symbol in plan.columns[stacking_order(universe)]
     ]
     return figure(
@@ -109,7 +94,6 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
         300,
         barmode="stack",
         bargap=0.2,
-        showlegend=False,
         hovermode=hover_mode(len(bars)),
         xaxis={"type": "category"},
         yaxis=SHARE_AXIS,
@@ -118,14 +102,8 @@ def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
 
 def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
     days, hover = record.index, "%{y:.1%}"
-    realised = {
-        "type": "bar",
-        "name": "What followed",
-        "x": time_values(days),
-        "y": record["realised"],
-        "marker": {"color": translucent(NEUTRAL, 0.45)},
-        "hovertemplate": hover,
-    }
+    realised = trace("bar", "What followed", time_values(days), record["realised"], hover)
+    realised["marker"] = {"color": translucent(NEUTRAL, 0.45)}
     forecasts = [
         curve(name, days, record[key], hover, line=LINES[key] | {"dash": dash})
         for (key, name), dash in zip(FORECAST_NAMES.items(), cycle(("solid", "dash", "dot")))
@@ -136,11 +114,7 @@ def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
         320,
         hovermode="x unified",
         xaxis=time_axis(days, range=[days[0] - margin, days[-1] + margin]),
-        yaxis={
-            "tickformat": ".1~%",
-            "rangemode": "tozero",
-            "title": axis_title("Yearly volatility"),
-        },
+        yaxis=PERCENT_AXIS | {"title": axis_title("Yearly volatility")},
         legend=top_legend(),
     )
     return mark_borrowed(chart, market)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from roboadvisor.charts.history import money_axis, money_hover
 from roboadvisor.charts.palette import BORROWED, NEUTRAL, PINNED, STRATEGY
-from roboadvisor.charts.style import figure, hover_mode, plain, top_legend, translucent
+from roboadvisor.charts.style import figure, hover_mode, top_legend, trace, translucent
 from roboadvisor.planning.spending import Spending
 
 _INCOME = ("#12917c", "#7cc3ee", "#1f66ab", "#9fdcc6", "#4fb5c4", "#7ba53a")
@@ -24,12 +24,11 @@ def spending_chart(
     """Bars for the median future, and a line for a bad one. `ages` has a label for each year."""
     totals, hover = spending.totals, money_hover(currency)
 
-    def trace(name: str, amounts: "pd.Series[float]", **options: Any) -> dict[str, Any]:
-        points = {"x": amounts.index.to_numpy(), "y": amounts.to_numpy()}
-        return {"name": plain(name), "hovertemplate": hover} | points | options
+    def yearly(kind: str, name: str, amounts: "pd.Series[float]", **options: Any) -> dict[str, Any]:
+        return trace(kind, name, amounts.index.to_numpy(), amounts.to_numpy(), hover, **options)
 
     def line(name: str, amounts: "pd.Series[float]", **stroke: Any) -> dict[str, Any]:
-        return trace(name, amounts, type="scatter", mode="lines", line=stroke | {"shape": "hvh"})
+        return yearly("lines", name, amounts, line=stroke | {"shape": "hvh"})
 
     parts = [
         *((*each, colour) for each, colour in zip(_incomes(spending.income), cycle(_INCOME))),
@@ -39,7 +38,7 @@ def spending_chart(
         ("Tax on withdrawals", totals["tax"], translucent(NEUTRAL, 0.5)),
     ]
     traces = [
-        trace(name, amounts[amounts >= _NOTICEABLE], type="bar", marker={"color": colour})
+        yearly("bar", name, amounts[amounts >= _NOTICEABLE], marker={"color": colour})
         for name, amounts, colour in parts
         if amounts.max() >= _NOTICEABLE
     ]
@@ -52,17 +51,13 @@ def spending_chart(
         traces.append(line("Pinned median", before, color=PINNED, width=1.6, dash="dot"))
         top = max(top, before.max())
     if any(ages):
-        unseen = {"mode": "markers", "opacity": 0, "showlegend": False, "text": list(ages)}
-        nothing = 0 * totals["planned"]
-        traces.append(
-            trace("", nothing, type="scatter", hovertemplate="%{text}<extra></extra>", **unseen)
-        )
+        unseen = {"opacity": 0, "showlegend": False, "hovertemplate": "%{text}<extra></extra>"}
+        traces.append(yearly("markers", "", 0 * totals["planned"], text=list(ages), **unseen))
     return figure(
         traces,
         320,
         barmode="stack",
         bargap=0.15,
-        showlegend=True,
         hovermode=hover_mode(len(traces)),
         legend=top_legend(1.02),
         xaxis={"range": [totals.index[0] - 0.6, totals.index[-1] + 0.6], "tickformat": "d"}

@@ -1,7 +1,7 @@
 """The colours, axes and layout that all charts share."""
 
 import html
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -25,6 +25,7 @@ DIVERGING = [[0, "#6fa3dc"], [0.5, "#eef0f4"], [1, "#ee9255"]]  # dark text read
 SEQUENTIAL = [[0, "#eef0f8"], [1, "#948ef0"]]
 ON_CELLS = {"color": "#1b2030"}
 SHARE_AXIS = {"range": [0, 1], "tickformat": ".0%", "dtick": 0.25}
+PERCENT_AXIS = {"tickformat": ".1~%", "rangemode": "tozero"}
 # By the key of a strategy, a pin or a benchmark.
 LINES: dict[str, dict[str, Any]] = {
     "mv-bl": {"color": STRATEGY, "width": 1.6},
@@ -62,10 +63,21 @@ def time_values(days: pd.Index) -> NDArray[np.float32]:
     return np.asarray(days.to_numpy("datetime64[ms]").astype(float) + 600_000, np.float32)
 
 
+def trace(kind: str, name: str, x: Any, y: Any, hover: str, **options: Any) -> dict[str, Any]:
+    """`kind` is "bar" or a scatter's mode, and `hover` the template that spells a value."""
+    shape = {"type": "bar"} if kind == "bar" else {"type": "scatter", "mode": kind}
+    hovering = {"hovertemplate": hover} if hover else {"hoverinfo": "skip"}
+    return shape | {"name": plain(name), "x": x, "y": y} | hovering | options
+
+
 def curve(name: str, days: pd.Index, values: Any, hover: str, **options: Any) -> dict[str, Any]:
-    """A line through time. `hover` is the template that spells its value."""
-    line = {"type": "scatter", "mode": "lines", "name": plain(name), "hovertemplate": hover}
-    return line | {"x": time_values(days), "y": values} | options
+    """A line through time."""
+    return trace("lines", name, time_values(days), values, hover, **options)
+
+
+def span(traces: Sequence[dict[str, Any]]) -> tuple[float, float]:
+    """The lowest and the highest value."""
+    return min(each["y"].min() for each in traces), max(each["y"].max() for each in traces)
 
 
 def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
@@ -136,6 +148,7 @@ def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figur
     shared = {
         "height": height,
         "margin": {"l": 0, "r": 8, "t": 8, "b": 0},
+        "showlegend": "legend" in layout,
         "dragmode": False,  # so that a finger on a chart still scrolls the page
         "hoverlabel": {"namelength": -1},
         # Every trace names its colours, and Plotly's own template is slow to copy.

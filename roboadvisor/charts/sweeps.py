@@ -21,8 +21,10 @@ from roboadvisor.charts.style import (
     figure,
     hover_mode,
     mark_borrowed,
+    span,
     time_axis,
     top_legend,
+    trace,
 )
 
 _TICKS = {"percent": ".1~%", "money": "~s"}
@@ -41,13 +43,12 @@ def wealth_curves(
         for (label, each), colour in zip(results.items(), colours, strict=True)
     ]
     lines.append(wealth_line(beside, currency, line=LINES["index"] | {"dash": "dot"}))
-    low, high = min(line["y"].min() for line in lines), max(line["y"].max() for line in lines)
     chart = figure(
         lines,
         400,
         hovermode=hover_mode(len(lines)),
         xaxis=time_axis(wealth_days(first.strategy)),
-        yaxis=money_axis(low, high, currency, log),
+        yaxis=money_axis(*span(lines), currency, log),
         legend=top_legend(itemclick="toggle"),
     )
     return mark_borrowed(chart, first.market)
@@ -57,17 +58,10 @@ def metric_curve(
     labels: Sequence[str], values: Sequence[float], metric: Metric, setting: str
 ) -> go.Figure:
     """One metric across the values, evenly spaced since a grid may span decades."""
-    line = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": list(labels),
-        "y": list(values),
-        "text": [formatted(value, metric.unit) for value in values],
-        "line": {"color": STRATEGY, "width": 2},
-        "hovertemplate": "%{x}: %{text}<extra></extra>",
-    }
+    line = trace("lines+markers", "", list(labels), list(values), "%{x}: %{text}<extra></extra>")
+    texts = [formatted(value, metric.unit) for value in values]
     return figure(
-        [line],
+        [line | {"text": texts, "line": {"color": STRATEGY, "width": 2}}],
         190,
         xaxis={"type": "category", "title": axis_title(setting), "tickfont": {"size": 10}},
         # From zero, so that a flat result looks flat.
@@ -106,7 +100,6 @@ def heat_map(
     return figure(
         [cells, _targets(len(xs), hints)],
         90 + 36 * len(ys),
-        showlegend=False,
         hovermode="closest",
         xaxis=axis | {"title": axis_title(x_title), "range": [-0.5, len(xs) - 0.5]},
         yaxis=axis | {"title": axis_title(y_title), "range": [-0.5, len(ys) - 0.5]},

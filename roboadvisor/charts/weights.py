@@ -11,28 +11,25 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import asset_colours, stacking_order
 from roboadvisor.charts.style import (
     MAX_IN_HOVER,
+    curve,
     figure,
     mark_borrowed,
     plain,
     time_axis,
     time_values,
+    trace,
 )
 from roboadvisor.market.universe import Universe
 
 
-def stacked_areas(universe: Universe, days: pd.Index, weights: Matrix) -> dict[int, dict[str, Any]]:
+def stacked_areas(
+    universe: Universe, days: pd.Index, weights: Matrix, hover: str = ""
+) -> dict[int, dict[str, Any]]:
     """An area for each asset's weight, from the bottom up, by the asset's number."""
-    times, colours = time_values(days), asset_colours(universe)
+    times, colours, symbols = time_values(days), asset_colours(universe), universe.symbols
     return {
-        asset: {
-            "type": "scatter",
-            "mode": "none",
-            "name": plain(universe.symbols[asset]),
-            "x": times,
-            "y": weights[:, asset].astype(np.float32),
-            "stackgroup": "weights",
-            "fillcolor": colours[universe.symbols[asset]],
-        }
+        asset: trace("none", symbols[asset], times, weights[:, asset].astype(np.float32), hover)
+        | {"stackgroup": "weights", "fillcolor": colours[symbols[asset]]}
         for asset in stacking_order(universe)
     }
 
@@ -46,7 +43,7 @@ def stacked_weights(result: Backtest, **placement: Any) -> list[dict[str, Any]]:
     areas = stacked_areas(universe, holdings.index[rows], result.simulation.holdings[rows])
     for asset, area in areas.items():
         rank = 1000 + len(universe) * universe.defensive[asset] + asset
-        area.update(meta=f"weight-{asset}", legendrank=rank, hoverinfo="skip", **placement)
+        area.update(meta=f"weight-{asset}", legendrank=rank, **placement)
     return list(areas.values())
 
 
@@ -58,31 +55,16 @@ def weights_hover(result: Backtest, **placement: Any) -> dict[str, Any]:
         f'<span style="color:{colours[symbol]}">■</span> {plain(symbol)} %{{customdata[{i}]:.1%}}'
         for i, symbol in enumerate(holdings.columns[largest])
     ]
-    return {
-        "type": "scatter",
-        "x": time_values(holdings.index),
-        "y": np.zeros(len(holdings), dtype=np.int8),
-        "customdata": holdings.to_numpy(np.float32)[:, largest],
-        "mode": "none",
-        "showlegend": False,
-        "hovertemplate": "<br>".join(lines) + "<extra></extra>",
-    } | placement
+    zeros, hover = np.zeros(len(holdings), dtype=np.int8), "<br>".join(lines) + "<extra></extra>"
+    unseen = trace("none", "", time_values(holdings.index), zeros, hover, showlegend=False)
+    return unseen | {"customdata": holdings.to_numpy(np.float32)[:, largest]} | placement
 
 
 def glide_path(result: Backtest, **placement: Any) -> dict[str, Any]:
-    glide = result.glide
-    return {
-        "type": "scatter",
-        "name": "Glide path",
-        "meta": "glide",
-        "x": time_values(glide.index),
-        "y": glide.to_numpy(),
-        "mode": "lines+markers",
-        "line": {"color": "#1b2030", "width": 2},
-        "marker": {"color": "white", "size": 6, "line": {"color": "#1b2030", "width": 1.5}},
-        "legendrank": 2000,
-        "hoverinfo": "skip",
-    } | placement
+    glide, line = result.glide, {"color": "#1b2030", "width": 2}
+    marker = {"color": "white", "size": 6, "line": line | {"width": 1.5}}
+    path = curve("Glide path", glide.index, glide.to_numpy(), "", line=line, marker=marker)
+    return path | {"meta": "glide", "mode": "lines+markers", "legendrank": 2000} | placement
 
 
 def allocation_chart(result: Backtest) -> go.Figure:
@@ -93,16 +75,12 @@ def allocation_chart(result: Backtest) -> go.Figure:
         plain(asset.symbol if asset.name == asset.symbol else f"{asset.name} · {asset.symbol}")
         for asset in assets
     ]
-    bars = {
-        "type": "bar",
+    bars = trace("bar", "", latest[order], list(range(len(order))), "") | {
         "orientation": "h",
-        "x": latest[order],
-        "y": list(range(len(order))),
         "marker": {"color": [colours[asset.symbol] for asset in assets], "cornerradius": 3},
         "texttemplate": "%{x:.1%}",
         "textposition": "outside",
         "cliponaxis": False,
-        "hoverinfo": "skip",
     }
     return figure(
         [bars],
@@ -122,7 +100,6 @@ def small_weights(result: Backtest) -> go.Figure:
     chart = figure(
         traces,
         130,
-        showlegend=False,
         margin={"l": 0, "r": 0, "t": 0, "b": 20},
         xaxis=time_axis(result.strategy.days, nticks=4, tickfont={"size": 10}, tickangle=0),
         yaxis={"range": [0, 1], "visible": False},
