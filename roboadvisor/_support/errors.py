@@ -27,11 +27,13 @@ class InputError(ValueError):
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Prefixes any `InputError` with the file or account in which it arose."""
+    """Prefixes any `InputError` with the file or account in which it arose. It keeps its class."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}", error.setting, error.symbol) from None
+        named = type(error).__new__(type(error), f"{subject}: {error}")
+        vars(named).update(vars(error), on_screen=str(named))
+        raise named from None
 
 
 def quoted(value: object, limit: int = 40) -> str:

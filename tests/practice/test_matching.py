@@ -10,6 +10,7 @@ from roboadvisor.households.positions import Account, Holdings
 from roboadvisor.practice.store import twins
 from roboadvisor.practice.update import update_from
 from roboadvisor.readers.account_table import AccountTable
+from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.trading.account_settings import match_rows
 from tests.practice.households import FIXED, MONDAY, exported, holding, on_the_model
 
@@ -72,6 +73,13 @@ def test_a_row_of_settings(known, given, how):
 def test_a_file_of_lots(known, given, how):
     both = joined(Holdings((exported(known, VTI=600),)), lots_of(given))
     assert [each.name for each in both.accounts] == ([known] if how else [known, given])
+
+
+@each_case
+def test_a_summary_above_the_positions(known, given, how):
+    text = f"Account,Tax status\n{given},Roth\n\nAccount,Symbol,Quantity\n{known},VTI,600\n"
+    [account] = read_holdings("positions.csv", text.encode()).accounts
+    assert account.type_stated == bool(how)
 
 
 @each_case

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType, Holdings
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
 from roboadvisor.readers.holdings.lots import count_once, name_lots
@@ -119,18 +120,13 @@ def _matched(
     summaries: Sequence[AccountFacts], names: Collection[str], findings: Findings
 ) -> Iterator[tuple[str, AccountFacts]]:
     """Each row of a summary, with the name under which the tables list its account."""
-    by_key = {_account_key(name): name for name in names} if summaries else {}
+    index = AccountIndex(names if summaries else ())
     for summary in summaries:
-        known = (each for each in (summary.name, summary.label) if each in names)
-        if name := next(known, None) or by_key.get(_account_key(summary.name)):
-            yield name, summary
+        fitting = [each for each in (summary.name, summary.label) if each in names][:1]
+        if len(fitting := fitting or index.fitting(summary.name)) == 1:
+            yield fitting[0], summary
         else:
             findings.notice("absent", summary.name)
-
-
-def _account_key(name: str) -> str:
-    """An account's number without the punctuation in which a summary and a table may differ."""
-    return "".join(filter(str.isalnum, name.casefold())).lstrip("0")
 
 
 def _currency(entries: list[Entry], facts: list[AccountFacts], findings: Findings) -> str | None:

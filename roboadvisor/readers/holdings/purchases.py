@@ -17,7 +17,7 @@ from roboadvisor.readers.holdings.costs import NOT_KNOWN, read_amounts, read_cos
 from roboadvisor.readers.holdings.lot_columns import LotColumns, lot_columns
 from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Findings, Table
-from roboadvisor.readers.tables.dates import DateOrder, is_date, read_dates
+from roboadvisor.readers.tables.dates import DateOrder, is_date, read_dates, readings_of
 from roboadvisor.readers.tables.sheet import cell, phrase
 
 _LONG = re.compile(r"\b(long|lt|l|inherited|more than (1|one) year|over (1|one) year)\b")
@@ -28,7 +28,7 @@ _NO_DAY = re.compile(
 )
 # A time, "(Vesting: …)", a footnote's mark, or the decimals of a date that was saved as a number.
 _REMARK = re.compile(r";.*| \(.*|[*†‡ ]+$|(?<=^\d{8})\.0+$")
-_NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)\b(.*)")
+_NUMERIC = re.compile(r"\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)\b.*")
 _IN_TEXT = re.compile(r"\b\d\d?/\d\d?/\d{4}\b")
 _STILL_MATTERS = timedelta(days=367)  # an older lot is long-term, whichever way its date reads
 
@@ -71,7 +71,7 @@ def _day_text(row: Entry, places: Sequence[int]) -> str:
 def _read_days(
     rows: list[Entry], texts: list[str], today: date, findings: Findings
 ) -> list[date | None]:
-    spelled = {text: _with_century(_REMARK.sub("", text), today) for text in set(texts)}
+    spelled = {text: _REMARK.sub("", text) for text in set(texts)}
     numeric = sorted({each for each in spelled.values() if _NUMERIC.fullmatch(each)})
     plain = sorted(set(spelled.values()).difference(numeric))
     order, is_assumed = _order(rows[0].table, numeric)
@@ -103,22 +103,9 @@ def _read_days(
     return [judged(text)[0] for text in texts]
 
 
-def _with_century(text: str, today: date) -> str:
-    """The date with a full year, so that no part of "03/04/21" but the last is taken for one."""
-    if (parts := _NUMERIC.fullmatch(text)) and len(parts[4]) == 2:
-        year = 2000 + int(parts[4])
-        if year > today.year + 10:
-            year -= 100
-        return f"{text[: parts.start(4)]}{year}{parts[5]}"
-    return text
-
-
 def _day(text: str, order: DateOrder) -> date | None:
-    """The date in that order alone."""
-    if not (parts := _NUMERIC.fullmatch(text)):
-        return None
-    month, day = (parts[1], parts[3]) if order == "month-first" else (parts[3], parts[1])
-    return read_dates([f"{parts[4]}-{month}-{day}{parts[5]}"])[0][0]
+    """The date in that order alone. Its year comes last, even in "03/04/21"."""
+    return readings_of(text).get(order)
 
 
 def _order(table: Table, numeric: list[str]) -> tuple[DateOrder, bool]:

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from roboadvisor._support.disk import read_bytes
-from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.joining import join_files
 from roboadvisor.households.positions import Holdings
@@ -53,11 +53,8 @@ def read_holdings(
     After an `UnknownColumnsError`, `choice` says which column is which. A lot that was bought after
     `today` is in doubt.
     """
-    try:
-        with _collector_paused():
-            return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice, today)
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
+    with naming(name), _collector_paused():
+        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice, today)
 
 
 def read_typed(text: str) -> Holdings:

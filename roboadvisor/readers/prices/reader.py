@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from roboadvisor._support.disk import read_bytes
-from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.errors import naming
 from roboadvisor._support.formatting import listing
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, rate_error
@@ -67,7 +67,7 @@ def read_price_file(
 
     Yields are refused, except a bill rate and the series that `risk_free` names.
     """
-    try:
+    with naming(name):
         sheets, notices = _read_sheets(name, content, order, risk_free)
         rates = frozenset(symbol for sheet in sheets for symbol in sheet.rates)
         table, merge_notices = merge_series([closes for sheet in sheets for closes in sheet.series])
@@ -75,10 +75,6 @@ def read_price_file(
         is_alone = len(table.columns) == 1 and not rates
         if is_alone and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):
             raise rate_error(table.columns[0])
-    except OfxError:
-        raise HoldingsError(f"{name}: {OFX_IS_NO_HISTORY}") from None
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
 
     notices += [notice for sheet in sheets for notice in sheet.notices] + merge_notices
     for symbol in table.columns.drop(list(rates), errors="ignore"):
@@ -104,18 +100,20 @@ def _read_sheets(
     name: str, content: bytes, order: DateOrder | None, risk_free: RiskFree
 ) -> tuple[list[SheetPrices], list[str]]:
     """The sheets that hold prices, and a notice of those that do not."""
-    sheets = read_sheets(content)
+    try:
+        sheets = read_sheets(content)
+    except OfxError:
+        raise HoldingsError(OFX_IS_NO_HISTORY) from None
     if len(sheets) == 1:
         return [read_sheet(sheets[0], symbol_from_name(name), order, risk_free)], []
 
     read, refusals = {}, []
     for sheet in sheets:
-        try:
-            read[sheet] = read_sheet(sheet, str(sheet.name), order, risk_free)
-        except NoPricesError as error:
-            refusals.append(error)
-        except InputError as error:
-            raise type(error)(f"Sheet {sheet.name}: {error}") from None
+        with naming(f"Sheet {sheet.name}"):
+            try:
+                read[sheet] = read_sheet(sheet, str(sheet.name), order, risk_free)
+            except NoPricesError as error:
+                refusals.append(error)
     if not read:
         raise max(refusals, key=lambda refusal: isinstance(refusal, HoldingsError))
 

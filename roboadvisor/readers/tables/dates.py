@@ -48,7 +48,7 @@ def months() -> dict[str, int]:
 
 def is_date(text: str, serials: bool = False) -> bool:
     """Whether the text is a date in any order. With `serials`, Excel and Unix times count."""
-    return bool(_readings(text, serials))
+    return bool(readings_of(text, serials))
 
 
 def read_dates(
@@ -59,7 +59,7 @@ def read_dates(
     `order` is used only if the column leaves it open. Times and zones are dropped: a close
     belongs to the day on which it is written.
     """
-    readings = {text: _readings(text, serials) for text in dict.fromkeys(cells)}
+    readings = {text: readings_of(text, serials) for text in dict.fromkeys(cells)}
     open_ones = {text: each for text, each in readings.items() if each and _PLAIN not in each}
     chosen = _settle(open_ones, order) if open_ones else _PLAIN
     settled = {text: each.get(_PLAIN) or each.get(chosen) for text, each in readings.items()}
@@ -110,7 +110,7 @@ def _typical_step(days: list[date]) -> int:
     return steps[len(steps) // 2] if steps else 0
 
 
-def _readings(text: str, serials: bool) -> _Readings:
+def readings_of(text: str, serials: bool = False) -> _Readings:
     """Every date that the text can mean."""
     if not 5 <= len(text) <= 60:
         return {}
