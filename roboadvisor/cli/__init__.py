@@ -33,7 +33,7 @@ def main() -> None:
             from roboadvisor.readers.tables.dates import AmbiguousDatesError
 
             hint = " Use --date-order day-first or --date-order month-first."
-            _fail(f"{error}{hint * isinstance(error, AmbiguousDatesError)}", 2)
+            _fail(f"{error}{hint if isinstance(error, AmbiguousDatesError) else ''}", 2)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -60,7 +60,7 @@ class Position:
     @property
     def identity(self) -> str:
         """What two rows share if they are one holding. Cash may lie in several funds."""
-        spelled = self.name + self.description * (self.symbol == CASH)
+        spelled = self.name + self.description if self.symbol == CASH else self.name
         return "".join(filter(str.isalnum, spelled.casefold()))
 
     @property
@@ -129,8 +129,9 @@ class Account:
         Each doubt is a position's own, and ends when that position's lots are given anew.
         """
         faults = [fault for position in self.positions if (fault := position.lot_fault)]
-        more = [f"The lots of {len(faults) - 3:,} more are in doubt."] * (len(faults) > 3)
-        return " ".join([*faults[:3], *more])
+        if len(faults) > 3:
+            faults[3:] = [f"The lots of {len(faults) - 3:,} more are in doubt."]
+        return " ".join(faults)
 
 
 @dataclass(frozen=True, slots=True)

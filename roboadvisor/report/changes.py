@@ -75,7 +75,7 @@ def file_changes(before: Mapping[str, Upload], after: Mapping[str, Upload]) -> l
     names = {key: f"the new {f.file.name}" for key, f in files.items() if isinstance(f, Aside)}
     old, new = ([names.get(key, key) for key in each] for each in (before, after))
     found = added_and_removed(old, new) + [f"the change to {name}" for name in changed]
-    return found or ["a change of the files"] * (before.keys() != after.keys())
+    return found if found or before.keys() == after.keys() else ["a change of the files"]
 
 
 def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[str]:

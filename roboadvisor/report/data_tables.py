@@ -3,6 +3,7 @@
 import pandas as pd
 
 from roboadvisor._support.formatting import count, figure, iso, long_date
+from roboadvisor.market.alignment import shared_range
 from roboadvisor.market.market import Market
 from roboadvisor.market.proxies import with_proxies
 from roboadvisor.market.statistics import coverage, key_statistics
@@ -25,19 +26,14 @@ def loaded_line(market: Market) -> str:
 def coverage_table(market: Market) -> pd.DataFrame:
     """Each fund's own range, and what that does to the shared one."""
     prices, assets = market.prices, market.universe.assets
-    lenders = {each.symbol: each.proxy for each in market.borrowings}
     own = coverage(prices.table[list(market.universe.symbols)])
-    extended = coverage(with_proxies(prices, assets, market.settings.long_history).table)
-    cuts_start = (extended["first"] == extended["first"].max()) & (extended["first"].nunique() > 1)
-    cuts_end = (extended["last"] == extended["last"].min()) & (extended["last"].nunique() > 1)
-    notes = [
-        ", ".join(
-            [f"{lenders.get(asset.symbol)} before that"] * (asset.symbol in lenders)
-            + ["cuts the start"] * bool(cuts_start.iloc[i])
-            + ["cuts the end"] * bool(cuts_end.iloc[i])
-        )
-        for i, asset in enumerate(assets)
+    shared = shared_range(with_proxies(prices, assets, market.settings.long_history).table)
+    remarks = [
+        {each.symbol: f"{each.proxy} before that" for each in market.borrowings},
+        dict.fromkeys(shared.start_late, "cuts the start"),
+        dict.fromkeys(shared.end_early, "cuts the end"),
     ]
+    notes = [", ".join(each[symbol] for each in remarks if symbol in each) for symbol in own.index]
     table = own[["first", "last"]].map(iso).rename(columns=str.capitalize)
     table["Prices"] = own["prices"].map("{:,}".format)
     table["Neutral today"] = [figure(weight, "percent") for weight in market.neutral_weights[-1]]

@@ -44,7 +44,8 @@ def lots_table(accounts: Iterable[Account]) -> pd.DataFrame:
     for account in accounts:
         for position in with_shares(account):
             is_lacking = account.type == "taxable" and position.uncovered > 0
-            for lot in (*position.lots, *[TaxLot(position.uncovered)] * is_lacking):
+            bare = [TaxLot(position.uncovered)] if is_lacking else []
+            for lot in (*position.lots, *bare):
                 term = None if lot.long_term is None else TERMS[lot.long_term]
                 rows.append(
                     (account.name, position.name, lot.quantity, lot.cost, lot.acquired, term)

@@ -41,7 +41,8 @@ def month_and_ages(goal: Goal, day: date) -> str:
 
 def flow_sentence(flow: Flow, goal: Goal, currency: str) -> str:
     def spelled(when: date | str) -> str:
-        return f"{'retirement in ' * (when == RETIREMENT)}{month_and_ages(goal, goal.day_of(when))}"
+        month = month_and_ages(goal, goal.day_of(when))
+        return f"retirement in {month}" if when == RETIREMENT else month
 
     amount = figure(abs(flow.amount), "money", currency)
     what = f"{'income' if flow.is_income else 'spending'} of {amount}"

@@ -38,7 +38,7 @@ def basis(result: Backtest) -> str:
     }
     clauses = ", ".join(f"{word} {listing(items)}" for word, items in sides.items() if items)
     on = " on simulated prices" if result.market.source.is_simulated else ""
-    sentence = f"Hypothetical backtest{on}, {clauses}.{' Not tax advice.' * bool(tax)}"
+    sentence = f"Hypothetical backtest{on}, {clauses}.{' Not tax advice.' if tax else ''}"
     return f"{sentence} {result.market.borrowed_summary}".strip()
 
 
@@ -57,7 +57,8 @@ def tax_note(result: Backtest) -> str:
         if taxes.gains_budget is not None:
             budget = figure(taxes.gains_budget, "money", result.market.source.currency)
             how += f", on at most {budget} of gains a year"
-        how += ", and harvests losses" * taxes.harvest
+        if taxes.harvest:
+            how += ", and harvests losses"
     return (
         f"One taxable account, at flat US rates of {exact(taxes.ordinary_rate, 'percent')} on "
         f"ordinary income and {exact(taxes.capital_rate, 'percent')} on long-term gains. {how}. "
@@ -170,4 +171,4 @@ def _changed(name: str, before: Any, after: Any) -> str:
     if name == "views" and (more := len(after) - len(before)):
         return f": {abs(more)} {'added' if more > 0 else 'removed'}"
     old, new = setting_value(name, before), setting_value(name, after)
-    return ": an edit" if old == new else f"{':' * (name == 'tax')} {old} → {new}"
+    return ": an edit" if old == new else f"{':' if name == 'tax' else ''} {old} → {new}"

@@ -47,15 +47,8 @@ def lineup_of(result: Backtest) -> Lineup:
 def verdict(lineup: Lineup) -> None:
     own, opponents = lineup.chosen.strategy, lineup.opponents
     with st.card("Better, or only lucky?", caption=f"“{own.name}” against:", height="content"):
-        key, binding = widgets.page_choice("against", opponents, lineup.first_opponent)
-        st.pills(
-            "Against",
-            list(opponents),
-            required=True,
-            format_func=lambda key: plain(opponents[key].name),
-            label_visibility="collapsed",
-            **binding,
-        )
+        names = {key: plain(each.name) for key, each in opponents.items()}
+        key = widgets.page_pills("against", "Against", names, lineup.first_opponent)
         opponent = opponents[key]
         whole, windows = st.columns(2, gap="medium")
         with whole:

@@ -22,7 +22,7 @@ def heading(market: Market | None) -> None:
 
 
 def history(market: Market) -> None:
-    dotted = " Dotted years are borrowed from an older fund." * bool(borrowed_shares(market))
+    dotted = " Dotted years are borrowed from an older fund." if borrowed_shares(market) else ""
     with st.card("Prices, rebased to 100", caption=f"On a log scale.{dotted}", height="content"):
         panels.chart(
             rebased_prices(market.closes, market.universe, market.borrowed_until),

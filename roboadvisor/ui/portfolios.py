@@ -158,7 +158,7 @@ def _clients_holdings() -> None:
     st.toggle(
         "The client's present holdings",
         help="They enter no link and no scenario."
-        + " Enter them on the Client page first." * (not has_some),
+        + ("" if has_some else " Enter them on the Client page first."),
         disabled=not has_some,
         **widgets.bound(
             "shows_holdings",

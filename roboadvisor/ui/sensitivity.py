@@ -82,45 +82,36 @@ def _work_through(running: RunningSweep, prices: Prices) -> None:
 
 
 def _axis_row(axes: list[Axis], position: int, label: str, names: list[str]) -> None:
-    session = current()
     axis = axes[position] if position < len(axes) else None
-    name_key, values_key = f"axis_{position}", f"axis_values_{position}"
 
     def put(*own: Axis) -> None:
         changed = [*_axes()[:position], *own, *_axes()[position + 1 :]]
-        session.vary(changed[:1] if changed[0].setting == changed[-1].setting else changed)
-        session.drafts.pop(values_key, None)
+        current().vary(changed[:1] if changed[0].setting == changed[-1].setting else changed)
 
     def pick(name: str) -> None:
         put(Axis(name, OFFERED_GRIDS[name])) if name else put()
 
     def retype(text: str) -> None:
         name = _axes()[position].name
-        try:
-            put(read_values(name, text) if text.strip() else Axis(name, OFFERED_GRIDS[name]))
-        except InputError as error:
-            session.drafts[values_key] = axis, text, str(error)
+        put(read_values(name, text)) if text else pick(name)
 
-    # What was refused stays, to be mended, for as long as the axis that it was to replace.
-    meant_for, values, refusal = session.drafts.get(values_key, (None, "", None))
-    if meant_for != axis:
-        values, refusal = typed_values(axis) if axis else "", None
     unit = axis_unit(axis.name) if axis else ""
     left, right = st.columns([1, 2], gap="xsmall")
     left.selectbox(
         label,
         names,
         format_func=lambda name: axis_label(name) if name else "Nothing else",
-        **widgets.bound(name_key, axis.name if axis else _NOTHING, pick),
+        **widgets.bound(f"axis_{position}", axis.name if axis else _NOTHING, pick),
     )
-    right.text_input(
-        ("Values" if position == 0 else "Its values") + (f" ({unit})" if unit else ""),
-        **widgets.bound(values_key, values, retype),
-        disabled=axis is None,
-        help="Type your own, with commas between them. Empty the box for the usual ones.",
-    )
-    if refusal:
-        st.error(plain(f"Not in effect yet. {refusal}"))
+    with right:
+        widgets.text_box(
+            f"axis_values_{position}",
+            typed_values(axis) if axis else "",
+            retype,
+            ("Values" if position == 0 else "Its values") + (f" ({unit})" if unit else ""),
+            disabled=axis is None,
+            help="Type your own, with commas between them. Empty the box for the usual ones.",
+        )
 
 
 def one_setting(sweep: Sweep) -> None:
@@ -142,15 +133,8 @@ def two_settings(sweep: Sweep) -> None:
     caption = f"Darker is better. {wording.SWEEPS_ARE_HINDSIGHT}"
     with st.card("Heat map", caption=caption, height="content"):
         metrics = sweep_metrics(sweep)
-        name, binding = widgets.page_choice("metric", metrics, "sharpe")
-        st.pills(
-            "Metric",
-            list(metrics),
-            required=True,
-            format_func=lambda name: metrics[name].label,
-            label_visibility="collapsed",
-            **binding,
-        )
+        titles = {name: metric.label for name, metric in metrics.items()}
+        name = widgets.page_pills("metric", "Metric", titles, "sharpe")
         across, down = ((axis_label(axis.name), value_labels(axis)) for axis in sweep.axes)
         figure = heat_map(across, down, [found[name] for found in sweep.metrics], metrics[name])
         clicked = panels.clickable_chart(

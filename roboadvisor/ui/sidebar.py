@@ -23,6 +23,7 @@ from roboadvisor.scenario.groups import (
     STRATEGY_NAMES,
     SUGGESTED_TARGET,
     SUGGESTED_TILT_LIMIT,
+    ForecastSettings,
 )
 from roboadvisor.scenario.taxes import DEFAULT_BAND, TAX_NAMES, TaxSettings
 from roboadvisor.ui import fragments, limits, portfolios, undo, widgets
@@ -255,8 +256,9 @@ def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
 
 def _forecast(settings: Fields) -> None:
     _forecaster(settings)
-    for name in ("lambda0", "iota", "alpha"):
-        settings.slider(name)
+    for name, control in ForecastSettings.controls().items():
+        if control.steps and name != "trend":  # which stands with the forecaster
+            settings.slider(name)
 
 
 def _forecaster(settings: Fields) -> None:

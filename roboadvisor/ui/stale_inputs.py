@@ -13,11 +13,8 @@ import streamlit as st
 
 from roboadvisor.ui.session import kept
 
-UNDO, REDO, STOPS = (
-    "undo",
-    "redo",
-    "live_sliders",
-)  # the keys of requests that follow others closely
+# The keys of requests that follow others closely.
+UNDO, REDO, STOPS = "undo", "redo", "live_sliders"
 
 
 @dataclass

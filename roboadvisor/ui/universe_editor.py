@@ -19,6 +19,8 @@ from roboadvisor.ui import editor, fragments, fund_list, loading, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
+_Apply = Callable[[pd.DataFrame], None]
+
 
 def funds(market: Market | None, problem: InputError | None) -> None:
     universe, assets = current().scenario.universe, _shown_assets(market)
@@ -96,112 +98,84 @@ def _dangling(symbols: list[str]) -> None:
 
 
 def _benchmark(benchmark: str | None) -> None:
-    def typed(text: str) -> None:
-        with current().attempt("benchmark"):
-            fund_list.choose(benchmark=text.strip() or None)
-
-    st.text_input(
+    widgets.text_box(
+        "benchmark",
+        benchmark or "",
+        lambda text: fund_list.choose(benchmark=text or None),
         "Benchmark",
         max_chars=80,
         placeholder="The S&P 500",
         help=SETTINGS["benchmark"].control.help,
-        **widgets.bound("benchmark", benchmark or "", typed),
-    )
-    widgets.refusal("benchmark")
-
-
-def _assets_editor(
-    table: pd.DataFrame, classes: tuple[AssetClass, ...], apply: Callable[[pd.DataFrame], None]
-) -> None:
-    columns = st.column_config
-    editor.editable_table(
-        fund_list.FUNDS,
-        table,
-        apply,
-        named_by=[editing.WAS],
-        num_rows="dynamic",
-        height="content" if len(table) <= 14 else 520,
-        alt="The funds, their classes and their limits",
-        column_order=[
-            "symbol",
-            "name",
-            "asset_class",
-            "neutral_weight",
-            "min_weight",
-            "max_weight",
-            "proxy",
-        ],
-        column_config={
-            "symbol": columns.TextColumn(
-                "Ticker", help="A Yahoo ticker, or a name in your files.", max_chars=80
-            ),
-            "name": columns.TextColumn("Name", max_chars=80),
-            "asset_class": columns.SelectboxColumn(
-                "Class",
-                help="Looked up or guessed if empty. Add a new class in the table below.",
-                options=[group.name for group in classes],
-            ),
-            "neutral_weight": _percent(
-                "Neutral", "The market's own weights, for all funds or none."
-            ),
-            "min_weight": _percent("Minimum", "The least weight that the fund may have."),
-            "max_weight": _percent("Maximum", "The most weight that the fund may have."),
-            "proxy": columns.TextColumn(
-                "Proxy",
-                help="An older fund whose returns stand in before this one began.",
-                max_chars=80,
-            ),
-        },
     )
 
 
-def _classes_editor(table: pd.DataFrame, apply: Callable[[pd.DataFrame], None]) -> None:
-    columns = st.column_config
-    editor.editable_table(
-        fund_list.CLASSES,
-        table,
-        apply,
-        named_by=[editing.WAS],
-        num_rows="dynamic",
-        column_order=["name", "side", "budget"],
-        alt="The classes and their risk budgets",
-        column_config={
-            "name": columns.TextColumn("Class", max_chars=80),
-            "side": columns.SelectboxColumn("Counts as", options=[GROWTH, DEFENSIVE]),
-            "budget": _percent(
-                "Risk budget", "Needed with more than two classes. It takes the place of γ_R."
-            ),
-        },
-    )
+def _assets_editor(table: pd.DataFrame, classes: tuple[AssetClass, ...], apply: _Apply) -> None:
+    columns = {
+        "symbol": _text("Ticker", "A Yahoo ticker, or a name in your files."),
+        "name": _text("Name"),
+        "asset_class": st.column_config.SelectboxColumn(
+            "Class",
+            help="Looked up or guessed if empty. Add a new class in the table below.",
+            options=[group.name for group in classes],
+        ),
+        "neutral_weight": _percent("Neutral", "The market's own weights, for all funds or none."),
+        "min_weight": _percent("Minimum", "The least weight that the fund may have."),
+        "max_weight": _percent("Maximum", "The most weight that the fund may have."),
+        "proxy": _text("Proxy", "An older fund whose returns stand in before this one began."),
+    }
+    _editor(fund_list.FUNDS, table, apply, columns, "The funds, their classes and their limits")
 
 
-def _taxes_editor(table: pd.DataFrame, apply: Callable[[pd.DataFrame], None]) -> None:
-    columns = st.column_config
+def _classes_editor(table: pd.DataFrame, apply: _Apply) -> None:
+    columns = {
+        "name": _text("Class"),
+        "side": st.column_config.SelectboxColumn("Counts as", options=[GROWTH, DEFENSIVE]),
+        "budget": _percent(
+            "Risk budget", "Needed with more than two classes. It takes the place of γ_R."
+        ),
+    }
+    _editor(fund_list.CLASSES, table, apply, columns, "The classes and their risk budgets")
+
+
+def _taxes_editor(table: pd.DataFrame, apply: _Apply) -> None:
     st.caption(
         "These start as round figures for each kind of fund, not market data. Empty a cell to go "
         "back to that."
     )
+    columns = {
+        "symbol": st.column_config.TextColumn("Ticker", disabled=True),
+        "dividend_yield": _percent("Yield", "A year's dividends, as a share of the value."),
+        "qualified": _percent("Qualified", "The share of them that pays the capital rate."),
+        "exempt": st.column_config.CheckboxColumn(
+            "Exempt", help="Its dividends are free of tax, as a municipal bond's are."
+        ),
+        "partner": _text(
+            "Partner", "A fund of the same kind on another index, which is bought after a harvest."
+        ),
+    }
+    _editor(fund_list.TAXES, table, apply, columns, "Each fund's dividends and partner")
+
+
+def _editor(
+    key: str, table: pd.DataFrame, apply: _Apply, columns: dict[str, Any], alt: str
+) -> None:
+    """Rows can be added and deleted where the table keeps what each was made from."""
+    is_open = editing.WAS in table
     editor.editable_table(
-        fund_list.TAXES,
+        key,
         table,
         apply,
-        named_by=["symbol"],
+        named_by=[editing.WAS if is_open else "symbol"],
+        num_rows="dynamic" if is_open else "fixed",
         height="content" if len(table) <= 14 else 520,
-        alt="Each fund's dividends and partner",
-        column_config={
-            "symbol": columns.TextColumn("Ticker", disabled=True),
-            "dividend_yield": _percent("Yield", "A year's dividends, as a share of the value."),
-            "qualified": _percent("Qualified", "The share of them that pays the capital rate."),
-            "exempt": columns.CheckboxColumn(
-                "Exempt", help="Its dividends are free of tax, as a municipal bond's are."
-            ),
-            "partner": columns.TextColumn(
-                "Partner",
-                help="A fund of the same kind on another index, which is bought after a harvest.",
-                max_chars=80,
-            ),
-        },
+        alt=alt,
+        column_order=list(columns),
+        column_config=columns,
     )
+
+
+def _text(label: str, explanation: str | None = None) -> Any:
+    return st.column_config.TextColumn(label, help=explanation, max_chars=80)
 
 
 def _percent(label: str, explanation: str) -> Any:

@@ -1,5 +1,6 @@
 """The Data page's price files."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -38,15 +39,7 @@ def price_files(market: Market | None, problem: InputError | None) -> None:
             about_file, buttons = st.columns([5, 3], vertical_alignment="center")
             with about_file:
                 _describe(name, file)
-            with (
-                buttons,
-                st.container(
-                    horizontal=True,
-                    horizontal_alignment="right",
-                    vertical_alignment="center",
-                    gap="xsmall",
-                ),
-            ):
+            with buttons.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _choices(name, file)
         _offer_unused(market)
         _offer_rates()
@@ -76,45 +69,35 @@ def _question(file: PriceFile) -> str:
 
 
 def _choices(name: str, file: Upload) -> None:
-    uploads, key = current().uploads, f"symbol_{name}"
+    uploads, risk_free = current().uploads, current().scenario.account.risk_free
+
+    def button(label: str, key: str, change: Callable[..., None], *more: Any, **look: Any) -> None:
+        act = partial(change, name, *more)
+        st.button(label, key=key, on_click=fund_list.change_files, args=(act,), **look)
+
     if isinstance(file, Unread) and file.content is not None:
         for order, label in _ORDERS.items():
-            settle = partial(
-                uploads.settle_dates, name, order, current().scenario.account.risk_free
-            )
-            st.button(label, key=f"{order}_{name}", on_click=fund_list.change_files, args=(settle,))
+            button(label, f"{order}_{name}", uploads.settle_dates, order, risk_free)
     if isinstance(file, Aside):
         earlier = uploads.replaceable_by(file.file)
         for old in earlier:
             label = "Replace the old one" if len(earlier) == 1 else f"Replace {plain(old)}"
-            swap = partial(uploads.replace_with, name, old)
-            st.button(
-                label, key=f"replace_{name}_{old}", on_click=fund_list.change_files, args=(swap,)
-            )
-        keep = partial(uploads.keep_both, name)
-        label = "Keep both" if earlier else "Use it"
-        st.button(label, key=f"keep_{name}", on_click=fund_list.change_files, args=(keep,))
+            button(label, f"replace_{name}_{old}", uploads.replace_with, old)
+        button("Keep both" if earlier else "Use it", f"keep_{name}", uploads.keep_both)
     if isinstance(file, PriceFile) and len(file.table.columns) == 1:
         symbol = file.table.columns[0]
         st.text_input(
             f"Ticker for {plain(name)}",
             symbol,
-            key=f"{key}_{symbol}",
+            key=(key := f"symbol_{name}_{symbol}"),
             max_chars=80,
             label_visibility="collapsed",
             icon=":material/edit:",
             width=190,
             on_change=fund_list.change_files,
-            args=(lambda: _rename(name, symbol, st.session_state[f"{key}_{symbol}"].strip()),),
+            args=(lambda: _rename(name, symbol, st.session_state[key].strip()),),
         )
-    remove = partial(uploads.remove, name)
-    st.button(
-        "Remove",
-        key=f"remove_{name}",
-        type="tertiary",
-        on_click=fund_list.change_files,
-        args=(remove,),
-    )
+    button("Remove", f"remove_{name}", uploads.remove, type="tertiary")
 
 
 def _offer_unused(market: Market | None) -> None:

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, Self
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit
@@ -55,6 +54,13 @@ def page_choice(key: str, options: Collection[str], default: str) -> tuple[str, 
         write_address()
     chosen = choices.get(key, default)
     return chosen, bound(f"choice_{key}", chosen, partial(choices.__setitem__, key))
+
+
+def page_pills(key: str, label: str, names: Mapping[str, str], default: str) -> str:
+    chosen, binding = page_choice(key, names, default)
+    look: dict[str, Any] = {"format_func": names.__getitem__, "label_visibility": "collapsed"}
+    st.pills(label, list(names), required=True, **look, **binding)
+    return chosen
 
 
 def page_switch(key: str, label: str, **options: Any) -> bool:
@@ -254,34 +260,23 @@ def file_drop(key: str, label: str, take: Callable[[str, bytes], None], **option
 def files_drop(
     key: str, label: str, take: Callable[[list[tuple[str, bytes]]], None], **options: Any
 ) -> None:
-    """Hands over the files that are dropped together. A new key then empties the drop zone."""
-    round_key = f"{key}_round"
-    widget = f"{key}_{st.session_state.setdefault(round_key, 0)}"
+    """Hands over the files that are dropped together. A new key then empties the drop zone.
+
+    It closes at the visit's limit, since an app cannot free an upload.
+    """
+    session, widget = current(), f"{key}_{drops(key)}"
 
     def dropped() -> None:
-        st.session_state[round_key] += 1
-        with current().attempt(key), room_for_a_file():
-            take([(file.name, file.getvalue()) for file in _files(widget)])
-
-    uploader(widget, label, dropped, **options)
-
-
-def drops(key: str) -> int:
-    """How many drops a `file_drop` has had. Files that came together see the same number."""
-    return int(st.session_state.get(f"{key}_round", 0))
-
-
-def uploader(key: str, label: str, on_change: Callable[[], None], **options: Any) -> None:
-    """A file uploader that closes at the visit's limit, since an app cannot free an upload."""
-    session = current()
-
-    def changed() -> None:
-        session.uploaded_bytes += sum(file.size for file in _files(key))
-        on_change()
+        held = st.session_state[widget] or []
+        files = held if isinstance(held, list) else [held]
+        session.uploaded_bytes += sum(file.size for file in files)
+        st.session_state[f"{key}_round"] = drops(key) + 1
+        with session.attempt(key), room_for_a_file():
+            take([(file.name, file.getvalue()) for file in files])
 
     is_full = session.uploaded_bytes >= MAX_UPLOADED_MEGABYTES * 2**20
     options["disabled"] = is_full or options.get("disabled", False)
-    st.file_uploader(label, key=key, on_change=changed, **options)
+    st.file_uploader(label, key=widget, on_change=dropped, **options)
     if is_full:
         st.warning(
             f"This visit has uploaded {MAX_UPLOADED_MEGABYTES} MB, removed files included, which "
@@ -289,9 +284,9 @@ def uploader(key: str, label: str, on_change: Callable[[], None], **options: Any
         )
 
 
-def _files(key: str) -> list[UploadedFile]:
-    held = st.session_state[key]
-    return held if isinstance(held, list) else [] if held is None else [held]
+def drops(key: str) -> int:
+    """How many drops a `file_drop` has had. Files that came together see the same number."""
+    return int(st.session_state.get(f"{key}_round", 0))
 
 
 def refusal(*controls: str) -> None:
