@@ -21,7 +21,7 @@ def upload(app, prices):
 
 
 def test_a_dropped_fund_that_a_view_and_the_weights_name(open_app):
-    views = [{"asset": name, "annual_return": 0.1} for name in ("VNQ", "VTI")]
+    views = [{"asset": name, "annual_return": 0.1, "spread": False} for name in ("VNQ", "VTI")]
     app = open_app("data", views=json.dumps(views), weights="VTI=0.3,VNQ=0.6,BND=0.1")
     app.session_state.session.choose_funds(assets=["VTI", "BND"])
     assert "A view names VNQ" in text(app.run().warning)
