@@ -33,5 +33,5 @@ def rows(prices: Prices) -> Iterator[Row]:
             spelled(seconds),
             f"before tax: {spelled(untaxed)}",
             f"{seconds / untaxed:.1f}×",
-            aim if scenario.taxes.tax == "aware" else "",
+            aim if scenario.taxes.is_managed else "",
         )

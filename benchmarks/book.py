@@ -11,12 +11,14 @@ from scipy.linalg import block_diag
 from benchmarks.timing import Row, faster, fastest, once
 from roboadvisor import Forecast, Prices, Scenario
 from roboadvisor._support.arrays import Vector
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.policies.strategies import planner_for
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
 from roboadvisor.trading.book import advise_book
-from roboadvisor.trading.mandate import Mandate, latest_market
+from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.pipeline import plan_orders
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.valuation import PriceList
 
@@ -75,12 +77,14 @@ def trade_file(prices: Prices, content: bytes, table: bytes | None = None) -> st
 
 def _cvxpy_seconds(prices: Prices) -> tuple[float, float]:
     """A plan that is built anew for each account, and one that is only given its weights."""
-    rebalancer = PricingContext(prices, date.today()).rebalancer(Mandate(SCENARIO))
+    context, mandate = PricingContext(prices, date.today()), Mandate(SCENARIO)
+    rebalancer = context.rebalancer(mandate)
     market = rebalancer.market
     forecast = planner_for(rebalancer.scenario).forecaster.at(market, market.calendar.last, 7)
-    advice = list(
-        map(rebalancer.advise, read_holdings("book", holdings_file(prices, _CHECKED)).accounts)
-    )
+    plans = []
+    for account in read_holdings("book", holdings_file(prices, _CHECKED)).accounts:
+        given = plan_orders(context, Household("", (account,), mandate)).rebalances[0].given
+        plans.append((given.held / given.aim.wealth, given.aim.decision.first_step))
     held = cp.Parameter(len(market.universe))
     solve_again = _cvxpy_plan(forecast, held)
 
@@ -92,9 +96,9 @@ def _cvxpy_seconds(prices: Prices) -> tuple[float, float]:
         return solve_again()
 
     def seconds(solve: Callable[[Vector], Vector]) -> float:
-        gap = max(np.abs(solve(each.held) - each.plan.first_step).max() for each in advice)
+        gap = max(np.abs(solve(weights) - step).max() for weights, step in plans)
         assert gap < 1e-4, f"The plan in cvxpy differs by {gap}."
-        return sum(fastest(partial(solve, each.held), 3) for each in advice) / _CHECKED
+        return sum(fastest(partial(solve, weights), 3) for weights, _ in plans) / _CHECKED
 
     return seconds(anew), seconds(reused)
 

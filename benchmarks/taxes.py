@@ -8,12 +8,14 @@ import numpy as np
 
 from benchmarks.timing import Row, at_most, faster, in_turns, once
 from roboadvisor import Prices, Scenario
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.trades import trades_csv
 from roboadvisor.trading.book import advise_book
-from roboadvisor.trading.household import advise_household
-from roboadvisor.trading.mandate import Mandate, latest_market
+from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.notices import household_notices
+from roboadvisor.trading.pipeline import plan_orders
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.valuation import PriceList
 
@@ -92,7 +94,8 @@ class _Sample:
         ]
 
     def advise(self, scenario: Scenario) -> None:
+        mandate = Mandate(scenario)
         for accounts in self._households:
-            advice = advise_household(self._context, Mandate(scenario), accounts, scenario.taxes)
-            assert advice.bill.sales
-            assert advice.notices
+            orders = plan_orders(self._context, Household("", accounts, mandate, scenario.taxes))
+            assert orders.sales
+            assert household_notices(orders)

@@ -82,7 +82,7 @@ def test_a_client_file():
     advice = client_orders(
         ClientInputs(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4))
     ).accounts
-    assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].trades.orders]
+    assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].orders]
 
 
 def test_a_client_file_of_format_2():

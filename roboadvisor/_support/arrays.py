@@ -9,3 +9,4 @@ Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
 Matrices: TypeAlias = NDArray[np.float64]  # one per day, step or regime
 Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]

@@ -27,11 +27,12 @@ class InputError(ValueError):
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Prefixes any `InputError` with the file or account in which it arose. It keeps its class."""
+    """Prefixes any `InputError` with the file or account in which it arose, once, in its class."""
     try:
         yield
     except InputError as error:
-        named = type(error).__new__(type(error), f"{subject}: {error}")
+        message = str(error).removeprefix(f"{subject}: ")
+        named = type(error).__new__(type(error), f"{subject}: {message}")
         vars(named).update(vars(error), on_screen=str(named))
         raise named from None
 

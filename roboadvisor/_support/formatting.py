@@ -46,6 +46,10 @@ def cents(amount: float, currency: str | None = None, decimals: int = 2) -> str:
     return f"−{size}" if amount < 0 and _shows_a_digit(size) else size
 
 
+def dollars(amount: float) -> str:
+    return figure(amount, "money")
+
+
 def currency_sign(currency: str) -> str:
     return _CURRENCY_SIGNS.get(currency, f"{currency} ")
 

@@ -21,7 +21,7 @@ from roboadvisor.market.selection import find
 from roboadvisor.policies.base import FixedWeights
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.portfolios import Portfolio, total_notice
-from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
+from roboadvisor.scenario.taxes import DEFAULT_BAND, UNTAXED, TaxSettings
 
 OnProgress: TypeAlias = Callable[[int, int], None]
 
@@ -72,7 +72,8 @@ def _held(
     on_progress: OnProgress | None,
     of_its_funds: Market | None = None,
 ) -> Performance:
-    if taxes.tax == "aware":
+    if taxes.is_managed:
+        policy = replace(policy, band=DEFAULT_BAND) if policy.band is None else policy
         run = _managed(of_its_funds or market, policy, account, taxes, on_progress)
     else:
         run = run_account(of_its_funds or market, policy, account, taxes)

@@ -32,10 +32,8 @@ class Explanation:
 
     @cached_property
     def policy(self) -> Policy:
-        """The strategy, with every step planned even if it is idle; if managed, its model."""
+        """The strategy, with every step planned even if it is idle."""
         policy = policy_for(self.result.scenario)
-        if self.is_managed:
-            return policy.frictionless()
         return policy.with_every_step() if isinstance(policy, MPCPolicy) else policy
 
     @cached_property
@@ -51,8 +49,8 @@ class Explanation:
 
     @property
     def is_managed(self) -> bool:
-        """Whether the tax programs chose the trade, and the strategy only its target."""
-        return self.result.scenario.taxes.tax == "aware"
+        """Whether the tax programs chose the trade, as near the strategy's own as tax allowed."""
+        return self.result.scenario.taxes.is_managed
 
     @property
     def row(self) -> int:

@@ -48,8 +48,8 @@ def risk_matched_benchmark(result: Backtest) -> RiskMatchedBenchmark | None:
 
     # A managed mix drifts from its share and is slow to run, so each try corrects an untaxed one.
     taxes, aim = result.scenario.taxes, wanted
-    tolerance = 1e-5 if taxes.tax == "none" else _UNSEEN
-    for _ in range(1 if taxes.tax == "none" else _TRIES):
+    tolerance = _UNSEEN if taxes.is_taxed else 1e-5
+    for _ in range(_TRIES if taxes.is_taxed else 1):
         share = _share_with(lambda share: mix(share).metrics["volatility"], aim)
         found = mix(share, taxes)
         if abs(miss := found.metrics["volatility"] - wanted) < tolerance:

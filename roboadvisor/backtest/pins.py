@@ -5,6 +5,7 @@ from collections.abc import Callable
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario import Scenario, Scope
+from roboadvisor.scenario.taxes import TAXED
 
 
 def as_pin(scenario: Scenario) -> Scenario:
@@ -14,9 +15,9 @@ def as_pin(scenario: Scenario) -> Scenario:
 
 def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
     """The pin with tax if the scenario has tax, and else without. Managing is the pin's own."""
-    if scenario.taxes.tax == "none":
-        return pin.replace(tax="none")
-    return pin.replace(tax="blind") if pin.taxes.tax == "none" else pin
+    if pin.taxes.is_taxed == scenario.taxes.is_taxed:
+        return pin
+    return pin.replace(tax=TAXED if scenario.taxes.is_taxed else scenario.taxes.tax)
 
 
 def run_beside(pin: Scenario, result: Backtest, run: Callable[[Scenario], Backtest]) -> Backtest:

@@ -8,6 +8,7 @@ from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.policies.strategies import using
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
+from roboadvisor.scenario.taxes import MANAGED, TAXED
 
 CAP = 0.02
 
@@ -30,15 +31,9 @@ def _gliding(scenario: Scenario) -> Scenario:
     return scenario if has_one else scenario.replace(target_share=SUGGESTED_TARGET)
 
 
-def _trading_by(scenario: Scenario, setting: str) -> Scenario:
-    """Managing for tax would leave the setting idle, so the same trades are only taxed."""
-    scenario = using(scenario, setting)
-    return scenario.replace(tax="blind") if scenario.taxes.tax == "aware" else scenario
-
-
 def _planning_ahead(scenario: Scenario) -> Scenario:
     """Later steps only matter where there are some, and trading is not free."""
-    scenario = _trading_by(scenario, "horizon")
+    scenario = using(scenario, "horizon")
     idle = {"horizon": 1, "eta": 0}
     return scenario.replace(
         **{name: SETTINGS[name].default for name in idle if scenario[name] == idle[name]}
@@ -48,13 +43,13 @@ def _planning_ahead(scenario: Scenario) -> Scenario:
 QUESTIONS = {
     "tax": Question(
         "Does managing for tax pay?",
-        lambda scenario: scenario.replace(tax="aware"),
-        {"tax": "blind"},
+        lambda scenario: scenario.replace(tax=MANAGED),
+        {"tax": TAXED},
         needs_tax=True,
     ),
     "cap": Question(
         f"What does a {CAP:.0%} cap cost?",
-        lambda scenario: _trading_by(scenario, "delta").replace(delta=CAP),
+        lambda scenario: using(scenario, "delta").replace(delta=CAP),
         {"delta": SETTINGS["delta"].default},
     ),
     "glide": Question("Does a glide help?", _gliding, {"target_share": None}),
@@ -68,7 +63,7 @@ QUESTIONS = {
 
 
 def on_offer(scenario: Scenario) -> dict[str, Question]:
-    is_taxed = scenario.taxes.tax != "none"
+    is_taxed = scenario.taxes.is_taxed
     return {key: each for key, each in QUESTIONS.items() if is_taxed or not each.needs_tax}
 
 

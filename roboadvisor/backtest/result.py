@@ -40,7 +40,7 @@ class Backtest:
 
     def prepare(self, on_progress: OnProgress) -> None:
         """Runs the benchmarks now if they are slow, for a caller that shows progress."""
-        if (taxes := self.scenario.taxes).tax == "aware":
+        if (taxes := self.scenario.taxes).is_managed:
             benchmarks(self.market, self.scenario.account, taxes, on_progress=on_progress)
 
     @property

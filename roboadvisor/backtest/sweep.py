@@ -24,7 +24,7 @@ from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.idle import idle_settings
-from roboadvisor.policies.strategies import planned_steps, policy_for
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.portfolios import spelled
 
@@ -207,7 +207,7 @@ def _shared_forecasts(prices: Prices, scenarios: Sequence[Scenario]) -> Forecast
     """The forecasts that several combinations need. A worker makes any other itself."""
     policies = zip(scenarios, map(policy_for, scenarios), strict=True)
     needs = Counter(
-        (s.universe, s.period, policy.forecaster.unadjusted, planned_steps(policy, s.taxes))
+        (s.universe, s.period, policy.forecaster.unadjusted, policy.steps)
         for s, policy in policies
         if policy.forecaster
     )

@@ -10,7 +10,7 @@ from roboadvisor.charts.history import money_axis
 from roboadvisor.charts.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY, holding_colours
 from roboadvisor.charts.style import axis_title, figure, plain, translucent
 from roboadvisor.market.universe import Universe
-from roboadvisor.trading.household_advice import HouseholdAdvice
+from roboadvisor.trading.rebalance import Rebalance
 
 _LONGEST_LABEL = 18
 
@@ -57,9 +57,11 @@ def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) ->
     )
 
 
-def frontier_chart(household: HouseholdAdvice, budgets: Sequence[str], currency: str) -> go.Figure:
+def frontier_chart(
+    rebalance: Rebalance, tax: float, budgets: Sequence[str], currency: str
+) -> go.Figure:
     """The tax against the growth share's distance from its target. `budgets` name the points."""
-    points, growth, tax = household.frontier, household.growth, household.bill.tax
+    points, growth = rebalance.frontier, rebalance.growth
     distances, taxes = [100 * point.distance for point in points], [point.tax for point in points]
     today = 100 * abs(growth.reached - growth.target)
     hovers = [
@@ -90,7 +92,7 @@ def frontier_chart(household: HouseholdAdvice, budgets: Sequence[str], currency:
         "hoverinfo": "skip",
     }
     low, high = min(*taxes, tax, 0.0), max(*taxes, tax, 1.0)
-    lowest, highest = household.situation.growth_range
+    lowest, highest = rebalance.given.decider.growth_range
     edge = highest if points[0].growth > growth.target else lowest
     in_range = {"type": "rect", "x0": 0, "x1": 100 * abs(edge - growth.target), "layer": "below"}
     in_range |= {"yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}

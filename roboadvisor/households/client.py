@@ -29,7 +29,7 @@ from roboadvisor.households.settings import (
     Treatment,
 )
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
 
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
@@ -52,7 +52,7 @@ class Client(ClientSettings):
     holdings_notices: tuple[str, ...] = ()  # from reading them
     choices: dict[Text, Treatment] = Field(default_factory=dict)  # by holding outside the model
     rules: TradeRules = TradeRules()
-    taxes: TaxSettings = TaxSettings(tax="aware")  # not the scenario's, which enter links
+    taxes: TaxSettings = UNTAXED  # not the scenario's, which enter links
     tax_year: TaxYear = TaxYear()
     course: GlidePath = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))

@@ -12,7 +12,7 @@ from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.settings import Goal
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
-from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.scenario.taxes import BEFORE_TAX, TaxSettings
 
 FORMAT = 2
 OF_THE_PRACTICE = ("record", "archived")  # keys that `practice` writes and reads
@@ -59,7 +59,7 @@ def _from_format_1(fields: dict[str, Any]) -> Client:
     """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
     fields = dict(fields)
     day = fields.pop("holdings_day", None)
-    client = Client.checked({"taxes": TaxSettings()} | fields)
+    client = Client.checked({"taxes": TaxSettings(tax=BEFORE_TAX)} | fields)
     # It did not record what was entered, so the two default amounts together mean the example.
     example: tuple[str, ...] = ("contribution", "withdrawal")
     if any(dict(client.goal)[name] != Goal.model_fields[name].default for name in example):

@@ -272,6 +272,12 @@ class Goal(Settings):
         return self
 
 
+class Dates(NamedTuple):
+    lifecycle_start: date | None = None
+    lifecycle_end: date | None = None
+    glide_end: date | None = None
+
+
 class GlideStart(Settings):
     account: Text
     day: Day

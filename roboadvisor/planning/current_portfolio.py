@@ -67,7 +67,7 @@ def beside_holdings(
         "That flatters whatever has risen most."
     )
     account, taxes = result.scenario.account, result.scenario.taxes
-    if taxes.tax != "none":
+    if taxes.is_taxed:
         coverage += " They are taxed as if bought on the first day, not from the client's own lots."
     held = as_portfolio(covered)
     present = portfolio_performance(held, prices, result.market, account, taxes, on_progress)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Valuation
 
 _A_CENT = 0.01
@@ -22,8 +22,8 @@ class Holding(NamedTuple):
 def holdings_of(valued: Valuation, symbols: Sequence[str]) -> list[Holding]:
     """One account's holdings without its cash, the largest first. `symbols` are the model's."""
     found = []
-    for asset, lots in enumerate(valued.lots):
-        for symbol, quantity, price in lots:
+    for asset, positions in enumerate(valued.positions):
+        for symbol, quantity, price, _ in positions:
             role: Literal["fund", "count"] = "fund" if symbol == symbols[asset] else "count"
             found.append(Holding(symbol, quantity, quantity * price, role, asset))
     for each in valued.unmodelled:
@@ -35,27 +35,27 @@ def holdings_of(valued: Valuation, symbols: Sequence[str]) -> list[Holding]:
     return sorted(found, key=lambda holding: -holding.value)
 
 
-def managed_holdings(advice: Sequence[Advice]) -> list[Holding]:
+def managed_holdings(accounts: Sequence[AccountOrders]) -> list[Holding]:
     return [
         holding
-        for each in advice
-        for holding in holdings_of(each.valued, each.rebalancer.price_list.symbols)
+        for each in accounts
+        for holding in holdings_of(each.valued, each.rebalance.rebalancer.price_list.symbols)
         if holding.role != "keep"
     ]
 
 
-def managed_money(advice: Sequence[Advice]) -> float:
+def managed_money(accounts: Sequence[AccountOrders]) -> float:
     """After deposits and withdrawals, and before the cost of trading."""
-    return sum(max(each.valued.managed + each.valued.account.deposit, 0) for each in advice)
+    return sum(max(each.valued.managed + each.account.deposit, 0) for each in accounts)
 
 
-def by_symbol(advice: Sequence[Advice]) -> tuple[dict[str, float], dict[str, float]]:
+def by_symbol(accounts: Sequence[AccountOrders]) -> tuple[dict[str, float], dict[str, float]]:
     """The managed money in each security, now and after the orders."""
     now = defaultdict[str, float](float)
-    for holding in managed_holdings(advice):
+    for holding in managed_holdings(accounts):
         now[holding.symbol] += holding.value
     after = now.copy()
-    for each in advice:
-        for order in each.trades.orders:
+    for each in accounts:
+        for order in each.orders:
             after[order.symbol] += order.shares * order.price * (1 if order.action == "buy" else -1)
     return dict(now), {symbol: value for symbol, value in after.items() if value >= _A_CENT}

@@ -1,65 +1,45 @@
 """A client's mandate, and today's orders under it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 
-import numpy as np
-
-from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account
-from roboadvisor.households.settings import GlideStart
+from roboadvisor.households.settings import Dates, GlideStart
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.portfolios import Portfolio, current, model, proposed
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import (
-    is_household,
-    largest_account,
-    model_type,
-    stakes,
-    treatments,
-    valued_accounts,
-)
+from roboadvisor.planning.valuations import bare_household, largest_account, stakes, valued_accounts
 from roboadvisor.policies.levels import LevelFit, fit_level
-from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for, using
-from roboadvisor.trading.household import advise_household
-from roboadvisor.trading.household_advice import HouseholdAdvice
-from roboadvisor.trading.mandate import Mandate
-from roboadvisor.trading.rebalancer import Advice, Rebalancer
-from roboadvisor.trading.taxes.bill import TaxBill, oldest_first
+from roboadvisor.trading import pool
+from roboadvisor.trading.orders import Orders
+from roboadvisor.trading.pipeline import plan_orders
+from roboadvisor.trading.rebalancer import Rebalancer
 from roboadvisor.trading.valuation import old_holdings, require_choices
 
 
-@dataclass(frozen=True, eq=False)
-class ClientOrders:
-    accounts: list[Advice]  # those that are not left out
-    household: HouseholdAdvice | None  # if the trades are managed for tax
-    bill: TaxBill | None
-    portfolios: tuple[Portfolio, Portfolio, Portfolio]  # current, proposed and the model
+class ClientOrders(Orders):
+    @cached_property
+    def portfolios(self) -> tuple[Portfolio, Portfolio, Portfolio]:
+        """The current one, the proposed one and the model."""
+        accounts, market = self.accounts, self.rebalances[0].rebalancer.market
+        return current(accounts, market), proposed(accounts), model(accounts)
 
 
 @once
 def client_orders(inputs: ClientInputs) -> ClientOrders:
     _require_ready(inputs)
-    client, household, bill = inputs.client, None, None
-    if is_household(inputs):
-        household = advise_household(
-            inputs.context,
-            client_mandate(inputs),
-            client.accounts,
-            client.taxes,
-            client.choices,
-            client.tax_year.with_approved(inputs.approved, inputs.today.year),
-            glide_start=_household_glide_start(inputs),
-        )
-        advice, bill = household.accounts, household.bill
-    else:
-        advice = [_alone(inputs, account) for account in client.accounts if not account.left_out]
-        if client.taxes.tax != "none":
-            bill = oldest_first(advice, client.taxes)
-    portfolios = current(advice, inputs.market), proposed(advice), model(advice)
-    return ClientOrders(advice, household, bill, portfolios)
+    orders = plan_orders(inputs.context, client_household(inputs))
+    return ClientOrders(orders.context, orders.household, orders.rebalances)
+
+
+@once
+def client_household(inputs: ClientInputs) -> Household:
+    return replace(bare_household(inputs), mandate=client_mandate(inputs))
 
 
 @once
@@ -78,7 +58,7 @@ def client_mandate(inputs: ClientInputs) -> Mandate:
 
 
 def rebalancer_for(inputs: ClientInputs, account: Account) -> Rebalancer:
-    return inputs.context.rebalancer(client_mandate(inputs), model_type(inputs, account))
+    return pool.rebalancer_for(inputs.context, client_household(inputs), account)
 
 
 @once
@@ -124,43 +104,16 @@ def client_to_save(inputs: ClientInputs) -> Client:
 
 def glide_start(inputs: ClientInputs, account: Account) -> GlideStart | None:
     """Where the account's glide set out, as saved or else today; None until it is due."""
-    rebalancer, course = rebalancer_for(inputs, account), inputs.client.course
-    if not rebalancer.is_gliding:
+    if not rebalancer_for(inputs, account).is_gliding:
         return None
+    saved = (each for each in inputs.client.course.glide_starts if each.account == account.name)
+    household = client_household(inputs)
+    together = household.managed if account in household.managed else [account]
     with suppress(InputError):  # the Trades step says why
-        if is_household(inputs):
-            start = _household_glide_start(inputs)
-            if not start and (household := client_orders(inputs).household):
-                start = household.glide_start
-            return start.model_copy(update={"account": account.name}) if start else None
-        if saved := [start for start in course.glide_starts if start.account == account.name]:
-            return saved[0]
-        if account in inputs.client.accounts:
-            require_choices(valued_accounts(inputs))
-            return rebalancer.advise(account, treatments(inputs)).glide_start
-    return None
-
-
-def _household_glide_start(inputs: ClientInputs) -> GlideStart | None:
-    """The accounts' saved starts as one, if the glide is under way."""
-    money = {account.name: value for account, value in stakes(inputs) if not account.left_out}
-    saved = [start for start in inputs.client.course.glide_starts if start.account in money]
-    if not saved or not main_rebalancer(inputs).is_gliding:
-        return None
-    if len({start.share for start in saved}) == 1:
-        share = saved[0].share
-    else:
-        weights = [money[start.account] or 1e-9 for start in saved]
-        share = float(np.average([start.share for start in saved], weights=weights))
-    return min(saved, key=lambda start: start.day).model_copy(update={"share": share})
-
-
-def _alone(inputs: ClientInputs, account: Account) -> Advice:
-    with naming(account.name):
-        rebalancer, start = rebalancer_for(inputs, account), glide_start(inputs, account)
-        advice = rebalancer.advise(account, treatments(inputs), start)
-        advice.require_allowed()
-    return advice
+        _require_ready(inputs)
+        if start := pool.AccountPool(inputs.context, household, together).glide_start:
+            return start.model_copy(update={"account": account.name})
+    return next(saved, None)
 
 
 def _require_ready(inputs: ClientInputs) -> None:
@@ -169,6 +122,4 @@ def _require_ready(inputs: ClientInputs) -> None:
         raise InputError("There is no risk level yet; answer the questions, or set one.", "level")
     if not client.accounts:
         raise InputError("There are no holdings yet; enter them, or start from cash.", "accounts")
-    if all(account.left_out for account in client.accounts):
-        raise InputError("Every account is left out; put one back.", "accounts")
     require_choices([each for each in valued_accounts(inputs) if not each.account.left_out])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.market.market import Market
-from roboadvisor.trading.rebalancer import Advice
+from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import UnmodelledHolding
 
 _NOTICEABLE = 0.05  # of the growth share
@@ -69,8 +69,8 @@ class Portfolio:
         return values / self.managed if self.managed >= 0.01 else np.zeros(len(values))
 
 
-def current(advice: Sequence[Advice], market: Market) -> Portfolio:
-    valued = [each.valued for each in advice]
+def current(accounts: Sequence[AccountOrders], market: Market) -> Portfolio:
+    valued = [each.valued for each in accounts]
     to_sell = [o for account in valued for o in account.unmodelled if o.action == "sell"]
     neutral = market.neutral_weights[market.calendar.last]
     stand_ins = np.zeros(len(market.universe))
@@ -78,17 +78,17 @@ def current(advice: Sequence[Advice], market: Market) -> Portfolio:
         stand_ins += holding.value * market.universe.within(neutral, holding.defensive)
     values = np.sum([account.values for account in valued], axis=0, dtype=float)
     cash = sum(account.cash for account in valued)
-    return Portfolio("Current", values, cash, _kept(advice), to_sell, stand_ins)
+    return Portfolio("Current", values, cash, _kept(accounts), to_sell, stand_ins)
 
 
-def proposed(advice: Sequence[Advice]) -> Portfolio:
-    values = np.sum([each.trades.values for each in advice], axis=0)
-    return Portfolio("Proposed", values, sum(each.trades.cash for each in advice), _kept(advice))
+def proposed(accounts: Sequence[AccountOrders]) -> Portfolio:
+    values = np.sum([each.values for each in accounts], axis=0)
+    return Portfolio("Proposed", values, sum(each.cash for each in accounts), _kept(accounts))
 
 
-def model(advice: Sequence[Advice]) -> Portfolio:
-    values = np.sum([each.model * each.investable for each in advice], axis=0)
-    return Portfolio("Model", values, sum(each.trades.reserve for each in advice), _kept(advice))
+def model(accounts: Sequence[AccountOrders]) -> Portfolio:
+    values = np.sum([each.rebalance.model * each.investable for each in accounts], axis=0)
+    return Portfolio("Model", values, sum(each.reserve for each in accounts), _kept(accounts))
 
 
 def allocation_of(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.DataFrame:
@@ -124,5 +124,5 @@ def episode_years(name: str) -> float:
     return (last - first).days / 365.25
 
 
-def _kept(advice: Sequence[Advice]) -> list[UnmodelledHolding]:
-    return [holding for each in advice for holding in each.valued.kept]
+def _kept(accounts: Sequence[AccountOrders]) -> list[UnmodelledHolding]:
+    return [holding for each in accounts for holding in each.valued.kept]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.questionnaire import LEVELS, bearable_loss
 from roboadvisor.planning.goals import bad_year
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.valuations import model_type, own_accounts
-from roboadvisor.trading.mandate import Mandate
 
 MIDDLE_LEVEL = 6  # for a goal, until the client has a level
 

@@ -3,16 +3,11 @@
 from contextlib import suppress
 
 from roboadvisor._support.errors import InputError, naming
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account, AccountType
-from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.trading import household
-from roboadvisor.trading.taxes.holdings import with_partners_counted
+from roboadvisor.trading import pool
 from roboadvisor.trading.valuation import UnmodelledHolding, Valuation
-
-
-def is_household(inputs: ClientInputs) -> bool:
-    return inputs.client.taxes.tax == "aware"
 
 
 def own_accounts(inputs: ClientInputs) -> tuple[Account, ...]:
@@ -20,21 +15,23 @@ def own_accounts(inputs: ClientInputs) -> tuple[Account, ...]:
     return inputs.client.accounts or (Account("Account"),)
 
 
-def model_type(inputs: ClientInputs, account: Account) -> AccountType:
-    """The type of account whose model it follows. A household has one model."""
-    if not is_household(inputs):
-        return account.type
-    accounts, taxes = own_accounts(inputs), inputs.client.taxes
-    return household.model_type(inputs.prices, inputs.scenario, accounts, taxes)
-
-
 @once
-def treatments(inputs: ClientInputs) -> dict[str, Treatment]:
-    """The client's choices, in which a household's partner funds count as the model's."""
+def bare_household(inputs: ClientInputs) -> Household:
+    """The client as a household, before a risk level is fitted to it."""
     client = inputs.client
-    if not is_household(inputs):
-        return client.choices
-    return with_partners_counted(client.choices, inputs.market.universe, client.accounts)
+    return Household(
+        client.name,
+        own_accounts(inputs),
+        Mandate(inputs.scenario),
+        client.taxes,
+        client.choices,
+        client.tax_year.with_approved(inputs.approved, inputs.today.year),
+        client.course.glide_starts,
+    )
+
+
+def model_type(inputs: ClientInputs, account: Account) -> AccountType:
+    return pool.model_type(inputs.prices, bare_household(inputs), account)
 
 
 @once
@@ -43,7 +40,7 @@ def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
     valued = []
     for account in inputs.client.accounts:
         with naming(account.name):
-            valued.append(inputs.price_list.value(account, treatments(inputs)))
+            valued.append(inputs.price_list.value(account, inputs.client.choices))
     return valued
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from roboadvisor.households.positions import CASH, Position
 from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.valuation import PriceList, Valuation
 
 
@@ -39,7 +40,7 @@ def suggested_tax(
             unknown += min(without_cost, money)
     if not total:
         return None
-    rate = (deferred * taxes.ordinary_rate + gains * taxes.capital_rate) / total
+    rate = tax_on(taxes, ordinary=deferred, long_term=gains) / total
     # To the digit that is shown, so that typing it changes nothing.
     shown = min(round(rate, 3), 0.999)
     return SuggestedTax(shown, deferred / total, gains / total, round(unknown / total, 6))

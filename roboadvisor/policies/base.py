@@ -32,6 +32,15 @@ class RiskTarget(NamedTuple):
         shares = self.defensive_shares
         return None if shares is None or math.isnan(shares[0]) else float(shares[0])
 
+    @property
+    def is_a_glide_step(self) -> bool:
+        return self.glide_share is not None and not self.glide_is_over
+
+    @property
+    def level_range(self) -> GrowthRange | None:
+        """A glide that has begun outranks a risk level."""
+        return self.growth if self.glide_share is None else None
+
 
 @dataclass(frozen=True, eq=False)
 class Decision(Plan):
@@ -98,12 +107,11 @@ class Policy(ABC):
     def decide(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Decision:
         """What is traded, in a backtest and in advice: the plan, unless the bands hold it back."""
         bands, breach = self.bands, None
-        is_a_step = target.glide_share is not None and not target.glide_is_over
-        if bands and not is_a_step and (invested := sum(held.tolist())) > 0:
+        if bands and not target.is_a_glide_step and (invested := sum(held.tolist())) > 0:
             model, weights = self.model(market, row, held, target), held / invested
-            if not (breach := self._breach(bands, market, weights, model.first_step, target)):
+            if not (breach := self.breach(bands, market, weights, model.first_step, target)):
                 placed = with_cash_placed(held, model.first_step)
-                if cash_share(held) and self._breach(
+                if cash_share(held) and self.breach(
                     bands, market, placed, model.first_step, target
                 ):
                     placed = weights  # cash that goes in proportion takes no weight outside
@@ -111,11 +119,10 @@ class Policy(ABC):
         plan = self.plan(market, row, held, target)
         return Decision(plan.weights, plan.events, breach=breach)
 
-    def _breach(
+    def breach(
         self, bands: Bands, market: Market, weights: Vector, model: Vector, target: RiskTarget
     ) -> Breach | None:
-        universe = market.universe
-        growth = target.growth if target.glide_share is None else None  # a glide outranks a level
+        universe, growth = market.universe, target.level_range
         return bands.breach(universe, weights, model) or beyond_limits(universe, weights, growth)
 
 
@@ -138,7 +145,7 @@ class FixedWeights(Policy):
     def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
         return Plan(self.weights[None], ())
 
-    def _breach(
+    def breach(
         self, bands: Bands, market: Market, weights: Vector, model: Vector, target: RiskTarget
     ) -> Breach | None:
         return bands.breach(market.universe, weights, model)

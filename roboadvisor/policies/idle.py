@@ -7,6 +7,7 @@ from roboadvisor.policies.mpc import MeanVariancePolicy, RiskBudgetPolicy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
+from roboadvisor.scenario.taxes import ONLY_IF_MANAGED
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,13 @@ def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> d
         mark("gamma_end gamma_r_end", "lifecycle only", "the profile is not a lifecycle")
     if plan.target_share is None:
         mark("target_steps paper_glide", "needs a target", "there is no target to glide to")
-    if taxes.tax == "aware":
-        reason = "when taxes are managed, real taxes and the band decide how far to trade"
-        mark("eta delta horizon", "idle: managed for tax", reason)
+    if not taxes.is_taxed:
+        mark("ordinary_rate capital_rate", "needs a tax", "the figures are before tax")
+    if taxes.is_managed:
         mark("drift", "idle: managed for tax", "an account that is managed for tax always drifts")
     else:
-        if taxes.tax == "none":
-            mark("ordinary_rate capital_rate", "needs a tax", "the figures are before tax")
-        mark("gains_budget harvest fund_bands", "managed only", "taxes are not managed")
-    if plan.band is None and taxes.tax != "aware":
+        mark(" ".join(ONLY_IF_MANAGED), "managed only", "taxes are not managed")
+    if policy.bands is None:
         mark("relative_band", "needs a band", "there is no band for it to narrow")
     if not policy.steps_interact:
         reason = "with no trading reluctance, cap or glide, later steps cannot change today's trade"

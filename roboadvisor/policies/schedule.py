@@ -5,12 +5,12 @@ A backtest counts time in rebalances and advice counts it in days. Both read one
 
 import math
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
+from roboadvisor.households.settings import Dates
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.policies.base import Policy, RiskTarget
 
@@ -20,13 +20,6 @@ NOISY_DRAWS = {
     "gamma": (0.5, 0.7, 1.0, 1.5, 2.0),
     "gamma_r": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
 }
-
-
-@dataclass(frozen=True)
-class Dates:
-    lifecycle_start: date | None = None
-    lifecycle_end: date | None = None
-    glide_end: date | None = None
 
 
 class GlideOrigin(NamedTuple):

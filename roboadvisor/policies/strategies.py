@@ -10,7 +10,7 @@ from roboadvisor.policies.fixed import FixedPortfolio
 from roboadvisor.policies.mpc import MeanVariancePolicy, MPCPolicy, RiskBudgetPolicy
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES, Strategy
-from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.scenario.taxes import DEFAULT_BAND
 
 
 class Preset(NamedTuple):
@@ -30,6 +30,8 @@ PRESETS: dict[Strategy, Preset] = {
 def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> Policy:
     """The scenario's strategy, with a user's forecaster in place of its own if one is given."""
     settings = scenario.plan
+    if scenario.taxes.is_managed and settings.band is None:
+        settings = settings.model_copy(update={"band": DEFAULT_BAND})
     name = STRATEGY_NAMES[settings.strategy]
     if settings.strategy not in PRESETS:
         return FixedPortfolio(name, settings)
@@ -41,11 +43,6 @@ def policy_for(scenario: Scenario, forecaster: Forecaster | None = None) -> Poli
         name = f"{name if horizon else kind.objective_name}, {model.name}"
     name += ", with trend" if scenario.forecast.trend else ""
     return kind(name, settings, model, horizon)
-
-
-def planned_steps(policy: Policy, taxes: TaxSettings) -> int:
-    """Managing for tax needs only the model portfolio, which is one step."""
-    return 1 if taxes.tax == "aware" else policy.steps
 
 
 def planner_for(scenario: Scenario) -> MPCPolicy:

@@ -22,8 +22,7 @@ from roboadvisor.practice.approval import (
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
 from roboadvisor.scenario import Scenario
-from roboadvisor.trading.orders import must_place_cash
-from roboadvisor.trading.taxes.rebalance import is_in_bands
+from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.valuation import STALE_AFTER_DAYS
 
 REVIEW_AFTER = timedelta(365)
@@ -84,13 +83,13 @@ def examine(
     try:
         inputs = _inputs(saved, record, prices_for, today)
         orders = client_orders(inputs)
-        bill, household = orders.bill, orders.household
+        bill = orders.bill
         return Finding(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
             orders=orders_of(orders),
             value=orders.portfolios[0].total,
-            drift=household.drift if household else max(each.drift for each in orders.accounts),
+            drift=max(each.drift for each in orders.rebalances),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
             currency=inputs.market.source.currency,
             warnings=tuple(_warnings(inputs, orders)),
@@ -121,41 +120,33 @@ def reason_for(reasons: Sequence[str], note: str) -> str:
 
 
 def reasons_to_trade(orders: ClientOrders) -> list[str]:
-    advice, household, bill = orders.accounts, orders.household, orders.bill
-    rebalancer, accounts = advice[0].rebalancer, [each.valued for each in advice]
-    has_orders, cost = any(each.trades.orders for each in advice), rebalancer.scenario.account.cost
-    if household:
-        is_invested = household.situation.held.sum() > 0
-        is_outside = is_invested and not is_in_bands(household.situation)
-    else:
-        is_outside = any(each.plan.breach for each in advice)
+    accounts, rebalancer = orders.accounts, orders.rebalances[0].rebalancer
+    has_orders = any(each.orders for each in accounts)
     is_idle = (
-        must_place_cash(each.valued, cost, each.trades.reserve)
-        and each.valued.cash + each.valued.account.deposit - each.trades.reserve
-        >= rebalancer.rules.smallest_trade
-        and any(order.action == "buy" for order in each.trades.orders)
-        for each in advice
+        state.cash_is_due and state.cash >= state.smallest_trade and bought.any()
+        for each in orders.rebalances
+        for state, bought in zip(each.given.accounts, each.trades.bought, strict=True)
     )
     found = {
-        "outside the bands": is_outside,
+        "outside the bands": any(each.decision.breach for each in orders.rebalances),
         "cash to place": any(is_idle) or any(each.account.deposit > 0 for each in accounts),
         "a withdrawal": any(each.account.deposit < 0 for each in accounts),
-        "cash to raise": any(each.cash < 0 for each in accounts),
-        "a holding to sell": has_orders and any(each.to_sell for each in accounts),
-        "a loss to harvest": bill is not None and any(sale.harvested for sale in bill.sales),
+        "cash to raise": any(each.valued.cash < 0 for each in accounts),
+        "a holding to sell": has_orders and any(each.valued.to_sell for each in accounts),
+        "a loss to harvest": any(sale.harvested for sale in orders.sales),
         "a glide's next step": has_orders and rebalancer.is_gliding,
     }
     reasons = [reason for reason, is_so in found.items() if is_so]
     if has_orders and not reasons:  # no order may hide among the quiet households
-        has_bands = household or rebalancer.policy.bands
+        has_bands = rebalancer.policy.bands
         return ["the plan has trades" if has_bands else "no bands are set, so any drift is traded"]
     return reasons
 
 
 def _warnings(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
     """What the client's own page says beside their orders."""
-    said = [*orders.household.notices] if orders.household else []
-    said += [notice for each in orders.accounts for notice in each.notices]
+    said = household_notices(orders)
+    said += [notice for each in orders.accounts for notice in account_notices(each)]
     return list(dict.fromkeys([*trade_warnings(inputs), *said]))
 
 

@@ -17,6 +17,7 @@ from roboadvisor.households.client_format import (
     firm_from_tables,
 )
 from roboadvisor.households.firm import Firm
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import Goal
 from roboadvisor.market.prices import Prices
@@ -30,7 +31,6 @@ from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import read_toml
 from roboadvisor.trading.look_through import closes_needed
-from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.unmodelled import needing_a_close
 
 
@@ -109,8 +109,8 @@ def prices_for_trades(
     prices = find_prices(
         scenario.universe, files, on_ticker, date_order, scenario.account.risk_free
     )
-    mandate, held = Mandate(scenario.replace(tax=client.taxes.tax)), Holdings(client.accounts)
-    others = closes_needed(prices, mandate, held, NO_TABLE, client.choices)
+    mandate, held = Mandate(scenario), Holdings(client.accounts)
+    others = closes_needed(prices, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
     return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
 
 

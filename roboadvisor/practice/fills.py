@@ -13,7 +13,7 @@ from roboadvisor.households.lots import has_detail, in_one_row, total_cost, with
 from roboadvisor.households.positions import Account, Holdings, LossSale, Position, TaxLot
 from roboadvisor.households.settings import Approved
 from roboadvisor.practice.record import ApprovedLot, ApprovedOrder, Recorded
-from roboadvisor.trading.taxes.rules import WASH_DAYS
+from roboadvisor.tax.wash_sales import WASH_DAYS
 
 Status: TypeAlias = Literal[
     "waiting", "filled", "partly filled", "not filled", "not placed", "account gone"
@@ -134,9 +134,9 @@ def _next_weekday(day: date) -> date:
 
 
 def _budgeted(lot: ApprovedLot, recorded: Recorded, today: date) -> float:
-    """As in planning: a gain uses the budget up, and only a harvested loss frees it."""
+    """A gain that may fall in this year uses its budget, and a loss that surely does frees it."""
     gain = lot.gain or 0.0
-    return gain if gain > 0 or (lot.harvested and recorded.entry.day.year == today.year) else 0.0
+    return gain if gain > 0 or recorded.entry.day.year == today.year else 0.0
 
 
 def _is_later(new: Account, old: Account, day: date) -> bool:

@@ -1,6 +1,7 @@
 """An entry of the record: all that was known and advised on the day of an approval."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -21,8 +22,8 @@ from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Day, Settings
-from roboadvisor.trading.orders import Order
-from roboadvisor.trading.taxes.bill import LotSale
+from roboadvisor.tax.bill import LotSale
+from roboadvisor.trading.lot_sales import Order
 
 EventKind: TypeAlias = Literal["exported", "not placed", "placed"]
 Number: TypeAlias = Annotated[float, Field(allow_inf_nan=False)]
@@ -36,7 +37,7 @@ class ApprovedLot(Settings):
     cost: Number | None = None
     gain: Number | None = None  # None in a sheltered account
     term: Literal["short", "long"] | None = None
-    tax: Number = 0.0
+    tax: Number | None = None  # where it was ignored
     harvested: bool = False
     disallowed: Number = 0.0
 
@@ -57,7 +58,9 @@ class ApprovedOrder(Settings):
 
     @property
     def sales(self) -> list[LotSale]:
-        return [LotSale(self.account, self.symbol, price=self.price, **dict(e)) for e in self.lots]
+        sales = (LotSale(self.account, self.symbol, price=self.price, **dict(e)) for e in self.lots)
+        pairs = zip(sales, self.lots, strict=True)
+        return [sale._replace(tax=math.nan) if lot.tax is None else sale for sale, lot in pairs]
 
 
 class Standing(Settings):
@@ -182,18 +185,19 @@ def standing(inputs: ClientInputs) -> Standing:
 def orders_of(orders: ClientOrders) -> tuple[ApprovedOrder, ...]:
     """Today's orders, each with its lots and with what to check before it is placed."""
     lots = defaultdict(list)
-    for sale in orders.bill.sales if orders.bill else ():
+    for sale in orders.sales:
         fields = {name: getattr(sale, name) for name in ApprovedLot.model_fields}
+        fields["tax"] = None if math.isnan(sale.tax) else sale.tax
         lots[sale.account, sale.symbol, "sell"].append(ApprovedLot(**fields))
     return tuple(
         ApprovedOrder(
-            account=(name := advice.valued.account.name),
+            account=(name := advice.account.name),
             cautions=tuple(each.brief for each in advice.cautions if each.symbol == order.symbol),
             lots=tuple(lots[name, order.symbol, order.action]),
             **order._asdict(),
         )
         for advice in orders.accounts
-        for order in advice.trades.orders
+        for order in advice.orders
     )
 
 

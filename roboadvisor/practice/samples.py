@@ -60,11 +60,11 @@ def _client(
         "name": f"Sample {name}",
         "sample": True,
         "override": {"level": household.level, "day": today},
-        "taxes": {"tax": "aware", "harvest": household.has_loss},
+        "taxes": {"harvest": household.has_loss},
     }
     inputs = ClientInputs(Client.checked(fields), scenario, prices, today)
     universe = inputs.market.universe
-    model = main_rebalancer(inputs).model_portfolio()
+    model = main_rebalancer(inputs).decider().model
     mix = model * np.where(universe.defensive, 1, household.growth)
     losing = universe.symbols[least := int(np.argmin(mix))]  # which may need no partner
     mix[least] += 0.03 * household.has_loss

@@ -143,10 +143,9 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
 
 
 def _may_state(row: list[str], columns: dict[str, int]) -> Row:
-    """Each household that a row may name, since its cells may have shifted, and any `aware`."""
+    """Each household that a row may name, since its cells may have shifted."""
     households = row[columns.get("household", len(row)) :]
-    stated = tuple(("household", text) for text in households)
-    return (*stated, ("tax", "aware")) if "aware" in map(str.casefold, row) else stated
+    return tuple(("household", text) for text in households)
 
 
 def _spills(row: list[str], index: int) -> bool:

@@ -14,7 +14,7 @@ def summary(result: Backtest, other: Performance) -> str:
     every = REBALANCING_NAMES[result.scenario.period.rebalance_every].lower()
     traded = f"rebalanced {every}" if result.scenario.plan.band is None else "kept within bands"
     is_taxed = result.strategy.tax is not None
-    if result.scenario.taxes.tax == "aware":
+    if result.scenario.taxes.is_managed:
         traded = "managed for tax"
 
     def money(amount: float) -> str:

@@ -14,7 +14,7 @@ from roboadvisor.practice.record import ApprovedOrder, Recorded
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.trades import lots_csv, mark, trades_csv
 from roboadvisor.trading.book import Book
-from roboadvisor.trading.orders import Order
+from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.valuation import Caution
 
 IBKR_COLUMNS = (
@@ -25,7 +25,7 @@ UNTRIED = "No format has been tried with a custodian; check the orders there bef
 _IBKR_ACCOUNT = re.compile(r"\b(?:D?[UF]|I)\d{5,}\b")
 _US_TICKER = re.compile(r"[A-Z]{1,5}(?:[-./ ][ABC])?")
 
-Orders = Sequence[tuple[str, Sequence[Order]]]
+ByAccount = Sequence[tuple[str, Sequence[Order]]]
 
 
 class Basket(NamedTuple):
@@ -57,7 +57,7 @@ class Batch:
         return cls(tuple(orders), currencies, note)
 
     @property
-    def by_account(self) -> Orders:
+    def by_account(self) -> ByAccount:
         found = defaultdict(list)
         for each in self.orders:
             found[each.account].append(each.order)
@@ -80,7 +80,7 @@ class Batch:
         return lots_csv(sales, lots, self.note, self.cautions)
 
 
-def ibkr_basket(orders: Orders, currencies: Mapping[str, str]) -> Basket:
+def ibkr_basket(orders: ByAccount, currencies: Mapping[str, str]) -> Basket:
     """Market orders for the day. `currencies` are by account."""
     rows, left_out, unnumbered, unfunded = [], [], [], []
     for account, own in orders:
@@ -123,7 +123,7 @@ def book_basket(book: Book) -> Basket:
     return basket._replace(notices=[*basket.notices, *lots * has_lots, UNTRIED])
 
 
-def own_basket(orders: Orders, layout: Layout, today: date) -> Basket:
+def own_basket(orders: ByAccount, layout: Layout, today: date) -> Basket:
     layout.require_complete()
     rows = (
         [as_text(c.text) if c.holds == "text" else cells[c.holds] for c in layout.columns]

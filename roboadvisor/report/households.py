@@ -35,10 +35,11 @@ def household_sentence(household: HouseholdOutcome, currency: str) -> str:
         f"Gain {money(household.gain)}, estimated tax {money(household.tax)}{beside}. "
         f"Growth share {reached}, from {held}, for a target of {target}."
     )
-    if not (years := household.transition):
+    years, ends = household.transition or ([], False)
+    if not years:
         return sentence
     steps = (f"{y.year}: tax {money(y.tax)}, {figure(y.growth, 'percent')}" for y in years)
-    end = "reaches its range in" if household.transition_ends else "is still outside it after"
+    end = "reaches its range in" if ends else "is still outside it after"
     return (
         f"{sentence} At today's prices it {end} {count(len(years), 'year')} ({'; '.join(steps)})."
     )
@@ -55,7 +56,7 @@ def risk_warnings(book: Book) -> list[str]:
         return []
     remedy = (
         f" Only a book of up to {MAX_WITH_TRANSITIONS} households shows the years that follow."
-        if sum(each.settings.tax == "aware" for each in book.households) > MAX_WITH_TRANSITIONS
+        if sum(each.settings.is_managed for each in book.households) > MAX_WITH_TRANSITIONS
         else ""
     )
     return [f"The growth share stays outside its range in {listing(missed)}.{remedy}"]
@@ -65,11 +66,10 @@ def basis(households: Sequence[HouseholdOutcome]) -> str:
     """What the tax figures rest on."""
     rates = {(each.settings.ordinary_rate, each.settings.capital_rate) for each in households}
     ordinary, capital = (exact(rate, "percent") for rate in min(rates))
-    stated = f", {ordinary} on ordinary income and {capital} on long-term gains," * (
-        len(rates) == 1
-    )
+    both = f", {ordinary} on ordinary income and {capital} on long-term gains,"
+    stated = both if len(rates) == 1 else ""
     sentence = f"Taxes are estimates at flat US rates{stated} and are not tax advice."
-    is_managed = any(each.settings.tax == "aware" for each in households)
+    is_managed = any(each.settings.is_managed for each in households)
     return f"{sentence} {_ONLY_TODAY}" if is_managed else sentence
 
 
@@ -105,7 +105,7 @@ def households_table(book: Book) -> pd.DataFrame:
     figures, outcomes = household_figures(book), {each.account: each for each in book.outcomes}
     members = [[outcomes[name] for name in each.accounts] for each in book.households]
     managed = pd.Series([sum(each.managed for each in own) for own in members])
-    adrift = pd.Series([sum(each.managed * (each.drift or 0) for each in own) for own in members])
+    adrift = pd.Series([sum(each.managed * each.drift for each in own) for own in members])
     table = pd.DataFrame(
         {
             "Household": figures["household"],
@@ -137,7 +137,7 @@ def sold_lots_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             "Gain": round(sale.gain or 0),
             "Term": sale.term.capitalize(),
             "Estimated tax": round(sale.tax),
-            "Note": "Wash sale" if sale.disallowed else "Harvested" * sale.harvested,
+            "Note": "Wash sale" if sale.disallowed else "Harvested" if sale.harvested else "",
         }
         for outcome in outcomes
         for sale in outcome.sales

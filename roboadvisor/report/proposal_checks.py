@@ -13,6 +13,7 @@ from roboadvisor.report import goals, taxes
 from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
 from roboadvisor.report.trades import caution_sentences
+from roboadvisor.trading.notices import account_notices
 
 
 def unprintable_names(inputs: ClientInputs, firm: Firm) -> str:
@@ -71,7 +72,7 @@ def all_notices(inputs: ClientInputs, firm: Firm) -> list[str]:
         *assumed_types(inputs.client.accounts),
         *inputs.client.holdings_notices,
         *model_notices(inputs),
-        *(f"{each.valued.account.name}: {n}" for each in orders.accounts for n in each.notices),
+        *(f"{each.account.name}: {n}" for each in orders.accounts for n in account_notices(each)),
         *taxes.remarks(inputs, orders),
         *(goal_projection(inputs).notices if has_goal else ()),
         *(level_backtest(inputs).notices if inputs.client.with_backtest else ()),

@@ -20,7 +20,7 @@ from roboadvisor.households.settings import Approved
 from roboadvisor.practice.fills import Fill
 from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
 from roboadvisor.report import trades
-from roboadvisor.trading.taxes.rules import WASH_DAYS
+from roboadvisor.tax.wash_sales import WASH_DAYS
 
 NOT_A_RETURN = (
     "The change in value is not a return: it includes money and accounts that came or went."

@@ -9,16 +9,21 @@ from roboadvisor._support.formatting import DASH, count, exact, figure, listing,
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import ClientOrders, client_orders
 from roboadvisor.report.client import money
-from roboadvisor.report.tables import percents
-from roboadvisor.report.trades import NO_TAXES
-from roboadvisor.scenario.taxes import TAX_NAMES, TaxMode, TaxSettings
-from roboadvisor.trading.household_advice import HouseholdAdvice
-from roboadvisor.trading.taxes.bill import LotSale, TaxBill, oldest_first
+from roboadvisor.report.trades import NO_TAXES, bands_sentence
+from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode, TaxSettings
+from roboadvisor.tax.bill import LotSale, TaxBill
+from roboadvisor.trading.notices import household_notices
+from roboadvisor.trading.pipeline import tax_if_alone
+from roboadvisor.trading.rebalance import Rebalance
 
-MODE_NOTES: dict[TaxMode, str] = {
-    "aware": "The accounts are traded as one portfolio, to reach its risk for the least tax.",
-    "blind": "Each account is traded on its own, and is taken to sell its oldest lots first.",
-    "none": "Each account is traded on its own.",
+MODE_NAMES: dict[TaxMode | None, str] = dict(
+    [(None, "Managed where costs are known"), *TAX_NAMES.items()]
+)
+MODE_NOTES: dict[TaxMode | None, str] = {
+    None: "A household is traded as one portfolio, for the least tax, once its costs are known.",
+    BEFORE_TAX: "Each account is decided on its own, and taxes are ignored.",
+    TAXED: "Each account is decided on its own, and is taken to sell its oldest lots first.",
+    MANAGED: "A household's accounts are one portfolio, traded to its risk for the least tax.",
 }
 NO_BUDGET = "No limit"
 PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts as, or as Other."
@@ -26,13 +31,13 @@ PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts 
 
 def settings_summary(settings: TaxSettings, currency: str) -> str:
     """The settings that are in effect, on one line."""
-    parts = [TAX_NAMES[settings.tax].lower()]
-    if settings.tax != "none":
+    parts = [TAX_NAMES[settings.mode].lower()]
+    if settings.is_taxed:
         rates = (exact(rate, "percent") for rate in (settings.ordinary_rate, settings.capital_rate))
         parts.append(f"at {listing(rates)}")
-    if settings.tax == "aware" and settings.gains_budget is not None:
+    if settings.gains_budget is not None:
         parts.append(f"with a budget of {figure(settings.gains_budget, 'money', currency)}")
-    if settings.tax == "aware" and settings.harvest:
+    if settings.harvest:
         parts.append("harvesting losses")
     return f"Tax settings: {', '.join(parts)}"
 
@@ -40,7 +45,7 @@ def settings_summary(settings: TaxSettings, currency: str) -> str:
 def tax_figures(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> dict[str, str]:
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
     figures = {label: money(inputs, abs(bill.tax))}
-    household = orders.household
+    household = orders.managed
     if (alone := _alone_tax(orders)) is not None:
         figures["Each account alone"] = money(inputs, alone)
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
@@ -56,16 +61,14 @@ def tax_figures(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> di
 
 def _alone_tax(orders: ClientOrders) -> float | None:
     """None where it is unknown, or where neither way of trading owes anything."""
-    household = orders.household
-    return (
-        household.alone_tax if household and (household.alone_tax or household.bill.tax) else None
-    )
+    alone = tax_if_alone(orders)
+    return alone if alone or (orders.bill and orders.bill.tax) else None
 
 
 def off_risk_warning(inputs: ClientInputs) -> str | None:
     """For figures that assume the model portfolio, where today's trades stop short of it."""
     try:
-        household = client_orders(inputs).household
+        household = client_orders(inputs).managed
     except InputError:  # the Trades step says why
         return None
     if household is None or household.is_at_risk:
@@ -77,7 +80,7 @@ def off_risk_warning(inputs: ClientInputs) -> str | None:
     )
 
 
-def risk_sentence(household: HouseholdAdvice) -> str:
+def risk_sentence(household: Rebalance) -> str:
     growth = household.growth
     held, reached, target = (
         figure(share, "percent") for share in (growth.held, growth.reached, growth.target)
@@ -103,11 +106,9 @@ def remarks(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
         for account in inputs.client.accounts
         if account.left_out
     ]
-    if (bill := orders.bill) is None:
-        return left_out
-    if (household := orders.household) is None:
-        return [MODE_NOTES["blind"], *bill.notices, *left_out]
-    return [*filter(None, [harvest_sentence(inputs, bill)]), *household.notices, *left_out]
+    bands = bands_sentence(orders.managed) if orders.managed else None
+    harvest = harvest_sentence(inputs, orders.bill) if orders.bill else None
+    return [*filter(None, [bands, harvest]), *household_notices(orders), *left_out]
 
 
 def rates_sentence(settings: TaxSettings) -> str:
@@ -120,15 +121,12 @@ def rates_sentence(settings: TaxSettings) -> str:
 
 def basis_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
-    settings = inputs.client.taxes
-    if settings.tax != "none":
-        alone = "“Each account alone” is the tax of trading each all the way to the model. "
-        return alone * (_alone_tax(orders) is not None) + rates_sentence(settings)
-    try:
-        sales = oldest_first(orders.accounts, settings).sales
-    except InputError:  # these orders do not rest on the lots, so doubtful ones stop nothing
-        return NO_TAXES
-    taxable = [sale for sale in sales if sale.gain is not None]
+    if orders.bill:
+        alone = "“Each account alone” is the tax of trading each as if it had no tax. "
+        return (alone if _alone_tax(orders) is not None else "") + rates_sentence(
+            orders.household.taxes
+        )
+    taxable = [sale for sale in orders.sales if sale.gain is not None]
     if not (known := [sale for sale in taxable if sale.cost is not None]):
         return NO_TAXES
     gain = sum(sale.gain or 0 for sale in known)
@@ -177,24 +175,18 @@ def _remark(inputs: ClientInputs, sale: LotSale) -> dict[str, str]:
     return {"Note": "Harvested"} if sale.harvested else {}
 
 
-def mix(household: HouseholdAdvice) -> pd.DataFrame:
+def mix(household: Rebalance) -> pd.DataFrame:
     """The household's weights: now, after the trades, and in the target."""
-    weights = {"Now": household.held, "After": household.reached, "Target": household.target}
+    weights = {"Now": household.held, "After": household.reached, "Target": household.model}
     return pd.DataFrame(weights, list(household.rebalancer.market.universe.symbols))
-
-
-def mix_table(household: HouseholdAdvice) -> pd.DataFrame:
-    table, growth = mix(household), household.growth
-    table.loc["Growth share"] = [growth.held, growth.reached, growth.target]
-    return percents(table)
 
 
 def budget_label(inputs: ClientInputs, budget: float) -> str:
     return NO_BUDGET if math.isinf(budget) else money(inputs, budget)
 
 
-def transition_table(inputs: ClientInputs, household: HouseholdAdvice) -> pd.DataFrame:
-    years = household.transition
+def transition_table(inputs: ClientInputs, household: Rebalance) -> pd.DataFrame:
+    years = household.transition.years
     rows = [
         (money(inputs, year.gain), money(inputs, year.tax), figure(year.growth, "percent"))
         for year in years
@@ -203,11 +195,11 @@ def transition_table(inputs: ClientInputs, household: HouseholdAdvice) -> pd.Dat
     return pd.DataFrame(rows, labels, ["Gain", "Estimated tax", "Growth share"])
 
 
-def transition_sentence(inputs: ClientInputs, household: HouseholdAdvice) -> str:
-    years = household.transition
+def transition_sentence(inputs: ClientInputs, household: Rebalance) -> str:
+    years, ends = household.transition
     outcome = (
         f"reaches its range in {years[-1].year}"
-        if household.transition_ends
+        if ends
         else f"is still outside its range in {years[-1].year}"
     )
     return (

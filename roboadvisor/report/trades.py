@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from roboadvisor.report import households
 from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
+from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import Book
-from roboadvisor.trading.household_advice import MemberAdvice
-from roboadvisor.trading.orders import Order
-from roboadvisor.trading.rebalancer import Advice
-from roboadvisor.trading.taxes.bill import LotSale
+from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.notices import band_notice
+from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 from roboadvisor.trading.valuation import Caution
 
 ORDER_COLUMNS = ("account", *Order._fields)
@@ -126,9 +127,9 @@ def mark(is_simulated: bool, is_sample: bool) -> str | None:
     return "Made-up holdings" if is_sample else None
 
 
-def priced_sentence(day: date, advice: Sequence[Advice]) -> str:
+def priced_sentence(day: date, accounts: Sequence[AccountOrders]) -> str:
     """The sentence on the orders' prices, which claims the close only for those that have it."""
-    marked = (set(each.cautions) & set(each.valued.cautions) for each in advice)
+    marked = (each.price_cautions for each in accounts)
     others = ", except where an order is marked" if any(marked) else ""
     return f"At the closing prices of {long_date(day)}{others}. Sales come first."
 
@@ -155,30 +156,23 @@ def caution_sentences(cautions: Sequence[Caution]) -> list[str]:
     return [f"{listing(names)}: {warning}" for warning, names in symbols.items()]
 
 
-def aftermath(advice: Advice) -> str:
+def aftermath(each: AccountOrders) -> str:
     """What the orders cost, and what rounding leaves."""
-    trades, currency = advice.trades, advice.rebalancer.market.source.currency
-    messages = [bands] if (bands := _bands_sentence(advice)) else []
-    if deposit := advice.valued.account.deposit:
+    rebalance, messages = each.rebalance, []
+    money = partial(cents, currency=rebalance.rebalancer.market.source.currency)
+    if deposit := each.account.deposit:
         kind = "deposit" if deposit > 0 else "withdrawal"
-        messages.append(f"This includes the {kind} of {cents(abs(deposit), currency)}.")
-    if trades.orders:
-        rate = exact(advice.rebalancer.scenario.account.cost, "basis points")
-        messages.append(f"The cost, {cents(trades.cost, currency)} at {rate}, is set aside.")
-    left = f"{cents(trades.cash, currency)} stays in cash"
-    if isinstance(advice, MemberAdvice):  # the plan is the household's
-        if aside := max(min(trades.reserve, trades.cash), 0):
-            left += f", {cents(aside, currency)} of it as the buffer or for tax"
-        return " ".join([*messages, f"{left}."])
-    if trades.reserve:
-        buffer = min(trades.reserve, trades.cash)
-        rest = round(trades.cash, 2) - round(buffer, 2)
-        left += f": {cents(buffer, currency)} as the buffer and {cents(rest, currency)}"
-    if advice.plan.within_bands and not trades.orders:
-        return " ".join([*messages, f"{cents(trades.cash, currency)} stays in cash."])
-    messages.append(f"{left} from rounding.")
-    if advice.investable:
-        gap = np.abs(np.array(trades.values) / advice.investable - advice.plan.first_step).max()
+        messages.append(f"This includes the {kind} of {money(abs(deposit))}.")
+    if each.orders:
+        rate = exact(rebalance.given.cost, "basis points")
+        messages.append(f"The cost, {money(each.cost)} at {rate}, is set aside.")
+    left = f"{money(each.cash)} stays in cash"
+    if (aside := min(each.reserve, each.cash)) > 0:
+        purpose = " or for tax" if rebalance.pool.household.tax_year.pay_tax else ""
+        left += f", {money(aside)} of it as the buffer{purpose}"
+    messages.append(f"{left}.")
+    if rebalance.trades.is_the_decision and each.investable and not rebalance.decision.within_bands:
+        gap = np.abs(rebalance.reached - rebalance.decision.first_step).max()
         messages.append(
             f"Every weight ends within {100 * gap + 0.005:.2f} points of the plan."
             if gap < _FAR_FROM_PLAN
@@ -188,9 +182,10 @@ def aftermath(advice: Advice) -> str:
     return " ".join(messages)
 
 
-def _bands_sentence(advice: Advice) -> str | None:
-    if (breach := advice.plan.breach) is None or not advice.trades.orders:
-        return advice.band_notice
+def bands_sentence(rebalance: Rebalance) -> str | None:
+    is_traded = any(each.orders for each in rebalance.accounts)
+    if (breach := rebalance.decision.breach) is None or not is_traded:
+        return band_notice(rebalance)
     # With as many decimals as it takes to show that the weight is outside.
     edge = min(max(breach.weight, breach.low), breach.high)
     digits = next((n for n in (1, 2) if f"{breach.weight:.{n}%}" != f"{edge:.{n}%}"), 3)
@@ -200,19 +195,17 @@ def _bands_sentence(advice: Advice) -> str | None:
     return f"{breach.what} is at {weight}, outside {breach.range_name} of {low} to {high}."
 
 
-def steps_table(advice: Advice) -> pd.DataFrame:
-    """The weights now, at each planned step, and in the model portfolio."""
-    rebalancer = advice.rebalancer
-    columns = {
-        "Now": advice.held / max(advice.held.sum(), 1),
-        "Today's step": advice.plan.first_step,
-    }
-    for step, weights in enumerate(advice.plan.weights[1:_STEPS_SHOWN], start=1):
+def steps_table(rebalance: Rebalance) -> pd.DataFrame:
+    """The weights now, at each planned step, after the orders, and in the model portfolio."""
+    rebalancer, (today, *later) = rebalance.rebalancer, rebalance.decision.weights[:_STEPS_SHOWN]
+    columns = {"Now": rebalance.held, "After the orders": rebalance.reached, "Today's step": today}
+    for step, weights in enumerate(later, start=1):
         day = rebalancer.today + timedelta(round(step * rebalancer.schedule.step))
         columns[f"{day:%b %Y}"] = weights
-    return percents(
-        pd.DataFrame(columns | {"Model": advice.model}, list(rebalancer.price_list.symbols))
-    )
+    universe = rebalancer.market.universe
+    table = pd.DataFrame(columns | {"Model": rebalance.model}, list(universe.symbols))
+    table.loc["Growth share"] = ~universe.defensive @ table
+    return percents(table)
 
 
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
@@ -270,7 +263,7 @@ def book_summary(book: Book) -> str:
     orders = sum(len(outcome.orders) for outcome in trading)
     cost, cash = sum(each.cost for each in outcomes), sum(each.cash for each in outcomes)
     return (
-        f"{count(orders, 'order')} in {count(len(trading), 'account')} cost "
+        f"{count(orders, 'order')} in {count(len(trading), 'account')} will cost "
         f"{cents(cost, currency)} and leave {cents(cash, currency)} in cash.{outside}"
     )
 
@@ -294,7 +287,7 @@ def book_table(book: Book) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Account": outcome.account,
-            "Drift": 100 * (outcome.drift or 0),
+            "Drift": 100 * outcome.drift,
             "Managed": round(outcome.managed),
             "Kept outside": round(outcome.kept),
             "Risk": _risk(outcome),

@@ -44,14 +44,14 @@ def basis(result: Backtest) -> str:
 
 def _tax(taxes: TaxSettings) -> str:
     rates = "/".join(exact(rate, "percent") for rate in (taxes.ordinary_rate, taxes.capital_rate))
-    return "" if taxes.tax == "none" else f"estimated tax at {rates}"
+    return f"estimated tax at {rates}" if taxes.is_taxed else ""
 
 
 def tax_note(result: Backtest) -> str:
     """How the tax was worked out."""
     taxes = result.scenario.taxes
     how = "It trades as before tax, and sells its oldest lots first"
-    if taxes.tax == "aware":
+    if taxes.is_managed:
         kept = "weights" if taxes.fund_bands else "growth share"
         how = f"It pays tax only to stay near its model's {kept}"
         if taxes.gains_budget is not None:
@@ -80,9 +80,9 @@ def metrics_note(result: Backtest) -> str:
         note += f" 60/40 holds {growth} and {defensive}."
     note += " Fixed mixes pay the same cost and fee"
     note += "; the index pays none." if "index" in result.benchmarks else "."
-    if (tax := result.scenario.taxes.tax) == "none":
+    if not (taxes := result.scenario.taxes).is_taxed:
         return note
-    alike = "All are taxed alike" + (", and the mixes managed alike" if tax == "aware" else "")
+    alike = "All are taxed alike" + (", and the mixes managed alike" if taxes.is_managed else "")
     return f"{note} {alike}. {EVEN_DRAG}"
 
 

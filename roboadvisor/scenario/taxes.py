@@ -1,5 +1,6 @@
 """The settings of taxes: US rules, at flat rates."""
 
+from functools import lru_cache
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
@@ -9,20 +10,29 @@ from roboadvisor.scenario.fields import Control, NonNegative, Scope, Settings
 TaxMode: TypeAlias = Literal["none", "blind", "aware"]
 Rate: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 
-TAX_NAMES: dict[TaxMode, str] = {"none": "Before tax", "blind": "Taxed", "aware": "Managed for tax"}
-DEFAULT_BAND = 0.05  # under `aware`, where no band is set
+BEFORE_TAX: TaxMode = "none"
+TAXED: TaxMode = "blind"
+MANAGED: TaxMode = "aware"
+TAX_NAMES: dict[TaxMode, str] = {
+    BEFORE_TAX: "Before tax",
+    TAXED: "Taxed",
+    MANAGED: "Managed for tax",
+}
+DEFAULT_BAND = 0.05  # where tax is managed and no band is set
+ONLY_IF_MANAGED = ("gains_budget", "harvest", "fund_bands")
 
 
 class TaxSettings(Settings):
     tax: Annotated[
-        TaxMode,
+        TaxMode | None,
         Control(
             "Taxes",
             "None ignores them, blind works out the tax of the same trades, and aware trades to "
-            "reach the same risk for the least tax.",
+            "reach the same risk for the least tax. Left unset, a backtest is before tax, and "
+            "advice is managed wherever costs are known.",
         ),
         Scope.CLIENT | Scope.ORDERS,
-    ] = "none"
+    ] = None
     ordinary_rate: Annotated[
         Rate,
         Control(
@@ -70,5 +80,26 @@ class TaxSettings(Settings):
         Scope.CLIENT | Scope.ORDERS,
     ] = False
 
+    @property
+    def mode(self) -> TaxMode:
+        return self.tax or BEFORE_TAX
+
+    @property
+    def is_taxed(self) -> bool:
+        """Whether the tax is worked out."""
+        return self.mode != BEFORE_TAX
+
+    @property
+    def is_managed(self) -> bool:
+        """Whether it also chooses the trades and the lots."""
+        return self.mode == MANAGED
+
 
 UNTAXED = TaxSettings()
+
+
+@lru_cache(256)
+def settled_as(taxes: TaxSettings, mode: TaxMode) -> TaxSettings:
+    """The settings under this mode, with those that it leaves idle switched off."""
+    idle = {} if mode == MANAGED else {name: getattr(UNTAXED, name) for name in ONLY_IF_MANAGED}
+    return taxes.model_copy(update={"tax": mode, **idle})

@@ -7,13 +7,13 @@ from typing import Any
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.matching import AccountIndex, Likeness, likeness
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account, Position
 from roboadvisor.households.questionnaire import LEVELS
-from roboadvisor.households.settings import TradeRules
+from roboadvisor.households.settings import Dates, TradeRules
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
 from roboadvisor.readers.holdings.names import account_type, cleaned
@@ -21,7 +21,6 @@ from roboadvisor.readers.holdings.vocabulary import is_total
 from roboadvisor.readers.tables.sheet import clean_name
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
-from roboadvisor.trading.mandate import Mandate
 
 _NO_SYMBOL = ("", "-", "--", "n/a", "none", "any")
 

@@ -1,7 +1,7 @@
 """Today's trades for many accounts or households. A bad one does not stop the others."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,29 +10,25 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.forecast.cache import ForecastCache
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Holdings, assumed_types
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.readers.account_table import NO_TABLE, AccountTable, Row
-from roboadvisor.scenario import Scenario, Scope
+from roboadvisor.readers.account_table import NO_TABLE, AccountTable
+from roboadvisor.scenario import Scope
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
-from roboadvisor.trading.account_settings import mandate_for, settled
+from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.batch import BatchJob, HouseholdOutcome, Outcome
-from roboadvisor.trading.grouping import Group, group_accounts
-from roboadvisor.trading.mandate import Mandate, latest_market
-from roboadvisor.trading.orders import Order
-from roboadvisor.trading.taxes.bill import LotSale
-from roboadvisor.trading.taxes.holdings import with_partners_counted
-from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, UnmodelledHolding, old_holdings
+from roboadvisor.trading.grouping import group_accounts
+from roboadvisor.trading.kinship import washed_if_related
+from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, old_holdings
 
 MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves for many years
 _BATCH, _BATCH_OF_HOUSEHOLDS = 500, 50
-_STEPS_TO_FIT_A_LEVEL = 20
-# Only for speed: a worker makes any forecast that it was not sent.
-_SHAPING_FORECASTS = {*Scenario.names_in(Scope.FORECASTS), "defensive"}
 
 
 @dataclass
@@ -126,7 +122,7 @@ def advise_book(
     price_list = PriceList(prices, market)
     if holdings.accounts:
         price_list.require_real(holdings.accounts)
-    grouping = group_accounts(holdings, table, base, prices)
+    grouping = group_accounts(holdings, table, base, prices, choices or {})
     book = Book(
         market,
         price_list.day,
@@ -141,28 +137,27 @@ def advise_book(
             f"The prices are from {iso(price_list.day)}, which is later than the day of the "
             f"trades, {iso(today)}."
         )
-    groups = grouping.groups
-    untyped = (a for group in groups for a, row in group.entries if "type" not in dict(row))
+    households = grouping.households
     book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
-    book.general_notices += assumed_types(untyped)
+    book.general_notices += assumed_types(a for each in households for a in each.accounts)
 
-    households = sum(group.is_one_portfolio for group in groups)
-    forecasts = _forecasts_for(prices, base, groups if workers else ())
-    with_transitions = households <= MAX_WITH_TRANSITIONS
-    job = BatchJob(prices, base, today, choices, ranked, with_transitions, forecasts)
+    managed = sum(each.taxes.is_managed for each in households)
+    forecasts = _forecasts_for(prices, households if workers else ())
+    job = BatchJob(prices, today, managed <= MAX_WITH_TRANSITIONS, forecasts)
     # Even a few households can be slow, and progress is told between batches.
-    size = min(_BATCH_OF_HOUSEHOLDS, len(groups) // 10 + 1) if households else _BATCH
-    with closing(in_batches(job, groups, size, workers)) as results:
+    size = min(_BATCH_OF_HOUSEHOLDS, len(households) // 10 + 1) if managed else _BATCH
+    with closing(in_batches(job, households, size, workers)) as results:
         for done, (outcomes, problems, household) in enumerate(results):
             if on_progress and done % size == 0:
-                on_progress(done, len(groups))
+                on_progress(done, len(households))
             book.outcomes += outcomes
             book.problems |= problems
             book.households += [household] if household else []
+    _stop(book, washed_if_related(holdings, table, book.outcomes, today))
 
     places = {account.name: place for place, account in enumerate(holdings.accounts)}
     ranks = {
-        outcome.account: (-(outcome.drift or 0) * ranked, places[outcome.account])
+        outcome.account: (-outcome.drift * ranked, places[outcome.account])
         for outcome in book.outcomes
     }
     book.outcomes.sort(key=lambda outcome: ranks[outcome.account])
@@ -170,44 +165,10 @@ def advise_book(
     return book
 
 
-def outside_the_model(
-    book: Book, prices: Prices, holdings: Holdings, choices: Mapping[str, Treatment]
-) -> list[UnmodelledHolding]:
-    """The holdings outside the model, with what was done. Under `aware`, partners count unasked."""
-    managed = {name for h in book.households if h.settings.tax == "aware" for name in h.accounts}
-    together = [account for account in holdings.accounts if account.name in managed]
-    apart = [account for account in holdings.accounts if account.name not in managed]
-    counted = with_partners_counted(choices, book.market.universe, together)
-    price_list = PriceList(prices, book.market)
-    return [*price_list.unmodelled(apart, choices), *price_list.unmodelled(together, counted)]
-
-
-def planned_steps(
-    prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
-) -> Iterator[tuple[Policy, int]]:
-    """Roughly how much there is to solve, by each distinct row of settings."""
-    rows: Counter[Row] = Counter()
-    for group in group_accounts(holdings, table, base, prices).groups:
-        for account, given in group.entries:
-            with suppress(InputError):  # the book reports it
-                rows[settled(account, given)[1]] += 1
-    for row, accounts in rows.items():
-        with suppress(InputError):
-            mandate = mandate_for(base, row, prices)
-            for_its_level = _STEPS_TO_FIT_A_LEVEL if mandate.risk_level else 0
-            policy = policy_for(mandate.scenario)
-            yield policy, accounts * (policy.steps + 1) + for_its_level
-
-
-def household_sizes(
-    prices: Prices, base: Mandate, holdings: Holdings, table: AccountTable
-) -> Iterator[tuple[int, int, bool]]:
-    """Of each household under `aware`: its accounts, its lots, and whether cvxpy solves it."""
-    for group in group_accounts(holdings, table, base, prices).groups:
-        if group.is_one_portfolio:
-            positions = (each for account, _ in group.entries for each in account.positions)
-            solver = dict(group.entries[0][1]).get("solver", base.scenario.plan.solver)
-            yield len(group.entries), sum(len(p.lots) or 1 for p in positions), solver == "cvxpy"
+def _stop(book: Book, problems: dict[str, str]) -> None:
+    book.problems |= problems
+    book.outcomes = [each for each in book.outcomes if each.account not in problems]
+    book.households = [each for each in book.households if each.accounts[0] not in problems]
 
 
 def _each_once(
@@ -224,13 +185,14 @@ def _each_once(
     ]
 
 
-def _forecasts_for(prices: Prices, base: Mandate, groups: Iterable[Group]) -> ForecastCache:
-    """The forecasts that these groups' settings will ask for."""
-    cache, rows = ForecastCache(), (row for group in groups for _, row in group.entries)
-    for row in {tuple(item for item in row if item[0] in _SHAPING_FORECASTS) for row in rows}:
+def _forecasts_for(prices: Prices, households: Iterable[Household]) -> ForecastCache:
+    """The forecasts that these households will ask for. A worker makes any that it lacks."""
+    cache = ForecastCache()
+    mandates = {id(own): own for each in households for own in each.own_mandates.values()}
+    asked = {tuple(e.scenario.settings(Scope.FORECASTS).values()): e for e in mandates.values()}
+    for mandate in asked.values():
         with suppress(InputError):  # its accounts will report it
-            scenario = mandate_for(base, row, prices).scenario
-            market, policy = latest_market(prices, scenario), policy_for(scenario)
+            market, policy = latest_market(prices, mandate.scenario), policy_for(mandate.scenario)
             if (own := policy.forecaster) is None:
                 continue
             for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):

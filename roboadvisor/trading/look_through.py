@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.kinds import partner_of
+from roboadvisor.households.household import Mandate, has_costs
 from roboadvisor.households.positions import CASH, Account, Holdings
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.editing import with_assets
@@ -16,8 +18,6 @@ from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import Asset
 from roboadvisor.trading.account_settings import mandate_for, symbols_in
-from roboadvisor.trading.mandate import Mandate
-from roboadvisor.trading.taxes.rules import partner_of
 from roboadvisor.trading.unmodelled import needing_a_close
 
 Counts: TypeAlias = Sequence[tuple[str, str]]  # each holding, and the fund that it counts as
@@ -95,13 +95,16 @@ def closes_needed(
     holdings: Holdings,
     table: AccountTable,
     choices: Mapping[str, Treatment],
+    has_loss_sales: bool = False,
 ) -> list[str]:
-    """The symbols outside the model that may be traded: under `aware`, menus and partners too."""
-    symbols = set(needing_a_close(holdings.accounts, choices))
-    if manages_taxes(base.scenario, table):
-        partners = filter(None, map(partner_of, _assets(prices, base, table)))
-        symbols |= {*partners, *_on_menus(holdings, table)}
-    return sorted(symbols)
+    """The symbols outside the model that may be traded: menus too, and partners after a loss."""
+    held = {spelling(each.name) for account in holdings.accounts for each in account.positions}
+    partners = filter(None, map(partner_of, _assets(prices, base, table)))
+    may_lose = has_loss_sales or any(map(has_costs, holdings.accounts))
+    needed = {each for each in partners if may_lose or spelling(each) in held}
+    return sorted(
+        {*needing_a_close(holdings.accounts, choices), *needed, *_on_menus(holdings, table)}
+    )
 
 
 def with_closes(
@@ -112,15 +115,10 @@ def with_closes(
     choices: Mapping[str, Treatment],
 ) -> Prices:
     """The prices of a script or a command, with those closes. A file has given all that it has."""
-    if prices.source.kind != "yahoo" or not (choices or manages_taxes(base.scenario, table)):
+    if prices.source.kind != "yahoo":
         return prices
     symbols = closes_needed(prices, base, holdings, table, choices)
-    return PublicPrices().with_closes(prices, symbols, None)
-
-
-def manages_taxes(scenario: Scenario, table: AccountTable) -> bool:
-    """Whether any account may be under `aware`."""
-    return scenario.taxes.tax == "aware" or any(("tax", "aware") in r for r in table.rows.values())
+    return PublicPrices().with_closes(prices, symbols, None) if symbols else prices
 
 
 def _assets(prices: Prices, base: Mandate, table: AccountTable) -> list[Asset]:

@@ -1,29 +1,23 @@
-"""A mandate: the strategy, risk level, dates and trade rules by which an account is run."""
+"""What a mandate comes to on a market: its limits, and its risk levels as risk aversions."""
 
-from dataclasses import dataclass, field
+import numpy as np
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.funds.catalog import MUNICIPAL_BONDS, known_fund
+from roboadvisor.funds.kinds import is_municipal
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import AccountType
 from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.universe import Universe
+from roboadvisor.policies.fixed import weights_on
 from roboadvisor.policies.levels import LevelFit, fit_level, out_of_reach, possible_growth
-from roboadvisor.policies.schedule import Dates
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
-from roboadvisor.scenario.universe import Asset
+from roboadvisor.scenario.taxes import TaxSettings
 
-
-@dataclass(frozen=True)
-class Mandate:
-    scenario: Scenario
-    risk_level: int | None = None  # takes the place of γ and γ_R
-    end_level: int | None = None  # and this of a lifecycle's end
-    dates: Dates = field(default_factory=Dates)
-    rules: TradeRules = field(default_factory=TradeRules)
+MUNICIPAL_FROM = 0.32  # the ordinary rate at which municipal bonds are worth their lower yield
 
 
 def undated_mandate(scenario: Scenario, rules: TradeRules) -> Mandate:
@@ -53,6 +47,17 @@ def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenar
     return scenario.replace(assets=allowed) if tuple(allowed) != assets else scenario
 
 
+def suits_municipal_bonds(prices: Prices, scenario: Scenario, taxes: TaxSettings) -> bool:
+    """Whether a household's taxable accounts should have them in their model."""
+    if taxes.ordinary_rate >= MUNICIPAL_FROM:
+        return True
+    universe = latest_market(prices, scenario).universe
+    municipal = np.array([is_municipal(asset) for asset in universe.assets])
+    weights = scenario.plan.weights if "weights" in policy_for(scenario).uses else ()
+    are_named = bool(weights) and weights_on(universe, weights)[municipal].any()
+    return bool(are_named or not (universe.defensive & ~municipal).any())
+
+
 def at_level(
     market: Market, scenario: Scenario, mandate: Mandate
 ) -> tuple[Scenario, list[LevelFit]]:
@@ -76,13 +81,3 @@ def unsuitable(universe: Universe, kind: AccountType, level_share: float | None)
     if barred and possible_growth(universe)[0] > 1 - 1e-9:
         return f"There is no defensive fund for it{why}; add a taxable bond fund."
     return None
-
-
-def is_municipal(asset: Asset) -> bool:
-    if asset.exempt is not None:
-        return asset.exempt
-    fund = known_fund(asset.symbol)
-    if fund is not None:
-        return fund.name == MUNICIPAL_BONDS
-    described = f"{asset.name} {asset.asset_class}".casefold()
-    return any(word.startswith(("muni", "tax-exempt")) for word in described.split())

@@ -1,18 +1,11 @@
 """Holdings that are not among the model's funds, and what may be done with each."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from roboadvisor.funds.catalog import KINSHIP, known_fund
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.universe import Universe
-
-_DEFENSIVE_WORDS = re.compile(
-    r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
-)
-_CUSIP_OR_MONEY_FUND = re.compile(r"\d{3}[0-9A-Z]{5}\d|[A-Z]{3}XX")
-
 
 _KEEP = Treatment()
 
@@ -40,12 +33,3 @@ def suggestion(position: Position, universe: Universe) -> Treatment:
     }
     kin = [kinds[kind] for kind in (fund.name, *KINSHIP.get(fund.name, ())) if kind in kinds]
     return Treatment(action="count", asset=kin[0]) if kin else Treatment()
-
-
-def seems_defensive(position: Position) -> bool:
-    if fund := known_fund(position.symbol):
-        return fund.defensive
-    return bool(
-        _CUSIP_OR_MONEY_FUND.fullmatch(position.symbol)
-        or _DEFENSIVE_WORDS.search(f"{position.symbol} {position.description}")
-    )

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, cents, iso, listing, long_date
 from roboadvisor.funds.catalog import known_fund
-from roboadvisor.households.positions import CASH, Account, Position
+from roboadvisor.funds.kinds import partner_of, seems_defensive
+from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.series import Close
-from roboadvisor.trading.unmodelled import seems_defensive
 
 STALE_AFTER_DAYS = 4  # a long weekend
 FAR_FROM_CLOSE = 0.05
@@ -24,10 +24,15 @@ ANOTHER_SECURITY = 5.0  # a close this many times a holding's own price, or a fr
 LEAST_COVERAGE = 0.8
 
 
-class Lot(NamedTuple):
+class ValuedPosition(NamedTuple):
     symbol: str
     quantity: float
     price: float
+    lots: tuple[TaxLot, ...] = ()
+
+    @property
+    def value(self) -> float:
+        return self.quantity * self.price
 
 
 class Caution(NamedTuple):
@@ -58,22 +63,24 @@ class UnmodelledHolding:
     @property
     def defensive(self) -> bool:
         stated = self.choice.defensive if self.choice else None
-        return seems_defensive(self.position) if stated is None else stated
+        if stated is None:
+            return seems_defensive(self.position.symbol, self.position.description)
+        return stated
 
 
 @dataclass(slots=True)
 class Valuation:
     account: Account
-    lots: list[list[Lot]]  # for each asset: its own shares, then what counts as it
+    positions: list[list[ValuedPosition]]  # for each asset: its own shares, then what counts as it
     cash: float = 0.0
-    to_sell: list[Lot] = field(default_factory=list)
+    to_sell: list[ValuedPosition] = field(default_factory=list)
     unmodelled: list[UnmodelledHolding] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)  # on prices that are not the latest close
 
     @property
     def values(self) -> list[float]:
-        return [sum([lot.quantity * lot.price for lot in lots]) for lots in self.lots]
+        return [sum([each.value for each in own]) for own in self.positions]
 
     @property
     def kept(self) -> list[UnmodelledHolding]:
@@ -82,7 +89,7 @@ class Valuation:
     @property
     def managed(self) -> float:
         """The money that the model manages, before any deposit."""
-        return sum(self.values) + self.cash + sum(lot.quantity * lot.price for lot in self.to_sell)
+        return sum(self.values) + self.cash + sum(each.value for each in self.to_sell)
 
 
 def coverage(accounts: Sequence[Valuation]) -> float:
@@ -108,9 +115,12 @@ def old_holdings(accounts: Sequence[Account], today: date) -> list[str]:
     for account in accounts:
         if account.as_of and (today - account.as_of).days > STALE_AFTER_DAYS:
             by_day[account.as_of].append(account.name)
+
+    def whose(names: list[str]) -> str:
+        return f" of {listing(names, most=4)}" if len(names) < len(accounts) else ""
+
     return [
-        f"The holdings{f' of {listing(names, most=4)}' * (len(names) < len(accounts))} are from "
-        f"{iso(day)}; check that they are still the same."
+        f"The holdings{whose(names)} are from {iso(day)}; check that they are still the same."
         for day, names in sorted(by_day.items())
     ]
 
@@ -131,6 +141,15 @@ class PriceList:
         self._currency = self.source.stated_currency or ("USD" if in_dollars else None)
         self._assets = {spelling(symbol): asset for asset, symbol in enumerate(self.symbols)}
         self.asset = cache(lambda symbol: self._assets.get(spelling(symbol)))
+        self._partners = {
+            spelling(partner): Treatment(action="count", asset=asset.symbol)
+            for asset in reversed(market.universe.assets)
+            if (partner := partner_of(asset))
+        }
+
+    def choice(self, name: str, choices: Mapping[str, Treatment]) -> Treatment | None:
+        """What is done with a holding. Unless the advisor chose, a partner counts as its fund."""
+        return choices.get(name) or self._partners.get(spelling(name))
 
     @property
     def dates(self) -> str:
@@ -170,6 +189,7 @@ class PriceList:
             )
         valued = Valuation(account, [[] for _ in self.symbols], cautions=[*self._behind])
         shares = [0.0] * len(self.symbols)
+        lots: list[tuple[TaxLot, ...]] = [()] * len(self.symbols)
         others: dict[str, list[Position]] = {}
         far, unsized = [], []
         for position in account.positions:
@@ -180,6 +200,7 @@ class PriceList:
                 others.setdefault(position.name, []).append(position)
             elif quantity:
                 shares[asset] += quantity
+                lots[asset] += position.lots
                 far += _far_from(position, self.closes[asset])
             else:
                 shares[asset] += round((worth or 0.0) / self.closes[asset], 6)
@@ -189,12 +210,13 @@ class PriceList:
             if quantity < 0:
                 raise InputError(f"{self.symbols[asset]} is held short; close that position first.")
             if quantity:
-                valued.lots[asset].append(Lot(self.symbols[asset], quantity, self.closes[asset]))
+                held = self.symbols[asset], quantity, self.closes[asset], lots[asset]
+                valued.positions[asset].append(ValuedPosition(*held))
         for name, rows in others.items():
-            position = _merged(rows)
+            position, choice = _merged(rows), self.choice(name, choices)
             close = self._close_of(position, account.as_of)
             if close and _seems_another_security(position, close.price):
-                if choices.get(name, Treatment()).action != "keep":
+                if choice and choice.action != "keep":
                     raise InputError(
                         f"{name} is stated at {cents(position.stated_price)} a share and its "
                         f"close is {cents(close.price)}, so it may have split or be another "
@@ -203,7 +225,7 @@ class PriceList:
                     )
                 close = None
             far += _far_from(position, close.price) if close else []
-            self._sort_in(valued, position, close, choices.get(name))
+            self._sort_in(valued, position, close, choice)
         valued.notices += _notices(far, unsized, valued.cash)
         return valued
 
@@ -216,9 +238,12 @@ class PriceList:
             try:
                 found += self.value(account, choices).unmodelled
             except InputError:
+                keeping = dict.fromkeys((each.name for each in account.positions), Treatment())
                 with suppress(InputError):  # whoever values it says why
-                    kept = self.value(account, {}).unmodelled
-                    found += [replace(h, choice=choices.get(h.position.name)) for h in kept]
+                    found += [
+                        replace(each, choice=self.choice(each.position.name, choices))
+                        for each in self.value(account, keeping).unmodelled
+                    ]
         return found
 
     def quote(self, symbol: str) -> tuple[float, Caution | None] | None:
@@ -259,12 +284,13 @@ class PriceList:
             )
         valued.unmodelled.append(UnmodelledHolding(position, value, choice))
         if choice and choice.action != "keep":
-            lot = Lot(position.name, quantity, close.price if close else position.stated_price)
-            (valued.to_sell if asset is None else valued.lots[asset]).append(lot)
+            price = close.price if close else position.stated_price
+            held = ValuedPosition(position.name, quantity, price, position.lots)
+            (valued.to_sell if asset is None else valued.positions[asset]).append(held)
             if close is None:
-                valued.cautions.append(_exports_price(lot.symbol, valued.account.as_of))
+                valued.cautions.append(_exports_price(held.symbol, valued.account.as_of))
             elif close.day.date() != self.day:
-                valued.cautions.append(_own_day(lot.symbol, close.day.date()))
+                valued.cautions.append(_own_day(held.symbol, close.day.date()))
 
     @cached_property
     def _other_closes(self) -> dict[str, Close]:
@@ -328,7 +354,8 @@ def _merged(rows: list[Position]) -> Position:
         return None if None in numbers else sum(filter(None, numbers))
 
     quantity, value = total([row.quantity for row in rows]), total([row.value for row in rows])
-    return Position(rows[0].symbol, quantity, value, rows[0].description)
+    lots = tuple(lot for row in rows for lot in row.lots)
+    return Position(rows[0].symbol, quantity, value, rows[0].description, lots)
 
 
 def _as_quoted(price: float) -> float:

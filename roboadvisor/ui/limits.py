@@ -3,10 +3,12 @@
 import ctypes
 import sys
 import threading
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
@@ -19,7 +21,7 @@ from roboadvisor.scenario import Scenario
 MAX_ACCOUNTS = 5_000
 MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
 MAX_WORK = 200_000_000  # about two minutes of one core
-_FIT_IN_STEPS = 10
+_FIT_IN_STEPS, _FIT_A_LEVEL = 10, 20
 _TAX_PROGRAMS, _PER_LOT, _AS_STATED = 4_000, 1, 10
 _PER_LOT_OF_A_BOOK = 100
 _ONE_FILE_AT_A_TIME = threading.Lock()
@@ -54,10 +56,8 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     # With bands, the model portfolio is solved too. The charts fit regimes under any strategy.
     amount = dates * _FIT_IN_STEPS * assets**2
     for scenario in scenarios:
-        policy, is_managed = policy_for(scenario), scenario.taxes.tax == "aware"
-        amount += dates * work(
-            assets, policy, 1 if is_managed else policy.steps + bool(policy.bands)
-        )
+        policy = policy_for(scenario)
+        amount += dates * work(assets, policy, policy.steps + bool(policy.bands))
         amount += _tax_work(market, scenario)
     # The benchmarks are run once: 60/40, equal weights, and the advisor's own.
     benchmark = scenarios[0].replace(solver="piqp")
@@ -67,7 +67,7 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
 
 def _tax_work(market: Market, scenario: Scenario) -> int:
     """The cost of the tax programs, at each rebalance and flow. It grows with the lots."""
-    if scenario.taxes.tax != "aware":
+    if not scenario.taxes.is_managed:
         return 0
     calendar, assets = market.calendar, len(market.universe)
     trades = len(calendar.rebalances)
@@ -94,17 +94,23 @@ def require_client(inputs: ClientInputs) -> None:
     require_plans(inputs.market, [(policy, steps)], "fewer accounts")
 
 
-def require_book(
-    market: Market, plans: Iterable[tuple[Policy, int]], households: Iterable[tuple[int, int, bool]]
-) -> None:
-    """As `require_plans`, with each household's accounts, lots, and whether cvxpy solves it."""
-    assets = len(market.universe)
-    for_taxes = sum(
-        (_TAX_PROGRAMS * accounts * max(assets / 8, 1) + _PER_LOT_OF_A_BOOK * lots)
-        * (_AS_STATED if as_stated else 1)
-        for accounts, lots, as_stated in households
-    )
-    amount = sum(work(assets, *each) for each in plans) + round(for_taxes)
+def require_orders(market: Market, households: Iterable[Household]) -> None:
+    """Counts each decision, each risk level to fit, and the tax programs, which grow with lots."""
+    assets, for_taxes = len(market.universe), 0.0
+    decisions, mandates = Counter[int](), dict[int, Mandate]()
+    for household in households:
+        for accounts in household.decided_together():
+            mandate = household.mandate_of(accounts[0])
+            mandates[id(mandate)] = mandate
+            decisions[id(mandate)] += 1
+        lots = sum(len(p.lots) or 1 for each in household.managed for p in each.positions)
+        size = _TAX_PROGRAMS * len(household.managed) * max(assets / 8, 1)
+        is_stated = household.mandate.scenario.plan.solver == "cvxpy"
+        for_taxes += (size + _PER_LOT_OF_A_BOOK * lots) * (_AS_STATED if is_stated else 1)
+    amount = round(for_taxes)
+    for key, mandate in mandates.items():
+        policy, to_fit = policy_for(mandate.scenario), _FIT_A_LEVEL if mandate.risk_level else 0
+        amount += work(assets, policy, decisions[key] * (policy.steps + 1) + to_fit)
     _require(amount, "fewer households" if for_taxes else "fewer accounts")
 
 

@@ -8,6 +8,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.households.client import Client
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market, build_market
@@ -22,7 +23,6 @@ from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
 from roboadvisor.trading.look_through import closes_needed
-from roboadvisor.trading.mandate import Mandate
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
@@ -66,8 +66,8 @@ def prices_for_saved(client: Client, scenario: Scenario) -> Prices:
 def _with_closes_for(client: Client, scenario: Scenario, loaded: Prices) -> Prices:
     if not client.accounts:
         return loaded
-    mandate, held = Mandate(scenario.replace(tax=client.taxes.tax)), Holdings(client.accounts)
-    symbols = closes_needed(loaded, mandate, held, NO_TABLE, client.choices)
+    mandate, held = Mandate(scenario), Holdings(client.accounts)
+    symbols = closes_needed(loaded, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
     return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
 
 

@@ -25,7 +25,7 @@ from roboadvisor.scenario.groups import (
     SUGGESTED_TILT_LIMIT,
     ForecastSettings,
 )
-from roboadvisor.scenario.taxes import DEFAULT_BAND, TAX_NAMES, TaxSettings
+from roboadvisor.scenario.taxes import BEFORE_TAX, DEFAULT_BAND, MANAGED, TAX_NAMES
 from roboadvisor.ui import fragments, limits, portfolios, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -60,12 +60,9 @@ def controls(market: Market | None) -> None:
         )
 
 
-def trading_controls(with_risk_aversion: bool = False, taxes: TaxSettings | None = None) -> None:
-    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R.
-
-    `taxes` are a client's or a book's own, where those count and not the scenario's.
-    """
-    settings = Fields.of_scenario(taxes)
+def trading_controls(with_risk_aversion: bool = False) -> None:
+    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
+    settings = Fields.of_scenario()
     with st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
@@ -76,7 +73,7 @@ def trading_controls(with_risk_aversion: bool = False, taxes: TaxSettings | None
                     settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-    _folded(_REBALANCING, _rebalancing, taxes)
+    _folded(_REBALANCING, _rebalancing)
     _folded("Forecast", _forecaster)
 
 
@@ -87,8 +84,8 @@ def unused_profile(instead: str) -> None:
         st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
 
 
-def _folded(label: str, draw: Callable[[Fields], None], taxes: TaxSettings | None = None) -> None:
-    fragments.folded(label, lambda: draw(Fields.of_scenario(taxes)))
+def _folded(label: str, draw: Callable[[Fields], None]) -> None:
+    fragments.folded(label, lambda: draw(Fields.of_scenario()))
 
 
 def _slid(changes: dict[str, Any]) -> None:
@@ -157,7 +154,8 @@ def _lifecycle_and_target(settings: Fields) -> None:
 def _taxes(settings: Fields) -> None:
     # The help stands beside it, since a label above would push it off the first screen.
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
-        settings.segments("tax", TAX_NAMES | {"aware": "Managed"}, label_visibility="collapsed")
+        names = TAX_NAMES | {MANAGED: "Managed"}
+        settings.unset_as("tax", BEFORE_TAX).segments("tax", names, label_visibility="collapsed")
         st.markdown(
             "",
             width="content",
@@ -165,7 +163,7 @@ def _taxes(settings: Fields) -> None:
             "trades to keep the same risk for the least tax. Both sell everything on the last day.",
         )
     with st.container(gap="xsmall"):
-        if settings.values["tax"] != "none":
+        if current().scenario.taxes.is_taxed:
             _folded("Tax rates, budget and harvesting", _tax_details)
 
 

@@ -1,7 +1,7 @@
 """Widgets bound to values that live in the session. A widget only mirrors its value."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from typing import Any, Self
@@ -14,7 +14,6 @@ from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
-from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.ui import stale_inputs
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current, write_address
@@ -100,17 +99,25 @@ class Fields:
         return cls(f"{name}_", dict(group), defaults, group.controls(), apply)
 
     @classmethod
-    def of_scenario(cls, taxes: TaxSettings | None = None) -> Self:
-        """`taxes` stand in for the scenario's own in saying which settings are idle."""
+    def of_scenario(cls) -> Self:
         session = current()
-        judged = session.scenario.model_copy(update={"taxes": taxes or session.scenario.taxes})
         return cls(
             "",
             session.scenario.settings(),
             {name: setting.default for name, setting in SETTINGS.items()},
             {name: setting.control for name, setting in SETTINGS.items()},
             lambda changes: session.adopt(session.scenario.replace(**changes)),
-            idle_settings(judged),
+            idle_settings(session.scenario),
+        )
+
+    def unset_as(self, name: str, option: str) -> Self:
+        """With an option that stands for no value, since a widget takes None for no choice."""
+        return replace(
+            self,
+            values={**self.values, name: self.values[name] or option},
+            apply=lambda changes: self.apply(
+                {name: None} if changes == {name: option} else changes
+            ),
         )
 
     def slider(self, name: str, in_effect: float | None = None) -> None:

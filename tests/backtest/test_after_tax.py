@@ -217,15 +217,31 @@ def test_a_barred_fund_is_not_swapped_for_one_that_the_strategy_lacks():
     assert result.weights["VTI"].iloc[-1] == approx(0.6, abs=0.025)
 
 
-def test_where_tax_is_free_managing_holds_the_model_whatever_eta_and_delta(table):
+@pytest.mark.parametrize(
+    "plan",
+    [
+        {"eta": 0},
+        {"eta": 0.002, "horizon": 3},
+        {"delta": 0.06},
+        {"target_share": 0.9, "target_steps": 2},
+    ],
+    ids=str,
+)
+def test_where_tax_is_free_managing_follows_the_strategys_own_plan(table, plan):
     """Quarterly, since for a month after a sale at a loss a fund with no partner is barred."""
-    moving = {"profile": "lifecycle", "target_share": 0.9, "target_steps": 2, "rebalance_every": 63}
-    free = {"tax": "aware", "ordinary_rate": 0, "capital_rate": 0, "eta": 0.05, "delta": 0.01}
-    managed = run_backtest(table, **moving | free)
-    model = run_backtest(table, eta=0, horizon=1, **moving)
-    assert managed.weights.to_numpy() == approx(model.weights.to_numpy(), abs=1e-3)
+    assets = [{"symbol": symbol, "dividend_yield": 0} for symbol in table]
+    same = {
+        "profile": "lifecycle",
+        "rebalance_every": 63,
+        "band": 0.02,
+        "cost": 0,
+        "assets": assets,
+    }
+    managed = run_backtest(table, tax="aware", ordinary_rate=0, capital_rate=0, **same | plan)
+    untaxed = run_backtest(table, **same | plan)
+    assert managed.weights.to_numpy() == approx(untaxed.weights.to_numpy(), abs=1e-4)
     idle = idle_settings(managed.scenario)
-    assert {"eta", "delta", "horizon"} <= idle.keys()
+    assert not {"eta", "delta"} & idle.keys()
     assert not {"relative_band", "harvest", "gains_budget", "capital_rate"} & idle.keys()
     assert "harvest" in idle_settings(Scenario(tax="blind"))
 

@@ -153,11 +153,11 @@ def test_the_flags_of_tax_reach_the_backtest_and_idle_ones_are_named(command, pr
     flags = "--tax aware --ordinary-rate 0.32 --capital-rate 0.188 --gains-budget 500 --harvest"
     ran = command("backtest", "--prices", prices_file, "--json", "--eta", 0.01, *flags.split())
     settings = {"ordinary_rate": 0.32, "capital_rate": 0.188, "gains_budget": 500, "harvest": True}
-    expected = run_backtest(table, tax="aware", **settings).metrics
+    expected = run_backtest(table, tax="aware", eta=0.01, **settings).metrics
     assert json.loads(ran.out)["tax"] == approx(
         {"paid": expected["tax_paid"], "after_sale": expected["after_sale"]}
     )
-    assert "--eta has no effect" in ran.err
+    assert "--eta has no effect" not in ran.err
     untaxed = command("backtest", "--prices", prices_file, "--json", "--harvest")
     assert "tax" not in json.loads(untaxed.out)
     assert "--harvest has no effect" in untaxed.err

@@ -84,9 +84,9 @@ def test_today_decides_the_term(trades, today, term, rate):
 
 
 def test_without_a_tax_the_lots_have_none(trades):
-    found = rows(trades("--lots"))
+    found = rows(trades("--lots", "--tax", "none"))
     assert (found.gain[0] > 0, found.tax.isna().all()) == (True, True)
-    assert trades().out == trades("--tax", "blind").out
+    assert trades("--tax", "none").out == trades("--tax", "blind").out
 
 
 def test_a_counted_holding_adds_to_its_fund(trades, table):
@@ -98,8 +98,8 @@ def test_a_counted_holding_adds_to_its_fund(trades, table):
 
 def test_a_column_of_the_prices_that_is_counted_is_no_fund_of_the_model(trades, tmp_path):
     (tmp_path / "held.csv").write_text(f"{HELD}A,VNQ,10,\n")
-    assert "VNQ" in set(rows(trades()).symbol)
-    assert "VNQ" not in set(rows(trades("--count-as", "VNQ=VTI")).symbol)
+    assert "VNQ" in set(rows(trades("--tax", "none")).symbol)
+    assert "VNQ" not in set(rows(trades("--tax", "none", "--count-as", "VNQ=VTI")).symbol)
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_below_four_fifths_covered_the_advisor_must_choose(consult):
         _ = client_orders(consult(accounts=held)).accounts
     assert client_orders(consult(accounts=held, choices={"AAPL": {"action": "keep"}})).accounts
     [advice] = client_orders(consult(accounts=accounts("Cash $8,000\nAAPL 10 $2,000"))).accounts
-    assert {order.action for order in advice.trades.orders} == {"buy"}
+    assert {order.action for order in advice.orders} == {"buy"}
 
 
 def test_kept_holdings_count_in_the_overall_split(consult):
@@ -164,11 +164,7 @@ def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today)
 def test_the_simulated_market_trades_only_its_own_holdings(today):
     blank = ClientInputs(Client(), Scenario(), simulated_prices(), today)
     sample = sample_client(blank.price_list, today)
-    assert (
-        client_orders(ClientInputs(sample, Scenario(), blank.prices, today))
-        .accounts[0]
-        .trades.orders
-    )
+    assert client_orders(ClientInputs(sample, Scenario(), blank.prices, today)).accounts[0].orders
     for text in ("VTI 100", "Cash $5,000"):
         with pytest.raises(InputError, match="need real prices"):
             _ = client_orders(
@@ -195,7 +191,7 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
     held = accounts(f"VTI {8e5 / closes['VTI']:.4f}\nBND {2e5 / closes['BND']:.4f}")
     course = {"target_share": 0.8, "target_steps": 4, "glide_end": today + timedelta(100)}
     first = consult(accounts=held, course=course, taxes={"tax": "none"})
-    assert client_orders(first).accounts[0].plan.weights[:, 2:].sum(axis=1) == approx(
+    assert client_orders(first).accounts[0].rebalance.decision.weights[:, 2:].sum(axis=1) == approx(
         [0.35, 0.5, 0.65, 0.8, 0.8, 0.8, 0.8], abs=1e-4
     )
     saved, _ = client_from_toml(client_to_toml(client_to_save(first), Scenario()).encode())
@@ -206,7 +202,7 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
         [advice] = client_orders(
             ClientInputs(traded, Scenario(), prices, today + timedelta(days))
         ).accounts
-        assert advice.plan.first_step[2:].sum() == approx(share, abs=1e-4)
+        assert advice.rebalance.decision.first_step[2:].sum() == approx(share, abs=1e-4)
 
 
 def test_a_glide_that_is_put_off_forgets_its_start(consult, today):

@@ -12,8 +12,9 @@ from roboadvisor import Forecast, Scenario, run_backtest, run_sweep
 from roboadvisor.backtest.simulator import run_policy
 from roboadvisor.control.plan import Plan
 from roboadvisor.households.positions import Position
+from roboadvisor.households.settings import Dates
 from roboadvisor.policies.base import FixedWeights, Policy
-from roboadvisor.policies.schedule import Dates, GlideOrigin, RiskSchedule
+from roboadvisor.policies.schedule import GlideOrigin, RiskSchedule
 from roboadvisor.policies.strategies import PRESETS, policy_for
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.groups import STRATEGY_NAMES, PlanSettings

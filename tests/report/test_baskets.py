@@ -8,7 +8,7 @@ from roboadvisor import InputError
 from roboadvisor.practice.layout import Layout
 from roboadvisor.practice.store import Practice
 from roboadvisor.report.baskets import Batch, ibkr_basket, own_basket
-from roboadvisor.trading.orders import Order
+from roboadvisor.trading.lot_sales import Order
 from tests.practice.households import approved, heavy_in_stocks
 
 BUY, SELL = Order("VTI", "buy", 100, 100, 10_000), Order("BRK.B", "sell", 20, 500.5, 10_010)

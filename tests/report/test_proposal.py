@@ -34,7 +34,7 @@ def test_it_holds_the_client_the_trades_and_the_assumptions(consult, today):
     text = " ".join(pages(consulted))
     expected = ["Зоя Łuka-Ñúñez", "Søren Öz", "set level 4 on 1 Apr 2021", "Sells her firm"]
     expected += ["cash earns 3%", "4.5% more", "Taxes are not considered", "Disclosures"]
-    for order in client_orders(consulted).accounts[0].trades.orders:
+    for order in client_orders(consulted).accounts[0].orders:
         assert re.search(rf"{order.action.title()} {order.symbol} \D+ {order.shares:.0f} \$", text)
     assert [words for words in expected if words not in text] == []
     assert "backtest" not in text.lower()
@@ -47,7 +47,7 @@ def test_an_account_too_small_to_trade_is_not_called_close_to_the_plan(consult):
     [large] = client_orders(
         consult(accounts=read_typed("Cash $1,000,000").accounts, taxes=UNTAXED)
     ).accounts
-    untraded = 100 * small.plan.first_step.max()
+    untraded = 100 * small.rebalance.decision.first_step.max()
     assert f"leave a weight {untraded:.0f} points from the plan" in aftermath(small)
     assert "Every weight ends within" in aftermath(large)
 

@@ -10,12 +10,13 @@ import pandas as pd
 from pytest import approx
 
 from roboadvisor import Prices, Scenario
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
 from roboadvisor.households.settings import TaxYear, TradeRules, Treatment
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.trading.household import advise_household
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.notices import account_notices, household_notices
+from roboadvisor.trading.pipeline import plan_orders
 from roboadvisor.trading.rebalancer import PricingContext
 
 TODAY = date(2026, 7, 31)
@@ -95,7 +96,7 @@ class Case:
     @property
     def settings(self) -> TaxSettings:
         rates = {"ordinary_rate": ORDINARY, "capital_rate": CAPITAL}
-        return TaxSettings(tax="aware", **rates | self.taxes)
+        return TaxSettings(**{"tax": "aware"} | rates | self.taxes)
 
     @property
     def cost(self) -> float:
@@ -111,14 +112,21 @@ class Case:
         used = self.year.gains_so_far if self.year.gains_year == self.today.year else 0
         return np.inf if budget is None else max(budget - used, 0)
 
-    def advice(self):
+    def planned(self):
         strategy = {"strategy": "fixed", "weights": self.weights} if self.weights else {}
         scenario = Scenario(**{"assets": FUNDS, "cost": 0} | strategy | self.scenario)
         mandate = Mandate(scenario, self.level, rules=self.rules)
-        context = _context(self.even, self.today)
-        return advise_household(
-            context, mandate, self.accounts, self.settings, CHOICES, self.year, self.own_rules
+        own = {name: replace(mandate, rules=r) for name, r in (self.own_rules or {}).items()}
+        household = Household(
+            "Lee", self.accounts, mandate, self.settings, CHOICES, self.year, own_mandates=own
         )
+        return plan_orders(_context(self.even, self.today), household)
+
+
+def alone(context, held, mandate, choices=None):
+    """One account's orders, before tax."""
+    household = Household("", (held,), mandate, TaxSettings(tax="none"), choices or {})
+    return plan_orders(context, household).accounts[0]
 
 
 @dataclass
@@ -191,8 +199,9 @@ class Books:
     """A household after its orders, each sale taken from the lots that the bill names."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.advice, self.lots = case, case.advice(), lots_of(case)
-        self.orders = {a.valued.account.name: a.trades.orders for a in self.advice.accounts}
+        self.case, self.planned, self.lots = case, case.planned(), lots_of(case)
+        self.bill, self.managed = self.planned.bill, self.planned.managed
+        self.orders = {each.account.name: each.orders for each in self.planned.accounts}
         self.cash = {each.name: cash_of(each) for each in case.accounts}
         self.trades = defaultdict(dict)  # by account and symbol, in shares; a sale is below zero
         for name, orders in self.orders.items():
@@ -202,7 +211,7 @@ class Books:
                 self.trades[name][order.symbol] = sign * order.shares
                 self.cash[name] -= (sign + case.cost) * order.amount
         self.trades = dict(self.trades)
-        for sale in self.advice.bill.sales:
+        for sale in self.planned.sales:
             self._take(sale)
 
     def _take(self, sale) -> None:
@@ -255,8 +264,8 @@ class Books:
 
     @property
     def budget_used(self) -> float:
-        """Gains, less the losses that were harvested."""
-        return sum(h.gain + h.disallowed for h in self.lots if h.gain > 0 or h.harvested)
+        """Gains, less the losses that are allowed."""
+        return sum(held.gain + held.disallowed for held in self.lots)
 
     @property
     def tax_on_gains(self) -> float:
@@ -265,8 +274,10 @@ class Books:
 
     @property
     def notices(self) -> str:
-        own = [notice for each in self.advice.accounts for notice in each.notices]
-        return "\n".join([*self.advice.notices, *own, *self.advice.rebalancer.notices])
+        said = household_notices(self.planned)
+        for each in self.planned.accounts:
+            said += [*account_notices(each), *each.rebalance.rebalancer.notices]
+        return "\n".join(said)
 
     def rate(self, held: Held) -> float:
         rates = self.case.settings

@@ -9,18 +9,19 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.questionnaire import QUESTIONS
-from roboadvisor.households.settings import TradeRules, Treatment
+from roboadvisor.households.settings import Dates, TradeRules, Treatment
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders, main_rebalancer, model_notices
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.policies.schedule import Dates
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
-from roboadvisor.report.trades import aftermath, book_remarks, book_table
+from roboadvisor.report.trades import bands_sentence, book_remarks, book_table
 from roboadvisor.trading.book import advise_book
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.notices import band_notice
+from tests.trading.households import alone
 
 FUNDS = ["VTI", "VNQ", "BND", "MUB"]
 MIX = np.array([0.5, 0.1, 0.37, 0.03])
@@ -38,15 +39,15 @@ def advise(prices, context):
         positions = [Position(s, value / close, value) for s, value, close in held if value]
         positions += [Position("CASH", None, cash), *[Position("AAPL", 100, sell)] * bool(sell)]
         account = Account("A", tuple(positions), kind, deposit)
-        rebalancer = context.rebalancer(Mandate(scenario, **mandate), kind)
-        return rebalancer.advise(account, {"AAPL": Treatment(action="sell")})
+        choices = {"AAPL": Treatment(action="sell")}
+        return alone(context, account, Mandate(scenario, **mandate), choices)
 
     return advised
 
 
 def amounts(advice):
     """What is bought of each fund, less what is sold."""
-    signed = {o.symbol: o.amount * (1 if o.action == "buy" else -1) for o in advice.trades.orders}
+    signed = {o.symbol: o.amount * (1 if o.action == "buy" else -1) for o in advice.orders}
     return np.array([signed.get(symbol, 0) for symbol in FUNDS])
 
 
@@ -67,7 +68,7 @@ def test_inside_the_bands_only_cash_moves_and_outside_all_is_as_usual(
         "deposit": flow * MONEY,
         "rules": TradeRules(cash_buffer=buffer),
     }
-    model, random = advise(MIX, scenario).model, np.random.default_rng(seed)
+    model, random = advise(MIX, scenario).rebalance.model, np.random.default_rng(seed)
     weights = np.maximum(model + random.normal(0, random.choice([0.005, 0.03]), 4), 0)
     weights /= weights.sum()
     widths = np.minimum(0.05, np.maximum(relative * model, 0.01) if relative else 1)
@@ -80,13 +81,13 @@ def test_inside_the_bands_only_cash_moves_and_outside_all_is_as_usual(
     traded, total = amounts(advice), 1 + cash + flow
     if is_outside(weights):
         assert traded == approx(amounts(advise(weights, scenario, **account)), abs=500)
-        assert advice.plan.breach
+        assert advice.rebalance.decision.breach
         return
 
-    assert "within its bands" in aftermath(advice)
+    assert "within its bands" in bands_sentence(advice.rebalance)
     spare = cash + flow - buffer * total
     left = (cash + flow) * MONEY - traded.sum() - 0.0005 * abs(traded).sum()
-    assert advice.trades.cash == approx(left, abs=0.01)
+    assert advice.cash == approx(left, abs=0.01)
     assert left >= -0.01
     if (spare > 0 and (flow > 0 or spare > 0.01 * total)) or (spare < 0 and flow < 0):
         assert (traded * spare >= 0).all()
@@ -106,18 +107,20 @@ def test_a_deposit_goes_to_what_is_short_and_a_withdrawal_comes_from_what_is_lon
 
 def test_the_advice_names_the_fund_that_is_outside(advise):
     advice = advise([0.5504, 0.06, 0.3596, 0.03])
-    assert "VTI is at 55.04%, outside its band of 45.00% to 55.00%." in aftermath(advice)
-    assert advice.band_notice == "VTI is above its band."
+    assert "VTI is at 55.04%, outside its band of 45.00% to 55.00%." in bands_sentence(
+        advice.rebalance
+    )
+    assert band_notice(advice.rebalance) == "VTI is above its band."
 
 
 def test_a_holding_marked_sell_is_sold_inside_the_bands_and_its_money_placed(advise):
     advice = advise([0.54, 0.1, 0.33, 0.03], sell=5_000)
-    assert [order[:2] for order in advice.trades.orders] == [("AAPL", "sell"), ("BND", "buy")]
+    assert [order[:2] for order in advice.orders] == [("AAPL", "sell"), ("BND", "buy")]
 
 
 def test_what_else_outranks_the_bands(advise):
     near = [0.52, 0.1, 0.35, 0.03]
-    assert not advise(near).trades.orders
+    assert not advise(near).orders
 
     sheltered = advise([0.5, 0.1, 0.39, 0.01], kind="tax-deferred")
     assert amounts(sheltered) == approx([0, 0, 10_000, -10_000], abs=500)
@@ -127,7 +130,7 @@ def test_what_else_outranks_the_bands(advise):
     assert amounts(glide)[2:].sum() == approx(10_000, abs=500)
     level = advise([0.61, 0.1, 0.26, 0.03], FIXED.replace(band=0.2), risk_level=6)
     assert amounts(level) == approx([-110_000, 0, 110_000, 0], abs=500)
-    assert level.band_notice == "The growth share is above the risk level's range."
+    assert band_notice(level.rebalance) == "The growth share is above the risk level's range."
 
 
 @pytest.mark.parametrize(
@@ -209,7 +212,7 @@ def test_a_table_gives_each_account_its_weights_and_bands(prices, today):
 def test_bands_hold_again_once_a_glide_is_over(advise, scenario):
     ended = {"dates": Dates(glide_end=date(2020, 6, 30))}
     gliding = scenario.replace(target_share=0.4)
-    assert not advise([0.52, 0.1, 0.35, 0.03], gliding, **ended).trades.orders
+    assert not advise([0.52, 0.1, 0.35, 0.03], gliding, **ended).orders
     far = advise([0.9, 0.1, 0, 0], gliding, **ended)
     assert amounts(far)[2:].sum() == approx(400_000, abs=1000)
 

@@ -6,12 +6,13 @@ from pytest import approx
 
 from roboadvisor import InputError, Scenario
 from roboadvisor.control.plan import FELL_BACK
+from roboadvisor.households.household import Mandate
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.trades import book_remarks
 from roboadvisor.trading.book import advise_book
-from roboadvisor.trading.mandate import Mandate
 from roboadvisor.trading.rebalancer import PricingContext
+from tests.trading.households import alone
 
 HELD = "account,symbol,quantity,value\nA,VNQ,900,\nB,CASH,,50000\nB,VTI,300,\nC,MUB,800,\n"
 
@@ -37,7 +38,11 @@ def test_each_account_gets_what_it_would_get_alone(advise, context):
     for outcome, account, mandate in zip(
         book.outcomes, read_typed(HELD).accounts, mandates, strict=True
     ):
-        assert outcome.orders == context.rebalancer(*mandate).advise(account).trades.orders != []
+        assert (
+            outcome.orders
+            == alone(context, replace(account, type=mandate[1]), mandate[0]).orders
+            != []
+        )
     assert "No settings are given for B" in " ".join(book.warnings)
 
 
@@ -87,7 +92,7 @@ def test_a_misspelt_setting_is_not_ignored(advise):
 
 
 def test_the_ranking_is_by_distance_from_the_model(advise, context):
-    model = context.rebalancer(Mandate(Scenario())).model_portfolio()
+    model = context.rebalancer(Mandate(Scenario())).decider().model
     drifts = {each.account: each.drift for each in advise(ranked=True).outcomes}
     assert list(drifts.values()) == sorted(drifts.values(), reverse=True)
     assert (drifts["A"], drifts["C"]) == approx((1 - model[1], 1 - model[3]))
@@ -107,9 +112,12 @@ def test_limits_that_take_all_of_the_cap_still_leave_a_plan(etfs, today):
     held = "VTI 17, VEA 189, VWO 438, VNQ 34, BND 58, EMB 450, MUB 50, LQD 50, CASH 1962.44"
     account = replace(read_typed(held.replace(", ", "\n")).accounts[0], type="tax-deferred")
     mandate = Mandate(Scenario(eta=0.001, delta=0.1), risk_level=1)
-    advice = PricingContext(etfs, today).rebalancer(mandate, account.type).advise(account)
-    assert np.maximum(advice.held - advice.plan.first_step, 0).sum() == approx(0.05, abs=1e-9)
-    assert FELL_BACK not in advice.plan.events
+    advice = alone(PricingContext(etfs, today), account, mandate)
+    given = advice.rebalance.given
+    assert np.maximum(given.held - given.aim.amounts, 0).sum() / given.wealth == approx(
+        0.05, abs=1e-9
+    )
+    assert FELL_BACK not in advice.rebalance.decision.events
 
 
 def deposits(book):

@@ -8,17 +8,17 @@ from pytest import approx
 
 from roboadvisor import Scenario
 from roboadvisor._support.workers import on_executor
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.market import sources
-from roboadvisor.readers.account_table import read_account_table
+from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.readers.prices.series import Close
 from roboadvisor.report.trades import NO_TAXES, book_remarks, lots_csv
 from roboadvisor.trading import book as books
 from roboadvisor.trading import look_through
-from roboadvisor.trading.household import advise_household
-from roboadvisor.trading.mandate import Mandate
-from roboadvisor.trading.orders import Order
+from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.pipeline import plan_orders
 
 HELD = """account,symbol,quantity,value,cost,acquired
 A,VTI,600,,6000,2016-01-04
@@ -60,12 +60,13 @@ def test_a_household_gets_what_it_would_get_alone(advise, context):
     a, c, b = (replace(each, type_stated=True) for each in read_typed(HELD).accounts)
     own = HALVES.replace(tax="aware", weights="VTI 70, BND 30", gains_budget=9000)
     lee = [a, replace(b, type="tax-deferred", deposit=500)]
-    rules = {"A": TradeRules(cash_buffer=0.02)}
+    rules = {"A": Mandate(own, rules=TradeRules(cash_buffer=0.02))}
+    taxes = HALVES.replace(tax="aware").taxes
     expected = [
-        advise_household(context, Mandate(own), lee, own.taxes, rules=rules),
-        advise_household(context, Mandate(HALVES), [c], HALVES.replace(tax="aware").taxes),
+        plan_orders(context, Household("Lee", lee, Mandate(own), own.taxes, own_mandates=rules)),
+        plan_orders(context, Household("", (c,), Mandate(HALVES), taxes)),
     ]
-    orders = {e.valued.account.name: e.trades.orders for h in expected for e in h.accounts}
+    orders = {e.account.name: e.orders for h in expected for e in h.accounts}
     assert book.orders == [(name, orders[name]) for name in "ACB"]
     assert all(orders.values())
     assert [(h.name, h.accounts, h.tax) for h in book.households] == [
@@ -106,25 +107,41 @@ def test_two_spellings_of_a_setting_agree(advise):
     ],
 )
 def test_a_fault_stops_its_whole_household_and_no_other(advise, settings, held, words):
-    book = advise(settings, HELD + held)
+    book = advise(settings, HELD + held, tax=None)
     assert set(book.problems) == {"A", "B"}
     assert "The household “Lee” gets no orders" in book.problems["A"]
     assert words in book.problems["A"]
     assert book.orders == [advise().orders[1]]
 
 
-def test_a_row_in_doubt_may_be_the_one_that_says_aware(advise):
-    book = advise(with_columns("menu,tax", b="VTI,BND,aware"), tax="none")
+@pytest.mark.parametrize("tax", ["none", "blind"])
+def test_a_missing_account_stops_its_household_since_it_may_wash_a_sale(advise, tax):
+    book = advise(TABLE + "D,Lee,tax-free\n", tax=tax)
     assert set(book.problems) == {"A", "B"}
 
 
 @pytest.mark.parametrize("tax", ["none", "blind"])
 def test_otherwise_a_household_changes_no_order(advise, tax):
-    table = with_columns("risk_level", "4", "6") + "D,Lee,tax-free,\n"
+    table = with_columns("risk_level", "4", "6")
     book = advise(table, tax=tax)
     assert book.orders == advise(table.replace("Lee", ""), tax="none").orders
     assert not book.problems
-    assert ("leave out an account" in " ".join(book.notices)) == (tax == "blind")
+
+
+def test_left_unset_tax_is_managed_where_costs_are_known(advise):
+    assert advise(tax=None).orders == advise(tax="aware").orders != advise(tax="none").orders
+    costless = "account,symbol,quantity\nA,VTI,1000\nB,VTI,100\nC,VTI,500\n"
+    book = advise(held=costless, tax=None)
+    assert (book.orders, book.households) == (advise(held=costless, tax="none").orders, [])
+    marked = {each.account: [c.symbol for c in each.cautions] for each in book.outcomes}
+    assert marked == {"A": ["VTI"], "B": [], "C": ["VTI"]}
+
+
+def test_an_account_without_any_cost_is_planned_before_tax_beside_its_household(advise):
+    book = advise(TABLE + "D,Lee,taxable\n", HELD + "D,VTI,200,,,\n", tax=None)
+    assert book.orders[:3] == advise().orders
+    assert book.orders[3][1][0][:3] == ("VTI", "sell", 100)
+    assert [each.account for each in book.untaxed] == ["D"]
 
 
 def test_blind_sells_the_oldest_and_nets_within_the_household(advise, close):
@@ -148,25 +165,20 @@ def test_none_gives_the_gain_where_there_are_costs(advise, close):
     assert book_remarks(without, HALVES)[-1] == NO_TAXES
 
 
-def test_a_bad_lot_stops_only_orders_that_are_taxed(advise):
+@pytest.mark.parametrize("tax", ["none", "blind", "aware"])
+def test_a_bad_lot_stops_a_household_unless_all_of_it_is_sheltered(advise, tax):
     held = HELD.replace("2021-01-04", "2021-06-01")
-    untaxed, blind = advise(held=held, tax="none"), advise(held=held, tax="blind")
-    assert untaxed.orders == advise(tax="none").orders
-    assert "A: The gain was not worked out" in " ".join(untaxed.notices)
-    assert (list(blind.problems), blind.orders) == (["A"], untaxed.orders[1:])
+    assert set(advise(held=held, tax=tax).problems) == {"A", "B"}
+    assert not advise(TABLE.replace("Lee,taxable", "Lee,tax-free"), held, tax).problems
 
 
 @pytest.mark.parametrize("tax", ["none", "blind"])
-def test_a_locked_sale_stops_its_account_and_a_purchase_off_the_menu_is_marked(advise, tax):
+def test_locks_and_menus_hold_where_each_account_is_decided_alone(advise, tax):
     book = advise(with_columns("menu,never_sell", ",vti", "VTI,"), tax=tax)
-    assert "sell VTI" in book.problems["A"]
-    other, unlimited = (
-        next(outcome for outcome in each.outcomes if outcome.account == "B")
-        for each in (book, advise(tax=tax))
-    )
-    assert other.orders == unlimited.orders
-    assert [(each.symbol, "menu" in each.brief) for each in other.cautions] == [("BND", True)]
-    assert all("aware" in problem for problem in book.problems.values())
+    assert not book.problems
+    assert all(order[:2] != ("VTI", "sell") for order in dict(book.orders)["A"])
+    assert all(order.symbol == "VTI" for order in dict(book.orders)["B"])
+    assert "allow no more" in " ".join(book.notices)
     unbroken = advise(with_columns("menu,never_sell", ",BND", "bnd,"), tax=tax)
     assert unbroken.orders == advise(tax=tax).orders
 
@@ -196,9 +208,9 @@ def test_the_ranking_keeps_a_households_drift(advise, close):
 
 def test_a_transition_is_given_in_a_small_book(advise, monkeypatch):
     table = with_columns("gains_budget", "20000")
-    assert len(advise(table).households[0].transition) > 1
+    assert len(advise(table).households[0].transition.years) > 1
     monkeypatch.setattr(books, "MAX_WITH_TRANSITIONS", 1)
-    assert advise(table).households[0].transition == ()
+    assert advise(table).households[0].transition is None
 
 
 def test_yahoo_is_asked_for_partners_menus_and_what_is_counted(prices, monkeypatch):
@@ -213,23 +225,20 @@ def test_yahoo_is_asked_for_partners_menus_and_what_is_counted(prices, monkeypat
     held = read_typed("account,symbol,quantity,value\nA,VOO,1,400\nA,AAPL,1,100\n")
     table = read_account_table("settings.csv", b"account,menu\nA,FXNAX BND\n")
     counted = {"VOO": Treatment(action="count", asset="VTI")}
-    assert look_through.with_closes(yahoo, Mandate(HALVES), held, table, {}) is yahoo
+    assert look_through.with_closes(yahoo, Mandate(HALVES), held, NO_TABLE, {}) is yahoo
     look_through.with_closes(yahoo, Mandate(HALVES), held, table, counted)
-    found = look_through.with_closes(
-        yahoo, Mandate(HALVES.replace(tax="aware")), held, table, counted
-    )
-    assert asked[0] == ["VOO"]
+    with_costs = read_typed("account,symbol,quantity,value,cost\nA,VOO,1,400,1\nA,AAPL,1,100,1\n")
+    found = look_through.with_closes(yahoo, Mandate(HALVES), with_costs, table, counted)
+    assert asked[0] == ["FXNAX", "VOO"]
     assert set(asked[1]) >= {"FXNAX", "ITOT", "SCHH", "VOO", "VTEB"}
     assert "AAPL" not in asked[1]
     assert found.last_closes["ITOT"] == close
 
 
-@pytest.mark.parametrize(("tax", "action"), [("aware", "count"), ("blind", "keep")])
-def test_a_partner_is_shown_as_it_is_treated(advise, prices, tax, action):
-    held = f"{HELD}B,ITOT,10,900,,\n"
-    book = advise(held=held, tax=tax)
-    (partner,) = books.outside_the_model(book, prices, read_typed(held), {})
-    assert (partner.action, book.outcomes[2].kept) == (action, 900 * (action == "keep"))
+@pytest.mark.parametrize("tax", ["aware", "blind", "none"])
+def test_a_partner_counts_as_its_fund(advise, tax):
+    with_partner, without = advise(held=f"{HELD}B,ITOT,10,900,,\n", tax=tax), advise(tax=tax)
+    assert with_partner.outcomes[2].managed == approx(without.outcomes[2].managed + 900)
 
 
 def test_a_sale_without_lots_stays_one_row():

@@ -10,6 +10,7 @@ from pytest import approx
 from roboadvisor import InputError
 from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
 from roboadvisor.households.settings import TaxYear, TradeRules
+from roboadvisor.trading.pipeline import tax_if_alone
 from tests.trading.households import FUNDS, TODAY, account, advised, ago, lot
 
 
@@ -20,11 +21,10 @@ def overweight(*stocks, **more):
 
 def test_tax_is_paid_only_as_far_as_half_the_band():
     books = advised(overweight())
-    advice = books.advice
     assert books.trades == {"Joint": {"VTI": -175, "BND": 175}}
-    assert (advice.bill.gain, advice.bill.tax) == approx((8_750, 1_750))
-    assert advice.alone_tax == approx(2_000, abs=10)
-    growth = advice.growth
+    assert (books.bill.gain, books.bill.tax) == approx((8_750, 1_750))
+    assert tax_if_alone(books.planned) == approx(2_000, abs=10)
+    growth = books.managed.growth
     assert (growth.held, growth.reached, growth.target) == approx((0.8, 0.625, 0.6), abs=1e-4)
     assert advised(overweight(), band=0.1).trades["Joint"]["VTI"] == -150
 
@@ -32,14 +32,14 @@ def test_tax_is_paid_only_as_far_as_half_the_band():
 def test_a_sheltered_account_reaches_the_risk_for_no_tax():
     books = advised(account("Joint", VTI=lot(500, 50)), account("IRA", "tax-deferred", VTI=500))
     assert books.trades == {"IRA": {"VTI": -400, "BND": 400}}
-    assert books.advice.bill.tax == 0
-    assert books.advice.alone_tax == approx(2_000, abs=10)
+    assert books.bill.tax == 0
+    assert tax_if_alone(books.planned) == approx(2_000, abs=10)
 
 
 def test_inside_the_bands_nothing_is_traded():
     books = advised(account("Joint", VTI=lot(640, 100)), account("Roth", "tax-free", BND=360))
     assert not books.trades
-    assert books.advice.within_bands
+    assert books.managed.decision.within_bands
 
 
 def test_tax_is_paid_for_a_funds_own_weight_only_on_request():
@@ -76,8 +76,8 @@ def test_the_lots_with_the_least_tax_are_sold_and_the_broker_must_be_told():
     # A share's tax is $16, $6.40 and $6.
     books = advised(overweight(lot(600, 20, 3000), lot(100, 80, 100), lot(100, 70, 1000)))
     assert [held.sold for held in books.lots] == [0, 75, 100, 0]
-    assert books.advice.bill.tax == approx(75 * 6.4 + 100 * 6)
-    assert books.advice.oldest_first_tax == approx(175 * 16)
+    assert books.bill.tax == approx(75 * 6.4 + 100 * 6)
+    assert books.planned.oldest_first_tax == approx(175 * 16)
     assert "broker" in books.notices
     assert "$2,800" in books.notices
 
@@ -95,13 +95,13 @@ def test_the_lots_with_the_least_tax_are_sold_and_the_broker_must_be_told():
 )
 def test_the_rate_falls_on_the_day_after_the_anniversary(acquired, today, rate):
     joint = account("Joint", VTI=lot(800, 50, acquired), BND=lot(200, 100, acquired))
-    assert advised(joint, today=today).advice.bill.tax == approx(8_750 * rate)
+    assert advised(joint, today=today).bill.tax == approx(8_750 * rate)
 
 
 @pytest.mark.parametrize(("days", "wait"), [(365, 1), (306, 60), (305, None), (366, None)])
 def test_a_lot_that_soon_turns_long_term_is_pointed_out(days, wait):
     books = advised(overweight(lot(800, 50, days)))
-    found = [(each.day, each.shares, round(each.saving)) for each in books.advice.turning]
+    found = [(each.day, each.sale.shares, round(each.saving)) for each in books.planned.turning]
     assert found == ([(ago(-wait), 175, 1_050)] if wait else [])
     assert ("$1,050" in books.notices) == bool(wait)
 
@@ -118,14 +118,14 @@ def test_a_lot_that_soon_turns_long_term_is_pointed_out(days, wait):
 )
 def test_what_a_lot_lacks_is_taken_at_its_worst(stocks, tax, word):
     books = advised(account("Joint", VTI=stocks, BND=lot(200, 100)))
-    assert books.advice.bill.tax == approx(tax)
+    assert books.bill.tax == approx(tax)
     assert word in books.notices
 
 
 def test_shares_that_no_lot_covers_are_one_more_lot():
     positions = (Position("VTI", 800, lots=(lot(100, 50),)), *overweight().positions[1:])
     books = advised(Account("Joint", positions))
-    assert books.advice.bill.tax == approx(100 * 50 * 0.2 + 75 * 100 * 0.32)
+    assert books.bill.tax == approx(100 * 50 * 0.2 + 75 * 100 * 0.32)
 
 
 @pytest.mark.parametrize(
@@ -139,10 +139,11 @@ def test_the_budget_is_for_a_calendar_year(so_far, year, shares):
     assert books.lots[0].sold == shares
 
 
-def test_a_withdrawal_comes_before_the_budget_and_breaks_it_by_the_least():
+def test_a_withdrawal_comes_before_the_budget_and_is_raised_for_the_least_tax():
+    """The short-term lot has the least gain, but a share of it owes $12.80 and one of BND $10."""
     joint = account("Joint", VTI=[lot(500, 20), lot(100, 60, 100)], BND=lot(400, 50))
     books = advised(replace(joint, deposit=-14_999), gains_budget=1_000)
-    assert books.advice.bill.gain == approx(100 * 40 + 50 * 50)
+    assert (books.bill.gain, books.bill.tax) == approx((150 * 50, 1_500))
     assert books.cash["Joint"] == approx(1)
     assert "budget" in books.notices
 
@@ -152,7 +153,7 @@ def test_a_withdrawal_from_a_tax_deferred_account_is_income(kind, tax):
     books = advised(
         account("IRA", kind, VTI=600, BND=400, deposit=-10_000), account("Joint", cash=50_000)
     )
-    bill = books.advice.bill
+    bill = books.bill
     assert (bill.tax, bill.withdrawal_tax) == approx((0, tax))
     assert 0 <= books.cash["IRA"] < 200
     assert ("59½" in books.notices) == bool(tax)
@@ -161,7 +162,7 @@ def test_a_withdrawal_from_a_tax_deferred_account_is_income(kind, tax):
 def test_the_tax_is_set_aside_only_on_request():
     assert advised(overweight()).cash["Joint"] < 100
     books = advised(overweight(), year=TaxYear(pay_tax=True))
-    assert 0 <= books.cash["Joint"] - books.advice.bill.tax < 200
+    assert 0 <= books.cash["Joint"] - books.bill.tax < 200
     assert books.growth == approx(0.625, abs=0.002)
 
 
@@ -171,8 +172,8 @@ def test_the_tax_that_is_set_aside_covers_the_sales_that_raise_it():
         account("Joint", VTI=lot(600, 50), BND=lot(400, 50), deposit=-45_000),
         year=TaxYear(pay_tax=True),
     )
-    assert books.advice.bill.tax == approx(5_000, abs=20)
-    assert books.cash["Joint"] >= books.advice.bill.tax
+    assert books.bill.tax == approx(5_000, abs=20)
+    assert books.cash["Joint"] >= books.bill.tax
 
 
 def test_each_account_keeps_its_own_buffer():
@@ -217,7 +218,7 @@ def test_cash_that_no_fund_can_take_is_pointed_out():
 )
 def test_municipal_bonds_are_for_high_rates_or_fixed_weights(kind, rate, weights, is_in):
     books = advised(account("A", kind, 1e6), weights=weights, strategy="fixed", ordinary_rate=rate)
-    assert (books.advice.target[FUNDS.index("MUB")] > 0) == is_in
+    assert (books.managed.model[FUNDS.index("MUB")] > 0) == is_in
     assert ("MUB" in books.symbols_bought) == is_in
     assert books.cash["A"] < 1_000
 
@@ -226,11 +227,11 @@ def test_municipal_bonds_outside_the_model_count_as_bonds():
     joint = account("Joint", VTI=lot(600, 100), MUB=lot(400, 100))
     books = advised(joint, ordinary_rate=0.24)
     assert not books.trades
-    assert books.advice.held[FUNDS.index("BND")] == approx(0.4)
+    assert books.managed.held[FUNDS.index("BND")] == approx(0.4)
 
 
 def test_the_frontier_runs_from_no_gain_to_no_budget():
-    frontier = advised(overweight(), gains_budget=1_000).advice.frontier
+    frontier = advised(overweight(), gains_budget=1_000).managed.frontier
     assert (frontier[0].gain, frontier[-1].gain) == approx((0, 8_750), abs=50)
     assert len(frontier) > 3
     for point in frontier:
@@ -243,30 +244,30 @@ def test_the_frontier_runs_from_no_gain_to_no_budget():
 
 def test_a_transition_spends_each_years_budget_until_the_band():
     year = TaxYear(gains_so_far=2_000, gains_year=TODAY.year)
-    advice = advised(overweight(lot(800, 50, 100)), gains_budget=3_000, year=year).advice
-    years = [(each.year, each.gain, each.tax, each.growth) for each in advice.transition]
+    advice = advised(overweight(lot(800, 50, 100)), gains_budget=3_000, year=year).managed
+    years = [(each.year, each.gain, each.tax, each.growth) for each in advice.transition.years]
     assert years[:3] == [
         approx((2026, 1_000, 320, 0.78), rel=1e-3),
         approx((2027, 3_000, 600, 0.72), rel=1e-3),
         approx((2028, 3_000, 600, 0.66), rel=1e-3),
     ]
     assert years[3:] == [approx((2029, 1_750, 350, 0.625), rel=1e-3)]
-    assert advice.transition_ends
-    assert not advised(overweight(), gains_budget=10_000).advice.transition
+    assert advice.transition.ends
+    assert not advised(overweight(), gains_budget=10_000).managed.transition.years
 
 
 def test_a_transition_stops_without_progress_or_after_thirty_years():
-    stuck, slow = (advised(overweight(), gains_budget=budget).advice for budget in (0, 100))
-    assert len(stuck.transition) <= 1
-    assert len(slow.transition) == 30
-    assert not stuck.transition_ends
-    assert not slow.transition_ends
+    stuck, slow = (advised(overweight(), gains_budget=budget).managed for budget in (0, 100))
+    assert len(stuck.transition.years) <= 1
+    assert len(slow.transition.years) == 30
+    assert not stuck.transition.ends
+    assert not slow.transition.ends
 
 
 def test_a_spent_budget_does_not_end_the_transition():
     year = TaxYear(gains_so_far=5_000, gains_year=TODAY.year)
-    advice = advised(overweight(), gains_budget=5_000, year=year).advice
-    assert [each.gain for each in advice.transition] == approx([0, 5_000, 3_750], abs=1)
+    advice = advised(overweight(), gains_budget=5_000, year=year).managed
+    assert [each.gain for each in advice.transition.years] == approx([0, 5_000, 3_750], abs=1)
 
 
 @pytest.mark.parametrize(

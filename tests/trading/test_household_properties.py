@@ -60,15 +60,15 @@ def rounding(books):
 def test_money_is_conserved_in_each_account(seed):
     books = books_of(seed)
     assert list(books.orders) == [each.name for each in traded(books)]
-    for owner, advice in zip(traded(books), books.advice.accounts, strict=True):
+    for owner, advice in zip(traded(books), books.planned.accounts, strict=True):
         lots, trades = own_lots(books, owner), books.trades.get(owner.name, {})
         assert books.cash[owner.name] >= -0.011
-        assert advice.trades.cash == approx(books.cash[owner.name], abs=0.011)
+        assert advice.cash == approx(books.cash[owner.name], abs=0.011)
         for symbol in {held.symbol for held in lots} | set(trades):
             named = sum(held.sold for held in lots if held.symbol == symbol)
             assert named == approx(max(-trades.get(symbol, 0), 0), abs=1e-6)
 
-        orders = advice.trades.orders
+        orders = advice.orders
         assert [o.action for o in orders] == sorted((o.action for o in orders), reverse=True)
         for order in orders:
             own = [each for each in lots if each.symbol == order.symbol]
@@ -82,7 +82,7 @@ def test_money_is_conserved_in_each_account(seed):
             assert exits or order.amount >= books.case.rules.smallest_trade - 0.01
 
         before = cash_of(owner) + sum(held.shares * held.price for held in lots)
-        after = books.advice.locations.loc[owner.name].sum()
+        after = books.managed.locations.loc[owner.name].sum()
         assert after + paid(books, owner) == approx(before, abs=0.2)
         if any(order.action == "buy" for order in orders):
             managed = after - sum(held.shares * held.price for held in lots if held.symbol == KEPT)
@@ -93,10 +93,10 @@ def test_money_is_conserved_in_each_account(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_cash_is_left_idle_in_silence(seed):
     books = books_of(seed)
-    for owner, advice in zip(traded(books), books.advice.accounts, strict=True):
-        idle = books.cash[owner.name] - advice.trades.reserve
-        if idle > 3 * rounding(books) and not books.advice.within_bands:
-            assert any(owner.name in each and "idle" in each for each in books.advice.notices)
+    for owner, advice in zip(traded(books), books.planned.accounts, strict=True):
+        idle = books.cash[owner.name] - advice.reserve
+        if idle > 3 * rounding(books) and not books.managed.decision.within_bands:
+            assert any(owner.name in each and "idle" in each for each in books.notices.splitlines())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -140,7 +140,7 @@ def test_no_sale_is_a_wash_sale_unless_it_is_forced_and_shown(seed):
     bought = set(map(same_fund, books.symbols_bought))
     today, earlier = books.case.today, books.case.year.loss_sales
     assert not bought & {same_fund(s.symbol) for s in earlier if (today - s.day).days <= 30}
-    barred = {symbol: each.until for each in books.advice.barred for symbol in each.symbols}
+    barred = {symbol: each.until for each in books.planned.barred for symbol in each.symbols}
     for held in books.lots:
         if held.gain >= -0.011:
             assert held.disallowed <= 0.011
@@ -163,7 +163,7 @@ def test_no_sale_is_a_wash_sale_unless_it_is_forced_and_shown(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_bill_is_that_of_the_lots(seed):
     books = books_of(seed)
-    bill, gains = books.advice.bill, [0.0, 0.0]
+    bill, gains = books.bill, [0.0, 0.0]
     for held in books.lots:
         gains[held.is_long_term] += held.gain + held.disallowed
     assert bill.gains == approx(gains, abs=0.3)
@@ -224,14 +224,14 @@ def test_no_other_lots_reach_the_same_growth_share_for_less_tax(seed):
     books = books_of(seed, losses=False)
     growth = sum(books.money[fund] for fund in GROWTH)
     orders = sum(map(len, books.orders.values()))
-    assert books.advice.bill.tax == approx(books.tax_on_gains, abs=0.3)
+    assert books.bill.tax == approx(books.tax_on_gains, abs=0.3)
     assert books.tax_on_gains <= least_tax(books, growth) + 0.32 * orders * rounding(books) + 0.3
 
 
 @pytest.mark.parametrize("seed", SEEDS[:40])
 def test_tax_is_paid_as_far_as_half_the_band_and_no_further(seed):
     books = books_of(seed, losses=False, size=1e8)
-    if books.advice.within_bands or not books.money.total():
+    if books.managed.decision.within_bands or not books.money.total():
         return
     if books.budget_used > books.case.budget + 0.011:
         return

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Scenario, load_prices
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.trading.household import advise_household
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.pipeline import plan_orders, tax_if_alone
 from roboadvisor.trading.rebalancer import PricingContext
 from tests.trading.households import FUNDS
 
@@ -66,7 +66,7 @@ def advise(context):
         shares = {fund: weight / 100 for fund, weight in zip(FUNDS, weights, strict=True)}
         scenario = Scenario(assets=FUNDS, strategy="fixed", weights=shares, cost=0, solver=solver)
         settings = TaxSettings(tax="aware", gains_budget=budget, **RATES)
-        return advise_household(context, Mandate(scenario), COUPLE, settings, CHOICES)
+        return plan_orders(context, Household("", COUPLE, Mandate(scenario), settings, CHOICES))
 
     return advised
 
@@ -93,11 +93,11 @@ def test_the_tax_of_trading_each_account_alone(context, advise):
     """With the default strategy and AAPL kept, the joint account alone sells $341,000."""
     mandate = Mandate(Scenario(assets=FUNDS, cost=0.0005), risk_level=7)
     kept = CHOICES | {"AAPL": Treatment()}
-    advice = advise_household(context, mandate, COUPLE, TaxSettings(tax="aware", **RATES), kept)
-    assert advice.alone_tax == approx(52_000, abs=500)
+    advice = plan_orders(context, Household("", COUPLE, mandate, TaxSettings(**RATES), kept))
+    assert tax_if_alone(advice) == approx(52_000, abs=500)
     assert advice.bill.tax == 0
     assert advice.growth.reached == approx(advice.growth.target, abs=0.025)
 
     # 1,184 shares of VTI leave 52% in US stocks: all that were bought in 2012, then those of 2018.
     gain = 900 * (368.21 - 68) + 284 * (368.21 - 140)
-    assert advise(SEVENTY).alone_tax == approx(0.188 * gain, abs=0.01)
+    assert tax_if_alone(advise(SEVENTY)) == approx(0.188 * gain, abs=0.01)

@@ -24,10 +24,10 @@ def losses(books):
 def test_a_harvest_swaps_a_fund_for_its_partner_and_bars_it():
     books = advised(joint(), harvest=True)
     assert books.trades == {"Joint": {"VTI": -600, "ITOT": 600}}
-    assert [sale.harvested for sale in books.advice.bill.sales] == [True]
-    assert books.advice.bill.gains == approx((0, -12_000))
-    assert books.advice.bill.tax == approx(-0.32 * 3_000)
-    (barred,) = books.advice.barred
+    assert [sale.harvested for sale in books.bill.sales] == [True]
+    assert books.bill.gains == approx((0, -12_000))
+    assert books.bill.tax == approx(-0.32 * 3_000)
+    (barred,) = books.planned.barred
     assert "VTI" in barred.symbols
     assert barred.until == ago(-30)
     assert "reinvest" in books.notices
@@ -128,7 +128,7 @@ def test_a_recent_purchase_also_stops_a_loss_that_rebalancing_would_take():
 def test_a_fund_is_not_bought_for_thirty_days_after_a_loss(sold, kind, days, fund):
     books = advised(account("A", kind, 100_000), year=sold_lately(days, sold))
     assert books.trades == {"A": {fund: 600, "BND": 400}}
-    until = [each.until for each in books.advice.barred if "VTI" in each.symbols]
+    until = [each.until for each in books.planned.barred if "VTI" in each.symbols]
     assert until == [ago(days - 30)] * (days <= 30)
 
 
@@ -165,7 +165,7 @@ def test_harvested_losses_widen_the_budget():
     stocks = account("Joint", VTI=lot(800, 50), VEA=lot(100, 150), BND=lot(100, 100))
     books = advised(stocks, weights="VTI 30, VEA 10, BND 60", gains_budget=1_000, harvest=True)
     assert (books.trades["Joint"]["VTI"], books.trades["Joint"]["VEA"]) == (-120, -100)
-    assert books.advice.bill.gain == approx(1_000)
+    assert books.bill.gain == approx(1_000)
 
 
 @pytest.mark.parametrize(("recent", "disallowed"), [(500, 2_000), (40, 800)])
@@ -175,10 +175,10 @@ def test_a_withdrawal_that_forces_a_wash_sale_shows_the_loss_as_disallowed(recen
         account("Joint", VTI=lot(600, 120), deposit=-10_000),
         account("IRA", "tax-deferred", VTI=lot(recent, 100, 3), left_out=True),
     )
-    (sale,) = books.advice.bill.sales
+    (sale,) = books.bill.sales
     assert (sale.shares, sale.disallowed, sale.gain) == approx((100, disallowed, disallowed - 2000))
     assert "wash sale" in books.notices
-    assert books.advice.oldest_first_tax == approx(books.advice.bill.tax)  # there is one lot
+    assert books.planned.oldest_first_tax == approx(books.bill.tax)  # there is one lot
 
 
 def test_the_cost_of_a_small_withdrawal_does_not_upset_another_accounts_purchase():

@@ -10,17 +10,19 @@ from pytest import approx
 from roboadvisor import InputError, Prices, Scenario, load_prices, plan_trades, run_backtest
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.questionnaire import QUESTIONS
+from roboadvisor.households.settings import Dates
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_to_save
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.policies.schedule import Dates
 from roboadvisor.report.client import course_sentences, level_change, level_warnings
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalancer import PricingContext
 from tests.client_files import client_from_toml
+from tests.trading.households import alone
 
 GROWTH = {"VTI", "VNQ", "VEA", "VWO", "VXUS"}
 STRATEGIES = ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"]
@@ -49,9 +51,9 @@ def growth_after(shares, orders, prices):
 def advised(prices, shares, level, cash=0.0, deposit=0.0, kind="taxable", **settings):
     positions = (*(Position(*each) for each in shares.items()), Position("CASH", None, cash))
     context = PricingContext(prices, prices.table.index[-1].date())
-    rebalancer = context.rebalancer(Mandate(Scenario(**settings), level), kind)
-    advice = rebalancer.advise(Account("A", positions, kind, deposit))
-    return growth_after(shares, advice.trades.orders, prices), " ".join(advice.notices)
+    mandate = Mandate(Scenario(**settings), level)
+    advice = alone(context, Account("A", positions, kind, deposit), mandate)
+    return growth_after(shares, advice.orders, prices), " ".join(account_notices(advice))
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
@@ -100,8 +102,8 @@ def test_a_glide_keeps_the_cash_like_fund_that_it_needs(with_bills, level):
 
 def test_bills_that_the_level_does_not_need_are_sold_whole(with_bills):
     context = PricingContext(with_bills, with_bills.table.index[-1].date())
-    rebalancer = context.rebalancer(Mandate(Scenario(strategy="mrb-bl"), 5))
-    orders = rebalancer.advise(Account("A", (Position("BIL", 100_000.5),))).trades.orders
+    mandate = Mandate(Scenario(strategy="mrb-bl"), 5)
+    orders = alone(context, Account("A", (Position("BIL", 100_000.5),)), mandate).orders
     assert orders[0][:3] == ("BIL", "sell", 100_000.5)
 
 
@@ -130,7 +132,7 @@ def test_the_level_of_the_day_follows_the_lifecycle(context, today):
     dates = Dates(today - timedelta(500), today + timedelta(500))
     mandate = Mandate(Scenario(profile="lifecycle", eta=0), 9, 1, dates)
     # γ moves evenly, which alone would shed most of the growth in the first half.
-    assert context.rebalancer(mandate).model_portfolio()[:2].sum() == approx(0.4, abs=1e-5)
+    assert context.rebalancer(mandate).decider().model[:2].sum() == approx(0.4, abs=1e-5)
 
 
 @pytest.mark.parametrize("level", [6, None])

@@ -15,6 +15,7 @@ from roboadvisor import InputError, Prices, Scenario, load_prices
 from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Account, Holdings, Position
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market import sources
@@ -28,10 +29,11 @@ from roboadvisor.report import trades
 from roboadvisor.report.editors import positions_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from roboadvisor.report.proposal_checks import warnings
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.unmodelled import needing_a_close
 from tests.market.test_yahoo import Replay, chart
+from tests.trading.households import alone
 
 FUNDS = Scenario(assets=["VTI", "VNQ", "BND", "MUB"])
 SELL = {"VOO": Treatment(action="sell")}
@@ -46,16 +48,16 @@ def with_series(prices, name, close, until=None):
 
 
 def advised(prices, today, account=EXPORTED, choices=SELL):
-    return PricingContext(prices, today).rebalancer(Mandate(FUNDS)).advise(account, choices)
+    return alone(PricingContext(prices, today), account, Mandate(FUNDS), choices)
 
 
 def test_a_holding_outside_the_model_is_sold_at_its_close(prices, today):
     advice = advised(with_series(prices, "voo", 500.25), today)
-    sale, *buys = advice.trades.orders
+    sale, *buys = advice.orders
     assert sale == ("VOO", "sell", 500, 500.25, 250_125)
     assert 249_000 < sum(order.amount for order in buys) < 250_125
     assert advice.cautions == []
-    assert "VOO (626.81, not 500.25)" in " ".join(advice.notices)
+    assert "VOO (626.81, not 500.25)" in " ".join(account_notices(advice))
     assert "except" not in trades.priced_sentence(today, [advice])
 
 
@@ -71,10 +73,10 @@ def test_a_holding_outside_the_model_is_sold_at_its_close(prices, today):
 def test_any_other_price_is_marked_with_its_date(prices, today, until, exported, price, mark):
     loaded = with_series(prices, "VOO", 500.0, until)
     advice = advised(loaded, today, replace(EXPORTED, as_of=exported))
-    assert advice.trades.orders[0].price == price
-    shown = trades.orders_table(advice.trades.orders, "USD", advice.cautions)
+    assert advice.orders[0].price == price
+    shown = trades.orders_table(advice.orders, "USD", advice.cautions)
     assert shown["Check first"].to_dict() == dict.fromkeys(shown.index, "") | {"Sell VOO": mark}
-    written = trades.trades_csv([("A", advice.trades.orders)], None, {"A": advice.cautions})
+    written = trades.trades_csv([("A", advice.orders)], None, {"A": advice.cautions})
     assert pd.read_csv(io.StringIO(written))["note"].dropna().tolist() == [mark]
     assert "except where an order is marked" in trades.priced_sentence(today, [advice])
 
@@ -90,10 +92,11 @@ def test_the_proposal_marks_the_exports_price(consult):
 def test_a_real_export_is_sold_at_the_close_in_the_files(real_data):
     prices = load_prices(*(real_data / "data" / f"{name}_etfs.csv" for name in ("paper", "more")))
     held = read_holdings_path(real_data / "imports" / "fidelity_positions.csv").accounts[0]
-    rebalancer = PricingContext(prices, date(2026, 8, 1)).rebalancer(
-        Mandate(Scenario(assets=PAPER_SYMBOLS))
+    context, mandate = (
+        PricingContext(prices, date(2026, 8, 1)),
+        Mandate(Scenario(assets=PAPER_SYMBOLS)),
     )
-    assert rebalancer.advise(held, SELL).trades.orders[0][:4] == ("VOO", "sell", 590.669, 686.65)
+    assert alone(context, held, mandate, SELL).orders[0][:4] == ("VOO", "sell", 590.669, 686.65)
 
 
 @pytest.mark.parametrize("source", ["upload", "default file"])
@@ -104,7 +107,7 @@ def test_a_close_is_found_in_files_that_hold_no_fund(prices, today, source, tmp_
         monkeypatch.setenv("ROBOADVISOR_PRICES", str(tmp_path / "default.csv"))
     symbols = needing_a_close([EXPORTED], SELL)
     loaded = PublicPrices().with_closes(prices, symbols, own if source == "upload" else None)
-    assert advised(loaded, today).trades.orders[0].price == 480
+    assert advised(loaded, today).orders[0].price == 480
 
 
 def test_only_what_may_be_sold_or_has_no_value_needs_a_close():
@@ -116,7 +119,7 @@ def test_a_fund_whose_prices_stop_is_named(prices, today):
     table = prices.table.copy()
     table.loc["2021-02-01":, "VNQ"] = np.nan
     advice = advised(Prices.from_frame(table), today, Account("A", (Position("VNQ", 900),)))
-    assert advice.rebalancer.price_list.staleness(today) == (
+    assert advice.rebalance.rebalancer.price_list.staleness(today) == (
         "The price of VNQ is from 2021-01-29, and the other prices are from 2021-03-31. Load "
         "newer ones before you trade."
     )
@@ -163,7 +166,7 @@ def test_an_account_in_doubt_gets_no_orders_under_any_name(prices, today):
 def test_municipal_bonds_need_a_stated_type(prices, today, stated):
     cash = Account("A", (Position("CASH", None, 1e5),), type_stated=stated)
     scenario = Scenario(assets=["VTI", {"symbol": "MUB", "min_weight": 0.1}])
-    advice = PricingContext(prices, today).rebalancer(Mandate(scenario)).advise(cash)
+    advice = alone(PricingContext(prices, today), cash, Mandate(scenario))
     expected = [] if stated else [("MUB", "Is the account taxable?")]
     assert [each[:2] for each in advice.cautions] == expected
 
@@ -202,7 +205,7 @@ def test_a_close_is_asked_of_yahoo(prices, today, monkeypatch):
     loaded = PublicPrices().with_closes(prices, needing_a_close([held], choices), None)
     advice = advised(loaded, today, held, choices)
     # The reply's plain closes run from 100, and its adjusted ones are 10 lower.
-    assert [order[:4] for order in advice.trades.orders[:2]] == [
+    assert [order[:4] for order in advice.orders[:2]] == [
         ("VOO", "sell", 500, 499),
         ("GONE", "sell", 10, 100),
     ]

@@ -7,7 +7,8 @@ from pytest import approx
 
 from roboadvisor.funds.taxes import tracked_index, usual_partner
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.trading.taxes.rules import Gains, long_term_before, long_term_from, years_tax
+from roboadvisor.tax.lots import long_term_before, long_term_from
+from roboadvisor.tax.rates import Gains, years_tax
 
 RATES = TaxSettings(ordinary_rate=0.3, capital_rate=0.1)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,11 +12,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from roboadvisor import InputError, Scenario, run_backtest
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.market.prices import Prices
-from roboadvisor.trading.mandate import Mandate
+from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalancer import PricingContext
+from tests.trading.households import alone
 
 FUNDS = ["VTI", "VNQ", "BND", "MUB"]
 OTHERS = {"VOO": 611.27, "AAPL": 203.5, "BILL": 0.9975}
@@ -77,13 +80,11 @@ def advised(context, closes, case):
     shares, cash, flow, mandate, kind = case
     managed = cash + sum(q * closes[s] for s, q in shares.items() if s != "AAPL")
     deposit = round(flow * managed, 2)
-    advice = context.rebalancer(mandate, kind).advise(
-        account(closes, shares, cash, deposit, kind), CHOICES
-    )
+    advice = alone(context, account(closes, shares, cash, deposit, kind), mandate, CHOICES)
     return (
         advice,
         managed + deposit,
-        filled(shares, cash + deposit, advice.trades.orders, mandate.scenario["cost"]),
+        filled(shares, cash + deposit, advice.orders, mandate.scenario["cost"]),
     )
 
 
@@ -92,7 +93,7 @@ def advised(context, closes, case):
 def test_money_is_conserved_and_nothing_is_overspent_or_short(context, closes, case):
     shares, _, _, mandate, _ = case
     advice, managed, (after, cash, lowest) = advised(context, closes, case)
-    orders, cost = advice.trades.orders, mandate.scenario["cost"]
+    orders, cost = advice.orders, mandate.scenario["cost"]
 
     assert lowest >= -0.011
     assert min(after.values()) >= -1e-9
@@ -101,7 +102,7 @@ def test_money_is_conserved_and_nothing_is_overspent_or_short(context, closes, c
     paid = cost * sum(order.amount for order in orders)
     worth = cash + sum(q * closes[s] for s, q in after.items() if s != "AAPL")
     assert worth + paid == approx(managed, abs=0.1)
-    assert (advice.trades.cash, advice.trades.cost) == approx((cash, paid), abs=1e-6)
+    assert (advice.cash, advice.cost) == approx((cash, paid), abs=1e-6)
 
     assert [order.action for order in orders] == sorted((o.action for o in orders), reverse=True)
     assert len({order.symbol for order in orders}) == len(orders)
@@ -123,10 +124,10 @@ def test_running_it_again_trades_next_to_nothing(context, closes, case):
     *start, mandate, kind = case
     mandate = Mandate(mandate.scenario.replace(delta=math.inf), rules=mandate.rules)
     first, managed, (after, cash, _) = advised(context, closes, (*start, mandate, kind))
-    again = context.rebalancer(mandate, kind).advise(account(closes, after, cash), CHOICES)
+    again = alone(context, account(closes, after, cash, kind=kind), mandate, CHOICES)
     # What the first run's cost and rounding have shifted may be worth a share or two.
-    slack = 2 * (OTHERS["VOO"] + first.trades.cost + mandate.rules.smallest_trade) + 2e-4 * managed
-    assert sum(order.amount for order in again.trades.orders) <= slack
+    slack = 2 * (OTHERS["VOO"] + first.cost + mandate.rules.smallest_trade) + 2e-4 * managed
+    assert sum(order.amount for order in again.orders) <= slack
 
 
 @settings(max_examples=200)
@@ -137,12 +138,12 @@ def test_the_orders_keep_to_the_cap_and_follow_the_plan(context, closes, case):
     advice, managed, (after, _, _) = advised(
         context, closes, (shares, cash, abs(flow), mandate, kind)
     )
-    sold = sum(o.amount for o in advice.trades.orders if o.action == "sell" and o.symbol != "BILL")
+    sold = sum(o.amount for o in advice.orders if o.action == "sell" and o.symbol != "BILL")
     assert sold <= min(mandate.scenario["delta"], 2) / 2 * managed + 0.05
     values = np.array([after[symbol] * closes[symbol] for symbol in FUNDS])
     values[0] += after["VOO"] * closes["VOO"]
-    slack = OTHERS["VOO"] + sum(closes[symbol] for symbol in FUNDS) + advice.trades.cost
-    assert values == approx(advice.plan.first_step * advice.investable, abs=slack)
+    slack = OTHERS["VOO"] + sum(closes[symbol] for symbol in FUNDS) + advice.cost
+    assert values == approx(advice.rebalance.decision.first_step * advice.investable, abs=slack)
 
 
 def test_todays_step_is_the_backtests_own(table):
@@ -152,25 +153,25 @@ def test_todays_step_is_the_backtests_own(table):
     tested = run_backtest(table, scenario, first_weights=held).weights.iloc[0]
     shares = {symbol: 1e8 * weight / closes[symbol] for symbol, weight in held.items()}
     context = PricingContext(Prices.from_frame(table.iloc[:-1]), closes.name.date())
-    advice = context.rebalancer(Mandate(scenario)).advise(account(closes, shares, 0))
-    assert np.array(advice.trades.values) / 1e8 == approx(tested.to_numpy(), abs=1e-4)
+    advice = alone(context, account(closes, shares, 0), Mandate(scenario))
+    assert np.array(advice.values) / 1e8 == approx(tested.to_numpy(), abs=1e-4)
 
 
 def orders_for(context, held, choices=None, kind="taxable", rules=None, **settings):
     mandate = Mandate(Scenario(**settings), rules=rules or TradeRules())
-    return context.rebalancer(mandate, kind).advise(held, choices)
+    return alone(context, replace(held, type=kind), mandate, choices)
 
 
 def test_a_deposit_is_invested_whatever_the_cap_and_reluctance(context, closes):
     advice = orders_for(context, account(closes, {"VNQ": 500}, 0, 50_000), eta=1, delta=0)
-    assert {order.action for order in advice.trades.orders} == {"buy"}
-    assert "VNQ" not in [order.symbol for order in advice.trades.orders]
-    assert 0 <= advice.trades.cash < max(closes[symbol] for symbol in FUNDS)
+    assert {order.action for order in advice.orders} == {"buy"}
+    assert "VNQ" not in [order.symbol for order in advice.orders]
+    assert 0 <= advice.cash < max(closes[symbol] for symbol in FUNDS)
 
 
 def test_a_withdrawal_comes_from_what_is_overweight(context, closes):
     held = account(closes, {"VNQ": 500, "VTI": 20, "BND": 20}, 0, -5_000)
-    [order] = orders_for(context, held, delta=0).trades.orders
+    [order] = orders_for(context, held, delta=0).orders
     assert order[:3] == ("VNQ", "sell", math.ceil(5_000 / 0.9995 / closes["VNQ"]))
 
 
@@ -181,22 +182,22 @@ def test_a_withdrawal_of_too_much_is_refused(context, closes):
 
 def test_everything_can_be_withdrawn(context, closes):
     held = account(closes, {"VTI": 10.5}, 0, -round(10.5 * closes["VTI"], 2))
-    assert [order[:3] for order in orders_for(context, held, cost=0).trades.orders] == [
+    assert [order[:3] for order in orders_for(context, held, cost=0).orders] == [
         ("VTI", "sell", 10.5)
     ]
 
 
 def test_a_sheltered_account_sells_its_municipal_bonds_to_the_fraction(context, closes):
     held = account(closes, {"MUB": 100.25, "VTI": 100}, 0)
-    assert orders_for(context, held, eta=1).trades.orders == []
-    sheltered = orders_for(context, held, kind="tax-deferred", eta=1).trades
+    assert orders_for(context, held, eta=1).orders == []
+    sheltered = orders_for(context, held, kind="tax-deferred", eta=1)
     assert ("MUB", "sell", 100.25) in [order[:3] for order in sheltered.orders]
 
 
 def test_a_counted_holding_is_sold_last_and_under_its_own_symbol_and_price(context, closes):
     orders = orders_for(
         context, account(closes, {"VOO": 200, "VTI": 10}, 0), CHOICES, gamma=10
-    ).trades.orders
+    ).orders
     sales = {order.symbol: order for order in orders if order.action == "sell"}
     assert sales["VTI"].shares == 10
     assert sales["VOO"].price == 611.27
@@ -207,7 +208,7 @@ def test_a_second_counted_holding_is_left_alone_while_the_first_suffices(context
     choices = CHOICES | {"AAPL": CHOICES["VOO"]}
     for shares in range(200, 210):
         held = account(closes, {"VOO": shares, "AAPL": 5}, 0)
-        orders = orders_for(context, held, choices, gamma=2).trades.orders
+        orders = orders_for(context, held, choices, gamma=2).orders
         assert [order.symbol for order in orders if order.action == "sell"] == ["VOO"]
 
 
@@ -219,22 +220,22 @@ def test_a_holdings_price_is_found_whether_its_value_was_rounded_or_cut(
     context, quantity, value, price
 ):
     held = Account("A", (Position("VOO", quantity, value),))
-    assert orders_for(context, held, CHOICES, gamma=10).trades.orders[0].price == price
+    assert orders_for(context, held, CHOICES, gamma=10).orders[0].price == price
 
 
 def test_going_straight_ignores_the_cap(context, closes):
     held = account(closes, {"VNQ": 50_000}, 0)
     advice = orders_for(context, held, rules=TradeRules(straight=True), delta=0.01, eta=1)
     free = orders_for(context, held, eta=0)
-    assert advice.trades.orders == free.trades.orders
-    assert advice.drift == approx(1 - free.plan.first_step[1])
+    assert advice.orders == free.orders
+    assert advice.rebalance.drift == approx(1 - free.rebalance.decision.first_step[1])
 
 
 @pytest.mark.parametrize(("own", "warns"), [(1.04, False), (0.94, True), (1.06, True)])
 def test_a_holdings_own_price_is_checked(context, closes, own, warns):
     advice = orders_for(context, Account("A", (Position("vti", 100, 100 * own * closes["VTI"]),)))
     assert advice.valued.managed == approx(100 * closes["VTI"])
-    assert any("own price" in notice for notice in advice.notices) == warns
+    assert any("own price" in notice for notice in account_notices(advice)) == warns
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from roboadvisor.funds.taxes import Dividends
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.trading.taxes.rules import Gains, dividend_rate
+from roboadvisor.tax.rates import Gains, dividend_tax
 
 
 class TaxableAccount(ABC):
@@ -40,7 +40,7 @@ class TaxableAccount(ABC):
         self.dates: list[date] = days.date.tolist()
         self.ledger = Ledger(taxes, self.dates[0].year)
         self._yields = np.array([each.yearly for each in dividends])
-        self._dividend_rates = np.array([dividend_rate(each, taxes) for each in dividends])
+        self._dividend_taxes = np.array([dividend_tax(each, taxes) for each in dividends])
         self._undistributed = np.ones(len(dividends))
 
     def prices(self, now: int) -> Vector:
@@ -104,7 +104,7 @@ class TaxableAccount(ABC):
         return worth
 
     def _pay_dividends(self, now: int, days: int) -> None:
-        paid = self._yields * days / DAYS_PER_YEAR
-        tax = (self.shares() * self.prices(now) * paid) @ self._dividend_rates
+        years = days / DAYS_PER_YEAR
+        tax = (self.shares() * self.prices(now)) @ self._dividend_taxes * years
         self.ledger.owe_on_dividends(self.dates[now].year, float(tax))
-        self._undistributed *= 1 - paid
+        self._undistributed *= 1 - self._yields * years

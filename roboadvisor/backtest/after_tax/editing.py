@@ -7,8 +7,8 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.after_tax.funds import partner_name
+from roboadvisor.funds.kinds import dividends_of
 from roboadvisor.scenario.universe import MAX_YIELD, TAX_FIELDS, Asset, AssetClass
-from roboadvisor.trading.taxes.rules import dividends_of
 
 _PERCENT = {"dividend_yield": ("yield", MAX_YIELD), "qualified": ("qualified share", 1.0)}
 

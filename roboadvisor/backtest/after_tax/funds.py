@@ -2,12 +2,12 @@
 
 from roboadvisor._support.formatting import exact, listing
 from roboadvisor.funds.catalog import SIMULATED_TICKERS, known_fund
+from roboadvisor.funds.kinds import dividends_of, partner_of
 from roboadvisor.funds.taxes import Dividends, tracked_index, usual_partner
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import Universe
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.scenario.universe import Asset
-from roboadvisor.trading.taxes.rules import dividends_of, partner_of
 
 
 def dividends(universe: Universe) -> list[Dividends]:
@@ -31,7 +31,7 @@ def partners(universe: Universe) -> dict[int, str]:
 
 
 def tax_notices(market: Market, taxes: TaxSettings) -> list[str]:
-    if taxes.tax == "none":
+    if not taxes.is_taxed:
         return []
     universe, notices = market.universe, []
     guessed = [
@@ -46,7 +46,7 @@ def tax_notices(market: Market, taxes: TaxSettings) -> list[str]:
         )
     if (currency := market.source.currency) != "USD":
         notices.append(f"The prices are in {currency}, and the tax follows US rules all the same.")
-    if taxes.tax == "aware" and taxes.harvest:
+    if taxes.is_managed and taxes.harvest:
         paired = partners(universe)
         if alone := [symbol for n, symbol in enumerate(universe.symbols) if n not in paired]:
             notices.append(

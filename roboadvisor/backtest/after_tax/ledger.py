@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from roboadvisor.backtest.after_tax.record import YearsBill
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.trading.taxes.rules import Gains, years_tax
+from roboadvisor.tax.rates import Gains, tax_on, years_tax
 
 
 class Ledger:
@@ -16,7 +16,7 @@ class Ledger:
         self._dividend_tax = defaultdict[int, float](float)
 
     def realise(self, year: int, gains: Gains) -> None:
-        self._gains[year] = _sum(self._gains[year], gains)
+        self._gains[year] = self._gains[year].plus(gains)
 
     def owe_on_dividends(self, year: int, tax: float) -> None:
         self._dividend_tax[year] += tax
@@ -41,18 +41,14 @@ class Ledger:
         """A bound on `last_bills` that needs no look at the lots."""
         years = range(self._first_open, year + 1)
         gains = worth + sum(max(gain, 0) for each in years for gain in self._gains[each])
-        rate = max(self.rates.ordinary_rate, self.rates.capital_rate)
-        return rate * gains + sum(self._dividend_tax[each] for each in years)
+        at_most = max(tax_on(self.rates, ordinary=gains), tax_on(self.rates, long_term=gains))
+        return at_most + sum(self._dividend_tax[each] for each in years)
 
     def _open_bills(self, until: int, last_sale: Gains) -> tuple[dict[int, YearsBill], Gains]:
         bills, carried = {}, self._carried
         for year in range(self._first_open, until + 1):
-            gains = _sum(self._gains[year], carried)
+            gains = self._gains[year].plus(carried)
             tax, carried = years_tax(gains, self.rates)
-            with_sale = years_tax(_sum(gains, last_sale), self.rates).tax if year == until else tax
+            with_sale = years_tax(gains.plus(last_sale), self.rates).tax if year == until else tax
             bills[year] = YearsBill(self._dividend_tax[year], tax, with_sale - tax)
         return bills, carried
-
-
-def _sum(first: Gains, second: Gains) -> Gains:
-    return Gains(first.short + second.short, first.long + second.long)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor.backtest.after_tax.aware import AwareAccount
 from roboadvisor.backtest.after_tax.blind import BlindAccount
 from roboadvisor.backtest.after_tax.funds import dividends
+from roboadvisor.backtest.after_tax.managed import ManagedAccount
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.simulator import OnPlan, Simulation, TargetAt, run_policy
 from roboadvisor.funds.catalog import PRICE_INDICES
@@ -30,12 +30,12 @@ def run_account(
 ) -> Simulation:
     """`run_policy`, with the record of any tax."""
     calendar = market.calendar
-    if taxes.tax == "aware":
+    if taxes.is_managed:
         if first is None:
             first = policy.first_holding(market, calendar.first, RiskTarget())
-        return AwareAccount(market, policy, account, taxes, target_at, first, on_plan).simulate()
+        return ManagedAccount(market, policy, account, taxes, target_at, first, on_plan).simulate()
     untaxed = run_policy(market, policy, account, target_at, first, on_plan)
-    if taxes.tax == "none":
+    if not taxes.is_taxed:
         return untaxed
     closes, paid = market.closes.to_numpy()[calendar.rows], dividends(market.universe)
     taxed = BlindAccount(untaxed, market.backtest_days, calendar.step, closes, paid, account, taxes)
@@ -46,7 +46,7 @@ def index_tax(
     index: Index, returns: Vector, market: Market, account: AccountSettings, taxes: TaxSettings
 ) -> TaxRecord | None:
     """The tax on the index as one fund that is bought and held."""
-    if taxes.tax == "none":
+    if not taxes.is_taxed:
         return None
     closes, symbol = np.asarray(index.closes, np.float64)[:, None], str(index.closes.name)
     paid = Dividends(0.0) if symbol.upper() in PRICE_INDICES else usual_dividends(symbol, False)

@@ -52,7 +52,7 @@ def goal(inputs: ClientInputs, orders: ClientOrders, projection: Projection) -> 
     if np.ptp(projection.schedule, axis=0).max() > 0.005:
         title = text("The mix through the years", "subheading")
         yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
-    household = orders.household
+    household = orders.managed
     at_target = "The projection assumes the target mix from today. "
     is_off = bool(household and not household.is_at_risk)
     yield text(at_target * is_off + goals.goal_assumptions(inputs, projection), "note")
@@ -135,7 +135,7 @@ def _backtest_notes(
     yield fee_sentence(inputs)
     if cost := result.scenario.account.cost:
         yield f"Each trade costs {exact(cost, 'percent')} of its amount."
-    if orders.household:
+    if orders.managed:
         yield "The strategy is shown without regard to tax, so yours would trade differently."
     yield result.market.borrowed_summary
     if present is None:

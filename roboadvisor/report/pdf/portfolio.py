@@ -62,7 +62,9 @@ def holdings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator
 
 def _has_only_cash(inputs: ClientInputs, most_accounts: int) -> bool:
     valued = valued_accounts(inputs)
-    return len(valued) <= most_accounts and not any(any(v.lots) or v.unmodelled for v in valued)
+    return len(valued) <= most_accounts and not any(
+        any(v.positions) or v.unmodelled for v in valued
+    )
 
 
 def _worth_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
@@ -116,7 +118,7 @@ def mix_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     else:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
         said = f"The share in {what} {moves}."
-    if (household := orders.household) and not household.is_at_risk:
+    if (household := orders.managed) and not household.is_at_risk:
         later = " The gains are spread over several years." * (len(household.transition) > 1)
         said += f" That is not yet the target of {household.growth.target:.0%}.{later}"
     if (

@@ -33,7 +33,7 @@ def risk_level(inputs: ClientInputs, risk: RiskProfile) -> Iterator[Flowable]:
 
 def bad_year_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     said = about.bad_year_sentence(inputs, risk_profile(inputs), managed_money(orders.accounts))
-    if (household := orders.household) and not household.is_at_risk:
+    if (household := orders.managed) and not household.is_at_risk:
         growth = household.growth
         riskier = " Until then you could lose more." * (growth.reached > growth.target)
         said += f" This holds once the target is reached.{riskier}"
@@ -92,7 +92,7 @@ def _course_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
 def management(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
     yield from heading("How the money is managed")
     yield text(" ".join(_strategy_sentences(inputs, orders)))
-    if orders.household:
+    if orders.managed:
         yield text(" ".join(_tax_sentences(inputs, orders)))
     rebalancer = main_rebalancer(inputs)
     for view in rebalancer.scenario.forecast.views if "views" in rebalancer.policy.uses else ():
@@ -111,17 +111,17 @@ def _strategy_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[
         )
         if scenario.forecast.trend:
             yield "It assumes that each fund's last twelve months will partly go on."
-    if bands := orders.household.situation.bands if orders.household else policy.bands:
+    if bands := policy.bands:
         points = exact(round(100 * bands.band, 6))
         yield f"Small drifts, of at most {points} percentage points, may be left alone."
     yield "Deposits and withdrawals are placed whenever you make them."
 
 
 def _tax_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
-    settings = inputs.client.taxes
+    settings = orders.household.taxes
     if len(orders.accounts) > 1:
         yield "Your accounts are managed as one portfolio, so each alone may look unbalanced."
-    if all(each.valued.account.type != "taxable" for each in orders.accounts):
+    if all(each.account.type != "taxable" for each in orders.accounts):
         return
     yield (
         "We realise a taxable gain only to raise cash, to sell what is marked for sale, or to "

@@ -123,10 +123,10 @@ def _summary(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> dict[str
 
 
 def _trades_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
-    traded = [each for each in orders.accounts if each.trades.orders]
+    traded = [each for each in orders.accounts if each.orders]
     if not traded:
         return "No trade is proposed today."
-    actions = [order.action for each in traded for order in each.trades.orders]
+    actions = [order.action for each in traded for order in each.orders]
     kinds = {"sell": "sale", "buy": "purchase"}
     counted = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
     where = f" in {count(len(traded), 'account')}" * (len(orders.accounts) > 1)

@@ -14,25 +14,23 @@ from roboadvisor.report.holdings import descriptions, fund_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.portfolio import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
-from roboadvisor.trading.household_advice import HouseholdAdvice
-from roboadvisor.trading.rebalancer import Advice
-from roboadvisor.trading.taxes.bill import TaxBill
+from roboadvisor.tax.bill import TaxBill
+from roboadvisor.trading.pipeline import tax_if_alone
+from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 
 
 def orders(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
-    if not (traded := [each for each in orders.accounts if each.trades.orders]):
+    if not (traded := [each for each in orders.accounts if each.orders]):
         return
     currency, described = inputs.market.source.currency, descriptions(inputs)
-    marked = ", except where an order is marked" * any(
-        set(each.cautions) & set(each.valued.cautions) for each in traded
-    )
+    marked = ", except where an order is marked" if any(e.price_cautions for e in traded) else ""
     said = f"They are sized at the closing prices of {long_date(inputs.price_list.day)}{marked}."
-    if idle := [each.valued.account.name for each in orders.accounts if not each.trades.orders]:
+    if idle := [each.account.name for each in orders.accounts if not each.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
     yield from heading("The trades", 190)
     yield text(said)
     for advice in traded:
-        own = advice.trades.orders
+        own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
         names = [[fund_name(order.symbol, described, firm)] for order in own]
@@ -41,38 +39,40 @@ def orders(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[F
                 each.for_the_client for each in advice.cautions if each.symbol == order.symbol
             ]
         shown.insert(0, "Name", [". ".join(filter(None, parts)) for parts in names])
-        title = account_title(advice.valued.account)
+        title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
         yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
         yield text(" ".join(_aftermath(advice, currency)), "note")
-    if (household := orders.household) and len(household.locations) > 1:
+    if (household := orders.managed) and len(household.locations) > 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
         bars = drawings.location_bars(household.locations, inputs.market.universe, currency)
         yield KeepTogether([title_of_bars, bars])
 
 
-def _aftermath(advice: Advice, currency: str) -> Iterator[str]:
-    if deposit := advice.valued.account.deposit:
+def _aftermath(advice: AccountOrders, currency: str) -> Iterator[str]:
+    if deposit := advice.account.deposit:
         kind = "deposit" if deposit > 0 else "withdrawal"
         yield f"This includes your {kind} of {cents(abs(deposit), currency)}."
-    if advice.trades.cost >= 0.005:
-        yield f"Trading is estimated to cost {cents(advice.trades.cost, currency)}."
-    if advice.trades.cash >= 0.005:
-        yield f"{cents(advice.trades.cash, currency)} stays in cash."
+    if advice.cost >= 0.005:
+        yield f"Trading is estimated to cost {cents(advice.cost, currency)}."
+    if advice.cash >= 0.005:
+        yield f"{cents(advice.cash, currency)} stays in cash."
 
 
-def _sells_in_a_taxable_account(orders: ClientOrders) -> bool:
-    taxable = (each for each in orders.accounts if each.valued.account.type == "taxable")
-    return any(order.action == "sell" for each in taxable for order in each.trades.orders)
+def _sells_untaxed(orders: ClientOrders) -> bool:
+    """Whether a taxable account sells, and its tax is not worked out."""
+    untaxed = (each for each in orders.accounts if each.rebalance not in orders.taxed)
+    taxable = (each for each in untaxed if each.account.type == "taxable")
+    return any(order.action == "sell" for each in taxable for order in each.orders)
 
 
 def tax_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """For the first page."""
     bill, said = orders.bill, "They realise no taxable gain."
     if bill is None:
-        if _sells_in_a_taxable_account(orders):
+        if _sells_untaxed(orders):
             return taxes.basis_sentence(inputs, orders)
-        is_drawn = (each.valued.account for each in orders.accounts)
+        is_drawn = (each.account for each in orders.accounts)
         if any(each.type == "tax-deferred" and each.deposit < 0 for each in is_drawn):
             return "Taxes are not considered, and your withdrawal may be taxed."
         return said
@@ -82,18 +82,20 @@ def tax_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
         said = f"They realise a loss that saves an estimated {money(inputs, -bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "Their estimated tax is nil."
+    if _sells_untaxed(orders):
+        said = f"{said[:-1]}, apart from the sales whose cost is not known."
     if bill.withdrawn:
         said += f" Your withdrawal owes an estimated {money(inputs, bill.withdrawal_tax)} of tax."
     return said
 
 
 def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
-    bill, household = orders.bill, orders.household
+    bill, household = orders.bill, orders.managed
     if bill is None:
         return
     is_taxed = bill.withdrawn or any(sale.gain is not None for sale in bill.sales)
-    alone = (household.alone_tax if household else None) or 0.0
-    if not (is_taxed or alone >= 1 or (household and len(household.transition) > 1)):
+    alone = tax_if_alone(orders) or 0.0
+    if not (is_taxed or alone >= 1 or (household and len(household.transition.years) > 1)):
         return
     yield from heading("The tax on the trades", 170)
     shown = taxes.tax_figures(inputs, orders, bill)
@@ -108,18 +110,18 @@ def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
         )
     yield text(" ".join([*said, taxes.rates_sentence(inputs.client.taxes)]))
     for advice in orders.accounts:
-        if sales := taxes.taxable_sales(bill, name := advice.valued.account.name):
+        if sales := taxes.taxable_sales(bill, name := advice.account.name):
             yield from heading(f"The shares sold in {name}", 105, "subheading")
             lots = taxes.sold_lots_table(inputs, sales)
             yield table(lots, "Holding", strong=[-1] * (len(sales) > 1))
     if notes := list(filter(None, _tax_notes(inputs, orders, bill))):
         yield text(" ".join(notes), "note")
-    if household and len(household.transition) > 1:
+    if household and len(household.transition.years) > 1:
         yield from _transition(inputs, household)
 
 
 def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Iterator[str | None]:
-    household, sales = orders.household, [sale for sale in bill.sales if sale.gain is not None]
+    household, sales = orders.managed, [sale for sale in bill.sales if sale.gain is not None]
     if sales and household:
         yield "The estimate holds if your broker is told to sell these very shares."
     elif sales:
@@ -129,17 +131,15 @@ def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Ite
     if any(sale.acquired is None and sale.term == "short" for sale in sales):
         yield "Where the date is unknown, the gain is counted as short-term."
     yield taxes.harvest_sentence(inputs, bill)
-    for symbols, until in household.barred if household else ():
+    for symbols, until in orders.barred:
         yield (
             f"To keep the loss, please buy no {listing(symbols, 'or', most=len(symbols))} in any "
             f"account, even by reinvesting dividends, until after {long_date(until)}."
         )
-    if household is None and any((sale.gain or 0) < 0 for sale in sales):
-        yield "A loss does not count if you buy the same fund within 30 days of its sale."
-    for lot in household.turning if household else ():
+    for sale, day, saving in orders.turning:
         yield (
-            f"Waiting until {long_date(lot.day)} to sell the {lot.symbol} bought on "
-            f"{long_date(lot.acquired)} would save about {money(inputs, lot.saving)}."
+            f"Waiting until {long_date(day)} to sell the {sale.symbol} bought on "
+            f"{long_date(sale.acquired or day)} would save about {money(inputs, saving)}."
         )
     if household and (over := household.trades.over_budget):
         yield f"The gains are {money(inputs, over)} over this year's budget."
@@ -150,15 +150,15 @@ def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Ite
         )
 
 
-def _transition(inputs: ClientInputs, household: HouseholdAdvice) -> Iterator[Flowable]:
-    years = household.transition
+def _transition(inputs: ClientInputs, household: Rebalance) -> Iterator[Flowable]:
+    years, ends = household.transition
     target = figure(household.growth.target, "percent")
-    outcome = "comes near" if household.transition_ends else "is still away from"
+    outcome = "comes near" if ends else "is still away from"
     yield from heading(
         "The transition, year by year", min(100 + 17 * len(years), 200), "subheading"
     )
     yield text(
-        f"To keep each year's gains within {money(inputs, household.settings.gains_budget or 0)}"
+        f"To keep each year's gains within {money(inputs, household.given.taxes.gains_budget or 0)}"
         f", we move in steps. At today's prices the growth share {outcome} its target of {target} "
         f"in {years[-1].year}, for an estimated tax of "
         f"{money(inputs, sum(year.tax for year in years))} over {count(len(years), 'year')}."

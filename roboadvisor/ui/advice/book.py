@@ -18,15 +18,10 @@ from roboadvisor.planning.samples import sample_book
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
-from roboadvisor.scenario.taxes import TAX_NAMES, UNTAXED, TaxMode
+from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES
 from roboadvisor.trading.batch import Outcome
-from roboadvisor.trading.book import (
-    Book,
-    advise_book,
-    household_sizes,
-    outside_the_model,
-    planned_steps,
-)
+from roboadvisor.trading.book import Book, advise_book
+from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, sidebar, widgets
@@ -43,12 +38,6 @@ from roboadvisor.ui.text import plain
 _DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
 _SOURCES = {"clients": "Your clients", "files": "From files"}
 _AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
-_APPROACHES: dict[TaxMode, str] = {
-    "none": "Each account is planned on its own, also those of one person.",
-    "blind": "Each account is planned on its own, and is taken to sell its oldest lots first.",
-    "aware": "The accounts of a household are one portfolio, traded to its risk for the least tax.",
-}
-_TAX_HELP = " ".join(f"{TAX_NAMES[mode]}: {text}" for mode, text in _APPROACHES.items())
 _AMOUNTS = (
     *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
     *("Gain", "Estimated tax", "On withdrawals", "Tax if alone"),
@@ -64,12 +53,9 @@ def controls() -> None:
 
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
-        # Where rows state their own tax, what is idle under `aware` may still count for some.
-        taxes = UNTAXED if _table_states_tax() else current().scenario.taxes
-        sidebar.trading_controls(with_risk_aversion=True, taxes=taxes)
+        sidebar.trading_controls(with_risk_aversion=True)
         fragments.folded("Taxes", _taxes, key="book_taxes")
-        rules = widgets.Fields.of("book", held.inputs.rules, apply)
-        trade_step.rules(replace(rules, idle=tax_settings.idle_rules(taxes.tax)))
+        trade_step.rules(widgets.Fields.of("book", held.inputs.rules, apply))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
 
 
@@ -147,16 +133,16 @@ def advise(price_list: PriceList) -> Book | None:
     prices = loading.prices_for_book(base, holdings, given.table, given.choices)
     key = (given, prices.digest, tuple(prices.other_closes.items()), base, today)
     if held.advised is None or held.advised[0] != key:
-        plans = planned_steps(prices, base, holdings, given.table)
-        sizes = list(household_sizes(prices, base, holdings, given.table))
-        limits.require_book(price_list.market, plans, sizes)
-        label = f"Planning each {'household' if sizes else 'account'}"
-        with st.container(gap=None), progress(label) as advance:
+        grouping = group_accounts(holdings, given.table, base, prices, given.choices)
+        limits.require_orders(price_list.market, grouping.households)
+        with st.container(gap=None), progress("Planning each household") as advance:
             book = advise_book(
                 prices, base, holdings, today, given.table, given.choices, True, advance
             )
         held.advised = key, book
-        held.unmodelled = outside_the_model(book, prices, holdings, given.choices)
+        held.unmodelled = PriceList(prices, book.market).unmodelled(
+            holdings.accounts, given.choices
+        )
     return held.advised[1]
 
 
@@ -233,10 +219,9 @@ def _usual_source() -> str:
 
 def _taxes() -> None:
     settings = widgets.Fields.of_scenario()
-    if _table_states_tax():  # so the rates may count whatever is chosen here
+    if _table_states_tax() or settings.values["tax"] is None:  # so any of them may count
         settings = replace(settings, idle={})
-    control = replace(settings.controls["tax"], help=_TAX_HELP)
-    replace(settings, controls={"tax": control}).dropdown("tax", TAX_NAMES)
+    tax_settings.mode(settings)
     for name in ("ordinary_rate", "capital_rate"):
         settings.number(name, step=1.0)
     settings.number("gains_budget", step=1_000.0, placeholder="No limit")
@@ -251,8 +236,8 @@ def _table_states_tax() -> bool:
 
 def _approach() -> str:
     tax = current().scenario.taxes.tax
-    unless = " The table of settings may say otherwise." * _table_states_tax()
-    return f"{TAX_NAMES[tax]}. {_APPROACHES[tax]}{unless}"
+    unless = " The table of settings may say otherwise." if _table_states_tax() else ""
+    return f"{MODE_NAMES[tax]}. {MODE_NOTES[tax]}{unless}"
 
 
 def _downloads(book: Book) -> None:

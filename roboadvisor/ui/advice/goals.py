@@ -38,7 +38,7 @@ def controls() -> DeltaGenerator:
         assumed.number("premium", 0.25)
         assumed.number("cash_rate", 0.25)
         with st.expander("Strategy"):
-            sidebar.trading_controls(taxes=client_state().client.taxes)
+            sidebar.trading_controls()
         sidebar.unused_profile(glide_path.WHERE)
     return for_tax
 

@@ -21,7 +21,7 @@ from roboadvisor.households.positions import (
 )
 from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.valuations import treatments, valued_accounts
+from roboadvisor.planning.valuations import bare_household, valued_accounts
 from roboadvisor.practice.fills import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
@@ -54,7 +54,7 @@ def step(inputs: ClientInputs) -> None:
     _sources(client.sample)
     if not client.accounts and not editor.waiting().keys() & {POSITIONS, LOTS}:
         return
-    is_one = client.taxes.tax == "aware"
+    is_one = bare_household(inputs).taxes.is_managed
     caption = "They are traded as one portfolio." if is_one else "Each is planned on its own."
     with st.card("Accounts", caption=caption, height="content"):
         with st.container():
@@ -248,7 +248,7 @@ def _outside(inputs: ClientInputs) -> None:
     def adopt(choices: dict[str, Treatment]) -> None:
         state.client = state.client.replace(choices=choices)
 
-    if unmodelled := inputs.price_list.unmodelled(client.accounts, treatments(inputs)):
+    if unmodelled := inputs.price_list.unmodelled(client.accounts, client.choices):
         with st.card(outside.TITLE, height="content"):
             outside.choose("choices", unmodelled, inputs.market.universe, client.choices, adopt)
             with suppress(InputError):  # explained above

@@ -9,8 +9,8 @@ from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.taxes import frontier_chart, location_bars, location_colours
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.report import taxes
-from roboadvisor.trading.household_advice import HouseholdAdvice
+from roboadvisor.report import taxes, trades
+from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.ui import multiples, panels, widgets
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
@@ -18,7 +18,7 @@ from roboadvisor.ui.text import plain
 _BUDGET = "budget_on_chart"
 
 
-def tax_against_risk(inputs: ClientInputs, household: HouseholdAdvice) -> None:
+def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> None:
     """Shown only where the budget decides something."""
     with st.spinner("Trying other budgets"):
         points = household.frontier
@@ -26,14 +26,14 @@ def tax_against_risk(inputs: ClientInputs, household: HouseholdAdvice) -> None:
         return
     budgets = [point.budget for point in points]
     label = partial(taxes.budget_label, inputs)
-    present = household.settings.gains_budget
+    present = household.given.taxes.gains_budget
     present = math.inf if present is None else present
     caption = "Reaching the shaded range realises gains. Choose how far to go this year."
     with st.card("Tax against risk", caption=caption, height="content"):
         left, right = st.columns([3, 2], gap="medium")
         with left:
             currency = inputs.market.source.currency
-            figure = frontier_chart(household, list(map(label, budgets)), currency)
+            figure = frontier_chart(household, tax, list(map(label, budgets)), currency)
             panels.chart(figure, "frontier", "The tax at each distance from the target")
         with right:
             # Streamlit tells stops apart by their text, so the present one replaces its look-alike.
@@ -49,7 +49,7 @@ def tax_against_risk(inputs: ClientInputs, household: HouseholdAdvice) -> None:
             _transition(inputs, household)
 
 
-def holdings(inputs: ClientInputs, household: HouseholdAdvice) -> None:
+def holdings(inputs: ClientInputs, household: Rebalance) -> None:
     universe, locations = household.rebalancer.market.universe, household.locations
     with st.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
         mix = taxes.mix(household)
@@ -65,13 +65,24 @@ def holdings(inputs: ClientInputs, household: HouseholdAdvice) -> None:
             figure = location_bars(locations, universe, inputs.market.source.currency)
             panels.chart(figure, "locations", "The money in each fund, by account")
         st.caption(taxes.PICTURE_NOTE)
-        with st.expander("The mix in figures"):
-            panels.table(taxes.mix_table(household), "The weights now, after, and in the target")
+        steps(household)
 
 
-def _transition(inputs: ClientInputs, household: HouseholdAdvice) -> None:
+def steps(rebalance: Rebalance) -> None:
+    with st.expander("The weights, the next planned steps, and the model portfolio"):
+        panels.table(
+            trades.steps_table(rebalance), "The weights now, at each step, and in the model"
+        )
+        st.caption(
+            "Later steps are planned anew when their day comes."
+            if len(rebalance.decision.weights) > 1
+            else "This plan has one step only."
+        )
+
+
+def _transition(inputs: ClientInputs, household: Rebalance) -> None:
     with st.spinner("Planning the next years"):
-        years = household.transition
+        years = household.transition.years
     if not years:
         if household.is_at_risk:
             st.markdown("These trades reach the range. Lower the budget to spread them over years.")

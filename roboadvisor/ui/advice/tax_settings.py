@@ -12,7 +12,7 @@ from roboadvisor._support.formatting import listing
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.policies.idle import Idle
+from roboadvisor.planning.valuations import bare_household
 from roboadvisor.practice.fills import approved
 from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
 from roboadvisor.report import taxes
@@ -20,47 +20,38 @@ from roboadvisor.report.client import money
 from roboadvisor.report.editors import loss_sales_table
 from roboadvisor.report.record import approved_sentence
 from roboadvisor.scenario.fields import FIRST_DAY
-from roboadvisor.scenario.taxes import TAX_NAMES
 from roboadvisor.ui import editor, widgets
 from roboadvisor.ui.advice.state import LOSS_SALES, client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _BOX = 190
+_UNSET = "unset"
 
 
 def panel(inputs: ClientInputs) -> None:
     """Folded away, under a label that says what is in effect."""
-    settings, chosen = inputs.client.taxes, client_state().fields("taxes")
+    settings, chosen = bare_household(inputs).taxes, client_state().fields("taxes")
     if LOSS_SALES in editor.waiting():
         current().drafts["taxes_open"] = True
     label = plain(taxes.settings_summary(settings, inputs.market.source.currency))
     with st.expander(label, **widgets.draft("taxes_open", False)):
         with st.container(horizontal=True):
-            with st.container(width=400):
-                replace(chosen, controls=_with_plain_modes(chosen)).segments("tax", TAX_NAMES)
-            if settings.tax != "none":
-                chosen.number("ordinary_rate", 1.0, width=_BOX)
-                chosen.number("capital_rate", 1.0, width=_BOX)
-        st.caption(taxes.MODE_NOTES[settings.tax])
-        if settings.tax == "aware":
+            with st.container(width=300):
+                mode(chosen)
+            chosen.number("ordinary_rate", 1.0, width=_BOX)
+            chosen.number("capital_rate", 1.0, width=_BOX)
+        st.caption(taxes.MODE_NOTES[inputs.client.taxes.tax])
+        if settings.is_managed:
             _managing(inputs, chosen)
-        if settings.tax == "aware" or LOSS_SALES in editor.waiting():
-            _loss_sales(inputs)
+        _loss_sales(inputs)
 
 
-def offer() -> None:
-    st.button(
-        "Manage for tax",
-        icon=":material/savings:",
-        help=taxes.MODE_NOTES["aware"],
-        on_click=lambda: client_state().change("taxes_tax", taxes={"tax": "aware"}),
-    )
-
-
-def idle_rules(tax: str) -> dict[str, Idle]:
-    why = Idle("idle: managed for tax", "real taxes and the band decide how far to trade")
-    return {"straight": why} if tax == "aware" else {}
+def mode(chosen: widgets.Fields) -> None:
+    explained = (f"**{name}.** {taxes.MODE_NOTES[key]}" for key, name in taxes.MODE_NAMES.items())
+    control = replace(chosen.controls["tax"], help="\n\n".join(explained))
+    options = {key or _UNSET: name for key, name in taxes.MODE_NAMES.items()}
+    replace(chosen, controls={"tax": control}).unset_as("tax", _UNSET).dropdown("tax", options)
 
 
 def limits(account: Account, funds: tuple[str, ...]) -> None:
@@ -76,11 +67,6 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
 
     held = [position for position in account.positions if position.symbol != CASH]
     with st.popover("Limits", type="tertiary", key=key), st.container(width=340):
-        if state.client.taxes.tax != "aware":
-            st.caption(
-                "Only trades that are managed for tax can work around the first two. Otherwise, "
-                "orders that would break one are refused."
-            )
         st.multiselect(
             "Can buy only",
             list(dict.fromkeys([*(p.symbol for p in held if p.symbol), *funds, *account.menu])),
@@ -111,13 +97,6 @@ def limits_summary(account: Account) -> list[str]:
         return ["left out"]
     stated = {"buys only": account.menu, "never sells": account.never_sell}
     return [f"{verb} {listing(names, most=4)}" for verb, names in stated.items() if names]
-
-
-def _with_plain_modes(chosen: widgets.Fields) -> dict[str, Any]:
-    explained = "\n\n".join(
-        f"**{name}.** {taxes.MODE_NOTES[mode]}" for mode, name in TAX_NAMES.items()
-    )
-    return {**chosen.controls, "tax": replace(chosen.controls["tax"], help=explained)}
 
 
 def _managing(inputs: ClientInputs, chosen: widgets.Fields) -> None:

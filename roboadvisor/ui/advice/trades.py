@@ -1,7 +1,6 @@
 """Step 4: today's orders, and their tax."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -12,9 +11,10 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import ClientOrders, client_orders, model_notices, trade_warnings
 from roboadvisor.practice.fills import outstanding
 from roboadvisor.report import taxes, trades
-from roboadvisor.trading.orders import Order
-from roboadvisor.trading.rebalancer import Advice
-from roboadvisor.trading.taxes.bill import LotSale, TaxBill
+from roboadvisor.tax.bill import LotSale, TaxBill
+from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.notices import account_notices
+from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import actions, panels, widgets
 from roboadvisor.ui.advice import household, tax_settings, wizard
@@ -40,10 +40,10 @@ def step(inputs: ClientInputs) -> None:
     if bill is not None:
         panels.figures(taxes.tax_figures(inputs, orders, bill))
     _downloads(inputs, orders, bill)
-    if orders.household:
+    if orders.managed and bill:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
-            household.tax_against_risk(inputs, orders.household)
-        household.holdings(inputs, orders.household)
+            household.tax_against_risk(inputs, orders.managed, bill.tax)
+        household.holdings(inputs, orders.managed)
     if remarks := taxes.remarks(inputs, orders):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
             panels.bullets(remarks)
@@ -70,19 +70,14 @@ def _controls(inputs: ClientInputs) -> None:
         for account in client.accounts:
             if account.deposit or not account.left_out:
                 _deposit(account, named=len(client.accounts) > 1)
-        idle = tax_settings.idle_rules(client.taxes.tax)
-        rules(replace(client_state().fields("rules"), idle=idle), width=190)
-    with st.container(horizontal=True):
-        tax_settings.panel(inputs)
-        with st.container(width="content"):
-            if client.taxes.tax == "none":
-                tax_settings.offer()
+        rules(client_state().fields("rules"), width=190)
+    tax_settings.panel(inputs)
 
 
 def _downloads(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill | None) -> None:
     advice, source = orders.accounts, inputs.market.source
-    named = [(each.valued.account.name, each.trades.orders) for each in advice]
-    cautions = {each.valued.account.name: each.cautions for each in advice}
+    named = [(each.account.name, each.orders) for each in advice]
+    cautions = {each.account.name: each.cautions for each in advice}
     mark = trades.mark(source.is_simulated, inputs.client.sample)
     with st.container(horizontal=True, vertical_alignment="center"):
         priced = trades.priced_sentence(inputs.price_list.day, advice)
@@ -91,7 +86,7 @@ def _downloads(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill | None)
         about = "A download is not recorded. To keep the orders in the record, approve them below."
         actions.csv_button("Download (CSV)", "trades", write, source, help=about)
         if bill is not None:
-            write = partial(trades.lots_csv, named, bill.sales, mark, cautions)
+            write = partial(trades.lots_csv, named, orders.sales, mark, cautions)
             actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)
 
 
@@ -125,26 +120,18 @@ def _sold_lots(inputs: ClientInputs, sales: list[LotSale]) -> None:
         panels.table(table, alt)
 
 
-def _orders(inputs: ClientInputs, orders: ClientOrders, advice: Advice) -> None:
-    account, own = advice.valued.account, advice.trades.orders
+def _orders(inputs: ClientInputs, orders: ClientOrders, advice: AccountOrders) -> None:
+    account, own = advice.account, advice.orders
+    is_alone = advice.rebalance is not orders.managed
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
         if own:
-            orders_table(own, advice.rebalancer.market.source.currency, advice.cautions)
+            orders_table(own, inputs.market.source.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
         if sales := taxes.taxable_sales(orders.bill, account.name):
             _sold_lots(inputs, sales)
-        st.caption(plain(trades.aftermath(advice)))
-        for notice in advice.notices:
-            st.warning(plain(notice), icon=":material/info:")
-        if orders.household:  # which has one plan for all accounts, and one step
-            return
-        with st.expander("The next planned steps, and the model portfolio"):
-            panels.table(
-                trades.steps_table(advice), "The weights now, at each step, and in the model"
-            )
-            st.caption(
-                "Later steps are planned anew when their day comes."
-                if len(advice.plan.weights) > 1
-                else "This plan has one step only."
-            )
+        bands = trades.bands_sentence(advice.rebalance) if is_alone else None
+        st.caption(plain(" ".join(filter(None, [bands, trades.aftermath(advice)]))))
+        panels.warnings(account_notices(advice), ":material/info:")
+        if is_alone:
+            household.steps(advice.rebalance)

@@ -48,7 +48,7 @@ _NEW = (
 
 def controls() -> None:
     with st.sidebar, st.container(gap="xsmall"):
-        sidebar.trading_controls(taxes=client_state().client.taxes)
+        sidebar.trading_controls()
         has_one = policy_for(current().scenario).risk_setting is not None
         effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
         st.caption(f"The client's risk level {effect}.")

@@ -33,7 +33,7 @@ _KEY = "approval"
 def approval(inputs: ClientInputs, orders: ClientOrders) -> None:
     """The button that records today's orders."""
     opened = client_state().opened
-    record, has_orders = opened.record, any(each.trades.orders for each in orders.accounts)
+    record, has_orders = opened.record, any(each.orders for each in orders.accounts)
     todays = [each.inputs for each in record if each.entry.day == inputs.today]
     if not has_orders and (inputs.client, inputs.scenario) in todays:
         st.success("Today's review is in the record.", icon=":material/task_alt:")

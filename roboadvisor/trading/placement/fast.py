@@ -12,7 +12,7 @@ from scipy.sparse import csc_matrix
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.control.solvers.backends import Piqp, SolverError
-from roboadvisor.trading.taxes.programs import Problem, Solution, incidence
+from roboadvisor.trading.placement.programs import CAP_PENALTY, Problem, best_placed
 
 _BINDING = 1e-7  # a multiplier above this is not the solver's noise
 
@@ -32,50 +32,60 @@ class _Rows(NamedTuple):
         return _Rows(matrix[bears], (self.low - fixed)[bears], (self.high - fixed)[bears])
 
 
-def solve(problem: Problem) -> Solution:
-    """The unknowns are the sales, the purchases, and each range's excess above and below."""
-    sales, purchases, cash, held, target, metric, ranges, budget, trading_cost = problem
-    n_sales, n_purchases, n_ranges = len(sales.most), len(purchases.most), len(ranges.low)
-    no_purchases, no_excess = np.zeros(n_purchases), np.zeros(2 * n_ranges)
-    signs = np.concatenate([-np.ones(n_sales), no_purchases + 1, no_excess])
-    nobody = np.full(2 * n_ranges, -1)
-    spent = signs * incidence(np.concatenate([sales.account, purchases.account, nobody]), len(cash))
-    added = signs * incidence(np.concatenate([sales.fund, purchases.fund, nobody]), len(held))
-    tax = np.concatenate([sales.tax, no_purchases, no_excess])
-    gain = np.concatenate([sales.gain, no_purchases, no_excess])
-    excess = np.concatenate([np.zeros(n_sales + n_purchases), ranges.penalty, ranges.penalty])
-    lower = np.concatenate([sales.least, no_purchases, no_excess])
-    upper = np.concatenate([sales.most, purchases.most, no_excess + np.inf])
-    sums, sums_now = ranges.sums @ added, ranges.sums @ held
-    sums[:, n_sales + n_purchases :] = np.hstack([-np.eye(n_ranges), np.eye(n_ranges)])
-    rows = _Rows(
-        np.vstack([spent, sums, gain]),
-        np.concatenate([cash, ranges.low - sums_now, [-np.inf]]),
-        np.concatenate([cash, ranges.high - sums_now, [budget]]),
-    )
+def solve(problem: Problem) -> Vector:
+    """The unknowns are the trades, under a cap each fund's fall, and each limit's excess."""
+    trades, limits, room, penalty = len(problem.most), *_with_the_cap(problem)
+    size = len(penalty)
+
+    def padded(of_trades: Matrix, value: float = 0.0) -> Matrix:
+        more = np.full((*of_trades.shape[:-1], size - trades), value)
+        return np.concatenate([of_trades, more], axis=-1)
+
+    tax, added = padded(problem.tax), padded(problem.added)
+    lower, upper = padded(problem.least), padded(problem.most, np.inf)
+    matrix = np.vstack([padded(problem.spent), limits, padded(problem.gain), tax])
+    high = np.concatenate([problem.cash, room, [problem.most_gain, problem.most_tax]])
+    low = np.append(problem.cash, np.full(len(high) - len(problem.cash), -np.inf))
 
     # 1. Least tax.
-    x, is_fixed, is_tight = _simplex(tax + excess, rows, lower, upper)
+    x, is_fixed, is_tight = _simplex(tax + penalty, _Rows(matrix, low, high), lower, upper)
     free = ~is_fixed & (lower < upper)
-    if free.any():
-        # 2. Nearest. Tax and excess now have a constant sum, so keeping the tax keeps both.
-        is_tight = np.append(is_tight, tax[free].any() and excess[free].any())
-        matrix = np.vstack([rows.matrix, tax])
-        low = np.where(is_tight, matrix @ x, np.append(rows.low, -np.inf))
-        high = np.where(is_tight, matrix @ x, np.append(rows.high, np.inf))
-        gap = held - target + added[:, ~free] @ x[~free]
-        bounds = lower[free], upper[free]
-        optima = _Rows(matrix, low, high).among(free, x)
-        x[free] = _nearest(metric, gap, added[:, free], optima, *bounds)
+    if not free[:trades].any():
+        return x[:trades]
 
-        # 3. Best placed.
-        matrix = np.vstack([spent, added, tax, gain])
-        low, high = matrix @ x, matrix @ x
-        low[-2:], high[-1] = -np.inf, max(high[-1], budget)
-        yearly = np.concatenate([-sales.holding_cost, purchases.holding_cost, no_excess])
-        cost = (yearly + trading_cost * np.abs(signs))[free]
-        x[free] = _simplex(cost, _Rows(matrix, low, high).among(free, x), *bounds)[0]
-    return Solution(x[:n_sales], x[n_sales : n_sales + n_purchases])
+    # 2. Nearest. Tax and excess now have a constant sum, so keeping the tax keeps both.
+    is_tight[-1] |= tax[free].any() and penalty[free].any()
+    is_tight |= low == high
+    sums, bounds = matrix @ x, (lower[free], upper[free])
+    optima = _Rows(matrix, np.where(is_tight, sums, low), np.where(is_tight, sums, high))
+    gap = problem.gap + added[:, ~free] @ x[~free]
+    x[free] = _nearest(problem.metric, gap, added[:, free], optima.among(free, x), *bounds)
+
+    # 3. Best placed.
+    matrix, is_tight = np.vstack([matrix, added]), np.append(is_tight, np.ones(len(added), bool))
+    sums, high = matrix @ x, np.append(high, np.zeros(len(added)))
+    high = np.where(is_tight, sums, np.maximum(high, sums))
+    same = _Rows(matrix, np.where(is_tight, sums, -np.inf), high).among(free, x)
+
+    def cheapest(costs: Vector) -> Vector:
+        x[free] = _simplex(padded(costs)[free], same, *bounds)[0]
+        return x[:trades].copy()
+
+    return best_placed(problem, cheapest)
+
+
+def _with_the_cap(problem: Problem) -> tuple[Matrix, Vector, Vector]:
+    """The limits as rows over all the unknowns, their room, and each unknown's penalty."""
+    limits, room, penalty = problem.limits, problem.room, problem.penalty
+    if np.isfinite(problem.most_fall):  # −added·x − falls ≤ 0, and Σ falls − excess ≤ the most
+        funds, trades = problem.added.shape
+        falls = np.zeros((len(room) + 1 + funds, funds))
+        falls[len(room)], falls[len(room) + 1 :] = 1, -np.eye(funds)
+        limits = np.hstack([np.vstack([limits, np.zeros(trades), -problem.added]), falls])
+        room = np.concatenate([room, [problem.most_fall], np.zeros(funds)])
+        penalty = np.append(penalty, CAP_PENALTY)
+    rows = np.hstack([limits, -np.eye(len(room), len(penalty))])
+    return rows, room, np.append(np.zeros(limits.shape[1]), penalty)
 
 
 def _simplex(cost: Vector, rows: _Rows, lower: Vector, upper: Vector) -> tuple[Vector, Mask, Mask]:

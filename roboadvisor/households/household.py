@@ -1,0 +1,92 @@
+"""A household: the accounts that are planned together, and all that their orders rest on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter
+
+from roboadvisor.households.positions import CASH, Account
+from roboadvisor.households.settings import Dates, GlideStart, TaxYear, TradeRules, Treatment
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, UNTAXED, TaxSettings, settled_as
+
+_NO_TAX_YEAR = TaxYear()
+
+
+@dataclass(frozen=True)
+class Mandate:
+    """The strategy, risk level, dates and trade rules by which an account is run."""
+
+    scenario: Scenario
+    risk_level: int | None = None  # takes the place of γ and γ_R
+    end_level: int | None = None  # and this of a lifecycle's end
+    dates: Dates = field(default_factory=Dates)
+    rules: TradeRules = field(default_factory=TradeRules)
+
+
+@dataclass(frozen=True, eq=False)
+class Household:
+    """Files and saved clients both become one. A lone account is a household of one."""
+
+    name: str  # empty for an account that names none
+    accounts: tuple[Account, ...]
+    mandate: Mandate
+    stated_taxes: TaxSettings = UNTAXED
+    choices: Mapping[str, Treatment] = field(default_factory=dict)  # by holding outside the model
+    tax_year: TaxYear = _NO_TAX_YEAR
+    glide_starts: tuple[GlideStart, ...] = ()
+    own_mandates: Mapping[str, Mandate] = field(default_factory=dict)  # by account
+
+    @cached_property
+    def traded(self) -> list[Account]:
+        return [account for account in self.accounts if not account.left_out]
+
+    @cached_property
+    def taxes(self) -> TaxSettings:
+        """The settings in effect."""
+        return taxes_in_effect(self.stated_taxes, self.traded)
+
+    @cached_property
+    def needs_lots(self) -> bool:
+        """Only the sales of a taxable account can be taxed or washed."""
+        return any(account.type == "taxable" for account in self.traded)
+
+    def mandate_of(self, account: Account) -> Mandate:
+        return self.own_mandates.get(account.name, self.mandate)
+
+    def lacks_costs(self, account: Account) -> bool:
+        """Whether it is planned before tax, since tax was left unset and it has no cost at all."""
+        holds_any = any(position.symbol != CASH for position in account.positions)
+        is_unknown = account.type == "taxable" and holds_any and not has_costs(account)
+        return self.stated_taxes.tax is None and is_unknown
+
+    def taxes_of(self, account: Account) -> TaxSettings:
+        return settled_as(self.taxes, BEFORE_TAX) if self.lacks_costs(account) else self.taxes
+
+    @cached_property
+    def managed(self) -> list[Account]:
+        """The accounts that are managed for tax, by name."""
+        found = (account for account in self.traded if self.taxes_of(account).is_managed)
+        return sorted(found, key=attrgetter("name"))
+
+    def decided_together(self) -> list[list[Account]]:
+        """The accounts that are managed for tax as one group, and each of the others alone."""
+        others = (account for account in self.traded if not self.taxes_of(account).is_managed)
+        alone = [[account] for account in sorted(others, key=attrgetter("name"))]
+        return [self.managed, *alone] if self.managed else alone
+
+
+def taxes_in_effect(stated: TaxSettings, accounts: list[Account]) -> TaxSettings:
+    """Left unset, tax is managed wherever a taxable account has a known cost."""
+    if stated.tax is not None:
+        return settled_as(stated, stated.tax)
+    is_known = any(account.type == "taxable" and has_costs(account) for account in accounts)
+    return settled_as(stated, MANAGED if is_known else BEFORE_TAX)
+
+
+def has_costs(account: Account) -> bool:
+    """Whether any cost is given, even one that could not be read."""
+    return any(
+        position.lot_doubt or any(lot.cost is not None for lot in position.lots)
+        for position in account.positions
+    )

@@ -1,0 +1,37 @@
+"""An account's buffer, and whether its cash is a reason to trade."""
+
+from typing import NamedTuple
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import cents
+from roboadvisor.households.settings import TradeRules
+from roboadvisor.policies.bands import IDLE_CASH
+from roboadvisor.trading.rebalance_input import CENT
+from roboadvisor.trading.valuation import Valuation
+
+
+class CashPlan(NamedTuple):
+    reserve: float  # that stays in cash
+    is_due: bool  # so the rest is placed, or raised, even inside the bands
+
+
+def cash_plan(valued: Valuation, locked: float, cost: float, rules: TradeRules) -> CashPlan:
+    """`locked` is the money that is never to be sold. A low buffer is no reason for a sale."""
+    deposit, invested = valued.account.deposit, sum(valued.values)
+    cash = valued.cash + deposit + (1 - cost) * sum([each.value for each in valued.to_sell])
+    if (most := cash + (1 - cost) * invested) < -CENT / 2:
+        raise InputError(
+            f"A withdrawal of {cents(-deposit)} is more than the managed holdings would bring "
+            f"({cents(most - deposit)}); withdraw less."
+            if deposit < 0
+            else f"The cash is overdrawn by {cents(-most)} more than the managed holdings "
+            "would bring; sell others, or deposit that."
+        )
+    within_reach = max(most - (1 - cost) * locked - 10 * CENT, cash, 0)
+    reserve = min(rules.cash_buffer * max(most, 0), within_reach)
+    if 0 <= cash < reserve < cash + rules.smallest_trade:
+        reserve = cash  # not worth a sale
+    if cash < reserve + CENT:
+        return CashPlan(reserve, deposit < 0 or cash < 0 or bool(valued.to_sell))
+    is_idle = cash - reserve > IDLE_CASH * (invested + cash)
+    return CashPlan(reserve, deposit > 0 or bool(valued.to_sell) or is_idle)

@@ -1,0 +1,73 @@
+"""Step 2: the policy decides a household's weights, as it does in a backtest."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor.control.plan import Plan
+from roboadvisor.market.market import Market
+from roboadvisor.policies.bands import Breach, with_cash_placed
+from roboadvisor.policies.base import Decision, GrowthRange, Policy, RiskTarget
+
+
+class Pace(Enum):
+    """How far a decision goes."""
+
+    POLICY = auto()  # by the plan, unless the bands hold it back
+    PLAN = auto()  # by the plan, whatever the bands
+    STRAIGHT = auto()  # all the way to the model portfolio
+    CASH = auto()  # only cash is placed or raised
+
+
+@dataclass(frozen=True, eq=False)
+class Decider:
+    """A policy at one close. Households that ask the same of it share one."""
+
+    policy: Policy
+    market: Market
+    row: int
+    target: RiskTarget
+    pace: Pace = Pace.POLICY
+
+    def decide(self, held: Vector) -> Decision:
+        """`held` sums to less than 1 where there is cash to place, and to more for a withdrawal."""
+        if self.pace is Pace.POLICY:
+            return self.policy.decide(self.market, self.row, held, self.target)
+        if self.pace is Pace.CASH:
+            return Decision(with_cash_placed(held, self.model)[None], (), within_bands=True)
+        if self.pace is Pace.STRAIGHT:
+            return Decision(self.model[None], self._model_plan.events)
+        plan = self.policy.plan(self.market, self.row, held, self.target)
+        return Decision(plan.weights, plan.events)
+
+    @property
+    def model(self) -> Vector:
+        """The model portfolio: where the plan would go if trading were free."""
+        return self._model_plan.first_step
+
+    @cached_property
+    def growth_range(self) -> GrowthRange:
+        """Half a band around the model's growth share, as far as a risk level allows."""
+        share, bands = float(self.model @ ~self.market.universe.defensive), self.policy.bands
+        half = bands.band / 2 if bands and not self.target.is_a_glide_step else 0.0
+        low, high = self.target.level_range or (0.0, 1.0)
+        return max(share - half, min(low, share)), min(share + half, max(high, share))
+
+    @property
+    def turnover_cap(self) -> float:
+        is_capped = "delta" in self.policy.uses and self.pace is not Pace.STRAIGHT
+        return self.policy.settings.delta if is_capped else math.inf
+
+    def breach(self, weights: Vector) -> Breach | None:
+        if (bands := self.policy.bands) is None:
+            return None
+        return self.policy.breach(bands, self.market, weights, self.model, self.target)
+
+    @cached_property
+    def _model_plan(self) -> Plan:
+        all_cash = np.zeros(len(self.market.universe))
+        return self.policy.model(self.market, self.row, all_cash, self.target)

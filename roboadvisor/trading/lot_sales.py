@@ -1,0 +1,68 @@
+"""Step 5: the orders that trades come to, and the lots that each sale takes."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from roboadvisor.tax.bill import LotSale
+from roboadvisor.tax.lots import NO_DATE
+from roboadvisor.trading.rebalance_input import Security
+from roboadvisor.trading.trades import Trades
+
+
+class Order(NamedTuple):
+    symbol: str
+    action: Literal["buy", "sell"]
+    shares: float
+    price: float
+    amount: float
+
+
+def orders_of(trades: Trades, account: int) -> dict[int, Order]:
+    """By security: the sales and then the purchases, the largest first."""
+    lots, securities = trades.given.lots, trades.given.securities
+    sold = np.bincount(lots.security, trades.sold * (lots.account == account), len(securities))
+    net = (trades.bought[account] - sold).tolist()
+    found = [(place, _order(securities[place], n)) for place, n in enumerate(net) if abs(n) > 1e-9]
+    return dict(sorted(found, key=lambda each: (each[1].action == "buy", -each[1].amount)))
+
+
+def lot_sales(trades: Trades, account: int) -> Iterator[LotSale]:
+    """A row for each lot, with amounts that add up to its order's. `tax_bill` adds their tax."""
+    given, lots, state = trades.given, trades.given.lots, trades.given.accounts[account]
+    is_sold = (lots.account == account) & (trades.sold > 0)
+    for security, order in orders_of(trades, account).items():
+        own, so_far, paid = np.flatnonzero(is_sold & (lots.security == security)).tolist(), 0.0, 0.0
+        for lot in own if order.action == "sell" else ():
+            so_far += (shares := float(trades.sold[lot]))
+            upto = order.amount if lot == own[-1] else round(so_far * order.price, 2)
+            amount, paid = round(upto - paid, 2), upto
+            cost, day = float(lots.cost[lot] * shares / lots.quantity[lot]), int(lots.acquired[lot])
+            sale = LotSale(
+                state.name,
+                order.symbol,
+                round(shares, 6),
+                order.price,
+                amount,
+                acquired=None if day == NO_DATE else date.fromordinal(day),
+                cost=None if math.isnan(cost) else round(cost, 2),
+                gain=None,
+                term=None,
+                tax=0.0,
+                harvested=bool(trades.harvested[lot] and given.gain_rates[lot] < 0),
+                disallowed=math.ceil(round(100 * trades.disallowed[lot], 4)) / 100,
+            )
+            if state.type == "taxable":
+                gain = amount - (sale.cost or 0.0)
+                gain = round(min(gain + sale.disallowed, 0.0) if sale.disallowed else gain, 2) + 0.0
+                sale = sale._replace(gain=gain, term="long" if given.is_long_term[lot] else "short")
+            yield sale
+
+
+def _order(security: Security, shares: float) -> Order:
+    action: Literal["buy", "sell"] = "buy" if shares > 0 else "sell"
+    amount = round(round(abs(shares), 9) * security.price, 2)
+    return Order(security.symbol, action, round(abs(shares), 6), security.price, amount)

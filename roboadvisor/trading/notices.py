@@ -1,0 +1,249 @@
+"""What an advisor is told beside a household's orders."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from roboadvisor._support.formatting import dollars, iso, listing
+from roboadvisor.market.prices import spelling
+from roboadvisor.policies.schedule import LEEWAY
+from roboadvisor.tax.bill import LotSale
+from roboadvisor.tax.lots import NO_DATE
+from roboadvisor.trading.orders import Orders
+from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
+from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+
+_OFF_A_LIMIT = 0.005
+_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
+
+
+def household_notices(orders: Orders) -> list[str]:
+    """Those on the accounts that are managed for tax together, and on the tax of them all."""
+    found = _on_rebalance(orders.managed) if orders.managed else []
+    found += [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
+    for account in orders.household.accounts:
+        if account.left_out and account.doubt:
+            found += [f"{account.name} is in doubt, so the wash-sale check may miss its purchases."]
+    return list(dict.fromkeys(found))
+
+
+def account_notices(each: AccountOrders) -> list[str]:
+    is_alone = not each.rebalance.pool.taxes.is_managed
+    return [*each.valued.notices, *(_on_rebalance(each.rebalance) if is_alone else ())]
+
+
+def band_notice(rebalance: Rebalance) -> str | None:
+    """What the bands said, with no figures, so that a book's accounts can share it."""
+    is_traded = any(each.orders for each in rebalance.accounts)
+    if breach := rebalance.decision.breach:
+        side = "above" if breach.weight > breach.high else "below"
+        idle = "" if is_traded else ", but no trade is worth making"
+        return f"{breach.what} is {side} {breach.range_name}{idle}."
+    if rebalance.decision.within_bands:
+        whose = "household" if rebalance.pool.taxes.is_managed else "account"
+        harvest = ", and its losses harvested" if rebalance.trades.harvested.any() else ""
+        placed = f", so only its cash is placed or raised{harvest}" if is_traded else ""
+        return f"The {whose} is within its bands{placed}."
+    if rebalance.rebalancer.policy.bands and rebalance.rebalancer.is_gliding:
+        return "A glide's step is traded whatever the bands."
+    return None
+
+
+def _on_rebalance(rebalance: Rebalance) -> list[str]:
+    found = [
+        f"{e.text} by {100 * e.shortfall:.2f} points." if e.shortfall else f"{e.text}."
+        for e in rebalance.decision.events
+    ]
+    found += [*_on_risk(rebalance), *_on_the_level(rebalance), *rebalance.trades.notices]
+    if rebalance.buffer_is_short:
+        found.append(
+            "A taxable account's cash buffer is not filled, since that would break the gains "
+            "budget or be a wash sale."
+        )
+    if not rebalance.trades.is_the_decision:
+        found += _on_what_is_not_bought(rebalance)
+    if rebalance.pool.taxes.is_managed:
+        found += _on_what_is_assumed(rebalance)
+    for each in rebalance.accounts:
+        found += _on_menus_and_locks(each)
+        if each.account.deposit > 0 and all(order.action != "buy" for order in each.orders):
+            found.append(f"The deposit in {each.account.name} buys nothing, so it stays in cash.")
+    return [*found, *rebalance.pool.table.notices]
+
+
+def _on_risk(rebalance: Rebalance) -> Iterator[str]:
+    given, trades = rebalance.given, rebalance.trades
+    if trades.over_budget:
+        yield (
+            f"The gains are {dollars(trades.over_budget)} over the budget, since withdrawals "
+            "and the sales that were asked for come first."
+        )
+    if rebalance.is_as_decided and (not given.taxes.is_managed or rebalance.is_at_risk):
+        return
+    if rebalance.is_as_decided:
+        why = "the trading reluctance or the turnover cap lets the plan go no further today"
+    elif given.budget - sum(trades.gains) <= given.prices.max() * len(given.accounts):
+        why = "the gains budget is used up"
+    else:
+        why = "menus, holdings never to be sold, wash sales or whole shares allow no more"
+    _, reached, target = rebalance.growth
+    yield f"The growth share comes to {reached:.1%} against a target of {target:.1%}: {why}."
+
+
+def _on_the_level(rebalance: Rebalance) -> Iterator[str]:
+    level, decision = rebalance.rebalancer.level_share, rebalance.decision
+    if level is None or not rebalance.given.aim.wealth:
+        return
+    if rebalance.level_miss:
+        share = level + np.sign(rebalance.growth.reached - level) * rebalance.level_distance
+        yield (
+            f"Whole shares and the smallest trade leave {share:.1%} in growth, which is outside "
+            "the risk level's range."
+        )
+    elif rebalance.rebalancer.policy.risk_setting and not decision.within_bands:
+        planned = float(decision.first_step @ ~rebalance.given.universe.defensive)
+        if abs(abs(planned - level) - rebalance.leeway) < 1e-5 < planned < 1 - 1e-5:
+            yield (
+                f"The risk level stands for {level:.0%} growth. The strategy alone would hold "
+                f"{'more' if planned > level else 'less'}, and is kept within {100 * LEEWAY:.0f} "
+                "points of that."
+            )
+
+
+def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:
+    """What leaves cash idle, a fund short, or a weight past its limit."""
+    given, reached, universe = rebalance.given, rebalance.reached, rebalance.given.universe
+    idle = (given.aim.cash + rebalance.planned.raised).tolist()
+    for account, amount in zip(given.accounts, idle, strict=True):
+        if amount >= max(account.smallest_trade, 1):
+            yield f"{account.name} has no fund that it may buy today with its idle cash."
+    if rebalance.decision.within_bands or not reached.any():
+        return
+    lower, upper = universe.each("min_weight"), universe.each("max_weight")
+    if (outside := np.maximum(lower - reached, reached - upper) > _OFF_A_LIMIT).any():
+        yield f"The weight limits of {universe.named(outside)} are not met by these trades."
+    lacking = rebalance.decision.first_step - reached > _OFF_A_LIMIT
+    wanted = wanted_funds(given, rebalance.planned.proceeds)
+    for account in given.accounts:
+        lacking[[*buyable(on_offer(given, account, wanted), given.wash.recently_sold)]] = False
+    if lacking.any():
+        yield f"{universe.named(lacking)} cannot be bought today, for a menu or a wash sale."
+
+
+def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
+    given, lots = rebalance.given, rebalance.given.lots
+    for fund, (symbol, _, counts_as, *_) in enumerate(given.securities[: len(given.held)]):
+        if counts_as != fund and (lots.security == fund).any():
+            yield (
+                f"Municipal bonds are not in this household's model, so {symbol} counts as "
+                f"{given.securities[counts_as].symbol}, and none are bought."
+            )
+    unknown = {
+        "cost": (np.isnan(lots.cost), "taken as 0"),
+        "date": ((lots.acquired == NO_DATE) & ~lots.said_long_term, "taken as short-term"),
+    }
+    for what, (lacks_it, assumption) in unknown.items():
+        if (lacks_it := lacks_it & given.is_taxable & ~given.is_locked).any():
+            places = zip(lots.security[lacks_it], lots.account[lacks_it], strict=True)
+            names = (f"{given.securities[s].symbol} in {given.accounts[a].name}" for s, a in places)
+            yield (
+                f"No {what} is known for shares of {listing(dict.fromkeys(names))}. It is "
+                f"{assumption}, and they are not harvested."
+            )
+    accounts = [each.account for each in rebalance.accounts if not each.account.type_stated]
+    if assumed := [account.name for account in accounts if account.type != "taxable"]:
+        yield f"Sales in {listing(assumed)} are only assumed to be free of tax; state the type."
+
+
+def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
+    account = each.account
+    # A workplace plan offers few funds, and an export does not say which.
+    lacks_a_menu = not account.menu and _WORKPLACE_PLAN.search(account.name)
+    if not (lacks_a_menu or account.menu or account.never_sell):
+        return
+    held = {spelling(position.name) for position in account.positions}
+    new = [e.symbol for e in each.orders if e.action == "buy" and spelling(e.symbol) not in held]
+    if lacks_a_menu and new:
+        yield (
+            f"{account.name} is to buy {listing(new)}, which its plan may not offer; give the "
+            "account a menu of the funds that it can buy."
+        )
+    if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
+        yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
+    kept = {spelling(holding.position.name) for holding in each.valued.kept}
+    if unused := [symbol for symbol in account.menu if spelling(symbol) in kept]:
+        yield (
+            f"{account.name} does not buy {listing(unused)} from its menu until that counts as "
+            "one of the model's funds."
+        )
+
+
+def _on_the_bill(orders: Orders) -> Iterator[str]:
+    if (bill := orders.bill) is None:
+        return
+    taxable = [sale for sale in bill.sales if sale.term]
+    if not orders.managed:
+        if costless := _named(sale for sale in taxable if sale.cost is None):
+            yield f"No cost is known for {costless}, so the whole sale is taxed as a gain."
+        if undated := _named(s for s in taxable if s.term == "short" and s.acquired is None):
+            yield f"No date is known for {undated}, so the sale is taxed as short-term."
+    elif abs(orders.oldest_first_tax - bill.tax) >= 1:
+        yield (
+            f"The tax of {dollars(bill.tax)} holds only if the broker is told these lots by "
+            f"settlement. If it sells the oldest first, the tax is "
+            f"{dollars(orders.oldest_first_tax)}."
+        )
+    elif taxable:
+        yield (
+            "The tax holds only if the broker is told these lots by settlement, or sells the "
+            "oldest first."
+        )
+    for sale, day, saving in orders.turning:
+        yield (
+            f"The lot of {_named([sale])} from {iso(sale.acquired or day)} turns long-term on "
+            f"{iso(day)}. Selling it then would save about {dollars(saving)}."
+        )
+    if round(bill.carried):
+        yield (
+            f"{dollars(bill.carried)} of the loss is more than a year's income can take. It "
+            "offsets other gains or is carried on, and its saving is not counted here."
+        )
+
+
+def _on_withdrawals(orders: Orders) -> Iterator[str]:
+    if drawn := [a for a in orders.household.traded if a.type == "tax-deferred" and a.deposit < 0]:
+        tax = f", with a tax of about {dollars(orders.bill.withdrawal_tax)}" if orders.bill else ""
+        yield (
+            f"The {dollars(-sum(each.deposit for each in drawn))} withdrawn from "
+            f"{listing(each.name for each in drawn)} is ordinary income{tax}. A penalty may apply "
+            "before the age of 59½."
+        )
+
+
+def _on_wash_sales(orders: Orders) -> Iterator[str]:
+    if washed := [sale for sale in orders.sales if sale.disallowed]:
+        yield (
+            f"{dollars(sum(sale.disallowed for sale in washed))} of the loss on "
+            f"{listing(dict.fromkeys(sale.symbol for sale in washed))} is disallowed as a wash "
+            "sale: the sale cannot be avoided, and the fund is bought within 30 days of it."
+        )
+    for (symbol, *same), until in orders.barred:
+        others = f", or {listing(same, 'or', most=len(same))} on the same index," if same else ""
+        yield f"No account of the household may buy {symbol}{others} until after {iso(until)}."
+    if any(sale.gain and sale.gain < 0 for sale in orders.sales):
+        names = [
+            given.accounts[place].name
+            for given in (each.given for each in orders.rebalances)
+            for place in np.unique(given.lots.account[given.lots.acquired == NO_DATE])
+        ]
+        where = f"undated purchases in {listing(names)}" if names else "other accounts"
+        yield (
+            f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
+            "Check both before a loss is sold."
+        )
+
+
+def _named(sales: Iterable[LotSale]) -> str:
+    names = dict.fromkeys(f"{sale.symbol} in {sale.account}" for sale in sales)
+    return listing(names) if names else ""

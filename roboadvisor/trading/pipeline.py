@@ -1,0 +1,184 @@
+"""The one way from a household to its orders: look through, decide, place, round, bill, check."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.formatting import dollars, iso
+from roboadvisor.funds.taxes import tracked_index
+from roboadvisor.households.household import Household
+from roboadvisor.households.positions import Account
+from roboadvisor.households.settings import TaxYear
+from roboadvisor.policies.schedule import LEEWAY
+from roboadvisor.scenario.taxes import TAXED, settled_as
+from roboadvisor.tax.bill import tax_bill
+from roboadvisor.tax.wash_sales import Dealing
+from roboadvisor.trading.check import require_sound
+from roboadvisor.trading.orders import Orders
+from roboadvisor.trading.placement.place import place
+from roboadvisor.trading.pool import AccountPool
+from roboadvisor.trading.rebalance import Rebalance
+from roboadvisor.trading.rebalancer import PricingContext
+from roboadvisor.trading.rounding import rounded
+
+_ROUNDS_TO_SET_TAX_ASIDE = 30
+
+# The rebalance in which each account keeps so much cash.
+Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
+
+
+def plan_orders(context: PricingContext, household: Household) -> Orders:
+    """An error names its account, and leaves the whole household without orders."""
+    _require_usable(context, household)
+    pools = []
+    for accounts in household.decided_together():
+        with _naming(household, accounts):
+            pools.append(AccountPool(context, household, accounts))
+    # Whoever has no choice goes first, and then whoever can sell at a loss.
+    pools.sort(key=lambda pool: (not _is_forced(pool), not pool.is_taxable))
+    barred = [Dealing(sale.symbol, sale.day) for sale in household.tax_year.loss_sales]
+    while washed := _washed_by_another(rebalances := _in_turn(pools, barred), barred):
+        barred += washed
+    orders = Orders(context, household, rebalances)
+    require_sound(orders)
+    return orders
+
+
+def tax_if_alone(orders: Orders) -> float | None:
+    """What the managed accounts would owe, each traded as if it had no tax, menu or lock."""
+    if orders.managed is None:
+        return None
+    taxable = (each.account for each in orders.managed.accounts if each.account.type == "taxable")
+    blind, sales = settled_as(orders.household.taxes, TAXED), []
+    for account in taxable:
+        free = (replace(account, menu=(), never_sell=()),)
+        alone = replace(orders.household, accounts=free, stated_taxes=blind, tax_year=TaxYear())
+        try:
+            pool = AccountPool(orders.context, alone, free)
+            sales += _rebalance(pool, (), ()).accounts[0].sales
+        except InputError:
+            return None
+    return tax_bill(sales, 0.0, blind).tax
+
+
+def _require_usable(context: PricingContext, household: Household) -> None:
+    if not household.traded:
+        raise InputError("Every account is left out; put one back.", "accounts")
+    for account in household.accounts if household.needs_lots else ():
+        if account.lot_doubt:  # even one that is left out bears on wash sales
+            raise InputError(f"{account.name}: {account.lot_doubt}", "accounts")
+    for sale in household.tax_year.loss_sales:
+        if sale.day > context.today:
+            raise InputError(
+                f"The sale of {sale.symbol} at a loss is dated {iso(sale.day)}, in the future."
+            )
+
+
+def _naming(household: Household, accounts: Sequence[Account]) -> AbstractContextManager[None]:
+    """An account that is decided alone has a model of its own, so any fault is its own."""
+    is_managed = household.taxes_of(accounts[0]).is_managed
+    return nullcontext() if is_managed else naming(accounts[0].name)
+
+
+def _is_forced(pool: AccountPool) -> bool:
+    is_selling = (each.to_sell or each.cash + each.account.deposit < 0 for each in pool.valued)
+    return pool.is_taxable and any(is_selling)
+
+
+def _in_turn(pools: Sequence[AccountPool], barred: Sequence[Dealing]) -> list[Rebalance]:
+    """Each heeds the losses and the purchases of those before it."""
+    loss_sales, purchases, done = list(barred), list[Dealing](), list[Rebalance]()
+    for pool in pools:
+        if done:
+            loss_sales += done[-1].trades.loss_sales
+            purchases += done[-1].trades.purchases
+        with _naming(pool.household, [each.account for each in pool.valued]):
+            done.append(_rebalance(pool, loss_sales, purchases))
+    return done
+
+
+def _washed_by_another(rebalances: Sequence[Rebalance], barred: Sequence[Dealing]) -> list[Dealing]:
+    """The forced losses on funds that an earlier turn bought, and need not have."""
+    bought, found = set[str](), []
+    for before, each in pairwise(rebalances):
+        bought |= {tracked_index(purchase.symbol) for purchase in before.trades.purchases}
+        for security in set(each.given.lots.security[each.trades.disallowed > 0].tolist()):
+            sale = Dealing(each.given.securities[security].symbol, each.given.today)
+            if tracked_index(sale.symbol) in bought and sale not in barred:
+                found.append(sale)
+    return found
+
+
+def _rebalance(
+    pool: AccountPool, loss_sales: Sequence[Dealing], purchases: Sequence[Dealing]
+) -> Rebalance:
+    def within(leeway: float, reserves: Sequence[float]) -> Rebalance:
+        given = pool.rebalance_input(reserves, loss_sales, purchases, leeway)
+        if pool.rebalancer.refusal and given.wealth > 0:
+            raise InputError(pool.rebalancer.refusal)
+        return Rebalance(pool, planned := place(given), rounded(planned), reserves, leeway)
+
+    def keeping(reserves: Sequence[float]) -> Rebalance:
+        if not (first := within(LEEWAY, reserves)).level_miss:
+            return first
+        # The plan is at the edge of the level's range, and rounding took the orders past it.
+        given = first.given
+        steps = sum(pool.rebalancer.price_list.closes) + given.accounts[0].smallest_trade
+        inside = within(max(LEEWAY - first.level_miss - steps / given.wealth, 0), reserves)
+        return inside if inside.level_distance < first.level_distance else first
+
+    rebalance = _with_harmless_buffers(keeping(pool.reserves), keeping)
+    if pool.taxes.is_managed and pool.household.tax_year.pay_tax:
+        return _with_tax_set_aside(rebalance, keeping)
+    return rebalance
+
+
+def _harm(rebalance: Rebalance) -> float:
+    """The gains over the budget and the disallowed losses, which only a withdrawal excuses."""
+    return round(rebalance.trades.over_budget + float(rebalance.trades.disallowed.sum()), 2)
+
+
+def _with_harmless_buffers(rebalance: Rebalance, keeping: Keeping) -> Rebalance:
+    """Where filling a buffer does harm, it gets only what the account would spend on purchases."""
+    for account, valued in enumerate(rebalance.pool.valued):
+        in_cash, to_keep = max(valued.cash + valued.account.deposit, 0), list(rebalance.reserves)
+        if in_cash >= to_keep[account] or valued.account.type != "taxable" or not _harm(rebalance):
+            continue
+        buffer, to_keep[account] = to_keep[account], in_cash
+        if _harm(unfilled := keeping(tuple(to_keep))) >= _harm(rebalance):
+            continue
+        if spent := float(unfilled.trades.bought[account] @ unfilled.given.prices):
+            to_keep[account] = min(in_cash + spent, buffer)
+            partly = keeping(to_keep)
+            unfilled = partly if _harm(partly) <= _harm(unfilled) else unfilled
+        rebalance = replace(unfilled, buffer_is_short=True)
+    return rebalance
+
+
+def _with_tax_set_aside(first: Rebalance, keeping: Keeping) -> Rebalance:
+    """Raising the tax can itself be taxed, so what is set aside grows until it is enough."""
+    rebalance, aside = first, np.zeros(len(first.reserves))
+    for _ in range(_ROUNDS_TO_SET_TAX_ASIDE):
+        if np.all((owed := _owed(rebalance)) <= aside):
+            return replace(rebalance, buffer_is_short=first.buffer_is_short)
+        aside = np.maximum(aside, np.ceil(owed))
+        with naming(f"With the tax of {dollars(aside.sum())} set aside"):
+            rebalance = keeping((aside + first.reserves).tolist())
+    raise InputError("The tax cannot be set aside, since raising it keeps adding as much again.")
+
+
+def _owed(rebalance: Rebalance) -> Vector:
+    """Each account's share of the tax, by what its own sales owe."""
+    sales = [sale for each in rebalance.accounts for sale in each.sales]
+    bill, taxes = tax_bill(sales, 0.0, rebalance.pool.taxes), defaultdict[str, float](float)
+    for sale in bill.sales:
+        taxes[sale.account] += sale.tax
+    own = np.array([taxes[each.account.name] for each in rebalance.accounts]).clip(0)
+    return np.asarray(own * max(bill.tax, 0) / (own.sum() or 1))

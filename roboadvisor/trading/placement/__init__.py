@@ -1,0 +1,1 @@
+"""Step 3: which account trades what, to come nearest to the decided weights."""

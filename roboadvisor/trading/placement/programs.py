@@ -1,0 +1,117 @@
+"""The three programs of a household's trades, stated in cvxpy. `fast.py` is held equal to them.
+
+All amounts are money, in any one unit. See docs/taxes.md.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.control.solvers.backends import SolverError, solve_with_clarabel
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+CAP_PENALTY = 3.0  # above every limit's, so that nothing is reached by breaking the turnover cap
+_SLACK = 1e-7  # lets a program keep what the one before reached only to the solver's accuracy
+_DUST = 1e-3
+_LEAST_TRADING = 1.0  # a trading cost that outweighs any saving of tax on dividends
+_TIE_BREAK = 1e-7  # the last trade costs this much more than the first
+_SCALE = 1e3  # lifts that above the solver's tolerance
+
+
+class Problem(NamedTuple):
+    """The unknowns x are the possible sales and purchases. Rates are on a unit of each."""
+
+    least: Vector
+    most: Vector
+    spent: Matrix  # accounts × trades: 1 for its purchases, and −1 for its sales
+    added: Matrix  # funds × trades, likewise
+    gain: Vector
+    tax: Vector  # a loss counts as no tax
+    yearly: Vector  # the change in a year's tax on dividends, less the reward for tax-free growth
+    cash: Vector  # that each account has to place; below zero, to raise
+    gap: Vector  # what each fund holds, less what was decided
+    metric: Matrix  # Σ + 0.05²·I
+    limits: Matrix  # limits · x ≤ room, or else each unit beyond costs its penalty
+    room: Vector
+    penalty: Vector
+    most_fall: float  # of the funds' holdings together, by the turnover cap
+    most_gain: float
+    most_tax: float
+    trading_cost: float
+    worth_a_swap: float  # what it must save in a year, for one account to sell what another buys
+
+    def excess(self, x: Vector) -> float:
+        over_cap = max(-np.minimum(self.added @ x, 0).sum() - self.most_fall, 0)
+        return float(self.penalty @ (self.limits @ x - self.room).clip(0) + CAP_PENALTY * over_cap)
+
+    def has_swaps(self, x: Vector) -> bool:
+        """Whether a fund is both bought and, by choice, sold."""
+        bought, sold = self.added.clip(0) @ x, -self.added.clip(max=0) @ (x - self.least)
+        return bool(np.minimum(bought, sold).max() > _DUST)
+
+    def one_way(self, x: Vector) -> "Problem":
+        """Where each fund may only be bought or only be sold, as in x or else as was decided."""
+        net = self.added @ (x - self.least)
+        way = np.where(np.abs(net) > _DUST, net, -self.gap)
+        return self._replace(most=np.where(way @ self.added < 0, self.least, self.most))
+
+
+def solve_as_stated(problem: Problem) -> Vector:
+    import cvxpy as cp  # slow to import
+
+    x = cp.Variable(len(problem.most))
+    spent, added, tax = problem.spent @ x, problem.added @ x, problem.tax @ x
+    excess = problem.penalty @ cp.pos(problem.limits @ x - problem.room)
+    if np.isfinite(problem.most_fall):
+        excess += CAP_PENALTY * cp.pos(cp.sum(cp.neg(added)) - problem.most_fall)
+    bounds = [problem.least <= x, x <= problem.most]
+    capped = ((problem.gain @ x, problem.most_gain), (tax, problem.most_tax))
+    budget = [(amount, most) for amount, most in capped if np.isfinite(most)]
+    always = [*bounds, spent == problem.cash, *(amount <= most for amount, most in budget)]
+
+    # 1. Least tax.
+    _solve_linear(cp.Problem(cp.Minimize(tax + excess), always))
+
+    # 2. Nearest.
+    no_worse = [tax <= tax.value + _SLACK, excess <= excess.value + _SLACK]
+    distance = cp.quad_form(problem.gap + added, cp.psd_wrap(problem.metric))
+    nearest = solve_with_clarabel(cp.Problem(cp.Minimize(distance), always + no_worse), x)
+    x.value = np.clip(nearest, problem.least, problem.most)
+
+    # 3. Best placed.
+    same = [added == added.value, spent == spent.value, tax <= tax.value, excess <= excess.value]
+    same += [amount <= max(most, amount.value) for amount, most in budget]
+
+    def cheapest(costs: Vector) -> Vector:
+        _solve_linear(cp.Problem(cp.Minimize(costs @ x), bounds + same))
+        return np.array(x.value)
+
+    return best_placed(problem, cheapest)
+
+
+def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Vector:
+    """The least yearly tax plus trading cost; if its swaps save little, the least trading."""
+    in_turn = _TIE_BREAK * np.linspace(0, 1, len(problem.most))
+    costs = problem.yearly + problem.trading_cost
+    best = cheapest(_SCALE * (costs + in_turn))
+    if not problem.has_swaps(best):
+        return best
+    fewest = cheapest(_SCALE * (problem.yearly + _LEAST_TRADING + in_turn))
+    return best if costs @ (fewest - best) >= problem.worth_a_swap else fewest
+
+
+def _solve_linear(program: "cp.Problem") -> None:
+    """By the simplex method, whose answers are corners: few lots sold, and few funds bought."""
+    import cvxpy as cp
+
+    try:
+        with np.errstate(invalid="ignore"):  # cvxpy multiplies infinite bounds by zero
+            program.solve(solver=cp.HIGHS, highs_options={"solver": "simplex", "presolve": "off"})
+    except cp.SolverError as error:
+        raise SolverError("HiGHS failed") from error
+    if program.status != cp.OPTIMAL:
+        raise SolverError(f"HiGHS ended as {program.status}")

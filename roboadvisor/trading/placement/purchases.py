@@ -1,0 +1,45 @@
+"""Which security each account would buy for each of the model's funds."""
+
+from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
+
+_NO_WEIGHT = 1e-6
+
+
+def wanted_funds(given: RebalanceInput, sold: Vector) -> Mask:
+    """The model's funds, and those that the decision would buy after these sales of money."""
+    kept = given.held - given.by_fund(given.funds[given.lots.security], sold)
+    is_short = given.aim.amounts - kept > _NO_WEIGHT * given.aim.wealth
+    return (given.decider.model > _NO_WEIGHT) | is_short
+
+
+def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict[int, list[int]]:
+    """By fund, in the order of choice: itself, its partner, and what stands for it on the menu.
+
+    A fund that is not wanted is offered only where the account can buy none that is, on its side.
+    """
+    securities, sides, found = given.securities, given.universe.defensive.tolist(), {}
+    for fund, asset in enumerate(given.universe.assets):
+        options = [fund, given.partners.get(fund, fund)]
+        if account.menu is not None:
+            options = [each for each in (*options, *sorted(account.menu)) if each in account.menu]
+        takes_municipal = account.type == "taxable" and securities[fund].dividends.exempt
+        suitable = [
+            each
+            for each in options
+            if securities[each].fund == fund
+            and (takes_municipal or not securities[each].dividends.exempt)
+        ]
+        if not given.taxes.is_managed:  # no other account makes up for what it cannot buy
+            suitable = [each for each in suitable if not given.wash.recently_sold[each]]
+        if suitable and asset.max_weight:
+            found[fund] = suitable
+    served = {sides[fund] for fund in found if wanted[fund]}
+    lacking = {side for side, is_wanted in zip(sides, wanted, strict=True) if is_wanted} - served
+    return {fund: own for fund, own in found.items() if wanted[fund] or sides[fund] in lacking}
+
+
+def buyable(offered: dict[int, list[int]], barred: Mask) -> dict[int, int]:
+    """By fund, the first security on offer that the wash-sale rule does not bar."""
+    free = {fund: [each for each in own if not barred[each]] for fund, own in offered.items()}
+    return {fund: own[0] for fund, own in free.items() if own}

@@ -1,0 +1,152 @@
+"""The programs' best answer that is no wash sale.
+
+That rule is not convex, so the programs are solved again with each breach of it ruled out.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import cents, iso
+from roboadvisor.control.solvers.backends import SolverError
+from roboadvisor.tax.lots import taken_by_rank
+from roboadvisor.tax.rates import tax_on
+from roboadvisor.trading.placement import fast
+from roboadvisor.trading.placement.formulation import Formulation
+from roboadvisor.trading.placement.programs import Problem, solve_as_stated
+from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
+from roboadvisor.trading.trades import Trades
+
+WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
+_NOISE = 1e-6  # of the wealth, from the solvers
+
+
+class Answer(NamedTuple):
+    trades: Trades
+    excess: float  # the money outside its limits, or idle
+    cost: float  # that, the tax, and what wash sales add to the tax
+
+    @property
+    def breaks_budget(self) -> bool:
+        return self.trades.over_budget > _NOISE * self.trades.given.aim.wealth
+
+    def beats(self, other: "Answer") -> bool:
+        """Over the budget only cash is raised, so there less tax is better at any risk."""
+        if self.breaks_budget != other.breaks_budget:
+            return other.breaks_budget
+        more_tax = (self.cost - self.excess) - (other.cost - other.excess)
+        if self.breaks_budget and abs(more_tax) > WORTH_A_CHANGE:
+            return more_tax < 0
+        return self.cost < other.cost - WORTH_A_CHANGE
+
+
+def best_answer(given: RebalanceInput, harvested: Mask) -> Answer:
+    """A loss that has to be sold bars its fund too, unless that costs more than losing it does."""
+    best, cash = _search(given, harvested, protects_forced=True), given.aim.cash
+    may_be_forced = given.is_to_be_sold | ((cash[given.lots.account] < 0) & (len(cash) > 1))
+    is_lost = may_be_forced & given.wash.is_losing & (best.trades.sold > 0)
+    if best.cost > WORTH_A_CHANGE and is_lost.any():
+        other = _search(given, harvested, protects_forced=False)
+        # Only the client's risk is worth a wash sale, and not a saving of tax.
+        if other.beats(best) and other.excess < best.excess - WORTH_A_CHANGE:
+            return other
+    return best
+
+
+def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> Answer:
+    """Where a fund is both sold at a loss and bought, its losing lots are kept (it is frozen).
+
+    If that costs tax or risk, it is cleared instead: not bought, and its recent lots all sold.
+    Otherwise one reinvested dividend would lock a whole position. Where the broker picks the
+    lots, the recent ones go last, so there a fund is never cleared.
+    """
+    lots, wash, picks_lots = given.lots, given.wash, given.taxes.is_managed
+
+    def answer(frozen: Mask, cleared: Mask) -> Answer:
+        whole = given.is_to_be_sold | harvested | (cleared[lots.security] & wash.is_recent)
+        is_frozen = frozen[lots.security] & wash.is_losing
+        least, most = _bounds(
+            given, whole, is_frozen if picks_lots else lots.with_younger(is_frozen)
+        )
+        protected = wash.is_losing & (least > 0) if protects_forced else harvested
+        unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
+        formulation = Formulation(given, least, most, is_frozen, unbuyable)
+        sold, bought = formulation.shares(x := _solved(formulation.problem, given))
+        trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)
+        forced = tax_on(given.taxes, long_term=float(trades.disallowed @ is_frozen))
+        excess = formulation.excess(x)
+        return Answer(trades, excess, float(given.tax_rates @ trades.proceeds) + excess + forced)
+
+    frozen, cleared = wash.recently_bought, np.zeros(len(given.securities), dtype=bool)
+    best = answer(frozen, cleared)
+    while (broken := wash.of_lots(best.trades.disallowed > 0) & ~frozen & ~cleared).any():
+        if not best.beats(all_frozen := answer(frozen | broken, cleared)) or not picks_lots:
+            frozen, best = frozen | broken, all_frozen
+            continue
+        fund = wash.same_as(np.arange(len(broken)) == broken.argmax())
+        if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
+        if_cleared = answer(frozen, cleared | fund)
+        takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()
+        if if_cleared.beats(if_frozen) and takes_the_loss:
+            cleared, best = cleared | fund, if_cleared
+        else:
+            frozen, best = frozen | fund, if_frozen
+    return best
+
+
+def _bounds(given: RebalanceInput, whole: Mask, is_frozen: Mask) -> tuple[Vector, Vector]:
+    """The least and the most money to sell from each lot.
+
+    Frozen losses are sold only for cash that nothing else can raise, the smallest first.
+    """
+    values, is_free, cash = given.values, ~given.is_locked, given.aim.cash
+    least, most = values * whole, values * (whole | (is_free & ~is_frozen))
+    if given.aim.decision.within_bands:  # so only an account that is short sells any more
+        most = np.where((cash + given.by_account(least) < 0)[given.lots.account], most, least)
+    shortfalls = -cash - given.by_account(most)
+    for place in np.flatnonzero(shortfalls > 0):
+        own = given.lots.account == place
+        last_resort = values * (own & is_free) - most * own
+        if shortfalls[place] > last_resort.sum() + CENT / 2:
+            raise InputError(
+                f"{given.accounts[place].name}: It has to raise {cents(-cash[place])}, and what "
+                f"may be sold is worth {cents(values[own & is_free].sum())}; withdraw less, or let "
+                "more be sold.",
+                "accounts",
+            )
+        forced = taken_by_rank(shortfalls[place], last_resort, -given.gain_rates)
+        least, most = np.where(own, most + forced, least), most + forced
+    return least, most
+
+
+def _solved(problem: Problem, given: RebalanceInput) -> Vector:
+    is_stated = given.decider.policy.settings.solver == "cvxpy"
+    for solve in [solve_as_stated] if is_stated else [fast.solve, solve_as_stated]:
+        try:
+            return _without_needless_swaps(problem, given, solve)
+        except SolverError as error:
+            failure = error
+    raise InputError(
+        f"No trades could be computed for {iso(given.today)} ({failure}); try less extreme "
+        "settings."
+    )
+
+
+def _without_needless_swaps(
+    problem: Problem, given: RebalanceInput, solve: Callable[[Problem], Vector]
+) -> Vector:
+    """Without a menu or a withdrawal, only tax or risk is worth a swap between accounts."""
+    x = solve(problem)
+    may_need_one = any(each.menu is not None or each.cash < 0 for each in given.accounts)
+    if may_need_one or len(given.accounts) == 1 or not problem.has_swaps(x):
+        return x
+    with suppress(SolverError):  # an account may then have nothing to buy
+        y = solve(problem.one_way(x))
+        is_as_good = problem.tax @ (y - x) + problem.excess(y) - problem.excess(x) < _NOISE
+        if is_as_good and (problem.yearly + problem.trading_cost) @ (y - x) < problem.worth_a_swap:
+            return y
+    return x

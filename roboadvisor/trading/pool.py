@@ -1,0 +1,192 @@
+"""Step 1: accounts that are decided together, valued and seen as the model's funds."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.formatting import iso
+from roboadvisor.households.household import Household
+from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType, TaxLot
+from roboadvisor.households.settings import GlideStart, Treatment
+from roboadvisor.market.prices import Prices, spelling
+from roboadvisor.policies.schedule import LEEWAY
+from roboadvisor.tax.lots import NO_DATE, Lots
+from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
+from roboadvisor.trading.cash import cash_plan
+from roboadvisor.trading.mandate import suits_municipal_bonds
+from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
+from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
+from roboadvisor.trading.securities import SecurityTable
+from roboadvisor.trading.valuation import PriceList, Valuation, ValuedPosition
+
+
+def model_type(prices: Prices, household: Household, account: Account) -> AccountType:
+    """The type of account whose model it follows. Only a taxable one has municipal bonds."""
+    if not (taxes := household.taxes_of(account)).is_managed:
+        return account.type
+    if not any(each.type == "taxable" for each in household.managed):
+        return account.type
+    suits = suits_municipal_bonds(prices, household.mandate_of(account).scenario, taxes)
+    return "taxable" if suits else "tax-deferred"
+
+
+def rebalancer_for(context: PricingContext, household: Household, account: Account) -> Rebalancer:
+    kind, taxes = model_type(context.prices, household, account), household.taxes_of(account)
+    return context.rebalancer(household.mandate_of(account), kind, taxes.is_managed)
+
+
+class AccountPool:
+    """An error names its account."""
+
+    def __init__(
+        self, context: PricingContext, household: Household, accounts: Sequence[Account]
+    ) -> None:
+        self.household, self.taxes = household, household.taxes_of(accounts[0])
+        self.rebalancer = rebalancer_for(context, household, accounts[0])
+        self.is_taxable = any(account.type == "taxable" for account in accounts)
+        prices = self.rebalancer.price_list
+        latest = context.today if household.needs_lots else date.max  # that a lot may be dated
+        self.valued = [_valued(account, prices, household.choices) for account in accounts]
+        counts_municipal = self.taxes.is_managed and self.is_taxable
+        self.table = SecurityTable(
+            self.rebalancer, self.valued, household.choices, counts_municipal
+        )
+
+        self.reserves: list[float] = []
+        self._states, rows = [], []
+        for place, account in enumerate(accounts):
+            with naming(account.name):
+                self._states.append(self._state(place, account))
+                for security, position in sorted(self.table.held[place].items()):
+                    lots = () if account.lot_doubt else _tax_lots(position, latest)
+                    rows += [(place, security, *lot) for lot in lots or _one_lot(position.quantity)]
+        self._lots = Lots.of(rows)
+
+    @cached_property
+    def glide_start(self) -> GlideStart | None:
+        """Where its glide set out: as saved, by the accounts' money, or else today."""
+        money = {each.account.name: each.managed + each.account.deposit for each in self.valued}
+        saved = [start for start in self.household.glide_starts if start.account in money]
+        if saved and self.rebalancer.is_gliding:
+            first = min(saved, key=lambda start: start.day)
+            weights = [max(money[start.account], 1e-9) for start in saved]
+            away = np.average([start.share - first.share for start in saved], weights=weights)
+            return first.model_copy(update={"share": first.share + float(away)})
+        if self.rebalancer.scenario.plan.target_share is None:
+            return None
+        held = np.sum([each.values for each in self.valued], axis=0, dtype=float)
+        wealth = max(sum(money.values()) - sum(self.reserves), held.sum(), 1e-9)
+        return self.rebalancer.glide_start(self.valued[0].account.name, held / wealth)
+
+    def rebalance_input(
+        self,
+        reserves: Sequence[float],
+        loss_sales: Sequence[Dealing],
+        purchases: Sequence[Dealing],
+        leeway: float = LEEWAY,
+    ) -> RebalanceInput:
+        """Each account is to keep its `reserves` in cash. The dealings are the household's."""
+        rebalancer, budget = self.rebalancer, self.taxes.gains_budget
+        so_far = self.household.tax_year.gains_in(rebalancer.today.year)
+        states = (
+            state._replace(
+                cash=state.cash + usual - kept, cash_is_due=state.cash_is_due or kept > usual
+            )
+            for state, usual, kept in zip(self._states, self.reserves, reserves, strict=True)
+        )
+        may_be_barred = loss_sales or not np.isnan(self._lots.cost).all()
+        partners = self._partners if may_be_barred else {}
+        return RebalanceInput(
+            rebalancer.today,
+            rebalancer.decider(self.glide_start, leeway),
+            rebalancer.covariance,
+            tuple(self.table.securities),
+            tuple(states),
+            self._lots,
+            self.taxes,
+            rebalancer.scenario.account.cost,
+            np.inf if budget is None else budget - so_far,
+            partners,
+            tuple(loss_sales),
+            (*purchases, *self._purchases_beside),
+        )
+
+    @cached_property
+    def _partners(self) -> dict[int, int]:
+        return self.table.partners()
+
+    @cached_property
+    def _purchases_beside(self) -> list[Dealing]:
+        """The household's recent lots that these accounts do not trade."""
+        kept = {e.account.name: {own.position.name for own in e.kept} for e in self.valued}
+        prices, since = self.rebalancer.price_list, self.rebalancer.today - timedelta(WASH_DAYS)
+        found = []
+        for account in self.household.accounts:
+            for position in account.positions:
+                if account.name in kept and position.name not in kept[account.name]:
+                    continue
+                for lot in position.lots:
+                    if lot.acquired and lot.acquired >= since:
+                        fund = prices.asset(position.symbol)
+                        price = position.stated_price if fund is None else prices.closes[fund]
+                        value = lot.quantity * price or lot.cost or np.inf  # unknown, so any
+                        found.append(Dealing(position.name, lot.acquired, value))
+        return found
+
+    def _state(self, place: int, account: Account) -> AccountState:
+        valued, rules = self.valued[place], self.household.mandate_of(account).rules
+        locked = self.table.named(place, account.never_sell)
+        unsaleable = sum([self.table.held[place][each].value for each in locked])
+        reserve, is_due = cash_plan(
+            valued, unsaleable, self.rebalancer.scenario.account.cost, rules
+        )
+        self.reserves.append(reserve)
+        cash, menu = valued.cash + account.deposit - reserve, self.table.menu(place)
+        return AccountState(
+            account.name, account.type, cash, is_due, rules.smallest_trade, menu, locked
+        )
+
+
+def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment]) -> Valuation:
+    """The account, in which never to sell a holding outranks a choice to sell it everywhere."""
+    if locked := set(map(spelling, account.never_sell)):
+        choices = {
+            name: Treatment(defensive=choice.defensive)
+            if choice.action == "sell" and spelling(name) in locked
+            else choice
+            for name, choice in choices.items()
+        }
+    with naming(account.name):
+        if account.doubt:
+            raise InputError(account.doubt, "accounts")
+        return prices.value(account, choices)
+
+
+def _tax_lots(position: ValuedPosition, today: date) -> list[tuple[float, float, int, bool]]:
+    """A holding's lots, the oldest first. The shares that no lot covers are one more."""
+    if not position.lots:
+        return []
+    for lot in position.lots:
+        if lot.acquired and lot.acquired > today:
+            raise InputError(
+                f"A lot of {position.symbol} is dated {iso(lot.acquired)}, which is in the future.",
+                "accounts",
+            )
+    rest = position.quantity - (covered := sum([lot.quantity for lot in position.lots]))
+    scale = min(position.quantity / covered, 1)  # a broker may have rounded them
+    rows = [*_columns(position.lots, scale), *(_one_lot(rest) if rest > SHARE_NOISE else ())]
+    return sorted(rows, key=lambda row: (row[2], not row[3], max(0.0, row[1]), row[0]))
+
+
+def _columns(lots: Iterable[TaxLot], scale: float) -> Iterator[tuple[float, float, int, bool]]:
+    for lot in lots:
+        acquired = lot.acquired.toordinal() if lot.acquired else NO_DATE
+        cost = np.nan if lot.cost is None else lot.cost
+        yield lot.quantity * scale, cost, acquired, bool(lot.long_term)
+
+
+def _one_lot(shares: float) -> list[tuple[float, float, int, bool]]:
+    return [(shares, np.nan, NO_DATE, False)]

@@ -1,0 +1,191 @@
+"""Accounts that are decided together, on one day. Advice and backtests both build this."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from roboadvisor._support.arrays import Indices, Mask, Matrix, Vector
+from roboadvisor.funds.taxes import Dividends
+from roboadvisor.households.positions import AccountType
+from roboadvisor.market.universe import Universe
+from roboadvisor.policies.base import Decision, GrowthRange
+from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.tax.lots import Lots
+from roboadvisor.tax.rates import tax_on_each
+from roboadvisor.tax.wash_sales import Dealing, WashSales
+from roboadvisor.trading.decide import Decider, Pace
+
+NO_FUND = -1
+CENT = 0.01
+
+
+class Security(NamedTuple):
+    symbol: str
+    price: float
+    fund: int  # of the model, that it counts as; NO_FUND if it is only there to be sold
+    dividends: Dividends
+    divisible: bool = False  # traded by amount, and not in whole shares
+
+
+class AccountState(NamedTuple):
+    """An account apart from its lots. Sets hold places in `RebalanceInput.securities`."""
+
+    name: str
+    type: AccountType
+    cash: float  # to invest: after any deposit, less the buffer. Below zero it has to be raised
+    cash_is_due: bool = True  # so it moves even inside the bands
+    smallest_trade: float = 0.0
+    menu: frozenset[int] | None = None
+    never_sell: frozenset[int] = frozenset()
+
+
+class Aim(NamedTuple):
+    """The decision, and the money that it was made for."""
+
+    decision: Decision
+    spare: list[float]  # by account, the cash that moves today
+    cash: Vector  # the same, with the cost of raising it
+    wealth: float
+
+    @property
+    def amounts(self) -> Vector:
+        """The money that each fund is to hold."""
+        return self.decision.first_step * self.wealth
+
+
+@dataclass(frozen=True, eq=False)
+class RebalanceInput:
+    today: date
+    decider: Decider
+    covariance: Matrix  # yearly
+    securities: tuple[Security, ...]  # the model's funds first, in its order
+    accounts: tuple[AccountState, ...]
+    lots: Lots
+    taxes: TaxSettings
+    cost: float = 0.0
+    budget: float = np.inf  # what is left of this year's
+    partners: dict[int, int] = field(default_factory=dict)  # a fund's, by place in `securities`
+    loss_sales: tuple[Dealing, ...] = ()
+    purchases: tuple[Dealing, ...] = ()  # that are not among the lots
+
+    @property
+    def universe(self) -> Universe:
+        return self.decider.market.universe
+
+    def at_pace(self, pace: Pace) -> "RebalanceInput":
+        return replace(self, decider=replace(self.decider, pace=pace))
+
+    @cached_property
+    def aim(self) -> Aim:
+        """Inside the bands, cash that is not due stays where it is."""
+        aim = self._aim([account.cash for account in self.accounts])
+        due = [account.cash if account.cash_is_due else 0.0 for account in self.accounts]
+        return self._aim(due) if aim.decision.within_bands and due != aim.spare else aim
+
+    @cached_property
+    def reach(self) -> GrowthRange:
+        """The growth shares that tax is paid to reach. It is never paid to outrun the plan."""
+        low, high = self.decider.growth_range
+        decided = float(self.aim.decision.first_step @ ~self.universe.defensive)
+        return min(low, decided), max(high, decided)
+
+    @cached_property
+    def prices(self) -> Vector:
+        return np.array([each.price for each in self.securities])
+
+    @cached_property
+    def funds(self) -> Indices:
+        """Of each security."""
+        return np.array([each.fund for each in self.securities])
+
+    @cached_property
+    def values(self) -> Vector:
+        """Of each lot."""
+        return self.proceeds(self.lots.quantity)
+
+    @cached_property
+    def held(self) -> Vector:
+        """The money in each of the model's funds."""
+        return self.by_fund(self.funds[self.lots.security], self.values)
+
+    @cached_property
+    def wealth(self) -> float:
+        """All but the buffers."""
+        return float(self.values.sum()) + sum(account.cash for account in self.accounts)
+
+    @cached_property
+    def is_taxable(self) -> Mask:
+        """Of each lot."""
+        return np.array([each.type == "taxable" for each in self.accounts])[self.lots.account]
+
+    @cached_property
+    def is_locked(self) -> Mask:
+        """Of each lot: whether it is never to be sold."""
+        locked = np.zeros((len(self.accounts), len(self.securities)), dtype=bool)
+        for place, account in enumerate(self.accounts):
+            for security in account.never_sell:
+                locked[place, security] = True
+        return locked[self.lots.account, self.lots.security]
+
+    @cached_property
+    def is_to_be_sold(self) -> Mask:
+        """Of each lot: whether the advisor asked for its sale."""
+        return np.asarray(self.funds[self.lots.security] == NO_FUND)
+
+    @cached_property
+    def is_long_term(self) -> Mask:
+        return self.lots.is_long_term(self.today)
+
+    @cached_property
+    def gain_rates(self) -> Vector:
+        """Each lot's taxable gain on a unit of money that is sold; below zero, its loss."""
+        gains = self.values - np.fmax(self.lots.cost, 0)
+        counts = self.is_taxable & (np.abs(gains) > CENT)  # a cost is rounded to the cent
+        return np.divide(gains, self.values, out=np.zeros(len(gains)), where=counts)
+
+    @cached_property
+    def tax_rates(self) -> Vector:
+        """Each lot's tax on a unit of money that is sold, where tax is a cost of trading."""
+        if not self.taxes.is_managed:
+            return np.zeros(len(self.lots))
+        return tax_on_each(self.gain_rates, self.is_long_term, self.taxes)
+
+    @cached_property
+    def has_losses(self) -> bool:
+        return bool((self.gain_rates < 0).any())
+
+    @cached_property
+    def wash(self) -> WashSales:
+        return WashSales(
+            self.today,
+            tuple(each.symbol for each in self.securities),
+            self.prices,
+            self.lots,
+            self.gain_rates,
+            self.is_taxable & ~self.is_locked,
+            self.loss_sales,
+            self.purchases,
+        )
+
+    def proceeds(self, sold: Vector) -> Vector:
+        """Of each lot, from its shares that are sold."""
+        return sold * self.prices[self.lots.security]
+
+    def by_account(self, of_lots: Vector) -> Vector:
+        return np.bincount(self.lots.account, of_lots, len(self.accounts)).astype(float)
+
+    def by_fund(self, funds: Indices, amounts: Vector) -> Vector:
+        """The amounts added up for each of the model's funds, without those of NO_FUND."""
+        return np.bincount(funds - NO_FUND, amounts, len(self.universe) + 1)[1:].astype(float)
+
+    def _aim(self, spare: list[float]) -> Aim:
+        cash = np.array(spare)
+        if self.cost and min(spare) < 0:
+            saleable = self.by_account(self.values * ~self.is_locked)
+            cash = np.minimum(np.maximum(cash / (1 - self.cost), -saleable), cash)
+        if (wealth := float(self.values.sum() + cash.sum())) < CENT:
+            return Aim(Decision(self.decider.model[None], ()), spare, cash, 0.0)
+        return Aim(self.decider.decide(self.held / wealth), spare, cash, wealth)
