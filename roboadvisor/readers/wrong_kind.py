@@ -16,6 +16,7 @@ from roboadvisor.readers.prices.vocabulary import mentions_date
 from roboadvisor.readers.tables.dates import is_date
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, phrase, used_width
+from roboadvisor.scenario.groups import PlanSettings
 
 _ROWS_SEARCHED = 2000  # a statement's positions can follow other sections
 _MIN_HISTORY = 20  # prices
@@ -46,7 +47,7 @@ OFX_IS_NO_HISTORY = (
 _SAMPLE_ROWS = 60
 _PRICE_HEADINGS = {"close", "adj close", "adjusted close", "close last", "nav", "px last"}
 _WEIGHT_HEADINGS = {"weight", "weights", "allocation", "target", "target weight", "percent"}
-_SETTINGS = {"risk level", "gamma", "strategy", "delta", "household"}
+_SETTINGS = {"risk level", "household", *map(phrase, PlanSettings.model_fields)} - _WEIGHT_HEADINGS
 LISTS_TRANSACTIONS = "This lists transactions, not positions; export the positions."
 LISTS_PRICES = (
     "This lists prices by date, not holdings; give it as the prices, and here the positions."

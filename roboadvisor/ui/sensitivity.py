@@ -35,8 +35,7 @@ _NOTHING = ""
 def _axes() -> list[Axis]:
     """Those chosen, or else the setting that does most to shape the strategy."""
     session = current()
-    uses = policy_for(session.scenario).uses
-    name = next((name for name in ("gamma", "gamma_r") if name in uses), "band")
+    name = policy_for(session.scenario).risk_setting or "band"
     return session.axes or [Axis(name, OFFERED_GRIDS[name])]
 
 
