@@ -24,8 +24,10 @@ def rows(prices: Prices) -> Iterator[Row]:
     client = Client.checked({"goal": goal, "course": {"end_level": 4, "target_share": 0.7}})
 
     def project(strategy: str, flexibility: float) -> object:
-        asked = client.replace(goal={"flexibility": flexibility})
-        return goal_projection(ClientInputs(asked, Scenario(strategy=strategy), prices, today))
+        asked = client.replace(
+            goal={"flexibility": flexibility}, scenario=Scenario(strategy=strategy)
+        )
+        return goal_projection(ClientInputs(asked, prices, today))
 
     for strategy in ("mv-bl", "mrb-bl"):
         work = (

@@ -13,7 +13,7 @@ from playwright.sync_api import Page
 
 from benchmarks.taxes import ACCOUNTS, household_files
 from benchmarks.timing import REPEATS, Row, at_most, fastest, once, spelled
-from roboadvisor import Prices, Scenario
+from roboadvisor import Prices
 from roboadvisor._support.environment import default_prices_file
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_tables
@@ -68,8 +68,8 @@ def filled(path: Path, prices: Prices, households: int = HOUSEHOLDS) -> Practice
                     "goal": {"retirement": date(today.year + 1 + number % 30, 1, 1)},
                 }
             )
-            first = first or entry_for(ClientInputs(client, Scenario(), prices, today), "", now())
-            practice.add(client, Scenario(), list(_record(first, client, number)))
+            first = first or entry_for(ClientInputs(client, prices, today), "", now())
+            practice.add(client, list(_record(first, client, number)))
     return practice
 
 
@@ -78,7 +78,7 @@ def _record(first: Entry, client: Client, number: int) -> Iterator[Recorded]:
         each.model_copy(update={"account": each.account.replace("H0", f"H{number}")})
         for each in first.orders
     )
-    own = {"orders": orders, "inputs": client_tables(client, Scenario())}
+    own = {"orders": orders, "inputs": client_tables(client)}
     for age in range(ENTRIES, 0, -1):
         made = first.made - age * _TRADED_EVERY
         entry = first.model_copy(update=own | {"made": made})
@@ -92,7 +92,7 @@ def _reading(practice: Practice, key: str) -> float:
 def _saving(practice: Practice, key: str) -> float:
     saved = practice.load(key)
     changed = saved.client.replace(advisor="A benchmark")
-    return once(lambda: practice.save(saved, changed, saved.scenario))
+    return once(lambda: practice.save(saved, changed))
 
 
 def _in_the_browser(path: Path) -> Iterator[Row]:

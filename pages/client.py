@@ -1,12 +1,15 @@
 """Client: from one person's answers and holdings to their trades and a proposal."""
 
+import streamlit as st
+
 from roboadvisor.ui import frame
-from roboadvisor.ui.advice import comparison, holdings, profile, proposal, trades, wizard
+from roboadvisor.ui.advice import comparison, holdings, model, profile, proposal, trades, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import record
 
 frame.page("Client")
-wizard.controls()
+with st.sidebar:
+    model.controls()
 inputs = wizard.begin("Client")
 
 wizard.walk(

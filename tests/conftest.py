@@ -116,7 +116,7 @@ def consult(prices, today):
         fields = {"override": {"level": 6, "day": today}} | fields
         goal = {"retirement": date(2031, 4, 1)} | fields.pop("goal", {})
         return ClientInputs(
-            Client.checked(fields | {"goal": goal}), scenario or Scenario(), prices, on
+            Client.checked(fields | {"goal": goal, "scenario": scenario or Scenario()}), prices, on
         )
 
     return consulted

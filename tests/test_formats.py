@@ -6,6 +6,8 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import pytest
+
 from roboadvisor import load_client, load_prices, load_scenario, run_backtest
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
@@ -68,8 +70,8 @@ def test_a_view_that_did_not_say_still_spreads():
 
 
 def test_a_client_file():
-    client, scenario = client_from_toml((FIXTURES / "client.toml").read_bytes())
-    assert lost("client.toml", client_to_toml(client, scenario)) == {
+    client = client_from_toml((FIXTURES / "client.toml").read_bytes())
+    assert lost("client.toml", client_to_toml(client)) == {
         (("client", "holdings_day"), date(2026, 11, 30))
     }
     assert [account.as_of for account in client.accounts] == [date(2026, 11, 30)] * 2
@@ -80,15 +82,24 @@ def test_a_client_file():
         4,
     )
     advice = client_orders(
-        ClientInputs(client, scenario, load_prices(scenario=scenario), date(2027, 1, 4))
+        ClientInputs(client, load_prices(scenario=client.scenario), date(2027, 1, 4))
     ).accounts
     assert ("A bill", "sell", 5000) in [order[:3] for order in advice[0].orders]
 
 
-def test_a_client_file_of_format_2():
-    file = FIXTURES.with_name("format-2") / "client.toml"
-    client, scenario = client_from_toml(file.read_bytes())
-    assert lost(file, client_to_toml(client, scenario)) == set()
+@pytest.mark.parametrize("name", ["client", "couple", "pinned"])
+def test_a_client_file_of_format_2(name):
+    file = FIXTURES.with_name("format-2") / f"{name}.toml"
+    assert lost(file, client_to_toml(load_client(file).client)) == set()
+
+
+@pytest.mark.parametrize(
+    ("version", "table", "mode"),
+    [(1, "", "none"), (2, "", "aware"), (2, "taxes = {}", "none"), (3, "", None)],
+)
+def test_taxes_that_a_client_file_leaves_out_keep_their_meaning(version, table, mode):
+    content = f"format = {version}\n[client]\n{table}\n[scenario]\n"
+    assert client_from_toml(content.encode()).taxes.tax == mode
 
 
 def test_a_practice_of_version_1(tmp_path):
@@ -97,12 +108,12 @@ def test_a_practice_of_version_1(tmp_path):
     for name, is_archived in (("client", False), ("couple", True)):
         file = load_client(FIXTURES.with_name("format-2") / f"{name}.toml")
         [saved] = practice.named(file.name)
-        assert (saved.client, saved.scenario) == (file.client, file.scenario)
+        assert saved.client == file.client
         assert saved.archived == is_archived
 
     [ada] = practice.named("Ada Example")
     [recorded] = practice.record(ada.id)
-    assert recorded.inputs == (ada.client, ada.scenario)
+    assert recorded.client == ada.client
     assert recorded.exports == [datetime(2021, 4, 5, 11, tzinfo=UTC)]
     sale, purchase = recorded.entry.orders
     assert (sale.order, purchase.order) == (

@@ -34,7 +34,7 @@ def proposal(
         raise InputError(f"--output would replace {output}, which is an input; name another file.")
     found = prices_for_trades(saved, files, tell_download, date_order)
     inputs, histories = (
-        inputs_with_record(saved.client, saved.scenario, saved.record, found, day),
+        inputs_with_record(saved.client, saved.record, found, day),
         None,
     )
     require_no_other_orders(saved.record, inputs)

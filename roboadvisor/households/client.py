@@ -13,6 +13,7 @@ from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.households.joining import joined, may_list, with_known_type
 from roboadvisor.households.lots import has_detail, in_one_row, without_lots
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.pinned import PinnedPlan
 from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot, Text
 from roboadvisor.households.questionnaire import QUESTIONS, Assessment, assess
@@ -28,14 +29,13 @@ from roboadvisor.households.settings import (
     TradeRules,
     Treatment,
 )
+from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.fields import Settings
 from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
 
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
 MAX_LOTS = 20_000
-# A client's own terms, in the scenario. The funds, the strategy and the forecast are the advisor's.
-TERMS = ("fee", "amount", "contribution", "eta", "delta", "tilt_limit", "band", "relative_band")
 
 _ABOUT_THE_HOLDINGS = {"accounts", "holdings_notices", "choices", "glide_starts", "saved_level"}
 
@@ -45,21 +45,33 @@ class Client(ClientSettings):
     advisor: Text = ""
     sample: bool = False  # made up, and marked so wherever it is shown
     typed: tuple[str, ...] = ()  # of a sample, the fields that are made up no longer
+    # Their own copy of their model, with their fee and limits on trading. Never the Explorer's.
+    scenario: Scenario = Field(default=Scenario(), exclude=True, repr=False)
     answers: dict[str, int] = Field(default_factory=dict)
     override: Override | None = None
     saved_level: Level | None = None  # what the answers came to when the file was saved
     accounts: Annotated[tuple[Account, ...], Field(max_length=MAX_ACCOUNTS)] = ()
     holdings_notices: tuple[str, ...] = ()  # from reading them
-    choices: dict[Text, Treatment] = Field(default_factory=dict)  # by holding outside the model
-    rules: TradeRules = TradeRules()
-    taxes: TaxSettings = UNTAXED  # not the scenario's, which enter links
-    tax_year: TaxYear = TaxYear()
-    course: GlidePath = GlidePath()
+    # By holding outside the model.
+    choices: Annotated[dict[Text, Treatment], Scope.ORDERS] = Field(default_factory=dict)
+    rules: Annotated[TradeRules, Scope.ORDERS] = TradeRules()
+    taxes: Annotated[TaxSettings, Scope.ORDERS] = UNTAXED  # not the scenario's
+    tax_year: Annotated[TaxYear, Scope.ORDERS] = TaxYear()
+    course: Annotated[GlidePath, Scope.ORDERS] = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
     pinned: PinnedPlan | None = None  # on the Goals page
     assumptions: Assumptions = Assumptions()
     proposal: ProposalSettings = ProposalSettings()
     with_backtest: bool = False  # in the proposal
+
+    @property
+    def model(self) -> ModelPortfolio:
+        return ModelPortfolio.of(self.scenario)
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether nothing has been entered about anyone yet."""
+        return self == Client(advisor=self.advisor, scenario=self.scenario)
 
     @property
     def assessment(self) -> Assessment | None:
@@ -85,9 +97,13 @@ class Client(ClientSettings):
         """Whether the goal was entered, so that no part of its result rests on the example."""
         return not self.goal.still_example(today)
 
+    def following(self, model: ModelPortfolio) -> Self:
+        """The client under another model. Their fee and limits on trading stay."""
+        return self.replace(scenario=model.in_place_of(self.scenario))
+
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed. A mapping for a group changes only what it names."""
-        fields = self.model_dump()
+        fields: dict[str, Any] = self.model_dump() | {"scenario": self.scenario}
         if changes.keys() & {"answers", "override"}:
             fields["saved_level"] = None
         if isinstance(entered := changes.get("goal"), dict):
@@ -107,7 +123,7 @@ class Client(ClientSettings):
         if not self.sample:
             return self
         typed = {*self.typed, *["course.lifecycle_start"] * ("course.end_level" in self.typed)}
-        fields: dict[str, Any] = {}
+        fields: dict[str, Any] = {"scenario": self.scenario}
         for path, value in self._entries().items():
             group, _, name = path.rpartition(".")
             if path in typed:
@@ -201,7 +217,7 @@ class Client(ClientSettings):
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
         entries: dict[str, Any] = {}
         for group, value in self:
-            if group == "pinned":  # a sample's is as made up as the rest
+            if group in ("pinned", "scenario"):  # the one is always made up, and the other never
                 continue
             if group == "override" or not isinstance(value, Settings | dict):
                 entries[group] = value

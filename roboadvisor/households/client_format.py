@@ -12,47 +12,56 @@ from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.settings import Goal
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
-from roboadvisor.scenario.taxes import BEFORE_TAX, TaxSettings
+from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TaxSettings
 
-FORMAT = 2
+FORMAT = 3
 OF_THE_PRACTICE = ("record", "archived")  # keys that `practice` writes and reads
 MAX_BYTES = 5_000_000  # more than the largest client needs
 
 
-def client_tables(client: Client, scenario: Scenario, firm: Firm = NO_FIRM) -> dict[str, Any]:
-    tables = {"client": client.model_dump(exclude_none=True), "scenario": to_tables(scenario)}
+def client_tables(client: Client, firm: Firm = NO_FIRM) -> dict[str, Any]:
+    tables = {
+        "client": client.model_dump(exclude_none=True),
+        "scenario": to_tables(client.scenario),
+    }
     if firm != NO_FIRM:
         tables["firm"] = firm.model_dump(exclude_defaults=True)
     return {"format": FORMAT} | tables
 
 
-def client_to_toml(client: Client, scenario: Scenario, firm: Firm = NO_FIRM, **more: Any) -> str:
+def client_to_toml(client: Client, firm: Firm = NO_FIRM, **more: Any) -> str:
     """`more` is by the keys of `OF_THE_PRACTICE`."""
     stated = {key: value for key, value in more.items() if value}
-    return tomli_w.dumps(client_tables(client, scenario, firm) | stated)
+    return tomli_w.dumps(client_tables(client, firm) | stated)
 
 
-def client_from_tables(given: Mapping[str, Any], name: str) -> tuple[Client, Scenario]:
+def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
     tables = {key: table for key, table in given.items() if key not in OF_THE_PRACTICE}
     version = pop_format(tables, name, FORMAT)
-    if tables.keys() - {"firm"} != {"client", "scenario"} or not all(
-        isinstance(t, dict) for t in tables.values()
-    ):
+    are_tables = all(isinstance(table, dict) for table in tables.values())
+    has_both = tables.keys() - {"firm"} == {"client", "scenario"}
+    if not (are_tables and has_both) or "scenario" in tables["client"]:
         raise InputError(
             f"{name} is not a client file, which has the tables “client” and “scenario”, perhaps "
             "“firm” and “record”, and no others. A saved scenario is loaded in the Explorer."
         )
-    try:
-        read = _from_format_1 if version == 1 else Client.checked
-        return read(tables["client"]), Scenario(**tables["scenario"])
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    with naming(name):
+        read = {1: _from_format_1, 2: _from_format_2}.get(version, Client.checked)
+        return read(tables["client"] | {"scenario": Scenario(**tables["scenario"])})
 
 
 def firm_from_tables(tables: Mapping[str, Any], name: str) -> Firm:
     """The firm that a client's file was saved by."""
     with naming(name):
         return Firm.checked(tables.get("firm", {}))
+
+
+def _from_format_2(fields: dict[str, Any]) -> Client:
+    """Migrates a client of format 2, where no table of taxes meant managed, and no mode none."""
+    taxes = fields.get("taxes", {"tax": MANAGED})
+    if isinstance(taxes, dict):
+        taxes = {"tax": BEFORE_TAX} | taxes
+    return Client.checked(fields | {"taxes": taxes})
 
 
 def _from_format_1(fields: dict[str, Any]) -> Client:

@@ -22,7 +22,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @dataclass(frozen=True, eq=False)
 class ClientInputs:
     client: Client
-    scenario: Scenario
     prices: Prices
     today: date
     approved: Approved = field(default_factory=Approved)
@@ -33,9 +32,13 @@ class ClientInputs:
         return (
             self.prices.table is other.prices.table
             and self.prices.other_closes == other.prices.other_closes
-            and (self.client, self.scenario) == (other.client, other.scenario)
-            and (self.today, self.approved) == (other.today, other.approved)
+            and (self.client, self.today, self.approved)
+            == (other.client, other.today, other.approved)
         )
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.client.scenario
 
     @cached_property
     def market(self) -> Market:

@@ -25,10 +25,11 @@ def as_pin(inputs: ClientInputs) -> PinnedPlan:
 
 def with_pin(inputs: ClientInputs, pin: PinnedPlan) -> ClientInputs:
     """The same client under the pinned plan."""
-    own = {"goal": pin.goal, "course": pin.course, "assumptions": pin.assumptions}
-    level = Override(level=pin.level, day=inputs.today)
-    return replace(
-        inputs,
-        client=inputs.client.model_copy(update=own | {"override": level, "pinned": None}),
-        scenario=inputs.scenario.replace(fee=pin.fee, **dict(pin.plan), **dict(pin.forecast)),
-    )
+    own = {
+        "goal": pin.goal,
+        "course": pin.course,
+        "assumptions": pin.assumptions,
+        "override": Override(level=pin.level, day=inputs.today),
+        "scenario": inputs.scenario.replace(fee=pin.fee, **dict(pin.plan), **dict(pin.forecast)),
+    }
+    return replace(inputs, client=inputs.client.model_copy(update=own | {"pinned": None}))

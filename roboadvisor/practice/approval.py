@@ -8,13 +8,14 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Position
+from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save
 from roboadvisor.practice import fills
 from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
-from roboadvisor.scenario import Scenario
+from roboadvisor.scenario import Scope
 
 CHANGED = (
     "The client has been changed since these orders were approved, so they are not exported. If "
@@ -24,7 +25,7 @@ _RECENT = timedelta(21)  # a monthly deposit may well buy the same shares again
 
 
 def inputs_with_record(
-    client: Client, scenario: Scenario, record: Sequence[Recorded], prices: Prices, today: date
+    client: Client, record: Sequence[Recorded], prices: Prices, today: date
 ) -> ClientInputs:
     """What the client is planned from, on their page and in the book alike.
 
@@ -32,19 +33,14 @@ def inputs_with_record(
     must not then be counted against themselves.
     """
     waiting = fills.outstanding(record, client)
-    if waiting and not has_changed(waiting, client, scenario):
+    if waiting and not has_changed(waiting, client):
         record = [each for each in record if each is not waiting]
-    return ClientInputs(client, scenario, prices, today, fills.approved(record, client, today))
+    return ClientInputs(client, prices, today, fills.approved(record, client, today))
 
 
-def has_changed(recorded: Recorded, client: Client, scenario: Scenario) -> bool:
+def has_changed(recorded: Recorded, client: Client) -> bool:
     """Whether anything that its orders rested on, but for the prices, has been changed since."""
-    then, settings = recorded.inputs
-    return (_for_trading(then), settings.plan, settings.universe.assets) != (
-        _for_trading(client),
-        scenario.plan,
-        scenario.universe.assets,
-    )
+    return _basis_of_orders(recorded.client) != _basis_of_orders(client)
 
 
 def require_nothing_outstanding(record: Sequence[Recorded], client: Client) -> None:
@@ -78,7 +74,7 @@ def approve(
     made: datetime | None = None,
 ) -> None:
     """Records today's orders; with none, that the client was reviewed."""
-    if (inputs.client, inputs.scenario) != (saved.client, saved.scenario):
+    if inputs.client != saved.client:
         raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
     if saved.archived:
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
@@ -88,7 +84,7 @@ def approve(
             raise InputError(held_twice(others))
         require_nothing_outstanding(practice.record(saved.id, inputs.today), saved.client)
         if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders
-            saved = practice.save(saved, client_to_save(inputs), saved.scenario)
+            saved = practice.save(saved, client_to_save(inputs))
         practice.enter(saved, entry)
 
 
@@ -106,14 +102,18 @@ def held_twice(others: Sequence[str]) -> str:
     )
 
 
-def _for_trading(client: Client) -> tuple[object, ...]:
+def _basis_of_orders(client: Client) -> tuple[object, ...]:
     """Without the prices, and without what only a proposal shows."""
     accounts = [
         replace(a, as_of=None, positions=tuple(map(_without_price, a.positions)))
         for a in client.accounts
     ]
-    taxes = client.taxes, client.tax_year
-    return accounts, client.risk_level, client.choices, client.rules, client.course, taxes
+    own = [getattr(client, name) for name in Client.names_in(Scope.ORDERS)]
+    # The bearable loss limits a level that was answered, and retirement dates a lifecycle or glide.
+    limit = None if client.override else (bearable_loss(client.answers), client.assumptions)
+    moves = client.course.end_level is not None or client.course.target_share is not None
+    risk = client.risk_level, limit, client.goal.retirement if moves else None
+    return accounts, own, risk, client.scenario.settings(Scope.ORDERS)
 
 
 def _without_price(position: Position) -> Position:

@@ -21,13 +21,12 @@ from roboadvisor.practice.approval import (
 )
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
-from roboadvisor.scenario import Scenario
 from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.valuation import STALE_AFTER_DAYS
 
 REVIEW_AFTER = timedelta(365)
 
-PricesFor = Callable[[Client, Scenario], Prices]
+PricesFor = Callable[[Client], Prices]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,14 +73,14 @@ def examine(
         awaited = awaiting_holdings(waiting, saved.client)
         if fills.is_any_shown(fills.fills(waiting, saved.client.accounts)):
             return Finding(*who, ("old holdings",), awaited)
-        if has_changed(waiting, saved.client, saved.scenario):
+        if has_changed(waiting, saved.client):
             return Finding(*who, ("changed since the approval",), CHANGED)
         found = Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
         if (today - waiting.entry.day).days <= STALE_AFTER_DAYS:
             return found
         return replace(found, reasons=("old holdings",), problem=awaited)
     try:
-        inputs = _inputs(saved, record, prices_for, today)
+        inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
         orders = client_orders(inputs)
         bill = orders.bill
         return Finding(
@@ -106,7 +105,7 @@ def approve_finding(
     if finding.problem:
         raise InputError(finding.problem)
     record = practice.record(saved.id, fills.bears_on_tax_since(today))
-    inputs = _inputs(saved, record, prices_for, today)
+    inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
     if saved.revision != finding.revision or orders_of(client_orders(inputs)) != finding.orders:
         raise ConflictError("The client or the prices changed after the list was made; look again.")
     approve(practice, saved, inputs, reason_for(finding.reasons, note))
@@ -156,10 +155,3 @@ def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> I
         yield "old holdings"
     if today - (record[-1].entry.day if record else saved.added) >= REVIEW_AFTER:
         yield "a review is due"
-
-
-def _inputs(
-    saved: SavedClient, record: Sequence[Recorded], prices_for: PricesFor, today: date
-) -> ClientInputs:
-    prices = prices_for(saved.client, saved.scenario)
-    return inputs_with_record(saved.client, saved.scenario, record, prices, today)

@@ -39,7 +39,6 @@ class ClientFile:
     """A client as the dashboard saved them. It offers `name`, `goal` and `scenario`."""
 
     client: Client = field(repr=False)
-    scenario: Scenario = field(repr=False)
     firm: Firm = field(default_factory=Firm, repr=False)
     record: tuple[Recorded, ...] = field(default=(), repr=False)
     archived: bool = field(default=False, repr=False)
@@ -47,6 +46,10 @@ class ClientFile:
     @property
     def name(self) -> str:
         return self.client.name
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.client.scenario
 
     @property
     def goal(self) -> dict[str, Any]:
@@ -58,9 +61,7 @@ class ClientFile:
         symbols = [*funds, *self.scenario.universe.symbols, *self.client.symbols]
         record = [each.as_table() for each in self.record]
         firm = self.firm.for_a_file(symbols)
-        return client_to_toml(
-            self.client, self.scenario, firm, record=record, archived=self.archived
-        )
+        return client_to_toml(self.client, firm, record=record, archived=self.archived)
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
         for name in changes.keys() - Goal.model_fields.keys():
@@ -77,13 +78,13 @@ def load_client(path: str | PathLike[str]) -> ClientFile:
 
 def read_client_file(name: str, content: bytes, limit: int = MAX_BYTES) -> ClientFile:
     tables = read_toml(content, name, limit)
-    inputs, firm = client_from_tables(tables, name), firm_from_tables(tables, name)
+    client, firm = client_from_tables(tables, name), firm_from_tables(tables, name)
     with naming(f"{name}, in its record"):
         entries = tables.get("record", [])
         if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
             raise InputError("It is not a list of entries; export the client anew.")
         record = tuple(map(Recorded.of_table, entries))
-    return ClientFile(*inputs, firm, record, tables.get("archived") is True)
+    return ClientFile(client, firm, record, tables.get("archived") is True)
 
 
 def prices_for(
@@ -116,7 +117,7 @@ def prices_for_trades(
 
 def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientInputs:
     """Unlike a page, a script must not go on with an example's money."""
-    inputs, goal = ClientInputs(saved.client, saved.scenario, prices, today), saved.client.goal
+    inputs, goal = ClientInputs(saved.client, prices, today), saved.client.goal
     if saved.client.accounts and goal.wealth is None:
         _ = valued_accounts(inputs)
     return inputs

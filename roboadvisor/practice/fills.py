@@ -35,7 +35,7 @@ def fills(recorded: Recorded, accounts: Sequence[Account]) -> list[Fill]:
 
     The advisor's word that they were not placed holds for those that the accounts do not show.
     """
-    before, after = ({a.name: a for a in each} for each in (recorded.inputs[0].accounts, accounts))
+    before, after = ({a.name: a for a in each} for each in (recorded.client.accounts, accounts))
     found = []
     for order in recorded.entry.orders:
         old, new = before.get(order.account), after.get(order.account)
@@ -63,7 +63,7 @@ def fills_in(record: Sequence[Recorded], client: Client) -> Iterator[tuple[Recor
             continue
         # A review, or orders that were withdrawn, may have come before the holdings showed these.
         later = (each for each in record[place:] if each.entry.orders)
-        judges = (e.inputs[0] for e in later if recorded.is_not_placed or not e.is_not_placed)
+        judges = (e.client for e in later if recorded.is_not_placed or not e.is_not_placed)
         yield recorded, fills(recorded, next(judges, client).accounts)
 
 
@@ -103,7 +103,7 @@ def with_newer_holdings(client: Client, holdings: Holdings, record: Sequence[Rec
     """As `Client.with_holdings`, where the lots follow the approved orders that the file shows."""
     if (last := _last_placed(record)) is None:
         return client.with_holdings(holdings)
-    then = {account.name: account for account in last.inputs[0].accounts}
+    then = {account.name: account for account in last.client.accounts}
     new = {account.name: account for account in holdings.accounts if not account.only_lots}
     accounts = {account.name: account for account in client.accounts}
     for order in last.entry.orders:

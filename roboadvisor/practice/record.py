@@ -14,13 +14,12 @@ from pydantic import AwareDatetime, Field
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
-from roboadvisor.households.client_format import client_from_tables, client_tables, client_to_toml
+from roboadvisor.households.client_format import client_from_tables, client_tables
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import ClientOrders, client_orders, client_to_save, trade_warnings
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Day, Settings
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
@@ -116,7 +115,7 @@ class Recorded:
         if not isinstance(events, list):
             raise InputError("An entry's events are not a list; export the client anew.")
         recorded = cls(Entry.checked(fields), tuple(map(Event.checked, events)))
-        _ = recorded.inputs
+        _ = recorded.client
         return recorded
 
     def as_table(self) -> dict[str, Any]:
@@ -124,11 +123,9 @@ class Recorded:
         return self.entry.model_dump(exclude_none=True) | {"events": events}
 
     @cached_property
-    def inputs(self) -> tuple[Client, Scenario]:
+    def client(self) -> Client:
+        """As they were that day, with their model."""
         return client_from_tables(self.entry.inputs, f"The entry of {self.entry.day}")
-
-    def client_toml(self) -> str:
-        return client_to_toml(*self.inputs)
 
     @property
     def exports(self) -> list[datetime]:
@@ -150,7 +147,7 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
     prices, source, bill = inputs.price_list, inputs.market.source, orders.bill
     others = (each for advice in orders.accounts for each in advice.valued.unmodelled)
     closes = {e.position.name: e.value / n for e in others if (n := e.position.quantity)}
-    tables = client_tables(client_to_save(inputs), inputs.scenario)
+    tables = client_tables(client_to_save(inputs))
     return Entry.checked(
         {
             "made": made,

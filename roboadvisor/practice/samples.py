@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roboadvisor.households.client import Client
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.positions import Account, AccountType, Position, TaxLot
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
@@ -45,11 +46,11 @@ _SHARES: dict[AccountType, tuple[str, float]] = {
 }
 
 
-def sample_practice(prices: Prices, scenario: Scenario, today: date) -> Practice:
+def sample_practice(prices: Prices, model: ModelPortfolio, today: date) -> Practice:
     practice = Practice()
     for name, household in _HOUSEHOLDS.items():
-        client = _client(name, household, prices, scenario, today)
-        practice.add(client, scenario, today=today - timedelta(household.days_known))
+        client = _client(name, household, prices, model.scenario, today)
+        practice.add(client, today=today - timedelta(household.days_known))
     return practice
 
 
@@ -59,10 +60,11 @@ def _client(
     fields: dict[str, Any] = {
         "name": f"Sample {name}",
         "sample": True,
+        "scenario": scenario,
         "override": {"level": household.level, "day": today},
         "taxes": {"harvest": household.has_loss},
     }
-    inputs = ClientInputs(Client.checked(fields), scenario, prices, today)
+    inputs = ClientInputs(Client.checked(fields), prices, today)
     universe = inputs.market.universe
     model = main_rebalancer(inputs).decider().model
     mix = model * np.where(universe.defensive, 1, household.growth)

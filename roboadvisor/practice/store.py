@@ -15,7 +15,6 @@ from roboadvisor.households.client_format import client_from_tables, client_tabl
 from roboadvisor.households.matching import AccountIndex, Likeness, number_in
 from roboadvisor.practice.database import Database, packed
 from roboadvisor.practice.record import Entry, Event, EventKind, Recorded, now
-from roboadvisor.scenario import Scenario
 
 UNNAMED = "Unnamed client"
 
@@ -29,7 +28,6 @@ class SavedClient:
     id: str  # random, so that a page's address says nothing, and opens nobody in another practice
     revision: int  # rises with each change, of the record too
     client: Client
-    scenario: Scenario
     archived: bool
     added: date
     holdings_changed: date
@@ -106,30 +104,24 @@ class Practice:
         if not rows:
             raise ConflictError("That client is not in this practice, or has been deleted.")
         revision, name, archived, *days, document = rows[0]
-        inputs = client_from_tables(self.database.unpacked(document), name or UNNAMED)
-        return SavedClient(key, revision, *inputs, bool(archived), *map(date.fromisoformat, days))
+        client = client_from_tables(self.database.unpacked(document), name or UNNAMED)
+        return SavedClient(key, revision, client, bool(archived), *map(date.fromisoformat, days))
 
     def add(
-        self,
-        client: Client,
-        scenario: Scenario,
-        record: Sequence[Recorded] = (),
-        today: date | None = None,
+        self, client: Client, record: Sequence[Recorded] = (), today: date | None = None
     ) -> SavedClient:
         key, today = secrets.token_hex(8), today or date.today()
         with self.database.transaction():
             self.database.rows(
                 """INSERT INTO clients (id, revision, added, holdings_changed, name, accounts,
                 document) VALUES (?, 1, ?, ?, ?, ?, ?)""",
-                *(key, str(today), str(today), *_columns(client, scenario)),
+                *(key, str(today), str(today), *_columns(client)),
             )
             for each in record:
                 self._append(key, each.entry, each.events)
-        return SavedClient(key, 1, client, scenario, False, today, today)
+        return SavedClient(key, 1, client, False, today, today)
 
-    def save(
-        self, read: SavedClient, client: Client, scenario: Scenario, today: date | None = None
-    ) -> SavedClient:
+    def save(self, read: SavedClient, client: Client, today: date | None = None) -> SavedClient:
         """Changes the client, unless someone else has since they were `read`."""
         before, after = ([a.positions for a in each.accounts] for each in (read.client, client))
         changed = read.holdings_changed if before == after else today or date.today()
@@ -138,11 +130,9 @@ class Practice:
             self.database.rows(
                 """UPDATE clients SET holdings_changed = ?, name = ?, accounts = ?, document = ?
                 WHERE id = ?""",
-                *(str(changed), *_columns(client, scenario), read.id),
+                *(str(changed), *_columns(client), read.id),
             )
-        return replace(
-            read, revision=revision, client=client, scenario=scenario, holdings_changed=changed
-        )
+        return replace(read, revision=revision, client=client, holdings_changed=changed)
 
     def archive(self, key: str, archived: bool = True) -> None:
         with self.database.transaction():
@@ -246,6 +236,6 @@ def _split(accounts: str) -> tuple[str, ...]:
     return tuple(filter(None, accounts.split("\0")))
 
 
-def _columns(client: Client, scenario: Scenario) -> tuple[str, str, bytes]:
+def _columns(client: Client) -> tuple[str, str, bytes]:
     accounts = "\0".join(account.name for account in client.accounts)
-    return client.name, accounts, packed(client_tables(client, scenario))
+    return client.name, accounts, packed(client_tables(client))

@@ -22,11 +22,11 @@ def import_client(practice: Practice, file: ClientFile) -> Imported:
     with practice.database.transaction():
         namesakes = practice.named(file.name)
         for saved in namesakes:
-            if (saved.client, saved.scenario) == (file.client, file.scenario):
+            if saved.client == file.client:
                 known = [each.entry for each in practice.record(saved.id)]
                 if all(each.entry in known for each in file.record):
                     return Imported(saved, f"{saved.name} is in the practice already.", False)
-        saved = practice.add(file.client, file.scenario, file.record)
+        saved = practice.add(file.client, file.record)
         if file.archived:
             practice.archive(saved.id)
             saved = practice.load(saved.id)
@@ -39,9 +39,7 @@ def import_client(practice: Practice, file: ClientFile) -> Imported:
 
 def client_file(practice: Practice, key: str, firm: Firm) -> ClientFile:
     saved = practice.load(key)
-    return ClientFile(
-        saved.client, saved.scenario, firm, tuple(practice.record(key)), saved.archived
-    )
+    return ClientFile(saved.client, firm, tuple(practice.record(key)), saved.archived)
 
 
 def exported(practice: Practice, firm: Firm) -> Iterator[tuple[str, str]]:

@@ -44,7 +44,7 @@ class Update:
         """Saves all of it, or none if any client has been changed meanwhile."""
         with practice.database.transaction():
             for saved, client in self.clients:
-                practice.save(saved, client, saved.scenario, today)
+                practice.save(saved, client, today)
 
 
 def update_from(
@@ -88,7 +88,7 @@ def add_account(practice: Practice, key: str, account: Account, today: date) -> 
     if saved.client.sample:
         raise InputError(f"{saved.name} is made up; give the account to a client of your own.")
     holdings = Holdings((replace(account, as_of=account.as_of or today),))
-    practice.save(saved, saved.client.with_holdings(holdings), saved.scenario, today)
+    practice.save(saved, saved.client.with_holdings(holdings), today)
 
 
 def _owners(names: Iterable[str], everyone: Sequence[Owned]) -> dict[str, list[Owned]]:

@@ -48,7 +48,7 @@ class Batch:
         holders = Counter(a for e in entries for a in {order.account for order in e.entry.orders})
         orders, currencies, note = [], {}, None
         for each in entries:
-            client = each.inputs[0]
+            client = each.client
             note = note or mark(each.entry.simulated, client.sample)
             for order in each.entry.orders:
                 name = f"{client.name}: " * (holders[order.account] > 1) + order.account

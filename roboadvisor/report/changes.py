@@ -9,7 +9,7 @@ from roboadvisor.households.lots import without_lots
 from roboadvisor.households.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
 from roboadvisor.report.goal_changes import flow_changes
-from roboadvisor.report.wording import added_and_removed
+from roboadvisor.report.wording import added_and_removed, differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
 
@@ -43,6 +43,8 @@ def client_changes(before: Client, after: Client) -> list[str]:
         old, new = getattr(before, name), getattr(after, name)
         if name in _CLIENT_PARTS:
             found.append(_CLIENT_PARTS[name])
+        elif name == "scenario":
+            found += map(_the_clients, differences(old, new))
         elif name == "pinned":
             found.append("pinning the plan" if new else "unpinning the plan")
         elif isinstance(new, Settings):
@@ -87,6 +89,10 @@ def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[s
 def _setting_change(label: str, value: object) -> str:
     if isinstance(value, bool):
         return f"switching {'on' if value else 'off'} “{label}”"
+    return _the_clients(label)
+
+
+def _the_clients(label: str) -> str:
     return f"the client's {label[0].lower()}{label[1:]}"
 
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.questionnaire import QUESTIONS, bearable_loss
+from roboadvisor.market.market import Market
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
@@ -19,7 +21,10 @@ from roboadvisor.planning.portfolios import (
 )
 from roboadvisor.planning.risk import RiskProfile, risk_profile
 from roboadvisor.planning.valuations import managed_wealth, unmodelled_holdings, valued_accounts
+from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.tables import percents
+from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.scenario.portfolios import spelled
 from roboadvisor.trading.valuation import coverage
 
 SAMPLE = "This client is made up."
@@ -27,6 +32,16 @@ MODEL_NOTE = (
     "Proposed is the portfolio after today's orders. Model is where the strategy would go if "
     "trading were free and untaxed."
 )
+
+
+def model_summary(model: ModelPortfolio, market: Market | None) -> str:
+    """The strategy and its funds: "Fixed portfolio, in VTI 60% and BND 40%"."""
+    scenario = model.scenario
+    funds = (market or scenario).universe.symbols
+    if policy_for(scenario).risk_setting is None and scenario.plan.weights:
+        funds = tuple(spelled((pair,)) for pair in scenario.plan.weights)
+    strategy = STRATEGY_NAMES[scenario.plan.strategy]
+    return f"{strategy}, in {listing(funds, most=4)}." if funds else f"{strategy}."
 
 
 def money(inputs: ClientInputs, amount: float) -> str:

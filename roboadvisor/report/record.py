@@ -93,7 +93,7 @@ def holdings_table(recorded: Recorded) -> pd.DataFrame:
     """What was held on the day, at the prices that the advice used."""
     prices, currency = recorded.entry.prices, recorded.entry.currency
     rows = []
-    for account in recorded.inputs[0].accounts:
+    for account in recorded.client.accounts:
         for each in account.positions:
             price = prices.get(each.name) if each.quantity else None
             value = price * (each.quantity or 0.0) if price else each.value

@@ -20,6 +20,7 @@ from roboadvisor.ui import fragments, loading, navigation, panels, portfolios, s
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
+from roboadvisor.ui.widgets import Fields
 
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 
@@ -104,8 +105,16 @@ def backtest_with_controls() -> Backtest:
     return result
 
 
-def explain(market: Market | None, problem: InputError | None, offer_data: bool = False) -> None:
-    """Shows what was wrong with the opening link, and any problem with a way out."""
+def explain(
+    market: Market | None,
+    problem: InputError | None,
+    offer_data: bool = False,
+    settings: Fields | None = None,
+) -> None:
+    """Shows what was wrong with the opening link, and any problem with a way out.
+
+    The way out changes `settings`, which by default are the Explorer's.
+    """
     session = current()
     notices = list(session.link_notices)
     if session.link_prices and (
@@ -121,18 +130,22 @@ def explain(market: Market | None, problem: InputError | None, offer_data: bool 
             return
         st.error(plain(problem.on_screen), icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            if smallest := remedy(session.scenario, problem):
-                label, changes = smallest
-                st.button(plain(label), on_click=lambda: session.change("remedy", **changes))
-            elif (name := _changed_setting(problem)) and name not in ("assets", "classes"):
-                st.button(
-                    "Remove that view"
-                    if name == "views"
-                    else f"Reset “{SETTINGS[name].control.label}”",
-                    on_click=lambda: session.change(name, **_remedy(name, market)),
-                )
+            _way_out(problem, market, settings or Fields.of_scenario())
             if offer_data and problem.setting in (None, "assets", "benchmark"):
                 navigation.link("Data", "Open the Data page")
+
+
+def _way_out(problem: InputError, market: Market | None, settings: Fields) -> None:
+    def change(changes: dict[str, Any]) -> None:
+        with current().attempt("remedy"):
+            settings.apply(changes)
+
+    scenario = settings.scenario
+    if smallest := remedy(scenario, problem):
+        st.button(plain(smallest.label), on_click=change, args=(smallest.changes,))
+    elif (name := _changed_setting(problem, scenario)) and name not in ("assets", "classes"):
+        label = "Remove that view" if name == "views" else f"Reset “{SETTINGS[name].control.label}”"
+        st.button(label, on_click=change, args=(_remedy(name, market, scenario),))
 
 
 def _reset_if_from_link(error: InputError, market: Market | None) -> None:
@@ -140,23 +153,23 @@ def _reset_if_from_link(error: InputError, market: Market | None) -> None:
 
     Its funds stay, and so does all of a link made from uploads: the visitor may have the files.
     """
-    session, name = current(), _changed_setting(error)
+    session, name = current(), _changed_setting(error, current().scenario)
     awaits_files = name == "assets" or (session.link_prices or "").startswith("upload")
     if session.link_unchecked and name and not awaits_files:
-        session.scenario = session.scenario.replace(**_remedy(name, market))
+        session.scenario = session.scenario.replace(**_remedy(name, market, session.scenario))
         session.link_notices.append(reset_notice(name, error))
         undo.forget()
         st.rerun()
 
 
-def _remedy(name: str, market: Market | None) -> dict[str, Any]:
+def _remedy(name: str, market: Market | None, scenario: Scenario) -> dict[str, Any]:
     if name == "views" and market is not None:
-        return {name: views_on(current().scenario.forecast.views, market.universe.symbols)}
+        return {name: views_on(scenario.forecast.views, market.universe.symbols)}
     return {name: SETTINGS[name].default}
 
 
-def _changed_setting(error: InputError) -> str | None:
-    return error.setting if error.setting in current().scenario.differences(Scenario()) else None
+def _changed_setting(error: InputError, scenario: Scenario) -> str | None:
+    return error.setting if error.setting in scenario.differences(Scenario()) else None
 
 
 def apply_secrets() -> None:

@@ -53,20 +53,20 @@ def prices_for_book(
 
 def prices_for_client(client: Client) -> Prices:
     """The prices, with the latest closes of whatever else the client may buy or sell."""
-    return _with_closes_for(client, current().scenario, prices())
+    return _with_closes_for(client, prices(client.scenario.universe, client.scenario["risk_free"]))
 
 
-def prices_for_saved(client: Client, scenario: Scenario) -> Prices:
+def prices_for_saved(client: Client) -> Prices:
     """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
-    loaded = _with_closes_for(client, scenario, _quietly(scenario))
-    limits.require_client(ClientInputs(client, scenario, loaded, date.today()))
+    loaded = _with_closes_for(client, _quietly(client.scenario))
+    limits.require_client(ClientInputs(client, loaded, date.today()))
     return loaded
 
 
-def _with_closes_for(client: Client, scenario: Scenario, loaded: Prices) -> Prices:
+def _with_closes_for(client: Client, loaded: Prices) -> Prices:
     if not client.accounts:
         return loaded
-    mandate, held = Mandate(scenario), Holdings(client.accounts)
+    mandate, held = Mandate(client.scenario), Holdings(client.accounts)
     symbols = closes_needed(loaded, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
     return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
 

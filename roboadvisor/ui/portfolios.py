@@ -14,7 +14,7 @@ from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
-from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.portfolios import (
     CLIENTS_HOLDINGS,
     MAX_PORTFOLIOS,
@@ -35,12 +35,17 @@ from roboadvisor.ui.text import plain
 _EXAMPLE = CLASSIC_MIXES["Three-fund"]
 
 
-def fixed_weights() -> None:
-    weights, control = current().scenario.plan.weights, SETTINGS["weights"].control
+def fixed_weights(settings: widgets.Fields) -> None:
+    weights, control = settings.values["weights"], settings.controls["weights"]
+
+    def apply(text: str) -> None:
+        _try_out("weights", settings.scenario.replace(weights=text))
+        settings.apply({"weights": text})
+
     widgets.text_box(
-        "weights",
+        f"{settings.prefix}weights",
         spelled(weights),
-        lambda text: adopt_if_it_runs("weights", weights=text),
+        apply,
         control.label,
         placeholder="The neutral mix, or type VTI 60, BND 40",
         label_visibility="collapsed",  # so that the sliders and the glide stay in view
@@ -74,15 +79,17 @@ def _beside_holdings(result: Backtest) -> BesideHoldings:
 
 
 def adopt_if_it_runs(setting: str, /, **changes: Any) -> None:
-    """Tries the changes on the prices first, so that a slip leaves the last result on screen."""
-    session = current()
-    scenario = session.scenario.replace(**changes)
+    _try_out(setting, scenario := current().scenario.replace(**changes))
+    current().adopt(scenario)
+
+
+def _try_out(setting: str, scenario: Scenario) -> None:
+    """Tries a change on the prices first, so that a slip leaves the last result on screen."""
     try:
         loading.try_out(scenario)
     except InputError as error:
         if error.setting == setting:  # the page explains any other problem
             raise
-    session.adopt(scenario)
 
 
 def _portfolio(portfolio: Portfolio, market: Market | None) -> None:

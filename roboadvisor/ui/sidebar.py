@@ -60,21 +60,23 @@ def controls(market: Market | None) -> None:
         )
 
 
-def trading_controls(with_risk_aversion: bool = False) -> None:
+def trading_controls(
+    with_risk_aversion: bool = False, fields: Callable[[], Fields] = Fields.of_scenario
+) -> None:
     """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
-    settings = Fields.of_scenario()
+    settings = fields()
     with st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
             if with_risk_aversion:
-                settings.slider(policy_for(current().scenario).risk_setting or "gamma")
+                settings.slider(policy_for(settings.scenario).risk_setting or "gamma")
             for name in SLIDERS:
                 if Scope.RISK_TARGET not in SETTINGS[name].scope:
                     settings.slider(name)
             if not with_risk_aversion:
                 settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-    _folded(_REBALANCING, _rebalancing)
-    _folded("Forecast", _forecaster)
+    _folded(_REBALANCING, _rebalancing, fields)
+    _folded("Forecast", _forecaster, fields)
 
 
 def unused_profile(instead: str) -> None:
@@ -84,8 +86,10 @@ def unused_profile(instead: str) -> None:
         st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
 
 
-def _folded(label: str, draw: Callable[[Fields], None]) -> None:
-    fragments.folded(label, lambda: draw(Fields.of_scenario()))
+def _folded(
+    label: str, draw: Callable[[Fields], None], fields: Callable[[], Fields] = Fields.of_scenario
+) -> None:
+    fragments.folded(label, lambda: draw(fields()))
 
 
 def _slid(changes: dict[str, Any]) -> None:
@@ -102,7 +106,7 @@ def _strategy(settings: Fields) -> None:
     settings.dropdown("strategy", STRATEGY_NAMES)
     with st.container(gap="xsmall"):
         if "weights" not in settings.idle:
-            portfolios.fixed_weights()
+            portfolios.fixed_weights(settings)
 
 
 def _risk_level(market: Market | None) -> None:
@@ -267,7 +271,7 @@ def _forecaster(settings: Fields) -> None:
         "forecaster", {_OWN: "The strategy's own"} | FORECAST_NAMES, _OWN
     )
     settings.slider("trend")
-    if model := policy_for(current().scenario).forecaster:
+    if model := policy_for(settings.scenario).forecaster:
         st.caption(plain(f"{model.assumes} {NO_FREE_LUNCH}"))
 
 

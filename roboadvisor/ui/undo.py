@@ -102,8 +102,6 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
     session = current()
     if work.scenario != session.scenario:
         session.adopt(work.scenario)
-    if work.opened is not client_state().opened:
-        work.opened.seen = work.scenario
     if file_changes(session.uploads.files, work.files):
         session.uploads = Uploads(dict(work.files))
     session.pins, session.last_question, session.refusals = work.pins, work.question, {}

@@ -12,7 +12,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit
 from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
-from roboadvisor.scenario import SETTINGS
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY, Control, Settings
 from roboadvisor.ui import stale_inputs
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
@@ -109,6 +109,11 @@ class Fields:
             lambda changes: session.adopt(session.scenario.replace(**changes)),
             idle_settings(session.scenario),
         )
+
+    @property
+    def scenario(self) -> Scenario:
+        """Of the widgets for a scenario, be it the Explorer's or a client's."""
+        return Scenario(**self.values)
 
     def unset_as(self, name: str, option: str) -> Self:
         """With an option that stands for no value, since a widget takes None for no choice."""

@@ -27,7 +27,8 @@ NAME = "Зоя *$1* $2 <i>"
 
 
 def test_from_the_questionnaire_to_the_pdf(visit, server):
-    page = visit(f"{server}/client?delta=0.5")
+    page = visit(f"{server}/client?horizon=2")
+    click(page, "Use the Explorer's")
     for question in QUESTIONS.values():
         choose(page, question.text, question.answers[2])
     assert figures(page)[:2] == ["6 of 10", "60%"]
@@ -60,9 +61,9 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     assert re.search(rf"Sell VOO Vanguard S&P 500 ETF\. Priced \D+ {orders.shares[0]} \$600", text)
 
     go_to(page, "Goals")
-    assert urlsplit(page.url).query == "delta=0.5"
+    assert urlsplit(page.url).query == "horizon=2"
     saved, before = download(page, "Save").read_text(), figures(page)
-    assert tomllib.loads(saved)["scenario"]["plan"]["delta"] == 0.5
+    assert tomllib.loads(saved)["scenario"]["plan"]["horizon"] == 2
 
     other = visit(f"{server}/goals")
     assert figures(other) != before
@@ -168,7 +169,8 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
 
 
 def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, server):
-    page = visit(f"{server}/client?delta=0.5&horizon=2")
+    page = visit(f"{server}/client?horizon=2")
+    click(page, "Use the Explorer's")
     click(page, "Sample client")
     enter(page, "textbox", "Client's name", "Ann")
     choose(page, QUESTIONS["aim"].text, QUESTIONS["aim"].answers[0])
@@ -184,9 +186,10 @@ def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, serv
     kept = [saved["client"][key] for key in ("name", "advisor", "answers", "with_backtest")]
     assert kept == ["Ann", "", {"aim": 0}, True]
     assert [account["name"] for account in saved["client"]["accounts"]] == ["Account"]
-    assert urlsplit(page.url).query == "delta=0.5&horizon=2&fee=0.01"
+    assert (saved["scenario"]["account"]["fee"], urlsplit(page.url).query) == (0.01, "horizon=2")
     click(page, "New")
-    assert urlsplit(page.url).query == "horizon=2"
+    blank = tomllib.loads(download(page, "Save").read_text())["scenario"]
+    assert (blank["account"]["fee"], blank["plan"]["horizon"]) == (0, 2)
 
 
 def test_a_book_from_two_files_over_the_sample(visit, server):
@@ -269,6 +272,7 @@ def test_a_household_reaches_its_risk_within_its_limits_and_its_budget(visit, se
     shares = 1e5 / table["VTI"].iloc[-1]
     held = f"Joint,VTI,{8 * shares:.4f},100000,2015-03-02\nIRA,VTI,{2 * shares:.4f},,\n"
     page = visit(f"{server}/client?strategy=fixed&weights=VTI%3D50,BND%3D25,EMB%3D25", height=1500)
+    click(page, "Use the Explorer's")
     choose(page, "Risk level", "Level 6")
     step(page, "Holdings")
     drop(page, f"account,symbol,quantity,cost,acquired\n{held}")

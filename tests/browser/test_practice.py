@@ -94,8 +94,10 @@ def test_a_client_and_their_prices_outlast_a_reload_and_a_restart(visit, serve, 
 def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
     practice, unmanaged = Practice(path), {"taxes": {"tax": "blind"}}
     banded = FIXED.replace(band=0.05)
-    practice.add(heavy_in_stocks(40, number="U0000042", **unmanaged), banded)
-    practice.add(on_the_model("Bo Example", "U0000043", as_of=date.today()), banded)
+    practice.add(heavy_in_stocks(40, number="U0000042", scenario=banded, **unmanaged))
+    practice.add(
+        on_the_model("Bo Example", "U0000043", as_of=date.today()).replace(scenario=banded)
+    )
     with serve() as address:
         page = visit(f"{address}/book", height=1500)
         page.get_by_text("Update the holdings").click()
@@ -142,7 +144,7 @@ def test_planning_can_be_stopped_and_taken_up_again(visit, serve, path):
     with practice.database.transaction():
         for number in range(4_000):
             accounts = [replace(one.accounts[0], name=f"U{number:07}")]
-            practice.add(one.replace(name=f"Client {number}", accounts=accounts), FIXED)
+            practice.add(one.replace(name=f"Client {number}", accounts=accounts))
     with serve() as address:
         page = visit(f"{address}/practice")
         page.get_by_test_id("stSidebar").get_by_role("link", name="Book").click()

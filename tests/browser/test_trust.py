@@ -55,7 +55,7 @@ def test_one_undo_goes_back_through_the_scenario_and_the_client(visit, server):
     settle(page)
     choose(page, "Strategy", "Risk budgeting")
 
-    click(page, "Undo: Strategy")
+    click(page, "Undo: the client's strategy")
     expect(name).to_have_value("Ada")
     click(page, "Undo: the client's name")
     expect(name).to_have_value("")

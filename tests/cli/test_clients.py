@@ -7,7 +7,7 @@ import pytest
 from roboadvisor import load_client
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.store import Practice
-from tests.practice.households import FIXED, approved, closes, heavy_in_stocks
+from tests.practice.households import approved, closes, heavy_in_stocks
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = FIXTURES / "format-1" / "client.toml", FIXTURES / "format-2" / "couple.toml"
@@ -29,7 +29,7 @@ def test_import_list_and_export(command, path, tmp_path):
     assert command("clients", "export", tmp_path / "out").code == 0
     for each in given:
         back = load_client(tmp_path / "out" / f"{each.client.file_stem}.toml")
-        assert (back.client, back.scenario) == (each.client, each.scenario)
+        assert back.client == each.client
 
 
 def test_one_bad_file_imports_nothing(command, path):
@@ -72,7 +72,7 @@ def test_a_proposal_heeds_the_record_in_the_file(command, tmp_path):
     practice = Practice()
     key = approved(practice, heavy_in_stocks())
     changed = practice.load(key).client.with_account("U0000042", deposit=9_000)
-    file = ClientFile(changed, FIXED, record=tuple(practice.record(key)))
+    file = ClientFile(changed, record=tuple(practice.record(key)))
     (tmp_path / "ada.toml").write_text(file.to_toml(), encoding="utf-8")
     closes().table.to_csv(prices := tmp_path / "prices.csv")
     ran = command("proposal", tmp_path / "ada.toml", "--prices", prices, "--output", tmp_path / "a")

@@ -148,7 +148,7 @@ def test_edited_positions_keep_their_accounts_type(consult, today):
 def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today):
     holdings = read_holdings_path(real_data / "imports" / "fidelity_positions.csv")
     client = Client().with_holdings(holdings)
-    before = ClientInputs(client, Scenario(), etfs, today)
+    before = ClientInputs(client, etfs, today)
     assert len(unmodelled_holdings(before)) == 22
     universe = before.market.universe
     choices = from_choices_table(
@@ -156,21 +156,19 @@ def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today)
     )
     counted = {name: each.asset for name, each in choices.items() if each.action != "keep"}
     assert counted == {"VOO": "VTI", "VTV": "VTI", "SPY": "VTI"}
-    after = ClientInputs(client.replace(choices=choices), Scenario(), etfs, today)
+    after = ClientInputs(client.replace(choices=choices), etfs, today)
     covered = 370237.23 + 26527.48 + 23355.98 + 12125.86
     assert coverage(valued_accounts(after)) == approx(covered / 748896.77)
 
 
 def test_the_simulated_market_trades_only_its_own_holdings(today):
-    blank = ClientInputs(Client(), Scenario(), simulated_prices(), today)
+    blank = ClientInputs(Client(), simulated_prices(), today)
     sample = sample_client(blank.price_list, today)
-    assert client_orders(ClientInputs(sample, Scenario(), blank.prices, today)).accounts[0].orders
+    assert client_orders(ClientInputs(sample, blank.prices, today)).accounts[0].orders
     for text in ("VTI 100", "Cash $5,000"):
         with pytest.raises(InputError, match="need real prices"):
             _ = client_orders(
-                ClientInputs(
-                    sample.replace(accounts=accounts(text)), Scenario(), blank.prices, today
-                )
+                ClientInputs(sample.replace(accounts=accounts(text)), blank.prices, today)
             ).accounts
 
 
@@ -194,14 +192,12 @@ def test_a_glide_remembers_where_it_set_out(consult, prices, today):
     assert client_orders(first).accounts[0].rebalance.decision.weights[:, 2:].sum(axis=1) == approx(
         [0.35, 0.5, 0.65, 0.8, 0.8, 0.8, 0.8], abs=1e-4
     )
-    saved, _ = client_from_toml(client_to_toml(client_to_save(first), Scenario()).encode())
+    saved = client_from_toml(client_to_toml(client_to_save(first)).encode())
     assert saved.course.glide_starts[0].share == approx(0.2)
 
     traded = saved.replace(accounts=accounts("VTI 1000\nBND 1000"))
     for days, share in ((0, 0.35), (32, 0.5), (100, 0.8), (999, 0.8)):
-        [advice] = client_orders(
-            ClientInputs(traded, Scenario(), prices, today + timedelta(days))
-        ).accounts
+        [advice] = client_orders(ClientInputs(traded, prices, today + timedelta(days))).accounts
         assert advice.rebalance.decision.first_step[2:].sum() == approx(share, abs=1e-4)
 
 
@@ -258,16 +254,17 @@ def test_a_client_saves_and_loads_whole(consult, today):
         .with_account("IRA", deposit=-250.5, currency="USD", as_of=date(2021, 3, 1), doubt="Why.")
     )
     scenario = Scenario(strategy="mrb-bl", delta=0.05, fee=0.01, assets=["VTI", "BND"])
-    text = client_to_toml(client, scenario)
-    assert text.startswith("format = 2\n")
+    text = client_to_toml(client := client.replace(scenario=scenario))
+    assert text.startswith("format = 3\n")
     for content in (text.encode(), text.replace("\n", "\r\n").encode("utf-16")):
-        assert client_from_toml(content) == (client, scenario)
+        assert client_from_toml(content) == client
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 2", "format = 3", "upgrade roboadvisor"),
+        ("format = 3", "format = 4", "upgrade roboadvisor"),
+        ("[client]\n", "[client]\nscenario = {}\n", "not a client file"),
         ("aim = 3", "aim = 7", "no answer 7"),
         ("years = 25", "years = 200", r"Years in retirement \(years\) must be at most 70"),
         ('type = "taxable"', 'type = "offshore"', "accounts.1.type"),
@@ -277,7 +274,7 @@ def test_a_client_saves_and_loads_whole(consult, today):
     ],
 )
 def test_a_damaged_client_file_says_what_is_wrong(consult, today, old, new, message):
-    text = client_to_toml(sample_client(consult().price_list, today), Scenario())
+    text = client_to_toml(sample_client(consult().price_list, today))
     with pytest.raises(InputError, match=message):
         client_from_toml(text.replace(old, new).encode())
 
@@ -286,4 +283,4 @@ def test_the_two_kinds_of_file_are_told_apart():
     with pytest.raises(InputError, match="is not a client file"):
         client_from_toml(to_toml(Scenario()).encode())
     with pytest.raises(InputError, match="is a client file"):
-        from_toml(client_to_toml(Client(), Scenario()).encode())
+        from_toml(client_to_toml(Client()).encode())

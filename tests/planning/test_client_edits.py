@@ -59,7 +59,7 @@ def test_of_a_sample_only_what_was_typed_stays(consult, today, add):
         "course": {"end_level": 1, "lifecycle_start": today},
     }
     edited = sample.replace(**typed, answers=sample.answers | {"loss": 0}, choices={"A": {}})
-    reopened, _ = client_from_toml(client_to_toml(edited, Scenario()).encode())
+    reopened = client_from_toml(client_to_toml(edited).encode())
     assert add(reopened, HELD) == add(Client().replace(**typed, answers={"loss": 0}), HELD)
 
 

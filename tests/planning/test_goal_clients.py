@@ -33,7 +33,7 @@ def _fewer_paths(monkeypatch):
 
 
 def reopened(client):
-    return client_from_toml(client_to_toml(client, Scenario()).encode())[0]
+    return client_from_toml(client_to_toml(client).encode())
 
 
 def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
@@ -78,10 +78,8 @@ def test_a_goal_is_the_example_until_each_part_is_entered(today):
     assert client.replace(goal={"retirement": today}).has_own_goal(today)  # nothing is saved
     usual = {"contribution": 1_000, "retirement": client.goal.retirement}
     assert reopened(client.replace(goal=usual)).has_own_goal(today)
-    by_hand = client_to_toml(client, Scenario()).replace(
-        "contribution = 1000.0", "contribution = 7"
-    )
-    assert client_from_toml(by_hand.encode())[0].goal.example == ("retirement",)
+    by_hand = client_to_toml(client).replace("contribution = 1000.0", "contribution = 7")
+    assert client_from_toml(by_hand.encode()).goal.example == ("retirement",)
 
 
 def test_a_pinned_plan_keeps_its_result_in_the_file(consult, prices, today):
@@ -99,9 +97,10 @@ def test_a_pinned_plan_keeps_its_result_in_the_file(consult, prices, today):
     client = client.replace(
         override={"level": 9, "day": today},
         course={"end_level": None},
+        scenario=Scenario(),
         goal={"years": 4, "withdrawal": 900, "flows": ()},
     )
-    now = ClientInputs(reopened(client), Scenario(), prices, today)
+    now = ClientInputs(reopened(client), prices, today)
     assert now.client == client
     pinned = with_pin(now, now.client.pinned)
     assert goal_projection(pinned).fan.equals(goal_projection(first).fan)

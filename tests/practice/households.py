@@ -37,7 +37,9 @@ def account(*positions, name="U0000042", cash=0, **fields):
 
 def client(*accounts, name="Ada Example", **fields):
     override = {"level": 6, "day": MONDAY}
-    return Client.checked({"name": name, "override": override, "accounts": accounts} | fields)
+    return Client.checked(
+        {"name": name, "scenario": FIXED, "override": override, "accounts": accounts} | fields
+    )
 
 
 def on_the_model(name="Ada Example", number="U0000042", **fields):
@@ -59,12 +61,12 @@ def exported(name="U0000042", day=None, cash=0, **shares):
 
 def inputs_of(practice, key, today=MONDAY):
     saved = practice.load(key)
-    return inputs_with_record(saved.client, saved.scenario, practice.record(key), closes(), today)
+    return inputs_with_record(saved.client, practice.record(key), closes(), today)
 
 
 def approved(practice, someone, today=MONDAY):
     """Saves a client, approves their orders, and gives their id."""
-    saved = practice.add(someone, FIXED, today=today)
+    saved = practice.add(someone, today=today)
     approve_again(practice, saved.id, today)
     return saved.id
 

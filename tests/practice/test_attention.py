@@ -1,10 +1,12 @@
 """Who needs attention on Monday, and why."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
-from roboadvisor import InputError, Scenario
+from roboadvisor import InputError
+from roboadvisor.households.client import Client
+from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.practice.attention import approve_finding, examine
 from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import ConflictError, twins
@@ -55,13 +57,13 @@ def at(growth, **fields):
     ],
 )
 def test_each_reason_alone(practice, someone, reasons):
-    found = finding(practice, practice.add(someone, FIXED, today=MONDAY).id)
+    found = finding(practice, practice.add(someone, today=MONDAY).id)
     assert (found.reasons, found.problem) == (reasons, "")
     assert bool(found.orders) == (reasons not in [(), ("old holdings",)])
 
 
 def test_a_review_is_due_a_year_after_the_last_entry_and_undated_holdings_age(practice):
-    key = practice.add(on_the_model(as_of=None), FIXED, today=MONDAY).id
+    key = practice.add(on_the_model(as_of=None), today=MONDAY).id
     days = [MONDAY + timedelta(each) for each in (4, 364, 365)]
     old = ("old holdings",)
     assert [finding(practice, key, day).reasons for day in days] == [
@@ -72,24 +74,45 @@ def test_a_review_is_due_a_year_after_the_last_entry_and_undated_holdings_age(pr
 
 
 def test_a_client_who_cannot_be_planned_says_why(practice):
-    key = practice.add(on_the_model().replace(override=None), FIXED).id
+    key = practice.add(on_the_model().replace(override=None)).id
     assert "no risk level" in finding(practice, key).problem
+
+
+@pytest.mark.parametrize(
+    ("change", "is_held_back"),
+    [
+        ({"scenario": FIXED.replace(trend=0.1)}, True),
+        ({"scenario": FIXED.replace(rebalance_every=63)}, True),
+        ({"scenario": FIXED.replace(cost=0.001)}, True),
+        ({"goal": {"retirement": date(2030, 1, 1)}}, True),  # the lifecycle ends then
+        ({"assumptions": {"premium": 0.01}}, True),  # the bearable loss limits the level
+        ({"rules": {"cash_buffer": 0.1}}, True),
+        ({"scenario": FIXED.replace(fee=0.01)}, False),
+        ({"goal": {"withdrawal": 9_000}}, False),
+    ],
+)
+def test_an_approval_rests_on_all_that_can_change_its_orders(practice, change, is_held_back):
+    answered = {"answers": dict.fromkeys(QUESTIONS, 2), "override": None}
+    key = approved(practice, heavy_in_stocks(course={"end_level": 3}, **answered))
+    saved = practice.load(key)
+    practice.save(saved, saved.client.replace(**change))
+    assert (finding(practice, key).waiting is None) == is_held_back
 
 
 def test_approved_orders_wait_and_are_held_back_once_the_client_changes(practice):
     key = approved(practice, heavy_in_stocks())
     saved = practice.load(key)
-    saved = practice.save(saved, saved.client.replace(proposal={"reason": "Later."}), FIXED)
+    saved = practice.save(saved, saved.client.replace(proposal={"reason": "Later."}))
     assert finding(practice, key).waiting
     assert not finding(practice, key).needs_attention
     assert finding(practice, key, MONDAY + timedelta(7)).reasons == ("old holdings",)
-    practice.save(saved, saved.client.with_account("U0000042", never_sell=["VTI"]), FIXED)
+    practice.save(saved, saved.client.with_account("U0000042", never_sell=["VTI"]))
     assert finding(practice, key).waiting is None
     assert "not exported" in finding(practice, key).problem
 
 
 def test_only_the_orders_that_the_list_showed_are_approved(practice):
-    saved = practice.add(heavy_in_stocks(), FIXED)
+    saved = practice.add(heavy_in_stocks())
     seen = finding(practice, saved.id)
     moved = closes().from_frame(closes().table * [1.02, 1, 1])
     with pytest.raises(ConflictError):
@@ -102,10 +125,10 @@ def test_only_the_orders_that_the_list_showed_are_approved(practice):
 
 
 def test_an_account_under_two_clients_is_traded_for_neither(practice):
-    one = practice.add(heavy_in_stocks(name="Ada", number="U0000042"), FIXED)
-    two = practice.add(heavy_in_stocks(name="Bob", number="Joint U0000042"), FIXED)
+    one = practice.add(heavy_in_stocks(name="Ada", number="U0000042"))
+    two = practice.add(heavy_in_stocks(name="Bob", number="Joint U0000042"))
     for name in ("Cy", "Di"):
-        practice.add(heavy_in_stocks(name=name, number="IRA"), FIXED)
+        practice.add(heavy_in_stocks(name=name, number="IRA"))
     assert twins(practice.listed()) == {one.id: ["Bob"], two.id: ["Ada"]}
     with pytest.raises(InputError, match="also saved under Bob"):
         approve_again(practice, one.id)
@@ -115,7 +138,7 @@ def test_an_account_under_two_clients_is_traded_for_neither(practice):
 
 def test_the_sample_practice_has_every_reason(etfs):
     today = etfs.table.index[-1].date()
-    practice = sample_practice(etfs, Scenario(), today)
+    practice = sample_practice(etfs, Client().model, today)
     found = [examine(practice, each, lambda *_: etfs, today) for each in practice.listed()]
     assert {reason for each in found for reason in each.reasons} == {
         *("outside the bands", "cash to place", "a withdrawal", "a loss to harvest"),

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from roboadvisor import InputError, Scenario
+from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.practice.database import Database
 from roboadvisor.practice.hosts import require_local
@@ -32,14 +32,14 @@ practice = Practice(Path(sys.argv[1]))
 
 def add(number):
     filler = random.Random(number).randbytes(20_000).hex()
-    practice.add(Client(name=str(number), holdings_notices=[filler]), Scenario())
+    practice.add(Client(name=str(number), holdings_notices=[filler]))
 """
 
 
 @pytest.fixture
 def saved(practice, path):
     """A closed practice with one client, and the day's backup."""
-    practice.add(Client(name="Ada Example"), Scenario())
+    practice.add(Client(name="Ada Example"))
     practice.database.close()
     return path
 
@@ -138,7 +138,7 @@ def test_seven_daily_backups_are_kept(saved):
 
 def test_a_backup_that_fails_is_reported_and_stops_no_work(practice, path):
     backup_of(path).parent.write_text("in the way")
-    practice.add(Client(name="Ada Example"), Scenario())
+    practice.add(Client(name="Ada Example"))
     assert "could not be made" in practice.database.backup_problem
     assert names(path) == {"Ada Example"}
 

@@ -12,7 +12,7 @@ from roboadvisor.practice.update import update_from
 from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.trading.account_settings import match_rows
-from tests.practice.households import FIXED, MONDAY, exported, holding, on_the_model
+from tests.practice.households import MONDAY, exported, holding, on_the_model
 
 NONE, ENDING, NAME, NUMBER = Likeness
 PAIRS = [
@@ -84,7 +84,7 @@ def test_a_summary_above_the_positions(known, given, how):
 
 @each_case
 def test_the_custodians_export(practice, known, given, how):
-    practice.add(on_the_model(number=known), FIXED)
+    practice.add(on_the_model(number=known))
     update = update_from(practice, Holdings((exported(given, VTI=601),)), MONDAY)
     assert [each.after.name for each in update.matched] == ([known] if how else [])
     assert len(update.new) == len(update.missing) == (0 if how else 1)
@@ -93,8 +93,8 @@ def test_the_custodians_export(practice, known, given, how):
 @each_case
 @pytest.mark.parametrize("other", ["Ada", "Bob"])
 def test_an_account_that_is_saved_twice(practice, known, given, how, other):
-    ada = practice.add(on_the_model("Ada", known), FIXED)
-    practice.add(on_the_model(other, given), FIXED)
+    ada = practice.add(on_the_model("Ada", known))
+    practice.add(on_the_model(other, given))
     is_twice = bool(how) if other == "Ada" else how is NUMBER
     assert practice.sharing_an_account(ada) == ([other] if is_twice else [])
     assert twins(practice.listed()).get(ada.id) == ([other] if is_twice else None)
@@ -109,14 +109,14 @@ def test_a_name_that_fits_two_accounts_is_given_to_neither(practice):
     assert [each.name for each in both.accounts if each.doubt] == [masked]
 
     for name in two:
-        practice.add(on_the_model(name, name), FIXED)
+        practice.add(on_the_model(name, name))
     update = update_from(practice, Holdings((exported(masked, VTI=1),)), MONDAY)
     assert (update.clients, list(update.problems)) == ([], [masked])
 
 
 def test_a_full_number_comes_before_a_masked_one(practice):
     for name in ("11115678", "Joint ...5678"):
-        practice.add(on_the_model(name, name), FIXED)
+        practice.add(on_the_model(name, name))
     export = Holdings((exported("11115678", VTI=1), exported("22225678", VTI=2)))
     update = update_from(practice, export, MONDAY)
     shares = {each.after.name: each.after.positions[0].quantity for each in update.matched}

@@ -14,7 +14,6 @@ from roboadvisor.practice.record import orders_of, standing
 from roboadvisor.practice.store import ConflictError
 from roboadvisor.report.record import since_table
 from tests.practice.households import (
-    FIXED,
     LONG_AGO,
     MONDAY,
     account,
@@ -38,7 +37,7 @@ BUDGET = {"taxes": {"tax": "aware", "gains_budget": 6_000}}
 def bring(practice, key, *accounts):
     saved = practice.load(key)
     newer = fills.with_newer_holdings(saved.client, Holdings(accounts), practice.record(key))
-    return practice.save(saved, newer, saved.scenario).client
+    return practice.save(saved, newer).client
 
 
 def statuses(practice, key):
@@ -62,7 +61,7 @@ def test_an_entry_holds_all_that_the_advice_rested_on(practice):
     assert entry.prices == {"VTI": 100, "BND": 50}
     assert (entry.reason, entry.version) == ("Because.", version("roboadvisor"))
     assert (entry.standing.value, entry.standing.mix["Growth"]) == (100_000, 0.8)
-    assert recorded.inputs == (someone, FIXED)
+    assert recorded.client == someone
 
 
 def test_no_second_orders_until_the_holdings_show_the_first(practice):
@@ -74,15 +73,15 @@ def test_no_second_orders_until_the_holdings_show_the_first(practice):
     assert orders_of(client_orders(inputs_of(practice, key))) == recorded.entry.orders
     require_no_other_orders(record, inputs_of(practice, key))
     saved = practice.load(key)
-    practice.save(saved, saved.client.with_account("U0000042", deposit=5_000), FIXED)
+    practice.save(saved, saved.client.with_account("U0000042", deposit=5_000))
     with pytest.raises(InputError, match="taken as placed"):
         require_no_other_orders(record, inputs_of(practice, key))
 
 
 def test_only_what_is_saved_can_be_approved(practice):
-    saved = practice.add(heavy_in_stocks(), FIXED)
+    saved = practice.add(heavy_in_stocks())
     seen = inputs_of(practice, saved.id)
-    latest = practice.save(saved, on_the_model(), FIXED)
+    latest = practice.save(saved, on_the_model())
     for read in (saved, latest):
         with pytest.raises(ConflictError):
             approve(practice, read, seen, "")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from roboadvisor import InputError, Scenario, load_client
+from roboadvisor import InputError, load_client
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
@@ -15,7 +15,7 @@ from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.practice.store import ConflictError, Practice, twins
 from roboadvisor.practice.transfer import exported, import_client
 from roboadvisor.readers.prices.reader import read_price_file
-from tests.practice.households import FIXED, approved, heavy_in_stocks, on_the_model
+from tests.practice.households import approved, heavy_in_stocks, on_the_model
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = sorted(path for path in FIXTURES.glob("format-*/*.toml") if path.stem != "scenario")
@@ -60,16 +60,16 @@ def test_an_import_replaces_nobody_and_doubles_nobody(practice):
 
 
 def test_a_save_from_a_stale_copy_is_refused(practice, path):
-    read = practice.add(Client(name="Ada"), Scenario())
-    Practice(path).save(read, Client(name="Ada Example"), Scenario())
+    read = practice.add(Client(name="Ada"))
+    Practice(path).save(read, Client(name="Ada Example"))
     with pytest.raises(ConflictError):
-        practice.save(read, Client(name="Ada", advisor="Me"), Scenario())
+        practice.save(read, Client(name="Ada", advisor="Me"))
     assert practice.load(read.id).client == Client(name="Ada Example")
 
 
 def test_search_is_by_every_word_of_a_name_or_an_account(practice):
     for name, number in (("Zoë O'Neil; DROP TABLE", "U111111"), ("ada 100%", "Roth U222222")):
-        practice.add(on_the_model(name, number), FIXED)
+        practice.add(on_the_model(name, number))
 
     def found(search):
         return [each.name[:3] for each in practice.listed() if each.matches(search)]

@@ -9,7 +9,7 @@ from roboadvisor.practice.store import ConflictError
 from roboadvisor.practice.update import add_account, update_from
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.practice import changes_table, update_figures
-from tests.practice.households import FIXED, MONDAY, exported, finding, on_the_model
+from tests.practice.households import MONDAY, exported, finding, on_the_model
 
 LATER = MONDAY + timedelta(7)
 
@@ -21,9 +21,9 @@ def compared(practice, *accounts):
 def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(practice):
     someone = on_the_model(menu=("VTI", "BND"), never_sell=("BND",), type="tax-free")
     someone = someone.replace(choices={"AAPL": {"action": "keep"}})
-    ada = practice.add(someone, FIXED)
+    ada = practice.add(someone)
     for name, number in (("Bob", "U0000043"), ("Cy", "U0000044")):
-        practice.add(on_the_model(name, number), FIXED)
+        practice.add(on_the_model(name, number))
     export = read_holdings(
         "all.csv",
         b"account,symbol,quantity,value\nU0000042,VTI,610,61000\nU0000042,BND,800,40000\n"
@@ -63,15 +63,15 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
 )
 def test_an_account_that_may_be_anothers_is_not_updated(practice, saved, listed, said):
     for place, number in enumerate(saved):
-        practice.add(on_the_model(f"Client {place}", number), FIXED)
+        practice.add(on_the_model(f"Client {place}", number))
     update = compared(practice, *(exported(number, VTI=1) for number in listed))
     assert update.clients == []
     assert [said in update.problems[number] for number in listed] == [True] * len(listed)
 
 
 def test_an_older_export_and_an_archived_client_are_left_alone(practice):
-    practice.add(on_the_model(), FIXED)
-    practice.archive(practice.add(on_the_model("Bob", "U0000043"), FIXED).id)
+    practice.add(on_the_model())
+    practice.archive(practice.add(on_the_model("Bob", "U0000043")).id)
     old = exported(day=MONDAY - timedelta(1), VTI=1)
     update = compared(practice, old, exported("U0000043", VTI=1))
     assert update.clients == []
@@ -80,22 +80,22 @@ def test_an_older_export_and_an_archived_client_are_left_alone(practice):
 
 
 def test_an_account_that_cannot_be_read_gets_no_orders_from_its_old_holdings(practice):
-    key = practice.add(on_the_model(cash=9_000), FIXED).id
+    key = practice.add(on_the_model(cash=9_000)).id
     update = update_from(practice, Holdings((), {"U0000042": "Row 3 has no quantity."}), MONDAY)
     update.apply(practice, MONDAY)
     assert "Row 3 has no quantity" in finding(practice, key).problem
 
 
 def test_a_deposit_that_the_export_may_include_stops_the_orders(practice):
-    key = practice.add(on_the_model(deposit=5_000), FIXED).id
+    key = practice.add(on_the_model(deposit=5_000)).id
     compared(practice, exported(VTI=600, BND=800, cash=5_000)).apply(practice, LATER)
     assert "may include it already" in finding(practice, key, LATER).problem
 
 
 def test_an_update_is_saved_whole_or_not_at_all(practice):
-    ada, bob = (practice.add(on_the_model(n, f"U00000{n}"), FIXED) for n in ("42", "43"))
+    ada, bob = (practice.add(on_the_model(n, f"U00000{n}")) for n in ("42", "43"))
     update = compared(practice, *(exported(f"U00000{n}", VTI=700) for n in ("42", "43")))
-    practice.save(bob, bob.client.replace(advisor="Me"), FIXED)
+    practice.save(bob, bob.client.replace(advisor="Me"))
     with pytest.raises(ConflictError):
         update.apply(practice, LATER)
     assert practice.load(ada.id) == ada

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pytest
 
-from roboadvisor import InputError, Scenario
+from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.joining import join_files, joined, with_file
@@ -150,7 +150,7 @@ EDITS = {
     "more shares": lambda client: edited(client, shares="130"),
     "another name": lambda client: edited(client, name="Pat and Sam"),
     "a deposit": lambda client: client.with_account(NAME, deposit=5.0),
-    "saved and opened": lambda c: client_from_toml(client_to_toml(c, Scenario()).encode())[0],
+    "saved and opened": lambda c: client_from_toml(client_to_toml(c).encode()),
 }
 
 
@@ -171,7 +171,7 @@ def test_a_quantity_below_its_lots_leaves_the_choice_to_the_advisor(client):
     smaller = edited(client, shares="70")
     assert smaller.accounts[0].positions[0].lots == VTI_LOTS
     assert "more than the 70 held" in smaller.accounts[0].lot_doubt
-    assert client_from_toml(client_to_toml(smaller, Scenario()).encode())[0] == smaller
+    assert client_from_toml(client_to_toml(smaller).encode()) == smaller
     assert smaller.with_lots(NAME, "vti", VTI_LOTS[:1]).accounts[0].lot_doubt == ""
     assert edited(smaller).accounts[0].lot_doubt == ""
 

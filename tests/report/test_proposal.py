@@ -68,8 +68,8 @@ def test_letters_that_the_font_lacks_are_told(consult):
 
 
 def test_every_page_of_the_sample_says_that_it_is_made_up(today):
-    blank = ClientInputs(Client(), Scenario(), simulated_prices(), today)
-    sample = ClientInputs(sample_client(blank.price_list, today), Scenario(), blank.prices, today)
+    blank = ClientInputs(Client(), simulated_prices(), today)
+    sample = ClientInputs(sample_client(blank.price_list, today), blank.prices, today)
     assert all("Made-up client · Simulated prices" in page for page in pages(sample))
 
 

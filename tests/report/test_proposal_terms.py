@@ -152,9 +152,9 @@ def test_the_firm_travels_in_the_file_without_another_clients_holdings():
     funds = {"ACME": {"name": "Acme"}, "OTHER": {"name": "Theirs"}, "VTI": {"expense_ratio": 0.001}}
     firm = Firm(name="Oak", funds=funds).with_logo(picture(kind="JPEG"))
     client = Client(accounts=OWN)
-    content = client_to_toml(client, Scenario(), firm.for_a_file(client.symbols)).encode()
+    content = client_to_toml(client, firm.for_a_file(client.symbols)).encode()
     saved = read_client_file("client.toml", content).firm
-    assert client_from_toml(content)[0] == client
+    assert client_from_toml(content) == client
     assert (saved.letterhead, set(saved.funds)) == (firm.letterhead, {"ACME", "VTI"})
     assert Firm().completed_by(saved) == saved
     assert Firm(name="Elm").completed_by(saved).letterhead == Firm(name="Elm").letterhead

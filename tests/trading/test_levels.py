@@ -177,7 +177,7 @@ def test_the_first_holding_is_inside_the_bounds(table):
 
 def answering(loss, prices, **fields):
     client = Client.checked({"answers": dict.fromkeys(QUESTIONS, 4) | {"loss": loss}} | fields)
-    return ClientInputs(client, Scenario(), prices, date(2026, 8, 1))
+    return ClientInputs(client, prices, date(2026, 8, 1))
 
 
 @pytest.mark.parametrize(("answer", "loss"), [(0, 0.05), (1, 0.1), (2, 0.2)])
@@ -226,13 +226,13 @@ def test_an_override_stands_with_a_warning(prices):
 def test_a_saved_client_is_told_of_a_changed_level(prices):
     answers = "\n".join(f"{key} = {0 if key == 'loss' else 4}" for key in QUESTIONS)
     content = f"format = 1\n[client.answers]\n{answers}\n[scenario]\n"
-    opened = ClientInputs(*client_from_toml(content.encode()), prices, date(2026, 8, 1))
+    opened = ClientInputs(client_from_toml(content.encode()), prices, date(2026, 8, 1))
     assert (
         f"saved at risk level 8 and is now at level {risk_profile(opened).level}"
         in level_change(opened)
     )
 
-    saved = client_from_toml(client_to_toml(client_to_save(opened), Scenario()).encode())
-    assert level_change(ClientInputs(*saved, prices, opened.today)) is None
+    saved = client_from_toml(client_to_toml(client_to_save(opened)).encode())
+    assert level_change(ClientInputs(saved, prices, opened.today)) is None
     answered_anew = opened.client.replace(answers=opened.client.answers | {"loss": 1})
-    assert level_change(ClientInputs(answered_anew, Scenario(), prices, opened.today)) is None
+    assert level_change(ClientInputs(answered_anew, prices, opened.today)) is None

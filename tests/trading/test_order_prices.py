@@ -149,7 +149,7 @@ def test_each_account_keeps_its_own_date(prices, today):
     client = client.with_holdings(read_typed("Cash $5,000"))
     client = client.with_positions(from_positions_table(positions_table(client.accounts)))
     assert client.holdings_notices == ("About A.",)
-    assert trade_warnings(ClientInputs(client, FUNDS, prices, today)) == [
+    assert trade_warnings(ClientInputs(client.replace(scenario=FUNDS), prices, today)) == [
         "The holdings of A are from 2021-03-01; check that they are still the same."
     ]
 

@@ -10,6 +10,7 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from roboadvisor.charts import style
+from roboadvisor.practice.store import Practice
 
 APP = Path(__file__).parents[2] / "app.py"
 
@@ -44,3 +45,19 @@ def open_app(prices_file, monkeypatch):
         return app
 
     return opened
+
+
+@pytest.fixture
+def local_server():
+    before = {name: config.get_option(name) for name in ("server.address", "server.allowedHosts")}
+    config.set_option("server.address", "127.0.0.1")
+    config.set_option("server.allowedHosts", ["localhost"])
+    yield
+    for name, value in before.items():
+        config.set_option(name, value)
+
+
+@pytest.fixture
+def practice(tmp_path, monkeypatch, local_server):
+    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(tmp_path / "practice.sqlite"))
+    return Practice(tmp_path / "practice.sqlite")

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from roboadvisor import Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Account, Position, TaxLot
 from tests.ui.steps import press, scenario, text
@@ -16,9 +17,12 @@ def trades(open_app, table):
     def opened(**fields):
         lot = TaxLot(shares := 1e6 / table["VTI"].iloc[-1], 5e5, date(2015, 3, 2))
         held = Account("Joint", (Position("VTI", shares, lots=(lot,)),), type_stated=True)
-        app = open_app("client", strategy="fixed", weights="VTI 60, BND 40", cost="0")
+        app = open_app("client")
+        fixed = Scenario(strategy="fixed", weights="VTI 60, BND 40", cost=0)
         level = {"level": 6, "day": date.today()}
-        app.session_state.client.client = Client(accounts=[held], override=level).replace(**fields)
+        app.session_state.client.client = Client(
+            accounts=[held], override=level, scenario=fixed
+        ).replace(**fields)
         app.session_state.client.step = 3
         assert not app.run().exception
         return app
@@ -67,9 +71,9 @@ def test_lots_in_doubt_stop_the_trades_until_they_are_confirmed(trades):
     assert amount(app.run(), "Gain realised") > 0
 
 
-def test_the_clients_taxes_idle_the_sliders_and_the_explorers_do_not(open_app):
-    app = open_app("client", tax="none")
-    assert app.select_slider("eta").disabled
-    app = open_app("client", tax="aware")
-    app.session_state.client.client = Client(taxes={"tax": "none"})
-    assert not app.run().select_slider("eta").disabled
+def test_the_clients_taxes_idle_their_controls_and_the_explorers_do_not(open_app):
+    for explored, own, has_bands in (("none", "aware", True), ("aware", "none", False)):
+        app = open_app("client", tax=explored)
+        app.session_state.client.client = Client(taxes={"tax": own})
+        keys = [each.key for each in app.run().toggle]
+        assert ("model_relative_band_switch" in keys) == has_bands

@@ -63,11 +63,16 @@ TRIED_ALONE = (
 )
 
 
+def name_of(widget):
+    """A client's control has the name of the Explorer's, after a prefix."""
+    return widget.key.removeprefix("model_")
+
+
 def number_ends(widget):
     """The valid range of its setting, in the unit that is typed."""
     group, _, name = widget.key.partition("_")
-    if widget.key in SETTINGS:
-        field = type(getattr(Scenario(), SETTINGS[widget.key].group)).model_fields[widget.key]
+    if (name := name_of(widget)) in SETTINGS:
+        field = type(getattr(Scenario(), SETTINGS[name].group)).model_fields[name]
     elif group in TERMS:
         field = TERMS[group].model_fields[name]
     else:
@@ -90,8 +95,8 @@ def turn(widget, end):
         widget.set_value(number_ends(widget)[end])
     elif widget.type == "toggle":
         widget.set_value(end == HIGH)
-    elif widget.key in SETTINGS and widget.type == "select_slider":
-        widget.set_value(SETTINGS[widget.key].control.steps[end])
+    elif name_of(widget) in SETTINGS and widget.type == "select_slider":
+        widget.set_value(SETTINGS[name_of(widget)].control.steps[end])
     else:
         candidates = [*widget.options, *range(300), "", *SETTINGS, *OPTIONS]
         widget.set_value(next(c for c in candidates if spelled(widget, c) == widget.options[end]))
@@ -124,7 +129,7 @@ def spelled(widget, value):
 def controls(app):
     found = (widget for kind in KINDS for widget in app.get(kind))
     fixed = ("strategy", "client_step", "axis_1", "choice_book", *TRIED_ALONE)
-    return {w.key: w for w in found if w.key and not w.disabled and w.key not in fixed}
+    return {w.key: w for w in found if w.key and not w.disabled and name_of(w) not in fixed}
 
 
 def not_numbers(part, place=""):
@@ -206,6 +211,7 @@ def opened(open_app, page, strategy):
         client_state = app.session_state.client
         client_state.step = CLIENT_STEPS.get(page, 0)
         client_state.client = client_state.client.replace(
+            scenario=app.session_state.session.scenario,
             course={"target_share": 0.8},
             goal={"years": 2},
             taxes={"tax": CLIENT_TAXES.get(strategy, "aware")},

@@ -41,11 +41,10 @@ def test_pages_hold_up_with_a_price_that_never_moves(open_app, page, table, tmp_
     assert_clean(open_app(page, assets=assets))
 
 
-@pytest.mark.parametrize("page", ["client", "goals", "book"])
-def test_advice_says_that_it_leaves_out_the_explorers_lifecycle_and_glide(open_app, page):
-    assert not open_app(page).sidebar.info
+def test_the_book_says_that_it_leaves_out_the_explorers_lifecycle_and_glide(open_app):
+    assert not open_app("book").sidebar.info
     for query in ({"profile": "lifecycle"}, {"target_share": "0.8"}):
-        assert "are not used here" in text(open_app(page, **query).sidebar.info)
+        assert "are not used here" in text(open_app("book", **query).sidebar.info)
 
 
 @pytest.mark.parametrize("name", OFFERED_GRIDS)

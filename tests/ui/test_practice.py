@@ -4,35 +4,21 @@ import sqlite3
 from datetime import date
 
 import pytest
-from streamlit import config
 
 from roboadvisor import Scenario
 from roboadvisor.households.client import Client
-from roboadvisor.practice.store import Practice
 from roboadvisor.ui.practice import state
 from tests.practice.households import on_the_model
 from tests.ui.steps import press, scenario, text
 
 
-@pytest.fixture
-def local_server():
-    before = {name: config.get_option(name) for name in ("server.address", "server.allowedHosts")}
-    config.set_option("server.address", "127.0.0.1")
-    config.set_option("server.allowedHosts", ["localhost"])
-    yield
-    for name, value in before.items():
-        config.set_option(name, value)
-
-
-@pytest.fixture
-def practice(tmp_path, monkeypatch, local_server):
-    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(tmp_path / "practice.sqlite"))
-    return Practice(tmp_path / "practice.sqlite")
+def as_saved():
+    return on_the_model(as_of=date.today()).replace(scenario=Scenario(fee=0.01))
 
 
 @pytest.fixture
 def ada(practice):
-    return practice.add(on_the_model(as_of=date.today()), Scenario(fee=0.01)).id
+    return practice.add(as_saved()).id
 
 
 def enter(app, label, typed):
@@ -62,10 +48,10 @@ def test_each_change_is_saved_and_a_sample_never_is(open_app, practice):
     app = press(open_app("client"), "Sample client")
     assert practice.listed() == []
     enter(press(app, "New"), "Client", "Ada")
-    app.select_slider(key="tilt_limit").set_value(0.1).run()
+    app.select_slider(key="model_tilt_limit").set_value(0.1).run()
     [listed] = practice.listed()
     again = open_app("client", client=listed.id)
-    assert (shown(again).name, scenario(again).plan.tilt_limit) == ("Ada", 0.1)
+    assert (shown(again).name, shown(again).scenario.plan.tilt_limit) == ("Ada", 0.1)
     assert "Ada" not in str(app.query_params)
 
 
@@ -75,7 +61,7 @@ def test_undo_past_a_new_client_overwrites_nobody(open_app, practice, ada):
     enter(app, "Advisor", "Me")
     saved = {each.name: practice.load(each.id).client for each in practice.listed()}
     assert saved == {
-        "Ada Example": on_the_model(as_of=date.today()).replace(advisor="Me"),
+        "Ada Example": as_saved().replace(advisor="Me"),
         "Bob": Client(name="Bob", goal=saved["Bob"].goal),
     }
 
@@ -99,18 +85,6 @@ def test_a_client_deleted_in_another_tab_does_not_come_back_unasked(open_app, pr
     press(app, "Save mine")
     assert [each.name for each in practice.listed()] == ["Ada Example"]
     assert "not in this practice" in text(open_app("client", client=ada).info)
-
-
-def test_exploring_changes_no_saved_client_until_the_advisor_says_so(open_app, practice, ada):
-    app = open_app(client=ada)
-    app.select_slider(key="horizon").set_value(3).run()
-    enter(app.switch_page("pages/client.py").run(), "Advisor", "Me")
-    assert "H 7 → 3" in text(app.warning)
-    assert (practice.load(ada).client.advisor, practice.load(ada).scenario) == (
-        *("Me", Scenario(fee=0.01)),
-    )
-    assert not press(app, "Save these for the client").warning
-    assert practice.load(ada).scenario == Scenario(fee=0.01, horizon=3)
 
 
 def test_the_firm_portfolios_and_price_files_outlast_the_visit(open_app, practice, table):

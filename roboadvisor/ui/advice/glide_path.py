@@ -14,14 +14,12 @@ from roboadvisor.ui import widgets
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
-TITLE = "Growing more cautious"
-WHERE = f"The client has their own, under *{TITLE}*."
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
 
 
 def card(inputs: ClientInputs, with_retirement: bool = False) -> None:
     caption = "Both follow the retirement date, unless you give them another."
-    with st.card(TITLE, caption=caption, height="content"):
+    with st.card("Growing more cautious", caption=caption, height="content"):
         if with_retirement:
             client_state().fields("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")

@@ -53,7 +53,7 @@ def _pin() -> None:
     state = client_state()
     if state.inputs is not None:
         # The click may have come with an edit, by leaving its box.
-        latest = replace(state.inputs, client=state.client, scenario=current().scenario)
+        latest = replace(state.inputs, client=state.client)
         with current().attempt(_KEY):
             state.client = state.client.replace(pinned=as_pin(latest))
 

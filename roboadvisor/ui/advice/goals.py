@@ -10,8 +10,8 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
 from roboadvisor.planning.risk import MIDDLE_LEVEL
 from roboadvisor.report import flows, goals, taxes
-from roboadvisor.ui import multiples, panels, sidebar, widgets
-from roboadvisor.ui.advice import ages, glide_path, goal_pin, profile
+from roboadvisor.ui import multiples, panels
+from roboadvisor.ui.advice import ages, goal_pin, model, profile
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -34,12 +34,11 @@ def controls() -> DeltaGenerator:
         goal.number("target", 10_000.0)
         goal.number("chance", 5.0)
         goal.number("inflation", 0.25)
-        widgets.Fields.of_scenario().number("fee", step=0.05)
+        client_state().terms().number("fee", step=0.05)
         assumed.number("premium", 0.25)
         assumed.number("cash_rate", 0.25)
-        with st.expander("Strategy"):
-            sidebar.trading_controls()
-        sidebar.unused_profile(glide_path.WHERE)
+        with st.expander("Model"):
+            model.controls()
     return for_tax
 
 

@@ -32,7 +32,7 @@ def step(inputs: ClientInputs) -> None:
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
             profile.names()
-            widgets.Fields.of_scenario().number("fee", step=0.05)
+            state.terms().number("fee", step=0.05)
         with st.container(gap="xsmall"):
             with st.expander("Your reason for the change", key="fold_reason"):
                 _reason()

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
+from roboadvisor.households.household import taxes_in_effect
 from roboadvisor.households.joining import File
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.readers.holdings.headings import ColumnChoice
 from roboadvisor.readers.holdings.preview import Preview
-from roboadvisor.scenario import Scenario
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.valuation import UnmodelledHolding
 from roboadvisor.ui import editor
@@ -37,7 +38,6 @@ class Refused(NamedTuple):
     """A change that another tab's came before, and what each had changed."""
 
     client: Client
-    scenario: Scenario
     mine: list[str]
     theirs: list[str]
 
@@ -48,7 +48,6 @@ class OpenClient:
 
     practice: Practice | None = None
     saved: SavedClient | None = None
-    seen: Scenario | None = None  # the visit's scenario, at the last look
     refused: Refused | None = None
     _record: dict[int, Recorded] = field(default_factory=dict)
     _revision: int = 0  # at which the record was read
@@ -89,7 +88,24 @@ class ClientState:
 
         return Fields.of(group, getattr(self.client, group), apply)
 
-    def take_up(self, client: Client, scenario: Scenario) -> None:
+    def terms(self) -> Fields:
+        """The widgets for the client's model, fee and limits on trading."""
+        client, scenario = self.client, self.client.scenario
+
+        def apply(changes: dict[str, Any]) -> None:
+            self.client = self.client.replace(scenario=self.client.scenario.replace(**changes))
+
+        taxes = taxes_in_effect(client.taxes, [a for a in client.accounts if not a.left_out])
+        idle = idle_settings(scenario.model_copy(update={"taxes": taxes}))
+        own = Fields.of_scenario()
+        return replace(own, prefix="model_", values=scenario.settings(), apply=apply, idle=idle)
+
+    def blank(self) -> Client:
+        """The next client, who starts with this one's advisor and model."""
+        advisor = self.client.without_sample().advisor
+        return Client(advisor=advisor).following(self.client.model)
+
+    def take_up(self, client: Client) -> None:
         """Turns to another client, and drops what was waiting for the last one."""
         self.client, session = client, current()
         self.saved_firm, self.opened = None, OpenClient()
@@ -98,8 +114,6 @@ class ClientState:
             editor.discard(table)
         for key in (*DRAFTS, REASON, NOTE):
             session.drafts.pop(key, None)
-        if scenario != session.scenario:
-            session.adopt(scenario)
 
     def require_no_waiting_edits(self) -> None:
         for table, name in TABLES.items():

@@ -9,7 +9,6 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
 from roboadvisor.forecast.store import regimes_at
-from roboadvisor.households.client import TERMS, Client
 from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
@@ -19,19 +18,8 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.practice.approval import inputs_with_record
 from roboadvisor.practice.client_file import ClientFile, read_client_file
 from roboadvisor.report.client import level_change
-from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.ui import (
-    actions,
-    editor,
-    frame,
-    limits,
-    loading,
-    navigation,
-    panels,
-    sidebar,
-    widgets,
-)
-from roboadvisor.ui.advice import glide_path
+from roboadvisor.ui import actions, editor, frame, limits, loading, navigation, panels, widgets
+from roboadvisor.ui.advice import model
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import is_on
@@ -41,18 +29,9 @@ from roboadvisor.ui.text import plain
 _STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3, "approval": 3}
 _WITH_TABLES = (1, 3, 4)
 _NEW = (
-    "Starts another client, without this one's fee and limits on trading. Your name, firm, "
-    "funds, strategy and forecast stay."
+    "Starts another client, without this one's fee and limits on trading. Your name, your firm "
+    "and the model stay."
 )
-
-
-def controls() -> None:
-    with st.sidebar, st.container(gap="xsmall"):
-        sidebar.trading_controls()
-        has_one = policy_for(current().scenario).risk_setting is not None
-        effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
-        st.caption(f"The client's risk level {effect}.")
-        sidebar.unused_profile(glide_path.WHERE)
 
 
 def begin(title: str) -> ClientInputs:
@@ -68,9 +47,9 @@ def begin(title: str) -> ClientInputs:
         if inputs is not None:
             priced = f"Prices of {long_date(inputs.price_list.day)}."
             panels.source_line(inputs.market.source, f"{priced} {_whether_saved()}")
+        model.line(inputs.market if inputs else None)
         widgets.refusal("client_file")
-        saving.ask_about_settings()
-        frame.explain(inputs.market if inputs else None, problem, offer_data=True)
+        frame.explain(inputs.market if inputs else None, problem, True, client_state().terms())
         with suppress(InputError):  # the step says why there is no level
             if inputs is not None and (changed := level_change(inputs)):
                 st.warning(plain(changed), icon=":material/balance:")
@@ -124,9 +103,7 @@ def explained() -> Iterator[None]:
 
 def _inputs(prices: Prices) -> ClientInputs:
     state = client_state()
-    kept = inputs_with_record(
-        state.client, current().scenario, state.opened.record, prices, date.today()
-    )
+    kept = inputs_with_record(state.client, state.opened.record, prices, date.today())
     if state.inputs is not None and state.inputs.is_the_same_as(kept):
         kept = state.inputs
     state.inputs = kept
@@ -146,12 +123,11 @@ def _whether_saved() -> str:
 
 
 def _title_row(title: str, inputs: ClientInputs | None) -> None:
-    client, scenario = client_state().client, current().scenario
-    firm, opened = client_state().firm, client_state().opened
+    client, firm, opened = client_state().client, client_state().firm, client_state().opened
 
     def saved() -> str:
         whole = client_to_save(inputs) if inputs else client
-        file = ClientFile(whole, scenario, firm, tuple(opened.record))
+        file = ClientFile(whole, firm, tuple(opened.record))
         return file.to_toml(inputs.market.universe.symbols if inputs else ())
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -184,7 +160,7 @@ def _go_to(step: int) -> None:
 
 
 def start_anew() -> None:
-    saving.turn_to(Client(advisor=client_state().client.without_sample().advisor), without_terms())
+    saving.turn_to(client_state().blank())
     _go_to(0)
 
 
@@ -195,16 +171,10 @@ def _new() -> None:
 
 def _sample(inputs: ClientInputs) -> None:
     state = client_state()
-    is_nobody = state.client == Client(advisor=state.client.advisor)
-    sample = sample_client(inputs.price_list, inputs.today)
-    if advisor := state.client.without_sample().advisor:
-        sample = sample.replace(advisor=advisor)
+    blank = state.client if state.client.is_blank else state.blank()
+    sample = sample_client(inputs.price_list, inputs.today).replace(scenario=blank.scenario)
     with current().attempt("client_file"):
-        saving.turn_to(sample, current().scenario if is_nobody else without_terms())
-
-
-def without_terms() -> Scenario:
-    return current().scenario.replace(**{name: SETTINGS[name].default for name in TERMS})
+        saving.turn_to(sample.replace(advisor=blank.advisor) if blank.advisor else sample)
 
 
 def _open(name: str, content: bytes) -> None:

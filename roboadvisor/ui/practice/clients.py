@@ -158,8 +158,9 @@ def open_client(practice: Practice, key: str) -> None:
 
 def _show_samples() -> None:
     with current().attempt("practice"):
-        scenario = wizard.without_terms()
-        practice_state().show_samples(sample_practice(loading.prices(), scenario, date.today()))
+        blank = client_state().blank()
+        prices = loading.prices_for_client(blank)
+        practice_state().show_samples(sample_practice(prices, blank.model, date.today()))
 
 
 def _import(files: Sequence[tuple[str, bytes]]) -> None:

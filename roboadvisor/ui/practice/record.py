@@ -6,6 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, long_date
+from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import ClientOrders, client_orders
 from roboadvisor.practice import fills
@@ -34,11 +35,10 @@ def approval(inputs: ClientInputs, orders: ClientOrders) -> None:
     """The button that records today's orders."""
     opened = client_state().opened
     record, has_orders = opened.record, any(each.orders for each in orders.accounts)
-    todays = [each.inputs for each in record if each.entry.day == inputs.today]
-    if not has_orders and (inputs.client, inputs.scenario) in todays:
+    todays = [each.client for each in record if each.entry.day == inputs.today]
+    if not has_orders and inputs.client in todays:
         st.success("Today's review is in the record.", icon=":material/task_alt:")
         return
-    is_unsaved = bool(saving.unsaved_settings())
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             "For the record (optional)",
@@ -49,11 +49,8 @@ def approval(inputs: ClientInputs, orders: ClientOrders) -> None:
         )
         st.button(
             "Approve these orders" if has_orders else "Record this review",
-            help="First say, above, which settings are the client's."
-            if is_unsaved
-            else "Keeps a dated entry of the holdings, prices, settings, orders and tax.",
+            help="Keeps a dated entry of the holdings, prices, settings, orders and tax.",
             type="primary",
-            disabled=is_unsaved,
             on_click=_approve,
             args=(inputs,),
         )
@@ -72,7 +69,7 @@ def outstanding(waiting: Recorded) -> None:
         _orders(waiting, own)
         if fills.is_any_shown(own):
             st.warning(plain(awaiting_holdings(waiting, client)), icon=":material/schedule:")
-        elif has_changed(waiting, client, current().scenario):
+        elif has_changed(waiting, client):
             st.warning(CHANGED, icon=":material/warning:")
         elif opened.practice and opened.saved:
             form, times = exports.choose_format(), earlier_exports(opened.record, waiting)
@@ -110,9 +107,10 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
     st.caption(plain(report.entry_sentence(recorded)))
     with st.expander("The holdings, prices and settings of that day"):
         st.dataframe(report.holdings_table(recorded), hide_index=True, alt="What was held")
-        settings = differences(Scenario(), recorded.inputs[1])
+        settings = differences(Scenario(), recorded.client.scenario)
         panels.bullets([*entry.warnings, *(f"From the default: {each}" for each in settings)])
-        write, name = recorded.client_toml, f"{recorded.inputs[0].file_stem}-{entry.day}.toml"
+        write = partial(client_to_toml, recorded.client)
+        name = f"{recorded.client.file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
     _whether_placed(recorded, own, "record")
 
@@ -148,7 +146,7 @@ def _approve(inputs: ClientInputs) -> None:
     with current().attempt(_KEY):
         saving.save_client()
         opened, written = client_state().opened, inputs.client.proposal.reason
-        if opened.record and opened.record[-1].inputs[0].proposal.reason == written:
+        if opened.record and opened.record[-1].client.proposal.reason == written:
             written = ""  # it was written for the last entry
         # Not the draft, since the box's own callback may run after the button's.
         reason = reason_for(

@@ -18,7 +18,6 @@ from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.transfer import import_client
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.report.changes import client_changes
-from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS
 from roboadvisor.ui import undo
@@ -27,11 +26,9 @@ from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_CLIENTS_PAGES = ("Client", "Goals")
-
 
 def synchronise() -> None:
-    """For the start of each run, while `page_drawn` is still the page of the last action."""
+    """For the start of each run, on any page."""
     state = practice_state()
     if not state.has_begun:
         try:
@@ -52,32 +49,26 @@ def synchronise() -> None:
 
 def save_client() -> None:
     """Saves the open client if they have changed here, or else takes up a change made elsewhere."""
-    state, scenario = client_state(), current().scenario
+    state = client_state()
     opened, client = state.opened, state.client
-    if opened.saved is None and client == Client(advisor=client.advisor):
+    if opened.saved is None and client.is_blank:
         return
-    home = practice_state().samples if client.sample else practice_state().own
+    home = practice_state().home_of(client)
     if opened.saved is None or opened.practice is not home:
-        state.opened = OpenClient(home, home.add(client, scenario), scenario)
-        return
-    saved = opened.saved
-    # What is tried in the Explorer must not change a client's orders, unless the advisor says so.
-    is_theirs = opened.seen == saved.scenario or not opened.is_in_a_file
-    wanted = scenario if is_theirs and current().page_drawn in _CLIENTS_PAGES else saved.scenario
-    if (client, wanted) != (saved.client, saved.scenario):
+        state.opened = OpenClient(home, home.add(client))
+    elif client != opened.saved.client:
         try:
-            opened.saved = home.save(saved, client, wanted)
+            opened.saved = home.save(opened.saved, client)
         except ConflictError:
-            _settle(home, saved, client, wanted)
-    elif home.revision(saved.id) != saved.revision:
-        _take_latest(home, saved)
-    state.opened.seen = current().scenario
+            _settle(home, opened.saved, client)
+    elif home.revision(opened.saved.id) != opened.saved.revision:
+        _take_latest(home, opened.saved)
 
 
-def turn_to(client: Client, scenario: Scenario) -> None:
+def turn_to(client: Client) -> None:
     """Starts on a client who is not saved yet. The last one's last edit is saved first."""
     save_client()
-    client_state().take_up(client, scenario)
+    client_state().take_up(client)
 
 
 def open_saved(practice: Practice, key: str) -> None:
@@ -89,7 +80,7 @@ def open_saved(practice: Practice, key: str) -> None:
 def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
     """Imports a client's file, whose firm supplies only what was not entered."""
     state = practice_state()
-    home = state.samples if file.client.sample else state.own
+    home = state.home_of(file.client)
     imported = import_client(home, file)
     if imported.notice and home.path:
         state.messages.append(imported.notice)
@@ -117,28 +108,6 @@ def news() -> None:
     state.messages, state.done = [], []
 
 
-def unsaved_settings() -> list[str]:
-    """How the scenario has been changed, away from the pages of the saved client who is open."""
-    opened = client_state().opened
-    if not (opened.saved and opened.is_in_a_file):
-        return []
-    return differences(opened.saved.scenario, current().scenario)
-
-
-def ask_about_settings() -> None:
-    if not (changes := unsaved_settings()) or (saved := client_state().opened.saved) is None:
-        return
-    st.warning(
-        f"This page shows settings that you changed elsewhere, and that {plain(saved.name)} is not "
-        f"saved with: {plain('; '.join(changes))}.",
-        icon=":material/tune:",
-    )
-    with st.container(horizontal=True, gap="xsmall"):
-        back = (saved.scenario,)
-        st.button("Go back to the client's own", size="small", on_click=current().adopt, args=back)
-        st.button("Save these for the client", size="small", on_click=_keep_settings)
-
-
 def _address_the_client() -> None:
     opened = client_state().opened
     current().client_id = opened.saved.id if opened.saved and opened.is_in_a_file else None
@@ -147,23 +116,20 @@ def _address_the_client() -> None:
 def _begin() -> None:
     """Takes up what the practice keeps, and the client whom the address names."""
     state, session = practice_state(), current()
-    is_bare = session.scenario == Scenario()
     if is_on():
         client_state().firm = Firm.checked(state.copy(shared.FIRM).refresh())
         session.uploads = Uploads({**state.copy(shared.PRICE_FILES).refresh()})
         session.portfolios = state.copy(shared.PORTFOLIOS).refresh()
         if session.link_prices == "upload" and session.uploads.read:
             session.link_prices = None
-    if session.client_id:
-        try:
-            saved = state.own.load(session.client_id)
-        except InputError as error:
-            state.messages.append(str(error))
-            return
-        _open(state.own, saved, None if is_bare else session.scenario)
-    elif is_bare and session.portfolios:
+    if session.portfolios and session.scenario == Scenario():  # a link shows what its sender saw
         portfolios = list(session.portfolios.values())[-MAX_PORTFOLIOS:]
         session.scenario = session.scenario.replace(portfolios=portfolios)
+    if session.client_id:
+        try:
+            _open(state.own, state.own.load(session.client_id))
+        except InputError as error:
+            state.messages.append(str(error))
 
 
 def _share() -> None:
@@ -190,42 +156,31 @@ def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
     return copy.refresh()
 
 
-def _open(practice: Practice, saved: SavedClient, scenario: Scenario | None = None) -> None:
-    state = client_state()
-    state.take_up(saved.client, scenario or saved.scenario)
-    state.opened = OpenClient(practice, saved, current().scenario)
+def _open(practice: Practice, saved: SavedClient) -> None:
+    client_state().take_up(saved.client)
+    client_state().opened = OpenClient(practice, saved)
 
 
-def _settle(home: Practice, read: SavedClient, client: Client, scenario: Scenario) -> None:
+def _settle(home: Practice, read: SavedClient, client: Client) -> None:
     """After a refused save. If only the record has changed elsewhere, there is no dispute."""
     latest = home.load(read.id) if home.revision(read.id) else None
-    if latest and (latest.client, latest.scenario) == (read.client, read.scenario):
-        client_state().opened.saved = home.save(latest, client, scenario)
+    if latest and latest.client == read.client:
+        client_state().opened.saved = home.save(latest, client)
         return
     _take_latest(home, read)
-    mine, theirs = _changes(read, client, scenario), ["deleting the client"]
-    if latest:
-        theirs = _changes(read, latest.client, latest.scenario)
-    client_state().opened.refused = Refused(client, scenario, mine, theirs)
+    theirs = client_changes(read.client, latest.client) if latest else ["deleting the client"]
+    client_state().opened.refused = Refused(client, client_changes(read.client, client), theirs)
 
 
 def _take_latest(home: Practice, read: SavedClient) -> None:
-    state, session = client_state(), current()
+    state = client_state()
     if home.revision(read.id) is None:
-        state.take_up(Client(advisor=read.client.advisor), session.scenario)
-        undo.forget()
-        return
-    state.opened.saved = latest = home.load(read.id)
-    if (latest.client, latest.scenario) != (read.client, read.scenario):
+        state.take_up(state.blank())
+    else:
+        state.opened.saved = home.load(read.id)
+        state.client = state.opened.saved.client
+    if state.client != read.client:
         undo.forget()  # or an Undo would take back what was done elsewhere
-    state.client = latest.client
-    is_shown = session.scenario == read.scenario or session.page_drawn in _CLIENTS_PAGES
-    if is_shown and latest.scenario != session.scenario and state.opened.seen == read.scenario:
-        session.adopt(latest.scenario)
-
-
-def _changes(read: SavedClient, client: Client, scenario: Scenario) -> list[str]:
-    return [*client_changes(read.client, client), *differences(read.scenario, scenario)]
 
 
 def _offer_again(refused: Refused) -> None:
@@ -233,8 +188,6 @@ def _offer_again(refused: Refused) -> None:
 
     def overwrite() -> None:
         opened.refused, client_state().client = None, refused.client
-        current().adopt(refused.scenario)
-        _keep_settings()
 
     st.warning(
         f"**Your change was not saved: {plain('; '.join(refused.mine))}.** Another tab had changed "
@@ -246,12 +199,3 @@ def _offer_again(refused: Refused) -> None:
             "Keep what is saved", size="small", on_click=setattr, args=(opened, "refused", None)
         )
         st.button("Save mine in its place", size="small", on_click=overwrite)
-
-
-def _keep_settings() -> None:
-    state = client_state()
-    if (saved := state.opened.saved) and (practice := state.opened.practice):
-        try:
-            state.opened.saved = practice.save(saved, state.client, current().scenario)
-        except InputError as error:
-            practice_state().messages.append(str(error))

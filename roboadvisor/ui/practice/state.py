@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor._support.environment import practice_file
+from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.hosts import require_local
@@ -59,6 +60,9 @@ class PracticeState:
     @property
     def monday(self) -> Monday:
         return self._mondays.setdefault(self.shown, Monday())
+
+    def home_of(self, client: Client) -> Practice:
+        return self.samples if client.sample else self.own
 
     def copy(self, kind: Kind[Any]) -> Copy[Any]:
         return self._copies.setdefault(kind.name, Copy(self.own, kind))
