@@ -71,8 +71,8 @@ def name_of(widget):
 def number_ends(widget):
     """The valid range of its setting, in the unit that is typed."""
     group, _, name = widget.key.partition("_")
-    if (name := name_of(widget)) in SETTINGS:
-        field = type(getattr(Scenario(), SETTINGS[name].group)).model_fields[name]
+    if (setting := name_of(widget)) in SETTINGS:
+        field = type(getattr(Scenario(), SETTINGS[setting].group)).model_fields[setting]
     elif group in TERMS:
         field = TERMS[group].model_fields[name]
     else:

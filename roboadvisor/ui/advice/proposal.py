@@ -96,4 +96,6 @@ def _backtest(inputs: ClientInputs) -> Prices | None:
     panels.notices_card(
         [n for n in level_backtest(inputs).notices if n not in model_notices(inputs)]
     )
-    return loading.prices(with_holdings(inputs, client_orders(inputs)))
+    return loading.prices(
+        with_holdings(inputs, client_orders(inputs)), inputs.scenario.account.risk_free
+    )
