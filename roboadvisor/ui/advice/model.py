@@ -28,7 +28,7 @@ def line(market: Market | None) -> None:
         navigation.explorer_button("Look at it in the Explorer", client.scenario, "explore_model")
         if changes := differences(client.model.scenario, explored.scenario):
             st.button(
-                "Use the Explorer's strategy",
+                "Use the Explorer's funds and strategy",
                 help=f"{plain('; '.join(changes))}.\n\nThe client keeps their own risk level, "
                 "lifecycle, glide, fee, taxes, bands, η, δ and tilt limit.",
                 icon=":material/input:",
