@@ -24,7 +24,7 @@ def proposal(
     from roboadvisor.planning.orders import client_orders
     from roboadvisor.planning.present_backtest import with_holdings
     from roboadvisor.practice.approval import inputs_with_record, require_no_other_orders
-    from roboadvisor.practice.client_file import load_client, prices_for_trades
+    from roboadvisor.practice.client_file import load_client, prices_for
     from roboadvisor.report.pdf.proposal import proposal_pdf
     from roboadvisor.report.proposal_checks import all_notices
     from roboadvisor.trading.book import day_of_trades
@@ -32,11 +32,8 @@ def proposal(
     day, saved, files = day_of_trades(today), load_client(client_file), prices or []
     if output.resolve() in [each.resolve() for each in (client_file, *files)]:
         raise InputError(f"--output would replace {output}, which is an input; name another file.")
-    found = prices_for_trades(saved, files, tell_download, date_order)
-    inputs, histories = (
-        inputs_with_record(saved.client, saved.record, found, day),
-        None,
-    )
+    found = prices_for(saved, files, tell_download, date_order)
+    inputs, histories = inputs_with_record(saved.client, saved.record, found, day), None
     require_no_other_orders(saved.record, inputs)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
         histories = find_prices(

@@ -15,32 +15,26 @@ from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TaxSettings
 
 FORMAT = 3
-OF_THE_PRACTICE = ("record", "archived")  # keys that `practice` writes and reads
+_BESIDE_THE_CLIENT = ("firm", "record", "archived")  # keys that `practice` reads
 MAX_BYTES = 5_000_000  # more than the largest client needs
 
 
-def client_tables(client: Client, firm: Firm = NO_FIRM) -> dict[str, Any]:
-    tables = {
-        "client": client.model_dump(exclude_none=True),
-        "scenario": to_tables(client.scenario),
-    }
-    if firm != NO_FIRM:
-        tables["firm"] = firm.model_dump(exclude_defaults=True)
-    return {"format": FORMAT} | tables
+def client_tables(client: Client) -> dict[str, Any]:
+    own = client.model_dump(exclude_none=True)
+    return {"format": FORMAT, "client": own, "scenario": to_tables(client.scenario)}
 
 
 def client_to_toml(client: Client, firm: Firm = NO_FIRM, **more: Any) -> str:
-    """`more` is by the keys of `OF_THE_PRACTICE`."""
-    stated = {key: value for key, value in more.items() if value}
-    return tomli_w.dumps(client_tables(client, firm) | stated)
+    """`more` is by the keys of `_BESIDE_THE_CLIENT`."""
+    more = {"firm": firm.model_dump(exclude_defaults=True)} | more
+    return tomli_w.dumps(client_tables(client) | {key: each for key, each in more.items() if each})
 
 
 def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
-    tables = {key: table for key, table in given.items() if key not in OF_THE_PRACTICE}
+    tables = {key: table for key, table in given.items() if key not in _BESIDE_THE_CLIENT}
     version = pop_format(tables, name, FORMAT)
     are_tables = all(isinstance(table, dict) for table in tables.values())
-    has_both = tables.keys() - {"firm"} == {"client", "scenario"}
-    if not (are_tables and has_both) or "scenario" in tables["client"]:
+    if not are_tables or tables.keys() != {"client", "scenario"} or "scenario" in tables["client"]:
         raise InputError(
             f"{name} is not a client file, which has the tables “client” and “scenario”, perhaps "
             "“firm” and “record”, and no others. A saved scenario is loaded in the Explorer."
@@ -48,12 +42,6 @@ def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
     with naming(name):
         read = {1: _from_format_1, 2: _from_format_2}.get(version, Client.checked)
         return read(tables["client"] | {"scenario": Scenario(**tables["scenario"])})
-
-
-def firm_from_tables(tables: Mapping[str, Any], name: str) -> Firm:
-    """The firm that a client's file was saved by."""
-    with naming(name):
-        return Firm.checked(tables.get("firm", {}))
 
 
 def _from_format_2(fields: dict[str, Any]) -> Client:

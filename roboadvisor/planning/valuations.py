@@ -3,11 +3,23 @@
 from contextlib import suppress
 
 from roboadvisor._support.errors import InputError, naming
+from roboadvisor.households.client import Client
 from roboadvisor.households.household import Household, Mandate
-from roboadvisor.households.positions import Account, AccountType
+from roboadvisor.households.positions import Account, AccountType, Holdings
+from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs, once
+from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.trading import pool
+from roboadvisor.trading.look_through import closes_needed
 from roboadvisor.trading.valuation import UnmodelledHolding, Valuation
+
+
+def symbols_to_price(client: Client, prices: Prices) -> list[str]:
+    """What the client may buy or sell beside the model's funds."""
+    if not client.accounts:
+        return []
+    mandate, held = Mandate(client.scenario), Holdings(client.accounts)
+    return closes_needed(prices, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
 
 
 def own_accounts(inputs: ClientInputs) -> tuple[Account, ...]:

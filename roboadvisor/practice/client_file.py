@@ -10,28 +10,18 @@ from typing import Any, Self
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor.households.client import Client
-from roboadvisor.households.client_format import (
-    MAX_BYTES,
-    client_from_tables,
-    client_to_toml,
-    firm_from_tables,
-)
+from roboadvisor.households.client_format import MAX_BYTES, client_from_tables, client_to_toml
 from roboadvisor.households.firm import Firm
-from roboadvisor.households.household import Mandate
-from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.valuations import valued_accounts
+from roboadvisor.planning.valuations import symbols_to_price, valued_accounts
 from roboadvisor.practice.record import Recorded
-from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import read_toml
-from roboadvisor.trading.look_through import closes_needed
-from roboadvisor.trading.unmodelled import needing_a_close
 
 
 @dataclass(frozen=True)
@@ -78,7 +68,9 @@ def load_client(path: str | PathLike[str]) -> ClientFile:
 
 def read_client_file(name: str, content: bytes, limit: int = MAX_BYTES) -> ClientFile:
     tables = read_toml(content, name, limit)
-    client, firm = client_from_tables(tables, name), firm_from_tables(tables, name)
+    client = client_from_tables(tables, name)
+    with naming(name):
+        firm = Firm.checked(tables.get("firm", {}))
     with naming(f"{name}, in its record"):
         entries = tables.get("record", [])
         if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
@@ -93,25 +85,10 @@ def prices_for(
     on_ticker: OnTicker | None = None,
     date_order: DateOrder | None = None,
 ) -> Prices:
-    """The files' prices, or else the default source's, with closes for the other holdings."""
-    prices = find_prices(saved.scenario.universe, files, on_ticker, date_order)
-    others = needing_a_close(saved.client.accounts, saved.client.choices)
-    return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
-
-
-def prices_for_trades(
-    saved: ClientFile,
-    files: Sequence[Path] = (),
-    on_ticker: OnTicker | None = None,
-    date_order: DateOrder | None = None,
-) -> Prices:
-    """As `prices_for`, with closes for all that may be bought too, and the risk-free series."""
-    client, scenario = saved.client, saved.scenario
-    prices = find_prices(
-        scenario.universe, files, on_ticker, date_order, scenario.account.risk_free
-    )
-    mandate, held = Mandate(scenario), Holdings(client.accounts)
-    others = closes_needed(prices, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
+    """The files' prices, or else the default source's, with closes for all that may be traded."""
+    universe, risk_free = saved.scenario.universe, saved.scenario.account.risk_free
+    prices = find_prices(universe, files, on_ticker, date_order, risk_free)
+    others = symbols_to_price(saved.client, prices)
     return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
 
 

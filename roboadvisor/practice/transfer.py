@@ -48,7 +48,7 @@ def exported(practice: Practice, firm: Firm) -> Iterator[tuple[str, str]]:
     for listed in practice.listed():
         file = client_file(practice, listed.id, firm)
         stem = file.client.file_stem
-        names = (f"{stem}{f'-{number}' * (number > 1)}.toml" for number in count(1))
+        names = (f"{stem}-{number}.toml" if number > 1 else f"{stem}.toml" for number in count(1))
         name = next(each for each in names if each.casefold() not in used)
         used.add(name.casefold())
         yield name, file.to_toml()

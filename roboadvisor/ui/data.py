@@ -12,6 +12,7 @@ from roboadvisor.report.data_tables import (
     statistics_table,
 )
 from roboadvisor.ui import panels
+from roboadvisor.ui.advice.state import client_state
 
 
 def heading(market: Market | None) -> None:
@@ -19,6 +20,11 @@ def heading(market: Market | None) -> None:
         st.title("Funds and prices", anchor=False)
         if market is not None:
             panels.source_line(market.source, loaded_line(market))
+        if not client_state().client.is_blank:
+            st.caption(
+                "These are the Explorer's funds. The client keeps their own, until you click "
+                "**Use the Explorer's funds and strategy** on their page."
+            )
 
 
 def history(market: Market) -> None:

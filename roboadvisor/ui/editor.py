@@ -9,10 +9,12 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
+from roboadvisor.ui.widgets import draft
 
 
 @dataclass
@@ -97,6 +99,16 @@ def editable_table(
             st.button("Try again", key=f"{key}_again", size="small", on_click=submit)
             forget = partial(discard, key)
             st.button("Discard these edits", key=f"{key}_discard", size="small", on_click=forget)
+
+
+def fold(key: str, label: str, is_open: bool = False, **options: Any) -> DeltaGenerator:
+    """The expander of a table. It stays as it was left, and open while an edit waits in it.
+
+    Its content is drawn even while it is folded, since a table sends its last edit with a delay.
+    """
+    if key in waiting():
+        current().drafts[f"{key}_open"] = True
+    return st.expander(label, **draft(f"{key}_open", is_open), **options)
 
 
 def waiting() -> dict[str, str | None]:

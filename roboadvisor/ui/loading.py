@@ -16,7 +16,8 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
 from roboadvisor.market.sources import PublicPrices
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.readers.account_table import NO_TABLE, AccountTable
+from roboadvisor.planning.valuations import symbols_to_price
+from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
@@ -53,7 +54,9 @@ def prices_for_book(
 
 def prices_for_client(client: Client) -> Prices:
     """The prices, with the latest closes of whatever else the client may buy or sell."""
-    return _with_closes_for(client, prices(client.scenario.universe, client.scenario["risk_free"]))
+    return _with_closes_for(
+        client, prices(client.scenario.universe, client.scenario.account.risk_free)
+    )
 
 
 def prices_for_saved(client: Client) -> Prices:
@@ -64,11 +67,7 @@ def prices_for_saved(client: Client) -> Prices:
 
 
 def _with_closes_for(client: Client, loaded: Prices) -> Prices:
-    if not client.accounts:
-        return loaded
-    mandate, held = Mandate(client.scenario), Holdings(client.accounts)
-    symbols = closes_needed(loaded, mandate, held, NO_TABLE, client.choices, has_loss_sales=True)
-    return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
+    return _PUBLIC.with_closes(loaded, symbols_to_price(client, loaded), current().uploads.prices())
 
 
 def _quietly(scenario: Scenario) -> Prices:

@@ -69,6 +69,7 @@ def test_a_client_and_their_prices_outlast_a_reload_and_a_restart(visit, serve, 
         page = visit(f"{address}/data")
         drop(page, table.rename_axis("Date").to_csv(), "mine.csv")
         go_to(page, "Client")
+        click(page, "Use the Explorer's")
         enter(page, "Client's name", "*Ada*")
         page.reload()
         expect(page.get_by_role("heading", name="Client: *Ada*")).to_be_visible()
@@ -137,6 +138,27 @@ def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
         step(own, "Proposal")  # any click takes up what was approved in the other tab
         step(own, "Record")
         assert "Awaits newer holdings" in main_text(own)
+
+
+def test_a_clients_model_and_the_explorer_meet_only_by_a_click(visit, serve, path):
+    practice = Practice(path)
+    saved = practice.add(on_the_model().replace(scenario=FIXED.replace(fee=0.01)))
+    with serve() as address:
+        page = visit(f"{address}/practice?horizon=3")
+        click(page, "Open Ada Example")
+        assert "Model: Fixed portfolio, in VTI 60% and BND 40%" in main_text(page)
+        assert urlsplit(page.url).query == f"horizon=3&client={saved.id}"
+        click(page, "Look at it in the Explorer")
+        enter(page, "Weights", "VTI 20, BND 80")
+        go_to(page, "Client")
+        page.reload()
+        expect(page.get_by_text("in VTI 60% and BND 40%")).to_be_visible()
+        assert practice.load(saved.id) == saved
+        click(page, "Use the Explorer's")
+        assert "Model: Fixed portfolio, in VTI 20% and BND 80%" in main_text(page)
+    assert practice.load(saved.id).client.scenario == FIXED.replace(
+        fee=0.01, weights="VTI 20, BND 80"
+    )
 
 
 def test_planning_can_be_stopped_and_taken_up_again(visit, serve, path):

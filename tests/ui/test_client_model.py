@@ -74,6 +74,12 @@ def test_a_new_client_keeps_the_model_and_none_of_the_terms(open_app, ada):
     )
 
 
+def test_a_switch_does_not_bring_back_another_clients_band(open_app, ada):
+    app = press(open_app("client", client=ada.id), "New")
+    app.toggle("model_band_switch").set_value(True).run()
+    assert app.session_state.client.client.scenario.plan.band == 0.05
+
+
 def test_the_way_out_of_a_problem_mends_the_client_and_not_the_explorer(open_app):
     funds = ["VTI", "BND", "GONE"]
     app = open_app("client", horizon="3")

@@ -15,15 +15,10 @@ from roboadvisor.ui.text import plain
 
 
 def step(inputs: ClientInputs) -> None:
-    orders = client_orders(inputs)
-    allocation, universe = (
-        allocation_of(orders.portfolios, inputs.market.universe.symbols),
-        inputs.market.universe,
-    )
-    if overall := about.overall_risk_sentence(inputs, orders):
-        st.warning(plain(overall), icon=":material/balance:")
-    if off_risk := taxes.off_risk_warning(inputs):
-        st.warning(plain(off_risk), icon=":material/balance:")
+    orders, universe = client_orders(inputs), inputs.market.universe
+    allocation = allocation_of(orders.portfolios, universe.symbols)
+    doubts = about.overall_risk_sentence(inputs, orders), taxes.off_risk_warning(inputs)
+    panels.warnings([each for each in doubts if each], ":material/balance:")
     with st.card("The managed money", height="content"):
         st.caption(about.MODEL_NOTE)
         colours = holding_colours(universe)

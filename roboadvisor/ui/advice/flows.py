@@ -1,8 +1,6 @@
 """The table of a goal's other income and spending."""
 
 from datetime import date
-from functools import partial
-from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -17,7 +15,6 @@ from roboadvisor.ui.advice.state import FLOWS, client_state
 from roboadvisor.ui.session import kept
 from roboadvisor.ui.text import plain
 
-TITLE = "Other income and spending"
 _HOW = (
     "Enter income after tax. For a date, type 2035-06, 2035, retirement or, once the sidebar has "
     "the birth years, an age: 67, or partner 67."
@@ -26,8 +23,7 @@ _HOW = (
 
 def panel(inputs: ClientInputs) -> None:
     goal = inputs.client.goal
-    # Drawn even while it is folded, since a table sends its last edit with a delay.
-    with st.expander(TITLE, icon=":material/payments:", **_stays_open()):
+    with editor.fold(FLOWS, "Other income and spending", icon=":material/payments:"):
         with st.container(horizontal=True, gap="xsmall"):
             for kind in STARTERS:
                 st.button(kind, icon=":material/add:", size="small", on_click=_add, args=(kind,))
@@ -36,12 +32,6 @@ def panel(inputs: ClientInputs) -> None:
         st.caption(_HOW)
         if sentences := flow_sentences(goal, inputs.market.source.currency):
             st.caption("\n".join(f"- {plain(sentence)}" for sentence in sentences))
-
-
-def _stays_open() -> dict[str, Any]:
-    """From page to page, so that an edit that waits is found where it was left."""
-    folds: dict[str, bool] = kept("goal_folds", dict)
-    return widgets.bound("flows_fold", folds.get(FLOWS, False), partial(folds.__setitem__, FLOWS))
 
 
 def _add(kind: str) -> None:

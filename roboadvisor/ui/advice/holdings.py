@@ -184,10 +184,8 @@ def _positions_editor() -> None:
     def apply(edited: pd.DataFrame) -> None:
         state.client = state.client.with_positions(from_positions_table(edited))
 
-    if POSITIONS in editor.waiting():
-        current().drafts["positions_open"] = True
     first = next((account.name for account in state.client.accounts), None)
-    with st.expander("See and edit the positions", **widgets.draft("positions_open", False)):
+    with editor.fold(POSITIONS, "See and edit the positions"):
         editor.editable_table(
             POSITIONS,
             positions_table(state.client.accounts),
@@ -214,11 +212,9 @@ def _lots_editor() -> None:
             client = client.with_lots(account, holding, lots)
         state.client = client
 
-    if LOTS in editor.waiting():
-        current().drafts["lots_open"] = True
     names = [account.name for account in state.client.accounts]
     first = next((a.name for a in state.client.accounts if a.type == "taxable"), None)
-    with st.expander("See and edit the tax lots", **widgets.draft("lots_open", False)):
+    with editor.fold(LOTS, "See and edit the tax lots"):
         st.caption(
             "Shares with no cost are taxed as all gain, and those with no date as short-term. In "
             "a sheltered account only purchases of the last 30 days matter, for wash sales."

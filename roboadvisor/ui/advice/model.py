@@ -17,8 +17,8 @@ def controls() -> None:
     has_one = policy_for(client_state().client.scenario).risk_setting is not None
     effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
     with st.container(gap="xsmall"):
-        sidebar.trading_controls(fields=client_state().terms)
         st.caption(f"These are this client's own. Their risk level {effect}.")
+        sidebar.trading_controls(fields=client_state().terms)
 
 
 def line(market: Market | None) -> None:
@@ -32,7 +32,7 @@ def line(market: Market | None) -> None:
                 help=f"{plain('; '.join(changes))}.\n\nThe client keeps their own risk level, "
                 "lifecycle, glide, fee, taxes, bands, η, δ and tilt limit.",
                 icon=":material/input:",
-                type="tertiary",
+                type="secondary" if client.is_blank else "tertiary",
                 size="small",
                 on_click=_follow_the_explorer,
             )

@@ -31,6 +31,7 @@ TABLES = {POSITIONS: "positions", LOTS: "tax lots", LOSS_SALES: "recent sales at
 FLOWS = "flows"  # of the Goals page's table, which no order depends on
 FUNDS, REASON = "fund_facts", "proposal_reason"  # of a table and a box of the Proposal step
 NOTE = "record_note"  # of the box beside the approval
+_TERMS = "model_"  # begins the keys of the client's controls, apart from the Explorer's
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 
 
@@ -98,7 +99,7 @@ class ClientState:
         taxes = taxes_in_effect(client.taxes, [a for a in client.accounts if not a.left_out])
         idle = idle_settings(scenario.model_copy(update={"taxes": taxes}))
         own = Fields.of_scenario()
-        return replace(own, prefix="model_", values=scenario.settings(), apply=apply, idle=idle)
+        return replace(own, prefix=_TERMS, values=scenario.settings(), apply=apply, idle=idle)
 
     def blank(self) -> Client:
         """The next client, who starts with this one's advisor and model."""
@@ -112,8 +113,10 @@ class ClientState:
         unrecognised_files().pop(CLIENT_UPLOAD, None)
         for table in (*TABLES, FLOWS, FUNDS):
             editor.discard(table)
-        for key in (*DRAFTS, REASON, NOTE):
+        for key in (*DRAFTS, REASON, NOTE, f"{_TERMS}weights"):
             session.drafts.pop(key, None)
+        last = session.switched_off.items()  # or a switch would bring back another client's band
+        session.switched_off = {key: value for key, value in last if not key.startswith(_TERMS)}
 
     def require_no_waiting_edits(self) -> None:
         for table, name in TABLES.items():

@@ -32,10 +32,8 @@ _UNSET = "unset"
 def panel(inputs: ClientInputs) -> None:
     """Folded away, under a label that says what is in effect."""
     settings, chosen = bare_household(inputs).taxes, client_state().fields("taxes")
-    if LOSS_SALES in editor.waiting():
-        current().drafts["taxes_open"] = True
     label = plain(taxes.settings_summary(settings, inputs.market.source.currency))
-    with st.expander(label, **widgets.draft("taxes_open", False)):
+    with editor.fold(LOSS_SALES, label):
         with st.container(horizontal=True):
             with st.container(width=300):
                 mode(chosen)

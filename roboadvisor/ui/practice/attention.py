@@ -48,36 +48,34 @@ def book(prices: PriceList) -> None:
 def _planned(active: Sequence[Listed], prices: PriceList) -> list[Finding]:
     """Each household's finding, planned anew only if it or the prices have changed."""
     state, session, today = practice_state(), current(), date.today()
-    monday, doubles = state.monday, twins(active)
+    work, doubles = state.work, twins(active)
     planned_on = today, prices.day, session.simulate, session.uploads.read, doubles
-    if monday.planned_on != planned_on:
-        monday.findings, monday.planned_on = {}, planned_on
+    if work.planned_on != planned_on:
+        work.findings, work.planned_on = {}, planned_on
 
     def is_planned(each: Listed) -> bool:
-        return each.id in monday.findings and monday.findings[each.id].revision == each.revision
+        return each.id in work.findings and work.findings[each.id].revision == each.revision
 
     # After Stop, those who have been planned are still kept up to date.
-    due = [
-        e for e in active if not is_planned(e) and (e.id in monday.findings or not monday.stopped)
-    ]
+    due = [e for e in active if not is_planned(e) and (e.id in work.findings or not work.stopped)]
     with (
         st.container(gap="xsmall" if due else None),
         progress(f"Planning {count(len(due), 'household')}", on_stop=_stop) as advance,
     ):
         for done, each in enumerate(due):
             advance(done, len(due))
-            monday.findings[each.id] = examine(
+            work.findings[each.id] = examine(
                 state.shown, each, loading.prices_for_saved, today, doubles.get(each.id, ())
             )
-    findings = [monday.findings[each.id] for each in active if is_planned(each)]
+    findings = [work.findings[each.id] for each in active if is_planned(each)]
     if left := len(active) - len(findings):
         st.warning(f"Stopped, with {count(left, 'household')} not planned yet.")
-        st.button("Plan the rest", on_click=setattr, args=(monday, "stopped", False))
+        st.button("Plan the rest", on_click=setattr, args=(work, "stopped", False))
     return findings
 
 
 def _stop() -> None:
-    practice_state().monday.stopped = True
+    practice_state().work.stopped = True
 
 
 def _attention(due: Sequence[Finding], said: str | None) -> None:
@@ -137,7 +135,7 @@ def _approve(findings: Sequence[Finding], note: str) -> None:
             except InputError as error:
                 refusals.append(f"{finding.name} was not approved. {error}")
                 if isinstance(error, ConflictError):
-                    state.monday.findings.pop(finding.id, None)
+                    state.work.findings.pop(finding.id, None)
     if approved := len(findings) - len(refusals):
         current().drafts[_NOTE] = ""
         state.done.append(f"Approved and recorded {count(approved, 'household')}.")

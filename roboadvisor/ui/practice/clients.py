@@ -139,12 +139,10 @@ def _actions(practice: Practice, chosen: Listed) -> None:
             args=(practice, chosen),
         )
         with st.popover("Delete", key=f"delete_{key}"), st.container(width=340):
-            entries = " and their whole record" * bool(chosen.entries)
-            backups = f" Daily backups hold them for {BACKUPS_KEPT} more days of use."
-            st.markdown(
-                plain(f"Delete {chosen.name}{entries}? This cannot be undone.")
-                + backups * bool(practice.path)
-            )
+            what = f"{chosen.name} and their whole record" if chosen.entries else chosen.name
+            st.markdown(plain(f"Delete {what}? This cannot be undone."))
+            if practice.path:
+                st.caption(f"Daily backups hold them for {BACKUPS_KEPT} more days of use.")
             delete = partial(_delete, practice, chosen)
             st.button("Delete for good", key=f"for_good_{key}", type="primary", on_click=delete)
 

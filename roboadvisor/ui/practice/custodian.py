@@ -25,20 +25,20 @@ _ABOUT = (
 
 def update_holdings(everyone: list[Listed]) -> bool:
     """Draws the drop zone, and says whether an export waits to be saved."""
-    monday, upload = practice_state().monday, HoldingsUpload(_KEY, _take, 4 * limits.MAX_ACCOUNTS)
+    work, upload = practice_state().work, HoldingsUpload(_KEY, _take, 4 * limits.MAX_ACCOUNTS)
     with st.expander("Update the holdings", icon=":material/sync:", key="fold_custodian"):
         upload.drop_zone("The custodian's export")
         st.caption(_ABOUT)
     widgets.refusal(_KEY)
     upload.column_chooser()
-    if monday.export is None:
+    if work.export is None:
         return False
-    name, export = monday.export
-    if monday.update is None or monday.update[0] != everyone:
+    name, export = work.export
+    if work.update is None or work.update[0] != everyone:
         with st.container(gap=None), progress("Comparing the accounts") as advance:
             found = update_from(practice_state().shown, export, date.today(), advance)
-        monday.update = everyone, found
-    _preview(name, monday.update[1], everyone)
+        work.update = everyone, found
+    _preview(name, work.update[1], everyone)
     return True
 
 
@@ -83,13 +83,13 @@ def _new_accounts(update: Update, clients: list[Listed]) -> None:
 
 
 def _take(name: str, holdings: Holdings) -> None:
-    monday = practice_state().monday
-    monday.export, monday.update = (name, holdings), None
+    work = practice_state().work
+    work.export, work.update = (name, holdings), None
 
 
 def _apply(update: Update) -> None:
     state = practice_state()
-    if state.monday.export:  # or else this is a second click
+    if state.work.export:  # or else this is a second click
         with current().attempt(_KEY):
             update.apply(state.shown, date.today())
             state.done.append(f"Updated {count(len(update.clients), 'client')}.")
@@ -97,6 +97,6 @@ def _apply(update: Update) -> None:
 
 
 def _forget() -> None:
-    monday = practice_state().monday
-    monday.export = monday.update = None
-    monday.stopped = False
+    work = practice_state().work
+    work.export = work.update = None
+    work.stopped = False

@@ -100,7 +100,7 @@ def downloads(
         first = moment(recorded[0].exports[0])
         st.caption(f"These were exported on {first}, and must be placed only once.")
     held = count(len(batch.orders) - len(basket.left_out), "order")
-    name = f"{'made-up-' * bool(batch.note)}{iso(today)}"
+    name = f"made-up-{iso(today)}" if batch.note else iso(today)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button(
             "Export again" if is_again else f"Export {held}",
@@ -114,15 +114,8 @@ def downloads(
         )
         if any(order.action == "sell" for order in batch.orders):
             lots = batch.lots_csv().encode("utf-8-sig")
-            st.download_button(
-                "The lots to sell",
-                lots,
-                f"{name}-lots.csv",
-                "text/csv",
-                f"lots_{key}",
-                None,
-                "ignore",
-            )
+            file = f"{name}-lots.csv", "text/csv"
+            st.download_button("The lots to sell", lots, *file, f"lots_{key}", on_click="ignore")
             st.caption("Send these too, or the broker sells the oldest.", width="content")
 
 
@@ -152,7 +145,7 @@ def _lay_out() -> None:
         rows = edited.set_axis(list(_COLUMNS), axis=1).fillna("").to_dict("records")
         change({"columns": [row | {"holds": row["holds"] or "text"} for row in rows]})
 
-    with st.expander("Lay out the columns", **widgets.draft("layout_open", not saved)):
+    with editor.fold(_LAYOUT, "Lay out the columns", not saved):
         st.caption(
             "A row for each column of your custodian's file, from left to right. One that holds "
             "“text” has the same in every row, such as “Market”. Signed shares are below 0 to sell."

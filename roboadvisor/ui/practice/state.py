@@ -19,7 +19,7 @@ from roboadvisor.ui.session import kept
 
 
 @dataclass
-class Monday:
+class BookWork:
     """The book's work on one practice."""
 
     findings: dict[str, Finding] = field(default_factory=dict)  # by client
@@ -37,7 +37,7 @@ class PracticeState:
     messages: list[str] = field(default_factory=list)  # to be shown once
     done: list[str] = field(default_factory=list)  # likewise, in passing
     _copies: dict[str, Copy[Any]] = field(default_factory=dict)
-    _mondays: dict[Practice, Monday] = field(default_factory=dict)
+    _work: dict[Practice, BookWork] = field(default_factory=dict)
 
     @cached_property
     def own(self) -> Practice:
@@ -58,8 +58,8 @@ class PracticeState:
         return self.samples if self.shows_samples else self.own
 
     @property
-    def monday(self) -> Monday:
-        return self._mondays.setdefault(self.shown, Monday())
+    def work(self) -> BookWork:
+        return self._work.setdefault(self.shown, BookWork())
 
     def home_of(self, client: Client) -> Practice:
         return self.samples if client.sample else self.own
@@ -68,7 +68,7 @@ class PracticeState:
         return self._copies.setdefault(kind.name, Copy(self.own, kind))
 
     def show_samples(self, samples: Practice) -> None:
-        self._mondays.pop(self.samples, None)
+        self._work.pop(self.samples, None)
         self.samples, self.shows_samples = samples, True
 
 
