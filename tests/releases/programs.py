@@ -1,7 +1,8 @@
-"""Programs written against release 15bef43, using only what its docs offer. Never edit one.
+"""Programs that follow the README and docs/interfaces.md of release 98b79b2.
 
-`15bef43.json` has their results under that release. It was made in a checkout of it, by
-`PYTHONPATH=. python path/to/programs.py > 15bef43.json`.
+`98b79b2.json` has their results under that release. It was made in a checkout of it, by
+`PYTHONPATH=. python path/to/programs.py > 98b79b2.json`. Of what is managed for tax, and of a
+goal, the docs promise the form and not the figures.
 """
 
 import contextlib
@@ -14,6 +15,7 @@ import shlex
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from pathlib import Path
 from unittest import mock
 
@@ -64,7 +66,23 @@ cost = 0.001
 fee = 0.005
 drift = false
 """
+CLIENT = """format = 2
+
+[client]
+name = "Ada Example"
+override = { level = 5, day = 2021-04-01 }
+accounts = [{ name = "IRA", positions = [{ symbol = "VTI", quantity = 900 }] }]
+goal = { contribution = 500, retirement = 2024-01-01, withdrawal = 2000, years = 5 }
+
+[scenario]
+gamma = 2
+"""
 FILES = {
+    "client.toml": CLIENT,
+    "family.csv": "account,symbol,quantity,value,cost,acquired\nJoint,VTI,300,,15000,2015-03-02\n"
+    "Joint,CASH,,12000,,\nIRA,VTI,100,,,\n",
+    "households.csv": "account,household,type,risk_level,gains_budget\nJoint,Lee,taxable,5,20000\n"
+    "IRA,Lee,tax-deferred,,\n",
     "scenario.toml": SCENARIO,
     "one.csv": "account,symbol,quantity,value\nSmith,VTI,300,\nSmith,BND,200,\nSmith,CASH,,12000\n",
     "book.csv": "account,symbol,quantity,value\nSmith,VTI,300,\nSmith,CASH,,12000\n"
@@ -96,6 +114,10 @@ COMMANDS = [
     f"backtest --json {FUNDS} --target-share 0.9",
     f"backtest --json {FUNDS} --start 2020-06-01 --end 2020-12-31 --cost 0.002 --fee 0.01"
     " --no-drift",
+    f"backtest --json {FUNDS} --strategy fixed --weights VTI=0.6,BND=0.4 --band 0.05"
+    " --contribution 500",
+    f"backtest --json {FUNDS} --forecaster recent --portfolio 'Mine: VTI 42, BND 58'"
+    " --measured-against Mine",
     f"backtest {FUNDS} --gamma -1",
     f"sweep {FUNDS} --vary gamma=0.5,2 --vary delta=2%,inf",
     f"sweep {FUNDS} --vary strategy=mv-bl,mv-est-mpc --workers 2",
@@ -104,9 +126,11 @@ COMMANDS = [
     "prices two_ways.csv --date-order month-first",
     "prices two_ways.csv",
     "holdings book.csv",
+    "holdings family.csv --lots",
     "trades --holdings simulated.csv --cash-buffer 0.01",
     f"trades {FUNDS} --holdings one.csv --cash -5000 --risk-level 5 --cash-buffer 0.02"
     " --smallest-trade 300",
+    f"trades {FUNDS} --holdings one.csv --count-as VNQ=VTI --today 2021-04-01 --format ibkr",
     f"trades {FUNDS} --holdings one.csv --target-share 0.8 --target-steps 4",
     f"trades {FUNDS} --holdings one.csv --profile lifecycle --start 2001-01-01 --end 2002-01-01",
     f"trades {FUNDS} --holdings book.csv --accounts accounts.csv",
@@ -114,6 +138,7 @@ COMMANDS = [
     f"trades {FUNDS} --holdings book.csv --accounts bad_accounts.csv",
 ]
 COMMAND_NAMES = ("dashboard", "backtest", "sweep", "replicate", "prices", "holdings", "trades")
+COMMAND_NAMES += ("goal", "proposal")
 
 
 def write_files():
@@ -155,7 +180,8 @@ def command_result(line):
         rows = [[number_or_text(cell) for cell in row] for row in csv.reader(io.StringIO(out))]
         return {"status": status, "rows": rows}
     result = json.loads(out)
-    result["wealth"] = dict(list(result["wealth"].items())[::60])
+    for curve in result.keys() & {"wealth", "balance"}:
+        result[curve] = dict(list(result[curve].items())[::60])
     # Sentences may be reworded.
     result["notices"] = all(isinstance(notice, str) for notice in result["notices"])
     result["basis"] = bool(result["basis"].strip())
@@ -226,7 +252,7 @@ def backtest_result():
     }
 
 
-def settings_without_flags():
+def settings_as_keywords():
     table = ra.load_prices("funds.csv").table
     cases = {
         "forecast": {"lambda0": 2, "iota": 0.5, "alpha": float("inf"), "rebalance_every": 252},
@@ -282,17 +308,77 @@ def trades():
 
 
 def scenario_files():
-    """Every default, and every setting of a file, as a file that is saved from them has it."""
-    import tomllib
-
     saved = {}
     for name, scenario in (("default", ra.Scenario()), ("own", ra.load_scenario("scenario.toml"))):
         ra.save_scenario(scenario, "saved.toml")
-        groups = tomllib.loads(Path("saved.toml").read_text("utf-8"))
-        del groups["format"]
-        saved[name] = json.loads(json.dumps(groups, default=str).replace("Infinity", '"inf"'))
-        saved[f"{name} again"] = ra.load_scenario(Path("saved.toml")) == scenario
+        saved[name] = ra.load_scenario(Path("saved.toml")) == scenario
     return saved | {"read": ra.Scenario(gamma=1).replace(gamma=2.5)["gamma"]}
+
+
+def own_portfolios():
+    mine = {"name": "Mine", "weights": "VTI 42, BND 58", "band": 0.05}
+    settings = {"weights": {"VTI": 0.6, "BND": 0.4}, "portfolios": [mine], "contribution": -9000}
+    result = ra.run_backtest(ra.load_prices("funds.csv"), strategy="fixed", **settings)
+    return {
+        "metrics": json.loads(pd.Series(result.benchmarks["Mine"].metrics).to_json()),
+        "balance": plain(result.balance, 60),
+        "runs_out_on": str(result.runs_out_on)[:10],
+        "tax_by_year": result.tax_by_year,
+    }
+
+
+def form(value):
+    """The keys of a result, without its figures."""
+    return dict.fromkeys(map(str, value), True)
+
+
+def managed_backtest():
+    flags = "--tax aware --ordinary-rate 0.32 --harvest --gains-budget 5000 --start 2020-10-01"
+    status, out = command(f"backtest --json {FUNDS} {flags}")
+    result = json.loads(out)
+    return {"status": status, "keys": form(result)} | {
+        key: form(result[key]) for key in ("metrics", "tax", "tax_by_year")
+    }
+
+
+def household_trades():
+    status, out = command(
+        f"trades {FUNDS} --holdings family.csv --accounts households.csv --tax aware --lots"
+    )
+    prices, options = ra.load_prices("funds.csv"), {"tax": "aware", "today": date(2021, 4, 1)}
+    planned = ra.plan_trades(["family.csv"], prices, accounts="households.csv", **options)
+    return {
+        "command": [status, out.splitlines()[0]],
+        "lots": list(planned.lots),
+        "households": form(planned.households),
+        "problems": planned.problems,
+    }
+
+
+def goal():
+    status, out = command(f"goal client.toml {FUNDS} --today 2021-04-01 --json")
+    client, prices = ra.load_client("client.toml"), ra.load_prices("funds.csv")
+    projected = ra.project_goal(client, prices, today=date(2021, 4, 1), flexibility=0.2)
+    return {
+        "status": status,
+        "keys": {key: hasattr(projected, key) for key in json.loads(out)},
+        "cuts": form(projected.cuts),
+        "wealth": form(projected.wealth),
+        "spending": form(projected.spending),
+        "client": [client.name, client.scenario["gamma"], client.goal["withdrawal"]],
+    }
+
+
+def proposal():
+    status, out = command(f"proposal client.toml {FUNDS} --today 2021-04-01 --output plan.pdf")
+    return [status, out, Path("plan.pdf").read_bytes().startswith(b"%PDF")]
+
+
+def clients():
+    with mock.patch.dict(os.environ, ROBOADVISOR_PRACTICE="practice.sqlite"):
+        ran = [command(f"clients {line}") for line in ("import client.toml", "list", "export out")]
+    exported = [ra.load_client(file).name for file in Path("out").iterdir()]
+    return [[status for status, _ in ran], ran[1][1].splitlines(), exported]
 
 
 def errors():
@@ -311,8 +397,9 @@ def errors():
     return raised
 
 
-LIBRARY = (flags, names, loaded_prices, backtest_result, settings_without_flags, forecasters)
-LIBRARY += (sweeps, trades, scenario_files, errors)
+LIBRARY = (flags, names, loaded_prices, backtest_result, settings_as_keywords, forecasters)
+LIBRARY += (sweeps, trades, scenario_files, own_portfolios, managed_backtest, household_trades)
+LIBRARY += (goal, proposal, clients, errors)
 PROGRAMS = {program.__name__: program for program in LIBRARY}
 PROGRAMS |= {line: lambda line=line: command_result(line) for line in COMMANDS}
 

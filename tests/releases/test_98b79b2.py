@@ -1,4 +1,4 @@
-"""What worked in release 15bef43 gives the same results for good. Keys may be added."""
+"""A program that follows the docs of release 98b79b2 keeps working. Keys may be added."""
 
 import json
 from pathlib import Path
@@ -11,8 +11,9 @@ from tests.releases import programs
 from tests.ui.steps import text
 
 ROOT = Path(__file__).parents[2]
-RELEASED = json.loads(Path(__file__).with_name("15bef43.json").read_text("utf-8"))
+RELEASED = json.loads(Path(__file__).with_name("98b79b2.json").read_text("utf-8"))
 PAGES = ("compare", "sensitivity", "regimes", "client", "goals", "book", "data", "paper", "method")
+PAGES += ("practice",)
 
 
 def differences(released, now, path=""):
