@@ -5,9 +5,8 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install
 PYTEST := $(BIN)/pytest --numprocesses logical --dist worksteal
-CORE := scenario market forecast control policies backtest trading
 
-.PHONY: run test test-core lint bench recording
+.PHONY: run test test-quick lint bench recording
 
 run: .venv/installed
 	$(BIN)/roboadvisor dashboard --practice $(if $(PORT),--port $(PORT))
@@ -15,8 +14,8 @@ run: .venv/installed
 test: .venv/installed-test
 	$(PYTEST) $(ARGS)
 
-test-core: .venv/installed-test
-	$(PYTEST) $(wildcard $(CORE:%=tests/%)) $(ARGS)
+test-quick: .venv/installed-test
+	$(PYTEST) --ignore tests/browser -m "not slow" $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -1,12 +1,15 @@
 import gc
 import os
+import sys
 from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from roboadvisor import Prices, Scenario, load_prices
+from roboadvisor.cli import main
 from roboadvisor.households.client import Client
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.inputs import ClientInputs
@@ -21,8 +24,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-LONGEST_FIRST = ("tests/browser/", "tests/ui/")
-
 
 def pytest_configure():
     """For the workers and all that they start: they fill the cores without more threads."""
@@ -31,8 +32,8 @@ def pytest_configure():
 
 
 def pytest_collection_modifyitems(items):
-    """Workers steal from the end of a queue, so short tests there let them finish together."""
-    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST_FIRST))
+    """Workers steal from the end of a queue, so most browser tests stay with one warm browser."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/browser/"))
 
 
 def pytest_collection_finish():
@@ -64,6 +65,18 @@ def _isolated_fixtures(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
     _isolate(monkeypatch, tmp_path)
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["roboadvisor", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=ended.value.code, out=out, err=err)
+
+    return run
 
 
 @pytest.fixture(scope="session")

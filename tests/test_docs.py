@@ -2,8 +2,6 @@
 
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -36,7 +34,8 @@ def test_python_examples_run_and_print(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-def test_command_examples_run(tmp_path):
+def test_command_examples_run(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     commands = []
     for page in PAGES:
         write_files(page, tmp_path)
@@ -45,14 +44,10 @@ def test_command_examples_run(tmp_path):
             line for line in lines if line.startswith("roboadvisor ") and "dashboard" not in line
         ]
     assert len(commands) >= 4
-    for command in commands:
-        ran = subprocess.run(
-            [sys.executable, "-m", *shlex.split(command, comments=True)],
-            cwd=tmp_path,
-            capture_output=True,
-        )
-        assert (command, ran.returncode) == (command, 0), ran.stderr
-        assert ran.stdout
+    for line in commands:
+        ran = command(*shlex.split(line, comments=True)[1:])
+        assert (line, ran.code) == (line, 0), ran.err
+        assert ran.out
 
 
 def test_scenario_examples_load():

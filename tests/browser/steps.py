@@ -18,7 +18,7 @@ def expected_figures(result):
 
 
 def nudge(page, slider, key="ArrowRight"):
-    page.get_by_role("slider", name=slider).press(key)
+    page.get_by_role("slider", name=slider).first.press(key)
     settle(page)
 
 

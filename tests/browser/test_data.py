@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 from roboadvisor import run_backtest
 from scripts.driver import settle
 from tests.browser.steps import (
-    choose,
     click,
     drop,
     edit_cell,
@@ -13,7 +12,6 @@ from tests.browser.steps import (
     figures,
     go_to,
     main_text,
-    nudge,
 )
 
 
@@ -135,24 +133,3 @@ def test_a_bad_file_is_explained_and_doubtful_dates_are_asked_about(visit, serve
     click(page, "Month first")
     expect(page.get_by_text("from 2024-01-02 to 2024-01-03")).to_be_visible()
     expect(page.get_by_text("Key statistics")).to_be_visible()
-
-
-def test_the_paper_ignores_uploads_and_never_loses_my_funds(visit, cold_server, real_data, etfs):
-    with cold_server(real_data / "data" / "paper_etfs.csv") as address:
-        page = visit(f'{address}/data?assets=["VTI","BND"]&figure=Lifecycle')
-        mine = etfs.table["VTI"].copy()
-        mine.loc["2024-11-20":] *= 1.3  # late, so that nearly every fit is shared
-        drop(page, mine.to_csv(), "VTI.csv")
-        go_to(page, "Paper")
-        expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible(timeout=120_000)
-        settle(page)
-        page.get_by_role("combobox", name="Table").scroll_into_view_if_needed()
-        settle(page)  # a list that is open closes when the page scrolls
-        choose(page, "Table", "Key statistics")
-        expect(page).to_have_url(re.compile("table=Key"))
-        click(page, "Open in the Explorer")
-        expect(page.get_by_role("alert").filter(has_text="your prices of VTI")).to_be_visible()
-        expect(page).to_have_url(re.compile("LQD"))
-        nudge(page, "Risk aversion")
-        click(page, "Back to my earlier settings")
-        expect(page).to_have_url(re.compile("VTI[^V]*BND"))

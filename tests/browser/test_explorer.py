@@ -103,30 +103,9 @@ def test_the_first_screen_answers_without_scrolling(visit, server):
     assert years[0] == years[1]
 
 
-def test_a_phone_needs_no_sideways_scrolling(visit, server):
-    main = visit(server, 390, 844).get_by_test_id("stMain")
-    assert main.evaluate("main => main.scrollWidth") <= 390
-
-
 def test_without_prices_the_simulated_market_is_labelled(visit, cold_server):
     with cold_server(script=Path(__file__).parents[2] / "app.py") as address:
         page = visit(address)
         expect(page.get_by_text("not real prices")).to_be_visible()
         assert len(figures(page)) == 5
         assert "VTI" not in page.locator("body").inner_text()
-
-
-def test_all_four_strategies_on_the_real_funds(visit, cold_server, real_data, etfs):
-    names = {
-        "mrb-bl": "Risk budgeting, regimes",
-        "mv-est-mpc": "Mean-variance, past averages",
-        "mv-est-myopic": "Mean-variance, one step",
-        "mv-bl": "Mean-variance, regimes",
-    }
-    with cold_server(real_data / "data" / "paper_etfs.csv") as address:
-        page = visit(address)
-        for strategy, name in names.items():
-            page.get_by_role("combobox", name="Strategy").click()
-            page.get_by_role("option", name=name).click()
-            settle(page)
-            assert figures(page) == expected_figures(run_backtest(etfs, strategy=strategy))

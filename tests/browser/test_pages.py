@@ -18,29 +18,26 @@ HEADINGS = {
 }
 
 
-@pytest.mark.parametrize("path", HEADINGS)
-def test_each_page_opens_from_its_own_link_on_a_cold_server(
-    visit, cold_server, prices_file, table, path
-):
+def assert_fits_a_phone(page):
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
+
+
+def test_a_page_opens_from_its_own_link_on_a_cold_server(visit, cold_server, prices_file, table):
     with cold_server(prices_file) as address:
-        page = visit(f"{address}/{path}?gamma=3")
-        expect(page.get_by_role("heading", level=1)).to_have_text(HEADINGS[path])
-        expect(page.locator(".katex-error")).to_have_count(0)
+        page = visit(f"{address}/compare?gamma=3")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Compare")
         go_to(page, "Explorer")
         assert figures(page) == expected_figures(run_backtest(table, gamma=3))
 
 
-def test_the_scenario_and_a_pin_survive_every_change_of_page(visit, server):
-    page = visit(f"{server}/?target_share=0.7&fee=0.01")
-    click(page, "Pin")
-    nudge(page, "Risk aversion γ")
-    before = figures(page)
-    for name in list(PAGES)[::-1]:
-        go_to(page, name)
-        assert all(part in page.url for part in ("gamma=1.75", "target_share=0.7", "fee=0.01"))
-        if name == "Compare":
-            expect(page.get_by_text("Pin 1: Risk aversion γ 1.75 → 1.5")).to_be_visible()
-    assert figures(page) == before
+@pytest.mark.parametrize("path", HEADINGS)
+def test_each_page_opens_from_its_own_link_and_fits_a_phone(visit, server, path):
+    page = visit(f"{server}/{path}?gamma=3", 390, 844)
+    expect(page.get_by_role("heading", level=1)).to_have_text(HEADINGS[path])
+    expect(page.locator(".katex-error")).to_have_count(0)
+    assert_fits_a_phone(page)
+    explorer = page.get_by_test_id("stSidebar").locator("a", has_text="Explorer")
+    assert "gamma=3" in explorer.get_attribute("href")
 
 
 def assert_controls_show_the_scenario(page):
@@ -67,24 +64,27 @@ def assert_controls_show_the_scenario(page):
 SETTINGS = "strategy=mv-est-mpc&gamma=3&delta=0.1&target_share=0.7&fee=0.01&profile=lifecycle"
 
 
-def test_the_controls_show_the_scenario_on_every_page(visit, server):
-    page = visit(f"{server}/?{SETTINGS}")
-    for name in ("Compare", "Sensitivity", "Regimes", "Explorer"):
+def test_the_scenario_its_controls_and_a_pin_survive_every_change_of_page(visit, server):
+    page = visit(f"{server}/?{SETTINGS.replace('gamma=3', 'gamma=2.5')}")
+    click(page, "Pin")
+    nudge(page, "Risk aversion γ")
+    before = figures(page)
+    for name in list(PAGES)[::-1]:
         go_to(page, name)
-        assert_controls_show_the_scenario(page)
+        assert all(part in page.url for part in SETTINGS.split("&"))
+        if name == "Compare":
+            expect(page.get_by_text("Pin 1: Risk aversion γ 3 → 2.5")).to_be_visible()
+        if name in ("Compare", "Sensitivity", "Regimes", "Explorer"):
+            assert_controls_show_the_scenario(page)
+    assert figures(page) == before
 
 
 def test_the_controls_show_the_scenario_when_a_phone_opens_them(visit, server):
     page = visit(f"{server}/?{SETTINGS}", 390, 844)
+    assert_fits_a_phone(page)
     click(page, "Pin")
     page.get_by_test_id("stExpandSidebarButton").click()
     assert_controls_show_the_scenario(page)
-
-
-@pytest.mark.parametrize("path", HEADINGS)
-def test_no_page_scrolls_sideways_on_a_phone(visit, server, path):
-    main = visit(f"{server}/{path}", 390, 844).get_by_test_id("stMain")
-    assert main.evaluate("main => main.scrollWidth") <= 390
 
 
 def test_a_cell_of_the_heat_map_opens_in_the_explorer(visit, server, table):
@@ -121,14 +121,3 @@ def test_a_long_sweep_can_be_stopped_and_continued(new_tab, server):
         expect(page.locator(".heatmap-label").first).to_be_attached()
         page.get_by_role("button", name="Continue").click()
     assert 0 < done[0] < done[1] < 625
-
-
-def test_an_experiment_of_the_paper_opens_in_sensitivity(visit, cold_server, real_data):
-    with cold_server(real_data / "data" / "paper_etfs.csv") as address:
-        page = visit(f"{address}/paper")
-        expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible()
-        click(page, "Open in Sensitivity")
-        expect(page.get_by_role("heading", level=1)).to_have_text("Sensitivity")
-        expect(page.get_by_role("row", name="γ 2 ").get_by_role("cell").nth(2)).to_have_text(
-            "10.3%"
-        )

@@ -20,6 +20,12 @@ SETTINGS = [
     {"strategy": "mv-est-myopic", "profile": "lifecycle", "gamma": 4},
     {"target_share": 0.9, "start": "2019-06-03"},
 ]
+HOLD_FIRST_REQUEST = """window.WebSocket = class extends WebSocket {
+    send(data) {
+        if (window.release) super.send(data);
+        else window.release = () => super.send(data);
+    }
+}"""
 
 
 def from_the_command_line(file, settings):
@@ -36,11 +42,18 @@ def test_eight_at_once_each_get_the_command_lines_numbers(
 ):
     expected = [from_the_command_line(prices_file, each) for each in SETTINGS]
     assert len({tuple(each) for each in expected}) == 8
-    pages = [new_tab(1280, 720) for _ in SETTINGS]
+    # Each tab is a visit of its own to the server, and tabs of one browser share their scripts.
+    context = new_tab().context
+    pages = [context.new_page() for _ in SETTINGS]
     # Cold and with nothing fitted, so that all eight meet in the engine.
     with cold_server(prices_file, ROBOADVISOR_CACHE=str(tmp_path / "empty")) as address:
         for page, settings in zip(pages, SETTINGS, strict=True):
+            page.add_init_script(HOLD_FIRST_REQUEST)
             page.goto(f"{address}/?{urlencode(settings)}", wait_until="commit")
+        for page in pages:
+            page.wait_for_function("'release' in window", polling=100)
+        for page in pages:
+            page.evaluate("release()")
         for page, numbers in zip(pages, expected, strict=True):
             expect(page.get_by_test_id("stMetricValue")).to_have_text(numbers, timeout=120_000)
 

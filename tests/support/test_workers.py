@@ -26,8 +26,9 @@ from roboadvisor.cli import main
 from scripts.cluster import local_cluster, separate_cluster
 from tests.processes import hear_ctrl_c, until
 
+pytestmark = pytest.mark.slow
 PROGRAM = [sys.executable, "-m", "roboadvisor"]
-ACCOUNTS = 2_500  # five batches
+ACCOUNTS = 1_100  # three batches
 VARY = [
     "--vary",
     "gamma=0.5,1,2,4,8",

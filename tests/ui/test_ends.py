@@ -60,6 +60,7 @@ TRIED_ALONE = (
     "budget_on_chart",
     "band_switch",
     "relative_band_switch",
+    "long_history",
 )
 
 
@@ -220,6 +221,7 @@ def opened(open_app, page, strategy):
     return app
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", STRATEGY_NAMES)
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page or "explorer")
 def test_every_control_at_both_ends(open_app, page, strategy):
@@ -227,6 +229,11 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     chance, left = random.Random(f"{page} {strategy}"), defaultdict(lambda: [LOW, HIGH])
     app, rounds = opened(open_app, page, strategy), 0
     check(app)
+    if "long_history" in [widget.key for widget in app.toggle]:
+        # It moves the start back by years, which would make every later round ten times as long.
+        check(app.toggle("long_history").set_value(True).run())
+        app.toggle("long_history").set_value(False).run()
+        check(app.date_input("start").set_value(date(2020, 10, 1)).run())
     while due := {key: widget for key, widget in controls(app).items() if left[key]}:
         # A switch goes last, since it may hide or idle others.
         plain = {key: w for key, w in due.items() if w.type in ("select_slider", "number_input")}

@@ -9,7 +9,8 @@ from tests.ui.steps import press, scenario, text
 
 @pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"])
 def test_every_slider_works_at_both_ends(open_app, strategy):
-    app = open_app(strategy=strategy, profile="lifecycle", target_share="0.8", tilt_limit="0.2")
+    shown = {"profile": "lifecycle", "target_share": "0.8", "tilt_limit": "0.2"}
+    app = open_app(strategy=strategy, start="2020-10-01", **shown)
     for name in [slider.key for slider in app.select_slider if not slider.disabled][1:]:
         stops, before = SETTINGS[name].control.steps, app.select_slider(name).value
         for stop in (stops[0], stops[-1]):

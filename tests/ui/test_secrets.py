@@ -8,6 +8,7 @@ import pytest
 
 from tests.ui.conftest import APP
 
+pytestmark = pytest.mark.slow
 PROGRAM = f"""
 import curl_cffi.requests, requests
 from streamlit.testing.v1 import AppTest
