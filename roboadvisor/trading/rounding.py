@@ -13,7 +13,7 @@ from roboadvisor._support.arrays import Indices, Mask
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
 from roboadvisor.tax.lots import taken_in_turn
-from roboadvisor.trading.rebalance_input import CENT
+from roboadvisor.trading.rebalance_input import CENT, NO_FUND
 from roboadvisor.trading.trades import Trades
 
 _NOISE = 1e-7  # of floating point, in shares or cents
@@ -106,14 +106,32 @@ class _Rounder:
                 fewer = max(over / gain / holding.price, holding.step)
                 if not self._sell_less(holding, holding.down(holding.shares - fewer)):
                     break
+        # What is left are recent lots that go with a loss, so their fund's sale is dropped.
+        given = self._given
+        for holding in self._holdings:
+            same = given.wash.same_as(np.arange(len(given.securities)) == holding.security)
+            own = [each for each in self._holdings if same[each.security] and each.shares]
+            gains = given.gain_rates * given.proceeds(self.sold)
+            may_go = all(given.aim.spare[each.account] >= 0 for each in own)
+            is_asked = given.funds[holding.security] == NO_FUND
+            if (
+                self._over_budget()
+                and may_go
+                and not is_asked
+                and gains @ same[given.lots.security] > 0
+            ):
+                for each in own:
+                    each.least = 0.0
+                    self._sell(each, 0.0)
 
     def buy(self, account: int) -> None:
         """Rounds each purchase down, and then adds a share wherever that gets nearer the plan."""
         given, state, wanted = self._given, self._given.accounts[account], self._wanted[account]
         if not (total := float(wanted.sum())):
             return
-        idle = max(float(given.aim.cash[account] + self._planned.raised[account]), 0)
-        money = max(self._spare[account] - idle * (idle > 1), 0) / (1 + given.cost)
+        if (idle := float(given.aim.cash[account] + self._planned.raised[account])) > 1:
+            self._spare[account] -= min(idle, self._spare[account])  # as the programs left it
+        money = max(self._spare[account], 0) / (1 + given.cost)
         aims = {n: each * money / total for n, each in enumerate(wanted.tolist()) if each}
         amounts = dict.fromkeys(aims, 0.0)
 

@@ -1,44 +1,28 @@
-"""The programs of `programs.py`, handed straight to HiGHS and piqp.
+"""The programs of `programs.py`, handed straight to HiGHS's simplex method.
 
 The first program's multipliers say which trades all of its optima share. Those are fixed, so the
 other two have a few dozen unknowns however many lots there are.
 """
 
-from typing import NamedTuple
-
 import highspy
 import numpy as np
-from scipy.sparse import csc_matrix
+from scipy.optimize import nnls
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.control.solvers.backends import Piqp, SolverError
+from roboadvisor.control.solvers.backends import SolverError
 from roboadvisor.trading.placement.programs import CAP_PENALTY, Problem, best_placed
 
 _BINDING = 1e-7  # a multiplier above this is not the solver's noise
-
-
-class _Rows(NamedTuple):
-    """low ≤ matrix · x ≤ high"""
-
-    matrix: Matrix
-    low: Vector
-    high: Vector
-
-    def among(self, free: Mask, x: Vector) -> "_Rows":
-        """The rows that bear on the free unknowns, with the others fixed as they are in x."""
-        fixed = self.matrix[:, ~free] @ x[~free]
-        matrix = self.matrix[:, free]
-        bears = matrix.any(axis=1)
-        return _Rows(matrix[bears], (self.low - fixed)[bears], (self.high - fixed)[bears])
+_NO_NEARER = 1e-9
+_MOST_CORNERS = 500
 
 
 def solve(problem: Problem) -> Vector:
     """The unknowns are the trades, under a cap each fund's fall, and each limit's excess."""
-    trades, limits, room, penalty = len(problem.most), *_with_the_cap(problem)
-    size = len(penalty)
+    trades, (limits, room, penalty) = len(problem.most), _with_the_cap(problem)
 
     def padded(of_trades: Matrix, value: float = 0.0) -> Matrix:
-        more = np.full((*of_trades.shape[:-1], size - trades), value)
+        more = np.full((*of_trades.shape[:-1], len(penalty) - trades), value)
         return np.concatenate([of_trades, more], axis=-1)
 
     tax, added = padded(problem.tax), padded(problem.added)
@@ -48,7 +32,10 @@ def solve(problem: Problem) -> Vector:
     low = np.append(problem.cash, np.full(len(high) - len(problem.cash), -np.inf))
 
     # 1. Least tax.
-    x, is_fixed, is_tight = _simplex(tax + penalty, _Rows(matrix, low, high), lower, upper)
+    simplex = _Simplex()
+    simplex.state(matrix, low, high, lower, upper)
+    x = simplex.cheapest(tax + penalty)
+    is_fixed, is_tight = simplex.binding()
     free = ~is_fixed & (lower < upper)
     if not free[:trades].any():
         return x[:trades]
@@ -56,19 +43,18 @@ def solve(problem: Problem) -> Vector:
     # 2. Nearest. Tax and excess now have a constant sum, so keeping the tax keeps both.
     is_tight[-1] |= tax[free].any() and penalty[free].any()
     is_tight |= low == high
-    sums, bounds = matrix @ x, (lower[free], upper[free])
-    optima = _Rows(matrix, np.where(is_tight, sums, low), np.where(is_tight, sums, high))
+    sums, fixed = matrix @ x, matrix[:, ~free] @ x[~free]
+    low, high = np.where(is_tight, sums, low), np.where(is_tight, sums, np.maximum(high, sums))
+    simplex.state(matrix[:, free], low - fixed, high - fixed, lower[free], upper[free])
+    root = np.linalg.cholesky(problem.metric).T
     gap = problem.gap + added[:, ~free] @ x[~free]
-    x[free] = _nearest(problem.metric, gap, added[:, free], optima.among(free, x), *bounds)
+    x[free] = _nearest(root @ gap, root @ added[:, free], x[free], simplex)
 
     # 3. Best placed.
-    matrix, is_tight = np.vstack([matrix, added]), np.append(is_tight, np.ones(len(added), bool))
-    sums, high = matrix @ x, np.append(high, np.zeros(len(added)))
-    high = np.where(is_tight, sums, np.maximum(high, sums))
-    same = _Rows(matrix, np.where(is_tight, sums, -np.inf), high).among(free, x)
+    simplex.require(added[:, free], added[:, free] @ x[free])
 
     def cheapest(costs: Vector) -> Vector:
-        x[free] = _simplex(padded(costs)[free], same, *bounds)[0]
+        x[free] = simplex.cheapest(padded(costs)[free])
         return x[:trades].copy()
 
     return best_placed(problem, cheapest)
@@ -77,7 +63,7 @@ def solve(problem: Problem) -> Vector:
 def _with_the_cap(problem: Problem) -> tuple[Matrix, Vector, Vector]:
     """The limits as rows over all the unknowns, their room, and each unknown's penalty."""
     limits, room, penalty = problem.limits, problem.room, problem.penalty
-    if np.isfinite(problem.most_fall):  # −added·x − falls ≤ 0, and Σ falls − excess ≤ the most
+    if np.isfinite(problem.most_fall):  # Σ falls − excess ≤ the most, and −added·x − falls ≤ 0
         funds, trades = problem.added.shape
         falls = np.zeros((len(room) + 1 + funds, funds))
         falls[len(room)], falls[len(room) + 1 :] = 1, -np.eye(funds)
@@ -88,49 +74,62 @@ def _with_the_cap(problem: Problem) -> tuple[Matrix, Vector, Vector]:
     return rows, room, np.append(np.zeros(limits.shape[1]), penalty)
 
 
-def _simplex(cost: Vector, rows: _Rows, lower: Vector, upper: Vector) -> tuple[Vector, Mask, Mask]:
-    """An optimum, and the unknowns and rows that have the same value in every optimum."""
-    program = highspy.HighsLp()
-    program.num_row_, program.num_col_ = rows.matrix.shape
-    program.col_cost_, program.col_lower_, program.col_upper_ = cost, lower, upper
-    program.row_lower_, program.row_upper_ = rows.low, rows.high
-    column, row = np.nonzero(rows.matrix.T)
-    matrix = program.a_matrix_
-    matrix.start_ = np.searchsorted(column, np.arange(len(cost) + 1)).tolist()
-    matrix.index_, matrix.value_ = row.tolist(), rows.matrix[row, column].tolist()
+def _nearest(offset: Vector, moves: Matrix, x: Vector, simplex: "_Simplex") -> Vector:
+    """Minimises |offset + moves · x| over the simplex's region, from a point in it (Wolfe, 1976).
 
-    highs = highspy.Highs()
-    for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
-        highs.setOptionValue(option, value)
-    highs.passModel(program)
-    highs.run()
-    if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"HiGHS ended as {status.name}")
-    found = highs.getSolution()
-    is_fixed, is_tight = (np.abs(duals) > _BINDING for duals in (found.col_dual, found.row_dual))
-    return np.clip(found.col_value, lower, upper), is_fixed, is_tight
+    It adds the corner that lies furthest towards the origin, and takes the nearest mix of the
+    corners so far. Under a turnover cap the region is often flat, where interior methods stall.
+    """
+    corners, point = [x], offset + moves @ x
+    for _ in range(_MOST_CORNERS):
+        if (distance := float(np.linalg.norm(point))) <= _NO_NEARER:
+            return x
+        corners.append(simplex.cheapest(point @ moves / distance * 100))
+        points = offset[:, None] + moves @ np.transpose(corners)
+        if point @ (point - points[:, -1]) <= _NO_NEARER * distance:
+            return x
+        mix = nnls(np.vstack([points, np.ones(len(corners))]), np.append(0 * offset, 1))[0]
+        mix /= mix.sum()
+        if np.linalg.norm(point := points @ mix) >= distance:
+            return x
+        x = mix @ corners
+    raise SolverError("the nearest weights were not found")
 
 
-def _nearest(
-    metric: Matrix, gap: Vector, added: Matrix, rows: _Rows, lower: Vector, upper: Vector
-) -> Vector:
-    """Minimises dᵀ·metric·d over (d, x), where d = gap + added · x."""
-    funds, size = added.shape
-    row, column = np.indices(metric.shape).reshape(2, -1)
-    hessian = csc_matrix((2 * metric.ravel(), (row, column)), shape=(funds + size, funds + size))
-    matrix = np.hstack([np.zeros((len(rows.low), funds)), rows.matrix])
-    is_equation = rows.low == rows.high
-    is_limit = ~is_equation & (np.isfinite(rows.low) | np.isfinite(rows.high))
-    unbounded = np.full(funds, np.inf)
-    program = {
-        "P": hessian,
-        "c": np.zeros(funds + size),
-        "A": csc_matrix(np.vstack([np.hstack([np.eye(funds), -added]), matrix[is_equation]])),
-        "b": np.append(gap, rows.low[is_equation]),
-        "G": csc_matrix(matrix[is_limit]),
-        "h_l": rows.low[is_limit],
-        "h_u": rows.high[is_limit],
-        "x_l": np.append(-unbounded, lower),
-        "x_u": np.append(unbounded, upper),
-    }
-    return np.clip(Piqp().solve(program, {})[funds:], lower, upper)
+class _Simplex:
+    """Minimises costs · x where low ≤ matrix · x ≤ high, each time from the answer before."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
+            self._highs.setOptionValue(option, value)
+
+    def state(
+        self, matrix: Matrix, low: Vector, high: Vector, lower: Vector, upper: Vector
+    ) -> None:
+        self._bounds, self._columns = (lower, upper), np.arange(len(lower), dtype=np.int32)
+        self._highs.clearModel()
+        self._highs.addVars(len(lower), lower, upper)
+        self._add_rows(matrix, low, high)
+
+    def require(self, matrix: Matrix, sums: Vector) -> None:
+        self._add_rows(matrix, sums, sums)
+
+    def cheapest(self, costs: Vector) -> Vector:
+        self._highs.changeColsCost(len(costs), self._columns, costs)
+        self._highs.run()
+        if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise SolverError(f"HiGHS ended as {status.name}")
+        lower, upper = self._bounds
+        return np.minimum(np.maximum(self._highs.getSolution().col_value, lower), upper)
+
+    def binding(self) -> tuple[Mask, Mask]:
+        """The unknowns and the rows that have the same value in every optimum."""
+        found = self._highs.getSolution()
+        return np.abs(found.col_dual) > _BINDING, np.abs(found.row_dual) > _BINDING
+
+    def _add_rows(self, matrix: Matrix, low: Vector, high: Vector) -> None:
+        row, column = np.nonzero(matrix)
+        starts = np.searchsorted(row, np.arange(len(low))).astype(np.int32)
+        entries = column.astype(np.int32), matrix[row, column]
+        self._highs.addRows(len(low), low, high, len(row), starts, *entries)

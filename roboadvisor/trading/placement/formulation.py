@@ -48,9 +48,9 @@ class Formulation:
         starts = np.diff(keys[:, order], prepend=-1).any(axis=0) | is_alone[order]
         self._sale, first = np.cumsum(starts) - 1, order[starts]
 
-        options = np.array([*_options(given, least, barred, to_place)], np.intp).reshape(-1, 2)
-        self._buyers, self._bought = options.T
-        is_idle, unbought = self._bought == _IDLE, np.zeros(len(options))
+        options = zip(*_options(given, least, barred, to_place), strict=True)
+        self._buyers, self._bought, most_bought = map(np.array, options)
+        is_idle, unbought = self._bought == _IDLE, np.zeros(len(most_bought))
         accounts = np.append(lots.account[first], self._buyers)
         securities = np.append(lots.security[first], self._bought)
         signs = np.append(-np.ones(len(first)), unbought + 1)
@@ -58,12 +58,11 @@ class Formulation:
         funds = np.append(given.funds, NO_FUND)[securities]
         added = signs * _incidence(funds, len(given.held))
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
-        most_bought = np.where(is_idle, to_place[self._buyers].clip(0) / unit, _UNITS + 1.0)
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
         self.problem = Problem(
             np.append(np.bincount(self._sale, least[order]) / unit, unbought),
-            np.append(np.bincount(self._sale, most[order]) / unit, most_bought),
+            np.append(np.bincount(self._sale, most[order]), most_bought) / unit,
             spent,
             added,
             np.append(gains[first], unbought),
@@ -121,17 +120,24 @@ def _incidence(owners: Indices, count: int) -> Matrix:
 
 def _options(
     given: RebalanceInput, least: Vector, barred: Mask, to_place: Vector
-) -> Iterator[tuple[int, int]]:
-    """Each possible purchase's account and security."""
+) -> Iterator[tuple[int, int, float]]:
+    """Each possible purchase: its account, its security, and the most money."""
     wanted, sides = wanted_funds(given, least), given.universe.defensive
+    everything, lacking = (
+        float(given.values.sum() + to_place.clip(0).sum()),
+        given.aim.amounts - given.held,
+    )
     for place, account in enumerate(given.accounts):
         is_only_raising = given.aim.decision.within_bands and to_place[place] <= 0
         offered = {} if is_only_raising else on_offer(given, account, wanted)
         free = buyable(offered, barred)
-        yield from ((place, security) for security in free.values())
+        yield from ((place, security, everything) for security in free.values())
+        if not free:
+            yield place, _IDLE, max(to_place[place], 0)
         # Cash may wait out a bar of 30 days, rather than all go to the other side.
-        if not free or {sides[fund] for fund in offered} != {sides[fund] for fund in free}:
-            yield place, _IDLE
+        elif closed := {sides[fund] for fund in offered} - {sides[fund] for fund in free}:
+            short = float(lacking @ (sides == closed.pop()))
+            yield place, _IDLE, max(min(to_place[place], short), 0)
 
 
 def _holding_costs(given: RebalanceInput) -> Matrix:

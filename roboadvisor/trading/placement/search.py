@@ -74,7 +74,9 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         )
         protected = wash.is_losing & (least > 0) if protects_forced else harvested
         unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
-        formulation = Formulation(given, least, most, is_frozen, unbuyable)
+        is_washed = is_frozen & (~protected | wash.of_lots(wash.is_recent)[lots.security])
+        is_washed |= wash.recently_bought[lots.security]
+        formulation = Formulation(given, least, most, is_washed, unbuyable)
         sold, bought = formulation.shares(x := _solved(formulation.problem, given))
         trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)
         forced = tax_on(given.taxes, long_term=float(trades.disallowed @ is_frozen))
