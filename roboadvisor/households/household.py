@@ -54,14 +54,19 @@ class Household:
     def mandate_of(self, account: Account) -> Mandate:
         return self.own_mandates.get(account.name, self.mandate)
 
-    def lacks_costs(self, account: Account) -> bool:
-        """Whether it is planned before tax, since tax was left unset and it has no cost at all."""
-        holds_any = any(position.symbol != CASH for position in account.positions)
-        is_unknown = account.type == "taxable" and holds_any and not has_costs(account)
-        return self.stated_taxes.tax is None and is_unknown
+    @cached_property
+    def costless(self) -> set[str]:
+        """The accounts planned before tax, since tax was left unset and they have no cost."""
+        return {
+            account.name
+            for account in (self.traded if self.stated_taxes.tax is None else ())
+            if account.type == "taxable" and not has_costs(account)
+            if any(position.symbol != CASH for position in account.positions)
+        }
 
     def taxes_of(self, account: Account) -> TaxSettings:
-        return settled_as(self.taxes, BEFORE_TAX) if self.lacks_costs(account) else self.taxes
+        is_apart = self.taxes.is_managed and account.name in self.costless
+        return settled_as(self.taxes, BEFORE_TAX) if is_apart else self.taxes
 
     @cached_property
     def managed(self) -> list[Account]:
@@ -86,7 +91,5 @@ def taxes_in_effect(stated: TaxSettings, accounts: list[Account]) -> TaxSettings
 
 def has_costs(account: Account) -> bool:
     """Whether any cost is given, even one that could not be read."""
-    return any(
-        position.lot_doubt or any(lot.cost is not None for lot in position.lots)
-        for position in account.positions
-    )
+    costs = (lot.cost for position in account.positions for lot in position.lots)
+    return any(cost is not None for cost in costs) or any(p.lot_doubt for p in account.positions)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -138,6 +138,7 @@ def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file"
     return Prices(table, source, (*messages, *notices), unadjusted, rates=rates)
 
 
+@lru_cache(4_096)
 def spelling(symbol: str) -> str:
     """One form for comparing symbols: brokers write BRK.B, BRK/B and BRK B."""
     return re.sub(r"[./ ]", "-", symbol.casefold())

@@ -30,13 +30,13 @@ def orders_of(trades: Trades, account: int) -> dict[int, Order]:
     return dict(sorted(found, key=lambda each: (each[1].action == "buy", -each[1].amount)))
 
 
-def lot_sales(trades: Trades, account: int) -> Iterator[LotSale]:
+def lot_sales(trades: Trades, account: int, orders: dict[int, Order]) -> Iterator[LotSale]:
     """A row for each lot, with amounts that add up to its order's. `tax_bill` adds their tax."""
     given, lots, state = trades.given, trades.given.lots, trades.given.accounts[account]
     is_sold = (lots.account == account) & (trades.sold > 0)
-    for security, order in orders_of(trades, account).items():
+    for security, order in orders.items():
         own, so_far, paid = np.flatnonzero(is_sold & (lots.security == security)).tolist(), 0.0, 0.0
-        for lot in own if order.action == "sell" else ():
+        for lot in own:
             so_far += (shares := float(trades.sold[lot]))
             upto = order.amount if lot == own[-1] else round(so_far * order.price, 2)
             amount, paid = round(upto - paid, 2), upto
@@ -53,7 +53,7 @@ def lot_sales(trades: Trades, account: int) -> Iterator[LotSale]:
                 term=None,
                 tax=0.0,
                 harvested=bool(trades.harvested[lot] and given.gain_rates[lot] < 0),
-                disallowed=math.ceil(round(100 * trades.disallowed[lot], 4)) / 100,
+                disallowed=math.ceil(round(100 * float(trades.disallowed[lot]), 4)) / 100,
             )
             if state.type == "taxable":
                 gain = amount - (sale.cost or 0.0)

@@ -1,7 +1,6 @@
 """A household's orders for today, with their tax and all that an advisor checks them by."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,8 +9,8 @@ import numpy as np
 
 from roboadvisor.households.household import Household
 from roboadvisor.tax.bill import LotSale, TaxBill, Turning, tax_bill, turning_long_term
+from roboadvisor.tax.rates import years_tax
 from roboadvisor.tax.wash_sales import Barred, Dealing, barred_by
-from roboadvisor.trading.lot_sales import lot_sales
 from roboadvisor.trading.rebalance import AccountOrders, GrowthShares, Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 
@@ -44,8 +43,12 @@ class Orders:
     @cached_property
     def bill(self) -> TaxBill | None:
         """None if taxes are ignored."""
-        sales = (sale for own in self.taxed for each in own.accounts for sale in each.sales)
-        return self._bill_of(sales) if self.taxed else None
+        if not self.taxed:
+            return None
+        sales = [sale for own in self.taxed for each in own.accounts for sale in each.sales]
+        deferred = (each for each in self.household.traded if each.type == "tax-deferred")
+        withdrawn = sum(max(-account.deposit, 0.0) for account in deferred) + 0.0
+        return tax_bill(sales, withdrawn, self.household.taxes)
 
     @cached_property
     def sales(self) -> list[LotSale]:
@@ -57,11 +60,13 @@ class Orders:
     @cached_property
     def oldest_first_tax(self) -> float:
         """What the same orders owe if the broker is not told the lots."""
+        tax = self.bill.tax if self.bill else 0.0
         if (managed := self.managed) is None:
-            return self.bill.tax if self.bill else 0.0
-        trades = replace(managed.trades, sold=managed.given.lots.oldest_first(managed.trades.sold))
-        places = range(len(managed.accounts))
-        return self._bill_of(sale for place in places for sale in lot_sales(trades, place)).tax
+            return tax
+        told = managed.trades
+        untold = replace(told, sold=managed.given.lots.oldest_first(told.sold))
+        with_lots, without = (years_tax(e.gains, self.household.taxes).tax for e in (told, untold))
+        return round(tax + without - with_lots, 2)
 
     @property
     def growth(self) -> GrowthShares:
@@ -81,8 +86,3 @@ class Orders:
         earlier = [Dealing(s.symbol.upper(), s.day) for s in self.household.tax_year.loss_sales]
         todays = [sale for each in self.rebalances for sale in each.trades.loss_sales]
         return barred_by([*earlier, *todays], self.today)
-
-    def _bill_of(self, sales: Iterable[LotSale]) -> TaxBill:
-        deferred = (each for each in self.household.traded if each.type == "tax-deferred")
-        withdrawn = sum(max(-account.deposit, 0.0) for account in deferred) + 0.0
-        return tax_bill(list(sales), withdrawn, self.household.taxes)

@@ -15,14 +15,14 @@ from roboadvisor._support.formatting import dollars, iso
 from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.households.household import Household
 from roboadvisor.households.positions import Account
-from roboadvisor.households.settings import TaxYear
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.scenario.taxes import TAXED, settled_as
 from roboadvisor.tax.bill import tax_bill
+from roboadvisor.tax.rates import Gains, years_tax
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
 from roboadvisor.trading.orders import Orders
-from roboadvisor.trading.placement.place import place
+from roboadvisor.trading.placement.place import as_decided, place
 from roboadvisor.trading.pool import AccountPool
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
@@ -52,20 +52,20 @@ def plan_orders(context: PricingContext, household: Household) -> Orders:
 
 
 def tax_if_alone(orders: Orders) -> float | None:
-    """What the managed accounts would owe, each traded as if it had no tax, menu or lock."""
+    """What the managed accounts would owe if each went to the strategy's weights by itself."""
     if orders.managed is None:
         return None
-    taxable = (each.account for each in orders.managed.accounts if each.account.type == "taxable")
-    blind, sales = settled_as(orders.household.taxes, TAXED), []
-    for account in taxable:
+    blind, gains = settled_as(orders.household.taxes, TAXED), Gains()
+    for account in (each for each in orders.household.managed if each.type == "taxable"):
         free = (replace(account, menu=(), never_sell=()),)
-        alone = replace(orders.household, accounts=free, stated_taxes=blind, tax_year=TaxYear())
+        alone = replace(orders.household, accounts=free, stated_taxes=blind)
         try:
             pool = AccountPool(orders.context, alone, free)
-            sales += _rebalance(pool, (), ()).accounts[0].sales
+            trades = as_decided(pool.rebalance_input(pool.reserves, (), ()))
+            gains = gains.plus(rounded(trades).gains)
         except InputError:
             return None
-    return tax_bill(sales, 0.0, blind).tax
+    return round(years_tax(gains, blind).tax, 2)
 
 
 def _require_usable(context: PricingContext, household: Household) -> None:

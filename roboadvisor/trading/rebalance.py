@@ -72,7 +72,7 @@ class AccountOrders:
     def cautions(self) -> list[Caution]:
         """What to check before particular orders are placed."""
         pool, found = self.rebalance.pool, []
-        lacks_costs = pool.household.lacks_costs(self.account)
+        lacks_costs = self.account.name in pool.household.costless
         for symbol, action, *_ in self.orders:
             is_municipal = action == "buy" and symbol in pool.rebalancer.municipal
             if is_municipal and not self.account.type_stated:
@@ -202,13 +202,14 @@ class Rebalance:
         return bool(growth[0] - room <= self.growth.reached <= growth[1] + room)
 
     def _account(self, place: int, valued: Valuation) -> AccountOrders:
-        trades, orders = self.trades, list(orders_of(self.trades, place).values())
+        trades, by_security = self.trades, orders_of(self.trades, place)
+        orders = list(by_security.values())
         cost = self.given.cost * sum([order.amount for order in orders])
         spent = sum([each.amount if each.action == "buy" else -each.amount for each in orders])
         cash = valued.cash + valued.account.deposit - spent - cost
         values = self.given.by_fund(np.array(self.pool.table.own_funds), trades.money[place])
         is_known = self.pool.taxes.is_taxed or has_costs(valued.account)
-        sales = list(lot_sales(trades, place)) if is_known else []
+        sales = list(lot_sales(trades, place, by_security)) if is_known else []
         return AccountOrders(
             self, valued, orders, values.tolist(), cash, self.reserves[place], cost, sales
         )

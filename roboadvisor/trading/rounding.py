@@ -228,16 +228,24 @@ def _holdings(planned: Trades) -> list[_Holding]:
             *(given.tax_rates, given.gain_rates),
         )
         order = np.lexsort(ranks[::-1])
+    runs = lots.holdings(order := order[~given.is_locked[order]])
+    starts = np.cumsum([0, *map(len, runs)])[:-1]
     whole = lots.quantity * np.array([is_needed, is_needed | planned.harvested])
-    columns, found = np.vstack([planned.sold, lots.quantity, whole]), []
-    for own in lots.holdings(order[~given.is_locked[order]]):
-        account, place = int(lots.account[own[0]]), int(lots.security[own[0]])
+    columns = np.array([planned.sold, lots.quantity, *whole])[:, order]
+    sums = np.add.reduceat(columns, starts, axis=1).T.tolist()
+    owners = zip(
+        lots.account[order][starts].tolist(), lots.security[order][starts].tolist(), strict=True
+    )
+    found = []
+    for own, (account, place), (sold, most, needed, with_harvest) in zip(
+        runs, owners, sums, strict=True
+    ):
         price, is_divisible = given.securities[place].price, given.securities[place].divisible
         fewest = max(given.accounts[account].smallest_trade, CENT) / price
-        sold, most, needed, with_harvest = columns[:, own].sum(axis=1).tolist()
         step = CENT / price if is_divisible else 1.0
         found.append(holding := _Holding(account, place, own, price, step, fewest, sold, most))
-        holding.least = max(needed, holding.down(with_harvest))
+        if with_harvest:
+            holding.least = max(needed, holding.down(with_harvest))
     return found
 
 

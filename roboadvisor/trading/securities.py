@@ -43,8 +43,10 @@ class SecurityTable:
             for fund, own_positions in (*enumerate(each.positions), (NO_FUND, each.to_sell))
             for position in own_positions
         ]
+        self._named: list[dict[str, int]] = [{} for _ in valued]
         for _, symbol, place, fund, position in sorted(positions, key=lambda each: each[:3]):
-            self.held[place][self._security(symbol, position.price, fund)] = position
+            security = self._security(symbol, position.price, fund)
+            self.held[place][security], self._named[place][spelling(symbol)] = position, security
         for each in valued:
             self.cautions |= {caution.symbol: caution for caution in each.cautions}
 
@@ -100,9 +102,9 @@ class SecurityTable:
         """The security as the buyer or another account holds it, or else at its close."""
         if self._prices.asset(symbol) == fund:
             return fund
-        for place in (buyer, *range(len(self.held))):
-            if held := self.named(place, [symbol]):
-                return min(held)
+        for named in (self._named[buyer], *self._named):
+            if spelling(symbol) in named:
+                return named[spelling(symbol)]
         if (quote := self._prices.quote(symbol := symbol.upper())) is None:
             return None
         price, caution = quote

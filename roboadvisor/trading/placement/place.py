@@ -9,7 +9,7 @@ from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.harvest import harvest, not_harvested
 from roboadvisor.trading.placement.search import best_answer
-from roboadvisor.trading.rebalance_input import NO_FUND, RebalanceInput
+from roboadvisor.trading.rebalance_input import RebalanceInput
 from roboadvisor.trading.trades import Trades, no_trades
 
 _SOLVER_NOISE = 1e-4  # of a weight
@@ -17,7 +17,7 @@ _SOLVER_NOISE = 1e-4  # of a weight
 
 def place(given: RebalanceInput) -> Trades:
     """The trading cost is left to whoever rounds the trades."""
-    trades = as_decided(given) or by_the_programs(given)
+    trades = _if_unhindered(given) or by_the_programs(given)
     is_only_cash = given.aim.decision.within_bands and given.decider.pace is Pace.POLICY
     if is_only_cash and not trades.is_the_decision and _leaves_the_bands(trades):
         # As where a large deposit can buy one fund only. Tomorrow would have to trade again.
@@ -25,28 +25,28 @@ def place(given: RebalanceInput) -> Trades:
     return trades
 
 
-def as_decided(given: RebalanceInput) -> Trades | None:
-    """What the programs come to for one account that no tax, menu, lock or wash sale holds back.
-
-    It sells in the order of its lots: a fund's own shares first, and the oldest of each.
-    """
-    (account, *others), aim = given.accounts, given.aim
+def _if_unhindered(given: RebalanceInput) -> Trades | None:
+    """The programs come to the decision itself where no tax, menu, lock or wash sale binds."""
+    account, *others = given.accounts
     is_taxed = given.taxes.is_managed and account.type == "taxable"
     if others or is_taxed or account.menu is not None or account.never_sell:
         return None
-    trades, lots, count = no_trades(given), given.lots, len(given.held)
-    trades.bought[0, :count] = np.maximum(aim.amounts - given.held, 0) / given.prices[:count]
-    to_sell = (given.held - aim.amounts).tolist()
-    funds, values = given.funds[lots.security].tolist(), given.values.tolist()
-    for lot, (fund, value) in enumerate(zip(funds, values, strict=True)):
-        if fund == NO_FUND:
-            trades.sold[lot] = lots.quantity[lot]
-        elif to_sell[fund] > 0 and value:
-            trades.sold[lot] = lots.quantity[lot] * min(to_sell[fund] / value, 1)
-            to_sell[fund] -= value
-    if given.loss_sales and trades.bought[0, given.wash.recently_sold].any():
-        return None
-    return None if trades.disallowed.any() else replace(trades, is_the_decision=True)
+    trades = as_decided(given)
+    buys_barred = given.loss_sales and trades.bought[0, given.wash.recently_sold].any()
+    return None if buys_barred or trades.disallowed.any() else trades
+
+
+def as_decided(given: RebalanceInput) -> Trades:
+    """One account's trades to the decided weights: a fund's own shares first, and the oldest."""
+    lots, count, change = given.lots, len(given.held), given.aim.amounts - given.held
+    bought = np.zeros((1, len(given.securities)))
+    bought[0, :count] = np.maximum(change, 0) / given.prices[:count]
+    to_sell, shares = [*(-change).tolist(), np.inf], []  # the last is NO_FUND's
+    for fund, value in zip(given.funds[lots.security].tolist(), given.values.tolist(), strict=True):
+        shares.append(min(to_sell[fund] / value, 1) if to_sell[fund] > 0 < value else 0.0)
+        to_sell[fund] -= value
+    harvested = np.zeros(len(lots), dtype=bool)
+    return Trades(given, lots.quantity * shares, bought, harvested, is_the_decision=True)
 
 
 def by_the_programs(given: RebalanceInput) -> Trades:

@@ -74,8 +74,10 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         )
         protected = wash.is_losing & (least > 0) if protects_forced else harvested
         unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
-        is_washed = is_frozen & (~protected | wash.of_lots(wash.is_recent)[lots.security])
-        is_washed |= wash.recently_bought[lots.security]
+        is_washed = is_frozen & ~protected
+        if protected.any():
+            must_go, unbought = least / given.prices[lots.security], np.zeros((1, len(frozen)))
+            is_washed |= protected & (wash.replaced(must_go, unbought) > CENT)
         formulation = Formulation(given, least, most, is_washed, unbuyable)
         sold, bought = formulation.shares(x := _solved(formulation.problem, given))
         trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)

@@ -1,0 +1,113 @@
+"""Small made-up files on real prices, each of which once got wrong orders."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from roboadvisor import plan_trades
+
+CASES = Path(__file__).parents[1] / "fixtures" / "orders"
+SIXTY_FORTY = {"tax": "aware", "strategy": "fixed", "weights": "VTI 60, BND 40"}
+AS_VTI = dict.fromkeys(("VOO", "QQQ", "AAPL", "FXAIX"), "VTI")
+
+
+@pytest.fixture
+def plan(etfs):
+    def planned(name, **settings):
+        table = CASES / f"{name}.accounts.csv"
+        usual = {"accounts": table if table.exists() else None, "today": "2026-07-31"}
+        return plan_trades(CASES / f"{name}.csv", etfs, **usual | settings)
+
+    return planned
+
+
+def net(trades):
+    """What each account buys of each symbol, in money; a sale is below zero."""
+    rows = trades.orders.itertuples()
+    return {(o.account, o.symbol): o.amount if o.action == "buy" else -o.amount for o in rows}
+
+
+@pytest.mark.parametrize("tax", [None, "none", "blind"])
+def test_a_fund_is_not_both_sold_at_a_loss_and_bought(plan, tax):
+    orders = net(plan("wash_sale", tax=tax))
+    assert orders["Joint", "BND"] < 0
+    assert ("IRA", "BND") not in orders
+
+
+def test_an_ira_that_is_decided_alone_still_gets_its_bonds(plan):
+    orders = net(plan("wash_sale", tax="none"))
+    bonds = sum(orders.get(("IRA", symbol), 0) for symbol in ("EMB", "LQD"))
+    assert bonds / 294_568 == approx(0.39, abs=0.03)
+
+
+def test_two_accounts_that_may_be_one_familys_are_stopped_and_asked_about(plan):
+    trades = plan("wash_sale", accounts=None)
+    assert trades.orders.empty
+    assert list(trades.problems) == ["Joint", "IRA"]
+    assert "“household”" in trades.problems["IRA"]
+
+
+def test_with_no_flag_the_couple_owes_no_tax(plan):
+    counted, table = AS_VTI | {"FXNAX": "BND", "FSPSX": "VEA"}, CASES / "../household/accounts.csv"
+    trades = plan("../household/holdings", accounts=table, count_as=counted)
+    couple = trades.households.iloc[0]
+    assert couple.tax == 0
+    assert couple.growth_reached == approx(couple.growth_target, abs=0.025)
+
+
+def test_nothing_is_bought_off_a_menu_nor_sold_for_it(plan):
+    trades = plan("menu")
+    assert trades.orders.empty
+    assert not trades.problems
+
+
+def test_the_rest_of_a_recent_lot_is_no_replacement(plan):
+    worth = 200 * 368.21
+    assert net(plan("recent_loss", **SIXTY_FORTY)) == approx(
+        {("Joint", "VTI"): -0.4 * worth, ("Joint", "BND"): 0.4 * worth}, abs=100
+    )
+
+
+def test_inside_the_bands_only_the_cash_is_placed(plan):
+    assert net(plan("only_cash_to_place", **SIXTY_FORTY)) == approx(
+        {("IRA", "BND"): 17_000}, abs=73
+    )
+
+
+def test_a_small_deposit_moves_no_other_account(plan):
+    trades = plan("deposit100", tax="aware")
+    assert trades.orders.empty
+    assert "The deposit in Joint buys nothing" in " ".join(trades.notices)
+
+
+def test_a_budget_does_not_raise_the_tax_of_a_withdrawal(plan):
+    """816 long-term shares at 15%. The short-term ones gain less, and owe 37%."""
+    tax = plan("budget_term", tax="aware").households.tax[0]
+    assert tax == approx(0.15 * 816 * (368.21 - 250), abs=0.01)
+
+
+def test_a_loss_makes_room_in_the_budget(plan):
+    trades = plan("budget_loss", tax="aware")
+    loss, gain_a_share = 140_000 - 98_950, 368.21 - 200
+    assert net(trades)["Joint", "VTI"] == approx(-(loss // gain_a_share) * 368.21)
+    assert -gain_a_share < trades.households.gain[0] <= 0
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("order", {"tax": "aware"}),
+        ("blind", {"tax": "blind", "risk_level": 5, "count_as": {"VOO": "VTI", "FXAIX": "VTI"}}),
+    ],
+)
+def test_the_order_of_the_rows_changes_nothing(plan, name, settings):
+    one, other = (plan(f"{name}_{rows}", **settings) for rows in "ab")
+    assert net(one) == net(other) != {}
+    assert one.households.tax[0] == other.households.tax[0]
+
+
+def test_a_small_roth_is_not_mostly_emerging_markets(plan):
+    orders = net(plan("roth_vwo", tax="aware"))
+    emerging = sum(orders.get(("Roth", symbol), 0) for symbol in ("VWO", "EMB"))
+    assert 0 < emerging <= (130 * 368.21 + 7_000) / 2
