@@ -29,10 +29,7 @@ class Answer(NamedTuple):
     trades: Trades
     excess: float  # the money outside its limits, or idle
     cost: float  # that, the tax, and what wash sales add to the tax
-
-    @property
-    def breaks_budget(self) -> bool:
-        return self.trades.over_budget > _NOISE * self.trades.given.aim.wealth
+    breaks_budget: bool
 
     def beats(self, other: "Answer") -> bool:
         """Over the budget only cash is raised, so there less tax is better at any risk."""
@@ -81,9 +78,10 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         formulation = Formulation(given, least, most, is_washed, unbuyable)
         sold, bought = formulation.shares(x := _solved(formulation.problem, given))
         trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)
-        forced = tax_on(given.taxes, long_term=float(trades.disallowed @ is_frozen))
-        excess = formulation.excess(x)
-        return Answer(trades, excess, float(given.tax_rates @ trades.proceeds) + excess + forced)
+        lost = float(trades.disallowed @ is_frozen)  # any other wash sale is still to be ruled out
+        excess, over = formulation.excess(x), trades.over_budget - trades.disallowed.sum() + lost
+        tax = float(given.tax_rates @ trades.proceeds) + tax_on(given.taxes, long_term=lost)
+        return Answer(trades, excess, tax + excess, over > _NOISE * given.aim.wealth)
 
     frozen, cleared = wash.recently_bought, np.zeros(len(given.securities), dtype=bool)
     best = answer(frozen, cleared)
