@@ -249,7 +249,7 @@ def test_losses_that_need_not_be_sold_make_room_beside_a_sale_that_was_asked_for
     assert books.bill.gain == 0
 
 
-@pytest.mark.parametrize("seed", [303, 491, 611, 650, 746])
+@pytest.mark.parametrize("seed", [303, 491, 611, 650, 673, 746])
 def test_rounding_keeps_the_budget_and_leaves_the_planned_sales(seed):
     books = Books(random_case(seed))
     assert books.budget_used <= books.case.budget + 0.011

@@ -25,13 +25,13 @@ _IDLE = -1  # the purchase that stands for cash which is not placed
 
 
 class Formulation:
-    """By lot: the least and the most money to sell, and whether a loss on it would be washed.
+    """By lot: the least and the most money to sell, and what a unit takes of the budget.
 
     An account's lots of one security that the programs cannot tell apart are one sale.
     """
 
     def __init__(
-        self, given: RebalanceInput, least: Vector, most: Vector, is_washed: Mask, barred: Mask
+        self, given: RebalanceInput, least: Vector, most: Vector, gains: Vector, barred: Mask
     ) -> None:
         self._given, self._least, self._most = given, least, most
         lots, aim = given.lots, given.aim
@@ -40,7 +40,6 @@ class Formulation:
         to_place = self._cash + given.by_account(least)
 
         # Recent lots go first for the wash-sale rule, and then the deepest losses.
-        gains = _budgeted_gains(given, least, is_washed)
         is_alone = (gains != 0) | (given.tax_rates > 0)
         keys = np.array([lots.security, lots.account])
         order = np.lexsort((given.gain_rates, ~given.wash.is_recent, is_alone, *keys))
@@ -205,22 +204,6 @@ def _most_fall(given: RebalanceInput) -> float:
         return np.inf
     by_the_cap = aim.wealth * max_sales(1 - given.held.sum() / aim.wealth, cap)
     return max(by_the_cap, float((given.held - aim.amounts).clip(0).sum()))
-
-
-def _budgeted_gains(given: RebalanceInput, least: Vector, is_washed: Mask) -> Vector:
-    """By lot, what a unit of its sale takes of the budget.
-
-    A loss gives some back only if there is a reason for its sale. Otherwise bonds that are to stay
-    would be swapped for others just to make room.
-    """
-    if given.budget == np.inf:
-        return np.zeros(len(least))
-    sides, falls = given.universe.defensive, given.held - given.aim.amounts
-    side_falls = np.where(sides, falls @ sides, falls @ ~sides)
-    is_reduced = np.append(np.maximum(falls, side_falls) > 0, True)[given.funds]
-    has_reason = is_reduced[given.lots.security] | (given.aim.cash < 0)[given.lots.account]
-    counts = (has_reason | (least > 0)) & ~is_washed
-    return np.where(counts, given.gain_rates, given.gain_rates.clip(0))
 
 
 def _budget(

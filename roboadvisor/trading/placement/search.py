@@ -71,12 +71,15 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         )
         protected = wash.is_losing & (least > 0) if protects_forced else harvested
         unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
-        is_washed = is_frozen & ~protected
-        if protected.any():
-            must_go, unbought = least / given.prices[lots.security], np.zeros((1, len(frozen)))
-            is_washed |= protected & (wash.replaced(must_go, unbought) > CENT)
-        formulation = Formulation(given, least, most, is_washed, unbuyable)
-        sold, bought = formulation.shares(x := _solved(formulation.problem, given))
+        counts = _has_a_reason(given, least)
+        while True:
+            gains = _budgeted_gains(given, least, counts & (protected | ~is_frozen))
+            formulation = Formulation(given, least, most, gains, unbuyable)
+            sold, bought = formulation.shares(x := _solved(formulation.problem, given))
+            is_uncounted = wash.is_losing & (sold > 0) & ~counts
+            if given.budget == np.inf or not is_uncounted.any():
+                break
+            counts = counts | is_uncounted  # these are sold anyway
         trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)
         lost = float(trades.disallowed @ is_frozen)  # any other wash sale is still to be ruled out
         excess, over = formulation.excess(x), trades.over_budget - trades.disallowed.sum() + lost
@@ -98,6 +101,28 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         else:
             frozen, best = frozen | fund, if_frozen
     return best
+
+
+def _has_a_reason(given: RebalanceInput, least: Vector) -> Mask:
+    """The lots that have to go, that raise cash, or whose fund or side the decision reduces."""
+    sides, falls = given.universe.defensive, given.held - given.aim.amounts
+    side_falls = np.where(sides, falls @ sides, falls @ ~sides)
+    is_reduced = np.append(np.maximum(falls, side_falls) > 0, True)[given.funds]
+    raises_cash = (given.aim.cash < 0)[given.lots.account]
+    return np.asarray(is_reduced[given.lots.security] | raises_cash | (least > 0))
+
+
+def _budgeted_gains(given: RebalanceInput, least: Vector, counts: Mask) -> Vector:
+    """By lot, what a unit of its sale takes of the budget.
+
+    A loss gives some back only if it `counts`. Otherwise bonds that are to stay would be swapped
+    for others just to make room. One that has to be sold may be washed by a recent purchase.
+    """
+    if given.budget == np.inf:
+        return np.zeros(len(least))
+    must_go, unbought = least / given.prices[given.lots.security], np.zeros((1, len(given.prices)))
+    is_washed = (least > 0) & (given.wash.replaced(must_go, unbought) > CENT)
+    return np.where(counts & ~is_washed, given.gain_rates, given.gain_rates.clip(0))
 
 
 def _bounds(given: RebalanceInput, whole: Mask, is_frozen: Mask) -> tuple[Vector, Vector]:
