@@ -58,7 +58,8 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     text = " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
     assert NAME in text
     assert "Prepared by Typed last" in text
-    assert re.search(rf"Sell VOO Vanguard S&P 500 ETF\. Priced \D+ {orders.shares[0]} \$600", text)
+    sale = r"Sell VOO Vanguard S&P 500 ETF\. This sale may be taxed\W+Priced \D+"
+    assert re.search(rf"{sale} {orders.shares[0]} \$600", text)
 
     go_to(page, "Goals")
     assert urlsplit(page.url).query == "horizon=2"
@@ -235,7 +236,7 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
         300,
         626.81,
         188_043,
-        "The export's price, of 15 Jan 2021",
+        "Planned before tax; The export's price, of 15 Jan 2021",
     ]
 
 
