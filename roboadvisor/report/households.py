@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from roboadvisor._support.formatting import count, exact, figure, iso, listing
-from roboadvisor.trading.batch import HouseholdOutcome, Outcome
-from roboadvisor.trading.book import MAX_WITH_TRANSITIONS, Book
+from roboadvisor.trading.book import Book
+from roboadvisor.trading.runner import MAX_WITH_TRANSITIONS, HouseholdOutcome, Outcome
 
 FIGURES = (
     *("household", "gain", "tax", "withdrawal_tax", "oldest_first_tax", "alone_tax"),

@@ -17,11 +17,11 @@ from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
 from roboadvisor.tax.bill import LotSale
-from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.notices import band_notice
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+from roboadvisor.trading.runner import Outcome
 from roboadvisor.trading.valuation import Caution
 
 ORDER_COLUMNS = ("account", *Order._fields)

@@ -2,33 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor._support.workers import Workers, in_batches
-from roboadvisor.forecast.cache import ForecastCache
-from roboadvisor.households.household import Household, Mandate
+from roboadvisor._support.workers import Workers
+from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Holdings, assumed_types
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
-from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
-from roboadvisor.scenario import Scope
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
 from roboadvisor.tax.bill import LotSale
-from roboadvisor.trading.batch import BatchJob, HouseholdOutcome, Outcome
 from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.kinship import washed_if_related
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.runner import HouseholdOutcome, Outcome, run_book
 from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, old_holdings
-
-MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves for many years
-_BATCH, _BATCH_OF_HOUSEHOLDS = 500, 50
 
 
 @dataclass
@@ -141,18 +134,10 @@ def advise_book(
     book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
     book.general_notices += assumed_types(a for each in households for a in each.accounts)
 
-    managed = sum(each.taxes.is_managed for each in households)
-    forecasts = _forecasts_for(prices, households if workers else ())
-    job = BatchJob(prices, today, managed <= MAX_WITH_TRANSITIONS, forecasts)
-    # Even a few households can be slow, and progress is told between batches.
-    size = min(_BATCH_OF_HOUSEHOLDS, len(households) // 10 + 1) if managed else _BATCH
-    with closing(in_batches(job, households, size, workers)) as results:
-        for done, (outcomes, problems, household) in enumerate(results):
-            if on_progress and done % size == 0:
-                on_progress(done, len(households))
-            book.outcomes += outcomes
-            book.problems |= problems
-            book.households += [household] if household else []
+    for outcomes, problems, household in run_book(prices, households, today, on_progress, workers):
+        book.outcomes += outcomes
+        book.problems |= problems
+        book.households += [household] if household else []
     _stop(book, washed_if_related(holdings, table, book.outcomes, today))
 
     places = {account.name: place for place, account in enumerate(holdings.accounts)}
@@ -160,6 +145,7 @@ def advise_book(
         outcome.account: (-outcome.drift * ranked, places[outcome.account])
         for outcome in book.outcomes
     }
+    book.problems = dict(sorted(book.problems.items(), key=lambda each: places.get(each[0], -1)))
     book.outcomes.sort(key=lambda outcome: ranks[outcome.account])
     book.households.sort(key=lambda household: min(ranks[name] for name in household.accounts))
     return book
@@ -183,18 +169,3 @@ def _each_once(
         notice if len(names) == everyone else f"{listing(names, most=most)}: {notice}"
         for notice, names in owners.items()
     ]
-
-
-def _forecasts_for(prices: Prices, households: Iterable[Household]) -> ForecastCache:
-    """The forecasts that these households will ask for. A worker makes any that it lacks."""
-    cache = ForecastCache()
-    mandates = {id(own): own for each in households for own in each.own_mandates.values()}
-    asked = {tuple(e.scenario.settings(Scope.FORECASTS).values()): e for e in mandates.values()}
-    for mandate in asked.values():
-        with suppress(InputError):  # its accounts will report it
-            market, policy = latest_market(prices, mandate.scenario), policy_for(mandate.scenario)
-            if (own := policy.forecaster) is None:
-                continue
-            for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):
-                cache.add(market, [market.calendar.last], forecaster, steps)
-    return cache

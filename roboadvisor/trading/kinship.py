@@ -8,7 +8,7 @@ from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.households.positions import Holdings
 from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.tax.wash_sales import WASH_DAYS
-from roboadvisor.trading.batch import Outcome
+from roboadvisor.trading.runner import Outcome
 
 MAX_ACCOUNTS = 20
 

@@ -16,7 +16,7 @@ from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.readers.prices.series import Close
 from roboadvisor.report.trades import NO_TAXES, book_remarks, lots_csv
 from roboadvisor.trading import book as books
-from roboadvisor.trading import look_through
+from roboadvisor.trading import look_through, runner
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.pipeline import plan_orders
 
@@ -185,7 +185,7 @@ def test_locks_and_menus_hold_where_each_account_is_decided_alone(advise, tax):
 
 def test_no_batch_splits_a_household(advise, monkeypatch):
     whole, batches = advise(), []
-    monkeypatch.setattr(books, "_BATCH_OF_HOUSEHOLDS", 1)
+    monkeypatch.setattr(runner, "_BATCH_OF_MANAGED", 1)
 
     @contextmanager
     def counted(payload):
@@ -209,7 +209,7 @@ def test_the_ranking_keeps_a_households_drift(advise, close):
 def test_a_transition_is_given_in_a_small_book(advise, monkeypatch):
     table = with_columns("gains_budget", "20000")
     assert len(advise(table).households[0].transition.years) > 1
-    monkeypatch.setattr(books, "MAX_WITH_TRANSITIONS", 1)
+    monkeypatch.setattr(runner, "MAX_WITH_TRANSITIONS", 1)
     assert advise(table).households[0].transition is None
 
 

@@ -1,11 +1,20 @@
 """Small made-up files on real prices, each of which once got wrong orders."""
 
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from roboadvisor import plan_trades
+from roboadvisor import Scenario, plan_trades
+from roboadvisor.households.client import Client
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_household
+from roboadvisor.practice.attention import examine
+from roboadvisor.practice.store import Practice
+from roboadvisor.readers.holdings.reader import read_holdings_path
+from roboadvisor.trading.runner import run_book
 
 CASES = Path(__file__).parents[1] / "fixtures" / "orders"
 SIXTY_FORTY = {"tax": "aware", "strategy": "fixed", "weights": "VTI 60, BND 40"}
@@ -111,3 +120,38 @@ def test_a_small_roth_is_not_mostly_emerging_markets(plan):
     orders = net(plan("roth_vwo", tax="aware"))
     emerging = sum(orders.get(("Roth", symbol), 0) for symbol in ("VWO", "EMB"))
     assert 0 < emerging <= (130 * 368.21 + 7_000) / 2
+
+
+@pytest.mark.parametrize("tax", [None, "none", "blind"])
+def test_files_and_a_saved_client_give_equal_orders(plan, etfs, tmp_path, tax):
+    today, counted = date(2026, 7, 31), AS_VTI | {"FXNAX": "BND", "FSPSX": "VEA"}
+    strategy, table = (
+        {"eta": 0.002, "delta": 0.3, "horizon": 3},
+        CASES / "../household/accounts.csv",
+    )
+    from_files = plan(
+        "../household/holdings", accounts=table, count_as=counted, risk_level=4, tax=tax, **strategy
+    )
+    joint, ira, roth, menu = read_holdings_path(CASES / "../household/holdings.csv").accounts
+    client = Client.checked(
+        {
+            "name": "Example",
+            "accounts": [
+                replace(menu, type="tax-deferred", menu=("FXAIX", "FXNAX", "FSPSX")),
+                replace(roth, type="tax-free"),
+                replace(ira, type="tax-deferred"),
+                replace(joint, never_sell=("AAPL",)),
+            ],
+            "choices": {name: {"action": "count", "asset": fund} for name, fund in counted.items()},
+            "override": {"level": 4, "day": today},
+            "taxes": {"tax": tax},
+            "scenario": Scenario(**strategy),
+        }
+    )
+    practice = Practice(tmp_path / "practice.sqlite")
+    saved = practice.load(practice.add(client).id).client
+    listed = examine(practice, practice.listed()[0], lambda _: etfs, today).orders
+    [in_a_book] = run_book(etfs, [client_household(ClientInputs(saved, etfs, today))], today)
+    expected = sorted(from_files.orders.itertuples(index=False, name=None))
+    assert sorted((each.account, *each.order) for each in listed) == expected != []
+    assert sorted((e.account, *order) for e in in_a_book.outcomes for order in e.orders) == expected

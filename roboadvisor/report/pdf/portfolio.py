@@ -119,7 +119,7 @@ def mix_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
         said = f"The share in {what} {moves}."
     if (household := orders.managed) and not household.is_at_risk:
-        later = " The gains are spread over several years." * (len(household.transition) > 1)
+        later = " The gains are spread over several years." * (len(household.transition.years) > 1)
         said += f" That is not yet the target of {household.growth.target:.0%}.{later}"
     if (
         overall := growth_with_kept(orders.portfolios[1], inputs.market, risk_profile(inputs).level)

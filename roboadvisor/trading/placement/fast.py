@@ -121,7 +121,8 @@ class _Simplex:
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended as {status.name}")
         lower, upper = self._bounds
-        return np.minimum(np.maximum(self._highs.getSolution().col_value, lower), upper)
+        found: Vector = np.array(self._highs.getSolution().col_value)
+        return np.minimum(np.maximum(found, lower), upper)
 
     def binding(self) -> tuple[Mask, Mask]:
         """The unknowns and the rows that have the same value in every optimum."""

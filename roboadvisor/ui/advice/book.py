@@ -19,10 +19,10 @@ from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
 from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES
-from roboadvisor.trading.batch import Outcome
 from roboadvisor.trading.book import Book, advise_book
 from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.mandate import latest_market, undated_mandate
+from roboadvisor.trading.runner import Outcome
 from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import outside, tax_settings

@@ -1,19 +1,24 @@
-"""Plans one batch of a book, and keeps of each household's orders only what a book shows."""
+"""Plans many households in batches, and keeps of their orders only what a book shows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents, listing
+from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.households.household import Household
 from roboadvisor.market.prices import Prices
+from roboadvisor.policies.strategies import policy_for
+from roboadvisor.scenario import Scope
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.bill import LotSale, TaxBill
 from roboadvisor.trading.grouping import refusals
 from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.notices import account_notices, band_notice, household_notices
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import plan_orders, tax_if_alone
@@ -21,6 +26,9 @@ from roboadvisor.trading.rebalance import AccountOrders, GrowthShares, Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.transition import Transition
 from roboadvisor.trading.valuation import Caution, coverage
+
+MAX_WITH_TRANSITIONS = 25  # households in a book, since each transition solves for many years
+_BATCH, _BATCH_OF_MANAGED = 500, 50
 
 
 class Outcome(NamedTuple):
@@ -68,8 +76,29 @@ class Planned(NamedTuple):
     household: HouseholdOutcome | None = None
 
 
+def run_book(
+    prices: Prices,
+    households: Sequence[Household],
+    today: date,
+    on_progress: Callable[[int, int], None] | None = None,
+    workers: Workers | None = None,
+) -> Iterator[Planned]:
+    """By name, since a solver's last digits depend on what it solved before."""
+    households = sorted(households, key=lambda each: min(a.name for a in each.accounts))
+    managed = sum(each.taxes.is_managed for each in households)
+    forecasts = _forecasts_for(prices, households if workers else ())
+    job = _BatchJob(prices, today, managed <= MAX_WITH_TRANSITIONS, forecasts)
+    # Even a few households can be slow, and progress is told between batches.
+    size = min(_BATCH_OF_MANAGED, len(households) // 10 + 1) if managed else _BATCH
+    with closing(in_batches(job, households, size, workers)) as results:
+        for done, planned in enumerate(results):
+            if on_progress and done % size == 0:
+                on_progress(done, len(households))
+            yield planned
+
+
 @dataclass(frozen=True)
-class BatchJob:
+class _BatchJob:
     """What all batches share. It is sent to each worker."""
 
     prices: Prices
@@ -141,3 +170,18 @@ def _outcome(each: AccountOrders, orders: Orders, shared: Sequence[str]) -> Outc
         tuple(each.cautions),
         tuple([sale for sale in orders.sales if sale.account == name]),
     )
+
+
+def _forecasts_for(prices: Prices, households: Iterable[Household]) -> ForecastCache:
+    """The forecasts that these households will ask for. A worker makes any that it lacks."""
+    cache = ForecastCache()
+    mandates = {id(own): own for each in households for own in map(each.mandate_of, each.accounts)}
+    asked = {tuple(e.scenario.settings(Scope.FORECASTS).values()): e for e in mandates.values()}
+    for mandate in asked.values():
+        with suppress(InputError):  # its accounts will report it
+            market, policy = latest_market(prices, mandate.scenario), policy_for(mandate.scenario)
+            if (own := policy.forecaster) is None:
+                continue
+            for forecaster, steps in ((own, policy.horizon), (own, 1), (own.long_run(), 1)):
+                cache.add(market, [market.calendar.last], forecaster, steps)
+    return cache
