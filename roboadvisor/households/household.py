@@ -48,8 +48,8 @@ class Household:
 
     @cached_property
     def needs_lots(self) -> bool:
-        """Only the sales of a taxable account can be taxed or washed."""
-        return any(account.type == "taxable" for account in self.traded)
+        """Whether a tax rests on them, so that a doubt about any stops its orders."""
+        return self.taxes.is_taxed and any(account.type == "taxable" for account in self.traded)
 
     def mandate_of(self, account: Account) -> Mandate:
         return self.own_mandates.get(account.name, self.mandate)

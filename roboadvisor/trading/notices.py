@@ -30,7 +30,9 @@ def household_notices(orders: Orders) -> list[str]:
 
 def account_notices(each: AccountOrders) -> list[str]:
     is_alone = not each.rebalance.pool.taxes.is_managed
-    return [*each.valued.notices, *(_on_rebalance(each.rebalance) if is_alone else ())]
+    why = "" if each.rebalance.pool.household.needs_lots else each.account.lot_doubt
+    doubt = [f"Some lots were left aside. {why}"] if why else []
+    return [*each.valued.notices, *doubt, *(_on_rebalance(each.rebalance) if is_alone else ())]
 
 
 def band_notice(rebalance: Rebalance) -> str | None:

@@ -47,6 +47,8 @@ def plan_orders(context: PricingContext, household: Household) -> Orders:
     while washed := _washed_by_another(rebalances := _in_turn(pools, barred), barred):
         barred += washed
     orders = Orders(context, household, rebalances)
+    if not household.needs_lots:
+        _require_no_hidden_wash(orders)
     require_sound(orders)
     return orders
 
@@ -79,6 +81,23 @@ def _require_usable(context: PricingContext, household: Household) -> None:
             raise InputError(
                 f"The sale of {sale.symbol} at a loss is dated {iso(sale.day)}, in the future."
             )
+
+
+def _require_no_hidden_wash(orders: Orders) -> None:
+    """Before tax, lots that are in doubt matter only where they may hide a wash sale."""
+    for account in orders.household.accounts:
+        for position in (each for each in account.positions if each.lot_fault):
+            fund, is_taxable = tracked_index(position.name), account.type == "taxable"
+            ways = [
+                (e.account, o.action)
+                for e in orders.accounts
+                for o in e.orders
+                if tracked_index(o.symbol) == fund
+            ]
+            is_swapped = (account, "sell") in ways and any(action == "buy" for _, action in ways)
+            losses = (sale.symbol for sale in orders.sales if (sale.gain or 0) < 0)
+            if (is_taxable and is_swapped) or fund in map(tracked_index, losses):
+                raise InputError(f"{account.name}: {position.lot_fault}", "accounts")
 
 
 def _naming(household: Household, accounts: Sequence[Account]) -> AbstractContextManager[None]:

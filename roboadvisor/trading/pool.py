@@ -60,9 +60,8 @@ class AccountPool:
         for place, account in enumerate(accounts):
             with naming(account.name):
                 self._states.append(self._state(place, account))
-                is_usable = household.needs_lots or not account.lot_doubt
                 for security, position in sorted(self.table.held[place].items()):
-                    lots = _tax_lots(position, latest) if is_usable else ()
+                    lots = _tax_lots(position, latest)
                     rows += [(place, security, *lot) for lot in lots or _one_lot(position.quantity)]
         self._lots = Lots.of(rows)
 

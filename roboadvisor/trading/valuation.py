@@ -200,7 +200,7 @@ class PriceList:
                 others.setdefault(position.name, []).append(position)
             elif quantity:
                 shares[asset] += quantity
-                lots[asset] += position.lots
+                lots[asset] += _sound_lots(position)
                 far += _far_from(position, self.closes[asset])
             else:
                 shares[asset] += round((worth or 0.0) / self.closes[asset], 6)
@@ -349,12 +349,16 @@ def _notices(far: list[str], unsized: list[str], cash: float) -> list[str]:
     return notices
 
 
+def _sound_lots(position: Position) -> tuple[TaxLot, ...]:
+    return () if position.lot_fault else position.lots
+
+
 def _merged(rows: list[Position]) -> Position:
     def total(numbers: list[float | None]) -> float | None:
         return None if None in numbers else sum(filter(None, numbers))
 
     quantity, value = total([row.quantity for row in rows]), total([row.value for row in rows])
-    lots = tuple(lot for row in rows for lot in row.lots)
+    lots = tuple(lot for row in rows for lot in _sound_lots(row))
     return Position(rows[0].symbol, quantity, value, rows[0].description, lots)
 
 

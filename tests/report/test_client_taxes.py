@@ -69,6 +69,7 @@ def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
     said = basis(OLD, NEW)
     assert "the sales whose cost is known realise an estimated gain of $4,500" in said
     assert basis() == NO_TAXES
+    assert basis(OLD, OLD) == NO_TAXES  # too many shares
 
 
 def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):

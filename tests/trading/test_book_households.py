@@ -165,11 +165,20 @@ def test_none_gives_the_gain_where_there_are_costs(advise, close):
     assert book_remarks(without, HALVES)[-1] == NO_TAXES
 
 
-@pytest.mark.parametrize("tax", ["none", "blind", "aware"])
-def test_a_bad_lot_stops_a_household_unless_all_of_it_is_sheltered(advise, tax):
+@pytest.mark.parametrize("tax", [None, "blind", "aware"])
+def test_a_bad_lot_stops_a_taxed_household_unless_all_of_it_is_sheltered(advise, tax):
     held = HELD.replace("2021-01-04", "2021-06-01")
     assert set(advise(held=held, tax=tax).problems) == {"A", "B"}
     assert not advise(TABLE.replace("Lee,taxable", "Lee,tax-free"), held, tax).problems
+
+
+def test_before_tax_a_bad_lot_stops_only_orders_that_it_may_wash(advise):
+    held = HELD.replace("400,,8000", "400,,-8000")
+    book = advise(held=held, tax="none")
+    assert book.orders == advise(tax="none").orders
+    assert "A: Some lots were left aside. Row 3 (VTI) has a negative cost" in " ".join(book.notices)
+    buying = advise(held=held.replace("B,CASH,,100", "B,CASH,,100000"), tax="none")
+    assert "negative cost" in buying.problems["B"]
 
 
 @pytest.mark.parametrize("tax", ["none", "blind"])
