@@ -143,6 +143,7 @@ def trades(
 ) -> None:
     from roboadvisor._support.workers import chosen_workers
     from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
+    from roboadvisor.households.household import taxes_in_effect
     from roboadvisor.readers.account_table import read_account_table_path
     from roboadvisor.readers.holdings.reader import read_holdings_paths
     from roboadvisor.report.baskets import book_basket
@@ -176,7 +177,8 @@ def trades(
         if name in request.given
     )
     if accounts is None:
-        tell_idle_flags(request, [scenario])
+        in_effect = taxes_in_effect(scenario.taxes, held.accounts).mode
+        tell_idle_flags(request, [scenario.replace(tax=in_effect)])
 
     choices, notices = look_through.counted_as(counts, prices, base, held, table)
     tell(notices)

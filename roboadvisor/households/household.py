@@ -1,6 +1,6 @@
 """A household: the accounts that are planned together, and all that their orders rest on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -81,7 +81,7 @@ class Household:
         return [self.managed, *alone] if self.managed else alone
 
 
-def taxes_in_effect(stated: TaxSettings, accounts: list[Account]) -> TaxSettings:
+def taxes_in_effect(stated: TaxSettings, accounts: Iterable[Account]) -> TaxSettings:
     """Left unset, tax is managed wherever a taxable account has a known cost."""
     if stated.tax is not None:
         return settled_as(stated, stated.tax)

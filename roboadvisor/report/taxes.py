@@ -20,7 +20,7 @@ MODE_NAMES: dict[TaxMode | None, str] = dict(
     [(None, "Managed where costs are known"), *TAX_NAMES.items()]
 )
 MODE_NOTES: dict[TaxMode | None, str] = {
-    None: "A household is traded as one portfolio, for the least tax, once its costs are known.",
+    None: "There a household's accounts are one portfolio, traded for the least tax.",
     BEFORE_TAX: "Each account is decided on its own, and taxes are ignored.",
     TAXED: "Each account is decided on its own, and is taken to sell its oldest lots first.",
     MANAGED: "A household's accounts are one portfolio, traded to its risk for the least tax.",
@@ -122,7 +122,7 @@ def rates_sentence(settings: TaxSettings) -> str:
 def basis_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
     if orders.bill:
-        alone = "“Each account alone” is the tax of trading each as if it had no tax. "
+        alone = "“Each account alone” is the tax of trading each with no regard to tax. "
         return (alone if _alone_tax(orders) is not None else "") + rates_sentence(
             orders.household.taxes
         )

@@ -23,11 +23,13 @@ def test_households_from_several_files_get_the_librarys_orders(visit, server, ta
     settle(page)
     drop(page, FILES["settings.csv"], "settings.csv", number=1)
     drop(page, FILES["lots.csv"], "lots.csv")
-    assert "realise an estimated gain of" in main_text(page)
+    assert "Managed where costs are known" in main_text(page)
 
     page.get_by_test_id("stSidebar").get_by_text("Taxes", exact=True).click()
-    choose(page, "Taxes", "Managed for tax")
-    planned = ra.plan_trades(held, table, accounts=settings, tax="aware")
+    choose(page, "Taxes", "Before tax")
+    assert "realise an estimated gain of" in main_text(page)
+    choose(page, "Taxes", "Managed where costs are known")
+    planned = ra.plan_trades(held, table, accounts=settings)
     lots = pd.read_csv(download(page, "By lot")).astype({"acquired": "datetime64[s]"})
     pd.testing.assert_frame_equal(lots[planned.lots.columns], planned.lots, check_dtype=False)
     assert figures(page)[4] == f"${planned.households.tax.sum():,.0f}" != "$0"

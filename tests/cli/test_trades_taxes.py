@@ -137,3 +137,8 @@ def test_the_library_gives_the_same(trades, prices_file, tmp_path):
     pd.testing.assert_frame_equal(planned.lots, found, check_dtype=False)
     assert planned.households.tax.tolist() == approx([found.tax.sum()])
     assert planned.orders.amount.sum() == approx(found.amount.sum())
+
+
+def test_the_flags_of_managing_are_idle_only_where_it_is_not_in_effect(trades):
+    assert "has no effect" not in trades("--harvest", "--ordinary-rate", 0.3).err
+    assert "--harvest has no effect" in trades("--harvest", "--tax", "blind").err

@@ -15,10 +15,12 @@ from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
+from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
 from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES
+from roboadvisor.scenario.taxes import MANAGED
 from roboadvisor.trading.book import Book, advise_book
 from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.mandate import latest_market, undated_mandate
@@ -53,7 +55,7 @@ def controls() -> None:
 
     with st.sidebar, st.container(gap="xsmall"):
         st.caption("For every account whose own row does not say otherwise:")
-        sidebar.trading_controls(with_risk_aversion=True)
+        sidebar.trading_controls(with_risk_aversion=True, fields=_settings)
         fragments.folded("Taxes", _taxes, key="book_taxes")
         trade_step.rules(widgets.Fields.of("book", held.inputs.rules, apply))
         sidebar.unused_profile("An account's own row can give both, with their dates.")
@@ -217,11 +219,16 @@ def _usual_source() -> str:
     return "clients" if is_on() or practice_state().shows_samples else "files"
 
 
+def _settings() -> widgets.Fields:
+    """Where any household may be managed for tax, the settings for that are not idle."""
+    settings, scenario = widgets.Fields.of_scenario(), current().scenario
+    if _table_states_tax() or scenario.taxes.tax is None:
+        return replace(settings, idle=idle_settings(scenario.replace(tax=MANAGED)))
+    return settings
+
+
 def _taxes() -> None:
-    settings = widgets.Fields.of_scenario()
-    if _table_states_tax() or settings.values["tax"] is None:  # so any of them may count
-        settings = replace(settings, idle={})
-    tax_settings.mode(settings)
+    tax_settings.mode(settings := _settings())
     for name in ("ordinary_rate", "capital_rate"):
         settings.number(name, step=1.0)
     settings.number("gains_budget", step=1_000.0, placeholder="No limit")
