@@ -35,14 +35,13 @@ def amount(app, label):
     return int("".join(filter(str.isdigit, value)))
 
 
-def test_a_client_without_taxes_is_offered_them_and_undo_takes_them_back(trades):
+def test_managing_for_tax_takes_effect_and_undo_takes_it_back(trades):
     app = trades(taxes={"tax": "none"})
     before, query = scenario(app), dict(app.query_params)
     assert "realise an estimated gain of" in text(app.markdown)
-    assert not app.toggle("rules_straight").disabled
-    press(app, "Manage for tax")
+    app.selectbox("taxes_tax").set_value("aware").run()
     assert amount(app, "Estimated tax") == pytest.approx(0.15 * 187_500, abs=100)
-    assert app.toggle("rules_straight").disabled
+    assert not app.toggle("rules_straight").disabled
 
     app.select_slider("budget_on_chart").set_value(40_000).run()
     assert amount(app, "Estimated tax") == pytest.approx(0.15 * 40_000, abs=100)

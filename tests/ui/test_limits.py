@@ -36,11 +36,14 @@ def test_too_large_a_sweep_is_refused(open_app):
     assert app.session_state.session.sweep.sweep.metrics == []
 
 
-@pytest.mark.parametrize(("page", "button"), [("book", "Sample book"), ("goals", "Sample client")])
-def test_too_much_advice_is_refused(open_app, monkeypatch, page, button):
+@pytest.mark.parametrize(
+    ("page", "button", "remedy"),
+    [("book", "Sample book", "fewer households"), ("goals", "Sample client", "fewer accounts")],
+)
+def test_too_much_advice_is_refused(open_app, monkeypatch, page, button, remedy):
     app = open_app(page)
     monkeypatch.setattr(limits, "MAX_WORK", 5_000)
-    assert "fewer accounts" in text(press(app, button).error)
+    assert remedy in text(press(app, button).error)
 
 
 @pytest.mark.parametrize("setting", ["prices", "assets", "benchmark", "scenario"])
