@@ -148,6 +148,7 @@ def trades(
     from roboadvisor.readers.holdings.reader import read_holdings_paths
     from roboadvisor.report.baskets import book_basket
     from roboadvisor.report.trades import book_remarks, lots_csv, trades_csv
+    from roboadvisor.scenario import Scenario, Scope
     from roboadvisor.trading import look_through
     from roboadvisor.trading.account_settings import common_mandate, settled
     from roboadvisor.trading.book import advise_book, day_of_trades
@@ -173,7 +174,7 @@ def trades(
     base = common_mandate(scenario, flags, request.given, prices, table)
     tell(
         f"--{name} has no effect: it is a backtest's. For a deposit or a withdrawal, use --cash."
-        for name in ("amount", "contribution")
+        for name in Scenario.names_in(Scope.ACCOUNT)
         if name in request.given
     )
     if accounts is None:

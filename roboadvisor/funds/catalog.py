@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
 DEFAULT_BENCHMARK = "SPY"
+ALWAYS_QUOTED = (DEFAULT_BENCHMARK, "VTI")  # to test a source by; two, since either may fail
 PRICE_INDICES = ("SPX", "^GSPC")
 MUNICIPAL_BONDS = "Municipal bonds"
 SWEEP_FUNDS = ("SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX")  # brokers' cash

@@ -10,13 +10,12 @@ from typing import Any
 from roboadvisor._support.environment import is_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, listing
-from roboadvisor.funds.catalog import DEFAULT_BENCHMARK
+from roboadvisor.funds.catalog import ALWAYS_QUOTED
 from roboadvisor.market.yahoo import cache
 from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError
 
 RETRY_AFTER = 30.0  # seconds, in an outage
 _PROBE_SECONDS = 20.0  # in the background, so nobody waits
-_WELL_KNOWN = (DEFAULT_BENCHMARK, "VTI")  # two, since either may be the one that fails
 SECONDS_PER_TICKER = 20.0
 SECONDS_TO_CONFIRM = 2.0  # that a failure is not one ticker's alone
 
@@ -25,7 +24,7 @@ def _serves_others(ticker: str, seconds: float, session: Any) -> bool:
     """Whether Yahoo answers for a well-known ticker other than this one."""
     from roboadvisor.market.yahoo.download import answers  # slow to import
 
-    return answers(next(other for other in _WELL_KNOWN if other != ticker), seconds, session)
+    return answers(next(other for other in ALWAYS_QUOTED if other != ticker), seconds, session)
 
 
 class Outage:
@@ -55,7 +54,7 @@ class Outage:
     def _ask(self, session: Any) -> None:
         from roboadvisor.market.yahoo.download import answers  # slow to import
 
-        if any(answers(ticker, _PROBE_SECONDS, session) for ticker in _WELL_KNOWN):
+        if any(answers(ticker, _PROBE_SECONDS, session) for ticker in ALWAYS_QUOTED):
             self._cause = None
 
 
