@@ -8,8 +8,10 @@ from roboadvisor.ui.practice import attention
 
 frame.page("Book")
 if book.is_of_clients():
+    with (heading := st.container(gap="xxsmall")):
+        book.title()
     with wizard.explained():
-        attention.book(book.begin())
+        attention.book(heading)
     st.stop()
 
 book.controls()

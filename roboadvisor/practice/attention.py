@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Prices, Source
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import ClientOrders, client_orders, trade_warnings
 from roboadvisor.practice import fills
@@ -29,6 +30,14 @@ REVIEW_AFTER = timedelta(365)
 PricesFor = Callable[[Client], Prices]
 
 
+class Priced(NamedTuple):
+    """The prices that a household was planned on."""
+
+    source: Source
+    day: date
+    staleness: str | None
+
+
 @dataclass(frozen=True, slots=True)
 class Finding:
     """What the list shows of a household. Its full result is too large to keep for thousands."""
@@ -44,8 +53,12 @@ class Finding:
     value: float | None = None
     drift: float | None = None
     tax: float | None = None
-    currency: str = "USD"
+    priced: Priced | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def currency(self) -> str:
+        return self.priced.source.currency if self.priced else "USD"
 
     @property
     def needs_attention(self) -> bool:
@@ -82,7 +95,7 @@ def examine(
     try:
         inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
         orders = client_orders(inputs)
-        bill = orders.bill
+        bill, prices = orders.bill, inputs.price_list
         return Finding(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
@@ -90,7 +103,7 @@ def examine(
             value=orders.portfolios[0].total,
             drift=max(each.drift for each in orders.rebalances),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
-            currency=inputs.market.source.currency,
+            priced=Priced(prices.source, prices.day, prices.staleness(today)),
             warnings=tuple(_warnings(inputs, orders)),
         )
     except InputError as error:

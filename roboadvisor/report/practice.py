@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing
+from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
 from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
-from roboadvisor.practice.attention import Finding
+from roboadvisor.market.prices import Source
+from roboadvisor.practice.attention import Finding, Priced
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update
 from roboadvisor.report.exports import as_text, rows_to_csv
+
+_AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 
 
 def clients_csv(everyone: Sequence[Listed]) -> str:
@@ -70,6 +73,15 @@ def update_remarks(update: Update) -> dict[str, list[str]]:
         "Notices": update.notices,
     }
     return {heading: lines for heading, lines in remarks.items() if lines}
+
+
+def price_lines(priced: Sequence[Priced]) -> list[tuple[Source, str]]:
+    """Each source that households were planned on, with the days of its prices."""
+    lines = []
+    for label, source in {each.source.label: each.source for each in priced}.items():
+        days = sorted({each.day for each in priced if each.source.label == label})
+        lines.append((source, f"Prices of {listing(map(long_date, days))}. {_AS_ON_ITS_PAGE}"))
+    return lines
 
 
 def book_figures(findings: Sequence[Finding]) -> dict[str, str]:

@@ -61,7 +61,8 @@ def prices_for_client(client: Client) -> Prices:
 
 def prices_for_saved(client: Client) -> Prices:
     """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
-    loaded = _with_closes_for(client, _quietly(client.scenario))
+    own = client.scenario
+    loaded = _with_closes_for(client, _quietly(own.universe, own.account.risk_free))
     limits.require_client(ClientInputs(client, loaded, date.today()))
     return loaded
 
@@ -70,10 +71,16 @@ def _with_closes_for(client: Client, loaded: Prices) -> Prices:
     return _PUBLIC.with_closes(loaded, symbols_to_price(client, loaded), current().uploads.prices())
 
 
-def _quietly(scenario: Scenario) -> Prices:
-    session, rate = current(), scenario.account.risk_free
-    own = session.uploads.prices()
-    return _PUBLIC.for_visitor(scenario.universe, own, simulate=session.simulate, risk_free=rate)
+def prices_digest(universe: UniverseSettings, risk_free: RiskFree) -> str | None:
+    """It changes when these prices do. None while they cannot be loaded."""
+    with suppress(InputError):
+        return _quietly(universe, risk_free).digest
+    return None
+
+
+def _quietly(universe: UniverseSettings, risk_free: RiskFree) -> Prices:
+    own, simulate = current().uploads.prices(), current().simulate
+    return _PUBLIC.for_visitor(universe, own, simulate=simulate, risk_free=risk_free)
 
 
 def market() -> Market:
@@ -106,7 +113,7 @@ def with_benchmarks() -> Backtest:
 
 def try_out(scenario: Scenario) -> None:
     """Raises if the scenario cannot run. It draws no progress, so a callback may use it."""
-    loaded = _quietly(scenario)
+    loaded = _quietly(scenario.universe, scenario.account.risk_free)
     limits.require_backtests(loaded, [scenario])
     run(loaded, scenario.replace(tax="none"))  # which is as good a test, and quick
 

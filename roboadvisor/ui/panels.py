@@ -30,6 +30,15 @@ def heading(title: str, result: Backtest) -> None:
         source_line(result.market.source, f"{wording.period(result)}. {wording.basis(result)}")
 
 
+@contextmanager
+def title_row(title: str, is_sample: bool) -> Iterator[None]:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.title(plain(title), anchor=False, width="content")
+        if is_sample:
+            st.badge("Made-up sample", color="orange")
+        yield
+
+
 def document(path: Path) -> None:
     with st.container(width=820):
         st.markdown(path.read_text(encoding="utf-8"))

@@ -62,6 +62,11 @@ def page_pills(key: str, label: str, names: Mapping[str, str], default: str) -> 
     return chosen
 
 
+def segments(label: str, names: Mapping[str, str], binding: dict[str, Any]) -> str:
+    look: dict[str, Any] = {"format_func": names.__getitem__, "label_visibility": "collapsed"}
+    return str(st.segmented_control(label, list(names), required=True, **look, **binding))
+
+
 def page_switch(key: str, label: str, **options: Any) -> bool:
     """A switch for how a page shows things. The address holds it, and `is_on` reads it."""
     choices = current().choices

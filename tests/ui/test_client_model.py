@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from roboadvisor import Scenario
+from roboadvisor._support.formatting import long_date
 from roboadvisor.practice.store import Practice
 from tests.practice.households import on_the_model
 from tests.ui.steps import press, scenario, text
@@ -49,6 +50,30 @@ def test_exploring_changes_no_client(open_app, ada, stored):
     for page in ("client", "goals", ""):
         assert not on(app, page).exception
     assert (stored(), scenario(app)) == (ada, Scenario(horizon=3))
+
+
+def test_exploring_changes_nothing_in_the_book_of_saved_clients(open_app, ada):
+    def shown(app):
+        return [text(each) for each in (app.metric, app.caption, app.warning, app.error)]
+
+    app = open_app("book")
+    before, planned = shown(app), app.session_state.practice.work.findings[ada.id]
+    assert "1 of 1" in before[0]
+    assert "Prices of" in before[1]
+    app.session_state.session.scenario = Scenario(assets=["VTI", "NOSUCH"])
+    assert "NOSUCH" in text(on(app, "").error)
+    assert shown(on(app, "book")) == before
+    assert app.session_state.practice.work.findings[ada.id] is planned
+
+
+def test_the_book_plans_again_when_a_clients_own_prices_change(
+    open_app, ada, table, tmp_path, monkeypatch
+):
+    app, newer = open_app("book"), tmp_path / "newer.csv"
+    monkeypatch.setenv("ROBOADVISOR_PRICES", str(newer))  # which is not there yet
+    assert app.run().dataframe[0].value["Why"][0].startswith("Cannot be planned")
+    table.iloc[:-1].to_csv(newer)
+    assert f"Prices of {long_date(table.index[-2])}." in text(app.run().caption)
 
 
 def test_a_click_gives_the_explorers_strategy_and_leaves_the_clients_terms(open_app, ada, stored):

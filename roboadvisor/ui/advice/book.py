@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, listing, long_date
+from roboadvisor._support.formatting import DASH, count, listing
 from roboadvisor.households.joining import File, join_files, with_file
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules
@@ -39,7 +39,6 @@ from roboadvisor.ui.text import plain
 
 _DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
 _SOURCES = {"clients": "Your clients", "files": "From files"}
-_AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 _AMOUNTS = (
     *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
     *("Gain", "Estimated tax", "On withdrawals", "Tax if alone"),
@@ -65,34 +64,29 @@ def is_of_clients() -> bool:
     return current().choices.get("book", _usual_source()) == "clients"
 
 
+def title() -> None:
+    is_saved = is_of_clients()
+    is_sample = practice_state().shows_samples if is_saved else book_state().inputs.is_sample
+    with panels.title_row("Book", is_sample):
+        st.space("stretch")
+        if is_saved:
+            clients.sample_button()
+        widgets.segments(
+            "Whose book", _SOURCES, widgets.page_choice("book", _SOURCES, _usual_source())[1]
+        )
+
+
 def begin() -> PriceList:
-    """Draws the heading. Without usable prices the page ends there."""
-    try:
-        prices = loading.prices()
-        price_list = PriceList(prices, market := latest_market(prices, current().scenario))
-    except InputError as error:
-        st.title("Book", anchor=False)
-        frame.explain(None, error, offer_data=True)
-        st.stop()
+    """Draws the heading of a book from files. Without usable prices the page ends there."""
     with st.container(gap="xxsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.title("Book", anchor=False, width="content")
-            if practice_state().shows_samples if is_of_clients() else book_state().inputs.is_sample:
-                st.badge("Made-up sample", color="orange")
-            st.space("stretch")
-            if is_of_clients():
-                clients.sample_button()
-            _, binding = widgets.page_choice("book", _SOURCES, _usual_source())
-            st.segmented_control(
-                "Whose book",
-                list(_SOURCES),
-                format_func=_SOURCES.__getitem__,
-                required=True,
-                label_visibility="collapsed",
-                **binding,
-            )
-        own_page = f"Prices of {long_date(price_list.day)}. {_AS_ON_ITS_PAGE}"
-        panels.source_line(market.source, own_page if is_of_clients() else _approach())
+        title()
+        try:
+            prices = loading.prices()
+            price_list = PriceList(prices, market := latest_market(prices, current().scenario))
+        except InputError as error:
+            frame.explain(None, error, offer_data=True)
+            st.stop()
+        panels.source_line(market.source, _approach())
         frame.explain(market, None)
     return price_list
 

@@ -130,11 +130,7 @@ def _title_row(title: str, inputs: ClientInputs | None) -> None:
         file = ClientFile(whole, firm, tuple(opened.record))
         return file.to_toml(inputs.market.universe.symbols if inputs else ())
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        named = f"{title}: {client.name[:40]}" if client.name else title
-        st.title(plain(named), anchor=False, width="content")
-        if client.sample:
-            st.badge("Made-up sample", color="orange")
+    with panels.title_row(f"{title}: {client.name[:40]}" if client.name else title, client.sample):
         if opened.saved and opened.saved.archived:
             st.badge("Archived", color="gray")
         # For a table on another page, the sidebar says so.

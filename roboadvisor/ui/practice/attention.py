@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from datetime import date
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count
 from roboadvisor._support.memo import digest
+from roboadvisor.households.client import Client
+from roboadvisor.market.prices import Prices
 from roboadvisor.practice.attention import Finding, approve_finding, examine
 from roboadvisor.practice.store import ConflictError, Listed, twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
-from roboadvisor.trading.valuation import PriceList
 from roboadvisor.ui import loading, navigation, panels, widgets
 from roboadvisor.ui.practice import clients, custodian, exports
 from roboadvisor.ui.practice.state import practice_state
@@ -25,7 +27,8 @@ _MOST_SHOWN = 5
 _AMOUNTS = ("Traded", "Estimated tax", "Value")
 
 
-def book(prices: PriceList) -> None:
+def book(heading: DeltaGenerator) -> None:
+    """Adds to the heading which prices the households were planned on."""
     everyone = practice_state().shown.listed()
     widgets.refusal("practice")
     if not (active := [each for each in everyone if not each.archived]):
@@ -34,10 +37,14 @@ def book(prices: PriceList) -> None:
         return
     if custodian.update_holdings(everyone):  # orders from the old holdings would be out of date
         return
-    findings = _planned(active, prices)
+    findings = _planned(active)
+    priced = [each.priced for each in findings if each.priced]
+    with heading:
+        for source, line in report.price_lines(priced):
+            panels.source_line(source, line)
     panels.figures(report.book_figures(findings))
-    if stale := prices.staleness(date.today()):
-        st.warning(plain(stale), icon=":material/schedule:")
+    stale = sorted({each.staleness for each in priced if each.staleness})
+    panels.warnings(stale, ":material/schedule:")
     if due := [each for each in findings if each.needs_attention]:
         _attention(due, stale)
     if others := report.everyone_else(findings):
@@ -45,13 +52,20 @@ def book(prices: PriceList) -> None:
     exports.approved_orders([each for each in findings if each.waiting])
 
 
-def _planned(active: Sequence[Listed], prices: PriceList) -> list[Finding]:
-    """Each household's finding, planned anew only if it or the prices have changed."""
+def _planned(active: Sequence[Listed]) -> list[Finding]:
+    """Each household's finding, planned anew only if it or its prices have changed."""
     state, session, today = practice_state(), current(), date.today()
     work, doubles = state.work, twins(active)
-    planned_on = today, prices.day, session.simulate, session.uploads.read, doubles
-    if work.planned_on != planned_on:
-        work.findings, work.planned_on = {}, planned_on
+    planned_on = today, session.simulate, session.uploads.read, doubles
+    digests = {asked: loading.prices_digest(*asked) for asked in work.digests}
+    if (work.planned_on, work.digests) != (planned_on, digests):
+        work.findings, work.planned_on, work.digests = {}, planned_on, {}
+
+    def prices_for(client: Client) -> Prices:
+        asked = client.scenario.universe, client.scenario.account.risk_free
+        if asked not in work.digests:
+            work.digests[asked] = loading.prices_digest(*asked)
+        return loading.prices_for_saved(client)
 
     def is_planned(each: Listed) -> bool:
         return each.id in work.findings and work.findings[each.id].revision == each.revision
@@ -65,7 +79,7 @@ def _planned(active: Sequence[Listed], prices: PriceList) -> list[Finding]:
         for done, each in enumerate(due):
             advance(done, len(due))
             work.findings[each.id] = examine(
-                state.shown, each, loading.prices_for_saved, today, doubles.get(each.id, ())
+                state.shown, each, prices_for, today, doubles.get(each.id, ())
             )
     findings = [work.findings[each.id] for each in active if is_planned(each)]
     if left := len(active) - len(findings):
@@ -78,7 +92,7 @@ def _stop() -> None:
     practice_state().work.stopped = True
 
 
-def _attention(due: Sequence[Finding], said: str | None) -> None:
+def _attention(due: Sequence[Finding], said: Sequence[str]) -> None:
     caption = "Tick households to see their orders, and to approve them."
     with st.card("Who needs attention", caption=caption, height="content"):
         columns = st.column_config
@@ -142,7 +156,7 @@ def _approve(findings: Sequence[Finding], note: str) -> None:
     current().refusals = {"practice": " ".join(refusals)}
 
 
-def _household(finding: Finding, said: str | None) -> None:
+def _household(finding: Finding, said: Sequence[str]) -> None:
     """`said` stands above the list, and is not repeated."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"**{plain(finding.name)}** :gray[· {report.why(finding)}]", width="content")
@@ -162,4 +176,4 @@ def _household(finding: Finding, said: str | None) -> None:
         panels.table(orders_table(finding.orders, finding.currency), "The orders")
     else:
         st.markdown("No trade is needed. Approving records the review.")
-    panels.bullets([each for each in finding.warnings if each != said])
+    panels.bullets([each for each in finding.warnings if each not in said])

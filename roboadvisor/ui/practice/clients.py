@@ -20,7 +20,7 @@ from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import Listed, Practice
 from roboadvisor.practice.transfer import client_file, exported
 from roboadvisor.report.practice import clients_table
-from roboadvisor.ui import actions, loading, navigation, widgets
+from roboadvisor.ui import actions, loading, navigation, panels, widgets
 from roboadvisor.ui.advice import wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import saving
@@ -36,10 +36,7 @@ _FOR_THE_VISIT = (
 
 def heading() -> None:
     with st.container(gap="xxsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.title("Practice", anchor=False, width="content")
-            if practice_state().shows_samples:
-                st.badge("Made-up sample", color="orange")
+        with panels.title_row("Practice", practice_state().shows_samples):
             st.space("stretch")
             with st.container(horizontal=True, width="content", gap="xxsmall"):
                 _tools()

@@ -54,19 +54,13 @@ def approved_orders(findings: Sequence[Finding]) -> None:
 
 
 def choose_format() -> str:
-    form = st.segmented_control(
-        "Format",
-        list(_FORMATS),
-        format_func=_FORMATS.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **widgets.draft("export_format", "orders" if _layouts() else "trades"),
-    )
+    usual = "orders" if _layouts() else "trades"
+    form = widgets.segments("Format", _FORMATS, widgets.draft("export_format", usual))
     st.caption(baskets.UNTRIED)
     if form == "orders":
         _lay_out()
     widgets.refusal("export")
-    return str(form)
+    return form
 
 
 def downloads(

@@ -15,6 +15,8 @@ from roboadvisor.practice.hosts import require_local
 from roboadvisor.practice.shared import Copy, Kind
 from roboadvisor.practice.store import Practice
 from roboadvisor.practice.update import Update
+from roboadvisor.readers.prices.rates import RiskFree
+from roboadvisor.scenario.universe import UniverseSettings
 from roboadvisor.ui.session import kept
 
 
@@ -23,7 +25,8 @@ class BookWork:
     """The book's work on one practice."""
 
     findings: dict[str, Finding] = field(default_factory=dict)  # by client
-    planned_on: object = None  # the day and the prices
+    planned_on: object = None  # the day, and the visit's choice of prices
+    digests: dict[tuple[UniverseSettings, RiskFree], str | None] = field(default_factory=dict)
     stopped: bool = False
     export: tuple[str, Holdings] | None = None  # the custodian's, by its name
     update: tuple[object, Update] | None = None  # with the state of the practice that it rests on
