@@ -134,7 +134,8 @@ class Explanation:
         )
         return [
             f"Managed for tax: the model portfolio had {model} in growth, and the account went "
-            f"to {reached}. It pays tax only to come within half its band."
+            f"to {reached}. Outside its bands it follows the strategy's plan, and pays tax only to "
+            "come within half a band."
         ]
 
     def _constraints(self, problem: Problem) -> list[str]:

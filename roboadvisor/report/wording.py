@@ -127,7 +127,7 @@ def setting_value(name: str, value: Any) -> str:
     """A setting's value as its control shows it."""
     if name == "strategy":
         return STRATEGY_NAMES[value]
-    if name == "tax":
+    if name == "tax" and value:
         return TAX_NAMES[value].lower()
     if name == "rebalance_every":
         return REBALANCING_NAMES[value].lower()
