@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import sys
 from datetime import date
 from pathlib import Path
@@ -29,6 +30,7 @@ def pytest_configure():
     """For the workers and all that they start: they fill the cores without more threads."""
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(100_000)  # by default, collecting takes a twentieth of the time
 
 
 def pytest_collection_modifyitems(items):
@@ -100,11 +102,17 @@ def table():
     return closes.rename(columns=columns)
 
 
-@pytest.fixture
-def prices_file(table, tmp_path):
-    path = tmp_path / "prices.csv"
+@pytest.fixture(scope="session")
+def shared_prices_file(table, tmp_path_factory):
+    """One file for all tests, so that the dashboard reads it once. None may change it."""
+    path = tmp_path_factory.mktemp("prices") / "prices.csv"
     table.rename_axis("Date").to_csv(path)
     return path
+
+
+@pytest.fixture
+def prices_file(shared_prices_file, tmp_path):
+    return Path(shutil.copy(shared_prices_file, tmp_path))
 
 
 @pytest.fixture(scope="session")

@@ -28,10 +28,8 @@ def _dashboard(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(_dashboard, table, tmp_path_factory):
-    file = tmp_path_factory.mktemp("served") / "prices.csv"
-    table.to_csv(file)
-    with _dashboard(file) as address:
+def server(_dashboard, shared_prices_file):
+    with _dashboard(shared_prices_file) as address:
         yield address
 
 

@@ -7,16 +7,25 @@ from pytest import approx
 
 from roboadvisor import Scenario, load_scenario, run_backtest
 from scripts.driver import settle
-from tests.browser.steps import click, download, expected_figures, figures, nudge
+from tests.browser.steps import click, download, expected_figures, figures, main_text, nudge
 
 
-def test_a_slider_changes_the_metrics_and_the_address(visit, server, table):
+def test_a_slider_changes_the_metrics_and_the_address_and_a_pin_shows_by_how_much(
+    visit, server, table
+):
     page = visit(server)
     assert figures(page) == expected_figures(run_backtest(table))
     nudge(page, "Risk aversion γ")
     assert figures(page) == expected_figures(run_backtest(table, gamma=1.75))
     assert page.url.endswith("?gamma=1.75")
-    assert figures(visit(page.url)) == figures(page)
+
+    click(page, "Pin")
+    nudge(page, "Risk aversion γ", "End")
+    now, pinned = (run_backtest(table, gamma=gamma).metrics.round(3) for gamma in (25, 1.75))
+    changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
+    assert changes[2] == f"{100 * (now - pinned)['volatility']:+.1f} pts"
+    expect(page.get_by_text("Risk aversion γ 1.75 → 25.")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="Change")).to_be_visible()
 
 
 def test_a_slider_steps_off_a_value_between_its_stops(visit, server):
@@ -27,17 +36,6 @@ def test_a_slider_steps_off_a_value_between_its_stops(visit, server):
     expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
         "aria-valuetext", "1.5"
     )
-
-
-def test_pinning_shows_each_change(visit, server, table):
-    page = visit(server)
-    click(page, "Pin")
-    nudge(page, "Risk aversion γ", "End")
-    moved = run_backtest(table, gamma=25).metrics.round(3) - run_backtest(table).metrics.round(3)
-    changes = page.get_by_test_id("stMetricDelta").all_inner_texts()
-    assert changes[2] == f"{100 * moved['volatility']:+.1f} pts"
-    expect(page.get_by_text("Risk aversion γ 1.5 → 25.")).to_be_visible()
-    expect(page.get_by_role("columnheader", name="Change")).to_be_visible()
 
 
 def test_a_shared_link_opens_the_same_result(visit, server):
@@ -90,7 +88,7 @@ def test_downloads_and_the_scenario_file(visit, server, table, tmp_path):
     expect(other.get_by_text("This file was made from Yahoo's prices")).to_be_visible()
 
 
-def test_the_first_screen_answers_without_scrolling(visit, server):
+def test_the_first_screen_answers_without_scrolling_and_so_does_a_question(visit, server, table):
     page = visit(server)
     assert page.locator(".xy2 .scatterlayer").first.bounding_box()["y"] < 860
     for slider in page.get_by_test_id("stSlider").all()[:6]:
@@ -102,10 +100,13 @@ def test_the_first_screen_answers_without_scrolling(visit, server):
     years = [page.locator(f".{axis}tick text").all_text_contents() for axis in ("x", "x2")]
     assert years[0] == years[1]
 
-
-def test_without_prices_the_simulated_market_is_labelled(visit, cold_server):
-    with cold_server(script=Path(__file__).parents[2] / "app.py") as address:
-        page = visit(address)
-        expect(page.get_by_text("not real prices")).to_be_visible()
-        assert len(figures(page)) == 5
-        assert "VTI" not in page.locator("body").inner_text()
+    questions = page.get_by_role("radiogroup", name="Ask").get_by_role("radio")
+    assert len({each.bounding_box()["y"] for each in questions.all()}) == 1
+    page.get_by_role("radio", name="What does a 2% cap cost?").click()
+    settle(page)
+    capped, free = run_backtest(table, delta=0.02), run_backtest(table)
+    assert figures(page) == expected_figures(capped)
+    growth = [expected_figures(each)[1] for each in (capped, free)]
+    assert "({} against {})".format(*growth) in main_text(page)
+    assert page.locator(".xy2 .scatterlayer").first.bounding_box()["y"] < 860
+    expect(page.get_by_text("Glide to a target")).to_be_in_viewport()

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -22,12 +24,14 @@ def assert_fits_a_phone(page):
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
 
 
-def test_a_page_opens_from_its_own_link_on_a_cold_server(visit, cold_server, prices_file, table):
-    with cold_server(prices_file) as address:
-        page = visit(f"{address}/compare?gamma=3")
-        expect(page.get_by_role("heading", level=1)).to_have_text("Compare")
+def test_a_link_to_a_page_opens_on_a_cold_server_that_has_no_prices(visit, cold_server):
+    with cold_server(script=Path(__file__).parents[2] / "app.py") as address:
+        page = visit(f"{address}/regimes?gamma=3&start=2025-01-02")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Regimes")
         go_to(page, "Explorer")
-        assert figures(page) == expected_figures(run_backtest(table, gamma=3))
+        assert figures(page) == expected_figures(run_backtest(gamma=3, start="2025-01-02"))
+        expect(page.get_by_text("not real prices")).to_be_visible()
+        assert "VTI" not in page.locator("body").inner_text()
 
 
 @pytest.mark.parametrize("path", HEADINGS)

@@ -19,12 +19,13 @@ def test_the_first_move_after_a_restart_counts_and_the_pin_stays(
         expect(slider).to_be_enabled(timeout=90_000)
         settle(page)
         nudge(page, "Risk aversion γ", "End")
-        for _ in ("as it is", "reloaded"):
+        for is_reloaded in (False, True):
+            if is_reloaded:
+                page.reload()
+                settle(page)
             expect(slider).to_have_attribute("aria-valuetext", "25")
             assert figures(page) == expected_figures(run_backtest(table, gamma=25))
             assert "Risk aversion γ 2.5 → 25" in main_text(page)
-            page.reload()
-            settle(page)
 
 
 def test_a_link_from_compare_holds_the_opponent_and_the_pins(visit, server):
@@ -65,17 +66,3 @@ def test_one_undo_goes_back_through_the_scenario_and_the_client(visit, server):
     click(page, "Redo")
     click(page, "Redo")
     expect(name).to_have_value("Ada")
-
-
-def test_a_question_is_answered_on_the_first_screen(visit, server, table):
-    page = visit(server)
-    questions = page.get_by_role("radiogroup", name="Ask").get_by_role("radio")
-    assert len({each.bounding_box()["y"] for each in questions.all()}) == 1
-    page.get_by_role("radio", name="What does a 2% cap cost?").click()
-    settle(page)
-    capped, free = run_backtest(table, delta=0.02), run_backtest(table)
-    assert figures(page) == expected_figures(capped)
-    growth = [expected_figures(each)[1] for each in (capped, free)]
-    assert "({} against {})".format(*growth) in main_text(page)
-    assert page.locator(".xy2 .scatterlayer").first.bounding_box()["y"] < 860
-    expect(page.get_by_text("Glide to a target")).to_be_in_viewport()

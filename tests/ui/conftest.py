@@ -32,8 +32,8 @@ def _figures_are_validated(monkeypatch):
 
 
 @pytest.fixture
-def open_app(prices_file, monkeypatch):
-    monkeypatch.setenv("ROBOADVISOR_PRICES", str(prices_file))
+def open_app(shared_prices_file, monkeypatch):
+    monkeypatch.setenv("ROBOADVISOR_PRICES", str(shared_prices_file))
 
     def opened(page=None, **query):
         app = AppTest.from_file(APP, default_timeout=120)

@@ -20,6 +20,7 @@ from roboadvisor.scenario.taxes import TaxSettings
 from tests.ui.steps import press
 
 LOW, HIGH = 0, -1
+START = date(2020, 12, 1)  # four rebalances, and the end of a tax year
 TERMS = {
     "goal": Goal,
     "course": GlidePath,
@@ -46,7 +47,7 @@ ALL_SHOWN = {
     "tilt_limit": "0.2",
     "band": "0.01",
     "relative_band": "0.25",
-    "start": "2020-10-01",
+    "start": START.isoformat(),
 }
 
 
@@ -229,11 +230,6 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     chance, left = random.Random(f"{page} {strategy}"), defaultdict(lambda: [LOW, HIGH])
     app, rounds = opened(open_app, page, strategy), 0
     check(app)
-    if "long_history" in [widget.key for widget in app.toggle]:
-        # It moves the start back by years, which would make every later round ten times as long.
-        check(app.toggle("long_history").set_value(True).run())
-        app.toggle("long_history").set_value(False).run()
-        check(app.date_input("start").set_value(date(2020, 10, 1)).run())
     while due := {key: widget for key, widget in controls(app).items() if left[key]}:
         # A switch goes last, since it may hide or idle others.
         plain = {key: w for key, w in due.items() if w.type in ("select_slider", "number_input")}
@@ -246,9 +242,21 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     assert [key for key, ends in left.items() if ends] == []
 
     for key in [widget.key for widget in app.date_input]:
-        for day in (FIRST_DAY, LAST_DAY, date(2020, 10, 1) if key == "start" else None):
+        for day in (FIRST_DAY, LAST_DAY, START if key == "start" else None):
             if key in [widget.key for widget in app.date_input] and day:
                 check(app.date_input(key).set_value(day).run())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("strategy", STRATEGY_NAMES)
+def test_long_history_on_every_page(open_app, strategy):
+    """It is tried alone, since it makes the backtest fifteen times as long."""
+    app = opened(open_app, "", strategy)
+    check(app.toggle("long_history").set_value(True).run())
+    for page in ("compare", "sensitivity", "regimes"):
+        check(app.switch_page(f"pages/{page}.py").run())
+        assert app.toggle("long_history").value
+    check(app.toggle("long_history").set_value(False).run())
 
 
 @pytest.mark.parametrize("page", ["data", "paper", "method"])
