@@ -115,6 +115,7 @@ OPTIONS = (
     "taxable",
     "none",
     "aware",
+    "unset",
     "tax-free",
     *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
     *("cap", "objective", "VTI", "EMB", None),
