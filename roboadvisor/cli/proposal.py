@@ -21,7 +21,6 @@ def proposal(
     from roboadvisor._support.disk import save_atomically
     from roboadvisor.cli.terminal import tell, tell_download
     from roboadvisor.market.sources import find_prices
-    from roboadvisor.planning.orders import client_orders
     from roboadvisor.planning.present_backtest import with_holdings
     from roboadvisor.practice.approval import inputs_with_record, require_no_other_orders
     from roboadvisor.practice.client_file import load_client, prices_for
@@ -36,9 +35,7 @@ def proposal(
     inputs, histories = inputs_with_record(saved.client, saved.record, found, day), None
     require_no_other_orders(saved.record, inputs)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
-        histories = find_prices(
-            with_holdings(inputs, client_orders(inputs)), files, tell_download, date_order
-        )
+        histories = find_prices(with_holdings(inputs), files, tell_download, date_order)
     pdf = proposal_pdf(inputs, saved.client.with_backtest, saved.firm, histories)
     tell(all_notices(inputs, saved.firm))
     try:

@@ -8,7 +8,7 @@ from roboadvisor.households.positions import CASH
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.holdings import by_symbol, managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.orders import client_orders
 
 
 @dataclass(frozen=True)
@@ -59,16 +59,15 @@ def net_of_fee(change: float, fee: float, years: float = 1.0) -> float:
     return float((1 + change) * (1 - fee / DAYS_PER_YEAR) ** (DAYS_PER_YEAR * years) - 1)
 
 
-def yearly_costs(
-    inputs: ClientInputs, orders: ClientOrders, firm: Firm
-) -> tuple[YearlyCost, YearlyCost]:
+def yearly_costs(inputs: ClientInputs, firm: Firm) -> tuple[YearlyCost, YearlyCost]:
     """Now, and as proposed."""
 
     def cost(money: float, fee: float, values: dict[str, float]) -> YearlyCost:
         stated = {symbol: firm.expense_ratio(symbol) for symbol in values}
         return YearlyCost(money, fee, values, {s: r for s, r in stated.items() if r is not None})
 
-    advice = orders.accounts
-    amounts = max(sum(each.valued.managed for each in advice), 0), managed_money(advice)
-    now, proposed = map(cost, amounts, fees(inputs), by_symbol(advice))
+    held = sum(each.valued.managed for each in client_orders(inputs).accounts)
+    now, proposed = map(
+        cost, (max(held, 0), managed_money(inputs)), fees(inputs), by_symbol(inputs)
+    )
     return now, proposed

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from roboadvisor.trading.rebalance import AccountOrders
+from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.trading.valuation import Valuation
 
 _A_CENT = 0.01
@@ -35,27 +36,25 @@ def holdings_of(valued: Valuation, symbols: Sequence[str]) -> list[Holding]:
     return sorted(found, key=lambda holding: -holding.value)
 
 
-def managed_holdings(accounts: Sequence[AccountOrders]) -> list[Holding]:
-    return [
-        holding
-        for each in accounts
-        for holding in holdings_of(each.valued, each.rebalance.rebalancer.price_list.symbols)
-        if holding.role != "keep"
-    ]
+def managed_holdings(inputs: ClientInputs) -> list[Holding]:
+    symbols = inputs.market.universe.symbols
+    held = (h for each in client_orders(inputs).accounts for h in holdings_of(each.valued, symbols))
+    return [holding for holding in held if holding.role != "keep"]
 
 
-def managed_money(accounts: Sequence[AccountOrders]) -> float:
+def managed_money(inputs: ClientInputs) -> float:
     """After deposits and withdrawals, and before the cost of trading."""
+    accounts = client_orders(inputs).accounts
     return sum(max(each.valued.managed + each.account.deposit, 0) for each in accounts)
 
 
-def by_symbol(accounts: Sequence[AccountOrders]) -> tuple[dict[str, float], dict[str, float]]:
+def by_symbol(inputs: ClientInputs) -> tuple[dict[str, float], dict[str, float]]:
     """The managed money in each security, now and after the orders."""
     now = defaultdict[str, float](float)
-    for holding in managed_holdings(accounts):
+    for holding in managed_holdings(inputs):
         now[holding.symbol] += holding.value
     after = now.copy()
-    for each in accounts:
+    for each in client_orders(inputs).accounts:
         for order in each.orders:
             after[order.symbol] += order.shares * order.price * (1 if order.action == "buy" else -1)
     return dict(now), {symbol: value for symbol, value in after.items() if value >= _A_CENT}

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
+from roboadvisor._support.formatting import figure
 from roboadvisor.households.client import Client
 from roboadvisor.households.settings import Approved
 from roboadvisor.market.market import Market
@@ -43,6 +44,13 @@ class ClientInputs:
     @cached_property
     def market(self) -> Market:
         return latest_market(self.prices, self.scenario)
+
+    @property
+    def currency(self) -> str:
+        return self.market.source.currency
+
+    def money(self, amount: float) -> str:
+        return figure(amount, "money", self.currency)
 
     @cached_property
     def context(self) -> PricingContext:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
@@ -10,7 +9,6 @@ from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account
 from roboadvisor.households.settings import Dates, GlideStart
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.planning.portfolios import Portfolio, current, model, proposed
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import bare_household, largest_account, stakes, valued_accounts
 from roboadvisor.policies.levels import LevelFit, fit_level
@@ -22,19 +20,10 @@ from roboadvisor.trading.rebalancer import Rebalancer
 from roboadvisor.trading.valuation import old_holdings, require_choices
 
 
-class ClientOrders(Orders):
-    @cached_property
-    def portfolios(self) -> tuple[Portfolio, Portfolio, Portfolio]:
-        """The current one, the proposed one and the model."""
-        accounts, market = self.accounts, self.rebalances[0].rebalancer.market
-        return current(accounts, market), proposed(accounts), model(accounts)
-
-
 @once
-def client_orders(inputs: ClientInputs) -> ClientOrders:
+def client_orders(inputs: ClientInputs) -> Orders:
     _require_ready(inputs)
-    orders = plan_orders(inputs.context, client_household(inputs))
-    return ClientOrders(orders.context, orders.household, orders.rebalances)
+    return plan_orders(inputs.context, client_household(inputs))
 
 
 @once

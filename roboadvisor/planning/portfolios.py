@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.market.market import Market
-from roboadvisor.trading.rebalance import AccountOrders
+from roboadvisor.planning.assumptions import CapitalMarketAssumptions
+from roboadvisor.planning.costs import fees, net_of_fee
+from roboadvisor.planning.inputs import ClientInputs, once
+from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.trading.valuation import UnmodelledHolding
 
 _NOTICEABLE = 0.05  # of the growth share
@@ -24,6 +29,7 @@ class Portfolio:
     name: str
     values: Vector  # in each of the model's assets
     cash: float
+    fee: float  # the advisor's, as a yearly rate
     kept: Sequence[UnmodelledHolding]
     to_sell: Sequence[UnmodelledHolding] = ()
     stand_ins: Vector | float = 0.0  # those to sell, as the neutral mix of their side
@@ -52,9 +58,16 @@ class Portfolio:
         sold = float((self.exposures - self.weights) @ marginal)
         return self.weights * marginal / variance, sold / variance
 
+    def expected_return(self, assumed: CapitalMarketAssumptions) -> float:
+        """Net of the fee."""
+        return net_of_fee(assumed.expected_return(self.exposures), self.fee)
+
     def stress_returns(self, market: Market) -> dict[str, float]:
-        """Its return in each past fall that the prices reach, if bought at the start and held."""
-        return {name: float(self.exposures @ r) for name, r in episode_returns(market).items()}
+        """Net of the fee, in each past fall that the prices reach, if bought at its start."""
+        return {
+            name: net_of_fee(float(self.exposures @ returns), self.fee, _years(name))
+            for name, returns in episode_returns(market).items()
+        }
 
     def split(self, defensive: Mask) -> dict[str, float]:
         """All of the client's money by side, kept holdings included."""
@@ -69,41 +82,46 @@ class Portfolio:
         return values / self.managed if self.managed >= 0.01 else np.zeros(len(values))
 
 
-def current(accounts: Sequence[AccountOrders], market: Market) -> Portfolio:
-    valued = [each.valued for each in accounts]
-    to_sell = [o for account in valued for o in account.unmodelled if o.action == "sell"]
+class Portfolios(NamedTuple):
+    current: Portfolio
+    proposed: Portfolio
+    model: Portfolio
+
+
+@once
+def portfolios(inputs: ClientInputs) -> Portfolios:
+    accounts, market = client_orders(inputs).accounts, inputs.market
+    valued, (present_fee, fee) = [each.valued for each in accounts], fees(inputs)
+    kept = [holding for each in valued for holding in each.kept]
+    to_sell = [o for each in valued for o in each.unmodelled if o.action == "sell"]
     neutral = market.neutral_weights[market.calendar.last]
-    stand_ins = np.zeros(len(market.universe))
-    for holding in to_sell:
-        stand_ins += holding.value * market.universe.within(neutral, holding.defensive)
-    values = np.sum([account.values for account in valued], axis=0, dtype=float)
-    cash = sum(account.cash for account in valued)
-    return Portfolio("Current", values, cash, _kept(accounts), to_sell, stand_ins)
+    stand_ins = sum(o.value * market.universe.within(neutral, o.defensive) for o in to_sell)
+    held = np.sum([each.values for each in valued], axis=0, dtype=float)
+    after = np.sum([each.values for each in accounts], axis=0)
+    model = np.sum([each.rebalance.model * each.investable for each in accounts], axis=0)
+    cash = sum(each.cash for each in valued)
+    return Portfolios(
+        Portfolio("Current", held, cash, present_fee, kept, to_sell, stand_ins),
+        Portfolio("Proposed", after, sum(each.cash for each in accounts), fee, kept),
+        Portfolio("Model", model, sum(each.reserve for each in accounts), fee, kept),
+    )
 
 
-def proposed(accounts: Sequence[AccountOrders]) -> Portfolio:
-    values = np.sum([each.values for each in accounts], axis=0)
-    return Portfolio("Proposed", values, sum(each.cash for each in accounts), _kept(accounts))
-
-
-def model(accounts: Sequence[AccountOrders]) -> Portfolio:
-    values = np.sum([each.rebalance.model * each.investable for each in accounts], axis=0)
-    return Portfolio("Model", values, sum(each.reserve for each in accounts), _kept(accounts))
-
-
-def allocation_of(portfolios: Sequence[Portfolio], symbols: Sequence[str]) -> pd.DataFrame:
+def allocations(inputs: ClientInputs) -> pd.DataFrame:
     """Each portfolio's shares of its managed money: the funds, what is to be sold, and cash."""
-    funds = pd.DataFrame({each.name: each.weights for each in portfolios}, list(symbols))
-    to_sell = [sum(holding.value for holding in each.to_sell) for each in portfolios]
+    three, symbols = portfolios(inputs), list(inputs.market.universe.symbols)
+    funds = pd.DataFrame({each.name: each.weights for each in three}, symbols)
+    to_sell = [sum(holding.value for holding in each.to_sell) for each in three]
     amounts = {"To be sold": to_sell} if any(to_sell) else {}
-    amounts["Cash"] = [each.cash for each in portfolios]
-    managed = [each.managed if each.managed >= 0.01 else np.inf for each in portfolios]
+    amounts["Cash"] = [each.cash for each in three]
+    managed = [each.managed if each.managed >= 0.01 else np.inf for each in three]
     return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
 
 
-def growth_with_kept(after: Portfolio, market: Market, level: int) -> float | None:
+def growth_with_kept(inputs: ClientInputs) -> float | None:
     """The growth share of all the money, where kept holdings take it away from the level."""
-    growth = after.split(market.universe.defensive)["Growth"]
+    after, level = portfolios(inputs).proposed, risk_profile(inputs).level
+    growth = after.split(inputs.market.universe.defensive)["Growth"]
     return growth if after.kept and abs(growth - level / 10) >= _NOTICEABLE else None
 
 
@@ -119,10 +137,6 @@ def episode_returns(market: Market) -> dict[str, Vector]:
     return found
 
 
-def episode_years(name: str) -> float:
-    first, last = map(pd.Timestamp, EPISODES[name])
+def _years(episode: str) -> float:
+    first, last = map(pd.Timestamp, EPISODES[episode])
     return (last - first).days / 365.25
-
-
-def _kept(accounts: Sequence[AccountOrders]) -> list[UnmodelledHolding]:
-    return [holding for each in accounts for holding in each.valued.kept]

@@ -14,7 +14,7 @@ from roboadvisor.planning.current_portfolio import as_portfolio, has_history
 from roboadvisor.planning.holdings import by_symbol, managed_holdings
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.scenario.portfolios import MAX_FUNDS
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -27,16 +27,14 @@ class PresentBacktest:
     cash_share: float
 
 
-def with_holdings(inputs: ClientInputs, orders: ClientOrders) -> UniverseSettings:
+def with_holdings(inputs: ClientInputs) -> UniverseSettings:
     """The settings whose prices would also have the holdings' own histories."""
-    values = _largest_others(inputs, orders)
+    values = _largest_others(inputs)
     portfolios = (as_portfolio({s.upper(): v for s, v in values.items()}),) if values else ()
     return inputs.scenario.universe.model_copy(update={"portfolios": portfolios})
 
 
-def present_backtest(
-    inputs: ClientInputs, orders: ClientOrders, histories: Prices
-) -> PresentBacktest | None:
+def present_backtest(inputs: ClientInputs, histories: Prices) -> PresentBacktest | None:
     """Today's weights, held throughout; None if nothing is held yet.
 
     A holding without a history follows the fund that it counts as or, if it is to be sold, the
@@ -44,11 +42,9 @@ def present_backtest(
     """
     result, market = level_backtest(inputs), inputs.market
     symbols, neutral = market.universe.symbols, market.neutral_weights[market.calendar.last]
-    priced = {
-        s for s in _largest_others(inputs, orders) if has_history(s.upper(), histories, result)
-    }
+    priced = {s for s in _largest_others(inputs) if has_history(s.upper(), histories, result)}
     values, lacking = defaultdict[str, float](float), defaultdict[str, float](float)
-    for holding in managed_holdings(orders.accounts):
+    for holding in managed_holdings(inputs):
         if holding.role == "fund" or holding.symbol in priced:
             values[holding.symbol] += holding.value
             continue
@@ -60,7 +56,7 @@ def present_backtest(
             for symbol, weight in zip(symbols, mix.tolist(), strict=True):
                 values[symbol] += weight * holding.value
 
-    invested, cash = sum(values.values()), max(orders.portfolios[0].cash, 0)
+    invested, cash = sum(values.values()), max(portfolios(inputs).current.cash, 0)
     if (total := invested + cash) < 0.01:
         return None
     strategy = result.strategy
@@ -74,9 +70,9 @@ def present_backtest(
     return PresentBacktest(performance, list(lacking), sum(lacking.values()) / total, cash / total)
 
 
-def _largest_others(inputs: ClientInputs, orders: ClientOrders) -> dict[str, float]:
+def _largest_others(inputs: ClientInputs) -> dict[str, float]:
     """As many of the holdings outside the model as one portfolio has room for."""
-    funds, (now, _) = inputs.market.universe.symbols, by_symbol(orders.accounts)
+    funds, (now, _) = inputs.market.universe.symbols, by_symbol(inputs)
     others = [symbol for symbol in now if symbol not in funds and " " not in symbol]
     others.sort(key=now.__getitem__, reverse=True)
     return {symbol: now[symbol] for symbol in others[: max(MAX_FUNDS - len(funds), 0)]}

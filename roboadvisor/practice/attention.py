@@ -9,7 +9,8 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders, trade_warnings
+from roboadvisor.planning.orders import client_orders, trade_warnings
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import (
     CHANGED,
@@ -23,6 +24,7 @@ from roboadvisor.practice.approval import (
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
 from roboadvisor.trading.notices import account_notices, household_notices
+from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.valuation import STALE_AFTER_DAYS
 
 REVIEW_AFTER = timedelta(365)
@@ -100,11 +102,11 @@ def examine(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
             orders=orders_of(orders),
-            value=orders.portfolios[0].total,
+            value=portfolios(inputs).current.total,
             drift=max(each.drift for each in orders.rebalances),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
             priced=Priced(prices.source, prices.day, prices.staleness(today)),
-            warnings=tuple(_warnings(inputs, orders)),
+            warnings=tuple(_warnings(inputs)),
         )
     except InputError as error:
         return Finding(*who, reminders, error.on_screen)
@@ -131,7 +133,7 @@ def reason_for(reasons: Sequence[str], note: str) -> str:
     return f"{sentence} {note}".strip() or "Reviewed."
 
 
-def reasons_to_trade(orders: ClientOrders) -> list[str]:
+def reasons_to_trade(orders: Orders) -> list[str]:
     accounts, rebalancer = orders.accounts, orders.rebalances[0].rebalancer
     has_orders = any(each.orders for each in accounts)
     is_idle = (
@@ -155,8 +157,9 @@ def reasons_to_trade(orders: ClientOrders) -> list[str]:
     return reasons
 
 
-def _warnings(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
+def _warnings(inputs: ClientInputs) -> list[str]:
     """What the client's own page says beside their orders."""
+    orders = client_orders(inputs)
     said = household_notices(orders)
     said += [notice for each in orders.accounts for notice in account_notices(each)]
     return list(dict.fromkeys([*trade_warnings(inputs), *said]))

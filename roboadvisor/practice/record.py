@@ -17,12 +17,14 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders, client_to_save, trade_warnings
+from roboadvisor.planning.orders import client_orders, client_to_save, trade_warnings
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.scenario.fields import Day, Settings
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
+from roboadvisor.trading.orders import Orders
 
 EventKind: TypeAlias = Literal["exported", "not placed", "placed"]
 Number: TypeAlias = Annotated[float, Field(allow_inf_nan=False)]
@@ -170,7 +172,7 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
 
 
 def standing(inputs: ClientInputs) -> Standing:
-    now, has_goal = client_orders(inputs).portfolios[0], inputs.client.has_own_goal(inputs.today)
+    now, has_goal = portfolios(inputs).current, inputs.client.has_own_goal(inputs.today)
     return Standing(
         value=round(now.total, 2),
         mix=now.split(inputs.market.universe.defensive),
@@ -179,7 +181,7 @@ def standing(inputs: ClientInputs) -> Standing:
     )
 
 
-def orders_of(orders: ClientOrders) -> tuple[ApprovedOrder, ...]:
+def orders_of(orders: Orders) -> tuple[ApprovedOrder, ...]:
     """Today's orders, each with its lots and with what to check before it is placed."""
     lots = defaultdict(list)
     for sale in orders.sales:

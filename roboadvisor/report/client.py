@@ -10,16 +10,16 @@ from roboadvisor.market.market import Market
 from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_mandate
+from roboadvisor.planning.orders import client_mandate
 from roboadvisor.planning.portfolios import (
     EPISODES,
     Portfolio,
-    allocation_of,
+    allocations,
     episode_returns,
-    episode_years,
     growth_with_kept,
+    portfolios,
 )
-from roboadvisor.planning.risk import RiskProfile, risk_profile
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import managed_wealth, unmodelled_holdings, valued_accounts
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.tables import percents
@@ -44,10 +44,6 @@ def model_summary(model: ModelPortfolio, market: Market | None) -> str:
     return f"{strategy}, in {listing(funds, most=4)}." if funds else f"{strategy}."
 
 
-def money(inputs: ClientInputs, amount: float) -> str:
-    return figure(amount, "money", inputs.market.source.currency)
-
-
 def level_sentences(inputs: ClientInputs) -> list[str]:
     client, messages = inputs.client, []
     assessment, override = client.assessment, client.override
@@ -64,8 +60,9 @@ def level_sentences(inputs: ClientInputs) -> list[str]:
     return messages
 
 
-def level_warnings(inputs: ClientInputs, risk: RiskProfile) -> list[str]:
+def level_warnings(inputs: ClientInputs) -> list[str]:
     """Sentences on where the level differs from what the client's answers ask for."""
+    risk = risk_profile(inputs)
     client, level = inputs.client, risk.level
     loss, asked = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
@@ -102,21 +99,21 @@ def level_change(inputs: ClientInputs) -> str | None:
     )
 
 
-def net_bad_year(inputs: ClientInputs, risk: RiskProfile) -> float:
-    return net_of_fee(risk.bad_year, inputs.scenario.account.fee)
+def net_bad_year(inputs: ClientInputs) -> float:
+    return net_of_fee(risk_profile(inputs).bad_year, inputs.scenario.account.fee)
 
 
-def bad_year_sentence(inputs: ClientInputs, risk: RiskProfile, wealth: float | None = None) -> str:
+def bad_year_sentence(inputs: ClientInputs, wealth: float | None = None) -> str:
     change, wealth = (
-        net_bad_year(inputs, risk),
+        net_bad_year(inputs),
         managed_wealth(inputs) if wealth is None else wealth,
     )
     outcome = "lose" if change < 0 else "gain only"
     extent = ("more" if change < 0 else "less") + ", after the fee" * bool(fees(inputs)[1])
     size = figure(abs(change), "percent")
-    subject = money(inputs, wealth) if wealth >= 1 else "a portfolio at this level"
+    subject = inputs.money(wealth) if wealth >= 1 else "a portfolio at this level"
     if abs(change) * wealth >= 1:
-        size = f"{money(inputs, abs(change) * wealth)} ({size})"
+        size = f"{inputs.money(abs(change) * wealth)} ({size})"
     return (
         f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}. "
         "A crash can be worse than that."
@@ -164,68 +161,48 @@ def coverage_sentence(inputs: ClientInputs) -> str:
     if left_out and not traded:
         return "Every account is left out."
     lead = f"Without {listing(left_out)}, the" if left_out else "The"
-    covered = f"{lead} holdings are worth {money(inputs, total)}, and the model covers {share}."
+    covered = f"{lead} holdings are worth {inputs.money(total)}, and the model covers {share}."
     if not kept:
         return covered
     names = listing(dict.fromkeys(each.position.name for each in kept), most=5)
-    worth = money(inputs, sum(each.value for each in kept))
+    worth = inputs.money(sum(each.value for each in kept))
     return f"{covered} {worth} is kept as it is: {names}."
 
 
-def overall_risk_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+def overall_risk_sentence(inputs: ClientInputs) -> str:
     """A warning where kept holdings, which the plan does not offset, change the client's risk."""
-    risk = risk_profile(inputs)
-    if (growth := growth_with_kept(orders.portfolios[1], inputs.market, risk.level)) is None:
+    if (growth := growth_with_kept(inputs)) is None:
         return ""
     return (
         f"With the kept holdings, {growth:.0%} of all the money is in growth, where the risk level "
-        f"stands for {risk.level / 10:.0%}."
+        f"stands for {risk_profile(inputs).level / 10:.0%}."
     )
 
 
-def allocation_table(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
-    table, covariance = (
-        allocation_of(orders.portfolios, inputs.market.universe.symbols),
-        inputs.capital_market.covariance,
-    )
-    for each in orders.portfolios[:2]:
+def allocation_table(inputs: ClientInputs) -> pd.DataFrame:
+    table, covariance = allocations(inputs), inputs.capital_market.covariance
+    for each in portfolios(inputs)[:2]:
         of_funds, of_those_to_sell = each.risk_shares(covariance)
         others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
         table[f"{each.name} risk share"] = np.append(of_funds, others)
     return percents(table)
 
 
-def expected_return(inputs: ClientInputs, orders: ClientOrders, portfolio: Portfolio) -> float:
-    """Net of the fee."""
-    gross = inputs.capital_market.expected_return(portfolio.exposures)
-    return net_of_fee(gross, _fee(inputs, orders, portfolio))
-
-
-def _fee(inputs: ClientInputs, orders: ClientOrders, portfolio: Portfolio) -> float:
-    now, proposed = fees(inputs)
-    return now if portfolio is orders.portfolios[0] else proposed
-
-
-def comparison_table(
-    inputs: ClientInputs, orders: ClientOrders, amount: float | None = None
-) -> pd.DataFrame:
+def comparison_table(inputs: ClientInputs, amount: float | None = None) -> pd.DataFrame:
     """With an `amount`, past falls are of that and not of each portfolio's own money."""
+    assumed = inputs.capital_market
 
     def column(portfolio: Portfolio) -> dict[str, str]:
-        volatility = inputs.capital_market.volatility(portfolio.exposures)
-        rows = {"Managed money": money(inputs, portfolio.managed)} if amount is None else {}
-        rows["Expected return a year"] = figure(
-            expected_return(inputs, orders, portfolio), "percent"
-        )
-        rows["Volatility"] = figure(volatility, "percent")
-        for name, gross in portfolio.stress_returns(inputs.market).items():
-            change = net_of_fee(gross, _fee(inputs, orders, portfolio), episode_years(name))
+        rows = {"Managed money": inputs.money(portfolio.managed)} if amount is None else {}
+        rows["Expected return a year"] = figure(portfolio.expected_return(assumed), "percent")
+        rows["Volatility"] = figure(assumed.volatility(portfolio.exposures), "percent")
+        for name, change in portfolio.stress_returns(inputs.market).items():
             moved = change * (portfolio.managed if amount is None else amount)
-            in_money = f" ({money(inputs, moved)})" * bool(round(moved))
+            in_money = f" ({inputs.money(moved)})" * bool(round(moved))
             rows[name] = figure(change, "percent") + in_money
         return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
 
-    return pd.DataFrame({each.name: column(each) for each in orders.portfolios})
+    return pd.DataFrame({each.name: column(each) for each in portfolios(inputs)})
 
 
 def fee_sentence(inputs: ClientInputs) -> str:
@@ -238,9 +215,9 @@ def fee_sentence(inputs: ClientInputs) -> str:
     return f"Returns are net of a yearly fee of {now} now and {proposed} as proposed, before tax."
 
 
-def split_table(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
+def split_table(inputs: ClientInputs) -> pd.DataFrame:
     defensive = inputs.market.universe.defensive
-    return percents(pd.DataFrame({p.name: p.split(defensive) for p in orders.portfolios}))
+    return percents(pd.DataFrame({p.name: p.split(defensive) for p in portfolios(inputs)}))
 
 
 def comparison_notes(inputs: ClientInputs) -> str:

@@ -8,7 +8,6 @@ from roboadvisor._support.formatting import exact, long_date
 from roboadvisor.households.flows import Flow
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.report.client import money
 from roboadvisor.report.wording import added_and_removed, differences
 from roboadvisor.scenario.fields import Control, Settings
 
@@ -69,5 +68,5 @@ def _spelled(inputs: ClientInputs, name: str, control: Control, value: Any) -> s
     if isinstance(value, date):
         return long_date(value)
     if control.unit == "money":
-        return money(inputs, value)
+        return inputs.money(value)
     return str(value) if name.endswith("birth_year") else exact(value, control.unit)

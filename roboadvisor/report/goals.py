@@ -10,7 +10,7 @@ from roboadvisor.planning.orders import model_notices
 from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
 from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
 from roboadvisor.planning.valuations import unmodelled_holdings
-from roboadvisor.report.client import money, returns_assumption
+from roboadvisor.report.client import returns_assumption
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
 from roboadvisor.report.taxes import off_risk_warning
 
@@ -42,10 +42,10 @@ def headlines(
     inputs: ClientInputs, now: Projection, pinned: Projection | None = None
 ) -> list[Headline]:
     then = pinned or now
-    wanted, currency = exact(now.goal.chance, "percent"), inputs.market.source.currency
+    wanted, currency = exact(now.goal.chance, "percent"), inputs.currency
 
     def amount(label: str, new: float | None, old: float | None, is_good: bool = True) -> Headline:
-        value = DASH if new is None else money(inputs, new)
+        value = DASH if new is None else inputs.money(new)
         if pinned is None or new is None or old is None:
             return Headline(label, value)
         change = difference(new, old, "money", currency)
@@ -86,7 +86,7 @@ def headlines(
 def spending_range(inputs: ClientInputs, projection: Projection, lowest: float) -> str:
     """Up to the planned monthly withdrawal; one amount if they are the same."""
     ends = lowest, projection.goal.withdrawal
-    return "–".join(dict.fromkeys(money(inputs, end) for end in ends))
+    return "–".join(dict.fromkeys(inputs.money(end) for end in ends))
 
 
 def _beside_pin(change: str) -> tuple[str | None, str]:
@@ -137,18 +137,18 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
 
 
 def plan_sentence(inputs: ClientInputs, projection: Projection) -> str:
-    goal, parts = projection.goal, [f"starts with {money(inputs, projection.wealth)}"]
+    goal, parts = projection.goal, [f"starts with {inputs.money(projection.wealth)}"]
     retires = month_and_ages(goal, goal.retirement)
     ends = month_and_ages(goal, goal.retirement.replace(year=goal.last_year, day=1))
     is_working = projection.retires > projection.days[0]
     if goal.contribution and is_working:
-        parts.append(f"saves {money(inputs, goal.contribution)} a month until {retires}")
+        parts.append(f"saves {inputs.money(goal.contribution)} a month until {retires}")
     if goal.withdrawal and projection.retires < projection.days[-1]:
         verb = "spends" if goal.flows or goal.withdrawal_tax else "withdraws"
         start = f" from {retires}" * (is_working and not goal.contribution)
-        parts.append(f"{verb} {money(inputs, goal.withdrawal)} a month{start} until {ends}")
+        parts.append(f"{verb} {inputs.money(goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
-        parts.append(f"aims to end with {money(inputs, goal.target)}")
+        parts.append(f"aims to end with {inputs.money(goal.target)}")
     return f"The plan {listing(parts)}, all in today's money.{_left_out(inputs)}{_more(projection)}"
 
 
@@ -184,7 +184,7 @@ def _left_out(inputs: ClientInputs) -> str:
         kept = sum(each.value for each in unmodelled_holdings(inputs) if each.action == "keep")
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
-    said = f" It leaves out {money(inputs, kept)} of kept holdings." if kept else ""
+    said = f" It leaves out {inputs.money(kept)} of kept holdings." if kept else ""
     if untraded := [account.name for account in inputs.client.accounts if account.left_out]:
         said += f" It includes {listing(untraded)}, left out of the trades, as if invested alike."
     return said
@@ -201,7 +201,7 @@ def verdict(inputs: ClientInputs, projection: Projection) -> str:
             dry = f"runs out in {day.year}{f' ({aged})' * bool(aged)}, and "
         messages.append(
             f"Where it fails, the money typically {dry}falls short by "
-            f"{money(inputs, shortfall.amount)} in all."
+            f"{inputs.money(shortfall.amount)} in all."
         )
     if projection.withdrawal_allowed is None and projection.goal.years:
         messages.append("Even with no monthly withdrawal, the plan lacks the chance wanted.")
@@ -214,7 +214,7 @@ def _cuts(inputs: ClientInputs, projection: Projection) -> str:
     if not cuts.share:
         return "None of them needs a cut in spending."
     median, bad_case = (
-        money(inputs, each) for each in (cuts.median_withdrawal, cuts.bad_case_withdrawal)
+        inputs.money(each) for each in (cuts.median_withdrawal, cuts.bad_case_withdrawal)
     )
     return (
         f"With no cuts in spending that would be {chance(cuts.chance_without)}. Spending is cut in "

@@ -14,7 +14,6 @@ from roboadvisor.planning.costs import YearlyCost
 from roboadvisor.planning.holdings import Holding, holdings_of
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
-from roboadvisor.report.client import money
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
@@ -62,14 +61,14 @@ def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.Da
             fund_name(each.symbol, described, firm),
             counted_as(each),
             exact(round(each.quantity, 4)) if each.quantity else "",
-            money(inputs, each.value),
+            inputs.money(each.value),
         )
         for each in held
     ]
     if round(valued.cash):
-        rows.append(("Cash", "", "Cash", "", money(inputs, valued.cash)))
+        rows.append(("Cash", "", "Cash", "", inputs.money(valued.cash)))
     total = sum(each.value for each in held) + valued.cash
-    rows.append(("Total", "", "", "", money(inputs, total)))
+    rows.append(("Total", "", "", "", inputs.money(total)))
     columns = ["Holding", "Name", "Counted as", "Shares", "Value"]
     return pd.DataFrame(rows, columns=columns).set_index("Holding")
 
@@ -80,13 +79,13 @@ def total_cost(inputs: ClientInputs, cost: YearlyCost) -> str:
 
 def _amount(inputs: ClientInputs, known: float, is_partial: bool) -> str:
     if not is_partial:
-        return money(inputs, known)
-    return f"At least {money(inputs, known)}" if round(known) else UNKNOWN
+        return inputs.money(known)
+    return f"At least {inputs.money(known)}" if round(known) else UNKNOWN
 
 
 def costs_table(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
     def column(cost: YearlyCost) -> dict[str, str]:
-        fee = f"{money(inputs, cost.fee)} ({exact(cost.fee_rate, 'percent')})"
+        fee = f"{inputs.money(cost.fee)} ({exact(cost.fee_rate, 'percent')})"
         rows = {"Advisory fee": fee} if now.fee_rate or proposed.fee_rate else {}
         rows["Funds' own expenses"] = _amount(inputs, cost.expenses, bool(cost.unknown))
         rows["Total a year"] = total_cost(inputs, cost)
@@ -102,7 +101,7 @@ def unknown_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost
     if not (now.ratios or proposed.ratios):
         return "The funds' expense ratios are unknown, so the totals leave their expenses out."
     amounts = [
-        f"{money(inputs, sum(cost.unknown.values()))} {when}"
+        f"{inputs.money(sum(cost.unknown.values()))} {when}"
         for cost, when in ((now, "now"), (proposed, "as proposed"))
         if cost.unknown
     ]
@@ -123,7 +122,7 @@ def funds_table(
         (
             fund_name(symbol, described, firm),
             _ratio(ratios[symbol]) if symbol in ratios else UNKNOWN,
-            *(money(inputs, side[symbol]) if symbol in side else DASH for side in sides),
+            *(inputs.money(side[symbol]) if symbol in side else DASH for side in sides),
         )
         for symbol in symbols
     ]

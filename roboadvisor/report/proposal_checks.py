@@ -6,9 +6,8 @@ from roboadvisor.households.positions import assumed_types
 from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import ClientOrders, client_orders, model_notices, trade_warnings
+from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
 from roboadvisor.planning.projection import goal_projection
-from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, taxes
 from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
@@ -32,18 +31,20 @@ def unprintable_names(inputs: ClientInputs, firm: Firm) -> str:
     return unprintable(" ".join(typed))
 
 
-def warnings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> list[str]:
+def warnings(inputs: ClientInputs, firm: Firm) -> list[str]:
     """What would make the proposal wrong."""
-    cautions = dict.fromkeys(caution for each in orders.accounts for caution in each.cautions)
+    cautions = dict.fromkeys(
+        caution for each in client_orders(inputs).accounts for caution in each.cautions
+    )
     found = [*trade_warnings(inputs), *caution_sentences(list(cautions))]
     if lacking := unprintable_names(inputs, firm):
         found.append(f"The PDF's font lacks {lacking[:20]}, which will print as question marks.")
     return found
 
 
-def omissions(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> list[str]:
+def omissions(inputs: ClientInputs, firm: Firm) -> list[str]:
     """What the proposal lacks, since it was not entered."""
-    now, proposed = yearly_costs(inputs, orders, firm)
+    now, proposed = yearly_costs(inputs, firm)
     lacking = ["the firm's name"] * (not firm.name)
     lacking += ["a reason for the change"] * (not inputs.client.proposal.reason)
     lacking += ["an advisory fee"] * (not proposed.fee_rate)
@@ -64,16 +65,16 @@ def all_notices(inputs: ClientInputs, firm: Firm) -> list[str]:
     has_goal = inputs.client.has_own_goal(inputs.today)
     orders = client_orders(inputs)
     found = [
-        *warnings(inputs, orders, firm),
-        *omissions(inputs, orders, firm),
+        *warnings(inputs, firm),
+        *omissions(inputs, firm),
         goal_left_out(inputs),
         level_change(inputs),
-        *level_warnings(inputs, risk_profile(inputs)),
+        *level_warnings(inputs),
         *assumed_types(inputs.client.accounts),
         *inputs.client.holdings_notices,
         *model_notices(inputs),
         *(f"{each.account.name}: {n}" for each in orders.accounts for n in account_notices(each)),
-        *taxes.remarks(inputs, orders),
+        *taxes.remarks(inputs),
         *(goal_projection(inputs).notices if has_goal else ()),
         *(level_backtest(inputs).notices if inputs.client.with_backtest else ()),
     ]

@@ -7,12 +7,12 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, count, exact, figure, listing, long_date
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders
-from roboadvisor.report.client import money
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode, TaxSettings
 from roboadvisor.tax.bill import LotSale, TaxBill
 from roboadvisor.trading.notices import household_notices
+from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import tax_if_alone
 from roboadvisor.trading.rebalance import Rebalance
 
@@ -42,16 +42,20 @@ def settings_summary(settings: TaxSettings, currency: str) -> str:
     return f"Tax settings: {', '.join(parts)}"
 
 
-def tax_figures(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> dict[str, str]:
+def tax_figures(inputs: ClientInputs) -> dict[str, str]:
+    """None of them if taxes are ignored."""
+    orders = client_orders(inputs)
+    if (bill := orders.bill) is None:
+        return {}
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
-    figures = {label: money(inputs, abs(bill.tax))}
+    figures = {label: inputs.money(abs(bill.tax))}
     household = orders.managed
     if (alone := _alone_tax(orders)) is not None:
-        figures["Each account alone"] = money(inputs, alone)
+        figures["Each account alone"] = inputs.money(alone)
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
-    figures[label] = money(inputs, abs(bill.gain))
+    figures[label] = inputs.money(abs(bill.gain))
     if bill.withdrawn:
-        figures["Estimated tax on withdrawals"] = money(inputs, bill.withdrawal_tax)
+        figures["Estimated tax on withdrawals"] = inputs.money(bill.withdrawal_tax)
     if household:
         growth = household.growth
         label = f"Growth share (target {figure(growth.target, 'percent')})"
@@ -59,7 +63,7 @@ def tax_figures(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> di
     return figures
 
 
-def _alone_tax(orders: ClientOrders) -> float | None:
+def _alone_tax(orders: Orders) -> float | None:
     """None where it is unknown, or where neither way of trading owes anything."""
     alone = tax_if_alone(orders)
     return alone if alone or (orders.bill and orders.bill.tax) else None
@@ -95,11 +99,12 @@ def harvest_sentence(inputs: ClientInputs, bill: TaxBill) -> str | None:
         return None
     loss = -sum(sale.gain or 0 for sale in sales)
     symbols = listing(dict.fromkeys(sale.symbol for sale in sales))
-    return f"A loss of {money(inputs, loss)} is harvested from {symbols}."
+    return f"A loss of {inputs.money(loss)} is harvested from {symbols}."
 
 
-def remarks(inputs: ClientInputs, orders: ClientOrders) -> list[str]:
+def remarks(inputs: ClientInputs) -> list[str]:
     """What to know before the orders are placed."""
+    orders = client_orders(inputs)
     left_out = [
         f"{account.name} is left out, so it gets no orders"
         + (", even for its deposit or withdrawal." if account.deposit else ".")
@@ -119,8 +124,9 @@ def rates_sentence(settings: TaxSettings) -> str:
     )
 
 
-def basis_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+def basis_sentence(inputs: ClientInputs) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
+    orders = client_orders(inputs)
     if orders.bill:
         alone = "“Each account alone” is the tax of trading each with no regard to tax. "
         return (alone if _alone_tax(orders) is not None else "") + rates_sentence(
@@ -133,7 +139,7 @@ def basis_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     which = "these sales" if len(known) == len(taxable) else "the sales whose cost is known"
     return (
         f"Taxes are not considered. With the oldest lots sold first, {which} realise an estimated "
-        f"{'loss' if gain < 0 else 'gain'} of {money(inputs, abs(gain))}."
+        f"{'loss' if gain < 0 else 'gain'} of {inputs.money(abs(gain))}."
     )
 
 
@@ -148,11 +154,11 @@ def sold_lots_table(inputs: ClientInputs, sales: list[LotSale]) -> pd.DataFrame:
         {
             "Acquired": long_date(sale.acquired) if sale.acquired else "Unknown",
             "Shares": exact(round(sale.shares, 6)),
-            "Proceeds": money(inputs, sale.amount),
-            "Cost": "Unknown" if sale.cost is None else money(inputs, sale.cost),
-            "Gain": money(inputs, sale.gain or 0),
+            "Proceeds": inputs.money(sale.amount),
+            "Cost": "Unknown" if sale.cost is None else inputs.money(sale.cost),
+            "Gain": inputs.money(sale.gain or 0),
             "Term": (sale.term or DASH).capitalize(),
-            "Estimated tax": money(inputs, sale.tax),
+            "Estimated tax": inputs.money(sale.tax),
         }
         | _remark(inputs, sale)
         for sale in sales
@@ -164,14 +170,14 @@ def sold_lots_table(inputs: ClientInputs, sales: list[LotSale]) -> pd.DataFrame:
             "Gain": sum(sale.gain or 0 for sale in sales),
             "Estimated tax": sum(sale.tax for sale in sales),
         }
-        rows.append({name: money(inputs, total) for name, total in totals.items()})
+        rows.append({name: inputs.money(total) for name, total in totals.items()})
         labels.append("Total")
     return pd.DataFrame(rows, labels).fillna("")
 
 
 def _remark(inputs: ClientInputs, sale: LotSale) -> dict[str, str]:
     if sale.disallowed:
-        return {"Note": f"Wash sale: {money(inputs, sale.disallowed)} disallowed"}
+        return {"Note": f"Wash sale: {inputs.money(sale.disallowed)} disallowed"}
     return {"Note": "Harvested"} if sale.harvested else {}
 
 
@@ -182,13 +188,13 @@ def mix(household: Rebalance) -> pd.DataFrame:
 
 
 def budget_label(inputs: ClientInputs, budget: float) -> str:
-    return NO_BUDGET if math.isinf(budget) else money(inputs, budget)
+    return NO_BUDGET if math.isinf(budget) else inputs.money(budget)
 
 
 def transition_table(inputs: ClientInputs, household: Rebalance) -> pd.DataFrame:
     years = household.transition.years
     rows = [
-        (money(inputs, year.gain), money(inputs, year.tax), figure(year.growth, "percent"))
+        (inputs.money(year.gain), inputs.money(year.tax), figure(year.growth, "percent"))
         for year in years
     ]
     labels = [str(year.year) for year in years]
@@ -204,6 +210,6 @@ def transition_sentence(inputs: ClientInputs, household: Rebalance) -> str:
     )
     return (
         f"With the same budget each year and today's prices, the growth share {outcome}, for an "
-        f"estimated tax of {money(inputs, sum(year.tax for year in years))} over "
+        f"estimated tax of {inputs.money(sum(year.tax for year in years))} over "
         f"{count(len(years), 'calendar year')}."
     )

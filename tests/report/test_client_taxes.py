@@ -46,25 +46,20 @@ def test_each_lot_shows_its_gain_and_tax(consult, tax):
         ["2 Mar 2015", "$1,000", "$5,000", "Long", "$1,000"],
         ["Unknown", "Unknown", "$1,000", "Short", "$300"],
     ]
-    assert (
-        taxes.tax_figures(inputs, client_orders(inputs), client_orders(inputs).bill)[
-            "Estimated tax"
-        ]
-        == "$1,450"
-    )
-    assert "No cost is known" in " ".join(taxes.remarks(inputs, client_orders(inputs)))
+    assert taxes.tax_figures(inputs)["Estimated tax"] == "$1,450"
+    assert "No cost is known" in " ".join(taxes.remarks(inputs))
 
 
 def test_a_loss_is_called_a_saving(consult):
     inputs = selling(consult, "blind", TaxLot(100, 12_000, OLD.acquired))
-    figures = taxes.tax_figures(inputs, client_orders(inputs), client_orders(inputs).bill)
+    figures = taxes.tax_figures(inputs)
     assert figures == {"Estimated tax saved": "$600", "Loss realised": "$2,000"}
 
 
 def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
     def basis(*lots):
         inputs = selling(consult, "none", *lots)
-        return taxes.basis_sentence(inputs, client_orders(inputs))
+        return taxes.basis_sentence(inputs)
 
     said = basis(OLD, NEW)
     assert "the sales whose cost is known realise an estimated gain of $4,500" in said
@@ -81,9 +76,7 @@ def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
     assert [words for words in expected if words not in text] == []
     tax = re.search(r"Estimated tax \$([\d,]+)", text).group(1)
     assert int(tax.replace(",", "")) == pytest.approx(1e4, abs=100)
-    shown = taxes.tax_figures(too_bold, client_orders(too_bold), client_orders(too_bold).bill)[
-        "Each account alone"
-    ]
+    shown = taxes.tax_figures(too_bold)["Each account alone"]
     assert int(shown.strip("$").replace(",", "")) == pytest.approx(4e4, abs=100)
     untrue = ["Taxes are not considered", "must promise", "points of the plan"]
     assert [words for words in untrue if words in text] == []
@@ -106,4 +99,4 @@ def test_an_account_that_is_left_out_is_named(consult):
     assert "Without B, the holdings are worth $5,000" in coverage_sentence(inputs)
     assert "starts with $10,000" in plan_sentence(inputs, goal_projection(inputs))
     assert "It includes B" in plan_sentence(inputs, goal_projection(inputs))
-    assert "B is left out, so it gets no orders." in taxes.remarks(inputs, client_orders(inputs))
+    assert "B is left out, so it gets no orders." in taxes.remarks(inputs)

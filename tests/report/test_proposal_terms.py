@@ -15,13 +15,13 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
-from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.planning.present_backtest import present_backtest
 from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.readers.fund_table import NAME, RATIO, edited_funds
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report import holdings
-from roboadvisor.report.client import comparison_table, expected_return
+from roboadvisor.report.client import comparison_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
 from tests.client_files import client_from_toml
 from tests.report.test_proposal import pages
@@ -56,35 +56,26 @@ def test_holdings_stand_under_their_own_names(owner):
 
 def test_the_yearly_cost_is_the_fee_and_the_known_expenses(owner):
     inputs = owner(proposal={"present_fee": 0.0125})
-    now, proposed = yearly_costs(
-        inputs, client_orders(inputs), Firm(funds={"voo": {"expense_ratio": 0.002}})
-    )
+    now, proposed = yearly_costs(inputs, Firm(funds={"voo": {"expense_ratio": 0.002}}))
     assert (now.fee, now.expenses, now.unknown) == (approx(1250), approx(120), {"ACME": 40_000})
     assert proposed.fee == approx(900)
     column = holdings.costs_table(inputs, now, proposed)["Now"]
     assert column.tolist() == ["$1,250 (1.25%)", "At least $120", "At least $1,370"]
     known = Firm(funds={"ACME": {"expense_ratio": 0}})
-    assert (
-        holdings.total_cost(inputs, yearly_costs(inputs, client_orders(inputs), known)[0])
-        == "$1,268"
-    )
+    assert holdings.total_cost(inputs, yearly_costs(inputs, known)[0]) == "$1,268"
 
 
 def test_a_fee_that_was_not_entered_is_not_passed_off_as_paid(owner, consult):
     assert "for what you hold now, at the same fee" in pages(owner())[0]
     saver = consult(CHARGED, accounts=CASH)
-    assert yearly_costs(saver, client_orders(saver), Firm())[0].total == 0
-    assert (
-        comparison_table(saver, client_orders(saver)).loc["Expected return a year", "Current"]
-        == "3.0%"
-    )
+    assert yearly_costs(saver, Firm())[0].total == 0
+    assert comparison_table(saver).loc["Expected return a year", "Current"] == "3.0%"
 
 
 def test_returns_are_net_of_the_fee(owner):
     free, charged = owner(CHARGED.replace(fee=0)), owner()
     gross, net = (
-        expected_return(each, client_orders(each), client_orders(each).portfolios[1])
-        for each in (free, charged)
+        portfolios(each).proposed.expected_return(each.capital_market) for each in (free, charged)
     )
     assert 1 + net == approx((1 + gross) * np.exp(-0.009), abs=1e-6)
     assert f"Expected return after fee {net:.1%}" in pages(charged)[0]
@@ -94,7 +85,7 @@ def test_returns_are_net_of_the_fee(owner):
 def test_the_present_portfolio_earns_its_own_returns_less_its_own_fee(consult, prices):
     held = read_typed("VNQ 400").accounts
     inputs = consult(CHARGED, accounts=held, proposal={"present_fee": 0.02})
-    wealth = present_backtest(inputs, client_orders(inputs), inputs.prices).performance.wealth
+    wealth = present_backtest(inputs, inputs.prices).performance.wealth
     closes = prices.table["VNQ"][wealth.index]
     kept = (1 - 0.02 / 252) ** (len(wealth) - 1)
     assert wealth.iloc[-1] / 100 == approx(closes.iloc[-1] / closes.iloc[0] * kept)

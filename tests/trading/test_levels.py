@@ -192,7 +192,7 @@ def test_the_level_is_the_highest_whose_bad_year_can_be_borne(prices, answer, lo
     }
     bearable = [level for level, change in bad_years.items() if change >= -loss]
     assert risk_profile(limited).level == max(bearable, default=1)
-    messages = " ".join(level_warnings(limited, risk_profile(limited)))
+    messages = " ".join(level_warnings(limited))
     assert (f"so the level is {risk_profile(limited).level}" in messages) == (
         risk_profile(limited).level < asked
     )
@@ -204,7 +204,7 @@ def test_up_to_five_percent_on_real_prices(etfs):
     assert limited.client.assessment.level == 8
     assert risk_profile(limited).level <= 3
     assert risk_profile(limited).bad_year >= -0.05 or "Even at level 1" in " ".join(
-        level_warnings(limited, risk_profile(limited))
+        level_warnings(limited)
     )
     assert risk_profile(limited).end_level == risk_profile(limited).level
     assert "Level 5 could lose more" in " ".join(course_sentences(limited))
@@ -214,13 +214,13 @@ def test_where_even_level_one_could_lose_too_much_it_says_so(prices):
     risky = Prices.from_frame(prices.table**3)
     timid = answering(0, risky)
     assert risk_profile(timid).level == 1
-    assert "Even at level 1" in " ".join(level_warnings(timid, risk_profile(timid)))
+    assert "Even at level 1" in " ".join(level_warnings(timid))
 
 
 def test_an_override_stands_with_a_warning(prices):
     overridden = answering(0, prices, override={"level": 9, "day": date(2026, 8, 1)})
     assert risk_profile(overridden).level == 9
-    assert "At level 9 a bad year" in " ".join(level_warnings(overridden, risk_profile(overridden)))
+    assert "At level 9 a bad year" in " ".join(level_warnings(overridden))
 
 
 def test_a_saved_client_is_told_of_a_changed_level(prices):

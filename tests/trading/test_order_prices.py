@@ -22,7 +22,7 @@ from roboadvisor.market import sources
 from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.yahoo.load import latest_closes
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, trade_warnings
+from roboadvisor.planning.orders import trade_warnings
 from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
 from roboadvisor.report import trades
@@ -86,7 +86,7 @@ def test_the_proposal_marks_the_exports_price(consult):
     text = " ".join(" ".join(p.extract_text() for p in PdfReader(io.BytesIO(pdf)).pages).split())
     assert "except where an order is marked" in text
     assert "Priced as stated with your holdings on 1 Mar 2021" in text
-    assert "VOO: No close was found" in " ".join(warnings(inputs, client_orders(inputs), Firm()))
+    assert "VOO: No close was found" in " ".join(warnings(inputs, Firm()))
 
 
 def test_a_real_export_is_sold_at_the_close_in_the_files(real_data):

@@ -14,11 +14,12 @@ from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
-from roboadvisor.report.client import fee_sentence, money
+from roboadvisor.report.client import fee_sentence
 from roboadvisor.report.flows import month_and_ages
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
@@ -37,7 +38,7 @@ def goal_sentence(projection: Projection) -> str:
     return f"{said}."
 
 
-def goal(inputs: ClientInputs, orders: ClientOrders, projection: Projection) -> Iterator[Flowable]:
+def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
     market = inputs.market
     yield from heading("Will the money last?", 220)
     yield text(goals.plan_sentence(inputs, projection))
@@ -52,7 +53,7 @@ def goal(inputs: ClientInputs, orders: ClientOrders, projection: Projection) -> 
     if np.ptp(projection.schedule, axis=0).max() > 0.005:
         title = text("The mix through the years", "subheading")
         yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
-    household = orders.managed
+    household = client_orders(inputs).managed
     at_target = "The projection assumes the target mix from today. "
     is_off = bool(household and not household.is_at_risk)
     yield text(at_target * is_off + goals.goal_assumptions(inputs, projection), "note")
@@ -63,7 +64,7 @@ def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
     for flow in projection.flows:
         when = month_and_ages(plan, plan.day_of(flow.start))
         until = f" until {month_and_ages(plan, plan.day_of(flow.end))}" if flow.end else ""
-        amount = f"{'+' * flow.is_income}{money(inputs, flow.amount)}"
+        amount = f"{'+' * flow.is_income}{inputs.money(flow.amount)}"
         rows.append(
             (
                 f"{amount} once" if flow.once else f"{amount} a month",
@@ -80,7 +81,7 @@ def _goal_figures(inputs: ClientInputs, projection: Projection) -> dict[str, str
     if cuts := projection.cuts:
         spending = goals.spending_range(inputs, projection, cuts.bad_case_withdrawal)
         shown["Monthly spending, bad case to plan"] = spending
-    shown["Left at the end, in the median future"] = money(inputs, projection.median_end)
+    shown["Left at the end, in the median future"] = inputs.money(projection.median_end)
     return shown
 
 
@@ -90,29 +91,29 @@ def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:
     saving, spending = projection.contribution_needed, projection.withdrawal_allowed
     if projection.chance >= projection.goal.chance:
         if spending and spending > projection.goal.withdrawal:
-            most = money(inputs, spending)
+            most = inputs.money(spending)
             yield f"You could spend up to {most} a month and keep a chance of {wanted}."
         return
     if saving:
-        ways.append(f"save {money(inputs, saving)} a month")
+        ways.append(f"save {inputs.money(saving)} a month")
     if spending:
-        ways.append(f"spend {money(inputs, spending)} a month in retirement")
+        ways.append(f"spend {inputs.money(spending)} a month in retirement")
     if ways:
         yield f"For a chance of {wanted}, you could {', or '.join(ways)}."
 
 
-def backtest(inputs: ClientInputs, orders: ClientOrders, histories: Prices) -> Iterator[Flowable]:
-    result, present = level_backtest(inputs), present_backtest(inputs, orders, histories)
-    managed = managed_money(orders.accounts)
+def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
+    result, present = level_backtest(inputs), present_backtest(inputs, histories)
+    managed = managed_money(inputs)
     amount = managed if managed >= 1 else _ROUND_AMOUNT
     shown = {"Proposed strategy": result.strategy}
     shown |= {"Present portfolio": present.performance} if present else {}
 
     def column(each: Performance) -> dict[str, str]:
-        became = money(inputs, each.wealth.iloc[-1] * amount / 100)
+        became = inputs.money(each.wealth.iloc[-1] * amount / 100)
         names = "cagr", "volatility", "max_drawdown"
         rows = {METRICS[name].label: figure(each.metrics[name], "percent") for name in names}
-        return {f"{money(inputs, amount)} would have become": became} | rows
+        return {f"{inputs.money(amount)} would have become": became} | rows
 
     beside = ", beside your present portfolio" * bool(present)
     yield from heading("Hypothetical backtest, net of fees", 420)
@@ -125,17 +126,15 @@ def backtest(inputs: ClientInputs, orders: ClientOrders, histories: Prices) -> I
     columns = {name: column(each) for name, each in reversed(shown.items())}
     widths = [1 - len(shown) / 4, *[0.25] * len(shown)]
     yield table(pd.DataFrame(columns).fillna(DASH), "", widths)
-    yield text(" ".join(_backtest_notes(inputs, orders, present)), "note")
+    yield text(" ".join(_backtest_notes(inputs, present)), "note")
 
 
-def _backtest_notes(
-    inputs: ClientInputs, orders: ClientOrders, present: PresentBacktest | None
-) -> Iterator[str]:
+def _backtest_notes(inputs: ClientInputs, present: PresentBacktest | None) -> Iterator[str]:
     result = level_backtest(inputs)
     yield fee_sentence(inputs)
     if cost := result.scenario.account.cost:
         yield f"Each trade costs {exact(cost, 'percent')} of its amount."
-    if orders.managed:
+    if client_orders(inputs).managed:
         yield "The strategy is shown without regard to tax, so yours would trade differently."
     yield result.market.borrowed_summary
     if present is None:
@@ -151,5 +150,5 @@ def _backtest_notes(
         rate = result.strategy.mean_risk_free
         earns = f"{figure(rate, 'percent')} a year" if rate else "no interest, which understates it"
         yield f"Your cash is taken to earn {earns}."
-    if orders.portfolios[0].kept:
+    if portfolios(inputs).current.kept:
         yield "Holdings that are kept are left out."

@@ -12,18 +12,17 @@ from roboadvisor.households.positions import Account, AccountType
 from roboadvisor.planning.costs import YearlyCost, is_fee_assumed, yearly_costs
 from roboadvisor.planning.holdings import managed_holdings, managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import (
     Portfolio,
-    allocation_of,
+    allocations,
     episode_returns,
     growth_with_kept,
+    portfolios,
 )
-from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import valued_accounts
 from roboadvisor.report import client as about
 from roboadvisor.report import holdings as held
-from roboadvisor.report.client import money
 from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.report.tables import percents
 
@@ -40,9 +39,9 @@ def account_title(account: Account) -> str:
     return f"{account.name} · {_TYPES[account.type]}" if account.type_stated else account.name
 
 
-def holdings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+def holdings(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     yield from heading("What you hold today", 230)
-    yield text(" ".join(_worth_sentences(inputs, orders)))
+    yield text(" ".join(_worth_sentences(inputs)))
     for valued in valued_accounts(inputs):
         account, shown = valued.account, held.holdings_table(inputs, valued, firm)
         if len(shown) == 1 or _has_only_cash(inputs, 1):
@@ -51,7 +50,7 @@ def holdings(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator
         yield from heading(account_title(account) + dated, 105, "subheading")
         widths = 0.12, 0.42, 0.2, 0.12, 0.14
         yield table(shown, "Holding", widths, words=("Name", "Counted as"), strong=[-1])
-    if any(each.role == "count" for each in managed_holdings(orders.accounts)):
+    if any(each.role == "count" for each in managed_holdings(inputs)):
         yield text(
             "We count each holding as the kind of investment that it is most like, and the figures "
             "that follow take it to behave like that kind. A single stock or a narrow fund is "
@@ -67,36 +66,37 @@ def _has_only_cash(inputs: ClientInputs, most_accounts: int) -> bool:
     )
 
 
-def _worth_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+def _worth_sentences(inputs: ClientInputs) -> Iterator[str]:
     """Leads from all that is held to the managed money."""
-    valued, traded = valued_accounts(inputs), [each.valued for each in orders.accounts]
+    valued, traded = (
+        valued_accounts(inputs),
+        [each.valued for each in client_orders(inputs).accounts],
+    )
     total = sum(each.managed + sum(kept.value for kept in each.kept) for each in valued)
     kept = total - sum(each.managed for each in traded)
     deposit = sum(each.account.deposit for each in traded)
     if not _has_only_cash(inputs, len(valued)):
         day = long_date(inputs.price_list.day)
-        yield f"Your holdings are worth {money(inputs, total)} at the prices of {day}."
+        yield f"Your holdings are worth {inputs.money(total)} at the prices of {day}."
         if any(each.unmodelled for each in valued):
             yield "One with no such price is shown as last stated."
     elif round(total):
-        yield f"You hold {money(inputs, total)} in cash, and no investments."
+        yield f"You hold {inputs.money(total)} in cash, and no investments."
     else:
         yield "You hold no investments yet."
-    changes = [f"leaving out the {money(inputs, kept)} that is kept as it is"] * bool(round(kept))
+    changes = [f"leaving out the {inputs.money(kept)} that is kept as it is"] * bool(round(kept))
     if round(deposit):
         kind = "adding your deposit" if deposit > 0 else "taking out your withdrawal"
-        changes.append(f"{kind} of {money(inputs, abs(deposit))}")
+        changes.append(f"{kind} of {inputs.money(abs(deposit))}")
     if changes:
-        managed = managed_money(orders.accounts)
-        left = money(inputs, managed) if managed >= 1 else "nothing"
+        managed = managed_money(inputs)
+        left = inputs.money(managed) if managed >= 1 else "nothing"
         yield f"After {listing(changes)}, {left} is managed under this proposal."
 
 
-def allocation(inputs: ClientInputs, orders: ClientOrders) -> pd.DataFrame:
+def allocation(inputs: ClientInputs) -> pd.DataFrame:
     """Now and proposed, without a portfolio that has no money or a fund that neither holds."""
-    shares = allocation_of(orders.portfolios, inputs.market.universe.symbols)[
-        ["Current", "Proposed"]
-    ].rename(columns={"Current": "Now"})
+    shares = allocations(inputs)[["Current", "Proposed"]].rename(columns={"Current": "Now"})
     is_held = shares.abs() >= _VISIBLE
     return shares.loc[is_held.any(axis=1), is_held.any()]
 
@@ -105,8 +105,8 @@ def _growth(inputs: ClientInputs, portfolio: Portfolio) -> float:
     return float(portfolio.exposures @ ~inputs.market.universe.defensive)
 
 
-def mix_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
-    now, proposed = orders.portfolios[:2]
+def mix_sentence(inputs: ClientInputs) -> str:
+    now, proposed, _ = portfolios(inputs)
     if proposed.managed < 1:
         return "No money stays under management."
     before, after = (f"{_growth(inputs, each):.0%}" for each in (now, proposed))
@@ -118,42 +118,40 @@ def mix_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     else:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
         said = f"The share in {what} {moves}."
-    if (household := orders.managed) and not household.is_at_risk:
+    if (household := client_orders(inputs).managed) and not household.is_at_risk:
         later = " The gains are spread over several years." * (len(household.transition.years) > 1)
         said += f" That is not yet the target of {household.growth.target:.0%}.{later}"
-    if (
-        overall := growth_with_kept(orders.portfolios[1], inputs.market, risk_profile(inputs).level)
-    ) is not None:
+    if (overall := growth_with_kept(inputs)) is not None:
         said += f" With the holdings that are kept, {overall:.0%} of all your money is in growth."
     return said
 
 
-def comparison(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
-    if (managed := managed_money(orders.accounts)) < 1:
+def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
+    if (managed := managed_money(inputs)) < 1:
         return
-    shares, universe = allocation(inputs, orders), inputs.market.universe
+    shares, universe = allocation(inputs), inputs.market.universe
     widths = [0.75, 0.25] if len(shares.columns) == 1 else _BESIDE
     mix = percents(shares.rename(index=held.class_names(universe)))
     yield from heading("Now and as proposed", min(110 + 17 * len(mix), 330))
     yield table(mix, "Share of the managed money", widths)
 
-    risks = about.comparison_table(inputs, orders, managed).rename(columns={"Current": "Now"})
+    risks = about.comparison_table(inputs, managed).rename(columns={"Current": "Now"})
     names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
     names["Volatility"] = "Volatility (a typical year's swing)"
     shown = table(risks[shares.columns].rename(index=names), "Return and risk", widths)
-    yield KeepTogether([shown, text(" ".join(_comparison_notes(inputs, orders)), "note")])
+    yield KeepTogether([shown, text(" ".join(_comparison_notes(inputs)), "note")])
 
 
-def _comparison_notes(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+def _comparison_notes(inputs: ClientInputs) -> Iterator[str]:
     yield about.fee_sentence(inputs)
     yield about.returns_assumption(inputs)
     if episode_returns(inputs.market):
         yield "Past falls are hypothetical: these weights, bought at the start and left alone."
-        yield "Cash earns nothing in them." * (orders.portfolios[0].cash > 0)
+        yield "Cash earns nothing in them." * (portfolios(inputs).current.cash > 0)
         yield from inputs.market.borrowed
-    if orders.portfolios[0].to_sell:
+    if portfolios(inputs).current.to_sell:
         yield "Holdings to be sold are taken to behave like broad funds of their kind."
-    if orders.portfolios[0].kept:
+    if portfolios(inputs).current.kept:
         yield "Holdings that are kept are not in these figures."
 
 
@@ -161,7 +159,7 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
     """Empty if nothing is known."""
     fee = f"advisory fee of {exact(proposed.fee_rate, 'percent')}"
     if proposed.unknown and not proposed.ratios:
-        known = f"The {fee} comes to {money(inputs, proposed.fee)} a year."
+        known = f"The {fee} comes to {inputs.money(proposed.fee)} a year."
         return f"{known} The funds' own expenses are extra." * bool(proposed.fee_rate)
     if not round(proposed.total):
         return ""
@@ -173,8 +171,8 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
     return f"{what} come to {after} a year, against {before} {when}."
 
 
-def costs(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
-    now, proposed = yearly_costs(inputs, orders, firm)
+def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
+    now, proposed = yearly_costs(inputs, firm)
     if proposed.money < 1:
         return
     notes = [held.unknown_sentence(inputs, now, proposed)]
@@ -193,6 +191,6 @@ def costs(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Fl
         known = {*now.ratios, *proposed.ratios}
         if any(firm.facts(symbol).expense_ratio is None for symbol in known):
             notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")
-        if orders.portfolios[0].kept:
+        if portfolios(inputs).current.kept:
             notes.append("Holdings that are kept are not counted.")
         yield text(" ".join(notes), "note")

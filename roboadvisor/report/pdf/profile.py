@@ -9,38 +9,39 @@ from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, main_rebalancer
-from roboadvisor.planning.risk import RiskProfile, risk_profile
+from roboadvisor.planning.orders import client_orders, main_rebalancer
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import wording
 from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
-def risk_level(inputs: ClientInputs, risk: RiskProfile) -> Iterator[Flowable]:
-    level, answers = risk.level, about.answers_table(inputs)
+def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
+    level, answers = risk_profile(inputs).level, about.answers_table(inputs)
     yield from heading("Your risk level", 130 + 17 * len(answers))
     stands_for = (
         f"Level {level} of 10 stands for {10 * level}% in growth investments over the long run."
     )
-    yield text(" ".join([stands_for, *_level_sentences(inputs, risk)]))
-    if course := list(_course_sentences(inputs, risk)):
+    yield text(" ".join([stands_for, *_level_sentences(inputs)]))
+    if course := list(_course_sentences(inputs)):
         yield text(" ".join(course))
     if not answers.empty:
         answers = answers.rename(columns={"Answer": "You said"})
         yield table(answers, "We asked", (0.6, 0.4), words=answers.columns)
 
 
-def bad_year_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
-    said = about.bad_year_sentence(inputs, risk_profile(inputs), managed_money(orders.accounts))
-    if (household := orders.managed) and not household.is_at_risk:
+def bad_year_sentence(inputs: ClientInputs) -> str:
+    said = about.bad_year_sentence(inputs, managed_money(inputs))
+    if (household := client_orders(inputs).managed) and not household.is_at_risk:
         growth = household.growth
         riskier = " Until then you could lose more." * (growth.reached > growth.target)
         said += f" This holds once the target is reached.{riskier}"
     return said
 
 
-def _level_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
+def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
+    risk = risk_profile(inputs)
     client, loss = inputs.client, bearable_loss(inputs.client.answers)
     if assessment := client.assessment:
         differ = assessment.willingness != assessment.capacity
@@ -62,13 +63,14 @@ def _level_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
             f"At level {asked} a bad year would lose more than {bearable}, so we use level "
             f"{risk.level}."
         )
-    if (lost := -about.net_bad_year(inputs, risk)) > loss:
+    if (lost := -about.net_bad_year(inputs)) > loss:
         shown = figure(lost, "percent") if lost - loss >= 0.001 else f"{lost:.2%}"
         net = " after the fee" * bool(inputs.scenario.account.fee)
         yield f"At level {risk.level} a bad year would lose {shown}{net}, more than {bearable}."
 
 
-def _course_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
+def _course_sentences(inputs: ClientInputs) -> Iterator[str]:
+    risk = risk_profile(inputs)
     client, course = inputs.client, inputs.client.course
 
     def by(own: date | None) -> str:
@@ -89,17 +91,17 @@ def _course_sentences(inputs: ClientInputs, risk: RiskProfile) -> Iterator[str]:
         )
 
 
-def management(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
+def management(inputs: ClientInputs) -> Iterator[Flowable]:
     yield from heading("How the money is managed")
-    yield text(" ".join(_strategy_sentences(inputs, orders)))
-    if orders.managed:
-        yield text(" ".join(_tax_sentences(inputs, orders)))
+    yield text(" ".join(_strategy_sentences(inputs)))
+    if client_orders(inputs).managed:
+        yield text(" ".join(_tax_sentences(inputs)))
     rebalancer = main_rebalancer(inputs)
     for view in rebalancer.scenario.forecast.views if "views" in rebalancer.policy.uses else ():
         yield text(f"Our view: {wording.view_sentence(view)}")
 
 
-def _strategy_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
     scenario, policy = main_rebalancer(inputs).scenario, main_rebalancer(inputs).policy
     yield f"We review the portfolio {REBALANCING_NAMES[scenario.period.rebalance_every].lower()}."
     if policy.forecaster is None:
@@ -117,7 +119,8 @@ def _strategy_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[
     yield "Deposits and withdrawals are placed whenever you make them."
 
 
-def _tax_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
+def _tax_sentences(inputs: ClientInputs) -> Iterator[str]:
+    orders = client_orders(inputs)
     settings = orders.household.taxes
     if len(orders.accounts) > 1:
         yield "Your accounts are managed as one portfolio, so each alone may look unbalanced."
@@ -128,6 +131,6 @@ def _tax_sentences(inputs: ClientInputs, orders: ClientOrders) -> Iterator[str]:
         "bring the portfolio near its target."
     )
     if settings.gains_budget is not None:
-        yield f"The budget for a year's gains is {about.money(inputs, settings.gains_budget)}."
+        yield f"The budget for a year's gains is {inputs.money(settings.gains_budget)}."
     if settings.harvest:
         yield "We may swap a fund that has fallen for a similar one, so the loss lowers your tax."

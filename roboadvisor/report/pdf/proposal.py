@@ -11,7 +11,8 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders
+from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
@@ -48,22 +49,21 @@ def proposal_pdf(
 ) -> bytes:
     """`histories` are prices that also have the holdings' own, for the backtest."""
     client = inputs.client
-    orders = client_orders(inputs)
     story = [
-        *_opening(inputs, orders, firm),
-        *portfolio.holdings(inputs, orders, firm),
-        *profile.risk_level(inputs, risk_profile(inputs)),
-        *portfolio.comparison(inputs, orders),
-        *portfolio.costs(inputs, orders, firm),
-        *trades.orders(inputs, orders, firm),
-        *trades.tax(inputs, orders),
+        *_opening(inputs, firm),
+        *portfolio.holdings(inputs, firm),
+        *profile.risk_level(inputs),
+        *portfolio.comparison(inputs),
+        *portfolio.costs(inputs, firm),
+        *trades.order_tables(inputs, firm),
+        *trades.tax(inputs),
         *(
-            outlook.goal(inputs, orders, goal_projection(inputs))
+            outlook.goal(inputs, goal_projection(inputs))
             if client.has_own_goal(inputs.today)
             else ()
         ),
-        *(outlook.backtest(inputs, orders, histories or inputs.prices) if with_backtest else ()),
-        *profile.management(inputs, orders),
+        *(outlook.backtest(inputs, histories or inputs.prices) if with_backtest else ()),
+        *profile.management(inputs),
         *_closing(inputs, firm),
     ]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
@@ -76,7 +76,7 @@ def _marks(inputs: ClientInputs) -> dict[str, str]:
     return marks | ({"Simulated prices": _SIMULATED} if inputs.market.source.is_simulated else {})
 
 
-def _opening(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     client = inputs.client
     if firm.name or firm.contact or firm.logo:
         yield letterhead(firm.name, firm.contact, read_logo(firm.logo_file) if firm.logo else None)
@@ -86,43 +86,44 @@ def _opening(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator
     yield text(f"Prepared{by} on {long_date(inputs.today)}")
     if marks := _marks(inputs):
         yield text(" ".join(marks.values()), "warning")
-    yield figures(_headlines(inputs, orders))
+    yield figures(_headlines(inputs))
     if client.proposal.reason:
         yield from heading("Why we propose this")
         yield from paragraphs(client.proposal.reason)
     yield from heading("In short", 160)
-    yield topics(_summary(inputs, orders, firm))
-    if not (shares := portfolio.allocation(inputs, orders)).empty:
+    yield topics(_summary(inputs, firm))
+    if not (shares := portfolio.allocation(inputs)).empty:
         yield drawings.allocation_bars(shares, inputs.market.universe)
 
 
-def _headlines(inputs: ClientInputs, orders: ClientOrders) -> dict[str, str]:
-    managed = managed_money(orders.accounts)
-    shown = {"Managed money": about.money(inputs, managed)}
+def _headlines(inputs: ClientInputs) -> dict[str, str]:
+    managed = managed_money(inputs)
+    shown = {"Managed money": inputs.money(managed)}
     shown["Risk level"] = f"{risk_profile(inputs).level} of 10"
     if managed >= 1:
         when = "after fee" if inputs.scenario.account.fee else "a year"
-        expected = about.expected_return(inputs, orders, orders.portfolios[1])
+        expected = portfolios(inputs).proposed.expected_return(inputs.capital_market)
         shown[f"Expected return {when}"] = figure(expected, "percent")
     if inputs.client.has_own_goal(inputs.today):
         shown["Chance of your goal"] = goals.chance(goal_projection(inputs).chance).capitalize()
     return shown
 
 
-def _summary(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> dict[str, str]:
+def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
     said = {
-        "Mix": portfolio.mix_sentence(inputs, orders),
-        "Trades": _trades_sentence(inputs, orders),
+        "Mix": portfolio.mix_sentence(inputs),
+        "Trades": _trades_sentence(inputs),
     }
-    if managed_money(orders.accounts) >= 1:
-        said["Risk"] = profile.bad_year_sentence(inputs, orders)
-        said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, orders, firm))
+    if managed_money(inputs) >= 1:
+        said["Risk"] = profile.bad_year_sentence(inputs)
+        said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):
         said["Goal"] = outlook.goal_sentence(goal_projection(inputs))
     return {topic: sentence for topic, sentence in said.items() if sentence}
 
 
-def _trades_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+def _trades_sentence(inputs: ClientInputs) -> str:
+    orders = client_orders(inputs)
     traded = [each for each in orders.accounts if each.orders]
     if not traded:
         return "No trade is proposed today."
@@ -130,7 +131,7 @@ def _trades_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
     kinds = {"sell": "sale", "buy": "purchase"}
     counted = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
     where = f" in {count(len(traded), 'account')}" * (len(orders.accounts) > 1)
-    return f"We propose {listing(counted)}{where}. {trades.tax_sentence(inputs, orders)}"
+    return f"We propose {listing(counted)}{where}. {trades.tax_sentence(inputs)}"
 
 
 def _closing(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:

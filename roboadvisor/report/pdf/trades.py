@@ -7,22 +7,23 @@ from reportlab.platypus import Flowable, KeepTogether
 from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.report import taxes, trades
-from roboadvisor.report.client import money
 from roboadvisor.report.holdings import descriptions, fund_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.portfolio import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 from roboadvisor.tax.bill import TaxBill
+from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import tax_if_alone
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 
 
-def orders(inputs: ClientInputs, orders: ClientOrders, firm: Firm) -> Iterator[Flowable]:
+def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
+    orders = client_orders(inputs)
     if not (traded := [each for each in orders.accounts if each.orders]):
         return
-    currency, described = inputs.market.source.currency, descriptions(inputs)
+    currency, described = inputs.currency, descriptions(inputs)
     marked = ", except where an order is marked" if any(e.price_cautions for e in traded) else ""
     said = f"They are sized at the closing prices of {long_date(inputs.price_list.day)}{marked}."
     if idle := [each.account.name for each in orders.accounts if not each.orders]:
@@ -59,37 +60,39 @@ def _aftermath(advice: AccountOrders, currency: str) -> Iterator[str]:
         yield f"{cents(advice.cash, currency)} stays in cash."
 
 
-def _sells_untaxed(orders: ClientOrders) -> bool:
+def _sells_untaxed(orders: Orders) -> bool:
     """Whether a taxable account sells, and its tax is not worked out."""
     untaxed = (each for each in orders.accounts if each.rebalance not in orders.taxed)
     taxable = (each for each in untaxed if each.account.type == "taxable")
     return any(order.action == "sell" for each in taxable for order in each.orders)
 
 
-def tax_sentence(inputs: ClientInputs, orders: ClientOrders) -> str:
+def tax_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
+    orders = client_orders(inputs)
     bill, said = orders.bill, "They realise no taxable gain."
     if bill is None:
         if _sells_untaxed(orders):
-            return taxes.basis_sentence(inputs, orders)
+            return taxes.basis_sentence(inputs)
         is_drawn = (each.account for each in orders.accounts)
         if any(each.type == "tax-deferred" and each.deposit < 0 for each in is_drawn):
             return "Taxes are not considered, and your withdrawal may be taxed."
         return said
     if round(bill.tax) > 0:
-        said = f"Their tax is estimated at {money(inputs, bill.tax)}."
+        said = f"Their tax is estimated at {inputs.money(bill.tax)}."
     elif round(bill.tax) < 0:
-        said = f"They realise a loss that saves an estimated {money(inputs, -bill.tax)} of tax."
+        said = f"They realise a loss that saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "Their estimated tax is nil."
     if _sells_untaxed(orders):
         said = f"{said[:-1]}, apart from the sales whose cost is not known."
     if bill.withdrawn:
-        said += f" Your withdrawal owes an estimated {money(inputs, bill.withdrawal_tax)} of tax."
+        said += f" Your withdrawal owes an estimated {inputs.money(bill.withdrawal_tax)} of tax."
     return said
 
 
-def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
+def tax(inputs: ClientInputs) -> Iterator[Flowable]:
+    orders = client_orders(inputs)
     bill, household = orders.bill, orders.managed
     if bill is None:
         return
@@ -98,7 +101,7 @@ def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
     if not (is_taxed or alone >= 1 or (household and len(household.transition.years) > 1)):
         return
     yield from heading("The tax on the trades", 170)
-    shown = taxes.tax_figures(inputs, orders, bill)
+    shown = taxes.tax_figures(inputs)
     if is_taxed:
         yield figures({k: v for k, v in shown.items() if k.startswith(("Estim", "Gain", "Loss"))})
     said = [] if is_taxed else ["Nothing is sold in a taxable account, so no gain is taxed."]
@@ -106,7 +109,7 @@ def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
         how = "each account on its own" if len(orders.accounts) > 1 else "all the way"
         said.append(
             f"Trading {how} to the target, with no regard to tax, would cost an estimated "
-            f"{money(inputs, alone)}."
+            f"{inputs.money(alone)}."
         )
     yield text(" ".join([*said, taxes.rates_sentence(inputs.client.taxes)]))
     for advice in orders.accounts:
@@ -114,13 +117,14 @@ def tax(inputs: ClientInputs, orders: ClientOrders) -> Iterator[Flowable]:
             yield from heading(f"The shares sold in {name}", 105, "subheading")
             lots = taxes.sold_lots_table(inputs, sales)
             yield table(lots, "Holding", strong=[-1] * (len(sales) > 1))
-    if notes := list(filter(None, _tax_notes(inputs, orders, bill))):
+    if notes := list(filter(None, _tax_notes(inputs, bill))):
         yield text(" ".join(notes), "note")
     if household and len(household.transition.years) > 1:
         yield from _transition(inputs, household)
 
 
-def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Iterator[str | None]:
+def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
+    orders = client_orders(inputs)
     household, sales = orders.managed, [sale for sale in bill.sales if sale.gain is not None]
     if sales and household:
         yield "The estimate holds if your broker is told to sell these very shares."
@@ -139,13 +143,13 @@ def _tax_notes(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill) -> Ite
     for sale, day, saving in orders.turning:
         yield (
             f"Waiting until {long_date(day)} to sell the {sale.symbol} bought on "
-            f"{long_date(sale.acquired or day)} would save about {money(inputs, saving)}."
+            f"{long_date(sale.acquired or day)} would save about {inputs.money(saving)}."
         )
     if household and (over := household.trades.over_budget):
-        yield f"The gains are {money(inputs, over)} over this year's budget."
+        yield f"The gains are {inputs.money(over)} over this year's budget."
     if bill.withdrawn:
         yield (
-            f"The {money(inputs, bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
+            f"The {inputs.money(bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
             "as income, and a penalty may apply before the age of 59½."
         )
 
@@ -158,9 +162,9 @@ def _transition(inputs: ClientInputs, household: Rebalance) -> Iterator[Flowable
         "The transition, year by year", min(100 + 17 * len(years), 200), "subheading"
     )
     yield text(
-        f"To keep each year's gains within {money(inputs, household.given.taxes.gains_budget or 0)}"
+        f"To keep each year's gains within {inputs.money(household.given.taxes.gains_budget or 0)}"
         f", we move in steps. At today's prices the growth share {outcome} its target of {target} "
         f"in {years[-1].year}, for an estimated tax of "
-        f"{money(inputs, sum(year.tax for year in years))} over {count(len(years), 'year')}."
+        f"{inputs.money(sum(year.tax for year in years))} over {count(len(years), 'year')}."
     )
     yield table(taxes.transition_table(inputs, household), "Year", [1] * 4)

@@ -5,8 +5,8 @@ import streamlit as st
 from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import holding_colours
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, model_notices
-from roboadvisor.planning.portfolios import allocation_of
+from roboadvisor.planning.orders import model_notices
+from roboadvisor.planning.portfolios import allocations
 from roboadvisor.report import client as about
 from roboadvisor.report import taxes
 from roboadvisor.ui import multiples, panels
@@ -15,9 +15,8 @@ from roboadvisor.ui.text import plain
 
 
 def step(inputs: ClientInputs) -> None:
-    orders, universe = client_orders(inputs), inputs.market.universe
-    allocation = allocation_of(orders.portfolios, universe.symbols)
-    doubts = about.overall_risk_sentence(inputs, orders), taxes.off_risk_warning(inputs)
+    allocation, universe = allocations(inputs), inputs.market.universe
+    doubts = about.overall_risk_sentence(inputs), taxes.off_risk_warning(inputs)
     panels.warnings([each for each in doubts if each], ":material/balance:")
     with st.card("The managed money", height="content"):
         st.caption(about.MODEL_NOTE)
@@ -27,9 +26,7 @@ def step(inputs: ClientInputs) -> None:
             allocation_bars(allocation, universe), "allocation", "Each portfolio's weights"
         )
     with st.card("Return and risk", height="content"):
-        panels.table(
-            about.comparison_table(inputs, orders), "Expected return, volatility and past falls"
-        )
+        panels.table(about.comparison_table(inputs), "Expected return, volatility and past falls")
         st.caption(plain(about.comparison_notes(inputs)))
         with st.container(horizontal=True):
             assumed = client_state().fields("assumptions")
@@ -37,10 +34,8 @@ def step(inputs: ClientInputs) -> None:
             assumed.number("cash_rate", 0.25, width=200)
     left, right = st.columns([5, 3], gap="xsmall")
     with left, st.card("Weights and shares of risk"):
-        panels.table(about.allocation_table(inputs, orders), "Each fund's weight and share of risk")
+        panels.table(about.allocation_table(inputs), "Each fund's weight and share of risk")
     with right, st.card("All of the money"):
-        panels.table(
-            about.split_table(inputs, orders), "Growth, defensive and cash, with kept holdings"
-        )
+        panels.table(about.split_table(inputs), "Growth, defensive and cash, with kept holdings")
         st.caption(plain(about.coverage_sentence(inputs)))
     panels.notices_card(model_notices(inputs))

@@ -10,7 +10,6 @@ from roboadvisor.households import logo
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL, edited_funds
 from roboadvisor.report import holdings
 from roboadvisor.ui import panels, widgets
@@ -67,7 +66,7 @@ def _logo() -> None:
 
 def costs(inputs: ClientInputs) -> None:
     state = client_state()
-    now, proposed = yearly_costs(inputs, client_orders(inputs), state.firm)
+    now, proposed = yearly_costs(inputs, state.firm)
     table = holdings.facts_table(inputs, [*now.values, *proposed.values], state.firm)
 
     def apply(edited: pd.DataFrame) -> None:

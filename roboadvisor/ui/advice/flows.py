@@ -30,7 +30,7 @@ def panel(inputs: ClientInputs) -> None:
         widgets.refusal(FLOWS)
         _table()
         st.caption(_HOW)
-        if sentences := flow_sentences(goal, inputs.market.source.currency):
+        if sentences := flow_sentences(goal, inputs.currency):
             st.caption("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 

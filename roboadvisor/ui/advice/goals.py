@@ -97,7 +97,7 @@ def idle_flows(projection: Projection) -> None:
 def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
     caption = "The line is the median. The bands hold half of the futures, and eight in ten."
     with st.card("Wealth, in today's money", caption=caption, height="content"):
-        figure = fan_chart(projection, inputs.market.source.currency, pinned)
+        figure = fan_chart(projection, inputs.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
         st.caption(plain(goals.goal_assumptions(inputs, projection)))
 
@@ -110,7 +110,7 @@ def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | 
     with st.card("Each year's spending, and what pays for it", caption=caption, height="content"):
         aged = [flows.ages(goal, year) for year in yearly.totals.index]
         before = pinned.spending if pinned else None
-        figure = spending_chart(yearly, aged, inputs.market.source.currency, before)
+        figure = spending_chart(yearly, aged, inputs.currency, before)
         panels.chart(figure, "spending", "Each year's spending by its source")
 
 

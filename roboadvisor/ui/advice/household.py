@@ -32,7 +32,7 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
     with st.card("Tax against risk", caption=caption, height="content"):
         left, right = st.columns([3, 2], gap="medium")
         with left:
-            currency = inputs.market.source.currency
+            currency = inputs.currency
             figure = frontier_chart(household, tax, list(map(label, budgets)), currency)
             panels.chart(figure, "frontier", "The tax at each distance from the target")
         with right:
@@ -62,7 +62,7 @@ def holdings(inputs: ClientInputs, household: Rebalance) -> None:
             panels.chart(figure, "mix", "The weights now, after the trades, and in the target")
         with right:
             st.markdown("**Which account holds what**")
-            figure = location_bars(locations, universe, inputs.market.source.currency)
+            figure = location_bars(locations, universe, inputs.currency)
             panels.chart(figure, "locations", "The money in each fund, by account")
         st.caption(taxes.PICTURE_NOTE)
         steps(household)

@@ -105,13 +105,11 @@ def _result(inputs: ClientInputs) -> None:
         gamma, gamma_r = (level_fit(inputs, name).risk_aversion for name in ("gamma", "gamma_r"))
         figures["Risk aversion γ"] = figure(gamma, "ratio")
         figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
-    figures["A bad year"] = about.money(
-        inputs, about.net_bad_year(inputs, risk) * managed_wealth(inputs)
-    )
+    figures["A bad year"] = inputs.money(about.net_bad_year(inputs) * managed_wealth(inputs))
     panels.figures(figures)
-    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs, risk)]
+    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs)]
     st.markdown(plain(" ".join(messages)))
-    warnings = [*about.level_warnings(inputs, risk), *main_rebalancer(inputs).fits[0].notices]
+    warnings = [*about.level_warnings(inputs), *main_rebalancer(inputs).fits[0].notices]
     panels.warnings(warnings, ":material/balance:")
 
 

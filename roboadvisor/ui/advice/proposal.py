@@ -6,7 +6,7 @@ from roboadvisor.households.settings import ProposalSettings
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import client_orders, model_notices
+from roboadvisor.planning.orders import model_notices
 from roboadvisor.planning.present_backtest import with_holdings
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.practice.approval import require_no_other_orders
@@ -26,8 +26,7 @@ def step(inputs: ClientInputs) -> None:
     state = client_state()
     state.require_no_waiting_edits()
     require_no_other_orders(state.opened.record, inputs)
-    orders = client_orders(inputs)
-    warnings = checks.warnings(inputs, orders, state.firm)
+    warnings = checks.warnings(inputs, state.firm)
     caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
@@ -48,7 +47,7 @@ def step(inputs: ClientInputs) -> None:
         ]
         with st.container(gap="xsmall"):
             panels.warnings(warnings, ":material/info:")
-            for omission in checks.omissions(inputs, orders, state.firm):
+            for omission in checks.omissions(inputs, state.firm):
                 st.caption(plain(omission))
         left_out = checks.goal_left_out(inputs)
         # A goal that cannot be projected says why, before a download.
@@ -96,6 +95,4 @@ def _backtest(inputs: ClientInputs) -> Prices | None:
     panels.notices_card(
         [n for n in level_backtest(inputs).notices if n not in model_notices(inputs)]
     )
-    return loading.prices(
-        with_holdings(inputs, client_orders(inputs)), inputs.scenario.account.risk_free
-    )
+    return loading.prices(with_holdings(inputs), inputs.scenario.account.risk_free)

@@ -16,7 +16,6 @@ from roboadvisor.planning.valuations import bare_household
 from roboadvisor.practice.fills import approved
 from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
 from roboadvisor.report import taxes
-from roboadvisor.report.client import money
 from roboadvisor.report.editors import loss_sales_table
 from roboadvisor.report.record import approved_sentence
 from roboadvisor.scenario.fields import FIRST_DAY
@@ -32,7 +31,7 @@ _UNSET = "unset"
 def panel(inputs: ClientInputs) -> None:
     """Folded away, under a label that says what is in effect."""
     settings, chosen = bare_household(inputs).taxes, client_state().fields("taxes")
-    label = plain(taxes.settings_summary(settings, inputs.market.source.currency))
+    label = plain(taxes.settings_summary(settings, inputs.currency))
     with editor.fold(LOSS_SALES, label):
         with st.container(horizontal=True):
             with st.container(width=300):
@@ -109,10 +108,10 @@ def _managing(inputs: ClientInputs, chosen: widgets.Fields) -> None:
         so_far = {"gains_so_far": stated.gains_so_far if is_current else 0.0}
         replace(year, values=so_far, apply=stamped).number("gains_so_far", 1_000.0, width=_BOX)
     if stated.gains_so_far and not is_current:
-        gains = money(inputs, stated.gains_so_far)
+        gains = inputs.money(stated.gains_so_far)
         st.caption(plain(f"The gains of {gains} were entered for another year, and do not count."))
     from_record = approved(client_state().opened.record, inputs.client, inputs.today)
-    if said := approved_sentence(from_record, inputs.market.source.currency):
+    if said := approved_sentence(from_record, inputs.currency):
         st.caption(plain(said))
     with st.container(horizontal=True):
         chosen.toggle("harvest")

@@ -8,10 +8,10 @@ import streamlit as st
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders, model_notices, trade_warnings
+from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
 from roboadvisor.practice.fills import outstanding
 from roboadvisor.report import taxes, trades
-from roboadvisor.tax.bill import LotSale, TaxBill
+from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalance import AccountOrders
@@ -38,18 +38,18 @@ def step(inputs: ClientInputs) -> None:
     for warning in trade_warnings(inputs):
         st.warning(plain(warning), icon=":material/schedule:")
     if bill is not None:
-        panels.figures(taxes.tax_figures(inputs, orders, bill))
-    _downloads(inputs, orders, bill)
+        panels.figures(taxes.tax_figures(inputs))
+    _downloads(inputs)
     if orders.managed and bill:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
             household.tax_against_risk(inputs, orders.managed, bill.tax)
         household.holdings(inputs, orders.managed)
-    if remarks := taxes.remarks(inputs, orders):
+    if remarks := taxes.remarks(inputs):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
             panels.bullets(remarks)
     for each in advice:
-        _orders(inputs, orders, each)
-    record.approval(inputs, orders)
+        _orders(inputs, each)
+    record.approval(inputs)
     panels.notices_card(model_notices(inputs))
 
 
@@ -74,18 +74,19 @@ def _controls(inputs: ClientInputs) -> None:
     tax_settings.panel(inputs)
 
 
-def _downloads(inputs: ClientInputs, orders: ClientOrders, bill: TaxBill | None) -> None:
+def _downloads(inputs: ClientInputs) -> None:
+    orders = client_orders(inputs)
     advice, source = orders.accounts, inputs.market.source
     named = [(each.account.name, each.orders) for each in advice]
     cautions = {each.account.name: each.cautions for each in advice}
     mark = trades.mark(source.is_simulated, inputs.client.sample)
     with st.container(horizontal=True, vertical_alignment="center"):
         priced = trades.priced_sentence(inputs.price_list.day, advice)
-        st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs, orders)}"), width="stretch")
+        st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs)}"), width="stretch")
         write = partial(trades.trades_csv, named, mark, cautions)
         about = "A download is not recorded. To keep the orders in the record, approve them below."
         actions.csv_button("Download (CSV)", "trades", write, source, help=about)
-        if bill is not None:
+        if orders.bill:
             write = partial(trades.lots_csv, named, orders.sales, mark, cautions)
             actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)
 
@@ -120,12 +121,13 @@ def _sold_lots(inputs: ClientInputs, sales: list[LotSale]) -> None:
         panels.table(table, alt)
 
 
-def _orders(inputs: ClientInputs, orders: ClientOrders, advice: AccountOrders) -> None:
+def _orders(inputs: ClientInputs, advice: AccountOrders) -> None:
+    orders = client_orders(inputs)
     account, own = advice.account, advice.orders
     is_alone = advice.rebalance is not orders.managed
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
         if own:
-            orders_table(own, inputs.market.source.currency, advice.cautions)
+            orders_table(own, inputs.currency, advice.cautions)
         else:
             st.success(trades.NO_TRADE, icon=":material/check:")
         if sales := taxes.taxable_sales(orders.bill, account.name):

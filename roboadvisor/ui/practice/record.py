@@ -8,7 +8,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, long_date
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import ClientOrders, client_orders
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import (
     CHANGED,
@@ -31,10 +31,10 @@ from roboadvisor.ui.text import plain
 _KEY = "approval"
 
 
-def approval(inputs: ClientInputs, orders: ClientOrders) -> None:
+def approval(inputs: ClientInputs) -> None:
     """The button that records today's orders."""
     opened = client_state().opened
-    record, has_orders = opened.record, any(each.orders for each in orders.accounts)
+    record, has_orders = opened.record, any(each.orders for each in client_orders(inputs).accounts)
     todays = [each.client for each in record if each.entry.day == inputs.today]
     if not has_orders and inputs.client in todays:
         st.success("Today's review is in the record.", icon=":material/task_alt:")
