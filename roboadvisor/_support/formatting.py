@@ -80,6 +80,11 @@ def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> st
     return f"{', '.join(rest)} {conjunction} {last}" if rest else last
 
 
+def joined(*parts: str | None, by: str = " ") -> str:
+    """The parts that say anything, as one text."""
+    return by.join(filter(None, parts))
+
+
 def _as_shown(value: float, unit: Unit) -> float:
     if unit == "percent":
         return round(float(value) * 100, 1) / 100

@@ -227,6 +227,8 @@ def comparison_notes(inputs: ClientInputs) -> str:
         notes.append(
             "Past falls are hypothetical: these weights, bought at the start and left alone."
         )
+        if portfolios(inputs).current.cash > 0:
+            notes.append("Cash earns nothing in them.")
     if market.source.is_simulated:
         notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
     elif missed := [name for name in EPISODES if name not in reached]:
@@ -240,7 +242,7 @@ def comparison_notes(inputs: ClientInputs) -> str:
             "stocks are riskier than that."
         )
     if "keep" in actions:
-        notes.append("Kept holdings are not in these figures.")
+        notes.append("Holdings that are kept are not in these figures.")
     return " ".join([*notes, *market.borrowed])
 
 

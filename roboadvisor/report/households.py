@@ -1,13 +1,16 @@
-"""A book's taxes, household by household, in words and as tables."""
+"""Households' taxes in words, for a book, a client's page and a proposal; and a book's table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import pandas as pd
 
-from roboadvisor._support.formatting import count, exact, figure, iso, listing
+from roboadvisor._support.formatting import count, exact, figure, listing
+from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.book import Book
-from roboadvisor.trading.runner import MAX_WITH_TRANSITIONS, HouseholdOutcome, Outcome
+from roboadvisor.trading.runner import MAX_WITH_TRANSITIONS, HouseholdOutcome
+from roboadvisor.trading.transition import Transition
 
 FIGURES = (
     *("household", "gain", "tax", "withdrawal_tax", "oldest_first_tax", "alone_tax"),
@@ -35,13 +38,19 @@ def household_sentence(household: HouseholdOutcome, currency: str) -> str:
         f"Gain {money(household.gain)}, estimated tax {money(household.tax)}{beside}. "
         f"Growth share {reached}, from {held}, for a target of {target}."
     )
-    years, ends = household.transition or ([], False)
-    if not years:
+    if not (transition := household.transition) or not transition.years:
         return sentence
-    steps = (f"{y.year}: tax {money(y.tax)}, {figure(y.growth, 'percent')}" for y in years)
-    end = "reaches its range in" if ends else "is still outside it after"
+    steps = (f"{y.year}: tax {money(y.tax)}, {y.growth:.1%}" for y in transition.years)
+    return f"{sentence} {transition_sentence(transition, currency)} {'; '.join(steps)}."
+
+
+def transition_sentence(transition: Transition, currency: str) -> str:
+    years, tax = transition.years, sum(year.tax for year in transition.years)
+    outcome = "comes near its target" if transition.ends else "is still away from its target"
     return (
-        f"{sentence} At today's prices it {end} {count(len(years), 'year')} ({'; '.join(steps)})."
+        f"With the same budget each year and today's prices, the growth share {outcome} in "
+        f"{years[-1].year}, for an estimated tax of {figure(tax, 'money', currency)} over "
+        f"{count(len(years), 'calendar year')}."
     )
 
 
@@ -62,24 +71,28 @@ def risk_warnings(book: Book) -> list[str]:
     return [f"The growth share stays outside its range in {listing(missed)}.{remedy}"]
 
 
-def basis(households: Sequence[HouseholdOutcome]) -> str:
-    """What the tax figures rest on."""
-    rates = {(each.settings.ordinary_rate, each.settings.capital_rate) for each in households}
+def rates_sentence(*settings: TaxSettings) -> str:
+    """It names the rates, unless they differ among the households."""
+    rates = {(each.ordinary_rate, each.capital_rate) for each in settings}
     ordinary, capital = (exact(rate, "percent") for rate in min(rates))
     both = f", {ordinary} on ordinary income and {capital} on long-term gains,"
     stated = both if len(rates) == 1 else ""
-    sentence = f"Taxes are estimates at flat US rates{stated} and are not tax advice."
+    return f"Taxes are estimates at flat US rates{stated} and are not tax advice."
+
+
+def basis(households: Sequence[HouseholdOutcome]) -> str:
+    """What a book's tax figures rest on."""
+    sentence = rates_sentence(*(each.settings for each in households))
     is_managed = any(each.settings.is_managed for each in households)
     return f"{sentence} {_ONLY_TODAY}" if is_managed else sentence
 
 
-def untaxed_gain(outcomes: Sequence[Outcome], currency: str) -> str | None:
+def untaxed_gain(sales: Iterable[LotSale], currency: str) -> str | None:
     """What the sales realise in accounts whose taxes were ignored. Unknown costs are left out."""
-    gains = {
-        outcome.account: sum(known)
-        for outcome in outcomes
-        if (known := [s.gain for s in outcome.sales if s.gain is not None and s.cost is not None])
-    }
+    gains: dict[str, float] = {}
+    for sale in sales:
+        if sale.gain is not None and sale.cost is not None:
+            gains[sale.account] = gains.get(sale.account, 0.0) + sale.gain
     if not gains:
         return None
     total, largest = sum(gains.values()), sorted(gains, key=lambda name: -abs(gains[name]))
@@ -122,24 +135,3 @@ def households_table(book: Book) -> pd.DataFrame:
         }
     )
     return table.dropna(axis=1, how="all")
-
-
-def sold_lots_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """A row for each taxable lot that these accounts sell."""
-    return pd.DataFrame(
-        {
-            "Account": sale.account,
-            "Symbol": sale.symbol,
-            "Acquired": iso(sale.acquired) if sale.acquired else "Unknown",
-            "Shares": sale.shares,
-            "Proceeds": round(sale.amount),
-            "Cost": None if sale.cost is None else round(sale.cost),
-            "Gain": round(sale.gain or 0),
-            "Term": sale.term.capitalize(),
-            "Estimated tax": round(sale.tax),
-            "Note": "Wash sale" if sale.disallowed else "Harvested" if sale.harvested else "",
-        }
-        for outcome in outcomes
-        for sale in outcome.sales
-        if sale.term
-    )

@@ -1,13 +1,16 @@
 """The tax of a client's trades, as figures, tables and sentences."""
 
 import math
+from collections.abc import Iterable
+from functools import partial
 
 import pandas as pd
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
+from roboadvisor.report.households import rates_sentence, untaxed_gain
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode, TaxSettings
 from roboadvisor.tax.bill import LotSale, TaxBill
@@ -26,6 +29,7 @@ MODE_NOTES: dict[TaxMode | None, str] = {
     MANAGED: "A household's accounts are one portfolio, traded to its risk for the least tax.",
 }
 NO_BUDGET = "No limit"
+_ALONE = "“Each account alone” is the tax of trading each with no regard to tax."
 PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts as, or as Other."
 
 
@@ -49,15 +53,14 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
         return {}
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
     figures = {label: inputs.money(abs(bill.tax))}
-    household = orders.managed
     if (alone := _alone_tax(orders)) is not None:
         figures["Each account alone"] = inputs.money(alone)
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
     figures[label] = inputs.money(abs(bill.gain))
     if bill.withdrawn:
         figures["Estimated tax on withdrawals"] = inputs.money(bill.withdrawal_tax)
-    if household:
-        growth = household.growth
+    if orders.managed:
+        growth = orders.managed.growth
         label = f"Growth share (target {figure(growth.target, 'percent')})"
         figures[label] = figure(growth.reached, "percent")
     return figures
@@ -116,51 +119,42 @@ def remarks(inputs: ClientInputs) -> list[str]:
     return [*filter(None, [bands, harvest]), *household_notices(orders), *left_out]
 
 
-def rates_sentence(settings: TaxSettings) -> str:
-    return (
-        f"Taxes are estimates at flat US rates, {exact(settings.ordinary_rate, 'percent')} on "
-        f"ordinary income and {exact(settings.capital_rate, 'percent')} on long-term gains, "
-        "and are not tax advice."
-    )
-
-
 def basis_sentence(inputs: ClientInputs) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
     orders = client_orders(inputs)
-    if orders.bill:
-        alone = "“Each account alone” is the tax of trading each with no regard to tax. "
-        return (alone if _alone_tax(orders) is not None else "") + rates_sentence(
-            orders.household.taxes
-        )
-    taxable = [sale for sale in orders.sales if sale.gain is not None]
-    if not (known := [sale for sale in taxable if sale.cost is not None]):
-        return NO_TAXES
-    gain = sum(sale.gain or 0 for sale in known)
-    which = "these sales" if len(known) == len(taxable) else "the sales whose cost is known"
-    return (
-        f"Taxes are not considered. With the oldest lots sold first, {which} realise an estimated "
-        f"{'loss' if gain < 0 else 'gain'} of {inputs.money(abs(gain))}."
-    )
+    if orders.bill is None:
+        gain = untaxed_gain(orders.sales, inputs.currency)
+        return f"Taxes are not considered. {gain}" if gain else NO_TAXES
+    rates = rates_sentence(orders.household.taxes)
+    return rates if _alone_tax(orders) is None else f"{_ALONE} {rates}"
 
 
-def taxable_sales(bill: TaxBill | None, account: str) -> list[LotSale]:
-    sales = bill.sales if bill else ()
-    return [sale for sale in sales if sale.account == account and sale.gain is not None]
+def taxable_sales(sales: Iterable[LotSale], account: str) -> list[LotSale]:
+    """An account's sales whose tax was worked out."""
+    own = (sale for sale in sales if sale.account == account)
+    return [sale for sale in own if sale.gain is not None and not math.isnan(sale.tax)]
 
 
-def sold_lots_table(inputs: ClientInputs, sales: list[LotSale]) -> pd.DataFrame:
+def sold_lots_table(sales: list[LotSale], currency: str) -> pd.DataFrame:
     """A row for each lot that is sold, and their total."""
+    money = partial(figure, unit="money", currency=currency)
+
+    def remark(sale: LotSale) -> dict[str, str]:
+        if sale.disallowed:
+            return {"Note": f"Wash sale: {money(sale.disallowed)} disallowed"}
+        return {"Note": "Harvested"} if sale.harvested else {}
+
     rows = [
         {
             "Acquired": long_date(sale.acquired) if sale.acquired else "Unknown",
             "Shares": exact(round(sale.shares, 6)),
-            "Proceeds": inputs.money(sale.amount),
-            "Cost": "Unknown" if sale.cost is None else inputs.money(sale.cost),
-            "Gain": inputs.money(sale.gain or 0),
+            "Proceeds": money(sale.amount),
+            "Cost": "Unknown" if sale.cost is None else money(sale.cost),
+            "Gain": money(sale.gain or 0),
             "Term": (sale.term or DASH).capitalize(),
-            "Estimated tax": inputs.money(sale.tax),
+            "Estimated tax": money(sale.tax),
         }
-        | _remark(inputs, sale)
+        | remark(sale)
         for sale in sales
     ]
     labels = [sale.symbol for sale in sales]
@@ -170,15 +164,9 @@ def sold_lots_table(inputs: ClientInputs, sales: list[LotSale]) -> pd.DataFrame:
             "Gain": sum(sale.gain or 0 for sale in sales),
             "Estimated tax": sum(sale.tax for sale in sales),
         }
-        rows.append({name: inputs.money(total) for name, total in totals.items()})
+        rows.append({name: money(total) for name, total in totals.items()})
         labels.append("Total")
     return pd.DataFrame(rows, labels).fillna("")
-
-
-def _remark(inputs: ClientInputs, sale: LotSale) -> dict[str, str]:
-    if sale.disallowed:
-        return {"Note": f"Wash sale: {inputs.money(sale.disallowed)} disallowed"}
-    return {"Note": "Harvested"} if sale.harvested else {}
 
 
 def mix(household: Rebalance) -> pd.DataFrame:
@@ -199,17 +187,3 @@ def transition_table(inputs: ClientInputs, household: Rebalance) -> pd.DataFrame
     ]
     labels = [str(year.year) for year in years]
     return pd.DataFrame(rows, labels, ["Gain", "Estimated tax", "Growth share"])
-
-
-def transition_sentence(inputs: ClientInputs, household: Rebalance) -> str:
-    years, ends = household.transition
-    outcome = (
-        f"reaches its range in {years[-1].year}"
-        if ends
-        else f"is still outside its range in {years[-1].year}"
-    )
-    return (
-        f"With the same budget each year and today's prices, the growth share {outcome}, for an "
-        f"estimated tax of {inputs.money(sum(year.tax for year in years))} over "
-        f"{count(len(years), 'calendar year')}."
-    )

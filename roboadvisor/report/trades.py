@@ -208,10 +208,13 @@ def steps_table(rebalance: Rebalance) -> pd.DataFrame:
     return percents(table)
 
 
+def book_warnings(book: Book) -> list[str]:
+    return [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
+
+
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     """All that is to be said about a book, with the warnings first."""
-    remarks = [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
-    remarks += book.notices
+    remarks = [*book_warnings(book), *book.notices]
     if scenario.plan.weights and all(outcome.risk_setting for outcome in book.outcomes):
         remarks.insert(0, "No account has the fixed strategy, so the weights were not used.")
     if not book.staleness:
@@ -227,15 +230,15 @@ def book_remarks(book: Book, scenario: Scenario) -> list[str]:
 
 def tax_remarks(book: Book) -> list[str]:
     """What the tax figures rest on, and where taxes were ignored."""
-    untaxed, remarks = book.untaxed, [NO_TAXES]
-    if book.households:
-        remarks = [households.basis(book.households)]
-        if untaxed:
-            remarks.append(f"{listing((each.account for each in untaxed), most=4)}: {NO_TAXES}")
-    return [
-        *remarks,
-        *filter(None, [households.untaxed_gain(untaxed, book.market.source.currency)]),
-    ]
+    remarks = [households.basis(book.households)] if book.households else [NO_TAXES]
+    if book.households and book.untaxed:
+        remarks.append(f"{listing((each.account for each in book.untaxed), most=4)}: {NO_TAXES}")
+    return [*remarks, gain] if (gain := ignored_gain(book)) else remarks
+
+
+def ignored_gain(book: Book) -> str | None:
+    sales = (sale for each in book.untaxed for sale in each.sales)
+    return households.untaxed_gain(sales, book.market.source.currency)
 
 
 def problem_lines(book: Book) -> list[str]:

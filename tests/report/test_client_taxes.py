@@ -39,7 +39,7 @@ def too_bold(consult, prices):
 @pytest.mark.parametrize("tax", ["blind", "aware"])
 def test_each_lot_shows_its_gain_and_tax(consult, tax):
     inputs = selling(consult, tax, OLD, TaxLot(30, 2_500, NEW.acquired))
-    table = taxes.sold_lots_table(inputs, taxes.taxable_sales(client_orders(inputs).bill, "Joint"))
+    table = taxes.sold_lots_table(taxes.taxable_sales(client_orders(inputs).sales, "Joint"), "USD")
     assert sorted(table[["Acquired", "Cost", "Gain", "Term", "Estimated tax"]].values.tolist()) == [
         ["", "", "$6,500", "", "$1,450"],
         ["1 May 2020", "$2,500", "$500", "Short", "$150"],
@@ -70,7 +70,7 @@ def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
 def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
     """Each year sells a tenth. 62.5% needs gains of $187,500, so four years; 60% needs $200,000."""
     text = " ".join(pages(too_bold))
-    expected = ["not tax advice", "comes near its target of 60.0% in 2024"]
+    expected = ["not tax advice", "growth share of 60.0%", "comes near its target in 2024"]
     expected += ["to 90%. That is not yet the target of 60%", "2 Mar 2015", "broker is told"]
     expected += ["budget for a year's gains is $50,000", "Joint <b>$1"]
     assert [words for words in expected if words not in text] == []

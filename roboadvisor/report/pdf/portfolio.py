@@ -139,20 +139,7 @@ def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
     names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
     names["Volatility"] = "Volatility (a typical year's swing)"
     shown = table(risks[shares.columns].rename(index=names), "Return and risk", widths)
-    yield KeepTogether([shown, text(" ".join(_comparison_notes(inputs)), "note")])
-
-
-def _comparison_notes(inputs: ClientInputs) -> Iterator[str]:
-    yield about.fee_sentence(inputs)
-    yield about.returns_assumption(inputs)
-    if episode_returns(inputs.market):
-        yield "Past falls are hypothetical: these weights, bought at the start and left alone."
-        yield "Cash earns nothing in them." * (portfolios(inputs).current.cash > 0)
-        yield from inputs.market.borrowed
-    if portfolios(inputs).current.to_sell:
-        yield "Holdings to be sold are taken to behave like broad funds of their kind."
-    if portfolios(inputs).current.kept:
-        yield "Holdings that are kept are not in these figures."
+    yield KeepTogether([shown, text(about.comparison_notes(inputs), "note")])
 
 
 def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import cents, exact, joined, listing, long_date
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.report import taxes, trades
+from roboadvisor.report import households, taxes, trades
 from roboadvisor.report.holdings import descriptions, fund_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.portfolio import account_title
@@ -24,8 +24,12 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     if not (traded := [each for each in orders.accounts if each.orders]):
         return
     currency, described = inputs.currency, descriptions(inputs)
-    marked = ", except where an order is marked" if any(e.price_cautions for e in traded) else ""
-    said = f"They are sized at the closing prices of {long_date(inputs.price_list.day)}{marked}."
+
+    def described_order(advice: AccountOrders, symbol: str) -> str:
+        cautions = (each.for_the_client for each in advice.cautions if each.symbol == symbol)
+        return joined(fund_name(symbol, described, firm), *cautions, by=". ")
+
+    said = trades.priced_sentence(inputs.price_list.day, traded)
     if idle := [each.account.name for each in orders.accounts if not each.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
     yield from heading("The trades", 190)
@@ -34,12 +38,7 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
-        names = [[fund_name(order.symbol, described, firm)] for order in own]
-        for parts, order in zip(names, own, strict=True):
-            parts += [
-                each.for_the_client for each in advice.cautions if each.symbol == order.symbol
-            ]
-        shown.insert(0, "Name", [". ".join(filter(None, parts)) for parts in names])
+        shown.insert(0, "Name", [described_order(advice, order.symbol) for order in own])
         title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
         yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
@@ -111,14 +110,14 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
             f"Trading {how} to the target, with no regard to tax, would cost an estimated "
             f"{inputs.money(alone)}."
         )
-    yield text(" ".join([*said, taxes.rates_sentence(inputs.client.taxes)]))
+    yield text(" ".join([*said, households.rates_sentence(inputs.client.taxes)]))
     for advice in orders.accounts:
-        if sales := taxes.taxable_sales(bill, name := advice.account.name):
+        if sales := taxes.taxable_sales(bill.sales, name := advice.account.name):
             yield from heading(f"The shares sold in {name}", 105, "subheading")
-            lots = taxes.sold_lots_table(inputs, sales)
-            yield table(lots, "Holding", strong=[-1] * (len(sales) > 1))
-    if notes := list(filter(None, _tax_notes(inputs, bill))):
-        yield text(" ".join(notes), "note")
+            lots = taxes.sold_lots_table(sales, inputs.currency)
+            yield table(lots, "Holding", strong=[-1] if len(sales) > 1 else [])
+    if notes := joined(*_tax_notes(inputs, bill)):
+        yield text(notes, "note")
     if household and len(household.transition.years) > 1:
         yield from _transition(inputs, household)
 
@@ -155,16 +154,12 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
 
 
 def _transition(inputs: ClientInputs, household: Rebalance) -> Iterator[Flowable]:
-    years, ends = household.transition
-    target = figure(household.growth.target, "percent")
-    outcome = "comes near" if ends else "is still away from"
-    yield from heading(
-        "The transition, year by year", min(100 + 17 * len(years), 200), "subheading"
-    )
+    budget, transition = inputs.money(household.given.taxes.gains_budget or 0), household.transition
+    outcome = households.transition_sentence(transition, inputs.currency)
+    room = min(100 + 17 * len(transition.years), 200)
+    yield from heading("The transition, year by year", room, "subheading")
     yield text(
-        f"To keep each year's gains within {inputs.money(household.given.taxes.gains_budget or 0)}"
-        f", we move in steps. At today's prices the growth share {outcome} its target of {target} "
-        f"in {years[-1].year}, for an estimated tax of "
-        f"{inputs.money(sum(year.tax for year in years))} over {count(len(years), 'year')}."
+        f"To keep each year's gains within {budget}, we move in steps to a growth share of "
+        f"{household.growth.target:.1%}. {outcome}"
     )
     yield table(taxes.transition_table(inputs, household), "Year", [1] * 4)

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, listing
+from roboadvisor._support.formatting import DASH, count, joined, listing
 from roboadvisor.households.joining import File, join_files, with_file
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules
@@ -19,7 +19,7 @@ from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
-from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES
+from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES, taxable_sales
 from roboadvisor.scenario.taxes import MANAGED
 from roboadvisor.trading.book import Book, advise_book
 from roboadvisor.trading.grouping import group_accounts
@@ -144,8 +144,7 @@ def advise(price_list: PriceList) -> Book | None:
 
 def summary(book: Book) -> None:
     panels.figures(trades.book_figures(book))
-    warnings = [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
-    panels.warnings([*warnings, *trades.marked_orders(book)])
+    panels.warnings([*trades.book_warnings(book), *trades.marked_orders(book)])
     if book.problems:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
@@ -165,14 +164,10 @@ def by_household(book: Book) -> None:
         st.markdown(f"**{plain(shown.name)}** :gray[· tick a row to see another household]")
         st.markdown(plain(households.household_sentence(shown, currency)))
         panels.warnings(shown.notices, ":material/info:")
-        members = [outcome for outcome in book.outcomes if outcome.account in shown.accounts]
-        for outcome in members:
+        for outcome in (each for each in book.outcomes if each.account in shown.accounts):
             if shown.accounts != (shown.name,):
                 st.markdown(f"*{plain(outcome.account)}*")
             _orders(outcome, currency)
-        if len(lots := households.sold_lots_table(members)):
-            st.markdown("*The taxable lots that are sold*")
-            st.dataframe(lots, alt="The lots sold", **_table_options())
         st.caption(plain(f"{trades.book_summary(book)} {households.basis(book.households)}"))
 
 
@@ -192,8 +187,7 @@ def ranking(book: Book) -> None:
         )
         _orders(shown, currency)
         summary = "" if book.households else trades.book_summary(book)
-        gain = households.untaxed_gain(outcomes, currency)
-        st.caption(plain(" ".join(filter(None, [summary, trades.NO_TAXES, gain]))))
+        st.caption(plain(joined(summary, trades.NO_TAXES, trades.ignored_gain(book))))
 
 
 def outside_holdings(market: Market) -> None:
@@ -274,10 +268,8 @@ def _table_options() -> dict[str, Any]:
 
 
 def _orders(outcome: Outcome, currency: str) -> None:
-    if outcome.orders:
-        trade_step.orders_table(outcome.orders, currency, outcome.cautions)
-    else:
-        st.markdown(trades.NO_TRADE)
+    sales = taxable_sales(outcome.sales, outcome.account)
+    trade_step.orders_and_lots(outcome.orders, outcome.cautions, sales, currency)
 
 
 def _upload() -> HoldingsUpload:

@@ -9,7 +9,7 @@ from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import asset_colours
 from roboadvisor.charts.taxes import frontier_chart, location_bars, location_colours
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.report import taxes, trades
+from roboadvisor.report import households, taxes, trades
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.ui import multiples, panels, widgets
 from roboadvisor.ui.advice.state import client_state
@@ -87,7 +87,7 @@ def _transition(inputs: ClientInputs, household: Rebalance) -> None:
         if household.is_at_risk:
             st.markdown("These trades reach the range. Lower the budget to spread them over years.")
         return
-    st.markdown(plain(taxes.transition_sentence(inputs, household)))
+    st.markdown(plain(households.transition_sentence(household.transition, inputs.currency)))
     with st.container(height=200 if len(years) > 5 else "content", border=False):
         panels.table(taxes.transition_table(inputs, household), "The transition, year by year")
 

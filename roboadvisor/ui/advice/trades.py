@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from roboadvisor._support.formatting import joined
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.inputs import ClientInputs
@@ -34,20 +35,18 @@ def step(inputs: ClientInputs) -> None:
         return
     state.require_no_waiting_edits()
     orders = client_orders(inputs)
-    advice, bill = orders.accounts, orders.bill
-    for warning in trade_warnings(inputs):
-        st.warning(plain(warning), icon=":material/schedule:")
-    if bill is not None:
+    panels.warnings(trade_warnings(inputs), ":material/schedule:")
+    if orders.bill:
         panels.figures(taxes.tax_figures(inputs))
     _downloads(inputs)
-    if orders.managed and bill:
+    if orders.managed and orders.bill:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
-            household.tax_against_risk(inputs, orders.managed, bill.tax)
+            household.tax_against_risk(inputs, orders.managed, orders.bill.tax)
         household.holdings(inputs, orders.managed)
     if remarks := taxes.remarks(inputs):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
             panels.bullets(remarks)
-    for each in advice:
+    for each in orders.accounts:
         _orders(inputs, each)
     record.approval(inputs)
     panels.notices_card(model_notices(inputs))
@@ -59,9 +58,19 @@ def rules(chosen: widgets.Fields, width: int | str = "stretch") -> None:
     chosen.toggle("straight")
 
 
-def orders_table(orders: Sequence[Order], currency: str, cautions: Sequence[Caution]) -> None:
+def orders_and_lots(
+    orders: Sequence[Order], cautions: Sequence[Caution], sales: list[LotSale], currency: str
+) -> None:
+    """One account's, on a client's page and in the book."""
+    if not orders:
+        st.success(trades.NO_TRADE, icon=":material/check:")
+        return
     panels.warnings(trades.caution_sentences(cautions))
     panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
+    if sales:
+        st.markdown("**The lots that are sold**")
+        draw = st.dataframe if len(sales) > _LOTS_IN_VIEW else panels.table
+        draw(taxes.sold_lots_table(sales, currency), alt="Each lot's gain and tax")
 
 
 def _controls(inputs: ClientInputs) -> None:
@@ -112,28 +121,14 @@ def _deposit(account: Account, named: bool) -> None:
     )
 
 
-def _sold_lots(inputs: ClientInputs, sales: list[LotSale]) -> None:
-    table, alt = taxes.sold_lots_table(inputs, sales), "Each lot's gain and tax"
-    st.markdown("**The lots that are sold**")
-    if len(sales) > _LOTS_IN_VIEW:
-        st.dataframe(table, alt=alt)
-    else:
-        panels.table(table, alt)
-
-
 def _orders(inputs: ClientInputs, advice: AccountOrders) -> None:
-    orders = client_orders(inputs)
-    account, own = advice.account, advice.orders
+    orders, account = client_orders(inputs), advice.account
     is_alone = advice.rebalance is not orders.managed
     with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
-        if own:
-            orders_table(own, inputs.currency, advice.cautions)
-        else:
-            st.success(trades.NO_TRADE, icon=":material/check:")
-        if sales := taxes.taxable_sales(orders.bill, account.name):
-            _sold_lots(inputs, sales)
+        sales = taxes.taxable_sales(orders.sales, account.name)
+        orders_and_lots(advice.orders, advice.cautions, sales, inputs.currency)
         bands = trades.bands_sentence(advice.rebalance) if is_alone else None
-        st.caption(plain(" ".join(filter(None, [bands, trades.aftermath(advice)]))))
+        st.caption(plain(joined(bands, trades.aftermath(advice))))
         panels.warnings(account_notices(advice), ":material/info:")
         if is_alone:
             household.steps(advice.rebalance)
