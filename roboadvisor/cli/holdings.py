@@ -17,8 +17,7 @@ def holdings(
     from roboadvisor.cli.terminal import tell
     from roboadvisor.households.positions import assumed_types
     from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
-    from roboadvisor.report.lots import lots_csv
-    from roboadvisor.report.trades import holdings_csv
+    from roboadvisor.report.lots import holdings_csv, lots_csv
 
     read = read_holdings_paths(files)
     odd = {account.name: doubt for account in read.accounts if (doubt := account.lot_doubt)}

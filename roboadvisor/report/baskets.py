@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, Self
 
-from roboadvisor._support.formatting import cents, iso, listing
+from roboadvisor._support.formatting import cents, listing
 from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.practice.layout import Content, Layout
 from roboadvisor.practice.record import ApprovedOrder, Recorded
-from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
-from roboadvisor.report.trades import lots_csv, mark, trades_csv
+from roboadvisor.report.exports import plain_number, rows_to_csv, to_the_cent
+from roboadvisor.report.trades import ByAccount, lots_csv, mark, trades_csv
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.valuation import Caution
@@ -22,10 +22,9 @@ IBKR_COLUMNS = (
     *("Currency", "TimeInForce", "OrderType", "Account"),
 )
 UNTRIED = "No format has been tried with a custodian; check the orders there before you send them."
+_NO_LOTS = "A basket has no place for lots; print them with --lots, and tell the broker."
 _IBKR_ACCOUNT = re.compile(r"\b(?:D?[UF]|I)\d{5,}\b")
 _US_TICKER = re.compile(r"[A-Z]{1,5}(?:[-./ ][ABC])?")
-
-ByAccount = Sequence[tuple[str, Sequence[Order]]]
 
 
 class Basket(NamedTuple):
@@ -51,7 +50,8 @@ class Batch:
             client = each.client
             note = note or mark(each.entry.simulated, client.sample)
             for order in each.entry.orders:
-                name = f"{client.name}: " * (holders[order.account] > 1) + order.account
+                is_shared = holders[order.account] > 1
+                name = f"{client.name}: {order.account}" if is_shared else order.account
                 orders.append(order.model_copy(update={"account": name}))
                 currencies[name] = each.entry.currency
         return cls(tuple(orders), currencies, note)
@@ -90,9 +90,9 @@ def ibkr_basket(orders: ByAccount, currencies: Mapping[str, str]) -> Basket:
         left_out += [f"{_named(account, o)}: {f}." for o, f in zip(own, faults, strict=True) if f]
         rows += [
             (
-                *(order.action.upper(), plain_number(order.shares)),
+                *(order.action.upper(), order.shares),
                 re.sub(r"[-./]", " ", order.symbol.upper()),  # BRK.B is "BRK B" there
-                *("STK", "SMART", "USD", "DAY", "MKT", number[0] if number else as_text(account)),
+                *("STK", "SMART", "USD", "DAY", "MKT", number[0] if number else account),
             )
             for order in placed
         ]
@@ -118,19 +118,18 @@ def ibkr_basket(orders: ByAccount, currencies: Mapping[str, str]) -> Basket:
 def book_basket(book: Book) -> Basket:
     orders, currency = list(book.orders), book.market.source.currency
     basket = ibkr_basket(orders, {account: currency for account, _ in orders})
-    has_lots = any(sale.term for sale in book.sales)
-    lots = ["A basket has no place for lots; print them with --lots, and tell the broker."]
-    return basket._replace(notices=[*basket.notices, *lots * has_lots, UNTRIED])
+    lots = [_NO_LOTS] if any(sale.term for sale in book.sales) else []
+    return basket._replace(notices=[*basket.notices, *lots, UNTRIED])
 
 
 def own_basket(orders: ByAccount, layout: Layout, today: date) -> Basket:
     layout.require_complete()
     rows = (
-        [as_text(c.text) if c.holds == "text" else cells[c.holds] for c in layout.columns]
+        [c.text if c.holds == "text" else cells[c.holds] for c in layout.columns]
         for account, own in orders
         for cells in (_cells(account, order, layout, today) for order in own)
     )
-    headings = [as_text(column.heading) for column in layout.columns]
+    headings = [column.heading for column in layout.columns]
     return Basket(rows_to_csv(headings if layout.headings else (), rows))
 
 
@@ -161,15 +160,15 @@ def _named(account: str, order: Order) -> str:
     return f"{what} in {account}, for {cents(order.amount)}"
 
 
-def _cells(account: str, order: Order, layout: Layout, today: date) -> dict[Content, str]:
+def _cells(account: str, order: Order, layout: Layout, today: date) -> dict[Content, object]:
     is_buy = order.action == "buy"
     return {
-        "account": as_text(account),
-        "action": as_text(layout.buy if is_buy else layout.sell),
-        "symbol": as_text(order.symbol),
-        "shares": plain_number(order.shares),
-        "signed shares": plain_number(order.shares if is_buy else -order.shares),
-        "price": plain_number(order.price),
-        "amount": f"{order.amount:.2f}",
-        "date": iso(today),
+        "account": account,
+        "action": layout.buy if is_buy else layout.sell,
+        "symbol": order.symbol,
+        "shares": order.shares,
+        "signed shares": order.shares if is_buy else -order.shares,
+        "price": order.price,
+        "amount": to_the_cent(order.amount),
+        "date": today,
     }

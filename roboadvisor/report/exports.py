@@ -5,6 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from itertools import chain
 from typing import Any
 
@@ -27,10 +28,16 @@ def plain_number(number: float | None) -> str:
     return "" if number is None else f"{number:.8f}".rstrip("0").removesuffix(".")
 
 
-def rows_to_csv(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A long list as CSV. Users' text in it must already have been through `as_text`."""
+def to_the_cent(amount: float | None) -> Decimal | None:
+    """An amount that `rows_to_csv` writes with two decimals."""
+    return None if amount is None or math.isnan(amount) else Decimal(f"{amount:z.2f}")
+
+
+def rows_to_csv(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A long list as CSV, in which all text stays text. None is an empty cell."""
     writer = csv.writer(written := io.StringIO(), lineterminator="\n")
-    writer.writerows(chain([heading] if heading else [], rows))
+    for row in chain([heading] if heading else [], rows):
+        writer.writerow(plain_number(c) if isinstance(c, float) else as_text(c) for c in row)
     return written.getvalue()
 
 

@@ -5,24 +5,21 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
 from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
 from roboadvisor.market.prices import Source
 from roboadvisor.practice.attention import Finding, Priced
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update
-from roboadvisor.report.exports import as_text, rows_to_csv
+from roboadvisor.report.exports import rows_to_csv
 
 _AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 
 
 def clients_csv(everyone: Sequence[Listed]) -> str:
     rows = (
-        (
-            *(as_text(each.name), as_text("; ".join(each.accounts)), str(each.entries)),
-            *(iso(each.last_entry) if each.last_entry else "", "yes" if each.archived else "no"),
-        )
-        for each in everyone
+        (e.name, "; ".join(e.accounts), e.entries, e.last_entry, "yes" if e.archived else "no")
+        for e in everyone
     )
     return rows_to_csv(("name", "accounts", "entries", "last_entry", "archived"), rows)
 

@@ -1,6 +1,5 @@
-"""Holdings and orders as CSV, as tables and in words."""
+"""Orders as CSV, as tables and in words."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
@@ -10,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, iso, listing, long_date
-from roboadvisor.households.positions import Account
+from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
 from roboadvisor.report import households
-from roboadvisor.report.exports import as_text, plain_number, rows_to_csv
+from roboadvisor.report.exports import rows_to_csv, to_the_cent
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario import Scenario
 from roboadvisor.tax.bill import LotSale
@@ -32,18 +30,11 @@ _SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
 _STEPS_SHOWN = 6
 _FAR_FROM_PLAN = 0.02
 
-
-def holdings_csv(accounts: Iterable[Account]) -> str:
-    rows = (
-        (as_text(account.name), as_text(p.symbol), plain_number(p.quantity), plain_number(p.value))
-        for account in accounts
-        for p in account.positions
-    )
-    return rows_to_csv(("account", "symbol", "quantity", "value"), rows)
+ByAccount = Iterable[tuple[str, Sequence[Order]]]
 
 
 def trades_csv(
-    orders: Iterable[tuple[str, Sequence[Order]]],
+    orders: ByAccount,
     note: str | None = None,
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> str:
@@ -53,22 +44,20 @@ def trades_csv(
 
 
 def lots_csv(
-    orders: Iterable[tuple[str, Sequence[Order]]],
+    orders: ByAccount,
     sales: Iterable[LotSale],
     note: str | None = None,
     cautions: Mapping[str, Sequence[Caution]] | None = None,
 ) -> str:
     """As `trades_csv`, with a row for each purchase and for each lot that is sold."""
     rows = (
-        (*row[:6], _day(row[6]), _money(row[7]), _money(row[8]), row[9] or "", _money(row[10]))
-        for row in lot_rows(orders, sales)
+        (*order, acquired, to_the_cent(cost), to_the_cent(gain), term, to_the_cent(tax))
+        for *order, acquired, cost, gain, term, tax in lot_rows(orders, sales)
     )
     return _orders_csv(LOT_COLUMNS, rows, note, cautions)
 
 
-def lot_rows(
-    orders: Iterable[tuple[str, Sequence[Order]]], sales: Iterable[LotSale]
-) -> Iterator[tuple[Any, ...]]:
+def lot_rows(orders: ByAccount, sales: Iterable[LotSale]) -> Iterator[tuple[Any, ...]]:
     """Rows of `LOT_COLUMNS`. A sale whose lots are not known stays one row."""
     lots = defaultdict(list)
     for sale in sales:
@@ -91,33 +80,12 @@ def _orders_csv(
     cautions: Mapping[str, Sequence[Caution]] | None,
 ) -> str:
     briefs = {name: _briefs(own) for name, own in (cautions or {}).items() if own}
-
-    def notes(account: str, symbol: str) -> list[str]:
-        return ["; ".join(filter(None, [note, briefs.get(account, {}).get(symbol)]))]
-
-    has_notes = bool(note or briefs)
-    written = (
-        (
-            as_text(name),
-            as_text(symbol),
-            action,
-            plain_number(shares),
-            plain_number(price),
-            f"{amount:.2f}",
-            *more,
-            *(notes(name, symbol) if has_notes else ()),
-        )
-        for name, symbol, action, shares, price, amount, *more in rows
-    )
+    has_notes, written = bool(note or briefs), []
+    for name, symbol, action, shares, price, amount, *more in rows:
+        if has_notes:
+            more.append(joined(note, briefs.get(name, {}).get(symbol), by="; "))
+        written.append((name, symbol, action, shares, price, to_the_cent(amount), *more))
     return rows_to_csv((*heading, "note") if has_notes else heading, written)
-
-
-def _day(day: date | None) -> str:
-    return iso(day) if day else ""
-
-
-def _money(amount: float | None) -> str:
-    return "" if amount is None or math.isnan(amount) else f"{amount:z.2f}"
 
 
 def mark(is_simulated: bool, is_sample: bool) -> str | None:

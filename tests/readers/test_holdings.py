@@ -8,7 +8,7 @@ from pytest import approx
 
 from roboadvisor import InputError
 from roboadvisor.readers.holdings.reader import read_holdings, read_holdings_path, read_typed
-from roboadvisor.report.trades import holdings_csv
+from roboadvisor.report.lots import holdings_csv
 
 PLAIN = "account,symbol,quantity,value\nA1,VTI,1200.5,36821.5\nA1,CASH,,1500\nB2,BND,30,2166.9\n"
 READING = [("A1", "VTI", 1200.5, 36821.5), ("A1", "CASH", None, 1500), ("B2", "BND", 30, 2166.9)]
