@@ -1,6 +1,6 @@
 """A household: the accounts that are planned together, and all that their orders rest on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -57,12 +57,8 @@ class Household:
     @cached_property
     def costless(self) -> set[str]:
         """The accounts planned before tax, since tax was left unset and they have no cost."""
-        return {
-            account.name
-            for account in (self.traded if self.stated_taxes.tax is None else ())
-            if account.type == "taxable" and not has_costs(account)
-            if any(position.symbol != CASH for position in account.positions)
-        }
+        unset = self.traded if self.stated_taxes.tax is None else ()
+        return {a.name for a in unset if a.type == "taxable" and not (has_costs(a) or _is_cash(a))}
 
     def taxes_of(self, account: Account) -> TaxSettings:
         is_apart = self.taxes.is_managed and account.name in self.costless
@@ -81,12 +77,20 @@ class Household:
         return [self.managed, *alone] if self.managed else alone
 
 
-def taxes_in_effect(stated: TaxSettings, accounts: Iterable[Account]) -> TaxSettings:
-    """Left unset, tax is managed wherever a taxable account has a known cost."""
+def taxes_in_effect(stated: TaxSettings, accounts: Sequence[Account]) -> TaxSettings:
+    """Left unset, tax is managed wherever a taxable account has a known cost.
+
+    Cash beside other accounts counts, or its purchases would be undone once they had their costs.
+    """
     if stated.tax is not None:
         return settled_as(stated, stated.tax)
-    is_known = any(account.type == "taxable" and has_costs(account) for account in accounts)
+    taxable = (account for account in accounts if account.type == "taxable")
+    is_known = any(has_costs(each) or (len(accounts) > 1 and _is_cash(each)) for each in taxable)
     return settled_as(stated, MANAGED if is_known else BEFORE_TAX)
+
+
+def _is_cash(account: Account) -> bool:
+    return all(position.symbol == CASH for position in account.positions)
 
 
 def has_costs(account: Account) -> bool:

@@ -77,16 +77,20 @@ class Lots:
         """The lots by account and security, and the oldest of each first."""
         return np.lexsort((self.acquired, self.security, self.account))
 
+    def in_turn(self, named: Mask) -> Indices:
+        """The same, with the lots that are named before the others."""
+        return np.lexsort((self.acquired, ~named, self.security, self.account))
+
     def holdings(self, order: Indices) -> list[Indices]:
         """Lots that are sorted by account and security, split where either changes."""
         keys = list(zip(self.account[order].tolist(), self.security[order].tolist(), strict=True))
         starts = [n for n, key in enumerate(keys) if not n or key != keys[n - 1]]
         return [order[a:b] for a, b in zip(starts, [*starts[1:], len(keys)], strict=False)]
 
-    def oldest_first(self, sold: Vector) -> Vector:
-        """The same shares of each holding, taken from its oldest lots."""
+    def oldest_first(self, sold: Vector, named: Mask | None = None) -> Vector:
+        """The same shares of each holding, taken from any lots that are named, then the oldest."""
         moved = np.zeros(len(self))
-        for own in self.holdings(self.by_age):
+        for own in self.holdings(self.by_age if named is None else self.in_turn(named)):
             moved[own] = taken_in_turn(float(sold[own].sum()), self.quantity[own])
         return moved
 

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 
 import numpy as np
 
 from roboadvisor._support.formatting import dollars, iso, listing
+from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.tax.lots import NO_DATE
+from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
@@ -22,6 +25,11 @@ def household_notices(orders: Orders) -> list[str]:
     """Those on the accounts that are managed for tax together, and on the tax of them all."""
     found = _on_rebalance(orders.managed) if orders.managed else []
     found += [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
+    if orders.managed and (apart := sorted(orders.household.costless)):
+        found.append(
+            f"No cost is known in {listing(apart)}, so the household's mix, growth share and tax "
+            "leave that money out."
+        )
     for account in orders.household.accounts:
         if account.left_out and account.doubt:
             found += [f"{account.name} is in doubt, so the wash-sale check may miss its purchases."]
@@ -40,7 +48,7 @@ def band_notice(rebalance: Rebalance) -> str | None:
     is_traded = any(each.orders for each in rebalance.accounts)
     if breach := rebalance.decision.breach:
         side = "above" if breach.weight > breach.high else "below"
-        idle = "" if is_traded else ", but no trade is worth making"
+        idle = "" if is_traded else ", but nothing is traded"
         return f"{breach.what} is {side} {breach.range_name}{idle}."
     if rebalance.decision.within_bands:
         whose = "household" if rebalance.pool.taxes.is_managed else "account"
@@ -64,7 +72,7 @@ def _on_rebalance(rebalance: Rebalance) -> list[str]:
             "budget or be a wash sale."
         )
     if not rebalance.trades.is_the_decision:
-        found += _on_what_is_not_bought(rebalance)
+        found += [*_on_losses_that_wait(rebalance), *_on_what_is_not_bought(rebalance)]
     if rebalance.pool.taxes.is_managed:
         found += _on_what_is_assumed(rebalance)
     for each in rebalance.accounts:
@@ -111,6 +119,29 @@ def _on_the_level(rebalance: Rebalance) -> Iterator[str]:
                 f"{'more' if planned > level else 'less'}, and is kept within {100 * LEEWAY:.0f} "
                 "points of that."
             )
+
+
+def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
+    """Those that might have been sold, but for a recent purchase that cannot be undone."""
+    given, lots = rebalance.given, rebalance.given.lots
+    is_over = np.append(rebalance.trades.held - given.aim.amounts > given.prices.max(), False)
+    is_wanted = is_over[given.funds[lots.security]] | (given.aim.cash < 0)[lots.account]
+    waits = given.wash.is_losing & given.wash.recently_bought[lots.security] & is_wanted
+    waits &= ~given.is_locked & (rebalance.trades.sold == 0)
+    for symbol in (given.securities[each].symbol for each in np.unique(lots.security[waits])):
+        dated = [
+            (lot.acquired, account.name)
+            for account in rebalance.pool.household.accounts
+            for position in account.positions
+            if tracked_index(position.name) == tracked_index(symbol)
+            for lot in position.lots
+            if lot.acquired and (given.today - lot.acquired).days <= WASH_DAYS
+        ]
+        day, buyer = max(dated, default=(given.today, "another account"))
+        yield (
+            f"{symbol} is not sold at a loss, since {buyer} bought it on {iso(day)}. That would be "
+            f"a wash sale until after {iso(day + timedelta(WASH_DAYS))}."
+        )
 
 
 def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:

@@ -34,6 +34,12 @@ _NO_COST = (
     "its costs, or choose to ignore taxes.",
     "This sale may be taxed",
 )
+_NAMED_LOTS = (
+    "Sell the recent lots first",
+    "Its lots of the last 30 days have to go with this sale, or its loss is a wash sale. Tell the "
+    "broker to sell those first.",
+    "The shares bought in the last 30 days are sold first",
+)
 
 
 class GrowthShares(NamedTuple):
@@ -79,6 +85,8 @@ class AccountOrders:
                 found.append(Caution(symbol, *_ASSUMED_TAXABLE))
             if action == "sell" and lacks_costs:
                 found.append(Caution(symbol, *_NO_COST))
+            if action == "sell" and symbol in self.rebalance.with_named_lots:
+                found.append(Caution(symbol, *_NAMED_LOTS))
         return found + self.price_cautions
 
 
@@ -191,6 +199,15 @@ class Rebalance:
         if self.is_as_decided or self.given.taxes.gains_budget is None:
             return Transition([], self.is_at_risk)
         return transition(self.trades, self.growth.reached)
+
+    @cached_property
+    def with_named_lots(self) -> set[str]:
+        """The symbols that are not sold oldest first, although tax does not choose the lots."""
+        given, sold = self.given, self.trades.sold
+        if given.taxes.is_managed or not given.has_losses:
+            return set()
+        is_early = sold > given.lots.oldest_first(sold) + 1e-6
+        return {given.securities[each].symbol for each in given.lots.security[is_early]}
 
     def _is_within(self, growth: GrowthRange) -> bool:
         given = self.given

@@ -218,9 +218,9 @@ class _Rounder:
 
 def _holdings(planned: Trades) -> list[_Holding]:
     given, lots = planned.given, planned.given.lots
-    is_needed, order = given.is_to_be_sold, lots.by_age
+    is_needed = given.is_to_be_sold | (given.has_losses and _kept_from_washing(planned))
+    order = lots.in_turn(is_needed)
     if given.taxes.is_managed:
-        is_needed = is_needed | _kept_from_washing(planned)
         is_a_wash = given.wash.is_losing & (given.wash.replaced(planned.sold, planned.bought) > 0)
         ranks = (
             *(lots.account, lots.security, ~is_needed, ~planned.harvested),

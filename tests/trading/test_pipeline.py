@@ -90,8 +90,19 @@ def test_cash_menus_locks_and_the_wash_sale_rule_hold_under_every_setting(seed, 
 @pytest.mark.parametrize("tax", ["none", "blind"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_account_that_is_not_managed_sells_its_oldest_lots(seed, tax):
-    lots = books_of(seed, tax).lots
+    books = books_of(seed, tax)
+    lots, named = (
+        books.lots,
+        {
+            (a.account.name, c.symbol)
+            for a in books.planned.accounts
+            for c in a.cautions
+            if "recent" in c.brief
+        },
+    )
     for held in (held for held in lots if held.sold and held.acquired):
+        if held.is_recent and (held.account.name, held.symbol) in named:
+            continue
         own = (e for e in lots if e.account is held.account and e.symbol == held.symbol)
         older = [each for each in own if not each.acquired or each.acquired < held.acquired]
         assert [each.sold for each in older] == approx([each.shares for each in older], abs=1e-5)
@@ -255,3 +266,55 @@ def test_rounding_keeps_the_budget_and_leaves_the_planned_sales(seed):
     assert books.budget_used <= books.case.budget + 0.011
     again = Books(books.afterwards())
     assert math.isclose(again.growth, books.growth, abs_tol=0.005)
+
+
+STUCK = {
+    "gains": (
+        account("Joint", VTI=lot(4_000, 30), VNQ=lot(1_500, 50)),
+        account("IRA", "tax-deferred", BND=2_000, VTI=3_000),
+    ),
+    "a lock": (
+        account("IRA", "tax-deferred", VNQ=2_000, VTI=4_000, BND=4_000, never_sell=("VNQ",)),
+    ),
+    "a menu": (account("Plan", "tax-deferred", FXAIX=9_000, menu=("FXAIX", "FXNAX", "FSPSX")),),
+}
+
+
+@pytest.mark.parametrize("level", [None, 4, 7])
+@pytest.mark.parametrize("held_back_by", STUCK)
+def test_a_household_that_cannot_reach_the_model_trades_once(held_back_by, level):
+    """The plan asks for the same impossible sale every time, and no other fund is to pay for it."""
+    first = Books(Case(STUCK[held_back_by], None, level=level))
+    assert first.turnover > 50_000
+    after = first.afterwards()
+    assert not Books(after).trades
+    one, *others = after.accounts
+    topped_up = Books(replace(after, accounts=(replace(one, deposit=100), *others)))
+    assert topped_up.turnover <= 300
+
+
+def test_cash_in_a_taxable_account_makes_a_household_managed_from_its_first_day():
+    plan = account("Plan", "tax-deferred", FXAIX=6_000, menu=("FXAIX",))
+    books = advised(account("Joint", cash=400_000), plan, tax=None)
+    assert books.trades == {"Joint": {"BND": 4_000}}
+
+
+@pytest.mark.parametrize("tax", ["none", "blind"])
+def test_a_reinvested_dividend_is_named_so_that_it_does_not_lock_a_loss(tax):
+    bonds = [lot(4_985, 110, 2_000), lot(15, 100, 23)]
+    books = advised(account("Joint", BND=bonds, VTI=lot(1_000, 50)), tax=tax)
+    assert books.trades == {"Joint": {"BND": -2_600, "VTI": 2_600}}
+    assert [held.sold for held in books.lots] == [2_585, 15, 0]
+    assert [each.brief for each in books.planned.accounts[0].cautions] == [
+        "Sell the recent lots first"
+    ]
+
+
+def test_the_purchase_that_holds_a_loss_back_is_named_with_its_last_day():
+    books = advised(
+        account("Joint", BND=lot(9_000, 101)),
+        account("IRA", "tax-deferred", VTI=1_000, BND=lot(1, 100, 23)),
+    )
+    assert "Joint" not in books.trades
+    assert "since IRA bought it on 2026-07-08" in books.notices
+    assert "until after 2026-08-07" in books.notices

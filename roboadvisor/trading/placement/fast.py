@@ -10,7 +10,12 @@ from scipy.optimize import nnls
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.control.solvers.backends import SolverError
-from roboadvisor.trading.placement.programs import CAP_PENALTY, Problem, best_placed
+from roboadvisor.trading.placement.programs import (
+    CAP_PENALTY,
+    Problem,
+    best_placed,
+    nearest_in_reach,
+)
 
 _BINDING = 1e-7  # a multiplier above this is not the solver's noise
 _NO_NEARER = 1e-9
@@ -47,8 +52,13 @@ def solve(problem: Problem) -> Vector:
     low, high = np.where(is_tight, sums, low), np.where(is_tight, sums, np.maximum(high, sums))
     simplex.state(matrix[:, free], low - fixed, high - fixed, lower[free], upper[free])
     root = np.linalg.cholesky(problem.metric).T
-    gap = problem.gap + added[:, ~free] @ x[~free]
-    x[free] = _nearest(root @ gap, root @ added[:, free], x[free], simplex)
+    moves, settled = root @ added[:, free], added[:, ~free] @ x[~free]
+
+    def nearest(change: Vector) -> Vector:
+        x[free] = _nearest(root @ (settled - change), moves, x[free], simplex)
+        return x[:trades].copy()
+
+    x[:trades] = nearest_in_reach(problem, nearest)
 
     # 3. Best placed.
     simplex.require(added[:, free], added[:, free] @ x[free])

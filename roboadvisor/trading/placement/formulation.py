@@ -59,6 +59,7 @@ class Formulation:
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
+        ideal = aim.amounts if aim.decision.within_bands else given.decider.model * aim.wealth
         self.problem = Problem(
             np.append(np.bincount(self._sale, least[order]) / unit, unbought),
             np.append(np.bincount(self._sale, most[order]), most_bought) / unit,
@@ -68,7 +69,9 @@ class Formulation:
             np.append(given.tax_rates[first], unbought),
             signs * _holding_costs(given)[accounts, securities],
             self._cash / unit,
-            (given.held - aim.amounts) / unit,
+            (aim.amounts - given.held) / unit,
+            (ideal - given.held) / unit,
+            lambda change: given.paced(change * unit) / unit,
             given.covariance + OWN_RISK**2 * np.eye(len(given.held)),
             limits,
             room / unit,
@@ -106,6 +109,12 @@ class Formulation:
         is_whole = sold >= given.values * (1 - 1e-12)
         shares = np.where(is_whole, given.lots.quantity, sold / given.prices[given.lots.security])
         return shares, money[:, :-1] / given.prices
+
+    def weights(self, x: Vector) -> Vector:
+        given = self._given
+        return np.asarray(given.held + self.problem.added @ x * self._unit) / (
+            given.aim.wealth or 1
+        )
 
     def excess(self, x: Vector) -> float:
         """The money that an answer leaves outside its limits, or idle."""

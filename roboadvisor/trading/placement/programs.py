@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 CAP_PENALTY = 3.0  # above every limit's, so that nothing is reached by breaking the turnover cap
 _SLACK = 1e-7  # lets a program keep what the one before reached only to the solver's accuracy
-_DUST = 1e-3
+_DUST, _REACHED = 1e-3, 0.01
 _LEAST_TRADING = 1.0  # a trading cost that outweighs any saving of tax on dividends
 _TIE_BREAK = 1e-7  # the last trade costs this much more than the first
 _SCALE = 1e3  # lifts that above the solver's tolerance
@@ -33,7 +33,9 @@ class Problem(NamedTuple):
     tax: Vector  # a loss counts as no tax
     yearly: Vector  # the change in a year's tax on dividends, less the reward for tax-free growth
     cash: Vector  # that each account has to place; below zero, to raise
-    gap: Vector  # what each fund holds, less what was decided
+    decided: Vector  # the change in each fund that the strategy decided on,
+    to_the_model: Vector  # and the one that would reach the model portfolio
+    paced: Callable[[Vector], Vector]  # how much of any change the strategy would make today
     metric: Matrix  # Σ + 0.05²·I
     limits: Matrix  # limits · x ≤ room, or else each unit beyond costs its penalty
     room: Vector
@@ -44,8 +46,11 @@ class Problem(NamedTuple):
     trading_cost: float
     worth_a_swap: float  # what it must save in a year, for one account to sell what another buys
 
+    def beyond_the_cap(self, x: Vector) -> float:
+        return float(-np.minimum(self.added @ x, 0).sum() - self.most_fall)
+
     def excess(self, x: Vector) -> float:
-        over_cap = max(-np.minimum(self.added @ x, 0).sum() - self.most_fall, 0)
+        over_cap = max(self.beyond_the_cap(x), 0)
         return float(self.penalty @ (self.limits @ x - self.room).clip(0) + CAP_PENALTY * over_cap)
 
     def has_swaps(self, x: Vector) -> bool:
@@ -56,7 +61,7 @@ class Problem(NamedTuple):
     def one_way(self, x: Vector) -> "Problem":
         """Where each fund may only be bought or only be sold, as in x or else as was decided."""
         net = self.added @ (x - self.least)
-        way = np.where(np.abs(net) > _DUST, net, -self.gap)
+        way = np.where(np.abs(net) > _DUST, net, self.decided)
         return self._replace(most=np.where(way @ self.added < 0, self.least, self.most))
 
 
@@ -78,9 +83,13 @@ def solve_as_stated(problem: Problem) -> Vector:
 
     # 2. Nearest.
     no_worse = [tax <= tax.value + _SLACK, excess <= excess.value + _SLACK]
-    distance = cp.quad_form(problem.gap + added, cp.psd_wrap(problem.metric))
-    nearest = solve_with_clarabel(cp.Problem(cp.Minimize(distance), always + no_worse), x)
-    x.value = np.clip(nearest, problem.least, problem.most)
+
+    def nearest(change: Vector) -> Vector:
+        distance = cp.quad_form(added - change, cp.psd_wrap(problem.metric))
+        found = solve_with_clarabel(cp.Problem(cp.Minimize(distance), always + no_worse), x)
+        return np.clip(found, problem.least, problem.most)
+
+    x.value = nearest_in_reach(problem, nearest)
 
     # 3. Best placed.
     same = [added == added.value, spent == spent.value, tax <= tax.value, excess <= excess.value]
@@ -91,6 +100,21 @@ def solve_as_stated(problem: Problem) -> Vector:
         return np.array(x.value)
 
     return best_placed(problem, cheapest)
+
+
+def nearest_in_reach(problem: Problem, nearest: Callable[[Vector], Vector]) -> Vector:
+    """The decided weights or, if they are out of reach, the plan's step to the best that are not.
+
+    A fund that cannot be sold would otherwise be decided against on every run, and each time the
+    funds most like it would be sold in its place.
+    """
+    x = nearest(problem.decided)
+    for other in (problem.added @ x, problem.to_the_model):
+        if np.abs(other - problem.decided).max() <= _REACHED:
+            return x
+    best = nearest(problem.to_the_model)
+    is_capped = problem.beyond_the_cap(best) > -_REACHED
+    return best if is_capped else nearest(problem.paced(problem.added @ best))
 
 
 def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Vector:

@@ -22,6 +22,7 @@ from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
 from roboadvisor.trading.trades import Trades
 
 WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
+_NEAR = 0.001  # of a weight
 _NOISE = 1e-6  # of the wealth, from the solvers
 
 
@@ -58,8 +59,7 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
     """Where a fund is both sold at a loss and bought, its losing lots are kept (it is frozen).
 
     If that costs tax or risk, it is cleared instead: not bought, and its recent lots all sold.
-    Otherwise one reinvested dividend would lock a whole position. Where the broker picks the
-    lots, the recent ones go last, so there a fund is never cleared.
+    Otherwise one reinvested dividend would lock a whole position.
     """
     lots, wash, picks_lots = given.lots, given.wash, given.taxes.is_managed
 
@@ -75,12 +75,14 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         while True:
             gains = _budgeted_gains(given, least, counts & (protected | ~is_frozen))
             formulation = Formulation(given, least, most, gains, unbuyable)
-            sold, bought = formulation.shares(x := _solved(formulation.problem, given))
+            sold, bought = formulation.shares(x := _solved(formulation, given))
             is_uncounted = wash.is_losing & (sold > 0) & ~counts
             if given.budget == np.inf or not is_uncounted.any():
                 break
             counts = counts | is_uncounted  # these are sold anyway
-        trades = Trades(given, sold if picks_lots else lots.oldest_first(sold), bought, harvested)
+        trades = Trades(
+            given, sold if picks_lots else lots.oldest_first(sold, whole), bought, harvested
+        )
         lost = float(trades.disallowed @ is_frozen)  # any other wash sale is still to be ruled out
         excess, over = formulation.excess(x), trades.over_budget - trades.disallowed.sum() + lost
         tax = float(given.tax_rates @ trades.proceeds) + tax_on(given.taxes, long_term=lost)
@@ -89,7 +91,7 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
     frozen, cleared = wash.recently_bought, np.zeros(len(given.securities), dtype=bool)
     best = answer(frozen, cleared)
     while (broken := wash.of_lots(best.trades.disallowed > 0) & ~frozen & ~cleared).any():
-        if not best.beats(all_frozen := answer(frozen | broken, cleared)) or not picks_lots:
+        if not best.beats(all_frozen := answer(frozen | broken, cleared)):
             frozen, best = frozen | broken, all_frozen
             continue
         fund = wash.same_as(np.arange(len(broken)) == broken.argmax())
@@ -150,11 +152,11 @@ def _bounds(given: RebalanceInput, whole: Mask, is_frozen: Mask) -> tuple[Vector
     return least, most
 
 
-def _solved(problem: Problem, given: RebalanceInput) -> Vector:
+def _solved(formulation: Formulation, given: RebalanceInput) -> Vector:
     is_stated = given.decider.policy.settings.solver == "cvxpy"
     for solve in [solve_as_stated] if is_stated else [fast.solve, solve_as_stated]:
         try:
-            return _without_needless_swaps(problem, given, solve)
+            return _without_needless_swaps(formulation, given, solve)
         except SolverError as error:
             failure = error
     raise InputError(
@@ -164,16 +166,22 @@ def _solved(problem: Problem, given: RebalanceInput) -> Vector:
 
 
 def _without_needless_swaps(
-    problem: Problem, given: RebalanceInput, solve: Callable[[Problem], Vector]
+    formulation: Formulation, given: RebalanceInput, solve: Callable[[Problem], Vector]
 ) -> Vector:
-    """Without a menu or a withdrawal, only tax or risk is worth a swap between accounts."""
-    x = solve(problem)
+    """Without a menu or a withdrawal, only tax or risk is worth a swap between accounts.
+
+    But where doing without leaves the household outside its bands, tomorrow would finish the swap.
+    """
+    x = solve(problem := formulation.problem)
     may_need_one = any(each.menu is not None or each.cash < 0 for each in given.accounts)
     if may_need_one or len(given.accounts) == 1 or not problem.has_swaps(x):
         return x
     with suppress(SolverError):  # an account may then have nothing to buy
         y = solve(problem.one_way(x))
         is_as_good = problem.tax @ (y - x) + problem.excess(y) - problem.excess(x) < _NOISE
-        if is_as_good and (problem.yearly + problem.trading_cost) @ (y - x) < problem.worth_a_swap:
+        saves_little = (problem.yearly + problem.trading_cost) @ (y - x) < problem.worth_a_swap
+        weights = formulation.weights(y)
+        is_near = np.abs(weights - formulation.weights(x)).max() < _NEAR
+        if is_as_good and saves_little and (is_near or not given.decider.breach(weights)):
             return y
     return x
