@@ -13,6 +13,8 @@ from roboadvisor.market.market import Market
 from roboadvisor.policies.bands import Breach, with_cash_placed
 from roboadvisor.policies.base import Decision, GrowthRange, Policy, RiskTarget
 
+_MOST_ASKED, _NO_STEP = 6, 2e-4
+
 
 class Pace(Enum):
     """How far a decision goes."""
@@ -44,6 +46,21 @@ class Decider:
         plan = self.policy.plan(self.market, self.row, held, self.target)
         return Decision(plan.weights, plan.events)
 
+    def paced(self, change: Vector) -> Vector:
+        """The part of a change in the weights that the policy finds worth making today.
+
+        It is asked from as far off its model as the change is long, so that its bands and its
+        reluctance act on that, until it wants no more. Whatever else it would trade is left out.
+        """
+        left = change
+        for _ in range(_MOST_ASKED):
+            stays = self.decide(np.maximum(self.model - left, 0)).first_step - self.model
+            step = _adding_up_to(left.sum(), np.clip(left + stays, left.clip(max=0), left.clip(0)))
+            left = left - step
+            if np.abs(step).max() < _NO_STEP:
+                break
+        return np.asarray(change - left)
+
     @property
     def model(self) -> Vector:
         """The model portfolio: where the plan would go if trading were free."""
@@ -71,3 +88,12 @@ class Decider:
     def _model_plan(self) -> Plan:
         all_cash = np.zeros(len(self.market.universe))
         return self.policy.model(self.market, self.row, all_cash, self.target)
+
+
+def _adding_up_to(cash: float, step: Vector) -> Vector:
+    """The step with less of its purchases or of its sales, so that the one pays for the other."""
+    buys, sales = step.clip(0), -step.clip(max=0)
+    bought, sold = float(buys.sum()), float(sales.sum())
+    buys *= min(max(sold + cash, 0) / (bought or 1), 1)
+    sales *= min(max(bought - cash, 0) / (sold or 1), 1)
+    return np.asarray(buys - sales)

@@ -170,21 +170,6 @@ class RebalanceInput:
             self.purchases,
         )
 
-    def paced(self, change: Vector) -> Vector:
-        """The part of a change in each fund's money that the plan makes today.
-
-        The policy is asked from as far off its model as the change is long, so its bands and its
-        reluctance act on that. Whatever else it would trade is left out, as it may be out of reach.
-        """
-        model, wealth = self.decider.model, self.aim.wealth
-        left = self.decider.decide(np.maximum(model - change / wealth, 0)).first_step - model
-        step = np.clip(change + left * wealth, change.clip(max=0), change.clip(0))
-        buys, sales, cash = step.clip(0), -step.clip(max=0), change.sum()
-        bought, sold = buys.sum(), sales.sum()
-        buys *= np.clip((sold + cash) / (bought or 1), 0, 1)
-        sales *= np.clip((bought - cash) / (sold or 1), 0, 1)
-        return np.asarray(buys - sales)
-
     def proceeds(self, sold: Vector) -> Vector:
         """Of each lot, from its shares that are sold."""
         return sold * self.prices[self.lots.security]

@@ -59,7 +59,9 @@ class Formulation:
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
-        ideal = aim.amounts if aim.decision.within_bands else given.decider.model * aim.wealth
+        wealth = aim.wealth / unit
+        is_only_cash = aim.decision.within_bands
+        ideal = aim.amounts if is_only_cash else given.decider.model * aim.wealth
         self.problem = Problem(
             np.append(np.bincount(self._sale, least[order]) / unit, unbought),
             np.append(np.bincount(self._sale, most[order]), most_bought) / unit,
@@ -71,7 +73,7 @@ class Formulation:
             self._cash / unit,
             (aim.amounts - given.held) / unit,
             (ideal - given.held) / unit,
-            lambda change: given.paced(change * unit) / unit,
+            lambda change: given.decider.paced(change / wealth) * wealth,
             given.covariance + OWN_RISK**2 * np.eye(len(given.held)),
             limits,
             room / unit,
