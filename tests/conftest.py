@@ -67,6 +67,8 @@ def _isolated_fixtures(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
     _isolate(monkeypatch, tmp_path)
+    # Streamlit leaves its page as the main module, which every spawned process would run again.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture
