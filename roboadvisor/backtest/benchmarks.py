@@ -168,8 +168,8 @@ def comparison_notices(market: Market, account: AccountSettings) -> list[str]:
     """Checks the risk-free series and the named portfolios, without running them."""
     rate = account.risk_free
     notices = list(market.risk_free_series(rate).notices if isinstance(rate, str) else ())
-    keys = ["60/40"] * (market.universe.missing_side is None) + ["1/N"]
-    keys += ["index"] * (market.index is not None)
+    keys = ["1/N"] if market.universe.missing_side else ["60/40", "1/N"]
+    keys += [] if market.index is None else ["index"]
     for portfolio in market.settings.portfolios:
         try:
             notices += portfolio_market(portfolio, market.prices, market).notices

@@ -99,4 +99,4 @@ def calendar_returns(performances: Sequence[Performance]) -> pd.DataFrame:
     by_year = growth.groupby(pd.DatetimeIndex(growth.index).year).prod() - 1
     first, last = performances[0].days[[0, -1]]
     partial = {first.year} | ({last.year} if (last.month, last.day) < (12, 29) else set())
-    return by_year.rename(index=lambda year: f"{year}{'*' * (year in partial)}").T
+    return by_year.rename(index=lambda year: f"{year}*" if year in partial else str(year)).T

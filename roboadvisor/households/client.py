@@ -122,7 +122,9 @@ class Client(ClientSettings):
         """The client with nothing made up: of a sample, only what was typed over it."""
         if not self.sample:
             return self
-        typed = {*self.typed, *["course.lifecycle_start"] * ("course.end_level" in self.typed)}
+        typed = set(self.typed)
+        if "course.end_level" in typed:
+            typed.add("course.lifecycle_start")
         fields: dict[str, Any] = {"scenario": self.scenario}
         for path, value in self._entries().items():
             group, _, name = path.rpartition(".")

@@ -55,7 +55,7 @@ def beside_holdings(
     covered = {name: values[name] for name in largest if has_history(name, prices, result)}
 
     share = sum(covered.values()) / (sum(values.values()) + cash)
-    left_out = [name for name in values if name not in covered] + ["cash"] * (cash > 0)
+    left_out = [name for name in values if name not in covered] + (["cash"] if cash > 0 else [])
     lacking = f", without {listing(left_out, most=5)}" if left_out else ""
     if share < LEAST_COVERED:
         raise InputError(

@@ -69,7 +69,7 @@ def _client(
     model = main_rebalancer(inputs).decider().model
     mix = model * np.where(universe.defensive, 1, household.growth)
     losing = universe.symbols[least := int(np.argmin(mix))]  # which may need no partner
-    mix[least] += 0.03 * household.has_loss
+    mix[least] += 0.03 if household.has_loss else 0
     defensive = dict(zip(universe.symbols, universe.defensive, strict=True))
 
     def with_lots(position: Position) -> Position:
@@ -89,7 +89,7 @@ def _client(
             f"{name} {title}",
             (*(map(with_lots, held) if is_taxable else held), cash(money * household.idle + 50)),
             kind,
-            household.deposit * is_taxable,
+            household.deposit if is_taxable else 0.0,
             type_stated=True,
             as_of=today - timedelta(household.days_old),
         )

@@ -20,7 +20,7 @@ from roboadvisor.planning.portfolios import (
     portfolios,
 )
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import managed_wealth, unmodelled_holdings, valued_accounts
+from roboadvisor.planning.valuations import unmodelled_holdings, valued_accounts
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.tables import percents
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -70,7 +70,7 @@ def level_warnings(inputs: ClientInputs) -> list[str]:
     if loss is None or asked is None:
         return warnings
     bearable = f"the {loss:.0%} that the client said they could bear"
-    gross = " before the fee" * bool(inputs.scenario.account.fee)
+    gross = " before the fee" if inputs.scenario.account.fee else ""
     if level < asked:
         warnings.append(
             f"At level {asked} a bad year would lose {-risk.bad_year_at(asked):.1%}{gross}, "
@@ -103,19 +103,16 @@ def net_bad_year(inputs: ClientInputs) -> float:
     return net_of_fee(risk_profile(inputs).bad_year, inputs.scenario.account.fee)
 
 
-def bad_year_sentence(inputs: ClientInputs, wealth: float | None = None) -> str:
-    change, wealth = (
-        net_bad_year(inputs),
-        managed_wealth(inputs) if wealth is None else wealth,
-    )
-    outcome = "lose" if change < 0 else "gain only"
-    extent = ("more" if change < 0 else "less") + ", after the fee" * bool(fees(inputs)[1])
+def bad_year_sentence(inputs: ClientInputs, wealth: float) -> str:
+    change = net_bad_year(inputs)
+    outcome, extent = ("lose", "more") if change < 0 else ("gain only", "less")
+    net = ", after the fee" if inputs.scenario.account.fee else ""
     size = figure(abs(change), "percent")
     subject = inputs.money(wealth) if wealth >= 1 else "a portfolio at this level"
     if abs(change) * wealth >= 1:
         size = f"{inputs.money(abs(change) * wealth)} ({size})"
     return (
-        f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}. "
+        f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}{net}. "
         "A crash can be worse than that."
     )
 
@@ -198,7 +195,7 @@ def comparison_table(inputs: ClientInputs, amount: float | None = None) -> pd.Da
         rows["Volatility"] = figure(assumed.volatility(portfolio.exposures), "percent")
         for name, change in portfolio.stress_returns(inputs.market).items():
             moved = change * (portfolio.managed if amount is None else amount)
-            in_money = f" ({inputs.money(moved)})" * bool(round(moved))
+            in_money = f" ({inputs.money(moved)})" if round(moved) else ""
             rows[name] = figure(change, "percent") + in_money
         return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
 

@@ -38,7 +38,7 @@ def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
     if not changes:
         return "Now retire later, spend less or take another level, to see what that changes."
     ends = [each.goal.last_year for each in (old, new)]
-    later = f" The plan now ends in {ends[1]}, not {ends[0]}." * (ends[0] != ends[1])
+    later = f" The plan now ends in {ends[1]}, not {ends[0]}." if ends[0] != ends[1] else ""
     said = "; ".join(changes)
     return f"{said[0].upper()}{said[1:]}.{later}"
 
@@ -47,7 +47,7 @@ def flow_changes(before: Sequence[Flow], after: Sequence[Flow]) -> list[str]:
     old, new = ({flow.name: flow for flow in flows} for flows in (before, after))
     edited = [f"the change to {name}" for name in new if old.get(name, new[name]) != new[name]]
     found = added_and_removed(old, new) + edited
-    return found or ["a change to the other income and spending"] * (before != after)
+    return found if found or before == after else ["a change to the other income and spending"]
 
 
 def _changed(inputs: ClientInputs, before: Settings, after: Settings) -> Iterator[str]:

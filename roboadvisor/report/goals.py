@@ -3,7 +3,15 @@
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, difference, exact, listing, long_date
+from roboadvisor._support.formatting import (
+    DASH,
+    count,
+    difference,
+    exact,
+    joined,
+    listing,
+    long_date,
+)
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import model_notices
@@ -54,7 +62,8 @@ def headlines(
     success = Headline("Chance of success", chance(now.chance).capitalize())
     if pinned is not None:
         points = round(100 * now.chance) - round(100 * then.chance)
-        success = Headline(*success[:2], *_beside_pin(f"{points:+} pt{'s' * (abs(points) != 1)}"))
+        unit = "pt" if abs(points) == 1 else "pts"
+        success = Headline(*success[:2], *_beside_pin(f"{points:+} {unit}"))
     elif now.cuts:
         success = success._replace(note=f"{chance(now.cuts.chance_without)} with no cuts")
 
@@ -94,10 +103,6 @@ def _beside_pin(change: str) -> tuple[str | None, str]:
     return (change, "vs pinned") if is_a_change else (None, "as pinned")
 
 
-def goal_figures(inputs: ClientInputs, projection: Projection) -> dict[str, str]:
-    return {each.label: each.value for each in headlines(inputs, projection)}
-
-
 def summary(inputs: ClientInputs, projection: Projection) -> tuple[str, str]:
     """Two paragraphs: the plan, and what comes of it."""
     level = f"It is invested at risk level {risk_profile(inputs).level}."
@@ -107,16 +112,16 @@ def summary(inputs: ClientInputs, projection: Projection) -> tuple[str, str]:
 def goal_report(inputs: ClientInputs) -> str:
     """All of it, for a terminal."""
     projection = goal_projection(inputs)
-    figures, source = goal_figures(inputs, projection), inputs.market.source
-    width = max(map(len, figures))
-    parts = [
-        " · ".join(filter(None, [inputs.client.name, long_date(inputs.today), source.label])),
-        "\n".join(f"{label:{width}}  {value}" for label, value in figures.items()),
+    figures, source = headlines(inputs, projection), inputs.market.source
+    width = max(len(each.label) for each in figures)
+    return joined(
+        joined(inputs.client.name, long_date(inputs.today), source.label, by=" · "),
+        "\n".join(f"{each.label:{width}}  {each.value}" for each in figures),
         *summary(inputs, projection),
         "\n".join(flow_sentences(inputs.client.goal, source.currency)),
         goal_assumptions(inputs, projection),
-    ]
-    return "\n\n".join(filter(None, parts))
+        by="\n\n",
+    )
 
 
 def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
@@ -125,10 +130,12 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
     no_money = goal.wealth is None and not client.accounts
     said = [
         example_sentence(inputs),
-        f"There is no risk level, so {MIDDLE_LEVEL} is assumed." * (client.risk_level is None),
-        "With no holdings and no starting wealth, the scenario's amount is used." * no_money,
+        "" if client.risk_level else f"There is no risk level, so {MIDDLE_LEVEL} is assumed.",
+        "With no holdings and no starting wealth, the scenario's amount is used."
+        if no_money
+        else "",
         _left_out(inputs).strip(),
-        suggestion_sentence(inputs) * (goal.withdrawal_tax is None),
+        suggestion_sentence(inputs) if goal.withdrawal_tax is None else "",
         off_risk_warning(inputs),
         *projection.notices,
         *model_notices(inputs),
@@ -145,7 +152,7 @@ def plan_sentence(inputs: ClientInputs, projection: Projection) -> str:
         parts.append(f"saves {inputs.money(goal.contribution)} a month until {retires}")
     if goal.withdrawal and projection.retires < projection.days[-1]:
         verb = "spends" if goal.flows or goal.withdrawal_tax else "withdraws"
-        start = f" from {retires}" * (is_working and not goal.contribution)
+        start = f" from {retires}" if is_working and not goal.contribution else ""
         parts.append(f"{verb} {inputs.money(goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
         parts.append(f"aims to end with {inputs.money(goal.target)}")
@@ -198,7 +205,7 @@ def verdict(inputs: ClientInputs, projection: Projection) -> str:
         dry = ""
         if day := shortfall.runs_out:
             aged = ages(projection.goal, day.year)
-            dry = f"runs out in {day.year}{f' ({aged})' * bool(aged)}, and "
+            dry = f"runs out in {day.year}{f' ({aged})' if aged else ''}, and "
         messages.append(
             f"Where it fails, the money typically {dry}falls short by "
             f"{inputs.money(shortfall.amount)} in all."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
 from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
 from roboadvisor.market.prices import Source
 from roboadvisor.practice.attention import Finding, Priced
@@ -114,9 +114,9 @@ def attention_table(due: Sequence[Finding]) -> pd.DataFrame:
 
 
 def why(finding: Finding) -> str:
-    reasons = [*["cannot be planned"] * bool(finding.problem), *finding.reasons]
-    reasons += ["an order to check first"] * any(order.cautions for order in finding.orders)
-    return "; ".join(reasons).capitalize()
+    problem = "cannot be planned" if finding.problem else ""
+    check = "an order to check first" if any(order.cautions for order in finding.orders) else ""
+    return joined(problem, *finding.reasons, check, by="; ").capitalize()
 
 
 def everyone_else(findings: Sequence[Finding]) -> str:

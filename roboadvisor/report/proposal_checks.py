@@ -45,10 +45,13 @@ def warnings(inputs: ClientInputs, firm: Firm) -> list[str]:
 def omissions(inputs: ClientInputs, firm: Firm) -> list[str]:
     """What the proposal lacks, since it was not entered."""
     now, proposed = yearly_costs(inputs, firm)
-    lacking = ["the firm's name"] * (not firm.name)
-    lacking += ["a reason for the change"] * (not inputs.client.proposal.reason)
-    lacking += ["an advisory fee"] * (not proposed.fee_rate)
-    lacking += ["the fee paid now"] * is_fee_assumed(inputs)
+    entered = {
+        "the firm's name": firm.name,
+        "a reason for the change": inputs.client.proposal.reason,
+        "an advisory fee": proposed.fee_rate,
+        "the fee paid now": not is_fee_assumed(inputs),
+    }
+    lacking = [name for name, given in entered.items() if not given]
     if unknown := now.unknown | proposed.unknown:
         lacking.append(f"an expense ratio for {listing(unknown, 'or', most=4)}")
     return [f"Not entered: {'; '.join(lacking)}."] if lacking else []

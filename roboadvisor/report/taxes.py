@@ -9,7 +9,7 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.orders import client_orders, off_risk
 from roboadvisor.report.households import rates_sentence, untaxed_gain
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode, TaxSettings
@@ -75,10 +75,10 @@ def _alone_tax(orders: Orders) -> float | None:
 def off_risk_warning(inputs: ClientInputs) -> str | None:
     """For figures that assume the model portfolio, where today's trades stop short of it."""
     try:
-        household = client_orders(inputs).managed
+        household = off_risk(inputs)
     except InputError:  # the Trades step says why
         return None
-    if household is None or household.is_at_risk:
+    if household is None:
         return None
     return (
         f"Today's trades leave {figure(household.growth.reached, 'percent')} in growth, for a "

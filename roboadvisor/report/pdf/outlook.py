@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import DASH, exact, figure, listing
+from roboadvisor._support.formatting import DASH, exact, figure, joined, listing
 from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
@@ -14,7 +14,7 @@ from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.orders import client_orders, off_risk
 from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.risk import risk_profile
@@ -53,10 +53,8 @@ def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
     if np.ptp(projection.schedule, axis=0).max() > 0.005:
         title = text("The mix through the years", "subheading")
         yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
-    household = client_orders(inputs).managed
-    at_target = "The projection assumes the target mix from today. "
-    is_off = bool(household and not household.is_at_risk)
-    yield text(at_target * is_off + goals.goal_assumptions(inputs, projection), "note")
+    at_target = "The projection assumes the target mix from today." if off_risk(inputs) else ""
+    yield text(joined(at_target, goals.goal_assumptions(inputs, projection)), "note")
 
 
 def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
@@ -64,7 +62,7 @@ def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
     for flow in projection.flows:
         when = month_and_ages(plan, plan.day_of(flow.start))
         until = f" until {month_and_ages(plan, plan.day_of(flow.end))}" if flow.end else ""
-        amount = f"{'+' * flow.is_income}{inputs.money(flow.amount)}"
+        amount = ("+" if flow.is_income else "") + inputs.money(flow.amount)
         rows.append(
             (
                 f"{amount} once" if flow.once else f"{amount} a month",
@@ -115,7 +113,7 @@ def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
         rows = {METRICS[name].label: figure(each.metrics[name], "percent") for name in names}
         return {f"{inputs.money(amount)} would have become": became} | rows
 
-    beside = ", beside your present portfolio" * bool(present)
+    beside = ", beside your present portfolio" if present else ""
     yield from heading("Hypothetical backtest, net of fees", 420)
     yield text(
         f"No money was run this way. It is what the strategy, at a constant risk level of "

@@ -12,7 +12,7 @@ from roboadvisor.households.positions import Account, AccountType
 from roboadvisor.planning.costs import YearlyCost, is_fee_assumed, yearly_costs
 from roboadvisor.planning.holdings import managed_holdings, managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.orders import client_orders, off_risk
 from roboadvisor.planning.portfolios import (
     Portfolio,
     allocations,
@@ -84,7 +84,7 @@ def _worth_sentences(inputs: ClientInputs) -> Iterator[str]:
         yield f"You hold {inputs.money(total)} in cash, and no investments."
     else:
         yield "You hold no investments yet."
-    changes = [f"leaving out the {inputs.money(kept)} that is kept as it is"] * bool(round(kept))
+    changes = [f"leaving out the {inputs.money(kept)} that is kept as it is"] if round(kept) else []
     if round(deposit):
         kind = "adding your deposit" if deposit > 0 else "taking out your withdrawal"
         changes.append(f"{kind} of {inputs.money(abs(deposit))}")
@@ -118,9 +118,10 @@ def mix_sentence(inputs: ClientInputs) -> str:
     else:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
         said = f"The share in {what} {moves}."
-    if (household := client_orders(inputs).managed) and not household.is_at_risk:
-        later = " The gains are spread over several years." * (len(household.transition.years) > 1)
-        said += f" That is not yet the target of {household.growth.target:.0%}.{later}"
+    if household := off_risk(inputs):
+        said += f" That is not yet the target of {household.growth.target:.0%}."
+        if len(household.transition.years) > 1:
+            said += " The gains are spread over several years."
     if (overall := growth_with_kept(inputs)) is not None:
         said += f" With the holdings that are kept, {overall:.0%} of all your money is in growth."
     return said
@@ -147,7 +148,7 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
     fee = f"advisory fee of {exact(proposed.fee_rate, 'percent')}"
     if proposed.unknown and not proposed.ratios:
         known = f"The {fee} comes to {inputs.money(proposed.fee)} a year."
-        return f"{known} The funds' own expenses are extra." * bool(proposed.fee_rate)
+        return f"{known} The funds' own expenses are extra." if proposed.fee_rate else ""
     if not round(proposed.total):
         return ""
     after, before = (held.total_cost(inputs, each).lower() for each in (proposed, now))

@@ -9,7 +9,7 @@ from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, main_rebalancer
+from roboadvisor.planning.orders import client_orders, main_rebalancer, off_risk
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import wording
@@ -33,10 +33,10 @@ def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
 
 def bad_year_sentence(inputs: ClientInputs) -> str:
     said = about.bad_year_sentence(inputs, managed_money(inputs))
-    if (household := client_orders(inputs).managed) and not household.is_at_risk:
-        growth = household.growth
-        riskier = " Until then you could lose more." * (growth.reached > growth.target)
-        said += f" This holds once the target is reached.{riskier}"
+    if household := off_risk(inputs):
+        said += " This holds once the target is reached."
+        if household.growth.reached > household.growth.target:
+            said += " Until then you could lose more."
     return said
 
 
@@ -44,10 +44,10 @@ def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
     risk = risk_profile(inputs)
     client, loss = inputs.client, bearable_loss(inputs.client.answers)
     if assessment := client.assessment:
-        differ = assessment.willingness != assessment.capacity
+        lower = "; the lower one counts" if assessment.willingness != assessment.capacity else ""
         yield (
             f"Your answers put your willingness to take risk at {assessment.willingness}, and your "
-            f"capacity to bear it at {assessment.capacity}{'; the lower one counts' * differ}."
+            f"capacity to bear it at {assessment.capacity}{lower}."
         )
     if override := client.override:
         is_another = assessment and assessment.level != override.level
@@ -65,7 +65,7 @@ def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
         )
     if (lost := -about.net_bad_year(inputs)) > loss:
         shown = figure(lost, "percent") if lost - loss >= 0.001 else f"{lost:.2%}"
-        net = " after the fee" * bool(inputs.scenario.account.fee)
+        net = " after the fee" if inputs.scenario.account.fee else ""
         yield f"At level {risk.level} a bad year would lose {shown}{net}, more than {bearable}."
 
 
@@ -80,11 +80,11 @@ def _course_sentences(inputs: ClientInputs) -> Iterator[str]:
         return f"by {own or client.goal.retirement:%B %Y}"
 
     if risk.end_level not in (None, risk.level):
-        bolder = " That adds risk over time." * risk.lifecycle_adds_risk
+        bolder = " That adds risk over time." if risk.lifecycle_adds_risk else ""
         when = by(course.lifecycle_end)
         yield f"Your level moves steadily to {risk.end_level} {when}.{bolder}"
     if course.target_share is not None:
-        bolder = " That adds risk." * risk.glide_adds_risk
+        bolder = " That adds risk." if risk.glide_adds_risk else ""
         yield (
             "The share in defensive investments, such as bonds, moves in steps to "
             f"{exact(course.target_share, 'percent')} {by(course.glide_end)}.{bolder}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import count, figure, listing, long_date
+from roboadvisor._support.formatting import count, figure, joined, listing, long_date
 from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
@@ -67,8 +67,8 @@ def proposal_pdf(
         *_closing(inputs, firm),
     ]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
-    parts = [*_marks(inputs), long_date(inputs.today), title, firm.name]
-    return document(story, title, client.advisor or firm.name, " · ".join(filter(None, parts)))
+    footer = joined(*_marks(inputs), long_date(inputs.today), title, firm.name, by=" · ")
+    return document(story, title, client.advisor or firm.name, footer)
 
 
 def _marks(inputs: ClientInputs) -> dict[str, str]:
@@ -130,7 +130,7 @@ def _trades_sentence(inputs: ClientInputs) -> str:
     actions = [order.action for each in traded for order in each.orders]
     kinds = {"sell": "sale", "buy": "purchase"}
     counted = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
-    where = f" in {count(len(traded), 'account')}" * (len(orders.accounts) > 1)
+    where = f" in {count(len(traded), 'account')}" if len(orders.accounts) > 1 else ""
     return f"We propose {listing(counted)}{where}. {trades.tax_sentence(inputs)}"
 
 
@@ -139,7 +139,7 @@ def _closing(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     yield from (text(disclosure, "small") for disclosure in _DISCLOSURES)
     yield from paragraphs(firm.disclosures, "small")
     client = inputs.client
-    advisor = ", ".join(filter(None, [client.advisor, firm.name]))
+    advisor = joined(client.advisor, firm.name, by=", ")
     yield KeepTogether(
         [
             text("Signatures", "heading"),

@@ -96,7 +96,7 @@ def _result(inputs: ClientInputs) -> None:
     if client.risk_level is None:
         st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
         return
-    risk = risk_profile(inputs)
+    risk, wealth = risk_profile(inputs), managed_wealth(inputs)
     figures = {
         "Level": f"{risk.level} of 10",
         "Growth funds": f"{main_rebalancer(inputs).fits[0].growth_share:.0%}",
@@ -105,9 +105,9 @@ def _result(inputs: ClientInputs) -> None:
         gamma, gamma_r = (level_fit(inputs, name).risk_aversion for name in ("gamma", "gamma_r"))
         figures["Risk aversion γ"] = figure(gamma, "ratio")
         figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
-    figures["A bad year"] = inputs.money(about.net_bad_year(inputs) * managed_wealth(inputs))
+    figures["A bad year"] = inputs.money(about.net_bad_year(inputs) * wealth)
     panels.figures(figures)
-    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs)]
+    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs, wealth)]
     st.markdown(plain(" ".join(messages)))
     warnings = [*about.level_warnings(inputs), *main_rebalancer(inputs).fits[0].notices]
     panels.warnings(warnings, ":material/balance:")
