@@ -10,10 +10,10 @@ from roboadvisor.charts.history import money_axis, money_hover
 from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY, holding_colours
 from roboadvisor.charts.style import (
     SHARE_AXIS,
+    bar_part,
     curve,
     figure,
     hover_mode,
-    plain,
     time_axis,
     time_values,
     translucent,
@@ -27,24 +27,12 @@ _BY_MONTH = {"hoverformat": "%b %Y"}
 
 def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
     """A stacked bar for each portfolio."""
-    colours = holding_colours(universe)
-    bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": plain(str(name)),
-            "x": shares.to_numpy(),
-            "y": list(allocation.columns),
-            "marker": {"color": colours[str(name)]},
-            "text": [f"{share:.0%}" if share >= 0.04 else "" for share in shares],
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "hovertemplate": "%{x:.1%}",
-        }
-        for name, shares in allocation.clip(lower=0).iterrows()
-        if shares.max() > 0.0005
-    ]
+    colours, places, bars = holding_colours(universe), list(allocation.columns), []
+    for name, shares in allocation.clip(lower=0).T.items():
+        if shares.max() > 0.0005:
+            labels = [f"{share:.0%}" if share >= 0.04 else "" for share in shares]
+            colour = colours[str(name)]
+            bars.append(bar_part(str(name), shares.to_numpy(), places, colour, labels, "%{x:.1%}"))
     axes = {"xaxis": {"visible": False}, "yaxis": {"autorange": "reversed"}}
     return figure(bars, 170, barmode="stack", bargap=0.3, **axes)
 

@@ -75,6 +75,15 @@ def curve(name: str, days: pd.Index, values: Any, hover: str, **options: Any) ->
     return trace("lines", name, time_values(days), values, hover, **options)
 
 
+def bar_part(
+    name: str, lengths: Any, places: Any, colour: str, labels: list[str], hover: str, **options: Any
+) -> dict[str, Any]:
+    """One holding's part of each of some level, stacked bars."""
+    inside = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
+    look = {"orientation": "h", "marker": {"color": colour}, "text": labels} | inside
+    return trace("bar", name, lengths, places, hover, **look, **options)
+
+
 def span(traces: Sequence[dict[str, Any]]) -> tuple[float, float]:
     """The lowest and the highest value."""
     return min(each["y"].min() for each in traces), max(each["y"].max() for each in traces)

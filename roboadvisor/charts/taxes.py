@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from roboadvisor._support.formatting import figure as spelled
 from roboadvisor.charts.history import money_axis
 from roboadvisor.charts.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY, holding_colours
-from roboadvisor.charts.style import axis_title, figure, plain, translucent
+from roboadvisor.charts.style import axis_title, bar_part, figure, plain, trace, translucent
 from roboadvisor.market.universe import Universe
 from roboadvisor.trading.rebalance import Rebalance
 
@@ -27,23 +27,14 @@ def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) ->
     held = locations.clip(lower=0)
     widest = max(held.sum(axis=1).max(), 1.0)
     places = list(range(len(held)))  # two names may be the same once they are cut short
-    bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": plain(name),
-            "x": held[name].to_numpy(),
-            "y": places,
-            "marker": {"color": colour},
-            "text": [plain(name) if amount >= 0.03 * widest else "" for amount in held[name]],
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "hovertext": [plain(spelled(amount, "money", currency)) for amount in held[name]],
-            "hovertemplate": "%{hovertext}",
-        }
-        for name, colour in location_colours(locations, universe).items()
-    ]
+    bars = []
+    for name, colour in location_colours(locations, universe).items():
+        amounts = held[name].to_numpy()
+        labels = [plain(name) if amount >= 0.03 * widest else "" for amount in amounts]
+        hovers = [plain(spelled(amount, "money", currency)) for amount in amounts]
+        bars.append(
+            bar_part(name, amounts, places, colour, labels, "%{hovertext}", hovertext=hovers)
+        )
     names = {"tickvals": places, "ticktext": [plain(_cut(name)) for name in held.index]}
     return figure(
         bars,
@@ -69,27 +60,17 @@ def frontier_chart(
         f"Growth share: {plain(spelled(point.growth, 'percent'))}"
         for budget, point in zip(budgets, points, strict=True)
     ]
-    curve = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": distances,
-        "y": taxes,
+    curve = trace("lines+markers", "", distances, taxes, "%{hovertext}<extra></extra>") | {
         "line": {"color": STRATEGY, "width": 2},
         "marker": {"color": STRATEGY, "size": 9},
         "hovertext": hovers,
-        "hovertemplate": "%{hovertext}<extra></extra>",
     }
     furthest = max(*distances, today, 1.0)
-    chosen = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": [today],
-        "y": [tax],
+    chosen = trace("markers+text", "", [today], [tax], "") | {
         "text": ["These trades"],
         "textposition": "top left" if today > 0.8 * furthest else "top right",
         "marker": {"symbol": "circle-open", "color": PINNED, "size": 18, "line": {"width": 3}},
         "cliponaxis": False,
-        "hoverinfo": "skip",
     }
     low, high = min(*taxes, tax, 0.0), max(*taxes, tax, 1.0)
     lowest, highest = rebalance.given.decider.growth_range

@@ -31,7 +31,7 @@ def import_files(
     with practice.database.transaction():
         imported = [import_client(practice, file) for file in read]
         complete_firm(practice, (file.firm for file in read))
-    tell(filter(None, [*(each.notice for each in imported), practice.database.backup_problem]))
+    tell([*(each.notice for each in imported), practice.database.backup_problem])
     added = count(sum(each.is_new for each in imported), "client")
     typer.echo(f"Added {added} to {practice.path}.", err=True)
 

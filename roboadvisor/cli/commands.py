@@ -142,7 +142,7 @@ def trades(
     scheduler: SchedulerOption = None,
 ) -> None:
     from roboadvisor._support.workers import chosen_workers
-    from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
+    from roboadvisor.cli.terminal import fail_if_any, progress, resolve, tell, tell_idle_flags
     from roboadvisor.households.household import taxes_in_effect
     from roboadvisor.readers.account_table import read_account_table_path
     from roboadvisor.readers.holdings.reader import read_holdings_paths
@@ -200,7 +200,4 @@ def trades(
         else:
             written = lots_csv(book.orders, book.sales) if lots else trades_csv(book.orders)
         typer.echo(written, nl=False)
-    for error in errors:
-        typer.echo(f"Error: {error}", err=True)
-    if errors:
-        raise typer.Exit(2)
+    fail_if_any(errors)

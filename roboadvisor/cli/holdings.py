@@ -14,7 +14,7 @@ def holdings(
     ] = False,
 ) -> None:
     from roboadvisor._support.errors import naming
-    from roboadvisor.cli.terminal import tell
+    from roboadvisor.cli.terminal import fail_if_any, tell
     from roboadvisor.households.positions import assumed_types
     from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
     from roboadvisor.report.lots import holdings_csv, lots_csv
@@ -32,7 +32,4 @@ def holdings(
         return
     if sound := [account for account in read.accounts if account.name not in odd]:
         typer.echo(lots_csv(sound), nl=False)
-    for name, problem in (read.problems | odd).items():
-        typer.echo(f"Error: {name}: {problem}", err=True)
-    if read.problems or odd:
-        raise typer.Exit(2)
+    fail_if_any([f"{name}: {problem}" for name, problem in (read.problems | odd).items()])

@@ -36,7 +36,7 @@ def proposal(
     require_no_other_orders(saved.record, inputs)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
         histories = find_prices(with_holdings(inputs), files, tell_download, date_order)
-    pdf = proposal_pdf(inputs, saved.client.with_backtest, saved.firm, histories)
+    pdf = proposal_pdf(inputs, saved.firm, histories)
     tell(all_notices(inputs, saved.firm))
     try:
         save_atomically(output, pdf)

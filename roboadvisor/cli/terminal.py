@@ -1,6 +1,6 @@
 """A command's inputs resolved, and its notices, tables and progress for a person to read."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import pandas as pd
@@ -42,7 +42,7 @@ def resolve(request: Request, axes: Iterable[Axis] = ()) -> tuple[Prices, Scenar
 
     if request.prices_mark:
         market = _saved_market(prices, (request.saved, scenario))
-        tell(filter(None, [mismatch(request.prices_mark, market, "file")]))
+        tell([mismatch(request.prices_mark, market, "file")])
     return prices, scenario
 
 
@@ -63,9 +63,17 @@ def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:
     )
 
 
-def tell(notices: Iterable[str]) -> None:
-    for notice in notices:
+def tell(notices: Iterable[str | None]) -> None:
+    for notice in filter(None, notices):
         typer.echo(f"Notice: {notice}", err=True)
+
+
+def fail_if_any(errors: Sequence[str]) -> None:
+    """For a command that has printed what it could."""
+    for error in errors:
+        typer.echo(f"Error: {error}", err=True)
+    if errors:
+        raise typer.Exit(2)
 
 
 def tell_download(ticker: str, done: int, total: int) -> None:

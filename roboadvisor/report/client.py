@@ -112,8 +112,8 @@ def bad_year_sentence(inputs: ClientInputs, wealth: float) -> str:
     if abs(change) * wealth >= 1:
         size = f"{inputs.money(abs(change) * wealth)} ({size})"
     return (
-        f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or {extent}{net}. "
-        "A crash can be worse than that."
+        f"In one year out of {1 / BAD_YEAR:.0f}, {subject} would {outcome} {size} or "
+        f"{extent}{net}. A crash can be worse than that."
     )
 
 
@@ -235,7 +235,7 @@ def comparison_notes(inputs: ClientInputs) -> str:
         notes.append("A holding that counts as a fund is taken to behave like it.")
     if "sell" in actions:
         notes.append(
-            "Holdings to be sold are taken to behave like the market's mix of their side; single "
+            "Holdings to be sold are taken to behave like broad funds of their kind; single "
             "stocks are riskier than that."
         )
     if "keep" in actions:

@@ -13,6 +13,7 @@ from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update
 from roboadvisor.report.exports import rows_to_csv
 
+DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
 _AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 
 

@@ -26,15 +26,8 @@ def lineup_of(result: Backtest) -> Lineup:
     """Draws the choice of what to set beside the strategy, and runs it."""
     forecasts_nothing = policy_for(result.scenario).forecaster is None
     beside, binding = widgets.page_choice("beside", _BESIDE, "strategies")
-    st.segmented_control(
-        "Set beside it",
-        list(_BESIDE),
-        format_func=lambda key: f"The other {key}",
-        required=True,
-        disabled=forecasts_nothing and beside == "strategies",
-        label_visibility="collapsed",
-        **binding,
-    )
+    binding["disabled"] = forecasts_nothing and beside == "strategies"
+    widgets.segments("Set beside it", {key: f"The other {key}" for key in _BESIDE}, binding)
     with st.container(gap=None), st.spinner(f"Running the other {beside}"):
         if beside == "forecasts":
             st.caption(

@@ -124,8 +124,7 @@ def explain(
     if problem is None and not notices:
         return
     with st.container():
-        if notices:
-            st.warning("\n\n".join(map(plain, notices)), icon=":material/link_off:")
+        panels.warnings(notices, ":material/link_off:")
         if problem is None:
             return
         st.error(plain(problem.on_screen), icon=":material/error:")

@@ -1,6 +1,6 @@
 """Small pieces that several pages show."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from roboadvisor._support.formatting import count
+from roboadvisor._support.formatting import DASH, count
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
 from roboadvisor.market.prices import Source
@@ -112,6 +112,21 @@ def table(frame: pd.DataFrame, alt: str, hide_index: bool = False) -> None:
     )
 
 
+def ticked_rows(frame: pd.DataFrame, alt: str, mode: Any, **options: Any) -> list[int]:
+    """A table that sorts, and the rows that are ticked in it. `mode` is Streamlit's."""
+    look: dict[str, Any] = {"hide_index": True, "placeholder": DASH} | options
+    picked = st.dataframe(frame, alt=alt, on_select="rerun", selection_mode=mode, **look)
+    return list(picked["selection"]["rows"])
+
+
+def ticked_row(frame: pd.DataFrame, alt: str, is_required: bool = True, **options: Any) -> int:
+    """The row that is ticked, or else the first."""
+    rows = ticked_rows(
+        frame, alt, "single-row-required" if is_required else "single-row", **options
+    )
+    return min(rows[0], len(frame) - 1) if rows else 0
+
+
 def figures(labelled: Mapping[str, str]) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for label, value in labelled.items():
@@ -138,9 +153,10 @@ def _source_badge(source: Source) -> None:
         )
 
 
-def warnings(sentences: Sequence[str], icon: str = ":material/warning:") -> None:
-    if sentences:
-        st.warning("\n\n".join(map(plain, sentences)), icon=icon)
+def warnings(sentences: Iterable[str | None], icon: str = ":material/warning:") -> None:
+    """One box for those that say anything."""
+    if said := [plain(sentence) for sentence in sentences if sentence]:
+        st.warning("\n\n".join(said), icon=icon)
 
 
 def notices_button(notices: Sequence[str]) -> None:

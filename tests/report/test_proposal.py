@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
@@ -20,7 +21,9 @@ HELD = read_typed("VNQ 400\nCash $20,000").accounts
 UNTAXED = {"tax": "none"}
 
 
-def pages(inputs, **options):
+def pages(inputs, with_backtest=False, **options):
+    if with_backtest:
+        inputs = replace(inputs, client=inputs.client.replace(with_backtest=True))
     reader = PdfReader(io.BytesIO(proposal_pdf(inputs, **options)))
     assert not any(page.images for page in reader.pages)
     return [" ".join(page.extract_text().split()) for page in reader.pages]

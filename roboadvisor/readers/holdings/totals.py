@@ -63,7 +63,7 @@ def check_total_rows(entries: list[Entry], findings: Findings) -> None:
         if entry.role != "total":
             for each in (whole, spans[-1], accounts[entry.account]):
                 each.add(entry)
-            name, value = entry.name, entry.is_counted * (entry.value or 0.0)
+            name, value = entry.name, (entry.value or 0.0) if entry.is_counted else 0.0
             holding = name, value + (holding[1] if holding[0] == name else 0.0)
         elif entry.value is not None:
             spans.append(_RowSum())

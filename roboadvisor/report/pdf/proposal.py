@@ -42,10 +42,7 @@ _DISCLOSURES = (
 
 
 def proposal_pdf(
-    inputs: ClientInputs,
-    with_backtest: bool = False,
-    firm: Firm = NO_FIRM,
-    histories: Prices | None = None,
+    inputs: ClientInputs, firm: Firm = NO_FIRM, histories: Prices | None = None
 ) -> bytes:
     """`histories` are prices that also have the holdings' own, for the backtest."""
     client = inputs.client
@@ -57,15 +54,12 @@ def proposal_pdf(
         *portfolio.costs(inputs, firm),
         *trades.order_tables(inputs, firm),
         *trades.tax(inputs),
-        *(
-            outlook.goal(inputs, goal_projection(inputs))
-            if client.has_own_goal(inputs.today)
-            else ()
-        ),
-        *(outlook.backtest(inputs, histories or inputs.prices) if with_backtest else ()),
-        *profile.management(inputs),
-        *_closing(inputs, firm),
     ]
+    if client.has_own_goal(inputs.today):
+        story += outlook.goal(inputs, goal_projection(inputs))
+    if client.with_backtest:
+        story += outlook.backtest(inputs, histories or inputs.prices)
+    story += [*profile.management(inputs), *_closing(inputs, firm)]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
     footer = joined(*_marks(inputs), long_date(inputs.today), title, firm.name, by=" · ")
     return document(story, title, client.advisor or firm.name, footer)

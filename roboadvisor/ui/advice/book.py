@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, joined, listing
+from roboadvisor._support.formatting import count, joined, listing
 from roboadvisor.households.joining import File, join_files, with_file
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules
@@ -19,6 +19,7 @@ from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import require_at_most
 from roboadvisor.report import households, trades
+from roboadvisor.report.practice import DRIFT
 from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES, taxable_sales
 from roboadvisor.scenario.taxes import MANAGED
 from roboadvisor.trading.book import Book, advise_book
@@ -37,11 +38,10 @@ from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
 _SOURCES = {"clients": "Your clients", "files": "From files"}
 _AMOUNTS = (
-    *("Managed", "Kept outside", "Traded", "Proceeds", "Cost"),
-    *("Gain", "Estimated tax", "On withdrawals", "Tax if alone"),
+    *("Managed", "Kept outside", "Traded", "Gain"),
+    *("Estimated tax", "On withdrawals", "Tax if alone"),
 )
 _SHARES = ("Growth now", "Growth after", "Target")
 
@@ -155,7 +155,7 @@ def by_household(book: Book) -> None:
     if not book.households:
         return
     currency = book.market.source.currency
-    card = st.card("Households", caption=_DRIFT, height="content")
+    card = st.card("Households", caption=DRIFT, height="content")
     with card.header_extras:
         _downloads(book)
     with card:
@@ -176,7 +176,7 @@ def ranking(book: Book) -> None:
     if not (outcomes := book.untaxed):
         return
     title = "Other accounts, by drift" if book.households else "By drift"
-    card, currency = st.card(title, caption=_DRIFT, height="content"), book.market.source.currency
+    card, currency = st.card(title, caption=DRIFT, height="content"), book.market.source.currency
     if not book.households:
         with card.header_extras:
             _downloads(book)
@@ -248,14 +248,6 @@ def _downloads(book: Book) -> None:
 
 
 def _picked(table: pd.DataFrame, alt: str) -> int:
-    """Draws the table, and gives the row that is ticked, or else the first."""
-    picked = st.dataframe(
-        table, on_select="rerun", selection_mode="single-row", alt=alt, **_table_options()
-    )
-    return min([*picked["selection"]["rows"], 0][0], len(table) - 1)
-
-
-def _table_options() -> dict[str, Any]:
     columns = st.column_config
     formats = {
         "Drift": columns.ProgressColumn(
@@ -264,7 +256,7 @@ def _table_options() -> dict[str, Any]:
         **dict.fromkeys(_AMOUNTS, columns.NumberColumn(format="%,d")),
         **dict.fromkeys(_SHARES, columns.NumberColumn(format="%.1f%%")),
     }
-    return {"hide_index": True, "placeholder": DASH, "column_config": formats}
+    return panels.ticked_row(table, alt, is_required=False, column_config=formats)
 
 
 def _orders(outcome: Outcome, currency: str) -> None:

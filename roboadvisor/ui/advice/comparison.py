@@ -17,7 +17,7 @@ from roboadvisor.ui.text import plain
 def step(inputs: ClientInputs) -> None:
     allocation, universe = allocations(inputs), inputs.market.universe
     doubts = about.overall_risk_sentence(inputs), taxes.off_risk_warning(inputs)
-    panels.warnings([each for each in doubts if each], ":material/balance:")
+    panels.warnings(doubts, ":material/balance:")
     with st.card("The managed money", height="content"):
         st.caption(about.MODEL_NOTE)
         colours = holding_colours(universe)

@@ -71,8 +71,7 @@ def headline(inputs: ClientInputs) -> tuple[Projection, Projection | None]:
             )
     with sentences:
         st.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
-        if off_risk := taxes.off_risk_warning(inputs):
-            st.warning(plain(off_risk), icon=":material/balance:")
+        panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
         _example(inputs)
     return projection, pinned
 

@@ -1,5 +1,7 @@
 """Step 5: the PDF."""
 
+from functools import partial
+
 import streamlit as st
 
 from roboadvisor.households.settings import ProposalSettings
@@ -52,10 +54,9 @@ def step(inputs: ClientInputs) -> None:
         left_out = checks.goal_left_out(inputs)
         # A goal that cannot be projected says why, before a download.
         projection = None if left_out else goal_projection(inputs)
-        own_firm, with_backtest = state.firm, inputs.client.with_backtest
         actions.file_button(
             "Download the proposal (PDF)",
-            lambda: proposal_pdf(inputs, with_backtest, own_firm, histories),
+            partial(proposal_pdf, inputs, state.firm, histories),
             f"{inputs.client.file_stem}-proposal.pdf",
             type="primary",
             icon=":material/picture_as_pdf:",

@@ -101,13 +101,11 @@ def _downloads(inputs: ClientInputs) -> None:
 
 
 def _deposit(account: Account, named: bool) -> None:
-    key = f"deposit_{digest(account.name)[:12]}"
+    state, key = client_state(), f"deposit_{digest(account.name)[:12]}"
 
     def change(amount: float | None) -> None:
         with current().attempt(key):
-            client_state().client = client_state().client.with_account(
-                account.name, deposit=amount or 0.0
-            )
+            state.client = state.client.with_account(account.name, deposit=amount or 0.0)
 
     widgets.number_box(
         key,

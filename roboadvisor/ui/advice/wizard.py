@@ -51,8 +51,7 @@ def begin(title: str) -> ClientInputs:
         widgets.refusal("client_file")
         frame.explain(inputs.market if inputs else None, problem, True, client_state().terms())
         with suppress(InputError):  # the step says why there is no level
-            if inputs is not None and (changed := level_change(inputs)):
-                st.warning(plain(changed), icon=":material/balance:")
+            panels.warnings([level_change(inputs)] if inputs else [], ":material/balance:")
     if inputs is None:
         st.stop()
     return inputs

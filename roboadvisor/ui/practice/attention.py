@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count
+from roboadvisor._support.formatting import count
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
@@ -16,7 +16,7 @@ from roboadvisor.practice.store import ConflictError, Listed, twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
 from roboadvisor.ui import loading, navigation, panels, widgets
-from roboadvisor.ui.practice import clients, custodian, exports
+from roboadvisor.ui.practice import clients, custodian, exports, record
 from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
@@ -95,25 +95,14 @@ def _stop() -> None:
 def _attention(due: Sequence[Finding], said: Sequence[str]) -> None:
     caption = "Tick households to see their orders, and to approve them."
     with st.card("Who needs attention", caption=caption, height="content"):
-        columns = st.column_config
+        number = st.column_config.NumberColumn
+        formats = dict.fromkeys(_AMOUNTS, number(format="%,d"))
+        formats["Drift"] = number(format="%.1f%%", help=report.DRIFT)
         # A tick must not pass to another household, or to other orders.
         key = f"due_{digest(str([(each.id, each.revision, each.value) for each in due]))}"
-        picked = st.dataframe(
-            report.attention_table(due),
-            key=key,
-            on_select="rerun",
-            selection_mode="multi-row",
-            hide_index=True,
-            placeholder=DASH,
-            alt="The households that need attention",
-            column_config={
-                "Drift": columns.NumberColumn(
-                    format="%.1f%%", help="The share of the money that is off the model portfolio."
-                ),
-                **dict.fromkeys(_AMOUNTS, columns.NumberColumn(format="%,d")),
-            },
-        )
-        if ticked := [due[row] for row in picked["selection"]["rows"]]:
+        table, alt = report.attention_table(due), "The households that need attention"
+        rows = panels.ticked_rows(table, alt, "multi-row", key=key, column_config=formats)
+        if ticked := [due[row] for row in rows]:
             _approval(ticked, key)
         for finding in ticked[:_MOST_SHOWN]:
             _household(finding, said)
@@ -125,13 +114,7 @@ def _approval(ticked: Sequence[Finding], key: str) -> None:
     ready = [each for each in ticked if not each.problem]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         about = "Each entry has the reasons from the list, and then your words."
-        note = st.text_input(
-            "For the record (optional)",
-            help=about,
-            max_chars=1_000,
-            autocomplete="off",
-            **widgets.draft(_NOTE, ""),
-        )
+        note = record.note_box(_NOTE, about)
         label = f"Approve {count(len(ready), 'household')}"
         is_asked = st.button(label, key=f"approve_{key}", type="primary", disabled=not ready)
     if is_asked:

@@ -9,7 +9,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, count, listing
+from roboadvisor._support.formatting import count, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import MAX_BYTES
@@ -76,18 +76,14 @@ def client_list() -> None:
         st.info("No client matches that." if search else "Every client is archived.")
         return
     above = st.container()
-    picked = st.dataframe(
+    row = panels.ticked_row(
         clients_table(found),
+        "The clients, by name",
         key=f"clients_{digest(*(each.id for each in found))}",  # a tick must not pass to another
-        on_select="rerun",
-        selection_mode="single-row-required",
-        hide_index=True,
-        placeholder=DASH,
-        alt="The clients, by name",
         column_config={"Last advised": st.column_config.DateColumn(format="D MMM YYYY")},
     )
     with above:
-        _actions(practice, found[[*picked["selection"]["rows"], 0][0]])
+        _actions(practice, found[row])
     st.caption(f"{count(len(found), 'client')}. Tick a row to choose another.")
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, long_date
+from roboadvisor._support.formatting import long_date
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
@@ -40,13 +40,8 @@ def approval(inputs: ClientInputs) -> None:
         st.success("Today's review is in the record.", icon=":material/task_alt:")
         return
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
-        st.text_input(
-            "For the record (optional)",
-            help="Left empty, the entry has the proposal's reason, if you have written a new one.",
-            max_chars=1_000,
-            autocomplete="off",
-            **widgets.draft(NOTE, ""),
-        )
+        about = "Left empty, the entry has the proposal's reason, if you have written a new one."
+        note_box(NOTE, about)
         st.button(
             "Approve these orders" if has_orders else "Record this review",
             help="Keeps a dated entry of the holdings, prices, settings, orders and tax.",
@@ -55,6 +50,11 @@ def approval(inputs: ClientInputs) -> None:
             args=(inputs,),
         )
     widgets.refusal(_KEY)
+
+
+def note_box(key: str, about: str) -> str:
+    label, binding = "For the record (optional)", widgets.draft(key, "")
+    return str(st.text_input(label, help=about, max_chars=1_000, autocomplete="off", **binding))
 
 
 def outstanding(waiting: Recorded) -> None:
@@ -87,16 +87,8 @@ def step(inputs: ClientInputs) -> None:
             st.info(plain(f"Today's figures are not known yet. {error.on_screen}"))
     caption = "An entry is never edited. Tick a row to see another."
     with st.card("History", caption=caption, height="content"):
-        picked = st.dataframe(
-            report.history_table(judged),
-            key=f"history_{record[-1].id}",
-            on_select="rerun",
-            selection_mode="single-row-required",
-            hide_index=True,
-            placeholder=DASH,
-            alt="The entries, the latest first",
-        )
-        _entry(*judged[[*picked["selection"]["rows"], 0][0]])
+        table, alt = report.history_table(judged), "The entries, the latest first"
+        _entry(*judged[panels.ticked_row(table, alt, key=f"history_{record[-1].id}")])
 
 
 def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
