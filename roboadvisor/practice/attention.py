@@ -94,10 +94,13 @@ def examine(
         if (today - waiting.entry.day).days <= STALE_AFTER_DAYS:
             return found
         return replace(found, reasons=("old holdings",), problem=awaited)
+    priced = None
     try:
         inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
+        prices = inputs.price_list
+        priced = Priced(prices.source, prices.day, prices.staleness(today))
         orders = client_orders(inputs)
-        bill, prices = orders.bill, inputs.price_list
+        bill = orders.bill
         return Finding(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
@@ -105,11 +108,11 @@ def examine(
             value=portfolios(inputs).current.total,
             drift=max(each.drift for each in orders.rebalances),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
-            priced=Priced(prices.source, prices.day, prices.staleness(today)),
+            priced=priced,
             warnings=tuple(_warnings(inputs)),
         )
     except InputError as error:
-        return Finding(*who, reminders, error.on_screen)
+        return Finding(*who, reminders, error.on_screen, priced=priced)
 
 
 def approve_finding(

@@ -76,6 +76,14 @@ def test_the_book_plans_again_when_a_clients_own_prices_change(
     assert f"Prices of {long_date(table.index[-2])}." in text(app.run().caption)
 
 
+def test_the_book_offers_real_prices_where_simulated_ones_stop_its_clients(open_app, practice):
+    practice.add(on_the_model(as_of=date.today()).replace(scenario=Scenario()))
+    app = open_app("book")
+    app.session_state.session.simulate = True
+    assert app.run().dataframe[0].value["Why"][0].startswith("Cannot be planned")
+    assert "Cannot" not in press(app, "Use real prices").dataframe[0].value["Why"][0]
+
+
 def test_a_click_gives_the_explorers_strategy_and_leaves_the_clients_terms(open_app, ada, stored):
     app = press(open_app("goals", client=ada.id, **EXPLORED), "Use the Explorer's")
     assert stored().client.scenario == Scenario(strategy="mv-est-mpc", horizon=3, **TERMS)
