@@ -38,7 +38,7 @@ def test_the_question_sets_managing_against_the_same_trades_taxed(open_app, tabl
     assert paid in text(app.markdown)
     assert not app.select_slider("eta").disabled
     app.button_group("question").set_value("cap").run()
-    assert (scenario(app)["tax"], scenario(app)["delta"]) == ("aware", 0.02)
+    assert (scenario(app)["tax"], scenario(app)["delta"]) == ("blind", 0.02)
 
 
 def test_sensitivity_shows_what_a_lifecycle_costs_in_tax(open_app, table):

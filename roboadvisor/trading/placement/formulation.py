@@ -113,10 +113,8 @@ class Formulation:
         return shares, money[:, :-1] / given.prices
 
     def weights(self, x: Vector) -> Vector:
-        given = self._given
-        return np.asarray(given.held + self.problem.added @ x * self._unit) / (
-            given.aim.wealth or 1
-        )
+        money = self._given.held + self.problem.added @ x * self._unit
+        return np.asarray(money / (self._given.aim.wealth or 1))
 
     def excess(self, x: Vector) -> float:
         """The money that an answer leaves outside its limits, or idle."""
