@@ -8,6 +8,7 @@ from tests.ui.steps import press, scenario, text
 
 
 @pytest.mark.parametrize("strategy", ["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"])
+@pytest.mark.slow
 def test_every_slider_works_at_both_ends(open_app, strategy):
     shown = {"profile": "lifecycle", "target_share": "0.8", "tilt_limit": "0.2"}
     app = open_app(strategy=strategy, start="2020-10-01", **shown)

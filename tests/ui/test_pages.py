@@ -91,6 +91,7 @@ def test_on_the_simulated_market_the_paper_shows_only_its_own_figures(open_app):
     assert "Holds" not in text(app.markdown)
 
 
+@pytest.mark.slow
 def test_every_table_and_figure_of_the_paper_is_drawn(open_app, real_data, monkeypatch):
     monkeypatch.setenv("ROBOADVISOR_PRICES", str(real_data / "data" / "paper_etfs.csv"))
     app = open_app("paper")
