@@ -82,10 +82,11 @@ class Position:
         """Why its lots cannot be relied on, and the remedy; empty if they can."""
         if self.lot_doubt or not self.lots:
             return self.lot_doubt
-        if any(lot.quantity <= 0 for lot in self.lots):
-            return f"A lot of {self.name} has no shares; give its quantity, or remove it."
-        if any((lot.cost or 0.0) < 0 for lot in self.lots):
-            return f"A lot of {self.name} has a negative cost; correct it."
+        for lot in self.lots:
+            if lot.quantity <= 0:
+                return f"A lot of {self.name} has no shares; give its quantity, or remove it."
+            if (lot.cost or 0.0) < 0:
+                return f"A lot of {self.name} has a negative cost; correct it."
         if self.quantity is None:
             return f"{self.name} has lots but no quantity; give its quantity."
         if self.uncovered < 0:

@@ -45,6 +45,7 @@ class WashSales:
         """By lot: its taxable gain on a unit of money, and whether a sale undoes its purchase."""
         self._symbols, self._prices, self._lots = symbols, prices, lots
         self._gain_rates, self._same = gain_rates, _same_funds(symbols)
+        self.funds = self._same.argmax(axis=1)  # the first security that is the same fund
         since = today - timedelta(WASH_DAYS)
 
         self.is_recent = lots.acquired >= since.toordinal()  # by lot

@@ -54,8 +54,12 @@ class Decider:
         """
         left = change
         for _ in range(_MOST_ASKED):
-            stays = self.decide(np.maximum(self.model - left, 0)).first_step - self.model
-            step = _adding_up_to(left.sum(), np.clip(left + stays, left.clip(max=0), left.clip(0)))
+            # Nobody can be further short of a fund than its weight. The rest goes in proportion.
+            asked = _adding_up_to(cash := left.sum(), np.minimum(left, self.model))
+            wanted = self.decide(self.model - asked).first_step - self.model + asked
+            step = _adding_up_to(cash, np.clip(wanted, asked.clip(max=0), asked.clip(0)))
+            if (swap := np.abs(asked).sum() - abs(cash)) > _NO_STEP:
+                step += (left - asked) * max(np.abs(step).sum() - abs(cash), 0) / swap
             left = left - step
             if np.abs(step).max() < _NO_STEP:
                 break

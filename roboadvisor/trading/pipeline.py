@@ -55,19 +55,30 @@ def plan_orders(context: PricingContext, household: Household) -> Orders:
 
 def tax_if_alone(orders: Orders) -> float | None:
     """What the managed accounts would owe if each went to the strategy's weights by itself."""
-    if orders.managed is None:
+    if (managed := orders.managed) is None:
         return None
-    blind, gains = settled_as(orders.household.taxes, TAXED), Gains()
-    for account in (each for each in orders.household.managed if each.type == "taxable"):
-        free = (replace(account, menu=(), never_sell=()),)
-        alone = replace(orders.household, accounts=free, stated_taxes=blind)
+    pool, given, gains = managed.pool, managed.given, Gains()
+    pairs = zip(given.securities, pool.table.own_funds, strict=True)
+    securities = tuple(security._replace(fund=fund) for security, fund in pairs)
+    blind = replace(
+        given, securities=securities, taxes=settled_as(given.taxes, TAXED), budget=np.inf
+    )
+    for number, account in enumerate(each.account for each in managed.accounts):
+        if account.type != "taxable":
+            continue
+        lots, state = given.lots[given.lots.account == number], given.accounts[number]
         try:
-            pool = AccountPool(orders.context, alone, free)
-            trades = as_decided(pool.rebalance_input(pool.reserves, (), ()))
-            gains = gains.plus(rounded(trades).gains)
+            rebalancer = orders.context.rebalancer(orders.household.mandate_of(account))
+            alone = replace(
+                blind,
+                decider=rebalancer.decider(pool.glide_start),
+                accounts=(state._replace(menu=None, never_sell=frozenset()),),
+                lots=replace(lots, account=0 * lots.account),
+            )
+            gains = gains.plus(rounded(as_decided(alone)).gains)
         except InputError:
             return None
-    return round(years_tax(gains, blind).tax, 2)
+    return round(years_tax(gains, given.taxes).tax, 2)
 
 
 def _require_usable(context: PricingContext, household: Household) -> None:

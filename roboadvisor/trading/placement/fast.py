@@ -4,6 +4,8 @@ The first program's multipliers say which trades all of its optima share. Those 
 other two have a few dozen unknowns however many lots there are.
 """
 
+import math
+
 import highspy
 import numpy as np
 from scipy.optimize import nnls
@@ -13,16 +15,17 @@ from roboadvisor.control.solvers.backends import SolverError
 from roboadvisor.trading.placement.programs import (
     CAP_PENALTY,
     Problem,
+    Solution,
     best_placed,
     nearest_in_reach,
 )
 
 _BINDING = 1e-7  # a multiplier above this is not the solver's noise
-_NO_NEARER = 1e-9
+_NO_NEARER = 1e-7
 _MOST_CORNERS = 500
 
 
-def solve(problem: Problem) -> Vector:
+def solve(problem: Problem) -> Solution:
     """The unknowns are the trades, under a cap each fund's fall, and each limit's excess."""
     trades, (limits, room, penalty) = len(problem.most), _with_the_cap(problem)
 
@@ -42,8 +45,8 @@ def solve(problem: Problem) -> Vector:
     x = simplex.cheapest(tax + penalty)
     is_fixed, is_tight = simplex.binding()
     free = ~is_fixed & (lower < upper)
-    if not free[:trades].any():
-        return x[:trades]
+    if not free[:trades].any() or (tax + penalty) @ x > problem.to_beat:
+        return Solution(x[:trades])
 
     # 2. Nearest. Tax and excess now have a constant sum, so keeping the tax keeps both.
     is_tight[-1] |= tax[free].any() and penalty[free].any()
@@ -52,10 +55,11 @@ def solve(problem: Problem) -> Vector:
     low, high = np.where(is_tight, sums, low), np.where(is_tight, sums, np.maximum(high, sums))
     simplex.state(matrix[:, free], low - fixed, high - fixed, lower[free], upper[free])
     root = np.linalg.cholesky(problem.metric).T
+    corners = [x[free]]
     moves, settled = root @ added[:, free], added[:, ~free] @ x[~free]
 
     def nearest(change: Vector) -> Vector:
-        x[free] = _nearest(root @ (settled - change), moves, x[free], simplex)
+        x[free] = _nearest(root @ (settled - change), moves, corners, simplex)
         return x[:trades].copy()
 
     x[:trades] = nearest_in_reach(problem, nearest)
@@ -84,25 +88,24 @@ def _with_the_cap(problem: Problem) -> tuple[Matrix, Vector, Vector]:
     return rows, room, np.append(np.zeros(limits.shape[1]), penalty)
 
 
-def _nearest(offset: Vector, moves: Matrix, x: Vector, simplex: "_Simplex") -> Vector:
-    """Minimises |offset + moves · x| over the simplex's region, from a point in it (Wolfe, 1976).
+def _nearest(offset: Vector, moves: Matrix, corners: list[Vector], simplex: "_Simplex") -> Vector:
+    """Minimises |offset + moves · x| over the simplex's region (Wolfe, 1976).
 
-    It adds the corner that lies furthest towards the origin, and takes the nearest mix of the
-    corners so far. Under a turnover cap the region is often flat, where interior methods stall.
+    It takes the nearest mix of the corners so far, and adds the one that lies furthest towards the
+    origin from there. Under a turnover cap the region is often flat, where interior methods stall.
     """
-    corners, point = [x], offset + moves @ x
+    before, unit = np.inf, np.append(0 * offset, 1)
+    points = np.array([np.append(offset + moves @ corner, 1) for corner in corners])
     for _ in range(_MOST_CORNERS):
-        if (distance := float(np.linalg.norm(point))) <= _NO_NEARER:
-            return x
-        corners.append(simplex.cheapest(point @ moves / distance * 100))
-        points = offset[:, None] + moves @ np.transpose(corners)
-        if point @ (point - points[:, -1]) <= _NO_NEARER * distance:
-            return x
-        mix = nnls(np.vstack([points, np.ones(len(corners))]), np.append(0 * offset, 1))[0]
-        mix /= mix.sum()
-        if np.linalg.norm(point := points @ mix) >= distance:
-            return x
-        x = mix @ corners
+        mix = nnls(points.T, unit)[0]
+        point = (mix := mix / mix.sum()) @ points[:, :-1]
+        if not _NO_NEARER < (distance := math.sqrt(point @ point)) < before:
+            return np.asarray(mix @ corners)
+        corner = simplex.cheapest(point @ moves * (100 / distance))
+        if point @ (point - (reached := offset + moves @ corner)) <= _NO_NEARER * distance:
+            return np.asarray(mix @ corners)
+        corners.append(corner)
+        points, before = np.vstack([points, np.append(reached, 1)]), distance
     raise SolverError("the nearest weights were not found")
 
 

@@ -31,7 +31,13 @@ class Formulation:
     """
 
     def __init__(
-        self, given: RebalanceInput, least: Vector, most: Vector, gains: Vector, barred: Mask
+        self,
+        given: RebalanceInput,
+        least: Vector,
+        most: Vector,
+        gains: Vector,
+        barred: Mask,
+        to_beat: float,
     ) -> None:
         self._given, self._least, self._most = given, least, most
         lots, aim = given.lots, given.aim
@@ -41,7 +47,8 @@ class Formulation:
 
         # Recent lots go first for the wash-sale rule, and then the deepest losses.
         is_alone = (gains != 0) | (given.tax_rates > 0)
-        keys = np.array([lots.security, lots.account])
+        is_loss = given.wash.is_losing & given.taxes.is_managed  # else the broker picks the lots
+        keys = np.array([~is_loss, lots.security, lots.account])
         order = np.lexsort((given.gain_rates, ~given.wash.is_recent, is_alone, *keys))
         self._order = order = order[most[order] > 0]
         starts = np.diff(keys[:, order], prepend=-1).any(axis=0) | is_alone[order]
@@ -56,6 +63,7 @@ class Formulation:
         spent = signs * _incidence(accounts, len(given.accounts))
         funds = np.append(given.funds, NO_FUND)[securities]
         added = signs * _incidence(funds, len(given.held))
+        same = _incidence(np.append(given.wash.funds, NO_FUND)[securities], len(given.securities))
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
@@ -70,6 +78,8 @@ class Formulation:
             np.append(gains[first], unbought),
             np.append(given.tax_rates[first], unbought),
             signs * _holding_costs(given)[accounts, securities],
+            same * np.append(is_loss[first], unbought),
+            same * (signs > 0),
             self._cash / unit,
             (aim.amounts - given.held) / unit,
             (ideal - given.held) / unit,
@@ -81,6 +91,7 @@ class Formulation:
             _most_fall(given) / unit,
             most_gain / unit,
             most_tax / unit,
+            to_beat / unit,
             max(given.cost, LEAST_COST),
             WORTH_A_SWAP / unit,
         )
@@ -115,6 +126,10 @@ class Formulation:
     def weights(self, x: Vector) -> Vector:
         money = self._given.held + self.problem.added @ x * self._unit
         return np.asarray(money / (self._given.aim.wealth or 1))
+
+    def is_held_by_the_budget(self, x: Vector) -> bool:
+        problem = self.problem
+        return bool(problem.gain @ x > problem.most_gain - _DUST and problem.excess(x) > _DUST)
 
     def excess(self, x: Vector) -> float:
         """The money that an answer leaves outside its limits, or idle."""

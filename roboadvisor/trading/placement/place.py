@@ -66,8 +66,10 @@ def by_the_programs(given: RebalanceInput) -> Trades:
         own = harvested & wash.same_as(np.arange(len(given.securities)) == security)[lots.security]
         saving = tax_on(given.taxes, long_term=-float(given.gain_rates @ (given.values * own)))
         if own.any() and best.cost > saving:
-            other = best_answer(given, harvested & ~own)
-            if other.beats(best._replace(cost=best.cost - saving)):
+            with_saving = best._replace(cost=best.cost - saving)
+            if (other := best_answer(given, harvested & ~own, with_saving.to_beat)).beats(
+                with_saving
+            ):
                 best, harvested = other, harvested & ~own
                 why = "the other accounts need to buy it for the client's risk"
                 notices += (not_harvested(given.securities[security].symbol, why),)

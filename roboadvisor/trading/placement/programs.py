@@ -18,6 +18,7 @@ CAP_PENALTY = 3.0  # above every limit's, so that nothing is reached by breaking
 _SLACK = 1e-7  # lets a program keep what the one before reached only to the solver's accuracy
 _DUST, _REACHED = 1e-3, 0.01
 _LEAST_TRADING = 1.0  # a trading cost that outweighs any saving of tax on dividends
+_WASHED = 10.0  # and what outweighs that
 _TIE_BREAK = 1e-7  # the last trade costs this much more than the first
 _SCALE = 1e3  # lifts that above the solver's tolerance
 
@@ -32,6 +33,8 @@ class Problem(NamedTuple):
     gain: Vector
     tax: Vector  # a loss counts as no tax
     yearly: Vector  # the change in a year's tax on dividends, less the reward for tax-free growth
+    loses: Matrix  # funds, as the wash-sale rule sees them, × trades: 1 for a sale at a loss
+    replaces: Matrix  # and 1 for a purchase
     cash: Vector  # that each account has to place; below zero, to raise
     decided: Vector  # the change in each fund that the strategy decided on,
     to_the_model: Vector  # and the one that would reach the model portfolio
@@ -43,6 +46,7 @@ class Problem(NamedTuple):
     most_fall: float  # of the funds' holdings together, by the turnover cap
     most_gain: float
     most_tax: float
+    to_beat: float  # an answer whose tax and excess come to more is not worth finishing
     trading_cost: float
     worth_a_swap: float  # what it must save in a year, for one account to sell what another buys
 
@@ -65,7 +69,12 @@ class Problem(NamedTuple):
         return self._replace(most=np.where(way @ self.added < 0, self.least, self.most))
 
 
-def solve_as_stated(problem: Problem) -> Vector:
+class Solution(NamedTuple):
+    x: Vector
+    swaps_for_nothing: bool = False  # but to come nearer, since it saves too little
+
+
+def solve_as_stated(problem: Problem) -> Solution:
     import cvxpy as cp  # slow to import
 
     x = cp.Variable(len(problem.most))
@@ -80,6 +89,9 @@ def solve_as_stated(problem: Problem) -> Vector:
 
     # 1. Least tax.
     _solve_linear(cp.Problem(cp.Minimize(tax + excess), always))
+
+    if tax.value + excess.value > problem.to_beat:
+        return Solution(np.array(x.value))
 
     # 2. Nearest.
     no_worse = [tax <= tax.value + _SLACK, excess <= excess.value + _SLACK]
@@ -103,29 +115,48 @@ def solve_as_stated(problem: Problem) -> Vector:
 
 
 def nearest_in_reach(problem: Problem, nearest: Callable[[Vector], Vector]) -> Vector:
-    """The decided weights or, if they are out of reach, the plan's step to the best that are not.
+    """The decided weights or, if the model is out of reach, a step to the best that is not.
 
     A fund that cannot be sold would otherwise be decided against on every run, and each time the
     funds most like it would be sold in its place.
     """
-    x = nearest(problem.decided)
-    for other in (problem.added @ x, problem.to_the_model):
-        if np.abs(other - problem.decided).max() <= _REACHED:
-            return x
+
+    def reaches(change: Vector, aim: Vector) -> bool:
+        return bool(np.abs(change - aim).max() <= _REACHED)
+
+    if reaches(problem.decided, problem.to_the_model):
+        return nearest(problem.decided)
     best = nearest(problem.to_the_model)
-    is_capped = problem.beyond_the_cap(best) > -_REACHED
-    return best if is_capped else nearest(problem.paced(problem.added @ best))
+    if reaches(problem.added @ best, problem.to_the_model):
+        return nearest(problem.decided)
+    if problem.beyond_the_cap(best) > -_REACHED:
+        x = nearest(problem.decided)
+        return x if reaches(problem.added @ x, problem.decided) else best
+    return nearest(problem.paced(problem.added @ best))
 
 
-def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Vector:
+def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Solution:
     """The least yearly tax plus trading cost; if its swaps save little, the least trading."""
     in_turn = _TIE_BREAK * np.linspace(0, 1, len(problem.most))
     costs = problem.yearly + problem.trading_cost
-    best = cheapest(_SCALE * (costs + in_turn))
+
+    def unwashed(costs: Vector) -> Vector:
+        """A loss on a fund that is also bought is kept, if the same weights can be had so."""
+        avoided = np.zeros(len(problem.loses), dtype=bool)
+        while True:
+            x = cheapest(_SCALE * (costs + in_turn + _WASHED * avoided @ problem.loses))
+            is_washed = np.minimum(problem.loses @ x, problem.replaces @ x) > _DUST
+            if not (is_washed & ~avoided).any():
+                return x
+            avoided |= is_washed
+
+    best = unwashed(costs)
     if not problem.has_swaps(best):
-        return best
-    fewest = cheapest(_SCALE * (problem.yearly + _LEAST_TRADING + in_turn))
-    return best if costs @ (fewest - best) >= problem.worth_a_swap else fewest
+        return Solution(best)
+    fewest = unwashed(problem.yearly + _LEAST_TRADING)
+    if costs @ (fewest - best) >= problem.worth_a_swap:
+        return Solution(best)
+    return Solution(fewest, problem.has_swaps(fewest))
 
 
 def _solve_linear(program: "cp.Problem") -> None:

@@ -17,7 +17,7 @@ from roboadvisor.tax.lots import taken_by_rank
 from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.placement import fast
 from roboadvisor.trading.placement.formulation import Formulation
-from roboadvisor.trading.placement.programs import Problem, solve_as_stated
+from roboadvisor.trading.placement.programs import Problem, Solution, solve_as_stated
 from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
 from roboadvisor.trading.trades import Trades
 
@@ -32,6 +32,11 @@ class Answer(NamedTuple):
     cost: float  # that, the tax, and what wash sales add to the tax
     breaks_budget: bool
 
+    @property
+    def to_beat(self) -> float:
+        """The most that a better answer can cost."""
+        return np.inf if self.breaks_budget else self.cost - WORTH_A_CHANGE / 2
+
     def beats(self, other: "Answer") -> bool:
         """Over the budget only cash is raised, so there less tax is better at any risk."""
         if self.breaks_budget != other.breaks_budget:
@@ -42,20 +47,25 @@ class Answer(NamedTuple):
         return self.cost < other.cost - WORTH_A_CHANGE
 
 
-def best_answer(given: RebalanceInput, harvested: Mask) -> Answer:
-    """A loss that has to be sold bars its fund too, unless that costs more than losing it does."""
-    best, cash = _search(given, harvested, protects_forced=True), given.aim.cash
+def best_answer(given: RebalanceInput, harvested: Mask, to_beat: float = np.inf) -> Answer:
+    """A loss that has to be sold bars its fund too, unless that costs more than losing it does.
+
+    An answer that costs more than `to_beat` is left unfinished.
+    """
+    best, cash = _search(given, harvested, to_beat, protects_forced=True), given.aim.cash
     may_be_forced = given.is_to_be_sold | ((cash[given.lots.account] < 0) & (len(cash) > 1))
     is_lost = may_be_forced & given.wash.is_losing & (best.trades.sold > 0)
     if best.cost > WORTH_A_CHANGE and is_lost.any():
-        other = _search(given, harvested, protects_forced=False)
+        other = _search(given, harvested, min(to_beat, best.to_beat), protects_forced=False)
         # Only the client's risk is worth a wash sale, and not a saving of tax.
         if other.beats(best) and other.excess < best.excess - WORTH_A_CHANGE:
             return other
     return best
 
 
-def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> Answer:
+def _search(
+    given: RebalanceInput, harvested: Mask, to_beat: float, protects_forced: bool
+) -> Answer:
     """Where a fund is both sold at a loss and bought, its losing lots are kept (it is frozen).
 
     If that costs tax or risk, it is cleared instead: not bought, and its recent lots all sold.
@@ -63,7 +73,7 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
     """
     lots, wash, picks_lots = given.lots, given.wash, given.taxes.is_managed
 
-    def answer(frozen: Mask, cleared: Mask) -> Answer:
+    def answer(frozen: Mask, cleared: Mask, to_beat: float = to_beat) -> Answer:
         whole = given.is_to_be_sold | harvested | (cleared[lots.security] & wash.is_recent)
         is_frozen = frozen[lots.security] & wash.is_losing
         least, most = _bounds(
@@ -74,10 +84,10 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
         counts = _has_a_reason(given, least)
         while True:
             gains = _budgeted_gains(given, least, counts & (protected | ~is_frozen))
-            formulation = Formulation(given, least, most, gains, unbuyable)
+            formulation = Formulation(given, least, most, gains, unbuyable, to_beat)
             sold, bought = formulation.shares(x := _solved(formulation, given))
             is_uncounted = wash.is_losing & (sold > 0) & ~counts
-            if given.budget == np.inf or not is_uncounted.any():
+            if not is_uncounted.any() or not formulation.is_held_by_the_budget(x):
                 break
             counts = counts | is_uncounted  # these are sold anyway
         trades = Trades(
@@ -90,13 +100,16 @@ def _search(given: RebalanceInput, harvested: Mask, protects_forced: bool) -> An
 
     frozen, cleared = wash.recently_bought, np.zeros(len(given.securities), dtype=bool)
     best = answer(frozen, cleared)
-    while (broken := wash.of_lots(best.trades.disallowed > 0) & ~frozen & ~cleared).any():
+    while (
+        best.cost <= to_beat
+        and (broken := wash.of_lots(best.trades.disallowed > 0) & ~frozen & ~cleared).any()
+    ):
         if not best.beats(all_frozen := answer(frozen | broken, cleared)):
             frozen, best = frozen | broken, all_frozen
             continue
         fund = wash.same_as(np.arange(len(broken)) == broken.argmax())
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
-        if_cleared = answer(frozen, cleared | fund)
+        if_cleared = answer(frozen, cleared | fund, min(to_beat, if_frozen.to_beat))
         takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()
         if if_cleared.beats(if_frozen) and takes_the_loss:
             cleared, best = cleared | fund, if_cleared
@@ -166,18 +179,18 @@ def _solved(formulation: Formulation, given: RebalanceInput) -> Vector:
 
 
 def _without_needless_swaps(
-    formulation: Formulation, given: RebalanceInput, solve: Callable[[Problem], Vector]
+    formulation: Formulation, given: RebalanceInput, solve: Callable[[Problem], Solution]
 ) -> Vector:
     """Without a menu or a withdrawal, only tax or risk is worth a swap between accounts.
 
     But where doing without leaves the household outside its bands, tomorrow would finish the swap.
     """
-    x = solve(problem := formulation.problem)
+    x, swaps_for_nothing = solve(problem := formulation.problem)
     may_need_one = any(each.menu is not None or each.cash < 0 for each in given.accounts)
-    if may_need_one or len(given.accounts) == 1 or not problem.has_swaps(x):
+    if may_need_one or not swaps_for_nothing:
         return x
     with suppress(SolverError):  # an account may then have nothing to buy
-        y = solve(problem.one_way(x))
+        y = solve(problem.one_way(x)).x
         is_as_good = problem.tax @ (y - x) + problem.excess(y) - problem.excess(x) < _NOISE
         saves_little = (problem.yearly + problem.trading_cost) @ (y - x) < problem.worth_a_swap
         weights = formulation.weights(y)
