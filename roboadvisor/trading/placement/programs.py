@@ -132,7 +132,12 @@ def nearest_in_reach(problem: Problem, nearest: Callable[[Vector], Vector]) -> V
     if problem.beyond_the_cap(best) > -_REACHED:
         x = nearest(problem.decided)
         return x if reaches(problem.added @ x, problem.decided) else best
-    return nearest(problem.paced(problem.added @ best))
+    x = nearest(step := problem.paced(all_of_it := problem.added @ best))
+    if reaches(done := problem.added @ x, step):
+        return x
+    # The client's risk asked for more than that step, so the plan looks again from there.
+    more = problem.paced(all_of_it - done)
+    return x if reaches(more, 0 * more) else nearest(done + more)
 
 
 def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Solution:
