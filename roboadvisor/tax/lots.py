@@ -28,10 +28,13 @@ def long_term_before(today: date) -> date:
     return today.replace(year=today.year - 1)
 
 
-def taken_in_turn(amount: float | Vector, available: Vector) -> Vector:
+def taken_in_turn(amount: float, available: Vector) -> Vector:
     """So much, from the first that is available, then from the next, and so on."""
-    left = amount - (available.cumsum() - available)
-    return np.where(left > available - _NOISE, available, left * (left > _NOISE))
+    taken = []  # a holding has few lots, for which a list is quicker
+    for each in available.tolist():
+        taken.append(each if amount > each - _NOISE else amount if amount > _NOISE else 0.0)
+        amount -= each
+    return np.array(taken)
 
 
 def taken_by_rank(amount: float, available: Vector, *ranks: Vector) -> Vector:
@@ -91,7 +94,8 @@ class Lots:
         """The same shares of each holding, taken from any lots that are named, then the oldest."""
         moved = np.zeros(len(self))
         for own in self.holdings(self.by_age if named is None else self.in_turn(named)):
-            moved[own] = taken_in_turn(float(sold[own].sum()), self.quantity[own])
+            if amount := float(sold[own].sum()):
+                moved[own] = taken_in_turn(amount, self.quantity[own])
         return moved
 
     def with_younger(self, lots: Mask) -> Mask:

@@ -1,6 +1,7 @@
 """Step 5: the orders that trades come to, and the lots that each sale takes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import Literal, NamedTuple
@@ -33,9 +34,11 @@ def orders_of(trades: Trades, account: int) -> dict[int, Order]:
 def lot_sales(trades: Trades, account: int, orders: dict[int, Order]) -> Iterator[LotSale]:
     """A row for each lot, with amounts that add up to its order's. `tax_bill` adds their tax."""
     given, lots, state = trades.given, trades.given.lots, trades.given.accounts[account]
-    is_sold = (lots.account == account) & (trades.sold > 0)
+    by_security = defaultdict(list)
+    for lot in np.flatnonzero((lots.account == account) & (trades.sold > 0)).tolist():
+        by_security[int(lots.security[lot])].append(lot)
     for security, order in orders.items():
-        own, so_far, paid = np.flatnonzero(is_sold & (lots.security == security)).tolist(), 0.0, 0.0
+        own, so_far, paid = by_security[security], 0.0, 0.0
         for lot in own:
             so_far += (shares := float(trades.sold[lot]))
             upto = order.amount if lot == own[-1] else round(so_far * order.price, 2)

@@ -23,6 +23,13 @@ from roboadvisor.trading.placement.programs import (
 _BINDING = 1e-7  # a multiplier above this is not the solver's noise
 _NO_NEARER = 1e-7
 _MOST_CORNERS = 500
+# With strategy 0 it chooses the primal method where only the costs have changed.
+_OPTIONS: dict[str, bool | str | int] = {
+    "output_flag": False,
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_strategy": 0,
+}
 
 
 def solve(problem: Problem) -> Solution:
@@ -45,7 +52,7 @@ def solve(problem: Problem) -> Solution:
     x = simplex.cheapest(tax + penalty)
     is_fixed, is_tight = simplex.binding()
     free = ~is_fixed & (lower < upper)
-    if not free[:trades].any() or (tax + penalty) @ x > problem.to_beat:
+    if not free[:trades].any() or problem.cannot_win(x[:trades]):
         return Solution(x[:trades])
 
     # 2. Nearest. Tax and excess now have a constant sum, so keeping the tax keeps both.
@@ -114,7 +121,7 @@ class _Simplex:
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
+        for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
 
     def state(
@@ -131,6 +138,9 @@ class _Simplex:
     def cheapest(self, costs: Vector) -> Vector:
         self._highs.changeColsCost(len(costs), self._columns, costs)
         self._highs.run()
+        if self._highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
+            self._highs.clearSolver()  # the answer before was a bad start
+            self._highs.run()
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended as {status.name}")
         lower, upper = self._bounds

@@ -1,6 +1,7 @@
 """From the accounts to the numbers of the three programs, and from their answer back to shares."""
 
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -64,6 +65,7 @@ class Formulation:
         funds = np.append(given.funds, NO_FUND)[securities]
         added = signs * _incidence(funds, len(given.held))
         same = _incidence(np.append(given.wash.funds, NO_FUND)[securities], len(given.securities))
+        staying = (given.values - least) * given.wash.is_recent
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
@@ -80,6 +82,7 @@ class Formulation:
             signs * _holding_costs(given)[accounts, securities],
             same * np.append(is_loss[first], unbought),
             same * (signs > 0),
+            np.bincount(given.wash.funds[lots.security], staying, len(same)).astype(float) / unit,
             self._cash / unit,
             (aim.amounts - given.held) / unit,
             (ideal - given.held) / unit,
@@ -134,7 +137,7 @@ class Formulation:
     def excess(self, x: Vector) -> float:
         """The money that an answer leaves outside its limits, or idle."""
         idle = x[len(x) - len(self._bought) :][self._bought == _IDLE].sum()
-        return float(self._unit * (self.problem.excess(x) + idle))
+        return float(self._unit * (self.problem.excess(x, with_preferences=False) + idle))
 
 
 def _incidence(owners: Indices, count: int) -> Matrix:
@@ -211,15 +214,15 @@ def _halves(
     are_smallest = np.isin(np.arange(len(weights)), ranked[weights[ranked].cumsum() < SMALL_FUND])
     others = np.eye(len(weights), dtype=bool)[(weights < SMALL_FUND) & ~are_smallest]
     groups, funds = np.vstack([are_smallest, others]), given.funds[given.lots.security]
-    for_rounding = (groups @ given.prices[: len(weights)]).tolist()
-    halves = ((given.by_account(given.values) + given.aim.cash) / 2).tolist()
-    for place, half in enumerate(halves):
-        own = given.by_fund(funds, given.values * (given.lots.account == place))
-        rows = groups @ (added * np.abs(spent[place]))
-        for row, held, spare in zip(rows, (groups @ own).tolist(), for_rounding, strict=True):
-            room = max(half - spare, 0) - held
-            if row.any():
-                yield row, room if held > half else max(room, 0), _HALF_PENALTY
+    for_rounding = groups @ given.prices[: len(weights)]
+    halves = (given.by_account(given.values) + given.aim.cash)[:, None] / 2
+    owners = _incidence(given.lots.account, len(given.accounts)) * given.values
+    held = owners @ (groups @ _incidence(funds, len(weights))).T  # accounts × groups
+    room = (halves - for_rounding).clip(0) - held
+    room = np.where(held > halves, room, room.clip(0))
+    rows = np.abs(spent)[:, None] * (groups @ added)
+    is_traded = rows.any(axis=2)
+    yield from zip(rows[is_traded], room[is_traded].tolist(), repeat(_HALF_PENALTY))
 
 
 def _most_fall(given: RebalanceInput) -> float:

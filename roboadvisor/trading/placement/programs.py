@@ -35,6 +35,7 @@ class Problem(NamedTuple):
     yearly: Vector  # the change in a year's tax on dividends, less the reward for tax-free growth
     loses: Matrix  # funds, as the wash-sale rule sees them, × trades: 1 for a sale at a loss
     replaces: Matrix  # and 1 for a purchase
+    bought_lately: Vector  # of those funds, and need not be sold
     cash: Vector  # that each account has to place; below zero, to raise
     decided: Vector  # the change in each fund that the strategy decided on,
     to_the_model: Vector  # and the one that would reach the model portfolio
@@ -53,14 +54,21 @@ class Problem(NamedTuple):
     def beyond_the_cap(self, x: Vector) -> float:
         return float(-np.minimum(self.added @ x, 0).sum() - self.most_fall)
 
-    def excess(self, x: Vector) -> float:
+    def excess(self, x: Vector, with_preferences: bool = True) -> float:
+        """A limit whose penalty is below any tax is only a preference."""
+        penalty = self.penalty if with_preferences else self.penalty * (self.penalty >= 1)
         over_cap = max(self.beyond_the_cap(x), 0)
-        return float(self.penalty @ (self.limits @ x - self.room).clip(0) + CAP_PENALTY * over_cap)
+        return float(penalty @ (self.limits @ x - self.room).clip(0) + CAP_PENALTY * over_cap)
 
-    def has_swaps(self, x: Vector) -> bool:
-        """Whether a fund is both bought and, by choice, sold."""
+    def cannot_win(self, x: Vector) -> bool:
+        if self.to_beat == np.inf:
+            return False
+        return bool(self.tax @ x + self.excess(x, with_preferences=False) > self.to_beat)
+
+    def swapped(self, x: Vector) -> float:
+        """The most of any fund that is both bought and, by choice, sold."""
         bought, sold = self.added.clip(0) @ x, -self.added.clip(max=0) @ (x - self.least)
-        return bool(np.minimum(bought, sold).max() > _DUST)
+        return most if (most := float(np.minimum(bought, sold).max())) > _DUST else 0.0
 
     def one_way(self, x: Vector) -> "Problem":
         """Where each fund may only be bought or only be sold, as in x or else as was decided."""
@@ -71,7 +79,7 @@ class Problem(NamedTuple):
 
 class Solution(NamedTuple):
     x: Vector
-    swaps_for_nothing: bool = False  # but to come nearer, since it saves too little
+    swapped: float = 0.0  # only to come nearer, since it saves too little
 
 
 def solve_as_stated(problem: Problem) -> Solution:
@@ -90,7 +98,7 @@ def solve_as_stated(problem: Problem) -> Solution:
     # 1. Least tax.
     _solve_linear(cp.Problem(cp.Minimize(tax + excess), always))
 
-    if tax.value + excess.value > problem.to_beat:
+    if problem.cannot_win(np.array(x.value)):
         return Solution(np.array(x.value))
 
     # 2. Nearest.
@@ -146,22 +154,24 @@ def best_placed(problem: Problem, cheapest: Callable[[Vector], Vector]) -> Solut
     costs = problem.yearly + problem.trading_cost
 
     def unwashed(costs: Vector) -> Vector:
-        """A loss on a fund that is also bought is kept, if the same weights can be had so."""
+        """A loss on a fund that is or was just bought is kept, if the weights allow."""
         avoided = np.zeros(len(problem.loses), dtype=bool)
         while True:
             x = cheapest(_SCALE * (costs + in_turn + _WASHED * avoided @ problem.loses))
-            is_washed = np.minimum(problem.loses @ x, problem.replaces @ x) > _DUST
+            is_washed = (
+                np.minimum(problem.loses @ x, problem.replaces @ x + problem.bought_lately) > _DUST
+            )
             if not (is_washed & ~avoided).any():
                 return x
             avoided |= is_washed
 
     best = unwashed(costs)
-    if not problem.has_swaps(best):
+    if not problem.swapped(best):
         return Solution(best)
     fewest = unwashed(problem.yearly + _LEAST_TRADING)
     if costs @ (fewest - best) >= problem.worth_a_swap:
         return Solution(best)
-    return Solution(fewest, problem.has_swaps(fewest))
+    return Solution(fewest, problem.swapped(fewest))
 
 
 def _solve_linear(program: "cp.Problem") -> None:

@@ -1,5 +1,7 @@
 """Which security each account would buy for each of the model's funds."""
 
+from itertools import compress
+
 from roboadvisor._support.arrays import Mask, Vector
 from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
 
@@ -19,6 +21,7 @@ def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict
     A fund that is not wanted is offered only where the account can buy none that is, on its side.
     """
     securities, sides, found = given.securities, given.universe.defensive.tolist(), {}
+    is_wanted: list[bool] = wanted.tolist()
     for fund, asset in enumerate(given.universe.assets):
         options = [fund, given.partners.get(fund, fund)]
         if account.menu is not None:
@@ -34,9 +37,9 @@ def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict
             suitable = [each for each in suitable if not given.wash.recently_sold[each]]
         if suitable and asset.max_weight:
             found[fund] = suitable
-    served = {sides[fund] for fund in found if wanted[fund]}
-    lacking = {side for side, is_wanted in zip(sides, wanted, strict=True) if is_wanted} - served
-    return {fund: own for fund, own in found.items() if wanted[fund] or sides[fund] in lacking}
+    served = {sides[fund] for fund in found if is_wanted[fund]}
+    lacking = set(compress(sides, is_wanted)) - served
+    return {fund: own for fund, own in found.items() if is_wanted[fund] or sides[fund] in lacking}
 
 
 def buyable(offered: dict[int, list[int]], barred: Mask) -> dict[int, int]:

@@ -22,7 +22,7 @@ from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
 from roboadvisor.trading.trades import Trades
 
 WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
-_NEAR = 0.001  # of a weight
+_SMALL_SWAP = 2.0  # in thousandths of the wealth, as the programs count
 _NOISE = 1e-6  # of the wealth, from the solvers
 
 
@@ -185,16 +185,18 @@ def _without_needless_swaps(
 
     But where doing without leaves the household outside its bands, tomorrow would finish the swap.
     """
-    x, swaps_for_nothing = solve(problem := formulation.problem)
+    x, swapped = solve(problem := formulation.problem)
     may_need_one = any(each.menu is not None or each.cash < 0 for each in given.accounts)
-    if may_need_one or not swaps_for_nothing:
+
+    def would_stand(answer: Vector) -> bool:
+        return swapped < _SMALL_SWAP or not given.decider.breach(formulation.weights(answer))
+
+    if may_need_one or not swapped or not would_stand(x):
         return x
     with suppress(SolverError):  # an account may then have nothing to buy
         y = solve(problem.one_way(x)).x
         is_as_good = problem.tax @ (y - x) + problem.excess(y) - problem.excess(x) < _NOISE
         saves_little = (problem.yearly + problem.trading_cost) @ (y - x) < problem.worth_a_swap
-        weights = formulation.weights(y)
-        is_near = np.abs(weights - formulation.weights(x)).max() < _NEAR
-        if is_as_good and saves_little and (is_near or not given.decider.breach(weights)):
+        if is_as_good and saves_little and would_stand(y):
             return y
     return x
