@@ -147,8 +147,7 @@ def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
 def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:
     """What leaves cash idle, a fund short, or a weight past its limit."""
     given, reached, universe = rebalance.given, rebalance.reached, rebalance.given.universe
-    idle = (given.aim.cash + rebalance.planned.raised).tolist()
-    for account, amount in zip(given.accounts, idle, strict=True):
+    for account, amount in zip(given.accounts, rebalance.planned.idle, strict=True):
         if amount >= max(account.smallest_trade, 1):
             yield f"{account.name} has no fund that it may buy today with its idle cash."
     if rebalance.decision.within_bands or not reached.any():

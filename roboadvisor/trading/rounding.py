@@ -5,11 +5,11 @@ its trading cost, and the budget and the wash-sale rule still hold afterwards.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from roboadvisor._support.arrays import Indices, Mask
+from roboadvisor._support.arrays import Mask
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
 from roboadvisor.tax.lots import taken_in_turn
@@ -26,12 +26,13 @@ class _Holding:
 
     account: int
     security: int
-    lots: Indices
     price: float
     step: float  # the shares that its orders are a multiple of
     fewest: float  # that make an order
-    planned: float
-    most: float
+    lots: list[int] = field(default_factory=list)
+    planned: float = 0.0
+    most: float = 0.0
+    to_harvest: float = 0.0  # with those that have to be sold
     least: float = 0.0  # that have to be sold
     shares: float = 0.0
 
@@ -129,7 +130,7 @@ class _Rounder:
         given, state, wanted = self._given, self._given.accounts[account], self._wanted[account]
         if not (total := float(wanted.sum())):
             return
-        if (idle := float(given.aim.cash[account] + self._planned.raised[account])) > 1:
+        if (idle := self._planned.idle[account]) > 1:
             self._spare[account] -= min(idle, self._spare[account])  # as the programs left it
         money = max(self._spare[account], 0) / (1 + given.cost)
         aims = {n: each * money / total for n, each in enumerate(wanted.tolist()) if each}
@@ -212,13 +213,15 @@ class _Rounder:
 
     def _last_gain(self, holding: _Holding) -> float:
         """The gain on a unit of money of the last lot that is sold."""
-        sold = holding.lots[self.sold[holding.lots] > 0]
-        return float(self._given.gain_rates[sold[-1]]) if len(sold) else 0.0
+        sold = (lot for lot in reversed(holding.lots) if self.sold[lot] > 0)
+        return next((float(self._given.gain_rates[lot]) for lot in sold), 0.0)
 
 
 def _holdings(planned: Trades) -> list[_Holding]:
     given, lots = planned.given, planned.given.lots
-    is_needed = given.is_to_be_sold | (given.has_losses and _kept_from_washing(planned))
+    is_needed = given.is_to_be_sold
+    if given.has_losses:
+        is_needed = is_needed | _kept_from_washing(planned)
     order = lots.in_turn(is_needed)
     if given.taxes.is_managed:
         is_a_wash = given.wash.is_losing & (given.wash.replaced(planned.sold, planned.bought) > 0)
@@ -228,25 +231,27 @@ def _holdings(planned: Trades) -> list[_Holding]:
             *(given.tax_rates, given.gain_rates),
         )
         order = np.lexsort(ranks[::-1])
-    runs = lots.holdings(order := order[~given.is_locked[order]])
-    starts = np.cumsum([0, *map(len, runs)])[:-1]
-    whole = lots.quantity * np.array([is_needed, is_needed | planned.harvested])
-    columns = np.array([planned.sold, lots.quantity, *whole])[:, order]
-    sums = np.add.reduceat(columns, starts, axis=1).T.tolist()
-    owners = zip(
-        lots.account[order][starts].tolist(), lots.security[order][starts].tolist(), strict=True
-    )
-    found = []
-    for own, (account, place), (sold, most, needed, with_harvest) in zip(
-        runs, owners, sums, strict=True
-    ):
-        price, is_divisible = given.securities[place].price, given.securities[place].divisible
-        fewest = max(given.accounts[account].smallest_trade, CENT) / price
-        step = CENT / price if is_divisible else 1.0
-        found.append(holding := _Holding(account, place, own, price, step, fewest, sold, most))
-        if with_harvest:
-            holding.least = max(needed, holding.down(with_harvest))
-    return found
+    columns = lots.account, lots.security, lots.quantity, planned.sold, is_needed, planned.harvested
+    rows = list(zip(*(each.tolist() for each in columns), strict=True))  # lists are quicker
+    found: dict[tuple[int, int], _Holding] = {}
+    for lot in order.tolist():
+        account, place, quantity, sold, needed, harvested = rows[lot]
+        if place in given.accounts[account].never_sell:
+            continue
+        if (holding := found.get((account, place))) is None:
+            price, is_divisible = given.securities[place].price, given.securities[place].divisible
+            fewest = max(given.accounts[account].smallest_trade, CENT) / price
+            step = CENT / price if is_divisible else 1.0
+            holding = found[account, place] = _Holding(account, place, price, step, fewest)
+        holding.lots.append(lot)
+        holding.planned += sold
+        holding.most += quantity
+        holding.least += quantity * needed
+        holding.to_harvest += quantity * (needed or harvested)
+    for holding in (each for each in found.values() if each.to_harvest):
+        needed, holding.least = holding.least, 0.0
+        holding.least = max(needed, holding.down(holding.to_harvest))
+    return list(found.values())
 
 
 def _kept_from_washing(planned: Trades) -> Mask:

@@ -72,6 +72,11 @@ class Trades:
         """By account, what it sells less what it buys."""
         return np.asarray(self.given.by_account(self.proceeds) - self.bought @ self.given.prices)
 
+    @cached_property
+    def idle(self) -> list[float]:
+        """By account, the cash that was to be placed and is not."""
+        return [0.0] if self.is_the_decision else (self.given.aim.cash + self.raised).tolist()
+
     @property
     def loss_sales(self) -> list[Dealing]:
         """The sales with a loss that is allowed, and so bars its fund."""
