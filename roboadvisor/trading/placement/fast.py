@@ -8,7 +8,6 @@ import math
 
 import highspy
 import numpy as np
-from scipy.optimize import nnls
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
 from roboadvisor.control.solvers.backends import SolverError
@@ -101,6 +100,8 @@ def _nearest(offset: Vector, moves: Matrix, corners: list[Vector], simplex: "_Si
     It takes the nearest mix of the corners so far, and adds the one that lies furthest towards the
     origin from there. Under a turnover cap the region is often flat, where interior methods stall.
     """
+    from scipy.optimize import nnls  # slow to import
+
     before, unit = np.inf, np.append(0 * offset, 1)
     points = np.array([np.append(offset + moves @ corner, 1) for corner in corners])
     for _ in range(_MOST_CORNERS):
