@@ -121,6 +121,8 @@ class Account:
     menu: tuple[Text, ...] = ()  # the only funds that it can buy; with none, it can buy any
     never_sell: tuple[Text, ...] = ()
     left_out: bool = False  # of the household's trades; its purchases still count for wash sales
+    average_cost: bool | None = None  # whether its mutual funds are on it; None until it is said
+    undated_long_term: bool | None = None  # of its lots that have no date; None until it is said
     only_lots: bool = False  # read from files of lots alone, so it may hold more than this
 
     @property

@@ -15,6 +15,7 @@ from roboadvisor.planning.orders import client_orders, client_to_save
 from roboadvisor.practice import fills
 from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
+from roboadvisor.practice.twins import twins
 from roboadvisor.scenario import Scope
 
 CHANGED = (
@@ -80,7 +81,7 @@ def approve(
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
     entry = entry_for(inputs, reason, made or now())
     with practice.database.transaction():
-        if others := practice.sharing_an_account(saved):
+        if others := twins(practice.listed()).get(saved.id):
             raise InputError(held_twice(others))
         require_nothing_outstanding(practice.record(saved.id, inputs.today), saved.client)
         if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders

@@ -5,14 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
-from roboadvisor.households.matching import AccountIndex, Likeness, number_in
 from roboadvisor.practice.database import Database, packed
 from roboadvisor.practice.record import Entry, Event, EventKind, Recorded, now
 
@@ -75,20 +73,6 @@ class Practice:
     def named(self, name: str) -> list[SavedClient]:
         rows = self.database.rows("SELECT id FROM clients WHERE name = ?", name)
         return [self.load(key) for (key,) in rows]
-
-    def sharing_an_account(self, saved: SavedClient) -> list[str]:
-        """The names of the other clients who have one of this one's accounts."""
-        query = "SELECT name, accounts FROM clients WHERE NOT archived AND id != ?"
-        own = AccountIndex(account.name for account in saved.client.accounts)
-        return [
-            name or UNNAMED
-            for name, accounts in self.database.rows(query, saved.id)
-            if any(
-                _is_held_twice(how, name or UNNAMED, saved.name)
-                for account in _split(accounts)
-                for _, how in own.alike(account)
-            )
-        ]
 
     def revision(self, key: str) -> int | None:
         """None if there is no such client."""
@@ -207,29 +191,6 @@ class Practice:
             "INSERT INTO events (entry, made, kind) SELECT id, ?, ? FROM entries WHERE id = ?",
             *(event.made.isoformat(), event.kind, entry),
         )
-
-
-def twins(everyone: Sequence[Listed]) -> dict[str, list[str]]:
-    """As `Practice.sharing_an_account`, for all these clients at once, by their ids."""
-    held = [(each, account) for each in everyone for account in each.accounts]
-    # Of the thousands who may have an "IRA", only namesakes need to be compared.
-    in_full = (pair for pair in held if (number := number_in(pair[1])) and number.is_full)
-    numbered = AccountIndex(in_full, itemgetter(1))
-    by_name, found = defaultdict(list), defaultdict(set)
-    for each, account in held:
-        by_name[each.name.casefold()].append((each, account))
-    for own in by_name.values():
-        namesakes = AccountIndex(own, itemgetter(1))
-        for each, account in own:
-            for (other, _), how in (*namesakes.alike(account), *numbered.alike(account)):
-                if other.id != each.id and _is_held_twice(how, each.name, other.name):
-                    found[each.id].add(other.name)
-    return {key: sorted(names) for key, names in found.items()}
-
-
-def _is_held_twice(accounts: Likeness, client: str, other: str) -> bool:
-    """Strangers' accounts often share a name or a masked ending, so there only a number counts."""
-    return accounts is Likeness.NUMBER or client.casefold() == other.casefold()
 
 
 def _split(accounts: str) -> tuple[str, ...]:

@@ -9,7 +9,8 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.practice.attention import approve_finding, examine
 from roboadvisor.practice.samples import sample_practice
-from roboadvisor.practice.store import ConflictError, twins
+from roboadvisor.practice.store import ConflictError
+from roboadvisor.practice.twins import twins
 from tests.practice.households import (
     FIXED,
     MONDAY,

@@ -7,7 +7,7 @@ import pytest
 from roboadvisor.households.joining import joined
 from roboadvisor.households.matching import AccountIndex, Likeness, likeness
 from roboadvisor.households.positions import Account, Holdings
-from roboadvisor.practice.store import twins
+from roboadvisor.practice.twins import twins
 from roboadvisor.practice.update import update_from
 from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.readers.holdings.reader import read_holdings
@@ -96,7 +96,6 @@ def test_an_account_that_is_saved_twice(practice, known, given, how, other):
     ada = practice.add(on_the_model("Ada", known))
     practice.add(on_the_model(other, given))
     is_twice = bool(how) if other == "Ada" else how is NUMBER
-    assert practice.sharing_an_account(ada) == ([other] if is_twice else [])
     assert twins(practice.listed()).get(ada.id) == ([other] if is_twice else None)
 
 

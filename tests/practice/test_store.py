@@ -12,8 +12,9 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import read_client_file
-from roboadvisor.practice.store import ConflictError, Practice, twins
+from roboadvisor.practice.store import ConflictError, Practice
 from roboadvisor.practice.transfer import exported, import_client
+from roboadvisor.practice.twins import twins
 from roboadvisor.readers.prices.reader import read_price_file
 from tests.practice.households import approved, heavy_in_stocks, on_the_model
 

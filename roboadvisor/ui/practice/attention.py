@@ -12,7 +12,8 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
 from roboadvisor.practice.attention import Finding, approve_finding, examine
-from roboadvisor.practice.store import ConflictError, Listed, twins
+from roboadvisor.practice.store import ConflictError, Listed
+from roboadvisor.practice.twins import twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
 from roboadvisor.ui import loading, navigation, panels, widgets
