@@ -9,6 +9,7 @@ from roboadvisor.households.positions import CASH, Account
 from roboadvisor.households.settings import Dates, GlideStart, TaxYear, TradeRules, Treatment
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, UNTAXED, TaxSettings, settled_as
+from roboadvisor.tax.wash_sales import Dealing
 
 _NO_TAX_YEAR = TaxYear()
 
@@ -36,6 +37,7 @@ class Household:
     tax_year: TaxYear = _NO_TAX_YEAR
     glide_starts: tuple[GlideStart, ...] = ()
     own_mandates: Mapping[str, Mandate] = field(default_factory=dict)  # by account
+    purchases: tuple[Dealing, ...] = ()  # recent ones that no lot shows
 
     @cached_property
     def traded(self) -> list[Account]:

@@ -20,6 +20,7 @@ from roboadvisor.scenario.fields import (
     Settings,
 )
 from roboadvisor.scenario.messages import explain_within
+from roboadvisor.tax.wash_sales import Dealing
 
 Level = Annotated[int, Field(ge=LEVELS[0], le=LEVELS[-1])]
 # The settings of a goal that start with made-up values.
@@ -84,6 +85,7 @@ class Approved(NamedTuple):
 
     gains: float = 0.0
     loss_sales: tuple[LossSale, ...] = ()
+    purchases: tuple[Dealing, ...] = ()
 
 
 class TaxYear(ClientSettings):

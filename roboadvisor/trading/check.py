@@ -75,6 +75,9 @@ def _of_wash_sales(orders: Orders) -> Iterator[str]:
         if sale.term:  # no sale in a sheltered account undoes a purchase
             recent[sale.account, tracked_index(sale.symbol), sale.acquired] -= sale.shares
     staying = [lot for lot, shares in recent.items() if shares > _SHARES]
+    bought |= {
+        tracked_index(e.symbol) for e in household.purchases if (today - e.day).days <= _DAYS
+    }
     for sale in losses:
         own = sale.account, (fund := tracked_index(sale.symbol)), sale.acquired
         is_washed = fund in bought or any(lot[1] == fund and lot != own for lot in staying)

@@ -120,10 +120,10 @@ class AccountPool:
 
     @cached_property
     def _purchases_beside(self) -> list[Dealing]:
-        """The household's recent lots that these accounts do not trade."""
+        """The household's recent purchases that are not among these accounts' lots."""
         kept = {e.account.name: {own.position.name for own in e.kept} for e in self.valued}
         prices, since = self.rebalancer.price_list, self.rebalancer.today - timedelta(WASH_DAYS)
-        found = []
+        found = list(self.household.purchases)
         for account in self.household.accounts:
             for position in account.positions:
                 if account.name in kept and position.name not in kept[account.name]:

@@ -7,6 +7,7 @@ import pytest
 from roboadvisor import InputError
 from roboadvisor.households.positions import LossSale
 from roboadvisor.households.settings import TaxYear
+from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading import pipeline
 from roboadvisor.trading.check import require_sound
 from roboadvisor.trading.lot_sales import Order
@@ -72,6 +73,7 @@ def test_what_the_household_knew_and_the_orders_ignore_is_found(sound):
     tight = household.stated_taxes.model_copy(update={"gains_budget": 100.0})
     for changes, fault in (
         ({"accounts": (JOINT, IRA, recent)}, "VEA in Joint is a wash sale"),
+        ({"purchases": (Dealing("VEA", ago(30), 100.0),)}, "VEA in Joint is a wash sale"),
         ({"tax_year": TaxYear(loss_sales=[LossSale("VBTLX", ago(30))])}, "VBTLX is bought within"),
         ({"stated_taxes": tight}, "over the budget of 100.00"),
     ):
@@ -85,3 +87,9 @@ def test_orders_that_fail_do_not_leave_the_pipeline(monkeypatch):
     )
     with pytest.raises(InputError, match=r"withheld.*Joint is overdrawn"):
         advised(JOINT, IRA)
+
+
+@pytest.mark.parametrize(("days", "sold"), [(30, {"VTI"}), (31, {"VTI", "VEA"})])
+def test_a_purchase_that_no_lot_shows_holds_a_loss_back(sound, days, sold):
+    household = replace(sound.household, purchases=(Dealing("VEA", ago(days), 100.0),))
+    assert {sale.symbol for sale in pipeline.plan_orders(sound.context, household).sales} == sold
