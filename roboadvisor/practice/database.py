@@ -34,6 +34,9 @@ class Database:
             self._connection = sqlite3.connect(
                 path or ":memory:", timeout=20, isolation_level=None, check_same_thread=False
             )
+            self._connection.create_function(
+                "document", -1, lambda *w: packed(dict(zip(w[::2], w[1::2], strict=True)))
+            )
             try:
                 self._prepare(migrations)
             except BaseException:

@@ -41,4 +41,16 @@ MIGRATIONS: Sequence[Sequence[str]] = (
             PRIMARY KEY (kind, name)
         )""",
     ),
+    (
+        "CREATE TEMP TABLE old_events AS SELECT * FROM events",
+        "DROP TABLE events",
+        """CREATE TABLE events (
+            id INTEGER PRIMARY KEY,
+            entry INTEGER NOT NULL REFERENCES entries ON DELETE CASCADE,
+            document BLOB NOT NULL
+        )""",
+        "CREATE INDEX events_by_entry ON events (entry)",
+        "INSERT INTO events SELECT id, entry, document('made', made, 'kind', kind) FROM old_events",
+        "DROP TABLE old_events",
+    ),
 )

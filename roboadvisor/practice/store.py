@@ -131,20 +131,21 @@ class Practice:
     def record(
         self, key: str, since: date = date.min, known: Mapping[int, Recorded] | None = None
     ) -> list[Recorded]:
-        """The client's entries, the oldest first. The last is there whatever `since` is.
+        """The client's entries, the oldest first. They begin with the last one before `since`.
 
         Entries never change, so those that are `known` by their ids are not unpacked again.
         """
         events = defaultdict(list)
-        for entry, made, kind in self.database.rows(
-            """SELECT entry, events.made, kind FROM events JOIN entries ON entry = entries.id
+        for entry, document in self.database.rows(
+            """SELECT entry, events.document FROM events JOIN entries ON entry = entries.id
             WHERE client = ? ORDER BY events.id""",
             key,
         ):
-            events[entry].append(Event(made=made, kind=kind))
+            events[entry].append(Event.checked(self.database.unpacked(document)))
         rows = self.database.rows(
             """SELECT id, document FROM entries WHERE client = ?1
-            AND (made >= ?2 OR id = (SELECT max(id) FROM entries WHERE client = ?1)) ORDER BY id""",
+            AND (made >= ?2 OR id >= (SELECT max(id) FROM entries WHERE client = ?1 AND made < ?2))
+            ORDER BY id""",
             *(key, str(since)),
         )
         record = []
@@ -161,8 +162,11 @@ class Practice:
             self._next_revision(read)
             self._append(read.id, entry, ())
 
-    def note(self, entries: Iterable[int], kind: EventKind, made: datetime | None = None) -> None:
-        event = Event(made=made or now(), kind=kind)
+    def note(
+        self, entries: Iterable[int], event: Event | EventKind, made: datetime | None = None
+    ) -> None:
+        if isinstance(event, str):
+            event = Event(made=made or now(), kind=event)
         with self.database.transaction():
             for entry in entries:
                 self._note(entry, event)
@@ -188,8 +192,8 @@ class Practice:
 
     def _note(self, entry: int, event: Event) -> None:
         self.database.rows(
-            "INSERT INTO events (entry, made, kind) SELECT id, ?, ? FROM entries WHERE id = ?",
-            *(event.made.isoformat(), event.kind, entry),
+            "INSERT INTO events (entry, document) SELECT id, ? FROM entries WHERE id = ?",
+            *(packed(event.model_dump(exclude_none=True)), entry),
         )
 
 
