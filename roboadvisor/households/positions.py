@@ -1,6 +1,7 @@
 """Accounts and their positions, as they were stated."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -22,6 +23,10 @@ AccountType: TypeAlias = Literal["taxable", "tax-deferred", "tax-free"]
 Amount: TypeAlias = Annotated[float, Field(ge=-HUGE, le=HUGE)]
 Text: TypeAlias = Annotated[str, Field(max_length=LONGEST_TEXT)]
 Doubt: TypeAlias = Annotated[str, Field(max_length=MAX_DOUBT)]
+
+_MAY_BE_A_PLAN = re.compile(
+    r"\b(roth|ira|rollover|traditional|pension|retirement|annuity|isa|tax.?free)\b", re.IGNORECASE
+)
 
 ACCOUNT_TYPES: dict[AccountType, str] = {
     "taxable": "Taxable",
@@ -124,6 +129,13 @@ class Account:
     average_cost: bool | None = None  # whether its mutual funds are on it; None until it is said
     undated_long_term: bool | None = None  # of its lots that have no date; None until it is said
     only_lots: bool = False  # read from files of lots alone, so it may hold more than this
+    label: Text = ""  # what its file calls it beside the number in `name`, such as "Rollover IRA"
+    for_a_child: bool = False  # a 529 or a custodial account, which no retirement can spend
+
+    @property
+    def title(self) -> str:
+        """What a person calls it. Orders and files of settings go by `name`."""
+        return self.name if self.label in self.name else f"{self.label} {self.name}"
 
     @property
     def lot_doubt(self) -> str:
@@ -169,7 +181,18 @@ def cash_held(account: Account) -> float:
 
 
 def assumed_types(accounts: Iterable[Account]) -> list[str]:
-    """A notice of the accounts that only their names make sheltered, until someone states it."""
-    unstated = (each for each in accounts if not each.type_stated)
-    guessed = [f"{each.name} is {each.type}" for each in unstated if each.type != "taxable"]
-    return [f"No type is stated, so it is assumed that {listing(guessed)}."] if guessed else []
+    """Notices of what was taken from the accounts' names, until someone states it."""
+    sheltered, taxed, apart = [], [], []
+    for each in accounts:
+        if each.for_a_child and each.left_out:
+            apart.append(each.title)
+        elif not each.type_stated and each.type != "taxable":
+            sheltered.append(f"{each.title} is {each.type}")
+        elif not each.type_stated and _MAY_BE_A_PLAN.search(each.title):
+            taxed.append(each.title)
+    notices = {
+        "No type is stated, so it is assumed that {}.": sheltered,
+        "Taken as taxable until a type is stated, since the name proves no plan: {}.": taxed,
+        "Left out of the trades, as money for a child or for college: {}.": apart,
+    }
+    return [notice.format(listing(names)) for notice, names in notices.items() if names]
