@@ -19,8 +19,8 @@ from roboadvisor.report.trades import trades_csv
 from roboadvisor.trading.book import advise_book
 from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.pipeline import plan_orders
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalancer import PricingContext
-from roboadvisor.trading.valuation import PriceList
 
 ACCOUNTS = 10_000
 SCENARIO = Scenario(eta=0.001, delta=0.1, horizon=7)

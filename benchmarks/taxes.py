@@ -16,8 +16,8 @@ from roboadvisor.trading.book import advise_book
 from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.notices import household_notices
 from roboadvisor.trading.pipeline import plan_orders
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalancer import PricingContext
-from roboadvisor.trading.valuation import PriceList
 
 HOUSEHOLDS, LOTS = 1_000, 200
 SCENARIO = Scenario(tax="aware", ordinary_rate=0.32, gains_budget=20_000, harvest=True, cost=0.0005)

@@ -15,7 +15,8 @@ from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario.portfolios import CLIENTS_HOLDINGS, MAX_FUNDS, Portfolio, read_weights
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.trading.valuation import PriceList
+from roboadvisor.trading.price_list import PriceList
+from roboadvisor.trading.valuation import value_account
 
 LEAST_COVERED = 0.5
 
@@ -84,7 +85,7 @@ def _values(client: Client, price_list: PriceList) -> tuple[dict[str, float], fl
     for account in client.accounts:
         if account.doubt:
             raise InputError(f"The positions of {account.name} are in doubt; check them first.")
-        valued = price_list.value(account, {})
+        valued = value_account(price_list, account, {})
         cash += valued.cash
         for symbol, value in zip(price_list.symbols, valued.values, strict=True):
             values[symbol] += value

@@ -9,7 +9,7 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
 from roboadvisor.households.settings import Treatment
-from roboadvisor.trading.valuation import PriceList
+from roboadvisor.trading.price_list import PriceList
 
 _ANSWERS = {"aim": 3, "loss": 2, "fall": 3, "experience": 3}
 _ANSWERS |= {"horizon": 3, "reliance": 1, "income": 3, "reserve": 2}

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from roboadvisor.households.positions import CASH, Position
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.rates import tax_on
-from roboadvisor.trading.valuation import PriceList, Valuation
+from roboadvisor.trading.price_list import PriceList
+from roboadvisor.trading.valuation import Valuation
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,11 @@ from roboadvisor.tax.lots import NO_DATE, Lots
 from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
 from roboadvisor.trading.cash import cash_plan
 from roboadvisor.trading.mandate import suits_municipal_bonds
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
 from roboadvisor.trading.securities import SecurityTable
-from roboadvisor.trading.valuation import PriceList, Valuation, ValuedPosition
+from roboadvisor.trading.valuation import Valuation, ValuedPosition, value_account
 
 
 def model_type(prices: Prices, household: Household, account: Account) -> AccountType:
@@ -162,7 +163,7 @@ def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment
     with naming(account.name):
         if account.doubt:
             raise InputError(account.doubt, "accounts")
-        return prices.value(account, choices)
+        return value_account(prices, account, choices)
 
 
 def _tax_lots(position: ValuedPosition, today: date) -> list[tuple[float, float, int, bool]]:

@@ -25,8 +25,8 @@ from roboadvisor.scenario.portfolios import refuse_a_slip, total_notice
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED
 from roboadvisor.trading.decide import Decider, Pace
 from roboadvisor.trading.mandate import at_level, latest_market, unsuitable, within_limits
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import Security
-from roboadvisor.trading.valuation import PriceList
 
 
 class PricingContext:

@@ -12,7 +12,7 @@ from roboadvisor.market.prices import spelling
 from roboadvisor.trading.rebalance_input import NO_FUND, Security
 from roboadvisor.trading.rebalancer import Rebalancer
 from roboadvisor.trading.unmodelled import suggestion
-from roboadvisor.trading.valuation import Caution, Valuation, ValuedPosition
+from roboadvisor.trading.valuation import Caution, Valuation, ValuedPosition, older_close
 
 
 class SecurityTable:
@@ -105,11 +105,11 @@ class SecurityTable:
         for named in (self._named[buyer], *self._named):
             if spelling(symbol) in named:
                 return named[spelling(symbol)]
-        if (quote := self._prices.quote(symbol := symbol.upper())) is None:
+        if (close := self._prices.quote(symbol := symbol.upper())) is None:
             return None
-        price, caution = quote
-        self.cautions |= {symbol: caution} if caution else {}
-        return self._security(symbol, price, fund)
+        if close.day.date() != self._prices.day:
+            self.cautions[symbol] = older_close(symbol, close.day.date())
+        return self._security(symbol, close.price, fund)
 
     def _security(self, symbol: str, price: float, fund: int) -> int:
         if self._prices.asset(symbol) == fund:

@@ -16,7 +16,8 @@ from roboadvisor.planning.valuations import unmodelled_holdings
 from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.editors import choices_table, positions_table
-from roboadvisor.trading.valuation import PriceList
+from roboadvisor.trading.price_list import PriceList
+from roboadvisor.trading.valuation import unmodelled_in, value_account
 from tests.client_files import client_from_toml
 
 HELD = read_typed("BRK.B 10 $4,000\nCash $500")
@@ -99,8 +100,8 @@ def test_a_choice_that_stops_its_account_can_still_be_changed(consult, prices, t
     price_list = PriceList(loaded, consult().market)
     [account], choices = read_typed("VOO 1 $600").accounts, {"VOO": Treatment(action="sell")}
     with pytest.raises(InputError, match="another security"):
-        price_list.value(account, choices)
-    assert [each.action for each in price_list.unmodelled([account], choices)] == ["sell"]
+        value_account(price_list, account, choices)
+    assert [each.action for each in unmodelled_in(price_list, [account], choices)] == ["sell"]
 
 
 @pytest.mark.parametrize(
