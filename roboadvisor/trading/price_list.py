@@ -102,9 +102,8 @@ class PriceList:
         if close is None or not position.quantity:
             return None
         is_older = stated_on is None or stated_on > close.day.date()
-        return (
-            None if self._has_stopped(close) and is_older and position.value is not None else close
-        )
+        is_outdated = is_older and self._has_stopped(close)
+        return None if is_outdated and position.value is not None else close
 
     def _has_stopped(self, close: Close) -> bool:
         return (self.day - close.day.date()).days > STALE_AFTER_DAYS

@@ -158,12 +158,11 @@ def value_account(
             valued.positions[asset].append(ValuedPosition(*held))
     for name, rows in others.items():
         position, choice = _merged(rows), prices.choice(name, choices)
-        close, is_kept = (
-            prices.close_of(position, account.as_of),
-            not choice or choice.action == "keep",
-        )
+        close = prices.close_of(position, account.as_of)
+        is_kept = choice is None or choice.action == "keep"
         if is_kept and close and any(split_of(row, close, account.as_of) for row in rows):
             close = None  # a split leaves its stated value right, and no order rests on its shares
+            valued.notices.append(f"{name} may have split, so it counts at its stated value.")
         far += [said for row in rows for said in _far_from(close, row, account)]
         _sort_in(prices, valued, position, close, choice)
     valued.notices += _notices(far, unsized, valued.cash)

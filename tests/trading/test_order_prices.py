@@ -191,7 +191,7 @@ def test_a_stated_type_outlasts_a_guess_in_another_upload(known, new, kind):
 
 def test_a_close_that_cannot_be_the_holdings_stops_its_sale(prices, today):
     loaded = with_series(prices, "VOO", 60.0)
-    with pytest.raises(InputError, match=r"626\.81 a share and its close is 60\.00"):
+    with pytest.raises(InputError, match=r"626\.81 a share and its close of .* is 60\.00"):
         advised(loaded, today)
     assert advised(loaded, today, choices={}).valued.kept[0].value == 313_405
 

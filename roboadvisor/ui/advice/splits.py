@@ -16,6 +16,7 @@ from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _AT_ONCE = 5
+_FEWEST = 1e-6  # shares
 
 
 def questions(inputs: ClientInputs, account: Account) -> None:
@@ -54,8 +55,7 @@ def _question(account: Account, split: Split) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label, box = plain(f"Shares of {position.name[:20]} held now"), f"{key}_shares"
-        st.number_input(
-            label, 1e-6, value=max(split.shares, 1e-6), step=1.0, format="%.10g", key=box, width=240
-        )
+        shares = max(split.shares, _FEWEST)
+        st.number_input(label, _FEWEST, None, shares, 1.0, "%.10g", key=box, width=240)
         st.button("Use these shares", key=f"{key}_use", on_click=partial(confirm, box))
     widgets.refusal(key)
