@@ -39,6 +39,7 @@ def bare_household(inputs: ClientInputs) -> Household:
         client.choices,
         client.tax_year.with_approved(inputs.approved, inputs.today.year),
         client.course.glide_starts,
+        purchases=inputs.approved.purchases,
     )
 
 

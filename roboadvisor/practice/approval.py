@@ -1,8 +1,9 @@
 """A saved client's advice: planned with their record, and approved into it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
@@ -13,16 +14,10 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save
 from roboadvisor.practice import fills
-from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
+from roboadvisor.practice.record import Event, Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
-from roboadvisor.practice.twins import twins
+from roboadvisor.practice.twins import held_twice, twins_of
 from roboadvisor.scenario import Scope
-
-CHANGED = (
-    "The client has been changed since these orders were approved, so they are not exported. If "
-    "they were placed, bring newer holdings; if not, say so on the client's page."
-)
-_RECENT = timedelta(21)  # a monthly deposit may well buy the same shares again
 
 
 def inputs_with_record(
@@ -33,9 +28,8 @@ def inputs_with_record(
     Until the holdings show the last orders, the same inputs plan those very orders again. They
     must not then be counted against themselves.
     """
-    waiting = fills.outstanding(record, client)
-    if waiting and not has_changed(waiting, client):
-        record = [each for each in record if each is not waiting]
+    if (waiting := fills.open_entry(record, client)) and not has_changed(waiting, client):
+        record = record[:-1]
     return ClientInputs(client, prices, today, fills.approved(record, client, today))
 
 
@@ -44,27 +38,26 @@ def has_changed(recorded: Recorded, client: Client) -> bool:
     return _basis_of_orders(recorded.client) != _basis_of_orders(client)
 
 
-def require_nothing_outstanding(record: Sequence[Recorded], client: Client) -> None:
+def require_nothing_open(record: Sequence[Recorded], client: Client) -> None:
     """Orders that are planned from holdings which lack the last ones would repeat them."""
-    if waiting := fills.outstanding(record, client):
-        raise InputError(awaiting_holdings(waiting, client), "approval")
+    if waiting := fills.open_entry(record, client):
+        raise InputError(still_open(waiting, client), "approval")
 
 
-def awaiting_holdings(waiting: Recorded, client: Client) -> str:
+def still_open(waiting: Recorded, client: Client) -> str:
     own = fills.fills(waiting, client.accounts)
-    accounts = dict.fromkeys(each.order.account for each in own if each.status == "waiting")
+    accounts = dict.fromkeys(each.order.account for each in own if each.status == "open")
     return (
-        f"The orders approved on {long_date(waiting.entry.day)} are taken as placed, and the "
-        f"holdings of {listing(accounts, most=4)} do not show them yet; bring newer ones, or say "
-        "that they were not placed."
+        f"Orders that were approved on {long_date(waiting.entry.day)} are still open in "
+        f"{listing(accounts, most=4)}; bring holdings that show them, or cancel them."
     )
 
 
 def require_no_other_orders(record: Sequence[Recorded], inputs: ClientInputs) -> None:
-    """Lets a proposal list the outstanding orders again, but no others."""
-    waiting = fills.outstanding(record, inputs.client)
+    """Lets a proposal list the open orders again, but no others."""
+    waiting = fills.open_entry(record, inputs.client)
     if waiting and not are_the_same(waiting.entry.orders, orders_of(client_orders(inputs))):
-        require_nothing_outstanding(record, inputs.client)
+        require_nothing_open(record, inputs.client)
 
 
 def approve(
@@ -79,36 +72,48 @@ def approve(
         raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
     if saved.archived:
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
-    entry = entry_for(inputs, reason, made or now())
     with practice.database.transaction():
-        if others := twins(practice.listed()).get(saved.id):
-            raise InputError(held_twice(others))
-        require_nothing_outstanding(practice.record(saved.id, inputs.today), saved.client)
+        if found := twins_of(practice, saved):
+            raise InputError(held_twice(found))
+        require_nothing_open(practice.record(saved.id, inputs.today), saved.client)
+        entry = entry_for(inputs, reason, made or now())
         if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders
             saved = practice.save(saved, client_to_save(inputs))
         practice.enter(saved, entry)
 
 
-def earlier_exports(record: Sequence[Recorded], recorded: Recorded) -> list[datetime]:
-    """When this entry's orders were exported, or the very same ones of a recent entry."""
-    recent = (each for each in record if recorded.entry.day - each.entry.day <= _RECENT)
-    same = (each for each in recent if are_the_same(each.entry.orders, recorded.entry.orders))
-    return sorted(made for each in same for made in each.exports)
+def cancel(
+    practice: Practice, saved: SavedClient, seen: Recorded, made: datetime | None = None
+) -> None:
+    """Ends the open orders, unless they have been exported since they were `seen`."""
+    with practice.database.transaction():
+        require_as_seen(practice, saved, seen)
+        practice.note([seen.id], Event(made=made or now(), kind="not placed"))
 
 
-def held_twice(others: Sequence[str]) -> str:
-    return (
-        f"An account is also saved under {listing(others, most=3)}, and would be traded twice; "
-        "remove it from one, or archive one."
-    )
+def reopen(practice: Practice, saved: SavedClient, seen: Recorded) -> None:
+    """Takes a cancellation back."""
+    with practice.database.transaction():
+        require_as_seen(practice, saved, seen)
+        practice.note([seen.id], Event(made=now(), kind="placed"))
+
+
+def require_as_seen(practice: Practice, saved: SavedClient, seen: Recorded) -> None:
+    """Refuses a click on orders that another tab has exported, cancelled or replaced."""
+    last = practice.record(saved.id, date.max)[-1]
+    if last.id == seen.id and last.exports != seen.exports:
+        when = f"{long_date(last.exports[-1])} at {last.exports[-1]:%H:%M}"
+        raise ConflictError(f"The orders of {saved.name} were exported on {when}, in another tab.")
+    if (last.id, last.cancelled_on) != (seen.id, seen.cancelled_on):
+        raise ConflictError(f"The orders of {saved.name} have changed in another tab; look again.")
 
 
 def _basis_of_orders(client: Client) -> tuple[object, ...]:
     """Without the prices, and without what only a proposal shows."""
-    accounts = [
-        replace(a, as_of=None, positions=tuple(map(_without_price, a.positions)))
+    accounts = {
+        a.name: (replace(a, as_of=None, positions=()), Counter(map(_without_price, a.positions)))
         for a in client.accounts
-    ]
+    }
     own = [getattr(client, name) for name in Client.names_in(Scope.ORDERS)]
     # The bearable loss limits a level that was answered, and retirement dates a lifecycle or glide.
     limit = None if client.override else (bearable_loss(client.answers), client.assumptions)
@@ -118,4 +123,5 @@ def _basis_of_orders(client: Client) -> tuple[object, ...]:
 
 
 def _without_price(position: Position) -> Position:
-    return Position(position.name, position.quantity, None if position.quantity else position.value)
+    value = None if position.quantity else position.value
+    return replace(position, symbol=position.name, value=value, description="")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
@@ -12,22 +12,17 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, trade_warnings
 from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import (
-    CHANGED,
-    approve,
-    awaiting_holdings,
-    earlier_exports,
-    has_changed,
-    held_twice,
-    inputs_with_record,
-)
+from roboadvisor.practice.approval import approve, inputs_with_record, still_open
+from roboadvisor.practice.exporting import OpenOrders, open_orders, why_withheld
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
+from roboadvisor.practice.twins import Twin, held_twice
 from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.valuation import STALE_AFTER_DAYS
 
 REVIEW_AFTER = timedelta(365)
+OPEN = "open orders"
 
 PricesFor = Callable[[Client], Prices]
 
@@ -49,8 +44,8 @@ class Finding:
     name: str
     reasons: tuple[str, ...] = ()
     problem: str = ""  # why it has no plan
-    waiting: Recorded | None = None  # approved orders that the holdings do not show yet
-    exports: tuple[datetime, ...] = ()  # of those orders, or of the same ones
+    waiting: OpenOrders | None = None  # that can be exported
+    twins: tuple[Twin, ...] = ()
     orders: tuple[ApprovedOrder, ...] = ()
     value: float | None = None
     drift: float | None = None
@@ -72,28 +67,25 @@ def examine(
     listed: Listed,
     prices_for: PricesFor,
     today: date,
-    twins: Sequence[str] = (),
+    twins: Sequence[Twin] = (),
 ) -> Finding:
-    """Plans one household. `twins` name the other clients who have one of its accounts."""
+    """Plans one household, unless it has open orders or an account may be another's."""
     try:
         saved = practice.load(listed.id)
         record = practice.record(listed.id, fills.bears_on_tax_since(today))
     except InputError as error:  # one client who cannot be read must not stop the others
-        return Finding(listed.id, listed.revision, listed.name, problem=str(error))
+        return Finding(listed.id, listed.revision, listed.name, (), str(error), twins=tuple(twins))
     who = saved.id, saved.revision, saved.name
     reminders = tuple(_reminders(saved, record, today))
     if twins:
-        return Finding(*who, reminders, held_twice(twins))
-    if waiting := fills.outstanding(record, saved.client):
-        awaited = awaiting_holdings(waiting, saved.client)
-        if fills.is_any_shown(fills.fills(waiting, saved.client.accounts)):
-            return Finding(*who, ("old holdings",), awaited)
-        if has_changed(waiting, saved.client):
-            return Finding(*who, ("changed since the approval",), CHANGED)
-        found = Finding(*who, waiting=waiting, exports=tuple(earlier_exports(record, waiting)))
-        if (today - waiting.entry.day).days <= STALE_AFTER_DAYS:
+        return Finding(*who, reminders, held_twice(twins), twins=tuple(twins))
+    if waiting := fills.open_entry(record, saved.client):
+        if problem := why_withheld(waiting, saved.client):
+            return Finding(*who, (OPEN,), problem)
+        found = Finding(*who, waiting=open_orders(saved.id, saved.name, record, saved.client))
+        if (today - waiting.last_sent).days <= STALE_AFTER_DAYS:
             return found
-        return replace(found, reasons=("old holdings",), problem=awaited)
+        return replace(found, reasons=(OPEN,), problem=still_open(waiting, saved.client))
     priced = None
     try:
         inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from importlib.metadata import version
+from itertools import accumulate
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AwareDatetime, Field
@@ -15,6 +16,7 @@ from pydantic import AwareDatetime, Field
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
+from roboadvisor.households.positions import SHARE_NOISE
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save, trade_warnings
@@ -26,7 +28,7 @@ from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.orders import Orders
 
-EventKind: TypeAlias = Literal["exported", "not placed", "placed"]
+EventKind: TypeAlias = Literal["exported", "shown", "not placed", "placed"]
 Number: TypeAlias = Annotated[float, Field(allow_inf_nan=False)]
 Positive: TypeAlias = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -41,6 +43,12 @@ class ApprovedLot(Settings):
     tax: Number | None = None  # where it was ignored
     harvested: bool = False
     disallowed: Number = 0.0
+
+    def part(self, shares: float) -> Self:
+        """The sale of so many of its shares."""
+        money = {name: getattr(self, name) for name in ("amount", "cost", "gain", "disallowed")}
+        scaled = {name: each and each * shares / self.shares for name, each in money.items()}
+        return self.model_copy(update=scaled | {"shares": shares})
 
 
 class ApprovedOrder(Settings):
@@ -62,6 +70,15 @@ class ApprovedOrder(Settings):
         sales = (LotSale(self.account, self.symbol, price=self.price, **dict(e)) for e in self.lots)
         pairs = zip(sales, self.lots, strict=True)
         return [sale._replace(tax=math.nan) if lot.tax is None else sale for sale, lot in pairs]
+
+    def lots_between(self, start: float, end: float) -> list[ApprovedLot]:
+        """The sales from one number of its shares to another. Lots go in the order listed."""
+        edges = list(accumulate((lot.shares for lot in self.lots), initial=0.0))
+        spans = list(zip(self.lots, edges, edges[1:], strict=False))
+        if spans:  # a mutual fund is sold by amount, which may take more shares than were planned
+            spans.append((self.lots[-1], edges[-1], math.inf))
+        parts = ((lot, min(end, high) - max(start, low)) for lot, low, high in spans)
+        return [lot.part(shares) for lot, shares in parts if shares > SHARE_NOISE]
 
 
 class Standing(Settings):
@@ -99,6 +116,8 @@ class Event(ClientSettings):
 
     made: AwareDatetime
     kind: EventKind
+    orders: tuple[int, ...] = ()  # the places of those that holdings have shown
+    day: Day | None = None  # of those holdings
 
 
 @dataclass(frozen=True)
@@ -121,7 +140,7 @@ class Recorded:
         return recorded
 
     def as_table(self) -> dict[str, Any]:
-        events = [event.model_dump() for event in self.events]
+        events = [event.model_dump(exclude_defaults=True) for event in self.events]
         return self.entry.model_dump(exclude_none=True) | {"events": events}
 
     @cached_property
@@ -134,10 +153,19 @@ class Recorded:
         return [event.made for event in self.events if event.kind == "exported"]
 
     @property
-    def is_not_placed(self) -> bool:
-        """Whether the advisor's last word is that its orders were not placed."""
-        said = [event.kind for event in self.events if event.kind != "exported"]
-        return said[-1:] == ["not placed"]
+    def last_sent(self) -> date:
+        """The day of the last export or, since orders can be placed by hand, of the approval."""
+        return max([self.entry.day, *(made.date() for made in self.exports)])
+
+    @property
+    def cancelled_on(self) -> date | None:
+        """When the advisor cancelled what had not been filled, unless they took that back."""
+        said = [event for event in self.events if event.kind in ("not placed", "placed")]
+        return said[-1].made.date() if said and said[-1].kind == "not placed" else None
+
+    def shown_on(self, place: int) -> date | None:
+        """The day of the holdings that last showed more of this order."""
+        return next((event.day for event in reversed(self.events) if place in event.orders), None)
 
 
 def now() -> datetime:

@@ -1,7 +1,7 @@
 """One export from the custodian, set against the saved accounts by their numbers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -13,14 +13,8 @@ from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
 from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
-from roboadvisor.practice.store import Listed, Practice, SavedClient
-
-
-class Owned(NamedTuple):
-    """A saved account."""
-
-    client: Listed
-    name: str
+from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.twins import Owned
 
 
 class AccountChange(NamedTuple):
@@ -35,7 +29,8 @@ class Update:
 
     clients: list[tuple[SavedClient, Client]] = field(default_factory=list)  # before, and after
     matched: list[AccountChange] = field(default_factory=list)
-    new: list[Account] = field(default_factory=list)  # that no client has
+    new: list[Account] = field(default_factory=list)  # that no client has, or is given
+    given: Mapping[str, str] = field(default_factory=dict)  # by a new account, its client's id
     missing: list[Owned] = field(default_factory=list)
     problems: dict[str, str] = field(default_factory=dict)  # by an account that is not updated
     notices: list[str] = field(default_factory=list)
@@ -52,11 +47,16 @@ def update_from(
     export: Holdings,
     today: date,
     on_progress: Callable[[int, int], None] | None = None,
+    given: Mapping[str, str] | None = None,
 ) -> Update:
-    everyone = [Owned(each, name) for each in practice.listed() for name in each.accounts]
+    """`given` has the id of the client to whom the advisor gives each new account."""
+    clients = practice.listed()
+    everyone = [Owned(each, name) for each in clients for name in each.accounts]
+    active = {each.id for each in clients if not each.archived}
+    given = {name: key for name, key in (given or {}).items() if key in active}
     names = [*(account.name for account in export.accounts), *export.problems]
     owners = _owners(names, everyone)
-    update = Update(problems=dict(export.problems), notices=list(export.notices))
+    update = Update(problems=dict(export.problems), notices=list(export.notices), given=given)
     claims = Counter(owner for found in owners.values() for owner in found)
     update.missing = [each for each in everyone if not (claims[each] or each.client.archived)]
     by_client = defaultdict(list)
@@ -65,7 +65,9 @@ def update_from(
             update.problems[account.name] = (
                 "The file names no account; add a column “account”, or use the client's own page."
             )
-        elif not (found := owners[account.name]):
+        elif not (found := owners[account.name]) and account.name in given:
+            by_client[given[account.name]].append(account)
+        elif not found:
             update.new.append(account)
         elif problem := _doubt(found, claims):
             update.problems[account.name] = problem
@@ -80,15 +82,6 @@ def update_from(
             on_progress(done, len(by_client))
         _add_client(update, practice, key, accounts, today)
     return update
-
-
-def add_account(practice: Practice, key: str, account: Account, today: date) -> None:
-    """Gives a client an account that is new in the export."""
-    saved = practice.load(key)
-    if saved.client.sample:
-        raise InputError(f"{saved.name} is made up; give the account to a client of your own.")
-    holdings = Holdings((replace(account, as_of=account.as_of or today),))
-    practice.save(saved, saved.client.with_holdings(holdings), today)
 
 
 def _owners(names: Iterable[str], everyone: Sequence[Owned]) -> dict[str, list[Owned]]:
@@ -123,7 +116,10 @@ def _add_client(
     # A made-up client stays one, and keeps their made-up answers.
     client = saved.client.model_copy(update={"sample": False})
     for account in accounts:
-        known = before[account.name].as_of
+        if account.name not in before and saved.client.sample:
+            update.problems[account.name] = f"{saved.name} is made up; give it to a real client."
+            continue
+        known = before.setdefault(account.name, Account(account.name)).as_of
         if account.doubt and not account.positions:
             client = client.with_account(account.name, doubt=account.doubt)
             continue
@@ -138,7 +134,7 @@ def _add_client(
     record = practice.record(key, bears_on_tax_since(today))
     try:
         if usable:
-            client = with_newer_holdings(client, Holdings(tuple(usable)), record)
+            client = with_newer_holdings(client, Holdings(tuple(usable)), record, today)
     except InputError as error:
         update.problems |= {account.name: str(error) for account in usable}
         return

@@ -8,7 +8,7 @@ import pandas as pd
 from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
 from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
 from roboadvisor.market.prices import Source
-from roboadvisor.practice.attention import Finding, Priced
+from roboadvisor.practice.attention import OPEN, Finding, Priced
 from roboadvisor.practice.store import Listed
 from roboadvisor.practice.update import AccountChange, Update
 from roboadvisor.report.exports import rows_to_csv
@@ -115,7 +115,7 @@ def attention_table(due: Sequence[Finding]) -> pd.DataFrame:
 
 
 def why(finding: Finding) -> str:
-    problem = "cannot be planned" if finding.problem else ""
+    problem = "cannot be planned" if finding.problem and OPEN not in finding.reasons else ""
     check = "an order to check first" if any(order.cautions for order in finding.orders) else ""
     return joined(problem, *finding.reasons, check, by="; ").capitalize()
 
@@ -130,7 +130,7 @@ def everyone_else(findings: Sequence[Finding]) -> str:
 def _what_changed(change: AccountChange) -> str:
     before, after = shares_held(change.before), shares_held(change.after)
     names = {each.identity: each.name for each in change.before.positions + change.after.positions}
-    found = []
+    found = [] if change.before.positions else ["a new account"]
     for identity in {**before, **after}:
         old, new = before.get(identity, 0.0), after.get(identity, 0.0)
         if abs(new - old) > SHARE_NOISE:

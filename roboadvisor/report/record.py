@@ -25,14 +25,7 @@ from roboadvisor.tax.wash_sales import WASH_DAYS
 NOT_A_RETURN = (
     "The change in value is not a return: it includes money and accounts that came or went."
 )
-_STATUS = {
-    "waiting": "Awaits newer holdings",
-    "filled": "Appears filled",
-    "partly filled": "Appears partly filled",
-    "not filled": "Appears not filled",
-    "not placed": "Not placed",
-    "account gone": "The account is gone",
-}
+_EVENTS = {"exported": "Exported", "not placed": "Cancelled", "placed": "Reopened"}
 
 
 def moment(made: datetime) -> str:
@@ -72,7 +65,7 @@ def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame
 
 def fills_table(fills: Sequence[Fill], currency: str) -> pd.DataFrame:
     table = orders_table([each.order for each in fills], currency)
-    table.insert(1, "Status", [_STATUS[each.status] for each in fills])  # in view on a phone
+    table.insert(1, "Status", list(map(_status, fills)))  # in view on a phone
     return table
 
 
@@ -118,7 +111,7 @@ def entry_sentence(recorded: Recorded) -> str:
     if entry.orders and entry.tax is not None:
         gain, tax = (figure(each, "money", entry.currency) for each in (entry.gain, entry.tax))
         said.append(f"The net gain was put at {gain}, and the tax at {tax}.")
-    said += [f"{each.kind.capitalize()}: {moment(each.made)}." for each in recorded.events]
+    said += [f"{_EVENTS[e.kind]}: {moment(e.made)}." for e in recorded.events if e.kind in _EVENTS]
     return " ".join(said)
 
 
@@ -138,9 +131,18 @@ def approved_sentence(approved: Approved, currency: str) -> str:
 
 def repeat_warning(name: str, exports: Sequence[datetime]) -> str:
     return (
-        f"{name}: the same orders were exported on {listing(map(moment, exports), most=3)}. "
-        "Make sure that they are placed only once."
+        f"{name}: orders like these were exported on {listing(map(moment, exports), most=3)}, "
+        "and not filled in full. Make sure that the broker no longer has them."
     )
+
+
+def _status(fill: Fill) -> str:
+    if fill.status == "filled":
+        return "Appears filled"
+    if not fill.share:
+        return fill.status.capitalize()
+    part = f"{max(fill.share, 0.01):.0%} filled"
+    return f"Open, {part}" if fill.status == "open" else f"Appears {part}"
 
 
 def _typeset(change: str) -> str:

@@ -25,6 +25,10 @@ from roboadvisor.trading.valuation import Caution
 ORDER_COLUMNS = ("account", *Order._fields)
 LOT_COLUMNS = (*ORDER_COLUMNS, "acquired", "cost", "gain", "term", "tax")
 NO_TAXES = "Taxes are not considered: a sale in a taxable account may realise a gain."
+NO_RECORD = (
+    "A book from files keeps no record. Nothing stops these orders from being sent twice, or a "
+    "fund that they sell at a loss from being bought back; saved clients have that protection."
+)
 NO_TRADE = "No trade needed."
 _SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
 _STEPS_SHOWN = 6
@@ -193,6 +197,8 @@ def book_remarks(book: Book, scenario: Scenario) -> list[str]:
         )
     currency = book.market.source.currency
     remarks += [f"{h.name}: {households.household_sentence(h, currency)}" for h in book.households]
+    if any(outcome.orders for outcome in book.outcomes):
+        remarks.append(NO_RECORD)
     return [*remarks, book_summary(book), *tax_remarks(book)]
 
 

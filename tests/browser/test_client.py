@@ -44,7 +44,8 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     click(page, "Next: Current against proposed")
     assert "Early 2020" in main_text(page)
     click(page, "Next: Trades")
-    orders = pd.read_csv(download(page, "Download (CSV)"))
+    assert "Export" not in main_text(page)
+    orders = exported(page)
     assert orders.iloc[0][["symbol", "action", "price"]].tolist() == ["VOO", "sell", 600]
     assert "AAPL" not in orders.symbol.tolist()
 
@@ -73,9 +74,17 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     assert figures(other) == before
 
 
-def sales(page):
-    orders = pd.read_csv(download(page, "Download (CSV)"))
-    return orders.query("action == 'sell'")[["symbol", "amount"]].values.tolist()
+def exported(page):
+    click(page, "Approve these orders")
+    orders = pd.read_csv(download(page, re.compile(r"Export \d+ orders")))
+    settle(page)
+    return orders
+
+
+def shown(page, action):
+    """Each order's symbol and amount, as the page lists them."""
+    found = re.findall(rf"^{action} (\S+)\s+\S+\s+\S+\s+\$([\d,.]+)", main_text(page), re.M)
+    return [[symbol, float(amount.replace(",", ""))] for symbol, amount in found]
 
 
 def rename_first_holding(page, grid, symbol):
@@ -147,7 +156,7 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     edit_cell(page, grids.last, 2, 0, "Sell")
     expect(grids.last.locator("td[aria-colindex='4']")).to_have_text(["true", "false"])
     step(page, "Trades")
-    assert sales(page) == [["MSFT", 4000]]
+    assert shown(page, "Sell") == [["MSFT", 4000]]
 
     step(page, "Holdings")
     rename_first_holding(page, grids.first, "MSFT")
@@ -158,7 +167,7 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     for name in ("Proposal", "Trades"):
         step(page, name)
         assert "An edit of the positions is not in effect yet" in main_text(page)
-        assert "Download" not in main_text(page)
+        assert not re.search("Download|Approve", main_text(page))
     click(page, "Go to Holdings")
     rename_first_holding(page, grids.first, "IBM")
     assert "$10,300, and the model covers 97.1%. $300 is kept as it is: IBM" in main_text(page)
@@ -166,7 +175,7 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     rename_first_holding(page, grids.first, "MSFT")
     click(page, "Sample client")
     step(page, "Trades")
-    assert ["OLDFUND", 15_188.5] in sales(page)
+    assert ["OLDFUND", 15_188.5] in shown(page, "Sell")
 
 
 def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, server):
@@ -228,7 +237,7 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     step(page, "Trades")
     assert "The holdings of Joint are from 2021-01-15" in main_text(page)
     assert "The export's price, of 15 Jan 2021" in main_text(page)
-    sale = pd.read_csv(download(page, "Download (CSV)")).iloc[0].tolist()
+    sale = exported(page).iloc[0].tolist()
     assert sale == [
         "Joint",
         "VOO",
@@ -264,8 +273,18 @@ def test_an_edit_that_ends_with_the_next_click_counts(visit, server):
     page.locator("#portal input").fill("70000")
     step(page, "Trades")
     page.get_by_role("spinbutton", name="Deposit").fill("30000")
-    orders = pd.read_csv(download(page, "Download (CSV)"))
-    assert 99_000 < orders.amount.sum() <= 100_000
+    click(page, "Approve these orders")
+    assert "look again" in main_text(page)  # nobody has seen the orders with the deposit
+    assert 99_000 < sum(amount for _, amount in shown(page, "Buy")) <= 100_000
+
+    click(page, "Approve these orders")
+    page.get_by_role("spinbutton", name="Deposit").fill("10000")
+    files = []
+    page.once("download", files.append)
+    click(page, re.compile(r"Export \d+ orders"))
+    assert "has been changed since these orders were approved" in main_text(page)
+    page.remove_listener("download", files.append)
+    assert files == []
 
 
 def test_a_household_reaches_its_risk_within_its_limits_and_its_budget(visit, server, table):
@@ -289,7 +308,7 @@ def test_a_household_reaches_its_risk_within_its_limits_and_its_budget(visit, se
 
     nudge(page, "Gains budget", "Home")
     assert figures(page)[0] == "$0"
-    orders = pd.read_csv(download(page, "With the lots"))
+    orders = exported(page)
     assert orders[["account", "action", "symbol"]].values.tolist() == [
         ["IRA", "sell", "VTI"],
         ["IRA", "buy", "EMB"],

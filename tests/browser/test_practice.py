@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from roboadvisor.practice.store import Practice
 from scripts.driver import settle
-from tests.browser.steps import click, download, drop, figures, go_to, main_text, step
+from tests.browser.steps import choose, click, download, drop, figures, go_to, main_text, step
 from tests.practice.households import FIXED, closes, heavy_in_stocks, on_the_model
 
 
@@ -41,6 +41,11 @@ def lines(page, button):
     found = download(page, button).read_text("utf-8-sig").splitlines()
     settle(page)
     return found
+
+
+def again(page):
+    click(page, "The file is lost")
+    return lines(page, "Export again")
 
 
 def left_after_stopping(page):
@@ -106,6 +111,12 @@ def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
         export = "U0000042,VTI,800\nU0000042,BND,400\nU0000042,CASH,10\nU0000099,VTI,1\n"
         drop(page, f"account,symbol,quantity\n{export}")
         assert figures(page) == ["1", "0", "1", "1", "0"]  # changed, same, new, missing, left
+        choose(page, "Whose it is", "Bo Example")
+        click(page, "Add it")
+        assert figures(page) == ["2", "0", "0", "1", "0"]
+        click(page, "Cancel")
+        assert [len(each.accounts) for each in practice.listed()] == [1, 1]
+        drop(page, f"account,symbol,quantity\n{export}")
         click(page, "Update 1 client")
         assert "Nothing to do for 1 household: Bo Example" in main_text(page)
 
@@ -114,30 +125,38 @@ def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
         own.go_back()
         click(own, "Open Ada Example")
         step(own, "Trades")
-        on_her_page = lines(own, "Download (CSV)")
+        sold, bought = re.findall(r"^(?:Sell VTI|Buy BND)\s+(\d+)", main_text(own), re.M)
 
         grid = page.get_by_test_id("stDataFrame")
         grid.hover()
         grid.click(position={"x": 16, "y": 50})
         click(page, "Approve 1 household")
-        assert lines(page, "Export 2 orders") == on_her_page
-        sold, bought = (line.split(",")[3] for line in on_her_page[1:])
+        step(own, "Proposal")  # any click takes up what was approved in the other tab
+        step(own, "Trades")
+        assert [line.split(",")[3] for line in lines(page, "Export 2 orders")[1:]] == [sold, bought]
+        files = []
+        own.once("download", files.append)
+        click(own, "Export 2 orders")
+        assert "in another tab" in main_text(own)
+        own.remove_listener("download", files.append)
+        assert files == []
         assert (float(sold), float(bought)) == pytest.approx((200, 400), abs=2)  # 80/20 to 60/40
         assert "must be placed only once" in main_text(page)
         assert f",2015-01-05,{40 * int(sold)}.00," in lines(page, "The lots to sell")[1]
 
         choose_format(page, "Interactive Brokers")
-        assert lines(page, "Export again")[1:] == [
+        assert again(page)[1:] == [
             f"SELL,{sold},VTI,STK,SMART,USD,DAY,MKT,U0000042",
             f"BUY,{bought},BND,STK,SMART,USD,DAY,MKT,U0000042",
         ]
         choose_format(page, "Your columns")
         enter(page, "Word for a sale", "S")
-        assert lines(page, "Export again")[1] == f"U0000042,S,VTI,{sold}"
+        assert again(page)[1] == f"U0000042,S,VTI,{sold}"
 
-        step(own, "Proposal")  # any click takes up what was approved in the other tab
         step(own, "Record")
-        assert "Awaits newer holdings" in main_text(own)
+        click(own, "Cancel these orders")
+        click(own, "Cancel them")
+        assert "Cancelled: " in main_text(own)
 
 
 def test_a_clients_model_and_the_explorer_meet_only_by_a_click(visit, serve, path):

@@ -6,10 +6,12 @@ from functools import cache
 
 from roboadvisor import Prices, Scenario
 from roboadvisor.households.client import Client
-from roboadvisor.households.positions import CASH, Account, Position, TaxLot
+from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.practice import attention
-from roboadvisor.practice.approval import approve, inputs_with_record
+from roboadvisor.practice.approval import approve, cancel, inputs_with_record
+from roboadvisor.practice.exporting import note_export, open_orders
+from roboadvisor.practice.fills import with_newer_holdings
 
 MONDAY = date(2021, 4, 5)
 LONG_AGO = date(2015, 1, 5)
@@ -72,8 +74,33 @@ def approved(practice, someone, today=MONDAY):
 
 
 def approve_again(practice, key, today=MONDAY):
-    made = datetime.combine(today, time(10), UTC)
-    approve(practice, practice.load(key), inputs_of(practice, key, today), "Because.", made)
+    approve(
+        practice, practice.load(key), inputs_of(practice, key, today), "Because.", at_ten(today)
+    )
+
+
+def at_ten(day):
+    return datetime.combine(day, time(10), UTC)
+
+
+def as_shown(practice, key):
+    saved = practice.load(key)
+    return open_orders(key, saved.name, practice.record(key), saved.client)
+
+
+def export(practice, key, day=MONDAY):
+    note_export(practice, [as_shown(practice, key)], at_ten(day))
+
+
+def cancel_last(practice, key, day=MONDAY):
+    cancel(practice, practice.load(key), practice.record(key)[-1], at_ten(day))
+
+
+def bring(practice, key, *accounts, today=None):
+    """Uploads newer holdings on the client's page, by default on their own day."""
+    saved, today = practice.load(key), today or accounts[0].as_of or MONDAY
+    newer = with_newer_holdings(saved.client, Holdings(accounts), practice.record(key), today)
+    return practice.save(saved, newer, today).client
 
 
 def finding(practice, key, today=MONDAY):

@@ -4,13 +4,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.practice.attention import approve_finding, examine
 from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import ConflictError
-from roboadvisor.practice.twins import twins
 from tests.practice.households import (
     FIXED,
     MONDAY,
@@ -106,7 +104,7 @@ def test_approved_orders_wait_and_are_held_back_once_the_client_changes(practice
     saved = practice.save(saved, saved.client.replace(proposal={"reason": "Later."}))
     assert finding(practice, key).waiting
     assert not finding(practice, key).needs_attention
-    assert finding(practice, key, MONDAY + timedelta(7)).reasons == ("old holdings",)
+    assert finding(practice, key, MONDAY + timedelta(7)).reasons == ("open orders",)
     practice.save(saved, saved.client.with_account("U0000042", never_sell=["VTI"]))
     assert finding(practice, key).waiting is None
     assert "not exported" in finding(practice, key).problem
@@ -123,18 +121,6 @@ def test_only_the_orders_that_the_list_showed_are_approved(practice):
     assert (recorded.entry.orders, recorded.entry.reason) == (
         *(seen.orders, "Outside the bands. As agreed."),
     )
-
-
-def test_an_account_under_two_clients_is_traded_for_neither(practice):
-    one = practice.add(heavy_in_stocks(name="Ada", number="U0000042"))
-    two = practice.add(heavy_in_stocks(name="Bob", number="Joint U0000042"))
-    for name in ("Cy", "Di"):
-        practice.add(heavy_in_stocks(name=name, number="IRA"))
-    assert twins(practice.listed()) == {one.id: ["Bob"], two.id: ["Ada"]}
-    with pytest.raises(InputError, match="also saved under Bob"):
-        approve_again(practice, one.id)
-    practice.archive(two.id)
-    approve_again(practice, one.id)
 
 
 def test_the_sample_practice_has_every_reason(etfs):

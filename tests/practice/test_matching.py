@@ -1,5 +1,6 @@
 """Every part that asks whether two accounts are the same gives one answer."""
 
+import re
 from itertools import product
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from roboadvisor.households.joining import joined
 from roboadvisor.households.matching import AccountIndex, Likeness, likeness
 from roboadvisor.households.positions import Account, Holdings
-from roboadvisor.practice.twins import twins
+from roboadvisor.practice.twins import twins, twins_of
 from roboadvisor.practice.update import update_from
 from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.readers.holdings.reader import read_holdings
@@ -95,8 +96,11 @@ def test_the_custodians_export(practice, known, given, how):
 def test_an_account_that_is_saved_twice(practice, known, given, how, other):
     ada = practice.add(on_the_model("Ada", known))
     practice.add(on_the_model(other, given))
-    is_twice = bool(how) if other == "Ada" else how is NUMBER
-    assert twins(practice.listed()).get(ada.id) == ([other] if is_twice else None)
+    are_numbered = all(re.search(r"\d{4}|\.\.\.", name) for name in (known, given))
+    is_twice = how and (other == "Ada" or are_numbered)
+    found = twins(practice, practice.listed()).get(ada.id, [])
+    assert [each.is_certain for each in found] == ([how is NUMBER] if is_twice else [])
+    assert twins_of(practice, ada) == found
 
 
 def test_a_name_that_fits_two_accounts_is_given_to_neither(practice):

@@ -1,17 +1,27 @@
 """Approved orders: what is recorded, what became of them, and what follows for tax."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.households.positions import Holdings, LossSale, TaxLot
+from roboadvisor.households.positions import LossSale, Position, TaxLot
+from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import approve, earlier_exports, require_no_other_orders
+from roboadvisor.practice.approval import (
+    approve,
+    inputs_with_record,
+    reopen,
+    require_no_other_orders,
+)
+from roboadvisor.practice.client_file import load_client
 from roboadvisor.practice.record import orders_of, standing
 from roboadvisor.practice.store import ConflictError
+from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.record import since_table
 from tests.practice.households import (
     LONG_AGO,
@@ -19,7 +29,12 @@ from tests.practice.households import (
     account,
     approve_again,
     approved,
+    as_shown,
+    at_ten,
+    bring,
+    cancel_last,
     client,
+    export,
     exported,
     finding,
     heavy_in_stocks,
@@ -29,15 +44,10 @@ from tests.practice.households import (
     orders,
 )
 
+CASES = Path(__file__).parents[1] / "fixtures" / "clients"
 TUESDAY, FRIDAY = MONDAY + timedelta(1), MONDAY + timedelta(4)
 # With a gain of $60 a share, this budget lets 100 shares go, and no more.
 BUDGET = {"taxes": {"tax": "aware", "gains_budget": 6_000}}
-
-
-def bring(practice, key, *accounts):
-    saved = practice.load(key)
-    newer = fills.with_newer_holdings(saved.client, Holdings(accounts), practice.record(key))
-    return practice.save(saved, newer).client
 
 
 def statuses(practice, key):
@@ -66,7 +76,7 @@ def test_an_entry_holds_all_that_the_advice_rested_on(practice):
 
 def test_no_second_orders_until_the_holdings_show_the_first(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
-    with pytest.raises(InputError, match="taken as placed"):
+    with pytest.raises(InputError, match="still open"):
         approve_again(practice, key)
     # The proposal still lists the approved orders, which do not use up their own budget.
     [recorded] = record = practice.record(key)
@@ -74,7 +84,7 @@ def test_no_second_orders_until_the_holdings_show_the_first(practice):
     require_no_other_orders(record, inputs_of(practice, key))
     saved = practice.load(key)
     practice.save(saved, saved.client.with_account("U0000042", deposit=5_000))
-    with pytest.raises(InputError, match="taken as placed"):
+    with pytest.raises(InputError, match="still open"):
         require_no_other_orders(record, inputs_of(practice, key))
 
 
@@ -93,12 +103,13 @@ def test_only_what_is_saved_can_be_approved(practice):
     [
         (FRIDAY, (700, 600), ["filled", "filled"], 6_000),
         (FRIDAY, (701.5, 602.25), ["filled", "filled"], 6_000),  # with reinvested dividends
-        (FRIDAY, (750, 400), ["partly filled", "not filled"], 3_000),
-        (FRIDAY, (800, 400), ["not filled", "not filled"], 0),
-        (MONDAY, (800, 400), ["waiting", "waiting"], 6_000),  # exported before they were placed
-        (MONDAY, (700, 400), ["filled", "waiting"], 6_000),
-        (None, (800, 400), ["waiting", "waiting"], 6_000),
-        (None, (800, 401), ["not filled", "not filled"], 0),
+        (FRIDAY, (750, 500), ["partly filled", "partly filled"], 3_000),
+        (FRIDAY, (795, 400), ["partly filled", "open"], 300),
+        (TUESDAY, (750, 500), ["open", "open"], 6_000),  # the rest may still be working
+        (FRIDAY, (800, 400), ["open", "open"], 6_000),  # they may not have been placed yet
+        (MONDAY, (700, 400), ["filled", "open"], 6_000),
+        (None, (800, 400), ["open", "open"], 6_000),
+        (None, (800, 401), ["open", "open"], 6_000),  # a dividend
     ],
 )
 def test_newer_holdings_say_what_was_filled(practice, day, shares, expected, gains):
@@ -118,10 +129,10 @@ def test_approved_gains_use_up_this_years_budget_and_not_the_next(practice):
 def test_the_advisors_word_frees_the_budget_and_can_be_taken_back(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     [first] = practice.record(key)
-    practice.note([first.id], "not placed")
+    cancel_last(practice, key)
     assert for_tax(practice, key, MONDAY).gains == 0
     assert finding(practice, key).orders == first.entry.orders
-    practice.note([first.id], "placed")
+    reopen(practice, practice.load(key), practice.record(key)[0])
     assert for_tax(practice, key, MONDAY).gains == 6_000
 
 
@@ -130,46 +141,93 @@ def test_an_account_that_the_export_lacks_is_named_and_what_was_filled_still_cou
     ira = account(holding("VTI", 100), name="IRA", type="tax-deferred")
     key = approved(practice, client(account(stocks), ira, **BUDGET))
     bring(practice, key, exported(day=FRIDAY, VTI=900, BND=200))
-    assert "the holdings of IRA do not show them" in finding(practice, key, FRIDAY).problem
-    practice.note([practice.record(key)[0].id], "not placed")
-    assert statuses(practice, key) == [["filled", "filled", "not placed", "not placed"]]
+    assert "still open in IRA;" in finding(practice, key, FRIDAY).problem
+    cancel_last(practice, key)
+    assert statuses(practice, key) == [["filled", "filled", "cancelled", "cancelled"]]
     assert for_tax(practice, key, FRIDAY).gains == 6_000
 
 
 def test_a_fill_counts_once_although_its_orders_were_withdrawn_twice(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
-    practice.note([practice.record(key)[0].id], "not placed")
+    cancel_last(practice, key)
     approve_again(practice, key)
-    practice.note([practice.record(key)[1].id], "not placed")
+    cancel_last(practice, key)
     bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
     assert for_tax(practice, key, FRIDAY).gains == 6_000
 
 
-def test_orders_that_are_approved_again_count_once(practice):
+def test_orders_that_are_cancelled_and_approved_again_are_pointed_out_and_count_once(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
-    practice.note([practice.record(key)[0].id], "exported", practice.record(key)[0].entry.made)
-    bring(practice, key, exported(day=TUESDAY, VTI=800, BND=400))
+    export(practice, key)
+    cancel_last(practice, key, TUESDAY)
+    saved = practice.load(key)
+    practice.save(saved, saved.client.replace(taxes={"gains_budget": 5_940}))  # a share fewer
     approve_again(practice, key, TUESDAY)
-    first, second = record = practice.record(key)
-    assert earlier_exports(record, second) == first.exports != []
-    bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
-    assert statuses(practice, key) == [["not filled"] * 2, ["filled"] * 2]
-    assert for_tax(practice, key, FRIDAY).gains == 6_000
+    assert list(as_shown(practice, key).repeats) == practice.record(key)[0].exports != []
+    bring(practice, key, exported(day=FRIDAY, VTI=701, BND=598))
+    assert statuses(practice, key) == [["cancelled"] * 2, ["filled"] * 2]
+    assert for_tax(practice, key, FRIDAY).gains == 5_940
 
 
-def test_an_approved_loss_bars_its_fund_for_thirty_days(practice):
+@pytest.mark.parametrize(
+    ("sent", "shown", "is_dated"),
+    [(0, 4, True), (11, 14, True), (11, 14, False), (0, 300, True)],
+)
+def test_a_loss_bars_its_fund_for_thirty_days_from_the_holdings_that_show_it(
+    practice, sent, shown, is_dated
+):
     held = holding("VTI", 600, 125), holding("BND", 800, 50)
     key = approved(practice, client(account(*held), taxes={"tax": "aware", "harvest": True}))
     assert orders(practice.record(key)[0].entry) == [("sell", 600, "VTI"), ("buy", 3_000, "ITOT")]
-    bring(practice, key, exported(day=FRIDAY, ITOT=3_000, BND=800, cash=10_000))
-    # Approved on Monday, perhaps after the close, so that the sale may be Tuesday's.
-    assert for_tax(practice, key, FRIDAY) == (-15_000, (LossSale("VTI", TUESDAY),))
+    export(practice, key, MONDAY + timedelta(sent))
+    day = MONDAY + timedelta(shown)
+    bring(practice, key, exported(day=day if is_dated else None, ITOT=3_000, BND=800), today=day)
+    assert for_tax(practice, key, day).loss_sales == (LossSale("VTI", day),)
+    approve_again(practice, key, day)  # a review
+    # Later holdings do not move the day.
+    bring(practice, key, exported(day=day + timedelta(20), ITOT=3_000, BND=800, cash=10_000))
 
     def bought(days):
-        inputs = inputs_of(practice, key, TUESDAY + timedelta(days))
-        return {each.symbol for each in orders_of(client_orders(inputs))} - {"BND"}
+        return {each.symbol for each in finding(practice, key, day + timedelta(days)).orders}
 
-    assert (bought(30), bought(31)) == ({"ITOT"}, {"VTI"})
+    assert (bought(30) - {"BND"}, bought(31) - {"BND"}) == ({"ITOT"}, {"VTI"})
+
+
+@pytest.mark.parametrize("how", ["by hand", "as a value", "cancelled"])
+def test_an_exported_purchase_counts_for_wash_sales_without_a_lot(practice, how):
+    joint = account(holding("VTI", 600, 125), holding("BND", 600, 50))
+    ira = account(name="IRA", type="tax-deferred", cash=10_000, menu=("VTI",))
+    key = approved(practice, client(joint, ira))
+    assert orders(practice.record(key)[0].entry) == [("buy", 100, "VTI")]
+    export(practice, key)
+    held = {"by hand": Position("VTI", 100), "as a value": Position("VTI", None, 9_900)}
+    if how == "cancelled":
+        cancel_last(practice, key, TUESDAY)
+    else:
+        ira = replace(ira, positions=(held[how],))
+    saved = practice.load(key)
+    harvesting = {"accounts": (joint, replace(ira, left_out=True)), "taxes": {"harvest": True}}
+    practice.save(saved, saved.client.replace(**harvesting), TUESDAY)
+
+    def is_harvested(days):
+        return "a loss to harvest" in finding(practice, key, TUESDAY + timedelta(days)).reasons
+
+    assert (is_harvested(30), is_harvested(31)) == (False, True)
+
+
+def test_a_mutual_fund_that_is_filled_a_cent_dearer_was_still_just_bought(practice, etfs):
+    """The IRA buys VBTLX, which is BND, so the joint account cannot take its loss on BND."""
+    approval, later = date(2026, 7, 31), date(2026, 8, 5)
+    saved = practice.add(load_client(CASES / "fund_fill.toml").client)
+    approve(practice, saved, ClientInputs(saved.client, etfs, approval), "", at_ten(approval))
+    export(practice, saved.id, approval)
+    file = CASES / "fund_fill_later.csv"
+    newer = bring(practice, saved.id, *read_holdings(file.name, file.read_bytes()).accounts)
+    [fund] = newer.accounts[1].positions
+    assert [(lot.quantity, lot.acquired) for lot in fund.lots] == [(10_293.514, later)]
+    withdrawing = newer.with_account("Joint", deposit=-100_000)
+    planned = client_orders(inputs_with_record(withdrawing, practice.record(saved.id), etfs, later))
+    assert {sale.symbol for sale in planned.sales if sale.account == "Joint"} == {"VTI"}
 
 
 def test_the_lots_follow_the_orders_that_were_filled(practice):
@@ -181,8 +239,43 @@ def test_the_lots_follow_the_orders_that_were_filled(practice):
         [after] = bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600)).accounts
         assert {each.symbol: each.lots for each in after.positions} == {
             "VTI": (cheap, TaxLot(200, 18_000, dear.acquired)),
-            "BND": (TaxLot(400, 20_000, LONG_AGO), TaxLot(200, 10_000, TUESDAY)),
+            "BND": (TaxLot(400, 20_000, LONG_AGO), TaxLot(200, 10_000, FRIDAY)),
         }
+
+
+def test_a_partial_fill_moves_the_lots_by_the_shares_that_moved(practice):
+    dear, cheap = TaxLot(60, 5_400, date(2018, 1, 2)), TaxLot(740, 14_800, LONG_AGO)
+    someone = heavy_in_stocks(taxes={"tax": "aware", "gains_budget": 3_800})
+    key = approved(practice, someone.with_lots("U0000042", "VTI", [cheap, dear]))
+    [sale, _] = practice.record(key)[0].entry.orders
+    assert [(lot.shares, lot.gain) for lot in sale.lots] == [(40, 3_200), (60, 600)]
+
+    def lots(day, stocks, bonds):
+        [after] = bring(practice, key, exported(day=day, VTI=stocks, BND=bonds)).accounts
+        return [[(lot.quantity, lot.cost) for lot in each.lots] for each in after.positions]
+
+    assert lots(TUESDAY, 780, 440) == [[(720, 14_400), (60, 5_400)], [(400, 20_000), (40, 2_000)]]
+    assert lots(FRIDAY, 750, 500)[0] == [(700, 14_000), (50, 4_500)]
+    assert for_tax(practice, key, FRIDAY).gains == 3_200 + 100
+    assert orders(finding(practice, key, FRIDAY)) == [("sell", 50, "VTI"), ("buy", 100, "BND")]
+
+
+def test_a_renamed_account_keeps_its_open_orders_and_a_removed_one_too(practice):
+    key = approved(practice, heavy_in_stocks(40, **BUDGET))
+    saved = practice.load(key)
+    saved = practice.save(saved, saved.client.replace(accounts=()))
+    assert statuses(practice, key) == [["open", "open"]]
+    practice.save(saved, heavy_in_stocks(40, number="Joint", **BUDGET))
+    assert statuses(practice, key) == [["open", "open"]]
+    bring(practice, key, exported("Joint", FRIDAY, VTI=700, BND=600))
+    assert statuses(practice, key) == [["filled", "filled"]]
+
+
+def test_taking_an_upload_back_opens_its_orders_again(practice):
+    key = approved(practice, before := heavy_in_stocks(40, **BUDGET))
+    bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
+    practice.save(practice.load(key), before)
+    assert statuses(practice, key) == [["open", "open"]]
 
 
 def test_a_sale_that_no_order_explains_stops_the_next_orders(practice):

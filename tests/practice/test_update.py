@@ -6,7 +6,7 @@ import pytest
 
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.store import ConflictError
-from roboadvisor.practice.update import add_account, update_from
+from roboadvisor.practice.update import update_from
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.practice import changes_table, update_figures
 from tests.practice.households import MONDAY, exported, finding, on_the_model
@@ -48,7 +48,12 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
         "tax-free",
     )
     assert [each.lots for each in account.positions[:2]] == [p.lots for p in before.positions]
-    add_account(practice, ada.id, update.new[0], LATER)
+    given = update_from(practice, export, LATER, given={"U0000099": ada.id})
+    assert changes_table(given).values.tolist() == [
+        ["Ada Example", "U0000099", "a new account; VTI 0 → 1"]
+    ]
+    assert practice.load(ada.id).client == after
+    given.apply(practice, LATER)
     assert update_from(practice, export, LATER).new == []
 
 

@@ -159,6 +159,7 @@ def by_household(book: Book) -> None:
     with card.header_extras:
         _downloads(book)
     with card:
+        st.caption(trades.NO_RECORD)
         table = households.households_table(book)
         shown = book.households[_picked(table, "The households, the largest drift first")]
         st.markdown(f"**{plain(shown.name)}** :gray[· tick a row to see another household]")
@@ -181,6 +182,8 @@ def ranking(book: Book) -> None:
         with card.header_extras:
             _downloads(book)
     with card:
+        if not book.households:
+            st.caption(trades.NO_RECORD)
         shown = outcomes[_picked(trades.book_table(book), "The accounts, the largest drift first")]
         st.markdown(
             f"**{plain(shown.account)}** :gray[· tick a row to see another account's orders]"

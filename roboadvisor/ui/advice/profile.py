@@ -37,15 +37,16 @@ def step(inputs: ClientInputs) -> None:
     glide_path.card(inputs, with_retirement=True)
 
 
-def names() -> None:
+def names(step: str = "client") -> None:
+    """Each step has boxes of its own, since the one that was left is drawn once more."""
     state = client_state()
 
     def rename(field: str, name: str) -> None:
-        state.change(f"client_{field}", **{field: name})
+        state.change(f"{step}_{field}", **{field: name})
 
     for field, label in (("name", "Client's name"), ("advisor", "Advisor's name")):
         binding = widgets.bound(
-            f"client_{field}", getattr(state.client, field), partial(rename, field)
+            f"{step}_{field}", getattr(state.client, field), partial(rename, field)
         )
         st.text_input(label, max_chars=LONGEST_TEXT, autocomplete="off", **binding)
 

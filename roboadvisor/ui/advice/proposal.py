@@ -32,7 +32,7 @@ def step(inputs: ClientInputs) -> None:
     caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
     with st.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
-            profile.names()
+            profile.names("proposal")
             state.terms().number("fee", step=0.05)
         with st.container(gap="xsmall"):
             with st.expander("Your reason for the change", key="fold_reason"):

@@ -1,7 +1,6 @@
 """Step 4: today's orders, and their tax."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import streamlit as st
 
@@ -10,14 +9,14 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
-from roboadvisor.practice.fills import outstanding
+from roboadvisor.practice.fills import open_entry
 from roboadvisor.report import taxes, trades
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Caution
-from roboadvisor.ui import actions, panels, widgets
+from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import household, tax_settings, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import record
@@ -30,15 +29,17 @@ _LOTS_IN_VIEW = 30
 def step(inputs: ClientInputs) -> None:
     _controls(inputs)
     state = client_state()
-    if waiting := outstanding(state.opened.record, state.client):
-        record.outstanding(waiting)
+    if waiting := open_entry(state.opened.record, state.client):
+        record.open_card(waiting)
+        record.refusals()
         return
     state.require_no_waiting_edits()
     orders = client_orders(inputs)
     panels.warnings(trade_warnings(inputs), ":material/schedule:")
     if orders.bill:
         panels.figures(taxes.tax_figures(inputs))
-    _downloads(inputs)
+    priced = trades.priced_sentence(inputs.price_list.day, orders.accounts)
+    st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs)}"))
     if orders.managed and orders.bill:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
             household.tax_against_risk(inputs, orders.managed, orders.bill.tax)
@@ -49,6 +50,7 @@ def step(inputs: ClientInputs) -> None:
     for each in orders.accounts:
         _orders(inputs, each)
     record.approval(inputs)
+    record.refusals()
     panels.notices_card(model_notices(inputs))
 
 
@@ -81,23 +83,6 @@ def _controls(inputs: ClientInputs) -> None:
                 _deposit(account, named=len(client.accounts) > 1)
         rules(client_state().fields("rules"), width=190)
     tax_settings.panel(inputs)
-
-
-def _downloads(inputs: ClientInputs) -> None:
-    orders = client_orders(inputs)
-    advice, source = orders.accounts, inputs.market.source
-    named = [(each.account.name, each.orders) for each in advice]
-    cautions = {each.account.name: each.cautions for each in advice}
-    mark = trades.mark(source.is_simulated, inputs.client.sample)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        priced = trades.priced_sentence(inputs.price_list.day, advice)
-        st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs)}"), width="stretch")
-        write = partial(trades.trades_csv, named, mark, cautions)
-        about = "A download is not recorded. To keep the orders in the record, approve them below."
-        actions.csv_button("Download (CSV)", "trades", write, source, help=about)
-        if orders.bill:
-            write = partial(trades.lots_csv, named, orders.sales, mark, cautions)
-            actions.csv_button("With the lots (CSV)", "trades-by-lot", write, source)
 
 
 def _deposit(account: Account, named: bool) -> None:

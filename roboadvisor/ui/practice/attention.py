@@ -1,6 +1,6 @@
 """The book of saved clients: who needs attention, and the approval of their orders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import streamlit as st
@@ -13,7 +13,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
 from roboadvisor.practice.attention import Finding, approve_finding, examine
 from roboadvisor.practice.store import ConflictError, Listed
-from roboadvisor.practice.twins import twins
+from roboadvisor.practice.twins import Twin, twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
 from roboadvisor.ui import loading, navigation, panels, widgets
@@ -38,7 +38,7 @@ def book(heading: DeltaGenerator) -> None:
         return
     if custodian.update_holdings(everyone):  # orders from the old holdings would be out of date
         return
-    findings = _planned(active)
+    findings = _planned(active, twins(practice_state().shown, everyone))
     priced = [each.priced for each in findings if each.priced]
     with heading:
         for source, line in report.price_lines(priced):
@@ -50,14 +50,13 @@ def book(heading: DeltaGenerator) -> None:
         _attention(due, stale)
     if others := report.everyone_else(findings):
         st.success(plain(others), icon=":material/check:")
-    exports.approved_orders([each for each in findings if each.waiting])
+    exports.approved_orders([each.waiting for each in findings if each.waiting])
 
 
-def _planned(active: Sequence[Listed]) -> list[Finding]:
+def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> list[Finding]:
     """Each household's finding, planned anew only if it or its prices have changed."""
     state, session, today = practice_state(), current(), date.today()
-    work, doubles = state.work, twins(active)
-    planned_on = today, session.simulate, session.uploads.read, doubles
+    work, planned_on = state.work, (today, session.simulate, session.uploads.read)
     digests = {asked: loading.prices_digest(*asked) for asked in work.digests}
     if (work.planned_on, work.digests) != (planned_on, digests):
         work.findings, work.planned_on, work.digests = {}, planned_on, {}
@@ -69,7 +68,8 @@ def _planned(active: Sequence[Listed]) -> list[Finding]:
         return loading.prices_for_saved(client)
 
     def is_planned(each: Listed) -> bool:
-        return each.id in work.findings and work.findings[each.id].revision == each.revision
+        found, own = work.findings.get(each.id), tuple(doubles.get(each.id, ()))
+        return found is not None and (found.revision, found.twins) == (each.revision, own)
 
     # After Stop, those who have been planned are still kept up to date.
     due = [e for e in active if not is_planned(e) and (e.id in work.findings or not work.stopped)]
@@ -155,6 +155,7 @@ def _household(finding: Finding, said: Sequence[str]) -> None:
         )
     if finding.problem:
         st.error(plain(finding.problem))
+        record.ask_if_different(practice_state().shown, finding.twins)
         return
     if finding.orders:
         panels.table(orders_table(finding.orders, finding.currency), "The orders")

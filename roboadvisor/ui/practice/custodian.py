@@ -1,5 +1,6 @@
 """The book's first step: one export from the custodian, shown before it is saved."""
 
+from dataclasses import replace
 from datetime import date
 
 import streamlit as st
@@ -7,7 +8,7 @@ import streamlit as st
 from roboadvisor._support.formatting import count, listing
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.store import Listed
-from roboadvisor.practice.update import Update, add_account, update_from
+from roboadvisor.practice.update import Update, update_from
 from roboadvisor.report import practice as report
 from roboadvisor.ui import limits, panels, widgets
 from roboadvisor.ui.advice.columns import HoldingsUpload
@@ -36,7 +37,8 @@ def update_holdings(everyone: list[Listed]) -> bool:
     name, export = work.export
     if work.update is None or work.update[0] != everyone:
         with st.container(gap=None), progress("Comparing the accounts") as advance:
-            found = update_from(practice_state().shown, export, date.today(), advance)
+            given = work.update[1].given if work.update else {}
+            found = update_from(practice_state().shown, export, date.today(), advance, given)
         work.update = everyone, found
     _preview(name, work.update[1], everyone)
     return True
@@ -67,9 +69,9 @@ def _new_accounts(update: Update, clients: list[Listed]) -> None:
 
     def add() -> None:
         account, owner = st.session_state.new_account, st.session_state.new_accounts_owner
-        if account in accounts:
-            with current().attempt(_KEY):
-                add_account(practice_state().shown, owner, accounts[account], date.today())
+        if account in accounts and owner:
+            given = {**update.given, account: owner}
+            practice_state().work.update = None, replace(update, given=given)  # to be made anew
 
     st.markdown(
         f"**New, and left out until you give each to a client:** {plain(listing(accounts))}"

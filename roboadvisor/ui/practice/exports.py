@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any, get_args
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, Literal, get_args
 
 import pandas as pd
 import streamlit as st
@@ -11,34 +13,36 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing, long_date
 from roboadvisor._support.memo import digest
-from roboadvisor.practice.attention import Finding
+from roboadvisor.practice.exporting import OpenOrders, note_export
 from roboadvisor.practice.layout import Content, Layout
-from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.shared import LAYOUTS
 from roboadvisor.practice.store import Practice
 from roboadvisor.report import baskets
 from roboadvisor.report.record import moment, repeat_warning
 from roboadvisor.trading.valuation import STALE_AFTER_DAYS
 from roboadvisor.ui import editor, panels, widgets
+from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import practice_state
-from roboadvisor.ui.session import current
+from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
 
+REFUSED = "export"
 _FORMATS = {"trades": "Our CSV", "basket": "Interactive Brokers", "orders": "Your columns"}
 _COLUMNS = {"heading": "Heading", "holds": "Holds", "text": "Text"}
 _LAYOUT, _OWN = "layout", "own"
 _BATCHES_SHOWN = 3
+_LONGEST_WAIT = 60  # seconds, for an export to be recorded
 
 
-def approved_orders(findings: Sequence[Finding]) -> None:
+def approved_orders(waiting: Sequence[OpenOrders]) -> None:
     """Those that were never exported, and apart from them each earlier export."""
-    if not findings:
+    widgets.refusal(REFUSED)
+    if not waiting:
         return
-    practice, batches = practice_state().shown, defaultdict[datetime | None, list[Finding]](list)
-    for finding in findings:
-        exports = finding.waiting.exports if finding.waiting else []
-        batches[exports[0] if exports else None].append(finding)
-    caption = "These orders are taken as placed, until newer holdings or you say otherwise."
+    practice, batches = practice_state().shown, defaultdict[datetime | None, list[OpenOrders]](list)
+    for each in waiting:
+        batches[min(each.recorded.exports, default=None)].append(each)
+    caption = "They stay open until holdings show them, or you cancel them on the client's page."
     with st.card("Approved orders", caption=caption, height="content"):
         form = choose_format()
         earlier = sorted(filter(None, batches), reverse=True)
@@ -47,8 +51,7 @@ def approved_orders(findings: Sequence[Finding]) -> None:
                 title = "Exported" if exported else "Not exported yet"
                 names = plain(listing((each.name for each in batch), most=5))
                 st.markdown(f"**{title}** :gray[· {names}]")
-                entries = [(e.name, e.waiting, e.exports) for e in batch if e.waiting]
-                downloads(practice, entries, form)
+                downloads(practice, batch, form)
         if older := sum(len(batches[each]) for each in earlier[_BATCHES_SHOWN:]):
             st.caption(f"{count(older, 'household')} of earlier exports: see each one's page.")
 
@@ -59,23 +62,19 @@ def choose_format() -> str:
     st.caption(baskets.UNTRIED)
     if form == "orders":
         _lay_out()
-    widgets.refusal("export")
     return form
 
 
-def downloads(
-    practice: Practice, entries: Sequence[tuple[str, Recorded, Sequence[datetime]]], form: str
-) -> None:
-    """The buttons for these entries, each with its client's name and the exports of its orders."""
-    recorded = [each for _, each, _ in entries]
-    batch, ids, today = baskets.Batch.of(recorded), [each.id for each in recorded], date.today()
+def downloads(practice: Practice, waiting: Sequence[OpenOrders], form: str) -> None:
+    """The buttons for orders that have all been exported, or none of them."""
+    recorded, today = [each.recorded for each in waiting], date.today()
+    batch = baskets.Batch.of(recorded)
     try:
         basket = _basket(batch, form, today)
     except InputError as error:
         st.error(plain(error))
         return
-    # An export's own first time is no repeat.
-    said = [repeat_warning(n, times) for n, e, times in entries if len(times) > bool(e.exports)]
+    said = [repeat_warning(each.name, each.repeats) for each in waiting if each.repeats]
     if (today - (oldest := min(each.entry.day for each in recorded))).days > STALE_AFTER_DAYS:
         said.append(f"Some were approved on {long_date(oldest)}, and prices have moved since.")
     if form != "trades":
@@ -85,32 +84,56 @@ def downloads(
         st.error(f"The basket lacks {count(len(basket.left_out), 'order')}; place these by hand.")
         panels.bullets(basket.left_out)
 
-    def note_export() -> None:
-        with current().attempt("export"):
-            practice.note(ids, "exported")
-
-    is_again, key = bool(recorded[0].exports), digest(str(ids))
-    if is_again:
-        first = moment(recorded[0].exports[0])
-        st.caption(f"These were exported on {first}, and must be placed only once.")
-    held = count(len(batch.orders) - len(basket.left_out), "order")
     name = f"made-up-{iso(today)}" if batch.note else iso(today)
+    # Excel needs the byte-order mark, and a custodian's program may stumble on it.
+    content = basket.csv.encode("utf-8-sig" if form == "trades" else "utf-8")
+    export = partial(_export_button, practice, waiting, content, f"{name}-{form}.csv")
+    has_sales = any(order.action == "sell" for order in batch.orders)
+    if not recorded[0].exports:
+        export(f"Export {count(len(batch.orders) - len(basket.left_out), 'order')}", "primary")
+        return
+    first, key = moment(recorded[0].exports[0]), _key(waiting)
+    st.caption(f"These were exported on {first}, and must be placed only once.")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "Export again" if is_again else f"Export {held}",
-            # Excel needs the byte-order mark, and a custodian's program may stumble on it.
-            basket.csv.encode("utf-8-sig" if form == "trades" else "utf-8"),
-            f"{name}-{form}.csv",
-            "text/csv",
-            key=f"export_{key}",
-            type="secondary" if is_again else "primary",
-            on_click=note_export,
-        )
-        if any(order.action == "sell" for order in batch.orders):
-            lots = batch.lots_csv().encode("utf-8-sig")
-            file = f"{name}-lots.csv", "text/csv"
-            st.download_button("The lots to sell", lots, *file, f"lots_{key}", on_click="ignore")
+        if has_sales:
+            file = batch.lots_csv().encode("utf-8-sig"), f"{name}-lots.csv", "text/csv"
+            st.download_button("The lots to sell", *file, f"lots_{key}", on_click="ignore")
             st.caption("Send these too, or the broker sells the oldest.", width="content")
+        with st.popover("The file is lost", type="tertiary", key=f"lost_{key}"):
+            st.markdown("If the broker has these orders already, they would be placed twice.")
+            export("Export again", "secondary")
+
+
+def _export_button(
+    practice: Practice,
+    waiting: Sequence[OpenOrders],
+    content: bytes,
+    name: str,
+    label: str,
+    kind: Literal["primary", "secondary"],
+) -> None:
+    """The browser asks for the file as the button is clicked, and gets it once that is recorded."""
+    key = _key(waiting)
+    handed = kept("exported_files", dict[str, SimpleQueue[bytes]]).setdefault(key, SimpleQueue())
+
+    def record() -> None:
+        file = b""
+        with current().attempt(REFUSED):
+            saving.save_client()  # the click may have ended an edit
+            note_export(practice, waiting)
+            file = content
+        handed.put(file)
+
+    def fetch() -> bytes:
+        if file := handed.get(timeout=_LONGEST_WAIT):
+            return file
+        raise InputError("The orders were not exported.")
+
+    st.download_button(label, fetch, name, "text/csv", f"export_{key}", type=kind, on_click=record)
+
+
+def _key(waiting: Sequence[OpenOrders]) -> str:
+    return digest(str([(e.client_id, e.recorded.id, e.recorded.exports) for e in waiting]))
 
 
 def _basket(batch: baskets.Batch, form: str, today: date) -> baskets.Basket:

@@ -1,5 +1,6 @@
 """On a client's page: approving today's orders, and the record of what was advised."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -10,15 +11,12 @@ from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import (
-    CHANGED,
-    approve,
-    awaiting_holdings,
-    earlier_exports,
-    has_changed,
-)
+from roboadvisor.practice.approval import approve, cancel, reopen
 from roboadvisor.practice.attention import reason_for, reasons_to_trade
-from roboadvisor.practice.record import EventKind, Recorded, standing
+from roboadvisor.practice.exporting import open_orders, why_withheld
+from roboadvisor.practice.record import Recorded, standing
+from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.twins import Twin, held_twice, say_different, twins_of
 from roboadvisor.report import record as report
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
@@ -39,17 +37,19 @@ def approval(inputs: ClientInputs) -> None:
     if not has_orders and inputs.client in todays:
         st.success("Today's review is in the record.", icon=":material/task_alt:")
         return
+    if _is_held_twice():
+        return
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         about = "Left empty, the entry has the proposal's reason, if you have written a new one."
         note_box(NOTE, about)
         st.button(
             "Approve these orders" if has_orders else "Record this review",
-            help="Keeps a dated entry of the holdings, prices, settings, orders and tax.",
+            help="Keeps a dated entry of the holdings, prices, settings, orders and tax. Approved "
+            "orders can then be exported for the broker.",
             type="primary",
             on_click=_approve,
             args=(inputs,),
         )
-    widgets.refusal(_KEY)
 
 
 def note_box(key: str, about: str) -> str:
@@ -57,27 +57,51 @@ def note_box(key: str, about: str) -> str:
     return str(st.text_input(label, help=about, max_chars=1_000, autocomplete="off", **binding))
 
 
-def outstanding(waiting: Recorded) -> None:
+def open_card(waiting: Recorded) -> None:
     """The approved orders, in the place of new ones."""
-    opened, client, entry = client_state().opened, client_state().client, waiting.entry
+    opened, client = client_state().opened, client_state().client
     own = fills.fills(waiting, client.accounts)
-    caption = (
-        "They are taken as placed. New orders wait for newer holdings, so that nothing is traded "
-        "twice."
-    )
-    with st.card(f"Approved on {long_date(entry.day)}", caption=caption, height="content"):
+    title = f"Approved on {long_date(waiting.entry.day)}"
+    caption = "So that nothing is traded twice, new orders wait until none of these is open."
+    with st.card(title, caption=caption, height="content"):
         _orders(waiting, own)
-        if fills.is_any_shown(own):
-            st.warning(plain(awaiting_holdings(waiting, client)), icon=":material/schedule:")
-        elif has_changed(waiting, client):
-            st.warning(CHANGED, icon=":material/warning:")
-        elif opened.practice and opened.saved:
-            form, times = exports.choose_format(), earlier_exports(opened.record, waiting)
-            exports.downloads(opened.practice, [(opened.saved.name, waiting, times)], form)
-        _whether_placed(waiting, own, "trades")
+        if problem := why_withheld(waiting, client):
+            st.warning(plain(problem), icon=":material/schedule:")
+        elif opened.practice and opened.saved and not _is_held_twice():
+            mine = open_orders(opened.saved.id, opened.saved.name, opened.record, client)
+            exports.downloads(opened.practice, [mine], exports.choose_format())
+        _cancelling(waiting, own, "trades")
+
+
+def ask_if_different(practice: Practice, found: Sequence[Twin]) -> None:
+    """Offers to remember that two accounts only end alike."""
+
+    def remember(twin: Twin) -> None:
+        with current().attempt(_KEY):
+            say_different(practice, twin)
+
+    if found and not (twin := found[0]).is_certain:
+        key = f"different_{twin.own.client.id}"
+        st.button("They are different accounts", key=key, on_click=remember, args=(twin,))
+
+
+def refusals() -> None:
+    """Why the last click did nothing, although its button may have gone."""
+    widgets.refusal(_KEY, exports.REFUSED)
+
+
+def _is_held_twice() -> bool:
+    """Says so, where an account of the open client may be another's."""
+    practice, saved = client_state().opened.practice, client_state().opened.saved
+    if not (practice and saved and (found := twins_of(practice, saved))):
+        return False
+    st.error(plain(held_twice(found)), icon=":material/pan_tool:")
+    ask_if_different(practice, found)
+    return True
 
 
 def step(inputs: ClientInputs) -> None:
+    refusals()
     record = client_state().opened.record
     judged, last = list(fills.fills_in(record, inputs.client))[::-1], record[-1].entry
     with st.card("Since the last entry", caption=report.NOT_A_RETURN, height="content"):
@@ -104,7 +128,7 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         write = partial(client_to_toml, recorded.client)
         name = f"{recorded.client.file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
-    _whether_placed(recorded, own, "record")
+    _cancelling(recorded, own, "record")
 
 
 def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
@@ -112,26 +136,27 @@ def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
     panels.table(table, "The approved orders")
 
 
-def _whether_placed(recorded: Recorded, own: list[fills.Fill], where: str) -> None:
-    if not any(each.status in ("waiting", "not placed", "account gone") for each in own):
-        return  # the holdings have settled it
-    which = "The others" if fills.is_any_shown(own) else "They"
-    said: EventKind = "placed" if recorded.is_not_placed else "not placed"
-    st.button(
-        f"{which} were {'placed after all' if recorded.is_not_placed else 'not placed'}",
-        key=f"{where}_{said}_{recorded.id}",
-        help="Orders that were not placed count for neither the gains budget nor wash sales. The "
-        "entry stays in the record.",
-        size="small",
-        on_click=partial(_note, recorded, said),
-    )
-    widgets.refusal(_KEY)
+def _cancelling(recorded: Recorded, own: list[fills.Fill], where: str) -> None:
+    key = f"{where}_{recorded.id}_{len(recorded.events)}"
+    if any(each.status == "open" for each in own):
+        which = "the rest" if any(each.share for each in own) else "these orders"
+        with st.popover(f"Cancel {which}", size="small", key=f"cancelling_{key}"):
+            st.markdown(
+                "This reaches no broker. Make sure that nothing here is still working there, and "
+                "that the holdings show all that was filled. The entry stays in the record.",
+                width=420,
+            )
+            st.button("Cancel them", f"cancel_{key}", on_click=_note, args=(cancel, recorded))
+    elif recorded.cancelled_on and recorded is client_state().opened.record[-1]:
+        label = "They were placed after all"
+        st.button(label, f"reopen_{key}", size="small", on_click=_note, args=(reopen, recorded))
 
 
-def _note(recorded: Recorded, kind: EventKind) -> None:
-    if practice := client_state().opened.practice:
+def _note(act: Callable[[Practice, SavedClient, Recorded], None], recorded: Recorded) -> None:
+    opened = client_state().opened
+    if opened.practice and opened.saved:
         with current().attempt(_KEY):
-            practice.note([recorded.id], kind)
+            act(opened.practice, opened.saved, recorded)
 
 
 def _approve(inputs: ClientInputs) -> None:

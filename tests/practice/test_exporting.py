@@ -1,0 +1,111 @@
+"""Approved orders leave once, and only while all that they rested on still holds."""
+
+import pytest
+
+from roboadvisor import InputError
+from roboadvisor.households.positions import TaxLot
+from roboadvisor.practice.approval import cancel
+from roboadvisor.practice.exporting import note_export
+from roboadvisor.practice.twins import say_different, twins, twins_of
+from tests.practice.households import (
+    FIXED,
+    LONG_AGO,
+    MONDAY,
+    approve_again,
+    approved,
+    as_shown,
+    bring,
+    cancel_last,
+    export,
+    exported,
+    heavy_in_stocks,
+)
+
+
+def changing(change):
+    def act(practice, key):
+        saved = practice.load(key)
+        practice.save(saved, change(saved.client))
+
+    return act
+
+
+def replacing(practice, key):
+    cancel_last(practice, key)
+    approve_again(practice, key)
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "said"),
+    [
+        (export, "were exported on 5 Apr 2021 at 10:00, in another tab"),
+        (cancel_last, "changed in another tab"),
+        (replacing, "changed in another tab"),
+        (lambda practice, key: practice.archive(key), "archived"),
+        (lambda practice, key: practice.delete(key), "deleted"),
+        (lambda practice, _: practice.add(heavy_in_stocks(name="Cy")), "also saved under Cy"),
+        (lambda *who: bring(*who, exported(day=MONDAY, VTI=600, BND=800)), "no longer open"),
+        (lambda *who: bring(*who, exported(day=MONDAY, VTI=600, BND=400)), "still open"),
+        (changing(lambda c: c.replace(scenario=FIXED.replace(trend=0.1))), "has been changed"),
+        (
+            changing(lambda c: c.with_lots("U0000042", "VTI", [TaxLot(800, 8_000, LONG_AGO)])),
+            "has been changed",
+        ),
+    ],
+)
+def test_an_old_tab_exports_nothing_of_its_batch(practice, meanwhile, said):
+    other = approved(practice, heavy_in_stocks(name="Bo", number="U0000043"))
+    key = approved(practice, heavy_in_stocks())
+    batch = [as_shown(practice, other), as_shown(practice, key)]
+    meanwhile(practice, key)
+    with pytest.raises(InputError, match=said):
+        note_export(practice, batch)
+    assert practice.record(other)[0].exports == []
+
+
+def test_the_same_shares_at_other_prices_and_in_another_order_hold_nothing_back(practice):
+    key = approved(practice, heavy_in_stocks())
+    bring(practice, key, exported(day=MONDAY.replace(day=6), BND=400, VTI=800))
+    export(practice, key)
+    assert len(practice.record(key)[0].exports) == 1
+
+
+def test_an_old_tab_cannot_cancel_what_has_been_exported_since(practice):
+    key = approved(practice, heavy_in_stocks())
+    [seen] = practice.record(key)
+    export(practice, key)
+    with pytest.raises(InputError, match="were exported"):
+        cancel(practice, practice.load(key), seen)
+
+
+def test_an_account_under_two_clients_is_traded_for_neither(practice):
+    one = practice.add(heavy_in_stocks(name="Ada", number="U0000042"))
+    two = practice.add(heavy_in_stocks(name="Bob", number="Joint U0000042"))
+    for name in ("Cy", "Di"):
+        practice.add(heavy_in_stocks(name=name, number="IRA"))
+        practice.add(heavy_in_stocks(name=f"{name} junior", number="College 529"))
+    assert twins(practice, practice.listed()).keys() == {one.id, two.id}
+    say_different(practice, twins_of(practice, one)[0])  # a full number is no matter of opinion
+    with pytest.raises(InputError, match="is also saved under Bob"):
+        approve_again(practice, one.id)
+    practice.archive(two.id)
+    approve_again(practice, one.id)
+
+
+def test_a_masked_number_under_two_clients_is_asked_about_once(practice):
+    ada, bob = (practice.add(heavy_in_stocks(name=n, number="Joint XXXX-4242")) for n in "AB")
+    with pytest.raises(InputError, match="may also be saved under B"):
+        approve_again(practice, ada.id)
+    say_different(practice, twins_of(practice, bob)[0])
+    assert twins(practice, practice.listed()) == {}
+    cy = practice.add(heavy_in_stocks(name="C", number="Joint 1234-4242"))
+    assert [each.other.client.name for each in twins_of(practice, cy)] == ["A", "B"]
+
+
+def test_archiving_a_client_with_open_orders_does_not_free_their_account(practice):
+    practice.archive(old := approved(practice, heavy_in_stocks()))
+    new = practice.add(heavy_in_stocks(name="Bob"))
+    with pytest.raises(InputError, match="archived with open orders"):
+        approve_again(practice, new.id)
+    cancel_last(practice, old)
+    approve_again(practice, new.id)

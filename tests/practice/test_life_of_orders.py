@@ -1,0 +1,268 @@
+"""Half a year between a careless advisor and a slow broker, who keeps books of their own."""
+
+import math
+import random
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
+
+import pytest
+
+from roboadvisor import InputError, Prices
+from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
+from roboadvisor.practice import fills
+from roboadvisor.practice.approval import approve, cancel, inputs_with_record
+from roboadvisor.practice.exporting import note_export, open_orders
+from roboadvisor.practice.store import Practice
+from roboadvisor.practice.update import update_from
+from tests.practice.households import CLOSES, LONG_AGO, MONDAY, client, closes
+
+JOINT, IRA = "U0000042", "U0000043"
+DAYS = 180
+LEVELS = (1.0, 0.92, 0.85, 0.78, 0.7, 0.62)  # of stocks, against the first day
+
+
+@cache
+def prices_at(level):
+    return Prices.from_frame(closes().table * [LEVELS[level], 1, LEVELS[level]])
+
+
+@dataclass
+class Lot:
+    account: str
+    symbol: str
+    shares: float
+    price: float
+    day: date
+
+
+@dataclass
+class Working:
+    order: object
+    due: date | None  # None if it has been mislaid
+    share: float  # that will be filled
+    filled: float = 0.0
+
+
+@dataclass
+class Broker:
+    lots: list
+    cash: dict
+    working: list = field(default_factory=list)
+    losses: list = field(default_factory=list)
+    seen: Counter = field(default_factory=Counter)
+    sent: date = MONDAY
+
+    def take(self, orders, day, chance):
+        """Orders are for the day. One that is entered late is filled whole, or not at all."""
+        assert not self.working, "orders left while the broker still had others"
+        fate = chance.choice(["prompt", "prompt", "partial", "late", "missing"])
+        self.seen[fate] += 1
+        self.sent = day
+        for order in orders:
+            due, share = next_weekday(day), 1.0
+            if fate == "partial":
+                share = chance.choice([0.3, 0.5, 0.8, 1.0])
+            elif fate == "late":
+                due = next_weekday(day + timedelta(chance.randrange(2, 20)))
+            elif fate == "missing" and chance.random() < 0.7:
+                due = None
+            self.working.append(Working(order, due, share))
+
+    def trade(self, day, until):
+        """Fills what is due, up to a part of it. By the close, the rest has lapsed."""
+        for each in (each for each in self.working if each.due == day):
+            is_whole = each.share == 1 and day > next_weekday(self.sent)
+            wanted = each.order.shares if is_whole else each.order.shares * each.share * until
+            if shares := math.floor(wanted) - each.filled:
+                fill = self.buy if each.order.action == "buy" else self.sell
+                fill(each.order, each.filled, shares, day)
+                each.filled += shares
+        self.working = [
+            each
+            for each in self.working
+            if each.filled < each.order.shares and not (until == 1 and each.due == day)
+        ]
+
+    def buy(self, order, _, shares, day):
+        washed = [sold for name, sold in self.losses if name == order.symbol and near(sold, day)]
+        assert not washed, f"{order.symbol} is bought on {day}, after a loss on {washed}"
+        self.lots.append(Lot(order.account, order.symbol, shares, order.price, day))
+        # A purchase that its sale has not paid for is met by the client.
+        self.cash[order.account] = max(self.cash[order.account] - shares * order.price, 0)
+
+    def sell(self, order, done, shares, day):
+        self.cash[order.account] += shares * order.price
+        held = [e for e in self.lots if (e.account, e.symbol) == (order.account, order.symbol)]
+        if order.account == IRA:
+            for lot in held:
+                lot.shares, shares = max(lot.shares - shares, 0), max(shares - lot.shares, 0)
+            return
+        if not done:
+            self.require_no_replacement(order, day)
+        for named in order.lots:
+            skipped = min(done, named.shares)
+            done, part = done - skipped, min(named.shares - skipped, shares)
+            shares, price = shares - part, named.cost / named.shares
+            for lot in (each for each in held[::-1] if abs(each.price - price) < 0.01):
+                if named.acquired >= lot.day and part:
+                    lot.shares, part = max(lot.shares - part, 0), max(part - lot.shares, 0)
+                    if order.price < lot.price - 0.01:
+                        self.losses.append((order.symbol, day))
+            assert part < 1e-6, "the order names a lot that is not held"
+
+    def require_no_replacement(self, order, day):
+        losing = [each for each in order.lots if each.amount < each.cost - 0.01]
+        recent = [
+            e for e in self.lots if e.symbol == order.symbol and e.shares and near(e.day, day)
+        ]
+        if losing and recent:
+            assert all(each.account == JOINT for each in recent), "the IRA has just bought it"
+            oldest = min(each.day for each in recent)
+            sold = sum(each.shares for each in order.lots if each.acquired >= oldest)
+            is_one_lot = len({each.day for each in recent}) == 1
+            is_its_own = is_one_lot and all(each.acquired >= oldest for each in losing)
+            assert is_its_own or sold >= sum(each.shares for each in recent) - 1e-6
+
+    def shares(self):
+        held = Counter()
+        for lot in self.lots:
+            held[lot.account, lot.symbol] += lot.shares
+        return {key: round(shares, 6) for key, shares in held.items() if shares > 1e-6}
+
+    def statement(self, day):
+        """Positions without costs, as most exports are."""
+        held = self.shares().items()
+        return Holdings(
+            tuple(
+                Account(
+                    name,
+                    (
+                        *(Position(s, shares) for (own, s), shares in held if own == name),
+                        Position(CASH, None, round(cash, 2)),
+                    ),
+                    as_of=day,
+                )
+                for name, cash in self.cash.items()
+            )
+        )
+
+
+class Advisor:
+    """Clicks anything at any time, in an old tab too. They take care only when they cancel."""
+
+    def __init__(self, broker, chance):
+        self.broker, self.chance, self.practice = broker, chance, Practice()
+        self.day, self.level, self.old_tab, self.sent = MONDAY, 0, None, set()
+        joint, ira = broker.statement(MONDAY).accounts
+        costs = {lot.symbol: lot.price for lot in broker.lots if lot.account == JOINT}
+        positions = tuple(
+            replace(p, lots=(TaxLot(p.quantity, p.quantity * costs[p.symbol], LONG_AGO),))
+            for p in joint.positions[:-1]
+        )
+        someone = client(
+            replace(joint, positions=positions, type_stated=True),
+            replace(ira, type="tax-deferred", type_stated=True),
+            taxes={"tax": "aware", "harvest": True},
+        )
+        self.key = self.practice.add(someone, today=MONDAY).id
+
+    @property
+    def moment(self):
+        return datetime.combine(self.day, time(12), UTC)
+
+    def act(self):
+        actions = [self.upload, self.approve, self.export, self.change, self.cancel]
+        self.chance.choices(actions, [4, 4, 5, 0.3, 0.6])[0]()
+
+    def upload(self):
+        export = self.broker.statement(self.chance.choice([self.day, self.day, None]))
+        update = update_from(self.practice, export, self.day)
+        assert not update.problems
+        update.apply(self.practice, self.day)
+        joint = self.practice.load(self.key).client.accounts[0]
+        assert not joint.lot_doubt
+        cost = sum(e.shares * e.price for e in self.broker.lots if e.account == JOINT)
+        assert sum(e.cost for p in joint.positions for e in p.lots) == pytest.approx(cost, abs=1)
+
+    def approve(self):
+        saved, record = self.read()
+        inputs = inputs_with_record(saved.client, record, prices_at(self.level), self.day)
+        try:
+            approve(self.practice, saved, inputs, "", self.moment)
+        except InputError as error:
+            if "still open" not in str(error):
+                raise
+
+    def export(self):
+        saved, record = self.read()
+        seen = self.old_tab
+        if record and record[-1].entry.orders and not record[-1].exports:
+            self.old_tab = open_orders(self.key, saved.name, record, saved.client)
+            seen = self.old_tab if self.chance.random() < 0.8 else seen
+        if seen is None:
+            return
+        try:
+            note_export(self.practice, [seen], self.moment)
+        except InputError:
+            return
+        assert seen.recorded.id not in self.sent, "an order left twice"
+        held = seen.recorded.client.accounts
+        planned_on = {
+            (a.name, p.symbol): p.quantity for a in held for p in a.positions if p.quantity
+        }
+        assert planned_on == self.broker.shares(), "orders left that rest on outdated holdings"
+        self.sent.add(seen.recorded.id)
+        self.broker.take(seen.recorded.entry.orders, self.day, self.chance)
+
+    def change(self):
+        saved = self.practice.load(self.key)
+        override = {"level": self.chance.choice([4, 6, 8]), "day": self.day}
+        self.practice.save(saved, saved.client.replace(override=override), self.day)
+
+    def cancel(self):
+        self.broker.working = []
+        self.upload()
+        saved, record = self.read()
+        if waiting := fills.open_entry(record, saved.client):
+            cancel(self.practice, saved, waiting, self.moment)
+
+    def read(self):
+        since = fills.bears_on_tax_since(self.day)
+        return self.practice.load(self.key), self.practice.record(self.key, since)
+
+
+def near(earlier, later):
+    return (later - earlier).days <= 30
+
+
+def next_weekday(day):
+    return day + timedelta({4: 3, 5: 2}.get(day.weekday(), 1))
+
+
+def live(seed):
+    chance = random.Random(seed)
+    held = [(JOINT, "VTI", 500), (JOINT, "BND", 400), (IRA, "VTI", 100), (IRA, "BND", 400)]
+    lots = [Lot(name, symbol, shares, CLOSES[symbol], LONG_AGO) for name, symbol, shares in held]
+    broker = Broker(lots, {JOINT: 0.0, IRA: 0.0})
+    advisor = Advisor(broker, chance)
+    for day in (MONDAY + timedelta(number) for number in range(DAYS)):
+        advisor.day = day
+        if chance.random() < 0.12:
+            step = chance.choice([1, 1, -1])
+            advisor.level = min(max(advisor.level + step, 0), len(LEVELS) - 1)
+        if chance.random() < 0.08:
+            broker.cash[chance.choice([JOINT, IRA])] += 6_000
+        for part_of_the_day in (0.5, 1):  # the advisor is there before the open, and at noon
+            if chance.random() < 0.6:
+                advisor.act()
+            broker.trade(day, part_of_the_day)
+    return broker
+
+
+def test_no_order_leaves_twice_and_none_is_a_wash_sale():
+    brokers = [live(seed) for seed in range(6)]
+    seen = sum((each.seen for each in brokers), Counter())
+    assert min(seen[fate] for fate in ("prompt", "partial", "late", "missing")) >= 3
+    assert sum(len(each.losses) for each in brokers) >= 6
