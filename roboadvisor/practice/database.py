@@ -1,186 +1,210 @@
 """A practice's SQLite file: checked, migrated and backed up, and written whole or not at all."""
 
-import json
 import os
 import sqlite3
 import threading
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from roboadvisor._support.disk import replacing
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import iso
-from roboadvisor.practice.schema import APPLICATION_ID, MIGRATIONS
+from roboadvisor.practice import schema, soundness
+from roboadvisor.practice.backups import Backups, connect
+from roboadvisor.practice.schema import MIGRATIONS, Migrations, Row, checksum
+from roboadvisor.practice.soundness import FAILURES, DamageError, UnsoundError, fault_in
 
-BACKUPS_KEPT = 7
 MAX_MEGABYTES_IN_MEMORY = 20
-_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class Database:
-    """With no path it is in memory. Any thread may use it, one at a time."""
+    """With no path it is in memory. Any thread may use it, one at a time.
 
-    def __init__(self, path: Path | None, migrations: Sequence[Sequence[str]] = MIGRATIONS) -> None:
-        self.path, self._lock = path, threading.RLock()
+    It follows its path: once the file is replaced or found damaged, the next use opens it anew.
+    """
+
+    def __init__(self, path: Path | None, migrations: Migrations = MIGRATIONS) -> None:
+        self.path, self._migrations, self._lock = path, migrations, threading.RLock()
+        self.backups = Backups(path, migrations) if path else None
         self.backup_problem = ""
         self._backed_up: date | None = None
-        with self._explaining():
-            if path is not None:
-                self._create(path)
-            self._connection = sqlite3.connect(
-                path or ":memory:", timeout=20, isolation_level=None, check_same_thread=False
-            )
-            self._connection.create_function(
-                "document", -1, lambda *w: packed(dict(zip(w[::2], w[1::2], strict=True)))
-            )
-            try:
-                self._prepare(migrations)
-            except BaseException:
-                self.close()
-                raise
-        self._back_up()
+        self._connection: sqlite3.Connection | None = None
+        self._trusted: os.stat_result | None = None  # the file, while it is known to be sound
+        self.prepare()
 
     def close(self) -> None:
-        self._connection.close()
+        with self._lock:
+            if self._connection:
+                self._connection.close()
+            self._connection = None
 
-    def rows(self, query: str, *values: object) -> list[Any]:
-        with self._lock, self._explaining():
-            return self._connection.execute(query, values).fetchall()
+    def prepare(self) -> None:
+        """Raises unless the file can be used, and makes the day's backup if there is none yet.
+
+        Work goes on if a backup cannot be written, and `backup_problem` says so.
+        """
+        with self._connected() as connection:
+            today = date.today()
+            if not self.backups or self._backed_up == today or connection.in_transaction:
+                return
+            try:
+                query = "SELECT 1 FROM clients UNION ALL SELECT 1 FROM shared LIMIT 1"
+                if self.backups.listed() or self.rows(query):  # a new one has nothing to keep
+                    self.backups.make_daily(connection, today)
+                    self._backed_up, self.backup_problem = today, ""
+            except FAILURES as error:
+                if fault_in(error):
+                    raise
+                self.backup_problem = f"Today's backup could not be made: {error}"
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All that is written inside is saved together, or none of it. One may hold others."""
-        with self._lock, self._explaining():
-            if self._connection.in_transaction:
-                yield
-                return
-            self._connection.execute("BEGIN IMMEDIATE")
-            with self._connection:
-                yield
-        self._back_up()
-
-    def unpacked(self, document: bytes) -> Any:
-        """A stored document. Its checksum finds the damage that SQLite's own checks cannot."""
-        try:
-            return json.loads(zlib.decompress(document))
-        except zlib.error:
-            raise self._refusal("is damaged") from None
-
-    @property
-    def backups(self) -> list[Path]:
-        """The daily ones, the oldest first."""
-        return sorted(self._backup_folder.glob("????-??-??.sqlite")) if self.path else []
-
-    @property
-    def _backup_folder(self) -> Path:
-        return Path(f"{self.path}.backups")
-
-    def _create(self, path: Path) -> None:
-        if not path.exists():
-            path.parent.mkdir(0o700, parents=True, exist_ok=True)
-            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-        elif not path.stat().st_size and self.backups:  # SQLite would take it for a new one
-            raise self._refusal("is empty")
-
-    def _prepare(self, migrations: Sequence[Sequence[str]]) -> None:
-        version = self._checked_version(len(migrations))
-        # Deleted rows are overwritten, and nothing goes to a temporary file.
-        for pragma in ("synchronous = FULL", "secure_delete = ON", "temp_store = MEMORY"):
-            self.rows(f"PRAGMA {pragma}")
-        if self.path is None:
-            pages = MAX_MEGABYTES_IN_MEMORY * 2**20 // self._pragma("page_size")
-            self.rows(f"PRAGMA max_page_count = {pages}")
-        elif not version:
-            self.path.chmod(0o600)  # someone may have made the empty file
-        elif version < len(migrations):
-            self._copy_to(self._backup_folder / f"before-version-{version + 1}.sqlite")
-        if version < len(migrations):
-            with self.transaction():
-                # Another process may have migrated it meanwhile.
-                for statements in migrations[self._pragma("user_version") :]:
-                    for statement in statements:
-                        self.rows(statement)
-                self.rows(f"PRAGMA application_id = {APPLICATION_ID}")
-                self.rows(f"PRAGMA user_version = {len(migrations)}")
-        self.rows("PRAGMA foreign_keys = ON")  # only now, so that a migration can rebuild a table
-
-    def _checked_version(self, newest: int) -> int:
-        version = self._pragma("user_version")
-        is_new = not self.rows("SELECT 1 FROM sqlite_master LIMIT 1")
-        if not is_new and self._pragma("application_id") != APPLICATION_ID:
-            raise self._refusal("is another program's database", "Name another file")
-        if version > newest:
-            raise self._refusal(
-                f"has version {version}, and this roboadvisor reads up to {newest}",
-                "Upgrade roboadvisor to open it",
-            )
-        self._require_sound()
-        return int(version)
-
-    def _require_sound(self) -> None:
-        if self._pragma("quick_check(1)") != "ok":
-            raise self._refusal("is damaged")
-
-    def _pragma(self, name: str) -> Any:
-        return self.rows(f"PRAGMA {name}")[0][0]
-
-    def _back_up(self) -> None:
-        """Makes the day's copy. Work goes on if that fails, and `backup_problem` says so."""
         with self._lock:
-            today = date.today()
-            if self.path is None or self._backed_up == today:
-                return
-            copy = self._backup_folder / f"{iso(today)}.sqlite"
-            try:
-                if not self.rows("SELECT 1 FROM clients LIMIT 1"):
-                    return
-                if not copy.exists():
-                    self._require_sound()  # or damaged copies would push the sound ones out
-                    self._copy_to(copy)
-                    for old in self.backups[:-BACKUPS_KEPT]:
-                        old.unlink()
-                self._backed_up, self.backup_problem = today, ""
-            except (InputError, OSError, sqlite3.Error) as error:
-                self.backup_problem = f"Today's backup could not be made: {error}"
-
-    def _copy_to(self, copy: Path) -> None:
-        copy.parent.mkdir(0o700, exist_ok=True)
-        with replacing(copy) as draft:
-            draft.touch(0o600)
-            with closing(sqlite3.connect(draft)) as target:
-                self._connection.backup(target)
+            self.prepare()
+            with self._within("BEGIN IMMEDIATE"):
+                yield
+            if self._backed_up is None and not self.backup_problem:
+                self.prepare()  # a new practice's first backup
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
+    def reading(self) -> Iterator[None]:
+        """All that is read inside is of one moment."""
+        with self._within("BEGIN"):
             yield
-        except (sqlite3.DatabaseError, OSError) as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in _DAMAGED:
-                raise self._refusal("is damaged, or is no practice") from None
-            if self.path is None and code == sqlite3.SQLITE_FULL:
-                raise InputError(
-                    f"A visit holds at most {MAX_MEGABYTES_IN_MEMORY} MB of clients; delete some."
-                ) from None
+
+    def check(self) -> None:
+        """Reads the whole file, and raises if any of it is damaged."""
+        with self._within("BEGIN") as connection:
+            soundness.checked_version(connection, self._migrations)
+
+    def rows(self, query: str, *values: object) -> list[Any]:
+        """Runs any statement. Unlike `select`, it cannot tell whether what it reads is damaged."""
+        with self._connected() as connection:
+            return connection.execute(query, values).fetchall()
+
+    def select(self, table: str, where: str = "", *values: object) -> list[Row]:
+        """Whole rows, each held against its checksum, in the order in which they were added."""
+        with self._within("BEGIN") as connection:
+            query = f"SELECT rowid AS rowid, * FROM {table} WHERE {where or 'true'} ORDER BY rowid"
+            found = list(schema.named(connection.execute(query, values)))
+            soundness.require(all(checksum(row) == row.get("checksum") for row in found))
+            if not where:  # SQLite counts in an index
+                soundness.require(self.rows(f"SELECT count(*) FROM {table}") == [(len(found),)])
+            return found
+
+    def insert(self, table: str, **row: object) -> int:
+        """Adds a row, of which every column but a serial `id` is given, and returns that id."""
+        row["checksum"] = checksum(row)
+        names, places = ", ".join(row), ", ".join("?" * len(row))
+        query = f"INSERT INTO {table} ({names}) VALUES ({places}) RETURNING rowid"
+        return int(self.rows(query, *row.values())[0][0])
+
+    def update(self, table: str, row: Row, **changes: object) -> None:
+        """Changes a row that was selected in this transaction."""
+        changes["checksum"] = checksum(row | changes)
+        settings = ", ".join(f"{name} = ?" for name in changes)
+        self.rows(f"UPDATE {table} SET {settings} WHERE rowid = ?", *changes.values(), row["rowid"])
+
+    @contextmanager
+    def _within(self, begin: str) -> Iterator[sqlite3.Connection]:
+        with self._connected() as connection:
+            if connection.in_transaction:
+                yield connection
+                return
+            connection.execute(begin)
+            with connection:
+                yield connection
+
+    @contextmanager
+    def _connected(self) -> Iterator[sqlite3.Connection]:
+        with self._lock:
+            try:
+                if not (self._connection and (self._connection.in_transaction or self._is_kept())):
+                    self.close()
+                    self._connection = self._open()
+                yield self._connection
+            except FAILURES as error:
+                raise self._explained(error) from error
+
+    def _is_kept(self) -> bool:
+        """Whether the file at the path is the one that is open, and is not known to be damaged."""
+        if self.path is None:
+            return True
+        trusted = self._trusted if self.path.exists() else None
+        return trusted is not None and os.path.samestat(trusted, self.path.stat())
+
+    def _open(self) -> sqlite3.Connection:
+        if self.backups is None:
+            connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+            [(size,)] = connection.execute("PRAGMA page_size")
+            connection.execute(f"PRAGMA max_page_count = {MAX_MEGABYTES_IN_MEMORY * 2**20 // size}")
+            upgrade(connection, 0, self._migrations)
+            return connection
+        path, has_backups = self.backups.practice, bool(self.backups.listed())
+        if not path.exists():
+            if has_backups:  # which a new practice would push out within a week
+                raise UnsoundError(f"is missing. To start anew, move {self.backups.folder} away")
+            path.parent.mkdir(0o700, parents=True, exist_ok=True)
+            path.touch(0o600)
+        self._trusted, self._backed_up = path.stat(), None
+        connection = connect(path)
+        try:
+            connection.execute("BEGIN")
+            with connection:
+                connection.execute("PRAGMA user_version").fetchall()  # undoes a write cut short
+                if path.stat().st_size:
+                    version = soundness.checked_version(connection, self._migrations)
+                elif has_backups:
+                    raise UnsoundError("is empty")
+                else:
+                    version = 0
+                    path.chmod(0o600)  # someone may have made the empty file
+            if 0 < version < len(self._migrations):
+                before = self.backups.folder / f"before-version-{version + 1}.sqlite"
+                self.backups.copy(connection, before)
+            upgrade(connection, version, self._migrations)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _explained(self, error: Exception) -> InputError:
+        code, fault = getattr(error, "sqlite_errorcode", 0), fault_in(error)
+        if self.backups is None:
+            if code != sqlite3.SQLITE_FULL:
+                raise error
+            return InputError(
+                f"A visit holds at most {MAX_MEGABYTES_IN_MEMORY} MB of clients; delete some."
+            )
+        if code == sqlite3.SQLITE_READONLY and os.access(self.backups.practice, os.W_OK):
+            fault = "is damaged"  # its header bars writing
+        if fault is None:
             cause = error.strerror if isinstance(error, OSError) else error
-            raise InputError(
+            return InputError(
                 f"Cannot use {self.path} ({cause}); check the path and the free space. What was "
                 "saved before is unharmed."
-            ) from None
+            )
+        self._trusted, backup = None, self.backups.last_sound()
+        remedy = (
+            f"The last sound backup is {backup.path}; “roboadvisor clients restore” restores it."
+            if backup
+            else f"There is no sound backup in {self.backups.folder}."
+        )
+        damage = DamageError(f"{self.path} {fault}. It was left untouched. {remedy}")
+        damage.can_be_restored = backup is not None
+        return damage
 
-    def _refusal(self, what: str, remedy: str = "") -> InputError:
-        if backups := self.backups:
-            restore = "" if remedy else "; move the file aside, and put a copy of that in its place"
-            backup = f"The last daily backup is {backups[-1]}{restore}."
-        else:
-            backup = f"There is no daily backup in {self._backup_folder}."
-        sentences = [f"{self.path} {what}. It was left untouched.", remedy and f"{remedy}.", backup]
-        return InputError(" ".join(filter(None, sentences)))
 
-
-def packed(value: object) -> bytes:
-    return zlib.compress(json.dumps(value, default=str, separators=(",", ":")).encode())
+def upgrade(connection: sqlite3.Connection, version: int, migrations: Migrations) -> None:
+    """Readies a connection to a sound file of that version, which it migrates if need be."""
+    # Deleted rows are overwritten, and nothing goes to a temporary file.
+    for pragma in ("synchronous = FULL", "secure_delete = ON", "temp_store = MEMORY"):
+        connection.execute(f"PRAGMA {pragma}")
+    if version < len(migrations):
+        connection.execute("BEGIN IMMEDIATE")
+        with connection:
+            schema.migrate(connection, migrations)
+            schema.renew_checksums(connection)
+    connection.execute("PRAGMA foreign_keys = ON")  # only now, so that a table can be rebuilt

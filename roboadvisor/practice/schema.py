@@ -1,11 +1,19 @@
 """The tables of a practice's file. A released migration is never edited; a change is a new one."""
 
-from collections.abc import Sequence
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 APPLICATION_ID = 0x526F626F  # "Robo", which tells a practice from any other SQLite file
 
+Migrations: TypeAlias = Sequence[Sequence[str]]
+Row: TypeAlias = dict[str, Any]  # by column
+
 # A file of version n has had the first n of these. A `document` is JSON, compressed with zlib.
-MIGRATIONS: Sequence[Sequence[str]] = (
+# Every table has a `checksum`, which is worked out anew after a migration.
+MIGRATIONS: Migrations = (
     (
         """CREATE TABLE clients (
             id TEXT PRIMARY KEY,
@@ -47,10 +55,84 @@ MIGRATIONS: Sequence[Sequence[str]] = (
         """CREATE TABLE events (
             id INTEGER PRIMARY KEY,
             entry INTEGER NOT NULL REFERENCES entries ON DELETE CASCADE,
-            document BLOB NOT NULL
+            document BLOB NOT NULL,
+            checksum INTEGER
         )""",
         "CREATE INDEX events_by_entry ON events (entry)",
-        "INSERT INTO events SELECT id, entry, document('made', made, 'kind', kind) FROM old_events",
+        """INSERT INTO events (id, entry, document)
+        SELECT id, entry, document('made', made, 'kind', kind) FROM old_events""",
         "DROP TABLE old_events",
+        # A client counts their record, so that no part of it can go missing unnoticed.
+        "ALTER TABLE clients ADD COLUMN entries INTEGER",
+        "ALTER TABLE clients ADD COLUMN events INTEGER",
+        "ALTER TABLE clients ADD COLUMN last_entry TEXT",
+        """UPDATE clients SET
+        (entries, last_entry) = (SELECT count(*), max(made) FROM entries WHERE client = clients.id),
+        events = (SELECT count(*) FROM events JOIN entries ON entry = entries.id
+            WHERE client = clients.id)""",
+        "ALTER TABLE clients ADD COLUMN checksum INTEGER",
+        "ALTER TABLE entries ADD COLUMN checksum INTEGER",
+        "ALTER TABLE shared ADD COLUMN checksum INTEGER",
+        "DROP TRIGGER entries_are_never_edited",
+        """CREATE TRIGGER entries_are_never_edited
+        BEFORE UPDATE OF id, client, made, document ON entries
+        BEGIN SELECT RAISE(ABORT, 'an entry of the record is never edited'); END""",
+        # An older release that is still running would write rows that read as damaged.
+        """CREATE TRIGGER clients_are_added_with_a_checksum BEFORE INSERT ON clients
+        WHEN new.checksum IS NULL
+        BEGIN SELECT RAISE(ABORT, 'a newer roboadvisor has upgraded it; restart this one'); END""",
+        """CREATE TRIGGER clients_are_changed_with_a_checksum BEFORE UPDATE ON clients
+        WHEN new.checksum = old.checksum
+        BEGIN SELECT RAISE(ABORT, 'a newer roboadvisor has upgraded it; restart this one'); END""",
     ),
 )
+
+
+def migrate(connection: sqlite3.Connection, migrations: Migrations = MIGRATIONS) -> None:
+    """Runs those that the file has not had, in the caller's transaction."""
+    [(version,)] = connection.execute("PRAGMA user_version")
+    connection.create_function(
+        "document", -1, lambda *words: packed(dict(zip(words[::2], words[1::2], strict=True)))
+    )
+    for statements in migrations[version:]:
+        for statement in statements:
+            connection.execute(statement)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {max(version, len(migrations))}")
+
+
+def renew_checksums(connection: sqlite3.Connection) -> None:
+    """For a file that was found sound, and has been changed in bulk since."""
+    for table in tables(connection):
+        found = named(connection.execute(f"SELECT rowid AS rowid, * FROM {table}"))
+        stale = [(new, row["rowid"]) for row in found if (new := checksum(row)) != row["checksum"]]
+        connection.executemany(f"UPDATE {table} SET checksum = ? WHERE rowid = ?", stale)
+
+
+def tables(connection: sqlite3.Connection) -> list[str]:
+    """Those with checksums."""
+    query = """SELECT master.name FROM sqlite_master AS master
+    JOIN pragma_table_info(master.name) AS own
+    WHERE master.type = 'table' AND own.name = 'checksum'"""
+    return [name for (name,) in connection.execute(query)]
+
+
+def named(cursor: sqlite3.Cursor) -> Iterator[Row]:
+    names = [column[0] for column in cursor.description]
+    return (dict(zip(names, values, strict=True)) for values in cursor)
+
+
+def checksum(row: Mapping[str, Any]) -> int:
+    """Of all the row's values but the number that SQLite gives it, which the indexes guard."""
+    number = "id" if isinstance(row.get("id"), int) else "rowid"
+    document, apart = row.get("document"), ("rowid", number, "document", "checksum")
+    plain = ascii([row[name] for name in sorted(row) if name not in apart])
+    return zlib.crc32(document if isinstance(document, bytes) else b"", zlib.crc32(plain.encode()))
+
+
+def packed(value: object) -> bytes:
+    return zlib.compress(json.dumps(value, default=str, separators=(",", ":")).encode())
+
+
+def unpacked(document: bytes) -> Any:
+    return json.loads(zlib.decompress(document))

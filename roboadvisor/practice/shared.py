@@ -12,8 +12,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import pandas as pd
 
 from roboadvisor.households.firm import Firm
-from roboadvisor.practice.database import packed
 from roboadvisor.practice.layout import Layout
+from roboadvisor.practice.schema import Row, packed, unpacked
+from roboadvisor.practice.soundness import require
 from roboadvisor.practice.store import Practice
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.readers.prices.series import Close
@@ -48,14 +49,14 @@ class Copy(Generic[T]):
 
     def refresh(self) -> dict[str, T]:
         """Takes up what has been saved elsewhere."""
-        database, stored = self.practice.database, {}
-        for name, revision in self._revisions().items():
-            if name in self._stored and self._stored[name].revision == revision:
-                stored[name] = self._stored[name]
-                continue
-            query = "SELECT revision, document FROM shared WHERE kind = ? AND name = ?"
-            for latest, document in database.rows(query, self.kind.name, name):
-                stored[name] = Stored(latest, self.kind.read(database.unpacked(document)))
+        stored = {}
+        with self.practice.database.reading():
+            for name, revision in self._revisions().items():
+                if name in self._stored and self._stored[name].revision == revision:
+                    stored[name] = self._stored[name]
+                else:
+                    document = unpacked(self._row(name)["document"])
+                    stored[name] = Stored(revision, self.kind.read(document))
         self._stored = stored
         return self.values
 
@@ -72,23 +73,37 @@ class Copy(Generic[T]):
                 if revisions.get(name) != (stored[name].revision if name in stored else None):
                     refused.append(name)
                 elif name in values:
-                    stored[name] = Stored(secrets.token_hex(8), values[name])
-                    database.rows(
-                        """INSERT INTO shared VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE
-                        SET revision = excluded.revision, document = excluded.document""",
-                        *(self.kind.name, name, stored[name].revision),
-                        packed(self.kind.write(values[name])),
-                    )
+                    columns = _columns(self.kind.write(values[name]))
+                    if name in revisions:
+                        database.update("shared", self._row(name), **columns)
+                    else:
+                        database.insert("shared", kind=self.kind.name, name=name, **columns)
+                    stored[name] = Stored(columns["revision"], values[name])
                 else:
                     del stored[name]
-                    query = "DELETE FROM shared WHERE kind = ? AND name = ?"
-                    database.rows(query, self.kind.name, name)
+                    database.rows("DELETE FROM shared WHERE rowid = ?", self._row(name)["rowid"])
         self._stored = stored
         return refused
 
+    def _row(self, name: str) -> Row:
+        found = self.practice.database.select(
+            "shared", "kind = ? AND name = ?", self.kind.name, name
+        )
+        require(len(found) == 1)
+        return found[0]
+
     def _revisions(self) -> dict[str, str]:
-        query = "SELECT name, revision FROM shared WHERE kind = ? ORDER BY rowid"
-        return dict(self.practice.database.rows(query, self.kind.name))
+        """This is asked on every click, so it reads no document, and the index is its check."""
+        rows, kind = self.practice.database.rows, self.kind.name
+        query = "SELECT name, revision FROM shared NOT INDEXED WHERE kind = ? ORDER BY rowid"
+        revisions = dict(rows(query, kind))
+        indexed = rows("SELECT name FROM shared WHERE kind = ?", kind)
+        require(revisions.keys() == {name for (name,) in indexed})
+        return revisions
+
+
+def _columns(document: object) -> Row:
+    return {"revision": secrets.token_hex(8), "document": packed(document)}
 
 
 def firm_fields(firm: Firm) -> dict[str, Any]:

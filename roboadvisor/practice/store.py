@@ -4,21 +4,36 @@ import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
-from roboadvisor.practice.database import Database, packed
-from roboadvisor.practice.record import Entry, Event, EventKind, Recorded, now
+from roboadvisor.households.settings import ClientSettings
+from roboadvisor.practice.database import Database
+from roboadvisor.practice.fills import bears_on_tax_since, newly_shown
+from roboadvisor.practice.record import Entry, Event, Recorded
+from roboadvisor.practice.schema import Row, packed, unpacked
+from roboadvisor.practice.soundness import require
+from roboadvisor.scenario.fields import Day
 
 UNNAMED = "Unnamed client"
 
 
 class ConflictError(InputError):
     """What was to be changed is no longer as it was read."""
+
+
+class Filing(ClientSettings):
+    """How a client is filed in a practice. It travels with them to another."""
+
+    id: Annotated[str, Field(pattern="^[0-9a-f]{16}$")]
+    added: Day
+    holdings_changed: Day
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,10 @@ class SavedClient:
     @property
     def name(self) -> str:
         return self.client.name or UNNAMED
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(**{name: getattr(self, name) for name in Filing.model_fields})
 
 
 class Listed(NamedTuple):
@@ -57,76 +76,92 @@ class Practice:
 
     def listed(self) -> list[Listed]:
         """Everyone, by name."""
-        rows = self.database.rows(
-            """SELECT clients.id, revision, name, accounts, archived, count(made), max(made)
-            FROM clients LEFT JOIN entries ON client = clients.id GROUP BY clients.id"""
-        )
         found = (
             Listed(
-                *(key, revision, name or UNNAMED, _split(accounts)),
-                *(bool(archived), entries, last and date.fromisoformat(last[:10])),
+                row["id"],
+                row["revision"],
+                row["name"] or UNNAMED,
+                tuple(filter(None, row["accounts"].split("\0"))),
+                bool(row["archived"]),
+                row["entries"],
+                row["last_entry"] and date.fromisoformat(row["last_entry"][:10]),
             )
-            for key, revision, name, accounts, archived, entries, last in rows
+            for row in self.database.select("clients")
         )
         return sorted(found, key=lambda each: each.name.casefold())
 
     def named(self, name: str) -> list[SavedClient]:
-        rows = self.database.rows("SELECT id FROM clients WHERE name = ?", name)
-        return [self.load(key) for (key,) in rows]
+        return [_saved(row) for row in self.database.select("clients", "name = ?", name)]
 
     def revision(self, key: str) -> int | None:
         """None if there is no such client."""
-        rows = self.database.rows("SELECT revision FROM clients WHERE id = ?", key)
-        return int(rows[0][0]) if rows else None
+        try:
+            return int(self._row(key)["revision"])
+        except ConflictError:
+            return None
 
     def load(self, key: str) -> SavedClient:
-        rows = self.database.rows(
-            """SELECT revision, name, archived, added, holdings_changed, document
-            FROM clients WHERE id = ?""",
-            key,
-        )
-        if not rows:
-            raise ConflictError("That client is not in this practice, or has been deleted.")
-        revision, name, archived, *days, document = rows[0]
-        client = client_from_tables(self.database.unpacked(document), name or UNNAMED)
-        return SavedClient(key, revision, client, bool(archived), *map(date.fromisoformat, days))
+        return _saved(self._row(key))
 
     def add(
-        self, client: Client, record: Sequence[Recorded] = (), today: date | None = None
+        self,
+        client: Client,
+        record: Sequence[Recorded] = (),
+        today: date | None = None,
+        filing: Filing | None = None,
     ) -> SavedClient:
+        """With a `filing` they keep their dates, and their id unless someone has it."""
         key, today = secrets.token_hex(8), today or date.today()
+        # One who comes back under their old id must not meet a revision that a tab remembers.
+        revision = random_leap() if filing else 1
         with self.database.transaction():
-            self.database.rows(
-                """INSERT INTO clients (id, revision, added, holdings_changed, name, accounts,
-                document) VALUES (?, 1, ?, ?, ?, ?, ?)""",
-                *(key, str(today), str(today), *_columns(client)),
+            filing = filing or Filing(id=key, added=today, holdings_changed=today)
+            if self.database.select("clients", "id = ?", filing.id):
+                filing = filing.model_copy(update={"id": key})
+            self.database.insert(
+                "clients",
+                revision=revision,
+                archived=0,
+                entries=len(record),
+                events=sum(len(each.events) for each in record),
+                last_entry=max((each.entry.made.isoformat() for each in record), default=None),
+                **filing.model_dump(mode="json"),
+                **_columns(client),
             )
             for each in record:
-                self._append(key, each.entry, each.events)
-        return SavedClient(key, 1, client, False, today, today)
+                number = self._add_entry(filing.id, each.entry)
+                for event in each.events:
+                    self._add_event(number, event)
+        return SavedClient(revision=revision, client=client, archived=False, **dict(filing))
 
     def save(self, read: SavedClient, client: Client, today: date | None = None) -> SavedClient:
-        """Changes the client, unless someone else has since they were `read`."""
+        """Changes the client, unless someone else has since they were `read`.
+
+        The fills that their holdings show for the first time are noted in the record.
+        """
+        today, shown = today or date.today(), []
         before, after = ([a.positions for a in each.accounts] for each in (read.client, client))
-        changed = read.holdings_changed if before == after else today or date.today()
+        changed = read.holdings_changed if before == after else today
         with self.database.transaction():
-            revision = self._next_revision(read)
-            self.database.rows(
-                """UPDATE clients SET holdings_changed = ?, name = ?, accounts = ?, document = ?
-                WHERE id = ?""",
-                *(str(changed), *_columns(client), read.id),
-            )
-        return replace(read, revision=revision, client=client, holdings_changed=changed)
+            row = self._unchanged(read)
+            if read.client.accounts != client.accounts:
+                record = self.record(read.id, bears_on_tax_since(today))
+                shown = list(newly_shown(record, read.client, client, today))
+            for entry, event in shown:
+                self._add_event(entry, event)
+            events = row["events"] + len(shown)
+            self._change(row, events=events, holdings_changed=str(changed), **_columns(client))
+        return replace(read, revision=read.revision + 1, client=client, holdings_changed=changed)
 
     def archive(self, key: str, archived: bool = True) -> None:
         with self.database.transaction():
-            query = "UPDATE clients SET archived = ?, revision = revision + 1 WHERE id = ?"
-            self.database.rows(query, archived, key)
+            self._change(self._row(key), archived=int(archived))
 
     def delete(self, key: str) -> None:
         """Removes the client and their record for good."""
         with self.database.transaction():
-            self.database.rows("DELETE FROM clients WHERE id = ?", key)
+            if self.revision(key):
+                self.database.rows("DELETE FROM clients WHERE id = ?", key)
 
     def record(
         self, key: str, since: date = date.min, known: Mapping[int, Recorded] | None = None
@@ -135,72 +170,81 @@ class Practice:
 
         Entries never change, so those that are `known` by their ids are not unpacked again.
         """
+        with self.database.reading():
+            client = self._row(key)
+            entries = self.database.select("entries", "client = ?", key)
+            of_them = "entry IN (SELECT id FROM entries WHERE client = ?)"
+            noted = self.database.select("events", of_them, key)
+            counted = [len({row["id"] for row in rows}) for rows in (entries, noted)]
+            require(counted == [client["entries"], client["events"]])
         events = defaultdict(list)
-        for entry, document in self.database.rows(
-            """SELECT entry, events.document FROM events JOIN entries ON entry = entries.id
-            WHERE client = ? ORDER BY events.id""",
-            key,
-        ):
-            events[entry].append(Event.checked(self.database.unpacked(document)))
-        rows = self.database.rows(
-            """SELECT id, document FROM entries WHERE client = ?1
-            AND (made >= ?2 OR id >= (SELECT max(id) FROM entries WHERE client = ?1 AND made < ?2))
-            ORDER BY id""",
-            *(key, str(since)),
-        )
+        for row in noted:
+            events[row["entry"]].append(row["document"])
+        first = max((row["id"] for row in entries if row["made"] < str(since)), default=0)
         record = []
-        for number, document in rows:
-            old, since_then = (known or {}).get(number), tuple(events[number])
-            entry = old.entry if old else Entry.checked(self.database.unpacked(document))
-            is_the_same = old and old.events == since_then
-            record.append(old if old and is_the_same else Recorded(entry, since_then, number))
+        for row in entries:
+            if (number := row["id"]) >= first or row["made"] >= str(since):
+                old = (known or {}).get(number)
+                entry = old.entry if old else Entry.checked(unpacked(row["document"]))
+                since_then = tuple(Event.checked(unpacked(each)) for each in events[number])
+                is_the_same = old and old.events == since_then
+                record.append(old if old and is_the_same else Recorded(entry, since_then, number))
         return record
 
     def enter(self, read: SavedClient, entry: Entry) -> None:
         """Adds to the record, unless the client has been changed since they were `read`."""
         with self.database.transaction():
-            self._next_revision(read)
-            self._append(read.id, entry, ())
+            row = self._unchanged(read)
+            last = max(row["last_entry"] or "", entry.made.isoformat())
+            self._change(row, entries=row["entries"] + 1, last_entry=last)
+            self._add_entry(read.id, entry)
 
-    def note(
-        self, entries: Iterable[int], event: Event | EventKind, made: datetime | None = None
-    ) -> None:
-        if isinstance(event, str):
-            event = Event(made=made or now(), kind=event)
+    def note(self, entries: Iterable[int], event: Event) -> None:
         with self.database.transaction():
             for entry in entries:
-                self._note(entry, event)
-                self.database.rows(
-                    """UPDATE clients SET revision = revision + 1
-                    WHERE id = (SELECT client FROM entries WHERE id = ?)""",
-                    entry,
-                )
+                gone = "That entry is no longer in the record; look again."
+                row = self._row(self._one("entries", entry, gone)["client"])
+                self._change(row, events=row["events"] + 1)
+                self._add_event(entry, event)
 
-    def _next_revision(self, read: SavedClient) -> int:
-        if self.revision(read.id) != read.revision:
+    def _row(self, key: str) -> Row:
+        gone = "That client is not in this practice, or has been deleted."
+        return self._one("clients", key, gone)
+
+    def _one(self, table: str, key: object, gone: str) -> Row:
+        for row in self.database.select(table, "id = ?", key):
+            return row
+        self.database.check()  # damage can hide a row
+        raise ConflictError(gone)
+
+    def _unchanged(self, read: SavedClient) -> Row:
+        if (row := self._row(read.id))["revision"] != read.revision:
             raise ConflictError(f"{read.name} has just been changed elsewhere; look again.")
-        self.database.rows("UPDATE clients SET revision = revision + 1 WHERE id = ?", read.id)
-        return read.revision + 1
+        return row
 
-    def _append(self, key: str, entry: Entry, events: Iterable[Event]) -> None:
-        [(number,)] = self.database.rows(
-            "INSERT INTO entries (client, made, document) VALUES (?, ?, ?) RETURNING id",
-            *(key, entry.made.isoformat(), packed(entry.model_dump(exclude_none=True))),
-        )
-        for event in events:
-            self._note(number, event)
+    def _change(self, row: Row, **changes: object) -> None:
+        self.database.update("clients", row, revision=row["revision"] + 1, **changes)
 
-    def _note(self, entry: int, event: Event) -> None:
-        self.database.rows(
-            "INSERT INTO events (entry, document) SELECT id, ? FROM entries WHERE id = ?",
-            *(packed(event.model_dump(exclude_none=True)), entry),
-        )
+    def _add_entry(self, key: str, entry: Entry) -> int:
+        made, document = entry.made.isoformat(), packed(entry.model_dump(exclude_none=True))
+        return self.database.insert("entries", client=key, made=made, document=document)
+
+    def _add_event(self, entry: int, event: Event) -> None:
+        document = packed(event.model_dump(exclude_none=True))
+        self.database.insert("events", entry=entry, document=document)
 
 
-def _split(accounts: str) -> tuple[str, ...]:
-    return tuple(filter(None, accounts.split("\0")))
+def random_leap() -> int:
+    """Takes a counter to numbers that it has not had, although its past is not known."""
+    return 2**20 + secrets.randbits(40)
 
 
-def _columns(client: Client) -> tuple[str, str, bytes]:
+def _saved(row: Row) -> SavedClient:
+    client = client_from_tables(unpacked(row["document"]), row["name"] or UNNAMED)
+    days = (date.fromisoformat(row[name]) for name in ("added", "holdings_changed"))
+    return SavedClient(row["id"], row["revision"], client, bool(row["archived"]), *days)
+
+
+def _columns(client: Client) -> Row:
     accounts = "\0".join(account.name for account in client.accounts)
-    return client.name, accounts, packed(client_tables(client))
+    return {"name": client.name, "accounts": accounts, "document": packed(client_tables(client))}

@@ -76,7 +76,7 @@ def test_a_proposal_heeds_the_record_in_the_file(command, tmp_path):
     (tmp_path / "ada.toml").write_text(file.to_toml(), encoding="utf-8")
     closes().table.to_csv(prices := tmp_path / "prices.csv")
     ran = command("proposal", tmp_path / "ada.toml", "--prices", prices, "--output", tmp_path / "a")
-    assert (ran.code, "are taken as placed" in ran.err) == (2, True)
+    assert (ran.code, "are still open" in ran.err) == (2, True)
 
 
 def test_trades_as_a_basket(command, tmp_path):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 
@@ -61,7 +61,7 @@ def writer(path, program):
 
 
 def backup_of(path):
-    return path.with_name("practice.sqlite.backups") / f"{date.today()}.sqlite"
+    return path.with_name("practice.sqlite.backups") / f"00001-{date.today()}.sqlite"
 
 
 @posix_only
@@ -86,7 +86,9 @@ def _overwritten(path):
         (_overwritten, "is damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:10_000]), "is damaged"),
         (lambda path: path.write_text("account,symbol\n" * 50), "is no practice"),
+        (lambda path: path.write_bytes(path.read_bytes()[:1]), "is no practice"),
         (lambda path: path.write_bytes(b""), "is empty"),
+        (lambda path: path.unlink(), "is missing"),
         (lambda path: execute(path, "PRAGMA application_id = 7"), "another program's"),
     ],
 )
@@ -121,19 +123,9 @@ def test_a_migration_runs_once_after_a_copy(saved):
 
 
 def test_a_migration_that_fails_changes_nothing(saved):
-    with pytest.raises(InputError, match="no such table"):
+    with pytest.raises(InputError, match="left untouched"):
         Database(saved, (*MIGRATIONS, ["DELETE FROM clients"], ["DROP TABLE nothing_here"]))
     assert names(saved) == {"Ada Example"}
-
-
-def test_seven_daily_backups_are_kept(saved):
-    today = backup_of(saved)
-    earlier = [today.with_stem(str(date.today() - timedelta(days))) for days in range(9, 0, -1)]
-    for each in earlier:
-        each.write_bytes(today.read_bytes())
-    today.unlink()
-    with closing(Database(saved)) as database:
-        assert database.backups == [*earlier[-6:], today]
 
 
 def test_a_backup_that_fails_is_reported_and_stops_no_work(practice, path):

@@ -12,6 +12,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import read_client_file
+from roboadvisor.practice.record import Event, now
 from roboadvisor.practice.store import ConflictError, Practice
 from roboadvisor.practice.transfer import exported, import_client
 from roboadvisor.practice.twins import twins
@@ -32,7 +33,7 @@ def test_a_file_of_any_format_comes_back_whole(practice, path, file):
 
 def test_the_record_and_the_archive_travel_in_the_file(practice):
     key = approved(practice, heavy_in_stocks(40))
-    practice.note([practice.record(key)[0].id], "exported")
+    practice.note([practice.record(key)[0].id], Event(made=now(), kind="exported"))
     practice.archive(key)
     [(name, text)] = exported(practice, Firm())
     saved = import_client(other := Practice(), read_client_file(name, text.encode())).saved
@@ -56,7 +57,7 @@ def test_an_import_replaces_nobody_and_doubles_nobody(practice):
     other = import_client(practice, file.with_goal({"years": 7}))
     assert "Both are kept" in other.notice
     assert practice.load(first.saved.id).client == file.client
-    assert twins(practice.listed()).keys() == {first.saved.id, other.saved.id}
+    assert twins(practice, practice.listed()).keys() == {first.saved.id, other.saved.id}
     assert len({name.casefold() for name, _ in exported(practice, Firm())}) == 2
 
 

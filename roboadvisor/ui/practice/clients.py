@@ -14,8 +14,8 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.households.firm import Firm
+from roboadvisor.practice.backups import DAYS_KEPT, Backups
 from roboadvisor.practice.client_file import read_client_file
-from roboadvisor.practice.database import BACKUPS_KEPT
 from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import Listed, Practice
 from roboadvisor.practice.transfer import client_file, exported
@@ -110,8 +110,8 @@ def _tools() -> None:
 def _where(practice: Practice) -> str:
     if practice.path is None:
         return "These clients are made up, and last for this visit." if is_on() else _FOR_THE_VISIT
-    backups = practice.database.backups
-    backup = f" The last daily backup is {backups[-1]}." if backups else ""
+    backups = Backups(practice.path).daily()
+    backup = f" The last daily backup is {backups[0].path}." if backups else ""
     return f"Every change is saved in {practice.path}.{backup}"
 
 
@@ -135,7 +135,7 @@ def _actions(practice: Practice, chosen: Listed) -> None:
             what = f"{chosen.name} and their whole record" if chosen.entries else chosen.name
             st.markdown(plain(f"Delete {what}? This cannot be undone."))
             if practice.path:
-                st.caption(f"Daily backups hold them for {BACKUPS_KEPT} more days of use.")
+                st.caption(f"Daily backups hold them for {DAYS_KEPT} more days of use.")
             delete = partial(_delete, practice, chosen)
             st.button("Delete for good", key=f"for_good_{key}", type="primary", on_click=delete)
 
