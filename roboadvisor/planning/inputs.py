@@ -14,8 +14,8 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions, capital_market_assumptions
 from roboadvisor.scenario import Scenario
 from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalancer import PricingContext
-from roboadvisor.trading.valuation import PriceList
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

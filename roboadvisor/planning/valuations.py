@@ -11,7 +11,7 @@ from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.trading import pool
 from roboadvisor.trading.look_through import closes_needed
-from roboadvisor.trading.valuation import UnmodelledHolding, Valuation
+from roboadvisor.trading.valuation import UnmodelledHolding, Valuation, value_account
 
 
 def symbols_to_price(client: Client, prices: Prices) -> list[str]:
@@ -53,7 +53,7 @@ def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
     valued = []
     for account in inputs.client.accounts:
         with naming(account.name):
-            valued.append(inputs.price_list.value(account, inputs.client.choices))
+            valued.append(value_account(inputs.price_list, account, inputs.client.choices))
     return valued
 
 

@@ -19,7 +19,7 @@ from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedCli
 from roboadvisor.practice.twins import Twin, held_twice
 from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.orders import Orders
-from roboadvisor.trading.valuation import STALE_AFTER_DAYS
+from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 
 REVIEW_AFTER = timedelta(365)
 OPEN = "open orders"

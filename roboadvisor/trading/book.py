@@ -20,8 +20,9 @@ from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.kinship import washed_if_related
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.mandate import latest_market
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.runner import HouseholdOutcome, Outcome, run_book
-from roboadvisor.trading.valuation import LEAST_COVERAGE, PriceList, old_holdings
+from roboadvisor.trading.valuation import LEAST_COVERAGE, old_holdings
 
 
 @dataclass

@@ -25,8 +25,9 @@ from roboadvisor.scenario.taxes import MANAGED
 from roboadvisor.trading.book import Book, advise_book
 from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.mandate import latest_market, undated_mandate
+from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.runner import Outcome
-from roboadvisor.trading.valuation import PriceList
+from roboadvisor.trading.valuation import unmodelled_in
 from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, sidebar, widgets
 from roboadvisor.ui.advice import outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
@@ -136,8 +137,8 @@ def advise(price_list: PriceList) -> Book | None:
                 prices, base, holdings, today, given.table, given.choices, True, advance
             )
         held.advised = key, book
-        held.unmodelled = PriceList(prices, book.market).unmodelled(
-            holdings.accounts, given.choices
+        held.unmodelled = unmodelled_in(
+            PriceList(prices, book.market), holdings.accounts, given.choices
         )
     return held.advised[1]
 

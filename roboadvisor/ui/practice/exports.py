@@ -19,7 +19,7 @@ from roboadvisor.practice.shared import LAYOUTS
 from roboadvisor.practice.store import Practice
 from roboadvisor.report import baskets
 from roboadvisor.report.record import moment, repeat_warning
-from roboadvisor.trading.valuation import STALE_AFTER_DAYS
+from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 from roboadvisor.ui import editor, panels, widgets
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import practice_state
