@@ -101,29 +101,14 @@ class Broker:
             return
         if not done:
             self.require_no_replacement(order, day)
-        for named in order.lots:
-            skipped = min(done, named.shares)
-            done, part = done - skipped, min(named.shares - skipped, shares)
-            shares, price = shares - part, named.cost / named.shares
-            for lot in (each for each in held[::-1] if abs(each.price - price) < 0.01):
-                if named.acquired >= lot.day and part:
-                    lot.shares, part = max(lot.shares - part, 0), max(part - lot.shares, 0)
-                    if order.price < lot.price - 0.01:
-                        self.losses.append((order.symbol, day))
-            assert part < 1e-6, "the order names a lot that is not held"
+        self.losses += [(order.symbol, day) for _ in relieve(held, order, done, shares)]
 
     def require_no_replacement(self, order, day):
-        losing = [each for each in order.lots if each.amount < each.cost - 0.01]
-        recent = [
-            e for e in self.lots if e.symbol == order.symbol and e.shares and near(e.day, day)
-        ]
-        if losing and recent:
-            assert all(each.account == JOINT for each in recent), "the IRA has just bought it"
-            oldest = min(each.day for each in recent)
-            sold = sum(each.shares for each in order.lots if each.acquired >= oldest)
-            is_one_lot = len({each.day for each in recent}) == 1
-            is_its_own = is_one_lot and all(each.acquired >= oldest for each in losing)
-            assert is_its_own or sold >= sum(each.shares for each in recent) - 1e-6
+        """Only the rest of the very purchase that is sold may stay (Rev. Rul. 56-602)."""
+        lots = [replace(each) for each in self.lots if each.symbol == order.symbol]
+        losing = relieve([each for each in lots if each.account == JOINT], order, 0, order.shares)
+        staying = {(e.account, e.day) for e in lots if e.shares > 1e-6 and near(e.day, day)}
+        assert all(staying <= {(JOINT, each.day)} for each in losing), "the loss is replaced"
 
     def shares(self):
         held = Counter()
@@ -231,6 +216,21 @@ class Advisor:
     def read(self):
         since = fills.bears_on_tax_since(self.day)
         return self.practice.load(self.key), self.practice.record(self.key, since)
+
+
+def relieve(held, order, done, shares):
+    """Takes the order's next shares from the lots that it names, and gives those at a loss."""
+    taken = []
+    for named in order.lots:
+        skipped = min(done, named.shares)
+        done, part = done - skipped, min(named.shares - skipped, shares)
+        shares, price = shares - part, named.cost / named.shares
+        for lot in reversed(held):
+            if abs(lot.price - price) < 0.01 and lot.day <= named.acquired and part and lot.shares:
+                lot.shares, part = max(lot.shares - part, 0), max(part - lot.shares, 0)
+                taken.append(lot)
+        assert part < 1e-6, "the order names a lot that is not held"
+    return [lot for lot in taken if order.price < lot.price - 0.01]
 
 
 def near(earlier, later):
