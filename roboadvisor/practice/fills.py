@@ -10,7 +10,7 @@ import numpy as np
 
 from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.client import Client
-from roboadvisor.households.lots import has_detail, in_one_row, total_cost
+from roboadvisor.households.lots import in_one_row, total_cost
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import Account, Holdings, LossSale, Position, TaxLot
 from roboadvisor.households.settings import Approved
@@ -265,8 +265,6 @@ def _after(
     else:
         lot = TaxLot(moved, _cost_of_purchase(order, moved, old, cost), day)
         changed = replace(old, quantity=round(held + moved, 8), lots=(*old.lots, lot))
-    if account.type != "taxable" and not has_detail(changed):
-        return account
     return replace(account, positions=(*(p for p in positions if p is not old), changed))
 
 

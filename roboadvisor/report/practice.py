@@ -45,7 +45,7 @@ def update_figures(update: Update, changed: int) -> dict[str, str]:
 def changes_table(update: Update) -> pd.DataFrame:
     """A row for each account in which more than the prices has changed."""
     rows = (
-        (change.client, change.after.name, text)
+        (change.client, change.after.title, text)
         for change in update.matched
         if (text := _what_changed(change))
     )

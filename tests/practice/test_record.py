@@ -260,6 +260,18 @@ def test_a_partial_fill_moves_the_lots_by_the_shares_that_moved(practice):
     assert orders(finding(practice, key, FRIDAY)) == [("sell", 50, "VTI"), ("buy", 100, "BND")]
 
 
+def test_a_sale_of_every_dated_lot_leaves_none_in_a_sheltered_account(practice):
+    stocks = Position("VTI", 100, lots=(TaxLot(90, 9_000, LONG_AGO),))
+    ira = account(stocks, type="tax-deferred", deposit=-9_500)
+    key = approved(practice, client(ira))
+    held = {"VTI": 100, "BND": 0}
+    for order in practice.record(key)[0].entry.orders:
+        held[order.symbol] += order.shares if order.action == "buy" else -order.shares
+    [after] = bring(practice, key, exported(day=FRIDAY, **held)).accounts
+    assert held["VTI"] < 10
+    assert not after.lot_doubt
+
+
 def test_a_renamed_account_keeps_its_open_orders_and_a_removed_one_too(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     saved = practice.load(key)

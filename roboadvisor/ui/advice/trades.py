@@ -107,7 +107,7 @@ def _deposit(account: Account, named: bool) -> None:
 def _orders(inputs: ClientInputs, advice: AccountOrders) -> None:
     orders, account = client_orders(inputs), advice.account
     is_alone = advice.rebalance is not orders.managed
-    with st.card(plain(account.name), caption=ACCOUNT_TYPES[account.type], height="content"):
+    with st.card(plain(account.title), caption=ACCOUNT_TYPES[account.type], height="content"):
         sales = taxes.taxable_sales(orders.sales, account.name)
         orders_and_lots(advice.orders, advice.cautions, sales, inputs.currency)
         bands = trades.bands_sentence(advice.rebalance) if is_alone else None

@@ -65,19 +65,18 @@ def _preview(name: str, update: Update, everyone: list[Listed]) -> None:
 
 
 def _new_accounts(update: Update, clients: list[Listed]) -> None:
-    accounts, names = {a.name: a for a in update.new}, {e.id: e.name for e in clients}
+    titles, names = {a.name: a.title for a in update.new}, {e.id: e.name for e in clients}
 
     def add() -> None:
         account, owner = st.session_state.new_account, st.session_state.new_accounts_owner
-        if account in accounts and owner:
+        if account in titles and owner:
             given = {**update.given, account: owner}
             practice_state().work.update = None, replace(update, given=given)  # to be made anew
 
-    st.markdown(
-        f"**New, and left out until you give each to a client:** {plain(listing(accounts))}"
-    )
+    new = plain(listing(titles.values()))
+    st.markdown(f"**New, and left out unless you give each to a client:** {new}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("New account", list(accounts), key="new_account", width=240)
+        st.selectbox("New account", list(titles), 0, titles.__getitem__, "new_account", width=240)
         owner = st.selectbox(
             "Whose it is", list(names), None, names.__getitem__, "new_accounts_owner", width=240
         )
