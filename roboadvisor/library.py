@@ -136,6 +136,7 @@ def plan_trades(
     *,
     accounts: str | PathLike[str] | None = None,
     count_as: Mapping[str, str] | None = None,
+    distinct: str | Iterable[str] = (),
     today: date | str | None = None,
     executor: Executor | None = None,
     **settings: Any,
@@ -148,6 +149,7 @@ def plan_trades(
         scenario: The settings to start from; by default `Scenario()`.
         accounts: A table of each account's own settings.
         count_as: The model's fund that a holding counts as: `{"VOO": "VTI"}`.
+        distinct: The unknown funds among those that are on another index, for wash sales.
         today: The day of the trades, for terms and wash sales.
         executor: Plans the accounts in batches; by default they are planned here.
         settings: Changes to the scenario, and `risk_level`, `cash_buffer` and `smallest_trade`.
@@ -160,7 +162,8 @@ def plan_trades(
     prices, scenario = _resolved(prices, scenario, settings)
     scenario = look_through.without_counted(scenario, prices, counts)
     base = common_mandate(scenario, client_settings, settings, prices, table)
-    choices, notices = look_through.counted_as(counts, prices, base, held, table)
+    apart = distinct.split(",") if isinstance(distinct, str) else distinct
+    choices, notices = look_through.counted_as(counts, prices, base, held, table, apart)
     prices = look_through.with_closes(prices, base, held, table, choices)
     book = advise_book(prices, base, held, day, table, choices, workers=on_executor(executor))
     orders = [(name, *order) for name, own in book.orders for order in own]

@@ -127,6 +127,13 @@ def trades(
         list[str] | None,
         typer.Option(metavar="VOO=VTI,…", help="Holdings that count as one of the model's funds."),
     ] = None,
+    distinct: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SYMBOL,…",
+            help="Unknown funds that are not on the index of what they count as, for wash sales.",
+        ),
+    ] = None,
     today: Annotated[
         str | None,
         typer.Option(metavar="DATE", help="The day of the trades, for terms and wash sales."),
@@ -181,7 +188,8 @@ def trades(
         in_effect = taxes_in_effect(scenario.taxes, held.accounts).mode
         tell_idle_flags(request, [scenario.replace(tax=in_effect)])
 
-    choices, notices = look_through.counted_as(counts, prices, base, held, table)
+    apart = ",".join(distinct or ()).split(",")
+    choices, notices = look_through.counted_as(counts, prices, base, held, table, apart)
     tell(notices)
     prices = look_through.with_closes(prices, base, held, table, choices)
 

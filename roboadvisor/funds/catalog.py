@@ -6,7 +6,7 @@ PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
 DEFAULT_BENCHMARK = "SPY"
 ALWAYS_QUOTED = (DEFAULT_BENCHMARK, "VTI")  # to test a source by; two, since either may fail
 PRICE_INDICES = ("SPX", "^GSPC")
-MUNICIPAL_BONDS = "Municipal bonds"
+MUNICIPAL_BONDS, GOLD, OTHER_METALS = "Municipal bonds", "Gold", "Precious metals"
 SWEEP_FUNDS = ("SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX")  # brokers' cash
 
 
@@ -32,12 +32,16 @@ _GROWTH = {
     "US dividend stocks": "VIG SCHD VYM",
     "US energy stocks": "XLE",
     "Commodities": "DBC",
-    "Gold": "GLD IAU",
+    GOLD: "GLD IAU IAUM SGOL BAR AAAU OUNZ",
+    OTHER_METALS: "SLV SIVR PPLT PALL GLTR",
 }
 _DEFENSIVE = {
     "US bonds": "BND AGG SCHZ VBTLX VBMFX FXNAX",
     "Emerging bonds": "EMB VWOB",
-    MUNICIPAL_BONDS: "MUB VTEB TFI CMF NYF VWIUX VWITX FTABX",
+    MUNICIPAL_BONDS: (
+        "MUB VTEB TFI CMF NYF SUB SHM ITM PZA HYD HYMB SCMB JMUB VTES VTEI "
+        "VWIUX VWLUX VMLUX VWSUX VWALX VCADX VCLAX VNYUX FTABX FHIGX FLTMX FMBIX PRTAX SWNTX"
+    ),
     "Corporate bonds": "LQD VCIT",
     "High-yield bonds": "HYG JNK",
     "International bonds": "BNDX",
@@ -50,12 +54,59 @@ _DEFENSIVE = {
     "Treasury bills": "BIL SGOV SHV",
 }
 
+# Each line has the share classes of one fund, and other funds on its index. The first is above.
+_ON_ONE_INDEX = (
+    "SPY VOO IVV SPLG SPYM VFIAX VFINX VFFSX VINIX VIIIX FXAIX SWPPX PREIX WFSPX",
+    "VTI VTSAX VTSMX VITSX VSMPX VSTSX VITNX VITPX",
+    "FSKAX SWTSX",
+    "VEA VTMGX VTMNX VDIPX",
+    "EFA FSPSX SWISX",
+    "VWO VEMAX VEIEX VEMIX VEMRX",
+    "VNQ VGSLX VGSIX VGSNX",
+    "VXUS VTIAX VGTSX VTSNX VTPSX VTISX",
+    "VEU VFWAX VFWSX VFWPX",
+    "VT VTWAX VTWIX",
+    "QQQ QQQM",
+    "IWM VTWO VRTIX FSSNX",
+    "IJR VIOO",
+    "VB VSMAX NAESX VSCIX VSCPX",
+    "VO VIMAX VIMSX VMCIX VMCPX",
+    "VTV VVIAX VIVAX VIVIX",
+    "VUG VIGAX VIGRX VIGIX",
+    "VIG VDADX",
+    "VYM VHYAX",
+    "GLD IAU GLDM",
+    "BND VBTLX VBMFX VBTIX VBMPX VTBSX",
+    "AGG SCHZ SPAB FXNAX SWAGX",
+    "BNDX VTABX VTIBX VTIFX",
+    "VWOB VGAVX VGIVX",
+    "VCIT VICSX VICBX",
+    "VTIP VTAPX VTIPX VTSPX",
+    "BSV VBIRX VBISX VBITX VBIPX",
+    "VGLT VLGSX VLGIX",
+    "VGIT VSIGX VIIGX",
+    "VGSH VSBSX VSBIX",
+    "VTEB VTEAX",
+    *("VWIUX VWITX", "VWLUX VWLTX", "VMLUX VMLTX", "VWSUX VWSTX", "VWALX VWAHX"),
+    *("VCADX VCAIX", "VCLAX VCITX", "VNYUX VNYTX"),
+)
+INDEX_OF = {symbol: funds.split()[0] for funds in _ON_ONE_INDEX for symbol in funds.split()}
+
 FUNDS = {
     symbol: Fund(name, defensive)
     for defensive, funds in ((False, _GROWTH), (True, _DEFENSIVE))
     for name, symbols in funds.items()
     for symbol in symbols.split()
 }
+FUNDS |= {symbol: FUNDS[first] for symbol, first in INDEX_OF.items()}
+
+# Stocks that are often typed without a name, and that are not to be taken for funds.
+_COMPANIES = (
+    "AAPL ABBV ABT ADBE AMD AMGN AMZN AVGO AXP BA BAC BMY BRK.A BRK.B CAT CMCSA COST CRM CSCO CVX "
+    "DIS F GE GOOG GOOGL GS HD IBM INTC JNJ JPM KO LLY LMT LOW MA MCD META MMM MO MRK MSFT NFLX "
+    "NKE NVDA ORCL PEP PFE PG PM QCOM SBUX T TGT TSLA TXN UNH UPS V VZ WFC WMT XOM"
+)
+LARGE_COMPANIES = frozenset(_COMPANIES.split())
 
 # What a fund of each kind can count as, the nearest first, where the model lacks its own kind.
 _US_STOCKS = ("US stocks", "S&P 500", "World stocks")

@@ -1,14 +1,22 @@
 """What kind of fund something is: as the advisor stated, as is known of it, or as its name says."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Protocol
 
-from roboadvisor.funds.catalog import MUNICIPAL_BONDS, known_fund
-from roboadvisor.funds.taxes import Dividends, usual_dividends, usual_partner
+from roboadvisor.funds.catalog import LARGE_COMPANIES, MUNICIPAL_BONDS, known_fund
+from roboadvisor.funds.taxes import Dividends, is_mutual_fund, usual_dividends, usual_partner
 
 _DEFENSIVE_WORDS = re.compile(
     r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
+)
+_MUNICIPAL_WORDS = re.compile(r"(?<!taxable )\b(muni(?!ch)|ta?x[- ]?(ex|fr))", re.IGNORECASE)
+_FUND_WORDS = re.compile(
+    r"\b(funds?|fds?|etf|index|idx|ishares|spdr|portfolio|trust|pool|bond)\b", re.IGNORECASE
+)
+_COMPANY_OR_COUPON = re.compile(
+    r" (inc|incorporated|corp|corporation|co|company|plc|ltd|nv|sa|ag|adr|com|common)\b|\d ?%",
+    re.IGNORECASE,
 )
 _CUSIP_OR_MONEY_FUND = re.compile(r"\d{3}[0-9A-Z]{5}\d|[A-Z]{3}XX")
 
@@ -28,17 +36,34 @@ class Stated(Protocol):
 def is_municipal(asset: Stated) -> bool:
     if asset.exempt is not None:
         return asset.exempt
-    fund = known_fund(asset.symbol)
-    if fund is not None:
+    return _seems_municipal(asset.symbol, f"{asset.name} {asset.asset_class}")
+
+
+def is_municipal_holding(
+    symbol: str, description: str, counts_as: str | None, assets: Sequence[Stated]
+) -> bool:
+    """As the model's asset is, or the well-known fund; else by its name, or what it counts as."""
+    if own := next((each for each in assets if each.symbol == symbol), None):
+        return is_municipal(own)
+    if _seems_municipal(symbol, f"{symbol} {description}"):
+        return True
+    counted = (each for each in assets if each.symbol == counts_as)
+    return known_fund(symbol) is None and any(map(is_municipal, counted))
+
+
+def _seems_municipal(symbol: str, description: str) -> bool:
+    if fund := known_fund(symbol):
         return fund.name == MUNICIPAL_BONDS
-    described = f"{asset.name} {asset.asset_class}".casefold()
-    return any(word.startswith(("muni", "tax-exempt")) for word in described.split())
+    return bool(_MUNICIPAL_WORDS.search(description))
 
 
-def is_municipal_fund(symbol: str, assets: Iterable[Stated]) -> bool:
-    """As one of these assets is, if it is among them, and else as far as is known."""
-    asset = next((each for each in assets if each.symbol == symbol), None)
-    return is_municipal(asset) if asset else usual_dividends(symbol, True).exempt
+def is_unknown_fund(symbol: str, description: str) -> bool:
+    """Whether it may be a share class of some fund, for all that its symbol and name show."""
+    if known_fund(symbol) or symbol.upper().replace("/", ".").replace("-", ".") in LARGE_COMPANIES:
+        return False
+    if is_mutual_fund(symbol) or _FUND_WORDS.search(described := f"{symbol} {description}"):
+        return True
+    return not _COMPANY_OR_COUPON.search(described)
 
 
 def dividends_of(asset: Stated, defensive: bool) -> Dividends:

@@ -1,9 +1,17 @@
 """What taxes need to know of well-known funds: dividends, indices and partners."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from roboadvisor.funds.catalog import MUNICIPAL_BONDS, known_fund
+from roboadvisor.funds.catalog import (
+    FUNDS,
+    GOLD,
+    INDEX_OF,
+    MUNICIPAL_BONDS,
+    OTHER_METALS,
+    known_fund,
+)
 
 
 class Dividends(NamedTuple):
@@ -14,6 +22,7 @@ class Dividends(NamedTuple):
 
 # Round figures by kind, not market data. Other funds take their side's.
 _OF_GROWTH, _OF_DEFENSIVE = Dividends(0.015, 1.0), Dividends(0.03)
+OF_MUNICIPAL_BONDS = Dividends(0.025, exempt=True)
 _DIVIDENDS = {
     "Developed stocks": Dividends(0.03, 0.7),
     "Emerging stocks": Dividends(0.03, 0.4),
@@ -26,41 +35,13 @@ _DIVIDENDS = {
     "US dividend stocks": Dividends(0.025, 1.0),
     "US energy stocks": Dividends(0.03, 1.0),
     "Commodities": Dividends(0.02),
-    "Gold": Dividends(0.0),
+    GOLD: Dividends(0.0),
+    OTHER_METALS: Dividends(0.0),
     "Emerging bonds": Dividends(0.05),
     "Corporate bonds": Dividends(0.04),
     "High-yield bonds": Dividends(0.06),
-    MUNICIPAL_BONDS: Dividends(0.025, exempt=True),
+    MUNICIPAL_BONDS: OF_MUNICIPAL_BONDS,
 }
-
-# Funds on one index, and share classes of one fund, count as the same in a wash sale.
-_ON_ONE_INDEX = (
-    "SPY VOO IVV SPLG SPYM VFIAX VFINX FXAIX SWPPX",
-    "VTI VTSAX VTSMX VITSX",
-    "FSKAX SWTSX",
-    "VEA VTMGX",
-    "EFA FSPSX SWISX",
-    "VWO VEMAX VEIEX",
-    "VNQ VGSLX VGSIX",
-    "VXUS VTIAX VGTSX",
-    "VT VTWAX",
-    "QQQ QQQM",
-    "IWM VTWO",
-    "IJR VIOO",
-    "VB VSMAX NAESX",
-    "VO VIMAX VIMSX",
-    "VTV VVIAX VIVAX",
-    "VUG VIGAX VIGRX",
-    "GLD IAU GLDM",
-    "BND VBTLX VBMFX",
-    "AGG SCHZ SPAB FXNAX",
-    "BNDX VTABX",
-    "VTEB VTEAX",
-    "VCIT VICSX",
-    "VTIP VTAPX",
-    "BSV VBIRX VBISX",
-)
-_INDEX = {symbol: funds.split()[0] for funds in _ON_ONE_INDEX for symbol in funds.split()}
 
 _PAIRS = (
     "VTI ITOT, VEA IEFA, VWO IEMG, VNQ SCHH, MUB VTEB, EMB VWOB, LQD VCIT, VXUS IXUS, VT ACWI, "
@@ -80,14 +61,29 @@ def usual_partner(symbol: str) -> str | None:
 
 
 def tracked_index(symbol: str) -> str:
-    """A key that is equal for funds which the wash-sale rule takes for the same."""
-    return _INDEX.get(symbol.upper(), symbol.upper())
+    """A key that is equal for share classes of one fund, and for funds on one index."""
+    return INDEX_OF.get(symbol.upper(), symbol.upper())
 
 
-def on_the_same_index(symbol: str) -> tuple[str, ...]:
-    """The fund, and the well-known others that the wash-sale rule takes for it."""
-    index = tracked_index(symbol)
-    return (symbol, *(fund for fund in _INDEX if _INDEX[fund] == index and fund != symbol.upper()))
+class SameFunds(NamedTuple):
+    """Which funds the wash-sale rule takes for one."""
+
+    taken_for: Mapping[str, str] = {}  # by an unknown fund's name, in capitals
+
+    def key(self, symbol: str) -> str:
+        return tracked_index(self.taken_for.get(symbol.upper(), symbol))
+
+    def all_of(self, symbol: str) -> tuple[str, ...]:
+        """The fund, and then the others that are taken for it."""
+        key = self.key(symbol)
+        same = (each for each in (key, *INDEX_OF, *self.taken_for) if self.key(each) == key)
+        return (symbol, *(each for each in dict.fromkeys(same) if each != symbol.upper()))
+
+
+def is_collectible(symbol: str) -> bool:
+    """Whether it holds bullion, which the law taxes as it does stamps and paintings."""
+    fund = FUNDS.get(symbol.upper())
+    return fund is not None and fund.name in (GOLD, OTHER_METALS)
 
 
 def is_mutual_fund(symbol: str) -> bool:

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
 
+from roboadvisor.funds.kinds import is_unknown_fund
+from roboadvisor.funds.taxes import SameFunds
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.households.settings import Dates, GlideStart, TaxYear, TradeRules, Treatment
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, UNTAXED, TaxSettings, settled_as
+from roboadvisor.tax.rates import Gains
 from roboadvisor.tax.wash_sales import Dealing
 
 _NO_TAX_YEAR = TaxYear()
@@ -52,6 +55,40 @@ class Household:
     def needs_lots(self) -> bool:
         """Whether a tax rests on them, so that a doubt about any stops its orders."""
         return self.taxes.is_taxed and any(account.type == "taxable" for account in self.traded)
+
+    def carried_losses(self, year: int) -> float:
+        return self.taxes.carried_losses if self.tax_year.losses_year in (None, year) else 0.0
+
+    def earlier_gains(self, year: int) -> Gains:
+        return Gains.earlier(self.tax_year.gains_in(year), self.carried_losses(year))
+
+    @cached_property
+    def descriptions(self) -> dict[str, str]:
+        """Of its holdings, by their names in capitals."""
+        held = (position for account in self.accounts for position in account.positions)
+        return {each.name.upper(): each.description for each in held if each.description}
+
+    @cached_property
+    def same_funds(self) -> SameFunds:
+        """An unknown fund is taken for the one that it counts as, unless it is `distinct`."""
+        counted = {name.upper(): c.asset for name, c in self.choices.items() if not c.distinct}
+        if not counted:
+            return SameFunds()
+        names = [sale.symbol for sale in self.tax_year.loss_sales]
+        names += [purchase.symbol for purchase in self.purchases]
+        for account in self.accounts:
+            names += [*account.menu, *(position.name for position in account.positions)]
+        # To name a fund as a partner is to say that it is another.
+        assets = self.mandate.scenario.universe.assets
+        own = {name.upper() for each in assets for name in (each.symbol, each.partner) if name}
+        return SameFunds(
+            {
+                name: fund
+                for name in sorted(set(map(str.upper, names)) - own)
+                if (fund := counted.get(name))
+                and is_unknown_fund(name, self.descriptions.get(name, ""))
+            }
+        )
 
     def mandate_of(self, account: Account) -> Mandate:
         return self.own_mandates.get(account.name, self.mandate)

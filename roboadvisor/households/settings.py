@@ -50,6 +50,7 @@ class Treatment(Settings):
     action: Literal["keep", "sell", "count"] = "keep"
     asset: Name | None = None  # what it counts as
     defensive: bool | None = None  # by default guessed
+    distinct: bool = False  # said to be no share class of what it counts as, nor on its index
 
     @model_validator(mode="after")
     def _names_its_asset(self) -> Self:
@@ -94,9 +95,15 @@ class TaxYear(ClientSettings):
     gains_so_far: Annotated[
         float,
         Field(ge=-HUGE, le=HUGE),
-        Control("Gains so far this year", "Net gains already realised use up the budget.", "money"),
+        Control(
+            "Gains so far this year",
+            "Net gains already realised; below zero for a loss. Today's sales are taxed on top of "
+            "them, and they count against the budget.",
+            "money",
+        ),
     ] = 0.0
     gains_year: int | None = None  # in any other year, `gains_so_far` counts as 0
+    losses_year: int | None = None  # and in any other than this, the taxes' `carried_losses`
     loss_sales: Annotated[tuple[LossSale, ...], Field(max_length=500)] = ()
     pay_tax: Annotated[
         bool,

@@ -55,7 +55,9 @@ def idle_settings(scenario: Scenario, forecaster: Forecaster | None = None) -> d
     if plan.target_share is None:
         mark("target_steps paper_glide", "needs a target", "there is no target to glide to")
     if not taxes.is_taxed:
-        mark("ordinary_rate capital_rate", "needs a tax", "the figures are before tax")
+        mark(
+            "ordinary_rate capital_rate carried_losses", "needs a tax", "the figures are before tax"
+        )
     if taxes.is_managed:
         mark("drift", "idle: managed for tax", "an account that is managed for tax always drifts")
     else:

@@ -30,7 +30,8 @@ from roboadvisor.scenario.portfolios import read_weights
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
 SYMBOL_LISTS = ("menu", "never_sell")
-OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS)
+YES_OR_NO = ("average_cost", "undated_long_term")
+OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS, *YES_OR_NO)
 CURRENCY = "currency of the cash"  # no column can have this name
 _LISTS = ("assets", "defensive", "weights", *SYMBOL_LISTS)  # the only ones that fit in a cell
 _TEXTS = ("type", "household", "benchmark", *_LISTS)
@@ -58,6 +59,8 @@ _OTHER_NAMES = {
     "fund_menu": "menu",
     "capital_gains_rate": "capital_rate",
     "harvest_losses": "harvest",
+    "losses_carried_forward": "carried_losses",
+    "loss_carryforward": "carried_losses",
 }
 _HOUSEHOLDS = ("household", "household_id", "household_number", "household_name")  # best first
 _NO_SLIPS = ("bank", "bond", "brand", "weight")  # words of their own, a letter from a setting

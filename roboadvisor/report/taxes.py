@@ -8,14 +8,14 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
-from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders, off_risk
+from roboadvisor.planning.valuations import bare_household
 from roboadvisor.report.households import rates_sentence, untaxed_gain
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
-from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode, TaxSettings
+from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode
 from roboadvisor.tax.bill import LotSale, TaxBill
 from roboadvisor.trading.notices import household_notices
-from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import tax_if_alone
 from roboadvisor.trading.rebalance import Rebalance
 
@@ -33,14 +33,18 @@ _ALONE = "“Each account alone” is the tax of trading each with no regard to 
 PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts as, or as Other."
 
 
-def settings_summary(settings: TaxSettings, currency: str) -> str:
+def settings_summary(inputs: ClientInputs) -> str:
     """The settings that are in effect, on one line."""
+    household = bare_household(inputs)
+    settings = household.taxes
     parts = [TAX_NAMES[settings.mode].lower()]
     if settings.is_taxed:
         rates = (exact(rate, "percent") for rate in (settings.ordinary_rate, settings.capital_rate))
         parts.append(f"at {listing(rates)}")
+        if carried := household.carried_losses(inputs.today.year):
+            parts.append(f"carrying losses of {inputs.money(carried)}")
     if settings.gains_budget is not None:
-        parts.append(f"with a budget of {figure(settings.gains_budget, 'money', currency)}")
+        parts.append(f"with a budget of {inputs.money(settings.gains_budget)}")
     if settings.harvest:
         parts.append("harvesting losses")
     return f"Tax settings: {', '.join(parts)}"
@@ -53,7 +57,9 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
         return {}
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
     figures = {label: inputs.money(abs(bill.tax))}
-    if (alone := _alone_tax(orders)) is not None:
+    if undated := orders.undated_long_term:
+        figures["Estimated tax if long-term"] = inputs.money(undated.if_yes)
+    if (alone := alone_tax(inputs)) is not None:
         figures["Each account alone"] = inputs.money(alone)
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
     figures[label] = inputs.money(abs(bill.gain))
@@ -66,10 +72,29 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
     return figures
 
 
-def _alone_tax(orders: Orders) -> float | None:
+def open_questions(inputs: ClientInputs) -> dict[str, tuple[tuple[str, ...], str]]:
+    """By the account's setting that answers it: the accounts, and the question with both taxes."""
+    orders, money, found = client_orders(inputs), inputs.money, {}
+    if asked := orders.undated_long_term:
+        said = (
+            f"Shares with no date are sold. The tax is {money(asked.if_no)} if they are "
+            f"short-term, as is assumed, and {money(asked.if_yes)} if they are over a year old."
+        )
+        found["undated_long_term"] = asked.accounts, said
+    if asked := orders.average_cost:
+        said = (
+            f"The tax is {money(asked.if_yes)} if the broker keeps mutual funds at average cost, "
+            f"and {money(asked.if_no)} if it keeps them by lot."
+        )
+        found["average_cost"] = asked.accounts, said
+    return found
+
+
+@once
+def alone_tax(inputs: ClientInputs) -> float | None:
     """None where it is unknown, or where neither way of trading owes anything."""
-    alone = tax_if_alone(orders)
-    return alone if alone or (orders.bill and orders.bill.tax) else None
+    alone = tax_if_alone(orders := client_orders(inputs))
+    return alone if alone or orders.tax else None
 
 
 def off_risk_warning(inputs: ClientInputs) -> str | None:
@@ -116,7 +141,7 @@ def remarks(inputs: ClientInputs) -> list[str]:
     ]
     bands = bands_sentence(orders.managed) if orders.managed else None
     harvest = harvest_sentence(inputs, orders.bill) if orders.bill else None
-    return [*filter(None, [bands, harvest]), *household_notices(orders), *left_out]
+    return [*filter(None, [bands, harvest]), *household_notices(orders, asks=False), *left_out]
 
 
 def basis_sentence(inputs: ClientInputs) -> str:
@@ -126,7 +151,7 @@ def basis_sentence(inputs: ClientInputs) -> str:
         gain = untaxed_gain(orders.sales, inputs.currency)
         return f"Taxes are not considered. {gain}" if gain else NO_TAXES
     rates = rates_sentence(orders.household.taxes)
-    return rates if _alone_tax(orders) is None else f"{_ALONE} {rates}"
+    return rates if alone_tax(inputs) is None else f"{_ALONE} {rates}"
 
 
 def taxable_sales(sales: Iterable[LotSale], account: str) -> list[LotSale]:
@@ -142,7 +167,11 @@ def sold_lots_table(sales: list[LotSale], currency: str) -> pd.DataFrame:
     def remark(sale: LotSale) -> dict[str, str]:
         if sale.disallowed:
             return {"Note": f"Wash sale: {money(sale.disallowed)} disallowed"}
-        return {"Note": "Harvested"} if sale.harvested else {}
+        if sale.exempt_loss:
+            return {"Note": f"Exempt dividends: {money(sale.exempt_loss)} disallowed"}
+        if sale.harvested:
+            return {"Note": "Harvested"}
+        return {"Note": "Average cost"} if sale.averaged else {}
 
     rows = [
         {
@@ -172,7 +201,9 @@ def sold_lots_table(sales: list[LotSale], currency: str) -> pd.DataFrame:
 def mix(household: Rebalance) -> pd.DataFrame:
     """The household's weights: now, after the trades, and in the target."""
     weights = {"Now": household.held, "After": household.reached, "Target": household.model}
-    return pd.DataFrame(weights, list(household.rebalancer.market.universe.symbols))
+    table = pd.DataFrame(weights, list(household.rebalancer.market.universe.symbols))
+    table.loc["To be sold"] = [household.to_be_sold.sum(), 0.0, 0.0]
+    return table
 
 
 def budget_label(inputs: ClientInputs, budget: float) -> str:

@@ -59,6 +59,9 @@ def tax_note(result: Backtest) -> str:
             how += f", on at most {budget} of gains a year"
         if taxes.harvest:
             how += ", and harvests losses"
+    if taxes.carried_losses:
+        carried = figure(taxes.carried_losses, "money", result.market.source.currency)
+        how += f". It starts with {carried} of losses carried forward"
     return (
         f"One taxable account, at flat US rates of {exact(taxes.ordinary_rate, 'percent')} on "
         f"ordinary income and {exact(taxes.capital_rate, 'percent')} on long-term gains. {how}. "

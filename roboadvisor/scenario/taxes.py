@@ -53,6 +53,17 @@ class TaxSettings(Settings):
         ),
         Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
     ] = 0.15
+    carried_losses: Annotated[
+        NonNegative,
+        Control(
+            "Losses carried forward",
+            "Capital losses from earlier years. They lower the tax on gains, and do not raise the "
+            "gains budget.",
+            "money",
+            (0, 3_000, 10_000, 25_000, 50_000, 100_000, 250_000),
+        ),
+        Scope.CLIENT | Scope.ORDERS | Scope.MEASUREMENT,
+    ] = 0.0
     gains_budget: Annotated[
         NonNegative | None,
         Control(

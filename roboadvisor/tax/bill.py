@@ -1,12 +1,14 @@
 """What sales owe: each lot's gain and tax, and their total after netting."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
+from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.tax.lots import long_term_from
-from roboadvisor.tax.rates import Gains, Rates, tax_on, years_tax
+from roboadvisor.tax.rates import Gains, Rates, added_tax, tax_on, years_tax
 
 SOON = 60  # days, within which a lot's turning long-term is pointed out
 
@@ -23,21 +25,30 @@ class LotSale(NamedTuple):
     term: Literal["short", "long"] | None
     tax: float  # a loss's is its share of what the netting saves; NaN where tax is ignored
     harvested: bool = False
-    disallowed: float = 0.0
+    disallowed: float = 0.0  # as a wash sale
+    exempt_loss: float = 0.0  # disallowed, up to the exempt dividends of a lot held briefly
+    averaged: bool = False  # its cost is its holding's average
 
 
 @dataclass(frozen=True)
 class TaxBill:
     sales: tuple[LotSale, ...]
     gains: Gains
-    tax: float  # below zero, a saving
-    carried: float  # the loss that is more than a year's income can take
+    earlier: Gains  # this year's so far, and the losses carried into it
+    tax: float  # that the sales add to the year's; below zero, a saving
+    carried: float  # of their loss, what is more than a year's income can take
     withdrawn: float  # from tax-deferred accounts
     withdrawal_tax: float
 
     @property
     def gain(self) -> float:
         return round(sum(self.gains), 2)
+
+    @property
+    def offset(self) -> float:
+        """Of the net gain, what earlier losses cover; below zero, of a loss, what gains take."""
+        gain, earlier = self.gain, sum(self.earlier)
+        return math.copysign(min(abs(gain), abs(earlier)), gain) if gain * earlier < 0 else 0.0
 
 
 class Turning(NamedTuple):
@@ -48,37 +59,44 @@ class Turning(NamedTuple):
     saving: float
 
 
-def tax_bill(sales: Sequence[LotSale], withdrawn: float, rates: Rates) -> TaxBill:
-    """The tax of these sales as if they were the year's only ones."""
-    gains = _gains(sales)
-    netted = years_tax(gains, rates)
-    taxes = [_by_itself(sale, rates) for sale in sales]
-    losses = [max(-(sale.gain or 0.0), 0) for sale in sales]
-    saving = (sum(taxes) - netted.tax) / (sum(losses) or 1)
-    taxes = [round(tax - saving * loss, 2) + 0.0 for tax, loss in zip(taxes, losses, strict=True)]
-    taxed = tuple(sale._replace(tax=tax) for sale, tax in zip(sales, taxes, strict=True))
-    on_withdrawals = round(tax_on(rates, ordinary=withdrawn), 2)
+def tax_bill(sales: Sequence[LotSale], earlier: Gains, withdrawn: float, rates: Rates) -> TaxBill:
+    """The gaining lots share what earlier losses save, and the losing lots what they save."""
+    each = [_as_gains(sale) for sale in sales]
+    gains, gaining = Gains().plus(*each), Gains().plus(*(own for own in each if sum(own) > 0))
+    on_gains = added_tax(gaining, earlier, rates)
+    share = on_gains / (tax_on(rates, *gaining) or 1)
+    saving = (on_gains - added_tax(gains, earlier, rates)) / (sum(gaining) - sum(gains) or 1)
+    taxes = [
+        round(share * tax_on(rates, *own) if sum(own) > 0 else saving * sum(own), 2) + 0.0
+        for own in each
+    ]
+    before, after = (sum(years_tax(e, rates).carried) for e in (earlier, earlier.plus(gains)))
     return TaxBill(
-        taxed, gains, round(sum(taxes), 2), -sum(netted.carried), withdrawn, on_withdrawals
+        tuple(sale._replace(tax=tax) for sale, tax in zip(sales, taxes, strict=True)),
+        gains,
+        earlier,
+        round(sum(taxes), 2),
+        max(before - after, 0.0),
+        withdrawn,
+        round(tax_on(rates, ordinary=withdrawn), 2),
     )
 
 
 def turning_long_term(bill: TaxBill, rates: Rates, today: date) -> list[Turning]:
     """The saving is what the netted tax would fall by, at today's price."""
-    found = []
+    found, now = [], added_tax(bill.gains, bill.earlier, rates)
     for sale in bill.sales:
-        if sale.term == "short" and sale.acquired and (gain := sale.gain or 0.0) > 0:
-            later = years_tax(bill.gains.plus(Gains(-gain, gain)), rates)
-            saving = round(years_tax(bill.gains, rates).tax - later.tax, 2)
-            if ((day := long_term_from(sale.acquired)) - today).days <= SOON and saving > 0:
+        if sale.term != "short" or not sale.acquired or (gain := sale.gain or 0.0) <= 0:
+            continue
+        if ((day := long_term_from(sale.acquired)) - today).days <= SOON:
+            later = bill.gains.plus(Gains(short=-gain), _as_gains(sale._replace(term="long")))
+            if (saving := round(now - added_tax(later, bill.earlier, rates), 2)) > 0:
                 found.append(Turning(sale, day, saving))
     return found
 
 
-def _by_itself(sale: LotSale, rates: Rates) -> float:
-    gain = max(sale.gain or 0.0, 0)
-    return tax_on(rates, long_term=gain) if sale.term == "long" else tax_on(rates, ordinary=gain)
-
-
-def _gains(sales: Sequence[LotSale]) -> Gains:
-    return Gains(*(sum(s.gain or 0.0 for s in sales if s.term == term) for term in Gains._fields))
+def _as_gains(sale: LotSale) -> Gains:
+    gain = sale.gain or 0.0
+    if sale.term != "long":
+        return Gains(short=gain)
+    return Gains(collectibles=gain) if is_collectible(sale.symbol) else Gains(long=gain)

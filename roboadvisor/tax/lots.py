@@ -1,6 +1,8 @@
 """Tax lots: when they turn long-term, and which are sold where nobody chooses."""
 
+from calendar import monthrange
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,9 +11,10 @@ from typing import Self
 import numpy as np
 
 from roboadvisor._support.arrays import Indices, Mask, Vector
-from roboadvisor.tax.rates import Gains
+from roboadvisor.tax.rates import NO_GAINS, Gains
 
 NO_DATE = 0  # which also makes such a lot the oldest
+LONG, SHORT, UNSAID = 1, 0, -1  # what is said of the term of a lot without a date
 _NOISE = 1e-9  # of a share
 
 
@@ -26,6 +29,12 @@ def long_term_before(today: date) -> date:
     if (today.month, today.day) == (2, 29):
         return date(today.year - 1, 3, 1)
     return today.replace(year=today.year - 1)
+
+
+def six_months_before(today: date) -> date:
+    """A lot that was bought on this day or later has been held for six months or less."""
+    year, month = divmod(12 * today.year + today.month - 7, 12)
+    return date(year, month + 1, min(today.day, monthrange(year, month + 1)[1]))
 
 
 def taken_in_turn(amount: float, available: Vector) -> Vector:
@@ -53,13 +62,13 @@ class Lots:
     quantity: Vector
     cost: Vector  # of the whole lot; NaN where it is unknown, which is taxed as 0
     acquired: Indices  # ordinal days, or NO_DATE
-    said_long_term: Mask  # counts only where there is no date
+    said_term: Indices  # counts only where there is no date
 
     @classmethod
-    def of(cls, rows: list[tuple[int, int, float, float, int, bool]]) -> Self:
+    def of(cls, rows: Sequence[tuple[int, int, float, float, int, int]]) -> Self:
         table = np.array(rows, dtype=float).reshape(-1, 6).T
-        whole = table[[0, 1, 4]].astype(np.intp)
-        return cls(whole[0], whole[1], table[2], table[3], whole[2], table[5] > 0)
+        whole = table[[0, 1, 4, 5]].astype(np.intp)
+        return cls(whole[0], whole[1], table[2], table[3], whole[2], whole[3])
 
     def __len__(self) -> int:
         return len(self.quantity)
@@ -73,7 +82,16 @@ class Lots:
 
     def is_long_term(self, today: date) -> Mask:
         dated = self.acquired < long_term_before(today).toordinal()
-        return np.where(self.acquired == NO_DATE, self.said_long_term, dated)
+        return np.where(self.acquired == NO_DATE, self.said_term == LONG, dated)
+
+    @property
+    def lacks_term(self) -> Mask:
+        return np.asarray((self.acquired == NO_DATE) & (self.said_term == UNSAID))
+
+    def months_held(self, today: date) -> Indices:
+        """The months that have begun since each was bought: a bond fund pays early in each."""
+        days = np.datetime64(today) + (self.acquired - today.toordinal())
+        return np.asarray(np.datetime64(today, "M") - days.astype("datetime64[M]"), dtype=np.intp)
 
     @cached_property
     def by_age(self) -> Indices:
@@ -98,10 +116,17 @@ class Lots:
                 moved[own] = taken_in_turn(amount, self.quantity[own])
         return moved
 
+    def with_older(self, lots: Mask) -> Mask:
+        """These lots, and those that a broker sells before them."""
+        return self._with_those_after(lots, self.by_age[::-1])
+
     def with_younger(self, lots: Mask) -> Mask:
         """These lots, and those that a broker sells after them."""
+        return self._with_those_after(lots, self.by_age)
+
+    def _with_those_after(self, lots: Mask, order: Indices) -> Mask:
         found = lots.copy()
-        for own in self.holdings(self.by_age) if lots.any() else ():
+        for own in self.holdings(order) if lots.any() else ():
             found[own] = np.logical_or.accumulate(lots[own])
         return found
 
@@ -109,7 +134,8 @@ class Lots:
 class LotQueue:
     """One fund's lots through time, sold oldest first. Trading daily is too much for `Lots`."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_collectible: bool) -> None:
+        self._long = Gains._fields.index("collectibles" if is_collectible else "long")
         self._lots = deque[tuple[float, float, int]]()  # shares, the price paid, the ordinal day
 
     def trade(self, shares: float, price: float, day: date) -> Gains:
@@ -117,17 +143,17 @@ class LotQueue:
         if shares >= 0:
             if shares:
                 self._lots.append((shares, price, day.toordinal()))
-            return Gains()
-        gains, long_before = [0.0, 0.0], long_term_before(day).toordinal()
+            return NO_GAINS
+        gains, long_before = [*NO_GAINS], long_term_before(day).toordinal()
         while shares < 0 and self._lots:
             held, paid, bought_on = self._lots.popleft()
-            gains[bought_on < long_before] += min(held, -shares) * (price - paid)
+            gains[self._long * (bought_on < long_before)] += min(held, -shares) * (price - paid)
             if (shares := shares + held) > 0:
                 self._lots.appendleft((shares, paid, bought_on))
         return Gains(*gains)
 
     def unrealised(self, price: float, day: date) -> Gains:
-        gains, long_before = [0.0, 0.0], long_term_before(day).toordinal()
+        gains, long_before = [*NO_GAINS], long_term_before(day).toordinal()
         for held, paid, bought_on in self._lots:
-            gains[bought_on < long_before] += held * (price - paid)
+            gains[self._long * (bought_on < long_before)] += held * (price - paid)
         return Gains(*gains)

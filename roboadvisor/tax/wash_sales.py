@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.funds.taxes import on_the_same_index, tracked_index
+from roboadvisor._support.arrays import Indices, Mask, Matrix, Vector
+from roboadvisor.funds.taxes import SameFunds
 from roboadvisor.tax.lots import Lots
 
 WASH_DAYS = 30
@@ -29,12 +28,13 @@ class Barred(NamedTuple):
 
 
 class WashSales:
-    """Funds on one index are one fund here. Masks are by security, unless they say by lot."""
+    """Masks are by security, unless they say by lot."""
 
     def __init__(
         self,
         today: date,
-        symbols: tuple[str, ...],
+        symbols: Sequence[str],
+        same: SameFunds,
         prices: Vector,
         lots: Lots,
         gain_rates: Vector,
@@ -43,9 +43,16 @@ class WashSales:
         purchases: Sequence[Dealing],
     ) -> None:
         """By lot: its taxable gain on a unit of money, and whether a sale undoes its purchase."""
-        self._symbols, self._prices, self._lots = symbols, prices, lots
-        self._gain_rates, self._same = gain_rates, _same_funds(symbols)
-        self.funds = self._same.argmax(axis=1)  # the first security that is the same fund
+        self._prices, self._lots, self._gain_rates = prices, lots, gain_rates
+        firsts: dict[str, int] = {}
+        # Of each security, the first that is the same fund.
+        self.funds: Indices = np.array(
+            [firsts.setdefault(same.key(s), n) for n, s in enumerate(symbols)]
+        )
+
+        def named(dealing: Dealing) -> Mask:
+            return np.asarray(self.funds == firsts.get(same.key(dealing.symbol), -1))
+
         since = today - timedelta(WASH_DAYS)
 
         self.is_recent = lots.acquired >= since.toordinal()  # by lot
@@ -53,7 +60,7 @@ class WashSales:
         self.recently_sold = np.zeros(len(symbols), dtype=bool)  # at a loss
         for sale in loss_sales:
             if sale.day >= since:
-                self.recently_sold |= self._named(sale.symbol)
+                self.recently_sold |= named(sale)
 
         # Recent purchases that no sale today can undo, as money.
         self._is_undone_by_sale = self.is_recent & can_be_undone
@@ -61,11 +68,11 @@ class WashSales:
         self._lasting = self._by_fund(lots.quantity * prices[lots.security] * stays)
         for purchase in purchases:
             if purchase.day >= since:
-                self._lasting[self._named(purchase.symbol)] += purchase.value
+                self._lasting[named(purchase)] += purchase.value
         self.recently_bought = self._lasting > 0
 
-    def same_as(self, securities: Mask) -> Mask:
-        return np.asarray(self._same @ securities)
+    def same_as(self, security: int) -> Mask:
+        return np.asarray(self.funds == self.funds[security])
 
     def of_lots(self, lots: Mask) -> Mask:
         """The securities that are the same fund as any of these lots."""
@@ -81,7 +88,7 @@ class WashSales:
         """
         lots = self._lots
         left = (lots.quantity - sold) * self._prices[lots.security] * self._is_undone_by_sale
-        today = self._same @ (bought.sum(axis=0) * self._prices)
+        today = self._sums(self.funds, bought.sum(axis=0) * self._prices)
         return np.asarray((self._lasting + today)[lots.security] + self._of_the_others(left))
 
     def disallowed(self, sold: Vector, bought: Matrix) -> Vector:
@@ -93,22 +100,22 @@ class WashSales:
         share = np.minimum(self.replaced(sold, bought) / of_its_fund, 1)
         return np.asarray(np.abs(self._gain_rates) * proceeds * share)
 
-    def _named(self, symbol: str) -> Mask:
-        return np.array([tracked_index(each) == tracked_index(symbol) for each in self._symbols])
-
     def _by_fund(self, of_lots: Vector) -> Vector:
-        sums = np.bincount(self._lots.security, of_lots, len(self._symbols))
-        return np.asarray(self._same @ sums, dtype=float)
+        return self._sums(self.funds[self._lots.security], of_lots)
+
+    def _sums(self, funds: Indices, amounts: Vector) -> Vector:
+        """By security, the amounts of its fund."""
+        return np.bincount(funds, amounts, len(self.funds))[self.funds].astype(float)
 
     def _of_the_others(self, of_lots: Vector) -> Vector:
         return self._by_fund(of_lots)[self._lots.security] - of_lots
 
 
-def barred_by(loss_sales: Iterable[Dealing], today: date) -> list[Barred]:
+def barred_by(loss_sales: Iterable[Dealing], same: SameFunds, today: date) -> list[Barred]:
     """What may not be bought after these sales, with the earliest to be free first."""
-    latest = {tracked_index(sale.symbol): sale for sale in sorted(loss_sales, key=lambda s: s.day)}
+    latest = {same.key(sale.symbol): sale for sale in sorted(loss_sales, key=lambda s: s.day)}
     found = [
-        Barred(on_the_same_index(sale.symbol), sale.day + timedelta(WASH_DAYS))
+        Barred(same.all_of(sale.symbol), sale.day + timedelta(WASH_DAYS))
         for sale in latest.values()
     ]
     return sorted((each for each in found if each.until >= today), key=lambda each: each[::-1])
@@ -120,9 +127,3 @@ def with_losses_deferred(lots: Lots, disallowed: Vector, today: date) -> Lots:
     totals = np.bincount(lots.security, recent, len(disallowed))[lots.security]
     shares = np.divide(recent, totals, out=np.zeros(len(lots)), where=totals > 0)
     return replace(lots, cost=lots.cost + shares * disallowed[lots.security])
-
-
-@lru_cache(256)
-def _same_funds(symbols: tuple[str, ...]) -> Mask:
-    indices = np.array([tracked_index(symbol) for symbol in symbols])
-    return np.asarray(np.equal.outer(indices, indices))

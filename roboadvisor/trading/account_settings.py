@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.household import Mandate
@@ -15,7 +17,14 @@ from roboadvisor.households.settings import Dates, TradeRules
 from roboadvisor.market.editing import with_assets, with_defensive
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.readers.account_table import CURRENCY, NO_TABLE, OF_THE_ACCOUNT, AccountTable, Row
+from roboadvisor.readers.account_table import (
+    CURRENCY,
+    NO_TABLE,
+    OF_THE_ACCOUNT,
+    YES_OR_NO,
+    AccountTable,
+    Row,
+)
 from roboadvisor.readers.holdings.names import account_type, cleaned
 from roboadvisor.readers.holdings.vocabulary import is_total
 from roboadvisor.readers.tables.sheet import clean_name
@@ -23,6 +32,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
 
 _NO_SYMBOL = ("", "-", "--", "n/a", "none", "any")
+_TRUTH = TypeAdapter(bool)
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,8 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
         account = replace(account, menu=symbols_in(given["menu"], account))
     if "never_sell" in given:
         account = replace(account, never_sell=symbols_in(given["never_sell"], account))
+    answers: dict[str, Any] = {name: _yes(name, given[name]) for name in YES_OR_NO if name in given}
+    account = replace(account, **answers) if answers else account
     if "type" in given:
         if (kind := account_type(text := given["type"])) is None:
             raise InputError(
@@ -105,6 +117,13 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
             )
         account = replace(account, deposit=deposit, currency=currency)
     return account, tuple(item for item in row if item[0] not in (*OF_THE_ACCOUNT, CURRENCY))
+
+
+def _yes(column: str, cell: Any) -> bool:
+    try:
+        return _TRUTH.validate_python(cell)
+    except ValidationError:
+        raise InputError(f"Its {column} must be yes or no, not {quoted(cell)}.") from None
 
 
 def symbols_in(text: str, account: Account) -> tuple[str, ...]:

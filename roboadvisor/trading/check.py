@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
-from roboadvisor.funds.kinds import is_municipal_fund
-from roboadvisor.funds.taxes import tracked_index
+from roboadvisor.funds.kinds import is_municipal_holding
 from roboadvisor.market.prices import spelling
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.rebalance import AccountOrders
@@ -29,6 +28,9 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
     held = {p.symbol: p.quantity for own in (*valued.positions, valued.to_sell) for p in own}
     menu, locked = set(map(spelling, account.menu)), set(map(spelling, account.never_sell))
     cash, rate = valued.cash + account.deposit, rebalancer.scenario.account.cost
+    named = defaultdict(list)
+    for sale in each.sales:
+        named[sale.symbol].append(sale.shares)
     for symbol, action, shares, price, amount in each.orders:
         if not (shares > 0 and abs(shares * price - amount) <= _CENTS + 1e-6 * price):
             yield f"has an order for {symbol} whose shares and amount disagree"
@@ -36,9 +38,7 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
             cash -= (1 + rate) * amount
             if menu and spelling(symbol) not in menu:
                 yield f"buys {symbol}, which is not on its menu"
-            if account.type != "taxable" and is_municipal_fund(
-                symbol, rebalancer.market.universe.assets
-            ):
+            if account.type != "taxable" and _is_municipal(symbol, each):
                 yield f"is sheltered, and buys municipal bonds ({symbol})"
             continue
         cash += (1 - rate) * amount
@@ -46,23 +46,32 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
             yield f"sells more {symbol} than it holds"
         if locked and spelling(symbol) in locked:
             yield f"sells {symbol}, which it must never sell"
-        named = [sale.shares for sale in each.sales if sale.symbol == symbol]
-        if each.sales and abs(sum(named) - shares) > _SHARES * len(named):
+        if each.sales and abs(sum(named[symbol]) - shares) > _SHARES * len(named[symbol]):
             yield f"sells other shares of {symbol} than its lots add up to"
     if cash < -_CENTS:
         yield f"is overdrawn by {cents(-cash)}"
 
 
+def _is_municipal(symbol: str, each: AccountOrders) -> bool:
+    household, prices = each.rebalance.pool.household, each.rebalance.rebalancer.price_list
+    name = next((name for name in household.choices if spelling(name) == spelling(symbol)), symbol)
+    counts_as = choice.asset if (choice := prices.choice(name, household.choices)) else None
+    described = household.descriptions.get(symbol.upper(), "")
+    return is_municipal_holding(symbol, described, counts_as, prices.market.universe.assets)
+
+
 def _of_wash_sales(orders: Orders) -> Iterator[str]:
-    household, today = orders.household, orders.today
-    losses = [s for s in orders.sales if s.term and s.cost and s.amount < s.cost - _CENTS]
+    household, today, key = orders.household, orders.today, orders.household.same_funds.key
+    losses = [
+        s for s in orders.sales if s.term and s.amount + s.exempt_loss < (s.cost or 0) - _CENTS
+    ]
     earlier = [s.symbol for s in household.tax_year.loss_sales if (today - s.day).days <= _DAYS]
     if not (losses or earlier):
         return
     every = (order for each in orders.accounts for order in each.orders)
-    bought = {tracked_index(order.symbol) for order in every if order.action == "buy"}
+    bought = {key(order.symbol) for order in every if order.action == "buy"}
     for symbol in earlier:
-        if tracked_index(symbol) in bought:
+        if key(symbol) in bought:
             yield f"{symbol} is bought within {_DAYS} days of its sale at a loss"
 
     recent = defaultdict[tuple[str, str, object], float](float)  # the shares that stay, by lot
@@ -70,16 +79,14 @@ def _of_wash_sales(orders: Orders) -> Iterator[str]:
         for position in account.positions:
             for lot in position.lots:
                 if lot.acquired and (today - lot.acquired).days <= _DAYS:
-                    recent[account.name, tracked_index(position.name), lot.acquired] += lot.quantity
+                    recent[account.name, key(position.name), lot.acquired] += lot.quantity
     for sale in orders.sales:
         if sale.term:  # no sale in a sheltered account undoes a purchase
-            recent[sale.account, tracked_index(sale.symbol), sale.acquired] -= sale.shares
+            recent[sale.account, key(sale.symbol), sale.acquired] -= sale.shares
     staying = [lot for lot, shares in recent.items() if shares > _SHARES]
-    bought |= {
-        tracked_index(e.symbol) for e in household.purchases if (today - e.day).days <= _DAYS
-    }
+    bought |= {key(e.symbol) for e in household.purchases if (today - e.day).days <= _DAYS}
     for sale in losses:
-        own = sale.account, (fund := tracked_index(sale.symbol)), sale.acquired
+        own = sale.account, (fund := key(sale.symbol)), sale.acquired
         is_washed = fund in bought or any(lot[1] == fund and lot != own for lot in staying)
         if is_washed and not (sale.disallowed and sale.account in _forced(orders)):
             yield f"the loss on {sale.symbol} in {sale.account} is a wash sale"

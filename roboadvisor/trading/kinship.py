@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import permutations
 
-from roboadvisor.funds.taxes import tracked_index
+from roboadvisor.funds.taxes import SameFunds
+from roboadvisor.households.household import Household
 from roboadvisor.households.positions import Holdings
 from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.tax.wash_sales import WASH_DAYS
@@ -14,13 +15,18 @@ MAX_ACCOUNTS = 20
 
 
 def washed_if_related(
-    holdings: Holdings, table: AccountTable, outcomes: Sequence[Outcome], today: date
+    holdings: Holdings,
+    table: AccountTable,
+    outcomes: Sequence[Outcome],
+    today: date,
+    households: Sequence[Household] = (),
 ) -> dict[str, str]:
     """The question for each two accounts whose orders would be a wash sale in one household."""
     accounts = sorted(holdings.accounts, key=lambda account: account.name)
     stated = (dict(row).get("household") for row in table.rows.values())
     if len(accounts) > MAX_ACCOUNTS or any(stated) or any(each.household for each in accounts):
         return {}
+    key = SameFunds({k: v for each in households for k, v in each.same_funds.taken_for.items()}).key
     planned, problems = {each.account: each for each in outcomes}, dict[str, str]()
     for seller, buyer in permutations(accounts, 2):
         orders = planned[buyer.name].orders if buyer.name in planned else []
@@ -32,7 +38,7 @@ def washed_if_related(
             if lot.acquired and (today - lot.acquired).days <= WASH_DAYS
         ]
         for sale in planned[seller.name].sales if seller.name in planned else ():
-            if (sale.gain or 0) < 0 and tracked_index(sale.symbol) in map(tracked_index, bought):
+            if (sale.gain or 0) < 0 and key(sale.symbol) in map(key, bought):
                 question = (
                     f"{seller.name} would sell {sale.symbol} at a loss, and {buyer.name} buys it "
                     f"within {WASH_DAYS} days, which is a wash sale if they are one family's. Give "

@@ -1,12 +1,13 @@
 """Holdings that a book counts as the model's funds, and the closes that its orders may need."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.kinds import partner_of
+from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.households.household import Mandate, has_costs
 from roboadvisor.households.positions import CASH, Account, Holdings
 from roboadvisor.households.settings import Treatment
@@ -60,8 +61,12 @@ def counted_as(
     base: Mandate,
     holdings: Holdings,
     table: AccountTable,
+    distinct: Iterable[str] = (),
 ) -> tuple[dict[str, Treatment], list[str]]:
-    """The choices, under every spelling that the files use, and a notice of any that is idle."""
+    """The choices, under every spelling that the files use, and a notice of any that is idle.
+
+    Those that are `distinct` are on another index than the fund that they count as.
+    """
     wanted: dict[str, tuple[str, str]] = {}
     funds: list[str] = []
     for name, stated in counts:
@@ -75,11 +80,19 @@ def counted_as(
             raise InputError("Cash cannot count as a fund; it is invested as it is.")
         if (other := wanted.setdefault(spelling(name), (name, fund))[1]) != fund:
             raise InputError(f"{quoted(name)} counts as both {other} and {fund}; keep one.")
+    apart = {spelling(name): name for name in filter(None, map(str.strip, distinct))}
+    for key, name in apart.items():
+        if key not in wanted:
+            raise InputError(f"{quoted(name)} is called distinct, but counts as no fund; count it.")
+        if tracked_index(name) == tracked_index(fund := wanted[key][1]):
+            raise InputError(f"{name} and {fund} are on one index, so they cannot be distinct.")
     if not wanted:
         return {}, []
     used = {position.name for account in holdings.accounts for position in account.positions}
     choices = {
-        name: Treatment(action="count", asset=wanted[spelling(name)][1])
+        name: Treatment(
+            action="count", asset=wanted[spelling(name)][1], distinct=spelling(name) in apart
+        )
         for name in sorted(used | _on_menus(holdings, table))
         if spelling(name) in wanted
     }

@@ -59,9 +59,19 @@ def lot_sales(trades: Trades, account: int, orders: dict[int, Order]) -> Iterato
                 disallowed=math.ceil(round(100 * float(trades.disallowed[lot]), 4)) / 100,
             )
             if state.type == "taxable":
-                gain = amount - (sale.cost or 0.0)
-                gain = round(min(gain + sale.disallowed, 0.0) if sale.disallowed else gain, 2) + 0.0
-                sale = sale._replace(gain=gain, term="long" if given.is_long_term[lot] else "short")
+                gain, dividends = (
+                    amount - (sale.cost or 0.0),
+                    amount * float(given.exempt_rates[lot]),
+                )
+                exempt_loss = round(min(max(-gain, 0.0), dividends), 2)
+                if disallowed := exempt_loss + sale.disallowed:
+                    gain = min(gain + disallowed, 0.0)
+                sale = sale._replace(
+                    gain=round(gain, 2) + 0.0,
+                    term="long" if given.is_long_term[lot] else "short",
+                    exempt_loss=exempt_loss,
+                    averaged=bool(given.is_averaged[lot]),
+                )
             yield sale
 
 

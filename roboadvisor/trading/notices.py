@@ -1,17 +1,19 @@
 """What an advisor is told beside a household's orders."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 import numpy as np
 
-from roboadvisor._support.formatting import dollars, iso, listing
-from roboadvisor.funds.taxes import tracked_index
+from roboadvisor._support.formatting import dollars, exact, iso, listing
+from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.tax.lots import NO_DATE
+from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
@@ -21,9 +23,13 @@ _OFF_A_LIMIT = 0.005
 _WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
-def household_notices(orders: Orders) -> list[str]:
-    """Those on the accounts that are managed for tax together, and on the tax of them all."""
-    found = _on_rebalance(orders.managed) if orders.managed else []
+def household_notices(orders: Orders, asks: bool = True) -> list[str]:
+    """Those on the accounts that are managed for tax together, and on the tax of them all.
+
+    Unless it `asks`, the open questions are left to a page that has controls for them.
+    """
+    found = _open_questions(orders) if asks else []
+    found += _on_rebalance(orders.managed) if orders.managed else []
     found += [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
     if orders.managed and (apart := sorted(orders.household.costless)):
         found.append(
@@ -133,7 +139,7 @@ def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
             (lot.acquired, account.name)
             for account in rebalance.pool.household.accounts
             for position in account.positions
-            if tracked_index(position.name) == tracked_index(symbol)
+            if given.same_funds.key(position.name) == given.same_funds.key(symbol)
             for lot in position.lots
             if lot.acquired and (given.today - lot.acquired).days <= WASH_DAYS
         ]
@@ -173,7 +179,7 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
             )
     unknown = {
         "cost": (np.isnan(lots.cost), "taken as 0"),
-        "date": ((lots.acquired == NO_DATE) & ~lots.said_long_term, "taken as short-term"),
+        "date": (lots.lacks_term, "taken as short-term"),
     }
     for what, (lacks_it, assumption) in unknown.items():
         if (lacks_it := lacks_it & given.is_taxable & ~given.is_locked).any():
@@ -218,19 +224,32 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
     if not orders.managed:
         if costless := _named(sale for sale in taxable if sale.cost is None):
             yield f"No cost is known for {costless}, so the whole sale is taxed as a gain."
-        if undated := _named(s for s in taxable if s.term == "short" and s.acquired is None):
-            yield f"No date is known for {undated}, so the sale is taxed as short-term."
     elif abs(orders.oldest_first_tax - bill.tax) >= 1:
         yield (
             f"The tax of {dollars(bill.tax)} holds only if the broker is told these lots by "
             f"settlement. If it sells the oldest first, the tax is "
             f"{dollars(orders.oldest_first_tax)}."
         )
-    elif taxable:
+    elif not all(sale.averaged for sale in taxable):
         yield (
             "The tax holds only if the broker is told these lots by settlement, or sells the "
             "oldest first."
         )
+    if briefly := [sale for sale in taxable if sale.exempt_loss]:
+        yield (
+            f"About {dollars(sum(sale.exempt_loss for sale in briefly))} of the loss on "
+            f"{_named(briefly)} is disallowed: the shares were held for six months or less, and "
+            "paid that much in exempt dividends."
+        )
+    if gold := _named(
+        s for s in taxable if s.term == "long" and s.tax > 0 and is_collectible(s.symbol)
+    ):
+        rate = exact(collectibles_rate(orders.household.taxes), "percent")
+        yield f"The long-term gain on {gold} is taxed at {rate}, as one on collectibles."
+    if round(bill.offset) > 0:
+        yield f"Losses of this year or carried forward cover {dollars(bill.offset)} of the gain."
+    elif round(bill.offset) < 0:
+        yield f"{dollars(-bill.offset)} of the loss is set against this year's earlier gains."
     for sale, day, saving in orders.turning:
         yield (
             f"The lot of {_named([sale])} from {iso(sale.acquired or day)} turns long-term on "
@@ -241,6 +260,25 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
             f"{dollars(bill.carried)} of the loss is more than a year's income can take. It "
             "offsets other gains or is carried on, and its saving is not counted here."
         )
+
+
+def _open_questions(orders: Orders) -> list[str]:
+    """Each with the tax under both answers, for a book, whose table of settings answers them."""
+    found = []
+    if asked := orders.undated_long_term:
+        found.append(
+            f"Shares with no date are sold in {listing(asked.accounts)}. The tax is "
+            f"{dollars(asked.if_no)} if they are short-term, as is assumed, and "
+            f"{dollars(asked.if_yes)} if they were held for over a year. Say which in a column "
+            "“undated_long_term” of the accounts' settings."
+        )
+    if asked := orders.average_cost:
+        found.append(
+            f"The mutual funds of {listing(asked.accounts)} may be on average cost. The tax is "
+            f"{dollars(asked.if_yes)} if they are, and {dollars(asked.if_no)} if not. Say which in "
+            "a column “average_cost” of the accounts' settings."
+        )
+    return found
 
 
 def _on_withdrawals(orders: Orders) -> Iterator[str]:
@@ -263,6 +301,7 @@ def _on_wash_sales(orders: Orders) -> Iterator[str]:
     for (symbol, *same), until in orders.barred:
         others = f", or {listing(same, 'or', most=len(same))} on the same index," if same else ""
         yield f"No account of the household may buy {symbol}{others} until after {iso(until)}."
+    yield from _on_unknown_funds(orders)
     if any(sale.gain and sale.gain < 0 for sale in orders.sales):
         names = [
             given.accounts[place].name
@@ -273,6 +312,25 @@ def _on_wash_sales(orders: Orders) -> Iterator[str]:
         yield (
             f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
             "Check both before a loss is sold."
+        )
+
+
+def _on_unknown_funds(orders: Orders) -> Iterator[str]:
+    """Those that are taken for a fund on which there is a loss, or was lately."""
+    if not (same := orders.household.same_funds).taken_for:
+        return
+    losing = {same.key(each.symbols[0]) for each in orders.barred}
+    for given in (each.given for each in orders.rebalances):
+        securities = np.unique(given.lots.security[given.gain_rates < 0])
+        losing |= {same.key(given.securities[each].symbol) for each in securities}
+    unknown = defaultdict(list)
+    for name, fund in same.taken_for.items():
+        if same.key(fund) in losing:
+            unknown[fund].append(name)
+    for fund, names in unknown.items():
+        yield (
+            f"The wash-sale rule takes {listing(names)} for the same fund as {fund}, since nothing "
+            "shows otherwise. Mark any that is on another index as distinct."
         )
 
 

@@ -1,18 +1,28 @@
 """A household's orders for today, with their tax and all that an advisor checks them by."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from roboadvisor.households.household import Household
 from roboadvisor.tax.bill import LotSale, TaxBill, Turning, tax_bill, turning_long_term
-from roboadvisor.tax.rates import years_tax
+from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import Barred, Dealing, barred_by
 from roboadvisor.trading.rebalance import AccountOrders, GrowthShares, Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
+
+
+class OpenQuestion(NamedTuple):
+    """Something that nobody has said of some accounts, and the tax under each answer."""
+
+    accounts: tuple[str, ...]
+    if_yes: float
+    if_no: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +30,7 @@ class Orders:
     context: PricingContext
     household: Household
     rebalances: list[Rebalance]
+    average_cost: OpenQuestion | None = None  # whether their mutual funds are on it
 
     @property
     def today(self) -> date:
@@ -48,7 +59,7 @@ class Orders:
         sales = [sale for own in self.taxed for each in own.accounts for sale in each.sales]
         deferred = (each for each in self.household.traded if each.type == "tax-deferred")
         withdrawn = sum(max(-account.deposit, 0.0) for account in deferred) + 0.0
-        return tax_bill(sales, withdrawn, self.household.taxes)
+        return tax_bill(sales, self.earlier_gains, withdrawn, self.household.taxes)
 
     @cached_property
     def sales(self) -> list[LotSale]:
@@ -57,16 +68,40 @@ class Orders:
         ignored = [sale._replace(tax=math.nan) for each in untaxed for sale in each.sales]
         return [*(self.bill.sales if self.bill else ()), *ignored]
 
+    @property
+    def earlier_gains(self) -> Gains:
+        return self.household.earlier_gains(self.today.year)
+
+    @property
+    def tax(self) -> float:
+        return self.bill.tax if self.bill else 0.0
+
+    def tax_if(self, gains: Iterable[Gains]) -> float:
+        """The tax if the taxed accounts had these gains instead."""
+        both = Gains().plus(*gains), Gains().plus(*(each.trades.gains for each in self.taxed))
+        other, own = (added_tax(each, self.earlier_gains, self.household.taxes) for each in both)
+        return round(self.tax + other - own, 2)  # the bill's own is rounded lot by lot
+
     @cached_property
     def oldest_first_tax(self) -> float:
         """What the same orders owe if the broker is not told the lots."""
-        tax = self.bill.tax if self.bill else 0.0
         if (managed := self.managed) is None:
-            return tax
-        told = managed.trades
-        untold = replace(told, sold=managed.given.lots.oldest_first(told.sold))
-        with_lots, without = (years_tax(e.gains, self.household.taxes).tax for e in (told, untold))
-        return round(tax + without - with_lots, 2)
+            return self.tax
+        untold = replace(managed.trades, sold=managed.given.lots.oldest_first(managed.trades.sold))
+        return self.tax_if([untold.gains])
+
+    @cached_property
+    def undated_long_term(self) -> OpenQuestion | None:
+        """Whether the sold shares that have no date are long-term, where that changes the tax."""
+        names, gains = set[str](), []
+        for each in self.taxed:
+            given, lots = each.given, each.given.lots
+            is_open = lots.lacks_term & (given.gain_rates * each.trades.sold != 0)
+            names |= {given.accounts[place].name for place in lots.account[is_open]}
+            gains.append(each.trades.gains_if(given.is_long_term | is_open))
+        if not names or abs((if_long := self.tax_if(gains)) - self.tax) < 1:
+            return None
+        return OpenQuestion(tuple(sorted(names)), if_long, self.tax)
 
     @property
     def growth(self) -> GrowthShares:
@@ -85,4 +120,4 @@ class Orders:
         """What the household may not buy after these orders."""
         earlier = [Dealing(s.symbol.upper(), s.day) for s in self.household.tax_year.loss_sales]
         todays = [sale for each in self.rebalances for sale in each.trades.loss_sales]
-        return barred_by([*earlier, *todays], self.today)
+        return barred_by([*earlier, *todays], self.household.same_funds, self.today)

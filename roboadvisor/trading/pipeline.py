@@ -12,16 +12,15 @@ import numpy as np
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import dollars, iso
-from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.households.household import Household
 from roboadvisor.households.positions import Account
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.scenario.taxes import TAXED, settled_as
 from roboadvisor.tax.bill import tax_bill
-from roboadvisor.tax.rates import Gains, years_tax
+from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
-from roboadvisor.trading.orders import Orders
+from roboadvisor.trading.orders import OpenQuestion, Orders
 from roboadvisor.trading.placement.place import as_decided, place
 from roboadvisor.trading.pool import AccountPool
 from roboadvisor.trading.rebalance import Rebalance
@@ -37,20 +36,47 @@ Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
 def plan_orders(context: PricingContext, household: Household) -> Orders:
     """An error names its account, and leaves the whole household without orders."""
     _require_usable(context, household)
+    orders = _planned(context, household, assumes_average=False)
+    if any(each.sold_without_a_method for each in orders.accounts):
+        orders = _the_dearer(orders, _planned(context, household, assumes_average=True))
+    if not household.needs_lots:
+        _require_no_hidden_wash(orders)
+    require_sound(orders)
+    return orders
+
+
+def _planned(context: PricingContext, household: Household, assumes_average: bool) -> Orders:
     pools = []
     for accounts in household.decided_together():
         with _naming(household, accounts):
-            pools.append(AccountPool(context, household, accounts))
+            pools.append(AccountPool(context, household, accounts, assumes_average))
     # Whoever has no choice goes first, and then whoever can sell at a loss.
     pools.sort(key=lambda pool: (not _is_forced(pool), not pool.is_taxable))
     barred = [Dealing(sale.symbol, sale.day) for sale in household.tax_year.loss_sales]
     while washed := _washed_by_another(rebalances := _in_turn(pools, barred), barred):
         barred += washed
-    orders = Orders(context, household, rebalances)
-    if not household.needs_lots:
-        _require_no_hidden_wash(orders)
-    require_sound(orders)
-    return orders
+    return Orders(context, household, rebalances)
+
+
+def _the_dearer(by_lots: Orders, averaged: Orders) -> Orders:
+    """Until the cost method is said, the orders with the higher tax stand.
+
+    Those that choose their lots never do if average cost would make them worse than they seem.
+    """
+    gains, is_harmed = [], False
+    for own, other in zip(by_lots.taxed, averaged.taxed, strict=True):
+        trades = own.trades
+        if other.given.is_averaged.any():
+            trades = replace(trades, given=other.given, sold=other.given.as_sold(trades.sold))
+        gains.append(trades.gains)
+        is_harmed |= trades.harm > own.trades.harm
+    holds = not is_harmed and max(by_lots.tax_if(gains), averaged.tax) < by_lots.tax + 0.5
+    if holds and by_lots.tax < averaged.tax + 0.5:
+        return by_lots  # the answer would change nothing
+    both = (*by_lots.accounts, *averaged.accounts)
+    names = sorted({each.account.name for each in both if each.sold_without_a_method})
+    question = OpenQuestion(tuple(names), averaged.tax, by_lots.tax)
+    return replace(by_lots if holds else averaged, average_cost=question)
 
 
 def tax_if_alone(orders: Orders) -> float | None:
@@ -78,7 +104,7 @@ def tax_if_alone(orders: Orders) -> float | None:
             gains = gains.plus(rounded(as_decided(alone)).gains)
         except InputError:
             return None
-    return round(years_tax(gains, given.taxes).tax, 2)
+    return round(added_tax(gains, given.earlier, given.taxes), 2)
 
 
 def _require_usable(context: PricingContext, household: Household) -> None:
@@ -96,18 +122,19 @@ def _require_usable(context: PricingContext, household: Household) -> None:
 
 def _require_no_hidden_wash(orders: Orders) -> None:
     """Before tax, lots that are in doubt matter only where they may hide a wash sale."""
+    key = orders.household.same_funds.key
     for account in orders.household.accounts:
         for position in (each for each in account.positions if each.lot_fault):
-            fund, is_taxable = tracked_index(position.name), account.type == "taxable"
+            fund, is_taxable = key(position.name), account.type == "taxable"
             ways = [
                 (e.account, o.action)
                 for e in orders.accounts
                 for o in e.orders
-                if tracked_index(o.symbol) == fund
+                if key(o.symbol) == fund
             ]
             is_swapped = (account, "sell") in ways and any(action == "buy" for _, action in ways)
             losses = (sale.symbol for sale in orders.sales if (sale.gain or 0) < 0)
-            if (is_taxable and is_swapped) or fund in map(tracked_index, losses):
+            if (is_taxable and is_swapped) or fund in map(key, losses):
                 raise InputError(f"{account.name}: {position.lot_fault}", "accounts")
 
 
@@ -136,12 +163,12 @@ def _in_turn(pools: Sequence[AccountPool], barred: Sequence[Dealing]) -> list[Re
 
 def _washed_by_another(rebalances: Sequence[Rebalance], barred: Sequence[Dealing]) -> list[Dealing]:
     """The forced losses on funds that an earlier turn bought, and need not have."""
-    bought, found = set[str](), []
+    bought, found, key = set[str](), [], rebalances[0].given.same_funds.key
     for before, each in pairwise(rebalances):
-        bought |= {tracked_index(purchase.symbol) for purchase in before.trades.purchases}
+        bought |= {key(purchase.symbol) for purchase in before.trades.purchases}
         for security in set(each.given.lots.security[each.trades.disallowed > 0].tolist()):
             sale = Dealing(each.given.securities[security].symbol, each.given.today)
-            if tracked_index(sale.symbol) in bought and sale not in barred:
+            if key(sale.symbol) in bought and sale not in barred:
                 found.append(sale)
     return found
 
@@ -170,24 +197,21 @@ def _rebalance(
     return rebalance
 
 
-def _harm(rebalance: Rebalance) -> float:
-    """The gains over the budget and the disallowed losses, which only a withdrawal excuses."""
-    return round(rebalance.trades.over_budget + float(rebalance.trades.disallowed.sum()), 2)
-
-
 def _with_harmless_buffers(rebalance: Rebalance, keeping: Keeping) -> Rebalance:
     """Where filling a buffer does harm, it gets only what the account would spend on purchases."""
     for account, valued in enumerate(rebalance.pool.valued):
         in_cash, to_keep = max(valued.cash + valued.account.deposit, 0), list(rebalance.reserves)
-        if in_cash >= to_keep[account] or valued.account.type != "taxable" or not _harm(rebalance):
+        if in_cash >= to_keep[account] or valued.account.type != "taxable":
+            continue
+        if not (harm := rebalance.trades.harm):
             continue
         buffer, to_keep[account] = to_keep[account], in_cash
-        if _harm(unfilled := keeping(tuple(to_keep))) >= _harm(rebalance):
+        if (unfilled := keeping(tuple(to_keep))).trades.harm >= harm:
             continue
         if spent := float(unfilled.trades.bought[account] @ unfilled.given.prices):
             to_keep[account] = min(in_cash + spent, buffer)
             partly = keeping(to_keep)
-            unfilled = partly if _harm(partly) <= _harm(unfilled) else unfilled
+            unfilled = partly if partly.trades.harm <= unfilled.trades.harm else unfilled
         rebalance = replace(unfilled, buffer_is_short=True)
     return rebalance
 
@@ -207,7 +231,8 @@ def _with_tax_set_aside(first: Rebalance, keeping: Keeping) -> Rebalance:
 def _owed(rebalance: Rebalance) -> Vector:
     """Each account's share of the tax, by what its own sales owe."""
     sales = [sale for each in rebalance.accounts for sale in each.sales]
-    bill, taxes = tax_bill(sales, 0.0, rebalance.pool.taxes), defaultdict[str, float](float)
+    bill = tax_bill(sales, rebalance.given.earlier, 0.0, rebalance.pool.taxes)
+    taxes = defaultdict[str, float](float)
     for sale in bill.sales:
         taxes[sale.account] += sale.tax
     own = np.array([taxes[each.account.name] for each in rebalance.accounts]).clip(0)

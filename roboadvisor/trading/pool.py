@@ -1,19 +1,22 @@
 """Step 1: accounts that are decided together, valued and seen as the model's funds."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import iso
+from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.household import Household
-from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType, TaxLot
+from roboadvisor.households.lots import at_average_cost
+from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType
 from roboadvisor.households.settings import GlideStart, Treatment
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.policies.schedule import LEEWAY
-from roboadvisor.tax.lots import NO_DATE, Lots
+from roboadvisor.tax.lots import LONG, NO_DATE, SHORT, UNSAID, Lots
 from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
 from roboadvisor.trading.cash import cash_plan
 from roboadvisor.trading.mandate import suits_municipal_bonds
@@ -22,6 +25,9 @@ from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
 from roboadvisor.trading.securities import SecurityTable
 from roboadvisor.trading.valuation import Valuation, ValuedPosition, value_account
+
+_LotRow: TypeAlias = tuple[float, float, int, int]  # shares, cost, day and term, as `Lots` has them
+_TERMS = {True: LONG, False: SHORT, None: UNSAID}
 
 
 def model_type(prices: Prices, household: Household, account: Account) -> AccountType:
@@ -43,28 +49,50 @@ class AccountPool:
     """An error names its account."""
 
     def __init__(
-        self, context: PricingContext, household: Household, accounts: Sequence[Account]
+        self,
+        context: PricingContext,
+        household: Household,
+        accounts: Sequence[Account],
+        assumes_average: bool = False,
     ) -> None:
+        """Accounts whose cost method is not known are on average cost if it `assumes_average`."""
         self.household, self.taxes = household, household.taxes_of(accounts[0])
+        self.assumes_average = assumes_average
         self.rebalancer = rebalancer_for(context, household, accounts[0])
         self.is_taxable = any(account.type == "taxable" for account in accounts)
         prices = self.rebalancer.price_list
         latest = context.today if household.needs_lots else date.max  # that a lot may be dated
         self.valued = [_valued(account, prices, household.choices) for account in accounts]
         counts_municipal = self.taxes.is_managed and self.is_taxable
-        self.table = SecurityTable(
-            self.rebalancer, self.valued, household.choices, counts_municipal
-        )
+        self.table = SecurityTable(self.rebalancer, self.valued, household, counts_municipal)
 
         self.reserves: list[float] = []
         self._states, rows = [], []
         for place, account in enumerate(accounts):
             with naming(account.name):
-                self._states.append(self._state(place, account))
+                self._states.append(state := self._state(place, account))
+                term = _TERMS[account.undated_long_term]
                 for security, position in sorted(self.table.held[place].items()):
-                    lots = _tax_lots(position, latest)
-                    rows += [(place, security, *lot) for lot in lots or _one_lot(position.quantity)]
+                    if security in state.averaged:
+                        position = position._replace(lots=at_average_cost(position.lots))
+                    rows += [(place, security, *lot) for lot in _tax_lots(position, term, latest)]
         self._lots = Lots.of(rows)
+
+    def may_be_averaged(self, place: int) -> list[str]:
+        """An account's holdings whose tax depends on a cost method that nobody has said."""
+        if self.valued[place].account.average_cost is not None or not self.taxes.is_taxed:
+            return []
+        return [self.table.securities[each].symbol for each in sorted(self._mutual_funds(place))]
+
+    def _mutual_funds(self, place: int) -> frozenset[int]:
+        """Those of a taxable account in which there are lots to choose among."""
+        held = self.table.held[place] if self.valued[place].account.type == "taxable" else {}
+        return frozenset(
+            security
+            for security, (symbol, shares, _, lots) in held.items()
+            if is_mutual_fund(symbol)
+            if any(lot.cost is not None and lot.quantity < shares - SHARE_NOISE for lot in lots)
+        )
 
     @cached_property
     def glide_start(self) -> GlideStart | None:
@@ -113,6 +141,8 @@ class AccountPool:
             partners,
             tuple(loss_sales),
             (*purchases, *self._purchases_beside),
+            self.household.earlier_gains(rebalancer.today.year),
+            self.household.same_funds,
         )
 
     @cached_property
@@ -146,8 +176,10 @@ class AccountPool:
         )
         self.reserves.append(reserve)
         cash, menu = valued.cash + account.deposit - reserve, self.table.menu(place)
+        is_averaged = self.assumes_average if account.average_cost is None else account.average_cost
+        averaged = self._mutual_funds(place) if is_averaged else frozenset()
         return AccountState(
-            account.name, account.type, cash, is_due, rules.smallest_trade, menu, locked
+            account.name, account.type, cash, is_due, rules.smallest_trade, menu, locked, averaged
         )
 
 
@@ -166,28 +198,30 @@ def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment
         return value_account(prices, account, choices)
 
 
-def _tax_lots(position: ValuedPosition, today: date) -> list[tuple[float, float, int, bool]]:
-    """A holding's lots, the oldest first. The shares that no lot covers are one more."""
+def _tax_lots(position: ValuedPosition, term: int, today: date) -> list[_LotRow]:
+    """A holding's lots, the oldest first. The shares that no lot covers are one more.
+
+    `term` is what is said of those that have neither a date nor a term of their own.
+    """
     if not position.lots:
-        return []
+        return [(position.quantity, np.nan, NO_DATE, term)]
+    rest = position.quantity - (covered := sum([lot.quantity for lot in position.lots]))
+    scale = min(position.quantity / covered, 1)  # a broker may have rounded them
+    rows: list[_LotRow] = [(rest, np.nan, NO_DATE, term)] if rest > SHARE_NOISE else []
     for lot in position.lots:
         if lot.acquired and lot.acquired > today:
             raise InputError(
                 f"A lot of {position.symbol} is dated {iso(lot.acquired)}, which is in the future.",
                 "accounts",
             )
-    rest = position.quantity - (covered := sum([lot.quantity for lot in position.lots]))
-    scale = min(position.quantity / covered, 1)  # a broker may have rounded them
-    rows = [*_columns(position.lots, scale), *(_one_lot(rest) if rest > SHARE_NOISE else ())]
-    return sorted(rows, key=lambda row: (row[2], not row[3], max(0.0, row[1]), row[0]))
-
-
-def _columns(lots: Iterable[TaxLot], scale: float) -> Iterator[tuple[float, float, int, bool]]:
-    for lot in lots:
-        acquired = lot.acquired.toordinal() if lot.acquired else NO_DATE
         cost = np.nan if lot.cost is None else lot.cost
-        yield lot.quantity * scale, cost, acquired, bool(lot.long_term)
-
-
-def _one_lot(shares: float) -> list[tuple[float, float, int, bool]]:
-    return [(shares, np.nan, NO_DATE, False)]
+        day = lot.acquired.toordinal() if lot.acquired else NO_DATE
+        rows.append(
+            (
+                lot.quantity * scale,
+                cost,
+                day,
+                term if lot.long_term is None else _TERMS[lot.long_term],
+            )
+        )
+    return sorted(rows, key=lambda row: (row[2], row[3] != LONG, max(0.0, row[1]), row[0]))

@@ -34,6 +34,12 @@ _NO_COST = (
     "its costs, or choose to ignore taxes.",
     "This sale may be taxed",
 )
+_ASSUMED_AVERAGE = (
+    "On average cost?",
+    "The fund is only assumed to be on average cost. If it is not, say so first: other lots than "
+    "these should then be sold.",
+    "Taken to be on average cost",
+)
 _NAMED_LOTS = (
     "Sell the recent lots first",
     "Its lots of the last 30 days have to go with this sale, or its loss is a wash sale. Tell the "
@@ -69,6 +75,14 @@ class AccountOrders:
         return max(self.valued.managed + self.account.deposit - self.reserve, 0.0)
 
     @cached_property
+    def sold_without_a_method(self) -> set[str]:
+        """The mutual funds that it sells, if nobody has said whether they are on average cost."""
+        if not self.sales:
+            return set()
+        unsaid = self.rebalance.pool.may_be_averaged(self.rebalance.accounts.index(self))
+        return {sale.symbol for sale in self.sales}.intersection(unsaid)
+
+    @cached_property
     def price_cautions(self) -> list[Caution]:
         """On the orders whose price is not the latest close."""
         cautions = self.rebalance.pool.table.cautions | {c.symbol: c for c in self.valued.cautions}
@@ -80,9 +94,14 @@ class AccountOrders:
         pool, found = self.rebalance.pool, []
         lacks_costs = self.account.name in pool.household.costless
         for symbol, action, *_ in self.orders:
-            is_municipal = action == "buy" and symbol in pool.rebalancer.municipal
-            if is_municipal and not self.account.type_stated:
+            if (
+                action == "buy"
+                and not self.account.type_stated
+                and symbol in self.rebalance.municipal
+            ):
                 found.append(Caution(symbol, *_ASSUMED_TAXABLE))
+            if pool.assumes_average and symbol in self.sold_without_a_method:
+                found.append(Caution(symbol, *_ASSUMED_AVERAGE))
             if action == "sell" and lacks_costs:
                 found.append(Caution(symbol, *_NO_COST))
             if action == "sell" and symbol in self.rebalance.with_named_lots:
@@ -136,13 +155,26 @@ class Rebalance:
         return _shares(self.given.held, self.managed)
 
     @cached_property
+    def to_be_sold(self) -> Vector:
+        """The shares of the money in growth and in defensive holdings whose sale was asked for."""
+        money = np.zeros(2)
+        for holding in (each for valued in self.pool.valued for each in valued.unmodelled):
+            if holding.action == "sell":
+                money[int(holding.defensive)] += holding.value
+        return _shares(money, self.managed)
+
+    @cached_property
     def reached(self) -> Vector:
         return _shares(self.trades.held, max(self.wealth, self.trades.held.sum()))
 
     @cached_property
     def growth(self) -> GrowthShares:
+        """What is to be sold counts in the first, by its side."""
         is_growth = ~self.given.universe.defensive
-        return GrowthShares(*(float(w @ is_growth) for w in (self.held, self.reached, self.model)))
+        held, reached, target = (
+            float(w @ is_growth) for w in (self.held, self.reached, self.model)
+        )
+        return GrowthShares(held + float(self.to_be_sold[0]), reached, target)
 
     @property
     def drift(self) -> float:
@@ -199,6 +231,10 @@ class Rebalance:
         if self.is_as_decided or self.given.taxes.gains_budget is None:
             return Transition([], self.is_at_risk)
         return transition(self.trades, self.growth.reached)
+
+    @cached_property
+    def municipal(self) -> set[str]:
+        return {each.symbol for each in self.given.securities if each.dividends.exempt}
 
     @cached_property
     def with_named_lots(self) -> set[str]:

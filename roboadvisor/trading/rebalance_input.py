@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor._support.arrays import Indices, Mask, Matrix, Vector
-from roboadvisor.funds.taxes import Dividends
+from roboadvisor.funds.taxes import Dividends, SameFunds, is_collectible
 from roboadvisor.households.positions import AccountType
 from roboadvisor.market.universe import Universe
 from roboadvisor.policies.base import Decision, GrowthRange
 from roboadvisor.scenario.taxes import TaxSettings
-from roboadvisor.tax.lots import Lots
-from roboadvisor.tax.rates import tax_on_each
+from roboadvisor.tax.lots import Lots, six_months_before
+from roboadvisor.tax.rates import NO_GAINS, Gains, tax_on_each
 from roboadvisor.tax.wash_sales import Dealing, WashSales
 from roboadvisor.trading.decide import Decider, Pace
 
@@ -40,6 +40,7 @@ class AccountState(NamedTuple):
     smallest_trade: float = 0.0
     menu: frozenset[int] | None = None
     never_sell: frozenset[int] = frozenset()
+    averaged: frozenset[int] = frozenset()  # on average cost, so that the oldest lots go first
 
 
 class Aim(NamedTuple):
@@ -70,6 +71,8 @@ class RebalanceInput:
     partners: dict[int, int] = field(default_factory=dict)  # a fund's, by place in `securities`
     loss_sales: tuple[Dealing, ...] = ()
     purchases: tuple[Dealing, ...] = ()  # that are not among the lots
+    earlier: Gains = NO_GAINS  # this year's so far, and the losses carried into it
+    same_funds: SameFunds = field(default_factory=SameFunds)
 
     @property
     def universe(self) -> Universe:
@@ -124,11 +127,17 @@ class RebalanceInput:
     @cached_property
     def is_locked(self) -> Mask:
         """Of each lot: whether it is never to be sold."""
-        locked = np.zeros((len(self.accounts), len(self.securities)), dtype=bool)
-        for place, account in enumerate(self.accounts):
-            for security in account.never_sell:
-                locked[place, security] = True
-        return locked[self.lots.account, self.lots.security]
+        return self._are_in([account.never_sell for account in self.accounts])
+
+    @cached_property
+    def is_averaged(self) -> Mask:
+        """Of each lot: whether it is on average cost."""
+        return self._are_in([account.averaged for account in self.accounts])
+
+    @cached_property
+    def is_sold_in_turn(self) -> Mask:
+        """Of each lot: whether the broker takes the oldest of its holding first."""
+        return self.is_averaged | (not self.taxes.is_managed)
 
     @cached_property
     def is_to_be_sold(self) -> Mask:
@@ -140,9 +149,33 @@ class RebalanceInput:
         return self.lots.is_long_term(self.today)
 
     @cached_property
+    def is_collectible(self) -> Mask:
+        return np.array([is_collectible(each.symbol) for each in self.securities])[
+            self.lots.security
+        ]
+
+    @cached_property
+    def is_brief_municipal(self) -> Mask:
+        """Of each lot: whether it is of a municipal fund, and held for six months or less."""
+        is_exempt = np.array([each.dividends.exempt for each in self.securities])
+        is_brief = self.lots.acquired >= six_months_before(self.today).toordinal()
+        return np.asarray(is_exempt[self.lots.security] & is_brief)
+
+    @cached_property
+    def exempt_rates(self) -> Vector:
+        """On a unit of money in such a lot, its dividends, up to which a loss is disallowed."""
+        if not self.is_brief_municipal.any():
+            return np.zeros(len(self.lots))
+        monthly = np.array([each.dividends.yearly / 12 for each in self.securities])
+        months = self.lots.months_held(self.today) * self.is_brief_municipal
+        return np.asarray(monthly[self.lots.security] * months)
+
+    @cached_property
     def gain_rates(self) -> Vector:
         """Each lot's taxable gain on a unit of money that is sold; below zero, its loss."""
         gains = self.values - np.fmax(self.lots.cost, 0)
+        if (is_losing := gains < 0).any():
+            gains[is_losing] = np.minimum(gains + self.exempt_rates * self.values, 0)[is_losing]
         counts = self.is_taxable & (np.abs(gains) > CENT)  # a cost is rounded to the cent
         return np.divide(gains, self.values, out=np.zeros(len(gains)), where=counts)
 
@@ -151,7 +184,7 @@ class RebalanceInput:
         """Each lot's tax on a unit of money that is sold, where tax is a cost of trading."""
         if not self.taxes.is_managed:
             return np.zeros(len(self.lots))
-        return tax_on_each(self.gain_rates, self.is_long_term, self.taxes)
+        return tax_on_each(self.gain_rates, self.is_long_term, self.is_collectible, self.taxes)
 
     @cached_property
     def has_losses(self) -> bool:
@@ -161,7 +194,8 @@ class RebalanceInput:
     def wash(self) -> WashSales:
         return WashSales(
             self.today,
-            tuple(each.symbol for each in self.securities),
+            [each.symbol for each in self.securities],
+            self.same_funds,
             self.prices,
             self.lots,
             self.gain_rates,
@@ -169,6 +203,16 @@ class RebalanceInput:
             self.loss_sales,
             self.purchases,
         )
+
+    def with_those_before(self, lots: Mask) -> Mask:
+        """These lots, and the older ones that average cost sells first."""
+        return lots | self.lots.with_older(lots & self.is_averaged)
+
+    def as_sold(self, sold: Vector, named: Mask | None = None) -> Vector:
+        """The same shares of each holding, from the lots that the broker takes them from."""
+        if not self.is_sold_in_turn.any():
+            return sold
+        return np.where(self.is_sold_in_turn, self.lots.oldest_first(sold, named), sold)
 
     def proceeds(self, sold: Vector) -> Vector:
         """Of each lot, from its shares that are sold."""
@@ -180,6 +224,15 @@ class RebalanceInput:
     def by_fund(self, funds: Indices, amounts: Vector) -> Vector:
         """The amounts added up for each of the model's funds, without those of NO_FUND."""
         return np.bincount(funds - NO_FUND, amounts, len(self.universe) + 1)[1:].astype(float)
+
+    def _are_in(self, securities: list[frozenset[int]]) -> Mask:
+        """Of each lot: whether its security is among those of its account."""
+        if not any(securities):
+            return np.zeros(len(self.lots), dtype=bool)
+        table = np.zeros((len(self.accounts), len(self.securities)), dtype=bool)
+        for own, listed in zip(table, securities, strict=True):
+            own[[*listed]] = True
+        return table[self.lots.account, self.lots.security]
 
     def _aim(self, spare: list[float]) -> Aim:
         cash = np.array(spare)

@@ -110,7 +110,7 @@ class _Rounder:
         # What is left are recent lots that go with a loss, so their fund's sale is dropped.
         given = self._given
         for holding in self._holdings:
-            same = given.wash.same_as(np.arange(len(given.securities)) == holding.security)
+            same = given.wash.same_as(holding.security)
             own = [each for each in self._holdings if same[each.security] and each.shares]
             gains = given.gain_rates * given.proceeds(self.sold)
             may_go = all(given.aim.spare[each.account] >= 0 for each in own)
@@ -221,12 +221,13 @@ def _holdings(planned: Trades) -> list[_Holding]:
     given, lots = planned.given, planned.given.lots
     is_needed = given.is_to_be_sold
     if given.has_losses:
-        is_needed = is_needed | _kept_from_washing(planned)
+        is_needed = given.with_those_before(is_needed | _kept_from_washing(planned))
     order = lots.in_turn(is_needed)
     if given.taxes.is_managed:
         is_a_wash = given.wash.is_losing & (given.wash.replaced(planned.sold, planned.bought) > 0)
         ranks = (
-            *(lots.account, lots.security, ~is_needed, ~planned.harvested),
+            *(lots.account, lots.security, lots.by_age.argsort() * given.is_averaged),
+            *(~is_needed, ~planned.harvested),
             *(-planned.sold / lots.quantity, is_a_wash & (planned.sold == 0)),
             *(given.tax_rates, given.gain_rates),
         )

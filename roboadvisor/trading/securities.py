@@ -1,13 +1,13 @@
 """All that some accounts hold or may buy, and the model's fund that each counts as."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
-from roboadvisor.funds.kinds import partner_of
-from roboadvisor.funds.taxes import is_mutual_fund, usual_dividends
+from roboadvisor.funds.kinds import is_municipal_holding, partner_of
+from roboadvisor.funds.taxes import OF_MUNICIPAL_BONDS, Dividends, is_mutual_fund, usual_dividends
+from roboadvisor.households.household import Household
 from roboadvisor.households.positions import Position
-from roboadvisor.households.settings import Treatment
 from roboadvisor.market.prices import spelling
 from roboadvisor.trading.rebalance_input import NO_FUND, Security
 from roboadvisor.trading.rebalancer import Rebalancer
@@ -25,14 +25,16 @@ class SecurityTable:
         self,
         rebalancer: Rebalancer,
         valued: Sequence[Valuation],
-        choices: Mapping[str, Treatment],
+        household: Household,
         counts_municipal: bool,
     ) -> None:
-        self._valued, self._prices, self._choices = valued, rebalancer.price_list, choices
+        self._valued, self._prices, self._household = valued, rebalancer.price_list, household
+        self._choices = household.choices
         self._universe = rebalancer.market.universe
         own = rebalancer.securities
         self.securities = list(rebalancer.with_municipal_as_bonds if counts_municipal else own)
         self.own_funds = list(range(len(own)))  # of each security, with municipal bonds as such
+        self._places: dict[tuple[str, float, int], int] = {}  # of those outside the model
         self.notices: list[str] = []
         self.cautions: dict[str, Caution] = {}  # on the prices of what may be bought
         # By account: each of its positions, by its security.
@@ -114,12 +116,23 @@ class SecurityTable:
     def _security(self, symbol: str, price: float, fund: int) -> int:
         if self._prices.asset(symbol) == fund:
             return fund
-        counts_as, dividends = NO_FUND, usual_dividends(symbol, fund != NO_FUND)
-        if fund != NO_FUND:
-            counts_as = self.securities[fund].fund
-            dividends = dividends if dividends.exempt else self.securities[fund].dividends
-        security = Security(symbol, price, counts_as, dividends, is_mutual_fund(symbol))
-        if security not in self.securities:
-            self.securities.append(security)
+        if (key := (symbol, price, fund)) not in self._places:
+            self._places[key] = len(self.securities)
+            counts_as = NO_FUND if fund == NO_FUND else self.securities[fund].fund
+            dividends = self._dividends(symbol, fund)
+            self.securities.append(
+                Security(symbol, price, counts_as, dividends, is_mutual_fund(symbol))
+            )
             self.own_funds.append(fund)
-        return self.securities.index(security)
+        return self._places[key]
+
+    def _dividends(self, symbol: str, fund: int) -> Dividends:
+        """Those of the fund that it counts as, unless only one of the two is municipal."""
+        like = None if fund == NO_FUND else self.securities[fund]
+        described = self._household.descriptions.get(symbol.upper(), "")
+        is_exempt = is_municipal_holding(
+            symbol, described, like and like.symbol, self._universe.assets
+        )
+        if like and like.dividends.exempt == is_exempt:
+            return like.dividends
+        return OF_MUNICIPAL_BONDS if is_exempt else usual_dividends(symbol, like is not None)

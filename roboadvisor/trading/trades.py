@@ -39,8 +39,11 @@ class Trades:
     @cached_property
     def gains(self) -> Gains:
         """Net of the losses that are allowed."""
+        return self.gains_if(self.given.is_long_term)
+
+    def gains_if(self, is_long_term: Mask) -> Gains:
         of_lots = self.given.gain_rates * self.proceeds + self.disallowed
-        return Gains.by_term(of_lots, self.given.is_long_term)
+        return Gains.by_kind(of_lots, is_long_term, self.given.is_collectible)
 
     @property
     def over_budget(self) -> float:
@@ -49,6 +52,11 @@ class Trades:
             return 0.0
         over = sum(self.gains) - max(self.given.budget, 0)
         return over if over > CENT / 2 else 0.0
+
+    @property
+    def harm(self) -> float:
+        """The gains over the budget and the washed losses, which only a withdrawal excuses."""
+        return round(self.over_budget + float(self.disallowed.sum()), 2)
 
     @cached_property
     def money(self) -> Matrix:

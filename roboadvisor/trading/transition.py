@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor.tax.lots import long_term_from
-from roboadvisor.tax.rates import years_tax
+from roboadvisor.tax.rates import added_tax, years_tax
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.place import place
 from roboadvisor.trading.rebalance_input import RebalanceInput
@@ -77,7 +77,8 @@ def transition(trades: Trades, growth: float) -> Transition:
         later = trades.afterwards(long_term_from(trades.given.today) - timedelta(1))
         if later.held.any() and not later.decider.breach(later.held / later.held.sum()):
             return Transition(years, True)
-        trades = place(replace(later, budget=budget or 0.0).at_pace(Pace.STRAIGHT))
+        carried = years_tax(later.earlier.plus(trades.gains), later.taxes).carried
+        trades = place(replace(later, budget=budget or 0.0, earlier=carried).at_pace(Pace.STRAIGHT))
         if miss(year := _outcome(trades)) > max(miss(years[-1]) - a_share, _ROUNDING):
             break
         years.append(year)
@@ -87,4 +88,5 @@ def transition(trades: Trades, growth: float) -> Transition:
 def _outcome(trades: Trades) -> TransitionYear:
     given, gains = trades.given, trades.gains
     growth = trades.growth / given.wealth if given.wealth > 0 else 0.0
-    return TransitionYear(given.today.year, sum(gains), years_tax(gains, given.taxes).tax, growth)
+    tax = added_tax(gains, given.earlier, given.taxes)
+    return TransitionYear(given.today.year, sum(gains), tax, growth)

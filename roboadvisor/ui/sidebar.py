@@ -174,6 +174,7 @@ def _taxes(settings: Fields) -> None:
 def _tax_details(settings: Fields) -> None:
     settings.number("ordinary_rate", step=1.0)
     settings.number("capital_rate", step=1.0)
+    settings.number("carried_losses", step=1_000.0)
     settings.number("gains_budget", step=1_000.0, placeholder="No limit")
     settings.toggle("harvest")
     settings.toggle("fund_bands")

@@ -282,3 +282,27 @@ def test_the_settings_travel_in_links_and_files(tmp_path):
     assert from_query(to_query(scenario)) == (scenario, [])
     save_scenario(scenario, tmp_path / "taxed.toml")
     assert load_scenario(tmp_path / "taxed.toml") == scenario
+
+
+@pytest.mark.parametrize("tax", ["blind", "aware"])
+@pytest.mark.parametrize(
+    ("symbol", "ordinary", "carried", "owed"),
+    [
+        ("GLD", 0.24, 0, 0.24 * 140_000),
+        ("GLD", 0.37, 0, 0.28 * 140_000),
+        ("STOCK", 0.37, 0, 0.15 * 140_000),
+        # Each of the three years before deducts 3,000, which saves nothing at this rate.
+        ("STOCK", 0.0, 50_000, 0.15 * (140_000 - 41_000)),
+    ],
+)
+def test_gold_and_carried_losses_on_the_last_day(symbol, ordinary, carried, owed, tax):
+    prices = pd.DataFrame({symbol: 100.0, "BOND": 100.0}, index=DAYS)
+    prices.loc["2022-06-01":, symbol] = 240.0
+    assets = [
+        {"symbol": symbol, "asset_class": "growth", "yield": 0},
+        {"symbol": "BOND", "asset_class": "defensive", "yield": 0},
+    ]
+    held = {"strategy": "fixed", "weights": {symbol: 1}, "start": "2020-01-02", "cost": 0}
+    taxes = {"tax": tax, "ordinary_rate": ordinary, "carried_losses": carried}
+    result = run_backtest(prices, assets=assets, **held | taxes)
+    assert result.metrics["tax_paid"] == approx(owed)

@@ -48,6 +48,7 @@ EVERYTHING = Scenario(
     solver="cvxpy",
     account={"amount": 1e6, "cost": 0, "fee": 0.01, "risk_free": 0.02, "drift": False},
     taxes={"tax": "aware", "ordinary_rate": 0.32, "capital_rate": 0, "gains_budget": 0},
+    carried_losses=12_000,
     harvest=True,
     fund_bands=True,
 )

@@ -144,6 +144,7 @@ class Held:
     sold: float = 0.0
     harvested: bool = False
     disallowed: float = 0.0
+    is_averaged: bool = False
 
     @property
     def is_taxable(self) -> bool:
@@ -152,7 +153,8 @@ class Held:
     @property
     def is_long_term(self) -> bool:
         if (day := self.acquired) is None:
-            return bool(self.said_long_term)
+            said = self.said_long_term
+            return bool(self.account.undated_long_term if said is None else said)
         return (day.year + 1, day.month, day.day) < self.today.timetuple()[:3]
 
     @property
@@ -166,7 +168,18 @@ class Held:
 
     @property
     def gain_a_share(self) -> float:
-        return self.is_taxable * (self.price - (self.each or 0))
+        gain = self.is_taxable * (self.price - (self.each or 0))
+        return gain if gain >= 0 else min(gain + self.exempt_dividends, 0)
+
+    @property
+    def exempt_dividends(self) -> float:
+        """On a municipal share of six months or less: 2.5% a year, paid as each month begins."""
+        if self.symbol not in ("MUB", "VTEB") or self.acquired is None:
+            return 0.0
+        if pd.Timestamp(self.today) >= self.acquired + timedelta(1) + pd.DateOffset(months=6):
+            return 0.0
+        paid = pd.date_range(self.acquired + timedelta(1), self.today, freq="MS")
+        return len(paid) * self.price * 0.025 / 12
 
     @property
     def gain(self) -> float:
@@ -180,10 +193,15 @@ def lots_of(case: Case) -> list[Held]:
             if position.symbol == "CASH":
                 continue
             rest = position.quantity - sum(each.quantity for each in position.lots)
+            is_averaged = (
+                owner.type == "taxable" and owner.average_cost and position.symbol[4:] == "X"
+            )
             for each in (*position.lots, *[TaxLot(rest)] * (rest > 1e-6)):
-                paid = None if each.cost is None else each.cost / each.quantity
+                like = [e for e in position.lots if e.cost is not None] if is_averaged else [each]
+                paid = each.cost and sum(e.cost for e in like) / sum(e.quantity for e in like)
                 symbol, dating = position.symbol, (each.acquired, each.long_term, case.today)
                 found.append(Held(owner, symbol, each.quantity, case.closes[symbol], paid, *dating))
+                found[-1].is_averaged = bool(is_averaged)
     return found
 
 
@@ -360,6 +378,8 @@ def random_case(seed: int, losses: bool = True, size: float | None = None) -> Ca
                 menu=menu,
                 never_sell=locked,
                 left_out=is_left_out,
+                average_cost=(seed + number) % 2 == 1,
+                undated_long_term=(None, True, False)[(seed + number) % 3],
                 **held if dated else shares,
             )
         )

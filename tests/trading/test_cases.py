@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from roboadvisor import Scenario, plan_trades
+from roboadvisor import InputError, Scenario, load_client, plan_trades
 from roboadvisor.households.client import Client
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_household
+from roboadvisor.planning.orders import client_household, client_orders
 from roboadvisor.practice.attention import examine
 from roboadvisor.practice.store import Practice
 from roboadvisor.readers.holdings.reader import read_holdings_path
@@ -155,3 +155,69 @@ def test_files_and_a_saved_client_give_equal_orders(plan, etfs, tmp_path, tax):
     expected = sorted(from_files.orders.itertuples(index=False, name=None))
     assert sorted((each.account, *each.order) for each in listed) == expected != []
     assert sorted((e.account, *order) for e in in_a_book.outcomes for order in e.orders) == expected
+
+
+@pytest.mark.parametrize("symbol", ["VBTIX", "ZZBIX"])
+def test_a_plan_does_not_buy_another_class_of_what_is_sold_at_a_loss(etfs, tmp_path, symbol):
+    files = [tmp_path / name for name in ("share_class.csv", "share_class.accounts.csv")]
+    for file in files:
+        file.write_text((CASES / file.name).read_text().replace("VBTIX", symbol))
+    settings = {"accounts": files[1], "count_as": {symbol: "BND"}, "today": "2026-07-31"}
+    orders = net(plan_trades(files[0], etfs, risk_level=5, **settings))
+    assert orders["Joint", "BND"] < 0
+    assert ("401k", symbol) not in orders
+    if symbol == "VBTIX":
+        with pytest.raises(InputError, match="on one index"):
+            plan_trades(files[0], etfs, distinct=symbol, **settings)
+    else:
+        orders = net(plan_trades(files[0], etfs, risk_level=5, distinct=symbol, **settings))
+        assert orders["Joint", "BND"] < 0 < orders["401k", symbol]
+
+
+def test_part_of_a_recent_lot_pays_for_a_withdrawal(plan):
+    assert net(plan("same_lot", tax="aware")) == approx({("Joint", "VTI"): -20_000}, abs=369)
+
+
+@pytest.mark.parametrize(("answer", "cost"), [("", 107.5), ("Yes", 107.5), ("no", 165)])
+def test_average_cost_is_assumed_until_the_table_says(plan, tmp_path, answer, cost):
+    (table := tmp_path / "t.csv").write_text(f"account,cash,average cost\nJoint,-100000,{answer}")
+    trades = plan("average_cost", accounts=table, risk_level=5, count_as={"VTSAX": "VTI"})
+    sold = -net(trades)["Joint", "VTSAX"] / 175
+    assert trades.households.tax[0] == approx(0.15 * sold * (175 - cost), abs=0.01)
+    assert ("$5,275 if they are, and $781 if not" in " ".join(trades.notices)) == (not answer)
+
+
+def test_an_answer_that_is_neither_yes_nor_no_stops_its_account(plan, tmp_path):
+    (table := tmp_path / "t.csv").write_text("account,undated_long_term\nJoint,mostly")
+    assert "must be yes or no, not “mostly”" in plan("same_lot", accounts=table).problems["Joint"]
+
+
+def test_four_months_of_exempt_dividends_come_off_a_loss(plan):
+    trades = plan("muni_loss", tax="aware")
+    sold = -net(trades)["Joint", "MUB"]
+    loss = sold / 105.64 * (107 - 105.64)
+    assert trades.households.gain[0] == approx(sold * 0.025 * 4 / 12 - loss, abs=0.01)
+
+
+def test_the_years_losses_come_off_the_gain(etfs):
+    client = load_client(CASES / "loss_so_far.toml").client
+    bill = client_orders(ClientInputs(client, etfs, date(2026, 7, 31))).bill
+    assert 90_000 < bill.gain < 100_000  # no more is sold to set aside a tax that is not owed
+    assert bill.tax == 0
+    more = client.replace(override={"level": 5, "day": date(2026, 7, 1)})
+    [joint] = (orders := client_orders(ClientInputs(more, etfs, date(2026, 7, 31)))).accounts
+    assert 0 < orders.tax == approx(0.15 * (orders.bill.gain - 100_000), abs=0.01)
+    assert joint.reserve == approx(orders.tax, abs=50)
+
+
+def test_carried_losses_are_a_setting_and_a_column(plan, tmp_path):
+    (table := tmp_path / "t.csv").write_text('account,Losses carried forward\nJoint,"$20,000"')
+    plain, by_flag, by_column = (
+        plan("average_cost", risk_level=2, count_as={"VTSAX": "VTI"}, **more).households.tax[0]
+        for more in (
+            {"accounts": None},
+            {"accounts": None, "carried_losses": 20_000},
+            {"accounts": table},
+        )
+    )
+    assert by_flag == by_column == approx(plain - 0.15 * 20_000, abs=0.01)

@@ -1,7 +1,9 @@
 """What holds for any household, after rounding. The least tax comes from a program stated here."""
 
 from dataclasses import replace
+from datetime import date
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -166,7 +168,7 @@ def test_the_bill_is_that_of_the_lots(seed):
     bill, gains = books.bill, [0.0, 0.0]
     for held in books.lots:
         gains[held.is_long_term] += held.gain + held.disallowed
-    assert bill.gains == approx(gains, abs=0.3)
+    assert bill.gains == approx([*gains, 0], abs=0.3)
     assert sum(sale.tax for sale in bill.sales) == approx(bill.tax, abs=0.3)
     assert bill.tax <= books.tax_on_gains + 0.3
     if min(gains) >= 0:
@@ -175,6 +177,15 @@ def test_the_bill_is_that_of_the_lots(seed):
         if held.harvested:
             assert books.case.taxes["harvest"]
             assert None not in (held.each, held.acquired)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_average_cost_sells_the_oldest_shares(seed):
+    averaged = [held for held in books_of(seed).lots if held.is_averaged]
+    for one, other in permutations(averaged, 2):
+        is_older = (one.acquired or date.min) < (other.acquired or date.min)
+        if is_older and other.sold and (one.account, one.symbol) == (other.account, other.symbol):
+            assert one.sold == approx(one.shares, abs=1e-6)
 
 
 def least_tax(books, growth, leeway=None):

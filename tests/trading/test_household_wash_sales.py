@@ -25,7 +25,7 @@ def test_a_harvest_swaps_a_fund_for_its_partner_and_bars_it():
     books = advised(joint(), harvest=True)
     assert books.trades == {"Joint": {"VTI": -600, "ITOT": 600}}
     assert [sale.harvested for sale in books.bill.sales] == [True]
-    assert books.bill.gains == approx((0, -12_000))
+    assert books.bill.gains == approx((0, -12_000, 0))
     assert books.bill.tax == approx(-0.32 * 3_000)
     (barred,) = books.planned.barred
     assert "VTI" in barred.symbols

@@ -52,17 +52,17 @@ def test_both_readings_of_the_anniversary_agree_across_a_leap_year():
 )
 def test_a_years_gains_are_netted(short, long, tax, carried):
     year = years_tax(Gains(short, long), RATES)
-    assert (year.tax, *year.carried) == approx((tax, *carried))
+    assert (year.tax, year.carried.short, sum(year.carried[1:])) == approx((tax, *carried))
 
 
 def test_a_loss_is_carried_with_its_kind_until_it_is_used_up():
     carried, taxes = Gains(), []
     for short, long in [(-5_000, -9_000), (0, 0), (1_000, 0), (2_000, 10_000)]:
-        tax, carried = years_tax(Gains(short + carried.short, long + carried.long), RATES)
+        tax, carried = years_tax(Gains(short, long).plus(carried), RATES)
         taxes.append(tax)
     # 8,000 and then 4,000 of long-term loss are left; the last comes off the long-term gain.
     assert taxes == approx([-900, -900, -900, 600 + 600])
-    assert carried == (0, 0)
+    assert carried == Gains()
 
 
 def test_funds_on_one_index_are_the_same_and_partners_are_not():
@@ -71,3 +71,20 @@ def test_funds_on_one_index_are_the_same_and_partners_are_not():
     for fund, partner in pairs.items():
         assert (usual_partner(fund), usual_partner(partner)) == (partner, fund)
         assert tracked_index(fund) != tracked_index(partner)
+
+
+@pytest.mark.parametrize(
+    ("gains", "tax"),
+    [
+        (Gains(0, 1_000, 2_000), 100 + 560),
+        (Gains(-1_500, 1_000, 2_000), 100 + 140),  # a short-term loss comes off gold first
+        (Gains(-2_500, 1_000, 2_000), 50),
+        (Gains(0, -500, 2_000), 420),
+        (Gains(0, 3_000, -2_000), 100),
+        (Gains(1_000, -2_500, 2_000), 150),
+        (Gains(0, 1_000, 2_000).plus(Gains.earlier(0, carried_losses=1_500)), 100 + 140),
+        (Gains(0, 1_000, 2_000).plus(Gains.earlier(-500, carried_losses=0)), 50 + 560),
+    ],
+)
+def test_gold_is_netted_as_on_schedule_d(gains, tax):
+    assert years_tax(gains, RATES).tax == approx(tax)

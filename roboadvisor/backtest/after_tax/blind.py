@@ -1,6 +1,6 @@
 """An account that trades as if there were no tax, and sells its oldest lots first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.after_tax.account import TaxableAccount
 from roboadvisor.backtest.simulator import Simulation
-from roboadvisor.funds.taxes import Dividends
+from roboadvisor.funds.taxes import Dividends, is_collectible
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.lots import LotQueue
@@ -26,20 +26,21 @@ class BlindAccount(TaxableAccount):
         days: pd.DatetimeIndex,
         step: int,
         closes: Matrix,
+        symbols: Sequence[str],
         dividends: Sequence[Dividends],
         account: AccountSettings,
         taxes: TaxSettings,
     ) -> None:
         super().__init__(days, step, closes, dividends, account, taxes)
         self._untaxed, self._shares = untaxed, np.zeros(len(dividends))
-        self._lots = [LotQueue() for _ in dividends]
+        self._lots = [LotQueue(is_collectible(symbol)) for symbol in symbols]
 
     def shares(self) -> Vector:
         return self._shares
 
     def unrealised(self, now: int) -> Gains:
         prices = zip(self._lots, self.prices(now).tolist(), strict=True)
-        return _total(lots.unrealised(price, self.dates[now]) for lots, price in prices)
+        return Gains().plus(*(lots.unrealised(price, self.dates[now]) for lots, price in prices))
 
     def trade(self, now: int, worth: float) -> Gains:
         if not worth:
@@ -49,11 +50,7 @@ class BlindAccount(TaxableAccount):
         changes[np.abs(changes * prices) < _DUST * worth] = 0
         self._shares = self._shares + changes
         trades = zip(self._lots, changes.tolist(), prices.tolist(), strict=True)
-        return _total(lots.trade(change, price, today) for lots, change, price in trades)
+        return Gains().plus(*(lots.trade(change, price, today) for lots, change, price in trades))
 
     def returns(self, now: int, until: int) -> Vector:
         return self._untaxed.returns[now:until]
-
-
-def _total(gains: Iterable[Gains]) -> Gains:
-    return Gains(*map(sum, zip(*gains, strict=True)))

@@ -11,7 +11,7 @@ class Ledger:
     def __init__(self, rates: TaxSettings, first_year: int) -> None:
         self.rates = rates
         self.bills: dict[int, YearsBill] = {}  # of the years that are paid
-        self._first_open, self._carried = first_year, Gains()
+        self._first_open, self._carried = first_year, Gains.earlier(0.0, rates.carried_losses)
         self._gains = defaultdict[int, Gains](Gains)
         self._dividend_tax = defaultdict[int, float](float)
 

@@ -11,6 +11,7 @@ from roboadvisor._support.notices import Event, summarise
 from roboadvisor.backtest.after_tax.account import TaxableAccount
 from roboadvisor.backtest.after_tax.funds import dividends, partners
 from roboadvisor.backtest.simulator import OnPlan, Simulation, TargetAt
+from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.market.calendar import DAYS_PER_YEAR, window_ending
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import Policy, RiskTarget
@@ -94,7 +95,8 @@ class ManagedAccount(TaxableAccount):
     def unrealised(self, now: int) -> Gains:
         lots = self._latest.lots
         gains = lots.quantity * self.prices(now)[self._fund_of[lots.security]] - lots.cost
-        return Gains.by_term(gains, lots.is_long_term(self.dates[now]))
+        is_gold = np.array([is_collectible(symbol) for symbol in self._symbols])[lots.security]
+        return Gains.by_kind(gains, lots.is_long_term(self.dates[now]), is_gold)
 
     def trade(self, now: int, worth: float) -> Gains:
         if now % self.step:

@@ -38,7 +38,8 @@ def run_account(
     if not taxes.is_taxed:
         return untaxed
     closes, paid = market.closes.to_numpy()[calendar.rows], dividends(market.universe)
-    taxed = BlindAccount(untaxed, market.backtest_days, calendar.step, closes, paid, account, taxes)
+    days, symbols = market.backtest_days, market.universe.symbols
+    taxed = BlindAccount(untaxed, days, calendar.step, closes, symbols, paid, account, taxes)
     return replace(untaxed, tax=taxed.run(trades_daily=not account.drift))
 
 
@@ -53,4 +54,4 @@ def index_tax(
     whole = np.ones_like(closes)
     held = Simulation(returns, whole, whole[:0], whole[:0])
     days, step = market.backtest_days, market.calendar.step
-    return BlindAccount(held, days, step, closes, [paid], account, taxes).run()
+    return BlindAccount(held, days, step, closes, [symbol], [paid], account, taxes).run()

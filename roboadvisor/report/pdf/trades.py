@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import cents, exact, joined, listing, long_date
+from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
@@ -14,8 +15,8 @@ from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.portfolio import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 from roboadvisor.tax.bill import TaxBill
+from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.trading.orders import Orders
-from roboadvisor.trading.pipeline import tax_if_alone
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 
 
@@ -83,6 +84,9 @@ def tax_sentence(inputs: ClientInputs) -> str:
         said = f"They realise a loss that saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "Their estimated tax is nil."
+    if asked := orders.undated_long_term:
+        if_long = inputs.money(asked.if_yes)
+        said = f"{said[:-1]} ({if_long} if the shares without a date are over a year old)."
     if _sells_untaxed(orders):
         said = f"{said[:-1]}, apart from the sales whose cost is not known."
     if bill.withdrawn:
@@ -96,7 +100,7 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
     if bill is None:
         return
     is_taxed = bill.withdrawn or any(sale.gain is not None for sale in bill.sales)
-    alone = tax_if_alone(orders) or 0.0
+    alone = taxes.alone_tax(inputs) or 0.0
     if not (is_taxed or alone >= 1 or (household and len(household.transition.years) > 1)):
         return
     yield from heading("The tax on the trades", 170)
@@ -125,7 +129,7 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
 def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
     orders = client_orders(inputs)
     household, sales = orders.managed, [sale for sale in bill.sales if sale.gain is not None]
-    if sales and household:
+    if household and not all(sale.averaged for sale in sales):
         yield "The estimate holds if your broker is told to sell these very shares."
     elif sales:
         yield "The estimate assumes that the oldest shares are sold first."
@@ -133,6 +137,23 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
         yield "Where the cost is unknown, the whole sale is counted as a gain."
     if any(sale.acquired is None and sale.term == "short" for sale in sales):
         yield "Where the date is unknown, the gain is counted as short-term."
+    if asked := orders.undated_long_term:
+        yield f"If you have held them for over a year, the tax is {inputs.money(asked.if_yes)}."
+    if asked := orders.average_cost:
+        yield (
+            f"The tax is {inputs.money(asked.if_yes)} if your broker keeps mutual funds at average "
+            f"cost, and {inputs.money(asked.if_no)} if not."
+        )
+    if round(bill.offset) > 0:
+        yield f"Your earlier losses cover {inputs.money(bill.offset)} of the gain."
+    if any(sale.term == "long" and sale.tax > 0 and is_collectible(sale.symbol) for sale in sales):
+        rate = exact(collectibles_rate(orders.household.taxes), "percent")
+        yield f"A long-term gain on gold or other bullion is taxed at {rate}."
+    if lost := sum(sale.exempt_loss for sale in sales):
+        yield (
+            f"About {inputs.money(lost)} of the loss on municipal funds cannot be deducted, since "
+            "the shares were held for six months or less."
+        )
     yield taxes.harvest_sentence(inputs, bill)
     for symbols, until in orders.barred:
         yield (

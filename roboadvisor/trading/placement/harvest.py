@@ -35,12 +35,17 @@ def harvest(given: RebalanceInput, barred: Mask) -> Harvest:
     for place in np.argsort(-losses, kind="stable").tolist():
         if losses[place] < LEAST_LOSS - _ROUNDING:
             break
-        same = wash.same_as(np.arange(len(securities)) == place)
-        own = _worth_an_order(given, is_deep & (lots.security == place))
-        sold = own | (same[lots.security] & wash.is_recent & given.is_taxable)
+        same = wash.same_as(place)
+        deep = is_deep & (lots.security == place)
+        own = _worth_an_order(given, deep & ~given.is_brief_municipal)
+        sold = given.with_those_before(
+            own | (same[lots.security] & wash.is_recent & given.is_taxable)
+        )
         why = None
         if wash.recently_bought[place]:
             why = "the fund was bought in the last 30 days, where that cannot be sold with it"
+        elif given.is_brief_municipal[deep].all():
+            why = "the exempt dividends of shares held for six months or less disallow part of it"
         elif not own.any() or -gains[sold].sum() < LEAST_LOSS - _ROUNDING:
             why = "too little is left after the smallest trade and the lots of the last 30 days"
         elif not _can_be_replaced(given, chosen | sold, barred | same):

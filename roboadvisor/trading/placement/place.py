@@ -63,7 +63,7 @@ def by_the_programs(given: RebalanceInput) -> Trades:
 
     # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
     for security in np.unique(lots.security[harvested]) if len(given.accounts) > 1 else ():
-        own = harvested & wash.same_as(np.arange(len(given.securities)) == security)[lots.security]
+        own = harvested & wash.same_as(security)[lots.security]
         saving = tax_on(given.taxes, long_term=-float(given.gain_rates @ (given.values * own)))
         if own.any() and best.cost > saving:
             with_saving = best._replace(cost=best.cost - saving)

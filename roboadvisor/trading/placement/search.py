@@ -71,14 +71,13 @@ def _search(
     If that costs tax or risk, it is cleared instead: not bought, and its recent lots all sold.
     Otherwise one reinvested dividend would lock a whole position.
     """
-    lots, wash, picks_lots = given.lots, given.wash, given.taxes.is_managed
+    lots, wash = given.lots, given.wash
 
     def answer(frozen: Mask, cleared: Mask, to_beat: float = to_beat) -> Answer:
         whole = given.is_to_be_sold | harvested | (cleared[lots.security] & wash.is_recent)
-        is_frozen = frozen[lots.security] & wash.is_losing
-        least, most = _bounds(
-            given, whole, is_frozen if picks_lots else lots.with_younger(is_frozen)
-        )
+        whole, is_frozen = given.with_those_before(whole), frozen[lots.security] & wash.is_losing
+        behind = lots.with_younger(is_frozen & given.is_sold_in_turn)
+        least, most = _bounds(given, whole, is_frozen | behind)
         protected = wash.is_losing & (least > 0) if protects_forced else harvested
         unbuyable = wash.recently_sold | cleared | wash.of_lots(protected)
         counts = _has_a_reason(given, least)
@@ -90,9 +89,7 @@ def _search(
             if not is_uncounted.any() or not formulation.is_held_by_the_budget(x):
                 break
             counts = counts | is_uncounted  # these are sold anyway
-        trades = Trades(
-            given, sold if picks_lots else lots.oldest_first(sold, whole), bought, harvested
-        )
+        trades = Trades(given, given.as_sold(sold, whole), bought, harvested)
         lost = float(trades.disallowed @ is_frozen)  # any other wash sale is still to be ruled out
         excess, over = formulation.excess(x), trades.over_budget - trades.disallowed.sum() + lost
         tax = float(given.tax_rates @ trades.proceeds) + tax_on(given.taxes, long_term=lost)
@@ -107,7 +104,7 @@ def _search(
         if not best.beats(all_frozen := answer(frozen | broken, cleared)):
             frozen, best = frozen | broken, all_frozen
             continue
-        fund = wash.same_as(np.arange(len(broken)) == broken.argmax())
+        fund = wash.same_as(int(broken.argmax()))
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
         if_cleared = answer(frozen, cleared | fund, min(to_beat, if_frozen.to_beat))
         takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()

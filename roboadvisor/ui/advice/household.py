@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from roboadvisor.charts.advice import allocation_bars
-from roboadvisor.charts.palette import asset_colours
+from roboadvisor.charts.palette import holding_colours
 from roboadvisor.charts.taxes import frontier_chart, location_bars, location_colours
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.report import households, taxes, trades
@@ -53,7 +53,8 @@ def holdings(inputs: ClientInputs, household: Rebalance) -> None:
     universe, locations = household.rebalancer.market.universe, household.locations
     with st.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
         mix = taxes.mix(household)
-        shown = {name: c for name, c in asset_colours(universe).items() if mix.loc[name].any()}
+        colours = holding_colours(universe)
+        shown = {name: colours[name] for name in mix.index[mix.any(axis=1)]}
         multiples.colour_key(shown | location_colours(locations, universe))
         left, right = st.columns(2, gap="medium")
         with left:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.kinds import is_unknown_fund
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.universe import Universe
 from roboadvisor.readers.edited_tables import (
@@ -44,6 +45,9 @@ def choose(
         tradable = {each.position.name for each in unmodelled if each.can_be_traded}
         stuck = [n for n, c in changes.items() if c and c.action != "keep" and n not in tradable]
         made = {**choices, **changes, **dict.fromkeys(stuck, Treatment())}
+        for name, old in choices.items():  # the table has no column for this
+            if old.distinct and (new := made[name]) and new.asset == old.asset:
+                made[name] = new.model_copy(update={"distinct": True})
         with current().attempt(key):
             adopt({name: choice for name, choice in made.items() if choice})
             if stuck:
@@ -85,5 +89,36 @@ def choose(
                 options=SIDES, required=True, help="Where it counts in the overall split."
             ),
         },
+    )
+    widgets.refusal(key)
+    _distinct(f"{key}_distinct", unmodelled, choices, adopt)
+
+
+def _distinct(
+    key: str,
+    unmodelled: Sequence[UnmodelledHolding],
+    choices: Mapping[str, Treatment],
+    adopt: Callable[[dict[str, Treatment]], None],
+) -> None:
+    """Those that were sold are listed too, since a loss on one bars its fund for 30 days."""
+    described = {each.position.name: each.position.description for each in unmodelled}
+    counted = (name for name, choice in choices.items() if choice.asset)
+    if not (
+        unknown := [name for name in counted if is_unknown_fund(name, described.get(name, ""))]
+    ):
+        return
+
+    def mark(names: list[str]) -> None:
+        marked = {n: choices[n].model_copy(update={"distinct": n in names}) for n in unknown}
+        with current().attempt(key):
+            adopt({**choices, **marked})
+
+    st.multiselect(
+        "Distinct from the fund that it counts as",
+        unknown,
+        help="For wash sales, an unknown holding is taken for the fund that it counts as. Choose "
+        "those that are single stocks, or follow another index.",
+        placeholder=f"None: {listing(unknown, most=3)} may be the same",
+        **widgets.bound(key, [name for name in unknown if choices[name].distinct], mark),
     )
     widgets.refusal(key)

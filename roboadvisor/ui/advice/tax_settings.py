@@ -13,7 +13,6 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import bare_household
-from roboadvisor.practice.fills import approved
 from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
 from roboadvisor.report import taxes
 from roboadvisor.report.editors import loss_sales_table
@@ -26,12 +25,18 @@ from roboadvisor.ui.text import plain
 
 _BOX = 190
 _UNSET = "unset"
+# What only the advisor can say of a taxable account: the question's label, and its two answers.
+_ASKED = {
+    "undated_long_term": ("Shares with no date are", "Long-term", "Short-term"),
+    "average_cost": ("Mutual funds are sold", "At average cost", "By lot"),
+}
+_NOT_KNOWN = "Not known"
 
 
 def panel(inputs: ClientInputs) -> None:
     """Folded away, under a label that says what is in effect."""
     settings, chosen = bare_household(inputs).taxes, client_state().fields("taxes")
-    label = plain(taxes.settings_summary(settings, inputs.currency))
+    label = plain(taxes.settings_summary(inputs))
     with editor.fold(LOSS_SALES, label):
         with st.container(horizontal=True):
             with st.container(width=300):
@@ -39,9 +44,30 @@ def panel(inputs: ClientInputs) -> None:
             chosen.number("ordinary_rate", 1.0, width=_BOX)
             chosen.number("capital_rate", 1.0, width=_BOX)
         st.caption(taxes.MODE_NOTES[inputs.client.taxes.tax])
+        if settings.is_taxed:
+            _this_year(inputs)
         if settings.is_managed:
-            _managing(inputs, chosen)
+            _managing(chosen)
         _loss_sales(inputs)
+
+
+def questions(inputs: ClientInputs) -> None:
+    """What the tax still depends on, asked once of each account."""
+    for setting, (accounts, said) in taxes.open_questions(inputs).items():
+        label, *answers = _ASKED[setting]
+        with st.container(border=True):
+            st.markdown(f":material/help: {plain(said)}")
+            for name in accounts:
+                with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                    st.markdown(f"**{plain(name)}** · {label}", width="content")
+                    for answer, value in zip(answers, (True, False), strict=True):
+                        key = f"ask_{setting}_{digest(name)[:12]}_{value}"
+                        st.button(answer, key, on_click=partial(_answer, name, setting, value))
+
+
+def _answer(account: str, setting: str, value: bool | None) -> None:
+    state = client_state()
+    state.client = state.client.with_account(account, **{setting: value})
 
 
 def mode(chosen: widgets.Fields) -> None:
@@ -58,6 +84,9 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
         with current().attempt(key):
             typed = tickers(value) if name == "menu" else value
             state.client = state.client.with_account(account.name, **{name: typed})
+
+    def choose(name: str, answers: dict[str, bool | None], text: str) -> None:
+        change(name, answers[text])
 
     def bound(name: str, value: Any) -> dict[str, Any]:
         return widgets.bound(f"{key}_{name}", value, partial(change, name))
@@ -80,6 +109,16 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
             placeholder="Anything may be sold",
             **bound("never_sell", list(account.never_sell)),
         )
+        for setting, (label, yes, no) in _ASKED.items() if account.type == "taxable" else ():
+            answers = {_NOT_KNOWN: None, yes: True, no: False}
+            shown = next(
+                text for text, each in answers.items() if each is getattr(account, setting)
+            )
+            st.selectbox(
+                label,
+                list(answers),
+                **widgets.bound(f"{key}_{setting}", shown, partial(choose, setting, answers)),
+            )
         st.toggle(
             "Leave this account out",
             help="It gets no orders and is not in the mix. Its dated purchases still count for "
@@ -93,30 +132,46 @@ def limits_summary(account: Account) -> list[str]:
     if account.left_out:
         return ["left out"]
     stated = {"buys only": account.menu, "never sells": account.never_sell}
-    return [f"{verb} {listing(names, most=4)}" for verb, names in stated.items() if names]
+    said = [f"{verb} {listing(names, most=4)}" for verb, names in stated.items() if names]
+    if account.type == "taxable" and account.undated_long_term:
+        said.append("undated shares long-term")
+    if account.type == "taxable" and account.average_cost:
+        said.append("average cost")
+    return said
 
 
-def _managing(inputs: ClientInputs, chosen: widgets.Fields) -> None:
-    year, stated = client_state().fields("tax_year"), inputs.client.tax_year
-    is_current = stated.gains_year in (None, inputs.today.year)
+def _this_year(inputs: ClientInputs) -> None:
+    """Each amount is stamped with its year, and counts in no other."""
+    state, stated, year = client_state(), inputs.client.tax_year, inputs.today.year
+    boxes = (
+        ("tax_year", "gains_so_far", "gains_year", "gains"),
+        ("taxes", "carried_losses", "losses_year", "carried losses"),
+    )
 
-    def stamped(changes: dict[str, Any]) -> None:
-        year.apply(changes | {"gains_year": date.today().year})
+    def stamped(group: str, stamp: str, changes: dict[str, Any]) -> None:
+        client = state.client.replace(**{group: changes})
+        state.client = client.replace(tax_year={stamp: date.today().year})
 
+    outdated = []
     with st.container(horizontal=True):
-        chosen.number("gains_budget", 5_000.0, width=_BOX, placeholder=taxes.NO_BUDGET)
-        so_far = {"gains_so_far": stated.gains_so_far if is_current else 0.0}
-        replace(year, values=so_far, apply=stamped).number("gains_so_far", 1_000.0, width=_BOX)
-    if stated.gains_so_far and not is_current:
-        gains = inputs.money(stated.gains_so_far)
-        st.caption(plain(f"The gains of {gains} were entered for another year, and do not count."))
-    from_record = approved(client_state().opened.record, inputs.client, inputs.today)
-    if said := approved_sentence(from_record, inputs.currency):
+        for group, name, stamp, noun in boxes:
+            fields = state.fields(group)
+            if (amount := fields.values[name]) and getattr(stated, stamp) not in (None, year):
+                outdated.append(f"The {noun} of {inputs.money(amount)}")
+                fields = replace(fields, values={name: 0.0})
+            replace(fields, apply=partial(stamped, group, stamp)).number(name, 1_000.0, width=_BOX)
+    for each in outdated:
+        st.caption(plain(f"{each} were entered for another year, and do not count."))
+    if said := approved_sentence(inputs.approved, inputs.currency):
         st.caption(plain(said))
-    with st.container(horizontal=True):
+
+
+def _managing(chosen: widgets.Fields) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen.number("gains_budget", 5_000.0, width=_BOX, placeholder=taxes.NO_BUDGET)
         chosen.toggle("harvest")
         chosen.toggle("fund_bands")
-        year.toggle("pay_tax")
+        client_state().fields("tax_year").toggle("pay_tax")
 
 
 def _loss_sales(inputs: ClientInputs) -> None:
