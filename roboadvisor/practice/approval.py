@@ -14,7 +14,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save
 from roboadvisor.practice import fills
-from roboadvisor.practice.record import Event, Recorded, are_the_same, entry_for, now, orders_of
+from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.twins import held_twice, twins_of
 from roboadvisor.scenario import Scope
@@ -82,36 +82,13 @@ def approve(
         practice.enter(saved, entry)
 
 
-def cancel(
-    practice: Practice, saved: SavedClient, seen: Recorded, made: datetime | None = None
-) -> None:
-    """Ends the open orders, unless they have been exported since they were `seen`."""
-    with practice.database.transaction():
-        require_as_seen(practice, saved, seen)
-        practice.note([seen.id], Event(made=made or now(), kind="not placed"))
-
-
-def reopen(practice: Practice, saved: SavedClient, seen: Recorded) -> None:
-    """Takes a cancellation back."""
-    with practice.database.transaction():
-        require_as_seen(practice, saved, seen)
-        practice.note([seen.id], Event(made=now(), kind="placed"))
-
-
-def require_as_seen(practice: Practice, saved: SavedClient, seen: Recorded) -> None:
-    """Refuses a click on orders that another tab has exported, cancelled or replaced."""
-    last = practice.record(saved.id, date.max)[-1]
-    if last.id == seen.id and last.exports != seen.exports:
-        when = f"{long_date(last.exports[-1])} at {last.exports[-1]:%H:%M}"
-        raise ConflictError(f"The orders of {saved.name} were exported on {when}, in another tab.")
-    if (last.id, last.cancelled_on) != (seen.id, seen.cancelled_on):
-        raise ConflictError(f"The orders of {saved.name} have changed in another tab; look again.")
-
-
 def _basis_of_orders(client: Client) -> tuple[object, ...]:
     """Without the prices, and without what only a proposal shows."""
     accounts = {
-        a.name: (replace(a, as_of=None, positions=()), Counter(map(_without_price, a.positions)))
+        a.name: (
+            replace(a, as_of=None, label="", positions=()),
+            Counter(map(_without_price, a.positions)),
+        )
         for a in client.accounts
     }
     own = [getattr(client, name) for name in Client.names_in(Scope.ORDERS)]

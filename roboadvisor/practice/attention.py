@@ -1,7 +1,7 @@
 """Monday morning's list: which households need attention, and why."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from roboadvisor.planning.orders import client_orders, trade_warnings
 from roboadvisor.planning.portfolios import portfolios
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, inputs_with_record, still_open
-from roboadvisor.practice.exporting import OpenOrders, open_orders, why_withheld
+from roboadvisor.practice.open_orders import LastOrders, last_orders
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
 from roboadvisor.practice.twins import Twin, held_twice
@@ -44,7 +44,7 @@ class Finding:
     name: str
     reasons: tuple[str, ...] = ()
     problem: str = ""  # why it has no plan
-    waiting: OpenOrders | None = None  # that can be exported
+    waiting: LastOrders | None = None  # if any is open
     twins: tuple[Twin, ...] = ()
     orders: tuple[ApprovedOrder, ...] = ()
     value: float | None = None
@@ -79,13 +79,11 @@ def examine(
     reminders = tuple(_reminders(saved, record, today))
     if twins:
         return Finding(*who, reminders, held_twice(twins), twins=tuple(twins))
-    if waiting := fills.open_entry(record, saved.client):
-        if problem := why_withheld(waiting, saved.client):
-            return Finding(*who, (OPEN,), problem)
-        found = Finding(*who, waiting=open_orders(saved.id, saved.name, record, saved.client))
-        if (today - waiting.last_sent).days <= STALE_AFTER_DAYS:
-            return found
-        return replace(found, reasons=(OPEN,), problem=still_open(waiting, saved.client))
+    if entry := fills.open_entry(record, saved.client):
+        waiting = last_orders(saved, record)
+        is_overdue = (today - entry.last_sent).days > STALE_AFTER_DAYS
+        problem = waiting.withheld or (still_open(entry, saved.client) if is_overdue else "")
+        return Finding(*who, (OPEN,) if problem else (), problem, waiting)
     priced = None
     try:
         inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)

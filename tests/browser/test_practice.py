@@ -44,7 +44,7 @@ def lines(page, button):
 
 
 def again(page):
-    click(page, "The file is lost")
+    click(page, "Need the file again?")
     return lines(page, "Export again")
 
 

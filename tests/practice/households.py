@@ -9,9 +9,9 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.practice import attention
-from roboadvisor.practice.approval import approve, cancel, inputs_with_record
-from roboadvisor.practice.exporting import note_export, open_orders
+from roboadvisor.practice.approval import approve, inputs_with_record
 from roboadvisor.practice.fills import with_newer_holdings
+from roboadvisor.practice.open_orders import cancel, last_orders, note_export
 
 MONDAY = date(2021, 4, 5)
 LONG_AGO = date(2015, 1, 5)
@@ -84,8 +84,7 @@ def at_ten(day):
 
 
 def as_shown(practice, key):
-    saved = practice.load(key)
-    return open_orders(key, saved.name, practice.record(key), saved.client)
+    return last_orders(practice.load(key), practice.record(key))
 
 
 def export(practice, key, day=MONDAY):
@@ -93,7 +92,7 @@ def export(practice, key, day=MONDAY):
 
 
 def cancel_last(practice, key, day=MONDAY):
-    cancel(practice, practice.load(key), practice.record(key)[-1], at_ten(day))
+    cancel(practice, as_shown(practice, key), at_ten(day))
 
 
 def bring(practice, key, *accounts, today=None):

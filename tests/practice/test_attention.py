@@ -95,7 +95,7 @@ def test_an_approval_rests_on_all_that_can_change_its_orders(practice, change, i
     key = approved(practice, heavy_in_stocks(course={"end_level": 3}, **answered))
     saved = practice.load(key)
     practice.save(saved, saved.client.replace(**change))
-    assert (finding(practice, key).waiting is None) == is_held_back
+    assert bool(finding(practice, key).waiting.withheld) == is_held_back
 
 
 def test_approved_orders_wait_and_are_held_back_once_the_client_changes(practice):
@@ -106,7 +106,7 @@ def test_approved_orders_wait_and_are_held_back_once_the_client_changes(practice
     assert not finding(practice, key).needs_attention
     assert finding(practice, key, MONDAY + timedelta(7)).reasons == ("open orders",)
     practice.save(saved, saved.client.with_account("U0000042", never_sell=["VTI"]))
-    assert finding(practice, key).waiting is None
+    assert finding(practice, key).waiting.withheld
     assert "not exported" in finding(practice, key).problem
 
 

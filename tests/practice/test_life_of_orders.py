@@ -12,8 +12,8 @@ import pytest
 from roboadvisor import InputError, Prices
 from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import approve, cancel, inputs_with_record
-from roboadvisor.practice.exporting import note_export, open_orders
+from roboadvisor.practice.approval import approve, inputs_with_record
+from roboadvisor.practice.open_orders import cancel, last_orders, note_export
 from roboadvisor.practice.store import Practice
 from roboadvisor.practice.update import update_from
 from tests.practice.households import CLOSES, LONG_AGO, MONDAY, client, closes
@@ -184,7 +184,7 @@ class Advisor:
         saved, record = self.read()
         seen = self.old_tab
         if record and record[-1].entry.orders and not record[-1].exports:
-            self.old_tab = open_orders(self.key, saved.name, record, saved.client)
+            self.old_tab = last_orders(saved, record)
             seen = self.old_tab if self.chance.random() < 0.8 else seen
         if seen is None:
             return
@@ -210,8 +210,8 @@ class Advisor:
         self.broker.working = []
         self.upload()
         saved, record = self.read()
-        if waiting := fills.open_entry(record, saved.client):
-            cancel(self.practice, saved, waiting, self.moment)
+        if fills.open_entry(record, saved.client):
+            cancel(self.practice, last_orders(saved, record), self.moment)
 
     def read(self):
         since = fills.bears_on_tax_since(self.day)

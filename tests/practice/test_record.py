@@ -8,18 +8,18 @@ from pathlib import Path
 import pytest
 
 from roboadvisor import InputError
-from roboadvisor.households.positions import LossSale, Position, TaxLot
+from roboadvisor.households.positions import Holdings, LossSale, Position, TaxLot
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import (
     approve,
     inputs_with_record,
-    reopen,
     require_no_other_orders,
 )
 from roboadvisor.practice.client_file import load_client
-from roboadvisor.practice.record import orders_of, standing
+from roboadvisor.practice.open_orders import reopen
+from roboadvisor.practice.record import ApprovedLot, Recorded, orders_of, standing
 from roboadvisor.practice.store import ConflictError
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.record import since_table
@@ -132,7 +132,7 @@ def test_the_advisors_word_frees_the_budget_and_can_be_taken_back(practice):
     cancel_last(practice, key)
     assert for_tax(practice, key, MONDAY).gains == 0
     assert finding(practice, key).orders == first.entry.orders
-    reopen(practice, practice.load(key), practice.record(key)[0])
+    reopen(practice, as_shown(practice, key))
     assert for_tax(practice, key, MONDAY).gains == 6_000
 
 
@@ -262,14 +262,13 @@ def test_a_partial_fill_moves_the_lots_by_the_shares_that_moved(practice):
 
 def test_a_sale_of_every_dated_lot_leaves_none_in_a_sheltered_account(practice):
     stocks = Position("VTI", 100, lots=(TaxLot(90, 9_000, LONG_AGO),))
-    ira = account(stocks, type="tax-deferred", deposit=-9_500)
-    key = approved(practice, client(ira))
-    held = {"VTI": 100, "BND": 0}
-    for order in practice.record(key)[0].entry.orders:
-        held[order.symbol] += order.shares if order.action == "buy" else -order.shares
-    [after] = bring(practice, key, exported(day=FRIDAY, **held)).accounts
-    assert held["VTI"] < 10
-    assert not after.lot_doubt
+    someone = client(account(stocks, type="tax-deferred"))
+    lot = ApprovedLot(shares=90, amount=9_000, acquired=LONG_AGO, cost=9_000)
+    entry = practice.record(approved(practice, someone))[0].entry
+    sale = entry.orders[0].model_copy(update={"shares": 90, "lots": (lot,)})
+    record = [Recorded(entry.model_copy(update={"orders": (sale,)}))]
+    newer = fills.with_newer_holdings(someone, Holdings((exported(day=FRIDAY, VTI=10),)), record)
+    assert [(each.quantity, each.lots) for each in newer.accounts[0].positions] == [(10, ())]
 
 
 def test_a_renamed_account_keeps_its_open_orders_and_a_removed_one_too(practice):

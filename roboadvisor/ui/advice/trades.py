@@ -29,8 +29,8 @@ _LOTS_IN_VIEW = 30
 def step(inputs: ClientInputs) -> None:
     _controls(inputs)
     state = client_state()
-    if waiting := open_entry(state.opened.record, state.client):
-        record.open_card(waiting)
+    if open_entry(state.opened.record, state.client):
+        record.open_card()
         record.refusals()
         return
     state.require_no_waiting_edits()

@@ -31,7 +31,7 @@ _AMOUNTS = ("Traded", "Estimated tax", "Value")
 def book(heading: DeltaGenerator) -> None:
     """Adds to the heading which prices the households were planned on."""
     everyone = practice_state().shown.listed()
-    widgets.refusal("practice")
+    widgets.refusal("practice", record.REFUSED)
     if not (active := [each for each in everyone if not each.archived]):
         st.info("No clients yet. Add some on the Practice page, or try the sample practice.")
         navigation.link("Practice", "Open the Practice page")
@@ -50,7 +50,7 @@ def book(heading: DeltaGenerator) -> None:
         _attention(due, stale)
     if others := report.everyone_else(findings):
         st.success(plain(others), icon=":material/check:")
-    exports.approved_orders([each.waiting for each in findings if each.waiting])
+    exports.approved_orders([e.waiting for e in findings if e.waiting and not e.waiting.withheld])
 
 
 def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> list[Finding]:
@@ -153,6 +153,11 @@ def _household(finding: Finding, said: Sequence[str]) -> None:
             on_click=clients.open_client,
             args=(practice_state().shown, finding.id),
         )
+    if waiting := finding.waiting:
+        record.fills_table(waiting.recorded, waiting.fills)
+        st.warning(plain(finding.problem), icon=":material/schedule:")
+        record.cancelling(practice_state().shown, waiting, "book")
+        return
     if finding.problem:
         st.error(plain(finding.problem))
         record.ask_if_different(practice_state().shown, finding.twins)

@@ -13,8 +13,8 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, iso, listing, long_date
 from roboadvisor._support.memo import digest
-from roboadvisor.practice.exporting import OpenOrders, note_export
 from roboadvisor.practice.layout import Content, Layout
+from roboadvisor.practice.open_orders import LastOrders, note_export
 from roboadvisor.practice.shared import LAYOUTS
 from roboadvisor.practice.store import Practice
 from roboadvisor.report import baskets
@@ -34,15 +34,15 @@ _BATCHES_SHOWN = 3
 _LONGEST_WAIT = 60  # seconds, for an export to be recorded
 
 
-def approved_orders(waiting: Sequence[OpenOrders]) -> None:
+def approved_orders(waiting: Sequence[LastOrders]) -> None:
     """Those that were never exported, and apart from them each earlier export."""
     widgets.refusal(REFUSED)
     if not waiting:
         return
-    practice, batches = practice_state().shown, defaultdict[datetime | None, list[OpenOrders]](list)
+    practice, batches = practice_state().shown, defaultdict[datetime | None, list[LastOrders]](list)
     for each in waiting:
         batches[min(each.recorded.exports, default=None)].append(each)
-    caption = "They stay open until holdings show them, or you cancel them on the client's page."
+    caption = "They stay open until holdings show them, or you cancel them."
     with st.card("Approved orders", caption=caption, height="content"):
         form = choose_format()
         earlier = sorted(filter(None, batches), reverse=True)
@@ -65,7 +65,7 @@ def choose_format() -> str:
     return form
 
 
-def downloads(practice: Practice, waiting: Sequence[OpenOrders], form: str) -> None:
+def downloads(practice: Practice, waiting: Sequence[LastOrders], form: str) -> None:
     """The buttons for orders that have all been exported, or none of them."""
     recorded, today = [each.recorded for each in waiting], date.today()
     batch = baskets.Batch.of(recorded)
@@ -99,14 +99,14 @@ def downloads(practice: Practice, waiting: Sequence[OpenOrders], form: str) -> N
             file = batch.lots_csv().encode("utf-8-sig"), f"{name}-lots.csv", "text/csv"
             st.download_button("The lots to sell", *file, f"lots_{key}", on_click="ignore")
             st.caption("Send these too, or the broker sells the oldest.", width="content")
-        with st.popover("The file is lost", type="tertiary", key=f"lost_{key}"):
+        with st.popover("Need the file again?", type="tertiary", key=f"lost_{key}"):
             st.markdown("If the broker has these orders already, they would be placed twice.")
             export("Export again", "secondary")
 
 
 def _export_button(
     practice: Practice,
-    waiting: Sequence[OpenOrders],
+    waiting: Sequence[LastOrders],
     content: bytes,
     name: str,
     label: str,
@@ -132,7 +132,7 @@ def _export_button(
     st.download_button(label, fetch, name, "text/csv", f"export_{key}", type=kind, on_click=record)
 
 
-def _key(waiting: Sequence[OpenOrders]) -> str:
+def _key(waiting: Sequence[LastOrders]) -> str:
     return digest(str([(e.client_id, e.recorded.id, e.recorded.exports) for e in waiting]))
 
 

@@ -1,6 +1,7 @@
 """On a client's page: approving today's orders, and the record of what was advised."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,11 +12,11 @@ from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
-from roboadvisor.practice.approval import approve, cancel, reopen
+from roboadvisor.practice.approval import approve
 from roboadvisor.practice.attention import reason_for, reasons_to_trade
-from roboadvisor.practice.exporting import open_orders, why_withheld
+from roboadvisor.practice.open_orders import LastOrders, cancel, last_orders, reopen
 from roboadvisor.practice.record import Recorded, standing
-from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.store import Practice
 from roboadvisor.practice.twins import Twin, held_twice, say_different, twins_of
 from roboadvisor.report import record as report
 from roboadvisor.report.wording import differences
@@ -26,7 +27,7 @@ from roboadvisor.ui.practice import exports, saving
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_KEY = "approval"
+REFUSED = "approval"
 
 
 def approval(inputs: ClientInputs) -> None:
@@ -57,27 +58,28 @@ def note_box(key: str, about: str) -> str:
     return str(st.text_input(label, help=about, max_chars=1_000, autocomplete="off", **binding))
 
 
-def open_card(waiting: Recorded) -> None:
+def open_card() -> None:
     """The approved orders, in the place of new ones."""
-    opened, client = client_state().opened, client_state().client
-    own = fills.fills(waiting, client.accounts)
-    title = f"Approved on {long_date(waiting.entry.day)}"
+    opened = client_state().opened
+    if not (opened.practice and opened.saved):
+        return
+    waiting = last_orders(replace(opened.saved, client=client_state().client), opened.record)
+    title = f"Approved on {long_date(waiting.recorded.entry.day)}"
     caption = "So that nothing is traded twice, new orders wait until none of these is open."
     with st.card(title, caption=caption, height="content"):
-        _orders(waiting, own)
-        if problem := why_withheld(waiting, client):
-            st.warning(plain(problem), icon=":material/schedule:")
-        elif opened.practice and opened.saved and not _is_held_twice():
-            mine = open_orders(opened.saved.id, opened.saved.name, opened.record, client)
-            exports.downloads(opened.practice, [mine], exports.choose_format())
-        _cancelling(waiting, own, "trades")
+        fills_table(waiting.recorded, waiting.fills)
+        if waiting.withheld:
+            st.warning(plain(waiting.withheld), icon=":material/schedule:")
+        elif not _is_held_twice():
+            exports.downloads(opened.practice, [waiting], exports.choose_format())
+        cancelling(opened.practice, waiting, "trades")
 
 
 def ask_if_different(practice: Practice, found: Sequence[Twin]) -> None:
     """Offers to remember that two accounts only end alike."""
 
     def remember(twin: Twin) -> None:
-        with current().attempt(_KEY):
+        with current().attempt(REFUSED):
             say_different(practice, twin)
 
     if found and not (twin := found[0]).is_certain:
@@ -87,7 +89,7 @@ def ask_if_different(practice: Practice, found: Sequence[Twin]) -> None:
 
 def refusals() -> None:
     """Why the last click did nothing, although its button may have gone."""
-    widgets.refusal(_KEY, exports.REFUSED)
+    widgets.refusal(REFUSED, exports.REFUSED)
 
 
 def _is_held_twice() -> bool:
@@ -119,7 +121,7 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
     entry = recorded.entry
     st.markdown(f"**{report.moment(entry.made)}.** {plain(entry.reason)}")
     if own:
-        _orders(recorded, own)
+        fills_table(recorded, own)
     st.caption(plain(report.entry_sentence(recorded)))
     with st.expander("The holdings, prices and settings of that day"):
         st.dataframe(report.holdings_table(recorded), hide_index=True, alt="What was held")
@@ -128,39 +130,39 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         write = partial(client_to_toml, recorded.client)
         name = f"{recorded.client.file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
-    _cancelling(recorded, own, "record")
+    opened = client_state().opened
+    if opened.practice and opened.saved and recorded is opened.record[-1]:
+        cancelling(opened.practice, last_orders(opened.saved, opened.record), "record")
 
 
-def _orders(recorded: Recorded, own: list[fills.Fill]) -> None:
-    table = report.fills_table(own, recorded.entry.currency)
-    panels.table(table, "The approved orders")
+def fills_table(recorded: Recorded, own: Sequence[fills.Fill]) -> None:
+    panels.table(report.fills_table(own, recorded.entry.currency), "The approved orders")
 
 
-def _cancelling(recorded: Recorded, own: list[fills.Fill], where: str) -> None:
-    key = f"{where}_{recorded.id}_{len(recorded.events)}"
-    if any(each.status == "open" for each in own):
-        which = "the rest" if any(each.share for each in own) else "these orders"
+def cancelling(practice: Practice, last: LastOrders, where: str) -> None:
+    """The button that cancels the open orders, or takes that back."""
+    key = f"{where}_{last.recorded.id}_{len(last.recorded.events)}"
+
+    def note(act: Callable[[Practice, LastOrders], None]) -> None:
+        with current().attempt(REFUSED):
+            act(practice, last)
+
+    if any(each.status == "open" for each in last.fills):
+        which = "the rest" if any(each.share for each in last.fills) else "these orders"
         with st.popover(f"Cancel {which}", size="small", key=f"cancelling_{key}"):
             st.markdown(
                 "This reaches no broker. Make sure that nothing here is still working there, and "
                 "that the holdings show all that was filled. The entry stays in the record.",
                 width=420,
             )
-            st.button("Cancel them", f"cancel_{key}", on_click=_note, args=(cancel, recorded))
-    elif recorded.cancelled_on and recorded is client_state().opened.record[-1]:
+            st.button("Cancel them", f"cancel_{key}", on_click=note, args=(cancel,))
+    elif last.recorded.cancelled_on and any(each.share < 1 for each in last.fills):
         label = "They were placed after all"
-        st.button(label, f"reopen_{key}", size="small", on_click=_note, args=(reopen, recorded))
-
-
-def _note(act: Callable[[Practice, SavedClient, Recorded], None], recorded: Recorded) -> None:
-    opened = client_state().opened
-    if opened.practice and opened.saved:
-        with current().attempt(_KEY):
-            act(opened.practice, opened.saved, recorded)
+        st.button(label, f"reopen_{key}", size="small", on_click=note, args=(reopen,))
 
 
 def _approve(inputs: ClientInputs) -> None:
-    with current().attempt(_KEY):
+    with current().attempt(REFUSED):
         saving.save_client()
         opened, written = client_state().opened, inputs.client.proposal.reason
         if opened.record and opened.record[-1].client.proposal.reason == written:

@@ -4,8 +4,7 @@ import pytest
 
 from roboadvisor import InputError
 from roboadvisor.households.positions import TaxLot
-from roboadvisor.practice.approval import cancel
-from roboadvisor.practice.exporting import note_export
+from roboadvisor.practice.open_orders import cancel, note_export
 from roboadvisor.practice.twins import say_different, twins, twins_of
 from tests.practice.households import (
     FIXED,
@@ -72,10 +71,10 @@ def test_the_same_shares_at_other_prices_and_in_another_order_hold_nothing_back(
 
 def test_an_old_tab_cannot_cancel_what_has_been_exported_since(practice):
     key = approved(practice, heavy_in_stocks())
-    [seen] = practice.record(key)
+    seen = as_shown(practice, key)
     export(practice, key)
     with pytest.raises(InputError, match="were exported"):
-        cancel(practice, practice.load(key), seen)
+        cancel(practice, seen)
 
 
 def test_an_account_under_two_clients_is_traded_for_neither(practice):
