@@ -47,12 +47,9 @@ def with_detail(position: Position, detail: Position) -> Position:
 
 
 def at_average_cost(lots: Sequence[TaxLot]) -> tuple[TaxLot, ...]:
-    """The same lots, in which every share with a cost has the average of those costs."""
-    known = [lot for lot in lots if lot.cost is not None]
-    each = sum(lot.cost or 0.0 for lot in known) / (sum(lot.quantity for lot in known) or 1.0)
-    return tuple(
-        lot if lot.cost is None else replace(lot, cost=each * lot.quantity) for lot in lots
-    )
+    """The same lots, with one cost a share. A cost that is not known counts as 0 in it."""
+    each = sum(lot.cost or 0.0 for lot in lots) / (sum(lot.quantity for lot in lots) or 1.0)
+    return tuple(replace(lot, cost=each * lot.quantity) for lot in lots)
 
 
 def as_one(rows: Sequence[Position]) -> Position:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from roboadvisor._support.formatting import iso
 from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.household import Household
 from roboadvisor.households.lots import at_average_cost
-from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType
+from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType, TaxLot
 from roboadvisor.households.settings import GlideStart, Treatment
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.policies.schedule import LEEWAY
@@ -26,7 +25,6 @@ from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
 from roboadvisor.trading.securities import SecurityTable
 from roboadvisor.trading.valuation import Valuation, ValuedPosition, value_account
 
-_LotRow: TypeAlias = tuple[float, float, int, int]  # shares, cost, day and term, as `Lots` has them
 _TERMS = {True: LONG, False: SHORT, None: UNSAID}
 
 
@@ -71,11 +69,12 @@ class AccountPool:
         for place, account in enumerate(accounts):
             with naming(account.name):
                 self._states.append(state := self._state(place, account))
-                term = _TERMS[account.undated_long_term]
                 for security, position in sorted(self.table.held[place].items()):
+                    lots = _all_lots(position)
                     if security in state.averaged:
-                        position = position._replace(lots=at_average_cost(position.lots))
-                    rows += [(place, security, *lot) for lot in _tax_lots(position, term, latest)]
+                        lots = self._averaged(lots, position.symbol, account.name)
+                    own = _rows(position, lots, account.undated_long_term, latest)
+                    rows += [(place, security, *row) for row in own]
         self._lots = Lots.of(rows)
 
     def may_be_averaged(self, place: int) -> list[str]:
@@ -167,6 +166,14 @@ class AccountPool:
                         found.append(Dealing(position.name, lot.acquired, value))
         return found
 
+    def _averaged(self, lots: Sequence[TaxLot], symbol: str, account: str) -> tuple[TaxLot, ...]:
+        if any(lot.cost is None for lot in lots):
+            self.table.notices.append(
+                f"No cost is known for some shares of {symbol} in {account}. It is taken as 0 in "
+                "their average."
+            )
+        return at_average_cost(lots)
+
     def _state(self, place: int, account: Account) -> AccountState:
         valued, rules = self.valued[place], self.household.mandate_of(account).rules
         locked = self.table.named(place, account.never_sell)
@@ -198,17 +205,21 @@ def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment
         return value_account(prices, account, choices)
 
 
-def _tax_lots(position: ValuedPosition, term: int, today: date) -> list[_LotRow]:
-    """A holding's lots, the oldest first. The shares that no lot covers are one more.
+def _all_lots(position: ValuedPosition) -> tuple[TaxLot, ...]:
+    """The shares that no lot covers are one more."""
+    rest = position.quantity - sum([lot.quantity for lot in position.lots])
+    return (
+        (*position.lots, TaxLot(rest)) if rest > SHARE_NOISE or not position.lots else position.lots
+    )
 
-    `term` is what is said of those that have neither a date nor a term of their own.
-    """
-    if not position.lots:
-        return [(position.quantity, np.nan, NO_DATE, term)]
-    rest = position.quantity - (covered := sum([lot.quantity for lot in position.lots]))
-    scale = min(position.quantity / covered, 1)  # a broker may have rounded them
-    rows: list[_LotRow] = [(rest, np.nan, NO_DATE, term)] if rest > SHARE_NOISE else []
-    for lot in position.lots:
+
+def _rows(
+    position: ValuedPosition, lots: Sequence[TaxLot], undated_long_term: bool | None, today: date
+) -> list[tuple[float, float, int, int]]:
+    """Each lot's shares, cost, day and term as `Lots` has them, the oldest first."""
+    scale = min(position.quantity / sum([lot.quantity for lot in lots]), 1)  # they may be rounded
+    rows = []
+    for lot in lots:
         if lot.acquired and lot.acquired > today:
             raise InputError(
                 f"A lot of {position.symbol} is dated {iso(lot.acquired)}, which is in the future.",
@@ -216,12 +227,6 @@ def _tax_lots(position: ValuedPosition, term: int, today: date) -> list[_LotRow]
             )
         cost = np.nan if lot.cost is None else lot.cost
         day = lot.acquired.toordinal() if lot.acquired else NO_DATE
-        rows.append(
-            (
-                lot.quantity * scale,
-                cost,
-                day,
-                term if lot.long_term is None else _TERMS[lot.long_term],
-            )
-        )
+        term = _TERMS[undated_long_term if lot.long_term is None else lot.long_term]
+        rows.append((lot.quantity * scale, cost, day, term))
     return sorted(rows, key=lambda row: (row[2], row[3] != LONG, max(0.0, row[1]), row[0]))

@@ -197,8 +197,9 @@ def lots_of(case: Case) -> list[Held]:
                 owner.type == "taxable" and owner.average_cost and position.symbol[4:] == "X"
             )
             for each in (*position.lots, *[TaxLot(rest)] * (rest > 1e-6)):
-                like = [e for e in position.lots if e.cost is not None] if is_averaged else [each]
-                paid = each.cost and sum(e.cost for e in like) / sum(e.quantity for e in like)
+                paid = each.cost and each.cost / each.quantity
+                if is_averaged and (costs := [e.cost for e in position.lots if e.cost is not None]):
+                    paid = sum(costs) / position.quantity
                 symbol, dating = position.symbol, (each.acquired, each.long_term, case.today)
                 found.append(Held(owner, symbol, each.quantity, case.closes[symbol], paid, *dating))
                 found[-1].is_averaged = bool(is_averaged)

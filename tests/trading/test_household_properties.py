@@ -176,7 +176,8 @@ def test_the_bill_is_that_of_the_lots(seed):
     for held in books.lots:
         if held.harvested:
             assert books.case.taxes["harvest"]
-            assert None not in (held.each, held.acquired)
+            assert held.each is not None
+            assert held.acquired or held.is_averaged  # where the oldest have to go first
 
 
 @pytest.mark.parametrize("seed", SEEDS)

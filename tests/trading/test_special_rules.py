@@ -221,6 +221,12 @@ def test_average_cost_takes_its_terms_from_the_oldest_shares(plan):
     assert plan(joint, weights="VTI 100").tax == approx(50 * (300 * 0.2 + 100 * 0.32))
 
 
+def test_a_cost_that_is_not_known_counts_as_nothing_in_the_average(plan):
+    orders = plan(two_lots(None, 80, deposit=-10_000, average_cost=True), weights="VTI 100")
+    assert orders.tax == approx(0.2 * 100 * (100 - 40))
+    assert "taken as 0 in their average" in said(orders)
+
+
 def test_nothing_is_asked_where_the_method_changes_nothing(plan):
     for joint in (
         two_lots(50, 50, deposit=-10_000),
