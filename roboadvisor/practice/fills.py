@@ -10,7 +10,7 @@ import numpy as np
 
 from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.client import Client
-from roboadvisor.households.lots import in_one_row, total_cost
+from roboadvisor.households.lots import at_average_cost, in_one_row, total_cost
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import Account, Holdings, LossSale, Position, TaxLot
 from roboadvisor.households.settings import Approved
@@ -260,7 +260,9 @@ def _after(
         return account
     held, moved = old.quantity or 0.0, round(total - done, 8)
     if order.action == "sell":
-        lots = _without_sold(old.lots, order.lots_between(done, total))
+        sold = order.lots_between(done, total)
+        is_averaged = account.average_cost and any(each.averaged for each in sold)
+        lots = _without_sold(at_average_cost(old.lots) if is_averaged else old.lots, sold)
         changed = replace(old, quantity=round(held - moved, 8), lots=lots)
     else:
         lot = TaxLot(moved, _cost_of_purchase(order, moved, old, cost), day)

@@ -43,6 +43,8 @@ class ApprovedLot(Settings):
     tax: Number | None = None  # where it was ignored
     harvested: bool = False
     disallowed: Number = 0.0
+    exempt_loss: Number = 0.0
+    averaged: bool = False
 
     def part(self, shares: float) -> Self:
         """The sale of so many of its shares."""

@@ -177,6 +177,7 @@ def steps_table(rebalance: Rebalance) -> pd.DataFrame:
     universe = rebalancer.market.universe
     table = pd.DataFrame(columns | {"Model": rebalance.model}, list(universe.symbols))
     table.loc["Growth share"] = ~universe.defensive @ table
+    table.loc["Growth share", "Now"] = rebalance.growth.held  # with what is to be sold
     return percents(table)
 
 

@@ -139,7 +139,7 @@ def advise_book(
         book.outcomes += outcomes
         book.problems |= problems
         book.households += [household] if household else []
-    _stop(book, washed_if_related(holdings, table, book.outcomes, today))
+    _stop(book, washed_if_related(holdings, table, book.outcomes, today, households))
 
     places = {account.name: place for place, account in enumerate(holdings.accounts)}
     ranks = {

@@ -61,6 +61,7 @@ class HouseholdOutcome(NamedTuple):
     tax: float
     withdrawal_tax: float
     oldest_first_tax: float
+    long_term_tax: float | None  # if its undated shares are long-term, until that is said
     alone_tax: float | None  # if it is managed, of trading each account alone
     growth: GrowthShares
     misses_risk: bool  # it is managed, and the growth share reached is outside its range
@@ -132,6 +133,7 @@ class _BatchJob:
             bill.tax,
             bill.withdrawal_tax,
             orders.oldest_first_tax,
+            asked.if_yes if (asked := orders.undated_long_term) else None,
             tax_if_alone(orders),
             orders.growth,
             managed is not None and not managed.is_at_risk,

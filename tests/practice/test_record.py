@@ -260,6 +260,18 @@ def test_a_partial_fill_moves_the_lots_by_the_shares_that_moved(practice):
     assert orders(finding(practice, key, FRIDAY)) == [("sell", 50, "VTI"), ("buy", 100, "BND")]
 
 
+def test_a_sale_on_average_cost_leaves_the_rest_at_that_average(practice):
+    lots = TaxLot(400, 8_000, LONG_AGO), TaxLot(400, 32_000, date(2018, 1, 2))  # $50 a share
+    fund = Position("VTSAX", 800, 80_000, lots=lots)
+    held = account(fund, holding("BND", 400, 50), average_cost=True)
+    counted = {"VTSAX": {"action": "count", "asset": "VTI"}}
+    key = approved(practice, client(held, choices=counted))
+    sold = practice.record(key)[0].entry.orders[0].shares
+    newer = account(Position("VTSAX", 800 - sold), holding("BND", 400 + 2 * sold), as_of=FRIDAY)
+    [left, _] = bring(practice, key, newer).accounts[0].positions
+    assert sum(lot.cost for lot in left.lots) == pytest.approx(50 * (800 - sold))
+
+
 def test_a_sale_of_every_dated_lot_leaves_none_in_a_sheltered_account(practice):
     stocks = Position("VTI", 100, lots=(TaxLot(90, 9_000, LONG_AGO),))
     someone = client(account(stocks, type="tax-deferred"))

@@ -223,10 +223,11 @@ def _taxes() -> None:
     tax_settings.mode(settings := _settings())
     for name in ("ordinary_rate", "capital_rate"):
         settings.number(name, step=1.0)
+    settings.number("carried_losses", step=1_000.0)
     settings.number("gains_budget", step=1_000.0, placeholder="No limit")
     settings.toggle("harvest")
     settings.toggle("fund_bands")
-    st.caption("The budget is each household's own. The Explorer shares these settings.")
+    st.caption("The losses and the budget are each household's own. The Explorer shares these.")
 
 
 def _table_states_tax() -> bool:

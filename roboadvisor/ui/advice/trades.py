@@ -38,6 +38,7 @@ def step(inputs: ClientInputs) -> None:
     panels.warnings(trade_warnings(inputs), ":material/schedule:")
     if orders.bill:
         panels.figures(taxes.tax_figures(inputs))
+        tax_settings.questions(inputs)
     priced = trades.priced_sentence(inputs.price_list.day, orders.accounts)
     st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs)}"))
     if orders.managed and orders.bill:
