@@ -1,6 +1,7 @@
 """Numbers, dates and lists as a person reads them."""
 
 import math
+import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
@@ -9,6 +10,8 @@ Unit: TypeAlias = Literal["number", "percent", "basis points", "ratio", "money"]
 
 DASH = "–"
 _CURRENCY_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
+# Control characters, Unicode's own line breaks, and its marks that reverse the text after them.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def figure(value: float | None, unit: Unit, currency: str = "USD") -> str:
@@ -78,6 +81,11 @@ def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> st
         items[most - 1 :] = [f"{len(items) - most + 1} more"]
     *rest, last = items
     return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+
+
+def one_line(text: str) -> str:
+    """Text that cannot start a new row or command a terminal. Such characters become spaces."""
+    return _CONTROLS.sub(" ", text)
 
 
 def joined(*parts: str | None, by: str = " ") -> str:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import one_line
 from roboadvisor.cli.exit_codes import OutputError, checked_output, ending_on_interrupt
 
 _COMMANDS = {
@@ -40,7 +41,7 @@ def _fail(message: str, status: int) -> NoReturn:
     import typer
 
     with suppress(OutputError):  # the status still tells
-        typer.echo(f"Error: {message}", err=True)
+        typer.echo(f"Error: {one_line(message)}", err=True)
     raise SystemExit(status) from None
 
 

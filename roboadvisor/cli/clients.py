@@ -1,5 +1,6 @@
-"""`roboadvisor clients`: the practice's clients, in and out as client files."""
+"""`roboadvisor clients`: the practice in and out as files, and its backups."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -8,32 +9,39 @@ import typer
 from roboadvisor._support.disk import read_bytes, save_atomically
 from roboadvisor._support.environment import practice_file_or_default
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import count
+from roboadvisor._support.formatting import count, listing, one_line
 from roboadvisor.cli.terminal import tell
-from roboadvisor.practice.client_file import read_client_file
-from roboadvisor.practice.shared import complete_firm, saved_firm
+from roboadvisor.practice import restoring, shared
+from roboadvisor.practice.backups import Backups
+from roboadvisor.practice.soundness import DamageError
 from roboadvisor.practice.store import Practice
-from roboadvisor.practice.transfer import MAX_IMPORT_BYTES, exported, import_client
+from roboadvisor.practice.transfer import (
+    SHARED_FILE,
+    Import,
+    exported,
+    is_exported,
+)
+from roboadvisor.report.exports import rows_to_csv
 from roboadvisor.report.practice import clients_csv
 
 clients = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+PracticeOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="By default ROBOADVISOR_PRACTICE, or your data folder's."),
+]
 
 
-@clients.command("import", help="Add client files of any format. Nobody is replaced.")
+@clients.command("import", help="Add client files, or an exported folder. Nothing is replaced.")
 def import_files(
     files: Annotated[list[Path], typer.Argument(metavar="FILE…", show_default=False)],
 ) -> None:
-    read = [
-        read_client_file(path.name, read_bytes(path, MAX_IMPORT_BYTES), MAX_IMPORT_BYTES)
-        for path in files
-    ]
+    given = Import()
+    for path in _files_meant(files):
+        given.read(path.name, read_bytes(path, given.largest))
     practice = Practice(practice_file_or_default())
-    with practice.database.transaction():
-        imported = [import_client(practice, file) for file in read]
-        complete_firm(practice, (file.firm for file in read))
-    tell([*(each.notice for each in imported), practice.database.backup_problem])
-    added = count(sum(each.is_new for each in imported), "client")
-    typer.echo(f"Added {added} to {practice.path}.", err=True)
+    imported, notices = given.into(practice)
+    tell([*notices, practice.database.backup_problem])
+    _say(f"Added {count(sum(each.is_new for each in imported), 'client')} to {practice.path}.")
 
 
 @clients.command("list", help="Print the clients as CSV.")
@@ -41,26 +49,94 @@ def list_clients() -> None:
     typer.echo(clients_csv(_existing().listed()), nl=False)
 
 
-@clients.command("export", help="Write a client file for each client, with their record.")
+@clients.command("export", help="Write the whole practice, with a file for each client.")
 def export(folder: Annotated[Path, typer.Argument(show_default=False)]) -> None:
-    practice, written = _existing(), 0
+    practice, written = _existing(), set()
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
-        for name, content in exported(practice, saved_firm(practice)):
+        earlier = [path.name for path in _in_folder(folder)]
+        for name, content in exported(practice, shared.saved_firm(practice)):
             save_atomically(folder / name, content.encode())
             (folder / name).chmod(0o600)  # as private as the practice
-            written += 1
+            written.add(name)
     except OSError as error:
         raise InputError(f"Cannot write {error.filename} ({error.strerror}); check it.") from None
     except UnicodeEncodeError:
         raise InputError("A name cannot be written in this locale; set PYTHONUTF8=1.") from None
-    typer.echo(f"Wrote {count(written, 'client file')} to {folder}.", err=True)
+    if others := [name for name in earlier if name not in written]:
+        tell([f"Not of this export, but imported with its folder: {listing(others, most=5)}."])
+    rest = f" and {SHARED_FILE}" if SHARED_FILE in written else ""
+    _say(f"Wrote {count(len(written - {SHARED_FILE}), 'client file')}{rest} to {folder}.")
+
+
+@clients.command("backups", help="Check the backups, and print them as CSV, the newest first.")
+def list_backups(practice: PracticeOption = None) -> None:
+    backups, rows = Backups(_path(practice)), []
+    for each in backups.listed():
+        held = backups.clients_in(each.path)
+        rows.append((str(each.path), each.day, each.kind, held, "no" if held is None else "yes"))
+    typer.echo(rows_to_csv(("file", "day", "kind", "clients", "sound"), rows), nl=False)
+
+
+@clients.command("restore", help="Put a backup in the practice's place. What is there is kept.")
+def restore(
+    backup: Annotated[
+        Path | None, typer.Argument(help="For a damaged practice, by default the last sound one.")
+    ] = None,
+    practice: PracticeOption = None,
+) -> None:
+    path = _path(practice)
+    backup = backup or _backup_for_damage(path)
+    kept = restoring.restore(path, backup)
+    tell([restoring.AFTER_RESTORING])
+    _say(f"Restored {count(len(Practice(path).listed()), 'client')} to {path} from {backup}.")
+    if kept:
+        _say(f"The file that it replaced is kept as {kept}.")
+
+
+def _path(named: Path | None) -> Path:
+    return named.expanduser().absolute() if named else practice_file_or_default()
+
+
+def _backup_for_damage(path: Path) -> Path:
+    backups = Backups(path)
+    if (backup := backups.last_sound()) is None:
+        raise InputError(f"There is no sound backup in {backups.folder}; name one from elsewhere.")
+    try:
+        Practice(path).database.close()
+    except DamageError:
+        return backup.path
+    raise InputError(
+        f"{path} is sound. To go back all the same, name one of the files that “roboadvisor "
+        "clients backups” lists."
+    )
+
+
+def _files_meant(paths: Sequence[Path]) -> list[Path]:
+    """A folder stands for its files. So do all of its client files, as in `FOLDER/*.toml`."""
+    files: dict[Path, None] = {}
+    for path in paths:
+        if not (found := _in_folder(path) if path.is_dir() else [path]):
+            raise InputError(f"{path} holds no client files; name another folder.")
+        files |= dict.fromkeys(found)
+    for folder in sorted({path.parent for path in files if path.suffix == ".toml"}):
+        if (rest := folder / SHARED_FILE).exists() and {*_in_folder(folder)} <= {*files, rest}:
+            files[rest] = None
+    return list(files)
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if is_exported(path.name))
 
 
 def _existing() -> Practice:
     """A mistyped path must not pass for a practice that has lost its clients."""
     path = practice_file_or_default()
-    if not path.exists():
+    if not path.exists() and not Backups(path).listed():
         tell([f"There is no practice at {path} yet; ROBOADVISOR_PRACTICE names another."])
         return Practice()
     return Practice(path)
+
+
+def _say(text: str) -> None:
+    typer.echo(one_line(text), err=True)

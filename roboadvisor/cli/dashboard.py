@@ -13,6 +13,7 @@ from typer.core import TyperCommand
 from roboadvisor._support.environment import PRACTICE, practice_file, practice_file_or_default
 from roboadvisor.practice.database import Database
 from roboadvisor.practice.hosts import LOCAL_HOSTS
+from roboadvisor.practice.soundness import DamageError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -45,13 +46,23 @@ def dashboard(
     # glibc would give each visit's thread a heap of its own, and the server would creep upwards.
     environment = {"MALLOC_ARENA_MAX": "1", **os.environ}
     if path := practice.expanduser().absolute() if practice else practice_file():
-        Database(path).close()  # one that cannot be used is refused here, and not in the browser
+        _require_usable(path)
         environment[PRACTICE] = str(path)
         command += [f"--server.allowedHosts={host}" for host in LOCAL_HOSTS]
         typer.echo(f"Clients are saved in {path}.", err=True)
     if os.name == "nt":  # has no exec that keeps the console
         raise SystemExit(subprocess.call(command, env=environment))
     os.execve(sys.executable, command, environment)
+
+
+def _require_usable(path: Path) -> None:
+    """Refuses a practice here, and not in the browser, unless it can be restored there."""
+    try:
+        Database(path).close()
+    except DamageError as error:
+        if not error.can_be_restored:
+            raise
+        typer.echo(f"Notice: {error}", err=True)
 
 
 def app_path() -> Path:

@@ -11,7 +11,7 @@ from rich.progress import Progress
 from rich.table import Table
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import figure
+from roboadvisor._support.formatting import figure, one_line
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis
 from roboadvisor.cli.settings import Request
@@ -65,13 +65,13 @@ def tell_idle_flags(request: Request, scenarios: Iterable[Scenario]) -> None:
 
 def tell(notices: Iterable[str | None]) -> None:
     for notice in filter(None, notices):
-        typer.echo(f"Notice: {notice}", err=True)
+        typer.echo(f"Notice: {one_line(notice)}", err=True)
 
 
 def fail_if_any(errors: Sequence[str]) -> None:
     """For a command that has printed what it could."""
     for error in errors:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo(f"Error: {one_line(error)}", err=True)
     if errors:
         raise typer.Exit(2)
 

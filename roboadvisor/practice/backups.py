@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from roboadvisor._support.disk import replacing
 from roboadvisor.practice.schema import MIGRATIONS, Migrations
-from roboadvisor.practice.soundness import FAILURES, checked_version
+from roboadvisor.practice.soundness import FAILURES, checked_version, require_sound_header
 
 DAYS_KEPT = 7
 DAILY, REPLACED = "daily", "replaced"
@@ -23,7 +23,7 @@ _NAME = re.compile(
 class Backup(NamedTuple):
     number: int  # gives the order, since a clock can be wrong; 0 in the names of earlier releases
     path: Path
-    day: str
+    day: date
     kind: str  # `DAILY`, `REPLACED` by a restore, or such as "before version 2"
 
 
@@ -41,9 +41,11 @@ class Backups:
         found = []
         for path in self.folder.glob("*.sqlite"):
             if name := _NAME.fullmatch(path.name):
-                day = name["day"] or str(date.fromtimestamp(path.stat().st_mtime))
                 kind = (name["upgrade"] or name["kind"] or DAILY).replace("-", " ")
-                found.append(Backup(int(name["number"] or 0), path, day, kind))
+                with suppress(ValueError, FileNotFoundError):  # no such day, or just rotated out
+                    changed = date.fromtimestamp(path.stat().st_mtime)
+                    day = date.fromisoformat(name["day"]) if name["day"] else changed
+                    found.append(Backup(int(name["number"] or 0), path, day, kind))
         return sorted(found, reverse=True)
 
     def daily(self) -> list[Backup]:
@@ -57,15 +59,16 @@ class Backups:
     def clients_in(self, backup: Path) -> int | None:
         """None if it is not sound."""
         try:
-            with closing(connect(backup, "ro")) as connection:
+            with closing(connect(backup)) as connection:
                 checked_version(connection, self.migrations)
+                require_sound_header(connection, backup)
                 return int(connection.execute("SELECT count(*) FROM clients").fetchone()[0])
         except FAILURES:
             return None
 
     def make_daily(self, source: sqlite3.Connection, today: date) -> None:
         """Makes the day's copy if there is none, and then drops those of the oldest days."""
-        if [each.day for each in self.daily()[:1]] == [str(today)]:
+        if [each.day for each in self.daily()[:1]] == [today]:
             return
         self.copy(source, self.next_path(today))
         daily = self.daily()
@@ -87,9 +90,11 @@ class Backups:
 def connect(path: Path, mode: str = "rw") -> sqlite3.Connection:
     """To a file that is there. SQLite would make one that is not."""
     address = f"{path.absolute().as_uri()}?mode={mode}"
-    return sqlite3.connect(
+    connection = sqlite3.connect(
         address, timeout=20, isolation_level=None, check_same_thread=False, uri=True
     )
+    connection.execute("PRAGMA temp_store = MEMORY")  # so that no client gets into another file
+    return connection
 
 
 def copy_checked(source: sqlite3.Connection, draft: Path, migrations: Migrations) -> int:
@@ -101,4 +106,5 @@ def copy_checked(source: sqlite3.Connection, draft: Path, migrations: Migrations
             # The copy would wait for ever for a locked file, where this read gives up.
             source.execute("PRAGMA user_version").fetchall()
             source.backup(copy)
+        require_sound_header(copy, draft)
         return checked_version(copy, migrations)

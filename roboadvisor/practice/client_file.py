@@ -19,6 +19,7 @@ from roboadvisor.market.yahoo.load import OnTicker
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import symbols_to_price, valued_accounts
 from roboadvisor.practice.record import Recorded
+from roboadvisor.practice.store import Filing
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import read_toml
@@ -32,6 +33,7 @@ class ClientFile:
     firm: Firm = field(default_factory=Firm, repr=False)
     record: tuple[Recorded, ...] = field(default=(), repr=False)
     archived: bool = field(default=False, repr=False)
+    filing: Filing | None = field(default=None, repr=False, compare=False)  # from a practice
 
     @property
     def name(self) -> str:
@@ -51,7 +53,9 @@ class ClientFile:
         symbols = [*funds, *self.scenario.universe.symbols, *self.client.symbols]
         record = [each.as_table() for each in self.record]
         firm = self.firm.for_a_file(symbols)
-        return client_to_toml(self.client, firm, record=record, archived=self.archived)
+        filing = self.filing and self.filing.model_dump()
+        more = {"record": record, "archived": self.archived, "filing": filing}
+        return client_to_toml(self.client, firm, **more)
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
         for name in changes.keys() - Goal.model_fields.keys():
@@ -71,12 +75,13 @@ def read_client_file(name: str, content: bytes, limit: int = MAX_BYTES) -> Clien
     client = client_from_tables(tables, name)
     with naming(name):
         firm = Firm.checked(tables.get("firm", {}))
+        filing = Filing.checked(tables["filing"]) if "filing" in tables else None
     with naming(f"{name}, in its record"):
         entries = tables.get("record", [])
         if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
             raise InputError("It is not a list of entries; export the client anew.")
         record = tuple(map(Recorded.of_table, entries))
-    return ClientFile(client, firm, record, tables.get("archived") is True)
+    return ClientFile(client, firm, record, tables.get("archived") is True, filing)
 
 
 def prices_for(

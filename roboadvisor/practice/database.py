@@ -1,6 +1,7 @@
 """A practice's SQLite file: checked, migrated and backed up, and written whole or not at all."""
 
 import os
+import shlex
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -138,6 +139,7 @@ class Database:
     def _open(self) -> sqlite3.Connection:
         if self.backups is None:
             connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+            connection.execute("PRAGMA temp_store = MEMORY")
             [(size,)] = connection.execute("PRAGMA page_size")
             connection.execute(f"PRAGMA max_page_count = {MAX_MEGABYTES_IN_MEMORY * 2**20 // size}")
             upgrade(connection, 0, self._migrations)
@@ -161,6 +163,7 @@ class Database:
                 else:
                     version = 0
                     path.chmod(0o600)  # someone may have made the empty file
+            soundness.require_sound_header(connection, path)
             if 0 < version < len(self._migrations):
                 before = self.backups.folder / f"before-version-{version + 1}.sqlite"
                 self.backups.copy(connection, before)
@@ -178,8 +181,6 @@ class Database:
             return InputError(
                 f"A visit holds at most {MAX_MEGABYTES_IN_MEMORY} MB of clients; delete some."
             )
-        if code == sqlite3.SQLITE_READONLY and os.access(self.backups.practice, os.W_OK):
-            fault = "is damaged"  # its header bars writing
         if fault is None:
             cause = error.strerror if isinstance(error, OSError) else error
             return InputError(
@@ -188,7 +189,8 @@ class Database:
             )
         self._trusted, backup = None, self.backups.last_sound()
         remedy = (
-            f"The last sound backup is {backup.path}; “roboadvisor clients restore” restores it."
+            f"The last sound backup is {backup.path}. Restore it in the dashboard, or with "
+            f"“roboadvisor clients restore --practice {shlex.quote(str(self.path))}”."
             if backup
             else f"There is no sound backup in {self.backups.folder}."
         )
@@ -199,8 +201,7 @@ class Database:
 
 def upgrade(connection: sqlite3.Connection, version: int, migrations: Migrations) -> None:
     """Readies a connection to a sound file of that version, which it migrates if need be."""
-    # Deleted rows are overwritten, and nothing goes to a temporary file.
-    for pragma in ("synchronous = FULL", "secure_delete = ON", "temp_store = MEMORY"):
+    for pragma in ("synchronous = FULL", "secure_delete = ON"):  # deleted rows are overwritten
         connection.execute(f"PRAGMA {pragma}")
     if version < len(migrations):
         connection.execute("BEGIN IMMEDIATE")

@@ -19,8 +19,8 @@ from roboadvisor.practice.store import random_leap
 
 # A restore forgets approvals, and nothing else could stop their orders from leaving twice.
 AFTER_RESTORING = (
-    "Orders that were approved after the backup was made are not in its record, so update the "
-    "holdings before you approve any."
+    "Orders that were approved or exported after the backup was made are not in its record, and "
+    "would be offered again. Bring today's holdings and check with the broker before you approve."
 )
 # The files that SQLite keeps beside a database, and would play into any file of its name.
 _BESIDE = ("-journal", "-wal", "-shm")

@@ -3,15 +3,17 @@
 Each is a mapping from names to values, saved name by name, so that two tabs seldom meet.
 """
 
+import json
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import pandas as pd
 
-from roboadvisor.households.firm import Firm
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.households.firm import LETTERHEAD, Firm
 from roboadvisor.practice.layout import Layout
 from roboadvisor.practice.schema import Row, packed, unpacked
 from roboadvisor.practice.soundness import require
@@ -21,6 +23,7 @@ from roboadvisor.readers.prices.series import Close
 from roboadvisor.scenario.portfolios import Portfolio
 
 T = TypeVar("T")
+Documents: TypeAlias = dict[str, dict[str, Any]]  # by kind and name
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,47 @@ def complete_firm(practice: Practice, firms: Iterable[Firm]) -> None:
     copy.save(firm_fields(firm))
 
 
+def documents(practice: Practice) -> Documents:
+    """All that is kept, as it is stored, whatever its kind."""
+    found: Documents = {}
+    for row in practice.database.select("shared"):
+        found.setdefault(row["kind"], {})[row["name"]] = unpacked(row["document"])
+    return found
+
+
+def require_readable(given: Documents) -> None:
+    """Refuses what would be stored, and then stop every page."""
+    Firm.checked(given.get(FIRM.name, {}))
+    for kind in (PORTFOLIOS, PRICE_FILES, LAYOUTS):
+        for name, document in given.get(kind.name, {}).items():
+            try:
+                kind.read(document)
+            except (ValueError, TypeError, LookupError, AttributeError):
+                problem = f"The {kind.name} {quoted(name)} cannot be read; export it anew."
+                raise InputError(problem) from None
+
+
+def add_documents(practice: Practice, given: Documents) -> list[str]:
+    """Adds those whose names are free, and names the others that differ from what is kept."""
+    left = []
+    for kind, values in given.items():
+        copy = Copy(practice, _as_stored(kind))
+        kept = copy.refresh()
+        taken = {*kept, *(LETTERHEAD if kind == FIRM.name else ())}
+        copy.save(kept | {name: each for name, each in values.items() if name not in taken})
+        if kind == FIRM.name:  # which takes a letterhead whole, or not at all
+            complete_firm(practice, [Firm.checked(values)])
+        kept = copy.refresh()
+        # As text, since a gap in prices is a NaN, which equals nothing.
+        differing = (n for n, each in values.items() if json.dumps(kept.get(n)) != json.dumps(each))
+        left += [f"{kind} {quoted(name)}" for name in differing]
+    return left
+
+
+def _as_stored(kind: str) -> Kind[Any]:
+    return Kind(kind, lambda document: document, lambda document: document)
+
+
 def _price_file_fields(file: PriceFile) -> dict[str, Any]:
     days = pd.DatetimeIndex(file.table.index)
     return {
@@ -150,7 +194,7 @@ def _price_file(fields: dict[str, Any]) -> PriceFile:
     )
 
 
-FIRM = Kind[Any]("firm", lambda value: value, lambda value: value)
+FIRM = _as_stored("firm")
 PORTFOLIOS = Kind("portfolio", Portfolio.model_dump, Portfolio.model_validate)
 PRICE_FILES = Kind("price file", _price_file_fields, _price_file)
 LAYOUTS = Kind("layout", Layout.model_dump, Layout.checked)

@@ -1,20 +1,25 @@
 """Whether a file is a practice, and holds just what was saved in it."""
 
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import date, datetime
+from pathlib import Path
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.practice import schema
 from roboadvisor.practice.schema import APPLICATION_ID, MIGRATIONS, Migrations
+from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
 
 # Errors that come from the machine. Any other comes from what is in the file.
 _OF_THE_MACHINE = (
     *(sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM),
     *(sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY),
 )
+_INDEXES = """SELECT tbl_name, master.name, group_concat(own.name) FROM sqlite_master AS master
+JOIN pragma_index_info(master.name) AS own WHERE type = 'index' GROUP BY master.name"""
 _MISCOUNTED = """SELECT 1 FROM clients
 WHERE entries != (SELECT count(*) FROM entries WHERE client = clients.id) OR events !=
 (SELECT count(*) FROM events JOIN entries ON entry = entries.id WHERE client = clients.id)"""
@@ -63,10 +68,13 @@ def checked_version(connection: sqlite3.Connection, migrations: Migrations = MIG
     with closing(sqlite3.connect(":memory:")) as blank:
         schema.migrate(blank, migrations[: max(version, 1)])
         require(version > 0 and _layout(blank) <= layout)
-        tables = schema.tables(blank)
-    # Unlike `quick_check`, this compares each index with its table.
+        tables, indexes = schema.tables(blank), blank.execute(_INDEXES).fetchall()
     require(connection.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)])
     require(not connection.execute("PRAGMA foreign_key_check").fetchall())
+    for table, index, columns in indexes:  # SQLite's check passes an entry that is cut short
+        both = f"SELECT {columns}, rowid FROM {table}"
+        query = f"{both} INDEXED BY {index} EXCEPT {both} NOT INDEXED"
+        require(not connection.execute(query).fetchall())
     for table in tables:
         for row in schema.named(connection.execute(f"SELECT * FROM {table}")):
             require(schema.checksum(row) == row["checksum"])
@@ -75,6 +83,17 @@ def checked_version(connection: sqlite3.Connection, migrations: Migrations = MIG
     else:
         require(not connection.execute(_MISCOUNTED).fetchall())
     return int(version)
+
+
+def require_sound_header(connection: sqlite3.Connection, path: Path) -> None:
+    """A damaged header can bar all writing, which no reading shows."""
+    try:
+        connection.execute("BEGIN IMMEDIATE")
+        connection.rollback()
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_READONLY:
+            raise
+        require(not os.access(path, os.W_OK))
 
 
 def require(is_sound: bool) -> None:
@@ -99,7 +118,7 @@ def _check_version_1(connection: sqlite3.Connection) -> None:
             require((row["name"], row["accounts"]) == (client["name"], accounts))
             require(row["archived"] in (0, 1) and row["revision"] > 0)
             for day in (row["added"], row["holdings_changed"]):
-                require(str(date.fromisoformat(day)) == day)
+                require(FIRST_DAY <= date.fromisoformat(day) <= LAST_DAY)
         for row in rows("entries"):
             made = datetime.fromisoformat(schema.unpacked(row["document"])["made"])
             require(made.isoformat() == row["made"])

@@ -1,6 +1,7 @@
 """What an edit changed, in a few words that can follow "Undo:"."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
@@ -19,7 +20,19 @@ _CLIENT_PARTS = {
     "answers": "an answer",
     "override": "the client's risk level",
     "choices": "what to keep or sell",
+    "with_backtest": "whether the proposal has a backtest",
+    "loss_sales": "the recent sales at a loss",
 }
+# The product keeps these up as other fields are changed.
+_FOLLOWING = (
+    "sample",
+    "typed",
+    "saved_level",
+    "holdings_notices",
+    "example",
+    "glide_starts",
+    "gains_year",
+)
 _ACCOUNT_PARTS = {
     "positions": "the positions of {}",
     "deposit": "the deposit of {}",
@@ -27,6 +40,10 @@ _ACCOUNT_PARTS = {
     "menu": "the menu of {}",
     "never_sell": "what {} never sells",
     "left_out": "whether {} is left out",
+    "average_cost": "whether {} is on average cost",
+    "undated_long_term": "the term of the undated lots of {}",
+    "for_a_child": "whether {} is a child's",
+    **dict.fromkeys(("type_stated", "as_of", "doubt", "only_lots"), ""),  # they follow the others
 }
 
 
@@ -38,25 +55,26 @@ def client_changes(before: Client, after: Client) -> list[str]:
         return [f"replacing the sample with {listing([a.name for a in after.accounts], most=3)}"]
     if "name" in changed and set(changed) - {"name", "typed"}:
         return [f"opening {after.name}" if after.name else "starting a new client"]
+    return fields_changed(before, after)
+
+
+def fields_changed(before: Client, after: Client) -> list[str]:
+    """Names each field that differs, but for those that only follow from others."""
     found = _account_changes(before.accounts, after.accounts)
-    for name in changed:
-        old, new = getattr(before, name), getattr(after, name)
+    for name, new in after:
+        if (old := getattr(before, name)) == new or name in _FOLLOWING:
+            continue
         if name in _CLIENT_PARTS:
             found.append(_CLIENT_PARTS[name])
         elif name == "scenario":
             found += map(_the_clients, differences(old, new))
         elif name == "pinned":
             found.append("pinning the plan" if new else "unpinning the plan")
-        elif isinstance(new, Settings):
-            found += [
-                _setting_change(control.label, getattr(new, key))
-                for key, control in new.controls().items()
-                if getattr(old, key) != getattr(new, key)
-            ]
-    found += flow_changes(before.goal.flows, after.goal.flows)
-    if before.tax_year.loss_sales != after.tax_year.loss_sales:
-        found.append("the recent sales at a loss")
-    return found or ["the last change to the client"]
+        elif isinstance(new, Settings) and isinstance(old, Settings):
+            found += _group_changes(old, new)
+        elif name != "accounts":
+            found.append(_the_clients(name.replace("_", " ")))
+    return found or ([] if before == after else ["the last change to the client"])
 
 
 def firm_changes(before: Firm, after: Firm) -> list[str]:
@@ -86,6 +104,20 @@ def pin_changes(before: Sequence[Scenario], after: Sequence[Scenario]) -> list[s
     return ["unpinning" if len(after) < len(before) else "pinning"]
 
 
+def _group_changes(before: Settings, after: Settings) -> list[str]:
+    found, controls = [], after.controls()
+    for key, new in after:
+        if (old := getattr(before, key)) == new or key in _FOLLOWING:
+            continue
+        if key == "flows":
+            found += flow_changes(old, new)
+        elif key in controls:
+            found.append(_setting_change(controls[key].label, new))
+        else:
+            found.append(_CLIENT_PARTS.get(key) or _the_clients(key.replace("_", " ")))
+    return found
+
+
 def _setting_change(label: str, value: object) -> str:
     if isinstance(value, bool):
         return f"switching {'on' if value else 'off'} “{label}”"
@@ -100,16 +132,14 @@ def _account_changes(before: Sequence[Account], after: Sequence[Account]) -> lis
     old, new = ({account.name: account for account in each} for each in (before, after))
     found = added_and_removed(old, new)
     for name in (name for name in new if name in old and new[name] != old[name]):
-        found.append(_account_change(old[name], new[name]).format(name))
+        found += [what.format(name) for what in _account_change(old[name], new[name])]
     return found
 
 
-def _account_change(old: Account, new: Account) -> str:
-    if old.positions != new.positions and without_lots(old.positions) == without_lots(
-        new.positions
-    ):
-        return "the lots of {}"
-    changed = (
-        what for key, what in _ACCOUNT_PARTS.items() if getattr(old, key) != getattr(new, key)
-    )
-    return next(changed, "the confirmation of {}")
+def _account_change(old: Account, new: Account) -> list[str]:
+    changed = [e.name for e in fields(new) if getattr(old, e.name) != getattr(new, e.name)]
+    parts = _ACCOUNT_PARTS
+    if without_lots(old.positions) == without_lots(new.positions):
+        parts = parts | {"positions": "the lots of {}"}
+    named = (parts.get(key, f"the {key.replace('_', ' ')} of {{}}") for key in changed)
+    return [what for what in named if what] or ["the confirmation of {}"]

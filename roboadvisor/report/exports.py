@@ -11,16 +11,19 @@ from typing import Any
 
 import pandas as pd
 
-from roboadvisor._support.formatting import iso
+from roboadvisor._support.formatting import iso, one_line
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.report.wording import basis
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def as_text(cell: Any) -> Any:
-    """Keeps a spreadsheet from running a user's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    """Keeps a user's text in its row, and a spreadsheet from running it as a formula."""
+    if not isinstance(cell, str):
+        return cell
+    text = one_line(cell)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def plain_number(number: float | None) -> str:

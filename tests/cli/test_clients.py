@@ -1,3 +1,4 @@
+import csv
 import os
 import sys
 from pathlib import Path
@@ -5,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from roboadvisor import load_client
+from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.store import Practice
-from tests.practice.households import approved, closes, heavy_in_stocks
+from tests.practice.households import approved, closes, heavy_in_stocks, on_the_model
+from tests.practice.whole import released
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = FIXTURES / "format-1" / "client.toml", FIXTURES / "format-2" / "couple.toml"
@@ -44,6 +47,64 @@ def test_a_damaged_practice_is_refused(command, path, words):
     path.write_text("not a database, " * 20)
     ran = command(*words)
     assert (ran.code, "left untouched" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("pattern", ["", "*", "*.toml"])
+def test_an_exported_folder_comes_back_however_it_is_named(
+    command, path, tmp_path, monkeypatch, pattern
+):
+    old, folder = Practice(released(path)), tmp_path / "out"
+    assert "3 client files and practice.json" in command("clients", "export", folder).err
+    monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(other := tmp_path / "other.sqlite"))
+    assert command("clients", "import", *(folder.glob(pattern) if pattern else [folder])).code == 0
+    new = Practice(other)
+    assert [new.load(e.id).filing for e in new.listed()] == [
+        old.load(e.id).filing for e in old.listed()
+    ]
+    assert shared.documents(new) == shared.documents(old)
+
+
+def test_one_file_of_an_export_brings_one_client_and_old_files_are_named(command, path, tmp_path):
+    practice = Practice(released(path))
+    command("clients", "export", folder := tmp_path / "out")
+    practice.delete(practice.named("Ada Example")[0].id)
+    assert "with its folder: Ada-Example.toml." in command("clients", "export", folder).err
+    practice.database.rows("DELETE FROM shared WHERE kind = 'portfolio'")
+    assert "Added 1 client " in command("clients", "import", folder / "Ada-Example.toml").err
+    assert "portfolio" not in shared.documents(practice)
+
+
+def test_backups_and_restore(command, path, monkeypatch):
+    command("clients", "import", FILES[0])
+    command("clients", "import", FILES[1])
+    assert "is sound. To go back" in command("clients", "restore").err
+    path.write_bytes(path.read_bytes()[:5_000])
+    monkeypatch.setattr(os, "execve", lambda *_: None)
+    started = command("dashboard")  # for its button
+    assert (started.code, "Restore it in the dashboard" in started.err) == (0, True)
+    monkeypatch.delenv("ROBOADVISOR_PRACTICE")
+    assert "Restored 1 client " in command("clients", "restore", "--practice", path).err
+    rows = list(csv.reader(command("clients", "backups", "--practice", path).out.splitlines()))
+    assert [row[2:] for row in rows[1:]] == [["replaced", "", "no"], ["daily", "1", "yes"]]
+    assert Path(rows[1][0]).stat().st_size == 5_000
+
+
+def test_no_control_character_reaches_the_terminal(command, path, tmp_path):
+    controls = "".join(map(chr, [*range(32), *range(127, 160), 0x2028, 0x2029, 0x202E]))
+    odd = on_the_model(f"Ada{controls}=1+1", f"IRA{controls}2")
+    (file := tmp_path / "ada.toml").write_text(ClientFile(odd).to_toml(), encoding="utf-8")
+    said = [
+        command("clients", *words)
+        for words in (
+            *[("import", file)] * 2,
+            ("import", tmp_path / "no\r\x1b[2Jsuch.toml"),
+            ("export", tmp_path / "a\rfolder"),
+            ("list",),
+        )
+    ]
+    lines = [line for each in said for line in (each.err + each.out).split("\n")[:-1]]
+    assert (len(lines), all(line.isprintable() for line in lines)) == (7, True)
+    assert load_client(next((tmp_path / "a\rfolder").iterdir())).client == odd
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the data folder is set as on Linux")

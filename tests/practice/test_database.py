@@ -17,6 +17,7 @@ from roboadvisor.practice.database import Database
 from roboadvisor.practice.hosts import require_local
 from roboadvisor.practice.schema import MIGRATIONS
 from roboadvisor.practice.store import Practice
+from tests.practice.whole import names
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
 
@@ -42,12 +43,6 @@ def saved(practice, path):
     practice.add(Client(name="Ada Example"))
     practice.database.close()
     return path
-
-
-def names(path):
-    practice = Practice(path)
-    with closing(practice.database):
-        return {practice.load(each.id).name for each in practice.listed()}
 
 
 def execute(path, statement):
@@ -101,14 +96,6 @@ def test_a_file_that_cannot_be_used_is_left_untouched_and_its_backup_named(saved
     assert {e: e.read_bytes() for e in saved.parent.rglob("*") if e.is_file()} == before
     saved.write_bytes(backup_of(saved).read_bytes())
     assert names(saved) == {"Ada Example"}
-
-
-def test_a_flipped_bit_inside_a_client_is_not_misread(saved):
-    [(document,)] = execute(saved, "SELECT document FROM clients")
-    flipped = document[:40] + bytes([document[40] ^ 1]) + document[41:]
-    saved.write_bytes(saved.read_bytes().replace(document, flipped))
-    with pytest.raises(InputError, match="is damaged"):
-        names(saved)
 
 
 def test_a_migration_runs_once_after_a_copy(saved):

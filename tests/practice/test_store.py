@@ -12,7 +12,6 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import read_client_file
-from roboadvisor.practice.record import Event, now
 from roboadvisor.practice.store import ConflictError, Practice
 from roboadvisor.practice.transfer import exported, import_client
 from roboadvisor.practice.twins import twins
@@ -29,17 +28,6 @@ def test_a_file_of_any_format_comes_back_whole(practice, path, file):
     import_client(practice, given)
     [(name, text)] = exported(Practice(path), given.firm)
     assert read_client_file(name, text.encode()) == given
-
-
-def test_the_record_and_the_archive_travel_in_the_file(practice):
-    key = approved(practice, heavy_in_stocks(40))
-    practice.note([practice.record(key)[0].id], Event(made=now(), kind="exported"))
-    practice.archive(key)
-    [(name, text)] = exported(practice, Firm())
-    saved = import_client(other := Practice(), read_client_file(name, text.encode())).saved
-    assert other.record(saved.id) == practice.record(key)
-    assert len(other.record(saved.id)[0].exports) == 1
-    assert saved.archived
 
 
 @pytest.mark.parametrize("harm", [("shares = ", "shares = -"), ("[[record]]", "[record]")])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
@@ -13,6 +13,8 @@ from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.policies.idle import idle_settings
+from roboadvisor.practice.client_file import ClientFile
+from roboadvisor.practice.merging import Change
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
@@ -35,21 +37,14 @@ _TERMS = "model_"  # begins the keys of the client's controls, apart from the Ex
 DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
 
 
-class Refused(NamedTuple):
-    """A change that another tab's came before, and what each had changed."""
-
-    client: Client
-    mine: list[str]
-    theirs: list[str]
-
-
 @dataclass(eq=False)
 class OpenClient:
     """Where the visit's client is saved, and as what. A blank one is not saved yet."""
 
     practice: Practice | None = None
     saved: SavedClient | None = None
-    refused: Refused | None = None
+    disputed: Change | None = None  # what was held back, since another tab had changed it first
+    deleted: ClientFile | None = None  # one who was changed here after another tab deleted them
     _record: dict[int, Recorded] = field(default_factory=dict)
     _revision: int = 0  # at which the record was read
 
@@ -62,6 +57,10 @@ class OpenClient:
         if self.practice and self.saved and self._revision != self.saved.revision:
             latest = self.practice.record(self.saved.id, known=self._record)
             self._record, self._revision = {e.id: e for e in latest}, self.saved.revision
+        return self.record_as_read
+
+    @property
+    def record_as_read(self) -> list[Recorded]:
         return list(self._record.values())
 
 

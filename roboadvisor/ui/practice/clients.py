@@ -1,7 +1,5 @@
 """The Practice page: find a client, and bring clients in and out."""
 
-import io
-import zipfile
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
@@ -14,16 +12,17 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.households.firm import Firm
-from roboadvisor.practice.backups import DAYS_KEPT, Backups
-from roboadvisor.practice.client_file import read_client_file
+from roboadvisor.practice.backups import DAYS_KEPT
+from roboadvisor.practice.database import MAX_MEGABYTES_IN_MEMORY
 from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import Listed, Practice
-from roboadvisor.practice.transfer import client_file, exported
+from roboadvisor.practice.transfer import Import, client_file, exported, zipped
 from roboadvisor.report.practice import clients_table
 from roboadvisor.ui import actions, loading, navigation, panels, widgets
 from roboadvisor.ui.advice import wizard
 from roboadvisor.ui.advice.state import client_state
-from roboadvisor.ui.practice import saving
+from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES
+from roboadvisor.ui.practice import backups, saving
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -97,22 +96,22 @@ def _tools() -> None:
     with st.popover("Import", icon=":material/upload:", size="small"):
         widgets.files_drop(
             "import",
-            "Client files, of any release",
+            "Client files or an export, of any release",
             _import,
             accept_multiple_files=True,
-            max_upload_size=MAX_BYTES // 10**6,
+            max_upload_size=_empty_import().largest // 10**6,
         )
-    write = partial(_archive_of, practice, client_state().firm)
-    icon = ":material/download:"
+    firm, icon = client_state().firm, ":material/download:"
+    write = partial(_archive_of, practice, firm)
     actions.file_button("Export all", write, "clients.zip", icon=icon, size="small")
+    if practice.path:
+        actions.popover("Backups", "history", partial(backups.chooser, practice.path))
 
 
 def _where(practice: Practice) -> str:
     if practice.path is None:
         return "These clients are made up, and last for this visit." if is_on() else _FOR_THE_VISIT
-    backups = Backups(practice.path).daily()
-    backup = f" The last daily backup is {backups[0].path}." if backups else ""
-    return f"Every change is saved in {practice.path}.{backup}"
+    return f"Every change is saved in {practice.path}, which is backed up on each day of use."
 
 
 def _actions(practice: Practice, chosen: Listed) -> None:
@@ -154,17 +153,22 @@ def _show_samples() -> None:
         practice_state().show_samples(sample_practice(prices, blank.model, date.today()))
 
 
+def _empty_import() -> Import:
+    """A server without a practice may be shared, so a visitor gets less of it."""
+    if is_on():
+        return Import(MAX_UPLOADED_MEGABYTES * 10**6)
+    return Import(MAX_BYTES, MAX_MEGABYTES_IN_MEMORY * 10**6)
+
+
 def _import(files: Sequence[tuple[str, bytes]]) -> None:
     """Takes the files that can be read, and names each of the others."""
-    state, names, refusals = practice_state(), [], []
+    state, given, refusals = practice_state(), _empty_import(), []
     for name, content in files:
         try:
-            home, saved = saving.add_file(read_client_file(name, content))
-            names.append(saved.name)
-            state.shows_samples = home is not state.own
+            given.read(name, content)
         except InputError as error:
             refusals.append(str(error))
-    if names:
+    if names := saving.add_files(given):
         state.done.append(f"Read {listing(names, most=3)}.")
     if refusals:
         raise InputError(" ".join(refusals))
@@ -184,7 +188,4 @@ def _delete(practice: Practice, chosen: Listed) -> None:
 
 
 def _archive_of(practice: Practice, firm: Firm) -> bytes:
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in exported(practice, firm):
-            archive.writestr(name, text)
-    return content.getvalue()
+    return zipped(exported(practice, firm))

@@ -3,10 +3,13 @@
 It compares the visit's work with what was last saved, so that no edit can bypass it.
 """
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from roboadvisor._support.environment import practice_file
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
@@ -14,36 +17,46 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
+from roboadvisor.practice.merging import Change
+from roboadvisor.practice.soundness import DamageError
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
-from roboadvisor.practice.transfer import import_client
+from roboadvisor.practice.transfer import SHARED_FILE, Import, import_client
 from roboadvisor.readers.prices.reader import PriceFile
-from roboadvisor.report.changes import client_changes
+from roboadvisor.report.changes import fields_changed
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS
 from roboadvisor.ui import undo
-from roboadvisor.ui.advice.state import OpenClient, Refused, client_state
+from roboadvisor.ui.advice.state import OpenClient, client_state
+from roboadvisor.ui.practice import backups
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_MOST_NOTICES = 5
 
 
 def synchronise() -> None:
     """For the start of each run, on any page."""
     state = practice_state()
-    if not state.has_begun:
-        try:
-            _begin()
-        except InputError as error:
-            st.error(plain(error), icon=":material/lock:")
-            st.stop()
-        state.has_begun = True
     try:
+        if is_on():
+            state.own.database.prepare()
+        if not state.has_begun:
+            _begin()
+            state.has_begun = True
         if is_on():
             _share()
         save_client()
         state.problem = ""
     except InputError as error:
         state.problem = str(error)
+        can_be_restored = isinstance(error, DamageError) and error.can_be_restored
+        if can_be_restored or not state.has_begun:
+            st.error(plain(error), icon=":material/lock:")
+            _say_messages()
+            if can_be_restored and (path := practice_file()):
+                backups.chooser(path)
+            st.stop()
     _address_the_client()
 
 
@@ -88,6 +101,23 @@ def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
     return home, imported.saved
 
 
+def add_files(given: Import) -> list[str]:
+    """Imports many at once, and names what they held."""
+    state, made_up = practice_state(), [file for file in given.clients if file.client.sample]
+    own = replace(given, clients=[file for file in given.clients if not file.client.sample])
+    imported, notices = own.into(state.own)
+    if is_on():  # the next run takes up the firm, with all else that the practice keeps
+        state.messages += notices[:_MOST_NOTICES]
+        if more := notices[_MOST_NOTICES:]:
+            state.messages.append(f"{len(more):,} more like these.")
+    else:
+        client_state().firm = client_state().firm.completed_by(shared.saved_firm(state.own))
+    names = [each.saved.name for each in imported] + [add_file(file)[1].name for file in made_up]
+    if given.clients:
+        state.shows_samples = not own.clients
+    return names + ([SHARED_FILE] if given.documents else [])
+
+
 def news() -> None:
     """Says what is not saved, on whichever page is drawn."""
     state = practice_state()
@@ -99,8 +129,12 @@ def news() -> None:
         )
     if is_on() and (problem := state.own.database.backup_problem):
         st.warning(plain(problem), icon=":material/sync_problem:")
-    if refused := client_state().opened.refused:
-        _offer_again(refused)
+    _offer_again()
+    _say_messages()
+
+
+def _say_messages() -> None:
+    state = practice_state()
     for message in state.messages:
         st.info(plain(message), icon=":material/info:")
     for message in state.done:
@@ -162,14 +196,25 @@ def _open(practice: Practice, saved: SavedClient) -> None:
 
 
 def _settle(home: Practice, read: SavedClient, client: Client) -> None:
-    """After a refused save. If only the record has changed elsewhere, there is no dispute."""
-    latest = home.load(read.id) if home.revision(read.id) else None
-    if latest and latest.client == read.client:
-        client_state().opened.saved = home.save(latest, client)
+    """After a refused save: saves each change but those to a field that another tab changed."""
+    state, change = client_state(), Change(read.client, client)
+    opened = state.opened
+    if home.revision(read.id) is None:
+        _take_latest(home, read)
+        record = tuple(opened.record_as_read)  # or orders that have left would be offered again
+        state.opened.deleted = ClientFile(client, record=record, filing=read.filing)
         return
-    _take_latest(home, read)
-    theirs = client_changes(read.client, latest.client) if latest else ["deleting the client"]
-    client_state().opened.refused = Refused(client, client_changes(read.client, client), theirs)
+    with home.database.transaction():
+        latest = home.load(read.id)
+        merged = change.onto(latest.client, overwrite=False)
+        saved = latest if merged == latest.client else home.save(latest, merged)
+    opened.saved, state.client = saved, merged
+    if (mine := change.onto(latest.client, overwrite=True)) != merged:
+        if earlier := opened.disputed:  # which stays on offer, under this later change
+            mine = Change(merged, mine).onto(earlier.onto(merged, overwrite=True), overwrite=True)
+        opened.disputed = Change(merged, mine)
+    if merged != client:
+        undo.forget()  # or an Undo would take back what was done elsewhere
 
 
 def _take_latest(home: Practice, read: SavedClient) -> None:
@@ -183,19 +228,45 @@ def _take_latest(home: Practice, read: SavedClient) -> None:
         undo.forget()  # or an Undo would take back what was done elsewhere
 
 
-def _offer_again(refused: Refused) -> None:
-    opened = client_state().opened
-
-    def overwrite() -> None:
-        opened.refused, client_state().client = None, refused.client
-
-    st.warning(
-        f"**Your change was not saved: {plain('; '.join(refused.mine))}.** Another tab had changed "
-        f"this client first: {plain('; '.join(refused.theirs))}. You now see what is saved.",
-        icon=":material/tab_duplicate:",
-    )
-    with st.container(horizontal=True, gap="xsmall"):
-        st.button(
-            "Keep what is saved", size="small", on_click=setattr, args=(opened, "refused", None)
+def _offer_again() -> None:
+    state = client_state()
+    opened, shown = state.opened, state.client
+    if deleted := opened.deleted:
+        name = deleted.name or "this client"
+        said = f"**Your change was not saved.** Another tab had deleted {plain(name)}."
+        overwrite = partial(_bring_back, deleted)
+    # The words and the button share one client, so that nothing is overwritten unnamed.
+    elif opened.disputed and (mine := opened.disputed.onto(shown, overwrite=True)) != shown:
+        said = (
+            f"**Your change was not saved: {plain('; '.join(fields_changed(shown, mine)))}.** "
+            "Another tab had changed the same first, and you now see what is saved."
         )
+        overwrite = partial(_overwrite, opened, Change(shown, mine))
+    else:
+        opened.disputed = None
+        return
+    st.warning(said, icon=":material/tab_duplicate:")
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button("Keep what is saved", size="small", on_click=_give_way, args=(opened,))
         st.button("Save mine in its place", size="small", on_click=overwrite)
+
+
+def _give_way(opened: OpenClient) -> None:
+    opened.disputed = opened.deleted = None
+
+
+def _overwrite(opened: OpenClient, named: Change) -> None:
+    """An edit that came with the click, by leaving its box, is kept."""
+    state = client_state()
+    if state.opened is opened and opened.disputed:
+        opened.disputed, state.client = None, named.onto(state.client, overwrite=False)
+
+
+def _bring_back(deleted: ClientFile) -> None:
+    if client_state().opened.deleted is not deleted:  # a second click
+        return
+    home = practice_state().home_of(deleted.client)
+    try:
+        _open(home, import_client(home, deleted).saved)
+    except InputError as error:
+        practice_state().messages.append(str(error))
