@@ -14,6 +14,7 @@ def holdings(
     ] = False,
 ) -> None:
     from roboadvisor._support.errors import naming
+    from roboadvisor._support.formatting import listing
     from roboadvisor.cli.terminal import fail_if_any, tell
     from roboadvisor.households.positions import assumed_types
     from roboadvisor.readers.holdings.reader import read_holdings_paths, require_all
@@ -24,8 +25,10 @@ def holdings(
     if not lots:
         with naming(files[0].name) if len(files) == 1 else nullcontext():
             require_all(read)
-    doubts = [f"No orders will be given for {a.name}. {a.doubt}" for a in read.accounts if a.doubt]
-    tell([*read.notices, *assumed_types(read.accounts), *doubts])
+    doubts = [f"No orders will be given for {a.title}. {a.doubt}" for a in read.accounts if a.doubt]
+    labelled = [account.title for account in read.accounts if account.label]
+    names = [f"The file also names its accounts: {listing(labelled)}."] if labelled else []
+    tell([*names, *read.notices, *assumed_types(read.accounts), *doubts])
     if not lots:
         tell(f"No taxes can be worked out for {name}. {doubt}" for name, doubt in odd.items())
         typer.echo(holdings_csv(read.accounts), nl=False)

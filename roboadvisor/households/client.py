@@ -1,21 +1,21 @@
 """One client: all that the advisor has entered."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator
 
-from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor._support.formatting import iso, listing
-from roboadvisor.households.joining import joined, may_list, with_known_type
-from roboadvisor.households.lots import has_detail, in_one_row, without_lots
+from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.households import editing
+from roboadvisor.households.joining import joined, under_known_names
+from roboadvisor.households.lots import in_one_row
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.pinned import PinnedPlan
-from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot, Text
+from roboadvisor.households.positions import Account, Holdings, TaxLot, Text
 from roboadvisor.households.questionnaire import QUESTIONS, Assessment, assess
 from roboadvisor.households.settings import (
     Assumptions,
@@ -140,66 +140,34 @@ class Client(ClientSettings):
         """
         client = self.without_sample()
         known = Holdings(client.accounts, notices=client.holdings_notices)
-        both = joined(known, replace(holdings, problems={}))
+        both = joined(known, under_known_names(replace(holdings, problems={}), client.accounts))
         return client._with_accounts(both.accounts, both.notices)
 
     def with_more(self, holdings: Holdings) -> Self:
-        """The client with these positions beside those held. Nothing is replaced, or doubled."""
-        client = self.without_sample()
-        if holdings.accounts and all(_is_detail(a, client.accounts) for a in holdings.accounts):
+        """The client with these positions beside those held, which ends a sample."""
+        client, more = self.without_sample(), holdings.accounts
+        if more and all(editing.is_detail(each, client.accounts) for each in more):
             return client.with_holdings(holdings)
-        accounts = {account.name: account for account in client.accounts}
         notices = [*client.holdings_notices, *holdings.notices]
-        for account in holdings.accounts:
-            if known := accounts.get(account.name):
-                account = with_known_type(_extended(known, account), known, notices)
-            accounts[account.name] = account
-        return client._with_accounts(accounts.values(), notices)
+        return client._with_accounts(editing.with_more(client.accounts, more, notices), notices)
 
     def with_positions(self, edited: Holdings) -> Self:
-        """The client with all positions replaced. Accounts keep their settings, rows their lots.
-
-        Lots stay whole under a smaller quantity, and in doubt until the advisor says which went.
-        """
-        before = [position for account in self.accounts for position in account.positions]
-        origins = _origins(self.accounts, edited.accounts)
-        accounts = {a.name: replace(a, positions=()) for a in self.accounts}
-        for new in edited.accounts:
-            account = accounts.get(new.name) or _named_anew(new, self.accounts, edited.accounts)
-            held = []
-            for place, position in enumerate(new.positions):
-                if origin := origins.get((new.name, place)):
-                    source, old = origin
-                    position = replace(position, lots=old.lots, lot_doubt=old.lot_doubt)
-                    if old.identity in (Position(name).identity for name in source.never_sell):
-                        account = _never_selling(account, position)
-                held.append(_with_value_following(position, before))
-            positions = tuple(p for p in held if p.quantity or p.value)
-            accounts[new.name] = replace(account, positions=positions)
-        return self.replace(accounts=[a for a in accounts.values() if a.positions or a.deposit])
+        return self._with_edited(editing.with_positions(self.accounts, edited.accounts))
 
     def with_lots(
         self, account: str, symbol: str, lots: Iterable[TaxLot], today: date | None = None
     ) -> Self:
-        """The client with all the lots of one position replaced, which ends any doubt of them."""
-        lots, wanted, today = tuple(lots), Position(symbol).identity, today or date.today()
         known = next((each for each in self.accounts if each.name == account), Account(account))
-        positions = list(in_one_row(known.positions, [wanted]))
-        held = (n for n, p in enumerate(positions) if p.identity == wanted and p.symbol != CASH)
-        if (place := next(held, None)) is None:
-            raise InputError(
-                f"{quoted(account)} has no shares of {quoted(symbol)}; add the position first."
-            )
-        positions[place] = position = replace(positions[place], lots=lots, lot_doubt="")
-        with naming(account):
-            if position.lot_fault:
-                raise InputError(position.lot_fault)
-            if late := [lot.acquired for lot in lots if lot.acquired and lot.acquired > today]:
-                raise InputError(
-                    f"A lot of {position.name} is dated {iso(late[0])}, which is in the future; "
-                    "correct it."
-                )
-        return self.with_account(account, positions=[asdict(each) for each in positions])
+        edited = editing.with_lots(known, symbol, tuple(lots), today or date.today())
+        return self.with_account(account, positions=asdict(edited)["positions"])
+
+    def renamed(self, account: str, name: str) -> Self:
+        return self._with_edited(
+            [
+                replace(a, name=name, former_name=account) if a.name == account else a
+                for a in self.accounts
+            ]
+        )
 
     def with_account(self, name: str, **changes: Any) -> Self:
         accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
@@ -214,6 +182,14 @@ class Client(ClientSettings):
         # In an account that is in doubt, a row may repeat another, and must be seen to.
         rows = [a if a.doubt else replace(a, positions=in_one_row(a.positions)) for a in accounts]
         return self.replace(accounts=rows, holdings_notices=tuple(dict.fromkeys(notices)))
+
+    def _with_edited(self, accounts: list[Account]) -> Self:
+        """A glide that began under an account's former name goes on under its new one."""
+        names = {a.former_name: a.name for a in accounts} | {a.name: a.name for a in accounts}
+        starts = [
+            dict(s) | {"account": names.get(s.account, s.account)} for s in self.course.glide_starts
+        ]
+        return self.replace(accounts=list(map(asdict, accounts)), course={"glide_starts": starts})
 
     def _entries(self) -> dict[str, Any]:
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
@@ -256,109 +232,3 @@ class Client(ClientSettings):
             if position.quantity is None and position.value is None:
                 raise InputError(f"{position.name} has neither a quantity nor a value; give one.")
         return accounts
-
-
-def _is_detail(new: Account, accounts: Sequence[Account]) -> bool:
-    """Whether it lists only lots of positions that are held, and have none yet."""
-    owners = [each for each in accounts if each.name == new.name]
-    owners = owners or [each for each in accounts if may_list(new, each)]
-    bare = {p.identity for each in owners for p in each.positions if not has_detail(p)}
-    return new.only_lots and all(position.identity in bare for position in new.positions)
-
-
-def _extended(known: Account, more: Account) -> Account:
-    held = {position.identity for position in known.positions}
-    if twice := [position.name for position in more.positions if position.identity in held]:
-        raise InputError(
-            f"{quoted(known.name)} holds {listing(twice)} already, so nothing was added; to change "
-            "an amount, use “See and edit the positions”."
-        )
-    if known.currency and more.currency and known.currency != more.currency:
-        raise InputError(
-            f"{quoted(known.name)} is in {known.currency} and these are in {more.currency}; "
-            "convert them."
-        )
-    return replace(
-        known,
-        positions=known.positions + more.positions,
-        type=more.type,
-        type_stated=more.type_stated,
-        currency=known.currency or more.currency,
-        as_of=min(filter(None, (known.as_of, more.as_of)), default=None),
-        doubt=known.doubt or more.doubt,
-    )
-
-
-def _named_anew(new: Account, before: Sequence[Account], after: Sequence[Account]) -> Account:
-    """Rows that are given another account's name are still as old, and as doubtful."""
-    rows = set(new.positions)
-    old = next((a for a in before if rows.intersection(without_lots(a.positions))), new)
-    named = replace(
-        new, currency=old.currency, as_of=old.as_of, doubt=old.doubt, household=old.household
-    )
-    if any(account.name == old.name for account in after):
-        return named
-    # All its rows have left, so this is the same account under a new name.
-    named = with_known_type(named, old, [])
-    return replace(named, menu=old.menu, never_sell=old.never_sell, left_out=old.left_out)
-
-
-def _origins(
-    before: Sequence[Account], after: Sequence[Account]
-) -> dict[tuple[str, int], tuple[Account, Position]]:
-    """What each edited row was before, by its account and its place there.
-
-    A row is known by its name or, where its account or symbol was corrected, by its other cells.
-    """
-    edited = {account.name: account.positions for account in after}
-    left = [(a, p) for a in before for p in _rows_kept(a, edited.get(a.name, ()))]
-    rows = {(a.name, n): p for a in after for n, p in enumerate(a.positions) if p.symbol != CASH}
-    marks: list[Callable[[str, Position], object]] = [
-        lambda account, p: (account, p.identity),
-        lambda account, p: (p.identity, p.quantity),
-        lambda account, p: (account, p.quantity, p.value, p.description),
-    ]
-    origins: dict[tuple[str, int], tuple[Account, Position]] = {}
-    for mark in marks:
-        known = {mark(a.name, p): n for n, (a, p) in reversed(list(enumerate(left)))}
-        found = {key: known.pop(mark(key[0], p), None) for key, p in rows.items()}
-        origins |= {key: left[n] for key, n in found.items() if n is not None}
-        taken = set(found.values())
-        left = [each for n, each in enumerate(left) if n not in taken]
-        rows = {key: position for key, position in rows.items() if key not in origins}
-    return origins
-
-
-def _rows_kept(account: Account, edited: Sequence[Position]) -> tuple[Position, ...]:
-    """Its holdings before an edit, each in one row, without the repeats that were deleted."""
-    rows, kept = defaultdict(list), {(each.identity, each.quantity) for each in edited}
-    for position in account.positions:
-        if position.symbol != CASH:
-            rows[position.identity].append(position)
-    for identity, own in rows.items():
-        if len(same := {each for each in own if (identity, each.quantity) in kept}) == 1:
-            rows[identity] = list(same)
-    return in_one_row([position for own in rows.values() for position in own])
-
-
-def _never_selling(account: Account, position: Position) -> Account:
-    if position.identity in (Position(name).identity for name in account.never_sell):
-        return account
-    return replace(account, never_sell=(*account.never_sell, position.name))
-
-
-def _with_value_following(position: Position, before: list[Position]) -> Position:
-    """Where only a position's quantity was edited, its price stays and its value changes."""
-    quantity, value = position.quantity, position.value
-    same_value = [
-        old
-        for old in before
-        if old.value == value and old.quantity and _is_the_same_holding(old, position)
-    ]
-    if None in (quantity, value) or not same_value or quantity in [p.quantity for p in same_value]:
-        return position
-    return replace(position, value=(quantity or 0) * same_value[0].stated_price)
-
-
-def _is_the_same_holding(one: Position, other: Position) -> bool:
-    return one.name == other.name or (one.description == other.description != "")

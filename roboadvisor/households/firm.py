@@ -5,7 +5,7 @@ import binascii
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, NonNegativeInt, field_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
@@ -39,6 +39,8 @@ class Firm(ClientSettings):
     ] = ""
     logo: Annotated[str, Field(repr=False)] = ""  # a PNG or JPEG file, in Base64
     funds: dict[Text, FundFacts] = Field(default_factory=dict)  # by symbol, in capitals
+    # Which column is which, as it was chosen for each layout of holdings files.
+    layouts: dict[Text, dict[Text, NonNegativeInt]] = Field(default_factory=dict)
 
     @property
     def logo_file(self) -> bytes:
@@ -69,10 +71,10 @@ class Firm(ClientSettings):
         return self.model_copy(update=letterhead | {"funds": saved.funds | self.funds})
 
     def for_a_file(self, symbols: Iterable[str]) -> Self:
-        """Without the holdings that are not well known, and could be another client's."""
+        """Without the layouts, or the holdings that are not well known and could be another's."""
         own = {symbol.upper() for symbol in symbols}
         funds = {s: facts for s, facts in self.funds.items() if s in own or known_fund(s)}
-        return self.model_copy(update={"funds": funds})
+        return self.model_copy(update={"funds": funds, "layouts": {}})
 
     @field_validator("logo")
     @classmethod

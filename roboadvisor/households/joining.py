@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from operator import itemgetter
 from typing import TypeAlias
 
 from roboadvisor._support.errors import quoted
@@ -102,6 +103,33 @@ def joined(known: Holdings, new: Holdings) -> Holdings:
     _match_other_names(accounts, problems, sources, notices, in_turn=True)
     read = tuple(each for each in accounts.values() if each.name not in problems)
     return Holdings(read, problems, tuple(dict.fromkeys(notices)))
+
+
+def under_known_names(new: Holdings, known: Sequence[Account]) -> Holdings:
+    """The file, with each account under the name of the one known account that it fits.
+
+    One that fits several is in doubt. Files of lots are matched by their shares too, in `joined`.
+    """
+    held, listed = {each.name for each in known}, set(_names(new))
+    free = [each for each in known if not (each.name in listed or each.only_lots)]
+    names = [(each.name, each.name) for each in free]
+    taken = {"", DEFAULT_ACCOUNT, *held}
+    names += [(each.former_name, each.name) for each in free if each.former_name not in taken]
+    index = AccountIndex(names, itemgetter(0))
+    strangers = (each.name for each in new.accounts if not (each.name in held or each.only_lots))
+    fitting = {name: sorted({own for _, own in index.fitting(name)}) for name in strangers}
+    claims = Counter(own for owners in fitting.values() for own in owners)
+
+    def matched(account: Account) -> Account:
+        if not (owners := fitting.get(account.name)):
+            return account
+        if len(owners) == 1 == claims[owners[0]]:
+            return replace(account, name=owners[0])
+        either = listing(map(quoted, owners), "or", 4)
+        doubt = f"It may be {either}, and so be counted twice; remove the older one."
+        return replace(account, doubt=account.doubt or doubt[:MAX_DOUBT])
+
+    return replace(new, accounts=tuple(map(matched, new.accounts)))
 
 
 def with_file(files: Sequence[File], name: str, holdings: Holdings) -> tuple[File, ...]:
@@ -219,7 +247,7 @@ def _match_other_names(
 
 
 def _updated(known: Account, new: Account, notices: list[str]) -> Account:
-    """The account after another file about it."""
+    """The account after another file about it. All that the file does not give stays."""
     if new.only_lots and not known.only_lots:
         read = _with_lots_of(known, new, notices)
     elif known.only_lots and not new.only_lots:
@@ -230,10 +258,10 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
         told = notices if known.type == "taxable" else []  # no tax rests on a sheltered lot
         read = replace(new, positions=_with_known_lots(new, known, told))
     doubt = read.doubt
-    if known.deposit:
-        doubt = known.doubt or doubt
-        if _amounts(read) != _amounts(known):
-            doubt = f"{_DEPOSIT_IN_DOUBT} {read.doubt}".strip()[:MAX_DOUBT]
+    may_have_come = _DEPOSIT_IN_DOUBT in known.doubt or _amounts(read) != _amounts(known)
+    if known.deposit and may_have_come and _DEPOSIT_IN_DOUBT not in doubt:
+        doubt = f"{_DEPOSIT_IN_DOUBT} {doubt}".strip()[:MAX_DOUBT]
+    is_found_a_childs = new.for_a_child and not known.for_a_child
     typed = with_known_type(new, known, notices)
     return replace(
         known,
@@ -244,6 +272,9 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
         as_of=read.as_of,
         doubt=doubt,
         only_lots=read.only_lots,
+        label=known.label or new.label,
+        for_a_child=known.for_a_child or new.for_a_child,
+        left_out=known.left_out or is_found_a_childs,
     )
 
 

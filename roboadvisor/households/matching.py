@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import Generic, NamedTuple, TypeVar
 
-_NUMBER = re.compile(r"(?P<mask>\.\.\.|…|[xX*•]{2,}[- ]?|(?:^| )-)?(?P<digits>\d[\d-]+\d)\)?$")
+_NICKNAME = r"(?:(?<=\d{4}) \([^()]{2,}\))?"  # as in "12345678 (ira)"
+_NUMBER = re.compile(
+    rf"(?P<mask>\.\.\.|…|[xX*•]{{2,}}[- ]?|(?:^| )-)?(?P<digits>\d[\d-]+\d)\)?{_NICKNAME}$"
+)
 _BRANCH = re.compile(r"(?:[A-Za-z]+|\b[A-Z\d]{3}-)$")  # the Z of Z12345678, the 5AB of 5AB-123456
 _FULL_LENGTH = 6  # digits; a shorter number may be a year, or the 529 of a college plan
 

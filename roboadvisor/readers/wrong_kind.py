@@ -49,6 +49,9 @@ _PRICE_HEADINGS = {"close", "adj close", "adjusted close", "close last", "nav", 
 _WEIGHT_HEADINGS = {"weight", "weights", "allocation", "target", "target weight", "percent"}
 _SETTINGS = {"risk level", "household", *map(phrase, PlanSettings.model_fields)} - _WEIGHT_HEADINGS
 LISTS_TRANSACTIONS = "This lists transactions, not positions; export the positions."
+LISTS_SETTINGS = (
+    "This lists accounts' settings, not holdings; give it as the settings, and here the positions."
+)
 LISTS_PRICES = (
     "This lists prices by date, not holdings; give it as the prices, and here the positions."
 )
@@ -130,21 +133,18 @@ def _as_heading(row: list[str]) -> HoldingsHeading | None:
     return HoldingsHeading(labels) if is_one else None
 
 
-def not_holdings(sheets: list[Sheet]) -> InputError:
+def not_holdings(sheets: list[Sheet], has_transactions: bool) -> InputError:
     """Why the sheets hold no positions. An `UnknownColumnsError` lets the user choose columns."""
     rows = [row for sheet in sheets for row in sheet.rows[:_SAMPLE_ROWS] if used_width(row) > 1]
     keys = {heading_key(text) for row in rows for text in row}
     fields = {name for row in rows for name in meanings(row)}
     has_amounts = fields & {"quantity", "value"}
-    if "activity" in fields and fields & {"quantity", "amount"}:
+    if has_transactions or ("activity" in fields and fields & {"quantity", "amount"}):
         return InputError(LISTS_TRANSACTIONS)
     if "quantity" not in fields and _lists_prices(rows, keys):
         return InputError(LISTS_PRICES)
     if "account" in fields and keys & _SETTINGS and "symbol" not in fields:
-        return InputError(
-            "This lists accounts' settings, not holdings; give it as the settings, and here the "
-            "positions."
-        )
+        return InputError(LISTS_SETTINGS)
     if {"acquired", "quantity"} <= fields and not fields & {"symbol", "description"}:
         return UnknownColumnsError(
             "This lists lots, and does not say of which holding; add a column “symbol”, or a "
@@ -162,6 +162,11 @@ def not_holdings(sheets: list[Sheet]) -> InputError:
     )
     has_numbers = any(is_number(text.strip()) for row in rows for text in row)
     return UnknownColumnsError(reason) if has_numbers else InputError(reason)
+
+
+def is_another_input(sheet: Sheet) -> bool:
+    """Whether a sheet without positions is known to list prices, settings or transactions."""
+    return str(not_holdings([sheet], False)) in (LISTS_PRICES, LISTS_SETTINGS, LISTS_TRANSACTIONS)
 
 
 def is_price_history(table: Table) -> bool:

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import choose, click, download, drop, go_to, main_text, step
 
-UNKNOWN = "My *export*\nPaper,Held,Worth\nVTI,100,37000\nBND,100,7400\nCash,,1100\n"
+UNKNOWN = "My *export*\nPaper,Held,Worth\nVTI,100,37000\nBND,100,14100\nCash,,1100\n"
 CHOOSER = "Which column is which?"
 
 
@@ -35,13 +35,20 @@ def test_a_client_s_columns_are_chosen_and_the_total_is_checked(visit, server):
     text = main_text(page)
     assert CHOOSER not in text
     assert "3 positions" in text
-    assert "gets no orders. The total in row 6 is 90,000.00" in text
+    assert "gives 90,000.00, but the positions add up to 52,200.00" in text
     click(page, "These positions are right")
-    assert "gets no orders" not in main_text(page)
+    assert "no orders" not in main_text(page)
     click(page, "Confirm type")
     assert "Confirm type" not in main_text(page)
 
-    drop(page, UNKNOWN)
+    drop(page, f"{UNKNOWN}\nHeld away,$500\n")  # a layout that is known by now
+    choose(page, "What row 7 is", "Cash")
+    click(page, "Use these answers")
+    text = main_text(page)
+    assert ("4 positions" in text, "no orders" in text) == (True, False)
+
+    click(page, "Choose them again")
+    assert CHOOSER in main_text(page)
     click(page, "New")
     step(page, "Holdings")
     assert CHOOSER not in main_text(page)
@@ -67,7 +74,7 @@ def test_files_that_are_dropped_together_are_joined_and_none_is_passed_over(visi
         "prices.csv": "Date,VTI\n2026-07-30,369\n2026-07-31,370\n",
         "unknown.csv": "Paper,Held,Paid,When\nBND,100,80,2021-03-15\n",
         "positions.csv": "Positions for account Joint ...042\nSymbol,Quantity,Value\n"
-        "VTI,100,37000\nBND,100,7400\nCash,,1100\n",
+        "VTI,100,37000\nBND,100,14100\nCash,,1100\n",
     }
     page = visit(f"{server}/client")
     step(page, "Holdings")

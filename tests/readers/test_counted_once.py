@@ -31,7 +31,7 @@ DOUBTED = {
     "an undated row below its lots": (BELOW, "counted twice"),
     "an undated row between them": (f"{BELOW}VTI,01/02/2022,5,1850\n", "counted twice"),
     "an undated row below one lot": (f"{DATED}VTI,01/02/2020,6,2220\nVTI,,9,3330\n", "twice"),
-    "an unnamed row below lots": (f"{LOTS},,100.5,37185\n", "counted twice"),
+    "an unnamed row below lots": (f"{LOTS},,100.5,37185\n", "Row 4"),
     "lots that name no symbol": (BELOW.replace("VTI,01/02/2021", ",01/02/2021"), "counted twice"),
     "nor does the row below": (f"{DATED}VTI,1/2/2020,6,2220\n,1/2/2021,3,1110\n,,10,3700", "twice"),
     "some of the lots in a table": (TWO_TABLES, "counted twice"),
@@ -41,6 +41,7 @@ DOUBTED = {
     "equal rows": (TWINS.format("Cost Basis", 20000, 20000), "counted twice"),
     "one cost": (TWINS.format("Cost Basis", "--", 20000), "counted twice"),
     "a position and its lot": (TWINS.format("Type", "Position", "Lot"), "counted twice"),
+    "equal rows from two sources": (TWINS.format("Source", "Employee", "Match"), "counted twice"),
     "a heading for cash": (CASH_HEADING, "counted twice"),
     "cash on two days": (
         "Account,Symbol,Quantity,Value,As Of\nA,CASH,,50000,06/30/2026\nA,CASH,,50000,07/31/2026\n",
@@ -77,13 +78,6 @@ SEPARATE = {
     "equal rows in the total": (TWINS.format("Cost", 1, 1) + "Total,,,74000\n", 74_000),
     "a total above": ("Account value,74000\n" + TWINS.format("Cost", 1, 1), 74_000),
     "costs": (TWINS.format("Cost Basis", 20000, 30000), 74_000),
-    "types": (TWINS.format("Type", "Cash", "Margin"), 74_000),
-    "sources": (TWINS.format("Source", "Employee", "Employer Match"), 74_000),
-    "classes priced on two days": (
-        f"Stocks as of 07/31/2026\n{HEADING}VTI,100,37000\n"
-        f"Bonds as of 07/30/2026\n{HEADING}BND,100,7400\n",
-        44_400,
-    ),
 }
 
 
@@ -127,10 +121,11 @@ OVERVIEWS = {
 
 
 @each(OVERVIEWS)
-def test_a_summary_table_is_left_out_with_a_notice(case):
-    account = only(case)
+def test_a_table_that_sums_up_the_positions_is_asked_about_and_can_be_left_out(case):
+    assert only(case).doubt
+    answers = {row.place: "left out" for row in read(case).open_rows}
+    (account,) = read(case, answers=answers).accounts
     assert (account.name, held(account), account.doubt) == ("Account", HELD, "")
-    assert len(read(case).notices) == 1
 
 
 def test_a_name_above_a_summary_table_is_that_of_the_positions():
@@ -141,7 +136,7 @@ def test_a_name_above_a_summary_table_is_that_of_the_positions():
 def test_all_accounts_is_no_account():
     holdings = read(f"{BOOK}All Accounts,VTI,110,40700\n")
     assert rows(holdings) == [("A", "VTI", 100, 37_000), ("B", "VTI", 10, 3_700)]
-    assert holdings.notices == ("Left out, as the sum of all accounts: row 4.",)
+    assert [row.place.row for row in holdings.open_rows] == [4]
     assert all(account.doubt for account in read(f"{BOOK}All Accounts,,,90000\n").accounts)
 
 
@@ -151,30 +146,28 @@ def sheets(first, second, heading=HEADING, lead=""):
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "name"),
+    "names",
     [
-        ("June", "July", "Account"),
-        ("Jun 30", "31 Jul 2026", "Account"),
-        ("2026-06-30", "07.31.26", "Account"),
-        ("20260630", "202607", "Account"),
-        ("Q1 2026", "Q2", "Account"),
-        ("Positions", "Positions (old)", "Account"),
-        ("Roth IRA_June", "Roth IRA - July", "Roth IRA"),
-        ("Smith", "Smith (2)", "Smith"),
+        ("June", "July"),
+        ("Jun 30", "31 Jul 2026"),
+        ("2026-06-30", "07.31.26"),
+        ("20260630", "202607"),
+        ("Q1 2026", "Q2"),
+        ("Positions", "Positions (old)"),
+        ("Roth IRA_June", "Roth IRA - July"),
+        ("Smith", "Smith (2)"),
     ],
 )
-def test_sheets_named_after_periods_are_one_account_without_orders(first, second, name):
-    account = only(sheets(first, second))
-    assert account.name == name
-    assert "several days" in account.doubt
-    assert "several days" in only(sheets(first, second, f"Account,{HEADING}", "A,")).doubt
+def test_sheets_named_after_periods_get_no_orders(names):
+    for content in (sheets(*names), sheets(*names, f"Account,{HEADING}", "A,")):
+        assert {"several days" in account.doubt for account in read(content).accounts} == {True}
 
 
 @pytest.mark.parametrize(
     "names",
     [
-        ("June", "Pat"),
-        ("Smith June", "Jones July"),
+        ("Smith", "Jones"),
+        ("Smith July", "Jones July"),
         ("IRA 1042", "IRA 1043"),
         ("11-22-3344", "11-22-3345"),
         ("Sheet1", "Sheet2"),
@@ -188,11 +181,9 @@ def test_unnamed_sheets_are_told_apart_by_their_dates():
     def dated(day):
         return f"As of,{day}, \n{POSITIONS}"
 
-    assert (
-        "several days"
-        in only(workbook(Sheet1=dated("2026-06-30"), Sheet2=dated("2026-07-31"))).doubt
-    )
-    assert len(read(workbook(Sheet1=dated("2026-07-31"), Sheet2=dated("2026-07-31"))).accounts) == 2
+    for day, is_in_doubt in (("2026-06-30", True), ("2026-07-31", False)):
+        accounts = read(workbook(Sheet1=dated(day), Sheet2=dated("2026-07-31"))).accounts
+        assert ["several days" in account.doubt for account in accounts] == [is_in_doubt] * 2
 
 
 LARGEST = {
@@ -208,6 +199,6 @@ LARGEST = {
 
 @each(LARGEST)
 def test_the_largest_positions_alone_are_not_a_whole_account(case):
-    doubts = [account.doubt for account in read(case).accounts]
-    assert doubts
-    assert all("only the largest positions" in doubt for doubt in doubts)
+    holdings = read(case)
+    assert holdings.accounts == ()
+    assert {"VTI" in problem for problem in holdings.problems.values()} == {True}

@@ -14,8 +14,8 @@ PLAIN = "account,symbol,quantity,value\nA1,VTI,1200.5,36821.5\nA1,CASH,,1500\nB2
 READING = [("A1", "VTI", 1200.5, 36821.5), ("A1", "CASH", None, 1500), ("B2", "BND", 30, 2166.9)]
 
 
-def read(text):
-    return read_holdings("held.csv", text if isinstance(text, bytes) else text.encode())
+def read(text, **options):
+    return read_holdings("held.csv", text if isinstance(text, bytes) else text.encode(), **options)
 
 
 def rows(holdings):
@@ -48,7 +48,7 @@ def test_real_exports_give_what_is_expected(real_data):
         ]
         disagrees = expected["stated_total"] not in (None, expected["total_value"])
         disagrees |= name.startswith("ibkr")  # its net asset value is 131,150
-        assert any("do not add up" in notice for notice in holdings.notices) == disagrees
+        assert any("add up to" in account.doubt for account in holdings.accounts) == disagrees
 
 
 SAME = {
@@ -62,7 +62,7 @@ SAME = {
     "subtotals": PLAIN.replace("B2", "A1 Total,,,38321.5\nB2") + "Grand Total,,,40488.4\n",
     "repeated heading": PLAIN.replace("B2", "\naccount,symbol,quantity,value\nB2"),
     "account given once": PLAIN.replace("A1,CASH", ",CASH"),
-    "workbook": workbook(Notes="a,b\n1,2", Held=PLAIN),
+    "workbook": workbook(Notes="a,b\nc,d", Held=PLAIN),
     "a sheet per account": workbook(
         A1="symbol,quantity,value\nVTI,1200.5,36821.5\nCASH,,1500",
         B2="symbol,qty,value\nBND,30,2166.9",
@@ -89,11 +89,11 @@ def test_every_way_of_saving_reads_the_same(text):
     holdings = read(text)
     assert rows(holdings) == READING
     assert not holdings.problems
-    assert not any("add up" in notice for notice in holdings.notices)
+    assert not any(account.doubt for account in holdings.accounts)
 
 
 def test_what_is_printed_reads_back():
-    first = read(PLAIN.replace("A1", "=A1").replace("BND", ""))
+    first = read(PLAIN.replace("A1", "=A1"))
     printed = holdings_csv(first.accounts)
     assert "\n'=A1,VTI" in printed
     assert rows(read(printed)) == rows(first)
@@ -144,7 +144,6 @@ def test_too_many_accounts_are_refused():
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
-        (f"{PLAIN},Total,,50000\n", "40,488.40 against 50,000.00"),
         (f"{PLAIN}B2,bnd,30,2166.9\n", "more than once in an account, and added up: BND"),
         ("symbol,quantity,price,value\nVTI,10,100,5000\n", "not the stated value for VTI"),
     ],

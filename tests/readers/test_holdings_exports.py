@@ -148,7 +148,7 @@ COUNTED_ONCE = {
     ),
     "sums above their rows": f"{HEADING}Equities,,37000\nVTI,100,37000\nFixed Income,,7400\n"
     "BND,100,7400\n"
-    "Cash & Equivalents,,1100\nBank sweep,,1100\n",
+    "Bank sweep,,1100\n",
     "sums below their rows": f"{HEADING}VTI,100,37000\nTotal Equities,,37000\nBND,100,7400\n"
     "Fixed Income Total,,7400\nCash,,1100\nTotal Cash,,1100\nNet account value,,45500\n",
     "a table for each class": f"Stocks\n{HEADING}VTI,100,37000\nSubtotal,,37000\n\nBonds\n{HEADING}"
@@ -166,8 +166,6 @@ COUNTED_ONCE = {
     "a footer with numbers": f"{HEADING}{ROWS}\n"
     '"Example Brokers, 900 Main Street, Springfield 02917."\n'
     "Copyright 2026\nGenerated,2026-07-31\n",
-    "a total in the description": "Symbol,Name,Quantity,Value\nVTI,A,100,37000\n"
-    "VTI,Total,100,37000\nBND,Total,100,7400\nCash,,,1100\n",
     "a code fence": f"```\n{HEADING}{ROWS}```\n",
     "an account called Portfolio": "Account,Symbol,Quantity,Value\nPortfolio,VTI,100,37000 €\n"
     "Portfolio,BND,100,7400 €\nPortfolio,Cash,,1100 €\n",
@@ -210,14 +208,14 @@ def test_a_short_position_without_a_sign_is_short():
 
 
 DOUBTFUL = {
-    "a total 1.1% off": (
-        f"{HEADING}{ROWS}Total,,46010\n",
-        "46,010.00, but the positions add up to 45,500.00",
+    "a total that is $10 off": (
+        f"{HEADING}{ROWS}Total,,45510\n",
+        "45,510.00, but the positions add up to 45,500.00",
     ),
     "a total by another name": (f"{HEADING}{ROWS}Total Smith family,,60000\n", "60,000.00"),
     "a summary table": (
         f"Account,Net Account Value\nA1,90000\n\n{HEADING}{ROWS}",
-        "summary is 90,000.00",
+        "90,000.00",
     ),
     "a line above": (f'"Total account value: $90,000.00"\n{HEADING}{ROWS}', "90,000.00"),
     "a line below": (f'{HEADING}{ROWS}\n"Total: $90,000.00"\n', "90,000.00"),
@@ -244,20 +242,29 @@ DOUBTFUL = {
     "two days": ("As of,Symbol,Quantity\n2026-06-30,VTI,90\n2026-07-31,VTI,100\n", "several days"),
     "a sum under an unknown name": (
         f"{HEADING}VTI,100,37000\nBND,100,7400\nModel sleeve,,44400\n",
-        "may be their sum",
+        "may be no position",
     ),
     "a number out of place": (
         "Symbol,Quantity,Price,Value\nVTI,100,370,37000\n,,7400,\n",
-        "Row 3 has the number “7400”",
+        "Row 3 (“7400”) has an amount that is not accounted for",
     ),
     "a position above the heading": (
         f"BND,100,7400\n{HEADING}VTI,100,37000\n",
-        "Row 1 looks like a position",
+        "Row 1 (“BND, 100, 7400”)",
     ),
     "a name between the rows": (
         f"{HEADING}VTI,100,37000\nMary Smith\nBND,100,7400\n",
         "another account",
     ),
+    "a total in the description": (
+        "Symbol,Name,Quantity,Value\nVTI,A,100,37000\nVTI,Total,100,37000\n",
+        "counted twice",
+    ),
+    "an account's number": ("Symbol,Value\nVTI,37000\nAccount Number 2,123456\n", "Row 3"),
+    **{
+        f"a row in one cell: {line}": (f'{HEADING}VTI,100,37000\n"{line}"\nCash,,1100\n', "Row 3")
+        for line in ("BND 100 7400", "BND 100 $7,400", "BND,100,7,400")
+    },
     "foreign cash": (f"{HEADING}VTI,100,37000\nCAD,800,800\n", "cash in CAD"),
 }
 
@@ -267,16 +274,14 @@ def test_an_account_in_doubt_says_why(case):
     assert case[1] in only(case[0]).doubt
 
 
-def test_a_total_within_one_percent_is_only_a_notice():
-    holdings = read(f"{HEADING}{ROWS}Total,,45950\n")
-    assert holdings.accounts[0].doubt == ""
-    assert "45,500.00 against 45,950.00" in holdings.notices[0]
+def test_a_total_may_be_off_by_the_rounding_of_its_rows():
+    assert only(f"{HEADING}{ROWS}Total,,45501\n").doubt == ""
 
 
 @pytest.mark.parametrize(
     ("totals", "doubted"),
     [
-        (("A Total,,,100\n", "B Total,,,300\nGrand Total,,,400\n"), ["B"]),
+        (("A Total,,,100\n", "B Total,,,300\n"), ["B"]),
         (("A Total,,,100\n", "B Total,,,200\nGrand Total,,,400\n"), ["A", "B"]),
         (("", "Total,,,400\n"), ["A", "B"]),
         (("", "A Total,,,100\nB Total,,,200\n"), []),
@@ -297,14 +302,6 @@ def test_a_wrong_total_is_printed_with_a_notice(tmp_path):
 
 def test_numbers_outside_the_table_are_told():
     assert "row 1" in read(f"Buying power,5000\n{HEADING}{ROWS}").notices[0]
-
-
-@pytest.mark.parametrize(
-    "line", ["BND;100;7400", "BND 100 7400", "BND 100 $7,400", "BND,100,7,400"]
-)
-def test_a_row_in_one_cell_that_does_not_fit_is_refused(line):
-    with pytest.raises(InputError, match=r"Row 3 has .* in a single cell"):
-        read(f'{HEADING}VTI,100,37000\n"{line}"\nCash,,1100\n')
 
 
 MIXED = {
@@ -383,7 +380,7 @@ NAMED = {
     ),
     "pairs in one row": (f"Account,123456,Account Type,TFSA\n{TABLE}", "123456", "tax-free", True),
     "a name beside the number": (
-        f"Account name,Pat's Roth\nAccount no.,123456\n{TABLE}",
+        f"Account name,Pat's Roth IRA\nAccount no.,123456\n{TABLE}",
         "123456",
         "tax-free",
         False,
@@ -395,7 +392,12 @@ NAMED = {
         False,
     ),
     "a bare title": (f"Roth IRA XXXX-0042\n\n{TABLE}", "Roth IRA XXXX-0042", "tax-free", False),
-    "a title above a note": (f"Roth ...042\nUnaudited\n{TABLE}", "Roth ...042", "tax-free", False),
+    "a title above a note": (
+        f"Roth IRA ...042\nDraft\n{TABLE}",
+        "Roth IRA ...042",
+        "tax-free",
+        False,
+    ),
     "a title that is no name": (
         f"Example Brokerage Services\n{TABLE}",
         "Account",
@@ -447,7 +449,7 @@ NAMED = {
     ),
     "a bare type": ("Account,Type,Symbol,Value\nA,tax-free,VTI,1\n", "A", "tax-free", True),
     "a nickname": (
-        "Account #,Account Nickname,Symbol,Value\n7,My Roth,VTI,1\n",
+        "Account #,Account Nickname,Symbol,Value\n7,My Roth IRA,VTI,1\n",
         "7",
         "tax-free",
         False,
@@ -462,15 +464,15 @@ def test_name_and_type_are_found(case):
 
 
 SECTIONS = {
-    "lines under one heading": f"{HEADING}Joint ...1234\nVTI,100,37000\nRoth ...5678\n"
+    "lines under one heading": f"{HEADING}Joint ...1234\nVTI,100,37000\nRoth IRA ...5678\n"
     "BND,100,7400\n",
-    "the first above the heading": f"Joint ...1234\n{HEADING}VTI,100,37000\nRoth ...5678\n"
+    "the first above the heading": f"Joint ...1234\n{HEADING}VTI,100,37000\nRoth IRA ...5678\n"
     "BND,100,7400\n",
-    "labelled lines": f"{HEADING}Account: Joint ...1234\nVTI,100,37000\nAccount: Roth ...5678\n"
+    "labelled lines": f"{HEADING}Account: Joint ...1234\nVTI,100,37000\nAccount: Roth IRA ...5678\n"
     "BND,100,7400\n",
-    "rows of only a name": f"Account,{HEADING}Joint ...1234,,,\n,VTI,100,37000\nRoth ...5678,,,\n"
-    ",BND,100,7400\n",
-    "titles above captions": f"Joint ...1234\nStocks\n{HEADING}VTI,100,37000\n\nRoth ...5678\n"
+    "rows of only a name": f"Account,{HEADING}Joint ...1234,,,\n,VTI,100,37000\n"
+    "Roth IRA ...5678,,,\n,BND,100,7400\n",
+    "titles above captions": f"Joint ...1234\nStocks\n{HEADING}VTI,100,37000\n\nRoth IRA ...5678\n"
     f"Bonds\n{HEADING}BND,100,7400\n",
 }
 
@@ -480,13 +482,8 @@ def test_each_section_is_its_own_account(case):
     found = [(a.name, a.type, held(a), a.doubt) for a in read(case).accounts]
     assert found == [
         ("Joint ...1234", "taxable", [VTI], ""),
-        ("Roth ...5678", "tax-free", [BND], ""),
+        ("Roth IRA ...5678", "tax-free", [BND], ""),
     ]
-
-
-def test_an_account_s_number_is_never_a_value():
-    holdings = read("Symbol,Value\nVTI,37000\nAccount Number,123456\nBND,7400\n")
-    assert "Row 3 names an account" in holdings.problems["Account"]
 
 
 def test_one_name_with_two_types_is_refused():
@@ -577,7 +574,8 @@ COLUMNS = {"symbol": 0, "quantity": 1, "value": 2}
 
 
 def chosen(content, heading_row=2, columns=COLUMNS):
-    return read_holdings("a", content, choice=ColumnChoice(0, heading_row, columns)).accounts[0]
+    key = previews(content)[0].layouts[heading_row]
+    return read_holdings("a", content, layouts={key: columns}).accounts[0]
 
 
 def test_chosen_columns_are_read_with_the_same_checks():

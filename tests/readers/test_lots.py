@@ -12,7 +12,7 @@ from roboadvisor import InputError
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.readers.account_table import read_account_table
-from roboadvisor.readers.holdings.headings import ColumnChoice
+from roboadvisor.readers.holdings.headings import layout_key
 from roboadvisor.readers.holdings.reader import read_holdings, read_holdings_path
 from roboadvisor.report.lots import lots_csv
 from roboadvisor.trading.account_settings import settled
@@ -199,8 +199,9 @@ def test_a_plain_tables_undated_row_is_a_lot_unless_its_cost_sums_the_others(und
 def test_chosen_columns_give_the_cost_and_the_date():
     text = "What,How many,Paid,When // VTI,100,260,2021-03-15"
     for name, cost in (("unit_cost", 26_000), ("cost", 260)):
-        choice = ColumnChoice(0, 1, {"symbol": 0, "quantity": 1, name: 2, "acquired": 3})
-        assert lots(read(text, choice=choice)) == [TaxLot(100, cost, OLD)]
+        columns = {"symbol": 0, "quantity": 1, name: 2, "acquired": 3}
+        layouts = {layout_key(["What", "How many", "Paid", "When"]): columns}
+        assert lots(read(text, layouts=layouts)) == [TaxLot(100, cost, OLD)]
 
 
 def test_lots_of_no_holding_are_refused_with_a_remedy_that_works():

@@ -1,8 +1,11 @@
-"""Holdings files as accounts. Start with `reader`; a file then passes through these, in order.
+"""Holdings files as accounts, under one rule: every amount in the file is accounted for.
 
-layout      finds the tables among titles and notes (`headings`, `titles`, `statement`)
-overviews   leaves out the tables that only sum up others
-rows        says what each row holds: a position, cash, a lot, a total or a fault
+A row with a quantity or money is a position, cash, a lot, a total that agrees, or something that is
+recognised and named as left out. Any other is an `OpenRow`, and stops its account's orders until
+the advisor says what it is. Start with `reader`; a file then passes through these, in order.
+
+layout      finds the tables, and the figures around them (`headings`, `titles`, `statement`)
+rows        says what each row is
 purchases   gives each row its cost (`costs`), date and term, from the `lot_columns`
 accounts    gathers the rows by account, counts each share once (`lots`) and checks the `totals`
 """

@@ -1,28 +1,32 @@
 """Rows of positions gathered into accounts, each with its type, date and currency."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from operator import attrgetter
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.matching import AccountIndex
-from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType, Holdings
+from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
+from roboadvisor.readers.holdings.findings import Answers, Findings, Reading
 from roboadvisor.readers.holdings.lots import count_once, name_lots
-from roboadvisor.readers.holdings.names import account_type, plan_behind, type_from_name
-from roboadvisor.readers.holdings.purchases import read_purchases
-from roboadvisor.readers.holdings.rows import Entry, cash_currency, read_entries
-from roboadvisor.readers.holdings.table import AccountFacts, Findings, Table
-from roboadvisor.readers.holdings.titles import clear_dates, day_in
-from roboadvisor.readers.holdings.totals import (
-    check_stated_totals,
-    check_total_rows,
-    drop_subtotals,
+from roboadvisor.readers.holdings.names import (
+    account_type,
+    cleaned_description,
+    is_for_a_child,
+    plan_behind,
+    type_from_name,
 )
-from roboadvisor.readers.holdings.vocabulary import Field, named_currency
+from roboadvisor.readers.holdings.purchases import read_purchases
+from roboadvisor.readers.holdings.rows import Entry, cash_currency, make_cash, read_entries
+from roboadvisor.readers.holdings.table import AccountFacts, Table
+from roboadvisor.readers.holdings.titles import clear_dates, day_in
+from roboadvisor.readers.holdings.totals import Ledger
+from roboadvisor.readers.holdings.vocabulary import Field, is_cash, named_currency
 from roboadvisor.readers.tables.sheet import cell, words
 
 # These say how an account trades, and nothing about its tax.
@@ -33,100 +37,122 @@ _SECURITY_WORDS = {"trust", "corporate", "stock", "bond", "bonds", "fund", "annu
 
 def gather_accounts(
     tables: list[Table],
-    summaries: Sequence[AccountFacts] = (),
     notices: Sequence[str] = (),
     today: date | None = None,
-) -> Holdings:
-    """The tables' rows by account, checked against the file's totals and summaries."""
-    findings = Findings()
-    rows: list[Entry] = []  # in the file's order, with its totals
-    held: dict[str, list[Entry]] = defaultdict(list)  # the rows that hold something
-    facts: dict[str, list[AccountFacts]] = defaultdict(list)
-    totals: list[tuple[str, list[str]]] = []  # stated outside a table, each with its accounts
+    answers: Answers | None = None,
+) -> Reading:
+    """The tables' rows by account, with every amount accounted for or asked about."""
+    findings, entries = Findings(), list[Entry]()
     for table in tables:
-        rows += (entries := list(read_entries(table, findings)))
-        if not table.is_typed:
-            name_lots(entries)
-            read_purchases(table, entries, today or date.today(), findings)
-        counted = [each for each in entries if each.role != "total" and each.is_counted]
-        _add_rows(counted, held, findings)
-        owners = list(dict.fromkeys(each.account for each in counted))
-        # A type above a table of several accounts is not known to be that of each.
-        shared = table.facts if len(owners) == 1 else AccountFacts(as_of=table.facts.as_of)
-        for name in owners:
-            facts[name].append(shared)
-            if table.doubt:
-                findings.doubt(name, table.doubt)
-        if table.facts.total:
-            totals.append((table.facts.total, owners))
-    for name, summary in _matched(summaries, facts, findings):
-        facts[name].append(summary)
-        if summary.total:
-            totals.append((summary.total, [name]))
-
-    accounts = {name: _account(entries, facts[name], findings) for name, entries in held.items()}
-    check_total_rows(rows, findings)
-    check_stated_totals(totals, held, findings)
-    for name, doubt in (findings.unconfirmed | findings.doubts).items():
+        entries += (rows := read_entries(table, answers or {}))
+        if not (table.is_typed or table.is_figures):
+            name_lots(rows)
+            read_purchases(table, rows, today or date.today(), findings)
+    if any(table.is_figures for table in tables):
+        _place_figures(entries, findings)
+        entries.sort(key=attrgetter("table.sheet", "row"))
+    entries = [entry for entry in entries if _says_something(entry, findings)]
+    about: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.is_held or entry.table.is_figures:
+            about[entry.account].append(entry)
+    accounts = {name: read for name, rows in about.items() if (read := _account(rows, findings))}
+    Ledger(entries, findings).check()
+    for name, doubt in findings.doubts().items():
         if name in accounts:
             accounts[name] = replace(accounts[name], doubt=doubt[:MAX_DOUBT])
         else:
             findings.refuse(name, doubt)
-    read = tuple(account for name, account in accounts.items() if name not in findings.problems)
-    return Holdings(read, findings.problems, (*notices, *findings.notices()))
+    sound = tuple(account for name, account in accounts.items() if name not in findings.problems)
+    open_rows = tuple(row for _, row in sorted(findings.open_rows.items()))
+    return Reading(sound, findings.problems, (*notices, *findings.notices()), open_rows)
 
 
-def _add_rows(entries: list[Entry], held: dict[str, list[Entry]], findings: Findings) -> None:
-    for entry in entries:
-        if entry.fault:
-            findings.refuse(entry.account, f"Row {entry.row} {entry.fault}.")
-        elif not (entry.quantity or entry.value):
+def _place_figures(entries: list[Entry], findings: Findings) -> None:
+    """Gives each figure to its account. One for cash is that cash, if no row has any."""
+    rows = [each for each in entries if each.is_held and not each.table.is_figures]
+    names, with_cash = {e.account for e in rows}, {e.account for e in rows if e.is_at_par}
+    index, only = AccountIndex(names), min(names) if len(names) == 1 else ""
+    for figure in (each for each in entries if each.table.is_figures):
+        fitting = [name for name in (figure.account, figure.cell("label")) if name in names][:1]
+        if len(fitting := fitting or index.fitting(figure.account)) == 1:
+            figure.account = fitting[0]
+        figure.account = name = figure.account or only
+        is_lacking = name not in with_cash and figure.value and not figure.answer
+        if is_lacking and name and is_cash(figure.name):
+            figure.role = "position"
+            make_cash(figure)
+            with_cash.add(name)
+        elif is_lacking and name and figure.role == "left out" and "cash" in figure.name.lower():
+            figure.role = "unknown"  # "Cash available" may be all that the file says of it
+        elif name and name not in names and figure.role == "total":
+            findings.notice("absent", name)
+            figure.value = None
+
+
+def _says_something(entry: Entry, findings: Findings) -> bool:
+    """Whether a row is more than a caption or an empty position. One with a fault is refused."""
+    if entry.is_held and entry.quantity and not (entry.symbol or entry.description or entry.answer):
+        entry.role = "unknown" if entry.value is None else "total"  # since it is no lot either
+    if not entry.is_held:
+        return entry.role != "left out" or bool(entry.value or entry.quantity or entry.fault)
+    is_watched = entry.role == "undated" and entry.table.is_valued_by_price
+    if entry.symbol and entry.is_empty and not (entry.fault or is_watched):
+        entry.fault = f"has neither a quantity nor a value for {entry.symbol}; give one"
+    if entry.fault:
+        findings.refuse(entry.account, f"Row {entry.row} {entry.fault}.")
+        findings.ask(entry.as_open(entry.fault.partition(";")[0]))
+        return False
+    if not (entry.quantity or entry.value):
+        if entry.symbol or not entry.is_empty:
             findings.notice("empty", entry.name)
-        else:
-            held[entry.account].append(entry)
-            if entry.price and entry.quantity and entry.value is not None:
-                worths = (entry.quantity * entry.price * m for m in MULTIPLIERS)
-                if all(abs(worth - entry.value) > 1 + 0.01 * abs(worth) for worth in worths):
-                    findings.notice("unpriced", entry.name)
-            if len(held) > 1 and "account" in entry.table.columns and not entry.cell("account"):
-                findings.notice("unowned", f"row {entry.row}")
+        return False
+    if entry.price and entry.quantity and entry.value is not None:
+        worths = (entry.quantity * entry.price * m for m in MULTIPLIERS)
+        if all(abs(worth - entry.value) > 1 + 0.01 * abs(worth) for worth in worths):
+            findings.notice("unpriced", entry.name)
+    return True
 
 
-def _account(entries: list[Entry], facts: list[AccountFacts], findings: Findings) -> Account:
-    name = entries[0].account
-    kind, is_stated = _account_type(name, entries, facts, findings)
-    currency, day = _currency(entries, facts, findings), _valuation_date(entries, facts)
-    _doubt_several_accounts(name, entries, findings)
-    drop_subtotals(entries, findings)
-    positions = tuple(count_once([entry for entry in entries if entry.is_counted], findings))
+def _account(entries: list[Entry], findings: Findings) -> Account | None:
+    """The account of these rows and figures, if any of them is held."""
+    if not (held := [each for each in entries if each.is_held]):
+        return None
+    name, tables = held[0].account, list(dict.fromkeys(each.table for each in entries))
+    # What stands above a table of several accounts is not known to be about each.
+    facts = [table.facts for table in tables if table.is_of_one_account]
+    labels = [*sorted(_distinct_cells(entries, "label")), *(each.label for each in facts)]
+    types = {(each.registration,) for each in facts} | _type_cells(entries)
+    kind, is_stated = _account_type(name, labels, types, findings)
+    is_a_childs = is_for_a_child([name, *labels], (text for row in types for text in row))
+    _doubt_several_accounts(name, held, findings)
+    positions = tuple(count_once(held, findings))
     for position in positions:
         if not position.symbol:
             findings.notice("nameless", position.description or f"a position in {name}")
-    account = Account(name, positions, kind, currency=currency, type_stated=is_stated, as_of=day)
-    return replace(account, only_lots=True) if _has_only_lots(entries, facts) else account
+    if "account" in held[-1].table.columns and not held[-1].table.is_of_one_account:
+        for entry in (each for each in held if not each.cell("account")):
+            findings.notice("unowned", f"row {entry.row}")
+    return Account(
+        name,
+        positions,
+        kind,
+        currency=_currency(held, facts, findings),
+        type_stated=is_stated,
+        as_of=_valuation_date(entries, tables),
+        left_out=is_a_childs,
+        only_lots=_has_only_lots(held) and all(e.is_held or e.role != "total" for e in entries),
+        label=next((cleaned_description(each) for each in labels if each not in name), ""),
+        for_a_child=is_a_childs,
+    )
 
 
-def _has_only_lots(entries: list[Entry], facts: list[AccountFacts]) -> bool:
-    """Whether every holding comes with its lots, and nothing says that the account has no more."""
-    if entries[0].role == entries[-1].role == "position":
-        return False
-    if any(each.symbol == CASH for each in entries) or any(each.total for each in facts):
+def _has_only_lots(entries: list[Entry]) -> bool:
+    """Whether every holding comes with its lots, and there is no cash."""
+    if entries[0].role == entries[-1].role == "position" or any(e.symbol == CASH for e in entries):
         return False
     dated = {each.name for each in entries if each.role == "lot" or each.cell("acquired")}
     return bool(dated) and all(e.role == "undated" or e.name in dated for e in entries)
-
-
-def _matched(
-    summaries: Sequence[AccountFacts], names: Collection[str], findings: Findings
-) -> Iterator[tuple[str, AccountFacts]]:
-    """Each row of a summary, with the name under which the tables list its account."""
-    index = AccountIndex(names if summaries else ())
-    for summary in summaries:
-        fitting = [each for each in (summary.name, summary.label) if each in names][:1]
-        if len(fitting := fitting or index.fitting(summary.name)) == 1:
-            yield fitting[0], summary
-        else:
-            findings.notice("absent", summary.name)
 
 
 def _currency(entries: list[Entry], facts: list[AccountFacts], findings: Findings) -> str | None:
@@ -152,15 +178,14 @@ def _currency(entries: list[Entry], facts: list[AccountFacts], findings: Finding
 
 
 def _account_type(
-    name: str, entries: list[Entry], facts: list[AccountFacts], findings: Findings
+    name: str, labels: list[str], texts: set[tuple[str, ...]], findings: Findings
 ) -> tuple[AccountType, bool]:
-    """The type, and whether the file states it. A stated type beats a guess from the name."""
+    """The type, and whether the file states it. A stated type beats the words of a name."""
     stated: set[AccountType] = set()
-    labels = [*(each.label for each in facts), *_distinct_cells(entries[:1], "label"), name]
-    texts = {(each.registration,) for each in facts} | _type_cells(entries)
+    names = [*filter(None, labels), name]
     for row in texts:
-        decisive = [t for t in row if t and not any(plan_behind(t, label) for label in labels)]
-        kinds = {kind for kind in map(_stated_type, decisive) if kind}
+        decisive = [t for t in row if t and not any(plan_behind(t, each) for each in names)]
+        kinds = {kind for text in decisive if _is_about_tax(text) and (kind := account_type(text))}
         # Of "Individual", "Qualified" and "Roth IRA" side by side, the last says the most.
         stated |= kinds & {"tax-free"} or kinds - {"taxable"} or kinds
     if len(stated) > 1:
@@ -171,20 +196,29 @@ def _account_type(
         )
     if stated:
         return min(stated), True
-
-    guesses = [kind for label in labels if label and (kind := type_from_name(label))]
-    if guess := next((kind for kind in guesses if kind != "taxable"), None):
-        return guess, False
+    if plans := [kind for kind in map(type_from_name, names) if kind and kind != "taxable"]:
+        return plans[0], False
     for text in sorted(text for row in texts for text in row if _is_about_tax(text)):
         findings.notice("untyped", f"{name} ({quoted(text)})")
     return "taxable", False
 
 
 def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings) -> None:
-    """Doubts rows that share a name but have several owners, or are individual and joint."""
-    registrations = _distinct_cells(entries, "registration")
-    taxable = [text for text in registrations if _stated_type(text) == "taxable"]
-    for texts in (_distinct_cells(entries, "owner"), taxable):
+    """Doubts rows that share a name but have several days, owners, labels or registrations."""
+    tables = dict.fromkeys(each.table for each in entries)
+    for table in tables:
+        if table.doubt:
+            findings.doubt(name, table.doubt)
+    if len({table.day for table in tables} - {None}) > 1:
+        findings.doubt(
+            name,
+            "Its positions are listed on several days, so they may be counted more than once; "
+            "keep only the latest day's table.",
+        )
+    registrations = filter(_is_about_tax, _distinct_cells(entries, "registration"))
+    taxable = [text for text in registrations if account_type(text) == "taxable"]
+    labels = () if any(map(str.isdigit, name)) else _distinct_cells(entries, "label")
+    for texts in (_distinct_cells(entries, "owner"), taxable, labels):
         if len({text.casefold() for text in texts}) > 1:
             findings.doubt(
                 name,
@@ -193,23 +227,23 @@ def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings)
             )
 
 
-def _valuation_date(entries: list[Entry], facts: list[AccountFacts]) -> date | None:
+def _valuation_date(entries: list[Entry], tables: list[Table]) -> date | None:
     """The date of the account's values; the oldest, if there are several."""
-    table = entries[0].table
+    table = min(tables, key=attrgetter("is_figures"))
     days = clear_dates(_distinct_cells(entries, "as_of"), table.date_order)
     dated = _distinct_cells(entries, "date")
     # Alone, "Date" may be that of each purchase.
     if not days and (len(dated) == 1 or "acquired" in table.columns):
         days = clear_dates(dated, table.date_order)
     in_heading = day_in(table.heading_of("value"), table.date_order)
-    stated = (in_heading, *(each.as_of for each in facts))
+    stated = (in_heading, *(each.facts.as_of for each in (table, *tables)))
     return min(days, default=None) or next(filter(None, stated), None)
 
 
 def _distinct_cells(entries: list[Entry], name: Field) -> frozenset[str]:
     if name not in entries[0].table.columns and entries[0].table is entries[-1].table:
         return frozenset()
-    return frozenset(each.cell(name) for each in entries) - {""}
+    return frozenset(each.cell(name) for each in entries) - {"", "--"}
 
 
 def _type_cells(entries: list[Entry]) -> set[tuple[str, ...]]:
@@ -225,11 +259,3 @@ def _type_cells(entries: list[Entry]) -> set[tuple[str, ...]]:
 @lru_cache(4096)
 def _is_about_tax(text: str) -> bool:
     return not _NO_TAX_WORDS.issuperset(words(text))
-
-
-@lru_cache(4096)
-def _stated_type(text: str) -> AccountType | None:
-    if not _is_about_tax(text):
-        return None
-    # A registration may spell out its owner, as in "Ira Goldberg TOD".
-    return type_from_name(text) or (account_type(text) if len(text.split()) < 3 else None)

@@ -3,16 +3,35 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.memo import digest
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.readers.holdings.table import Table
-from roboadvisor.readers.holdings.vocabulary import Field, heading_key, is_current_price, meanings
+from roboadvisor.readers.holdings.vocabulary import (
+    Field,
+    columns_meaning,
+    heading_key,
+    is_current_price,
+    known_columns,
+    meanings,
+)
 from roboadvisor.readers.tables.numbers import is_number
-from roboadvisor.readers.tables.sheet import cell
+from roboadvisor.readers.tables.sheet import cell, column_cells, used_width
 
-_TRADES = {"buy", "sell", "bought", "sold", "purchase", "sale", "kauf", "verkauf"}
+Columns: TypeAlias = Mapping[Field, int]
+Layouts: TypeAlias = Mapping[str, Columns]  # the columns that a user chose, by `layout_key`
+
+NO_HEADING = ""  # the key for a table that begins without one
+
+_TRADE = re.compile(r"buy|sell|bought|sold|purchase|sale|kauf|verkauf")
+_ACTIVITY = re.compile(
+    rf"({_TRADE.pattern}|contribution|reinvest\w*|withdrawal|transfer)s?\b|(dividend|deposit|fee)$"
+)
 # Where the user chooses the columns, these are never taken from a heading.
 _ONLY_AS_CHOSEN = {"account", "registration", "symbol", "description", "quantity", "value"}
+_SAMPLE = 200  # rows
 
 
 class UnknownColumnsError(InputError):
@@ -25,7 +44,13 @@ class ColumnChoice:
 
     sheet: int  # its place in the file, from 0
     heading_row: int  # from 1; 0 if the table has no heading
-    columns: Mapping[Field, int]
+    columns: Columns
+
+
+def layout_key(heading: list[str]) -> str:
+    """What all exports with this heading have in common, whatever their dates."""
+    texts = [heading_key(text) or text.strip() for text in heading[: used_width(heading)]]
+    return digest("|".join(texts))[:16]
 
 
 def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Field, int] | None:
@@ -36,14 +61,15 @@ def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Fiel
     found = meanings(row)
     is_named = found.keys() & {"symbol", "description"} or (has_symbol and "quantity" in found)
     if not (is_named and found.keys() & {"quantity", "value"}):
-        return None
+        is_history = "activity" in found and len(found) > 1 and not any(map(is_number, row))
+        return {"activity": found["activity"][0]} if is_history else None
     for name in ("account", "symbol", "quantity", "value"):
         if len(found.get(name, ())) > 1:
             raise UnknownColumnsError(
                 f"Row {number} has the heading {quoted(row[found[name][0]])} twice; remove or "
                 "rename one of the columns."
             )
-    columns = {name: places[0] for name, places in found.items()}
+    columns = known_columns(row)
     # Purchases beside today's price are the lots of a portfolio, and no history of trades.
     keys = list(map(heading_key, row))
     has_cost = any("purchase" in key or "cost" in key for key in keys)
@@ -55,19 +81,8 @@ def position_columns(row: list[str], number: int, has_symbol: bool) -> dict[Fiel
     return columns
 
 
-def summary_columns(row: list[str]) -> dict[Field, int] | None:
-    """The columns, if the row heads a table with a row for each account."""
-    if any(is_number(text.strip()) or re.search(r"\d{3}", heading_key(text)) for text in row):
-        return None
-    found = meanings(row)
-    if "account" in found and found.keys() & {"account_total", "registration"}:
-        return {name: places[0] for name, places in found.items()}
-    return None
-
-
-def chosen_columns(row: list[str], choice: ColumnChoice) -> dict[Field, int]:
+def chosen_columns(row: list[str], number: int, chosen: Columns) -> dict[Field, int]:
     """The user's columns, and those of the rest that tell lots, dates and transactions apart."""
-    chosen = dict(choice.columns)
     if len(set(chosen.values())) < len(chosen):
         raise InputError("One column is chosen for two things; choose each column once.")
     if not chosen.keys() & {"symbol", "description"}:
@@ -75,18 +90,51 @@ def chosen_columns(row: list[str], choice: ColumnChoice) -> dict[Field, int]:
     if not chosen.keys() & {"quantity", "value"}:
         raise InputError("No column says how much is held; choose the quantity or the value.")
     if any(is_number(cell(row, chosen[name])) for name in ("quantity", "value") if name in chosen):
-        raise InputError(
-            f"Row {choice.heading_row} has amounts, so it is no heading; choose another, or none."
-        )
+        raise InputError(f"Row {number} has amounts, so it is no heading; choose another, or none.")
     taken = {*chosen, *_ONLY_AS_CHOSEN, "amount", "account_total"}
-    known = {name: places[0] for name, places in meanings(row).items() if name not in taken}
-    return chosen | {name: place for name, place in known.items() if place not in chosen.values()}
+    free = {name: n for name, n in known_columns(row).items() if n not in chosen.values()}
+    return {name: n for name, n in free.items() if name not in taken} | dict(chosen)
+
+
+def number_first(heading: list[str], columns: Columns, row: list[str]) -> dict[Field, int]:
+    """The columns, where of two that may label an account the one with its number names it."""
+    name, label = columns.get("account"), columns.get("label")
+    if name is None or label is None or name not in columns_meaning("label", heading):
+        return dict(columns)
+    is_swapped = re.fullmatch(r"[\W\dxX]*\d{3}\W*", cell(row, label))
+    if is_swapped and not re.search(r"\d{3}", cell(row, name)):
+        name, label = label, name
+    return {**columns, "account": name, "label": label}
 
 
 def lists_transactions(table: Table) -> bool:
+    """Whether a heading says so, or the cells of a column say what was done on each day."""
     if "activity" in table.columns:
         return True
     kinds = {text.casefold() for text in {*table.column("type"), *table.column("side")}}
     if "acquired" in table.columns:  # lots are all purchases
-        kinds -= {"buy", "bought", "purchase"}
-    return bool(kinds & _TRADES)
+        return any(map(_TRADE.fullmatch, kinds - {"buy", "bought", "purchase"}))
+    if "date" in table.columns:
+        for cells in (
+            *_other_columns(table, "rating|analyst|reinvest"),
+            table.column("description"),
+        ):
+            if 2 * sum(bool(_ACTIVITY.match(text.casefold())) for text in cells) > len(cells):
+                return True
+    return any(map(_TRADE.fullmatch, kinds))
+
+
+def require_no_other_symbols(table: Table) -> None:
+    """Refuses a table of names whose symbols stand under a heading that is not known."""
+    for cells in () if "symbol" in table.columns else _other_columns(table, "benchmark"):
+        if 2 * sum(bool(known_fund(text)) for text in cells if text.isupper()) >= len(cells):
+            raise UnknownColumnsError(
+                "A column has symbols under another heading; head it “symbol”."
+            )
+
+
+def _other_columns(table: Table, but: str) -> list[list[str]]:
+    """The first cells of each column that is not read, unless its heading has one of the words."""
+    rows, read = list(table.rows.values())[:_SAMPLE], table.columns.values()
+    places = [n for n, text in enumerate(table.heading) if not re.search(but, text.casefold())]
+    return [column_cells(rows, place) for place in places if place not in read]

@@ -1,161 +1,165 @@
-"""The tables of positions in a sheet, among its titles, notes and other tables."""
+"""A sheet as tables: those of positions, and the figures that stand around them."""
 
 import csv
 import re
 from dataclasses import replace
-from datetime import date
 
-from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.formatting import listing
-from roboadvisor.readers.holdings import titles
-from roboadvisor.readers.holdings.headings import (
-    ColumnChoice,
-    chosen_columns,
-    lists_transactions,
-    position_columns,
-    summary_columns,
-)
+from roboadvisor._support.errors import quoted
+from roboadvisor.readers.holdings import headings, titles, vocabulary
 from roboadvisor.readers.holdings.names import cleaned
-from roboadvisor.readers.holdings.overviews import drop_overview_tables
 from roboadvisor.readers.holdings.statement import is_statement, read_statement
-from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
-from roboadvisor.readers.holdings.vocabulary import (
-    Field,
-    is_asset_class,
-    is_cash,
-    is_total,
-    named_currency,
-)
+from roboadvisor.readers.holdings.table import FIGURE, AccountFacts, Table, figures
+from roboadvisor.readers.holdings.vocabulary import MONEY, Field, is_asset_class, is_cash, is_symbol
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
-_FACTS = ("name", "label", "registration", "total", "currency")  # the texts of AccountFacts
-_AMOUNTS = ("quantity", "value")
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
-_TICKER = re.compile(r"[A-Z][A-Z\d./-]{0,11}")
 
 
-def find_tables(sheet: Sheet, choice: ColumnChoice | None = None) -> SheetTables:
-    return read_statement(sheet) if is_statement(sheet) else _Scanner(sheet, choice).layout()
+def find_tables(sheet: Sheet, layouts: headings.Layouts) -> list[Table]:
+    return read_statement(sheet) if is_statement(sheet) else _Scanner(sheet, layouts).tables()
 
 
 class _Scanner:
-    """Goes down a sheet, and gives each row to a table, a summary or the notes."""
+    """Goes down a sheet, and gives each row with an amount to a table."""
 
-    def __init__(self, sheet: Sheet, choice: ColumnChoice | None) -> None:
-        self._sheet, self._choice = sheet, choice
-        self._order = titles.date_order(sheet)
+    def __init__(self, sheet: Sheet, layouts: headings.Layouts) -> None:
+        self._sheet, self._layouts, self._order = sheet, layouts, titles.date_order(sheet)
         self._tables: list[Table] = []
-        self._table: Table | None = None  # the one being read
-        self._amount_column = 0
-        self._summary: dict[Field, int] | None = None  # its columns, while in a summary table
-        self._summaries: dict[str, AccountFacts] = {}
-        self._stated: dict[str, str] = {}  # facts since the last row of a table
-        self._lines: list[str] = []  # other lines since then
-        self._date_row = ""  # such as "As of, 06/30/2026", since the last table began
-        self._notes: list[str] = []
-        self._unread: list[int] = []  # rows with numbers, outside any table
+        self._table: Table | None = None  # the positions that are being read
+        self._other: list[str] = []  # or else the heading of another kind of table
+        self._summarized: set[str] = set()  # the accounts that such a table has named
+        self._notes: list[str] = []  # all the lines outside the tables
+        self._lines: list[str] = []  # those since the last position
+        self._stated: dict[str, str] = {}  # and the facts in them
 
-    def layout(self) -> SheetTables:
-        if self._choice and not self._choice.heading_row:
+    def tables(self) -> list[Table]:
+        if (chosen := self._layouts.get(headings.NO_HEADING)) is not None:
             heading = [f"Column {n + 1}" for n in range(max(map(used_width, self._sheet.rows)))]
-            self._begin_table(heading, chosen_columns([], self._choice))
+            self._begin(Table(heading, headings.chosen_columns([], 0, chosen), is_chosen=True))
         for number, row in enumerate(self._sheet.rows, start=1):
-            table, column = self._table, self._amount_column
-            if not (text := "".join(row).strip()):
-                continue
-            has_amount = table and column < len(row) and row[column][-1:].isdigit()
-            if table and has_amount and len(text) > len(row[column]) and row != table.heading:
-                self._add_row(table, row, number)
-            else:
-                self._read_row(row, number)
-        return self._finish()
+            if self._table and self._table.is_ordinary(row):  # as nearly every row of a book is
+                self._add_row(self._table, row, number)
+            elif cells := [text.strip() for text in row if text.strip()]:
+                self._read_row(row, cells, number)
+        tables = [table for table in self._tables if table.rows]
+        titles.name_accounts(self._tables, self._notes)
+        footer = replace(self._facts(), as_of=None)
+        as_of = titles.stated_day(self._notes, self._order)
+        for table in tables:
+            if table.facts.name == tables[-1].facts.name and footer.name in (
+                "",
+                table.facts.name or footer.name,
+            ):
+                table.facts = table.facts.filled_from(footer)
+            table.facts.as_of = table.facts.as_of or as_of
+            table.columns = headings.number_first(table.heading, table.columns, table.first_row)
+        return tables
 
-    def _read_row(self, row: list[str], number: int) -> None:
-        cells = [text.strip() for text in row if text.strip()]
-        table, line = self._table, " ".join(cells)
-        if columns := self._position_columns(row, number):
-            self._begin_table(row, columns)
-        elif len(cells) == 1 and not (table and is_number(cells[0]) and not row[0].strip()):
+    def _read_row(self, row: list[str], cells: list[str], number: int) -> None:
+        table, line = self._table, clean_name(" ".join(cells))
+        if self._layouts and (chosen := self._layouts.get(headings.layout_key(row))) is not None:
+            self._begin(Table(row, headings.chosen_columns(row, number, chosen), is_chosen=True))
+        elif columns := headings.position_columns(row, number, "symbol" in self._stated):
+            self._begin(Table(row, columns))
+        elif len(cells) == 1 and not is_number(cells[0]):
             self._read_line(cells[0], row, number)
-        elif columns := summary_columns(row):
-            self._table, self._summary = None, columns
-        elif self._summary and self._read_summary(row, self._summary):
-            return
-        elif (stated := titles.stated_facts(cells)) and not self._may_be_position(stated, cells):
-            self._note_facts(stated, line)
-        elif table and self._heads_overview(cells):
-            self._table = None  # so its rows are told as not read
-            self._lines.pop()
-        elif table and not (len(cells) <= 3 and titles.is_date_line(line)):
-            self._add_row(table, row, number)
+        elif len(cells) <= 3 and titles.is_date_line(line) and not MONEY.search(line):
+            self._note(line)
+        elif self._is_another_heading(cells):
+            self._table, self._other = None, row
+        elif self._is_pairs(row, cells):
+            self._read_pairs(cells, number)
+        elif table:
+            self._add_row(table, _with_description(row, table), number)
         else:
-            self._notes.append(clean_name(line))
-            if titles.is_date_line(line):
-                self._date_row = line
-            elif any(map(is_number, cells)):
-                self._unread.append(number)
+            self._read_other_row(row, cells, number)
 
-    def _heads_overview(self, cells: list[str]) -> bool:
-        """Whether the cells are unknown headings under a title such as "Asset allocation"."""
-        is_titled = bool(self._lines) and titles.is_summary_title(self._lines[-1])
-        return is_titled and not any(map(is_number, cells))
-
-    def _may_be_position(self, stated: dict[str, str], cells: list[str]) -> bool:
-        """Whether cells that read as labelled facts may be a position: "Portfolio, VTI, 10"."""
-        if self._table is None:
+    def _is_another_heading(self, cells: list[str]) -> bool:
+        """Whether the cells are words that are known as headings, or stand where no row would."""
+        if any(is_number(t) or _is_amount(t) or re.search(r"\d{3}|^N/A$|^\W+$", t) for t in cells):
             return False
-        has_numbers = any(map(is_number, cells))
-        is_all_stated = len(cells) <= 2 * len(stated) and "account" not in self._table.columns
-        return "total" in stated or (has_numbers and not is_all_stated)
+        if sum(bool(vocabulary.meanings([text])) for text in cells) > 1:
+            return True
+        is_held = any(is_cash(text) or (text.isupper() and is_symbol(text)) for text in cells)
+        is_outside = bool(self._lines) or not self._table
+        return is_outside and not (is_held or titles.facts_in(cells))
 
-    def _position_columns(self, row: list[str], number: int) -> dict[Field, int] | None:
-        choice = self._choice
-        if choice and choice.heading_row and row == self._sheet.rows[choice.heading_row - 1]:
-            return chosen_columns(row, choice)
-        return position_columns(row, number, "symbol" in self._stated)
+    def _is_pairs(self, row: list[str], cells: list[str]) -> bool:
+        """Whether the row is of labels, each with its fact or amount, and no row of a table."""
+        pairs, facts = titles.pairs(cells), titles.facts_in(cells)
+        if not pairs or self._table is None:
+            return bool(pairs) and not (self._other and len(cells) >= used_width(self._other))
+        columns = self._table.columns
+        if len(facts) == len(pairs):
+            return "account" not in columns or not any(map(is_number, cells))
+        if len(cells) > 2 or not is_number(cell(row, 1)) or columns.get("value") == 1:
+            return False
+        is_money = re.search("[$€£]", row[1]) or 1 in (
+            columns.get("symbol"),
+            columns.get("description"),
+        )
+        return bool(is_money) and (is_cash(cells[0]) or not is_symbol(cells[0]))
+
+    def _read_pairs(self, cells: list[str], number: int) -> None:
+        self._note(clean_name(" ".join(cells)), titles.facts_in(cells), is_title=False)
+        for part, (label, text) in enumerate(titles.pairs(cells)):
+            if _is_amount(text) and not titles.facts_in([label, text]):
+                self._add_figure(number, {"description": label.rstrip(":"), "value": text}, part)
+
+    def _read_other_row(self, row: list[str], cells: list[str], number: int) -> None:
+        """Reads a row that is in no table of positions."""
+        heading, caption = self._other, self._lines[-1] if self._lines else ""
+        columns = headings.number_first(heading, vocabulary.known_columns(heading), row)
+        texts = {name: cleaned(cell(row, column)) for name, column in columns.items()}
+        is_summary = columns.keys() & {"account_total", "registration"} and "quantity" not in texts
+        if account := texts.get("account", "") if is_summary else "":
+            self._summarized.add(account)
+            label = caption if is_cash(caption) else "Account value"
+            self._add_figure(
+                number, texts | {"description": label, "value": texts.get("account_total", "")}
+            )
+        if account or (is_number(cells[0]) and (heading or len(cells) == 1)):
+            for place, text in enumerate(map(str.strip, row)):  # each is under its label
+                label = cell(heading, place) if heading else caption
+                is_told = account and (place in columns.values() or "account_total" in columns)
+                if _is_amount(text) and (is_cash(label) or not is_told):
+                    self._add_figure(
+                        number, {"account": account, "description": label, "value": text}, place + 1
+                    )
+        elif amounts := list(filter(_is_amount, cells)):
+            label = " ".join(text for text in cells if not _is_amount(text))
+            self._add_figure(number, {"description": label, "value": ", ".join(amounts)})
+        else:
+            self._note(clean_name(" ".join(cells)), is_title=False)
 
     def _read_line(self, text: str, row: list[str], number: int) -> None:
         """Reads a row with a single cell: a title, a caption, a note, or a position gone wrong."""
         table, line = self._table, clean_name(text)
         if not any(map(str.isalnum, line)):  # a rule or a code fence
             return
-        if table and (cells := self._split(text, table)):
+        if table and (cells := _split(text, table)):
             self._add_row(table, cells, number)
-        elif stated := titles.stated_facts([line]) or titles.title_facts(line):
-            self._note_facts(stated, line)
-        elif cleaned(text) in self._summaries and not (table and "account" in table.columns):
-            self._note_facts({"name": cleaned(text)}, line)
+        elif titles.facts_in([line]) or any(_is_amount(t) for _, t in titles.pairs([line])):
+            self._read_pairs([line], number)
+        elif _holds_amounts(line):
+            label, amount = re.split(r"\s*(?=[-($€£]*\d)", line, maxsplit=1)
+            self._add_figure(number, {"description": label, "value": amount})
+        elif stated := titles.title_facts(line):
+            self._note(line, stated, is_title=False)
+        elif cleaned(text) in self._summarized and not (table and "account" in table.columns):
+            self._note(line, {"name": cleaned(text)}, is_title=False)
         elif table and self._is_row(line, row, number, table):
             self._add_row(table, row, number)
         else:
-            if _holds_amounts(line) and not titles.looks_like_account(line):
-                if table:
-                    raise InputError(
-                        f"Row {number} has {quoted(line)} in a single cell; put each part under "
-                        "its heading, or remove the row."
-                    )
-                self._unread.append(number)
-            self._summary = None
-            self._lines.append(line)
-            self._notes.append(line)
-
-    def _split(self, text: str, table: Table) -> list[str] | None:
-        """The cells of a position that was pasted into a single cell, if the text is one."""
-        separator = self._sheet.separator or ","
-        if separator not in text or separator == " ":
-            return None
-        cells = next(csv.reader([" ".join(text[:10_000].splitlines())], delimiter=separator))
-        fits = used_width(cells) <= used_width(table.heading) <= len(cells)
-        amounts = (cell(cells, n) for name, n in table.columns.items() if name in _AMOUNTS)
-        is_prose = f"{separator} " in text or is_number(text.split()[-1])
-        return cells if fits and any(map(is_number, amounts)) and not is_prose else None
+            self._other = []
+            self._note(line)
 
     def _is_row(self, line: str, row: list[str], number: int, table: Table) -> bool:
         """Whether a lone cell is a position cut short, or the account of the rows below it."""
-        if _holds_amounts(line) or self._heading_follows(number):
-            return False
-        if is_asset_class(line) and not (_TICKER.fullmatch(line) and len(line) < 5):
+        below = self._sheet.rows[number : number + _LOOK_AHEAD]
+        following = next((each for each in below if sum(map(bool, each)) > 1), ["0"])
+        if (is_asset_class(line) and not is_symbol(line)) or not any(map(is_number, following)):
             return False
         is_short = " " not in line and len(line) <= 12
         if "account" in table.columns:
@@ -163,162 +167,93 @@ class _Scanner:
             return bool(is_short or is_account) and not titles.is_date_line(line)
         return is_short and not titles.looks_like_account(line)
 
-    def _heading_follows(self, number: int) -> bool:
-        for row in self._sheet.rows[number : number + _LOOK_AHEAD]:
-            if sum(bool(text.strip()) for text in row) > 1:
-                return bool(self._position_columns(row, number + 1))
-        return False
-
-    def _note_facts(self, stated: dict[str, str], line: str) -> None:
-        if "name" in stated and "name" in self._stated:  # of an account with no positions
-            self._keep_as_summary()
-        self._stated |= {name: text for name, text in stated.items() if text}
-        self._summary = None
+    def _note(self, line: str, stated: dict[str, str] | None = None, is_title: bool = True) -> None:
+        self._stated |= {name: text for name, text in (stated or {}).items() if text}
         self._notes.append(line)
         if titles.is_date_line(line):
             self._stated["dated"] = line
+        if is_title:
+            self._lines.append(line)
 
-    def _stated_facts(self) -> AccountFacts:
-        return _facts(self._stated, titles.stated_day([self._stated.get("dated", "")], self._order))
+    def _facts(self) -> AccountFacts:
+        texts = (
+            self._stated.get(name, "") for name in ("name", "label", "registration", "currency")
+        )
+        day = titles.stated_day([self._stated.get("dated", "")], self._order)
+        return AccountFacts(*texts, as_of=day)  # type: ignore[misc, arg-type]
 
-    def _keep_as_summary(self) -> None:
-        self._summaries.setdefault(self._stated["name"], self._stated_facts())
-        self._stated = {}
-
-    def _read_summary(self, row: list[str], columns: dict[Field, int]) -> bool:
-        """Keeps a row of the table of accounts. False if it is no such row."""
-        texts = {name: cleaned(cell(row, column)) for name, column in columns.items()}
-        name, total = texts["account"], texts.get("account_total", "")
-        if not name or (total and not is_number(total)):
-            return False
-        if not is_total(name):
-            day = titles.day_in(texts.get("as_of", ""), self._order)
-            self._summaries[name] = _facts(texts | {"name": name, "total": total}, day)
-        return True
-
-    def _begin_table(self, heading: list[str], columns: dict[Field, int]) -> None:
-        table = Table(heading, columns, title=self._lines[-1] if self._lines else "")
-        table.names = list(filter(None, map(titles.as_account_name, reversed(self._lines[-3:]))))
-        above = (*table.names, self._date_row, self._sheet.name or "")
-        if title := next(filter(titles.mentions_largest, above), None):
-            table.doubt = (
-                f"{quoted(title)} lists only the largest positions, so others may be missing; "
-                "export all the positions."
-            )
-        self._open_section(table)
-        self._amount_column = columns.get("value", columns.get("quantity", 0))
-        if len(self._tables) == 1:
-            self._doubt_rows_above(table)
-
-    def _open_section(self, table: Table) -> None:
-        table.facts, table.symbol = self._stated_facts(), self._stated.get("symbol", "")
-        if table.facts.name:
-            table.facts.as_of = table.facts.as_of or titles.stated_day(self._lines, self._order)
-        captions = filter(is_asset_class, reversed(self._lines))
-        table.currency = next(filter(None, map(named_currency, captions)), "")
-        table.separator, table.date_order = self._sheet.separator, self._order
-        table.dated = self._dated_title()
+    def _add(self, table: Table) -> None:
+        """Adds a table, with what the lines above it say."""
+        table.facts, table.symbol = self._facts(), self._stated.get("symbol", table.symbol)
+        table.separator, table.sheet = self._sheet.separator, self._sheet.name or ""
+        table.lines, table.date_order = self._lines[-3:], self._order
+        captions = map(vocabulary.named_currency, filter(is_asset_class, reversed(self._lines)))
+        table.currency = next(filter(None, captions), table.currency)
+        table.day = titles.titled_day([self._stated.get("dated", ""), *self._lines], self._order)
         self._tables.append(table)
-        self._date_row = ""
-        self._table, self._summary, self._stated, self._lines = table, None, {}, []
 
-    def _dated_title(self) -> tuple[str, date] | None:
-        lines = [self._date_row, self._stated.get("dated", ""), *self._lines]
-        return titles.dated_title(list(filter(None, lines)), self._order)
+    def _begin(self, table: Table) -> None:
+        self._add(table)
+        self._table, self._other, self._stated, self._lines = table, [], {}, []
 
-    def _doubt_rows_above(self, table: Table) -> None:
-        """Doubts a table with positions above its heading, as sorting a spreadsheet leaves them."""
-        named = table.columns.get("symbol", table.columns.get("description", 0))
-        for number in self._unread:
-            row = self._sheet.rows[number - 1]
-            if is_number(cell(row, self._amount_column)) and _is_holding(cell(row, named)):
-                table.doubt = (
-                    f"Row {number} looks like a position and stands above the heading, so it was "
-                    "not read; move it below the heading, or remove it."
-                )
+    def _add_figure(self, number: int, texts: dict[Field, str], part: int = 0) -> None:
+        last = self._tables[-1] if self._tables else None
+        if not (last and last.part == part and number - 1 in last.rows):
+            self._add(last := figures(part))
+        last.rows[number] = [texts.get(name, "") for name in FIGURE]
 
     def _add_row(self, table: Table, row: list[str], number: int) -> None:
+        """Lines between its rows may begin another account, currency or day: a table of its own."""
         if self._lines or self._stated:
-            table = self._next_section(table, number)
+            names = [name for name in map(titles.as_account_name, self._lines) if name]
+            if "account" in table.columns or "name" in self._stated:
+                names = []
+            accounts = list(filter(titles.looks_like_account, names))
+            if accounts and (table.facts.name or table.lines or not table.rows):
+                self._stated["name"], names = accounts[-1], []
+            self._lines = [line for line in self._lines if not titles.as_account_name(line)]
+            has_rows = bool(table.rows)
+            self._begin(table := replace(table, rows={}))
+            if names and has_rows:
+                table.doubt = (
+                    f"The line {quoted(names[-1])} above row {number} may begin another account; "
+                    "give the table a column “account”, or remove the line."
+                )
         table.rows[number] = row
 
-    def _next_section(self, table: Table, number: int) -> Table:
-        """The table for the next row: lines between rows may begin another account or currency."""
-        names = [name for name in map(titles.as_account_name, self._lines) if name]
-        if "account" in table.columns or "name" in self._stated:
-            names = []
-        accounts = list(filter(titles.looks_like_account, names))
-        if accounts and (table.facts.name or table.names or not table.rows):
-            self._stated["name"], names = accounts[-1], []
-        has_currency = any(is_asset_class(line) and named_currency(line) for line in self._lines)
-        dated = table.dated and self._dated_title()
-        is_new_day = table.dated and dated and dated[1] != table.dated[1]
-        if self._stated or has_currency or is_new_day:
-            self._open_section(Table(table.heading, table.columns, doubt=table.doubt))
-        self._lines = []
-        if names and table.rows:
-            self._tables[-1].doubt = (
-                f"The line {quoted(names[-1])} above row {number} may begin another account; give "
-                "the table a column “account”, or remove the line."
-            )
-        return self._tables[-1]
 
-    def _finish(self) -> SheetTables:
-        # Overviews go first, before their titles can name accounts.
-        kept, left_out = drop_overview_tables(self._tables)
-        _name_accounts(kept, any(map(titles.names_all_accounts, self._notes)))
-        tables, notices = [], []
-        for table in kept:
-            if lists_transactions(table):
-                row = self._sheet.rows.index(table.heading) + 1
-                notices.append(f"The transactions from row {row} on were not read.")
-            elif table.rows:
-                tables.append(table)
-        has_transactions = bool(notices)
-        notices += left_out
-        if self._unread:
-            rows = listing(map(str, self._unread))
-            notices.append(f"Not read, because it is in no table of positions: row {rows}.")
-        if "name" in self._stated and len(tables) > 1:
-            self._keep_as_summary()
-        elif tables:  # a footer
-            tables[-1].facts = tables[-1].facts.filled_from(_facts(self._stated, None))
-        as_of = titles.stated_day(self._notes, self._order)
-        for table in tables:
-            table.facts.as_of = table.facts.as_of or as_of
-        return SheetTables(tables, list(self._summaries.values()), notices, has_transactions)
+def _is_amount(text: str) -> bool:
+    """Whether it is a number other than zero or a percentage, or has money among its words."""
+    if is_number(text):
+        return "%" not in text and bool(re.search("[1-9]", text))
+    return bool(MONEY.search(text))
 
 
-def _name_accounts(tables: list[Table], lists_all_accounts: bool) -> None:
-    """Names each table's account from its title, or else after the table before it."""
-    several = sum("activity" not in table.columns for table in tables) > 1
-    by_line = lists_all_accounts or (several and sum(bool(table.names) for table in tables) > 1)
-    for place, table in enumerate(tables):
-        facts, lines = table.facts, table.names or [""]
-        title = lines[0] if several else next(filter(titles.looks_like_account, lines), lines[0])
-        is_account = by_line or (several and place > 0) or titles.looks_like_account(title)
-        if not facts.name and is_account and not titles.names_all_accounts(title):
-            facts.name = title
-        facts.name = facts.name or facts.label
-        if not facts.name and place:
-            before = tables[place - 1].facts
-            table.facts = replace(facts.filled_from(before), total=facts.total, as_of=before.as_of)
+def _split(text: str, table: Table) -> list[str] | None:
+    """The cells of a position that stands in a single cell, as after a paste, if it is one."""
+    for separator in ",;\t|":
+        cells = next(csv.reader([" ".join(text[:10_000].splitlines())], delimiter=separator))
+        fits = used_width(cells) <= used_width(table.heading) <= len(cells)
+        amounts = (cell(cells, table.columns.get(n, len(cells))) for n in ("quantity", "value"))
+        if fits and any(map(is_number, amounts)) and f"{separator} " not in text:
+            return cells
+    return None
 
 
-def _facts(texts: dict[str, str], as_of: date | None) -> AccountFacts:
-    return AccountFacts(**{name: texts.get(name, "") for name in _FACTS}, as_of=as_of)
+def _with_description(row: list[str], table: Table) -> list[str]:
+    """The row with its cells under their headings. Statements omit the description of cash."""
+    symbol, description = (table.columns.get(name, len(row)) for name in ("symbol", "description"))
+    if is_cash(cell(row, symbol)) and is_number(cell(row, description)):
+        return [*row[:description], "", *row[description:]]
+    return row
 
 
 def _holds_amounts(line: str) -> bool:
-    """Whether a line reads like a position, such as "Jones;BND;900" or "BND 900 $65,007"."""
-    if titles.is_date_line(line):
+    """Whether a line has money, or reads like a position: "Jones;BND;900" or "BND 900"."""
+    if titles.is_date_line(line) and not re.search("[$€£]", line):
         return False
-    parts = [part.strip() for part in re.split(r"[;|]|,(?! )", line)]
-    if len(parts) > 1 and len(parts[0].split()) <= 6 and any(map(is_number, parts[1:])):
+    if MONEY.search(line) or re.search(r"[;|]\s*-?[\d.,]+\s*([;|]|$)|[^\d\s],[\d.]+(,|$)", line):
         return True
-    *names, last = line.replace(",", " ").split() or [""]
-    return any(map(_is_holding, names[:2])) and len(names) <= 4 and is_number(last)
-
-
-def _is_holding(word: str) -> bool:
-    return bool(_TICKER.fullmatch(word)) or is_cash(word)
+    *names, last = line.replace(",", " ").split()
+    is_held = any(is_cash(name) or (name.isupper() and is_symbol(name)) for name in names[:2])
+    return is_held and len(names) <= 4 and is_number(last) and not titles.looks_like_account(line)

@@ -29,7 +29,7 @@ _HEADINGS: dict[LotField, tuple[str, ...]] = {
         rf"(adjusted|adj) ({_BASIS} {_EACH}|(unit|share) cost)",
         rf"({_MEAN} )?({_BASIS} ({_EACH}|price)|(per )?(unit|share) {_BASIS})",
         rf"{_MEAN} ({_BASIS}|price)",
-        rf"({_MEAN} )?(price paid|(purchase|buy|acquisition|entry) price)( {_EACH})?"
+        rf"({_MEAN} )?(price paid|(purchase|buy|acquisition|entry|trade) price)( {_EACH})?"
         r"|einstandskurs|kaufkurs",
     ),
     "gain": (

@@ -3,53 +3,57 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
 
 from roboadvisor.households.positions import LONGEST_TEXT, AccountType
 from roboadvisor.readers.tables.sheet import clean_name, phrase
 
 _NOTHING = ("", "-", "--", "N/A")
 _END_KEPT = 30
-# The first that matches decides: a Roth 401(k) is tax-free, and "Non-IRA" is taxable.
-_TYPE_WORDS: tuple[tuple[AccountType, re.Pattern[str]], ...] = (
-    ("taxable", re.compile(r"\b(non ?(reg(istered)?|retirement|ira)|non ?qualified$)")),
-    (
-        "tax-free",
-        re.compile(
-            r"\b(tax ?(free|exempt)|roth(ira)?|hsa|health savings|tfsa|fhsa|celi|529|coverdell|esa"
-            r"|j?isa)\b"
-        ),
-    ),
-    (
-        "tax-deferred",
-        re.compile(
-            r"\b((tax)?deferred|pre ?tax|ira|401 ?[ka]|403 ?b|457( ?b)?|rollover|traditional"
-            r"|(sar)?sep|simple|keogh|tsp|pension|profit sharing|qualified|annuity|rr?sp|rr?if|reer"
-            r"|lira|lif|resp|sipp|individual retirement|no[nt] ?taxable)\b"
-        ),
-    ),
-    (
-        "taxable",
-        re.compile(
-            r"\b(taxable|individual|joint|brokerage|trust|cma|wcma|jtwros|jt ?ten|tod|utma|ugma"
-            r"|custodial|community property|tenants|corporat(e|ion)|llc|personal|gia)\b"
-        ),
-    ),
-)
-# In a name these may be a person, a month, an adjective or the end of an account's number.
-_NOT_A_TYPE = re.compile(
-    r"^Ira(?= [A-Z][a-z])|\b(Isa|Esa|Lira|Celi|[Ss]imple|[Qq]ualified|Sep)\b|\bSEP\W*\d"
-    r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| [Pp]lan)|^(529|457)(?! ?\(?[A-Za-z])"
-    r"|(?i:account|acct|ending in|no) (529|457)$"
-)
 
+# These patterns are matched against a text's words in lower case.
+_NEVER_SHELTERED = re.compile(
+    r"\b((no[nt]|un) ?(qual(ified)?|reg(istered)?|retirement|ira)|nq|(?<!no[nt] )taxable"
+    r"|joint|jtwros|jt ?ten|u[tg]ma)\b"
+)
+_A_PLAN = re.compile(
+    r"\b((roth)?ira|401 ?[ka]|403 ?b|457( ?b)?|(sar)?sep|hsa|health savings|keogh|tsp|529|coverdell"
+    r"|thrift savings|profit sharing|pension plan|individual retirement|tax ?deferred"
+    r"|tfsa|fhsa|rr?sp|rr?if|reer|resp|sipp|jisa)\b"
+)
+# Alone in a column these are types. In a name they may be a surname, a fund or a mere wish.
+_TYPE_WORD = (
+    r"(roth|traditional|rollover|simple|inherited|qualified|pension|annuity|pre ?tax|deferred"
+    r"|tax ?(free|exempt)|no[nt] ?taxable|isa|esa|celi|lira|lif)"
+)
+_FILLER = r"(individual|brokerage|contributory|conversion|retirement|managed|account|acct|plan)"
+_ONLY_A_TYPE = re.compile(rf"({_FILLER} )*{_TYPE_WORD}( ({_TYPE_WORD}|{_FILLER}))*")
+_TAX_FREE = re.compile(
+    r"\b((?<!non )roth(ira)?|tax ?(free|exempt)|hsa|health savings|tfsa|fhsa|celi|529|coverdell|esa"
+    r"|j?isa)\b"
+)
+_TAXABLE = re.compile(
+    r"\b(individual|brokerage|trust|cma|wcma|tod|custodial|community property|tenants"
+    r"|corporat(e|ion)|llc|personal|gia)\b"
+)
+_FOR_A_CHILD = re.compile(
+    r"\b(529|coverdell|u[tg]ma|resp|jisa|for (a )?minors?|custodial (roth|ira)"
+    r"|(college|education) (savings|fund))\b|^esa$"
+)
 # These leave the type open: an IRA is "Individual" too, and a Roth is "Qualified".
 _BROAD_TYPE = re.compile(
     r"(individual|personal|custodial|qualified|no[nt] ?taxable)"
     r"( (brokerage|retirement))?( account)?"
 )
-_NAMES_A_PLAN = re.compile(
-    r"(?i:\b(roth|rollover|traditional|sep|simple|inherited)[\W_]*ira\b|\b40[13] ?\(?[kb]\b)"
-    r"|[a-z][\W_]+IRA\b|^IRA$"
+# As they are written, these are a first name, a month or the end of an account's number.
+_NOT_A_PLAN = re.compile(
+    r"(?<!Roth )(?<!Rollover )(?<!Traditional )(?<!Sep )(?<!Simple )(?<!Inherited )\bIra\b"
+    r"|(^|& ?|\b(AND|MR|DR)\.? )IRA(?=( [A-Z]\.?)? [A-Z]{2})"
+    r"(?! (ROLL|ROTH|TRAD|CONTRIB|BROKERAGE|ACC|FBO|BDA|BENE|INHERITED|SEP|SIMPLE))"
+    r"|\bSep\b(?! Ira)|\bSEP\W*(\d\d?|20\d\d)\b"
+    r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| (?i:plan|college))|^(529|457)(?! ?\(?[A-Za-z])"
+    r"|(?i:account|acct|ending in|no) (529|457)$"
 )
 
 
@@ -74,18 +78,39 @@ def _visible(text: str) -> str:
     return "" if name in _NOTHING else name
 
 
+@lru_cache(4096)
 def account_type(text: str) -> AccountType | None:
-    """The type that words such as "Rollover IRA" or "Non-registered" state."""
+    """The type that a cell such as "Rollover IRA", "Roth" or "David Roth TOD" states."""
     spelled = phrase(text)
-    return next((kind for kind, signs in _TYPE_WORDS if signs.search(spelled)), None)
+    if spelled in ("529", "457", "ira", "sep") or _ONLY_A_TYPE.fullmatch(spelled):
+        return _shelter(spelled)
+    return type_from_name(text)
 
 
 def type_from_name(name: str) -> AccountType | None:
-    """The type that an account's name suggests. "Ira Goldberg" and "Joint ...529" are no plans."""
-    return account_type(_NOT_A_TYPE.sub(" ", name))
+    """The type that a name shows. Only a plan's own words shelter it: Roth alone is a surname."""
+    spelled = phrase(_NOT_A_PLAN.sub(" ", name))
+    if _NEVER_SHELTERED.search(spelled):
+        return "taxable"
+    if _A_PLAN.search(spelled):
+        return _shelter(spelled)
+    return "taxable" if _TAXABLE.search(spelled) else None
 
 
-def plan_behind(registration: str, name: str) -> AccountType | None:
-    """The type of the plan that a name spells out, where the registration leaves it open."""
-    is_open = _BROAD_TYPE.fullmatch(phrase(registration)) and _NAMES_A_PLAN.search(name)
-    return type_from_name(name) if is_open else None
+def plan_behind(registration: str, name: str) -> bool:
+    """Whether the name spells out a plan, where the registration leaves the type open."""
+    is_open = _BROAD_TYPE.fullmatch(phrase(registration))
+    return bool(is_open) and type_from_name(name) not in (None, "taxable")
+
+
+def is_for_a_child(names: Iterable[str], types: Iterable[str] = ()) -> bool:
+    """Whether an account's names or stated types show a 529 or a custodial account."""
+    spelled = [*(phrase(_NOT_A_PLAN.sub(" ", name)) for name in names), *map(phrase, types)]
+    if any(map(_FOR_A_CHILD.search, spelled)):
+        return True
+    words = " ".join(spelled)
+    return "custodial" in words and not _A_PLAN.search(words)  # a 403(b) has a custodian too
+
+
+def _shelter(spelled: str) -> AccountType:
+    return "tax-free" if _TAX_FREE.search(spelled) else "tax-deferred"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from roboadvisor.readers.holdings.headings import ColumnChoice
+from roboadvisor.readers.holdings.headings import NO_HEADING, ColumnChoice, layout_key
 from roboadvisor.readers.holdings.reader import MAX_BYTES
 from roboadvisor.readers.holdings.vocabulary import Field, meanings
 from roboadvisor.readers.tables.files import read_sheets
@@ -28,6 +28,7 @@ _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 50, 100, 60
 class Preview:
     name: str | None  # of a workbook's sheet
     rows: list[list[str]]  # all of one width
+    layouts: list[str]  # the key for each row as the heading, from row 0, which is none
 
     def column_names(self, heading_row: int) -> list[str]:
         """Each column's letter, as in a spreadsheet, with its heading."""
@@ -51,7 +52,7 @@ def previews(content: bytes) -> list[Preview]:
         rows = sheet.rows[:_MAX_ROWS]
         columns = range(min(max(1, *map(used_width, rows)), _MAX_COLUMNS))
         texts = [[clean_name(cell(row, n))[:_MAX_TEXT] for n in columns] for row in rows]
-        found.append(Preview(sheet.name, texts))
+        found.append(Preview(sheet.name, texts, [NO_HEADING, *map(layout_key, rows)]))
     return found
 
 

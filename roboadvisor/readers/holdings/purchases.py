@@ -14,9 +14,10 @@ import numpy as np
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.positions import CASH, TaxLot
 from roboadvisor.readers.holdings.costs import NOT_KNOWN, read_amounts, read_costs
+from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.lot_columns import LotColumns, lot_columns
 from roboadvisor.readers.holdings.rows import Entry
-from roboadvisor.readers.holdings.table import Findings, Table
+from roboadvisor.readers.holdings.table import Table
 from roboadvisor.readers.tables.dates import DateOrder, is_date, read_dates, readings_of
 from roboadvisor.readers.tables.sheet import cell, phrase
 
@@ -38,7 +39,7 @@ def read_purchases(table: Table, entries: list[Entry], today: date, findings: Fi
     columns = lot_columns(table)
     if not columns.places and all(each.role != "lot" for each in entries):
         return
-    held = [e for e in entries if e.role != "total" and e.symbol != CASH and not e.fault]
+    held = [e for e in entries if e.is_held and e.symbol != CASH]
     for entry in held:
         costs = (cell(entry.cells, place) for place in columns.places.get("cost", ()))
         if entry.quantity is None and entry.value and any(re.search("[1-9]", t) for t in costs):

@@ -2,9 +2,9 @@
 
 import gc
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -15,12 +15,17 @@ from roboadvisor.households.joining import join_files
 from roboadvisor.households.positions import Holdings
 from roboadvisor.readers import wrong_kind
 from roboadvisor.readers.holdings.accounts import gather_accounts
-from roboadvisor.readers.holdings.headings import ColumnChoice
+from roboadvisor.readers.holdings.findings import Answers, Reading
+from roboadvisor.readers.holdings.headings import (
+    Layouts,
+    layout_key,
+    lists_transactions,
+    require_no_other_symbols,
+)
 from roboadvisor.readers.holdings.layout import find_tables
 from roboadvisor.readers.holdings.names import cleaned
-from roboadvisor.readers.holdings.overviews import drop_all_accounts, drop_overview_sheets
-from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
-from roboadvisor.readers.holdings.titles import looks_like_account, without_period
+from roboadvisor.readers.holdings.table import Table
+from roboadvisor.readers.holdings.titles import is_overview, looks_like_account, period_in
 from roboadvisor.readers.holdings.vocabulary import Field, is_asset_class, is_total
 from roboadvisor.readers.tables.files import read_sheets, read_text
 from roboadvisor.readers.tables.numbers import is_number
@@ -45,28 +50,32 @@ def read_holdings(
     name: str,
     content: bytes,
     most_accounts: int = MAX_ACCOUNTS,
-    choice: ColumnChoice | None = None,
+    layouts: Layouts | None = None,
     today: date | None = None,
-) -> Holdings:
+    answers: Answers | None = None,
+) -> Reading:
     """The accounts in a file. One with a row that cannot be read is set aside, as a problem.
 
-    After an `UnknownColumnsError`, `choice` says which column is which. A lot that was bought after
-    `today` is in doubt.
+    After an `UnknownColumnsError`, `layouts` says which column is which, and `answers` says what
+    the open rows of an earlier reading are. A lot that was bought after `today` is in doubt.
     """
     with naming(name), _collector_paused():
-        return _from_sheets(read_sheets(content, MAX_BYTES), most_accounts, choice, today)
+        sheets = read_sheets(content, MAX_BYTES)
+        return _from_sheets(sheets, most_accounts, layouts or {}, today, answers)
 
 
-def read_typed(text: str) -> Holdings:
-    """A pasted table with its heading, or else lines such as "VTI 120" and "BND $20,000"."""
+def read_typed(text: str, account: str = "") -> Holdings:
+    """A pasted table with its heading, or else lines such as "VTI 120" and "BND $20,000".
+
+    `account` has the rows that name none.
+    """
     if len(text) > MAX_BYTES:
         raise too_large("The text is", MAX_BYTES)
     sheet = read_text(text)
-    layout = find_tables(sheet)
-    if layout.tables or layout.has_transactions:
-        return _from_sheets([sheet], MAX_ACCOUNTS)
+    if not all(table.is_figures for table in find_tables(sheet, {})):
+        return _from_sheets([sheet], MAX_ACCOUNTS, {}, account=cleaned(account))
     rows = [_typed_row(line) if line.strip() else [] for line in text.splitlines()]
-    return read_rows([["", *row] for row in rows])
+    return read_rows([[account, *row] for row in rows])
 
 
 def read_rows(rows: list[list[str]]) -> Holdings:
@@ -108,59 +117,69 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _from_sheets(
-    sheets: list[Sheet], limit: int, choice: ColumnChoice | None = None, today: date | None = None
-) -> Holdings:
-    choices = {sheet: choice for sheet in sheets if choice and _applies(choice, sheet, sheets)}
-    layouts = {sheet: find_tables(sheet, choices.get(sheet)) for sheet in sheets}
-    used = {sheet: layout for sheet, layout in layouts.items() if layout.tables}
-    if not used and any(layout.has_transactions for layout in layouts.values()):
-        raise InputError(wrong_kind.LISTS_TRANSACTIONS)
-    if not used:
-        raise wrong_kind.not_holdings(sheets)
-    left_out = drop_overview_sheets(used)
-    tables = [table for layout in used.values() for table in layout.tables]
-    if choice is None and all(map(wrong_kind.is_price_history, tables)):
-        raise InputError(wrong_kind.LISTS_PRICES)
-    named = {name for table in tables for name in table.column("account")}
-    named |= {table.facts.name for table in tables}
-    if len(named) > limit and sum(bool(name) and not is_total(name) for name in named) > limit:
-        raise InputError(f"There are over {limit:,} accounts, which is the limit; split it.")
+    sheets: list[Sheet],
+    limit: int,
+    layouts: Layouts,
+    today: date | None = None,
+    answers: Answers | None = None,
+    account: str = "",
+) -> Reading:
+    found = {sheet: find_tables(sheet, layouts) for sheet in sheets}
+    history = [table for each in found.values() for table in each if lists_transactions(table)]
+    found = {sheet: [t for t in tables if t not in history] for sheet, tables in found.items()}
+    held = {sheet: [t for t in tables if not t.is_figures] for sheet, tables in found.items()}
+    positions = [table for tables in held.values() for table in tables]
+    _require_positions(sheets, positions, history, limit)
 
-    notices = drop_all_accounts(tables, named)
-    summaries = [summary for layout in layouts.values() for summary in layout.summaries]
-    snapshots = _snapshots(used)
-    for sheet, layout in used.items():
-        notices += [*sheet.notices, *layout.notices]
-        name = _sheet_account(snapshots.get(sheet, sheet.name or ""), is_alone=len(used) == 1)
-        for table in layout.tables:
-            _name_from_summary(table, layout.summaries or ([] if name else summaries))
-            table.facts.name = table.facts.name or name
-            table.snapshot = str(sheet.name) if sheet in snapshots else ""
-    notices += left_out
-    if skipped := [str(sheet.name) for sheet in sheets if not layouts[sheet].tables]:
-        notices.append(f"No positions were found on sheet {listing(skipped)}.")
-    holdings = gather_accounts([table for table in tables if table.rows], summaries, notices, today)
-    if not (holdings.accounts or holdings.problems):
+    notices = [notice for sheet in sheets for notice in sheet.notices]
+    if history:
+        rows = listing(str(min(table.rows)) for table in history)
+        notices.append(f"Left out: the transactions from row {rows} on.")
+    if skipped := [sheet for sheet in sheets if not held[sheet]]:
+        notices.append(f"No positions were found on sheet {listing(str(s.name) for s in skipped)}.")
+    found |= {sheet: [] for sheet in skipped if wrong_kind.is_another_input(sheet)}
+    tables = [table for each in found.values() for table in each]
+    used = {table.sheet: table for table in positions if not is_overview(table)}
+    doubt = _doubt_of_periods(used)
+    for sheet, own in found.items():
+        name = _sheet_account(str(sheet.name), len(used) == 1) if sheet.name in used else account
+        summarized = _summarized(own) or (set() if name else _summarized(tables))
+        for table in own:
+            _name_from_summary(table, summarized)
+            table.facts.name, table.doubt = table.facts.name or name, table.doubt or doubt
+    reading = gather_accounts(tables, notices, today, answers)
+    if not (reading.accounts or reading.problems):
         raise InputError("Nothing is held in any row; export the positions again.")
-    return holdings
+    return replace(reading, layouts=frozenset(layout_key(t.heading) for t in tables if t.is_chosen))
 
 
-def _applies(choice: ColumnChoice, sheet: Sheet, sheets: list[Sheet]) -> bool:
-    """Whether it is the sheet whose columns were chosen, or has the same heading in that row."""
-    chosen, row = sheets[choice.sheet], slice(choice.heading_row - 1, choice.heading_row)
-    return sheet is chosen or (choice.heading_row > 0 and sheet.rows[row] == chosen.rows[row])
+def _require_positions(
+    sheets: list[Sheet], tables: list[Table], history: list[Table], most_accounts: int
+) -> None:
+    if not tables:
+        raise wrong_kind.not_holdings(sheets, any(len(table.columns) > 1 for table in history))
+    if not any(table.is_chosen for table in tables):
+        if all(map(wrong_kind.is_price_history, tables)):
+            raise InputError(wrong_kind.LISTS_PRICES)
+        for table in tables:
+            require_no_other_symbols(table)
+    named = {name for table in tables for name in (table.facts.name, *table.column("account"))}
+    if len(named) > most_accounts and sum(not is_total(n) for n in named - {""}) > most_accounts:
+        raise InputError(
+            f"There are over {most_accounts:,} accounts, which is the limit; split it."
+        )
 
 
-def _snapshots(used: dict[Sheet, SheetTables]) -> dict[Sheet, str]:
-    """The sheets whose names differ only in a period, each with the rest of its name."""
-    alike: dict[str, dict[Sheet, str]] = defaultdict(dict)
-    for sheet, layout in used.items():
-        name, day = sheet.name or "", layout.tables[0].facts.as_of
-        # "Sheet2" says nothing, so its date stands for it.
-        name = str(day) if day and re.fullmatch(r"sheet ?\d+", name, re.IGNORECASE) else name
-        alike[without_period(name).casefold()][sheet] = name
-    groups = (names for names in alike.values() if len(set(names.values())) > 1)
-    return {sheet: without_period(min(names.values())) for names in groups for sheet in names}
+def _doubt_of_periods(sheets: dict[str, Table]) -> str:
+    """Doubts sheets such as "June" and "July", or whose titles differ in their days."""
+    periods = {period_in(name) for name in sheets}
+    days = {table.day for name, table in sheets.items() if not looks_like_account(name)} - {None}
+    if len(periods) < 2 and len(days) < 2:
+        return ""
+    return (
+        f"The sheets {listing(map(quoted, sheets), most=3)} may list one account on several days; "
+        "keep only the latest or, if they are different accounts, name them without a period."
+    )
 
 
 def _sheet_account(sheet_name: str, is_alone: bool) -> str:
@@ -172,11 +191,17 @@ def _sheet_account(sheet_name: str, is_alone: bool) -> str:
     return name if (looks_like_account(name) if is_alone else not is_asset_class(name)) else ""
 
 
-def _name_from_summary(table: Table, summaries: list[AccountFacts]) -> None:
+def _summarized(tables: list[Table]) -> set[str]:
+    """The accounts that a summary lists."""
+    names = (name for table in tables if table.is_figures for name in table.column("account"))
+    return {name for name in names if name and not is_total(name)}
+
+
+def _name_from_summary(table: Table, summaries: set[str]) -> None:
     if table.facts.name or "account" in table.columns or not summaries:
         return
     if len(summaries) == 1:
-        table.facts.name = summaries[0].name
+        table.facts.name = min(summaries)
     else:
         table.doubt = (
             f"The summary lists {len(summaries):,} accounts, and the table does not say which "

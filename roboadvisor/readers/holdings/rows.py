@@ -1,6 +1,6 @@
-"""What each row of a table holds: a position, cash, a lot, a total, or a fault."""
+"""What each row is: a position, cash, a lot, a total, something left out, or not known."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass
 from functools import cache, partial
 from statistics import mode
@@ -9,46 +9,24 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT, TaxLot
-from roboadvisor.readers.holdings.lot_columns import is_own_export
+from roboadvisor.readers.holdings import vocabulary
+from roboadvisor.readers.holdings.findings import Answer, Answers, OpenRow, Place
+from roboadvisor.readers.holdings.lot_columns import is_own_export, lot_meanings
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
-from roboadvisor.readers.holdings.table import Findings, Table
-from roboadvisor.readers.holdings.vocabulary import (
-    Field,
-    is_cash,
-    is_current_price,
-    is_sweep,
-    is_total,
-    meanings,
-    named_currency,
-    starts_a_total,
-)
-from roboadvisor.readers.tables.numbers import (
-    CURRENCY_CODES,
-    MARKS,
-    Mark,
-    NumberColumn,
-    is_number,
-    read_numbers,
-    voted_mark,
-)
-from roboadvisor.readers.tables.sheet import cell, column_cells, used_width
+from roboadvisor.readers.holdings.table import Table
+from roboadvisor.readers.holdings.titles import is_overview
+from roboadvisor.readers.holdings.vocabulary import Field, is_total, named_currency, starts_a_total
+from roboadvisor.readers.tables import numbers
+from roboadvisor.readers.tables.numbers import Mark, NumberColumn, voted_mark
+from roboadvisor.readers.tables.sheet import cell, used_width
 from roboadvisor.scenario.fields import HUGE
 
-# "undated" stands among lots without a date, so it may be a lot or their sum.
-Role: TypeAlias = Literal["position", "summary", "lot", "undated", "total"]
+# A "summary" is a position above its lots. "undated" stands among lots, so it may be either.
+Role: TypeAlias = Literal["position", "summary", "lot", "undated", "total", "left out", "unknown"]
 # What a row's symbol or description suggests. Its other cells settle the doubtful kinds.
-_Kind: TypeAlias = Literal[
-    "holding",
-    "cash",
-    "currency",
-    "sweep",
-    "account",
-    "total",
-    "total or company",
-    "total or fund",
-    "none",
-]
+_Kind: TypeAlias = Literal["holding", "cash", "currency", "sweep", "total", "other"]
 
 _ALSO_TICKERS = {"NOK", "HKD", "INR", "SGD"}
 _LEVELS: dict[str, Role] = {
@@ -56,18 +34,21 @@ _LEVELS: dict[str, Role] = {
     **dict.fromkeys(("summary", "position", "holding"), "summary"),
     **dict.fromkeys(("total", "subtotal"), "total"),
 }
+_ANSWERED: dict[Answer, Role] = {"whole": "summary", "total": "total", "left out": "left out"}
 _AMOUNT_FIELDS: tuple[Field, ...] = ("quantity", "value", "price")
+_SYMBOL_IN_NAME = re.compile(r"(.+?) ?\(([A-Z]{2,5})\)")
+_SENTENCE = 12  # words; a longer line with an amount in it is small print
 _NONE = np.array(None)
 
 
 @dataclass(slots=True, eq=False)
 class Entry:
-    """A row of a table, as it was read."""
+    """A row of a table or a figure beside it, as it was read."""
 
     table: Table
     row: int  # its number in the file
     cells: list[str]
-    account: str
+    account: str  # empty for a figure that may be about several
     symbol: str
     description: str
     quantity: float | None
@@ -76,8 +57,8 @@ class Entry:
     currency: str
     role: Role
     fault: str  # why it cannot be read, as the rest of a sentence that begins "Row 7"
-    is_counted: bool = True  # and not a repeat of other rows
-    lone_amount: float | None = None  # a total's only number, if it is not under the values
+    answer: Answer | None = None  # what the advisor said that it is
+    is_repeat: bool = False  # a lot of a position that has its own row
     lot: TaxLot | None = None  # if it gives a cost, a date or a term
     lot_fault: str = ""  # as `fault`, but it stops only the trades that depend on lots
 
@@ -86,53 +67,76 @@ class Entry:
         return self.symbol or self.description or "No symbol"
 
     @property
+    def place(self) -> Place:
+        return Place(self.table.sheet, self.row, self.table.part or 0)
+
+    @property
+    def is_held(self) -> bool:
+        return self.role not in ("total", "left out", "unknown")
+
+    @property
     def is_empty(self) -> bool:
         return self.quantity is None and self.value is None
+
+    @property
+    def worth(self) -> float | None:
+        if self.value is None and self.quantity is not None and self.price is not None:
+            return self.quantity * self.price
+        return self.value
+
+    @property
+    def is_at_par(self) -> bool:
+        """Whether it is settled cash, or a money market fund."""
+        if self.symbol == CASH:
+            return "pending" not in self.description.casefold()
+        return self.quantity is not None and self.quantity == self.value
 
     def cell(self, name: Field) -> str:
         column = self.table.columns.get(name)
         return "" if column is None else cell(self.cells, column)
 
+    def as_open(self, reason: str, *options: Answer, stops: tuple[str, ...] = ()) -> OpenRow:
+        cells = [text.strip() for text in self.cells if text.strip(" -")]
+        text = ", ".join(each for each in cells if each not in (self.account, self.cell("label")))[
+            :300
+        ]
+        return OpenRow(self.place, text, reason, (*options, "left out"), stops or (self.account,))
 
-def read_entries(table: Table, findings: Findings) -> Iterator[Entry]:
-    """An entry for each row but the captions. A row without an account has that of the last."""
+
+def read_entries(table: Table, answers: Answers) -> list[Entry]:
+    """An entry for each row. A position without an account has that of the last."""
     entries = _as_written(table)
     widest, fewest = used_width(table.heading), _fewest_cells(table)
     has_quantities, label_kind = any(each.quantity for each in entries), cache(_label_kind)
-    account, symbol_above = table.facts.name or DEFAULT_ACCOUNT, ""
+    account = table.facts.name or ("" if table.is_figures else DEFAULT_ACCOUNT)
+    is_partial, names = is_overview(table), set(table.column("account")) - {""}
+    sums = set(
+        filter(vocabulary.is_all_accounts, names)
+    )  # such names stand for the others together
     for entry in entries:
-        name, kind = entry.account, label_kind(entry.symbol, entry.description)
-        if kind == "total or company":
-            kind = "total" if entry.symbol == symbol_above else "holding"
-        elif kind == "account":
-            entry.fault = "names an account among the positions; give the table a column “account”"
-        symbol_above = entry.symbol or symbol_above
-        if kind == "none" and table.symbol and entry.quantity is not None:
-            kind = "total" if any(map(is_total, entry.cells)) else "holding"
-            entry.symbol = table.symbol
-        is_empty = entry.is_empty
-        if is_empty and is_total(name) and is_number(entry.symbol):  # the total's amount
-            entry.role, entry.symbol, entry.description = "total", "", ""
-        if entry.role == "total" or (kind != "holding" and _is_total(kind, entry, has_quantities)):
-            entry.role = "total"
-            entry.account = account if is_total(name) or starts_a_total(name) else name or account
-            entry.lone_amount = _lone_amount(entry, table.mark or ".")
-            yield entry
+        if entry.name.endswith(")"):
+            _take_symbol_from_name(entry)
+        elif table.symbol and entry.quantity and not any(map(is_total, entry.cells)):
+            entry.symbol = entry.symbol or table.symbol
+        named, kind = entry.account, label_kind(entry.symbol, entry.description)
+        if table.is_figures:
+            entry.role = _figures_role(entry)
+        elif kind in ("total", "other"):
+            entry.role = "total" if kind == "total" else _role(entry, has_quantities)
+        if entry.is_held and (is_partial or (named in sums and names > sums)):
+            entry.role = "unknown"
+        if answers and (answer := answers.get(entry.place)):
+            _apply(answer, entry)
+        if not entry.is_held or table.is_figures:
+            entry.account = account if named in sums or starts_a_total(named) else named or account
+            entry.value = _stray_amount(entry) if entry.value is None else entry.value
             continue
-        entry.account = account = name or account
-        if is_empty and not entry.fault:
-            if not entry.symbol:
-                _doubt_stray_numbers(entry, findings)
-                continue
-            if entry.role == "undated" and _is_valued_by_price(table):  # watched, and not held
-                findings.notice("empty", entry.symbol)
-                continue
-            entry.fault = f"has neither a quantity nor a value for {entry.symbol}; give one"
-        if table.separator and len(entry.cells) != widest:
+        entry.account = account = named or account
+        if table.separator and len(entry.cells) != widest and not entry.is_empty:
             _check_width(entry, widest, fewest if kind != "cash" else 0)
         if kind in ("cash", "currency", "sweep") and not entry.fault and _holds_cash(kind, entry):
-            _make_cash(entry)
-        yield entry
+            make_cash(entry)
+    return entries
 
 
 def cash_currency(entry: Entry) -> str | None:
@@ -140,6 +144,16 @@ def cash_currency(entry: Entry) -> str | None:
     if named_currency(entry.table.heading_of("value")):
         return None
     return named_currency(entry.description)
+
+
+def _apply(answer: Answer, entry: Entry) -> None:
+    entry.answer = answer
+    entry.role = _ANSWERED.get(answer) or (entry.role if entry.is_held else "position")
+    if entry.is_empty:
+        entry.value = _stray_amount(entry)
+    if answer == "cash":
+        entry.value, entry.quantity = entry.value or entry.quantity, None
+        make_cash(entry)
 
 
 def _roles(table: Table) -> list[Role]:
@@ -156,56 +170,63 @@ def _roles(table: Table) -> list[Role]:
 
 def _label_kind(symbol: str, description: str) -> _Kind:
     label = symbol or description
-    if not label:
-        return "none"
     if is_total(label):
         return "total"
-    if description.casefold() in ("total", "subtotal"):
-        return "total or company"
-    if label.casefold().startswith("acc") and "account" in meanings([label]):
-        return "account"
-    if is_cash(label):
+    if vocabulary.is_cash(label):
         return "cash"
-    if label.upper() in CURRENCY_CODES:
+    if label.upper() in numbers.CURRENCY_CODES:
         return "currency"
-    if starts_a_total(label):
-        return "total or fund"
-    return "sweep" if is_sweep(description) or is_sweep(symbol) else "holding"
+    if vocabulary.is_sweep(description) or vocabulary.is_sweep(symbol):
+        return "sweep"
+    return "holding" if vocabulary.is_symbol(label) else "other"
 
 
-def _is_total(kind: _Kind, entry: Entry, has_quantities: bool) -> bool:
-    if kind == "none":
-        is_sum = entry.quantity is None and entry.value is not None
-        return is_sum or starts_a_total(entry.account) or any(map(is_total, entry.cells))
-    if kind == "total or fund":
-        return has_quantities and entry.quantity is None
-    return kind == "total"
+def _role(entry: Entry, has_quantities: bool) -> Role:
+    """The role of a row that no symbol shows to be a holding."""
+    label, table = entry.symbol or entry.description, entry.table
+    is_called_total = any(map(is_total, entry.cells)) or starts_a_total(entry.account)
+    if table.is_typed or (label and (entry.quantity is not None or entry.fault)):
+        return entry.role
+    if vocabulary.is_no_holding(label):
+        return "left out"
+    if is_called_total or not (label or entry.quantity or entry.value is None):
+        return "total"
+    if entry.is_empty:  # a caption, unless it has a number out of place
+        has_money = _stray_amount(entry) or vocabulary.MONEY.search(" ".join(entry.cells))
+        return "unknown" if has_money else entry.role
+    is_caption = starts_a_total(label) or (vocabulary.is_asset_class(label) and not table.is_plain)
+    return "total" if has_quantities and is_caption else entry.role
 
 
-def _lone_amount(total: Entry, mark: Mark) -> float | None:
-    """The number in a row such as "Total, 60000", unless it sums a column of costs or gains."""
-    row, columns = total.cells, total.table.columns
-    filled = [(n, text.strip()) for n, text in enumerate(row) if text.strip() and "%" not in text]
-    if total.value is not None or len(numbers := [c for c in filled if is_number(c[1])]) != 1:
-        return None
-    column, text = numbers[0]
-    says_value = any("value" in each.casefold() for _, each in filled)
-    is_beside_label = len(row) <= columns.get("value", 0) and column == filled[0][0] + 1
-    if not (says_value or is_beside_label or column in columns.values()):
-        return None
-    [amount] = read_numbers([text], mark)
-    return amount if 0 < abs(amount) <= HUGE else None
+def _figures_role(entry: Entry) -> Role:
+    """Cash is a total too, unless `accounts` finds that no row has it."""
+    label, is_prose = entry.description, len(" ".join(entry.cells).split()) > _SENTENCE
+    if vocabulary.is_no_holding(label) or (is_prose and entry.cells[2].endswith(".")):
+        return "left out"
+    is_sum = (
+        is_total(label) or starts_a_total(label) or "account_total" in vocabulary.meanings([label])
+    )
+    is_part = vocabulary.is_cash(label) or vocabulary.is_asset_class(label)
+    return "total" if (is_sum or is_part) and not entry.fault else "unknown"
 
 
-def _doubt_stray_numbers(entry: Entry, findings: Findings) -> None:
-    """Doubts the account if a row with no symbol and no amount has numbers elsewhere."""
-    for column, text in enumerate(map(str.strip, entry.cells)):
-        if column != entry.table.columns.get("account") and is_number(text) and text.strip("$0.,%"):
-            findings.doubt(
-                entry.account,
-                f"Row {entry.row} has the number {quoted(text)} but neither a quantity nor a "
-                "value, so it was not read; complete the row, or remove it.",
-            )
+def _stray_amount(entry: Entry) -> float | None:
+    """The largest amount of a row without a value, but for its costs, gains and shares."""
+    columns, cells = entry.table.columns, entry.cells
+    known = {n for places in lot_meanings(tuple(entry.table.heading)).values() for n in places}
+    known.add(columns.get("account", -1))
+    if not re.search("[$€£]", entry.cell("quantity")):
+        known.add(columns.get("quantity", -1))
+    texts = [text.strip() for n, text in enumerate(cells) if n not in known and "%" not in text]
+    amounts = numbers.read_numbers(list(filter(numbers.is_number, texts)), entry.table.mark or ".")
+    return max((each for each in amounts if 0 < abs(each) <= HUGE), key=abs, default=None)
+
+
+def _take_symbol_from_name(entry: Entry) -> None:
+    """Reads "Large Company Index (VIIIX)", where the brackets hold a fund's symbol."""
+    found = _SYMBOL_IN_NAME.fullmatch(entry.name)
+    if found and (known_fund(found[2]) or re.fullmatch("[A-Z]{4}X", found[2])):
+        entry.description, entry.symbol = found[1], found[2]
 
 
 def _fewest_cells(table: Table) -> int:
@@ -235,10 +256,13 @@ def _holds_cash(kind: _Kind, entry: Entry) -> bool:
     return kind == "cash" or code not in _ALSO_TICKERS or at_par or entry.currency == code
 
 
-def _make_cash(entry: Entry) -> None:
+def make_cash(entry: Entry) -> None:
     quantity, value = entry.quantity, entry.value
-    if value is None:
+    if value is None and entry.price in (None, 1):
         entry.value = quantity
+    elif value is None:
+        entry.fault = f"has {entry.name} at a price of {entry.price:,.10g}; give its value"
+        return
     elif quantity not in (None, 0, 1) and abs(quantity - value) > 1 + 0.01 * abs(value):
         entry.fault = (
             f"has {quantity:,.10g} of {entry.name} worth {value:,.2f}, which is not cash in the "
@@ -255,7 +279,7 @@ def _make_cash(entry: Entry) -> None:
 def _as_written(table: Table) -> list[Entry]:
     """Each row's cells as they stand, read a column at a time. Sets the table's decimal mark."""
     cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
-    if _amount_is_quantity(table, cells["price"]):
+    if _amount_is_quantity(table, cells):
         cells["quantity"] = NumberColumn(table.column("amount"))
     table.mark = voted_mark(list(cells.values()))
     read, faults = {}, [""] * len(table.rows)
@@ -270,7 +294,7 @@ def _as_written(table: Table) -> list[Entry]:
         for place in np.flatnonzero(unusable).tolist():
             faults[place] = f"has {quoted(column.cells[place])} as its {name}; give a plain number"
     quantities, values, prices = read["quantity"], read["value"], read["price"]
-    if _is_valued_by_price(table):
+    if table.is_valued_by_price:
         values = np.round(quantities * prices, 2)
         values[np.abs(values) > HUGE] = np.nan
     if "side" in table.columns:  # some files give a short position's size without a sign
@@ -296,26 +320,18 @@ def _as_written(table: Table) -> list[Entry]:
     return list(entries)
 
 
-def _is_valued_by_price(table: Table) -> bool:
-    """Whether it lists lots with today's price and without their values."""
-    has_only_lots = "acquired" in table.columns and "value" not in table.columns
-    return has_only_lots and is_current_price(table.heading_of("price"))
-
-
-def _amount_is_quantity(table: Table, prices: NumberColumn) -> bool:
-    """Whether "Amount" counts shares: times the price, it then gives another of the columns."""
-    place = table.columns.get("amount")
-    if place is None or place == table.columns.get("value") or "quantity" in table.columns:
+def _amount_is_quantity(table: Table, cells: dict[Field, NumberColumn]) -> bool:
+    """Whether "Amount" counts shares: times the price, it then gives a value."""
+    if (
+        table.columns.get("amount") in (None, table.columns.get("value"))
+        or "quantity" in table.columns
+    ):
         return False
-    others = [NumberColumn(column_cells(table.rows.values(), n)) for n in range(len(table.heading))]
-    amounts = others.pop(place)
-    for mark in MARKS:
-        worth = amounts.values(mark) * prices.values(mark)
-        telling = np.isfinite(worth) & (prices.values(mark) != 1) & (amounts.values(mark) != 1)
-        agree = (np.isclose(worth, other.values(mark), rtol=0.01)[telling] for other in others)
-        if any(each.sum() > telling.sum() / 2 for each in agree):
-            return True
-    return False
+    columns = table.column("amount"), cells["price"].cells, cells["value"].cells
+    amounts, prices, values = (np.array(numbers.read_numbers(each)) for each in columns)
+    return bool(
+        np.isclose(amounts * prices, values, rtol=0.01)[(prices != 1) & (amounts != 1)].any()
+    )
 
 
 def _likely_mark(table: Table, cells: dict[Field, NumberColumn], name: Field) -> Mark:

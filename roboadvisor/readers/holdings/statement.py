@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from roboadvisor._support.errors import InputError
-from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT
-from roboadvisor.readers.holdings.names import cleaned
-from roboadvisor.readers.holdings.table import AccountFacts, SheetTables, Table
-from roboadvisor.readers.holdings.vocabulary import Field
-from roboadvisor.readers.tables.dates import read_dates
+from roboadvisor.households.positions import CASH
+from roboadvisor.readers.holdings.table import Table, figures
+from roboadvisor.readers.holdings.vocabulary import Field, is_no_holding
 from roboadvisor.readers.tables.numbers import NumberColumn
 from roboadvisor.readers.tables.sheet import Sheet, cell
 
-_FIELDS: tuple[Field, ...] = ("account", "symbol", "quantity", "value", "currency", "level")
+_FIELDS: tuple[Field, ...] = ("account", "registration", "as_of", "symbol", "quantity", "value")
 _OF_LOTS = {"cost basis": "total cost", "open": "open date", "code": "term"}  # theirs, and ours
 _POSITIONS = ("open positions", "long open positions", "short open positions")
 
@@ -24,15 +24,15 @@ def is_statement(sheet: Sheet) -> bool:
     )
 
 
-def read_statement(sheet: Sheet) -> SheetTables:
+def read_statement(sheet: Sheet) -> list[Table]:
     """Its open positions, cash and net asset value. A file may hold several statements."""
-    columns = {name: n for n, name in enumerate(_FIELDS)}
-    table = Table([*_FIELDS, *_OF_LOTS.values()], columns, sheet.separator)
-    table.date_order = "month-first"
+    fields: list[Field] = [*_FIELDS, "currency", "level"]
+    columns = {name: place for place, name in enumerate(fields)}
+    table = Table([*fields, *_OF_LOTS.values()], columns, date_order="month-first")
+    totals = figures()
     headings: dict[str, list[str]] = {}
-    about: dict[str, str] = {}
-    facts: dict[str, AccountFacts] = {}
-    cash: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+    about: dict[str, str] = defaultdict(str)
+    cash: dict[str, dict[int, list[str]]] = defaultdict(dict)
     currency = ""  # of the last position
 
     for number, row in enumerate(sheet.rows, start=1):
@@ -42,46 +42,36 @@ def read_statement(sheet: Sheet) -> SheetTables:
             continue
         if section in ("statement", "account information"):
             if label == "account":  # what was said of the account before does not hold for it
-                about = {"period": about.get("period", "")}
+                about = defaultdict(str, period=about["period"])
             about[label] = cell(row, 3)
             continue
         field = defaultdict(str, zip(headings.get(section, ()), map(str.strip, row), strict=False))
-        account = field["account"] or about.get("account", "")
-        if account not in facts and section in (*_POSITIONS, "net asset value", "cash report"):
-            facts[account] = _facts(account, about)
-        base = about.get("base currency", "")
+        account = field["account"] or about["account"]
+        # An IRA's "Account Type" is "Individual" too.
+        registration = about["customer type"] or about["account type"]
+        lead = [account, registration, about["period"].rpartition(" - ")[2]]
+        is_ending_cash = label == "ending cash" and field["currency"].casefold().startswith("base")
         if section in _POSITIONS and kind in ("total", "subtotal"):
             if field["currency"] == currency:  # another repeats it in the base currency
-                table.rows[number] = [account, "Subtotal", "", field["value"], currency, ""]
+                table.rows[number] = [*lead, "Subtotal", "", field["value"], currency]
         elif section in _POSITIONS and kind == "data":
             currency = field["currency"]
-            amounts = (field[name] for name in ("symbol", "quantity", "value"))
-            level, of_lot = field["datadiscriminator"], (field[name] for name in _OF_LOTS)
-            table.rows[number] = [account, *amounts, currency, level, *of_lot]
-        elif (section, label) == ("net asset value", "cash"):
-            cash[account].append((number, field["current total"], base))
-        elif (section, label) == ("net asset value", "total"):
-            facts[account].total = field["current total"]
-        elif label == "ending cash" and field["currency"].casefold().startswith("base"):
-            cash[account].append((number, field["total"], base))
+            names = (*_FIELDS[3:], "currency", "datadiscriminator", *_OF_LOTS)
+            table.rows[number] = [*lead, *(field[name] for name in names)]
+        elif is_ending_cash or (section, label) == ("net asset value", "cash"):
+            amount = field["current total"] or field["total"]
+            cash[account][number] = [*lead, CASH, "", amount, about["base currency"]]
+        elif section == "net asset value" and (label == "total" or is_no_holding(label)):
+            name = "Net asset value" if label == "total" else cell(row, 2)
+            totals.rows[number] = [account, name, field["current total"]]
 
-    notices = []
-    for account, stated in cash.items():
-        balances = NumberColumn([text for _, text, _ in stated]).values(".")
-        if balances.max() - balances.min() < 0.01:
-            table.rows[stated[0][0]] = [account, CASH, "", *stated[0][1:], ""]
+    for account, rows in cash.items():
+        amounts = NumberColumn([row[5] for row in rows.values()])
+        if np.ptp(amounts.values(".")) < 0.01:
+            table.rows[min(rows)] = rows[min(rows)]
         else:
-            notices.append(
-                f"The cash of {account} was left out, because the statement gives it as "
-                f"{stated[0][1]} and as {stated[-1][1]}; add the right amount as a deposit."
-            )
+            label = "One of two figures for its cash"
+            totals.rows |= {number: [account, label, row[5]] for number, row in rows.items()}
     if not table.rows:
         raise InputError("The statement has no open positions; export it with that section.")
-    return SheetTables([table], list(facts.values()), notices)
-
-
-def _facts(account: str, about: dict[str, str]) -> AccountFacts:
-    # An IRA's "Account Type" is "Individual" too.
-    registration = about.get("customer type") or about.get("account type", "")
-    [day], _ = read_dates([about.get("period", "").rpartition(" - ")[2]], order="month-first")
-    return AccountFacts(cleaned(account) or DEFAULT_ACCOUNT, registration=registration, as_of=day)
+    return [table, totals] if totals.rows else [table]

@@ -1,46 +1,30 @@
-"""A table of positions, what the lines around it say, and what its checks have found."""
+"""A table of positions, with what the lines around it say."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
-from roboadvisor._support.formatting import listing
-from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning
+from roboadvisor.readers.holdings.vocabulary import (
+    Field,
+    columns_meaning,
+    heading_key,
+    is_current_price,
+    is_total,
+)
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.readers.tables.numbers import Mark
 from roboadvisor.readers.tables.sheet import column_cells
 
-_NOTICES = {
-    "unpriced": "Quantity times price is not the stated value for {}; the price was ignored.",
-    "repeated": "Listed more than once in an account, and added up: {}.",
-    "lots": "Counted once, although listed both as a position and as its lots: {}.",
-    "nameless": "No symbol is given for {}.",
-    "unowned": "No account is given for {}; the one in the row above was taken.",
-    "empty": "Left out, with nothing held: {}.",
-    "subtotal": "Left out, as the sum of the rows beside it: {}.",
-    "total": "The positions do not add up to the stated total: {}.",
-    "unchecked": "The stated total could not be checked, for want of comparable values: {}.",
-    "absent": "The summary lists {}, for which the file has no positions.",
-    "untyped": "Taken as taxable, because its type is not a known one: {}.",
-    "unsized": "The cost of {} was not read, because no quantity is given.",
-    "cost from gain": "The price paid and the gain disagree for {}; the gain gave the cost.",
-    "cost from price": "The price paid and the gain disagree for {}; the price gave the cost.",
-    "as total": "{} was read as each row's total cost; if it is not, head it “cost per share”.",
-    "as unit": "{} was read as the cost of each share; if it is not, head it “total cost”.",
-    "month first": "Read with the month first, which nothing in the file confirms: {}.",
-    "bare date": "{} was not read as the day of each purchase; if it is, head it “acquired”.",
-}
+FIGURE: tuple[Field, ...] = ("account", "description", "value", "registration", "label", "as_of")
 
 
 @dataclass
 class AccountFacts:
-    """What a title, a line such as "Account type: Roth" or a summary table says of an account."""
+    """What a title or a line such as "Account type: Roth" says of an account."""
 
     name: str = ""
     label: str = ""
     registration: str = ""
-    total: str = ""
     currency: str = ""
     as_of: date | None = None
 
@@ -53,18 +37,34 @@ class Table:
     heading: list[str]
     columns: dict[Field, int]
     separator: str | None = None  # of its file; None for a workbook
+    sheet: str = ""
     rows: dict[int, list[str]] = field(default_factory=dict)  # by their numbers in the file
     facts: AccountFacts = field(default_factory=AccountFacts)  # hold where no column says otherwise
-    title: str = ""  # the line just above its heading
-    names: list[str] = field(default_factory=list)  # lines that may name its account, nearest first
-    dated: tuple[str, date] | None = None  # the words and day of "Positions as of 06/30/2026"
-    snapshot: str = ""  # its sheet, if that is one of several such as "June" and "July"
+    lines: list[str] = field(default_factory=list)  # the last few above it
+    day: date | None = None  # in its title; it only tells two days' tables apart
     symbol: str = ""  # from the title of one holding's lots
     currency: str = ""  # from a caption
     date_order: DateOrder | None = None  # for dates that read both ways
     mark: Mark | None = None  # the decimal mark that its quantities, values and prices need
     doubt: str = ""
+    part: int | None = None  # of a table of figures: which of those in a row it has
+    is_chosen: bool = False  # whether a user said which column is which
     is_typed: bool = False  # by the advisor, so no row is taken for a repeat of others
+
+    @property
+    def is_figures(self) -> bool:
+        return self.part is not None
+
+    @property
+    def first_row(self) -> list[str]:
+        return next(iter(self.rows.values()))
+
+    def is_ordinary(self, row: list[str]) -> bool:
+        """Whether a row has its amount, and more beside it than a label."""
+        place = self.columns.get("value", self.columns.get("quantity", len(row)))
+        if place >= len(row) or not row[place][-1:].isdigit() or row == self.heading:
+            return False
+        return len("".join(row).strip()) > len(row[0]) + len(row[place])
 
     def column(self, name: Field) -> list[str]:
         if (index := self.columns.get(name)) is None:
@@ -78,44 +78,32 @@ class Table:
             return set()
         return {best, *columns_meaning("registration", self.heading)}
 
+    @cached_property
+    def is_of_one_account(self) -> bool:
+        return len({name for name in self.column("account") if name and not is_total(name)}) < 2
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has our own headings, so that a person listed nothing but holdings in it."""
+        return self.heading_of("symbol") == "symbol" and "".join(self.heading).islower()
+
+    @cached_property
+    def is_valued_by_price(self) -> bool:
+        """Whether it lists purchases with today's price, and without their values."""
+        has_purchases = "acquired" in self.columns or "trade price" in map(
+            heading_key, self.heading
+        )
+        has_prices = "value" not in self.columns and is_current_price(self.heading_of("price"))
+        return has_purchases and has_prices
+
+    @property
+    def lists_purchases(self) -> bool:
+        return self.is_plain or self.is_valued_by_price
+
     def heading_of(self, name: Field) -> str:
         return self.heading[self.columns[name]] if name in self.columns else ""
 
 
-@dataclass(frozen=True)
-class SheetTables:
-    """A sheet's tables of positions, and what else it says about their accounts."""
-
-    tables: list[Table]
-    summaries: list[AccountFacts] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-    has_transactions: bool = False
-
-
-class Findings:
-    """What the checks have found. Of each kind, an account keeps the first reason."""
-
-    def __init__(self) -> None:
-        self.problems: dict[str, str] = {}
-        self.doubts: dict[str, str] = {}
-        self.unconfirmed: dict[str, str] = {}
-        self._subjects: dict[str, dict[str, None]] = defaultdict(dict)
-
-    def refuse(self, account: str, reason: str) -> None:
-        """Sets the account aside as unreadable."""
-        self.problems.setdefault(account, reason)
-
-    def doubt(self, account: str, reason: str) -> None:
-        """Keeps the account, but withholds its orders."""
-        self.doubts.setdefault(account, reason)
-
-    def doubt_unless_confirmed(self, account: str, reason: str) -> None:
-        """Withholds the account's orders, unless a total shows that all its rows count."""
-        self.unconfirmed.setdefault(account, reason)
-
-    def notice(self, kind: str, subject: str) -> None:
-        self._subjects[kind][subject] = None
-
-    def notices(self) -> list[str]:
-        kinds = sorted(self._subjects, key=lambda kind: kind == "repeated")
-        return [_NOTICES[kind].format(listing(self._subjects[kind])) for kind in kinds]
+def figures(part: int = 0) -> Table:
+    """A table for amounts that stand outside the positions, such as "Total balance: $79,000"."""
+    return Table(list(FIGURE), {name: place for place, name in enumerate(FIGURE)}, part=part)

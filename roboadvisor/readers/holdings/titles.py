@@ -1,4 +1,4 @@
-"""What the lines around a table say: an account's name, type, total, currency and date."""
+"""What the lines around a table say: an account's name, type, currency and date."""
 
 import re
 from datetime import date
@@ -6,14 +6,16 @@ from functools import lru_cache
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.readers.holdings.names import cleaned, type_from_name
+from roboadvisor.readers.holdings.table import AccountFacts, Table
 from roboadvisor.readers.holdings.vocabulary import (
+    MONEY,
     heading_key,
     is_asset_class,
-    is_total,
+    is_symbol,
     meanings,
     named_currency,
 )
-from roboadvisor.readers.tables.dates import DateOrder, months, read_dates
+from roboadvisor.readers.tables.dates import DateOrder, read_dates
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, phrase
 
@@ -22,14 +24,15 @@ _DAY = re.compile(
     r"|[a-z]{3,9}\.? \d\d?,? \d{4}|\b(19|20)\d{6}\b",
     re.IGNORECASE,
 )
+_VALUED = r"\b(as (of|at)\b|(?<!ed )(on|at)(?= \d+[/.-]\d))"
 _DATED = (  # the day of the values comes before the day of the download
-    re.compile(r"\b(as (of|at)|valuation date|statement date|report date|stichtag)\b", re.I),
+    re.compile(rf"{_VALUED}|\b(valuation date|statement date|report date|stichtag)\b", re.I),
     re.compile(r"\b(downloaded|generated|exported|created|printed)\b|^date\b", re.I),
 )
-_AS_OF = re.compile(r"[\s,(-]*\bas (of|at)\b.*", re.IGNORECASE)
+_AS_OF = re.compile(rf"[\s,(-]*{_VALUED}.*|[\s,(-]+\d\d?/\d\d?/\d+\)?$", re.IGNORECASE)
 _ACCOUNT_TITLE = re.compile(
-    r"(?:(?:positions|holdings|portfolio|lots|lot details|gain/loss) for (?:account:? )?"
-    r"|account (?:number |no\.? |# ?)?(?=\S*\d{3}))(.+)",
+    r"(?:(?:positions|holdings|portfolio|lots|lot details|gain/loss|(?:\w+ )?statement)"
+    r" for (?:account:? )?|account (?:number |no\.? |# ?)?(?=\S*\d{3}))(.+)",
     re.IGNORECASE,
 )
 _LOTS_TITLE = re.compile(
@@ -38,45 +41,70 @@ _LOTS_TITLE = re.compile(
 )
 _ALL_ACCOUNTS = re.compile(r"\ball.accounts\b", re.IGNORECASE)
 _ACCOUNT_NUMBER = re.compile(r"(\.\.\.|[xX*]{2,}-?|#| -)\d{3,}|\b[A-Z]{0,3}\d[\d-]{5,}\d\b")
-_OWN_TYPE = re.compile(r"\b(taxable|joint|individual|non.?registered)\b", re.IGNORECASE)
+_OWN_TYPE = re.compile(r"\b(taxable|joint|individual|non.?registered|roth|rollover)\b", re.I)
 _VALUES_IN = re.compile(r"\b(values?|amounts?|figures) (are )?(\w+ )?in\b", re.IGNORECASE)
 _MAX_TITLE_WORDS = 8
-_DAY_WORDS = re.compile(r"\b(as|of|on|at|for|snapshot)\b", re.IGNORECASE)
-_LOTS_CAPTION = re.compile(
-    r"(cost basis|unrealized gains?(\W+(and |or )?loss(es)?\)?)?)( details?| by lot)?:?", re.I
+_CAPTION = re.compile(
+    r"(cost basis|unrealized gains?(\W+(and |or )?loss(es)?\)?)?)( details?| by lot)?:?"
+    r"|page \d+( of \d+)?|snapshot",
+    re.IGNORECASE,
 )
-_PERIOD = (
-    r"(?i)\b((\d\d? ?)?(MONTH)( ?\d\d?)?( ?(20)?\d\d)?|(q[1-4]|h[12]|fy)( ?(20)?\d\d)?"
-    r"|(\d\d? ){0,2}20[0-3]\d( ?[01]\d( ?[0-3]\d)?)?|\d\d? \d\d?( \d\d)?"
-    r"|(this|last) (week|month|quarter|year)|as of|old|new|previous|prior|current|latest|today"
-    r"|before|after|copy( of)?)\b|\(\d\)$"
-)
-_LARGEST = re.compile(
-    r"\b(your )?(top|largest)( ?\d+| five| ten)? (holdings|positions|investments)"
-)
+_LARGEST = re.compile(r"\b(top|largest) ?(\d+ |five |ten )?(holdings|positions|investments)", re.I)
 _BREAKDOWN = re.compile(
-    r"((your|current|target|portfolio|account|asset|class|sector) )*"
-    r"(allocations?|mix|breakdown|composition)( summary| by .*)?"
-    r"|(summary|totals?) by (asset |security )?(class|type|sector)|(asset class|sector) summary"
+    r"\b(allocations?|mix|breakdown|composition|by (asset|class|sector))\b", re.I
+)
+_PERIOD = re.compile(
+    r"\b((jan|febr?)(uary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?"
+    r"|oct(ober)?|[qh][1-4]|(fy ?)?20[0-3]\d([01]\d(\d\d)?)?|\d\d? \d\d?( \d\d)?"
+    r"|old|new|previous|prior|last|before|after|copy|(?<= )\d$)\b(?! (ira|\d{4,}$(?<!20\d\d)))"
 )
 
 
-def stated_facts(cells: list[str]) -> dict[str, str]:
-    """The fields of `AccountFacts`, and "symbol", in lines such as "Account type: Roth IRA"."""
+def name_accounts(tables: list[Table], notes: list[str]) -> None:
+    """Names each table's account from the lines above it, or else after the table before it."""
+    held = [each for each in tables if not (each.is_figures or "activity" in each.columns)]
+    names = {each: [n for n in map(as_account_name, each.lines[::-1]) if n] for each in tables}
+    several = len({id(table.heading) for table in held if not is_overview(table)}) > 1
+    by_line = several and sum(bool(names[table]) for table in held) > 1
+    by_line = by_line or any(map(_ALL_ACCOUNTS.search, notes))
+    nearest = {names[table][0] for table in held if names[table]} if by_line else set()
+    if several:
+        nearest |= {names[table][0] for table in held[1:] if names[table]}
+    before = AccountFacts()
+    for table in tables:
+        facts = table.facts
+        title = next((n for n in names[table] if n in nearest or looks_like_account(n)), "")
+        # "Positions for X" may name the whole download, and the line below it the account.
+        is_nearer = title in nearest or _ACCOUNT_NUMBER.search(title)
+        if not facts.name or (is_nearer and not looks_like_account(facts.name)):
+            facts.name = title
+        elif looks_like_account(title):
+            facts.label = facts.label or title
+        facts.name = facts.name or facts.label
+        before = table.facts = facts if facts.name else facts.filled_from(before)
+
+
+def pairs(cells: list[str]) -> list[tuple[str, str]]:
+    """The labels and their texts in "Account: 12345678", or in cells that take turns."""
     if all(":" in text.rstrip(":") for text in cells):
         cells = [part.strip() for text in cells for part in text.split(":", 1)]
-    if len(cells) == 1 and _VALUES_IN.search(cells[0]) and (code := named_currency(cells[0])):
-        return {"currency": code}
-    if len(cells) % 2 or meanings(cells[1::2]):
-        return {}
-    pairs = zip(cells[::2], cells[1::2], strict=True)
-    return {name: cleaned(text) for key, text in pairs if (name := _fact_name(key, text))}
+    if len(cells) % 2 or any(map(is_number, cells[::2])):
+        return []
+    return list(zip(cells[::2], cells[1::2], strict=True))
+
+
+def facts_in(cells: list[str]) -> dict[str, str]:
+    """The fields of `AccountFacts`, and "symbol", in pairs such as "Account type: Roth IRA"."""
+    named = ((_fact_name(label), text) for label, text in pairs(cells) if not MONEY.search(text))
+    return {name: cleaned(text) for name, text in named if name}
 
 
 def title_facts(line: str) -> dict[str, str]:
-    """The account and symbol in "Positions for account X" or "VTI Lot Details for X"."""
+    """The facts in "Positions for account X", "VTI Lot Details for X" or "Values in CAD"."""
     title = _AS_OF.sub("", line)
-    if names_all_accounts(title):
+    if _VALUES_IN.search(line) and (code := named_currency(line)):
+        return {"currency": code}
+    if _ALL_ACCOUNTS.search(title):
         return {}
     if lots := _LOTS_TITLE.fullmatch(title):
         return {"symbol": lots[1] or lots[3], "name": cleaned(lots[2] or lots[4] or "")}
@@ -89,48 +117,17 @@ def is_date_line(line: str) -> bool:
     return any((sign := signs.search(line)) and _DAY.search(line, sign.end()) for signs in _DATED)
 
 
-def names_all_accounts(line: str) -> bool:
-    return bool(_ALL_ACCOUNTS.search(line))
+def is_overview(table: Table) -> bool:
+    """Whether its title, such as "Top holdings" or "Asset allocation", says that it is not all."""
+    title = " ".join([*table.lines, table.sheet])
+    is_breakdown = _BREAKDOWN.search(title) and "quantity" not in table.columns
+    is_of_classes = is_breakdown and not any(map(is_symbol, table.column("symbol")))
+    return bool(is_of_classes or _LARGEST.search(title))
 
 
-def without_period(name: str) -> str:
-    """A sheet's name without words such as "June", "Q2 2026", "2026-06-30" or "previous"."""
-    period = _PERIOD.replace("MONTH", "|".join(sorted(months(), key=len, reverse=True)))
-    return " ".join(re.sub(period, " ", re.sub(r"[-_.,]+", " ", name)).replace("( )", "").split())
-
-
-def lists_largest(title: str) -> bool:
-    return bool(_LARGEST.fullmatch(phrase(_AS_OF.sub("", title))))
-
-
-def mentions_largest(line: str) -> bool:
-    """Whether it reads like "Top 10 holdings", even beside a date or an account's name."""
-    return bool(_LARGEST.search(phrase(line)))
-
-
-def is_summary_title(title: str) -> bool:
-    """Whether it reads like "Asset allocation" or "Top holdings"."""
-    return lists_largest(title) or bool(_BREAKDOWN.fullmatch(phrase(_AS_OF.sub("", title))))
-
-
-def dated_title(lines: list[str], order: DateOrder | None) -> tuple[str, date] | None:
-    """The words and the day of the last line that dates the values below it."""
-    for line in reversed(lines):
-        is_dated = _DATED[0].search(line) or _is_dated_caption(line)
-        # It only tells days apart, so either order serves for one that reads both ways.
-        if is_dated and (day := day_in(line, order) or day_in(line, "month-first")):
-            return phrase(_DAY.sub(" ", line)), day
-    return None
-
-
-@lru_cache(4096)
-def _is_dated_caption(line: str) -> bool:
-    """Whether it reads like "Holdings on 06/30/2026". Bare digits may be an account's number."""
-    found = _DAY.search(line)
-    if not found or found[0].isdigit() or not day_in(line, "month-first"):
-        return False
-    rest = phrase(_DAY_WORDS.sub(" ", line.replace(found[0], " ")))
-    return is_asset_class(rest) and rest != "account"
+def period_in(sheet_name: str) -> tuple[str, ...]:
+    """The words of a sheet's name such as "June", "Q2 2026" or "previous"."""
+    return tuple(found[0] for found in _PERIOD.finditer(phrase(sheet_name)))
 
 
 def as_account_name(line: str) -> str:
@@ -138,10 +135,9 @@ def as_account_name(line: str) -> str:
     name = _AS_OF.sub("", line)
     is_sentence = len(name) > 60 and name.endswith(".")
     is_dated = name == line and is_date_line(line)
-    is_page = re.fullmatch(r"page \d+( of \d+)?", name, re.IGNORECASE)
-    is_caption = is_asset_class(name) or _LOTS_CAPTION.fullmatch(name)
-    is_other = is_sentence or is_dated or is_page or is_caption or _is_dated_caption(name)
-    return "" if is_other else cleaned(name)
+    is_caption = is_asset_class(name) or _CAPTION.fullmatch(name) or _ALL_ACCOUNTS.search(name)
+    is_part = _LARGEST.fullmatch(name) or (_BREAKDOWN.search(name) and not looks_like_account(name))
+    return "" if is_sentence or is_dated or is_caption or is_part else cleaned(name)
 
 
 def looks_like_account(name: str) -> bool:
@@ -158,6 +154,13 @@ def stated_day(lines: list[str], order: DateOrder | None = None) -> date | None:
             if (sign := signs.search(line)) and (day := day_in(line[sign.end() :], order)):
                 return day
     return None
+
+
+def titled_day(lines: list[str], order: DateOrder | None) -> date | None:
+    """The day of the last line that dates the values below it, in either order if it is open."""
+    dated = (line for line in reversed(lines) if _AS_OF.search(line) or _DATED[0].search(line))
+    days = (day_in(line, order) or day_in(line, "month-first") for line in dated)
+    return next(filter(None, days), None)
 
 
 @lru_cache(4096)
@@ -188,16 +191,14 @@ def date_order(sheet: Sheet) -> DateOrder | None:
     return "month-first" if ("$" in start or "USD" in start) and not is_foreign else None
 
 
-def _fact_name(key: str, text: str) -> str | None:
-    found = meanings([key])
-    if is_number(text) and (is_total(key) or ("account_total" in found and " " in key.strip())):
-        return "total"
+def _fact_name(label: str) -> str | None:
+    key, found = heading_key(label), meanings([label])
     if "registration" in found:
         return "registration"
-    if "label" in found:
+    if "label" in found and key != "account":
         return "label"
-    if "account" in found and not heading_key(key).startswith("client"):
+    if "account" in found and not key.startswith("client"):
         return "name"
-    if heading_key(key) in ("currency", "base currency", "account currency"):
+    if key in ("currency", "base currency", "account currency"):
         return "currency"
-    return "symbol" if heading_key(key) in ("symbol", "ticker") else None
+    return "symbol" if key in ("symbol", "ticker") else None

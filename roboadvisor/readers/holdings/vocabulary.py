@@ -33,35 +33,38 @@ Field: TypeAlias = Literal[
 ]
 
 _CURRENT_PRICES = """last price, share price, close price, current price, market price, mark price,
-    closing price, closing, last"""
+    closing price, closing, last, mark, mkt price"""
 # Of two columns with one meaning, the one whose heading comes first here is read.
 _HEADINGS: dict[Field, str] = {
-    "account": """account number, account no, account id, account, acct, acct no, acct number,
+    "account": """account number, account no, account id, acct no, acct number, account, acct,
         account name number, client account id, konto, kontonummer, depot, depotnummer, compte,
         cuenta, conto, conta, rekening, account num, account nbr, acct id, account code,
-        custodian account number, custodian account, account name, acct name, portfolio, client,
-        client name, portfolio name, account nickname, account title, account description""",
+        custodian account number, custodian account, plan number, plan id, contract number,
+        account name, acct name, portfolio, client, client name, portfolio name, account nickname,
+        account title, account description, plan name, plan""",
     "label": """account name, acct name, account nickname, nickname, account alias, plan name,
-        account title, account description""",
+        account title, account description, account, plan""",
     "owner": "client name, client, account owner, owner, owner name, account holder",
     "registration": """tax status, tax treatment, tax type, account registration, registration,
         registration type, account type, acct type, type of account, plan type, customer type""",
     "type": "type",
     "symbol": """symbol, ticker, ticker symbol, symbol ticker, symbol cusip, symbol isin,
         ticker cusip, security id, symbole, simbolo, code, cusip, isin, wkn, security, fund, asset,
-        holding, instrument, investment, stock, etf, security symbol, symbool isin""",
+        holding, instrument, investment, stock, etf, security symbol, symbool isin,
+        security identifier, investments, your investments, investment option""",
     "description": """description, security description, investment name, security name, fund name,
         name, bezeichnung, wertpapier, libelle, nombre, descripcion, product, produkt, produit,
-        producto, product name, instrument name, holding name""",
+        producto, product name, instrument name, holding name, asset name""",
     "quantity": """quantity, qty quantity, qty, shares, units, number of shares, no of shares,
         shares held, share count, position, anzahl, stuck, stueck, stuckzahl, menge, quantite,
         cantidad, quantita, quantidade, aantal, units held, quantity held, shares owned,
-        share quantity, total shares, open quantity""",
+        share quantity, total shares, open quantity, units owned, number shares, number of units,
+        shares units, units shares, share balance, unit balance""",
     "amount": "amount",
     "value": """market value, mkt val market value, current value, total value, position value,
         mkt val, mkt value, value, ending value, balance, amount, kurswert, marktwert,
         wert, valeur, valor, valore, waarde, current market value, ending market value,
-        current balance""",
+        current balance, ending balance, total balance""",
     "price": f"price, {_CURRENT_PRICES}, kurs, cours, precio",
     "currency": """market value currency, value currency, currency, ccy, wahrung, devise, moneda,
         divisa, currency primary, currency code, position currency, valuta, market price currency,
@@ -80,7 +83,7 @@ _HEADINGS: dict[Field, str] = {
         account total, net liquidation value, net liquidation, net asset value, net value,
         total equity, portfolio value, account balance, total market value, total value,
         ending mkt value, ending market value, ending value, ending balance, market value, balance,
-        value, total""",
+        mkt value, current value, value, total""",
 }
 
 
@@ -98,6 +101,7 @@ _HEADING_DATE = re.compile(
     r"(?<!date)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*", re.IGNORECASE
 )
 
+MONEY = re.compile(r"[$€£] ?-?\d|\d\.\d\d\b(?![.%])")  # an amount within a text
 _CODE = "|".join(sorted(CURRENCY_CODES)).lower()
 _CASH = re.compile(
     rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
@@ -108,7 +112,7 @@ _CASH = re.compile(
 )
 _SWEEP = re.compile(
     r"\b(sweep|rasp|deposit progra?m|(bank|insured|direct|preferred) deposits?|core position"
-    r"|settlement fund)\b"
+    r"|settlement fund|u ?s dollars? currency)\b"
 )
 _CURRENCY_NAMES = {
     **dict.fromkeys(("$", "us$", "us", "us dollar", "us dollars", "u.s. dollar"), "USD"),
@@ -129,9 +133,30 @@ _TOTAL = re.compile(
     r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
     r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
     r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
-    r"|(ending|closing|account|total) balance"
+    r"|(ending|closing|account|total) balance|all (investments|holdings|positions)"
 )
-_FUND_NAME = re.compile(r"\b(market|mkt|index|idx|return|world|fund|etf|intl|international)\b")
+_ALL_ACCOUNTS = re.compile(
+    r"(totals? (for |of )?)?all accounts( totals?| combined)?|(grand )?totals?"
+)
+# What a statement reports beside the holdings, and never as one of them.
+_REPORTED = (
+    r"((buying|purchasing) power|available|withdrawable|accrued|accruals|gains?|loss(es)?|p l|pnl"
+    r"|change|cost|basis|beginning|previous|prior|contributions|vested|ytd|rate of return"
+    r"|(estimated|est|annual) (income|yield))"
+)
+_BESIDE = (
+    r"(total|net|overall|day|today|s|(un)?realized|cash|funds|dollars|to|for|in|of|or|trade|margin"
+    r"|withdraw(al)?|option|stock|interest|dividends?|balance|value|market|mkt|adjusted|year|date"
+    r"|short|long|term|brokerage|account|amount|investment|open|est(imated)?|employe[er]|personal)"
+)
+_NO_HOLDING = re.compile(rf"({_BESIDE} )*{_REPORTED}( ({_BESIDE}|{_REPORTED}))*")
+# These may be owed, owned or a sum, so only the advisor can tell.
+_OWED_OR_OWNED = re.compile(
+    r"\b(balance|margin|loans?|debit|credit|interest|dividends|fees?|payables?|receivables?"
+    r"|unsettled|account|other)\b"
+)
+_FUND = re.compile(r"\b(fund|fd|index|idx|etf|trust|pool|inc|corp)\b")
+_AFTER_TOTAL = re.compile(r"\b(market|mkt|return|world|intl|international)\b")  # in a fund's name
 
 
 def meanings(row: list[str]) -> dict[Field, list[int]]:
@@ -145,6 +170,16 @@ def meanings(row: list[str]) -> dict[Field, list[int]]:
     return found
 
 
+def known_columns(row: list[str]) -> dict[Field, int]:
+    """The best column for each field. An account's label is never its own column."""
+    columns = {name: places[0] for name, places in meanings(row).items()}
+    if "label" in columns and columns["label"] == columns.get("account"):
+        own = columns.pop("label")
+        if others := [place for place in columns_meaning("label", row) if place != own]:
+            columns["label"] = others[0]
+    return columns
+
+
 def columns_meaning(field: Field, row: list[str]) -> list[int]:
     """All the columns with any heading of the field, and not only the best."""
     return [column for column, text in enumerate(row) if heading_key(text) in _MEANINGS[field]]
@@ -155,8 +190,8 @@ def heading_key(text: str) -> str:
     """A heading's words without its currency or date. Empty for a column of percentages."""
     if "%" in text:
         return ""
-    spelled = words(_HEADING_DATE.sub("", text[:200].strip()))
-    key = " ".join(w for w in spelled if w.upper() not in CURRENCY_CODES and w != "in")
+    spelled = words(_HEADING_DATE.sub("", text[:200].strip()).replace("#", " number "))
+    key = " ".join(w for w in spelled if w.upper() not in CURRENCY_CODES and w not in ("in", "en"))
     return _SPACED.get(key.replace(" ", ""), key)
 
 
@@ -195,17 +230,45 @@ def is_asset_class(text: str) -> bool:
     return bool(_CLASS.fullmatch(phrase(text)))
 
 
-def is_ticker(name: str) -> bool:
-    return len(name) <= 5 and name.isupper()
+@lru_cache(4096)
+def is_symbol(name: str) -> bool:
+    """Whether it has the shape of a ticker, a CUSIP or an ISIN, and is no word of a statement."""
+    if name.isupper() and len(name) < 5 and " " not in name:
+        return True
+    has_shape = " " not in name and (0 < len(name) <= 5 or any(map(str.isdigit, name)))
+    return has_shape and not (is_asset_class(name) or is_about_money(name) or is_total(name))
+
+
+def names_a_fund(name: str) -> bool:
+    return bool(_FUND.search(phrase(name)))
+
+
+@lru_cache(4096)
+def is_no_holding(name: str) -> bool:
+    """Whether it reads like "Buying power" or "Day change"."""
+    return bool(_NO_HOLDING.fullmatch(phrase(name)))
+
+
+@lru_cache(4096)
+def is_about_money(name: str) -> bool:
+    """Whether it reads like "Margin balance" or "Loan", which may or may not count."""
+    return bool(_OWED_OR_OWNED.search(phrase(name)) or starts_a_total(name)) and not names_a_fund(
+        name
+    )
 
 
 @lru_cache(4096)
 def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(phrase(text)))
+    return bool(_TOTAL.fullmatch(phrase(text))) or is_all_accounts(text)
+
+
+def is_all_accounts(text: str) -> bool:
+    return bool(_ALL_ACCOUNTS.fullmatch(phrase(text)))
 
 
 @lru_cache(4096)
 def starts_a_total(text: str) -> bool:
     """Whether it reads like "Total Smith IRA", and not like the fund "Total Bond Market"."""
     spelled = phrase(text)
-    return spelled.startswith(("total ", "totals ")) and not _FUND_NAME.search(spelled)
+    is_fund = _FUND.search(spelled) or _AFTER_TOTAL.search(spelled)
+    return spelled.startswith(("total ", "totals ")) and not is_fund

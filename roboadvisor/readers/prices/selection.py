@@ -48,6 +48,13 @@ class ColumnSample:
     def could_be_prices(self) -> bool:
         return not (self.in_percent or self.is_whole) and bool((self.numbers > 0).all())
 
+    @property
+    def moves_like_prices(self) -> bool:
+        """Whether it changes in most rows, and by little. A dividend or a volume does not."""
+        if len(self.numbers) < 2 or not self.could_be_prices:
+            return False
+        return bool(0 < np.median(np.abs(np.diff(np.log(self.numbers)))) < 0.05)
+
 
 def _sample(layout: Layout, index: int) -> ColumnSample:
     cells = NumberColumn(list(filter(None, layout.column(index, limit=_SAMPLE))))
@@ -151,8 +158,18 @@ def _reconciled(columns: list[Column], samples: dict[int, ColumnSample]) -> list
             return replace(column, field=Field.RETURN)
         if column.field in (None, Field.NAME) and sample.is_a_count:
             return replace(column, field=column.field or Field.OTHER)
+        # Among funds, a heading such as "Income" is a fund too, if its numbers move as prices do.
+        is_priced = (
+            column.field is Field.OTHER
+            and len(funds) > 1
+            and not has_bars
+            and sample.moves_like_prices
+        )
         is_a_fund = (
-            column.field in (None, Field.NAME) or column.is_price or is_among_tickers(column)
+            column.field in (None, Field.NAME)
+            or column.is_price
+            or is_priced
+            or is_among_tickers(column)
         )
         if is_wide and is_a_fund and column.label and column.asset is None:
             return column.as_asset()

@@ -7,8 +7,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from babel import Locale
-
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.readers.tables.sheet import phrase
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
@@ -35,6 +33,8 @@ class AmbiguousDatesError(InputError):
 @cache
 def months() -> dict[str, int]:
     """Each month's number by its names, as `phrase` spells them, and their first three letters."""
+    from babel import Locale  # 15 MB, which most files never need
+
     found = {
         spelling: number
         for language in _LANGUAGES
@@ -139,7 +139,8 @@ def _with_month_name(text: str) -> _Readings:
     ]
     if len(names) == 2 and parts[0] == names[0]:  # a weekday leads
         del names[0]
-    if not numbers or len(names) != 1 or names[0] not in months():
+    # A symbol such as A1234 is told from a date before the months of all languages are loaded.
+    if not numbers or len(names) != 1 or len(names[0]) < 3 or names[0] not in months():
         return {}
     month = str(months()[names[0]])
     match numbers:

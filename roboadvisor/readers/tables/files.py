@@ -76,6 +76,8 @@ def _read_delimited(text: str, unwrap: bool = True) -> Sheet:
     rows = _rows(text, separator)
     if declared:
         rows[0] = []
+    if '="' in text:  # written so that a spreadsheet keeps it as text
+        rows = [[re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] for row in rows]
     if max(map(len, rows), default=0) > MAX_COLUMNS:
         raise InputError(f"The file has over {MAX_COLUMNS:,} columns, which is the limit; trim it.")
     if unwrap and all(len(row) < 2 for row in rows):

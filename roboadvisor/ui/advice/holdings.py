@@ -11,9 +11,12 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import MAX_ACCOUNTS, Client
+from roboadvisor.households.joining import under_known_names
+from roboadvisor.households.matching import number_in
 from roboadvisor.households.positions import (
     ACCOUNT_TYPES,
     CASH,
+    DEFAULT_ACCOUNT,
     LONGEST_TEXT,
     Account,
     Holdings,
@@ -24,14 +27,15 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import bare_household, valued_accounts
 from roboadvisor.practice.fills import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
+from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.editors import lots_table, positions_table
 from roboadvisor.report.exports import plain_number
 from roboadvisor.scenario.fields import FIRST_DAY
-from roboadvisor.trading.valuation import Valuation, require_choices
+from roboadvisor.trading.valuation import Valuation, require_choices, unmodelled_in
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.advice import outside, tax_settings, wizard
+from roboadvisor.ui.advice import outside, splits, tax_settings, wizard
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import (
     CASH_ACCOUNT,
@@ -46,12 +50,13 @@ from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _SOURCES = ("Upload a broker's export", "Type or paste", "Start from cash")
+TYPED_ACCOUNT = "typed_account"
 _DOUBLE_CLICK = 2.0  # seconds, on a busy server
 
 
 def step(inputs: ClientInputs) -> None:
     client = inputs.client
-    _sources(client.sample)
+    _sources(client)
     if not client.accounts and not editor.waiting().keys() & {POSITIONS, LOTS}:
         return
     is_one = bare_household(inputs).taxes.is_managed
@@ -60,6 +65,7 @@ def step(inputs: ClientInputs) -> None:
         with st.container():
             for account in client.accounts:
                 _account(account, inputs.market.universe.symbols)
+                splits.questions(inputs, account)
             notices = [*assumed_types(client.accounts), *client.holdings_notices]
             panels.warnings(notices, ":material/info:")
         _positions_editor()
@@ -71,11 +77,11 @@ def step(inputs: ClientInputs) -> None:
         panels.notices_card([notice for each in valued_accounts(inputs) for notice in each.notices])
 
 
-def _sources(is_sample: bool) -> None:
+def _sources(client: Client) -> None:
     file = HoldingsUpload(CLIENT_UPLOAD, _take, MAX_ACCOUNTS)
     caption = (
         "Your own holdings end the sample: what is made up goes, and what you typed stays."
-        if is_sample
+        if client.sample
         else "A file replaces the accounts that it names, or adds their lots. Typing adds to them."
     )
     with st.card("Add holdings", caption=caption, height="content"):
@@ -91,7 +97,9 @@ def _sources(is_sample: bool) -> None:
                 height=130,
                 **widgets.draft(TYPED, ""),
             )
-            st.button("Add these", on_click=_type_in)
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                _which_account(client.without_sample())
+                st.button("Add these", on_click=_type_in)
         with cash, st.container(horizontal=True, vertical_alignment="bottom"):
             name = widgets.draft(CASH_ACCOUNT, "New account")
             st.text_input("Account", max_chars=LONGEST_TEXT, width=220, **name)
@@ -99,7 +107,23 @@ def _sources(is_sample: bool) -> None:
             st.number_input("Amount", 1.0, step=10_000.0, format="%.2f", width=220, **amount)
             st.button("Add this account", on_click=_from_cash)
         widgets.refusal(CLIENT_UPLOAD)
-    file.column_chooser()
+    file.column_chooser(settled=[each.name for each in client.accounts if not each.doubt])
+
+
+def _which_account(client: Client) -> None:
+    titles = {account.name: account.title for account in client.accounts}
+    binding = widgets.draft(TYPED_ACCOUNT, None)
+    typed = st.session_state[binding["key"]]
+    st.selectbox(
+        "Which account holds them",
+        list(dict.fromkeys([*titles, *filter(None, [typed])])),
+        index=None,
+        format_func=lambda name: titles.get(name, name),
+        placeholder="Choose one, or type a new one's name",
+        accept_new_options=True,
+        width=340,
+        **binding,
+    )
 
 
 def _account(account: Account, funds: tuple[str, ...]) -> None:
@@ -116,9 +140,9 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         about = [count(len(account.positions), "position"), *tax_settings.limits_summary(account)]
-        st.markdown(f"**{plain(account.name)}** · {plain(' · '.join(about))}", width="stretch")
+        st.markdown(f"**{plain(account.title)}** · {plain(' · '.join(about))}", width="stretch")
         st.selectbox(
-            f"Type of {plain(account.name)}",
+            f"Type of {plain(account.title)}",
             list(ACCOUNT_TYPES),
             format_func=ACCOUNT_TYPES.__getitem__,
             label_visibility="collapsed",
@@ -134,6 +158,7 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
                 on_click=partial(retyped, account.type),
             )
         tax_settings.limits(account, funds)
+        _name_box(account, key)
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
     if account.lot_doubt:
         _lots_in_doubt(account, key)
@@ -155,6 +180,21 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
                     help="Check them first, under “See and edit the positions”.",
                     on_click=partial(confirmed, deposit),
                 )
+
+
+def _name_box(account: Account, key: str) -> None:
+    """An account's number stays, since its exports and its orders go by that."""
+    state, has_number = client_state(), bool(number_in(account.name))
+
+    def apply(text: str) -> None:
+        if has_number:
+            state.client = state.client.with_account(account.name, label=cleaned(text))
+        elif cleaned(text):
+            state.client = state.client.renamed(account.name, cleaned(text))
+
+    label = f"Name beside {plain(account.name)}" if has_number else "Name"
+    with st.popover("Rename", type="tertiary", key=f"rename_{key}"):
+        widgets.text_box(f"name_{key}", account.label if has_number else account.name, apply, label)
 
 
 def _lots_in_doubt(account: Account, key: str) -> None:
@@ -244,7 +284,7 @@ def _outside(inputs: ClientInputs) -> None:
     def adopt(choices: dict[str, Treatment]) -> None:
         state.client = state.client.replace(choices=choices)
 
-    if unmodelled := inputs.price_list.unmodelled(client.accounts, client.choices):
+    if unmodelled := unmodelled_in(inputs.price_list, client.accounts, client.choices):
         with st.card(outside.TITLE, height="content"):
             outside.choose("choices", unmodelled, inputs.market.universe, client.choices, adopt)
             with suppress(InputError):  # explained above
@@ -262,6 +302,7 @@ def _take(name: str, holdings: Holdings) -> None:
     with naming(name):
         require_all(holdings)
     state = client_state()
+    holdings = under_known_names(holdings, state.client.without_sample().accounts)
     _adopt(with_newer_holdings(state.client, holdings, state.opened.record))
 
 
@@ -269,7 +310,10 @@ def _type_in() -> None:
     # Not the draft, since the box's own callback may run after the button's.
     if text := st.session_state[TYPED].strip():
         with current().attempt(CLIENT_UPLOAD):
-            _add(read_typed(text))
+            holdings = read_typed(text, account := st.session_state[TYPED_ACCOUNT] or "")
+            if not account and DEFAULT_ACCOUNT in (each.name for each in holdings.accounts):
+                raise InputError("Say which account holds them: choose one, or type its name.")
+            _add(holdings)
             current().drafts[TYPED] = st.session_state[TYPED] = ""
 
 

@@ -1,0 +1,19 @@
+"""The Holdings step: typing, and renaming."""
+
+from tests.ui.steps import press, text
+
+
+def test_typed_holdings_wait_for_their_account_which_can_be_renamed(open_app):
+    app = open_app("client")
+    state = app.session_state.client
+    state.step = 1
+    app.run().text_area("typed_text").set_value("VTI 10")
+    assert "Say which account" in text(press(app, "Add these").error)
+    assert (state.client.accounts, app.text_area("typed_text").value) == ((), "VTI 10")
+
+    app.session_state.session.drafts["typed_account"] = "Pat IRA"
+    press(app.run(), "Add these")
+    state.client = state.client.with_account("Pat IRA", deposit=-500.0)
+    next(box for box in app.run().text_input if box.label == "Name").set_value("Her IRA").run()
+    found = [(a.name, a.type, a.deposit, len(a.positions)) for a in state.client.accounts]
+    assert found == [("Her IRA", "tax-deferred", -500, 1)]
