@@ -16,6 +16,7 @@ PARTS = (
     "after_tax",
     "book",
     "taxes",
+    "proposal",
     "waiting",
     "goals",
     "practice",

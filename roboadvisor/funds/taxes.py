@@ -1,7 +1,8 @@
 """What taxes need to know of well-known funds: dividends, indices and partners."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from roboadvisor.funds.catalog import (
@@ -73,11 +74,12 @@ class SameFunds(NamedTuple):
     def key(self, symbol: str) -> str:
         return tracked_index(self.taken_for.get(symbol.upper(), symbol))
 
-    def all_of(self, symbol: str) -> tuple[str, ...]:
-        """The fund, and then the others that are taken for it."""
-        key = self.key(symbol)
-        same = (each for each in (key, *INDEX_OF, *self.taken_for) if self.key(each) == key)
-        return (symbol, *(each for each in dict.fromkeys(same) if each != symbol.upper()))
+    def all_of(self, symbols: Iterable[str]) -> list[tuple[str, ...]]:
+        """Each fund, followed by the others that are taken for it."""
+        members = defaultdict[str, dict[str, None]](dict)
+        for each in (*INDEX_OF, *self.taken_for.values(), *self.taken_for):
+            members[self.key(each)][each.upper()] = None
+        return [(s, *(each for each in members[self.key(s)] if each != s.upper())) for s in symbols]
 
 
 def is_collectible(symbol: str) -> bool:

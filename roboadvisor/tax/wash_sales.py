@@ -114,11 +114,10 @@ class WashSales:
 def barred_by(loss_sales: Iterable[Dealing], same: SameFunds, today: date) -> list[Barred]:
     """What may not be bought after these sales, with the earliest to be free first."""
     latest = {same.key(sale.symbol): sale for sale in sorted(loss_sales, key=lambda s: s.day)}
-    found = [
-        Barred(same.all_of(sale.symbol), sale.day + timedelta(WASH_DAYS))
-        for sale in latest.values()
-    ]
-    return sorted((each for each in found if each.until >= today), key=lambda each: each[::-1])
+    days = {sale.symbol: sale.day + timedelta(WASH_DAYS) for sale in latest.values()}
+    if not (days := {symbol: until for symbol, until in days.items() if until >= today}):
+        return []
+    return sorted(map(Barred, same.all_of(days), days.values()), key=lambda each: each[::-1])
 
 
 def with_losses_deferred(lots: Lots, disallowed: Vector, today: date) -> Lots:

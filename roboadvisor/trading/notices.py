@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -298,9 +298,14 @@ def _on_wash_sales(orders: Orders) -> Iterator[str]:
             f"{listing(dict.fromkeys(sale.symbol for sale in washed))} is disallowed as a wash "
             "sale: the sale cannot be avoided, and the fund is bought within 30 days of it."
         )
+    alone = defaultdict(list)  # by day, since a client may sell hundreds of stocks
     for (symbol, *same), until in orders.barred:
-        others = f", or {listing(same, 'or', most=len(same))} on the same index," if same else ""
-        yield f"No account of the household may buy {symbol}{others} until after {iso(until)}."
+        if same:
+            others = f"{listing(same, 'or', most=len(same))} on the same index"
+            yield _barred(f"{symbol}, or {others},", until)
+        else:
+            alone[until].append(symbol)
+    yield from (_barred(listing(own, "or", most=len(own)), until) for until, own in alone.items())
     yield from _on_unknown_funds(orders)
     if any(sale.gain and sale.gain < 0 for sale in orders.sales):
         names = [
@@ -313,6 +318,10 @@ def _on_wash_sales(orders: Orders) -> Iterator[str]:
             f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
             "Check both before a loss is sold."
         )
+
+
+def _barred(funds: str, until: date) -> str:
+    return f"No account of the household may buy {funds} until after {iso(until)}."
 
 
 def _on_unknown_funds(orders: Orders) -> Iterator[str]:

@@ -14,7 +14,7 @@ from roboadvisor.market.universe import Universe
 from roboadvisor.policies.base import Decision, GrowthRange
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.lots import Lots, six_months_before
-from roboadvisor.tax.rates import NO_GAINS, Gains, tax_on_each
+from roboadvisor.tax.rates import NO_GAINS, Gains, dividend_tax, tax_on_each
 from roboadvisor.tax.wash_sales import Dealing, WashSales
 from roboadvisor.trading.decide import Decider, Pace
 
@@ -185,6 +185,11 @@ class RebalanceInput:
         if not self.taxes.is_managed:
             return np.zeros(len(self.lots))
         return tax_on_each(self.gain_rates, self.is_long_term, self.is_collectible, self.taxes)
+
+    @cached_property
+    def dividend_taxes(self) -> Vector:
+        """A year's, on a unit of money in each security."""
+        return np.array([dividend_tax(each.dividends, self.taxes) for each in self.securities])
 
     @cached_property
     def has_losses(self) -> bool:

@@ -1,6 +1,8 @@
 """The proposal's sections on the orders, and on their tax."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 
 from reportlab.platypus import Flowable, KeepTogether
 
@@ -26,10 +28,6 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         return
     currency, described = inputs.currency, descriptions(inputs)
 
-    def described_order(advice: AccountOrders, symbol: str) -> str:
-        cautions = (each.for_the_client for each in advice.cautions if each.symbol == symbol)
-        return joined(fund_name(symbol, described, firm), *cautions, by=". ")
-
     said = trades.priced_sentence(inputs.price_list.day, traded)
     if idle := [each.account.name for each in orders.accounts if not each.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
@@ -39,7 +37,10 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
-        shown.insert(0, "Name", [described_order(advice, order.symbol) for order in own])
+        names = {order.symbol: fund_name(order.symbol, described, firm) for order in own}
+        for caution in advice.cautions:
+            names[caution.symbol] = joined(names[caution.symbol], caution.for_the_client, by=". ")
+        shown.insert(0, "Name", list(names.values()))
         title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
         yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
@@ -155,7 +156,8 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
             "the shares were held for six months or less."
         )
     yield taxes.harvest_sentence(inputs, bill)
-    for symbols, until in orders.barred:
+    for until, barred in groupby(orders.barred, attrgetter("until")):
+        symbols = [symbol for each in barred for symbol in each.symbols]
         yield (
             f"To keep the loss, please buy no {listing(symbols, 'or', most=len(symbols))} in any "
             f"account, even by reinvesting dividends, until after {long_date(until)}."

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from itertools import accumulate
+from typing import Any, TypeAlias
 from xml.sax.saxutils import escape
 
 import pandas as pd
@@ -22,7 +23,7 @@ from reportlab.platypus import (
     CondPageBreak,
     Flowable,
     Image,
-    LongTable,
+    PageBreak,
     Paragraph,
     SimpleDocTemplate,
     Table,
@@ -36,9 +37,12 @@ INK, GREY, RULE, TINT = map(HexColor, ("#1b2030", "#5d6475", "#dfe2ea", "#f4f5f9
 MARGIN = 56
 WIDTH = LETTER[0] - 2 * MARGIN
 _FRAME_PADDING = 6
-_CELL_PADDING = 12
+_CELL_PADDING, _ROW_PADDING, _ABOVE_A_TABLE = 12, 5, 4
 _LOGO = 150, 48  # the most room that it takes
 _CONTACT_LINES = 5
+_OVER_A_PAGE = 45  # rows of a table
+
+_Row: TypeAlias = list[str | Paragraph]
 
 _BODY = ParagraphStyle(
     "body", fontName=REGULAR, fontSize=10.5, leading=14.5, textColor=INK, spaceAfter=6
@@ -136,7 +140,7 @@ def table(
     shares: Sequence[float] | None = None,
     words: Collection[str] = (),
     strong: Collection[int] = (),
-) -> Table:
+) -> Flowable:
     """Figures are set to the right, and the columns of `words` to the left.
 
     Without `shares` of the width, columns take theirs by their longest cells. `strong` are the
@@ -144,14 +148,18 @@ def table(
     """
     is_words = [True, *(name in words for name in frame.columns)]
     totals = {place % len(frame) for place in strong}
+    labelled = ([corner, *frame.columns], *frame.itertuples(name=None))
+    head, *body = ([printable(str(cell)) for cell in cells] for cells in labelled)
+    shares = shares or [max(map(_width, column)) for column in zip(head, *body, strict=True)]
+    widths = [WIDTH * share / sum(shares) for share in shares]
 
-    def row(cells: Sequence[Any], left: str, right: str) -> list[Paragraph]:
-        styles = (left if each else right for each in is_words)
-        return [text(str(cell), style) for cell, style in zip(cells, styles, strict=True)]
+    def row(cells: list[str], left: str, right: str) -> _Row:
+        """A plain cell that fits on its line stays a string, which is far quicker to set."""
+        return [
+            cell if left == "cell" and _fits(cell, width) else text(cell, left if each else right)
+            for cell, width, each in zip(cells, widths, is_words, strict=True)
+        ]
 
-    rows = [row([corner, *frame.columns], "label", "column")]
-    for place, cells in enumerate(frame.itertuples(name=None)):
-        rows.append(row(cells, *(("strong", "total") if place in totals else ("cell", "right"))))
     style: list[Any] = [
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, GREY),
         ("LINEBELOW", (0, 1), (-1, -1), 0.4, RULE),
@@ -160,19 +168,55 @@ def table(
         ("LEFTPADDING", (0, 0), (0, -1), 0),
         ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
         ("TOPPADDING", (0, 0), (-1, -1), 2),
+        ("FONT", (0, 0), (-1, -1), REGULAR, _CELL.fontSize, _CELL.leading),
+        ("TEXTCOLOR", (0, 0), (-1, -1), INK),
+        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, each in enumerate(is_words) if not each),
         # No page begins or ends with a lone row.
-        ("NOSPLIT", (0, 0), (-1, min(2, len(frame)))),
-        ("NOSPLIT", (0, -min(2, len(rows))), (-1, -1)),
+        ("NOSPLIT", (0, 0), (-1, min(2, len(body)))),
+        ("NOSPLIT", (0, -min(2, len(body) + 1)), (-1, -1)),
     ]
-    shares = shares or [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    widths = [WIDTH * share / sum(shares) for share in shares]
-    return LongTable(rows, widths, style=style, repeatRows=1, spaceBefore=4, spaceAfter=8)
+    styles = {True: ("strong", "total"), False: ("cell", "right")}
+    rows = [row(cells, *styles[place in totals]) for place, cells in enumerate(body)]
+    return _LongTable(row(head, "label", "column"), rows, widths, style).or_whole()
 
 
-def _width(cell: Paragraph) -> float:
+def _width(cell: str) -> float:
     """With its padding. A longer text wraps."""
-    width = pdfmetrics.stringWidth(cell.getPlainText(), BOLD, _CELL.fontSize)
-    return min(width, 70) + _CELL_PADDING
+    return min(pdfmetrics.stringWidth(cell, BOLD, _CELL.fontSize), 70) + _CELL_PADDING
+
+
+def _fits(cell: str, width: float) -> bool:
+    return pdfmetrics.stringWidth(cell, REGULAR, _CELL.fontSize) <= width - _CELL_PADDING
+
+
+class _LongTable(Flowable):
+    """Set out a page at a time, since a `Table` measures all its remaining rows on each."""
+
+    def __init__(self, head: _Row, rows: list[_Row], widths: list[float], style: list[Any]) -> None:
+        super().__init__()
+        self._head, self._rows, self._widths, self._style = head, rows, widths, style
+
+    def or_whole(self) -> Flowable:
+        return self if len(self._rows) > _OVER_A_PAGE else self._table(self._rows)
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        return width, 2 * LETTER[1]  # so that it is always split
+
+    def split(self, width: float, height: float) -> list[Flowable]:
+        heights = accumulate(map(self._height, (self._head, *self._rows[:_OVER_A_PAGE])))
+        if (fitting := sum(_ABOVE_A_TABLE + each < height for each in heights) - 1) < 2:
+            return []
+        rest = _LongTable(self._head, self._rows[fitting:], self._widths, self._style)
+        return [self._table(self._rows[:fitting]), PageBreak(), rest.or_whole()]
+
+    def _table(self, rows: list[_Row]) -> Table:
+        spacing: dict[str, Any] = {"spaceBefore": _ABOVE_A_TABLE, "spaceAfter": 8}
+        return Table([self._head, *rows], self._widths, style=self._style, repeatRows=1, **spacing)
+
+    def _height(self, row: _Row) -> float:
+        cells = zip(row, self._widths, strict=True)
+        wrapped = (c.wrap(w - _CELL_PADDING, 0)[1] for c, w in cells if isinstance(c, Paragraph))
+        return max([_CELL.leading, *wrapped]) + _ROW_PADDING
 
 
 def topics(sentences: dict[str, str]) -> Table:

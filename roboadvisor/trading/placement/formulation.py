@@ -8,7 +8,6 @@ import numpy as np
 from roboadvisor._support.arrays import Indices, Mask, Matrix, Vector
 from roboadvisor.control.rounding import max_sales
 from roboadvisor.tax.lots import taken_by_rank
-from roboadvisor.tax.rates import dividend_tax
 from roboadvisor.trading.placement.programs import Problem
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance_input import NO_FUND, RebalanceInput
@@ -64,8 +63,13 @@ class Formulation:
         spent = signs * _incidence(accounts, len(given.accounts))
         funds = np.append(given.funds, NO_FUND)[securities]
         added = signs * _incidence(funds, len(given.held))
-        same = _incidence(np.append(given.wash.funds, NO_FUND)[securities], len(given.securities))
+        as_washed = np.append(given.wash.funds, NO_FUND)[securities]
         staying = (given.values - least) * given.wash.is_recent
+        lately = np.bincount(given.wash.funds[lots.security], staying, len(given.securities))
+        is_replaced = lately > 0
+        is_replaced[as_washed[len(first) :][~is_idle]] = True
+        at_risk = np.flatnonzero(is_replaced)  # of a wash sale, which most single stocks are not
+        same = np.equal.outer(at_risk, as_washed).astype(float)
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
         may_swap = np.isin(lots.account, self._buyers[~is_idle])
         most_gain, most_tax = _budget(given, gains, least, most, may_swap)
@@ -82,7 +86,7 @@ class Formulation:
             signs * _holding_costs(given)[accounts, securities],
             same * np.append(is_loss[first], unbought),
             same * (signs > 0),
-            np.bincount(given.wash.funds[lots.security], staying, len(same)).astype(float) / unit,
+            lately[at_risk].astype(float) / unit,
             self._cash / unit,
             (aim.amounts - given.held) / unit,
             (ideal - given.held) / unit,
@@ -171,7 +175,7 @@ def _holding_costs(given: RebalanceInput) -> Matrix:
     costs = np.zeros((len(given.accounts), len(given.securities) + 1))
     for own, account in zip(costs, given.accounts, strict=True) if given.taxes.is_managed else ():
         if account.type == "taxable":
-            own[:-1] = [dividend_tax(each.dividends, given.taxes) for each in given.securities]
+            own[:-1] = given.dividend_taxes
         elif account.type == "tax-free":
             own[:-1] = -TAX_FREE_REWARD * np.append(~given.universe.defensive, False)[given.funds]
     return costs

@@ -62,7 +62,7 @@ def by_the_programs(given: RebalanceInput) -> Trades:
     best = best_answer(given, harvested)
 
     # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
-    for security in np.unique(lots.security[harvested]) if len(given.accounts) > 1 else ():
+    for security in _wanted_back(given, harvested) if len(given.accounts) > 1 else ():
         own = harvested & wash.same_as(security)[lots.security]
         saving = tax_on(given.taxes, long_term=-float(given.gain_rates @ (given.values * own)))
         if own.any() and best.cost > saving:
@@ -74,6 +74,14 @@ def by_the_programs(given: RebalanceInput) -> Trades:
                 why = "the other accounts need to buy it for the client's risk"
                 notices += (not_harvested(given.securities[security].symbol, why),)
     return replace(no_trades(given) if is_idle(harvested) else best.trades, notices=notices)
+
+
+def _wanted_back(given: RebalanceInput, harvested: Mask) -> list[int]:
+    """The harvested securities whose fund some account could buy."""
+    menus = (each for account in given.accounts for each in account.menu or ())
+    on_sale = given.wash.funds[[*range(len(given.held)), *given.partners.values(), *menus]]
+    sold = np.unique(given.lots.security[harvested])
+    return list(sold[np.isin(given.wash.funds[sold], on_sale)].tolist())
 
 
 def _leaves_the_bands(trades: Trades) -> bool:

@@ -23,6 +23,7 @@ from roboadvisor.trading.trades import Trades
 
 WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
 _SMALL_SWAP = 2.0  # in thousandths of the wealth, as the programs count
+_SINGLY = 8  # so many funds are still settled one at a time
 _NOISE = 1e-6  # of the wealth, from the solvers
 
 
@@ -104,7 +105,7 @@ def _search(
         if not best.beats(all_frozen := answer(frozen | broken, cleared)):
             frozen, best = frozen | broken, all_frozen
             continue
-        fund = wash.same_as(int(broken.argmax()))
+        fund = _next_to_settle(given, broken)
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
         if_cleared = answer(frozen, cleared | fund, min(to_beat, if_frozen.to_beat))
         takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()
@@ -113,6 +114,13 @@ def _search(
         else:
             frozen, best = frozen | fund, if_frozen
     return best
+
+
+def _next_to_settle(given: RebalanceInput, broken: Mask) -> Mask:
+    """Each of the model's funds by itself, and hundreds of single stocks in batches."""
+    funds = np.unique(given.wash.funds[broken])
+    count = 1 if funds[0] < len(given.held) else len(funds) // _SINGLY + 1
+    return np.isin(given.wash.funds, funds[:count])
 
 
 def _has_a_reason(given: RebalanceInput, least: Vector) -> Mask:
