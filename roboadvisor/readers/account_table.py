@@ -30,7 +30,7 @@ from roboadvisor.scenario.portfolios import read_weights
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
 SYMBOL_LISTS = ("menu", "never_sell")
-YES_OR_NO = ("average_cost", "undated_long_term")
+YES_OR_NO = ("average_cost", "undated_long_term", "left_out")
 OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS, *YES_OR_NO)
 CURRENCY = "currency of the cash"  # no column can have this name
 _LISTS = ("assets", "defensive", "weights", *SYMBOL_LISTS)  # the only ones that fit in a cell

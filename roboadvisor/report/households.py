@@ -14,7 +14,7 @@ from roboadvisor.trading.transition import Transition
 
 FIGURES = (
     *("household", "gain", "tax", "withdrawal_tax", "oldest_first_tax", "alone_tax"),
-    *("growth_held", "growth_reached", "growth_target"),
+    *("growth_held", "growth_reached", "growth_target", "long_term_tax"),
 )
 _ONLY_TODAY = (
     "A book knows no earlier sales: give as the gains budget what is left of it, and check for "
@@ -27,6 +27,8 @@ def household_sentence(household: HouseholdOutcome, currency: str) -> str:
     money = partial(figure, unit="money", currency=currency)
     held, reached, target = (figure(share, "percent") for share in household.growth)
     others = []
+    if household.long_term_tax is not None:
+        others.append(f"{money(household.long_term_tax)} if the undated shares are long-term")
     if round(household.oldest_first_tax) != round(household.tax):
         others.append(f"{money(household.oldest_first_tax)} if the oldest lots are sold")
     if household.alone_tax is not None:
@@ -107,7 +109,16 @@ def untaxed_gain(sales: Iterable[LotSale], currency: str) -> str | None:
 def household_figures(book: Book) -> pd.DataFrame:
     """A row of `FIGURES` for each household, unrounded."""
     rows = [
-        (h.name, h.gain, h.tax, h.withdrawal_tax, h.oldest_first_tax, h.alone_tax, *h.growth)
+        (
+            h.name,
+            h.gain,
+            h.tax,
+            h.withdrawal_tax,
+            h.oldest_first_tax,
+            h.alone_tax,
+            *h.growth,
+            h.long_term_tax,
+        )
         for h in book.households
     ]
     return pd.DataFrame(rows, columns=FIGURES).astype(dict.fromkeys(FIGURES[1:], float))
@@ -127,6 +138,7 @@ def households_table(book: Book) -> pd.DataFrame:
             "Managed": managed.round(),
             "Gain": figures["gain"].round(),
             "Estimated tax": figures["tax"].round(),
+            "If long-term": figures["long_term_tax"].round(),
             "On withdrawals": figures["withdrawal_tax"].round().where(lambda tax: tax > 0),
             "Tax if alone": figures["alone_tax"].round(),
             "Growth now": 100 * figures["growth_held"],

@@ -25,7 +25,7 @@ from roboadvisor.readers.account_table import (
     AccountTable,
     Row,
 )
-from roboadvisor.readers.holdings.names import account_type, cleaned
+from roboadvisor.readers.holdings.names import account_type, cleaned, is_for_a_child
 from roboadvisor.readers.holdings.vocabulary import is_total
 from roboadvisor.readers.tables.sheet import clean_name
 from roboadvisor.scenario import Scenario
@@ -95,14 +95,16 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
         account = replace(account, menu=symbols_in(given["menu"], account))
     if "never_sell" in given:
         account = replace(account, never_sell=symbols_in(given["never_sell"], account))
-    answers: dict[str, Any] = {name: _yes(name, given[name]) for name in YES_OR_NO if name in given}
-    account = replace(account, **answers) if answers else account
     if "type" in given:
         if (kind := account_type(text := given["type"])) is None:
             raise InputError(
                 f"The type must be {listing(ACCOUNT_TYPES, 'or')}, not {quoted(text)}."
             )
         account = replace(account, type=kind, type_stated=True)
+        if is_for_a_child([], [text]):
+            account = replace(account, for_a_child=True, left_out=True)
+    answers: dict[str, Any] = {name: _yes(name, given[name]) for name in YES_OR_NO if name in given}
+    account = replace(account, **answers) if answers else account
     if "cash" in given:
         if not isinstance(deposit := given["cash"], float) or not abs(deposit) <= HUGE:
             raise InputError(f"The cash must be an amount, not {quoted(deposit)}.")

@@ -197,7 +197,7 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
 def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
     account = each.account
     # A workplace plan offers few funds, and an export does not say which.
-    lacks_a_menu = not account.menu and _WORKPLACE_PLAN.search(account.name)
+    lacks_a_menu = not account.menu and _WORKPLACE_PLAN.search(account.title)
     if not (lacks_a_menu or account.menu or account.never_sell):
         return
     held = {spelling(position.name) for position in account.positions}

@@ -109,7 +109,11 @@ def tax_if_alone(orders: Orders) -> float | None:
 
 def _require_usable(context: PricingContext, household: Household) -> None:
     if not household.traded:
-        raise InputError("Every account is left out; put one back.", "accounts")
+        raise InputError(
+            "Every account is left out; put one back, under its limits or with “no” in a column "
+            "“left_out” of the accounts' settings.",
+            "accounts",
+        )
     for account in household.accounts if household.needs_lots else ():
         if account.lot_doubt:  # even one that is left out bears on wash sales
             raise InputError(f"{account.name}: {account.lot_doubt}", "accounts")

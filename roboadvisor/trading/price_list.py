@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, iso, listing
@@ -14,9 +13,6 @@ from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.series import Close
-
-if TYPE_CHECKING:
-    from roboadvisor.trading.valuation import UnmodelledHolding, Valuation
 
 STALE_AFTER_DAYS = 4  # a long weekend
 
@@ -76,18 +72,6 @@ class PriceList:
                 "file, or try again when Yahoo can be reached.",
                 "prices",
             )
-
-    def value(self, account: Account, choices: Mapping[str, Treatment]) -> "Valuation":
-        from roboadvisor.trading.valuation import value_account
-
-        return value_account(self, account, choices)
-
-    def unmodelled(
-        self, accounts: Iterable[Account], choices: Mapping[str, Treatment]
-    ) -> "list[UnmodelledHolding]":
-        from roboadvisor.trading.valuation import unmodelled_in
-
-        return unmodelled_in(self, accounts, choices)
 
     def quote(self, symbol: str) -> Close | None:
         """The close at which to buy a fund outside the model, if it has a recent one."""

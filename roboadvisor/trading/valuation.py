@@ -13,8 +13,7 @@ from roboadvisor.funds.kinds import seems_defensive
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.prices.series import Close
-from roboadvisor.trading.price_list import STALE_AFTER_DAYS as STALE_AFTER_DAYS
-from roboadvisor.trading.price_list import PriceList as PriceList
+from roboadvisor.trading.price_list import STALE_AFTER_DAYS, PriceList
 from roboadvisor.trading.splits import split_of
 
 FAR_FROM_CLOSE = 0.05

@@ -1,5 +1,6 @@
 """Small made-up files on real prices, each of which once got wrong orders."""
 
+import math
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -221,3 +222,29 @@ def test_carried_losses_are_a_setting_and_a_column(plan, tmp_path):
         )
     )
     assert by_flag == by_column == approx(plain - 0.15 * 20_000, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("answer", "rate"), [("", 0.24), ("yes", 0.15), ("FALSE", 0.24), ("1", 0.15)]
+)
+def test_a_book_gives_both_taxes_until_its_table_says_the_term(etfs, tmp_path, answer, rate):
+    held, table = tmp_path / "held.csv", tmp_path / "table.csv"
+    held.write_text("account,symbol,quantity,cost\nJoint,VTI,1000,100000")
+    table.write_text(f"account,undated_long_term\nJoint,{answer}")
+    [joint] = plan_trades(held, etfs, accounts=table, **SIXTY_FORTY).households.itertuples()
+    assert 0 < joint.tax == approx(rate * joint.gain, abs=0.01)
+    assert joint.long_term_tax == approx(
+        math.nan if answer else 0.15 * joint.gain, abs=0.01, nan_ok=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_traded"), [("529,", False), ("529,no", True), ("ira,yes", False)]
+)
+def test_the_table_leaves_an_account_out_or_puts_it_back(etfs, tmp_path, cells, is_traded):
+    held, table = tmp_path / "held.csv", tmp_path / "table.csv"
+    held.write_text("account,symbol,quantity\nSam,VTI,1000")
+    table.write_text(f"account,type,left_out\nSam,{cells}")
+    trades = plan_trades(held, etfs, accounts=table, **SIXTY_FORTY)
+    assert trades.orders.empty != is_traded
+    assert is_traded or "“left_out”" in trades.problems["Sam"]

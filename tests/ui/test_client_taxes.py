@@ -61,6 +61,54 @@ def test_gains_of_another_year_leave_the_budget_whole(trades):
     assert amount(app, "Gain realised") == pytest.approx(10_000, abs=500)
 
 
+def test_carried_losses_lower_the_tax_in_their_own_year_only(trades):
+    app = trades(taxes={"carried_losses": 50_000}, tax_year={"losses_year": date.today().year - 1})
+    whole = amount(app, "Estimated tax")
+    assert "50,000 were entered for another year" in text(app.caption)
+    app.number_input("taxes_carried_losses").set_value(40_000).run()
+    assert amount(app, "Estimated tax") == pytest.approx(whole - 0.15 * 40_000, abs=1)
+    assert app.session_state.client.client.tax_year.losses_year == date.today().year
+
+
+def test_each_account_is_asked_once_about_its_undated_shares(trades, table):
+    held = (Position("VTI", shares := 5e5 / table["VTI"].iloc[-1], lots=(TaxLot(shares, 2e5),)),)
+    app = trades(accounts=[Account("Joint", held)])
+    gain = amount(app, "Gain realised")
+    assert amount(app, "Estimated tax") == pytest.approx(0.24 * gain, abs=1)
+    assert amount(app, r"Estimated tax if long\-term") == pytest.approx(0.15 * gain, abs=1)
+    press(app, "Long-term")
+    assert amount(app, "Estimated tax") == pytest.approx(0.15 * gain, abs=1)
+    assert "Long-term" not in [button.label for button in app.button]
+
+    app.session_state.client.step = 1
+    [box] = [each for each in app.run().selectbox if each.label == "Shares with no date are"]
+    assert box.value == "Long-term"
+    box.set_value("Not known").run()
+    assert app.session_state.client.client.accounts[0].undated_long_term is None
+
+
+def test_an_unknown_fund_stays_distinct_when_its_row_is_accepted_again(trades):
+    held = Position("ZZBIX", 10, 1_000), Position("ZZZ", 10, 1_000)
+    counted = {"ZZBIX": {"action": "count", "asset": "BND"}}
+    app = trades(accounts=[Account("Joint", held)], choices=counted)
+    app.session_state.client.step = 1
+    app.run().multiselect("choices_distinct").set_value(["ZZBIX"]).run()
+    press(app, "Accept the suggestions")
+    assert app.session_state.client.client.choices["ZZBIX"].distinct
+
+
+def test_a_split_is_mended_with_one_click(trades, table):
+    close = table["VTI"].iloc[-1]
+    lot = TaxLot(100, 100 * close, date(2015, 3, 2))
+    app = trades(accounts=[Account("Joint", (Position("VTI", 100, 200 * close, lots=(lot,)),))])
+    assert "may have split" in text(app.info)
+    press(press(app, "Go to Holdings"), "Use these shares")
+    [position] = app.session_state.client.client.accounts[0].positions
+    assert (position.quantity, position.lots) == (200, (TaxLot(200, lot.cost, lot.acquired),))
+    app.session_state.client.step = 3
+    assert amount(app.run(), "Gain realised") > 0
+
+
 def test_lots_in_doubt_stop_the_trades_until_they_are_confirmed(trades):
     doubted = Position("VTI", 100, lots=(TaxLot(100, 900),), lot_doubt="A date is unreadable.")
     app = trades(accounts=[Account("Joint", (doubted,))])

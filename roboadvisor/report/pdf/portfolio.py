@@ -36,7 +36,7 @@ _TYPES: dict[AccountType, str] = {
 
 
 def account_title(account: Account) -> str:
-    return f"{account.name} · {_TYPES[account.type]}" if account.type_stated else account.name
+    return f"{account.title} · {_TYPES[account.type]}" if account.type_stated else account.title
 
 
 def holdings(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:

@@ -29,7 +29,7 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     currency, described = inputs.currency, descriptions(inputs)
 
     said = trades.priced_sentence(inputs.price_list.day, traded)
-    if idle := [each.account.name for each in orders.accounts if not each.orders]:
+    if idle := [each.account.title for each in orders.accounts if not each.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
     yield from heading("The trades", 190)
     yield text(said)
@@ -117,8 +117,8 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
         )
     yield text(" ".join([*said, households.rates_sentence(inputs.client.taxes)]))
     for advice in orders.accounts:
-        if sales := taxes.taxable_sales(bill.sales, name := advice.account.name):
-            yield from heading(f"The shares sold in {name}", 105, "subheading")
+        if sales := taxes.taxable_sales(bill.sales, advice.account.name):
+            yield from heading(f"The shares sold in {advice.account.title}", 105, "subheading")
             lots = taxes.sold_lots_table(sales, inputs.currency)
             yield table(lots, "Holding", strong=[-1] if len(sales) > 1 else [])
     if notes := joined(*_tax_notes(inputs, bill)):
