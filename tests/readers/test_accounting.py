@@ -92,7 +92,7 @@ def test_symbols_under_an_unknown_heading_go_to_the_chooser_which_serves_the_nex
     assert held(read(POSITIONS, layouts=layouts).accounts[0]) == [VTI, BND]
 
 
-STRAYS = ('Something,"$4,321.00"', '"Something: $4,321.00"', "Cash: $4,321.00", "A;B;4321", "4321")
+STRAYS = ('Something,"$4,321.00"', '"Something: $4,321.00"', "Cash: $4,000.00", "A;B;4321", "4321")
 
 
 @pytest.mark.parametrize("name", ["ameriprise", "schwab_custaccs", "tiaa", "thinkorswim"])

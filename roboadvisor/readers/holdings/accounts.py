@@ -11,26 +11,19 @@ from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType
+from roboadvisor.readers.holdings import names
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
 from roboadvisor.readers.holdings.findings import Answers, Findings, Reading
 from roboadvisor.readers.holdings.lots import count_once, name_lots
-from roboadvisor.readers.holdings.names import (
-    account_type,
-    cleaned_description,
-    is_for_a_child,
-    plan_behind,
-    type_from_name,
-)
 from roboadvisor.readers.holdings.purchases import read_purchases
 from roboadvisor.readers.holdings.rows import Entry, cash_currency, make_cash, read_entries
 from roboadvisor.readers.holdings.table import AccountFacts, Table
 from roboadvisor.readers.holdings.titles import clear_dates, day_in
 from roboadvisor.readers.holdings.totals import Ledger
-from roboadvisor.readers.holdings.vocabulary import Field, is_cash, named_currency
+from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning, is_cash, named_currency
 from roboadvisor.readers.tables.sheet import cell, words
 
-# These say how an account trades, and nothing about its tax.
-_NO_TAX_WORDS = {"", "cash", "margin", "short", "brokerage", "investment", "account", "managed"}
+_OWN_NAMES = "give each account a name or number of its own."
 # Under a bare "Type", these may describe the security.
 _SECURITY_WORDS = {"trust", "corporate", "stock", "bond", "bonds", "fund", "annuity", "exempt"}
 
@@ -71,21 +64,23 @@ def gather_accounts(
 def _place_figures(entries: list[Entry], findings: Findings) -> None:
     """Gives each figure to its account. One for cash is that cash, if no row has any."""
     rows = [each for each in entries if each.is_held and not each.table.is_figures]
-    names, with_cash = {e.account for e in rows}, {e.account for e in rows if e.is_at_par}
-    index, only = AccountIndex(names), min(names) if len(names) == 1 else ""
+    held, with_cash = {e.account for e in rows}, {e.account for e in rows if e.is_at_par}
+    sheets = {each.table.sheet for each in rows}
+    index, only = AccountIndex(held), min(held) if len(held) == 1 else ""
     for figure in (each for each in entries if each.table.is_figures):
-        fitting = [name for name in (figure.account, figure.cell("label")) if name in names][:1]
+        fitting = [name for name in (figure.account, figure.cell("label")) if name in held][:1]
         if len(fitting := fitting or index.fitting(figure.account)) == 1:
             figure.account = fitting[0]
+        is_placed = figure.account or figure.table.sheet in sheets
         figure.account = name = figure.account or only
-        is_lacking = name not in with_cash and figure.value and not figure.answer
-        if is_lacking and name and is_cash(figure.name):
+        is_lacking = name and name not in with_cash and figure.value and not figure.answer
+        if is_lacking and is_placed and is_cash(figure.name):
             figure.role = "position"
             make_cash(figure)
             with_cash.add(name)
-        elif is_lacking and name and figure.role == "left out" and "cash" in figure.name.lower():
+        elif is_lacking and figure.role == "left out" and "cash" in figure.name.lower():
             figure.role = "unknown"  # "Cash available" may be all that the file says of it
-        elif name and name not in names and figure.role == "total":
+        elif name and name not in held and figure.role == "total":
             findings.notice("absent", name)
             figure.value = None
 
@@ -122,9 +117,9 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
     # What stands above a table of several accounts is not known to be about each.
     facts = [table.facts for table in tables if table.is_of_one_account]
     labels = [*sorted(_distinct_cells(entries, "label")), *(each.label for each in facts)]
-    types = {(each.registration,) for each in facts} | _type_cells(entries)
+    types = _type_cells(entries) | {each.registration for each in facts}
     kind, is_stated = _account_type(name, labels, types, findings)
-    is_a_childs = is_for_a_child([name, *labels], (text for row in types for text in row))
+    is_a_childs = names.is_for_a_child([name, *labels], types)
     _doubt_several_accounts(name, held, findings)
     positions = tuple(count_once(held, findings))
     for position in positions:
@@ -142,7 +137,7 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
         as_of=_valuation_date(entries, tables),
         left_out=is_a_childs,
         only_lots=_has_only_lots(held) and all(e.is_held or e.role != "total" for e in entries),
-        label=next((cleaned_description(each) for each in labels if each not in name), ""),
+        label=next((names.cleaned_description(each) for each in labels if each not in name), ""),
         for_a_child=is_a_childs,
     )
 
@@ -178,29 +173,26 @@ def _currency(entries: list[Entry], facts: list[AccountFacts], findings: Finding
 
 
 def _account_type(
-    name: str, labels: list[str], texts: set[tuple[str, ...]], findings: Findings
+    name: str, labels: list[str], texts: set[str], findings: Findings
 ) -> tuple[AccountType, bool]:
-    """The type, and whether the file states it. A stated type beats the words of a name."""
-    stated: set[AccountType] = set()
-    names = [*filter(None, labels), name]
-    for row in texts:
-        decisive = [t for t in row if t and not any(plan_behind(t, each) for each in names)]
-        kinds = {kind for text in decisive if _is_about_tax(text) and (kind := account_type(text))}
-        # Of "Individual", "Qualified" and "Roth IRA" side by side, the last says the most.
-        stated |= kinds & {"tax-free"} or kinds - {"taxable"} or kinds
-    if len(stated) > 1:
-        findings.refuse(
-            name,
-            f"Its rows give it more than one type, {listing(sorted(stated))}; give each account "
-            "a name or number of its own.",
-        )
-    if stated:
-        return min(stated), True
-    if plans := [kind for kind in map(type_from_name, names) if kind and kind != "taxable"]:
-        return plans[0], False
-    for text in sorted(text for row in texts for text in row if _is_about_tax(text)):
+    """The type, and whether it is stated. A plan in the name beats only a broad registration."""
+    kinds = {
+        text: kind
+        for text in texts
+        if names.is_about_tax(text) and (kind := names.account_type(text))
+    }
+    exact = {kind for text, kind in kinds.items() if not names.is_broad(text)}
+    plans = [
+        kind for kind in map(names.type_from_name, (*labels, name)) if kind and kind != "taxable"
+    ]
+    if len(exact) > 1:
+        reason = f"Its rows give it more than one type, {listing(sorted(exact))}"
+        findings.refuse(name, f"{reason}; {_OWN_NAMES}")
+    if exact or (kinds and not plans):
+        return min(exact or kinds.values()), True
+    for text in () if plans else sorted(filter(names.is_about_tax, texts)):
         findings.notice("untyped", f"{name} ({quoted(text)})")
-    return "taxable", False
+    return plans[0] if plans else "taxable", False
 
 
 def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings) -> None:
@@ -215,16 +207,12 @@ def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings)
             "Its positions are listed on several days, so they may be counted more than once; "
             "keep only the latest day's table.",
         )
-    registrations = filter(_is_about_tax, _distinct_cells(entries, "registration"))
-    taxable = [text for text in registrations if account_type(text) == "taxable"]
+    registrations = set(filter(names.is_about_tax, _distinct_cells(entries, "registration")))
     labels = () if any(map(str.isdigit, name)) else _distinct_cells(entries, "label")
-    for texts in (_distinct_cells(entries, "owner"), taxable, labels):
+    for texts in (_distinct_cells(entries, "owner"), registrations, labels):
         if len({text.casefold() for text in texts}) > 1:
-            findings.doubt(
-                name,
-                f"Its rows are those of {listing(map(quoted, sorted(texts)), most=3)}, so they may "
-                "be several accounts; give each account a name or number of its own.",
-            )
+            whose = f"Its rows are those of {listing(map(quoted, sorted(texts)), most=3)}"
+            findings.doubt(name, f"{whose}, so they may be several accounts; {_OWN_NAMES}")
 
 
 def _valuation_date(entries: list[Entry], tables: list[Table]) -> date | None:
@@ -243,19 +231,20 @@ def _valuation_date(entries: list[Entry], tables: list[Table]) -> date | None:
 def _distinct_cells(entries: list[Entry], name: Field) -> frozenset[str]:
     if name not in entries[0].table.columns and entries[0].table is entries[-1].table:
         return frozenset()
-    return frozenset(each.cell(name) for each in entries) - {"", "--"}
+    return frozenset(each.cell(name) for each in entries) - {"", "--", "N/A"}
 
 
-def _type_cells(entries: list[Entry]) -> set[tuple[str, ...]]:
-    """The different ways in which the rows fill in their columns for the account's type."""
-    typed = [each for each in entries if each.table.type_columns]
-    found = {tuple(cell(each.cells, n) for n in each.table.type_columns) for each in typed}
+def _type_cells(entries: list[Entry]) -> set[str]:
+    """What the rows say of the account's type. A "Tax status" may stand beside a registration."""
+    typed = (each for each in entries if "registration" in each.table.columns)
+    found = {cell(e.cells, n) for e in typed for n in _type_columns(tuple(e.table.heading))}
     bare = _distinct_cells(entries, "type")
-    if bare and all(account_type(t) and _SECURITY_WORDS.isdisjoint(words(t)) for t in bare):
-        found |= {(text,) for text in bare}
-    return found
+    is_of_accounts = all(
+        names.account_type(t) and _SECURITY_WORDS.isdisjoint(words(t)) for t in bare
+    )
+    return found | _distinct_cells(entries, "registration") | (bare if is_of_accounts else set())
 
 
-@lru_cache(4096)
-def _is_about_tax(text: str) -> bool:
-    return not _NO_TAX_WORDS.issuperset(words(text))
+@lru_cache(256)
+def _type_columns(heading: tuple[str, ...]) -> list[int]:
+    return columns_meaning("registration", list(heading))

@@ -116,4 +116,5 @@ def _told(rows: list[OpenRow]) -> str:
     if others := [str(row.place.row) for row in rows[_ROWS_TOLD:]]:
         told.append(f"Also open: row {listing(others)}.")
     remedies = listing((ANSWERS[each][1] for each in rows[0].options), "or")
-    return f"{' '.join(told)} Say what it is on the page where it was uploaded, or mend the file: {remedies}."
+    told.append(f"Say what it is on the page where it was uploaded, or mend the file: {remedies}.")
+    return " ".join(told)

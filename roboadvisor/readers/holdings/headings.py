@@ -124,13 +124,11 @@ def lists_transactions(table: Table) -> bool:
     return any(map(_TRADE.fullmatch, kinds))
 
 
-def require_no_other_symbols(table: Table) -> None:
-    """Refuses a table of names whose symbols stand under a heading that is not known."""
-    for cells in () if "symbol" in table.columns else _other_columns(table, "benchmark"):
-        if 2 * sum(bool(known_fund(text)) for text in cells if text.isupper()) >= len(cells):
-            raise UnknownColumnsError(
-                "A column has symbols under another heading; head it “symbol”."
-            )
+def has_other_symbols(table: Table) -> bool:
+    """Whether a table of names has well-known symbols under a heading that is not known."""
+    columns = [] if "symbol" in table.columns else _other_columns(table, "benchmark")
+    known = ([text.isupper() and bool(known_fund(text)) for text in cells] for cells in columns)
+    return any(2 * sum(each) >= len(each) for each in known)
 
 
 def _other_columns(table: Table, but: str) -> list[list[str]]:

@@ -2,7 +2,9 @@
 
 import csv
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.readers.holdings import headings, titles, vocabulary
@@ -13,6 +15,8 @@ from roboadvisor.readers.holdings.vocabulary import MONEY, Field, is_asset_class
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
+_Texts: TypeAlias = Mapping[Field, str]
+_NONE: _Texts = {}
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
 
 
@@ -28,7 +32,6 @@ class _Scanner:
         self._tables: list[Table] = []
         self._table: Table | None = None  # the positions that are being read
         self._other: list[str] = []  # or else the heading of another kind of table
-        self._summarized: set[str] = set()  # the accounts that such a table has named
         self._notes: list[str] = []  # all the lines outside the tables
         self._lines: list[str] = []  # those since the last position
         self._stated: dict[str, str] = {}  # and the facts in them
@@ -44,16 +47,14 @@ class _Scanner:
                 self._read_row(row, cells, number)
         tables = [table for table in self._tables if table.rows]
         titles.name_accounts(self._tables, self._notes)
-        footer = replace(self._facts(), as_of=None)
-        as_of = titles.stated_day(self._notes, self._order)
+        footer, as_of = self._facts(), titles.stated_day(self._notes, self._order)
         for table in tables:
-            if table.facts.name == tables[-1].facts.name and footer.name in (
-                "",
-                table.facts.name or footer.name,
-            ):
-                table.facts = table.facts.filled_from(footer)
             table.facts.as_of = table.facts.as_of or as_of
-            table.columns = headings.number_first(table.heading, table.columns, table.first_row)
+            if table.facts.name == tables[-1].facts.name and not (table.facts.name and footer.name):
+                table.facts = table.facts.filled_from(footer)
+            if "label" in table.columns and not table.is_figures:
+                first = next(iter(table.rows.values()))
+                table.columns = headings.number_first(table.heading, table.columns, first)
         return tables
 
     def _read_row(self, row: list[str], cells: list[str], number: int) -> None:
@@ -95,17 +96,15 @@ class _Scanner:
             return "account" not in columns or not any(map(is_number, cells))
         if len(cells) > 2 or not is_number(cell(row, 1)) or columns.get("value") == 1:
             return False
-        is_money = re.search("[$€£]", row[1]) or 1 in (
-            columns.get("symbol"),
-            columns.get("description"),
-        )
+        is_for_names = 1 in (columns.get("symbol"), columns.get("description"))
+        is_money = is_for_names or re.search("[$€£]", row[1])
         return bool(is_money) and (is_cash(cells[0]) or not is_symbol(cells[0]))
 
     def _read_pairs(self, cells: list[str], number: int) -> None:
         self._note(clean_name(" ".join(cells)), titles.facts_in(cells), is_title=False)
         for part, (label, text) in enumerate(titles.pairs(cells)):
             if _is_amount(text) and not titles.facts_in([label, text]):
-                self._add_figure(number, {"description": label.rstrip(":"), "value": text}, part)
+                self._add_figure(number, label.rstrip(":"), text, part)
 
     def _read_other_row(self, row: list[str], cells: list[str], number: int) -> None:
         """Reads a row that is in no table of positions."""
@@ -113,23 +112,20 @@ class _Scanner:
         columns = headings.number_first(heading, vocabulary.known_columns(heading), row)
         texts = {name: cleaned(cell(row, column)) for name, column in columns.items()}
         is_summary = columns.keys() & {"account_total", "registration"} and "quantity" not in texts
-        if account := texts.get("account", "") if is_summary else "":
-            self._summarized.add(account)
+        has_prose = any(MONEY.search(text) and not is_number(text) for text in cells)
+        account = texts.get("account", "") if is_summary and not has_prose else ""
+        if account:  # the row gives all its value or, under such a caption, its cash
             label = caption if is_cash(caption) else "Account value"
-            self._add_figure(
-                number, texts | {"description": label, "value": texts.get("account_total", "")}
-            )
+            self._add_figure(number, label, texts.get("account_total", ""), 0, texts)
         if account or (is_number(cells[0]) and (heading or len(cells) == 1)):
             for place, text in enumerate(map(str.strip, row)):  # each is under its label
                 label = cell(heading, place) if heading else caption
                 is_told = account and (place in columns.values() or "account_total" in columns)
                 if _is_amount(text) and (is_cash(label) or not is_told):
-                    self._add_figure(
-                        number, {"account": account, "description": label, "value": text}, place + 1
-                    )
+                    self._add_figure(number, label, text, place + 1, {"account": account})
         elif amounts := list(filter(_is_amount, cells)):
             label = " ".join(text for text in cells if not _is_amount(text))
-            self._add_figure(number, {"description": label, "value": ", ".join(amounts)})
+            self._add_figure(number, label, ", ".join(amounts))
         else:
             self._note(clean_name(" ".join(cells)), is_title=False)
 
@@ -144,11 +140,9 @@ class _Scanner:
             self._read_pairs([line], number)
         elif _holds_amounts(line):
             label, amount = re.split(r"\s*(?=[-($€£]*\d)", line, maxsplit=1)
-            self._add_figure(number, {"description": label, "value": amount})
+            self._add_figure(number, label, amount)
         elif stated := titles.title_facts(line):
             self._note(line, stated, is_title=False)
-        elif cleaned(text) in self._summarized and not (table and "account" in table.columns):
-            self._note(line, {"name": cleaned(text)}, is_title=False)
         elif table and self._is_row(line, row, number, table):
             self._add_row(table, row, number)
         else:
@@ -176,11 +170,9 @@ class _Scanner:
             self._lines.append(line)
 
     def _facts(self) -> AccountFacts:
-        texts = (
-            self._stated.get(name, "") for name in ("name", "label", "registration", "currency")
-        )
+        texts = {key: text for key, text in self._stated.items() if key not in ("dated", "symbol")}
         day = titles.stated_day([self._stated.get("dated", "")], self._order)
-        return AccountFacts(*texts, as_of=day)  # type: ignore[misc, arg-type]
+        return AccountFacts(**texts, as_of=day)
 
     def _add(self, table: Table) -> None:
         """Adds a table, with what the lines above it say."""
@@ -196,11 +188,13 @@ class _Scanner:
         self._add(table)
         self._table, self._other, self._stated, self._lines = table, [], {}, []
 
-    def _add_figure(self, number: int, texts: dict[Field, str], part: int = 0) -> None:
+    def _add_figure(
+        self, number: int, label: str, amount: str, part: int = 0, about: _Texts = _NONE
+    ) -> None:
         last = self._tables[-1] if self._tables else None
         if not (last and last.part == part and number - 1 in last.rows):
             self._add(last := figures(part))
-        last.rows[number] = [texts.get(name, "") for name in FIGURE]
+        last.rows[number] = [label, amount, *(about.get(name, "") for name in FIGURE[2:])]
 
     def _add_row(self, table: Table, row: list[str], number: int) -> None:
         """Lines between its rows may begin another account, currency or day: a table of its own."""

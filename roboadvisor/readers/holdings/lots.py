@@ -30,11 +30,12 @@ def name_lots(entries: list[Entry]) -> None:
             above = entry if entry.is_held and entry.symbol != CASH else None
     for holding, beneath in runs.items():
         is_labelled = any(_is_lot_label(each.name) for each in beneath)
+        adds_up = _adds_up([holding], beneath)
         if holding.is_empty:  # only a caption
             holding.role = "total"
-        elif holding.role != "lot" and (is_labelled or _adds_up([holding], beneath)):
+        elif holding.role != "lot" and (is_labelled or adds_up):
             holding.role = "summary"
-        elif all(each.role == "position" for each in beneath):
+        elif not (is_labelled or adds_up or any(each.role == "lot" for each in beneath)):
             continue
         for each in beneath:
             each.role = "lot" if holding.role == "summary" or is_labelled else each.role
@@ -127,7 +128,8 @@ def _ask_if_repeated(group: list[Entry], findings: Findings) -> None:
     row, others = _largest(group)
     here = [each for each in group if each.table.heading is row.table.heading]
     elsewhere = [each for each in group if each.table.heading is not row.table.heading]
-    is_among_lots = any(each.role == "lot" for each in others) and not row.table.lists_purchases
+    lists_purchases = row.table.is_plain or row.table.is_valued_by_price
+    is_among_lots = any(each.role == "lot" for each in others) and not lists_purchases
     is_apart = row.role != "lot" and (is_among_lots or len(here) == 1)
     has_room = is_apart and _size([row]) >= 0.99 * _size(others)
     is_repeat = has_room or _is_sum(row, others) or _adds_up(here, elsewhere)

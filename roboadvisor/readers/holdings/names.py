@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from roboadvisor.households.positions import LONGEST_TEXT, AccountType
-from roboadvisor.readers.tables.sheet import clean_name, phrase
+from roboadvisor.readers.tables.sheet import clean_name, phrase, words
 
 _NOTHING = ("", "-", "--", "N/A")
 _END_KEPT = 30
@@ -41,7 +41,7 @@ _FOR_A_CHILD = re.compile(
     r"\b(529|coverdell|u[tg]ma|resp|jisa|for (a )?minors?|custodial (roth|ira)"
     r"|(college|education) (savings|fund))\b|^esa$"
 )
-# These leave the type open: an IRA is "Individual" too, and a Roth is "Qualified".
+_NO_TAX_WORDS = {"cash", "margin", "short", "brokerage", "investment", "account", "managed"}
 _BROAD_TYPE = re.compile(
     r"(individual|personal|custodial|qualified|no[nt] ?taxable)"
     r"( (brokerage|retirement))?( account)?"
@@ -89,7 +89,7 @@ def account_type(text: str) -> AccountType | None:
 
 def type_from_name(name: str) -> AccountType | None:
     """The type that a name shows. Only a plan's own words shelter it: Roth alone is a surname."""
-    spelled = phrase(_NOT_A_PLAN.sub(" ", name))
+    spelled = _plan_words(name)
     if _NEVER_SHELTERED.search(spelled):
         return "taxable"
     if _A_PLAN.search(spelled):
@@ -97,19 +97,29 @@ def type_from_name(name: str) -> AccountType | None:
     return "taxable" if _TAXABLE.search(spelled) else None
 
 
-def plan_behind(registration: str, name: str) -> bool:
-    """Whether the name spells out a plan, where the registration leaves the type open."""
-    is_open = _BROAD_TYPE.fullmatch(phrase(registration))
-    return bool(is_open) and type_from_name(name) not in (None, "taxable")
+def is_broad(registration: str) -> bool:
+    """Whether it leaves the type open: an IRA is "Individual" too, and a Roth is "Qualified"."""
+    return bool(_BROAD_TYPE.fullmatch(phrase(registration)))
+
+
+@lru_cache(4096)
+def is_about_tax(registration: str) -> bool:
+    """Whether it says more than how the account trades, as "Cash" or "Margin" do."""
+    return not _NO_TAX_WORDS.issuperset(words(registration))
 
 
 def is_for_a_child(names: Iterable[str], types: Iterable[str] = ()) -> bool:
     """Whether an account's names or stated types show a 529 or a custodial account."""
-    spelled = [*(phrase(_NOT_A_PLAN.sub(" ", name)) for name in names), *map(phrase, types)]
+    spelled = [*map(_plan_words, names), *map(phrase, filter(None, types))]
     if any(map(_FOR_A_CHILD.search, spelled)):
         return True
-    words = " ".join(spelled)
-    return "custodial" in words and not _A_PLAN.search(words)  # a 403(b) has a custodian too
+    text = " ".join(spelled)
+    return "custodial" in text and not _A_PLAN.search(text)  # a 403(b) has a custodian too
+
+
+@lru_cache(4096)
+def _plan_words(name: str) -> str:
+    return phrase(_NOT_A_PLAN.sub(" ", name))
 
 
 def _shelter(spelled: str) -> AccountType:

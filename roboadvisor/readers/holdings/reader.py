@@ -18,9 +18,10 @@ from roboadvisor.readers.holdings.accounts import gather_accounts
 from roboadvisor.readers.holdings.findings import Answers, Reading
 from roboadvisor.readers.holdings.headings import (
     Layouts,
+    UnknownColumnsError,
+    has_other_symbols,
     layout_key,
     lists_transactions,
-    require_no_other_symbols,
 )
 from roboadvisor.readers.holdings.layout import find_tables
 from roboadvisor.readers.holdings.names import cleaned
@@ -142,7 +143,7 @@ def _from_sheets(
     used = {table.sheet: table for table in positions if not is_overview(table)}
     doubt = _doubt_of_periods(used)
     for sheet, own in found.items():
-        name = _sheet_account(str(sheet.name), len(used) == 1) if sheet.name in used else account
+        name = _sheet_account(sheet.name or "", len(used) > 1 and sheet.name in used) or account
         summarized = _summarized(own) or (set() if name else _summarized(tables))
         for table in own:
             _name_from_summary(table, summarized)
@@ -158,11 +159,11 @@ def _require_positions(
 ) -> None:
     if not tables:
         raise wrong_kind.not_holdings(sheets, any(len(table.columns) > 1 for table in history))
-    if not any(table.is_chosen for table in tables):
-        if all(map(wrong_kind.is_price_history, tables)):
-            raise InputError(wrong_kind.LISTS_PRICES)
-        for table in tables:
-            require_no_other_symbols(table)
+    unchosen = [table for table in tables if not table.is_chosen]
+    if unchosen == tables and all(map(wrong_kind.is_price_history, tables)):
+        raise InputError(wrong_kind.LISTS_PRICES)
+    if any(map(has_other_symbols, unchosen)):
+        raise UnknownColumnsError("A column has symbols under another heading; head it “symbol”.")
     named = {name for table in tables for name in (table.facts.name, *table.column("account"))}
     if len(named) > most_accounts and sum(not is_total(n) for n in named - {""}) > most_accounts:
         raise InputError(
@@ -182,13 +183,13 @@ def _doubt_of_periods(sheets: dict[str, Table]) -> str:
     )
 
 
-def _sheet_account(sheet_name: str, is_alone: bool) -> str:
+def _sheet_account(sheet_name: str, is_not_alone: bool) -> str:
     """The account that the sheet's name gives to rows that name none, if any.
 
     Sheets called "Positions" and "Lots", or "Stocks" and "Bonds", are parts of one account.
     """
     name = cleaned(sheet_name)
-    return name if (looks_like_account(name) if is_alone else not is_asset_class(name)) else ""
+    return name if looks_like_account(name) or (is_not_alone and not is_asset_class(name)) else ""
 
 
 def _summarized(tables: list[Table]) -> set[str]:

@@ -96,11 +96,10 @@ class Entry:
         return "" if column is None else cell(self.cells, column)
 
     def as_open(self, reason: str, *options: Answer, stops: tuple[str, ...] = ()) -> OpenRow:
-        cells = [text.strip() for text in self.cells if text.strip(" -")]
-        text = ", ".join(each for each in cells if each not in (self.account, self.cell("label")))[
-            :300
-        ]
-        return OpenRow(self.place, text, reason, (*options, "left out"), stops or (self.account,))
+        told = ("", "-", "--", self.account, self.cell("label"))
+        text = ", ".join(text for text in map(str.strip, self.cells) if text not in told)[:300]
+        stops = stops or (self.account or DEFAULT_ACCOUNT,)
+        return OpenRow(self.place, text, reason, (*options, "left out"), stops)
 
 
 def read_entries(table: Table, answers: Answers) -> list[Entry]:
@@ -110,11 +109,9 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
     has_quantities, label_kind = any(each.quantity for each in entries), cache(_label_kind)
     account = table.facts.name or ("" if table.is_figures else DEFAULT_ACCOUNT)
     is_partial, names = is_overview(table), set(table.column("account")) - {""}
-    sums = set(
-        filter(vocabulary.is_all_accounts, names)
-    )  # such names stand for the others together
+    sums = set(filter(vocabulary.is_all_accounts, names))
     for entry in entries:
-        if entry.name.endswith(")"):
+        if (entry.symbol or entry.description).endswith(")"):
             _take_symbol_from_name(entry)
         elif table.symbol and entry.quantity and not any(map(is_total, entry.cells)):
             entry.symbol = entry.symbol or table.symbol
@@ -123,7 +120,10 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
             entry.role = _figures_role(entry)
         elif kind in ("total", "other"):
             entry.role = "total" if kind == "total" else _role(entry, has_quantities)
-        if entry.is_held and (is_partial or (named in sums and names > sums)):
+        if entry.is_empty and entry.is_held and not entry.symbol:  # a caption, or out of place
+            has_money = _stray_amount(entry) or vocabulary.MONEY.search(" ".join(entry.cells))
+            entry.role = "unknown" if has_money else entry.role
+        elif entry.is_held and (is_partial or (named in sums and names > sums)):
             entry.role = "unknown"
         if answers and (answer := answers.get(entry.place)):
             _apply(answer, entry)
@@ -191,23 +191,18 @@ def _role(entry: Entry, has_quantities: bool) -> Role:
         return "left out"
     if is_called_total or not (label or entry.quantity or entry.value is None):
         return "total"
-    if entry.is_empty:  # a caption, unless it has a number out of place
-        has_money = _stray_amount(entry) or vocabulary.MONEY.search(" ".join(entry.cells))
-        return "unknown" if has_money else entry.role
     is_caption = starts_a_total(label) or (vocabulary.is_asset_class(label) and not table.is_plain)
-    return "total" if has_quantities and is_caption else entry.role
+    return "total" if has_quantities and is_caption and entry.value else entry.role
 
 
 def _figures_role(entry: Entry) -> Role:
     """Cash is a total too, unless `accounts` finds that no row has it."""
     label, is_prose = entry.description, len(" ".join(entry.cells).split()) > _SENTENCE
-    if vocabulary.is_no_holding(label) or (is_prose and entry.cells[2].endswith(".")):
+    if vocabulary.is_no_holding(label) or (is_prose and entry.cell("value").endswith(".")):
         return "left out"
-    is_sum = (
-        is_total(label) or starts_a_total(label) or "account_total" in vocabulary.meanings([label])
-    )
-    is_part = vocabulary.is_cash(label) or vocabulary.is_asset_class(label)
-    return "total" if (is_sum or is_part) and not entry.fault else "unknown"
+    signs = is_total, starts_a_total, vocabulary.is_cash, vocabulary.is_asset_class
+    is_sum = any(sign(label) for sign in signs) or "account_total" in vocabulary.meanings([label])
+    return "total" if is_sum and not entry.fault else "unknown"
 
 
 def _stray_amount(entry: Entry) -> float | None:
@@ -276,6 +271,7 @@ def make_cash(entry: Entry) -> None:
         entry.currency = cash_currency(entry) or entry.currency
 
 
+@np.errstate(all="ignore")  # a cell may be infinite
 def _as_written(table: Table) -> list[Entry]:
     """Each row's cells as they stand, read a column at a time. Sets the table's decimal mark."""
     cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
@@ -322,16 +318,13 @@ def _as_written(table: Table) -> list[Entry]:
 
 def _amount_is_quantity(table: Table, cells: dict[Field, NumberColumn]) -> bool:
     """Whether "Amount" counts shares: times the price, it then gives a value."""
-    if (
-        table.columns.get("amount") in (None, table.columns.get("value"))
-        or "quantity" in table.columns
-    ):
+    places = table.columns
+    if "quantity" in places or places.get("amount") in (None, places.get("value")):
         return False
     columns = table.column("amount"), cells["price"].cells, cells["value"].cells
     amounts, prices, values = (np.array(numbers.read_numbers(each)) for each in columns)
-    return bool(
-        np.isclose(amounts * prices, values, rtol=0.01)[(prices != 1) & (amounts != 1)].any()
-    )
+    tells = (prices != 1) & (amounts != 1)
+    return bool(np.isclose(amounts * prices, values, rtol=0.01)[tells].any())
 
 
 def _likely_mark(table: Table, cells: dict[Field, NumberColumn], name: Field) -> Mark:

@@ -63,7 +63,7 @@ def read_statement(sheet: Sheet) -> list[Table]:
             cash[account][number] = [*lead, CASH, "", amount, about["base currency"]]
         elif section == "net asset value" and (label == "total" or is_no_holding(label)):
             name = "Net asset value" if label == "total" else cell(row, 2)
-            totals.rows[number] = [account, name, field["current total"]]
+            totals.rows[number] = [name, field["current total"], account]
 
     for account, rows in cash.items():
         amounts = NumberColumn([row[5] for row in rows.values()])
@@ -71,7 +71,7 @@ def read_statement(sheet: Sheet) -> list[Table]:
             table.rows[min(rows)] = rows[min(rows)]
         else:
             label = "One of two figures for its cash"
-            totals.rows |= {number: [account, label, row[5]] for number, row in rows.items()}
+            totals.rows |= {number: [label, row[5], account] for number, row in rows.items()}
     if not table.rows:
         raise InputError("The statement has no open positions; export it with that section.")
     return [table, totals] if totals.rows else [table]

@@ -4,18 +4,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
-from roboadvisor.readers.holdings.vocabulary import (
-    Field,
-    columns_meaning,
-    heading_key,
-    is_current_price,
-    is_total,
-)
+from roboadvisor.readers.holdings.vocabulary import Field, heading_key, is_current_price, is_total
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.readers.tables.numbers import Mark
 from roboadvisor.readers.tables.sheet import column_cells
 
-FIGURE: tuple[Field, ...] = ("account", "description", "value", "registration", "label", "as_of")
+FIGURE: tuple[Field, ...] = ("description", "value", "account", "registration", "label", "as_of")
 
 
 @dataclass
@@ -51,13 +45,9 @@ class Table:
     is_chosen: bool = False  # whether a user said which column is which
     is_typed: bool = False  # by the advisor, so no row is taken for a repeat of others
 
-    @property
+    @cached_property
     def is_figures(self) -> bool:
         return self.part is not None
-
-    @property
-    def first_row(self) -> list[str]:
-        return next(iter(self.rows.values()))
 
     def is_ordinary(self, row: list[str]) -> bool:
         """Whether a row has its amount, and more beside it than a label."""
@@ -70,13 +60,6 @@ class Table:
         if (index := self.columns.get(name)) is None:
             return [""] * len(self.rows)
         return column_cells(self.rows.values(), index)
-
-    @cached_property
-    def type_columns(self) -> set[int]:
-        """All the columns for the account's type: a file may have a "Tax status" beside it."""
-        if (best := self.columns.get("registration")) is None:
-            return set()
-        return {best, *columns_meaning("registration", self.heading)}
 
     @cached_property
     def is_of_one_account(self) -> bool:
@@ -95,10 +78,6 @@ class Table:
         )
         has_prices = "value" not in self.columns and is_current_price(self.heading_of("price"))
         return has_purchases and has_prices
-
-    @property
-    def lists_purchases(self) -> bool:
-        return self.is_plain or self.is_valued_by_price
 
     def heading_of(self, name: Field) -> str:
         return self.heading[self.columns[name]] if name in self.columns else ""

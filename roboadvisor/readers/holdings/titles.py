@@ -88,7 +88,7 @@ def pairs(cells: list[str]) -> list[tuple[str, str]]:
     """The labels and their texts in "Account: 12345678", or in cells that take turns."""
     if all(":" in text.rstrip(":") for text in cells):
         cells = [part.strip() for text in cells for part in text.split(":", 1)]
-    if len(cells) % 2 or any(map(is_number, cells[::2])):
+    if len(cells) % 2 or any(is_number(label) or MONEY.search(label) for label in cells[::2]):
         return []
     return list(zip(cells[::2], cells[1::2], strict=True))
 

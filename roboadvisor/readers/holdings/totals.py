@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.positions import CASH
@@ -15,10 +14,11 @@ from roboadvisor.readers.holdings.rows import Entry
 _TOTAL_WORDS = re.compile(r"^(sub)?totals?( for| of)?:? |[ -]+(sub)?totals?:?$", re.IGNORECASE)
 _OF_EVERYTHING = re.compile(r"(?!.*(sub|core|cash)).*\b(accounts?|net|grand)\b", re.IGNORECASE)
 _OF_ITS_TABLE = re.compile(r"(account|positions) total|sub ?total.*", re.IGNORECASE)
+_ACCRUED = re.compile(r"accru(ed|als)", re.IGNORECASE)
 _NEARBY = 5_000  # rows on either side that a subtotal may sum
 
 
-@dataclass(slots=True)
+@dataclass
 class _Sum:
     """Some rows that are held, and what they are worth."""
 
@@ -26,19 +26,21 @@ class _Sum:
     held: float = 0.0
     aside: float = 0.0  # in rows that are not held, although a total may include them
     rounding: float = 1.0  # by how much a total of them may be off
+    has_shares: bool = False
 
     def add(self, entry: Entry) -> None:
         if entry.is_held and not entry.is_repeat:
             self.rows.append(entry)
+            self.has_shares |= bool(entry.quantity)
             self.held += (worth := entry.worth or 0.0)
             self.rounding += 0.005 if worth % 1 else 0.5
-        elif entry.role == "unknown" or entry.answer == "left out" or "ccru" in entry.name.lower():
+        elif entry.role == "unknown" or entry.answer == "left out" or _ACCRUED.search(entry.name):
             self.aside += entry.value or 0.0
 
     def makes(self, total: float) -> bool:
         return min(abs(total - self.held), abs(total - self.held - self.aside)) < self.rounding
 
-    @property
+    @cached_property
     def accounts(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(each.account for each in self.rows))
 
@@ -58,13 +60,16 @@ class Ledger:
             elif entry.role == "left out":
                 findings.notice("left out", f"{quoted(entry.name)} in row {entry.row}")
             elif entry.role == "unknown":
-                self._ask(
-                    entry, "has an amount that is not accounted for", "cash", "position", "total"
-                )
-            elif entry.quantity is None and not (entry.answer or entry.table.is_typed):
+                self._ask(entry, "has an amount that is not accounted for", entry.account)
+            elif entry.answer or entry.table.is_typed:
+                continue
+            elif entry.quantity is None and entry.symbol == CASH:
+                self._check_cash(entry)
+            elif entry.quantity is None and not vocabulary.is_symbol(entry.name):
                 self._check_value_alone(entry, place)
-            elif not (entry.symbol or entry.answer) and entry.is_at_par:
-                self._check_window(entry)
+            elif not entry.symbol and entry.is_at_par and self._is_an_account(entry):
+                reason = "is worth as much as another account, which would be counted twice"
+                findings.ask(entry.as_open(reason, "position"))
         for row in findings.suspects:
             if not self._confirmed.issuperset(row.accounts):
                 findings.ask(row)
@@ -79,31 +84,22 @@ class Ledger:
         return sums
 
     def _check_total(self, total: Entry, place: int) -> None:
-        if not (stated := total.value):
+        if not (stated := total.value or total.quantity):
             return
         owner = self._owner(total)
         own, covered = self._sums[total.account], self._sums[owner]
         if agreeing := next((each for each in (own, covered) if each.makes(stated)), None):
             self._confirmed.update(agreeing.accounts)
             return
-        if not _OF_EVERYTHING.match(total.name):  # so it may be a subtotal
-            if self._rows_summed(place, owner):
-                return
-            cash = sum(each.worth or 0.0 for each in own.rows if each.symbol == CASH)
-            tables = (
-                self._sums[t].held for t in {e.table for e in own.rows} if t.is_of_one_account
-            )
-            if any(abs(stated - part) < own.rounding for part in (cash, own.held - cash, *tables)):
-                return
+        may_be_part = not (total.value and _OF_EVERYTHING.match(total.name))
+        if may_be_part and (self._rows_summed(place, owner) or self._is_a_part(stated, own)):
+            return
         is_called_so = any(map(vocabulary.is_total, total.cells))
         if is_called_so and covered.held < stated and any(e.worth is None for e in covered.rows):
             self._findings.notice("unchecked", f"{stated:,.2f} in row {total.row}")
         elif owner not in self._findings.problems:
             reason = f"gives {stated:,.2f}, but the positions add up to {covered.held:,.2f}"
-            options: list[Answer] = (
-                [] if is_called_so and not total.quantity else ["cash", "position"]
-            )
-            self._ask(total, reason, *options, of=owner)
+            self._ask(total, reason, owner, may_be_held=not is_called_so or bool(total.quantity))
 
     def _owner(self, total: Entry) -> str:
         """The one account that a total is about, as "Smith Total" is; empty if it may be more."""
@@ -115,64 +111,71 @@ class Ledger:
         is_named = total.table.is_figures and (total.cell("account") or total.table.lines)
         return total.account if is_titled or is_named else ""
 
+    def _is_a_part(self, amount: float, account: _Sum) -> bool:
+        """Whether it is the account's cash, all but its cash, or one of its tables."""
+        cash = sum(each.worth or 0.0 for each in account.rows if each.symbol == CASH)
+        tables = {each.table for each in account.rows if each.table.is_of_one_account}
+        parts = cash, account.held - cash, *(self._sums[table].held for table in tables)
+        return any(abs(amount - part) < account.rounding for part in parts)
+
     def _rows_summed(self, place: int, account: str) -> int:
-        """How many rows just above or below an entry add up to its value; 0 if none do."""
-        amount = self._entries[place].value or 0.0
-        ends = {-1: max(-1, place - _NEARBY), 1: min(len(self._entries), place + _NEARBY)}
-        for step, end in ends.items():
-            held, lots = _Sum(), 0.0
-            for entry in map(self._entries.__getitem__, range(place + step, end, step)):
-                if (
-                    account not in ("", entry.account)
-                    or abs(held.held) > abs(amount) + held.rounding
-                ):
+        """How many rows just above or below an entry add up to its value, or else its shares."""
+        entries, total = self._entries, self._entries[place]
+        amount = abs(total.value or total.quantity or 0.0)
+        rounding = 0.5 if total.value and amount % 1 == 0 else 0.005
+        for run in range(place - 1, -1, -1), range(place + 1, len(entries)):
+            sums, count = [0.0, 0.0], 0  # of what is held, and of the lots that repeat it
+            for entry in (entries[n] for n in run[:_NEARBY] if entries[n].is_held):
+                sums[entry.is_repeat] += (entry.worth if total.value else entry.quantity) or 0.0
+                beyond, count = abs(sums[entry.is_repeat]) - amount, count + 1
+                if account not in ("", entry.account) or beyond > amount:
                     break
-                held.add(entry)
-                lots += (entry.worth or 0.0) if entry.is_repeat else 0.0
-                if (held.rows and held.makes(amount)) or (lots and abs(lots - amount) < 1):
-                    return len(held.rows) or 1
+                if abs(beyond) <= rounding * (count + 1):
+                    return count
         return 0
+
+    def _check_cash(self, entry: Entry) -> None:
+        """A row such as "Cash equivalents" may only head the sweep or money funds beside it."""
+        if not entry.table.is_plain and vocabulary.is_asset_class(entry.description or CASH):
+            funds = [e.worth or 0.0 for e in self._at_par[entry.account] if e is not entry]
+            if entry.value in (round(sum(funds), 2), *funds):
+                reason = "is as much as the account's other cash, which would be counted twice"
+                self._findings.suspects.append(entry.as_open(reason, "cash"))
+
+    @cached_property
+    def _at_par(self) -> dict[str, list[Entry]]:
+        found = defaultdict(list)
+        for entry in (each for each in self._entries if each.is_at_par and each.is_held):
+            found[entry.account].append(entry)
+        return found
 
     def _check_value_alone(self, entry: Entry, place: int) -> None:
         """A row with money, and neither shares nor a symbol, may be a sum or no holding at all."""
-        label, is_plain = (
-            entry.description if entry.symbol == CASH else entry.name,
-            entry.table.is_plain,
-        )
-        if vocabulary.is_symbol(label) or (entry.symbol == CASH and is_plain):
-            return
-        others = [each for each in self._sums[entry.account].rows[:_NEARBY] if each is not entry]
-        is_class = vocabulary.is_asset_class(label or CASH)
-        if entry.symbol == CASH:
-            funds = [each.worth or 0.0 for each in others if each.is_at_par]
-            if is_class and any(
-                abs(each - (entry.value or 0)) < 0.01 for each in (sum(funds), *funds)
-            ):
-                reason = "is as much as the account's other cash, which would be counted twice"
-                self._findings.suspects.append(entry.as_open(reason, "cash"))
-            return
-        has_shares = any(each.quantity for each in others)
-        is_odd = has_shares and not (is_plain or vocabulary.names_a_fund(label))
-        is_sum = (has_shares or is_class) and self._rows_summed(place, entry.account) > (
-            not has_shares
-        )
-        if is_odd or is_sum or vocabulary.is_about_money(label):
+        label, account, is_plain = entry.name, self._sums[entry.account], entry.table.is_plain
+        is_class = vocabulary.is_asset_class(label)
+        is_odd = account.has_shares and not (is_plain or vocabulary.names_a_fund(label))
+        summed = self._rows_summed(place, entry.account) if account.has_shares or is_class else 0
+        is_odd = is_odd or vocabulary.is_about_money(label) or vocabulary.starts_a_total(label)
+        if is_odd or summed > (0 if account.has_shares else 1):
             reason = "has a value but neither shares nor a symbol, so it may be no position"
             self._findings.suspects.append(entry.as_open(reason, "position", "cash", "total"))
 
-    def _check_window(self, entry: Entry) -> None:
+    def _is_an_account(self, entry: Entry) -> bool:
         """A plan lists its brokerage window as one row, and again as an account of its own."""
-        others = (
-            each
-            for name, each in self._sums.items()
-            if isinstance(name, str) and name not in ("", entry.account)
-        )
-        if any(each.makes(entry.value or 0.0) for each in islice(others, _NEARBY)):
-            reason = "is worth as much as another account, which would be counted twice"
-            self._findings.ask(entry.as_open(reason, "position"))
+        return bool(self._accounts_by_value[round(entry.value or 0.0)] - {entry.account})
 
-    def _ask(self, entry: Entry, reason: str, *options: Answer, of: str | None = None) -> None:
-        owner = entry.account if of is None else of
-        accounts = (owner,) if owner else self._sums[""].accounts
-        can_be_held = entry.account and not entry.is_empty
-        self._findings.ask(entry.as_open(reason, *(options if can_be_held else ()), stops=accounts))
+    @cached_property
+    def _accounts_by_value(self) -> dict[int, set[str]]:
+        found = defaultdict(set)
+        for name in self._sums[""].accounts:
+            found[round(self._sums[name].held)].add(name)
+        return found
+
+    def _ask(self, entry: Entry, reason: str, owner: str, may_be_held: bool = True) -> None:
+        options: list[Answer] = []
+        if may_be_held and entry.account and not entry.is_empty:
+            options += ["cash", "position"]
+        if entry.value and entry.role != "total":
+            options.append("total")
+        stops = (owner,) if owner else self._sums[""].accounts
+        self._findings.ask(entry.as_open(reason, *options, stops=stops))

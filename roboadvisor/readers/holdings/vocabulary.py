@@ -1,6 +1,7 @@
 """The words of a table of positions."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
@@ -101,19 +102,8 @@ _HEADING_DATE = re.compile(
     r"(?<!date)[\s(]+(as (of|at)\b(?! date)|(on |at )?\d+[-/.]\d+[-/.]\d+).*", re.IGNORECASE
 )
 
-MONEY = re.compile(r"[$€£] ?-?\d|\d\.\d\d\b(?![.%])")  # an amount within a text
+MONEY = re.compile(r"[$€£] ?-?\d|(?<![\d.])\d[\d,]*\.\d\d\b(?![.%])")  # an amount within a text
 _CODE = "|".join(sorted(CURRENCY_CODES)).lower()
-_CASH = re.compile(
-    rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
-    r"|( and)? (money market|cash investments|cash equivalents|equivalents|sweep vehicle)"
-    rf"| cash fund( ftx cash)?)?( in)?( ({_CODE}))?"
-    r"|pending( activity)?|money market|(bank |deposit )?sweep|settlement fund|bargeld|efectivo"
-    r"|(us|canadian) dollars?"
-)
-_SWEEP = re.compile(
-    r"\b(sweep|rasp|deposit progra?m|(bank|insured|direct|preferred) deposits?|core position"
-    r"|settlement fund|u ?s dollars? currency)\b"
-)
 _CURRENCY_NAMES = {
     **dict.fromkeys(("$", "us$", "us", "us dollar", "us dollars", "u.s. dollar"), "USD"),
     **dict.fromkeys(("c$", "ca$", "cdn", "canadian dollar", "canadian dollars"), "CAD"),
@@ -128,17 +118,6 @@ _CLASS_WORD = (
     r"|preferred|corporate|municipal|government|treasur(y|ies)|cds|short|long|term|closed|end"
     rf"|exchange|traded|products|details?|summary|tax|lots?|open|continued|{_CODE})"
 )
-_CLASS = re.compile(rf"{_CLASS_WORD}( {_CLASS_WORD})*")
-_TOTAL = re.compile(
-    r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
-    r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
-    r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
-    r"|(ending|closing|account|total) balance|all (investments|holdings|positions)"
-)
-_ALL_ACCOUNTS = re.compile(
-    r"(totals? (for |of )?)?all accounts( totals?| combined)?|(grand )?totals?"
-)
-# What a statement reports beside the holdings, and never as one of them.
 _REPORTED = (
     r"((buying|purchasing) power|available|withdrawable|accrued|accruals|gains?|loss(es)?|p l|pnl"
     r"|change|cost|basis|beginning|previous|prior|contributions|vested|ytd|rate of return"
@@ -149,14 +128,66 @@ _BESIDE = (
     r"|withdraw(al)?|option|stock|interest|dividends?|balance|value|market|mkt|adjusted|year|date"
     r"|short|long|term|brokerage|account|amount|investment|open|est(imated)?|employe[er]|personal)"
 )
-_NO_HOLDING = re.compile(rf"({_BESIDE} )*{_REPORTED}( ({_BESIDE}|{_REPORTED}))*")
-# These may be owed, owned or a sum, so only the advisor can tell.
-_OWED_OR_OWNED = re.compile(
-    r"\b(balance|margin|loans?|debit|credit|interest|dividends|fees?|payables?|receivables?"
-    r"|unsettled|account|other)\b"
+
+
+def _reads(pattern: str) -> Callable[[str], bool]:
+    """A test of whether a text's words, in lower case and without marks, are all of the pattern."""
+    return lru_cache(4096)(lambda text: bool(re.fullmatch(pattern, phrase(text))))
+
+
+def _mentions(pattern: str) -> Callable[[str], bool]:
+    return _reads(rf"(.* )?({pattern})( .*)?")
+
+
+_ALL_ACCOUNTS = r"(totals? (for |of )?)?all accounts( totals?| combined)?|(grand )?totals?"
+is_all_accounts = _reads(_ALL_ACCOUNTS)
+is_total = _reads(
+    r"(.* )?(grand|sub)?totals?|sub ?totals? .*|(zwischen|gesamt)?summe|gesamt(wert)?|totale|totaal"
+    r"|total (for .*|of .*|(market |account |portfolio )?value|account|portfolio|assets|holdings)"
+    r"|(net |total )?(account|portfolio|liquidation) value|net (asset value|liquidation|worth)"
+    rf"|(ending|closing|account|total) balance|all (investments|holdings|positions)|{_ALL_ACCOUNTS}"
 )
-_FUND = re.compile(r"\b(fund|fd|index|idx|etf|trust|pool|inc|corp)\b")
-_AFTER_TOTAL = re.compile(r"\b(market|mkt|return|world|intl|international)\b")  # in a fund's name
+_FUND = r"fund|fd|index|idx|etf|trust|pool|inc|corp"
+names_a_fund = _mentions(_FUND)
+# "Total Smith IRA", and not the fund "Total Bond Market".
+starts_a_total = _reads(
+    rf"totals? (?!.*\b({_FUND}|market|mkt|return|world|intl|international)\b).*"
+)
+# A caption such as "Fixed income" or "Mutual funds (CAD)".
+is_asset_class = _reads(rf"{_CLASS_WORD}( {_CLASS_WORD})*")
+# What a statement reports beside the holdings, such as "Buying power" or "Day change".
+is_no_holding = _reads(rf"({_BESIDE} )*{_REPORTED}( ({_BESIDE}|{_REPORTED}))*")
+# "Margin balance" or "Loan" may be owed, owned or a sum, so only the advisor can tell.
+is_about_money = _reads(
+    rf"(?!.*\b({_FUND})\b).*\b(balance|margin|loans?|debit|credit|interest|dividends|fees?|other"
+    r"|payables?|receivables?|unsettled|account)\b.*"
+)
+# The bank deposit or the fund in which a broker keeps the cash.
+is_sweep = _mentions(
+    r"sweep|rasp|deposit progra?m|(bank|insured|direct|preferred) deposits?|core position"
+    r"|settlement fund|u ?s dollars? currency"
+)
+_names_cash = _reads(
+    rf"(({_CODE}|us dollar|futures|uninvested|core) )?cash( balance| sweep| reserves?"
+    r"|( and)? (money market|cash investments|cash equivalents|equivalents|sweep vehicle)"
+    rf"| cash fund( ftx cash)?)?( in)?( ({_CODE}))?"
+    r"|pending( activity)?|money market|(bank |deposit )?sweep|settlement fund|bargeld|efectivo"
+    r"|(us|canadian) dollars?"
+)
+
+
+def is_cash(symbol: str) -> bool:
+    """Cash, a sweep fund or pending activity. Fidelity stars the fund that holds the cash."""
+    is_starred = symbol.endswith("**") and not symbol.startswith("**")  # and not bold Markdown
+    return is_starred or symbol.upper() in SWEEP_FUNDS or _names_cash(symbol)
+
+
+def is_symbol(name: str) -> bool:
+    """Whether it has the shape of a ticker, a CUSIP or an ISIN, and is no word of a statement."""
+    if " " in name or not (0 < len(name) <= 5 or any(map(str.isdigit, name))):
+        return False
+    is_word = is_asset_class(name) or is_about_money(name) or is_total(name)
+    return not is_word or (name.isupper() and len(name) < 5)
 
 
 def meanings(row: list[str]) -> dict[Field, list[int]]:
@@ -206,69 +237,3 @@ def named_currency(text: str) -> str | None:
     codes = (word.upper() for word in words(text) if word.upper() in CURRENCY_CODES)
     signs = (_CURRENCY_NAMES[sign] for sign in ("€", "£", "c$", "ca$") if sign in text.casefold())
     return next(codes, None) or next(signs, None) or _CURRENCY_NAMES.get(text.casefold())
-
-
-@lru_cache(4096)
-def is_cash(symbol: str) -> bool:
-    """Cash, a sweep fund or pending activity. Fidelity stars the fund that holds the cash."""
-    return (
-        (symbol.endswith("**") and not symbol.startswith("**"))  # and is not bold Markdown
-        or symbol.upper() in SWEEP_FUNDS
-        or bool(_CASH.fullmatch(phrase(symbol)))
-    )
-
-
-@lru_cache(4096)
-def is_sweep(description: str) -> bool:
-    """Whether it describes the bank deposit or fund in which a broker keeps the cash."""
-    return bool(_SWEEP.search(phrase(description)))
-
-
-@lru_cache(4096)
-def is_asset_class(text: str) -> bool:
-    """Whether it is a caption such as "Fixed income" or "Mutual funds (CAD)"."""
-    return bool(_CLASS.fullmatch(phrase(text)))
-
-
-@lru_cache(4096)
-def is_symbol(name: str) -> bool:
-    """Whether it has the shape of a ticker, a CUSIP or an ISIN, and is no word of a statement."""
-    if name.isupper() and len(name) < 5 and " " not in name:
-        return True
-    has_shape = " " not in name and (0 < len(name) <= 5 or any(map(str.isdigit, name)))
-    return has_shape and not (is_asset_class(name) or is_about_money(name) or is_total(name))
-
-
-def names_a_fund(name: str) -> bool:
-    return bool(_FUND.search(phrase(name)))
-
-
-@lru_cache(4096)
-def is_no_holding(name: str) -> bool:
-    """Whether it reads like "Buying power" or "Day change"."""
-    return bool(_NO_HOLDING.fullmatch(phrase(name)))
-
-
-@lru_cache(4096)
-def is_about_money(name: str) -> bool:
-    """Whether it reads like "Margin balance" or "Loan", which may or may not count."""
-    return bool(_OWED_OR_OWNED.search(phrase(name)) or starts_a_total(name)) and not names_a_fund(
-        name
-    )
-
-
-@lru_cache(4096)
-def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(phrase(text))) or is_all_accounts(text)
-
-
-def is_all_accounts(text: str) -> bool:
-    return bool(_ALL_ACCOUNTS.fullmatch(phrase(text)))
-
-
-@lru_cache(4096)
-def starts_a_total(text: str) -> bool:
-    """Whether it reads like "Total Smith IRA", and not like the fund "Total Bond Market"."""
-    spelled = phrase(text)
-    is_fund = _FUND.search(spelled) or _AFTER_TOTAL.search(spelled)
-    return spelled.startswith(("total ", "totals ")) and not is_fund
