@@ -78,7 +78,9 @@ class Backups:
                 each.path.unlink(missing_ok=True)
 
     def next_path(self, today: date, kind: str = DAILY) -> Path:
-        number = max((each.number for each in self.listed()), default=0) + 1
+        # A journal that was kept without its file counts too, or it would be played into this one.
+        taken = (_NAME.match(path.name) for path in self.folder.glob("*"))
+        number = max((int(name["number"] or 0) for name in taken if name), default=0) + 1
         return self.folder / f"{number:05}-{today}{'' if kind == DAILY else f'-{kind}'}.sqlite"
 
     def copy(self, source: sqlite3.Connection, backup: Path) -> None:

@@ -32,7 +32,7 @@ class Database:
         self._backed_up: date | None = None
         self._connection: sqlite3.Connection | None = None
         self._trusted: os.stat_result | None = None  # the file, while it is known to be sound
-        self.prepare()
+        self._back_up()  # which opens it, so that a file that cannot be used is refused at once
 
     def close(self) -> None:
         with self._lock:
@@ -40,34 +40,15 @@ class Database:
                 self._connection.close()
             self._connection = None
 
-    def prepare(self) -> None:
-        """Raises unless the file can be used, and makes the day's backup if there is none yet.
-
-        Work goes on if a backup cannot be written, and `backup_problem` says so.
-        """
-        with self._connected() as connection:
-            today = date.today()
-            if not self.backups or self._backed_up == today or connection.in_transaction:
-                return
-            try:
-                query = "SELECT 1 FROM clients UNION ALL SELECT 1 FROM shared LIMIT 1"
-                if self.backups.listed() or self.rows(query):  # a new one has nothing to keep
-                    self.backups.make_daily(connection, today)
-                    self._backed_up, self.backup_problem = today, ""
-            except FAILURES as error:
-                if fault_in(error):
-                    raise
-                self.backup_problem = f"Today's backup could not be made: {error}"
-
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All that is written inside is saved together, or none of it. One may hold others."""
         with self._lock:
-            self.prepare()
+            self._back_up()
             with self._within("BEGIN IMMEDIATE"):
                 yield
             if self._backed_up is None and not self.backup_problem:
-                self.prepare()  # a new practice's first backup
+                self._back_up()  # a new practice's first backup
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -107,6 +88,23 @@ class Database:
         changes["checksum"] = checksum(row | changes)
         settings = ", ".join(f"{name} = ?" for name in changes)
         self.rows(f"UPDATE {table} SET {settings} WHERE rowid = ?", *changes.values(), row["rowid"])
+
+    def _back_up(self) -> None:
+        """Makes the day's copy. Work goes on if that fails, and `backup_problem` says so."""
+        with self._connected() as connection:
+            today = date.today()
+            if not self.backups or self._backed_up == today or connection.in_transaction:
+                return
+            try:
+                query = "SELECT 1 FROM clients UNION ALL SELECT 1 FROM shared LIMIT 1"
+                if self.backups.listed() or self.rows(query):  # a new one has nothing to keep
+                    self.backups.make_daily(connection, today)
+                    self._backed_up, self.backup_problem = today, ""
+            except FAILURES as error:
+                if fault_in(error):
+                    self.check()  # the fault may be the copy's alone
+                cause = "its copy was damaged" if fault_in(error) else error
+                self.backup_problem = f"Today's backup could not be made: {cause}"
 
     @contextmanager
     def _within(self, begin: str) -> Iterator[sqlite3.Connection]:

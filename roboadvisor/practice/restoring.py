@@ -3,12 +3,12 @@
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from roboadvisor._support.disk import replacing
+from roboadvisor._support.disk import save_atomically
 from roboadvisor._support.errors import InputError
 from roboadvisor.practice import schema
 from roboadvisor.practice.backups import REPLACED, Backups, connect, copy_checked
@@ -31,14 +31,10 @@ def restore(practice: Path, backup: Path) -> Path | None:
     backups, target = Backups(practice), Path(os.path.realpath(practice))
     try:
         target.parent.mkdir(0o700, parents=True, exist_ok=True)
-        with replacing(target) as draft:
-            _draft(backup, draft)
+        with TemporaryDirectory(prefix=".", dir=target.parent) as folder:
+            _draft(backup, draft := Path(folder, "draft"))
             backups.folder.mkdir(0o700, exist_ok=True)
-            with _locked(target):
-                kept = backups.next_path(date.today(), REPLACED)
-                for ending in ("", *_BESIDE):
-                    if (old := Path(f"{target}{ending}")).exists():
-                        shutil.move(old, f"{kept}{ending}")
+            kept = _overwrite(target, draft, backups) or _swap(target, draft, backups)
     except FAILURES as error:
         cause = error.strerror if isinstance(error, OSError) else error
         problem = (
@@ -73,21 +69,39 @@ def _draft(backup: Path, draft: Path) -> None:
             schema.renew_checksums(connection)
 
 
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Waits for a write that is under way, undoes one that was cut short, and bars the next.
+def _overwrite(target: Path, draft: Path, backups: Backups) -> Path | None:
+    """Restores as one write of SQLite's, which is safe while other processes use the file.
 
-    Windows moves no file that is open, which serves as the lock there.
+    None if the file is in no state for that, and so in none for them to write to it.
     """
-    if not path.exists() or path.stat().st_size <= 1:  # SQLite would start a new database in it
-        yield
-        return
-    with closing(connect(path)) as connection:
-        try:
-            connection.execute("BEGIN IMMEDIATE")
-        except FAILURES as error:
-            if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
-                raise  # otherwise it is in no state for anyone to write to it
-        if os.name == "nt":
-            connection.close()
-        yield
+    kept = None
+    try:
+        with closing(connect(target)) as live, closing(connect(draft)) as source:
+            if target.stat().st_size <= 1:  # SQLite would start a new database in it
+                return None
+            live.execute("BEGIN EXCLUSIVE")
+            live.execute("PRAGMA locking_mode = EXCLUSIVE")  # the lock outlasts the transaction
+            content = live.serialize()
+            live.rollback()
+            if len(content) != target.stat().st_size:
+                return None
+            kept = backups.next_path(date.today(), REPLACED)
+            kept.touch(0o600)
+            save_atomically(kept, content)
+            source.backup(live)
+            return kept
+    except FAILURES as error:
+        if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
+            raise
+        if kept and not kept.stat().st_size:  # there was no room for it
+            kept.unlink()
+        return None
+
+
+def _swap(target: Path, draft: Path, backups: Backups) -> Path:
+    kept = backups.next_path(date.today(), REPLACED)
+    for ending in ("", *_BESIDE):
+        if (old := Path(f"{target}{ending}")).exists():
+            shutil.move(old, f"{kept}{ending}")
+    draft.replace(target)
+    return kept

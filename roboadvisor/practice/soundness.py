@@ -22,7 +22,8 @@ _INDEXES = """SELECT tbl_name, master.name, group_concat(own.name) FROM sqlite_m
 JOIN pragma_index_info(master.name) AS own WHERE type = 'index' GROUP BY master.name"""
 _MISCOUNTED = """SELECT 1 FROM clients
 WHERE entries != (SELECT count(*) FROM entries WHERE client = clients.id) OR events !=
-(SELECT count(*) FROM events JOIN entries ON entry = entries.id WHERE client = clients.id)"""
+(SELECT count(*) FROM events JOIN entries ON entry = entries.id WHERE client = clients.id)
+UNION ALL SELECT 1 WHERE (SELECT total(entries) FROM clients) != (SELECT count(*) FROM entries)"""
 
 
 class DamageError(InputError):
@@ -70,7 +71,6 @@ def checked_version(connection: sqlite3.Connection, migrations: Migrations = MIG
         require(version > 0 and _layout(blank) <= layout)
         tables, indexes = schema.tables(blank), blank.execute(_INDEXES).fetchall()
     require(connection.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)])
-    require(not connection.execute("PRAGMA foreign_key_check").fetchall())
     for table, index, columns in indexes:  # SQLite's check passes an entry that is cut short
         both = f"SELECT {columns}, rowid FROM {table}"
         query = f"{both} INDEXED BY {index} EXCEPT {both} NOT INDEXED"
@@ -111,6 +111,7 @@ def _check_version_1(connection: sqlite3.Connection) -> None:
     def rows(table: str) -> Iterator[schema.Row]:
         return schema.named(connection.execute(f"SELECT * FROM {table}"))
 
+    require(not connection.execute("PRAGMA foreign_key_check").fetchall())
     try:
         for row in rows("clients"):
             client = schema.unpacked(row["document"])["client"]
@@ -120,13 +121,13 @@ def _check_version_1(connection: sqlite3.Connection) -> None:
             for day in (row["added"], row["holdings_changed"]):
                 require(FIRST_DAY <= date.fromisoformat(day) <= LAST_DAY)
         for row in rows("entries"):
-            made = datetime.fromisoformat(schema.unpacked(row["document"])["made"])
-            require(made.isoformat() == row["made"])
+            start = f'{{"made":"{row["made"].replace("T", " ")}"'  # quicker than parsing it all
+            require(zlib.decompress(row["document"]).startswith(start.encode()))
         for row in rows("events"):
             made = datetime.fromisoformat(row["made"])
             require(made.tzinfo is not None and made.isoformat() == row["made"])
             require(row["kind"] in ("exported", "not placed", "placed"))
         for row in rows("shared"):
             schema.unpacked(row["document"])
-    except (zlib.error, ValueError, TypeError, KeyError):
+    except (zlib.error, ValueError, TypeError, KeyError, AttributeError):
         raise UnsoundError from None

@@ -90,8 +90,10 @@ class Practice:
         )
         return sorted(found, key=lambda each: each.name.casefold())
 
-    def named(self, name: str) -> list[SavedClient]:
-        return [_saved(row) for row in self.database.select("clients", "name = ?", name)]
+    def named(self, name: str, key: str | None = None) -> list[SavedClient]:
+        """Those who have this name, or this id."""
+        rows = self.database.select("clients", "name = ? OR id = ?", name, key)
+        return [_saved(row) for row in rows]
 
     def revision(self, key: str) -> int | None:
         """None if there is no such client."""

@@ -15,7 +15,7 @@ from roboadvisor._support.formatting import listing
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile, read_client_file
-from roboadvisor.practice.store import UNNAMED, Practice, SavedClient
+from roboadvisor.practice.store import Practice, SavedClient
 
 MAX_IMPORT_BYTES = 200_000_000  # of a file on the command line, since a record grows for ever
 SHARED_FILE = "practice.json"
@@ -74,9 +74,10 @@ def import_client(practice: Practice, file: ClientFile, together: Collection[str
 
     Those who were filed `together` with this one, under other ids, are other people.
     """
-    others = set(together) - {file.filing.id} if file.filing else set()
+    key = file.filing.id if file.filing else None
+    others = set(together) - {key} if key else set()
     with practice.database.transaction():
-        namesakes = [each for each in practice.named(file.name) if each.id not in others]
+        namesakes = [each for each in practice.named(file.name, key) if each.id not in others]
         for saved in namesakes:
             if saved.client == file.client and _has_the_record(practice, saved, file):
                 return Imported(saved, f"{saved.name} is in the practice already.", False)
@@ -84,11 +85,13 @@ def import_client(practice: Practice, file: ClientFile, together: Collection[str
         if file.archived:
             practice.archive(saved.id)
             saved = practice.load(saved.id)
+    if not namesakes:
+        return Imported(saved, "", True)
     twice = (
-        f"There was a client called {file.name or UNNAMED} already, who differs from the file. "
-        "Both are kept; archive or delete the one that is out of date."
+        f"There was a client called {namesakes[0].name} already, who differs from the file of "
+        f"{saved.name}. Both are kept; archive or delete the one that is out of date."
     )
-    return Imported(saved, twice if namesakes else "", True)
+    return Imported(saved, twice, True)
 
 
 def client_file(practice: Practice, key: str, firm: Firm) -> ClientFile:

@@ -131,6 +131,7 @@ def test_the_journal_of_a_crash_is_not_played_into_the_backup(practice, path, is
     kept = restore(path, newest(path))
     assert (journal.exists(), names(path)) == (False, {"Ada"})
     assert is_moved_aside or names(kept) == {"Ada", "Bob", "Cy"}
+    assert names(restore(path, Backups(path).last_sound().path)) == {"Ada"}
 
 
 @pytest.mark.parametrize("backup", ["damaged/hidden_entry.sqlite", "format-1/client.toml", "none"])
@@ -146,6 +147,16 @@ def test_a_backup_of_version_1_is_restored_on_a_new_computer(path, tmp_path):
     content = (backup := released(tmp_path / "old.sqlite")).read_bytes()
     assert restore(path, backup) is None
     assert (len(names(path)), backup.read_bytes()) == (3, content)
+
+
+def test_a_sound_file_is_restored_in_place_where_sqlites_locks_guard_it(practice, path):
+    """A process that waits for a moved file would take the new one's journal for its own."""
+    for name in ("Ada", "Bob"):
+        practice.add(Client(name=name))
+    with closing(sqlite3.connect(path)) as other:
+        assert other.execute("SELECT count(*) FROM clients").fetchall() == [(2,)]
+        restore(path, newest(path))
+        assert other.execute("SELECT name FROM clients").fetchall() == [("Ada",)]
 
 
 def test_what_was_read_before_a_restore_cannot_be_written_after_it(practice, path):

@@ -105,6 +105,15 @@ def test_a_file_that_knows_of_an_export_is_not_taken_for_the_same_client(practic
     assert [len(other.record(each.id)[0].exports) for each in other.listed()] == [0, 1]
 
 
+def test_a_client_who_was_renamed_since_the_export_is_not_doubled_in_silence(practice):
+    saved = practice.add(Client(name="Ada Byron"))
+    files = files_of(practice)
+    practice.save(saved, Client(name="Ada Lovelace"))
+    [notice] = bring(practice, files)
+    assert "Ada Lovelace already, who differs from the file of Ada Byron" in notice
+    assert practice.load(saved.id).name == "Ada Lovelace"
+
+
 @pytest.mark.parametrize(
     ("content", "said"),
     [

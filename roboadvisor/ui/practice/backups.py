@@ -9,7 +9,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, long_date
 from roboadvisor.practice import restoring
 from roboadvisor.practice.backups import DAILY, REPLACED, Backup, Backups
-from roboadvisor.ui.practice.state import close_practice, practice_state
+from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.text import plain
 
 _KINDS = {DAILY: "at the start of the day", REPLACED: "as it was before a restore"}
@@ -32,15 +32,14 @@ def chooser(practice: Path) -> None:
         f"that it replaces is kept among the backups. {restoring.AFTER_RESTORING}"
     )
     st.caption(plain(about), width=420)
-    restore = partial(_restore, practice, chosen, _identity(practice))
+    restore = partial(_restore, practice, chosen, _restores(practice))
     st.button("Restore this backup", icon=":material/history:", type="primary", on_click=restore)
 
 
-def _restore(practice: Path, backup: Backup, known: int | None) -> None:
+def _restore(practice: Path, backup: Backup, known: object) -> None:
     try:
-        if _identity(practice) != known:  # by a second click, or in another tab
+        if _restores(practice) != known:  # by a second click, or in another tab
             raise InputError("The practice has been restored meanwhile, so nothing more was done.")
-        close_practice(practice)
         restoring.restore(practice, backup.path)
         said = f"Restored the backup of {_described(backup)}. {restoring.AFTER_RESTORING}"
     except InputError as error:
@@ -48,9 +47,9 @@ def _restore(practice: Path, backup: Backup, known: int | None) -> None:
     practice_state().messages.append(said)
 
 
-def _identity(practice: Path) -> int | None:
-    """Which file is at the path."""
-    return practice.stat().st_ino if practice.exists() else None
+def _restores(practice: Path) -> object:
+    """What any restore changes: it keeps a file, unless there was none."""
+    return practice.exists(), [each for each in Backups(practice).listed() if each.kind == REPLACED]
 
 
 def _described(backup: Backup) -> str:

@@ -39,8 +39,6 @@ def synchronise() -> None:
     """For the start of each run, on any page."""
     state = practice_state()
     try:
-        if is_on():
-            state.own.database.prepare()
         if not state.has_begun:
             _begin()
             state.has_begun = True

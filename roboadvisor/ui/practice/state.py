@@ -1,6 +1,5 @@
 """The practices that a visit works on: its own, in a file or in memory, and the made-up one."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor._support.environment import practice_file
-from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.attention import Finding
@@ -84,12 +82,6 @@ def practice_state() -> PracticeState:
 def is_on() -> bool:
     """Whether clients are saved in a file."""
     return practice_file() is not None
-
-
-def close_practice(path: Path) -> None:
-    """Lets go of the file until its next use, since Windows cannot replace one that is open."""
-    with suppress(InputError):  # then it is not open
-        _opened(path).database.close()
 
 
 @cache
