@@ -19,7 +19,7 @@ _COMMANDS = {
     "trades": "Print today's orders, in whole shares, for each account of a holdings file.",
     "goal": "Project a saved client's goal: will the money last, and what would it take?",
     "proposal": "Write a saved client's proposal as a PDF, to hand over and sign.",
-    "clients": "Import, list or export the clients of the practice in ROBOADVISOR_PRACTICE.",
+    "clients": "Import, list, export or restore the practice in ROBOADVISOR_PRACTICE.",
 }
 _IN_OWN_MODULE = ("dashboard", "holdings", "goal", "proposal", "clients")
 

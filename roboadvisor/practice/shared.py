@@ -7,6 +7,7 @@ import json
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import reduce
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -182,10 +183,10 @@ def _price_file_fields(file: PriceFile) -> dict[str, Any]:
 
 def _price_file(fields: dict[str, Any]) -> PriceFile:
     name, unit = fields["index"]
-    days = pd.DatetimeIndex(fields["days"], name=name).as_unit(unit)
+    days = pd.DatetimeIndex(list(map(date.fromisoformat, fields["days"])), name=name).as_unit(unit)
     return PriceFile(
         fields["name"],
-        pd.DataFrame(fields["closes"], days),
+        pd.DataFrame(fields["closes"], days, dtype=float),
         fields["currency"],
         fields["how"],
         tuple(fields["notices"]),

@@ -160,7 +160,7 @@ def _read_documents(name: str, content: bytes) -> shared.Documents:
         version, documents = given["format"], {k: dict(v) for k, v in given["shared"].items()}
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         raise InputError(f"{name} is not the {SHARED_FILE} of an export; export it anew.") from None
-    if version != _FORMAT:
+    if str(version) != str(_FORMAT):
         raise InputError(f"{name} has a later format; upgrade roboadvisor to import it.")
     with naming(name):
         shared.require_readable(documents)

@@ -73,9 +73,11 @@ def test_every_column_of_every_table_comes_back(practice, tmp_path):
     (files := shared.Copy(practice, shared.PRICE_FILES)).save(
         files.refresh() | {"gap.csv": read_price_file("gap.csv", gapped.encode())}
     )
+    firm = Firm(funds={"XYZ": {"expense_ratio": 0.01}}, layouts={"a layout": {"symbol": 2}})
+    shared.Copy(practice, shared.FIRM).save(shared.firm_fields(firm))
     shared.Copy(practice, LATER).save({"Zoë": {"nothing": None}})
     before = contents(practice)
-    assert (all(before.values()), len(before["shared"])) == (True, 7)
+    assert (all(before.values()), len(before["shared"])) == (True, 9)
 
     other = Practice(tmp_path / "other.sqlite")
     assert bring(other, files_of(practice)) == []

@@ -18,8 +18,6 @@ from roboadvisor.practice.merging import Change
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
-from roboadvisor.readers.holdings.headings import ColumnChoice
-from roboadvisor.readers.holdings.preview import Preview
 from roboadvisor.trading.book import Book
 from roboadvisor.trading.valuation import UnmodelledHolding
 from roboadvisor.ui import editor
@@ -34,7 +32,8 @@ FLOWS = "flows"  # of the Goals page's table, which no order depends on
 FUNDS, REASON = "fund_facts", "proposal_reason"  # of a table and a box of the Proposal step
 NOTE = "record_note"  # of the box beside the approval
 _TERMS = "model_"  # begins the keys of the client's controls, apart from the Explorer's
-DRAFTS = TYPED, CASH_ACCOUNT, CASH_AMOUNT = "typed_text", "cash_account", "cash_amount"
+DRAFTS = "typed_text", "typed_account", "cash_account", "cash_amount"
+TYPED, TYPED_ACCOUNT, CASH_ACCOUNT, CASH_AMOUNT = DRAFTS
 
 
 @dataclass(eq=False)
@@ -152,19 +151,8 @@ class BookState:
         self.inputs = replace(self.inputs, **changes)
 
 
-@dataclass
-class UnrecognisedFile:
-    """A file of holdings that waits for the user to say which column is which."""
-
-    name: str
-    content: bytes
-    reason: str
-    sheets: list[Preview]
-    choice: ColumnChoice
-
-
-def unrecognised_files() -> dict[str, UnrecognisedFile]:
-    """The files that wait for their columns to be named, by the drop zone that took each."""
+def unrecognised_files() -> dict[str, object]:
+    """The dropped files about which something may still be asked, by drop zone."""
     return kept("unrecognised_files", dict)
 
 
