@@ -77,7 +77,7 @@ def open_questions(inputs: ClientInputs) -> dict[str, tuple[tuple[str, ...], str
     orders, money, found = client_orders(inputs), inputs.money, {}
     if asked := orders.undated_long_term:
         said = (
-            f"Shares with no date are sold. The tax is {money(asked.if_no)} if they are "
+            f"Some shares have no date. The tax is {money(asked.if_no)} if they are "
             f"short-term, as is assumed, and {money(asked.if_yes)} if they are over a year old."
         )
         found["undated_long_term"] = asked.accounts, said

@@ -267,7 +267,7 @@ def _open_questions(orders: Orders) -> list[str]:
     found = []
     if asked := orders.undated_long_term:
         found.append(
-            f"Shares with no date are sold in {listing(asked.accounts)}. The tax is "
+            f"Shares in {listing(asked.accounts)} have no date. The tax is "
             f"{dollars(asked.if_no)} if they are short-term, as is assumed, and "
             f"{dollars(asked.if_yes)} if they were held for over a year. Say which in a column "
             "“undated_long_term” of the accounts' settings."

@@ -18,7 +18,7 @@ from roboadvisor.trading.rebalancer import PricingContext
 
 
 class OpenQuestion(NamedTuple):
-    """Something that nobody has said of some accounts, and the tax under each answer."""
+    """Something that nobody has said of some accounts, and the tax that each answer leads to."""
 
     accounts: tuple[str, ...]
     if_yes: float
@@ -31,6 +31,7 @@ class Orders:
     household: Household
     rebalances: list[Rebalance]
     average_cost: OpenQuestion | None = None  # whether their mutual funds are on it
+    undated_long_term: OpenQuestion | None = None  # whether their shares without a date are
 
     @property
     def today(self) -> date:
@@ -90,18 +91,14 @@ class Orders:
         untold = replace(managed.trades, sold=managed.given.lots.oldest_first(managed.trades.sold))
         return self.tax_if([untold.gains])
 
-    @cached_property
-    def undated_long_term(self) -> OpenQuestion | None:
-        """Whether the sold shares that have no date are long-term, where that changes the tax."""
-        names, gains = set[str](), []
-        for each in self.taxed:
-            given, lots = each.given, each.given.lots
-            is_open = lots.lacks_term & (given.gain_rates * each.trades.sold != 0)
-            names |= {given.accounts[place].name for place in lots.account[is_open]}
-            gains.append(each.trades.gains_if(given.is_long_term | is_open))
-        if not names or abs((if_long := self.tax_if(gains)) - self.tax) < 1:
-            return None
-        return OpenQuestion(tuple(sorted(names)), if_long, self.tax)
+    @property
+    def with_undated_shares(self) -> set[str]:
+        """The accounts whose shares have no term, where a sale of them would owe or save tax."""
+        names = set[str]()
+        for given in (each.given for each in self.taxed):
+            is_open = given.lots.lacks_term & (given.gain_rates != 0) & ~given.is_locked
+            names |= {given.accounts[place].name for place in given.lots.account[is_open]}
+        return names
 
     @property
     def growth(self) -> GrowthShares:

@@ -36,12 +36,34 @@ Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
 def plan_orders(context: PricingContext, household: Household) -> Orders:
     """An error names its account, and leaves the whole household without orders."""
     _require_usable(context, household)
-    orders = _planned(context, household, assumes_average=False)
-    if any(each.sold_without_a_method for each in orders.accounts):
-        orders = _the_dearer(orders, _planned(context, household, assumes_average=True))
+    orders = _under_either_method(context, household)
     if not household.needs_lots:
         _require_no_hidden_wash(orders)
     require_sound(orders)
+    return _asking_for_terms(orders)
+
+
+def _asking_for_terms(orders: Orders) -> Orders:
+    """Undated shares are taken as short-term. As long-term ones, others might be sold."""
+    household, names = orders.household, orders.with_undated_shares
+    if not names or not any(sale.gain for sale in orders.sales):
+        return orders
+    said = (
+        replace(a, undated_long_term=True) if a.name in names else a for a in household.accounts
+    )
+    try:
+        tax = _under_either_method(orders.context, replace(household, accounts=tuple(said))).tax
+    except InputError:  # today's orders stand, whatever others would meet with
+        return orders
+    if abs(tax - orders.tax) < 1:
+        return orders
+    return replace(orders, undated_long_term=OpenQuestion(tuple(sorted(names)), tax, orders.tax))
+
+
+def _under_either_method(context: PricingContext, household: Household) -> Orders:
+    orders = _planned(context, household, assumes_average=False)
+    if any(each.sold_without_a_method for each in orders.accounts):
+        return _the_dearer(orders, _planned(context, household, assumes_average=True))
     return orders
 
 

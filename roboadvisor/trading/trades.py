@@ -39,11 +39,8 @@ class Trades:
     @cached_property
     def gains(self) -> Gains:
         """Net of the losses that are allowed."""
-        return self.gains_if(self.given.is_long_term)
-
-    def gains_if(self, is_long_term: Mask) -> Gains:
         of_lots = self.given.gain_rates * self.proceeds + self.disallowed
-        return Gains.by_kind(of_lots, is_long_term, self.given.is_collectible)
+        return Gains.by_kind(of_lots, self.given.is_long_term, self.given.is_collectible)
 
     @property
     def over_budget(self) -> float:

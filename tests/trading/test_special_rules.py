@@ -350,6 +350,14 @@ def test_both_taxes_are_given_until_the_term_is_said(plan, answer, rate, tax):
     assert ("$3,200 if they are short-term" in said(orders)) == (answer is None)
 
 
+def test_the_term_is_asked_for_where_it_would_change_what_is_sold(plan):
+    """A gain of 40 owes more than one of 50 only while it is taken as short-term."""
+    joint = account("Joint", VTI=lot(500, 50), VOO=lot(500, 60, None), deposit=-10_000)
+    orders = plan(joint, weights="VTI 100")
+    assert shares(orders) == {("Joint", "VTI"): -100}
+    assert orders.undated_long_term == (("Joint",), 800, 1_000)
+
+
 @pytest.mark.parametrize("answer", [None, True])
 @pytest.mark.parametrize("own", [lot(100, 50, 100), lot(100, 50, None, long_term=False)])
 def test_a_lots_own_date_or_term_comes_first(plan, own, answer):

@@ -85,11 +85,11 @@ def tax_sentence(inputs: ClientInputs) -> str:
         said = f"They realise a loss that saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "Their estimated tax is nil."
-    if asked := orders.undated_long_term:
-        if_long = inputs.money(asked.if_yes)
-        said = f"{said[:-1]} ({if_long} if the shares without a date are over a year old)."
     if _sells_untaxed(orders):
         said = f"{said[:-1]}, apart from the sales whose cost is not known."
+    if asked := orders.undated_long_term:
+        if_long = inputs.money(asked.if_yes)
+        said += f" If the shares without a date are over a year old, the tax can be {if_long}."
     if bill.withdrawn:
         said += f" Your withdrawal owes an estimated {inputs.money(bill.withdrawal_tax)} of tax."
     return said
@@ -138,8 +138,6 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
         yield "Where the cost is unknown, the whole sale is counted as a gain."
     if any(sale.acquired is None and sale.term == "short" for sale in sales):
         yield "Where the date is unknown, the gain is counted as short-term."
-    if asked := orders.undated_long_term:
-        yield f"If you have held them for over a year, the tax is {inputs.money(asked.if_yes)}."
     if asked := orders.average_cost:
         yield (
             f"The tax is {inputs.money(asked.if_yes)} if your broker keeps mutual funds at average "
