@@ -8,7 +8,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.planning.goals import Projection, month_starts, project
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import glide_start, rebalancer_for
-from roboadvisor.planning.valuations import managed_wealth, stakes, valued_accounts
+from roboadvisor.planning.valuations import managed_wealth, own_money, stakes
 from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
 
 
@@ -34,5 +34,5 @@ def goal_projection(inputs: ClientInputs) -> Projection:
 def tax_on_withdrawals(inputs: ClientInputs) -> SuggestedTax | None:
     """As the accounts suggest it; None with no holdings that can be valued."""
     with suppress(InputError):
-        return suggested_tax(valued_accounts(inputs), inputs.price_list, inputs.client.taxes)
+        return suggested_tax(own_money(inputs), inputs.price_list, inputs.client.taxes)
     return None

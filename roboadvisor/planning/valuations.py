@@ -57,15 +57,21 @@ def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
     return valued
 
 
+def own_money(inputs: ClientInputs) -> list[Valuation]:
+    """The accounts that the client can spend, which a child's is not until it is put back."""
+    valued = valued_accounts(inputs)
+    return [each for each in valued if not (each.account.for_a_child and each.account.left_out)]
+
+
 def unmodelled_holdings(inputs: ClientInputs) -> list[UnmodelledHolding]:
-    return [each for valued in valued_accounts(inputs) for each in valued.unmodelled]
+    return [each for valued in own_money(inputs) for each in valued.unmodelled]
 
 
 @once
 def stakes(inputs: ClientInputs) -> list[tuple[Account, float]]:
     """Each account with its managed money, or with 0 where that cannot be valued."""
     with suppress(InputError):
-        if valued := valued_accounts(inputs):
+        if valued := own_money(inputs):
             return [(v.account, max(v.managed + v.account.deposit, 0)) for v in valued]
     return [(account, 0.0) for account in own_accounts(inputs)]
 

@@ -103,9 +103,10 @@ def counterparts(before: Sequence[Account], after: Sequence[Account]) -> dict[st
     """Each earlier account among the later ones, by its earlier name."""
     names = {account.name for account in before}
     found = {account.name: account for account in after if account.name in names}
-    gone = [account.name for account in before if account.name not in found]
     new = [account for account in after if account.name not in names]
-    if len(gone) == len(new) == 1:  # it was renamed
+    found = {each.former_name: each for each in new if each.former_name in names} | found
+    gone = [account.name for account in before if account.name not in found]
+    if len(gone) == len(new) == 1:  # it was renamed twice, or removed and brought anew
         return found | {gone[0]: new[0]}
     index = AccountIndex(new, lambda account: account.name)
     return found | {name: fit[0] for name in gone if len(fit := index.fitting(name)) == 1}

@@ -1,14 +1,16 @@
 """One export from the custodian, set against the saved accounts by their numbers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor.households.client import Client
+from roboadvisor.households.joining import under_known_names
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
@@ -55,7 +57,10 @@ def update_from(
     active = {each.id for each in clients if not each.archived}
     given = {name: key for name, key in (given or {}).items() if key in active}
     names = [*(account.name for account in export.accounts), *export.problems]
-    owners = _owners(names, everyone)
+    owners = _owners(names, [(each.name, each) for each in everyone])
+    if strangers := [name for name in names if not owners[name]]:
+        claimed = {owner for found in owners.values() for owner in found}
+        owners |= _owners(strangers, _former_names(practice, set(everyone) - claimed))
     update = Update(problems=dict(export.problems), notices=list(export.notices), given=given)
     claims = Counter(owner for found in owners.values() for owner in found)
     update.missing = [each for each in everyone if not (claims[each] or each.client.archived)]
@@ -84,13 +89,22 @@ def update_from(
     return update
 
 
-def _owners(names: Iterable[str], everyone: Sequence[Owned]) -> dict[str, list[Owned]]:
+def _owners(names: Iterable[str], known: Iterable[tuple[str, Owned]]) -> dict[str, list[Owned]]:
     """The saved accounts that each name may stand for. An archived twin gives way."""
-    index, owners = AccountIndex(everyone, lambda each: each.name), {}
+    index, owners = AccountIndex(known, itemgetter(0)), {}
     for name in names:
-        fitting = index.fitting(name)
+        fitting = [owned for _, owned in index.fitting(name)]
         owners[name] = [each for each in fitting if not each.client.archived] or fitting
     return owners
+
+
+def _former_names(practice: Practice, missing: set[Owned]) -> Iterator[tuple[str, Owned]]:
+    """An account that the advisor has renamed still has its old name at the custodian."""
+    for listed in sorted({each.client for each in missing}):
+        for account in practice.load(listed.id).client.accounts:
+            is_named = account.former_name not in ("", DEFAULT_ACCOUNT)
+            if is_named and (owned := Owned(listed, account.name)) in missing:
+                yield account.former_name, owned
 
 
 def _doubt(found: Sequence[Owned], claims: Counter[Owned]) -> str:
@@ -115,7 +129,7 @@ def _add_client(
     before = {account.name: account for account in saved.client.accounts}
     # A made-up client stays one, and keeps their made-up answers.
     client = saved.client.model_copy(update={"sample": False})
-    for account in accounts:
+    for account in under_known_names(Holdings(tuple(accounts)), client.accounts).accounts:
         if account.name not in before and saved.client.sample:
             update.problems[account.name] = f"{saved.name} is made up; give it to a real client."
             continue

@@ -192,7 +192,10 @@ def _left_out(inputs: ClientInputs) -> str:
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
     said = f" It leaves out {inputs.money(kept)} of kept holdings." if kept else ""
-    if untraded := [account.name for account in inputs.client.accounts if account.left_out]:
+    left_out = [account for account in inputs.client.accounts if account.left_out]
+    if children := [account.title for account in left_out if account.for_a_child]:
+        said += f" It leaves out what is saved for a child, in {listing(children)}."
+    if untraded := [account.title for account in left_out if not account.for_a_child]:
         said += f" It includes {listing(untraded)}, left out of the trades, as if invested alike."
     return said
 

@@ -1,5 +1,6 @@
 """A client's goal: the suggested tax, the pin, ages, and what was entered."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -19,9 +20,11 @@ from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.starters import STARTERS, starter
+from roboadvisor.planning.valuations import managed_wealth
 from roboadvisor.readers.flow_table import from_flows_table
 from roboadvisor.report.flows import flows_table
 from roboadvisor.report.goal_changes import since_pinned
+from roboadvisor.report.goals import plan_sentence
 from tests.client_files import client_from_toml
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -34,6 +37,15 @@ def _fewer_paths(monkeypatch):
 
 def reopened(client):
     return client_from_toml(client_to_toml(client).encode())
+
+
+def test_a_college_plan_is_no_retirement_money(consult):
+    own = Account("IRA", (Position(CASH, None, 70_000),), "tax-deferred")
+    plan = Account("529", (Position(CASH, None, 30_000),), "tax-free", for_a_child=True)
+    found = consult(accounts=[own, replace(plan, left_out=True)], taxes={"ordinary_rate": 0.3})
+    assert (managed_wealth(found), tax_on_withdrawals(found).rate) == approx((70_000, 0.3))
+    assert "saved for a child, in 529" in plan_sentence(found, goal_projection(found))
+    assert managed_wealth(consult(accounts=[own, plan])) == 100_000
 
 
 def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):

@@ -74,6 +74,13 @@ def test_an_account_that_may_be_anothers_is_not_updated(practice, saved, listed,
     assert [said in update.problems[number] for number in listed] == [True] * len(listed)
 
 
+def test_a_renamed_account_is_found_under_its_number(practice):
+    ada = practice.add(on_the_model(number="Holiday fund", former_name="U0000042"))
+    compared(practice, exported("U0000042", VTI=601)).apply(practice, LATER)
+    [account] = practice.load(ada.id).client.accounts
+    assert (account.name, account.positions[0].quantity) == ("Holiday fund", 601)
+
+
 def test_an_older_export_and_an_archived_client_are_left_alone(practice):
     practice.add(on_the_model())
     practice.archive(practice.add(on_the_model("Bob", "U0000043")).id)

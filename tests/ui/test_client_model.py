@@ -6,8 +6,9 @@ import pytest
 
 from roboadvisor import Scenario
 from roboadvisor._support.formatting import long_date
+from roboadvisor.households.positions import Position
 from roboadvisor.practice.store import Practice
-from tests.practice.households import on_the_model
+from tests.practice.households import account, client, on_the_model
 from tests.ui.steps import press, scenario, text
 
 TERMS = {"fee": 0.01, "delta": 0.1, "band": 0.03}
@@ -77,7 +78,8 @@ def test_the_book_plans_again_when_a_clients_own_prices_change(
 
 
 def test_the_book_offers_real_prices_where_simulated_ones_stop_its_clients(open_app, practice):
-    practice.add(on_the_model(as_of=date.today()).replace(scenario=Scenario()))
+    held = account(Position("VTI", 600), as_of=date.today())
+    practice.add(client(held, scenario=Scenario()))
     app = open_app("book")
     app.session_state.session.simulate = True
     assert app.run().dataframe[0].value["Why"][0].startswith("Cannot be planned")

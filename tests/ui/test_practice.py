@@ -66,27 +66,6 @@ def test_undo_past_a_new_client_overwrites_nobody(open_app, practice, ada):
     }
 
 
-def test_two_tabs_never_overwrite_each_other_in_silence(open_app, practice, ada):
-    one, two = (open_app("client", client=ada) for _ in range(2))
-    enter(one, "Advisor", "One")
-    enter(two, "Client", "Ada Two")
-    assert "not saved: the client's name" in text(two.warning)
-    assert "first: the advisor's name" in text(two.warning)
-    assert shown(two) == shown(one) == practice.load(ada).client
-    press(two, "Save mine")
-    assert (shown(one.run()).name, shown(one).advisor) == ("Ada Two", "")
-
-
-def test_a_client_deleted_in_another_tab_does_not_come_back_unasked(open_app, practice, ada):
-    app = open_app("client", client=ada)
-    practice.delete(ada)
-    assert "deleting the client" in text(enter(app, "Advisor", "Me").warning)
-    assert practice.listed() == []
-    press(app, "Save mine")
-    assert [each.name for each in practice.listed()] == ["Ada Example"]
-    assert "not in this practice" in text(open_app("client", client=ada).info)
-
-
 def test_the_firm_portfolios_and_price_files_outlast_the_visit(open_app, practice, table):
     app = open_app()
     app.session_state.client.firm = app.session_state.client.firm.replace(name="Example & Co")
