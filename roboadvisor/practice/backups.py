@@ -108,5 +108,6 @@ def copy_checked(source: sqlite3.Connection, draft: Path, migrations: Migrations
             # The copy would wait for ever for a locked file, where this read gives up.
             source.execute("PRAGMA user_version").fetchall()
             source.backup(copy)
+        version = checked_version(copy, migrations)
         require_sound_header(copy, draft)
-        return checked_version(copy, migrations)
+        return version

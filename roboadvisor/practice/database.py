@@ -161,7 +161,8 @@ class Database:
                 else:
                     version = 0
                     path.chmod(0o600)  # someone may have made the empty file
-            soundness.require_sound_header(connection, path)
+            if version:
+                soundness.require_sound_header(connection, path)
             if 0 < version < len(self._migrations):
                 before = self.backups.folder / f"before-version-{version + 1}.sqlite"
                 self.backups.copy(connection, before)

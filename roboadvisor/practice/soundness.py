@@ -88,8 +88,7 @@ def checked_version(connection: sqlite3.Connection, migrations: Migrations = MIG
 def require_sound_header(connection: sqlite3.Connection, path: Path) -> None:
     """A damaged header can bar all writing, which no reading shows."""
     try:
-        connection.execute("BEGIN IMMEDIATE")
-        connection.rollback()
+        connection.execute("DELETE FROM clients WHERE false")
     except sqlite3.OperationalError as error:
         if error.sqlite_errorcode != sqlite3.SQLITE_READONLY:
             raise

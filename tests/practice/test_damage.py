@@ -85,6 +85,14 @@ def test_a_bit_that_flips_while_the_practice_is_open_is_not_read(path, stored):
     assert refused > 50
 
 
+def test_a_header_that_only_bars_writing_is_damage_too(path, stored):
+    path.write_bytes(damaged := flipped(stored[0], 18, bit=2))
+    (folder := Backups(path).folder).mkdir()
+    (folder / "2026-12-01.sqlite").write_bytes(damaged)
+    with pytest.raises(DamageError, match="no sound backup"):
+        Practice(path)
+
+
 def test_saving_does_not_put_a_new_checksum_on_damage(path, stored):
     content, keys, _ = stored
     practice = Practice(path)
