@@ -53,6 +53,24 @@ def test_an_export_is_read_whole_and_gets_orders(name):
         assert account.doubt == account.lot_doubt == ""
 
 
+RESAVED = {
+    "a note under the account's line": ("schwab_custaccs", "...042\n", "...042\nA note\n"),
+    "headings in capitals": ("betterment_lots", "CostBasis,$Un", "COSTBASIS,$Not un"),
+    "a number with a decimal": ("betterment_lots", "900000042", "900000042.0"),
+}
+
+
+@each(RESAVED)
+def test_an_export_that_was_saved_again_reads_the_same(case):
+    text = (EXPORTS / f"{case[0]}.csv").read_text()
+    assert read(text.replace(*case[1:])).accounts == read(text).accounts
+
+
+def test_an_option_under_a_symbol_is_not_taken_for_its_shares():
+    text = (EXPORTS / "thinkorswim.csv").read_text().replace("US STOCK ETF", "21 AUG 26 400 CALL")
+    assert read(text).accounts == ()
+
+
 def test_a_fund_called_income_has_prices_and_a_column_of_income_has_none():
     content = (FILES / "../prices/tsp_income_prices.csv").read_bytes()
     table = read_price_file("plan.csv", content).table

@@ -51,7 +51,7 @@ _HEADINGS: dict[LotField, tuple[str, ...]] = {
     "long_gain": (rf"({_UNREALIZED} )?(long term|lt) ({_UNREALIZED} )?{_GAIN}",),
 }
 # People head both a total and a cost per share with these.
-_EITHER = re.compile(rf"({_MEAN} )?{_BASIS}")
+_EITHER = rf"({_MEAN} )?{_BASIS}"
 OWN_HEADING = ["account", "symbol", "acquired", "quantity", "cost", "value"]
 _COSTS: tuple[LotField, ...] = ("cost", "unit_cost")
 
@@ -79,7 +79,7 @@ def lot_columns(table: Table) -> LotColumns:
     if (day := table.columns.get("acquired")) is not None and day not in places.get("acquired", ()):
         places["acquired"] = [day]
     costs = [place for name in _COSTS for place in places.get(name, ())]
-    in_doubt = {place for place in costs if _EITHER.fullmatch(heading_key(table.heading[place]))}
+    in_doubt = {place for place in costs if _fits(_EITHER, heading_key(table.heading[place]))}
     return LotColumns(places, set() if chosen or is_own_export(table) else in_doubt)
 
 
@@ -87,10 +87,15 @@ def lot_columns(table: Table) -> LotColumns:
 def lot_meanings(heading: tuple[str, ...]) -> dict[LotField, list[int]]:
     keys = list(map(heading_key, heading))
     found = {
-        name: [n for form in forms for n, key in enumerate(keys) if re.fullmatch(form, key)]
+        name: [n for form in forms for n, key in enumerate(keys) if _fits(form, key)]
         for name, forms in _HEADINGS.items()
     }
     return {name: list(dict.fromkeys(places)) for name, places in found.items() if places}
+
+
+def _fits(form: str, key: str) -> bool:
+    """In one case, as in "COSTBASIS", a heading's words run together."""
+    return bool(re.fullmatch(form.replace(" ", " ?"), key))
 
 
 def is_own_export(table: Table) -> bool:

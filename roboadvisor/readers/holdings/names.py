@@ -73,8 +73,9 @@ def cleaned_description(text: str) -> str:
 
 
 def _visible(text: str) -> str:
-    # Our own exports put an apostrophe before what a spreadsheet would take for a formula.
-    name = re.sub(r"^'(?=[-=+@])", "", clean_name(text.strip()))
+    # Our own exports put an apostrophe before what a spreadsheet would take for a formula,
+    # and a program may save an account's number with a decimal.
+    name = re.sub(r"^'(?=[-=+@])|(?<=\d{4})\.0$", "", clean_name(text.strip()))
     return "" if name in _NOTHING else name
 
 

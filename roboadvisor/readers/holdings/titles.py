@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from functools import lru_cache
+from itertools import chain
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.readers.holdings.names import cleaned, type_from_name
@@ -73,7 +74,8 @@ def name_accounts(tables: list[Table], notes: list[str]) -> None:
     before = AccountFacts()
     for table in tables:
         facts = table.facts
-        title = next((n for n in names[table] if n in nearest or looks_like_account(n)), "")
+        fitting = [name for name in names[table] if name in nearest or looks_like_account(name)]
+        title = next(chain(filter(_ACCOUNT_NUMBER.search, fitting), fitting), "")
         # "Positions for X" may name the whole download, and the line below it the account.
         is_nearer = title in nearest or _ACCOUNT_NUMBER.search(title)
         if not facts.name or (is_nearer and not looks_like_account(facts.name)):
