@@ -39,6 +39,7 @@ _DEPOSIT_IN_DOUBT = (
     "The deposit or withdrawal was entered before these positions, which may include it already; "
     "say whether it is still to come."
 )
+UNNAMED = "Its file names no account, so it may be one that is here already, and be counted twice."
 _OTHER_COST = 0.01  # of a position's cost; its lots may be off by a rounding or a commission
 
 
@@ -108,7 +109,7 @@ def joined(known: Holdings, new: Holdings) -> Holdings:
 def under_known_names(new: Holdings, known: Sequence[Account]) -> Holdings:
     """The file, with each account under the name of the one known account that it fits.
 
-    One that fits several is in doubt. Files of lots are matched by their shares too, in `joined`.
+    One that fits several, or has no name, is in doubt. `joined` matches the files of lots.
     """
     held, listed = {each.name for each in known}, set(_names(new))
     free = [each for each in known if not (each.name in listed or each.only_lots)]
@@ -120,7 +121,13 @@ def under_known_names(new: Holdings, known: Sequence[Account]) -> Holdings:
     fitting = {name: sorted({own for _, own in index.fitting(name)}) for name in strangers}
     claims = Counter(own for owners in fitting.values() for own in owners)
 
+    is_own = any(a.name == DEFAULT_ACCOUNT and UNNAMED not in a.doubt for a in known)
+    may_be_another = bool(free) and not is_own  # until it is said to be an account of its own
+
     def matched(account: Account) -> Account:
+        if account.name == DEFAULT_ACCOUNT and may_be_another and not account.only_lots:
+            doubt = f"{UNNAMED} {account.doubt.removeprefix(UNNAMED).strip()}".strip()
+            return replace(account, doubt=doubt[:MAX_DOUBT])
         if not (owners := fitting.get(account.name)):
             return account
         if len(owners) == 1 == claims[owners[0]]:

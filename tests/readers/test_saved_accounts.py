@@ -93,6 +93,12 @@ def test_an_export_that_fits_two_accounts_replaces_neither():
     assert ["counted twice" in each.doubt for each in client.accounts] == [False, False, True]
 
 
+def test_a_file_that_names_no_account_waits_until_it_is_said_to_be_another(client):
+    twice = client.with_holdings(rows("")).with_holdings(rows(""))
+    assert ["names no account" in each.doubt for each in twice.accounts] == [False, True]
+    assert twice.with_account("Account", doubt="").with_holdings(rows("")).accounts[1].doubt == ""
+
+
 def test_the_firms_layouts_are_in_no_clients_file(client):
     firm = Firm(name="Example", layouts={"abc123": {"symbol": 0}})
     written = ClientFile(client, firm).to_toml()

@@ -1,5 +1,6 @@
-"""The Holdings step: typing, and renaming."""
+"""The Holdings step: typing, renaming, and a file that names no account."""
 
+from roboadvisor.readers.holdings.reader import read_typed
 from tests.ui.steps import press, text
 
 
@@ -17,3 +18,8 @@ def test_typed_holdings_wait_for_their_account_which_can_be_renamed(open_app):
     next(box for box in app.run().text_input if box.label == "Name").set_value("Her IRA").run()
     found = [(a.name, a.type, a.deposit, len(a.positions)) for a in state.client.accounts]
     assert found == [("Her IRA", "tax-deferred", -500, 1)]
+
+    state.client = state.client.with_holdings(read_typed("VTI 12"))
+    press(app.run(), "It replaces Her IRA")
+    found = [(a.name, a.deposit, a.positions[0].quantity) for a in state.client.accounts]
+    assert found == [("Her IRA", -500, 12)]

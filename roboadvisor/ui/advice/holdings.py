@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -11,7 +12,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import MAX_ACCOUNTS, Client
-from roboadvisor.households.joining import under_known_names
+from roboadvisor.households.joining import UNNAMED, under_known_names
 from roboadvisor.households.matching import number_in
 from roboadvisor.households.positions import (
     ACCOUNT_TYPES,
@@ -44,13 +45,13 @@ from roboadvisor.ui.advice.state import (
     LOTS,
     POSITIONS,
     TYPED,
+    TYPED_ACCOUNT,
     client_state,
 )
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _SOURCES = ("Upload a broker's export", "Type or paste", "Start from cash")
-TYPED_ACCOUNT = "typed_account"
 _DOUBLE_CLICK = 2.0  # seconds, on a busy server
 
 
@@ -166,6 +167,9 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
         st.warning(
             plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
         )
+        if account.doubt.startswith(UNNAMED):
+            _whose_file(account, key)
+            return
         answers = {"These positions are right": 0.0}
         if account.deposit:
             flow = "deposit" if account.deposit > 0 else "withdrawal"
@@ -180,6 +184,25 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
                     help="Check them first, under “See and edit the positions”.",
                     on_click=partial(confirmed, deposit),
                 )
+
+
+def _whose_file(unnamed: Account, key: str) -> None:
+    state, doubt = client_state(), unnamed.doubt.removeprefix(UNNAMED).strip()
+
+    def replace_that(name: str) -> None:
+        with current().attempt(CLIENT_UPLOAD):
+            export = Holdings((replace(unnamed, name=name, doubt=doubt),))
+            others = state.client.without_account(unnamed.name)
+            state.client = with_newer_holdings(others, export, state.opened.record)
+
+    def keep_apart() -> None:
+        state.client = state.client.with_account(unnamed.name, doubt=doubt)
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for number, other in enumerate(each for each in state.client.accounts if each != unnamed):
+            label, act = f"It replaces {plain(other.title)}", partial(replace_that, other.name)
+            st.button(label, key=f"whose_{key}_{number}", on_click=act)
+        st.button("It is another account", key=f"whose_{key}", on_click=keep_apart)
 
 
 def _name_box(account: Account, key: str) -> None:
