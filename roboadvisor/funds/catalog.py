@@ -90,7 +90,8 @@ _ON_ONE_INDEX = (
     *("VWIUX VWITX", "VWLUX VWLTX", "VMLUX VMLTX", "VWSUX VWSTX", "VWALX VWAHX"),
     *("VCADX VCAIX", "VCLAX VCITX", "VNYUX VNYTX"),
 )
-INDEX_OF = {symbol: funds.split()[0] for funds in _ON_ONE_INDEX for symbol in funds.split()}
+ON_INDEX = {funds[0]: funds for funds in map(str.split, _ON_ONE_INDEX)}
+INDEX_OF = {symbol: first for first, funds in ON_INDEX.items() for symbol in funds}
 
 FUNDS = {
     symbol: Fund(name, defensive)

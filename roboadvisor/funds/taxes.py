@@ -10,6 +10,7 @@ from roboadvisor.funds.catalog import (
     GOLD,
     INDEX_OF,
     MUNICIPAL_BONDS,
+    ON_INDEX,
     OTHER_METALS,
     known_fund,
 )
@@ -76,10 +77,15 @@ class SameFunds(NamedTuple):
 
     def all_of(self, symbols: Iterable[str]) -> list[tuple[str, ...]]:
         """Each fund, followed by the others that are taken for it."""
-        members = defaultdict[str, dict[str, None]](dict)
-        for each in (*INDEX_OF, *self.taken_for.values(), *self.taken_for):
-            members[self.key(each)][each.upper()] = None
-        return [(s, *(each for each in members[self.key(s)] if each != s.upper())) for s in symbols]
+        unknown = defaultdict[str, list[str]](list)
+        for name, fund in self.taken_for.items():
+            unknown[self.key(name)] += [fund.upper(), name]
+        found = []
+        for symbol in symbols:
+            key = self.key(symbol)
+            same = dict.fromkeys((*ON_INDEX.get(key, ()), *unknown[key]))
+            found.append((symbol, *(each for each in same if each != symbol.upper())))
+        return found
 
 
 def is_collectible(symbol: str) -> bool:

@@ -33,46 +33,43 @@ def orders_of(trades: Trades, account: int) -> dict[int, Order]:
 
 def lot_sales(trades: Trades, account: int, orders: dict[int, Order]) -> Iterator[LotSale]:
     """A row for each lot, with amounts that add up to its order's. `tax_bill` adds their tax."""
-    given, lots, state = trades.given, trades.given.lots, trades.given.accounts[account]
-    by_security = defaultdict(list)
+    lots, by_security = trades.given.lots, defaultdict(list)
     for lot in np.flatnonzero((lots.account == account) & (trades.sold > 0)).tolist():
         by_security[int(lots.security[lot])].append(lot)
     for security, order in orders.items():
         own, so_far, paid = by_security[security], 0.0, 0.0
         for lot in own:
-            so_far += (shares := float(trades.sold[lot]))
+            so_far += float(trades.sold[lot])
             upto = order.amount if lot == own[-1] else round(so_far * order.price, 2)
             amount, paid = round(upto - paid, 2), upto
-            cost, day = float(lots.cost[lot] * shares / lots.quantity[lot]), int(lots.acquired[lot])
-            sale = LotSale(
-                state.name,
-                order.symbol,
-                round(shares, 6),
-                order.price,
-                amount,
-                acquired=None if day == NO_DATE else date.fromordinal(day),
-                cost=None if math.isnan(cost) else round(cost, 2),
-                gain=None,
-                term=None,
-                tax=0.0,
-                harvested=bool(trades.harvested[lot] and given.gain_rates[lot] < 0),
-                disallowed=math.ceil(round(100 * float(trades.disallowed[lot]), 4)) / 100,
-            )
-            if state.type == "taxable":
-                gain, dividends = (
-                    amount - (sale.cost or 0.0),
-                    amount * float(given.exempt_rates[lot]),
-                )
-                exempt_loss = round(min(max(-gain, 0.0), dividends), 2)
-                if disallowed := exempt_loss + sale.disallowed:
-                    gain = min(gain + disallowed, 0.0)
-                sale = sale._replace(
-                    gain=round(gain, 2) + 0.0,
-                    term="long" if given.is_long_term[lot] else "short",
-                    exempt_loss=exempt_loss,
-                    averaged=bool(given.is_averaged[lot]),
-                )
-            yield sale
+            yield _lot_sale(trades, lot, order, amount)
+
+
+def _lot_sale(trades: Trades, lot: int, order: Order, amount: float) -> LotSale:
+    given, lots, shares = trades.given, trades.given.lots, float(trades.sold[lot])
+    cost = round(float(lots.cost[lot]) * shares / float(lots.quantity[lot]), 2)
+    washed = math.ceil(round(100 * float(trades.disallowed[lot]), 4)) / 100
+    gain, exempt_loss = amount - (0.0 if math.isnan(cost) else cost), 0.0
+    if (is_taxable := given.is_taxable[lot]) and gain < 0:
+        exempt_loss = round(min(-gain, amount * float(given.exempt_rates[lot])), 2)
+        gain = min(gain + exempt_loss + washed, 0.0)
+    term: Literal["short", "long"] = "long" if given.is_long_term[lot] else "short"
+    return LotSale(
+        given.accounts[lots.account[lot]].name,
+        order.symbol,
+        round(shares, 6),
+        order.price,
+        amount,
+        acquired=None if (day := int(lots.acquired[lot])) == NO_DATE else date.fromordinal(day),
+        cost=None if math.isnan(cost) else cost,
+        gain=round(gain, 2) + 0.0 if is_taxable else None,
+        term=term if is_taxable else None,
+        tax=0.0,
+        harvested=bool(trades.harvested[lot] and given.gain_rates[lot] < 0),
+        disallowed=washed,
+        exempt_loss=exempt_loss,
+        averaged=bool(given.is_averaged[lot]),
+    )
 
 
 def _order(security: Security, shares: float) -> Order:

@@ -44,7 +44,7 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
 
 def account_notices(each: AccountOrders) -> list[str]:
     is_alone = not each.rebalance.pool.taxes.is_managed
-    why = "" if each.rebalance.pool.household.needs_lots else each.account.lot_doubt
+    why = each.account.lot_doubt if each.valued.has_lots_in_doubt else ""
     doubt = [f"Some lots were left aside. {why}"] if why else []
     return [*each.valued.notices, *doubt, *(_on_rebalance(each.rebalance) if is_alone else ())]
 
@@ -139,9 +139,9 @@ def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
             (lot.acquired, account.name)
             for account in rebalance.pool.household.accounts
             for position in account.positions
-            if given.same_funds.key(position.name) == given.same_funds.key(symbol)
             for lot in position.lots
             if lot.acquired and (given.today - lot.acquired).days <= WASH_DAYS
+            if given.same_funds.key(position.name) == given.same_funds.key(symbol)
         ]
         day, buyer = max(dated, default=(given.today, "another account"))
         yield (

@@ -62,7 +62,7 @@ def _asking_for_terms(orders: Orders) -> Orders:
 
 def _under_either_method(context: PricingContext, household: Household) -> Orders:
     orders = _planned(context, household, assumes_average=False)
-    if any(each.sold_without_a_method for each in orders.accounts):
+    if orders.taxed and any(each.sold_without_a_method for each in orders.accounts):
         return _the_dearer(orders, _planned(context, household, assumes_average=True))
     return orders
 
@@ -137,7 +137,7 @@ def _require_usable(context: PricingContext, household: Household) -> None:
             "accounts",
         )
     for account in household.accounts if household.needs_lots else ():
-        if account.lot_doubt:  # even one that is left out bears on wash sales
+        if account.left_out and account.lot_doubt:  # its purchases bear on wash sales
             raise InputError(f"{account.name}: {account.lot_doubt}", "accounts")
     for sale in household.tax_year.loss_sales:
         if sale.day > context.today:

@@ -1,6 +1,6 @@
 """Step 1: accounts that are decided together, valued and seen as the model's funds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -60,7 +60,7 @@ class AccountPool:
         self.is_taxable = any(account.type == "taxable" for account in accounts)
         prices = self.rebalancer.price_list
         latest = context.today if household.needs_lots else date.max  # that a lot may be dated
-        self.valued = [_valued(account, prices, household.choices) for account in accounts]
+        self.valued = [_valued(account, prices, household) for account in accounts]
         counts_municipal = self.taxes.is_managed and self.is_taxable
         self.table = SecurityTable(self.rebalancer, self.valued, household, counts_municipal)
 
@@ -70,10 +70,9 @@ class AccountPool:
             with naming(account.name):
                 self._states.append(state := self._state(place, account))
                 for security, position in sorted(self.table.held[place].items()):
-                    lots = _all_lots(position)
                     if security in state.averaged:
-                        lots = self._averaged(lots, position.symbol, account.name)
-                    own = _rows(position, lots, account.undated_long_term, latest)
+                        position = self._averaged(position, account.name)
+                    own = _rows(position, account.undated_long_term, latest)
                     rows += [(place, security, *row) for row in own]
         self._lots = Lots.of(rows)
 
@@ -166,13 +165,14 @@ class AccountPool:
                         found.append(Dealing(position.name, lot.acquired, value))
         return found
 
-    def _averaged(self, lots: Sequence[TaxLot], symbol: str, account: str) -> tuple[TaxLot, ...]:
+    def _averaged(self, position: ValuedPosition, account: str) -> ValuedPosition:
+        lots = _all_lots(position)
         if any(lot.cost is None for lot in lots):
             self.table.notices.append(
-                f"No cost is known for some shares of {symbol} in {account}. It is taken as 0 in "
-                "their average."
+                f"No cost is known for some shares of {position.symbol} in {account}. It is taken "
+                "as 0 in their average."
             )
-        return at_average_cost(lots)
+        return position._replace(lots=at_average_cost(lots))
 
     def _state(self, place: int, account: Account) -> AccountState:
         valued, rules = self.valued[place], self.household.mandate_of(account).rules
@@ -190,8 +190,9 @@ class AccountPool:
         )
 
 
-def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment]) -> Valuation:
+def _valued(account: Account, prices: PriceList, household: Household) -> Valuation:
     """The account, in which never to sell a holding outranks a choice to sell it everywhere."""
+    choices = household.choices
     if locked := set(map(spelling, account.never_sell)):
         choices = {
             name: Treatment(defensive=choice.defensive)
@@ -202,21 +203,25 @@ def _valued(account: Account, prices: PriceList, choices: Mapping[str, Treatment
     with naming(account.name):
         if account.doubt:
             raise InputError(account.doubt, "accounts")
-        return value_account(prices, account, choices)
+        valued = value_account(prices, account, choices)
+        if valued.has_lots_in_doubt and household.needs_lots:
+            raise InputError(account.lot_doubt, "accounts")
+        return valued
 
 
 def _all_lots(position: ValuedPosition) -> tuple[TaxLot, ...]:
     """The shares that no lot covers are one more."""
     rest = position.quantity - sum([lot.quantity for lot in position.lots])
-    return (
-        (*position.lots, TaxLot(rest)) if rest > SHARE_NOISE or not position.lots else position.lots
-    )
+    return (*position.lots, TaxLot(rest)) if rest > SHARE_NOISE else position.lots
 
 
 def _rows(
-    position: ValuedPosition, lots: Sequence[TaxLot], undated_long_term: bool | None, today: date
+    position: ValuedPosition, undated_long_term: bool | None, today: date
 ) -> list[tuple[float, float, int, int]]:
     """Each lot's shares, cost, day and term as `Lots` has them, the oldest first."""
+    if not position.lots:
+        return [(position.quantity, np.nan, NO_DATE, _TERMS[undated_long_term])]
+    lots = _all_lots(position)
     scale = min(position.quantity / sum([lot.quantity for lot in lots]), 1)  # they may be rounded
     rows = []
     for lot in lots:

@@ -23,7 +23,7 @@ class PriceList:
     def __init__(self, prices: Prices, market: Market) -> None:
         self._prices, self.market, self.source = prices, market, market.source
         self.symbols = market.universe.symbols
-        self._closes = closes = [_as_quoted(prices.last_close(symbol)) for symbol in self.symbols]
+        self.quotes = closes = [_as_quoted(prices.last_close(symbol)) for symbol in self.symbols]
         self.closes = [close.price for close in closes]
         self._days = {s: close.day.date() for s, close in zip(self.symbols, closes, strict=True)}
         self.day: date = max(self._days.values())
@@ -81,7 +81,7 @@ class PriceList:
     def close_of(self, position: Position, stated_on: date | None) -> Close | None:
         """A holding's close. One outside the model has none if its stated value is more recent."""
         if (asset := self.asset(position.symbol)) is not None:
-            return self._closes[asset]
+            return self.quotes[asset]
         close = self._other_closes.get(spelling(position.symbol))
         if close is None or not position.quantity:
             return None

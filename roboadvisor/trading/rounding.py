@@ -5,7 +5,8 @@ its trading cost, and the budget and the wash-sale rule still hold afterwards.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -29,11 +30,10 @@ class _Holding:
     price: float
     step: float  # the shares that its orders are a multiple of
     fewest: float  # that make an order
-    lots: list[int] = field(default_factory=list)
-    planned: float = 0.0
-    most: float = 0.0
-    to_harvest: float = 0.0  # with those that have to be sold
-    least: float = 0.0  # that have to be sold
+    lots: list[int]
+    planned: float
+    most: float
+    least: float = 0.0  # that have to be sold, or are harvested
     shares: float = 0.0
 
     @property
@@ -183,10 +183,11 @@ class _Rounder:
         forgone = (1 - self._given.cost) * (holding.amount - round(shares * holding.price, 2))
         if shares >= before or forgone > self._spare[holding.account] + 1e-9:
             return False
-        over = self._over_budget()
         self._sell(holding, shares)
-        if self._over_budget() > over:
+        if over := self._over_budget():
             self._sell(holding, before)
+            if over <= self._over_budget():
+                self._sell(holding, shares)
         return holding.shares < before
 
     def _so_far(self) -> Trades:
@@ -232,27 +233,27 @@ def _holdings(planned: Trades) -> list[_Holding]:
             *(given.tax_rates, given.gain_rates),
         )
         order = np.lexsort(ranks[::-1])
-    columns = lots.account, lots.security, lots.quantity, planned.sold, is_needed, planned.harvested
-    rows = list(zip(*(each.tolist() for each in columns), strict=True))  # lists are quicker
-    found: dict[tuple[int, int], _Holding] = {}
-    for lot in order.tolist():
-        account, place, quantity, sold, needed, harvested = rows[lot]
-        if place in given.accounts[account].never_sell:
+    columns = lots.quantity, planned.sold, is_needed, planned.harvested
+    quantity, sold, needed, harvested = (each.tolist() for each in columns)  # lists are quicker
+    keys, found = list(zip(lots.account.tolist(), lots.security.tolist(), strict=True)), []
+    for (account, place), grouped in groupby(order.tolist(), keys.__getitem__):
+        state, security, own = given.accounts[account], given.securities[place], list(grouped)
+        if place in state.never_sell:
             continue
-        if (holding := found.get((account, place))) is None:
-            price, is_divisible = given.securities[place].price, given.securities[place].divisible
-            fewest = max(given.accounts[account].smallest_trade, CENT) / price
-            step = CENT / price if is_divisible else 1.0
-            holding = found[account, place] = _Holding(account, place, price, step, fewest)
-        holding.lots.append(lot)
-        holding.planned += sold
-        holding.most += quantity
-        holding.least += quantity * needed
-        holding.to_harvest += quantity * (needed or harvested)
-    for holding in (each for each in found.values() if each.to_harvest):
-        needed, holding.least = holding.least, 0.0
-        holding.least = max(needed, holding.down(holding.to_harvest))
-    return list(found.values())
+        step = CENT / security.price if security.divisible else 1.0
+        fewest = max(state.smallest_trade, CENT) / security.price
+        planned_sale, most, least, to_harvest = 0.0, 0.0, 0.0, 0.0
+        for lot in own:
+            planned_sale += sold[lot]
+            most += quantity[lot]
+            if needed[lot] or harvested[lot]:
+                least += quantity[lot] * needed[lot]
+                to_harvest += quantity[lot]
+        holding = _Holding(account, place, security.price, step, fewest, own, planned_sale, most)
+        if to_harvest:
+            holding.least = max(least, holding.down(to_harvest))
+        found.append(holding)
+    return found
 
 
 def _kept_from_washing(planned: Trades) -> Mask:

@@ -68,15 +68,13 @@ class UnmodelledHolding:
 class Valuation:
     account: Account
     positions: list[list[ValuedPosition]]  # for each asset: its own shares, then what counts as it
+    values: list[float] = field(default_factory=list)  # of each asset
     cash: float = 0.0
     to_sell: list[ValuedPosition] = field(default_factory=list)
     unmodelled: list[UnmodelledHolding] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)  # on prices that are not the latest close
-
-    @property
-    def values(self) -> list[float]:
-        return [sum([each.value for each in own]) for own in self.positions]
+    has_lots_in_doubt: bool = False  # which are left aside
 
     @property
     def kept(self) -> list[UnmodelledHolding]:
@@ -136,6 +134,8 @@ def value_account(
     others: dict[str, list[Position]] = {}
     far, unsized = [], []
     for position in account.positions:
+        if position.lot_fault:
+            position, valued.has_lots_in_doubt = replace(position, lots=()), True
         quantity, worth = position.quantity, position.value
         if position.symbol == CASH:
             valued.cash += worth or 0.0
@@ -143,8 +143,8 @@ def value_account(
             others.setdefault(position.name, []).append(position)
         elif quantity:
             shares[asset] += quantity
-            lots[asset] += _sound_lots(position)
-            far += _far_from(prices.close_of(position, account.as_of), position, account)
+            lots[asset] += position.lots
+            far += _far_from(prices.quotes[asset], position, account)
         else:
             shares[asset] += round((worth or 0.0) / prices.closes[asset], 6)
             unsized.append(position.symbol)
@@ -164,6 +164,7 @@ def value_account(
             valued.notices.append(f"{name} may have split, so it counts at its stated value.")
         far += [said for row in rows for said in _far_from(close, row, account)]
         _sort_in(prices, valued, position, close, choice)
+    valued.values = [sum([each.value for each in own]) for own in valued.positions]
     valued.notices += _notices(far, unsized, valued.cash)
     return valued
 
@@ -266,14 +267,10 @@ def _notices(far: list[str], unsized: list[str], cash: float) -> list[str]:
     return notices
 
 
-def _sound_lots(position: Position) -> tuple[TaxLot, ...]:
-    return () if position.lot_fault else position.lots
-
-
 def _merged(rows: list[Position]) -> Position:
     def total(numbers: list[float | None]) -> float | None:
         return None if None in numbers else sum(filter(None, numbers))
 
     quantity, value = total([row.quantity for row in rows]), total([row.value for row in rows])
-    lots = tuple(lot for row in rows for lot in _sound_lots(row))
+    lots = tuple(lot for row in rows for lot in row.lots)
     return Position(rows[0].symbol, quantity, value, rows[0].description, lots)

@@ -22,6 +22,7 @@ def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict
     """
     securities, sides, found = given.securities, given.universe.defensive.tolist(), {}
     is_wanted: list[bool] = wanted.tolist()
+    is_managed = given.taxes.is_managed
     for fund, asset in enumerate(given.universe.assets):
         options = [fund, given.partners.get(fund, fund)]
         if account.menu is not None:
@@ -33,7 +34,7 @@ def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict
             if securities[each].fund == fund
             and (takes_municipal or not securities[each].dividends.exempt)
         ]
-        if not given.taxes.is_managed:  # no other account makes up for what it cannot buy
+        if not is_managed:  # no other account makes up for what it cannot buy
             suitable = [each for each in suitable if not given.wash.recently_sold[each]]
         if suitable and asset.max_weight:
             found[fund] = suitable
