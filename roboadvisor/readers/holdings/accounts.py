@@ -106,6 +106,8 @@ def _says_something(entry: Entry, findings: Findings) -> bool:
         worths = (entry.quantity * entry.price * m for m in MULTIPLIERS)
         if all(abs(worth - entry.value) > 1 + 0.01 * abs(worth) for worth in worths):
             findings.notice("unpriced", entry.name)
+    if not entry.table.is_of_one_account and not entry.cell("account"):
+        findings.notice("unowned", f"row {entry.row}")
     return True
 
 
@@ -125,9 +127,6 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
     for position in positions:
         if not position.symbol:
             findings.notice("nameless", position.description or f"a position in {name}")
-    if "account" in held[-1].table.columns and not held[-1].table.is_of_one_account:
-        for entry in (each for each in held if not each.cell("account")):
-            findings.notice("unowned", f"row {entry.row}")
     return Account(
         name,
         positions,
@@ -136,7 +135,7 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
         type_stated=is_stated,
         as_of=_valuation_date(entries, tables),
         left_out=is_a_childs,
-        only_lots=_has_only_lots(held) and all(e.is_held or e.role != "total" for e in entries),
+        only_lots=_has_only_lots(held) and all(each.role != "total" for each in entries),
         label=next((names.cleaned_description(each) for each in labels if each not in name), ""),
         for_a_child=is_a_childs,
     )

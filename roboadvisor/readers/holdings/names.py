@@ -112,10 +112,9 @@ def is_about_tax(registration: str) -> bool:
 def is_for_a_child(names: Iterable[str], types: Iterable[str] = ()) -> bool:
     """Whether an account's names or stated types show a 529 or a custodial account."""
     spelled = [*map(_plan_words, names), *map(phrase, filter(None, types))]
-    if any(map(_FOR_A_CHILD.search, spelled)):
-        return True
     text = " ".join(spelled)
-    return "custodial" in text and not _A_PLAN.search(text)  # a 403(b) has a custodian too
+    is_custodial = "custodial" in text and not _A_PLAN.search(text)  # a 403(b) has a custodian too
+    return is_custodial or any(map(_FOR_A_CHILD.search, spelled))
 
 
 @lru_cache(4096)

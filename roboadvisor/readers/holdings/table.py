@@ -49,12 +49,15 @@ class Table:
     def is_figures(self) -> bool:
         return self.part is not None
 
+    @cached_property
+    def _amount_column(self) -> int:
+        return self.columns.get("value", self.columns.get("quantity", len(self.heading)))
+
     def is_ordinary(self, row: list[str]) -> bool:
         """Whether a row has its amount, and more beside it than a label."""
-        place = self.columns.get("value", self.columns.get("quantity", len(row)))
-        if place >= len(row) or not row[place][-1:].isdigit() or row == self.heading:
-            return False
-        return len("".join(row).strip()) > len(row[0]) + len(row[place])
+        place = self._amount_column
+        has_amount = place < len(row) and row[place][-1:].isdigit() and row != self.heading
+        return has_amount and len("".join(row).strip()) > len(row[0]) + len(row[place])
 
     def column(self, name: Field) -> list[str]:
         if (index := self.columns.get(name)) is None:

@@ -132,7 +132,8 @@ _BESIDE = (
 
 def _reads(pattern: str) -> Callable[[str], bool]:
     """A test of whether a text's words, in lower case and without marks, are all of the pattern."""
-    return lru_cache(4096)(lambda text: bool(re.fullmatch(pattern, phrase(text))))
+    compiled = re.compile(pattern)
+    return lru_cache(4096)(lambda text: bool(compiled.fullmatch(phrase(text))))
 
 
 def _mentions(pattern: str) -> Callable[[str], bool]:

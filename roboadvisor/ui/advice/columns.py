@@ -87,11 +87,12 @@ class HoldingsUpload:
             return
         for number, file in enumerate(files):
             key = f"{self.key}_{widgets.drops(self.key)}_{number}"
-            rows = file.reading.open_rows if file.reading else ()
-            if rows := tuple(row for row in rows if not set(row.accounts) <= set(settled)):
+            reading = file.reading or Reading(())
+            done = set(settled) - reading.problems.keys()  # the rows of those were never taken
+            if rows := [row for row in reading.open_rows if not done.issuperset(row.accounts)]:
                 answer = partial(self._answered, file)
                 open_rows.card(key, file.name, rows, answer, file.choose_columns, self.forget)
-            elif file.reading and file.reading.layouts and not file.layouts:
+            elif reading.layouts and not file.layouts:
                 with st.container(horizontal=True, vertical_alignment="center"):
                     st.caption(
                         plain(f"{file.name} was read by the columns chosen for its layout."),
