@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -20,9 +21,10 @@ from roboadvisor.tax.bill import tax_bill
 from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
-from roboadvisor.trading.orders import OpenQuestion, Orders
+from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.place import as_decided, place
 from roboadvisor.trading.pool import AccountPool
+from roboadvisor.trading.questions import asking_for_terms, under_either_method
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.rounding import rounded
@@ -36,35 +38,11 @@ Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
 def plan_orders(context: PricingContext, household: Household) -> Orders:
     """An error names its account, and leaves the whole household without orders."""
     _require_usable(context, household)
-    orders = _under_either_method(context, household)
+    orders = under_either_method(plan := partial(_planned, context), household)
     if not household.needs_lots:
         _require_no_hidden_wash(orders)
     require_sound(orders)
-    return _asking_for_terms(orders)
-
-
-def _asking_for_terms(orders: Orders) -> Orders:
-    """Undated shares are taken as short-term. As long-term ones, others might be sold."""
-    household, names = orders.household, orders.with_undated_shares
-    if not names or not any(sale.gain for sale in orders.sales):
-        return orders
-    said = (
-        replace(a, undated_long_term=True) if a.name in names else a for a in household.accounts
-    )
-    try:
-        tax = _under_either_method(orders.context, replace(household, accounts=tuple(said))).tax
-    except InputError:  # today's orders stand, whatever others would meet with
-        return orders
-    if abs(tax - orders.tax) < 1:
-        return orders
-    return replace(orders, undated_long_term=OpenQuestion(tuple(sorted(names)), tax, orders.tax))
-
-
-def _under_either_method(context: PricingContext, household: Household) -> Orders:
-    orders = _planned(context, household, assumes_average=False)
-    if orders.taxed and any(each.sold_without_a_method for each in orders.accounts):
-        return _the_dearer(orders, _planned(context, household, assumes_average=True))
-    return orders
+    return asking_for_terms(plan, orders)
 
 
 def _planned(context: PricingContext, household: Household, assumes_average: bool) -> Orders:
@@ -78,27 +56,6 @@ def _planned(context: PricingContext, household: Household, assumes_average: boo
     while washed := _washed_by_another(rebalances := _in_turn(pools, barred), barred):
         barred += washed
     return Orders(context, household, rebalances)
-
-
-def _the_dearer(by_lots: Orders, averaged: Orders) -> Orders:
-    """Until the cost method is said, the orders with the higher tax stand.
-
-    Those that choose their lots never do if average cost would make them worse than they seem.
-    """
-    gains, is_harmed = [], False
-    for own, other in zip(by_lots.taxed, averaged.taxed, strict=True):
-        trades = own.trades
-        if other.given.is_averaged.any():
-            trades = replace(trades, given=other.given, sold=other.given.as_sold(trades.sold))
-        gains.append(trades.gains)
-        is_harmed |= trades.harm > own.trades.harm
-    holds = not is_harmed and max(by_lots.tax_if(gains), averaged.tax) < by_lots.tax + 0.5
-    if holds and by_lots.tax < averaged.tax + 0.5:
-        return by_lots  # the answer would change nothing
-    both = (*by_lots.accounts, *averaged.accounts)
-    names = sorted({each.account.name for each in both if each.sold_without_a_method})
-    question = OpenQuestion(tuple(names), averaged.tax, by_lots.tax)
-    return replace(by_lots if holds else averaged, average_cost=question)
 
 
 def tax_if_alone(orders: Orders) -> float | None:

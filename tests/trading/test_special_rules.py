@@ -247,6 +247,14 @@ def test_the_budget_holds_under_either_method_until_one_is_said(plan):
     assert shares(orders)["Joint", "VTSAX"] == approx(-1_000 / 50, abs=0.01)
 
 
+def test_there_are_no_orders_where_none_are_right_under_both_methods(plan):
+    """By lot the oldest shares gain. On average they lose, and the IRA would wash that loss."""
+    ira = account("IRA", "tax-deferred", cash=10_000, menu=("VTI", "BND"))
+    with pytest.raises(InputError, match=r"average cost and \$4,320 if not.*Say which"):
+        plan(two_lots(10, 250), ira, tax="blind")
+    assert plan(two_lots(10, 250, average_cost=False), ira, tax="blind").tax == approx(240 * 18)
+
+
 def test_on_average_cost_a_recent_lot_cannot_go_without_the_older_ones(plan):
     lots = [lot(595, 130), lot(5, 100, 10)]
     joint = account("Joint", VTSAX=lots, BND=lot(100, 100), average_cost=True)
