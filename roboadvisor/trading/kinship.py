@@ -19,7 +19,7 @@ def washed_if_related(
     table: AccountTable,
     outcomes: Sequence[Outcome],
     today: date,
-    households: Sequence[Household] = (),
+    households: Sequence[Household],
 ) -> dict[str, str]:
     """The question for each two accounts whose orders would be a wash sale in one household."""
     accounts = sorted(holdings.accounts, key=lambda account: account.name)
@@ -42,7 +42,7 @@ def washed_if_related(
                 question = (
                     f"{seller.name} would sell {sale.symbol} at a loss, and {buyer.name} buys it "
                     f"within {WASH_DAYS} days, which is a wash sale if they are one family's. Give "
-                    "each its household, in a column “household” of the holdings or the settings."
+                    "each its household, in a column “household” of the accounts' settings."
                 )
                 problems = {seller.name: question, buyer.name: question} | problems
     return problems

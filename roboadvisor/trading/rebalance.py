@@ -35,7 +35,7 @@ _NO_COST = (
     "This sale may be taxed",
 )
 _ASSUMED_AVERAGE = (
-    "On average cost?",
+    "Average cost is assumed",
     "The fund is only assumed to be on average cost. If it is not, say so first: other lots than "
     "these should then be sold.",
     "Taken to be on average cost",

@@ -212,7 +212,9 @@ def test_the_higher_tax_is_shown_until_the_method_is_said(plan, tax, answer, eac
     assert orders.tax == approx(0.2 * 100 * (100 - each))
     by_lots = 200 if tax == "aware" else 1_800
     assert orders.average_cost == (None if answer is not None else (("Joint",), 1_000, by_lots))
-    is_marked = "On average cost?" in [caution.brief for caution in orders.accounts[0].cautions]
+    is_marked = "Average cost is assumed" in [
+        caution.brief for caution in orders.accounts[0].cautions
+    ]
     assert is_marked == (answer is None and tax == "aware")
 
 
