@@ -130,6 +130,16 @@ def test_what_may_be_a_share_class(symbol, description, is_one):
     assert is_unknown_fund(symbol, description) == is_one
 
 
+def test_many_stocks_are_sold_at_a_loss_with_their_recent_lots(plan):
+    lots = lot(99, 150), lot(1, 90, 10)
+    held = tuple(Position(f"S{n}", 100, 10_000, "Example Inc", lots) for n in range(30))
+    joint = replace(account("Joint"), positions=held)
+    orders = plan(joint, choices=counted("VTI", *(each.symbol for each in held)))
+    assert orders.growth.reached == approx(0.6, abs=0.025)
+    assert orders.bill.gain < 0
+    assert not any(sale.disallowed for sale in orders.sales)
+
+
 # Municipal bonds
 
 

@@ -23,7 +23,7 @@ from roboadvisor.trading.trades import Trades
 
 WORTH_A_CHANGE = 1.0  # of money: answers that differ by less are equally good
 _SMALL_SWAP = 2.0  # in thousandths of the wealth, as the programs count
-_SINGLY = 8  # so many funds are still settled one at a time
+_SINGLY = 8  # so many holdings outside the model are still settled one at a time
 _NOISE = 1e-6  # of the wealth, from the solvers
 
 
@@ -117,10 +117,10 @@ def _search(
 
 
 def _next_to_settle(given: RebalanceInput, broken: Mask) -> Mask:
-    """Each of the model's funds by itself, and hundreds of single stocks in batches."""
+    """One fund at a time, but many single stocks together, or the time would be quadratic."""
     funds = np.unique(given.wash.funds[broken])
-    count = 1 if funds[0] < len(given.held) else len(funds) // _SINGLY + 1
-    return np.isin(given.wash.funds, funds[:count])
+    are_many_stocks = funds[0] >= len(given.held) and len(funds) > _SINGLY
+    return broken if are_many_stocks else given.wash.same_as(int(funds[0]))
 
 
 def _has_a_reason(given: RebalanceInput, least: Vector) -> Mask:
