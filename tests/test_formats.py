@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from roboadvisor import load_client, load_prices, load_scenario, run_backtest
+from roboadvisor.funds.kinds import partner_of
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
@@ -129,3 +130,8 @@ def test_a_practice_of_version_1(tmp_path):
     assert kept(shared.PORTFOLIOS) == {"Mine": Portfolio(name="Mine", weights="VTI 60, BND 40")}
     assert kept(shared.PRICE_FILES)["own.csv"].table["VTI"].tolist() == [99.25, 99.5, 100]
     assert kept(shared.LAYOUTS)["own"].sell == "S"
+
+
+def test_a_saved_partner_that_is_now_known_for_the_same_fund_opens_and_is_not_used():
+    assets = Scenario(assets=["VTI", {"symbol": "BND", "partner": "VBTIX"}]).universe.assets
+    assert [partner_of(each) for each in assets] == ["ITOT", None]

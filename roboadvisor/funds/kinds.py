@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from roboadvisor.funds.catalog import LARGE_COMPANIES, MUNICIPAL_BONDS, known_fund
-from roboadvisor.funds.taxes import Dividends, is_mutual_fund, usual_dividends, usual_partner
+from roboadvisor.funds.taxes import (
+    Dividends,
+    is_mutual_fund,
+    tracked_index,
+    usual_dividends,
+    usual_partner,
+)
 
 _DEFENSIVE_WORDS = re.compile(
     r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
@@ -76,7 +82,9 @@ def dividends_of(asset: Stated, defensive: bool) -> Dividends:
 
 
 def partner_of(asset: Stated) -> str | None:
-    return asset.partner or usual_partner(asset.symbol)
+    """One on the fund's own index is none, although it may have been saved as its partner."""
+    partner = asset.partner or usual_partner(asset.symbol)
+    return partner if partner and tracked_index(partner) != tracked_index(asset.symbol) else None
 
 
 def seems_defensive(symbol: str, description: str) -> bool:

@@ -13,7 +13,7 @@ from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save
-from roboadvisor.practice import fills
+from roboadvisor.practice import fills, tax_year
 from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, orders_of
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.twins import held_twice, twins_of
@@ -30,7 +30,7 @@ def inputs_with_record(
     """
     if (waiting := fills.open_entry(record, client)) and not has_changed(waiting, client):
         record = record[:-1]
-    return ClientInputs(client, prices, today, fills.approved(record, client, today))
+    return ClientInputs(client, prices, today, tax_year.approved(record, client, today))
 
 
 def has_changed(recorded: Recorded, client: Client) -> bool:

@@ -16,6 +16,7 @@ from roboadvisor.practice.approval import approve, inputs_with_record, still_ope
 from roboadvisor.practice.open_orders import LastOrders, last_orders
 from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
+from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.twins import Twin, held_twice
 from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.orders import Orders
@@ -72,7 +73,7 @@ def examine(
     """Plans one household, unless it has open orders or an account may be another's."""
     try:
         saved = practice.load(listed.id)
-        record = practice.record(listed.id, fills.bears_on_tax_since(today))
+        record = practice.record(listed.id, bears_on_tax_since(today))
     except InputError as error:  # one client who cannot be read must not stop the others
         return Finding(listed.id, listed.revision, listed.name, (), str(error), twins=tuple(twins))
     who = saved.id, saved.revision, saved.name
@@ -112,7 +113,7 @@ def approve_finding(
     saved = practice.load(finding.id)
     if finding.problem:
         raise InputError(finding.problem)
-    record = practice.record(saved.id, fills.bears_on_tax_since(today))
+    record = practice.record(saved.id, bears_on_tax_since(today))
     inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
     if saved.revision != finding.revision or orders_of(client_orders(inputs)) != finding.orders:
         raise ConflictError("The client or the prices changed after the list was made; look again.")

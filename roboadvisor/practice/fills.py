@@ -1,21 +1,16 @@
-"""What became of approved orders, as far as later holdings show, and what follows for tax."""
+"""What became of approved orders, as far as later holdings show."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.client import Client
-from roboadvisor.households.lots import at_average_cost, in_one_row, total_cost
 from roboadvisor.households.matching import AccountIndex
-from roboadvisor.households.positions import Account, Holdings, LossSale, Position, TaxLot
-from roboadvisor.households.settings import Approved
-from roboadvisor.practice.record import ApprovedLot, ApprovedOrder, Event, Recorded, now
-from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
+from roboadvisor.households.positions import Account, Position
+from roboadvisor.practice.record import ApprovedOrder, Event, Recorded, now
 
 Status: TypeAlias = Literal["open", "filled", "partly filled", "cancelled"]
 
@@ -145,160 +140,3 @@ def _shares(account: Account, order: ApprovedOrder) -> float:
 
 def _next_weekday(day: date) -> date:
     return date.fromisoformat(str(np.busday_offset(day, 1, roll="backward")))
-
-
-def bears_on_tax_since(today: date) -> date:
-    """Of the entries before this day, only the last can bear on this year or on a wash sale."""
-    return min(date(today.year, 1, 1), today - timedelta(WASH_DAYS))
-
-
-def approved(record: Sequence[Recorded], client: Client, today: date) -> Approved:
-    """The gains, the losses and the purchases of the orders that were, or may have been, filled."""
-    gains, losses, purchases = 0.0, {}, []
-    older = sum(each.entry.day < bears_on_tax_since(today) for each in record)
-    for recorded, own in fills_in(record[max(older - 1, 0) :], client):
-        later = (each.entry.day for each in record if each.entry.made > recorded.entry.made)
-        at_the_latest = next(later, today)
-        for fill in own:
-            order = fill.order
-            if (day := _last_day(recorded, fill, at_the_latest)) is None:
-                continue
-            day = min(day, today)
-            sold = order.lots_between(0, order.shares * _taken_as_filled(fill))
-            if day.year == today.year:
-                gains += sum(_budgeted(lot, recorded, today) for lot in sold)
-            if (today - day).days > WASH_DAYS:
-                continue
-            if any((lot.gain or 0) - lot.disallowed < 0 for lot in sold):
-                losses[order.symbol] = day
-            if order.action == "buy" and not _has_its_lot(client, order, recorded):
-                purchases.append(Dealing(order.symbol, day, order.amount))
-    sales = tuple(LossSale(symbol, day) for symbol, day in losses.items())
-    return Approved(round(gains, 2), sales, tuple(purchases))
-
-
-def _taken_as_filled(fill: Fill) -> float:
-    return 1.0 if fill.status == "open" else fill.share
-
-
-def _last_day(recorded: Recorded, fill: Fill, at_the_latest: date) -> date | None:
-    """The last day on which the order can have filled; None if it is known not to have."""
-    if fill.status == "open":
-        return at_the_latest
-    if fill.share:
-        return max(fill.day or at_the_latest, recorded.last_sent)
-    # A small purchase, or one into a holding that has only a value, may have arrived unseen.
-    if fill.order.action == "buy" and recorded.exports:
-        return recorded.cancelled_on or at_the_latest
-    return None
-
-
-def _has_its_lot(client: Client, order: ApprovedOrder, recorded: Recorded) -> bool:
-    account = counterparts(recorded.client.accounts, client.accounts).get(order.account)
-    held = rows_of(account.positions if account else (), order.symbol)
-    known = {lot for each in recorded.client.accounts for p in each.positions for lot in p.lots}
-    lots = (lot for position in held for lot in position.lots if lot not in known)
-    return any(lot.acquired and lot.acquired >= recorded.entry.day for lot in lots)
-
-
-def _budgeted(lot: ApprovedLot, recorded: Recorded, today: date) -> float:
-    """A gain that may fall in this year uses its budget, and a loss that surely does frees it."""
-    gain = lot.gain or 0.0
-    return gain if gain > 0 or recorded.entry.day.year == today.year else 0.0
-
-
-def with_newer_holdings(
-    client: Client, holdings: Holdings, record: Sequence[Recorded], today: date | None = None
-) -> Client:
-    """As `Client.with_holdings`, where the lots follow the approved orders that the file shows."""
-    newer = client.with_holdings(holdings)
-    if (last := last_with_orders(record)) is None:
-        return newer
-    then = {account.name: account for account in last.client.accounts}
-    saved = counterparts(last.client.accounts, client.accounts)
-    stated = counterparts(client.accounts, newer.accounts)
-    accounts = {account.name: account for account in client.accounts}
-    for order in last.entry.orders:
-        if not ((old := saved.get(order.account)) and (new := stated.get(old.name))):
-            continue
-        # Holdings from after a cancellation have shown all that the order did.
-        is_settled = last.cancelled_on and old.as_of and old.as_of > last.cancelled_on
-        if is_settled or not is_in_shares(order, then[order.account], old, new):
-            continue
-        done, total = (_explained(order, then[order.account], each) for each in (old, new))
-        if total - done > SHARE_ROUNDING:
-            day = day_of_change(old, new, today or date.today())
-            costs = _stated_cost(order, holdings, new)
-            accounts[old.name] = _after(accounts[old.name], order, done, total, day, costs)
-    if tuple(accounts.values()) == client.accounts:
-        return newer
-    return client.model_copy(update={"accounts": tuple(accounts.values())}).with_holdings(holdings)
-
-
-def _explained(order: ApprovedOrder, old: Account, new: Account) -> float:
-    """The shares that the order has moved. Any beyond those are another trade's, or a dividend."""
-    moved = shares_moved(order, old, new)
-    if order.action == "buy" and moved <= LEEWAY * order.shares:
-        return 0.0
-    is_by_amount = is_mutual_fund(order.symbol) and moved <= (1 + LEEWAY) * order.shares
-    return max(moved if is_by_amount else min(moved, order.shares), 0.0)
-
-
-def _stated_cost(order: ApprovedOrder, holdings: Holdings, new: Account) -> float | None:
-    """The total cost of the order's holding, if the file gives it."""
-    listed = AccountIndex(holdings.accounts, lambda account: account.name).fitting(new.name)
-    rows = rows_of(in_one_row(listed[0].positions), order.symbol) if len(listed) == 1 else []
-    return total_cost(rows[0]) if rows else None
-
-
-def _after(
-    account: Account, order: ApprovedOrder, done: float, total: float, day: date, cost: float | None
-) -> Account:
-    """The account with one holding's lots, once the order has moved from `done` to `total`."""
-    positions = in_one_row(account.positions, [Position(order.symbol).identity])
-    old = next(iter(rows_of(positions, order.symbol)), Position(order.symbol, 0.0))
-    if old.lot_fault:
-        return account
-    held, moved = old.quantity or 0.0, round(total - done, 8)
-    if order.action == "sell":
-        sold = order.lots_between(done, total)
-        is_averaged = account.average_cost and any(each.averaged for each in sold)
-        lots = _without_sold(at_average_cost(old.lots) if is_averaged else old.lots, sold)
-        changed = replace(old, quantity=round(held - moved, 8), lots=lots)
-    else:
-        lot = TaxLot(moved, _cost_of_purchase(order, moved, old, cost), day)
-        changed = replace(old, quantity=round(held + moved, 8), lots=(*old.lots, lot))
-    return replace(account, positions=(*(p for p in positions if p is not old), changed))
-
-
-def _cost_of_purchase(
-    order: ApprovedOrder, shares: float, old: Position, stated: float | None
-) -> float:
-    """By how much the file's cost has risen where that is plausible, or else as was planned."""
-    is_by_amount = is_mutual_fund(order.symbol) and shares >= (1 - LEEWAY) * order.shares
-    planned = order.amount if is_by_amount else order.amount * shares / order.shares
-    before = total_cost(old) if old.quantity else 0.0
-    if stated is None or before is None or abs(stated - before - planned) >= LEEWAY * planned:
-        return round(planned, 2)
-    return round(stated - before, 2)
-
-
-def _without_sold(lots: Sequence[TaxLot], sold: Sequence[ApprovedLot]) -> tuple[TaxLot, ...]:
-    """Each sale comes from the lot of its day whose cost a share is the nearest."""
-    gone = defaultdict[int, float](float)
-    for sale in sold:
-        price = None if sale.cost is None else sale.cost / sale.shares
-        gaps = {
-            place: abs((lot.cost or 0.0) / lot.quantity - (price or 0.0))
-            for place, lot in enumerate(lots)
-            if (lot.acquired, lot.cost is None) == (sale.acquired, price is None)
-            and lot.quantity - gone[place] >= sale.shares - SHARE_ROUNDING
-        }
-        if gaps:
-            gone[min(gaps, key=gaps.__getitem__)] += sale.shares
-    left = ((lot, round(lot.quantity - gone[place], 8)) for place, lot in enumerate(lots))
-    return tuple(
-        replace(lot, quantity=rest, cost=lot.cost and round(lot.cost * rest / lot.quantity, 2))
-        for lot, rest in left
-        if rest > SHARE_ROUNDING
-    )

@@ -213,7 +213,10 @@ def standing(inputs: ClientInputs) -> Standing:
 
 def orders_of(orders: Orders) -> tuple[ApprovedOrder, ...]:
     """Today's orders, each with its lots and with what to check before it is placed."""
-    lots = defaultdict(list)
+    lots, cautions = defaultdict(list), defaultdict(list)
+    for advice in orders.accounts:
+        for each in advice.cautions:
+            cautions[advice.account.name, each.symbol].append(each.brief)
     for sale in orders.sales:
         fields = {name: getattr(sale, name) for name in ApprovedLot.model_fields}
         fields["tax"] = None if math.isnan(sale.tax) else sale.tax
@@ -221,7 +224,7 @@ def orders_of(orders: Orders) -> tuple[ApprovedOrder, ...]:
     return tuple(
         ApprovedOrder(
             account=(name := advice.account.name),
-            cautions=tuple(each.brief for each in advice.cautions if each.symbol == order.symbol),
+            cautions=tuple(cautions[name, order.symbol]),
             lots=tuple(lots[name, order.symbol, order.action]),
             **order._asdict(),
         )

@@ -15,10 +15,11 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.practice.database import Database
-from roboadvisor.practice.fills import bears_on_tax_since, newly_shown
+from roboadvisor.practice.fills import newly_shown
 from roboadvisor.practice.record import Entry, Event, Recorded
 from roboadvisor.practice.schema import Row, packed, unpacked
 from roboadvisor.practice.soundness import require
+from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.scenario.fields import Day
 
 UNNAMED = "Unnamed client"

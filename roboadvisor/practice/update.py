@@ -14,8 +14,9 @@ from roboadvisor.households.joining import under_known_names
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
-from roboadvisor.practice.fills import bears_on_tax_since, with_newer_holdings
+from roboadvisor.practice.filled_lots import with_newer_holdings
 from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.twins import Owned
 
 

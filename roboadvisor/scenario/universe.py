@@ -8,7 +8,6 @@ from pydantic import ConfigDict, Field, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact, listing
-from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.scenario.fields import HUGE, Control, Fraction, Name, NonNegative, Scope, Settings
 from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS, Portfolio
 
@@ -63,11 +62,6 @@ class Asset(Settings):
             )
         if self.proxy and self.proxy.casefold() == self.symbol.casefold():
             raise _refusal(f"{self.symbol} is its own proxy; name an older fund, or none.")
-        if self.partner and tracked_index(self.partner) == tracked_index(self.symbol):
-            raise _refusal(
-                f"{self.partner} cannot be {self.symbol}'s partner, since the wash-sale rule takes "
-                "them for the same fund; name one on another index."
-            )
         if abs(self.cost_skew) > self.cost_scale:
             raise _refusal(
                 f"{self.symbol}'s cost_skew is larger than its cost_scale, so trading it would "

@@ -15,6 +15,7 @@ from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, inputs_with_record
 from roboadvisor.practice.open_orders import cancel, last_orders, note_export
 from roboadvisor.practice.store import Practice
+from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.update import update_from
 from tests.practice.households import CLOSES, LONG_AGO, MONDAY, client, closes
 
@@ -214,7 +215,7 @@ class Advisor:
             cancel(self.practice, last_orders(saved, record), self.moment)
 
     def read(self):
-        since = fills.bears_on_tax_since(self.day)
+        since = bears_on_tax_since(self.day)
         return self.practice.load(self.key), self.practice.record(self.key, since)
 
 

@@ -11,13 +11,14 @@ from roboadvisor import InputError
 from roboadvisor.households.positions import Holdings, LossSale, Position, TaxLot
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.practice import fills
+from roboadvisor.practice import fills, tax_year
 from roboadvisor.practice.approval import (
     approve,
     inputs_with_record,
     require_no_other_orders,
 )
 from roboadvisor.practice.client_file import load_client
+from roboadvisor.practice.filled_lots import with_newer_holdings
 from roboadvisor.practice.open_orders import reopen
 from roboadvisor.practice.record import ApprovedLot, Recorded, orders_of, standing
 from roboadvisor.practice.store import ConflictError
@@ -56,7 +57,7 @@ def statuses(practice, key):
 
 
 def for_tax(practice, key, today):
-    return fills.approved(practice.record(key), practice.load(key).client, today)
+    return tax_year.approved(practice.record(key), practice.load(key).client, today)
 
 
 def test_an_entry_holds_all_that_the_advice_rested_on(practice):
@@ -279,7 +280,7 @@ def test_a_sale_of_every_dated_lot_leaves_none_in_a_sheltered_account(practice):
     entry = practice.record(approved(practice, someone))[0].entry
     sale = entry.orders[0].model_copy(update={"shares": 90, "lots": (lot,)})
     record = [Recorded(entry.model_copy(update={"orders": (sale,)}))]
-    newer = fills.with_newer_holdings(someone, Holdings((exported(day=FRIDAY, VTI=10),)), record)
+    newer = with_newer_holdings(someone, Holdings((exported(day=FRIDAY, VTI=10),)), record)
     assert [(each.quantity, each.lots) for each in newer.accounts[0].positions] == [(10, ())]
 
 

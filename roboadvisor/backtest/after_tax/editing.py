@@ -8,6 +8,7 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.after_tax.funds import partner_name
 from roboadvisor.funds.kinds import dividends_of
+from roboadvisor.funds.taxes import tracked_index
 from roboadvisor.scenario.universe import MAX_YIELD, TAX_FIELDS, Asset, AssetClass
 
 _PERCENT = {"dividend_yield": ("yield", MAX_YIELD), "qualified": ("qualified share", 1.0)}
@@ -46,6 +47,11 @@ def _in_effect(asset: Asset, classes: Collection[AssetClass]) -> dict[str, Any]:
 
 def _typed(row: dict[Any, Any]) -> dict[str, Any]:
     typed = {"exempt": bool(row.get("exempt")), "partner": row.get("partner", "").strip() or None}
+    if typed["partner"] and tracked_index(typed["partner"]) == tracked_index(row["symbol"]):
+        raise InputError(
+            f"{typed['partner']} cannot be {row['symbol']}'s partner, since the wash-sale rule "
+            "takes them for the same fund; name one on another index."
+        )
     for name, (label, most) in _PERCENT.items():
         if not 0 <= row.get(name, 0) <= 100 * most:
             raise InputError(

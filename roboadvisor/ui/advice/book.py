@@ -42,7 +42,7 @@ from roboadvisor.ui.text import plain
 _SOURCES = {"clients": "Your clients", "files": "From files"}
 _AMOUNTS = (
     *("Managed", "Kept outside", "Traded", "Gain"),
-    *("Estimated tax", "On withdrawals", "Tax if alone"),
+    *("Estimated tax", "If long-term", "On withdrawals", "Tax if alone"),
 )
 _SHARES = ("Growth now", "Growth after", "Target")
 
