@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from roboadvisor import load_client, load_prices, load_scenario, run_backtest
+from roboadvisor import InputError, Scenario, load_client, load_prices, load_scenario, run_backtest
 from roboadvisor.funds.kinds import partner_of
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.planning.inputs import ClientInputs
@@ -135,3 +135,33 @@ def test_a_practice_of_version_1(tmp_path):
 def test_a_saved_partner_that_is_now_known_for_the_same_fund_opens_and_is_not_used():
     assets = Scenario(assets=["VTI", {"symbol": "BND", "partner": "VBTIX"}]).universe.assets
     assert [partner_of(each) for each in assets] == ["ITOT", None]
+
+
+@pytest.mark.parametrize(
+    ("name", "guessed", "is_asked"),
+    [
+        ("Smith Non-Qualified 1234", True, True),
+        ("David Roth", True, True),
+        ("Emma 529", True, True),
+        ("Roth IRA", True, False),
+        ("211110002", True, False),  # its file called it a Rollover IRA
+        ("Roth", False, False),
+    ],
+)
+def test_a_shelter_that_was_guessed_from_a_mere_word_is_asked_about(etfs, name, guessed, is_asked):
+    saved = f"""format = 2
+        [scenario]
+        [client]
+        override = {{ level = 5, day = 2026-07-01 }}
+        [[client.accounts]]
+        name = "{name}"
+        type = "tax-free"
+        positions = [{{ symbol = "VTI", quantity = 100 }}]
+        {"type_stated = false" if guessed else ""}"""
+    client, today = client_from_toml(saved.encode()), date(2026, 7, 31)
+    assert client.accounts[0].type == "tax-free"
+    if is_asked:
+        with pytest.raises(InputError, match="Only its name makes"):
+            client_orders(ClientInputs(client, etfs, today))
+        client = client.with_account(name, type_stated=True)
+    assert client_orders(ClientInputs(client, etfs, today)).accounts[0].orders

@@ -41,7 +41,16 @@ def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
         )
     with naming(name):
         read = {1: _from_format_1, 2: _from_format_2}.get(version, Client.checked)
-        return read(tables["client"] | {"scenario": Scenario(**tables["scenario"])})
+        fields = _with_types_stated(tables["client"])
+        return read(fields | {"scenario": Scenario(**tables["scenario"])})
+
+
+def _with_types_stated(fields: dict[str, Any]) -> dict[str, Any]:
+    """A type that was written by hand is stated, unless the file says that it is not."""
+    if not isinstance(accounts := fields.get("accounts"), list | tuple):
+        return fields
+    stated = [{"type_stated": "type" in a} | a if isinstance(a, dict) else a for a in accounts]
+    return fields | {"accounts": stated}
 
 
 def _from_format_2(fields: dict[str, Any]) -> Client:

@@ -13,6 +13,7 @@ from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import bare_household, largest_account, stakes, valued_accounts
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.strategies import policy_for, using
+from roboadvisor.readers.holdings.names import is_for_a_child, only_seems_sheltered
 from roboadvisor.trading import pool
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import plan_orders
@@ -118,4 +119,19 @@ def _require_ready(inputs: ClientInputs) -> None:
         raise InputError("There is no risk level yet; answer the questions, or set one.", "level")
     if not client.accounts:
         raise InputError("There are no holdings yet; enter them, or start from cash.", "accounts")
+    for account in client.accounts:
+        _require_known_shelter(account)
     require_choices([each for each in valued_accounts(inputs) if not each.account.left_out])
+
+
+def _require_known_shelter(account: Account) -> None:
+    """A saved account may have been taken for a retirement plan by a mere word in its name."""
+    if account.type == "taxable" or account.type_stated or account.left_out:
+        return
+    if is_for_a_child([account.name]) and not account.for_a_child:
+        remedy = "It may be a child's: leave it out under its limits, or confirm its type."
+    elif only_seems_sheltered(account.title):
+        remedy = "Confirm its type, or change it."
+    else:
+        return
+    raise InputError(f"Only its name makes {account.title} {account.type}. {remedy}", "accounts")

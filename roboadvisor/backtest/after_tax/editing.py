@@ -46,10 +46,11 @@ def _in_effect(asset: Asset, classes: Collection[AssetClass]) -> dict[str, Any]:
 
 
 def _typed(row: dict[Any, Any]) -> dict[str, Any]:
-    typed = {"exempt": bool(row.get("exempt")), "partner": row.get("partner", "").strip() or None}
-    if typed["partner"] and tracked_index(typed["partner"]) == tracked_index(row["symbol"]):
+    partner = row.get("partner", "").strip()
+    typed: dict[str, Any] = {"exempt": bool(row.get("exempt")), "partner": partner or None}
+    if partner and tracked_index(partner) == tracked_index(row["symbol"]):
         raise InputError(
-            f"{typed['partner']} cannot be {row['symbol']}'s partner, since the wash-sale rule "
+            f"{partner} cannot be {row['symbol']}'s partner, since the wash-sale rule "
             "takes them for the same fund; name one on another index."
         )
     for name, (label, most) in _PERCENT.items():

@@ -98,6 +98,12 @@ def type_from_name(name: str) -> AccountType | None:
     return "taxable" if _TAXABLE.search(spelled) else None
 
 
+def only_seems_sheltered(name: str) -> bool:
+    """Whether a name has a word such as "Roth" or "Qualified", but shows no plan."""
+    has_the_word = re.search(rf"\b{_TYPE_WORD}\b", phrase(name))
+    return bool(has_the_word) and type_from_name(name) in (None, "taxable")
+
+
 def is_broad(registration: str) -> bool:
     """Whether it leaves the type open: an IRA is "Individual" too, and a Roth is "Qualified"."""
     return bool(_BROAD_TYPE.fullmatch(phrase(registration)))
