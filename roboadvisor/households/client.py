@@ -164,7 +164,9 @@ class Client(ClientSettings):
     def renamed(self, account: str, name: str) -> Self:
         return self._with_edited(
             [
-                replace(a, name=name, former_name=account) if a.name == account else a
+                replace(a, name=name, former_names=(account, *a.former_names))
+                if a.name == account
+                else a
                 for a in self.accounts
             ]
         )
@@ -185,7 +187,8 @@ class Client(ClientSettings):
 
     def _with_edited(self, accounts: list[Account]) -> Self:
         """A glide that began under an account's former name goes on under its new one."""
-        names = {a.former_name: a.name for a in accounts} | {a.name: a.name for a in accounts}
+        names = {former: a.name for a in accounts for former in a.former_names[:1]}
+        names |= {a.name: a.name for a in accounts}
         starts = [
             dict(s) | {"account": names.get(s.account, s.account)} for s in self.course.glide_starts
         ]

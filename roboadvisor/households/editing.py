@@ -37,7 +37,8 @@ def with_positions(known: Sequence[Account], edited: Sequence[Account]) -> list[
     for new in edited:
         account = accounts.get(new.name) or _split_off(new, known, emptied)
         # An account whose rows have all come here, at once or one by one, has been renamed.
-        if (former := emptied.get(account.former_name)) and _has_rows_of(new, former):
+        former = emptied.get(account.former_names[0]) if account.former_names else None
+        if former and _has_rows_of(new, former):
             account = _renamed(accounts.pop(emptied.pop(former.name).name), account)
         held = []
         for place, position in enumerate(new.positions):
@@ -118,7 +119,7 @@ def _split_off(new: Account, known: Sequence[Account], emptied: Container[str]) 
         return new
     old = max(sources, key=lambda each: each.name in emptied)
     kept = {name: getattr(old, name) for name in ("currency", "as_of", "doubt", "household")}
-    return replace(new, **kept, former_name=old.name)
+    return replace(new, **kept, former_names=(old.name, *old.former_names))
 
 
 def _renamed(old: Account, new: Account) -> Account:

@@ -114,8 +114,8 @@ def under_known_names(new: Holdings, known: Sequence[Account]) -> Holdings:
     held, listed = {each.name for each in known}, set(_names(new))
     free = [each for each in known if not (each.name in listed or each.only_lots)]
     names = [(each.name, each.name) for each in free]
-    taken = {"", DEFAULT_ACCOUNT, *held}
-    names += [(each.former_name, each.name) for each in free if each.former_name not in taken]
+    taken = {DEFAULT_ACCOUNT, *held}
+    names += [(old, each.name) for each in free for old in each.former_names if old not in taken]
     index = AccountIndex(names, itemgetter(0))
     strangers = (each.name for each in new.accounts if not (each.name in held or each.only_lots))
     fitting = {name: sorted({own for _, own in index.fitting(name)}) for name in strangers}

@@ -131,7 +131,7 @@ class Account:
     only_lots: bool = False  # read from files of lots alone, so it may hold more than this
     label: Text = ""  # what its file calls it beside the number in `name`, such as "Rollover IRA"
     for_a_child: bool = False  # a 529 or a custodial account, which no retirement can spend
-    former_name: Text = ""  # that its rows were renamed from, and its exports may still use
+    former_names: tuple[Text, ...] = ()  # the latest first; its exports may still use any
 
     @property
     def title(self) -> str:

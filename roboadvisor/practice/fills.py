@@ -99,9 +99,9 @@ def counterparts(before: Sequence[Account], after: Sequence[Account]) -> dict[st
     names = {account.name for account in before}
     found = {account.name: account for account in after if account.name in names}
     new = [account for account in after if account.name not in names]
-    found = {each.former_name: each for each in new if each.former_name in names} | found
+    found = {old: each for each in new for old in each.former_names if old in names} | found
     gone = [account.name for account in before if account.name not in found]
-    if len(gone) == len(new) == 1:  # it was renamed twice, or removed and brought anew
+    if len(gone) == len(new) == 1:  # it was removed, and brought anew
         return found | {gone[0]: new[0]}
     index = AccountIndex(new, lambda account: account.name)
     return found | {name: fit[0] for name in gone if len(fit := index.fitting(name)) == 1}

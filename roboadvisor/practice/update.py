@@ -94,7 +94,7 @@ def _owners(names: Iterable[str], known: Iterable[tuple[str, Owned]]) -> dict[st
     """The saved accounts that each name may stand for. An archived twin gives way."""
     index, owners = AccountIndex(known, itemgetter(0)), {}
     for name in names:
-        fitting = [owned for _, owned in index.fitting(name)]
+        fitting = list(dict.fromkeys(owned for _, owned in index.fitting(name)))
         owners[name] = [each for each in fitting if not each.client.archived] or fitting
     return owners
 
@@ -103,9 +103,8 @@ def _former_names(practice: Practice, missing: set[Owned]) -> Iterator[tuple[str
     """An account that the advisor has renamed still has its old name at the custodian."""
     for listed in sorted({each.client for each in missing}):
         for account in practice.load(listed.id).client.accounts:
-            is_named = account.former_name not in ("", DEFAULT_ACCOUNT)
-            if is_named and (owned := Owned(listed, account.name)) in missing:
-                yield account.former_name, owned
+            if (owned := Owned(listed, account.name)) in missing:
+                yield from ((old, owned) for old in set(account.former_names) - {DEFAULT_ACCOUNT})
 
 
 def _doubt(found: Sequence[Owned], claims: Counter[Owned]) -> str:

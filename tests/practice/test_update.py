@@ -75,7 +75,9 @@ def test_an_account_that_may_be_anothers_is_not_updated(practice, saved, listed,
 
 
 def test_a_renamed_account_is_found_under_its_number(practice):
-    ada = practice.add(on_the_model(number="Holiday fund", former_name="U0000042"))
+    twice = on_the_model().renamed("U0000042", "Holliday").renamed("Holliday", "Holiday fund")
+    assert len(twice.with_holdings(Holdings((exported(VTI=601),))).accounts) == 1
+    ada = practice.add(twice)
     compared(practice, exported("U0000042", VTI=601)).apply(practice, LATER)
     [account] = practice.load(ada.id).client.accounts
     assert (account.name, account.positions[0].quantity) == ("Holiday fund", 601)

@@ -26,7 +26,7 @@ ENTERED = {
     "label": "Savings",
     "for_a_child": True,
 }
-FROM_THE_FILE = {"name", "former_name", "positions", "currency", "as_of", "doubt", "only_lots"}
+FROM_THE_FILE = {"name", "former_names", "positions", "currency", "as_of", "doubt", "only_lots"}
 OLD = "12340042"
 
 
@@ -58,7 +58,7 @@ RENAMES = {
 @pytest.mark.parametrize("rename", RENAMES.values(), ids=RENAMES)
 def test_a_renamed_account_keeps_all_that_was_entered_and_its_next_export_finds_it(client, rename):
     renamed = rename(client)
-    assert renamed.accounts == (replace(client.accounts[0], name="New", former_name=OLD),)
+    assert renamed.accounts == (replace(client.accounts[0], name="New", former_names=(OLD,)),)
     assert renamed.course.glide_starts[0].account == "New"
     assert renamed.with_holdings(rows(OLD, OLD)).accounts == renamed.accounts
 
