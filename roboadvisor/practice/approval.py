@@ -29,7 +29,7 @@ def inputs_with_record(
     must not then be counted against themselves.
     """
     if (waiting := fills.open_entry(record, client)) and not has_changed(waiting, client):
-        record = record[:-1]
+        record = [each for each in record if each is not waiting]
     return ClientInputs(client, prices, today, tax_year.approved(record, client, today))
 
 
@@ -73,9 +73,10 @@ def approve(
     if saved.archived:
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
     with practice.database.transaction():
-        if found := twins_of(practice, saved):
+        if found := twins_of(practice, saved, inputs.today):
             raise InputError(held_twice(found))
-        require_nothing_open(practice.record(saved.id, inputs.today), saved.client)
+        record = practice.record(saved.id, tax_year.bears_on_tax_since(inputs.today))
+        require_nothing_open(record, saved.client)
         entry = entry_for(inputs, reason, made or now())
         if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders
             saved = practice.save(saved, client_to_save(inputs))

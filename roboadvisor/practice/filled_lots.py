@@ -16,20 +16,16 @@ from roboadvisor.practice.fills import (
     counterparts,
     day_of_change,
     is_in_shares,
-    last_with_orders,
     rows_of,
     shares_moved,
 )
 from roboadvisor.practice.record import ApprovedLot, ApprovedOrder, Recorded
 
 
-def with_newer_holdings(
-    client: Client, holdings: Holdings, record: Sequence[Recorded], today: date | None = None
+def with_lots_moved(
+    client: Client, newer: Client, holdings: Holdings, last: Recorded, today: date
 ) -> Client:
-    """As `Client.with_holdings`, where the lots follow the approved orders that the file shows."""
-    newer = client.with_holdings(holdings)
-    if (last := last_with_orders(record)) is None:
-        return newer
+    """The `newer` client once more, with the lots of the last orders moved before the file came."""
     then = {account.name: account for account in last.client.accounts}
     saved = counterparts(last.client.accounts, client.accounts)
     stated = counterparts(client.accounts, newer.accounts)
@@ -43,7 +39,7 @@ def with_newer_holdings(
             continue
         done, total = (_explained(order, then[order.account], each) for each in (old, new))
         if total - done > SHARE_ROUNDING:
-            day = day_of_change(old, new, today or date.today())
+            day = day_of_change(old, new, today)
             costs = _stated_cost(order, holdings, new)
             accounts[old.name] = _after(accounts[old.name], order, done, total, day, costs)
     if tuple(accounts.values()) == client.accounts:

@@ -2,51 +2,49 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from roboadvisor.households.client import Client
 from roboadvisor.households.matching import AccountIndex
-from roboadvisor.households.positions import Account, Position
-from roboadvisor.practice.record import ApprovedOrder, Event, Recorded, now
+from roboadvisor.households.positions import Account, Position, shares_held
+from roboadvisor.practice.record import ApprovedOrder, Event, EventKind, Recorded, now
 
 Status: TypeAlias = Literal["open", "filled", "partly filled", "cancelled"]
 
 # The share of an order that a reinvested dividend, or a mutual fund's next price, may explain.
 LEEWAY = 0.1
 SHARE_ROUNDING = 0.005
+SETTLING = timedelta(7)  # within which an export may show a fill's shares, and not yet its cash
 
 
 class Fill(NamedTuple):
     order: ApprovedOrder
     status: Status
     share: float  # of the order, that the holdings show
-    account: Account | None  # in those holdings
     day: date | None  # of the first holdings that showed so much, if that is known
 
 
 def fills(recorded: Recorded, accounts: Sequence[Account], is_last: bool = True) -> list[Fill]:
-    """Each order of an entry, by how its holding has changed in these later accounts.
+    """Each order of an entry, by what these later accounts show, or earlier ones have shown.
 
-    Only the last entry's orders can be open, since no entry is made while any is.
+    Only the last orders can be open, since no others are approved while any is.
     """
-    before = {account.name: account for account in recorded.client.accounts}
-    after, found = counterparts(recorded.client.accounts, accounts), []
-    for place, order in enumerate(recorded.entry.orders):
-        old, new = before[order.account], after.get(order.account)
-        share = _share_shown(order, old, new) if new else 0.0
+    found = []
+    for place, (order, old, new, share) in enumerate(_compared(recorded, accounts)):
+        known, known_day = recorded.shown.get(place, (0.0, None))
         as_of = new.as_of if new and new.as_of != old.as_of else None
-        days = (recorded.shown_on(place), as_of) if share else (None, None)
+        share, day = (share, as_of) if share > known else (known, known_day)
         # The rest of an order may be working until the close of the day after it was sent.
-        has_lapsed = any(day and day > _next_weekday(recorded.last_sent) for day in days)
+        is_later = any(each and each > _next_weekday(recorded.last_sent) for each in (day, as_of))
         status: Status = "open"
         if share == 1:
             status = "filled"
-        elif recorded.cancelled_on or has_lapsed or not is_last:
+        elif recorded.cancelled_on or not is_last or (share > LEEWAY and is_later):
             status = "partly filled" if share else "cancelled"
-        found.append(Fill(order, status, share, new, days[0] or days[1]))
+        found.append(Fill(order, status, share, day))
     return found
 
 
@@ -57,32 +55,42 @@ def fills_in(record: Sequence[Recorded], client: Client) -> Iterator[tuple[Recor
             yield recorded, []
             continue
         judge = next((each.client for each in record[place:] if each.entry.orders), client)
-        yield recorded, fills(recorded, judge.accounts, place == len(record))
+        yield recorded, fills(recorded, judge.accounts, is_last=judge is client)
 
 
 def open_entry(record: Sequence[Recorded], client: Client) -> Recorded | None:
     """The entry with an order that the holdings do not show, and that was not cancelled."""
-    if not (record and record[-1].entry.orders):
-        return None
-    is_open = any(each.status == "open" for each in fills(record[-1], client.accounts))
-    return record[-1] if is_open else None
+    last = last_with_orders(record)
+    is_open = last and any(each.status == "open" for each in fills(last, client.accounts))
+    return last if is_open else None
 
 
 def newly_shown(
     record: Sequence[Recorded], before: Client, after: Client, today: date
 ) -> Iterator[tuple[int, Event]]:
-    """The events that date the fills which a change of the holdings brings, by entry's id."""
+    """What a change of the holdings shows of the last orders, as events by the entry's id.
+
+    A fill stays one, whatever is traded later. Only holdings that go back in time, as after an
+    Undo, take it back, and its order is then open again.
+    """
     if (last := last_with_orders(record)) is None:
         return
-    by_day = defaultdict(list)
-    pairs = zip(fills(last, before.accounts), fills(last, after.accounts), strict=True)
-    for place, (old, new) in enumerate(pairs):
-        if new.account and new.share > old.share:
-            by_day[day_of_change(old.account, new.account, today)].append(place)
-        elif new.share and not last.shown_on(place):  # it came so in a client's file
-            by_day[old.day or today].append(place)
-    for day, places in by_day.items():
-        yield last.id, Event(made=now(), kind="shown", orders=tuple(places), day=day)
+    found = defaultdict[tuple[EventKind, date], list[tuple[int, float]]](list)
+    pairs = zip(_compared(last, before.accounts), _compared(last, after.accounts), strict=True)
+    for place, ((_, then, old, was), (_, _, new, share)) in enumerate(pairs):
+        if new is None:
+            continue
+        known, known_day = last.shown.get(place, (0.0, None))
+        day = day_of_change(old, new, today)
+        is_back = (known_day and day <= known_day) or shares_held(new) == shares_held(then)
+        if share > known:
+            if share <= was and old and old.as_of:  # an earlier release kept no such events
+                day = old.as_of
+            found["shown", day].append((place, share))
+        elif share < known and (share < was or old is None) and is_back:
+            found["unshown", day].append((place, share))
+    for (kind, day), shares in found.items():
+        yield last.id, Event(made=now(), kind=kind, shares=tuple(shares), day=day)
 
 
 def last_with_orders(record: Sequence[Recorded]) -> Recorded | None:
@@ -121,6 +129,17 @@ def rows_of(positions: Sequence[Position], symbol: str) -> list[Position]:
 def is_in_shares(order: ApprovedOrder, *accounts: Account) -> bool:
     rows = (row for account in accounts for row in rows_of(account.positions, order.symbol))
     return all(row.quantity is not None for row in rows)
+
+
+def _compared(
+    recorded: Recorded, accounts: Sequence[Account]
+) -> Iterator[tuple[ApprovedOrder, Account, Account | None, float]]:
+    """Each order, its account then and among these, and the share of it that they differ by."""
+    before = {account.name: account for account in recorded.client.accounts}
+    after = counterparts(recorded.client.accounts, accounts)
+    for order in recorded.entry.orders:
+        old, new = before[order.account], after.get(order.account)
+        yield order, old, new, _share_shown(order, old, new) if new else 0.0
 
 
 def _share_shown(order: ApprovedOrder, old: Account, new: Account) -> float:

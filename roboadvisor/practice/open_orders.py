@@ -4,14 +4,14 @@ Each is checked and recorded in one transaction, so a tab that is out of date ca
 """
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import long_date
 from roboadvisor.households.client import Client
 from roboadvisor.practice.approval import has_changed, still_open
-from roboadvisor.practice.fills import Fill, fills, fills_in
+from roboadvisor.practice.fills import SETTLING, Fill, fills, fills_in, last_with_orders
 from roboadvisor.practice.record import Event, EventKind, Recorded, now
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.twins import held_twice, twins
@@ -20,25 +20,32 @@ _RECENT = timedelta(30)
 
 
 class LastOrders(NamedTuple):
-    """A client's last entry, as it was shown to the advisor."""
+    """A client's last approved orders, as they were shown to the advisor."""
 
     client_id: str
     name: str
     recorded: Recorded
     fills: tuple[Fill, ...]
     withheld: str  # why its orders cannot be exported
-    repeats: tuple[datetime, ...]  # when like orders were exported, and not filled
+    repeats: tuple[datetime, ...]  # when like orders were exported lately
 
 
 def last_orders(saved: SavedClient, record: Sequence[Recorded]) -> LastOrders:
-    recent = [each for each in record if record[-1].entry.day - each.entry.day <= _RECENT]
+    """For a record that has some."""
+    placed = [each for each in record if each.entry.orders]
+    recent = [each for each in placed if placed[-1].entry.day - each.entry.day <= _RECENT]
     *earlier, (last, own) = fills_in(recent, saved.client)
-    # A broker may still have an order that was cancelled here, whatever its quantity was.
+    # A broker may still have an order that was cancelled here, whatever its quantity was. One
+    # that was filled days ago may be planned again from cash that has not settled.
     trades = set(map(_trade, own))
     repeats = tuple(
         made
         for recorded, old in earlier
-        if any(each.status != "filled" and _trade(each) in trades for each in old)
+        if any(
+            _trade(each) in trades
+            and (each.status != "filled" or last.entry.day - recorded.last_sent <= SETTLING)
+            for each in old
+        )
         for made in recorded.exports
     )
     withheld = _why_withheld(last, saved.client)
@@ -49,8 +56,9 @@ def note_export(
     practice: Practice, batch: Sequence[LastOrders], made: datetime | None = None
 ) -> None:
     """Records that all these orders leave, or refuses them all. The file is made only after it."""
+    made = made or now()
     with practice.database.transaction():
-        doubles = twins(practice, practice.listed())
+        doubles = twins(practice, practice.listed(), made.date())
         for each in batch:
             saved = practice.load(each.client_id)
             with naming(saved.name):
@@ -82,10 +90,11 @@ def _note(
 
 
 def _require_as_seen(practice: Practice, seen: LastOrders) -> None:
-    then, latest = seen.recorded, practice.record(seen.client_id, date.max)[-1:]
-    if [(each.id, each.cancelled_on) for each in latest] != [(then.id, then.cancelled_on)]:
+    then = seen.recorded
+    latest = last_with_orders(practice.record(seen.client_id, then.entry.day))
+    if latest is None or (latest.id, latest.cancelled_on) != (then.id, then.cancelled_on):
         raise ConflictError(f"The orders of {seen.name} have changed in another tab; look again.")
-    if since := latest[0].exports[len(then.exports) :]:
+    if since := latest.exports[len(then.exports) :]:
         when = f"{long_date(since[0])} at {since[0]:%H:%M}"
         raise ConflictError(f"The orders of {seen.name} were exported on {when}, in another tab.")
 
@@ -94,7 +103,7 @@ def _why_withheld(recorded: Recorded, client: Client) -> str:
     own = fills(recorded, client.accounts)
     if not any(each.status == "open" for each in own):
         return "Their orders are no longer open."
-    if any(each.share for each in own):
+    if recorded.shown or any(each.share for each in own):
         return still_open(recorded, client)
     if has_changed(recorded, client):
         return (

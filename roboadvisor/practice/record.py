@@ -28,7 +28,7 @@ from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.orders import Orders
 
-EventKind: TypeAlias = Literal["exported", "shown", "not placed", "placed"]
+EventKind: TypeAlias = Literal["exported", "shown", "unshown", "not placed", "placed"]
 Number: TypeAlias = Annotated[float, Field(allow_inf_nan=False)]
 Positive: TypeAlias = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -118,7 +118,7 @@ class Event(ClientSettings):
 
     made: AwareDatetime
     kind: EventKind
-    orders: tuple[int, ...] = ()  # the places of those that holdings have shown
+    shares: tuple[tuple[int, Number], ...] = ()  # orders' places, and how much of each is shown
     day: Day | None = None  # of those holdings
 
 
@@ -161,13 +161,14 @@ class Recorded:
 
     @property
     def cancelled_on(self) -> date | None:
-        """When the advisor cancelled what had not been filled, unless they took that back."""
-        said = [event for event in self.events if event.kind in ("not placed", "placed")]
+        """When the advisor cancelled what had not been filled, unless that was taken back since."""
+        said = [event for event in self.events if event.kind not in ("exported", "shown")]
         return said[-1].made.date() if said and said[-1].kind == "not placed" else None
 
-    def shown_on(self, place: int) -> date | None:
-        """The day of the holdings that last showed more of this order."""
-        return next((event.day for event in reversed(self.events) if place in event.orders), None)
+    @cached_property
+    def shown(self) -> dict[int, tuple[float, date | None]]:
+        """By an order's place, the share of it that holdings have shown, and their day."""
+        return {place: (share, event.day) for event in self.events for place, share in event.shares}
 
 
 def now() -> datetime:

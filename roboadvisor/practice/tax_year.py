@@ -25,7 +25,8 @@ def approved(record: Sequence[Recorded], client: Client, today: date) -> Approve
         at_the_latest = next(later, today)
         for fill in own:
             order = fill.order
-            if (day := _last_day(recorded, fill, at_the_latest)) is None:
+            day = today if fill.status == "open" else _last_day(recorded, fill, at_the_latest)
+            if day is None:
                 continue
             day = min(day, today)
             sold = order.lots_between(0, order.shares * _taken_as_filled(fill))
@@ -46,9 +47,7 @@ def _taken_as_filled(fill: Fill) -> float:
 
 
 def _last_day(recorded: Recorded, fill: Fill, at_the_latest: date) -> date | None:
-    """The last day on which the order can have filled; None if it is known not to have."""
-    if fill.status == "open":
-        return at_the_latest
+    """The last day on which a closed order can have filled; None if it is known not to have."""
     if fill.share:
         return max(fill.day or at_the_latest, recorded.last_sent)
     # A small purchase, or one into a holding that has only a value, may have arrived unseen.

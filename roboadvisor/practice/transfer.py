@@ -16,6 +16,7 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile, read_client_file
 from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.twins import note_copy
 
 MAX_IMPORT_BYTES = 200_000_000  # of a file on the command line, since a record grows for ever
 SHARED_FILE = "practice.json"
@@ -82,6 +83,8 @@ def import_client(practice: Practice, file: ClientFile, together: Collection[str
             if saved.client == file.client and _has_the_record(practice, saved, file):
                 return Imported(saved, f"{saved.name} is in the practice already.", False)
         saved = practice.add(file.client, file.record, filing=file.filing)
+        if namesakes:
+            note_copy(practice, saved, namesakes[0])
         if file.archived:
             practice.archive(saved.id)
             saved = practice.load(saved.id)

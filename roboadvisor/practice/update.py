@@ -8,16 +8,16 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.formatting import iso, listing
+from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
 from roboadvisor.households.joining import under_known_names
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
-from roboadvisor.practice.filled_lots import with_newer_holdings
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.twins import Owned
+from roboadvisor.practice.uploads import why_older, with_newer_holdings
 
 
 class AccountChange(NamedTuple):
@@ -137,10 +137,8 @@ def _add_client(
         if account.doubt and not account.positions:
             client = client.with_account(account.name, doubt=account.doubt)
             continue
-        if account.as_of and known and account.as_of < known:
-            update.problems[account.name] = (
-                f"The file is from {iso(account.as_of)}, and the saved holdings from {iso(known)}."
-            )
+        if problem := why_older(account, before[account.name]):
+            update.problems[account.name] = problem
             continue
         # A file without a date is taken for today's, unless it is the last one again.
         is_again = without_lots(account.positions) == without_lots(before[account.name].positions)

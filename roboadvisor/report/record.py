@@ -131,8 +131,8 @@ def approved_sentence(approved: Approved, currency: str) -> str:
 
 def repeat_warning(name: str, exports: Sequence[datetime]) -> str:
     return (
-        f"{name}: orders like these were exported on {listing(map(moment, exports), most=3)}, "
-        "and not filled in full. Make sure that the broker no longer has them."
+        f"{name}: orders like these were exported on {listing(map(moment, exports), most=3)}. "
+        "Make sure that these do not repeat them."
     )
 
 

@@ -10,8 +10,8 @@ from roboadvisor.households.positions import CASH, Account, Holdings, Position, 
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.practice import attention
 from roboadvisor.practice.approval import approve, inputs_with_record
-from roboadvisor.practice.filled_lots import with_newer_holdings
 from roboadvisor.practice.open_orders import cancel, last_orders, note_export
+from roboadvisor.practice.uploads import with_newer_holdings
 
 MONDAY = date(2021, 4, 5)
 LONG_AGO = date(2015, 1, 5)

@@ -167,7 +167,11 @@ class Advisor:
         update = update_from(self.practice, export, self.day)
         assert not update.problems
         update.apply(self.practice, self.day)
-        joint = self.practice.load(self.key).client.accounts[0]
+        saved = self.practice.load(self.key)
+        # A deposit that is as large as a purchase looks like cash that has not settled.
+        for account in (each for each in saved.client.accounts if "its cash" in each.doubt):
+            saved = self.practice.save(saved, saved.client.with_account(account.name, doubt=""))
+        joint = saved.client.accounts[0]
         assert not joint.lot_doubt
         cost = sum(e.shares * e.price for e in self.broker.lots if e.account == JOINT)
         assert sum(e.cost for p in joint.positions for e in p.lots) == pytest.approx(cost, abs=1)
@@ -254,7 +258,7 @@ def live(seed):
             step = chance.choice([1, 1, -1])
             advisor.level = min(max(advisor.level + step, 0), len(LEVELS) - 1)
         if chance.random() < 0.08:
-            broker.cash[chance.choice([JOINT, IRA])] += 6_000
+            broker.cash[chance.choice([JOINT, IRA])] += chance.randrange(3_000, 9_000)
         for part_of_the_day in (0.5, 1):  # the advisor is there before the open, and at noon
             if chance.random() < 0.6:
                 advisor.act()

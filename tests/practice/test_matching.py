@@ -98,9 +98,9 @@ def test_an_account_that_is_saved_twice(practice, known, given, how, other):
     practice.add(on_the_model(other, given))
     are_numbered = all(re.search(r"\d{4}|\.\.\.", name) for name in (known, given))
     is_twice = how and (other == "Ada" or are_numbered)
-    found = twins(practice, practice.listed()).get(ada.id, [])
+    found = twins(practice, practice.listed(), MONDAY).get(ada.id, [])
     assert [each.is_certain for each in found] == ([how is NUMBER] if is_twice else [])
-    assert twins_of(practice, ada) == found
+    assert twins_of(practice, ada, MONDAY) == found
 
 
 def test_a_name_that_fits_two_accounts_is_given_to_neither(practice):

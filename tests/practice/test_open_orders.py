@@ -1,10 +1,14 @@
 """Approved orders leave once, and only while all that they rested on still holds."""
 
+from datetime import timedelta
+
 import pytest
 
 from roboadvisor import InputError
 from roboadvisor.households.positions import TaxLot
+from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.open_orders import cancel, note_export
+from roboadvisor.practice.transfer import import_client
 from roboadvisor.practice.twins import say_different, twins, twins_of
 from tests.practice.households import (
     FIXED,
@@ -83,8 +87,10 @@ def test_an_account_under_two_clients_is_traded_for_neither(practice):
     for name in ("Cy", "Di"):
         practice.add(heavy_in_stocks(name=name, number="IRA"))
         practice.add(heavy_in_stocks(name=f"{name} junior", number="College 529"))
-    assert twins(practice, practice.listed()).keys() == {one.id, two.id}
-    say_different(practice, twins_of(practice, one)[0])  # a full number is no matter of opinion
+    assert twins(practice, practice.listed(), MONDAY).keys() == {one.id, two.id}
+    say_different(
+        practice, twins_of(practice, one, MONDAY)[0]
+    )  # a full number is no matter of opinion
     with pytest.raises(InputError, match="is also saved under Bob"):
         approve_again(practice, one.id)
     practice.archive(two.id)
@@ -95,16 +101,36 @@ def test_a_masked_number_under_two_clients_is_asked_about_once(practice):
     ada, bob = (practice.add(heavy_in_stocks(name=n, number="Joint XXXX-4242")) for n in "AB")
     with pytest.raises(InputError, match="may also be saved under B"):
         approve_again(practice, ada.id)
-    say_different(practice, twins_of(practice, bob)[0])
-    assert twins(practice, practice.listed()) == {}
+    say_different(practice, twins_of(practice, bob, MONDAY)[0])
+    assert twins(practice, practice.listed(), MONDAY) == {}
     cy = practice.add(heavy_in_stocks(name="C", number="Joint 1234-4242"))
-    assert [each.other.client.name for each in twins_of(practice, cy)] == ["A", "B"]
+    assert [each.other.client.name for each in twins_of(practice, cy, MONDAY)] == ["A", "B"]
 
 
 def test_archiving_a_client_with_open_orders_does_not_free_their_account(practice):
     practice.archive(old := approved(practice, heavy_in_stocks()))
     new = practice.add(heavy_in_stocks(name="Bob"))
-    with pytest.raises(InputError, match="archived with open orders"):
+    with pytest.raises(InputError, match="who is archived"):
         approve_again(practice, new.id)
     cancel_last(practice, old)
     approve_again(practice, new.id)
+
+
+def test_an_archived_clients_fills_hold_their_account_for_thirty_days(practice):
+    old = approved(practice, heavy_in_stocks(125))
+    bring(practice, old, exported(day=MONDAY, VTI=600, BND=800))
+    practice.archive(old)
+    new = practice.add(heavy_in_stocks(name="Ada and Bob"))
+    held = [twins_of(practice, new, MONDAY + timedelta(days)) for days in (30, 31)]
+    assert [[each.until for each in own] for own in held] == [[MONDAY + timedelta(30)], []]
+
+
+def test_an_older_file_of_a_client_stays_their_twin_under_any_name(practice):
+    someone = heavy_in_stocks(number="Brokerage")
+    practice.add(someone.replace(advisor="Since then"))
+    copy = import_client(practice, ClientFile(someone)).saved
+    with pytest.raises(InputError, match="under another client of this name"):
+        approve_again(practice, copy.id)
+    practice.save(copy, someone.replace(name="Ada (copy)"))
+    with pytest.raises(InputError, match="under Ada Example"):
+        approve_again(practice, copy.id)

@@ -18,10 +18,10 @@ from roboadvisor.practice.approval import (
     require_no_other_orders,
 )
 from roboadvisor.practice.client_file import load_client
-from roboadvisor.practice.filled_lots import with_newer_holdings
 from roboadvisor.practice.open_orders import reopen
 from roboadvisor.practice.record import ApprovedLot, Recorded, orders_of, standing
 from roboadvisor.practice.store import ConflictError
+from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.readers.holdings.reader import read_holdings
 from roboadvisor.report.record import since_table
 from tests.practice.households import (
@@ -105,7 +105,7 @@ def test_only_what_is_saved_can_be_approved(practice):
         (FRIDAY, (700, 600), ["filled", "filled"], 6_000),
         (FRIDAY, (701.5, 602.25), ["filled", "filled"], 6_000),  # with reinvested dividends
         (FRIDAY, (750, 500), ["partly filled", "partly filled"], 3_000),
-        (FRIDAY, (795, 400), ["partly filled", "open"], 300),
+        (FRIDAY, (795, 400), ["open", "open"], 6_000),
         (TUESDAY, (750, 500), ["open", "open"], 6_000),  # the rest may still be working
         (FRIDAY, (800, 400), ["open", "open"], 6_000),  # they may not have been placed yet
         (MONDAY, (700, 400), ["filled", "open"], 6_000),
@@ -295,11 +295,53 @@ def test_a_renamed_account_keeps_its_open_orders_and_a_removed_one_too(practice)
     assert statuses(practice, key) == [["filled", "filled"]]
 
 
-def test_taking_an_upload_back_opens_its_orders_again(practice):
+@pytest.mark.parametrize("then", [lambda *_: None, approve_again, cancel_last])
+def test_taking_an_upload_back_opens_its_orders_again(practice, then):
     key = approved(practice, before := heavy_in_stocks(40, **BUDGET))
     bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
-    practice.save(practice.load(key), before)
-    assert statuses(practice, key) == [["open", "open"]]
+    then(practice, key, FRIDAY)
+    practice.save(practice.load(key), before, FRIDAY)
+    assert statuses(practice, key)[0] == ["open", "open"]
+    assert "still open" in finding(practice, key, FRIDAY).problem
+
+
+@pytest.mark.parametrize("is_dated", [True, False])
+def test_a_fill_stays_one_whatever_is_traded_later(practice, is_dated):
+    key = approved(practice, heavy_in_stocks(40, **BUDGET))
+    bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600))
+    later = FRIDAY + timedelta(60)
+    bring(practice, key, exported(day=later if is_dated else None, VTI=900, BND=600), today=later)
+    assert statuses(practice, key) == [["filled", "filled"]]
+    assert for_tax(practice, key, later).gains == 6_000
+
+
+def test_an_older_file_does_not_replace_newer_holdings(practice):
+    key = practice.add(heavy_in_stocks()).id
+    with pytest.raises(InputError, match="The file is from 2021-04-02"):
+        bring(practice, key, exported(day=MONDAY - timedelta(3), VTI=1))
+
+
+@pytest.mark.parametrize(
+    ("entered", "shares", "cash", "said"),
+    [
+        ({"cash": 50_000}, (900, 1_200), 50_000, "spent about 50,000.00"),
+        ({"cash": 50_000}, (900, 1_200), 0, ""),
+        ({"deposit": 50_000}, (900, 1_200), 50_000, "spent about 50,000.00"),
+        ({"deposit": 50_000}, (900, 1_200), 0, ""),
+        ({"deposit": -20_000}, (480, 640), 0, "brought in about 20,000.00"),
+        ({"deposit": -20_000}, (480, 640), 20_000, ""),
+    ],
+)
+def test_shares_that_come_without_their_cash_stop_the_account(
+    practice, entered, shares, cash, said
+):
+    key = approved(practice, on_the_model(**entered))
+    for _ in range(2):
+        newer = exported(day=TUESDAY, cash=cash, VTI=shares[0], BND=shares[1])
+        [after] = bring(practice, key, newer).accounts
+        assert said in after.doubt
+        assert ("its cash does not show" in after.doubt) == bool(said)
+        assert not said or said in finding(practice, key, TUESDAY).problem
 
 
 def test_a_sale_that_no_order_explains_stops_the_next_orders(practice):

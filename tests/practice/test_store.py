@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -45,7 +46,10 @@ def test_an_import_replaces_nobody_and_doubles_nobody(practice):
     other = import_client(practice, file.with_goal({"years": 7}))
     assert "Both are kept" in other.notice
     assert practice.load(first.saved.id).client == file.client
-    assert twins(practice, practice.listed()).keys() == {first.saved.id, other.saved.id}
+    assert twins(practice, practice.listed(), date.today()).keys() == {
+        first.saved.id,
+        other.saved.id,
+    }
     assert len({name.casefold() for name, _ in exported(practice, Firm())}) == 2
 
 

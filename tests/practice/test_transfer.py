@@ -63,7 +63,7 @@ def test_every_column_of_every_table_comes_back(practice, tmp_path):
     key = approved(practice, heavy_in_stocks(40))
     [entry] = practice.record(key)
     practice.note([entry.id], Event(made=now(), kind="exported"))
-    practice.note([entry.id], Event(made=now(), kind="shown", orders=(0,), day=MONDAY))
+    practice.note([entry.id], Event(made=now(), kind="shown", shares=((0, 0.5),), day=MONDAY))
     practice.archive(key)
     for name in ("Twin", "Twin", "practice", ""):
         practice.add(Client(name=name), today=MONDAY)

@@ -26,7 +26,7 @@ from roboadvisor.households.positions import (
 from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import bare_household, valued_accounts
-from roboadvisor.practice.filled_lots import with_newer_holdings
+from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all

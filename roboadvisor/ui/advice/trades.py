@@ -27,11 +27,11 @@ _LOTS_IN_VIEW = 30
 
 
 def step(inputs: ClientInputs) -> None:
+    record.refusals()
     _controls(inputs)
     state = client_state()
     if open_entry(state.opened.record, state.client):
         record.open_card()
-        record.refusals()
         return
     state.require_no_waiting_edits()
     orders = client_orders(inputs)
@@ -51,7 +51,6 @@ def step(inputs: ClientInputs) -> None:
     for each in orders.accounts:
         _orders(inputs, each)
     record.approval(inputs)
-    record.refusals()
     panels.notices_card(model_notices(inputs))
 
 

@@ -38,7 +38,7 @@ def book(heading: DeltaGenerator) -> None:
         return
     if custodian.update_holdings(everyone):  # orders from the old holdings would be out of date
         return
-    findings = _planned(active, twins(practice_state().shown, everyone))
+    findings = _planned(active, twins(practice_state().shown, everyone, date.today()))
     priced = [each.priced for each in findings if each.priced]
     with heading:
         for source, line in report.price_lines(priced):

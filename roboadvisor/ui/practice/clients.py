@@ -18,6 +18,7 @@ from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import Listed, Practice
 from roboadvisor.practice.transfer import Import, client_file, exported, zipped
 from roboadvisor.report.practice import clients_table
+from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.ui import actions, loading, navigation, panels, widgets
 from roboadvisor.ui.advice import wizard
 from roboadvisor.ui.advice.state import client_state
@@ -133,6 +134,11 @@ def _actions(practice: Practice, chosen: Listed) -> None:
         with st.popover("Delete", key=f"delete_{key}"), st.container(width=340):
             what = f"{chosen.name} and their whole record" if chosen.entries else chosen.name
             st.markdown(plain(f"Delete {what}? This cannot be undone."))
+            if chosen.last_entry and (date.today() - chosen.last_entry).days <= 2 * WASH_DAYS:
+                st.warning(
+                    "Their recent orders may be open, or bar a fund for wash sales. Without the "
+                    "record nothing guards against that, so rather archive them."
+                )
             if practice.path:
                 st.caption(f"Daily backups hold them for {DAYS_KEPT} more days of use.")
             delete = partial(_delete, practice, chosen)

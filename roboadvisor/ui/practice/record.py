@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -88,14 +89,17 @@ def ask_if_different(practice: Practice, found: Sequence[Twin]) -> None:
 
 
 def refusals() -> None:
-    """Why the last click did nothing, although its button may have gone."""
+    """Why the last click did nothing. Its button may have gone, or be far down the page."""
     widgets.refusal(REFUSED, exports.REFUSED)
+    for key in (REFUSED, exports.REFUSED):
+        if message := current().refusals.get(key):
+            st.toast(plain(message), icon=":material/block:")
 
 
 def _is_held_twice() -> bool:
     """Says so, where an account of the open client may be another's."""
     practice, saved = client_state().opened.practice, client_state().opened.saved
-    if not (practice and saved and (found := twins_of(practice, saved))):
+    if not (practice and saved and (found := twins_of(practice, saved, date.today()))):
         return False
     st.error(plain(held_twice(found)), icon=":material/pan_tool:")
     ask_if_different(practice, found)
@@ -131,7 +135,7 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         name = f"{recorded.client.file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
     opened = client_state().opened
-    if opened.practice and opened.saved and recorded is opened.record[-1]:
+    if opened.practice and opened.saved and recorded is fills.last_with_orders(opened.record):
         cancelling(opened.practice, last_orders(opened.saved, opened.record), "record")
 
 
