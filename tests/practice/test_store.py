@@ -50,7 +50,8 @@ def test_an_import_replaces_nobody_and_doubles_nobody(practice):
         first.saved.id,
         other.saved.id,
     }
-    assert len({name.casefold() for name, _ in exported(practice, Firm())}) == 2
+    names = {name.casefold() for name, _ in exported(practice, Firm())}
+    assert len(names - {"practice.json"}) == 2
 
 
 def test_a_save_from_a_stale_copy_is_refused(practice, path):
