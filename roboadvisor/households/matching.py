@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from typing import Generic, NamedTuple, TypeVar
 
@@ -78,6 +78,25 @@ class AccountIndex(Generic[_Item]):
         return numbered or [account for account, _ in alike]
 
 
+def alike_pairs(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Those of one file's names that may be one account's by their number.
+
+    Two masked numbers may well end alike, and "Smith" and "SMITH" may be two clients.
+    """
+    first: dict[str, str] = {}
+    masked, plain = list[str](), list[str]()
+    for name in names:
+        if not (number := number_in(name)):
+            continue
+        (masked if number.is_masked else plain).append(name)
+        for key in _bare(name), number.digits.lstrip("0") if number.is_full else name:
+            if (other := first.setdefault(key, name)) != name and likeness(other, name):
+                yield other, name
+    if masked and plain:
+        index = AccountIndex(plain)
+        yield from ((other, name) for name in masked for other in index.fitting(name))
+
+
 def _are_one_number(one: AccountNumber, other: AccountNumber) -> bool:
     if not (one.is_full and other.is_full):
         return False
@@ -102,7 +121,7 @@ def _plain(name: str) -> str:
 def _bare(name: str) -> str:
     """The name without case, marks, or the leading zeros that a spreadsheet drops."""
     plain = _plain(name)
-    return re.sub(r"^0+(?=\d+$)", "", plain) or name
+    return (plain.lstrip("0") if plain.isdigit() else plain) or name
 
 
 def _keys(name: str) -> tuple[set[str], set[str]]:

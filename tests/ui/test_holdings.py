@@ -23,3 +23,9 @@ def test_typed_holdings_wait_for_their_account_which_can_be_renamed(open_app):
     press(app.run(), "It replaces Her IRA")
     found = [(a.name, a.deposit, a.positions[0].quantity) for a in state.client.accounts]
     assert found == [("Her IRA", -500, 12)]
+
+    state.client = state.client.with_holdings(read_typed("VTI 15", "8877-1234"))
+    press(app.run(), "It replaces Her IRA")
+    next_month = state.client.with_holdings(read_typed("VTI 16", "8877-1234"))
+    for client, shares in (state.client, 15), (next_month, 16):
+        assert [(a.name, a.positions[0].quantity) for a in client.accounts] == [("Her IRA", shares)]

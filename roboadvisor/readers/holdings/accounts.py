@@ -1,7 +1,8 @@
 """Rows of positions gathered into accounts, each with its type, date and currency."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -9,14 +10,20 @@ from operator import attrgetter
 
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor.households.matching import AccountIndex
+from roboadvisor.households.matching import AccountIndex, alike_pairs
 from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType
 from roboadvisor.readers.holdings import names
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
 from roboadvisor.readers.holdings.findings import Answers, Findings, Reading
 from roboadvisor.readers.holdings.lots import count_once, name_lots
 from roboadvisor.readers.holdings.purchases import read_purchases
-from roboadvisor.readers.holdings.rows import Entry, cash_currency, make_cash, read_entries
+from roboadvisor.readers.holdings.rows import (
+    Entry,
+    account_figures,
+    cash_currency,
+    make_cash,
+    read_entries,
+)
 from roboadvisor.readers.holdings.table import AccountFacts, Table
 from roboadvisor.readers.holdings.titles import clear_dates, day_in
 from roboadvisor.readers.holdings.totals import Ledger
@@ -24,6 +31,7 @@ from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning, is_c
 from roboadvisor.readers.tables.sheet import cell, words
 
 _OWN_NAMES = "give each account a name or number of its own."
+_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")  # 1.23457E+11
 # Under a bare "Type", these may describe the security.
 _SECURITY_WORDS = {"trust", "corporate", "stock", "bond", "bonds", "fund", "annuity", "exempt"}
 
@@ -35,13 +43,15 @@ def gather_accounts(
     answers: Answers | None = None,
 ) -> Reading:
     """The tables' rows by account, with every amount accounted for or asked about."""
-    findings, entries = Findings(), list[Entry]()
+    findings, entries, beside = Findings(), list[Entry](), list[Table]()
     for table in tables:
         entries += (rows := read_entries(table, answers or {}))
         if not (table.is_typed or table.is_figures):
             name_lots(rows)
             read_purchases(table, rows, today or date.today(), findings)
-    if any(table.is_figures for table in tables):
+            beside += account_figures(table, rows)
+    entries += (entry for table in beside for entry in read_entries(table, answers or {}))
+    if beside or any(table.is_figures for table in tables):
         _place_figures(entries, findings)
         entries.sort(key=attrgetter("table.sheet", "row"))
     entries = [entry for entry in entries if _says_something(entry, findings)]
@@ -51,6 +61,7 @@ def gather_accounts(
             about[entry.account].append(entry)
     accounts = {name: read for name, rows in about.items() if (read := _account(rows, findings))}
     Ledger(entries, findings).check()
+    _doubt_names(accounts, findings)
     for name, doubt in findings.doubts().items():
         if name in accounts:
             accounts[name] = replace(accounts[name], doubt=doubt[:MAX_DOUBT])
@@ -59,6 +70,20 @@ def gather_accounts(
     sound = tuple(account for name, account in accounts.items() if name not in findings.problems)
     open_rows = tuple(row for _, row in sorted(findings.open_rows.items()))
     return Reading(sound, findings.problems, (*notices, *findings.notices()), open_rows)
+
+
+def _doubt_names(accounts: Collection[str], findings: Findings) -> None:
+    """Doubts one account under several names, and a name that may stand for several accounts."""
+    for pair in alike_pairs(accounts):
+        reason = f"{listing(map(quoted, pair))} may be one account; spell it one way, or"
+        for name in pair:
+            findings.doubt(name, f"{reason} {_OWN_NAMES}")
+    for name in filter(_ROUNDED.fullmatch, accounts):
+        findings.doubt(
+            name,
+            "A spreadsheet has rounded its number, which may now be that of several accounts; "
+            "export the file again, and do not save it from the spreadsheet.",
+        )
 
 
 def _place_figures(entries: list[Entry], findings: Findings) -> None:
@@ -106,7 +131,7 @@ def _says_something(entry: Entry, findings: Findings) -> bool:
         worths = (entry.quantity * entry.price * m for m in MULTIPLIERS)
         if all(abs(worth - entry.value) > 1 + 0.01 * abs(worth) for worth in worths):
             findings.notice("unpriced", entry.name)
-    if not entry.table.is_of_one_account and not entry.cell("account"):
+    if not entry.table.is_of_one_account and entry.cell("account") in names.NOTHING:
         findings.notice("unowned", f"row {entry.row}")
     return True
 

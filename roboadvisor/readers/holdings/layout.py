@@ -11,12 +11,20 @@ from roboadvisor.readers.holdings import headings, titles, vocabulary
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.statement import is_statement, read_statement
 from roboadvisor.readers.holdings.table import FIGURE, AccountFacts, Table, figures
-from roboadvisor.readers.holdings.vocabulary import MONEY, Field, is_asset_class, is_cash, is_symbol
+from roboadvisor.readers.holdings.vocabulary import (
+    MONEY,
+    Field,
+    is_amount,
+    is_asset_class,
+    is_cash,
+    is_symbol,
+)
 from roboadvisor.readers.tables.numbers import is_number
 from roboadvisor.readers.tables.sheet import Sheet, cell, clean_name, used_width
 
 _Texts: TypeAlias = Mapping[Field, str]
 _NONE: _Texts = {}
+_CUT_AT_COMMAS = re.compile(r"[^,:]+: ?[-(]?[$€£]-?\d{1,3}(,\d{3})+(\.\d\d)?\)?")  # Cash: $12,000
 _LOOK_AHEAD = 8  # rows, for the heading that a title belongs to
 
 
@@ -65,6 +73,9 @@ class _Scanner:
             self._begin(Table(row, columns))
         elif len(cells) == 1 and not is_number(cells[0]):
             self._read_line(cells[0], row, number)
+        elif self._sheet.separator == "," and _CUT_AT_COMMAS.fullmatch(whole := ",".join(cells)):
+            label, amount = whole.split(":")  # without quotes, so the advisor confirms it
+            self._add_figure(number, f"{label} line", amount.strip())
         elif len(cells) <= 3 and titles.is_date_line(line) and not MONEY.search(line):
             self._note(line)
         elif self._is_another_heading(cells):
@@ -78,7 +89,7 @@ class _Scanner:
 
     def _is_another_heading(self, cells: list[str]) -> bool:
         """Whether the cells are words that are known as headings, or stand where no row would."""
-        if any(is_number(t) or _is_amount(t) or re.search(r"\d{3}|^N/A$|^\W+$", t) for t in cells):
+        if any(is_number(t) or is_amount(t) or re.search(r"\d{3}|^N/A$|^\W+$", t) for t in cells):
             return False
         if sum(bool(vocabulary.meanings([text])) for text in cells) > 1:
             return True
@@ -103,7 +114,7 @@ class _Scanner:
     def _read_pairs(self, cells: list[str], number: int) -> None:
         self._note(clean_name(" ".join(cells)), titles.facts_in(cells), is_title=False)
         for part, (label, text) in enumerate(titles.pairs(cells)):
-            if _is_amount(text) and not titles.facts_in([label, text]):
+            if is_amount(text) and not titles.facts_in([label, text]):
                 self._add_figure(number, label.rstrip(":"), text, part)
 
     def _read_other_row(self, row: list[str], cells: list[str], number: int) -> None:
@@ -121,10 +132,10 @@ class _Scanner:
             for place, text in enumerate(map(str.strip, row)):  # each is under its label
                 label = cell(heading, place) if heading else caption
                 is_told = account and (place in columns.values() or "account_total" in columns)
-                if _is_amount(text) and (is_cash(label) or not is_told):
+                if is_amount(text) and (is_cash(label) or not is_told):
                     self._add_figure(number, label, text, place + 1, {"account": account})
-        elif amounts := list(filter(_is_amount, cells)):
-            label = " ".join(text for text in cells if not _is_amount(text))
+        elif amounts := list(filter(is_amount, cells)):
+            label = " ".join(text for text in cells if not is_amount(text))
             self._add_figure(number, label, ", ".join(amounts))
         else:
             self._note(clean_name(" ".join(cells)), is_title=False)
@@ -136,7 +147,7 @@ class _Scanner:
             return
         if table and (cells := _split(text, table)):
             self._add_row(table, cells, number)
-        elif titles.facts_in([line]) or any(_is_amount(t) for _, t in titles.pairs([line])):
+        elif titles.facts_in([line]) or any(is_amount(t) for _, t in titles.pairs([line])):
             self._read_pairs([line], number)
         elif _holds_amounts(line):
             label, amount = re.split(r"\s*(?=[-($€£]*\d)", line, maxsplit=1)
@@ -155,7 +166,7 @@ class _Scanner:
         following = next((each for each in below if sum(map(bool, each)) > 1), ["0"])
         if (is_asset_class(line) and not is_symbol(line)) or not any(map(is_number, following)):
             return False
-        is_short = " " not in line and len(line) <= 12
+        is_short = " " not in line and len(line) <= 12 and not titles.lists_no_holdings(line)
         if "account" in table.columns:
             is_account = cell(row, table.columns["account"]) and titles.as_account_name(line)
             return bool(is_short or is_account) and not titles.is_date_line(line)
@@ -214,13 +225,6 @@ class _Scanner:
                     "give the table a column “account”, or remove the line."
                 )
         table.rows[number] = row
-
-
-def _is_amount(text: str) -> bool:
-    """Whether it is a number other than zero or a percentage, or has money among its words."""
-    if is_number(text):
-        return "%" not in text and bool(re.search("[1-9]", text))
-    return bool(MONEY.search(text))
 
 
 def _split(text: str, table: Table) -> list[str] | None:

@@ -9,7 +9,8 @@ from functools import lru_cache
 from roboadvisor.households.positions import LONGEST_TEXT, AccountType
 from roboadvisor.readers.tables.sheet import clean_name, phrase, words
 
-_NOTHING = ("", "-", "--", "N/A")
+# A cell with a ditto mark says as little as an empty one.
+NOTHING = {"", "-", "--", "N/A", "null", "NULL", '"', "''", "“", "”", "〃", "*", "ditto", "Ditto"}
 _END_KEPT = 30
 
 # These patterns are matched against a text's words in lower case.
@@ -22,6 +23,7 @@ _A_PLAN = re.compile(
     r"|thrift savings|profit sharing|pension plan|individual retirement|tax ?deferred"
     r"|tfsa|fhsa|rr?sp|rr?if|reer|resp|sipp|jisa)\b"
 )
+_BARE_457 = re.compile(r"\b457\b(?! (b|plan|def))")  # in "Brokerage 457", the account's number
 # Alone in a column these are types. In a name they may be a surname, a fund or a mere wish.
 _TYPE_WORD = (
     r"(roth|traditional|rollover|simple|inherited|qualified|pension|annuity|pre ?tax|deferred"
@@ -29,6 +31,8 @@ _TYPE_WORD = (
 )
 _FILLER = r"(individual|brokerage|contributory|conversion|retirement|managed|account|acct|plan)"
 _ONLY_A_TYPE = re.compile(rf"({_FILLER} )*{_TYPE_WORD}( ({_TYPE_WORD}|{_FILLER}))*")
+# "Traditional Brokerage" may be an ordinary account, and "Rollover Brokerage" cannot.
+_OPEN_TYPE = re.compile(r"(?!.*(roth|rollover|retirement|contributory|tax)).*(brokerage|managed)")
 _TAX_FREE = re.compile(
     r"\b((?<!non )roth(ira)?|tax ?(free|exempt)|hsa|health savings|tfsa|fhsa|celi|529|coverdell|esa"
     r"|j?isa)\b"
@@ -46,14 +50,17 @@ _BROAD_TYPE = re.compile(
     r"(individual|personal|custodial|qualified|no[nt] ?taxable)"
     r"( (brokerage|retirement))?( account)?"
 )
-# As they are written, these are a first name, a month or the end of an account's number.
+# As they are written, these are a first name, a month, part of a number or a company's name.
 _NOT_A_PLAN = re.compile(
     r"(?<!Roth )(?<!Rollover )(?<!Traditional )(?<!Sep )(?<!Simple )(?<!Inherited )\bIra\b"
     r"|(^|& ?|\b(AND|MR|DR)\.? )IRA(?=( [A-Z]\.?)? [A-Z]{2})"
     r"(?! (ROLL|ROTH|TRAD|CONTRIB|BROKERAGE|ACC|FBO|BDA|BENE|INHERITED|SEP|SIMPLE))"
     r"|\bSep\b(?! Ira)|\bSEP\W*(\d\d?|20\d\d)\b"
     r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| (?i:plan|college))|^(529|457)(?! ?\(?[A-Za-z])"
-    r"|(?i:account|acct|ending in|no) (529|457)$"
+    r"|^(529|457)(?= .*\b(?i:street|st|avenue|ave|road|rd|lane|drive)\b)"
+    r"|(?i:account|acct|ending in|no) (529|457)$|[xX*.]{3}-?40[13]"
+    r"|(?i:(^ira|\b(457|529|hsa|tsp|sep|resp))"
+    r"(?= (?!\(?b\b|plan|ira|fbo).*\b(llc|inc|corp|ltd|l?lp)\b))"
 )
 
 
@@ -76,7 +83,7 @@ def _visible(text: str) -> str:
     # Our own exports put an apostrophe before what a spreadsheet would take for a formula,
     # and a program may save an account's number with a decimal.
     name = re.sub(r"^'(?=[-=+@])|(?<=\d{4})\.0$", "", clean_name(text.strip()))
-    return "" if name in _NOTHING else name
+    return "" if name in NOTHING else name
 
 
 @lru_cache(4096)
@@ -84,7 +91,7 @@ def account_type(text: str) -> AccountType | None:
     """The type that a cell such as "Rollover IRA", "Roth" or "David Roth TOD" states."""
     spelled = phrase(text)
     if spelled in ("529", "457", "ira", "sep") or _ONLY_A_TYPE.fullmatch(spelled):
-        return _shelter(spelled)
+        return None if _OPEN_TYPE.match(spelled) else _shelter(spelled)
     return type_from_name(text)
 
 
@@ -93,14 +100,15 @@ def type_from_name(name: str) -> AccountType | None:
     spelled = _plan_words(name)
     if _NEVER_SHELTERED.search(spelled):
         return "taxable"
-    if _A_PLAN.search(spelled):
+    is_ordinary = _TAXABLE.search(spelled)
+    if _A_PLAN.search(_BARE_457.sub("", spelled) if is_ordinary else spelled):
         return _shelter(spelled)
-    return "taxable" if _TAXABLE.search(spelled) else None
+    return "taxable" if is_ordinary else None
 
 
 def only_seems_sheltered(name: str) -> bool:
     """Whether a name has a word such as "Roth" or "Qualified", but shows no plan."""
-    has_the_word = re.search(rf"\b{_TYPE_WORD}\b", phrase(name))
+    has_the_word = re.search(rf"\b{_TYPE_WORD}\b|{_A_PLAN.pattern}", phrase(name))
     return bool(has_the_word) and type_from_name(name) in (None, "taxable")
 
 

@@ -61,6 +61,8 @@ def read_holdings(
     the open rows of an earlier reading are. A lot that was bought after `today` is in doubt.
     """
     with naming(name), _collector_paused():
+        if name.casefold().endswith(".toml"):
+            raise InputError("This is a saved client or scenario, not holdings; load it with Open.")
         sheets = read_sheets(content, MAX_BYTES)
         return _from_sheets(sheets, most_accounts, layouts or {}, today, answers)
 

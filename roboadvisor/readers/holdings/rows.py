@@ -1,7 +1,9 @@
 """What each row is: a position, cash, a lot, a total, something left out, or not known."""
 
 import re
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from statistics import mode
 from typing import Literal, TypeAlias
@@ -15,7 +17,7 @@ from roboadvisor.readers.holdings import vocabulary
 from roboadvisor.readers.holdings.findings import Answer, Answers, OpenRow, Place
 from roboadvisor.readers.holdings.lot_columns import is_own_export, lot_meanings
 from roboadvisor.readers.holdings.names import cleaned, cleaned_description
-from roboadvisor.readers.holdings.table import Table
+from roboadvisor.readers.holdings.table import Table, figures
 from roboadvisor.readers.holdings.titles import is_overview
 from roboadvisor.readers.holdings.vocabulary import Field, is_total, named_currency, starts_a_total
 from roboadvisor.readers.tables import numbers
@@ -37,6 +39,7 @@ _LEVELS: dict[str, Role] = {
 _ANSWERED: dict[Answer, Role] = {"whole": "summary", "total": "total", "left out": "left out"}
 _AMOUNT_FIELDS: tuple[Field, ...] = ("quantity", "value", "price")
 _SYMBOL_IN_NAME = re.compile(r"(.+?) ?\(([A-Z]{2,5})\)")
+_CLOSED = re.compile(r"closed|sold|cancel|expired|redeemed|transferred out|watch|proposed", re.I)
 _SENTENCE = 12  # words; a longer line with an amount in it is small print
 _NONE = np.array(None)
 
@@ -108,8 +111,9 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
     widest, fewest = used_width(table.heading), _fewest_cells(table)
     has_quantities, label_kind = any(each.quantity for each in entries), cache(_label_kind)
     account = table.facts.name or ("" if table.is_figures else DEFAULT_ACCOUNT)
-    is_partial, names = is_overview(table), set(table.column("account")) - {""}
+    names = set(table.column("account")) - {""}
     sums = set(filter(vocabulary.is_all_accounts, names))
+    apart = table.rows if is_overview(table) else _closed_rows(table, entries)
     for entry in entries:
         if (entry.symbol or entry.description).endswith(")"):
             _take_symbol_from_name(entry)
@@ -123,7 +127,7 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
         if entry.is_empty and entry.is_held and not entry.symbol:  # a caption, or out of place
             has_money = _stray_amount(entry) or vocabulary.MONEY.search(" ".join(entry.cells))
             entry.role = "unknown" if has_money else entry.role
-        elif entry.is_held and (is_partial or (named in sums and names > sums)):
+        elif entry.is_held and (entry.row in apart or (named in sums and names > sums)):
             entry.role = "unknown"
         if answers and (answer := answers.get(entry.place)):
             _apply(answer, entry)
@@ -137,6 +141,34 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
         if kind in ("cash", "currency", "sweep") and not entry.fault and _holds_cash(kind, entry):
             make_cash(entry)
     return entries
+
+
+def account_figures(table: Table, entries: list[Entry]) -> Iterator[Table]:
+    """What columns such as "Cash balance" or "Account total" say, once for each account."""
+    read = {place for name, place in table.columns.items() if name != "account_total"}
+    for place, label in enumerate(table.heading):
+        if place in read or not vocabulary.is_of_the_account(key := vocabulary.heading_key(label)):
+            continue
+        stated: dict[str, dict[str, Entry]] = defaultdict(dict)
+        for entry in (each for each in entries if each.is_held):
+            stated[entry.account].setdefault(cell(entry.cells, place), entry)
+        found = replace(figures(place + 1), sheet=table.sheet, separator=table.separator)
+        for account, texts in stated.items():
+            # Unless every row has the same, "Cash" may be the part of a fund that is in cash.
+            name = f"{label} column" if key == "cash" and len(texts) > 1 else label
+            for text in filter(vocabulary.is_amount, texts):
+                (amount,) = numbers.read_numbers([text], table.mark or ".")
+                if not abs(amount - (texts[text].worth or 0.0)) < 0.5:  # or it repeats its row
+                    found.rows[texts[text].row] = [name, text, account]
+        if found.rows:
+            yield found
+
+
+def _closed_rows(table: Table, entries: list[Entry]) -> set[int]:
+    """The rows with an amount whose status is such as "Closed" or "Sold"."""
+    places = [n for n, text in enumerate(table.heading) if "status" in text.casefold()]
+    closed = (each for n in places for each in entries if _CLOSED.match(cell(each.cells, n)))
+    return {each.row for each in closed if each.quantity or each.value}
 
 
 def cash_currency(entry: Entry) -> str | None:

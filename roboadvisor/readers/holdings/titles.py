@@ -51,6 +51,11 @@ _CAPTION = re.compile(
     re.IGNORECASE,
 )
 _LARGEST = re.compile(r"\b(top|largest) ?(\d+ |five |ten )?(holdings|positions|investments)", re.I)
+lists_no_holdings = re.compile(
+    r"((my|your) )?((\w+ )?watch ?lists?|((open|pending|working|recent) )?orders|order status"
+    r"|(closed|sold|proposed) (positions|holdings|lots)|(pending|proposed) trades)\b[^.]{0,40}",
+    re.IGNORECASE,
+).fullmatch
 _BREAKDOWN = re.compile(
     r"\b(allocations?|mix|breakdown|composition|by (asset|class|sector))\b", re.I
 )
@@ -120,11 +125,12 @@ def is_date_line(line: str) -> bool:
 
 
 def is_overview(table: Table) -> bool:
-    """Whether its title, such as "Top holdings" or "Asset allocation", says that it is not all."""
+    """Whether its title, such as "Top holdings" or "Open orders", says it is not what is held."""
     title = " ".join([*table.lines, table.sheet])
     is_breakdown = _BREAKDOWN.search(title) and "quantity" not in table.columns
     is_of_classes = is_breakdown and not any(map(is_symbol, table.column("symbol")))
-    return bool(is_of_classes or _LARGEST.search(title))
+    is_not_held = any(map(lists_no_holdings, [*table.lines, table.sheet]))
+    return bool(is_of_classes or is_not_held or _LARGEST.search(title))
 
 
 def period_in(sheet_name: str) -> tuple[str, ...]:
@@ -139,7 +145,8 @@ def as_account_name(line: str) -> str:
     is_dated = name == line and is_date_line(line)
     is_caption = is_asset_class(name) or _CAPTION.fullmatch(name) or _ALL_ACCOUNTS.search(name)
     is_part = _LARGEST.fullmatch(name) or (_BREAKDOWN.search(name) and not looks_like_account(name))
-    return "" if is_sentence or is_dated or is_caption or is_part else cleaned(name)
+    is_no_name = is_sentence or is_dated or is_caption or is_part or lists_no_holdings(name)
+    return "" if is_no_name else cleaned(name)
 
 
 def looks_like_account(name: str) -> bool:

@@ -15,6 +15,8 @@ _TOTAL_WORDS = re.compile(r"^(sub)?totals?( for| of)?:? |[ -]+(sub)?totals?:?$",
 _OF_EVERYTHING = re.compile(r"(?!.*(sub|core|cash)).*\b(accounts?|net|grand)\b", re.IGNORECASE)
 _OF_ITS_TABLE = re.compile(r"(account|positions) total|sub ?total.*", re.IGNORECASE)
 _ACCRUED = re.compile(r"accru(ed|als)", re.IGNORECASE)
+_SUM_WORD = re.compile(r"portfolio|household|combined|overall|summary|average", re.IGNORECASE)
+_VALUE_ALONE = "has a value but neither shares nor a symbol, so it may be no position"
 _NEARBY = 5_000  # rows on either side that a subtotal may sum
 
 
@@ -54,6 +56,7 @@ class Ledger:
 
     def check(self) -> None:
         findings = self._findings
+        no_tickers = set(filter(_may_name_a_sum, {each.symbol for each in self._entries}))
         for place, entry in enumerate(self._entries):
             if entry.role == "total":
                 self._check_total(entry, place)
@@ -70,6 +73,8 @@ class Ledger:
             elif not entry.symbol and entry.is_at_par and self._is_an_account(entry):
                 reason = "is worth as much as another account, which would be counted twice"
                 findings.ask(entry.as_open(reason, "position"))
+            elif entry.symbol in no_tickers and not entry.is_repeat:
+                self._check_shares(entry, place)
         for row in findings.suspects:
             if not self._confirmed.issuperset(row.accounts):
                 findings.ask(row)
@@ -99,6 +104,8 @@ class Ledger:
             self._findings.notice("unchecked", f"{stated:,.2f} in row {total.row}")
         elif owner not in self._findings.problems:
             reason = f"gives {stated:,.2f}, but the positions add up to {covered.held:,.2f}"
+            if vocabulary.names_a_fund(total.name) and not is_called_so:  # "Income Fund"
+                reason = _VALUE_ALONE
             self._ask(total, reason, owner, may_be_held=not is_called_so or bool(total.quantity))
 
     def _owner(self, total: Entry) -> str:
@@ -118,21 +125,37 @@ class Ledger:
         parts = cash, account.held - cash, *(self._sums[table].held for table in tables)
         return any(abs(amount - part) < account.rounding for part in parts)
 
-    def _rows_summed(self, place: int, account: str) -> int:
-        """How many rows just above or below an entry add up to its value, or else its shares."""
+    def _rows_summed(self, place: int, account: str, by_shares: bool = False) -> list[Entry]:
+        """The rows just above or below an entry that add up to its value, or else its shares."""
         entries, total = self._entries, self._entries[place]
-        amount = abs(total.value or total.quantity or 0.0)
-        rounding = 0.5 if total.value and amount % 1 == 0 else 0.005
+        value = None if by_shares else total.value
+        amount = abs(value or total.quantity or 0.0)
+        rounding = 0.5 if value and amount % 1 == 0 else 0.005
         for run in range(place - 1, -1, -1), range(place + 1, len(entries)):
-            sums, count = [0.0, 0.0], 0  # of what is held, and of the lots that repeat it
+            sums, rows = [0.0, 0.0], []  # of what is held, and of the lots that repeat it
             for entry in (entries[n] for n in run[:_NEARBY] if entries[n].is_held):
-                sums[entry.is_repeat] += (entry.worth if total.value else entry.quantity) or 0.0
-                beyond, count = abs(sums[entry.is_repeat]) - amount, count + 1
+                sums[entry.is_repeat] += (entry.worth if value else entry.quantity) or 0.0
+                beyond = abs(sums[entry.is_repeat]) - amount
+                rows.append(entry)
                 if account not in ("", entry.account) or beyond > amount:
                     break
-                if abs(beyond) <= rounding * (count + 1):
-                    return count
-        return 0
+                if abs(beyond) <= rounding * (len(rows) + 1):
+                    return rows
+        return []
+
+    def _check_shares(self, entry: Entry, place: int) -> None:
+        """A row with shares and no ticker, such as "Smith household", may add up the others."""
+        name, sums = entry.name, []
+        for by_shares in (False, True) if entry.value else (True,):
+            rows = self._rows_summed(place, entry.account, by_shares)
+            sums.append(0 if any(each.name == name for each in rows) else len(rows))
+        # Round amounts of holdings add up by chance, but hardly both their shares and their values.
+        is_likely_held = entry.price or vocabulary.names_a_fund(name) or vocabulary.is_symbol(name)
+        is_sum = max(sums) > 1 and not is_likely_held
+        is_sum |= len(sums) > 1 and min(sums) > (1 if is_likely_held or entry.is_at_par else 0)
+        if is_sum or _SUM_WORD.fullmatch(name):
+            reason = "may be a total of other rows, which would be counted twice"
+            self._findings.suspects.append(entry.as_open(reason, "position", "total"))
 
     def _check_cash(self, entry: Entry) -> None:
         """A row such as "Cash equivalents" may only head the sweep or money funds beside it."""
@@ -154,11 +177,10 @@ class Ledger:
         label, account, is_plain = entry.name, self._sums[entry.account], entry.table.is_plain
         is_class = vocabulary.is_asset_class(label)
         is_odd = account.has_shares and not (is_plain or vocabulary.names_a_fund(label))
-        summed = self._rows_summed(place, entry.account) if account.has_shares or is_class else 0
+        summed = self._rows_summed(place, entry.account) if account.has_shares or is_class else []
         is_odd = is_odd or vocabulary.is_about_money(label) or vocabulary.starts_a_total(label)
-        if is_odd or summed > (0 if account.has_shares else 1):
-            reason = "has a value but neither shares nor a symbol, so it may be no position"
-            self._findings.suspects.append(entry.as_open(reason, "position", "cash", "total"))
+        if is_odd or len(summed) > (0 if account.has_shares else 1):
+            self._findings.suspects.append(entry.as_open(_VALUE_ALONE, "position", "cash", "total"))
 
     def _is_an_account(self, entry: Entry) -> bool:
         """A plan lists its brokerage window as one row, and again as an account of its own."""
@@ -179,3 +201,8 @@ class Ledger:
             options.append("total")
         stops = (owner,) if owner else self._sums[""].accounts
         self._findings.ask(entry.as_open(reason, *options, stops=stops))
+
+
+def _may_name_a_sum(symbol: str) -> bool:
+    is_a_word = symbol.istitle() or symbol.upper() in ("SUM", "ALL", "NET", "TOT")
+    return is_a_word or not vocabulary.is_symbol(symbol)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from roboadvisor.funds.catalog import SWEEP_FUNDS
-from roboadvisor.readers.tables.numbers import CURRENCY_CODES
+from roboadvisor.readers.tables.numbers import CURRENCY_CODES, is_number
 from roboadvisor.readers.tables.sheet import phrase, words
 
 Field: TypeAlias = Literal[
@@ -60,7 +60,8 @@ _HEADINGS: dict[Field, str] = {
         shares held, share count, position, anzahl, stuck, stueck, stuckzahl, menge, quantite,
         cantidad, quantita, quantidade, aantal, units held, quantity held, shares owned,
         share quantity, total shares, open quantity, units owned, number shares, number of units,
-        shares units, units shares, share balance, unit balance""",
+        shares units, units shares, share balance, unit balance, ending quantity, ending shares,
+        ending units, closing quantity, current quantity, current shares""",
     "amount": "amount",
     "value": """market value, mkt val market value, current value, total value, position value,
         mkt val, mkt value, value, ending value, balance, amount, kurswert, marktwert,
@@ -163,6 +164,12 @@ is_about_money = _reads(
     rf"(?!.*\b({_FUND})\b).*\b(balance|margin|loans?|debit|credit|interest|dividends|fees?|other"
     r"|payables?|receivables?|unsettled|account)\b.*"
 )
+# The heading of a column that gives, beside each holding, an amount of the whole account.
+is_of_the_account = _reads(
+    r"((total|net|account|available|settled|uninvested) )*(cash( and( cash)? equivalents)?|sweep"
+    r"|money market|loan|(margin|debit) balance|(account|portfolio) (total|value|balance)"
+    r"|liquidation)( (sweep|balance|available|amount|value|total|to trade))*"
+)
 # The bank deposit or the fund in which a broker keeps the cash.
 is_sweep = _mentions(
     r"sweep|rasp|deposit progra?m|(bank|insured|direct|preferred) deposits?|core position"
@@ -175,6 +182,13 @@ _names_cash = _reads(
     r"|pending( activity)?|money market|(bank |deposit )?sweep|settlement fund|bargeld|efectivo"
     r"|(us|canadian) dollars?"
 )
+
+
+def is_amount(text: str) -> bool:
+    """Whether it is a number other than zero or a percentage, or has money among its words."""
+    if is_number(text):
+        return "%" not in text and bool(re.search("[1-9]", text))
+    return bool(MONEY.search(text))
 
 
 def is_cash(symbol: str) -> bool:

@@ -12,7 +12,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import cents, count
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import MAX_ACCOUNTS, Client
-from roboadvisor.households.joining import UNNAMED, under_known_names
+from roboadvisor.households.joining import RENAMED, UNNAMED, other_doubt, under_known_names
 from roboadvisor.households.matching import number_in
 from roboadvisor.households.positions import (
     ACCOUNT_TYPES,
@@ -167,7 +167,7 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
         st.warning(
             plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
         )
-        if account.doubt.startswith(UNNAMED):
+        if account.doubt.startswith((UNNAMED, RENAMED)):
             _whose_file(account, key)
             return
         answers = {"These positions are right": 0.0}
@@ -187,12 +187,15 @@ def _account(account: Account, funds: tuple[str, ...]) -> None:
 
 
 def _whose_file(unnamed: Account, key: str) -> None:
-    state, doubt = client_state(), unnamed.doubt.removeprefix(UNNAMED).strip()
+    state, doubt = client_state(), other_doubt(unnamed)
 
-    def replace_that(name: str) -> None:
+    def replace_that(saved: Account) -> None:
         with current().attempt(CLIENT_UPLOAD):
-            export = Holdings((replace(unnamed, name=name, doubt=doubt),))
+            export = Holdings((replace(unnamed, name=saved.name, doubt=doubt),))
             others = state.client.without_account(unnamed.name)
+            if unnamed.name != DEFAULT_ACCOUNT:  # so that the next export finds it
+                names = (*saved.former_names, unnamed.name)
+                others = others.with_account(saved.name, former_names=names)
             state.client = with_newer_holdings(others, export, state.opened.record)
 
     def keep_apart() -> None:
@@ -200,7 +203,7 @@ def _whose_file(unnamed: Account, key: str) -> None:
 
     with st.container(horizontal=True, gap="xsmall"):
         for number, other in enumerate(each for each in state.client.accounts if each != unnamed):
-            label, act = f"It replaces {plain(other.title)}", partial(replace_that, other.name)
+            label, act = f"It replaces {plain(other.title)}", partial(replace_that, other)
             st.button(label, key=f"whose_{key}_{number}", on_click=act)
         st.button("It is another account", key=f"whose_{key}", on_click=keep_apart)
 
