@@ -85,9 +85,8 @@ def alike_pairs(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """
     first: dict[str, str] = {}
     masked, plain = list[str](), list[str]()
-    for name in names:
-        if not (number := number_in(name)):
-            continue
+    for name in filter(re.compile(r"\d{3}").search, names):
+        number = number_in(name) or AccountNumber("", "", "", is_masked=False)
         (masked if number.is_masked else plain).append(name)
         for key in _bare(name), number.digits.lstrip("0") if number.is_full else name:
             if (other := first.setdefault(key, name)) != name and likeness(other, name):

@@ -63,6 +63,7 @@ def test_a_brokerage_account_is_sheltered_only_by_a_plans_words(registration, ki
         (("Cash Balance", 12000, ""), 12_000, False),
         (("Cash Balance", 12000, 500), 12_000, True),
         (("Cash", 12000, 12000), 12_000, False),
+        (("Cash", 37000, 37000), 37_000, False),
         (("Cash", 0, ""), 0, False),
         (("Cash %", 2, 3), 0, False),
         (("Margin Balance", -900, -900), 0, True),
@@ -80,6 +81,10 @@ def test_each_account_has_its_own_cash_column_and_counts_it_once():
     rows = "A,VTI,1,370,50,420\nB,VTI,2,740,70,810\nB,CASH,,70,70,810\n"
     accounts = read(f"{HEADING},Cash Balance,Account Total\n{rows}").accounts
     assert [(cash_held(each), each.doubt) for each in accounts] == [(50, ""), (70, "")]
+
+
+def test_a_cash_column_has_its_tables_decimal_mark():
+    assert cash_held(only("Symbol;Value;Cash Balance\nVTI;37.000,50;12.000\n")) == 12_000
 
 
 def test_cash_beside_one_holding_is_asked_about():
@@ -123,6 +128,7 @@ def test_a_holding_may_have_as_many_shares_as_the_others(name):
     [
         (("Joint 1234-5678", "JOINT 1234-5678", "12345678"), True),
         (("Joint 1234-5678", "XXXX-5678"), True),
+        (("1234-5678 Joint", "12345678 JOINT"), True),
         (("00004242", "4242"), True),
         (("1.23457E+11", "9,87654E+11"), True),
         (("Joint ...678", "Roth ...678", "...678"), False),

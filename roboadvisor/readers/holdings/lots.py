@@ -161,12 +161,10 @@ def _is_part_of(above: Entry, entry: Entry) -> bool:
     is_echo = not entry.symbol and bool(above.symbol) and label == above.description
     if label and not (is_echo or _is_lot_label(label)):
         # Just under a bare symbol that repeats its figures, a name is that symbol's description.
-        is_next = above.is_empty and entry.row == above.row + 1
-        is_name = not (is_symbol(label) or re.search(r"\b(CALL|PUT)\b", label))
-        cells = zip(above.cells, entry.cells, strict=False)
-        if not (
-            is_next and is_name and any(one == other and is_number(one) for one, other in cells)
-        ):
+        if not above.is_empty or entry.row != above.row + 1 or is_symbol(label):
+            return False
+        same = (one for one, other in zip(above.cells, entry.cells, strict=False) if one == other)
+        if re.search(r"\b(CALL|PUT)\b", label) or not any(map(is_number, same)):
             return False
     return entry.account == above.account and entry.is_held and entry.quantity is not None
 

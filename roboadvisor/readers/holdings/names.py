@@ -57,10 +57,9 @@ _NOT_A_PLAN = re.compile(
     r"(?! (ROLL|ROTH|TRAD|CONTRIB|BROKERAGE|ACC|FBO|BDA|BENE|INHERITED|SEP|SIMPLE))"
     r"|\bSep\b(?! Ira)|\bSEP\W*(\d\d?|20\d\d)\b"
     r"|(?<=[^A-Za-z\s])\s?(529|457)\b(?! ?\(?[Bb]\b| (?i:plan|college))|^(529|457)(?! ?\(?[A-Za-z])"
-    r"|^(529|457)(?= .*\b(?i:street|st|avenue|ave|road|rd|lane|drive)\b)"
     r"|(?i:account|acct|ending in|no) (529|457)$|[xX*.]{3}-?40[13]"
     r"|(?i:(^ira|\b(457|529|hsa|tsp|sep|resp))"
-    r"(?= (?!\(?b\b|plan|ira|fbo).*\b(llc|inc|corp|ltd|l?lp)\b))"
+    r"(?= (?!\(?b\b|plan|ira|fbo).*\b(llc|inc|corp|ltd|l?lp|street|avenue|road)\b))"
 )
 
 

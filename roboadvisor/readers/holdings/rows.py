@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from statistics import mode
 from typing import Literal, TypeAlias
@@ -149,17 +149,18 @@ def account_figures(table: Table, entries: list[Entry]) -> Iterator[Table]:
     for place, label in enumerate(table.heading):
         if place in read or not vocabulary.is_of_the_account(key := vocabulary.heading_key(label)):
             continue
-        stated: dict[str, dict[str, Entry]] = defaultdict(dict)
+        stated: dict[str, dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
         for entry in (each for each in entries if each.is_held):
-            stated[entry.account].setdefault(cell(entry.cells, place), entry)
-        found = replace(figures(place + 1), sheet=table.sheet, separator=table.separator)
+            stated[entry.account][cell(entry.cells, place)].append(entry)
+        found = figures(place + 1)
+        found.sheet, found.separator, found.mark = table.sheet, table.separator, table.mark
         for account, texts in stated.items():
             # Unless every row has the same, "Cash" may be the part of a fund that is in cash.
             name = f"{label} column" if key == "cash" and len(texts) > 1 else label
             for text in filter(vocabulary.is_amount, texts):
                 (amount,) = numbers.read_numbers([text], table.mark or ".")
-                if not abs(amount - (texts[text].worth or 0.0)) < 0.5:  # or it repeats its row
-                    found.rows[texts[text].row] = [name, text, account]
+                if not all(abs(amount - (e.worth or 0)) < 0.5 for e in texts[text]):  # a mere copy
+                    found.rows[texts[text][0].row] = [name, text, account]
         if found.rows:
             yield found
 
@@ -309,7 +310,7 @@ def _as_written(table: Table) -> list[Entry]:
     cells = {name: NumberColumn(table.column(name)) for name in _AMOUNT_FIELDS}
     if _amount_is_quantity(table, cells):
         cells["quantity"] = NumberColumn(table.column("amount"))
-    table.mark = voted_mark(list(cells.values()))
+    table.mark = voted_mark(list(cells.values())) or table.mark
     read, faults = {}, [""] * len(table.rows)
     for name, column in cells.items():
         mark = voted_mark([column]) or table.mark or _likely_mark(table, cells, name)
