@@ -54,13 +54,16 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
         _doubt_several_days(group, findings)
         if name == CASH or len(group) == 1:
             continue
-        wholes = _wholes(group)
+        # Dated lots of one table cannot include one another.
+        are_lots = all(each.role == "lot" and each.table is group[0].table for each in group)
+        wholes = [] if are_lots else _wholes(group)
         if wholes and (lots := [each for each in group if each not in wholes]):
             _give_lots(wholes, lots, positions, findings)
         first, *others = group = wholes or group
         if not others:
             continue
-        _ask_if_repeated(group, findings)
+        if not are_lots:
+            _ask_if_repeated(group, findings)
         # Rows that give different amounts cannot be added up without losing one.
         given = {(each.quantity is None, each.value is None) for each in group}
         is_plain = first.table.heading_of("acquired").strip().casefold() == "acquired"
