@@ -82,7 +82,8 @@ def _record(first: Entry, client: Client, number: int) -> Iterator[Recorded]:
     for age in range(ENTRIES, 0, -1):
         made = first.made - age * _TRADED_EVERY
         entry = first.model_copy(update=own | {"made": made})
-        yield Recorded(entry, (Event(made=made, kind="exported"),))
+        # The holdings never show these orders, so they are cancelled, or they would stay open.
+        yield Recorded(entry, tuple(Event(made=made, kind=k) for k in ("exported", "not placed")))
 
 
 def _reading(practice: Practice, key: str) -> float:

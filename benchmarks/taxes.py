@@ -26,7 +26,7 @@ ACCOUNTS = {
     "Joint": ("taxable", 0.6),
     "Trust": ("taxable", 0.3),
     "IRA": ("tax-deferred", 0.05),
-    "Roth": ("tax-free", 0.05),
+    "Roth IRA": ("tax-free", 0.05),
 }
 _SAMPLED = 10
 _AIM = 0.1

@@ -139,7 +139,7 @@ def test_files_and_a_saved_client_give_equal_orders(plan, etfs, tmp_path, tax):
             "name": "Example",
             "accounts": [
                 replace(menu, type="tax-deferred", menu=("FXAIX", "FXNAX", "FSPSX")),
-                replace(roth, type="tax-free"),
+                replace(roth, type="tax-free", type_stated=True),
                 replace(ira, type="tax-deferred"),
                 replace(joint, never_sell=("AAPL",)),
             ],

@@ -131,6 +131,7 @@ def spelled(widget, value):
 
 def controls(app):
     found = (widget for kind in KINDS for widget in app.get(kind))
+    found = (each for each in found if getattr(each, "options", True))  # a list may start empty
     fixed = ("strategy", "client_step", "axis_1", "choice_book", *TRIED_ALONE)
     return {w.key: w for w in found if w.key and not w.disabled and name_of(w) not in fixed}
 
@@ -234,7 +235,8 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     while due := {key: widget for key, widget in controls(app).items() if left[key]}:
         # A switch goes last, since it may hide or idle others.
         plain = {key: w for key, w in due.items() if w.type in ("select_slider", "number_input")}
-        switches = {key: w for key, w in due.items() if key != "tax"}  # it shows more switches
+        # The tax mode and an account's type show more switches.
+        switches = {key: w for key, w in due.items() if not re.fullmatch("tax|type_.*", key)}
         for key, widget in (plain or switches or due).items():
             turn(widget, left[key].pop(chance.randrange(len(left[key]))))
         check(app.run())

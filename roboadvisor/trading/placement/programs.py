@@ -181,7 +181,7 @@ def _solve_linear(program: "cp.Problem") -> None:
     try:
         with np.errstate(invalid="ignore"):  # cvxpy multiplies infinite bounds by zero
             program.solve(solver=cp.HIGHS, highs_options={"solver": "simplex", "presolve": "off"})
-    except cp.SolverError as error:
+    except (cp.SolverError, ValueError) as error:  # the latter if HiGHS ends as "unknown"
         raise SolverError("HiGHS failed") from error
     if program.status != cp.OPTIMAL:
         raise SolverError(f"HiGHS ended as {program.status}")
