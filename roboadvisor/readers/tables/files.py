@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections import Counter
+from functools import lru_cache
 from itertools import islice
 
 from charset_normalizer import from_bytes
@@ -91,8 +92,11 @@ def _rows(text: str, separator: str, limit: int | None = None) -> list[list[str]
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
+    shared = lru_cache(1024)(str)  # so that a book holds a name once, and not for each row
     try:
-        rows.extend(islice(reader, limit))
+        for row in islice(reader, limit):
+            row[:] = map(shared, row)
+            rows.append(row)
     except csv.Error:
         if limit is None:
             raise _open_quote(len(rows) + 1) from None
