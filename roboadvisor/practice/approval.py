@@ -72,12 +72,13 @@ def approve(
         raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
     if saved.archived:
         raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
+    # Neither needs the lock: a change of the record raises the revision, which `enter` checks.
+    record = practice.record(saved.id, tax_year.bears_on_tax_since(inputs.today))
+    require_nothing_open(record, saved.client)
+    entry = entry_for(inputs, reason, made or now())
     with practice.database.transaction():
         if found := twins_of(practice, saved, inputs.today):
             raise InputError(held_twice(found))
-        record = practice.record(saved.id, tax_year.bears_on_tax_since(inputs.today))
-        require_nothing_open(record, saved.client)
-        entry = entry_for(inputs, reason, made or now())
         if client_to_save(inputs) != saved.client:  # a glide sets out with its first orders
             saved = practice.save(saved, client_to_save(inputs))
         practice.enter(saved, entry)

@@ -13,6 +13,7 @@ from roboadvisor.households.positions import Account, Holdings, Position, TaxLot
 from roboadvisor.practice.fills import (
     LEEWAY,
     SHARE_ROUNDING,
+    Rows,
     counterparts,
     day_of_change,
     is_in_shares,
@@ -35,19 +36,22 @@ def with_lots_moved(
             continue
         # Holdings from after a cancellation have shown all that the order did.
         is_settled = last.cancelled_on and old.as_of and old.as_of > last.cancelled_on
-        if is_settled or not is_in_shares(order, then[order.account], old, new):
+        at_first, *later = (
+            rows_of(a.positions, order.symbol) for a in (then[order.account], old, new)
+        )
+        if is_settled or not is_in_shares(at_first, *later):
             continue
-        done, total = (_explained(order, then[order.account], each) for each in (old, new))
+        done, total = (_explained(order, at_first, rows) for rows in later)
         if total - done > SHARE_ROUNDING:
             day = day_of_change(old, new, today)
-            costs = _stated_cost(order, holdings, new)
-            accounts[old.name] = _after(accounts[old.name], order, done, total, day, costs)
+            cost = _stated_cost(order, holdings, new) if order.action == "buy" else None
+            accounts[old.name] = _after(accounts[old.name], order, done, total, day, cost)
     if tuple(accounts.values()) == client.accounts:
         return newer
     return client.model_copy(update={"accounts": tuple(accounts.values())}).with_holdings(holdings)
 
 
-def _explained(order: ApprovedOrder, old: Account, new: Account) -> float:
+def _explained(order: ApprovedOrder, old: Rows, new: Rows) -> float:
     """The shares that the order has moved. Any beyond those are another trade's, or a dividend."""
     moved = shares_moved(order, old, new)
     if order.action == "buy" and moved <= LEEWAY * order.shares:

@@ -1,7 +1,7 @@
 """What became of approved orders, as far as later holdings show."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -13,6 +13,7 @@ from roboadvisor.households.positions import Account, Position, shares_held
 from roboadvisor.practice.record import ApprovedOrder, Event, EventKind, Recorded, now
 
 Status: TypeAlias = Literal["open", "filled", "partly filled", "cancelled"]
+Rows: TypeAlias = Sequence[Position]  # of one holding in one account
 
 # The share of an order that a reinvested dividend, or a mutual fund's next price, may explain.
 LEEWAY = 0.1
@@ -115,20 +116,19 @@ def counterparts(before: Sequence[Account], after: Sequence[Account]) -> dict[st
     return found | {name: fit[0] for name in gone if len(fit := index.fitting(name)) == 1}
 
 
-def shares_moved(order: ApprovedOrder, old: Account, new: Account) -> float:
-    """By how many shares its holding has changed in the order's direction."""
-    change = _shares(new, order) - _shares(old, order)
-    return round(change if order.action == "buy" else -change, 8)
-
-
 def rows_of(positions: Sequence[Position], symbol: str) -> list[Position]:
     identity = Position(symbol).identity
     return [position for position in positions if position.identity == identity]
 
 
-def is_in_shares(order: ApprovedOrder, *accounts: Account) -> bool:
-    rows = (row for account in accounts for row in rows_of(account.positions, order.symbol))
-    return all(row.quantity is not None for row in rows)
+def shares_moved(order: ApprovedOrder, old: Rows, new: Rows) -> float:
+    """By how many shares its holding's rows have changed in the order's direction."""
+    change = _shares(new, order) - _shares(old, order)
+    return round(change if order.action == "buy" else -change, 8)
+
+
+def is_in_shares(*holdings: Rows) -> bool:
+    return all(row.quantity is not None for rows in holdings for row in rows)
 
 
 def _compared(
@@ -137,14 +137,24 @@ def _compared(
     """Each order, its account then and among these, and the share of it that they differ by."""
     before = {account.name: account for account in recorded.client.accounts}
     after = counterparts(recorded.client.accounts, accounts)
+    old_rows, new_rows = _by_holding(before), _by_holding(after)
     for order in recorded.entry.orders:
-        old, new = before[order.account], after.get(order.account)
-        yield order, old, new, _share_shown(order, old, new) if new else 0.0
+        key, new = (order.account, Position(order.symbol).identity), after.get(order.account)
+        share = _share_shown(order, old_rows[key], new_rows[key]) if new else 0.0
+        yield order, before[order.account], new, share
 
 
-def _share_shown(order: ApprovedOrder, old: Account, new: Account) -> float:
+def _by_holding(accounts: Mapping[str, Account]) -> dict[tuple[str, str], list[Position]]:
+    rows = defaultdict(list)
+    for name, account in accounts.items():
+        for position in account.positions:
+            rows[name, position.identity].append(position)
+    return rows
+
+
+def _share_shown(order: ApprovedOrder, old: Rows, new: Rows) -> float:
     share = shares_moved(order, old, new) / order.shares
-    if not is_in_shares(order, old, new):  # a value moves with the market too
+    if not is_in_shares(old, new):  # a value moves with the market too
         return float(share > 0.5)
     if share >= 1 - LEEWAY:
         return 1.0
@@ -152,8 +162,7 @@ def _share_shown(order: ApprovedOrder, old: Account, new: Account) -> float:
     return share if share > least else 0.0
 
 
-def _shares(account: Account, order: ApprovedOrder) -> float:
-    rows = rows_of(account.positions, order.symbol)
+def _shares(rows: Rows, order: ApprovedOrder) -> float:
     return sum(each.quantity or (each.value or 0.0) / (order.price or 1.0) for each in rows)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
-from roboadvisor.households.joining import under_known_names
+from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
