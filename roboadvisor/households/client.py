@@ -11,7 +11,8 @@ from pydantic import Field, field_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.households import editing
-from roboadvisor.households.joining import joined, under_known_names
+from roboadvisor.households.joining import joined
+from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import in_one_row
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.pinned import PinnedPlan

@@ -9,7 +9,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from operator import itemgetter
 from typing import TypeAlias
 
 from roboadvisor._support.errors import quoted
@@ -39,9 +38,6 @@ _DEPOSIT_IN_DOUBT = (
     "The deposit or withdrawal was entered before these positions, which may include it already; "
     "say whether it is still to come."
 )
-# Each begins the doubt of an account until the advisor says which one it replaces, if any.
-UNNAMED = "Its file names no account, so it may be one that is here already, and be counted twice."
-RENAMED = "It may be an account that is here already under another name, and be counted twice."
 _OTHER_COST = 0.01  # of a position's cost; its lots may be off by a rounding or a commission
 
 
@@ -82,7 +78,7 @@ def join_files(files: Sequence[File]) -> Holdings:
         _add(accounts, account, notices)
     sources = defaultdict(set)
     for number, (_, file) in enumerate(files):
-        for name in _names(file):
+        for name in account_names(file):
             sources[name].add(number)
     _match_other_names(accounts, problems, sources, notices)
     read = [each for each in accounts.values() if each.name not in problems]
@@ -95,74 +91,19 @@ def joined(known: Holdings, new: Holdings) -> Holdings:
     if not (known.accounts or known.problems):
         return new
     replaced = {account.name for account in new.accounts if not account.only_lots}
-    is_all_new = replaced.issuperset(_names(known))
+    is_all_new = replaced.issuperset(account_names(known))
     notices = [*(() if is_all_new else known.notices), *new.notices]
     accounts = {account.name: account for account in known.accounts}
     for account in new.accounts:
         _add(accounts, account, notices)
     problems = {name: text for name, text in known.problems.items() if name not in replaced}
     problems |= new.problems
-    sources = {name: {number} for number, file in enumerate((known, new)) for name in _names(file)}
+    sources = {
+        name: {number} for number, file in enumerate((known, new)) for name in account_names(file)
+    }
     _match_other_names(accounts, problems, sources, notices, in_turn=True)
     read = tuple(each for each in accounts.values() if each.name not in problems)
     return Holdings(read, problems, tuple(dict.fromkeys(notices)))
-
-
-def under_known_names(new: Holdings, known: Sequence[Account]) -> Holdings:
-    """The file, with each account under the name of the one known account that it fits.
-
-    One that fits several, has no name or resembles one that the file does not list is in doubt.
-    `joined` matches the files of lots.
-    """
-    held, listed = {each.name for each in known}, set(_names(new))
-    free = [each for each in known if not (each.name in listed or each.only_lots)]
-    names = [(each.name, each.name) for each in free]
-    taken = {DEFAULT_ACCOUNT, *held}
-    names += [(old, each.name) for each in free for old in each.former_names if old not in taken]
-    index = AccountIndex(names, itemgetter(0))
-    strangers = (each.name for each in new.accounts if not (each.name in held or each.only_lots))
-    fitting = {name: sorted({own for _, own in index.fitting(name)}) for name in strangers}
-    claims = Counter(own for owners in fitting.values() for own in owners)
-
-    settled = {each.name for each in known if not each.doubt.startswith((UNNAMED, RENAMED))}
-    unlisted = [each for each in known if each.name not in listed and each.name not in claims]
-
-    def asked(account: Account, question: str) -> Account:
-        doubt = f"{question} {other_doubt(account)}".strip()[:MAX_DOUBT]
-        return account if account.name in settled else replace(account, doubt=doubt)
-
-    def matched(account: Account) -> Account:
-        if account.name == DEFAULT_ACCOUNT and free and not account.only_lots:
-            return asked(account, UNNAMED)
-        if not (owners := fitting.get(account.name)):
-            may_be_known = any(_resembles(account, each) for each in unlisted)
-            return asked(account, RENAMED) if may_be_known else account
-        if len(owners) == 1 == claims[owners[0]]:
-            return replace(account, name=owners[0])
-        either = listing(map(quoted, owners), "or", 4)
-        doubt = f"It may be {either}, and so be counted twice; remove the older one."
-        return replace(account, doubt=account.doubt or doubt[:MAX_DOUBT])
-
-    return replace(new, accounts=tuple(map(matched, new.accounts)))
-
-
-def other_doubt(account: Account) -> str:
-    """Its doubt, apart from whether it is an account that is here already."""
-    return account.doubt.removeprefix(UNNAMED).removeprefix(RENAMED).strip()
-
-
-def _resembles(new: Account, known: Account) -> bool:
-    """Whether their names or holdings are much the same, and neither number nor type differs."""
-    pair = new, known
-    if any(each.only_lots for each in pair) and (may_list(new, known) or may_list(known, new)):
-        return False  # `joined` gives the lots to their account
-    numbers = sum(bool(number_in(each.name)) for each in pair)
-    are_typed = not numbers or all(each.type_stated or each.type != "taxable" for each in pair)
-    if numbers == 2 or (are_typed and new.type != known.type):
-        return False
-    shorter, longer = sorted((set(each.title.casefold().split()) for each in pair), key=len)
-    fewer, more = sorted((shares_held(each).keys() for each in pair), key=len)
-    return shorter <= longer or 2 * len(fewer & more) > len(fewer)
 
 
 def with_file(files: Sequence[File], name: str, holdings: Holdings) -> tuple[File, ...]:
@@ -197,7 +138,7 @@ def may_list(lots: Account, account: Account) -> bool:
     return all(math.isclose(n, held.get(key, 0), abs_tol=0.01) for key, n in listed.items())
 
 
-def _names(file: Holdings) -> list[str]:
+def account_names(file: Holdings) -> list[str]:
     return [*(account.name for account in file.accounts), *file.problems]
 
 

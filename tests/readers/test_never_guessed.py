@@ -4,7 +4,7 @@ import pytest
 
 from roboadvisor import InputError
 from roboadvisor.households.client import Client
-from roboadvisor.households.joining import RENAMED
+from roboadvisor.households.known_accounts import RENAMED
 from roboadvisor.households.positions import cash_held
 from roboadvisor.readers.holdings.names import only_seems_sheltered
 from roboadvisor.readers.holdings.reader import read_holdings, read_typed

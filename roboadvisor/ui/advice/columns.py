@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 import streamlit as st
@@ -24,9 +24,9 @@ from roboadvisor.readers.holdings.reader import read_holdings, require_all
 from roboadvisor.readers.holdings.vocabulary import Field
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice import open_rows
-from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.advice.state import client_state, unrecognised_files
 from roboadvisor.ui.limits import room_for_a_file
-from roboadvisor.ui.session import current, kept
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _NONE = -1
@@ -245,5 +245,4 @@ def _preview(chooser: _Chooser) -> None:
 
 
 def _drops() -> dict[str, list[_File]]:
-    """The files about which something may be asked, by the drop zone that took them."""
-    return kept("unrecognised_files", dict)
+    return cast(dict[str, list[_File]], unrecognised_files())

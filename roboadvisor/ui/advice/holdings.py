@@ -2,24 +2,17 @@
 
 import time
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError, naming
-from roboadvisor._support.formatting import cents, count
-from roboadvisor._support.memo import digest
 from roboadvisor.households.client import MAX_ACCOUNTS, Client
-from roboadvisor.households.joining import RENAMED, UNNAMED, other_doubt, under_known_names
-from roboadvisor.households.matching import number_in
+from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.positions import (
-    ACCOUNT_TYPES,
     CASH,
     DEFAULT_ACCOUNT,
     LONGEST_TEXT,
-    Account,
     Holdings,
     assumed_types,
 )
@@ -28,7 +21,6 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import bare_household, valued_accounts
 from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.readers.edited_tables import TERMS, changed_lots, from_positions_table
-from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.readers.holdings.reader import read_rows, read_typed, require_all
 from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.editors import lots_table, positions_table
@@ -36,7 +28,8 @@ from roboadvisor.report.exports import plain_number
 from roboadvisor.scenario.fields import FIRST_DAY
 from roboadvisor.trading.valuation import Valuation, require_choices, unmodelled_in
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.advice import outside, splits, tax_settings, wizard
+from roboadvisor.ui.advice import outside, splits, wizard
+from roboadvisor.ui.advice.account import account_row
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import (
     CASH_ACCOUNT,
@@ -65,7 +58,7 @@ def step(inputs: ClientInputs) -> None:
     with st.card("Accounts", caption=caption, height="content"):
         with st.container():
             for account in client.accounts:
-                _account(account, inputs.market.universe.symbols)
+                account_row(account, inputs.market.universe.symbols)
                 splits.questions(inputs, account)
             notices = [*assumed_types(client.accounts), *client.holdings_notices]
             panels.warnings(notices, ":material/info:")
@@ -125,123 +118,6 @@ def _which_account(client: Client) -> None:
         width=340,
         **binding,
     )
-
-
-def _account(account: Account, funds: tuple[str, ...]) -> None:
-    state, key = client_state(), digest(account.name)[:12]
-
-    def retyped(kind: str) -> None:
-        state.client = state.client.with_account(account.name, type=kind, type_stated=True)
-
-    def confirmed(deposit: float) -> None:
-        state.client = state.client.with_account(account.name, doubt="", deposit=deposit)
-
-    def remove() -> None:
-        state.client = state.client.without_account(account.name)
-
-    with st.container(horizontal=True, vertical_alignment="center"):
-        about = [count(len(account.positions), "position"), *tax_settings.limits_summary(account)]
-        st.markdown(f"**{plain(account.title)}** · {plain(' · '.join(about))}", width="stretch")
-        st.selectbox(
-            f"Type of {plain(account.title)}",
-            list(ACCOUNT_TYPES),
-            format_func=ACCOUNT_TYPES.__getitem__,
-            label_visibility="collapsed",
-            width=240,
-            **widgets.bound(f"type_{key}", account.type, retyped),
-        )
-        if not account.type_stated:
-            st.button(
-                "Confirm type",
-                key=f"confirm_type_{key}",
-                type="tertiary",
-                help="Nothing stated this type: it was guessed from the name, or assumed.",
-                on_click=partial(retyped, account.type),
-            )
-        tax_settings.limits(account, funds)
-        _name_box(account, key)
-        st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
-    if account.lot_doubt:
-        _lots_in_doubt(account, key)
-    if account.doubt:
-        st.warning(
-            plain(f"This account gets no orders. {account.doubt}"), icon=":material/pan_tool:"
-        )
-        if account.doubt.startswith((UNNAMED, RENAMED)):
-            _whose_file(account, key)
-            return
-        answers = {"These positions are right": 0.0}
-        if account.deposit:
-            flow = "deposit" if account.deposit > 0 else "withdrawal"
-            amount = cents(abs(account.deposit))
-            st.markdown(f"If these positions are right, what about the {flow} of {amount}?")
-            answers = {"It is still to come": account.deposit, "It has been made": 0.0}
-        with st.container(horizontal=True, gap="xsmall"):
-            for number, (answer, deposit) in enumerate(answers.items()):
-                st.button(
-                    answer,
-                    key=f"confirm_{key}_{number}",
-                    help="Check them first, under “See and edit the positions”.",
-                    on_click=partial(confirmed, deposit),
-                )
-
-
-def _whose_file(unnamed: Account, key: str) -> None:
-    state, doubt = client_state(), other_doubt(unnamed)
-
-    def replace_that(saved: Account) -> None:
-        with current().attempt(CLIENT_UPLOAD):
-            export = Holdings((replace(unnamed, name=saved.name, doubt=doubt),))
-            others = state.client.without_account(unnamed.name)
-            if unnamed.name != DEFAULT_ACCOUNT:  # so that the next export finds it
-                names = (*saved.former_names, unnamed.name)
-                others = others.with_account(saved.name, former_names=names)
-            state.client = with_newer_holdings(others, export, state.opened.record)
-
-    def keep_apart() -> None:
-        state.client = state.client.with_account(unnamed.name, doubt=doubt)
-
-    with st.container(horizontal=True, gap="xsmall"):
-        for number, other in enumerate(each for each in state.client.accounts if each != unnamed):
-            label, act = f"It replaces {plain(other.title)}", partial(replace_that, other)
-            st.button(label, key=f"whose_{key}_{number}", on_click=act)
-        st.button("It is another account", key=f"whose_{key}", on_click=keep_apart)
-
-
-def _name_box(account: Account, key: str) -> None:
-    """An account's number stays, since its exports and its orders go by that."""
-    state, has_number = client_state(), bool(number_in(account.name))
-
-    def apply(text: str) -> None:
-        if has_number:
-            state.client = state.client.with_account(account.name, label=cleaned(text))
-        elif cleaned(text):
-            state.client = state.client.renamed(account.name, cleaned(text))
-
-    label = f"Name beside {plain(account.name)}" if has_number else "Name"
-    with st.popover("Rename", type="tertiary", key=f"rename_{key}"):
-        widgets.text_box(f"name_{key}", account.label if has_number else account.name, apply, label)
-
-
-def _lots_in_doubt(account: Account, key: str) -> None:
-    state, key = client_state(), f"confirm_lots_{key}"
-    unread = [position for position in account.positions if position.lot_doubt]
-
-    def confirmed() -> None:
-        with current().attempt(key):
-            client = state.client
-            for position in unread:
-                client = client.with_lots(account.name, position.name, position.lots)
-            state.client = client
-
-    st.warning(
-        plain(f"No trades that rest on its lots can be given. {account.lot_doubt}"),
-        icon=":material/pan_tool:",
-    )
-    if unread:
-        about = "Check them first, under “See and edit the tax lots”."
-        st.button("Use the lots as they are shown", key=key, help=about, on_click=confirmed)
-        widgets.refusal(key)
 
 
 def _positions_editor() -> None:
