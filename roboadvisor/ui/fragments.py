@@ -43,6 +43,11 @@ def redraw_followers() -> None:
         _redraw(_parts().following[::-1])  # a page's result comes last, and is wanted first
 
 
+def any_is_due() -> bool:
+    """Whether a part has yet to show an action."""
+    return bool(_parts().due)
+
+
 def folded(label: str, draw: Callable[[], None], fold: Any = st.expander, **options: Any) -> None:
     """An expander or a popover whose content is only built while it is open."""
     key = f"fold_{options.pop('key', label)}"

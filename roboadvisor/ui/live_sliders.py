@@ -3,6 +3,8 @@
 Once the page is at rest, the script in `live_sliders.js` asks for those that it lacks.
 """
 
+from itertools import starmap, zip_longest
+from operator import is_not
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, measured_against
 from roboadvisor.scenario import SETTINGS
-from roboadvisor.ui import stale_inputs, undo
+from roboadvisor.ui import fragments, stale_inputs, undo
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.sidebar import SLIDERS
 from roboadvisor.ui.slider_previews import Stops, packed
@@ -77,14 +79,24 @@ def mount(result: Backtest, pinned: Backtest | None) -> None:
     for key in known.keys() - {slider["key"] for slider in sliders.values()}:
         known.pop(key).cancel()
     with st.container(gap=None):
-        _component(sliders, known, undo.record().present)
+        _component(sliders, known, _left_by_actions())
+
+
+def _left_by_actions() -> tuple[object, ...]:
+    """What an action replaces. Any attempt brings new refusals, even if it changes nothing."""
+    session = current()
+    return undo.record().present, session.refusals, *session.choices.values()
 
 
 @st.fragment
-def _component(sliders: dict[str, Any], known: dict[str, Stops], drawn_for: undo.Work) -> None:
-    if undo.record().present is not drawn_for:  # an edit came with the browser's question
-        st.rerun()
+def _component(
+    sliders: dict[str, Any], known: dict[str, Stops], drawn_for: tuple[object, ...]
+) -> None:
     lacking = st.session_state.pop("lacking_stops", None)
+    # The browser may send an action with its question, and Streamlit then redraws only this part.
+    has_acted = any(starmap(is_not, zip_longest(_left_by_actions(), drawn_for)))
+    if has_acted or (lacking and fragments.any_is_due()):
+        st.rerun()
     asked = [key for key in known if isinstance(lacking, list) and key in lacking]
     ready = {key: found for key in asked if (found := known[key].ask()) is not None}
 

@@ -15,6 +15,15 @@ TEXT_COLOUR = "document.querySelector('.xtick text').style.fill"
 YEARS = "[...document.querySelectorAll('.xtick text')].map(tick => tick.textContent)"
 DRAWN = "[...document.querySelectorAll('.js-line')].map(line => line.getAttribute('d'))"
 
+# Streamlit gathers what is to be sent until a timer fires. This leaves each such timer to the test.
+HOLD_REQUESTS = """{
+    const later = window.setTimeout;
+    window.setTimeout = (work, ...more) => {
+        if (!String(work).includes('sendUpdateWidgetsMessage')) return later(work, ...more);
+        window.release = () => (delete window.release, work());
+    };
+}"""
+
 
 def assert_shows(page, result):
     expect(page.get_by_test_id("stMetricValue")).to_have_text(
@@ -147,6 +156,25 @@ def test_a_request_that_left_early_changes_nothing_back(visit, server):
     expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
         "aria-valuetext", "2.5"
     )
+
+
+def test_an_action_that_leaves_with_the_question_for_stops_is_shown(new_tab, server):
+    page = new_tab().context.new_page()
+    page.add_init_script(HOLD_REQUESTS)
+    page.goto(server)
+
+    def with_the_question(act):
+        page.wait_for_function("() => window.release !== undefined")
+        act()
+        settle(page)
+        page.evaluate("release()")
+        settle(page)
+
+    with_the_question(page.get_by_role("button", name="Scenario").click)
+    expect(page.get_by_text("Load saved settings")).to_be_visible()
+    file = {"name": "saved.toml", "mimeType": "application/toml", "buffer": b"format = 1\ngama = 2"}
+    with_the_question(lambda: page.locator("input[type=file]").set_input_files(file))
+    expect(page.get_by_text("did you mean gamma?")).to_be_visible()
 
 
 def test_the_tax_control_is_in_view_and_the_thumb_is_followed_after_tax(visit, server, table):
