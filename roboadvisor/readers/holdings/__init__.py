@@ -5,7 +5,7 @@ recognised and named as left out. Any other is an `OpenRow`, and stops its accou
 the advisor says what it is. Start with `reader`; a file then passes through these, in order.
 
 layout      finds the tables, and the figures around them (`headings`, `titles`, `statement`)
-rows        says what each row is
+rows        says what each row is, from its cells as they are written (`entries`)
 purchases   gives each row its cost (`costs`), date and term, from the `lot_columns`
 accounts    gathers the rows by account, counts each share once (`lots`) and checks the `totals`
 """

@@ -14,11 +14,11 @@ from roboadvisor.households.matching import AccountIndex, alike_pairs
 from roboadvisor.households.positions import CASH, MAX_DOUBT, Account, AccountType
 from roboadvisor.readers.holdings import names
 from roboadvisor.readers.holdings.costs import MULTIPLIERS
+from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Answers, Findings, Reading
 from roboadvisor.readers.holdings.lots import count_once, name_lots
 from roboadvisor.readers.holdings.purchases import read_purchases
 from roboadvisor.readers.holdings.rows import (
-    Entry,
     account_figures,
     cash_currency,
     make_cash,

@@ -8,9 +8,9 @@ import numpy as np
 
 from roboadvisor._support.arrays import Mask, Vector
 from roboadvisor._support.errors import quoted
+from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.lot_columns import LotColumns, LotField
-from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.vocabulary import heading_key, named_currency
 from roboadvisor.readers.tables.numbers import NumberColumn, voted_mark
 from roboadvisor.readers.tables.sheet import cell, phrase

@@ -9,8 +9,8 @@ from functools import lru_cache
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.lots import added, as_one, with_detail
 from roboadvisor.households.positions import CASH, MAX_DOUBT, Position, TaxLot
+from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Findings
-from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.titles import day_in
 from roboadvisor.readers.holdings.vocabulary import is_symbol
 from roboadvisor.readers.tables.dates import is_date

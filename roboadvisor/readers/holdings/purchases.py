@@ -14,9 +14,9 @@ import numpy as np
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.positions import CASH, TaxLot
 from roboadvisor.readers.holdings.costs import NOT_KNOWN, read_amounts, read_costs
+from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Findings
 from roboadvisor.readers.holdings.lot_columns import LotColumns, lot_columns
-from roboadvisor.readers.holdings.rows import Entry
 from roboadvisor.readers.holdings.table import Table
 from roboadvisor.readers.tables.dates import DateOrder, is_date, read_dates, readings_of
 from roboadvisor.readers.tables.sheet import cell, phrase

@@ -8,8 +8,8 @@ from functools import cached_property
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.positions import CASH
 from roboadvisor.readers.holdings import vocabulary
+from roboadvisor.readers.holdings.entries import Entry
 from roboadvisor.readers.holdings.findings import Answer, Findings
-from roboadvisor.readers.holdings.rows import Entry
 
 _TOTAL_WORDS = re.compile(r"^(sub)?totals?( for| of)?:? |[ -]+(sub)?totals?:?$", re.IGNORECASE)
 _OF_EVERYTHING = re.compile(r"(?!.*(sub|core|cash)).*\b(accounts?|net|grand)\b", re.IGNORECASE)
