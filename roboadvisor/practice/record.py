@@ -161,8 +161,11 @@ class Recorded:
 
     @property
     def cancelled_on(self) -> date | None:
-        """When the advisor cancelled what had not been filled, unless that was taken back since."""
-        said = [event for event in self.events if event.kind not in ("exported", "shown")]
+        """When the advisor cancelled what had not been filled, unless that was taken back since.
+
+        Undoing a fill takes it back too, or the part that was traded would be planned again.
+        """
+        said = [event for event in self.events if event.kind in ("not placed", "placed", "unshown")]
         return said[-1].made.date() if said and said[-1].kind == "not placed" else None
 
     @cached_property

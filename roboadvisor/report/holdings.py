@@ -13,6 +13,7 @@ from roboadvisor.market.universe import Universe
 from roboadvisor.planning.costs import YearlyCost
 from roboadvisor.planning.holdings import Holding, holdings_of
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.trading.valuation import Valuation
 
@@ -41,8 +42,7 @@ def fund_name(symbol: str, described: dict[str, str], firm: Firm) -> str:
 def descriptions(inputs: ClientInputs) -> dict[str, str]:
     """By symbol in capitals: the broker's, or else the name in the model."""
     named = {a.symbol.upper(): a.name or "" for a in inputs.market.universe.assets}
-    positions = (p for account in inputs.client.accounts for p in account.positions)
-    return named | {p.name.upper(): p.description for p in positions if p.description}
+    return named | bare_household(inputs).descriptions
 
 
 def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.DataFrame:

@@ -29,6 +29,10 @@ class LotSale(NamedTuple):
     exempt_loss: float = 0.0  # disallowed, up to the exempt dividends of a lot held briefly
     averaged: bool = False  # its cost is its holding's average
 
+    @property
+    def is_taxed_as_a_collectible(self) -> bool:
+        return self.term == "long" and self.tax > 0 and is_collectible(self.symbol)
+
 
 @dataclass(frozen=True)
 class TaxBill:

@@ -8,7 +8,6 @@ from datetime import date, timedelta
 import numpy as np
 
 from roboadvisor._support.formatting import dollars, exact, iso, listing
-from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.bill import LotSale
@@ -241,9 +240,7 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
             f"{_named(briefly)} is disallowed: the shares were held for six months or less, and "
             "paid that much in exempt dividends."
         )
-    if gold := _named(
-        s for s in taxable if s.term == "long" and s.tax > 0 and is_collectible(s.symbol)
-    ):
+    if gold := _named(sale for sale in taxable if sale.is_taxed_as_a_collectible):
         rate = exact(collectibles_rate(orders.household.taxes), "percent")
         yield f"The long-term gain on {gold} is taxed at {rate}, as one on collectibles."
     if round(bill.offset) > 0:

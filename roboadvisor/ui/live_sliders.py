@@ -3,8 +3,7 @@
 Once the page is at rest, the script in `live_sliders.js` asks for those that it lacks.
 """
 
-from itertools import starmap, zip_longest
-from operator import is_not
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +93,7 @@ def _component(
 ) -> None:
     lacking = st.session_state.pop("lacking_stops", None)
     # The browser may send an action with its question, and Streamlit then redraws only this part.
-    has_acted = any(starmap(is_not, zip_longest(_left_by_actions(), drawn_for)))
+    has_acted = any(now is not then for now, then in zip_longest(_left_by_actions(), drawn_for))
     if has_acted or (lacking and fragments.any_is_due()):
         st.rerun()
     asked = [key for key in known if isinstance(lacking, list) and key in lacking]

@@ -7,7 +7,6 @@ from operator import attrgetter
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import cents, exact, joined, listing, long_date
-from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
@@ -145,7 +144,7 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
         )
     if round(bill.offset) > 0:
         yield f"Your earlier losses cover {inputs.money(bill.offset)} of the gain."
-    if any(sale.term == "long" and sale.tax > 0 and is_collectible(sale.symbol) for sale in sales):
+    if any(sale.is_taxed_as_a_collectible for sale in sales):
         rate = exact(collectibles_rate(orders.household.taxes), "percent")
         yield f"A long-term gain on gold or other bullion is taxed at {rate}."
     if lost := sum(sale.exempt_loss for sale in sales):
