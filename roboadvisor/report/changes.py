@@ -32,6 +32,7 @@ _FOLLOWING = (
     "example",
     "glide_starts",
     "gains_year",
+    "losses_year",
 )
 _ACCOUNT_PARTS = {
     "positions": "the positions of {}",

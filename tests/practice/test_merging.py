@@ -86,3 +86,12 @@ def test_a_dispute_touches_only_what_is_named(mine, theirs, named):
     kept, overwritten = (change.onto(saved, overwrite) for overwrite in (False, True))
     assert (kept, overwritten) == (fee(saved), saving(fee(mine(ADA))))
     assert fields_changed(kept, overwritten) == named
+
+
+def test_the_year_that_is_stamped_on_an_amount_is_not_named_as_a_change():
+    stamped = ADA.replace(
+        taxes={"carried_losses": 5_000},
+        tax_year={"gains_so_far": 100, "gains_year": 2026, "losses_year": 2026},
+    )
+    named = ["the client's losses carried forward", "the client's gains so far this year"]
+    assert fields_changed(ADA, stamped) == named
