@@ -26,7 +26,7 @@ from roboadvisor.report.goal_result import GoalProjection, goal_result
 from roboadvisor.report.households import household_figures
 from roboadvisor.report.trades import LOT_COLUMNS, ORDER_COLUMNS, book_remarks, lot_rows
 from roboadvisor.scenario import Scenario
-from roboadvisor.trading import look_through
+from roboadvisor.trading import book_choices
 from roboadvisor.trading.account_settings import common_mandate
 from roboadvisor.trading.book import advise_book, day_of_trades
 
@@ -160,11 +160,11 @@ def plan_trades(
     table = read_account_table_path(None if accounts is None else Path(accounts))
     client_settings = {name: settings.pop(name) for name in _CLIENT_SETTINGS if name in settings}
     prices, scenario = _resolved(prices, scenario, settings)
-    scenario = look_through.without_counted(scenario, prices, counts)
+    scenario = book_choices.without_counted(scenario, prices, counts)
     base = common_mandate(scenario, client_settings, settings, prices, table)
     apart = distinct.split(",") if isinstance(distinct, str) else distinct
-    choices, notices = look_through.counted_as(counts, prices, base, held, table, apart)
-    prices = look_through.with_closes(prices, base, held, table, choices)
+    choices, notices = book_choices.counted_as(counts, prices, base, held, table, apart)
+    prices = book_choices.with_closes(prices, base, held, table, choices)
     book = advise_book(prices, base, held, day, table, choices, workers=on_executor(executor))
     orders = [(name, *order) for name, own in book.orders for order in own]
     return Trades(

@@ -156,14 +156,14 @@ def trades(
     from roboadvisor.report.baskets import book_basket
     from roboadvisor.report.trades import book_remarks, lots_csv, trades_csv
     from roboadvisor.scenario import Scenario, Scope
-    from roboadvisor.trading import look_through
+    from roboadvisor.trading import book_choices
     from roboadvisor.trading.account_settings import common_mandate, settled
     from roboadvisor.trading.book import advise_book, day_of_trades
 
     if lots and form == "ibkr":
         raise InputError("A basket has no place for lots; run once with each of the two flags.")
     pool = chosen_workers(workers, scheduler)
-    day, counts = day_of_trades(today), look_through.read_counts(",".join(count_as or ()))
+    day, counts = day_of_trades(today), book_choices.read_counts(",".join(count_as or ()))
     held, table = read_holdings_paths(holdings, day), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
@@ -176,7 +176,7 @@ def trades(
         )
 
     prices, scenario = resolve(request)
-    scenario = look_through.without_counted(scenario, prices, counts)
+    scenario = book_choices.without_counted(scenario, prices, counts)
     flags = {"risk_level": risk_level, "cash_buffer": cash_buffer, "smallest_trade": smallest_trade}
     base = common_mandate(scenario, flags, request.given, prices, table)
     tell(
@@ -189,9 +189,9 @@ def trades(
         tell_idle_flags(request, [scenario.replace(tax=in_effect)])
 
     apart = ",".join(distinct or ()).split(",")
-    choices, notices = look_through.counted_as(counts, prices, base, held, table, apart)
+    choices, notices = book_choices.counted_as(counts, prices, base, held, table, apart)
     tell(notices)
-    prices = look_through.with_closes(prices, base, held, table, choices)
+    prices = book_choices.with_closes(prices, base, held, table, choices)
 
     with progress("Planning") as advance:
         book = advise_book(

@@ -2,10 +2,10 @@
 
 import base64
 import binascii
-from collections.abc import Iterable
-from typing import Annotated, Any, Self
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import Field, NonNegativeInt, field_validator
+from pydantic import Field, NonNegativeInt, field_validator, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
@@ -14,15 +14,46 @@ from roboadvisor.funds.published import PUBLISHED
 from roboadvisor.households.logo import read_logo
 from roboadvisor.households.positions import LONGEST_TEXT, Text
 from roboadvisor.households.settings import ClientSettings
-from roboadvisor.scenario.fields import Control, Settings
+from roboadvisor.scenario.fields import HUGE, Control, Day, Settings
 
 MAX_EXPENSE_RATIO = 0.15
 LETTERHEAD = ("name", "contact", "disclosures", "logo")
+
+Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
+
+
+class EnteredMix(Settings):
+    """What the advisor says that a holding is made of, in shares that add up to 1."""
+
+    us_stocks: Share = 0.0
+    foreign_stocks: Share = 0.0
+    bonds: Share = 0.0
+    cash: Share = 0.0
+    other: Share = 0.0
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if abs((total := sum(self.model_dump().values())) - 1) > 1e-6:
+            raise ValueError(f"adds up to {exact(total, 'percent')}, not 100%")
+        return self
+
+
+class EnteredPrice(Settings):
+    """Of a fund on a menu, which has no close."""
+
+    price: Annotated[float, Field(gt=0, le=HUGE)]
+    day: Day
 
 
 class FundFacts(Settings):
     name: Text = ""
     expense_ratio: float | None = None  # not entered, which is not 0
+    mix: EnteredMix | None = None
+    price: EnteredPrice | None = None
+
+
+EnteredFunds: TypeAlias = Mapping[str, FundFacts]  # by a holding's name, in capitals
+NOTHING_ENTERED: EnteredFunds = {}
 
 
 class Firm(ClientSettings):

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from roboadvisor._support.formatting import figure
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import EnteredFunds
 from roboadvisor.households.settings import Approved
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
@@ -26,6 +27,7 @@ class ClientInputs:
     prices: Prices
     today: date
     approved: Approved = field(default_factory=Approved)
+    entered: EnteredFunds = field(default_factory=dict)  # by the firm, for all its clients
     results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def is_the_same_as(self, other: "ClientInputs") -> bool:
@@ -33,8 +35,8 @@ class ClientInputs:
         return (
             self.prices.table is other.prices.table
             and self.prices.other_closes == other.prices.other_closes
-            and (self.client, self.today, self.approved)
-            == (other.client, other.today, other.approved)
+            and (self.client, self.today, self.approved, self.entered)
+            == (other.client, other.today, other.approved, other.entered)
         )
 
     @property
@@ -54,7 +56,7 @@ class ClientInputs:
 
     @cached_property
     def context(self) -> PricingContext:
-        return PricingContext(self.prices, self.today)
+        return PricingContext(self.prices, self.today, self.entered)
 
     @property
     def price_list(self) -> PriceList:

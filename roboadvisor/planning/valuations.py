@@ -10,7 +10,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.trading import pool
-from roboadvisor.trading.look_through import closes_needed
+from roboadvisor.trading.book_choices import closes_needed
 from roboadvisor.trading.valuation import UnmodelledHolding, Valuation, value_account
 
 

@@ -1,149 +1,89 @@
-"""Holdings that a book counts as the model's funds, and the closes that its orders may need."""
+"""Step 1: any holding, seen as the model's funds, cash and other."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from typing import TypeAlias
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
 
-from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.formatting import listing
-from roboadvisor.funds.kinds import partner_of
-from roboadvisor.funds.taxes import tracked_index
-from roboadvisor.households.household import Mandate, has_costs
-from roboadvisor.households.positions import CASH, Account, Holdings
-from roboadvisor.households.settings import Treatment
-from roboadvisor.market.editing import with_assets
-from roboadvisor.market.prices import Prices, spelling
-from roboadvisor.market.selection import find_fund, select
-from roboadvisor.market.sources import PublicPrices
-from roboadvisor.readers.account_table import AccountTable
-from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.universe import Asset
-from roboadvisor.trading.account_settings import mandate_for, symbols_in
-from roboadvisor.trading.unmodelled import needing_a_close
+import numpy as np
 
-Counts: TypeAlias = Sequence[tuple[str, str]]  # each holding, and the fund that it counts as
+from roboadvisor._support.arrays import Vector
+from roboadvisor.funds.allocation import AssetClasses
+from roboadvisor.funds.catalog import LARGE_COMPANIES, known_fund
+from roboadvisor.households.firm import EnteredFunds
+from roboadvisor.households.positions import Position
+from roboadvisor.market.market import Market
+from roboadvisor.market.prices import Prices
 
-_NOBODY = Account("Nobody")
+OWN_VOLATILITY = 0.25  # a year, of a single stock that has no prices
 
 
-def read_counts(text: str) -> Counts:
-    """Reads text such as "VOO=VTI,AGG=BND"."""
-    pairs = []
-    for part in filter(str.strip, text.split(",")):
-        holding, _, fund = map(str.strip, part.partition("="))
-        if not (holding and fund) or "=" in fund:
-            raise InputError(
-                f"{quoted(part.strip())} does not say what counts as what; write it as in "
-                "VOO=VTI,AGG=BND."
+class MixSource(Enum):
+    """Where a mix came from, in the order in which they count. The values are for the page."""
+
+    MODEL = "One of the model's funds"
+    COUNTED = "Counted as a fund"
+    ENTERED = "Entered"
+    TABLE = "Table of funds"
+    PROFILE = "Yahoo's profile"
+    EXPORT = "The export's asset class"
+    STYLE = "Style analysis"
+    STOCK = "Single stock"
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """A holding's shares in the model's funds, in cash and in other, which add up to 1."""
+
+    funds: Vector
+    cash: float
+    other: float  # with any side that the model has no fund for
+    classes: AssetClasses  # as a person reads it, whatever the model has
+    source: MixSource
+
+
+class RiskLoadings(NamedTuple):
+    """A holding's return is `betas` times the funds' returns, and a part of its own."""
+
+    betas: Vector
+    own_variance: float  # yearly
+
+
+class LookThrough:
+    """Each answer is kept, so a book works it out once for a symbol."""
+
+    def __init__(self, prices: Prices, market: Market, entered: EnteredFunds) -> None:
+        self._prices, self._market, self._entered = prices, market, entered
+
+    def of_fund(self, fund: int, source: MixSource = MixSource.MODEL) -> Mix:
+        """Of one of the model's own funds, or of what the advisor counts as it."""
+        universe = self._market.universe
+        classes = AssetClasses(bonds=1.0) if universe.defensive[fund] else AssetClasses(1.0)
+        return Mix(np.eye(len(universe))[fund], 0.0, 0.0, classes, source)
+
+    def mix(self, position: Position) -> Mix | None:
+        """Of a holding outside the model, from the first source that has one; None if unknown."""
+        if (facts := self._entered.get(position.name.upper())) and (own := facts.mix):
+            stocks = own.us_stocks + own.foreign_stocks
+            return self._spread(
+                AssetClasses(stocks, own.bonds, own.cash, own.other), MixSource.ENTERED
             )
-        pairs.append((holding, fund))
-    return pairs
+        if fund := known_fund(position.symbol):
+            classes = AssetClasses(bonds=1.0) if fund.defensive else AssetClasses(1.0)
+            return self._spread(classes, MixSource.TABLE)
+        if self.is_single_stock(position):
+            return self._spread(AssetClasses(1.0), MixSource.STOCK)
+        return None
 
+    def is_single_stock(self, position: Position) -> bool:
+        return position.symbol.upper() in LARGE_COMPANIES
 
-def without_counted(scenario: Scenario, prices: Prices, counts: Counts) -> Scenario:
-    """The scenario without the funds that are to count as others, unless it lists them itself."""
-    if not (names := [name for name, _ in counts]):
-        return scenario
-    funds = [asset.symbol for asset in select(prices, scenario.universe)[0]]
-    if not (both := [fund for name in names if (fund := find_fund(name, funds))]):
-        return scenario
-    if scenario.universe.assets:
-        raise InputError(
-            f"{both[0]} is one of the model's funds, so it cannot count as another; take it out "
-            "of the assets, or do not count it."
-        )
-    return with_assets(scenario, [fund for fund in funds if fund not in both])
+    def risk(self, position: Position, mix: Mix) -> RiskLoadings:
+        """By its own prices where it has enough of them, and else by its mix."""
+        return RiskLoadings(mix.funds, OWN_VOLATILITY**2 * self.is_single_stock(position))
 
-
-def counted_as(
-    counts: Counts,
-    prices: Prices,
-    base: Mandate,
-    holdings: Holdings,
-    table: AccountTable,
-    distinct: Iterable[str] = (),
-) -> tuple[dict[str, Treatment], list[str]]:
-    """The choices, under every spelling that the files use, and a notice of any that is idle.
-
-    Those that are `distinct` are on another index than the fund that they count as.
-    """
-    wanted: dict[str, tuple[str, str]] = {}
-    funds: list[str] = []
-    for name, stated in counts:
-        funds = funds or [asset.symbol for asset in _assets(prices, base, table)]
-        if (fund := find_fund(stated, funds)) is None:
-            raise InputError(
-                f"{quoted(name)} cannot count as {quoted(stated)}, which is not one of the model's "
-                f"funds; choose among {listing(dict.fromkeys(funds), 'or', most=12)}."
-            )
-        if spelling(name) == spelling(CASH):
-            raise InputError("Cash cannot count as a fund; it is invested as it is.")
-        if (other := wanted.setdefault(spelling(name), (name, fund))[1]) != fund:
-            raise InputError(f"{quoted(name)} counts as both {other} and {fund}; keep one.")
-    apart = {spelling(name): name for name in filter(None, map(str.strip, distinct))}
-    for key, name in apart.items():
-        if key not in wanted:
-            raise InputError(f"{quoted(name)} is called distinct, but counts as no fund; count it.")
-        if tracked_index(name) == tracked_index(fund := wanted[key][1]):
-            raise InputError(f"{name} and {fund} are on one index, so they cannot be distinct.")
-    if not wanted:
-        return {}, []
-    used = {position.name for account in holdings.accounts for position in account.positions}
-    choices = {
-        name: Treatment(
-            action="count", asset=wanted[spelling(name)][1], distinct=spelling(name) in apart
-        )
-        for name in sorted(used | _on_menus(holdings, table))
-        if spelling(name) in wanted
-    }
-    found = set(map(spelling, choices))
-    if idle := [name for key, (name, _) in wanted.items() if key not in found]:
-        return choices, [f"No account holds {listing(idle, 'or')}, so nothing was counted for it."]
-    return choices, []
-
-
-def closes_needed(
-    prices: Prices,
-    base: Mandate,
-    holdings: Holdings,
-    table: AccountTable,
-    choices: Mapping[str, Treatment],
-    has_loss_sales: bool = False,
-) -> list[str]:
-    """The symbols outside the model that may be traded: menus too, and partners after a loss."""
-    held = {spelling(each.name) for account in holdings.accounts for each in account.positions}
-    partners = filter(None, map(partner_of, _assets(prices, base, table)))
-    may_lose = has_loss_sales or any(map(has_costs, holdings.accounts))
-    needed = {each for each in partners if may_lose or spelling(each) in held}
-    return sorted(
-        {*needing_a_close(holdings.accounts, choices), *needed, *_on_menus(holdings, table)}
-    )
-
-
-def with_closes(
-    prices: Prices,
-    base: Mandate,
-    holdings: Holdings,
-    table: AccountTable,
-    choices: Mapping[str, Treatment],
-) -> Prices:
-    """The prices of a script or a command, with those closes. A file has given all that it has."""
-    if prices.source.kind != "yahoo":
-        return prices
-    symbols = closes_needed(prices, base, holdings, table, choices)
-    return PublicPrices().with_closes(prices, symbols, None) if symbols else prices
-
-
-def _assets(prices: Prices, base: Mandate, table: AccountTable) -> list[Asset]:
-    """The funds of the common model, and of any account's own."""
-    found = list(select(prices, base.scenario.universe)[0])
-    for item in dict.fromkeys(i for row in table.rows.values() for i in row if i[0] == "assets"):
-        with suppress(InputError):  # its accounts will report it
-            found += select(prices, mandate_for(base, (item,), prices).scenario.universe)[0]
-    return found
-
-
-def _on_menus(holdings: Holdings, table: AccountTable) -> set[str]:
-    menus = {text for row in table.rows.values() for key, text in row if key == "menu"}
-    stated = {symbol for menu in menus for symbol in symbols_in(menu, _NOBODY)}
-    return stated | {symbol for account in holdings.accounts for symbol in account.menu}
+    def _spread(self, classes: AssetClasses, source: MixSource) -> Mix:
+        universe = self._market.universe
+        neutral = self._market.neutral_weights[self._market.calendar.last]
+        funds = classes.stocks * universe.within(neutral, False)
+        funds = funds + classes.bonds * universe.within(neutral, True)
+        return Mix(funds, classes.cash, 1 - classes.cash - float(funds.sum()), classes, source)

@@ -8,11 +8,13 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, iso, listing
 from roboadvisor.funds.catalog import known_fund
 from roboadvisor.funds.kinds import partner_of
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.series import Close
+from roboadvisor.trading.look_through import LookThrough
 
 STALE_AFTER_DAYS = 4  # a long weekend
 
@@ -20,7 +22,10 @@ STALE_AFTER_DAYS = 4  # a long weekend
 class PriceList:
     """The last actual close of each of a market's assets."""
 
-    def __init__(self, prices: Prices, market: Market) -> None:
+    def __init__(
+        self, prices: Prices, market: Market, entered: EnteredFunds = NOTHING_ENTERED
+    ) -> None:
+        self.look_through, self._entered = LookThrough(prices, market, entered), entered
         self._prices, self.market, self.source = prices, market, market.source
         self.symbols = market.universe.symbols
         self.quotes = closes = [_as_quoted(prices.last_close(symbol)) for symbol in self.symbols]

@@ -10,6 +10,7 @@ from roboadvisor._support.formatting import iso
 from roboadvisor.control.solvers import Solver
 from roboadvisor.funds.kinds import dividends_of, is_municipal
 from roboadvisor.funds.taxes import is_mutual_fund
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import AccountType
 from roboadvisor.households.settings import GlideStart
@@ -32,8 +33,10 @@ from roboadvisor.trading.rebalance_input import Security
 class PricingContext:
     """One day's prices, and what accounts can share. It holds solvers, so it serves one thread."""
 
-    def __init__(self, prices: Prices, today: date) -> None:
-        self.prices, self.today = prices, today
+    def __init__(
+        self, prices: Prices, today: date, entered: EnteredFunds = NOTHING_ENTERED
+    ) -> None:
+        self.prices, self.today, self.entered = prices, today, entered
         self.solvers = {"piqp": Solver("piqp"), "cvxpy": Solver("cvxpy")}
         self._rebalancers: dict[tuple[Mandate, AccountType, bool], Rebalancer] = {}
         self._seen: dict[tuple[int, AccountType, bool], tuple[Mandate, Rebalancer]] = {}
@@ -52,7 +55,7 @@ class PricingContext:
     def price_list(self, market: Market) -> PriceList:
         symbols = market.universe.symbols
         if symbols not in self._price_lists:
-            self._price_lists[symbols] = PriceList(self.prices, market)
+            self._price_lists[symbols] = PriceList(self.prices, market, self.entered)
         return self._price_lists[symbols]
 
 

@@ -13,6 +13,7 @@ from roboadvisor.funds.kinds import seems_defensive
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.prices.series import Close
+from roboadvisor.trading.look_through import Mix, MixSource
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS, PriceList
 from roboadvisor.trading.splits import split_of
 
@@ -47,6 +48,7 @@ class UnmodelledHolding:
     position: Position
     value: float
     choice: Treatment | None  # None until the advisor has chosen; it is then kept
+    mix: Mix | None  # None if it is unknown
 
     @property
     def action(self) -> str:
@@ -208,7 +210,14 @@ def _sort_in(
             f"{position.name} is kept: to be sold or counted, it needs a quantity and a value "
             "above zero."
         )
-    valued.unmodelled.append(UnmodelledHolding(position, value, choice))
+    look_through = prices.look_through
+    is_counted = asset is not None and choice is not None and choice.action == "count"
+    mix = (
+        look_through.of_fund(asset or 0, MixSource.COUNTED)
+        if is_counted
+        else look_through.mix(position)
+    )
+    valued.unmodelled.append(UnmodelledHolding(position, value, choice, mix))
     if choice and choice.action != "keep":
         price = close.price if close else position.stated_price
         held = ValuedPosition(position.name, quantity, price, position.lots)

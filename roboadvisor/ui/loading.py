@@ -23,7 +23,7 @@ from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.trading.look_through import closes_needed
+from roboadvisor.trading.book_choices import closes_needed
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current

@@ -16,7 +16,7 @@ from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.readers.prices.series import Close
 from roboadvisor.report.trades import NO_TAXES, book_remarks, lots_csv
 from roboadvisor.trading import book as books
-from roboadvisor.trading import look_through, runner
+from roboadvisor.trading import book_choices, runner
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.pipeline import plan_orders
 
@@ -234,10 +234,10 @@ def test_yahoo_is_asked_for_partners_menus_and_what_is_counted(prices, monkeypat
     held = read_typed("account,symbol,quantity,value\nA,VOO,1,400\nA,AAPL,1,100\n")
     table = read_account_table("settings.csv", b"account,menu\nA,FXNAX BND\n")
     counted = {"VOO": Treatment(action="count", asset="VTI")}
-    assert look_through.with_closes(yahoo, Mandate(HALVES), held, NO_TABLE, {}) is yahoo
-    look_through.with_closes(yahoo, Mandate(HALVES), held, table, counted)
+    assert book_choices.with_closes(yahoo, Mandate(HALVES), held, NO_TABLE, {}) is yahoo
+    book_choices.with_closes(yahoo, Mandate(HALVES), held, table, counted)
     with_costs = read_typed("account,symbol,quantity,value,cost\nA,VOO,1,400,1\nA,AAPL,1,100,1\n")
-    found = look_through.with_closes(yahoo, Mandate(HALVES), with_costs, table, counted)
+    found = book_choices.with_closes(yahoo, Mandate(HALVES), with_costs, table, counted)
     assert asked[0] == ["FXNAX", "VOO"]
     assert set(asked[1]) >= {"FXNAX", "ITOT", "SCHH", "VOO", "VTEB"}
     assert "AAPL" not in asked[1]
