@@ -125,6 +125,7 @@ class Account:
     household: Text = ""  # with none, it is a household of one
     menu: tuple[Text, ...] = ()  # the only funds that it can buy; with none, it can buy any
     never_sell: tuple[Text, ...] = ()
+    sell: tuple[Text, ...] = ()  # holdings outside the model that are to be replaced
     left_out: bool = False  # of the household's trades; its purchases still count for wash sales
     average_cost: bool | None = None  # whether its mutual funds are on it; None until it is said
     undated_long_term: bool | None = None  # of its lots that have no date; None until it is said

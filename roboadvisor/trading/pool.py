@@ -12,8 +12,8 @@ from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.household import Household
 from roboadvisor.households.lots import at_average_cost
 from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType, TaxLot
-from roboadvisor.households.settings import GlideStart, Treatment
-from roboadvisor.market.prices import Prices, spelling
+from roboadvisor.households.settings import GlideStart
+from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.lots import LONG, NO_DATE, SHORT, UNSAID, Lots
 from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
@@ -191,19 +191,10 @@ class AccountPool:
 
 
 def _valued(account: Account, prices: PriceList, household: Household) -> Valuation:
-    """The account, in which never to sell a holding outranks a choice to sell it everywhere."""
-    choices = household.choices
-    if locked := set(map(spelling, account.never_sell)):
-        choices = {
-            name: Treatment(defensive=choice.defensive)
-            if choice.action == "sell" and spelling(name) in locked
-            else choice
-            for name, choice in choices.items()
-        }
     with naming(account.name):
         if account.doubt:
             raise InputError(account.doubt, "accounts")
-        valued = value_account(prices, account, choices)
+        valued = value_account(prices, account, household.choices)
         if valued.has_lots_in_doubt and household.needs_lots:
             raise InputError(account.lot_doubt, "accounts")
         return valued

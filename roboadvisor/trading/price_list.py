@@ -48,6 +48,15 @@ class PriceList:
         """What is done with a holding. Unless the advisor chose, a partner counts as its fund."""
         return choices.get(name) or self._partners.get(spelling(name))
 
+    def choice_in(
+        self, account: Account, name: str, choices: Mapping[str, Treatment]
+    ) -> Treatment | None:
+        """An account's own word comes first. What it never sells may still count as a fund."""
+        choice, spelled = self.choice(name, choices), spelling(name)
+        if spelled in map(spelling, account.never_sell):
+            return choice if choice and choice.action != "sell" else Treatment()
+        return Treatment(action="sell") if spelled in map(spelling, account.sell) else choice
+
     @property
     def dates(self) -> str:
         """A sentence on the day of each fund's close."""

@@ -158,7 +158,7 @@ def value_account(
             held = prices.symbols[asset], quantity, prices.closes[asset], lots[asset]
             valued.positions[asset].append(ValuedPosition(*held))
     for name, rows in others.items():
-        position, choice = _merged(rows), prices.choice(name, choices)
+        position, choice = _merged(rows), prices.choice_in(account, name, choices)
         close = prices.close_of(position, account.as_of)
         is_kept = choice is None or choice.action == "keep"
         if is_kept and close and any(split_of(row, close, account.as_of) for row in rows):
@@ -183,8 +183,13 @@ def unmodelled_in(
             others = tuple(each for each in account.positions if prices.asset(each.symbol) is None)
             keeping = dict.fromkeys((each.name for each in others), Treatment())
             with suppress(InputError):  # whoever values it says why
-                kept = value_account(prices, replace(account, positions=others), keeping).unmodelled
-                found += [replace(e, choice=prices.choice(e.position.name, choices)) for e in kept]
+                kept = value_account(
+                    prices, replace(account, positions=others, sell=()), keeping
+                ).unmodelled
+                found += [
+                    replace(e, choice=prices.choice_in(account, e.position.name, choices))
+                    for e in kept
+                ]
     return found
 
 
