@@ -8,6 +8,7 @@ from datetime import date
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.workers import Workers
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import Holdings, assumed_types
 from roboadvisor.households.settings import Treatment
@@ -107,6 +108,7 @@ def advise_book(
     ranked: bool = False,
     on_progress: Callable[[int, int], None] | None = None,
     workers: Workers | None = None,
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> Book:
     """Advises every account, in the file's order or, if `ranked`, with the largest drift first.
 
@@ -135,7 +137,8 @@ def advise_book(
     book.general_notices += [*market.lasting_notices, *holdings.notices, *table.notices]
     book.general_notices += assumed_types(a for each in households for a in each.accounts)
 
-    for outcomes, problems, household in run_book(prices, households, today, on_progress, workers):
+    planned = run_book(prices, households, today, on_progress, workers, entered)
+    for outcomes, problems, household in planned:
         book.outcomes += outcomes
         book.problems |= problems
         book.households += [household] if household else []

@@ -25,7 +25,7 @@ class PriceList:
     def __init__(
         self, prices: Prices, market: Market, entered: EnteredFunds = NOTHING_ENTERED
     ) -> None:
-        self.look_through, self._entered = LookThrough(prices, market, entered), entered
+        self.look_through, self.entered = LookThrough(prices, market, entered), entered
         self._prices, self.market, self.source = prices, market, market.source
         self.symbols = market.universe.symbols
         self.quotes = closes = [_as_quoted(prices.last_close(symbol)) for symbol in self.symbols]

@@ -10,6 +10,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents, listing
 from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.forecast.cache import ForecastCache
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.households.household import Household
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.strategies import policy_for
@@ -83,12 +84,13 @@ def run_book(
     today: date,
     on_progress: Callable[[int, int], None] | None = None,
     workers: Workers | None = None,
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> Iterator[Planned]:
     """By name, since a solver's last digits depend on what it solved before."""
     households = sorted(households, key=lambda each: min(a.name for a in each.accounts))
     managed = sum(each.taxes.is_managed for each in households)
     forecasts = _forecasts_for(prices, households if workers else ())
-    job = _BatchJob(prices, today, managed <= MAX_WITH_TRANSITIONS, forecasts)
+    job = _BatchJob(prices, today, entered, managed <= MAX_WITH_TRANSITIONS, forecasts)
     # Even a few households can be slow, and progress is told between batches.
     size = min(_BATCH_OF_MANAGED, len(households) // 10 + 1) if managed else _BATCH
     with closing(in_batches(job, households, size, workers)) as results:
@@ -104,13 +106,14 @@ class _BatchJob:
 
     prices: Prices
     today: date
+    entered: EnteredFunds
     with_transitions: bool
     forecasts: ForecastCache
 
     def __call__(self, households: Sequence[Household]) -> list[Planned]:
         self.forecasts.load()
         # A context of its own, so that no result depends on which worker did what before.
-        context = PricingContext(self.prices, self.today)
+        context = PricingContext(self.prices, self.today, self.entered)
         return [self._planned(context, each) for each in households]
 
     def _planned(self, context: PricingContext, household: Household) -> Planned:

@@ -228,12 +228,12 @@ def _sort_in(
         held = ValuedPosition(position.name, quantity, price, position.lots)
         (valued.to_sell if asset is None else valued.positions[asset]).append(held)
         if close is None:
-            valued.cautions.append(_exports_price(held.symbol, valued.account.as_of))
+            valued.cautions.append(exports_price(held.symbol, valued.account.as_of))
         elif close.day.date() != prices.day:
             valued.cautions.append(older_close(held.symbol, close.day.date()))
 
 
-def _exports_price(symbol: str, day: date | None) -> Caution:
+def exports_price(symbol: str, day: date | None) -> Caution:
     dated = f"of {long_date(day)}" if day else "with no date"
     return Caution(
         symbol,
@@ -242,6 +242,16 @@ def _exports_price(symbol: str, day: date | None) -> Caution:
         f"{dated}. If the sale brings less, the buys will cost more than there is; check the "
         "price first.",
         f"Priced as stated with your holdings{f' on {long_date(day)}' if day else ''}",
+    )
+
+
+def entered_price(symbol: str, day: date) -> Caution:
+    return Caution(
+        symbol,
+        f"The price entered on {long_date(day)}",
+        f"No close was found, so the price is the one entered on {iso(day)}. Place the order by "
+        "its amount, or check the price first.",
+        f"Priced as of {long_date(day)}",
     )
 
 
