@@ -41,6 +41,9 @@ class Household:
     glide_starts: tuple[GlideStart, ...] = ()
     own_mandates: Mapping[str, Mandate] = field(default_factory=dict)  # by account
     purchases: tuple[Dealing, ...] = ()  # recent ones that no lot shows
+    menu_funds: Mapping[str, str] = field(
+        default_factory=dict
+    )  # what each is bought as, by its mix
 
     @cached_property
     def traded(self) -> list[Account]:
@@ -72,7 +75,7 @@ class Household:
     def same_funds(self) -> SameFunds:
         """An unknown fund is taken for the one that it counts as, unless it is `distinct`."""
         counted = {name.upper(): c.asset for name, c in self.choices.items() if not c.distinct}
-        if not counted:
+        if not (counted := {**self.menu_funds, **counted}):
             return SameFunds()
         names = [sale.symbol for sale in self.tax_year.loss_sales]
         names += [purchase.symbol for purchase in self.purchases]

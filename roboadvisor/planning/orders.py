@@ -104,12 +104,11 @@ def glide_start(inputs: ClientInputs, account: Account) -> GlideStart | None:
     if not rebalancer_for(inputs, account).is_gliding:
         return None
     saved = (each for each in inputs.client.course.glide_starts if each.account == account.name)
-    household = client_household(inputs)
-    together = household.managed if account in household.managed else [account]
     with suppress(InputError):  # the Trades step says why
         _require_ready(inputs)
-        if start := pool.AccountPool(inputs.context, household, together).glide_start:
-            return start.model_copy(update={"account": account.name})
+        for each in pool.pools_of(inputs.context, client_household(inputs)):
+            if each.glide_start and any(own.account == account for own in each.valued):
+                return each.glide_start.model_copy(update={"account": account.name})
     return next(saved, None)
 
 

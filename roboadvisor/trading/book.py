@@ -67,7 +67,7 @@ class Book:
             return []
         return [
             f"The model covers under {LEAST_COVERAGE:.0%} of the money in {listing(low)}. The "
-            "orders balance that part alone, and the other holdings are kept as they are."
+            "other holdings are kept as they are, and the orders are planned around them."
         ]
 
     @property

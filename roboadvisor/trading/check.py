@@ -55,7 +55,8 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
 def _is_municipal(symbol: str, each: AccountOrders) -> bool:
     household, prices = each.rebalance.pool.household, each.rebalance.rebalancer.price_list
     name = next((name for name in household.choices if spelling(name) == spelling(symbol)), symbol)
-    counts_as = choice.asset if (choice := prices.choice(name, household.choices)) else None
+    choice = prices.choice(name, household.choices)
+    counts_as = household.menu_funds.get(symbol.upper()) or (choice.asset if choice else None)
     described = household.descriptions.get(symbol.upper(), "")
     return is_municipal_holding(symbol, described, counts_as, prices.market.universe.assets)
 

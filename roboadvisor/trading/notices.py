@@ -59,7 +59,8 @@ def band_notice(rebalance: Rebalance) -> str | None:
         whose = "household" if rebalance.pool.taxes.is_managed else "account"
         harvest = ", and its losses harvested" if rebalance.trades.harvested.any() else ""
         placed = f", so only its cash is placed or raised{harvest}" if is_traded else ""
-        return f"The {whose} is within its bands{placed}."
+        kept = ", given what is kept" if rebalance.given.keeps_too_much else ""
+        return f"The {whose} is within its bands{kept}{placed}."
     if rebalance.rebalancer.policy.bands and rebalance.rebalancer.is_gliding:
         return "A glide's step is traded whatever the bands."
     return None
@@ -100,10 +101,20 @@ def _on_risk(rebalance: Rebalance) -> Iterator[str]:
         why = "the trading reluctance or the turnover cap lets the plan go no further today"
     elif given.budget - sum(trades.gains) <= given.prices.max() * len(given.accounts):
         why = "the gains budget is used up"
+    elif given.keeps_too_much and not _could_be_offset(rebalance):
+        why = "the holdings that are kept allow no more"
     else:
         why = "menus, holdings never to be sold, wash sales or whole shares allow no more"
     _, reached, target = rebalance.growth
     yield f"The growth share comes to {reached:.1%} against a target of {target:.1%}: {why}."
+
+
+def _could_be_offset(rebalance: Rebalance) -> bool:
+    """Whether more than a share is left on the heavy side, beside what is kept."""
+    given, growth = rebalance.given, rebalance.growth
+    heavy = given.universe.defensive == (growth.reached < growth.target)
+    tradable = given.by_fund(given.funds, rebalance.trades.money.sum(axis=0))
+    return bool(tradable @ heavy > given.prices.max() * len(given.accounts))
 
 
 def _on_the_level(rebalance: Rebalance) -> Iterator[str]:
@@ -197,7 +208,7 @@ def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
     account = each.account
     # A workplace plan offers few funds, and an export does not say which.
     lacks_a_menu = not account.menu and _WORKPLACE_PLAN.search(account.title)
-    if not (lacks_a_menu or account.menu or account.never_sell):
+    if not (lacks_a_menu or account.never_sell):
         return
     held = {spelling(position.name) for position in account.positions}
     new = [e.symbol for e in each.orders if e.action == "buy" and spelling(e.symbol) not in held]
@@ -208,12 +219,6 @@ def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
         )
     if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
         yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
-    kept = {spelling(holding.position.name) for holding in each.valued.kept}
-    if unused := [symbol for symbol in account.menu if spelling(symbol) in kept]:
-        yield (
-            f"{account.name} does not buy {listing(unused)} from its menu until that counts as "
-            "one of the model's funds."
-        )
 
 
 def _on_the_bill(orders: Orders) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -14,7 +13,6 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import dollars, iso
 from roboadvisor.households.household import Household
-from roboadvisor.households.positions import Account
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.scenario.taxes import TAXED, settled_as
 from roboadvisor.tax.bill import tax_bill
@@ -23,11 +21,12 @@ from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.place import as_decided, place
-from roboadvisor.trading.pool import AccountPool
+from roboadvisor.trading.pool import AccountPool, naming_if_alone, pools_of, with_menus_counted
 from roboadvisor.trading.questions import asking_for_terms, under_either_method
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.rounding import rounded
+from roboadvisor.trading.unknown import require_known
 
 _ROUNDS_TO_SET_TAX_ASIDE = 30
 
@@ -38,6 +37,7 @@ Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
 def plan_orders(context: PricingContext, household: Household) -> Orders:
     """An error names its account, and leaves the whole household without orders."""
     _require_usable(context, household)
+    household = with_menus_counted(context, household)
     orders = under_either_method(plan := partial(_planned, context), household)
     if not household.needs_lots:
         _require_no_hidden_wash(orders)
@@ -46,10 +46,8 @@ def plan_orders(context: PricingContext, household: Household) -> Orders:
 
 
 def _planned(context: PricingContext, household: Household, assumes_average: bool) -> Orders:
-    pools = []
-    for accounts in household.decided_together():
-        with _naming(household, accounts):
-            pools.append(AccountPool(context, household, accounts, assumes_average))
+    pools = pools_of(context, household, assumes_average)
+    require_known(each for pool in pools for each in pool.valued)
     # Whoever has no choice goes first, and then whoever can sell at a loss.
     pools.sort(key=lambda pool: (not _is_forced(pool), not pool.is_taxable))
     barred = [Dealing(sale.symbol, sale.day) for sale in household.tax_year.loss_sales]
@@ -66,7 +64,7 @@ def tax_if_alone(orders: Orders) -> float | None:
     pairs = zip(given.securities, pool.table.own_funds, strict=True)
     securities = tuple(security._replace(fund=fund) for security, fund in pairs)
     blind = replace(
-        given, securities=securities, taxes=settled_as(given.taxes, TAXED), budget=np.inf
+        given, securities=securities, taxes=settled_as(given.taxes, TAXED), budget=np.inf, kept=None
     )
     for number, account in enumerate(each.account for each in managed.accounts):
         if account.type != "taxable":
@@ -121,12 +119,6 @@ def _require_no_hidden_wash(orders: Orders) -> None:
                 raise InputError(f"{account.name}: {position.lot_fault}", "accounts")
 
 
-def _naming(household: Household, accounts: Sequence[Account]) -> AbstractContextManager[None]:
-    """An account that is decided alone has a model of its own, so any fault is its own."""
-    is_managed = household.taxes_of(accounts[0]).is_managed
-    return nullcontext() if is_managed else naming(accounts[0].name)
-
-
 def _is_forced(pool: AccountPool) -> bool:
     is_selling = (each.to_sell or each.cash + each.account.deposit < 0 for each in pool.valued)
     return pool.is_taxable and any(is_selling)
@@ -139,7 +131,7 @@ def _in_turn(pools: Sequence[AccountPool], barred: Sequence[Dealing]) -> list[Re
         if done:
             loss_sales += done[-1].trades.loss_sales
             purchases += done[-1].trades.purchases
-        with _naming(pool.household, [each.account for each in pool.valued]):
+        with naming_if_alone(pool.household, [each.account for each in pool.valued]):
             done.append(_rebalance(pool, loss_sales, purchases))
     return done
 

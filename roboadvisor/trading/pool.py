@@ -1,24 +1,30 @@
 """Step 1: accounts that are decided together, valued and seen as the model's funds."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
+from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import iso
 from roboadvisor.funds.taxes import is_mutual_fund
-from roboadvisor.households.household import Household
+from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.lots import at_average_cost
 from roboadvisor.households.positions import SHARE_NOISE, Account, AccountType, TaxLot
-from roboadvisor.households.settings import GlideStart
+from roboadvisor.households.settings import GlideStart, TradeRules
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.lots import LONG, NO_DATE, SHORT, UNSAID, Lots
 from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
 from roboadvisor.trading.cash import cash_plan
+from roboadvisor.trading.kept import ByMix
 from roboadvisor.trading.mandate import suits_municipal_bonds
+from roboadvisor.trading.menus import menu_of
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
@@ -43,6 +49,46 @@ def rebalancer_for(context: PricingContext, household: Household, account: Accou
     return context.rebalancer(household.mandate_of(account), kind, taxes.is_managed)
 
 
+def pools_of(
+    context: PricingContext, household: Household, assumes_average: bool = False
+) -> list["AccountPool"]:
+    """The groups that are decided together. Those of one model share what any of them keeps."""
+    pools = []
+    for accounts in household.decided_together():
+        with naming_if_alone(household, accounts):
+            pools.append(AccountPool(context, household, accounts, assumes_average))
+    by_model = defaultdict[Mandate, list[AccountPool]](list)
+    for pool in pools if any(each.kept for own in pools for each in own.valued) else ():
+        mandate = household.mandate_of(pool.valued[0].account)
+        by_model[replace(mandate, rules=TradeRules())].append(pool)
+    for alike in by_model.values():
+        held = (holding for pool in alike for each in pool.valued for holding in each.kept)
+        kept = ByMix.of(held, len(alike[0].rebalancer.market.universe))
+        for pool, own in zip(alike, kept.shared_by([each.tradable for each in alike]), strict=True):
+            pool.kept = own.as_funds(pool.rebalancer)
+    return pools
+
+
+def with_menus_counted(context: PricingContext, household: Household) -> Household:
+    """The household, told which fund each on a menu is bought as where nobody chose one."""
+    funds = {}
+    for account in (each for each in household.traded if each.menu):
+        with naming_if_alone(household, [account]):
+            prices = rebalancer_for(context, household, account).price_list
+        for each in menu_of(prices, account, household.accounts, household.choices):
+            if each.is_by_mix and each.fund is not None:
+                funds[each.symbol] = prices.symbols[each.fund]
+    return replace(household, menu_funds=funds) if funds else household
+
+
+def naming_if_alone(
+    household: Household, accounts: Sequence[Account]
+) -> AbstractContextManager[None]:
+    """An account that is decided alone has a model of its own, so any fault is its own."""
+    is_managed = household.taxes_of(accounts[0]).is_managed
+    return nullcontext() if is_managed else naming(accounts[0].name)
+
+
 class AccountPool:
     """An error names its account."""
 
@@ -64,6 +110,7 @@ class AccountPool:
         counts_municipal = self.taxes.is_managed and self.is_taxable
         self.table = SecurityTable(self.rebalancer, self.valued, household, counts_municipal)
 
+        self.kept: Vector | None = None  # its share of the household's, by fund
         self.reserves: list[float] = []
         self._states, rows = [], []
         for place, account in enumerate(accounts):
@@ -75,6 +122,11 @@ class AccountPool:
                     own = _rows(position, account.undated_long_term, latest)
                     rows += [(place, security, *row) for row in own]
         self._lots = Lots.of(rows)
+
+    @property
+    def tradable(self) -> float:
+        """After deposits, less the buffers."""
+        return sum(each.managed + each.account.deposit for each in self.valued) - sum(self.reserves)
 
     def may_be_averaged(self, place: int) -> list[str]:
         """An account's holdings whose tax depends on a cost method that nobody has said."""
@@ -105,7 +157,10 @@ class AccountPool:
         if self.rebalancer.scenario.plan.target_share is None:
             return None
         held = np.sum([each.values for each in self.valued], axis=0, dtype=float)
-        wealth = max(sum(money.values()) - sum(self.reserves), held.sum(), 1e-9)
+        cash = max(self.tradable - held.sum(), 0)
+        if self.kept is not None:
+            held += self.kept
+        wealth = max(held.sum() + cash, 1e-9)
         return self.rebalancer.glide_start(self.valued[0].account.name, held / wealth)
 
     def rebalance_input(
@@ -141,6 +196,7 @@ class AccountPool:
             (*purchases, *self._purchases_beside),
             self.household.earlier_gains(rebalancer.today.year),
             self.household.same_funds,
+            self.kept,
         )
 
     @cached_property

@@ -14,6 +14,7 @@ from roboadvisor.households.positions import Account
 from roboadvisor.policies.base import Decision, GrowthRange
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.bill import LotSale
+from roboadvisor.trading.kept import ByMix
 from roboadvisor.trading.lot_sales import Order, lot_sales, orders_of
 from roboadvisor.trading.pool import AccountPool
 from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
@@ -147,8 +148,8 @@ class Rebalance:
 
     @property
     def managed(self) -> float:
-        """The managed money before any deposit."""
-        return sum(each.managed for each in self.pool.valued)
+        """The money that its weights are shares of, before any deposit: with what is kept."""
+        return sum(each.managed for each in self.pool.valued) + self.given.kept_money
 
     @property
     def held(self) -> Vector:
@@ -156,12 +157,10 @@ class Rebalance:
 
     @cached_property
     def to_be_sold(self) -> Vector:
-        """The shares of the money in growth and in defensive holdings whose sale was asked for."""
-        money = np.zeros(2)
-        for holding in (each for valued in self.pool.valued for each in valued.unmodelled):
-            if holding.action == "sell":
-                money[int(holding.defensive)] += holding.value
-        return _shares(money, self.managed)
+        """The shares of the money whose sale was asked for: in growth by its mix, and the rest."""
+        sold = [h for each in self.pool.valued for h in each.unmodelled if h.action == "sell"]
+        growth = ByMix.of(sold, len(self.model)).funds @ ~self.given.universe.defensive
+        return _shares(np.array([growth, sum(each.value for each in sold) - growth]), self.managed)
 
     @cached_property
     def reached(self) -> Vector:
@@ -169,7 +168,7 @@ class Rebalance:
 
     @cached_property
     def growth(self) -> GrowthShares:
-        """What is to be sold counts in the first, by its side."""
+        """What is to be sold counts in the first, by its mix."""
         is_growth = ~self.given.universe.defensive
         held, reached, target = (
             float(w @ is_growth) for w in (self.held, self.reached, self.model)

@@ -73,6 +73,7 @@ class RebalanceInput:
     purchases: tuple[Dealing, ...] = ()  # that are not among the lots
     earlier: Gains = NO_GAINS  # this year's so far, and the losses carried into it
     same_funds: SameFunds = field(default_factory=SameFunds)
+    kept: Vector | None = None  # the money in each fund that is held through what is not traded
 
     @property
     def universe(self) -> Universe:
@@ -112,12 +113,28 @@ class RebalanceInput:
     @cached_property
     def held(self) -> Vector:
         """The money in each of the model's funds."""
-        return self.by_fund(self.funds[self.lots.security], self.values)
+        return self.with_kept(self.by_fund(self.funds[self.lots.security], self.values))
+
+    @cached_property
+    def kept_money(self) -> float:
+        return 0.0 if self.kept is None else float(self.kept.sum())
+
+    @cached_property
+    def keeps_too_much(self) -> bool:
+        """Whether what is kept puts the model or the decision out of reach."""
+        if self.kept is None:
+            return False
+        wanted = np.minimum(self.aim.amounts, self.decider.model * self.aim.wealth)
+        return bool((self.kept > wanted + CENT).any())
+
+    @cached_property
+    def invested(self) -> float:
+        return float(self.values.sum()) + self.kept_money
 
     @cached_property
     def wealth(self) -> float:
         """All but the buffers."""
-        return float(self.values.sum()) + sum(account.cash for account in self.accounts)
+        return self.invested + sum(account.cash for account in self.accounts)
 
     @cached_property
     def is_taxable(self) -> Mask:
@@ -223,6 +240,9 @@ class RebalanceInput:
         """Of each lot, from its shares that are sold."""
         return sold * self.prices[self.lots.security]
 
+    def with_kept(self, by_fund: Vector) -> Vector:
+        return by_fund if self.kept is None else by_fund + self.kept
+
     def by_account(self, of_lots: Vector) -> Vector:
         return np.bincount(self.lots.account, of_lots, len(self.accounts)).astype(float)
 
@@ -244,6 +264,6 @@ class RebalanceInput:
         if self.cost and min(spare) < 0:
             saleable = self.by_account(self.values * ~self.is_locked)
             cash = np.minimum(np.maximum(cash / (1 - self.cost), -saleable), cash)
-        if (wealth := float(self.values.sum() + cash.sum())) < CENT:
+        if (wealth := self.invested + float(cash.sum())) < CENT:
             return Aim(Decision(self.decider.model[None], ()), spare, cash, 0.0)
         return Aim(self.decider.decide(self.held / wealth), spare, cash, wealth)

@@ -157,7 +157,7 @@ def _outcome(each: AccountOrders, orders: Orders, shared: Sequence[str]) -> Outc
     kept = sum([holding.value for holding in each.valued.kept])
     if each.valued.kept:
         names = listing(holding.position.name for holding in each.valued.kept)
-        notices.append(f"Kept outside the managed money, worth {cents(kept)}: {names}.")
+        notices.append(f"Kept, worth {cents(kept)}, and planned around: {names}.")
     return Outcome(
         name,
         each.orders,

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.kinds import is_municipal_holding, partner_of
 from roboadvisor.funds.taxes import OF_MUNICIPAL_BONDS, Dividends, is_mutual_fund, usual_dividends
 from roboadvisor.households.household import Household
-from roboadvisor.households.positions import Position
 from roboadvisor.market.prices import spelling
+from roboadvisor.trading.menus import menu_of, require_usable
 from roboadvisor.trading.rebalance_input import NO_FUND, Security
 from roboadvisor.trading.rebalancer import Rebalancer
-from roboadvisor.trading.unmodelled import suggestion
 from roboadvisor.trading.valuation import Caution, Valuation, ValuedPosition, older_close
 
 
@@ -59,59 +57,58 @@ class SecurityTable:
         return frozenset(each for each, position in held if spelling(position.symbol) in wanted)
 
     def menu(self, place: int) -> frozenset[int] | None:
-        if not (menu := self._valued[place].account.menu):
+        if not (account := self._valued[place].account).menu:
             return None
-        funds = {symbol: self._fund_for(symbol) for symbol in sorted(menu)}
-        found = {s: self._priced(s, fund, place) for s, fund in funds.items() if fund is not None}
-        unpriced = [symbol for symbol, security in found.items() if security is None]
-        lacking = f"There is no close for {listing(unpriced)}" if unpriced else ""
-        if len(unpriced) == len(found):
-            remedy = "; count one as such a fund, or add one."
-            raise InputError(
-                f"Its menu ({listing(menu)}) has no fund of the model"
-                + (f" with a price. {lacking}; load one." if lacking else remedy),
-                "accounts",
+        menu = menu_of(self._prices, account, self._household.accounts, self._choices)
+        require_usable(menu)
+        found = []
+        for each in menu:
+            if each.fund is not None and each.price is not None:
+                found.append(self._offered(each.symbol, each.fund, each.price, each.caution, place))
+                if each.is_by_mix:
+                    fund = self._prices.symbols[each.fund]
+                    self.notices.append(f"{each.symbol}, on a menu, is counted as {fund}.")
+        if mixed := [each.symbol for each in menu if each.is_by_mix and each.fund is None]:
+            self.notices.append(
+                f"{account.name} does not buy {listing(mixed, 'or')} from its menu: only funds of "
+                "stocks alone or of bonds alone are bought."
             )
-        if lacking:
-            name = self._valued[place].account.name
-            self.notices.append(f"{lacking} on the menu of {name}, so that is not bought.")
-        return frozenset(security for security in found.values() if security is not None)
+        return frozenset(found)
 
     def partners(self) -> dict[int, int]:
-        found = {}
+        found, prices = {}, self._prices
         for fund, asset in enumerate(self._universe.assets):
-            if not (symbol := partner_of(asset)) or self._fund_for(symbol) != fund:
+            if not (symbol := partner_of(asset)) or not self._stands_for(symbol, fund):
                 continue
-            if (security := self._priced(symbol, fund)) is not None:
-                found[fund] = security
+            if (held := self._as_held(symbol, fund)) is not None:
+                found[fund] = held
+            elif close := prices.quote(symbol := symbol.upper()):
+                day = close.day.date()
+                caution = None if day == prices.day else older_close(symbol, day)
+                found[fund] = self._offered(symbol, fund, close.price, caution)
         return found
 
-    def _fund_for(self, symbol: str) -> int | None:
-        """The fund that a symbol is, is counted as or, if nobody holds it, is most like."""
-        if (fund := self._prices.asset(symbol)) is not None:
-            return fund
-        name = next((each for each in self._choices if spelling(each) == spelling(symbol)), symbol)
-        if (choice := self._prices.choice(name, self._choices)) is None:
-            names = (each.position.name for valued in self._valued for each in valued.unmodelled)
-            if spelling(symbol) in map(spelling, names):
-                return None
-            choice = suggestion(Position(symbol.upper(), 1.0), self._universe)
-            if choice.asset:
-                self.notices.append(f"{symbol}, on a menu, is counted as {choice.asset}.")
-        return self._prices.asset(choice.asset) if choice.asset else None
+    def _stands_for(self, partner: str, fund: int) -> bool:
+        """Unless it is in the model itself, or the advisor chose otherwise."""
+        if self._prices.asset(partner) is not None:
+            return False
+        name = next((e for e in self._choices if spelling(e) == spelling(partner)), partner)
+        choices = (self._prices.choice_in(e.account, name, self._choices) for e in self._valued)
+        return all(c and c.asset and self._prices.asset(c.asset) == fund for c in choices)
 
-    def _priced(self, symbol: str, fund: int, buyer: int = 0) -> int | None:
-        """The security as the buyer or another account holds it, or else at its close."""
-        if self._prices.asset(symbol) == fund:
-            return fund
-        for named in (self._named[buyer], *self._named):
-            if spelling(symbol) in named:
-                return named[spelling(symbol)]
-        if (close := self._prices.quote(symbol := symbol.upper())) is None:
-            return None
-        if close.day.date() != self._prices.day:
-            self.cautions[symbol] = older_close(symbol, close.day.date())
-        return self._security(symbol, close.price, fund)
+    def _as_held(self, symbol: str, fund: int, buyer: int = 0) -> int | None:
+        """The security as the buyer or another account holds it, to count as that fund."""
+        places = (named.get(spelling(symbol)) for named in (self._named[buyer], *self._named))
+        return next((p for p in places if p is not None and self.own_funds[p] == fund), None)
+
+    def _offered(
+        self, symbol: str, fund: int, price: float, caution: Caution | None, buyer: int = 0
+    ) -> int:
+        if (held := self._as_held(symbol, fund, buyer)) is not None:
+            return held
+        if caution:
+            self.cautions[symbol] = caution
+        return self._security(symbol, price, fund)
 
     def _security(self, symbol: str, price: float, fund: int) -> int:
         if self._prices.asset(symbol) == fund:

@@ -65,7 +65,8 @@ class Trades:
     @cached_property
     def held(self) -> Vector:
         """The money in each of the model's funds afterwards."""
-        return self.given.by_fund(self.given.funds, self.money.sum(axis=0))
+        given = self.given
+        return given.with_kept(given.by_fund(given.funds, self.money.sum(axis=0)))
 
     @property
     def growth(self) -> float:

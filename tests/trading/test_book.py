@@ -100,7 +100,7 @@ def test_the_ranking_is_by_distance_from_the_model(advise, context):
 
 def test_holdings_outside_the_model_are_kept_whether_or_not_anybody_is_asked(advise):
     held = f"{HELD}C,AAPL,1000,200000\n"
-    assert advise(held=held).outcomes[2].orders == advise().outcomes[2].orders
+    assert "AAPL" not in [order.symbol for order in advise(held=held).outcomes[2].orders]
     assert advise(held=held).outcomes[2].kept == 200_000
     assert advise(held=held, choices={}).outcomes == advise(held=held).outcomes
     managed = advise().outcomes[2].managed

@@ -94,7 +94,7 @@ def test_two_spellings_of_a_setting_agree(advise):
         (with_columns("tax", "none", "aware"), "", "tax is “none” for A and “aware” for B"),
         (with_columns("tax", "yes"), "", "“yes”"),
         (with_columns("cash", b="lots"), "", "B: The cash must be an amount"),
-        (with_columns("menu", b="GLD"), "", "B: Its menu (GLD) has no fund of the model"),
+        (with_columns("menu", b="GLD"), "", "B: Its menu (GLD) has no fund of stocks alone"),
         (with_columns("menu", b="VTI,BND"), "", "The settings of B are in doubt"),
         (TABLE + "B,Kim,tax-free\n", "", "The settings of B are in doubt"),
         (TABLE.replace("B,Lee", "B,Kim") + "B,Lee,\n", "", "The settings of B are in doubt"),

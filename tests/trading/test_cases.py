@@ -69,7 +69,7 @@ def test_with_no_flag_the_couple_owes_no_tax(plan):
 def test_nothing_is_bought_off_a_menu_nor_sold_for_it(plan):
     trades = plan("menu")
     assert trades.orders.empty
-    assert not trades.problems
+    assert "no price for FXNAX" in trades.problems["401k"]
 
 
 def test_the_rest_of_a_recent_lot_is_no_replacement(plan):

@@ -386,7 +386,7 @@ def test_a_lots_own_date_or_term_comes_first(plan, own, answer):
 
 
 def test_what_is_to_be_sold_counts_in_the_growth_share_now(plan):
-    held = Position("ZZZ", 70, 7_000), Position("AGG", 20, 2_000), Position("VTI", 10)
-    choices = dict.fromkeys(("ZZZ", "AGG"), Treatment(action="sell"))
+    held = Position("IWM", 70, 7_000), Position("AGG", 20, 2_000), Position("VTI", 10)
+    choices = dict.fromkeys(("IWM", "AGG"), Treatment(action="sell"))
     ira = replace(account("IRA", "tax-deferred"), positions=held)
     assert plan(ira, choices=choices).growth.held == approx(0.8)

@@ -42,7 +42,7 @@ class Formulation:
         self._given, self._least, self._most = given, least, most
         lots, aim = given.lots, given.aim
         self._cash = np.maximum(aim.cash, -given.by_account(most))  # it may lack half a cent
-        self._unit = unit = (given.values.sum() + self._cash.clip(0).sum()) / _UNITS
+        self._unit = unit = (given.invested + self._cash.clip(0).sum()) / _UNITS
         to_place = self._cash + given.by_account(least)
 
         # Recent lots go first for the wash-sale rule, and then the deepest losses.

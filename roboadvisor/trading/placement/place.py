@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from roboadvisor._support.arrays import Mask
+from roboadvisor.policies.bands import beyond_limits
 from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.harvest import harvest, not_harvested
 from roboadvisor.trading.placement.search import best_answer
-from roboadvisor.trading.rebalance_input import RebalanceInput
+from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
 from roboadvisor.trading.trades import Trades, no_trades
 
 _SOLVER_NOISE = 1e-4  # of a weight
@@ -17,6 +18,8 @@ _SOLVER_NOISE = 1e-4  # of a weight
 
 def place(given: RebalanceInput) -> Trades:
     """The trading cost is left to whoever rounds the trades."""
+    if given.keeps_too_much and given.aim.decision.breach and _is_as_near_as_it_gets(given):
+        given = given.at_pace(Pace.CASH)
     trades = _if_unhindered(given) or by_the_programs(given)
     is_only_cash = given.aim.decision.within_bands and given.decider.pace is Pace.POLICY
     if is_only_cash and not trades.is_the_decision and _leaves_the_bands(trades):
@@ -25,11 +28,28 @@ def place(given: RebalanceInput) -> Trades:
     return trades
 
 
+def _is_as_near_as_it_gets(given: RebalanceInput) -> bool:
+    """Beside kept holdings, a fund's band lies around the best weights that can be reached.
+
+    Around the model it would be broken for ever. The growth share's band stays the model's.
+    """
+    decider, universe = given.decider, given.universe
+    if (bands := decider.policy.bands) is None:
+        return False
+    weights = given.held / given.held.sum()
+    if abs((weights - decider.model) @ universe.defensive) > bands.band or beyond_limits(
+        universe, weights, decider.target.level_range
+    ):
+        return False
+    best = by_the_programs(given.at_pace(Pace.STRAIGHT)).held
+    return bands.breach(universe, weights, best / best.sum()) is None
+
+
 def _if_unhindered(given: RebalanceInput) -> Trades | None:
-    """The programs come to the decision itself where no tax, menu, lock or wash sale binds."""
+    """The programs come to the decision itself where nothing binds: no tax, menu or the like."""
     account, *others = given.accounts
     is_taxed = given.taxes.is_managed and account.type == "taxable"
-    if others or is_taxed or account.menu is not None or account.never_sell:
+    if others or is_taxed or account.menu is not None or account.never_sell or given.keeps_too_much:
         return None
     trades = as_decided(given)
     buys_barred = given.loss_sales and trades.bought[0, given.wash.recently_sold].any()
@@ -55,7 +75,7 @@ def by_the_programs(given: RebalanceInput) -> Trades:
     is_due = not aim.decision.within_bands or aim.cash.any() or asked.any()
 
     def is_idle(harvested: Mask) -> bool:
-        return not (is_due or harvested.any()) or not (len(lots) or aim.wealth)
+        return not (is_due or harvested.any()) or not (len(lots) or aim.cash.sum() >= CENT)
 
     if is_idle(harvested):
         return replace(no_trades(given), notices=notices)

@@ -10,8 +10,8 @@ _NO_WEIGHT = 1e-6
 
 def wanted_funds(given: RebalanceInput, sold: Vector) -> Mask:
     """The model's funds, and those that the decision would buy after these sales of money."""
-    kept = given.held - given.by_fund(given.funds[given.lots.security], sold)
-    is_short = given.aim.amounts - kept > _NO_WEIGHT * given.aim.wealth
+    staying = given.held - given.by_fund(given.funds[given.lots.security], sold)
+    is_short = given.aim.amounts - staying > _NO_WEIGHT * given.aim.wealth
     return (given.decider.model > _NO_WEIGHT) | is_short
 
 
