@@ -17,6 +17,7 @@ OWN_PORTFOLIOS = (
 # Neighbours differ in lightness as well as hue, after Okabe and Ito's palette.
 _WARM = ("#d8571a", "#f2a93b", "#c9719f", "#f3dd6b", "#a8432c", "#f7b9a0", "#b98214", "#ee7f6d")
 _COOL = ("#1f66ab", "#7cc3ee", "#12917c", "#b4bfe3", "#3f8fd2", "#9fdcc6", "#55659c", "#4fb5c4")
+CLASS_COLOURS = {"Stocks": _WARM[0], "Bonds": _COOL[0], "Cash": "#c9ced9", "Other": NEUTRAL}
 
 
 def asset_colours(universe: Universe) -> dict[str, str]:
@@ -29,8 +30,8 @@ def asset_colours(universe: Universe) -> dict[str, str]:
 
 
 def holding_colours(universe: Universe) -> dict[str, str]:
-    """The assets' colours, and grey for what a client holds beside the funds."""
-    return {"To be sold": NEUTRAL, "Cash": "#c9ced9"} | asset_colours(universe)
+    """The assets' colours, and those of the classes of all that a client holds."""
+    return {"To be sold": NEUTRAL} | CLASS_COLOURS | asset_colours(universe)
 
 
 def stacking_order(universe: Universe) -> list[int]:

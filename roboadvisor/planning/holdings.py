@@ -1,60 +1,115 @@
-"""What a client holds under its own names, now and after today's orders."""
+"""What an account holds under its own names, each seen through, now and after today's orders."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
+from roboadvisor._support.arrays import Vector
+from roboadvisor.funds.allocation import AssetClasses
+from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders
+from roboadvisor.trading.look_through import OWN_VOLATILITY, Mix, MixSource, RiskLoadings
+from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Valuation
 
-_A_CENT = 0.01
+Role: TypeAlias = Literal["fund", "count", "sell", "keep", "cash"]
+
+A_CENT = 0.01
 
 
 class Holding(NamedTuple):
-    symbol: str
-    quantity: float | None
+    account: Account
+    position: Position
     value: float
-    role: Literal["fund", "count", "sell", "keep"]
-    asset: int | None = None  # the model's fund that it is, or counts as
-    defensive: bool | None = None  # its side, if it is to be sold
+    role: Role  # "fund" is one of the model's, and "count" is counted as one
+    mix: Mix  # all of it "other", if it is unknown
+    risk: RiskLoadings
+    is_known: bool = True
+    is_single_stock: bool = False
+
+    @property
+    def symbol(self) -> str:
+        return self.position.name
+
+    @property
+    def is_managed(self) -> bool:
+        return self.role != "keep" and not self.account.left_out
 
 
-def holdings_of(valued: Valuation, symbols: Sequence[str]) -> list[Holding]:
-    """One account's holdings without its cash, the largest first. `symbols` are the model's."""
-    found = []
-    for asset, positions in enumerate(valued.positions):
-        for symbol, quantity, price, _ in positions:
-            role: Literal["fund", "count"] = "fund" if symbol == symbols[asset] else "count"
-            found.append(Holding(symbol, quantity, quantity * price, role, asset))
-    for each in valued.unmodelled:
-        size = each.position.name, each.position.quantity, each.value
-        if each.action == "sell":
-            found.append(Holding(*size, "sell", defensive=each.defensive))
-        elif each.action == "keep":
-            found.append(Holding(*size, "keep"))
-    return sorted(found, key=lambda holding: -holding.value)
+def holdings_of(inputs: ClientInputs, valued: Valuation) -> list[Holding]:
+    """One account's holdings, the largest first, and then its cash."""
+    account, symbols = valued.account, inputs.market.universe.symbols
+    found = [
+        fund_holding(inputs, account, fund, quantity * price, quantity)
+        for fund, positions in enumerate(valued.positions)
+        for symbol, quantity, price, _ in positions
+        if symbol == symbols[fund]
+    ]
+    found += [
+        _outside(inputs, account, each.position, each.value, each.action, each.mix)
+        for each in valued.unmodelled
+    ]
+    found.sort(key=lambda holding: -holding.value)
+    return [*found, cash_holding(inputs, account, valued.cash)]
 
 
-def managed_holdings(inputs: ClientInputs) -> list[Holding]:
-    symbols = inputs.market.universe.symbols
-    held = (h for each in client_orders(inputs).accounts for h in holdings_of(each.valued, symbols))
-    return [holding for holding in held if holding.role != "keep"]
+def holdings_after(inputs: ClientInputs, advice: AccountOrders) -> list[Holding]:
+    """The same once the account's orders are filled, and its deposit or withdrawal is made."""
+    *before, cash = holdings_of(inputs, advice.valued)
+    held = {each.symbol: each for each in before}
+    for order in advice.orders:
+        holding = held.get(order.symbol) or _newly_bought(inputs, advice, order.symbol)
+        shares = order.shares if order.action == "buy" else -order.shares
+        position = replace(holding.position, quantity=(holding.position.quantity or 0.0) + shares)
+        held[order.symbol] = holding._replace(
+            position=position, value=holding.value + shares * order.price
+        )
+    left = (each for each in held.values() if abs(each.value) >= A_CENT)
+    return [*sorted(left, key=lambda holding: -holding.value), cash._replace(value=advice.cash)]
 
 
-def managed_money(inputs: ClientInputs) -> float:
-    """After deposits and withdrawals, and before the cost of trading."""
-    accounts = client_orders(inputs).accounts
-    return sum(max(each.valued.managed + each.account.deposit, 0) for each in accounts)
+def fund_holding(
+    inputs: ClientInputs, account: Account, fund: int, value: float, quantity: float | None = None
+) -> Holding:
+    """Money in one of the model's own funds."""
+    mix = inputs.price_list.look_through.of_fund(fund)
+    position = Position(inputs.market.universe.symbols[fund], quantity)
+    return Holding(account, position, value, "fund", mix, RiskLoadings(mix.funds, 0.0))
 
 
-def by_symbol(inputs: ClientInputs) -> tuple[dict[str, float], dict[str, float]]:
-    """The managed money in each security, now and after the orders."""
-    now = defaultdict[str, float](float)
-    for holding in managed_holdings(inputs):
-        now[holding.symbol] += holding.value
-    after = now.copy()
-    for each in client_orders(inputs).accounts:
-        for order in each.orders:
-            after[order.symbol] += order.shares * order.price * (1 if order.action == "buy" else -1)
-    return dict(now), {symbol: value for symbol, value in after.items() if value >= _A_CENT}
+def cash_holding(inputs: ClientInputs, account: Account, value: float) -> Holding:
+    mix = Mix(_no_funds(inputs), 1.0, 0.0, AssetClasses(cash=1.0), MixSource.MODEL)
+    return Holding(account, Position(CASH), value, "cash", mix, RiskLoadings(mix.funds, 0.0))
+
+
+def _newly_bought(inputs: ClientInputs, advice: AccountOrders, symbol: str) -> Holding:
+    prices, account = inputs.price_list, advice.account
+    if (fund := prices.asset(symbol)) is not None:
+        return fund_holding(inputs, account, fund, 0.0)
+    table = advice.rebalance.pool.table
+    fund = next(f for f, s in zip(table.own_funds, table.securities, strict=True) if s[0] == symbol)
+    mix = prices.look_through.of_fund(fund, MixSource.COUNTED)
+    return _outside(inputs, account, Position(symbol), 0.0, "count", mix)
+
+
+def _outside(
+    inputs: ClientInputs,
+    account: Account,
+    position: Position,
+    value: float,
+    role: Role,
+    known: Mix | None,
+) -> Holding:
+    """A holding that is not one of the model's funds."""
+    look_through = inputs.price_list.look_through
+    mix = known or Mix(_no_funds(inputs), 0.0, 1.0, AssetClasses(other=1.0), MixSource.MODEL)
+    betas, own_variance = look_through.risk(position, mix)
+    # No fund carries the risk of "other". Unless prices measure it, it must not pass for none.
+    risk = RiskLoadings(betas, own_variance or (mix.other * OWN_VOLATILITY) ** 2)
+    is_stock = look_through.is_single_stock(position)
+    return Holding(account, position, value, role, mix, risk, known is not None, is_stock)
+
+
+def _no_funds(inputs: ClientInputs) -> Vector:
+    return np.zeros(len(inputs.market.universe))

@@ -1,142 +1,206 @@
-"""A client's accounts taken together: as they are, after today's trades, and in the model."""
+"""All of a client's money as one portfolio: as it is, after today's orders, and in the model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.market.market import Market
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor.funds.allocation import AssetClasses
+from roboadvisor.households.positions import CASH
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.prices import spelling
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.costs import fees, net_of_fee
+from roboadvisor.planning.goals import bad_year
+from roboadvisor.planning.holdings import (
+    A_CENT,
+    Holding,
+    cash_holding,
+    fund_holding,
+    holdings_after,
+    holdings_of,
+)
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.risk import risk_profile
-from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.planning.valuations import own_accounts, own_money
 
-_NOTICEABLE = 0.05  # of the growth share
-EPISODES = {
-    "2008": ("2007-12-31", "2008-12-31"),
-    "Early 2020 (19 Feb to 23 Mar)": ("2020-02-19", "2020-03-23"),
-    "2022": ("2021-12-31", "2022-12-30"),
-}
+LARGE_STOCK = 0.05  # of the money
+
+
+class LargeStock(NamedTuple):
+    holding: Holding  # in all the accounts together
+    share: float  # of the money
+    risk_share: float  # of the variance
+    added_volatility: float  # over the same money in the broad funds of its market
 
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
+    """Holdings in any number of accounts. Whatever is in none of the funds earns what cash does."""
+
     name: str
-    values: Vector  # in each of the model's assets
-    cash: float
-    fee: float  # the advisor's, as a yearly rate
-    kept: Sequence[UnmodelledHolding]
-    to_sell: Sequence[UnmodelledHolding] = ()
-    stand_ins: Vector | float = 0.0  # those to sell, as the neutral mix of their side
+    holdings: Sequence[Holding]  # with each account's cash, so never none
+    fee_rate: float = 0.0  # the advisor's, a year
+    billed: float = 0.0  # the money on which it is charged
 
-    @property
-    def managed(self) -> float:
-        return float(self.values.sum()) + self.cash + sum(each.value for each in self.to_sell)
-
-    @property
+    @cached_property
     def total(self) -> float:
-        return self.managed + sum(each.value for each in self.kept)
+        return math.fsum(each.value for each in self.holdings)
+
+    @cached_property
+    def managed(self) -> float:
+        """The money that is neither kept nor in an account that is left out."""
+        return _managed(self.holdings)
 
     @property
+    def has_money(self) -> bool:
+        return self.total >= A_CENT
+
+    @property
+    def fee(self) -> float:
+        """As a yearly rate on all of the money."""
+        return self.fee_rate * min(self.share(self.billed), 1.0)
+
+    @cached_property
+    def securities(self) -> list[Holding]:
+        """Each once, with its value in all the accounts, the largest first. Cash is not one."""
+        found: dict[str, Holding] = {}
+        for each in self.holdings:
+            if each.role != "cash":
+                first = found.setdefault(key := spelling(each.symbol), each._replace(value=0.0))
+                found[key] = first._replace(value=first.value + each.value)
+        return sorted(found.values(), key=lambda each: -each.value)
+
+    @cached_property
     def weights(self) -> Vector:
-        return self._shares(self.values)
+        """The shares of the money in the model's funds, by each holding's mix."""
+        return self._average(each.mix.funds for each in self.holdings)
 
-    @property
-    def exposures(self) -> Vector:
-        """The weights by which its risk is judged."""
-        return self._shares(self.values + self.stand_ins)
+    @cached_property
+    def classes(self) -> AssetClasses:
+        return AssetClasses(*self._average(each.mix.classes for each in self.holdings).tolist())
 
-    def risk_shares(self, covariance: Matrix) -> tuple[Vector, float]:
-        """The share of risk of each fund, and of all that is to be sold; NaN without risk."""
-        marginal = covariance @ self.exposures
-        variance = float(self.exposures @ marginal) or np.nan
-        sold = float((self.exposures - self.weights) @ marginal)
-        return self.weights * marginal / variance, sold / variance
+    @cached_property
+    def betas(self) -> Vector:
+        """How it moves with the funds. They need not add up to 1, so no return rests on them."""
+        return self._average(each.risk.betas for each in self.holdings)
+
+    @cached_property
+    def own_variance(self) -> float:
+        """The yearly variance that the funds do not explain."""
+        return sum(map(self._own_variance, self.securities), 0.0)
+
+    def share(self, money: float) -> float:
+        return money / self.total if self.has_money else 0.0
 
     def expected_return(self, assumed: CapitalMarketAssumptions) -> float:
         """Net of the fee."""
-        return net_of_fee(assumed.expected_return(self.exposures), self.fee)
+        return net_of_fee(assumed.expected_return(self.weights), self.fee)
 
-    def stress_returns(self, market: Market) -> dict[str, float]:
-        """Net of the fee, in each past fall that the prices reach, if bought at its start."""
-        return {
-            name: net_of_fee(float(self.exposures @ returns), self.fee, _years(name))
-            for name, returns in episode_returns(market).items()
-        }
+    def volatility(self, assumed: CapitalMarketAssumptions) -> float:
+        return math.hypot(assumed.volatility(self.betas), math.sqrt(self.own_variance))
 
-    def split(self, defensive: Mask) -> dict[str, float]:
-        """All of the client's money by side, kept holdings included."""
-        sides = [float(self.values[~defensive].sum()), float(self.values[defensive].sum())]
-        for holding in (*self.kept, *self.to_sell):
-            sides[holding.defensive] += holding.value
-        amounts = {"Growth": sides[0], "Defensive": sides[1], "Cash": self.cash}
-        total = sum(amounts.values())
-        return {name: amount / total if total > 0 else 0.0 for name, amount in amounts.items()}
+    def risk_share(self, security: Holding, covariance: Matrix) -> float:
+        """One of the `securities`' share of the variance; NaN if there is none to share."""
+        marginal = covariance @ self.betas
+        common = self.share(security.value) * float(security.risk.betas @ marginal)
+        variance = float(self.betas @ marginal) + self.own_variance
+        return (common + self._own_variance(security)) / (variance or math.nan)
 
-    def _shares(self, values: Vector) -> Vector:
-        return values / self.managed if self.managed >= 0.01 else np.zeros(len(values))
+    def large_stocks(self, assumed: CapitalMarketAssumptions) -> list[LargeStock]:
+        found = []
+        for each in self.securities:
+            if each.is_single_stock and (share := self.share(each.value)) > LARGE_STOCK:
+                betas = self.betas + share * (each.mix.funds - each.risk.betas)
+                own = max(self.own_variance - self._own_variance(each), 0.0)
+                without = math.hypot(assumed.volatility(betas), math.sqrt(own))
+                of_risk = self.risk_share(each, assumed.covariance)
+                found.append(LargeStock(each, share, of_risk, self.volatility(assumed) - without))
+        return found
+
+    def split(self, defensive: Any) -> dict[str, float]:
+        return {name.capitalize(): share for name, share in self.classes._asdict().items()}
+
+    def _own_variance(self, security: Holding) -> float:
+        return self.share(security.value) ** 2 * security.risk.own_variance
+
+    def _average(self, rows: Iterable[Any]) -> Vector:
+        shares = np.array([self.share(each.value) for each in self.holdings])
+        return np.asarray(shares @ np.array(list(rows), float))
 
 
 class Portfolios(NamedTuple):
     current: Portfolio
     proposed: Portfolio
-    model: Portfolio
+
+
+def portfolios(inputs: ClientInputs) -> Portfolios:
+    return Portfolios(present_portfolio(inputs), proposed_portfolio(inputs))
 
 
 @once
-def portfolios(inputs: ClientInputs) -> Portfolios:
-    accounts, market = client_orders(inputs).accounts, inputs.market
-    valued, (present_fee, fee) = [each.valued for each in accounts], fees(inputs)
-    kept = [holding for each in valued for holding in each.kept]
-    to_sell = [o for each in valued for o in each.unmodelled if o.action == "sell"]
-    neutral = market.neutral_weights[market.calendar.last]
-    stand_ins = sum(o.value * market.universe.within(neutral, o.defensive) for o in to_sell)
-    held = np.sum([each.values for each in valued], axis=0, dtype=float)
-    after = np.sum([each.values for each in accounts], axis=0)
-    model = np.sum([each.rebalance.model * each.investable for each in accounts], axis=0)
-    cash = sum(each.cash for each in valued)
-    return Portfolios(
-        Portfolio("Current", held, cash, present_fee, kept, to_sell, stand_ins),
-        Portfolio("Proposed", after, sum(each.cash for each in accounts), fee, kept),
-        Portfolio("Model", model, sum(each.reserve for each in accounts), fee, kept),
-    )
+def present_portfolio(inputs: ClientInputs) -> Portfolio:
+    """Before any deposit. It needs no risk level and no orders.
+
+    A fee that the client pays now is on every account that is not left out, whatever we would keep.
+    """
+    held = [each for valued in own_money(inputs) for each in holdings_of(inputs, valued)]
+    held = held or [cash_holding(inputs, own_accounts(inputs)[0], 0.0)]
+    if is_fee_assumed(inputs):
+        return Portfolio("Now", held, inputs.scenario.account.fee, _managed(held))
+    billed = sum(each.value for each in held if not each.account.left_out)
+    return Portfolio("Now", held, inputs.client.proposal.present_fee or 0.0, max(billed, 0.0))
 
 
-def allocations(inputs: ClientInputs) -> pd.DataFrame:
-    """Each portfolio's shares of its managed money: the funds, what is to be sold, and cash."""
-    three, symbols = portfolios(inputs), list(inputs.market.universe.symbols)
-    funds = pd.DataFrame({each.name: each.weights for each in three}, symbols)
-    to_sell = [sum(holding.value for holding in each.to_sell) for each in three]
-    amounts = {"To be sold": to_sell} if any(to_sell) else {}
-    amounts["Cash"] = [each.cash for each in three]
-    managed = [each.managed if each.managed >= 0.01 else np.inf for each in three]
-    return pd.concat([funds, pd.DataFrame(amounts, funds.columns).T / managed])
+@once
+def proposed_portfolio(inputs: ClientInputs) -> Portfolio:
+    """After today's orders, deposits and withdrawals. The fee is on the managed money alone."""
+    accounts = client_orders(inputs).accounts
+    held = [each for advice in accounts for each in holdings_after(inputs, advice)]
+    held += _left_out(inputs)
+    return Portfolio("Proposed", held, inputs.scenario.account.fee, _managed(held))
 
 
-def growth_with_kept(inputs: ClientInputs) -> float | None:
-    """The growth share of all the money, where kept holdings take it away from the level."""
-    after, level = portfolios(inputs).proposed, risk_profile(inputs).level
-    growth = after.split(inputs.market.universe.defensive)["Growth"]
-    return growth if after.kept and abs(growth - level / 10) >= _NOTICEABLE else None
+@once
+def model_portfolio(inputs: ClientInputs) -> Portfolio:
+    """As if every account that is traded held nothing but the model's weights and its reserve."""
+    held = _left_out(inputs)
+    for advice in client_orders(inputs).accounts:
+        money = advice.investable + sum(each.value for each in advice.valued.kept)
+        values = (money * advice.rebalance.model).tolist()
+        held += [fund_holding(inputs, advice.account, *each) for each in enumerate(values)]
+        held.append(cash_holding(inputs, advice.account, advice.reserve))
+    return replace(proposed_portfolio(inputs), name="Model", holdings=held)
 
 
-def episode_returns(market: Market) -> dict[str, Vector]:
-    """Each asset's return, in the episodes that real prices reach."""
-    if market.source.is_simulated:
-        return {}
-    found = {}
-    for name, (first, last) in EPISODES.items():
-        if market.days[0] <= pd.Timestamp(first) and market.days[-1] >= pd.Timestamp(last):
-            before, after = (market.closes.loc[:day].to_numpy()[-1] for day in (first, last))
-            found[name] = np.asarray(after / before - 1)
-    return found
+@once
+def bad_year_of(inputs: ClientInputs, portfolio: Portfolio) -> float:
+    """The return that one year in twenty falls below, net of the fee."""
+    return net_of_fee(bad_year(inputs.capital_market, portfolio.weights), portfolio.fee)
 
 
-def _years(episode: str) -> float:
-    first, last = map(pd.Timestamp, EPISODES[episode])
-    return (last - first).days / 365.25
+def is_fee_assumed(inputs: ClientInputs) -> bool:
+    """Unless their own fee was entered, investments are compared at the proposed one.
+
+    A client who holds only cash is not taken to pay any.
+    """
+    client = inputs.client
+    if client.proposal.present_fee is not None or not inputs.scenario.account.fee:
+        return False
+    return any(held.symbol != CASH for each in client.accounts for held in each.positions)
+
+
+def net_of_fee(change: float, fee: float, years: float = 1.0) -> float:
+    """A return after a fee that is taken each day, as in a backtest and a goal's projection."""
+    return float((1 + change) * (1 - fee / DAYS_PER_YEAR) ** (DAYS_PER_YEAR * years) - 1)
+
+
+def _managed(holdings: Iterable[Holding]) -> float:
+    return max(math.fsum(each.value for each in holdings if each.is_managed), 0.0)
+
+
+def _left_out(inputs: ClientInputs) -> list[Holding]:
+    return [each for each in present_portfolio(inputs).holdings if each.account.left_out]

@@ -1,4 +1,4 @@
-"""A client's present managed portfolio, over the period of their proposal's backtest."""
+"""A client's present portfolio, all of it, over the period of their proposal's backtest."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -9,12 +9,11 @@ from roboadvisor.backtest.benchmarks import portfolio_performance
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.costs import fees
 from roboadvisor.planning.current_portfolio import as_portfolio, has_history
-from roboadvisor.planning.holdings import by_symbol, managed_holdings
+from roboadvisor.planning.holdings import A_CENT
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.portfolios import portfolios
+from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.scenario.portfolios import MAX_FUNDS
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -37,27 +36,22 @@ def with_holdings(inputs: ClientInputs) -> UniverseSettings:
 def present_backtest(inputs: ClientInputs, histories: Prices) -> PresentBacktest | None:
     """Today's weights, held throughout; None if nothing is held yet.
 
-    A holding without a history follows the fund that it counts as or, if it is to be sold, the
-    neutral mix of its side. Cash earns the risk-free rate.
+    A holding without a history follows its mix. What is in no fund earns the risk-free rate.
     """
-    result, market = level_backtest(inputs), inputs.market
-    symbols, neutral = market.universe.symbols, market.neutral_weights[market.calendar.last]
+    result, now = level_backtest(inputs), present_portfolio(inputs)
+    symbols = inputs.market.universe.symbols
     priced = {s for s in _largest_others(inputs) if has_history(s.upper(), histories, result)}
-    values, lacking = defaultdict[str, float](float), defaultdict[str, float](float)
-    for holding in managed_holdings(inputs):
-        if holding.role == "fund" or holding.symbol in priced:
-            values[holding.symbol] += holding.value
-            continue
-        lacking[holding.symbol] += holding.value
-        if holding.asset is not None:
-            values[symbols[holding.asset]] += holding.value
-        else:
-            mix = market.universe.within(neutral, bool(holding.defensive))
-            for symbol, weight in zip(symbols, mix.tolist(), strict=True):
-                values[symbol] += weight * holding.value
+    own = {each.symbol: each.value for each in now.securities if each.symbol in priced}
+    in_funds, lacking = np.zeros(len(symbols)), defaultdict[str, float](float)
+    for holding in (each for each in now.holdings if each.symbol not in own):
+        in_funds += holding.value * holding.mix.funds
+        if holding.role not in ("fund", "cash"):
+            lacking[holding.symbol] += abs(holding.value)
 
-    invested, cash = sum(values.values()), max(portfolios(inputs).current.cash, 0)
-    if (total := invested + cash) < 0.01:
+    values = own | {s: v for s, v in zip(symbols, in_funds.tolist(), strict=True) if v > 0}
+    invested = sum(values.values())
+    cash = max(now.total - invested, 0)
+    if (total := invested + cash) < A_CENT:
         return None
     strategy = result.strategy
     returns = cash / total * (strategy.daily_returns - strategy.excess_returns)
@@ -65,14 +59,14 @@ def present_backtest(inputs: ClientInputs, histories: Prices) -> PresentBacktest
         free = result.scenario.account.model_copy(update={"fee": 0.0})
         held = portfolio_performance(as_portfolio(values), histories, result.market, free)
         returns = returns + invested / total * held.daily_returns
-    net = np.asarray((1 + returns) * (1 - fees(inputs)[0] / DAYS_PER_YEAR) - 1)
+    net = np.asarray((1 + returns) * (1 - now.fee / DAYS_PER_YEAR) - 1)
     performance = replace(strategy, name="Present", daily_returns=net, trades=None)
     return PresentBacktest(performance, list(lacking), sum(lacking.values()) / total, cash / total)
 
 
 def _largest_others(inputs: ClientInputs) -> dict[str, float]:
     """As many of the holdings outside the model as one portfolio has room for."""
-    funds, (now, _) = inputs.market.universe.symbols, by_symbol(inputs)
-    others = [symbol for symbol in now if symbol not in funds and " " not in symbol]
-    others.sort(key=now.__getitem__, reverse=True)
-    return {symbol: now[symbol] for symbol in others[: max(MAX_FUNDS - len(funds), 0)]}
+    held = (each for each in present_portfolio(inputs).securities if each.role != "fund")
+    others = [(each.symbol, each.value) for each in held if each.value > 0]
+    room = max(MAX_FUNDS - len(inputs.market.universe), 0)
+    return dict([(symbol, value) for symbol, value in others if " " not in symbol][:room])

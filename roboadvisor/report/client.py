@@ -1,37 +1,23 @@
-"""A client's profile and portfolios, as the tables and sentences of the page and the proposal."""
+"""A client's profile, as the tables and sentences of the page and the proposal."""
 
-import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
+from roboadvisor._support.formatting import exact, figure, listing, long_date
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.questionnaire import QUESTIONS, bearable_loss
 from roboadvisor.market.market import Market
-from roboadvisor.planning.costs import fees, net_of_fee
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_mandate
-from roboadvisor.planning.portfolios import (
-    EPISODES,
-    Portfolio,
-    allocations,
-    episode_returns,
-    growth_with_kept,
-    portfolios,
-)
+from roboadvisor.planning.portfolios import net_of_fee
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import unmodelled_holdings, valued_accounts
+from roboadvisor.planning.valuations import valued_accounts
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.report.tables import percents
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import spelled
 from roboadvisor.trading.valuation import coverage
 
 SAMPLE = "This client is made up."
-MODEL_NOTE = (
-    "Proposed is the portfolio after today's orders. Model is where the strategy would go if "
-    "trading were free and untaxed."
-)
 
 
 def model_summary(model: ModelPortfolio, market: Market | None) -> str:
@@ -164,83 +150,6 @@ def coverage_sentence(inputs: ClientInputs) -> str:
     names = listing(dict.fromkeys(each.position.name for each in kept), most=5)
     worth = inputs.money(sum(each.value for each in kept))
     return f"{covered} {worth} is kept as it is: {names}."
-
-
-def overall_risk_sentence(inputs: ClientInputs) -> str:
-    """A warning where kept holdings, which the plan does not offset, change the client's risk."""
-    if (growth := growth_with_kept(inputs)) is None:
-        return ""
-    return (
-        f"With the kept holdings, {growth:.0%} of all the money is in growth, where the risk level "
-        f"stands for {risk_profile(inputs).level / 10:.0%}."
-    )
-
-
-def allocation_table(inputs: ClientInputs) -> pd.DataFrame:
-    table, covariance = allocations(inputs), inputs.capital_market.covariance
-    for each in portfolios(inputs)[:2]:
-        of_funds, of_those_to_sell = each.risk_shares(covariance)
-        others = [of_those_to_sell, 0.0] if len(table) - len(of_funds) == 2 else [0.0]
-        table[f"{each.name} risk share"] = np.append(of_funds, others)
-    return percents(table)
-
-
-def comparison_table(inputs: ClientInputs, amount: float | None = None) -> pd.DataFrame:
-    """With an `amount`, past falls are of that and not of each portfolio's own money."""
-    assumed = inputs.capital_market
-
-    def column(portfolio: Portfolio) -> dict[str, str]:
-        rows = {"Managed money": inputs.money(portfolio.managed)} if amount is None else {}
-        rows["Expected return a year"] = figure(portfolio.expected_return(assumed), "percent")
-        rows["Volatility"] = figure(assumed.volatility(portfolio.exposures), "percent")
-        for name, change in portfolio.stress_returns(inputs.market).items():
-            moved = change * (portfolio.managed if amount is None else amount)
-            in_money = f" ({inputs.money(moved)})" if round(moved) else ""
-            rows[name] = figure(change, "percent") + in_money
-        return rows if portfolio.managed >= 0.01 else dict.fromkeys(rows, DASH)
-
-    return pd.DataFrame({each.name: column(each) for each in portfolios(inputs)})
-
-
-def fee_sentence(inputs: ClientInputs) -> str:
-    """What the returns that are shown are net of."""
-    now, proposed = (exact(fee, "percent") for fee in fees(inputs))
-    if not any(fees(inputs)):
-        return "Returns are before tax, and no advisory fee is taken off them."
-    if now == proposed:
-        return f"Returns are net of a {proposed} yearly fee, and before tax."
-    return f"Returns are net of a yearly fee of {now} now and {proposed} as proposed, before tax."
-
-
-def split_table(inputs: ClientInputs) -> pd.DataFrame:
-    defensive = inputs.market.universe.defensive
-    return percents(pd.DataFrame({p.name: p.split(defensive) for p in portfolios(inputs)}))
-
-
-def comparison_notes(inputs: ClientInputs) -> str:
-    market, reached = inputs.market, episode_returns(inputs.market)
-    notes = [fee_sentence(inputs), returns_assumption(inputs)]
-    if reached:
-        notes.append(
-            "Past falls are hypothetical: these weights, bought at the start and left alone."
-        )
-        if portfolios(inputs).current.cash > 0:
-            notes.append("Cash earns nothing in them.")
-    if market.source.is_simulated:
-        notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
-    elif missed := [name for name in EPISODES if name not in reached]:
-        notes.append(f"The prices do not reach {listing(missed, 'or')}.")
-    actions = {each.action for each in unmodelled_holdings(inputs)}
-    if "count" in actions:
-        notes.append("A holding that counts as a fund is taken to behave like it.")
-    if "sell" in actions:
-        notes.append(
-            "Holdings to be sold are taken to behave like broad funds of their kind; single "
-            "stocks are riskier than that."
-        )
-    if "keep" in actions:
-        notes.append("Holdings that are kept are not in these figures.")
-    return " ".join([*notes, *market.borrowed])
 
 
 def returns_assumption(inputs: ClientInputs) -> str:

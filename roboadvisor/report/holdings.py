@@ -18,7 +18,6 @@ from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
-_OUTSIDE = {"keep": "Kept as it is", "sell": "To be sold"}
 
 
 def class_names(universe: Universe) -> dict[str, str]:
@@ -45,31 +44,38 @@ def descriptions(inputs: ClientInputs) -> dict[str, str]:
     return named | bare_household(inputs).descriptions
 
 
+def made_of(inputs: ClientInputs, holding: Holding) -> str:
+    """In a few words: "US stocks", "Single stock" or "60% stocks, 40% bonds"."""
+    if holding.is_single_stock:
+        return "Single stock"
+    if not holding.is_known:
+        return UNKNOWN
+    universe, funds = inputs.market.universe, holding.mix.funds
+    if holding.role in ("fund", "count"):
+        return class_names(universe)[universe.symbols[int(funds.argmax())]]
+    shares = {name: share for name, share in holding.mix.classes._asdict().items() if share >= 0.05}
+    if len(shares) == 1:
+        return next(iter(shares)).capitalize()
+    return ", ".join(f"{share:.0%} {name}" for name, share in shares.items())
+
+
 def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.DataFrame:
     """One account's holdings, its cash and its total."""
-    symbols, described = inputs.market.universe.symbols, descriptions(inputs)
-    classes, held = class_names(inputs.market.universe), holdings_of(valued, symbols)
-
-    def counted_as(holding: Holding) -> str:
-        if valued.account.left_out:
-            return _OUTSIDE["keep"]
-        return _OUTSIDE[holding.role] if holding.asset is None else classes[symbols[holding.asset]]
-
+    described, (*held, cash) = descriptions(inputs), holdings_of(inputs, valued)
     rows = [
         (
             each.symbol,
             fund_name(each.symbol, described, firm),
-            counted_as(each),
-            exact(round(each.quantity, 4)) if each.quantity else "",
+            made_of(inputs, each),
+            exact(round(each.position.quantity, 4)) if each.position.quantity else "",
             inputs.money(each.value),
         )
         for each in held
     ]
-    if round(valued.cash):
-        rows.append(("Cash", "", "Cash", "", inputs.money(valued.cash)))
-    total = sum(each.value for each in held) + valued.cash
-    rows.append(("Total", "", "", "", inputs.money(total)))
-    columns = ["Holding", "Name", "Counted as", "Shares", "Value"]
+    if round(cash.value):
+        rows.append(("Cash", "", "", "", inputs.money(cash.value)))
+    rows.append(("Total", "", "", "", inputs.money(sum(each.value for each in (*held, cash)))))
+    columns = ["Holding", "Name", "Made of", "Shares", "Value"]
     return pd.DataFrame(rows, columns=columns).set_index("Holding")
 
 
@@ -85,11 +91,13 @@ def _amount(inputs: ClientInputs, known: float, is_partial: bool) -> str:
 
 def costs_table(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
     def column(cost: YearlyCost) -> dict[str, str]:
-        fee = f"{inputs.money(cost.fee)} ({exact(cost.fee_rate, 'percent')})"
-        rows = {"Advisory fee": fee} if now.fee_rate or proposed.fee_rate else {}
+        fee = f"{inputs.money(cost.fee)} ({exact(cost.portfolio.fee_rate, 'percent')})"
+        rows = (
+            {"Advisory fee": fee} if now.portfolio.fee_rate or proposed.portfolio.fee_rate else {}
+        )
         rows["Funds' own expenses"] = _amount(inputs, cost.expenses, bool(cost.unknown))
         rows["Total a year"] = total_cost(inputs, cost)
-        return rows if cost.money >= 0.01 else dict.fromkeys(rows, DASH)
+        return rows if cost.portfolio.has_money else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({"Now": column(now), "Proposed": column(proposed)})
 

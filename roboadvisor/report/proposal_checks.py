@@ -3,10 +3,11 @@
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import assumed_types
-from roboadvisor.planning.costs import is_fee_assumed, yearly_costs
+from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
+from roboadvisor.planning.portfolios import is_fee_assumed
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import goals, taxes
 from roboadvisor.report.client import level_change, level_warnings
@@ -48,7 +49,7 @@ def omissions(inputs: ClientInputs, firm: Firm) -> list[str]:
     entered = {
         "the firm's name": firm.name,
         "a reason for the change": inputs.client.proposal.reason,
-        "an advisory fee": proposed.fee_rate,
+        "an advisory fee": proposed.portfolio.fee_rate,
         "the fee paid now": not is_fee_assumed(inputs),
     }
     lacking = [name for name, given in entered.items() if not given]

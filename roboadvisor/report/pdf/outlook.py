@@ -11,20 +11,19 @@ from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.goals import PATHS, Projection
-from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders, off_risk
-from roboadvisor.planning.portfolios import portfolios
+from roboadvisor.planning.portfolios import proposed_portfolio
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
-from roboadvisor.report.client import fee_sentence
 from roboadvisor.report.flows import month_and_ages
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
+from roboadvisor.report.portfolios import fee_sentence
 
-_ROUND_AMOUNT = 100_000.0  # for a backtest, where no money is managed
+_ROUND_AMOUNT = 100_000.0  # for a backtest, where there is no money
 
 
 def goal_sentence(projection: Projection) -> str:
@@ -102,8 +101,8 @@ def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:
 
 def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
     result, present = level_backtest(inputs), present_backtest(inputs, histories)
-    managed = managed_money(inputs)
-    amount = managed if managed >= 1 else _ROUND_AMOUNT
+    total = proposed_portfolio(inputs).total
+    amount = total if total >= 1 else _ROUND_AMOUNT
     shown = {"Proposed strategy": result.strategy}
     shown |= {"Present portfolio": present.performance} if present else {}
 
@@ -148,5 +147,3 @@ def _backtest_notes(inputs: ClientInputs, present: PresentBacktest | None) -> It
         rate = result.strategy.mean_risk_free
         earns = f"{figure(rate, 'percent')} a year" if rate else "no interest, which understates it"
         yield f"Your cash is taken to earn {earns}."
-    if portfolios(inputs).current.kept:
-        yield "Holdings that are kept are left out."

@@ -2,31 +2,23 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import exact, listing, long_date
 from roboadvisor.funds import published
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Account, AccountType
-from roboadvisor.planning.costs import YearlyCost, is_fee_assumed, yearly_costs
-from roboadvisor.planning.holdings import managed_holdings, managed_money
+from roboadvisor.planning.costs import YearlyCost, yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, off_risk
-from roboadvisor.planning.portfolios import (
-    Portfolio,
-    allocations,
-    episode_returns,
-    growth_with_kept,
-    portfolios,
-)
+from roboadvisor.planning.past_falls import episode_returns
+from roboadvisor.planning.portfolios import is_fee_assumed, portfolios
 from roboadvisor.planning.valuations import valued_accounts
-from roboadvisor.report import client as about
 from roboadvisor.report import holdings as held
+from roboadvisor.report import portfolios as whole
 from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.report.tables import percents
 
-_VISIBLE = 0.0005
 _BESIDE = 0.5, 0.25, 0.25  # the widths of a table of now and proposed
 _TYPES: dict[AccountType, str] = {
     "taxable": "Taxable",
@@ -49,14 +41,7 @@ def holdings(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         dated = f" · as of {long_date(account.as_of)}" if account.as_of else ""
         yield from heading(account_title(account) + dated, 105, "subheading")
         widths = 0.12, 0.42, 0.2, 0.12, 0.14
-        yield table(shown, "Holding", widths, words=("Name", "Counted as"), strong=[-1])
-    if any(each.role == "count" for each in managed_holdings(inputs)):
-        yield text(
-            "We count each holding as the kind of investment that it is most like, and the figures "
-            "that follow take it to behave like that kind. A single stock or a narrow fund is "
-            "riskier than they show.",
-            "note",
-        )
+        yield table(shown, "Holding", widths, words=("Name", "Made of"), strong=[-1])
 
 
 def _has_only_cash(inputs: ClientInputs, most_accounts: int) -> bool:
@@ -89,70 +74,63 @@ def _worth_sentences(inputs: ClientInputs) -> Iterator[str]:
         kind = "adding your deposit" if deposit > 0 else "taking out your withdrawal"
         changes.append(f"{kind} of {inputs.money(abs(deposit))}")
     if changes:
-        managed = managed_money(inputs)
+        managed = portfolios(inputs).proposed.managed
         left = inputs.money(managed) if managed >= 1 else "nothing"
         yield f"After {listing(changes)}, {left} is managed under this proposal."
 
 
-def allocation(inputs: ClientInputs) -> pd.DataFrame:
-    """Now and proposed, without a portfolio that has no money or a fund that neither holds."""
-    shares = allocations(inputs)[["Current", "Proposed"]].rename(columns={"Current": "Now"})
-    is_held = shares.abs() >= _VISIBLE
-    return shares.loc[is_held.any(axis=1), is_held.any()]
-
-
-def _growth(inputs: ClientInputs, portfolio: Portfolio) -> float:
-    return float(portfolio.exposures @ ~inputs.market.universe.defensive)
-
-
 def mix_sentence(inputs: ClientInputs) -> str:
-    now, proposed, _ = portfolios(inputs)
-    if proposed.managed < 1:
+    now, proposed = portfolios(inputs)
+    if proposed.total < 1:
         return "No money stays under management."
-    before, after = (f"{_growth(inputs, each):.0%}" for each in (now, proposed))
-    what = "growth investments, such as stocks,"
-    if not proposed.exposures.any():
+    before, after = (f"{each.classes.stocks:.0%}" for each in (now, proposed))
+    if not proposed.securities:
         return "The money stays in cash for now."
-    if not now.exposures.any():
-        said = f"Your cash is invested, {after} of it in {what[:-1]}."
+    if not now.securities:
+        said = f"Your cash is invested, {after} of it in stocks."
     else:
         moves = f"stays at {after}" if before == after else f"goes from {before} to {after}"
-        said = f"The share in {what} {moves}."
+        said = f"The share in stocks {moves}."
     if household := off_risk(inputs):
         said += f" That is not yet the target of {household.growth.target:.0%}."
         if len(household.transition.years) > 1:
             said += " The gains are spread over several years."
-    if (overall := growth_with_kept(inputs)) is not None:
-        said += f" With the holdings that are kept, {overall:.0%} of all your money is in growth."
     return said
 
 
 def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
-    if (managed := managed_money(inputs)) < 1:
+    if portfolios(inputs).proposed.total < 1:
         return
-    shares, universe = allocation(inputs), inputs.market.universe
+    shares, universe = (
+        whole.visible(whole.allocation(inputs, portfolios(inputs))),
+        inputs.market.universe,
+    )
     widths = [0.75, 0.25] if len(shares.columns) == 1 else _BESIDE
     mix = percents(shares.rename(index=held.class_names(universe)))
     yield from heading("Now and as proposed", min(110 + 17 * len(mix), 330))
-    yield table(mix, "Share of the managed money", widths)
+    yield table(mix, "Share of all your money", widths)
 
-    risks = about.comparison_table(inputs, managed).rename(columns={"Current": "Now"})
+    risks = whole.comparison_table(inputs, portfolios(inputs))
     names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
     names["Volatility"] = "Volatility (a typical year's swing)"
     shown = table(risks[shares.columns].rename(index=names), "Return and risk", widths)
-    yield KeepTogether([shown, text(about.comparison_notes(inputs), "note")])
+    yield KeepTogether([shown, text(whole.comparison_notes(inputs), "note")])
 
 
 def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> str:
     """Empty if nothing is known."""
-    fee = f"advisory fee of {exact(proposed.fee_rate, 'percent')}"
+    fee = f"advisory fee of {exact(proposed.portfolio.fee_rate, 'percent')}"
     if proposed.unknown and not proposed.ratios:
         known = f"The {fee} comes to {inputs.money(proposed.fee)} a year."
-        return f"{known} The funds' own expenses are extra." if proposed.fee_rate else ""
+        return f"{known} The funds' own expenses are extra." if proposed.portfolio.fee_rate else ""
     if not round(proposed.total):
         return ""
     after, before = (held.total_cost(inputs, each).lower() for each in (proposed, now))
-    what = f"The {fee} and the funds' expenses" if proposed.fee_rate else "The funds' expenses"
+    what = (
+        f"The {fee} and the funds' expenses"
+        if proposed.portfolio.fee_rate
+        else "The funds' expenses"
+    )
     if not now.ratios or now.total < 1:
         return f"{what} come to {after} a year."
     when = "for what you hold now, at the same fee" if is_fee_assumed(inputs) else "now"
@@ -161,12 +139,12 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
 
 def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     now, proposed = yearly_costs(inputs, firm)
-    if proposed.money < 1:
+    if proposed.portfolio.total < 1:
         return
     notes = [held.unknown_sentence(inputs, now, proposed)]
-    if not proposed.fee_rate:
+    if not proposed.portfolio.fee_rate:
         notes.append("No advisory fee is included in the proposed cost.")
-    elif is_fee_assumed(inputs) and now.money >= 1:
+    elif is_fee_assumed(inputs) and now.portfolio.total >= 1:
         notes.append("The same advisory fee is applied to what you hold now, for comparison.")
     yield from heading("What it costs each year", 170)
     yield table(held.costs_table(inputs, now, proposed), "", _BESIDE, strong=[-1])
@@ -179,6 +157,4 @@ def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         known = {*now.ratios, *proposed.ratios}
         if any(firm.facts(symbol).expense_ratio is None for symbol in known):
             notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")
-        if portfolios(inputs).current.kept:
-            notes.append("Holdings that are kept are not counted.")
         yield text(" ".join(notes), "note")

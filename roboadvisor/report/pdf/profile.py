@@ -7,9 +7,9 @@ from reportlab.platypus import Flowable
 
 from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.households.questionnaire import bearable_loss
-from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, main_rebalancer, off_risk
+from roboadvisor.planning.portfolios import proposed_portfolio
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import wording
@@ -32,7 +32,7 @@ def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
 
 
 def bad_year_sentence(inputs: ClientInputs) -> str:
-    said = about.bad_year_sentence(inputs, managed_money(inputs))
+    said = about.bad_year_sentence(inputs, proposed_portfolio(inputs).total)
     if household := off_risk(inputs):
         said += " This holds once the target is reached."
         if household.growth.reached > household.growth.target:

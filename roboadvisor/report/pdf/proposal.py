@@ -9,7 +9,6 @@ from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.costs import yearly_costs
-from roboadvisor.planning.holdings import managed_money
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import portfolios
@@ -17,6 +16,7 @@ from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import goals
+from roboadvisor.report import portfolios as whole
 from roboadvisor.report.pdf import drawings, outlook, portfolio, profile, trades
 from roboadvisor.report.pdf.typesetting import (
     document,
@@ -86,13 +86,13 @@ def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         yield from paragraphs(client.proposal.reason)
     yield from heading("In short", 160)
     yield topics(_summary(inputs, firm))
-    if not (shares := portfolio.allocation(inputs)).empty:
+    if not (shares := whole.visible(whole.classes(portfolios(inputs)))).empty:
         yield drawings.allocation_bars(shares, inputs.market.universe)
 
 
 def _headlines(inputs: ClientInputs) -> dict[str, str]:
-    managed = managed_money(inputs)
-    shown = {"Managed money": inputs.money(managed)}
+    managed = portfolios(inputs).proposed.total
+    shown = {"All of your money": inputs.money(managed)}
     shown["Risk level"] = f"{risk_profile(inputs).level} of 10"
     if managed >= 1:
         when = "after fee" if inputs.scenario.account.fee else "a year"
@@ -108,7 +108,7 @@ def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
         "Mix": portfolio.mix_sentence(inputs),
         "Trades": _trades_sentence(inputs),
     }
-    if managed_money(inputs) >= 1:
+    if portfolios(inputs).proposed.total >= 1:
         said["Risk"] = profile.bad_year_sentence(inputs)
         said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):
