@@ -1,7 +1,7 @@
 """What an account holds under its own names, each seen through, now and after today's orders."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def holdings_of(inputs: ClientInputs, valued: Valuation) -> list[Holding]:
         if symbol == symbols[fund]
     ]
     found += [
-        _outside(inputs, account, each.position, each.value, each.action, each.mix)
+        _outside(inputs, account, each.position, each.value, cast(Role, each.action), each.mix)
         for each in valued.unmodelled
     ]
     found.sort(key=lambda holding: -holding.value)

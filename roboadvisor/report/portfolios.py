@@ -73,7 +73,7 @@ def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.Dat
 
 
 def large_stocks_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:
-    """Each single stock that is a large share of any of them. One that hardly changes has one row."""
+    """Each single stock that is a large share of any of them."""
     found: dict[str, dict[str, tuple[str, ...]]] = {}
     for portfolio in shown:
         for stock in portfolio.large_stocks(inputs.capital_market):

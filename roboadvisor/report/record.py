@@ -26,6 +26,7 @@ NOT_A_RETURN = (
     "The change in value is not a return: it includes money and accounts that came or went."
 )
 _EVENTS = {"exported": "Exported", "not placed": "Cancelled", "placed": "Reopened"}
+_CLASS_OF_A_SIDE = {"Growth": "Stocks", "Defensive": "Bonds"}  # as older entries have them
 
 
 def moment(made: datetime) -> str:
@@ -34,6 +35,7 @@ def moment(made: datetime) -> str:
 
 def since_table(then: Entry, now: Standing) -> pd.DataFrame:
     before = then.standing
+    mix = {_CLASS_OF_A_SIDE.get(name, name): share for name, share in before.mix.items()}
 
     def row(old: float | None, new: float | None, unit: Unit) -> tuple[str, str, str]:
         moved = DASH if old is None or new is None else difference(new, old, unit, then.currency)
@@ -42,7 +44,7 @@ def since_table(then: Entry, now: Standing) -> pd.DataFrame:
     steps = now.level - before.level
     rows = {
         "Value": row(before.value, now.value, "money"),
-        **{side: row(before.mix.get(side), share, "percent") for side, share in now.mix.items()},
+        **{name: row(mix.get(name), share, "percent") for name, share in now.mix.items()},
         "Risk level": (
             str(before.level),
             str(now.level),

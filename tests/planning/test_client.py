@@ -17,7 +17,7 @@ from roboadvisor.planning.orders import (
     main_rebalancer,
     model_notices,
 )
-from roboadvisor.planning.portfolios import episode_returns, portfolios
+from roboadvisor.planning.past_falls import episode_returns
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.valuations import unmodelled_holdings, valued_accounts
@@ -25,7 +25,6 @@ from roboadvisor.policies.levels import fit_level
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.readers.edited_tables import from_choices_table, from_positions_table
 from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
-from roboadvisor.report.client import overall_risk_sentence
 from roboadvisor.report.editors import choices_table, positions_table
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.trading.mandate import latest_market
@@ -117,21 +116,6 @@ def test_below_four_fifths_covered_the_advisor_must_choose(consult):
     assert client_orders(consult(accounts=held, choices={"AAPL": {"action": "keep"}})).accounts
     [advice] = client_orders(consult(accounts=accounts("Cash $8,000\nAAPL 10 $2,000"))).accounts
     assert {order.action for order in advice.orders} == {"buy"}
-
-
-def test_kept_holdings_count_in_the_overall_split(consult):
-    held = accounts("Cash $5,000\nAAPL 10 $3,000\nTLT 10 $2,000")
-    current = portfolios(consult(accounts=held, choices={"AAPL": {}, "TLT": {}})).current
-    defensive = np.array([False, False, True, True])
-    assert current.split(defensive) == approx({"Growth": 0.3, "Defensive": 0.2, "Cash": 0.5})
-    assert current.managed == 5_000
-
-
-def test_kept_holdings_that_undo_the_level_are_pointed_out(consult):
-    consulted = consult(accounts=accounts("Cash $10,000\nAAPL 10 $990,000"), choices={"AAPL": {}})
-    assert "100% of all the money is in growth" in overall_risk_sentence(consulted)
-    in_cash = consult(accounts=accounts("Cash $10,000"))
-    assert overall_risk_sentence(in_cash) == ""
 
 
 def test_edited_positions_keep_their_accounts_type(consult, today):

@@ -71,7 +71,7 @@ def test_an_entry_holds_all_that_the_advice_rested_on(practice):
     assert (entry.day, entry.price_day) == (MONDAY, date(2021, 4, 2))
     assert entry.prices == {"VTI": 100, "BND": 50}
     assert (entry.reason, entry.version) == ("Because.", version("roboadvisor"))
-    assert (entry.standing.value, entry.standing.mix["Growth"]) == (100_000, 0.8)
+    assert (entry.standing.value, entry.standing.mix["Stocks"]) == (100_000, 0.8)
     assert recorded.client == someone
 
 
@@ -355,4 +355,8 @@ def test_the_changes_since_an_entry_are_in_money_and_points_and_no_percent_of_va
     bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600, cash=25_000))
     table = since_table(practice.record(key)[0].entry, standing(inputs_of(practice, key, FRIDAY)))
     assert list(table.loc["Value"]) == ["$100,000", "$125,000", "+$25,000"]
-    assert list(table.loc["Growth"]) == ["80.0%", "56.0%", "−24.0 pts"]
+    assert list(table.loc["Stocks"]) == ["80.0%", "56.0%", "−24.0 pts"]
+    entry = practice.record(key)[0].entry
+    by_side = entry.standing.model_copy(update={"mix": {"Growth": 0.8, "Defensive": 0.2}})
+    table = since_table(entry.model_copy(update={"standing": by_side}), entry.standing)
+    assert list(table.loc[["Stocks", "Bonds"]].iloc[:, 0]) == ["80.0%", "20.0%"]

@@ -21,8 +21,8 @@ from roboadvisor.practice.client_file import read_client_file
 from roboadvisor.readers.fund_table import NAME, RATIO, edited_funds
 from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report import holdings
-from roboadvisor.report.client import comparison_table
 from roboadvisor.report.pdf.proposal import proposal_pdf
+from roboadvisor.report.portfolios import comparison_table
 from tests.client_files import client_from_toml
 from tests.report.test_proposal import pages
 
@@ -69,7 +69,7 @@ def test_a_fee_that_was_not_entered_is_not_passed_off_as_paid(owner, consult):
     assert "for what you hold now, at the same fee" in pages(owner())[0]
     saver = consult(CHARGED, accounts=CASH)
     assert yearly_costs(saver, Firm())[0].total == 0
-    assert comparison_table(saver).loc["Expected return a year", "Current"] == "3.0%"
+    assert comparison_table(saver, portfolios(saver)).loc["Expected return a year", "Now"] == "3.0%"
 
 
 def test_returns_are_net_of_the_fee(owner):
@@ -158,7 +158,7 @@ def test_only_the_cells_that_were_edited_are_kept(owner):
     edited.loc[2, RATIO] = 0.07
     firm = Firm(funds=edited_funds(Firm(), shown, edited))
     assert pd.isna(shown.loc[0, RATIO])
-    assert firm.model_dump()["funds"] == {
+    assert firm.model_dump(exclude_none=True)["funds"] == {
         "ACME": {"name": "Acme Inc.", "expense_ratio": 0},
         "VOO": {"name": "", "expense_ratio": 0.0007},
     }
