@@ -29,6 +29,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.trading import book_choices
 from roboadvisor.trading.account_settings import common_mandate
 from roboadvisor.trading.book import advise_book, day_of_trades
+from roboadvisor.trading.book_entries import entered_funds
 
 _CLIENT_SETTINGS = ("risk_level", "cash_buffer", "smallest_trade")
 _LOT_TYPES = {"acquired": "datetime64[s]", "cost": "float", "gain": "float", "tax": "float"}
@@ -137,6 +138,8 @@ def plan_trades(
     accounts: str | PathLike[str] | None = None,
     count_as: Mapping[str, str] | None = None,
     distinct: str | Iterable[str] = (),
+    mixes: Mapping[str, str | Mapping[str, float]] | None = None,
+    menu_prices: Mapping[str, float] | None = None,
     today: date | str | None = None,
     executor: Executor | None = None,
     **settings: Any,
@@ -150,11 +153,14 @@ def plan_trades(
         accounts: A table of each account's own settings.
         count_as: The model's fund that a holding counts as: `{"VOO": "VTI"}`.
         distinct: The unknown funds among those that are on another index, for wash sales.
+        mixes: What a holding is made of: `{"XYZ": {"us_stocks": 0.6, "bonds": 0.4}}`.
+        menu_prices: The price of a fund on a menu that has no close: `{"DODIX": 12.7}`.
         today: The day of the trades, for terms and wash sales.
         executor: Plans the accounts in batches; by default they are planned here.
         settings: Changes to the scenario, and `risk_level`, `cash_buffer` and `smallest_trade`.
     """
     day, counts = day_of_trades(today), list((count_as or {}).items())
+    entered = entered_funds((mixes or {}).items(), (menu_prices or {}).items(), day)
     files = [holdings] if isinstance(holdings, str | PathLike) else holdings
     held = read_holdings_paths([Path(file) for file in files], day)
     table = read_account_table_path(None if accounts is None else Path(accounts))
@@ -165,7 +171,9 @@ def plan_trades(
     apart = distinct.split(",") if isinstance(distinct, str) else distinct
     choices, notices = book_choices.counted_as(counts, prices, base, held, table, apart)
     prices = book_choices.with_closes(prices, base, held, table, choices)
-    book = advise_book(prices, base, held, day, table, choices, workers=on_executor(executor))
+    book = advise_book(
+        prices, base, held, day, table, choices, workers=on_executor(executor), entered=entered
+    )
     orders = [(name, *order) for name, own in book.orders for order in own]
     return Trades(
         pd.DataFrame(orders, columns=ORDER_COLUMNS),

@@ -127,6 +127,17 @@ def trades(
         list[str] | None,
         typer.Option(metavar="VOO=VTI,…", help="Holdings that count as one of the model's funds."),
     ] = None,
+    mix: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar='"XYZ=us_stocks 60, bonds 40"',
+            help="What a holding is made of: us_stocks, foreign_stocks, bonds, cash and other.",
+        ),
+    ] = None,
+    menu_price: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DODIX=12.7", help="The price of a fund on a menu that has no close."),
+    ] = None,
     distinct: Annotated[
         list[str] | None,
         typer.Option(
@@ -159,11 +170,14 @@ def trades(
     from roboadvisor.trading import book_choices
     from roboadvisor.trading.account_settings import common_mandate, settled
     from roboadvisor.trading.book import advise_book, day_of_trades
+    from roboadvisor.trading.book_entries import entered_funds, read_entries
 
     if lots and form == "ibkr":
         raise InputError("A basket has no place for lots; run once with each of the two flags.")
     pool = chosen_workers(workers, scheduler)
     day, counts = day_of_trades(today), book_choices.read_counts(",".join(count_as or ()))
+    mixes = read_entries(mix or (), "“XYZ=us_stocks 60, bonds 40”")
+    entered = entered_funds(mixes, read_entries(menu_price or (), "DODIX=12.7"), day)
     held, table = read_holdings_paths(holdings, day), read_account_table_path(accounts)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
@@ -195,7 +209,15 @@ def trades(
 
     with progress("Planning") as advance:
         book = advise_book(
-            prices, base, held, day, table, choices, workers=pool, on_progress=advance
+            prices,
+            base,
+            held,
+            day,
+            table,
+            choices,
+            workers=pool,
+            on_progress=advance,
+            entered=entered,
         )
     errors = [f"{account}: {problem}" for account, problem in book.problems.items()]
     if book.outcomes:

@@ -14,11 +14,11 @@ from roboadvisor.tax.bill import LotSale
 from roboadvisor.tax.lots import NO_DATE
 from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.tax.wash_sales import WASH_DAYS
+from roboadvisor.trading.limits import NOTICEABLE, missed_limits
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 
-_OFF_A_LIMIT = 0.005
 _WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
@@ -79,6 +79,7 @@ def _on_rebalance(rebalance: Rebalance) -> list[str]:
         )
     if not rebalance.trades.is_the_decision:
         found += [*_on_losses_that_wait(rebalance), *_on_what_is_not_bought(rebalance)]
+        found += _on_limits(rebalance)
     if rebalance.pool.taxes.is_managed:
         found += _on_what_is_assumed(rebalance)
     for each in rebalance.accounts:
@@ -161,22 +162,28 @@ def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
 
 
 def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:
-    """What leaves cash idle, a fund short, or a weight past its limit."""
+    """What leaves cash idle, or a fund short."""
     given, reached, universe = rebalance.given, rebalance.reached, rebalance.given.universe
     for account, amount in zip(given.accounts, rebalance.planned.idle, strict=True):
         if amount >= max(account.smallest_trade, 1):
             yield f"{account.name} has no fund that it may buy today with its idle cash."
     if rebalance.decision.within_bands or not reached.any():
         return
-    lower, upper = universe.each("min_weight"), universe.each("max_weight")
-    if (outside := np.maximum(lower - reached, reached - upper) > _OFF_A_LIMIT).any():
-        yield f"The weight limits of {universe.named(outside)} are not met by these trades."
-    lacking = rebalance.decision.first_step - reached > _OFF_A_LIMIT
+    lacking = rebalance.decision.first_step - reached > NOTICEABLE
     wanted = wanted_funds(given, rebalance.planned.proceeds)
     for account in given.accounts:
         lacking[[*buyable(on_offer(given, account, wanted), given.wash.recently_sold)]] = False
     if lacking.any():
         yield f"{universe.named(lacking)} cannot be bought today, for a menu or a wash sale."
+
+
+def _on_limits(rebalance: Rebalance) -> Iterator[str]:
+    for symbol, weight, limit, why in missed_limits(rebalance):
+        way = "over its limit" if weight > limit else "under its minimum"
+        yield (
+            f"{symbol} ends at {weight:.1%}, {100 * abs(weight - limit):.1f} points {way} of "
+            f"{exact(limit, 'percent')}: {why}."
+        )
 
 
 def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:

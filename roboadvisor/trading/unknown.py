@@ -52,7 +52,6 @@ def require_known(accounts: Iterable[Valuation]) -> None:
         names = listing(dict.fromkeys(each.position.name for each in unknown), most=6)
         raise InputError(
             f"Nothing shows what {min(lacking / (money or lacking), 1):.1%} of the money is "
-            f"invested in: {names}. Enter each one's mix, count it as one of the model's funds, "
-            "or load its prices.",
+            f"invested in: {names}. Give each a mix, or count it as one of the model's funds.",
             "mixes",
         )
