@@ -72,6 +72,42 @@ def test_nothing_is_bought_off_a_menu_nor_sold_for_it(plan):
     assert "no price for FXNAX" in trades.problems["401k"]
 
 
+def test_a_menus_funds_are_asked_for_and_then_save_the_tax(plan):
+    given = {"tax": "aware", "risk_level": 5, "count_as": {"FXAIX": "VTI"}}
+    stopped = plan("unknown_menu", **given)
+    assert stopped.orders.empty
+    assert "no price for DODIX or PTTRX" in stopped.problems["Her 401(k)"]
+    trades = plan("unknown_menu", **given, menu_prices={"DODIX": 12.7, "PTTRX": 8.9})
+    assert trades.households.tax[0] == 0
+    assert set(trades.orders.account) == {"Her 401(k)"}
+    assert trades.households.growth_reached[0] == approx(0.5, abs=0.04)
+
+
+@pytest.mark.parametrize("mix", ["us_stocks 50, bonds 50", {"us_stocks": 0.5, "bonds": 0.5}])
+def test_a_script_can_say_what_a_holding_is(etfs, tmp_path, mix):
+    (path := tmp_path / "held.csv").write_text(
+        "symbol,quantity,value\nZZZZX,10,40000\nCASH,,60000\n"
+    )
+    model = {"strategy": "fixed", "weights": "VTI 60, BND 40", "assets": ["VTI", "BND"]}
+    assert "40.0% of the money" in plan_trades(path, etfs, **model).problems["Account"]
+    orders = net(plan_trades(path, etfs, mixes={"zzzzx": mix}, **model))
+    assert orders == approx({("Account", "VTI"): 40_000, ("Account", "BND"): 20_000}, abs=369)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"mixes": {"X": "bonds 60"}}, "X: “bonds 60” is no mix"),
+        ({"mixes": {"X": {"stocks": 1}}}, "is no mix"),
+        ({"mixes": {"X": "bonds 100", "x": "cash 100"}}, "given in two ways"),
+        ({"menu_prices": {"X": 0}}, "X: “0” is no price"),
+    ],
+)
+def test_a_bad_mix_or_price_is_named(plan, given, words):
+    with pytest.raises(InputError, match=words):
+        plan("menu", **given)
+
+
 def test_the_rest_of_a_recent_lot_is_no_replacement(plan):
     worth = 200 * 368.21
     assert net(plan("recent_loss", **SIXTY_FORTY)) == approx(
