@@ -30,13 +30,6 @@ from roboadvisor.planning.valuations import own_accounts, own_money
 LARGE_STOCK = 0.05  # of the money
 
 
-class LargeStock(NamedTuple):
-    holding: Holding  # in all the accounts together
-    share: float  # of the money
-    risk_share: float  # of the variance
-    added_volatility: float  # over the same money in the broad funds of its market
-
-
 @dataclass(frozen=True, eq=False)
 class Portfolio:
     """Holdings in any number of accounts. Whatever is in none of the funds earns what cash does."""
@@ -74,6 +67,11 @@ class Portfolio:
                 found[key] = first._replace(value=first.value + each.value)
         return sorted(found.values(), key=lambda each: -each.value)
 
+    @property
+    def large_stocks(self) -> list[Holding]:
+        stocks = (each for each in self.securities if each.is_single_stock)
+        return [each for each in stocks if self.share(each.value) > LARGE_STOCK]
+
     @cached_property
     def weights(self) -> Vector:
         """The shares of the money in the model's funds, by each holding's mix."""
@@ -110,16 +108,11 @@ class Portfolio:
         variance = float(self.betas @ marginal) + self.own_variance
         return (common + self._own_variance(security)) / (variance or math.nan)
 
-    def large_stocks(self, assumed: CapitalMarketAssumptions) -> list[LargeStock]:
-        found = []
-        for each in self.securities:
-            if each.is_single_stock and (share := self.share(each.value)) > LARGE_STOCK:
-                betas = self.betas + share * (each.mix.funds - each.risk.betas)
-                own = max(self.own_variance - self._own_variance(each), 0.0)
-                without = math.hypot(assumed.volatility(betas), math.sqrt(own))
-                of_risk = self.risk_share(each, assumed.covariance)
-                found.append(LargeStock(each, share, of_risk, self.volatility(assumed) - without))
-        return found
+    def added_volatility(self, security: Holding, assumed: CapitalMarketAssumptions) -> float:
+        """By one of the `securities`, over the same money in the model's funds of its mix."""
+        betas = self.betas + self.share(security.value) * (security.mix.funds - security.risk.betas)
+        own = max(self.own_variance - self._own_variance(security), 0.0)
+        return self.volatility(assumed) - math.hypot(assumed.volatility(betas), math.sqrt(own))
 
     def split(self, defensive: Any) -> dict[str, float]:
         return {name.capitalize(): share for name, share in self.classes._asdict().items()}

@@ -13,6 +13,7 @@ from roboadvisor.market.universe import Universe
 from roboadvisor.planning.costs import YearlyCost
 from roboadvisor.planning.holdings import Holding, holdings_of
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.portfolios import Portfolio, is_fee_assumed, portfolios
 from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.trading.valuation import Valuation
@@ -79,6 +80,41 @@ def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.Da
     return pd.DataFrame(rows, columns=columns).set_index("Holding")
 
 
+def kept_holdings(portfolio: Portfolio) -> list[Holding]:
+    """Those of the accounts that are traded, the largest first."""
+    kept = (each for each in portfolio.holdings if each.role == "keep")
+    return sorted((each for each in kept if not each.account.left_out), key=lambda e: -e.value)
+
+
+def kept_table(inputs: ClientInputs) -> pd.DataFrame:
+    kept = kept_holdings(portfolios(inputs).current)
+    rows = [
+        (each.account.title, _why_kept(inputs, each), inputs.money(each.value)) for each in kept
+    ]
+    return pd.DataFrame(rows, [each.symbol for each in kept], ["Account", "Why", "Value"])
+
+
+def _why_kept(inputs: ClientInputs, holding: Holding) -> str:
+    return ""
+
+
+def fee_basis(inputs: ClientInputs) -> str:
+    """Which money the advisory fee is charged on."""
+    now, proposed = portfolios(inputs)
+    if not proposed.fee_rate:
+        return "No advisory fee is included in the proposed cost."
+    free = {
+        "the holdings that are kept": kept_holdings(proposed),
+        "an account that is left out": any(each.account.left_out for each in proposed.holdings),
+    }
+    said = "The proposed fee is charged on all of the money."
+    if names := [name for name, is_there in free.items() if is_there]:
+        said = f"The proposed fee is not charged on {listing(names, 'or on')}."
+    if is_fee_assumed(inputs) and now.billed >= 1:
+        said += " The same fee is applied to what is held now, for comparison."
+    return said
+
+
 def total_cost(inputs: ClientInputs, cost: YearlyCost) -> str:
     return _amount(inputs, cost.total, is_partial=bool(cost.unknown))
 
@@ -91,10 +127,9 @@ def _amount(inputs: ClientInputs, known: float, is_partial: bool) -> str:
 
 def costs_table(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> pd.DataFrame:
     def column(cost: YearlyCost) -> dict[str, str]:
-        fee = f"{inputs.money(cost.fee)} ({exact(cost.portfolio.fee_rate, 'percent')})"
-        rows = (
-            {"Advisory fee": fee} if now.portfolio.fee_rate or proposed.portfolio.fee_rate else {}
-        )
+        rate, billed = exact(cost.portfolio.fee_rate, "percent"), cost.portfolio.billed
+        basis = f" ({rate} of {inputs.money(billed)})" if cost.fee else ""
+        rows = {"Advisory fee": inputs.money(cost.fee) + basis} if now.fee or proposed.fee else {}
         rows["Funds' own expenses"] = _amount(inputs, cost.expenses, bool(cost.unknown))
         rows["Total a year"] = total_cost(inputs, cost)
         return rows if cost.portfolio.has_money else dict.fromkeys(rows, DASH)
@@ -106,12 +141,10 @@ def unknown_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost
     """What the totals leave out; empty if nothing."""
     if not (unknown := now.unknown | proposed.unknown):
         return ""
-    if not (now.ratios or proposed.ratios):
-        return "The funds' expense ratios are unknown, so the totals leave their expenses out."
     amounts = [
-        f"{inputs.money(sum(cost.unknown.values()))} {when}"
+        f"{inputs.money(money)} ({cost.portfolio.share(money):.0%} of the money) {when}"
         for cost, when in ((now, "now"), (proposed, "as proposed"))
-        if cost.unknown
+        if (money := sum(cost.unknown.values()))
     ]
     return (
         f"The expense ratio is unknown for {listing(unknown)}, so the totals leave out the "
@@ -134,11 +167,11 @@ def funds_table(
         )
         for symbol in symbols
     ]
-    return pd.DataFrame(rows, symbols, ["Name", "Expense ratio", "Held now", "Held as proposed"])
+    return pd.DataFrame(rows, symbols, ["Name", "Expense ratio", "Now", "Proposed"])
 
 
 def _ratio(ratio: float) -> str:
-    return max(f"{ratio:.2%}", exact(ratio, "percent"), key=len)
+    return max(f"{ratio:.2%}", exact(ratio, "percent"), key=len) if ratio else "None"
 
 
 def facts_table(inputs: ClientInputs, symbols: Iterable[str], firm: Firm) -> pd.DataFrame:

@@ -74,12 +74,16 @@ def risk_warnings(book: Book) -> list[str]:
 
 
 def rates_sentence(*settings: TaxSettings) -> str:
+    return f"{flat_rates(*settings)}, and are not tax advice."
+
+
+def flat_rates(*settings: TaxSettings) -> str:
     """It names the rates, unless they differ among the households."""
     rates = {(each.ordinary_rate, each.capital_rate) for each in settings}
     ordinary, capital = (exact(rate, "percent") for rate in min(rates))
-    both = f", {ordinary} on ordinary income and {capital} on long-term gains,"
+    both = f", {ordinary} on ordinary income and {capital} on long-term gains"
     stated = both if len(rates) == 1 else ""
-    return f"Taxes are estimates at flat US rates{stated} and are not tax advice."
+    return f"Taxes are estimates at flat US rates{stated}"
 
 
 def basis(households: Sequence[HouseholdOutcome]) -> str:

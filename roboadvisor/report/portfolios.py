@@ -4,17 +4,17 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, change, exact, figure, joined, listing
+from roboadvisor._support.formatting import DASH, change, exact, figure, listing
 from roboadvisor.funds.allocation import AssetClasses
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.off_target import Cause, OffTarget
 from roboadvisor.planning.past_falls import EPISODES, episode_returns, past_falls
 from roboadvisor.planning.portfolios import (
+    LARGE_STOCK,
     Portfolio,
     bad_year_of,
-    portfolios,
     present_portfolio,
 )
-from roboadvisor.report.client import returns_assumption
 from roboadvisor.trading.look_through import OWN_VOLATILITY
 
 VISIBLE = 0.0005
@@ -24,9 +24,15 @@ MODEL_NOTE = (
     "and trading were free and untaxed."
 )
 LARGE_STOCK_NOTE = (
-    "The last column is how much lower the yearly volatility of all the money would be with a "
-    "broad stock fund in its place."
+    f"Each of these is over {LARGE_STOCK:.0%} of the money. The last column shows what it adds to "
+    "the volatility of the whole, compared with a broad stock fund in its place."
 )
+_BECAUSE: dict[Cause, str] = {
+    "kept": "because of the holdings that are kept",
+    "left out": "because of what is left out of the trades",
+    "budget": "because the gains are spread over several years",
+    "limits": "because the limits on today's trades allow no more",
+}
 
 
 def classes(shown: Iterable[Portfolio]) -> pd.DataFrame:
@@ -73,25 +79,37 @@ def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.Dat
 
 
 def large_stocks_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:
-    """Each single stock that is a large share of any of them."""
-    found: dict[str, dict[str, tuple[str, ...]]] = {}
-    for portfolio in shown:
-        for stock in portfolio.large_stocks(inputs.capital_market):
-            found.setdefault(stock.holding.symbol, {})[portfolio.name.lower()] = (
-                inputs.money(stock.holding.value),
-                figure(stock.share, "percent"),
-                figure(stock.risk_share, "percent"),
-                change(stock.added_volatility, "percent").replace("-", "−"),
-            )
-    rows = {f"{s}, {when}": row for s, own in found.items() for when, row in own.items()}
+    """Each single stock that is large in any of them. A figure that changes shows both values."""
+    assumed = inputs.capital_market
+
+    def cells(portfolio: Portfolio, symbol: str) -> tuple[str, ...]:
+        stock = next((each for each in portfolio.securities if each.symbol == symbol), None)
+        if stock is None:
+            return ("none",) * 4
+        return (
+            inputs.money(stock.value),
+            figure(portfolio.share(stock.value), "percent"),
+            figure(portfolio.risk_share(stock, assumed.covariance), "percent"),
+            change(portfolio.added_volatility(stock, assumed), "percent").replace("-", "−"),
+        )
+
+    large = list(dict.fromkeys(stock.symbol for each in shown for stock in each.large_stocks))
+    by_column = (zip(*(cells(each, symbol) for each in shown), strict=True) for symbol in large)
+    rows = [[" → ".join(dict.fromkeys(values)) for values in row] for row in by_column]
     columns = ["Value", "Share of the money", "Share of the risk", "Adds to volatility"]
-    return pd.DataFrame(list(rows.values()), list(rows), columns)
+    return pd.DataFrame(rows, large, columns)
 
 
-def fee_sentence(inputs: ClientInputs) -> str:
-    """What the returns that are shown are net of."""
-    now, proposed = (exact(each.fee_rate, "percent") for each in portfolios(inputs))
-    if not any(each.fee_rate for each in portfolios(inputs)):
+def beside_target(off: OffTarget) -> str:
+    """As in "above the target of 60%, because of the holdings that are kept"."""
+    side = "above" if off.reached > off.target else "below"
+    return f"{side} the target of {off.target:.0%}, {_BECAUSE[off.cause]}"
+
+
+def fee_sentence(shown: Sequence[Portfolio]) -> str:
+    """What the returns are net of."""
+    now, proposed = (exact(each.fee_rate, "percent") for each in (shown[0], shown[-1]))
+    if not any(each.fee for each in shown):
         return "Returns are before tax, and no advisory fee is taken off them."
     if now == proposed:
         return f"Returns are net of a {proposed} yearly fee, and before tax."
@@ -127,18 +145,20 @@ def other_sentence(inputs: ClientInputs) -> str:
     )
 
 
-def comparison_notes(inputs: ClientInputs) -> str:
-    market, reached = inputs.market, episode_returns(inputs.market)
-    notes = [fee_sentence(inputs), returns_assumption(inputs)]
+def falls_note(inputs: ClientInputs, shown: Sequence[Portfolio]) -> str:
+    market, reached, notes = inputs.market, episode_returns(inputs.market), []
     if reached:
-        notes.append("Past falls are of today's weights, bought at the start and left alone.")
-        held = [holding for each in portfolios(inputs) for holding in each.holdings]
-        if any(each.role not in ("fund", "cash") for each in held):
-            notes.append("A holding with no prices from then moves with funds like it.")
-        if any(each.classes.cash >= 10 * VISIBLE for each in portfolios(inputs)):
+        notes.append(
+            "Past falls are hypothetical: these weights, bought at the start and left alone."
+        )
+        if any(held.role != "fund" for each in shown for held in each.securities):
+            notes.append(
+                "A holding for which we have no prices from then moves with funds like it."
+            )
+        if any(each.classes.cash >= 10 * VISIBLE for each in shown):
             notes.append("Cash earns nothing in them.")
     if market.source.is_simulated:
-        notes.append("How they would have fared in 2008, 2020 and 2022 needs real prices.")
+        notes.append("How the money would have fared in 2008, 2020 and 2022 needs real prices.")
     elif missed := [name for name in EPISODES if name not in reached]:
         notes.append(f"The prices do not reach {listing(missed, 'or')}.")
-    return joined(*notes, other_sentence(inputs), *market.borrowed)
+    return " ".join([*notes, *market.borrowed])

@@ -10,6 +10,7 @@ from roboadvisor.planning.orders import client_orders, model_notices, trade_warn
 from roboadvisor.planning.portfolios import is_fee_assumed
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import goals, taxes
+from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
 from roboadvisor.report.trades import caution_sentences
@@ -82,4 +83,4 @@ def all_notices(inputs: ClientInputs, firm: Firm) -> list[str]:
         *(goal_projection(inputs).notices if has_goal else ()),
         *(level_backtest(inputs).notices if inputs.client.with_backtest else ()),
     ]
-    return list(dict.fromkeys(filter(None, found)))
+    return list(map(masker(inputs.client.accounts), dict.fromkeys(filter(None, found))))

@@ -9,9 +9,11 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.planning.orders import client_orders, off_risk
+from roboadvisor.planning.off_target import is_held_off, is_in_range, off_target
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.valuations import bare_household
 from roboadvisor.report.households import rates_sentence, untaxed_gain
+from roboadvisor.report.portfolios import beside_target
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TAX_NAMES, TAXED, TaxMode
 from roboadvisor.tax.bill import LotSale, TaxBill
@@ -65,7 +67,7 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
     figures[label] = inputs.money(abs(bill.gain))
     if bill.withdrawn:
         figures["Estimated tax on withdrawals"] = inputs.money(bill.withdrawal_tax)
-    if orders.managed:
+    if orders.managed and orders.managed.wealth >= 1:
         growth = orders.managed.growth
         label = f"Growth share (target {figure(growth.target, 'percent')})"
         figures[label] = figure(growth.reached, "percent")
@@ -98,28 +100,27 @@ def alone_tax(inputs: ClientInputs) -> float | None:
 
 
 def off_risk_warning(inputs: ClientInputs) -> str | None:
-    """For figures that assume the model portfolio, where today's trades stop short of it."""
+    """Where today's trades leave all of the money away from its target."""
     try:
-        household = off_risk(inputs)
+        off = off_target(inputs)
     except InputError:  # the Trades step says why
         return None
-    if household is None:
-        return None
-    return (
-        f"Today's trades leave {figure(household.growth.reached, 'percent')} in growth, for a "
-        f"target of {figure(household.growth.target, 'percent')}. The bad year and the goal's "
-        "projection assume the target."
+    return off and (
+        f"Today's trades leave {off.reached:.0%} of all the money in growth, which is "
+        f"{beside_target(off)}."
     )
 
 
 def risk_sentence(household: Rebalance) -> str:
-    growth = household.growth
-    held, reached, target = (
-        figure(share, "percent") for share in (growth.held, growth.reached, growth.target)
-    )
+    if household.wealth < 1:
+        return "Nothing stays invested."
+    held, reached, target = (figure(share, "percent") for share in household.growth)
     moves = f"stays at {held}" if held == reached else f"goes from {held} to {reached}"
-    verdict = "within" if household.is_at_risk else "outside"
-    return f"The growth share {moves}, which is {verdict} its range around the target of {target}."
+    verdict = "within" if is_in_range(household) else "outside"
+    said = f"The growth share {moves}, which is {verdict} its range around the target of {target}."
+    if verdict == "outside" and is_held_off(household):
+        said += " The holdings that are kept put the target out of reach."
+    return said
 
 
 def harvest_sentence(inputs: ClientInputs, bill: TaxBill) -> str | None:

@@ -54,14 +54,15 @@ def test_the_same_stock_in_two_accounts_is_one_risk(client):
     broad = inputs.price_list.look_through.mix(Position("AAPL")).funds  # its beta on them is 1
     market = broad @ assumed.covariance @ broad
     assert now.volatility(assumed) == approx(0.4 * math.sqrt(market + 0.25**2))
-    [stock] = now.large_stocks(assumed)
-    assert (stock.share, stock.risk_share) == approx((0.4, 1))
-    assert stock.added_volatility == approx(0.4 * (math.sqrt(market + 0.25**2) - market**0.5))
+    [stock] = now.large_stocks
+    assert (stock.value, now.risk_share(stock, assumed.covariance)) == approx((40_000, 1))
+    added = now.added_volatility(stock, assumed)
+    assert added == approx(0.4 * (math.sqrt(market + 0.25**2) - market**0.5))
 
 
 def test_a_stock_at_five_percent_is_not_large(client):
     inputs = client(account("A", AAPL=5_000, cash=95_000))
-    assert present_portfolio(inputs).large_stocks(inputs.capital_market) == []
+    assert present_portfolio(inputs).large_stocks == []
 
 
 @pytest.mark.parametrize("symbol", ["BAR", "NOBODYKNOWS"])

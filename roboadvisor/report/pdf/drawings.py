@@ -45,7 +45,7 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> Drawing:
 def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) -> Drawing:
     """A stacked bar of money for each account, with its total at the end."""
     keys = location_colours(locations, universe)
-    chart = _bars(locations[list(keys)].clip(lower=0), keys, bar=20, left=96, right=58)
+    chart = _bars(locations[list(keys)].clip(lower=0), keys, bar=20, left=124, right=58)
     totals = [figure(total, "money", currency) for total in locations.sum(axis=1)]
     chart.barLabelArray = [[None] * len(totals) for _ in keys] + [totals]
     chart.barLabelFormat = "values"

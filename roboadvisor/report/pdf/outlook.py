@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import DASH, exact, figure, joined, listing
+from roboadvisor._support.formatting import DASH, exact, figure, listing
 from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
-from roboadvisor.planning.orders import client_orders, off_risk
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import proposed_portfolio
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.risk import risk_profile
@@ -21,7 +21,6 @@ from roboadvisor.report import goals, wording
 from roboadvisor.report.flows import month_and_ages
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
-from roboadvisor.report.portfolios import fee_sentence
 
 _ROUND_AMOUNT = 100_000.0  # for a backtest, where there is no money
 
@@ -52,8 +51,6 @@ def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
     if np.ptp(projection.schedule, axis=0).max() > 0.005:
         title = text("The mix through the years", "subheading")
         yield KeepTogether([title, drawings.schedule_chart(projection, market.universe)])
-    at_target = "The projection assumes the target mix from today." if off_risk(inputs) else ""
-    yield text(joined(at_target, goals.goal_assumptions(inputs, projection)), "note")
 
 
 def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
@@ -128,7 +125,6 @@ def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
 
 def _backtest_notes(inputs: ClientInputs, present: PresentBacktest | None) -> Iterator[str]:
     result = level_backtest(inputs)
-    yield fee_sentence(inputs)
     if cost := result.scenario.account.cost:
         yield f"Each trade costs {exact(cost, 'percent')} of its amount."
     if client_orders(inputs).managed:

@@ -8,9 +8,10 @@ from reportlab.platypus import Flowable
 from roboadvisor._support.formatting import exact, figure, long_date
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, main_rebalancer, off_risk
-from roboadvisor.planning.portfolios import proposed_portfolio
+from roboadvisor.planning.orders import client_orders, main_rebalancer
+from roboadvisor.planning.portfolios import bad_year_of, proposed_portfolio
 from roboadvisor.planning.risk import risk_profile
+from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.report import client as about
 from roboadvisor.report import wording
 from roboadvisor.report.pdf.typesetting import heading, table, text
@@ -21,7 +22,7 @@ def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
     level, answers = risk_profile(inputs).level, about.answers_table(inputs)
     yield from heading("Your risk level", 130 + 17 * len(answers))
     stands_for = (
-        f"Level {level} of 10 stands for {10 * level}% in growth investments over the long run."
+        f"Level {level} of 10 stands for {10 * level}% in growth investments, such as stocks."
     )
     yield text(" ".join([stands_for, *_level_sentences(inputs)]))
     if course := list(_course_sentences(inputs)):
@@ -29,15 +30,6 @@ def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
     if not answers.empty:
         answers = answers.rename(columns={"Answer": "You said"})
         yield table(answers, "We asked", (0.6, 0.4), words=answers.columns)
-
-
-def bad_year_sentence(inputs: ClientInputs) -> str:
-    said = about.bad_year_sentence(inputs, proposed_portfolio(inputs).total)
-    if household := off_risk(inputs):
-        said += " This holds once the target is reached."
-        if household.growth.reached > household.growth.target:
-            said += " Until then you could lose more."
-    return said
 
 
 def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
@@ -63,10 +55,10 @@ def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
             f"At level {asked} a bad year would lose more than {bearable}, so we use level "
             f"{risk.level}."
         )
-    if (lost := -about.net_bad_year(inputs)) > loss:
+    if (lost := -bad_year_of(inputs, proposed_portfolio(inputs))) > loss:
         shown = figure(lost, "percent") if lost - loss >= 0.001 else f"{lost:.2%}"
         net = " after the fee" if inputs.scenario.account.fee else ""
-        yield f"At level {risk.level} a bad year would lose {shown}{net}, more than {bearable}."
+        yield f"As proposed, a bad year would lose {shown}{net}, more than {bearable}."
 
 
 def _course_sentences(inputs: ClientInputs) -> Iterator[str]:
@@ -108,8 +100,9 @@ def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
         yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
     else:
         yield (
-            "Its mix of funds follows a forecast of their returns and risks, and stays near your "
-            "risk level. The forecast can be wrong."
+            "Its target follows a forecast of the funds' returns and risks, and stays within "
+            f"{100 * LEEWAY:.0f} percentage points of your risk level's share in growth. The "
+            "forecast can be wrong."
         )
         if scenario.forecast.trend:
             yield "It assumes that each fund's last twelve months will partly go on."

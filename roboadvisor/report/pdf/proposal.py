@@ -1,6 +1,6 @@
 """The proposal: its outline, its first page and its last. All of it speaks to the client."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
@@ -11,18 +11,19 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.portfolios import portfolios
+from roboadvisor.planning.portfolios import Portfolio, bad_year_of, portfolios
 from roboadvisor.planning.projection import goal_projection
-from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import client as about
 from roboadvisor.report import goals
 from roboadvisor.report import portfolios as whole
-from roboadvisor.report.pdf import drawings, outlook, portfolio, profile, trades
+from roboadvisor.report.account_numbers import masker
+from roboadvisor.report.pdf import drawings, holdings, outlook, portfolio, profile, trades
 from roboadvisor.report.pdf.typesetting import (
     document,
     figures,
     heading,
     letterhead,
+    masking,
     paragraphs,
     signature,
     text,
@@ -46,23 +47,30 @@ def proposal_pdf(
 ) -> bytes:
     """`histories` are prices that also have the holdings' own, for the backtest."""
     client = inputs.client
-    story = [
-        *_opening(inputs, firm),
-        *portfolio.holdings(inputs, firm),
-        *profile.risk_level(inputs),
-        *portfolio.comparison(inputs),
-        *portfolio.costs(inputs, firm),
-        *trades.order_tables(inputs, firm),
-        *trades.tax(inputs),
-    ]
-    if client.has_own_goal(inputs.today):
-        story += outlook.goal(inputs, goal_projection(inputs))
-    if client.with_backtest:
-        story += outlook.backtest(inputs, histories or inputs.prices)
-    story += [*profile.management(inputs), *_closing(inputs, firm)]
     title = f"Proposal for {client.name}" if client.name else "Investment proposal"
     footer = joined(*_marks(inputs), long_date(inputs.today), title, firm.name, by=" · ")
-    return document(story, title, client.advisor or firm.name, footer)
+    with masking(masker(client.accounts)):
+        story = list(_outline(inputs, firm, histories or inputs.prices))
+        return document(story, title, client.advisor or firm.name, footer)
+
+
+def _outline(inputs: ClientInputs, firm: Firm, histories: Prices) -> Iterator[Flowable]:
+    yield from _opening(inputs, firm)
+    yield from holdings.today(inputs, firm)
+    yield from holdings.kept(inputs)
+    yield from holdings.large_stocks(inputs)
+    yield from profile.risk_level(inputs)
+    yield from portfolio.comparison(inputs)
+    if inputs.client.has_own_goal(inputs.today):
+        yield from outlook.goal(inputs, goal_projection(inputs))
+    yield from portfolio.costs(inputs, firm)
+    yield from trades.order_tables(inputs, firm)
+    yield from trades.tax(inputs)
+    if inputs.client.with_backtest:
+        yield from outlook.backtest(inputs, histories)
+    yield from profile.management(inputs)
+    yield from _assumptions(inputs)
+    yield from _closing(inputs, firm)
 
 
 def _marks(inputs: ClientInputs) -> dict[str, str]:
@@ -80,7 +88,7 @@ def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     yield text(f"Prepared{by} on {long_date(inputs.today)}")
     if marks := _marks(inputs):
         yield text(" ".join(marks.values()), "warning")
-    yield figures(_headlines(inputs))
+    yield figures(*_headlines(inputs))
     if client.proposal.reason:
         yield from heading("Why we propose this")
         yield from paragraphs(client.proposal.reason)
@@ -90,26 +98,35 @@ def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         yield drawings.allocation_bars(shares, inputs.market.universe)
 
 
-def _headlines(inputs: ClientInputs) -> dict[str, str]:
-    managed = portfolios(inputs).proposed.total
-    shown = {"All of your money": inputs.money(managed)}
-    shown["Risk level"] = f"{risk_profile(inputs).level} of 10"
-    if managed >= 1:
-        when = "after fee" if inputs.scenario.account.fee else "a year"
-        expected = portfolios(inputs).proposed.expected_return(inputs.capital_market)
-        shown[f"Expected return {when}"] = figure(expected, "percent")
+def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
+    """The figures as proposed, and what stands beneath each: mostly, what it is now."""
+    now, proposed = portfolios(inputs)
+    moved = round(sum(each.account.deposit for each in client_orders(inputs).accounts))
+    money = inputs.money(proposed.total if moved else now.total)
+    after = f"after your {'deposit' if moved > 0 else 'withdrawal'}" if moved else "today"
+    rows = {"All of your money": (money, after)}
+
+    def beside(label: str, show: Callable[[Portfolio], str]) -> None:
+        rows[label] = show(proposed), f"{show(now)} now" if now.has_money else ""
+
+    if proposed.total >= 1:
+        assumed = inputs.capital_market
+        beside("Proposed in stocks", lambda each: f"{each.classes.stocks:.0%}")
+        beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
+        beside("A bad year", lambda each: figure(bad_year_of(inputs, each), "percent"))
     if inputs.client.has_own_goal(inputs.today):
-        shown["Chance of your goal"] = goals.chance(goal_projection(inputs).chance).capitalize()
-    return shown
+        rows["Chance of your goal"] = goals.chance(goal_projection(inputs).chance).capitalize(), ""
+    return {k: row[0] for k, row in rows.items()}, {k: row[1] for k, row in rows.items()}
 
 
 def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
     said = {
         "Mix": portfolio.mix_sentence(inputs),
+        "Kept": holdings.kept_sentence(inputs),
         "Trades": _trades_sentence(inputs),
     }
     if portfolios(inputs).proposed.total >= 1:
-        said["Risk"] = profile.bad_year_sentence(inputs)
+        said["Risk"] = portfolio.risk_sentence(inputs)
         said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):
         said["Goal"] = outlook.goal_sentence(goal_projection(inputs))
@@ -126,6 +143,21 @@ def _trades_sentence(inputs: ClientInputs) -> str:
     counted = [count(actions.count(key), noun) for key, noun in kinds.items() if key in actions]
     where = f" in {count(len(traded), 'account')}" if len(orders.accounts) > 1 else ""
     return f"We propose {listing(counted)}{where}. {trades.tax_sentence(inputs)}"
+
+
+def _assumptions(inputs: ClientInputs) -> Iterator[Flowable]:
+    """Each is said here, once, for all the sections that rest on it."""
+    both = portfolios(inputs)
+    returns = about.returns_assumption(inputs)
+    if inputs.client.has_own_goal(inputs.today):
+        returns = goals.goal_assumptions(inputs, goal_projection(inputs))
+    said = [
+        joined(whole.fee_sentence(both), returns),
+        whole.falls_note(inputs, both),
+        whole.other_sentence(inputs),
+    ]
+    yield from heading("What the figures assume")
+    yield from (text(each, "small") for each in said if each)
 
 
 def _closing(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:

@@ -9,16 +9,19 @@ from reportlab.platypus import Flowable, KeepTogether
 from roboadvisor._support.formatting import cents, exact, joined, listing, long_date
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.off_target import is_in_range
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.report import households, taxes, trades
 from roboadvisor.report.holdings import descriptions, fund_name
 from roboadvisor.report.pdf import drawings
-from roboadvisor.report.pdf.portfolio import account_title
+from roboadvisor.report.pdf.holdings import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 from roboadvisor.tax.bill import TaxBill
 from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
@@ -32,21 +35,28 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
     yield from heading("The trades", 190)
     yield text(said)
+    marks: dict[str, str] = {}  # by caution, which is printed once, after all the orders
     for advice in traded:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
         names = {order.symbol: fund_name(order.symbol, described, firm) for order in own}
         for caution in advice.cautions:
-            names[caution.symbol] = joined(names[caution.symbol], caution.for_the_client, by=". ")
+            mark = marks.setdefault(caution.for_the_client, str(len(marks) + 1).translate(_RAISED))
+            names[caution.symbol] = joined(names[caution.symbol], mark)
         shown.insert(0, "Name", list(names.values()))
         title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
-        yield table(shown, "Order", (0.15, 0.44, 0.14, 0.11, 0.16), words=("Name",))
+        yield table(shown, "Order", (0.13, 0.51, 0.11, 0.1, 0.15), words=("Name",))
         yield text(" ".join(_aftermath(advice, currency)), "note")
-    if (household := orders.managed) and len(household.locations) > 1:
+    if marks:
+        yield text(" ".join(f"{mark} {caution}." for caution, mark in marks.items()), "note")
+    if (household := orders.managed) and len(household.locations) > 1 and household.wealth >= 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
-        bars = drawings.location_bars(household.locations, inputs.market.universe, currency)
+        titles = {each.account.name: each.account.title for each in household.accounts}
+        bars = drawings.location_bars(
+            household.locations.rename(index=titles), inputs.market.universe, currency
+        )
         yield KeepTogether([title_of_bars, bars])
 
 
@@ -108,13 +118,13 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
     if is_taxed:
         yield figures({k: v for k, v in shown.items() if k.startswith(("Estim", "Gain", "Loss"))})
     said = [] if is_taxed else ["Nothing is sold in a taxable account, so no gain is taxed."]
-    if household and household.is_at_risk and alone >= max(bill.tax, 0) + 1:
+    if household and is_in_range(household) and alone >= max(bill.tax, 0) + 1:
         how = "each account on its own" if len(orders.accounts) > 1 else "all the way"
         said.append(
             f"Trading {how} to the target, with no regard to tax, would cost an estimated "
             f"{inputs.money(alone)}."
         )
-    yield text(" ".join([*said, households.rates_sentence(inputs.client.taxes)]))
+    yield text(" ".join([*said, f"{households.flat_rates(inputs.client.taxes)}."]))
     for advice in orders.accounts:
         if sales := taxes.taxable_sales(bill.sales, advice.account.name):
             yield from heading(f"The shares sold in {advice.account.title}", 105, "subheading")

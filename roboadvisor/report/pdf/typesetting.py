@@ -3,7 +3,9 @@
 import io
 import threading
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
 from itertools import accumulate
@@ -87,6 +89,7 @@ _STYLES = {
     "column": ParagraphStyle("column", _CELL, alignment=TA_RIGHT, textColor=GREY),
 }
 _ONE_AT_A_TIME = threading.Lock()  # a font's subsets are cut through one shared read position
+_MASK: ContextVar[Callable[[str], str]] = ContextVar("mask", default=str)
 
 
 @cache
@@ -104,9 +107,19 @@ def unprintable(text: str) -> str:
     return "".join(dict.fromkeys(char for char in composed if ord(char) not in glyphs))
 
 
+@contextmanager
+def masking(mask: Callable[[str], str]) -> Iterator[None]:
+    """Every text that is set meanwhile goes through `mask`, so no section can forget to."""
+    token = _MASK.set(mask)
+    try:
+        yield
+    finally:
+        _MASK.reset(token)
+
+
 def printable(text: str) -> str:
     _font(BOLD)
-    composed = " ".join(unicodedata.normalize("NFC", text).split())
+    composed = _MASK.get()(" ".join(unicodedata.normalize("NFC", text).split()))
     return composed.translate(dict.fromkeys(map(ord, unprintable(composed)), "?"))
 
 
@@ -267,16 +280,23 @@ def signature(signer: str) -> Table:
     return Table(rows, [0.66 * WIDTH, 0.06 * WIDTH, 0.28 * WIDTH], [32, None], style=style)
 
 
-def figures(labelled: dict[str, str]) -> Table:
-    """A band of headline figures."""
-    cells = [[text(label, "label"), text(value, "figure")] for label, value in labelled.items()]
+def figures(labelled: Mapping[str, str], beneath: Mapping[str, str] | None = None) -> Table:
+    """A band of headline figures, some with a few words `beneath`."""
+    rows = [
+        [text(label, "label") for label in labelled],
+        [text(value, "figure") for value in labelled.values()],
+    ]
+    if beneath:
+        rows.append([text(beneath.get(label, ""), "label") for label in labelled])
     # A figure never wraps while there is room to be had from the others.
     needs = [max(pdfmetrics.stringWidth(v, BOLD, 17) + 18, 90) for v in labelled.values()]
     style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), TINT)]
     style += [("VALIGN", (0, 0), (-1, -1), "BOTTOM")]  # in line, though a label may wrap
-    style += [(f"{side}PADDING", (0, 0), (-1, -1), 9) for side in ("TOP", "BOTTOM", "LEFT")]
+    style += [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
+    style += [("TOPPADDING", (0, 0), (-1, 0), 9), ("BOTTOMPADDING", (0, -1), (-1, -1), 9)]
+    style += [("LEFTPADDING", (0, 0), (-1, -1), 9)]
     widths = [need + (WIDTH - sum(needs)) / len(needs) for need in needs]
-    return Table([cells], widths, style=style, spaceBefore=6, spaceAfter=10)
+    return Table(rows, widths, style=style, spaceBefore=6, spaceAfter=10)
 
 
 class _CountingCanvas(Canvas):
@@ -308,8 +328,8 @@ def document(story: Sequence[Flowable], title: str, author: str, footer: str) ->
         rightMargin=side,
         topMargin=side,
         bottomMargin=side + 4,
-        title=title,
-        author=author,
+        title=_MASK.get()(title),
+        author=_MASK.get()(author),
         initialFontName=REGULAR,
     )
     with _ONE_AT_A_TIME:

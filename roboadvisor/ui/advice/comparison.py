@@ -1,35 +1,83 @@
 """Step 3: the current portfolio against the proposed one."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import joined
 from roboadvisor.charts.advice import allocation_bars
-from roboadvisor.charts.palette import holding_colours
+from roboadvisor.charts.palette import CLASS_COLOURS
+from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import model_notices
-from roboadvisor.planning.portfolios import model_portfolio, portfolios
+from roboadvisor.planning.portfolios import (
+    Portfolio,
+    model_portfolio,
+    portfolios,
+    present_portfolio,
+)
+from roboadvisor.planning.valuations import own_money
+from roboadvisor.report import holdings, taxes
 from roboadvisor.report import portfolios as whole
-from roboadvisor.report import taxes
+from roboadvisor.report.client import returns_assumption
 from roboadvisor.report.tables import percents
+from roboadvisor.trading.unknown import require_known
 from roboadvisor.ui import multiples, panels
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 
 def step(inputs: ClientInputs) -> None:
-    both, universe = portfolios(inputs), inputs.market.universe
-    three, colours = (*both, model_portfolio(inputs)), holding_colours(universe)
+    """The money as it is shows also while nothing can be proposed, and the step then says why."""
+    require_known(own_money(inputs))
+    try:
+        shown = [*portfolios(inputs), model_portfolio(inputs)]
+    except InputError:
+        if (now := present_portfolio(inputs)).has_money:
+            _cards(inputs, [now])
+        raise
     panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
-    with st.card("All of the money", height="content"):
-        classes = whole.classes(three)
-        multiples.colour_key({name: colours[name] for name in classes.index})
+    _cards(inputs, shown)
+    panels.notices_card(model_notices(inputs))
+
+
+def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
+    universe, is_proposed = inputs.market.universe, len(shown) > 1
+    with st.card(
+        "All of the money", caption=whole.MODEL_NOTE if is_proposed else None, height="content"
+    ):
+        classes = whole.visible(whole.classes(shown))
+        multiples.colour_key({name: CLASS_COLOURS[name] for name in classes.index})
         panels.chart(allocation_bars(classes, universe), "allocation", "Stocks, bonds and cash")
+        if left_out := whole.left_out_sentence(inputs):
+            st.caption(plain(left_out))
+    _return_and_risk(inputs, shown)
+    if not (stocks := whole.large_stocks_table(inputs, shown[:2])).empty:
+        with st.card("Large single stocks", caption=whole.LARGE_STOCK_NOTE, height="content"):
+            panels.table(stocks, "Each large stock's share of the money and of the risk")
+    left, right = st.columns(2, gap="xsmall")
+    with left, st.card("Seen as the model's funds"):
+        by_fund = whole.visible(whole.allocation(inputs, shown))
+        panels.table(percents(by_fund), "The share of the money that is like each fund")
+    if is_proposed:
+        with right, st.card("The yearly cost"):
+            costs = yearly_costs(inputs, client_state().firm)
+            panels.table(holdings.costs_table(inputs, *costs), "The fee and the funds' expenses")
+            unknown = holdings.unknown_sentence(inputs, *costs)
+            st.caption(plain(joined(holdings.fee_basis(inputs), unknown)))
+
+
+def _return_and_risk(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
     with st.card("Return and risk", height="content"):
-        panels.table(whole.comparison_table(inputs, three), "Return, volatility and past falls")
-        st.caption(plain(whole.comparison_notes(inputs)))
+        panels.table(whole.comparison_table(inputs, shown), "Return, volatility and past falls")
+        notes = (
+            whole.fee_sentence(shown),
+            returns_assumption(inputs),
+            whole.falls_note(inputs, shown),
+        )
+        st.caption(plain(joined(*notes, whole.other_sentence(inputs))))
         with st.container(horizontal=True):
             assumed = client_state().fields("assumptions")
             assumed.number("premium", 0.25, width=200)
             assumed.number("cash_rate", 0.25, width=200)
-    with st.card("Seen as the model's funds", height="content"):
-        panels.table(percents(whole.allocation(inputs, three)), "Each fund's weight")
-    panels.notices_card(model_notices(inputs))

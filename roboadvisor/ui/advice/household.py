@@ -9,6 +9,7 @@ from roboadvisor.charts.advice import allocation_bars
 from roboadvisor.charts.palette import holding_colours
 from roboadvisor.charts.taxes import frontier_chart, location_bars, location_colours
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.off_target import is_in_range
 from roboadvisor.report import households, taxes, trades
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.ui import multiples, panels, widgets
@@ -52,6 +53,8 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
 def holdings(inputs: ClientInputs, household: Rebalance) -> None:
     universe, locations = household.rebalancer.market.universe, household.locations
     with st.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
+        if household.wealth < 1:
+            return
         mix = taxes.mix(household)
         colours = holding_colours(universe)
         shown = {name: colours[name] for name in mix.index[mix.any(axis=1)]}
@@ -85,7 +88,7 @@ def _transition(inputs: ClientInputs, household: Rebalance) -> None:
     with st.spinner("Planning the next years"):
         years = household.transition.years
     if not years:
-        if household.is_at_risk:
+        if is_in_range(household):
             st.markdown("These trades reach the range. Lower the budget to spread them over years.")
         return
     st.markdown(plain(households.transition_sentence(household.transition, inputs.currency)))

@@ -48,6 +48,8 @@ def step(inputs: ClientInputs) -> None:
     if remarks := taxes.remarks(inputs):
         with st.card("Before you trade", icon=":material/checklist:", height="content"):
             panels.bullets(remarks)
+    cautions = dict.fromkeys(caution for each in orders.accounts for caution in each.cautions)
+    panels.warnings(trades.caution_sentences(list(cautions)))
     for each in orders.accounts:
         _orders(inputs, each)
     record.approval(inputs)
@@ -61,13 +63,17 @@ def rules(chosen: widgets.Fields, width: int | str = "stretch") -> None:
 
 
 def orders_and_lots(
-    orders: Sequence[Order], cautions: Sequence[Caution], sales: list[LotSale], currency: str
+    orders: Sequence[Order],
+    cautions: Sequence[Caution],
+    sales: list[LotSale],
+    currency: str,
+    warns: bool = True,
 ) -> None:
-    """One account's, on a client's page and in the book."""
+    """One account's, on a client's page and in the book. The client's page warns once, for all."""
     if not orders:
         st.success(trades.NO_TRADE, icon=":material/check:")
         return
-    panels.warnings(trades.caution_sentences(cautions))
+    panels.warnings(trades.caution_sentences(cautions) if warns else [])
     panels.table(trades.orders_table(orders, currency, cautions), "The orders, sales first")
     if sales:
         st.markdown("**The lots that are sold**")
@@ -109,7 +115,7 @@ def _orders(inputs: ClientInputs, advice: AccountOrders) -> None:
     is_alone = advice.rebalance is not orders.managed
     with st.card(plain(account.title), caption=ACCOUNT_TYPES[account.type], height="content"):
         sales = taxes.taxable_sales(orders.sales, account.name)
-        orders_and_lots(advice.orders, advice.cautions, sales, inputs.currency)
+        orders_and_lots(advice.orders, advice.cautions, sales, inputs.currency, warns=False)
         bands = trades.bands_sentence(advice.rebalance) if is_alone else None
         st.caption(plain(joined(bands, trades.aftermath(advice))))
         panels.warnings(account_notices(advice), ":material/info:")

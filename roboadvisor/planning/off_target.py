@@ -1,0 +1,63 @@
+"""Whether today's orders leave all of a client's money away from its target, and why."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+from roboadvisor.planning.inputs import ClientInputs, once
+from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import proposed_portfolio
+from roboadvisor.trading.rebalance import Rebalance
+from roboadvisor.trading.rebalance_input import CENT
+
+Cause: TypeAlias = Literal["kept", "left out", "budget", "limits"]
+
+_NOTICEABLE = 0.05  # of the growth share
+
+
+class OffTarget(NamedTuple):
+    reached: float  # the growth share of all the money
+    target: float
+    cause: Cause
+
+
+@once
+def off_target(inputs: ClientInputs) -> OffTarget | None:
+    orders, proposed = client_orders(inputs), proposed_portfolio(inputs)
+    plans = [each for each in orders.rebalances if each.wealth >= 1]
+    if not plans:
+        return None
+    planned = sum(each.wealth for each in plans)
+    target = sum(each.growth.target * each.wealth for each in plans) / planned
+    miss = sum(each.growth.reached * each.wealth for each in plans) / planned - target
+    reached = float(proposed.weights @ ~inputs.market.universe.defensive)
+
+    managed = orders.managed if orders.managed in plans else None
+    if abs(miss) >= _NOTICEABLE or (managed and not is_in_range(managed)):
+        if any(map(is_held_off, plans)):
+            return OffTarget(reached, target, "kept")
+        is_spread = managed and len(managed.transition.years) > 1
+        return OffTarget(reached, target, "budget" if is_spread else "limits")
+    # The plans' shares leave out the reserves and "other", so only this account's pull is judged.
+    left_out = [each for each in proposed.holdings if each.account.left_out]
+    growth = sum(e.value * e.mix.funds @ ~inputs.market.universe.defensive for e in left_out)
+    if abs(proposed.share(growth - target * sum(e.value for e in left_out))) >= _NOTICEABLE:
+        return OffTarget(reached, target, "left out")
+    return None
+
+
+def is_in_range(plan: Rebalance) -> bool:
+    """Bands that allow for what is kept can be met while the growth share is far from its own."""
+    return plan.is_at_risk and not (is_held_off(plan) and _miss(plan) >= _NOTICEABLE)
+
+
+def is_held_off(plan: Rebalance) -> bool:
+    """Whether the kept holdings alone have more on one side than the model has."""
+    given, target = plan.given, plan.growth.target
+    if given.kept is None:
+        return False
+    growth = float(given.kept @ ~given.universe.defensive)
+    over = growth - target * plan.wealth, given.kept_money - growth - (1 - target) * plan.wealth
+    return max(over) > CENT
+
+
+def _miss(plan: Rebalance) -> float:
+    return abs(plan.growth.reached - plan.growth.target)
