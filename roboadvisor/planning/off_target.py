@@ -28,7 +28,8 @@ def off_target(inputs: ClientInputs) -> OffTarget | None:
     planned = sum(each.wealth for each in plans)
     target = sum(each.growth.target * each.wealth for each in plans) / planned
     miss = sum(each.growth.reached * each.wealth for each in plans) / planned - target
-    reached = float(proposed.weights @ ~inputs.market.universe.defensive)
+    is_growth = ~inputs.market.universe.defensive
+    reached = float(proposed.weights @ is_growth)
 
     managed = orders.managed if orders.managed in plans else None
     if abs(miss) >= _NOTICEABLE or (managed and not is_in_range(managed)):
@@ -36,10 +37,10 @@ def off_target(inputs: ClientInputs) -> OffTarget | None:
             return OffTarget(reached, target, "kept")
         is_spread = managed and len(managed.transition.years) > 1
         return OffTarget(reached, target, "budget" if is_spread else "limits")
-    # The plans' shares leave out the reserves and "other", so only this account's pull is judged.
+    # Reserves and "other" lower the share too, so what is left out is judged by its own pull.
     left_out = [each for each in proposed.holdings if each.account.left_out]
-    growth = sum(e.value * e.mix.funds @ ~inputs.market.universe.defensive for e in left_out)
-    if abs(proposed.share(growth - target * sum(e.value for e in left_out))) >= _NOTICEABLE:
+    pull = sum(each.value * (float(each.mix.funds @ is_growth) - target) for each in left_out)
+    if abs(proposed.share(pull)) >= _NOTICEABLE:
         return OffTarget(reached, target, "left out")
     return None
 

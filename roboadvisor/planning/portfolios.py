@@ -50,7 +50,8 @@ class Portfolio:
 
     @property
     def has_money(self) -> bool:
-        return self.total >= A_CENT
+        """More than the cents that a withdrawal of everything leaves."""
+        return self.total >= 1
 
     @property
     def fee(self) -> float:
@@ -92,7 +93,7 @@ class Portfolio:
         return sum(map(self._own_variance, self.securities), 0.0)
 
     def share(self, money: float) -> float:
-        return money / self.total if self.has_money else 0.0
+        return money / self.total if self.total >= A_CENT else 0.0
 
     def expected_return(self, assumed: CapitalMarketAssumptions) -> float:
         """Net of the fee."""

@@ -45,7 +45,7 @@ def present_backtest(inputs: ClientInputs, histories: Prices) -> PresentBacktest
     in_funds, lacking = np.zeros(len(symbols)), defaultdict[str, float](float)
     for holding in (each for each in now.holdings if each.symbol not in own):
         in_funds += holding.value * holding.mix.funds
-        if holding.role not in ("fund", "cash"):
+        if holding.role != "fund" and holding.mix.funds.any():
             lacking[holding.symbol] += abs(holding.value)
 
     values = own | {s: v for s, v in zip(symbols, in_funds.tolist(), strict=True) if v > 0}

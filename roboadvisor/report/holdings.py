@@ -1,5 +1,6 @@
 """A client's holdings and their yearly cost, by the names that the client knows."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -19,6 +20,22 @@ from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
+_INITIALS = {
+    "US",
+    "USA",
+    "USD",
+    "ETF",
+    "ADR",
+    "REIT",
+    "TIPS",
+    "ESG",
+    "MSCI",
+    "FTSE",
+    "EAFE",
+    "II",
+    "III",
+}
+_SMALL = {"OF", "AND", "FOR"}
 
 
 def class_names(universe: Universe) -> dict[str, str]:
@@ -33,10 +50,26 @@ def fund_name(symbol: str, described: dict[str, str], firm: Firm) -> str:
     published, known = PUBLISHED.get(symbol.upper()), known_fund(symbol)
     name = (
         firm.facts(symbol).name
-        or (published.name if published else described.get(symbol.upper()))
+        or (published.name if published else _in_title_case(described.get(symbol.upper(), "")))
         or (known.name if known else "")
     )
-    return "" if name == symbol else name
+    return "" if name.upper() == symbol.upper() else name
+
+
+def _in_title_case(description: str) -> str:
+    """Brokers write in capitals. Initials, such as "ETF" and "S&P", stay so."""
+
+    def word(match: re.Match[str]) -> str:
+        stays = match[0] in _INITIALS or not re.search("[AEIOUY]", match[0])
+        return (
+            match[0] if stays else match[0].lower() if match[0] in _SMALL else match[0].capitalize()
+        )
+
+    return (
+        re.sub(r"(?<!\w)[A-Z][A-Z']+(?!\w)", word, description)
+        if description.isupper()
+        else description
+    )
 
 
 def descriptions(inputs: ClientInputs) -> dict[str, str]:
@@ -95,7 +128,16 @@ def kept_table(inputs: ClientInputs) -> pd.DataFrame:
 
 
 def _why_kept(inputs: ClientInputs, holding: Holding) -> str:
-    return ""
+    position = holding.position
+    if min(position.quantity or 0.0, holding.value) <= 0:
+        return "We cannot place an order for it"
+    if holding.account.type == "taxable":
+        costs = [lot.cost for lot in position.lots]
+        if position.uncovered or None in costs:
+            return "Its cost is not known, and a sale may be taxed"
+        if (gain := holding.value - sum(filter(None, costs))) >= 1:
+            return f"A sale would realise a taxable gain of {inputs.money(gain)}"
+    return "By choice; a sale would owe no tax"
 
 
 def fee_basis(inputs: ClientInputs) -> str:
@@ -155,9 +197,10 @@ def unknown_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost
 def funds_table(
     inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost, firm: Firm
 ) -> pd.DataFrame:
-    """Each security, with its expense ratio and the money in it before and after."""
+    """Each fund, with its expense ratio and the money in it before and after."""
     described, sides = descriptions(inputs), (now.values, proposed.values)
-    symbols = sorted({**now.values, **proposed.values}, key=lambda s: -proposed.values.get(s, 0))
+    stocks = {each.symbol for each in now.portfolio.securities if each.is_single_stock}
+    symbols = [symbol for symbol in {**proposed.values, **now.values} if symbol not in stocks]
     ratios = {**now.ratios, **proposed.ratios}
     rows = [
         (

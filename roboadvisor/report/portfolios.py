@@ -24,7 +24,7 @@ MODEL_NOTE = (
     "and trading were free and untaxed."
 )
 LARGE_STOCK_NOTE = (
-    f"Each of these is over {LARGE_STOCK:.0%} of the money. The last column shows what it adds to "
+    f"Each stock here is over {LARGE_STOCK:.0%} of the money. The last column shows what it adds to "
     "the volatility of the whole, compared with a broad stock fund in its place."
 )
 _BECAUSE: dict[Cause, str] = {
@@ -36,9 +36,9 @@ _BECAUSE: dict[Cause, str] = {
 
 
 def classes(shown: Iterable[Portfolio]) -> pd.DataFrame:
-    """The shares in stocks, bonds, cash and other, with a column for each portfolio."""
+    """The shares in stocks, bonds, cash and other, for each portfolio that has money."""
     names = [name.capitalize() for name in AssetClasses._fields]
-    return pd.DataFrame({each.name: each.classes for each in shown}, names)
+    return pd.DataFrame({each.name: each.classes for each in shown if each.has_money}, names)
 
 
 def allocation(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.DataFrame:
@@ -50,13 +50,12 @@ def allocation(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.DataFrame
         return [*portfolio.weights, cash, other]
 
     rows = [*inputs.market.universe.symbols, "Cash", "Other"]
-    return pd.DataFrame({each.name: column(each) for each in shown}, rows)
+    return pd.DataFrame({each.name: column(each) for each in shown if each.has_money}, rows)
 
 
 def visible(shares: pd.DataFrame) -> pd.DataFrame:
-    """Without a portfolio that has no money, or a row that none holds."""
-    is_held = shares.abs() >= VISIBLE
-    return shares.loc[is_held.any(axis=1), is_held.any()]
+    """Without a row that no portfolio holds."""
+    return shares[(shares.abs() >= VISIBLE).any(axis=1)]
 
 
 def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.DataFrame:
@@ -112,7 +111,9 @@ def fee_sentence(shown: Sequence[Portfolio]) -> str:
     if not any(each.fee for each in shown):
         return "Returns are before tax, and no advisory fee is taken off them."
     if now == proposed:
-        return f"Returns are net of a {proposed} yearly fee, and before tax."
+        is_on_all = all(each.billed > each.total - 1 for each in shown)
+        basis = "" if is_on_all else ", where it is charged"
+        return f"Returns are net of a {proposed} yearly fee{basis}, and before tax."
     return f"Returns are net of a yearly fee of {now} now and {proposed} as proposed, before tax."
 
 
@@ -123,7 +124,7 @@ def left_out_sentence(inputs: ClientInputs) -> str:
     if own := [each.title for each in left_out if not each.for_a_child]:
         said.append(f"The figures include {listing(own)}, where nothing is traded.")
     if childs := [each.title for each in left_out if each.for_a_child]:
-        said.append(f"No figure includes {listing(childs)}, as money for a child or for college.")
+        said.append(f"No figure includes {listing(childs)}, which is for a child or for college.")
     return " ".join(said)
 
 
@@ -148,9 +149,7 @@ def other_sentence(inputs: ClientInputs) -> str:
 def falls_note(inputs: ClientInputs, shown: Sequence[Portfolio]) -> str:
     market, reached, notes = inputs.market, episode_returns(inputs.market), []
     if reached:
-        notes.append(
-            "Past falls are hypothetical: these weights, bought at the start and left alone."
-        )
+        notes.append("Past falls are of these weights, bought at the start and left alone.")
         if any(held.role != "fund" for each in shown for held in each.securities):
             notes.append(
                 "A holding for which we have no prices from then moves with funds like it."

@@ -103,7 +103,10 @@ def priced_sentence(day: date, accounts: Sequence[AccountOrders]) -> str:
     """The sentence on the orders' prices, which claims the close only for those that have it."""
     marked = (each.price_cautions for each in accounts)
     others = ", except where an order is marked" if any(marked) else ""
-    return f"At the closing prices of {long_date(day)}{others}. Sales come first."
+    has_both = any(len({order.action for order in each.orders}) > 1 for each in accounts)
+    return f"At the closing prices of {long_date(day)}{others}." + (
+        " Sales come first." if has_both else ""
+    )
 
 
 def orders_table(
@@ -155,6 +158,8 @@ def aftermath(each: AccountOrders) -> str:
 
 
 def bands_sentence(rebalance: Rebalance) -> str | None:
+    if rebalance.wealth < 1:  # everything is withdrawn, whatever the bands
+        return None
     is_traded = any(each.orders for each in rebalance.accounts)
     if (breach := rebalance.decision.breach) is None or not is_traded:
         return band_notice(rebalance)

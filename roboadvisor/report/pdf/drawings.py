@@ -13,7 +13,7 @@ from reportlab.graphics.shapes import Drawing
 from reportlab.lib.colors import HexColor, white
 
 from roboadvisor._support.formatting import figure
-from roboadvisor.charts.palette import STRATEGY, asset_colours, holding_colours, stacking_order
+from roboadvisor.charts.palette import CLASS_COLOURS, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.taxes import location_colours
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
@@ -27,19 +27,18 @@ _KEY_LINE, _KEY_WIDTH = 13, WIDTH / _KEYS_IN_A_ROW
 _INNER, _OUTER = "#b5b1f0", "#e1e0f9"
 
 
-def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> Drawing:
+def class_bars(classes: pd.DataFrame) -> Drawing:
     """A stacked bar for each portfolio."""
-    colours = holding_colours(universe)
-    shown = allocation[allocation.max(axis=1) > 0.0005].clip(lower=0)
-    keys = {str(name): colours[name] for name in shown.index}
+    shown = classes.clip(lower=0)
+    keys = {str(name): CLASS_COLOURS[name] for name in shown.index}
     chart = _bars((shown / shown.sum().clip(lower=1)).T, keys, bar=24, left=52, right=0)
-    chart.barLabelFormat = lambda share: f"{share:.0%}" if share >= 0.06 else None
+    chart.barLabelFormat = lambda share: f"{share:.0%}" if share >= 0.04 else None
     chart.barLabels.boxTarget = "mid"
     for row, colour in enumerate(keys.values()):
         red, green, blue = HexColor(colour).rgb()
         is_light = 0.3 * red + 0.59 * green + 0.11 * blue > 0.55
         chart.barLabels[row].fillColor = INK if is_light else white
-    return _with_key(chart, _named(keys, universe))
+    return _with_key(chart, keys)
 
 
 def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) -> Drawing:

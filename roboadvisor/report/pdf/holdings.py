@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import joined, listing, long_date
+from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Account, AccountType
 from roboadvisor.planning.inputs import ClientInputs
@@ -30,13 +30,15 @@ def today(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     accounts = valued_accounts(inputs)
     is_all_cash = not any(any(each.positions) or each.unmodelled for each in accounts)
     yield from heading("What you hold today", 230)
-    yield text(joined(*_worth_sentences(inputs), whole.left_out_sentence(inputs)))
+    yield text(" ".join(_worth_sentences(inputs)))
     for valued in accounts if len(accounts) > 1 or not is_all_cash else ():
         account, shown = valued.account, held.holdings_table(inputs, valued, firm)
         if len(shown) > 1:
-            dated = f" · as of {long_date(account.as_of)}" if account.as_of else ""
+            detail = f" · as of {long_date(account.as_of)}" if account.as_of else ""
+            if account.left_out:
+                detail += " · in none of the figures" if account.for_a_child else " · not traded"
             room = min(60 + 17 * len(shown), 150)
-            yield from heading(account_title(account) + dated, room, "subheading")
+            yield from heading(account_title(account) + detail, room, "subheading")
             widths = 0.1, 0.42, 0.24, 0.11, 0.13
             yield table(shown, "Holding", widths, words=("Name", "Made of"), strong=[-1])
 

@@ -14,7 +14,7 @@ from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.portfolios import proposed_portfolio
+from roboadvisor.planning.portfolios import present_portfolio, proposed_portfolio
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
@@ -127,8 +127,10 @@ def _backtest_notes(inputs: ClientInputs, present: PresentBacktest | None) -> It
     result = level_backtest(inputs)
     if cost := result.scenario.account.cost:
         yield f"Each trade costs {exact(cost, 'percent')} of its amount."
+    if (proposed := proposed_portfolio(inputs)).managed < proposed.total - 1:
+        yield "The strategy is shown as if it ran all of the money, with nothing kept or left out."
     if client_orders(inputs).managed:
-        yield "The strategy is shown without regard to tax, so yours would trade differently."
+        yield "The backtest takes no account of tax, so your portfolio would trade differently."
     yield result.market.borrowed_summary
     if present is None:
         return
@@ -142,4 +144,9 @@ def _backtest_notes(inputs: ClientInputs, present: PresentBacktest | None) -> It
     if present.cash_share >= 0.005:
         rate = result.strategy.mean_risk_free
         earns = f"{figure(rate, 'percent')} a year" if rate else "no interest, which understates it"
-        yield f"Your cash is taken to earn {earns}."
+        what = (
+            "Your cash and “other” are"
+            if present_portfolio(inputs).classes.other
+            else "Your cash is"
+        )
+        yield f"{what} taken to earn {earns}."

@@ -4,26 +4,29 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import exact, figure, joined
+from roboadvisor._support.formatting import exact, figure, joined, listing
 from roboadvisor.funds import published
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import YearlyCost, yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import off_target
+from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.past_falls import episode_returns
 from roboadvisor.planning.portfolios import bad_year_of, is_fee_assumed, portfolios
 from roboadvisor.report import holdings as held
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.report.tables import percents
+from roboadvisor.trading.limits import missed_limits
 
 _BESIDE = 0.44, 0.28, 0.28  # the widths of a table of now and proposed
+_COMPARABLE = 0.1  # the most of the money whose expenses may be unknown
 
 
 def mix_sentence(inputs: ClientInputs) -> str:
     now, proposed = portfolios(inputs)
-    if proposed.total < 1:
-        return "Everything is withdrawn." if now.total >= 1 else "There is no money to invest yet."
+    if not proposed.has_money:
+        return "Everything is withdrawn." if now.has_money else "There is no money to invest yet."
     if not proposed.securities:
         return "The money stays in cash for now." if not now.securities else "What is left is cash."
     before, after = (f"{each.classes.stocks:.0%}" for each in (now, proposed))
@@ -52,8 +55,6 @@ def risk_sentence(inputs: ClientInputs) -> str:
 
 
 def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
-    if portfolios(inputs).proposed.total < 1:
-        return
     shown = [each for each in portfolios(inputs) if each.has_money]
     widths = _BESIDE if len(shown) > 1 else (0.72, 0.28)
     names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
@@ -61,16 +62,33 @@ def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
     risks = whole.comparison_table(inputs, shown).rename(index=names)
     yield from heading("Now and as proposed", 90 + 17 * len(risks))
     yield table(risks, "Hypothetical return and risk", widths)
-    yield table(percents(whole.visible(whole.classes(shown))), "What the money is in", widths)
-    by_fund = whole.visible(whole.allocation(inputs, shown))
-    by_fund = percents(by_fund.rename(index=held.class_names(inputs.market.universe)))
-    yield KeepTogether([table(by_fund, "The same, by the kind that it is most like", widths)])
+    classes = whole.visible(whole.classes(shown))
+    yield KeepTogether([table(percents(classes), "What the money is in", widths)])
+    if len(by_fund := whole.visible(whole.allocation(inputs, shown))) > len(classes):
+        by_fund = percents(by_fund.rename(index=held.class_names(inputs.market.universe)))
+        yield KeepTogether([table(by_fund, "The same money, by market", widths)])
+    if missed := list(_missed_limits(inputs)):
+        yield text(" ".join(missed), "note")
+
+
+def _missed_limits(inputs: ClientInputs) -> Iterator[str]:
+    plans, names = client_orders(inputs).rebalances, held.class_names(inputs.market.universe)
+    for plan in plans:
+        where = f" in {listing(each.account.title for each in plan.accounts)}" if plans[1:] else ""
+        for symbol, weight, limit, why in missed_limits(plan):
+            yield (
+                f"The share of {names[symbol]}{where} is {100 * abs(weight - limit):.1f} points "
+                f"{'over' if weight > limit else 'under'} its limit of {exact(limit, 'percent')}: "
+                f"{why}."
+            )
 
 
 def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -> str:
     """Empty if nothing is known."""
     rate = proposed.portfolio.fee_rate
     fee = f"advisory fee of {exact(rate, 'percent')}"
+    if (billed := proposed.portfolio.billed) < proposed.portfolio.total - 1:
+        fee += f" on {inputs.money(billed)}"
     if proposed.unknown and not proposed.expenses:
         known = f"The {fee} comes to {inputs.money(proposed.fee)} a year."
         return f"{known} The funds' own expenses are extra." if proposed.fee else ""
@@ -78,7 +96,12 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
         return ""
     after, before = (held.total_cost(inputs, each).lower() for each in (proposed, now))
     what = f"The {fee} and the funds' expenses" if proposed.fee else "The funds' expenses"
-    if now.total < 1 or (now.unknown and not now.expenses):
+    if (unknown := now.portfolio.share(sum(now.unknown.values()))) > _COMPARABLE:
+        return (
+            f"{what} come to {after} a year. We cannot say what you pay now, since the expenses on "
+            f"{unknown:.0%} of your money are unknown."
+        )
+    if now.total < 1 or after == before:
         return f"{what} come to {after} a year."
     when = "for what you hold now, at the same fee" if is_fee_assumed(inputs) else "now"
     return f"{what} come to {after} a year, against {before} {when}."
@@ -86,16 +109,18 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
 
 def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     now, proposed = yearly_costs(inputs, firm)
-    if proposed.portfolio.total < 1:
+    if not proposed.portfolio.has_money:
         return
     yield from heading("What it costs each year", 170)
     yield table(held.costs_table(inputs, now, proposed), "", _BESIDE, strong=[-1])
     yield text(joined(held.fee_basis(inputs), held.unknown_sentence(inputs, now, proposed)), "note")
     funds = held.funds_table(inputs, now, proposed, firm)
     if not funds.empty:
-        yield from heading("Holding by holding", min(70 + 17 * len(funds), 200), "subheading")
-        yield table(funds, "Holding", (0.1, 0.5, 0.14, 0.13, 0.13), words=("Name",))
-        notes = ["An expense ratio is what a fund charges each year, out of its own price."]
+        yield from heading("Fund by fund", min(70 + 17 * len(funds), 200), "subheading")
+        yield table(funds, "Fund", (0.1, 0.5, 0.14, 0.13, 0.13), words=("Name",))
+        notes = [
+            "An expense ratio is what a fund charges each year, out of its own price. A single stock has none."
+        ]
         charging = {s for each in (now, proposed) for s, ratio in each.ratios.items() if ratio}
         if any(firm.facts(symbol).expense_ratio is None for symbol in charging):
             notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")

@@ -18,6 +18,15 @@ from roboadvisor.report.pdf.typesetting import heading, table, text
 from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
+def level_sentence(inputs: ClientInputs) -> str:
+    """For the first page."""
+    risk = risk_profile(inputs)
+    if risk.end_level not in (None, risk.level):
+        return f"Your risk level starts at {risk.level} of 10, and moves to {risk.end_level} over time."
+    glides = ", until a glide changes the mix in steps" if risk.target_share is not None else ""
+    return f"Your risk level is {risk.level} of 10{glides}."
+
+
 def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
     level, answers = risk_profile(inputs).level, about.answers_table(inputs)
     yield from heading("Your risk level", 130 + 17 * len(answers))
@@ -99,10 +108,12 @@ def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
     if policy.forecaster is None:
         yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
     else:
+        near = f", and keeps within {100 * LEEWAY:.0f} percentage points of your level's share in growth"
+        if inputs.client.course.target_share is not None:  # a glide takes it further
+            near = ""
         yield (
-            "Its target follows a forecast of the funds' returns and risks, and stays within "
-            f"{100 * LEEWAY:.0f} percentage points of your risk level's share in growth. The "
-            "forecast can be wrong."
+            f"Its target follows a forecast of the funds' returns and risks{near}. The forecast "
+            "can be wrong."
         )
         if scenario.forecast.trend:
             yield "It assumes that each fund's last twelve months will partly go on."

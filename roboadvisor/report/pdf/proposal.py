@@ -59,8 +59,9 @@ def _outline(inputs: ClientInputs, firm: Firm, histories: Prices) -> Iterator[Fl
     yield from holdings.today(inputs, firm)
     yield from holdings.kept(inputs)
     yield from holdings.large_stocks(inputs)
-    yield from profile.risk_level(inputs)
-    yield from portfolio.comparison(inputs)
+    if is_invested := portfolios(inputs).proposed.has_money:
+        yield from profile.risk_level(inputs)
+        yield from portfolio.comparison(inputs)
     if inputs.client.has_own_goal(inputs.today):
         yield from outlook.goal(inputs, goal_projection(inputs))
     yield from portfolio.costs(inputs, firm)
@@ -68,8 +69,10 @@ def _outline(inputs: ClientInputs, firm: Firm, histories: Prices) -> Iterator[Fl
     yield from trades.tax(inputs)
     if inputs.client.with_backtest:
         yield from outlook.backtest(inputs, histories)
-    yield from profile.management(inputs)
-    yield from _assumptions(inputs)
+    if is_invested:
+        yield from profile.management(inputs)
+    if is_invested or inputs.client.with_backtest or inputs.client.has_own_goal(inputs.today):
+        yield from _assumptions(inputs)
     yield from _closing(inputs, firm)
 
 
@@ -89,13 +92,16 @@ def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     if marks := _marks(inputs):
         yield text(" ".join(marks.values()), "warning")
     yield figures(*_headlines(inputs))
+    if (proposed := portfolios(inputs).proposed).has_money:
+        net = "after the fee and before tax" if proposed.fee else "before tax"
+        yield text(f"As proposed, for all of your money. Returns are yearly, {net}.", "note")
     if client.proposal.reason:
         yield from heading("Why we propose this")
         yield from paragraphs(client.proposal.reason)
     yield from heading("In short", 160)
     yield topics(_summary(inputs, firm))
     if not (shares := whole.visible(whole.classes(portfolios(inputs)))).empty:
-        yield drawings.allocation_bars(shares, inputs.market.universe)
+        yield drawings.class_bars(shares)
 
 
 def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
@@ -109,9 +115,9 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
     def beside(label: str, show: Callable[[Portfolio], str]) -> None:
         rows[label] = show(proposed), f"{show(now)} now" if now.has_money else ""
 
-    if proposed.total >= 1:
+    if proposed.has_money:
         assumed = inputs.capital_market
-        beside("Proposed in stocks", lambda each: f"{each.classes.stocks:.0%}")
+        beside("In stocks", lambda each: f"{each.classes.stocks:.0%}")
         beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
         beside("A bad year", lambda each: figure(bad_year_of(inputs, each), "percent"))
     if inputs.client.has_own_goal(inputs.today):
@@ -121,11 +127,13 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
 
 def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
     said = {
+        "You": profile.level_sentence(inputs),
         "Mix": portfolio.mix_sentence(inputs),
         "Kept": holdings.kept_sentence(inputs),
+        "Left out": whole.left_out_sentence(inputs),
         "Trades": _trades_sentence(inputs),
     }
-    if portfolios(inputs).proposed.total >= 1:
+    if portfolios(inputs).proposed.has_money:
         said["Risk"] = portfolio.risk_sentence(inputs)
         said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):

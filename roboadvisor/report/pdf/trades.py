@@ -53,10 +53,11 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         yield text(" ".join(f"{mark} {caution}." for caution, mark in marks.items()), "note")
     if (household := orders.managed) and len(household.locations) > 1 and household.wealth >= 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
-        titles = {each.account.name: each.account.title for each in household.accounts}
-        bars = drawings.location_bars(
-            household.locations.rename(index=titles), inputs.market.universe, currency
-        )
+        titles = {
+            e.account.name: e.account.title for e in orders.accounts if e.rebalance is household
+        }
+        locations = household.locations.loc[list(titles)].rename(index=titles)
+        bars = drawings.location_bars(locations, inputs.market.universe, currency)
         yield KeepTogether([title_of_bars, bars])
 
 
@@ -66,7 +67,7 @@ def _aftermath(advice: AccountOrders, currency: str) -> Iterator[str]:
         yield f"This includes your {kind} of {cents(abs(deposit), currency)}."
     if advice.cost >= 0.005:
         yield f"Trading is estimated to cost {cents(advice.cost, currency)}."
-    if advice.cash >= 0.005:
+    if advice.cash >= 1:
         yield f"{cents(advice.cash, currency)} stays in cash."
 
 
@@ -80,7 +81,7 @@ def _sells_untaxed(orders: Orders) -> bool:
 def tax_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
     orders = client_orders(inputs)
-    bill, said = orders.bill, "They realise no taxable gain."
+    bill, said = orders.bill, "No taxable gain is realised."
     if bill is None:
         if _sells_untaxed(orders):
             return taxes.basis_sentence(inputs)
@@ -89,11 +90,11 @@ def tax_sentence(inputs: ClientInputs) -> str:
             return "Taxes are not considered, and your withdrawal may be taxed."
         return said
     if round(bill.tax) > 0:
-        said = f"Their tax is estimated at {inputs.money(bill.tax)}."
+        said = f"The tax is estimated at {inputs.money(bill.tax)}."
     elif round(bill.tax) < 0:
-        said = f"They realise a loss that saves an estimated {inputs.money(-bill.tax)} of tax."
+        said = f"The loss that is realised saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
-        said = "Their estimated tax is nil."
+        said = "The estimated tax is nil."
     if _sells_untaxed(orders):
         said = f"{said[:-1]}, apart from the sales whose cost is not known."
     if asked := orders.undated_long_term:

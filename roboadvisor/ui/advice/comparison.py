@@ -69,7 +69,9 @@ def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
 
 
 def _return_and_risk(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
-    with st.card("Return and risk", height="content"):
+    with st.card(
+        "Return and risk", caption="Hypothetical, for all of the money.", height="content"
+    ):
         panels.table(whole.comparison_table(inputs, shown), "Return, volatility and past falls")
         notes = (
             whole.fee_sentence(shown),
