@@ -24,8 +24,8 @@ MODEL_NOTE = (
     "and trading were free and untaxed."
 )
 LARGE_STOCK_NOTE = (
-    f"Each stock here is over {LARGE_STOCK:.0%} of the money. The last column shows what it adds to "
-    "the volatility of the whole, compared with a broad stock fund in its place."
+    f"Each stock here is over {LARGE_STOCK:.0%} of the money. The last column shows what it adds "
+    "to the volatility of the whole, compared with a broad stock fund in its place."
 )
 _BECAUSE: dict[Cause, str] = {
     "kept": "because of the holdings that are kept",

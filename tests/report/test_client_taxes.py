@@ -19,12 +19,12 @@ from tests.report.test_proposal import pages
 FIXED = Scenario(strategy="fixed", weights="VTI 60, BND 40", cost=0)
 RATES = {"ordinary_rate": 0.3, "capital_rate": 0.2}
 OLD, NEW = TaxLot(60, 1_000, date(2015, 3, 2)), TaxLot(30, 3_500, date(2020, 5, 1))
-SELL = {"ACME": {"action": "sell"}}
+SELL = {"AAPL": {"action": "sell"}}
 
 
 def selling(consult, tax, *lots):
     """A sale of 100 shares at $100."""
-    held = Account("Joint", (Position("ACME", 100, 10_000, lots=lots),), type_stated=True)
+    held = Account("Joint", (Position("AAPL", 100, 10_000, lots=lots),), type_stated=True)
     return consult(FIXED, accounts=[held], choices=SELL, taxes={"tax": tax} | RATES)
 
 
@@ -70,8 +70,12 @@ def test_ignored_taxes_give_the_gain_where_costs_are_known(consult):
 def test_the_proposal_gives_the_tax_and_the_years_that_remain(too_bold):
     """Each year sells a tenth. 62.5% needs gains of $187,500, so four years; 60% needs $200,000."""
     text = " ".join(pages(too_bold))
-    expected = ["not tax advice", "growth share of 60.0%", "comes near its target in 2024"]
-    expected += ["to 90%. That is not yet the target of 60%", "2 Mar 2015", "broker is told"]
+    expected = ["not tax or legal advice", "growth share of 60.0%", "comes near its target in 2024"]
+    expected += [
+        "to 90%. That is above the target of 60%, because the gains are spread",
+        "2 Mar 2015",
+        "broker is told",
+    ]
     expected += ["budget for a year's gains is $50,000", "Joint <b>$1"]
     assert [words for words in expected if words not in text] == []
     tax = re.search(r"Estimated tax \$([\d,]+)", text).group(1)

@@ -89,7 +89,7 @@ def test_every_page_of_the_sample_says_that_it_is_made_up(today):
         {
             "name": "W" * 120,
             "accounts": read_typed("\n".join(f"X{n} 1 $9" for n in range(150))).accounts,
-            "choices": {f"X{n}": {"action": "sell"} for n in range(150)},
+            "choices": {f"X{n}": {"action": "count", "asset": "VTI"} for n in range(150)},
         },
     ],
 )

@@ -39,7 +39,7 @@ def picture(size=(40, 20), kind="PNG"):
 
 @pytest.fixture
 def owner(consult):
-    """$60,000 in a well-known fund and $40,000 in a stock, both counted as VTI."""
+    """$60,000 in a well-known fund and $40,000 in an unknown one, both counted as VTI."""
 
     def consulted(scenario=CHARGED, **fields):
         return consult(scenario, accounts=OWN, choices=AS_STOCKS, taxes={"tax": "none"}, **fields)
@@ -60,13 +60,15 @@ def test_the_yearly_cost_is_the_fee_and_the_known_expenses(owner):
     assert (now.fee, now.expenses, now.unknown) == (approx(1250), approx(120), {"ACME": 40_000})
     assert proposed.fee == approx(900)
     column = holdings.costs_table(inputs, now, proposed)["Now"]
-    assert column.tolist() == ["$1,250 (1.25%)", "At least $120", "At least $1,370"]
+    assert column.tolist() == ["$1,250 (1.25% of $100,000)", "At least $120", "At least $1,370"]
     known = Firm(funds={"ACME": {"expense_ratio": 0}})
     assert holdings.total_cost(inputs, yearly_costs(inputs, known)[0]) == "$1,268"
 
 
 def test_a_fee_that_was_not_entered_is_not_passed_off_as_paid(owner, consult):
-    assert "for what you hold now, at the same fee" in pages(owner())[0]
+    known = Firm(funds={"ACME": {"expense_ratio": 0.001}})
+    assert "against $958 for what you hold now, at the same fee" in pages(owner(), firm=known)[0]
+    assert "since the expenses on 40% of your money are unknown" in pages(owner())[0]
     saver = consult(CHARGED, accounts=CASH)
     assert yearly_costs(saver, Firm())[0].total == 0
     assert comparison_table(saver, portfolios(saver)).loc["Expected return a year", "Now"] == "3.0%"
@@ -78,7 +80,8 @@ def test_returns_are_net_of_the_fee(owner):
         portfolios(each).proposed.expected_return(each.capital_market) for each in (free, charged)
     )
     assert 1 + net == approx((1 + gross) * np.exp(-0.009), abs=1e-6)
-    assert f"Expected return after fee {net:.1%}" in pages(charged)[0]
+    assert f"Expected return {net:.1%}" in pages(charged)[0]
+    assert "after the fee" in pages(charged)[0]
     assert f"{gross:.1%}" not in pages(charged)[0]
 
 

@@ -118,9 +118,7 @@ def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     if not funds.empty:
         yield from heading("Fund by fund", min(70 + 17 * len(funds), 200), "subheading")
         yield table(funds, "Fund", (0.1, 0.5, 0.14, 0.13, 0.13), words=("Name",))
-        notes = [
-            "An expense ratio is what a fund charges each year, out of its own price. A single stock has none."
-        ]
+        notes = ["An expense ratio is what a fund charges each year, out of its own price."]
         charging = {s for each in (now, proposed) for s, ratio in each.ratios.items() if ratio}
         if any(firm.facts(symbol).expense_ratio is None for symbol in charging):
             notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")

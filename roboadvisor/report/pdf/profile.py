@@ -21,8 +21,8 @@ from roboadvisor.scenario.groups import REBALANCING_NAMES
 def level_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
     risk = risk_profile(inputs)
-    if risk.end_level not in (None, risk.level):
-        return f"Your risk level starts at {risk.level} of 10, and moves to {risk.end_level} over time."
+    if (end := risk.end_level) not in (None, risk.level):
+        return f"Your risk level starts at {risk.level} of 10, and moves to {end} over time."
     glides = ", until a glide changes the mix in steps" if risk.target_share is not None else ""
     return f"Your risk level is {risk.level} of 10{glides}."
 
@@ -108,7 +108,7 @@ def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
     if policy.forecaster is None:
         yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
     else:
-        near = f", and keeps within {100 * LEEWAY:.0f} percentage points of your level's share in growth"
+        near = f", within {100 * LEEWAY:.0f} percentage points of your level's share in growth"
         if inputs.client.course.target_share is not None:  # a glide takes it further
             near = ""
         yield (

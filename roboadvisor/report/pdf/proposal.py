@@ -127,7 +127,7 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
 
 def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
     said = {
-        "You": profile.level_sentence(inputs),
+        "You": profile.level_sentence(inputs) if portfolios(inputs).proposed.has_money else "",
         "Mix": portfolio.mix_sentence(inputs),
         "Kept": holdings.kept_sentence(inputs),
         "Left out": whole.left_out_sentence(inputs),

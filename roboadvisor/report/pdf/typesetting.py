@@ -28,6 +28,7 @@ from reportlab.platypus import (
     PageBreak,
     Paragraph,
     SimpleDocTemplate,
+    Spacer,
     Table,
 )
 
@@ -282,21 +283,19 @@ def signature(signer: str) -> Table:
 
 def figures(labelled: Mapping[str, str], beneath: Mapping[str, str] | None = None) -> Table:
     """A band of headline figures, some with a few words `beneath`."""
-    rows = [
-        [text(label, "label") for label in labelled],
-        [text(value, "figure") for value in labelled.values()],
+    cells: list[list[Flowable]] = [
+        [text(label, "label"), text(value, "figure")] for label, value in labelled.items()
     ]
-    if beneath:
-        rows.append([text(beneath.get(label, ""), "label") for label in labelled])
+    for cell, words in zip(cells, map(beneath.get, labelled) if beneath else (), strict=False):
+        cell.append(text(words, "label") if words else Spacer(0, _CELL.leading))
     # A figure never wraps while there is room to be had from the others.
     needs = [max(pdfmetrics.stringWidth(v, BOLD, 17) + 18, 90) for v in labelled.values()]
     style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), TINT)]
     style += [("VALIGN", (0, 0), (-1, -1), "BOTTOM")]  # in line, though a label may wrap
-    style += [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
-    style += [("TOPPADDING", (0, 0), (-1, 0), 9), ("BOTTOMPADDING", (0, -1), (-1, -1), 9)]
-    style += [("LEFTPADDING", (0, 0), (-1, -1), 9)]
+    style += [(f"{side}PADDING", (0, 0), (-1, -1), 9) for side in ("TOP", "BOTTOM", "LEFT")]
+    style += [("RIGHTPADDING", (0, 0), (-1, -1), 0)]
     widths = [need + (WIDTH - sum(needs)) / len(needs) for need in needs]
-    return Table(rows, widths, style=style, spaceBefore=6, spaceAfter=10)
+    return Table([cells], widths, style=style, spaceBefore=6, spaceAfter=10)
 
 
 class _CountingCanvas(Canvas):
