@@ -7,6 +7,7 @@ from datetime import date
 
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import iso, listing
+from roboadvisor.households.choosing import with_word, word_on
 from roboadvisor.households.joining import may_list, with_known_type
 from roboadvisor.households.lots import has_detail, in_one_row
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
@@ -45,8 +46,8 @@ def with_positions(known: Sequence[Account], edited: Sequence[Account]) -> list[
             if origin := origins.get((new.name, place)):
                 source, old = origin
                 position = replace(position, lots=old.lots, lot_doubt=old.lot_doubt)
-                if old.identity in (Position(name).identity for name in source.never_sell):
-                    account = _never_selling(account, position)
+                if word := word_on(source, old.name):
+                    account = with_word(account, position.name, word)
             held.append(_with_value_following(position, before))
         accounts[new.name] = replace(
             account, positions=tuple(p for p in held if p.quantity or p.value)
@@ -135,6 +136,7 @@ def _renamed(old: Account, new: Account) -> Account:
         type_stated=typed.type_stated,
         deposit=old.deposit + new.deposit,
         never_sell=tuple(dict.fromkeys((*old.never_sell, *new.never_sell))),
+        sell=tuple(dict.fromkeys((*old.sell, *new.sell))),
     )
 
 
@@ -174,12 +176,6 @@ def _rows_kept(account: Account, edited: Sequence[Position]) -> tuple[Position, 
         if len(same := {each for each in own if (identity, each.quantity) in kept}) == 1:
             rows[identity] = list(same)
     return in_one_row([position for own in rows.values() for position in own])
-
-
-def _never_selling(account: Account, position: Position) -> Account:
-    if position.identity in (Position(name).identity for name in account.never_sell):
-        return account
-    return replace(account, never_sell=(*account.never_sell, position.name))
 
 
 def _with_value_following(position: Position, before: list[Position]) -> Position:

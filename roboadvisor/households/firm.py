@@ -18,6 +18,7 @@ from roboadvisor.scenario.fields import HUGE, Control, Day, Settings
 
 MAX_EXPENSE_RATIO = 0.15
 LETTERHEAD = ("name", "contact", "disclosures", "logo")
+_NOT_FOR_OTHERS = {"mix": None, "price": None}
 
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 
@@ -51,9 +52,18 @@ class FundFacts(Settings):
     mix: EnteredMix | None = None
     price: EnteredPrice | None = None
 
+    @property
+    def stated(self) -> dict[str, Any]:
+        return {name: value for name, value in self if value not in (None, "")}
+
 
 EnteredFunds: TypeAlias = Mapping[str, FundFacts]  # by a holding's name, in capitals
 NOTHING_ENTERED: EnteredFunds = {}
+
+
+def mixes_of(symbols: Iterable[str], entered: EnteredFunds) -> dict[str, EnteredMix]:
+    found = ((name, entered.get(name)) for name in sorted(set(map(str.upper, symbols))))
+    return {name: facts.mix for name, facts in found if facts and facts.mix}
 
 
 class Firm(ClientSettings):
@@ -99,13 +109,24 @@ class Firm(ClientSettings):
     def completed_by(self, saved: "Firm") -> Self:
         """The firm once a client's file is opened, which only supplies what was not entered."""
         letterhead = self.letterhead if any(self.letterhead.values()) else saved.letterhead
-        return self.model_copy(update=letterhead | {"funds": saved.funds | self.funds})
+        funds = {
+            symbol: saved.facts(symbol).model_copy(update=self.facts(symbol).stated)
+            for symbol in saved.funds | self.funds
+        }
+        return self.model_copy(update=letterhead | {"funds": funds})
 
     def for_a_file(self, symbols: Iterable[str]) -> Self:
-        """Without the layouts, or the holdings that are not well known and could be another's."""
+        """Without the layouts, or what was entered for other clients' holdings.
+
+        A well-known fund's name and expense ratio stay, since the model may buy it.
+        """
         own = {symbol.upper() for symbol in symbols}
-        funds = {s: facts for s, facts in self.funds.items() if s in own or known_fund(s)}
-        return self.model_copy(update={"funds": funds, "layouts": {}})
+        funds = {
+            symbol: facts if symbol in own else facts.model_copy(update=_NOT_FOR_OTHERS)
+            for symbol, facts in self.funds.items()
+            if symbol in own or known_fund(symbol)
+        }
+        return self.replace(funds=funds, layouts={})
 
     @field_validator("logo")
     @classmethod

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds, mixes_of
 from roboadvisor.households.positions import Position
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.market.prices import Prices
@@ -21,20 +22,28 @@ from roboadvisor.scenario import Scope
 
 
 def inputs_with_record(
-    client: Client, record: Sequence[Recorded], prices: Prices, today: date
+    client: Client,
+    record: Sequence[Recorded],
+    prices: Prices,
+    today: date,
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> ClientInputs:
     """What the client is planned from, on their page and in the book alike.
 
     Until the holdings show the last orders, the same inputs plan those very orders again. They
     must not then be counted against themselves.
     """
-    if (waiting := fills.open_entry(record, client)) and not has_changed(waiting, client):
+    if (waiting := fills.open_entry(record, client)) and not has_changed(waiting, client, entered):
         record = [each for each in record if each is not waiting]
-    return ClientInputs(client, prices, today, tax_year.approved(record, client, today))
+    return ClientInputs(client, prices, today, tax_year.approved(record, client, today), entered)
 
 
-def has_changed(recorded: Recorded, client: Client) -> bool:
+def has_changed(
+    recorded: Recorded, client: Client, entered: EnteredFunds = NOTHING_ENTERED
+) -> bool:
     """Whether anything that its orders rested on, but for the prices, has been changed since."""
+    if recorded.entry.mixes != mixes_of(client.symbols, entered):
+        return True
     return _basis_of_orders(recorded.client) != _basis_of_orders(client)
 
 

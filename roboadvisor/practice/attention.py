@@ -1,16 +1,18 @@
 """Monday morning's list: which households need attention, and why."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, trade_warnings
-from roboadvisor.planning.portfolios import portfolios
+from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, inputs_with_record, still_open
 from roboadvisor.practice.open_orders import LastOrders, last_orders
@@ -21,6 +23,7 @@ from roboadvisor.practice.twins import Twin, held_twice
 from roboadvisor.trading.notices import account_notices, household_notices
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS
+from roboadvisor.trading.unknown import Unknown, unknown_holdings
 
 REVIEW_AFTER = timedelta(365)
 OPEN = "open orders"
@@ -53,6 +56,8 @@ class Finding:
     tax: float | None = None
     priced: Priced | None = None
     warnings: tuple[str, ...] = ()
+    unknown: tuple[Unknown, ...] = ()
+    symbols: tuple[str, ...] = ()  # in capitals; what the firm enters for one of them outdates it
 
     @property
     def currency(self) -> str:
@@ -69,6 +74,7 @@ def examine(
     prices_for: PricesFor,
     today: date,
     twins: Sequence[Twin] = (),
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> Finding:
     """Plans one household, unless it has open orders or an account may be another's."""
     try:
@@ -76,45 +82,65 @@ def examine(
         record = practice.record(listed.id, bears_on_tax_since(today))
     except InputError as error:  # one client who cannot be read must not stop the others
         return Finding(listed.id, listed.revision, listed.name, (), str(error), twins=tuple(twins))
+    symbols = tuple({sys.intern(name.upper()) for name in saved.client.symbols})
+    return replace(_examine(saved, record, prices_for, today, twins, entered), symbols=symbols)
+
+
+def _examine(
+    saved: SavedClient,
+    record: Sequence[Recorded],
+    prices_for: PricesFor,
+    today: date,
+    twins: Sequence[Twin],
+    entered: EnteredFunds,
+) -> Finding:
     who = saved.id, saved.revision, saved.name
     reminders = tuple(_reminders(saved, record, today))
     if twins:
         return Finding(*who, reminders, held_twice(twins), twins=tuple(twins))
     if entry := fills.open_entry(record, saved.client):
-        waiting = last_orders(saved, record)
+        waiting = last_orders(saved, record, entered)
         is_overdue = (today - entry.last_sent).days > STALE_AFTER_DAYS
         problem = waiting.withheld or (still_open(entry, saved.client) if is_overdue else "")
         return Finding(*who, (OPEN,) if problem else (), problem, waiting)
-    priced = None
+    priced, unknown = None, tuple[Unknown, ...]()
     try:
-        inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
+        inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today, entered)
         prices = inputs.price_list
         priced = Priced(prices.source, prices.day, prices.staleness(today))
+        prices.require_real(saved.client.accounts)
+        unknown = tuple(unknown_holdings(prices, saved.client.accounts, saved.client.choices))
         orders = client_orders(inputs)
         bill = orders.bill
         return Finding(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
             orders=orders_of(orders),
-            value=portfolios(inputs).current.total,
+            value=present_portfolio(inputs).total,
             drift=max(each.drift for each in orders.rebalances),
             tax=bill.tax + bill.withdrawal_tax if bill else None,
             priced=priced,
             warnings=tuple(_warnings(inputs)),
+            unknown=unknown,
         )
     except InputError as error:
-        return Finding(*who, reminders, error.on_screen, priced=priced)
+        return Finding(*who, reminders, error.on_screen, priced=priced, unknown=unknown)
 
 
 def approve_finding(
-    practice: Practice, finding: Finding, prices_for: PricesFor, today: date, note: str = ""
+    practice: Practice,
+    finding: Finding,
+    prices_for: PricesFor,
+    today: date,
+    note: str = "",
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> None:
     """Approves the orders that the list showed, and no others."""
     saved = practice.load(finding.id)
     if finding.problem:
         raise InputError(finding.problem)
     record = practice.record(saved.id, bears_on_tax_since(today))
-    inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today)
+    inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today, entered)
     if saved.revision != finding.revision or orders_of(client_orders(inputs)) != finding.orders:
         raise ConflictError("The client or the prices changed after the list was made; look again.")
     approve(practice, saved, inputs, reason_for(finding.reasons, note))

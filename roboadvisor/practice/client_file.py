@@ -99,7 +99,7 @@ def prices_for(
 
 def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientInputs:
     """Unlike a page, a script must not go on with an example's money."""
-    inputs, goal = ClientInputs(saved.client, prices, today), saved.client.goal
-    if saved.client.accounts and goal.wealth is None:
+    inputs = ClientInputs(saved.client, prices, today, entered=saved.firm.funds)
+    if saved.client.accounts and saved.client.goal.wealth is None:
         _ = valued_accounts(inputs)
     return inputs

@@ -1,9 +1,10 @@
-"""Two tabs' changes to one client, merged field by field."""
+"""Two tabs' changes to one client, or to what the firm says of funds, merged field by field."""
 
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import EnteredFunds, EnteredMix, EnteredPrice, FundFacts
 from roboadvisor.households.pinned import PinnedPlan
 from roboadvisor.households.positions import Account
 from roboadvisor.households.settings import Override, Treatment
@@ -11,7 +12,8 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Settings
 
 _ABSENT: Any = object()
-_WHOLE = (Override, PinnedPlan, Treatment)  # each is one decision, whose parts cannot be mixed
+# Each is one decision, whose parts cannot be mixed.
+_WHOLE = (Override, PinnedPlan, Treatment, EnteredMix, EnteredPrice)
 _SETS = ("holdings_notices", "typed", "example")  # lists that other changes keep up
 # What one statement says of an account. A deposit is among it, since new positions may hold it.
 _STATEMENT = ("positions", "as_of", "deposit", "doubt", "currency", "only_lots")
@@ -28,6 +30,17 @@ class Change(NamedTuple):
         """
         merged: Client = _merged(self.before, self.after, client, overwrite)
         return merged
+
+
+def merged_funds(
+    base: EnteredFunds, mine: EnteredFunds, theirs: EnteredFunds
+) -> tuple[dict[str, FundFacts], list[str]]:
+    """Both tabs' entries, and the symbols in dispute, which keep theirs."""
+    sides = [
+        {s: each.get(s, FundFacts()) for s in {**theirs, **mine}} for each in (base, mine, theirs)
+    ]
+    kept, overwritten = (_merged(sides[0], sides[1], sides[2], each) for each in (False, True))
+    return kept, [symbol for symbol in kept if kept[symbol] != overwritten[symbol]]
 
 
 def _merged(base: Any, mine: Any, theirs: Any, overwrite: bool, name: str = "") -> Any:

@@ -8,8 +8,9 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError, naming
-from roboadvisor._support.formatting import long_date
+from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds, mixes_of
 from roboadvisor.practice.approval import has_changed, still_open
 from roboadvisor.practice.fills import SETTLING, Fill, fills, fills_in, last_with_orders
 from roboadvisor.practice.record import Event, EventKind, Recorded, now
@@ -30,7 +31,9 @@ class LastOrders(NamedTuple):
     repeats: tuple[datetime, ...]  # when like orders were exported lately
 
 
-def last_orders(saved: SavedClient, record: Sequence[Recorded]) -> LastOrders:
+def last_orders(
+    saved: SavedClient, record: Sequence[Recorded], entered: EnteredFunds = NOTHING_ENTERED
+) -> LastOrders:
     """For a record that has some."""
     placed = [each for each in record if each.entry.orders]
     recent = [each for each in placed if placed[-1].entry.day - each.entry.day <= _RECENT]
@@ -48,12 +51,15 @@ def last_orders(saved: SavedClient, record: Sequence[Recorded]) -> LastOrders:
         )
         for made in recorded.exports
     )
-    withheld = _why_withheld(last, saved.client)
+    withheld = _why_withheld(last, saved.client, entered)
     return LastOrders(saved.id, saved.name, last, tuple(own), withheld, repeats)
 
 
 def note_export(
-    practice: Practice, batch: Sequence[LastOrders], made: datetime | None = None
+    practice: Practice,
+    batch: Sequence[LastOrders],
+    made: datetime | None = None,
+    entered: EnteredFunds = NOTHING_ENTERED,
 ) -> None:
     """Records that all these orders leave, or refuses them all. The file is made only after it."""
     made = made or now()
@@ -64,7 +70,7 @@ def note_export(
             with naming(saved.name):
                 if saved.archived:
                     raise InputError("They are archived; bring them back first.")
-                if problem := _why_withheld(each.recorded, saved.client):
+                if problem := _why_withheld(each.recorded, saved.client, entered):
                     raise InputError(problem)
                 if saved.id in doubles:
                     raise InputError(held_twice(doubles[saved.id]))
@@ -99,15 +105,18 @@ def _require_as_seen(practice: Practice, seen: LastOrders) -> None:
         raise ConflictError(f"The orders of {seen.name} were exported on {when}, in another tab.")
 
 
-def _why_withheld(recorded: Recorded, client: Client) -> str:
+def _why_withheld(recorded: Recorded, client: Client, entered: EnteredFunds) -> str:
     own = fills(recorded, client.accounts)
     if not any(each.status == "open" for each in own):
         return "Their orders are no longer open."
     if recorded.shown or any(each.share for each in own):
         return still_open(recorded, client)
-    if has_changed(recorded, client):
+    if has_changed(recorded, client, entered):
+        then, mixes = recorded.entry.mixes, mixes_of(recorded.client.symbols, entered)
+        others = [name for name in then | mixes if then.get(name) != mixes.get(name)]
+        what = f"The mix of {listing(others, most=4)}" if others else "The client"
         return (
-            "The client has been changed since these orders were approved, so they are not "
+            f"{what} has been changed since these orders were approved, so they are not "
             "exported. If they were placed, bring holdings that show them; if not, cancel them."
         )
     return ""

@@ -16,11 +16,12 @@ from pydantic import AwareDatetime, Field
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_from_tables, client_tables
+from roboadvisor.households.firm import EnteredMix, mixes_of
 from roboadvisor.households.positions import SHARE_NOISE
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, client_to_save, trade_warnings
-from roboadvisor.planning.portfolios import portfolios
+from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.scenario.fields import Day, Settings
@@ -86,8 +87,8 @@ class ApprovedOrder(Settings):
 class Standing(Settings):
     """Where a client stands, before any trade."""
 
-    value: Number  # of the accounts that are not left out, kept holdings included
-    mix: dict[str, Number]  # the shares in growth, defensive and cash
+    value: Number  # of all of the money
+    mix: dict[str, Number]  # the shares in stocks, bonds, cash and other
     level: int
     chance: Number | None = None  # of the goal, if one was entered
 
@@ -107,6 +108,7 @@ class Entry(ClientSettings):
     tax: Number | None = None
     orders: tuple[ApprovedOrder, ...] = ()
     inputs: dict[str, Any]  # the holdings and all settings, as a client file has them
+    mixes: dict[str, EnteredMix] = Field(default_factory=dict)  # that the firm had entered for them
 
     @property
     def day(self) -> date:
@@ -201,15 +203,16 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
             "tax": bill and round(bill.tax + bill.withdrawal_tax, 2),
             "orders": orders_of(orders),
             "inputs": json.loads(json.dumps(tables, default=str)),  # as it will be read back
+            "mixes": mixes_of(inputs.client.symbols, inputs.entered),
         }
     )
 
 
 def standing(inputs: ClientInputs) -> Standing:
-    now, has_goal = portfolios(inputs).current, inputs.client.has_own_goal(inputs.today)
+    now, has_goal = present_portfolio(inputs), inputs.client.has_own_goal(inputs.today)
     return Standing(
         value=round(now.total, 2),
-        mix=now.split(inputs.market.universe.defensive),
+        mix={name.capitalize(): share for name, share in now.classes._asdict().items()},
         level=risk_profile(inputs).level,
         chance=goal_projection(inputs).chance if has_goal else None,
     )

@@ -111,7 +111,7 @@ def _columns(document: object) -> Row:
 
 
 def firm_fields(firm: Firm) -> dict[str, Any]:
-    return {name: value for name, value in firm.model_dump().items() if value}
+    return {name: value for name, value in firm.model_dump(mode="json").items() if value}
 
 
 def saved_firm(practice: Practice) -> Firm:

@@ -29,7 +29,7 @@ from roboadvisor.scenario.portfolios import read_weights
 
 Row = tuple[tuple[str, Any], ...]  # the settings that an account's row fills in
 
-SYMBOL_LISTS = ("menu", "never_sell")
+SYMBOL_LISTS = ("menu", "never_sell", "sell")
 YES_OR_NO = ("average_cost", "undated_long_term", "left_out")
 OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS, *YES_OR_NO)
 CURRENCY = "currency of the cash"  # no column can have this name

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
-from roboadvisor.households.firm import LETTERHEAD, Firm
+from roboadvisor.households.firm import LETTERHEAD, Firm, FundFacts
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.positions import Account
 from roboadvisor.market.uploads import Aside, Upload
@@ -40,6 +40,7 @@ _ACCOUNT_PARTS = {
     "type": "the type of {}",
     "menu": "the menu of {}",
     "never_sell": "what {} never sells",
+    "sell": "what {} sells",
     "left_out": "whether {} is left out",
     "average_cost": "whether {} is on average cost",
     "undated_long_term": "the term of the undated lots of {}",
@@ -82,9 +83,12 @@ def firm_changes(before: Firm, after: Firm) -> list[str]:
     if before is after:
         return []
     parts = [name for name in LETTERHEAD if getattr(before, name) != getattr(after, name)]
-    symbols = [s for s in before.funds | after.funds if before.facts(s) != after.facts(s)]
     found = [f"the firm's {listing(parts)}"] if parts else []
-    return found + ([f"the name or expense ratio of {listing(symbols, most=3)}"] if symbols else [])
+    for name in FundFacts.model_fields:
+        old, new = ({s: f.stated.get(name) for s, f in e.funds.items()} for e in (before, after))
+        if symbols := [s for s in old | new if old.get(s) != new.get(s)]:
+            found.append(f"the {name.replace('_', ' ')} of {listing(symbols, most=3)}")
+    return found
 
 
 def file_changes(before: Mapping[str, Upload], after: Mapping[str, Upload]) -> list[str]:

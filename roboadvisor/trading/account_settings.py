@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.households.choosing import with_word
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.matching import AccountIndex, Likeness, likeness
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account, Position
@@ -93,8 +94,13 @@ def settled(account: Account, row: Row) -> tuple[Account, Row]:
         account = replace(account, household=cleaned(given["household"]))
     if "menu" in given:
         account = replace(account, menu=symbols_in(given["menu"], account))
-    if "never_sell" in given:
-        account = replace(account, never_sell=symbols_in(given["never_sell"], account))
+    kept, sold = (
+        symbols_in(given[name], account) if name in given else () for name in ("never_sell", "sell")
+    )
+    if both := [name for name in sold if name in kept]:
+        raise InputError(f"It is both to sell and never to sell {listing(both)}; keep one.")
+    for name in (*kept, *sold):
+        account = with_word(account, name, "keep" if name in kept else "sell")
     if "type" in given:
         if (kind := account_type(text := given["type"])) is None:
             raise InputError(

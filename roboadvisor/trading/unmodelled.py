@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from roboadvisor.funds.catalog import KINSHIP, known_fund
+from roboadvisor.households.choosing import word_on
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.households.settings import Treatment
 from roboadvisor.market.universe import Universe
@@ -18,7 +19,9 @@ def needing_a_close(accounts: Iterable[Account], choices: Mapping[str, Treatment
             for account in accounts
             for position in account.positions
             if position.symbol and position.quantity and position.symbol != CASH
-            if position.value is None or choices.get(position.name, _KEEP).action != "keep"
+            if position.value is None
+            or word_on(account, position.name) == "sell"
+            or choices.get(position.name, _KEEP).action != "keep"
         }
     )
 

@@ -32,7 +32,7 @@ from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, s
 from roboadvisor.ui.advice import outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import BookInputs, book_state
+from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
 from roboadvisor.ui.practice import clients
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.progress import progress
@@ -128,17 +128,27 @@ def advise(price_list: PriceList) -> Book | None:
         return None
     base, today = undated_mandate(current().scenario, given.rules), date.today()
     prices = loading.prices_for_book(base, holdings, given.table, given.choices)
-    key = (given, prices.digest, tuple(prices.other_closes.items()), base, today)
+    entered = client_state().firm.funds
+    key = (given, entered, prices.digest, tuple(prices.other_closes.items()), base, today)
     if held.advised is None or held.advised[0] != key:
         grouping = group_accounts(holdings, given.table, base, prices, given.choices)
         limits.require_orders(price_list.market, grouping.households)
         with st.container(gap=None), progress("Planning each household") as advance:
             book = advise_book(
-                prices, base, holdings, today, given.table, given.choices, True, advance
+                prices,
+                base,
+                holdings,
+                today,
+                given.table,
+                given.choices,
+                True,
+                advance,
+                None,
+                entered,
             )
         held.advised = key, book
         held.unmodelled = unmodelled_in(
-            PriceList(prices, book.market), holdings.accounts, given.choices
+            PriceList(prices, book.market, entered), holdings.accounts, given.choices
         )
     return held.advised[1]
 

@@ -102,7 +102,9 @@ def explained() -> Iterator[None]:
 
 def _inputs(prices: Prices) -> ClientInputs:
     state = client_state()
-    kept = inputs_with_record(state.client, state.opened.record, prices, date.today())
+    kept = inputs_with_record(
+        state.client, state.opened.record, prices, date.today(), state.firm.funds
+    )
     if state.inputs is not None and state.inputs.is_the_same_as(kept):
         kept = state.inputs
     state.inputs = kept

@@ -17,6 +17,7 @@ from roboadvisor.practice.twins import Twin, twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
 from roboadvisor.ui import loading, navigation, panels, widgets
+from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import clients, custodian, exports, record
 from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.progress import progress
@@ -54,12 +55,15 @@ def book(heading: DeltaGenerator) -> None:
 
 
 def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> list[Finding]:
-    """Each household's finding, planned anew only if it or its prices have changed."""
+    """Each household's finding, planned anew only if it, its prices or its mixes have changed."""
     state, session, today = practice_state(), current(), date.today()
     work, planned_on = state.work, (today, session.simulate, session.uploads.read)
     digests = {asked: loading.prices_digest(*asked) for asked in work.digests}
     if (work.planned_on, work.digests) != (planned_on, digests):
         work.findings, work.planned_on, work.digests = {}, planned_on, {}
+    before, work.entered = work.entered, client_state().firm.funds
+    if changed := {s for s in {**before, **work.entered} if before.get(s) != work.entered.get(s)}:
+        work.findings = {k: f for k, f in work.findings.items() if changed.isdisjoint(f.symbols)}
 
     def prices_for(client: Client) -> Prices:
         asked = client.scenario.universe, client.scenario.account.risk_free
@@ -80,7 +84,7 @@ def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> lis
         for done, each in enumerate(due):
             advance(done, len(due))
             work.findings[each.id] = examine(
-                state.shown, each, prices_for, today, doubles.get(each.id, ())
+                state.shown, each, prices_for, today, doubles.get(each.id, ()), work.entered
             )
     findings = [work.findings[each.id] for each in active if is_planned(each)]
     if left := len(active) - len(findings):
@@ -129,7 +133,14 @@ def _approve(findings: Sequence[Finding], note: str) -> None:
         for done, finding in enumerate(findings):
             advance(done, len(findings))
             try:
-                approve_finding(state.shown, finding, loading.prices_for_saved, date.today(), note)
+                approve_finding(
+                    state.shown,
+                    finding,
+                    loading.prices_for_saved,
+                    date.today(),
+                    note,
+                    state.work.entered,
+                )
             except InputError as error:
                 refusals.append(f"{finding.name} was not approved. {error}")
                 if isinstance(error, ConflictError):

@@ -120,7 +120,7 @@ def _export_button(
         file = b""
         with current().attempt(REFUSED):
             saving.save_client()  # the click may have ended an edit
-            note_export(practice, waiting)
+            note_export(practice, waiting, entered=saving.latest_firm().funds)
             file = content
         handed.put(file)
 

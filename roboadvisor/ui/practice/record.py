@@ -10,6 +10,7 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
 from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.firm import Firm, FundFacts
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
@@ -64,7 +65,8 @@ def open_card() -> None:
     opened = client_state().opened
     if not (opened.practice and opened.saved):
         return
-    waiting = last_orders(replace(opened.saved, client=client_state().client), opened.record)
+    saved = replace(opened.saved, client=client_state().client)
+    waiting = last_orders(saved, opened.record, client_state().firm.funds)
     title = f"Approved on {long_date(waiting.recorded.entry.day)}"
     caption = "So that nothing is traded twice, new orders wait until none of these is open."
     with st.card(title, caption=caption, height="content"):
@@ -131,7 +133,8 @@ def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
         st.dataframe(report.holdings_table(recorded), hide_index=True, alt="What was held")
         settings = differences(Scenario(), recorded.client.scenario)
         panels.bullets([*entry.warnings, *(f"From the default: {each}" for each in settings)])
-        write = partial(client_to_toml, recorded.client)
+        firm = Firm(funds={name: FundFacts(mix=mix) for name, mix in entry.mixes.items()})
+        write = partial(client_to_toml, recorded.client, firm)
         name = f"{recorded.client.file_stem}-{entry.day}.toml"
         actions.file_button("The client as they were, with every setting", write, name)
     opened = client_state().opened
@@ -168,6 +171,8 @@ def cancelling(practice: Practice, last: LastOrders, where: str) -> None:
 def _approve(inputs: ClientInputs) -> None:
     with current().attempt(REFUSED):
         saving.save_client()
+        if saving.latest_firm().funds != inputs.entered:
+            raise InputError("What your firm says of its funds has just changed; look again.")
         opened, written = client_state().opened, inputs.client.proposal.reason
         if opened.record and opened.record[-1].client.proposal.reason == written:
             written = ""  # it was written for the last entry

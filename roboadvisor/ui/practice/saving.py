@@ -17,7 +17,7 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
-from roboadvisor.practice.merging import Change
+from roboadvisor.practice.merging import Change, merged_funds
 from roboadvisor.practice.soundness import DamageError
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.transfer import SHARED_FILE, Import, import_client
@@ -164,11 +164,29 @@ def _begin() -> None:
             state.messages.append(str(error))
 
 
-def _share() -> None:
-    state, session = client_state(), current()
-    own = shared.firm_fields(state.firm)
-    if (fields := _exchange(shared.FIRM, own)) != own:
+def latest_firm() -> Firm:
+    """Saves what was entered for the firm here, and takes up what other tabs have entered."""
+    state = client_state()
+    if not is_on():
+        return state.firm
+    copy, own = practice_state().copy(shared.FIRM), shared.firm_fields(state.firm)
+    if own.get("funds") != (known := copy.values.get("funds")):  # stored as one, merged by symbol
+        with copy.practice.database.transaction():
+            base, theirs = Firm.checked({"funds": known or {}}), shared.saved_firm(copy.practice)
+            funds, disputed = merged_funds(base.funds, state.firm.funds, theirs.funds)
+            latest = shared.Copy(copy.practice, shared.FIRM)
+            latest.refresh()
+            latest.save(shared.firm_fields(theirs.replace(funds=funds)))
+        _say_refused("fund", disputed)
+    others = {name: value for name, value in own.items() if name != "funds"}
+    if (fields := _exchange(shared.FIRM, others | ({"funds": known} if known else {}))) != own:
         state.firm = Firm.checked(fields)
+    return state.firm
+
+
+def _share() -> None:
+    session = current()
+    latest_firm()
     files = session.uploads.files
     in_use = {name: file for name, file in files.items() if isinstance(file, PriceFile)}
     if (latest := _exchange(shared.PRICE_FILES, in_use)) != in_use:
@@ -179,13 +197,17 @@ def _share() -> None:
 
 def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
     copy = practice_state().copy(kind)
-    if refused := copy.save(values):
+    _say_refused(kind.name, copy.save(values))
+    return copy.refresh()
+
+
+def _say_refused(kind: str, refused: list[str]) -> None:
+    if refused:
         undo.record()
         practice_state().messages.append(
-            f"Another tab had changed the same {kind.name} ({listing(refused)}), and its change "
+            f"Another tab had changed the same {kind} ({listing(refused)}), and its change "
             "was kept. Make yours again to replace it."
         )
-    return copy.refresh()
 
 
 def _open(practice: Practice, saved: SavedClient) -> None:

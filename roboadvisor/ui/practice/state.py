@@ -9,6 +9,7 @@ import streamlit as st
 
 from roboadvisor._support.environment import practice_file
 from roboadvisor.households.client import Client
+from roboadvisor.households.firm import EnteredFunds
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.hosts import require_local
@@ -27,6 +28,7 @@ class BookWork:
     findings: dict[str, Finding] = field(default_factory=dict)  # by client
     planned_on: object = None  # the day, and the visit's choice of prices
     digests: dict[tuple[UniverseSettings, RiskFree], str | None] = field(default_factory=dict)
+    entered: EnteredFunds = field(default_factory=dict)  # that the findings rest on
     stopped: bool = False
     export: tuple[str, Holdings] | None = None  # the custodian's, by its name
     update: tuple[object, Update] | None = None  # with the state of the practice that it rests on
