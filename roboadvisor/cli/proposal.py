@@ -32,7 +32,10 @@ def proposal(
     if output.resolve() in [each.resolve() for each in (client_file, *files)]:
         raise InputError(f"--output would replace {output}, which is an input; name another file.")
     found = prices_for(saved, files, tell_download, date_order)
-    inputs, histories = inputs_with_record(saved.client, saved.record, found, day), None
+    inputs, histories = (
+        inputs_with_record(saved.client, saved.record, found, day, saved.firm.funds),
+        None,
+    )
     require_no_other_orders(saved.record, inputs)
     if saved.client.with_backtest and found.source.kind == "yahoo":  # a file has given all it has
         histories = find_prices(with_holdings(inputs), files, tell_download, date_order)

@@ -115,6 +115,7 @@ def closes_needed(
     partners = filter(None, map(partner_of, _assets(prices, base, table)))
     may_lose = has_loss_sales or any(map(has_costs, holdings.accounts))
     needed = {each for each in partners if may_lose or spelling(each) in held}
+    needed |= {each.upper() for each in _listed(table, "sell") if spelling(each) in held}
     return sorted(
         {*needing_a_close(holdings.accounts, choices), *needed, *_on_menus(holdings, table)}
     )
@@ -144,6 +145,9 @@ def _assets(prices: Prices, base: Mandate, table: AccountTable) -> list[Asset]:
 
 
 def _on_menus(holdings: Holdings, table: AccountTable) -> set[str]:
-    menus = {text for row in table.rows.values() for key, text in row if key == "menu"}
-    stated = {symbol for menu in menus for symbol in symbols_in(menu, _NOBODY)}
-    return stated | {symbol for account in holdings.accounts for symbol in account.menu}
+    return _listed(table, "menu") | {s for account in holdings.accounts for s in account.menu}
+
+
+def _listed(table: AccountTable, column: str) -> set[str]:
+    texts = {text for row in table.rows.values() for key, text in row if key == column}
+    return {symbol for text in texts for symbol in symbols_in(text, _NOBODY)}

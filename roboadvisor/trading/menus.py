@@ -1,5 +1,6 @@
 """The funds on an account's menu: which of the model's funds each is bought as, and its price."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.valuation import Caution, entered_price, exports_price, older_close
 
 ON_ONE_SIDE = 0.8  # of a fund's mix, for it to be bought as a growth or a defensive fund
+_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
 class MenuFund(NamedTuple):
@@ -29,6 +31,11 @@ class MenuFund(NamedTuple):
     @property
     def lacks_price(self) -> bool:
         return self.price is None and (self.fund is not None or self.lacks_mix)
+
+
+def lacks_a_menu(account: Account) -> bool:
+    """A workplace plan offers few funds, and an export does not say which."""
+    return not account.menu and bool(_WORKPLACE_PLAN.search(account.title))
 
 
 def menu_of(

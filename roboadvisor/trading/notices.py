@@ -1,6 +1,5 @@
 """What an advisor is told beside a household's orders."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -15,11 +14,10 @@ from roboadvisor.tax.lots import NO_DATE
 from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.limits import NOTICEABLE, missed_limits
+from roboadvisor.trading.menus import lacks_a_menu
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
-
-_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
 def household_notices(orders: Orders, asks: bool = True) -> list[str]:
@@ -213,19 +211,20 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
 
 def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
     account = each.account
-    # A workplace plan offers few funds, and an export does not say which.
-    lacks_a_menu = not account.menu and _WORKPLACE_PLAN.search(account.title)
-    if not (lacks_a_menu or account.never_sell):
+    if not ((is_open := lacks_a_menu(account)) or account.never_sell or account.sell):
         return
     held = {spelling(position.name) for position in account.positions}
     new = [e.symbol for e in each.orders if e.action == "buy" and spelling(e.symbol) not in held]
-    if lacks_a_menu and new:
+    if is_open and new:
         yield (
             f"{account.name} is to buy {listing(new)}, which its plan may not offer; give the "
             "account a menu of the funds that it can buy."
         )
     if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
         yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
+    prices = each.rebalance.rebalancer.price_list
+    if own := [symbol for symbol in account.sell if prices.asset(symbol) is not None]:
+        yield f"{account.name} sells {listing(own)} only as the plan asks, since the model has it."
 
 
 def _on_the_bill(orders: Orders) -> Iterator[str]:

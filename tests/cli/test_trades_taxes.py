@@ -89,8 +89,11 @@ def test_without_a_tax_the_lots_have_none(trades):
     assert trades("--tax", "none").out == trades("--tax", "blind").out
 
 
-def test_a_counted_holding_adds_to_its_fund(trades, table):
+def test_a_counted_holding_adds_to_its_fund(trades, table, tmp_path):
     ran = trades("--count-as", "Voo = vti, QQQ=VTI", "--cost", 0)
+    (tmp_path / "held.csv").write_text(
+        "\n".join(r for r in HELD.split("\n") if "VOO" not in r.upper())
+    )
     more = rows(ran).amount[0] - rows(trades("--cost", 0)).amount[0]
     assert more == approx(1_500, abs=table["VTI"].iloc[-1])
     assert "No account holds QQQ" in ran.err
