@@ -49,7 +49,7 @@ class Treatment(Settings):
 
     action: Literal["keep", "sell", "count"] = "keep"
     asset: Name | None = None  # what it counts as
-    defensive: bool | None = None  # by default guessed
+    defensive: bool | None = None  # no longer used; it is here so that old files open
     distinct: bool = False  # said to be no share class of what it counts as, nor on its index
 
     @model_validator(mode="after")
@@ -161,7 +161,7 @@ class Goal(Settings):
 
     wealth: Annotated[
         NonNegative | None,
-        Control("Starting wealth", "By default, the client's managed money.", "money"),
+        Control("Starting wealth", "By default, all of the client's money.", "money"),
     ] = None
     contribution: Annotated[
         NonNegative,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,13 @@ HALF_CENT = 0.005
 _FIRST_GUESS = 4_096
 
 
+class NewMoney(NamedTuple):
+    """What is paid in buys the model's funds, and no more of a holding that is kept."""
+
+    at_first: float  # of the wealth
+    growth: Matrix
+
+
 @dataclass(frozen=True, eq=False)
 class Futures:
     """The paths on which a goal is tried, with any saving and any withdrawal."""
@@ -26,6 +34,7 @@ class Futures:
     wealth: float
     flows: CashFlows
     growth: Matrix  # of one unit, after the fee and inflation: a row a month, a column a path
+    new_money: NewMoney | None = None  # if it grows otherwise than today's
 
     @property
     def kept_after_tax(self) -> float:
@@ -42,6 +51,9 @@ class Futures:
         needs, retires = self.flows.needs(contribution, withdrawal), self.flows.saving_months
         planned = self._before_tax(needs)
         money, cut = np.full(self.growth.shape[1], self.wealth), np.zeros(self.growth.shape[1])
+        # Withdrawals are taken from today's money and the new in proportion.
+        new = np.full_like(money, self.new_money.at_first if self.new_money else 0.0)
+        has_new = bool(new.any())
         for month, growth in enumerate(self.growth):
             if month < retires or not flexibility:
                 drawn = planned[month]
@@ -52,7 +64,15 @@ class Futures:
                 drawn = self._before_tax(needs[month] - cut * withdrawal)
             elif needs[month] != needs[month - 1]:
                 drawn = self._before_tax(needs[month] - cut * withdrawal)
-            money *= growth
+            if self.new_money and (has_new := has_new or bool(np.any(drawn < 0))):
+                money -= new
+                money *= growth
+                new *= self.new_money.growth[month]
+                money += new
+                new *= 1 - np.clip(drawn / np.maximum(money, HALF_CENT), 0, 1)
+                new -= np.minimum(drawn, 0)
+            else:
+                money *= growth
             money -= drawn
             yield money, cut
 

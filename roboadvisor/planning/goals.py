@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,24 +17,46 @@ from roboadvisor.households.settings import Goal
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.cash_flows import MONTH, cash_flows
-from roboadvisor.planning.goal_paths import HALF_CENT, Futures
+from roboadvisor.planning.goal_paths import HALF_CENT, Futures, NewMoney
 from roboadvisor.planning.spending import Cuts, Spending, cuts, yearly_spending
 
 PATHS = 10_000
 BAD_YEAR = 0.05  # one in twenty
 DAYS_PER_MONTH = 21
-_SEED = 0
+_SEED, _OWN_RISK_SEED = 0, 1
 PERCENTILES = (10, 25, 50, 75, 90)
 MAX_YEARS = 100
 
 
-def monthly_growth(capital_market: CapitalMarketAssumptions, schedule: Matrix) -> Iterator[Vector]:
+class Held(NamedTuple):
+    """Money that is not simply in the model portfolio. What is in no fund earns what cash does."""
+
+    amount: float
+    weights: Matrix  # in the funds, a row a month; they give the expected return
+    betas: Matrix  # likewise; they give the risk
+    own_variance: float  # yearly, which the funds do not explain
+    fee: float  # as a rate on all of it
+
+
+class Outcome(NamedTuple):
+    chance: float
+    median_end: float
+
+
+def monthly_growth(
+    capital_market: CapitalMarketAssumptions,
+    schedule: Matrix,
+    betas: Matrix | None = None,
+    own_variance: float = 0.0,
+) -> Iterator[Vector]:
     """What one unit becomes in each month, on each path.
 
     The regimes' chain decides how many of a month's days are turbulent, which gives the fat tails.
     Draws never depend on the weights or on the number of months, so a slider's effect is no noise.
+    The holdings' own variance widens the outcomes and leaves their mean as it is.
     """
     random = np.random.RandomState(_SEED)  # its streams are frozen across numpy versions
+    own_random, own_volatility = np.random.RandomState(_OWN_RISK_SEED), np.sqrt(own_variance / 12)
     regimes, normal = capital_market.regimes, capital_market.regimes.stationary_normal
     errors = _errors_in_the_mean(capital_market, random) / 12
     outcomes = _month_outcomes(regimes)
@@ -44,21 +67,29 @@ def monthly_growth(capital_market: CapitalMarketAssumptions, schedule: Matrix) -
     days_in_each = np.column_stack([DAYS_PER_MONTH - days, days])
 
     regime = (random.random_sample(PATHS) >= normal).astype(int)
-    for weights in schedule:
-        means = days_in_each @ (regimes.means @ weights)
-        variances = days_in_each @ np.maximum(regimes.covariances @ weights @ weights, 0)
+    for weights, loadings in zip(schedule, schedule if betas is None else betas, strict=True):
+        means = days_in_each @ (regimes.means @ loadings)
+        variances = days_in_each @ np.maximum(regimes.covariances @ loadings @ loadings, 0)
         expected = np.log1p(max(capital_market.expected_return(weights), -0.99)) / 12
         means += expected - np.log(chance_of_days @ np.exp(means + variances / 2))
 
         outcome = np.searchsorted(thresholds, regime + random.random_sample(PATHS), side="right")
         turbulent, regime = np.divmod(outcome % outcomes[0].size, 2)
         shocks = np.sqrt(variances)[turbulent] * random.standard_normal(PATHS)
+        if own_variance:
+            shocks += own_random.normal(-own_variance / 24, own_volatility, PATHS)
         yield np.exp(means[turbulent] + shocks + errors @ weights)
 
 
-def bad_year(capital_market: CapitalMarketAssumptions, weights: Vector) -> float:
+def bad_year(
+    capital_market: CapitalMarketAssumptions,
+    weights: Vector,
+    betas: Vector | None = None,
+    own_variance: float = 0.0,
+) -> float:
     """The return that one year in twenty falls below."""
-    growth = np.prod(list(monthly_growth(capital_market, np.tile(weights, (12, 1)))), axis=0)
+    schedule, loadings = (np.tile(weights if e is None else e, (12, 1)) for e in (weights, betas))
+    growth = np.prod(list(monthly_growth(capital_market, schedule, loadings, own_variance)), axis=0)
     return float(np.quantile(growth, BAD_YEAR) - 1)
 
 
@@ -98,7 +129,7 @@ class Projection:
     wealth: float
     fan: pd.DataFrame  # by date, a column per percentile
     retires: date
-    schedule: Matrix  # the weights in each month
+    schedule: Matrix  # of today's money: its weights in each month
     days: list[date]  # on which each month begins, and the last ends
     chance: float
     shortfall: Shortfall | None
@@ -136,13 +167,20 @@ def project(
     capital_market: CapitalMarketAssumptions,
     schedule: Matrix,
     days: list[date],
+    held: Held | None = None,
 ) -> Projection:
-    """Simulates the goal on many paths. Money goes in or out at each month's end."""
+    """Simulates the goal on many paths. Money goes in or out at each month's end.
+
+    All but what is `held` follows the schedule: any wealth beyond it, and all that is paid in.
+    """
     months, flows = len(schedule), cash_flows(goal, days[0], len(schedule))
-    drag = (1 - fee / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
-    growth = np.fromiter(monthly_growth(capital_market, schedule), (float, PATHS), months)
-    growth *= drag
-    futures = Futures(goal, wealth, flows, growth)
+    model = Held(wealth, schedule, schedule, 0.0, fee)
+    new_money = None
+    if held and (flows.saving_months or flows.income.any() or wealth > held.amount + 1):
+        beyond = max(wealth - held.amount, 0.0)
+        new_money = NewMoney(beyond, _real_growth(goal, capital_market, model))
+    growth = _real_growth(goal, capital_market, held or model)
+    futures = Futures(goal, wealth, flows, growth, new_money)
     as_entered = goal.contribution, goal.withdrawal, goal.flexibility
 
     unpaid, months_dry, deepest, months_cut = np.zeros((4, PATHS))
@@ -167,7 +205,7 @@ def project(
         wealth,
         pd.DataFrame(fan.values(), index=pd.DatetimeIndex(list(fan)), columns=PERCENTILES),
         days[flows.saving_months],
-        schedule,
+        (held or model).weights,
         days,
         futures.chance(*as_entered),
         _shortfall(missing[failed], months_dry[failed], days) if failed.any() else None,
@@ -178,6 +216,26 @@ def project(
         cuts(futures, deepest, months_cut),
         flows.notices,
     )
+
+
+def outcome(
+    goal: Goal, capital_market: CapitalMarketAssumptions, held: Held, days: list[date]
+) -> Outcome:
+    """On the same paths as `project`, if all of the money and all that is paid in is held so."""
+    flows = cash_flows(goal, days[0], len(days) - 1)
+    futures = Futures(goal, held.amount, flows, _real_growth(goal, capital_market, held))
+    as_entered = goal.contribution, goal.withdrawal, goal.flexibility
+    for money, _ in futures.months(*as_entered):
+        np.maximum(money, 0, out=money)
+    return Outcome(futures.chance(*as_entered), float(np.median(money)))
+
+
+def _real_growth(goal: Goal, capital_market: CapitalMarketAssumptions, held: Held) -> Matrix:
+    """After the fee and inflation: a row a month, a column a path."""
+    months = monthly_growth(capital_market, held.weights, held.betas, held.own_variance)
+    growth = np.fromiter(months, (float, PATHS), len(held.weights))
+    growth *= (1 - held.fee / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
+    return growth
 
 
 def _shortfall(missing: Vector, months_dry: Vector, days: list[date]) -> Shortfall:

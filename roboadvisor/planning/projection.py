@@ -1,33 +1,51 @@
-"""A client's goal, projected on their own money, risk level and glide path."""
+"""A client's goal, projected on all of their money: as proposed, and as it is held now."""
 
 from contextlib import suppress
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.planning.goals import Projection, month_starts, project
+from roboadvisor.households.settings import Goal
+from roboadvisor.market.prices import spelling
+from roboadvisor.planning.goals import Held, Outcome, Projection, month_starts, outcome, project
+from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import glide_start, rebalancer_for
-from roboadvisor.planning.valuations import managed_wealth, own_money, stakes
+from roboadvisor.planning.portfolios import Portfolio, present_portfolio, proposed_portfolio
+from roboadvisor.planning.valuations import own_money, stakes, total_wealth
 from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
+from roboadvisor.trading.unknown import require_known
 
 
 @once
 def goal_projection(inputs: ClientInputs) -> Projection:
-    goal = inputs.client.goal
-    if goal.withdrawal_tax is None:
-        tax = tax_on_withdrawals(inputs)
-        goal = goal.model_copy(update={"withdrawal_tax": tax.rate if tax else 0.0})
+    """As proposed: what is kept stays, and the rest follows the model's path around it."""
+    goal, has_holdings = _goal(inputs), _has_holdings(inputs)
     days = month_starts(goal, inputs.today)
-    courses = [(rebalancer_for(inputs, a), glide_start(inputs, a)) for a, _ in stakes(inputs)]
-    paths = {
-        (each, start): each.long_run_path(days[:-1], start)
-        for each, start in dict.fromkeys(courses)
-    }
-    shares = [value or 1e-9 for _, value in stakes(inputs)]
-    schedule = np.average([paths[course] for course in courses], 0, shares)
-    wealth = managed_wealth(inputs) if goal.wealth is None else goal.wealth
-    return project(goal, wealth, inputs.scenario.account.fee, inputs.capital_market, schedule, days)
+    model, fee = _model_path(inputs, days[:-1]), inputs.scenario.account.fee
+    held = _held_as_proposed(inputs, model) if has_holdings else None
+    return project(goal, _wealth(inputs), fee, inputs.capital_market, model, days, held)
+
+
+@once
+def present_outcome(inputs: ClientInputs) -> Outcome | None:
+    """The same goal on the same paths, in today's mix and at today's fee. None with no holdings."""
+    if not _has_holdings(inputs):
+        return None
+    goal, now = _goal(inputs), present_portfolio(inputs)
+    days = month_starts(goal, inputs.today)
+    weights, betas = (np.tile(each, (len(days) - 1, 1)) for each in (now.weights, now.betas))
+    held = Held(_wealth(inputs), weights, betas, now.own_variance, now.fee)
+    return outcome(goal, inputs.capital_market, held, days)
+
+
+def staying(inputs: ClientInputs) -> list[Holding]:
+    """What no order may touch, the largest first: kept, never to be sold, or left out."""
+    held = present_portfolio(inputs).holdings if _has_holdings(inputs) else ()
+    return sorted((e for e in held if _stays(e) and e.value), key=lambda each: -each.value)
 
 
 @once
@@ -36,3 +54,89 @@ def tax_on_withdrawals(inputs: ClientInputs) -> SuggestedTax | None:
     with suppress(InputError):
         return suggested_tax(own_money(inputs), inputs.price_list, inputs.client.taxes)
     return None
+
+
+def _goal(inputs: ClientInputs) -> Goal:
+    goal = inputs.client.goal
+    if goal.withdrawal_tax is not None:
+        return goal
+    tax = tax_on_withdrawals(inputs)
+    return goal.model_copy(update={"withdrawal_tax": tax.rate if tax else 0.0})
+
+
+def _wealth(inputs: ClientInputs) -> float:
+    entered = inputs.client.goal.wealth
+    return total_wealth(inputs) if entered is None else entered
+
+
+def _has_holdings(inputs: ClientInputs) -> bool:
+    """Whether there is money that can be valued. If too much of it is unknown, that is an error."""
+    try:
+        valued = own_money(inputs)
+    except InputError:
+        return False
+    require_known(valued)
+    return bool(valued) and present_portfolio(inputs).has_money
+
+
+def _model_path(inputs: ClientInputs, days: list[date]) -> Matrix:
+    """The long-run model portfolio on each day, averaged over the accounts that are traded."""
+    traded = [each for each in stakes(inputs) if not each[0].left_out] or stakes(inputs)
+    courses = [(rebalancer_for(inputs, a), glide_start(inputs, a)) for a, _ in traded]
+    paths = {
+        (each, start): each.long_run_path(days, start) for each, start in dict.fromkeys(courses)
+    }
+    shares = [value or 1e-9 for _, value in traded]
+    return np.asarray(np.average([paths[course] for course in courses], 0, shares))
+
+
+def _held_as_proposed(inputs: ClientInputs, model: Matrix) -> Held | None:
+    """None if all of it will be in the model portfolio."""
+    whole = _after_orders(inputs)
+    fixed = [each for each in whole.holdings if _stays(each) and each.value]
+    tilt = whole.betas - whole.weights
+    if not (whole.has_money and (fixed or whole.own_variance or tilt.any())):
+        return None
+
+    def in_funds(holdings: list[Holding]) -> Vector:
+        return sum((whole.share(e.value) * e.mix.funds for e in holdings), np.zeros_like(tilt))
+
+    kept = [each for each in fixed if not each.account.left_out]
+    cash = whole.share(sum(each.value * each.mix.cash for each in kept))
+    free = max(1 - whole.share(sum(each.value for each in fixed)), 0.0)
+    defensive = inputs.market.universe.defensive.astype(float)
+    weights = in_funds(fixed) + _around(model, defensive, in_funds(kept), cash, free)
+    return Held(total_wealth(inputs), weights, weights + tilt, whole.own_variance, whole.fee)
+
+
+def _around(model: Matrix, defensive: Vector, kept: Vector, cash: float, free: float) -> Matrix:
+    """Where the `free` money goes, to come nearest to the model together with what is kept.
+
+    The growth share comes first, and then each fund's. Kept cash stands in for defensive funds.
+    """
+    gaps = model * (free + kept.sum() + cash) - kept
+    growth = np.clip(gaps @ (1 - defensive), 0, free)
+    placed = np.zeros_like(model)
+    for side, money in ((1 - defensive, growth), (defensive, free - growth)):
+        lacking = gaps.clip(0) * side
+        placed += lacking * (money / np.maximum(lacking.sum(axis=1), 1e-12))[:, None]
+    return placed
+
+
+def _after_orders(inputs: ClientInputs) -> Portfolio:
+    """While there can be no orders, only the deposits and the sales that were chosen are made."""
+    with suppress(InputError):
+        return proposed_portfolio(inputs)
+    now = present_portfolio(inputs)
+    held = [
+        cash_holding(inputs, e.account, e.value) if e.role == "sell" and not _stays(e) else e
+        for e in now.holdings
+    ]
+    held += [cash_holding(inputs, v.account, v.account.deposit) for v in own_money(inputs)]
+    after = Portfolio("Proposed", held, inputs.scenario.account.fee)
+    return replace(after, billed=after.managed)
+
+
+def _stays(holding: Holding) -> bool:
+    locked = map(spelling, holding.account.never_sell)
+    return not holding.is_managed or spelling(holding.symbol) in locked

@@ -80,9 +80,15 @@ def largest_account(inputs: ClientInputs) -> Account:
     return max(stakes(inputs), key=lambda stake: stake[1])[0]
 
 
-def managed_wealth(inputs: ClientInputs) -> float:
-    """The managed money, after deposits. Where that is unknown, the scenario's amount."""
+def total_wealth(inputs: ClientInputs) -> float:
+    """All of the money, after deposits. Where that is unknown, the scenario's amount."""
     with suppress(InputError):
         if valued_accounts(inputs):
-            return sum(value for _, value in stakes(inputs))
+            return sum(map(worth, own_money(inputs)))
     return inputs.scenario.account.amount
+
+
+def worth(valued: Valuation) -> float:
+    """An account's money after its deposit or withdrawal, with the holdings that it keeps."""
+    kept = sum(each.value for each in valued.kept)
+    return max(valued.managed + kept + valued.account.deposit, 0.0)

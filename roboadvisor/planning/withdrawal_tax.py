@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from roboadvisor.households.positions import CASH, Position
+from roboadvisor.planning.valuations import worth
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.price_list import PriceList
@@ -25,13 +26,13 @@ def suggested_tax(
 ) -> SuggestedTax | None:
     total = deferred = gains = unknown = 0.0
     for valued in valuations:
-        money = max(valued.managed + valued.account.deposit, 0)
+        money = worth(valued)
         total += money
         if valued.account.type == "tax-deferred":
             deferred += money
         elif valued.account.type == "taxable":
             gain = without_cost = 0.0
-            for position, value in _managed(valued, prices):
+            for position, value in _positions(valued, prices):
                 lots = () if position.lot_fault else position.lots
                 known = [lot for lot in lots if lot.cost is not None]
                 gain += value - sum(lot.cost or 0.0 for lot in known)
@@ -47,9 +48,9 @@ def suggested_tax(
     return SuggestedTax(shown, deferred / total, gains / total, round(unknown / total, 6))
 
 
-def _managed(valued: Valuation, prices: PriceList) -> Iterator[tuple[Position, float]]:
-    """Each position that the model manages, other than cash, with its value."""
-    others = {each.position.name: each for each in valued.unmodelled if each.action != "keep"}
+def _positions(valued: Valuation, prices: PriceList) -> Iterator[tuple[Position, float]]:
+    """Each position other than cash, with its value."""
+    others = {each.position.name: each for each in valued.unmodelled}
     for position in valued.account.positions:
         if position.symbol == CASH:
             continue

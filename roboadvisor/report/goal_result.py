@@ -9,7 +9,7 @@ import pandas as pd
 
 from roboadvisor._support.formatting import iso
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report import goals
 
 
@@ -20,6 +20,8 @@ class GoalProjection:
     Attributes:
         chance: The share of the paths that pay for everything and end with the target.
         median_end: The median wealth at the end.
+        present_chance: The chance with the holdings as they are now; None with no holdings.
+        present_median_end: Likewise, the median wealth at the end.
         contribution_needed: The monthly saving that gives the chance wanted, if any does.
         withdrawal_allowed: Or else the monthly withdrawal that gives it, if any does.
         shortfall: The median, among the failures, of all that was lacking.
@@ -36,6 +38,8 @@ class GoalProjection:
 
     chance: float
     median_end: float
+    present_chance: float | None
+    present_median_end: float | None
     contribution_needed: float | None
     withdrawal_allowed: float | None
     shortfall: float | None
@@ -51,10 +55,12 @@ class GoalProjection:
 
 def goal_result(inputs: ClientInputs) -> GoalProjection:
     projection = goal_projection(inputs)
-    shortfall = projection.shortfall
+    shortfall, present = projection.shortfall, present_outcome(inputs)
     return GoalProjection(
         projection.chance,
         projection.median_end,
+        present.chance if present else None,
+        present.median_end if present else None,
         projection.contribution_needed,
         projection.withdrawal_allowed,
         shortfall.amount if shortfall else None,
@@ -64,7 +70,7 @@ def goal_result(inputs: ClientInputs) -> GoalProjection:
         projection.fan,
         projection.spending.totals,
         inputs.market.source.kind,
-        goals.goal_assumptions(inputs, projection),
+        goals.goal_basis(inputs, projection),
         tuple(goals.goal_notices(inputs, projection)),
     )
 

@@ -8,16 +8,24 @@ from roboadvisor._support.formatting import (
     count,
     difference,
     exact,
+    figure,
     joined,
     listing,
     long_date,
 )
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.off_target import off_target
 from roboadvisor.planning.orders import model_notices
-from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
+from roboadvisor.planning.portfolios import present_portfolio
+from roboadvisor.planning.projection import (
+    goal_projection,
+    present_outcome,
+    staying,
+    tax_on_withdrawals,
+)
 from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
-from roboadvisor.planning.valuations import unmodelled_holdings
+from roboadvisor.planning.valuations import own_money
 from roboadvisor.report.client import returns_assumption
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
 from roboadvisor.report.taxes import off_risk_warning
@@ -26,6 +34,12 @@ _LEFT_OUT = (
     "It leaves out tax brackets, required distributions, the choice of when to claim benefits, "
     "the yearly tax on dividends, and trading costs."
 )
+_STAYING = (
+    "What stays as it is keeps its share of today's money, is drawn on in proportion, and bears "
+    "the fee only if it is managed. What is paid in later buys the model's funds."
+)
+_AT_TARGET = "It takes the money that may be traded to be at its target from today."
+_AS_HELD = "The same goal on the same futures, in the present mix and at the present fee."
 _RANGE = (
     "From the lowest that the monthly withdrawal is cut to in a bad future, one in ten, up to the "
     "planned one."
@@ -67,6 +81,10 @@ def headlines(
     elif now.cuts:
         success = success._replace(note=f"{chance(now.cuts.chance_without)} with no cuts")
 
+    as_held = None
+    if present := present_outcome(inputs):
+        as_held = Headline("Chance as held now", chance(present.chance).capitalize(), help=_AS_HELD)
+
     spending = []
     if now.cuts or then.cuts:
         lowest, before = (
@@ -85,6 +103,7 @@ def headlines(
         saving = drawn = None
     return [
         success,
+        *([as_held] if as_held else []),
         *spending,
         amount("Median at the end", now.median_end, then.median_end),
         amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False),
@@ -105,8 +124,10 @@ def _beside_pin(change: str) -> tuple[str | None, str]:
 
 def summary(inputs: ClientInputs, projection: Projection) -> tuple[str, str]:
     """Two paragraphs: the plan, and what comes of it."""
-    level = f"It is invested at risk level {risk_profile(inputs).level}."
-    return f"{plan_sentence(inputs, projection)} {level}", verdict(inputs, projection)
+    plan = joined(
+        plan_sentence(inputs, projection), _for_a_child(inputs), invested_sentence(inputs)
+    )
+    return plan, joined(verdict(inputs, projection), present_sentence(inputs))
 
 
 def goal_report(inputs: ClientInputs) -> str:
@@ -119,7 +140,7 @@ def goal_report(inputs: ClientInputs) -> str:
         "\n".join(f"{each.label:{width}}  {each.value}" for each in figures),
         *summary(inputs, projection),
         "\n".join(flow_sentences(inputs.client.goal, source.currency)),
-        goal_assumptions(inputs, projection),
+        goal_basis(inputs, projection),
         by="\n\n",
     )
 
@@ -134,7 +155,9 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
         "With no holdings and no starting wealth, the scenario's amount is used."
         if no_money
         else "",
-        _left_out(inputs).strip(),
+        _unvalued(inputs).strip(),
+        invested_sentence(inputs) if staying(inputs) else "",
+        _for_a_child(inputs),
         suggestion_sentence(inputs) if goal.withdrawal_tax is None else "",
         off_risk_warning(inputs),
         *projection.notices,
@@ -156,7 +179,7 @@ def plan_sentence(inputs: ClientInputs, projection: Projection) -> str:
         parts.append(f"{verb} {inputs.money(goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
         parts.append(f"aims to end with {inputs.money(goal.target)}")
-    return f"The plan {listing(parts)}, all in today's money.{_left_out(inputs)}{_more(projection)}"
+    return f"The plan {listing(parts)}, all in today's money.{_unvalued(inputs)}{_more(projection)}"
 
 
 def _more(projection: Projection) -> str:
@@ -184,20 +207,49 @@ def suggestion_sentence(inputs: ClientInputs) -> str:
     return f"{said} It is an estimate, not tax advice."
 
 
-def _left_out(inputs: ClientInputs) -> str:
+def _unvalued(inputs: ClientInputs) -> str:
     if inputs.client.goal.wealth is not None or not inputs.client.accounts:
         return ""
     try:
-        kept = sum(each.value for each in unmodelled_holdings(inputs) if each.action == "keep")
+        own_money(inputs)
     except InputError:
         return " The holdings cannot be valued, so that starting amount is only an example."
-    said = f" It leaves out {inputs.money(kept)} of kept holdings." if kept else ""
-    left_out = [account for account in inputs.client.accounts if account.left_out]
-    if children := [account.title for account in left_out if account.for_a_child]:
-        said += f" It leaves out what is saved for a child, in {listing(children)}."
-    if untraded := [account.title for account in left_out if not account.for_a_child]:
-        said += f" It includes {listing(untraded)}, left out of the trades, as if invested alike."
-    return said
+    return ""
+
+
+def _for_a_child(inputs: ClientInputs) -> str:
+    accounts = inputs.client.accounts if inputs.client.goal.wealth is None else ()
+    if children := [each.title for each in accounts if each.left_out and each.for_a_child]:
+        return f"It leaves out what is saved for a child, in {listing(children)}."
+    return ""
+
+
+def invested_sentence(inputs: ClientInputs) -> str:
+    """At which level, and what stays as it is."""
+    risk = risk_profile(inputs)
+    how = f"at risk level {risk.level}"
+    if risk.end_level not in (None, risk.level):
+        how = f"along a lifecycle from risk level {risk.level} to {risk.end_level}"
+    if risk.target_share is not None:
+        how += f", with a glide to {exact(risk.target_share, 'percent')} defensive"
+    if not (fixed := staying(inputs)):
+        return f"It is invested {how}."
+    names = dict.fromkeys(e.account.title if e.account.left_out else e.symbol for e in fixed)
+    share = present_portfolio(inputs).share(sum(each.value for each in fixed))
+    return (
+        f"It aims to be invested {how}, around the {figure(share, 'percent')} of the money that "
+        f"stays as it is, with its own risk: {listing(names, most=4)}."
+    )
+
+
+def present_sentence(inputs: ClientInputs) -> str:
+    """Empty with no holdings."""
+    if (present := present_outcome(inputs)) is None:
+        return ""
+    return (
+        f"With the holdings as they are now, it succeeds in {chance(present.chance)} of the same "
+        f"futures, and the median at the end is {inputs.money(present.median_end)}."
+    )
 
 
 def verdict(inputs: ClientInputs, projection: Projection) -> str:
@@ -242,21 +294,32 @@ def example_sentence(inputs: ClientInputs) -> str:
     return f"{listing(labels).capitalize()} {'are' if labels[1:] else 'is'} still the example's."
 
 
+def goal_basis(inputs: ClientInputs, projection: Projection) -> str:
+    """The assumptions with their cautions, wherever no disclosures give those."""
+    tax = " The tax is an estimate, and not tax advice." if projection.goal.withdrawal_tax else ""
+    return f"{goal_assumptions(inputs, projection)}{tax} It is hypothetical, and no promise."
+
+
 def goal_assumptions(inputs: ClientInputs, projection: Projection) -> str:
     inflation, fee = inputs.client.goal.inflation, inputs.scenario.account.fee
     rate = projection.goal.withdrawal_tax
-    taxes = ", and no tax."
-    if rate:
-        taxes = (
-            f", and a flat {exact(rate, 'percent')} tax on withdrawals, which is an estimate and "
-            "not tax advice."
-        )
-    last_close = inputs.market.days[-1]
+    taxes = f"a flat {exact(rate, 'percent')} tax on withdrawals" if rate else "no tax"
     on = "simulated prices" if inputs.market.source.is_simulated else "prices"
-    return (
-        f"{returns_assumption(inputs)} The projection takes off "
-        f"{exact(inflation, 'percent')} inflation and a {exact(fee, 'percent')} yearly fee"
-        f"{taxes} {_LEFT_OUT} "
+    return joined(
+        returns_assumption(inputs),
+        f"The projection takes off {exact(inflation, 'percent')} inflation and a "
+        f"{exact(fee, 'percent')} yearly fee, and {taxes}.",
+        _STAYING if staying(inputs) else "",
+        _AT_TARGET if _is_held_back(inputs) else "",
+        _LEFT_OUT,
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "
-        f"{long_date(last_close)}. It is hypothetical, and no promise."
+        f"{long_date(inputs.market.days[-1])}.",
     )
+
+
+def _is_held_back(inputs: ClientInputs) -> bool:
+    try:
+        off = off_target(inputs)
+    except InputError:  # there are no orders yet
+        return False
+    return off is not None and off.cause in ("budget", "limits")

@@ -20,11 +20,11 @@ from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.starters import STARTERS, starter
-from roboadvisor.planning.valuations import managed_wealth
+from roboadvisor.planning.valuations import total_wealth
 from roboadvisor.readers.flow_table import from_flows_table
 from roboadvisor.report.flows import flows_table
 from roboadvisor.report.goal_changes import since_pinned
-from roboadvisor.report.goals import plan_sentence
+from roboadvisor.report.goals import summary
 from tests.client_files import client_from_toml
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -43,9 +43,9 @@ def test_a_college_plan_is_no_retirement_money(consult):
     own = Account("IRA", (Position(CASH, None, 70_000),), "tax-deferred")
     plan = Account("529", (Position(CASH, None, 30_000),), "tax-free", for_a_child=True)
     found = consult(accounts=[own, replace(plan, left_out=True)], taxes={"ordinary_rate": 0.3})
-    assert (managed_wealth(found), tax_on_withdrawals(found).rate) == approx((70_000, 0.3))
-    assert "saved for a child, in 529" in plan_sentence(found, goal_projection(found))
-    assert managed_wealth(consult(accounts=[own, plan])) == 100_000
+    assert (total_wealth(found), tax_on_withdrawals(found).rate) == approx((70_000, 0.3))
+    assert "saved for a child, in 529" in summary(found, goal_projection(found))[0]
+    assert total_wealth(consult(accounts=[own, plan])) == 100_000
 
 
 def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
@@ -54,24 +54,24 @@ def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
     taxable = (
         Position("VTI", 100, lots=lots),
         Position("SOLD", 5, 50 * close, lots=(TaxLot(5, 30 * close),)),
-        Position("KEPT", 5, 900 * close),
+        Position("AAPL", 5, 100 * close, lots=(TaxLot(5, 35 * close),)),
         Position(CASH, None, 50 * close),
     )
     accounts = [
         Account("Joint", taxable),
         Account("At a loss", (Position("VTI", 100, lots=(TaxLot(100, 150 * close),)),)),
         Account("IRA", (Position("VTI", 500),), "tax-deferred"),
-        Account("Roth", (Position("VTI", 200),), "tax-free"),
+        Account("Roth", (Position("VTI", 100),), "tax-free"),
     ]
     fields = {
         "accounts": accounts,
-        "choices": {"SOLD": {"action": "sell"}, "KEPT": {}},
+        "choices": {"SOLD": {"action": "sell"}, "AAPL": {}},
         "taxes": {"ordinary_rate": 0.3, "capital_rate": 0.2},
     }
     found = consult(**fields)
-    assert tax_on_withdrawals(found).rate == approx((500 * 0.3 + (45 + 20) * 0.2) / 1_000)
+    assert tax_on_withdrawals(found).rate == approx((500 * 0.3 + (45 + 20 + 65) * 0.2) / 1_000)
     assert tax_on_withdrawals(found).cost_unknown == approx(0.01)
-    typed, untaxed = (consult(**fields, goal={"withdrawal_tax": rate}) for rate in (0.163, 0))
+    typed, untaxed = (consult(**fields, goal={"withdrawal_tax": rate}) for rate in (0.176, 0))
     assert goal_projection(found).fan.equals(goal_projection(typed).fan)
     assert goal_projection(found).median_end < goal_projection(untaxed).median_end
 

@@ -25,7 +25,7 @@ def test_a_pin_shows_what_cuts_buy_and_is_undone_like_the_rest(app):
     before = app.run().metric[0].value
     press(app, "Pin this plan").number_input("goal_flexibility").set_value(20).run()
     check(app)
-    chance, spending = app.metric[:2]
+    chance, _, spending = app.metric[:3]
     assert chance.delta == f"+{int(chance.value[:2]) - int(before[:2])} pts"
     assert (text([spending]), spending.delta) == ("$11,200–$14,000", r"-\$2,800")
     assert "Flexibility 0% → 20%" in text(app.caption)

@@ -21,7 +21,7 @@ def controls() -> DeltaGenerator:
     goal, assumed = client_state().fields("goal"), client_state().fields("assumptions")
     with st.sidebar, st.container(gap="xsmall"):
         profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
-        goal.number("wealth", 10_000.0, placeholder="The managed money")
+        goal.number("wealth", 10_000.0, placeholder="All of their money")
         goal.number("contribution", 100.0)
         goal.day("retirement")
         goal.number("withdrawal", 100.0)
@@ -98,7 +98,7 @@ def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None)
     with st.card("Wealth, in today's money", caption=caption, height="content"):
         figure = fan_chart(projection, inputs.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
-        st.caption(plain(goals.goal_assumptions(inputs, projection)))
+        st.caption(plain(goals.goal_basis(inputs, projection)))
 
 
 def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:

@@ -12,7 +12,7 @@ from roboadvisor.households.questionnaire import CAPACITY, LEVELS, QUESTIONS, WI
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import level_fit, main_rebalancer
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import managed_wealth
+from roboadvisor.planning.valuations import total_wealth
 from roboadvisor.report import client as about
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import glide_path, wizard
@@ -97,7 +97,7 @@ def _result(inputs: ClientInputs) -> None:
     if client.risk_level is None:
         st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
         return
-    risk, wealth = risk_profile(inputs), managed_wealth(inputs)
+    risk, wealth = risk_profile(inputs), total_wealth(inputs)
     figures = {
         "Level": f"{risk.level} of 10",
         "Growth funds": f"{main_rebalancer(inputs).fits[0].growth_share:.0%}",
