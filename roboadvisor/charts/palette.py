@@ -31,7 +31,7 @@ def asset_colours(universe: Universe) -> dict[str, str]:
 
 def holding_colours(universe: Universe) -> dict[str, str]:
     """The assets' colours, and those of the classes of all that a client holds."""
-    return {"To be sold": NEUTRAL} | CLASS_COLOURS | asset_colours(universe)
+    return {"To be sold": NEUTRAL, "Kept": "#646b7d"} | CLASS_COLOURS | asset_colours(universe)
 
 
 def stacking_order(universe: Universe) -> list[int]:

@@ -7,17 +7,17 @@ import plotly.graph_objects as go
 
 from roboadvisor._support.formatting import figure as spelled
 from roboadvisor.charts.history import money_axis
-from roboadvisor.charts.palette import NEUTRAL, PINNED, SIXTY_FORTY, STRATEGY, holding_colours
+from roboadvisor.charts.palette import PINNED, SIXTY_FORTY, STRATEGY, holding_colours
 from roboadvisor.charts.style import axis_title, bar_part, figure, plain, trace, translucent
 from roboadvisor.market.universe import Universe
 from roboadvisor.trading.rebalance import Rebalance
 
-_LONGEST_LABEL = 18
+_LONGEST_LABEL = 22
 
 
 def location_colours(locations: pd.DataFrame, universe: Universe) -> dict[str, str]:
     """The colour of each thing that some account holds a visible amount of."""
-    colours = {"Other": NEUTRAL} | holding_colours(universe)
+    colours = holding_colours(universe)
     least = 0.0005 * locations.clip(lower=0).to_numpy().sum()
     return {name: colours[name] for name in locations.columns if locations[name].max() > least}
 

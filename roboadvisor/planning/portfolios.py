@@ -109,14 +109,16 @@ class Portfolio:
         variance = float(self.betas @ marginal) + self.own_variance
         return (common + self._own_variance(security)) / (variance or math.nan)
 
+    def risk_shares(self, covariance: Matrix) -> Vector:
+        """The share of the variance from each fund's moves and, last, from the holdings' own."""
+        parts = np.append(self.betas * (covariance @ self.betas), self.own_variance)
+        return np.asarray(parts / (parts.sum() or math.nan))
+
     def added_volatility(self, security: Holding, assumed: CapitalMarketAssumptions) -> float:
         """By one of the `securities`, over the same money in the model's funds of its mix."""
         betas = self.betas + self.share(security.value) * (security.mix.funds - security.risk.betas)
         own = max(self.own_variance - self._own_variance(security), 0.0)
         return self.volatility(assumed) - math.hypot(assumed.volatility(betas), math.sqrt(own))
-
-    def split(self, defensive: Any) -> dict[str, float]:
-        return {name.capitalize(): share for name, share in self.classes._asdict().items()}
 
     def _own_variance(self, security: Holding) -> float:
         return self.share(security.value) ** 2 * security.risk.own_variance

@@ -15,6 +15,7 @@ from roboadvisor.planning.portfolios import (
     bad_year_of,
     present_portfolio,
 )
+from roboadvisor.report.tables import percents
 from roboadvisor.trading.look_through import OWN_VOLATILITY
 
 VISIBLE = 0.0005
@@ -51,6 +52,18 @@ def allocation(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.DataFrame
 
     rows = [*inputs.market.universe.symbols, "Cash", "Other"]
     return pd.DataFrame({each.name: column(each) for each in shown if each.has_money}, rows)
+
+
+def weights_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:
+    """The `allocation`, beside the shares of risk now and as proposed."""
+    rows, covariance = (
+        [*inputs.market.universe.symbols, "Holdings' own risk"],
+        inputs.capital_market.covariance,
+    )
+    risks = {f"{each.name}: share of risk": each.risk_shares(covariance) for each in shown[:2]}
+    return percents(
+        visible(pd.concat([allocation(inputs, shown), pd.DataFrame(risks, rows)], axis=1))
+    )
 
 
 def visible(shares: pd.DataFrame) -> pd.DataFrame:

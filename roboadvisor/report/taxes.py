@@ -12,6 +12,7 @@ from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.off_target import is_held_off, is_in_range, off_target
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.valuations import bare_household
+from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.households import rates_sentence, untaxed_gain
 from roboadvisor.report.portfolios import beside_target
 from roboadvisor.report.trades import NO_TAXES, bands_sentence
@@ -32,7 +33,7 @@ MODE_NOTES: dict[TaxMode | None, str] = {
 }
 NO_BUDGET = "No limit"
 _ALONE = "“Each account alone” is the tax of trading each with no regard to tax."
-PICTURE_NOTE = "A holding outside the model is shown as the fund that it counts as, or as Other."
+PICTURE_NOTE = "In the mix, a kept holding counts as the funds that it is made of."
 
 
 def settings_summary(inputs: ClientInputs) -> str:
@@ -205,6 +206,13 @@ def mix(household: Rebalance) -> pd.DataFrame:
     table = pd.DataFrame(weights, list(household.rebalancer.market.universe.symbols))
     table.loc["To be sold"] = [household.to_be_sold.sum(), 0.0, 0.0]
     return table
+
+
+def locations(inputs: ClientInputs, household: Rebalance) -> pd.DataFrame:
+    """The money in each account after the trades, by the names and in the order of the client's."""
+    masked, held = masker(inputs.client.accounts), household.locations
+    titles = {e.name: masked(e.title) for e in inputs.client.accounts if e.name in held.index}
+    return held.loc[list(titles)].rename(index=titles, columns={"Other": "Kept"})
 
 
 def budget_label(inputs: ClientInputs, budget: float) -> str:

@@ -56,6 +56,7 @@ def test_the_same_stock_in_two_accounts_is_one_risk(client):
     assert now.volatility(assumed) == approx(0.4 * math.sqrt(market + 0.25**2))
     [stock] = now.large_stocks
     assert (stock.value, now.risk_share(stock, assumed.covariance)) == approx((40_000, 1))
+    assert now.risk_shares(assumed.covariance)[-1] == approx(0.25**2 / (market + 0.25**2))
     added = now.added_volatility(stock, assumed)
     assert added == approx(0.4 * (math.sqrt(market + 0.25**2) - market**0.5))
 

@@ -157,7 +157,7 @@ def _mark(plot: Any, day: pd.Timestamp, name: str) -> None:
 
 
 def _named(keys: Mapping[str, str], universe: Universe) -> dict[str, str]:
-    names = {"Other": "Kept as it is"} | class_names(universe)
+    names = class_names(universe)
     return {names.get(symbol, symbol): colour for symbol, colour in keys.items()}
 
 

@@ -53,11 +53,9 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         yield text(" ".join(f"{mark} {caution}." for caution, mark in marks.items()), "note")
     if (household := orders.managed) and len(household.locations) > 1 and household.wealth >= 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
-        titles = {
-            e.account.name: e.account.title for e in orders.accounts if e.rebalance is household
-        }
-        locations = household.locations.loc[list(titles)].rename(index=titles)
-        bars = drawings.location_bars(locations, inputs.market.universe, currency)
+        bars = drawings.location_bars(
+            taxes.locations(inputs, household), inputs.market.universe, currency
+        )
         yield KeepTogether([title_of_bars, bars])
 
 

@@ -21,7 +21,6 @@ from roboadvisor.planning.valuations import own_money
 from roboadvisor.report import holdings, taxes
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.client import returns_assumption
-from roboadvisor.report.tables import percents
 from roboadvisor.trading.unknown import require_known
 from roboadvisor.ui import multiples, panels
 from roboadvisor.ui.advice.state import client_state
@@ -56,16 +55,14 @@ def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
     if not (stocks := whole.large_stocks_table(inputs, shown[:2])).empty:
         with st.card("Large single stocks", caption=whole.LARGE_STOCK_NOTE, height="content"):
             panels.table(stocks, "Each large stock's share of the money and of the risk")
-    left, right = st.columns(2, gap="xsmall")
-    with left, st.card("Seen as the model's funds"):
-        by_fund = whole.visible(whole.allocation(inputs, shown))
-        panels.table(percents(by_fund), "The share of the money that is like each fund")
     if is_proposed:
-        with right, st.card("The yearly cost"):
+        with st.card("The yearly cost", height="content"):
             costs = yearly_costs(inputs, client_state().firm)
             panels.table(holdings.costs_table(inputs, *costs), "The fee and the funds' expenses")
             unknown = holdings.unknown_sentence(inputs, *costs)
             st.caption(plain(joined(holdings.fee_basis(inputs), unknown)))
+    with st.card("Seen as the model's funds", height="content"):
+        panels.table(whole.weights_table(inputs, shown), "Each fund's weight and share of risk")
 
 
 def _return_and_risk(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:

@@ -51,7 +51,7 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
 
 
 def holdings(inputs: ClientInputs, household: Rebalance) -> None:
-    universe, locations = household.rebalancer.market.universe, household.locations
+    universe, locations = household.rebalancer.market.universe, taxes.locations(inputs, household)
     with st.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
         if household.wealth < 1:
             return
@@ -68,7 +68,8 @@ def holdings(inputs: ClientInputs, household: Rebalance) -> None:
             st.markdown("**Which account holds what**")
             figure = location_bars(locations, universe, inputs.currency)
             panels.chart(figure, "locations", "The money in each fund, by account")
-        st.caption(taxes.PICTURE_NOTE)
+        if household.given.kept_money:
+            st.caption(taxes.PICTURE_NOTE)
         steps(household)
 
 

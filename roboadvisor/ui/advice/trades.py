@@ -11,6 +11,7 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
 from roboadvisor.practice.fills import open_entry
 from roboadvisor.report import taxes, trades
+from roboadvisor.report.account_numbers import masker
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.notices import account_notices
@@ -82,16 +83,16 @@ def orders_and_lots(
 
 
 def _controls(inputs: ClientInputs) -> None:
-    client = inputs.client
+    client, masked = inputs.client, masker(inputs.client.accounts)
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         for account in client.accounts:
             if account.deposit or not account.left_out:
-                _deposit(account, named=len(client.accounts) > 1)
+                _deposit(account, masked(account.title) if client.accounts[1:] else "")
         rules(client_state().fields("rules"), width=190)
     tax_settings.panel(inputs)
 
 
-def _deposit(account: Account, named: bool) -> None:
+def _deposit(account: Account, title: str) -> None:
     state, key = client_state(), f"deposit_{digest(account.name)[:12]}"
 
     def change(amount: float | None) -> None:
@@ -104,7 +105,7 @@ def _deposit(account: Account, named: bool) -> None:
         "money",
         1_000.0,
         change,
-        label=plain(f"Deposit in {account.name[:20]}") if named else "Deposit or withdrawal",
+        label=plain(f"Deposit in {title[:24]}") if title else "Deposit or withdrawal",
         help="Below zero for a withdrawal. It is used to rebalance before anything is sold.",
         width=190,
     )
