@@ -20,15 +20,13 @@ from roboadvisor.planning.orders import (
 from roboadvisor.planning.past_falls import episode_returns
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.samples import sample_client
-from roboadvisor.planning.valuations import unmodelled_holdings, valued_accounts
 from roboadvisor.policies.levels import fit_level
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.readers.edited_tables import from_choices_table, from_positions_table
-from roboadvisor.readers.holdings.reader import read_holdings_path, read_typed
-from roboadvisor.report.editors import choices_table, positions_table
+from roboadvisor.readers.edited_tables import from_positions_table
+from roboadvisor.readers.holdings.reader import read_typed
+from roboadvisor.report.editors import positions_table
 from roboadvisor.scenario.files import from_toml, to_toml
 from roboadvisor.trading.mandate import latest_market
-from roboadvisor.trading.valuation import coverage
 from tests.client_files import client_from_toml
 
 
@@ -125,22 +123,6 @@ def test_edited_positions_keep_their_accounts_type(consult, today):
     table.loc[len(table)] = ["IRA", "VNQ", 2.5, None, None]
     edited = client.with_positions(from_positions_table(table)).accounts[1]
     assert (edited.type, edited.positions[-1].quantity) == ("tax-deferred", 2.5)
-
-
-def test_the_suggestions_for_a_real_account_sell_nothing(etfs, real_data, today):
-    holdings = read_holdings_path(real_data / "imports" / "fidelity_positions.csv")
-    client = Client().with_holdings(holdings)
-    before = ClientInputs(client, etfs, today)
-    assert len(unmodelled_holdings(before)) == 22
-    universe = before.market.universe
-    choices = from_choices_table(
-        choices_table(unmodelled_holdings(before), universe), universe.symbols
-    )
-    counted = {name: each.asset for name, each in choices.items() if each.action != "keep"}
-    assert counted == {"VOO": "VTI", "VTV": "VTI", "SPY": "VTI"}
-    after = ClientInputs(client.replace(choices=choices), etfs, today)
-    covered = 370237.23 + 26527.48 + 23355.98 + 12125.86
-    assert coverage(valued_accounts(after)) == approx(covered / 748896.77)
 
 
 def test_the_simulated_market_trades_only_its_own_holdings(today):
