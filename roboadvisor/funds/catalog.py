@@ -1,113 +1,92 @@
-"""Well-known funds and indices: their names, and whether each is growth or defensive."""
+"""Well-known funds, companies and indices. The tables are `funds.csv` and `companies.csv`."""
 
-from dataclasses import dataclass
+import csv
+from collections import defaultdict
+from importlib.resources import files
+from typing import NamedTuple
 
+from roboadvisor.funds.allocation import KINDS, US_BONDS, Holds, classes_of
+
+TABLE_YEAR = 2025  # of the mixes and the expense ratios
 PAPER_SYMBOLS = ("VTI", "VEA", "VWO", "VNQ", "BND", "EMB", "MUB", "LQD")
 DEFAULT_BENCHMARK = "SPY"
 ALWAYS_QUOTED = (DEFAULT_BENCHMARK, "VTI")  # to test a source by; two, since either may fail
 PRICE_INDICES = ("SPX", "^GSPC")
-MUNICIPAL_BONDS, GOLD, OTHER_METALS = "Municipal bonds", "Gold", "Precious metals"
 SWEEP_FUNDS = ("SPAXX", "FDRXX", "FZFXX", "FCASH", "VMFXX", "CORE", "IIAXX")  # brokers' cash
 
-
-@dataclass(frozen=True)
-class Fund:
-    name: str
-    defensive: bool
+# A target-date fund's stocks begin to fall so many years before its date, and end at the least.
+GLIDE_YEARS, GLIDE_STEP, LEAST_IN_STOCKS = 25, 0.016, 0.3
 
 
-_GROWTH = {
-    "US stocks": "VTI ITOT SCHB VTSAX FSKAX",
-    "Developed stocks": "VEA EFA IEFA SCHF FSPSX",
-    "Emerging stocks": "VWO EEM IEMG",
-    "Real estate": "VNQ IYR SCHH",
-    "S&P 500": "SPY VOO IVV VFIAX FXAIX",
-    "International stocks": "VXUS IXUS VEU VTIAX",
-    "World stocks": "VT ACWI",
-    "Nasdaq-100": "QQQ",
-    "US small companies": "IWM VB IJR",
-    "US mid-sized companies": "VO IJH",
-    "US value stocks": "VTV IWD",
-    "US growth stocks": "VUG IWF",
-    "US dividend stocks": "VIG SCHD VYM",
-    "US energy stocks": "XLE",
-    "Commodities": "DBC",
-    GOLD: "GLD IAU IAUM SGOL BAR AAAU OUNZ",
-    OTHER_METALS: "SLV SIVR PPLT PALL GLTR",
+class Fund(NamedTuple):
+    full_name: str
+    holds: Holds
+    family: str  # shared by the share classes of one fund, and by funds on one index
+    is_index_fund: bool  # on a broad index of its kind, so that any other such fund does its job
+    expense_ratio: float | None
+    target_year: int | None
+    partner: str | None  # to hold in its place after a loss
+
+    @property
+    def kind(self) -> str:
+        if len(self.holds) == 1:
+            return next(iter(self.holds))
+        return "Target-date fund" if self.target_year else "Balanced fund"
+
+    @property
+    def name(self) -> str:
+        return self.kind
+
+    @property
+    def defensive(self) -> bool | None:
+        """Its side in a model. A fund of several kinds has none."""
+        kind = KINDS.get(self.kind)
+        return kind.side in ("bonds", "cash") if kind else None
+
+    def holds_in(self, year: int) -> Holds:
+        """A target-date fund has moved from stocks to bonds in each year since the table's."""
+        if self.target_year is None:
+            return self.holds
+        years = max(year - max(TABLE_YEAR, self.target_year - GLIDE_YEARS), 0)
+        stocks = classes_of(self.holds).stocks
+        moved = min(GLIDE_STEP * years, max(stocks - LEAST_IN_STOCKS, 0))
+        aged = {
+            kind: share * (1 - moved / stocks) if KINDS[kind].side == "stocks" else share
+            for kind, share in self.holds.items()
+        }
+        return aged | {US_BONDS: aged.get(US_BONDS, 0.0) + moved}
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    text = files("roboadvisor.funds").joinpath(name).read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def _fund(row: dict[str, str]) -> Fund:
+    """It holds one kind, or several with their percents, as in "US stocks 60; US bonds 40"."""
+    holds, ratio = {row["holds"]: 1.0}, row["expense_percent"]
+    if ";" in row["holds"]:
+        parts = (part.rsplit(" ", 1) for part in row["holds"].split("; "))
+        holds = {kind: int(percent) / 100 for kind, percent in parts}
+    return Fund(
+        row["name"],
+        holds,
+        row["family"] or row["symbol"],
+        bool(row["index_fund"]),
+        round(float(ratio) / 100, 8) if ratio else None,
+        int(row["target_year"]) if row["target_year"] else None,
+        row["partner"] or None,
+    )
+
+
+FUNDS = {row["symbol"]: _fund(row) for row in _rows("funds.csv")}
+FAMILIES: dict[str, list[str]] = defaultdict(list)
+for _symbol, _each in FUNDS.items():
+    FAMILIES[_each.family].append(_symbol)
+# The market of each stock that is often typed without a name, or that is listed far from home.
+COMPANIES = {
+    symbol: row["market"] for row in _rows("companies.csv") for symbol in row["symbols"].split()
 }
-_DEFENSIVE = {
-    "US bonds": "BND AGG SCHZ VBTLX VBMFX FXNAX",
-    "Emerging bonds": "EMB VWOB",
-    MUNICIPAL_BONDS: (
-        "MUB VTEB TFI CMF NYF SUB SHM ITM PZA HYD HYMB SCMB JMUB VTES VTEI "
-        "VWIUX VWLUX VMLUX VWSUX VWALX VCADX VCLAX VNYUX FTABX FHIGX FLTMX FMBIX PRTAX SWNTX"
-    ),
-    "Corporate bonds": "LQD VCIT",
-    "High-yield bonds": "HYG JNK",
-    "International bonds": "BNDX",
-    "Inflation-linked bonds": "TIP SCHP",
-    "Short inflation-linked bonds": "VTIP",
-    "Long Treasuries": "TLT VGLT",
-    "Medium Treasuries": "IEF VGIT",
-    "Short Treasuries": "SHY VGSH",
-    "Short bonds": "BSV",
-    "Treasury bills": "BIL SGOV SHV",
-}
-
-# Each line has the share classes of one fund, and other funds on its index. The first is above.
-_ON_ONE_INDEX = (
-    "SPY VOO IVV SPLG SPYM VFIAX VFINX VFFSX VINIX VIIIX FXAIX SWPPX PREIX WFSPX",
-    "VTI VTSAX VTSMX VITSX VSMPX VSTSX VITNX VITPX",
-    "FSKAX SWTSX",
-    "VEA VTMGX VTMNX VDIPX",
-    "EFA FSPSX SWISX",
-    "VWO VEMAX VEIEX VEMIX VEMRX",
-    "VNQ VGSLX VGSIX VGSNX",
-    "VXUS VTIAX VGTSX VTSNX VTPSX VTISX",
-    "VEU VFWAX VFWSX VFWPX",
-    "VT VTWAX VTWIX",
-    "QQQ QQQM",
-    "IWM VTWO VRTIX FSSNX",
-    "IJR VIOO",
-    "VB VSMAX NAESX VSCIX VSCPX",
-    "VO VIMAX VIMSX VMCIX VMCPX",
-    "VTV VVIAX VIVAX VIVIX",
-    "VUG VIGAX VIGRX VIGIX",
-    "VIG VDADX",
-    "VYM VHYAX",
-    "GLD IAU GLDM",
-    "BND VBTLX VBMFX VBTIX VBMPX VTBSX",
-    "AGG SCHZ SPAB FXNAX SWAGX",
-    "BNDX VTABX VTIBX VTIFX",
-    "VWOB VGAVX VGIVX",
-    "VCIT VICSX VICBX",
-    "VTIP VTAPX VTIPX VTSPX",
-    "BSV VBIRX VBISX VBITX VBIPX",
-    "VGLT VLGSX VLGIX",
-    "VGIT VSIGX VIIGX",
-    "VGSH VSBSX VSBIX",
-    "VTEB VTEAX",
-    *("VWIUX VWITX", "VWLUX VWLTX", "VMLUX VMLTX", "VWSUX VWSTX", "VWALX VWAHX"),
-    *("VCADX VCAIX", "VCLAX VCITX", "VNYUX VNYTX"),
-)
-ON_INDEX = {funds[0]: funds for funds in map(str.split, _ON_ONE_INDEX)}
-INDEX_OF = {symbol: first for first, funds in ON_INDEX.items() for symbol in funds}
-
-FUNDS = {
-    symbol: Fund(name, defensive)
-    for defensive, funds in ((False, _GROWTH), (True, _DEFENSIVE))
-    for name, symbols in funds.items()
-    for symbol in symbols.split()
-}
-FUNDS |= {symbol: FUNDS[first] for symbol, first in INDEX_OF.items()}
-
-# Stocks that are often typed without a name, and that are not to be taken for funds.
-_COMPANIES = (
-    "AAPL ABBV ABT ADBE AMD AMGN AMZN AVGO AXP BA BAC BMY BRK.A BRK.B CAT CMCSA COST CRM CSCO CVX "
-    "DIS F GE GOOG GOOGL GS HD IBM INTC JNJ JPM KO LLY LMT LOW MA MCD META MMM MO MRK MSFT NFLX "
-    "NKE NVDA ORCL PEP PFE PG PM QCOM SBUX T TGT TSLA TXN UNH UPS V VZ WFC WMT XOM"
-)
-LARGE_COMPANIES = frozenset(_COMPANIES.split())
 
 # What a fund of each kind can count as, the nearest first, where the model lacks its own kind.
 _US_STOCKS = ("US stocks", "S&P 500", "World stocks")
@@ -123,33 +102,11 @@ KINSHIP = {
     **dict.fromkeys(("International bonds", "Inflation-linked bonds"), _US_BONDS),
 }
 
-# For long history: a mutual fund of each kind, which goes back to 2000 or earlier.
-OLDER_FUNDS = {
-    "US stocks": "VTSMX",
-    "Developed stocks": "VTMGX",
-    "Emerging stocks": "VEIEX",
-    "Real estate": "VGSIX",
-    "S&P 500": "VFINX",
-    "International stocks": "VGTSX",
-    "US small companies": "NAESX",
-    "US mid-sized companies": "VIMSX",
-    "US value stocks": "VIVAX",
-    "US growth stocks": "VIGRX",
-    "US bonds": "VBMFX",
-    "Emerging bonds": "FNMIX",
-    MUNICIPAL_BONDS: "VWITX",
-    "Corporate bonds": "VFICX",
-    "High-yield bonds": "VWEHX",
-    "Inflation-linked bonds": "VIPSX",
-    "Long Treasuries": "VUSTX",
-    "Medium Treasuries": "VFITX",
-    "Short Treasuries": "VFISX",
-    "Short bonds": "VBISX",
-}
+OLDER_FUNDS = frozenset(kind.older_fund for kind in KINDS.values() if kind.older_fund)
 YAHOO_BILLS = "^IRX"  # the yield of 13-week Treasury bills
 
 # The simulated market's assets go by these names, so that none is mistaken for a real fund.
-SIMULATED_NAMES = {symbol: FUNDS[symbol].name for symbol in PAPER_SYMBOLS}
+SIMULATED_NAMES = {symbol: FUNDS[symbol].kind for symbol in PAPER_SYMBOLS}
 SIMULATED_TICKERS = {name: symbol for symbol, name in SIMULATED_NAMES.items()}
 SIMULATED_INDEX = "Stock index"
 # The other name under which a series may have been loaded.
@@ -164,7 +121,7 @@ def known_fund(symbol: str) -> Fund | None:
 def older_fund(symbol: str) -> str | None:
     """The mutual fund that stands in for a well-known fund before it began."""
     fund = FUNDS.get(symbol.upper())
-    older = OLDER_FUNDS.get(fund.name) if fund else None
+    older = KINDS[fund.kind].older_fund if fund and fund.kind in KINDS else None
     return None if older == symbol.upper() else older
 
 

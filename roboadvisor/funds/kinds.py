@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Protocol
 
-from roboadvisor.funds.catalog import LARGE_COMPANIES, MUNICIPAL_BONDS, known_fund
+from roboadvisor.funds.allocation import MUNICIPAL, US_STOCKS
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.funds.names import FUND_WORDS, MUNICIPAL_WORDS, known_company
 from roboadvisor.funds.taxes import (
     Dividends,
     is_mutual_fund,
@@ -15,10 +17,6 @@ from roboadvisor.funds.taxes import (
 
 _DEFENSIVE_WORDS = re.compile(
     r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
-)
-_MUNICIPAL_WORDS = re.compile(r"(?<!taxable )\b(muni(?!ch)|ta?x[- ]?(ex|fr))", re.IGNORECASE)
-_FUND_WORDS = re.compile(
-    r"\b(funds?|fds?|etf|index|idx|ishares|spdr|portfolio|trust|pool|bond)\b", re.IGNORECASE
 )
 _COMPANY_OR_COUPON = re.compile(
     r" (inc|incorporated|corp|corporation|co|company|plc|ltd|nv|sa|ag|adr|com|common)\b|\d ?%",
@@ -59,17 +57,33 @@ def is_municipal_holding(
 
 def _seems_municipal(symbol: str, description: str) -> bool:
     if fund := known_fund(symbol):
-        return fund.name == MUNICIPAL_BONDS
-    return bool(_MUNICIPAL_WORDS.search(description))
+        return fund.kind in MUNICIPAL
+    return bool(MUNICIPAL_WORDS.search(description))
 
 
 def is_unknown_fund(symbol: str, description: str) -> bool:
     """Whether it may be a share class of some fund, for all that its symbol and name show."""
-    if known_fund(symbol) or symbol.upper().replace("/", ".").replace("-", ".") in LARGE_COMPANIES:
+    if known_fund(symbol) or known_company(symbol):
         return False
-    if is_mutual_fund(symbol) or _FUND_WORDS.search(described := f"{symbol} {description}"):
+    if is_mutual_fund(symbol) or FUND_WORDS.search(described := f"{symbol} {description}"):
         return True
     return not _COMPANY_OR_COUPON.search(described)
+
+
+def as_good_as(symbol: str, model: Sequence[str]) -> str | None:
+    """The fund of the model that a holding is as good as, if any is.
+
+    That is another share class, a fund on its index or, for an index fund, a fund of its kind.
+    """
+    if (held := known_fund(symbol)) is None:
+        return None
+    funds = {each: fund for each in model if (fund := known_fund(each))}
+    same = [each for each, fund in funds.items() if fund.family == held.family]
+    if held.is_index_fund:
+        large = ("S&P 500", US_STOCKS)
+        for kind in (held.kind, *(large if held.kind in large else ())):
+            same += [each for each, fund in funds.items() if fund.kind == kind]
+    return next(iter(same), None)
 
 
 def dividends_of(asset: Stated, defensive: bool) -> Dividends:
@@ -89,7 +103,7 @@ def partner_of(asset: Stated) -> str | None:
 
 def seems_defensive(symbol: str, description: str) -> bool:
     if fund := known_fund(symbol):
-        return fund.defensive
+        return bool(fund.defensive)
     return bool(
         _CUSIP_OR_MONEY_FUND.fullmatch(symbol) or _DEFENSIVE_WORDS.search(f"{symbol} {description}")
     )

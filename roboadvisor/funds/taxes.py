@@ -5,15 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from roboadvisor.funds.catalog import (
-    FUNDS,
-    GOLD,
-    INDEX_OF,
-    MUNICIPAL_BONDS,
-    ON_INDEX,
-    OTHER_METALS,
-    known_fund,
-)
+from roboadvisor.funds.allocation import GOLD, KINDS, MUNICIPAL, OTHER_METALS
+from roboadvisor.funds.catalog import FAMILIES, FUNDS, known_fund
 
 
 class Dividends(NamedTuple):
@@ -37,34 +30,41 @@ _DIVIDENDS = {
     "US dividend stocks": Dividends(0.025, 1.0),
     "US energy stocks": Dividends(0.03, 1.0),
     "Commodities": Dividends(0.02),
+    "Cryptocurrency": Dividends(0.0),
     GOLD: Dividends(0.0),
     OTHER_METALS: Dividends(0.0),
     "Emerging bonds": Dividends(0.05),
     "Corporate bonds": Dividends(0.04),
     "High-yield bonds": Dividends(0.06),
-    MUNICIPAL_BONDS: OF_MUNICIPAL_BONDS,
+    "Multisector bonds": Dividends(0.05),
+    **dict.fromkeys(MUNICIPAL, OF_MUNICIPAL_BONDS),
 }
-
-_PAIRS = (
-    "VTI ITOT, VEA IEFA, VWO IEMG, VNQ SCHH, MUB VTEB, EMB VWOB, LQD VCIT, VXUS IXUS, VT ACWI, "
-    "VTV IWD, VUG IWF, VB IJR, VO IJH, HYG JNK, TLT VGLT, IEF VGIT, SHY VGSH"
-)
-_PARTNERS = dict(pair.split()[::step] for pair in _PAIRS.split(", ") for step in (1, -1))
 
 
 def usual_dividends(symbol: str, defensive: bool) -> Dividends:
-    fund = known_fund(symbol)
-    of_its_side = _OF_DEFENSIVE if (fund.defensive if fund else defensive) else _OF_GROWTH
-    return _DIVIDENDS.get(fund.name, of_its_side) if fund else of_its_side
+    """Those of its kind or its side. A fund of several kinds pays those of its parts."""
+    if (fund := known_fund(symbol)) is None:
+        return _OF_DEFENSIVE if defensive else _OF_GROWTH
+    if fund.kind in KINDS:
+        return _of_kind(fund.kind)
+    parts = [(share, _of_kind(kind)) for kind, share in fund.holds.items()]
+    yearly = sum(share * each.yearly for share, each in parts)
+    qualified = sum(share * each.yearly * each.qualified for share, each in parts)
+    return Dividends(round(yearly, 4), round(qualified / yearly, 2))
+
+
+def _of_kind(kind: str) -> Dividends:
+    is_defensive = KINDS[kind].side in ("bonds", "cash")
+    return _DIVIDENDS.get(kind, _OF_DEFENSIVE if is_defensive else _OF_GROWTH)
 
 
 def usual_partner(symbol: str) -> str | None:
-    return _PARTNERS.get(symbol.upper())
+    return fund.partner if (fund := FUNDS.get(symbol.upper())) else None
 
 
 def tracked_index(symbol: str) -> str:
     """A key that is equal for share classes of one fund, and for funds on one index."""
-    return INDEX_OF.get(symbol.upper(), symbol.upper())
+    return fund.family if (fund := FUNDS.get(symbol.upper())) else symbol.upper()
 
 
 class SameFunds(NamedTuple):
@@ -83,7 +83,7 @@ class SameFunds(NamedTuple):
         found = []
         for symbol in symbols:
             key = self.key(symbol)
-            same = dict.fromkeys((*ON_INDEX.get(key, ()), *unknown[key]))
+            same = dict.fromkeys((*FAMILIES.get(key, ()), *unknown[key]))
             found.append((symbol, *(each for each in same if each != symbol.upper())))
         return found
 
@@ -91,7 +91,7 @@ class SameFunds(NamedTuple):
 def is_collectible(symbol: str) -> bool:
     """Whether it holds bullion, which the law taxes as it does stamps and paintings."""
     fund = FUNDS.get(symbol.upper())
-    return fund is not None and fund.name in (GOLD, OTHER_METALS)
+    return fund is not None and fund.kind in (GOLD, OTHER_METALS)
 
 
 def is_mutual_fund(symbol: str) -> bool:

@@ -57,6 +57,7 @@ class Position:
     description: Text = ""
     lots: tuple[TaxLot, ...] = ()  # shares that they do not cover are one lot of unknown cost
     lot_doubt: Doubt = ""  # what could not be read of their costs or dates, and the remedy
+    asset_class: Text = ""  # in its export's words, if they state one
 
     @property
     def name(self) -> str:

@@ -266,8 +266,8 @@ def _check_percents(row: dict[str, Any], whose: str) -> None:
 
 def _looked_up(symbol: str, has_plain_classes: bool) -> dict[str, str]:
     fund = known_fund(symbol)
-    found = {"name": fund.name if fund else symbol}
-    if fund and has_plain_classes:
+    found = {"name": fund.kind if fund else symbol}
+    if fund and fund.defensive is not None and has_plain_classes:
         found["asset_class"] = DEFENSIVE if fund.defensive else GROWTH
     return found
 

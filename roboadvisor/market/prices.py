@@ -12,6 +12,7 @@ import pandas as pd
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
+from roboadvisor.funds.profiles import Profile
 from roboadvisor.readers.prices.rates import RiskFree, is_set_aside
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
 from roboadvisor.readers.prices.series import Close, merge_series, one_currency
@@ -51,6 +52,9 @@ class Prices:
     extras: SeriesByName = field(default_factory=dict)  # closes that only serve as a comparison
     rates: SeriesByName = field(default_factory=dict)  # yields in percent
     unloaded: Mapping[str, str] = field(default_factory=dict)  # why an extra could not be had
+    # Of holdings outside the model, by their `spelling`. No market or backtest depends on them.
+    histories: SeriesByName = field(default_factory=dict)
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
 
     @property
     def symbols(self) -> list[str]:
@@ -63,7 +67,8 @@ class Prices:
     @property
     def size(self) -> int:
         """How many numbers are kept, the dates of separate series included."""
-        return self.table.size + 2 * sum(map(len, (*self.extras.values(), *self.rates.values())))
+        apart = (*self.extras.values(), *self.rates.values(), *self.histories.values())
+        return self.table.size + 2 * sum(map(len, apart))
 
     def last_close(self, symbol: str) -> Close:
         """The price at which it last traded. A later dividend makes the adjusted one lower."""
@@ -77,6 +82,12 @@ class Prices:
     def last_closes(self) -> dict[str, Close]:
         priced = self.table.dropna(axis=1, how="all").columns
         return {symbol: self.last_close(symbol) for symbol in priced} | dict(self.other_closes)
+
+    @cached_property
+    def on_holdings(self) -> Hashable:
+        """It changes when what is known of the holdings outside the model does."""
+        histories = ((name, each.to_numpy().tobytes()) for name, each in self.histories.items())
+        return frozenset((*self.other_closes.items(), *self.profiles.items(), *histories))
 
     @cached_property
     def digest(self) -> str:

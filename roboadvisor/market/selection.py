@@ -55,7 +55,7 @@ def kept_for_history(symbols: Sequence[str]) -> list[str]:
     """
     wanted = {older_fund(symbol) for symbol in symbols}
     lenders = [symbol for symbol in symbols if symbol.upper() in wanted]
-    older = [symbol for symbol in symbols if symbol.upper() in OLDER_FUNDS.values()]
+    older = [symbol for symbol in symbols if symbol.upper() in OLDER_FUNDS]
     return older if lenders and len(symbols) - len(older) >= 2 else lenders
 
 

@@ -94,11 +94,12 @@ def classify(
         fund = known_fund(asset.symbol)
         asset_class = asset.asset_class
         if asset_class is None:
-            defensive = fund.defensive if fund else volatility[asset.symbol] < DEFENSIVE_BELOW
+            side = fund.defensive if fund else None
+            defensive = volatility[asset.symbol] < DEFENSIVE_BELOW if side is None else side
             asset_class = _only_class(classes, bool(defensive), asset.symbol)
-            if fund is None:
+            if side is None:
                 guesses.append(f"{asset.symbol} is {asset_class} ({volatility[asset.symbol]:.1%})")
-        name = asset.name or (fund.name if fund else asset.symbol)
+        name = asset.name or (fund.kind if fund else asset.symbol)
         filled.append(asset.model_copy(update={"name": name, "asset_class": asset_class}))
 
     notices = []

@@ -1,0 +1,63 @@
+"""Which of a model's funds stand for each kind of asset."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor.funds.allocation import FOREIGN, KINDS, MUNICIPAL, Holds, Side, classes_of
+
+
+class Exposures:
+    """An exposure has a share for each of the model's funds, then for cash, then for other."""
+
+    def __init__(self, funds: Sequence[Holds], neutral: Vector) -> None:
+        self._kinds = [max(holds, key=holds.__getitem__) for holds in funds]
+        self._is_pure = np.array([len(holds) == 1 for holds in funds])
+        self._neutral, self._found = neutral, dict[str, Vector]()
+        self.classes = np.array([*map(classes_of, funds), (0, 0, 1, 0), (0, 0, 0, 1)], dtype=float)
+
+    def of(self, holds: Holds) -> Vector:
+        """Shares that add up to 1."""
+        return self.betas(
+            {kind: share / self._of_kind(kind).sum() for kind, share in holds.items()}
+        )
+
+    def betas(self, holds: Holds) -> Vector:
+        """As `of`, but more for long bonds, which move more than the funds that stand for them."""
+        return np.asarray(sum(share * self._of_kind(kind) for kind, share in holds.items()))
+
+    def on_side(self, side: Side, municipal: bool = False) -> Mask:
+        """The funds of a side. Its municipal funds, or its others, serve only if it has no more."""
+        funds = np.array([KINDS[kind].side == side for kind in self._kinds])
+        funds = _narrowed(funds, np.isin(self._kinds, MUNICIPAL) == municipal)
+        return _narrowed(funds, self._is_pure)
+
+    def _of_kind(self, name: str) -> Vector:
+        if name not in self._found:
+            self._found[name] = self._nearest(name)
+        return self._found[name]
+
+    def _nearest(self, name: str) -> Vector:
+        kind, (cash, other) = KINDS[name], np.eye(len(self.classes))[-2:]
+        for each in (name, *kind.kin):
+            if (funds := np.isin(self._kinds, each) & self._is_pure).any():
+                return self._spread(funds)
+        if kind.like:
+            exposure = self.betas(kind.like)
+            return np.asarray(exposure + cash * max(1 - exposure.sum(), 0))
+        if kind.side in ("stocks", "bonds") and (funds := self.on_side(kind.side)).any():
+            return self._spread(
+                _narrowed(funds, np.isin(self._kinds, FOREIGN) == (name in FOREIGN))
+            )
+        if kind.side == "bonds" and (bills := self.on_side("cash")).any():
+            return self._spread(bills)
+        return np.asarray(cash if kind.side == "cash" else other)
+
+    def _spread(self, funds: Mask) -> Vector:
+        weights = self._neutral * funds if self._neutral[funds].any() else funds.astype(float)
+        return np.append(weights / weights.sum(), (0.0, 0.0))
+
+
+def _narrowed(funds: Mask, preferred: Mask) -> Mask:
+    return funds & preferred if (funds & preferred).any() else funds
