@@ -22,5 +22,5 @@ with wizard.explained():
         book.summary(advised)
         book.by_household(advised)
         book.ranking(advised)
-        book.outside_holdings(advised.market)
+        book.outside_holdings()
         panels.notices_card(advised.notices)

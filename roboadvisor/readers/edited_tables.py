@@ -8,13 +8,13 @@ from datetime import date
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.households.choosing import ChoiceChanges
 from roboadvisor.households.lots import in_one_row
 from roboadvisor.households.positions import CASH, Account, Holdings, LossSale, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.holdings.reader import read_rows, require_all
 
 KEEP, SELL = "Keep", "Sell"
-SIDES = ("Growth", "Defensive")
 TERMS = ("Short", "Long")
 
 _TICKER = re.compile(r"[A-Z0-9][A-Z0-9.\-/]{0,11}")
@@ -107,30 +107,29 @@ def tickers(entries: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(words))
 
 
+def count_as(fund: str) -> str:
+    return f"Count as {fund}"
+
+
 def treatment_options(symbols: Iterable[str]) -> dict[str, Treatment]:
-    counted = {f"Count as {symbol}": Treatment(action="count", asset=symbol) for symbol in symbols}
+    counted = {count_as(symbol): Treatment(action="count", asset=symbol) for symbol in symbols}
     return {KEEP: Treatment(), SELL: Treatment(action="sell")} | counted
-
-
-def from_choices_table(
-    table: pd.DataFrame, symbols: Iterable[str], for_all: str | None = None
-) -> dict[str, Treatment]:
-    """Each row's choice, whether made or only suggested."""
-    options = treatment_options(symbols)
-    return {
-        name: options[for_all or label].model_copy(update={"defensive": side == SIDES[True]})
-        for name, label, side in zip(table["Holding"], table["Choice"], table["Side"], strict=True)
-    }
 
 
 def changed_choices(
     before: pd.DataFrame, edited: pd.DataFrame, symbols: Iterable[str]
-) -> dict[str, Treatment | None]:
+) -> ChoiceChanges:
     """The choice in each row that was edited, or None where its tick was taken away."""
-    shown = set(before.itertuples(index=False))
-    rows = edited.loc[[row not in shown for row in edited.itertuples(index=False)]]
-    unticked = set(before["Holding"][before["Chosen"]]) & set(rows["Holding"][~rows["Chosen"]])
-    return {**from_choices_table(rows, symbols), **dict.fromkeys(unticked)}
+    old, new = (
+        {(a, name): rest for a, name, *rest in e[["In", "Holding", "Choice", "Chosen"]].to_numpy()}
+        for e in (before, edited)
+    )
+    options = treatment_options(symbols)
+    return {
+        key: None if old[key][1] and not is_ticked else options[label]
+        for key, (label, is_ticked) in new.items()
+        if old.get(key) not in (None, [label, is_ticked])
+    }
 
 
 def _text(cell: object) -> str:

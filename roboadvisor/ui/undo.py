@@ -131,6 +131,6 @@ def _changes(before: Work, after: Work) -> list[str]:
 def _book_changes(before: BookInputs, after: BookInputs) -> list[str]:
     if before.holdings is not after.holdings or before.table is not after.table:
         return ["the change of the book's files"]
-    if before.choices != after.choices:
+    if (before.choices, before.words) != (after.choices, after.words):
         return ["the book's choices of what to keep"]
     return [] if before.rules == after.rules else ["the book's trading rules"]

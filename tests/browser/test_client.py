@@ -235,7 +235,7 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     page.get_by_text("See and edit the positions").click()
     settle(page)
     edit_cell(page, page.get_by_test_id("stDataFrame").first, 2, 0, "300")
-    click(page, "Sell all")
+    click(page, "Sell the rest")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")
     step(page, "Trades")

@@ -12,10 +12,9 @@ from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.settings import Treatment
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.samples import sample_client
-from roboadvisor.planning.valuations import unmodelled_holdings
-from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
+from roboadvisor.readers.edited_tables import from_positions_table
 from roboadvisor.readers.holdings.reader import read_typed
-from roboadvisor.report.editors import choices_table, positions_table
+from roboadvisor.report.editors import positions_table
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.valuation import unmodelled_in, value_account
 from tests.client_files import client_from_toml
@@ -79,20 +78,6 @@ def test_an_unfinished_row_is_not_dropped_or_guessed_at(row, message):
     table.loc[len(table)] = row
     with pytest.raises(InputError, match=message):
         from_positions_table(table)
-
-
-def test_an_edit_chooses_its_own_row_only(consult):
-    held = read_typed("A 1 $400\nB 1 $300\nC 1 $200\nD 1 $100").accounts
-    inputs = consult(accounts=held, choices={"C": {"action": "sell"}})
-    table = choices_table(unmodelled_holdings(inputs), inputs.market.universe)
-    edited = table.assign(
-        Choice=["Sell", "Keep", "Sell", "Keep"], Chosen=[False, True, False, False]
-    )
-    assert changed_choices(table, edited, ["VTI"]) == {
-        "A": Treatment(action="sell", defensive=False),
-        "B": Treatment(defensive=False),
-        "C": None,
-    }
 
 
 def test_a_choice_that_stops_its_account_can_still_be_changed(consult, prices, today):

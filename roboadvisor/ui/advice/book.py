@@ -10,10 +10,10 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import count, joined, listing
+from roboadvisor.households.choosing import ChoiceChanges, with_choices, word_on
 from roboadvisor.households.joining import File, join_files, with_file
 from roboadvisor.households.positions import Holdings
 from roboadvisor.households.settings import TradeRules
-from roboadvisor.market.market import Market
 from roboadvisor.planning.samples import sample_book
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
@@ -22,17 +22,19 @@ from roboadvisor.report import households, trades
 from roboadvisor.report.practice import DRIFT
 from roboadvisor.report.taxes import MODE_NAMES, MODE_NOTES, taxable_sales
 from roboadvisor.scenario.taxes import MANAGED
+from roboadvisor.trading.account_settings import match_rows, settled
 from roboadvisor.trading.book import Book, advise_book
 from roboadvisor.trading.grouping import group_accounts
 from roboadvisor.trading.mandate import latest_market, undated_mandate
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.runner import Outcome
-from roboadvisor.trading.valuation import unmodelled_in
+from roboadvisor.trading.unknown import unknown_holdings
+from roboadvisor.trading.unmodelled import weighed
 from roboadvisor.ui import actions, fragments, frame, limits, loading, panels, sidebar, widgets
-from roboadvisor.ui.advice import outside, tax_settings
+from roboadvisor.ui.advice import mixes, outside, tax_settings
 from roboadvisor.ui.advice import trades as trade_step
 from roboadvisor.ui.advice.columns import HoldingsUpload
-from roboadvisor.ui.advice.state import BookInputs, book_state, client_state
+from roboadvisor.ui.advice.state import BookInputs, BookOutside, book_state, client_state
 from roboadvisor.ui.practice import clients
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.progress import progress
@@ -106,7 +108,7 @@ def files(prices: PriceList) -> None:
         with right:
             about = (
                 "A column “account”, and any of household, type, risk level, strategy, cash, "
-                "menu and never sell."
+                "menu, never sell and sell."
             )
             widgets.file_drop(
                 "book_table", "Settings per account (optional)", _take_table, help=about
@@ -124,8 +126,9 @@ def files(prices: PriceList) -> None:
 
 def advise(price_list: PriceList) -> Book | None:
     held, given = book_state(), book_state().inputs
-    if (holdings := given.holdings) is None:
+    if given.holdings is None:
         return None
+    holdings = replace(given.holdings, accounts=tuple(given.accounts))
     base, today = undated_mandate(current().scenario, given.rules), date.today()
     prices = loading.prices_for_book(base, holdings, given.table, given.choices)
     entered = client_state().firm.funds
@@ -147,8 +150,12 @@ def advise(price_list: PriceList) -> Book | None:
                 entered,
             )
         held.advised = key, book
-        held.unmodelled = unmodelled_in(
-            PriceList(prices, book.market, entered), holdings.accounts, given.choices
+        listed, own = PriceList(prices, book.market, entered), grouping.households
+        held.outside = BookOutside(
+            listed,
+            [account for each in own for account in each.accounts],
+            [row for each in own for row in weighed(listed, each, today)],
+            [row for each in own for row in unknown_holdings(listed, each.accounts, each.choices)],
         )
     return held.advised[1]
 
@@ -160,6 +167,8 @@ def summary(book: Book) -> None:
         title = f"{count(len(book.problems), 'account')} left out"
         with st.card(title, icon=":material/error:", height="content"):
             panels.bullets(trades.problem_lines(book))
+    if found := book_state().outside:
+        mixes.ask("book", found.unknown)
 
 
 def by_household(book: Book) -> None:
@@ -204,17 +213,41 @@ def ranking(book: Book) -> None:
         st.caption(plain(joined(summary, trades.NO_TAXES, trades.ignored_gain(book))))
 
 
-def outside_holdings(market: Market) -> None:
+def outside_holdings() -> None:
     held = book_state()
-    if held.unmodelled:
+    if (found := held.outside) is None:
+        return
+    if found.rows:
         with st.card(outside.TITLE, height="content"):
             outside.choose(
                 "book_choices",
-                held.unmodelled,
-                market.universe,
+                found.rows,
+                found.prices.symbols,
                 held.inputs.choices,
+                _choose,
                 lambda choices: held.change(choices=choices),
             )
+    mixes.overrides("book", found.prices, found.accounts)
+
+
+def _choose(changes: ChoiceChanges) -> None:
+    """What the table of settings says of a holding stands."""
+    given = book_state().inputs
+    read = {each.name: each for each in given.holdings.accounts} if given.holdings else {}
+    rows = match_rows(given.table, read).rows
+    stated = {name: settled(read[name], rows.get(name, ()))[0] for name in {a for a, _ in changes}}
+    free = {(a, name): each for (a, name), each in changes.items() if not word_on(stated[a], name)}
+    accounts, choices = with_choices(given.accounts, given.choices, free)
+    words = {
+        each.name: dict.fromkeys(each.sell, "sell") | dict.fromkeys(each.never_sell, "keep")
+        for each in accounts
+        if each.sell or each.never_sell
+    }
+    book_state().change(choices=choices, words=words)
+    if fixed := [
+        f"{name} in {account}" for account, name in changes if (account, name) not in free
+    ]:
+        raise InputError(f"The table of settings decides on {listing(fixed)}; change it there.")
 
 
 def _usual_source() -> str:
@@ -290,7 +323,7 @@ def _take_holdings(name: str, holdings: Holdings) -> None:
     if held.inputs.table_is_sample:
         held.change(table=NO_TABLE, table_name="", table_is_sample=False)
     if len(files) == 1:  # the choices were made for other accounts
-        held.change(choices={})
+        held.change(choices={}, words={})
     names = listing((each for each, _ in files), most=4)
     held.change(holdings=joined, holdings_name=names, files=files, drop=drop, is_sample=False)
 

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError, naming
+from roboadvisor.households.choosing import ChoiceChanges, with_choices
 from roboadvisor.households.client import MAX_ACCOUNTS, Client
 from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.positions import (
@@ -26,9 +27,10 @@ from roboadvisor.report.client import coverage_sentence
 from roboadvisor.report.editors import lots_table, positions_table
 from roboadvisor.report.exports import plain_number
 from roboadvisor.scenario.fields import FIRST_DAY
-from roboadvisor.trading.valuation import Valuation, require_choices, unmodelled_in
+from roboadvisor.trading.unmodelled import weighed
+from roboadvisor.trading.valuation import Valuation, require_choices
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.advice import outside, splits, wizard
+from roboadvisor.ui.advice import mixes, outside, splits, wizard
 from roboadvisor.ui.advice.account import account_row
 from roboadvisor.ui.advice.columns import HoldingsUpload
 from roboadvisor.ui.advice.state import (
@@ -186,11 +188,19 @@ def _outside(inputs: ClientInputs) -> None:
     def adopt(choices: dict[str, Treatment]) -> None:
         state.client = state.client.replace(choices=choices)
 
-    if unmodelled := unmodelled_in(inputs.price_list, client.accounts, client.choices):
+    def change(changes: ChoiceChanges) -> None:
+        accounts, choices = with_choices(state.client.accounts, state.client.choices, changes)
+        state.client = state.client.replace(accounts=accounts, choices=choices)
+
+    mixes.ask_for(inputs, "holdings")
+    if rows := weighed(inputs.price_list, bare_household(inputs), inputs.today):
         with st.card(outside.TITLE, height="content"):
-            outside.choose("choices", unmodelled, inputs.market.universe, client.choices, adopt)
+            outside.choose(
+                "choices", rows, inputs.price_list.symbols, client.choices, change, adopt
+            )
             with suppress(InputError):  # explained above
                 _warn_if_undecided([v for v in valued_accounts(inputs) if not v.account.left_out])
+    mixes.overrides("holdings", inputs.price_list, client.accounts)
 
 
 def _warn_if_undecided(valuations: list[Valuation]) -> None:

@@ -7,101 +7,106 @@ import streamlit as st
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.kinds import is_unknown_fund
+from roboadvisor.households.choosing import ChoiceChanges
 from roboadvisor.households.settings import Treatment
-from roboadvisor.market.universe import Universe
-from roboadvisor.readers.edited_tables import (
-    KEEP,
-    SELL,
-    SIDES,
-    changed_choices,
-    from_choices_table,
-    treatment_options,
-)
-from roboadvisor.report.editors import choices_table
-from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.readers.edited_tables import KEEP, SELL, changed_choices, treatment_options
+from roboadvisor.report.choices import choices_table
+from roboadvisor.trading.unmodelled import Weighed
 from roboadvisor.ui import widgets
 from roboadvisor.ui.editor import editable_table
 from roboadvisor.ui.session import current
 
 TITLE = "Holdings outside the model"
 _HOW = (
-    "Keep each, sell it, or count it as one of the model's funds. A row without a tick is only a "
-    "suggestion, and is kept meanwhile. One that counts as a fund is sold only when the plan wants "
-    "less of that fund."
+    "Suggested: an index fund counts as the model's like fund, what can be sold for little or no "
+    "tax is replaced, and the rest is kept and planned around. A row without a tick is kept "
+    "meanwhile. One that counts as a fund does so in every account that does not keep or sell it, "
+    "and is sold only when the plan wants less of that fund."
 )
+_TAX = "Each tax is for selling that holding alone."
+_RANGE = "A range runs from long-term to short-term, since some shares have no date."
 
 
 def choose(
     key: str,
-    unmodelled: Sequence[UnmodelledHolding],
-    universe: Universe,
+    rows: Sequence[Weighed],
+    funds: Sequence[str],
     choices: Mapping[str, Treatment],
+    change: Callable[[ChoiceChanges], None],
     adopt: Callable[[dict[str, Treatment]], None],
 ) -> None:
-    """Draws the table, and hands all the choices to `adopt` as soon as one is made."""
-    table, columns = choices_table(unmodelled, universe), st.column_config
+    """Draws the table. `change` gets each edit at once, and `adopt` all that counts as a fund."""
+    table, columns, options = choices_table(rows), st.column_config, treatment_options(funds)
+    by_key = {(each.account.name, each.holding.position.name): each for each in rows}
+    still_open = {own: each for own, each in by_key.items() if each.holding.choice is None}
 
-    def decide(changes: Mapping[str, Treatment | None]) -> None:
-        tradable = {each.position.name for each in unmodelled if each.can_be_traded}
-        stuck = [n for n, c in changes.items() if c and c.action != "keep" and n not in tradable]
-        made = {**choices, **changes, **dict.fromkeys(stuck, Treatment())}
-        for name, old in choices.items():  # the table has no column for this
-            if old.distinct and (new := made[name]) and new.asset == old.asset:
-                made[name] = new.model_copy(update={"distinct": True})
+    def decide(changes: ChoiceChanges) -> None:
+        traded = (own for own, choice in changes.items() if choice and choice.action != "keep")
+        stuck = [own for own in traded if not by_key[own].holding.can_be_traded]
         with current().attempt(key):
-            adopt({name: choice for name, choice in made.items() if choice})
+            change({**changes, **dict.fromkeys(stuck, Treatment())})
             if stuck:
                 raise InputError(
-                    f"{listing(stuck)} can only be kept: to be sold or counted, a holding needs a "
-                    "quantity and a value above zero."
+                    f"{listing(dict.fromkeys(name for _, name in stuck))} can only be kept: to be "
+                    "sold or counted, a holding needs a quantity and a value above zero."
                 )
 
-    def accept(for_all: str | None) -> None:
-        decide(from_choices_table(table, universe.symbols, for_all))
+    def accept(label: str | None) -> None:
+        decide({own: options[label] if label else e.suggested for own, e in still_open.items()})
 
     st.caption(_HOW)
     with st.container(horizontal=True, gap="xsmall"):
+        is_done = not still_open
         st.button(
             "Accept the suggestions",
             type="primary",
-            disabled=bool(table["Chosen"].all()),
+            disabled=is_done,
             on_click=accept,
             args=(None,),
         )
         for label in (KEEP, SELL):
-            st.button(f"{label} all", on_click=accept, args=(label,))
+            about = "Only the rows without a tick."
+            st.button(
+                f"{label} the rest", help=about, disabled=is_done, on_click=accept, args=(label,)
+            )
     editable_table(
         key,
         table,
-        lambda edited: decide(changed_choices(table, edited, universe.symbols)),
-        named_by=["Holding"],
+        lambda edited: decide(changed_choices(table, edited, funds)),
+        named_by=["In", "Holding"],
         height="content" if len(table) <= 25 else 600,
-        disabled=["Holding", "Description", "Value"],
-        column_order=["Holding", "Value", "Choice", "Chosen", "Side", "Description"],
+        disabled=[name for name in table.columns if name not in ("Choice", "Chosen")],
+        column_order=[name for name in table.columns if name != "In"],
         alt="What to do with each holding outside the model",
         column_config={
-            "Value": columns.NumberColumn(format="%,d"),
-            "Choice": columns.SelectboxColumn(
-                options=list(treatment_options(universe.symbols)), required=True
+            "Holding": columns.TextColumn(width=68, pinned=True),
+            "Account": columns.TextColumn(width=96),
+            "Value": columns.NumberColumn(format="%,d", width=72),
+            "Share": columns.NumberColumn(
+                format="%.1f%%", width=54, help="Of the household's money."
             ),
-            "Chosen": columns.CheckboxColumn(help="Tick it to accept a suggestion."),
-            "Side": columns.SelectboxColumn(
-                options=SIDES, required=True, help="Where it counts in the overall split."
-            ),
+            "Mix": columns.TextColumn(width=152),
+            "Source": columns.TextColumn(width=74, help="Where the mix comes from."),
+            "Gain": columns.NumberColumn(format="%,d", width=68),
+            "Tax if sold": columns.TextColumn(width=104, alignment="right"),
+            "Choice": columns.SelectboxColumn(options=list(options), required=True, width=104),
+            "Chosen": columns.CheckboxColumn("✓", width=36, help="Tick it to accept a suggestion."),
         },
     )
+    has_range = any(e.if_sold.gain is not None and e.if_sold.least < e.if_sold.most for e in rows)
+    st.caption(f"{_TAX} {_RANGE if has_range else ''} Scroll right for each suggestion's reason.")
     widgets.refusal(key)
-    _distinct(f"{key}_distinct", unmodelled, choices, adopt)
+    _distinct(f"{key}_distinct", rows, choices, adopt)
 
 
 def _distinct(
     key: str,
-    unmodelled: Sequence[UnmodelledHolding],
+    rows: Sequence[Weighed],
     choices: Mapping[str, Treatment],
     adopt: Callable[[dict[str, Treatment]], None],
 ) -> None:
     """Those that were sold are listed too, since a loss on one bars its fund for 30 days."""
-    described = {each.position.name: each.position.description for each in unmodelled}
+    described = {e.holding.position.name: e.holding.position.description for e in rows}
     counted = (name for name, choice in choices.items() if choice.asset)
     if not (
         unknown := [name for name in counted if is_unknown_fund(name, described.get(name, ""))]

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.households.choosing import Word, with_word
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.household import taxes_in_effect
 from roboadvisor.households.joining import File
-from roboadvisor.households.positions import Holdings
+from roboadvisor.households.positions import Account, Holdings
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.policies.idle import idle_settings
@@ -19,7 +20,9 @@ from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.readers.account_table import NO_TABLE, AccountTable
 from roboadvisor.trading.book import Book
-from roboadvisor.trading.valuation import UnmodelledHolding
+from roboadvisor.trading.price_list import PriceList
+from roboadvisor.trading.unknown import Unknown
+from roboadvisor.trading.unmodelled import Weighed
 from roboadvisor.ui import editor
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.widgets import Fields
@@ -138,14 +141,34 @@ class BookInputs:
     table_name: str = ""
     table_is_sample: bool = False
     choices: Mapping[str, Treatment] = field(default_factory=dict)
+    words: Mapping[str, Mapping[str, Word]] = field(default_factory=dict)  # by account and holding
     rules: TradeRules = field(default_factory=TradeRules)
+
+    @property
+    def accounts(self) -> list[Account]:
+        """Those of the holdings, with what was chosen on the page to keep or sell."""
+        found = []
+        for account in self.holdings.accounts if self.holdings else ():
+            for holding, word in self.words.get(account.name, {}).items():
+                account = with_word(account, holding, word)
+            found.append(account)
+        return found
+
+
+class BookOutside(NamedTuple):
+    """A book's holdings outside the model."""
+
+    prices: PriceList
+    accounts: list[Account]  # with their settings
+    rows: list[Weighed]
+    unknown: list[Unknown]
 
 
 @dataclass
 class BookState:
     inputs: BookInputs = field(default_factory=BookInputs)
     advised: tuple[object, Book] | None = None  # with what it was made from
-    unmodelled: list[UnmodelledHolding] = field(default_factory=list)  # of that book
+    outside: BookOutside | None = None  # of that book
 
     def change(self, **changes: Any) -> None:
         self.inputs = replace(self.inputs, **changes)

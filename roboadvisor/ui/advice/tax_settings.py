@@ -96,8 +96,8 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
         st.multiselect(
             "Can buy only",
             list(dict.fromkeys([*(p.symbol for p in held if p.symbol), *funds, *account.menu])),
-            help="The account's menu, as in a 401(k). A fund outside the model must count as one "
-            "of its funds.",
+            help="The account's menu, as in a 401(k). A fund outside the model needs a mix and a "
+            "price; you are asked for what is missing.",
             placeholder="Any fund",
             accept_new_options=True,
             **bound("menu", list(account.menu)),
@@ -105,7 +105,7 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
         st.multiselect(
             "Never sell",
             list(dict.fromkeys([*(p.name for p in held), *account.never_sell])),
-            help="A holding that counts as one of the model's funds still counts towards the mix.",
+            help="It still counts towards the mix. What you keep in the table below is here too.",
             placeholder="Anything may be sold",
             **bound("never_sell", list(account.never_sell)),
         )
@@ -131,7 +131,7 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
 def limits_summary(account: Account) -> list[str]:
     if account.left_out:
         return ["left out"]
-    stated = {"buys only": account.menu, "never sells": account.never_sell}
+    stated = {"buys only": account.menu, "keeps": account.never_sell}
     said = [f"{verb} {listing(names, most=4)}" for verb, names in stated.items() if names]
     if account.type == "taxable" and account.undated_long_term:
         said.append("undated shares long-term")

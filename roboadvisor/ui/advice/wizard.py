@@ -19,7 +19,7 @@ from roboadvisor.practice.approval import inputs_with_record
 from roboadvisor.practice.client_file import ClientFile, read_client_file
 from roboadvisor.report.client import level_change
 from roboadvisor.ui import actions, editor, frame, limits, loading, navigation, panels, widgets
-from roboadvisor.ui.advice import model
+from roboadvisor.ui.advice import mixes, model
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import is_on
@@ -81,7 +81,11 @@ def _step(inputs: ClientInputs, steps: Mapping[str, Callable[[ClientInputs], Non
             steps[names[step]](inputs)
         except InputError as error:
             mending = _STEP_THAT_MENDS.get(error.setting or "")
-            (st.error if mending is None else st.info)(plain(error.on_screen))
+            is_asked = error.setting == "mixes"
+            (st.info if is_asked or mending is not None else st.error)(plain(error.on_screen))
+            if is_asked:
+                mixes.ask_for(inputs, "step")
+                return
             if mending not in (None, step):
                 st.button(f"Go to {names[mending or 0]}", on_click=_go_to, args=(mending,))
                 return

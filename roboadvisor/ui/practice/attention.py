@@ -17,6 +17,7 @@ from roboadvisor.practice.twins import Twin, twins
 from roboadvisor.report import practice as report
 from roboadvisor.report.record import orders_table
 from roboadvisor.ui import loading, navigation, panels, widgets
+from roboadvisor.ui.advice import mixes
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import clients, custodian, exports, record
 from roboadvisor.ui.practice.state import practice_state
@@ -47,11 +48,13 @@ def book(heading: DeltaGenerator) -> None:
     panels.figures(report.book_figures(findings))
     stale = sorted({each.staleness for each in priced if each.staleness})
     panels.warnings(stale, ":material/schedule:")
+    mixes.ask("clients", [row for each in findings for row in each.unknown])
     if due := [each for each in findings if each.needs_attention]:
         _attention(due, stale)
     if others := report.everyone_else(findings):
         st.success(plain(others), icon=":material/check:")
     exports.approved_orders([e.waiting for e in findings if e.waiting and not e.waiting.withheld])
+    mixes.of_the_firm()
 
 
 def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> list[Finding]:
