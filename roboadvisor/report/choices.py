@@ -21,7 +21,7 @@ _SOURCES = {
     MixSource.PROFILE: "Yahoo",
     MixSource.EXPORT: "Export",
     MixSource.STYLE: "Prices",
-    MixSource.STOCK: "One stock",
+    MixSource.STOCK: "Stock",
 }
 
 
@@ -78,9 +78,8 @@ def mixes_table(
         name = each.position.name.upper()
         facts, now = entered.get(name, FundFacts()), _in_effect(each, look_through)
         cells = typed.get(name, cells_of(facts))
-        total = round(sum(filter(None, cells[:-1])), 4) or None
-        found.append((name, each.position.description, now, total, *cells))
-    numbers = dict.fromkeys(["Total", *MIX_COLUMNS, PRICE], float)
+        found.append((name, each.position.description, now, *cells))
+    numbers = dict.fromkeys([*MIX_COLUMNS, PRICE], float)
     columns = {SYMBOL: str, "Description": str, "Now": str} | numbers
     return pd.DataFrame(found, columns=list(columns)).astype(columns)
 

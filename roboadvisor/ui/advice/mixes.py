@@ -106,21 +106,22 @@ def _table(
         for name in names:
             typed.pop(name, None)
 
+    share = columns.NumberColumn(format="%g%%", step=0.01)
     prices = [PRICE] if any(each.is_on_a_menu for each in rows) else []
+    described = ["Description"] if is_asked and table["Description"].any() else []
     editor.editable_table(
         key,
         table,
         note,
         named_by=[SYMBOL],
         height="content" if len(table) <= 15 else 560,
-        disabled=[SYMBOL, "Description", "Now", "Total"],
-        column_order=[SYMBOL, "Description", *MIX_COLUMNS, "Total", *prices, "Now"],
+        disabled=[SYMBOL, "Description", "Now"],
+        column_order=[SYMBOL, *described, "Now", *MIX_COLUMNS, *prices],
         alt="What each holding is made of",
         column_config={
-            "Description": columns.TextColumn(width=170),
-            **dict.fromkeys(
-                [*MIX_COLUMNS, "Total"], columns.NumberColumn(format="%g%%", step=0.01)
-            ),
+            "Description": columns.TextColumn(width=140 if prices else 200),
+            **dict.fromkeys(MIX_COLUMNS, share),
+            "Foreign stocks": {**share, "label": "Foreign", "help": "Foreign stocks"},
             PRICE: columns.NumberColumn(
                 format="%.10g", step=1e-4, help="Of a fund on a menu that has no close, today."
             ),

@@ -79,18 +79,18 @@ def choose(
         column_order=[name for name in table.columns if name != "In"],
         alt="What to do with each holding outside the model",
         column_config={
-            "Holding": columns.TextColumn(width=68, pinned=True),
-            "Account": columns.TextColumn(width=96),
-            "Value": columns.NumberColumn(format="%,d", width=72),
+            "Holding": columns.TextColumn(width=64, pinned=True),
+            "Account": columns.TextColumn(width=90),
+            "Value": columns.NumberColumn(format="%,d", width=70),
             "Share": columns.NumberColumn(
-                format="%.1f%%", width=54, help="Of the household's money."
+                format="%.1f%%", width=50, help="Of the household's money."
             ),
-            "Mix": columns.TextColumn(width=152),
-            "Source": columns.TextColumn(width=74, help="Where the mix comes from."),
-            "Gain": columns.NumberColumn(format="%,d", width=68),
-            "Tax if sold": columns.TextColumn(width=104, alignment="right"),
-            "Choice": columns.SelectboxColumn(options=list(options), required=True, width=104),
-            "Chosen": columns.CheckboxColumn("✓", width=36, help="Tick it to accept a suggestion."),
+            "Mix": columns.TextColumn(width=144),
+            "Source": columns.TextColumn(width=58, help="Where the mix comes from."),
+            "Gain": columns.NumberColumn(format="%,d", width=66),
+            "Tax if sold": columns.TextColumn(width=100, alignment="right"),
+            "Choice": columns.SelectboxColumn(options=list(options), required=True, width=98),
+            "Chosen": columns.CheckboxColumn("", width=38, help="Tick it to accept a suggestion."),
         },
     )
     has_range = any(e.if_sold.gain is not None and e.if_sold.least < e.if_sold.most for e in rows)
