@@ -46,6 +46,8 @@ def with_positions(known: Sequence[Account], edited: Sequence[Account]) -> list[
             if origin := origins.get((new.name, place)):
                 source, old = origin
                 position = replace(position, lots=old.lots, lot_doubt=old.lot_doubt)
+                if old.identity == position.identity:
+                    position = replace(position, asset_class=old.asset_class)
                 if word := word_on(source, old.name):
                     account = with_word(account, position.name, word)
             held.append(_with_value_following(position, before))

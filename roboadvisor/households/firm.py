@@ -10,7 +10,6 @@ from pydantic import Field, NonNegativeInt, field_validator, model_validator
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
 from roboadvisor.funds.catalog import known_fund
-from roboadvisor.funds.published import PUBLISHED
 from roboadvisor.households.logo import read_logo
 from roboadvisor.households.positions import LONGEST_TEXT, Text
 from roboadvisor.households.settings import ClientSettings
@@ -96,7 +95,7 @@ class Firm(ClientSettings):
 
     def expense_ratio(self, symbol: str) -> float | None:
         """As entered, or else as published; None if it is unknown."""
-        entered, published = self.facts(symbol).expense_ratio, PUBLISHED.get(symbol.upper())
+        entered, published = self.facts(symbol).expense_ratio, known_fund(symbol)
         return published.expense_ratio if entered is None and published else entered
 
     def replace(self, /, **changes: Any) -> Self:

@@ -21,6 +21,7 @@ _SOURCES = {
     MixSource.PROFILE: "Yahoo",
     MixSource.EXPORT: "Export",
     MixSource.STYLE: "Prices",
+    MixSource.TERMS: "Its kind",
     MixSource.STOCK: "Stock",
 }
 
@@ -77,6 +78,9 @@ def mixes_table(
     for each in rows:
         name = each.position.name.upper()
         facts, now = entered.get(name, FundFacts()), _in_effect(each, look_through)
+        if each.lacks_mix and (suggested := LookThrough.suggested_mix(each.position)):
+            facts = facts.model_copy(update={"mix": suggested})
+            now = "A guess; no price" if each.lacks_price else "A guess"
         cells = typed.get(name, cells_of(facts))
         found.append((name, each.position.description, now, *cells))
     numbers = dict.fromkeys([*MIX_COLUMNS, PRICE], float)

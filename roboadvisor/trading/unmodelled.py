@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from roboadvisor.funds.catalog import KINSHIP, known_fund
+from roboadvisor.funds.kinds import as_good_as
 from roboadvisor.funds.taxes import is_collectible
 from roboadvisor.households.choosing import word_on
 from roboadvisor.households.household import Household
@@ -16,8 +16,7 @@ from roboadvisor.tax.lots import long_term_from
 from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.look_through import Mix
-from roboadvisor.trading.menus import ON_ONE_SIDE, MenuFund, menu_of
-from roboadvisor.trading.notices import _WORKPLACE_PLAN
+from roboadvisor.trading.menus import ON_ONE_SIDE, MenuFund, lacks_a_menu, menu_of
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.valuation import UnmodelledHolding, unmodelled_in
 
@@ -115,7 +114,7 @@ def _suggestion(
         return _KEEP, "It has no shares to sell"
     if (mix := prices.look_through.mix(position)) is None:
         return _KEEP, "Its mix is unknown"
-    if twin := _twin(position.symbol, prices.symbols):
+    if twin := as_good_as(position.symbol, prices.symbols):
         return Treatment(action="count", asset=twin), f"It is as good as {twin}"
     for each in menu:
         if each.fund is not None and each.position.identity == position.identity:
@@ -123,7 +122,7 @@ def _suggestion(
             return counted, "The account buys it from its menu"
     if not _TICKER.fullmatch(position.symbol) or _CONTRACT.search(position.description):
         return _KEEP, "It is not traded as a fund or a stock is"
-    if not menu and _WORKPLACE_PLAN.search(account.title):
+    if lacks_a_menu(account):
         return _KEEP, "The plan's menu is not given"
     if menu and not _can_replace(menu, mix, prices):
         return _KEEP, "The menu has nothing to replace it"
@@ -136,13 +135,6 @@ def _suggestion(
     if sold.gain < 0 and is_washed:
         return _KEEP, "Its loss would be a wash sale"
     return _SELL, "It is replaced at a loss" if sold.gain < 0 else "Its gain is trifling"
-
-
-def _twin(symbol: str, funds: Sequence[str]) -> str | None:
-    fund = known_fund(symbol)
-    kinds = {known.name: each for each in reversed(funds) if (known := known_fund(each))}
-    names = (fund.name, *KINSHIP.get(fund.name, ())) if fund else ()
-    return next((kinds[name] for name in names if name in kinds), None)
 
 
 def _can_replace(menu: Sequence[MenuFund], mix: Mix, prices: PriceList) -> bool:

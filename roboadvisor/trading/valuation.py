@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents, iso, listing, long_date
-from roboadvisor.funds.kinds import seems_defensive
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.prices.series import Close
@@ -57,13 +56,6 @@ class UnmodelledHolding:
     @property
     def can_be_traded(self) -> bool:
         return min(self.position.quantity or 0.0, self.value) > 0
-
-    @property
-    def defensive(self) -> bool:
-        stated = self.choice.defensive if self.choice else None
-        if stated is None:
-            return seems_defensive(self.position.symbol, self.position.description)
-        return stated
 
 
 @dataclass(slots=True)
@@ -210,7 +202,7 @@ def _sort_in(
         choice = None  # the fund that it counted as has left the model
     quantity = position.quantity or 0.0
     if choice and choice.action != "keep" and min(quantity, value) <= 0:
-        choice = Treatment(defensive=choice.defensive)
+        choice = Treatment()
         valued.notices.append(
             f"{position.name} is kept: to be sold or counted, it needs a quantity and a value "
             "above zero."

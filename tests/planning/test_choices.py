@@ -8,6 +8,7 @@ from pytest import approx
 
 from roboadvisor import InputError
 from roboadvisor.households.choosing import with_choices
+from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Account, Holdings, Position, TaxLot
 from roboadvisor.households.settings import Treatment
@@ -17,6 +18,7 @@ from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.edited_tables import changed_choices, from_positions_table
 from roboadvisor.readers.fund_table import with_mixes
+from roboadvisor.readers.holdings.reader import read_holdings_path
 from roboadvisor.report.changes import client_changes
 from roboadvisor.report.choices import choices_table
 from roboadvisor.report.editors import positions_table
@@ -159,3 +161,14 @@ def test_each_row_of_mixes_is_taken_or_named():
     assert "SHORT adds up to 90%" in faults["SHORT"]
     assert (funds["THIRDS"].mix.bonds, funds["THIRDS"].price.day) == (0.3334, later)
     assert (funds["BONDX"].mix, funds["BONDX"].price.day) == (None, MONDAY)
+
+
+def test_the_suggestions_for_a_real_account_sell_no_large_gain(etfs, real_data, today):
+    holdings = read_holdings_path(real_data / "imports" / "fidelity_positions.csv")
+    inputs = ClientInputs(Client().with_holdings(holdings), etfs, today)
+    found = weighed(inputs.price_list, bare_household(inputs), today)
+    assert len(found) == 22
+    counted = {e.holding.position.name: e.suggested.asset for e in found if e.suggested.asset}
+    assert counted == {"VOO": "VTI", "SPY": "VTI"}
+    for each in (e for e in found if e.suggested == SELL and e.account.type == "taxable"):
+        assert sum(lot.cost for lot in each.holding.position.lots) >= 0.97 * each.holding.value

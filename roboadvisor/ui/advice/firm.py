@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from roboadvisor.funds import published
+from roboadvisor.funds.catalog import TABLE_YEAR
 from roboadvisor.households import logo
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import yearly_costs
@@ -90,6 +90,6 @@ def costs(inputs: ClientInputs) -> None:
         },
     )
     st.caption(
-        f"Well-known funds start with their ratios of {published.YEAR}; check them. An empty ratio "
+        f"Well-known funds start with their ratios of {TABLE_YEAR}; check them. An empty ratio "
         f"is unknown, and a stock's or a bond's is 0. Your names and ratios {_STAYS}"
     )

@@ -8,6 +8,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.readers.fund_table import MIX_COLUMNS, PRICE, SYMBOL, Cells, mix_rows, with_mixes
@@ -94,7 +95,7 @@ def _table(
         )
 
     def confirm() -> None:
-        given = {n: typed.get(n, row) for n, row in shown.items() if is_asked or n in typed}
+        given = {n: row for n, row in shown.items() if is_asked or n in typed}
         with current().attempt(key):
             funds, faults = with_mixes(state.firm.funds, given, date.today())
             state.firm = state.firm.replace(funds=funds)
@@ -131,9 +132,11 @@ def _table(
     waiting = [name for name in shown if name in typed]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         label = "Confirm these mixes" if is_asked else "Confirm the changes"
-        st.button(
-            label, f"{key}_confirm", type="primary" if is_asked else "secondary", on_click=confirm
-        )
+        # Not a callback, which might run before the table's own. A click is for the rows it saw.
+        button = f"{key}_confirm_{digest(str(list(shown)))}"
+        if st.button(label, button, type="primary" if is_asked else "secondary"):
+            confirm()
+            st.rerun()
         if waiting:
             st.button("Discard", f"{key}_drop", type="tertiary", on_click=discard, args=(waiting,))
             st.caption(plain(f"Not in effect until you confirm: {listing(waiting, most=6)}."))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
+from roboadvisor.funds.catalog import TABLE_YEAR
 from roboadvisor.funds.kinds import is_unknown_fund
 from roboadvisor.households.choosing import ChoiceChanges
 from roboadvisor.households.settings import Treatment
@@ -23,7 +24,7 @@ _HOW = (
     "meanwhile. One that counts as a fund does so in every account that does not keep or sell it, "
     "and is sold only when the plan wants less of that fund."
 )
-_TAX = "Each tax is for selling that holding alone."
+_TAX = f"The table of funds is of {TABLE_YEAR}. Each tax is for selling that holding alone."
 _RANGE = "A range runs from long-term to short-term, since some shares have no date."
 
 
