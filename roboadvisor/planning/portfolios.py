@@ -175,7 +175,8 @@ def model_portfolio(inputs: ClientInputs) -> Portfolio:
 @once
 def bad_year_of(inputs: ClientInputs, portfolio: Portfolio) -> float:
     """The return that one year in twenty falls below, net of the fee."""
-    return net_of_fee(bad_year(inputs.capital_market, portfolio.weights), portfolio.fee)
+    risk = portfolio.betas, portfolio.own_variance
+    return net_of_fee(bad_year(inputs.capital_market, portfolio.weights, *risk), portfolio.fee)
 
 
 def is_fee_assumed(inputs: ClientInputs) -> bool:

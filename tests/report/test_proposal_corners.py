@@ -119,8 +119,16 @@ def test_each_caution_is_printed_once(consult):
     goal = {"contribution": 500, "withdrawal": 200}
     inputs = consult(FIXED, accounts=held, choices={"AAPL": SELL, "MSFT": SELL}, goal=goal)
     text = " ".join(pages(inputs))
-    once = "Priced as stated", "Expected returns assume", "A crash can be worse", "legal advice"
+    once = "Priced as stated", "Expected returns assume", "A crash can be worse", "advice"
     assert {words: text.count(words) for words in once} == dict.fromkeys(once, 1)
+
+
+def test_the_present_plans_chance_stands_beside_the_proposed_one(consult):
+    """Cash at 3% cannot pay 9% a year for 15 years, whatever happens: it lasts under 14."""
+    goal = {"retirement": date(2021, 4, 1), "years": 15, "withdrawal": 750, "inflation": 0}
+    inputs = consult(FIXED, accounts=[joint(cash(100_000))], goal=goal)
+    assert not lacking(pages(inputs)[0], "under 1% now", "against under 1% with what you hold now")
+    assert "Chance of your goal Under" not in pages(inputs)[0]
 
 
 def test_a_brokers_capitals_are_set_as_a_name():

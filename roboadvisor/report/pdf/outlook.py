@@ -16,6 +16,7 @@ from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import present_portfolio, proposed_portfolio
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
+from roboadvisor.planning.projection import present_outcome
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
 from roboadvisor.report.flows import month_and_ages
@@ -25,13 +26,16 @@ from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 _ROUND_AMOUNT = 100_000.0  # for a backtest, where there is no money
 
 
-def goal_sentence(projection: Projection) -> str:
+def goal_sentence(inputs: ClientInputs, projection: Projection) -> str:
     """For the first page. A chance that is bought with cuts in spending says so."""
-    said = f"Your plan succeeds in {goals.chance(projection.chance)} of {PATHS:,} simulated futures"
+    chance = goals.chance(projection.chance)
+    said = f"Your plan succeeds in {chance} of {PATHS:,} simulated futures"
+    if (present := present_outcome(inputs)) and (before := goals.chance(present.chance)) != chance:
+        said += f", against {before} with what you hold now"
     if (cuts := projection.cuts) and cuts.share:
         return (
-            f"{said} if you spend less after bad years, and in {goals.chance(cuts.chance_without)} "
-            "if you do not."
+            f"{said}. That is if you spend less after bad years; if you do not, it succeeds in "
+            f"{goals.chance(cuts.chance_without)}."
         )
     return f"{said}."
 
@@ -43,7 +47,7 @@ def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
     if projection.flows:
         widths, words = (0.25, 0.19, 0.41, 0.15), ("When", "With inflation")
         yield table(_flows_table(inputs, projection), "Income and spending", widths, words)
-    yield figures(_goal_figures(inputs, projection))
+    yield figures(*_goal_figures(inputs, projection))
     yield text(" ".join([goals.verdict(inputs, projection), *_remedy(inputs, projection)]))
     if projection.fan.to_numpy().any():
         title = text("What the portfolio may be worth, in today's money", "subheading")
@@ -70,13 +74,18 @@ def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
     return pd.DataFrame(rows, names, ["Amount", "When", "With inflation"])
 
 
-def _goal_figures(inputs: ClientInputs, projection: Projection) -> dict[str, str]:
-    shown = {"Chance of success": goals.chance(projection.chance).capitalize()}
+def _goal_figures(inputs: ClientInputs, projection: Projection) -> tuple[dict[str, str], ...]:
+    """As proposed, and beneath them with the present holdings."""
+    chance, left = "Chance of success", "Left at the end, in the median future"
+    shown = {chance: goals.chance(projection.chance).capitalize()}
     if cuts := projection.cuts:
         spending = goals.spending_range(inputs, projection, cuts.bad_case_withdrawal)
         shown["Monthly spending, bad case to plan"] = spending
-    shown["Left at the end, in the median future"] = inputs.money(projection.median_end)
-    return shown
+    shown[left] = inputs.money(projection.median_end)
+    if (present := present_outcome(inputs)) is None:
+        return shown, {}
+    now = {chance: goals.chance(present.chance), left: inputs.money(present.median_end)}
+    return shown, {label: f"{value} with what you hold now" for label, value in now.items()}
 
 
 def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:

@@ -12,7 +12,7 @@ from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import Portfolio, bad_year_of, portfolios
-from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report import client as about
 from roboadvisor.report import goals
 from roboadvisor.report import portfolios as whole
@@ -121,7 +121,9 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
         beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
         beside("A bad year", lambda each: figure(bad_year_of(inputs, each), "percent"))
     if inputs.client.has_own_goal(inputs.today):
-        rows["Chance of your goal"] = goals.chance(goal_projection(inputs).chance).capitalize(), ""
+        chance, present = goals.chance(goal_projection(inputs).chance), present_outcome(inputs)
+        before = f"{goals.chance(present.chance)} now" if present else ""
+        rows["Chance of your goal"] = chance.capitalize(), before
     return {k: row[0] for k, row in rows.items()}, {k: row[1] for k, row in rows.items()}
 
 
@@ -137,7 +139,7 @@ def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
         said["Risk"] = portfolio.risk_sentence(inputs)
         said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):
-        said["Goal"] = outlook.goal_sentence(goal_projection(inputs))
+        said["Goal"] = outlook.goal_sentence(inputs, goal_projection(inputs))
     return {topic: sentence for topic, sentence in said.items() if sentence}
 
 
