@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from roboadvisor.households.firm import Firm
-from roboadvisor.planning.holdings import Holding
+from roboadvisor.households.positions import Position
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.portfolios import Portfolio, portfolios
 
@@ -37,14 +37,17 @@ class YearlyCost:
 def yearly_costs(inputs: ClientInputs, firm: Firm) -> tuple[YearlyCost, YearlyCost]:
     """Now, and as proposed."""
     now, proposed = portfolios(inputs)
-    return _yearly_cost(now, firm), _yearly_cost(proposed, firm)
+    return _yearly_cost(inputs, now, firm), _yearly_cost(inputs, proposed, firm)
 
 
-def _yearly_cost(portfolio: Portfolio, firm: Firm) -> YearlyCost:
-    def ratio(holding: Holding) -> float | None:
-        stated = firm.expense_ratio(holding.symbol)
-        return 0.0 if stated is None and holding.is_single_stock else stated
+def expense_ratio(inputs: ClientInputs, position: Position, firm: Firm) -> float | None:
+    """None if it is unknown. A single stock or bond has none to pay."""
+    entered = firm.facts(position.name).expense_ratio
+    return inputs.price_list.look_through.expense_ratio(position) if entered is None else entered
 
+
+def _yearly_cost(inputs: ClientInputs, portfolio: Portfolio, firm: Firm) -> YearlyCost:
     held = [each for each in portfolio.securities if each.value > 0]
-    ratios = {each.symbol: known for each in held if (known := ratio(each)) is not None}
+    stated = {each.symbol: expense_ratio(inputs, each.position, firm) for each in held}
+    ratios = {symbol: ratio for symbol, ratio in stated.items() if ratio is not None}
     return YearlyCost(portfolio, {each.symbol: each.value for each in held}, ratios)

@@ -5,7 +5,6 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.market.market import Market
-from roboadvisor.market.prices import spelling
 from roboadvisor.planning.holdings import Holding
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.portfolios import Portfolio, net_of_fee
@@ -24,11 +23,11 @@ def past_falls(inputs: ClientInputs, portfolio: Portfolio) -> dict[str, float]:
     A holding whose own prices reach it has its own return. Any other moves with the funds, by its
     betas, so that cash stands still.
     """
-    names = {spelling(name): name for name in inputs.prices.symbols}
+    closes_of = inputs.price_list.look_through.closes
 
     def change(holding: Holding, episode: str, of_funds: Vector) -> float:
-        name = names.get(spelling(holding.symbol)) if holding.role not in ("fund", "cash") else None
-        own = _own_return(inputs.prices.closes(name), episode) if name else None
+        closes = None if holding.role in ("fund", "cash") else closes_of(holding.position)
+        own = None if closes is None else _own_return(closes, episode)
         return max(float(holding.risk.betas @ of_funds), -1.0) if own is None else own
 
     found = {}

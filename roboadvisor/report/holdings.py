@@ -7,15 +7,13 @@ from collections.abc import Iterable
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH, exact, listing
-from roboadvisor.funds.catalog import known_fund
-from roboadvisor.funds.published import PUBLISHED
 from roboadvisor.households.firm import Firm
+from roboadvisor.households.positions import Position
 from roboadvisor.market.universe import Universe
-from roboadvisor.planning.costs import YearlyCost
+from roboadvisor.planning.costs import YearlyCost, expense_ratio
 from roboadvisor.planning.holdings import Holding, holdings_of
-from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.portfolios import Portfolio, is_fee_assumed, portfolios
-from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
 from roboadvisor.trading.valuation import Valuation
 
@@ -45,15 +43,23 @@ def class_names(universe: Universe) -> dict[str, str]:
     return {s: name if times[name] == 1 else f"{name} ({s})" for s, name in names.items()}
 
 
-def fund_name(symbol: str, described: dict[str, str], firm: Firm) -> str:
-    """The advisor's name for it, or else its published one, its description or its kind."""
-    published, known = PUBLISHED.get(symbol.upper()), known_fund(symbol)
-    name = (
-        firm.facts(symbol).name
-        or (published.name if published else _in_title_case(described.get(symbol.upper(), "")))
-        or (known.name if known else "")
-    )
+def fund_name(inputs: ClientInputs, symbol: str, firm: Firm) -> str:
+    """The advisor's name for it, or else the best that is known; empty if that is its symbol."""
+    known = inputs.price_list.look_through.name(_position(inputs, symbol))
+    name = firm.facts(symbol).name or _in_title_case(known)
     return "" if name.upper() == symbol.upper() else name
+
+
+def _position(inputs: ClientInputs, symbol: str) -> Position:
+    return _positions(inputs).get(symbol.upper()) or Position(symbol)
+
+
+@once
+def _positions(inputs: ClientInputs) -> dict[str, Position]:
+    """By name in capitals: as a broker describes it, or else as the model names it."""
+    found = [Position(a.symbol, description=a.name or "") for a in inputs.market.universe.assets]
+    found += [e for account in inputs.client.accounts for e in account.positions if e.description]
+    return {each.name.upper(): each for each in found}
 
 
 def _in_title_case(description: str) -> str:
@@ -70,12 +76,6 @@ def _in_title_case(description: str) -> str:
         if description.isupper()
         else description
     )
-
-
-def descriptions(inputs: ClientInputs) -> dict[str, str]:
-    """By symbol in capitals: the broker's, or else the name in the model."""
-    named = {a.symbol.upper(): a.name or "" for a in inputs.market.universe.assets}
-    return named | bare_household(inputs).descriptions
 
 
 def made_of(inputs: ClientInputs, holding: Holding) -> str:
@@ -95,11 +95,11 @@ def made_of(inputs: ClientInputs, holding: Holding) -> str:
 
 def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.DataFrame:
     """One account's holdings, its cash and its total."""
-    described, (*held, cash) = descriptions(inputs), holdings_of(inputs, valued)
+    *held, cash = holdings_of(inputs, valued)
     rows = [
         (
             each.symbol,
-            fund_name(each.symbol, described, firm),
+            fund_name(inputs, each.symbol, firm),
             made_of(inputs, each),
             exact(round(each.position.quantity, 4)) if each.position.quantity else "",
             inputs.money(each.value),
@@ -198,13 +198,13 @@ def funds_table(
     inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost, firm: Firm
 ) -> pd.DataFrame:
     """Each fund, with its expense ratio and the money in it before and after."""
-    described, sides = descriptions(inputs), (now.values, proposed.values)
+    sides = now.values, proposed.values
     stocks = {each.symbol for each in now.portfolio.securities if each.is_single_stock}
     symbols = [symbol for symbol in {**proposed.values, **now.values} if symbol not in stocks]
     ratios = {**now.ratios, **proposed.ratios}
     rows = [
         (
-            fund_name(symbol, described, firm),
+            fund_name(inputs, symbol, firm),
             _ratio(ratios[symbol]) if symbol in ratios else UNKNOWN,
             *(inputs.money(side[symbol]) if symbol in side else DASH for side in sides),
         )
@@ -219,10 +219,10 @@ def _ratio(ratio: float) -> str:
 
 def facts_table(inputs: ClientInputs, symbols: Iterable[str], firm: Firm) -> pd.DataFrame:
     """The names and expense ratios, to edit."""
-    described, rows = descriptions(inputs), []
+    rows = []
     for symbol in sorted(set(symbols)):
-        ratio = firm.expense_ratio(symbol)
+        ratio = expense_ratio(inputs, _position(inputs, symbol), firm)
         percent = None if ratio is None else float(f"{100 * ratio:.12g}")
-        rows.append((symbol, fund_name(symbol, described, firm), percent))
+        rows.append((symbol, fund_name(inputs, symbol, firm), percent))
     columns = {SYMBOL: str, NAME: str, RATIO: float}
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -31,9 +30,9 @@ def account(name, *, cash=0, left_out=False, deposit=0, **values):
 
 @pytest.fixture
 def client(consult):
-    def consulted(*accounts, **fields):
+    def consulted(*accounts, scenario=FIXED, **fields):
         fields = {"choices": KEPT, "taxes": {"tax": "none"}} | fields
-        return replace(consult(FIXED, accounts=accounts, **fields), entered=ENTERED)
+        return replace(consult(scenario, accounts=accounts, **fields), entered=ENTERED)
 
     return consulted
 
@@ -51,8 +50,7 @@ def test_the_present_portfolio_is_all_of_the_money_and_needs_no_level(client):
 def test_the_same_stock_in_two_accounts_is_one_risk(client):
     inputs = client(account("A", AAPL=10_000, cash=60_000), account("B", AAPL=30_000))
     now, assumed = present_portfolio(inputs), inputs.capital_market
-    broad = inputs.price_list.look_through.mix(Position("AAPL")).funds  # its beta on them is 1
-    market = broad @ assumed.covariance @ broad
+    market = assumed.covariance[0, 0]  # of VTI, on which it has a beta of 1
     assert now.volatility(assumed) == approx(0.4 * math.sqrt(market + 0.25**2))
     [stock] = now.large_stocks
     assert (stock.value, now.risk_share(stock, assumed.covariance)) == approx((40_000, 1))
@@ -76,25 +74,18 @@ def test_other_and_unknown_money_earns_like_cash_but_is_not_without_risk(client,
 
 
 def test_own_prices_give_the_risk_and_the_falls_but_not_the_return(client, prices):
-    """LONG moves 2.5 times as much as BND, and is entered as bonds."""
-    table = prices.table.assign(LONG=(1 + 2.5 * prices.table["BND"].pct_change()).cumprod())
-    entered = dict.fromkeys(("LONG", "PLAIN"), FundFacts(mix=EnteredMix(bonds=1)))
-    long, plain = (
-        replace(
-            client(account("A", **{symbol: 1_000}), proposal={"present_fee": 0}),
-            prices=Prices.from_frame(
-                table * [*[1] * len(prices.table.columns), 100 / table.LONG.iloc[-1]]
-            ),
-            entered=entered,
-        )
-        for symbol in entered
+    """LONG is entered as bonds, and moves 2.5 times as much as BND."""
+    closes = (1 + 2.5 * prices.table["BND"].pct_change().fillna(0)).cumprod()
+    inputs = replace(
+        client(account("A", LONG=1_000), scenario=Scenario(assets=list(prices.table))),
+        prices=Prices.from_frame(prices.table.assign(LONG=100 * closes / closes.iloc[-1])),
+        entered={"LONG": FundFacts(mix=EnteredMix(bonds=1))},
     )
-    assumed, now = long.capital_market, present_portfolio(long)
-    ends = table.LONG[pd.to_datetime(["2020-02-19", "2020-03-23"])]
-    assert list(past_falls(long, now).values()) == approx([ends.iloc[1] / ends.iloc[0] - 1])
-    premium = now.expected_return(assumed) - 0.03
-    assert assumed.premiums[2:].min() - 1e-9 <= premium <= assumed.premiums[2:].max() + 1e-9
-    assert present_portfolio(plain).own_variance == 0
+    assumed, now = inputs.capital_market, present_portfolio(inputs)
+    fell = closes["2020-03-23"] / closes["2020-02-19"] - 1
+    assert list(past_falls(inputs, now).values()) == approx([fell])
+    assert now.volatility(assumed) == approx(2.5 * assumed.covariance[2, 2] ** 0.5, rel=0.02)
+    assert now.expected_return(assumed) == approx(0.03 + assumed.premiums[2])
 
 
 def test_the_proposed_portfolio_follows_the_orders_and_leaves_the_rest(client):

@@ -102,5 +102,5 @@ def test_an_account_that_is_left_out_is_named(consult):
     inputs = consult(accounts=held)
     assert "Without B, the holdings are worth $5,000" in coverage_sentence(inputs)
     assert "starts with $10,000" in plan_sentence(inputs, goal_projection(inputs))
-    assert "It includes B" in plan_sentence(inputs, goal_projection(inputs))
+    assert "The figures include B" in pages(inputs)[0]
     assert "B is left out, so it gets no orders." in taxes.remarks(inputs)

@@ -131,7 +131,12 @@ def test_the_present_plans_chance_stands_beside_the_proposed_one(consult):
     assert "Chance of your goal Under" not in pages(inputs)[0]
 
 
-def test_a_brokers_capitals_are_set_as_a_name():
-    described = {"X": "GROWTH FUND OF AMERICA CL A", "Y": "SPDR S&P US ETF", "Z": "iShares GOLD"}
-    names = [fund_name(symbol, described, Firm()) for symbol in described]
+def test_a_brokers_capitals_are_set_as_a_name(consult):
+    described = {
+        "QQA": "GROWTH FUND OF AMERICA CL A",
+        "QQB": "SPDR S&P US ETF",
+        "QQC": "iShares GOLD",
+    }
+    held = joint(*(Position(symbol, 1, 1, words) for symbol, words in described.items()))
+    names = [fund_name(consult(accounts=[held]), symbol, Firm()) for symbol in described]
     assert names == ["Growth Fund of America CL A", "SPDR S&P US ETF", "iShares GOLD"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import exact, figure, joined, listing
-from roboadvisor.funds import published
+from roboadvisor.funds.catalog import TABLE_YEAR
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import YearlyCost, yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
@@ -121,5 +121,5 @@ def costs(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         notes = ["An expense ratio is what a fund charges each year, out of its own price."]
         charging = {s for each in (now, proposed) for s, ratio in each.ratios.items() if ratio}
         if any(firm.facts(symbol).expense_ratio is None for symbol in charging):
-            notes.append(f"Some date from {published.YEAR}; each fund's prospectus has today's.")
+            notes.append(f"Some date from {TABLE_YEAR}; each fund's prospectus has today's.")
         yield text(" ".join(notes), "note")

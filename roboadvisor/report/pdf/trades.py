@@ -12,7 +12,7 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import is_in_range
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.report import households, taxes, trades
-from roboadvisor.report.holdings import descriptions, fund_name
+from roboadvisor.report.holdings import fund_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.holdings import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
@@ -28,7 +28,7 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     orders = client_orders(inputs)
     if not (traded := [each for each in orders.accounts if each.orders]):
         return
-    currency, described = inputs.currency, descriptions(inputs)
+    currency = inputs.currency
 
     said = trades.priced_sentence(inputs.price_list.day, traded)
     if idle := [each.account.title for each in orders.accounts if not each.orders]:
@@ -40,7 +40,7 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
-        names = {order.symbol: fund_name(order.symbol, described, firm) for order in own}
+        names = {order.symbol: fund_name(inputs, order.symbol, firm) for order in own}
         for caution in advice.cautions:
             mark = marks.setdefault(caution.for_the_client, str(len(marks) + 1).translate(_RAISED))
             names[caution.symbol] = joined(names[caution.symbol], mark)
