@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -24,6 +25,7 @@ def rows(prices: Prices) -> Iterator[Row]:
     today, few = date.today(), MAX_POSITIONS // 10
     for action, done in (
         ("sell", "all sold"),
+        ("keep", "all kept"),
         ("count", "counted as a fund, with harvesting and a budget"),
     ):
         clients = (with_stocks(prices, today, n, action) for n in (few, MAX_POSITIONS))
@@ -45,11 +47,17 @@ def with_stocks(prices: Prices, today: date, positions: int, action: str) -> Cli
             TaxLot(50, round(cost, 2), today - timedelta(days))
             for cost, days in zip(costs.tolist(), ages.tolist(), strict=True)
         )
-        held.append(Position(f"S{number}", 100, value, f"Example {number} Inc", lots))
+        symbol = "Q" + "".join(ascii_uppercase[number // 26**place % 26] for place in range(3))
+        held.append(Position(symbol, 100, value, f"Example {number} Inc", lots))
     is_counted = action == "count"
-    choice = Treatment(action="count", asset=fund) if is_counted else Treatment(action="sell")
+    choice = Treatment.model_validate({"action": action, "asset": fund if is_counted else None})
     accounts = [
-        Account("Joint", tuple(held), deposit=-100.0 * positions, type_stated=True),
+        Account(
+            "Joint",
+            tuple(held),
+            deposit=0.0 if action == "keep" else -100.0 * positions,
+            type_stated=True,
+        ),
         Account("IRA", (Position(fund, positions),), "tax-deferred", type_stated=True),
     ]
     return Client.checked(
@@ -67,4 +75,5 @@ def propose(client: Client, prices: Prices, today: date) -> None:
     inputs = ClientInputs(client, prices, today)
     warnings(inputs, NO_FIRM)
     assert proposal_pdf(inputs)
-    assert len(client_orders(inputs).sales) > len(client.choices) / 4
+    traded = [choice for choice in client.choices.values() if choice.action != "keep"]
+    assert len(client_orders(inputs).sales) >= len(traded) / 4

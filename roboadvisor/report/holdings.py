@@ -14,7 +14,9 @@ from roboadvisor.planning.costs import YearlyCost, expense_ratio
 from roboadvisor.planning.holdings import Holding, holdings_of
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.portfolios import Portfolio, is_fee_assumed, portfolios
+from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
+from roboadvisor.trading.unmodelled import Weighed, weighed
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
@@ -120,24 +122,21 @@ def kept_holdings(portfolio: Portfolio) -> list[Holding]:
 
 
 def kept_table(inputs: ClientInputs) -> pd.DataFrame:
-    kept = kept_holdings(portfolios(inputs).current)
-    rows = [
-        (each.account.title, _why_kept(inputs, each), inputs.money(each.value)) for each in kept
-    ]
-    return pd.DataFrame(rows, [each.symbol for each in kept], ["Account", "Why", "Value"])
+    """What is kept in the accounts that are traded, and why."""
+    outside = weighed(inputs.price_list, bare_household(inputs), inputs.today)
+    kept = [each for each in outside if each.holding.action == "keep"]
+    rows = [(e.account.title, _why_kept(inputs, e), inputs.money(e.holding.value)) for e in kept]
+    return pd.DataFrame(rows, [e.holding.position.name for e in kept], ["Account", "Why", "Value"])
 
 
-def _why_kept(inputs: ClientInputs, holding: Holding) -> str:
-    position = holding.position
-    if min(position.quantity or 0.0, holding.value) <= 0:
-        return "We cannot place an order for it"
-    if holding.account.type == "taxable":
-        costs = [lot.cost for lot in position.lots]
-        if position.uncovered or None in costs:
-            return "Its cost is not known, and a sale may be taxed"
-        if (gain := holding.value - sum(filter(None, costs))) >= 1:
-            return f"A sale would realise a taxable gain of {inputs.money(gain)}"
-    return "By choice; a sale would owe no tax"
+def _why_kept(inputs: ClientInputs, kept: Weighed) -> str:
+    gain, least, most = kept.if_sold
+    if gain is not None and gain >= 1 and kept.holding.can_be_traded:
+        tax = " to ".join(dict.fromkeys(map(inputs.money, (least, most))))
+        return f"A sale would owe about {tax} in tax on a gain of {inputs.money(gain)}"
+    if gain is None:
+        return "Its cost is not known, and a sale may be taxed"
+    return kept.reason if kept.suggested.action == "keep" else "By choice, and not for tax"
 
 
 def fee_basis(inputs: ClientInputs) -> str:

@@ -83,7 +83,7 @@ def kept(inputs: ClientInputs) -> Iterator[Flowable]:
     if (shown := held.kept_table(inputs)).empty:
         return
     yield from heading("What we keep, and why", min(90 + 17 * len(shown), 220))
-    yield table(shown, "Holding", (0.1, 0.24, 0.53, 0.13), words=("Account", "Why"))
+    yield table(shown, "Holding", (0.09, 0.19, 0.61, 0.11), words=("Account", "Why"))
 
 
 def large_stocks(inputs: ClientInputs) -> Iterator[Flowable]:
