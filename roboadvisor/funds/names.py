@@ -29,6 +29,7 @@ FUND_WORDS = _words(r"funds?|fds?|etfs?|etn|index|idx|ishares|spdr|portfolio|tru
 _SHORT_FUND_WORDS = _words(
     r"tr|exch(ange)?[- ]tra?de?d|etv|etp|ser|bd|muni?|hi(gh)? (inc|yl?d)|opportunit\w+|proshares"
     r"|direxion|wisdomtree|vanguard|vaneck|pimco|nuveen|global x|closed.end"
+    r"|(prem\w*|div\w*|fixed|strat\w*|equity|eqty) inc|inc (solutions|strat\w*)|treas\w*|[a-z]+[- ]te?rm"
 )
 _COMPANY = _words(
     r"(?<=\s)(inc|incorporated|corp|corporation|co|company|plc|ltd|n\.?v|s\.?a|ag|ad[rs]|com"
@@ -89,6 +90,7 @@ _OTHER = _words(
 _WRAPPERS = re.compile(r"(&|\band|,|/) *(etfs?|etps?|(mutual )?funds)\b", re.IGNORECASE)
 _TARGET = re.compile(r"\b20[1-7][05]\b")
 _BALANCED = _words(r"balanced|allocation|moderate|blended|target|lifecycle|multi[- ]asset")
+STOCKS = AssetClasses(stocks=1.0)
 _AT_THE_TARGET, _AT_HOME = 0.5, 0.65  # of a usual fund in stocks; of its stocks in the US
 
 
@@ -101,14 +103,14 @@ def stock_market(symbol: str, name: str, asset_class: str, profile: Profile | No
     """The kind of a single stock's market; None unless something shows it to be a single stock."""
     if market := known_company(symbol):
         return market
-    symbol, text = symbol.upper(), f"{name} {asset_class} {profile.name if profile else ''}"
+    symbol, text = symbol.upper(), f"{name} {profile.name if profile else ''}"
     is_abroad = bool(_ABROAD.fullmatch(symbol))
     if not (is_abroad or _TICKER.fullmatch(symbol)):
         return None
     signs = FUND_WORDS, _SHORT_FUND_WORDS, NOT_PLAIN, _COUPON
-    if any(sign.search(text) for sign in signs):
+    if any(sign.search(text) for sign in signs) or not (stated_class(asset_class) or STOCKS).stocks:
         return None
-    if not (profile.is_company if profile else _COMPANY.search(f"{symbol} {text}")):
+    if not (profile.is_company if profile else _COMPANY.search(f" {text} {asset_class}")):
         return None
     if country := profile.country if profile else "":
         markets = {"Developed stocks": _DEVELOPED, "Emerging stocks": _EMERGING}
@@ -166,7 +168,7 @@ def stated_class(text: str) -> AssetClasses | None:
         return None if has_both else AssetClasses(bonds=1.0)
     if _OTHER.search(text):
         return AssetClasses(other=1.0)
-    return AssetClasses(stocks=1.0) if _STOCKS.search(text) else None
+    return STOCKS if _STOCKS.search(text) else None
 
 
 def suggested_classes(name: str, year: int) -> AssetClasses | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from roboadvisor.funds.allocation import AssetClasses
 
+MAX_EXPENSE_RATIO = 0.15
 # Such funds hold cash as collateral, so their stated allocation says nothing of their risk.
 _THROUGH_DERIVATIVES = re.compile(
     r"trading|commodit|digital|systematic|long.short|neutral|multistrategy|macro|defined outcome",
@@ -15,7 +16,7 @@ _LEAST_STATED, _MOST_SHORT = 0.5, -0.05  # of the whole fund, and of its stocks
 
 @dataclass(frozen=True)
 class Profile:
-    name: str = ""
+    name: str = ""  # of a company
     is_company: bool = False
     country: str = ""  # of a company
     category: str = ""  # of a fund, such as "Foreign Large Blend"

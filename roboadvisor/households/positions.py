@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -177,6 +177,18 @@ def shares_held(account: Account) -> dict[str, float]:
             amount = each.quantity or each.value or 0.0
             shares[each.identity] = round(shares[each.identity] + amount, 6)
     return shares
+
+
+def with_known_classes(account: Account, known: Iterable[Account]) -> Account:
+    """The account, where a holding that states no asset class keeps the one that it had."""
+    had = {p.identity: p.asset_class for each in known for p in each.positions if p.asset_class}
+    if not had:
+        return account
+    positions = (
+        replace(each, asset_class=each.asset_class or had.get(each.identity, ""))
+        for each in account.positions
+    )
+    return replace(account, positions=tuple(positions))
 
 
 def cash_held(account: Account) -> float:

@@ -86,7 +86,7 @@ class Prices:
     @cached_property
     def on_holdings(self) -> Hashable:
         """It changes when what is known of the holdings outside the model does."""
-        histories = ((name, each.to_numpy().tobytes()) for name, each in self.histories.items())
+        histories = ((name, len(each), each.sum()) for name, each in self.histories.items())
         return frozenset((*self.other_closes.items(), *self.profiles.items(), *histories))
 
     @cached_property

@@ -9,7 +9,7 @@ kept apart from the table of funds, so that it is never held and cuts no range.
 """
 
 import threading
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -26,12 +26,22 @@ from roboadvisor.funds.catalog import (
     PAPER_SYMBOLS,
     is_paper_universe,
     is_simulated_universe,
+    known_fund,
 )
+from roboadvisor.funds.names import known_company
+from roboadvisor.households.positions import CASH, Account
 from roboadvisor.market.prices import Prices, combine, spelling
 from roboadvisor.market.selection import extra_symbols, find, find_fund, require, select
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.yahoo.fetcher import Outage
-from roboadvisor.market.yahoo.load import OnTicker, latest_closes, load_extras, load_yahoo
+from roboadvisor.market.yahoo.load import (
+    SECONDS_IN_ALL,
+    OnTicker,
+    latest_closes,
+    load_extras,
+    load_yahoo,
+)
+from roboadvisor.market.yahoo.lookups import Lookups
 from roboadvisor.market.yahoo.quotes import UnavailableError
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.readers.prices.reader import read_price_paths
@@ -73,6 +83,7 @@ class PublicPrices:
     def __init__(self, date_order: DateOrder | None = None) -> None:
         self._date_order = date_order  # of the default file
         self._outage = Outage()
+        self._lookups = Lookups(self._outage)
         cache: cachetools.TLRUCache[Hashable, Prices] = cachetools.TLRUCache(
             32 * 2**20,
             ttu=lambda _, __, now: now + (KEPT_IN_AN_OUTAGE if self._outage.is_on else KEPT_FOR),
@@ -164,6 +175,47 @@ class PublicPrices:
             closes |= latest_closes(missing, currency, outage=self._outage)
         return replace(prices, other_closes=closes) if closes else prices
 
+    def with_histories(
+        self,
+        prices: Prices,
+        accounts: Iterable[Account],
+        own: Prices | None = None,
+        *,
+        menus: Iterable[str] = (),
+        for_risk: bool = False,
+        seconds: float = SECONDS_IN_ALL,
+    ) -> Prices:
+        """The prices, with the histories and profiles that tell what these accounts hold.
+
+        Args:
+            prices: The model's.
+            accounts: Their holdings and their menus are looked up.
+            own: The visitor's uploads.
+            menus: More funds to look up.
+            for_risk: Also those whose mix is well known, since their own prices give their risk.
+            seconds: How long to wait for Yahoo. What comes later is there for the next call.
+        """
+        if prices.source.is_simulated:
+            return prices
+        held = {*menus, *(n for a in accounts for n in (*a.menu, *(p.name for p in a.positions)))}
+        priced, currency = {*map(spelling, (CASH, *prices.symbols))}, prices.source.currency
+        unlisted = {name for name in held if not (known_fund(name) or known_company(name))}
+        wanted = [name for name in (held if for_risk else unlisted) if spelling(name) not in priced]
+        histories, profiles = _histories_in(own, wanted, currency) if own else {}, {}
+        if wanted and default_prices_file():
+            with suppress(InputError):  # the funds' own prices did not need that file
+                default = self._cached((), None, False, None)
+                histories = _histories_in(default, wanted, currency) | histories
+        elif wanted:
+            found = self._lookups.get({name: name in unlisted for name in wanted}, seconds)
+            profiles = {spelling(name): e.profile for name, e in found.items() if e.profile}
+            for name, each in found.items():
+                if each.closes is not None and each.currency in (currency, None):
+                    histories.setdefault(spelling(name), each.closes)
+        if not (histories or profiles):
+            return prices
+        return replace(prices, histories=histories, profiles=profiles)
+
     def _public(self, universe: UniverseSettings, on_ticker: OnTicker | None) -> Prices:
         symbols = universe.priced_symbols or PAPER_SYMBOLS
         return self._cached(symbols, universe.benchmark or DEFAULT_BENCHMARK, True, on_ticker)
@@ -232,6 +284,15 @@ def _closes_in(prices: Prices, symbols: Sequence[str], currency: str) -> dict[st
         return {}
     closes = {spelling(symbol): close for symbol, close in prices.last_closes.items()}
     return {symbol: closes[spelling(symbol)] for symbol in symbols if spelling(symbol) in closes}
+
+
+def _histories_in(
+    prices: Prices, names: Iterable[str], currency: str
+) -> "dict[str, pd.Series[float]]":
+    if prices.source.stated_currency not in (None, currency):
+        return {}
+    wanted = set(map(spelling, names))
+    return {spelling(s): prices.closes(s) for s in prices.symbols if spelling(s) in wanted}
 
 
 def _topped_up(own: Prices, more: Prices) -> Prices:

@@ -34,7 +34,7 @@ class ClientInputs:
         """Whether the other's results hold for these too."""
         return (
             self.prices.table is other.prices.table
-            and self.prices.other_closes == other.prices.other_closes
+            and self.prices.on_holdings == other.prices.on_holdings
             and (self.client, self.today, self.approved, self.entered)
             == (other.client, other.today, other.approved, other.entered)
         )

@@ -29,6 +29,7 @@ from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 
 _PUBLIC = PublicPrices()
+_SECONDS_FOR_HISTORIES = 2.0  # that a page waits, once; the rest arrive in the background
 
 
 def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None) -> Prices:
@@ -47,28 +48,34 @@ def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None)
 def prices_for_book(
     base: Mandate, holdings: Holdings, table: AccountTable, choices: Mapping[str, Treatment]
 ) -> Prices:
-    """The prices, with the latest closes of the holdings outside the model that need one."""
+    """The prices, with the closes and histories that the holdings outside the model need."""
     symbols = closes_needed(loaded := prices(), base, holdings, table, choices)
-    return _PUBLIC.with_closes(loaded, symbols, current().uploads.prices())
+    loaded = _PUBLIC.with_closes(loaded, symbols, own := current().uploads.prices())
+    return _PUBLIC.with_histories(
+        loaded, holdings.accounts, own, menus=symbols, seconds=_SECONDS_FOR_HISTORIES
+    )
 
 
 def prices_for_client(client: Client) -> Prices:
-    """The prices, with the latest closes of whatever else the client may buy or sell."""
-    return _with_closes_for(
-        client, prices(client.scenario.universe, client.scenario.account.risk_free)
-    )
+    """The prices, with the closes and histories of whatever else the client holds or may buy."""
+    loaded = prices(client.scenario.universe, client.scenario.account.risk_free)
+    return _with_holdings(client, loaded, for_risk=True)
 
 
 def prices_for_saved(client: Client) -> Prices:
     """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
     own = client.scenario
-    loaded = _with_closes_for(client, _quietly(own.universe, own.account.risk_free))
+    loaded = _with_holdings(client, _quietly(own.universe, own.account.risk_free), for_risk=False)
     limits.require_client(ClientInputs(client, loaded, date.today()))
     return loaded
 
 
-def _with_closes_for(client: Client, loaded: Prices) -> Prices:
-    return _PUBLIC.with_closes(loaded, symbols_to_price(client, loaded), current().uploads.prices())
+def _with_holdings(client: Client, loaded: Prices, for_risk: bool) -> Prices:
+    own = current().uploads.prices()
+    loaded = _PUBLIC.with_closes(loaded, symbols_to_price(client, loaded), own)
+    return _PUBLIC.with_histories(
+        loaded, client.accounts, own, for_risk=for_risk, seconds=_SECONDS_FOR_HISTORIES
+    )
 
 
 def prices_digest(universe: UniverseSettings, risk_free: RiskFree) -> str | None:

@@ -1,6 +1,6 @@
-"""A file per ticker. A dividend rescales the whole history, so a file is replaced whole."""
+"""Files by ticker. A dividend rescales the whole history, so a file is replaced whole."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
@@ -11,6 +11,7 @@ from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat
 from roboadvisor._support.disk import prune, write_atomically
 from roboadvisor._support.environment import cache_folder
 from roboadvisor.funds.catalog import YAHOO_BILLS
+from roboadvisor.funds.profiles import Profile
 from roboadvisor.market.yahoo.quotes import Quotes
 
 MAX_MEGABYTES = 200
@@ -28,6 +29,11 @@ class _Stored(BaseModel):
 
 class _StoredYields(_Stored):
     closes: Annotated[dict[date, FiniteFloat], Field(min_length=1)]
+
+
+class StoredProfile(BaseModel):
+    profile: Profile
+    fetched_at: AwareDatetime
 
 
 def _form(ticker: str) -> type[_Stored]:
@@ -52,6 +58,18 @@ def write(ticker: str, quotes: Quotes) -> None:
     prune(_path(ticker).parent, MAX_MEGABYTES)
 
 
-def _path(ticker: str) -> Path:
+def read_profile(ticker: str) -> StoredProfile | None:
+    try:
+        return StoredProfile.model_validate_json(_path(ticker, "profile").read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def write_profile(ticker: str, profile: Profile) -> None:
+    stored = StoredProfile(profile=profile, fetched_at=datetime.now(UTC))
+    write_atomically(_path(ticker, "profile"), stored.model_dump_json().encode())
+
+
+def _path(ticker: str, prefix: str = "prices") -> Path:
     # The prefix keeps a ticker such as CON from naming a Windows device.
-    return cache_folder() / "yahoo" / f"prices-{quote(ticker, safe='')}.json"
+    return cache_folder() / "yahoo" / f"{prefix}-{quote(ticker, safe='')}.json"

@@ -8,8 +8,15 @@ from typing import Any, TypeVar
 from yfinance.exceptions import YFRateLimitError
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.funds.profiles import Profile
 from roboadvisor.market.yahoo.bars import to_quotes
-from roboadvisor.market.yahoo.client import EmptyReplyError, NotFoundError, ServerError, daily_bars
+from roboadvisor.market.yahoo.client import (
+    EmptyReplyError,
+    NotFoundError,
+    ServerError,
+    daily_bars,
+    profile_of,
+)
 from roboadvisor.market.yahoo.quotes import (
     OutageError,
     Quotes,
@@ -25,6 +32,10 @@ _TIMED_OUT = "Yahoo did not answer in time"
 def download(ticker: str, seconds: float, session: Any = None) -> Quotes:
     """The ticker's whole history."""
     return _within(seconds, ticker, lambda: to_quotes(ticker, *daily_bars(ticker, "max", session)))
+
+
+def download_profile(ticker: str, seconds: float, session: Any = None) -> Profile:
+    return _within(seconds, ticker, lambda: profile_of(ticker, session))
 
 
 def answers(ticker: str, seconds: float, session: Any = None) -> bool:

@@ -4,20 +4,36 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import timedelta
-from typing import Any
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeVar
 
 from roboadvisor._support.environment import is_offline
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import age, listing
 from roboadvisor.funds.catalog import ALWAYS_QUOTED
+from roboadvisor.funds.profiles import Profile
 from roboadvisor.market.yahoo import cache
-from roboadvisor.market.yahoo.quotes import OutageError, Quotes, UnavailableError
+from roboadvisor.market.yahoo.quotes import FRESH_FOR, OutageError, Quotes, UnavailableError
 
 RETRY_AFTER = 30.0  # seconds, in an outage
 _PROBE_SECONDS = 20.0  # in the background, so nobody waits
 SECONDS_PER_TICKER = 20.0
 SECONDS_TO_CONFIRM = 2.0  # that a failure is not one ticker's alone
+PROFILE_FRESH_FOR = timedelta(days=30)
+
+_Found = TypeVar("_Found")
+
+
+def _quotes(ticker: str, seconds: float, session: Any) -> Quotes:
+    from roboadvisor.market.yahoo.download import download  # slow to import
+
+    return download(ticker, seconds, session)
+
+
+def _profile(ticker: str, seconds: float, session: Any) -> Profile:
+    from roboadvisor.market.yahoo.download import download_profile  # slow to import
+
+    return download_profile(ticker, seconds, session)
 
 
 def _serves_others(ticker: str, seconds: float, session: Any) -> bool:
@@ -75,12 +91,12 @@ class Fetcher:
         self._unsaved: OSError | None = None
         self.failed: set[str] = set()  # tickers that Yahoo was asked for in vain
 
-    def quotes(self, ticker: str) -> Quotes:
+    def quotes(self, ticker: str, fresh_for: timedelta = FRESH_FOR) -> Quotes:
         cached = cache.read(ticker)
-        if cached and cached.is_fresh:
+        if cached and timedelta(0) <= cached.age < fresh_for:
             return cached
         try:
-            return self._download(ticker)
+            return self._download(ticker, _quotes, cache.write)
         except InputError as error:
             if cached is None:
                 error.symbol = ticker
@@ -90,6 +106,16 @@ class Fetcher:
                 cause = error.cause
         self._stale[cause][ticker] = cached.age
         return cached
+
+    def profile(self, ticker: str) -> Profile | None:
+        """None if neither Yahoo nor the cache has one."""
+        cached = cache.read_profile(ticker)
+        if cached and timedelta(0) <= datetime.now(UTC) - cached.fetched_at < PROFILE_FRESH_FOR:
+            return cached.profile
+        try:
+            return self._download(ticker, _profile, cache.write_profile)
+        except InputError:
+            return cached.profile if cached else None
 
     def notices(self) -> list[str]:
         notices = [
@@ -104,17 +130,20 @@ class Fetcher:
             )
         return notices
 
-    def _download(self, ticker: str) -> Quotes:
+    def _download(
+        self,
+        ticker: str,
+        download: Callable[[str, float, Any], _Found],
+        save: Callable[[str, _Found], None],
+    ) -> _Found:
         if cause := self._stopped or self._outage.cause(self._session):
             raise OutageError(cause, ticker)
-        from roboadvisor.market.yahoo.download import download  # slow to import
-
         if self._seconds_left() <= 0:
             raise UnavailableError("Yahoo did not answer in time", ticker)
         if self._announce:
             self._announce(ticker)
         try:
-            quotes = download(ticker, min(SECONDS_PER_TICKER, self._seconds_left()), self._session)
+            found = download(ticker, min(SECONDS_PER_TICKER, self._seconds_left()), self._session)
         except InputError as error:
             if isinstance(error, UnavailableError) and self._affects_all(error, ticker):
                 self._stopped = error.cause
@@ -123,10 +152,10 @@ class Fetcher:
                 self.failed.add(ticker)
             raise
         try:
-            cache.write(ticker, quotes)
+            save(ticker, found)
         except OSError as error:
             self._unsaved = error
-        return quotes
+        return found
 
     def _affects_all(self, error: UnavailableError, ticker: str) -> bool:
         if isinstance(error, OutageError):

@@ -28,7 +28,7 @@ OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many ar
 SECONDS_IN_ALL = 120.0
 SECONDS_FOR_CLOSES = 6.0
 RETRY_TICKER_AFTER = 300.0  # seconds
-_PARALLEL_REQUESTS = 4
+PARALLEL_REQUESTS = 4
 _HUNDREDTHS = {"GBp": ("GBP", "pence"), "ZAc": ("ZAR", "cents"), "ILA": ("ILS", "agorot")}
 
 _failed: cachetools.TTLCache[tuple[Path, str], bool] = cachetools.TTLCache(
@@ -123,7 +123,7 @@ def latest_closes(
         return None
 
     distinct = list(dict.fromkeys(tickers.values()))
-    with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
+    with ThreadPoolExecutor(PARALLEL_REQUESTS) as pool:
         closes = dict(zip(distinct, pool.map(close_of, distinct), strict=True))
     with _failed_lock:
         _failed.update({(folder, ticker): True for ticker in fetcher.failed})

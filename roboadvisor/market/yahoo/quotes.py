@@ -27,10 +27,6 @@ class Quotes:
     def age(self) -> timedelta:
         return datetime.now(UTC) - self.fetched_at
 
-    @property
-    def is_fresh(self) -> bool:
-        return timedelta(0) <= self.age < FRESH_FOR
-
 
 class TickerError(InputError):
     """Yahoo works, but has nothing for this ticker."""

@@ -50,6 +50,7 @@ class Entry:
     is_repeat: bool = False  # a lot of a position that has its own row
     lot: TaxLot | None = None  # if it gives a cost, a date or a term
     lot_fault: str = ""  # as `fault`, but it stops only the trades that depend on lots
+    asset_class: str = ""
 
     @property
     def name(self) -> str:

@@ -40,6 +40,7 @@ def name_lots(entries: list[Entry]) -> None:
         for each in beneath:
             each.role = "lot" if holding.role == "summary" or is_labelled else each.role
             each.symbol, each.description = holding.symbol, holding.description
+            each.asset_class = each.asset_class or holding.asset_class
 
 
 def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
@@ -75,11 +76,11 @@ def count_once(entries: list[Entry], findings: Findings) -> list[Position]:
 
 
 def _position(row: Entry) -> Position:
-    if row.lot is None and not row.lot_fault:
-        return Position(row.symbol, row.quantity, row.value, row.description)
     doubt = row.lot_fault and f"Row {row.row} ({row.name}) {row.lot_fault}."[:MAX_DOUBT]
     lots = (row.lot,) if row.lot else ()
-    return Position(row.symbol, row.quantity, row.value, row.description, lots, doubt)
+    return Position(
+        row.symbol, row.quantity, row.value, row.description, lots, doubt, row.asset_class
+    )
 
 
 def _of_lots(rows: list[Position]) -> Position:

@@ -11,6 +11,7 @@ from roboadvisor.funds.catalog import known_fund
 from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.positions import CASH, DEFAULT_ACCOUNT
 from roboadvisor.readers.holdings import vocabulary
+from roboadvisor.readers.holdings.asset_classes import read_asset_classes
 from roboadvisor.readers.holdings.entries import Entry, Role, as_written
 from roboadvisor.readers.holdings.findings import Answer, Answers
 from roboadvisor.readers.holdings.lot_columns import lot_meanings
@@ -66,6 +67,7 @@ def read_entries(table: Table, answers: Answers) -> list[Entry]:
             _check_width(entry, widest, fewest if kind != "cash" else 0)
         if kind in ("cash", "currency", "sweep") and not entry.fault and _holds_cash(kind, entry):
             make_cash(entry)
+    read_asset_classes(table, entries)
     return entries
 
 
