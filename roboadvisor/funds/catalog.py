@@ -88,20 +88,6 @@ COMPANIES = {
     symbol: row["market"] for row in _rows("companies.csv") for symbol in row["symbols"].split()
 }
 
-# What a fund of each kind can count as, the nearest first, where the model lacks its own kind.
-_US_STOCKS = ("US stocks", "S&P 500", "World stocks")
-_US_BONDS = ("US bonds", "Medium Treasuries", "Corporate bonds")
-KINSHIP = {
-    **dict.fromkeys(("US stocks", "S&P 500", "Nasdaq-100", "World stocks"), _US_STOCKS),
-    **dict.fromkeys(("US small companies", "US mid-sized companies"), _US_STOCKS),
-    **dict.fromkeys(("US value stocks", "US growth stocks", "US dividend stocks"), _US_STOCKS),
-    "Developed stocks": ("International stocks",),
-    "Emerging stocks": ("International stocks",),
-    "International stocks": ("Developed stocks",),
-    **dict.fromkeys(("US bonds", "Medium Treasuries", "Corporate bonds"), _US_BONDS),
-    **dict.fromkeys(("International bonds", "Inflation-linked bonds"), _US_BONDS),
-}
-
 OLDER_FUNDS = frozenset(kind.older_fund for kind in KINDS.values() if kind.older_fund)
 YAHOO_BILLS = "^IRX"  # the yield of 13-week Treasury bills
 
@@ -115,7 +101,9 @@ ALIASES |= {"IRX": YAHOO_BILLS, YAHOO_BILLS: "IRX"}
 
 
 def known_fund(symbol: str) -> Fund | None:
-    return FUNDS.get(SIMULATED_TICKERS.get(symbol, symbol.upper()))
+    if ticker := SIMULATED_TICKERS.get(symbol):  # of that fund's kind, and not that fund
+        return FUNDS[ticker]._replace(full_name=symbol, expense_ratio=None)
+    return FUNDS.get(symbol.upper())
 
 
 def older_fund(symbol: str) -> str | None:

@@ -29,7 +29,8 @@ FUND_WORDS = _words(r"funds?|fds?|etfs?|etn|index|idx|ishares|spdr|portfolio|tru
 _SHORT_FUND_WORDS = _words(
     r"tr|exch(ange)?[- ]tra?de?d|etv|etp|ser|bd|muni?|hi(gh)? (inc|yl?d)|opportunit\w+|proshares"
     r"|direxion|wisdomtree|vanguard|vaneck|pimco|nuveen|global x|closed.end"
-    r"|(prem\w*|div\w*|fixed|strat\w*|equity|eqty) inc|inc (solutions|strat\w*)|treas\w*|[a-z]+[- ]te?rm"
+    r"|(prem\w*|div\w*|fixed|strat\w*|equity|eqty) inc|inc (solutions|strat\w*)"
+    r"|treas\w*|[a-z]+[- ]te?rm"
 )
 _COMPANY = _words(
     r"(?<=\s)(inc|incorporated|corp|corporation|co|company|plc|ltd|n\.?v|s\.?a|ag|ad[rs]|com"

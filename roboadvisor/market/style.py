@@ -68,7 +68,7 @@ def style(sample: Sample, totals: Sequence[tuple[Mask, float]] | None = None) ->
     totals = totals or [(np.ones(returns.shape[1], dtype=bool), 1.0)]
     groups, sums = (np.array(part, dtype=float) for part in zip(*totals, strict=True))
     firm, used = _FIRMNESS * float(np.linalg.norm(returns)), groups.any(axis=0)
-    weights = np.zeros(len(used))
+    weights = np.zeros(returns.shape[1])
     weights[used] = _least_squares(
         np.vstack([returns, firm * groups])[:, used], np.concatenate([sample.own, firm * sums])
     )
