@@ -121,10 +121,15 @@ def kept_holdings(portfolio: Portfolio) -> list[Holding]:
     return sorted((each for each in kept if not each.account.left_out), key=lambda e: -e.value)
 
 
+@once
+def kept_choices(inputs: ClientInputs) -> list[Weighed]:
+    outside = weighed(inputs.price_list, bare_household(inputs), inputs.today)
+    return [each for each in outside if each.holding.action == "keep"]
+
+
 def kept_table(inputs: ClientInputs) -> pd.DataFrame:
     """What is kept in the accounts that are traded, and why."""
-    outside = weighed(inputs.price_list, bare_household(inputs), inputs.today)
-    kept = [each for each in outside if each.holding.action == "keep"]
+    kept = kept_choices(inputs)
     rows = [(e.account.title, _why_kept(inputs, e), inputs.money(e.holding.value)) for e in kept]
     return pd.DataFrame(rows, [e.holding.position.name for e in kept], ["Account", "Why", "Value"])
 

@@ -33,6 +33,7 @@ NO_TRADE = "No trade needed."
 _SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
 _STEPS_SHOWN = 6
 _FAR_FROM_PLAN = 0.02
+_ALL_INVESTED = 0.995
 
 ByAccount = Iterable[tuple[str, Sequence[Order]]]
 
@@ -169,6 +170,8 @@ def bands_sentence(rebalance: Rebalance) -> str | None:
     low, weight, high = (
         f"{min(max(share, 0), 1):.{digits}%}" for share in (breach.low, breach.weight, breach.high)
     )
+    if rebalance.to_be_sold.any() or rebalance.held.sum() < _ALL_INVESTED:
+        weight += " of what stays invested"
     return f"{breach.what} is at {weight}, outside {breach.range_name} of {low} to {high}."
 
 

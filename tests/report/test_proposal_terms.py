@@ -68,7 +68,8 @@ def test_the_yearly_cost_is_the_fee_and_the_known_expenses(owner):
 def test_a_fee_that_was_not_entered_is_not_passed_off_as_paid(owner, consult):
     known = Firm(funds={"ACME": {"expense_ratio": 0}, "VOO": {"expense_ratio": 0.002}})
     assert "against $1,020 for what you hold now, at the same fee" in pages(owner(), firm=known)[0]
-    assert "since the expenses on 40% of your money are unknown" in pages(owner())[0]
+    cheaper = owner(proposal={"present_fee": 0.001})
+    assert "since the expenses on 40% of your money are unknown" in pages(cheaper)[0]
     saver = consult(CHARGED, accounts=CASH)
     assert yearly_costs(saver, Firm())[0].total == 0
     assert comparison_table(saver, portfolios(saver)).loc["Expected return a year", "Now"] == "3.0%"

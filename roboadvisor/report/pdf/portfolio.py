@@ -21,6 +21,10 @@ from roboadvisor.trading.limits import missed_limits
 
 _BESIDE = 0.44, 0.28, 0.28  # the widths of a table of now and proposed
 _COMPARABLE = 0.1  # the most of the money whose expenses may be unknown
+_BY_MARKET = (
+    "Each holding counts as the markets that it is most like, so short-term bonds count partly as "
+    "cash."
+)
 
 
 def mix_sentence(inputs: ClientInputs) -> str:
@@ -66,7 +70,13 @@ def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
     yield KeepTogether([table(percents(classes), "What the money is in", widths)])
     if len(by_fund := whole.visible(whole.allocation(inputs, shown))) > len(classes):
         by_fund = percents(by_fund.rename(index=held.class_names(inputs.market.universe)))
-        yield KeepTogether([table(by_fund, "The same money, by market", widths)])
+        yield KeepTogether(
+            [
+                text("The same money, by market", "subheading"),
+                table(by_fund, "Market", widths),
+                text(_BY_MARKET, "note"),
+            ]
+        )
     if missed := list(_missed_limits(inputs)):
         yield text(" ".join(missed), "note")
 
@@ -96,7 +106,8 @@ def cost_sentence(inputs: ClientInputs, now: YearlyCost, proposed: YearlyCost) -
         return ""
     after, before = (held.total_cost(inputs, each).lower() for each in (proposed, now))
     what = f"The {fee} and the funds' expenses" if proposed.fee else "The funds' expenses"
-    if (unknown := now.portfolio.share(sum(now.unknown.values()))) > _COMPARABLE:
+    unknown = now.portfolio.share(sum(now.unknown.values()))
+    if unknown > _COMPARABLE and now.total < proposed.total:  # the floor would make it look cheaper
         return (
             f"{what} come to {after} a year. We cannot say what you pay now, since the expenses on "
             f"{unknown:.0%} of your money are unknown."
