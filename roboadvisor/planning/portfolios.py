@@ -26,6 +26,7 @@ from roboadvisor.planning.holdings import (
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.valuations import own_accounts, own_money
+from roboadvisor.trading.unknown import require_known
 
 LARGE_STOCK = 0.05  # of the money
 
@@ -134,6 +135,8 @@ class Portfolios(NamedTuple):
 
 
 def portfolios(inputs: ClientInputs) -> Portfolios:
+    """For figures, which an unknown account stops even if it is left out of the orders."""
+    require_known(own_money(inputs))
     return Portfolios(present_portfolio(inputs), proposed_portfolio(inputs))
 
 

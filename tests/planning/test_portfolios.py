@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from roboadvisor import Prices, Scenario
+from roboadvisor import InputError, Prices, Scenario
 from roboadvisor.households.firm import NO_FIRM, EnteredMix, FundFacts
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.planning.costs import yearly_costs
@@ -99,6 +99,12 @@ def test_the_proposed_portfolio_follows_the_orders_and_leaves_the_rest(client):
     assert values == approx(bought | {"MIXED": 10_000, "AAPL": 20_000}, abs=0.01)
     assert (now.total, proposed.total, proposed.managed) == approx((100_000, 95_000, 65_000))
     assert proposed.classes.stocks == approx((bought["VTI"] + 25_000) / 95_000)
+
+
+def test_no_figure_rests_on_an_unknown_account_that_is_left_out(client):
+    inputs = client(account("A", cash=80_000), account("B", NOBODYKNOWS=20_000, left_out=True))
+    with pytest.raises(InputError, match=r"20\.0% of the money"):
+        portfolios(inputs)
 
 
 def test_the_fee_is_on_the_managed_money_and_a_stock_has_no_expenses(client):
