@@ -21,7 +21,8 @@ def masker(accounts: Iterable[Account]) -> Callable[[str], str]:
             if plain not in masks and _is_a_number(plain):
                 endings[ending := plain[-_SHOWN:]] += 1
                 again = f" ({endings[ending]})" if endings[ending] > 1 else ""
-                masks[plain] = f"…{ending}{again}"
+                name = "Account " if number == account.title else ""
+                masks[plain] = f"{name}…{ending}{again}"
     if not masks:
         return str
     # Also where it is typed with other separators, or in small letters.

@@ -41,9 +41,9 @@ def lacking(text, *expected):
 @pytest.mark.parametrize(
     ("name", "shown"),
     [
-        ("X11110001", "…0001"),
-        ("Z12-345678", "…5678"),
-        ("5XY12345", "…2345"),
+        ("X11110001", "Account …0001"),
+        ("Z12-345678", "Account …5678"),
+        ("5XY12345", "Account …2345"),
         ("Roth IRA 1234 5678", "Roth IRA …5678"),
         ("IRA-87654321", "IRA-…4321"),
         ("Acct12345678", "Acct…5678"),
@@ -68,8 +68,10 @@ def test_no_account_number_is_printed_and_two_that_end_alike_differ(consult):
     metadata = PdfReader(io.BytesIO(proposal_pdf(inputs))).metadata
     everything = " ".join([text, str(metadata), *all_notices(inputs, Firm())])
     assert [digits for digits in ("11111", "22222", "3333") if digits in everything] == []
-    assert not lacking(text, "Roth IRA …0001 ", "Roth IRA …0001 (2)", "We leave …4444 alone")
-    assert "The figures include …4444, where nothing is traded" in pages(inputs)[0]
+    assert not lacking(
+        text, "Roth IRA …0001 ", "Roth IRA …0001 (2)", "We leave Account …4444 alone"
+    )
+    assert "The figures include Account …4444, where nothing is traded" in pages(inputs)[0]
 
 
 def test_withdrawing_everything_is_not_within_a_range(consult, prices):
