@@ -10,12 +10,12 @@ from pydantic import Field, NonNegativeInt, field_validator, model_validator
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
 from roboadvisor.funds.catalog import known_fund
+from roboadvisor.funds.profiles import MAX_EXPENSE_RATIO
 from roboadvisor.households.logo import read_logo
 from roboadvisor.households.positions import LONGEST_TEXT, Text
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.scenario.fields import HUGE, Control, Day, Settings
 
-MAX_EXPENSE_RATIO = 0.15
 LETTERHEAD = ("name", "contact", "disclosures", "logo")
 _NOT_FOR_OTHERS = {"mix": None, "price": None}
 

@@ -30,6 +30,7 @@ from roboadvisor.households.positions import (
     Position,
     cash_held,
     shares_held,
+    with_known_classes,
 )
 
 File: TypeAlias = tuple[str, Holdings]  # its name, and what it lists
@@ -222,6 +223,7 @@ def _match_other_names(
 
 def _updated(known: Account, new: Account, notices: list[str]) -> Account:
     """The account after another file about it. All that the file does not give stays."""
+    new = with_known_classes(new, [known])
     if new.only_lots and not known.only_lots:
         read = _with_lots_of(known, new, notices)
     elif known.only_lots and not new.only_lots:
@@ -231,6 +233,7 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
     else:
         told = notices if known.type == "taxable" else []  # no tax rests on a sheltered lot
         read = replace(new, positions=_with_known_lots(new, known, told))
+    read = with_known_classes(read, [new])
     doubt = read.doubt
     may_have_come = _DEPOSIT_IN_DOUBT in known.doubt or _amounts(read) != _amounts(known)
     if known.deposit and may_have_come and _DEPOSIT_IN_DOUBT not in doubt:
@@ -253,7 +256,8 @@ def _updated(known: Account, new: Account, notices: list[str]) -> Account:
 
 
 def _amounts(account: Account) -> tuple[Position, ...]:
-    return without_lots(in_one_row(account.positions, shares_held(account)))
+    rows = without_lots(in_one_row(account.positions, shares_held(account)))
+    return tuple(replace(each, asset_class="") for each in rows)
 
 
 def _holdings(account: Account) -> dict[str, Position]:

@@ -93,8 +93,11 @@ def prices_for(
     """The files' prices, or else the default source's, with closes for all that may be traded."""
     universe, risk_free = saved.scenario.universe, saved.scenario.account.risk_free
     prices = find_prices(universe, files, on_ticker, date_order, risk_free)
-    others = symbols_to_price(saved.client, prices)
-    return prices if files else PublicPrices(date_order).with_closes(prices, others, None)
+    if files:
+        return prices
+    public = PublicPrices(date_order)
+    prices = public.with_closes(prices, symbols_to_price(saved.client, prices), None)
+    return public.with_histories(prices, saved.client.accounts, for_risk=True)
 
 
 def for_a_goal(saved: ClientFile, prices: Prices, today: date) -> ClientInputs:

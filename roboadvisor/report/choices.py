@@ -14,6 +14,7 @@ from roboadvisor.trading.look_through import LookThrough, Mix, MixSource
 from roboadvisor.trading.unknown import Unknown
 from roboadvisor.trading.unmodelled import Weighed
 
+OTHERWISE = "Suggested:"  # begins the reason of a row that was chosen otherwise
 _WORTH_NAMING = 0.05  # of a mix
 _SOURCES = {
     MixSource.COUNTED: "Counted",
@@ -49,7 +50,9 @@ def choices_table(rows: Sequence[Weighed]) -> pd.DataFrame:
             "Tax if sold": _tax(each) if is_taxed else "Sheltered",
             "Choice": choice,
             "Chosen": holding.choice is not None,
-            "Why": each.reason if choice == suggested else f"Suggested: {suggested}. {each.reason}",
+            "Why": each.reason
+            if choice == suggested
+            else f"{OTHERWISE} {suggested}. {each.reason}",
             "Description": holding.position.description,
             "In": account.name,
         }
@@ -61,8 +64,8 @@ def mix_words(mix: Mix | None) -> str:
     if mix is None:
         return "Unknown"
     shares = sorted(mix.classes._asdict().items(), key=lambda each: -each[1])
-    named = [(name, share) for name, share in shares if share >= _WORTH_NAMING]
-    if named[0][1] > 1 - _WORTH_NAMING:
+    named = [(name, share) for name, share in shares if share > _WORTH_NAMING]
+    if named[0][1] >= 1 - _WORTH_NAMING:
         return named[0][0].capitalize()
     return ", ".join(f"{share:.0%} {name}" for name, share in named)
 
@@ -90,7 +93,7 @@ def mixes_table(
 
 def _in_effect(row: Unknown, look_through: LookThrough | None) -> str:
     if row.lacks_price:
-        return "No mix or price" if row.lacks_mix else "No price"
+        return "No mix or price" if row.lacks_mix else "Lacks only a price"
     if row.lacks_mix or look_through is None:
         return "No mix" if row.lacks_mix else MixSource.ENTERED.value
     mix = look_through.mix(row.position)

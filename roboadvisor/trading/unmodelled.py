@@ -66,13 +66,16 @@ def weighed(prices: PriceList, household: Household, today: date) -> list[Weighe
     own = [each for each in household.accounts if not (each.for_a_child and each.left_out)]
     outside = [(each, unmodelled_in(prices, [each], household.choices)) for each in own]
     money = sum(_modelled(prices, a) + sum(each.value for each in held) for a, held in outside)
-    found, replaced = [], _bought_nearby(household, today)
+    if not any(held for _, held in outside):
+        return []
+    found, nearby = [], _bought_nearby(household, today)
+    counted = {name: each for name, each in household.choices.items() if each.asset}
     for account, held in ((a, held) for a, held in outside if held and not a.left_out):
-        # As it would be without the account's own word, which must not sway the suggestion.
-        menu = menu_of(prices, replace(account, sell=()), household.accounts, {})
+        # A choice to sell takes a fund off the menu, and must not sway the suggestion.
+        menu = menu_of(prices, replace(account, sell=()), household.accounts, counted)
         for each in held:
             sold = tax_if_sold(household, account, each.position, each.value, today)
-            same = replaced.get(household.same_funds.key(each.position.name), set())
+            same = nearby.get(household.same_funds.key(each.position.name), set())
             is_washed = bool(same - {(account.name, each.position.name)})
             suggestion = _suggestion(prices, account, each, menu, sold, is_washed)
             share = each.value / money if money > 0 else 0.0

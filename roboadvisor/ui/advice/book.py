@@ -132,7 +132,7 @@ def advise(price_list: PriceList) -> Book | None:
     base, today = undated_mandate(current().scenario, given.rules), date.today()
     prices = loading.prices_for_book(base, holdings, given.table, given.choices)
     entered = client_state().firm.funds
-    key = (given, entered, prices.digest, tuple(prices.other_closes.items()), base, today)
+    key = (given, entered, prices.digest, prices.on_holdings, base, today)
     if held.advised is None or held.advised[0] != key:
         grouping = group_accounts(holdings, given.table, base, prices, given.choices)
         limits.require_orders(price_list.market, grouping.households)

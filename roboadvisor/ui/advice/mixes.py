@@ -121,6 +121,7 @@ def _table(
         alt="What each holding is made of",
         column_config={
             "Description": columns.TextColumn(width=140 if prices else 200),
+            "Now": columns.TextColumn(width=None if is_asked else 210 if prices else 280),
             **dict.fromkeys(MIX_COLUMNS, share),
             "Foreign stocks": {**share, "label": "Foreign", "help": "Foreign stocks"},
             PRICE: columns.NumberColumn(

@@ -11,11 +11,12 @@ from roboadvisor.funds.kinds import is_unknown_fund
 from roboadvisor.households.choosing import ChoiceChanges
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.edited_tables import KEEP, SELL, changed_choices, treatment_options
-from roboadvisor.report.choices import choices_table
+from roboadvisor.report.choices import OTHERWISE, choices_table
 from roboadvisor.trading.unmodelled import Weighed
 from roboadvisor.ui import widgets
 from roboadvisor.ui.editor import editable_table
 from roboadvisor.ui.session import current
+from roboadvisor.ui.text import plain
 
 TITLE = "Holdings outside the model"
 _HOW = (
@@ -96,6 +97,8 @@ def choose(
     )
     has_range = any(e.if_sold.gain is not None and e.if_sold.least < e.if_sold.most for e in rows)
     st.caption(f"{_TAX} {_RANGE if has_range else ''} Scroll right for each suggestion's reason.")
+    if others := table["Holding"][table["Why"].str.startswith(OTHERWISE)].unique().tolist():
+        st.caption(plain(f"Something else is suggested for {listing(others, most=6)}."))
     widgets.refusal(key)
     _distinct(f"{key}_distinct", rows, choices, adopt)
 
