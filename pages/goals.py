@@ -2,7 +2,7 @@
 
 from roboadvisor.planning.orders import model_notices
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import flows, glide_path, goals, wizard
+from roboadvisor.ui.advice import flows, glide_path, goals, mixes, wizard
 
 frame.page("Goals")
 for_tax = goals.controls()
@@ -12,6 +12,9 @@ goals.tax_rate(inputs, for_tax)
 projection = pinned = None
 with wizard.explained():
     projection, pinned = goals.headline(inputs)
+with wizard.explained():
+    if projection is None:
+        mixes.ask_for(inputs, "goals")
 flows.panel(inputs)
 if projection:
     goals.idle_flows(projection)

@@ -11,6 +11,7 @@ import pytest
 from roboadvisor import InputError, Scenario, load_client, load_prices, load_scenario, run_backtest
 from roboadvisor.funds.kinds import partner_of
 from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.questionnaire import Assessment
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import shared
@@ -91,7 +92,12 @@ def test_a_client_file():
 @pytest.mark.parametrize("name", ["client", "couple", "pinned"])
 def test_a_client_file_of_format_2(name):
     file = FIXTURES.with_name("format-2") / f"{name}.toml"
-    assert lost(file, client_to_toml(load_client(file).client)) == set()
+    client = load_client(file).client
+    moved = {
+        (("client", "goal", key), person.birth_date.year)
+        for key, person in zip(("birth_year", "partner_birth_year"), client.people, strict=False)
+    }
+    assert lost(file, client_to_toml(client)) == moved
 
 
 @pytest.mark.parametrize(
@@ -111,6 +117,7 @@ def test_a_practice_of_version_1(tmp_path):
         [saved] = practice.named(file.name)
         assert saved.client == file.client
         assert saved.archived == is_archived
+        assert (saved.client.assessment == Assessment(8, 6, is_former=True)) == (name == "client")
 
     [ada] = practice.named("Ada Example")
     [recorded] = practice.record(ada.id)

@@ -7,17 +7,19 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.households import editing
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.joining import joined
 from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import in_one_row
 from roboadvisor.households.model_portfolio import ModelPortfolio
+from roboadvisor.households.people import BIRTH_YEARS, Person, usual_retirement, with_birth_years
 from roboadvisor.households.pinned import PinnedPlan
 from roboadvisor.households.positions import Account, Holdings, TaxLot, Text
-from roboadvisor.households.questionnaire import QUESTIONS, Assessment, assess
+from roboadvisor.households.questionnaire import EVER_ASKED, Assessment, assess
 from roboadvisor.households.settings import (
     Assumptions,
     ClientSettings,
@@ -48,6 +50,7 @@ class Client(ClientSettings):
     typed: tuple[str, ...] = ()  # of a sample, the fields that are made up no longer
     # Their own copy of their model, with their fee and limits on trading. Never the Explorer's.
     scenario: Scenario = Field(default=Scenario(), exclude=True, repr=False)
+    people: Annotated[tuple[Person, ...], Field(max_length=2)] = ()  # the client, and a partner
     answers: dict[str, int] = Field(default_factory=dict)
     override: Override | None = None
     saved_level: Level | None = None  # what the answers came to when the file was saved
@@ -64,6 +67,18 @@ class Client(ClientSettings):
     assumptions: Assumptions = Assumptions()
     proposal: ProposalSettings = ProposalSettings()
     with_backtest: bool = False  # in the proposal
+
+    @classmethod
+    def checked(cls, fields: dict[str, Any]) -> Self:
+        """Birth years among the goal's keys go to the people, and a date left out follows them."""
+        if not isinstance(goal := fields.get("goal", {}), dict):
+            return super().checked(fields)
+        if any(key in goal for key in BIRTH_YEARS):
+            people = super().checked({"people": fields.get("people", ())}).people
+            rest = {key: value for key, value in goal.items() if key not in BIRTH_YEARS}
+            fields = fields | {"goal": rest, "people": with_birth_years(people, goal)}
+        client = super().checked(fields)
+        return client if "retirement" in goal else client._with_usual_retirement(date.today())
 
     @property
     def model(self) -> ModelPortfolio:
@@ -94,9 +109,12 @@ class Client(ClientSettings):
     def file_stem(self) -> str:
         return "-".join(re.findall(r"\w+", self.name))[:60] or "client"
 
+    def goal_on(self, today: date) -> HouseholdGoal:
+        return HouseholdGoal.of(self.goal, self.people, today)
+
     def has_own_goal(self, today: date) -> bool:
         """Whether the goal was entered, so that no part of its result rests on the example."""
-        return not self.goal.still_example(today)
+        return not self.goal_on(today).still_example(today)
 
     def following(self, model: ModelPortfolio) -> Self:
         """The client under another model. Their fee and limits on trading stay."""
@@ -113,6 +131,8 @@ class Client(ClientSettings):
             is_group = isinstance(getattr(self, name), Settings) and isinstance(value, dict)
             fields[name] = fields[name] | value if is_group else value
         changed = self.checked(fields)
+        if "people" in changes and changed.people != self.people:
+            changed = changed._with_usual_retirement(date.today())
         if not self.sample:
             return changed
         before = self._entries()
@@ -126,11 +146,14 @@ class Client(ClientSettings):
         typed = set(self.typed)
         if "course.end_level" in typed:
             typed.add("course.lifecycle_start")
-        fields: dict[str, Any] = {"scenario": self.scenario}
-        for path, value in self._entries().items():
+        entries, fields = self._entries(), dict[str, Any](scenario=self.scenario)
+        if any(p.endswith("birth_date") and entries[p] and p not in typed for p in entries):
+            entries["goal.flows"] = self.goal_on(date.today()).flows_by_date
+        for path, value in entries.items():
             group, _, name = path.rpartition(".")
             if path in typed:
                 (fields.setdefault(group, {}) if group else fields)[name] = value
+        fields["people"] = [fields.pop(f"people.{n}", {}) for n in range(len(self.people))]
         return self.checked(fields)
 
     def with_holdings(self, holdings: Holdings) -> Self:
@@ -181,6 +204,15 @@ class Client(ClientSettings):
         notices = self.holdings_notices if accounts else ()
         return self.replace(accounts=accounts, holdings_notices=notices)
 
+    def _with_usual_retirement(self, today: date) -> Self:
+        """A date that nobody entered follows the people. It is saved, since orders rest on it."""
+        before, usual = self.goal.retirement, usual_retirement(self.people, today)
+        if "retirement" not in self.goal.example or max(before, usual) <= today:
+            return self
+        ends = self.course.ends_after_retirement(today) if usual <= today else {}
+        goal = self.goal.model_copy(update={"retirement": usual})
+        return self.model_copy(update={"goal": goal, "course": self.course.model_copy(update=ends)})
+
     def _with_accounts(self, accounts: Iterable[Account], notices: Iterable[str]) -> Self:
         # In an account that is in doubt, a row may repeat another, and must be seen to.
         rows = [a if a.doubt else replace(a, positions=in_one_row(a.positions)) for a in accounts]
@@ -201,17 +233,30 @@ class Client(ClientSettings):
         for group, value in self:
             if group in ("pinned", "scenario"):  # the one is always made up, and the other never
                 continue
-            if group == "override" or not isinstance(value, Settings | dict):
+            if group == "people":
+                entries |= {f"people.{n}.{k}": v for n, each in enumerate(value) for k, v in each}
+            elif group == "override" or not isinstance(value, Settings | dict):
                 entries[group] = value
             elif group not in _ABOUT_THE_HOLDINGS:
                 entries |= {f"{group}.{name}": each for name, each in dict(value).items()}
         return {p: v for p, v in entries.items() if p.split(".")[-1] not in _ABOUT_THE_HOLDINGS}
 
+    @model_validator(mode="after")
+    def _ages_have_birth_dates(self) -> Self:
+        if self.goal.flows:
+            self.goal_on(date.today())
+        return self
+
+    @field_validator("people")
+    @classmethod
+    def _nobody_if_nothing_is_known(cls, people: tuple[Person, ...]) -> tuple[Person, ...]:
+        return () if people == (Person(),) else people
+
     @field_validator("answers")
     @classmethod
     def _known_answers(cls, answers: dict[str, int]) -> dict[str, int]:
         for key, answer in answers.items():
-            if key not in QUESTIONS or not 0 <= answer < len(QUESTIONS[key].answers):
+            if key not in EVER_ASKED or not 0 <= answer < len(EVER_ASKED[key].answers):
                 raise InputError(f"There is no answer {answer} to a question {quoted(key)}.")
         return answers
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from datetime import date
+from typing import Any, get_args
 
 import tomli_w
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NO_FIRM, Firm
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.people import BIRTH_YEARS, USUAL_RETIRED_YEARS, usual_retirement
+from roboadvisor.households.settings import Example, Goal
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TaxSettings
@@ -42,6 +44,8 @@ def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
     with naming(name):
         read = {1: _from_format_1, 2: _from_format_2}.get(version, Client.checked)
         fields = _with_types_stated(tables["client"])
+        if version < 3:
+            fields = _with_former_dates(fields)
         return read(fields | {"scenario": Scenario(**tables["scenario"])})
 
 
@@ -51,6 +55,21 @@ def _with_types_stated(fields: dict[str, Any]) -> dict[str, Any]:
         return fields
     stated = [{"type_stated": "type" in a} | a if isinstance(a, dict) else a for a in accounts]
     return fields | {"accounts": stated}
+
+
+def _with_former_dates(fields: dict[str, Any]) -> dict[str, Any]:
+    """Before format 3, no date followed a birth year, and every goal was saved with its years."""
+    if not isinstance(goal := fields.get("goal"), dict):
+        return fields
+    unentered = goal.get("example", [name for name in get_args(Example) if name not in goal])
+    if any(key in goal for key in BIRTH_YEARS):
+        former = {"retirement": usual_retirement((), date.today()), "years": USUAL_RETIRED_YEARS}
+        return fields | {"goal": former | goal | {"example": unentered}}
+    # With no birth date, no years mean the same 25. A goal that nobody began may then follow one.
+    is_untouched = unentered == list(get_args(Example)) and "pinned" not in fields
+    if is_untouched and goal.get("years") == USUAL_RETIRED_YEARS:
+        return fields | {"goal": goal | {"years": None}}
+    return fields
 
 
 def _from_format_2(fields: dict[str, Any]) -> Client:

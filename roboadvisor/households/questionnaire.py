@@ -14,6 +14,13 @@ class Question:
     answers: tuple[str, ...]  # the most cautious first; a client file holds the position
 
 
+_INCOMES = (
+    "I have none",
+    "It could stop at any time",
+    "It varies from year to year",
+    "It is steady",
+    "It is steady, and well above my spending",
+)
 WILLINGNESS = {
     "aim": Question(
         "What matters most to you in this money?",
@@ -45,6 +52,37 @@ WILLINGNESS = {
     ),
 }
 CAPACITY = {
+    "spent": Question(
+        "When will most of this money have been spent?",
+        (
+            "Within 2 years",
+            "In 2 to 5 years",
+            "In 6 to 10 years",
+            "In 11 to 20 years",
+            "Later: it must last a lifetime",
+        ),
+    ),
+    "soon": Question(
+        "How much of it will you take out in the next 5 years?",
+        (
+            "More than half",
+            "A quarter to a half",
+            "A tenth to a quarter",
+            "Less than a tenth",
+            "None of it",
+        ),
+    ),
+    "security": Question(
+        "How secure is your income, with any pensions and Social Security?",
+        _INCOMES,
+    ),
+    "reserve": Question(
+        "How long could your other savings pay your bills?",
+        ("Under a month", "1 to 3 months", "3 to 6 months", "6 to 12 months", "Over a year"),
+    ),
+}
+# Saved answers to these still give their level. A question whose meaning changes takes a new key.
+_FORMER_CAPACITY = {
     "horizon": Question(
         "When will you start to spend this money?",
         ("Within 2 years", "In 2 to 5 years", "In 6 to 10 years", "In 11 to 20 years", "Later"),
@@ -53,23 +91,21 @@ CAPACITY = {
         "How much of your spending will it then have to cover?",
         ("All of it", "Most of it", "About half", "A small part", "None: it is extra"),
     ),
-    "income": Question(
-        "How secure is your income?",
-        (
-            "I have none",
-            "It could stop at any time",
-            "It varies from year to year",
-            "It is steady",
-            "It is steady, and well above my spending",
-        ),
-    ),
-    "reserve": Question(
-        "How long could your other savings pay your bills?",
-        ("Under a month", "1 to 3 months", "3 to 6 months", "6 to 12 months", "Over a year"),
-    ),
+    "income": Question("How secure is your income?", _INCOMES),
+    "reserve": CAPACITY["reserve"],
 }
 QUESTIONS = WILLINGNESS | CAPACITY
-_MAX_LEVEL_BY_HORIZON = (2, 5, 8, 10, 10)  # money that is needed soon has no time to recover
+EVER_ASKED = QUESTIONS | _FORMER_CAPACITY
+REVIEW = (
+    "The questions on capacity have changed since this client answered them. The saved answers "
+    "set the level until the new ones are all answered, on the Profile step."
+)
+# By the answer. Money that is mostly spent soon has no time to recover.
+_MAX_LEVELS = {
+    "spent": (2, 5, 8, 10, 10),
+    "soon": (5, 10, 10, 10, 10),
+    "horizon": (2, 5, 8, 10, 10),
+}
 _BEARABLE_LOSSES = (0.05, 0.1, 0.2, 0.3, None)  # by the answer to "loss"
 
 
@@ -77,6 +113,7 @@ _BEARABLE_LOSSES = (0.05, 0.1, 0.2, 0.3, None)  # by the answer to "loss"
 class Assessment:
     willingness: int
     capacity: int
+    is_former: bool = False  # it rests on questions that are no longer asked
 
     @property
     def level(self) -> int:
@@ -99,15 +136,27 @@ class Assessment:
 
 def assess(answers: Mapping[str, int]) -> Assessment | None:
     """The levels that the answers give, or None until every question is answered."""
-    if QUESTIONS.keys() - answers.keys():
+    if asked(answers).keys() - answers.keys():
         return None
-    capacity = min(_level(answers, CAPACITY), _MAX_LEVEL_BY_HORIZON[answers["horizon"]])
-    return Assessment(_level(answers, WILLINGNESS), capacity)
+    questions = _capacity_asked(answers)
+    caps = (_MAX_LEVELS[key][answers[key]] for key in questions if key in _MAX_LEVELS)
+    capacity = min(_level(answers, questions), *caps)
+    return Assessment(_level(answers, WILLINGNESS), capacity, questions is _FORMER_CAPACITY)
+
+
+def asked(answers: Mapping[str, int]) -> dict[str, Question]:
+    """The questions whose answers count: today's, unless only the former ones are all answered."""
+    return WILLINGNESS | _capacity_asked(answers)
 
 
 def bearable_loss(answers: Mapping[str, int]) -> float | None:
     """The largest loss in a year that the client said they could live with, if they named one."""
     return _BEARABLE_LOSSES[answers["loss"]] if "loss" in answers else None
+
+
+def _capacity_asked(answers: Mapping[str, int]) -> dict[str, Question]:
+    is_former = CAPACITY.keys() - answers.keys() and _FORMER_CAPACITY.keys() <= answers.keys()
+    return _FORMER_CAPACITY if is_former else CAPACITY
 
 
 def _level(answers: Mapping[str, int], questions: Mapping[str, Question]) -> int:

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, ValidationError, model_validator
 
-from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.households.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
+from roboadvisor._support.errors import InputError
+from roboadvisor.households.flows import MAX_FLOWS, Flow
+from roboadvisor.households.people import PLANNING_AGE, usual_retirement
 from roboadvisor.households.positions import LossSale, Text
 from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.scenario.fields import (
@@ -169,7 +170,7 @@ class Goal(Settings):
     ] = 1_000.0
     retirement: Annotated[
         Day,
-        Field(default_factory=lambda: date(date.today().year + 15, 1, 1)),
+        Field(default_factory=lambda: usual_retirement((), date.today())),
         Control("Retirement date", "Saving stops and withdrawals begin."),
     ]
     withdrawal: Annotated[
@@ -181,10 +182,14 @@ class Goal(Settings):
         ),
     ] = 1_250.0
     years: Annotated[
-        int,
+        int | None,
         Field(ge=0, le=70),
-        Control("Years in retirement", "How long the money must last. With 0, the goal is a sum."),
-    ] = 25
+        Control(
+            "Years in retirement",
+            f"How long the money must last. Left empty, until the younger is {PLANNING_AGE}. With "
+            "0, the goal is a sum.",
+        ),
+    ] = None
     target: Annotated[
         NonNegative,
         Control("Target at the end", "What must be left at the end, in today's money.", "money"),
@@ -199,16 +204,6 @@ class Goal(Settings):
         Field(ge=0.01, le=0.99),
         Control("Chance wanted", "Raising it asks for more saving, or less spending.", "percent"),
     ] = 0.85
-    birth_year: Annotated[
-        int | None,
-        Field(ge=1900, le=2100),
-        Control("Birth year", "With it, dates can be given and are shown as ages."),
-    ] = None
-    partner_birth_year: Annotated[
-        int | None,
-        Field(ge=1900, le=2100),
-        Control("Partner's birth year", "With it, a flow can start or end at “partner 67”."),
-    ] = None
     withdrawal_tax: Annotated[
         float | None,
         Field(ge=0, lt=1),
@@ -231,27 +226,6 @@ class Goal(Settings):
     flows: Annotated[tuple[Flow, ...], Field(max_length=MAX_FLOWS)] = ()
     example: tuple[Example, ...] = ()  # those that nobody has entered or confirmed
 
-    @property
-    def last_year(self) -> int:
-        return self.retirement.year + self.years
-
-    def still_example(self, today: date) -> list[Example]:
-        """The settings that were never entered, and that bear on the result."""
-        matters = {"contribution": self.retirement > today, "withdrawal": self.years > 0}
-        return [name for name in self.example if matters.get(name, True)]
-
-    def day_of(self, when: date | str) -> date:
-        """The date of a flow's start or end. An age stands for January of its year."""
-        if isinstance(when, date):
-            return when
-        if when == RETIREMENT:
-            return self.retirement
-        whose, age = when.split()
-        if (born := self.partner_birth_year if whose == PARTNER else self.birth_year) is None:
-            who = "partner" if whose == PARTNER else "client"
-            raise InputError(f"“{when}” needs the {who}'s birth year; enter it, or give a date.")
-        return date(born + int(age), 1, 1)
-
     @model_validator(mode="before")
     @classmethod
     def _what_is_not_given_is_the_example(cls, given: Any) -> Any:
@@ -264,21 +238,8 @@ class Goal(Settings):
             listed = [name for name in listed if name not in edited]
         return given | {"example": listed}
 
-    @model_validator(mode="after")
-    def _has_usable_dates(self) -> Self:
-        for born in filter(None, (self.birth_year, self.partner_birth_year)):
-            if born > date.today().year:
-                raise InputError(f"The birth year {born} is in the future; correct it.")
-        for flow in self.flows:
-            with naming(quoted(flow.name)):
-                start, end = self.day_of(flow.start), flow.end and self.day_of(flow.end)
-            # The retirement date is there to be moved, so a flow that it empties is only noted.
-            if end and end <= start and RETIREMENT not in (flow.start, flow.end):
-                raise InputError(
-                    f"{quoted(flow.name)} starts on {start}, which is not before its end, {end}; "
-                    "change one."
-                )
-        return self
+
+_COURSE_YEARS = 10  # of a lifecycle or a glide that has no retirement to end with
 
 
 class Dates(NamedTuple):
@@ -314,6 +275,16 @@ class GlidePath(Settings):
     ] = 14
     glide_end: Annotated[Day | None, Control("Reached on", "By default, retirement.")] = None
     glide_starts: tuple[GlideStart, ...] = ()
+
+    def ends_after_retirement(self, today: date) -> dict[str, date]:
+        """Ends for those that lack one. To end with a retirement that is past would be a jump."""
+        start = max(self.lifecycle_start or today, today)
+        are_on = {"lifecycle_end": self.end_level, "glide_end": self.target_share}
+        return {
+            name: date(start.year + _COURSE_YEARS, start.month, 1)
+            for name, on in are_on.items()
+            if on is not None and getattr(self, name) is None
+        }
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -4,10 +4,10 @@ from datetime import date
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.flows import CLIENT, MAX_AGE
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 
 
-def retiring_at(goal: Goal, age: int) -> dict[str, date | int]:
+def retiring_at(goal: HouseholdGoal, age: int) -> dict[str, date | int]:
     """The same day of another year. The end stays, unless the goal is a sum at retirement."""
     year, old = _year_at(goal, age), goal.retirement
     years = goal.years and goal.last_year - year
@@ -17,13 +17,13 @@ def retiring_at(goal: Goal, age: int) -> dict[str, date | int]:
     return {"retirement": date(year, old.month, day), "years": years}
 
 
-def ending_at(goal: Goal, age: int) -> dict[str, date | int]:
+def ending_at(goal: HouseholdGoal, age: int) -> dict[str, date | int]:
     if (years := _year_at(goal, age) - goal.retirement.year) < 0:
         raise InputError(f"Retirement is at {age - years}, and the plan cannot end before it.")
     return {"years": years}
 
 
-def _year_at(goal: Goal, age: int) -> int:
+def _year_at(goal: HouseholdGoal, age: int) -> int:
     if not 0 <= age <= MAX_AGE:
         raise InputError(f"An age must be from 0 to {MAX_AGE}, not {age:,}.")
     return goal.day_of(f"{CLIENT} {age}").year

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import quoted
 from roboadvisor.households.flows import Flow
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 
 MONTH = 365.25 / 12
 
@@ -40,7 +40,7 @@ class CashFlows:
         return np.asarray(own - self.amounts.sum(axis=0))
 
 
-def cash_flows(goal: Goal, today: date, months: int) -> CashFlows:
+def cash_flows(goal: HouseholdGoal, today: date, months: int) -> CashFlows:
     retires = months - 12 * goal.years
 
     def month_of(when: date | str) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning.cash_flows import CashFlows
 from roboadvisor.scenario.fields import HUGE
 
@@ -30,7 +30,7 @@ class NewMoney(NamedTuple):
 class Futures:
     """The paths on which a goal is tried, with any saving and any withdrawal."""
 
-    goal: Goal
+    goal: HouseholdGoal
     wealth: float
     flows: CashFlows
     growth: Matrix  # of one unit, after the fee and inflation: a row a month, a column a path

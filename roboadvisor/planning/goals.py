@@ -13,7 +13,7 @@ from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.households.flows import Flow
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.cash_flows import MONTH, cash_flows
@@ -125,7 +125,7 @@ class Shortfall:
 class Projection:
     """A goal's simulated futures. All amounts are in today's money."""
 
-    goal: Goal  # with the tax rate that was used
+    goal: HouseholdGoal  # with the tax rate that was used
     wealth: float
     fan: pd.DataFrame  # by date, a column per percentile
     retires: date
@@ -145,7 +145,7 @@ class Projection:
         return float(self.fan[50].iloc[-1])
 
 
-def month_starts(goal: Goal, today: date) -> list[date]:
+def month_starts(goal: HouseholdGoal, today: date) -> list[date]:
     """The start of each month from today to the goal's end, both included."""
     months = round((goal.retirement - today).days / MONTH) + 12 * goal.years
     if months < 1:
@@ -161,7 +161,7 @@ def month_starts(goal: Goal, today: date) -> list[date]:
 
 
 def project(
-    goal: Goal,
+    goal: HouseholdGoal,
     wealth: float,
     fee: float,
     capital_market: CapitalMarketAssumptions,
@@ -219,7 +219,7 @@ def project(
 
 
 def outcome(
-    goal: Goal, capital_market: CapitalMarketAssumptions, held: Held, days: list[date]
+    goal: HouseholdGoal, capital_market: CapitalMarketAssumptions, held: Held, days: list[date]
 ) -> Outcome:
     """On the same paths as `project`, if all of the money and all that is paid in is held so."""
     flows = cash_flows(goal, days[0], len(days) - 1)
@@ -230,7 +230,9 @@ def outcome(
     return Outcome(futures.chance(*as_entered), float(np.median(money)))
 
 
-def _real_growth(goal: Goal, capital_market: CapitalMarketAssumptions, held: Held) -> Matrix:
+def _real_growth(
+    goal: HouseholdGoal, capital_market: CapitalMarketAssumptions, held: Held
+) -> Matrix:
     """After the fee and inflation: a row a month, a column a path."""
     months = monthly_growth(capital_market, held.weights, held.betas, held.own_variance)
     growth = np.fromiter(months, (float, PATHS), len(held.weights))

@@ -8,7 +8,7 @@ import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.prices import spelling
 from roboadvisor.planning.goals import Held, Outcome, Projection, month_starts, outcome, project
 from roboadvisor.planning.holdings import Holding, cash_holding
@@ -56,8 +56,8 @@ def tax_on_withdrawals(inputs: ClientInputs) -> SuggestedTax | None:
     return None
 
 
-def _goal(inputs: ClientInputs) -> Goal:
-    goal = inputs.client.goal
+def _goal(inputs: ClientInputs) -> HouseholdGoal:
+    goal = inputs.client.goal_on(inputs.today)
     if goal.withdrawal_tax is not None:
         return goal
     tax = tax_on_withdrawals(inputs)

@@ -12,7 +12,7 @@ from roboadvisor.households.settings import Treatment
 from roboadvisor.trading.price_list import PriceList
 
 _ANSWERS = {"aim": 3, "loss": 2, "fall": 3, "experience": 3}
-_ANSWERS |= {"horizon": 3, "reliance": 1, "income": 3, "reserve": 2}
+_ANSWERS |= {"spent": 3, "soon": 3, "security": 2, "reserve": 1}
 # Of each lot: its share of the position, its age in days, and its cost over its value for a growth
 # holding and for a defensive one.
 _LOTS = ((0.6, 2_710, 0.52, 1.08), (0.3, 1_020, 0.78, 0.97), (0.1, 330, 0.91, 1.01))
@@ -45,6 +45,7 @@ def sample_client(prices: PriceList, today: date) -> Client:
             "name": "Sample client",
             "advisor": "Sample advisor",
             "sample": True,
+            "people": [{"birth_date": date(retirement.year - 67, 3, 14)}],
             "answers": _ANSWERS,
             "accounts": accounts,
             "choices": {"EXAMPLE": Treatment(), "OLDFUND": Treatment(action="sell")},

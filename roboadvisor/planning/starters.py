@@ -4,7 +4,8 @@ from datetime import date
 from itertools import count
 
 from roboadvisor.households.flows import CLIENT, PARTNER, RETIREMENT, Flow
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
+from roboadvisor.households.people import FULL_RETIREMENT_AGE
 
 STARTERS = SOCIAL_SECURITY, PENSION, PURCHASE, TUITION = (
     "Social Security",
@@ -12,12 +13,11 @@ STARTERS = SOCIAL_SECURITY, PENSION, PURCHASE, TUITION = (
     "Purchase",
     "Tuition",
 )
-_FULL_RETIREMENT_AGE = 67
 _YEARS_AHEAD = 5
 _TO_SPEND = -0.0
 
 
-def starter(kind: str, goal: Goal, today: date) -> Flow:
+def starter(kind: str, goal: HouseholdGoal, today: date) -> Flow:
     taken, year = {flow.name for flow in goal.flows}, today.year + _YEARS_AHEAD
     whose, born = CLIENT, goal.birth_year
     if kind == SOCIAL_SECURITY and kind in taken and goal.partner_birth_year:
@@ -26,7 +26,7 @@ def starter(kind: str, goal: Goal, today: date) -> Flow:
     names = (base if number == 1 else f"{base} {number}" for number in count(1))
     name = next(name for name in names if name not in taken)
     if kind == SOCIAL_SECURITY:
-        start = f"{whose} {_FULL_RETIREMENT_AGE}" if born else RETIREMENT
+        start = f"{whose} {FULL_RETIREMENT_AGE}" if born else RETIREMENT
         return Flow(name=name, amount=0, start=start)
     if kind == PENSION:
         return Flow(name=name, amount=0, start=RETIREMENT, indexed=False)

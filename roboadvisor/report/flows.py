@@ -7,7 +7,7 @@ import pandas as pd
 
 from roboadvisor._support.formatting import figure
 from roboadvisor.households.flows import RETIREMENT, Flow
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.readers.flow_table import FLOW_COLUMNS, INCOME, MONTHLY, ONCE, SPENDING
 
 
@@ -27,7 +27,7 @@ def flows_table(flows: Sequence[Flow], spellings: Mapping[date | str, str]) -> p
     return pd.DataFrame(rows, columns=list(FLOW_COLUMNS)).astype(FLOW_COLUMNS)
 
 
-def ages(goal: Goal, year: int) -> str:
+def ages(goal: HouseholdGoal, year: int) -> str:
     """The ages that are reached in a year: "age 67", "ages 67 and 64", or nothing."""
     own, partners = (born and year - born for born in (goal.birth_year, goal.partner_birth_year))
     if own is None:
@@ -35,11 +35,11 @@ def ages(goal: Goal, year: int) -> str:
     return f"age {own}" if partners is None else f"ages {own} and {partners}"
 
 
-def month_and_ages(goal: Goal, day: date) -> str:
+def month_and_ages(goal: HouseholdGoal, day: date) -> str:
     return f"{day:%B %Y} ({aged})" if (aged := ages(goal, day.year)) else f"{day:%B %Y}"
 
 
-def flow_sentence(flow: Flow, goal: Goal, currency: str) -> str:
+def flow_sentence(flow: Flow, goal: HouseholdGoal, currency: str) -> str:
     def spelled(when: date | str) -> str:
         month = month_and_ages(goal, goal.day_of(when))
         return f"retirement in {month}" if when == RETIREMENT else month
@@ -55,5 +55,5 @@ def flow_sentence(flow: Flow, goal: Goal, currency: str) -> str:
     return f"{flow.name}: {what} {when}, {kind}."
 
 
-def flow_sentences(goal: Goal, currency: str) -> list[str]:
+def flow_sentences(goal: HouseholdGoal, currency: str) -> list[str]:
     return [flow_sentence(flow, goal, currency) for flow in goal.flows if flow.amount]

@@ -37,7 +37,7 @@ def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
     ]
     if not changes:
         return "Now retire later, spend less or take another level, to see what that changes."
-    ends = [each.goal.last_year for each in (old, new)]
+    ends = [each.goal_on(present.today).last_year for each in (old, new)]
     later = f" The plan now ends in {ends[1]}, not {ends[0]}." if ends[0] != ends[1] else ""
     said = "; ".join(changes)
     return f"{said[0].upper()}{said[1:]}.{later}"
@@ -69,4 +69,4 @@ def _spelled(inputs: ClientInputs, name: str, control: Control, value: Any) -> s
         return long_date(value)
     if control.unit == "money":
         return inputs.money(value)
-    return str(value) if name.endswith("birth_year") else exact(value, control.unit)
+    return exact(value, control.unit)

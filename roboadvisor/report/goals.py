@@ -13,6 +13,7 @@ from roboadvisor._support.formatting import (
     listing,
     long_date,
 )
+from roboadvisor.households.questionnaire import REVIEW
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import off_target
@@ -28,6 +29,7 @@ from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
 from roboadvisor.planning.valuations import own_money
 from roboadvisor.report.client import returns_assumption
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
+from roboadvisor.report.people import people_warnings
 from roboadvisor.report.taxes import off_risk_warning
 
 _LEFT_OUT = (
@@ -101,13 +103,19 @@ def headlines(
     saving, drawn = then.contribution_needed, then.withdrawal_allowed
     if then.goal.chance != now.goal.chance:  # its answers were to another question
         saving = drawn = None
+    to_save = amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False)
+    is_saving = now.retires > now.days[0]
     return [
         success,
         *([as_held] if as_held else []),
         *spending,
         amount("Median at the end", now.median_end, then.median_end),
-        amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False),
-        amount(f"Or withdrawal for {wanted}", now.withdrawal_allowed, drawn),
+        *([to_save] if is_saving else []),
+        amount(
+            f"{'Or' if is_saving else 'Monthly'} withdrawal for {wanted}",
+            now.withdrawal_allowed,
+            drawn,
+        ),
     ]
 
 
@@ -139,7 +147,7 @@ def goal_report(inputs: ClientInputs) -> str:
         joined(inputs.client.name, long_date(inputs.today), source.label, by=" · "),
         "\n".join(f"{each.label:{width}}  {each.value}" for each in figures),
         *summary(inputs, projection),
-        "\n".join(flow_sentences(inputs.client.goal, source.currency)),
+        "\n".join(flow_sentences(projection.goal, source.currency)),
         goal_basis(inputs, projection),
         by="\n\n",
     )
@@ -151,6 +159,8 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
     no_money = goal.wealth is None and not client.accounts
     said = [
         example_sentence(inputs),
+        *people_warnings(inputs),
+        REVIEW if client.assessment and client.assessment.is_former else "",
         "" if client.risk_level else f"There is no risk level, so {MIDDLE_LEVEL} is assumed.",
         "With no holdings and no starting wealth, the scenario's amount is used."
         if no_money
@@ -288,7 +298,7 @@ def _cuts(inputs: ClientInputs, projection: Projection) -> str:
 def example_sentence(inputs: ClientInputs) -> str:
     """Empty if the goal is the client's own."""
     controls = inputs.client.goal.controls()
-    names = inputs.client.goal.still_example(inputs.today)
+    names = inputs.client.goal_on(inputs.today).still_example(inputs.today)
     if not (labels := [f"the {controls[name].label.lower()}" for name in names]):
         return ""
     return f"{listing(labels).capitalize()} {'are' if labels[1:] else 'is'} still the example's."

@@ -84,7 +84,8 @@ def require_plans(market: Market, plans: Iterable[tuple[Policy, int]], remedy: s
 
 def require_client(inputs: ClientInputs) -> None:
     """Counts the most steps that the client's trades and goal have to solve."""
-    policy, course, goal = policy_for(inputs.scenario), inputs.client.course, inputs.client.goal
+    policy, course = policy_for(inputs.scenario), inputs.client.course
+    goal = inputs.client.goal_on(inputs.today)
     accounts, glides = max(len(inputs.client.accounts), 1), course.target_share is not None
     months = 1
     if glides or course.end_level is not None:

@@ -8,7 +8,14 @@ from tests.browser.steps import click, download, edit_cell, figures, go_to, main
 AMOUNT, FROM = 2, 4
 
 
-def test_a_flow_waits_for_the_birth_year_and_is_saved(visit, server):
+def type_date(page, key, digits):
+    page.locator(f".st-key-{key}").get_by_role("spinbutton").first.click()
+    page.keyboard.type(digits)
+    page.keyboard.press("Escape")
+    page.get_by_role("heading", level=1).click()
+
+
+def test_a_flow_waits_for_the_birth_date_and_is_saved(visit, server):
     page = visit(f"{server}/goals")
     before, grid = figures(page), page.get_by_test_id("stDataFrame")
     page.locator("summary", has_text="Other income and spending").click()
@@ -18,13 +25,12 @@ def test_a_flow_waits_for_the_birth_year_and_is_saved(visit, server):
     assert with_income != before
 
     edit_cell(page, grid, FROM, 0, "90")
-    assert "needs the client's birth year" in main_text(page)
+    assert "needs the client's birth date" in main_text(page)
     assert figures(page) == with_income
     go_to(page, "Method")
     go_to(page, "Goals")
-    page.locator("summary", has_text="Ages").click()
-    page.get_by_role("spinbutton", name="Birth year", exact=True).fill("1965")
-    page.keyboard.press("Enter")
+    page.locator("summary", has_text="People and ages").click()
+    type_date(page, "person_0_birth_date", "19650701")
     settle(page)
     click(page, "Try again")
     expect(page.get_by_text("from January 2055 (age 90)")).to_be_visible()

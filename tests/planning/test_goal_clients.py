@@ -10,8 +10,8 @@ from pytest import approx
 from roboadvisor import InputError, Scenario, load_client
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
-from roboadvisor.households.settings import Goal
 from roboadvisor.planning import goals
 from roboadvisor.planning.ages import ending_at, retiring_at
 from roboadvisor.planning.inputs import ClientInputs
@@ -85,7 +85,7 @@ def test_a_client_of_format_1_pays_no_tax_even_when_saved_again():
 
 def test_a_goal_is_the_example_until_each_part_is_entered(today):
     client = Client().replace(goal={"withdrawal": 4_000, "chance": 0.9})
-    assert reopened(client).goal.still_example(today) == ["contribution", "retirement"]
+    assert reopened(client).goal_on(today).still_example(today) == ["contribution", "retirement"]
     assert not client.replace(goal={"contribution": 0}).has_own_goal(today)
     assert client.replace(goal={"retirement": today}).has_own_goal(today)  # nothing is saved
     usual = {"contribution": 1_000, "retirement": client.goal.retirement}
@@ -129,7 +129,7 @@ def test_a_samples_pin_goes_with_it(consult, today):
 
 
 def test_retiring_later_keeps_the_age_at_the_end():
-    goal = Goal(birth_year=1966, retirement=date(2032, 2, 29), years=29)
+    goal = HouseholdGoal(birth_year=1966, retirement=date(2032, 2, 29), years=29)
     assert retiring_at(goal, 67) == {"retirement": date(2033, 2, 28), "years": 28}
     assert ending_at(goal, 100) == {"years": 34}
     with pytest.raises(InputError, match="ends at 95"):
@@ -141,7 +141,7 @@ def test_retiring_later_keeps_the_age_at_the_end():
 def test_starters_keep_their_kind_in_the_table_and_the_file(today):
     client = Client().replace(goal={"birth_year": 1960, "partner_birth_year": 1963})
     for kind in (*STARTERS, *STARTERS[:2]):
-        flows = (*client.goal.flows, starter(kind, client.goal, today))
+        flows = (*client.goal.flows, starter(kind, client.goal_on(today), today))
         client = client.replace(goal={"flows": flows})
     table = flows_table(reopened(client).goal.flows, {})
     assert table[["Name", "Kind", "From"]].to_numpy().tolist() == [
@@ -169,6 +169,6 @@ def test_starters_keep_their_kind_in_the_table_and_the_file(today):
     ],
 )
 def test_a_row_that_cannot_be_read_is_named(today, cell, message):
-    table = flows_table([starter("Pension", Client().goal, today)], {})
+    table = flows_table([starter("Pension", Client().goal_on(today), today)], {})
     with pytest.raises(InputError, match=message):
         from_flows_table(table.assign(**cell))

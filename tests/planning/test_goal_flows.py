@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning import goals
 from tests.planning.test_goals import MIX, TODAY, annuity, capital_market
 
@@ -41,7 +41,7 @@ def _fewer_paths(monkeypatch):
 
 def projected(market, wealth=800_000.0, today=TODAY, **fields):
     usual = {"contribution": 0, "withdrawal": 0, "inflation": 0, "retirement": date(2035, 1, 1)}
-    goal = Goal(**usual | fields)
+    goal = HouseholdGoal(**usual | fields)
     days = goals.month_starts(goal, today)
     return goals.project(goal, wealth, 0.0, market, np.tile(MIX, (len(days) - 1, 1)), days)
 
@@ -216,8 +216,8 @@ def test_a_purchase_counts_from_today_to_the_last_day():
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"flows": [flow(1, "67")]}, "“Flow”: “age 67” needs the client's birth year"),
-        ({"birth_year": 1970, "flows": [flow(1, "spouse 67")]}, "the partner's birth year"),
+        ({"flows": [flow(1, "67")]}, "“Flow”: “age 67” needs the client's birth date"),
+        ({"birth_year": 1970, "flows": [flow(1, "spouse 67")]}, "the partner's birth date"),
         ({"flows": [flow(1, "2040", end="2039-06")]}, "not before its end"),
         ({"flows": [flow(1, "2040", end="2041", once=True)]}, "can have no end"),
         ({"flows": [flow(1, "01/02/2040")]}, "flows.1.start” must be a date such as"),

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.positions import CASH, Account, Position
-from roboadvisor.households.settings import Goal
 from roboadvisor.planning import goals
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report.goal_result import goal_json, goal_result
@@ -54,8 +54,10 @@ def test_betas_give_the_risk_and_the_mix_gives_the_return():
 
 
 def test_savings_buy_the_model_and_withdrawals_take_from_both():
-    goal = Goal(retirement=date(2040, 1, 1), contribution=500, withdrawal=0, years=1, inflation=0)
-    goal = Goal(
+    goal = HouseholdGoal(
+        retirement=date(2040, 1, 1), contribution=500, withdrawal=0, years=1, inflation=0
+    )
+    goal = HouseholdGoal(
         **dict(goal) | {"flows": [{"name": "Car", "amount": -9e3, "start": "2040", "once": True}]}
     )
     days = goals.month_starts(goal, TODAY)

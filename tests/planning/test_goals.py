@@ -7,7 +7,7 @@ from scipy import stats
 
 from roboadvisor import InputError
 from roboadvisor.forecast.regimes import Regimes
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.goals import bad_year, month_starts, monthly_growth, project
 
@@ -26,7 +26,7 @@ def capital_market(calm=1.0, turbulent=1.0, doubt=0.0, stays=(0.98, 0.9), means=
 
 def projected(market, saving_years=10, wealth=100_000.0, fee=0.0, **goal):
     fields = {"contribution": 0, "withdrawal": 0, "years": 0, "inflation": 0} | goal
-    goal = Goal(retirement=TODAY + timedelta(round(365.25 * saving_years)), **fields)
+    goal = HouseholdGoal(retirement=TODAY + timedelta(round(365.25 * saving_years)), **fields)
     days = month_starts(goal, TODAY)
     return project(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days)
 

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -35,12 +36,12 @@ def test_a_pin_shows_what_cuts_buy_and_is_undone_like_the_rest(app):
 
 
 def test_the_example_can_be_made_the_clients_own(app):
-    app.number_input("goal_birth_year").set_value(1970).run()
+    app.date_input("person_0_birth_date").set_value(date(1970, 1, 20)).run()
     app.number_input("retiring_at").set_value(66).run()
     assert "The monthly saving and the monthly withdrawal are still the ex" in text(app.caption)
     assert "until January 2036 (age 66)" in text(app.markdown)
     press(press(app, "Use as the client's own"), "Social Security")
     assert (client(app).goal.example, client(app).goal.flows[0].start) == ((), "age 67")
     assert "“Social Security” counts for nothing: it has no amount yet" in text(app.warning)
-    app.number_input("goal_birth_year").set_value(None).run()
-    assert "needs the client's birth year" in text(app.error)
+    app.date_input("person_0_birth_date").set_value(None).run()
+    assert "needs the client's birth date" in text(app.error)

@@ -17,12 +17,12 @@ from roboadvisor.ui.text import plain
 
 _HOW = (
     "Enter income after tax. For a date, type 2035-06, 2035, retirement or, once the sidebar has "
-    "the birth years, an age: 67, or partner 67."
+    "the birth dates, an age: 67, or partner 67."
 )
 
 
 def panel(inputs: ClientInputs) -> None:
-    goal = inputs.client.goal
+    goal = inputs.client.goal_on(inputs.today)
     with editor.fold(FLOWS, "Other income and spending", icon=":material/payments:"):
         with st.container(horizontal=True, gap="xsmall"):
             for kind in STARTERS:
@@ -35,7 +35,7 @@ def panel(inputs: ClientInputs) -> None:
 
 
 def _add(kind: str) -> None:
-    goal = client_state().client.goal
+    goal = client_state().client.goal_on(date.today())
     client_state().change(FLOWS, goal={"flows": (*goal.flows, starter(kind, goal, date.today()))})
 
 

@@ -1,6 +1,7 @@
 """A client's lifecycle and glide."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import streamlit as st
@@ -17,11 +18,11 @@ from roboadvisor.ui.text import plain
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
 
 
-def card(inputs: ClientInputs, with_retirement: bool = False) -> None:
+def card(inputs: ClientInputs) -> None:
     caption = "Both follow the retirement date, unless you give them another."
+    if inputs.client.goal.retirement <= inputs.today:
+        caption = "The retirement date has come, so each needs an end of its own."
     with st.card("Growing more cautious", caption=caption, height="content"):
-        if with_retirement:
-            client_state().fields("goal").day("retirement", width=200)
         left, right = st.columns(2, gap="medium")
         with left:
             _lifecycle(inputs)
@@ -31,15 +32,22 @@ def card(inputs: ClientInputs, with_retirement: bool = False) -> None:
             st.caption(plain(" ".join(messages)))
 
 
+def _with_end(name: str, changes: dict[str, Any], today: date) -> dict[str, Any]:
+    """What is switched on after retirement is given an end of its own."""
+    client = client_state().client
+    ends = client.course.model_copy(update=changes).ends_after_retirement(today)
+    has_retired = client.goal.retirement <= today
+    return changes | {name: ends[name]} if has_retired and name in ends else changes
+
+
 def _lifecycle(inputs: ClientInputs) -> None:
     client = inputs.client
 
     def switched(on: bool) -> None:
         end_level = max(risk_profile(inputs).level - _LEVELS_SHED, LEVELS[0]) if on else None
         start = client.course.lifecycle_start or inputs.today
-        client_state().change(
-            "lifecycle", course={"end_level": end_level, "lifecycle_start": start}
-        )
+        changes = {"end_level": end_level, "lifecycle_start": start}
+        client_state().change("lifecycle", course=_with_end("lifecycle_end", changes, inputs.today))
 
     is_on = client.course.end_level is not None
     about = "Moves steadily to another risk level."
@@ -59,10 +67,12 @@ def _glide(inputs: ClientInputs) -> None:
     def anew(changes: dict[str, Any]) -> None:
         course.apply(changes | {"glide_starts": ()})  # a changed glide sets out from today
 
+    def switched(on: bool) -> None:
+        changes = {"target_share": SUGGESTED_TARGET if on else None}
+        anew(_with_end("glide_end", changes, inputs.today))
+
     is_on = client.course.target_share is not None
-    wired = widgets.bound(
-        "glide", is_on, lambda on: anew({"target_share": SUGGESTED_TARGET if on else None})
-    )
+    wired = widgets.bound("glide", is_on, switched)
     about = "Moves in equal steps to a fixed defensive share, whatever the forecast says."
     st.toggle("Glide to a target", help=about, **wired)
     if is_on:

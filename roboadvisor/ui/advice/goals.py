@@ -1,5 +1,7 @@
 """The Goals page's sections."""
 
+from datetime import date
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -10,8 +12,9 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
 from roboadvisor.planning.risk import MIDDLE_LEVEL
 from roboadvisor.report import flows, goals, taxes
+from roboadvisor.report.people import people_warnings
 from roboadvisor.ui import multiples, panels
-from roboadvisor.ui.advice import ages, goal_pin, model, profile
+from roboadvisor.ui.advice import ages, goal_pin, model, people, profile
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -22,11 +25,14 @@ def controls() -> DeltaGenerator:
     with st.sidebar, st.container(gap="xsmall"):
         profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
         goal.number("wealth", 10_000.0, placeholder="All of their money")
-        goal.number("contribution", 100.0)
-        goal.day("retirement")
+        in_effect = client_state().client.goal_on(today := date.today())
+        if in_effect.retirement > today:
+            goal.number("contribution", 100.0)
+        if people.has_retirement_box():
+            goal.day("retirement")
         goal.number("withdrawal", 100.0)
-        goal.number("years", 1)
-        with st.expander("Ages"):
+        goal.number("years", 1, placeholder=f"{in_effect.years}, until {in_effect.last_year}")
+        with st.expander("People and ages"):
             ages.controls()
         with st.expander("Tax and flexible spending"):
             for_tax = st.container(gap="xsmall")
@@ -72,13 +78,17 @@ def headline(inputs: ClientInputs) -> tuple[Projection, Projection | None]:
     with sentences:
         st.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
         panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
+        panels.warnings(people_warnings(inputs), ":material/event:")
         _example(inputs)
     return projection, pinned
 
 
 def _example(inputs: ClientInputs) -> None:
     def confirm() -> None:
-        client_state().change("example", goal={"example": ()})
+        client = client_state().client
+        shown = client.goal_on(inputs.today).still_example(inputs.today)
+        rest = [name for name in client.goal.example if name not in shown]
+        client_state().change("example", goal={"example": rest})
 
     if sentence := goals.example_sentence(inputs):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -102,7 +112,7 @@ def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None)
 
 
 def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
-    goal, yearly = inputs.client.goal, projection.spending
+    goal, yearly = projection.goal, projection.spending
     if not yearly.totals["planned"].any():
         return
     caption = "Each year's median, in today's money. The first and last years may be part years."
@@ -115,7 +125,9 @@ def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | 
 
 def allocation(inputs: ClientInputs, projection: Projection) -> None:
     universe = inputs.market.universe
-    with st.card("The allocation through the years", height="content"):
+    is_whole = projection.schedule.sum(axis=1).min() > 0.995
+    caption = None if is_whole else "The rest is in cash, or is like none of these funds."
+    with st.card("The allocation through the years", caption=caption, height="content"):
         multiples.asset_key(universe)
         figure = schedule_chart(projection, universe)
         panels.chart(figure, "schedule", "The planned weights in each year")

@@ -1,4 +1,4 @@
-"""Step 1: the questions, and the risk level that they give."""
+"""Step 1: who the client is, the questions, and the risk level that they give."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -8,14 +8,22 @@ import streamlit as st
 
 from roboadvisor._support.formatting import figure
 from roboadvisor.households.positions import LONGEST_TEXT
-from roboadvisor.households.questionnaire import CAPACITY, LEVELS, QUESTIONS, WILLINGNESS, Question
+from roboadvisor.households.questionnaire import (
+    CAPACITY,
+    LEVELS,
+    QUESTIONS,
+    REVIEW,
+    WILLINGNESS,
+    Question,
+    asked,
+)
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import level_fit, main_rebalancer
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import total_wealth
 from roboadvisor.report import client as about
+from roboadvisor.report.bad_year import profile_bad_year
 from roboadvisor.ui import panels, widgets
-from roboadvisor.ui.advice import glide_path, wizard
+from roboadvisor.ui.advice import glide_path, people, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -23,6 +31,8 @@ from roboadvisor.ui.text import plain
 def step(inputs: ClientInputs) -> None:
     with st.container(horizontal=True):
         names()
+    people.card(inputs)
+    _former_answers(inputs)
     left, right = st.columns(2, gap="xsmall")
     with left:
         _questions("Willingness to take risk", WILLINGNESS)
@@ -34,7 +44,7 @@ def step(inputs: ClientInputs) -> None:
         with st.container(horizontal=True):
             level_override(width=260)
             _reason()
-    glide_path.card(inputs, with_retirement=True)
+    glide_path.card(inputs)
 
 
 def names(step: str = "client") -> None:
@@ -73,6 +83,13 @@ def level_override(unset: str = "As the answers give", width: int | None = None)
     )
 
 
+def _former_answers(inputs: ClientInputs) -> None:
+    answers = inputs.client.answers
+    former = {key: each for key, each in asked(answers).items() if key not in QUESTIONS}
+    if said := [f"- {each.text} {each.answers[answers[key]]}." for key, each in former.items()]:
+        st.info(plain(REVIEW) + "\n" + "\n".join(said), icon=":material/rate_review:")
+
+
 def _questions(title: str, questions: Mapping[str, Question]) -> None:
     def answer(key: str, position: int | None) -> None:
         answers = client_state().client.answers | {key: position}
@@ -95,9 +112,11 @@ def _questions(title: str, questions: Mapping[str, Question]) -> None:
 def _result(inputs: ClientInputs) -> None:
     client = inputs.client
     if client.risk_level is None:
-        st.markdown(f"{len(client.answers)} of {len(QUESTIONS)} questions are answered.")
+        st.markdown(
+            f"{len(client.answers.keys() & QUESTIONS)} of {len(QUESTIONS)} questions are answered."
+        )
         return
-    risk, wealth = risk_profile(inputs), total_wealth(inputs)
+    risk, bad_year = risk_profile(inputs), profile_bad_year(inputs)
     figures = {
         "Level": f"{risk.level} of 10",
         "Growth funds": f"{main_rebalancer(inputs).fits[0].growth_share:.0%}",
@@ -106,11 +125,15 @@ def _result(inputs: ClientInputs) -> None:
         gamma, gamma_r = (level_fit(inputs, name).risk_aversion for name in ("gamma", "gamma_r"))
         figures["Risk aversion γ"] = figure(gamma, "ratio")
         figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
-    figures["A bad year"] = inputs.money(about.net_bad_year(inputs) * wealth)
+    figures[bad_year.label] = bad_year.value
     panels.figures(figures)
-    messages = [*about.level_sentences(inputs), about.bad_year_sentence(inputs, wealth)]
+    messages = [*about.level_sentences(inputs), bad_year.sentence]
     st.markdown(plain(" ".join(messages)))
-    warnings = [*about.level_warnings(inputs), *main_rebalancer(inputs).fits[0].notices]
+    warnings = [
+        *about.level_warnings(inputs),
+        bad_year.warning,
+        *main_rebalancer(inputs).fits[0].notices,
+    ]
     panels.warnings(warnings, ":material/balance:")
 
 
