@@ -16,6 +16,7 @@ PARTS = (
     "after_tax",
     "book",
     "taxes",
+    "look_through",
     "proposal",
     "waiting",
     "goals",
