@@ -34,10 +34,6 @@ class Fund(NamedTuple):
         return "Target-date fund" if self.target_year else "Balanced fund"
 
     @property
-    def name(self) -> str:
-        return self.kind
-
-    @property
     def defensive(self) -> bool | None:
         """Its side in a model. A fund of several kinds has none."""
         kind = KINDS.get(self.kind)

@@ -15,14 +15,10 @@ from roboadvisor.funds.taxes import (
     usual_partner,
 )
 
-_DEFENSIVE_WORDS = re.compile(
-    r"\b(bonds?|treasury|treas|t-bills?|muni\w*|cds?|money market|fixed income)\b", re.IGNORECASE
-)
 _COMPANY_OR_COUPON = re.compile(
     r" (inc|incorporated|corp|corporation|co|company|plc|ltd|nv|sa|ag|adr|com|common)\b|\d ?%",
     re.IGNORECASE,
 )
-_CUSIP_OR_MONEY_FUND = re.compile(r"\d{3}[0-9A-Z]{5}\d|[A-Z]{3}XX")
 
 
 class Stated(Protocol):
@@ -99,11 +95,3 @@ def partner_of(asset: Stated) -> str | None:
     """One on the fund's own index is none, although it may have been saved as its partner."""
     partner = asset.partner or usual_partner(asset.symbol)
     return partner if partner and tracked_index(partner) != tracked_index(asset.symbol) else None
-
-
-def seems_defensive(symbol: str, description: str) -> bool:
-    if fund := known_fund(symbol):
-        return bool(fund.defensive)
-    return bool(
-        _CUSIP_OR_MONEY_FUND.fullmatch(symbol) or _DEFENSIVE_WORDS.search(f"{symbol} {description}")
-    )

@@ -6,9 +6,15 @@ import pandas as pd
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import iso
 from roboadvisor.funds.catalog import PAPER_SYMBOLS, SIMULATED_TICKERS, is_paper_universe
-from roboadvisor.funds.published import SIZES
 from roboadvisor.market.universe import Universe
 
+# The paper's eight, in $bn and in their order, from dated public listings of the funds.
+SIZES = {
+    "2019-09-13": (104, 71, 61, 32, 36, 13, 10, 34),
+    "2021-07-30": (260, 104, 79, 44, 80, 21, 23, 41),
+    "2023-01-03": (261, 100, 68, 33, 85, 15, 32, 35),
+    "2025-02-05": (477, 141, 80, 35, 123, 14, 41, 30),
+}
 FUND_SIZES = pd.DataFrame(SIZES.values(), pd.to_datetime(list(SIZES)), PAPER_SYMBOLS, dtype=float)
 DEFAULT_DEFENSIVE_SHARE = 0.4
 
