@@ -6,6 +6,7 @@ from itertools import product
 from string import ascii_uppercase
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.timing import Row, fastest, spelled
 from roboadvisor import Prices, Scenario
@@ -23,8 +24,9 @@ def rows(prices: Prices) -> Iterator[Row]:
     symbols = ["ZZ" + "".join(letters) for letters in product(ascii_uppercase, repeat=2)]
     histories = {}
     for symbol in symbols[:100]:
-        blend = returns @ random.dirichlet(np.ones(len(market.universe)))
-        histories[symbol.lower()] = (1 + blend + random.normal(0, 0.002, len(blend))).cumprod()
+        blend = returns.to_numpy() @ random.dirichlet(np.ones(len(market.universe)))
+        noise = random.normal(0, 0.002, len(blend))
+        histories[symbol.lower()] = pd.Series(np.cumprod(1 + blend + noise), returns.index)
     held = [
         *(Position(symbol, description="EXAMPLE FUND") for symbol in symbols[:60]),
         *(Position(symbol, asset_class="Equity") for symbol in symbols[60:100]),

@@ -102,14 +102,16 @@ def known_company(symbol: str) -> str | None:
 
 def stock_market(symbol: str, name: str, asset_class: str, profile: Profile | None) -> str | None:
     """The kind of a single stock's market; None unless something shows it to be a single stock."""
+    symbol, text = symbol.upper(), f"{name} {profile.name if profile else ''}"
+    # These come first, since a plan's "F Fund" is not Ford.
+    if FUND_WORDS.search(text) or NOT_PLAIN.search(text) or _COUPON.search(text):
+        return None
+    if not (stated_class(asset_class) or STOCKS).stocks:
+        return None
     if market := known_company(symbol):
         return market
-    symbol, text = symbol.upper(), f"{name} {profile.name if profile else ''}"
     is_abroad = bool(_ABROAD.fullmatch(symbol))
-    if not (is_abroad or _TICKER.fullmatch(symbol)):
-        return None
-    signs = FUND_WORDS, _SHORT_FUND_WORDS, NOT_PLAIN, _COUPON
-    if any(sign.search(text) for sign in signs) or not (stated_class(asset_class) or STOCKS).stocks:
+    if not (is_abroad or _TICKER.fullmatch(symbol)) or _SHORT_FUND_WORDS.search(text):
         return None
     if not (profile.is_company if profile else _COMPANY.search(f" {text} {asset_class}")):
         return None

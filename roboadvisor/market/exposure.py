@@ -11,10 +11,11 @@ from roboadvisor.funds.allocation import FOREIGN, KINDS, MUNICIPAL, Holds, Side,
 class Exposures:
     """An exposure has a share for each of the model's funds, then for cash, then for other."""
 
-    def __init__(self, funds: Sequence[Holds], neutral: Vector) -> None:
+    def __init__(self, funds: Sequence[Holds], neutral: Vector, is_broad: Mask) -> None:
+        """Among funds of one kind, those known to be broad index funds come first."""
         self._kinds = [max(holds, key=holds.__getitem__) for holds in funds]
         self._is_pure = np.array([len(holds) == 1 for holds in funds])
-        self._neutral, self._found = neutral, dict[str, Vector]()
+        self._neutral, self._is_broad, self._found = neutral, is_broad, dict[str, Vector]()
         self.classes = np.array([*map(classes_of, funds), (0, 0, 1, 0), (0, 0, 0, 1)], dtype=float)
 
     def of(self, holds: Holds) -> Vector:
@@ -42,7 +43,7 @@ class Exposures:
         kind, (cash, other) = KINDS[name], np.eye(len(self.classes))[-2:]
         for each in (name, *kind.kin):
             if (funds := np.isin(self._kinds, each) & self._is_pure).any():
-                return self._spread(funds)
+                return self._spread(_narrowed(funds, self._is_broad))
         if kind.like:
             exposure = self.betas(kind.like)
             return np.asarray(exposure + cash * max(1 - exposure.sum(), 0))

@@ -234,7 +234,9 @@ class LookThrough:
                 funds.append({MUNICIPAL_BONDS if is_municipal(asset) else US_BONDS: 1.0})
             else:
                 funds.append({names.stock_kind(words): 1.0})
-        return Exposures(funds, self._market.neutral_weights[self._market.calendar.last])
+        is_broad = [bool(f and f.is_index_fund) for f in map(known_fund, universe.symbols)]
+        neutral = self._market.neutral_weights[self._market.calendar.last]
+        return Exposures(funds, neutral, np.array(is_broad))
 
 
 def _mix(
