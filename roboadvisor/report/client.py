@@ -4,7 +4,7 @@ import pandas as pd
 
 from roboadvisor._support.formatting import exact, figure, listing, long_date
 from roboadvisor.households.model_portfolio import ModelPortfolio
-from roboadvisor.households.questionnaire import QUESTIONS, bearable_loss
+from roboadvisor.households.questionnaire import asked, bearable_loss
 from roboadvisor.market.market import Market
 from roboadvisor.planning.goals import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
@@ -50,16 +50,16 @@ def level_warnings(inputs: ClientInputs) -> list[str]:
     """Sentences on where the level differs from what the client's answers ask for."""
     risk = risk_profile(inputs)
     client, level = inputs.client, risk.level
-    loss, asked = bearable_loss(client.answers), client.risk_level
+    loss, wanted = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
     warnings = [conflict] if conflict else []
-    if loss is None or asked is None:
+    if loss is None or wanted is None:
         return warnings
     bearable = f"the {loss:.0%} that the client said they could bear"
     gross = " before the fee" if inputs.scenario.account.fee else ""
-    if level < asked:
+    if level < wanted:
         warnings.append(
-            f"At level {asked} a bad year would lose {-risk.bad_year_at(asked):.1%}{gross}, "
+            f"At level {wanted} a bad year would lose {-risk.bad_year_at(wanted):.1%}{gross}, "
             f"more than {bearable}, so the level is {level}."
         )
     if risk.could_lose_too_much:
@@ -131,7 +131,7 @@ def course_sentences(inputs: ClientInputs) -> list[str]:
 
 def answers_table(inputs: ClientInputs) -> pd.DataFrame:
     answers = inputs.client.answers
-    given = {q.text: q.answers[answers[key]] for key, q in QUESTIONS.items() if key in answers}
+    given = {q.text: q.answers[answers[key]] for key, q in asked(answers).items() if key in answers}
     return pd.DataFrame({"Answer": given})
 
 

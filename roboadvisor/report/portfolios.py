@@ -162,13 +162,13 @@ def other_sentence(inputs: ClientInputs) -> str:
 def falls_note(inputs: ClientInputs, shown: Sequence[Portfolio]) -> str:
     market, reached, notes = inputs.market, episode_returns(inputs.market), []
     if reached:
-        notes.append("Past falls are of these weights, bought at the start and left alone.")
+        notes.append("In past falls, the holdings are bought at the start and left alone.")
         if any(held.role != "fund" for each in shown for held in each.securities):
             notes.append(
                 "A holding for which we have no prices from then moves with funds like it."
             )
         if any(each.classes.cash >= 10 * VISIBLE for each in shown):
-            notes.append("Cash earns nothing in them.")
+            notes.append("Cash earns nothing in those falls.")
     if market.source.is_simulated:
         notes.append("How the money would have fared in 2008, 2020 and 2022 needs real prices.")
     elif missed := [name for name in EPISODES if name not in reached]:

@@ -3,6 +3,7 @@
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import assumed_types
+from roboadvisor.households.questionnaire import REVIEW
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
@@ -13,6 +14,7 @@ from roboadvisor.report import goals, taxes
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.client import level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
+from roboadvisor.report.people import people_warnings
 from roboadvisor.report.trades import caution_sentences
 from roboadvisor.trading.notices import account_notices
 
@@ -39,6 +41,9 @@ def warnings(inputs: ClientInputs, firm: Firm) -> list[str]:
         caution for each in client_orders(inputs).accounts for caution in each.cautions
     )
     found = [*trade_warnings(inputs), *caution_sentences(list(cautions))]
+    found += people_warnings(inputs)
+    if (assessment := inputs.client.assessment) and assessment.is_former:
+        found.append(REVIEW)
     if lacking := unprintable_names(inputs, firm):
         found.append(f"The PDF's font lacks {lacking[:20]}, which will print as question marks.")
     return found

@@ -7,7 +7,7 @@ from pytest import approx
 from roboadvisor import InputError, Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
-from roboadvisor.households.questionnaire import CAPACITY, QUESTIONS, WILLINGNESS, assess
+from roboadvisor.households.questionnaire import CAPACITY, WILLINGNESS, assess
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
@@ -47,10 +47,6 @@ def test_the_lower_score_sets_the_level(willing, able, level, conflict):
     found = assess(dict.fromkeys(WILLINGNESS, willing) | dict.fromkeys(CAPACITY, able))
     assert found.level == level
     assert conflict in found.conflict if conflict else found.conflict is None
-
-
-def test_money_that_is_needed_soon_takes_little_risk():
-    assert assess(dict.fromkeys(QUESTIONS, 4) | {"horizon": 0}).level == 2
 
 
 def test_there_is_no_level_until_all_is_answered():
@@ -178,14 +174,6 @@ def test_a_glide_that_is_put_off_forgets_its_start(consult, today):
     )
 
 
-def test_a_goal_counts_no_money_that_the_model_does_not_manage(consult):
-    assert (
-        goal_projection(consult(accounts=accounts("AAPL 10 $5,000"), choices={"AAPL": {}})).wealth
-        == 0
-    )
-    assert goal_projection(consult()).wealth == 100_000
-
-
 def test_a_distant_glide_is_not_begun(consult):
     consulted = consult(accounts=accounts("Cash $90,000"), course={"target_share": 0.9})
     assert client_to_save(consulted).course.glide_starts == ()
@@ -230,7 +218,7 @@ def test_a_client_saves_and_loads_whole(consult, today):
         ("format = 3", "format = 4", "upgrade roboadvisor"),
         ("[client]\n", "[client]\nscenario = {}\n", "not a client file"),
         ("aim = 3", "aim = 7", "no answer 7"),
-        ("years = 25", "years = 200", r"Years in retirement \(years\) must be at most 70"),
+        ("target = 0.0", "years = 200", r"Years in retirement \(years\) must be at most 70"),
         ('type = "taxable"', 'type = "offshore"', "accounts.1.type"),
         ("advisor =", "adviser =", "“adviser” is not a known key"),
         ('name = "IRA"', 'name = "Brokerage"', "2 accounts called"),

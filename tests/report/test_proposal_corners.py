@@ -112,6 +112,12 @@ def test_a_weight_over_its_limit_says_by_how_much_and_why(consult):
     assert expected in " ".join(pages(inputs))
 
 
+def test_the_first_page_says_who_they_are(consult):
+    people = [{"birth_date": date(year, 1, 15), "retired": True} for year in (1955, 1957)]
+    inputs = consult(FIXED, accounts=[joint(cash(100_000))], people=people)
+    assert "You are 66 and 64, and both retired. Your risk level is 6 of 10." in pages(inputs)[0]
+
+
 def test_a_lifecycle_is_not_one_level(consult):
     inputs = consult(FIXED, accounts=[joint(cash(100_000))], course={"end_level": 3})
     assert "starts at 6 of 10, and moves to 3" in pages(inputs)[0]

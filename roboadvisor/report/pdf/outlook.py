@@ -42,7 +42,7 @@ def goal_sentence(inputs: ClientInputs, projection: Projection) -> str:
 
 def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
     market = inputs.market
-    yield from heading("Will the money last?", 220)
+    yield from heading("Will the money last?", 400)
     yield text(goals.plan_sentence(inputs, projection))
     if projection.flows:
         widths, words = (0.25, 0.19, 0.41, 0.15), ("When", "With inflation")

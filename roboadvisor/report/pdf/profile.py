@@ -72,13 +72,13 @@ def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
 
 def _course_sentences(inputs: ClientInputs) -> Iterator[str]:
     risk = risk_profile(inputs)
-    client, course = inputs.client, inputs.client.course
+    goal, course = inputs.client.goal_on(inputs.today), inputs.client.course
 
     def by(own: date | None) -> str:
         """A retirement date that nobody entered is not the client's."""
-        if own is None and "retirement" in client.goal.example:
+        if own is None and "retirement" in goal.example:
             return "by your retirement"
-        return f"by {own or client.goal.retirement:%B %Y}"
+        return f"by {own or goal.retirement:%B %Y}"
 
     if risk.end_level not in (None, risk.level):
         bolder = " That adds risk over time." if risk.lifecycle_adds_risk else ""

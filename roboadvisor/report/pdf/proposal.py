@@ -11,7 +11,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.portfolios import Portfolio, bad_year_of, portfolios
+from roboadvisor.planning.portfolios import Portfolio, bad_year_of, is_fee_assumed, portfolios
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report import client as about
 from roboadvisor.report import goals
@@ -29,6 +29,7 @@ from roboadvisor.report.pdf.typesetting import (
     text,
     topics,
 )
+from roboadvisor.report.people import people_sentence
 
 _SIMULATED = "The prices are simulated, and say nothing about real funds."
 _DISCLOSURES = (
@@ -92,16 +93,21 @@ def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     if marks := _marks(inputs):
         yield text(" ".join(marks.values()), "warning")
     yield figures(*_headlines(inputs))
-    if (proposed := portfolios(inputs).proposed).has_money:
+    now, proposed = portfolios(inputs)
+    if proposed.has_money:
         net = "after the fee and before tax" if proposed.fee else "before tax"
-        yield text(f"As proposed, for all of your money. Returns are yearly, {net}.", "note")
+        same = ", at the same fee" if is_fee_assumed(inputs) else ""
+        beneath = f" “Now” is what you hold today{same}." if now.has_money else ""
+        yield text(
+            f"As proposed, for all of your money. Returns are yearly, {net}.{beneath}", "note"
+        )
+    if not (shares := whole.visible(whole.classes((now, proposed)))).empty:
+        yield drawings.class_bars(shares)
     if client.proposal.reason:
         yield from heading("Why we propose this")
         yield from paragraphs(client.proposal.reason)
     yield from heading("In short", 160)
     yield topics(_summary(inputs, firm))
-    if not (shares := whole.visible(whole.classes(portfolios(inputs)))).empty:
-        yield drawings.class_bars(shares)
 
 
 def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
@@ -128,14 +134,17 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
 
 
 def _summary(inputs: ClientInputs, firm: Firm) -> dict[str, str]:
+    is_invested = portfolios(inputs).proposed.has_money
     said = {
-        "You": profile.level_sentence(inputs) if portfolios(inputs).proposed.has_money else "",
+        "You": joined(
+            people_sentence(inputs), profile.level_sentence(inputs) if is_invested else ""
+        ),
         "Mix": portfolio.mix_sentence(inputs),
         "Kept": holdings.kept_sentence(inputs),
         "Left out": whole.left_out_sentence(inputs),
         "Trades": _trades_sentence(inputs),
     }
-    if portfolios(inputs).proposed.has_money:
+    if is_invested:
         said["Risk"] = portfolio.risk_sentence(inputs)
         said["Cost"] = portfolio.cost_sentence(inputs, *yearly_costs(inputs, firm))
     if inputs.client.has_own_goal(inputs.today):
@@ -181,7 +190,7 @@ def _closing(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
             text("Signatures", "heading"),
             text("By signing, you confirm that you have read this proposal and agree with it."),
             signature(f"Client: {client.name}" if client.name else "Client"),
-            signature("Joint client, if any"),
+            signature("Joint client" if client.people[1:] else "Joint client, if any"),
             signature(f"Advisor: {advisor}" if advisor else "Advisor"),
         ]
     )

@@ -90,7 +90,7 @@ def tax_sentence(inputs: ClientInputs) -> str:
     if round(bill.tax) > 0:
         said = f"The tax is estimated at {inputs.money(bill.tax)}."
     elif round(bill.tax) < 0:
-        said = f"The loss that is realised saves an estimated {inputs.money(-bill.tax)} of tax."
+        said = f"A realised loss saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "The estimated tax is nil."
     if _sells_untaxed(orders):
@@ -145,7 +145,7 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
     if any(sale.cost is None for sale in sales):
         yield "Where the cost is unknown, the whole sale is counted as a gain."
     if any(sale.acquired is None and sale.term == "short" for sale in sales):
-        yield "Where the date is unknown, the gain is counted as short-term."
+        yield "Where the date is unknown, a gain or loss counts as short-term."
     if asked := orders.average_cost:
         yield (
             f"The tax is {inputs.money(asked.if_yes)} if your broker keeps mutual funds at average "
