@@ -12,6 +12,7 @@ from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import MAX_BYTES, client_from_tables, client_to_toml
 from roboadvisor.households.firm import Firm
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.settings import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
@@ -46,7 +47,7 @@ class ClientFile:
     @property
     def goal(self) -> dict[str, Any]:
         """The keys of the file's `[client.goal]`."""
-        return self.client.goal.model_dump()
+        return self.client.goal_on(date.today()).model_dump()
 
     def to_toml(self, funds: Sequence[str] = ()) -> str:
         """`funds` are the model's, where the scenario leaves them to the prices."""
@@ -58,8 +59,8 @@ class ClientFile:
         return client_to_toml(self.client, firm, **more)
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
-        for name in changes.keys() - Goal.model_fields.keys():
-            near = closest(name, Goal.model_fields)
+        for name in changes.keys() - HouseholdGoal.model_fields.keys():
+            near = closest(name, HouseholdGoal.model_fields)
             remedy = f"did you mean {near}?" if near else f"use {', '.join(Goal.controls())}."
             raise InputError(f"{quoted(name)} is no setting of a goal; {remedy}")
         return replace(self, client=self.client.replace(goal=changes))

@@ -26,18 +26,20 @@ class _Household(NamedTuple):
     glides: bool = False
     days_old: int = 0  # its holdings
     days_known: int = 30
+    ages: tuple[int, ...] = (58, 56)
+    retired: bool = False
 
 
 _HOUSEHOLDS = {
     "Alder": _Household(6, 840_000, growth=1.5),
     "Birch": _Household(7, 310_000, idle=0.06),
-    "Cedar": _Household(4, 1_250_000, deposit=-40_000),
-    "Elm": _Household(8, 520_000, has_loss=True),
-    "Hazel": _Household(5, 960_000, glides=True),
+    "Cedar": _Household(4, 1_250_000, deposit=-40_000, ages=(71, 68), retired=True),
+    "Elm": _Household(8, 520_000, has_loss=True, ages=(44, 45)),
+    "Hazel": _Household(5, 960_000, glides=True, ages=(66, 65)),
     "Larch": _Household(6, 180_000, days_old=45),
-    "Maple": _Household(3, 430_000, days_known=400),
+    "Maple": _Household(3, 430_000, days_known=400, ages=(79,), retired=True),
     "Oak": _Household(5, 275_000),
-    "Rowan": _Household(9, 150_000),
+    "Rowan": _Household(9, 150_000, ages=(31,)),
     "Willow": _Household(6, 2_100_000),
 }
 _SHARES: dict[AccountType, tuple[str, float]] = {
@@ -61,6 +63,10 @@ def _client(
         "name": f"Sample {name}",
         "sample": True,
         "scenario": scenario,
+        "people": [
+            {"birth_date": date(today.year - age - 1, 3, 14), "retired": household.retired}
+            for age in household.ages
+        ],
         "override": {"level": household.level, "day": today},
         "taxes": {"harvest": household.has_loss},
     }

@@ -17,6 +17,7 @@ from roboadvisor.scenario.fields import Settings
 _CLIENT_PARTS = {
     "name": "the client's name",
     "advisor": "the advisor's name",
+    "people": "a birth date, or who is retired",
     "answers": "an answer",
     "override": "the client's risk level",
     "choices": "what to keep or sell",
