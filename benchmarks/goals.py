@@ -7,8 +7,9 @@ from functools import partial
 from benchmarks.timing import Row, at_most, fastest
 from roboadvisor import Prices, Scenario
 from roboadvisor.households.client import Client
+from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.projection import goal_projection, present_outcome
 
 
 def rows(prices: Prices) -> Iterator[Row]:
@@ -37,3 +38,17 @@ def rows(prices: Prices) -> Iterator[Row]:
         yield at_most(work, fastest(partial(project, strategy, 0)), "a second", 1, 1)
     flexible = fastest(partial(project, "mv-bl", 0.2))
     yield at_most("The same for `mv-bl` with flexible spending", flexible, "a second", 1, 3)
+
+    held = Position("AAPL", 1_000, 300_000), Position(CASH, None, 900_000)
+    keeping = client.replace(
+        accounts=[Account("IRA", held, "tax-deferred", type_stated=True)],
+        choices={"AAPL": {"action": "keep"}},
+        override={"level": 6, "day": today},
+    )
+
+    def both() -> object:
+        inputs = ClientInputs(keeping, prices, today)
+        return goal_projection(inputs), present_outcome(inputs)
+
+    work = "The first with a kept stock, its orders, and the chance as held now"
+    yield at_most(work, fastest(both), "a second", 1, 2)

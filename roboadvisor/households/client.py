@@ -209,7 +209,7 @@ class Client(ClientSettings):
         before, usual = self.goal.retirement, usual_retirement(self.people, today)
         if "retirement" not in self.goal.example or max(before, usual) <= today:
             return self
-        ends = self.course.ends_after_retirement(today) if usual <= today else {}
+        ends = self.course.ends_after_retirement(today, before) if usual <= today else {}
         goal = self.goal.model_copy(update={"retirement": usual})
         return self.model_copy(update={"goal": goal, "course": self.course.model_copy(update=ends)})
 

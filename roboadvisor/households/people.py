@@ -70,7 +70,9 @@ def usual_retirement(people: Sequence[Person], today: date) -> date:
     """When the last one at work reaches the full age, or else in a year; today if none works."""
     if are_retired(people):
         return today
-    if not (born := [each.birth_date for each in people if each.birth_date and not each.retired]):
+    at_work = [each.birth_date for each in people if each.birth_date and not each.retired]
+    # A partner with no birth date is taken to be of the same age.
+    if not (born := at_work or [each.birth_date for each in people if each.birth_date]):
         return date(today.year + _USUAL_WORKING_YEARS, 1, 1)
     at_full_age = date(max(born).year + FULL_RETIREMENT_AGE, max(born).month, 1)
     return at_full_age if at_full_age > today else date(today.year + 1, today.month, 1)

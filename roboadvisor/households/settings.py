@@ -276,12 +276,16 @@ class GlidePath(Settings):
     glide_end: Annotated[Day | None, Control("Reached on", "By default, retirement.")] = None
     glide_starts: tuple[GlideStart, ...] = ()
 
-    def ends_after_retirement(self, today: date) -> dict[str, date]:
-        """Ends for those that lack one. To end with a retirement that is past would be a jump."""
+    def ends_after_retirement(self, today: date, latest: date = date.max) -> dict[str, date]:
+        """Ends for those that lack one, since to end with a past retirement would be a jump.
+
+        One that was on its way to the date `latest` is not drawn out beyond it.
+        """
         start = max(self.lifecycle_start or today, today)
+        end = date(start.year + _COURSE_YEARS, start.month, 1)
         are_on = {"lifecycle_end": self.end_level, "glide_end": self.target_share}
         return {
-            name: date(start.year + _COURSE_YEARS, start.month, 1)
+            name: min(end, latest) if latest > start else end
             for name, on in are_on.items()
             if on is not None and getattr(self, name) is None
         }

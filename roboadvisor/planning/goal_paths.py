@@ -64,13 +64,16 @@ class Futures:
                 drawn = self._before_tax(needs[month] - cut * withdrawal)
             elif needs[month] != needs[month - 1]:
                 drawn = self._before_tax(needs[month] - cut * withdrawal)
-            if self.new_money and (has_new := has_new or bool(np.any(drawn < 0))):
+            may_pay_in = self.new_money is not None and needs[month] < withdrawal * flexibility
+            if self.new_money and (has_new := has_new or may_pay_in):
                 money -= new
                 money *= growth
                 new *= self.new_money.growth[month]
                 money += new
-                new *= 1 - np.clip(drawn / np.maximum(money, HALF_CENT), 0, 1)
-                new -= np.minimum(drawn, 0)
+                # A path that is drawn below zero has failed, and keeps none of either.
+                new *= 1 - np.maximum(drawn, 0) / np.maximum(money, np.maximum(drawn, HALF_CENT))
+                if may_pay_in:
+                    new -= np.minimum(drawn, 0)
             else:
                 money *= growth
             money -= drawn

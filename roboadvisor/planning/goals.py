@@ -29,34 +29,29 @@ MAX_YEARS = 100
 
 
 class Held(NamedTuple):
-    """Money that is not simply in the model portfolio. What is in no fund earns what cash does."""
+    """How some money is invested. What is in no fund earns what cash does."""
 
     amount: float
     weights: Matrix  # in the funds, a row a month; they give the expected return
     betas: Matrix  # likewise; they give the risk
-    own_variance: float  # yearly, which the funds do not explain
-    fee: float  # as a rate on all of it
+    own_variance: float = 0.0  # yearly, which the funds do not explain
+    fee: float = 0.0  # as a rate on all of it
 
 
-class Outcome(NamedTuple):
+class GoalOutcome(NamedTuple):
     chance: float
     median_end: float
 
 
-def monthly_growth(
-    capital_market: CapitalMarketAssumptions,
-    schedule: Matrix,
-    betas: Matrix | None = None,
-    own_variance: float = 0.0,
-) -> Iterator[Vector]:
-    """What one unit becomes in each month, on each path.
+def monthly_growth(capital_market: CapitalMarketAssumptions, *plans: Held) -> Iterator[Matrix]:
+    """What one unit becomes in each month, before the fee: a row a plan, a column a path.
 
     The regimes' chain decides how many of a month's days are turbulent, which gives the fat tails.
     Draws never depend on the weights or on the number of months, so a slider's effect is no noise.
     The holdings' own variance widens the outcomes and leaves their mean as it is.
     """
     random = np.random.RandomState(_SEED)  # its streams are frozen across numpy versions
-    own_random, own_volatility = np.random.RandomState(_OWN_RISK_SEED), np.sqrt(own_variance / 12)
+    own_random = np.random.RandomState(_OWN_RISK_SEED)
     regimes, normal = capital_market.regimes, capital_market.regimes.stationary_normal
     errors = _errors_in_the_mean(capital_market, random) / 12
     outcomes = _month_outcomes(regimes)
@@ -67,18 +62,23 @@ def monthly_growth(
     days_in_each = np.column_stack([DAYS_PER_MONTH - days, days])
 
     regime = (random.random_sample(PATHS) >= normal).astype(int)
-    for weights, loadings in zip(schedule, schedule if betas is None else betas, strict=True):
-        means = days_in_each @ (regimes.means @ loadings)
-        variances = days_in_each @ np.maximum(regimes.covariances @ loadings @ loadings, 0)
-        expected = np.log1p(max(capital_market.expected_return(weights), -0.99)) / 12
-        means += expected - np.log(chance_of_days @ np.exp(means + variances / 2))
-
+    for month in range(len(plans[0].weights)):
         outcome = np.searchsorted(thresholds, regime + random.random_sample(PATHS), side="right")
         turbulent, regime = np.divmod(outcome % outcomes[0].size, 2)
-        shocks = np.sqrt(variances)[turbulent] * random.standard_normal(PATHS)
-        if own_variance:
-            shocks += own_random.normal(-own_variance / 24, own_volatility, PATHS)
-        yield np.exp(means[turbulent] + shocks + errors @ weights)
+        shocks = random.standard_normal(PATHS)
+        own = own_random.standard_normal(PATHS) if any(p.own_variance for p in plans) else 0.0
+
+        logs = np.empty((len(plans), PATHS))
+        for row, plan in zip(logs, plans, strict=True):
+            weights, betas = plan.weights[month], plan.betas[month]
+            means = days_in_each @ (regimes.means @ betas)
+            variances = days_in_each @ np.maximum(regimes.covariances @ betas @ betas, 0)
+            expected = np.log1p(max(capital_market.expected_return(weights), -0.99)) / 12
+            means += expected - np.log(chance_of_days @ np.exp(means + variances / 2))
+            row[:] = means[turbulent] + np.sqrt(variances)[turbulent] * shocks + errors @ weights
+            if plan.own_variance:
+                row += np.sqrt(plan.own_variance / 12) * own - plan.own_variance / 24
+        yield np.exp(logs)
 
 
 def bad_year(
@@ -89,7 +89,8 @@ def bad_year(
 ) -> float:
     """The return that one year in twenty falls below."""
     schedule, loadings = (np.tile(weights if e is None else e, (12, 1)) for e in (weights, betas))
-    growth = np.prod(list(monthly_growth(capital_market, schedule, loadings, own_variance)), axis=0)
+    months = monthly_growth(capital_market, Held(1.0, schedule, loadings, own_variance))
+    growth = np.prod(list(months), axis=0)
     return float(np.quantile(growth, BAD_YEAR) - 1)
 
 
@@ -139,6 +140,7 @@ class Projection:
     spending: Spending
     cuts: Cuts | None  # None unless the spending is flexible
     notices: tuple[str, ...]
+    present: GoalOutcome | None  # of the holdings as they are now
 
     @property
     def median_end(self) -> float:
@@ -168,19 +170,22 @@ def project(
     schedule: Matrix,
     days: list[date],
     held: Held | None = None,
+    present: Held | None = None,
 ) -> Projection:
     """Simulates the goal on many paths. Money goes in or out at each month's end.
 
     All but what is `held` follows the schedule: any wealth beyond it, and all that is paid in.
+    The `present` plan is tried on the same paths, with all of that in its own mix.
     """
     months, flows = len(schedule), cash_flows(goal, days[0], len(schedule))
     model = Held(wealth, schedule, schedule, 0.0, fee)
-    new_money = None
-    if held and (flows.saving_months or flows.income.any() or wealth > held.amount + 1):
-        beyond = max(wealth - held.amount, 0.0)
-        new_money = NewMoney(beyond, _real_growth(goal, capital_market, model))
-    growth = _real_growth(goal, capital_market, held or model)
-    futures = Futures(goal, wealth, flows, growth, new_money)
+    plans = {"proposed": held or model} | ({"present": present} if present else {})
+    beyond = max(wealth - held.amount, 0.0) if held else 0.0
+    if held and (flows.saving_months or flows.income.any() or beyond):
+        plans["new"] = model
+    growth = dict(zip(plans, _real_growth(goal, capital_market, [*plans.values()]), strict=True))
+    new_money = NewMoney(beyond, growth["new"]) if "new" in growth else None
+    futures = Futures(goal, wealth, flows, growth["proposed"], new_money)
     as_entered = goal.contribution, goal.withdrawal, goal.flexibility
 
     unpaid, months_dry, deepest, months_cut = np.zeros((4, PATHS))
@@ -215,28 +220,26 @@ def project(
         yearly_spending(futures, forgone),
         cuts(futures, deepest, months_cut),
         flows.notices,
+        _outcome(Futures(goal, wealth, flows, growth["present"])) if present else None,
     )
 
 
-def outcome(
-    goal: HouseholdGoal, capital_market: CapitalMarketAssumptions, held: Held, days: list[date]
-) -> Outcome:
-    """On the same paths as `project`, if all of the money and all that is paid in is held so."""
-    flows = cash_flows(goal, days[0], len(days) - 1)
-    futures = Futures(goal, held.amount, flows, _real_growth(goal, capital_market, held))
-    as_entered = goal.contribution, goal.withdrawal, goal.flexibility
+def _outcome(futures: Futures) -> GoalOutcome:
+    as_entered = futures.goal.contribution, futures.goal.withdrawal, futures.goal.flexibility
     for money, _ in futures.months(*as_entered):
         np.maximum(money, 0, out=money)
-    return Outcome(futures.chance(*as_entered), float(np.median(money)))
+    return GoalOutcome(futures.chance(*as_entered), float(np.median(money)))
 
 
 def _real_growth(
-    goal: HouseholdGoal, capital_market: CapitalMarketAssumptions, held: Held
-) -> Matrix:
-    """After the fee and inflation: a row a month, a column a path."""
-    months = monthly_growth(capital_market, held.weights, held.betas, held.own_variance)
-    growth = np.fromiter(months, (float, PATHS), len(held.weights))
-    growth *= (1 - held.fee / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
+    goal: HouseholdGoal, capital_market: CapitalMarketAssumptions, plans: list[Held]
+) -> Matrices:
+    """After the fee and inflation, by plan, month and path."""
+    growth = np.empty((len(plans), len(plans[0].weights), PATHS))
+    fees = np.array([[plan.fee] for plan in plans])
+    drag = (1 - fees / DAYS_PER_YEAR) ** DAYS_PER_MONTH / (1 + goal.inflation) ** (1 / 12)
+    for month, each in enumerate(monthly_growth(capital_market, *plans)):
+        np.multiply(each, drag, out=growth[:, month])
     return growth
 
 

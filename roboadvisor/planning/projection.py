@@ -10,7 +10,7 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.prices import spelling
-from roboadvisor.planning.goals import Held, Outcome, Projection, month_starts, outcome, project
+from roboadvisor.planning.goals import GoalOutcome, Held, Projection, month_starts, project
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import glide_start, rebalancer_for
@@ -27,19 +27,14 @@ def goal_projection(inputs: ClientInputs) -> Projection:
     days = month_starts(goal, inputs.today)
     model, fee = _model_path(inputs, days[:-1]), inputs.scenario.account.fee
     held = _held_as_proposed(inputs, model) if has_holdings else None
-    return project(goal, _wealth(inputs), fee, inputs.capital_market, model, days, held)
+    now = _held_now(inputs, len(model)) if has_holdings else None
+    wealth = total_wealth(inputs) if goal.wealth is None else goal.wealth
+    return project(goal, wealth, fee, inputs.capital_market, model, days, held, now)
 
 
-@once
-def present_outcome(inputs: ClientInputs) -> Outcome | None:
+def present_outcome(inputs: ClientInputs) -> GoalOutcome | None:
     """The same goal on the same paths, in today's mix and at today's fee. None with no holdings."""
-    if not _has_holdings(inputs):
-        return None
-    goal, now = _goal(inputs), present_portfolio(inputs)
-    days = month_starts(goal, inputs.today)
-    weights, betas = (np.tile(each, (len(days) - 1, 1)) for each in (now.weights, now.betas))
-    held = Held(_wealth(inputs), weights, betas, now.own_variance, now.fee)
-    return outcome(goal, inputs.capital_market, held, days)
+    return goal_projection(inputs).present
 
 
 def staying(inputs: ClientInputs) -> list[Holding]:
@@ -64,11 +59,6 @@ def _goal(inputs: ClientInputs) -> HouseholdGoal:
     return goal.model_copy(update={"withdrawal_tax": tax.rate if tax else 0.0})
 
 
-def _wealth(inputs: ClientInputs) -> float:
-    entered = inputs.client.goal.wealth
-    return total_wealth(inputs) if entered is None else entered
-
-
 def _has_holdings(inputs: ClientInputs) -> bool:
     """Whether there is money that can be valued. If too much of it is unknown, that is an error."""
     try:
@@ -88,6 +78,12 @@ def _model_path(inputs: ClientInputs, days: list[date]) -> Matrix:
     }
     shares = [value or 1e-9 for _, value in traded]
     return np.asarray(np.average([paths[course] for course in courses], 0, shares))
+
+
+def _held_now(inputs: ClientInputs, months: int) -> Held:
+    now = present_portfolio(inputs)
+    weights, betas = (np.tile(each, (months, 1)) for each in (now.weights, now.betas))
+    return Held(now.total, weights, betas, now.own_variance, now.fee)
 
 
 def _held_as_proposed(inputs: ClientInputs, model: Matrix) -> Held | None:

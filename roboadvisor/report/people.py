@@ -46,6 +46,13 @@ def people_warnings(inputs: ClientInputs) -> list[str]:
             f"The retirement date, {day}, has come, so the plan saves no more. Mark who is "
             "retired, or give a later date."
         )
+    course = inputs.client.course
+    start = min(course.lifecycle_start or inputs.today, inputs.today)
+    if course.end_level and not course.lifecycle_end and goal.retirement <= start:
+        said.append(
+            "The lifecycle ends with a retirement that came before it, so its last level holds "
+            "at once. Give it an end of its own."
+        )
     born = max(filter(None, (each.birth_year for each in people)), default=goal.last_year)
     if inputs.client.goal.years and (age := goal.last_year - born) > _VERY_OLD:
         said.append(

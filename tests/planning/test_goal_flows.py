@@ -10,7 +10,7 @@ from pytest import approx
 from roboadvisor import InputError
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning import goals
-from tests.planning.test_goals import MIX, TODAY, annuity, capital_market
+from tests.planning.test_goals import MIX, TODAY, annuity, capital_market, growth_of_the_mix
 
 CERTAIN, RISKY = capital_market(0, 0), capital_market(0.5, 5, 0.03)
 NO_REAL_RETURN = {"inflation": 0.06}
@@ -122,7 +122,7 @@ def plain_simulation(growth, wealth, flexibility):
 
 @pytest.mark.parametrize("flexibility", [0, 0.25])
 def test_it_agrees_with_a_plain_simulation(flexibility):
-    growth = np.array(list(goals.monthly_growth(RISKY, np.tile(MIX, (300, 1))))) / 1.025 ** (1 / 12)
+    growth = growth_of_the_mix(RISKY, 300) / 1.025 ** (1 / 12)
     ends, succeeds, lowest, restored = np.array(
         list(plain_simulation(growth, 700_000, flexibility))
     ).T

@@ -9,7 +9,7 @@ from roboadvisor import InputError
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals import bad_year, month_starts, monthly_growth, project
+from roboadvisor.planning.goals import Held, bad_year, month_starts, monthly_growth, project
 
 TODAY = date(2030, 1, 1)
 MIX = np.array([0.6, 0.4])
@@ -29,6 +29,11 @@ def projected(market, saving_years=10, wealth=100_000.0, fee=0.0, **goal):
     goal = HouseholdGoal(retirement=TODAY + timedelta(round(365.25 * saving_years)), **fields)
     days = month_starts(goal, TODAY)
     return project(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days)
+
+
+def growth_of_the_mix(market, months):
+    schedule = np.tile(MIX, (months, 1))
+    return np.concatenate(list(monthly_growth(market, Held(1.0, schedule, schedule))))
 
 
 def annuity(monthly, months):
@@ -90,7 +95,7 @@ def test_a_bad_year_is_the_fifth_percentile():
 
 def test_months_have_the_tails_of_the_daily_regimes():
     market = capital_market(0.5, 5, means=(0.001, -0.003))
-    ours = np.array(list(monthly_growth(market, np.tile(MIX, (24, 1)))))
+    ours = growth_of_the_mix(market, 24)
     random = np.random.default_rng(0)
     turbulent, by_day = random.random(240_000) < 1 / 6, 0
     for _ in range(21):

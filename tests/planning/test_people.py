@@ -41,6 +41,7 @@ def former_file(keys, version=2):
         ([born(1980)], date(2047, 3, 1), 2075),
         ([born(1962), born(1970, True)], date(2029, 3, 1), 2065),
         ([born(1962), born(1970)], date(2037, 3, 1), 2065),
+        ([born(1962, True), Person()], date(2029, 3, 1), 2057),
         ([born(1955)], date(2027, 12, 1), 2050),
         ([born(1928, True)], DAY, 2031),
     ],
@@ -77,6 +78,11 @@ def test_a_lifecycle_and_a_glide_do_not_jump_to_their_ends_on_retiring():
     client = Client().replace(course={"end_level": 3, "target_share": 0.8, "glide_end": own})
     course = client.replace(people=[aged(66, True)]).course
     assert (course.lifecycle_end.year, course.glide_end) == (NOW.year + 10, own)
+
+
+def test_a_saved_lifecycle_that_ends_before_it_starts_is_named(consult, today):
+    inputs = consult(goal={"retirement": date(2020, 1, 1)}, course={"end_level": 3})
+    assert "lifecycle ends with a retirement that came before it" in people_warnings(inputs)[0]
 
 
 @pytest.mark.parametrize(

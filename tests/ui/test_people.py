@@ -44,6 +44,14 @@ def test_a_retiree_is_offered_no_retirement_date_and_a_lifecycle_has_its_own_end
     assert not client(press(press(app, "Undo"), "Undo")).people[0].retired
 
 
+def test_a_retirement_date_in_the_past_leaves_the_lifecycle_on_its_way(open_app):
+    app, planned = open_app("goals"), date(NOW.year + 4, 1, 1)
+    app.date_input("goal_retirement").set_value(planned).run()
+    app.toggle("lifecycle").set_value(True).run()
+    app.date_input("goal_retirement").set_value(NOW - timedelta(30)).run()
+    assert client(app).course.lifecycle_end == planned
+
+
 def test_former_answers_are_shown_until_they_are_reviewed(open_app):
     app = open_app("client")
     app.session_state.client.client = client(app).replace(

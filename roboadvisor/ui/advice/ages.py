@@ -21,7 +21,9 @@ def controls() -> None:
     about = "Moves the retirement date. The plan still ends at the same age."
     if people.has_retirement_box():
         _age_box("retiring_at", retires, retiring_at, label="Retire at age", help=about)
-    about = "The client's age at the end. It sets the years in retirement."
+    about = (
+        "The client's age at the end. It sets the years in retirement. Empty it for the usual end."
+    )
     _age_box("ending_at", retires + goal.years, ending_at, label="Plan until age", help=about)
 
 
@@ -34,6 +36,9 @@ def _age_box(
     def entered(typed: float | None) -> None:
         state = client_state()
         with current().attempt(key):
+            if typed is None and changes is ending_at:
+                state.client = state.client.replace(goal={"years": None})
+                return
             if typed is None:
                 raise InputError("Enter an age.")
             changed = changes(state.client.goal_on(date.today()), int(typed))

@@ -28,8 +28,7 @@ def controls() -> DeltaGenerator:
         in_effect = client_state().client.goal_on(today := date.today())
         if in_effect.retirement > today:
             goal.number("contribution", 100.0)
-        if people.has_retirement_box():
-            goal.day("retirement")
+        people.retirement_box()
         goal.number("withdrawal", 100.0)
         goal.number("years", 1, placeholder=f"{in_effect.years}, until {in_effect.last_year}")
         with st.expander("People and ages"):

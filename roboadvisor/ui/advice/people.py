@@ -1,6 +1,8 @@
 """Who the client is: a birth date for each of one or two people, and whether they are retired."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -23,8 +25,7 @@ def card(inputs: ClientInputs) -> None:
         for column, draw in zip(st.columns(2, gap="medium"), (_client, _partner), strict=True):
             with column:
                 draw()
-        if has_retirement_box():
-            client_state().fields("goal").day("retirement", width=200)
+        retirement_box(width=200)
         st.caption(plain(span_sentence(inputs)))
         panels.warnings(people_warnings(inputs), ":material/event:")
 
@@ -33,6 +34,21 @@ def controls() -> None:
     """The same boxes, one below the other."""
     _client()
     _partner()
+
+
+def retirement_box(**options: Any) -> None:
+    state = client_state()
+
+    def apply(changes: dict[str, Any]) -> None:
+        client, today = state.client, date.today()
+        changed = client.replace(goal=changes)
+        if changed.goal.retirement <= today < client.goal.retirement:
+            ends = client.course.ends_after_retirement(today, client.goal.retirement)
+            changed = changed.replace(course=ends)
+        state.client = changed
+
+    if has_retirement_box():
+        replace(state.fields("goal"), apply=apply).day("retirement", **options)
 
 
 def has_retirement_box() -> bool:
