@@ -32,6 +32,7 @@ def test_a_flow_waits_for_the_birth_date_and_is_saved(visit, server):
     page.locator("summary", has_text="People and ages").click()
     type_date(page, "person_0_birth_date", "19650701")
     settle(page)
+    with_income = figures(page)  # the example's dates now follow the birth date
     click(page, "Try again")
     expect(page.get_by_text("from January 2055 (age 90)")).to_be_visible()
     (flow,) = tomllib.loads(download(page, "Save").read_text())["client"]["goal"]["flows"]
