@@ -11,6 +11,7 @@ from roboadvisor._support.formatting import DASH, exact, figure, listing, long_d
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.off_target import is_held_off, is_in_range, off_target
 from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import proposed_portfolio
 from roboadvisor.planning.valuations import bare_household
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.households import rates_sentence, untaxed_gain
@@ -70,7 +71,9 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
         figures["Estimated tax on withdrawals"] = inputs.money(bill.withdrawal_tax)
     if orders.managed and orders.managed.wealth >= 1:
         growth = orders.managed.growth
-        label = f"Growth share (target {figure(growth.target, 'percent')})"
+        whole = proposed_portfolio(inputs).weights @ ~inputs.market.universe.defensive
+        of = "" if abs(whole - growth.reached) < 0.005 else " of the money planned together"
+        label = f"Growth share{of} (target {figure(growth.target, 'percent')})"
         figures[label] = figure(growth.reached, "percent")
     return figures
 

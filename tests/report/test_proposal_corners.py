@@ -89,7 +89,7 @@ def test_kept_holdings_that_undo_the_level_are_named_as_the_cause(consult, tax):
     inputs = consult(FIXED, accounts=[held], choices={"AAPL": KEEP}, taxes={"tax": tax})
     cause = "above the target of 60%, because of the holdings that are kept"
     kept = "$900,000, or 90% of your money, stays as it is in AAPL"
-    assert not lacking(pages(inputs)[0], cause, kept, "$1,000,000")
+    assert not lacking(pages(inputs)[0], cause, kept, "$1,000,000", "AAPL alone makes up 90%")
     assert not lacking(
         " ".join(pages(inputs)), "$120,000 in tax on a gain of $800,000", "AAPL $900,000 90.0%"
     )

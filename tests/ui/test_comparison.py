@@ -28,5 +28,14 @@ def test_no_risk_is_shown_while_too_much_is_unknown(open_app):
     assert "20.0% of the money" in text([*app.info, *app.error])
 
 
+def test_a_client_who_withdraws_everything_has_no_proposed_figures(open_app, today):
+    app = on_the_step(open_app, "Cash $80,000")
+    state = app.session_state.client
+    drawn = state.client.with_account(state.client.accounts[0].name, deposit=-80_000)
+    state.client = drawn.replace(override={"level": 6, "day": today})
+    assert not app.run().exception
+    assert "All of the money $80,000 – –" in text_of(app.table[0])
+
+
 def text_of(table):
     return " ".join(table.value.to_string().replace("\\", "").replace("\u2060", "").split())

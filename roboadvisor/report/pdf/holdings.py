@@ -84,7 +84,8 @@ def kept(inputs: ClientInputs) -> Iterator[Flowable]:
         return
     yield from heading("What we keep, and why", min(90 + 17 * len(shown), 220))
     yield table(shown, "Holding", (0.09, 0.19, 0.61, 0.11), words=("Account", "Why"))
-    if any(each.if_sold.least < each.if_sold.most - 1 for each in held.kept_choices(inputs)):
+    sales = (each.if_sold for each in held.kept_choices(inputs))
+    if any(gain is not None and least < most - 1 for gain, least, most in sales):
         yield text(
             "Where the tax is a range, it is lowest if the shares are over a year old.", "note"
         )

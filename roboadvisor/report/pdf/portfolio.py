@@ -55,7 +55,12 @@ def risk_sentence(inputs: ClientInputs) -> str:
     said = f"In one year out of 20, you could lose {lost} or more"
     if before < 0 and figure(before, "percent") != figure(after, "percent"):
         said += f", against {figure(-before, 'percent')} with what you hold now"
-    return f"{said}. A crash can be worse than that."
+    said += ". A crash can be worse than that."
+    if large := proposed.large_stocks:
+        share = proposed.share(sum(each.value for each in large))
+        names, verb = listing((e.symbol for e in large), most=4), "make" if large[1:] else "makes"
+        said += f" {names} alone {verb} up {share:.0%} of your money."
+    return said
 
 
 def comparison(inputs: ClientInputs) -> Iterator[Flowable]:

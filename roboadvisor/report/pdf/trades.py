@@ -33,24 +33,24 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     said = trades.priced_sentence(inputs.price_list.day, traded)
     if idle := [each.account.title for each in orders.accounts if not each.orders]:
         said += f" Nothing is traded in {listing(idle, 'or')}."
-    yield from heading("The trades", 190)
+    yield from heading("The trades", 280)
     yield text(said)
-    marks: dict[str, str] = {}  # by caution, which is printed once, after all the orders
+    cautions = dict.fromkeys(c.for_the_client for each in traded for c in each.cautions)
+    marks = {caution: str(n).translate(_RAISED) for n, caution in enumerate(cautions, start=1)}
+    if marks:
+        yield text(" ".join(f"{mark} {caution}." for caution, mark in marks.items()), "note")
     for advice in traded:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
         names = {order.symbol: fund_name(inputs, order.symbol, firm) for order in own}
         for caution in advice.cautions:
-            mark = marks.setdefault(caution.for_the_client, str(len(marks) + 1).translate(_RAISED))
-            names[caution.symbol] = joined(names[caution.symbol], mark)
+            names[caution.symbol] = joined(names[caution.symbol], marks[caution.for_the_client])
         shown.insert(0, "Name", list(names.values()))
         title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
         yield table(shown, "Order", (0.13, 0.51, 0.11, 0.1, 0.15), words=("Name",))
         yield text(" ".join(_aftermath(advice, currency)), "note")
-    if marks:
-        yield text(" ".join(f"{mark} {caution}." for caution, mark in marks.items()), "note")
     if (household := orders.managed) and len(household.locations) > 1 and household.wealth >= 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")
         bars = drawings.location_bars(
