@@ -26,6 +26,10 @@ HELD = "Symbol,Quantity,Value\nVOO,100,60000\nAAPL,100,20000\nBND,100,\nCash,,50
 NAME = "Зоя *$1* $2 <i>"
 
 
+def choices(page):
+    return page.get_by_test_id("stDataFrame").filter(has_text="Tax if sold")
+
+
 def test_from_the_questionnaire_to_the_pdf(visit, server):
     page = visit(f"{server}/client?horizon=2")
     click(page, "Use the Explorer's")
@@ -59,8 +63,8 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
     text = " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
     assert NAME in text
     assert "Prepared by Typed last" in text
-    sale = r"Sell VOO Vanguard S&P 500 ETF\. This sale may be taxed\W+Priced \D+"
-    assert re.search(rf"{sale} {orders.shares[0]} \$600", text)
+    assert f"Sell VOO Vanguard S&P 500 ETF ¹ ² {orders.shares[0]} $600" in text
+    assert "¹ This sale may be taxed. ² Priced as stated" in text
 
     go_to(page, "Goals")
     assert urlsplit(page.url).query == "horizon=2"
@@ -157,8 +161,8 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
     grids = page.get_by_test_id("stDataFrame")
     edit_cell(page, grids.first, 3, 0, "300")
     assert "The holdings are worth $9,300" in main_text(page)
-    edit_cell(page, grids.last, 2, 0, "Sell")
-    expect(grids.last.locator("td[aria-colindex='4']")).to_have_text(["true", "false"])
+    edit_cell(page, choices(page), 8, 0, "Sell")
+    expect(choices(page).locator("td[aria-colindex='10']")).to_have_text(["true", "false"])
     step(page, "Trades")
     assert shown(page, "Sell") == [["MSFT", 4000]]
 
@@ -221,7 +225,7 @@ def test_a_book_from_two_files_over_the_sample(visit, server):
     assert figures(page)[0] == "2 of 3"
     assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B", "D"}
 
-    edit_cell(page, page.get_by_test_id("stDataFrame").last, 2, 0, "Sell")
+    edit_cell(page, choices(page), 8, 0, "Sell")
     assert "The model covers under" not in main_text(page)
     assert "D,AAPL,sell,10," in download(page, "All trades").read_text()
 
