@@ -1,4 +1,4 @@
-"""A bad year on the Profile step: the level's, or that of all the money if some of it stays."""
+"""A bad year on the Profile step: the level's and, once there are orders, all of the money's."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ from roboadvisor._support.formatting import figure
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.portfolios import bad_year_of, proposed_portfolio
-from roboadvisor.planning.projection import staying
 from roboadvisor.planning.valuations import total_wealth
 from roboadvisor.report.client import bad_year_sentence, net_bad_year
 
@@ -22,10 +21,10 @@ class BadYear(NamedTuple):
 def profile_bad_year(inputs: ClientInputs) -> BadYear:
     in_model, of_the_level = net_bad_year(inputs), bad_year_sentence(inputs, 0)
     try:
-        proposed = proposed_portfolio(inputs) if staying(inputs) else None
+        proposed = proposed_portfolio(inputs) if inputs.client.accounts else None
     except InputError:  # a later step says why there are no orders
         return BadYear("A bad year at this level", figure(in_model, "percent"), of_the_level)
-    if proposed is None:
+    if proposed is None or not proposed.has_money:
         wealth = total_wealth(inputs)
         return BadYear(
             "A bad year", inputs.money(in_model * wealth), bad_year_sentence(inputs, wealth)
@@ -33,9 +32,7 @@ def profile_bad_year(inputs: ClientInputs) -> BadYear:
 
     change, bearable = bad_year_of(inputs, proposed), bearable_loss(inputs.client.answers)
     outcome = f"{'lose' if change < 0 else 'gain'} {figure(abs(change), 'percent')}"
-    said = (
-        f"With the holdings that stay as they are, all of the money would {outcome} in a bad year"
-    )
+    said = f"After today's orders, all of the money would {outcome} in a bad year"
     figures = "A bad year", inputs.money(change * proposed.total)
     if bearable is not None and change < -bearable:
         warning = f"{said}, more than the {bearable:.0%} that the client said they could bear."

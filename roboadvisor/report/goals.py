@@ -245,10 +245,13 @@ def invested_sentence(inputs: ClientInputs) -> str:
     if not (fixed := staying(inputs)):
         return f"It is invested {how}."
     names = dict.fromkeys(e.account.title if e.account.left_out else e.symbol for e in fixed)
+    traded = (each for each in own_money(inputs) if not each.account.left_out)
+    is_open = any(holding.choice is None for each in traded for holding in each.unmodelled)
+    waiting = " A holding counts as kept until a choice is made for it." if is_open else ""
     share = present_portfolio(inputs).share(sum(each.value for each in fixed))
     return (
         f"It aims to be invested {how}, around the {figure(share, 'percent')} of the money that "
-        f"stays as it is, with its own risk: {listing(names, most=4)}."
+        f"stays as it is, with its own risk: {listing(names, most=4)}.{waiting}"
     )
 
 

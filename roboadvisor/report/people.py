@@ -56,7 +56,7 @@ def people_warnings(inputs: ClientInputs) -> list[str]:
     born = max(filter(None, (each.birth_year for each in people)), default=goal.last_year)
     if inputs.client.goal.years and (age := goal.last_year - born) > _VERY_OLD:
         said.append(
-            f"The plan runs to the age of {age}. Empty the goal's years in retirement to end it at "
-            f"{PLANNING_AGE}."
+            f"The plan runs to the age of {age}. To end it at {PLANNING_AGE}, empty the years in "
+            "retirement on the Goals page."
         )
     return said

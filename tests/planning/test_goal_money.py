@@ -14,6 +14,7 @@ from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning import goals
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report.goal_result import goal_json, goal_result
+from roboadvisor.report.goals import invested_sentence
 from tests.planning.test_goals import MIX, TODAY, annuity, capital_market
 
 COSTS = 1e-4  # of a share: the trades cost a little of the money that is managed
@@ -116,6 +117,11 @@ def test_unknown_money_is_never_growth_and_too_much_of_it_stops_the_goal(househo
     for projected in (goal_projection, present_outcome):
         with pytest.raises(InputError, match="ZZZZX"):
             projected(household({"ZZZZX": 11e4}))
+
+
+def test_a_holding_with_no_choice_yet_is_said_to_count_as_kept(household):
+    assert "until a choice is made" in invested_sentence(household({"AAPL": 7e5}, choices={}))
+    assert "until a choice" not in invested_sentence(household({"AAPL": 7e5}))
 
 
 def test_with_no_holdings_there_is_no_present_plan(household):
