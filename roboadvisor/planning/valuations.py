@@ -11,7 +11,7 @@ from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.readers.account_table import NO_TABLE
 from roboadvisor.trading import pool
 from roboadvisor.trading.book_choices import closes_needed
-from roboadvisor.trading.valuation import UnmodelledHolding, Valuation, value_account
+from roboadvisor.trading.valuation import Valuation, value_account
 
 
 def symbols_to_price(client: Client, prices: Prices) -> list[str]:
@@ -61,10 +61,6 @@ def own_money(inputs: ClientInputs) -> list[Valuation]:
     """The accounts that the client can spend, which a child's is not until it is put back."""
     valued = valued_accounts(inputs)
     return [each for each in valued if not (each.account.for_a_child and each.account.left_out)]
-
-
-def unmodelled_holdings(inputs: ClientInputs) -> list[UnmodelledHolding]:
-    return [each for valued in own_money(inputs) for each in valued.unmodelled]
 
 
 @once
