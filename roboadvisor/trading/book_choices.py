@@ -132,7 +132,9 @@ def with_closes(
     if prices.source.kind != "yahoo":
         return prices
     symbols = closes_needed(prices, base, holdings, table, choices)
-    return PublicPrices().with_closes(prices, symbols, None) if symbols else prices
+    public = PublicPrices()
+    prices = public.with_closes(prices, symbols, None) if symbols else prices
+    return public.with_histories(prices, holdings.accounts, menus=symbols)
 
 
 def _assets(prices: Prices, base: Mandate, table: AccountTable) -> list[Asset]:

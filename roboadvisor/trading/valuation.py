@@ -289,4 +289,4 @@ def _merged(rows: list[Position]) -> Position:
 
     quantity, value = total([row.quantity for row in rows]), total([row.value for row in rows])
     lots = tuple(lot for row in rows for lot in row.lots)
-    return Position(rows[0].symbol, quantity, value, rows[0].description, lots)
+    return replace(rows[0], quantity=quantity, value=value, lots=lots, lot_doubt="")

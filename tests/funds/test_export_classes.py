@@ -10,6 +10,7 @@ from roboadvisor.households.client_format import client_from_tables, client_to_t
 from roboadvisor.households.editing import with_positions
 from roboadvisor.households.joining import joined
 from roboadvisor.readers.holdings.reader import read_rows, read_typed
+from roboadvisor.trading.valuation import value_account
 
 
 def read(heading, *rows):
@@ -63,3 +64,9 @@ def test_a_class_that_comes_later_is_no_deposit():
     held = replace(held, accounts=(replace(held.accounts[0], deposit=500),))
     [account] = joined(held, read("Asset Class", "ZZZZX,EXAMPLE,Bonds")).accounts
     assert (classes([account]), account.doubt) == (["Bonds"], "")
+
+
+def test_a_kept_fund_counts_by_its_class(consult):
+    [account] = read("Asset Class", "ZZZZX,EXAMPLE,Fixed Income").accounts
+    [kept] = value_account(consult().price_list, account, {}).kept
+    assert kept.mix.classes.bonds == 1
