@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import Field, NonNegativeInt, field_validator, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.formatting import exact
+from roboadvisor._support.formatting import exact, listing
 from roboadvisor.funds.catalog import known_fund
 from roboadvisor.funds.profiles import MAX_EXPENSE_RATIO
 from roboadvisor.households.logo import read_logo
@@ -113,6 +113,13 @@ class Firm(ClientSettings):
             for symbol in saved.funds | self.funds
         }
         return self.model_copy(update=letterhead | {"funds": funds})
+
+    def mixes_notice(self, before: "Firm") -> list[str]:
+        """On the mixes that files have added, since they change other clients' orders too."""
+        new = [s for s, facts in self.funds.items() if facts.mix and not before.facts(s).mix]
+        if not new:
+            return []
+        return [f"The mix that was saved for {listing(new)} now holds for all your clients."]
 
     def for_a_file(self, symbols: Iterable[str]) -> Self:
         """Without the layouts, or what was entered for other clients' holdings.

@@ -93,6 +93,9 @@ class Household:
             }
         )
 
+    def title_of(self, name: str) -> str:
+        return next(each.title for each in self.accounts if each.name == name)
+
     def mandate_of(self, account: Account) -> Mandate:
         return self.own_mandates.get(account.name, self.mandate)
 

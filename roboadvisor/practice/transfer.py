@@ -57,6 +57,7 @@ class Import:
         """Adds all of it or none, and replaces nothing. Returns the clients, and notices."""
         imported, left, together = [], [], set[str]()
         with practice.database.transaction():
+            firm, has_others = shared.saved_firm(practice), bool(practice.listed())
             for documents in self.documents:
                 left += shared.add_documents(practice, documents)
             for file in self.clients:
@@ -65,6 +66,8 @@ class Import:
                     together.add(last.saved.id)
             shared.complete_firm(practice, (file.firm for file in self.clients))
         notices = [each.notice for each in imported if each.notice]
+        if has_others:
+            notices[:0] = shared.saved_firm(practice).mixes_notice(firm)
         if left:
             notices.insert(0, f"The practice keeps its own, where these differ: {listing(left)}.")
         return imported, notices

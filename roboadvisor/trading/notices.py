@@ -35,7 +35,9 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
         )
     for account in orders.household.accounts:
         if account.left_out and account.doubt:
-            found += [f"{account.name} is in doubt, so the wash-sale check may miss its purchases."]
+            found += [
+                f"{account.title} is in doubt, so the wash-sale check may miss its purchases."
+            ]
     return list(dict.fromkeys(found))
 
 
@@ -83,7 +85,7 @@ def _on_rebalance(rebalance: Rebalance) -> list[str]:
     for each in rebalance.accounts:
         found += _on_menus_and_locks(each)
         if each.account.deposit > 0 and all(order.action != "buy" for order in each.orders):
-            found.append(f"The deposit in {each.account.name} buys nothing, so it stays in cash.")
+            found.append(f"The deposit in {each.account.title} buys nothing, so it stays in cash.")
     return [*found, *rebalance.pool.table.notices]
 
 
@@ -145,7 +147,7 @@ def _on_losses_that_wait(rebalance: Rebalance) -> Iterator[str]:
     waits &= ~given.is_locked & (rebalance.trades.sold == 0)
     for symbol in (given.securities[each].symbol for each in np.unique(lots.security[waits])):
         dated = [
-            (lot.acquired, account.name)
+            (lot.acquired, account.title)
             for account in rebalance.pool.household.accounts
             for position in account.positions
             for lot in position.lots
@@ -164,7 +166,8 @@ def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:
     given, reached, universe = rebalance.given, rebalance.reached, rebalance.given.universe
     for account, amount in zip(given.accounts, rebalance.planned.idle, strict=True):
         if amount >= max(account.smallest_trade, 1):
-            yield f"{account.name} has no fund that it may buy today with its idle cash."
+            title = rebalance.pool.household.title_of(account.name)
+            yield f"{title} has no fund that it may buy today with its idle cash."
     if rebalance.decision.within_bands or not reached.any():
         return
     lacking = rebalance.decision.first_step - reached > NOTICEABLE
@@ -199,13 +202,14 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
     for what, (lacks_it, assumption) in unknown.items():
         if (lacks_it := lacks_it & given.is_taxable & ~given.is_locked).any():
             places = zip(lots.security[lacks_it], lots.account[lacks_it], strict=True)
-            names = (f"{given.securities[s].symbol} in {given.accounts[a].name}" for s, a in places)
+            titles = [each.account.title for each in rebalance.accounts]
+            names = (f"{given.securities[s].symbol} in {titles[a]}" for s, a in places)
             yield (
                 f"No {what} is known for shares of {listing(dict.fromkeys(names))}. It is "
                 f"{assumption}, and they are not harvested."
             )
     accounts = [each.account for each in rebalance.accounts if not each.account.type_stated]
-    if assumed := [account.name for account in accounts if account.type != "taxable"]:
+    if assumed := [account.title for account in accounts if account.type != "taxable"]:
         yield f"Sales in {listing(assumed)} are only assumed to be free of tax; state the type."
 
 
@@ -217,14 +221,14 @@ def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
     new = [e.symbol for e in each.orders if e.action == "buy" and spelling(e.symbol) not in held]
     if is_open and new:
         yield (
-            f"{account.name} is to buy {listing(new)}, which its plan may not offer; give the "
+            f"{account.title} is to buy {listing(new)}, which its plan may not offer; give the "
             "account a menu of the funds that it can buy."
         )
     if absent := [symbol for symbol in account.never_sell if spelling(symbol) not in held]:
-        yield f"{account.name} is never to sell {listing(absent)}, which it does not hold."
+        yield f"{account.title} is never to sell {listing(absent)}, which it does not hold."
     prices = each.rebalance.rebalancer.price_list
     if own := [symbol for symbol in account.sell if prices.asset(symbol) is not None]:
-        yield f"{account.name} sells {listing(own)} only as the plan asks, since the model has it."
+        yield f"{account.title} sells {listing(own)} only as the plan asks, since the model has it."
 
 
 def _on_the_bill(orders: Orders) -> Iterator[str]:
@@ -232,7 +236,7 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
         return
     taxable = [sale for sale in bill.sales if sale.term]
     if not orders.managed:
-        if costless := _named(sale for sale in taxable if sale.cost is None):
+        if costless := _named(orders, (sale for sale in taxable if sale.cost is None)):
             yield f"No cost is known for {costless}, so the whole sale is taxed as a gain."
     elif abs(orders.oldest_first_tax - bill.tax) >= 1:
         yield (
@@ -248,10 +252,10 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
     if briefly := [sale for sale in taxable if sale.exempt_loss]:
         yield (
             f"About {dollars(sum(sale.exempt_loss for sale in briefly))} of the loss on "
-            f"{_named(briefly)} is disallowed: the shares were held for six months or less, and "
-            "paid that much in exempt dividends."
+            f"{_named(orders, briefly)} is disallowed: the shares were held for six months or "
+            "less, and paid that much in exempt dividends."
         )
-    if gold := _named(sale for sale in taxable if sale.is_taxed_as_a_collectible):
+    if gold := _named(orders, (sale for sale in taxable if sale.is_taxed_as_a_collectible)):
         rate = exact(collectibles_rate(orders.household.taxes), "percent")
         yield f"The long-term gain on {gold} is taxed at {rate}, as one on collectibles."
     if round(bill.offset) > 0:
@@ -260,8 +264,8 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
         yield f"{dollars(-bill.offset)} of the loss is set against this year's earlier gains."
     for sale, day, saving in orders.turning:
         yield (
-            f"The lot of {_named([sale])} from {iso(sale.acquired or day)} turns long-term on "
-            f"{iso(day)}. Selling it then would save about {dollars(saving)}."
+            f"The lot of {_named(orders, [sale])} from {iso(sale.acquired or day)} turns "
+            f"long-term on {iso(day)}. Selling it then would save about {dollars(saving)}."
         )
     if round(bill.carried):
         yield (
@@ -294,7 +298,7 @@ def _on_withdrawals(orders: Orders) -> Iterator[str]:
         tax = f", with a tax of about {dollars(orders.bill.withdrawal_tax)}" if orders.bill else ""
         yield (
             f"The {dollars(-sum(each.deposit for each in drawn))} withdrawn from "
-            f"{listing(each.name for each in drawn)} is ordinary income{tax}. A penalty may apply "
+            f"{listing(each.title for each in drawn)} is ordinary income{tax}. A penalty may apply "
             "before the age of 59½."
         )
 
@@ -309,15 +313,15 @@ def _on_wash_sales(orders: Orders) -> Iterator[str]:
     alone = defaultdict(list)  # by day, since a client may sell hundreds of stocks
     for (symbol, *same), until in orders.barred:
         if same:
-            others = f"{listing(same, 'or', most=len(same))} on the same index"
-            yield _barred(f"{symbol}, or {others},", until)
+            others = listing(same, "or", most=len(same))
+            yield _barred(f"{symbol}, or what counts as the same fund ({others}),", until)
         else:
             alone[until].append(symbol)
     yield from (_barred(listing(own, "or", most=len(own)), until) for until, own in alone.items())
     yield from _on_unknown_funds(orders)
     if any(sale.gain and sale.gain < 0 for sale in orders.sales):
         names = [
-            given.accounts[place].name
+            orders.household.title_of(given.accounts[place].name)
             for given in (each.given for each in orders.rebalances)
             for place in np.unique(given.lots.account[given.lots.acquired == NO_DATE])
         ]
@@ -351,6 +355,7 @@ def _on_unknown_funds(orders: Orders) -> Iterator[str]:
         )
 
 
-def _named(sales: Iterable[LotSale]) -> str:
-    names = dict.fromkeys(f"{sale.symbol} in {sale.account}" for sale in sales)
+def _named(orders: Orders, sales: Iterable[LotSale]) -> str:
+    title_of = orders.household.title_of
+    names = dict.fromkeys(f"{sale.symbol} in {title_of(sale.account)}" for sale in sales)
     return listing(names) if names else ""

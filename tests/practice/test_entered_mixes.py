@@ -77,6 +77,16 @@ def test_a_file_has_the_entries_of_its_own_holdings_and_menus_only():
     assert opened.funds == own | funds(ODD=BONDS | {"name": "Odd"}, MENUX=PRICED | STOCKS)
 
 
+def test_a_mix_that_comes_with_a_file_is_named_since_it_holds_for_the_other_clients():
+    practice, given = Practice(), Import()
+    practice.add(ADA.replace(name="Another"), today=MONDAY)
+    given.read("ada.toml", ClientFile(ADA, Firm(funds={"ODD": BONDS})).to_toml().encode())
+    said = "The mix that was saved for ODD now holds for all your clients."
+    assert said in given.into(practice)[1]
+    assert said not in given.into(practice)[1]
+    assert said not in given.into(Practice())[1]
+
+
 def test_two_tabs_meet_only_over_the_same_fact_of_one_fund():
     base = funds(A=BONDS, B=BONDS, GONE=BONDS)
     mine = funds(A=STOCKS, B=STOCKS, C=BONDS)

@@ -20,6 +20,7 @@ ENTERED = {
     "household": "Pat",
     "menu": ("VTI",),
     "never_sell": ("BND",),
+    "sell": ("ZZZZX",),
     "left_out": True,
     "average_cost": True,
     "undated_long_term": False,

@@ -49,7 +49,7 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         shown.insert(0, "Name", list(names.values()))
         title = account_title(advice.account)
         yield from heading(title, min(80 + 17 * len(own), 170), "subheading")
-        yield table(shown, "Order", (0.13, 0.51, 0.11, 0.1, 0.15), words=("Name",))
+        yield table(shown, "Order", (0.13, 0.48, 0.11, 0.13, 0.15), words=("Name",))
         yield text(" ".join(_aftermath(advice, currency)), "note")
     if (household := orders.managed) and len(household.locations) > 1 and household.wealth >= 1:
         title_of_bars = text("Which account holds what, after the trades", "subheading")

@@ -95,7 +95,10 @@ def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
     imported = import_client(home, file)
     if imported.notice and home.path:
         state.messages.append(imported.notice)
-    client_state().firm = client_state().firm.completed_by(file.firm)
+    before = client_state().firm
+    client_state().firm = before.completed_by(file.firm)
+    if (notice := client_state().firm.mixes_notice(before)) and len(home.listed()) > 1:
+        state.messages += notice
     return home, imported.saved
 
 
