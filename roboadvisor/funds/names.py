@@ -28,20 +28,28 @@ FUND_WORDS = _words(r"funds?|fds?|etfs?|etn|index|idx|ishares|spdr|portfolio|tru
 # Brokers shorten a fund's name, as in "FIRST TR EXCHANGE TRADED" or "VANECK MUN INC".
 _SHORT_FUND_WORDS = _words(
     r"tr|exch(ange)?[- ]tra?de?d|etv|etp|ser|bd|muni?|hi(gh)? (inc|yl?d)|opportunit\w+|proshares"
-    r"|direxion|wisdomtree|vanguard|vaneck|pimco|nuveen|global x|closed.end"
+    r"|direxion|wisdomtree|vanguard|vaneck|pimco|nuveen|global x|closed.end|blackrock|invesco"
+    r"|eaton vance|doubleline|western asset"
     r"|(prem\w*|div\w*|fixed|strat\w*|equity|eqty) inc|inc (solutions|strat\w*)"
     r"|treas\w*|[a-z]+[- ]te?rm"
 )
+# In the name of a fund, a note or a deposit, "INC" may be income and "CORP" corporate.
+_DEBT_WORDS = _words(
+    r"muni\w*|muns|income|incme|duration|floating|flexible|multi-?sector|grade|bnd|loans?|years?"
+    r"|yrs?|20\d\d|nts?|notes?|deb|sub|pref|perp|cum|dep shs|stable|guaranteed|deposit|cd|port"
+)
 _COMPANY = _words(
-    r"(?<=\s)(inc|incorporated|corp|corporation|co|company|plc|ltd|n\.?v|s\.?a|ag|ad[rs]|com"
-    r"|common|holdings|hldgs)"
+    r"(?<=\s)(inc|incorporated|corp|corporation|co|company|plc|ltd|n\.?v|s\.?a|ag|ad[rs]|common"
+    r"|holdings|hldgs)"
 )
-NOT_PLAIN = re.compile(
-    r"\b(options?|calls?|puts?|warrants?|wts?|rights?|futures|annuity|preferreds?|pfd|convertibles?"
+NOT_PLAIN = _words(
+    r"options?|calls?|puts?|warrants?|wts?|rights?|futures|annuity|preferreds?|pfd|convertibles?"
     r"|conv|linked|lkd|autocall\w*|structured|contingent|inverse|bear|leveraged|ultra(pro|short)"
-    r"|[23]x)\b",
-    re.IGNORECASE,
+    r"|[23]x|proshares (short|ultra)|long.short|neutral|hedged equity|equity hedged|non.equity"
 )
+_STRUCTURED = _words(r"buffer\w*|trigger|capped|barrier|based upon|s&p|spx|russell|nasdaq|stoxx")
+_MUNICIPAL_ISSUE = _words(r"go|rev|rfdg|cnty|auth|sch dist")
+_EXPIRY = re.compile(r"\d/\d\d?/\d\d|\s'\d\d\b")
 _TICKER = re.compile(r"(?![A-Z]{4}X)[A-Z]{1,5}([./ -][A-C])?")  # and no mutual fund's
 _ABROAD = re.compile(r"[A-Z0-9-]{1,10}\.(?![A-C]$)[A-Z]{1,2}|[A-Z]{4}[YF]")  # or over the counter
 _CUSIP = re.compile(r"(US)?\d{3}[0-9A-Z]{5}\d{1,2}")
@@ -85,12 +93,13 @@ _STOCKS = _words(
     r"|s&p|russell|nasdaq|500|eafe|emerging markets?|real estate|reits?"
 )
 _OTHER = _words(
-    r"commodit\w+|alternatives?|bitcoin|crypto\w*|private equity|hedge funds?|precious metals"
-    r"|(gold|silver)(?! min)"
+    r"commodit\w+|alternatives?|bitcoin|crypto\w*|private equity|hedge funds?"
+    r"|(?<!equity )precious metals|(gold|silver)(?! min)"
 )
 _WRAPPERS = re.compile(r"(&|\band|,|/) *(etfs?|etps?|(mutual )?funds)\b", re.IGNORECASE)
+_LISTED = _words(r"equit(y|ies)|stocks?")
 _TARGET = re.compile(r"\b20[1-7][05]\b")
-_BALANCED = _words(r"balanced|allocation|moderate|blended|target|lifecycle|multi[- ]asset")
+_BALANCED = _words(r"balanced|allocation|moderate|blended|target|lifecycle|lifepath|multi[- ]asset")
 STOCKS = AssetClasses(stocks=1.0)
 _AT_THE_TARGET, _AT_HOME = 0.5, 0.65  # of a usual fund in stocks; of its stocks in the US
 
@@ -104,14 +113,14 @@ def stock_market(symbol: str, name: str, asset_class: str, profile: Profile | No
     """The kind of a single stock's market; None unless something shows it to be a single stock."""
     symbol, text = symbol.upper(), f"{name} {profile.name if profile else ''}"
     # These come first, since a plan's "F Fund" is not Ford.
-    if FUND_WORDS.search(text) or NOT_PLAIN.search(text) or _COUPON.search(text):
+    if any(sign.search(text) for sign in (FUND_WORDS, NOT_PLAIN, _COUPON, _EXPIRY)):
         return None
     if not (stated_class(asset_class) or STOCKS).stocks:
         return None
     if market := known_company(symbol):
         return market
     is_abroad = bool(_ABROAD.fullmatch(symbol))
-    if not (is_abroad or _TICKER.fullmatch(symbol)) or _SHORT_FUND_WORDS.search(text):
+    if not (is_abroad or _TICKER.fullmatch(symbol)) or _is_no_company(text):
         return None
     if not (profile.is_company if profile else _COMPANY.search(f" {text} {asset_class}")):
         return None
@@ -134,10 +143,12 @@ def kind_by_terms(symbol: str, name: str, year: int) -> str | None:
     if _DEPOSIT.search(name) and _COUPON.search(name):
         return CASH
     years = [2000 + int(short or full) - year for short, full in _MATURITY.findall(name)]
-    if not (is_treasury := symbol.startswith("912")) and not (years and _COUPON.search(name)):
+    is_dated = years and _COUPON.search(name) and not _STRUCTURED.search(name)
+    if not (is_treasury := symbol.startswith("9128")) and not is_dated:
         return None
     term = "short" if years and max(years) <= 3 else "long" if years and max(years) > 15 else ""
-    if MUNICIPAL_WORDS.search(name):
+    is_taxable = re.search(r"\b(taxable|txbl)\b", name, re.IGNORECASE)
+    if MUNICIPAL_WORDS.search(name) or (_MUNICIPAL_ISSUE.search(name) and not is_taxable):
         return bond_kind(f"{term} municipal")
     return bond_kind(f"{term} treasury" if is_treasury else term)
 
@@ -174,6 +185,19 @@ def stated_class(text: str) -> AssetClasses | None:
     return STOCKS if _STOCKS.search(text) else None
 
 
+def believed_class(symbol: str, name: str, asset_class: str, year: int) -> AssetClasses | None:
+    """An export's class, unless the holding's name raises a doubt."""
+    if not (stated := stated_class(asset_class)) or NOT_PLAIN.search(name):
+        return None
+    if _BALANCED.search(name) or (stated.stocks and _EXPIRY.search(name)):
+        return None
+    if usual := suggested_classes(f"{symbol} {name}", year):
+        return stated if usual.stocks == stated.stocks else None
+    # Some brokers call whatever trades on an exchange an equity.
+    is_only_listed = _LISTED.fullmatch(asset_class) and _TICKER.fullmatch(symbol.upper())
+    return None if is_only_listed and _is_no_company(name) else stated
+
+
 def suggested_classes(name: str, year: int) -> AssetClasses | None:
     """What a fund of this name usually holds in that year."""
     if NOT_PLAIN.search(name):
@@ -192,6 +216,8 @@ def suggested_classes(name: str, year: int) -> AssetClasses | None:
         stocks = 1.0
     elif is_dated_debt or re.search(r"\b(income|total return)\b", name, re.IGNORECASE):
         stocks = 0.0
+    elif re.search(r"\bcom\b", name, re.IGNORECASE) and not _is_no_company(name):
+        stocks = 1.0  # common shares, which a closed-end fund has too
     else:
         return None
     return AssetClasses(stocks, round(1 - stocks, 2))
@@ -202,6 +228,10 @@ def share_at_home(name: str, classes: AssetClasses) -> float:
     if (kind := stock_kind(name)) in (US_STOCKS, "Real estate"):
         return _AT_HOME if classes.bonds and _TARGET.search(name) else 1.0
     return _AT_HOME if kind == "World stocks" else 0.0
+
+
+def _is_no_company(name: str) -> bool:
+    return any(words.search(name) for words in (FUND_WORDS, _SHORT_FUND_WORDS, _DEBT_WORDS))
 
 
 def _first(kinds: Mapping[str, re.Pattern[str]], text: str, otherwise: str) -> str:

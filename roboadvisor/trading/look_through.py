@@ -150,11 +150,9 @@ class LookThrough:
         name = f"{position.name} {self.name(position)}"
         if (profile := self._profile(position)) and (classes := profile.classes):
             holds, source = names.by_kind(classes, profile.category or name), MixSource.PROFILE
-        elif classes := names.stated_class(position.asset_class):
-            # Some brokers call any ETF an equity, so a name that says otherwise raises a doubt.
-            usual = names.suggested_classes(name, self._year) or classes
-            if usual.stocks != classes.stocks or (classes.stocks and names.NOT_PLAIN.search(name)):
-                return None
+        elif classes := names.believed_class(
+            position.symbol, self.name(position), position.asset_class, self._year
+        ):
             holds = names.by_kind(classes, f"{position.asset_class} {name}")
             source = MixSource.EXPORT
         else:

@@ -126,11 +126,30 @@ def test_prices_split_each_stated_side_among_its_funds():
         ("ACME TARGET 2040", "Stocks", None),
         ("ACME BEAR 3X", "Equity", None),
         ("ACME INCOME FUND", "", None),
+        ("ACME 20+ YR TREASURY BULL 3X", "Fixed Income", None),
+        ("PROSHARES SHORT S&P500", "Equity", None),
+        ("ACME GLOBAL ALLOCATION", "Equity", None),
+        ("", "Equity Market Neutral", None),
+        ("", "Equity Precious Metals", {"VTI": 1}),
     ],
 )
 def test_a_stated_class_without_prices(eight, description, asset_class, expected):
     mix = eight.mix(replace(FUND, description=description, asset_class=asset_class))
     assert (mix and shares(mix)) == expected
+
+
+@pytest.mark.parametrize(
+    ("symbol", "description", "is_believed"),
+    [
+        ("ZZZ", "ACME SENIOR LOAN", False),
+        ("ZZZ", "ACME ETHEREUM TRUST", False),
+        ("ZZZ", "ACME SMALL CAP ETF", True),
+        ("ZZZZX", "ACME DISCOVERY FUND", True),
+    ],
+)
+def test_a_listed_fund_is_not_stocks_for_trading_like_one(eight, symbol, description, is_believed):
+    mix = eight.mix(Position(symbol, description=description, asset_class="Equity"))
+    assert (mix is not None) == is_believed
 
 
 def test_taxable_bonds_are_never_fitted_to_the_municipal_fund():
@@ -153,6 +172,11 @@ def test_taxable_bonds_are_never_fitted_to_the_municipal_fund():
         ("00000AAA1", "EXAMPLE CORP NOTE 3.1% 05/01/27", {"BND": 0.45, "cash": 0.55}),
         ("00000AAA1", "EXAMPLE CNTY MUNI 5% DUE 2035 CALL", {"MUB": 1}),
         ("00000AAA1", "EXAMPLE BANK AUTOCALLABLE NOTE 9% 2028", None),
+        ("00000AAA1", "EXAMPLE ST GO BDS 5% 04/01/2035", {"MUB": 1}),
+        ("00000AAA1", "EXAMPLE ST GO BDS TAXABLE 5% 04/01/2035", {"BND": 1}),
+        ("00000AAA1", "EXAMPLE FINL 0% 06/30/2028 BUFFERED NOTE", None),
+        ("00000AAA1", "EXAMPLE FIN ZERO CPN 06/30/2028 BASED UPON S&P 500", None),
+        ("912008109", "US FOODS HLDG CORP COM", None),
         ("00000AAA1", "EXAMPLE TARGET 2040 TRUST", None),
     ],
 )
@@ -182,6 +206,14 @@ def test_money_funds_bills_deposits_and_bonds(eight, symbol, description, expect
         ("AAPL 01/15/2027 200.00 C", "CALL APPLE INC", "Equity", None),
         ("-AAPL270115C200", "APPLE INC JAN 15 2027", "", None),
         ("037833AA1", "APPLE INC", "", None),
+        ("AAPL", "AAPL 01/15/2027 300.00 C", "", None),
+        ("ZZZ", "EXAMPLE MUNIASSETS INC", "", None),
+        ("ZZZ", "EXAMPLE QUALITY COM", "", None),
+        ("ZZZ", "EXAMPLE LTD DURATION INCOME", "", None),
+        ("ZZZ", "EXAMPLE 5-10 YEAR CORP", "", None),
+        ("ZZZ", "EXAMPLE CO JR SUB NT 77", "", None),
+        ("ZZZ", "EXAMPLE CORP DEP SHS REPSTG", "", None),
+        ("ZZZ", "EXAMPLE LIFE INS CO STABLE VALUE", "", None),
         ("", "EXAMPLE LIFE INSURANCE CO ANNUITY", "", None),
     ],
 )
