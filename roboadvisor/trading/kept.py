@@ -37,7 +37,9 @@ class ByMix(NamedTuple):
             return None
         places = [each.fund for each in rebalancer.with_municipal_as_bonds]
         funds = np.bincount(places, self.funds, len(places)).astype(float)
-        defensive = rebalancer.decider().model.clip(0) * rebalancer.market.universe.defensive
-        if (share := defensive.sum()) > 1e-6:
-            funds = funds + self.cash * defensive / share
+        market, model = rebalancer.market, rebalancer.decider().model.clip(0)
+        is_open = market.universe.defensive & [e.max_weight > 0 for e in market.universe.assets]
+        for weights in (model, market.neutral_weights[market.calendar.last]):  # it may want none
+            if (share := weights @ is_open) > 1e-6:
+                return np.asarray(funds + self.cash * weights * is_open / share)
         return funds if funds.any() else None

@@ -19,6 +19,7 @@ from roboadvisor.tax.bill import tax_bill
 from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
+from roboadvisor.trading.kept import ByMix
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.place import as_decided, place
 from roboadvisor.trading.pool import AccountPool, naming_if_alone, pools_of, with_menus_counted
@@ -64,8 +65,10 @@ def tax_if_alone(orders: Orders) -> float | None:
     pairs = zip(given.securities, pool.table.own_funds, strict=True)
     securities = tuple(security._replace(fund=fund) for security, fund in pairs)
     blind = replace(
-        given, securities=securities, taxes=settled_as(given.taxes, TAXED), budget=np.inf, kept=None
+        given, securities=securities, taxes=settled_as(given.taxes, TAXED), budget=np.inf
     )
+    held = (holding for each in pool.valued for holding in each.kept)
+    kept = ByMix.of(held, len(given.held)).shared_by([e.investable for e in managed.accounts])
     for number, account in enumerate(each.account for each in managed.accounts):
         if account.type != "taxable":
             continue
@@ -77,8 +80,10 @@ def tax_if_alone(orders: Orders) -> float | None:
                 decider=rebalancer.decider(pool.glide_start),
                 accounts=(state._replace(menu=None, never_sell=frozenset()),),
                 lots=replace(lots, account=0 * lots.account),
+                kept=kept[number].as_funds(rebalancer),
             )
-            gains = gains.plus(rounded(as_decided(alone)).gains)
+            trades = place(alone) if alone.keeps_too_much else as_decided(alone)
+            gains = gains.plus(rounded(trades).gains)
         except InputError:
             return None
     return round(added_tax(gains, given.earlier, given.taxes), 2)

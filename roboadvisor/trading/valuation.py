@@ -160,6 +160,8 @@ def value_account(
         _sort_in(prices, valued, position, close, choice)
     valued.values = [sum([each.value for each in own]) for own in valued.positions]
     valued.notices += _notices(far, unsized, valued.cash)
+    if short := [each.position.name for each in valued.unmodelled if each.value < 0]:
+        valued.notices.append(f"No order buys a fund to offset what is short: {listing(short)}.")
     return valued
 
 

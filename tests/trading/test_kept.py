@@ -13,7 +13,7 @@ from roboadvisor.households.settings import TaxYear
 from roboadvisor.practice.attention import reasons_to_trade
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.notices import account_notices, household_notices
-from roboadvisor.trading.pipeline import plan_orders
+from roboadvisor.trading.pipeline import plan_orders, tax_if_alone
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.unknown import unknown_holdings
 from tests.trading.households import FUNDS, TODAY, _context, account, ago, lot, random_case
@@ -97,6 +97,30 @@ def test_an_account_with_a_model_of_its_own_makes_up_for_no_other():
 def test_an_account_that_is_left_out_is_not_planned_around():
     college = keeping(account("529", left_out=True), MSFT=500_000, ZZZZX=500_000)
     assert net(plan(college, ira(10_000))) == {("IRA", "VTI"): 6_000, ("IRA", "BND"): 4_000}
+
+
+@pytest.mark.parametrize(
+    ("kept", "gain"),
+    [
+        ({"POOL": 40_000}, 0),
+        ({"MSFT": 40_000}, 20_000),
+        ({"MSFT": 140_000}, 30_000),  # all of the VTI goes, and is not enough
+    ],
+)
+def test_an_account_alone_would_trade_around_what_it_keeps(kept, gain):
+    orders = plan(keeping(account("Joint", VTI=lot(600, 50)), **kept))
+    assert tax_if_alone(orders) == approx(0.15 * gain, abs=10)
+
+
+def test_kept_cash_counts_also_where_the_model_wants_no_bonds():
+    orders = plan(keeping(ira(60_000), DEPOSIT=40_000), weights="VTI 100")
+    assert orders.rebalances[0].growth.reached == approx(0.6, abs=0.002)
+
+
+def test_a_short_position_is_said_not_to_be_offset():
+    orders = plan(keeping(ira(100_000), MSFT=-20_000))
+    assert net(orders) == {("IRA", "VTI"): 60_000, ("IRA", "BND"): 40_000}
+    assert "offset what is short: MSFT" in said(orders)
 
 
 def test_too_much_of_one_fund_is_made_up_for_on_its_own_side():
