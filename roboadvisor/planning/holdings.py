@@ -8,7 +8,7 @@ import numpy as np
 from roboadvisor._support.arrays import Vector
 from roboadvisor.funds.allocation import AssetClasses
 from roboadvisor.households.positions import CASH, Account, Position
-from roboadvisor.planning.inputs import ClientInputs
+from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.trading.look_through import OWN_VOLATILITY, Mix, MixSource, RiskLoadings
 from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Valuation
@@ -27,6 +27,7 @@ class Holding(NamedTuple):
     risk: RiskLoadings
     is_known: bool = True
     is_single_stock: bool = False
+    extra_expenses: float = 0.0  # its known ratio, beyond that of the funds in its mix
 
     @property
     def symbol(self) -> str:
@@ -108,7 +109,16 @@ def _outside(
     # No fund carries the risk of "other". Unless prices measure it, it must not pass for none.
     risk = RiskLoadings(betas, own_variance or (mix.other * OWN_VOLATILITY) ** 2)
     is_stock = look_through.is_single_stock(position)
-    return Holding(account, position, value, role, mix, risk, known is not None, is_stock)
+    usual = float(mix.funds @ _expense_ratios(inputs))
+    extra = max((look_through.expense_ratio(position) or 0.0) - usual, 0.0)
+    return Holding(account, position, value, role, mix, risk, known is not None, is_stock, extra)
+
+
+@once
+def _expense_ratios(inputs: ClientInputs) -> Vector:
+    """Of the model's funds, where they are known."""
+    ratio, funds = inputs.price_list.look_through.expense_ratio, inputs.market.universe.symbols
+    return np.array([ratio(Position(symbol)) or 0.0 for symbol in funds])
 
 
 def _no_funds(inputs: ClientInputs) -> Vector:

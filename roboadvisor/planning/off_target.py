@@ -1,7 +1,11 @@
 """Whether today's orders leave all of a client's money away from its target, and why."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
+from roboadvisor._support.arrays import Matrix
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import proposed_portfolio
@@ -43,6 +47,31 @@ def off_target(inputs: ClientInputs) -> OffTarget | None:
     if abs(proposed.share(pull)) >= _NOTICEABLE:
         return OffTarget(reached, target, "left out")
     return None
+
+
+def within_reach(plans: Sequence[Rebalance], model: Matrix) -> Matrix:
+    """The model's weights in each month, held back as today's orders are by a menu or a budget.
+
+    A budget gives way year by year, as in its transition, and a menu never does.
+    """
+    path, wealth = model.copy(), sum(each.wealth for each in plans)
+    for plan in filter(is_held_back, plans):
+        (_, reached, target), (years, ends) = plan.growth, plan.transition
+        steps = np.array([each.growth for each in years] or [reached])
+        year = np.arange(len(model)) // 12
+        wanted = model @ ~plan.given.universe.defensive
+        side = np.sign(reached - target)
+        beyond = (side * (steps[year.clip(max=len(steps) - 1)] - wanted)).clip(0)
+        beyond[(year >= len(steps)) & ends] = 0
+        as_today = (beyond / np.maximum(np.abs(reached - wanted), 1e-9)).clip(max=1)
+        path += plan.wealth / wealth * as_today[:, None] * (plan.reached - model)
+    return path
+
+
+def is_held_back(plan: Rebalance) -> bool:
+    """For longer than the few rebalances that a turnover cap or a wash sale takes."""
+    has_menu = any(each.menu is not None for each in plan.given.accounts)
+    return (has_menu or plan.given.budget < np.inf) and not plan.is_as_decided
 
 
 def is_in_range(plan: Rebalance) -> bool:

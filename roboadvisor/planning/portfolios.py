@@ -60,6 +60,11 @@ class Portfolio:
         return self.fee_rate * min(self.share(self.billed), 1.0)
 
     @cached_property
+    def drag(self) -> float:
+        """The fee, and the expenses that the model's funds' returns are not already net of."""
+        return self.fee + self.share(sum(abs(e.value) * e.extra_expenses for e in self.holdings))
+
+    @cached_property
     def securities(self) -> list[Holding]:
         """Each once, with its value in all the accounts, the largest first. Cash is not one."""
         found: dict[str, Holding] = {}
@@ -97,8 +102,7 @@ class Portfolio:
         return money / self.total if self.total >= A_CENT else 0.0
 
     def expected_return(self, assumed: CapitalMarketAssumptions) -> float:
-        """Net of the fee."""
-        return net_of_fee(assumed.expected_return(self.weights), self.fee)
+        return net_of_fee(assumed.expected_return(self.weights), self.drag)
 
     def volatility(self, assumed: CapitalMarketAssumptions) -> float:
         return math.hypot(assumed.volatility(self.betas), math.sqrt(self.own_variance))
@@ -179,7 +183,7 @@ def model_portfolio(inputs: ClientInputs) -> Portfolio:
 def bad_year_of(inputs: ClientInputs, portfolio: Portfolio) -> float:
     """The return that one year in twenty falls below, net of the fee."""
     risk = portfolio.betas, portfolio.own_variance
-    return net_of_fee(bad_year(inputs.capital_market, portfolio.weights, *risk), portfolio.fee)
+    return net_of_fee(bad_year(inputs.capital_market, portfolio.weights, *risk), portfolio.drag)
 
 
 def is_fee_assumed(inputs: ClientInputs) -> bool:

@@ -13,10 +13,12 @@ from roboadvisor.market.prices import spelling
 from roboadvisor.planning.goals import GoalOutcome, Held, Projection, month_starts, project
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.planning.orders import glide_start, rebalancer_for
+from roboadvisor.planning.off_target import within_reach
+from roboadvisor.planning.orders import client_orders, glide_start, rebalancer_for
 from roboadvisor.planning.portfolios import Portfolio, present_portfolio, proposed_portfolio
 from roboadvisor.planning.valuations import own_money, stakes, total_wealth
 from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
+from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.unknown import require_known
 
 
@@ -81,17 +83,22 @@ def _model_path(inputs: ClientInputs, days: list[date]) -> Matrix:
 
 
 def _held_now(inputs: ClientInputs, months: int) -> Held:
+    """Nothing is bought, so a deposit stays in cash."""
     now = present_portfolio(inputs)
+    paid_in = [each for each in _deposits(inputs) if each.value > 0]
+    now = replace(now, holdings=[*now.holdings, *paid_in])
     weights, betas = (np.tile(each, (months, 1)) for each in (now.weights, now.betas))
-    return Held(now.total, weights, betas, now.own_variance, now.fee)
+    return Held(now.total, weights, betas, now.own_variance, now.drag)
 
 
 def _held_as_proposed(inputs: ClientInputs, model: Matrix) -> Held | None:
     """None if all of it will be in the model portfolio."""
-    whole = _after_orders(inputs)
+    whole, plans = _after_orders(inputs), _rebalances(inputs)
     fixed = [each for each in whole.holdings if _stays(each) and each.value]
-    tilt = whole.betas - whole.weights
-    if not (whole.has_money and (fixed or whole.own_variance or tilt.any())):
+    tilt, reserves = whole.betas - whole.weights, sum(sum(each.reserves) for each in plans)
+    path = within_reach(plans, model)
+    is_apart = fixed or reserves or whole.own_variance or tilt.any() or whole.drag > whole.fee
+    if not (whole.has_money and (is_apart or (path != model).any())):
         return None
 
     def in_funds(holdings: list[Holding]) -> Vector:
@@ -99,10 +106,10 @@ def _held_as_proposed(inputs: ClientInputs, model: Matrix) -> Held | None:
 
     kept = [each for each in fixed if not each.account.left_out]
     cash = whole.share(sum(each.value * each.mix.cash for each in kept))
-    free = max(1 - whole.share(sum(each.value for each in fixed)), 0.0)
+    free = max(1 - whole.share(sum(each.value for each in fixed) + reserves), 0.0)
     defensive = inputs.market.universe.defensive.astype(float)
-    weights = in_funds(fixed) + _around(model, defensive, in_funds(kept), cash, free)
-    return Held(total_wealth(inputs), weights, weights + tilt, whole.own_variance, whole.fee)
+    weights = in_funds(fixed) + _around(path, defensive, in_funds(kept).clip(0), cash, free)
+    return Held(total_wealth(inputs), weights, weights + tilt, whole.own_variance, whole.drag)
 
 
 def _around(model: Matrix, defensive: Vector, kept: Vector, cash: float, free: float) -> Matrix:
@@ -128,9 +135,19 @@ def _after_orders(inputs: ClientInputs) -> Portfolio:
         cash_holding(inputs, e.account, e.value) if e.role == "sell" and not _stays(e) else e
         for e in now.holdings
     ]
-    held += [cash_holding(inputs, v.account, v.account.deposit) for v in own_money(inputs)]
-    after = Portfolio("Proposed", held, inputs.scenario.account.fee)
+    after = Portfolio("Proposed", held + _deposits(inputs), inputs.scenario.account.fee)
     return replace(after, billed=after.managed)
+
+
+def _rebalances(inputs: ClientInputs) -> list[Rebalance]:
+    with suppress(InputError):
+        return [each for each in client_orders(inputs).rebalances if each.wealth >= 1]
+    return []
+
+
+def _deposits(inputs: ClientInputs) -> list[Holding]:
+    traded = (each.account for each in own_money(inputs) if not each.account.left_out)
+    return [cash_holding(inputs, account, account.deposit) for account in traded]
 
 
 def _stays(holding: Holding) -> bool:

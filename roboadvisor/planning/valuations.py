@@ -87,4 +87,5 @@ def total_wealth(inputs: ClientInputs) -> float:
 def worth(valued: Valuation) -> float:
     """An account's money after its deposit or withdrawal, with the holdings that it keeps."""
     kept = sum(each.value for each in valued.kept)
-    return max(valued.managed + kept + valued.account.deposit, 0.0)
+    deposit = 0.0 if valued.account.left_out else valued.account.deposit  # no order makes it
+    return max(valued.managed + kept + deposit, 0.0)

@@ -157,5 +157,6 @@ def returns_assumption(inputs: ClientInputs) -> str:
     return (
         f"Expected returns assume that cash earns {exact(assumed.cash_rate, 'percent')} a year and "
         f"the market's mix of growth funds {exact(assumed.premium, 'percent')} more, before fees "
-        "and taxes. They are not past averages."
+        "and taxes. They are not past averages. A fund that is known to cost more than the model's "
+        "earns that much less."
     )

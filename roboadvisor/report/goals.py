@@ -16,8 +16,8 @@ from roboadvisor._support.formatting import (
 from roboadvisor.households.questionnaire import REVIEW
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.off_target import off_target
-from roboadvisor.planning.orders import model_notices
+from roboadvisor.planning.off_target import is_held_back, off_target
+from roboadvisor.planning.orders import client_orders, model_notices
 from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import (
     goal_projection,
@@ -40,8 +40,9 @@ _STAYING = (
     "What stays as it is keeps its share of today's money, is drawn on in proportion, and bears "
     "the fee only if it is managed. What is paid in later buys the model's funds."
 )
+_HELD_BACK = "Today's money nears its target only as far as the menus and the gains budget allow."
 _AT_TARGET = "It takes the money that may be traded to be at its target from today."
-_AS_HELD = "The same goal on the same futures, in the present mix and at the present fee."
+_AS_HELD = "The same goal and futures, in the present mix, at its fee and with a deposit in cash."
 _RANGE = (
     "From the lowest that the monthly withdrawal is cut to in a bad future, one in ten, up to the "
     "planned one."
@@ -323,16 +324,18 @@ def goal_assumptions(inputs: ClientInputs, projection: Projection) -> str:
         f"The projection takes off {exact(inflation, 'percent')} inflation and a "
         f"{exact(fee, 'percent')} yearly fee, and {taxes}.",
         _STAYING if staying(inputs) else "",
-        _AT_TARGET if _is_held_back(inputs) else "",
+        _on_the_target(inputs),
         _LEFT_OUT,
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "
         f"{long_date(inputs.market.days[-1])}.",
     )
 
 
-def _is_held_back(inputs: ClientInputs) -> bool:
+def _on_the_target(inputs: ClientInputs) -> str:
     try:
-        off = off_target(inputs)
+        off, plans = off_target(inputs), client_orders(inputs).rebalances
     except InputError:  # there are no orders yet
-        return False
-    return off is not None and off.cause in ("budget", "limits")
+        return ""
+    if any(map(is_held_back, plans)):
+        return _HELD_BACK
+    return _AT_TARGET if off and off.cause in ("budget", "limits") else ""

@@ -165,7 +165,8 @@ def falls_note(inputs: ClientInputs, shown: Sequence[Portfolio]) -> str:
         notes.append("In past falls, the holdings are bought at the start and left alone.")
         if any(held.role != "fund" for each in shown for held in each.securities):
             notes.append(
-                "A holding for which we have no prices from then moves with funds like it."
+                "A holding for which we have no prices from then moves with funds like it, "
+                "although it may have fallen further."
             )
         if any(each.classes.cash >= 10 * VISIBLE for each in shown):
             notes.append("Cash earns nothing in those falls.")

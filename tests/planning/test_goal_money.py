@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning import goals
@@ -108,6 +109,52 @@ def test_the_present_plan_pays_the_present_fee(household):
     in_cash = household({}, goal=goal, proposal={"present_fee": 0.01})
     expected = 1e6 * (1.03 * (1 - 0.01 / 252) ** 252) ** 20
     assert json.loads(goal_json(goal_result(in_cash)))["present_median_end"] == approx(expected)
+
+
+def alone(household, *positions, kind="tax-deferred", client=None, **account):
+    only = Account("Only", positions, kind, type_stated=True, **account)
+    return household({}, accounts=[only], **client or {})
+
+
+def test_a_menu_holds_the_goal_where_it_holds_the_orders(household):
+    stuck = alone(household, Position("BND", None, 1e6), menu=("BND",))
+    assert goal_projection(stuck).schedule[-1] @ ~stuck.market.universe.defensive == approx(0)
+    assert goal_projection(stuck).chance == approx(present_outcome(stuck).chance, abs=0.002)
+
+
+@pytest.mark.parametrize("budget", [0, 100_000])
+def test_a_gains_budget_gives_way_in_the_goal_year_by_year(household, budget):
+    all_gain = Position("VTI", 1e6 / household({}).price_list.closes[0])
+    taxes = {"tax": "aware", "gains_budget": budget}
+    inputs = alone(household, all_gain, kind="taxable", client={"taxes": taxes})
+    growth = goal_projection(inputs).schedule @ ~inputs.market.universe.defensive
+    assert growth[:48:12] == approx(1 - budget / 1e6 * np.arange(1, 5), abs=0.005)
+    assert growth[-1] == approx(growth_share(household({})) if budget else 1, abs=0.005)
+
+
+def test_the_cash_buffer_is_not_invested_in_the_goal(household):
+    buffered = household({}, rules={"cash_buffer": 0.2})
+    assert growth_share(buffered) == approx(0.8 * growth_share(household({})), abs=COSTS)
+
+
+def test_the_present_plan_leaves_a_deposit_in_cash(household):
+    stock, kept = Position("AAPL", 100, 3e4), {"choices": {"AAPL": {}}}
+    to_come = alone(household, stock, deposit=1e6, client=kept)
+    arrived = alone(household, stock, Position(CASH, None, 1e6), client=kept)
+    assert present_outcome(to_come) == approx(present_outcome(arrived))
+
+
+def test_no_deposit_is_made_in_an_account_that_is_left_out(household):
+    savings = Account("Savings", (Position(CASH, None, 1e6),), left_out=True, deposit=5e5)
+    assert goal_projection(household({}, others=[savings])).wealth == 2e6
+
+
+def test_a_dear_fund_earns_less_by_what_it_costs_more(household):
+    goal = RETIRED | {"withdrawal": 0, "retirement": date(2021, 4, 5)}
+    dear, cheap = (present_outcome(household({s: 1e6}, goal=goal)) for s in ("SPY", "VOO"))
+    more = known_fund("SPY").expense_ratio - known_fund("VTI").expense_ratio
+    assert more > 0
+    assert dear.median_end / cheap.median_end == approx((1 - more / 252) ** (252 * 20))
 
 
 def test_unknown_money_is_never_growth_and_too_much_of_it_stops_the_goal(household):
