@@ -66,7 +66,10 @@ class HouseholdGoal(Goal):
         whose, age = when.split()
         if (born := self.partner_birth_year if whose == PARTNER else self.birth_year) is None:
             who = "partner" if whose == PARTNER else "client"
-            raise InputError(f"“{when}” needs the {who}'s birth date; enter it, or give a date.")
+            raise InputError(
+                f"“{when}” needs the {who}'s birth date. Without one, give that income or "
+                "spending a date."
+            )
         return date(born + int(age), 1, 1)
 
     def _require_usable_dates(self) -> None:

@@ -170,13 +170,15 @@ def proposed_portfolio(inputs: ClientInputs) -> Portfolio:
 @once
 def model_portfolio(inputs: ClientInputs) -> Portfolio:
     """As if every account that is traded held nothing but the model's weights and its reserve."""
+    if not (proposed := proposed_portfolio(inputs)).has_money:
+        return replace(proposed, name="Model")
     held = _left_out(inputs)
     for advice in client_orders(inputs).accounts:
         money = advice.investable + sum(each.value for each in advice.valued.kept)
         values = (money * advice.rebalance.model).tolist()
         held += [fund_holding(inputs, advice.account, *each) for each in enumerate(values)]
         held.append(cash_holding(inputs, advice.account, advice.reserve))
-    return replace(proposed_portfolio(inputs), name="Model", holdings=held)
+    return replace(proposed, name="Model", holdings=held)
 
 
 @once

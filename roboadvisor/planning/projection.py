@@ -30,7 +30,8 @@ def goal_projection(inputs: ClientInputs) -> Projection:
     model, fee = _model_path(inputs, days[:-1]), inputs.scenario.account.fee
     held = _held_as_proposed(inputs, model) if has_holdings else None
     now = _held_now(inputs, len(model)) if has_holdings else None
-    wealth = total_wealth(inputs) if goal.wealth is None else goal.wealth
+    is_emptied = has_holdings and not _after_orders(inputs).has_money
+    wealth = (0.0 if is_emptied else total_wealth(inputs)) if goal.wealth is None else goal.wealth
     return project(goal, wealth, fee, inputs.capital_market, model, days, held, now)
 
 

@@ -8,6 +8,8 @@ from datetime import date
 import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.funds.taxes import is_mutual_fund
 from roboadvisor.households.choosing import ChoiceChanges
 from roboadvisor.households.lots import in_one_row
 from roboadvisor.households.positions import CASH, Account, Holdings, LossSale, Position, TaxLot
@@ -105,6 +107,18 @@ def tickers(entries: Iterable[str]) -> tuple[str, ...]:
         if not _TICKER.fullmatch(word):
             raise InputError(f"{quoted(word)} is not a fund's symbol, such as FXAIX.")
     return tuple(dict.fromkeys(words))
+
+
+def menu_entries(entries: Iterable[str]) -> tuple[str, ...]:
+    """As `tickers`, but words that are not all funds' symbols are one name, as a trust has."""
+    found: list[str] = []
+    for entry in (" ".join(each.upper().split()) for each in entries):
+        words = re.findall(r"[^\s,;]+", entry)
+        are_symbols = " " not in re.sub(r" ?[,;] ?", ",", entry) or all(
+            known_fund(word) or is_mutual_fund(word) for word in words
+        )
+        found += tickers([entry]) if are_symbols else [entry]
+    return tuple(dict.fromkeys(found))
 
 
 def count_as(fund: str) -> str:

@@ -9,6 +9,7 @@ from roboadvisor.households.positions import Account
 _PLAN = r"(?:40[13]|457|529)[a-z]?\b"
 _PART = r"[A-Z]*\d[A-Z\d]*"  # the capitals around digits belong to a number, but a word does not
 _NUMBER = re.compile(rf"(?!(?i:{_PLAN}))(?<![A-Z\d]){_PART}(?:[-. ]{_PART})*")
+_CONTRACT = re.compile(r"(?<![\w.$])[A-Z]{0,3}\d{7,}\b")  # in the name of an annuity, say
 _SHOWN = 4
 
 
@@ -16,7 +17,10 @@ def masker(accounts: Iterable[Account]) -> Callable[[str], str]:
     """What masks these accounts' numbers in any text. Two that end alike are numbered."""
     masks, endings = dict[str, str](), Counter[str]()
     for account in accounts:
-        for number in _NUMBER.findall(" / ".join((account.name, account.label))):
+        contracts = (n for e in account.positions for n in _CONTRACT.findall(e.description))
+        symbols = {each.symbol for each in account.positions}
+        texts = account.name, account.label, *(each for each in contracts if each not in symbols)
+        for number in _NUMBER.findall(" / ".join(texts)):
             plain = _plain(number)
             if plain not in masks and _is_a_number(plain):
                 endings[ending := plain[-_SHOWN:]] += 1

@@ -85,7 +85,7 @@ def mixes_table(
             facts = facts.model_copy(update={"mix": suggested})
             now = "A guess; no price" if each.lacks_price else "A guess"
         cells = typed.get(name, cells_of(facts))
-        found.append((name, each.position.description, now, *cells))
+        found.append((name, each.position.description if each.position.symbol else "", now, *cells))
     numbers = dict.fromkeys([*MIX_COLUMNS, PRICE], float)
     columns = {SYMBOL: str, "Description": str, "Now": str} | numbers
     return pd.DataFrame(found, columns=list(columns)).astype(columns)

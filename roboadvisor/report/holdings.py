@@ -16,7 +16,7 @@ from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.portfolios import Portfolio, is_fee_assumed, portfolios
 from roboadvisor.planning.valuations import bare_household
 from roboadvisor.readers.fund_table import NAME, RATIO, SYMBOL
-from roboadvisor.trading.unmodelled import Weighed, weighed
+from roboadvisor.trading.unmodelled import TAXED_GAIN, UNKNOWN_GAIN, Weighed, weighed
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
@@ -50,6 +50,18 @@ def fund_name(inputs: ClientInputs, symbol: str, firm: Firm) -> str:
     known = inputs.price_list.look_through.name(_position(inputs, symbol))
     name = firm.facts(symbol).name or _in_title_case(known)
     return "" if name.upper() == symbol.upper() else name
+
+
+def symbol_and_name(inputs: ClientInputs, symbol: str, firm: Firm) -> tuple[str, str]:
+    """For a narrow column and a wide one. What has no symbol goes by its name alone."""
+    name = fund_name(inputs, symbol, firm)
+    return ("", name or _in_title_case(symbol)) if " " in symbol and symbol[7:] else (symbol, name)
+
+
+def spoken_name(position: Position) -> str:
+    """A ticker, or else the name, since nobody knows a bond by its CUSIP."""
+    is_ticker = 0 < len(position.symbol) <= 7
+    return position.symbol if is_ticker else _in_title_case(position.description or position.name)
 
 
 def _position(inputs: ClientInputs, symbol: str) -> Position:
@@ -100,8 +112,7 @@ def holdings_table(inputs: ClientInputs, valued: Valuation, firm: Firm) -> pd.Da
     *held, cash = holdings_of(inputs, valued)
     rows = [
         (
-            each.symbol,
-            fund_name(inputs, each.symbol, firm),
+            *symbol_and_name(inputs, each.symbol, firm),
             made_of(inputs, each),
             exact(round(each.position.quantity, 4)) if each.position.quantity else "",
             inputs.money(each.value),
@@ -131,17 +142,20 @@ def kept_table(inputs: ClientInputs) -> pd.DataFrame:
     """What is kept in the accounts that are traded, and why."""
     kept = kept_choices(inputs)
     rows = [(e.account.title, _why_kept(inputs, e), inputs.money(e.holding.value)) for e in kept]
-    return pd.DataFrame(rows, [e.holding.position.name for e in kept], ["Account", "Why", "Value"])
+    names = [spoken_name(each.holding.position) for each in kept]
+    return pd.DataFrame(rows, names, ["Account", "Why", "Value"])
 
 
 def _why_kept(inputs: ClientInputs, kept: Weighed) -> str:
+    if kept.suggested.action == "keep" and kept.reason not in (TAXED_GAIN, UNKNOWN_GAIN):
+        return kept.reason
     gain, least, most = kept.if_sold
-    if gain is not None and gain >= 1 and kept.holding.can_be_traded:
+    if gain is not None and gain >= 1:
         tax = " to ".join(dict.fromkeys(map(inputs.money, (least, most))))
         return f"A sale would owe about {tax} in tax on a gain of {inputs.money(gain)}"
     if gain is None:
         return "Its cost is not known, and a sale may be taxed"
-    return kept.reason if kept.suggested.action == "keep" else "By choice, and not for tax"
+    return "By choice, and not for tax"
 
 
 def fee_basis(inputs: ClientInputs) -> str:
@@ -208,13 +222,14 @@ def funds_table(
     ratios = {**now.ratios, **proposed.ratios}
     rows = [
         (
-            fund_name(inputs, symbol, firm),
+            *symbol_and_name(inputs, symbol, firm),
             _ratio(ratios[symbol]) if symbol in ratios else UNKNOWN,
             *(inputs.money(side[symbol]) if symbol in side else DASH for side in sides),
         )
         for symbol in symbols
     ]
-    return pd.DataFrame(rows, symbols, ["Name", "Expense ratio", "Now", "Proposed"])
+    columns = ["Fund", "Name", "Expense ratio", "Now", "Proposed"]
+    return pd.DataFrame(rows, columns=columns).set_index("Fund")
 
 
 def _ratio(ratio: float) -> str:

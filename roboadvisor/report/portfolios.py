@@ -84,10 +84,15 @@ def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.Dat
         for name, share in (losses | past_falls(inputs, portfolio)).items():
             moved = share * portfolio.total
             in_money = f" ({inputs.money(moved)})" if round(moved) else ""
-            rows[name] = figure(share, "percent") + in_money
+            rows[name] = loss_or_gain(share) + in_money
         return rows if portfolio.has_money else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({each.name: column(each) for each in shown})
+
+
+def loss_or_gain(share: float) -> str:
+    """Where a loss is expected, a gain must show its sign."""
+    return f"{'+' if share >= 0.0005 else ''}{figure(share, 'percent')}"
 
 
 def large_stocks_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:

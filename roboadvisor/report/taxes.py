@@ -64,7 +64,8 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
     if undated := orders.undated_long_term:
         figures["Estimated tax if long-term"] = inputs.money(undated.if_yes)
     if (alone := alone_tax(inputs)) is not None:
-        figures["Each account alone"] = inputs.money(alone)
+        label = "Saved with each account alone" if round(alone) < 0 else "Each account alone"
+        figures[label] = inputs.money(abs(alone))
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
     figures[label] = inputs.money(abs(bill.gain))
     if bill.withdrawn:
@@ -124,6 +125,10 @@ def risk_sentence(household: Rebalance) -> str:
     said = f"The growth share {moves}, which is {verdict} its range around the target of {target}."
     if verdict == "outside" and is_held_off(household):
         said += " The holdings that are kept put the target out of reach."
+    kept = (each for valued in household.pool.valued for each in valued.kept)
+    apart = sum(abs(each.value) * (each.mix.other if each.mix else 1) for each in kept)
+    if apart > 0.01 * household.wealth:
+        said += " These shares leave out gold, and whatever else is like none of the funds."
     return said
 
 

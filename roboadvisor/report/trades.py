@@ -164,13 +164,15 @@ def bands_sentence(rebalance: Rebalance) -> str | None:
     is_traded = any(each.orders for each in rebalance.accounts)
     if (breach := rebalance.decision.breach) is None or not is_traded:
         return band_notice(rebalance)
+    if rebalance.to_be_sold.any():
+        return "Apart from the holdings that are to be sold, the money is outside its bands."
     # With as many decimals as it takes to show that the weight is outside.
     edge = min(max(breach.weight, breach.low), breach.high)
     digits = next((n for n in (1, 2) if f"{breach.weight:.{n}%}" != f"{edge:.{n}%}"), 3)
     low, weight, high = (
         f"{min(max(share, 0), 1):.{digits}%}" for share in (breach.low, breach.weight, breach.high)
     )
-    if rebalance.to_be_sold.any() or rebalance.held.sum() < _ALL_INVESTED:
+    if rebalance.held.sum() < _ALL_INVESTED:
         weight += " of what stays invested"
     return f"{breach.what} is at {weight}, outside {breach.range_name} of {low} to {high}."
 

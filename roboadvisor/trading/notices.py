@@ -30,8 +30,8 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
     found += [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
     if orders.managed and (apart := sorted(orders.household.costless)):
         found.append(
-            f"No cost is known in {listing(apart)}, so the household's mix, growth share and tax "
-            "leave that money out."
+            f"No cost is known in {listing(map(orders.household.title_of, apart))}, so whatever "
+            "may be traded there is planned apart from the household, and before tax."
         )
     for account in orders.household.accounts:
         if account.left_out and account.doubt:
@@ -206,7 +206,7 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
             names = (f"{given.securities[s].symbol} in {titles[a]}" for s, a in places)
             yield (
                 f"No {what} is known for shares of {listing(dict.fromkeys(names))}. It is "
-                f"{assumption}, and they are not harvested."
+                f"{assumption}{', and they are not harvested' if given.taxes.harvest else ''}."
             )
     accounts = [each.account for each in rebalance.accounts if not each.account.type_stated]
     if assumed := [account.title for account in accounts if account.type != "taxable"]:

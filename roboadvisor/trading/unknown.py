@@ -27,7 +27,8 @@ def unknown_holdings(
 ) -> list[Unknown]:
     """What to ask the advisor, each once, the largest first."""
     found: dict[str, Unknown] = {}
-    for holding in unmodelled_in(prices, accounts, choices):
+    own = (each for each in accounts if not (each.for_a_child and each.left_out))
+    for holding in unmodelled_in(prices, own, choices):
         if holding.mix is None:
             before = found.get(name := holding.position.name.upper())
             found[name] = Unknown(holding.position, holding.value + (before.value if before else 0))

@@ -21,6 +21,7 @@ from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.valuation import UnmodelledHolding, unmodelled_in
 
 TRIFLING_GAIN = 0.03  # of the value, on which the tax is about a year of an active fund's expenses
+UNKNOWN_GAIN, TAXED_GAIN = "Its gain is unknown", "Its gain would be taxed"
 
 _KEEP, _SELL = Treatment(), Treatment(action="sell")
 _TICKER = re.compile(r"[A-Z]{1,5}([./ -][A-Z]{1,2})?", re.IGNORECASE)
@@ -123,18 +124,19 @@ def _suggestion(
         if each.fund is not None and each.position.identity == position.identity:
             counted = Treatment(action="count", asset=prices.symbols[each.fund])
             return counted, "The account buys it from its menu"
-    if not _TICKER.fullmatch(position.symbol) or _CONTRACT.search(position.description):
-        return _KEEP, "It is not traded as a fund or a stock is"
     if lacks_a_menu(account):
         return _KEEP, "The plan's menu is not given"
+    # Inside a plan, a trust with no ticker is exchanged like any fund.
+    if not (menu or _TICKER.fullmatch(position.symbol)) or _CONTRACT.search(position.description):
+        return _KEEP, "It is not traded as a fund or a stock is"
     if menu and not _can_replace(menu, mix, prices):
         return _KEEP, "The menu has nothing to replace it"
     if account.type != "taxable":
         return _SELL, "It is replaced for no tax"
     if sold.gain is None:
-        return _KEEP, "Its gain is unknown"
+        return _KEEP, UNKNOWN_GAIN
     if sold.gain > TRIFLING_GAIN * holding.value:
-        return _KEEP, "Its gain would be taxed"
+        return _KEEP, TAXED_GAIN
     if sold.gain < 0 and is_washed:
         return _KEEP, "Its loss would be a wash sale"
     return _SELL, "It is replaced at a loss" if sold.gain < 0 else "Its gain is trifling"

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit
@@ -40,6 +41,15 @@ def bound(
         st.session_state[key] = value
     arguments = {"key": key, "on_change": changed}
     return arguments | {"value": value} if is_slider else arguments
+
+
+def open_popover(label: str, key: str) -> DeltaGenerator | None:
+    """For bound widgets, which must not be drawn while it is closed.
+
+    A closed popover takes no new value from the server, and would go on sending its old one.
+    """
+    panel = st.popover(label, type="tertiary", key=key, on_change="rerun")
+    return panel if panel.open else None
 
 
 def page_choice(key: str, options: Collection[str], default: str) -> tuple[str, dict[str, Any]]:

@@ -1,14 +1,31 @@
 """An ordinary couple's export, from its upload to their proposal."""
 
+import tomllib
 from functools import partial
 from pathlib import Path
 
 from pypdf import PdfReader
 
+from scripts.driver import settle
 from tests.browser.steps import choose, click, download, drop, edit_cell, main_text, step
 
 EXPORT = (Path(__file__).parents[1] / "fixtures/holdings/exports/prospect.csv").read_text()
 UNKNOWN = "211110003,ROTH IRA,ZZZAX,ACME OPPORTUNITIES FUND,30000,$10.00,$300000.00,,Cash\n"
+
+
+def test_a_closed_popover_brings_back_nothing_that_was_undone_or_chosen_since(visit, server):
+    page = visit(f"{server}/client?horizon=2")
+    step(page, "Holdings")
+    drop(page, EXPORT)
+    click(page, "Limits")
+    page.get_by_text("Leave this account out").click()
+    settle(page)
+    page.locator("h1").click()
+    settle(page)
+    for button in ("Undo", "Accept the suggestions", "Confirm type"):
+        click(page, button)
+    joint = tomllib.loads(download(page, "Save").read_text())["client"]["accounts"][0]
+    assert (joint["left_out"], "AAPL" in joint["never_sell"]) == (False, True)
 
 
 def test_upload_to_pdf_takes_eight_actions_even_with_an_unknown_fund(visit, server):

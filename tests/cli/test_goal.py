@@ -11,9 +11,12 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 COUPLE = FIXTURES / "format-2" / "couple.toml"
 
 
-def test_a_client_of_format_1_has_the_result_that_was_released(command):
-    """The figures are those of the projection that knew no flows and no tax."""
-    ran = command("goal", FIXTURES / "format-1" / "client.toml", "--today", "2027-01-04", "--json")
+def test_a_client_of_format_1_has_the_result_that_was_released(command, tmp_path):
+    """The figures are those of the projection that knew no flows, no tax and no cash buffer."""
+    saved = (FIXTURES / "format-1" / "client.toml").read_text(encoding="utf-8")
+    path = tmp_path / "client.toml"
+    path.write_text(saved.replace("cash_buffer = 0.01", "cash_buffer = 0"), encoding="utf-8")
+    ran = command("goal", path, "--today", "2027-01-04", "--json")
     found = json.loads(ran.out)
     assert (found["chance"], found["median_end"], found["source"]) == (0.2509, 0, "simulated")
     assert (found["contribution_needed"], found["withdrawal_allowed"]) == (3_074, 244)

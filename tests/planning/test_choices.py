@@ -23,6 +23,7 @@ from roboadvisor.report.changes import client_changes
 from roboadvisor.report.choices import choices_table
 from roboadvisor.report.editors import positions_table
 from roboadvisor.trading.account_settings import settled
+from roboadvisor.trading.unknown import unknown_holdings
 from roboadvisor.trading.unmodelled import weighed
 from tests.practice.households import LONG_AGO, MONDAY, account, client, closes
 
@@ -34,8 +35,10 @@ ENTERED = Firm(
         "BONDX": {"mix": {"bonds": 1}} | PRICED,
         "MIXDX": {"mix": {"us_stocks": 0.6, "bonds": 0.4}},
         "912828ZT0": {"mix": {"bonds": 1}},
+        "ACME TRUST": {"mix": {"us_stocks": 1}},
     }
 ).funds
+TRUST = Position("", 100, 10_000, "Acme Trust")
 IRA = {"name": "IRA", "type": "tax-deferred"}
 
 
@@ -67,6 +70,8 @@ def rows(*accounts, **fields):
         (held("MIXDX"), IRA | {"menu": ("MIXDX", "STOCX", "BONDX")}, SELL),
         (held("MIXDX"), IRA | {"menu": ("MIXDX", "STOCX")}, KEEP),
         (held("MIXDX"), IRA | {"menu": ("MIXDX",)}, KEEP),
+        (TRUST, IRA | {"menu": ("STOCX", "BONDX")}, SELL),
+        (TRUST, IRA | {"menu": ("ACME TRUST", "BONDX")}, AS_VTI),
         (held("STOCX", 11_000), {}, SELL),
         (held("STOCX", 11_000, MONDAY), {}, SELL),  # selling all of it undoes its own purchase
         (held("STOCX", 9_750), {}, SELL),
@@ -83,6 +88,15 @@ def test_a_loss_that_would_be_washed_is_kept(days, suggested):
     other = account(held("STOCX", 9_000, MONDAY - timedelta(days)), **IRA, left_out=True)
     [row] = rows(account(held("STOCX", 11_000)), other)
     assert (row.suggested, row.share) == (suggested, 0.5)
+
+
+def test_a_plan_buys_a_trust_from_its_menu_and_nobody_is_asked_about_a_childs_money():
+    plan = account(TRUST, cash=40_000, **IRA, menu=("ACME TRUST", "BONDX"))
+    college = account(held("ZZZZX"), name="529", left_out=True, for_a_child=True)
+    inputs = inputs_for(plan, college, choices={"Acme Trust": AS_VTI})
+    placed = {each.symbol: each.amount for each in client_orders(inputs).accounts[0].orders}
+    assert placed == approx({"Acme Trust": 20_000, "BONDX": 20_000}, abs=200)
+    assert unknown_holdings(inputs.price_list, inputs.client.accounts, inputs.client.choices) == []
 
 
 def test_the_tax_if_sold_says_what_is_not_known():

@@ -9,7 +9,7 @@ from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
 from roboadvisor.planning.samples import sample_client
-from roboadvisor.readers.edited_tables import changed_lots, from_loss_sales_table, tickers
+from roboadvisor.readers.edited_tables import changed_lots, from_loss_sales_table, menu_entries
 from roboadvisor.report.changes import client_changes
 from roboadvisor.report.editors import loss_sales_table, lots_table
 
@@ -69,9 +69,14 @@ def test_recent_sales_need_a_symbol_and_a_past_day(today):
 
 
 def test_a_pasted_menu_is_split_into_symbols():
-    assert tickers(["VTI", "fxaix, fxnax;vti"]) == ("VTI", "FXAIX", "FXNAX")
+    typed = ["VTI", "fxaix, fxnax;vti", "ZZZZX BND", "ZZA , ZZB"]
+    assert menu_entries(typed) == ("VTI", "FXAIX", "FXNAX", "ZZZZX", "BND", "ZZA", "ZZB")
     with pytest.raises(InputError, match="not a fund's symbol"):
-        tickers(["<b>"])
+        menu_entries(["<b>"])
+
+
+def test_a_trust_goes_on_a_menu_by_its_name():
+    assert menu_entries(["Acme  Value Trust", "C Fund"]) == ("ACME VALUE TRUST", "C FUND")
 
 
 def test_the_samples_taxable_shares_all_have_a_cost_and_a_past_date(consult, today):

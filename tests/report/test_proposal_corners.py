@@ -11,6 +11,8 @@ from roboadvisor import Scenario
 from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Account, Position, TaxLot
 from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.portfolios import model_portfolio
+from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import taxes
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.holdings import fund_name
@@ -95,6 +97,27 @@ def test_kept_holdings_that_undo_the_level_are_named_as_the_cause(consult, tax):
     )
     assert cause in taxes.off_risk_warning(inputs)
     assert "outside its range" in taxes.risk_sentence(client_orders(inputs).rebalances[0])
+
+
+def test_a_withdrawal_of_everything_leaves_the_goal_nothing(consult, prices):
+    value = round(100 * prices.table["VTI"].iloc[-1], 2)
+    held = joint(stock("VTI", value, 500), deposit=round(0.02 - 0.99 * value, 2))
+    inputs = consult(FIXED.replace(cost=0.01), accounts=[held])
+    assert (goal_projection(inputs).wealth, model_portfolio(inputs).has_money) == (0, False)
+
+
+def test_a_deposit_and_an_annuity_are_kept_under_their_names_and_for_the_real_reason(consult):
+    lots = (TaxLot(100, 9_900, date(2015, 3, 2)),)
+    deposit = Position("00000AAA1", 100, 10_000, "EXAMPLE BANK CD 4.5% 03/15/2027", lots)
+    annuity = Position("", None, 5_000, "EXAMPLE ANNUITY CONTRACT 55443321")
+    held = joint(deposit, annuity, cash(100_000), never_sell=(deposit.name, annuity.name))
+    text = " ".join(pages(consult(FIXED, accounts=[held])))
+    assert not lacking(text, "in Example Bank CD", "00000AAA1", "It is not traded as", "…3321")
+    assert [words for words in ("5544", "A sale would owe") if words in text] == []
+
+
+def test_a_bad_year_that_is_a_gain_has_its_sign(consult):
+    assert "+3.0% now" in pages(consult(FIXED, accounts=[joint(cash(100_000))]))[0]
 
 
 def test_an_account_that_is_left_out_can_be_the_cause(consult):

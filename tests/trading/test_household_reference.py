@@ -90,10 +90,11 @@ def test_the_reference_figures(advise, solver, weights, budget, gain, tax, growt
 
 
 def test_the_tax_of_trading_each_account_alone(context, advise):
-    """With the default strategy and AAPL kept, the joint account alone sells $341,000."""
+    """With the default strategy and without AAPL, the joint account alone sells $341,000."""
     mandate = Mandate(Scenario(assets=FUNDS, cost=0.0005), risk_level=7)
-    kept = CHOICES | {"AAPL": Treatment()}
-    advice = plan_orders(context, Household("", COUPLE, mandate, TaxSettings(**RATES), kept))
+    joint = Account("Joint", tuple(each for each in JOINT if each.symbol != "AAPL"))
+    household = Household("", (joint, *COUPLE[1:]), mandate, TaxSettings(**RATES), CHOICES)
+    advice = plan_orders(context, household)
     assert tax_if_alone(advice) == approx(52_000, abs=500)
     assert advice.bill.tax == 0
     assert advice.growth.reached == approx(advice.growth.target, abs=0.025)

@@ -1,5 +1,7 @@
 """What a visitor does and sees, without a browser."""
 
+from roboadvisor._support.memo import digest
+
 
 def scenario(app):
     return app.session_state.session.scenario
@@ -7,6 +9,13 @@ def scenario(app):
 
 def text(elements):
     return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+
+
+def with_popover(app, name):
+    """Draws the page with each account's "limits" or "rename" open."""
+    for account in app.session_state.client.client.accounts:
+        app.session_state[f"{name}_{digest(account.name)[:12]}"] = True
+    return app.run()
 
 
 def press(app, label):

@@ -7,7 +7,7 @@ import pytest
 from roboadvisor import Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import Account, Position, TaxLot
-from tests.ui.steps import press, scenario, text
+from tests.ui.steps import press, scenario, text, with_popover
 
 
 @pytest.fixture
@@ -81,7 +81,11 @@ def test_each_account_is_asked_once_about_its_undated_shares(trades, table):
     assert "Long-term" not in [button.label for button in app.button]
 
     app.session_state.client.step = 1
-    [box] = [each for each in app.run().selectbox if each.label == "Shares with no date are"]
+    [box] = [
+        each
+        for each in with_popover(app, "limits").selectbox
+        if each.label == "Shares with no date are"
+    ]
     assert box.value == "Long-term"
     box.set_value("Not known").run()
     assert app.session_state.client.client.accounts[0].undated_long_term is None

@@ -1,7 +1,7 @@
 """The Holdings step: typing, renaming, and a file that names no account."""
 
 from roboadvisor.readers.holdings.reader import read_typed
-from tests.ui.steps import press, text
+from tests.ui.steps import press, text, with_popover
 
 
 def test_typed_holdings_wait_for_their_account_which_can_be_renamed(open_app):
@@ -15,7 +15,8 @@ def test_typed_holdings_wait_for_their_account_which_can_be_renamed(open_app):
     app.session_state.session.drafts["typed_account"] = "Pat IRA"
     press(app.run(), "Add these")
     state.client = state.client.with_account("Pat IRA", deposit=-500.0)
-    next(box for box in app.run().text_input if box.label == "Name").set_value("Her IRA").run()
+    boxes = with_popover(app, "rename").text_input
+    next(box for box in boxes if box.label == "Name").set_value("Her IRA").run()
     found = [(a.name, a.type, a.deposit, len(a.positions)) for a in state.client.accounts]
     assert found == [("Her IRA", "tax-deferred", -500, 1)]
 

@@ -71,7 +71,7 @@ def kept_sentence(inputs: ClientInputs) -> str:
     if not (kept := held.kept_holdings(proposed)):
         return ""
     worth = sum(each.value for each in kept)
-    names = list(dict.fromkeys(each.symbol for each in kept))
+    names = list(dict.fromkeys(held.spoken_name(each.position) for each in kept))
     rest = " The rest is planned around it." if proposed.managed >= 1 else ""
     return (
         f"{inputs.money(worth)}, or {proposed.share(worth):.0%} of your money, stays as it is in "
@@ -83,7 +83,8 @@ def kept(inputs: ClientInputs) -> Iterator[Flowable]:
     if (shown := held.kept_table(inputs)).empty:
         return
     yield from heading("What we keep, and why", min(90 + 17 * len(shown), 220))
-    yield table(shown, "Holding", (0.09, 0.19, 0.61, 0.11), words=("Account", "Why"))
+    first = 0.09 if shown.index.str.len().max() <= 7 else 0.3
+    yield table(shown, "Holding", (first, 0.19, 0.7 - first, 0.11), words=("Account", "Why"))
     sales = (each.if_sold for each in held.kept_choices(inputs))
     if any(gain is not None and least < most - 1 for gain, least, most in sales):
         yield text(

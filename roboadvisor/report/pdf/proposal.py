@@ -125,7 +125,7 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
         assumed = inputs.capital_market
         beside("In stocks", lambda each: f"{each.classes.stocks:.0%}")
         beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
-        beside("A bad year", lambda each: figure(bad_year_of(inputs, each), "percent"))
+        beside("A bad year", lambda each: whole.loss_or_gain(bad_year_of(inputs, each)))
     if inputs.client.has_own_goal(inputs.today):
         chance, present = goals.chance(goal_projection(inputs).chance), present_outcome(inputs)
         before = f"{goals.chance(present.chance)} now" if present else ""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import attrgetter
 
+import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import cents, exact, joined, listing, long_date
@@ -12,7 +13,7 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import is_in_range
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.report import households, taxes, trades
-from roboadvisor.report.holdings import fund_name
+from roboadvisor.report.holdings import symbol_and_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.holdings import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
@@ -43,7 +44,9 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
         own = advice.orders
         shown = trades.orders_table(own, currency)
         shown["Shares"] = [exact(round(order.shares, 3)) for order in own]
-        names = {order.symbol: fund_name(inputs, order.symbol, firm) for order in own}
+        called = {order.symbol: symbol_and_name(inputs, order.symbol, firm) for order in own}
+        shown.index = pd.Index(joined(o.action.capitalize(), called[o.symbol][0]) for o in own)
+        names = {symbol: name for symbol, (_, name) in called.items()}
         for caution in advice.cautions:
             names[caution.symbol] = joined(names[caution.symbol], marks[caution.for_the_client])
         shown.insert(0, "Name", list(names.values()))

@@ -166,6 +166,11 @@ def table(
     head, *body = ([printable(str(cell)) for cell in cells] for cells in labelled)
     shares = shares or [max(map(_width, column)) for column in zip(head, *body, strict=True)]
     widths = [WIDTH * share / sum(shares) for share in shares]
+    # A long label, such as a CUSIP, takes its room from the widest column and is not broken.
+    longest = max(_width(word) for cells in (head, *body) for word in cells[0].split(" "))
+    if (lacking := longest - widths[0]) > 0:
+        widths[widths.index(max(widths))] -= lacking
+        widths[0] += lacking
 
     def row(cells: list[str], left: str, right: str) -> _Row:
         """A plain cell that fits on its line stays a string, which is far quicker to set."""

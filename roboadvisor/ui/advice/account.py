@@ -119,8 +119,10 @@ def _name_box(account: Account, key: str) -> None:
             state.client = state.client.renamed(account.name, cleaned(text))
 
     label = f"Name beside {plain(account.name)}" if has_number else "Name"
-    with st.popover("Rename", type="tertiary", key=f"rename_{key}"):
-        widgets.text_box(f"name_{key}", account.label if has_number else account.name, apply, label)
+    if (panel := widgets.open_popover("Rename", f"rename_{key}")) is not None:
+        with panel:
+            shown = account.label if has_number else account.name
+            widgets.text_box(f"name_{key}", shown, apply, label)
 
 
 def _lots_in_doubt(account: Account, key: str) -> None:

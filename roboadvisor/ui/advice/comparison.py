@@ -43,9 +43,9 @@ def step(inputs: ClientInputs) -> None:
 
 def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
     universe, is_proposed = inputs.market.universe, len(shown) > 1
-    with st.card(
-        "All of the money", caption=whole.MODEL_NOTE if is_proposed else None, height="content"
-    ):
+    with st.card("All of the money", height="content"):
+        if is_proposed:
+            st.caption(whole.MODEL_NOTE)
         classes = whole.visible(whole.classes(shown))
         multiples.colour_key({name: CLASS_COLOURS[name] for name in classes.index})
         panels.chart(allocation_bars(classes, universe), "allocation", "Stocks, bonds and cash")
@@ -53,7 +53,8 @@ def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
             st.caption(plain(left_out))
     _return_and_risk(inputs, shown)
     if not (stocks := whole.large_stocks_table(inputs, shown[:2])).empty:
-        with st.card("Large single stocks", caption=whole.LARGE_STOCK_NOTE, height="content"):
+        with st.card("Large single stocks", height="content"):
+            st.caption(whole.LARGE_STOCK_NOTE)
             panels.table(stocks, "Each large stock's share of the money and of the risk")
     if is_proposed:
         with st.card("The yearly cost", height="content"):

@@ -120,6 +120,7 @@ def _table(
         column_order=[SYMBOL, *described, "Now", *MIX_COLUMNS, *prices],
         alt="What each holding is made of",
         column_config={
+            SYMBOL: columns.TextColumn(width=200 if table[SYMBOL].str.len().max() > 24 else None),
             "Description": columns.TextColumn(width=140 if prices else 200),
             "Now": columns.TextColumn(width=None if is_asked else 210 if prices else 280),
             **dict.fromkeys(MIX_COLUMNS, share),

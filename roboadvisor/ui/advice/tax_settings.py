@@ -13,7 +13,7 @@ from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import bare_household
-from roboadvisor.readers.edited_tables import from_loss_sales_table, tickers
+from roboadvisor.readers.edited_tables import from_loss_sales_table, menu_entries
 from roboadvisor.report import taxes
 from roboadvisor.report.editors import loss_sales_table
 from roboadvisor.report.record import approved_sentence
@@ -82,7 +82,7 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
 
     def change(name: str, value: Any) -> None:
         with current().attempt(key):
-            typed = tickers(value) if name == "menu" else value
+            typed = menu_entries(value) if name == "menu" else value
             state.client = state.client.with_account(account.name, **{name: typed})
 
     def choose(name: str, answers: dict[str, bool | None], text: str) -> None:
@@ -91,11 +91,13 @@ def limits(account: Account, funds: tuple[str, ...]) -> None:
     def bound(name: str, value: Any) -> dict[str, Any]:
         return widgets.bound(f"{key}_{name}", value, partial(change, name))
 
+    if (panel := widgets.open_popover("Limits", key)) is None:
+        return
     held = [position for position in account.positions if position.symbol != CASH]
-    with st.popover("Limits", type="tertiary", key=key), st.container(width=340):
+    with panel, st.container(width=340):
         st.multiselect(
             "Can buy only",
-            list(dict.fromkeys([*(p.symbol for p in held if p.symbol), *funds, *account.menu])),
+            list(dict.fromkeys([*(p.name.upper() for p in held), *funds, *account.menu])),
             help="The account's menu, as in a 401(k). A fund outside the model needs a mix and a "
             "price; you are asked for what is missing.",
             placeholder="Any fund",
