@@ -10,6 +10,7 @@ from roboadvisor.households.firm import EnteredFunds, FundFacts
 from roboadvisor.households.settings import Treatment
 from roboadvisor.readers.edited_tables import KEEP, SELL, count_as
 from roboadvisor.readers.fund_table import MIX_COLUMNS, PRICE, SYMBOL, Cells, cells_of
+from roboadvisor.report.holdings import spoken_name
 from roboadvisor.trading.look_through import LookThrough, Mix, MixSource
 from roboadvisor.trading.unknown import Unknown
 from roboadvisor.trading.unmodelled import Weighed
@@ -38,7 +39,7 @@ def choices_table(rows: Sequence[Weighed]) -> pd.DataFrame:
             choice = KEEP
         is_taxed = account.type == "taxable"
         return {
-            "Holding": holding.position.name,
+            "Name": spoken_name(holding.position),
             "Account": account.label
             if account.label and labels[account.label] == 1
             else account.title,
@@ -55,6 +56,7 @@ def choices_table(rows: Sequence[Weighed]) -> pd.DataFrame:
             else f"{OTHERWISE} {suggested}. {each.reason}",
             "Description": holding.position.description,
             "In": account.name,
+            "Holding": holding.position.name,
         }
 
     return pd.DataFrame(list(map(row, rows))).astype({"Gain": float})

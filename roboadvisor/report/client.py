@@ -140,7 +140,7 @@ def coverage_sentence(inputs: ClientInputs) -> str:
     kept = [holding for each in traded for holding in each.kept]
     total = sum(each.managed for each in traded) + sum(o.value for o in kept)
     share = figure(coverage(traded), "percent")
-    left_out = [each.name for each in inputs.client.accounts if each.left_out]
+    left_out = [each.title for each in inputs.client.accounts if each.left_out]
     if left_out and not traded:
         return "Every account is left out."
     lead = f"Without {listing(left_out)}, the" if left_out else "The"

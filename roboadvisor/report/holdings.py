@@ -86,7 +86,7 @@ def _in_title_case(description: str) -> str:
         )
 
     return (
-        re.sub(r"(?<!\w)[A-Z][A-Z']+(?!\w)", word, description)
+        re.sub(r"(?<![\w&])[A-Z][A-Z']+(?![\w&])", word, description)
         if description.isupper()
         else description
     )
@@ -146,8 +146,13 @@ def kept_table(inputs: ClientInputs) -> pd.DataFrame:
     return pd.DataFrame(rows, names, ["Account", "Why", "Value"])
 
 
+def has_another_reason(kept: Weighed) -> bool:
+    """Than its tax, for being kept."""
+    return kept.suggested.action == "keep" and kept.reason not in (TAXED_GAIN, UNKNOWN_GAIN)
+
+
 def _why_kept(inputs: ClientInputs, kept: Weighed) -> str:
-    if kept.suggested.action == "keep" and kept.reason not in (TAXED_GAIN, UNKNOWN_GAIN):
+    if has_another_reason(kept):
         return kept.reason
     gain, least, most = kept.if_sold
     if gain is not None and gain >= 1:

@@ -144,7 +144,7 @@ def remarks(inputs: ClientInputs) -> list[str]:
     """What to know before the orders are placed."""
     orders = client_orders(inputs)
     left_out = [
-        f"{account.name} is left out, so it gets no orders"
+        f"{account.title} is left out, so it gets no orders"
         + (", even for its deposit or withdrawal." if account.deposit else ".")
         for account in inputs.client.accounts
         if account.left_out

@@ -113,7 +113,7 @@ def test_a_deposit_and_an_annuity_are_kept_under_their_names_and_for_the_real_re
     held = joint(deposit, annuity, cash(100_000), never_sell=(deposit.name, annuity.name))
     text = " ".join(pages(consult(FIXED, accounts=[held])))
     assert not lacking(text, "in Example Bank CD", "00000AAA1", "It is not traded as", "…3321")
-    assert [words for words in ("5544", "A sale would owe") if words in text] == []
+    assert [words for words in ("5544", "would owe", "is a range") if words in text] == []
 
 
 def test_a_bad_year_that_is_a_gain_has_its_sign(consult):
@@ -167,9 +167,9 @@ def test_the_present_plans_chance_stands_beside_the_proposed_one(consult):
 def test_a_brokers_capitals_are_set_as_a_name(consult):
     described = {
         "QQA": "GROWTH FUND OF AMERICA CL A",
-        "QQB": "SPDR S&P US ETF",
+        "QQB": "SPDR AT&T US ETF",
         "QQC": "iShares GOLD",
     }
     held = joint(*(Position(symbol, 1, 1, words) for symbol, words in described.items()))
     names = [fund_name(consult(accounts=[held]), symbol, Firm()) for symbol in described]
-    assert names == ["Growth Fund of America CL A", "SPDR S&P US ETF", "iShares GOLD"]
+    assert names == ["Growth Fund of America CL A", "SPDR AT&T US ETF", "iShares GOLD"]

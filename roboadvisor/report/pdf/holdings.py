@@ -75,7 +75,7 @@ def kept_sentence(inputs: ClientInputs) -> str:
     rest = " The rest is planned around it." if proposed.managed >= 1 else ""
     return (
         f"{inputs.money(worth)}, or {proposed.share(worth):.0%} of your money, stays as it is in "
-        f"{listing(names, most=6)}.{rest}"
+        f"{listing(names, most=6 if max(map(len, names)) <= 7 else 3)}.{rest}"
     )
 
 
@@ -85,7 +85,7 @@ def kept(inputs: ClientInputs) -> Iterator[Flowable]:
     yield from heading("What we keep, and why", min(90 + 17 * len(shown), 220))
     first = 0.09 if shown.index.str.len().max() <= 7 else 0.3
     yield table(shown, "Holding", (first, 0.19, 0.7 - first, 0.11), words=("Account", "Why"))
-    sales = (each.if_sold for each in held.kept_choices(inputs))
+    sales = (e.if_sold for e in held.kept_choices(inputs) if not held.has_another_reason(e))
     if any(gain is not None and least < most - 1 for gain, least, most in sales):
         yield text(
             "Where the tax is a range, it is lowest if the shares are over a year old.", "note"

@@ -71,10 +71,7 @@ def choose(
             st.button(
                 f"{label} the rest", help=about, disabled=is_done, on_click=accept, args=(label,)
             )
-    shown = [name for name in table.columns if name != "In"]
-    width = 24 + 8 * int(table["Holding"].str.len().clip(5, 18).max())
-    if any(len(each.holding.position.symbol) > 7 for each in rows):  # a CUSIP says nothing alone
-        shown.insert(1, shown.pop(shown.index("Description")))
+    width = 24 + 8 * int(table["Name"].str.len().clip(5, 14).max())
     editable_table(
         key,
         table,
@@ -82,11 +79,10 @@ def choose(
         named_by=["In", "Holding"],
         height="content" if len(table) <= 25 else 600,
         disabled=[name for name in table.columns if name not in ("Choice", "Chosen")],
-        column_order=shown,
+        column_order=[name for name in table.columns if name not in ("In", "Holding")],
         alt="What to do with each holding outside the model",
         column_config={
-            "Holding": columns.TextColumn(width=width, pinned=True),
-            "Description": columns.TextColumn(width=170),
+            "Name": columns.TextColumn("Holding", width=width, pinned=True),
             "Account": columns.TextColumn(width=90),
             "Value": columns.NumberColumn(format="%,d", width=70),
             "Share": columns.NumberColumn(

@@ -59,7 +59,8 @@ def questions(inputs: ClientInputs) -> None:
             st.markdown(f":material/help: {plain(said)}")
             for name in accounts:
                 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                    st.markdown(f"**{plain(name)}** · {label}", width="content")
+                    title = bare_household(inputs).title_of(name)
+                    st.markdown(f"**{plain(title)}** · {label}", width="content")
                     for answer, value in zip(answers, (True, False), strict=True):
                         key = f"ask_{setting}_{digest(name)[:12]}_{value}"
                         st.button(answer, key, on_click=partial(_answer, name, setting, value))
