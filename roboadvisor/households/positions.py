@@ -141,6 +141,11 @@ class Account:
         return self.name if self.label in self.name else f"{self.label} {self.name}"
 
     @property
+    def is_set_aside(self) -> bool:
+        """A child's money is in none of the client's figures, until it is put back."""
+        return self.for_a_child and self.left_out
+
+    @property
     def lot_doubt(self) -> str:
         """Why its lots cannot be relied on. While set, it gets no trades that depend on them.
 
@@ -199,7 +204,7 @@ def assumed_types(accounts: Iterable[Account]) -> list[str]:
     """Notices of what was taken from the accounts' names, until someone states it."""
     sheltered, taxed, apart = [], [], []
     for each in accounts:
-        if each.for_a_child and each.left_out:
+        if each.is_set_aside:
             apart.append(each.title)
         elif not each.type_stated and each.type != "taxable":
             sheltered.append(f"{each.title} is {each.type}")

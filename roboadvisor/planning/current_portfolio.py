@@ -82,7 +82,7 @@ def beside_holdings(
 def _values(client: Client, price_list: PriceList) -> tuple[dict[str, float], float]:
     """What each holding is worth in all but a child's accounts together, and the cash."""
     values, cash = defaultdict[str, float](float), 0.0
-    for account in (a for a in client.accounts if not (a.for_a_child and a.left_out)):
+    for account in (a for a in client.accounts if not a.is_set_aside):
         if account.doubt:
             raise InputError(f"The positions of {account.name} are in doubt; check them first.")
         valued = value_account(price_list, account, {})

@@ -23,11 +23,15 @@ class OffTarget(NamedTuple):
     cause: Cause
 
 
+def invested_plans(inputs: ClientInputs) -> list[Rebalance]:
+    """Those that leave some money invested."""
+    return [each for each in client_orders(inputs).rebalances if each.wealth >= 1]
+
+
 @once
 def off_target(inputs: ClientInputs) -> OffTarget | None:
     orders, proposed = client_orders(inputs), proposed_portfolio(inputs)
-    plans = [each for each in orders.rebalances if each.wealth >= 1]
-    if not plans:
+    if not (plans := invested_plans(inputs)):
         return None
     planned = sum(each.wealth for each in plans)
     target = sum(each.growth.target * each.wealth for each in plans) / planned
@@ -55,7 +59,7 @@ def within_reach(plans: Sequence[Rebalance], model: Matrix) -> Matrix:
     A budget gives way year by year, as in its transition, and a menu never does.
     """
     path, wealth = model.copy(), sum(each.wealth for each in plans)
-    for plan in filter(is_held_back, plans):
+    for plan in filter(has_lasting_limit, plans):
         (_, reached, target), (years, ends) = plan.growth, plan.transition
         steps = np.array([each.growth for each in years] or [reached])
         year = np.arange(len(model)) // 12
@@ -68,7 +72,7 @@ def within_reach(plans: Sequence[Rebalance], model: Matrix) -> Matrix:
     return path
 
 
-def is_held_back(plan: Rebalance) -> bool:
+def has_lasting_limit(plan: Rebalance) -> bool:
     """For longer than the few rebalances that a turnover cap or a wash sale takes."""
     has_menu = any(each.menu is not None for each in plan.given.accounts)
     return (has_menu or plan.given.budget < np.inf) and not plan.is_as_decided

@@ -13,8 +13,8 @@ from roboadvisor.market.prices import spelling
 from roboadvisor.planning.goals import GoalOutcome, Held, Projection, month_starts, project
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.planning.off_target import within_reach
-from roboadvisor.planning.orders import client_orders, glide_start, rebalancer_for
+from roboadvisor.planning.off_target import invested_plans, within_reach
+from roboadvisor.planning.orders import glide_start, rebalancer_for
 from roboadvisor.planning.portfolios import Portfolio, present_portfolio, proposed_portfolio
 from roboadvisor.planning.valuations import own_money, stakes, total_wealth
 from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
@@ -127,6 +127,7 @@ def _around(model: Matrix, defensive: Vector, kept: Vector, cash: float, free: f
     return placed
 
 
+@once
 def _after_orders(inputs: ClientInputs) -> Portfolio:
     """While there can be no orders, only the deposits and the sales that were chosen are made."""
     with suppress(InputError):
@@ -142,7 +143,7 @@ def _after_orders(inputs: ClientInputs) -> Portfolio:
 
 def _rebalances(inputs: ClientInputs) -> list[Rebalance]:
     with suppress(InputError):
-        return [each for each in client_orders(inputs).rebalances if each.wealth >= 1]
+        return invested_plans(inputs)
     return []
 
 

@@ -60,7 +60,7 @@ def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
 def own_money(inputs: ClientInputs) -> list[Valuation]:
     """The accounts that the client can spend, which a child's is not until it is put back."""
     valued = valued_accounts(inputs)
-    return [each for each in valued if not (each.account.for_a_child and each.account.left_out)]
+    return [each for each in valued if not each.account.is_set_aside]
 
 
 @once

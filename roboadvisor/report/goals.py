@@ -16,7 +16,7 @@ from roboadvisor._support.formatting import (
 from roboadvisor.households.questionnaire import REVIEW
 from roboadvisor.planning.goals import PATHS, Projection
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.off_target import is_held_back, off_target
+from roboadvisor.planning.off_target import has_lasting_limit, off_target
 from roboadvisor.planning.orders import client_orders, model_notices
 from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import (
@@ -230,7 +230,7 @@ def _unvalued(inputs: ClientInputs) -> str:
 
 def _for_a_child(inputs: ClientInputs) -> str:
     accounts = inputs.client.accounts if inputs.client.goal.wealth is None else ()
-    if children := [each.title for each in accounts if each.left_out and each.for_a_child]:
+    if children := [each.title for each in accounts if each.is_set_aside]:
         return f"It leaves out what is saved for a child, in {listing(children)}."
     return ""
 
@@ -336,6 +336,6 @@ def _on_the_target(inputs: ClientInputs) -> str:
         off, plans = off_target(inputs), client_orders(inputs).rebalances
     except InputError:  # there are no orders yet
         return ""
-    if any(map(is_held_back, plans)):
+    if any(map(has_lasting_limit, plans)):
         return _HELD_BACK
     return _AT_TARGET if off and off.cause in ("budget", "limits") else ""

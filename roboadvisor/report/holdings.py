@@ -20,6 +20,7 @@ from roboadvisor.trading.unmodelled import TAXED_GAIN, UNKNOWN_GAIN, Weighed, we
 from roboadvisor.trading.valuation import Valuation
 
 UNKNOWN = "Unknown"
+LONGEST_TICKER = 7  # a CUSIP or a name is longer
 _INITIALS = {
     "US",
     "USA",
@@ -55,12 +56,13 @@ def fund_name(inputs: ClientInputs, symbol: str, firm: Firm) -> str:
 def symbol_and_name(inputs: ClientInputs, symbol: str, firm: Firm) -> tuple[str, str]:
     """For a narrow column and a wide one. What has no symbol goes by its name alone."""
     name = fund_name(inputs, symbol, firm)
-    return ("", name or _in_title_case(symbol)) if " " in symbol and symbol[7:] else (symbol, name)
+    is_a_name = " " in symbol and len(symbol) > LONGEST_TICKER
+    return ("", name or _in_title_case(symbol)) if is_a_name else (symbol, name)
 
 
 def spoken_name(position: Position) -> str:
     """A ticker, or else the name, since nobody knows a bond by its CUSIP."""
-    is_ticker = 0 < len(position.symbol) <= 7
+    is_ticker = 0 < len(position.symbol) <= LONGEST_TICKER
     return position.symbol if is_ticker else _in_title_case(position.description or position.name)
 
 

@@ -1,23 +1,20 @@
 """What an advisor is told beside a household's orders."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from collections.abc import Iterator
+from datetime import timedelta
 
 import numpy as np
 
 from roboadvisor._support.formatting import dollars, exact, iso, listing
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
-from roboadvisor.tax.bill import LotSale
-from roboadvisor.tax.lots import NO_DATE
-from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.limits import NOTICEABLE, missed_limits
 from roboadvisor.trading.menus import lacks_a_menu
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+from roboadvisor.trading.tax_notices import open_questions, tax_notices
 
 
 def household_notices(orders: Orders, asks: bool = True) -> list[str]:
@@ -25,9 +22,9 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
 
     Unless it `asks`, the open questions are left to a page that has controls for them.
     """
-    found = _open_questions(orders) if asks else []
+    found = open_questions(orders) if asks else []
     found += _on_rebalance(orders.managed) if orders.managed else []
-    found += [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
+    found += tax_notices(orders)
     if orders.managed and (apart := sorted(orders.household.costless)):
         found.append(
             f"No cost is known in {listing(map(orders.household.title_of, apart))}, so whatever "
@@ -229,133 +226,3 @@ def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:
     prices = each.rebalance.rebalancer.price_list
     if own := [symbol for symbol in account.sell if prices.asset(symbol) is not None]:
         yield f"{account.title} sells {listing(own)} only as the plan asks, since the model has it."
-
-
-def _on_the_bill(orders: Orders) -> Iterator[str]:
-    if (bill := orders.bill) is None:
-        return
-    taxable = [sale for sale in bill.sales if sale.term]
-    if not orders.managed:
-        if costless := _named(orders, (sale for sale in taxable if sale.cost is None)):
-            yield f"No cost is known for {costless}, so the whole sale is taxed as a gain."
-    elif abs(orders.oldest_first_tax - bill.tax) >= 1:
-        yield (
-            f"The tax of {dollars(bill.tax)} holds only if the broker is told these lots by "
-            f"settlement. If it sells the oldest first, the tax is "
-            f"{dollars(orders.oldest_first_tax)}."
-        )
-    elif not all(sale.averaged for sale in taxable):
-        yield (
-            "The tax holds only if the broker is told these lots by settlement, or sells the "
-            "oldest first."
-        )
-    if briefly := [sale for sale in taxable if sale.exempt_loss]:
-        yield (
-            f"About {dollars(sum(sale.exempt_loss for sale in briefly))} of the loss on "
-            f"{_named(orders, briefly)} is disallowed: the shares were held for six months or "
-            "less, and paid that much in exempt dividends."
-        )
-    if gold := _named(orders, (sale for sale in taxable if sale.is_taxed_as_a_collectible)):
-        rate = exact(collectibles_rate(orders.household.taxes), "percent")
-        yield f"The long-term gain on {gold} is taxed at {rate}, as one on collectibles."
-    if round(bill.offset) > 0:
-        yield f"Losses of this year or carried forward cover {dollars(bill.offset)} of the gain."
-    elif round(bill.offset) < 0:
-        yield f"{dollars(-bill.offset)} of the loss is set against this year's earlier gains."
-    for sale, day, saving in orders.turning:
-        yield (
-            f"The lot of {_named(orders, [sale])} from {iso(sale.acquired or day)} turns "
-            f"long-term on {iso(day)}. Selling it then would save about {dollars(saving)}."
-        )
-    if round(bill.carried):
-        yield (
-            f"{dollars(bill.carried)} of the loss is more than a year's income can take. It "
-            "offsets other gains or is carried on, and its saving is not counted here."
-        )
-
-
-def _open_questions(orders: Orders) -> list[str]:
-    """Each with the tax under both answers, for a book, whose table of settings answers them."""
-    found = []
-    if asked := orders.undated_long_term:
-        found.append(
-            f"Shares in {listing(asked.accounts)} have no date. The tax is "
-            f"{dollars(asked.if_no)} if they are short-term, as is assumed, and "
-            f"{dollars(asked.if_yes)} if they were held for over a year. Say which in a column "
-            "“undated_long_term” of the accounts' settings."
-        )
-    if asked := orders.average_cost:
-        found.append(
-            f"The mutual funds of {listing(asked.accounts)} may be on average cost. The tax is "
-            f"{dollars(asked.if_yes)} if they are, and {dollars(asked.if_no)} if not. Say which in "
-            "a column “average_cost” of the accounts' settings."
-        )
-    return found
-
-
-def _on_withdrawals(orders: Orders) -> Iterator[str]:
-    if drawn := [a for a in orders.household.traded if a.type == "tax-deferred" and a.deposit < 0]:
-        tax = f", with a tax of about {dollars(orders.bill.withdrawal_tax)}" if orders.bill else ""
-        yield (
-            f"The {dollars(-sum(each.deposit for each in drawn))} withdrawn from "
-            f"{listing(each.title for each in drawn)} is ordinary income{tax}. A penalty may apply "
-            "before the age of 59½."
-        )
-
-
-def _on_wash_sales(orders: Orders) -> Iterator[str]:
-    if washed := [sale for sale in orders.sales if sale.disallowed]:
-        yield (
-            f"{dollars(sum(sale.disallowed for sale in washed))} of the loss on "
-            f"{listing(dict.fromkeys(sale.symbol for sale in washed))} is disallowed as a wash "
-            "sale: the sale cannot be avoided, and the fund is bought within 30 days of it."
-        )
-    alone = defaultdict(list)  # by day, since a client may sell hundreds of stocks
-    for (symbol, *same), until in orders.barred:
-        if same:
-            others = listing(same, "or", most=len(same))
-            yield _barred(f"{symbol}, or what counts as the same fund ({others}),", until)
-        else:
-            alone[until].append(symbol)
-    yield from (_barred(listing(own, "or", most=len(own)), until) for until, own in alone.items())
-    yield from _on_unknown_funds(orders)
-    if any(sale.gain and sale.gain < 0 for sale in orders.sales):
-        names = [
-            orders.household.title_of(given.accounts[place].name)
-            for given in (each.given for each in orders.rebalances)
-            for place in np.unique(given.lots.account[given.lots.acquired == NO_DATE])
-        ]
-        where = f"undated purchases in {listing(names)}" if names else "other accounts"
-        yield (
-            f"The wash-sale check cannot see {where}, or dividends that the broker reinvests. "
-            "Check both before a loss is sold."
-        )
-
-
-def _barred(funds: str, until: date) -> str:
-    return f"No account of the household may buy {funds} until after {iso(until)}."
-
-
-def _on_unknown_funds(orders: Orders) -> Iterator[str]:
-    """Those that are taken for a fund on which there is a loss, or was lately."""
-    if not (same := orders.household.same_funds).taken_for:
-        return
-    losing = {same.key(each.symbols[0]) for each in orders.barred}
-    for given in (each.given for each in orders.rebalances):
-        securities = np.unique(given.lots.security[given.gain_rates < 0])
-        losing |= {same.key(given.securities[each].symbol) for each in securities}
-    unknown = defaultdict(list)
-    for name, fund in same.taken_for.items():
-        if same.key(fund) in losing:
-            unknown[fund].append(name)
-    for fund, names in unknown.items():
-        yield (
-            f"The wash-sale rule takes {listing(names)} for the same fund as {fund}, since nothing "
-            "shows otherwise. Mark any that is on another index as distinct."
-        )
-
-
-def _named(orders: Orders, sales: Iterable[LotSale]) -> str:
-    title_of = orders.household.title_of
-    names = dict.fromkeys(f"{sale.symbol} in {title_of(sale.account)}" for sale in sales)
-    return listing(names) if names else ""

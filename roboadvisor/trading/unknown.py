@@ -27,7 +27,7 @@ def unknown_holdings(
 ) -> list[Unknown]:
     """What to ask the advisor, each once, the largest first."""
     found: dict[str, Unknown] = {}
-    own = (each for each in accounts if not (each.for_a_child and each.left_out))
+    own = (each for each in accounts if not each.is_set_aside)
     for holding in unmodelled_in(prices, own, choices):
         if holding.mix is None:
             before = found.get(name := holding.position.name.upper())

@@ -64,7 +64,7 @@ def needing_a_close(accounts: Iterable[Account], choices: Mapping[str, Treatment
 
 def weighed(prices: PriceList, household: Household, today: date) -> list[Weighed]:
     """The holdings outside the model in the accounts that are traded, the largest first."""
-    own = [each for each in household.accounts if not (each.for_a_child and each.left_out)]
+    own = [each for each in household.accounts if not each.is_set_aside]
     outside = [(each, unmodelled_in(prices, [each], household.choices)) for each in own]
     money = sum(_modelled(prices, a) + sum(each.value for each in held) for a, held in outside)
     if not any(held for _, held in outside):

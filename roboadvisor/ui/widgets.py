@@ -47,6 +47,7 @@ def open_popover(label: str, key: str) -> DeltaGenerator | None:
     """For bound widgets, which must not be drawn while it is closed.
 
     A closed popover takes no new value from the server, and would go on sending its old one.
+    `fragments.folded` redraws only itself on closing, and so hides an edit made by that click.
     """
     panel = st.popover(label, type="tertiary", key=key, on_change="rerun")
     return panel if panel.open else None

@@ -1,6 +1,6 @@
 """The proposal's sections on what is held, what is kept of it, and the large single stocks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from reportlab.platypus import Flowable, KeepTogether
 
@@ -75,7 +75,7 @@ def kept_sentence(inputs: ClientInputs) -> str:
     rest = " The rest is planned around it." if proposed.managed >= 1 else ""
     return (
         f"{inputs.money(worth)}, or {proposed.share(worth):.0%} of your money, stays as it is in "
-        f"{listing(names, most=6 if max(map(len, names)) <= 7 else 3)}.{rest}"
+        f"{listing(names, most=6 if _are_tickers(names) else 3)}.{rest}"
     )
 
 
@@ -83,13 +83,17 @@ def kept(inputs: ClientInputs) -> Iterator[Flowable]:
     if (shown := held.kept_table(inputs)).empty:
         return
     yield from heading("What we keep, and why", min(90 + 17 * len(shown), 220))
-    first = 0.09 if shown.index.str.len().max() <= 7 else 0.3
+    first = 0.09 if _are_tickers(shown.index) else 0.3
     yield table(shown, "Holding", (first, 0.19, 0.7 - first, 0.11), words=("Account", "Why"))
     sales = (e.if_sold for e in held.kept_choices(inputs) if not held.has_another_reason(e))
     if any(gain is not None and least < most - 1 for gain, least, most in sales):
         yield text(
             "Where the tax is a range, it is lowest if the shares are over a year old.", "note"
         )
+
+
+def _are_tickers(names: Iterable[str]) -> bool:
+    return max(map(len, names)) <= held.LONGEST_TICKER
 
 
 def large_stocks(inputs: ClientInputs) -> Iterator[Flowable]:
