@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from roboadvisor._support.errors import InputError
+    from roboadvisor.backtest.futures.result import Futures
     from roboadvisor.backtest.result import Backtest
-    from roboadvisor.forecast.base import Forecast, Forecaster, History
+    from roboadvisor.forecast.base import Forecast, Forecaster
     from roboadvisor.forecast.black_litterman import BlackLitterman, RegimeViews
+    from roboadvisor.forecast.history import History
     from roboadvisor.library import (
         Trades,
         load_prices,
         plan_trades,
         project_goal,
         run_backtest,
+        run_futures,
         run_sweep,
     )
     from roboadvisor.market.prices import Prices
@@ -31,6 +34,7 @@ __all__ = [
     "ClientFile",
     "Forecast",
     "Forecaster",
+    "Futures",
     "GoalProjection",
     "History",
     "InputError",
@@ -44,6 +48,7 @@ __all__ = [
     "plan_trades",
     "project_goal",
     "run_backtest",
+    "run_futures",
     "run_sweep",
     "save_scenario",
 ]

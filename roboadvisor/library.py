@@ -11,10 +11,14 @@ from typing import Any
 import pandas as pd
 
 from roboadvisor._support.workers import on_executor
+from roboadvisor.backtest.futures.outlook import Outlook, Returns
+from roboadvisor.backtest.futures.result import Futures, futures_of
+from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.forecast.base import Forecaster
+from roboadvisor.households.settings import Assumptions
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
 from roboadvisor.policies.idle import idle_settings
@@ -128,6 +132,37 @@ def run_sweep(
     table = sweep.table
     table.attrs["notices"] = (*sweep.idle_axes, *sweep.notices)
     return table
+
+
+def run_futures(
+    prices: Prices | pd.DataFrame | None = None,
+    scenario: Scenario | None = None,
+    *,
+    years: int = 10,
+    markets: int = 1_000,
+    returns: Returns = "assumed",
+    forecaster: Forecaster | str | None = None,
+    executor: Executor | None = None,
+    **settings: Any,
+) -> Futures:
+    """Runs a strategy on many made-up markets: `run_futures(prices, profile="lifecycle")`.
+
+    Args:
+        prices: As for `run_backtest`. The markets are drawn from all of them, and continue them.
+        scenario: The settings to start from; by default `Scenario()`.
+        years: How long each market lasts.
+        markets: How many there are. Each is the same however many there are.
+        returns: "assumed" gives each fund the expected return that Goals uses, and "historical"
+            leaves it its past average.
+        forecaster: As for `run_sweep`.
+        executor: Runs the markets in batches; by default they run here.
+        settings: Changes to the scenario, and the assumed `premium` and `cash_rate`.
+    """
+    own, named = _own_or_named(forecaster)
+    assumed = {name: settings.pop(name) for name in Assumptions.model_fields if name in settings}
+    outlook = Outlook(years, markets, returns, Assumptions.checked(assumed))
+    prices, scenario = _resolved(prices, scenario, settings | named)
+    return futures_of(Experiment(prices, scenario, outlook, own), on_executor(executor))
 
 
 def plan_trades(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import TypeAlias
 
 from roboadvisor._support.formatting import iso
 
@@ -14,6 +15,9 @@ class Event:
 
     text: str
     shortfall: float | None = None
+
+
+Events: TypeAlias = list[tuple[Event, ...]]  # of each case in a batch
 
 
 def summarise(events: Iterable[tuple[date, Event]]) -> tuple[str, ...]:

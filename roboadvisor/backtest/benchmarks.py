@@ -1,6 +1,6 @@
 """The plain portfolios that a strategy is set beside, with its dates, costs, flows and tax."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
@@ -11,7 +11,7 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.memo import digest, memoize
 from roboadvisor.backtest.after_tax.record import TaxRecord
-from roboadvisor.backtest.after_tax.run import index_tax, run_account
+from roboadvisor.backtest.after_tax.run import index_tax, run_accounts
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.market.market import Market
@@ -59,9 +59,8 @@ def fixed_mix(
     market: Market,
     account: AccountSettings,
     taxes: TaxSettings = UNTAXED,
-    on_progress: OnProgress | None = None,
 ) -> Performance:
-    return _held(FixedWeights(name, weights), market, account, taxes, on_progress)
+    return _held(FixedWeights(name, weights), market, account, taxes, None)
 
 
 def _held(
@@ -76,7 +75,7 @@ def _held(
         policy = replace(policy, band=DEFAULT_BAND) if policy.band is None else policy
         run = _managed(of_its_funds or market, policy, account, taxes, on_progress)
     else:
-        run = run_account(of_its_funds or market, policy, account, taxes)
+        [run] = run_accounts(of_its_funds or market, policy, account, taxes, policy.weights[None])
     return performance(policy.name, run, market, account)
 
 
@@ -105,7 +104,7 @@ def _managed(
     free = {"min_weight": 0.0, "max_weight": 1.0}
     assets = tuple(asset.model_copy(update=free) for asset in market.universe.assets)
     unlimited = replace(market, universe=replace(market.universe, assets=assets))
-    return run_account(unlimited, policy, account, taxes, on_plan=advance)
+    return run_accounts(unlimited, policy, account, taxes, policy.weights[None], on_plan=advance)[0]
 
 
 def portfolio_performance(
@@ -133,11 +132,7 @@ def benchmarks(
     beside: str = "",
     on_progress: OnProgress | None = None,
 ) -> dict[str, Performance]:
-    """By key: "60/40" where the assets allow it, "1/N", any "index", and the named portfolios.
-
-    A portfolio that has a benchmark's label, or that of the strategy `beside`, is marked as yours.
-    """
-    universe = market.universe
+    """By key: the `plain_mixes`, any "index", and the portfolios, set `beside` that strategy."""
     found: dict[str, Performance] = {}
 
     def advance(done: int, total: int) -> None:
@@ -145,12 +140,8 @@ def benchmarks(
             before = len(found.keys() - {"index"})
             on_progress(before * total + done, (2 + len(market.settings.portfolios)) * total)
 
-    if universe.missing_side is None:
-        weights = np.zeros(len(universe))
-        weights[universe.leading_pair] = 0.6, 0.4
-        found["60/40"] = fixed_mix("60/40", weights, market, account, taxes, advance)
-    equal = np.full(len(universe), 1 / len(universe))
-    found["1/N"] = fixed_mix("Equal weights", equal, market, account, taxes, advance)
+    for key, mix in plain_mixes(market).items():
+        found[key] = _held(mix, market, account, taxes, advance)
     if market.index is not None:
         closes = market.index.closes.to_numpy()
         returns = closes[1:] / closes[:-1] - 1
@@ -159,17 +150,31 @@ def benchmarks(
     for portfolio in market.settings.portfolios:
         with suppress(NotCoveredError):  # `comparison_notices` says why
             own = portfolio_performance(portfolio, market.prices, market, account, taxes, advance)
-            is_taken = own.name in (beside, *(each.name for each in found.values()))
-            found[portfolio.name] = replace(own, name=f"{own.name} (yours)") if is_taken else own
+            taken = [beside, *(each.name for each in found.values())]
+            found[portfolio.name] = replace(own, name=own_name(own.name, taken))
     return found
+
+
+def plain_mixes(market: Market) -> dict[str, FixedWeights]:
+    """By key: "60/40" where the assets allow it, and "1/N"."""
+    universe, mixes = market.universe, {}
+    if universe.missing_side is None:
+        weights = np.zeros(len(universe))
+        weights[universe.leading_pair] = 0.6, 0.4
+        mixes["60/40"] = FixedWeights("60/40", weights)
+    return mixes | {"1/N": FixedWeights("Equal weights", np.full(len(universe), 1 / len(universe)))}
+
+
+def own_name(name: str, taken: Container[str]) -> str:
+    """A portfolio that has a benchmark's or the strategy's name is marked as the advisor's."""
+    return f"{name} (yours)" if name in taken else name
 
 
 def comparison_notices(market: Market, account: AccountSettings) -> list[str]:
     """Checks the risk-free series and the named portfolios, without running them."""
     rate = account.risk_free
     notices = list(market.risk_free_series(rate).notices if isinstance(rate, str) else ())
-    keys = ["1/N"] if market.universe.missing_side else ["60/40", "1/N"]
-    keys += [] if market.index is None else ["index"]
+    keys = [*plain_mixes(market), *([] if market.index is None else ["index"])]
     for portfolio in market.settings.portfolios:
         try:
             notices += portfolio_market(portfolio, market.prices, market).notices

@@ -127,10 +127,14 @@ class Explanation:
         return found
 
     def _towards_the_model(self) -> list[str]:
-        growth = ~self.result.market.universe.defensive
+        market, row, _, target = self._asked
+        growth = ~market.universe.defensive
         model, reached = (
             figure(float(weights @ growth), "percent")
-            for weights in (self.policy.model(*self._asked).first_step, self.decision.first_step)
+            for weights in (
+                self.policy.model(market, row, target).first_step,
+                self.decision.first_step,
+            )
         )
         return [
             f"Managed for tax: the model portfolio had {model} in growth, and the account went "
@@ -159,7 +163,7 @@ class Explanation:
         found = []
         if is_capped:
             found.append(
-                f"Turnover cap: all of its {exact(limits.turnover_cap, 'percent')} was used."
+                f"Turnover cap: all of its {exact(float(limits.turnover_cap), 'percent')} was used."
             )
         return found + [text.format(named(which)) for text, which in at.items() if which.any()]
 
@@ -168,7 +172,7 @@ class Explanation:
         market, held = self.result.market, [*self.result.simulation.held[: self.number + 1]]
         policy = policy_for(self.result.scenario) if self.is_managed else self.policy
         schedule = RiskSchedule.for_backtest(policy, len(market.calendar.rebalances))
-        return market, self.row, held[-1], rebalance_target(market, schedule, held)
+        return market, self.row, held[-1], rebalance_target(market, schedule, held, policy.steps)
 
     @property
     def _forecast(self) -> Forecast:

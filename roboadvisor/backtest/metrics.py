@@ -5,11 +5,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.formatting import Unit
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.flows import CashFlows
@@ -71,51 +72,59 @@ _AFTER_TAX = {
 }
 
 
-def wealth_path(returns: Vector) -> Vector:
-    return np.cumprod(np.concatenate([[100.0], 1 + returns]))
+def wealth_path(returns: Matrix) -> Matrix:
+    steps = np.empty((*returns.shape[:-1], returns.shape[-1] + 1))
+    steps[..., 0] = 100
+    np.add(returns, 1, out=steps[..., 1:])
+    return np.cumprod(steps, axis=-1, out=steps)
 
 
-def drawdown_path(wealth: Vector) -> Vector:
-    return np.asarray(1 - wealth / np.maximum.accumulate(wealth))
+def drawdown_path(wealth: Matrix) -> Matrix:
+    return np.asarray(1 - wealth / np.maximum.accumulate(wealth, axis=-1))
 
 
 def measure(
-    returns: Vector, calendar_days: int, trades: Matrix | None, risk_free: float | Vector
-) -> dict[str, float]:
-    """Each of `METRICS`, with NaN for one that is undefined.
+    returns: Matrix,
+    calendar_days: int,
+    trades: Matrices | None,
+    risk_free: float | Matrix,
+    wealth: Matrix | None = None,
+) -> dict[str, Any]:
+    """Each of `METRICS`, for a row of daily returns or for each of many. NaN is undefined.
 
-    `risk_free` is a yearly rate, or each day's return.
+    `risk_free` is a yearly rate, or each day's return. `wealth` is the returns' `wealth_path`.
     """
-    wealth = wealth_path(returns)
-    mean = DAYS_PER_YEAR * float(returns.mean())
-    volatility = _volatility(returns)
+    wealth = wealth_path(returns) if wealth is None else wealth
+    mean, volatility = _mean_and_volatility(returns)
     if isinstance(risk_free, np.ndarray):
-        excess = returns - risk_free
-        sharpe = _ratio(DAYS_PER_YEAR * float(excess.mean()), _volatility(excess))
+        sharpe = _ratio(*_mean_and_volatility(returns - risk_free))
     else:
         sharpe = _ratio(mean - risk_free, volatility)
-    max_drawdown = float(drawdown_path(wealth).max())
-    traded = math.nan if trades is None else float(np.abs(trades[1:]).sum())
+    max_drawdown = drawdown_path(wealth).max(axis=-1)
+    traded = mean * math.nan if trades is None else np.abs(trades[..., 1:, :]).sum(axis=(-2, -1))
     with np.errstate(over="ignore"):
-        cagr = float((wealth[-1] / wealth[0]) ** (365.25 / calendar_days) - 1)
+        cagr = (wealth[..., -1] / 100) ** (365.25 / calendar_days) - 1
     return {
-        "cagr": cagr if math.isfinite(cagr) else math.nan,
+        "cagr": np.where(np.isfinite(cagr), cagr, math.nan),
         "mean": mean,
         "volatility": volatility,
         "max_drawdown": max_drawdown,
         "sharpe": sharpe,
         "calmar": _ratio(mean, max_drawdown),
-        "gain_loss": _ratio(float(returns.mean()), float(np.maximum(-returns, 0).mean())),
-        "turnover": DAYS_PER_YEAR / 2 * traded / len(returns),
+        "gain_loss": _ratio(mean / DAYS_PER_YEAR, -np.minimum(returns, 0).mean(axis=-1)),
+        "turnover": DAYS_PER_YEAR / 2 * traded / returns.shape[-1],
     }
 
 
-def _volatility(returns: Vector) -> float:
-    return math.sqrt(DAYS_PER_YEAR) * float(returns.std(ddof=1)) if len(returns) > 1 else math.nan
+def _mean_and_volatility(returns: Matrix) -> tuple[Vector, Vector]:
+    mean, days = returns.mean(axis=-1), returns.shape[-1]
+    centred = returns - mean[..., None]
+    variance = np.vecdot(centred, centred) / (days - 1 or math.nan)
+    return DAYS_PER_YEAR * mean, np.sqrt(DAYS_PER_YEAR * variance)
 
 
-def _ratio(numerator: float, denominator: float) -> float:
-    return numerator / denominator if denominator > _ROUNDING else math.nan
+def _ratio(numerator: Vector, denominator: Vector) -> Vector:
+    return np.asarray(numerator / np.where(denominator > _ROUNDING, denominator, math.nan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,13 +188,14 @@ class Performance:
     @cached_property
     def metrics(self) -> dict[str, float]:
         calendar_days = (self.days[-1] - self.days[0]).days
-        metrics = measure(self.daily_returns, calendar_days, self.trades, self.risk_free)
+        found = measure(self.daily_returns, calendar_days, self.trades, self.risk_free)
+        metrics = {name: float(value) for name, value in found.items()}
         if self.contribution:
             metrics["irr"] = self._flows.irr()
         if tax := self.tax:
             gross = measure(tax.gross_returns, calendar_days, None, 0.0)
             metrics |= {"before_sale": tax.before_sale, "after_sale": tax.after_sale}
-            metrics |= {"tax_paid": tax.paid, "tax_drag": gross["cagr"] - metrics["cagr"]}
+            metrics |= {"tax_paid": tax.paid, "tax_drag": float(gross["cagr"]) - metrics["cagr"]}
         return metrics
 
 

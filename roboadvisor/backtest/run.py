@@ -1,32 +1,39 @@
-"""Runs a scenario through history."""
+"""Runs scenarios through history."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
-from functools import partial
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import exact
-from roboadvisor._support.notices import Event, summarise
+from roboadvisor._support.notices import Event, Events, summarise
 from roboadvisor.backtest.after_tax.funds import tax_notices
-from roboadvisor.backtest.after_tax.run import run_account
-from roboadvisor.backtest.benchmarks import comparison_notices
+from roboadvisor.backtest.after_tax.run import run_accounts
+from roboadvisor.backtest.benchmarks import OnProgress, comparison_notices
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.control.plan import Plan
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.views import HINDSIGHT
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.neutral import neutral_notices
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import require
-from roboadvisor.policies.base import RiskTarget
+from roboadvisor.policies.base import PER_PLAN, RiskTarget
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.policies.schedule import GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.scenario import Scenario
+from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.portfolios import total_notice
+
+# Backtests that differ only in these are run side by side. A glide's are the same for all of them.
+_SIDE_BY_SIDE = {*PER_PLAN, *Scenario.names_in(Scope.RISK_TARGET)} - {
+    "target_share",
+    "target_steps",
+    "paper_glide",
+}
+_MOST_NUMBERS = 2_000_000  # in one batch's covariances, or in its weights at every close
 
 
 def run(
@@ -34,61 +41,143 @@ def run(
     scenario: Scenario,
     forecaster: Forecaster | None = None,
     first_weights: Mapping[str, float] | None = None,
-    on_progress: Callable[[int, int], None] | None = None,
+    on_progress: OnProgress | None = None,
     level: int | None = None,
 ) -> Backtest:
     """Backtests the scenario's strategy, held near a risk `level` if one is given."""
-    market = build_market(prices, scenario.universe, scenario.period)
-    compared = comparison_notices(market, scenario.account)
-    rows, policy = market.calendar.rebalances, policy_for(scenario, forecaster)
-    schedule = RiskSchedule.for_backtest(policy, len(rows), level)
-    events: list[tuple[date, Event]] = []
-    glide = np.full(len(rows), np.nan)
+    return run_batch(prices, [scenario], forecaster, first_weights, on_progress, level)[0]
 
-    def record(number: int, target: RiskTarget, plan: Plan) -> None:
-        events.extend((market.days[rows[number]], event) for event in plan.events)
+
+def batches_of(
+    prices: Prices, scenarios: Sequence[Scenario], forecaster: Forecaster | None = None
+) -> list[list[int]]:
+    """The scenarios' numbers, in groups that `run_batch` can take."""
+    alike: dict[Hashable, list[int]] = {}
+    for number, each in enumerate(scenarios):
+        # A user's forecaster may keep state, and the paper's glide starts from each one's own γ.
+        is_alone = forecaster or each.taxes.is_managed or each.plan.paper_glide
+        shared = tuple(v for name, v in each.settings().items() if name not in _SIDE_BY_SIDE)
+        alike.setdefault(number if is_alone else shared, []).append(number)
+    batches = []
+    for numbers in alike.values():
+        first = scenarios[numbers[0]]
+        market = build_market(prices, first.universe, first.period)
+        assets, horizon = len(market.universe), max(scenarios[n].plan.horizon for n in numbers)
+        each_takes = assets * max(assets * horizon, len(market.backtest_days))
+        size = max(_MOST_NUMBERS // each_takes, 1)
+        batches += [numbers[start : start + size] for start in range(0, len(numbers), size)]
+    return batches
+
+
+def run_batch(
+    prices: Prices,
+    scenarios: Sequence[Scenario],
+    forecaster: Forecaster | None = None,
+    first_weights: Mapping[str, float] | None = None,
+    on_progress: OnProgress | None = None,
+    level: int | None = None,
+) -> list[Backtest]:
+    """Backtests one of `batches_of`, with all of a date's plans made at once."""
+    account, taxes = scenarios[0].account, scenarios[0].taxes
+    market = build_market(prices, scenarios[0].universe, scenarios[0].period)
+    compared, rows = comparison_notices(market, account), market.calendar.rebalances
+    schedules = [
+        RiskSchedule.for_backtest(policy_for(each, forecaster), len(rows), level)
+        for each in scenarios
+    ]
+    policy = schedules[0].policy
+    if len(scenarios) > 1:
+        policy = policy.alongside([each.policy.settings for each in schedules])
+    events: list[list[tuple[date, Event]]] = [[] for _ in scenarios]
+    glides = np.full((len(scenarios), len(rows)), np.nan)
+
+    def target_at(held: Sequence[Matrix]) -> RiskTarget:
+        target = rebalance_target(market, schedules[0], held, policy.steps)
+        if len(schedules) == 1:
+            return target
+        wanted = [each.risk_aversion(len(held) - 1) for each in schedules]
+        return target._replace(risk_aversion=np.array(wanted))
+
+    def record(number: int, target: RiskTarget, happened: Events) -> None:
+        if any(happened):
+            day = market.days[rows[number]]
+            for own, new in zip(events, happened, strict=True):
+                own += [(day, event) for event in new]
         if target.defensive_shares is not None:
-            glide[number] = target.defensive_shares[0]
+            glides[:, number] = target.defensive_shares[..., 0]
         if on_progress:
             on_progress(number + 1, len(rows))
 
-    if first_weights is None:
-        given = scenario.plan.first_gamma
-        start = schedule.target(0)
-        start = start if given is None else start._replace(risk_aversion=given)
-        first = policy.first_holding(market, rows[0], start)
-    else:
-        first = _given(first_weights, market)
+    first = np.array([_first_holding(market, each, first_weights) for each in schedules])
     if on_progress:
         on_progress(0, len(rows))
-    target_at = partial(rebalance_target, market, schedule)
-    account, taxes = scenario.account, scenario.taxes
-    simulation = run_account(market, policy, account, taxes, target_at, first, record)
+    simulations = run_accounts(market, policy, account, taxes, first, target_at, record)
 
-    cautions = _cautions(market, schedule, idle_settings(scenario, forecaster), [*simulation.held])
-    if scenario.forecast.views and "views" in policy.uses:
-        cautions.insert(0, HINDSIGHT)
     needless = [] if policy.forecaster else market.calendar.forecast_notices
-    of_market = [notice for notice in market.notices if notice not in needless]
-    cautions += tax_notices(market, taxes)
-    notices = (*of_market, *compared, *cautions, *summarise(events), *simulation.notices)
-    return Backtest(scenario, prices, market, policy.name, simulation, glide, notices)
+    shared = [notice for notice in market.notices if notice not in needless] + compared
+    if scenarios[0].forecast.views and "views" in policy.uses:
+        shared.append(HINDSIGHT)
+    if "weights" in policy.uses:
+        shared += filter(None, [total_notice(policy.settings.weights)])
+    if policy.uses_neutral_weights:
+        shared += neutral_notices(market.universe, market.days[0], market.days[rows[0]])
+    results = []
+    for scenario, schedule, simulation, glide, happened in zip(
+        scenarios, schedules, simulations, glides, events, strict=True
+    ):
+        cautions = added_risk(market, scenario, schedule, simulation.held)
+        own = *cautions, *tax_notices(market, taxes), *summarise(happened), *simulation.notices
+        results.append(
+            Backtest(scenario, prices, market, policy.name, simulation, glide, (*shared, *own))
+        )
+    return results
 
 
-def rebalance_target(market: Market, schedule: RiskSchedule, held: Sequence[Vector]) -> RiskTarget:
+def rebalance_target(
+    market: AnyMarket, schedule: RiskSchedule, held: Sequence[Matrix], steps: int
+) -> RiskTarget:
     """The risk wanted at a rebalance, from the weights held before it and each earlier one."""
-    now = len(held) - 1
-    return schedule.target(now, _glide_origin(market, schedule, held), schedule.policy.steps)
+    return schedule.target(len(held) - 1, _glide_origin(market, schedule, held), steps)
+
+
+def added_risk(
+    market: AnyMarket, scenario: Scenario, schedule: RiskSchedule, held: Matrix
+) -> list[str]:
+    """Points out a lifecycle or a glide that adds risk, which its user may not expect."""
+    policy, cautions = schedule.policy, []
+    first, last = lifecycle_ends(policy)
+    if last < first and f"{policy.risk_setting}_end" not in idle_settings(scenario):
+        cautions.append(
+            f"This lifecycle adds risk over time: it ends at {exact(last)}, less cautious than "
+            f"its start at {exact(first)}."
+        )
+    origin, target = _glide_origin(market, schedule, held), policy.settings.target_share
+    if origin and target is not None and target < origin.share - 5e-4:
+        cautions.append(
+            f"This glide adds risk: it takes the defensive share from {origin.share:.1%} down to "
+            f"{target:.1%}."
+        )
+    return cautions
 
 
 def _glide_origin(
-    market: Market, schedule: RiskSchedule, held: Sequence[Vector]
+    market: AnyMarket, schedule: RiskSchedule, held: Sequence[Matrix] | Matrix
 ) -> GlideOrigin | None:
     """A plan that is made before the glide begins takes today's share for its start."""
     if (begins := schedule.glide_begins(0)) is None:
         return None
     time = min(begins, len(held) - 1)
-    return GlideOrigin(time, float(held[time][market.universe.defensive].sum()))
+    return GlideOrigin(time, held[time] @ market.universe.defensive)
+
+
+def _first_holding(
+    market: Market, schedule: RiskSchedule, given: Mapping[str, float] | None
+) -> Vector:
+    if given is not None:
+        return _given(given, market)
+    start, own = schedule.target(0), schedule.policy.settings.first_gamma
+    start = start if own is None else start._replace(risk_aversion=own)
+    return schedule.policy.first_holding(market, market.calendar.first, start)
 
 
 def _given(weights: Mapping[str, float], market: Market) -> Vector:
@@ -102,28 +191,3 @@ def _given(weights: Mapping[str, float], market: Market) -> Vector:
             "give weights of 0 or more that add up to 1."
         )
     return np.asarray(first / first.sum())
-
-
-def _cautions(
-    market: Market, schedule: RiskSchedule, idle: Container[str], held: Sequence[Vector]
-) -> list[str]:
-    """What the settings do that their user may not expect."""
-    policy, cautions = schedule.policy, list[str]()
-    if "weights" in policy.uses:
-        cautions += filter(None, [total_notice(policy.settings.weights)])
-    if policy.uses_neutral_weights:
-        first_day = market.days[market.calendar.first]
-        cautions += neutral_notices(market.universe, market.days[0], first_day)
-    first, last = lifecycle_ends(policy)
-    if last < first and f"{policy.risk_setting}_end" not in idle:
-        cautions.append(
-            f"This lifecycle adds risk over time: it ends at {exact(last)}, less cautious than "
-            f"its start at {exact(first)}."
-        )
-    origin, target = _glide_origin(market, schedule, held), policy.settings.target_share
-    if origin and target is not None and target < origin.share - 5e-4:
-        cautions.append(
-            f"This glide adds risk: it takes the defensive share from {origin.share:.1%} down to "
-            f"{target:.1%}."
-        )
-    return cautions

@@ -1,23 +1,22 @@
-"""Holds a portfolio through time, with drift, cost and fee. Benchmarks go through it too."""
+"""Holds portfolios through time, with drift, cost and fee. Benchmarks go through it too."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix, Vector, totals
+from roboadvisor._support.notices import Events
 from roboadvisor.backtest.after_tax.record import TaxRecord
-from roboadvisor.control.plan import Plan
-from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
+from roboadvisor.market.calendar import DAYS_PER_YEAR
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.scenario.groups import AccountSettings
 
-# From the rebalance's number and the weights held to the weights to hold.
-Rebalance: TypeAlias = Callable[[int, Vector], Vector]
-TargetAt: TypeAlias = Callable[[Sequence[Vector]], RiskTarget]
-OnPlan: TypeAlias = Callable[[int, RiskTarget, Plan], None]
+TargetAt: TypeAlias = Callable[[Sequence[Matrix]], RiskTarget]
+OnPlan: TypeAlias = Callable[[int, RiskTarget, Events], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,58 +37,61 @@ class Simulation:
         return series * self.returns.nbytes + self.holdings.nbytes + 2 * self.trades.nbytes
 
 
-def run_policy(
-    market: Market,
-    policy: Policy,
-    account: AccountSettings,
-    target_at: TargetAt = lambda _: RiskTarget(),
-    first: Vector | None = None,
-    on_plan: OnPlan | None = None,
-) -> Simulation:
-    """Follows a policy through the market's calendar.
+class Courses(NamedTuple):
+    """What became of many portfolios, with a row for each."""
 
-    `target_at` is given the weights that were held before each rebalance so far, this one last.
-    """
-    rows, history = market.calendar.rebalances, list[Vector]()
+    returns: Matrix  # of each day after the first close, net of cost and fee
+    weights: Matrices  # just after each rebalance
+    held: Matrices  # just before each, and on the last day
 
-    def rebalance(number: int, held: Vector) -> Vector:
-        history.append(held)
-        plan = policy.decide(market, rows[number], held, target := target_at(history))
-        if on_plan:
-            on_plan(number, target, plan)
-        return plan.first_step
+    @property
+    def trades(self) -> Matrices:
+        return self.weights - self.held[:, :-1]
 
-    if first is None:
-        first = policy.first_holding(market, rows[0], RiskTarget())
-    return simulate(market.returns.to_numpy(), market.calendar, first, rebalance, account)
+    def simulation(self, number: int, market: Market, account: AccountSettings) -> Simulation:
+        """One of them, with its weights at every close of the market that it met."""
+        calendar, weights, held = market.calendar, self.weights[number], self.held[number]
+        periods = np.arange(calendar.last - calendar.first) // calendar.step
+        holdings = weights[periods]
+        if account.drift:
+            holdings *= market.since_rebalance
+            holdings /= totals(holdings)[:, None]
+            holdings[:: calendar.step] = weights
+        closes = np.vstack([holdings, held[-1]])
+        return Simulation(
+            self.returns[number].copy(), closes, weights - held[:-1], held[:-1].copy()
+        )
 
 
 def simulate(
-    asset_returns: Matrix,
-    calendar: Calendar,
-    first: Vector,
-    rebalance: Rebalance,
+    market: AnyMarket,
+    policy: Policy,
     account: AccountSettings,
-) -> Simulation:
-    periods, days = len(calendar.rebalances), calendar.last - calendar.first
-    returns = np.zeros((periods, calendar.step, len(first)))  # a short last period stays padded
-    returns.reshape(-1, len(first))[:days] = asset_returns[calendar.first + 1 : calendar.last + 1]
-    drift = np.ones((periods, calendar.step + 1, len(first)))  # of each asset, since the rebalance
-    if account.drift:
-        np.cumprod(1 + returns, axis=1, out=drift[:, 1:])
+    first: Matrix,
+    target_at: TargetAt = lambda _: RiskTarget(),
+    on_plan: OnPlan | None = None,
+) -> Courses:
+    """Follows a policy through the market's calendar, from each row of weights in `first`.
 
-    held, weights = np.empty((periods + 1, len(first))), np.empty((periods, len(first)))
-    held[0] = first
-    for number in range(periods):
-        weights[number] = rebalance(number, held[number])
-        grown = weights[number] * drift[number, -1]
-        held[number + 1] = grown / grown.sum() if account.drift else grown
-
-    holdings = weights[:, None] * drift[:, :-1]
-    holdings[:, 1:] /= holdings[:, 1:].sum(axis=2, keepdims=True)
-    trades = weights - held[:-1]
-    growth = 1 + np.einsum("pda,pda->pd", holdings, returns)
-    growth[:, 0] *= 1 - account.cost * np.abs(trades).sum(axis=1)
-    net = growth.ravel()[:days] * (1 - account.fee / DAYS_PER_YEAR) - 1
-    closes = np.vstack([holdings.reshape(-1, len(first))[:days], held[-1]])
-    return Simulation(net, closes, trades, held[:-1])
+    `target_at` is given the weights that were held before each rebalance so far, this one last.
+    """
+    calendar, held, weights = market.calendar, [first], list[Matrix]()
+    growth = np.empty((calendar.last - calendar.first, len(first)))
+    for number, (row, until) in enumerate(calendar.periods()):
+        decided = policy.decisions(market, row, held[-1], target := target_at(held))
+        if on_plan:
+            on_plan(number, target, decided.events)
+        weights.append(now := decided.first_step.copy())
+        days, prices = growth[row - calendar.first :][: until - row], market.relatives(row, until)
+        if account.drift:
+            worth = np.einsum("dpa,pa->dp", prices, now)
+            days[0], days[1:] = worth[0], worth[1:] / worth[:-1]
+            held.append(now * prices[-1] / worth[-1, :, None])
+        else:
+            prices[1:] = prices[1:] / prices[:-1]
+            days[:] = np.einsum("dpa,pa->dp", prices, now)
+            held.append(now)
+    after, before = np.stack(weights, axis=1), np.stack(held, axis=1)
+    growth[:: calendar.step] *= 1 - account.cost * totals(np.abs(after - before[:, :-1])).T
+    growth *= 1 - account.fee / DAYS_PER_YEAR
+    return Courses(np.subtract(growth.T, 1, order="C"), after, before)

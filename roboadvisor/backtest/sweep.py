@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import chain, islice, product
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from roboadvisor._support.formatting import iso
 from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.backtest.metrics import METRICS
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.backtest.run import run
+from roboadvisor.backtest.run import batches_of, run_batch
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.cache import ForecastCache
 from roboadvisor.market.market import build_market
@@ -29,14 +29,19 @@ from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.portfolios import spelled
 
 MAX_COMBINATIONS = 10_000
-_BATCH = 4
-_Outcome: TypeAlias = tuple[dict[str, float], tuple[str, ...], date]  # and the first day
 _PARTS_PER = {"%": 100, "bp": 10_000, "bps": 10_000}
 _VARIABLE = (
     *(name for name, s in SETTINGS.items() if not isinstance(s.default, tuple)),
     "target_gamma",
     "weights",
 )
+
+
+class _Outcome(NamedTuple):
+    metrics: dict[str, float]
+    notices: tuple[str, ...]
+    start: date
+    backtest: Backtest | None
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ def split_values(listed: str) -> list[str]:
 
 @dataclass
 class Sweep:
-    """A backtest for each combination, run one at a time so that it can stop and go on."""
+    """A backtest for each combination, run in batches so that it can stop and go on."""
 
     base: Scenario
     axes: Sequence[Axis]
@@ -92,6 +97,7 @@ class Sweep:
     backtests: list[Backtest] = field(default_factory=list)
     _notices: dict[str, list[int]] = field(default_factory=dict)
     _starts: set[date] = field(default_factory=set)
+    _early: dict[int, _Outcome] = field(default_factory=dict)  # done before an earlier one
 
     def __post_init__(self) -> None:
         settings = [axis.setting for axis in self.axes]
@@ -112,34 +118,41 @@ class Sweep:
     def remaining(self) -> int:
         return len(self.points) - len(self.metrics)
 
-    def step(self, prices: Prices) -> None:
-        result = run(prices, self.scenarios[len(self.metrics)], self.forecaster)
-        self._record(*_outcome(result))
-        if self.keep_backtests:
-            self.backtests.append(result)
-
     def finish(
         self,
         prices: Prices,
         workers: Workers | None = None,
-        on_progress: Callable[[int, int], None] | None = None,
+        on_progress: Callable[[float, int], None] | None = None,
     ) -> None:
-        """Runs the remaining combinations, keeping only their metrics and notices."""
-        scenarios = self.scenarios[len(self.metrics) :]
-        shares_forecasts = workers is not None and self.forecaster is None
-        forecasts = _shared_forecasts(prices, scenarios) if shares_forecasts else ForecastCache()
-        job = partial(_measure, prices, self.forecaster, forecasts)
-        with closing(in_batches(job, scenarios, _BATCH, workers)) as outcomes:
-            for outcome in outcomes:
-                self._record(*outcome)
-                if on_progress:
-                    on_progress(len(self.metrics), len(self.points))
+        """Runs the remaining combinations. What is done is kept, even if this is interrupted."""
+        todo = [n for n in range(len(self.metrics), len(self.points)) if n not in self._early]
+        batches = [
+            [(todo[place], self.scenarios[todo[place]]) for place in places]
+            for places in batches_of(prices, [self.scenarios[n] for n in todo], self.forecaster)
+        ]
 
-    def _record(self, metrics: dict[str, float], notices: tuple[str, ...], start: date) -> None:
-        self._starts.add(start)
-        for notice in notices:
+        def advance(part: float = 0.0) -> None:
+            if on_progress:
+                on_progress(len(self.metrics) + len(self._early) + part, len(self.points))
+
+        if workers is None:
+            job = partial(_measure, prices, self.forecaster, self.keep_backtests, advance, None)
+        else:
+            shared = None if self.forecaster else _shared_forecasts(prices, self.scenarios)
+            job = partial(_measure, prices, self.forecaster, False, None, shared)
+        with closing(in_batches(job, batches, 1, workers)) as results:
+            for outcomes in results:
+                self._early |= outcomes
+                while (outcome := self._early.pop(len(self.metrics), None)) is not None:
+                    self._record(outcome)
+                advance()
+
+    def _record(self, outcome: _Outcome) -> None:
+        self._starts.add(outcome.start)
+        for notice in outcome.notices:
             self._notices.setdefault(notice, []).append(len(self.metrics))
-        self.metrics.append(metrics)
+        self.metrics.append(outcome.metrics)
+        self.backtests += filter(None, [outcome.backtest])
 
     @property
     def table(self) -> pd.DataFrame:
@@ -192,15 +205,31 @@ class Sweep:
 def _measure(
     prices: Prices,
     forecaster: Forecaster | None,
-    forecasts: ForecastCache,
-    scenarios: Sequence[Scenario],
-) -> list[_Outcome]:
-    forecasts.load()
-    return [_outcome(run(prices, scenario, forecaster)) for scenario in scenarios]
+    keeps_backtests: bool,
+    advance: Callable[[float], None] | None,
+    forecasts: ForecastCache | None,
+    batches: Sequence[Sequence[tuple[int, Scenario]]],
+) -> list[dict[int, _Outcome]]:
+    """The outcomes of one batch, by their numbers in the sweep."""
+    if forecasts:
+        forecasts.load()
+    [batch] = batches
+    numbers, scenarios = zip(*batch, strict=True)
 
+    def on_date(done: int, dates: int) -> None:
+        if advance:
+            advance(len(batch) * done / dates)
 
-def _outcome(result: Backtest) -> _Outcome:
-    return result.strategy.metrics, result.notices, result.strategy.days[0]
+    outcomes = (
+        _Outcome(
+            each.strategy.metrics,
+            each.notices,
+            each.strategy.days[0],
+            each if keeps_backtests else None,
+        )
+        for each in run_batch(prices, scenarios, forecaster, on_progress=on_date)
+    )
+    return [dict(zip(numbers, outcomes, strict=True))]
 
 
 def _shared_forecasts(prices: Prices, scenarios: Sequence[Scenario]) -> ForecastCache:

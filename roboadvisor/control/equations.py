@@ -39,7 +39,7 @@ def plan_problem(
     """
     mu, sigma = forecast.means, forecast.covariances
     x = cp.Variable(mu.shape)
-    start, cash_constraints = _place_cash(feasible.held, feasible.cash)
+    start, cash_constraints = _place_cash(feasible.held, float(feasible.cash))
     z = cp.diff(cp.vstack([start, x]), axis=0)
 
     expected_return = cp.sum(cp.multiply(mu, x))

@@ -1,12 +1,12 @@
-"""One plan: weights for each of the next steps, of which only the first is traded."""
+"""Plans: weights for each of the next steps, of which only the first is traded."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor._support.notices import Event
-from roboadvisor.control.approximation import MAX_ITERATIONS, successive_convex_approximation
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.notices import Event, Events
+from roboadvisor.control.approximation import MAX_ITERATIONS, Approximation
 from roboadvisor.control.constraints import Constraints
 from roboadvisor.control.feasibility import feasible_set, shortfalls
 from roboadvisor.control.objectives import MeanVariance, Objective, TradingCost
@@ -28,15 +28,33 @@ class Plan:
         return np.asarray(self.weights[0])
 
 
-def plan(
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """A plan for each of many markets, settings or accounts."""
+
+    weights: Matrices  # plans × steps × assets
+    events: Events
+
+    @property
+    def first_step(self) -> Matrix:
+        return self.weights[:, 0]
+
+    def __getitem__(self, number: int) -> Plan:
+        return Plan(self.weights[number], self.events[number])
+
+
+def plan_all(
     forecast: Forecast,
     objective: Objective,
-    held: Vector,
+    held: Matrix,
     constraints: Constraints | None = None,
     cost: TradingCost | None = None,
     solver: Solver | None = None,
-) -> Plan:
+) -> Plans:
     """The best weights for each step of the forecast (Step B of section 3.1.1).
+
+    There is a plan for each row of `held`. In the other arguments, an array with a leading axis
+    has an entry for each plan, and any other is shared.
 
     Args:
         forecast: The mean and covariance of each step's returns.
@@ -52,27 +70,40 @@ def plan(
         InputError: The bounds contradict the tilt limit.
         SolverError: No solver found an answer.
     """
+    count, assets = held.shape
     constraints = constraints or Constraints()
-    cost = cost or TradingCost(np.zeros(len(held)), np.zeros(len(held)))
+    cost = cost or TradingCost(np.zeros(assets), np.zeros(assets))
     solver = solver or Solver()
-    if constraints.turnover_cap == 0 and not cash_share(held):
-        return Plan(np.tile(held, (len(forecast), 1)), tuple(shortfalls(constraints, held)))
+    cap = constraints.turnover_cap
+    if not np.count_nonzero(cap) and not cash_share(held).any():
+        return Plans(held[:, None].repeat(len(forecast), 1), shortfalls(constraints, held))
 
-    fallbacks = solver.fallbacks
-    asked = solver.limits(constraints, len(forecast), len(held))
-    feasible = feasible_set(asked, held, solver.nearest_step)
+    asked = solver.limits(constraints, len(forecast), assets)
+    feasible, unsettled = feasible_set(asked, held, solver.nearest_step), []
     if isinstance(objective, MeanVariance):
-        weights, converged = solver.solve(forecast, objective, cost, feasible), True
+        weights, fell_back = solver.solve(forecast, objective, cost, feasible)
     else:
-        weights, converged = successive_convex_approximation(
-            forecast, objective, cost, feasible, solver
-        )
+        found = Approximation(forecast, objective, cost, feasible, solver)
+        weights, fell_back, unsettled = found.weights, found.fell_back, found.unsettled.tolist()
     weights = np.minimum(np.maximum(weights, feasible.limits.lower), feasible.limits.upper)
-    weights[0] = clean_weights(weights[0], held, constraints.turnover_cap)
+    weights[:, 0] = clean_weights(weights[:, 0], held, cap)
 
-    events = shortfalls(constraints, weights[0]) if asked.may_be_missed else []
-    if not converged:
-        events.append(UNSETTLED)
-    if solver.fallbacks > fallbacks:
-        events.append(FELL_BACK)
-    return Plan(weights, tuple(events))
+    events: Events = [()] * count
+    if asked.may_be_missed:
+        events = shortfalls(constraints, weights[:, 0])
+    for event, plans in ((UNSETTLED, unsettled), (FELL_BACK, fell_back.nonzero()[0].tolist())):
+        for number in plans:
+            events[number] += (event,)
+    return Plans(weights, events)
+
+
+def plan(
+    forecast: Forecast,
+    objective: Objective,
+    held: Vector,
+    constraints: Constraints | None = None,
+    cost: TradingCost | None = None,
+    solver: Solver | None = None,
+) -> Plan:
+    """`plan_all` for one set of weights."""
+    return plan_all(forecast, objective, held[None], constraints, cost, solver)[0]

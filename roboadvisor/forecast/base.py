@@ -1,18 +1,19 @@
-"""What a forecaster is given, and what it must return."""
+"""What a forecaster is, and what it must return."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
-import pandas as pd
 
-from roboadvisor._support.arrays import Matrices, Matrix, Vector
+from roboadvisor._support.arrays import Matrices, Matrix
+from roboadvisor._support.batches import Batched
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso
 from roboadvisor._support.memo import memoize
+from roboadvisor.forecast.history import AnyHistory, Histories, History
 from roboadvisor.forecast.store import regimes_at
+from roboadvisor.market.continuations import AnyMarket, Continuations
 from roboadvisor.market.market import Market
 
 _SHARED_STEPS = 7
@@ -20,33 +21,7 @@ _FEW_ASSETS = 20  # with more, the spare steps would crowd the cache
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """All that is known at one close, and nothing later.
-
-    Attributes:
-        returns: Daily returns with a column per asset, ending at that close.
-        neutral_weights: The market's own mix of the assets on that day.
-    """
-
-    returns: pd.DataFrame
-    neutral_weights: Vector
-
-    @property
-    def date(self) -> pd.Timestamp:
-        return pd.DatetimeIndex(self.returns.index)[-1]
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        """The sample covariance of the daily returns."""
-        return np.atleast_2d(np.cov(self.returns.to_numpy(), rowvar=False, ddof=1))
-
-    @classmethod
-    def at(cls, market: Market, row: int) -> "History":
-        return cls(market.window(row), market.neutral_weights[row].copy())
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Batched):
     """The mean and covariance of the assets' returns over each step of a plan.
 
     Attributes:
@@ -59,8 +34,14 @@ class Forecast:
     covariances: Matrices
     notices: tuple[str, ...] = ()
 
+    own_axes: ClassVar = {"means": 2, "covariances": 3}
+
     def __len__(self) -> int:
-        return len(self.means)
+        return int(self.means.shape[-2])
+
+    def first(self, steps: int) -> "Forecast":
+        means, covariances = self.means[..., :steps, :], self.covariances[..., :steps, :, :]
+        return self if steps == len(self) else Forecast(means, covariances, self.notices)
 
 
 class Forecaster(Protocol):
@@ -79,8 +60,8 @@ class ForecastModel(ABC):
     uses_regimes: bool = False  # their fits are slow, so workers are sent them
 
     @abstractmethod
-    def at(self, market: Market, row: int, steps: int) -> Forecast:
-        """The forecast at the close in `row`."""
+    def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
+        """The forecast at the close in `row`, with a leading axis for many markets."""
 
     @property
     @abstractmethod
@@ -97,17 +78,16 @@ class ForecastModel(ABC):
 
 
 class WindowModel(ForecastModel):
-    """A forecaster that is handed a `History`, and nothing else."""
+    """A forecaster that is handed a `History`, or one of each of many markets, and nothing else."""
 
     @abstractmethod
-    def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast: ...
+    def __call__(self, history: AnyHistory, steps: int, days_per_step: int) -> Forecast: ...
 
-    def at(self, market: Market, row: int, steps: int) -> Forecast:
-        cached = self.cached_steps(market, steps)
-        whole = shared_forecast(market, row, self, cached)  # it depends on no client
-        if cached == steps:
-            return whole
-        return Forecast(whole.means[:steps], whole.covariances[:steps], whole.notices)
+    def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
+        if isinstance(market, Continuations):
+            return self(Histories(market, row), steps, market.calendar.step)
+        # It depends on no client.
+        return shared_forecast(market, row, self, self.cached_steps(market, steps)).first(steps)
 
     def cached_steps(self, market: Market, steps: int) -> int:
         """A step of a regime forecast is the same at any horizon, so near horizons share one."""
@@ -158,10 +138,22 @@ class OwnForecaster(WindowModel):
     uses = frozenset({"trend"})
     uses_neutral_weights = True
 
-    def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
-        return _checked(self.forecaster(history, steps, days_per_step), history, steps)
+    def __call__(self, history: AnyHistory, steps: int, days_per_step: int) -> Forecast:
+        own = self.forecaster
+        if isinstance(history, History):
+            return _checked(own(history, steps, days_per_step), history, steps)
+        if isinstance(own, WindowModel) and own.uses_regimes:  # which are not fitted again
+            return own(history, steps, days_per_step)
+        each = [self(one, steps, days_per_step) for one in history]
+        return Forecast(
+            np.array([one.means for one in each]),
+            np.array([one.covariances for one in each]),
+            tuple(dict.fromkeys(notice for one in each for notice in one.notices)),
+        )
 
-    def at(self, market: Market, row: int, steps: int) -> Forecast:
+    def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
+        if isinstance(market, Continuations):
+            return super().at(market, row, steps)
         return self(History.at(market, row), steps, market.calendar.step)
 
 

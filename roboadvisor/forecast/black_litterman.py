@@ -1,6 +1,5 @@
 """The paper's forecast (section 4): a Black–Litterman posterior per regime, mixed day by day."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,16 +7,16 @@ from numpy.typing import ArrayLike
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.forecast.base import Forecast, ForecastModel, History, WindowModel
+from roboadvisor.forecast.base import Forecast, ForecastModel, WindowModel
+from roboadvisor.forecast.history import AnyHistory
 from roboadvisor.forecast.regimes import Regimes
-from roboadvisor.forecast.store import fit_regimes
+from roboadvisor.forecast.summing import EXACT_NODES, SMOOTH_NODES, sum_over_days
 from roboadvisor.forecast.views import WITH_VIEWS, apply_views, view_picks
 from roboadvisor.scenario.groups import ForecastSettings
 
 # Each pair is (normal, contraction).
 RISK_AVERSION_FACTORS = (1.2, 0.8)
 IOTA_FACTORS = (1.0, 0.9)
-_BATCH_NUMBERS = 1_000_000  # in the daily covariances that are held at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +54,15 @@ class BlackLitterman(WindowModel):
     uses = frozenset(ForecastSettings.model_fields)
     uses_neutral_weights = uses_regimes = True
 
-    def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
-        regimes = fit_regimes(history.returns.to_numpy())
-        q = self._chances_of_normal(regimes, steps * days_per_step).reshape(steps, days_per_step)
+    def __call__(self, history: AnyHistory, steps: int, days_per_step: int) -> Forecast:
+        regimes = self._regimes(history)
+        has_views = self.settings.views or self.normal or self.contraction
         means, covariances = sum_over_days(
-            lambda q: self._daily_moments(regimes, history, q), q, len(history.neutral_weights)
+            lambda q: self._daily_moments(regimes, history, q),
+            regimes,
+            steps,
+            days_per_step,
+            SMOOTH_NODES if has_views else EXACT_NODES,
         )
         return Forecast(means, covariances, regimes.notices)
 
@@ -77,12 +80,12 @@ class BlackLitterman(WindowModel):
         } | ({WITH_VIEWS: self} if self.settings.views else {})
 
     def _daily_moments(
-        self, regimes: Regimes, history: History, q: Vector
+        self, regimes: Regimes, history: AnyHistory, q: Vector
     ) -> tuple[Matrix, Matrices]:
         """The mean and covariance of each day, given its chance q of being normal."""
         settings = self.settings
         mu, sigma = mixture(q, *regimes.means, *regimes.covariances)
-        implied = 2 * settings.lambda0 * sigma @ history.neutral_weights
+        implied = 2 * settings.lambda0 * np.tensordot(history.neutral_weights, sigma, (-1, -1))
         means, covariances = [], []
         for views, lambda_factor, iota_factor in zip(
             (self.normal, self.contraction), RISK_AVERSION_FACTORS, IOTA_FACTORS, strict=True
@@ -96,22 +99,22 @@ class BlackLitterman(WindowModel):
                 views,
             )
             if settings.views:
-                picks = view_picks(settings.views, list(history.returns.columns))
+                picks = view_picks(settings.views, history.symbols)
                 mean = apply_views(mean, sigma, picks, settings.views)
             means.append(mean)
             covariances.append(covariance)
         return mixture(q, *means, *covariances)
 
-    def _chances_of_normal(self, regimes: Regimes, days: int) -> Vector:
-        return regimes.normal_ahead(days)
+    def _regimes(self, history: AnyHistory) -> Regimes:
+        return history.regimes
 
 
 @dataclass(frozen=True)
 class LongRun(BlackLitterman):
     """The forecast with the regimes at their stationary probabilities."""
 
-    def _chances_of_normal(self, regimes: Regimes, days: int) -> Vector:
-        return np.full(days, regimes.stationary_normal)
+    def _regimes(self, history: AnyHistory) -> Regimes:
+        return history.regimes.in_the_long_run()
 
 
 def mixture(
@@ -122,7 +125,7 @@ def mixture(
     mean = mean_c + q[..., None] * gap
     between = (q * (1 - q))[..., None] * gap
     within = covariance_c + q[..., None, None] * (covariance_n - covariance_c)
-    return mean, within + between[..., :, None] * gap[..., None, :]
+    return mean, within + np.einsum("...i,...j->...ij", between, gap)
 
 
 def black_litterman_posterior(
@@ -146,20 +149,6 @@ def black_litterman_posterior(
     gain = covariance @ picks.T @ np.linalg.pinv(picks @ covariance @ picks.T, hermitian=True)
     mean = prior + trust * (gain @ surprise[..., None])[..., 0]
     return mean, (1 + iota) * covariance - iota * trust * gain @ picks @ covariance
-
-
-def sum_over_days(
-    daily: Callable[[Matrix], tuple[Matrix, Matrices]], q: Matrix, assets: int
-) -> tuple[Matrix, Matrices]:
-    """Each step's sum of its daily moments, taken a few steps at a time to bound the memory."""
-    steps, days = q.shape
-    batch = max(1, _BATCH_NUMBERS // (days * assets**2))
-    sums = [
-        [moment.sum(axis=1) for moment in daily(q[first : first + batch])]
-        for first in range(0, steps, batch)
-    ]
-    means, covariances = zip(*sums, strict=True)
-    return np.concatenate(means), np.concatenate(covariances)
 
 
 def _arrays(views: RegimeViews, assets: int) -> tuple[Matrix, Vector | None]:

@@ -16,10 +16,14 @@ def contraction_chance(market: Market) -> "pd.Series[float]":
     return pd.Series(1 - _normal_chance(market), index=market.backtest_days)
 
 
+def smoothed(chances: "pd.Series[float]") -> "pd.Series[float]":
+    return chances.rolling(SMOOTHING_DAYS, min_periods=1).mean()
+
+
 def turbulence(market: Market, hindsight: bool = False) -> "pd.Series[float]":
     """The overlay's shade, from 0 to 1. Hindsight is the Viterbi path over the whole history."""
     if not hindsight:
-        return contraction_chance(market).rolling(SMOOTHING_DAYS, min_periods=1).mean()
+        return smoothed(contraction_chance(market))
     path = fit_regimes(market.returns.to_numpy()[1:]).viterbi_contraction
     days = market.backtest_days
     return pd.Series(path, index=market.days[1:], dtype=float).loc[days]
@@ -36,5 +40,6 @@ def _normal_chance(market: Market) -> Vector:
     for row, until in calendar.periods():
         regimes = regimes_at(market, row)
         chances[row] = regimes.normal_today
-        chances[row + 1 : until + 1] = regimes.forward_filter(returns[row + 1 : until + 1])
+        later = slice(row + 1, until + 1)
+        chances[later] = regimes.filtered(regimes.likelihood_ratios(returns[later]))
     return chances[calendar.rows].copy()

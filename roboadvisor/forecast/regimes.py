@@ -1,6 +1,7 @@
 """The market's two regimes, normal and contraction: the hidden Markov model of section 5."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Regimes:
     covariances: Matrices  # Σ_n and Σ_c
     stay_normal: float  # p_nn
     stay_contraction: float  # p_cc
-    normal_today: float  # q_t, the filtered probability of the normal regime at the last close
+    normal_today: Any  # q_t, the filtered chance of the normal regime; an array for many markets
     whitening: Matrix  # assets × factors: maps returns to uncorrelated factors of unit variance
     viterbi_contraction: Mask  # the Viterbi path through the window, which uses hindsight
     notices: tuple[str, ...]
@@ -51,7 +52,10 @@ class Regimes:
     def stationary_normal(self) -> float:
         """The stationary probability of the normal regime."""
         leaving = 2 - self.stay_normal - self.stay_contraction
-        return (1 - self.stay_contraction) / leaving if leaving > 0 else self.normal_today
+        return (1 - self.stay_contraction) / leaving if leaving > 0 else float(self.normal_today)
+
+    def in_the_long_run(self) -> Self:
+        return replace(self, normal_today=self.stationary_normal)
 
     def normal_ahead(self, days: int) -> Vector:
         """The probability q_τ|t that each of the next days is normal.
@@ -63,21 +67,26 @@ class Regimes:
         inflow = (1 - self.stay_contraction) * np.cumsum(powers[:-1])
         return np.asarray(np.clip(self.normal_today * powers[1:] + inflow, 0, 1))
 
-    def forward_filter(self, later_returns: Matrix) -> Vector:
-        """The forward filter: the probability of the normal regime on each day after the window."""
+    def likelihood_ratios(self, returns: Matrix) -> Vector:
+        """How much likelier each day's returns are in the normal regime than in the other."""
         whitening = self.whitening
         log_normal, log_contraction = gaussian_log_densities(
-            later_returns @ whitening,
-            self.means @ whitening,
-            whitening.T @ self.covariances @ whitening,
+            returns @ whitening, self.means @ whitening, whitening.T @ self.covariances @ whitening
         ).T
-        likelihood_ratios = np.exp(np.clip(log_normal - log_contraction, -200, 200))
-        filtered, q = [], self.normal_today
-        for ratio in likelihood_ratios.tolist():
-            prior = min(q * self.stay_normal + (1 - q) * (1 - self.stay_contraction), 1.0)
-            q = prior * ratio / (prior * ratio + (1 - prior))
-            filtered.append(q)
-        return np.array(filtered)
+        return np.asarray(np.exp(np.clip(log_normal - log_contraction, -200, 200)))
+
+    def filtered(self, likelihood_ratios: Matrix) -> Matrix:
+        """The forward filter: the chance of the normal regime on each day after the window."""
+        filtered, q = np.empty(likelihood_ratios.shape), self.normal_today
+        inflow, persistence = (
+            1 - self.stay_contraction,
+            self.stay_normal + self.stay_contraction - 1,
+        )
+        for day, ratio in enumerate(likelihood_ratios):
+            prior = np.minimum(inflow + persistence * q, 1.0)
+            evidence = prior * ratio
+            q = filtered[day] = evidence / (evidence + (1 - prior))
+        return filtered
 
 
 def gaussian_log_densities(days: Matrix, means: Matrix, covariances: Matrices) -> Matrix:

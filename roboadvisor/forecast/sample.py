@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from roboadvisor.forecast.base import Forecast, History, WindowModel
+from roboadvisor.forecast.base import Forecast, WindowModel
+from roboadvisor.forecast.history import AnyHistory, sample_mean
 
 
 @dataclass(frozen=True)
@@ -12,7 +11,7 @@ class SampleMoments(WindowModel):
     name = "past averages"
     assumes = "It assumes that the last five years' average returns and risks will go on."
 
-    def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
-        mean = days_per_step * history.returns.to_numpy().mean(axis=0)
-        covariance = days_per_step * history.covariance
-        return Forecast(np.tile(mean, (steps, 1)), np.tile(covariance, (steps, 1, 1)))
+    def __call__(self, history: AnyHistory, steps: int, days_per_step: int) -> Forecast:
+        mean = days_per_step * sample_mean(history.daily)[..., None, :]
+        covariance = days_per_step * history.covariance[..., None, :, :]
+        return Forecast(mean.repeat(steps, axis=-2), covariance.repeat(steps, axis=-3))

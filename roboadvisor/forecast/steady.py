@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from roboadvisor._support.arrays import Matrix
-from roboadvisor.forecast.base import Forecast, ForecastModel, History, WindowModel
-from roboadvisor.forecast.black_litterman import mixture, sum_over_days
-from roboadvisor.forecast.store import fit_regimes
+from roboadvisor._support.arrays import Matrix, times
+from roboadvisor.forecast.base import Forecast, ForecastModel, WindowModel
+from roboadvisor.forecast.black_litterman import mixture
+from roboadvisor.forecast.history import AnyHistory
+from roboadvisor.forecast.summing import sum_over_days
 
 
 @dataclass(frozen=True)
@@ -23,17 +22,13 @@ class Steady(WindowModel):
     uses = WindowModel.uses | {"lambda0"}
     uses_neutral_weights = uses_regimes = True
 
-    def __call__(self, history: History, steps: int, days_per_step: int) -> Forecast:
-        regimes, days = fit_regimes(history.returns.to_numpy()), steps * days_per_step
-        q = (
-            np.full(days, regimes.stationary_normal)
-            if self.is_long_run
-            else regimes.normal_ahead(days)
-        )
+    def __call__(self, history: AnyHistory, steps: int, days_per_step: int) -> Forecast:
+        regimes = history.regimes.in_the_long_run() if self.is_long_run else history.regimes
         _, covariances = sum_over_days(
             lambda q: mixture(q, *regimes.means, *regimes.covariances),
-            q.reshape(steps, days_per_step),
-            len(history.neutral_weights),
+            regimes,
+            steps,
+            days_per_step,
         )
         means = steady_means(history, self.lambda0, steps, days_per_step)
         return Forecast(means, covariances, regimes.notices)
@@ -42,7 +37,7 @@ class Steady(WindowModel):
         return replace(self, is_long_run=True)
 
 
-def steady_means(history: History, lambda0: float, steps: int, days_per_step: int) -> Matrix:
+def steady_means(history: AnyHistory, lambda0: float, steps: int, days_per_step: int) -> Matrix:
     """2·λ₀·S·Σ̄·w at every step: what the neutral weights imply at the whole window's risk."""
-    implied = 2 * lambda0 * days_per_step * history.covariance @ history.neutral_weights
-    return np.tile(implied, (steps, 1))
+    implied = 2 * lambda0 * days_per_step * times(history.covariance, history.neutral_weights)
+    return implied[..., None, :].repeat(steps, axis=-2)

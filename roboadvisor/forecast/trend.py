@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
-from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.market.market import Market
+from roboadvisor.forecast.history import sample_covariance, sample_mean
+from roboadvisor.market.calendar import DAYS_PER_YEAR, window_ending
+from roboadvisor.market.continuations import AnyMarket
 
 HALF_LIFE = 132  # trading days
 ASSUMES = (
@@ -22,13 +23,15 @@ class Trend(Adjustment):
 
     assumes = property(lambda self: f"{self.base.assumes} {ASSUMES}")
 
-    def at(self, market: Market, row: int, steps: int) -> Forecast:
+    def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
         forecast, days = self.base.at(market, row, steps), market.calendar.step
-        year = slice(row + 1 - DAYS_PER_YEAR, row + 1)
-        cash = market.risk_free_returns(self.risk_free)[year].mean()
-        excess = DAYS_PER_YEAR * (market.returns.to_numpy()[year].mean(axis=0) - cash)
+        window = market.returns_in(window_ending(row))
+        cash = market.risk_free_in(self.risk_free, slice(row + 1 - DAYS_PER_YEAR, row + 1))
+        excess = sample_mean(window[..., -DAYS_PER_YEAR:, :]) - cash.mean(axis=-1, keepdims=True)
         # The Sharpe ratio clipped at ±1, times the volatility: stated so, nothing is divided by 0.
-        trend = excess.clip(-market.volatility[row], market.volatility[row]) * days / DAYS_PER_YEAR
+        variances = np.diagonal(sample_covariance(window), axis1=-2, axis2=-1)
+        most = np.sqrt(variances.clip(0) / DAYS_PER_YEAR)
+        trend = days * excess.clip(-most, most)[..., None, :]
         pull = self.strength * 0.5 ** (np.arange(steps)[:, None] * days / HALF_LIFE)
         return replace(forecast, means=forecast.means + pull * (trend - forecast.means))
 

@@ -9,7 +9,7 @@ from roboadvisor._support.arrays import Matrices, Matrix
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
 from roboadvisor.market.calendar import DAYS_PER_YEAR
-from roboadvisor.market.market import Market
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.selection import find
 from roboadvisor.scenario.groups import View
 
@@ -23,7 +23,7 @@ class WithViews(Adjustment):
 
     uses = property(lambda self: self.base.uses | {"views"})
 
-    def at(self, market: Market, row: int, steps: int) -> Forecast:
+    def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
         forecast, days = self.base.at(market, row, steps), market.calendar.step
         if not self.views:
             return forecast

@@ -140,7 +140,7 @@ class ProposalSettings(Settings):
     ] = None
 
 
-class Assumptions(Settings):
+class Assumptions(ClientSettings):
     premium: Annotated[
         float,
         Field(ge=0, le=0.2),

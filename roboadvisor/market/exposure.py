@@ -5,7 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from roboadvisor._support.arrays import Mask, Vector
-from roboadvisor.funds.allocation import FOREIGN, KINDS, MUNICIPAL, Holds, Side, classes_of
+from roboadvisor.funds.allocation import (
+    FOREIGN,
+    KINDS,
+    MUNICIPAL,
+    MUNICIPAL_BONDS,
+    US_BONDS,
+    Holds,
+    Side,
+    classes_of,
+)
+from roboadvisor.funds.catalog import TABLE_YEAR, known_fund
+from roboadvisor.funds.kinds import is_municipal
+from roboadvisor.funds.names import stock_kind
+from roboadvisor.market.universe import Universe
+
+
+def kinds_of(universe: Universe, year: int = TABLE_YEAR) -> list[Holds]:
+    """What each fund holds. One that nothing is known of is taken for the broadest of its side."""
+    found = list[Holds]()
+    for asset, defensive in zip(universe.assets, universe.defensive, strict=True):
+        if fund := known_fund(asset.symbol):
+            found.append(fund.holds_in(year))
+        elif defensive:
+            found.append({MUNICIPAL_BONDS if is_municipal(asset) else US_BONDS: 1.0})
+        else:
+            found.append({stock_kind(f"{asset.name} {asset.asset_class}"): 1.0})
+    return found
 
 
 class Exposures:

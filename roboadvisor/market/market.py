@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Mask, Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor._support.memo import digest, memoize
@@ -25,7 +25,7 @@ from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.proxies import Borrowing, History, in_one_sentence, with_proxies
 from roboadvisor.market.risk_free import RiskFreeSeries, risk_free_series
 from roboadvisor.market.selection import find, kept_for_history, select
-from roboadvisor.market.universe import Universe, classify, universe_warnings
+from roboadvisor.market.universe import CASH_LIKE_BELOW, Universe, classify, universe_warnings
 from roboadvisor.readers.prices.rates import is_yield
 from roboadvisor.scenario.groups import PeriodSettings
 from roboadvisor.scenario.universe import Asset, UniverseSettings
@@ -43,6 +43,8 @@ class Market:
     notices: tuple[str, ...]
     lasting_notices: tuple[str, ...]  # those of them that also bear on today's advice
     _risk_free: dict[str, RiskFreeSeries] = field(default_factory=dict, init=False)
+
+    count = 1  # where `Continuations` has many
 
     @property
     def source(self) -> Source:
@@ -96,6 +98,32 @@ class Market:
 
     def window(self, row: int) -> pd.DataFrame:
         return self.returns.iloc[window_ending(row)]
+
+    def returns_in(self, rows: slice) -> Matrix:
+        return self.returns.to_numpy()[rows]
+
+    def risk_free_in(self, rate: float | str, rows: slice) -> Vector:
+        return self.risk_free_returns(rate)[rows]
+
+    def relatives(self, first: int, last: int) -> Matrices:
+        """Days × 1 × funds: each later close, up to row `last`, over that of row `first`."""
+        return np.asarray(self._closes[first + 1 : last + 1, None] / self._closes[first])
+
+    @cached_property
+    def since_rebalance(self) -> Matrix:
+        """Each close of the backtest but the last, over that of the latest rebalance."""
+        closes, step = self._closes[self.calendar.rows][:-1], self.calendar.step
+        return np.asarray(closes / closes[np.arange(len(closes)) // step * step])
+
+    def neutral_at(self, row: int) -> Vector:
+        return np.asarray(self.neutral_weights[row])
+
+    def cash_like(self, row: int) -> Mask:
+        return np.asarray(self.volatility[row] < CASH_LIKE_BELOW)
+
+    @cached_property
+    def _closes(self) -> Matrix:
+        return np.ascontiguousarray(self.closes.to_numpy())
 
     def risk_free_returns(self, rate: float | str) -> Vector:
         """Each row's daily risk-free return, from a yearly rate or from a series' name."""

@@ -21,7 +21,7 @@ DEFAULT_DEFENSIVE_SHARE = 0.4
 
 def neutral_weights(universe: Universe, closes: pd.DataFrame) -> Matrix:
     """A row of weights for each row of `closes`."""
-    if _follows_fund_sizes(universe):
+    if follows_fund_sizes(universe):
         sizes = _grown_sizes(closes)
     else:
         sizes = np.broadcast_to(_fixed_sizes(universe), closes.shape)
@@ -31,7 +31,7 @@ def neutral_weights(universe: Universe, closes: pd.DataFrame) -> Matrix:
 def neutral_notices(
     universe: Universe, first_price: pd.Timestamp, start: pd.Timestamp
 ) -> list[str]:
-    if not _follows_fund_sizes(universe):
+    if not follows_fund_sizes(universe):
         return []
     known = FUND_SIZES.index[FUND_SIZES.index <= start]
     if known.empty:
@@ -47,7 +47,7 @@ def neutral_notices(
     return []
 
 
-def _follows_fund_sizes(universe: Universe) -> bool:
+def follows_fund_sizes(universe: Universe) -> bool:
     return is_paper_universe(universe.symbols) and universe.assets[0].neutral_weight is None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix, Vector
+from roboadvisor._support.batches import per_case
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.catalog import known_fund
@@ -42,6 +43,11 @@ class Universe:
         names = {group.name for group in self.classes if group.defensive}
         return np.array([asset.asset_class in names for asset in self.assets])
 
+    @cached_property
+    def bounds(self) -> tuple[Vector, Vector]:
+        """Each asset's least weight, and its most."""
+        return self.each("min_weight"), self.each("max_weight")
+
     @property
     def missing_side(self) -> str | None:
         """ "growth" or "defensive", if there is no such asset."""
@@ -62,10 +68,10 @@ class Universe:
     def within(self, weights: Vector, defensive: bool) -> Vector:
         """The weights of one side, scaled to 1: equal if it has none, and 0 if it is empty."""
         side = self.defensive == defensive
-        own = weights * side if weights[side].any() else side.astype(float)
-        return np.asarray(own / (own.sum() or 1))
+        own = weights * side if weights[..., side].any() else side.astype(float)
+        return np.asarray(own / own.sum(axis=-1, keepdims=True) if side.any() else own)
 
-    def budgets(self, risk_aversion: float, eligible: Mask | None = None) -> Vector:
+    def budgets(self, risk_aversion: Vector | float, eligible: Mask | None = None) -> Vector:
         """b(g): defensive assets share g/(1+g), unless the classes have budgets of their own.
 
         An asset that is not eligible hands its part to the rest of its class, and a class with
@@ -75,13 +81,12 @@ class Universe:
         if self.classes[0].budget is not None:
             shares = np.array([group.budget for group in self.classes], dtype=float)
         elif len({group.defensive for group in self.classes}) == 2:
-            shares = np.array([risk_aversion if group.defensive else 1.0 for group in self.classes])
+            shares = np.where([g.defensive for g in self.classes], per_case(risk_aversion, 1), 1.0)
         else:
             shares = members.sum(axis=1)
         budgets = (shares / np.maximum(members.sum(axis=1), 1)) @ members
-        if not budgets.any():
-            budgets = members.sum(axis=0)
-        return np.asarray(budgets / budgets.sum())
+        budgets = np.where(budgets.any(axis=-1, keepdims=True), budgets, members.sum(axis=0))
+        return np.asarray(budgets / budgets.sum(axis=-1, keepdims=True))
 
 
 def classify(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.forecast.black_litterman import LongRun, mixture
+from roboadvisor.forecast.black_litterman import mixture
+from roboadvisor.forecast.premiums import UNSCALED, long_run_premiums
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.forecast.store import regimes_at
 from roboadvisor.households.settings import Assumptions
@@ -20,7 +21,6 @@ _SET_ASIDE = (
     "Expected returns use the default Black–Litterman settings, because yours rest mostly on "
     "past returns or give growth funds no premium."
 )
-_UNSCALED = "There is no growth fund with a premium over cash, so the growth premium was not used."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,27 +50,17 @@ def capital_market_assumptions(
     market: Market, scenario: Scenario, assumptions: Assumptions
 ) -> CapitalMarketAssumptions:
     """The long-run means, scaled until the neutral growth mix earns the assumed premium."""
-    row = market.calendar.last
-    growth_mix = market.universe.within(market.neutral_weights[row], defensive=False)
-
-    def premiums(settings: ForecastSettings) -> Vector:
-        means = LongRun(settings).at(market, row, 1).means[0]
-        return np.asarray(means * DAYS_PER_YEAR / market.calendar.step)
-
     heeded = policy_for(scenario).uses & {"lambda0", "iota", "alpha", "views"}
     settings = ForecastSettings().model_copy(update={name: scenario[name] for name in heeded})
+    means, is_scaled = long_run_premiums(market, settings, assumptions.premium)
     notices = []
-    if settings.iota > settings.alpha or (
-        growth_mix.any() and growth_mix @ premiums(settings) <= 0
-    ):
+    if settings.iota > settings.alpha or not (is_scaled or market.universe.defensive.all()):
         settings = ForecastSettings()
+        means, is_scaled = long_run_premiums(market, settings, assumptions.premium)
         notices.append(_SET_ASIDE)
-    means = premiums(settings)
-    if (earned := growth_mix @ means) > 0:
-        means = means * assumptions.premium / earned
-    else:
-        notices.append(_UNSCALED)
-    regimes = regimes_at(market, row)
+    if not is_scaled:
+        notices.append(UNSCALED)
+    regimes = regimes_at(market, market.calendar.last)
     return CapitalMarketAssumptions(
         means, assumptions.cash_rate, regimes, settings.iota, tuple(notices)
     )

@@ -27,7 +27,7 @@ class NewMoney(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class GoalPaths:
     """The paths on which a goal is tried, with any saving and any withdrawal."""
 
     goal: HouseholdGoal

@@ -17,7 +17,7 @@ from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.cash_flows import MONTH, cash_flows
-from roboadvisor.planning.goal_paths import HALF_CENT, Futures, NewMoney
+from roboadvisor.planning.goal_paths import HALF_CENT, GoalPaths, NewMoney
 from roboadvisor.planning.spending import Cuts, Spending, cuts, yearly_spending
 
 PATHS = 10_000
@@ -185,19 +185,19 @@ def project(
         plans["new"] = model
     growth = dict(zip(plans, _real_growth(goal, capital_market, [*plans.values()]), strict=True))
     new_money = NewMoney(beyond, growth["new"]) if "new" in growth else None
-    futures = Futures(goal, wealth, flows, growth["proposed"], new_money)
+    paths = GoalPaths(goal, wealth, flows, growth["proposed"], new_money)
     as_entered = goal.contribution, goal.withdrawal, goal.flexibility
 
     unpaid, months_dry, deepest, months_cut = np.zeros((4, PATHS))
     years = flows.years - flows.years[0]
     forgone = np.zeros((years[-1] + 1, PATHS))
     fan = {days[0]: np.full(len(PERCENTILES), wealth)}
-    for month, (money, cut) in enumerate(futures.months(*as_entered), start=1):
+    for month, (money, cut) in enumerate(paths.months(*as_entered), start=1):
         lacking = -np.minimum(money, 0)
         money += lacking
         unpaid += lacking
         months_dry += unpaid > HALF_CENT
-        forgone[years[month - 1]] += lacking * futures.kept_after_tax + cut * goal.withdrawal
+        forgone[years[month - 1]] += lacking * paths.kept_after_tax + cut * goal.withdrawal
         np.maximum(deepest, cut, out=deepest)
         months_cut += cut > 0
         if months <= 60 or month % 3 == 0 or month in (flows.saving_months, months):
@@ -212,23 +212,23 @@ def project(
         days[flows.saving_months],
         (held or model).weights,
         days,
-        futures.chance(*as_entered),
+        paths.chance(*as_entered),
         _shortfall(missing[failed], months_dry[failed], days) if failed.any() else None,
-        futures.contribution_needed(),
-        futures.withdrawal_allowed(),
+        paths.contribution_needed(),
+        paths.withdrawal_allowed(),
         tuple(compress(goal.flows, map(np.any, flows.amounts))),
-        yearly_spending(futures, forgone),
-        cuts(futures, deepest, months_cut),
+        yearly_spending(paths, forgone),
+        cuts(paths, deepest, months_cut),
         flows.notices,
-        _outcome(Futures(goal, wealth, flows, growth["present"])) if present else None,
+        _outcome(GoalPaths(goal, wealth, flows, growth["present"])) if present else None,
     )
 
 
-def _outcome(futures: Futures) -> GoalOutcome:
-    as_entered = futures.goal.contribution, futures.goal.withdrawal, futures.goal.flexibility
-    for money, _ in futures.months(*as_entered):
+def _outcome(paths: GoalPaths) -> GoalOutcome:
+    as_entered = paths.goal.contribution, paths.goal.withdrawal, paths.goal.flexibility
+    for money, _ in paths.months(*as_entered):
         np.maximum(money, 0, out=money)
-    return GoalOutcome(futures.chance(*as_entered), float(np.median(money)))
+    return GoalOutcome(paths.chance(*as_entered), float(np.median(money)))
 
 
 def _real_growth(

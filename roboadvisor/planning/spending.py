@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.planning.goal_paths import Futures
+from roboadvisor.planning.goal_paths import GoalPaths
 
 BAD_CASE = 0.1  # one future in ten is worse
 
@@ -24,16 +24,16 @@ class Spending:
 class Cuts:
     """What flexible spending costs. The withdrawals are each future's lowest, by the month."""
 
-    share: float  # of the futures, in which it is ever cut
+    share: float  # of the paths, in which it is ever cut
     years: float  # for which it is cut, in the median of those
     median_withdrawal: float
     bad_case_withdrawal: float
     chance_without: float
 
 
-def yearly_spending(futures: Futures, forgone: Matrix) -> Spending:
+def yearly_spending(paths: GoalPaths, forgone: Matrix) -> Spending:
     """`forgone` is what was cut or could not be paid: a row a calendar year, a column a path."""
-    goal, flows = futures.goal, futures.flows
+    goal, flows = paths.goal, paths.flows
 
     def yearly(monthly: Vector) -> Vector:
         return np.asarray(np.bincount(flows.years - flows.years[0], monthly), float)
@@ -53,7 +53,7 @@ def yearly_spending(futures: Futures, forgone: Matrix) -> Spending:
         "income": paid_by_income,
         "saving": paid_by_saving,
         "portfolio": portfolio,
-        "tax": portfolio / futures.kept_after_tax - portfolio,
+        "tax": portfolio / paths.kept_after_tax - portfolio,
     }
 
     used, still_used = _ratio(from_income, income), _ratio(paid_by_income, yearly(from_income))
@@ -65,10 +65,10 @@ def yearly_spending(futures: Futures, forgone: Matrix) -> Spending:
     return Spending(pd.DataFrame(by_name, years), pd.DataFrame(totals, years))
 
 
-def cuts(futures: Futures, deepest: Vector, months_cut: Vector) -> Cuts | None:
+def cuts(paths: GoalPaths, deepest: Vector, months_cut: Vector) -> Cuts | None:
     """From each path's deepest cut and its months under one. None if nothing can be cut."""
-    goal = futures.goal
-    if not (goal.flexibility and goal.withdrawal and futures.flows.is_retired.any()):
+    goal = paths.goal
+    if not (goal.flexibility and goal.withdrawal and paths.flows.is_retired.any()):
         return None
     lowest, was_cut = goal.withdrawal * (1 - deepest), deepest > 0
     median, bad_case = np.quantile(lowest, [0.5, BAD_CASE], method="inverted_cdf").tolist()
@@ -77,7 +77,7 @@ def cuts(futures: Futures, deepest: Vector, months_cut: Vector) -> Cuts | None:
         float(np.median(months_cut[was_cut])) / 12 if was_cut.any() else 0.0,
         median,
         bad_case,
-        futures.chance(goal.contribution, goal.withdrawal, 0),
+        paths.chance(goal.contribution, goal.withdrawal, 0),
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.control.constraints import nearest_within
 from roboadvisor.control.rounding import cash_share
 from roboadvisor.market.universe import Universe
@@ -22,7 +22,32 @@ class Breach(NamedTuple):
     weight: float
     low: float
     high: float
-    range_name: str = "its band"
+    range_name: str
+
+
+class Ranges(NamedTuple):
+    """Where each fund's weight and, last, the growth share may be without a trade."""
+
+    low: Matrix
+    high: Matrix
+    fund_name: str  # of a fund's range
+    growth_name: str
+
+    def excess(self, universe: Universe, weights: Matrix) -> Matrix:
+        """How far each is outside its range by more than rounding; otherwise 0 or less."""
+        shares = _with_growth(universe, weights)
+        return np.maximum(self.low - shares, shares - self.high) - _ROUNDING
+
+    def breach(self, universe: Universe, weights: Vector) -> Breach | None:
+        """The fund that is furthest outside its range, or else the growth share if it is."""
+        excess, shares = self.excess(universe, weights), _with_growth(universe, weights)
+        if excess[place := int(excess[:-1].argmax())] > 0:
+            what, name = universe.symbols[place], self.fund_name
+        elif excess[place := -1] > 0:
+            what, name = "The growth share", self.growth_name
+        else:
+            return None
+        return Breach(what, shares.item(place), self.low.item(place), self.high.item(place), name)
 
 
 @dataclass(frozen=True)
@@ -35,38 +60,26 @@ class Bands:
     band: float
     relative: float | None = None
 
-    def widths(self, model: list[float]) -> list[float]:
+    def widths(self, model: Matrix) -> Matrix:
         """Each fund's band."""
         if self.relative is None:
-            return [self.band] * len(model)
-        return [min(self.band, max(self.relative * target, NARROWEST)) for target in model]
+            return np.full(model.shape, self.band)
+        return np.minimum(self.band, np.maximum(self.relative * model, NARROWEST))
 
-    def breach(self, universe: Universe, weights: Vector, model: Vector) -> Breach | None:
-        """The fund that is furthest outside its band, or else the growth share if it is."""
-        band, targets = self.band, model.tolist()  # lists are quicker
-        gaps, widths = (weights - model).tolist(), self.widths(targets)
-        excess = [abs(gap) - width for gap, width in zip(gaps, widths, strict=True)]
-        if (worst := max(excess)) > _ROUNDING:
-            fund = excess.index(worst)
-            return _around(universe.symbols[fund], targets[fund], gaps[fund], widths[fund])
-        sides = zip(gaps, universe.defensive.tolist(), strict=True)
-        if abs(gap := sum([gap for gap, defensive in sides if not defensive])) > band + _ROUNDING:
-            return _around("The growth share", float(model @ ~universe.defensive), gap, band)
-        return None
+    def around(self, universe: Universe, model: Matrix) -> Ranges:
+        centres = _with_growth(universe, model)
+        widths = self.widths(centres)
+        widths[..., -1] = self.band
+        return Ranges(centres - widths, centres + widths, "its band", "its band")
 
 
-def beyond_limits(
-    universe: Universe, weights: Vector, growth: tuple[float, float] | None
-) -> Breach | None:
-    """A weight limit or a risk level's range that the weights have left. Both outrank a band."""
-    for asset, weight in zip(universe.assets, weights.tolist(), strict=True):
-        if not asset.min_weight - _ROUNDING <= weight <= asset.max_weight + _ROUNDING:
-            return Breach(asset.symbol, weight, asset.min_weight, asset.max_weight, "its limits")
-    if growth:
-        low, share, high = growth[0], float(weights @ ~universe.defensive), growth[1]
-        if not low - _ROUNDING <= share <= high + _ROUNDING:
-            return Breach("The growth share", share, low, high, "the risk level's range")
-    return None
+def limits_of(universe: Universe, growth: tuple[float, float] | None) -> Ranges:
+    """The weight limits and a risk level's range. Both outrank a band."""
+    low, high = growth or (-np.inf, np.inf)
+    lower, upper = universe.bounds
+    return Ranges(
+        np.append(lower, low), np.append(upper, high), "its limits", "the risk level's range"
+    )
 
 
 def with_cash_placed(held: Vector, model: Vector) -> Vector:
@@ -78,5 +91,5 @@ def with_cash_placed(held: Vector, model: Vector) -> Vector:
     return nearest_within(model, np.minimum(held, model), held)
 
 
-def _around(what: str, target: float, gap: float, width: float) -> Breach:
-    return Breach(what, target + gap, target - width, target + width)
+def _with_growth(universe: Universe, weights: Matrix) -> Matrix:
+    return np.concatenate([weights, (weights @ ~universe.defensive)[..., None]], axis=-1)

@@ -1,36 +1,41 @@
 """What every strategy is: a policy, which chooses weights from what is known at a close."""
 
-import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
-from roboadvisor._support.arrays import Vector
-from roboadvisor.control.plan import Plan
+import numpy as np
+
+from roboadvisor._support.arrays import Mask, Matrix, Vector, totals
+from roboadvisor.control.plan import Plan, Plans
 from roboadvisor.control.rounding import cash_share
 from roboadvisor.control.solvers import Solver
 from roboadvisor.forecast.base import ForecastModel
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market
-from roboadvisor.policies.bands import Bands, Breach, beyond_limits, with_cash_placed
+from roboadvisor.policies.bands import Bands, Breach, Ranges, limits_of, with_cash_placed
 from roboadvisor.scenario.groups import PlanSettings
 
 GrowthRange: TypeAlias = tuple[float, float]  # the least and the most growth share
+PER_PLAN = ("eta", "delta", "horizon", "phi")  # in which the plans of one batch may differ
+_NOTHING = 1e-300
 
 
 class RiskTarget(NamedTuple):
-    """How much risk is wanted on one day."""
+    """How much risk is wanted on one day. The first two may differ among many plans."""
 
-    risk_aversion: float = 0.0  # γ, or γ_R under risk budgeting
+    risk_aversion: Any = 0.0  # γ, or γ_R under risk budgeting
     defensive_shares: Vector | None = None  # a glide's, at each step; NaN before it begins
     growth: GrowthRange | None = None  # what a risk level allows
     level_share: float | None = None  # the growth share that it stands for
     glide_is_over: bool = False  # for more than a step, so that it only holds its last share
 
     @property
-    def glide_share(self) -> float | None:
-        """The defensive share of today's step, once a glide has begun."""
+    def glide_share(self) -> Any:
+        """The defensive share of today's step once a glide has begun, and else None."""
         shares = self.defensive_shares
-        return None if shares is None or math.isnan(shares[0]) else float(shares[0])
+        return None if shares is None or np.isnan(shares.flat[0]) else shares.T[0]
 
     @property
     def is_a_glide_step(self) -> bool:
@@ -50,8 +55,16 @@ class Decision(Plan):
     breach: Breach | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Decisions(Plans):
+    within_bands: Mask | None = None  # unless the bands had no say
+
+
 class Policy(ABC):
-    """A strategy. It may use the market up to the close in `row`, and nothing later."""
+    """A strategy. It may use the market up to the close in `row`, and nothing later.
+
+    It decides for many rows of weights at once: of many markets, settings or accounts.
+    """
 
     name: str
     uses: frozenset[str] = frozenset()  # the settings that shape its decisions
@@ -89,41 +102,93 @@ class Policy(ABC):
         """The policy whose `plan` gives the model portfolio, today's or that of the long run."""
         return self
 
+    def alongside(self, variants: Sequence[PlanSettings]) -> Self:
+        """The policy that makes a plan for each of these, which differ only in `PER_PLAN`."""
+        return self
+
     @abstractmethod
     def first_holding(self, market: Market, row: int, target: RiskTarget) -> Vector:
         """The weights from which a backtest starts."""
 
     @abstractmethod
-    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
-        """The weights to hold from this close if there were no bands, as a plan's first step.
+    def plans(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
+        """For each row of `held`, the weights to hold from this close if there were no bands.
 
-        `held` sums to less than 1 where there is cash to invest, and to more for a withdrawal.
+        A row sums to less than 1 where there is cash to invest, and to more for a withdrawal.
         """
 
-    def model(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
-        """The model portfolio, around which the bands lie."""
-        return self.plan(market, row, held, target)
+    def models(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
+        """The model portfolios, around which the bands lie."""
+        return self.plans(market, row, held, target)
+
+    def ranges(self, market: AnyMarket, model: Matrix, target: RiskTarget) -> list[Ranges]:
+        """Those in which nothing is traded. Without bands there are none."""
+        if (bands := self.bands) is None:
+            return []
+        universe = market.universe
+        return [bands.around(universe, model), limits_of(universe, target.level_range)]
+
+    def decisions(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Decisions:
+        """What is traded, in a backtest and in advice: the plan, unless the bands hold it back."""
+        if self.bands is None or target.is_a_glide_step:
+            plans = self.plans(market, row, held, target)
+            return Decisions(plans.weights, plans.events)
+        models, invested = self.models(market, row, held, target), totals(held)[:, None]
+        ranges = self.ranges(market, models.first_step, target)
+
+        def is_inside(weights: Matrix) -> Mask:
+            excess = np.maximum.reduce([each.excess(market.universe, weights) for each in ranges])
+            return np.asarray(excess.max(axis=1) <= 0)
+
+        weights, placed = held / np.maximum(invested, _NOTHING), held
+        is_within = is_inside(weights) & (invested[:, 0] > 0)
+        if cash_share(held).any():
+            placed = np.array([*map(with_cash_placed, held, models.first_step)])
+            # Cash that goes in proportion takes no weight outside.
+            placed = np.where(is_inside(placed)[:, None], placed, weights)
+        if is_within.all():
+            return Decisions(placed[:, None], models.events, is_within)
+        plans = self.plans(market, row, held, target)
+        both = zip(is_within.tolist(), models.events, plans.events, strict=True)
+        return Decisions(
+            np.where(is_within[:, None, None], placed[:, None], plans.weights),
+            [of_model if within else of_plan for within, of_model, of_plan in both],
+            is_within,
+        )
+
+    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+        return self.plans(market, row, held[None], target)[0]
+
+    def model(self, market: Market, row: int, target: RiskTarget) -> Plan:
+        return self.models(market, row, np.zeros((1, len(market.universe))), target)[0]
 
     def decide(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Decision:
-        """What is traded, in a backtest and in advice: the plan, unless the bands hold it back."""
-        bands, breach = self.bands, None
-        if bands and not target.is_a_glide_step and (invested := sum(held.tolist())) > 0:
-            model, weights = self.model(market, row, held, target), held / invested
-            if not (breach := self.breach(bands, market, weights, model.first_step, target)):
-                placed = with_cash_placed(held, model.first_step)
-                if cash_share(held) and self.breach(
-                    bands, market, placed, model.first_step, target
-                ):
-                    placed = weights  # cash that goes in proportion takes no weight outside
-                return Decision(placed[None], model.events, within_bands=True)
-        plan = self.plan(market, row, held, target)
-        return Decision(plan.weights, plan.events, breach=breach)
+        return self.decide_each(market, row, held[None], target)[0]
+
+    def decide_each(
+        self, market: Market, row: int, held: Matrix, target: RiskTarget
+    ) -> list[Decision]:
+        """The `decisions` one by one, each with the reason for it."""
+        found, decided = self.decisions(market, row, held, target), []
+        for number, weights in enumerate(held):
+            plan, is_within = found[number], found.within_bands
+            if is_within is not None and is_within[number]:
+                decided.append(Decision(plan.weights[:1], plan.events, within_bands=True))
+            elif is_within is not None and (invested := weights.sum()) > 0:
+                model = self.model(market, row, target).first_step
+                breach = self.breach(market, weights / invested, model, target)
+                decided.append(Decision(plan.weights, plan.events, breach=breach))
+            else:
+                decided.append(Decision(plan.weights, plan.events))
+        return decided
 
     def breach(
-        self, bands: Bands, market: Market, weights: Vector, model: Vector, target: RiskTarget
+        self, market: Market, weights: Vector, model: Vector, target: RiskTarget
     ) -> Breach | None:
-        universe, growth = market.universe, target.level_range
-        return bands.breach(universe, weights, model) or beyond_limits(universe, weights, growth)
+        found = (
+            each.breach(market.universe, weights) for each in self.ranges(market, model, target)
+        )
+        return next(filter(None, found), None)
 
 
 @dataclass(eq=False)
@@ -142,10 +207,8 @@ class FixedWeights(Policy):
     def first_holding(self, market: Market, row: int, target: RiskTarget) -> Vector:
         return self.weights
 
-    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
-        return Plan(self.weights[None], ())
+    def plans(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
+        return Plans(self.weights[None, None].repeat(len(held), 0), [()] * len(held))
 
-    def breach(
-        self, bands: Bands, market: Market, weights: Vector, model: Vector, target: RiskTarget
-    ) -> Breach | None:
-        return bands.breach(market.universe, weights, model)
+    def ranges(self, market: AnyMarket, model: Matrix, target: RiskTarget) -> list[Ranges]:
+        return [bands.around(market.universe, model)] if (bands := self.bands) else []

@@ -5,11 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.batches import per_case
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import listing
-from roboadvisor._support.notices import Event
-from roboadvisor.control.plan import Plan
+from roboadvisor._support.notices import Event, Events
+from roboadvisor.control.plan import Plans
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market
 from roboadvisor.market.selection import find
 from roboadvisor.market.universe import Universe
@@ -42,10 +44,10 @@ class FixedPortfolio(Policy):
         return not self.settings.weights
 
     def first_holding(self, market: Market, row: int, target: RiskTarget) -> Vector:
-        return self._prepared(market).at(row, target).first_step
+        return self.model(market, row, target).first_step
 
-    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
-        return self._prepared(market).at(row, target)
+    def plans(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
+        return self._prepared(market).at(row, target, len(held))
 
 
 def weights_on(universe: Universe, weights: Pairs) -> Vector:
@@ -66,46 +68,54 @@ def weights_on(universe: Universe, weights: Pairs) -> Vector:
 class _Mixer:
     """Makes the fixed portfolio of any day on one market."""
 
-    def __init__(self, market: Market, weights: Pairs) -> None:
+    def __init__(self, market: AnyMarket, weights: Pairs) -> None:
         self.market, self.universe = market, market.universe
         self.given = weights_on(self.universe, weights) if weights else None
-        self.lower, self.upper = (self.universe.each(f"{end}_weight") for end in ("min", "max"))
+        self.lower, self.upper = self.universe.bounds
         self.to_what = " to its weights" if weights else ""
         self.is_limited = bool(self.lower.any() or self.upper.min() < 1)
 
-    def at(self, row: int, target: RiskTarget) -> Plan:
-        weights = self.market.neutral_weights[row] if self.given is None else self.given
+    def at(self, row: int, target: RiskTarget, count: int) -> Plans:
+        mix = self.market.neutral_at(row) if self.given is None else self.given
         if (glide := target.glide_share) is not None:
-            weights = self._scaled(weights, 1 - glide, "The glide", "target_share")
+            mix = self._scaled(mix, 1 - glide, "The glide", "target_share")
         elif target.level_share is not None:
-            weights = self._scaled(weights, target.level_share, "The risk level", "weights")
-        if not self.is_limited or np.all((self.lower <= weights) & (weights <= self.upper)):
-            return Plan(weights[None], ())
-        limited = self._limited(weights)
-        growth, level = float(limited @ ~self.universe.defensive), target.level_share
-        if glide is None and level is not None and abs(growth - level) > LEEWAY + _ROUNDING:
+            mix = self._scaled(mix, target.level_share, "The risk level", "weights")
+        weights, events = mix + np.zeros((count, 1)), Events([()] * count)
+        if self.is_limited:
+            level = target.level_share if glide is None else None
+            for plan in np.flatnonzero(
+                ((weights < self.lower) | (weights > self.upper)).any(axis=1)
+            ):
+                limited = self._near_the_level(self._limited(weights[plan]), level)
+                weights[plan], events[plan] = limited, self._events(weights[plan], limited)
+        return Plans(weights[:, None], events)
+
+    def _near_the_level(self, limited: Vector, level: float | None) -> Vector:
+        growth = float(limited @ ~self.universe.defensive)
+        if level is not None and abs(growth - level) > LEEWAY + _ROUNDING:
             raise InputError(
                 f"The risk level needs {level:.0%} in growth, and the weight limits let the fixed "
                 f"portfolio come no nearer than {growth:.0%}; add a fund{self.to_what}, or loosen "
                 "the limits.",
                 "weights",
             )
-        return Plan(limited[None], self._events(weights, limited))
+        return limited
 
-    def _scaled(self, weights: Vector, growth: float, asker: str, setting: str) -> Vector:
+    def _scaled(self, weights: Matrix, growth: Vector | float, asker: str, setting: str) -> Matrix:
         """Each side in its own proportions, with the share `growth` on the growth side."""
-        scaled = np.zeros(len(weights))
+        scaled = np.zeros(len(self.universe))
         for name, share in ((GROWTH, growth), (DEFENSIVE, 1 - growth)):
-            if share < _ROUNDING:
+            if (most := np.max(share)) < _ROUNDING:
                 continue
             side = self.universe.defensive == (name == DEFENSIVE)
             if not (side.any() if self.given is None else weights[side].any()):
                 raise InputError(
-                    f"{asker} needs {share:.0%} in {name} funds, and the fixed portfolio holds "
+                    f"{asker} needs {most:.0%} in {name} funds, and the fixed portfolio holds "
                     f"none; add one{self.to_what}.",
                     setting,
                 )
-            scaled += share * self.universe.within(weights, name == DEFENSIVE)
+            scaled = scaled + per_case(share, 1) * self.universe.within(weights, name == DEFENSIVE)
         return scaled
 
     def _limited(self, weights: Vector) -> Vector:

@@ -2,16 +2,18 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from roboadvisor._support.arrays import Mask, Matrix, Vector
+from roboadvisor._support.arrays import Indices, Mask, Matrix, Vector
+from roboadvisor._support.batches import per_case
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso
-from roboadvisor._support.notices import Event
+from roboadvisor._support.notices import Event, Events
 from roboadvisor.control.constraints import (
     Constraints,
     GrowthLimits,
@@ -21,14 +23,16 @@ from roboadvisor.control.constraints import (
 )
 from roboadvisor.control.feasibility import TILT_YIELDED
 from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
-from roboadvisor.control.plan import Plan, plan
+from roboadvisor.control.plan import Plans, plan_all
 from roboadvisor.control.solvers import Solver, SolverError
 from roboadvisor.forecast.base import Forecast, ForecastModel
+from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market
 from roboadvisor.market.universe import CASH_LIKE_BELOW
 from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.groups import PlanSettings
+from roboadvisor.scenario.universe import Asset
 
 # A frictionless policy also resets the settings of its risk target, so that accounts that differ
 # only in those share its cached results.
@@ -42,7 +46,7 @@ _FRICTIONLESS = Scenario().settings(Scope.RISK_TARGET) | {
 
 
 class Problem(NamedTuple):
-    """All that one plan is made from."""
+    """All that plans are made from."""
 
     forecast: Forecast
     objective: MeanVariance | RiskBudget
@@ -60,6 +64,7 @@ class MPCPolicy(Policy):
     forecaster: ForecastModel = field()
     fixed_horizon: int | None = None  # in place of the setting
     plans_idle_steps: bool = False
+    variants: tuple[PlanSettings, ...] = ()  # if the plans of a batch have settings of their own
 
     objective_name: ClassVar[str]
     risk_setting: ClassVar[Literal["gamma", "gamma_r"]]
@@ -69,7 +74,7 @@ class MPCPolicy(Policy):
     def __post_init__(self) -> None:
         self.solver: Solver = Solver(self.settings.solver)
         self._latest: tuple[object, Constraints, TradingCost] | None = None
-        self._latest_model: tuple[object, Plan] | None = None
+        self._latest_model: tuple[object, Plans] | None = None
 
     @cached_property
     def uses(self) -> frozenset[str]:  # type: ignore[override]
@@ -90,9 +95,24 @@ class MPCPolicy(Policy):
             settings.eta > 0 or math.isfinite(settings.delta) or settings.target_share is not None
         )
 
-    @property
+    @cached_property
     def steps(self) -> int:
+        if self.variants:
+            return int(np.max(self._horizons))
         return self.horizon if self.steps_interact or self.plans_idle_steps else 1
+
+    @cached_property
+    def _horizons(self) -> Indices:
+        alone = (replace(self, settings=each, variants=()) for each in self.variants)
+        return np.array([each.steps for each in alone], dtype=np.intp)
+
+    def _each(self, name: str) -> Any:
+        """A setting's value or, where the variants differ in it, an array of theirs."""
+        values = [getattr(each, name) for each in self.variants or [self.settings]]
+        return np.array(values) if len(set(values)) > 1 else values[0]
+
+    def alongside(self, variants: Sequence[PlanSettings]) -> Self:
+        return replace(self, variants=tuple(variants))
 
     @property
     def uses_neutral_weights(self) -> bool:
@@ -102,9 +122,10 @@ class MPCPolicy(Policy):
     def frictionless(self, long_run: bool = False) -> Self:
         """It has no reluctance to trade, no cap and no bands."""
         forecaster = self.forecaster.long_run() if long_run else self.forecaster
-        free = replace(
-            self, settings=self.settings.model_copy(update=_FRICTIONLESS), forecaster=forecaster
+        settings, *variants = (
+            each.model_copy(update=_FRICTIONLESS) for each in (self.settings, *self.variants)
         )
+        free = replace(self, settings=settings, forecaster=forecaster, variants=tuple(variants))
         free.solver = self.solver
         return free
 
@@ -118,7 +139,7 @@ class MPCPolicy(Policy):
         budgets = market.universe.budgets(target.risk_aversion, self._eligible(market, row))
         return nearest_within(budgets, lower, upper)
 
-    def problem(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Problem:
+    def problem(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Problem:
         constraints, cost = self._constraints_and_cost(market, row, target)
         shares = target.defensive_shares
         if shares is not None and (lacking := market.universe.missing_side):
@@ -133,74 +154,76 @@ class MPCPolicy(Policy):
         objective = self._objective(market, row, target.risk_aversion)
         return Problem(forecast, objective, held, constraints, cost)
 
-    def model(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+    def models(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
         """Solved once for all the accounts that ask the same."""
         share = target.glide_share
+        today = target._replace(defensive_shares=None if share is None else np.array([share]).T)
+        if market.count > 1 or self.variants or np.size(share) > 1:
+            return self._frictionless.plans(market, row, 0 * held, today)
         key = market, row, target._replace(defensive_shares=None), share
         if self._latest_model is None or self._latest_model[0] != key:
-            today = target._replace(defensive_shares=None if share is None else np.array([share]))
-            model = self._frictionless.plan(market, row, np.zeros(len(held)), today)
-            self._latest_model = key, model
-        return self._latest_model[1]
+            self._latest_model = key, self._frictionless.plans(market, row, 0 * held[:1], today)
+        model = self._latest_model[1]
+        return Plans(model.weights.repeat(len(held), 0), model.events * len(held))
 
     @cached_property
     def _frictionless(self) -> Self:
         return self.frictionless()
 
-    def plan(self, market: Market, row: int, held: Vector, target: RiskTarget) -> Plan:
+    def plans(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
         problem = self.problem(market, row, held, target)
         try:
-            best = plan(*problem, self.solver)
+            best = plan_all(*problem, self.solver)
         except SolverError as error:
             raise InputError(
                 f"No plan could be computed for {iso(market.days[row])} ({error}); "
                 "try less extreme settings."
             ) from error
-        events = (*map(Event, problem.forecast.notices), *self._events(market, row, target, best))
-        return Plan(best.weights, events)
+        events = self._events(market, row, target, best)
+        if shared := tuple(map(Event, problem.forecast.notices)):
+            events = [shared + own for own in events]
+        return Plans(best.weights, events)
 
     @abstractmethod
     def _objective(
-        self, market: Market, row: int, risk_aversion: float
+        self, market: AnyMarket, row: int, risk_aversion: Vector | float
     ) -> MeanVariance | RiskBudget: ...
 
     @abstractmethod
-    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
+    def _limits_depend_on(self, market: AnyMarket, row: int, target: RiskTarget) -> object:
         """What changes the weight limits from one close to another."""
 
     @abstractmethod
     def _limits(
-        self, market: Market, row: int, target: RiskTarget
+        self, market: AnyMarket, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         """The lower and upper bounds, and the rules `tilts @ x ≤ 0`, which yield to a level."""
 
-    def _bounds(self, market: Market, row: int) -> tuple[Vector, Vector]:
-        return market.universe.each("min_weight"), market.universe.each("max_weight")
+    def _bounds(self, market: AnyMarket, row: int) -> tuple[Vector, Vector]:
+        return market.universe.bounds
 
-    def _eligible(self, market: Market, row: int) -> Mask:
+    def _eligible(self, market: AnyMarket, row: int) -> Mask:
         """The assets that share the budgets."""
-        return market.universe.each("max_weight") > 0
+        return market.universe.bounds[1] > 0
 
-    def _events(
-        self, market: Market, row: int, target: RiskTarget, best: Plan
-    ) -> tuple[Event, ...]:
+    def _events(self, market: AnyMarket, row: int, target: RiskTarget, best: Plans) -> Events:
         return best.events
 
     def _constraints_and_cost(
-        self, market: Market, row: int, target: RiskTarget
+        self, market: AnyMarket, row: int, target: RiskTarget
     ) -> tuple[Constraints, TradingCost]:
         """Built again only when something in them changes, which also spares the solver."""
         growth = target.growth
         key = market, self._limits_depend_on(market, row, target), growth
         if self._latest is None or self._latest[0] != key:
-            settings, universe = self.settings, market.universe
+            universe, eta = market.universe, per_case(self._each("eta"), 1)
             limits = self._limits(market, row, target)
             level = GrowthLimits(universe.defensive, *growth) if growth else None
-            costs = (settings.eta * universe.each(name) for name in ("cost_scale", "cost_skew"))
+            horizons = self._horizons if len(set(self._horizons)) > 1 else None
             self._latest = (
                 key,
-                Constraints(settings.delta, *limits, growth=level),
-                TradingCost(*costs),
+                Constraints(self._each("delta"), *limits, growth=level, horizons=horizons),
+                TradingCost(*(eta * universe.each(name) for name in ("cost_scale", "cost_skew"))),
             )
         return self._latest[1:]
 
@@ -211,19 +234,21 @@ class MeanVariancePolicy(MPCPolicy):
     objective_name, risk_setting = "Mean-variance", "gamma"
     own_settings = frozenset({"gamma", "gamma_end", "tilt_limit"})
 
-    def _objective(self, market: Market, row: int, risk_aversion: float) -> MeanVariance:
+    def _objective(
+        self, market: AnyMarket, row: int, risk_aversion: Vector | float
+    ) -> MeanVariance:
         return MeanVariance(risk_aversion)
 
-    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
+    def _limits_depend_on(self, market: AnyMarket, row: int, target: RiskTarget) -> object:
         return None if self.settings.tilt_limit is None else row
 
     def _limits(
-        self, market: Market, row: int, target: RiskTarget
+        self, market: AnyMarket, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         (lower, upper), limit = self._bounds(market, row), self.settings.tilt_limit
         if limit is None:
             return lower, upper, None
-        neutral = market.neutral_weights[row]
+        neutral = market.neutral_at(row)
         return lower, upper, tilt_rules(market.universe.membership, neutral, upper > 0, limit)
 
 
@@ -241,28 +266,29 @@ class RiskBudgetPolicy(MPCPolicy):
         # The early stop looks at all steps together, so more of them would change the first.
         return self if self.settings.paper_stop else super().with_every_step()
 
-    def _objective(self, market: Market, row: int, risk_aversion: float) -> RiskBudget:
-        settings = self.settings
+    def _objective(self, market: AnyMarket, row: int, risk_aversion: Vector | float) -> RiskBudget:
         budgets = market.universe.budgets(risk_aversion, self._eligible(market, row))
-        return RiskBudget(budgets, settings.phi, market.calendar.step, settings.paper_stop)
+        return RiskBudget(
+            budgets, self._each("phi"), market.calendar.step, self.settings.paper_stop
+        )
 
-    def _limits_depend_on(self, market: Market, row: int, target: RiskTarget) -> object:
-        return _cash_like(market, row).tobytes(), self._glide_needs_cash(market, row, target)
+    def _limits_depend_on(self, market: AnyMarket, row: int, target: RiskTarget) -> object:
+        return market.cash_like(row).tobytes(), self._glide_needs_cash(market, row, target)
 
     def _limits(
-        self, market: Market, row: int, target: RiskTarget
+        self, market: AnyMarket, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
-        (lower, upper), cash_like = self._bounds(market, row), _cash_like(market, row)
+        (lower, upper), cash_like = self._bounds(market, row), market.cash_like(row)
         if self._glide_needs_cash(market, row, target):
-            return lower, market.universe.each("max_weight"), None
+            return lower, market.universe.bounds[1], None
         if not (target.growth and cash_like.any()):
             return lower, upper, None
         # A risk level outranks the rule, so it is stated as a tilt is: x_i ≤ lower_i · Σx.
         rules = (np.eye(len(lower)) - lower[:, None])[cash_like]
-        return lower, market.universe.each("max_weight"), rules
+        return lower, market.universe.bounds[1], rules
 
-    def _bounds(self, market: Market, row: int) -> tuple[Vector, Vector]:
-        (lower, upper), cash_like = super()._bounds(market, row), _cash_like(market, row)
+    def _bounds(self, market: AnyMarket, row: int) -> tuple[Vector, Vector]:
+        (lower, upper), cash_like = super()._bounds(market, row), market.cash_like(row)
         upper = np.where(cash_like, lower, upper)
         if cash_like.any() and (not upper[~cash_like].any() or upper.sum() < 1 - 1e-9):
             raise InputError(
@@ -272,32 +298,33 @@ class RiskBudgetPolicy(MPCPolicy):
             )
         return lower, upper
 
-    def _glide_needs_cash(self, market: Market, row: int, target: RiskTarget) -> bool:
+    def _glide_needs_cash(self, market: AnyMarket, row: int, target: RiskTarget) -> bool:
         """Whether the other defensive funds cannot hold today's share of a glide."""
-        if target.defensive_shares is None or not _cash_like(market, row).any():
+        if target.defensive_shares is None or not market.cash_like(row).any():
             return False
         most = self._bounds(market, row)[1][market.universe.defensive].sum()
-        return bool(target.defensive_shares[0] > most)
+        return bool(np.any(target.defensive_shares[..., 0] > most))
 
-    def _eligible(self, market: Market, row: int) -> Mask:
-        return super()._eligible(market, row) & ~_cash_like(market, row)
+    def _eligible(self, market: AnyMarket, row: int) -> Mask:
+        return super()._eligible(market, row) & ~market.cash_like(row)
 
-    def _events(
-        self, market: Market, row: int, target: RiskTarget, best: Plan
-    ) -> tuple[Event, ...]:
-        events, may_be_held = [], target.growth or self._glide_needs_cash(market, row, target)
-        for index in _cash_like(market, row).nonzero()[0].tolist():
-            asset = market.universe.assets[index]
-            is_held = may_be_held and best.first_step[index] > asset.min_weight + 1e-4
-            weight = "what the risk level, glide or cap needs" if is_held else "its minimum weight"
-            events.append(
-                Event(
-                    f"{asset.symbol} is cash-like, with a volatility under {CASH_LIKE_BELOW:.0%}, "
-                    f"so it got no risk budget and only {weight}"
-                )
+    def _events(self, market: AnyMarket, row: int, target: RiskTarget, best: Plans) -> Events:
+        if not (cash_like := market.cash_like(row).nonzero()[0].tolist()):
+            return best.events
+        may_be_held = target.growth or self._glide_needs_cash(market, row, target)
+
+        def about(asset: Asset, weight: float) -> Event:
+            is_held = may_be_held and weight > asset.min_weight + 1e-4
+            amount = "what the risk level, glide or cap needs" if is_held else "its minimum weight"
+            return Event(
+                f"{asset.symbol} is cash-like, with a volatility under {CASH_LIKE_BELOW:.0%}, "
+                f"so it got no risk budget and only {amount}"
             )
-        return *events, *(event for event in best.events if event.text != TILT_YIELDED)
 
-
-def _cash_like(market: Market, row: int) -> Mask:
-    return np.asarray(market.volatility[row] < CASH_LIKE_BELOW)
+        return [
+            (
+                *(about(market.universe.assets[fund], weights[fund]) for fund in cash_like),
+                *(event for event in events if event.text != TILT_YIELDED),
+            )
+            for weights, events in zip(best.first_step.tolist(), best.events, strict=True)
+        ]

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from roboadvisor._support.arrays import Vector
+from roboadvisor._support.batches import per_case
 from roboadvisor.households.settings import Dates
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.policies.base import Policy, RiskTarget
@@ -26,7 +27,7 @@ class GlideOrigin(NamedTuple):
     """When a glide set out, and the defensive share that was held just before."""
 
     time: int
-    share: float
+    share: Vector | float  # one for each plan, where there are many
 
 
 def lifecycle_ends(policy: Policy) -> tuple[float, float]:
@@ -125,7 +126,8 @@ class RiskSchedule:
         k = length - self._rebalances_after(now) + np.arange(steps)
         progress = np.clip(k / length, 0, 1)
         if not (settings.paper_glide and "paper_glide" in self.policy.uses):
-            shares = origin.share + (target - origin.share) * progress
+            start = per_case(origin.share, 1)
+            shares = start + (target - start) * progress
         elif target < 1:  # the paper moves γ from its first value, and the share is γ/(1+γ)
             first = lifecycle_ends(self.policy)[0] if self.draws is None else self.draws[0]
             gamma = first + (target / (1 - target) - first) * progress

@@ -1,6 +1,7 @@
 """Step 2: the policy decides a household's weights, as it does in a backtest."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -38,13 +39,24 @@ class Decider:
     def decide(self, held: Vector) -> Decision:
         """`held` sums to less than 1 where there is cash to place, and to more for a withdrawal."""
         if self.pace is Pace.POLICY:
-            return self.policy.decide(self.market, self.row, held, self.target)
+            known = self._in_advance.pop(held.tobytes(), None)
+            return known or self.policy.decide(self.market, self.row, held, self.target)
         if self.pace is Pace.CASH:
             return Decision(with_cash_placed(held, self.model)[None], (), within_bands=True)
         if self.pace is Pace.STRAIGHT:
             return Decision(self.model[None], self._model_plan.events)
         plan = self.policy.plan(self.market, self.row, held, self.target)
         return Decision(plan.weights, plan.events)
+
+    def prepare(self, held: Sequence[Vector]) -> None:
+        """Decides for many accounts at once what `decide` will be asked for each."""
+        if self.pace is Pace.POLICY:
+            decided = self.policy.decide_each(self.market, self.row, np.array(held), self.target)
+            self._in_advance.update(zip((each.tobytes() for each in held), decided, strict=True))
+
+    @cached_property
+    def _in_advance(self) -> dict[bytes, Decision]:
+        return {}
 
     def paced(self, change: Vector) -> Vector:
         """The part of a change in the weights that the policy finds worth making today.
@@ -84,14 +96,11 @@ class Decider:
         return self.policy.settings.delta if is_capped else math.inf
 
     def breach(self, weights: Vector) -> Breach | None:
-        if (bands := self.policy.bands) is None:
-            return None
-        return self.policy.breach(bands, self.market, weights, self.model, self.target)
+        return self.policy.breach(self.market, weights, self.model, self.target)
 
     @cached_property
     def _model_plan(self) -> Plan:
-        all_cash = np.zeros(len(self.market.universe))
-        return self.policy.model(self.market, self.row, all_cash, self.target)
+        return self.policy.model(self.market, self.row, self.target)
 
 
 def _adding_up_to(cash: float, step: Vector) -> Vector:

@@ -14,19 +14,16 @@ from roboadvisor.funds import names
 from roboadvisor.funds.allocation import (
     FOREIGN_STOCKS,
     MUNICIPAL,
-    MUNICIPAL_BONDS,
-    US_BONDS,
     US_STOCKS,
     AssetClasses,
     Holds,
     classes_of,
 )
 from roboadvisor.funds.catalog import TABLE_YEAR, known_fund
-from roboadvisor.funds.kinds import is_municipal
 from roboadvisor.funds.profiles import Profile
 from roboadvisor.households.firm import EnteredFunds, EnteredMix, FundFacts
 from roboadvisor.households.positions import Position
-from roboadvisor.market.exposure import Exposures
+from roboadvisor.market.exposure import Exposures, kinds_of
 from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.market.style import Sample, Weeks, regression, style
@@ -220,18 +217,11 @@ class LookThrough:
 
     @cached_property
     def _exposures(self) -> Exposures:
-        """A fund of the model that nothing is known of is taken for the broadest of its side."""
-        universe, funds = self._market.universe, list[Holds]()
-        for asset, defensive in zip(universe.assets, universe.defensive, strict=True):
-            words = f"{asset.name} {asset.asset_class}"
+        universe = self._market.universe
+        funds = kinds_of(universe, self._year)
+        for fund, asset in enumerate(universe.assets):
             if entered := self._facts(asset.symbol).mix:
-                funds.append(_entered_holds(entered, words))
-            elif fund := known_fund(asset.symbol):
-                funds.append(fund.holds_in(self._year))
-            elif defensive:
-                funds.append({MUNICIPAL_BONDS if is_municipal(asset) else US_BONDS: 1.0})
-            else:
-                funds.append({names.stock_kind(words): 1.0})
+                funds[fund] = _entered_holds(entered, f"{asset.name} {asset.asset_class}")
         is_broad = [bool(f and f.is_index_fund) for f in map(known_fund, universe.symbols)]
         neutral = self._market.neutral_weights[self._market.calendar.last]
         return Exposures(funds, neutral, np.array(is_broad))

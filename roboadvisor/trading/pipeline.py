@@ -1,11 +1,11 @@
 """The one way from a household to its orders: look through, decide, place, round, bill, check."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from roboadvisor.tax.bill import tax_bill
 from roboadvisor.tax.rates import Gains, added_tax
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
+from roboadvisor.trading.decide import Decider
 from roboadvisor.trading.kept import ByMix
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.place import as_decided, place
@@ -35,19 +36,50 @@ _ROUNDS_TO_SET_TAX_ASIDE = 30
 Keeping: TypeAlias = Callable[[Sequence[float]], Rebalance]
 
 
+class Prepared(NamedTuple):
+    """A household that has been looked through, and is ready to be decided."""
+
+    household: Household
+    pools: list[AccountPool]
+
+
 def plan_orders(context: PricingContext, household: Household) -> Orders:
     """An error names its account, and leaves the whole household without orders."""
+    return finish(context, prepare(context, household))
+
+
+def prepare(context: PricingContext, household: Household) -> Prepared:
     _require_usable(context, household)
     household = with_menus_counted(context, household)
-    orders = under_either_method(plan := partial(_planned, context), household)
-    if not household.needs_lots:
+    return Prepared(household, pools_of(context, household))
+
+
+def decide_together(households: Iterable[Prepared]) -> None:
+    """Makes the decisions of all who ask the same of a policy in one batch, which is quicker."""
+    asked = defaultdict[Decider, list[Vector]](list)
+    for pool in (pool for each in households for pool in each.pools):
+        with suppress(InputError):  # `finish` says what is wrong
+            if (weights := pool.usual_input.weights_to_decide) is not None:
+                asked[pool.usual_input.decider].append(weights)
+    for decider, of_all in asked.items():
+        with suppress(InputError):
+            decider.prepare(of_all)
+
+
+def finish(context: PricingContext, prepared: Prepared) -> Orders:
+    def plan(household: Household, assumes_average: bool) -> Orders:
+        is_as_prepared = household is prepared.household and not assumes_average
+        pools = prepared.pools if is_as_prepared else pools_of(context, household, assumes_average)
+        return _planned(context, household, pools)
+
+    orders = under_either_method(plan, prepared.household)
+    if not prepared.household.needs_lots:
         _require_no_hidden_wash(orders)
     require_sound(orders)
     return asking_for_terms(plan, orders)
 
 
-def _planned(context: PricingContext, household: Household, assumes_average: bool) -> Orders:
-    pools = pools_of(context, household, assumes_average)
+def _planned(context: PricingContext, household: Household, pools: list[AccountPool]) -> Orders:
     require_known(each for pool in pools for each in pool.valued)
     # Whoever has no choice goes first, and then whoever can sell at a loss.
     pools.sort(key=lambda pool: (not _is_forced(pool), not pool.is_taxable))

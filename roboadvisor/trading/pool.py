@@ -171,6 +171,21 @@ class AccountPool:
         leeway: float = LEEWAY,
     ) -> RebalanceInput:
         """Each account is to keep its `reserves` in cash. The dealings are the household's."""
+        if reserves is self.reserves and not (loss_sales or purchases) and leeway == LEEWAY:
+            return self.usual_input
+        return self._input(reserves, loss_sales, purchases, leeway)
+
+    @cached_property
+    def usual_input(self) -> RebalanceInput:
+        return self._input(self.reserves, (), (), LEEWAY)
+
+    def _input(
+        self,
+        reserves: Sequence[float],
+        loss_sales: Sequence[Dealing],
+        purchases: Sequence[Dealing],
+        leeway: float,
+    ) -> RebalanceInput:
         rebalancer, budget = self.rebalancer, self.taxes.gains_budget
         so_far = self.household.tax_year.gains_in(rebalancer.today.year)
         states = (

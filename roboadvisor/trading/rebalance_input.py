@@ -259,11 +259,22 @@ class RebalanceInput:
             own[[*listed]] = True
         return table[self.lots.account, self.lots.security]
 
-    def _aim(self, spare: list[float]) -> Aim:
+    @property
+    def weights_to_decide(self) -> Vector | None:
+        """Those from which `aim` first asks the policy, unless there is no money."""
+        wealth = self._to_place([account.cash for account in self.accounts])[1]
+        return self.held / wealth if wealth >= CENT else None
+
+    def _to_place(self, spare: list[float]) -> tuple[Vector, float]:
+        """Each account's cash, with the cost of raising any, and the wealth that it leaves."""
         cash = np.array(spare)
         if self.cost and min(spare) < 0:
             saleable = self.by_account(self.values * ~self.is_locked)
             cash = np.minimum(np.maximum(cash / (1 - self.cost), -saleable), cash)
-        if (wealth := self.invested + float(cash.sum())) < CENT:
+        return cash, self.invested + float(cash.sum())
+
+    def _aim(self, spare: list[float]) -> Aim:
+        cash, wealth = self._to_place(spare)
+        if wealth < CENT:
             return Aim(Decision(self.decider.model[None], ()), spare, cash, 0.0)
         return Aim(self.decider.decide(self.held / wealth), spare, cash, wealth)

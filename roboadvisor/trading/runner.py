@@ -22,7 +22,7 @@ from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.mandate import latest_market
 from roboadvisor.trading.notices import account_notices, band_notice, household_notices
 from roboadvisor.trading.orders import Orders
-from roboadvisor.trading.pipeline import plan_orders, tax_if_alone
+from roboadvisor.trading.pipeline import Prepared, decide_together, finish, prepare, tax_if_alone
 from roboadvisor.trading.rebalance import AccountOrders, GrowthShares, Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.transition import Transition
@@ -114,11 +114,22 @@ class _BatchJob:
         self.forecasts.load()
         # A context of its own, so that no result depends on which worker did what before.
         context = PricingContext(self.prices, self.today, self.entered)
-        return [self._planned(context, each) for each in households]
+        prepared: list[Prepared | InputError] = []
+        for household in households:
+            try:
+                prepared.append(prepare(context, household))
+            except InputError as error:
+                prepared.append(error)
+        decide_together(each for each in prepared if isinstance(each, Prepared))
+        return [self._planned(context, *each) for each in zip(households, prepared, strict=True)]
 
-    def _planned(self, context: PricingContext, household: Household) -> Planned:
+    def _planned(
+        self, context: PricingContext, household: Household, prepared: Prepared | InputError
+    ) -> Planned:
         try:
-            orders = plan_orders(context, household)
+            if isinstance(prepared, InputError):
+                raise prepared
+            orders = finish(context, prepared)
             taxed = self._taxed(orders, orders.bill) if orders.bill else None
         except InputError as error:
             return Planned([], refusals(household.name, household.accounts, str(error)))

@@ -30,14 +30,12 @@ class Runs:
         """Waits for the run that `begins` announces, if one is coming, and for any after it."""
         begins.wait(_EDIT_LAGS_CLICK)
         deadline = time.monotonic() + _LONGEST_RUN
-        _wait(lambda run: _OWNERS.get(run, self) is self and time.monotonic() < deadline)
+        wait_for(lambda run: _OWNERS.get(run, self) is self and time.monotonic() < deadline)
 
 
-def wait_for_all(is_worth_it: Callable[[], bool]) -> None:
-    _wait(lambda _: is_worth_it())
+def wait_for(holds_up: Callable[[threading.Thread], bool]) -> None:
+    """Waits until no other run that `holds_up` is left."""
 
-
-def _wait(holds_up: Callable[[threading.Thread], bool]) -> None:
     def running() -> threading.Thread | None:
         others = (each for each in threading.enumerate() if each is not threading.current_thread())
         return next((t for t in others if t.name == _NAME and t.is_alive() and holds_up(t)), None)

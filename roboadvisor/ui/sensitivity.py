@@ -73,9 +73,7 @@ def _work_through(running: RunningSweep, prices: Prices) -> None:
     try:
         limits.require_backtests(prices, sweep.scenarios)
         with progress("Backtesting", on_stop=lambda: setattr(running, "stopped", True)) as advance:
-            while sweep.remaining:
-                advance(len(sweep.metrics), len(sweep.points))
-                sweep.step(prices)
+            sweep.finish(prices, on_progress=advance)
     except InputError as error:
         st.error(plain(error))
 

@@ -1,4 +1,4 @@
-"""Backtests every stop of a slider in the background, whenever no visitor is waiting."""
+"""Backtests every stop of a slider in the background, in turns with other heavy work."""
 
 import base64
 import json
@@ -6,7 +6,8 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,12 +17,14 @@ import numpy as np
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.backtest.run import run
+from roboadvisor.backtest.run import batches_of, run_batch
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
-from roboadvisor.ui import limits, runs
+from roboadvisor.ui import limits
+from roboadvisor.ui.turns import TURNS
 
 MAX_SECONDS = 6.0  # of one core, for one slider
+_TO_JUDGE_BY = 1.0  # seconds more, since the first dates of a batch are its slowest
 MAX_BYTES = 2_000_000  # for one slider
 MAX_WAITING = 24  # sliders, of all visitors
 PATIENCE = 10.0  # seconds since a browser last asked, after which it has left
@@ -30,6 +33,10 @@ _WAITING: "queue.Queue[Stops]" = queue.Queue(MAX_WAITING)
 
 
 class _UnwantedError(Exception):
+    pass
+
+
+class _TooCostlyError(Exception):
     pass
 
 
@@ -62,27 +69,60 @@ class Stops:
         self.wanted_until = 0.0
 
     def work_out(self) -> None:
-        found: dict[str, Any] = {}
-        started, size = time.thread_time(), 0
-        for number, (label, value) in enumerate(self.values.items(), start=1):
-            self._give_way()
-            try:
-                scenario = self.scenario.replace(**{self.setting: value})
-                limits.require_backtests(self.prices, [scenario])
-                found[label] = self.describe(run(self.prices, scenario, on_progress=self._give_way))
-            except InputError:
-                continue  # letting go there explains it
-            size += len(json.dumps(found[label]))
-            whole = len(self.values) / number
-            if whole * (time.thread_time() - started) > MAX_SECONDS or whole * size > MAX_BYTES:
-                found = {}
-                break
+        started, size, found = time.thread_time(), 0, dict[str, Any]()
+        scenarios = self._scenarios()
+        labels, asked = list(scenarios), list(scenarios.values())
+
+        def go_on(share_done: float) -> None:
+            TURNS.take()
+            if time.monotonic() > self.wanted_until:
+                raise _UnwantedError
+            if time.thread_time() - started > _TO_JUDGE_BY + MAX_SECONDS * share_done:
+                raise _TooCostlyError
+
+        try:
+            for batch in batches_of(self.prices, asked):
+                done, part = len(found) / len(asked), len(batch) / len(asked)
+                for number, result in self._results(asked, batch, done, part, go_on):
+                    found[labels[number]] = stop = self.describe(result)
+                    size += len(json.dumps(stop))
+                    if size * len(asked) / len(found) > MAX_BYTES:
+                        raise _TooCostlyError
+        except _TooCostlyError:
+            found = {}
+        finally:
+            TURNS.leave()
         self.found = found
 
-    def _give_way(self, *_: int) -> None:
-        runs.wait_for_all(lambda: time.monotonic() <= self.wanted_until)
-        if time.monotonic() > self.wanted_until:
-            raise _UnwantedError
+    def _scenarios(self) -> dict[str, Scenario]:
+        scenarios = {}
+        for label, value in self.values.items():
+            with suppress(InputError):  # letting go there explains it
+                scenario = self.scenario.replace(**{self.setting: value})
+                limits.require_backtests(self.prices, [scenario])
+                scenarios[label] = scenario
+        return scenarios
+
+    def _results(
+        self,
+        asked: list[Scenario],
+        batch: list[int],
+        done: float,
+        part: float,
+        go_on: Callable[[float], None],
+    ) -> Iterator[tuple[int, Backtest]]:
+        """The batch's backtests, without any that cannot run."""
+        try:
+            results = run_batch(
+                self.prices,
+                [asked[number] for number in batch],
+                on_progress=lambda dates, of: go_on(done + part * dates / of),
+            )
+        except InputError:
+            for number in batch if len(batch) > 1 else ():
+                yield from self._results(asked, [number], done, part, go_on)
+        else:
+            yield from zip(batch, results, strict=True)
 
 
 def packed(values: Vector) -> list[Any]:

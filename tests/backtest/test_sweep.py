@@ -97,8 +97,7 @@ def test_what_cannot_be_combined_is_refused_before_any_work():
 
 def test_a_notice_says_where_it_arose(table):
     sweep = Sweep(Scenario(), [Axis("target_share", (0.05, 0.95))])
-    while sweep.remaining:
-        sweep.step(Prices.from_frame(table))
+    sweep.finish(Prices.from_frame(table))
     [notice] = sweep.notices
     assert notice.startswith("At target_share = 0.05: This glide adds risk")
 

@@ -176,13 +176,14 @@ def test_bounds_that_contradict_the_tilt_limit_are_refused():
 
 
 def test_a_fallback_is_reported(monkeypatch):
-    expected = plan(steady(), MeanVariance(2), HELD).first_step
+    problem = steady(2), MeanVariance(2), HELD, Constraints(0.02)
+    expected = plan(*problem).first_step
 
     def fail(*_):
         raise SolverError
 
     monkeypatch.setattr(Piqp, "solve", fail)
-    got = plan(steady(), MeanVariance(2), HELD)
+    got = plan(*problem)
     assert got.first_step == approx(expected, abs=1e-6)
     assert got.events == (FELL_BACK,)
 

@@ -115,6 +115,9 @@ def assert_the_solvers_agree(problem):
     fast, stated = plan(*problem, Solver("piqp")), plan(*problem, Solver("cvxpy"))
     assert FELL_BACK not in fast.events
     assert fast.weights == approx(stated.weights, abs=1e-4)
+    forecast, *rest = problem  # one of many markets takes another way
+    of_a_market = Forecast(forecast.means[None], forecast.covariances[None])
+    assert plan(of_a_market, *rest).weights == approx(stated.weights, abs=1e-4)
 
 
 @examples(60)
@@ -258,7 +261,7 @@ def test_the_two_solvers_agree_at_a_level(problem, level):
 def test_the_fast_nearest_step_solves_the_stated_one(problem, level, cash):
     forecast, _, held, constraints, _ = with_cash(at_a_level(problem, level), cash)
     limits, last = Solver().limits(constraints, len(forecast), len(held)), len(forecast) - 1
-    fast = NearestStepWorkspace(limits).solve(last, held)
+    fast = NearestStepWorkspace(len(held), limits.max_tilt.shape[1] + 1).solve(limits, last, held)
     stated, x = nearest_step_problem(limits, last, held)
     # The distance term is a millionth of the penalties, so it fixes the weights only roughly.
     assert fast == approx(solve_with_clarabel(stated, x), abs=1e-3)

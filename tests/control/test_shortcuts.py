@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import product
+from operator import itemgetter
 
 import numpy as np
 import pytest
@@ -12,8 +14,8 @@ from roboadvisor import Forecast, Scenario, run_backtest
 from roboadvisor.control import solvers
 from roboadvisor.control.constraints import Constraints, GrowthLimits, Target, tilt_rules
 from roboadvisor.control.objectives import MeanVariance, RiskBudget, TradingCost
-from roboadvisor.control.plan import plan
-from roboadvisor.control.solvers import Solver, shortcuts
+from roboadvisor.control.plan import plan, plan_all
+from roboadvisor.control.solvers import Solver
 from roboadvisor.control.solvers.backends import Piqp
 from roboadvisor.forecast.table import FORECASTERS
 from roboadvisor.market.simulated import simulated_prices
@@ -33,16 +35,21 @@ def taken(monkeypatch):
     """How often each shortcut gave an answer."""
     counts = Counter()
 
-    def counted(name, shortcut):
-        def call(*arguments, **options):
-            counts[name] += (answer := shortcut(*arguments, **options)) is not None
-            return answer
+    def counted(name, method, answers):
+        def call(*arguments):
+            counts[name] += np.sum(answers(found := method(*arguments)))
+            return found
 
         return call
 
-    for name in ("one_trade", "pivoted", "_in_steps"):
-        monkeypatch.setattr(shortcuts, name, counted(name, getattr(shortcuts, name)))
+    for name in ("one_trade", "pivoted", "in_few_steps"):
+        answers = (lambda found: found is not None) if name == "in_few_steps" else itemgetter(1)
+        monkeypatch.setattr(solvers, name, counted(name, getattr(solvers, name), answers))
     return counts
+
+
+def no_answer(program):
+    return program.feasible.held, np.array([False]), np.zeros(1)
 
 
 def drawn(random, market, forecaster, strategy, limits):
@@ -75,15 +82,48 @@ def drawn(random, market, forecaster, strategy, limits):
 
 
 @pytest.mark.parametrize("strategy", ["mean-variance", "risk budgeting"])
-def test_every_forecast_and_limit_agrees_with_the_statement(market, taken, strategy):
+def test_every_forecast_and_limit_agrees_with_the_statement(market, taken, monkeypatch, strategy):
     random = np.random.default_rng(0)
     for settings, limits in product(FORECASTS, LIMITS):
         forecaster = planner_for(Scenario(**settings)).forecaster
         problem = drawn(random, market, forecaster, strategy, limits)
         stated = plan(*problem, Solver("cvxpy")).weights
         assert plan(*problem).weights == approx(stated, abs=1e-4), (settings, limits)
-    assert taken["one_trade" if strategy == "mean-variance" else "pivoted"] >= 5
-    assert taken["_in_steps"] >= 5
+        with monkeypatch.context() as without:  # pivoting alone, as one of many markets meets it
+            without.setattr(solvers, "one_trade", no_answer)
+            forecast, *rest = problem
+            of_a_market = Forecast(forecast.means[None], forecast.covariances[None])
+            assert plan(of_a_market, *rest).weights == approx(stated, abs=1e-4), (settings, limits)
+    assert taken["pivoted"] >= 15
+    assert strategy != "mean-variance" or min(taken["one_trade"], taken["in_few_steps"]) >= 5
+
+
+@pytest.mark.parametrize("strategy", ["mean-variance", "risk budgeting"])
+@pytest.mark.parametrize("has_glide", [False, True])
+def test_each_plan_of_a_batch_is_the_stated_one_of_its_own_settings(market, strategy, has_glide):
+    random, count, defensive = np.random.default_rng(2), 14, market.universe.defensive
+    forecast = planner_for(Scenario()).forecaster.at(market, market.calendar.first, 6)
+    aversions = random.choice([0.3, 1.5, 5], count)
+    objective = MeanVariance(aversions)
+    if strategy == "risk budgeting":
+        objective = RiskBudget(market.universe.budgets(aversions), random.choice([0.01, 1], count))
+    held = plan_all(forecast, objective, np.zeros((count, 8))).first_step
+    held = 0.9 * held + 0.1 * random.dirichlet(np.ones(8), count)
+    horizons, caps = random.integers(1, 7, count), random.choice([0, 0.03, 0.3, math.inf], count)
+    shares = (held @ defensive)[:, None] * [np.nan, np.nan, 0.98, 0.96, 0.94, 0.92]
+    constraints = Constraints(caps, target=Target(defensive, shares) if has_glide else None)
+    unit = random.choice([0, 1e-4, 3e-3], (count, 1)) * np.ones(8)
+    cost = TradingCost(unit, 0 * unit)
+
+    together = plan_all(forecast, objective, held, replace(constraints, horizons=horizons), cost)
+    for number, steps in enumerate(horizons):
+        target = Target(defensive, shares[number, :steps]) if has_glide else None
+        alone = forecast.first(steps), objective.of(number), held[number]
+        stated = plan(
+            *alone, Constraints(caps[number], target=target), cost.of(number), Solver("cvxpy")
+        )
+        assert together[number].weights[:steps] == approx(stated.weights, abs=1e-4), number
+        assert [e.text for e in together[number].events] == [e.text for e in stated.events]
 
 
 def independent(means, eta=0.001):
@@ -133,5 +173,5 @@ def test_pivoting_agrees_with_the_full_plan_on_many_assets(monkeypatch, taken, c
     weights = plan(*problem).weights
     assert taken["pivoted"]
     assert cap == math.inf or np.abs(weights[0] - problem[2]).sum() == approx(cap)
-    monkeypatch.setattr(solvers, "by_shortcut", lambda *_: None)
+    monkeypatch.setattr(solvers, "_MOST_STEPS_TO_PIVOT", 0)
     assert weights == approx(plan(*problem).weights, abs=2e-5)

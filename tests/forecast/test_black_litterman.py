@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 
 from roboadvisor import BlackLitterman, History, InputError, RegimeViews, Scenario
-from roboadvisor.forecast import black_litterman
 from roboadvisor.forecast.black_litterman import black_litterman_posterior, mixture
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import fit_regimes
@@ -58,29 +57,27 @@ def test_a_mixture_has_the_raw_second_moments_of_its_parts():
     assert covariance == approx(second - np.outer(mean, mean))
 
 
-def test_a_step_is_the_sum_of_its_days(history):
+@pytest.mark.parametrize("views", [(), (View(asset="VTI", annual_return=0.1, confidence=0.6),)])
+@pytest.mark.parametrize("days", [3, 22])
+def test_a_step_is_the_sum_of_its_days(history, views, days):
     regimes, w = fit_regimes(history.returns.to_numpy()), history.neutral_weights
-    means, covariances = [], []
-    for q in regimes.normal_ahead(6):
+    picks, means, covariances = view_picks(views, history.symbols), [], []
+    for q in regimes.normal_ahead(2 * days):
         mu, sigma = mixture(q, *regimes.means, *regimes.covariances)
         legs = [(2.4 * sigma @ w, 0.03), (1.6 * sigma @ w, 0.027)]
+        posteriors = [prior + iota / (iota + 1) * (mu - prior) for prior, iota in legs]
         mean, covariance = mixture(
             q,
-            *[prior + iota / (iota + 1) * (mu - prior) for prior, iota in legs],
+            *[apply_views(each, sigma, picks, views) for each in posteriors],
             *[(1 + iota - iota**2 / (iota + 1)) * sigma for _, iota in legs],
         )
         means.append(mean)
         covariances.append(covariance)
 
-    forecast = BlackLitterman()(history, 2, 3)
-    assert forecast.means[1] == approx(sum(means[3:]), rel=1e-9)
-    assert forecast.covariances[1] == approx(sum(covariances[3:]), rel=1e-9)
-
-
-def test_batches_change_nothing(history, monkeypatch):
-    whole = BlackLitterman()(history, 5, 22)
-    monkeypatch.setattr(black_litterman, "_BATCH_NUMBERS", 800)
-    assert BlackLitterman()(history, 5, 22).covariances == approx(whole.covariances, rel=1e-12)
+    forecast = BlackLitterman(Scenario(views=views).forecast)(history, 2, days)
+    for step, own in enumerate((slice(days), slice(days, None))):
+        assert forecast.means[step] == approx(sum(means[own]), rel=1e-9)
+        assert forecast.covariances[step] == approx(sum(covariances[own]), rel=1e-9)
 
 
 def test_each_regime_takes_its_own_views(history):

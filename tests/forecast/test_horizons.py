@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Scenario
-from roboadvisor.forecast.base import History
+from roboadvisor.forecast.history import History
 from roboadvisor.forecast.table import FORECASTERS
 from roboadvisor.market.market import build_market
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Forecast, Prices, Scenario, run_backtest
-from roboadvisor.forecast import recent, store
+from roboadvisor.forecast import store
 from roboadvisor.forecast.table import FORECASTERS, forecaster_for
 from roboadvisor.market.market import build_market
 
@@ -179,5 +179,4 @@ def test_changing_the_future_changes_no_past_decision(table, chosen):
 def test_moving_a_slider_refits_nothing(table, monkeypatch, name):
     run_backtest(table, forecaster=name)
     monkeypatch.setattr(store, "estimate_regimes", None)
-    monkeypatch.setattr(recent, "pd", None)
     run_backtest(table, forecaster=name, trend=0.1, lambda0=2, horizon=3, gamma=3)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, Scenario, run_backtest, run_sweep
-from roboadvisor.backtest.simulator import run_policy
+from roboadvisor.backtest.simulator import simulate
 from roboadvisor.market.market import build_market
 from roboadvisor.policies.bands import Bands
 from roboadvisor.policies.base import FixedWeights
@@ -59,8 +59,8 @@ def test_it_follows_a_ledger_of_shares_kept_by_hand(table, prices, band, relativ
     assert (traded == 0) == (band == 1)
 
     benchmark = FixedWeights("Mine", model, band, relative)
-    same = run_policy(result.market, benchmark, result.scenario.account)
-    assert same.returns == approx(result.simulation.returns, abs=1e-15)
+    same = simulate(result.market, benchmark, result.scenario.account, model[None])
+    assert same.returns[0] == approx(result.simulation.returns, abs=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,9 @@ def test_it_follows_a_ledger_of_shares_kept_by_hand(table, prices, band, relativ
 )
 def test_what_is_outside_its_band(prices, weights, bands, outside):
     universe = market_of(prices, FIXED).universe
-    breach = bands.breach(universe, np.array(weights), np.array(list(MIX.values())))
+    breach = bands.around(universe, np.array(list(MIX.values()))).breach(
+        universe, np.array(weights)
+    )
     assert breach is None if outside is None else breach.what in outside
 
 

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from roboadvisor import Forecast, Scenario, run_backtest, run_sweep
-from roboadvisor.backtest.simulator import run_policy
-from roboadvisor.control.plan import Plan
+from roboadvisor.backtest.simulator import simulate
+from roboadvisor.control.plan import Plans
 from roboadvisor.households.positions import Position
 from roboadvisor.households.settings import Dates
 from roboadvisor.policies.base import FixedWeights, Policy
@@ -51,15 +51,15 @@ def test_a_policy_of_ones_own_runs_in_the_simulator(prices):
         def first_holding(self, market, row, target):
             return np.array([0.5, 0, 0.5, 0])
 
-        def plan(self, market, row, held, target):
-            return Plan(held[None], ())
+        def plans(self, market, row, held, target):
+            return Plans(held[:, None], [()] * len(held))
 
-    market = latest_market(prices, Scenario())
+    market, halves = latest_market(prices, Scenario()), np.array([[0.5, 0, 0.5, 0]])
     closes = prices.table.loc[market.backtest_days, ["VTI", "BND"]]
-    held = run_policy(market, NeverTrade(), Scenario().account)
+    held = simulate(market, NeverTrade(), Scenario().account, halves)
     assert np.prod(1 + held.returns) == approx((closes.iloc[-1] / closes.iloc[0]).mean())
-    fixed = run_policy(market, FixedWeights("Half", held.held[0]), Scenario().account)
-    assert fixed.held + fixed.trades == approx(np.tile([0.5, 0, 0.5, 0], (len(fixed.held), 1)))
+    fixed = simulate(market, FixedWeights("Half", halves[0]), Scenario().account, halves)
+    assert fixed.weights[0] == approx(np.tile(halves, (len(market.calendar.rebalances), 1)))
 
 
 def test_the_model_portfolio_keeps_a_setting_that_is_added_later():

@@ -120,7 +120,7 @@ class ManagedAccount(TaxableAccount):
         self._trades.append(self._weights - before)
         self._cost = self.account.cost * float(np.abs(self._trades[-1]).sum())
         if self._on_plan:
-            self._on_plan(now // self.step, decider.target, decision)
+            self._on_plan(now // self.step, decider.target, [decision.events])
         return gains
 
     def returns(self, now: int, until: int) -> Vector:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.after_tax.blind import BlindAccount
 from roboadvisor.backtest.after_tax.funds import dividends
 from roboadvisor.backtest.after_tax.managed import ManagedAccount
 from roboadvisor.backtest.after_tax.record import TaxRecord
-from roboadvisor.backtest.simulator import OnPlan, Simulation, TargetAt, run_policy
+from roboadvisor.backtest.simulator import OnPlan, Simulation, TargetAt, simulate
 from roboadvisor.funds.catalog import PRICE_INDICES
 from roboadvisor.funds.taxes import Dividends, usual_dividends
 from roboadvisor.market.alignment import Index
@@ -19,24 +19,30 @@ from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.taxes import TaxSettings
 
 
-def run_account(
+def run_accounts(
     market: Market,
     policy: Policy,
     account: AccountSettings,
     taxes: TaxSettings,
+    first: Matrix,
     target_at: TargetAt = lambda _: RiskTarget(),
-    first: Vector | None = None,
     on_plan: OnPlan | None = None,
-) -> Simulation:
-    """`run_policy`, with the record of any tax."""
-    calendar = market.calendar
+) -> list[Simulation]:
+    """`simulate`, with the record of any tax. Accounts that are managed for it go one at a time."""
     if taxes.is_managed:
-        if first is None:
-            first = policy.first_holding(market, calendar.first, RiskTarget())
-        return ManagedAccount(market, policy, account, taxes, target_at, first, on_plan).simulate()
-    untaxed = run_policy(market, policy, account, target_at, first, on_plan)
-    if not taxes.is_taxed:
-        return untaxed
+        [alone] = first
+        return [
+            ManagedAccount(market, policy, account, taxes, target_at, alone, on_plan).simulate()
+        ]
+    courses = simulate(market, policy, account, first, target_at, on_plan)
+    untaxed = [courses.simulation(number, market, account) for number in range(len(first))]
+    return [_taxed(each, market, account, taxes) for each in untaxed] if taxes.is_taxed else untaxed
+
+
+def _taxed(
+    untaxed: Simulation, market: Market, account: AccountSettings, taxes: TaxSettings
+) -> Simulation:
+    calendar = market.calendar
     closes, paid = market.closes.to_numpy()[calendar.rows], dividends(market.universe)
     days, symbols = market.backtest_days, market.universe.symbols
     taxed = BlindAccount(untaxed, days, calendar.step, closes, symbols, paid, account, taxes)

@@ -1,7 +1,8 @@
 """Solves the problems that `equations` and `feasibility` state, and holds all that is for speed.
 
-The fast path tries the `shortcuts`, and else hands piqp the same problems as sparse matrices. It
-never imports cvxpy.
+The fast path takes all the plans of a batch through `one_trade` and `pivoting`, and hands piqp
+those that are left, one at a time. Each method gives an answer only if it meets the whole program's
+optimality conditions, so the choice among them changes only the time. It never imports cvxpy.
 """
 
 from contextlib import suppress
@@ -9,7 +10,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Literal
 
-from roboadvisor._support.arrays import Matrix, Vector
+import numpy as np
+
+from roboadvisor._support.arrays import Indices, Mask, Matrices, Matrix, Vector
+from roboadvisor._support.batches import per_case
 from roboadvisor.control.constraints import Constraints
 from roboadvisor.control.feasibility import (
     FeasibleSet,
@@ -17,29 +21,32 @@ from roboadvisor.control.feasibility import (
     checked_limits,
     nearest_step_problem,
 )
-from roboadvisor.control.objectives import ConvexObjective, TradingCost
+from roboadvisor.control.objectives import ConvexObjective, MeanVariance, TradingCost
 from roboadvisor.control.solvers.backends import SolverError, solve_with_clarabel
+from roboadvisor.control.solvers.blocking import in_few_steps
+from roboadvisor.control.solvers.one_trade import one_trade
 from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
 from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, shape_of
+from roboadvisor.control.solvers.pivoting import pivoted
 from roboadvisor.control.solvers.program import Program, objective_terms
-from roboadvisor.control.solvers.shortcuts import by_shortcut
 from roboadvisor.forecast.base import Forecast
 
 __all__ = ["Solver", "SolverError"]
 
 _CACHE_SIZE = 32  # the accounts of a book have a few kinds of constraints among them
 _EXTRA_TURNOVER = 8e-6
+_MOST_STEPS_TO_PIVOT = 7
+_WORTH_GUESSING = 1e-7, 2e-4  # a trade of a plan that is near the answer, and of any other
 
 
 class Solver:
-    """Solves plans with piqp and falls back on cvxpy, or with cvxpy from the start.
+    """Solves plans by the fast path and falls back on cvxpy, or with cvxpy from the start.
 
     It keeps piqp's workspaces from one plan to the next, so it must not be shared between threads.
     """
 
     def __init__(self, name: Literal["piqp", "cvxpy"] = "piqp") -> None:
         self.name = name
-        self.fallbacks = 0  # convex plans that piqp failed to solve
         self._plan_workspace = lru_cache(_CACHE_SIZE)(PlanWorkspace)
         self._step_workspace = lru_cache(_CACHE_SIZE)(NearestStepWorkspace)
 
@@ -49,22 +56,42 @@ class Solver:
         objective: ConvexObjective,
         cost: TradingCost,
         feasible: FeasibleSet,
-    ) -> Matrix:
-        """The weights that solve `equations.plan_problem`."""
+    ) -> tuple[Matrices, Mask]:
+        """The weights that solve each `equations.plan_problem`, and which fell back on cvxpy."""
+        count, (steps, assets) = len(feasible.held), forecast.means.shape[-2:]
+        fell_back, left = np.zeros(count, dtype=bool), np.arange(count)
         if self.name == "piqp":
             program = Program(*objective_terms(forecast, objective), cost, feasible)
-            if (weights := by_shortcut(program, objective, self._plan_workspace)) is not None:
-                return weights
-            workspace, size = self._plan_workspace(shape_of(program)), program.size
-            with suppress(SolverError):
-                return workspace.solve(program, size)
-            feasible = _with_wider_cap(feasible)
-            with suppress(SolverError):
-                return workspace.solve(program._replace(feasible=feasible), size)
-            self.fallbacks += 1
-        from roboadvisor.control.equations import plan_problem  # cvxpy is slow to import
+            if (counted := feasible.limits.counted) is not None:
+                terms = (
+                    program.quadratic * per_case(counted, 2),
+                    program.linear * per_case(counted, 1),
+                )
+                program = Program(*terms, cost, feasible)
+            weights, left, needed = _together(program, objective, forecast.means.ndim > 2)
+        else:
+            weights = np.empty((count, steps, assets))
+        for plan in left.tolist():
+            found = self._by_piqp(program.of(plan), needed[plan]) if self.name == "piqp" else None
+            if found is None:
+                one = forecast.of(plan), objective.of(plan), cost.of(plan), feasible.of(plan)
+                found, fell_back[plan] = _as_stated(*one), self.name == "piqp"
+            weights[plan, : len(found)], weights[plan, len(found) :] = found, found[-1]
+        return weights, fell_back
 
-        return solve_with_clarabel(*plan_problem(forecast, objective, cost, feasible))
+    def _by_piqp(self, program: Program, steps_needed: int) -> Matrix | None:
+        quadratic, linear, cost, feasible = program
+        if (own := feasible.limits.horizons) is not None:
+            feasible = replace(feasible, limits=feasible.limits.first(int(own)))
+            program = Program(quadratic[:own], linear[:own], cost, feasible)
+        if (weights := in_few_steps(program, steps_needed, self._plan_workspace)) is not None:
+            return weights
+        workspace = self._plan_workspace(shape_of(program))
+        with suppress(SolverError):
+            return workspace.solve(program)
+        with suppress(SolverError):
+            return workspace.solve(program._replace(feasible=_with_wider_cap(feasible)))
+        return None
 
     def nearest_step(self, limits: Limits, step: int, before: Vector) -> Vector:
         """The weights that solve `feasibility.nearest_step_problem`.
@@ -73,7 +100,8 @@ class Solver:
         2e-4 apart, and a plan's constraints should not depend on its solver.
         """
         with suppress(SolverError):
-            return self._step_workspace(limits).solve(step, before)
+            rules = limits.max_tilt.shape[1] + (limits.defensive is not None)
+            return self._step_workspace(len(before), rules).solve(limits, step, before)
         return solve_with_clarabel(*nearest_step_problem(limits, step, before))
 
     def limits(self, constraints: Constraints, steps: int, assets: int) -> Limits:
@@ -86,10 +114,51 @@ def _cached_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
     return checked_limits(constraints, steps, assets, Solver().nearest_step)
 
 
+def _together(
+    program: Program, objective: ConvexObjective, has_many_markets: bool
+) -> tuple[Matrices, Indices, list[int]]:
+    """The plans' weights, those that are still to be solved, and in about how many steps.
+
+    Which method a plan meets never depends on the others in its batch, so neither does its answer.
+    """
+    feasible, steps = program.feasible, program.linear.shape[-2]
+    cap, guess = feasible.limits.turnover_cap, None
+    if isinstance(objective, MeanVariance) or steps == 1:
+        first, is_solved, turnover = one_trade(program)
+        weights, needed = first[:, None].repeat(steps, 1), np.maximum(np.ceil(turnover / cap), 2)
+    else:  # risk budgeting trades at several steps, and has a plan at hand to guess them from
+        guess, weights = feasible.trades(objective.around), np.empty(objective.around.shape)
+        guess *= np.abs(guess) > _WORTH_GUESSING[not objective.is_refining]
+        is_solved, needed = np.zeros(len(guess), bool), 3 + np.abs(guess).sum(axis=(1, 2)) // cap
+    # Pivoting has the larger overhead, and pays only where many plans share it, or with a guess.
+    if has_many_markets or guess is not None:
+        some = (~is_solved & (needed <= _MOST_STEPS_TO_PIVOT)).nonzero()[0]
+        if some.size:
+            own = program if some.size == len(weights) else program.of(some)
+            weights[some], is_solved[some] = pivoted(own, None if guess is None else guess[some])
+    return weights, (~is_solved).nonzero()[0], needed.astype(int).tolist()
+
+
+def _as_stated(
+    forecast: Forecast, objective: ConvexObjective, cost: TradingCost, feasible: FeasibleSet
+) -> Matrix:
+    """One plan, without any steps that only the longer plans of its batch have."""
+    from roboadvisor.control.equations import plan_problem  # cvxpy is slow to import
+
+    if (own := feasible.limits.horizons) is not None:
+        forecast, feasible = (
+            forecast.first(int(own)),
+            replace(feasible, limits=feasible.limits.first(int(own))),
+        )
+        if not isinstance(objective, MeanVariance):
+            objective = replace(objective, around=objective.around[:own])
+    return solve_with_clarabel(*plan_problem(forecast, objective, cost, feasible))
+
+
 def _with_wider_cap(feasible: FeasibleSet) -> FeasibleSet:
     """The set with a slightly wider cap, since solvers stall where the limits use all of it.
 
     `plan` cuts the trade back to the true cap afterwards.
     """
     limits = replace(feasible.limits, turnover_cap=feasible.limits.turnover_cap + _EXTRA_TURNOVER)
-    return feasible._replace(limits=limits)
+    return replace(feasible, limits=limits)

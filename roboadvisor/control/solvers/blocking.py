@@ -5,74 +5,94 @@ their terms summed. The smaller program's answer is the full one's if no trade i
 would pay, which `holding_is_optimal` decides from the full program's optimality conditions.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.control.feasibility import FeasibleSet, Limits
+from roboadvisor._support.arrays import Indices, Mask, Matrices, Matrix, Vector, times
+from roboadvisor._support.batches import per_case
+from roboadvisor.control.feasibility import Limits
+from roboadvisor.control.objectives import TradingCost
+from roboadvisor.control.solvers.backends import SolverError
+from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, Shape, shape_of
 from roboadvisor.control.solvers.program import Program
 
+_WORTH_BLOCKING = 0.6  # of the steps; with more, the check costs what the blocking saves
 _FLAT = 1e-5  # the least Cholesky pivot over the largest
-_OF_EACH_STEP = ("lower", "upper", "max_tilt", "min_defensive", "max_defensive")
 
 
-def blocked(program: Program, steps: int) -> Program:
-    """The program with only so many steps, of which the last stands for all the rest."""
-    quadratic, linear, cost, (held, cash, limits) = program
-    merge = _merging(len(linear), steps)
-    return Program(
-        merge.dot(quadratic.reshape(len(linear), -1)).reshape(steps, len(held), -1),
-        merge.dot(linear),
-        cost,
-        FeasibleSet(held, cash, _first_limits(limits, steps)),
-    )
+def in_few_steps(
+    program: Program, steps: int, workspace: Callable[[Shape], PlanWorkspace]
+) -> Matrix | None:
+    """One plan's optimal weights, if they stop changing within so many steps, or thrice as many."""
+    quadratic, linear, cost, feasible = program
+    most = _WORTH_BLOCKING * len(linear) if cost.of_cheapest_swap else 0  # else every step trades
+    steps = max(steps, _fewest_steps(feasible.limits)) if steps <= most else steps
+    while steps <= most:
+        merge = _merging(len(linear), steps)
+        merged = (merge @ quadratic.reshape(len(linear), -1)).reshape(steps, -1, linear.shape[1])
+        if _may_tie(merged[-1]):
+            break
+        limits = _first_limits(feasible.limits, steps)
+        short = Program(merged, merge @ linear, cost, replace(feasible, limits=limits))
+        with suppress(SolverError):
+            weights = (piqp := workspace(shape_of(short))).solve(short)
+            slopes = times(quadratic[steps - 1 :], weights[-1]) + linear[steps - 1 :]
+            if holding_is_optimal(to_the_end(slopes), piqp.last_prices(cost), cost):
+                return weights.take(np.arange(len(linear)), 0, mode="clip")
+        steps *= 3
+    return None
 
 
-@lru_cache(32)
-def fewest_steps(limits: Limits) -> int:
-    """A block's steps must have the same limits, so each that has its own needs a step."""
-    table = np.column_stack([getattr(limits, name) for name in _OF_EACH_STEP])
-    return int(np.flatnonzero((table != table[-1]).any(axis=1)).max(initial=-1)) + 2
-
-
-def may_tie(program: Program) -> bool:
-    """Whether many plans may be best, as with twin assets. Blocking would change piqp's choice."""
-    factor, is_singular = dpotrf(program.quadratic[-1])
-    pivots = factor.diagonal().tolist()
-    return bool(is_singular or min(pivots) < _FLAT * max(pivots))
-
-
-def holding_is_optimal(program: Program, first: int, weights: Vector, prices: Vector) -> bool:
-    """Whether the block that begins at step `first` is best spent holding `weights`.
+def holding_is_optimal(
+    tails: Matrices,
+    prices: Matrix,
+    cost: TradingCost,
+    horizons: Indices | None = None,
+    no_gain: Vector | float = 0.0,
+) -> Mask:
+    """Whether a block of steps is best spent holding. `tails` are its slopes, `to_the_end`.
 
     An asset's price at a step is what a unit more of it, held to the end, would add to the
     objective and to the limits' multipliers. `prices` are those of the block's first step. The
     limits' part is spread evenly over the block, which gives each later step's. No trade pays at a
     step where the dearest asset less the cost of selling is below the cheapest plus that of buying.
     """
-    linear, cost = program.linear[first:], program.cost
-    if len(linear) == 1:
-        return True
-    slopes = program.quadratic[first:].reshape(-1, len(weights)).dot(weights) + linear.ravel()
-    terms = np.concatenate([slopes, prices, cost.of_selling, cost.of_buying])
-    best = np.maximum.reduce(terms.reshape(-1, len(weights)).T.dot(_gains(len(linear))))
-    of_a_swap = best[: len(linear) - 1] + best[len(linear) - 1 :]
-    return bool(of_a_swap[of_a_swap.argmax()] < 0)
+    steps = tails.shape[-2]
+    left = np.maximum(
+        1 - np.arange(1, steps) / (steps if horizons is None else per_case(horizons, 1)), 0
+    )
+    later = tails[..., 1:, :] + left[..., None] * (prices - tails[..., 0, :])[..., None, :]
+    # With the assets on the first axis, NumPy compares whole arrays and not short rows.
+    dearest = np.maximum.reduce(np.ascontiguousarray((later - cost.of_selling[..., None, :]).T))
+    cheapest = np.minimum.reduce(np.ascontiguousarray((later + cost.of_buying[..., None, :]).T))
+    return np.asarray(np.maximum.reduce(dearest - cheapest) <= no_gain)
 
 
-@lru_cache(64)
-def _gains(steps: int) -> Matrix:
-    """Maps an asset's terms to what selling it gains at each later step, and then buying it.
+def to_the_end(steps: Matrices) -> Matrices:
+    """Each step's row, with those of all later steps added."""
+    return _merging_from(steps.shape[-2]) @ steps
 
-    The later price is the slopes from there on + the block's share left · (price − all slopes).
-    """
-    from_there_on = np.tri(steps)[:, 1:]
-    left = from_there_on.mean(axis=0)
-    price, cost = np.vstack([from_there_on - left, left]), np.ones(steps - 1)
-    return np.block([[price, -price], [-cost, 0 * cost], [0 * cost, -cost]])
+
+def _may_tie(curvature: Matrix) -> bool:
+    """Whether many plans may be best, as with twin assets. Blocking would change piqp's choice."""
+    factor, is_singular = dpotrf(curvature)
+    pivots = factor.diagonal().tolist()
+    return bool(is_singular or min(pivots) < _FLAT * max(pivots))
+
+
+@lru_cache(32)
+def _fewest_steps(limits: Limits) -> int:
+    """A block's steps must have the same limits, so each that has its own needs a step."""
+    table = np.column_stack([getattr(limits, name) for name in limits.of_each_step])
+    return int(np.flatnonzero((table != table[-1]).any(axis=1)).max(initial=-1)) + 2
+
+
+_first_limits = lru_cache(32)(Limits.first)  # the same object again spares piqp its bounds
 
 
 @lru_cache(64)
@@ -80,6 +100,6 @@ def _merging(steps: int, fewer: int) -> Matrix:
     return np.eye(fewer).take(np.arange(steps), 1, mode="clip")
 
 
-@lru_cache(32)  # the same object again spares piqp its bounds
-def _first_limits(limits: Limits, steps: int) -> Limits:
-    return replace(limits, **{name: getattr(limits, name)[:steps] for name in _OF_EACH_STEP})
+@lru_cache(64)
+def _merging_from(steps: int) -> Matrix:
+    return np.ascontiguousarray(np.tri(steps).T)

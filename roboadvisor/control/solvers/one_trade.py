@@ -1,160 +1,159 @@
-"""The best plan that trades today and then holds, by a primal active-set method.
+"""For many plans at once, the best that trades today and then holds: a primal active-set method.
 
 It starts from no trade, which is often the answer already. An asset is *free* while it is being
 bought or sold, and otherwise *rests*, at its held weight or at a bound. Each round frees the assets
-that it pays most to trade, and moves the free ones until their marginal costs are level. For a few
-numbers, lists beat arrays.
+that it pays most to trade, and moves the free ones until their marginal costs are level, or until
+one comes to rest.
 """
 
-from functools import lru_cache
-from math import inf
-from operator import add
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
-from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.arrays import Indices, Mask, Matrices, Matrix, Vector, times, totals
+from roboadvisor.control.feasibility import largest_misses
 from roboadvisor.control.rounding import SOLVER_NOISE
-from roboadvisor.control.solvers.program import Program
+from roboadvisor.control.solvers.blocking import holding_is_optimal, to_the_end
+from roboadvisor.control.solvers.program import NO_GAIN, OVERSHOOT, REGULARISATION, Program
 
-_TIE = 1e-12  # as between twin assets, where many trades are equally good
-_ones = lru_cache(64)(np.ones)
+_NEAR_THE_BEST = 0.25  # of the best swap's gain: such assets are freed together
+_CAPS_AWAY = 4  # a search stops once it has gone so many times as far as the cap lets one step
+_BARRED = 1e30
 
 
 class OneTrade(NamedTuple):
-    weights: Vector
-    prices: Vector  # as `blocking.holding_is_optimal` takes them
-    turnover: float
+    weights: Matrix
+    is_optimal: Mask  # as a whole plan
+    turnover: Vector  # that was wanted, as far as the search went
 
 
-def one_trade(program: Program, reach: float) -> OneTrade | None:
-    """The best trade within the first step's bounds, with no regard to the cap, rules or cash.
+def one_trade(program: Program) -> OneTrade:
+    quadratic, linear, cost, feasible = program
+    held, limits, zeros = feasible.held, feasible.limits, np.zeros(feasible.held.shape)
+    least, most = limits.lower[..., 0, :] - held, limits.upper[..., 0, :] - held
+    cap, size = limits.turnover_cap + np.abs(feasible.cash), program.size + zeros[:, 0]
+    start = np.minimum(np.maximum(least, 0), most)
+    tails = to_the_end(times(quadratic, (held + start)[:, None]) + linear)
 
-    The search stops short once its turnover is beyond `reach`. There is no answer from outside the
-    bounds, or in a tie.
-    """
-    search = _Search(program)
-    if max(search.least) > SOLVER_NOISE or min(search.most) < -SOLVER_NOISE:
-        return None
-    held, turnover = program.feasible.held, 0.0
-    for _ in range(4 * len(held)):
-        if turnover > reach or (gain := search.free_the_best()) < -_TIE:
-            return OneTrade(held + search.trades if turnover else held, search.prices(), turnover)
-        if not (gain > _TIE and search.level_the_free()):
-            break
-        turnover = sum(map(abs, search.trades))
-    return None
+    rates = cost.of_buying + zeros, zeros - cost.of_selling
+    search = _Search(*rates, least, most, size, feasible.cash, cap, start, tails[:, 0], zeros)
+    trades, levels, is_found = _best_trades(search, quadratic)
+    weights, turnover = held + trades, totals(np.abs(trades))
+    is_found &= (turnover <= cap) & cost.is_alike_for(feasible.cash)
+
+    if linear.shape[-2] > 1:
+        if (moved := turnover.nonzero()[0]).size:
+            own = quadratic if quadratic.ndim == 3 else quadratic.take(moved, 0)
+            tails[moved] += to_the_end(times(own, (trades - start)[moved, None]))
+        # What a unit more of each asset would add, once a bound's multiplier takes all it may.
+        prices = tails[:, 0] - levels[:, None]
+        prices *= np.where(prices > 0, least < -SOLVER_NOISE, most > SOLVER_NOISE)
+        if moved.size:
+            prices = np.where(trades, -np.where(trades > 0, *rates), prices)
+        is_found &= holding_is_optimal(tails, prices, cost, limits.horizons, NO_GAIN * size)
+    if limits.lower.ndim > 2:  # a bound that was eased cannot share its multiplier among the steps
+        is_found &= ~(np.ptp(limits.lower, axis=1) + np.ptp(limits.upper, axis=1)).any(axis=1)
+    if limits.tilts is not None or limits.defensive is not None:
+        is_found &= largest_misses(limits, weights).max(axis=1) <= OVERSHOOT
+    return OneTrade(weights, is_found, turnover)
 
 
+@dataclass(eq=False, slots=True)
 class _Search:
-    """Minimises ½·zᵀ·curvature·z + slopesᵀz + cost(z) over trades z that sum to zero."""
+    """Minimises ½·zᵀ·curvature·z + slopesᵀz + cost(z) over trades z that add up to the cash."""
 
-    def __init__(self, program: Program) -> None:
-        quadratic, linear, cost, (held, _, limits) = program
-        steps, size = linear.shape
-        each_step = _ones(steps)
-        self._curvature = each_step.dot(quadratic.reshape(steps, -1)).reshape(size, size)
-        self._slopes: list[float] = (self._curvature.dot(held) + each_step.dot(linear)).tolist()
-        self._buying, self._selling = cost.of_buying.tolist(), cost.of_selling.tolist()
-        self.least, self.most = (limits.lower[0] - held).tolist(), (limits.upper[0] - held).tolist()
-        self.trades = [0.0] * size
-        # What the cost adds to a resting asset's slope, on the way up and on the way down.
-        self._up = [
-            r if z > SOLVER_NOISE else inf for r, z in zip(self._buying, self.most, strict=True)
-        ]
-        self._down = [
-            -r if z < -SOLVER_NOISE else -inf
-            for r, z in zip(self._selling, self.least, strict=True)
-        ]
-        self._free: dict[int, tuple[float, float, float]] = {}  # that rate, and the trade's range
-        self._level = 0.0  # the free assets' marginal cost
+    of_buying: Matrix  # what the cost adds to an asset's slope while it is bought
+    of_selling: Matrix
+    least: Matrix  # of a trade
+    most: Matrix
+    size: Vector
+    cash: Vector
+    cap: Vector
+    trades: Matrix
+    slopes: Matrix  # at those trades
+    ways: Matrix  # 1 for a free asset on the side of buying, −1 on that of selling
 
-    def free_the_best(self) -> float:
-        """Frees the best purchase and the best sale where they gain, and gives the larger gain."""
-        ups = list(map(add, self._slopes, self._up))
-        downs = list(map(add, self._slopes, self._down))
-        cheapest: float = min(ups)
-        dearest: float = max(downs)
-        if not self._free:
-            self._level = (cheapest + dearest) / 2
-        if cheapest < self._level:
-            i = ups.index(cheapest)
-            low, high = (self.least[i], 0.0) if self.trades[i] < 0 else (0.0, self.most[i])
-            self._free[i], self._up[i], self._down[i] = (self._up[i], low, high), inf, -inf
-        if dearest > self._level:
-            i = downs.index(dearest)
-            low, high = (0.0, self.most[i]) if self.trades[i] > 0 else (self.least[i], 0.0)
-            self._free[i], self._up[i], self._down[i] = (self._down[i], low, high), inf, -inf
-        return max(self._level - cheapest, dearest - self._level)
+    def of(self, plans: Indices) -> "_Search":
+        return _Search(*[getattr(self, name).take(plans, 0) for name in self.__slots__])
 
-    def level_the_free(self) -> bool:
-        """Takes Newton's step, and again whenever an asset comes to rest on the way."""
-        free, trades = self._free, self.trades
-        while len(free) > 1:
-            if (newton := self._newton_step()) is None:
-                return False
-            moves, changes = newton
-            length, stop = 1.0, None
-            for i, move in moves:
-                _, low, high = free[i]
-                if move and not low <= trades[i] + length * move <= high:
-                    stop = i, high if move > 0 else low
-                    length = (stop[1] - trades[i]) / move
-            for i, move in moves:
-                trades[i] += length * move
-            self._slopes = list(map(add, self._slopes, (length * changes).tolist()))
-            if stop is None:
-                break
-            self._rest(*stop)
-        i = next(iter(free))
-        self._level = self._slopes[i] + free[i][0]
-        return True
+    def margins(self) -> tuple[Matrix, Matrix]:
+        """The marginal cost of more of each asset, and the marginal saving of less."""
+        trades, rates = self.trades, (self.of_buying, self.of_selling)
+        ups = self.slopes + np.where(trades >= 0, *rates)
+        downs = self.slopes + np.where(trades > 0, *rates)
+        ups[self.most - trades <= SOLVER_NOISE] = _BARRED
+        downs[trades - self.least <= SOLVER_NOISE] = -_BARRED
+        return ups, downs
 
-    def _newton_step(self) -> tuple[list[tuple[int, float]], Vector] | None:
-        """The move of each free asset that makes them level, and what it does to all the slopes."""
-        assets, count = list(self._free), len(self._free)
-        marginal = [self._slopes[i] + rate for i, (rate, _, _) in self._free.items()]
-        if count == 2:  # the usual case needs no matrix
-            i, j = assets
-            swap = self._curvature[i] - self._curvature[j]
-            if (bend := swap.item(i) - swap.item(j)) <= 0:
-                return None
-            move = (marginal[1] - marginal[0]) / bend
-            return [(i, move), (j, -move)], move * swap
-        places = np.array(assets)
-        rows, system = self._curvature.take(places, 0), _bordered(count).copy()
-        system[:count, :count] = rows.take(places, 1)
-        _, _, answer, is_singular = dgesv(system, [*marginal, 0.0])
-        moves = -answer[:count]
-        return (
-            None
-            if is_singular
-            else (list(zip(assets, moves.tolist(), strict=True)), moves.dot(rows))
+    def free_all_that_will_move(self, unplaced: Vector) -> None:
+        """Those that cash can go into or come from, and those whose trading costs nothing."""
+        way = (np.sign(unplaced) * (np.abs(unplaced) > OVERSHOOT))[:, None]
+        may_rise = self.most - self.trades > SOLVER_NOISE
+        may_fall = self.trades - self.least > SOLVER_NOISE
+        ways = np.where(self.trades, np.sign(self.trades), way) * np.where(
+            way > 0, may_rise, may_fall
         )
+        is_costless = (self.of_buying == self.of_selling) & may_rise & may_fall
+        self.ways = np.where(is_costless, 1.0, ways * np.abs(way))
 
-    def _rest(self, i: int, trade: float) -> None:
-        del self._free[i]
-        self.trades[i], buying, selling = trade, self._buying[i], self._selling[i]
-        if self.most[i] - trade > SOLVER_NOISE:
-            self._up[i] = -selling if trade < 0 else buying
-        if trade - self.least[i] > SOLVER_NOISE:
-            self._down[i] = buying if trade > 0 else -selling
+    def step(self, system: Matrices, unplaced: Vector) -> Mask:
+        """Newton's, cut short where a free asset comes to rest. Says in which plans none did."""
+        count, assets = self.trades.shape
+        is_in, sides = np.ones((count, assets + 1)), np.empty((count, assets + 1, 1))
+        is_free = np.abs(self.ways, out=is_in[:, :-1])
+        among_the_free = system * (is_in[:, None] * is_in[..., None])
+        diagonal = among_the_free.reshape(count, -1)[:, :: assets + 2]
+        diagonal += (1 - is_in) + REGULARISATION * self.size[:, None]
+        rates = np.where(self.ways > 0, self.of_buying, self.of_selling)
+        sides[:, :-1, 0], sides[:, -1, 0] = (self.slopes + rates) * -is_free, unplaced
+        moves = np.linalg.solve(among_the_free, sides)[:, :-1, 0]
 
-    def prices(self) -> Vector:
-        """The slopes above the level. At a bound, its multiplier takes all of that it may."""
-        prices = [slope - self._level for slope in self._slopes]
-        for i, trade in enumerate(self.trades):
-            if trade - self.least[i] <= SOLVER_NOISE:
-                prices[i] = min(prices[i], self._selling[i] if trade else 0.0)
-            if self.most[i] - trade <= SOLVER_NOISE:
-                prices[i] = max(prices[i], -self._buying[i] if trade else 0.0)
-        return np.array(prices)
+        # A trade ends at its bound or, unless it costs nothing, where it would turn around.
+        ends = np.where(moves > 0, self.most, self.least)
+        ends *= (self.ways * ends >= 0) | (self.of_buying == self.of_selling)
+        is_still = np.abs(moves) < 1e-14
+        lengths = np.where(is_still, 2.0, (ends - self.trades) / (moves + is_still))
+        length = np.minimum.reduce(lengths, 1, initial=1.0, keepdims=True)
+        rests = lengths <= length
+        trades = np.where(rests, ends, self.trades + length * moves)
+        self.slopes = self.slopes + times(system[:, :-1, :-1], trades - self.trades)
+        self.trades, self.ways = trades, self.ways * ~rests
+        return np.asarray((length[:, 0] == 1) | (totals(np.abs(self.ways)) < 2))
 
 
-@lru_cache(64)
-def _bordered(count: int) -> Matrix:
-    """A matrix whose last row and column make so many moves sum to zero."""
-    matrix = np.ones((count + 1, count + 1))
-    matrix[count, count] = 0
-    return matrix
+def _best_trades(search: _Search, quadratic: Matrices) -> tuple[Matrix, Vector, Mask]:
+    """Each plan's trades, the level of their marginal costs, and whether no trade is better."""
+    count, assets = search.trades.shape
+    trades, levels, is_found = search.trades.copy(), np.zeros(count), np.zeros(count, dtype=bool)
+    plans, system, is_level = np.arange(count), None, None
+    for _ in range(4 * assets):
+        ups, downs = search.margins()
+        cheapest, dearest = np.minimum.reduce(ups, 1), np.maximum.reduce(downs, 1)
+        gain, unplaced = dearest - cheapest, search.cash - totals(search.trades)
+        is_best = (gain <= NO_GAIN * search.size) & (np.abs(unplaced) < OVERSHOOT)
+        trades[plans], levels[plans], is_found[plans] = search.trades, cheapest + gain / 2, is_best
+        is_near = totals(np.abs(search.trades)) <= _CAPS_AWAY * search.cap
+        if not (going := (is_near > is_best).nonzero()[0]).size:
+            break
+
+        if is_level is None:
+            if np.count_nonzero(unplaced) or np.count_nonzero(
+                search.of_buying == search.of_selling
+            ):
+                search.free_all_that_will_move(unplaced)
+            is_level = totals(np.abs(search.ways)) == 0
+        near = np.where(is_level, _NEAR_THE_BEST * np.maximum(gain, 0), -np.inf)
+        rises, falls = ups <= (cheapest + near)[:, None], downs >= (dearest - near)[:, None]
+        way = np.where(search.trades, np.sign(search.trades), rises - 0.5 * falls)
+        search.ways = np.where(search.ways, search.ways, np.sign(way) * (rises | falls))
+        if going.size < plans.size:
+            search, plans, unplaced = search.of(going), plans[going], unplaced[going]
+            system = None if system is None else system.take(going, 0)
+        if system is None:
+            # The curvature, bordered by the row and the column that add the trades up.
+            system = np.ones((plans.size, assets + 1, assets + 1))
+            own = quadratic if quadratic.ndim == 3 else quadratic.take(plans, 0)
+            system[:, :-1, :-1], system[:, -1, -1] = np.add.reduce(own, -3), 0
+        is_level = search.step(system, unplaced)
+    return trades, levels, is_found

@@ -10,20 +10,14 @@ from roboadvisor._support.arrays import Vector
 from roboadvisor.control.feasibility import DISTANCE_PENALTY, Limits
 from roboadvisor.control.rounding import cash_share, max_sales
 from roboadvisor.control.solvers.backends import Piqp
-from roboadvisor.control.solvers.piqp_plan import stacked_rules
+from roboadvisor.control.solvers.program import stacked_rules
 
 
 class NearestStepWorkspace:
-    """The matrices for one set of limits, which serve every step from any weights."""
+    """The matrices for so many assets and rules, which serve any limits and any weights."""
 
-    def __init__(self, limits: Limits) -> None:
-        rules, least, most = stacked_rules(limits)
-        assets, tilts = limits.lower.shape[1], limits.max_tilt.shape[1]
-        rows = np.vstack([np.eye(assets), rules])
-        count = len(rows)
-        self._limits, self._rows_of_each_kind = limits, (assets, tilts, len(rules) - tilts)
-        self._sides = np.hstack([-limits.lower, -least, limits.upper, most])
-
+    def __init__(self, assets: int, rules: int) -> None:
+        rows, count = np.vstack([np.eye(assets), np.full((rules, assets), np.nan)]), assets + rules
         is_weight = np.concatenate([np.ones(assets), np.zeros(assets + count)])
         inequalities = np.block(
             [
@@ -33,20 +27,26 @@ class NearestStepWorkspace:
                 [np.zeros((1, assets)), np.ones((1, assets)), np.zeros((1, count))],  # the cap
             ]
         )
+        self._inequalities = sparse.csc_matrix(inequalities)
+        self._rule_entries = np.isnan(self._inequalities.data)
         self._constant = {
             "P": sparse.csc_matrix(np.diag(DISTANCE_PENALTY * is_weight)),
             "A": sparse.csc_matrix(is_weight[None]),
             "b": np.ones(1),
-            "G": sparse.csc_matrix(inequalities),
             "x_l": np.zeros(len(is_weight)),
         }
         self._piqp = Piqp()
 
-    def solve(self, step: int, before: Vector) -> Vector:
-        penalties = np.repeat(self._limits.priorities[step], self._rows_of_each_kind)
-        sales = max_sales(cash_share(before), min(self._limits.turnover_cap, 2.0))
+    def solve(self, limits: Limits, step: int, before: Vector) -> Vector:
+        rules, least, most = stacked_rules(limits)
+        self._inequalities.data[self._rule_entries] = np.concatenate([-rules, rules]).T.ravel()
+        assets, tilts = len(before), limits.max_tilt.shape[1]
+        penalties = np.repeat(limits.priorities[step], (assets, tilts, len(rules) - tilts))
+        sales = max_sales(cash_share(before), min(float(limits.turnover_cap), 2.0))
+        sides = -limits.lower[step], -least[step], limits.upper[step], most[step]
         changed = {
-            "c": np.concatenate([-DISTANCE_PENALTY * before, np.zeros(len(before)), penalties]),
-            "h_u": np.concatenate([self._sides[step], -before, [sales]]),
+            "G": self._inequalities,
+            "c": np.concatenate([-DISTANCE_PENALTY * before, np.zeros(assets), penalties]),
+            "h_u": np.concatenate([*sides, -before, [sales]]),
         }
-        return self._piqp.solve(self._constant, changed)[: len(before)]
+        return self._piqp.solve(self._constant, changed)[:assets]

@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor.control.feasibility import UNLIMITED, FeasibleSet, Limits
+from roboadvisor.control.feasibility import FeasibleSet, Limits
 from roboadvisor.control.objectives import TradingCost
 from roboadvisor.control.solvers.backends import Piqp
-from roboadvisor.control.solvers.program import Program
+from roboadvisor.control.solvers.program import Program, stacked_rules
 
 
 class Shape(NamedTuple):
@@ -32,23 +32,12 @@ class Shape(NamedTuple):
 
 
 def shape_of(program: Program) -> Shape:
-    _, cash, limits = program.feasible
+    cash, limits = program.feasible.cash, program.feasible.limits
     rules = limits.max_tilt.shape[1] + (limits.defensive is not None)
     capped = math.isfinite(limits.turnover_cap)
     has_sales = capped or not program.cost.is_free
     steps, assets = program.linear.shape
     return Shape(steps, assets, rules, capped, has_sales, has_sales and bool(cash))
-
-
-def stacked_rules(limits: Limits) -> tuple[Matrix, Matrix, Matrix]:
-    """The tilts, then the defensive share, as rows with least[h] ≤ rules @ x_h ≤ most[h]."""
-    rules = np.empty((0, limits.lower.shape[1])) if limits.tilts is None else limits.tilts
-    least, most = np.full(limits.max_tilt.shape, -UNLIMITED), limits.max_tilt
-    if limits.defensive is not None:
-        rules = np.concatenate([rules, limits.defensive[None]])
-        least = np.concatenate([least, limits.min_defensive[:, None]], axis=1)
-        most = np.concatenate([most, limits.max_defensive[:, None]], axis=1)
-    return rules, least, most
 
 
 class _Layout:
@@ -112,19 +101,20 @@ class PlanWorkspace:
         self._at_least[layout.cap_rows] = -np.inf
         self._bounded_for: tuple[Limits, TradingCost, float] | None = None
 
-    def solve(self, program: Program, size: float) -> Matrix:
-        """The optimal weights. The objective is divided by `size` first."""
-        changed = self._objective(program, size) | self._start(program.feasible)
-        bounded_for = program.feasible.limits, program.cost, min(program.feasible.cash, 0.0)
+    def solve(self, program: Program) -> Matrix:
+        """The optimal weights of one plan."""
+        self._size = float(program.size)
+        changed = self._objective(program, self._size) | self._start(program.feasible)
+        bounded_for = program.feasible.limits, program.cost, min(float(program.feasible.cash), 0.0)
         if bounded_for != self._bounded_for:
             changed |= self._bounds(*bounded_for)
             self._bounded_for = bounded_for
         solution = self._piqp.solve({"A": self._layout.sums}, changed)
         return solution[self._layout.weights].reshape(program.linear.shape)
 
-    def last_prices(self, cost: TradingCost, size: float) -> Vector:
+    def last_prices(self, cost: TradingCost) -> Vector:
         """From the latest answer, each asset's price at the last step: see `blocking`."""
-        return size * self._piqp.multipliers()[self._layout.last_trade_rows] - cost.of_buying
+        return self._size * self._piqp.multipliers()[self._layout.last_trade_rows] - cost.of_buying
 
     def _objective(self, program: Program, size: float) -> dict[str, Any]:
         layout, cost, costs = self._layout, program.cost, self._costs

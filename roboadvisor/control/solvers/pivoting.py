@@ -1,88 +1,101 @@
-"""A plan that trades at several steps and touches no limit but the cap, by block pivoting.
+"""Many plans at once, by block pivoting.
 
-Once it is known which assets each step buys and sells, and which steps use all of the cap, the plan
-is one linear system. So guess, solve, correct every part of the guess that the optimality
-conditions contradict, and repeat until none does. Risk budgeting has a good guess: its last plan.
+Once it is known which assets each step buys and sells, and which limits bind, a plan is one linear
+system (`active_set`). So guess, solve, correct what the optimality conditions contradict, and
+repeat until they contradict nothing. The first guess is to hold, which is right for most plans.
+How the guess is corrected changes only the time: an answer is given only if it is optimal.
+
+The plans are on the last axis here, so that NumPy's inner loops run over them.
 """
 
-from functools import lru_cache
-
 import numpy as np
-from scipy.linalg.lapack import dsysv
 
-from roboadvisor._support.arrays import Mask, Matrix, Vector
-from roboadvisor.control.feasibility import Limits
-from roboadvisor.control.rounding import SOLVER_NOISE
-from roboadvisor.control.solvers.program import Program
+from roboadvisor._support.arrays import Mask, Matrices
+from roboadvisor.control.solvers.active_set import (
+    ActiveSet,
+    Point,
+    Signs,
+    Terms,
+    stationary_point,
+)
+from roboadvisor.control.solvers.program import NO_GAIN, OVERSHOOT, Program
 
-_MOST_TRADES_PER_ASSET = 8  # beyond that, piqp's sparse system is quicker than this dense one
-_sums_so_far = lru_cache(64)(np.tri)
-
-
-def pivoted(program: Program, guess: Matrix, rounds: int) -> Matrix | None:
-    """The optimal weights, with no regard to rules or cash; None at a bound, or if it is slow."""
-    quadratic, linear, cost, feasible = program
-    if not _is_inside(guess, feasible.limits):
-        return None
-    cap, so_far = feasible.limits.turnover_cap, _sums_so_far(len(linear))
-    # A trade stays in every later step, so its terms are the sums from its step to the end.
-    curvature = so_far.T.dot(quadratic.reshape(len(linear), -1)).reshape(linear.size, -1)
-    slopes = so_far.T.dot(quadratic @ feasible.held + linear)
-    of_buys, of_sales = slopes + cost.of_buying, slopes - cost.of_selling
-
-    trades = feasible.trades(guess)
-    buys, sales = trades > SOLVER_NOISE, trades < -SOLVER_NOISE
-    capped = np.add.reduce(np.abs(trades), 1) > cap - 10 * SOLVER_NOISE
-    for _ in range(rounds):
-        trading = np.logical_or.reduce(buys, 1) & np.logical_or.reduce(sales, 1)
-        capped &= trading
-        signs = (1.0 * buys - sales) * trading[:, None]
-        solved = _solve(curvature, np.where(buys, of_buys, of_sales), signs, trading, capped, cap)
-        if solved is None:
-            return None
-        trades, levels, tolls = solved
-        moved = so_far.dot(trades)
-        change = so_far.T.dot((quadratic @ moved[..., None])[..., 0])
-        ups, downs = of_buys + change, of_sales + change
-        midway = (np.minimum.reduce(ups, 1) + np.maximum.reduce(downs, 1)) / 2
-        levels = np.where(trading, levels, midway)
-
-        guessed, resting = (buys.tobytes(), sales.tobytes(), capped.tobytes()), trades == 0
-        buys = np.where(resting, ups < (levels - tolls)[:, None], buys & (trades > 0))
-        sales = np.where(resting, downs > (levels + tolls)[:, None], sales & (trades < 0))
-        capped = np.where(capped, tolls > 0, np.add.reduce(np.abs(trades), 1) > cap)
-        if guessed == (buys.tobytes(), sales.tobytes(), capped.tobytes()):
-            weights = feasible.held + moved
-            return weights if _is_inside(weights, feasible.limits) else None
-    return None
+MAX_ROUNDS = 12  # by then piqp would have been as quick
+_NEAR_THE_BEST = 0.75  # freeing every trade that gains would overshoot, since assets are correlated
+_BARRED = 1e30
 
 
-def _solve(
-    curvature: Matrix, slopes: Matrix, signs: Matrix, trading: Mask, capped: Mask, cap: float
-) -> tuple[Matrix, Vector, Vector] | None:
-    """The trades, and each step's multipliers: its level of marginal cost, and its cap's toll."""
-    (steps, size), places = signs.shape, signs.ravel().nonzero()[0]
-    step, asset = np.divmod(places, size)
-    if len(places) > _MOST_TRADES_PER_ASSET * size:
-        return None
-    count, order = len(places), len(places) + 2 * steps
-    # Only the lower triangle is read, where a row's step is the later one of each pair of trades.
-    system, sides = np.zeros((order, order)), np.zeros(order)
-    system[:count, :count] = curvature.take(places, 0).take(asset, 1)
-    sides[:count] = -slopes.take(places)
-    each = np.arange(count)
-    system[count + step, each] = 1  # a step's trades sum to zero
-    system[count + steps + step, each] = signs.take(places) * capped.take(step)
-    sides[count + steps :][capped] = cap
-    # A multiplier whose row is not in use is zero.
-    system.ravel()[count * (order + 1) :: order + 1] = ~np.concatenate([trading, capped])
-    _, _, answer, is_singular = dsysv(system.T, sides, lwork=32 * order, overwrite_a=True)
-    if is_singular:
-        return None
-    trades = np.zeros(signs.shape)
-    trades.put(places, answer[:count])
-    return trades, -answer[count : count + steps], answer[count + steps :]
+def pivoted(program: Program, guess: Matrices | None = None) -> tuple[Matrices, Mask]:
+    """Each plan's weights, and whether they are optimal. The others are left to another solver."""
+    terms = Terms.of_program(program)
+    weights = np.empty((terms.count, *program.linear.shape[-2:]))
+    is_solved = np.zeros(terms.count, dtype=bool)
+    active = terms.first_guess(guess)
+    for _ in range(MAX_ROUNDS):
+        point = stationary_point(terms, active)
+        active, is_optimal = _corrected(terms, active, point)
+        if (done := is_optimal.nonzero()[0]).size:
+            weights[terms.plans[done]] = point.weights.take(done, -1).transpose(2, 0, 1)
+            is_solved[terms.plans[done]] = True
+        going = (~is_optimal & terms.is_worth_pivoting(active, point)).nonzero()[0]
+        if not going.size:
+            break
+        if going.size < terms.count:
+            terms, active = terms.of(going), active.of(going)
+    return weights, is_solved & program.cost.is_alike_for(program.feasible.cash)
 
 
-def _is_inside(weights: Matrix, limits: Limits) -> bool:
-    return bool(np.minimum(weights - limits.lower, limits.upper - weights).min() > SOLVER_NOISE)
+def _corrected(terms: Terms, active: ActiveSet, point: Point) -> tuple[ActiveSet, Mask]:
+    """The next guess, and the plans in which nothing needed correcting."""
+    signs, sides = active
+    buying, selling = _gains(terms, signs, point)
+    best_buy, best_sale = buying.max(axis=1), selling.max(axis=1)
+    best, no_gain = np.maximum(best_buy, best_sale), NO_GAIN * terms.size
+    is_reversed = signs * point.trades < -OVERSHOOT
+    is_broken = (point.rows > terms.most + OVERSHOOT).view(np.int8) - (
+        point.rows < terms.least - OVERSHOOT
+    )
+    is_loose = sides * point.multipliers < 0
+    is_loose[:, -2] = False  # the weights always add up
+    is_optimal = (best.max(axis=0) <= no_gain) & ~(
+        is_reversed.any(axis=(0, 1)) | (is_loose | (is_broken != 0)).any(axis=(0, 1))
+    )
+    if is_optimal.all():
+        return active, is_optimal
+
+    # Of the steps that do not trade yet, one is opened at a time.
+    is_trading = sides[:, -2] != 0
+    idle_best = np.where(is_trading, 0, best)
+    is_shut = ~is_trading & (idle_best < idle_best.max(axis=0))
+    at_least = np.where(is_shut, np.inf, no_gain)
+    buys = buying > np.maximum(_NEAR_THE_BEST * best_buy, at_least)[:, None]
+    sales = selling > np.maximum(_NEAR_THE_BEST * best_sale, at_least)[:, None]
+    signs = signs * ~is_reversed + buys - sales - signs * (is_reversed & terms.may_turn(active))
+    is_broken[:, : signs.shape[1]] *= terms.is_broken_within_the_cap(point, is_broken)
+    sides = np.where(is_loose, -sides * terms.is_exact, np.where(sides, sides, is_broken))
+    return terms.consistent(signs, sides), is_optimal
+
+
+def _gains(terms: Terms, signs: Signs, point: Point) -> tuple[Matrices, Matrices]:
+    """What a first unit bought or sold would gain, for each step and asset that is not traded."""
+    buying, selling = -point.slopes - terms.buying, point.slopes - terms.selling
+    no_buys, no_sales = terms.barred(signs)
+    # A step without trades has no level of marginal cost yet, and the midpoint serves best.
+    best_buy = (buying if no_buys is None else np.where(no_buys, -_BARRED, buying)).max(axis=1)
+    best_sale = (selling if no_sales is None else np.where(no_sales, -_BARRED, selling)).max(axis=1)
+    level, toll = (best_buy - best_sale) / 2 * ~signs.any(axis=1), point.multipliers[:, -1]
+    buying -= (toll + level)[:, None]
+    selling -= (toll - level)[:, None]
+
+    # At a bound, its multiplier cancels the gain of each later trade across it, and so counts
+    # against the opposite trade at every step before.
+    for barred, across, away in ((no_sales, selling, buying), (no_buys, buying, selling)):
+        if barred is not None:
+            away += np.maximum.accumulate((np.maximum(across, 0) * barred)[::-1])[::-1]
+    is_traded = signs != 0
+    if terms.is_padding is not None:
+        is_traded = is_traded | terms.is_padding
+    return (
+        buying * ~(is_traded if no_buys is None else is_traded | no_buys),
+        selling * ~(is_traded if no_sales is None else is_traded | no_sales),
+    )

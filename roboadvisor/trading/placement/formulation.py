@@ -197,7 +197,7 @@ def _limits(
 
     low, high = given.decider.growth_range
     yield from between(~universe.defensive, wealth * low, wealth * high, 1.0)
-    widths = bands.widths(model.tolist()) if bands and given.taxes.fund_bands else []
+    widths = bands.widths(model).tolist() if bands and given.taxes.fund_bands else []
     alone = np.eye(len(universe), dtype=bool)
     for own, target, width in zip(alone, model, widths, strict=False):
         yield from between(own, wealth * (target - width / 2), wealth * (target + width / 2), 1.0)
@@ -233,7 +233,7 @@ def _most_fall(given: RebalanceInput) -> float:
     aim, cap = given.aim, given.decider.turnover_cap
     if aim.decision.within_bands or not aim.wealth:
         return np.inf
-    by_the_cap = aim.wealth * max_sales(1 - given.held.sum() / aim.wealth, cap)
+    by_the_cap = aim.wealth * float(max_sales(1 - given.held.sum() / aim.wealth, cap))
     return max(by_the_cap, float((given.held - aim.amounts).clip(0).sum()))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from roboadvisor._support.arrays import Mask
-from roboadvisor.policies.bands import beyond_limits
+from roboadvisor.policies.bands import limits_of
 from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.harvest import harvest, not_harvested
@@ -37,12 +37,11 @@ def _is_as_near_as_it_gets(given: RebalanceInput) -> bool:
     if (bands := decider.policy.bands) is None:
         return False
     weights = given.held / given.held.sum()
-    if abs((weights - decider.model) @ universe.defensive) > bands.band or beyond_limits(
-        universe, weights, decider.target.level_range
-    ):
+    is_beyond = limits_of(universe, decider.target.level_range).breach(universe, weights)
+    if is_beyond or abs((weights - decider.model) @ universe.defensive) > bands.band:
         return False
     best = by_the_programs(given.at_pace(Pace.STRAIGHT)).held
-    return bands.breach(universe, weights, best / best.sum()) is None
+    return bands.around(universe, best / best.sum()).breach(universe, weights) is None
 
 
 def _if_unhindered(given: RebalanceInput) -> Trades | None:

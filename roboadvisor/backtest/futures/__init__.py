@@ -1,0 +1,1 @@
+"""A strategy on many made-up markets, and under shocks."""

@@ -1,0 +1,153 @@
+"""Runs a strategy, or its benchmarks, on some of the markets."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.notices import Events
+from roboadvisor.backtest.benchmarks import own_name, plain_mixes
+from roboadvisor.backtest.futures.markets import Bootstrap, whole_market
+from roboadvisor.backtest.futures.outcomes import Outcomes
+from roboadvisor.backtest.futures.outlook import Outlook
+from roboadvisor.backtest.run import rebalance_target
+from roboadvisor.backtest.simulator import Courses, OnPlan, simulate
+from roboadvisor.forecast.base import Forecaster
+from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PRICE_INDICES, benchmark_label
+from roboadvisor.market.calendar import FULL_WINDOW
+from roboadvisor.market.continuations import Continuations
+from roboadvisor.market.market import Market
+from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
+from roboadvisor.market.prices import Prices
+from roboadvisor.policies.base import FixedWeights, RiskTarget
+from roboadvisor.policies.schedule import RiskSchedule
+from roboadvisor.policies.strategies import policy_for
+from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import AccountSettings
+from roboadvisor.scenario.portfolios import Portfolio
+
+_MOST_MARKETS = 500  # in a batch; more would not be quicker, and could not be shared among workers
+_MOST_NUMBERS = 2_600_000  # in one of a batch's arrays
+
+
+class Benchmark(NamedTuple):
+    policy: FixedWeights
+    funds: Market
+    account: AccountSettings
+    is_index: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """A scenario's strategy under an outlook. It is sent to each worker."""
+
+    prices: Prices
+    scenario: Scenario
+    outlook: Outlook
+    forecaster: Forecaster | None = None
+
+    @cached_property
+    def bootstrap(self) -> Bootstrap:
+        real = whole_market(self.prices, self.scenario)
+        return Bootstrap(real, self.outlook, self.scenario.account.risk_free)
+
+    @property
+    def real(self) -> Market:
+        return self.bootstrap.real
+
+    @property
+    def batch_size(self) -> int:
+        """It does not depend on the number of markets, or on who runs them."""
+        assets, steps = len(self.real.universe), self.schedule().policy.steps
+        days = len(self.bootstrap.later_days)
+        each = max(days, assets * days // self.real.calendar.step, 4 * steps * assets**2)
+        return min(max(_MOST_NUMBERS // max(each, FULL_WINDOW * assets // 2), 1), _MOST_MARKETS)
+
+    def schedule(self) -> RiskSchedule:
+        """A lifecycle and a glide run over all the years. Its policy serves one thread."""
+        untaxed = self.scenario.replace(tax="none")
+        rebalances = range(0, len(self.bootstrap.later_days), self.real.calendar.step)
+        return RiskSchedule.for_backtest(policy_for(untaxed, self.forecaster), len(rebalances))
+
+    @cached_property
+    def first_holding(self) -> Vector:
+        """Today's model portfolio."""
+        schedule = self.schedule()
+        return schedule.policy.model(
+            self.real, self.real.calendar.last, schedule.target(0)
+        ).first_step
+
+    def follow(self, markets: Continuations, on_plan: OnPlan | None = None) -> Courses:
+        schedule, first = self.schedule(), np.tile(self.first_holding, (markets.count, 1))
+
+        def target_at(held: Sequence[Matrix]) -> RiskTarget:
+            return rebalance_target(markets, schedule, held, schedule.policy.steps)
+
+        return simulate(markets, schedule.policy, self.scenario.account, first, target_at, on_plan)
+
+    def strategy(self, numbers: Sequence[int], on_plan: OnPlan | None = None) -> Outcomes:
+        markets, happened = self.bootstrap.markets(numbers), defaultdict[str, set[int]](set)
+
+        def record(number: int, target: RiskTarget, events: Events) -> None:
+            for market, own in enumerate(events) if any(events) else ():
+                for event in own:
+                    happened[event.text].add(market)
+            if on_plan:
+                on_plan(number, target, events)
+
+        courses, name = self.follow(markets, record), self.schedule().policy.name
+        found = Outcomes.of(name, courses, markets, self.scenario.account)
+        counts = {text: len(where) for text, where in happened.items()}
+        return replace(found, weights=courses.weights, events=counts)
+
+    def benchmarks(self, numbers: Sequence[int]) -> dict[str, Outcomes]:
+        markets, account = self.bootstrap.markets(numbers), self.scenario.account
+        return {
+            key: Outcomes.of(each.policy.name, courses, markets, account, each.is_index)
+            for key, each, courses in self.follow_benchmarks(markets)
+        }
+
+    def follow_benchmarks(self, markets: Continuations) -> Iterator[tuple[str, Benchmark, Courses]]:
+        for key, each in self.compared[0].items():
+            own = (
+                markets
+                if each.funds is self.real
+                else self.bootstrap.with_funds(markets, each.funds)
+            )
+            first = np.tile(each.policy.weights, (markets.count, 1))
+            yield key, each, simulate(own, each.policy, each.account, first)
+
+    @cached_property
+    def compared(self) -> tuple[dict[str, Benchmark], list[str]]:
+        """The benchmarks by a backtest's keys, and why any is left out."""
+        real, account = self.real, self.scenario.account
+        found = {key: Benchmark(mix, real, account) for key, mix in plain_mixes(real).items()}
+        wanted, notices = {each.name: each for each in real.settings.portfolios}, []
+        if real.index is not None:
+            symbol, label = str(real.index.closes.name), real.index.label
+            if symbol.upper() in PRICE_INDICES and self.outlook.returns == "assumed":
+                label = benchmark_label(DEFAULT_BENCHMARK)  # its days are given a total return
+            wanted = {
+                "index": Portfolio.model_construct(name=label, weights=((symbol, 1.0),))
+            } | wanted
+        for key, portfolio in wanted.items():
+            try:
+                funds = portfolio_market(portfolio, self.prices, real)
+            except NotCoveredError:
+                notices.append(
+                    f"“{portfolio.name}” is left out: the markets are drawn from every day since "
+                    f"{real.days[0]:%Y-%m-%d}, and its prices do not cover them all."
+                )
+                continue
+            taken = [self.schedule().policy.name, *(each.policy.name for each in found.values())]
+            weights = np.array(fund_weights(portfolio, self.prices), dtype=np.float64)
+            policy = FixedWeights(own_name(portfolio.name, taken), weights, portfolio.band)
+            as_it_is = account.model_copy(update={"cost": 0.0, "fee": 0.0})
+            found[key] = Benchmark(
+                policy, funds, as_it_is if key == "index" else account, key == "index"
+            )
+        return found, notices
