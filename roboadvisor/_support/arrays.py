@@ -20,7 +20,7 @@ _ones = lru_cache(64)(np.ones)
 
 def totals(rows: Matrix) -> Vector:
     """The sum of each row. On short rows this is several times as fast as `sum`."""
-    found: Vector = np.vecdot(rows, _ones(rows.shape[-1]))
+    found: Vector = rows @ _ones(rows.shape[-1])
     return found
 
 

@@ -140,16 +140,19 @@ class ProposalSettings(Settings):
     ] = None
 
 
+Premium = Annotated[
+    float,
+    Field(ge=0, le=0.2),
+    Control(
+        "Growth premium",
+        "What the neutral mix of growth funds is expected to earn over cash, each year.",
+        "percent",
+    ),
+]
+
+
 class Assumptions(ClientSettings):
-    premium: Annotated[
-        float,
-        Field(ge=0, le=0.2),
-        Control(
-            "Growth premium",
-            "What the neutral mix of growth funds is expected to earn over cash, each year.",
-            "percent",
-        ),
-    ] = 0.045
+    premium: Premium = 0.045
     cash_rate: Annotated[
         float,
         Field(ge=-0.05, le=0.3),

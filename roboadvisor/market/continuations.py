@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Indices, Mask, Matrices, Matrix, Vector
-from roboadvisor.market.calendar import Calendar
+from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
 from roboadvisor.market.market import Market
 from roboadvisor.market.neutral import follows_fund_sizes
 from roboadvisor.market.universe import Universe
@@ -109,3 +109,10 @@ class Continuations:
 
 
 AnyMarket: TypeAlias = Market | Continuations
+
+
+def later_days(real: pd.DatetimeIndex, years: int) -> pd.DatetimeIndex:
+    """252 a year after the real ones, spread over the weekdays so that years are the calendar's."""
+    every_day = pd.date_range(real[-1], real[-1] + pd.DateOffset(years=years), name=real.name)[1:]
+    weekdays, count = every_day[every_day.dayofweek < 5], years * DAYS_PER_YEAR
+    return weekdays[np.arange(1, count + 1) * len(weekdays) // count - 1].as_unit(real.unit)

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
-from roboadvisor._support.formatting import listing
+from roboadvisor._support.formatting import Unit, exact, listing
+from roboadvisor.backtest.futures.choices import SHOCK_NAMES, FuturesChoices
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import LETTERHEAD, Firm, FundFacts
 from roboadvisor.households.lots import without_lots
@@ -149,3 +150,18 @@ def _account_change(old: Account, new: Account) -> list[str]:
         parts = parts | {"positions": "the lots of {}"}
     named = (parts.get(key, f"the {key.replace('_', ' ')} of {{}}") for key in changed)
     return [what for what in named if what] or ["the confirmation of {}"]
+
+
+def futures_changes(before: FuturesChoices, after: FuturesChoices) -> list[str]:
+    """As in "Years 10 → 20"."""
+
+    def shown(value: float | str | None, unit: Unit) -> str:
+        if isinstance(value, int | float):
+            return exact(value, unit)
+        return SHOCK_NAMES.get(value, value) if value else "none"
+
+    return [
+        f"{control.label} {shown(old, control.unit)} → {shown(new, control.unit)}"
+        for name, control in after.controls().items()
+        if (old := getattr(before, name)) != (new := getattr(after, name))
+    ]

@@ -15,6 +15,7 @@ from roboadvisor.planning.portfolios import (
     bad_year_of,
     present_portfolio,
 )
+from roboadvisor.report.shocks import loss_or_gain
 from roboadvisor.report.tables import percents
 from roboadvisor.trading.look_through import OWN_VOLATILITY
 
@@ -88,11 +89,6 @@ def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.Dat
         return rows if portfolio.has_money else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({each.name: column(each) for each in shown})
-
-
-def loss_or_gain(share: float) -> str:
-    """Where a loss is expected, a gain must show its sign."""
-    return f"{'+' if share >= 0.0005 else ''}{figure(share, 'percent')}"
 
 
 def large_stocks_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:

@@ -12,9 +12,8 @@ from roboadvisor.market.prices import Source
 from roboadvisor.report import exports
 from roboadvisor.report.sharing import prices_mark, share_link
 from roboadvisor.scenario.files import to_toml, with_prices_mark
-from roboadvisor.scenario.links import pins_to_query
 from roboadvisor.ui import fragments, widgets
-from roboadvisor.ui.session import current, page_query
+from roboadvisor.ui.session import beside_the_scenario, current, page_query
 
 _MEDIA_TYPES = {"csv": "text/csv"} | {end: f"application/{end}" for end in ("toml", "pdf", "zip")}
 
@@ -41,7 +40,7 @@ def share(result: Backtest) -> None:
         if current().shows_holdings:
             st.warning("The client's holdings do not travel with the link.", width=420)
         st.code(
-            share_link(st.context.url or "", result, pins_to_query(current().pins) | page_query()),
+            share_link(st.context.url or "", result, beside_the_scenario() | page_query()),
             language=None,
             wrap_lines=True,
             width=420,

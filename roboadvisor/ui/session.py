@@ -9,6 +9,7 @@ import cachetools
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.futures.choices import FuturesChoices
 from roboadvisor.backtest.pins import as_pin
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
@@ -44,6 +45,7 @@ _AXIS_KEYS, _CLIENT_KEY = ("vary", "across"), "client"
 # What each page lets a visitor choose to look at, by its key in the page's address.
 PAGE_CHOICES = {
     "Explorer": ("hindsight", "log"),
+    "Futures": ("lead", "market", "log"),
     "Compare": ("beside", "against", "log"),
     "Sensitivity": ("metric", "log"),
     "Regimes": ("date", "hindsight"),
@@ -93,6 +95,7 @@ class Session:
     backtests: "cachetools.LRUCache[Hashable, Backtest]" = field(default_factory=_recent_backtests)
     pins: tuple[Scenario, ...] = ()
     last_question: Asked | None = None
+    futures: FuturesChoices = field(default_factory=FuturesChoices)
     axes: list[Axis] = field(default_factory=list)
     choices: dict[str, str] = field(default_factory=dict)  # by the keys of `PAGE_CHOICES`
     drafts: dict[str, Any] = field(default_factory=dict)  # typed into a box, and not yet used
@@ -180,7 +183,13 @@ def address_query() -> dict[str, str]:
     mark = "simulated" if session.simulate else "upload" if session.uploads.read else None
     marks = {PRICES_KEY: mark} if mark else {}
     client = {_CLIENT_KEY: session.client_id} if session.client_id else {}
-    return to_query(session.scenario) | pins_to_query(session.pins) | marks | client
+    return to_query(session.scenario) | beside_the_scenario() | marks | client
+
+
+def beside_the_scenario() -> dict[str, str]:
+    """The pins, and the choices about the futures."""
+    chosen = current().futures.model_dump(exclude_defaults=True)
+    return pins_to_query(current().pins) | {name: str(value) for name, value in chosen.items()}
 
 
 def page_query() -> dict[str, str]:
@@ -203,12 +212,18 @@ def _from_address(query: dict[str, str]) -> Session:
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
     keys = [key for keys in PAGE_CHOICES.values() for key in keys]
     choices = {key: query.pop(key) for key in keys if key in query}
+    futures = {name: query.pop(name) for name in FuturesChoices.model_fields if name in query}
     pins, about_pins = pop_pins(query)
     session = Session(*from_query(query), mark, simulate=mark == "simulated", choices=choices)
     session.client_id = client_id
     session.link_notices += about_pins
     for pin in pins:
         session.pin(pin)
+    for name, text in futures.items():
+        try:
+            session.futures = FuturesChoices.checked(dict(session.futures) | {name: text})
+        except InputError as error:
+            session.link_notices.append(reset_notice(name, error))
     try:
         session.vary([Axis.parse(text) for text in axes])
     except InputError as error:

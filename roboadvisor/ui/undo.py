@@ -6,10 +6,17 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from roboadvisor.backtest.futures.choices import FuturesChoices
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
-from roboadvisor.report.changes import client_changes, file_changes, firm_changes, pin_changes
+from roboadvisor.report.changes import (
+    client_changes,
+    file_changes,
+    firm_changes,
+    futures_changes,
+    pin_changes,
+)
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import editor, stale_inputs
@@ -31,6 +38,7 @@ class Work(NamedTuple):
     firm: Firm
     book: BookInputs
     question: Asked | None  # with the settings that the next question starts from
+    futures: FuturesChoices
 
 
 class Step(NamedTuple):
@@ -105,6 +113,7 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
     if file_changes(session.uploads.files, work.files):
         session.uploads = Uploads(dict(work.files))
     session.pins, session.last_question, session.refusals = work.pins, work.question, {}
+    session.futures = work.futures
     client_state().client, book_state().inputs = work.client, work.book
     client_state().firm, client_state().opened = work.firm, work.opened
     history.present = _work()
@@ -114,7 +123,9 @@ def _work() -> Work:
     session = current()
     state, files, book = client_state(), dict(session.uploads.files), book_state().inputs
     advice = state.client, state.opened, state.firm, book
-    return Work(session.scenario, session.pins, files, *advice, session.last_question)
+    return Work(
+        session.scenario, session.pins, files, *advice, session.last_question, session.futures
+    )
 
 
 def _changes(before: Work, after: Work) -> list[str]:
@@ -125,6 +136,7 @@ def _changes(before: Work, after: Work) -> list[str]:
         *_book_changes(before.book, after.book),
         *differences(before.scenario, after.scenario),
         *pin_changes(before.pins, after.pins),
+        *futures_changes(before.futures, after.futures),
     ]
 
 

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import Unit
+from roboadvisor._support.formatting import Unit, exact
 from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.report.wording import setting_value
 from roboadvisor.scenario import SETTINGS, Scenario
@@ -143,7 +143,11 @@ class Fields:
 
     def slider(self, name: str, in_effect: float | None = None) -> None:
         """A slider whose stops are the setting's round values, and the present one."""
-        arguments, text = self._arguments(name, in_effect, True), partial(setting_value, name)
+        arguments, unit = self._arguments(name, in_effect, True), self.controls[name].unit
+
+        def text(value: float) -> str:
+            return setting_value(name, value) if name in SETTINGS else exact(value, unit)
+
         # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
         stops = {text(stop): stop for stop in (*self.controls[name].steps, arguments["value"])}
         st.select_slider(options=sorted(stops.values()), format_func=text, **arguments)

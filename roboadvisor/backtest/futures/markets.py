@@ -15,7 +15,7 @@ from roboadvisor.backtest.futures.outlook import Outlook
 from roboadvisor.backtest.futures.shocks import OwnShock, episode_rows, opening_days
 from roboadvisor.forecast.premiums import long_run_premiums
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar, window_ending
-from roboadvisor.market.continuations import Continuations
+from roboadvisor.market.continuations import Continuations, later_days
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
@@ -59,14 +59,8 @@ class Bootstrap:
 
     @cached_property
     def later_days(self) -> pd.DatetimeIndex:
-        """252 a year, spread evenly over the weekdays, so that years are those of the calendar."""
-        today = self.real.days[-1]
         years = max(self.outlook.years, -(-len(self.opening) // DAYS_PER_YEAR))
-        end = today + pd.DateOffset(years=years)
-        every_day = pd.date_range(today, end, inclusive="right").to_numpy("datetime64[D]")
-        weekdays, count = every_day[np.is_busday(every_day)], years * DAYS_PER_YEAR
-        chosen = weekdays[np.arange(1, count + 1) * len(weekdays) // count - 1]
-        return pd.DatetimeIndex(chosen, name=self.real.days.name).as_unit(self.real.days.unit)
+        return later_days(self.real.days, years)
 
     def expected_returns(self, funds: Market) -> Vector:
         """A year. A fund that the strategy lacks earns the premiums of the funds it moves with."""

@@ -24,9 +24,9 @@ _LONG_WEEKEND = pd.Timedelta(days=4)
 class OwnShock:
     """It comes evenly, day by day."""
 
-    stock_fall: float = 0.3
-    rate_rise: float = 0.01
-    months: int = 6
+    stock_fall: float
+    rate_rise: float
+    months: int
 
     name = "Your own"
 

@@ -35,7 +35,7 @@ __all__ = ["Solver", "SolverError"]
 
 _CACHE_SIZE = 32  # the accounts of a book have a few kinds of constraints among them
 _EXTRA_TURNOVER = 8e-6
-_MOST_STEPS_TO_PIVOT = 7
+_MOST_STEPS_TO_PIVOT, _MANY_ASSETS = 7, 24
 _WORTH_GUESSING = 1e-7, 2e-4  # a trade of a plan that is near the answer, and of any other
 
 
@@ -130,8 +130,8 @@ def _together(
         guess, weights = feasible.trades(objective.around), np.empty(objective.around.shape)
         guess *= np.abs(guess) > _WORTH_GUESSING[not objective.is_refining]
         is_solved, needed = np.zeros(len(guess), bool), 3 + np.abs(guess).sum(axis=(1, 2)) // cap
-    # Pivoting has the larger overhead, and pays only where many plans share it, or with a guess.
-    if has_many_markets or guess is not None:
+    # Pivoting has the larger overhead, and pays only where many markets share it or piqp is slow.
+    if has_many_markets or (guess is not None and guess.shape[-1] >= _MANY_ASSETS):
         some = (~is_solved & (needed <= _MOST_STEPS_TO_PIVOT)).nonzero()[0]
         if some.size:
             own = program if some.size == len(weights) else program.of(some)

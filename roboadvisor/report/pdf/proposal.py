@@ -30,6 +30,7 @@ from roboadvisor.report.pdf.typesetting import (
     topics,
 )
 from roboadvisor.report.people import people_sentence
+from roboadvisor.report.shocks import loss_or_gain
 
 _SIMULATED = "The prices are simulated, and say nothing about real funds."
 _DISCLOSURES = (
@@ -125,7 +126,7 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
         assumed = inputs.capital_market
         beside("In stocks", lambda each: f"{each.classes.stocks:.0%}")
         beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
-        beside("A bad year", lambda each: whole.loss_or_gain(bad_year_of(inputs, each)))
+        beside("A bad year", lambda each: loss_or_gain(bad_year_of(inputs, each)))
     if inputs.client.has_own_goal(inputs.today):
         chance, present = goals.chance(goal_projection(inputs).chance), present_outcome(inputs)
         before = f"{goals.chance(present.chance)} now" if present else ""

@@ -1,0 +1,65 @@
+"""Shocks in words and tables, for a strategy and for a client alike."""
+
+from collections.abc import Iterable
+
+from roboadvisor._support.formatting import count, exact, figure, listing, long_date
+from roboadvisor.backtest.futures.shocks import OwnShock, Shock, can_replay
+from roboadvisor.backtest.futures.way_down import WayDown
+from roboadvisor.market.market import Market
+
+_A_TRADE = 5e-5  # of the money
+
+
+def described(shock: Shock) -> str:
+    if not isinstance(shock, OwnShock):
+        return f"{shock.name} runs from {long_date(shock.first)} to {long_date(shock.last)}."
+    points, verb = f"{100 * abs(shock.rate_rise):g}", "fall" if shock.rate_rise < 0 else "rise"
+    rates = f"{verb} by {points} point{'' if points == '1' else 's'}"
+    return (
+        f"In your own shock, stocks fall by {exact(shock.stock_fall, 'percent')} and rates {rates} "
+        f"over {count(shock.months, 'month')}. A bond fund loses its duration times the rise."
+    )
+
+
+def from_the_table(shocks: Iterable[Shock], market: Market) -> str:
+    """Names the episodes that the prices lack; empty if they have them all."""
+    if not (lacking := [each.name for each in shocks if not can_replay(each, market)]):
+        return ""
+    why = "Simulated prices have no" if market.source.is_simulated else "The prices do not reach"
+    return f"{why} {listing(lacking, 'or')}, so each fund has the return that its kind had then."
+
+
+def loss_or_gain(share: float) -> str:
+    """Where a loss is expected, a gain must show its sign."""
+    return f"{'+' if share >= 0.0005 else ''}{figure(share, 'percent')}"
+
+
+def money_moved(amount: float, currency: str) -> str:
+    return f"{'+' if amount >= 0.5 else ''}{figure(amount, 'money', currency)}"
+
+
+def way_down_sentence(way: WayDown, amount: float, currency: str) -> str:
+    def money(share: float) -> str:
+        return figure(amount * share, "money", currency)
+
+    trades = way.trades.to_numpy()
+    dates = int((abs(trades).sum(axis=1) > _A_TRADE).sum())
+    became = f"{money(1)} would become {money(way.followed[-1])}"
+    if not dates:
+        return f"The strategy would not trade on the way down: {became}."
+    into_growth = float(trades.sum(axis=0) @ ~way.universe.defensive)
+    moved = "with no net move into or out of growth funds"
+    if abs(into_growth) > _A_TRADE:
+        verb = "buying" if into_growth > 0 else "selling"
+        moved = f"{verb} {money(abs(into_growth))} of growth funds on balance"
+    return (
+        f"On the way down the strategy would trade on {count(dates, 'date')}, {moved}. "
+        f"{became}, against {money(way.held_still[-1])} by holding still."
+    )
+
+
+def way_down_note(shock: Shock) -> str:
+    note = "The shock begins at the last close, and the strategy knows only what has come so far."
+    if isinstance(shock, OwnShock):
+        return f"{note} An even fall has no turbulence for the forecast to see."
+    return note
