@@ -1,6 +1,6 @@
 """Common questions, each of which is a pair of scenarios that differ in one thing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,6 @@ class Question:
     text: str
     posed: Callable[[Scenario], Scenario]  # the visitor's scenario, with the thing in question
     baseline: dict[str, Any]  # what takes that thing away again
-    needs_tax: bool = False
 
     def pair(self, scenario: Scenario) -> tuple[Scenario, Scenario]:
         """The baseline to pin, and the scenario to show beside it."""
@@ -45,12 +44,16 @@ QUESTIONS = {
         "Does managing for tax pay?",
         lambda scenario: scenario.replace(tax=MANAGED),
         {"tax": TAXED},
-        needs_tax=True,
     ),
     "cap": Question(
         f"What does a {CAP:.0%} cap cost?",
         lambda scenario: using(scenario, "delta").replace(delta=CAP),
         {"delta": SETTINGS["delta"].default},
+    ),
+    "lifecycle": Question(
+        "What does a lifecycle buy?",
+        lambda scenario: using(scenario, "profile").replace(profile="lifecycle"),
+        {"profile": "static"},
     ),
     "glide": Question("Does a glide help?", _gliding, {"target_share": None}),
     "horizon": Question("Does planning ahead matter?", _planning_ahead, {"horizon": 1}),
@@ -60,15 +63,16 @@ QUESTIONS = {
         {"strategy": "mv-bl"},
     ),
 }
+OF_THE_FUTURES = ("lifecycle", "cap", "horizon", "objective")
 
 
-def on_offer(scenario: Scenario) -> dict[str, Question]:
-    is_taxed = scenario.taxes.is_taxed
-    return {key: each for key, each in QUESTIONS.items() if is_taxed or not each.needs_tax}
+def of_a_backtest(scenario: Scenario) -> list[str]:
+    """On one history a lifecycle only ever seems to cost, so that is left to the futures."""
+    left_out = ("lifecycle",) if scenario.taxes.is_taxed else ("lifecycle", "tax")
+    return [key for key in QUESTIONS if key not in left_out]
 
 
-def question_asked(pin: Scenario, scenario: Scenario) -> str | None:
+def question_asked(pin: Scenario, scenario: Scenario, among: Iterable[str]) -> str | None:
     """The question that a pin and a scenario answer, however they came about."""
-    pairs = ((key, each.pair(scenario)) for key, each in on_offer(scenario).items())
     asked = taxed_alike(pin, scenario), scenario
-    return next((key for key, pair in pairs if pair == asked), None)
+    return next((key for key in among if QUESTIONS[key].pair(scenario) == asked), None)

@@ -1,13 +1,12 @@
 """A client's portfolios side by side, and their goal through the years."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from roboadvisor.charts.fan import BY_MONTH, fan_lines
 from roboadvisor.charts.history import money_axis, money_hover
-from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY, holding_colours
+from roboadvisor.charts.palette import NEUTRAL, PINNED, holding_colours
 from roboadvisor.charts.style import (
     SHARE_AXIS,
     bar_part,
@@ -16,13 +15,10 @@ from roboadvisor.charts.style import (
     hover_mode,
     time_axis,
     time_values,
-    translucent,
 )
 from roboadvisor.charts.weights import stacked_areas
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
-
-_BY_MONTH = {"hoverformat": "%b %Y"}
 
 
 def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
@@ -39,21 +35,7 @@ def allocation_bars(allocation: pd.DataFrame, universe: Universe) -> go.Figure:
 
 def fan_chart(projection: Projection, currency: str, pinned: Projection | None = None) -> go.Figure:
     fan, goal = projection.fan, projection.goal
-
-    def line(percentile: int, name: str, width: float = 0, **options: Any) -> dict[str, Any]:
-        values, stroke = fan[percentile].to_numpy(), {"width": width, "color": STRATEGY}
-        return curve(name, fan.index, values, money_hover(currency), line=stroke, **options)
-
-    def shaded(opacity: float) -> dict[str, Any]:
-        return {"fill": "tonexty", "fillcolor": translucent(STRATEGY, opacity)}
-
-    traces = [
-        line(90, "1 in 10 above"),
-        line(75, "1 in 4 above", **shaded(0.14)),
-        line(50, "Median", width=2.4, **shaded(0.3)),
-        line(25, "1 in 4 below", **shaded(0.3)),
-        line(10, "1 in 10 below", **shaded(0.14)),
-    ]
+    traces = fan_lines(fan, currency)
     top = max(fan.max().max(), goal.target, 1.0)
     if pinned is not None:
         before, stroke = pinned.fan[50], {"color": PINNED, "width": 1.6, "dash": "dot"}
@@ -70,7 +52,7 @@ def fan_chart(projection: Projection, currency: str, pinned: Projection | None =
         showlegend=False,
         hovermode="x unified",
         legend={"traceorder": "normal"},
-        xaxis=time_axis(fan.index, **_BY_MONTH),
+        xaxis=time_axis(fan.index, **BY_MONTH),
         yaxis=money_axis(0, top, currency, range=[0, 1.04 * top]),
     )
     dotted = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
@@ -87,5 +69,5 @@ def schedule_chart(projection: Projection, universe: Universe) -> go.Figure:
     days = pd.DatetimeIndex(projection.days)
     weights = np.vstack([projection.schedule, projection.schedule[-1]])
     areas = list(stacked_areas(universe, days, weights, "%{y:.1%}").values())
-    axes = {"xaxis": time_axis(days, **_BY_MONTH), "yaxis": SHARE_AXIS}
+    axes = {"xaxis": time_axis(days, **BY_MONTH), "yaxis": SHARE_AXIS}
     return figure(areas, 240, hovermode=hover_mode(len(areas)), **axes)

@@ -12,6 +12,7 @@ from roboadvisor.cli.exit_codes import OutputError, checked_output, ending_on_in
 _COMMANDS = {
     "dashboard": "Open the dashboard, for this computer only.",
     "backtest": "Show what a strategy would have done, beside the benchmarks.",
+    "futures": "Run a strategy on a thousand made-up markets, beside the benchmarks.",
     "sweep": "Backtest every combination of some settings' values, as CSV.",
     "replicate": "Make the paper's tables again and check its claims, as Markdown.",
     "prices": "Print price files as they are read: one table, oldest first.",
@@ -21,7 +22,7 @@ _COMMANDS = {
     "proposal": "Write a saved client's proposal as a PDF, to hand over and sign.",
     "clients": "Import, list, export or restore the practice in ROBOADVISOR_PRACTICE.",
 }
-_IN_OWN_MODULE = ("dashboard", "holdings", "goal", "proposal", "clients")
+_IN_OWN_MODULE = ("dashboard", "futures", "holdings", "goal", "proposal", "clients")
 
 
 def main() -> None:

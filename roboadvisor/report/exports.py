@@ -50,7 +50,7 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def weights_csv(result: Backtest) -> str:
-    return _with_basis(result.weights.round(8), result)
+    return with_basis(result.weights.round(8), basis(result))
 
 
 def wealth_csv(result: Backtest) -> str:
@@ -59,19 +59,19 @@ def wealth_csv(result: Backtest) -> str:
     columns = [each.wealth * account.amount / 100 for each in performances]
     if account.contribution:
         columns += [each.balance.rename(f"{each.name}: balance") for each in performances]
-    return _with_basis(pd.concat(columns, axis=1).round(4), result)
+    return with_basis(pd.concat(columns, axis=1).round(4), basis(result))
 
 
 def metrics_csv(result: Backtest) -> str:
     table = result.comparison.T.round(8).assign(risk_free=result.scenario.account.risk_free)
-    return _with_basis(table.rename_axis("portfolio"), result)
+    return with_basis(table.rename_axis("portfolio"), basis(result))
 
 
 def tax_csv(result: Backtest) -> str:
     """A row for each portfolio and year."""
     years = {each.name: each.tax.by_year for each in result.performances if each.tax}
     table = pd.concat(years, names=["portfolio"]).round(2).reset_index("year")
-    return _with_basis(table, result)
+    return with_basis(table, basis(result))
 
 
 def to_json(result: Backtest) -> str:
@@ -102,10 +102,10 @@ def _by_day(series: "pd.Series[float]") -> dict[str, float]:
     return dict(zip(map(iso, series.index), series, strict=True))
 
 
-def _with_basis(table: pd.DataFrame, result: Backtest) -> str:
+def with_basis(table: pd.DataFrame, label: str) -> str:
     """Adds what the figures are net of as a column, which survives sorting as no title would."""
     labelled = table.copy()
-    labelled.insert(len(table.columns), "basis", basis(result), allow_duplicates=True)
+    labelled.insert(len(table.columns), "basis", label, allow_duplicates=True)
     return to_csv(labelled)
 
 

@@ -7,6 +7,7 @@ from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.market.calendar import DEFAULT_START
 from roboadvisor.market.market import Market
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import PRICES_KEY
 from roboadvisor.scenario.links import to_query
 
@@ -22,7 +23,11 @@ def share_link(address: str, result: Backtest, more: Mapping[str, str] | None = 
     scenario = result.scenario.replace(end=result.strategy.days[-1])
     if (first := result.strategy.days[0].date()) != DEFAULT_START and not scenario.period.start:
         scenario = scenario.replace(start=first)  # such a default moves as the prices grow
-    query = to_query(scenario) | dict(more or {}) | {PRICES_KEY: prices_mark(result.market)}
+    return link_to(address, scenario, result.market, more or {})
+
+
+def link_to(address: str, scenario: Scenario, market: Market, more: Mapping[str, str]) -> str:
+    query = to_query(scenario) | dict(more) | {PRICES_KEY: prices_mark(market)}
     page = urlsplit(address)
     return page._replace(path=page.path or "/", query=urlencode(query, safe=",")).geturl()
 

@@ -82,10 +82,10 @@ def headlines(result: Backtest, against: tuple[str, Performance]) -> list[Headli
     for name, metric in shown.items():
         moved = difference(now[name], then[name], metric.unit, currency)
         value = figure(now[name], metric.unit, currency)
-        found.append(Headline(metric, value, None if moved == DASH else moved, f"vs {_brief(key)}"))
+        found.append(Headline(metric, value, None if moved == DASH else moved, f"vs {brief(key)}"))
     return found
 
 
-def _brief(name: str) -> str:
+def brief(name: str) -> str:
     """Short enough for five figures to share a row."""
     return name if len(name) <= 10 else f"{name[:8].rstrip()}…"

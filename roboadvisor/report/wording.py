@@ -8,7 +8,7 @@ from roboadvisor._support.formatting import count, exact, figure, listing, long_
 from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, View
+from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, AccountSettings, View
 from roboadvisor.scenario.portfolios import spelled
 from roboadvisor.scenario.taxes import TAX_NAMES, TaxSettings
 
@@ -25,18 +25,22 @@ def period(result: Backtest) -> str:
     return f"{long_date(days[0])} to {long_date(days[-1])}"
 
 
-def basis(result: Backtest) -> str:
-    """The label of a backtest: hypothetical, net of what, and with which borrowed history."""
-    account = result.scenario.account
+def net_of(account: AccountSettings, tax: str = "") -> str:
+    """As in "net of 5 bp trading cost, before advisory fees and taxes"."""
     cost = f"{exact(account.cost, 'basis points')} trading cost" if account.cost else ""
     fee = f"a {exact(account.fee, 'percent')} yearly fee" if account.fee else ""
-    tax = _tax(result.scenario.taxes)
     charges = {"trading costs": cost, "advisory fees": fee, "taxes": tax}
     sides = {
         "net of": [charge for charge in charges.values() if charge],
         "before": [name for name, charge in charges.items() if not charge],
     }
-    clauses = ", ".join(f"{word} {listing(items)}" for word, items in sides.items() if items)
+    return ", ".join(f"{word} {listing(items)}" for word, items in sides.items() if items)
+
+
+def basis(result: Backtest) -> str:
+    """The label of a backtest: hypothetical, net of what, and with which borrowed history."""
+    tax = _tax(result.scenario.taxes)
+    clauses = net_of(result.scenario.account, tax)
     on = " on simulated prices" if result.market.source.is_simulated else ""
     sentence = f"Hypothetical backtest{on}, {clauses}.{' Not tax advice.' if tax else ''}"
     return f"{sentence} {result.market.borrowed_summary}".strip()

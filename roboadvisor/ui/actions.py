@@ -1,6 +1,6 @@
 """What can be done with a result: pin it, share it, download it, and save or load its scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,9 +8,10 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Source
 from roboadvisor.report import exports
-from roboadvisor.report.sharing import prices_mark, share_link
+from roboadvisor.report.sharing import link_to, prices_mark, share_link
 from roboadvisor.scenario.files import to_toml, with_prices_mark
 from roboadvisor.ui import fragments, widgets
 from roboadvisor.ui.session import beside_the_scenario, current, page_query
@@ -31,20 +32,28 @@ def pin() -> None:
 
 
 def share(result: Backtest) -> None:
+    caption = "This link opens what this page shows, up to the same last day."
+    _share(caption, result.market, lambda address, more: share_link(address, result, more))
+
+
+def share_settings(market: Market) -> None:
+    caption = "This link opens what this page shows. The markets go on from the latest prices."
+    _share(
+        caption, market, lambda address, more: link_to(address, current().scenario, market, more)
+    )
+
+
+def _share(caption: str, market: Market, link: Callable[[str, dict[str, str]], str]) -> None:
     def panel() -> None:
-        st.caption("This link opens what this page shows, up to the same last day.")
-        if result.market.source.is_private:
+        st.caption(caption)
+        if market.source.is_private:
             st.warning(
                 "Your uploaded prices do not travel with the link. Send the files too.", width=420
             )
         if current().shows_holdings:
             st.warning("The client's holdings do not travel with the link.", width=420)
-        st.code(
-            share_link(st.context.url or "", result, beside_the_scenario() | page_query()),
-            language=None,
-            wrap_lines=True,
-            width=420,
-        )
+        address = link(st.context.url or "", beside_the_scenario() | page_query())
+        st.code(address, language=None, wrap_lines=True, width=420)
 
     popover("Share", "link", panel)
 
@@ -57,16 +66,13 @@ def download(result: Backtest) -> None:
     }
     if result.strategy.tax:
         tables["tax"] = exports.tax_csv
+    export({name: partial(write, result) for name, write in tables.items()}, result.market.source)
 
+
+def export(tables: Mapping[str, Callable[[], str]], source: Source, prefix: str = "") -> None:
     def panel() -> None:
         for name, write in tables.items():
-            csv_button(
-                f"{name.capitalize()} (CSV)",
-                name,
-                partial(write, result),
-                result.market.source,
-                width="stretch",
-            )
+            csv_button(f"{name.capitalize()} (CSV)", prefix + name, write, source, width="stretch")
 
     popover("Export", "download", panel)
 
@@ -98,11 +104,11 @@ def file_button(label: str, write: Callable[[], str | bytes], name: str, **optio
     st.download_button(label, latest, name, kind, on_click="ignore", **options)
 
 
-def scenario_file(result: Backtest) -> None:
+def scenario_file(market: Market) -> None:
     def panel() -> None:
         file_button(
             "Save these settings",
-            partial(to_toml, current().scenario, prices_mark(result.market)),
+            partial(to_toml, current().scenario, prices_mark(market)),
             "scenario.toml",
             width="stretch",
         )

@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from roboadvisor.backtest.questions import of_a_backtest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.after_tax import tax_by_year
 from roboadvisor.charts.history import history_chart
@@ -19,7 +20,7 @@ def first_screen(result: Backtest, pinned: Backtest | None) -> None:
     heading, figures = st.container(), st.container()
     _history(result, pinned)
     with figures:
-        _headline_figures(result, pinned)
+        panels.headline_figures(headlines(result, measured_against(result, pinned)), bool(pinned))
     with heading:
         _heading(result)
 
@@ -34,30 +35,13 @@ def _heading(result: Backtest) -> None:
                 actions.pin()
                 actions.share(result)
                 actions.download(result)
-                actions.scenario_file(result)
+                actions.scenario_file(result.market)
         with st.container(key="summary"):
             st.markdown(plain(summary(result, result.yardstick[1])))
         panels.source_line(
             result.market.source, f"{wording.period(result)}. {wording.basis(result)}"
         )
-        questions.offer()
-        questions.pinned_line(result)
-
-
-def _headline_figures(result: Backtest, pinned: Backtest | None) -> None:
-    with st.container(horizontal=True, gap="xsmall", key="headlines"):
-        for headline in headlines(result, measured_against(result, pinned)):
-            metric = headline.metric
-            st.metric(
-                plain(metric.label),
-                plain(headline.value),
-                headline.change and headline.change.replace("$", r"\$"),  # its sign must stay bare
-                # Colour is for what the visitor changed; a benchmark takes other risks.
-                "off" if pinned is None else "normal" if metric.higher_is_better else "inverse",
-                help=metric.help,
-                delta_description=plain(headline.against).replace("\\/", "/"),
-                border=True,
-            )
+        questions.pinned_line(result, questions.offer(of_a_backtest(result.scenario)))
 
 
 def _history(result: Backtest, pinned: Backtest | None) -> None:

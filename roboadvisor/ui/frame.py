@@ -81,7 +81,7 @@ def market_or_problem() -> tuple[Market | None, InputError | None]:
     try:
         market = loading.market()
     except InputError as error:
-        _reset_if_from_link(error, None)
+        reset_if_from_link(error, None)
         return None, error
     return market, None
 
@@ -96,7 +96,7 @@ def backtest_with_controls() -> Backtest:
                 with panels.placeholder(not current().backtests):
                     result = portfolios.with_holdings(loading.with_benchmarks())
             except InputError as error:
-                _reset_if_from_link(error, market)
+                reset_if_from_link(error, market)
                 problem = error
         current().link_unchecked = False
         explain(market, problem, offer_data=True)
@@ -147,7 +147,7 @@ def _way_out(problem: InputError, market: Market | None, settings: Fields) -> No
         st.button(label, on_click=change, args=(_remedy(name, market, scenario),))
 
 
-def _reset_if_from_link(error: InputError, market: Market | None) -> None:
+def reset_if_from_link(error: InputError, market: Market | None) -> None:
     """Resets a link's setting that the prices cannot serve, as a malformed one is reset.
 
     Its funds stay, and so does all of a link made from uploads: the visitor may have the files.

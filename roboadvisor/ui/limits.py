@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.households.household import Household, Mandate
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
@@ -24,6 +25,7 @@ MAX_WORK = 200_000_000  # about two minutes of one core
 _FIT_IN_STEPS, _FIT_A_LEVEL = 10, 20
 _TAX_PROGRAMS, _PER_LOT, _AS_STATED = 4_000, 1, 10
 _PER_LOT_OF_A_BOOK = 100
+_MARKETS_PER_PLAN = 6  # side by side, so many take as long as one plan alone
 _ONE_FILE_AT_A_TIME = threading.Lock()
 
 
@@ -63,6 +65,18 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     benchmark = scenarios[0].replace(solver="piqp")
     amount += (2 + len(benchmark.universe.portfolios)) * _tax_work(market, benchmark)
     _require(amount, "a later start" if len(scenarios) == 1 else "fewer values, a later start")
+
+
+def require_futures(experiment: Experiment) -> None:
+    schedule, outlook, real = experiment.schedule(), experiment.outlook, experiment.real
+    policy, dates = schedule.policy, outlook.years * DAYS_PER_YEAR // real.calendar.step
+    amount = (
+        outlook.markets
+        * dates
+        * work(len(real.universe), policy, policy.steps + bool(policy.bands))
+    )
+    is_batched = policy.settings.solver != "cvxpy"
+    _require(amount // (_MARKETS_PER_PLAN if is_batched else 1), "fewer years")
 
 
 def _tax_work(market: Market, scenario: Scenario) -> int:

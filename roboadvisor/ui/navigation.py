@@ -7,7 +7,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.ui.session import address_query, current
 
 MENU = {
-    "Explore": ("Explorer", "Compare", "Sensitivity", "Regimes"),
+    "Explore": ("Explorer", "Futures", "Compare", "Sensitivity", "Regimes"),
     "Advise": ("Client", "Goals", "Book", "Practice"),
     "Set up, learn": ("Data", "Paper", "Method"),
 }

@@ -14,6 +14,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
 from roboadvisor.market.prices import Source
 from roboadvisor.report import wording
+from roboadvisor.report.tables import Headline
 from roboadvisor.ui import actions, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -131,6 +132,23 @@ def figures(labelled: Mapping[str, str]) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for label, value in labelled.items():
             st.metric(plain(label), plain(value), border=True)
+
+
+def headline_figures(headlines: Iterable[Headline], are_against_a_pin: bool) -> None:
+    with st.container(horizontal=True, gap="xsmall", key="headlines"):
+        for headline in headlines:
+            metric = headline.metric
+            colour: Any = "normal" if metric.higher_is_better else "inverse"
+            st.metric(
+                plain(metric.label),
+                plain(headline.value),
+                headline.change and headline.change.replace("$", r"\$"),  # its sign must stay bare
+                # Colour is for what the visitor changed; a benchmark takes other risks.
+                colour if are_against_a_pin else "off",
+                help=metric.help,
+                delta_description=plain(headline.against).replace("\\/", "/"),
+                border=True,
+            )
 
 
 def source_line(source: Source, text: str) -> None:

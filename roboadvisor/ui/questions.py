@@ -1,12 +1,13 @@
-"""The Explorer's one-click questions, and the line on what is pinned."""
+"""One-click questions, and the line on what is pinned."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.pins import run_beside
-from roboadvisor.backtest.questions import QUESTIONS, on_offer, question_asked
+from roboadvisor.backtest.questions import QUESTIONS, question_asked
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.report import wording
 from roboadvisor.report.answers import answer
@@ -22,21 +23,23 @@ def pinned_beside(result: Backtest) -> Backtest | None:
     return None
 
 
-def offer() -> None:
+def offer(keys: Sequence[str]) -> str | None:
+    """Shows these questions, and gives the one that the latest pin answers, if any."""
     session = current()
-    asked = question_asked(session.pins[-1], session.scenario) if session.pins else None
+    asked = question_asked(session.pins[-1], session.scenario, keys) if session.pins else None
     st.pills(
         "Ask",
-        list(on_offer(session.scenario)),
+        keys,
         format_func=lambda key: QUESTIONS[key].text,
         size="small",
         wrap=False,
         label_visibility="collapsed",
         **widgets.bound("question", asked, _ask),
     )
+    return asked
 
 
-def pinned_line(result: Backtest) -> None:
+def pinned_line(result: Backtest, asked: str | None) -> None:
     session = current()
     if not session.pins:
         return
@@ -45,17 +48,22 @@ def pinned_line(result: Backtest) -> None:
         with st.container(gap=None):  # apart from the line, whose text follows the thumb by place
             pinned = run_beside(pin, result, loading.backtest)
     except InputError as error:
-        asked, sentence = None, f"It cannot be set beside this result. {error}"
+        pin_row(f"It cannot be set beside this result. {error}")
     else:
-        asked = question_asked(pin, session.scenario)
         since = wording.since_pinned(pin, session.scenario)
-        sentence = answer(asked, result, pinned) if asked else since
+        pin_row(answer(asked, result, pinned) if asked else since, is_answer=bool(asked))
+
+
+def pin_row(sentence: str, is_answer: bool = False) -> None:
+    session = current()
     with st.container(
         horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall", key="pinned"
     ):
         st.badge("Pinned", icon=":material/keep:", color="violet")
-        st.markdown(f"**{plain(sentence)}**") if asked else st.caption(plain(sentence))
-        st.button("Unpin", type="tertiary", size="small", on_click=session.unpin, args=(pin,))
+        st.markdown(f"**{plain(sentence)}**") if is_answer else st.caption(plain(sentence))
+        st.button(
+            "Unpin", type="tertiary", size="small", on_click=session.unpin, args=(session.pins[-1],)
+        )
 
 
 def _ask(key: str | None) -> None:

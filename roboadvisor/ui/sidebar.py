@@ -38,7 +38,8 @@ _LONG_HISTORY_FROM = 2001
 _OWN = ""
 
 
-def controls(market: Market | None) -> None:
+def controls(market: Market | None, is_a_backtest: bool = True) -> None:
+    """The futures have no period, no tax and no first holding but the model portfolio."""
     settings = Fields.of_scenario()
     with st.sidebar, st.container(gap="xsmall"):
         _strategy(settings)
@@ -47,13 +48,19 @@ def controls(market: Market | None) -> None:
             for name in SLIDERS:
                 replace(settings, apply=_slid).slider(name)
         _lifecycle_and_target(settings)
-        _taxes(settings)
-        _period(settings, market)
+        if is_a_backtest:
+            _taxes(settings)
+            _period(settings, market)
+        else:
+            _long_history(market)
         fragments.folded("Your own portfolios", partial(portfolios.benchmarks, market))
         _folded("Money in and out, and fees", _money)
         _folded(_REBALANCING, partial(_rebalancing, with_drift=True))
         _folded("Forecast", _forecast)
-        _folded("Concentration and first holding", _limits)
+        if is_a_backtest:
+            _folded("Concentration and first holding", _limits)
+        else:
+            _folded("Concentration", _tilts)
         _folded("The paper's options", _paper)
         st.button(
             "Reset these settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset
@@ -277,10 +284,14 @@ def _forecaster(settings: Fields) -> None:
 
 
 def _limits(settings: Fields) -> None:
+    _tilts(settings)
+    settings.number("first_gamma", step=0.1, placeholder="As the profile starts")
+
+
+def _tilts(settings: Fields) -> None:
     explanation = "Keeps any one fund from crowding out the rest of its class."
     if settings.switch("tilt_limit", "Limit tilts", explanation, SUGGESTED_TILT_LIMIT):
         settings.slider("tilt_limit")
-    settings.number("first_gamma", step=0.1, placeholder="As the profile starts")
 
 
 def _paper(settings: Fields) -> None:

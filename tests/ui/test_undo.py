@@ -5,7 +5,7 @@ import re
 import pytest
 
 from roboadvisor import Scenario, run_backtest
-from roboadvisor.backtest.questions import on_offer
+from roboadvisor.backtest.questions import QUESTIONS, of_a_backtest
 from roboadvisor.market.uploads import Uploads
 from roboadvisor.readers.holdings.reader import read_typed
 from tests.ui.steps import press, scenario, text
@@ -45,7 +45,8 @@ def test_a_pin_that_cannot_run_says_why(open_app):
 def test_each_question_changes_one_thing_and_leaves_nothing_behind(open_app, query):
     app = open_app(fee="0.01", **query)
     own = scenario(app)
-    for key, question in on_offer(scenario(app)).items():
+    for key in of_a_backtest(scenario(app)):
+        question = QUESTIONS[key]
         app.pills("question").set_value(key).run()
         [pin] = app.session_state.session.pins
         assert scenario(app).differences(pin).keys() == question.baseline.keys()

@@ -17,6 +17,7 @@ from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.continuations import Continuations
 from roboadvisor.scenario.groups import AccountSettings
 
+PERCENTILES = (10, 25, 50, 75, 90)
 LATE_DAYS = 2 * DAYS_PER_YEAR
 _Z = 1.6448536269514722  # leaves 5% of a normal distribution on each side
 _NUMBERS_AT_ONCE = 40_000  # so few stay in the processor's cache
@@ -93,6 +94,13 @@ class Outcomes:
     def __len__(self) -> int:
         return len(self.table)
 
+    def first(self, markets: int) -> Self:
+        if markets >= len(self):
+            return self
+        weights = None if self.weights is None else self.weights[:markets]
+        parts = self.table[:markets], self.balances[:markets], self.lasts_until[:markets], weights
+        return type(self)(self.name, *parts)
+
     @property
     def nbytes(self) -> int:
         weights = 0 if self.weights is None else self.weights.nbytes
@@ -101,6 +109,12 @@ class Outcomes:
     @cached_property
     def chance_of_lasting(self) -> float:
         return float(np.isinf(self.lasts_until).mean())
+
+    @property
+    def median_ruin(self) -> float | None:
+        """Among the markets in which the money runs out, the median years until it does."""
+        years = self.lasts_until[np.isfinite(self.lasts_until)]
+        return float(np.median(years)) if years.size else None
 
     def percentile(self, metric: str, percent: float) -> float:
         """NaN for a metric that no market defines."""

@@ -9,21 +9,19 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from roboadvisor._support.arrays import Matrices, Matrix
 from roboadvisor._support.errors import InputError, quoted
-from roboadvisor._support.notices import Events
 from roboadvisor._support.workers import Workers, in_batches
 from roboadvisor.backtest.benchmarks import OnProgress
-from roboadvisor.backtest.futures.outcomes import Outcomes
+from roboadvisor.backtest.futures.one_market import one_market
+from roboadvisor.backtest.futures.outcomes import PERCENTILES, Outcomes, shown_rows
 from roboadvisor.backtest.futures.run import Experiment
-from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import added_risk
-from roboadvisor.forecast.history import filtered
-from roboadvisor.forecast.overlay import smoothed
 from roboadvisor.forecast.premiums import UNSCALED
 from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.selection import find
-from roboadvisor.policies.base import RiskTarget
+from roboadvisor.market.universe import Universe
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import total_notice
 
@@ -63,11 +61,10 @@ class Futures:
 
     def weights(self, market: int) -> pd.DataFrame:
         """The weights in that market, by date, just after each rebalance."""
-        assert self.strategy.weights is not None
-        weights, symbols = self.strategy.weights, list(self.experiment.real.universe.symbols)
-        return pd.DataFrame(weights[self._checked(market)].copy(), self.rebalance_days, symbols)
+        weights = self._weights[self._checked(market)].copy()
+        return pd.DataFrame(weights, self.rebalance_days, list(self.universe.symbols))
 
-    def backtest(self, market: int) -> "OneMarket":
+    def backtest(self, market: int) -> Backtest:
         """That market alone, with all that a backtest has."""
         return one_market(self.experiment, self._checked(market))
 
@@ -76,10 +73,37 @@ class Futures:
         return self.run_benchmarks()
 
     @property
-    def yardstick(self) -> Outcomes:
-        """The benchmark that `measured_against` names, or else the first."""
+    def yardstick(self) -> tuple[str, Outcomes]:
+        """The benchmark that `measured_against` names, or else the first, with its key."""
         keys = list(self.compared)
-        return self.compared[find(self.scenario.universe.measured_against or "", keys) or keys[0]]
+        key = find(self.scenario.universe.measured_against or "", keys) or keys[0]
+        return key, self.compared[key]
+
+    def beside(self, pinned: Outcomes | None) -> dict[str, Outcomes]:
+        """By name: the strategy, any pin, and the benchmarks."""
+        others = {each.name: each for each in self.compared.values()}
+        return {self.strategy.name: self.strategy} | ({"Pinned": pinned} if pinned else {}) | others
+
+    def fan(self, outcomes: Outcomes) -> pd.DataFrame:
+        """The percentiles of the money, a row for each month."""
+        percentiles = np.percentile(outcomes.balances, PERCENTILES, axis=0).T
+        return pd.DataFrame(percentiles, self.days[shown_rows(self.days)], PERCENTILES)
+
+    @cached_property
+    def spread(self) -> tuple[Matrix, Matrix, Matrix]:
+        """The 10th percentile, mean and 90th of each weight and, last, of the defensive share."""
+        weights = self._weights.transpose(1, 2, 0)
+        shares = np.concatenate([weights, (self.universe.defensive @ weights)[:, None]], axis=1)
+        low, high = np.percentile(np.ascontiguousarray(shares), (10, 90), axis=-1)
+        return low, shares.mean(axis=-1, dtype=float), high
+
+    @property
+    def universe(self) -> Universe:
+        return self.experiment.real.universe
+
+    @property
+    def currency(self) -> str:
+        return self.experiment.real.source.currency
 
     @cached_property
     def days(self) -> pd.DatetimeIndex:
@@ -106,14 +130,14 @@ class Futures:
             notices.append("The futures are before tax, whatever the tax settings.")
         if "weights" in schedule.policy.uses:
             notices += filter(None, [total_notice(scenario.plan.weights)])
-        notices += added_risk(real, scenario, schedule, self.weights_mean)
+        notices += added_risk(real, scenario, schedule, self._weights.mean(axis=0))
         events = self.strategy.events.items()
         return *notices, *(f"{text} (in {n:,} of {count:,} markets)." for text, n in events)
 
-    @cached_property
-    def weights_mean(self) -> np.ndarray:
+    @property
+    def _weights(self) -> Matrices:
         assert self.strategy.weights is not None
-        return np.asarray(self.strategy.weights.mean(axis=0))
+        return self.strategy.weights
 
     def _checked(self, market: int) -> int:
         if not (isinstance(market, Integral) and 0 <= market < len(self.strategy)):
@@ -149,60 +173,3 @@ def joined_by_key(parts: Sequence[dict[str, Outcomes]]) -> dict[str, Outcomes]:
 
 def _one_batch(experiment: Experiment, numbers: Sequence[int]) -> list[Outcomes]:
     return [experiment.strategy(numbers)]
-
-
-@dataclass(frozen=True, eq=False)
-class OneMarket(Backtest):
-    """One of the markets, opened like a backtest."""
-
-    of_strategy: Performance = field(repr=False)
-    of_benchmarks: dict[str, Performance] = field(repr=False)
-    contraction: "pd.Series[float]" = field(repr=False)  # its chance, under the last real fit
-
-    @cached_property
-    def strategy(self) -> Performance:
-        return self.of_strategy
-
-    @cached_property
-    def benchmarks(self) -> dict[str, Performance]:
-        return self.of_benchmarks
-
-    def turbulence(self, hindsight: bool = False) -> "pd.Series[float]":
-        return smoothed(self.contraction)
-
-
-def one_market(experiment: Experiment, number: int) -> OneMarket:
-    markets, account = experiment.bootstrap.markets([number]), experiment.scenario.account
-    days, alone = markets.backtest_days, markets.alone(0)
-    glide = np.full(len(markets.calendar.rebalances), np.nan)
-
-    def record(rebalance: int, target: RiskTarget, _: Events) -> None:
-        if target.defensive_shares is not None:
-            glide[rebalance] = target.defensive_shares.flat[0]
-
-    def performance(name: str, returns: np.ndarray, trades: np.ndarray | None) -> Performance:
-        rate = account.risk_free
-        risk_free = markets.risk_free[markets.drawn[:, 0]] if isinstance(rate, str) else rate
-        return Performance(
-            name, days, returns, trades, risk_free, account.amount, account.contribution
-        )
-
-    simulation = experiment.follow(markets, record).simulation(0, alone, account)
-    name = experiment.schedule().policy.name
-    return OneMarket(
-        experiment.scenario.replace(tax="none"),
-        experiment.prices,
-        alone,
-        name,
-        simulation,
-        glide,
-        (),
-        performance(name, simulation.returns, simulation.trades),
-        {
-            key: performance(
-                each.policy.name, courses.returns[0], None if each.is_index else courses.trades[0]
-            )
-            for key, each, courses in experiment.follow_benchmarks(markets)
-        },
-        pd.Series(1 - filtered(markets)[1][:, 0], index=days),
-    )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.notices import Events
-from roboadvisor.backtest.benchmarks import own_name, plain_mixes
+from roboadvisor.backtest.benchmarks import OnProgress, own_name, plain_mixes
 from roboadvisor.backtest.futures.markets import Bootstrap, whole_market
 from roboadvisor.backtest.futures.outcomes import Outcomes
 from roboadvisor.backtest.futures.outlook import Outlook
+from roboadvisor.backtest.futures.shocks import Shock, fund_changes
+from roboadvisor.backtest.futures.way_down import WayDown, way_down
 from roboadvisor.backtest.run import rebalance_target
 from roboadvisor.backtest.simulator import Courses, OnPlan, simulate
-from roboadvisor.forecast.base import Forecaster
+from roboadvisor.forecast.base import Forecaster, ForecastModel
 from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PRICE_INDICES, benchmark_label
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.market.continuations import Continuations
@@ -26,7 +30,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import FixedWeights, RiskTarget
 from roboadvisor.policies.schedule import RiskSchedule
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.scenario import Scenario
+from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.portfolios import Portfolio
 
@@ -89,27 +93,52 @@ class Experiment:
 
         return simulate(markets, schedule.policy, self.scenario.account, first, target_at, on_plan)
 
-    def strategy(self, numbers: Sequence[int], on_plan: OnPlan | None = None) -> Outcomes:
+    def strategy(self, numbers: Sequence[int], on_progress: OnProgress | None = None) -> Outcomes:
         markets, happened = self.bootstrap.markets(numbers), defaultdict[str, set[int]](set)
 
         def record(number: int, target: RiskTarget, events: Events) -> None:
             for market, own in enumerate(events) if any(events) else ():
                 for event in own:
                     happened[event.text].add(market)
-            if on_plan:
-                on_plan(number, target, events)
+            if on_progress:
+                on_progress(number + 1, len(markets.calendar.rebalances))
 
         courses, name = self.follow(markets, record), self.schedule().policy.name
         found = Outcomes.of(name, courses, markets, self.scenario.account)
         counts = {text: len(where) for text, where in happened.items()}
         return replace(found, weights=courses.weights, events=counts)
 
-    def benchmarks(self, numbers: Sequence[int]) -> dict[str, Outcomes]:
-        markets, account = self.bootstrap.markets(numbers), self.scenario.account
-        return {
-            key: Outcomes.of(each.policy.name, courses, markets, account, each.is_index)
-            for key, each, courses in self.follow_benchmarks(markets)
-        }
+    def benchmarks(
+        self, numbers: Sequence[int], on_progress: OnProgress | None = None
+    ) -> dict[str, Outcomes]:
+        markets, account, found = self.bootstrap.markets(numbers), self.scenario.account, {}
+        for key, each, courses in self.follow_benchmarks(markets):
+            found[key] = Outcomes.of(each.policy.name, courses, markets, account, each.is_index)
+            if on_progress:
+                on_progress(len(found), len(self.compared[0]))
+        return found
+
+    def losses(self, shock: Shock) -> Vector:
+        """Of each fund in the model portfolio, left alone, as shares of the money."""
+        return self.first_holding * fund_changes(shock, self.real)
+
+    def way_down(self, shock: Shock) -> WayDown:
+        shocked = replace(self, outlook=replace(self.outlook, shock=shock))
+        return way_down(self.real, shock, self.scenario.account, shocked.follow)
+
+    def beside(self, pin: Scenario) -> "Experiment":
+        """A pin's, on the same markets and with the same money."""
+        shared = self.scenario.settings(Scope.MEASUREMENT)
+        other = replace(self, scenario=pin.replace(**shared))
+        with suppress(InputError):
+            ours, its = (each.bootstrap.expected_returns(each.real) for each in (self, other))
+            if other.real.digest == self.real.digest and np.allclose(ours, its, atol=1e-9):
+                return other
+        raise InputError("It has other funds or classes, so it would not meet the same markets.")
+
+    @property
+    def forecast_model(self) -> ForecastModel | None:
+        return self.schedule().policy.forecaster
 
     def follow_benchmarks(self, markets: Continuations) -> Iterator[tuple[str, Benchmark, Courses]]:
         for key, each in self.compared[0].items():
