@@ -38,12 +38,14 @@ def way_down_chart(way: WayDown, amount: float, currency: str) -> go.Figure:
         for symbol, trades in way.trades.items()
         if trades.abs().max() > _WORTH_A_BAR
     ]
-    of_trades = {
-        "domain": [0, 0.3],
-        "title": axis_title("Bought, sold"),
-        "tickprefix": plain(currency_sign(currency)),
-        "tickformat": "~s",
-    }
+    # A prefix would stand before the minus, and only the dollar can be part of the format.
+    sign = currency_sign(currency)
+    ticks = (
+        {"tickformat": "$~s"}
+        if sign == "$"
+        else {"tickformat": "~s", "ticksuffix": f" {plain(sign)}"}
+    )
+    of_trades = {"domain": [0, 0.3], "title": axis_title("Bought, sold"), **ticks}
     ends = way.days[[0, -1]]
     margin = (ends[1] - ends[0]) / 60  # so that the first day's bars show whole
     return figure(

@@ -9,6 +9,7 @@ from roboadvisor.funds.allocation import (
     GOLD,
     KINDS,
     MUNICIPAL_BONDS,
+    OTHER,
     OTHER_METALS,
     SHORT_MUNICIPAL_BONDS,
     US_BONDS,
@@ -21,16 +22,18 @@ class Episode(NamedTuple):
     name: str
     first: date  # the close before the fall
     last: date
+    known_as: str  # to a client
 
 
 EPISODES = (
-    Episode("2007–09", date(2007, 12, 31), date(2009, 3, 9)),
-    Episode("Early 2020", date(2020, 2, 19), date(2020, 3, 23)),
-    Episode("2022", date(2021, 12, 31), date(2022, 12, 30)),
+    Episode("2007–09", date(2007, 12, 31), date(2009, 3, 9), "The financial crisis"),
+    Episode("Early 2020", date(2020, 2, 19), date(2020, 3, 23), "The pandemic"),
+    Episode("2022", date(2021, 12, 31), date(2022, 12, 30), "Rising interest rates"),
 )
 
 # Total returns in whole percent, of a large index fund of each kind, in each of the episodes.
-_RETURNS = {
+# None is from before that fund began.
+_RETURNS: dict[str, tuple[int | None, int, int]] = {
     US_STOCKS: (-53, -35, -20),
     "S&P 500": (-52, -34, -18),
     "Nasdaq-100": (-50, -28, -33),
@@ -47,7 +50,9 @@ _RETURNS = {
     "Corporate bonds": (-8, -12, -18),
     "Emerging bonds": (-18, -21, -19),
     "High-yield bonds": (-32, -22, -11),
+    "International bonds": (None, -4, -13),
     "Inflation-linked bonds": (-2, -1, -12),
+    "Short inflation-linked bonds": (None, -2, -3),
     "Long Treasuries": (17, 14, -31),
     "Medium Treasuries": (14, 6, -15),
     "Short Treasuries": (6, 2, -4),
@@ -57,7 +62,9 @@ _RETURNS = {
     GOLD: (10, -4, -1),
     "Commodities": (-39, -26, 19),
 }
-_STANDS_IN = {OTHER_METALS: "Commodities"}
+# Silver and platinum are both stores of value and raw materials.
+_LIKE = {OTHER_METALS: {GOLD: 0.5, "Commodities": 0.5}}
+_UNKNOWN = ("Cryptocurrency", OTHER)
 # Round figures, in years.
 _DURATIONS = {
     US_BONDS: 6.0,
@@ -86,8 +93,8 @@ def episode_return(holds: Holds, episode: Episode) -> float:
     place = EPISODES.index(episode)
 
     def listed(kind: str) -> float | None:
-        returns = _RETURNS.get(_STANDS_IN.get(kind, kind))
-        return None if returns is None else returns[place] / 100
+        percent = _RETURNS[kind][place] if kind in _RETURNS else None
+        return None if percent is None else percent / 100
 
     return _average(holds, listed)
 
@@ -101,8 +108,15 @@ def duration(holds: Holds) -> float:
     return _average(holds, _DURATIONS.get)
 
 
+def unknown_share(holds: Holds) -> float:
+    """The part of which neither the table nor a duration says anything, and which stands still."""
+    return sum(holds.get(kind, 0.0) for kind in _UNKNOWN)
+
+
 def _average(holds: Holds, figure: Callable[[str], float | None]) -> float:
-    found = ((share, figure(kind), KINDS[kind].like) for kind, share in holds.items())
+    found = (
+        (share, figure(kind), _LIKE.get(kind, KINDS[kind].like)) for kind, share in holds.items()
+    )
     return sum(
         share * (_average(like, figure) if own is None else own) for share, own, like in found
     )

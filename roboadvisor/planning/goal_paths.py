@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +26,14 @@ class NewMoney(NamedTuple):
     growth: Matrix
 
 
+class Opening(NamedTuple):
+    """First months that are the same on every path: a shock."""
+
+    months: int = 0
+    growth: float = 1.0  # in each of them, after the fee and inflation
+    new_growth: float = 1.0  # likewise, of the new money
+
+
 @dataclass(frozen=True, eq=False)
 class GoalPaths:
     """The paths on which a goal is tried, with any saving and any withdrawal."""
@@ -35,6 +43,7 @@ class GoalPaths:
     flows: CashFlows
     growth: Matrix  # of one unit, after the fee and inflation: a row a month, a column a path
     new_money: NewMoney | None = None  # if it grows otherwise than today's
+    opening: Opening = field(default_factory=Opening)
 
     @property
     def kept_after_tax(self) -> float:
@@ -54,7 +63,9 @@ class GoalPaths:
         # Withdrawals are taken from today's money and the new in proportion.
         new = np.full_like(money, self.new_money.at_first if self.new_money else 0.0)
         has_new = bool(new.any())
-        for month, growth in enumerate(self.growth):
+        for month, usual in enumerate(self.growth):
+            is_opening = month < self.opening.months
+            growth = self.opening.growth if is_opening else usual
             if month < retires or not flexibility:
                 drawn = planned[month]
             elif (month - retires) % 12 == 0:
@@ -68,7 +79,7 @@ class GoalPaths:
             if self.new_money and (has_new := has_new or may_pay_in):
                 money -= new
                 money *= growth
-                new *= self.new_money.growth[month]
+                new *= self.opening.new_growth if is_opening else self.new_money.growth[month]
                 money += new
                 # A path that is drawn below zero has failed, and keeps none of either.
                 new *= 1 - np.maximum(drawn, 0) / np.maximum(money, np.maximum(drawn, HALF_CENT))
@@ -85,6 +96,9 @@ class GoalPaths:
         for money, _ in self.months(contribution, withdrawal, flexibility):
             np.minimum(lowest, money, out=lowest)
         return float(np.mean((lowest >= -HALF_CENT) & (money >= self.goal.target - HALF_CENT)))
+
+    def chance_as_entered(self) -> float:
+        return self.chance(self.goal.contribution, self.goal.withdrawal, self.goal.flexibility)
 
     def contribution_needed(self) -> float | None:
         """The whole amount that gives the chance wanted, when one less does not."""

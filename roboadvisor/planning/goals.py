@@ -162,6 +162,37 @@ def month_starts(goal: HouseholdGoal, today: date) -> list[date]:
     return [today + timedelta(round(month * MONTH)) for month in range(months + 1)]
 
 
+def simulated_paths(
+    goal: HouseholdGoal,
+    wealth: float,
+    fee: float,
+    capital_market: CapitalMarketAssumptions,
+    schedule: Matrix,
+    days: list[date],
+    held: Held | None = None,
+    present: Held | None = None,
+) -> tuple[GoalPaths, GoalPaths | None]:
+    """The paths of the proposed plan, and of the `present` one if there is one.
+
+    All but what is `held` follows the schedule: any wealth beyond it, and all that is paid in.
+    The `present` plan is tried on the same paths, with all of that in its own mix.
+    """
+    flows, model = (
+        cash_flows(goal, days[0], len(schedule)),
+        Held(wealth, schedule, schedule, 0.0, fee),
+    )
+    plans = {"proposed": held or model} | ({"present": present} if present else {})
+    beyond = max(wealth - held.amount, 0.0) if held else 0.0
+    if held and (flows.saving_months or flows.income.any() or beyond):
+        plans["new"] = model
+    growth = dict(zip(plans, _real_growth(goal, capital_market, [*plans.values()]), strict=True))
+    new_money = NewMoney(beyond, growth["new"]) if "new" in growth else None
+    return (
+        GoalPaths(goal, wealth, flows, growth["proposed"], new_money),
+        GoalPaths(goal, wealth, flows, growth["present"]) if present else None,
+    )
+
+
 def project(
     goal: HouseholdGoal,
     wealth: float,
@@ -172,20 +203,9 @@ def project(
     held: Held | None = None,
     present: Held | None = None,
 ) -> Projection:
-    """Simulates the goal on many paths. Money goes in or out at each month's end.
-
-    All but what is `held` follows the schedule: any wealth beyond it, and all that is paid in.
-    The `present` plan is tried on the same paths, with all of that in its own mix.
-    """
-    months, flows = len(schedule), cash_flows(goal, days[0], len(schedule))
-    model = Held(wealth, schedule, schedule, 0.0, fee)
-    plans = {"proposed": held or model} | ({"present": present} if present else {})
-    beyond = max(wealth - held.amount, 0.0) if held else 0.0
-    if held and (flows.saving_months or flows.income.any() or beyond):
-        plans["new"] = model
-    growth = dict(zip(plans, _real_growth(goal, capital_market, [*plans.values()]), strict=True))
-    new_money = NewMoney(beyond, growth["new"]) if "new" in growth else None
-    paths = GoalPaths(goal, wealth, flows, growth["proposed"], new_money)
+    """Follows the goal along its `simulated_paths`. Money goes in or out at each month's end."""
+    paths, now = simulated_paths(goal, wealth, fee, capital_market, schedule, days, held, present)
+    months, flows = len(schedule), paths.flows
     as_entered = goal.contribution, goal.withdrawal, goal.flexibility
 
     unpaid, months_dry, deepest, months_cut = np.zeros((4, PATHS))
@@ -210,9 +230,9 @@ def project(
         wealth,
         pd.DataFrame(fan.values(), index=pd.DatetimeIndex(list(fan)), columns=PERCENTILES),
         days[flows.saving_months],
-        (held or model).weights,
+        held.weights if held else schedule,
         days,
-        paths.chance(*as_entered),
+        paths.chance_as_entered(),
         _shortfall(missing[failed], months_dry[failed], days) if failed.any() else None,
         paths.contribution_needed(),
         paths.withdrawal_allowed(),
@@ -220,7 +240,7 @@ def project(
         yearly_spending(paths, forgone),
         cuts(paths, deepest, months_cut),
         flows.notices,
-        _outcome(GoalPaths(goal, wealth, flows, growth["present"])) if present else None,
+        _outcome(now) if now else None,
     )
 
 
@@ -228,7 +248,7 @@ def _outcome(paths: GoalPaths) -> GoalOutcome:
     as_entered = paths.goal.contribution, paths.goal.withdrawal, paths.goal.flexibility
     for money, _ in paths.months(*as_entered):
         np.maximum(money, 0, out=money)
-    return GoalOutcome(paths.chance(*as_entered), float(np.median(money)))
+    return GoalOutcome(paths.chance_as_entered(), float(np.median(money)))
 
 
 def _real_growth(

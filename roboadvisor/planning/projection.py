@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.prices import spelling
+from roboadvisor.planning.assumptions import CapitalMarketAssumptions
 from roboadvisor.planning.goals import GoalOutcome, Held, Projection, month_starts, project
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
@@ -22,8 +24,26 @@ from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.unknown import require_known
 
 
+class GoalPlan(NamedTuple):
+    """The arguments of `project` and of `simulated_paths`."""
+
+    goal: HouseholdGoal
+    wealth: float
+    fee: float
+    capital_market: CapitalMarketAssumptions
+    schedule: Matrix
+    days: list[date]
+    held: Held | None
+    present: Held | None
+
+
 @once
 def goal_projection(inputs: ClientInputs) -> Projection:
+    return project(*goal_plan(inputs))
+
+
+@once
+def goal_plan(inputs: ClientInputs) -> GoalPlan:
     """As proposed: what is kept stays, and the rest follows the model's path around it."""
     goal, has_holdings = _goal(inputs), _has_holdings(inputs)
     days = month_starts(goal, inputs.today)
@@ -32,7 +52,7 @@ def goal_projection(inputs: ClientInputs) -> Projection:
     now = _held_now(inputs, len(model)) if has_holdings else None
     is_emptied = has_holdings and not _after_orders(inputs).has_money
     wealth = (0.0 if is_emptied else total_wealth(inputs)) if goal.wealth is None else goal.wealth
-    return project(goal, wealth, fee, inputs.capital_market, model, days, held, now)
+    return GoalPlan(goal, wealth, fee, inputs.capital_market, model, days, held, now)
 
 
 def present_outcome(inputs: ClientInputs) -> GoalOutcome | None:

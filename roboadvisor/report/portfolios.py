@@ -8,14 +8,13 @@ from roboadvisor._support.formatting import DASH, change, exact, figure, listing
 from roboadvisor.funds.allocation import AssetClasses
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import Cause, OffTarget
-from roboadvisor.planning.past_falls import EPISODES, episode_returns, past_falls
 from roboadvisor.planning.portfolios import (
     LARGE_STOCK,
     Portfolio,
     bad_year_of,
     present_portfolio,
 )
-from roboadvisor.report.shocks import loss_or_gain
+from roboadvisor.report.shocks import loss_or_gain, money_moved
 from roboadvisor.report.tables import percents
 from roboadvisor.trading.look_through import OWN_VOLATILITY
 
@@ -80,15 +79,18 @@ def comparison_table(inputs: ClientInputs, shown: Iterable[Portfolio]) -> pd.Dat
             "All of the money": inputs.money(portfolio.total),
             "Expected return a year": figure(portfolio.expected_return(assumed), "percent"),
             VOLATILITY: figure(portfolio.volatility(assumed), "percent"),
+            "A bad year (1 in 20)": with_money(inputs, portfolio, bad_year_of(inputs, portfolio)),
         }
-        losses = {"A bad year (1 in 20)": bad_year_of(inputs, portfolio)}
-        for name, share in (losses | past_falls(inputs, portfolio)).items():
-            moved = share * portfolio.total
-            in_money = f" ({inputs.money(moved)})" if round(moved) else ""
-            rows[name] = loss_or_gain(share) + in_money
         return rows if portfolio.has_money else dict.fromkeys(rows, DASH)
 
     return pd.DataFrame({each.name: column(each) for each in shown})
+
+
+def with_money(inputs: ClientInputs, portfolio: Portfolio, share: float) -> str:
+    """A loss or a gain, as in "−12.4% (−$1,250)"."""
+    moved = share * portfolio.total
+    in_money = f" ({money_moved(moved, inputs.currency)})" if round(moved) else ""
+    return loss_or_gain(share) + in_money
 
 
 def large_stocks_table(inputs: ClientInputs, shown: Sequence[Portfolio]) -> pd.DataFrame:
@@ -155,24 +157,5 @@ def other_sentence(inputs: ClientInputs) -> str:
         among = f" It includes {worth} whose contents are unknown: {names}."
     return (
         "“Other”, such as gold, is expected to earn what cash does. Where it has no prices, it is "
-        f"taken to swing by {OWN_VOLATILITY:.0%} a year on its own, and to stand still in past "
-        f"falls.{among}"
+        f"taken to swing by {OWN_VOLATILITY:.0%} a year on its own.{among}"
     )
-
-
-def falls_note(inputs: ClientInputs, shown: Sequence[Portfolio]) -> str:
-    market, reached, notes = inputs.market, episode_returns(inputs.market), []
-    if reached:
-        notes.append("In past falls, the holdings are bought at the start and left alone.")
-        if any(held.role != "fund" for each in shown for held in each.securities):
-            notes.append(
-                "A holding for which we have no prices from then moves with funds like it, "
-                "although it may have fallen further."
-            )
-        if any(each.classes.cash >= 10 * VISIBLE for each in shown):
-            notes.append("Cash earns nothing in those falls.")
-    if market.source.is_simulated:
-        notes.append("How the money would have fared in 2008, 2020 and 2022 needs real prices.")
-    elif missed := [name for name in EPISODES if name not in reached]:
-        notes.append(f"The prices do not reach {listing(missed, 'or')}.")
-    return " ".join([*notes, *market.borrowed])

@@ -17,7 +17,8 @@ def described(shock: Shock) -> str:
     rates = f"{verb} by {points} point{'' if points == '1' else 's'}"
     return (
         f"In your own shock, stocks fall by {exact(shock.stock_fall, 'percent')} and rates {rates} "
-        f"over {count(shock.months, 'month')}. A bond fund loses its duration times the rise."
+        f"over {count(shock.months, 'month')}. A bond fund loses its duration times the rise, "
+        "and gold and cash stand still."
     )
 
 
@@ -25,8 +26,19 @@ def from_the_table(shocks: Iterable[Shock], market: Market) -> str:
     """Names the episodes that the prices lack; empty if they have them all."""
     if not (lacking := [each.name for each in shocks if not can_replay(each, market)]):
         return ""
+    return f"{_lack(lacking, market)}, so each fund has the return that its kind had then."
+
+
+def no_days_sentence(shock: Shock, market: Market) -> str:
+    """For a shock that cannot be replayed."""
+    return (
+        f"{_lack([shock.name], market)}, so there is no way down to show. Your own shock has one."
+    )
+
+
+def _lack(names: Iterable[str], market: Market) -> str:
     why = "Simulated prices have no" if market.source.is_simulated else "The prices do not reach"
-    return f"{why} {listing(lacking, 'or')}, so each fund has the return that its kind had then."
+    return f"{why} {listing(map(str.lower, names), 'or')}"
 
 
 def loss_or_gain(share: float) -> str:
@@ -59,7 +71,9 @@ def way_down_sentence(way: WayDown, amount: float, currency: str) -> str:
 
 
 def way_down_note(shock: Shock) -> str:
-    note = "The shock begins at the last close, and the strategy knows only what has come so far."
+    knows = "and the strategy knows only what has come so far."
     if isinstance(shock, OwnShock):
-        return f"{note} An even fall has no turbulence for the forecast to see."
-    return note
+        return (
+            f"It begins at the last close, {knows} An even fall shows the forecast no turbulence."
+        )
+    return f"Its days are replayed after the last close, {knows}"

@@ -57,6 +57,7 @@ class Mix:
     classes: AssetClasses  # as a person reads it, whatever the model has
     source: MixSource
     betas: Vector | None = None  # where its kinds tell them; long bonds have more than `funds`
+    kinds: Holds | None = None  # unless only its prices tell what it holds
 
 
 class RiskLoadings(NamedTuple):
@@ -78,7 +79,8 @@ class LookThrough:
     def of_fund(self, fund: int, source: MixSource = MixSource.MODEL) -> Mix:
         """Of one of the model's own funds, or of what the advisor counts as it."""
         classes = AssetClasses(*self._exposures.classes[fund].tolist())
-        return Mix(np.eye(len(self._market.universe))[fund], 0.0, 0.0, classes, source)
+        funds = np.eye(len(self._market.universe))[fund]
+        return Mix(funds, 0.0, 0.0, classes, source, kinds=self.fund_kinds[fund])
 
     def mix(self, position: Position) -> Mix | None:
         """Of a holding outside the model, from the first source that has one; None if unknown."""
@@ -155,7 +157,7 @@ class LookThrough:
         else:
             return None
         fitted = self._fitted(holds, self._sample(position))
-        return self._of(holds, source) if fitted is None else _mix(fitted, classes, source)
+        return self._of(holds, source) if fitted is None else _mix(fitted, classes, source, holds)
 
     def _by_style(self, position: Position) -> Mix | None:
         if (sample := self._sample(position)) is None:
@@ -183,7 +185,7 @@ class LookThrough:
 
     def _of(self, holds: Holds, source: MixSource) -> Mix:
         betas = self._exposures.betas(holds)[:-2]
-        return _mix(self._exposures.of(holds), classes_of(holds), source, betas)
+        return _mix(self._exposures.of(holds), classes_of(holds), source, holds, betas)
 
     def _stock_market(self, position: Position) -> str | None:
         entered = self._facts(position.name).mix
@@ -216,21 +218,31 @@ class LookThrough:
         return Weeks(self._market.closes.iloc[: self._market.calendar.last + 1])
 
     @cached_property
-    def _exposures(self) -> Exposures:
+    def fund_kinds(self) -> list[Holds]:
+        """What each of the model's funds holds, by an entered mix before any other."""
         universe = self._market.universe
         funds = kinds_of(universe, self._year)
         for fund, asset in enumerate(universe.assets):
             if entered := self._facts(asset.symbol).mix:
                 funds[fund] = _entered_holds(entered, f"{asset.name} {asset.asset_class}")
+        return funds
+
+    @cached_property
+    def _exposures(self) -> Exposures:
+        universe = self._market.universe
         is_broad = [bool(f and f.is_index_fund) for f in map(known_fund, universe.symbols)]
         neutral = self._market.neutral_weights[self._market.calendar.last]
-        return Exposures(funds, neutral, np.array(is_broad))
+        return Exposures(self.fund_kinds, neutral, np.array(is_broad))
 
 
 def _mix(
-    shares: Vector, classes: AssetClasses, source: MixSource, betas: Vector | None = None
+    shares: Vector,
+    classes: AssetClasses,
+    source: MixSource,
+    kinds: Holds | None = None,
+    betas: Vector | None = None,
 ) -> Mix:
-    return Mix(shares[:-2], float(shares[-2]), float(shares[-1]), classes, source, betas)
+    return Mix(shares[:-2], float(shares[-2]), float(shares[-1]), classes, source, betas, kinds)
 
 
 def _entered_holds(entered: EnteredMix, words: str) -> Holds:

@@ -151,11 +151,11 @@ class Rebalancer:
     def decider(self, glide_start: GlideStart | None = None, leeway: float = LEEWAY) -> Decider:
         if glide_start is None and leeway == LEEWAY:
             return self._usual_decider
-        return self._decider(_origin(glide_start), leeway)
+        return self._decider(origin_of(glide_start), leeway)
 
     def long_run_path(self, days: list[date], glide_start: GlideStart | None) -> Matrix:
         """The model portfolio on each of the days, under the long-run forecast."""
-        policy, origin = self.policy.frictionless(long_run=True), _origin(glide_start)
+        policy, origin = self.policy.frictionless(long_run=True), origin_of(glide_start)
         begins = self.schedule.glide_begins(self._now)
         if begins is not None and (origin is None or begins > self._now):
             target = self.schedule.target(begins)
@@ -226,5 +226,5 @@ class Rebalancer:
         return Decider(self.policy, self.market, self._row, target, pace)
 
 
-def _origin(start: GlideStart | None) -> GlideOrigin | None:
+def origin_of(start: GlideStart | None) -> GlideOrigin | None:
     return GlideOrigin(start.day.toordinal(), start.share) if start else None

@@ -17,7 +17,6 @@ from roboadvisor.planning.orders import (
     main_rebalancer,
     model_notices,
 )
-from roboadvisor.planning.past_falls import episode_returns
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.levels import fit_level
@@ -90,17 +89,6 @@ def test_expected_returns_are_never_past_means(consult, settings):
     assert consult(Scenario(**settings)).capital_market.premiums == approx(
         consult().capital_market.premiums
     )
-
-
-def test_past_falls_are_those_of_the_real_funds(etfs, prices):
-    found = episode_returns(latest_market(etfs, Scenario()))
-    by_year = etfs.table.drop(columns="SPX").resample("YE").last().pct_change()
-    for year in ("2008", "2022"):
-        assert found[year] == approx(by_year.loc[year].to_numpy()[0])
-    assert [name[:10] for name in episode_returns(latest_market(prices, Scenario()))] == [
-        "Early 2020"
-    ]
-    assert episode_returns(latest_market(simulated_prices(), Scenario())) == {}
 
 
 def test_below_four_fifths_covered_the_advisor_must_choose(consult):

@@ -11,7 +11,6 @@ from roboadvisor.households.firm import NO_FIRM, EnteredMix, FundFacts
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.past_falls import past_falls
 from roboadvisor.planning.portfolios import portfolios, present_portfolio
 
 FIXED = Scenario(strategy="fixed", weights="VTI 60, BND 40", cost=0, fee=0.01)
@@ -70,10 +69,9 @@ def test_other_and_unknown_money_earns_like_cash_but_is_not_without_risk(client,
     now, assumed = present_portfolio(inputs), inputs.capital_market
     assert now.classes == approx((0, 0, 0.92, 0.08))
     assert (now.expected_return(assumed), now.volatility(assumed)) == approx((0.03, 0.02))
-    assert list(past_falls(inputs, now).values()) == [0]
 
 
-def test_own_prices_give_the_risk_and_the_falls_but_not_the_return(client, prices):
+def test_own_prices_give_the_risk_but_not_the_return(client, prices):
     """LONG is entered as bonds, and moves 2.5 times as much as BND."""
     closes = (1 + 2.5 * prices.table["BND"].pct_change().fillna(0)).cumprod()
     inputs = replace(
@@ -82,8 +80,6 @@ def test_own_prices_give_the_risk_and_the_falls_but_not_the_return(client, price
         entered={"LONG": FundFacts(mix=EnteredMix(bonds=1))},
     )
     assumed, now = inputs.capital_market, present_portfolio(inputs)
-    fell = closes["2020-03-23"] / closes["2020-02-19"] - 1
-    assert list(past_falls(inputs, now).values()) == approx([fell])
     assert now.volatility(assumed) == approx(2.5 * assumed.covariance[2, 2] ** 0.5, rel=0.02)
     assert now.expected_return(assumed) == approx(0.03 + assumed.premiums[2])
 

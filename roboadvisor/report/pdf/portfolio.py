@@ -1,18 +1,19 @@
 """The proposal's sections on how the proposed portfolio differs, and on its cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from roboadvisor._support.formatting import exact, figure, joined, listing
+from roboadvisor._support.formatting import exact, figure, joined, listing, long_date
 from roboadvisor.funds.catalog import TABLE_YEAR
+from roboadvisor.funds.shocks import EPISODES
 from roboadvisor.households.firm import Firm
 from roboadvisor.planning.costs import YearlyCost, yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import off_target
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.past_falls import episode_returns
-from roboadvisor.planning.portfolios import bad_year_of, is_fee_assumed, portfolios
+from roboadvisor.planning.portfolios import Portfolio, bad_year_of, is_fee_assumed, portfolios
+from roboadvisor.report import client_shocks
 from roboadvisor.report import holdings as held
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.pdf.typesetting import heading, table, text
@@ -66,11 +67,11 @@ def risk_sentence(inputs: ClientInputs) -> str:
 def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
     shown = [each for each in portfolios(inputs) if each.has_money]
     widths = _BESIDE if len(shown) > 1 else (0.72, 0.28)
-    names = {name: f"In {name[0].lower()}{name[1:]}" for name in episode_returns(inputs.market)}
-    names[whole.VOLATILITY] = "Volatility (a typical year's swing)"
+    names = {whole.VOLATILITY: "Volatility (a typical year's swing)"}
     risks = whole.comparison_table(inputs, shown).rename(index=names)
     yield from heading("Now and as proposed", 90 + 17 * len(risks))
     yield table(risks, "Hypothetical return and risk", widths)
+    yield _episodes(inputs, shown, widths)
     classes = whole.visible(whole.classes(shown))
     yield KeepTogether([table(percents(classes), "What the money is in", widths)])
     if len(by_fund := whole.visible(whole.allocation(inputs, shown))) > len(classes):
@@ -84,6 +85,19 @@ def comparison(inputs: ClientInputs) -> Iterator[Flowable]:
         )
     if missed := list(_missed_limits(inputs)):
         yield text(" ".join(missed), "note")
+
+
+def _episodes(
+    inputs: ClientInputs, shown: Sequence[Portfolio], widths: Sequence[float]
+) -> Flowable:
+    names = {each.name: f"{each.known_as} ({each.name.lower()})" for each in EPISODES}
+    losses = client_shocks.losses_table(inputs, shown, EPISODES).rename(index=names)
+    spans = listing(f"{long_date(each.first)} to {long_date(each.last)}" for each in EPISODES)
+    note = f"What the money would lose if left alone, as from {spans}. The next fall may be worse."
+    unknown = client_shocks.unknown_sentence(inputs, shown, EPISODES)
+    return KeepTogether(
+        [table(losses, "If a past fall came again", widths), text(joined(note, unknown), "note")]
+    )
 
 
 def _missed_limits(inputs: ClientInputs) -> Iterator[str]:

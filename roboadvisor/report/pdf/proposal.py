@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import count, figure, joined, listing, long_date
+from roboadvisor.funds.shocks import EPISODES
 from roboadvisor.households.firm import NO_FIRM, Firm
 from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
@@ -14,7 +15,7 @@ from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import Portfolio, bad_year_of, is_fee_assumed, portfolios
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report import client as about
-from roboadvisor.report import goals
+from roboadvisor.report import client_shocks, goals
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.pdf import drawings, holdings, outlook, portfolio, profile, trades
@@ -173,7 +174,7 @@ def _assumptions(inputs: ClientInputs) -> Iterator[Flowable]:
         returns = goals.goal_assumptions(inputs, goal_projection(inputs))
     said = [
         joined(whole.fee_sentence(both), returns),
-        whole.falls_note(inputs, both),
+        client_shocks.method_note(inputs, both, EPISODES),
         whole.other_sentence(inputs),
     ]
     yield from heading("What the figures assume")

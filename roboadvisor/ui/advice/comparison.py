@@ -23,6 +23,7 @@ from roboadvisor.report import portfolios as whole
 from roboadvisor.report.client import returns_assumption
 from roboadvisor.trading.unknown import require_known
 from roboadvisor.ui import multiples, panels
+from roboadvisor.ui.advice import shocks
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
@@ -52,6 +53,7 @@ def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
         if left_out := whole.left_out_sentence(inputs):
             st.caption(plain(left_out))
     _return_and_risk(inputs, shown)
+    shocks.card(inputs, shown[:2])
     if not (stocks := whole.large_stocks_table(inputs, shown[:2])).empty:
         with st.card("Large single stocks", height="content"):
             st.caption(whole.LARGE_STOCK_NOTE)
@@ -70,12 +72,8 @@ def _return_and_risk(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
     with st.card(
         "Return and risk", caption="Hypothetical, for all of the money.", height="content"
     ):
-        panels.table(whole.comparison_table(inputs, shown), "Return, volatility and past falls")
-        notes = (
-            whole.fee_sentence(shown),
-            returns_assumption(inputs),
-            whole.falls_note(inputs, shown),
-        )
+        panels.table(whole.comparison_table(inputs, shown), "Return, volatility and a bad year")
+        notes = whole.fee_sentence(shown), returns_assumption(inputs)
         st.caption(plain(joined(*notes, whole.other_sentence(inputs))))
         with st.container(horizontal=True):
             assumed = client_state().fields("assumptions")
