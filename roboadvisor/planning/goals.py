@@ -162,21 +162,26 @@ def month_starts(goal: HouseholdGoal, today: date) -> list[date]:
     return [today + timedelta(round(month * MONTH)) for month in range(months + 1)]
 
 
-def simulated_paths(
-    goal: HouseholdGoal,
-    wealth: float,
-    fee: float,
-    capital_market: CapitalMarketAssumptions,
-    schedule: Matrix,
-    days: list[date],
-    held: Held | None = None,
-    present: Held | None = None,
-) -> tuple[GoalPaths, GoalPaths | None]:
+class GoalPlan(NamedTuple):
+    """All that a goal's paths are drawn from."""
+
+    goal: HouseholdGoal
+    wealth: float
+    fee: float
+    capital_market: CapitalMarketAssumptions
+    schedule: Matrix
+    days: list[date]
+    held: Held | None = None
+    present: Held | None = None
+
+
+def simulated_paths(plan: GoalPlan) -> tuple[GoalPaths, GoalPaths | None]:
     """The paths of the proposed plan, and of the `present` one if there is one.
 
     All but what is `held` follows the schedule: any wealth beyond it, and all that is paid in.
     The `present` plan is tried on the same paths, with all of that in its own mix.
     """
+    goal, wealth, fee, capital_market, schedule, days, held, present = plan
     flows, model = (
         cash_flows(goal, days[0], len(schedule)),
         Held(wealth, schedule, schedule, 0.0, fee),
@@ -193,18 +198,10 @@ def simulated_paths(
     )
 
 
-def project(
-    goal: HouseholdGoal,
-    wealth: float,
-    fee: float,
-    capital_market: CapitalMarketAssumptions,
-    schedule: Matrix,
-    days: list[date],
-    held: Held | None = None,
-    present: Held | None = None,
-) -> Projection:
+def project(plan: GoalPlan) -> Projection:
     """Follows the goal along its `simulated_paths`. Money goes in or out at each month's end."""
-    paths, now = simulated_paths(goal, wealth, fee, capital_market, schedule, days, held, present)
+    goal, wealth, _, _, schedule, days, held, _ = plan
+    paths, now = simulated_paths(plan)
     months, flows = len(schedule), paths.flows
     as_entered = goal.contribution, goal.withdrawal, goal.flexibility
 

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +10,14 @@ from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.prices import spelling
-from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals import GoalOutcome, Held, Projection, month_starts, project
+from roboadvisor.planning.goals import (
+    GoalOutcome,
+    GoalPlan,
+    Held,
+    Projection,
+    month_starts,
+    project,
+)
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.off_target import invested_plans, within_reach
@@ -24,22 +29,9 @@ from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.unknown import require_known
 
 
-class GoalPlan(NamedTuple):
-    """The arguments of `project` and of `simulated_paths`."""
-
-    goal: HouseholdGoal
-    wealth: float
-    fee: float
-    capital_market: CapitalMarketAssumptions
-    schedule: Matrix
-    days: list[date]
-    held: Held | None
-    present: Held | None
-
-
 @once
 def goal_projection(inputs: ClientInputs) -> Projection:
-    return project(*goal_plan(inputs))
+    return project(goal_plan(inputs))
 
 
 @once

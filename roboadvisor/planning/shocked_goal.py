@@ -51,5 +51,5 @@ def chance_after(inputs: ClientInputs, portfolio: Portfolio, shock: Shock | None
 def _paths(inputs: ClientInputs) -> _Paths:
     if (found := _latest.get(inputs)) is None:
         _latest.clear()
-        found = _latest[inputs] = simulated_paths(*goal_plan(inputs))
+        found = _latest[inputs] = simulated_paths(goal_plan(inputs))
     return found

@@ -43,7 +43,9 @@ def projected(market, wealth=800_000.0, today=TODAY, **fields):
     usual = {"contribution": 0, "withdrawal": 0, "inflation": 0, "retirement": date(2035, 1, 1)}
     goal = HouseholdGoal(**usual | fields)
     days = goals.month_starts(goal, today)
-    return goals.project(goal, wealth, 0.0, market, np.tile(MIX, (len(days) - 1, 1)), days)
+    return goals.project(
+        goals.GoalPlan(goal, wealth, 0.0, market, np.tile(MIX, (len(days) - 1, 1)), days)
+    )
 
 
 def flow(amount, start, **more):

@@ -65,7 +65,9 @@ def test_savings_buy_the_model_and_withdrawals_take_from_both():
     days = goals.month_starts(goal, TODAY)
     model = np.tile(MIX, (132, 1))
     in_cash = goals.Held(70_000, 0 * model, 0 * model, 0.0, 0.0)
-    found = goals.project(goal, 1e5, 0.0, capital_market(0, 0), model, days, in_cash)
+    found = goals.project(
+        goals.GoalPlan(goal, 1e5, 0.0, capital_market(0, 0), model, days, in_cash)
+    )
     monthly = 1.06 ** (1 / 12)
     old = 70_000 * 1.03 ** (121 / 12)
     new = (30_000 + 500 * annuity(monthly, 120)) * monthly**121

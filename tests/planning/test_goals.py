@@ -9,7 +9,14 @@ from roboadvisor import InputError
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals import Held, bad_year, month_starts, monthly_growth, project
+from roboadvisor.planning.goals import (
+    GoalPlan,
+    Held,
+    bad_year,
+    month_starts,
+    monthly_growth,
+    project,
+)
 
 TODAY = date(2030, 1, 1)
 MIX = np.array([0.6, 0.4])
@@ -28,7 +35,7 @@ def projected(market, saving_years=10, wealth=100_000.0, fee=0.0, **goal):
     fields = {"contribution": 0, "withdrawal": 0, "years": 0, "inflation": 0} | goal
     goal = HouseholdGoal(retirement=TODAY + timedelta(round(365.25 * saving_years)), **fields)
     days = month_starts(goal, TODAY)
-    return project(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days)
+    return project(GoalPlan(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days))
 
 
 def growth_of_the_mix(market, months):
