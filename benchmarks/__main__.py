@@ -12,6 +12,7 @@ from roboadvisor.market.simulated import simulated_prices
 
 PARTS = (
     "engine",
+    "futures",
     "history",
     "after_tax",
     "book",

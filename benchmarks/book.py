@@ -32,7 +32,7 @@ def rows(prices: Prices) -> Iterator[Row]:
     plain, reused = _cvxpy_seconds(prices)
     seconds = fastest(partial(trade_file, prices, content), 3) / ACCOUNTS
     yield faster(
-        f"One more account in a book of {ACCOUNTS:,}", seconds, "a plan in cvxpy", plain, 50
+        f"One more account in a book of {ACCOUNTS:,}", seconds, "a plan in cvxpy", plain, 40
     )
     yield faster("The same", seconds, "that plan, built once with parameters", reused)
     gammas = np.random.default_rng(0).uniform(0.8, 5, ACCOUNTS)

@@ -1,4 +1,4 @@
-"""Backtests and single portfolios, beside the peers on the same forecasts."""
+"""Futures, backtests and single portfolios, beside the peers on the same forecasts."""
 
 import subprocess
 import tempfile
@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import Row, at_most, faster, fastest
-from roboadvisor import Forecast, Prices, Scenario, run_backtest
+from roboadvisor import Forecast, Prices, Scenario, run_backtest, run_futures
 from roboadvisor._support.arrays import Matrix
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.control.objectives import MeanVariance, Objective, RiskBudget
-from roboadvisor.control.plan import plan
-from roboadvisor.control.solvers import Solver
+from roboadvisor.control.plan import plan_all
 from roboadvisor.policies.strategies import planner_for
 from roboadvisor.scenario import SETTINGS
 
@@ -40,43 +39,67 @@ def rows(prices: Prices) -> Iterator[Row]:
         "budgets": budgets,
     } | {name: scenario[name] for name in ("gamma", "eta", "delta")}
 
-    # In turns, so that the machine's moods hit all three alike. The median ratio counts.
+    # In turns, so that the machine's moods hit all alike. The median ratio counts.
+    budgeting = {"strategy": "mrb-bl"}
     turns = [
-        (
-            _one_more(prices, scenario),
-            _one_more(prices, scenario.replace(strategy="mrb-bl")),
-            _peer("cvxportfolio", problem, result.weights.to_numpy()),
-        )
+        {
+            "sweep": _one_more(prices, scenario, "gamma"),
+            "grid": _one_more(prices, scenario, "gamma", "eta"),
+            "budgeting": _one_more(prices, scenario.replace(**budgeting), "gamma_r"),
+            "alone": fastest(lambda: run_backtest(prices, scenario).metrics),
+            "futures": _a_rebalance(prices, FRICTIONS, repeats=3),
+            "peer": (peer := _peer("cvxportfolio", problem, result.weights.to_numpy()))[1],
+            "futures, budgeting": _a_rebalance(prices, FRICTIONS.replace(**budgeting), repeats=1),
+        }
         for _ in range(TURNS)
     ]
-    ratios = sorted(turn[2][1] / turn[0] for turn in turns)
-    mean_variance, _, peer = sorted(turns, key=lambda turn: turn[2][1] / turn[0])[TURNS // 2]
-    row = faster("One more `mv-bl` backtest in a sweep", mean_variance, *peer, 120)
-    yield row._replace(ratio=f"{row.ratio} ({ratios[0]:.0f}–{ratios[-1]:.0f}× in {TURNS} turns)")
-    mean_variance, budgeting, _ = sorted(turns, key=lambda turn: turn[1] / turn[0])[TURNS // 2]
-    yield at_most("The same for `mrb-bl`", budgeting, "`mv-bl`", mean_variance, 4)
+
+    def median(ours: str, other: str) -> tuple[float, float]:
+        turn = sorted(turns, key=lambda turn: turn[ours] / turn[other])[TURNS // 2]
+        return turn[ours], turn[other]
+
+    def beside_the_peer(work: str, key: str, aim: float | None, dates: int = DATES) -> Row:
+        ours, theirs = median(key, "peer")
+        row = faster(work, ours, peer[0], theirs * dates / DATES, aim)
+        ratios = sorted(turn["peer"] * dates / DATES / turn[key] for turn in turns)
+        return row._replace(ratio=f"{row.ratio} ({ratios[0]:.0f}–{ratios[-1]:.0f}×)")
+
+    yield beside_the_peer("A rebalance in 1,000 markets of ten years, `mv-bl`", "futures", 900, 1)
+    ours, other = median("futures, budgeting", "futures")
+    yield at_most("The same for `mrb-bl`", ours, "`mv-bl`", other, 6)
+    yield beside_the_peer("One more `mv-bl` backtest in a sweep of γ", "sweep", 300)
+    yield beside_the_peer("The same in a sweep of γ and η", "grid", 300)
+    yield beside_the_peer("A backtest alone", "alone", None)
+    ours, other = median("budgeting", "sweep")
+    yield at_most("One more `mrb-bl` backtest in a sweep", ours, "`mv-bl`", other, 4)
 
     # Without expected returns, risk budgeting is the peer's problem: meet the budgets.
     for kind, name, objective, reward in (
         ("mean-variance", "PyPortfolioOpt", MeanVariance(scenario["gamma"]), 1),
         ("risk-budget", "skfolio", RiskBudget(budgets, scenario["phi"]), 0),
     ):
-        single = [Forecast(reward * each.means[:1], each.covariances[:1]) for each in forecasts]
-        ours = partial(_portfolios, single, objective)
-        peer = _peer(name, problem, ours())
-        yield faster(f"{DATES} single-period {kind} portfolios", fastest(ours), *peer, 20)
+        means, covariances = (np.array(problem[part])[:, :1] for part in ("means", "covariances"))
+        solve = partial(_portfolios, Forecast(reward * means, covariances), objective)
+        work = f"{DATES} single-period {kind} portfolios"
+        yield faster(work, fastest(solve), *_peer(name, problem, solve()), 20)
 
 
-def _one_more(prices: Prices, scenario: Scenario) -> float:
-    """The mean over every stop of the slider, with the simulation and the metrics."""
-    name = planner_for(scenario).risk_setting
-    axis = Axis(name, SETTINGS[name].control.steps)
-    return fastest(lambda: Sweep(scenario, [axis]).finish(prices)) / len(axis.values)
+def _one_more(prices: Prices, scenario: Scenario, *names: str) -> float:
+    """The mean over every stop of the sliders, with the simulation and the metrics."""
+    axes = [Axis(name, SETTINGS[name].control.steps) for name in names]
+    seconds = fastest(lambda: Sweep(scenario, axes).finish(prices), 5 // len(names))
+    return seconds / len(Sweep(scenario, axes).points)
 
 
-def _portfolios(forecasts: list[Forecast], objective: Objective) -> Matrix:
-    solver, equal = Solver(), np.full(len(forecasts[0].means[0]), 1 / len(forecasts[0].means[0]))
-    return np.array([plan(each, objective, equal, solver=solver).first_step for each in forecasts])
+def _a_rebalance(prices: Prices, scenario: Scenario, repeats: int) -> float:
+    """With drawing the markets, the forecasts, the simulation and the metrics."""
+    dates = len(run_futures(prices, scenario, markets=1).weights(0))
+    return fastest(lambda: run_futures(prices, scenario).metrics, repeats) / (1_000 * dates)
+
+
+def _portfolios(forecast: Forecast, objective: Objective) -> Matrix:
+    equal = np.full(forecast.means[:, 0].shape, 1 / forecast.means.shape[-1])
+    return plan_all(forecast, objective, equal).first_step
 
 
 def _peer(name: str, problem: dict[str, Any], ours: Matrix) -> tuple[str, float]:

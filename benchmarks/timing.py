@@ -45,6 +45,8 @@ def peak_megabytes(process: int) -> float:
 
 
 def spelled(seconds: float) -> str:
+    if seconds < 9.995e-5:
+        return f"{1e6 * seconds:.3g} µs"
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.timing import REPEATS, Row, at_most, once, spelled
+from benchmarks.timing import REPEATS, Row, at_most, once
 from roboadvisor import Prices, run_backtest
 from roboadvisor._support.environment import default_prices_file
 from scripts.driver import chromium, dashboard, settle, stops_ready, thumb
@@ -86,7 +86,8 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield at_most(
         "The same until the page is at rest", move_of["ours rest"], "that page", bare_rest, 1.5
     )
-    yield Row("From rest until every stop is ready again", spelled(move_of["ours ready"]))
+    work = "From rest until every stop is ready again"
+    yield at_most(work, move_of["ours ready"], _BARE, bare_chart, 3.13 / 0.244 / 3)
     yield at_most(
         "Server's start to first chart, fits on disk",
         start_of["warm"],

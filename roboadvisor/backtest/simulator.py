@@ -76,22 +76,23 @@ def simulate(
     `target_at` is given the weights that were held before each rebalance so far, this one last.
     """
     calendar, held, weights = market.calendar, [first], list[Matrix]()
-    growth = np.empty((calendar.last - calendar.first, len(first)))
+    returns = np.empty((len(first), calendar.last - calendar.first))
     for number, (row, until) in enumerate(calendar.periods()):
         decided = policy.decisions(market, row, held[-1], target := target_at(held))
         if on_plan:
             on_plan(number, target, decided.events)
         weights.append(now := decided.first_step.copy())
-        days, prices = growth[row - calendar.first :][: until - row], market.relatives(row, until)
+        cost, prices = account.cost * totals(np.abs(now - held[-1])), market.relatives(row, until)
         if account.drift:
-            worth = np.einsum("dpa,pa->dp", prices, now)
-            days[0], days[1:] = worth[0], worth[1:] / worth[:-1]
-            held.append(now * prices[-1] / worth[-1, :, None])
+            growth = np.einsum("dpa,pa->dp", prices, now)
+            held.append(now * prices[-1] / growth[-1, :, None])
+            growth[1:] = growth[1:] / growth[:-1]
         else:
             prices[1:] = prices[1:] / prices[:-1]
-            days[:] = np.einsum("dpa,pa->dp", prices, now)
+            growth = np.einsum("dpa,pa->dp", prices, now)
             held.append(now)
-    after, before = np.stack(weights, axis=1), np.stack(held, axis=1)
-    growth[:: calendar.step] *= 1 - account.cost * totals(np.abs(after - before[:, :-1])).T
-    growth *= 1 - account.fee / DAYS_PER_YEAR
-    return Courses(np.subtract(growth.T, 1, order="C"), after, before)
+        growth[0] *= 1 - cost
+        returns[:, row - calendar.first : until - calendar.first] = growth.T
+    returns *= 1 - account.fee / DAYS_PER_YEAR
+    returns -= 1
+    return Courses(returns, np.stack(weights, axis=1), np.stack(held, axis=1))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -16,7 +17,8 @@ from roboadvisor.market.calendar import window_ending
 from roboadvisor.market.continuations import Continuations
 from roboadvisor.market.market import Market
 
-_FILTERED: "WeakKeyDictionary[Continuations, tuple[Regimes, Matrix]]" = WeakKeyDictionary()
+_LAST_FITS: "WeakKeyDictionary[Market, Regimes]" = WeakKeyDictionary()
+_AT_REBALANCES: "WeakKeyDictionary[Continuations, list[Vector]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +85,11 @@ class Histories:
     @property
     def regimes(self) -> Regimes:
         """The last real fit, with each market's own chance that today is normal."""
-        fit, chances = filtered(self.markets)
-        return replace(fit, normal_today=chances[self.row - self.markets.calendar.first])
+        markets, calendar = self.markets, self.markets.calendar
+        if markets not in _AT_REBALANCES:
+            _AT_REBALANCES[markets] = [*islice(filtered(markets), None, None, calendar.step)]
+        today = _AT_REBALANCES[markets][calendar.rebalances.index(self.row)]
+        return replace(_last_fit(markets), normal_today=today)
 
     def __iter__(self) -> Iterator[History]:
         days, symbols = self.markets.days[window_ending(self.row)], list(self.symbols)
@@ -96,13 +101,18 @@ class Histories:
 AnyHistory: TypeAlias = History | Histories
 
 
-def filtered(markets: Continuations) -> tuple[Regimes, Matrix]:
-    """The last real fit, and by day and market the chance of its normal regime, as known then."""
-    if markets not in _FILTERED:
-        fit = regimes_at(markets.real, markets.calendar.first)
-        later = fit.filtered(fit.likelihood_ratios(markets.stock).take(markets.drawn))
-        _FILTERED[markets] = fit, np.vstack([np.full(markets.count, fit.normal_today), later])
-    return _FILTERED[markets]
+def filtered(markets: Continuations) -> Iterator[Vector]:
+    """Day by day from the last real one, each market's chance of the normal regime."""
+    fit = _last_fit(markets)
+    ratios = fit.likelihood_ratios(markets.stock)
+    yield np.full(markets.count, fit.normal_today)
+    yield from fit.filtered(map(ratios.take, markets.drawn))
+
+
+def _last_fit(markets: Continuations) -> Regimes:
+    if markets.real not in _LAST_FITS:  # which spares hashing the window at each rebalance
+        _LAST_FITS[markets.real] = regimes_at(markets.real, markets.calendar.first)
+    return _LAST_FITS[markets.real]
 
 
 def sample_covariance(daily: Matrices) -> Matrices:

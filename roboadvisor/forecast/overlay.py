@@ -41,5 +41,5 @@ def _normal_chance(market: Market) -> Vector:
         regimes = regimes_at(market, row)
         chances[row] = regimes.normal_today
         later = slice(row + 1, until + 1)
-        chances[later] = regimes.filtered(regimes.likelihood_ratios(returns[later]))
+        chances[later] = [*regimes.filtered(regimes.likelihood_ratios(returns[later]))]
     return chances[calendar.rows].copy()

@@ -1,5 +1,6 @@
 """The market's two regimes, normal and contraction: the hidden Markov model of section 5."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -75,18 +76,14 @@ class Regimes:
         ).T
         return np.asarray(np.exp(np.clip(log_normal - log_contraction, -200, 200)))
 
-    def filtered(self, likelihood_ratios: Matrix) -> Matrix:
+    def filtered(self, likelihood_ratios: Iterable[Any]) -> Iterator[Any]:
         """The forward filter: the chance of the normal regime on each day after the window."""
-        filtered, q = np.empty(likelihood_ratios.shape), self.normal_today
-        inflow, persistence = (
-            1 - self.stay_contraction,
-            self.stay_normal + self.stay_contraction - 1,
-        )
-        for day, ratio in enumerate(likelihood_ratios):
+        q, inflow = self.normal_today, 1 - self.stay_contraction
+        persistence = self.stay_normal - inflow
+        for ratio in likelihood_ratios:
             prior = np.minimum(inflow + persistence * q, 1.0)
             evidence = prior * ratio
-            q = filtered[day] = evidence / (evidence + (1 - prior))
-        return filtered
+            yield (q := evidence / (evidence + (1 - prior)))
 
 
 def gaussian_log_densities(days: Matrix, means: Matrix, covariances: Matrices) -> Matrix:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -125,7 +126,9 @@ class Policy(ABC):
         """Those in which nothing is traded. Without bands there are none."""
         if (bands := self.bands) is None:
             return []
-        universe = market.universe
+        universe, (lower, upper) = market.universe, market.universe.bounds
+        if target.level_range is None and (upper - lower).min() >= 1:
+            return [bands.around(universe, model)]
         return [bands.around(universe, model), limits_of(universe, target.level_range)]
 
     def decisions(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Decisions:
@@ -137,16 +140,16 @@ class Policy(ABC):
         ranges = self.ranges(market, models.first_step, target)
 
         def is_inside(weights: Matrix) -> Mask:
-            excess = np.maximum.reduce([each.excess(market.universe, weights) for each in ranges])
-            return np.asarray(excess.max(axis=1) <= 0)
+            excess = reduce(np.maximum, [each.excess(market.universe, weights) for each in ranges])
+            return np.asarray(np.maximum.reduce(excess, 1) <= 0)
 
         weights, placed = held / np.maximum(invested, _NOTHING), held
         is_within = is_inside(weights) & (invested[:, 0] > 0)
-        if cash_share(held).any():
+        if np.count_nonzero(cash_share(held)):
             placed = np.array([*map(with_cash_placed, held, models.first_step)])
             # Cash that goes in proportion takes no weight outside.
             placed = np.where(is_inside(placed)[:, None], placed, weights)
-        if is_within.all():
+        if np.count_nonzero(is_within) == len(held):
             return Decisions(placed[:, None], models.events, is_within)
         plans = self.plans(market, row, held, target)
         both = zip(is_within.tolist(), models.events, plans.events, strict=True)

@@ -17,7 +17,7 @@ from roboadvisor._support.formatting import (
     long_date,
 )
 from roboadvisor.backtest.futures.markets import BLOCK_DAYS
-from roboadvisor.backtest.futures.outcomes import OF_A_MARKET, Lead, Outcomes, lead
+from roboadvisor.backtest.futures.outcomes import OF_A_MARKET, Lead, Outcomes, lead, lead_in_lasting
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.backtest.futures.shocks import Shock
@@ -122,7 +122,7 @@ def headlines(futures: Futures, pinned: Outcomes | None) -> list[Headline]:
 
     if withdraws := futures.scenario.account.contribution < 0:
         add(_LASTS, own.chance_of_lasting, other.chance_of_lasting)
-    for each in (_MIDDLE, _BAD, _GROWTH, _FALL, _LATE)[: 5 - withdraws]:
+    for each in (_MIDDLE, _GROWTH, _FALL) if withdraws else (_MIDDLE, _BAD, _FALL, _LATE):
         label = f"{each.label}, 1 in 10" if each.percentile != 50 else each.label
         metric = Metric(label, each.unit, ALL_METRICS[each.metric].higher_is_better, each.help)
         add(metric, each.of(own), each.of(other))
@@ -135,27 +135,45 @@ def gain_and_price(futures: Futures, pinned: Outcomes) -> str:
     sides: dict[bool, list[str]] = {True: [], False: []}  # by whether it is a gain
     if own.table.equals(pinned.table):
         return "The two are the same in every market."
-    growth, turnover = (lead(own, pinned, metric) for metric in ("cagr", "turnover"))
-    if growth and growth.is_clear and abs(growth.mean) >= 5e-5:
-        more = "more" if growth.mean > 0 else "less"
-        points = f"{100 * abs(growth.mean):.2f} ± {100 * growth.margin:.2f} points"
-        sides[growth.mean > 0].append(f"{points} {more} growth a year")
+
+    def compare(text: str, now: float, then: float, is_gain: bool, paired: Lead | None) -> None:
+        shown = figure(now, "percent"), figure(then, "percent")
+        if (
+            shown[0] != shown[1]
+            and paired
+            and paired.is_clear
+            and (paired.mean > 0) == (now > then)
+        ):
+            sides[is_gain].append(text.format(*shown))
+
+    now, then = own.chance_of_lasting, pinned.chance_of_lasting
+    compare(
+        "the money lasts in {} of markets, not {}",
+        now,
+        then,
+        now > then,
+        lead_in_lasting(own, pinned),
+    )
+    growth = lead(own, pinned, "cagr") or Lead(0, 0, 0, 0, 0, 0)
+    points = f"{100 * abs(growth.mean):.2f} ± {100 * growth.margin:.2f} points"
+    if growth.is_clear and abs(growth.mean) >= 5e-5:
+        sides[growth.mean > 0].append(f"{points} of growth a year")
     # A profile or a glide is there to make the end safer, and anything else the whole way.
     fall = _LATE if plan.profile == "lifecycle" or plan.target_share is not None else _FALL
-    now, then = (figure(fall.of(each), "percent") for each in (own, pinned))
-    is_safer, depth = fall.of(own) < fall.of(pinned), lead(own, pinned, fall.metric)
-    if now != then and depth and depth.is_clear and (depth.mean < 0) == is_safer:
-        when = " in the last two years" if fall is _LATE else ""
-        sides[is_safer].append(f"a one-in-ten worst fall{when} of {now} rather than {then}")
-    now, then = (figure(each.table["turnover"].mean(), "percent") for each in (own, pinned))
-    if now != then and turnover and turnover.is_clear:
-        sides[turnover.mean < 0].append(f"yearly turnover of {now} rather than {then}")
-    gain, price = (listing(sides[side] or ["none that shows"]) for side in (True, False))
-    ends = lead(own, pinned, "end") or Lead(0, 0, 0, 0, 0, 0)
-    return (
-        f"Gain: {gain}. Price: {price}. It ends ahead in {_share(ends.above)} of the markets, and "
-        f"behind in {_share(ends.below)}."
+    now, then, when = (
+        fall.of(own),
+        fall.of(pinned),
+        " of the last two years" if fall is _LATE else "",
     )
+    text = f"the worst fall{when} is {{}}, not {{}} (1 market in 10)"
+    compare(text, now, then, now < then, lead(own, pinned, fall.metric))
+    now, then = (float(each.table["turnover"].mean()) for each in (own, pinned))
+    compare("turnover is {} a year, not {}", now, then, now < then, lead(own, pinned, "turnover"))
+
+    if not (sides[True] or sides[False]):
+        return f"No gain and no price shows: growth differs by {points} a year."
+    gain, price = ("; ".join(sides[side]) or "none that shows" for side in (True, False))
+    return f"Gain: {gain}. Price: {price}. It grows more in {_share(growth.above)} of the markets."
 
 
 def outcomes_table(futures: Futures, pinned: Outcomes | None = None) -> pd.DataFrame:
@@ -236,14 +254,13 @@ def assumptions(futures: Futures) -> list[str]:
 
 
 def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
-    own, ends = market.strategy, futures.strategy.table["balance"]
-    lower = _share(float((ends < ends.iloc[number]).mean()))
+    own, worse = market.strategy, _share(futures.strategy.share_worse_than(number))
     became = f"ends with {figure(own.balance.iloc[-1], 'money', futures.currency)}"
     if day := own.runs_out_on:
         became = f"runs out of money on {long_date(day)}"
     dates = int((market.trades.abs().sum(axis=1) > _A_TRADE).sum())
     return (
-        f"Market {number} {became}; {lower} of the markets end with less. Its worst fall is "
+        f"Market {number} {became}; {worse} of the markets go worse. Its worst fall is "
         f"{figure(own.metrics['max_drawdown'], 'percent')}, and the strategy trades on {dates} of "
         f"its {count(len(market.trades), 'rebalancing date')}."
     )
@@ -272,19 +289,15 @@ def afterwards(usual: Futures, shocked: Outcomes) -> str:
     """The futures that begin with a shock, beside those that do not."""
     own = usual.strategy
 
-    def both(each: Figure) -> str:
-        after, before = (figure(each.of(one), "money", usual.currency) for one in (shocked, own))
-        return f"{after} rather than {before}"
-
-    lasts = ""
+    said = []
     if usual.scenario.account.contribution < 0:
         after, before = (_share(each.chance_of_lasting) for each in (shocked, own))
-        lasts = f"The money lasts in {after} of them rather than {before}."
-    return joined(
-        f"If every market begins so, the middle one ends with {both(_MIDDLE)}, and a bad one with "
-        f"{both(_BAD)}. No rebound is assumed.",
-        lasts,
-    )
+        said.append(f"the money lasts in {after} of them, not {before}")
+    for name, each in (("the middle one", _MIDDLE), ("a bad one", _BAD)):
+        after, before = (figure(each.of(one), "money", usual.currency) for one in (shocked, own))
+        if each.of(own) or each.of(shocked):
+            said.append(f"{name} ends with {after}, not {before}")
+    return f"If every market begins so, {'; '.join(said)}. No rebound is assumed."
 
 
 def _share(share: float) -> str:

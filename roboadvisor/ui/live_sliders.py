@@ -77,6 +77,9 @@ def mount(result: Backtest, pinned: Backtest | None) -> None:
             known[key] = Stops(result.prices, scenario, name, stops, describe)
     for key in known.keys() - {slider["key"] for slider in sliders.values()}:
         known.pop(key).cancel()
+    if st.session_state.get("wants_stops"):  # so they are ready by the time that the browser asks
+        for stops_of_one in known.values():
+            stops_of_one.ask()
     with st.container(gap=None):
         _component(sliders, known, _left_by_actions())
 
@@ -101,6 +104,7 @@ def _component(
 
     def note() -> None:
         st.session_state.lacking_stops = st.session_state[_KEY]["lacking"]
+        st.session_state.wants_stops = True
 
     script = st.components.v2.component(_KEY, js=_SCRIPT, css=_STYLE, isolate_styles=False)
     script(key=_KEY, data={"sliders": sliders, "ready": ready}, on_lacking_change=note)

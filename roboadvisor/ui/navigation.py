@@ -7,9 +7,9 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.ui.session import address_query, current
 
 MENU = {
-    "Explore": ("Explorer", "Futures", "Compare", "Sensitivity", "Regimes"),
+    "Explore": ("Explorer", "Futures", "Compare", "Sensitivity"),
     "Advise": ("Client", "Goals", "Book", "Practice"),
-    "Set up, learn": ("Data", "Paper", "Method"),
+    "Set up, learn": ("Data", "Regimes", "Paper", "Method"),
 }
 PAGES = {name: f"pages/{name.lower()}.py" for names in MENU.values() for name in names}
 PAGES["Explorer"] = "app.py"

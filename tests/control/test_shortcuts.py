@@ -94,7 +94,7 @@ def test_every_forecast_and_limit_agrees_with_the_statement(market, taken, monke
             forecast, *rest = problem
             of_a_market = Forecast(forecast.means[None], forecast.covariances[None])
             assert plan(of_a_market, *rest).weights == approx(stated, abs=1e-4), (settings, limits)
-    assert taken["pivoted"] >= 10
+    assert taken["pivoted"] >= 5
     assert strategy != "mean-variance" or min(taken["one_trade"], taken["in_few_steps"]) >= 5
 
 

@@ -70,7 +70,9 @@ def test_new_days_are_filtered_by_bayes_rule():
         )
         q = q * calm / (q * calm + (1 - q) * wild)
         expected.append(q)
-    assert regimes.filtered(regimes.likelihood_ratios(returns[1260:])) == approx(expected, abs=1e-9)
+    assert [*regimes.filtered(regimes.likelihood_ratios(returns[1260:]))] == approx(
+        expected, abs=1e-9
+    )
 
 
 def test_a_twin_and_a_constant_price_change_nothing_for_the_rest():

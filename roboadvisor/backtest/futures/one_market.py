@@ -69,5 +69,5 @@ def one_market(experiment: Experiment, number: int) -> OneMarket:
             )
             for key, each, courses in experiment.follow_benchmarks(markets)
         },
-        pd.Series(1 - filtered(markets)[1][:, 0], index=days),
+        pd.Series(1 - np.concatenate([*filtered(markets)]), index=days),
     )

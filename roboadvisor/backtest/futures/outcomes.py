@@ -122,9 +122,16 @@ class Outcomes:
         return float(np.percentile(values, percent)) if len(values) else np.nan
 
     def market_at(self, percent: float) -> int:
-        """The market whose money at the end is at this percentile; among ruins, the earlier."""
-        order = np.lexsort((self.table["end"], self.lasts_until, self.table["balance"]))
-        return int(order[round(percent / 100 * (len(order) - 1))])
+        """The market that so many percent of the others are worse than."""
+        return int(self._worst_first[round(percent / 100 * (len(self) - 1))])
+
+    def share_worse_than(self, market: int) -> float:
+        return int((self._worst_first == market).argmax()) / len(self)
+
+    @cached_property
+    def _worst_first(self) -> Indices:
+        """By the money at the end and, where there is none, by when it ran out."""
+        return np.lexsort((self.table["end"], self.lasts_until, self.table["balance"]))
 
 
 class Lead(NamedTuple):
@@ -144,8 +151,15 @@ class Lead(NamedTuple):
 
 def lead(first: Outcomes, second: Outcomes, metric: str) -> Lead | None:
     """On the markets that both have; None if the metric is undefined in all of them."""
-    if not (gaps := (first.table[metric] - second.table[metric]).dropna().to_numpy()).size:
-        return None
+    gaps = (first.table[metric] - second.table[metric]).dropna().to_numpy()
+    return _lead(gaps) if gaps.size else None
+
+
+def lead_in_lasting(first: Outcomes, second: Outcomes) -> Lead:
+    return _lead(1.0 * np.isinf(first.lasts_until) - np.isinf(second.lasts_until))
+
+
+def _lead(gaps: Vector) -> Lead:
     margin = _Z * gaps.std(ddof=1) / np.sqrt(gaps.size) if gaps.size > 1 else np.inf
     figures = gaps.mean(), margin, *np.percentile(gaps, (10, 90)), (gaps > 0).mean()
     return Lead(*map(float, (*figures, (gaps < 0).mean())))

@@ -35,7 +35,7 @@ from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.portfolios import Portfolio
 
 _MOST_MARKETS = 500  # in a batch; more would not be quicker, and could not be shared among workers
-_MOST_NUMBERS = 2_600_000  # in one of a batch's arrays
+_MOST_NUMBERS = 5_100_000  # in one of a batch's arrays
 
 
 class Benchmark(NamedTuple):
@@ -69,7 +69,7 @@ class Experiment:
         assets, steps = len(self.real.universe), self.schedule().policy.steps
         days = len(self.bootstrap.later_days)
         each = max(days, assets * days // self.real.calendar.step, 4 * steps * assets**2)
-        return min(max(_MOST_NUMBERS // max(each, FULL_WINDOW * assets // 2), 1), _MOST_MARKETS)
+        return min(max(_MOST_NUMBERS // max(each, FULL_WINDOW * assets), 1), _MOST_MARKETS)
 
     def schedule(self) -> RiskSchedule:
         """A lifecycle and a glide run over all the years. Its policy serves one thread."""

@@ -121,21 +121,28 @@ def _together(
 
     Which method a plan meets never depends on the others in its batch, so neither does its answer.
     """
-    feasible, steps = program.feasible, program.linear.shape[-2]
-    cap, guess = feasible.limits.turnover_cap, None
+    feasible, (steps, assets) = program.feasible, program.linear.shape[-2:]
+    cap, is_worth_pivoting = feasible.limits.turnover_cap, has_many_markets
     if isinstance(objective, MeanVariance) or steps == 1:
         first, is_solved, turnover = one_trade(program)
         weights, needed = first[:, None].repeat(steps, 1), np.maximum(np.ceil(turnover / cap), 2)
+        guess, least = weights, _WORTH_GUESSING[0]
+        if feasible.limits.defensive is not None:  # of which that search knew nothing
+            guess = feasible.held[:, None].repeat(steps, 1)
     else:  # risk budgeting trades at several steps, and has a plan at hand to guess them from
-        guess, weights = feasible.trades(objective.around), np.empty(objective.around.shape)
-        guess *= np.abs(guess) > _WORTH_GUESSING[not objective.is_refining]
-        is_solved, needed = np.zeros(len(guess), bool), 3 + np.abs(guess).sum(axis=(1, 2)) // cap
-    # Pivoting has the larger overhead, and pays only where many markets share it or piqp is slow.
-    if has_many_markets or (guess is not None and guess.shape[-1] >= _MANY_ASSETS):
-        some = (~is_solved & (needed <= _MOST_STEPS_TO_PIVOT)).nonzero()[0]
-        if some.size:
-            own = program if some.size == len(weights) else program.of(some)
-            weights[some], is_solved[some] = pivoted(own, None if guess is None else guess[some])
+        guess, least = objective.around, _WORTH_GUESSING[not objective.is_refining]
+        weights, is_solved = np.empty(guess.shape), np.zeros(len(guess), dtype=bool)
+        needed = 3 + np.abs(feasible.trades(guess)).sum(axis=(1, 2)) // cap
+        is_worth_pivoting |= assets >= _MANY_ASSETS
+    # Pivoting has a large overhead, which pays only where many markets share it or piqp is slow.
+    is_worth_pivoting &= feasible.limits.tilts is None
+    if (
+        is_worth_pivoting
+        and (some := (~is_solved & (needed <= _MOST_STEPS_TO_PIVOT)).nonzero()[0]).size
+    ):
+        own = program if some.size == len(weights) else program.of(some)
+        trades = own.feasible.trades(guess[some])
+        weights[some], is_solved[some] = pivoted(own, trades * (np.abs(trades) > least))
     return weights, (~is_solved).nonzero()[0], needed.astype(int).tolist()
 
 

@@ -7,7 +7,6 @@ would pay, which `holding_is_optimal` decides from the full program's optimality
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +14,7 @@ from scipy.linalg.lapack import dpotrf
 
 from roboadvisor._support.arrays import Indices, Mask, Matrices, Matrix, Vector, times
 from roboadvisor._support.batches import per_case
-from roboadvisor.control.feasibility import Limits
+from roboadvisor.control.feasibility import FeasibleSet, Limits
 from roboadvisor.control.objectives import TradingCost
 from roboadvisor.control.solvers.backends import SolverError
 from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, Shape, shape_of
@@ -37,8 +36,10 @@ def in_few_steps(
         merged = (merge @ quadratic.reshape(len(linear), -1)).reshape(steps, -1, linear.shape[1])
         if _may_tie(merged[-1]):
             break
-        limits = _first_limits(feasible.limits, steps)
-        short = Program(merged, merge @ linear, cost, replace(feasible, limits=limits))
+        limits = feasible.limits.first(steps)
+        short = Program(
+            merged, merge @ linear, cost, FeasibleSet(feasible.held, feasible.cash, limits)
+        )
         with suppress(SolverError):
             weights = (piqp := workspace(shape_of(short))).solve(short)
             slopes = times(quadratic[steps - 1 :], weights[-1]) + linear[steps - 1 :]
@@ -85,14 +86,12 @@ def _may_tie(curvature: Matrix) -> bool:
     return bool(is_singular or min(pivots) < _FLAT * max(pivots))
 
 
-@lru_cache(32)
 def _fewest_steps(limits: Limits) -> int:
     """A block's steps must have the same limits, so each that has its own needs a step."""
+    if not limits.may_be_missed:  # then there is no glide, and nothing was eased
+        return 1
     table = np.column_stack([getattr(limits, name) for name in limits.of_each_step])
     return int(np.flatnonzero((table != table[-1]).any(axis=1)).max(initial=-1)) + 2
-
-
-_first_limits = lru_cache(32)(Limits.first)  # the same object again spares piqp its bounds
 
 
 @lru_cache(64)

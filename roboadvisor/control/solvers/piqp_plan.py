@@ -99,16 +99,26 @@ class PlanWorkspace:
         self._costs, self._sums = np.zeros(layout.size), np.ones(layout.sums.shape[0])
         self._at_least = np.zeros(layout.inequalities.shape[0])
         self._at_least[layout.cap_rows] = -np.inf
-        self._bounded_for: tuple[Limits, TradingCost, float] | None = None
+        self._at_most = np.full(len(self._at_least), np.inf)
+        self._bounded_for: list[bytes | None] = []
 
     def solve(self, program: Program) -> Matrix:
         """The optimal weights of one plan."""
         self._size = float(program.size)
         changed = self._objective(program, self._size) | self._start(program.feasible)
-        bounded_for = program.feasible.limits, program.cost, min(float(program.feasible.cash), 0.0)
+        limits, to_raise = program.feasible.limits, min(float(program.feasible.cash), 0.0)
+        arrays = (
+            limits.tilts,
+            limits.defensive,
+            *(getattr(limits, n) for n in limits.of_each_step),
+        )
+        bounded_for = [None if each is None else each.tobytes() for each in arrays]
+        bounded_for += [(program.cost.scale > 0).tobytes(), to_raise.hex().encode()]
         if bounded_for != self._bounded_for:
-            changed |= self._bounds(*bounded_for)
+            changed |= self._bounds(limits, program.cost, to_raise)
             self._bounded_for = bounded_for
+        self._at_most[self._layout.cap_rows] = limits.turnover_cap / 2
+        changed["h_u"] = self._at_most
         solution = self._piqp.solve({"A": self._layout.sums}, changed)
         return solution[self._layout.weights].reshape(program.linear.shape)
 
@@ -141,9 +151,7 @@ class PlanWorkspace:
         rules, least, most = stacked_rules(limits)
         self._inequalities.data[layout.rule_entries] = np.tile(rules.T.ravel(), steps)
         self._at_least[layout.rule_rows] = least.ravel()
-        at_most = np.full(len(self._at_least), np.inf)
-        at_most[layout.rule_rows] = most.ravel()
-        at_most[layout.cap_rows] = limits.turnover_cap / 2
+        self._at_most[layout.rule_rows] = most.ravel()
 
         # A bound of 1 is implied, and a sale needs one only where nothing else holds it down.
         lower, upper = np.zeros(layout.size), np.full(layout.size, np.inf)
@@ -153,7 +161,7 @@ class PlanWorkspace:
             upper[layout.sales] = np.tile(np.where(cost.scale > 0, np.inf, 2 - 2 * to_raise), steps)
         if to_raise:
             lower[layout.placings], upper[layout.placings] = -np.inf, 0.0
-        return {"G": self._inequalities, "h_u": at_most, "x_l": lower, "x_u": upper}
+        return {"G": self._inequalities, "x_l": lower, "x_u": upper}
 
 
 def _refillable(matrix: Any) -> Any:

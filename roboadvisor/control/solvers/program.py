@@ -63,7 +63,7 @@ def stacked_rules(limits: Limits) -> tuple[Matrix, Matrix, Matrix]:
     rules = np.empty((0, limits.lower.shape[-1])) if limits.tilts is None else limits.tilts
     least, most = np.full(limits.max_tilt.shape, -UNLIMITED), limits.max_tilt
     if limits.defensive is not None:
-        rules = _joined(rules.mT, limits.defensive).mT
+        rules = np.vstack([rules, limits.defensive])
         least, most = _joined(least, limits.min_defensive), _joined(most, limits.max_defensive)
     return rules, least, most
 
