@@ -114,5 +114,5 @@ AnyMarket: TypeAlias = Market | Continuations
 def later_days(real: pd.DatetimeIndex, years: int) -> pd.DatetimeIndex:
     """252 a year after the real ones, spread over the weekdays so that years are the calendar's."""
     every_day = pd.date_range(real[-1], real[-1] + pd.DateOffset(years=years), name=real.name)[1:]
-    weekdays, count = every_day[every_day.dayofweek < 5], years * DAYS_PER_YEAR
+    weekdays, count = every_day[every_day.day_of_week < 5], years * DAYS_PER_YEAR
     return weekdays[np.arange(1, count + 1) * len(weekdays) // count - 1].as_unit(real.unit)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import (
@@ -23,7 +24,9 @@ from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.backtest.futures.shocks import Shock
 from roboadvisor.backtest.metrics import METRICS, Metric
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.report.shocks import loss_or_gain, money_moved
+from roboadvisor.funds.shocks import unknown_share
+from roboadvisor.market.exposure import kinds_of
+from roboadvisor.report.shocks import described, from_the_table, loss_or_gain, money_moved
 from roboadvisor.report.tables import Headline, brief
 from roboadvisor.report.wording import net_of
 
@@ -283,6 +286,18 @@ def losses_table(experiment: Experiment, shocks: Sequence[Shock]) -> pd.DataFram
     totals = losses.sum().map(lambda x: f"{money_moved(amount * x, currency)} ({loss_or_gain(x)})")
     table.loc["All"] = [figure(amount, "money", currency), *totals]
     return table
+
+
+def losses_note(experiment: Experiment, shocks: Sequence[Shock]) -> str:
+    universe = experiment.real.universe
+    is_unknown = np.array([unknown_share(each) > 0 for each in kinds_of(universe)])
+    unknown = ""
+    if (is_unknown := is_unknown & (experiment.first_holding > _A_TRADE)).any():
+        unknown = (
+            f"Where {universe.named(is_unknown)} has no prices of its own, no loss is counted for "
+            "it, although it could fall far."
+        )
+    return joined(*map(described, shocks), from_the_table(shocks, experiment.real), unknown)
 
 
 def afterwards(usual: Futures, shocked: Outcomes) -> str:

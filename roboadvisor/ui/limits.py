@@ -18,10 +18,13 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import PlanSettings
 
 MAX_ACCOUNTS = 5_000
 MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
 MAX_WORK = 200_000_000  # about two minutes of one core
+MAX_SECONDS = 120.0  # of one core, after which work that was underestimated is stopped
+_TIGHT_CAP, _UNDER_IT, _AGAINST_LIMITS = 0.1, 3, 2
 _FIT_IN_STEPS, _FIT_A_LEVEL = 10, 20
 _TAX_PROGRAMS, _PER_LOT, _AS_STATED = 4_000, 1, 10
 _PER_LOT_OF_A_BOOK = 100
@@ -59,12 +62,21 @@ def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     amount = dates * _FIT_IN_STEPS * assets**2
     for scenario in scenarios:
         policy = policy_for(scenario)
-        amount += dates * work(assets, policy, policy.steps + bool(policy.bands))
+        steps = policy.steps + bool(policy.bands)
+        amount += dates * work(assets, policy, steps) * _slowing(policy.settings)
         amount += _tax_work(market, scenario)
     # The benchmarks are run once: 60/40, equal weights, and the advisor's own.
     benchmark = scenarios[0].replace(solver="piqp")
     amount += (2 + len(benchmark.universe.portfolios)) * _tax_work(market, benchmark)
     _require(amount, "a later start" if len(scenarios) == 1 else "fewer values, a later start")
+
+
+def _slowing(plan: PlanSettings) -> int:
+    """Under a tight cap nearly every plan needs a solver, and more than once if limits push."""
+    if plan.delta >= _TIGHT_CAP:
+        return 1
+    is_pushed = plan.target_share is not None or plan.tilt_limit is not None
+    return _UNDER_IT * (_AGAINST_LIMITS if is_pushed else 1)
 
 
 def require_futures(experiment: Experiment) -> None:

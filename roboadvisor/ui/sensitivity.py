@@ -1,5 +1,6 @@
 """The Sensitivity page: what to vary, running it with a way to stop, and the results."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -69,11 +70,20 @@ def run_sweep(result: Backtest) -> Sweep:
 
 
 def _work_through(running: RunningSweep, prices: Prices) -> None:
-    sweep = running.sweep
+    sweep, remaining = running.sweep, running.sweep.remaining
+    deadline = time.thread_time() + limits.MAX_SECONDS
     try:
         limits.require_backtests(prices, sweep.scenarios)
         with progress("Backtesting", on_stop=lambda: setattr(running, "stopped", True)) as advance:
-            sweep.finish(prices, on_progress=advance)
+
+            def go_on(done: float, total: int) -> None:
+                if time.thread_time() > deadline and 0 < sweep.remaining < remaining:
+                    raise TimeoutError
+                advance(done, total)
+
+            sweep.finish(prices, on_progress=go_on)
+    except TimeoutError:
+        running.stopped = True
     except InputError as error:
         st.error(plain(error))
 

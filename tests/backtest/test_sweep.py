@@ -138,3 +138,23 @@ def test_rows_that_cover_different_periods_are_pointed_out(table):
         young, vary={"long_history": [False, True]}, assets=["VTI", "BND"], start="2020-01-02"
     )
     assert not any("different periods" in notice for notice in rows.attrs["notices"])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"strategy": "mrb-bl", "band": 0.02}, {"target_share": 0.8, "profile": "lifecycle"}],
+    ids=str,
+)
+def test_side_by_side_each_is_the_backtest_that_it_is_alone(table, settings):
+    risk = "gamma_r" if "strategy" in settings else "gamma"
+    vary = {
+        risk: [0.3, 3],
+        "eta": [0, 0.001],
+        "horizon": [1, 5],
+        "delta": [0.04, "inf"],
+        "fee": [0, 0.01],
+    }
+    base = Scenario(start="2021-01-04", **settings)
+    for row in run_sweep(table, base, vary=vary).to_dict("records"):
+        alone = run_backtest(table, base, **{name: row.pop(name) for name in vary})
+        assert row == approx(alone.metrics.to_dict(), rel=1e-6, abs=1e-7)

@@ -61,7 +61,10 @@ def files(table, tmp_path_factory):
 
 
 def start(files, command, *flags, **options):
-    own = ["--holdings", "held.csv", "--accounts", "accounts.csv"] if command == "trades" else VARY
+    own = {
+        "trades": ["--holdings", "held.csv", "--accounts", "accounts.csv"],
+        "futures": ["--years", "1", "--markets", "1100", "--delta", "0.02", "--json"],
+    }.get(command, VARY)
     return subprocess.Popen(
         [*PROGRAM, command, "--prices", "prices.csv", *own, *flags],
         cwd=files,
@@ -82,7 +85,9 @@ def without_workers(files, command):
     return finished(start(files, command))
 
 
-@pytest.mark.parametrize(("command", "lines", "code"), [("sweep", 21, 0), ("trades", ACCOUNTS, 2)])
+@pytest.mark.parametrize(
+    ("command", "lines", "code"), [("sweep", 21, 0), ("futures", 9_900, 0), ("trades", ACCOUNTS, 2)]
+)
 def test_all_three_print_the_same(files, cluster, command, lines, code):
     here = without_workers(files, command)
     assert here[0].count("\n") >= lines

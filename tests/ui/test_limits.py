@@ -81,3 +81,10 @@ def test_every_strategy_is_allowed_on_a_long_history_with_bands(real_data):
     prices = load_prices(real_data / "history" / "older_funds.csv")
     scenarios = [Scenario(strategy=s, start="2001-07-02", band=0.05) for s in STRATEGY_NAMES]
     limits.require_backtests(prices, scenarios)
+
+
+def test_a_sweep_that_outlasts_the_limit_is_stopped_and_can_go_on(open_app, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SECONDS", 0)
+    app = open_app("sensitivity", vary="band=0.01,0.02")
+    assert "Stopped after 1 of 2 backtests" in text(app.markdown)
+    assert press(app, "Continue").session_state.session.sweep.sweep.remaining == 0

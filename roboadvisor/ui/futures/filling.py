@@ -35,16 +35,20 @@ class _Run:
     batch_size: int
     wanted: int
     found: dict[str, Outcomes] = field(default_factory=dict)
+    seconds: float = 0.0  # of one core, so far
 
     @property
     def done(self) -> int:
         return len(next(iter(self.found.values()), ()))
 
     def go_on(self, advance: Callable[[float], None]) -> None:
-        first = self.done
+        first, began = self.done, time.thread_time()
         count = min(self.batch_size, self.wanted - first if first else FIRST_MARKETS)
         part = self.work(range(first, first + count), lambda done, of: advance(count * done / of))
         self.found = joined_by_key([self.found, part] if first else [part])
+        self.seconds += time.thread_time() - began
+        if self.seconds * (1 + self.batch_size / self.done) > limits.MAX_SECONDS:
+            self.wanted = self.done  # the next part would pass the limit
 
     def first(self, markets: int) -> dict[str, Outcomes]:
         return {key: each.first(markets) for key, each in self.found.items()}
@@ -58,10 +62,11 @@ class Shown(NamedTuple):
     pin_problem: str | None
     shocked: Outcomes | None  # the strategy's, once all the markets have begun with the shock
     runs: Sequence[_Run]
+    wanted: int  # of the markets; fewer than were asked for if they turned out to be slow
 
     @property
     def is_whole(self) -> bool:
-        return len(self.futures.strategy) == self.futures.experiment.outlook.markets
+        return len(self.futures.strategy) == self.wanted
 
 
 def futures_so_far(market: Market) -> Shown:
@@ -82,20 +87,23 @@ def futures_so_far(market: Market) -> Shown:
             wanted.pop("pin", None)
             pin_problem = error.on_screen
     _start([*wanted.values()])
-    count = min(run.done for run in wanted.values())
+    count, most = (
+        min(getattr(run, name) for run in wanted.values()) for name in ("done", "wanted")
+    )
 
     if (shock := session.futures.chosen_shock) and can_replay(shock, experiment.real):
         outlook = replace(experiment.outlook, shock=shock)
         wanted["shock"] = _of_strategy(replace(experiment, outlook=outlook))
     _forget_all_but([*wanted.values()])
     found = {name: run.first(count) for name, run in wanted.items()}
-    has_shock = "shock" in wanted and wanted["shock"].done == experiment.outlook.markets
+    has_shock = "shock" in wanted and wanted["shock"].done == wanted["shock"].wanted
     return Shown(
         Futures(experiment, found["own"][_OWN], lambda: found["others"]),
         found["pin"][_OWN] if "pin" in found else None,
         pin_problem,
         found["shock"][_OWN] if has_shock else None,
         [*wanted.values()],
+        most,
     )
 
 

@@ -6,7 +6,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import joined
 from roboadvisor.backtest.futures.choices import RETURNS_NAMES
 from roboadvisor.backtest.futures.shocks import can_replay
 from roboadvisor.backtest.pins import as_pin
@@ -16,7 +15,7 @@ from roboadvisor.charts.history import history_chart
 from roboadvisor.market.market import Market
 from roboadvisor.report import futures as report
 from roboadvisor.report import futures_exports, wording
-from roboadvisor.report.shocks import described, from_the_table
+from roboadvisor.report.shocks import no_days_sentence
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.ui import actions, frame, panels, questions, shocks, sidebar, widgets
 from roboadvisor.ui.futures.filling import Shown, futures_so_far
@@ -72,6 +71,11 @@ def heading(market: Market, shown: Shown) -> None:
         asked = questions.offer(OF_THE_FUTURES)
         if current().pins:
             _pinned_line(shown, asked)
+    if shown.wanted < futures.experiment.outlook.markets:
+        st.info(
+            f"These settings are slow, so the page stops at {shown.wanted:,} markets. The command "
+            "line runs any number."
+        )
     panels.headline_figures(report.headlines(futures, shown.pinned), shown.pinned is not None)
 
 
@@ -149,7 +153,7 @@ def one_market(shown: Shown) -> None:
                 label_visibility="collapsed",
                 **widgets.bound("market", chosen if chosen in _MARKETS else None, choose),
             )
-            last = futures.experiment.outlook.markets - 1
+            last = shown.wanted - 1
             number = int(chosen) if chosen in map(str, range(last + 1)) else None
             look = {"placeholder": f"Or number 0 to {last}", "label_visibility": "collapsed"}
             binding = widgets.bound("market_number", number, choose)
@@ -179,11 +183,11 @@ def under_shocks(shown: Shown) -> None:
     with st.card("Shocks", caption=caption, height="content"):
         panels.table(report.losses_table(experiment, each), "Each fund's loss in each shock")
         shocks.own_sliders()
-        st.caption(plain(joined(*map(described, each), from_the_table(each, experiment.real))))
+        st.caption(plain(report.losses_note(experiment, each)))
         if (shock := shocks.choose()) is None:
             return
         if not can_replay(shock, experiment.real):
-            st.info("Without its prices, that episode has only its loss. Try a shock of your own.")
+            st.caption(plain(no_days_sentence(shock, experiment.real)))
             return
         shocks.way_down(
             experiment.way_down(shock), shock, futures.scenario.account.amount, futures.currency
