@@ -102,7 +102,7 @@ def test_each_decision_is_the_plan_in_cvxpy_from_that_markets_past(etfs, strateg
         {"forecaster": "sample", "trend": 0.3, "risk_free": 0.02, "fee": 0.01, "drift": False},
         {
             "forecaster": "sample",
-            "views": [{"asset": "VEA", "annual_return": 0.2, "confidence": 0.5}],
+            "views": [{"asset": "VNQ", "annual_return": 0.2, "confidence": 0.5}],
         },
         {"strategy": "fixed", "target_share": 0.9, "band": 0.02, "contribution": 500},
     ],

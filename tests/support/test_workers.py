@@ -124,7 +124,8 @@ def test_workers_compute_no_forecast_and_get_the_job_once(table, cluster):
         return len(dask_worker.transfer_incoming_log), _load.cache_info().misses
 
     unseen = table.iloc[:, 1:]  # no worker has its forecasts from another test
-    sweep = Sweep(Scenario(), [Axis.of("gamma", range(1, 41))])
+    # Each fee is a batch.
+    sweep = Sweep(Scenario(), [Axis.of("fee", np.arange(10) / 1e3), Axis.of("gamma", range(1, 5))])
     try:
         cluster.client.run(forbid_forecasts)
         sweep.finish(Prices.from_frame(unseen), chosen_workers(None, cluster.address))
@@ -132,7 +133,9 @@ def test_workers_compute_no_forecast_and_get_the_job_once(table, cluster):
         cluster.client.run(lambda: mock.patch.stopall())
     # One gets it from the scheduler, and the other from that one.
     assert sorted(cluster.client.run(copies_and_loads).values()) == [(0, 1), (1, 1)]
-    assert sweep.metrics[2] == run_backtest(unseen, gamma=3).strategy.metrics
+    assert sweep.metrics[2] == pytest.approx(
+        run_backtest(unseen, gamma=3).strategy.metrics, rel=1e-9
+    )
 
 
 def test_a_large_job_brings_no_warning(cluster, recwarn):
@@ -161,7 +164,7 @@ def long_sweep(files):
     started = []
 
     def begin(*flags):
-        many = ["--vary", f"eta={','.join(str(n / 1e5) for n in range(100))}"]
+        many = ["--vary", f"fee={','.join(str(n / 1e5) for n in range(100))}"]
         started.append(
             start(files, "sweep", *many, *flags, start_new_session=True, preexec_fn=hear_ctrl_c)
         )

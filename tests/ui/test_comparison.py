@@ -15,7 +15,8 @@ def on_the_step(open_app, held):
 
 def test_the_money_as_it_is_shows_before_there_is_a_risk_level(open_app):
     app = on_the_step(open_app, "AAPL 100 $20,000\nCash $80,000")
-    risks, stocks, _ = (text_of(table) for table in app.table)
+    risks, *others = (text_of(table) for table in app.table)
+    stocks = " ".join(others)
     assert "$100,000" in risks
     assert "Proposed" not in risks
     assert "AAPL $20,000 20.0% 100.0%" in stocks

@@ -5,12 +5,14 @@ import json
 import random
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from roboadvisor.backtest.futures.choices import FuturesChoices
 from roboadvisor.households.settings import Assumptions, GlidePath, Goal, TradeRules
 from roboadvisor.planning import goals
 from roboadvisor.scenario import SETTINGS, Scenario
@@ -26,6 +28,7 @@ TERMS = {
     "course": GlidePath,
     "assumptions": Assumptions,
     "rules": TradeRules,
+    "futures": FuturesChoices,
     "book": TradeRules,
     "taxes": TaxSettings,
 }
@@ -40,7 +43,7 @@ NOT_A_NUMBER = re.compile(
 )
 CLIENT_STEPS = {f"client {step}": step for step in range(5)}
 CLIENT_TAXES = {"mv-est-mpc": "none", "mv-est-myopic": "blind"}  # so that all three are tried
-PAGES = ["", "compare", "sensitivity", "regimes", "goals", "book", *CLIENT_STEPS]
+PAGES = ["", "futures", "compare", "sensitivity", "regimes", "goals", "book", *CLIENT_STEPS]
 ALL_SHOWN = {
     "profile": "lifecycle",
     "target_share": "0.8",
@@ -56,6 +59,7 @@ TRIED_ALONE = (
     "level",
     "question",
     "period",
+    "market_number",
     "choice_beside",
     "taxes_tax",
     "budget_on_chart",
@@ -97,6 +101,8 @@ def turn(widget, end):
         widget.set_value(number_ends(widget)[end])
     elif widget.type == "toggle":
         widget.set_value(end == HIGH)
+    elif widget.type == "select_slider" and widget.key.startswith("futures_"):
+        widget.set_value(FuturesChoices.controls()[widget.key.removeprefix("futures_")].steps[end])
     elif name_of(widget) in SETTINGS and widget.type == "select_slider":
         widget.set_value(SETTINGS[name_of(widget)].control.steps[end])
     else:
@@ -119,6 +125,7 @@ OPTIONS = (
     "tax-free",
     *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
     *("cap", "objective", "VTI", "EMB", None),
+    *("assumed", "historical", "2008", "own", "bad", "good"),
 )
 
 
@@ -204,6 +211,9 @@ def test_the_check_passes_ordinary_words():
 def _fewer_paths(monkeypatch):
     """The ends of a goal's controls make it a century long, and any path would show a NaN."""
     monkeypatch.setattr(goals, "PATHS", 500)
+    outlook = FuturesChoices.outlook.fget
+    small = property(lambda self: replace(outlook(self), markets=3, years=min(self.years, 2)))
+    monkeypatch.setattr(FuturesChoices, "outlook", small)
 
 
 def opened(open_app, page, strategy):

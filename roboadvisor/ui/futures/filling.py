@@ -20,7 +20,7 @@ from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
 
-FIRST_MARKETS = 100
+FIRST_MARKETS, _LATER_MARKETS = 100, 450  # at a time
 _BETWEEN_DRAWINGS = 1.5  # seconds
 _KEPT_BYTES = 16 * 2**20  # of the runs that the page no longer shows, for Undo and for pins
 _LABEL = "Running the markets"
@@ -43,7 +43,7 @@ class _Run:
 
     def go_on(self, advance: Callable[[float], None]) -> None:
         first, began = self.done, time.thread_time()
-        count = min(self.batch_size, self.wanted - first if first else FIRST_MARKETS)
+        count = min(self.batch_size, self.wanted - first, self.wanted if first else FIRST_MARKETS)
         part = self.work(range(first, first + count), lambda done, of: advance(count * done / of))
         self.found = joined_by_key([self.found, part] if first else [part])
         self.seconds += time.thread_time() - began
@@ -161,8 +161,7 @@ def _run(
 ) -> _Run:
     """The run that the visit already has, or a new one. The latest asked for come last."""
     runs, key = _runs(), (experiment.prices.key, experiment.outlook, settings)
-    # All of a page's runs take the same steps, so that they can be shown together after each.
-    size = min(experiment.batch_size, (experiment.outlook.markets - FIRST_MARKETS) // 2)
+    size = min(experiment.batch_size, _LATER_MARKETS)
     runs[key] = runs.pop(key, _Run(work, size, experiment.outlook.markets))
     return runs[key]
 
