@@ -42,7 +42,7 @@ def row(name: str, own: Outcomes, default: Outcomes) -> str:
     figures = (("volatility", 50), ("max_drawdown", 90), ("late_drawdown", 90), ("turnover", 50))
     cells += [f"{own.percentile(*each):.1%}" for each in figures]
     cells.append(f"{own.percentile('end', 10):.0f}")
-    return f"| {name} | {' | '.join(cells)} |".replace("| -", "| −")
+    return f"| {name} | {' | '.join(cells)} |".replace("-0.00", "0.00").replace("| -", "| −")
 
 
 def main(file: str) -> None:

@@ -33,6 +33,7 @@ _SIDE_BY_SIDE = {*PER_PLAN, *Scenario.names_in(Scope.RISK_TARGET)} - {
     "target_steps",
     "paper_glide",
 }
+_MOST_BACKTESTS = 25  # more are hardly quicker, and a sweep that is stopped loses its batch
 _MOST_NUMBERS = 2_000_000  # in one batch's covariances, or in its weights at every close
 
 
@@ -64,7 +65,7 @@ def batches_of(
         market = build_market(prices, first.universe, first.period)
         assets, horizon = len(market.universe), max(scenarios[n].plan.horizon for n in numbers)
         each_takes = assets * max(assets * horizon, len(market.backtest_days))
-        size = max(_MOST_NUMBERS // each_takes, 1)
+        size = min(max(_MOST_NUMBERS // each_takes, 1), _MOST_BACKTESTS)
         batches += [numbers[start : start + size] for start in range(0, len(numbers), size)]
     return batches
 

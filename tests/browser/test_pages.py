@@ -113,7 +113,7 @@ def test_a_long_sweep_can_be_stopped_and_continued(new_tab, server):
     values = ",".join(str(n / 100) for n in range(1, 26))
     page = new_tab(1280, 720)
     page.goto(
-        f"{server}/sensitivity?strategy=mrb-bl&start=2016-01-04&vary=gamma_r={values}&across=delta={values}"
+        f"{server}/sensitivity?strategy=mrb-bl&start=2016-01-04&vary=trend={values}&across=band={values}"
     )
     stopped = page.get_by_text("of 625 backtests")
     done = []
