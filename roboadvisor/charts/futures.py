@@ -34,11 +34,11 @@ def wealth_fan(futures: Futures, pinned: Outcomes | None, log: bool = False) -> 
     """The strategy's percentiles, with the pin's or else the yardstick's as lines."""
     currency, fan = futures.currency, futures.fan(futures.strategy)
     lines = [each | {"showlegend": False} for each in fan_lines(fan, currency)]
-    lines[2] |= {"name": "Strategy, middle market", "showlegend": True}
+    lines[2] |= {"name": "Strategy, median", "showlegend": True}
     key, other = futures.yardstick
     colour = PINNED if pinned else _colours(futures)[key]
     name, beside = ("Pinned" if pinned else other.name), futures.fan(pinned or other)
-    for percentile, label in ((90, "1 in 10 above"), (50, "middle market"), (10, "1 in 10 below")):
+    for percentile, label in ((90, "1 in 10 above"), (50, "median"), (10, "1 in 10 below")):
         stroke = {"color": colour, "width": 1.6} | (
             {} if percentile == 50 else {"dash": "dot", "width": 1.2}
         )
@@ -65,10 +65,11 @@ def weights_with_spread(futures: Futures) -> go.Figure:
     areas = stacked_areas(universe, days, mean[:, :-1], hover)
     for asset, area in areas.items():
         area["customdata"] = np.column_stack([low[:, asset], high[:, asset]]).astype(np.float32)
+        area["showlegend"] = bool(mean[:, asset].max() > 0.005)
         area["legendrank"] = len(universe) * universe.defensive[asset] + asset
     stroke = {"color": "#1b2030", "width": 1.3, "dash": "dot"}
     edges = [
-        curve("Defensive share, 8 markets in 10", days, each[:, -1], "%{y:.1%}", line=stroke)
+        curve("Defensive, 8 in 10", days, each[:, -1], "%{y:.1%}", line=stroke)
         | {"showlegend": each is low}
         for each in (() if universe.missing_side else (low, high))
     ]
@@ -110,7 +111,12 @@ def end_ranges(futures: Futures, pinned: Outcomes | None) -> go.Figure:
         60 + 44 * len(rows),
         barmode="overlay",
         margin={"l": 12 + 7 * max(map(len, names)), "r": 8, "t": 8, "b": 28},
-        xaxis=money_axis(ends.min(), ends.max(), futures.currency, showgrid=True),
+        xaxis=money_axis(
+            ends.min(),
+            ends.max() or futures.scenario.account.amount,
+            futures.currency,
+            showgrid=True,
+        ),
         yaxis={
             "autorange": "reversed",
             "tickvals": [*range(len(rows))],

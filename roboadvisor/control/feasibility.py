@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MISSED_BOUNDS = "The turnover cap kept the portfolio outside its weight limits"
 MISSED_TILT = "The turnover cap kept the portfolio past its tilt limit"
+TILT_AGAINST_BOUNDS = "The turnover cap or the weight limits kept the portfolio past its tilt limit"
 TILT_YIELDED = "The turnover cap or the risk level kept the portfolio past its tilt limit"
 MISSED_LEVEL = "The turnover cap kept the growth share outside the risk level's range"
 MISSED_TARGET = "The turnover cap or the weight limits kept the defensive share off its glide"
@@ -278,7 +279,9 @@ def shortfalls(constraints: Constraints, weights: Matrix) -> Events:
     misses = {MISSED_BOUNDS: outside.max(axis=1)}
     if constraints.tilts is not None:
         tilted = times(constraints.tilts, weights).max(axis=1)
-        misses[TILT_YIELDED if level else MISSED_TILT] = tilted
+        may_contradict = constraints.tilts.ndim > 2 and _has_bounds(constraints)
+        cause = TILT_AGAINST_BOUNDS if may_contradict else MISSED_TILT
+        misses[TILT_YIELDED if level else cause] = tilted
     if target is not None and not np.isnan(target.shares[..., 0]).all():
         misses[MISSED_TARGET] = np.abs(weights @ target.defensive - target.shares[..., 0])
     elif level is not None:

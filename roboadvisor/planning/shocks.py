@@ -22,9 +22,9 @@ from roboadvisor.planning.portfolios import Portfolio, net_of_fee
 class Basis(Enum):
     """What a holding's change rests on, in the order in which they count. For the page."""
 
-    PRICES = "Prices"
-    KINDS = "Kind"
-    BETAS = "Betas"
+    PRICES = "Its prices"
+    KINDS = "Funds of its kind"
+    BETAS = "Funds it follows"
     NOTHING = "Unknown"
 
 

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -266,6 +266,21 @@ class RiskBudgetPolicy(MPCPolicy):
         # The early stop looks at all steps together, so more of them would change the first.
         return self if self.settings.paper_stop else super().with_every_step()
 
+    def plans(self, market: AnyMarket, row: int, held: Matrix, target: RiskTarget) -> Plans:
+        plans_for, shares = partial(super().plans, market, row, held), target.defensive_shares
+        needs = self._glide_needs_cash(market, row, target)
+        if shares is None or needs.all() or not needs.any():
+            return plans_for(target)
+        # A batch shares its bounds, so each kind is planned with stand-ins for the other's glides.
+        with_cash, without = (
+            plans_for(target._replace(defensive_shares=np.where(e, shares, shares[e.argmax()])))
+            for e in (needs[:, None], ~needs[:, None])
+        )
+        return Plans(
+            np.where(needs[:, None, None], with_cash.weights, without.weights),
+            [(with_cash if need else without).events[n] for n, need in enumerate(needs)],
+        )
+
     def _objective(self, market: AnyMarket, row: int, risk_aversion: Vector | float) -> RiskBudget:
         budgets = market.universe.budgets(risk_aversion, self._eligible(market, row))
         return RiskBudget(
@@ -273,13 +288,13 @@ class RiskBudgetPolicy(MPCPolicy):
         )
 
     def _limits_depend_on(self, market: AnyMarket, row: int, target: RiskTarget) -> object:
-        return market.cash_like(row).tobytes(), self._glide_needs_cash(market, row, target)
+        return market.cash_like(row).tobytes(), self._glide_needs_cash(market, row, target).any()
 
     def _limits(
         self, market: AnyMarket, row: int, target: RiskTarget
     ) -> tuple[Vector, Vector, Matrix | None]:
         (lower, upper), cash_like = self._bounds(market, row), market.cash_like(row)
-        if self._glide_needs_cash(market, row, target):
+        if self._glide_needs_cash(market, row, target).any():
             return lower, market.universe.bounds[1], None
         if not (target.growth and cash_like.any()):
             return lower, upper, None
@@ -298,12 +313,12 @@ class RiskBudgetPolicy(MPCPolicy):
             )
         return lower, upper
 
-    def _glide_needs_cash(self, market: AnyMarket, row: int, target: RiskTarget) -> bool:
-        """Whether the other defensive funds cannot hold today's share of a glide."""
+    def _glide_needs_cash(self, market: AnyMarket, row: int, target: RiskTarget) -> Mask:
+        """For each plan, whether the other defensive funds cannot hold today's share of a glide."""
         if target.defensive_shares is None or not market.cash_like(row).any():
-            return False
+            return np.array(False)
         most = self._bounds(market, row)[1][market.universe.defensive].sum()
-        return bool(np.any(target.defensive_shares[..., 0] > most))
+        return np.asarray(target.defensive_shares[..., 0] > most)
 
     def _eligible(self, market: AnyMarket, row: int) -> Mask:
         return super()._eligible(market, row) & ~market.cash_like(row)
@@ -311,7 +326,7 @@ class RiskBudgetPolicy(MPCPolicy):
     def _events(self, market: AnyMarket, row: int, target: RiskTarget, best: Plans) -> Events:
         if not (cash_like := market.cash_like(row).nonzero()[0].tolist()):
             return best.events
-        may_be_held = target.growth or self._glide_needs_cash(market, row, target)
+        may_be_held = target.growth or self._glide_needs_cash(market, row, target).any()
 
         def about(asset: Asset, weight: float) -> Event:
             is_held = may_be_held and weight > asset.min_weight + 1e-4

@@ -44,7 +44,9 @@ def chances_table(
 def chances_note(inputs: ClientInputs) -> str:
     wealth = inputs.client.goal.wealth
     return joined(
-        "The goal's futures begin with the shock, and then go on as usual, with no rebound.",
+        "The goal's futures begin with the shock, and then go on as usual, with no rebound. "
+        "So the chance also depends on the years after it: a plan that takes less risk in them "
+        "makes up a loss less often.",
         "" if wealth is None else f"They start from the {inputs.money(wealth)} entered on Goals.",
     )
 

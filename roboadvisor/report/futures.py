@@ -21,14 +21,14 @@ from roboadvisor.backtest.futures.markets import BLOCK_DAYS
 from roboadvisor.backtest.futures.outcomes import OF_A_MARKET, Lead, Outcomes, lead, lead_in_lasting
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.futures.run import Experiment
-from roboadvisor.backtest.futures.shocks import Shock
+from roboadvisor.backtest.futures.shocks import Shock, months_of
 from roboadvisor.backtest.metrics import METRICS, Metric
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.funds.shocks import unknown_share
 from roboadvisor.market.exposure import kinds_of
 from roboadvisor.report.shocks import described, from_the_table, loss_or_gain, money_moved
 from roboadvisor.report.tables import Headline, brief
-from roboadvisor.report.wording import net_of
+from roboadvisor.report.wording import net_of, setting_value
 
 ALL_METRICS = METRICS | OF_A_MARKET
 PAIRED = ("cagr", "balance", "volatility", "max_drawdown", "late_drawdown", "sharpe", "turnover")
@@ -37,6 +37,7 @@ LEADS_NOTE = (
     "so few markets (a 90% interval), and says nothing of how sure the future is."
 )
 _A_TRADE = 5e-5
+_MATTERS = 0.005  # the percentiles of a thousand markets are no finer than a few times this
 
 
 class Figure(NamedTuple):
@@ -55,30 +56,29 @@ class Figure(NamedTuple):
         return ALL_METRICS[self.metric].unit
 
 
-_MIDDLE = Figure(
-    "Middle market", "balance", 50, "The money at the end. Half the markets end lower."
-)
-_BAD = Figure("Bad market", "balance", 10, "The money at the end. One market in ten ends lower.")
-_GOOD = Figure("Good market", "balance", 90)
-_GROWTH = Figure("Growth a year", "cagr", 50, "Compound, in the middle market.")
+_MIDDLE = Figure("Median end", "balance", 50, "The money at the end, in the middle market.")
+_BAD = Figure("Bad end", "balance", 10, "One market in ten ends with this much or less.")
+_GOOD = Figure("Good end", "balance", 90)
+_GROWTH = Figure("Growth a year", "cagr", 50)
+_VOLATILITY = Figure("Volatility", "volatility", 50)
 _FALL = Figure("Worst fall", "max_drawdown", 90, "One market in ten has a deeper fall from a peak.")
 _LATE = Figure(
-    "Worst late fall",
+    "Late fall",
     "late_drawdown",
     90,
     "Within the last two years, one market in ten has a deeper fall from a peak.",
 )
 _LASTS = Metric("The money lasts", "percent", True, "The share of the markets in which it does.")
 _ROWS = {
-    "Money at the end, bad market (1 in 10)": _BAD,
-    "Money at the end, middle market": _MIDDLE,
-    "Money at the end, good market (1 in 10)": _GOOD,
+    "Bad end, 1 in 10": _BAD,
+    "Median end": _MIDDLE,
+    "Good end, 1 in 10": _GOOD,
     "Growth a year, median": _GROWTH,
-    "Volatility, median": Figure("", "volatility", 50),
+    "Volatility, median": _VOLATILITY,
     "Sharpe ratio, median": Figure("", "sharpe", 50),
     "Worst fall, median": _FALL._replace(percentile=50),
     "Worst fall, 1 in 10": _FALL,
-    "Worst fall of the last two years, 1 in 10": _LATE,
+    "In the last two years, 1 in 10": _LATE,
     "Turnover a year, median": Figure("", "turnover", 50),
 }
 
@@ -108,7 +108,7 @@ def summary(futures: Futures) -> str:
             f"{_share(other.chance_of_lasting)} in {other.name}. {_runs_out(own)}"
         ).strip()
     return (
-        f"In {years}, {start} becomes {money(_MIDDLE.of(own))} in the middle market, against "
+        f"In {years}, {start} becomes a median of {money(_MIDDLE.of(own))}, against "
         f"{money(_MIDDLE.of(other))} in {other.name}. Eight markets in ten end between "
         f"{money(_BAD.of(own))} and {money(_GOOD.of(own))}."
     )
@@ -125,58 +125,58 @@ def headlines(futures: Futures, pinned: Outcomes | None) -> list[Headline]:
 
     if withdraws := futures.scenario.account.contribution < 0:
         add(_LASTS, own.chance_of_lasting, other.chance_of_lasting)
-    for each in (_MIDDLE, _GROWTH, _FALL) if withdraws else (_MIDDLE, _BAD, _FALL, _LATE):
+    for each in (_MIDDLE, _BAD, _FALL, _LATE)[: 3 if withdraws else 4]:
         label = f"{each.label}, 1 in 10" if each.percentile != 50 else each.label
         metric = Metric(label, each.unit, ALL_METRICS[each.metric].higher_is_better, each.help)
         add(metric, each.of(own), each.of(other))
     return found
 
 
-def gain_and_price(futures: Futures, pinned: Outcomes) -> str:
+def gain_and_price(futures: Futures, pinned: Outcomes) -> dict[str, str]:
     """What the strategy gains over the pin and what it pays, from all that clearly differs."""
-    own, plan = futures.strategy, futures.scenario.plan
-    sides: dict[bool, list[str]] = {True: [], False: []}  # by whether it is a gain
+    own, sides = futures.strategy, dict[bool, list[str]]({True: [], False: []})  # by being a gain
     if own.table.equals(pinned.table):
-        return "The two are the same in every market."
+        return {"No difference": "the two are the same in every market."}
 
-    def compare(text: str, now: float, then: float, is_gain: bool, paired: Lead | None) -> None:
-        shown = figure(now, "percent"), figure(then, "percent")
-        if (
-            shown[0] != shown[1]
-            and paired
-            and paired.is_clear
-            and (paired.mean > 0) == (now > then)
-        ):
-            sides[is_gain].append(text.format(*shown))
+    def add(text: str, now: float, then: float, is_gain: bool, unit: Unit = "percent") -> None:
+        sides[is_gain].append(
+            text.format(*(figure(x, unit, futures.currency) for x in (now, then)))
+        )
 
     now, then = own.chance_of_lasting, pinned.chance_of_lasting
-    compare(
-        "the money lasts in {} of markets, not {}",
-        now,
-        then,
-        now > then,
-        lead_in_lasting(own, pinned),
-    )
+    if lead_in_lasting(own, pinned).is_clear:
+        add("the money lasts in {} of markets, not {}", now, then, now > then)
     growth = lead(own, pinned, "cagr") or Lead(0, 0, 0, 0, 0, 0)
     points = f"{100 * abs(growth.mean):.2f} ± {100 * growth.margin:.2f} points"
     if growth.is_clear and abs(growth.mean) >= 5e-5:
-        sides[growth.mean > 0].append(f"{points} of growth a year")
-    # A profile or a glide is there to make the end safer, and anything else the whole way.
-    fall = _LATE if plan.profile == "lifecycle" or plan.target_share is not None else _FALL
-    now, then, when = (
-        fall.of(own),
-        fall.of(pinned),
-        " of the last two years" if fall is _LATE else "",
-    )
-    text = f"the worst fall{when} is {{}}, not {{}} (1 market in 10)"
-    compare(text, now, then, now < then, lead(own, pinned, fall.metric))
+        sides[growth.mean > 0].append(f"{points} of growth a year, on average")
+    now, then = _BAD.of(own), _BAD.of(pinned)
+    if abs(now - then) > 4 * _MATTERS * max(now, then):
+        add("a bad end of {}, not {}", now, then, now > then, "money")
+    has_late_years = futures.experiment.outlook.years > 2
+    for fall in (_FALL, _LATE) if has_late_years else (_FALL,):
+        now, then = fall.of(own), fall.of(pinned)
+        if abs(now - then) > 2 * _MATTERS:
+            when = " in the last two years" if fall is _LATE else ""
+            add(f"a worst fall of {{}}{when}, not {{}}", now, then, now < then)
     now, then = (float(each.table["turnover"].mean()) for each in (own, pinned))
-    compare("turnover is {} a year, not {}", now, then, now < then, lead(own, pinned, "turnover"))
+    if abs(now - then) > _MATTERS:
+        add("turnover of {} a year, not {}", now, then, now < then)
 
     if not (sides[True] or sides[False]):
-        return f"No gain and no price shows: growth differs by {points} a year."
+        return {"No gain and no price shows": f"growth differs by {points} a year."}
     gain, price = ("; ".join(sides[side]) or "none that shows" for side in (True, False))
-    return f"Gain: {gain}. Price: {price}. It grows more in {_share(growth.above)} of the markets."
+    now, then = _VOLATILITY.of(own), _VOLATILITY.of(pinned)
+    risk = (
+        f"Some of this is simply {'less' if now < then else 'more'} risk: volatility is "
+        f"{figure(now, 'percent')}, not {figure(then, 'percent')}."
+    )
+    grows = f"it grows more in {_share(growth.above)} of the markets."
+    return {
+        "Gain": f"{gain}.",
+        "Price": f"{price}.",
+        "In all": joined(grows, risk if abs(now - then) > 2 * _MATTERS else ""),
+    }
 
 
 def outcomes_table(futures: Futures, pinned: Outcomes | None = None) -> pd.DataFrame:
@@ -229,7 +229,7 @@ def assumptions(futures: Futures) -> list[str]:
         )
         returns = (
             f"Each fund's days are shifted so that cash earns {cash} a year, and the neutral mix "
-            f"of growth funds {premium} more, as in Goals. That favours the neutral mix."
+            f"of growth funds {premium} more, by Goals' method. That favours the neutral mix."
         )
     else:
         returns = "Each fund keeps its past average return. That favours whatever did best."
@@ -251,16 +251,22 @@ def assumptions(futures: Futures) -> list[str]:
             regimes,
             "The pin and the benchmarks meet the very same markets.",
         ),
-        "Money is not adjusted for inflation, and there is no tax. This is a way to compare "
-        "strategies, and no forecast.",
+        "Money is not adjusted for inflation, and there is no tax. Growth, falls and turnover are "
+        "the portfolio's own, as if no money were paid in or drawn. The Sharpe ratio is over the "
+        f"risk-free setting ({setting_value('risk_free', futures.scenario.account.risk_free)}), "
+        "as in a backtest.",
+        "This is a way to compare strategies, and no forecast.",
     ]
 
 
 def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
     own, worse = market.strategy, _share(futures.strategy.share_worse_than(number))
-    became = f"ends with {figure(own.balance.iloc[-1], 'money', futures.currency)}"
     if day := own.runs_out_on:
-        became = f"runs out of money on {long_date(day)}"
+        return (
+            f"Market {number} runs out of money on {long_date(day)}; {worse} of the markets go "
+            "worse. The weights, falls and trades after that day are the strategy's, with no money."
+        )
+    became = f"ends with {figure(own.balance.iloc[-1], 'money', futures.currency)}"
     dates = int((market.trades.abs().sum(axis=1) > _A_TRADE).sum())
     return (
         f"Market {number} {became}; {worse} of the markets go worse. Its worst fall is "
@@ -300,19 +306,20 @@ def losses_note(experiment: Experiment, shocks: Sequence[Shock]) -> str:
     return joined(*map(described, shocks), from_the_table(shocks, experiment.real), unknown)
 
 
-def afterwards(usual: Futures, shocked: Outcomes) -> str:
+def afterwards(usual: Futures, shock: Shock, shocked: Outcomes) -> str:
     """The futures that begin with a shock, beside those that do not."""
-    own = usual.strategy
-
-    said = []
+    own, experiment, said = usual.strategy, usual.experiment, []
     if usual.scenario.account.contribution < 0:
         after, before = (_share(each.chance_of_lasting) for each in (shocked, own))
-        said.append(f"the money lasts in {after} of them, not {before}")
+        other = "as without it" if after == before else f"not {before}"
+        said.append(f"the money lasts in {after} of them, {other}")
     for name, each in (("the middle one", _MIDDLE), ("a bad one", _BAD)):
         after, before = (figure(each.of(one), "money", usual.currency) for one in (shocked, own))
         if each.of(own) or each.of(shocked):
             said.append(f"{name} ends with {after}, not {before}")
-    return f"If every market begins so, {'; '.join(said)}. No rebound is assumed."
+    is_cut_short = months_of(shock) > 12 * experiment.outlook.years
+    end = "They end before the shock does." if is_cut_short else "No rebound is assumed."
+    return f"If every market begins so, {'; '.join(said)}. {end}"
 
 
 def _share(share: float) -> str:

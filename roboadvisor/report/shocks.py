@@ -71,7 +71,7 @@ def way_down_sentence(way: WayDown, amount: float, currency: str) -> str:
 
 
 def way_down_note(shock: Shock) -> str:
-    knows = "and the strategy knows only what has come so far."
+    knows = "and the strategy knows only what has come so far. No money is paid in or drawn."
     if isinstance(shock, OwnShock):
         return (
             f"It begins at the last close, {knows} An even fall shows the forecast no turbulence."

@@ -120,7 +120,7 @@ def scenario_file(market: Market) -> None:
     popover("Scenario", "folder_open", panel)
 
 
-def popover(label: str, icon: str, draw: Callable[[], None]) -> None:
+def popover(label: str, icon: str, draw: Callable[[], object]) -> None:
     with st.container(width="content"):
         fragments.folded(label, draw, st.popover, key=icon, icon=f":material/{icon}:", size="small")
 

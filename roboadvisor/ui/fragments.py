@@ -20,6 +20,7 @@ from roboadvisor.ui.session import kept
 class _Parts:
     following: list[str] = field(default_factory=list)  # the sliders, on the page that is drawn
     is_whole: bool = False  # the page was drawn to its end
+    works_on: bool = False  # after it is drawn
     due: set[str] = field(default_factory=set)
 
 
@@ -30,6 +31,11 @@ def begin_page() -> None:
 def end_page() -> None:
     """Says that nothing on the page depends on the sliders but the parts that follow them."""
     _parts().is_whole = True
+
+
+def work_goes_on() -> None:
+    """A part must wait for the page's run to end, so on such a page unfolding redraws all of it."""
+    _parts().works_on = True
 
 
 def follow_sliders(name: str, draw: Callable[[], None]) -> None:
@@ -48,7 +54,7 @@ def any_is_due() -> bool:
     return bool(_parts().due)
 
 
-def folded(label: str, draw: Callable[[], None], fold: Any = st.expander, **options: Any) -> None:
+def folded(label: str, draw: Callable[[], object], fold: Any = st.expander, **options: Any) -> None:
     """An expander or a popover whose content is only built while it is open."""
     key = f"fold_{options.pop('key', label)}"
     is_open = kept("open_panels", lambda: defaultdict[str, bool](bool))
@@ -65,7 +71,7 @@ def folded(label: str, draw: Callable[[], None], fold: Any = st.expander, **opti
             with panel:
                 draw()
 
-    _part(key, part)
+    part() if _parts().works_on else _part(key, part)
 
 
 def _part(name: str, draw: Callable[[], None]) -> None:

@@ -26,6 +26,10 @@ class Runs:
         begun, self.next_begins = self.next_begins, threading.Event()
         begun.set()
 
+    def drawn(self) -> None:
+        """The run goes on working, but no download need wait for it."""
+        _OWNERS[threading.current_thread()] = Runs()
+
     def wait_for(self, begins: threading.Event) -> None:
         """Waits for the run that `begins` announces, if one is coming, and for any after it."""
         begins.wait(_EDIT_LAGS_CLICK)

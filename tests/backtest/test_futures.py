@@ -26,6 +26,7 @@ from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.households.settings import Assumptions
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.assumptions import capital_market_assumptions
+from roboadvisor.report.futures import gain_and_price
 from roboadvisor.trading.mandate import latest_market
 
 FEW = {"years": 1, "markets": 6}
@@ -276,6 +277,43 @@ def test_a_shock_replaces_the_first_days_and_no_others(prices):
     )
     assert (shocked.iloc[42] / shocked.iloc[0])[["VTI", "BND"]].tolist() == approx([0.6, 0.88])
     assert shocked.pct_change()[43:].to_numpy() == approx(usual.pct_change()[43:].to_numpy())
+
+
+def test_a_shock_longer_than_the_markets_is_cut_short_but_gone_through_whole(prices):
+    shock = OwnShock(0.36, 0, 24)
+    experiment = Experiment(prices, Scenario(profile="lifecycle"), Outlook(shock=shock, **FEW))
+    closes = experiment.bootstrap.markets([0]).closes(0)["VTI"]
+    assert (len(closes), closes.iloc[-1] / closes.iloc[0]) == (253, approx(0.8))
+    assert len(experiment.way_down(shock).days) == 505
+
+
+def test_one_markets_glide_does_not_let_cash_into_another(table):
+    cash = pd.Series(100 * 1.0001 ** np.arange(len(table)), table.index) * table["BND"] ** 0.01
+    assets = ["VTI", "VNQ", {"symbol": "BND", "max_weight": 0.6}, "BIL"]
+    settings = {"assets": assets, "strategy": "mrb-bl", "target_share": 0.9, "gamma_r": 0.05}
+    futures = run_futures(table.assign(BIL=cash), years=3, markets=20, **settings)
+    first_cash = {futures.weights(k)["BIL"].gt(1e-4).idxmax() for k in range(20)}
+    assert len(first_cash) > 1
+    for number in range(4):
+        alone = futures.backtest(number).weights
+        assert futures.weights(number).to_numpy() == approx(alone.to_numpy(), abs=1e-4)
+
+
+def test_the_same_mix_by_another_name_is_never_ahead(table):
+    mix = {"VTI": 0.6, "BND": 0.3, "VNQ": 0.1}
+    settings = {"strategy": "fixed", "weights": mix, "portfolios": [{"name": "A", "weights": mix}]}
+    futures = run_futures(table, years=2, markets=30, **settings)
+    for metric in ("cagr", "balance"):
+        assert not any(lead(futures.strategy, futures.compared["A"], metric))
+
+
+def test_a_deeper_early_fall_is_part_of_the_price_of_a_safer_end(etfs):
+    usual = run_futures(etfs, markets=60)
+    daring = run_futures(etfs, markets=60, profile="lifecycle", gamma=0.5, gamma_end=3)
+    now, then = (each.metrics["max_drawdown"].quantile(0.9) for each in (daring, usual))
+    answer = gain_and_price(daring, usual.strategy)
+    assert f"a worst fall of {now:.1%}, not {then:.1%}" in answer["Price"]
+    assert "in the last two years" in answer["Gain"]
 
 
 def test_a_portfolio_of_other_funds_meets_the_same_days(table):

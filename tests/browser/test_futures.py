@@ -17,8 +17,8 @@ def test_a_question_fills_in_is_exported_and_opens_from_its_link(visit, server, 
     page = filled(visit(f"{server}/futures?years=2", 1280, 800))
     assert page.locator(".st-key-chart_fan").bounding_box()["y"] < 450
     page.get_by_text("What does a lifecycle buy?").click()
-    expect(page.locator(".st-key-pinned")).to_contain_text("Gain:")
-    answer = filled(page).locator(".st-key-pinned").inner_text()
+    expect(page.locator(".st-key-answer")).to_contain_text("Gain:")
+    answer = filled(page).locator(".st-key-answer").inner_text()
 
     click(page, "Export")
     table = pd.read_csv(download(page, "Markets (CSV)"))
@@ -28,8 +28,21 @@ def test_a_question_fills_in_is_exported_and_opens_from_its_link(visit, server, 
     page.keyboard.press("Escape")
     click(page, "Share")
     phone = filled(visit(page.locator("code").inner_text(), 390, 844))
-    assert phone.locator(".st-key-pinned").inner_text() == answer
+    assert phone.locator(".st-key-answer").inner_text() == answer
     assert phone.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
+
+
+def test_it_can_be_shared_and_saved_while_it_fills_in(new_tab, server):
+    page = new_tab()
+    page.goto(f"{server}/futures?years=20&strategy=mrb-bl")
+    page.get_by_role("button", name="Share").click(timeout=90_000)
+    expect(page.locator("code")).to_contain_text("years=20")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Scenario").click()
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save these settings").click()
+    assert "mrb-bl" in saved.value.path().read_text()
+    expect(page.get_by_text("Hypothetical: 1,000 made-up markets")).to_have_count(0)
 
 
 def test_its_choices_outlive_a_change_of_page_and_are_undone(visit, server):

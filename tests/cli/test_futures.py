@@ -21,5 +21,5 @@ def test_the_json_has_the_librarys_metrics(command, prices_file):
 def test_it_prints_a_table_and_says_which_flags_are_idle(command, prices_file):
     printed = command("futures", *FEW, "--prices", prices_file, "--start", "2021-01-04")
     assert "Hypothetical: 5 made-up markets" in printed.out
-    assert "Money at the end, bad market" in printed.out
+    assert "Bad end, 1 in 10" in printed.out
     assert "--start has no effect" in printed.err

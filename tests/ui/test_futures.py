@@ -33,7 +33,7 @@ def figures(app):
 def test_the_figures_are_those_of_all_the_markets(open_app, library):
     app = open_app("futures", years="2", premium="0.02", gamma="3")
     metrics = library(years=2, premium=0.02, gamma=3).metrics
-    assert figures(app)["Middle market"] == f"${1_000 * metrics['end'].median():,.0f}"
+    assert figures(app)["Median end"] == f"${1_000 * metrics['end'].median():,.0f}"
     assert figures(app)["Worst fall, 1 in 10"] == f"{metrics['max_drawdown'].quantile(0.9):.1%}"
     assert f"{MARKETS} made-up markets" in text(app.caption)
 
@@ -43,7 +43,7 @@ def test_a_question_gives_the_gain_and_its_price(open_app, library):
     app.pills(key="question").set_value("lifecycle").run()
     gaps = library(years=3, profile="lifecycle").metrics["cagr"] - library(years=3).metrics["cagr"]
     said = text(app.markdown)
-    assert "Gain: the worst fall of the last two years is" in said
+    assert "in the last two years" in said.split("Gain:")[1].split("Price:")[0]
     assert f"grows more in {(gaps > 0).mean():.0%} of the markets" in said
 
 

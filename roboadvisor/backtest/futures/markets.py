@@ -38,7 +38,7 @@ class Bootstrap:
     risk_free: float | str = 0.0
 
     def markets(self, numbers: Sequence[int]) -> Continuations:
-        opening = len(self.opening)
+        opening = min(len(self.opening), len(self.later_days))
         drawn = drawn_days(len(self.real.days) - 1, len(self.later_days), numbers)
         drawn[:opening] = len(self.real.days) - 1 + np.arange(opening)[:, None]
         return Continuations(self.real, self._stock, self._risk_free, drawn, self.later_days)
@@ -59,8 +59,7 @@ class Bootstrap:
 
     @cached_property
     def later_days(self) -> pd.DatetimeIndex:
-        years = max(self.outlook.years, -(-len(self.opening) // DAYS_PER_YEAR))
-        return later_days(self.real.days, years)
+        return later_days(self.real.days, self.outlook.years)
 
     def expected_returns(self, funds: Market) -> Vector:
         """A year. A fund that the strategy lacks earns the premiums of the funds it moves with."""

@@ -26,7 +26,7 @@ _NUMBERS_AT_ONCE = 40_000  # so few stay in the processor's cache
 OF_A_MARKET = {
     "end": Metric("Wealth at the end", "number", True, "What 100 has become."),
     "late_drawdown": Metric(
-        "Worst late fall", "percent", False, "The largest drawdown within the last two years."
+        "Fall in the last two years", "percent", False, "The largest drawdown within them."
     ),
     "balance": Metric("Money at the end", "money", True, "With the monthly flows."),
 }
@@ -151,7 +151,9 @@ class Lead(NamedTuple):
 
 def lead(first: Outcomes, second: Outcomes, metric: str) -> Lead | None:
     """On the markets that both have; None if the metric is undefined in all of them."""
-    gaps = (first.table[metric] - second.table[metric]).dropna().to_numpy()
+    own, other = first.table[metric], second.table[metric]
+    is_rounding = (own - other).abs() < 1e-10 * own.abs().clip(lower=1)
+    gaps = (own - other).mask(is_rounding, 0).dropna().to_numpy()
     return _lead(gaps) if gaps.size else None
 
 

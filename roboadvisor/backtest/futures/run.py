@@ -1,5 +1,6 @@
 """Runs a strategy, or its benchmarks, on some of the markets."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,13 +17,13 @@ from roboadvisor.backtest.benchmarks import OnProgress, own_name, plain_mixes
 from roboadvisor.backtest.futures.markets import Bootstrap, whole_market
 from roboadvisor.backtest.futures.outcomes import Outcomes
 from roboadvisor.backtest.futures.outlook import Outlook
-from roboadvisor.backtest.futures.shocks import Shock, fund_changes
+from roboadvisor.backtest.futures.shocks import Shock, fund_changes, opening_days
 from roboadvisor.backtest.futures.way_down import WayDown, way_down
 from roboadvisor.backtest.run import rebalance_target
 from roboadvisor.backtest.simulator import Courses, OnPlan, simulate
 from roboadvisor.forecast.base import Forecaster, ForecastModel
 from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PRICE_INDICES, benchmark_label
-from roboadvisor.market.calendar import FULL_WINDOW
+from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.continuations import Continuations
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
@@ -123,8 +124,12 @@ class Experiment:
         return self.first_holding * fund_changes(shock, self.real)
 
     def way_down(self, shock: Shock) -> WayDown:
-        shocked = replace(self, outlook=replace(self.outlook, shock=shock))
-        return way_down(self.real, shock, self.scenario.account, shocked.follow)
+        """Through all of the shock, even if that outlasts the markets."""
+        years = max(
+            self.outlook.years, math.ceil(len(opening_days(shock, self.real)) / DAYS_PER_YEAR)
+        )
+        longer = replace(self, outlook=replace(self.outlook, years=years))
+        return way_down(self.real, shock, self.scenario.account, longer.follow)
 
     def beside(self, pin: Scenario) -> "Experiment":
         """A pin's, on the same markets and with the same money."""

@@ -112,6 +112,7 @@ def fill_in(shown: Shown) -> None:
     runs, redraw_at = list(dict.fromkeys(shown.runs)), time.monotonic() + _BETWEEN_DRAWINGS
     if all(run.done == run.wanted for run in runs):
         return
+    current().runs.drawn()
     try:
         with progress(_LABEL, at_once=True) as advance:
             while unfinished := [run for run in runs if run.done < run.wanted]:

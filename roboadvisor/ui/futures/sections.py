@@ -17,12 +17,13 @@ from roboadvisor.report import futures as report
 from roboadvisor.report import futures_exports, wording
 from roboadvisor.report.shocks import no_days_sentence
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.ui import actions, frame, panels, questions, shocks, sidebar, widgets
+from roboadvisor.ui import actions, fragments, frame, panels, questions, shocks, sidebar, widgets
 from roboadvisor.ui.futures.filling import Shown, futures_so_far
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _MARKETS = {"bad": 10, "middle": 50, "good": 90}  # by percentile
+_NOT_YET = "This is ready once all the markets have been run."
 _EXPORTS = {
     "markets": futures_exports.markets_csv,
     "wealth": futures_exports.wealth_csv,
@@ -32,6 +33,7 @@ _EXPORTS = {
 
 def begin() -> tuple[Market, Shown]:
     """Draws the controls and runs the first markets. If they cannot run, the page ends there."""
+    fragments.work_goes_on()
     with st.container(gap=None):
         market, problem = frame.market_or_problem()
         sidebar.controls(market, is_a_backtest=False)
@@ -64,7 +66,10 @@ def heading(market: Market, shown: Shown) -> None:
                 writers = {
                     name: partial(write, futures, shown.pinned) for name, write in _EXPORTS.items()
                 }
-                actions.export(writers, market.source, prefix="futures-")
+                if shown.is_whole:
+                    actions.export(writers, market.source, prefix="futures-")
+                else:
+                    actions.popover("Export", "download", lambda: st.caption(_NOT_YET))
                 actions.scenario_file(market)
         st.markdown(plain(report.summary(futures)))
         panels.source_line(market.source, f"{report.period(futures)}. {report.basis(futures)}")
@@ -83,11 +88,16 @@ def _pinned_line(shown: Shown, asked: str | None) -> None:
     pin, scenario = current().pins[-1], current().scenario
     if shown.pinned is None:
         questions.pin_row(f"It cannot be set beside these futures. {shown.pin_problem}")
-    elif pin == as_pin(scenario):
-        questions.pin_row(wording.since_pinned(pin, scenario))
-    else:
+        return
+    said, last = wording.since_pinned(pin, scenario), current().last_question
+    if asked and last and last.own.plan.strategy not in (pin.plan.strategy, scenario.plan.strategy):
+        own = wording.setting_value("strategy", last.own.plan.strategy)
+        said += f" Neither side is “{own}”, of which this cannot be asked."
+    questions.pin_row(said if shown.is_whole else f"{said} The answer may still change.")
+    if pin != as_pin(scenario):
         answer = report.gain_and_price(shown.futures, shown.pinned)
-        questions.pin_row(f"{wording.since_pinned(pin, scenario)} {answer}", is_answer=bool(asked))
+        with st.container(key="answer"):
+            st.markdown("  \n".join(f"**{name}:** {plain(text)}" for name, text in answer.items()))
 
 
 def fan(shown: Shown) -> DeltaGenerator:
@@ -102,8 +112,8 @@ def fan(shown: Shown) -> DeltaGenerator:
             panels.log_switch()
             place = st.container(gap=None)
         st.caption(
-            "The shades hold half of the markets, and eight in ten. Dotted lines are the other "
-            "portfolio's eight in ten."
+            "Half of the markets lie in the dark band, and eight in ten in the light one. For the "
+            "other portfolio, eight in ten lie between the dotted lines."
         )
     return place
 
@@ -161,7 +171,7 @@ def one_market(shown: Shown) -> None:
         if chosen not in _MARKETS and number is None:
             return
         if not shown.is_whole:
-            st.caption("It opens once all the markets have been run.")
+            st.caption(_NOT_YET)
             return
         number = futures.strategy.market_at(_MARKETS[chosen]) if number is None else number
         market = futures.backtest(number)
@@ -193,7 +203,9 @@ def under_shocks(shown: Shown) -> None:
             experiment.way_down(shock), shock, futures.scenario.account.amount, futures.currency
         )
         if shown.shocked:
-            st.markdown(f"**Afterwards.** {plain(report.afterwards(futures, shown.shocked))}")
+            st.markdown(
+                f"**Afterwards.** {plain(report.afterwards(futures, shock, shown.shocked))}"
+            )
         else:
             st.caption("The markets that begin with it are being run.")
 
