@@ -95,7 +95,9 @@ def settle(page: Page) -> None:
 
 def stops_ready(page: Page) -> None:
     """Waits until the Explorer has every stop of its sliders."""
-    page.wait_for_selector("[data-lacking='0']", state="attached", timeout=120_000)
+    # `wait_for_selector` looks only twice a second, which is too coarse for the benchmark.
+    is_ready = """document.querySelector("[data-lacking='0']")"""
+    page.wait_for_function(is_ready, polling=25, timeout=120_000)
     settle(page)
 
 
