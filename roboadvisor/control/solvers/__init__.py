@@ -36,6 +36,7 @@ __all__ = ["Solver", "SolverError"]
 _CACHE_SIZE = 32  # the accounts of a book have a few kinds of constraints among them
 _EXTRA_TURNOVER = 8e-6
 _MOST_STEPS_TO_PIVOT, _MANY_ASSETS = 7, 24
+_NEAR_THE_BEST = 0.75, 0.3  # for mean-variance, and for risk budgeting, which holds every asset
 _WORTH_GUESSING = 1e-7, 2e-4  # a trade of a plan that is near the answer, and of any other
 
 
@@ -122,27 +123,25 @@ def _together(
     Which method a plan meets never depends on the others in its batch, so neither does its answer.
     """
     feasible, (steps, assets) = program.feasible, program.linear.shape[-2:]
-    cap, is_worth_pivoting = feasible.limits.turnover_cap, has_many_markets
+    cap, may_pivot = feasible.limits.turnover_cap, np.full(len(feasible.held), has_many_markets)
     if isinstance(objective, MeanVariance) or steps == 1:
         first, is_solved, turnover = one_trade(program)
         weights, needed = first[:, None].repeat(steps, 1), np.maximum(np.ceil(turnover / cap), 2)
-        guess, least = weights, _WORTH_GUESSING[0]
+        guess, least, near = weights, _WORTH_GUESSING[0], _NEAR_THE_BEST[0]
         if feasible.limits.defensive is not None:  # of which that search knew nothing
             guess = feasible.held[:, None].repeat(steps, 1)
+        may_pivot &= needed <= _MOST_STEPS_TO_PIVOT
     else:  # risk budgeting trades at several steps, and has a plan at hand to guess them from
         guess, least = objective.around, _WORTH_GUESSING[not objective.is_refining]
         weights, is_solved = np.empty(guess.shape), np.zeros(len(guess), dtype=bool)
         needed = 3 + np.abs(feasible.trades(guess)).sum(axis=(1, 2)) // cap
-        is_worth_pivoting |= assets >= _MANY_ASSETS
+        may_pivot = may_pivot & (needed <= _MOST_STEPS_TO_PIVOT) | (assets >= _MANY_ASSETS)
+        near = _NEAR_THE_BEST[1]
     # Pivoting has a large overhead, which pays only where many markets share it or piqp is slow.
-    is_worth_pivoting &= feasible.limits.tilts is None
-    if (
-        is_worth_pivoting
-        and (some := (~is_solved & (needed <= _MOST_STEPS_TO_PIVOT)).nonzero()[0]).size
-    ):
+    if feasible.limits.tilts is None and (some := (may_pivot & ~is_solved).nonzero()[0]).size:
         own = program if some.size == len(weights) else program.of(some)
         trades = own.feasible.trades(guess[some])
-        weights[some], is_solved[some] = pivoted(own, trades * (np.abs(trades) > least))
+        weights[some], is_solved[some] = pivoted(own, trades * (np.abs(trades) > least), near)
     return weights, (~is_solved).nonzero()[0], needed.astype(int).tolist()
 
 

@@ -25,19 +25,22 @@ from roboadvisor.control.solvers.active_set import (
 from roboadvisor.control.solvers.program import NO_GAIN, OVERSHOOT, Program
 
 _MOST_ROUNDS = 12  # by then piqp would have been as quick
-_MOST_TRADES = 400  # beyond that, piqp's sparse system is quicker than this dense one
-_NEAR_THE_BEST = 0.75  # freeing every trade that gains would overshoot, since assets are correlated
+_MOST_TRADES = 640  # beyond that, piqp's sparse system is quicker than this dense one
 _TOUCHING = 1e-6
 _BARRED = 1e30
 
 
-def pivoted(program: Program, guess: Matrices) -> tuple[Matrices, Mask]:
-    """Each plan's weights, and whether they are optimal, from a guess at each step's trades."""
+def pivoted(program: Program, guess: Matrices, near: float) -> tuple[Matrices, Mask]:
+    """Each plan's weights, and whether they are optimal, from a guess at each step's trades.
+
+    A round adds the trades that gain at least `near` times the best one. To add all that gain would
+    overshoot, since assets are correlated.
+    """
     terms, weights = Terms.of_program(program), np.empty(guess.shape)
     active, is_solved = _first_guess(terms, plans_last(guess, 2)), np.zeros(len(guess), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         point = stationary_point(terms, active)
-        active, is_optimal = _corrected(terms, active, point)
+        active, is_optimal = _corrected(terms, active, point, near)
         done = terms.plans[is_optimal]
         weights[done] = point.rows[:, : len(terms.held), is_optimal].transpose(2, 0, 1)
         is_solved[done] = True
@@ -68,7 +71,9 @@ def _first_guess(terms: Terms, trades: Matrices) -> ActiveSet:
     return _consistent(terms, signs * ~terms.is_padding, sides)
 
 
-def _corrected(terms: Terms, active: ActiveSet, point: Point) -> tuple[ActiveSet, Mask]:
+def _corrected(
+    terms: Terms, active: ActiveSet, point: Point, near: float
+) -> tuple[ActiveSet, Mask]:
     """The next guess, and the plans in which nothing needed correcting."""
     (signs, sides), assets = active, len(terms.held)
     buying, selling = _gains(terms, signs, point)
@@ -86,8 +91,8 @@ def _corrected(terms: Terms, active: ActiveSet, point: Point) -> tuple[ActiveSet
     # Of the steps that do not trade yet, one is opened at a time.
     idle_best = np.where(sides[:, SUM], 0, best)
     at_least = np.where((sides[:, SUM] == 0) & (idle_best < idle_best.max(axis=0)), np.inf, no_gain)
-    buys = buying > np.maximum(_NEAR_THE_BEST * best_buy, at_least)[:, None]
-    sales = selling > np.maximum(_NEAR_THE_BEST * best_sale, at_least)[:, None]
+    buys = buying > np.maximum(near * best_buy, at_least)[:, None]
+    sales = selling > np.maximum(near * best_sale, at_least)[:, None]
     # Where neither is charged for, a purchase can become a sale at once.
     is_costless = (terms.buying + terms.selling == 0) & ~terms.at_least
     turns = is_reversed & is_costless & (sides[:, CAP, None] == 0)
