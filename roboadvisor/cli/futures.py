@@ -37,8 +37,8 @@ def futures(
     from roboadvisor.backtest.futures.run import Experiment
     from roboadvisor.cli import terminal
     from roboadvisor.households.settings import Assumptions
-    from roboadvisor.report import futures as report
-    from roboadvisor.report.futures_exports import to_json
+    from roboadvisor.report.futures import overview as report
+    from roboadvisor.report.futures.exports import to_json
 
     asked = {"premium": premium, "cash_rate": cash_rate}
     assumed = {name: value for name, value in asked.items() if value is not None}

@@ -26,7 +26,7 @@ from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.households.settings import Assumptions
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.planning.assumptions import capital_market_assumptions
-from roboadvisor.report.futures import gain_and_price
+from roboadvisor.report.futures.answers import gain_and_price
 from roboadvisor.trading.mandate import latest_market
 
 FEW = {"years": 1, "markets": 6}

@@ -13,8 +13,11 @@ from roboadvisor.backtest.questions import OF_THE_FUTURES
 from roboadvisor.charts.futures import end_ranges, wealth_fan, weights_with_spread
 from roboadvisor.charts.history import history_chart
 from roboadvisor.market.market import Market
-from roboadvisor.report import futures as report
-from roboadvisor.report import futures_exports, wording
+from roboadvisor.report import wording
+from roboadvisor.report.futures import answers, exports, overview
+from roboadvisor.report.futures.figures import ALL_METRICS
+from roboadvisor.report.futures.one_market import market_sentence, trades_table
+from roboadvisor.report.futures.shocks import afterwards, losses_note, losses_table
 from roboadvisor.report.shocks import no_days_sentence
 from roboadvisor.report.tables import metrics_table
 from roboadvisor.ui import actions, fragments, frame, panels, questions, shocks, sidebar, widgets
@@ -25,9 +28,9 @@ from roboadvisor.ui.text import plain
 _MARKETS = {"bad": 10, "middle": 50, "good": 90}  # by percentile
 _NOT_YET = "This is ready once all the markets have been run."
 _EXPORTS = {
-    "markets": futures_exports.markets_csv,
-    "wealth": futures_exports.wealth_csv,
-    "weights": futures_exports.weights_csv,
+    "markets": exports.markets_csv,
+    "wealth": exports.wealth_csv,
+    "weights": exports.weights_csv,
 }
 
 
@@ -71,8 +74,8 @@ def heading(market: Market, shown: Shown) -> None:
                 else:
                     actions.popover("Export", "download", lambda: st.caption(_NOT_YET))
                 actions.scenario_file(market)
-        st.markdown(plain(report.summary(futures)))
-        panels.source_line(market.source, f"{report.period(futures)}. {report.basis(futures)}")
+        st.markdown(plain(overview.summary(futures)))
+        panels.source_line(market.source, f"{overview.period(futures)}. {overview.basis(futures)}")
         asked = questions.offer(OF_THE_FUTURES)
         if current().pins:
             _pinned_line(shown, asked)
@@ -81,7 +84,7 @@ def heading(market: Market, shown: Shown) -> None:
             f"These settings are slow, so the page stops at {shown.wanted:,} markets. The command "
             "line runs any number."
         )
-    panels.headline_figures(report.headlines(futures, shown.pinned), shown.pinned is not None)
+    panels.headline_figures(overview.headlines(futures, shown.pinned), shown.pinned is not None)
 
 
 def _pinned_line(shown: Shown, asked: str | None) -> None:
@@ -95,7 +98,7 @@ def _pinned_line(shown: Shown, asked: str | None) -> None:
         said += f" Neither side is “{own}”, of which this cannot be asked."
     questions.pin_row(said if shown.is_whole else f"{said} The answer may still change.")
     if pin != as_pin(scenario):
-        answer = report.gain_and_price(shown.futures, shown.pinned)
+        answer = answers.gain_and_price(shown.futures, shown.pinned)
         with st.container(key="answer"):
             st.markdown("  \n".join(f"**{name}:** {plain(text)}" for name, text in answer.items()))
 
@@ -135,16 +138,16 @@ def weights(shown: Shown) -> None:
 def outcomes(shown: Shown) -> None:
     futures, pinned = shown.futures, shown.pinned
     with st.card("Beside the benchmarks", caption="All in the same markets.", height="content"):
-        panels.table(report.outcomes_table(futures, pinned), "Each portfolio's outcomes")
+        panels.table(overview.outcomes_table(futures, pinned), "Each portfolio's outcomes")
     left, right = st.columns([5, 6], gap="xsmall")
     caption = "Eight markets in ten, half of them, and the middle one."
     with left, st.card("Money at the end", caption=caption):
         panels.chart(end_ranges(futures, pinned), "ends", "The range of each portfolio's end")
     with right, st.card("Market by market"):
-        names = {name: report.ALL_METRICS[name].label for name in report.PAIRED}
+        names = {name: ALL_METRICS[name].label for name in answers.PAIRED}
         name = widgets.page_pills("lead", "Metric", names, "cagr")
-        panels.table(report.leads_table(futures, pinned, name), "The lead over each portfolio")
-        st.caption(report.LEADS_NOTE)
+        panels.table(answers.leads_table(futures, pinned, name), "The lead over each portfolio")
+        st.caption(answers.LEADS_NOTE)
 
 
 def one_market(shown: Shown) -> None:
@@ -175,13 +178,13 @@ def one_market(shown: Shown) -> None:
             return
         number = futures.strategy.market_at(_MARKETS[chosen]) if number is None else number
         market = futures.backtest(number)
-        st.markdown(plain(report.market_sentence(futures, number, market)))
+        st.markdown(plain(market_sentence(futures, number, market)))
         figure = history_chart(market, log=widgets.is_on("log"))
         panels.chart(figure, "one_market", "That market's wealth, weights and drawdown")
         st.caption(wording.turbulence_note(False))
         table = metrics_table(market.performances, currency=futures.currency)
         panels.table(table, "Each metric in that market")
-        if not (trades := report.trades_table(market)).empty:
+        if not (trades := trades_table(market)).empty:
             with st.expander("Its trades, in percent of the money"):
                 st.dataframe(trades, placeholder="", alt="The trades in that market")
 
@@ -191,9 +194,9 @@ def under_shocks(shown: Shown) -> None:
     experiment, each = futures.experiment, list(chosen.shocks.values())
     caption = "Today's model portfolio, left alone, before any fee."
     with st.card("Shocks", caption=caption, height="content"):
-        panels.table(report.losses_table(experiment, each), "Each fund's loss in each shock")
+        panels.table(losses_table(experiment, each), "Each fund's loss in each shock")
         shocks.own_sliders()
-        st.caption(plain(report.losses_note(experiment, each)))
+        st.caption(plain(losses_note(experiment, each)))
         if (shock := shocks.choose()) is None:
             return
         if not can_replay(shock, experiment.real):
@@ -203,14 +206,12 @@ def under_shocks(shown: Shown) -> None:
             experiment.way_down(shock), shock, futures.scenario.account.amount, futures.currency
         )
         if shown.shocked:
-            st.markdown(
-                f"**Afterwards.** {plain(report.afterwards(futures, shock, shown.shocked))}"
-            )
+            st.markdown(f"**Afterwards.** {plain(afterwards(futures, shock, shown.shocked))}")
         else:
             st.caption("The markets that begin with it are being run.")
 
 
 def assumptions(shown: Shown) -> None:
     with st.card("What the futures assume", height="content"):
-        panels.bullets(report.assumptions(shown.futures))
+        panels.bullets(overview.assumptions(shown.futures))
     panels.notices_card(shown.futures.notices)

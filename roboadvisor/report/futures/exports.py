@@ -9,7 +9,7 @@ from roboadvisor._support.formatting import iso
 from roboadvisor.backtest.futures.outcomes import Outcomes
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.report.exports import with_basis
-from roboadvisor.report.futures import assumptions, basis
+from roboadvisor.report.futures.overview import assumptions, basis
 
 
 def markets_csv(futures: Futures, pinned: Outcomes | None = None) -> str:

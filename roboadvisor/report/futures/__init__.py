@@ -1,0 +1,1 @@
+"""The futures in sentences, tables and files."""
