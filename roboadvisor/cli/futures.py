@@ -37,7 +37,7 @@ def futures(
     from roboadvisor.backtest.futures.run import Experiment
     from roboadvisor.cli import terminal
     from roboadvisor.households.settings import Assumptions
-    from roboadvisor.report.futures import overview as report
+    from roboadvisor.report.futures import answers, overview
     from roboadvisor.report.futures.exports import to_json
 
     asked = {"premium": premium, "cash_rate": cash_rate}
@@ -61,8 +61,10 @@ def futures(
     if as_json:
         typer.echo(to_json(result))
         return
-    terminal.print_text(f"{report.period(result)} · {prices.source.label}\n{report.basis(result)}")
-    terminal.print_text(report.summary(result))
-    terminal.print_table(report.outcomes_table(result))
-    terminal.print_table(report.leads_table(result, None, "cagr"))
-    terminal.print_text(" ".join([report.LEADS_NOTE, *report.assumptions(result)]))
+    terminal.print_text(
+        f"{overview.period(result)} · {prices.source.label}\n{overview.basis(result)}"
+    )
+    terminal.print_text(overview.summary(result))
+    terminal.print_table(overview.outcomes_table(result))
+    terminal.print_table(answers.leads_table(result, None, "cagr"))
+    terminal.print_text(" ".join([answers.LEADS_NOTE, *overview.assumptions(result)]))

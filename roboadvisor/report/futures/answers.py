@@ -2,12 +2,7 @@
 
 import pandas as pd
 
-from roboadvisor._support.formatting import (
-    DASH,
-    Unit,
-    figure,
-    joined,
-)
+from roboadvisor._support.formatting import DASH, Unit, figure, joined
 from roboadvisor.backtest.futures.outcomes import Lead, Outcomes, lead, lead_in_lasting
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.report.futures.figures import (

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-from roboadvisor._support.formatting import (
-    Unit,
-)
+from roboadvisor._support.formatting import Unit
 from roboadvisor.backtest.futures.outcomes import OF_A_MARKET, Outcomes
 from roboadvisor.backtest.metrics import METRICS
 

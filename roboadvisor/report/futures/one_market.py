@@ -2,17 +2,10 @@
 
 import pandas as pd
 
-from roboadvisor._support.formatting import (
-    count,
-    figure,
-    long_date,
-)
+from roboadvisor._support.formatting import count, figure, long_date
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.report.futures.figures import (
-    A_TRADE,
-    share_of_markets,
-)
+from roboadvisor.report.futures.figures import A_TRADE, share_of_markets
 
 
 def market_sentence(futures: Futures, number: int, market: Backtest) -> str:

@@ -66,10 +66,11 @@ def summary(futures: Futures) -> str:
     if flow := account.contribution:
         start += f" {'plus' if flow > 0 else 'less'} {money(abs(flow))} a month"
     if flow < 0 and min(own.chance_of_lasting, other.chance_of_lasting) < 1:
-        return (
-            f"{start} lasts {years} in {share_of_markets(own.chance_of_lasting)} of the markets, against "
-            f"{share_of_markets(other.chance_of_lasting)} in {other.name}. {_runs_out(own)}"
-        ).strip()
+        lasts, beside = (share_of_markets(each.chance_of_lasting) for each in (own, other))
+        return joined(
+            f"{start} lasts {years} in {lasts} of the markets, against {beside} in {other.name}.",
+            _runs_out(own),
+        )
     return (
         f"In {years}, {start} becomes a median of {money(MIDDLE.of(own))}, against "
         f"{money(MIDDLE.of(other))} in {other.name}. Eight markets in ten end between "

@@ -5,22 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import (
-    figure,
-    joined,
-)
+from roboadvisor._support.formatting import figure, joined
 from roboadvisor.backtest.futures.outcomes import Outcomes
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.backtest.futures.shocks import Shock, months_of
 from roboadvisor.funds.shocks import unknown_share
 from roboadvisor.market.exposure import kinds_of
-from roboadvisor.report.futures.figures import (
-    A_TRADE,
-    BAD,
-    MIDDLE,
-    share_of_markets,
-)
+from roboadvisor.report.futures.figures import A_TRADE, BAD, MIDDLE, share_of_markets
 from roboadvisor.report.shocks import described, from_the_table, loss_or_gain, money_moved
 
 
