@@ -36,22 +36,18 @@ ROWS: dict[str, dict[str, Any]] = {
 def row(name: str, own: Outcomes, default: Outcomes) -> str:
     growth = lead(own, default, "cagr")
     assert growth is not None
-    cells = [f"{100 * growth.mean:+.2f} ± {100 * growth.margin:.2f}", f"{growth.above:.0%}"]
+    cells = [f"{100 * growth.mean:+.2f} ± {100 * growth.margin:.2f}"]
     if own is default:
-        cells = [f"({own.table['cagr'].mean():.2%})", ""]
-    figures = (("volatility", 50), ("max_drawdown", 90), ("late_drawdown", 90), ("turnover", 50))
-    cells += [f"{own.percentile(*each):.1%}" for each in figures]
-    cells.append(f"{own.percentile('end', 10):.0f}")
+        cells = [f"({own.table['cagr'].mean():.2%})"]
+    figures = (("max_drawdown", 90), ("late_drawdown", 90), ("turnover", 50))
+    cells += [f"{100 * own.percentile(*each):.1f}" for each in figures]
     return f"| {name} | {' | '.join(cells)} |".replace("-0.00", "0.00").replace("| -", "| −")
 
 
 def main(file: str) -> None:
     prices = load_prices(file)
     default = run_futures(prices)
-    print(
-        "| | Growth a year, points | Grows more in | Volatility | Worst fall | "
-        "Of the last two years | Turnover | Bad end |\n|---|---|---|---|---|---|---|---|"
-    )
+    print("| | Growth | Worst fall | Late fall | Traded |\n|---|---|---|---|---|")
     for name, settings in ROWS.items():
         own = run_futures(prices, **settings) if settings else default
         print(row(name, own.strategy, default.strategy), flush=True)
