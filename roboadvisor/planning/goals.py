@@ -11,6 +11,7 @@ import pandas as pd
 
 from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError
+from roboadvisor.backtest.futures.outcomes import PERCENTILES
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.households.flows import Flow
 from roboadvisor.households.goal import HouseholdGoal
@@ -24,7 +25,6 @@ PATHS = 10_000
 BAD_YEAR = 0.05  # one in twenty
 DAYS_PER_MONTH = 21
 _SEED, _OWN_RISK_SEED = 0, 1
-PERCENTILES = (10, 25, 50, 75, 90)
 MAX_YEARS = 100
 
 

@@ -6,8 +6,7 @@ from roboadvisor._support.formatting import count, exact, figure, listing, long_
 from roboadvisor.backtest.futures.shocks import OwnShock, Shock, can_replay
 from roboadvisor.backtest.futures.way_down import WayDown
 from roboadvisor.market.market import Market
-
-_A_TRADE = 5e-5  # of the money
+from roboadvisor.report.tables import WORTH_SHOWING, trading_dates
 
 
 def described(shock: Shock) -> str:
@@ -54,14 +53,13 @@ def way_down_sentence(way: WayDown, amount: float, currency: str) -> str:
     def money(share: float) -> str:
         return figure(amount * share, "money", currency)
 
-    trades = way.trades.to_numpy()
-    dates = int((abs(trades).sum(axis=1) > _A_TRADE).sum())
+    dates = len(trading_dates(way.trades))
     became = f"{money(1)} would become {money(way.followed[-1])}"
     if not dates:
         return f"The strategy would not trade on the way down: {became}."
-    into_growth = float(trades.sum(axis=0) @ ~way.universe.defensive)
+    into_growth = float(way.trades.to_numpy().sum(axis=0) @ ~way.universe.defensive)
     moved = "with no net move into or out of growth funds"
-    if abs(into_growth) > _A_TRADE:
+    if abs(into_growth) > WORTH_SHOWING:
         verb = "buying" if into_growth > 0 else "selling"
         moved = f"{verb} {money(abs(into_growth))} of growth funds on balance"
     return (

@@ -9,7 +9,13 @@ from roboadvisor._support.formatting import DASH, difference, figure, long_date
 from roboadvisor.backtest.metrics import TAX_METRICS, Metric, Performance, metrics_of
 from roboadvisor.backtest.result import Backtest
 
+WORTH_SHOWING = 5e-5  # of the money, for a trade or a holding
 _BALANCE = Metric("Last balance", "money", True, "The money on the last day.")
+
+
+def trading_dates(trades: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the rebalances at which anything is traded."""
+    return trades[trades.abs().sum(axis=1) > WORTH_SHOWING]
 
 
 def metrics_table(

@@ -7,7 +7,6 @@ from roboadvisor.backtest.futures.outcomes import OF_A_MARKET, Outcomes
 from roboadvisor.backtest.metrics import METRICS
 
 ALL_METRICS = METRICS | OF_A_MARKET
-A_TRADE = 5e-5
 
 
 class Figure(NamedTuple):

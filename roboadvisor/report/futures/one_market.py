@@ -5,7 +5,8 @@ import pandas as pd
 from roboadvisor._support.formatting import count, figure, long_date
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.result import Backtest
-from roboadvisor.report.futures.figures import A_TRADE, share_of_markets
+from roboadvisor.report.futures.figures import share_of_markets
+from roboadvisor.report.tables import WORTH_SHOWING, trading_dates
 
 
 def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
@@ -16,7 +17,7 @@ def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
             "worse. The weights, falls and trades after that day are the strategy's, with no money."
         )
     became = f"ends with {figure(own.balance.iloc[-1], 'money', futures.currency)}"
-    dates = int((market.trades.abs().sum(axis=1) > A_TRADE).sum())
+    dates = len(trading_dates(market.trades))
     return (
         f"Market {number} {became}; {worse} of the markets go worse. Its worst fall is "
         f"{figure(own.metrics['max_drawdown'], 'percent')}, and the strategy trades on {dates} of "
@@ -26,6 +27,6 @@ def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
 
 def trades_table(market: Backtest) -> pd.DataFrame:
     """In percent of the money, on the dates that have any."""
-    trades = market.trades[market.trades.abs().sum(axis=1) > A_TRADE]
-    table = (100 * trades.where(trades.abs() > A_TRADE / 10)).round(2)
+    trades = trading_dates(market.trades)
+    table = (100 * trades.where(trades.abs() > WORTH_SHOWING / 10)).round(2)
     return table.set_axis(pd.DatetimeIndex(trades.index).strftime("%Y-%m-%d").rename("Date"))

@@ -12,8 +12,9 @@ from roboadvisor.backtest.futures.run import Experiment
 from roboadvisor.backtest.futures.shocks import Shock, months_of
 from roboadvisor.funds.shocks import unknown_share
 from roboadvisor.market.exposure import kinds_of
-from roboadvisor.report.futures.figures import A_TRADE, BAD, MIDDLE, share_of_markets
+from roboadvisor.report.futures.figures import BAD, MIDDLE, share_of_markets
 from roboadvisor.report.shocks import described, from_the_table, loss_or_gain, money_moved
+from roboadvisor.report.tables import WORTH_SHOWING
 
 
 def losses_table(experiment: Experiment, shocks: Sequence[Shock]) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def losses_table(experiment: Experiment, shocks: Sequence[Shock]) -> pd.DataFram
     amount, currency = experiment.scenario.account.amount, experiment.real.source.currency
     held = pd.Series(experiment.first_holding, list(experiment.real.universe.symbols))
     losses = pd.DataFrame({shock.name: experiment.losses(shock) for shock in shocks}, held.index)
-    table = (amount * losses[held > A_TRADE]).map(money_moved, currency=currency)
+    table = (amount * losses[held > WORTH_SHOWING]).map(money_moved, currency=currency)
     table.insert(0, "Held", (amount * held).map(lambda value: figure(value, "money", currency)))
     totals = losses.sum().map(lambda x: f"{money_moved(amount * x, currency)} ({loss_or_gain(x)})")
     table.loc["All"] = [figure(amount, "money", currency), *totals]
@@ -32,7 +33,7 @@ def losses_note(experiment: Experiment, shocks: Sequence[Shock]) -> str:
     universe = experiment.real.universe
     is_unknown = np.array([unknown_share(each) > 0 for each in kinds_of(universe)])
     unknown = ""
-    if (is_unknown := is_unknown & (experiment.first_holding > A_TRADE)).any():
+    if (is_unknown := is_unknown & (experiment.first_holding > WORTH_SHOWING)).any():
         unknown = (
             f"Where {universe.named(is_unknown)} has no prices of its own, no loss is counted for "
             "it, although it could fall far."
