@@ -1,26 +1,32 @@
 """Goals: will the money last, and what would it take?"""
 
+import streamlit as st
+
 from roboadvisor.planning.orders import model_notices
 from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import flows, glide_path, goals, mixes, wizard
+from roboadvisor.ui.advice import flows, glide_path, goal_controls, goals, mixes, wizard
 
 frame.page("Goals")
-for_tax = goals.controls()
+for_sliders = goal_controls.sidebar()
 inputs = wizard.begin("Goals")
-goals.tax_rate(inputs, for_tax)
+goal_controls.later_sliders(inputs, for_sliders)
 
-projection = pinned = None
+shown = None
 with wizard.explained():
-    projection, pinned = goals.headline(inputs)
+    shown = goals.headline(inputs)
 with wizard.explained():
-    if projection is None:
+    if shown is None:
         mixes.ask_for(inputs, "goals")
 flows.panel(inputs)
-if projection:
-    goals.idle_flows(projection)
-    goals.fan(inputs, projection, pinned)
-    goals.spending(inputs, projection, pinned)
-    goals.allocation(inputs, projection)
+if shown:
+    goals.idle_flows(shown.projection)
+    goals.fan(inputs, shown.projection, shown.pinned_projection)
+    goals.income(inputs, shown.projection)
+    for_conversions = st.container()
+    goals.spending(inputs, shown.projection, shown.pinned_projection)
+    goals.allocation(inputs, shown.projection)
 glide_path.card(inputs)
 with wizard.explained():
     panels.notices_card(model_notices(inputs))
+if shown:
+    goals.answers(inputs, shown, for_conversions)

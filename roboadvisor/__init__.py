@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from roboadvisor.report.goal_result import GoalProjection
     from roboadvisor.scenario import Scenario
     from roboadvisor.scenario.files import load_scenario, save_scenario
+    from roboadvisor.tax.estimate import estimate_tax
 
 __all__ = [
     "Backtest",
@@ -42,6 +43,7 @@ __all__ = [
     "RegimeViews",
     "Scenario",
     "Trades",
+    "estimate_tax",
     "load_client",
     "load_prices",
     "load_scenario",
@@ -58,6 +60,7 @@ _HOMES = (
     "_support.errors",
     "scenario",
     "scenario.files",
+    "tax.estimate",
     "forecast.base",
     "forecast.black_litterman",
     "library",

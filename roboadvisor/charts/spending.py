@@ -35,7 +35,7 @@ def spending_chart(
         ("Saving", totals["saving"], BORROWED),
         ("Portfolio", totals["portfolio"], STRATEGY),
         ("Cut or unpaid", totals["planned"] - totals["median"], translucent(_BAD_CASE, 0.25)),
-        ("Tax on withdrawals", totals["tax"], translucent(NEUTRAL, 0.5)),
+        ("Tax", totals["tax"], translucent(NEUTRAL, 0.5)),
     ]
     traces = [
         yearly("bar", name, amounts[amounts >= _NOTICEABLE], marker={"color": colour})

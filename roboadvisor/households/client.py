@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.households import editing
-from roboadvisor.households.goal import HouseholdGoal
+from roboadvisor.households.goal import Goal, HouseholdGoal
 from roboadvisor.households.joining import joined
 from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import in_one_row
@@ -24,7 +24,6 @@ from roboadvisor.households.settings import (
     Assumptions,
     ClientSettings,
     GlidePath,
-    Goal,
     Level,
     Override,
     ProposalSettings,
@@ -32,9 +31,11 @@ from roboadvisor.households.settings import (
     TradeRules,
     Treatment,
 )
+from roboadvisor.households.taxes import ClientTaxes
+from roboadvisor.households.transfers import with_transfers_in_doubt
 from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
+from roboadvisor.scenario.taxes import TaxSettings
 
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
@@ -59,7 +60,7 @@ class Client(ClientSettings):
     # By holding outside the model.
     choices: Annotated[dict[Text, Treatment], Scope.ORDERS] = Field(default_factory=dict)
     rules: Annotated[TradeRules, Scope.ORDERS] = TradeRules()
-    taxes: Annotated[TaxSettings, Scope.ORDERS] = UNTAXED  # not the scenario's
+    taxes: Annotated[ClientTaxes, Scope.ORDERS] = ClientTaxes()  # not the scenario's
     tax_year: Annotated[TaxYear, Scope.ORDERS] = TaxYear()
     course: Annotated[GlidePath, Scope.ORDERS] = GlidePath()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
@@ -160,12 +161,13 @@ class Client(ClientSettings):
         """The client with one more file, which ends a sample.
 
         Positions replace those of their account, and lots alone add their detail. A deposit
-        stays, but is in doubt once the positions have changed.
+        or a transfer stays, but is in doubt once the positions have changed.
         """
         client = self.without_sample()
         known = Holdings(client.accounts, notices=client.holdings_notices)
         both = joined(known, under_known_names(replace(holdings, problems={}), client.accounts))
-        return client._with_accounts(both.accounts, both.notices)
+        accounts = with_transfers_in_doubt(client.accounts, both.accounts)
+        return client._with_accounts(accounts, both.notices)
 
     def with_more(self, holdings: Holdings) -> Self:
         """The client with these positions beside those held, which ends a sample."""
@@ -199,6 +201,12 @@ class Client(ClientSettings):
         accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
         return self.replace(accounts=accounts)
 
+    def with_changed(self, account: Account) -> Self:
+        """The client with this in the place of the account of its name."""
+        return self.replace(
+            accounts=[asdict(account if a.name == account.name else a) for a in self.accounts]
+        )
+
     def without_account(self, name: str) -> Self:
         accounts = [account for account in self.accounts if account.name != name]
         notices = self.holdings_notices if accounts else ()
@@ -219,13 +227,16 @@ class Client(ClientSettings):
         return self.replace(accounts=rows, holdings_notices=tuple(dict.fromkeys(notices)))
 
     def _with_edited(self, accounts: list[Account]) -> Self:
-        """A glide that began under an account's former name goes on under its new one."""
+        """A glide or a transfer that has an account's former name goes on under its new one."""
         names = {former: a.name for a in accounts for former in a.former_names[:1]}
         names |= {a.name: a.name for a in accounts}
         starts = [
             dict(s) | {"account": names.get(s.account, s.account)} for s in self.course.glide_starts
         ]
-        return self.replace(accounts=list(map(asdict, accounts)), course={"glide_starts": starts})
+        tables = list(map(asdict, accounts))
+        for transfer in (each for table in tables for each in table["transfers"]):
+            transfer["to"] = names.get(transfer["to"], transfer["to"])
+        return self.replace(accounts=tables, course={"glide_starts": starts})
 
     def _entries(self) -> dict[str, Any]:
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
@@ -246,6 +257,11 @@ class Client(ClientSettings):
         if self.goal.flows:
             self.goal_on(date.today())
         return self
+
+    @field_validator("taxes", mode="before")
+    @classmethod
+    def _from_a_scenarios_too(cls, taxes: Any) -> Any:
+        return dict(taxes) if isinstance(taxes, TaxSettings) else taxes
 
     @field_validator("people")
     @classmethod

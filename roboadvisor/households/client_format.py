@@ -10,8 +10,8 @@ import tomli_w
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NO_FIRM, Firm
+from roboadvisor.households.goal import Example, Goal
 from roboadvisor.households.people import BIRTH_YEARS, USUAL_RETIRED_YEARS, usual_retirement
-from roboadvisor.households.settings import Example, Goal
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TaxSettings

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from operator import attrgetter
 
@@ -10,9 +11,17 @@ from roboadvisor.funds.taxes import SameFunds
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.households.settings import Dates, GlideStart, TaxYear, TradeRules, Treatment
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, UNTAXED, TaxSettings, settled_as
+from roboadvisor.scenario.taxes import (
+    BEFORE_TAX,
+    MANAGED,
+    UNTAXED,
+    TaxSettings,
+    on_return,
+    settled_as,
+)
 from roboadvisor.tax.rates import Gains
 from roboadvisor.tax.wash_sales import Dealing
+from roboadvisor.tax.year_so_far import YearSoFar
 
 _NO_TAX_YEAR = TaxYear()
 
@@ -44,6 +53,8 @@ class Household:
     menu_funds: Mapping[str, str] = field(
         default_factory=dict
     )  # what each is bought as, by its mix
+    born: tuple[date, ...] = ()  # each of its people, where that is known
+    year_so_far: YearSoFar | None = None  # with none, the flat rates hold
 
     @cached_property
     def traded(self) -> list[Account]:
@@ -52,7 +63,8 @@ class Household:
     @cached_property
     def taxes(self) -> TaxSettings:
         """The settings in effect."""
-        return taxes_in_effect(self.stated_taxes, self.traded)
+        taxes, year = taxes_in_effect(self.stated_taxes, self.traded), self.year_so_far
+        return on_return(taxes, year, self.earlier_gains(year.year)) if year else taxes
 
     @cached_property
     def needs_lots(self) -> bool:
@@ -60,7 +72,8 @@ class Household:
         return self.taxes.is_taxed and any(account.type == "taxable" for account in self.traded)
 
     def carried_losses(self, year: int) -> float:
-        return self.taxes.carried_losses if self.tax_year.losses_year in (None, year) else 0.0
+        counts = self.tax_year.losses_year in (None, year)
+        return self.stated_taxes.carried_losses if counts else 0.0
 
     def earlier_gains(self, year: int) -> Gains:
         return Gains.earlier(self.tax_year.gains_in(year), self.carried_losses(year))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.scenario.fields import FIRST_DAY, Control, Day, Settings
@@ -21,6 +21,15 @@ class Person(Settings):
         Day | None, Control("Birth date", "It sets the usual retirement date and the plan's end.")
     ] = None
     retired: Annotated[bool, Control("Retired", "No longer working, or saving from pay.")] = False
+    planning_age: Annotated[
+        int | None,
+        Field(ge=50, le=120),
+        Control(
+            "Lives to",
+            f"The last age that is planned for; {PLANNING_AGE} if left empty. A survivor files "
+            "singly, inherits the accounts and keeps the larger benefit.",
+        ),
+    ] = None
 
     @property
     def birth_year(self) -> int | None:
@@ -78,9 +87,25 @@ def usual_retirement(people: Sequence[Person], today: date) -> date:
     return at_full_age if at_full_age > today else date(today.year + 1, today.month, 1)
 
 
-def usual_years(people: Sequence[Person], retirement: date, today: date) -> int:
-    """From retirement to the year in which the younger reaches the planning age."""
-    if not (born := [each.birth_year for each in people if each.birth_year]):
-        return USUAL_RETIRED_YEARS
+def birth_dates(people: Sequence[Person]) -> tuple[date, ...]:
+    """Of each, or of none. A partner with no birth date is taken to be of the same age."""
+    known = [each.birth_date for each in people if each.birth_date]
+    return tuple(each.birth_date or known[0] for each in people) if known else ()
+
+
+def last_years(people: Sequence[Person], retirement: date, today: date) -> tuple[int, ...]:
+    """The year in which each reaches their planning age."""
     soonest = max(today.year, retirement.year) + _FEWEST_YEARS
-    return max(max(born) + PLANNING_AGE, soonest) - retirement.year
+    return tuple(
+        max(born.year + each.planning_age, today.year + 1)
+        if each.planning_age
+        else max(born.year + PLANNING_AGE, soonest)
+        for each, born in zip(people, birth_dates(people), strict=False)
+    )
+
+
+def usual_years(people: Sequence[Person], retirement: date, today: date) -> int:
+    """From retirement to the year in which the last one reaches their planning age."""
+    if not (years := last_years(people, retirement, today)):
+        return USUAL_RETIRED_YEARS
+    return max(max(years) - retirement.year, 0)

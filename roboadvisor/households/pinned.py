@@ -4,8 +4,9 @@ from typing import Any
 
 from pydantic import field_validator
 
+from roboadvisor.households.goal import Goal
 from roboadvisor.households.people import BIRTH_YEARS
-from roboadvisor.households.settings import Assumptions, GlidePath, Goal, Level
+from roboadvisor.households.settings import Assumptions, GlidePath, Level
 from roboadvisor.scenario.fields import Fraction, Settings
 from roboadvisor.scenario.groups import ForecastSettings, PlanSettings
 

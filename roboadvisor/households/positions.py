@@ -5,13 +5,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
 from roboadvisor._support.formatting import listing
-from roboadvisor.scenario.fields import HUGE, Day
+from roboadvisor.scenario.fields import HUGE, Day, NonNegative
 
 CASH = "CASH"
 DEFAULT_ACCOUNT = "Account"  # of positions whose file names none
@@ -111,6 +112,56 @@ _values_of = attrgetter(*(each.name for each in fields(Position)))
 
 
 @dataclass(frozen=True, slots=True)
+class Transfer:
+    """Money that is to leave a tax-deferred account today."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    kind: Literal["distribution", "conversion"]
+    amount: Annotated[float, Field(gt=0, le=HUGE)]  # with what is withheld
+    to: Text = ""  # the account that gets it; with none, it is paid to the client
+    withholding: Annotated[float, Field(ge=0, le=1)] = 0.0  # the share that is sent as tax
+    day: Day | None = None  # on which it was entered
+
+    @property
+    def withheld(self) -> float:
+        return round(self.amount * self.withholding, 2)
+
+    @property
+    def converted(self) -> float:
+        """What is withheld from a conversion never arrives, and so is a distribution."""
+        return self.amount - self.withheld if self.kind == "conversion" else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class MonthlyWithdrawal:
+    """A standing instruction. The custodian pays it from the cash, and the orders keep that up."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    amount: Annotated[float, Field(gt=0, le=HUGE)]
+    reserve_months: Annotated[int, Field(ge=1, le=36)] = 6
+    since: Day | None = None  # it counts from the month after
+
+    def paid_in(self, year: int, before_month: int = 13) -> float:
+        since = self.since or date.min
+        first = max(12 * (since.year - year) + since.month + 1, 1)
+        return self.amount * max(before_month - first, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class DistributionYear:
+    """What is known of a tax-deferred account's year. It counts in no other."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    year: int
+    closing_balance: NonNegative | None = None  # of the year before
+    taken: NonNegative = 0.0  # apart from the monthly withdrawal
+    converted: NonNegative = 0.0
+
+
+@dataclass(frozen=True, slots=True)
 class Account:
     __pydantic_config__ = ConfigDict(extra="forbid")
 
@@ -134,6 +185,23 @@ class Account:
     label: Text = ""  # what its file calls it beside the number in `name`, such as "Rollover IRA"
     for_a_child: bool = False  # a 529 or a custodial account, which no retirement can spend
     former_names: tuple[Text, ...] = ()  # the latest first; its exports may still use any
+    owner: Literal["client", "partner"] | None = None  # of a couple's tax-deferred account
+    transfers: Annotated[tuple[Transfer, ...], Field(max_length=4)] = ()
+    monthly: MonthlyWithdrawal | None = None
+    distributions: DistributionYear | None = None
+
+    @property
+    def monthly_reserve(self) -> float:
+        return self.monthly.amount * self.monthly.reserve_months if self.monthly else 0.0
+
+    @property
+    def least_cash(self) -> float:
+        """With less than the next two monthly withdrawals, cash has to be raised."""
+        return min(2 * self.monthly.amount, self.monthly_reserve) if self.monthly else 0.0
+
+    def year_of_distributions(self, year: int) -> DistributionYear:
+        stated = self.distributions
+        return stated if stated and stated.year == year else DistributionYear(year)
 
     @property
     def title(self) -> str:

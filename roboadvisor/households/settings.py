@@ -1,13 +1,11 @@
 """A client's own settings, in groups. Unlike a scenario's, they never go into a link."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.households.flows import MAX_FLOWS, Flow
-from roboadvisor.households.people import PLANNING_AGE, usual_retirement
 from roboadvisor.households.positions import LossSale, Text
 from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.scenario.fields import (
@@ -24,8 +22,6 @@ from roboadvisor.scenario.messages import explain_within
 from roboadvisor.tax.wash_sales import Dealing
 
 Level = Annotated[int, Field(ge=LEVELS[0], le=LEVELS[-1])]
-# The settings of a goal that start with made-up values.
-Example = Literal["contribution", "retirement", "withdrawal"]
 
 
 class ClientSettings(Settings):
@@ -105,6 +101,7 @@ class TaxYear(ClientSettings):
     ] = 0.0
     gains_year: int | None = None  # in any other year, `gains_so_far` counts as 0
     losses_year: int | None = None  # and in any other than this, the taxes' `carried_losses`
+    income_year: int | None = None  # for which the taxes' `income` was entered
     loss_sales: Annotated[tuple[LossSale, ...], Field(max_length=500)] = ()
     pay_tax: Annotated[
         bool,
@@ -158,88 +155,6 @@ class Assumptions(ClientSettings):
         Field(ge=-0.05, le=0.3),
         Control("Cash rate", "What cash is expected to earn each year.", "percent"),
     ] = 0.03
-
-
-class Goal(Settings):
-    """A plan of saving and spending. Amounts are in today's money, so they rise with inflation."""
-
-    wealth: Annotated[
-        NonNegative | None,
-        Control("Starting wealth", "By default, all of the client's money.", "money"),
-    ] = None
-    contribution: Annotated[
-        NonNegative,
-        Control("Monthly saving", "Paid in until retirement, in today's money.", "money"),
-    ] = 1_000.0
-    retirement: Annotated[
-        Day,
-        Field(default_factory=lambda: usual_retirement((), date.today())),
-        Control("Retirement date", "Saving stops and withdrawals begin."),
-    ]
-    withdrawal: Annotated[
-        NonNegative,
-        Control(
-            "Monthly withdrawal",
-            "Spent in retirement, in today's money. Any other income pays for part of it.",
-            "money",
-        ),
-    ] = 1_250.0
-    years: Annotated[
-        int | None,
-        Field(ge=0, le=70),
-        Control(
-            "Years in retirement",
-            f"How long the money must last. Left empty, until the younger is {PLANNING_AGE}. With "
-            "0, the goal is a sum.",
-        ),
-    ] = None
-    target: Annotated[
-        NonNegative,
-        Control("Target at the end", "What must be left at the end, in today's money.", "money"),
-    ] = 0.0
-    inflation: Annotated[
-        float,
-        Field(ge=-0.05, le=0.3),
-        Control("Inflation", "Raising it makes the same spending cost more each year.", "percent"),
-    ] = 0.025
-    chance: Annotated[
-        float,
-        Field(ge=0.01, le=0.99),
-        Control("Chance wanted", "Raising it asks for more saving, or less spending.", "percent"),
-    ] = 0.85
-    withdrawal_tax: Annotated[
-        float | None,
-        Field(ge=0, lt=1),
-        Control(
-            "Tax on withdrawals",
-            "Raising it takes more from the portfolio for the same spending. Left empty, it "
-            "follows the accounts' types and gains.",
-            "percent",
-        ),
-    ] = None
-    flexibility: Annotated[
-        float,
-        Field(ge=0, le=1),
-        Control(
-            "Flexibility",
-            "Raising it lets the monthly withdrawal be cut further while the plan is behind.",
-            "percent",
-        ),
-    ] = 0.0
-    flows: Annotated[tuple[Flow, ...], Field(max_length=MAX_FLOWS)] = ()
-    example: tuple[Example, ...] = ()  # those that nobody has entered or confirmed
-
-    @model_validator(mode="before")
-    @classmethod
-    def _what_is_not_given_is_the_example(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        listed = given.get("example", [name for name in get_args(Example) if name not in given])
-        if isinstance(listed, list | tuple):  # an amount may have been edited in the file
-            defaults = {n: cls.model_fields[n].default for n in ("contribution", "withdrawal")}
-            edited = [name for name, usual in defaults.items() if given.get(name, usual) != usual]
-            listed = [name for name in listed if name not in edited]
-        return given | {"example": listed}
 
 
 _COURSE_YEARS = 10  # of a lifecycle or a glide that has no retirement to end with

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import quoted
-from roboadvisor.households.flows import Flow
+from roboadvisor.households.flows import BENEFIT, Flow
 from roboadvisor.households.goal import HouseholdGoal
+from roboadvisor.tax.rates import after_tax_at
 
 MONTH = 365.25 / 12
 
@@ -20,12 +21,16 @@ class CashFlows:
 
     saving_months: int
     amounts: Matrix  # a row for each of the goal's flows; below zero to spend
-    years: NDArray[np.int_]  # the calendar year of each month
+    numbers: NDArray[np.int_]  # of each month, from January of the year 0
     notices: tuple[str, ...]
 
     @property
+    def years(self) -> NDArray[np.int_]:
+        return self.numbers // 12
+
+    @property
     def is_retired(self) -> NDArray[np.bool_]:
-        return np.arange(len(self.years)) >= self.saving_months
+        return np.arange(len(self.numbers)) >= self.saving_months
 
     @property
     def income(self) -> Vector:
@@ -35,7 +40,7 @@ class CashFlows:
         return np.asarray(withdrawal * self.is_retired - np.minimum(self.amounts, 0).sum(axis=0))
 
     def needs(self, contribution: float, withdrawal: float) -> Vector:
-        """What the portfolio must supply after tax; below zero, what is paid into it."""
+        """What the portfolio must supply, apart from tax; below zero, what is paid into it."""
         own = np.where(self.is_retired, withdrawal, -contribution)
         return np.asarray(own - self.amounts.sum(axis=0))
 
@@ -49,7 +54,7 @@ def cash_flows(goal: HouseholdGoal, today: date, months: int) -> CashFlows:
 
     in_todays_money = (1 + goal.inflation) ** (-np.arange(1, months + 1) / 12)
     amounts, notices = np.zeros((len(goal.flows), months)), []
-    for row, flow in zip(amounts, goal.flows, strict=True):
+    for row, flow in zip(amounts, map(goal.as_paid, goal.flows), strict=True):
         first, last = month_of(flow.start), months if flow.end is None else month_of(flow.end)
         if flow.once:
             first -= first == months  # due on the plan's last day
@@ -57,12 +62,18 @@ def cash_flows(goal: HouseholdGoal, today: date, months: int) -> CashFlows:
         row[max(first, 0) : max(last, 0)] = flow.amount
         if not flow.indexed:
             row *= in_todays_money
+        if flow.kind and goal.withdrawal_tax:
+            row[:] = after_tax_at(goal.withdrawal_tax, row)
         if not row.any():
             reason = _why_idle(flow, first >= months, last <= 0)
             notices.append(f"{quoted(flow.name)} counts for nothing: {reason}.")
-    since_year_zero = 12 * goal.retirement.year + goal.retirement.month - 1 - retires
-    years = (since_year_zero + np.arange(months)) // 12
-    return CashFlows(max(retires, 0), amounts, years, tuple(notices))
+    first = max(12 * goal.retirement.year + goal.retirement.month - 1 - retires, 12 * today.year)
+    numbers = first + np.arange(months)
+    benefits = np.flatnonzero([flow.kind == BENEFIT for flow in goal.flows])
+    if goal.first_death and len(benefits):  # the survivor keeps the larger
+        is_smaller = benefits[:, None] != benefits[amounts[benefits].argmax(axis=0)]
+        amounts[benefits] *= ~(is_smaller & (numbers // 12 > goal.first_death.year))
+    return CashFlows(max(retires, 0), amounts, numbers, tuple(notices))
 
 
 def _why_idle(flow: Flow, is_too_late: bool, is_past: bool) -> str:

@@ -68,12 +68,15 @@ class ClientInputs:
 
 
 def once(function: Function) -> Function:
-    """Keeps a function's result on the inputs that it takes first, so that it ends with them."""
+    """Keeps a function's result on the inputs that it takes first, so that it ends with them.
+
+    What is passed by name, such as a way to show progress, must not change the result.
+    """
 
     @wraps(function)
-    def kept(inputs: ClientInputs, *more: Hashable) -> Any:
+    def kept(inputs: ClientInputs, *more: Hashable, **named: Any) -> Any:
         if (key := (function, *more)) not in inputs.results:
-            inputs.results[key] = function(inputs, *more)
+            inputs.results[key] = function(inputs, *more, **named)
         return inputs.results[key]
 
     return cast(Function, kept)

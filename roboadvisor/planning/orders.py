@@ -7,10 +7,17 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account
+from roboadvisor.households.required import require_taken_before_converting
 from roboadvisor.households.settings import Dates, GlideStart
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.planning.valuations import bare_household, largest_account, stakes, valued_accounts
+from roboadvisor.planning.valuations import (
+    bare_household,
+    largest_account,
+    require_transfers_paid_for,
+    stakes,
+    valued_accounts,
+)
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.strategies import policy_for, using
 from roboadvisor.readers.holdings.names import is_for_a_child, only_seems_sheltered
@@ -107,7 +114,7 @@ def glide_start(inputs: ClientInputs, account: Account) -> GlideStart | None:
     with suppress(InputError):  # the Trades step says why
         _require_ready(inputs)
         for each in pool.pools_of(inputs.context, client_household(inputs)):
-            if each.glide_start and any(own.account == account for own in each.valued):
+            if each.glide_start and any(own.account.name == account.name for own in each.valued):
                 return each.glide_start.model_copy(update={"account": account.name})
     return next(saved, None)
 
@@ -121,6 +128,8 @@ def _require_ready(inputs: ClientInputs) -> None:
     for account in client.accounts:
         _require_known_shelter(account)
     require_choices([each for each in valued_accounts(inputs) if not each.account.left_out])
+    require_transfers_paid_for(inputs)
+    require_taken_before_converting(client.people, client.accounts, inputs.today)
 
 
 def _require_known_shelter(account: Account) -> None:

@@ -14,7 +14,7 @@ from roboadvisor.households.positions import CASH
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import spelling
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals import bad_year
+from roboadvisor.planning.goal_returns import bad_year
 from roboadvisor.planning.holdings import (
     A_CENT,
     Holding,

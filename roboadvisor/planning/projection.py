@@ -8,23 +8,29 @@ import numpy as np
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.errors import InputError
-from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.market.prices import spelling
-from roboadvisor.planning.goals import (
-    GoalOutcome,
-    GoalPlan,
-    Held,
-    Projection,
-    month_starts,
-    project,
+from roboadvisor.planning.goal_answers import (
+    Conversions,
+    OnTry,
+    SolvedAmounts,
+    conversions_tried,
+    solved_amounts,
 )
+from roboadvisor.planning.goal_paths import GoalOutcome
+from roboadvisor.planning.goal_returns import Held
+from roboadvisor.planning.goals import GoalPlan, Projection, month_starts, project, proposed_paths
 from roboadvisor.planning.holdings import Holding, cash_holding
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.off_target import invested_plans, within_reach
 from roboadvisor.planning.orders import glide_start, rebalancer_for
 from roboadvisor.planning.portfolios import Portfolio, present_portfolio, proposed_portfolio
-from roboadvisor.planning.valuations import own_money, stakes, total_wealth
-from roboadvisor.planning.withdrawal_tax import SuggestedTax, suggested_tax
+from roboadvisor.planning.tax_terms import tax_terms
+from roboadvisor.planning.valuations import (
+    own_money,
+    require_transfers_paid_for,
+    stakes,
+    total_wealth,
+)
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.unknown import require_known
 
@@ -37,14 +43,41 @@ def goal_projection(inputs: ClientInputs) -> Projection:
 @once
 def goal_plan(inputs: ClientInputs) -> GoalPlan:
     """As proposed: what is kept stays, and the rest follows the model's path around it."""
-    goal, has_holdings = _goal(inputs), _has_holdings(inputs)
+    goal, has_holdings = inputs.client.goal_on(inputs.today), _has_holdings(inputs)
+    if has_holdings:
+        require_transfers_paid_for(inputs)
     days = month_starts(goal, inputs.today)
     model, fee = _model_path(inputs, days[:-1]), inputs.scenario.account.fee
     held = _held_as_proposed(inputs, model) if has_holdings else None
     now = _held_now(inputs, len(model)) if has_holdings else None
     is_emptied = has_holdings and not _after_orders(inputs).has_money
     wealth = (0.0 if is_emptied else total_wealth(inputs)) if goal.wealth is None else goal.wealth
-    return GoalPlan(goal, wealth, fee, inputs.capital_market, model, days, held, now)
+    terms = tax_terms(inputs, wealth, has_holdings)
+    return GoalPlan(goal, wealth, fee, inputs.capital_market, model, days, held, now, terms)
+
+
+@once
+def goal_amounts(inputs: ClientInputs, *, on_try: OnTry = lambda: None) -> SolvedAmounts:
+    return solved_amounts(proposed_paths(goal_plan(inputs)), on_try)
+
+
+@once
+def goal_conversions(inputs: ClientInputs, *, on_try: OnTry = lambda: None) -> Conversions:
+    return conversions_tried(proposed_paths(goal_plan(inputs)), on_try)
+
+
+def why_no_conversions(inputs: ClientInputs) -> str:
+    """Empty where some could be made."""
+    plan = goal_plan(inputs)
+    goal, deferred = plan.goal, sum(plan.terms.savings.deferred) if plan.terms else 0.0
+    is_saving = goal.retirement > inputs.today and goal.contribution
+    if deferred < 1 and not (is_saving and goal.saving_to == "tax-deferred"):
+        return "there is no tax-deferred money to convert"
+    if goal.withdrawal_tax is not None:
+        return "a flat tax on withdrawals has no brackets"
+    if not goal.born:
+        return "there is no birth date, and so no tax return"
+    return "" if goal.years or inputs.client.taxes.income is not None else "the pay is not known"
 
 
 def present_outcome(inputs: ClientInputs) -> GoalOutcome | None:
@@ -56,22 +89,6 @@ def staying(inputs: ClientInputs) -> list[Holding]:
     """What no order may touch, the largest first: kept, never to be sold, or left out."""
     held = present_portfolio(inputs).holdings if _has_holdings(inputs) else ()
     return sorted((e for e in held if _stays(e) and e.value), key=lambda each: -each.value)
-
-
-@once
-def tax_on_withdrawals(inputs: ClientInputs) -> SuggestedTax | None:
-    """As the accounts suggest it; None with no holdings that can be valued."""
-    with suppress(InputError):
-        return suggested_tax(own_money(inputs), inputs.price_list, inputs.client.taxes)
-    return None
-
-
-def _goal(inputs: ClientInputs) -> HouseholdGoal:
-    goal = inputs.client.goal_on(inputs.today)
-    if goal.withdrawal_tax is not None:
-        return goal
-    tax = tax_on_withdrawals(inputs)
-    return goal.model_copy(update={"withdrawal_tax": tax.rate if tax else 0.0})
 
 
 def _has_holdings(inputs: ClientInputs) -> bool:

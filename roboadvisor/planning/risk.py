@@ -7,7 +7,7 @@ from functools import partial
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.questionnaire import LEVELS, bearable_loss
-from roboadvisor.planning.goals import bad_year
+from roboadvisor.planning.goal_returns import bad_year
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.valuations import model_type, own_accounts
 

@@ -31,7 +31,7 @@ def chance_after(inputs: ClientInputs, portfolio: Portfolio, shock: Shock | None
     if (paths := present if is_present else proposed) is None:
         return None
     if shock is None:
-        return paths.chance_as_entered()
+        return paths.outcome().chance
 
     def monthly(change: float) -> float:
         return float(max(1 + change, 0) ** (1 / months) / (1 + plan.goal.inflation) ** (1 / 12))
@@ -45,7 +45,7 @@ def chance_after(inputs: ClientInputs, portfolio: Portfolio, shock: Shock | None
         monthly(shocked(inputs, portfolio, shock).moved / money),
         monthly(net_of_fee(of_model, plan.fee, months / 12)),
     )
-    return replace(paths, opening=opening).chance_as_entered()
+    return replace(paths, opening=opening).outcome().chance
 
 
 def _paths(inputs: ClientInputs) -> _Paths:

@@ -16,7 +16,8 @@ class Spending:
     """By calendar year, in today's money. The sources add up to the year's median spending."""
 
     income: pd.DataFrame  # a column for each name; only as much as was spent
-    # planned, median, bad_case, and the median's income, saving, portfolio and tax
+    # planned, median, bad_case, and the median's income, saving and portfolio; then the medians of
+    # the tax, of the penalty and the surcharge in it, and of what is required and converted
     totals: pd.DataFrame
 
 
@@ -31,7 +32,7 @@ class Cuts:
     chance_without: float
 
 
-def yearly_spending(paths: GoalPaths, forgone: Matrix) -> Spending:
+def yearly_spending(paths: GoalPaths, forgone: Matrix, taxes: pd.DataFrame) -> Spending:
     """`forgone` is what was cut or could not be paid: a row a calendar year, a column a path."""
     goal, flows = paths.goal, paths.flows
 
@@ -55,6 +56,8 @@ def yearly_spending(paths: GoalPaths, forgone: Matrix) -> Spending:
         "portfolio": portfolio,
         "tax": portfolio / paths.kept_after_tax - portfolio,
     }
+    for name in ("tax", "penalty", "surcharge", "required", "converted"):
+        totals[name] = taxes[name].to_numpy() if len(taxes) else totals.get(name, 0 * planned)
 
     used, still_used = _ratio(from_income, income), _ratio(paid_by_income, yearly(from_income))
     by_name: dict[str, Vector] = {}
@@ -77,7 +80,7 @@ def cuts(paths: GoalPaths, deepest: Vector, months_cut: Vector) -> Cuts | None:
         float(np.median(months_cut[was_cut])) / 12 if was_cut.any() else 0.0,
         median,
         bad_case,
-        paths.chance(goal.contribution, goal.withdrawal, 0),
+        paths.trying(flexibility=0).outcome().chance,
     )
 
 

@@ -5,7 +5,10 @@ from contextlib import suppress
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.households.client import Client
 from roboadvisor.households.household import Household, Mandate
+from roboadvisor.households.people import birth_dates
 from roboadvisor.households.positions import Account, AccountType, Holdings
+from roboadvisor.households.taxes import year_so_far
+from roboadvisor.households.transfers import require_usable_transfers, with_transfers_made
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.readers.account_table import NO_TABLE
@@ -24,7 +27,7 @@ def symbols_to_price(client: Client, prices: Prices) -> list[str]:
 
 def own_accounts(inputs: ClientInputs) -> tuple[Account, ...]:
     """The client's accounts, or an empty one to plan with until there are some."""
-    return inputs.client.accounts or (Account("Account"),)
+    return with_transfers_made(inputs.client.accounts) or (Account("Account"),)
 
 
 @once
@@ -40,6 +43,8 @@ def bare_household(inputs: ClientInputs) -> Household:
         client.tax_year.with_approved(inputs.approved, inputs.today.year),
         client.course.glide_starts,
         purchases=inputs.approved.purchases,
+        born=birth_dates(client.people),
+        year_so_far=year_so_far(client.taxes, client.people, own_accounts(inputs), inputs.today),
     )
 
 
@@ -51,10 +56,25 @@ def model_type(inputs: ClientInputs, account: Account) -> AccountType:
 def valued_accounts(inputs: ClientInputs) -> list[Valuation]:
     inputs.price_list.require_real(inputs.client.accounts)
     valued = []
-    for account in inputs.client.accounts:
+    for account in with_transfers_made(inputs.client.accounts):
         with naming(account.name):
             valued.append(value_account(inputs.price_list, account, inputs.client.choices))
     return valued
+
+
+def require_transfers_paid_for(inputs: ClientInputs) -> None:
+    """A transfer of more than an account has would make money out of nothing in another."""
+    require_usable_transfers(inputs.client.accounts)
+    if not any(each.transfers for each in inputs.client.accounts):
+        return
+    for valued in valued_accounts(inputs):
+        account, wanted = valued.account, sum(each.amount for each in valued.account.transfers)
+        if wanted and (left := valued.managed + account.deposit) < 0:
+            raise InputError(
+                f"{account.title} has {inputs.money(max(left + wanted, 0))} to take or convert, "
+                f"and not {inputs.money(wanted)}; lower the amount.",
+                "taxes",
+            )
 
 
 def own_money(inputs: ClientInputs) -> list[Valuation]:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
+from roboadvisor.households.required import required_distributions
+from roboadvisor.households.transfers import own_deposits
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, trade_warnings
@@ -26,6 +28,7 @@ from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 from roboadvisor.trading.unknown import Unknown, unknown_holdings
 
 REVIEW_AFTER = timedelta(365)
+_REMINDS_FROM = 10  # the month from which a required distribution is pressing
 OPEN = "open orders"
 
 PricesFor = Callable[[Client], Prices]
@@ -111,14 +114,13 @@ def _examine(
         prices.require_real(saved.client.accounts)
         unknown = tuple(unknown_holdings(prices, saved.client.accounts, saved.client.choices))
         orders = client_orders(inputs)
-        bill = orders.bill
         return Finding(
             *who,
             reasons=(*reasons_to_trade(orders), *reminders),
             orders=orders_of(orders),
             value=present_portfolio(inputs).total,
             drift=max(each.drift for each in orders.rebalances),
-            tax=bill.tax + bill.withdrawal_tax if bill else None,
+            tax=orders.whole_tax,
             priced=priced,
             warnings=tuple(_warnings(inputs)),
             unknown=unknown,
@@ -156,16 +158,20 @@ def reason_for(reasons: Sequence[str], note: str) -> str:
 def reasons_to_trade(orders: Orders) -> list[str]:
     accounts, rebalancer = orders.accounts, orders.rebalances[0].rebalancer
     has_orders = any(each.orders for each in accounts)
+    deposits = own_deposits(orders.household.traded).values()
+    receiving = {transfer.to for each in accounts for transfer in each.account.transfers}
     is_idle = (
         state.cash_is_due and state.cash >= state.smallest_trade and bought.any()
         for each in orders.rebalances
         for state, bought in zip(each.given.accounts, each.trades.bought, strict=True)
+        if state.name not in receiving
     )
     found = {
         "outside the bands": any(each.decision.breach for each in orders.rebalances),
-        "cash to place": any(is_idle) or any(each.account.deposit > 0 for each in accounts),
-        "a withdrawal": any(each.account.deposit < 0 for each in accounts),
-        "cash to raise": any(each.valued.cash < 0 for each in accounts),
+        "a conversion": bool(orders.distributed.converted),
+        "cash to place": any(is_idle) or any(deposit > 0 for deposit in deposits),
+        "a withdrawal": any(deposit < 0 for deposit in deposits) or bool(orders.distributed.paid),
+        "cash to raise": any(each.valued.cash < each.account.least_cash for each in accounts),
         "a holding to sell": has_orders and any(each.valued.to_sell for each in accounts),
         "a loss to harvest": any(sale.harvested for sale in orders.sales),
         "a glide's next step": has_orders and rebalancer.is_gliding,
@@ -191,3 +197,9 @@ def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> I
         yield "old holdings"
     if today - (record[-1].entry.day if record else saved.added) >= REVIEW_AFTER:
         yield "a review is due"
+    if today.month >= _REMINDS_FROM:
+        required = required_distributions(saved.client.people, saved.client.accounts, today)
+        if any(each.short for each in required):
+            yield "short of a required distribution"
+        elif any(each.amount is None for each in required):
+            yield "a required distribution is not known"

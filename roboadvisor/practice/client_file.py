@@ -12,8 +12,7 @@ from roboadvisor._support.errors import InputError, closest, naming, quoted
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import MAX_BYTES, client_from_tables, client_to_toml
 from roboadvisor.households.firm import Firm
-from roboadvisor.households.goal import HouseholdGoal
-from roboadvisor.households.settings import Goal
+from roboadvisor.households.goal import Goal
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import PublicPrices, find_prices
 from roboadvisor.market.yahoo.load import OnTicker
@@ -59,8 +58,8 @@ class ClientFile:
         return client_to_toml(self.client, firm, **more)
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
-        for name in changes.keys() - HouseholdGoal.model_fields.keys():
-            near = closest(name, HouseholdGoal.model_fields)
+        for name in changes.keys() - self.goal.keys():
+            near = closest(name, self.goal)
             remedy = f"did you mean {near}?" if near else f"use {', '.join(Goal.controls())}."
             raise InputError(f"{quoted(name)} is no setting of a goal; {remedy}")
         return replace(self, client=self.client.replace(goal=changes))

@@ -200,7 +200,7 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
             | {name: round(close, 6) for name, close in closes.items()},
             "standing": standing(inputs),
             "gain": bill and bill.gain,
-            "tax": bill and round(bill.tax + bill.withdrawal_tax, 2),
+            "tax": orders.whole_tax,
             "orders": orders_of(orders),
             "inputs": json.loads(json.dumps(tables, default=str)),  # as it will be read back
             "mixes": mixes_of(inputs.client.symbols, inputs.entered),

@@ -7,6 +7,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents, iso
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import MAX_DOUBT, Account, Holdings, cash_held
+from roboadvisor.households.transfers import with_transfers_made
 from roboadvisor.practice.filled_lots import with_lots_moved
 from roboadvisor.practice.fills import LEEWAY, SETTLING, Fill, counterparts, fills, last_with_orders
 from roboadvisor.practice.record import Recorded
@@ -27,12 +28,14 @@ def with_newer_holdings(
         return newer
     newer = with_lots_moved(client, newer, holdings, last, today)
     own, latest = fills(last, newer.accounts), counterparts(last.client.accounts, newer.accounts)
-    for then in last.client.accounts:
+    for then in with_transfers_made(last.client.accounts):
         if (new := latest.get(then.name)) is None or new == saved.get(new.name):
             continue
         day = new.as_of or today
         recent = (each for each in own if day - (each.day or day) <= SETTLING)
-        if doubt := _doubt_of_cash(then, new, [e for e in recent if e.order.account == then.name]):
+        months = (day - (then.as_of or last.entry.day)).days // 28 + 1
+        filled = [each for each in recent if each.order.account == then.name]
+        if doubt := _doubt_of_cash(then, new, filled, months):
             newer = newer.with_account(new.name, doubt=f"{doubt} {new.doubt}".strip()[:MAX_DOUBT])
     return newer
 
@@ -44,14 +47,21 @@ def why_older(new: Account, saved: Account) -> str:
     return ""
 
 
-def _doubt_of_cash(then: Account, new: Account, own: Sequence[Fill]) -> str:
-    """A custodian may list a trade's shares at once, and its cash only when that has settled."""
+def _doubt_of_cash(then: Account, new: Account, own: Sequence[Fill], months: int) -> str:
+    """A custodian may list a trade's shares at once, and its cash only when that has settled.
+
+    `months` is the most monthly withdrawals that can have been paid meanwhile.
+    """
     raised = sum(e.share * e.order.amount * (1 if e.order.action == "sell" else -1) for e in own)
     if abs(raised) < _LEAST_CASH:
         return ""
     change, leeway = cash_held(new) - cash_held(then), LEEWAY * abs(raised)
+    monthly = then.monthly.amount if then.monthly else 0.0
+    changes = [change + paid * monthly for paid in range(max(months, 0) + 1)]
     is_invested = then.deposit > 0 and abs(change - raised - then.deposit) < leeway
-    if is_invested or min(abs(change), abs(change - then.deposit)) > leeway:
+    is_paid_out = monthly and any(abs(each - raised) < leeway for each in changes)
+    unmoved = min(min(abs(each), abs(each - then.deposit)) for each in changes)
+    if is_invested or is_paid_out or unmoved > leeway:
         return ""
     verb = "brought in" if raised > 0 else "spent"
     return (

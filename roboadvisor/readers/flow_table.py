@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.households.flows import Flow, read_when
+from roboadvisor.households.flows import Flow, IncomeKind, read_when
 from roboadvisor.scenario.messages import explain_within
 
 FLOW_COLUMNS = {
@@ -19,7 +19,13 @@ FLOW_COLUMNS = {
     "Until": str,
     "Rises with inflation": bool,
 }
-INCOME, SPENDING = "Income", "Spending"
+INCOME_KINDS: dict[IncomeKind | None, str] = {
+    "social-security": "Social Security",
+    "pension": "Pension",
+    "wages": "Wages",
+    None: "Income after tax",
+}
+SPENDING = "Spending"
 MONTHLY, ONCE = "Monthly", "Once"
 
 
@@ -45,11 +51,12 @@ def _flow(name: str, *cells: Any) -> Flow:
     try:
         return Flow(
             name=name,
-            amount=amount if kind == INCOME else -amount,
+            amount=-amount if kind == SPENDING else amount,
             start=_when("From", start),
             end=end and _when("Until", end),
             once=paid == ONCE,
             indexed=bool(indexed),
+            kind=next((key for key, label in INCOME_KINDS.items() if label == kind), None),
         )
     except ValidationError as error:
         raise InputError(explain_within(error, Flow).on_screen) from None

@@ -18,7 +18,7 @@ from roboadvisor.scenario.fields import Settings
 _CLIENT_PARTS = {
     "name": "the client's name",
     "advisor": "the advisor's name",
-    "people": "a birth date, or who is retired",
+    "people": "a birth date, a planning age, or who is retired",
     "answers": "an answer",
     "override": "the client's risk level",
     "choices": "what to keep or sell",
@@ -35,10 +35,14 @@ _FOLLOWING = (
     "glide_starts",
     "gains_year",
     "losses_year",
+    "income_year",
 )
 _ACCOUNT_PARTS = {
     "positions": "the positions of {}",
     "deposit": "the deposit of {}",
+    "transfers": "what is taken or converted from {}",
+    "monthly": "the monthly withdrawal from {}",
+    "distributions": "the year's distributions from {}",
     "type": "the type of {}",
     "menu": "the menu of {}",
     "never_sell": "what {} never sells",

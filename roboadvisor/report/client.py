@@ -6,7 +6,7 @@ from roboadvisor._support.formatting import exact, figure, listing, long_date
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.questionnaire import asked, bearable_loss
 from roboadvisor.market.market import Market
-from roboadvisor.planning.goals import BAD_YEAR
+from roboadvisor.planning.goal_returns import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_mandate
 from roboadvisor.planning.portfolios import net_of_fee

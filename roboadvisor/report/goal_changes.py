@@ -64,7 +64,9 @@ def _changed(inputs: ClientInputs, before: Settings, after: Settings) -> Iterato
 
 def _spelled(inputs: ClientInputs, name: str, control: Control, value: Any) -> str:
     if value is None:
-        return "not given"
+        return "none" if name == "conversions" else "not given"
+    if isinstance(value, str):
+        return value
     if isinstance(value, date):
         return long_date(value)
     if control.unit == "money":

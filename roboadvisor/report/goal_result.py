@@ -9,7 +9,7 @@ import pandas as pd
 
 from roboadvisor._support.formatting import iso
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.projection import goal_projection, present_outcome
+from roboadvisor.planning.projection import goal_amounts, goal_projection, present_outcome
 from roboadvisor.report import goals
 
 
@@ -20,17 +20,21 @@ class GoalProjection:
     Attributes:
         chance: The share of the paths that pay for everything and end with the target.
         median_end: The median wealth at the end.
+        median_end_after_tax: The same after the heirs' tax on the tax-deferred money.
         present_chance: The chance with the holdings as they are now; None with no holdings.
         present_median_end: Likewise, the median wealth at the end.
+        present_median_end_after_tax: Likewise, after the heirs' tax.
         contribution_needed: The monthly saving that gives the chance wanted, if any does.
         withdrawal_allowed: Or else the monthly withdrawal that gives it, if any does.
         shortfall: The median, among the failures, of all that was lacking.
         runs_out: The median day on which they ran out.
-        withdrawal_tax: The rate that was used, whether entered or suggested.
+        withdrawal_tax: The rate that was entered, or else the share of all that is drawn in the
+            median years that goes in tax.
         cuts: With flexible spending, how often, for how long and how far it is cut.
         wealth: By date, a column for each of the percentiles 10, 25, 50, 75 and 90.
         spending: By calendar year: planned, median and bad_case, then where the median comes
-            from (income, saving, portfolio) and the tax on the last.
+            from (income, saving, portfolio); then the medians of the tax, of the penalty and
+            Medicare's surcharge in it, and of what is required and converted.
         source: Of the prices: "file", "yahoo" or "simulated".
         basis: What the projection assumes and leaves out.
         notices: What was assumed or should be checked.
@@ -38,8 +42,10 @@ class GoalProjection:
 
     chance: float
     median_end: float
+    median_end_after_tax: float
     present_chance: float | None
     present_median_end: float | None
+    present_median_end_after_tax: float | None
     contribution_needed: float | None
     withdrawal_allowed: float | None
     shortfall: float | None
@@ -57,15 +63,14 @@ def goal_result(inputs: ClientInputs) -> GoalProjection:
     projection = goal_projection(inputs)
     shortfall, present = projection.shortfall, present_outcome(inputs)
     return GoalProjection(
-        projection.chance,
-        projection.median_end,
+        *projection.outcome,
         present.chance if present else None,
         present.median_end if present else None,
-        projection.contribution_needed,
-        projection.withdrawal_allowed,
+        present.median_end_after_tax if present else None,
+        *goal_amounts(inputs),
         shortfall.amount if shortfall else None,
         shortfall.runs_out if shortfall else None,
-        projection.goal.withdrawal_tax or 0.0,
+        projection.tax_rate,
         asdict(projection.cuts) if projection.cuts else None,
         projection.fan,
         projection.spending.totals,

@@ -14,28 +14,27 @@ from roboadvisor._support.formatting import (
     long_date,
 )
 from roboadvisor.households.questionnaire import REVIEW
-from roboadvisor.planning.goals import PATHS, Projection
+from roboadvisor.planning.goal_answers import SolvedAmounts
+from roboadvisor.planning.goal_returns import PATHS
+from roboadvisor.planning.goals import Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import has_lasting_limit, off_target
 from roboadvisor.planning.orders import client_orders, model_notices
 from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import (
+    goal_amounts,
     goal_projection,
     present_outcome,
     staying,
-    tax_on_withdrawals,
 )
 from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
 from roboadvisor.planning.valuations import own_money
 from roboadvisor.report.client import returns_assumption
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
+from roboadvisor.report.goal_taxes import lifetime_sentence, tax_assumptions, tax_warnings
 from roboadvisor.report.people import people_warnings
 from roboadvisor.report.taxes import off_risk_warning
 
-_LEFT_OUT = (
-    "It leaves out tax brackets, required distributions, the choice of when to claim benefits, "
-    "the yearly tax on dividends, and trading costs."
-)
 _STAYING = (
     "What stays as it is keeps its share of today's money, is drawn on in proportion, and bears "
     "the fee only if it is managed. What is paid in later buys the model's funds."
@@ -43,6 +42,8 @@ _STAYING = (
 _HELD_BACK = "Today's money nears its target only as far as the menus and the gains budget allow."
 _AT_TARGET = "It takes the money that may be traded to be at its target from today."
 _AS_HELD = "The same goal and futures, in the present mix, at its fee and with a deposit in cash."
+_AFTER_TAX = "Median at the end, after tax"
+_HEIRS = "It is after the tax that heirs will pay on the tax-deferred money."
 _RANGE = (
     "From the lowest that the monthly withdrawal is cut to in a bad future, one in ten, up to the "
     "planned one."
@@ -66,15 +67,11 @@ def chance(share: float) -> str:
 def headlines(
     inputs: ClientInputs, now: Projection, pinned: Projection | None = None
 ) -> list[Headline]:
+    """The chance and the money left, as proposed and as it is held now."""
     then = pinned or now
-    wanted, currency = exact(now.goal.chance, "percent"), inputs.currency
 
-    def amount(label: str, new: float | None, old: float | None, is_good: bool = True) -> Headline:
-        value = DASH if new is None else inputs.money(new)
-        if pinned is None or new is None or old is None:
-            return Headline(label, value)
-        change = difference(new, old, "money", currency)
-        return Headline(label, value, *_beside_pin(change), higher_is_better=is_good)
+    def amount(label: str, new: float, old: float) -> Headline:
+        return _amount(inputs, label, new, old if pinned else None)
 
     success = Headline("Chance of success", chance(now.chance).capitalize())
     if pinned is not None:
@@ -84,9 +81,16 @@ def headlines(
     elif now.cuts:
         success = success._replace(note=f"{chance(now.cuts.chance_without)} with no cuts")
 
-    as_held = None
+    left = amount("Median at the end", *(e.outcome.median_end_after_tax for e in (now, then)))
+    if is_taxed := round(now.median_end - now.outcome.median_end_after_tax) > 0:
+        before_tax = f"{inputs.money(now.median_end)} before the heirs' tax"
+        left = left._replace(label=_AFTER_TAX, note=left.note or before_tax, help=_HEIRS)
+    chances, lefts = [success], [left]
     if present := present_outcome(inputs):
-        as_held = Headline("Chance as held now", chance(present.chance).capitalize(), help=_AS_HELD)
+        held = chance(present.chance).capitalize(), inputs.money(present.median_end_after_tax)
+        chances.append(Headline("Chance as held now", held[0], help=_AS_HELD))
+        about = f"{_AS_HELD} {_HEIRS}" if is_taxed else _AS_HELD
+        lefts.append(Headline("Median as held now", held[1], help=about))
 
     spending = []
     if now.cuts or then.cuts:
@@ -101,23 +105,38 @@ def headlines(
             shown = shown._replace(note="at the low end")
         spending.append(shown._replace(value=spending_range(inputs, now, lowest), help=_RANGE))
 
-    saving, drawn = then.contribution_needed, then.withdrawal_allowed
-    if then.goal.chance != now.goal.chance:  # its answers were to another question
-        saving = drawn = None
-    to_save = amount(f"Monthly saving for {wanted}", now.contribution_needed, saving, is_good=False)
-    is_saving = now.retires > now.days[0]
-    return [
-        success,
-        *([as_held] if as_held else []),
-        *spending,
-        amount("Median at the end", now.median_end, then.median_end),
-        *([to_save] if is_saving else []),
-        amount(
-            f"{'Or' if is_saving else 'Monthly'} withdrawal for {wanted}",
-            now.withdrawal_allowed,
-            drawn,
-        ),
-    ]
+    return [*chances, *spending, *lefts]
+
+
+def solved_headlines(
+    inputs: ClientInputs, now: SolvedAmounts, pinned: SolvedAmounts | None = None
+) -> list[Headline]:
+    """`pinned` must be for the same chance, or it would answer another question."""
+    projection, (saving, drawn) = goal_projection(inputs), pinned or (None, None)
+    wanted, is_saving = exact(projection.goal.chance, "percent"), projection.is_saving
+    label = f"{'Or' if is_saving else 'Monthly'} withdrawal for {wanted}"
+    to_draw = _amount(inputs, label, now.withdrawal_allowed, drawn)
+    if now.withdrawal_allowed is None and projection.goal.years:
+        to_draw = to_draw._replace(note="not even with no withdrawal")
+    to_save = _amount(inputs, f"Monthly saving for {wanted}", now.contribution_needed, saving)
+    return [to_save._replace(higher_is_better=False), to_draw] if is_saving else [to_draw]
+
+
+def in_brief(inputs: ClientInputs, projection: Projection) -> dict[str, str]:
+    """The chance and the money left, as proposed and as held now."""
+    outcomes = {"Proposed": projection.outcome, "Now": projection.present}
+    return {
+        name: f"{chance(each.chance)} chance, {inputs.money(each.median_end_after_tax)} left"
+        for name, each in outcomes.items()
+        if each
+    }
+
+
+def _amount(inputs: ClientInputs, label: str, new: float | None, old: float | None) -> Headline:
+    if new is None or old is None:
+        return Headline(label, DASH if new is None else inputs.money(new))
+    change = difference(new, old, "money", inputs.currency)
+    return Headline(label, inputs.money(new), *_beside_pin(change))
 
 
 def spending_range(inputs: ClientInputs, projection: Projection, lowest: float) -> str:
@@ -136,13 +155,16 @@ def summary(inputs: ClientInputs, projection: Projection) -> tuple[str, str]:
     plan = joined(
         plan_sentence(inputs, projection), _for_a_child(inputs), invested_sentence(inputs)
     )
-    return plan, joined(verdict(inputs, projection), present_sentence(inputs))
+    return plan, joined(
+        verdict(inputs, projection), present_sentence(inputs), lifetime_sentence(inputs, projection)
+    )
 
 
 def goal_report(inputs: ClientInputs) -> str:
     """All of it, for a terminal."""
     projection = goal_projection(inputs)
-    figures, source = headlines(inputs, projection), inputs.market.source
+    figures = [*headlines(inputs, projection), *solved_headlines(inputs, goal_amounts(inputs))]
+    source = inputs.market.source
     width = max(len(each.label) for each in figures)
     return joined(
         joined(inputs.client.name, long_date(inputs.today), source.label, by=" · "),
@@ -169,7 +191,7 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
         _unvalued(inputs).strip(),
         invested_sentence(inputs) if staying(inputs) else "",
         _for_a_child(inputs),
-        suggestion_sentence(inputs) if goal.withdrawal_tax is None else "",
+        *tax_warnings(inputs),
         off_risk_warning(inputs),
         *projection.notices,
         *model_notices(inputs),
@@ -181,11 +203,11 @@ def plan_sentence(inputs: ClientInputs, projection: Projection) -> str:
     goal, parts = projection.goal, [f"starts with {inputs.money(projection.wealth)}"]
     retires = month_and_ages(goal, goal.retirement)
     ends = month_and_ages(goal, goal.retirement.replace(year=goal.last_year, day=1))
-    is_working = projection.retires > projection.days[0]
+    is_working = projection.is_saving
     if goal.contribution and is_working:
         parts.append(f"saves {inputs.money(goal.contribution)} a month until {retires}")
     if goal.withdrawal and projection.retires < projection.days[-1]:
-        verb = "spends" if goal.flows or goal.withdrawal_tax else "withdraws"
+        verb = "withdraws" if goal.withdrawal_tax == 0 and not goal.flows else "spends"
         start = f" from {retires}" if is_working and not goal.contribution else ""
         parts.append(f"{verb} {inputs.money(goal.withdrawal)} a month{start} until {ends}")
     if goal.target:
@@ -200,22 +222,6 @@ def _more(projection: Projection) -> str:
     if rate := projection.goal.withdrawal_tax:
         said += f" What the portfolio supplies is taxed at an estimated {exact(rate, 'percent')}."
     return said
-
-
-def suggestion_sentence(inputs: ClientInputs) -> str:
-    """Where the suggested tax rate on withdrawals comes from."""
-    tax, rates = tax_on_withdrawals(inputs), inputs.client.taxes
-    if tax is None:
-        return "With no holdings that can be valued, the suggested tax on withdrawals is 0%."
-    said = (
-        f"The accounts suggest a tax of {exact(tax.rate, 'percent')} on withdrawals: "
-        f"{tax.deferred:.0%} of the money is tax-deferred, at "
-        f"{exact(rates.ordinary_rate, 'percent')}, and {tax.gains:.0%} is taxable gain, at "
-        f"{exact(rates.capital_rate, 'percent')}."
-    )
-    if tax.cost_unknown >= 0.005:
-        said += f" The cost of {tax.cost_unknown:.0%} is unknown, so all of that counts as gain."
-    return f"{said} It is an estimate, not tax advice."
 
 
 def _unvalued(inputs: ClientInputs) -> str:
@@ -260,10 +266,13 @@ def present_sentence(inputs: ClientInputs) -> str:
     """Empty with no holdings."""
     if (present := present_outcome(inputs)) is None:
         return ""
-    return (
-        f"With the holdings as they are now, it succeeds in {chance(present.chance)} of the same "
-        f"futures, and the median at the end is {inputs.money(present.median_end)}."
-    )
+    said = f"With the holdings as they are now, it succeeds in {chance(present.chance)} of them."
+    if (
+        present_portfolio(inputs).classes.cash > 0.5
+        and present.chance > goal_projection(inputs).chance
+    ):
+        said += " That flatters cash, whose rate and whose loss to inflation are taken as certain."
+    return said
 
 
 def verdict(inputs: ClientInputs, projection: Projection) -> str:
@@ -279,8 +288,6 @@ def verdict(inputs: ClientInputs, projection: Projection) -> str:
             f"Where it fails, the money typically {dry}falls short by "
             f"{inputs.money(shortfall.amount)} in all."
         )
-    if projection.withdrawal_allowed is None and projection.goal.years:
-        messages.append("Even with no monthly withdrawal, the plan lacks the chance wanted.")
     return " ".join(messages)
 
 
@@ -310,22 +317,20 @@ def example_sentence(inputs: ClientInputs) -> str:
 
 def goal_basis(inputs: ClientInputs, projection: Projection) -> str:
     """The assumptions with their cautions, wherever no disclosures give those."""
-    tax = " The tax is an estimate, and not tax advice." if projection.goal.withdrawal_tax else ""
+    tax = "" if projection.goal.withdrawal_tax == 0 else " The tax is an estimate, not tax advice."
     return f"{goal_assumptions(inputs, projection)}{tax} It is hypothetical, and no promise."
 
 
 def goal_assumptions(inputs: ClientInputs, projection: Projection) -> str:
     inflation, fee = inputs.client.goal.inflation, inputs.scenario.account.fee
-    rate = projection.goal.withdrawal_tax
-    taxes = f"a flat {exact(rate, 'percent')} tax on withdrawals" if rate else "no tax"
     on = "simulated prices" if inputs.market.source.is_simulated else "prices"
     return joined(
         returns_assumption(inputs),
         f"The projection takes off {exact(inflation, 'percent')} inflation and a "
-        f"{exact(fee, 'percent')} yearly fee, and {taxes}.",
+        f"{exact(fee, 'percent')} yearly fee.",
+        tax_assumptions(inputs),
         _STAYING if staying(inputs) else "",
         _on_the_target(inputs),
-        _LEFT_OUT,
         f"Its risks, with calm and turbulent spells, are fitted on {on} up to "
         f"{long_date(inputs.market.days[-1])}.",
     )

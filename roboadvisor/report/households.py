@@ -74,11 +74,17 @@ def risk_warnings(book: Book) -> list[str]:
 
 
 def rates_sentence(*settings: TaxSettings) -> str:
-    return f"{flat_rates(*settings)}, and are not tax advice."
+    return f"{tax_basis(*settings)}, and are not tax advice."
 
 
-def flat_rates(*settings: TaxSettings) -> str:
-    """It names the rates, unless they differ among the households."""
+def tax_basis(*settings: TaxSettings) -> str:
+    """It names the return or the rates, unless they differ among the households."""
+    if len(settings) == 1 and (year := settings[0].year_so_far):
+        state = f" and a state tax of {exact(year.state_rate, 'percent')}"
+        return (
+            f"Taxes are estimates from a {year.filing} federal return for {year.year}, with the "
+            f"standard deduction{state if year.state_rate else ''}"
+        )
     rates = {(each.ordinary_rate, each.capital_rate) for each in settings}
     ordinary, capital = (exact(rate, "percent") for rate in min(rates))
     both = f", {ordinary} on ordinary income and {capital} on long-term gains"

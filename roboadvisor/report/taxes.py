@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import DASH, exact, figure, listing, long_date
+from roboadvisor._support.formatting import DASH, exact, figure, joined, listing, long_date
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.off_target import is_held_off, is_in_range, off_target
 from roboadvisor.planning.orders import client_orders
@@ -44,7 +44,7 @@ def settings_summary(inputs: ClientInputs) -> str:
     parts = [TAX_NAMES[settings.mode].lower()]
     if settings.is_taxed:
         rates = (exact(rate, "percent") for rate in (settings.ordinary_rate, settings.capital_rate))
-        parts.append(f"at {listing(rates)}")
+        parts.append("by the return" if settings.year_so_far else f"at {listing(rates)}")
         if carried := household.carried_losses(inputs.today.year):
             parts.append(f"carrying losses of {inputs.money(carried)}")
     if settings.gains_budget is not None:
@@ -56,9 +56,13 @@ def settings_summary(inputs: ClientInputs) -> str:
 
 def tax_figures(inputs: ClientInputs) -> dict[str, str]:
     """None of them if taxes are ignored."""
-    orders = client_orders(inputs)
+    orders, on_withdrawals = client_orders(inputs), {}
+    if (taken := orders.distributed).amount and orders.withdrawal_tax is not None:
+        what = "conversions and withdrawals" if taken.paid - taken.withheld >= 1 else "conversions"
+        label = f"Estimated tax on {what if taken.converted else 'withdrawals'}"
+        on_withdrawals[label] = inputs.money(orders.withdrawal_tax)
     if (bill := orders.bill) is None:
-        return {}
+        return on_withdrawals
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
     figures = {label: inputs.money(abs(bill.tax))}
     if undated := orders.undated_long_term:
@@ -68,8 +72,7 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
         figures[label] = inputs.money(abs(alone))
     label = "Loss realised" if round(bill.gain) < 0 else "Gain realised"
     figures[label] = inputs.money(abs(bill.gain))
-    if bill.withdrawn:
-        figures["Estimated tax on withdrawals"] = inputs.money(bill.withdrawal_tax)
+    figures |= on_withdrawals
     if orders.managed and orders.managed.wealth >= 1:
         growth = orders.managed.growth
         whole = proposed_portfolio(inputs).weights @ ~inputs.market.universe.defensive
@@ -157,10 +160,12 @@ def remarks(inputs: ClientInputs) -> list[str]:
 def basis_sentence(inputs: ClientInputs) -> str:
     """What the tax figures rest on or, where there are none, the gain that is ignored."""
     orders = client_orders(inputs)
+    rates = rates_sentence(orders.household.taxes)
     if orders.bill is None:
         gain = untaxed_gain(orders.sales, inputs.currency)
+        if orders.distributed.amount and orders.withdrawal_tax is not None:
+            return joined("No tax on sales is considered.", gain, rates)
         return f"Taxes are not considered. {gain}" if gain else NO_TAXES
-    rates = rates_sentence(orders.household.taxes)
     return rates if alone_tax(inputs) is None else f"{_ALONE} {rates}"
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
+from roboadvisor.households.transfers import own_deposits
 from roboadvisor.report import households
 from roboadvisor.report.exports import rows_to_csv, to_the_cent
 from roboadvisor.report.tables import percents
@@ -132,19 +133,36 @@ def caution_sentences(cautions: Sequence[Caution]) -> list[str]:
     return [f"{listing(names)}: {warning}" for warning, names in symbols.items()]
 
 
+def money_moved(advice: AccountOrders) -> list[str]:
+    """What goes into an account or out of it today: "conversion of $20,000.00 to Roth IRA"."""
+    household, name = advice.rebalance.pool.household, advice.account.name
+    money = partial(cents, currency=advice.rebalance.rebalancer.market.source.currency)
+    moves = []
+    if deposit := own_deposits(household.traded)[name]:
+        moves.append(f"{'deposit' if deposit > 0 else 'withdrawal'} of {money(abs(deposit))}")
+    for source, each in ((a, own) for a in household.traded for own in a.transfers):
+        if source.name == name:
+            to = f" to {household.title_of(each.to)}" if each.to else ""
+            withheld = f" ({money(each.withheld)} of it withheld)" if each.withheld else ""
+            moves.append(f"{each.kind} of {money(each.amount)}{to}{withheld}")
+        elif each.to == name:
+            moves.append(f"{each.kind} of {money(each.amount - each.withheld)} from {source.title}")
+    return moves
+
+
 def aftermath(each: AccountOrders) -> str:
     """What the orders cost, and what rounding leaves."""
     rebalance, messages = each.rebalance, []
     money = partial(cents, currency=rebalance.rebalancer.market.source.currency)
-    if deposit := each.account.deposit:
-        kind = "deposit" if deposit > 0 else "withdrawal"
-        messages.append(f"This includes the {kind} of {money(abs(deposit))}.")
+    if moves := money_moved(each):
+        messages.append(f"This includes the {listing(moves)}.")
     if each.orders:
         rate = exact(rebalance.given.cost, "basis points")
         messages.append(f"The cost, {money(each.cost)} at {rate}, is set aside.")
     left = f"{money(each.cash)} stays in cash"
     if (aside := min(each.reserve, each.cash)) > 0:
         purpose = " or for tax" if rebalance.pool.household.tax_year.pay_tax else ""
+        purpose += " or for the monthly withdrawal" if each.account.monthly else ""
         left += f", {money(aside)} of it as the buffer{purpose}"
     messages.append(f"{left}.")
     if rebalance.trades.is_the_decision and each.investable and not rebalance.decision.within_bands:

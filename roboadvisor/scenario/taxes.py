@@ -1,4 +1,4 @@
-"""The settings of taxes: US rules, at flat rates."""
+"""The settings of taxes: US rules, at flat rates or by the year's return."""
 
 from functools import lru_cache
 from typing import Annotated, Literal, TypeAlias
@@ -6,6 +6,8 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field
 
 from roboadvisor.scenario.fields import Control, NonNegative, Scope, Settings
+from roboadvisor.tax.rates import Gains
+from roboadvisor.tax.year_so_far import YearSoFar
 
 TaxMode: TypeAlias = Literal["none", "blind", "aware"]
 Rate: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
@@ -104,6 +106,25 @@ class TaxSettings(Settings):
     def is_managed(self) -> bool:
         """Whether it also chooses the trades and the lots."""
         return self.mode == MANAGED
+
+    @property
+    def year_so_far(self) -> YearSoFar | None:
+        return None
+
+
+class _OnReturn(TaxSettings):
+    year: YearSoFar
+
+    @property
+    def year_so_far(self) -> YearSoFar:
+        return self.year
+
+
+def on_return(taxes: TaxSettings, year: YearSoFar, earlier: Gains) -> TaxSettings:
+    """The settings with the return's tax, and its rates in the place of the flat ones."""
+    own = {name: getattr(taxes, name) for name in TaxSettings.model_fields}
+    own["ordinary_rate"], own["capital_rate"] = year.marginal_rates(earlier.as_income)
+    return _OnReturn.model_construct(**own, year=year)
 
 
 UNTAXED = TaxSettings()

@@ -41,8 +41,6 @@ class TaxBill:
     earlier: Gains  # this year's so far, and the losses carried into it
     tax: float  # that the sales add to the year's; below zero, a saving
     carried: float  # of their loss, what is more than a year's income can take
-    withdrawn: float  # from tax-deferred accounts
-    withdrawal_tax: float
 
     @property
     def gain(self) -> float:
@@ -63,7 +61,7 @@ class Turning(NamedTuple):
     saving: float
 
 
-def tax_bill(sales: Sequence[LotSale], earlier: Gains, withdrawn: float, rates: Rates) -> TaxBill:
+def tax_bill(sales: Sequence[LotSale], earlier: Gains, rates: Rates) -> TaxBill:
     """The gaining lots share what earlier losses save, and the losing lots what they save."""
     each = [_as_gains(sale) for sale in sales]
     gains, gaining = Gains().plus(*each), Gains().plus(*(own for own in each if sum(own) > 0))
@@ -81,8 +79,6 @@ def tax_bill(sales: Sequence[LotSale], earlier: Gains, withdrawn: float, rates: 
         earlier,
         round(sum(taxes), 2),
         max(before - after, 0.0),
-        withdrawn,
-        round(tax_on(rates, ordinary=withdrawn), 2),
     )
 
 

@@ -6,14 +6,19 @@ import numpy as np
 
 from roboadvisor._support.arrays import Mask, Vector
 from roboadvisor.funds.taxes import Dividends
-
-MAX_DEDUCTION = 3_000.0  # of a year's net loss, from ordinary income
-MAX_COLLECTIBLES_RATE = 0.28
+from roboadvisor.tax.federal import MOST_OF_BENEFITS, Dollars, Income
+from roboadvisor.tax.law import LOSS_LIMIT, MAX_COLLECTIBLES_RATE
+from roboadvisor.tax.year_so_far import YearSoFar
 
 
 class Rates(Protocol):
+    """With a year so far, its return gives the tax, and the two rates only rank the trades."""
+
     ordinary_rate: float
     capital_rate: float
+
+    @property
+    def year_so_far(self) -> YearSoFar | None: ...
 
 
 class Gains(NamedTuple):
@@ -36,6 +41,13 @@ class Gains(NamedTuple):
     def plus(self, *more: "Gains") -> "Gains":
         return Gains(*map(sum, zip(self, *more, strict=True)))
 
+    @property
+    def as_income(self) -> Income:
+        """A net loss of any other kind comes off the gains on collectibles first."""
+        long = self.long + self.collectibles
+        on_gold = max(min(self.collectibles + min(self.short, 0.0), long + min(self.short, 0.0)), 0)
+        return Income(short_gains=self.short, long_gains=long, collectibles_gains=on_gold)
+
 
 NO_GAINS = Gains()
 
@@ -46,11 +58,23 @@ class YearsTax(NamedTuple):
 
 
 def tax_on(
-    rates: Rates, ordinary: float = 0.0, long_term: float = 0.0, collectibles: float = 0.0
-) -> float:
+    rates: Rates, ordinary: Dollars = 0.0, long_term: Dollars = 0.0, collectibles: Dollars = 0.0
+) -> Dollars:
     """The tax on so much ordinary income, and so much of each kind of long-term gain."""
     on_gold = collectibles_rate(rates) * collectibles
     return rates.ordinary_rate * ordinary + rates.capital_rate * long_term + on_gold
+
+
+def flat_tax(rates: Rates, income: Income) -> Dollars:
+    """For a year whose return is not known. Its gains are taken to be long-term."""
+    loss = np.minimum(np.maximum(-income.long_gains, 0), LOSS_LIMIT)
+    ordinary = income.wages + income.retirement_income + income.interest - loss
+    ordinary += MOST_OF_BENEFITS * income.social_security
+    return tax_on(rates, ordinary, income.qualified_dividends + np.maximum(income.long_gains, 0))
+
+
+def after_tax_at(rate: float, taxed: Dollars, untaxed: Dollars = 0.0) -> Dollars:
+    return untaxed + (1 - rate) * taxed
 
 
 def collectibles_rate(rates: Rates) -> float:
@@ -70,10 +94,9 @@ def years_tax(gains: Gains, rates: Rates) -> YearsTax:
     if short * long < 0:
         net = short + long
         short, long = (net, 0.0) if abs(short) > abs(long) else (0.0, net)
-    of_short = min(max(-short, 0.0), MAX_DEDUCTION)
-    of_long = min(max(-long, 0.0), MAX_DEDUCTION - of_short)
-    # A net loss of any other kind comes off the gains on collectibles first.
-    on_gold = max(min(gains.collectibles + min(gains.short, 0.0), long), 0.0)
+    of_short = min(max(-short, 0.0), LOSS_LIMIT)
+    of_long = min(max(-long, 0.0), LOSS_LIMIT - of_short)
+    on_gold = gains.as_income.collectibles_gains
     tax = tax_on(rates, max(short, 0.0) - of_short - of_long, max(long, 0.0) - on_gold, on_gold)
     return YearsTax(tax, Gains(min(short + of_short, 0.0), 0.0, min(long + of_long, 0.0)))
 
@@ -81,14 +104,25 @@ def years_tax(gains: Gains, rates: Rates) -> YearsTax:
 def added_tax(gains: Gains, earlier: Gains, rates: Rates) -> float:
     """What these gains add to the tax of a year that has the earlier ones.
 
-    A gain that earlier losses cover owes nothing, though it may use up their deduction.
+    At flat rates, a gain that earlier losses cover owes nothing, though it may use up their
+    deduction.
     """
+    if year := rates.year_so_far:
+        return year.tax(earlier.plus(gains).as_income) - year.tax(earlier.as_income)
     before, after = (years_tax(each, rates).tax for each in (earlier, earlier.plus(gains)))
     return after - max(before, min(after, 0.0))
+
+
+def distribution_tax(distributed: float, earlier: Gains, rates: Rates) -> float:
+    """What today's distributions and conversions add to the year's tax, before today's sales."""
+    if year := rates.year_so_far:
+        without = year._replace(distributed=year.distributed - distributed)
+        return year.tax(earlier.as_income) - without.tax(earlier.as_income)
+    return float(tax_on(rates, ordinary=distributed))
 
 
 def dividend_tax(dividends: Dividends, rates: Rates) -> float:
     """A year's tax on the dividends of a unit of money in a fund."""
     if dividends.exempt:
         return 0.0
-    return dividends.yearly * tax_on(rates, 1 - dividends.qualified, dividends.qualified)
+    return dividends.yearly * float(tax_on(rates, 1 - dividends.qualified, dividends.qualified))

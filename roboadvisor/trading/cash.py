@@ -16,7 +16,10 @@ class CashPlan(NamedTuple):
 
 
 def cash_plan(valued: Valuation, locked: float, cost: float, rules: TradeRules) -> CashPlan:
-    """`locked` is the money that is never to be sold. A low buffer is no reason for a sale."""
+    """`locked` is the money that is never to be sold.
+
+    A low buffer is no reason for a sale, unless a monthly withdrawal is about to find no cash.
+    """
     deposit, invested = valued.account.deposit, sum(valued.values)
     cash = valued.cash + deposit + (1 - cost) * sum([each.value for each in valued.to_sell])
     if (most := cash + (1 - cost) * invested) < -CENT / 2:
@@ -28,10 +31,11 @@ def cash_plan(valued: Valuation, locked: float, cost: float, rules: TradeRules) 
             "would bring; sell others, or deposit that."
         )
     within_reach = max(most - (1 - cost) * locked - 10 * CENT, cash, 0)
-    reserve = min(rules.cash_buffer * max(most, 0), within_reach)
-    if 0 <= cash < reserve < cash + rules.smallest_trade:
+    reserve = min(rules.cash_buffer * max(most, 0) + valued.account.monthly_reserve, within_reach)
+    least = min(valued.account.least_cash, reserve)
+    if least <= cash < reserve < cash + rules.smallest_trade:
         reserve = cash  # not worth a sale
     if cash < reserve + CENT:
-        return CashPlan(reserve, deposit < 0 or cash < 0 or bool(valued.to_sell))
+        return CashPlan(reserve, deposit < 0 or cash < least or bool(valued.to_sell))
     is_idle = cash - reserve > IDLE_CASH * (invested + cash)
     return CashPlan(reserve, deposit > 0 or bool(valued.to_sell) or is_idle)

@@ -110,5 +110,7 @@ def _forced(orders: Orders) -> set[str]:
     return {
         each.account.name
         for each in orders.accounts
-        if each.valued.to_sell or each.valued.cash + each.account.deposit < pays_tax * each.reserve
+        if each.valued.to_sell
+        or each.valued.cash + each.account.deposit
+        < max(pays_tax * each.reserve, each.account.least_cash)
     }

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roboadvisor.households.household import Household
+from roboadvisor.households.transfers import Distributed, distributed_today
+from roboadvisor.scenario.taxes import BEFORE_TAX
 from roboadvisor.tax.bill import LotSale, TaxBill, Turning, tax_bill, turning_long_term
-from roboadvisor.tax.rates import Gains, added_tax
+from roboadvisor.tax.rates import Gains, added_tax, distribution_tax
 from roboadvisor.tax.wash_sales import Barred, Dealing, barred_by
 from roboadvisor.trading.rebalance import AccountOrders, GrowthShares, Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
@@ -58,9 +60,26 @@ class Orders:
         if not self.taxed:
             return None
         sales = [sale for own in self.taxed for each in own.accounts for sale in each.sales]
-        deferred = (each for each in self.household.traded if each.type == "tax-deferred")
-        withdrawn = sum(max(-account.deposit, 0.0) for account in deferred) + 0.0
-        return tax_bill(sales, self.earlier_gains, withdrawn, self.household.taxes)
+        return tax_bill(sales, self.earlier_gains, self.household.taxes)
+
+    @cached_property
+    def distributed(self) -> Distributed:
+        return distributed_today(self.household.traded, self.household.born, self.today)
+
+    @cached_property
+    def withdrawal_tax(self) -> float | None:
+        """On what leaves tax-deferred accounts, with any penalty. None if tax is switched off."""
+        if self.household.stated_taxes.tax == BEFORE_TAX:
+            return None
+        tax = distribution_tax(self.distributed.amount, self.earlier_gains, self.household.taxes)
+        return round(tax + self.distributed.penalty, 2)
+
+    @property
+    def whole_tax(self) -> float | None:
+        """On the sales and the withdrawals. None if neither was worked out."""
+        if not (self.bill or self.withdrawal_tax):
+            return None
+        return round(self.tax + (self.withdrawal_tax or 0.0), 2)
 
     @cached_property
     def sales(self) -> list[LotSale]:
@@ -72,6 +91,11 @@ class Orders:
     @property
     def earlier_gains(self) -> Gains:
         return self.household.earlier_gains(self.today.year)
+
+    @property
+    def years_gains(self) -> Gains:
+        """With those of these orders."""
+        return self.earlier_gains.plus(self.bill.gains) if self.bill else self.earlier_gains
 
     @property
     def tax(self) -> float:

@@ -157,7 +157,7 @@ def _require_no_hidden_wash(orders: Orders) -> None:
 
 
 def _is_forced(pool: AccountPool) -> bool:
-    is_selling = (each.to_sell or each.cash + each.account.deposit < 0 for each in pool.valued)
+    is_selling = (each.to_sell or each.lacks_cash for each in pool.valued)
     return pool.is_taxable and any(is_selling)
 
 
@@ -212,7 +212,8 @@ def _rebalance(
 def _with_harmless_buffers(rebalance: Rebalance, keeping: Keeping) -> Rebalance:
     """Where filling a buffer does harm, it gets only what the account would spend on purchases."""
     for account, valued in enumerate(rebalance.pool.valued):
-        in_cash, to_keep = max(valued.cash + valued.account.deposit, 0), list(rebalance.reserves)
+        in_cash = max(valued.cash + valued.account.deposit, valued.account.least_cash)
+        to_keep = list(rebalance.reserves)
         if in_cash >= to_keep[account] or valued.account.type != "taxable":
             continue
         if not (harm := rebalance.trades.harm):
@@ -243,7 +244,7 @@ def _with_tax_set_aside(first: Rebalance, keeping: Keeping) -> Rebalance:
 def _owed(rebalance: Rebalance) -> Vector:
     """Each account's share of the tax, by what its own sales owe."""
     sales = [sale for each in rebalance.accounts for sale in each.sales]
-    bill = tax_bill(sales, rebalance.given.earlier, 0.0, rebalance.pool.taxes)
+    bill = tax_bill(sales, rebalance.given.earlier, rebalance.pool.taxes)
     taxes = defaultdict[str, float](float)
     for sale in bill.sales:
         taxes[sale.account] += sale.tax

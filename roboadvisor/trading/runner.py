@@ -145,7 +145,7 @@ class _BatchJob:
             household.taxes,
             bill.gain,
             bill.tax,
-            bill.withdrawal_tax,
+            orders.withdrawal_tax or 0.0,
             orders.oldest_first_tax,
             asked.if_yes if (asked := orders.undated_long_term) else None,
             tax_if_alone(orders),

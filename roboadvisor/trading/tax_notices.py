@@ -7,14 +7,17 @@ from datetime import date
 import numpy as np
 
 from roboadvisor._support.formatting import dollars, exact, iso, listing
+from roboadvisor.tax.ages import MEDICARE_LAG
 from roboadvisor.tax.bill import LotSale
+from roboadvisor.tax.law import stand_in_notice
 from roboadvisor.tax.lots import NO_DATE
 from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.trading.orders import Orders
 
 
 def tax_notices(orders: Orders) -> list[str]:
-    return [*_on_the_bill(orders), *_on_withdrawals(orders), *_on_wash_sales(orders)]
+    kinds = _on_the_bill, _on_withdrawals, _on_the_return, _on_wash_sales
+    return [notice for kind in kinds for notice in kind(orders)]
 
 
 def _on_the_bill(orders: Orders) -> Iterator[str]:
@@ -79,14 +82,66 @@ def open_questions(orders: Orders) -> list[str]:
     return found
 
 
-def _on_withdrawals(orders: Orders) -> Iterator[str]:
-    if drawn := [a for a in orders.household.traded if a.type == "tax-deferred" and a.deposit < 0]:
-        tax = f", with a tax of about {dollars(orders.bill.withdrawal_tax)}" if orders.bill else ""
-        yield (
-            f"The {dollars(-sum(each.deposit for each in drawn))} withdrawn from "
-            f"{listing(each.title for each in drawn)} is ordinary income{tax}. A penalty may apply "
-            "before the age of 59½."
+def distribution_sentence(orders: Orders) -> str:
+    """Empty if nothing leaves a tax-deferred account."""
+    taken, tax = orders.distributed, orders.withdrawal_tax
+    if not taken.amount:
+        return ""
+    deferred = (each for each in orders.household.traded if each.type == "tax-deferred")
+    sources = listing(each.title for each in deferred if each.deposit < 0 or each.transfers)
+    verb = "taken or converted" if taken.converted else "withdrawn"
+    said = f"The {dollars(taken.amount)} {verb} from {sources} is ordinary income"
+    said += "." if tax is None else f", with a tax of about {dollars(tax)}."
+    if taken.penalty:
+        said += (
+            f" {'There is' if tax is None else 'That includes'} a penalty of "
+            f"{dollars(taken.penalty)} before the age of 59½, unless an exception applies."
         )
+    elif taken.may_be_early:
+        said += " A penalty may apply before the age of 59½."
+    if not taken.withheld:
+        return said
+    said += f" {dollars(taken.withheld)} is withheld"
+    if tax is None:
+        return f"{said}."
+    if (rest := tax - taken.withheld) >= 0:
+        return f"{said}, which leaves about {dollars(rest)} to pay."
+    return f"{said}, which is about {dollars(-rest)} more than that tax."
+
+
+def surcharge_sentence(orders: Orders) -> str:
+    """Empty unless today's sales and distributions raise Medicare's premiums."""
+    if (year := orders.household.taxes.year_so_far) is None:
+        return ""
+    before = year._replace(distributed=0.0).surcharge(orders.earlier_gains.as_income)
+    if (more := year.surcharge(orders.years_gains.as_income) - before) <= 0:
+        return ""
+    return (
+        f"Today's income passes one of Medicare's steps, which adds about {dollars(more)} to the "
+        f"premiums of {year.year + MEDICARE_LAG}. That is not in the tax."
+    )
+
+
+def _on_withdrawals(orders: Orders) -> Iterator[str]:
+    if said := distribution_sentence(orders):
+        yield said
+    receiving = (each.to for a in orders.household.traded for each in a.transfers if each.to)
+    if titles := [orders.household.title_of(name) for name in dict.fromkeys(receiving)]:
+        yield (
+            f"The orders do not move money: ask the custodian for that. Place the purchases in "
+            f"{listing(titles)} once the cash has arrived."
+        )
+
+
+def _on_the_return(orders: Orders) -> Iterator[str]:
+    if (year := orders.household.taxes.year_so_far) is None or orders.whole_tax is None:
+        return
+    if notice := stand_in_notice(year.year):
+        yield notice
+    if (entered := orders.household.tax_year.income_year) not in (None, year.year):
+        yield f"The year's income was entered for {entered}; check that it still holds."
+    if said := surcharge_sentence(orders):
+        yield said
 
 
 def _on_wash_sales(orders: Orders) -> Iterator[str]:

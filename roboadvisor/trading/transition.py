@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roboadvisor.scenario.taxes import on_return
 from roboadvisor.tax.lots import long_term_from
 from roboadvisor.tax.rates import added_tax, years_tax
 from roboadvisor.trading.decide import Pace
@@ -78,7 +79,11 @@ def transition(trades: Trades, growth: float) -> Transition:
         if later.held.any() and not later.decider.breach(later.held / later.held.sum()):
             return Transition(years, True)
         carried = years_tax(later.earlier.plus(trades.gains), later.taxes).carried
-        trades = place(replace(later, budget=budget or 0.0, earlier=carried).at_pace(Pace.STRAIGHT))
+        taxes = later.taxes
+        if so_far := taxes.year_so_far:  # today's conversion is not repeated
+            taxes = on_return(taxes, so_far._replace(distributed=0.0), carried)
+        later = replace(later, budget=budget or 0.0, earlier=carried, taxes=taxes)
+        trades = place(later.at_pace(Pace.STRAIGHT))
         if miss(year := _outcome(trades)) > max(miss(years[-1]) - a_share, _ROUNDING):
             break
         years.append(year)

@@ -75,6 +75,10 @@ class Valuation:
         return [each for each in self.unmodelled if each.action == "keep"]
 
     @property
+    def lacks_cash(self) -> bool:
+        return self.cash + self.account.deposit < self.account.least_cash
+
+    @property
     def managed(self) -> float:
         """The money that the model manages, before any deposit."""
         return sum(self.values) + self.cash + sum(each.value for each in self.to_sell)

@@ -1,4 +1,4 @@
-"""A client's goal: the suggested tax, the pin, ages, and what was entered."""
+"""A client's goal: the kinds of money, the pin, ages, and what was entered."""
 
 from dataclasses import replace
 from datetime import date
@@ -12,11 +12,11 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
-from roboadvisor.planning import goals
-from roboadvisor.planning.ages import ending_at, retiring_at
+from roboadvisor.planning import goal_returns
+from roboadvisor.planning.ages import ending_at, retiring_in
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.pins import as_pin, with_pin
-from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
+from roboadvisor.planning.projection import goal_plan, goal_projection
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.starters import STARTERS, starter
@@ -32,7 +32,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 @pytest.fixture(autouse=True)
 def _fewer_paths(monkeypatch):
-    monkeypatch.setattr(goals, "PATHS", 500)
+    monkeypatch.setattr(goal_returns, "PATHS", 500)
 
 
 def reopened(client):
@@ -42,13 +42,13 @@ def reopened(client):
 def test_a_college_plan_is_no_retirement_money(consult):
     own = Account("IRA", (Position(CASH, None, 70_000),), "tax-deferred")
     plan = Account("529", (Position(CASH, None, 30_000),), "tax-free", for_a_child=True)
-    found = consult(accounts=[own, replace(plan, left_out=True)], taxes={"ordinary_rate": 0.3})
-    assert (total_wealth(found), tax_on_withdrawals(found).rate) == approx((70_000, 0.3))
+    found = consult(accounts=[own, replace(plan, left_out=True)])
+    assert (total_wealth(found), goal_plan(found).terms.savings.deferred) == (70_000, (70_000, 0))
     assert "saved for a child, in 529" in summary(found, goal_projection(found))[0]
     assert total_wealth(consult(accounts=[own, plan])) == 100_000
 
 
-def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
+def test_the_accounts_give_the_kinds_of_money_and_their_gain(consult, prices):
     close = prices.table["VTI"].iloc[-1]
     lots = (TaxLot(60, 20 * close), TaxLot(30, 35 * close))  # and 10 shares with no cost
     taxable = (
@@ -63,17 +63,12 @@ def test_the_suggested_tax_is_that_of_selling_everything(consult, prices):
         Account("IRA", (Position("VTI", 500),), "tax-deferred"),
         Account("Roth", (Position("VTI", 100),), "tax-free"),
     ]
-    fields = {
-        "accounts": accounts,
-        "choices": {"SOLD": {"action": "sell"}, "AAPL": {}},
-        "taxes": {"ordinary_rate": 0.3, "capital_rate": 0.2},
-    }
-    found = consult(**fields)
-    assert tax_on_withdrawals(found).rate == approx((500 * 0.3 + (45 + 20 + 65) * 0.2) / 1_000)
-    assert tax_on_withdrawals(found).cost_unknown == approx(0.01)
-    typed, untaxed = (consult(**fields, goal={"withdrawal_tax": rate}) for rate in (0.176, 0))
-    assert goal_projection(found).fan.equals(goal_projection(typed).fan)
-    assert goal_projection(found).median_end < goal_projection(untaxed).median_end
+    fields = {"accounts": accounts, "choices": {"SOLD": {"action": "sell"}, "AAPL": {}}}
+    savings = goal_plan(consult(**fields)).terms.savings
+    in_shares = [each / close for each in (*savings[:2], *savings.deferred, *savings[3:])]
+    assert in_shares == approx([400, 45 + 20 + 65 - 50, 500, 0, 100, 10])
+    half = goal_plan(consult(**fields, goal={"wealth": 500 * close})).terms.savings
+    assert (half.gain, half.free) == approx((40 * close, 50 * close))
 
 
 def test_a_client_of_format_1_pays_no_tax_even_when_saved_again():
@@ -130,10 +125,10 @@ def test_a_samples_pin_goes_with_it(consult, today):
 
 def test_retiring_later_keeps_the_age_at_the_end():
     goal = HouseholdGoal(birth_year=1966, retirement=date(2032, 2, 29), years=29)
-    assert retiring_at(goal, 67) == {"retirement": date(2033, 2, 28), "years": 28}
+    assert retiring_in(goal, 2033) == {"retirement": date(2033, 2, 28), "years": 28}
     assert ending_at(goal, 100) == {"years": 34}
-    with pytest.raises(InputError, match="ends at 95"):
-        retiring_at(goal, 95)
+    with pytest.raises(InputError, match="ends in 2061"):
+        retiring_in(goal, 2061)
     with pytest.raises(InputError, match="Retirement is at 66"):
         ending_at(goal, 65)
 
@@ -145,12 +140,12 @@ def test_starters_keep_their_kind_in_the_table_and_the_file(today):
         client = client.replace(goal={"flows": flows})
     table = flows_table(reopened(client).goal.flows, {})
     assert table[["Name", "Kind", "From"]].to_numpy().tolist() == [
-        ["Social Security", "Income", "age 67"],
-        ["Pension", "Income", "retirement"],
+        ["Social Security", "Social Security", "age 67"],
+        ["Pension", "Pension", "retirement"],
         ["Purchase", "Spending", "2026-01-01"],
         ["Tuition", "Spending", "2026-09-01"],
-        ["Partner's Social Security", "Income", "partner 67"],
-        ["Pension 2", "Income", "retirement"],
+        ["Partner's Social Security", "Social Security", "partner 67"],
+        ["Pension 2", "Pension", "retirement"],
     ]
     assert from_flows_table(table) == client.goal.flows
     filled = from_flows_table(table.assign(Amount=5.0))

@@ -9,8 +9,8 @@ from pytest import approx
 
 from roboadvisor import InputError
 from roboadvisor.households.goal import HouseholdGoal
-from roboadvisor.planning import goals
-from tests.planning.test_goals import MIX, TODAY, annuity, capital_market, growth_of_the_mix
+from roboadvisor.planning import goal_returns, goals
+from tests.planning.test_goals import MIX, TODAY, annuity, capital_market, growth_of_the_mix, solved
 
 CERTAIN, RISKY = capital_market(0, 0), capital_market(0.5, 5, 0.03)
 NO_REAL_RETURN = {"inflation": 0.06}
@@ -36,16 +36,18 @@ COUPLE = {
 
 @pytest.fixture(autouse=True)
 def _fewer_paths(monkeypatch):
-    monkeypatch.setattr(goals, "PATHS", PATHS)
+    monkeypatch.setattr(goal_returns, "PATHS", PATHS)
 
 
-def projected(market, wealth=800_000.0, today=TODAY, **fields):
+def planned(market, wealth=800_000.0, today=TODAY, **fields):
     usual = {"contribution": 0, "withdrawal": 0, "inflation": 0, "retirement": date(2035, 1, 1)}
     goal = HouseholdGoal(**usual | fields)
     days = goals.month_starts(goal, today)
-    return goals.project(
-        goals.GoalPlan(goal, wealth, 0.0, market, np.tile(MIX, (len(days) - 1, 1)), days)
-    )
+    return goals.GoalPlan(goal, wealth, 0.0, market, np.tile(MIX, (len(days) - 1, 1)), days)
+
+
+def projected(*terms, **fields):
+    return goals.project(planned(*terms, **fields))
 
 
 def flow(amount, start, **more):
@@ -72,7 +74,7 @@ def test_without_volatility_each_flow_is_worth_its_present_value():
 
 def test_without_volatility_the_answers_are_annuities():
     fields = {"years": 20, "withdrawal_tax": 0.2, "flows": [flow(2_000, "retirement")]}
-    found = projected(CERTAIN, 300_000.0, withdrawal=6_000, **fields)
+    found = solved(planned(CERTAIN, 300_000.0, withdrawal=6_000, **fields))
     monthly = 1.06 ** (1 / 12)
     pays_for = 0.8 * monthly**60 / annuity(monthly, 240)  # a month, for each dollar held today
     assert found.withdrawal_allowed == np.floor(2_000 + 300_000 * pays_for)
@@ -173,22 +175,25 @@ def test_plans_that_must_be_equal_are(one, other, today):
 @pytest.mark.parametrize("flexibility", [0, 0.25])
 def test_entering_an_answer_gives_the_chance_wanted(flexibility):
     def tried(**changes):
-        return projected(RISKY, 700_000.0, flexibility=flexibility, **COUPLE | changes)
+        return planned(RISKY, 700_000.0, flexibility=flexibility, **COUPLE | changes)
 
-    saving, spending = tried().contribution_needed, tried().withdrawal_allowed
-    saves, spends = tried(contribution=saving), tried(withdrawal=spending)
-    assert tried(contribution=saving - 1).chance < 0.85 <= saves.chance
-    assert tried(withdrawal=spending + 1).chance < 0.85 <= spends.chance
-    assert (saves.contribution_needed, spends.withdrawal_allowed) == (saving, spending)
+    def chance(**changes):
+        return goals.project(tried(**changes)).chance
+
+    saving, spending = solved(tried())
+    assert chance(contribution=saving - 1) < 0.85 <= chance(contribution=saving)
+    assert chance(withdrawal=spending + 1) < 0.85 <= chance(withdrawal=spending)
+    assert solved(tried(contribution=saving)).contribution_needed == saving
+    assert solved(tried(withdrawal=spending)).withdrawal_allowed == spending
 
 
 def test_later_income_does_not_undo_a_failure():
     flows = [flow(-2_000, "2031", once=True), flow(9_000, "2033", once=True)]
-    found = projected(CERTAIN, 1_500.0, years=1, flows=flows, **NO_REAL_RETURN)
-    assert (found.chance, found.withdrawal_allowed) == (0, None)
+    plan = planned(CERTAIN, 1_500.0, years=1, flows=flows, **NO_REAL_RETURN)
+    found = goals.project(plan)
+    assert (found.chance, solved(plan)) == (0, (np.ceil(500 / 13), None))
     assert (found.shortfall.amount, found.median_end) == approx((500, 9_000))
     assert found.shortfall.runs_out == found.days[13]
-    assert found.contribution_needed == np.ceil(500 / 13)
 
 
 def test_each_years_spending_by_source():
@@ -226,6 +231,12 @@ def test_a_purchase_counts_from_today_to_the_last_day():
         ({"flows": [flow(float("nan"), "2040")]}, "flows.1.amount"),
         ({"withdrawal_tax": 1.0}, "below 100%"),
         ({"birth_year": 2100}, "in the future"),
+        ({"flows": [flow(1, "55", kind="social-security")]}, "claimed at 55, but .* from 62 to 70"),
+        ({"flows": [flow(1, "2040", kind="social-security", once=True)]}, "paid monthly"),
+        ({"flows": [flow(-1, "2040", kind="pension")]}, "is spending, so it can have no kind"),
+        ({"flows": [flow(1, "2040", kind="rent")]}, "wages, pension or social-security"),
+        ({"conversions": 0.15}, "Conversions to Roth .* must be a bracket's rate: 0.1, 0.12"),
+        ({"heirs_rate": 24}, "Heirs' tax .* below 100%"),
     ],
 )
 def test_a_goal_that_cannot_be_used_says_why(consult, fields, message):

@@ -12,7 +12,7 @@ from roboadvisor import InputError, Scenario
 from roboadvisor.funds.catalog import known_fund
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.positions import CASH, Account, Position
-from roboadvisor.planning import goals
+from roboadvisor.planning import goal_returns, goals
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report.goal_result import goal_json, goal_result
 from roboadvisor.report.goals import invested_sentence
@@ -25,7 +25,7 @@ RETIRED = {"retirement": date(2021, 1, 1), "withdrawal": 4_000, "years": 20, "wi
 @pytest.fixture
 def household(consult, monkeypatch):
     """An IRA of a million, with these amounts kept and the rest in cash."""
-    monkeypatch.setattr(goals, "PATHS", 1_000)
+    monkeypatch.setattr(goal_returns, "PATHS", 1_000)
 
     def made(kept, level=4, fee=0.0, others=(), **fields):
         held = [Position(symbol, 100, value) for symbol, value in kept.items()]
@@ -47,12 +47,12 @@ def growth_share(inputs):
 
 def test_a_holdings_own_risk_is_lognormal_around_the_same_mean():
     spread = NormalDist().inv_cdf(0.05) * 0.25
-    found = goals.bad_year(capital_market(0, 0), MIX, own_variance=0.25**2)
+    found = goal_returns.bad_year(capital_market(0, 0), MIX, own_variance=0.25**2)
     assert found == approx(1.06 * np.exp(spread - 0.25**2 / 2) - 1, abs=0.01)
 
 
 def test_betas_give_the_risk_and_the_mix_gives_the_return():
-    assert goals.bad_year(capital_market(), MIX, betas=0 * MIX) == approx(0.06)
+    assert goal_returns.bad_year(capital_market(), MIX, betas=0 * MIX) == approx(0.06)
 
 
 def test_savings_buy_the_model_and_withdrawals_take_from_both():
@@ -64,7 +64,7 @@ def test_savings_buy_the_model_and_withdrawals_take_from_both():
     )
     days = goals.month_starts(goal, TODAY)
     model = np.tile(MIX, (132, 1))
-    in_cash = goals.Held(70_000, 0 * model, 0 * model, 0.0, 0.0)
+    in_cash = goal_returns.Held(70_000, 0 * model, 0 * model, 0.0, 0.0)
     found = goals.project(
         goals.GoalPlan(goal, 1e5, 0.0, capital_market(0, 0), model, days, in_cash)
     )
@@ -96,7 +96,7 @@ def test_a_stock_that_is_sold_is_a_risk_of_the_present_plan_alone(household):
 def test_where_everything_is_kept_both_plans_have_the_same_paths(household):
     kept = household({"AAPL": 4e5, "FXNAX": 6e5}, fee=0.01)
     proposed = goal_projection(kept)
-    assert present_outcome(kept) == approx((proposed.chance, proposed.median_end))
+    assert present_outcome(kept) == approx(proposed.outcome)
 
 
 def test_an_account_that_is_left_out_stays_as_it_is(household):

@@ -9,14 +9,9 @@ from roboadvisor import InputError
 from roboadvisor.forecast.regimes import Regimes
 from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.planning.assumptions import CapitalMarketAssumptions
-from roboadvisor.planning.goals import (
-    GoalPlan,
-    Held,
-    bad_year,
-    month_starts,
-    monthly_growth,
-    project,
-)
+from roboadvisor.planning.goal_answers import solved_amounts
+from roboadvisor.planning.goal_returns import Held, bad_year, monthly_growth
+from roboadvisor.planning.goals import GoalPlan, month_starts, project, proposed_paths
 
 TODAY = date(2030, 1, 1)
 MIX = np.array([0.6, 0.4])
@@ -31,11 +26,19 @@ def capital_market(calm=1.0, turbulent=1.0, doubt=0.0, stays=(0.98, 0.9), means=
     return CapitalMarketAssumptions(np.array([0.05, 0.0]), 0.03, regimes, doubt)  # the mix earns 6%
 
 
-def projected(market, saving_years=10, wealth=100_000.0, fee=0.0, **goal):
+def planned(market, saving_years=10, wealth=100_000.0, fee=0.0, **goal):
     fields = {"contribution": 0, "withdrawal": 0, "years": 0, "inflation": 0} | goal
     goal = HouseholdGoal(retirement=TODAY + timedelta(round(365.25 * saving_years)), **fields)
     days = month_starts(goal, TODAY)
-    return project(GoalPlan(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days))
+    return GoalPlan(goal, wealth, fee, market, np.tile(MIX, (len(days) - 1, 1)), days)
+
+
+def projected(*terms, **goal):
+    return project(planned(*terms, **goal))
+
+
+def solved(plan):
+    return solved_amounts(proposed_paths(plan))
 
 
 def growth_of_the_mix(market, months):
@@ -49,7 +52,7 @@ def annuity(monthly, months):
 
 
 def test_without_volatility_it_is_an_annuity():
-    found = projected(
+    plan = planned(
         capital_market(0, 0),
         contribution=500,
         withdrawal=900,
@@ -58,6 +61,7 @@ def test_without_volatility_it_is_an_annuity():
         fee=0.01,
         target=5_000,
     )
+    found, amounts = project(plan), solved(plan)
     monthly = (1.06 / 1.025) ** (1 / 12) * (1 - 0.01 / 252) ** 21
     at_retirement = (100_000 + 500 * annuity(monthly, 120)) * monthly**120
     at_the_end = (at_retirement - 900 * annuity(monthly, 240)) * monthly**240
@@ -66,19 +70,22 @@ def test_without_volatility_it_is_an_annuity():
     assert (found.chance, found.shortfall) == (1, None)
 
     spare = (at_the_end - 5_000) / monthly**240
-    assert found.withdrawal_allowed == np.floor(900 + spare / annuity(monthly, 240))
-    assert found.contribution_needed == np.ceil(500 - spare / monthly**120 / annuity(monthly, 120))
+    assert amounts.withdrawal_allowed == np.floor(900 + spare / annuity(monthly, 240))
+    assert amounts.contribution_needed == np.ceil(
+        500 - spare / monthly**120 / annuity(monthly, 120)
+    )
 
 
 def test_a_path_that_runs_out_stays_at_zero():
-    found = projected(
+    plan = planned(
         capital_market(0, 0), 0, 10_500.0, withdrawal=1_000, years=2, inflation=0.06, target=300
     )
+    found = project(plan)
     assert found.fan[90].tolist() == approx([max(10_500 - 1_000 * month, 0) for month in range(25)])
     assert found.chance == 0
     assert found.shortfall.amount == approx(24_000 - 10_500 + 300)
     assert found.shortfall.runs_out == found.days[11]
-    assert found.contribution_needed is None
+    assert solved(plan).contribution_needed is None
 
 
 @pytest.mark.parametrize("doubt", [0, 0.03])
@@ -118,19 +125,14 @@ def test_months_have_the_tails_of_the_daily_regimes():
 
 
 def test_the_solved_amounts_just_give_the_chance_wanted():
-    def chance(**changes):
-        goal = {
-            "contribution": 300,
-            "withdrawal": 1_500,
-            "years": 15,
-            "target": 20_000,
-            "chance": 0.8,
-        }
-        return projected(capital_market(0.5, 5, 0.03), **goal | changes)
+    goal = {"contribution": 300, "withdrawal": 1_500, "years": 15, "target": 20_000, "chance": 0.8}
 
-    saving, spending = chance().contribution_needed, chance().withdrawal_allowed
-    assert chance(contribution=saving - 1).chance < 0.8 <= chance(contribution=saving).chance
-    assert chance(withdrawal=spending + 1).chance < 0.8 <= chance(withdrawal=spending).chance
+    def chance(**changes):
+        return projected(capital_market(0.5, 5, 0.03), **goal | changes).chance
+
+    saving, spending = solved(planned(capital_market(0.5, 5, 0.03), **goal))
+    assert chance(contribution=saving - 1) < 0.8 <= chance(contribution=saving)
+    assert chance(withdrawal=spending + 1) < 0.8 <= chance(withdrawal=spending)
 
 
 def test_a_longer_goal_has_the_same_first_years():

@@ -158,7 +158,7 @@ def test_deposits_and_savings_meet_the_shock_where_they_are_invested(holding, sh
 
     def chance_of(name, target):
         goal = {"retirement": date(2021, 10, 1), "years": 0, "contribution": 10_000}
-        goal |= {"inflation": 0, "target": target + short}
+        goal |= {"inflation": 0, "withdrawal_tax": 0, "target": target + short}
         inputs = holding(AAPL=50_000, deposit=150_000, fields={"goal": goal})
         return chance_after(inputs, getattr(portfolios(inputs), name), OWN)
 

@@ -7,7 +7,7 @@ import pytest
 from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
-from roboadvisor.households.positions import Account
+from roboadvisor.households.positions import Account, DistributionYear, MonthlyWithdrawal, Transfer
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.readers.holdings.reader import read_rows
 from tests.readers.test_holdings import read
@@ -26,6 +26,10 @@ ENTERED = {
     "undated_long_term": False,
     "label": "Savings",
     "for_a_child": True,
+    "owner": "partner",
+    "transfers": (Transfer("distribution", 900.0),),
+    "monthly": MonthlyWithdrawal(500.0),
+    "distributions": DistributionYear(2026, 40_000.0),
 }
 FROM_THE_FILE = {"name", "former_names", "positions", "currency", "as_of", "doubt", "only_lots"}
 OLD = "12340042"

@@ -13,12 +13,13 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from roboadvisor.backtest.futures.choices import FuturesChoices
-from roboadvisor.households.settings import Assumptions, GlidePath, Goal, TradeRules
-from roboadvisor.planning import goals
+from roboadvisor.households.goal import Goal
+from roboadvisor.households.settings import Assumptions, GlidePath, TradeRules
+from roboadvisor.households.taxes import ClientTaxes
+from roboadvisor.planning import goal_returns
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.fields import FIRST_DAY, HUGE, LAST_DAY
 from roboadvisor.scenario.groups import STRATEGY_NAMES
-from roboadvisor.scenario.taxes import TaxSettings
 from tests.ui.steps import press
 
 LOW, HIGH = 0, -1
@@ -30,7 +31,7 @@ TERMS = {
     "rules": TradeRules,
     "futures": FuturesChoices,
     "book": TradeRules,
-    "taxes": TaxSettings,
+    "taxes": ClientTaxes,
 }
 KINDS = ("select_slider", "selectbox", "button_group", "toggle", "number_input")
 TEXTS = ("title", "header", "subheader", "markdown", "caption", "text", "metric")
@@ -210,7 +211,7 @@ def test_the_check_passes_ordinary_words():
 @pytest.fixture(autouse=True)
 def _fewer_paths(monkeypatch):
     """The ends of a goal's controls make it a century long, and any path would show a NaN."""
-    monkeypatch.setattr(goals, "PATHS", 500)
+    monkeypatch.setattr(goal_returns, "PATHS", 500)
     outlook = FuturesChoices.outlook.fget
     small = property(lambda self: replace(outlook(self), markets=3, years=min(self.years, 2)))
     monkeypatch.setattr(FuturesChoices, "outlook", small)

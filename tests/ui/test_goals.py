@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from roboadvisor import load_client
-from roboadvisor.planning import goals
+from roboadvisor.planning import goal_returns
 from tests.ui.steps import press, text
 from tests.ui.test_ends import check
 
@@ -13,7 +13,7 @@ COUPLE = Path(__file__).parents[1] / "fixtures" / "format-2" / "couple.toml"
 
 @pytest.fixture
 def app(open_app, monkeypatch):
-    monkeypatch.setattr(goals, "PATHS", 300)
+    monkeypatch.setattr(goal_returns, "PATHS", 300)
     return open_app("goals")
 
 
@@ -37,7 +37,7 @@ def test_a_pin_shows_what_cuts_buy_and_is_undone_like_the_rest(app):
 
 def test_the_example_can_be_made_the_clients_own(app):
     app.date_input("person_0_birth_date").set_value(date(1970, 1, 20)).run()
-    app.number_input("retiring_at").set_value(66).run()
+    app.select_slider("slide_retirement").set_value(2036).run()
     assert "The monthly saving and the monthly withdrawal are still the ex" in text(app.caption)
     assert "until January 2036 (age 66)" in text(app.markdown)
     press(press(app, "Use as the client's own"), "Social Security")

@@ -6,7 +6,7 @@ import pytest
 from roboadvisor import load_client
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.households.questionnaire import QUESTIONS
-from roboadvisor.planning import goals
+from roboadvisor.planning import goal_returns
 from tests.ui.steps import press, text
 
 FORMER = Path(__file__).parents[1] / "fixtures" / "format-2" / "client.toml"
@@ -15,7 +15,7 @@ NOW = date.today()
 
 @pytest.fixture(autouse=True)
 def _fewer_paths(monkeypatch):
-    monkeypatch.setattr(goals, "PATHS", 300)
+    monkeypatch.setattr(goal_returns, "PATHS", 300)
 
 
 def client(app):

@@ -41,7 +41,9 @@ class Ledger:
         """A bound on `last_bills` that needs no look at the lots."""
         years = range(self._first_open, year + 1)
         gains = worth + sum(max(gain, 0) for each in years for gain in self._gains[each])
-        at_most = max(tax_on(self.rates, ordinary=gains), tax_on(self.rates, long_term=gains))
+        at_most: float = max(
+            tax_on(self.rates, ordinary=gains), tax_on(self.rates, long_term=gains)
+        )
         return at_most + sum(self._dividend_tax[each] for each in years)
 
     def _open_bills(self, until: int, last_sale: Gains) -> tuple[dict[int, YearsBill], Gains]:

@@ -10,16 +10,18 @@ from roboadvisor._support.formatting import DASH, exact, figure, listing
 from roboadvisor.backtest.metrics import METRICS, Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
-from roboadvisor.planning.goals import PATHS, Projection
+from roboadvisor.planning.goal_returns import PATHS
+from roboadvisor.planning.goals import Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.level_backtest import level_backtest
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import present_portfolio, proposed_portfolio
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
-from roboadvisor.planning.projection import present_outcome
+from roboadvisor.planning.projection import goal_amounts, present_outcome
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report import goals, wording
 from roboadvisor.report.flows import month_and_ages
+from roboadvisor.report.goal_taxes import lifetime_sentence
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 
@@ -49,6 +51,8 @@ def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
         yield table(_flows_table(inputs, projection), "Income and spending", widths, words)
     yield figures(*_goal_figures(inputs, projection))
     yield text(" ".join([goals.verdict(inputs, projection), *_remedy(inputs, projection)]))
+    if taxes := lifetime_sentence(inputs, projection):
+        yield text(taxes)
     if projection.fan.to_numpy().any():
         title = text("What the portfolio may be worth, in today's money", "subheading")
         yield KeepTogether([title, drawings.fan_chart(projection, market.source.currency)])
@@ -59,13 +63,14 @@ def goal(inputs: ClientInputs, projection: Projection) -> Iterator[Flowable]:
 
 def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
     plan, rows = projection.goal, []
-    for flow in projection.flows:
+    for flow in map(plan.as_paid, projection.flows):
         when = month_and_ages(plan, plan.day_of(flow.start))
         until = f" until {month_and_ages(plan, plan.day_of(flow.end))}" if flow.end else ""
         amount = ("+" if flow.is_income else "") + inputs.money(flow.amount)
+        before_tax = ", before tax" if flow.kind else ""
         rows.append(
             (
-                f"{amount} once" if flow.once else f"{amount} a month",
+                f"{amount} {'once' if flow.once else 'a month'}{before_tax}",
                 when if flow.once else f"From {when}{until}",
                 "Rises" if flow.indexed else "Stays fixed",
             )
@@ -81,17 +86,19 @@ def _goal_figures(inputs: ClientInputs, projection: Projection) -> tuple[dict[st
     if cuts := projection.cuts:
         spending = goals.spending_range(inputs, projection, cuts.bad_case_withdrawal)
         shown["Monthly spending, bad case to plan"] = spending
-    shown[left] = inputs.money(projection.median_end)
+    if round(projection.median_end - projection.outcome.median_end_after_tax):
+        left = "Median left at the end, after the heirs' tax"
+    shown[left] = inputs.money(projection.outcome.median_end_after_tax)
     if (present := present_outcome(inputs)) is None:
         return shown, {}
-    now = {chance: goals.chance(present.chance), left: inputs.money(present.median_end)}
+    now = {chance: goals.chance(present.chance), left: inputs.money(present.median_end_after_tax)}
     return shown, {label: f"{value} with what you hold now" for label, value in now.items()}
 
 
 def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:
     """What would give the chance that is wanted."""
     wanted, ways = exact(projection.goal.chance, "percent"), []
-    saving, spending = projection.contribution_needed, projection.withdrawal_allowed
+    saving, spending = goal_amounts(inputs)
     if projection.chance >= projection.goal.chance:
         if spending and spending > projection.goal.withdrawal:
             most = inputs.money(spending)
@@ -103,6 +110,8 @@ def _remedy(inputs: ClientInputs, projection: Projection) -> Iterator[str]:
         ways.append(f"spend {inputs.money(spending)} a month in retirement")
     if ways:
         yield f"For a chance of {wanted}, you could {', or '.join(ways)}."
+    if spending is None and projection.goal.years:
+        yield "Even with no monthly withdrawal, the plan lacks the chance wanted."
 
 
 def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:

@@ -70,6 +70,7 @@ def _outline(inputs: ClientInputs, firm: Firm, histories: Prices) -> Iterator[Fl
     yield from portfolio.costs(inputs, firm)
     yield from trades.order_tables(inputs, firm)
     yield from trades.tax(inputs)
+    yield from trades.years_income(inputs)
     if inputs.client.with_backtest:
         yield from outlook.backtest(inputs, histories)
     if is_invested:

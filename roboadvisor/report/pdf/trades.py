@@ -12,7 +12,7 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.off_target import is_in_range
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.report import households, taxes, trades
+from roboadvisor.report import households, taxes, this_year, trades
 from roboadvisor.report.holdings import symbol_and_name
 from roboadvisor.report.pdf import drawings
 from roboadvisor.report.pdf.holdings import account_title
@@ -21,6 +21,7 @@ from roboadvisor.tax.bill import TaxBill
 from roboadvisor.tax.rates import collectibles_rate
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+from roboadvisor.trading.tax_notices import distribution_sentence, surcharge_sentence
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -63,9 +64,8 @@ def order_tables(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
 
 
 def _aftermath(advice: AccountOrders, currency: str) -> Iterator[str]:
-    if deposit := advice.account.deposit:
-        kind = "deposit" if deposit > 0 else "withdrawal"
-        yield f"This includes your {kind} of {cents(abs(deposit), currency)}."
+    if moves := trades.money_moved(advice):
+        yield f"This includes your {listing(moves)}."
     if advice.cost >= 0.005:
         yield f"Trading is estimated to cost {cents(advice.cost, currency)}."
     if advice.cash >= 1:
@@ -81,15 +81,23 @@ def _sells_untaxed(orders: Orders) -> bool:
 
 def tax_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
+    orders, said = client_orders(inputs), _tax_on_sales(inputs)
+    if not (taken := orders.distributed).amount:
+        return said
+    what = "conversion" if taken.converted else "withdrawal"
+    if orders.withdrawal_tax is None:
+        ignored = f"Taxes are not considered, and your {what} may be taxed."
+        return said if _sells_untaxed(orders) else ignored
+    if taken.converted and taken.paid - taken.withheld >= 1:
+        what = "conversion, with your withdrawal,"
+    return f"{said} Your {what} owes an estimated {inputs.money(orders.withdrawal_tax)} of tax."
+
+
+def _tax_on_sales(inputs: ClientInputs) -> str:
     orders = client_orders(inputs)
     bill, said = orders.bill, "No taxable gain is realised."
     if bill is None:
-        if _sells_untaxed(orders):
-            return taxes.basis_sentence(inputs)
-        is_drawn = (each.account for each in orders.accounts)
-        if any(each.type == "tax-deferred" and each.deposit < 0 for each in is_drawn):
-            return "Taxes are not considered, and your withdrawal may be taxed."
-        return said
+        return taxes.basis_sentence(inputs) if _sells_untaxed(orders) else said
     if round(bill.tax) > 0:
         said = f"The tax is estimated at {inputs.money(bill.tax)}."
     elif round(bill.tax) < 0:
@@ -101,8 +109,6 @@ def tax_sentence(inputs: ClientInputs) -> str:
     if asked := orders.undated_long_term:
         if_long = inputs.money(asked.if_yes)
         said += f" If the shares without a date are over a year old, the tax can be {if_long}."
-    if bill.withdrawn:
-        said += f" Your withdrawal owes an estimated {inputs.money(bill.withdrawal_tax)} of tax."
     return said
 
 
@@ -111,7 +117,7 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
     bill, household = orders.bill, orders.managed
     if bill is None:
         return
-    is_taxed = bill.withdrawn or any(sale.gain is not None for sale in bill.sales)
+    is_taxed = orders.distributed.amount or any(sale.gain is not None for sale in bill.sales)
     alone = taxes.alone_tax(inputs) or 0.0
     if not (is_taxed or alone >= 1 or (household and len(household.transition.years) > 1)):
         return
@@ -126,7 +132,7 @@ def tax(inputs: ClientInputs) -> Iterator[Flowable]:
             f"Trading {how} to the target, with no regard to tax, would cost an estimated "
             f"{inputs.money(alone)}."
         )
-    yield text(" ".join([*said, f"{households.flat_rates(inputs.client.taxes)}."]))
+    yield text(" ".join([*said, f"{households.tax_basis(orders.household.taxes)}."]))
     for advice in orders.accounts:
         if sales := taxes.taxable_sales(bill.sales, advice.account.name):
             yield from heading(f"The shares sold in {advice.account.title}", 105, "subheading")
@@ -178,11 +184,21 @@ def _tax_notes(inputs: ClientInputs, bill: TaxBill) -> Iterator[str | None]:
         )
     if household and (over := household.trades.over_budget):
         yield f"The gains are {inputs.money(over)} over this year's budget."
-    if bill.withdrawn:
-        yield (
-            f"The {inputs.money(bill.withdrawn)} withdrawn from tax-deferred accounts is taxed "
-            "as income, and a penalty may apply before the age of 59½."
-        )
+
+
+def years_income(inputs: ClientInputs) -> Iterator[Flowable]:
+    """Required distributions, what is taken or converted today, and the room that is left."""
+    orders = client_orders(inputs)
+    said = [
+        *(this_year.required_sentence(inputs, each) for each in this_year.required(inputs)),
+        joined(*this_year.monthly_sentences(inputs)),
+        distribution_sentence(orders),
+        this_year.room_sentence(inputs),
+        surcharge_sentence(orders),
+    ]
+    if any(said):
+        yield from heading(f"Your income in {inputs.today.year}", 120)
+        yield from map(text, filter(None, said))
 
 
 def _transition(inputs: ClientInputs, household: Rebalance) -> Iterator[Flowable]:

@@ -1,11 +1,12 @@
 """One account on the Holdings step: its type, name and limits, and what is in doubt about it."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import streamlit as st
 
-from roboadvisor._support.formatting import cents, count
+from roboadvisor._support.formatting import cents, count, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.households.known_accounts import RENAMED, UNNAMED, other_doubt
 from roboadvisor.households.matching import number_in
@@ -15,6 +16,7 @@ from roboadvisor.households.positions import (
     Account,
     Holdings,
 )
+from roboadvisor.households.transfers import once_made
 from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.readers.holdings.names import cleaned
 from roboadvisor.ui import widgets
@@ -33,8 +35,9 @@ def account_row(account: Account, funds: tuple[str, ...]) -> None:
     def retyped(kind: str) -> None:
         state.client = state.client.with_account(account.name, type=kind, type_stated=True)
 
-    def confirmed(deposit: float) -> None:
-        state.client = state.client.with_account(account.name, doubt="", deposit=deposit)
+    def confirmed(is_made: bool) -> None:
+        settled = once_made(account, date.today()) if is_made else account
+        state.client = state.client.with_changed(replace(settled, doubt=""))
 
     def remove() -> None:
         state.client = state.client.without_account(account.name)
@@ -70,19 +73,24 @@ def account_row(account: Account, funds: tuple[str, ...]) -> None:
         if account.doubt.startswith((UNNAMED, RENAMED)):
             _whose_file(account, key)
             return
-        answers = {"These positions are right": 0.0}
+        answers = {"These positions are right": False}
+        moves = [f"the {each.kind} of {cents(each.amount)}" for each in account.transfers]
         if account.deposit:
             flow = "deposit" if account.deposit > 0 else "withdrawal"
-            amount = cents(abs(account.deposit))
-            st.markdown(f"If these positions are right, what about the {flow} of {amount}?")
-            answers = {"It is still to come": account.deposit, "It has been made": 0.0}
+            moves.insert(0, f"the {flow} of {cents(abs(account.deposit))}")
+        if moves:
+            asked = f"If these positions are right, what about {listing(moves)}?"
+            if once_made(account, date.today()).distributions != account.distributions:
+                asked += f" Once made, it counts in {date.today().year}."
+            st.markdown(plain(asked))
+            answers = {"It is still to come": False, "It has been made": True}
         with st.container(horizontal=True, gap="xsmall"):
-            for number, (answer, deposit) in enumerate(answers.items()):
+            for number, (answer, is_made) in enumerate(answers.items()):
                 st.button(
                     answer,
                     key=f"confirm_{key}_{number}",
                     help="Check them first, under “See and edit the positions”.",
-                    on_click=partial(confirmed, deposit),
+                    on_click=partial(confirmed, is_made),
                 )
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from roboadvisor.households.flows import read_when
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.starters import STARTERS, starter
-from roboadvisor.readers.flow_table import INCOME, MONTHLY, ONCE, SPENDING, from_flows_table
+from roboadvisor.readers.flow_table import INCOME_KINDS, MONTHLY, ONCE, SPENDING, from_flows_table
 from roboadvisor.report.flows import flow_sentences, flows_table
 from roboadvisor.ui import editor, widgets
 from roboadvisor.ui.advice.state import FLOWS, client_state
@@ -16,8 +16,9 @@ from roboadvisor.ui.session import kept
 from roboadvisor.ui.text import plain
 
 _HOW = (
-    "Enter income after tax. For a date, type 2035-06, 2035, retirement or, once the sidebar has "
-    "the birth dates, an age: 67, or partner 67."
+    "Wages, pensions and Social Security are before tax. For a date, type 2035-06, 2035, "
+    "retirement or, once the sidebar has the birth dates, an age: 67, or partner 67. Social "
+    "Security from an age is the benefit at full age; from a date, it is the amount that is paid."
 )
 
 
@@ -58,7 +59,7 @@ def _table() -> None:
         num_rows="dynamic",
         alt="Other income and spending",
         column_config={
-            "Kind": columns.SelectboxColumn(options=[INCOME, SPENDING]),
+            "Kind": columns.SelectboxColumn(options=[*INCOME_KINDS.values(), SPENDING]),
             "Amount": columns.NumberColumn(format="localized", step=0.01),
             "Paid": columns.SelectboxColumn(options=[MONTHLY, ONCE], default=MONTHLY),
             "From": columns.TextColumn(help="A year or an age stands for its January."),

@@ -5,7 +5,6 @@ from dataclasses import replace
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.planning.goals import Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.pins import as_pin, with_pin
 from roboadvisor.planning.projection import goal_projection
@@ -19,7 +18,7 @@ _KEY = "goal_pin"
 _ABOUT = "Keep this plan, to see how each figure changes on the same futures."
 
 
-def line(inputs: ClientInputs) -> Projection | None:
+def line(inputs: ClientInputs) -> ClientInputs | None:
     """Draws the button and what has changed, and returns the pinned plan if it can be shown."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         is_pinned = inputs.client.pinned is not None
@@ -35,7 +34,7 @@ def line(inputs: ClientInputs) -> Projection | None:
             st.caption(plain(f"The pinned plan cannot be set beside this one. {error.on_screen}"))
             return None
         st.caption(f"**Since the pin:** {plain(since_pinned(pinned, inputs))}")
-        return goal_projection(pinned)
+        return pinned
 
 
 def _pinned(inputs: ClientInputs) -> ClientInputs:

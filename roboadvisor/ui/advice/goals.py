@@ -1,85 +1,121 @@
 """The Goals page's sections."""
 
-from datetime import date
+from collections.abc import Iterable
+from itertools import count
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor.charts.advice import fan_chart, schedule_chart
+from roboadvisor.charts.income import income_chart
 from roboadvisor.charts.spending import spending_chart
+from roboadvisor.planning.goal_answers import OnTry
 from roboadvisor.planning.goals import Projection
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.projection import goal_projection, tax_on_withdrawals
-from roboadvisor.planning.risk import MIDDLE_LEVEL
-from roboadvisor.report import flows, goals, taxes
+from roboadvisor.planning.projection import (
+    goal_amounts,
+    goal_conversions,
+    goal_projection,
+    why_no_conversions,
+)
+from roboadvisor.report import flows, goal_taxes, goals, taxes
 from roboadvisor.report.people import people_warnings
 from roboadvisor.ui import multiples, panels
-from roboadvisor.ui.advice import ages, goal_pin, model, people, profile
+from roboadvisor.ui.advice import goal_controls, goal_pin
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.progress import progress
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-
-def controls() -> DeltaGenerator:
-    """Returns the place for the tax rate, whose suggestion needs the prices."""
-    goal, assumed = client_state().fields("goal"), client_state().fields("assumptions")
-    with st.sidebar, st.container(gap="xsmall"):
-        profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
-        goal.number("wealth", 10_000.0, placeholder="All of their money")
-        in_effect = client_state().client.goal_on(today := date.today())
-        if in_effect.retirement > today:
-            goal.number("contribution", 100.0)
-        people.retirement_box()
-        goal.number("withdrawal", 100.0)
-        goal.number("years", 1, placeholder=f"{in_effect.years}, until {in_effect.last_year}")
-        with st.expander("People and ages"):
-            ages.controls()
-        with st.expander("Tax and flexible spending"):
-            for_tax = st.container(gap="xsmall")
-            goal.number("flexibility", 5.0)
-        goal.number("target", 10_000.0)
-        goal.number("chance", 5.0)
-        goal.number("inflation", 0.25)
-        client_state().terms().number("fee", step=0.05)
-        assumed.number("premium", 0.25)
-        assumed.number("cash_rate", 0.25)
-        with st.expander("Model"):
-            model.controls()
-    return for_tax
+_USUAL_TRIES = 40  # of the paths, for the answers; it only paces the progress bar
 
 
-def tax_rate(inputs: ClientInputs, place: DeltaGenerator) -> None:
-    with place:
-        tax = tax_on_withdrawals(inputs)
-        suggested = f"Suggested: {100 * tax.rate if tax else 0:g}"
-        client_state().fields("goal").number("withdrawal_tax", 1.0, placeholder=suggested)
-        st.caption(plain(goals.suggestion_sentence(inputs)))
+class Headline(NamedTuple):
+    projection: Projection
+    pinned: ClientInputs | None
+    solved: DeltaGenerator  # the place for the amounts that come later
+
+    @property
+    def pinned_projection(self) -> Projection | None:
+        return goal_projection(self.pinned) if self.pinned else None
 
 
-def headline(inputs: ClientInputs) -> tuple[Projection, Projection | None]:
-    """Returns the projection, and the pinned plan's if there is one to show."""
-    figures, sentences, pin = st.container(), st.container(gap="xsmall"), st.container()
-    with figures, st.spinner("Simulating"):
-        projection = goal_projection(inputs)
+def headline(inputs: ClientInputs) -> Headline:
+    row = st.container(horizontal=True, gap="xsmall")
+    (sentences, solved), cautions = st.columns([3, 1], gap="small"), st.container(gap="xsmall")
+    pin = st.container()
+    with st.bottom:
+        brief = st.container()
+        with st.spinner("Simulating"):
+            projection = goal_projection(inputs)
     with pin:
-        pinned = goal_pin.line(inputs)
-    with figures, st.container(horizontal=True, gap="xsmall"):
-        for each in goals.headlines(inputs, projection, pinned):
-            st.metric(
-                plain(each.label),
-                plain(each.value),
-                each.change and each.change.replace("$", r"\$"),  # its sign must stay bare
-                "normal" if each.higher_is_better else "inverse",
-                help=each.help,
-                delta_description=each.note and plain(each.note),
-                border=True,
-                height="stretch",
-            )
-    with sentences:
-        st.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
+        shown = Headline(projection, goal_pin.line(inputs), solved)
+    with row:
+        _metrics(goals.headlines(inputs, projection, shown.pinned_projection))
+    outcomes = goals.in_brief(inputs, projection).items()
+    brief.markdown(" · ".join(f"**{name}:** {plain(said)}" for name, said in outcomes))
+    sentences.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
+    with cautions:
         panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
         panels.warnings(people_warnings(inputs), ":material/event:")
+        panels.warnings(goal_taxes.tax_warnings(inputs), ":material/request_quote:")
         _example(inputs)
-    return projection, pinned
+    return shown
+
+
+def answers(inputs: ClientInputs, shown: Headline, conversions: DeltaGenerator) -> None:
+    """The last thing that the page does. It is drawn by now, and any click interrupts this."""
+    current().runs.drawn()
+    pinned, tries = shown.pinned, count(1)
+    amounts = shown.solved.container(gap="xsmall")
+    with shown.solved, progress("Solving") as advance:
+
+        def on_try() -> None:
+            advance(done := next(tries), max(done + 5, _USUAL_TRIES))
+
+        is_asked_alike = pinned and pinned.client.goal.chance == inputs.client.goal.chance
+        before = goal_amounts(pinned, on_try=on_try) if pinned and is_asked_alike else None
+        solved = goal_amounts(inputs, on_try=on_try)
+        with amounts:
+            _metrics(goals.solved_headlines(inputs, solved, before), "content")
+        if not why_no_conversions(inputs):
+            with conversions:
+                _conversions(inputs, on_try)
+
+
+def _metrics(figures: Iterable[goals.Headline], height: Any = "stretch") -> None:
+    for each in figures:
+        st.metric(
+            plain(each.label),
+            plain(each.value),
+            each.change and each.change.replace("$", r"\$"),  # its sign must stay bare
+            "normal" if each.higher_is_better else "inverse",
+            help=each.help,
+            delta_description=each.note and plain(each.note),
+            border=True,
+            height=height,
+        )
+
+
+def _conversions(inputs: ClientInputs, on_try: OnTry) -> None:
+    tried = goal_conversions(inputs, on_try=on_try)
+    caption = "Every bracket, on the same futures."
+    with st.card("Should they convert?", caption=caption, height="content"):
+        answer, table = st.columns(2, gap="large")
+        with answer:
+            st.markdown(plain(goal_taxes.conversions_sentence(inputs, tried)))
+            if tried.best != inputs.client.goal.conversions:
+                label = goal_taxes.bracket_name(tried.best) if tried.best else "Convert nothing"
+                st.button(
+                    label, "best_bracket", on_click=goal_controls.convert_to, args=(tried.best,)
+                )
+            st.caption(
+                "Only this year's step is taken. Enter it on the client's Trades step, which has "
+                "the exact room."
+            )
+        with table:
+            panels.table(goal_taxes.conversions_table(inputs, tried), "Each bracket's outcome")
 
 
 def _example(inputs: ClientInputs) -> None:
@@ -108,6 +144,24 @@ def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None)
         figure = fan_chart(projection, inputs.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
         st.caption(plain(goals.goal_basis(inputs, projection)))
+
+
+def income(inputs: ClientInputs, projection: Projection) -> None:
+    if (years := projection.taxes).empty:
+        return
+    caption = (
+        "Each year's median, in today's money. Gains and dividends have their own rates, on top of "
+        "the income below them."
+    )
+    with st.card("Each year's income, the brackets and the tax", caption=caption, height="content"):
+        aged = [flows.ages(projection.goal, year) for year in years.index]
+        figure = income_chart(years, goal_taxes.SOURCES, aged, inputs.currency)
+        panels.chart(figure, "income", "Each year's income by its source, and its tax")
+        with st.expander("Year by year"):
+            table = goal_taxes.years_table(projection)
+            money = st.column_config.NumberColumn(format="localized")
+            columns = dict.fromkeys(map(str, table.select_dtypes("number")), money)
+            st.dataframe(table, column_config=columns, alt="Each year's income and tax")
 
 
 def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:

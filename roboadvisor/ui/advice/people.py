@@ -1,6 +1,6 @@
 """Who the client is: a birth date for each of one or two people, and whether they are retired."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.households.people import Person, are_retired
+from roboadvisor.households.people import PLANNING_AGE, Person, are_retired
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.report.people import people_warnings, span_sentence
 from roboadvisor.scenario.fields import FIRST_DAY, LAST_DAY
@@ -17,6 +17,7 @@ from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.text import plain
 
 _PARTNER = "has_partner"
+_LIVES_TO = "Client lives to", "Partner lives to"
 _LABELS = (("Birth date", "Retired"), ("Partner's birth date", "Partner is retired"))
 
 
@@ -31,24 +32,32 @@ def card(inputs: ClientInputs) -> None:
 
 
 def controls() -> None:
-    """The same boxes, one below the other."""
+    """The same boxes, one below the other, and how long each of a couple lives."""
     _client()
     _partner()
+    about = Person.controls()["planning_age"].help
+    for place, label in enumerate(_LIVES_TO if len(_people()) > 1 else ()):
+        key, age = f"person_{place}_planning_age", _people()[place].planning_age
+        changed = partial(_change, key, place, "planning_age")
+        usual = str(PLANNING_AGE)
+        widgets.number_box(
+            key, age, "number", 1, changed, label=label, help=about, placeholder=usual
+        )
 
 
 def retirement_box(**options: Any) -> None:
-    state = client_state()
-
-    def apply(changes: dict[str, Any]) -> None:
-        client, today = state.client, date.today()
-        changed = client.replace(goal=changes)
-        if changed.goal.retirement <= today < client.goal.retirement:
-            ends = client.course.ends_after_retirement(today, client.goal.retirement)
-            changed = changed.replace(course=ends)
-        state.client = changed
-
     if has_retirement_box():
-        replace(state.fields("goal"), apply=apply).day("retirement", **options)
+        replace(client_state().fields("goal"), apply=set_retirement).day("retirement", **options)
+
+
+def set_retirement(changes: Mapping[str, Any]) -> None:
+    """A lifecycle or a glide that was to end with a retirement goes on when that is past."""
+    client, today = client_state().client, date.today()
+    changed = client.replace(goal=dict(changes))
+    if changed.goal.retirement <= today < client.goal.retirement:
+        ends = client.course.ends_after_retirement(today, client.goal.retirement)
+        changed = changed.replace(course=ends)
+    client_state().client = changed
 
 
 def has_retirement_box() -> bool:

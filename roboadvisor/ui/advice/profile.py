@@ -61,6 +61,10 @@ def names(step: str = "client") -> None:
         st.text_input(label, max_chars=LONGEST_TEXT, autocomplete="off", **binding)
 
 
+def level_name(level: int) -> str:
+    return f"Level {level}: {10 * level}% growth"
+
+
 def level_override(unset: str = "As the answers give", width: int | None = None) -> None:
     client = client_state().client
 
@@ -70,7 +74,7 @@ def level_override(unset: str = "As the answers give", width: int | None = None)
 
     def spelled(level: int) -> str:
         if level:
-            return f"Level {level}: {10 * level}% growth"
+            return level_name(level)
         return "As the answers give" if client.assessment else unset
 
     st.selectbox(

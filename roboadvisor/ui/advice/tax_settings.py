@@ -1,5 +1,6 @@
 """A client's tax settings, and what each of their accounts may trade."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -18,6 +19,7 @@ from roboadvisor.report import taxes
 from roboadvisor.report.editors import loss_sales_table
 from roboadvisor.report.record import approved_sentence
 from roboadvisor.scenario.fields import FIRST_DAY
+from roboadvisor.scenario.taxes import BEFORE_TAX
 from roboadvisor.ui import editor, widgets
 from roboadvisor.ui.advice.state import LOSS_SALES, client_state
 from roboadvisor.ui.session import current
@@ -31,6 +33,8 @@ _ASKED = {
     "average_cost": ("Mutual funds are sold", "At average cost", "By lot"),
 }
 _NOT_KNOWN = "Not known"
+_FILINGS = {"single": "Single", "joint": "Joint"}
+_OF_THE_RETURN = ("social_security", "qualified_dividends", "exempt_interest", "state_rate")
 
 
 def panel(inputs: ClientInputs) -> None:
@@ -41,14 +45,40 @@ def panel(inputs: ClientInputs) -> None:
         with st.container(horizontal=True):
             with st.container(width=300):
                 mode(chosen)
-            chosen.number("ordinary_rate", 1.0, width=_BOX)
-            chosen.number("capital_rate", 1.0, width=_BOX)
+            if settings.year_so_far is None:
+                chosen.number("ordinary_rate", 1.0, width=_BOX)
+                chosen.number("capital_rate", 1.0, width=_BOX)
         st.caption(taxes.MODE_NOTES[inputs.client.taxes.tax])
+        if inputs.client.taxes.tax != BEFORE_TAX:
+            with st.container(horizontal=True):
+                more = () if inputs.client.taxes.income is None else _OF_THE_RETURN
+                return_boxes(["income", *more], _BOX)
         if settings.is_taxed:
             _this_year(inputs)
         if settings.is_managed:
             _managing(chosen)
         _loss_sales(inputs)
+
+
+def return_boxes(names: Sequence[str], width: int | None = None) -> None:
+    """The filing status, and these amounts of the year's return."""
+    state, client = client_state(), client_state().client
+
+    def stamped(changes: dict[str, Any]) -> None:
+        stamp = {"income_year": date.today().year} if "income" in changes else {}
+        state.client = state.client.replace(taxes=changes, tax_year=stamp)
+
+    fields = replace(state.fields("taxes"), apply=stamped)
+    usual = client.taxes.model_copy(update={"filing": None}).filing_of(client.people)
+    options = {_UNSET: f"As the people: {usual}" if usual else "Not said"} | _FILINGS
+    with st.container(width=width or "stretch", gap="xsmall"):
+        fields.unset_as("filing", _UNSET).dropdown("filing", options)
+        if client.taxes.income is not None and client.taxes.filing_of(client.people) is None:
+            st.error("Choose one, or the flat rates hold.")
+    for name in names:
+        step = 0.5 if name == "state_rate" else 1_000.0
+        with st.container(width=width or "stretch", gap="xsmall"):
+            fields.number(name, step, placeholder="Not known")
 
 
 def questions(inputs: ClientInputs) -> None:

@@ -18,7 +18,7 @@ from roboadvisor.trading.notices import account_notices
 from roboadvisor.trading.rebalance import AccountOrders
 from roboadvisor.trading.valuation import Caution
 from roboadvisor.ui import panels, widgets
-from roboadvisor.ui.advice import household, tax_settings, wizard
+from roboadvisor.ui.advice import distributions, household, tax_settings, wizard
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.practice import record
 from roboadvisor.ui.session import current
@@ -37,11 +37,12 @@ def step(inputs: ClientInputs) -> None:
     state.require_no_waiting_edits()
     orders = client_orders(inputs)
     panels.warnings(trade_warnings(inputs), ":material/schedule:")
-    if orders.bill:
-        panels.figures(taxes.tax_figures(inputs))
+    if figures := taxes.tax_figures(inputs):
+        panels.figures(figures)
         tax_settings.questions(inputs)
     priced = trades.priced_sentence(inputs.price_list.day, orders.accounts)
     st.markdown(plain(f"{priced} {taxes.basis_sentence(inputs)}"))
+    distributions.room(inputs)
     if orders.managed and orders.bill:
         with wizard.explained():  # today's orders stand, whatever another budget meets with
             household.tax_against_risk(inputs, orders.managed, orders.bill.tax)
@@ -90,6 +91,7 @@ def _controls(inputs: ClientInputs) -> None:
                 _deposit(account, masked(account.title) if client.accounts[1:] else "")
         rules(client_state().fields("rules"), width=190)
     tax_settings.panel(inputs)
+    distributions.panel(inputs)
 
 
 def _deposit(account: Account, title: str) -> None:
