@@ -23,7 +23,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-test .venv-peers/installed
+bench: .venv/installed-test .venv-peers/installed .venv-owl/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 recording: .venv/installed-test
@@ -39,6 +39,11 @@ $(BIN)/python:
 .venv-peers/installed: benchmarks/peers/requirements.txt | $(BIN)/python
 	$(BIN)/python -m venv .venv-peers
 	.venv-peers/bin/python -m pip install --requirement $<
+	@touch $@
+
+.venv-owl/installed: benchmarks/peers/owl.txt | $(BIN)/python
+	$(BIN)/python -m venv .venv-owl
+	.venv-owl/bin/python -m pip install --requirement $<
 	@touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python

@@ -21,6 +21,7 @@ PARTS = (
     "proposal",
     "waiting",
     "goals",
+    "retirement",
     "practice",
     "growth",
     "workers",

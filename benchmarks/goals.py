@@ -1,54 +1,64 @@
-"""A goal projection, with its schedule of weights and both of its answers."""
+"""A goal's chance, and then its two solved amounts and the best bracket for conversions."""
 
 from collections.abc import Iterator
 from datetime import date
-from functools import partial
 
 from benchmarks.timing import Row, at_most, fastest
 from roboadvisor import Prices, Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.projection import goal_projection, present_outcome
+from roboadvisor.planning.projection import goal_amounts, goal_conversions, goal_projection
+
+_REPEATS = 3
 
 
 def rows(prices: Prices) -> Iterator[Row]:
     today = date(date.today().year, 1, 1)
     flows = [
-        {"name": "Social Security", "amount": 3_200, "start": "age 67"},
-        {"name": "Pension", "amount": 1_800, "start": "retirement", "indexed": False},
-        {"name": "Tuition", "amount": -2_500, "start": "age 57", "end": "age 61"},
+        {"name": "Benefit", "amount": 3_200, "start": "age 70", "kind": "social-security"},
+        {"name": "Partner's", "amount": 1_500, "start": "partner 67", "kind": "social-security"},
+        {"name": "Pension", "amount": 1_800, "start": "retirement", "kind": "pension"},
         {"name": "House", "amount": -150_000, "start": "age 68", "once": True},
     ]
-    goal = {"birth_year": today.year - 55, "retirement": date(today.year + 10, 1, 1), "years": 30}
-    goal |= {"wealth": 1_200_000, "withdrawal": 9_000, "withdrawal_tax": 0.17, "flows": flows}
-    client = Client.checked({"goal": goal, "course": {"end_level": 4, "target_share": 0.7}})
-
-    def project(strategy: str, flexibility: float) -> object:
-        asked = client.replace(
-            goal={"flexibility": flexibility}, scenario=Scenario(strategy=strategy)
-        )
-        return goal_projection(ClientInputs(asked, prices, today))
-
-    for strategy in ("mv-bl", "mrb-bl"):
-        work = (
-            "10,000 paths over 40 years and both answers, with flows, tax, a lifecycle and a "
-            f"glide, `{strategy}`"
-        )
-        yield at_most(work, fastest(partial(project, strategy, 0)), "a second", 1, 1)
-    flexible = fastest(partial(project, "mv-bl", 0.2))
-    yield at_most("The same for `mv-bl` with flexible spending", flexible, "a second", 1, 3)
-
-    held = Position("AAPL", 1_000, 300_000), Position(CASH, None, 900_000)
-    keeping = client.replace(
-        accounts=[Account("IRA", held, "tax-deferred", type_stated=True)],
-        choices={"AAPL": {"action": "keep"}},
-        override={"level": 6, "day": today},
+    born = {"birth_year": today.year - 62, "partner_birth_year": today.year - 60}
+    goal = born | {"retirement": date(today.year + 3, 1, 1), "years": 27, "withdrawal": 13_000}
+    accounts = [
+        Account("Joint", (Position(CASH, None, 600_000),), type_stated=True),
+        Account("IRA", (Position(CASH, None, 1_600_000),), "tax-deferred", type_stated=True),
+    ]
+    client = Client.checked(
+        {
+            "accounts": accounts,
+            "override": {"level": 6, "day": today},
+            "taxes": {"income": 150_000},
+            "goal": goal | {"flows": flows, "conversions": 0.12},
+        }
     )
+    kept = Account("Roth", (Position("AAPL", 1_000, 300_000),), "tax-free", type_stated=True)
+    hardest = client.replace(
+        accounts=[*accounts, kept],
+        choices={"AAPL": {"action": "keep"}},
+        course={"end_level": 4, "target_share": 0.7},
+        goal={"flexibility": 0.2},
+        scenario=Scenario(strategy="mrb-bl"),
+    )
+    work = "A couple's orders and chance, now and proposed: 10,000 paths of 30 years, converting"
+    yield from _timed(work, client, prices, today)
+    work = "The same with `mrb-bl`, a lifecycle, a glide, a kept stock and flexible spending"
+    yield from _timed(work, hardest, prices, today)
 
-    def both() -> object:
-        inputs = ClientInputs(keeping, prices, today)
-        return goal_projection(inputs), present_outcome(inputs)
 
-    work = "The first with a kept stock, its orders, and the chance as held now"
-    yield at_most(work, fastest(both), "a second", 1, 2)
+def _timed(work: str, client: Client, prices: Prices, today: date) -> Iterator[Row]:
+    def projected() -> ClientInputs:
+        goal_projection(inputs := ClientInputs(client, prices, today))
+        return inputs
+
+    yield at_most(work, fastest(projected, _REPEATS), "a second", 1, 1)
+    ready = [projected() for _ in range(_REPEATS)]
+
+    def answered() -> object:
+        return goal_amounts(inputs := ready.pop()), goal_conversions(inputs)
+
+    work = "Then its two solved amounts and the best bracket"
+    yield at_most(work, fastest(answered, _REPEATS), "five seconds", 5, 1)

@@ -185,7 +185,7 @@ class Account:
     label: Text = ""  # what its file calls it beside the number in `name`, such as "Rollover IRA"
     for_a_child: bool = False  # a 529 or a custodial account, which no retirement can spend
     former_names: tuple[Text, ...] = ()  # the latest first; its exports may still use any
-    owner: Literal["client", "partner"] | None = None  # of a couple's tax-deferred account
+    owner: Literal["client", "partner"] | None = None  # of a couple's sheltered account
     transfers: Annotated[tuple[Transfer, ...], Field(max_length=4)] = ()
     monthly: MonthlyWithdrawal | None = None
     distributions: DistributionYear | None = None

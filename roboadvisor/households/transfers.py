@@ -98,6 +98,19 @@ def require_usable_transfers(accounts: Sequence[Account]) -> None:
         raise InputError(f"No {transfer.kind} can be made from {source.title}: {fault}.", "taxes")
 
 
+def require_own_roth(accounts: Sequence[Account], people: int) -> None:
+    """Nobody can convert into their partner's account."""
+    by_name = {each.name: each for each in accounts}
+    for source, transfer in ((a, each) for a in accounts for each in a.transfers if each.converted):
+        receiver = by_name[transfer.to]
+        if len({*owners_of(source, people), *owners_of(receiver, people)}) > 1:
+            raise InputError(
+                f"A conversion stays with its owner; say that {source.title} and {receiver.title} "
+                "belong to the same person, or choose another account.",
+                "taxes",
+            )
+
+
 def with_transfers_in_doubt(before: Sequence[Account], after: Sequence[Account]) -> list[Account]:
     """Newer positions at either end of a transfer may include it, which would count it twice."""
     if not any(each.transfers for each in after):

@@ -9,6 +9,7 @@ from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account
 from roboadvisor.households.required import require_taken_before_converting
 from roboadvisor.households.settings import Dates, GlideStart
+from roboadvisor.households.transfers import require_own_roth
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import (
@@ -129,6 +130,7 @@ def _require_ready(inputs: ClientInputs) -> None:
         _require_known_shelter(account)
     require_choices([each for each in valued_accounts(inputs) if not each.account.left_out])
     require_transfers_paid_for(inputs)
+    require_own_roth(client.accounts, len(client.people))
     require_taken_before_converting(client.people, client.accounts, inputs.today)
 
 

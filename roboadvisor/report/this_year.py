@@ -73,15 +73,15 @@ def rooms(inputs: ClientInputs) -> list[RoomLeft]:
         return []
     earlier, later = orders.earlier_gains.as_income, orders.years_gains.as_income
     before, after = year.room(earlier), year.room(later)
-    found = [("the 0% band", "long-term gains", before.zero_band, after.zero_band)]
+    found = [("in the 0% band", "long-term gains", before.zero_band, after.zero_band)]
     if before.bracket is not None:
-        name = f"the {exact(before.bracket_rate, 'percent')} bracket"
+        name = f"in the {exact(before.bracket_rate, 'percent')} bracket"
         left = year.room_in(before.bracket_rate, later)
         found.append((name, "ordinary income", before.bracket, left))
     if before.medicare is not None:
         left = after.medicare or 0.0
         left = 0.0 if year.surcharge(later) > year.surcharge(earlier) else left
-        found.append(("Medicare's step", "any income", before.medicare, left))
+        found.append(("below Medicare's next step", "any income", before.medicare, left))
     so_far = orders.household.tax_year.gains_in(year.year)
     return [RoomLeft(*each, budget=max((so_far + each[2]) // 1, 0.0)) for each in found]
 
@@ -89,7 +89,7 @@ def rooms(inputs: ClientInputs) -> list[RoomLeft]:
 def room_sentence(inputs: ClientInputs) -> str:
     """For the client. Empty without a return."""
     left = [
-        f"{inputs.money(each.after)} of {each.for_what} in {each.where}"
+        f"{inputs.money(each.after)} of {each.for_what} {each.where}"
         for each in rooms(inputs)
         if each.after
     ]

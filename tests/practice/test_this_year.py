@@ -64,7 +64,8 @@ def roth():
 def converting(amount=50_000, withholding=0.0, people=COUPLE, source=None, **fields):
     transfer = Transfer("conversion", amount, "Roth", withholding)
     source = replace(source or ira(), transfers=(transfer, *(source.transfers if source else ())))
-    return client(source, roth(), people=people, **fields)
+    owned = (replace(each, owner="client") for each in (source, roth()))
+    return client(*owned, people=people, **fields)
 
 
 def net(advice):
@@ -74,7 +75,8 @@ def net(advice):
 def test_a_sales_tax_is_the_return_with_it_less_the_return_without():
     flat, found = (client_orders(consulted(gaining(**e))) for e in ({}, {"income": 60_000}))
     assert flat.bill.tax == approx(0.15 * flat.bill.gain)
-    assert (gain := found.bill.gain) == flat.bill.gain == approx(140_000, abs=500)
+    gain = found.bill.gain
+    assert gain == flat.bill.gain == approx(140_000, abs=500)
     # Each dollar over $150,000 takes 12 cents of the senior deductions.
     lost = 0.12 * (60_000 + gain - 150_000)
     assert found.bill.tax == approx(0.1 * lost + 0.15 * (12_500 + lost + gain - 98_900), abs=0.02)
@@ -137,6 +139,8 @@ def test_the_goal_pays_for_todays_conversion(monkeypatch):
         (converting().without_account("Roth"), "needs a tax-free account"),
         (converting().with_account("Roth", left_out=True), "needs a tax-free account"),
         (converting().with_account("IRA", type="taxable"), "it is not tax-deferred"),
+        (converting().with_account("Roth", owner="partner"), "stays with its owner"),
+        (converting().with_account("Roth", owner=None), "stays with its owner"),
         (converting(people=OLDER), "its last closing balance"),
         (
             converting(people=OLDER, source=ira(distributions=DistributionYear(2026, 404e3, 5e3))),

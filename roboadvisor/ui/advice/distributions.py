@@ -21,7 +21,7 @@ from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_BOX = 190
+_BOX = 180
 _OWNERS = {"": "Not said", "client": "The client", "partner": "The partner"}
 _TRANSFERS = {
     "distribution": ("Distribute today", "With what is withheld. It counts as a required one."),
@@ -36,17 +36,8 @@ def panel(inputs: ClientInputs) -> None:
     label = plain(this_year.instructions_summary(inputs))
     with st.expander(label, **widgets.draft("distributions_open", False)):
         for account in inputs.client.accounts:
-            is_deferred = account.type == "tax-deferred"
-            if not (is_deferred or account.transfers or account.monthly) and account.left_out:
-                continue
-            st.markdown(f"**{plain(account.title)}**")
-            with st.container(horizontal=True):
-                _monthly(account)
-                if is_deferred:
-                    _year(account, inputs.today.year)
-            for kind in _TRANSFERS if is_deferred or account.transfers else ():
-                with st.container(horizontal=True):
-                    _transfer(inputs, account, kind)
+            if account.type == "tax-deferred" or account.transfers or not account.left_out:
+                _account(inputs, account)
     for each in this_year.required(inputs):
         is_met = each.amount is not None and each.short - each.today < 0.005
         said = plain(this_year.required_sentence(inputs, each))
@@ -66,7 +57,7 @@ def room(inputs: ClientInputs) -> None:
             note = f"of {each.for_what}"
             if each.after != each.before:
                 note += f"; {inputs.money(each.after)} after them"
-            label = f"{'Below' if 'step' in each.where else 'In'} {each.where}"
+            label = each.where[0].upper() + each.where[1:]
             column.metric(label, plain(inputs.money(each.before)), delta_description=plain(note))
             if is_managed:
                 column.button(
@@ -81,8 +72,10 @@ def room(inputs: ClientInputs) -> None:
 
 
 def owner_box(account: Account, label: str, **options: Any) -> None:
-    """Only a couple's tax-deferred account needs one."""
-    if account.type == "tax-deferred" and client_state().client.people[1:]:
+    """Only a couple's tax-deferred account needs one, and the Roth account that it converts to."""
+    client = client_state().client
+    receiving = (each.to for a in client.accounts for each in a.transfers if each.converted)
+    if client.people[1:] and (account.type == "tax-deferred" or account.name in receiving):
         chosen = _editing(account, "owner", lambda now, owner: replace(now, owner=owner or None))
         binding = widgets.bound(_key(account, "owner"), account.owner or "", chosen)
         st.selectbox(label, list(_OWNERS), format_func=_OWNERS.__getitem__, **binding, **options)
@@ -90,6 +83,21 @@ def owner_box(account: Account, label: str, **options: Any) -> None:
 
 def _set_budget(amount: float) -> None:
     client_state().change("room", taxes={"gains_budget": amount})
+
+
+def _account(inputs: ClientInputs, account: Account) -> None:
+    is_deferred = account.type == "tax-deferred"
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**{plain(account.title)}**")
+        with st.container(horizontal=True, gap="xsmall"):
+            owner_box(account, "Belongs to", width=_BOX)
+            if is_deferred:
+                _year(inputs, account)
+        with st.container(horizontal=True, gap="xsmall"):
+            _monthly(account)
+        for kind in _TRANSFERS if is_deferred or account.transfers else ():
+            with st.container(horizontal=True, gap="xsmall"):
+                _transfer(inputs, account, kind)
 
 
 def _monthly(account: Account) -> None:
@@ -115,7 +123,9 @@ def _monthly(account: Account) -> None:
         _box(account, "Months in reserve", about, monthly.reserve_months, months, "number", 1)
 
 
-def _year(account: Account, year: int) -> None:
+def _year(inputs: ClientInputs, account: Account) -> None:
+    year = inputs.today.year
+
     def entered(name: str, now: Account, typed: float | None) -> Account:
         value: Any = typed if name == "closing_balance" else typed or 0.0
         known = now.year_of_distributions(date.today().year)
@@ -126,7 +136,9 @@ def _year(account: Account, year: int) -> None:
         "taken": (f"Taken in {year}", "So far, apart from the monthly withdrawal beside this."),
         "converted": (f"Converted in {year}", "So far. It is in the year's income."),
     }
-    owner_box(account, "Belongs to", width=_BOX)
+    owing = (a.name for each in this_year.required(inputs) for a in each.accounts)
+    if account.name not in owing:
+        del boxes["closing_balance"]
     for name, (label, about) in boxes.items():
         value = getattr(account.year_of_distributions(year), name)
         _box(account, label, about, value, partial(entered, name))
@@ -159,9 +171,9 @@ def _transfer(inputs: ClientInputs, account: Account, kind: Any) -> None:
     options = receivers if own.to in receivers else {own.to: "Choose an account"} | receivers
     binding = widgets.bound(key, own.to, _editing(account, f"{kind}_to", chosen))
     st.selectbox("Paid to", list(options), format_func=options.__getitem__, width=_BOX, **binding)
-    label, about = f"Withheld from the {kind} (%)", "The share that the custodian sends as tax."
+    label, about = f"Withheld on {kind} (%)", "The share that the custodian sends as tax."
     _box(
-        account, label, about, own.withholding, partial(entered, "withholding"), "percent", 1.0, 240
+        account, label, about, own.withholding, partial(entered, "withholding"), "percent", 1.0, 220
     )
 
 
