@@ -128,3 +128,30 @@ def test_the_clients_taxes_idle_their_controls_and_the_explorers_do_not(open_app
         app.session_state.client.client = Client(taxes={"tax": own})
         keys = [each.key for each in app.run().toggle]
         assert ("model_relative_band_switch" in keys) == has_bands
+
+
+def box(app, label):
+    return next(each for each in app.number_input if each.label.startswith(label))
+
+
+def test_the_room_in_the_zero_band_becomes_the_budget_with_one_click(trades):
+    app = trades(people=[{"birth_date": "1980-01-01"}])
+    box(app, "Income this year").set_value(30_000).run()
+    room = amount(app, "In the 0% band")
+    assert amount(press(app, "Make it the budget"), "Estimated tax") == 0
+    assert amount(app, "Gain realised") == pytest.approx(room, abs=200)
+    assert not app.query_params
+
+
+def test_a_conversion_is_entered_once_and_refused_beside_its_box(trades):
+    kinds = {"IRA": "tax-deferred", "Roth IRA": "tax-free"}
+    cash = (Position("CASH", None, 100_000),)
+    app = trades(accounts=[Account(n, cash, kind, type_stated=True) for n, kind in kinds.items()])
+    box(app, "Convert today").set_value(200_000).run()
+    assert "IRA has $100,000 to take or convert" in text(app.error)
+    box(app, "Convert today").set_value(20_000).run()
+    box(app, "Withheld on conversion").set_value(10).run()
+    assert amount(app, "Estimated tax on conversions") == 0.24 * 20_000
+    assert "conversion of $18,000.00 from IRA" in text(app.caption)
+    assert not box(app, "Convert today").set_value(None).run().error
+    assert not app.session_state.client.client.accounts[0].transfers

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from roboadvisor import load_client
+from roboadvisor.households.positions import CASH, Account, Position
 from roboadvisor.planning import goal_returns
 from tests.ui.steps import press, text
 from tests.ui.test_ends import check
@@ -45,3 +46,45 @@ def test_the_example_can_be_made_the_clients_own(app):
     assert "“Social Security” counts for nothing: it has no amount yet" in text(app.warning)
     app.date_input("person_0_birth_date").set_value(None).run()
     assert "needs the client's birth date" in text(app.error)
+
+
+def retired(app, kind="tax-deferred", **goal):
+    born = date(date.today().year - 62, 1, 1)
+    held = [("Joint", "taxable", 6e5), ("Plan", kind, 16e5)]
+    benefit = {"name": "Benefit", "amount": 3_000, "start": "age 67", "kind": "social-security"}
+    app.session_state.client.client = client(app).replace(
+        people=[{"birth_date": born, "retired": True}] * 2,
+        accounts=[Account(n, (Position(CASH, None, v),), k, type_stated=True) for n, k, v in held],
+        goal={"withdrawal": 6_000, "flows": [benefit]} | goal,
+    )
+    return app.run()
+
+
+def test_each_slider_changes_the_client_and_the_figures_in_view(app):
+    seen = {retired(app).metric[2].value}
+    moves = {"withdrawal": 7_000, "claim_0": 70, "level": 4, "conversions": 0.12}
+    for name, stop in moves.items():
+        check(app.select_slider(f"slide_{name}").set_value(stop).run())
+        seen.add(app.metric[2].value)
+    assert len(seen) == 5
+    goal = client(app).goal
+    assert (goal.withdrawal, goal.flows[0].start, goal.conversions) == (7_000, "age 70", 0.12)
+    assert client(app).risk_level == 4
+    assert "income of $3,720 before tax" in text(app.caption)
+
+
+def test_the_best_bracket_is_one_click_away(app):
+    assert "Yes. Filling the" in text(retired(app).markdown)
+    label = app.button("best_bracket").label
+    assert f"Fill {client(press(app, label)).goal.conversions:.0%}" == label
+    assert "best_bracket" not in [each.key for each in app.button]
+
+
+def test_a_conversion_with_nothing_to_convert_is_named_beside_its_slider(app):
+    assert retired(app, "tax-free").select_slider("slide_conversions").disabled
+    said = text(retired(app, "tax-free", conversions=0.12).sidebar.error)
+    assert "no tax-deferred money to convert" in said
+
+
+def test_with_no_birth_date_the_page_asks_for_one(app):
+    assert "With no birth date there is no tax return" in text(app.warning)
