@@ -76,7 +76,8 @@ class Household:
         return self.stated_taxes.carried_losses if counts else 0.0
 
     def earlier_gains(self, year: int) -> Gains:
-        return Gains.earlier(self.tax_year.gains_in(year), self.carried_losses(year))
+        gains, short = self.tax_year.gains_in(year), self.tax_year.short_gains_in(year)
+        return Gains.earlier(gains, self.carried_losses(year), short)
 
     @cached_property
     def descriptions(self) -> dict[str, str]:

@@ -29,6 +29,8 @@ _MAY_BE_A_PLAN = re.compile(
     r"\b(roth|ira|rollover|traditional|pension|retirement|annuity|isa|tax.?free)\b", re.IGNORECASE
 )
 
+_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
+
 ACCOUNT_TYPES: dict[AccountType, str] = {
     "taxable": "Taxable",
     "tax-deferred": "Tax-deferred (IRA, 401(k))",
@@ -207,6 +209,11 @@ class Account:
     def title(self) -> str:
         """What a person calls it. Orders and files of settings go by `name`."""
         return self.name if self.label in self.name else f"{self.label} {self.name}"
+
+    @property
+    def is_workplace_plan(self) -> bool:
+        """As far as its name says."""
+        return bool(_WORKPLACE_PLAN.search(self.title))
 
     @property
     def is_set_aside(self) -> bool:

@@ -26,34 +26,46 @@ class RequiredDistribution(NamedTuple):
         """Today's distribution counts only once it has been made."""
         return round(max((self.amount or 0.0) - self.taken - self.monthly_to_come, 0.0), 2)
 
+    @property
+    def unplanned(self) -> float:
+        """What nothing that is entered will take."""
+        return round(max(self.short - self.today, 0.0), 2)
+
 
 def required_distributions(
     people: Sequence[Person], accounts: Sequence[Account], today: date
 ) -> list[RequiredDistribution]:
-    """Of those who are old enough and have tax-deferred money, traded or left out."""
+    """For each who is old enough: one of all their IRAs, and one of each workplace plan."""
     deferred = [a for a in with_transfers_made(accounts) if a.type == "tax-deferred"]
-    found, year = [], today.year
+    found = []
     for place, born in enumerate(birth_dates(people)):
         possible = [a for a in deferred if place in owners_of(a, len(people))]
-        if not (possible and (share := required_share(born, year))):
-            continue
-        own = [each for each in possible if owners_of(each, len(people)) == [place]]
-        years = [each.year_of_distributions(year) for each in own]
-        balances = [each.closing_balance for each in years if each.closing_balance is not None]
-        monthly = [each.monthly for each in own if each.monthly]
-        paid = sum(each.paid_in(year, today.month) for each in monthly)
-        found.append(
-            RequiredDistribution(
-                place,
-                tuple(possible),
-                round(share * sum(balances), 2) if len(balances) == len(possible) else None,
-                paid + sum(each.taken for each in years),
-                sum(each.paid_in(year) for each in monthly) - paid,
-                distributed_today([each for each in own if not each.left_out], (), today).paid,
-                year == first_required_year(born),
-            )
-        )
+        pools = [[a for a in possible if not a.is_workplace_plan]]
+        pools += [[a] for a in possible if a.is_workplace_plan]
+        if required_share(born, today.year):
+            found += [_required(place, born, pool, len(people), today) for pool in pools if pool]
     return found
+
+
+def _required(
+    place: int, born: date, pool: Sequence[Account], people: int, today: date
+) -> RequiredDistribution:
+    own, year = [each for each in pool if owners_of(each, people) == [place]], today.year
+    years = [each.year_of_distributions(year) for each in own]
+    balances = [each.closing_balance for each in years if each.closing_balance is not None]
+    monthly = [each.monthly for each in own if each.monthly]
+    paid = sum(each.paid_in(year, today.month) for each in monthly)
+    return RequiredDistribution(
+        place,
+        tuple(pool),
+        round(required_share(born, year) * sum(balances), 2)
+        if len(balances) == len(pool)
+        else None,
+        paid + sum(each.taken for each in years),
+        sum(each.paid_in(year) for each in monthly) - paid,
+        distributed_today([each for each in own if not each.left_out], (), today).paid,
+        year == first_required_year(born),
+    )
 
 
 def require_taken_before_converting(

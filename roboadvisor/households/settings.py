@@ -84,6 +84,7 @@ class Approved(NamedTuple):
     gains: float = 0.0
     loss_sales: tuple[LossSale, ...] = ()
     purchases: tuple[Dealing, ...] = ()
+    short_gains: float = 0.0  # among the gains
 
 
 class TaxYear(ClientSettings):
@@ -99,7 +100,12 @@ class TaxYear(ClientSettings):
             "money",
         ),
     ] = 0.0
-    gains_year: int | None = None  # in any other year, `gains_so_far` counts as 0
+    short_gains_so_far: Annotated[
+        float,
+        Field(ge=-HUGE, le=HUGE),
+        Control("Of them, short-term", "They fill the brackets, as income does.", "money"),
+    ] = 0.0
+    gains_year: int | None = None  # in any other year, these two count as 0
     losses_year: int | None = None  # and in any other than this, the taxes' `carried_losses`
     income_year: int | None = None  # for which the taxes' `income` was entered
     loss_sales: Annotated[tuple[LossSale, ...], Field(max_length=500)] = ()
@@ -114,11 +120,16 @@ class TaxYear(ClientSettings):
     def gains_in(self, year: int) -> float:
         return self.gains_so_far if self.gains_year in (None, year) else 0.0
 
+    def short_gains_in(self, year: int) -> float:
+        return self.short_gains_so_far if self.gains_year in (None, year) else 0.0
+
     def with_approved(self, approved: Approved, year: int) -> Self:
-        gains, sales = self.gains_in(year) + approved.gains, self.loss_sales + approved.loss_sales
-        return self.model_copy(
-            update={"gains_so_far": gains, "gains_year": year, "loss_sales": sales}
-        )
+        gains = {
+            "gains_so_far": self.gains_in(year) + approved.gains,
+            "short_gains_so_far": self.short_gains_in(year) + approved.short_gains,
+        }
+        sales = self.loss_sales + approved.loss_sales
+        return self.model_copy(update=gains | {"gains_year": year, "loss_sales": sales})
 
 
 class ProposalSettings(Settings):

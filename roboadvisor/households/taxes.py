@@ -8,7 +8,8 @@ from pydantic import Field
 
 from roboadvisor.households.people import Person, birth_dates
 from roboadvisor.households.positions import Account
-from roboadvisor.households.transfers import distributed_today
+from roboadvisor.households.required import required_distributions
+from roboadvisor.households.transfers import distributed_today, with_transfers_made
 from roboadvisor.scenario.fields import Control, NonNegative
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.federal import Income
@@ -80,14 +81,16 @@ def distributed_in(accounts: Sequence[Account], year: int, before_month: int = 1
 def year_so_far(
     taxes: ClientTaxes, people: Sequence[Person], accounts: Sequence[Account], today: date
 ) -> YearSoFar | None:
-    """Of accounts `with_transfers_made`. None without a filing status and the year's income."""
+    """None without a filing status and the year's income. What is still required is income too."""
     if taxes.income is None or (filing := taxes.filing_of(people)) is None:
         return None
+    due = sum(each.unplanned for each in required_distributions(people, accounts, today))
+    traded = [each for each in with_transfers_made(accounts) if not each.left_out]
     return YearSoFar(
         today.year,
         filing,
         tuple(today.year - born.year for born in filers(birth_dates(people), filing)),
-        taxes.years_income._replace(retirement_income=distributed_in(accounts, today.year)),
+        taxes.years_income._replace(retirement_income=distributed_in(accounts, today.year) + due),
         taxes.state_rate,
-        distributed_today([each for each in accounts if not each.left_out], (), today).amount,
+        distributed_today(traded, (), today).amount,
     )

@@ -88,7 +88,7 @@ class GoalPaths:
             np.zeros((3, len(self))),
         )
         terms = self.terms if self.years else None
-        ledger = Ledger(goal, terms, self.years, len(self)) if terms else None
+        ledger = Ledger(goal, terms, self.years[0], needs[0], len(self)) if terms else None
         ending = {year.months.stop - 1: year for year in self.years}
         # Withdrawals are taken from today's money and the new in proportion.
         new = np.full_like(money, self.new_money.at_first if self.new_money else 0.0)
@@ -123,8 +123,10 @@ class GoalPaths:
                 saved = goal.contribution * int((~self.flows.is_retired[year.months]).sum())
                 books = ledger.settle(year, money, needed, saved, needs[year.months])
                 _draw_in_proportion(new, money, paid := books.tax + books.surcharge)
-                money -= paid + lacking
+                money -= paid
+                unpaid = lacking.copy()
                 _stop_at_zero(money, lacking)
+                lacking += unpaid
                 needed[:] = 0
             yield Month(money, lacking, cut, books, ledger)
 

@@ -22,6 +22,7 @@ from roboadvisor.planning.goal_returns import DAYS_PER_MONTH, Held, monthly_grow
 from roboadvisor.planning.spending import Cuts, Spending, cuts, yearly_spending
 from roboadvisor.planning.tax_years import TaxTerms, tax_years
 from roboadvisor.planning.yearly_taxes import year_in_medians
+from roboadvisor.tax.rates import NO_GAINS
 
 MAX_YEARS = 100
 
@@ -129,7 +130,7 @@ def simulated_paths(plan: GoalPlan) -> tuple[GoalPaths, GoalPaths | None]:
             years = tax_years(goal, flows, terms, plans[name].weights, days[0])
         return GoalPaths(goal, wealth, flows, growth[name], usual, terms, years, new_money)
 
-    untraded = terms and terms._replace(this_year=terms.this_year._replace(realising=0.0))
+    untraded = terms and terms._replace(this_year=terms.this_year._replace(gains=NO_GAINS))
     return paths("proposed", terms, new_money), paths("present", untraded) if present else None
 
 
@@ -156,7 +157,7 @@ def project(plan: GoalPlan) -> Projection:
         if months <= 60 or number % 3 == 0 or number in (flows.saving_months, months):
             fan[days[number]] = np.percentile(month.money, PERCENTILES)
         if month.books:
-            yearly[paths.years[year].year] = year_in_medians(paths.years[year], month.books)
+            yearly[month.books.year.year] = year_in_medians(month.books)
 
     missing = unpaid + np.maximum(goal.target - month.money, 0)
     failed, taxes = missing > HALF_CENT, pd.DataFrame.from_dict(yearly, "index")

@@ -1,7 +1,7 @@
 """The three kinds of money on every path, settled with their tax at the end of each year."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from operator import mul
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from roboadvisor.tax.rates import flat_tax
 
 _CLOSE_ENOUGH, _TINY = 0.05, 1e-9  # dollars
 _SECANT_ROUNDS, _MOST_ROUNDS = 8, 200
+_YEARS_TO_SEASON = 5  # before which converted money that is spent early pays the penalty
 _SLOPES = -0.5, 0.9  # of the tax, in what is drawn to pay it
 
 
@@ -33,34 +34,45 @@ class Draws(NamedTuple):
 class YearsBooks(NamedTuple):
     """One year on every path."""
 
-    income: Income  # all that the plan brings to the return
-    filed: TaxReturn | None  # with the income beside the plan; None at flat rates
-    required: Vector
+    year: PlanYear
+    income: Income  # all of it, with what is beside the plan
+    filed: TaxReturn | None  # None at flat rates
     draws: Draws
-    tax: Vector  # with the penalty
+    tax: Vector  # the plan's part of it, with the penalty
     penalty: Dollars
-    surcharge: Dollars
+    required: Dollars = 0.0
+    converted: Dollars = 0.0  # with today's conversion
+    surcharge: Dollars = 0.0
 
 
 class Ledger:
     """All kinds are invested alike, so the paths need only follow their sum through the months."""
 
     def __init__(
-        self, goal: HouseholdGoal, terms: TaxTerms, years: Sequence[PlanYear], paths: int
+        self, goal: HouseholdGoal, terms: TaxTerms, now: PlanYear, first_need: float, paths: int
     ) -> None:
+        """`now` is today's year, and `first_need` that of the plan's first month."""
         savings, this_year = terms.savings, terms.this_year
-        self.goal, self.terms, self._first = goal, terms, years[0]
+        self.goal, self.terms, self._now = goal, terms, now
         each_path = np.ones(paths)
         self.taxable, self.free = savings.taxable * each_path, savings.free * each_path
         self.deferred = [each * each_path for each in savings.deferred]
-        self.cost = max(savings.taxable - savings.gain + this_year.realising, 0) * each_path
-        self._gains = (this_year.realising - this_year.losses) * each_path  # not yet on a return
+        self.cost = max(savings.taxable - savings.gain + sum(this_year.gains), 0) * each_path
         # The older is drawn on first: they are past the penalty sooner, and must take more.
         self._order = (1, 0) if goal.born[1:] and goal.born[1] < goal.born[0] else (0, 1)
-        self._tax = np.zeros(paths)
+        self._tax, self._carried = np.zeros(paths), 0.0
+        self._converted = deque[Dollars]([this_year.converted], _YEARS_TO_SEASON - 1)
+
+        before = now.beside.plus(self._drawn_earlier(first_need))
+        self._so_far = before.plus(this_year.today)
+        (without, _), (with_today, filed) = self._taxed(now, before), self._taxed(now, self._so_far)
+        self._owed = with_today - without - this_year.prepaid
         # The years before the plan are taken to have had the income that was entered.
-        before = tax_return(self._first.law, 0, terms.taxes.years_income)
-        self._surcharges = deque([self._surcharge(self._first, before)] * MEDICARE_LAG)
+        usual = terms.taxes.years_income._replace(retirement_income=12 * this_year.monthly)
+        past = self._surcharge(now, tax_return(now.law, 0, usual))
+        self._surcharges = deque([past] * MEDICARE_LAG, MEDICARE_LAG)
+        if now.months_gone == 12:
+            self._close(now, self._so_far, filed)
 
     def settle(
         self, year: PlanYear, money: Vector, needed: Vector, saved: float, planned: Vector
@@ -84,17 +96,18 @@ class Ledger:
         self.deferred = [each - own for each, own in zip(self.deferred, required, strict=True)]
         self.cost *= year.deflation
 
-        surcharge = year.medicare_months * self._surcharges.popleft()
+        surcharge = year.medicare_months * self._surcharges[0]
         lacking = np.maximum(needed, 0) + surcharge - (fresh + sum(required))
         income = year.income.plus(Income(0.0, sum(required), 0.0, interest, exempt, qualified))
         books = _solved(self._booking(year, income, lacking, planned), self._tax)
         self._enter(year, books)
-        return books._replace(required=required[0] + required[1], surcharge=surcharge)
+        converted = books.draws.converted + self.terms.this_year.converted * (year is self._now)
+        return books._replace(required=sum(required), converted=converted, surcharge=surcharge)
 
     def _required(self, year: PlanYear, person: int) -> Dollars:
-        """In the first year it is what is left or, if that is not known, its months' share."""
+        """This year it is what is left or, if that is not known, its months' share."""
         whole = year.required[person] * self.deferred[person]
-        if year is not self._first:
+        if year is not self._now:
             return whole
         left = self.terms.this_year.required_left[person]
         return whole * (12 - year.months_gone) / 12 if left is None else left
@@ -120,18 +133,13 @@ class Ledger:
         self, year: PlanYear, income: Income, lacking: Vector, planned: Vector
     ) -> Callable[[Vector], YearsBooks]:
         """The year's books, as they follow from how much is drawn for the tax."""
-        taxes, this_year, law, credit = self.terms.taxes, self.terms.this_year, year.law, 0.0
-        beside = year.beside
-        if year is self._first:
-            beside = beside.plus(self._drawn_earlier(year, planned))
-            income = income.plus(Income(retirement_income=this_year.converting))
-            credit = this_year.withheld
-        if year.has_return:
-            credit += tax_return(law, year.seniors, beside).with_state(taxes.state_rate)
-        whole, deferred = income.plus(beside), sum(self.deferred)
+        beside = self._so_far if year is self._now else year.beside
+        credit = self._taxed(year, beside)[0] - self._owed
+        known, deferred = income.plus(beside), sum(self.deferred)
         gain_share = (self.taxable - self.cost) / np.maximum(self.taxable, _TINY)
         weights = planned.clip(0) + _TINY
         early = [float(weights @ each / weights.sum()) for each in year.early]
+        seasoned = np.maximum(self.free - sum(self._converted), 0)
         top = self.goal.conversions if year.has_return and np.any(deferred) else None
 
         def booked(for_tax: Vector) -> YearsBooks:
@@ -139,33 +147,38 @@ class Ledger:
             rest = np.maximum(wanted, 0)
             sold = np.minimum(rest, self.taxable)
             drawn = np.minimum(beyond := rest - sold, deferred)
-            of_each, gain = self._split(drawn), sold * gain_share
-            gains, converted = self._gains + gain, 0.0
-
-            def with_draws(base: Income) -> Income:
-                more = base.retirement_income + drawn + converted
-                return base._replace(retirement_income=more, long_gains=gains)
-
-            if top:
-                room = room_below(law.top_of(top), law, year.seniors, with_draws(whole))
-                converted = np.minimum(room, deferred - drawn)
-            own = with_draws(income)
-            filed = tax_return(law, year.seniors, with_draws(whole)) if year.has_return else None
-            tax = filed.with_state(taxes.state_rate) if filed else flat_tax(taxes, own)
-            penalty = early_penalty(sum(map(mul, early, of_each))) if any(early) else 0.0
             free = np.minimum(beyond - drawn, self.free)
+            of_each, gain, converted, penalty = self._split(drawn), sold * gain_share, 0.0, 0.0
+            whole = known._replace(
+                retirement_income=known.retirement_income + drawn,
+                long_gains=known.long_gains + self._carried + gain,
+            )
+            if top:
+                room = room_below(year.law.top_of(top), year.law, year.seniors, whole)
+                converted = np.minimum(room, deferred - drawn)
+                whole = whole._replace(retirement_income=whole.retirement_income + converted)
+            if any(early):
+                unseasoned = early[self._order[0]] * np.maximum(free - seasoned, 0)
+                penalty = early_penalty(sum(map(mul, early, of_each)) + unseasoned)
+            tax, filed = self._taxed(year, whole)
             draws = Draws(sold, gain, of_each, free, converted, rest - wanted)
-            return YearsBooks(own, filed, lacking, draws, tax + (penalty - credit), penalty, 0.0)
+            return YearsBooks(year, whole, filed, draws, tax + (penalty - credit), penalty)
 
         return booked
 
-    def _drawn_earlier(self, year: PlanYear, planned: Vector) -> Income:
+    def _taxed(self, year: PlanYear, income: Income) -> tuple[Dollars, TaxReturn | None]:
+        if not year.has_return:
+            return flat_tax(self.terms.taxes, income), None
+        filed = tax_return(year.law, year.seniors, income)
+        return filed.with_state(self.terms.taxes.state_rate), filed
+
+    def _drawn_earlier(self, first_need: float) -> Income:
         """With nothing entered for this year, the months that are gone drew as the first."""
-        savings, gone = self.terms.savings, year.months_gone
-        if self.terms.taxes.income is not None or self.terms.this_year.distributed:
+        savings, gone = self.terms.savings, self._now.months_gone
+        if self.terms.taxes.income is not None or self.terms.this_year.before.retirement_income:
             return Income()
-        spent = min(planned[0], self.goal.withdrawal) * gone
-        required = float(np.dot(year.required, savings.deferred)) * gone / 12
+        spent = min(first_need, self.goal.withdrawal) * gone
+        required = float(np.dot(self._now.required, savings.deferred)) * gone / 12
         drawn = min(spent, sum(savings.deferred)) if savings.taxable < spent else 0.0
         return Income(retirement_income=max(required, drawn))
 
@@ -180,9 +193,15 @@ class Ledger:
         taken = self._split(drawn[0] + drawn[1] + converted)
         self.deferred = [np.maximum(a - b, 0) for a, b in zip(self.deferred, taken, strict=True)]
         self.free += converted - free
-        self._gains = np.minimum(books.income.long_gains + year.law.loss_limit, 0) * year.deflation
-        self._tax = books.tax
-        self._surcharges.append(self._surcharge(year, books.filed) if books.filed else 0.0)
+        self._converted.append(converted)
+        self._tax, self._owed = books.tax, 0.0
+        self._close(year, books.income, books.filed)
+
+    def _close(self, year: PlanYear, income: Income, filed: TaxReturn | None) -> None:
+        """What a return leaves to later years: its losses, and Medicare's surcharge."""
+        loss = np.minimum(income.short_gains + income.long_gains + year.law.loss_limit, 0)
+        self._carried = loss * year.deflation
+        self._surcharges.append(self._surcharge(year, filed) if filed else 0.0)
 
     def _surcharge(self, year: PlanYear, filed: TaxReturn) -> Dollars:
         """The steps rise with inflation until the premiums are due, and the income does not."""

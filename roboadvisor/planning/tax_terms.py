@@ -15,6 +15,8 @@ from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.savings import Savings, savings_in
 from roboadvisor.planning.tax_years import TaxTerms, ThisYear
 from roboadvisor.planning.valuations import bare_household, own_money
+from roboadvisor.tax.bill import as_gains
+from roboadvisor.tax.rates import NO_GAINS, Gains
 
 
 def tax_terms(inputs: ClientInputs, wealth: float, has_holdings: bool) -> TaxTerms:
@@ -22,32 +24,45 @@ def tax_terms(inputs: ClientInputs, wealth: float, has_holdings: bool) -> TaxTer
     client, savings, this_year = inputs.client, Savings(), ThisYear()
     if has_holdings:
         savings = savings_in(own_money(inputs), inputs.price_list, len(client.people))
-    if has_holdings and client.goal.wealth is None:
-        this_year = _this_year(inputs)
+        this_year = _this_year(inputs, wealth / savings.total if savings.total >= 1 else 0.0)
     filing = client.taxes.filing_of(client.people) or "single"
     return TaxTerms(savings.scaled_to(wealth), client.taxes, filing, _yields(inputs), this_year)
 
 
-def _this_year(inputs: ClientInputs) -> ThisYear:
+def _this_year(inputs: ClientInputs, share: float) -> ThisYear:
+    """The plan has this `share` of the accounts, and so of what is done in them today."""
     client, household, today = inputs.client, bare_household(inputs), inputs.today
-    left = {
-        each.person: max(each.amount - each.taken - each.today, 0.0)
-        for each in required_distributions(client.people, client.accounts, today)
-        if each.amount is not None
-    }
-    conversions = [e for a in household.traded for e in a.transfers if e.kind == "conversion"]
-    converting = sum(each.amount for each in conversions)
-    paid = distributed_today(household.traded, (), today).amount - converting
-    realising = 0.0
+    left: list[float | None] = [None, None]
+    for person in (0, 1):
+        own = [
+            e
+            for e in required_distributions(client.people, client.accounts, today)
+            if e.person == person
+        ]
+        if all(each.amount is not None for each in own):
+            left[person] = share * sum(max((e.amount or 0) - e.taken - e.today, 0) for e in own)
+    whole = distributed_today(household.traded, household.born, today)
+    # The tax on what is paid to the client is taken to come out of that.
+    staying = [each for a in household.traded for each in a.transfers if each.to]
+    moved, taken = (
+        sum(each.amount for each in staying),
+        sum(e.amount - e.converted for e in staying),
+    )
+    prepaid = sum(each.withheld for each in staying) - whole.penalty * taken / (whole.paid or 1)
+    earlier = distributed_in(client.accounts, today.year, today.month) + whole.amount - moved
+    gains = NO_GAINS
     with suppress(InputError):  # there are no orders yet
-        realising = sum(sale.gain or 0.0 for sale in client_orders(inputs).sales)
+        gains = NO_GAINS.plus(*map(as_gains, client_orders(inputs).sales))
+    before = household.earlier_gains(today.year).as_income
+    deferred = (each for each in client.accounts if each.type == "tax-deferred")
     return ThisYear(
-        distributed_in(client.accounts, today.year, today.month) + paid,
-        (left.get(0), left.get(1)),
-        converting,
-        sum(each.withheld for each in conversions),
-        max(-sum(household.earlier_gains(today.year)), 0.0),
-        realising,
+        before._replace(retirement_income=earlier, collectibles_gains=0.0),
+        share * moved,
+        share * whole.converted,
+        share * prepaid,
+        Gains(*(share * each for each in gains)),
+        tuple(left),
+        sum(each.monthly.amount for each in deferred if each.monthly),
     )
 
 

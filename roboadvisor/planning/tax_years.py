@@ -14,17 +14,23 @@ from roboadvisor.planning.savings import Savings
 from roboadvisor.tax.ages import penalty_ends, required_share
 from roboadvisor.tax.federal import Income
 from roboadvisor.tax.law import SENIOR_AGE, Filing, Law, law_of
+from roboadvisor.tax.rates import NO_GAINS, Gains
 
 
 class ThisYear(NamedTuple):
     """What the accounts know of the year in which the plan starts."""
 
-    distributed: float = 0.0  # so far and today; its tax is not the plan's
-    required_left: tuple[float | None, float | None] = (None, None)  # None where it is not known
-    converting: float = 0.0  # today, with what is withheld
-    withheld: float = 0.0  # from that
-    losses: float = 0.0  # that are there to offset gains
-    realising: float = 0.0  # the net gain of today's orders
+    before: Income = Income()  # distributions and gains whose tax is not the plan's
+    moved: float = 0.0  # today, from tax-deferred accounts into the plan's others
+    converted: float = 0.0  # of that
+    prepaid: float = 0.0  # what is withheld from it, less any penalty
+    gains: Gains = NO_GAINS  # of today's orders
+    required_left: tuple[float | None, ...] = (None, None)  # by person; None if it is not known
+    monthly: float = 0.0  # the standing withdrawals from tax-deferred accounts
+
+    @property
+    def today(self) -> Income:
+        return self.gains.as_income._replace(retirement_income=self.moved, collectibles_gains=0.0)
 
 
 class TaxTerms(NamedTuple):
@@ -60,21 +66,24 @@ class PlanYear:
 def tax_years(
     goal: HouseholdGoal, flows: CashFlows, terms: TaxTerms, weights: Matrix, today: date
 ) -> list[PlanYear]:
-    """`weights` are in the funds, a row a month."""
+    """From today's year, which in late December has no month left. `weights` are by month."""
     yields = np.column_stack([weights, (1 - weights.sum(axis=1)).clip(0)]).clip(0) @ terms.yields
     born, found = goal.born, []
     everyone = born if born[1:] else filers(born, terms.filing)
-    for year in np.unique(flows.years).tolist():
+    for year in range(today.year, int(flows.years[-1]) + 1):
         months = slice(*np.searchsorted(flows.years, [year, year + 1]).tolist())
         survivor = death.survivor if (death := goal.first_death) and year > death.year else None
         filing = terms.filing if survivor is None else "single"
         alive = everyone if survivor is None else (born[survivor],)
-        income, is_retired = _income(goal, flows, months), flows.is_retired[months]
-        unpaid = 0 if income.wages else int((~is_retired).sum())  # months of pay outside the plan
-        beside = Income(wages=(terms.taxes.income or 0.0) * unpaid / 12)
+        numbers, is_retired = flows.numbers[months], flows.is_retired[months]
+        gone = max(int(flows.numbers[0]) - 12 * year, 0)
+        at_work = slice(months.start, min(months.stop, flows.saving_months))
+        is_pay_known = terms.taxes.income is not None or _income(goal, flows, at_work).wages
         if year == today.year:
-            beside = beside.plus(_earlier_this_year(goal, flows, terms))
-        numbers = flows.numbers[months]
+            beside = _beside_this_year(goal, flows, terms, months, gone)
+        else:
+            pay = (terms.taxes.income or 0.0) * (~is_retired).sum() / 12
+            beside = _beyond(Income(wages=pay), _income(goal, flows, at_work))
         early = [numbers < _number(penalty_ends(each)) for each in born]
         required = [required_share(each, year) for each in born]
         on_medicare = [(numbers >= _number(each) + 12 * SENIOR_AGE) & is_retired for each in alive]
@@ -83,11 +92,11 @@ def tax_years(
             PlanYear(
                 year,
                 months,
-                int(numbers[0] % 12),
+                gone,
                 law_of(year, filing, goal.inflation, today.year),
-                bool(born) and not (unpaid and terms.taxes.income is None),
+                bool(born and (is_pay_known or months.start >= flows.saving_months)),
                 sum(year - each.year >= SENIOR_AGE for each in filers(alive, filing)),
-                income,
+                _income(goal, flows, months),
                 beside,
                 tuple((yields[months].sum(axis=0) / 12).tolist()),
                 (*required, 0.0, 0.0)[:2],
@@ -108,15 +117,29 @@ def _income(goal: HouseholdGoal, flows: CashFlows, months: slice, once: bool = T
     return Income(of("wages"), of("pension"), of("social-security"))
 
 
-def _earlier_this_year(goal: HouseholdGoal, flows: CashFlows, terms: TaxTerms) -> Income:
-    """The months that are gone had their share of the income, or else the first month's."""
-    gone = int(flows.numbers[0] % 12)
+def _beside_this_year(
+    goal: HouseholdGoal, flows: CashFlows, terms: TaxTerms, months: slice, gone: int
+) -> Income:
+    """What was entered holds for the whole year. Without it, the months gone are like the first."""
+    paced = Income(*(gone * each for each in _income(goal, flows, slice(1), once=False)))
     if terms.taxes.income is None:
-        monthly = _income(goal, flows, slice(1), once=False)
-    else:
-        monthly = Income(*(each / 12 for each in terms.taxes.years_income))
-    taken = Income(retirement_income=terms.this_year.distributed)
-    return taken.plus(Income(*(gone * each for each in monthly)))
+        return paced.plus(terms.this_year.before)
+    entered = terms.taxes.years_income
+    beyond = _beyond(entered, _income(goal, flows, months))._replace(
+        # The plan works out the dividends of its own months.
+        exempt_interest=entered.exempt_interest * gone / 12,
+        qualified_dividends=entered.qualified_dividends * gone / 12,
+    )
+    benefits = max(beyond.social_security, paced.social_security)
+    return beyond._replace(social_security=benefits).plus(terms.this_year.before)
+
+
+def _beyond(entered: Income, of_flows: Income) -> Income:
+    """The income that was entered includes any that the flows have."""
+    return Income(
+        wages=max(entered.wages - of_flows.wages - of_flows.retirement_income, 0.0),
+        social_security=max(entered.social_security - of_flows.social_security, 0.0),
+    )
 
 
 def _number(day: date) -> int:

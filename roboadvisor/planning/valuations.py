@@ -44,7 +44,7 @@ def bare_household(inputs: ClientInputs) -> Household:
         client.course.glide_starts,
         purchases=inputs.approved.purchases,
         born=birth_dates(client.people),
-        year_so_far=year_so_far(client.taxes, client.people, own_accounts(inputs), inputs.today),
+        year_so_far=year_so_far(client.taxes, client.people, client.accounts, inputs.today),
     )
 
 

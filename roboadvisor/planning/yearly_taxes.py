@@ -3,37 +3,33 @@
 import numpy as np
 
 from roboadvisor.planning.ledger import YearsBooks
-from roboadvisor.planning.tax_years import PlanYear
 from roboadvisor.tax.federal import MOST_OF_BENEFITS, Dollars
 
 
-def year_in_medians(year: PlanYear, books: YearsBooks) -> dict[str, float]:
+def year_in_medians(books: YearsBooks) -> dict[str, float]:
     """The income by source, from the ordinary to the untaxed, then the tax and the brackets.
 
     `deductions` are NaN in a year at the flat rates. `beside` is the ordinary income that is
-    outside the plan, such as pay, and that fills the brackets first.
+    not of the plan's own months, such as pay, and that fills the brackets first.
     """
-    income, filed, draws, flows = books.income, books.filed, books.draws, year.income
-    taxed = filed.taxed_benefits if filed else MOST_OF_BENEFITS * flows.social_security
-    taxed = np.minimum(taxed, flows.social_security)
-    gains = np.maximum(income.long_gains, 0)
-    own = income.wages + income.retirement_income + income.interest + taxed
-    withdrawn = draws.deferred[0] + draws.deferred[1]
-    beside = filed.gross - income.qualified_dividends - gains - own if filed else 0.0
-    # Today's conversion is in the first year's income, beside the plan's own.
-    converted = income.retirement_income - flows.retirement_income - books.required - withdrawn
+    year, income, filed, draws = books[:4]
+    flows, withdrawn = year.income, draws.deferred[0] + draws.deferred[1]
+    taxed = filed.taxed_benefits if filed else MOST_OF_BENEFITS * income.social_security
+    gains = np.maximum(income.short_gains + income.long_gains, 0)
+    preferred = np.clip(income.long_gains, 0, gains)
+    own = flows.wages + flows.retirement_income + books.required + withdrawn + books.converted
     own_cost = draws.sold - np.maximum(draws.gain, 0)
     figures: dict[str, Dollars] = {
-        "beside": np.maximum(beside, 0),
+        "beside": income.wages + income.retirement_income + gains - preferred - own,
         "wages": flows.wages,
         "pension": flows.retirement_income,
         "taxed_benefits": taxed,
         "interest": income.interest,
         "required": books.required,
         "withdrawn": withdrawn,
-        "converted": converted,
-        "preferred": income.qualified_dividends + gains,
-        "untaxed": flows.social_security - taxed + income.exempt_interest + draws.free + own_cost,
+        "converted": books.converted,
+        "preferred": income.qualified_dividends + preferred,
+        "untaxed": income.social_security - taxed + income.exempt_interest + draws.free + own_cost,
         "tax": books.tax + books.surcharge,
         "penalty": books.penalty,
         "surcharge": books.surcharge,

@@ -18,7 +18,7 @@ def bears_on_tax_since(today: date) -> date:
 
 def approved(record: Sequence[Recorded], client: Client, today: date) -> Approved:
     """The gains, the losses and the purchases of the orders that were, or may have been, filled."""
-    gains, losses, purchases = 0.0, {}, []
+    gains, short, losses, purchases = 0.0, 0.0, {}, []
     older = sum(each.entry.day < bears_on_tax_since(today) for each in record)
     for recorded, own in fills_in(record[max(older - 1, 0) :], client):
         later = (each.entry.day for each in record if each.entry.made > recorded.entry.made)
@@ -32,6 +32,7 @@ def approved(record: Sequence[Recorded], client: Client, today: date) -> Approve
             sold = order.lots_between(0, order.shares * _taken_as_filled(fill))
             if day.year == today.year:
                 gains += sum(_budgeted(lot, recorded, today) for lot in sold)
+                short += sum(_budgeted(lot, recorded, today) for lot in sold if lot.term == "short")
             if (today - day).days > WASH_DAYS:
                 continue
             if any((lot.gain or 0) - lot.disallowed < 0 for lot in sold):
@@ -39,7 +40,7 @@ def approved(record: Sequence[Recorded], client: Client, today: date) -> Approve
             if order.action == "buy" and not _has_its_lot(client, order, recorded):
                 purchases.append(Dealing(order.symbol, day, order.amount))
     sales = tuple(LossSale(symbol, day) for symbol, day in losses.items())
-    return Approved(round(gains, 2), sales, tuple(purchases))
+    return Approved(round(gains, 2), sales, tuple(purchases), round(short, 2))
 
 
 def _taken_as_filled(fill: Fill) -> float:

@@ -77,7 +77,10 @@ def tax_warnings(inputs: ClientInputs) -> list[str]:
             f"{_flat_rates(inputs)}, and convert nothing. Enter this year's income under Tax."
         )
     if years["wages"].any() and goal.retirement > inputs.today:
-        said.append("Before retirement, all the wages that tax and other spending leave are saved.")
+        more = ", and the monthly saving comes on top of that" if goal.contribution else ""
+        said.append(
+            f"Before retirement, all the wages that tax and spending leave are saved{more}."
+        )
     deferred = (each for each in client.accounts if each.type == "tax-deferred")
     unowned = [each.title for each in deferred if owners_of(each, len(client.people))[1:]]
     if unowned and len(set(goal.born)) > 1:

@@ -7,6 +7,7 @@ from roboadvisor.households.required import RequiredDistribution, required_distr
 from roboadvisor.households.transfers import owners_of
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders
+from roboadvisor.planning.valuations import valued_accounts, worth
 from roboadvisor.scenario.taxes import BEFORE_TAX
 from roboadvisor.tax.ages import MEDICARE_LAG
 from roboadvisor.tax.law import MEDICARE_YEAR
@@ -17,7 +18,7 @@ class RoomLeft(NamedTuple):
     where: str
     for_what: str
     before: float  # today's sales
-    after: float
+    after: float | None  # None if the gain of some is not known
     budget: float  # for the year's gains, that fills it
 
 
@@ -39,8 +40,8 @@ def required_sentence(inputs: ClientInputs, each: RequiredDistribution) -> str:
         parts.append(f"today's distribution takes {money(each.today)}")
     due = f"1 April {year + 1}, as it is the first" if each.is_first else "31 December"
     rest = "That covers it."
-    if (left := each.short - each.today) >= 0.005:
-        rest = f"{money(left)} is still to be taken by {due}."
+    if each.unplanned:
+        rest = f"{money(each.unplanned)} is still to be taken by {due}."
     taken = f"Of that, {listing(parts)}." if parts else ""
     return joined(f"{subject} is {money(each.amount)}.", taken, rest)
 
@@ -83,7 +84,12 @@ def rooms(inputs: ClientInputs) -> list[RoomLeft]:
         left = 0.0 if year.surcharge(later) > year.surcharge(earlier) else left
         found.append(("below Medicare's next step", "any income", before.medicare, left))
     so_far = orders.household.tax_year.gains_in(year.year)
-    return [RoomLeft(*each, budget=max((so_far + each[2]) // 1, 0.0)) for each in found]
+    return [
+        RoomLeft(
+            where, what, room, None if orders.sells_untaxed else left, max((so_far + room) // 1, 0)
+        )
+        for where, what, room, left in found
+    ]
 
 
 def room_sentence(inputs: ClientInputs) -> str:
@@ -105,7 +111,7 @@ def return_sentence(inputs: ClientInputs) -> str:
         "of Social Security": income.social_security,
         "of qualified dividends": income.qualified_dividends,
         "of exempt interest": income.exempt_interest,
-        "from tax-deferred accounts in the year": income.retirement_income,
+        "taken or still required from tax-deferred accounts": income.retirement_income,
         "from them today": year.distributed,
         "of net gains so far" if sum(gains) > 0 else "of net losses": abs(sum(gains)),
     }
@@ -113,6 +119,8 @@ def return_sentence(inputs: ClientInputs) -> str:
     listed = listing([f"{inputs.money(income.wages)} of income", *parts], most=len(amounts) + 1)
     said = f"Before the sales, the return has {listed}, and owes "
     said += f"{inputs.money(year.tax(gains.as_income))}."
+    if any(each.amount is None for each in required(inputs)):
+        said += " It lacks the required distribution that is not known yet."
     if not year.ages:
         return f"{said} With no birth date, nobody is taken to be 65."
     if year.on_medicare:
@@ -132,6 +140,9 @@ def planned_conversion(inputs: ClientInputs) -> str:
     if year is None:
         return f"{said} For this year's amount, enter the year's income in the tax settings."
     room = year.room_in(bracket, client_orders(inputs).years_gains.as_income)
+    deferred = (each for each in valued_accounts(inputs) if each.account.type == "tax-deferred")
+    if 0 < (held := sum(map(worth, deferred))) < room:
+        return f"{said} All of the {inputs.money(held)} that is left fits this year."
     return f"{said} {f'{inputs.money(room)} more' if room else 'Nothing more'} fits this year."
 
 

@@ -63,7 +63,7 @@ class Turning(NamedTuple):
 
 def tax_bill(sales: Sequence[LotSale], earlier: Gains, rates: Rates) -> TaxBill:
     """The gaining lots share what earlier losses save, and the losing lots what they save."""
-    each = [_as_gains(sale) for sale in sales]
+    each = [as_gains(sale) for sale in sales]
     gains, gaining = Gains().plus(*each), Gains().plus(*(own for own in each if sum(own) > 0))
     on_gains = added_tax(gaining, earlier, rates)
     share = on_gains / (tax_on(rates, *gaining) or 1)
@@ -89,13 +89,13 @@ def turning_long_term(bill: TaxBill, rates: Rates, today: date) -> list[Turning]
         if sale.term != "short" or not sale.acquired or (gain := sale.gain or 0.0) <= 0:
             continue
         if ((day := long_term_from(sale.acquired)) - today).days <= SOON:
-            later = bill.gains.plus(Gains(short=-gain), _as_gains(sale._replace(term="long")))
+            later = bill.gains.plus(Gains(short=-gain), as_gains(sale._replace(term="long")))
             if (saving := round(now - added_tax(later, bill.earlier, rates), 2)) > 0:
                 found.append(Turning(sale, day, saving))
     return found
 
 
-def _as_gains(sale: LotSale) -> Gains:
+def as_gains(sale: LotSale) -> Gains:
     gain = sale.gain or 0.0
     if sale.term != "long":
         return Gains(short=gain)

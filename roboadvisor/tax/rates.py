@@ -34,9 +34,9 @@ class Gains(NamedTuple):
         return cls(*np.bincount(is_long_term * (1 + is_collectible), gains, 3).tolist())
 
     @classmethod
-    def earlier(cls, this_year: float, carried_losses: float) -> "Gains":
-        """Their terms are not known. Taken as long-term, they never understate a sale's tax."""
-        return cls(long=this_year, collectibles=-carried_losses)
+    def earlier(cls, this_year: float, carried_losses: float, short_term: float = 0.0) -> "Gains":
+        """What is not known to be short-term is long-term, which never understates a sale's tax."""
+        return cls(short_term, this_year - short_term, -carried_losses)
 
     def plus(self, *more: "Gains") -> "Gains":
         return Gains(*map(sum, zip(self, *more, strict=True)))
@@ -66,11 +66,18 @@ def tax_on(
 
 
 def flat_tax(rates: Rates, income: Income) -> Dollars:
-    """For a year whose return is not known. Its gains are taken to be long-term."""
-    loss = np.minimum(np.maximum(-income.long_gains, 0), LOSS_LIMIT)
-    ordinary = income.wages + income.retirement_income + income.interest - loss
-    ordinary += MOST_OF_BENEFITS * income.social_security
-    return tax_on(rates, ordinary, income.qualified_dividends + np.maximum(income.long_gains, 0))
+    """For a year whose return is not known."""
+    gain = np.maximum(income.short_gains + income.long_gains, -LOSS_LIMIT)
+    long_term = np.maximum(np.minimum(income.long_gains, gain), 0)
+    ordinary = income.wages + income.retirement_income + income.interest + (gain - long_term)
+    ordinary = np.maximum(ordinary + MOST_OF_BENEFITS * income.social_security, 0)
+    return tax_on(rates, ordinary, income.qualified_dividends + long_term)
+
+
+def lasting_rates(rates: Rates) -> tuple[float, float]:
+    """The ordinary and the capital rate by which to choose funds that are held for years."""
+    year = rates.year_so_far
+    return year.lasting_rates if year else (rates.ordinary_rate, rates.capital_rate)
 
 
 def after_tax_at(rate: float, taxed: Dollars, untaxed: Dollars = 0.0) -> Dollars:
@@ -125,4 +132,5 @@ def dividend_tax(dividends: Dividends, rates: Rates) -> float:
     """A year's tax on the dividends of a unit of money in a fund."""
     if dividends.exempt:
         return 0.0
-    return dividends.yearly * float(tax_on(rates, 1 - dividends.qualified, dividends.qualified))
+    ordinary, capital = lasting_rates(rates)
+    return dividends.yearly * (ordinary * (1 - dividends.qualified) + capital * dividends.qualified)

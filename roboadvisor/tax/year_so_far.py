@@ -67,6 +67,12 @@ class YearSoFar(NamedTuple):
         preferred = PREFERRED_RATES[bisect_right(law.preferred_tops, filed.taxable)]
         return round(ordinary + more, 6), max(round(preferred + more, 6), _LEAST_RATE)
 
+    @property
+    def lasting_rates(self) -> tuple[float, float]:
+        """The same without gains and distributions, which may be this year's alone."""
+        income = self.income._replace(retirement_income=0.0)
+        return self._replace(income=income, distributed=0.0).marginal_rates(_NOTHING)
+
     def room_in(self, bracket: float, gains: Income) -> float:
         """For ordinary income, up to the top of this bracket."""
         return _most(

@@ -16,6 +16,7 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
 from roboadvisor.scenario.taxes import TaxSettings
+from roboadvisor.tax.rates import lasting_rates
 
 MUNICIPAL_FROM = 0.32  # the ordinary rate at which municipal bonds are worth their lower yield
 
@@ -49,7 +50,7 @@ def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenar
 
 def suits_municipal_bonds(prices: Prices, scenario: Scenario, taxes: TaxSettings) -> bool:
     """Whether a household's taxable accounts should have them in their model."""
-    if taxes.ordinary_rate >= MUNICIPAL_FROM:
+    if lasting_rates(taxes)[0] >= MUNICIPAL_FROM:
         return True
     universe = latest_market(prices, scenario).universe
     municipal = np.array([is_municipal(asset) for asset in universe.assets])

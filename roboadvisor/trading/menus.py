@@ -1,6 +1,5 @@
 """The funds on an account's menu: which of the model's funds each is bought as, and its price."""
 
-import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -16,7 +15,6 @@ from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.valuation import Caution, entered_price, exports_price, older_close
 
 ON_ONE_SIDE = 0.8  # of a fund's mix, for it to be bought as a growth or a defensive fund
-_WORKPLACE_PLAN = re.compile(r"\b(401 ?\(?[ak]|403 ?\(?b|457 ?\(?b|tsp)\b", re.IGNORECASE)
 
 
 class MenuFund(NamedTuple):
@@ -35,7 +33,7 @@ class MenuFund(NamedTuple):
 
 def lacks_a_menu(account: Account) -> bool:
     """A workplace plan offers few funds, and an export does not say which."""
-    return not account.menu and bool(_WORKPLACE_PLAN.search(account.title))
+    return not account.menu and account.is_workplace_plan
 
 
 def menu_of(

@@ -93,6 +93,13 @@ class Orders:
         return self.household.earlier_gains(self.today.year)
 
     @property
+    def sells_untaxed(self) -> bool:
+        """Whether a taxable account sells, and its tax is not worked out."""
+        untaxed = (each for each in self.accounts if each.rebalance not in self.taxed)
+        taxable = (each for each in untaxed if each.account.type == "taxable")
+        return any(order.action == "sell" for each in taxable for order in each.orders)
+
+    @property
     def years_gains(self) -> Gains:
         """With those of these orders."""
         return self.earlier_gains.plus(self.bill.gains) if self.bill else self.earlier_gains

@@ -209,6 +209,13 @@ def test_with_no_birth_date_the_flat_rates_hold_and_nothing_is_required():
     assert not years[["required", "converted", "penalty"]].any().any()
 
 
+def test_converted_money_that_is_spent_within_five_years_pays_the_penalty():
+    plain = Retirement(born=(1981,), years=7, spending=1_000, deferred=[150_000, 0], bracket=0.24)
+    penalties = project(plan_of(plain)).taxes["penalty"]
+    assert (penalties.loc[2028:2031] > 800).all()
+    assert not penalties.loc[2032:].any()
+
+
 def test_an_entered_rate_is_flat_on_withdrawals_and_on_income_before_tax():
     plain = Retirement(born=(1950,), years=5, spending=4_000, deferred=[1e6, 0], pension=1_000)
     found = project(plan_of(plain, withdrawal_tax=0.2, conversions=0.12))

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 from pytest import approx
 
-from roboadvisor import InputError
+from roboadvisor import InputError, Scenario
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.positions import (
     DistributionYear,
@@ -20,20 +20,24 @@ from roboadvisor.planning import goal_returns
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.valuations import bare_household
 from roboadvisor.practice.attention import reasons_to_trade
 from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.report import this_year
+from roboadvisor.trading.mandate import suits_municipal_bonds
 from roboadvisor.trading.notices import household_notices
 from tests.client_files import client_from_toml
 from tests.practice.households import (
     MONDAY,
     account,
     approved,
+    bring,
     client,
     closes,
     exported,
     finding,
     holding,
+    inputs_of,
     on_the_model,
 )
 
@@ -120,16 +124,109 @@ def test_a_conversion_that_passes_a_step_of_medicare_says_what_that_costs():
     assert "adds about $2,297 to the premiums of 2028" in str(household_notices(orders))
 
 
-def test_the_goal_pays_for_todays_conversion(monkeypatch):
+@pytest.fixture
+def years(monkeypatch):
+    """The taxes of a goal that spends nothing."""
     monkeypatch.setattr(goal_returns, "PATHS", 50)
-    goal = {"retirement": TODAY, "withdrawal": 0, "years": 1, "withdrawal_tax": None}
-    someone = converting(withholding=0.1, taxes={"income": 80_000}, goal=goal)
-    found = goal_projection(consulted(someone))
-    assert found.wealth == approx(510_000 - 5_000)
-    # Nine months of the income are gone, which is the $60,000 above. The IRA pays the rest.
-    assert found.taxes.loc[2026, ["converted", "tax"]].tolist() == approx(
-        [50_000, 754 / 0.88], abs=0.1
+
+    def projected(someone, today=TODAY, **goal):
+        goal = {"retirement": date(2026, 1, 1), "withdrawal": 0, "years": 4} | goal
+        return goal_projection(consulted(someone.replace(goal=goal), today)).taxes
+
+    return projected
+
+
+@pytest.mark.parametrize("wealth", [None, 505_000])
+def test_the_goal_pays_for_todays_conversion(years, wealth):
+    first = years(converting(withholding=0.1, taxes={"income": 60_000}), wealth=wealth).loc[2026]
+    # The IRA pays what was not withheld, and is taxed on that too.
+    assert first[["converted", "tax"]].tolist() == approx([45_000, 754 / 0.88], abs=0.1)
+
+
+def test_in_late_december_todays_tax_is_this_years_and_the_next_year_is_whole(years):
+    known = DistributionYear(2026, 404_000, 20_000)
+    someone = converting(people=OLDER, source=ira(distributions=known), taxes={"income": 60_000})
+    late = date(2026, 12, 22)
+    found = years(someone, late).loc[2027]
+    assert found[["required", "converted"]].tolist() == approx([450_000 / 19.4, 0], abs=1)
+    # Next year's own income is within its deductions.
+    assert found["tax"] == client_orders(consulted(someone, late)).withdrawal_tax > 11_000
+
+
+def test_the_goal_pays_for_a_distribution_that_is_invested_again(years):
+    moved = ira(transfers=(Transfer("distribution", 400_000, "Joint"),))
+    someone = client(moved, account(name="Joint", cash=1), people=COUPLE, taxes={"income": 60_000})
+    owed = client_orders(consulted(someone)).withdrawal_tax
+    assert 80_000 < owed < years(someone).loc[2026, "tax"] < owed + 3_000  # and its dividends
+
+
+def test_the_goal_sets_todays_gains_on_top_of_the_years(years):
+    someone = gaining(income=20_000).replace(tax_year={"gains_so_far": 200_000})
+    found, owed = years(someone), client_orders(consulted(someone)).tax
+    assert owed < found.loc[2026, "tax"] < 1.3 * owed  # the sales that pay it are taxed too
+    assert found.loc[2027, "surcharge"] == 0 < found.loc[2028, "surcharge"]
+
+
+def test_the_income_that_is_entered_includes_the_flows(years):
+    someone = client(ira(), people=COUPLE, taxes={"income": 300_000})
+    wages = {"name": "Job", "amount": 1_000, "start": "2026", "kind": "wages"}
+    found = years(
+        someone, retirement=date(2029, 1, 1), contribution=0, flows=[wages], conversions=0.22
     )
+    assert found.loc[2027, ["beside", "wages", "converted"]].tolist() == [288_000, 12_000, 0]
+
+
+def test_the_goal_converts_this_year_what_the_trades_step_has_room_for(years):
+    someone = client(
+        ira(), roth(), people=COUPLE, taxes={"income": 60_000, "social_security": 40e3}
+    )
+    first = years(someone, conversions=0.12).loc[2026]
+    assert first["converted"] + first["withdrawn"] == approx(54_300, abs=0.1)
+    inputs = consulted(someone.replace(goal={"conversions": 0.12}))
+    assert "$54,300 more fits" in this_year.planned_conversion(inputs)
+
+
+def test_a_large_conversion_does_not_make_the_bonds_municipal(prices):
+    def suits(someone):
+        taxes = bare_household(ClientInputs(someone, prices, TODAY)).taxes
+        return suits_municipal_bonds(prices, Scenario(), taxes)
+
+    assert not suits(converting(450_000, taxes={"income": 30_000}))
+    assert suits(converting(1, taxes={"income": 480_000}))
+
+
+def test_what_is_still_required_takes_up_room():
+    known = DistributionYear(2026, 505_000)
+    someone = client(ira(distributions=known), people=OLDER, taxes={"income": 30_000})
+    assert this_year.rooms(consulted(someone))[0].before == 49_450 + 24_150 - 30_000 - 25_000
+
+
+def test_short_term_gains_that_were_approved_fill_the_bracket(practice):
+    held = holding("VTI", 800, 50, date(2026, 3, 2)), holding("BND", 400, 50)
+    someone = client(account(*held, as_of=TODAY), people=COUPLE, taxes={"income": 100_000})
+    key = approved(practice, someone, TODAY)
+    before = this_year.rooms(inputs_of(practice, key, TODAY))[1]
+    sold = sum(each.shares for each in practice.record(key)[0].entry.orders if each.symbol == "VTI")
+    later = TODAY + timedelta(2)
+    bring(practice, key, exported(day=later, VTI=800 - sold, BND=400 + 2 * sold))
+    assert before.before - 50 * sold == this_year.rooms(inputs_of(practice, key, later))[1].before
+
+
+def test_sales_without_a_cost_leave_the_room_unknown():
+    held = holding("VTI", 8_000), holding("BND", 4_000)
+    inputs = consulted(client(account(*held), people=COUPLE, taxes={"income": 60_000}))
+    assert (this_year.rooms(inputs)[0].after, this_year.room_sentence(inputs)) == (None, "")
+
+
+def test_a_workplace_plan_pays_its_own_required_distribution():
+    plans = (
+        ira(name, distributions=DistributionYear(2026, 505_000, taken))
+        for name, taken in (("IRA", 50_000), ("Acme 401(k)", 0))
+    )
+    assert [e.short for e in this_year.required(consulted(client(*plans, people=OLDER)))] == [
+        0,
+        25_000,
+    ]
 
 
 @pytest.mark.parametrize(

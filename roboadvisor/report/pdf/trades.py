@@ -19,7 +19,6 @@ from roboadvisor.report.pdf.holdings import account_title
 from roboadvisor.report.pdf.typesetting import figures, heading, table, text
 from roboadvisor.tax.bill import TaxBill
 from roboadvisor.tax.rates import collectibles_rate
-from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
 from roboadvisor.trading.tax_notices import distribution_sentence, surcharge_sentence
 
@@ -72,13 +71,6 @@ def _aftermath(advice: AccountOrders, currency: str) -> Iterator[str]:
         yield f"{cents(advice.cash, currency)} stays in cash."
 
 
-def _sells_untaxed(orders: Orders) -> bool:
-    """Whether a taxable account sells, and its tax is not worked out."""
-    untaxed = (each for each in orders.accounts if each.rebalance not in orders.taxed)
-    taxable = (each for each in untaxed if each.account.type == "taxable")
-    return any(order.action == "sell" for each in taxable for order in each.orders)
-
-
 def tax_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
     orders, said = client_orders(inputs), _tax_on_sales(inputs)
@@ -87,7 +79,7 @@ def tax_sentence(inputs: ClientInputs) -> str:
     what = "conversion" if taken.converted else "withdrawal"
     if orders.withdrawal_tax is None:
         ignored = f"Taxes are not considered, and your {what} may be taxed."
-        return said if _sells_untaxed(orders) else ignored
+        return said if orders.sells_untaxed else ignored
     if taken.converted and taken.paid - taken.withheld >= 1:
         what = "conversion, with your withdrawal,"
     return f"{said} Your {what} owes an estimated {inputs.money(orders.withdrawal_tax)} of tax."
@@ -97,14 +89,14 @@ def _tax_on_sales(inputs: ClientInputs) -> str:
     orders = client_orders(inputs)
     bill, said = orders.bill, "No taxable gain is realised."
     if bill is None:
-        return taxes.basis_sentence(inputs) if _sells_untaxed(orders) else said
+        return taxes.basis_sentence(inputs) if orders.sells_untaxed else said
     if round(bill.tax) > 0:
         said = f"The tax is estimated at {inputs.money(bill.tax)}."
     elif round(bill.tax) < 0:
         said = f"A realised loss saves an estimated {inputs.money(-bill.tax)} of tax."
     elif round(bill.gain) > 0:
         said = "The estimated tax is nil."
-    if _sells_untaxed(orders):
+    if orders.sells_untaxed:
         said = f"{said[:-1]}, apart from the sales whose cost is not known."
     if asked := orders.undated_long_term:
         if_long = inputs.money(asked.if_yes)

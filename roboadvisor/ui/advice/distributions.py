@@ -39,7 +39,7 @@ def panel(inputs: ClientInputs) -> None:
             if account.type == "tax-deferred" or account.transfers or not account.left_out:
                 _account(inputs, account)
     for each in this_year.required(inputs):
-        is_met = each.amount is not None and each.short - each.today < 0.005
+        is_met = each.amount is not None and not each.unplanned
         said = plain(this_year.required_sentence(inputs, each))
         (st.success if is_met else st.warning)(said, icon=":material/event_repeat:")
 
@@ -55,7 +55,9 @@ def room(inputs: ClientInputs) -> None:
     ):
         for number, (column, each) in enumerate(zip(st.columns(3), rooms, strict=False)):
             note = f"of {each.for_what}"
-            if each.after != each.before:
+            if each.after is None:
+                note += "; unknown after them"
+            elif each.after != each.before:
                 note += f"; {inputs.money(each.after)} after them"
             label = each.where[0].upper() + each.where[1:]
             column.metric(label, plain(inputs.money(each.before)), delta_description=plain(note))

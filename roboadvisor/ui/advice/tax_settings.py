@@ -176,14 +176,19 @@ def limits_summary(account: Account) -> list[str]:
 def _this_year(inputs: ClientInputs) -> None:
     """Each amount is stamped with its year, and counts in no other."""
     state, stated, year = client_state(), inputs.client.tax_year, inputs.today.year
-    boxes = (
+    boxes = [
         ("tax_year", "gains_so_far", "gains_year", "gains"),
+        ("tax_year", "short_gains_so_far", "gains_year", "short-term gains"),
         ("taxes", "carried_losses", "losses_year", "carried losses"),
-    )
+    ]
+    if inputs.client.taxes.income is None and not stated.short_gains_in(year):
+        del boxes[1]  # only a return has brackets to fill
 
     def stamped(group: str, stamp: str, changes: dict[str, Any]) -> None:
-        client = state.client.replace(**{group: changes})
-        state.client = client.replace(tax_year={stamp: date.today().year})
+        client, this_year = state.client, date.today().year
+        if getattr(client.tax_year, stamp) not in (None, this_year) and group == "tax_year":
+            changes = {"gains_so_far": 0.0, "short_gains_so_far": 0.0} | changes
+        state.client = client.replace(**{group: changes}).replace(tax_year={stamp: this_year})
 
     outdated = []
     with st.container(horizontal=True):
