@@ -48,7 +48,7 @@ def fan_chart(projection: Projection, currency: str, pinned: Projection | None =
         traces.append(curve("Age", fan.index, 0 * ages, "%{customdata}", **unseen))
     chart = figure(
         traces,
-        340,
+        260,
         showlegend=False,
         hovermode="x unified",
         legend={"traceorder": "normal"},

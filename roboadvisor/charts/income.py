@@ -54,8 +54,9 @@ def income_chart(
     lines |= {r: filed["deductions"] + filed[f"top_{n}"] for n, r in enumerate(BRACKET_RATES[:-1])}
     for rate, line in lines.items() if len(filed) else ():
         stroke = {"color": _BRACKET, "width": 1.5, "dash": "dash", "shape": "hvh"}
-        traces.append(yearly("lines", "", line, hover="", line=stroke, showlegend=False))
-        labels.append(_label(f"top of {rate:.0%}" if rate else "deductions", line.iloc[-1]))
+        name = f"Top of {rate:.0%}" if rate else "Deductions"
+        traces.append(yearly("lines", name, line, line=stroke, showlegend=False))
+        labels.append(_label(name, line.iloc[-1]))
         top = max(top, line.max())
         if rate and (line >= 0.98 * ordinary[filed.index]).all():
             break
@@ -74,7 +75,7 @@ def income_chart(
         margin={"l": 0, "r": 72, "t": 0, "b": 0},
         xaxis={"range": [years.index[0] - 0.6, years.index[-1] + 0.6], "tickformat": "d"}
         | ({"dtick": 1} if len(years) < 8 else {}),
-        yaxis=money_axis(0, top, currency, range=[-1.1 * tax.max(), 1.04 * top]),
+        yaxis=money_axis(-tax.max(), top, currency),
     )
 
 

@@ -85,8 +85,8 @@ class Flow(Settings):
             raise InputError(f"{name} is Social Security, which is paid monthly; make it so.")
         if self.claim and self.claim[1] not in CLAIMING_AGES:
             raise InputError(
-                f"{name} is claimed at {self.claim[1]}, but Social Security is claimed from "
-                f"{CLAIMING_AGES[0]} to {CLAIMING_AGES[-1]}. For a benefit that begins otherwise, "
-                "give its date and the amount that is paid."
+                f"Social Security is claimed from {CLAIMING_AGES[0]} to {CLAIMING_AGES[-1]}, and "
+                f"not at {self.claim[1]}. For a benefit that begins otherwise, give its date and "
+                "the amount that is paid."
             )
         return self

@@ -33,7 +33,8 @@ class ClientTaxes(TaxSettings):
         ),
     ] = None
     social_security: Annotated[
-        NonNegative, Control("Social Security", "The whole year's benefits, before tax.", "money")
+        NonNegative,
+        Control("Yearly Social Security", "The whole year's Social Security, before tax.", "money"),
     ] = 0.0
     qualified_dividends: Annotated[
         NonNegative,

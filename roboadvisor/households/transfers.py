@@ -91,8 +91,10 @@ def require_usable_transfers(accounts: Sequence[Account]) -> None:
             fault = "it is left out"
         elif not transfer.to and transfer.kind == "distribution":
             continue
-        elif receiver is None or receiver.type != kind or receiver.left_out:
-            fault = f"it needs a {kind} account to go to, which is not left out"
+        elif receiver is None or receiver.type != kind:
+            fault = f"it needs a {kind} account to go to; choose one, or add one to the holdings"
+        elif receiver.left_out:
+            fault = f"{receiver.title} is left out"
         else:
             continue
         raise InputError(f"No {transfer.kind} can be made from {source.title}: {fault}.", "taxes")

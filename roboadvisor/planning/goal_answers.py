@@ -11,8 +11,7 @@ from roboadvisor.households.goal import CONVERSION_BRACKETS
 from roboadvisor.planning.goal_paths import GoalOutcome, GoalPaths
 from roboadvisor.scenario.fields import HUGE
 
-# A gain in the money that is left counts once it is this much, and this share of that money.
-_LEAST_GAIN, _LEAST_SHARE = 1_000.0, 0.005
+_NOTICEABLE, _NOTICEABLE_SHARE = 1_000.0, 0.005  # of the money that is left; it takes both
 _FIRST_GUESS = 4_096
 
 OnTry = Callable[[], None]
@@ -30,18 +29,15 @@ class Conversions(NamedTuple):
 
     @property
     def best(self) -> float | None:
-        """The lowest bracket that leaves the most after tax; None if none leaves noticeably more.
+        """The lowest bracket that leaves not noticeably less than any other, after tax.
 
-        Where the median future ends with nothing as it is, a tie goes to the higher chance.
+        Where the median future ends with nothing under every one, the chance decides.
         """
-
-        def merit(bracket: float | None) -> tuple[float, float]:
-            outcome = self.outcomes[bracket]
-            chance = 0.0 if least else round(outcome.chance, 2)
-            return (self.gain(bracket) // _LEAST_GAIN if self.gain(bracket) >= least else 0), chance
-
-        least = _LEAST_SHARE * self.outcomes[None].median_end_after_tax
-        return max(self.outcomes, key=merit)
+        left = {bracket: each.median_end_after_tax for bracket, each in self.outcomes.items()}
+        if (most := max(left.values())) < _NOTICEABLE:
+            return max(self.outcomes, key=lambda each: round(self.outcomes[each].chance, 2))
+        enough = most - max(_NOTICEABLE, _NOTICEABLE_SHARE * most)
+        return next(bracket for bracket, amount in left.items() if amount > enough)
 
     def gain(self, bracket: float | None) -> float:
         own, without = self.outcomes[bracket], self.outcomes[None]

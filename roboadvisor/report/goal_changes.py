@@ -45,9 +45,17 @@ def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
 
 def flow_changes(before: Sequence[Flow], after: Sequence[Flow]) -> list[str]:
     old, new = ({flow.name: flow for flow in flows} for flows in (before, after))
-    edited = [f"the change to {name}" for name in new if old.get(name, new[name]) != new[name]]
+    edited = [
+        _flow_change(old[name], new[name]) for name in new if old.get(name, new[name]) != new[name]
+    ]
     found = added_and_removed(old, new) + edited
     return found if found or before == after else ["a change to the other income and spending"]
+
+
+def _flow_change(old: Flow, new: Flow) -> str:
+    if old.claim and new.claim and old.model_copy(update={"start": new.start}) == new:
+        return f"claiming {new.name} at {new.claim[1]}, not {old.claim[1]}"
+    return f"the change to {new.name}"
 
 
 def _changed(inputs: ClientInputs, before: Settings, after: Settings) -> Iterator[str]:

@@ -9,11 +9,12 @@ from roboadvisor.planning.goals import Projection
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.projection import goal_plan, goal_projection, why_no_conversions
 from roboadvisor.report.flows import ages
+from roboadvisor.tax.ages import first_required_year
 from roboadvisor.tax.law import LAST_YEAR, MEDICARE_YEAR, table_year
 
 # The columns of `Projection.taxes` that are income, in the order in which it is stacked.
 SOURCES = {
-    "beside": "Outside the plan",
+    "beside": "Pay and other income",
     "wages": "Wages",
     "pension": "Pension",
     "taxed_benefits": "Social Security, taxed",
@@ -105,20 +106,21 @@ def lifetime_sentence(inputs: ClientInputs, projection: Projection) -> str:
     money, (tax, penalty, surcharge) = inputs.money, years[list(_COSTS)].sum()
     parts = [f"{money(penalty)} of penalties before 59½"] if penalty >= 1 else []
     parts += [f"{money(surcharge)} of Medicare surcharges"] if surcharge >= 1 else []
-    said = f"The median years' tax adds up to {money(tax)}"
+    said = f"Tax typically comes to {money(tax)} in all"
     said += f", with {listing(parts)}." if parts else "."
     if len(converted := years["converted"][years["converted"] >= 1]):
         span = " to ".join(dict.fromkeys(map(str, converted.index[[0, -1]])))
         when = f"from {span}" if " " in span else f"in {span}"
         said += f" Roth conversions come to {money(converted.sum())} {when}."
-    if len(required := years["required"][years["required"] >= 1]):
-        said += f" Distributions are required from {required.index[0]}."
+    first = min(map(first_required_year, projection.goal.born), default=0)
+    if years["required"].any() and first > inputs.today.year:
+        said += f" Distributions are required from {years.index[years['required'] > 0][0]}."
     return said
 
 
 def years_table(projection: Projection) -> pd.DataFrame:
     """In whole dollars, without the columns that are empty."""
-    table = projection.taxes[[*SOURCES, *_COSTS]].round().astype(int)
+    table = projection.taxes[[*_COSTS, *SOURCES]].round().astype(int)
     table = table.loc[:, table.any() | (table.columns == "tax")].rename(columns=SOURCES | _COSTS)
     if projection.goal.born:
         table.insert(
@@ -135,12 +137,13 @@ def years_table(projection: Projection) -> pd.DataFrame:
 def conversions_sentence(inputs: ClientInputs, tried: Conversions) -> str:
     heirs = exact(inputs.client.goal.heirs_rate, "percent")
     if (best := tried.best) is None:
-        return f"No. No bracket leaves noticeably more, if heirs pay {heirs} on tax-deferred money."
+        return f"No. None helps noticeably, if heirs pay {heirs} on tax-deferred money."
     without, own, gain = tried.outcomes[None], tried.outcomes[best], tried.gain(best)
     before, after = (f"{each.chance:.1%}" for each in (without, own))
     chance = f"stays at {after}" if before == after else f"goes from {before} to {after}"
-    filling = f"Yes. Filling the {exact(best, 'percent')} bracket each year"
-    if gain < 1:
+    answer = "Only at a price" if own.chance <= without.chance - 0.01 else "Yes"
+    filling = f"{answer}. Filling the {exact(best, 'percent')} bracket each year"
+    if not own.median_end_after_tax:
         return f"{filling} is best. The median future leaves nothing, but the chance {chance}."
     share = f" ({gain / base:.1%})" if (base := without.median_end_after_tax) > gain else ""
     return (

@@ -27,7 +27,7 @@ MODE_NAMES: dict[TaxMode | None, str] = dict(
     [(None, "Managed where costs are known"), *TAX_NAMES.items()]
 )
 MODE_NOTES: dict[TaxMode | None, str] = {
-    None: "There a household's accounts are one portfolio, traded for the least tax.",
+    None: "Where they are, the accounts are one portfolio, traded for the least tax.",
     BEFORE_TAX: "Each account is decided on its own, and taxes are ignored.",
     TAXED: "Each account is decided on its own, and is taken to sell its oldest lots first.",
     MANAGED: "A household's accounts are one portfolio, traded to its risk for the least tax.",
@@ -64,7 +64,7 @@ def tax_figures(inputs: ClientInputs) -> dict[str, str]:
     if (bill := orders.bill) is None:
         return on_withdrawals
     label = "Estimated tax saved" if round(bill.tax) < 0 else "Estimated tax"
-    figures = {label: inputs.money(abs(bill.tax))}
+    figures = {f"{label} on sales" if on_withdrawals else label: inputs.money(abs(bill.tax))}
     if undated := orders.undated_long_term:
         figures["Estimated tax if long-term"] = inputs.money(undated.if_yes)
     if (alone := alone_tax(inputs)) is not None:

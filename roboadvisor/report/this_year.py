@@ -1,10 +1,13 @@
 """This year's step in words: required distributions, monthly withdrawals, and the room left."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from roboadvisor._support.formatting import exact, joined, listing
+from roboadvisor.households.flows import BENEFIT
+from roboadvisor.households.people import birth_dates
 from roboadvisor.households.required import RequiredDistribution, required_distributions
-from roboadvisor.households.transfers import owners_of
+from roboadvisor.households.transfers import distributed_today, owners_of
 from roboadvisor.planning.inputs import ClientInputs, once
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.valuations import valued_accounts, worth
@@ -32,7 +35,7 @@ def required_sentence(inputs: ClientInputs, each: RequiredDistribution) -> str:
     if each.amount is None:
         is_unowned = any(owners_of(account, len(people))[1:] for account in each.accounts)
         owner = "whose each account is, and " if is_unowned else ""
-        return f"{subject} is not known yet. It needs {owner}the balance of 31 December {year - 1}."
+        return f"{subject} is not known yet. Enter {owner}the balance of 31 December {year - 1}."
     parts = [f"{money(each.taken)} has been taken"] if each.taken else []
     if each.monthly_to_come:
         parts.append(f"the monthly withdrawal will take {money(each.monthly_to_come)}")
@@ -47,12 +50,21 @@ def required_sentence(inputs: ClientInputs, each: RequiredDistribution) -> str:
 
 
 def monthly_sentences(inputs: ClientInputs) -> list[str]:
-    return [
-        f"{each.title} pays {inputs.money(each.monthly.amount)} a month, and keeps "
-        f"{inputs.money(each.monthly_reserve)} in cash for that."
-        for each in inputs.client.accounts
-        if each.monthly and not each.left_out
-    ]
+    said, born = [], birth_dates(inputs.client.people)
+    for account in (each for each in inputs.client.accounts if not each.left_out):
+        if account.monthly is None:
+            continue
+        amount, taxed = account.monthly.amount, ""
+        if account.type == "tax-deferred":
+            one = replace(account, deposit=-amount, transfers=())
+            penalty = distributed_today([one], born, inputs.today).penalty
+            early = f", with a penalty of {inputs.money(penalty)} before 59½" if penalty else ""
+            taxed = f" Each payment is ordinary income{early}."
+        said.append(
+            f"{account.title} pays {inputs.money(amount)} a month, and keeps up to "
+            f"{inputs.money(account.monthly_reserve)} in cash for that.{taxed}"
+        )
+    return said
 
 
 def instructions_summary(inputs: ClientInputs) -> str:
@@ -112,7 +124,7 @@ def return_sentence(inputs: ClientInputs) -> str:
         "of qualified dividends": income.qualified_dividends,
         "of exempt interest": income.exempt_interest,
         "taken or still required from tax-deferred accounts": income.retirement_income,
-        "from them today": year.distributed,
+        "that leaves tax-deferred accounts today": year.distributed,
         "of net gains so far" if sum(gains) > 0 else "of net losses": abs(sum(gains)),
     }
     parts = [f"{inputs.money(amount)} {what}" for what, amount in amounts.items() if amount]
@@ -129,6 +141,25 @@ def return_sentence(inputs: ClientInputs) -> str:
             f"{year.year + MEDICARE_LAG}."
         )
     return said
+
+
+def left_off_the_return(inputs: ClientInputs) -> str:
+    """Income that the goal or the holdings show, and that was not entered for this year."""
+    client, goal, said = inputs.client, inputs.client.goal_on(inputs.today), []
+    benefits = (goal.as_paid(each) for each in goal.flows if each.kind == BENEFIT and each.amount)
+    has_begun = any(goal.day_of(each.start).year <= inputs.today.year for each in benefits)
+    if has_begun and not client.taxes.social_security:
+        said.append("the goal has Social Security this year")
+    taxable = (each for each in valued_accounts(inputs) if each.account.type == "taxable")
+    is_growth = ~inputs.market.universe.defensive
+    if not client.taxes.qualified_dividends and any(is_growth @ e.values for e in taxable):
+        said.append("the taxable stock funds pay dividends")
+    if not said:
+        return ""
+    return (
+        f"The return lacks some income, so the room is too large: {listing(said)}. Enter that in "
+        "the tax settings."
+    )
 
 
 def planned_conversion(inputs: ClientInputs) -> str:

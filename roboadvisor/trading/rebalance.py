@@ -29,6 +29,12 @@ _ASSUMED_TAXABLE = (
     "first: in an IRA or a 401(k) they earn less and save no tax.",
     "Suits this account only if it is taxable",
 )
+_AWAITS_CASH = (
+    "Wait for the transfer",
+    "This purchase needs the cash of a distribution or a conversion. Ask the custodian to move it, "
+    "and place the order once it has arrived.",
+    "To be bought once the money has arrived",
+)
 _NO_COST = (
     "Planned before tax",
     "The account is taxable and no cost is known in it, so this sale was planned before tax. Give "
@@ -94,6 +100,8 @@ class AccountOrders:
         """What to check before particular orders are placed."""
         pool, found = self.rebalance.pool, []
         lacks_costs = self.account.name in pool.household.costless
+        moves = (each for account in pool.household.traded for each in account.transfers)
+        is_receiving = any(each.to == self.account.name for each in moves)
         for symbol, action, *_ in self.orders:
             if (
                 action == "buy"
@@ -101,6 +109,8 @@ class AccountOrders:
                 and symbol in self.rebalance.municipal
             ):
                 found.append(Caution(symbol, *_ASSUMED_TAXABLE))
+            if action == "buy" and is_receiving:
+                found.append(Caution(symbol, *_AWAITS_CASH))
             if pool.assumes_average and symbol in self.sold_without_a_method:
                 found.append(Caution(symbol, *_ASSUMED_AVERAGE))
             if action == "sell" and lacks_costs:

@@ -125,12 +125,8 @@ def surcharge_sentence(orders: Orders) -> str:
 def _on_withdrawals(orders: Orders) -> Iterator[str]:
     if said := distribution_sentence(orders):
         yield said
-    receiving = (each.to for a in orders.household.traded for each in a.transfers if each.to)
-    if titles := [orders.household.title_of(name) for name in dict.fromkeys(receiving)]:
-        yield (
-            f"The orders do not move money: ask the custodian for that. Place the purchases in "
-            f"{listing(titles)} once the cash has arrived."
-        )
+    if any(each.transfers for each in orders.household.traded):
+        yield "The orders raise the cash, and do not move it: ask the custodian for that."
 
 
 def _on_the_return(orders: Orders) -> Iterator[str]:

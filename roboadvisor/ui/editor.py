@@ -107,8 +107,12 @@ def fold(key: str, label: str, is_open: bool = False, **options: Any) -> DeltaGe
     Its content is drawn even while it is folded, since a table sends its last edit with a delay.
     """
     if key in waiting():
-        current().drafts[f"{key}_open"] = True
+        unfold(key)
     return st.expander(label, **draft(f"{key}_open", is_open), **options)
+
+
+def unfold(key: str) -> None:
+    current().drafts[f"{key}_open"] = True
 
 
 def waiting() -> dict[str, str | None]:

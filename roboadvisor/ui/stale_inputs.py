@@ -35,6 +35,8 @@ def is_news(key: str) -> bool:
     """For a widget's callback. An old value counts only if nothing else explains the request."""
     state, widgets = st.session_state, _widgets()
     widget, value = widgets[key], state[key]
+    if value == widget.drawn:  # leaving a page can call back a slider that nobody moved
+        return False
     if value in widget.replaced and _has_another_cause(key):
         state[key] = widget.drawn
         return False

@@ -39,3 +39,13 @@ def test_a_flow_waits_for_the_birth_date_and_is_saved(visit, server):
     assert (flow["amount"], flow["start"]) == (600, "age 90")
     click(page, "Undo: the change to Social Security")
     assert figures(page) == with_income
+
+
+def test_leaving_with_an_edit_in_a_box_moves_no_slider(visit, server):
+    page = visit(f"{server}/goals")
+    page.locator("summary", has_text="Amounts and dates").click()
+    page.get_by_role("spinbutton", name="Monthly withdrawal").fill("7777")
+    go_to(page, "Client")
+    saved = tomllib.loads(download(page, "Save").read_text())
+    assert (saved["client"]["goal"]["withdrawal"], saved["client"].get("override")) == (7_777, None)
+    assert "tilt_limit" not in str(saved["scenario"])

@@ -231,7 +231,10 @@ def test_a_purchase_counts_from_today_to_the_last_day():
         ({"flows": [flow(float("nan"), "2040")]}, "flows.1.amount"),
         ({"withdrawal_tax": 1.0}, "below 100%"),
         ({"birth_year": 2100}, "in the future"),
-        ({"flows": [flow(1, "55", kind="social-security")]}, "claimed at 55, but .* from 62 to 70"),
+        (
+            {"flows": [flow(1, "55", kind="social-security")]},
+            "claimed from 62 to 70, and not at 55",
+        ),
         ({"flows": [flow(1, "2040", kind="social-security", once=True)]}, "paid monthly"),
         ({"flows": [flow(-1, "2040", kind="pension")]}, "is spending, so it can have no kind"),
         ({"flows": [flow(1, "2040", kind="rent")]}, "wages, pension or social-security"),

@@ -234,7 +234,7 @@ def test_a_workplace_plan_pays_its_own_required_distribution():
     [
         (converting(600_000), r"IRA has \$500,000 to take or convert, and not \$600,000"),
         (converting().without_account("Roth"), "needs a tax-free account"),
-        (converting().with_account("Roth", left_out=True), "needs a tax-free account"),
+        (converting().with_account("Roth", left_out=True), "Roth is left out"),
         (converting().with_account("IRA", type="taxable"), "it is not tax-deferred"),
         (converting().with_account("Roth", owner="partner"), "stays with its owner"),
         (converting().with_account("Roth", owner=None), "stays with its owner"),

@@ -138,7 +138,7 @@ def test_the_room_in_the_zero_band_becomes_the_budget_with_one_click(trades):
     app = trades(people=[{"birth_date": "1980-01-01"}])
     box(app, "Income this year").set_value(30_000).run()
     room = amount(app, "In the 0% band")
-    assert amount(press(app, "Make it the budget"), "Estimated tax") == 0
+    assert amount(press(app, "Make it the gains budget"), "Estimated tax") == 0
     assert amount(app, "Gain realised") == pytest.approx(room, abs=200)
     assert not app.query_params
 

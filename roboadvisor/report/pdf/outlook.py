@@ -19,7 +19,7 @@ from roboadvisor.planning.portfolios import present_portfolio, proposed_portfoli
 from roboadvisor.planning.present_backtest import PresentBacktest, present_backtest
 from roboadvisor.planning.projection import goal_amounts, present_outcome
 from roboadvisor.planning.risk import risk_profile
-from roboadvisor.report import goals, wording
+from roboadvisor.report import goal_figures, goals, wording
 from roboadvisor.report.flows import month_and_ages
 from roboadvisor.report.goal_taxes import lifetime_sentence
 from roboadvisor.report.pdf import drawings
@@ -30,14 +30,16 @@ _ROUND_AMOUNT = 100_000.0  # for a backtest, where there is no money
 
 def goal_sentence(inputs: ClientInputs, projection: Projection) -> str:
     """For the first page. A chance that is bought with cuts in spending says so."""
-    chance = goals.chance(projection.chance)
+    chance = goal_figures.chance(projection.chance)
     said = f"Your plan succeeds in {chance} of {PATHS:,} simulated futures"
-    if (present := present_outcome(inputs)) and (before := goals.chance(present.chance)) != chance:
+    if (present := present_outcome(inputs)) and (
+        before := goal_figures.chance(present.chance)
+    ) != chance:
         said += f", against {before} with what you hold now"
     if (cuts := projection.cuts) and cuts.share:
         return (
             f"{said}. That is if you spend less after bad years; if you do not, it succeeds in "
-            f"{goals.chance(cuts.chance_without)}."
+            f"{goal_figures.chance(cuts.chance_without)}."
         )
     return f"{said}."
 
@@ -82,16 +84,19 @@ def _flows_table(inputs: ClientInputs, projection: Projection) -> pd.DataFrame:
 def _goal_figures(inputs: ClientInputs, projection: Projection) -> tuple[dict[str, str], ...]:
     """As proposed, and beneath them with the present holdings."""
     chance, left = "Chance of success", "Left at the end, in the median future"
-    shown = {chance: goals.chance(projection.chance).capitalize()}
+    shown = {chance: goal_figures.chance(projection.chance).capitalize()}
     if cuts := projection.cuts:
-        spending = goals.spending_range(inputs, projection, cuts.bad_case_withdrawal)
+        spending = goal_figures.spending_range(inputs, projection, cuts.bad_case_withdrawal)
         shown["Monthly spending, bad case to plan"] = spending
     if round(projection.median_end - projection.outcome.median_end_after_tax):
         left = "Median left at the end, after the heirs' tax"
     shown[left] = inputs.money(projection.outcome.median_end_after_tax)
     if (present := present_outcome(inputs)) is None:
         return shown, {}
-    now = {chance: goals.chance(present.chance), left: inputs.money(present.median_end_after_tax)}
+    now = {
+        chance: goal_figures.chance(present.chance),
+        left: inputs.money(present.median_end_after_tax),
+    }
     return shown, {label: f"{value} with what you hold now" for label, value in now.items()}
 
 

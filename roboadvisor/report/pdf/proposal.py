@@ -15,7 +15,7 @@ from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.portfolios import Portfolio, bad_year_of, is_fee_assumed, portfolios
 from roboadvisor.planning.projection import goal_projection, present_outcome
 from roboadvisor.report import client as about
-from roboadvisor.report import client_shocks, goals
+from roboadvisor.report import client_shocks, goal_figures, goals
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.pdf import drawings, holdings, outlook, portfolio, profile, trades
@@ -130,8 +130,11 @@ def _headlines(inputs: ClientInputs) -> tuple[dict[str, str], dict[str, str]]:
         beside("Expected return", lambda each: figure(each.expected_return(assumed), "percent"))
         beside("A bad year", lambda each: loss_or_gain(bad_year_of(inputs, each)))
     if inputs.client.has_own_goal(inputs.today):
-        chance, present = goals.chance(goal_projection(inputs).chance), present_outcome(inputs)
-        before = f"{goals.chance(present.chance)} now" if present else ""
+        chance, present = (
+            goal_figures.chance(goal_projection(inputs).chance),
+            present_outcome(inputs),
+        )
+        before = f"{goal_figures.chance(present.chance)} now" if present else ""
         rows["Chance of your goal"] = chance.capitalize(), before
     return {k: row[0] for k, row in rows.items()}, {k: row[1] for k, row in rows.items()}
 

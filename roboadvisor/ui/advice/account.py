@@ -74,10 +74,10 @@ def account_row(account: Account, funds: tuple[str, ...]) -> None:
             _whose_file(account, key)
             return
         answers = {"These positions are right": False}
-        moves = [f"the {each.kind} of {cents(each.amount)}" for each in account.transfers]
+        moves = [f"the {each.kind} of {cents(each.amount, 'USD')}" for each in account.transfers]
         if account.deposit:
             flow = "deposit" if account.deposit > 0 else "withdrawal"
-            moves.insert(0, f"the {flow} of {cents(abs(account.deposit))}")
+            moves.insert(0, f"the {flow} of {cents(abs(account.deposit), 'USD')}")
         if moves:
             asked = f"If these positions are right, what about {listing(moves)}?"
             if once_made(account, date.today()).distributions != account.distributions:

@@ -8,13 +8,14 @@ from typing import Any
 
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit, joined
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import Account, Transfer
 from roboadvisor.households.transfers import GOES_TO, with_monthly
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
-from roboadvisor.planning.valuations import require_transfers_paid_for
+from roboadvisor.planning.valuations import require_transfers_paid_for, valued_accounts
 from roboadvisor.report import this_year
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice.state import client_state
@@ -42,6 +43,8 @@ def panel(inputs: ClientInputs) -> None:
         is_met = each.amount is not None and not each.unplanned
         said = plain(this_year.required_sentence(inputs, each))
         (st.success if is_met else st.warning)(said, icon=":material/event_repeat:")
+    if monthly := this_year.monthly_sentences(inputs):
+        st.caption(plain(" ".join(monthly)))
 
 
 def room(inputs: ClientInputs) -> None:
@@ -63,7 +66,9 @@ def room(inputs: ClientInputs) -> None:
             column.metric(label, plain(inputs.money(each.before)), delta_description=plain(note))
             if is_managed:
                 column.button(
-                    "This is the gains budget" if budget == each.budget else "Make it the budget",
+                    "This is the gains budget"
+                    if budget == each.budget
+                    else "Make it the gains budget",
                     key=f"room_{number}",
                     size="small",
                     disabled=budget == each.budget,
@@ -71,13 +76,14 @@ def room(inputs: ClientInputs) -> None:
                     on_click=partial(_set_budget, each.budget),
                 )
         st.caption(plain(joined(this_year.return_sentence(inputs), planned)))
+        panels.warnings([this_year.left_off_the_return(inputs)])
 
 
 def owner_box(account: Account, label: str, **options: Any) -> None:
-    """Only a couple's tax-deferred account needs one, and the Roth account that it converts to."""
+    """Only a couple's sheltered accounts need one, and only if some are tax-deferred."""
     client = client_state().client
-    receiving = (each.to for a in client.accounts for each in a.transfers if each.converted)
-    if client.people[1:] and (account.type == "tax-deferred" or account.name in receiving):
+    has_deferred = any(each.type == "tax-deferred" for each in client.accounts)
+    if client.people[1:] and has_deferred and account.type != "taxable":
         chosen = _editing(account, "owner", lambda now, owner: replace(now, owner=owner or None))
         binding = widgets.bound(_key(account, "owner"), account.owner or "", chosen)
         st.selectbox(label, list(_OWNERS), format_func=_OWNERS.__getitem__, **binding, **options)
@@ -96,14 +102,18 @@ def _account(inputs: ClientInputs, account: Account) -> None:
             if is_deferred:
                 _year(inputs, account)
         with st.container(horizontal=True, gap="xsmall"):
-            _monthly(account)
+            _monthly(inputs, account)
         for kind in _TRANSFERS if is_deferred or account.transfers else ():
             with st.container(horizontal=True, gap="xsmall"):
                 _transfer(inputs, account, kind)
 
 
-def _monthly(account: Account) -> None:
+def _monthly(inputs: ClientInputs, account: Account) -> None:
     def amount(now: Account, typed: float | None) -> Account:
+        if typed:
+            held = sum(e.managed for e in valued_accounts(inputs) if e.account.name == now.name)
+            if typed > held:
+                raise InputError(f"That is more than the {inputs.money(held)} in the account.")
         return with_monthly(now, typed or 0.0, date.today())
 
     def months(now: Account, typed: float | None) -> Account:
@@ -148,10 +158,11 @@ def _year(inputs: ClientInputs, account: Account) -> None:
 
 def _transfer(inputs: ClientInputs, account: Account, kind: Any) -> None:
     fitting = (a for a in inputs.client.accounts if a.type == GOES_TO[kind] and not a.left_out)
-    # A conversion goes to a Roth account, and hardly to an HSA.
-    by_name = {
-        a.name: a.title for a in sorted(fitting, key=lambda a: "roth" not in a.title.lower())
-    }
+    # A conversion goes to its owner's Roth account, and hardly to an HSA.
+    ranked = sorted(
+        fitting, key=lambda a: ("roth" not in a.title.lower(), a.owner != account.owner)
+    )
+    by_name = {each.name: each.title for each in ranked}
     receivers = ({"": "The client"} if kind == "distribution" else {}) | by_name
 
     def entered(name: str, now: Account, typed: Any) -> Account:

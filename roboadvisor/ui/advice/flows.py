@@ -27,7 +27,9 @@ def panel(inputs: ClientInputs) -> None:
     with editor.fold(FLOWS, "Other income and spending", icon=":material/payments:"):
         with st.container(horizontal=True, gap="xsmall"):
             for kind in STARTERS:
-                st.button(kind, icon=":material/add:", size="small", on_click=_add, args=(kind,))
+                st.button(
+                    kind, icon=":material/add:", size="small", on_click=add_flow, args=(kind,)
+                )
         widgets.refusal(FLOWS)
         _table()
         st.caption(_HOW)
@@ -35,7 +37,8 @@ def panel(inputs: ClientInputs) -> None:
             st.caption("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 
-def _add(kind: str) -> None:
+def add_flow(kind: str) -> None:
+    editor.unfold(FLOWS)
     goal = client_state().client.goal_on(date.today())
     client_state().change(FLOWS, goal={"flows": (*goal.flows, starter(kind, goal, date.today()))})
 

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import dollars
+from roboadvisor.households.flows import BENEFIT
 from roboadvisor.households.goal import CONVERSION_BRACKETS, HouseholdGoal
 from roboadvisor.households.positions import ACCOUNT_TYPES
 from roboadvisor.households.questionnaire import LEVELS
@@ -18,9 +19,11 @@ from roboadvisor.planning import ages
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.projection import why_no_conversions
 from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
+from roboadvisor.planning.starters import SOCIAL_SECURITY
 from roboadvisor.report.goal_taxes import bracket_name, idle_conversions
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice import distributions, model, people, profile, tax_settings
+from roboadvisor.ui.advice.flows import add_flow
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -28,10 +31,11 @@ from roboadvisor.ui.text import plain
 _END = "ending_at"
 
 
-def sidebar() -> DeltaGenerator:
-    """Returns the place for the `later_sliders`."""
+def sidebar() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Returns the places for the result in brief, and for the `later_sliders`."""
     goal = client_state().client.goal_on(today := date.today())
     with st.sidebar, st.container(gap="xsmall"):
+        brief = st.container(border=True, gap=None)
         _spending(goal)
         _retirement(goal, today)
         _claims(goal, today)
@@ -44,7 +48,7 @@ def sidebar() -> DeltaGenerator:
             _tax()
         with st.expander("Assumptions and model"):
             _assumptions()
-    return later
+    return brief, later
 
 
 def later_sliders(inputs: ClientInputs, place: DeltaGenerator) -> None:
@@ -121,6 +125,12 @@ def _claims(goal: HouseholdGoal, today: date) -> None:
         if flow.claim and len(stops := ages.claiming_ages(goal, flow, today)) > 1:
             label = plain(f"{flow.name[:40]}: claimed at")
             _slider(f"claim_{place}", label, about, stops, flow.claim[1], partial(claim, place))
+    if goal.born and not any(flow.kind == BENEFIT for flow in goal.flows):
+        about = "Adds it, before tax, to the other income. Its age of claiming is then a slider."
+        look: dict[str, Any] = {"icon": ":material/add:", "type": "tertiary", "size": "small"}
+        st.button(
+            "Add Social Security", help=about, on_click=add_flow, args=(SOCIAL_SECURITY,), **look
+        )
 
 
 def _set_level(level: int) -> None:

@@ -19,7 +19,7 @@ from roboadvisor.planning.projection import (
     goal_projection,
     why_no_conversions,
 )
-from roboadvisor.report import flows, goal_taxes, goals, taxes
+from roboadvisor.report import flows, goal_figures, goal_taxes, goals, taxes
 from roboadvisor.report.people import people_warnings
 from roboadvisor.ui import multiples, panels
 from roboadvisor.ui.advice import goal_controls, goal_pin
@@ -41,26 +41,27 @@ class Headline(NamedTuple):
         return goal_projection(self.pinned) if self.pinned else None
 
 
-def headline(inputs: ClientInputs) -> Headline:
+def headline(inputs: ClientInputs, brief: DeltaGenerator) -> Headline:
+    """The figures, the wealth and the words. `brief` stays in view beside the sliders."""
     row = st.container(horizontal=True, gap="xsmall")
-    (sentences, solved), cautions = st.columns([3, 1], gap="small"), st.container(gap="xsmall")
-    pin = st.container()
-    with st.bottom:
-        brief = st.container()
-        with st.spinner("Simulating"):
-            projection = goal_projection(inputs)
-    with pin:
+    (chart, beside), words = st.columns([3, 1], gap="small"), st.container(gap="xsmall")
+    solved = beside.container(gap="xsmall")
+    with beside, st.spinner("Simulating"):
+        projection = goal_projection(inputs)
+    outcomes = goal_figures.in_brief(inputs, projection).items()
+    brief.markdown("  \n".join(f"**{name}** {plain(said)}" for name, said in outcomes))
+    with words:
         shown = Headline(projection, goal_pin.line(inputs), solved)
-    with row:
-        _metrics(goals.headlines(inputs, projection, shown.pinned_projection))
-    outcomes = goals.in_brief(inputs, projection).items()
-    brief.markdown(" · ".join(f"**{name}:** {plain(said)}" for name, said in outcomes))
-    sentences.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
-    with cautions:
         panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
         panels.warnings(people_warnings(inputs), ":material/event:")
         panels.warnings(goal_taxes.tax_warnings(inputs), ":material/request_quote:")
         _example(inputs)
+        st.markdown("\n\n".join(map(plain, goals.summary(inputs, projection))))
+        st.caption(plain(goals.goal_basis(inputs, projection)))
+    with row:
+        _metrics(goal_figures.headlines(inputs, projection, shown.pinned_projection))
+    with chart:
+        _fan(inputs, projection, shown.pinned_projection)
     return shown
 
 
@@ -78,13 +79,13 @@ def answers(inputs: ClientInputs, shown: Headline, conversions: DeltaGenerator) 
         before = goal_amounts(pinned, on_try=on_try) if pinned and is_asked_alike else None
         solved = goal_amounts(inputs, on_try=on_try)
         with amounts:
-            _metrics(goals.solved_headlines(inputs, solved, before), "content")
+            _metrics(goal_figures.solved_headlines(inputs, solved, before), "content")
         if not why_no_conversions(inputs):
             with conversions:
                 _conversions(inputs, on_try)
 
 
-def _metrics(figures: Iterable[goals.Headline], height: Any = "stretch") -> None:
+def _metrics(figures: Iterable[goal_figures.Headline], height: Any = "stretch") -> None:
     for each in figures:
         st.metric(
             plain(each.label),
@@ -110,10 +111,8 @@ def _conversions(inputs: ClientInputs, on_try: OnTry) -> None:
                 st.button(
                     label, "best_bracket", on_click=goal_controls.convert_to, args=(tried.best,)
                 )
-            st.caption(
-                "Only this year's step is taken. Enter it on the client's Trades step, which has "
-                "the exact room."
-            )
+            if tried.best:
+                st.caption("Only this year's step is taken. Enter it on the client's Trades step.")
         with table:
             panels.table(goal_taxes.conversions_table(inputs, tried), "Each bracket's outcome")
 
@@ -138,12 +137,12 @@ def idle_flows(projection: Projection) -> None:
         panels.warnings(projection.notices, ":material/edit:")
 
 
-def fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
-    caption = "The line is the median. The bands hold half of the futures, and eight in ten."
+def _fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
+    caption = "The median, half of the futures, and eight in ten."
+    caption += " The pinned median is dotted." if pinned else ""
     with st.card("Wealth, in today's money", caption=caption, height="content"):
         figure = fan_chart(projection, inputs.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
-        st.caption(plain(goals.goal_basis(inputs, projection)))
 
 
 def income(inputs: ClientInputs, projection: Projection) -> None:
@@ -153,6 +152,8 @@ def income(inputs: ClientInputs, projection: Projection) -> None:
         "Each year's median, in today's money. Gains and dividends have their own rates, on top of "
         "the income below them."
     )
+    if (death := projection.goal.first_death) and death.year < years.index[-1]:
+        caption += f" After {death.year} the brackets are those of one person."
     with st.card("Each year's income, the brackets and the tax", caption=caption, height="content"):
         aged = [flows.ages(projection.goal, year) for year in years.index]
         figure = income_chart(years, goal_taxes.SOURCES, aged, inputs.currency)
