@@ -13,7 +13,8 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.portfolios import Portfolio
 from roboadvisor.planning.shocked_goal import chance_after
 from roboadvisor.planning.shocks import Basis, HoldingChange, shocked
-from roboadvisor.report.goals import chance, example_sentence
+from roboadvisor.report.goal_figures import chance
+from roboadvisor.report.goals import example_sentence
 from roboadvisor.report.portfolios import with_money
 from roboadvisor.report.shocks import loss_or_gain, money_moved
 

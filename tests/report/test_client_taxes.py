@@ -7,7 +7,7 @@ import pytest
 
 from roboadvisor import Scenario
 from roboadvisor.charts.taxes import frontier_chart, location_bars
-from roboadvisor.households.positions import Account, Position, TaxLot
+from roboadvisor.households.positions import Account, DistributionYear, Position, TaxLot, Transfer
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import taxes
@@ -104,3 +104,28 @@ def test_an_account_that_is_left_out_is_named(consult):
     assert "starts with $10,000" in plan_sentence(inputs, goal_projection(inputs))
     assert "The figures include B" in pages(inputs)[0]
     assert "B is left out, so it gets no orders." in taxes.remarks(inputs)
+
+
+def test_the_proposal_has_this_years_step(consult):
+    cash, paid = (
+        (Position("CASH", None, 404_000),),
+        Transfer("distribution", 5_000, withholding=0.1),
+    )
+    known = DistributionYear(2026, 404_000)
+    held = Account(
+        "IRA 12345678",
+        cash,
+        "tax-deferred",
+        type_stated=True,
+        transfers=(paid,),
+        distributions=known,
+    )
+    people = [{"birth_date": "1946-03-01"}]
+    inputs = consult(
+        FIXED, date(2026, 10, 5), accounts=[held], people=people, taxes={"income": 30_000}
+    )
+    said = " ".join(" ".join(pages(inputs)).split())
+    assert "is $20,000. Of that, today's distribution takes $5,000. $15,000 is still to be" in said
+    assert "with a tax of about $600. $500 is withheld, which leaves about $100 to pay" in said
+    assert "$23,600 of long-term gains in the 0% band" in said
+    assert "12345678" not in said
