@@ -104,8 +104,10 @@ def _examine(
     if entry := fills.open_entry(record, saved.client):
         waiting = last_orders(saved, record, entered)
         is_overdue = (today - entry.last_sent).days > STALE_AFTER_DAYS
-        problem = waiting.withheld or (still_open(entry, saved.client) if is_overdue else "")
-        return Finding(*who, (OPEN,) if problem else (), problem, waiting)
+        required = tuple(_required(saved.client, today))
+        is_listed = is_overdue or required
+        problem = waiting.withheld or (still_open(entry, saved.client) if is_listed else "")
+        return Finding(*who, (OPEN, *required) if problem else (), problem, waiting)
     priced, unknown = None, tuple[Unknown, ...]()
     try:
         inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today, entered)
@@ -197,8 +199,12 @@ def _reminders(saved: SavedClient, record: Sequence[Recorded], today: date) -> I
         yield "old holdings"
     if today - (record[-1].entry.day if record else saved.added) >= REVIEW_AFTER:
         yield "a review is due"
+    yield from _required(saved.client, today)
+
+
+def _required(client: Client, today: date) -> Iterator[str]:
     if today.month >= _REMINDS_FROM:
-        required = required_distributions(saved.client.people, saved.client.accounts, today)
+        required = required_distributions(client.people, client.accounts, today)
         if any(each.short for each in required):
             yield "short of a required distribution"
         elif any(each.amount is None for each in required):

@@ -142,7 +142,7 @@ def test_typed_holdings_add_up_and_a_deposit_outlasts_them(visit, server):
     step(page, "Trades")
     assert "may include it already" in main_text(page)
     click(page, "Go to Holdings")
-    assert "the withdrawal of 3,000.00?" in main_text(page)
+    assert "the withdrawal of $3,000.00?" in main_text(page)
     click(page, "It is still to come")
     page.get_by_role("tab", name="Start from cash").click()
     click(page, "Add this account")

@@ -17,14 +17,14 @@ def type_date(page, key, digits):
 
 def test_a_flow_waits_for_the_birth_date_and_is_saved(visit, server):
     page = visit(f"{server}/goals")
-    before, grid = figures(page), page.get_by_test_id("stDataFrame")
+    before, grid = figures(page), page.get_by_test_id("stDataFrame").first
     page.locator("summary", has_text="Other income and spending").click()
     click(page, "Social Security")
     edit_cell(page, grid, AMOUNT, 0, "600")
     with_income = figures(page)
     assert with_income != before
 
-    edit_cell(page, grid, FROM, 0, "90")
+    edit_cell(page, grid, FROM, 0, "70")
     assert "needs the client's birth date" in main_text(page)
     assert figures(page) == with_income
     go_to(page, "Method")
@@ -34,9 +34,9 @@ def test_a_flow_waits_for_the_birth_date_and_is_saved(visit, server):
     settle(page)
     with_income = figures(page)  # the example's dates now follow the birth date
     click(page, "Try again")
-    expect(page.get_by_text("from January 2055 (age 90)")).to_be_visible()
+    expect(page.get_by_text("from July 2035 (age 70)")).to_be_visible()
     (flow,) = tomllib.loads(download(page, "Save").read_text())["client"]["goal"]["flows"]
-    assert (flow["amount"], flow["start"]) == (600, "age 90")
+    assert (flow["amount"], flow["start"]) == (600, "age 70")
     click(page, "Undo: the change to Social Security")
     assert figures(page) == with_income
 

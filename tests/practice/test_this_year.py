@@ -316,6 +316,13 @@ def test_the_book_lists_who_is_short_from_october(practice, known, month, reason
     assert finding(practice, saved.id, today).reasons == ((reason,) if reason else ())
 
 
+def test_open_orders_do_not_hide_a_required_distribution(practice):
+    known = DistributionYear(2026, 404_000)
+    someone = client(ira(distributions=known, cash=50_000, as_of=TODAY), people=OLDER)
+    found = finding(practice, approved(practice, someone, TODAY), TODAY)
+    assert found.reasons == ("open orders", "short of a required distribution")
+
+
 def test_another_monthly_amount_keeps_what_was_paid():
     paying = ira(monthly=MonthlyWithdrawal(1_000))
     raised = with_monthly(with_monthly(paying, 15_000, TODAY), 1_500, TODAY)

@@ -153,7 +153,7 @@ def test_a_withdrawal_from_a_tax_deferred_account_is_income(kind, tax):
     books = advised(
         account("IRA", kind, VTI=600, BND=400, deposit=-10_000), account("Joint", cash=50_000)
     )
-    assert (books.bill.tax, books.result.withdrawal_tax) == approx((0, tax))
+    assert (books.bill.tax, books.planned.withdrawal_tax) == approx((0, tax))
     assert 0 <= books.cash["IRA"] < 200
     assert ("59½" in books.notices) == bool(tax)
 

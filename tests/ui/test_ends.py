@@ -55,6 +55,10 @@ ALL_SHOWN = {
 }
 
 
+# These show more controls, or leave some nothing to do.
+TRIED_LAST = re.compile(
+    "tax|type_.*|taxes_income|has_partner|slide_retirement|goal_(wealth|years|withdrawal_tax)"
+)
 # Each of these sets or hides other controls.
 TRIED_ALONE = (
     "level",
@@ -127,6 +131,7 @@ OPTIONS = (
     *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
     *("cap", "objective", "VTI", "EMB", None),
     *("assumed", "historical", "2008", "own", "bad", "good"),
+    *("joint", "partner", 0.35, 50_000, HUGE, *range(2000, 2200)),
 )
 
 
@@ -245,9 +250,8 @@ def test_every_control_at_both_ends(open_app, page, strategy):
     check(app)
     while due := {key: widget for key, widget in controls(app).items() if left[key]}:
         # A switch goes last, since it may hide or idle others.
-        plain = {key: w for key, w in due.items() if w.type in ("select_slider", "number_input")}
-        # The tax mode and an account's type show more switches.
-        switches = {key: w for key, w in due.items() if not re.fullmatch("tax|type_.*", key)}
+        switches = {key: w for key, w in due.items() if not TRIED_LAST.fullmatch(key)}
+        plain = {k: w for k, w in switches.items() if w.type in ("select_slider", "number_input")}
         for key, widget in (plain or switches or due).items():
             turn(widget, left[key].pop(chance.randrange(len(left[key]))))
         check(app.run())
