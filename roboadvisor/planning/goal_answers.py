@@ -12,7 +12,7 @@ from roboadvisor.planning.goal_paths import GoalOutcome, GoalPaths
 from roboadvisor.scenario.fields import HUGE
 
 _NOTICEABLE, _NOTICEABLE_SHARE = 1_000.0, 0.005  # of the money that is left; it takes both
-_FIRST_GUESS = 4_096
+_FIRST_GUESS, _NEAR = 4_096, 64  # dollars a month
 
 OnTry = Callable[[], None]
 
@@ -78,24 +78,32 @@ def _least(
 ) -> float | None:
     """A whole amount at which enough paths have turned, while at the one below too few have.
 
-    A path that has turned nearly always stays so at a higher amount, so each step of a first search
-    tries only those that are still in doubt. A second search, on all paths, starts from its answer.
-    Neither starts from the amount that was entered, so entering the answer leaves it the same.
+    A quick search finds nearly that amount, and one on all the paths starts from there. Neither
+    starts from the amount that was entered, so entering the answer leaves it the same.
     """
-    in_doubt, known = paths, 0
-
-    def holds_by_some(amount: float) -> bool:
-        nonlocal in_doubt, known
-        found = turned(in_doubt, amount)
-        holds = are_many(known + int(found.sum()))
-        known += 0 if holds else int(found.sum())
-        if (found != holds).any():
-            in_doubt = in_doubt.only(np.flatnonzero(found == holds))
-        return holds
-
-    guess = _first(holds_by_some, _FIRST_GUESS, _FIRST_GUESS)
+    guess = _first(_among_the_undecided(paths, turned, are_many), _FIRST_GUESS, _FIRST_GUESS)
+    if guess and paths.goal.flexibility:  # a cut can turn a path back, so far amounts mislead
+        guess = _first(_among_the_undecided(paths, turned, are_many), guess, _NEAR)
     start = HUGE if guess is None else guess
     return _first(lambda amount: are_many(int(turned(paths, amount).sum())), start, 1)
+
+
+def _among_the_undecided(
+    paths: GoalPaths, turned: Callable[[GoalPaths, float], Mask], are_many: Callable[[int], bool]
+) -> Callable[[float], bool]:
+    """For one search. It takes a path that has turned to stay so at every higher amount."""
+    undecided, known = paths, 0
+
+    def holds(amount: float) -> bool:
+        nonlocal undecided, known
+        found = turned(undecided, amount)
+        answer = are_many(known + int(found.sum()))
+        known += 0 if answer else int(found.sum())
+        if (found != answer).any():
+            undecided = undecided.only(np.flatnonzero(found == answer))
+        return answer
+
+    return holds
 
 
 def _first(holds: Callable[[float], bool], start: float, step: float) -> float | None:
