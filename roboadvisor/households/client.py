@@ -35,7 +35,6 @@ from roboadvisor.households.taxes import ClientTaxes
 from roboadvisor.households.transfers import with_transfers_in_doubt
 from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.fields import Settings
-from roboadvisor.scenario.taxes import TaxSettings
 
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
@@ -197,15 +196,13 @@ class Client(ClientSettings):
             ]
         )
 
-    def with_account(self, name: str, **changes: Any) -> Self:
+    def with_account(self, name: str, /, **changes: Any) -> Self:
         accounts = [asdict(a) | (changes if a.name == name else {}) for a in self.accounts]
         return self.replace(accounts=accounts)
 
     def with_changed(self, account: Account) -> Self:
         """The client with this in the place of the account of its name."""
-        return self.replace(
-            accounts=[asdict(account if a.name == account.name else a) for a in self.accounts]
-        )
+        return self.with_account(account.name, **asdict(account))
 
     def without_account(self, name: str) -> Self:
         accounts = [account for account in self.accounts if account.name != name]
@@ -257,11 +254,6 @@ class Client(ClientSettings):
         if self.goal.flows:
             self.goal_on(date.today())
         return self
-
-    @field_validator("taxes", mode="before")
-    @classmethod
-    def _from_a_scenarios_too(cls, taxes: Any) -> Any:
-        return dict(taxes) if isinstance(taxes, TaxSettings) else taxes
 
     @field_validator("people")
     @classmethod

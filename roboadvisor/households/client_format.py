@@ -14,7 +14,7 @@ from roboadvisor.households.goal import Example, Goal
 from roboadvisor.households.people import BIRTH_YEARS, USUAL_RETIRED_YEARS, usual_retirement
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import pop_format, to_tables
-from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED, TaxSettings
+from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED
 
 FORMAT = 3
 _BESIDE_THE_CLIENT = ("firm", "record", "archived", "filing")  # keys that `practice` reads
@@ -84,7 +84,7 @@ def _from_format_1(fields: dict[str, Any]) -> Client:
     """Migrates a client of format 1, which had one date for all accounts, no level and no tax."""
     fields = dict(fields)
     day = fields.pop("holdings_day", None)
-    client = Client.checked({"taxes": TaxSettings(tax=BEFORE_TAX)} | fields)
+    client = Client.checked({"taxes": {"tax": BEFORE_TAX}} | fields)
     # It did not record what was entered, so the two default amounts together mean the example.
     example: tuple[str, ...] = ("contribution", "withdrawal")
     if any(dict(client.goal)[name] != Goal.model_fields[name].default for name in example):

@@ -27,6 +27,10 @@ class RequiredDistribution(NamedTuple):
         return round(max((self.amount or 0.0) - self.taken - self.monthly_to_come, 0.0), 2)
 
     @property
+    def left_after_today(self) -> float:
+        return max((self.amount or 0.0) - self.taken - self.today, 0.0)
+
+    @property
     def unplanned(self) -> float:
         """What nothing that is entered will take."""
         return round(max(self.short - self.today, 0.0), 2)
@@ -80,7 +84,7 @@ def require_taken_before_converting(
             continue
         if each.amount is None:
             remedy = "say whose each tax-deferred account is, and its last closing balance"
-        elif (left := each.amount - each.taken - each.today) >= 0.01:
+        elif (left := each.left_after_today) >= 0.01:
             remedy = f"enter a distribution of the {cents(left, 'USD')} that is left"
         else:
             continue

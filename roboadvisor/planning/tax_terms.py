@@ -33,14 +33,11 @@ def _this_year(inputs: ClientInputs, share: float) -> ThisYear:
     """The plan has this `share` of the accounts, and so of what is done in them today."""
     client, household, today = inputs.client, bare_household(inputs), inputs.today
     left: list[float | None] = [None, None]
+    required = required_distributions(client.people, client.accounts, today)
     for person in (0, 1):
-        own = [
-            e
-            for e in required_distributions(client.people, client.accounts, today)
-            if e.person == person
-        ]
+        own = [each for each in required if each.person == person]
         if all(each.amount is not None for each in own):
-            left[person] = share * sum(max((e.amount or 0) - e.taken - e.today, 0) for e in own)
+            left[person] = share * sum(each.left_after_today for each in own)
     whole = distributed_today(household.traded, household.born, today)
     # The tax on what is paid to the client is taken to come out of that.
     staying = [each for a in household.traded for each in a.transfers if each.to]

@@ -15,8 +15,7 @@ def year_in_medians(books: YearsBooks) -> dict[str, float]:
     year, income, filed, draws = books[:4]
     flows, withdrawn = year.income, draws.deferred[0] + draws.deferred[1]
     taxed = filed.taxed_benefits if filed else MOST_OF_BENEFITS * income.social_security
-    gains = np.maximum(income.short_gains + income.long_gains, 0)
-    preferred = np.clip(income.long_gains, 0, gains)
+    gains, preferred = income.netted_gains(loss_limit=0)
     own = flows.wages + flows.retirement_income + books.required + withdrawn + books.converted
     own_cost = draws.sold - np.maximum(draws.gain, 0)
     figures: dict[str, Dollars] = {

@@ -35,6 +35,11 @@ class Income(NamedTuple):
     def plus(self, other: "Income") -> "Income":
         return Income(*map(add, self, other))
 
+    def netted_gains(self, loss_limit: float) -> tuple[Dollars, Dollars]:
+        """The net gain that counts, and the part of it that has the preferred rates."""
+        gain = np.maximum(self.short_gains + self.long_gains, -loss_limit)
+        return gain, np.maximum(np.minimum(self.long_gains, gain), 0)
+
 
 class TaxReturn(NamedTuple):
     gross: Dollars  # adjusted gross income
@@ -99,10 +104,10 @@ def room_below(top: float, law: Law, seniors: int, income: Income) -> Dollars:
 
 def _totals(law: Law, income: Income) -> tuple[Dollars, Dollars, Dollars]:
     """The gain that is preferred, the investment income, and all income but the benefits."""
-    gain = np.maximum(income.short_gains + income.long_gains, -law.loss_limit)
+    gain, preferred = income.netted_gains(law.loss_limit)
     investment = income.interest + income.qualified_dividends + gain
     other = income.wages + income.retirement_income + investment
-    return np.maximum(np.minimum(income.long_gains, gain), 0), investment, other
+    return preferred, investment, other
 
 
 def _phased_in(law: Law, benefits: Dollars, provisional: Dollars) -> Dollars:

@@ -67,8 +67,7 @@ def tax_on(
 
 def flat_tax(rates: Rates, income: Income) -> Dollars:
     """For a year whose return is not known."""
-    gain = np.maximum(income.short_gains + income.long_gains, -LOSS_LIMIT)
-    long_term = np.maximum(np.minimum(income.long_gains, gain), 0)
+    gain, long_term = income.netted_gains(LOSS_LIMIT)
     ordinary = income.wages + income.retirement_income + income.interest + (gain - long_term)
     ordinary = np.maximum(ordinary + MOST_OF_BENEFITS * income.social_security, 0)
     return tax_on(rates, ordinary, income.qualified_dividends + long_term)

@@ -1,6 +1,6 @@
 """Widgets bound to values that live in the session. A widget only mirrors its value."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -41,6 +41,11 @@ def bound(
         st.session_state[key] = value
     arguments = {"key": key, "on_change": changed}
     return arguments | {"value": value} if is_slider else arguments
+
+
+def stops(usual: Iterable[float], present: float, text: Callable[[float], str]) -> list[float]:
+    """Streamlit tells stops apart by their text, so the present one replaces its look-alike."""
+    return sorted({text(stop): stop for stop in (*usual, present)}.values())
 
 
 def open_popover(label: str, key: str) -> DeltaGenerator | None:
@@ -148,9 +153,8 @@ class Fields:
         def text(value: float) -> str:
             return setting_value(name, value) if name in SETTINGS else exact(value, unit)
 
-        # Streamlit tells stops apart by their text, so the present value replaces its look-alike.
-        stops = {text(stop): stop for stop in (*self.controls[name].steps, arguments["value"])}
-        st.select_slider(options=sorted(stops.values()), format_func=text, **arguments)
+        options = stops(self.controls[name].steps, arguments["value"], text)
+        st.select_slider(options=options, format_func=text, **arguments)
         refusal(self.prefix + name)
 
     def dropdown(self, name: str, options: Mapping[Any, str], in_effect: Any = None) -> None:

@@ -168,7 +168,8 @@ def _transfer(inputs: ClientInputs, account: Account, kind: Any) -> None:
     def entered(name: str, now: Account, typed: Any) -> Account:
         new = Transfer(kind, 0.0, next(iter(receivers), ""), day=date.today())
         own = next((each for each in now.transfers if each.kind == kind), new)
-        own = replace(own, **{name: typed or type(getattr(own, name))()})
+        value: Any = 0.0 if typed is None else typed
+        own = replace(own, **{name: value})
         others = tuple(each for each in now.transfers if each.kind != kind)
         now = replace(now, transfers=(*others, own) if own.amount else others)
         if name == "amount" and own.amount > 0:

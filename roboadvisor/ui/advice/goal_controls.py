@@ -91,8 +91,7 @@ def _spending(goal: HouseholdGoal) -> None:
         client_state().client = client_state().client.replace(goal={"withdrawal": amount})
 
     control = goal.controls()["withdrawal"]
-    # Streamlit tells stops apart by their text, so the present one replaces its look-alike.
-    stops = sorted({dollars(each): each for each in (*control.steps, goal.withdrawal)}.values())
+    stops = widgets.stops(control.steps, goal.withdrawal, dollars)
     _slider("withdrawal", control.label, control.help, stops, goal.withdrawal, spend, dollars)
 
 

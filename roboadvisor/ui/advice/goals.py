@@ -31,7 +31,7 @@ from roboadvisor.ui.text import plain
 _USUAL_TRIES = 40  # of the paths, for the answers; it only paces the progress bar
 
 
-class Headline(NamedTuple):
+class GoalShown(NamedTuple):
     projection: Projection
     pinned: ClientInputs | None
     solved: DeltaGenerator  # the place for the amounts that come later
@@ -41,7 +41,7 @@ class Headline(NamedTuple):
         return goal_projection(self.pinned) if self.pinned else None
 
 
-def headline(inputs: ClientInputs, brief: DeltaGenerator) -> Headline:
+def headline(inputs: ClientInputs, brief: DeltaGenerator) -> GoalShown:
     """The figures, the wealth and the words. `brief` stays in view beside the sliders."""
     row = st.container(horizontal=True, gap="xsmall")
     (chart, beside), words = st.columns([3, 1], gap="small"), st.container(gap="xsmall")
@@ -51,7 +51,7 @@ def headline(inputs: ClientInputs, brief: DeltaGenerator) -> Headline:
     outcomes = goal_figures.in_brief(inputs, projection).items()
     brief.markdown("  \n".join(f"**{name}** {plain(said)}" for name, said in outcomes))
     with words:
-        shown = Headline(projection, goal_pin.line(inputs), solved)
+        shown = GoalShown(projection, goal_pin.line(inputs), solved)
         panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
         panels.warnings(people_warnings(inputs), ":material/event:")
         panels.warnings(goal_taxes.tax_warnings(inputs), ":material/request_quote:")
@@ -65,7 +65,7 @@ def headline(inputs: ClientInputs, brief: DeltaGenerator) -> Headline:
     return shown
 
 
-def answers(inputs: ClientInputs, shown: Headline, conversions: DeltaGenerator) -> None:
+def answers(inputs: ClientInputs, shown: GoalShown, conversions: DeltaGenerator) -> None:
     """The last thing that the page does. It is drawn by now, and any click interrupts this."""
     current().runs.drawn()
     pinned, tries = shown.pinned, count(1)

@@ -37,11 +37,9 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
             figure = frontier_chart(household, tax, list(map(label, budgets)), currency)
             panels.chart(figure, "frontier", "The tax at each distance from the target")
         with right:
-            # Streamlit tells stops apart by their text, so the present one replaces its look-alike.
-            stops = {label(stop): stop for stop in (*budgets, math.inf, present)}
             st.select_slider(
                 "Gains budget for the year",
-                sorted(stops.values()),
+                widgets.stops((*budgets, math.inf), present, label),
                 format_func=label,
                 help="Its stops are the chart's points. Type any other amount in the tax settings.",
                 **widgets.bound(_BUDGET, present, _set_budget, is_slider=True),
