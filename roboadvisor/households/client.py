@@ -31,10 +31,11 @@ from roboadvisor.households.settings import (
     TradeRules,
     Treatment,
 )
-from roboadvisor.households.taxes import ClientTaxes
+from roboadvisor.households.taxes import ClientTaxes, year_so_far
 from roboadvisor.households.transfers import with_transfers_in_doubt
 from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.fields import Settings
+from roboadvisor.tax.year_so_far import YearSoFar
 
 MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
@@ -111,6 +112,9 @@ class Client(ClientSettings):
 
     def goal_on(self, today: date) -> HouseholdGoal:
         return HouseholdGoal.of(self.goal, self.people, today)
+
+    def year_so_far(self, today: date) -> YearSoFar | None:
+        return year_so_far(self.taxes, self.people, self.accounts, self.goal_on(today), today)
 
     def has_own_goal(self, today: date) -> bool:
         """Whether the goal was entered, so that no part of its result rests on the example."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from roboadvisor._support.errors import InputError, naming, quoted
-from roboadvisor.households.flows import MAX_FLOWS, PARTNER, RETIREMENT, Flow
+from roboadvisor.households.flows import BENEFIT, MAX_FLOWS, PARTNER, RETIREMENT, Flow
 from roboadvisor.households.people import (
     BIRTH_YEARS,
     PLANNING_AGE,
@@ -191,6 +191,15 @@ class HouseholdGoal(Goal):
         year, born = self.day_of(flow.start).year, self.born[whose == PARTNER]
         amount = round(flow.amount * benefit_factor(born, age), 2)
         return flow.model_copy(update={"start": date(year, born.month, 1), "amount": amount})
+
+    def benefits_in(self, year: int) -> float:
+        """The Social Security of a calendar year's months, those that are gone too."""
+        total = 0.0
+        for flow in (self.as_paid(each) for each in self.flows if each.kind == BENEFIT):
+            start, end = self.day_of(flow.start), self.day_of(flow.end) if flow.end else date.max
+            first, last = ((day.year, day.month) for day in (start, end))
+            total += flow.amount * sum(first <= (year, month) < last for month in range(1, 13))
+        return total
 
     def still_example(self, today: date) -> list[Example]:
         """The settings that were never entered, and that bear on the result."""

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from roboadvisor.households.goal import HouseholdGoal
 from roboadvisor.households.people import Person, birth_dates
 from roboadvisor.households.positions import Account
 from roboadvisor.households.required import required_distributions
@@ -26,19 +27,23 @@ class ClientTaxes(TaxSettings):
         NonNegative | None,
         Control(
             "Income this year",
-            "The whole year's pay, pensions and interest, before the standard deduction. Leave out "
-            "gains, and the distributions that are entered for an account. With it, the tax comes "
-            "from the return, and not from the two flat rates.",
+            "The whole year's pay, pensions, interest and dividends, before the standard "
+            "deduction. Leave out Social Security, gains, and the distributions that are entered "
+            "for an account. With it, the tax comes from the return, and not from the flat rates.",
             "money",
         ),
     ] = None
     social_security: Annotated[
-        NonNegative,
-        Control("Yearly Social Security", "The whole year's Social Security, before tax.", "money"),
-    ] = 0.0
+        NonNegative | None,
+        Control("Yearly Social Security", "Before tax. Left empty, it is the goal's.", "money"),
+    ] = None
     qualified_dividends: Annotated[
         NonNegative,
-        Control("Qualified dividends", "The whole year's. They use up the 0% band.", "money"),
+        Control(
+            "Qualified dividends",
+            "The whole year's. Enter them here, and not in the income, for their lower rates.",
+            "money",
+        ),
     ] = 0.0
     exempt_interest: Annotated[
         NonNegative,
@@ -56,11 +61,14 @@ class ClientTaxes(TaxSettings):
         """None if nothing says whether there is one person or two."""
         return self.filing or (("joint" if people[1:] else "single") if people else None)
 
+    def benefits(self, goal: HouseholdGoal, year: int) -> float:
+        return goal.benefits_in(year) if self.social_security is None else self.social_security
+
     @property
     def years_income(self) -> Income:
         return Income(
             wages=self.income or 0.0,
-            social_security=self.social_security,
+            social_security=self.social_security or 0.0,
             exempt_interest=self.exempt_interest,
             qualified_dividends=self.qualified_dividends,
         )
@@ -80,18 +88,26 @@ def distributed_in(accounts: Sequence[Account], year: int, before_month: int = 1
 
 
 def year_so_far(
-    taxes: ClientTaxes, people: Sequence[Person], accounts: Sequence[Account], today: date
+    taxes: ClientTaxes,
+    people: Sequence[Person],
+    accounts: Sequence[Account],
+    goal: HouseholdGoal,
+    today: date,
 ) -> YearSoFar | None:
     """None without a filing status and the year's income. What is still required is income too."""
     if taxes.income is None or (filing := taxes.filing_of(people)) is None:
         return None
     due = sum(each.unplanned for each in required_distributions(people, accounts, today))
     traded = [each for each in with_transfers_made(accounts) if not each.left_out]
+    income = taxes.years_income._replace(
+        retirement_income=distributed_in(accounts, today.year) + due,
+        social_security=taxes.benefits(goal, today.year),
+    )
     return YearSoFar(
         today.year,
         filing,
         tuple(today.year - born.year for born in filers(birth_dates(people), filing)),
-        taxes.years_income._replace(retirement_income=distributed_in(accounts, today.year) + due),
+        income,
         taxes.state_rate,
         distributed_today(traded, (), today).amount,
     )

@@ -7,7 +7,6 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.people import birth_dates
 from roboadvisor.households.positions import Account, AccountType, Holdings
-from roboadvisor.households.taxes import year_so_far
 from roboadvisor.households.transfers import require_usable_transfers, with_transfers_made
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs, once
@@ -44,7 +43,7 @@ def bare_household(inputs: ClientInputs) -> Household:
         client.course.glide_starts,
         purchases=inputs.approved.purchases,
         born=birth_dates(client.people),
-        year_so_far=year_so_far(client.taxes, client.people, client.accounts, inputs.today),
+        year_so_far=client.year_so_far(inputs.today),
     )
 
 

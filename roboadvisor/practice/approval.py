@@ -9,7 +9,6 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds, mixes_of
-from roboadvisor.households.people import birth_dates
 from roboadvisor.households.positions import Position
 from roboadvisor.households.questionnaire import bearable_loss
 from roboadvisor.market.prices import Prices
@@ -108,8 +107,8 @@ def _basis_of_orders(client: Client) -> tuple[object, ...]:
     limit = None if client.override else (bearable_loss(client.answers), client.assumptions)
     moves = client.course.end_level is not None or client.course.target_share is not None
     risk = client.risk_level, limit, client.goal.retirement if moves else None
-    filers = None if client.taxes.income is None else birth_dates(client.people)
-    return accounts, own, filers, risk, client.scenario.settings(Scope.ORDERS)
+    tax_return = client.year_so_far(date.today())  # which has their ages, and the goal's benefits
+    return accounts, own, tax_return, risk, client.scenario.settings(Scope.ORDERS)
 
 
 def _without_price(position: Position) -> Position:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from roboadvisor._support.formatting import exact, joined, listing
-from roboadvisor.households.flows import BENEFIT
 from roboadvisor.households.people import birth_dates
 from roboadvisor.households.required import RequiredDistribution, required_distributions
 from roboadvisor.households.transfers import distributed_today, owners_of
@@ -141,25 +140,6 @@ def return_sentence(inputs: ClientInputs) -> str:
             f"{year.year + MEDICARE_LAG}."
         )
     return said
-
-
-def left_off_the_return(inputs: ClientInputs) -> str:
-    """Income that the goal or the holdings show, and that was not entered for this year."""
-    client, goal, said = inputs.client, inputs.client.goal_on(inputs.today), []
-    benefits = (goal.as_paid(each) for each in goal.flows if each.kind == BENEFIT and each.amount)
-    has_begun = any(goal.day_of(each.start).year <= inputs.today.year for each in benefits)
-    if has_begun and not client.taxes.social_security:
-        said.append("the goal has Social Security this year")
-    taxable = (each for each in valued_accounts(inputs) if each.account.type == "taxable")
-    is_growth = ~inputs.market.universe.defensive
-    if not client.taxes.qualified_dividends and any(is_growth @ e.values for e in taxable):
-        said.append("the taxable stock funds pay dividends")
-    if not said:
-        return ""
-    return (
-        f"The return lacks some income, so the room is too large: {listing(said)}. Enter that in "
-        "the tax settings."
-    )
 
 
 def planned_conversion(inputs: ClientInputs) -> str:

@@ -21,6 +21,7 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.planning.valuations import bare_household
+from roboadvisor.practice.approval import has_changed
 from roboadvisor.practice.attention import reasons_to_trade
 from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.report import this_year
@@ -193,6 +194,35 @@ def test_a_large_conversion_does_not_make_the_bonds_municipal(prices):
 
     assert not suits(converting(450_000, taxes={"income": 30_000}))
     assert suits(converting(1, taxes={"income": 480_000}))
+
+
+@pytest.mark.parametrize(
+    ("entered", "benefits"), [(None, 10 * 1_866.67 + 3 * 500), (0, 0), (9e3, 9e3)]
+)
+def test_the_return_has_the_goals_benefits_unless_others_are_entered(entered, benefits):
+    """The client turned 66 in March, a year before their full age."""
+    flows = [
+        {"name": "Own", "amount": 2_000, "start": "age 66", "kind": "social-security"},
+        {
+            "name": "Other",
+            "amount": 500,
+            "start": "2020",
+            "end": "2026-04",
+            "kind": "social-security",
+        },
+        {"name": "After tax", "amount": 700, "start": "2020"},
+    ]
+    someone = gaining(income=60_000, social_security=entered).replace(goal={"flows": flows})
+    assert someone.year_so_far(TODAY).income.social_security == approx(benefits)
+
+
+def test_an_approval_rests_on_the_benefits_only_where_there_is_a_return(practice):
+    flows = [{"name": "Own", "amount": 2_000, "start": "2020", "kind": "social-security"}]
+    for number, income in enumerate((None, 60_000)):
+        someone = gaining(income=income).renamed("U0000042", f"U000010{number}")
+        key = approved(practice, someone)
+        later = practice.load(key).client.replace(goal={"flows": flows})
+        assert has_changed(practice.record(key)[0], later) == bool(income)
 
 
 def test_what_is_still_required_takes_up_room():

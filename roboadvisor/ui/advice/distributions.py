@@ -76,7 +76,6 @@ def room(inputs: ClientInputs) -> None:
                     on_click=partial(_set_budget, each.budget),
                 )
         st.caption(plain(joined(this_year.return_sentence(inputs), planned)))
-        panels.warnings([this_year.left_off_the_return(inputs)])
 
 
 def owner_box(account: Account, label: str, **options: Any) -> None:

@@ -78,7 +78,8 @@ def return_boxes(names: Sequence[str], width: int | None = None) -> None:
     for name in names:
         step = 0.5 if name == "state_rate" else 1_000.0
         with st.container(width=width or "stretch", gap="xsmall"):
-            fields.number(name, step, placeholder="Not known")
+            empty = "As in the goal" if name == "social_security" else "Not known"
+            fields.number(name, step, placeholder=empty)
 
 
 def questions(inputs: ClientInputs) -> None:
