@@ -15,7 +15,8 @@ from roboadvisor.households.goal import Goal, HouseholdGoal
 from roboadvisor.households.joining import joined
 from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import in_one_row
-from roboadvisor.households.model_portfolio import ModelPortfolio
+from roboadvisor.households.model_portfolio import ModelPortfolio, ModelVersion
+from roboadvisor.households.past_flows import PastFlow
 from roboadvisor.households.people import BIRTH_YEARS, Person, usual_retirement, with_birth_years
 from roboadvisor.households.pinned import PinnedPlan
 from roboadvisor.households.positions import Account, Holdings, TaxLot, Text
@@ -27,6 +28,7 @@ from roboadvisor.households.settings import (
     Level,
     Override,
     ProposalSettings,
+    SkippedOrder,
     TaxYear,
     TradeRules,
     Treatment,
@@ -41,7 +43,10 @@ MAX_ACCOUNTS = 20
 MAX_POSITIONS = 2_000
 MAX_LOTS = 20_000
 
-_ABOUT_THE_HOLDINGS = {"accounts", "holdings_notices", "choices", "glide_starts", "saved_level"}
+_ABOUT_THE_HOLDINGS = {
+    *("accounts", "holdings_notices", "choices", "skipped", "past_flows"),
+    *("glide_starts", "saved_level"),
+}
 
 
 class Client(ClientSettings):
@@ -49,8 +54,9 @@ class Client(ClientSettings):
     advisor: Text = ""
     sample: bool = False  # made up, and marked so wherever it is shown
     typed: tuple[str, ...] = ()  # of a sample, the fields that are made up no longer
-    # Their own copy of their model, with their fee and limits on trading. Never the Explorer's.
+    # A copy of their model, so that a file stands alone, and their fee. Never the Explorer's.
     scenario: Scenario = Field(default=Scenario(), exclude=True, repr=False)
+    follows: ModelVersion | None = None  # a practice sees to it that the copy is of this
     people: Annotated[tuple[Person, ...], Field(max_length=2)] = ()  # the client, and a partner
     answers: dict[str, int] = Field(default_factory=dict)
     override: Override | None = None
@@ -63,6 +69,8 @@ class Client(ClientSettings):
     taxes: Annotated[ClientTaxes, Scope.ORDERS] = ClientTaxes()  # not the scenario's
     tax_year: Annotated[TaxYear, Scope.ORDERS] = TaxYear()
     course: Annotated[GlidePath, Scope.ORDERS] = GlidePath()
+    skipped: Annotated[tuple[SkippedOrder, ...], Field(max_length=500), Scope.ORDERS] = ()
+    past_flows: Annotated[tuple[PastFlow, ...], Field(max_length=5_000)] = ()
     goal: Goal = Field(default_factory=lambda: Goal.model_validate({}))
     pinned: PinnedPlan | None = None  # on the Goals page
     assumptions: Assumptions = Assumptions()
@@ -83,12 +91,12 @@ class Client(ClientSettings):
 
     @property
     def model(self) -> ModelPortfolio:
-        return ModelPortfolio.of(self.scenario)
+        return replace(ModelPortfolio.of(self.scenario), **dict(self.follows or {}))
 
     @property
     def is_blank(self) -> bool:
         """Whether nothing has been entered about anyone yet."""
-        return self == Client(advisor=self.advisor, scenario=self.scenario)
+        return self == Client(advisor=self.advisor, scenario=self.scenario, follows=self.follows)
 
     @property
     def assessment(self) -> Assessment | None:
@@ -121,8 +129,13 @@ class Client(ClientSettings):
         return not self.goal_on(today).still_example(today)
 
     def following(self, model: ModelPortfolio) -> Self:
-        """The client under another model. Their fee and limits on trading stay."""
-        return self.replace(scenario=model.in_place_of(self.scenario))
+        """The client under another model, or another version of theirs."""
+        follows = ModelVersion(name=model.name, version=model.version) if model.name else None
+        scenario = model.in_place_of(self.scenario)
+        return self.model_copy(update={"scenario": scenario, "follows": follows})
+
+    def skipped_on(self, today: date) -> tuple[SkippedOrder, ...]:
+        return tuple(each for each in self.skipped if each.day == today)
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed. A mapping for a group changes only what it names."""
@@ -150,7 +163,10 @@ class Client(ClientSettings):
         typed = set(self.typed)
         if "course.end_level" in typed:
             typed.add("course.lifecycle_start")
-        entries, fields = self._entries(), dict[str, Any](scenario=self.scenario)
+        entries, fields = (
+            self._entries(),
+            dict[str, Any](scenario=self.scenario, follows=self.follows),
+        )
         if any(p.endswith("birth_date") and entries[p] and p not in typed for p in entries):
             entries["goal.flows"] = self.goal_on(date.today()).flows_by_date
         for path, value in entries.items():
@@ -243,7 +259,7 @@ class Client(ClientSettings):
         """Each thing that is entered apart from the holdings, by a path such as "goal.years"."""
         entries: dict[str, Any] = {}
         for group, value in self:
-            if group in ("pinned", "scenario"):  # the one is always made up, and the other never
+            if group in ("pinned", "scenario", "follows"):  # a pin is made up, and a model never
                 continue
             if group == "people":
                 entries |= {f"people.{n}.{k}": v for n, each in enumerate(value) for k, v in each}

@@ -78,6 +78,15 @@ class TradeRules(ClientSettings):
     ] = False
 
 
+class SkippedOrder(Settings):
+    """An order that the advisor struck out. That day's orders are planned without it."""
+
+    account: Text
+    symbol: Text
+    action: Literal["buy", "sell"]
+    day: Day
+
+
 class Approved(NamedTuple):
     """What the record of advice adds to a tax year."""
 

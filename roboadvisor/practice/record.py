@@ -20,10 +20,14 @@ from roboadvisor.households.firm import EnteredMix, mixes_of
 from roboadvisor.households.positions import SHARE_NOISE
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, client_to_save, trade_warnings
+from roboadvisor.planning.orders import (
+    client_mandate,
+    client_orders,
+    client_to_save,
+    trade_warnings,
+)
 from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import goal_projection
-from roboadvisor.planning.risk import risk_profile
 from roboadvisor.scenario.fields import Day, Settings
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
@@ -89,7 +93,7 @@ class Standing(Settings):
 
     value: Number  # of all of the money
     mix: dict[str, Number]  # the shares in stocks, bonds, cash and other
-    level: int
+    level: int | None = None  # with none, the model is held as it stands
     chance: Number | None = None  # of the goal, if one was entered
 
 
@@ -213,7 +217,7 @@ def standing(inputs: ClientInputs) -> Standing:
     return Standing(
         value=round(now.total, 2),
         mix={name.capitalize(): share for name, share in now.classes._asdict().items()},
-        level=risk_profile(inputs).level,
+        level=client_mandate(inputs).risk_level,
         chance=goal_projection(inputs).chance if has_goal else None,
     )
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
+from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import (
     DASH,
     Unit,
@@ -16,6 +17,7 @@ from roboadvisor._support.formatting import (
     listing,
     long_date,
 )
+from roboadvisor.households.model_portfolio import LONGEST_NAME
 from roboadvisor.households.settings import Approved
 from roboadvisor.practice.fills import Fill
 from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
@@ -41,13 +43,13 @@ def since_table(then: Entry, now: Standing) -> pd.DataFrame:
         moved = DASH if old is None or new is None else difference(new, old, unit, then.currency)
         return figure(old, unit, then.currency), figure(new, unit, then.currency), _typeset(moved)
 
-    steps = now.level - before.level
+    steps = now.level - before.level if now.level and before.level else 0
     rows = {
         "Value": row(before.value, now.value, "money"),
         **{name: row(mix.get(name), share, "percent") for name, share in now.mix.items()},
         "Risk level": (
-            str(before.level),
-            str(now.level),
+            str(before.level or DASH),
+            str(now.level or DASH),
             _typeset(f"{steps:+}") if steps else DASH,
         ),
     }
@@ -75,6 +77,7 @@ def history_table(judged: Sequence[tuple[Recorded, Sequence[Fill]]]) -> pd.DataF
     return pd.DataFrame(
         {
             "Approved": moment(recorded.entry.made),
+            "Model": f"{own.name}, v{own.version}" if (own := recorded.client.follows) else DASH,
             "Reason": recorded.entry.reason,
             "Orders": _outcome(fills),
             "Value": figure(recorded.entry.standing.value, "money", recorded.entry.currency),
@@ -105,9 +108,13 @@ def holdings_table(recorded: Recorded) -> pd.DataFrame:
 
 
 def entry_sentence(recorded: Recorded) -> str:
-    entry = recorded.entry
+    entry, model = recorded.entry, recorded.client.follows
+    under = (
+        f"under version {model.version} of {quoted(model.name, LONGEST_NAME)}, " if model else ""
+    )
+    level = f"risk level {entry.standing.level}" if entry.standing.level else "no risk level"
     said = [
-        f"Approved on {moment(entry.made)}, at risk level {entry.standing.level} and the prices of "
+        f"Approved on {moment(entry.made)}, {under}at {level} and the prices of "
         f"{long_date(entry.price_day)} ({entry.source}), with roboadvisor {entry.version}."
     ]
     if entry.orders and entry.tax is not None:

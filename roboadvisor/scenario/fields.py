@@ -24,8 +24,8 @@ class Scope(Flag):
     """
 
     MARKET = auto()  # the prices and benchmarks, which are the same for everyone
-    MODEL = auto()  # the firm's funds, strategy and forecast
-    CLIENT = auto()  # a household's dates, restrictions, lifecycle, glide, fee and taxes
+    MODEL = auto()  # the firm's funds, strategy, forecast and limits on trading
+    CLIENT = auto()  # a household's dates, lifecycle, glide, fee and taxes
     ACCOUNT = auto()  # one account's money, which a household does not share
 
     FORECASTS = auto()  # it can change which forecasts are made, or what they say

@@ -172,7 +172,7 @@ class PlanSettings(Settings):
             "percent",
             _steps("0.01 0.02 0.03 0.04 0.05 0.075 0.1 0.15 0.2"),
         ),
-        Scope.CLIENT | Scope.ORDERS,
+        Scope.MODEL | Scope.ORDERS,
     ] = None
     relative_band: Annotated[
         Fraction | None,
@@ -182,7 +182,7 @@ class PlanSettings(Settings):
             "percent",
             _steps("0.1 0.15 0.2 0.25 0.3 0.5"),
         ),
-        Scope.CLIENT | Scope.ORDERS,
+        Scope.MODEL | Scope.ORDERS,
     ] = None
     gamma: Annotated[
         NonNegative,
@@ -223,7 +223,7 @@ class PlanSettings(Settings):
             _ETAS,
             always_shown=True,
         ),
-        Scope.CLIENT | Scope.ORDERS,
+        Scope.MODEL | Scope.ORDERS,
     ] = 0.0005
     delta: Annotated[
         float,
@@ -236,7 +236,7 @@ class PlanSettings(Settings):
             _DELTAS,
             always_shown=True,
         ),
-        Scope.CLIENT | Scope.ORDERS,
+        Scope.MODEL | Scope.ORDERS,
     ] = math.inf
     horizon: Annotated[
         int,
@@ -310,7 +310,7 @@ class PlanSettings(Settings):
             "percent",
             _steps("0 0.05 0.1 0.15 0.2 0.3 0.4 0.5"),
         ),
-        Scope.CLIENT | Scope.ORDERS,
+        Scope.MODEL | Scope.ORDERS,
     ] = None
     first_gamma: Annotated[
         NonNegative | None,
