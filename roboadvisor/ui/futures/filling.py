@@ -127,6 +127,20 @@ def fill_in(shown: Shown) -> None:
     st.rerun()
 
 
+def whole_futures(market: Market) -> Futures:
+    """Of the session's scenario alone, for a caller that waits for all the markets."""
+    experiment = Experiment(market.prices, current().scenario, current().futures.outlook)
+    limits.require_futures(experiment)
+    own, others = runs = _of_strategy(experiment), _of_benchmarks(experiment)
+    _forget_all_but(runs)
+    with progress(_LABEL, at_once=True) as advance:
+        for run in runs:
+            while run.done < run.wanted:
+                _go_on(run, runs, advance)
+    count = min(own.done, others.done)
+    return Futures(experiment, own.first(count)[_OWN], lambda: others.first(count))
+
+
 def _start(runs: Sequence[_Run]) -> None:
     with progress(_LABEL) as advance:
         for run in (run for run in runs if not run.done):
