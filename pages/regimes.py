@@ -1,17 +1,22 @@
-"""Regimes: what the model saw, why it chose each portfolio, and whether it forecast well."""
+"""Regimes: the strategy's call and its reasons, what the forecast saw, and its record."""
 
-from roboadvisor.ui import frame, panels, regimes, views
+from roboadvisor.ui import committee, frame, panels, regimes, today, views
 
 frame.page("Regimes")
 result = frame.backtest_with_controls()
 
 panels.heading("Regimes", result)
-regimes.history(result)
+title = result.name  # whose call this is
 
-why = regimes.choose_date(result)
-regimes.decision(why)
+why = today.choose_date(result, title)
+today.call(why)
+today.plan(why)
+committee.pdf(why, title)
+
+regimes.forecast(why)
 views.own_views(why)
 regimes.each_regime(why)
 
+regimes.history(result)
 regimes.forecast_quality(result)
-panels.notices_card(result.notices)
+panels.notices_card(why.notices)

@@ -80,23 +80,23 @@ def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
     )
 
 
-def plan_bars(plan: pd.DataFrame, universe: Universe) -> go.Figure:
-    """A bar per step. The traded one is solid; what was held or is only planned is paler."""
-    colours = asset_colours(universe)
-    labels = ["Held", "Traded", *map(str, plan.index[2:])]
+def change_bars(changes: pd.DataFrame, universe: Universe) -> go.Figure:
+    """A bar per step: purchases above the line, and sales below. Those only planned are paler."""
+    colours, points = asset_colours(universe), 100 * changes
+    opacity = np.where(np.arange(len(changes)), 0.75, 1)
     bars = [
-        trace("bar", symbol, labels, plan[symbol], "%{y:.1%}")
-        | {"marker": {"color": colours[symbol], "opacity": np.where(plan.index == 1, 1, 0.55)}}
-        for symbol in plan.columns[stacking_order(universe)]
+        trace("bar", symbol, changes.index, points[symbol].round(2), "%{y:+.2f} pts")
+        | {"marker": {"color": colours[symbol], "opacity": opacity}}
+        for symbol in changes.columns[stacking_order(universe)]
     ]
     return figure(
         bars,
         300,
-        barmode="stack",
-        bargap=0.2,
+        barmode="relative",
+        bargap=0.3,
         hovermode=hover_mode(len(bars)),
         xaxis={"type": "category"},
-        yaxis=SHARE_AXIS,
+        yaxis={"ticksuffix": " pts"},
     )
 
 

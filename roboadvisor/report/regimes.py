@@ -1,7 +1,7 @@
 """The regimes and one decision, in words and tables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ REGIME_NAMES = ("Normal", "Contraction")
 def regime_table(why: Explanation, regime: int) -> pd.DataFrame:
     regimes, symbols = why.regimes, list(why.result.market.universe.symbols)
     columns = {
-        "Yearly return": regimes.yearly_means[regime],
+        "Total return a year": regimes.yearly_means[regime],
         "Volatility": regimes.yearly_volatilities[regime],
     }
     return percents(pd.DataFrame(columns, index=symbols))
@@ -45,9 +45,22 @@ def spell_length(why: Explanation, regime: int) -> str:
 def chance_of_contraction(why: Explanation) -> str:
     chances = 1 - why.regimes.normal_ahead(why.result.market.calendar.step)
     return (
-        f"The chance of contraction was {chances[0]:.0%} for the next day, and {chances[-1]:.0%} "
-        "by the next rebalance."
+        f"The chance of contraction is {chances[0]:.0%} for the next day, and {chances[-1]:.0%} "
+        "at the end of the step."
     )
+
+
+def return_name(why: Explanation) -> str:
+    """What the market implies is a return over cash. A past average has cash's return in it."""
+    model = why.policy.forecaster
+    return "return over cash" if model and model.uses_neutral_weights else "total return"
+
+
+def returns_note(why: Explanation) -> str:
+    note = "Yearly, for the next step. The last column is the one that is used."
+    if "Regimes" in why.returns:
+        note += " “Regimes” is from past total returns, which the blend takes as over cash."
+    return note
 
 
 def how_forecast(why: Explanation) -> str:
@@ -75,9 +88,9 @@ def listed_view(view: View) -> str:
 
 def views_table(why: Explanation, without: Backtest) -> pd.DataFrame:
     """The forecast and the weights on one date, in the backtest without the views and with them."""
-    moved = {
-        "Expected return": (why.returns.iloc[:, -2], why.returns.iloc[:, -1]),
-        "Weight": (without.weights.iloc[why.number], why.result.weights.iloc[why.number]),
+    moved: dict[str, tuple[Iterable[float], Iterable[float]]] = {
+        return_name(why).capitalize(): (why.returns.iloc[:, -2], why.returns.iloc[:, -1]),
+        "Weight": (Explanation(without, why.number).after, why.after),
     }
     return pd.DataFrame(
         {

@@ -1,71 +1,26 @@
-"""The Regimes page's sections."""
+"""The Regimes page below the call: what the forecast saw, and its record."""
 
-from contextlib import suppress
-from datetime import date
-
-import pandas as pd
 import streamlit as st
 
-from roboadvisor._support.errors import quoted
-from roboadvisor._support.formatting import figure, iso, long_date
+from roboadvisor._support.formatting import figure, long_date
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.forecast_quality import scores, volatility_record
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.market import correlation_map
-from roboadvisor.charts.regimes import by_step, plan_bars, regime_history, volatility_record_chart
+from roboadvisor.charts.regimes import by_step, regime_history, volatility_record_chart
 from roboadvisor.forecast.table import FORECAST_NAMES, FORECASTERS, NO_FREE_LUNCH
 from roboadvisor.report import regimes as report
 from roboadvisor.report.tables import percents
-from roboadvisor.ui import multiples, panels, widgets
-from roboadvisor.ui.session import current, write_address
-from roboadvisor.ui.text import plain
+from roboadvisor.ui import multiples, panels
 
 
-def history(result: Backtest) -> None:
-    with st.container(border=True, gap="xsmall"):
-        panels.chart_with_overlay(
-            lambda hindsight: regime_history(result.market, hindsight),
-            "regime_history",
-            "Prices with turbulent days shaded, and the chance of contraction",
-        )
-
-
-def choose_date(result: Backtest) -> Explanation:
-    """Draws the date slider, at the rebalance nearest the date chosen or else at the last."""
-    days = result.weights.index
-    st.header("Why this portfolio", anchor=False)
-    number = int(days.get_indexer(pd.Index([_wanted_day(result)]), method="nearest")[0])
-    if len(days) > 1:
-        labels = [long_date(day) for day in days]
-
-        def chosen(label: str) -> None:
-            current().choices["date"] = iso(days[labels.index(label)])
-
-        binding = widgets.bound("explained", labels[number], chosen, is_slider=True)
-        st.select_slider("Rebalancing date", labels, **binding)
-    return Explanation(result, number)
-
-
-def _wanted_day(result: Backtest) -> pd.Timestamp:
-    choices, days = current().choices, result.strategy.days
-    if "date" in choices:
-        with suppress(ValueError):
-            if days[0].date() <= (day := date.fromisoformat(choices["date"])) <= days[-1].date():
-                return pd.Timestamp(day)
-        st.info(
-            plain(
-                f"{quoted(choices.pop('date'))} is not a date from {iso(days[0])} to "
-                f"{iso(days[-1])}, so the last rebalance is shown."
-            )
-        )
-        write_address()
-    return days[-1]
-
-
-def decision(why: Explanation) -> None:
+def forecast(why: Explanation) -> None:
+    st.header(f"The forecast on {long_date(why.day)}", anchor=False)
     left, right = st.columns([3, 2], gap="xsmall")
-    used = "Yearly, for the next step. The last column is the one that was used."
-    with left, st.card("Expected returns", caption=used if why.problem else None):
+    title, note = "Expected returns", None
+    if why.problem:
+        title, note = f"Expected {report.return_name(why)}", report.returns_note(why)
+    with left, st.card(title, caption=note):
         if why.problem:
             panels.table(percents(why.returns), "Each fund's expected return from each source")
         st.caption(report.how_forecast(why))
@@ -74,25 +29,15 @@ def decision(why: Explanation) -> None:
         panels.table(percents(why.risk), "Each fund's weight and share of risk")
         if "Budget" not in why.risk:
             st.caption("This strategy sets no budgets; risk budgeting shows them here.")
-    _plan(why)
+    if why.problem:
+        _by_step(why)
 
 
-def _plan(why: Explanation) -> None:
-    universe, plan = why.result.market.universe, why.plan
-    caption = "Only the first step was traded. The rest was planned anew next time."
-    with st.card("The plan", caption=caption if len(plan) > 2 else None, height="content"):
+def _by_step(why: Explanation) -> None:
+    universe = why.result.market.universe
+    titles = (f"Yearly {report.return_name(why)}", "Volatility")
+    with st.card("The forecast at each step", height="content"):
         multiples.asset_key(universe)
-        bars, limits = st.columns([2, 1], gap="medium")
-        with bars:
-            panels.chart(
-                plan_bars(plan, universe), "plan", "The weights held, traded to and planned"
-            )
-        with limits:
-            st.markdown("**What shaped the trade**")
-            panels.bullets(why.binding or ["No band or constraint was binding."])
-        if why.problem is None:
-            return
-        titles = ("Forecast yearly return", "Forecast volatility")
         for column, title, values in zip(
             st.columns(2, gap="medium"), titles, why.horizon, strict=True
         ):
@@ -115,6 +60,16 @@ def each_regime(why: Explanation) -> None:
                 name,
                 f"Correlations in the {name} regime",
             )
+
+
+def history(result: Backtest) -> None:
+    st.header("The whole period", anchor=False)
+    with st.container(border=True, gap="xsmall"):
+        panels.chart_with_overlay(
+            lambda hindsight: regime_history(result.market, hindsight),
+            "regime_history",
+            "Prices with turbulent days shaded, and the chance of contraction",
+        )
 
 
 def forecast_quality(result: Backtest) -> None:

@@ -70,7 +70,7 @@ def test_bands_are_named_as_the_reason_to_trade_or_not(table, strategy):
     assert set(traded) == {True, False}
     for number, has_traded in enumerate(traded):
         why = Explanation(result, number)
-        assert ("outside its band of" if has_traded else "nothing was traded") in why.binding[0]
+        assert ("outside its band of" if has_traded else "nothing is traded") in why.binding[0]
         assert why.plan.loc[1].tolist() == approx(result.weights.iloc[number].tolist(), abs=1e-4)
 
 
@@ -86,9 +86,9 @@ def test_a_fixed_portfolio_has_shares_of_risk_and_no_forecast(table):
     ("settings", "words"),
     [
         ({"gamma": 0, "eta": 0}, "No short selling"),
-        ({"gamma": 0, "first_gamma": 9, "delta": 0.01}, "Turnover cap: all of its 1% was used."),
+        ({"gamma": 0, "first_gamma": 9, "delta": 0.01}, "Turnover cap: all of its 1% is used."),
         ({"eta": 100}, "Trading reluctance: VTI, VNQ, BND and EMB not worth a trade."),
-        ({"target_share": 0.9, "target_steps": 1}, "Glide: 90.0% was to be defensive."),
+        ({"target_share": 0.9, "target_steps": 1}, "Glide: 90.0% is to be defensive."),
         ({"gamma": 25, "tilt_limit": 0.1, "eta": 0}, "Tilt limit: "),
         (
             {"gamma": 25, "assets": [{"symbol": "BND", "max_weight": 0.3}, "VTI"]},
@@ -133,4 +133,4 @@ def test_an_early_stop_is_explained_as_it_was_traded(table):
 
 def test_what_the_cap_held_back_is_not_blamed_on_reluctance(table):
     result = run_backtest(table, eta=1e-6, delta=0.001, first_gamma=9, gamma=0.1)
-    assert Explanation(result, 14).binding == ["Turnover cap: all of its 0.1% was used."]
+    assert Explanation(result, 14).binding == ["Turnover cap: all of its 0.1% is used."]

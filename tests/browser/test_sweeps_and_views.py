@@ -61,7 +61,7 @@ def test_a_view_starts_from_the_forecast_waits_for_its_button_and_is_added_once(
     expect(box).to_have_value(f"{round(100 * why.returns.loc['BND', 'Blended'], 1):g}")
 
     enter(page, box, "-3")
-    nudge(page, "Rebalancing date")
+    nudge(page, "Date of the call")
     day = why.result.weights.index[6]
     assert in_address(page, "date") == f"{day:%Y-%m-%d}"
     go_to(page, "Method")

@@ -1,7 +1,11 @@
+from io import BytesIO
+
 import pytest
+from pypdf import PdfReader
 
 from roboadvisor.forecast.table import FORECAST_NAMES, FORECASTERS
 from roboadvisor.scenario import Scenario
+from roboadvisor.ui import limits
 from tests.ui.steps import press, scenario, text
 
 
@@ -9,9 +13,48 @@ from tests.ui.steps import press, scenario, text
 def test_a_decision_is_explained_and_every_forecast_scored(open_app, name):
     app = open_app("regimes", forecaster=name, trend="0.1", band="0.05", start="2020-09-01")
     assert FORECASTERS[name](Scenario().forecast).assumes in text(app.caption)
-    assert list(app.table[0].value.columns)[-2:] == ["Trend", "With the trend"]
+    assert list(app.table[2].value.columns)[-2:] == ["Trend", "With the trend"]
+    is_labelled = "Yearly return over cash" in text(app.markdown)
+    assert is_labelled == (name != "sample")
     assert [metric.label for metric in app.metric][-4:] == list(FORECAST_NAMES.values())
     assert "free lunch" in text(app.markdown)
+
+
+def test_the_page_opens_on_the_last_close_and_one_slider_goes_back(open_app):
+    app = open_app("regimes", strategy="fixed", weights="VTI 60, BND 40")
+    assert text(app.subheader).startswith("Today's call: Fixed")
+    assert "At the latest close, 31 Mar 2021" in text(app.caption)
+    assert list(app.table[0].value["Wanted"]) == [r"60\.0\%", r"0\.0\%", r"40\.0\%", r"0\.0\%"]
+    app.select_slider("explained").set_value("2 Jan 2020").run()
+    assert text(app.subheader).startswith("The call on 2 Jan 2020")
+    assert "2020-01-02" in app.query_params["date"]
+    assert "No trade, because the weights held are those wanted." in text(app.markdown)
+    app.select_slider("explained").set_value("31 Mar 2021").run()
+    assert "date" not in app.query_params
+
+
+def test_the_end_of_a_shortened_backtest_is_not_called_today(open_app):
+    app = open_app("regimes", strategy="fixed", end="2020-06-30")
+    assert text(app.subheader).startswith("The call on 30 Jun 2020")
+    assert "latest close" not in text(app.caption)
+
+
+def test_the_pdf_is_made_when_asked_for_and_goes_with_its_date(open_app):
+    app = open_app("regimes", strategy="fixed", years="1")
+    session = app.session_state.session
+    assert "futures_runs" not in app.session_state
+    press(app, "Make the PDF")
+    first, second = PdfReader(BytesIO(session.downloads["Download the PDF"]())).pages
+    assert "the call on 31 Mar 2021" in first.extract_text()
+    assert "In 1 year" in second.extract_text()
+    app.select_slider("explained").set_value("2 Jan 2020").run()
+    assert "Download the PDF" not in session.downloads
+
+
+def test_futures_that_are_too_much_work_are_refused_beside_the_button(open_app, monkeypatch):
+    app = open_app("regimes", start="2021-01-04")
+    monkeypatch.setattr(limits, "MAX_WORK", 100_000)
+    assert "could not be made" in text(press(app, "Make the PDF").error)
 
 
 def test_a_fixed_portfolio_forecasts_nothing_and_has_its_band_varied(open_app):

@@ -1,4 +1,4 @@
-"""The proposal's charts, as vector drawings."""
+"""The PDFs' charts, as vector drawings."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import compress
@@ -53,13 +53,20 @@ def location_bars(locations: pd.DataFrame, universe: Universe, currency: str) ->
 
 
 def fan_chart(projection: Projection, currency: str) -> Drawing:
-    fan = projection.fan
-    plot = _plot(fan.index, 148, 0, fan.max().max(), lambda y: figure(y, "money", currency))
+    retires = projection.days[0] < projection.retires < projection.days[-1]
+    return fan_of(projection.fan, currency, pd.Timestamp(projection.retires) if retires else None)
+
+
+def fan_of(
+    fan: pd.DataFrame, currency: str, retires: pd.Timestamp | None = None, height: int = 148
+) -> Drawing:
+    """`fan` has a column for each percentile of the money."""
+    plot = _plot(fan.index, height, 0, fan.max().max(), lambda y: figure(y, "money", currency))
     _band(plot, fan[10], fan[90], _OUTER)
     _band(plot, fan[25], fan[75], _INNER)
     _line(plot, fan[50], STRATEGY, 1.6)
-    if projection.days[0] < projection.retires < projection.days[-1]:
-        _mark(plot, pd.Timestamp(projection.retires), "Retirement")
+    if retires:
+        _mark(plot, retires, "Retirement")
     keys = {"Median": STRATEGY, "Half of the futures": _INNER, "Eight in ten": _OUTER}
     return _with_key(plot, keys)
 
@@ -75,10 +82,12 @@ def schedule_chart(projection: Projection, universe: Universe) -> Drawing:
     return _with_key(plot, _named(keys, universe))
 
 
-def wealth_chart(wealth: pd.DataFrame, colours: Sequence[str], currency: str) -> Drawing:
+def wealth_chart(
+    wealth: pd.DataFrame, colours: Sequence[str], currency: str, height: int = 148
+) -> Drawing:
     keys = dict(zip(wealth.columns, colours, strict=False))
     low, high = wealth.min().min(), wealth.max().max()
-    plot = _plot(wealth.index, 148, low, high, lambda y: figure(y, "money", currency))
+    plot = _plot(wealth.index, height, low, high, lambda y: figure(y, "money", currency))
     for name, colour in reversed(keys.items()):
         _line(plot, wealth[name], colour, 1.0)
     return _with_key(plot, keys)

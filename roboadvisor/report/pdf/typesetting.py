@@ -3,7 +3,7 @@
 import io
 import threading
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -25,6 +25,7 @@ from reportlab.platypus import (
     CondPageBreak,
     Flowable,
     Image,
+    KeepInFrame,
     PageBreak,
     Paragraph,
     SimpleDocTemplate,
@@ -238,7 +239,7 @@ class _LongTable(Flowable):
         return max([_CELL.leading, *wrapped]) + _ROW_PADDING
 
 
-def topics(sentences: dict[str, str]) -> Table:
+def topics(sentences: dict[str, str], margin: int = 64) -> Table:
     """A few sentences, each with its topic in the margin."""
     rows = [[text(topic, "topic"), text(words)] for topic, words in sentences.items()]
     style: list[Any] = [
@@ -248,7 +249,7 @@ def topics(sentences: dict[str, str]) -> Table:
         ("TOPPADDING", (0, 0), (-1, -1), 4),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 5),
     ]
-    return Table(rows, [64, WIDTH - 64], style=style, spaceAfter=8)
+    return Table(rows, [margin, WIDTH - margin], style=style, spaceAfter=8)
 
 
 def letterhead(name: str, contact: str, logo: Picture | None) -> Table:
@@ -301,6 +302,11 @@ def figures(labelled: Mapping[str, str], beneath: Mapping[str, str] | None = Non
     style += [("RIGHTPADDING", (0, 0), (-1, -1), 0)]
     widths = [need + (WIDTH - sum(needs)) / len(needs) for need in needs]
     return Table([cells], widths, style=style, spaceBefore=6, spaceAfter=10)
+
+
+def one_page(story: Iterable[Flowable]) -> Flowable:
+    """It is set smaller if it would not fit."""
+    return KeepInFrame(WIDTH, 0, list(story), mode="shrink")
 
 
 class _CountingCanvas(Canvas):
