@@ -44,7 +44,7 @@ def largest(why: Explanation, found: Sequence[Reason]) -> dict[str, str]:
     shown = [e for e in found if e.cause is not Cause.HELD_BACK and e.size >= VISIBLE][:MOST]
     return {
         f"{NAMES[each.cause]}, {figure(each.size, 'percent')}": (
-            f"{_what_changed(why, each)} Money goes {direction(why, each.moves)}."
+            f"{_what_changed(why, each)} Money would go {direction(why, each.moves)}."
         )
         for each in shown
     }
@@ -73,7 +73,7 @@ def _what_changed(why: Explanation, reason: Reason) -> str:
             volatility = _of_a_fund(why, reason, "volatility", sign=-1)
             return f"Correlations changed, and {volatility}."
         case Cause.NEUTRAL:
-            return f"{_of_a_fund(why, reason, 'neutral weight')}."
+            return f"With the funds' sizes, {_of_a_fund(why, reason, 'neutral weight')}."
         case Cause.DRIFT:
             return f"With prices, {_of_a_fund(why, reason, 'weight', sign=-1)}."
         case Cause.LIMITS:
@@ -93,7 +93,7 @@ def _of_a_fund(why: Explanation, reason: Reason, measure: str, sign: int = 1) ->
     effects = sign * (after - before) * reason.moves
     fund = int(np.argmax(effects if effects.max() > 0 else -effects))
     symbol = why.result.market.universe.symbols[fund]
-    return f"{symbol}'s {measure} {_went(before[fund], after[fund])}"
+    return f"the {measure} of {symbol} {_went(before[fund], after[fund])}"
 
 
 def _limits(then: Explanation, now: Explanation) -> str:
@@ -119,8 +119,8 @@ def _schedule(then: Explanation, now: Explanation) -> str:
 
 
 def _went(before: float, after: float) -> str:
-    """With a second decimal where the first would show no change."""
-    for decimals in (1, 2):
+    """With more decimals where one would show no change."""
+    for decimals in (1, 2, 3):
         old, new = (f"{share:z.{decimals}%}".replace("-", "−") for share in (before, after))
         if old != new:
             return f"{'rose' if after > before else 'fell'} from {old} to {new}"

@@ -56,13 +56,6 @@ def return_name(why: Explanation) -> str:
     return "return over cash" if model and model.uses_neutral_weights else "total return"
 
 
-def returns_note(why: Explanation) -> str:
-    note = "Yearly, for the next step. The last column is the one that is used."
-    if "Regimes" in why.returns:
-        note += " “Regimes” is from past total returns, which the blend takes as over cash."
-    return note
-
-
 def how_forecast(why: Explanation) -> str:
     """What the forecast in use assumes, and what the regimes said if it heeds them."""
     if (model := why.policy.forecaster) is None:
@@ -71,6 +64,8 @@ def how_forecast(why: Explanation) -> str:
             "regime. Choose another strategy to see a forecast at work."
         )
     said = f" {chance_of_contraction(why)}" if model.uses_regimes else ""
+    if "Regimes" in why.returns:
+        said += " “Regimes” is from past total returns, which the blend takes as over cash."
     return f"The forecast is from {model.name}. {model.assumes}{said}"
 
 

@@ -6,20 +6,16 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Vector
-from roboadvisor._support.formatting import (
-    count,
-    difference,
-    exact,
-    figure,
-    joined,
-    listing,
-    long_date,
-)
+from roboadvisor._support.formatting import change, count, exact, figure, joined, listing, long_date
 from roboadvisor.backtest.explanation import Explanation, Restraint, money_moved
 from roboadvisor.forecast.overlay import SMOOTHING_DAYS
-from roboadvisor.report.tables import WORTH_SHOWING
+from roboadvisor.report.tables import WORTH_SHOWING, percents
 
 VISIBLE = 5e-4  # of the money: less would be shown as 0.0%
+WEIGHTS_NOTE = (
+    "“Wanted” is the model portfolio, where the strategy would go if trading were free. Clients "
+    "aim at it. “Held” is the backtest's."
+)
 _FRESH_DAYS = 4  # a long weekend
 _STEP_NAMES = {22: "month", 63: "quarter", 252: "year"}
 
@@ -135,23 +131,14 @@ def weights_table(why: Explanation, most: int | None = None) -> pd.DataFrame:
     """Past `most` rows, the funds that are traded and held least share the last."""
     then = why.previous
     columns = {f"Wanted {_unbroken(long_date(then.day))}": then.wanted} if then else {}
-    columns |= {"Wanted": why.wanted, "Held": why.held, "After": why.after}
+    columns |= {"Wanted": why.wanted, "Held": why.held, "Trade": why.after - why.held}
     weights = pd.DataFrame(columns, index=list(why.result.market.universe.symbols))
     if most and len(weights) > most:
-        rank = np.lexsort((-weights.max(axis=1), -np.abs(why.after - why.held).round(3)))
+        rank = np.lexsort((-weights.max(axis=1), -weights["Trade"].abs().round(3)))
         rest = weights.iloc[rank[most - 1 :]]
         others = rest.sum().to_frame(count(len(rest), "other fund")).T
         weights = pd.concat([weights.drop(index=rest.index), others])
-    table = weights.map(lambda weight: figure(weight, "percent"))
-    trades = zip(weights["After"], weights["Held"], strict=True)
-    table.insert(len(columns) - 1, "Trade", [difference(*each, "percent") for each in trades])
-    return table
-
-
-WEIGHTS_NOTE = (
-    "“Wanted” is the model portfolio, where the strategy would go if trading were free. Clients "
-    "aim at it. “Held” is the backtest's."
-)
+    return percents(weights).assign(Trade=[change(each, "percent") for each in weights["Trade"]])
 
 
 def later_steps(why: Explanation) -> pd.DataFrame:

@@ -19,7 +19,8 @@ def forecast(why: Explanation) -> None:
     left, right = st.columns([3, 2], gap="xsmall")
     title, note = "Expected returns", None
     if why.problem:
-        title, note = f"Expected {report.return_name(why)}", report.returns_note(why)
+        title = f"Expected {report.return_name(why)}"
+        note = "Yearly, for the next step. The last column is the one that is used."
     with left, st.card(title, caption=note):
         if why.problem:
             panels.table(percents(why.returns), "Each fund's expected return from each source")

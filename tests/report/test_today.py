@@ -29,12 +29,12 @@ def test_a_trade_and_its_one_reason_in_words():
     why = last_close(stock_rises({"2020-03-30": 150}))
     assert today.trade_sentence(why) == "The trade moves 9.2% of the money from VTI to BND."
     assert largest(why, reasons(why)) == {
-        "Drift, 9.2%": "With prices, VTI's weight rose from 60.0% to 69.2%. "
-        "Money goes from VTI to BND."
+        "Drift, 9.2%": "With prices, the weight of VTI rose from 60.0% to 69.2%. "
+        "Money would go from VTI to BND."
     }
-    row = ["60.0%", "60.0%", "69.2%", "-9.2 pts", "60.0%"]
+    row = ["60.0%", "60.0%", "69.2%", "-9.2 pts"]
     assert today.weights_table(why).loc["VTI"].tolist() == row
-    assert "2 trading days later" in today.timing(why, date(2020, 4, 1))
+    assert "3 trading days later" in today.timing(why, date(2020, 4, 1))
     assert "ago" not in today.timing(why, date(2020, 4, 1))
     assert "30 days ago" in today.timing(why, date(2020, 4, 30))
 

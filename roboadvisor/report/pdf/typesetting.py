@@ -306,7 +306,11 @@ def figures(labelled: Mapping[str, str], beneath: Mapping[str, str] | None = Non
 
 def one_page(story: Iterable[Flowable]) -> Flowable:
     """It is set smaller if it would not fit."""
-    return KeepInFrame(WIDTH, 0, list(story), mode="shrink")
+    style: list[Any] = [
+        (f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "LEFT", "RIGHT")
+    ]
+    # In one cell, the text keeps the width of the tables as both shrink.
+    return KeepInFrame(WIDTH, 0, [Table([[list(story)]], [WIDTH], style=style)], mode="shrink")
 
 
 class _CountingCanvas(Canvas):
