@@ -19,7 +19,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import Policy, RiskTarget
 from roboadvisor.policies.fixed import weights_on
-from roboadvisor.policies.levels import long_run_growth
+from roboadvisor.policies.levels import growth_share, long_run_growth
 from roboadvisor.policies.schedule import LEEWAY, GlideOrigin, RiskSchedule, lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario.portfolios import refuse_a_slip, total_notice
@@ -185,8 +185,9 @@ class Rebalancer:
 
     def _level_shares(self, mandate: Mandate) -> tuple[float, float] | None:
         """The growth share that the risk level stands for at each end of the lifecycle."""
-        if (level := mandate.risk_level) is None:
-            return None
+        if (level := mandate.risk_level) is None:  # a lifecycle then sets out from the model's own
+            end = mandate.end_level
+            return (growth_share(self.market, self.scenario), end / 10) if end else None
         moves = self.scenario.plan.profile == "lifecycle" and self.policy.risk_setting
         if moves and mandate.end_level is None:
             last = lifecycle_ends(self.policy)[1]
