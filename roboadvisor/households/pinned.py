@@ -15,7 +15,7 @@ class PinnedPlan(Settings):
     """All that the Goals page can change. The people, holdings and funds are today's."""
 
     goal: Goal
-    level: Level
+    level: Level | None = None
     course: GlidePath
     assumptions: Assumptions
     fee: Fraction

@@ -36,7 +36,7 @@ class ClientSettings(Settings):
 class Override(Settings):
     """The advisor's own choice of level, on the record."""
 
-    level: Level
+    level: Level | None = None  # with none, the model is held as it stands, whatever the answers
     day: Day
     reason: Annotated[str, Field(max_length=500)] = ""
 

@@ -1,4 +1,4 @@
-"""A backtest of a client's risk level, held constant."""
+"""A backtest of a client's model: at their risk level, held constant, or else as it stands."""
 
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
@@ -14,11 +14,13 @@ from roboadvisor.trading.mandate import within_limits
 
 @once
 def level_backtest(inputs: ClientInputs) -> Backtest:
-    """It starts from the level's portfolio as solved on the first day."""
+    """With a level, it starts from that level's portfolio as solved on the first day."""
     kind, level = model_type(inputs, largest_account(inputs)), risk_profile(inputs).level
     scenario = within_limits(inputs.prices, client_mandate(inputs), kind)
     plain = {"contribution": 0, "portfolios": (), "measured_against": None, "tax": "none"}
     scenario = scenario.replace(profile="static", target_share=None, end=None, **plain)
+    if level is None:
+        return run(inputs.prices, scenario)
     market = build_market(inputs.prices, scenario.universe, scenario.period)
     policy = policy_for(scenario)
     fit = fit_level(market, policy, level, market.calendar.first)

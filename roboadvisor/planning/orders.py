@@ -11,7 +11,7 @@ from roboadvisor.households.required import require_taken_before_converting
 from roboadvisor.households.settings import Dates, GlideStart
 from roboadvisor.households.transfers import require_own_roth
 from roboadvisor.planning.inputs import ClientInputs, once
-from roboadvisor.planning.risk import risk_profile
+from roboadvisor.planning.risk import is_undecided, risk_profile
 from roboadvisor.planning.valuations import (
     bare_household,
     largest_account,
@@ -71,11 +71,11 @@ def main_rebalancer(inputs: ClientInputs) -> Rebalancer:
     return rebalancer_for(inputs, largest_account(inputs))
 
 
-def level_fit(inputs: ClientInputs, risk_setting: str) -> LevelFit:
-    """The level as a γ or as a γ_R, whichever strategy is chosen."""
+def level_fit(inputs: ClientInputs, level: int, risk_setting: str) -> LevelFit:
+    """A level as a γ or as a γ_R, whichever strategy is chosen."""
     rebalancer = main_rebalancer(inputs)
     policy = policy_for(using(rebalancer.scenario, risk_setting))
-    return fit_level(rebalancer.market, policy, risk_profile(inputs).level)
+    return fit_level(rebalancer.market, policy, level)
 
 
 def model_notices(inputs: ClientInputs) -> list[str]:
@@ -122,8 +122,12 @@ def glide_start(inputs: ClientInputs, account: Account) -> GlideStart | None:
 
 def _require_ready(inputs: ClientInputs) -> None:
     client = inputs.client
-    if client.risk_level is None:
-        raise InputError("There is no risk level yet; answer the questions, or set one.", "level")
+    if is_undecided(client):
+        raise InputError(
+            "There is no risk level yet, as only some of the questions are answered; answer the "
+            "rest, or choose a level or none.",
+            "level",
+        )
     if not client.accounts:
         raise InputError("There are no holdings yet; enter them, or start from cash.", "accounts")
     for account in client.accounts:

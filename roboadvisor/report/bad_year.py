@@ -23,7 +23,8 @@ def profile_bad_year(inputs: ClientInputs) -> BadYear:
     try:
         proposed = proposed_portfolio(inputs) if inputs.client.accounts else None
     except InputError:  # a later step says why there are no orders
-        return BadYear("A bad year at this level", figure(in_model, "percent"), of_the_level)
+        label = "A bad year at this level" if inputs.client.risk_level else "The model's bad year"
+        return BadYear(label, figure(in_model, "percent"), of_the_level)
     if proposed is None or not proposed.has_money:
         wealth = total_wealth(inputs)
         return BadYear(

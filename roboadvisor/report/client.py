@@ -4,14 +4,15 @@ import pandas as pd
 
 from roboadvisor._support.formatting import exact, figure, listing, long_date
 from roboadvisor.households.model_portfolio import ModelPortfolio
-from roboadvisor.households.questionnaire import asked, bearable_loss
+from roboadvisor.households.questionnaire import QUESTIONS, asked, bearable_loss
 from roboadvisor.market.market import Market
 from roboadvisor.planning.goal_returns import BAD_YEAR
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_mandate
 from roboadvisor.planning.portfolios import net_of_fee
-from roboadvisor.planning.risk import risk_profile
+from roboadvisor.planning.risk import RiskProfile, is_undecided, risk_profile
 from roboadvisor.planning.valuations import valued_accounts
+from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import spelled
@@ -30,6 +31,37 @@ def model_summary(model: ModelPortfolio, market: Market | None) -> str:
     return f"{strategy}, in {listing(funds, most=4)}." if funds else f"{strategy}."
 
 
+def level_name(level: int | None) -> str:
+    return f"level {level}" if level else "no level"
+
+
+def growth_of(risk: RiskProfile) -> str:
+    """Of a model that is held as it stands: "63% in growth funds"."""
+    return f"{risk.growth_share:.0%} in growth funds"
+
+
+def as_it_stands(inputs: ClientInputs) -> str:
+    """Empty if there is a risk level."""
+    if inputs.client.risk_level:
+        return ""
+    is_fixed = policy_for(inputs.scenario).forecaster is None
+    moves = "" if is_fixed else " in the long run, and more or less as its forecast changes"
+    growth = growth_of(risk_profile(inputs))
+    course = inputs.client.course
+    how = "is held" if course.end_level is None and course.target_share is None else "starts"
+    return f"There is no risk level, so the model {how} as it stands: {growth}{moves}."
+
+
+def unfinished_answers(inputs: ClientInputs) -> str:
+    """Empty unless the questions hold back the orders."""
+    if not is_undecided(inputs.client):
+        return ""
+    return (
+        f"{len(inputs.client.answers.keys() & QUESTIONS)} of {len(QUESTIONS)} questions are "
+        "answered. There are no orders until the rest are, or you choose a level or none."
+    )
+
+
 def level_sentences(inputs: ClientInputs) -> list[str]:
     client, messages = inputs.client, []
     assessment, override = client.assessment, client.override
@@ -42,8 +74,8 @@ def level_sentences(inputs: ClientInputs) -> list[str]:
         instead = f", in place of the questionnaire's {assessment.level}" if assessment else ""
         reason = f"The reason: {override.reason}" if override.reason else "No reason was recorded."
         day = long_date(override.day)
-        messages.append(f"The advisor set level {override.level} on {day}{instead}. {reason}")
-    return messages
+        messages.append(f"The advisor set {level_name(override.level)} on {day}{instead}. {reason}")
+    return messages if client.risk_level else [*messages, as_it_stands(inputs)]
 
 
 def level_warnings(inputs: ClientInputs) -> list[str]:
@@ -53,17 +85,19 @@ def level_warnings(inputs: ClientInputs) -> list[str]:
     loss, wanted = bearable_loss(client.answers), client.risk_level
     conflict = client.assessment.conflict if client.assessment else None
     warnings = [conflict] if conflict else []
-    if loss is None or wanted is None:
+    if loss is None or is_undecided(client):
         return warnings
     bearable = f"the {loss:.0%} that the client said they could bear"
     gross = " before the fee" if inputs.scenario.account.fee else ""
-    if level < wanted:
+    if level and wanted and level < wanted:
         warnings.append(
             f"At level {wanted} a bad year would lose {-risk.bad_year_at(wanted):.1%}{gross}, "
             f"more than {bearable}, so the level is {level}."
         )
     if risk.could_lose_too_much:
-        lead = f"At level {level}" if client.override else "Even at level 1"
+        lead = "Even at level 1"
+        if client.override:
+            lead = f"At level {level}" if level else "In the model as it stands"
         remedy = "" if client.override else " Consider safer funds, or keeping more in cash."
         warnings.append(
             f"{lead} a bad year would lose {-risk.bad_year:.2%}{gross}, more than "
@@ -76,7 +110,7 @@ def level_change(inputs: ClientInputs) -> str | None:
     """The warning for a client whose file was saved with another level."""
     saved = inputs.client.saved_level
     risk = risk_profile(inputs)
-    if saved is None or saved == risk.level:
+    if saved is None or risk.level in (saved, None):
         return None
     return (
         f"This client was saved at risk level {saved} and is now at level {risk.level}. "
@@ -94,7 +128,8 @@ def bad_year_sentence(inputs: ClientInputs, wealth: float) -> str:
     outcome, extent = ("lose", "more") if change < 0 else ("gain only", "less")
     net = ", after the fee" if inputs.scenario.account.fee else ""
     size = figure(abs(change), "percent")
-    subject = inputs.money(wealth) if wealth >= 1 else "a portfolio at this level"
+    whatever = "a portfolio at this level" if inputs.client.risk_level else "the model"
+    subject = inputs.money(wealth) if wealth >= 1 else whatever
     if abs(change) * wealth >= 1:
         size = f"{inputs.money(abs(change) * wealth)} ({size})"
     return (
@@ -112,9 +147,17 @@ def course_sentences(inputs: ClientInputs) -> list[str]:
         bolder = " That adds risk over time." if risk.lifecycle_adds_risk else ""
         if end_level != course.end_level:
             bolder += f" Level {course.end_level} could lose more than the client can bear."
+        moves = f"risk level moves from {risk.level} to {end_level}"
+        if risk.level is None:
+            moves = (
+                f"growth share moves from the model's own {risk.growth_share:.0%} to level "
+                f"{end_level}'s {10 * end_level}%"
+            )
+            if policy_for(inputs.scenario).forecaster:
+                bolder += f" From today it stays within {100 * LEEWAY:.0f} points of that path."
         messages.append(
             f"Between {long_date(dates.lifecycle_start)} and {long_date(dates.lifecycle_end)} the "
-            f"risk level moves from {risk.level} to {end_level}.{bolder}"
+            f"{moves}.{bolder}"
         )
     if course.target_share is not None and dates.glide_end:
         bolder = " That adds risk." if risk.glide_adds_risk else ""

@@ -27,8 +27,9 @@ def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
     old, new = pinned.client, present.client
     then, now = risk_profile(pinned), risk_profile(present)
     course = new.course.model_copy(update={"end_level": now.end_level})
+    levels = f"{then.level or 'none'} → {now.level or 'none'}"
     changes = [
-        *([f"Risk level {then.level} → {now.level}"] if then.level != now.level else []),
+        *([f"Risk level {levels}"] if then.level != now.level else []),
         *_changed(present, old.goal, new.goal),
         *flow_changes(old.goal.flows, new.goal.flows),
         *_changed(present, old.course, course),

@@ -22,9 +22,14 @@ from roboadvisor.planning.projection import (
     present_outcome,
     staying,
 )
-from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.valuations import own_money
-from roboadvisor.report.client import returns_assumption
+from roboadvisor.report.client import (
+    as_it_stands,
+    growth_of,
+    returns_assumption,
+    unfinished_answers,
+)
 from roboadvisor.report.flows import ages, flow_sentences, month_and_ages
 from roboadvisor.report.goal_figures import chance, headlines, solved_headlines
 from roboadvisor.report.goal_taxes import lifetime_sentence, tax_assumptions, tax_warnings
@@ -73,7 +78,8 @@ def goal_notices(inputs: ClientInputs, projection: Projection) -> list[str]:
         example_sentence(inputs),
         *people_warnings(inputs),
         REVIEW if client.assessment and client.assessment.is_former else "",
-        "" if client.risk_level else f"There is no risk level, so {MIDDLE_LEVEL} is assumed.",
+        unfinished_answers(inputs),
+        as_it_stands(inputs),
         "With no holdings and no starting wealth, the scenario's amount is used."
         if no_money
         else "",
@@ -134,7 +140,12 @@ def invested_sentence(inputs: ClientInputs) -> str:
     """At which level, and what stays as it is."""
     risk = risk_profile(inputs)
     how = f"at risk level {risk.level}"
-    if risk.end_level not in (None, risk.level):
+    if risk.level is None:
+        how = f"in the model as it stands, with {growth_of(risk)}"
+        if risk.end_level:
+            start = f"the model's own {growth_of(risk)}"
+            how = f"along a lifecycle from {start} to risk level {risk.end_level}"
+    elif risk.end_level not in (None, risk.level):
         how = f"along a lifecycle from risk level {risk.level} to {risk.end_level}"
     if risk.target_share is not None:
         how += f", with a glide to {exact(risk.target_share, 'percent')} defensive"

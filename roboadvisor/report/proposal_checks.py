@@ -12,7 +12,7 @@ from roboadvisor.planning.portfolios import is_fee_assumed
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report import goals, taxes
 from roboadvisor.report.account_numbers import masker
-from roboadvisor.report.client import level_change, level_warnings
+from roboadvisor.report.client import as_it_stands, level_change, level_warnings
 from roboadvisor.report.pdf.typesetting import unprintable
 from roboadvisor.report.people import people_warnings
 from roboadvisor.report.trades import caution_sentences
@@ -22,7 +22,7 @@ from roboadvisor.trading.notices import account_notices
 def unprintable_names(inputs: ClientInputs, firm: Firm) -> str:
     """The characters in what the advisor has typed that the font lacks."""
     client = inputs.client
-    typed = [client.name, client.advisor, client.proposal.reason]
+    typed = [client.name, client.advisor, client.proposal.reason, client.model.name]
     typed += [client.override.reason] if client.override else []
     typed += [firm.name, firm.contact, firm.disclosures]
     typed += [flow.name for flow in client.goal.flows]
@@ -79,6 +79,7 @@ def all_notices(inputs: ClientInputs, firm: Firm) -> list[str]:
         *omissions(inputs, firm),
         goal_left_out(inputs),
         level_change(inputs),
+        as_it_stands(inputs),
         *level_warnings(inputs),
         *assumed_types(inputs.client.accounts),
         *inputs.client.holdings_notices,

@@ -73,7 +73,7 @@ def test_a_review_is_due_a_year_after_the_last_entry_and_undated_holdings_age(pr
 
 
 def test_a_client_who_cannot_be_planned_says_why(practice):
-    key = practice.add(on_the_model().replace(override=None)).id
+    key = practice.add(on_the_model().replace(override=None, answers={"aim": 1})).id
     assert "no risk level" in finding(practice, key).problem
 
 

@@ -8,7 +8,7 @@ from tests.ui.steps import text
 def on_the_step(open_app, held):
     app = open_app("client")
     state = app.session_state.client
-    state.client, state.step = Client(accounts=read_typed(held).accounts), 2
+    state.client, state.step = Client(accounts=read_typed(held).accounts, answers={"aim": 1}), 2
     assert not app.run().exception
     return app
 

@@ -133,10 +133,14 @@ def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
         return {f"{inputs.money(amount)} would have become": became} | rows
 
     beside = ", beside your present portfolio" if present else ""
+    level = risk_profile(inputs).level
+    what = (
+        f"the strategy, at a constant risk level of {level}," if level else "the model as it stands"
+    )
     yield from heading("Hypothetical backtest, net of fees", 420)
     yield text(
-        f"No money was run this way. It is what the strategy, at a constant risk level of "
-        f"{risk_profile(inputs).level}, would have done from {wording.period(result)}{beside}."
+        f"No money was run this way. It is what {what} would have done from "
+        f"{wording.period(result)}{beside}."
     )
     wealth = pd.DataFrame({name: each.wealth for name, each in shown.items()}) * amount / 100
     yield drawings.wealth_chart(wealth, (STRATEGY, NEUTRAL), result.market.source.currency)

@@ -20,19 +20,37 @@ from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 def level_sentence(inputs: ClientInputs) -> str:
     """For the first page."""
-    risk = risk_profile(inputs)
-    if (end := risk.end_level) not in (None, risk.level):
-        return f"Your risk level starts at {risk.level} of 10, and moves to {end} over time."
+    risk, model = risk_profile(inputs), _model(inputs)
+    moves = (end := risk.end_level) not in (None, risk.level)
     glides = ", until a glide changes the mix in steps" if risk.target_share is not None else ""
-    return f"Your risk level is {risk.level} of 10{glides}."
+    if risk.level is None:
+        if moves:
+            return (
+                f"You start in {model} as it stands, and move to risk level {end} of 10 over time."
+            )
+        return f"You follow {model} as it stands, with no risk level of your own{glides}."
+    follows = f" You follow {model}." if inputs.client.follows else ""
+    if moves:
+        return (
+            f"Your risk level starts at {risk.level} of 10, and moves to {end} over time.{follows}"
+        )
+    return f"Your risk level is {risk.level} of 10{glides}.{follows}"
+
+
+def _model(inputs: ClientInputs) -> str:
+    follows = inputs.client.follows
+    return f"our model “{follows.name}”" if follows else "our model portfolio"
 
 
 def risk_level(inputs: ClientInputs) -> Iterator[Flowable]:
-    level, answers = risk_profile(inputs).level, about.answers_table(inputs)
-    yield from heading("Your risk level", 130 + 17 * len(answers))
-    stands_for = (
-        f"Level {level} of 10 stands for {10 * level}% in growth investments, such as stocks."
-    )
+    risk, answers = risk_profile(inputs), about.answers_table(inputs)
+    yield from heading("Your risk level" if risk.level else "Your risk", 130 + 17 * len(answers))
+    lead = f"Level {risk.level} of 10 stands for"
+    if risk.level is None:
+        lead = f"No risk level is set for you. As it stands, {_model(inputs)} holds"
+        if main_rebalancer(inputs).policy.forecaster:
+            lead += ", in the long run, about"
+    stands_for = f"{lead} {risk.growth_share:.0%} in growth investments, such as stocks."
     yield text(" ".join([stands_for, *_level_sentences(inputs)]))
     if course := list(_course_sentences(inputs)):
         yield text(" ".join(course))
@@ -53,13 +71,13 @@ def _level_sentences(inputs: ClientInputs) -> Iterator[str]:
     if override := client.override:
         is_another = assessment and assessment.level != override.level
         instead = f", in place of {assessment.level}" if assessment and is_another else ""
-        yield f"We set level {override.level} on {long_date(override.day)}{instead}."
+        yield f"We set {about.level_name(override.level)} on {long_date(override.day)}{instead}."
         if override.reason:
             yield f"The reason: {override.reason.rstrip('.')}."
     if loss is None:
         return
     bearable = f"the {loss:.0%} that you said you could live with"
-    if (asked := client.risk_level) and risk.level < asked:
+    if (asked := client.risk_level) and risk.level != asked:
         yield (
             f"At level {asked} a bad year would lose more than {bearable}, so we use level "
             f"{risk.level}."
@@ -83,7 +101,10 @@ def _course_sentences(inputs: ClientInputs) -> Iterator[str]:
     if risk.end_level not in (None, risk.level):
         bolder = " That adds risk over time." if risk.lifecycle_adds_risk else ""
         when = by(course.lifecycle_end)
-        yield f"Your level moves steadily to {risk.end_level} {when}.{bolder}"
+        moves = f"Your level moves steadily to {risk.end_level}"
+        if risk.level is None:
+            moves = f"The share in growth moves steadily to {risk.last_growth_share:.0%}"
+        yield f"{moves} {when}.{bolder}"
     if course.target_share is not None:
         bolder = " That adds risk." if risk.glide_adds_risk else ""
         yield (
@@ -104,13 +125,20 @@ def management(inputs: ClientInputs) -> Iterator[Flowable]:
 
 def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
     scenario, policy = main_rebalancer(inputs).scenario, main_rebalancer(inputs).policy
+    client = inputs.client
+    if client.follows:
+        yield f"Your money follows {_model(inputs)}, version {client.follows.version}."
     yield f"We review the portfolio {REBALANCING_NAMES[scenario.period.rebalance_every].lower()}."
     if policy.forecaster is None:
-        yield "It aims at a fixed mix of funds, scaled to your risk level, and uses no forecast."
+        scaled = ", scaled to your risk level," if client.risk_level else ""
+        yield f"It aims at a fixed mix of funds{scaled} and uses no forecast."
     else:
-        near = f", within {100 * LEEWAY:.0f} percentage points of your level's share in growth"
-        if inputs.client.course.target_share is not None:  # a glide takes it further
+        whose = "your level's" if client.risk_level else "the planned"
+        near = f", within {100 * LEEWAY:.0f} percentage points of {whose} share in growth"
+        if client.course.target_share is not None:  # a glide takes it further
             near = ""
+        elif not (client.risk_level or client.course.end_level):
+            near = ", so the share in growth can move far from its long-run value"
         yield (
             f"Its target follows a forecast of the funds' returns and risks{near}. The forecast "
             "can be wrong."

@@ -1,11 +1,13 @@
 """A client's lifecycle and glide."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import streamlit as st
 
+from roboadvisor._support.errors import InputError
 from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.risk import risk_profile
@@ -13,6 +15,7 @@ from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
 from roboadvisor.ui import widgets
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _LEVELS_SHED = 3  # by a lifecycle that has just been switched on
@@ -28,8 +31,9 @@ def card(inputs: ClientInputs) -> None:
             _lifecycle(inputs)
         with right:
             _glide(inputs)
-        if messages := course_sentences(inputs):
-            st.caption(plain(" ".join(messages)))
+        with suppress(InputError):  # the page says why the model cannot be held
+            if messages := course_sentences(inputs):
+                st.caption(plain(" ".join(messages)))
 
 
 def _with_end(name: str, changes: dict[str, Any], today: date) -> dict[str, Any]:
@@ -40,17 +44,22 @@ def _with_end(name: str, changes: dict[str, Any], today: date) -> dict[str, Any]
     return changes | {name: ends[name]} if has_retired and name in ends else changes
 
 
+def _usual_end(inputs: ClientInputs) -> int:
+    return max(round(10 * risk_profile(inputs).growth_share) - _LEVELS_SHED, LEVELS[0])
+
+
 def _lifecycle(inputs: ClientInputs) -> None:
     client = inputs.client
 
     def switched(on: bool) -> None:
-        end_level = max(risk_profile(inputs).level - _LEVELS_SHED, LEVELS[0]) if on else None
-        start = client.course.lifecycle_start or inputs.today
-        changes = {"end_level": end_level, "lifecycle_start": start}
-        client_state().change("lifecycle", course=_with_end("lifecycle_end", changes, inputs.today))
+        with current().attempt("lifecycle"):
+            start = client.course.lifecycle_start or inputs.today
+            changes = {"end_level": _usual_end(inputs) if on else None, "lifecycle_start": start}
+            course = _with_end("lifecycle_end", changes, inputs.today)
+            client_state().client = client_state().client.replace(course=course)
 
     is_on = client.course.end_level is not None
-    about = "Moves steadily to another risk level."
+    about = "Moves steadily to another risk level, from the client's or else the model's own mix."
     st.toggle("Lifecycle", help=about, **widgets.bound("lifecycle", is_on, switched))
     widgets.refusal("lifecycle")
     if is_on:

@@ -18,7 +18,7 @@ from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.planning import ages
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.projection import why_no_conversions
-from roboadvisor.planning.risk import MIDDLE_LEVEL, risk_profile
+from roboadvisor.planning.risk import risk_profile
 from roboadvisor.planning.starters import SOCIAL_SECURITY
 from roboadvisor.report.goal_taxes import bracket_name, idle_conversions
 from roboadvisor.ui import widgets
@@ -54,11 +54,12 @@ def sidebar() -> tuple[DeltaGenerator, DeltaGenerator]:
 def later_sliders(inputs: ClientInputs, place: DeltaGenerator) -> None:
     """Those that need the prices. The page itself says why, if they cannot be drawn."""
     with place:
-        level = inputs.client.risk_level or MIDDLE_LEVEL
+        level = inputs.client.risk_level
         with suppress(InputError):
             level = risk_profile(inputs).level
         about = "Moving it overrides the questionnaire, for the orders too. The proposal says so."
-        _slider("level", "Risk level", about, LEVELS, level, _set_level, profile.level_name)
+        stops, shown = (profile.NO_LEVEL, *LEVELS), level or profile.NO_LEVEL
+        _slider("level", "Risk level", about, stops, shown, profile.set_level, profile.level_name)
         with suppress(InputError):
             _conversions(inputs)
 
@@ -132,11 +133,6 @@ def _claims(goal: HouseholdGoal, today: date) -> None:
         )
 
 
-def _set_level(level: int) -> None:
-    state = client_state()
-    state.client = state.client.replace(override={"level": level, "day": date.today()})
-
-
 def _conversions(inputs: ClientInputs) -> None:
     goal, why_not = inputs.client.goal, why_no_conversions(inputs)
     control, stops = goal.controls()["conversions"], (0.0, *CONVERSION_BRACKETS)
@@ -201,5 +197,5 @@ def _assumptions() -> None:
     state.terms().number("fee", step=0.05)
     state.fields("assumptions").number("premium", 0.25)
     state.fields("assumptions").number("cash_rate", 0.25)
-    profile.level_override(unset=f"None yet: {MIDDLE_LEVEL} is assumed")
+    profile.level_override()
     model.controls()

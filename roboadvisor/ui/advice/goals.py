@@ -20,6 +20,7 @@ from roboadvisor.planning.projection import (
     why_no_conversions,
 )
 from roboadvisor.report import flows, goal_figures, goal_taxes, goals, taxes
+from roboadvisor.report.client import unfinished_answers
 from roboadvisor.report.people import people_warnings
 from roboadvisor.ui import multiples, panels
 from roboadvisor.ui.advice import goal_controls, goal_pin
@@ -52,7 +53,8 @@ def headline(inputs: ClientInputs, brief: DeltaGenerator) -> GoalShown:
     brief.markdown("  \n".join(f"**{name}** {plain(said)}" for name, said in outcomes))
     with words:
         shown = GoalShown(projection, goal_pin.line(inputs), solved)
-        panels.warnings([taxes.off_risk_warning(inputs)], ":material/balance:")
+        on_risk = unfinished_answers(inputs), taxes.off_risk_warning(inputs)
+        panels.warnings(on_risk, ":material/balance:")
         panels.warnings(people_warnings(inputs), ":material/event:")
         panels.warnings(goal_taxes.tax_warnings(inputs), ":material/request_quote:")
         _example(inputs)

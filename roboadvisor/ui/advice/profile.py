@@ -25,7 +25,10 @@ from roboadvisor.report.bad_year import profile_bad_year
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice import glide_path, people, wizard
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_AS_ANSWERED, NO_LEVEL = -1, 0  # among the choices of a level
 
 
 def step(inputs: ClientInputs) -> None:
@@ -42,7 +45,7 @@ def step(inputs: ClientInputs) -> None:
         with wizard.explained():
             _result(inputs)
         with st.container(horizontal=True):
-            level_override(width=260)
+            level_override(width=280)
             _reason()
     glide_path.card(inputs)
 
@@ -62,28 +65,35 @@ def names(step: str = "client") -> None:
 
 
 def level_name(level: int) -> str:
-    return f"Level {level}: {10 * level}% growth"
+    if level == _AS_ANSWERED:
+        return "As the answers give"
+    return f"Level {level}: {10 * level}% growth" if level else "None: the model as it stands"
 
 
-def level_override(unset: str = "As the answers give", width: int | None = None) -> None:
+def set_level(level: int) -> None:
+    """No level needs to be on the record only where it overrides answers."""
+    state = client_state()
+    is_unset = level == _AS_ANSWERED or (level == NO_LEVEL and not state.client.answers)
+    override = None if is_unset else {"level": level or None, "day": date.today()}
+    state.client = state.client.replace(override=override)
+
+
+def level_override(width: int | None = None) -> None:
     client = client_state().client
+    unset = _AS_ANSWERED if client.answers else NO_LEVEL
+    shown = (client.override.level or NO_LEVEL) if client.override else unset
 
     def chosen(level: int) -> None:
-        override = {"level": level, "day": date.today()} if level else None
-        client_state().change("override", override=override)
-
-    def spelled(level: int) -> str:
-        if level:
-            return level_name(level)
-        return "As the answers give" if client.assessment else unset
+        with current().attempt("override"):
+            set_level(level)
 
     st.selectbox(
         "Risk level",
-        (0, *LEVELS),
-        format_func=spelled,
-        help="Choosing one overrides the questionnaire. The proposal records that.",
+        sorted({unset, NO_LEVEL, *LEVELS}),
+        format_func=level_name,
+        help="Choosing one, or none, overrides the questionnaire. The proposal records that.",
         width=width or "stretch",
-        **widgets.bound("override_level", client.override.level if client.override else 0, chosen),
+        **widgets.bound("override_level", shown, chosen),
     )
 
 
@@ -114,21 +124,19 @@ def _questions(title: str, questions: Mapping[str, Question]) -> None:
 
 
 def _result(inputs: ClientInputs) -> None:
-    client = inputs.client
-    if client.risk_level is None:
-        st.markdown(
-            f"{len(client.answers.keys() & QUESTIONS)} of {len(QUESTIONS)} questions are answered."
-        )
+    if unfinished := about.unfinished_answers(inputs):
+        st.markdown(unfinished)
         return
     risk, bad_year = risk_profile(inputs), profile_bad_year(inputs)
+    fit = main_rebalancer(inputs).fits[0] if risk.level else None
     figures = {
-        "Level": f"{risk.level} of 10",
-        "Growth funds": f"{main_rebalancer(inputs).fits[0].growth_share:.0%}",
+        "Level": f"{risk.level} of 10" if risk.level else "None",
+        "Growth funds": f"{(fit or risk).growth_share:.0%}",
     }
-    if main_rebalancer(inputs).policy.risk_setting:
-        gamma, gamma_r = (level_fit(inputs, name).risk_aversion for name in ("gamma", "gamma_r"))
-        figures["Risk aversion γ"] = figure(gamma, "ratio")
-        figures["Defensive budget γ_R"] = f"{gamma_r:.3g}"
+    if risk.level and main_rebalancer(inputs).policy.risk_setting:
+        gamma, gamma_r = (level_fit(inputs, risk.level, name) for name in ("gamma", "gamma_r"))
+        figures["Risk aversion γ"] = figure(gamma.risk_aversion, "ratio")
+        figures["Defensive budget γ_R"] = f"{gamma_r.risk_aversion:.3g}"
     figures[bad_year.label] = bad_year.value
     panels.figures(figures)
     messages = [*about.level_sentences(inputs), bad_year.sentence]
@@ -136,7 +144,7 @@ def _result(inputs: ClientInputs) -> None:
     warnings = [
         *about.level_warnings(inputs),
         bad_year.warning,
-        *main_rebalancer(inputs).fits[0].notices,
+        *(fit.notices if fit else ()),
     ]
     panels.warnings(warnings, ":material/balance:")
 
