@@ -9,6 +9,7 @@ from roboadvisor.households.flows import Flow
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report.wording import added_and_removed, differences
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Control, Settings
 
 _SWITCHES = {"end_level": "Lifecycle", "target_share": "Glide"}
@@ -34,14 +35,30 @@ def since_pinned(pinned: ClientInputs, present: ClientInputs) -> str:
         *flow_changes(old.goal.flows, new.goal.flows),
         *_changed(present, old.course, course),
         *_changed(present, old.assumptions, new.assumptions),
-        *differences(pinned.scenario, present.scenario),
+        *_on_the_model(pinned, present),
     ]
     if not changes:
-        return "Now retire later, spend less or take another level, to see what that changes."
+        return (
+            "Now retire later, spend less or take another level or model, to see what that changes."
+        )
     ends = [each.goal_on(present.today).last_year for each in (old, new)]
     later = f" The plan now ends in {ends[1]}, not {ends[0]}." if ends[0] != ends[1] else ""
     said = "; ".join(changes)
     return f"{said[0].upper()}{said[1:]}.{later}"
+
+
+def _on_the_model(pinned: ClientInputs, present: ClientInputs) -> list[str]:
+    """Another of the firm's models goes by its name, and any other change by its settings."""
+    old, new = pinned.client.model, present.client.model
+    if old.name and new.name and old.name != new.name:
+        rest = differences(new.in_place_of(pinned.scenario), present.scenario)
+        return [f"Model “{old.name}” → “{new.name}”", *rest]
+    return differences(*map(_with_its_funds, (pinned, present)))
+
+
+def _with_its_funds(inputs: ClientInputs) -> Scenario:
+    scenario = inputs.scenario
+    return scenario.replace(assets=scenario.universe.assets or inputs.market.universe.symbols)
 
 
 def flow_changes(before: Sequence[Flow], after: Sequence[Flow]) -> list[str]:

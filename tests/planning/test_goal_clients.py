@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from roboadvisor import InputError, Scenario, load_client
+from roboadvisor import InputError, Prices, Scenario, load_client
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
 from roboadvisor.households.goal import HouseholdGoal
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.planning import goal_returns
 from roboadvisor.planning.ages import ending_at, retiring_in
@@ -22,6 +23,7 @@ from roboadvisor.planning.samples import sample_client
 from roboadvisor.planning.starters import STARTERS, starter
 from roboadvisor.planning.valuations import total_wealth
 from roboadvisor.readers.flow_table import from_flows_table
+from roboadvisor.readers.holdings.reader import read_typed
 from roboadvisor.report.flows import flows_table
 from roboadvisor.report.goal_changes import since_pinned
 from roboadvisor.report.goals import summary
@@ -109,13 +111,47 @@ def test_a_pinned_plan_keeps_its_result_in_the_file(consult, prices, today):
     )
     now = ClientInputs(reopened(client), prices, today)
     assert now.client == client
-    pinned = with_pin(now, now.client.pinned)
+    pinned = with_pin(now, now.client.pinned, lambda _: prices)
     assert goal_projection(pinned).fan.equals(goal_projection(first).fan)
     assert since_pinned(pinned, now) == (
         f"Risk level {risk_profile(first).level} → 9; Monthly withdrawal $1,250 → $900; Years in "
         "retirement 3 → 4; removing Rent; Lifecycle off; Yearly fee 1% → 0%. The plan now ends in "
         "2035, not 2034."
     )
+
+
+def test_a_pin_keeps_its_model_its_funds_and_its_lack_of_a_level(consult, prices, today):
+    def load(client):
+        return Prices.from_frame(prices.table[list(client.scenario.universe.symbols)])
+
+    def consulted(client):
+        return ClientInputs(client, load(client), today)
+
+    def counted_as(fund):
+        return {"ACME": {"action": "count", "asset": fund}}
+
+    core = replace(ModelPortfolio.fixed("VTI 60, BND 40", rebalance_every=63), name="Core")
+    other = replace(ModelPortfolio.fixed("VNQ 80, MUB 20"), name="Property")
+    held = read_typed("ACME 400 $40,000\nCash $300,000").accounts
+    own = {"override": None, "accounts": held, "choices": counted_as("VTI"), "goal": {"years": 3}}
+    first = consulted(consult(**own).client.following(core))
+    client = first.client.replace(pinned=as_pin(first)).following(other)
+    client = client.replace(override={"level": 4, "day": today}, choices=counted_as("VNQ"))
+    now = consulted(reopened(client))
+    assert now.client == client
+    pinned = with_pin(now, now.client.pinned, load)
+    assert pinned.client.model == core
+    assert goal_projection(pinned).fan.equals(goal_projection(first).fan)
+    assert since_pinned(pinned, now) == "Risk level none → 4; Model “Core” → “Property”."
+
+
+def test_a_pin_of_format_2_is_its_strategy_on_todays_funds(prices, today):
+    client = load_client(FIXTURES / "format-2" / "pinned.toml").client
+    changed = client.scenario.replace(assets=["VTI", "VNQ", "BND"], delta=0.3, rebalance_every=63)
+    now = ClientInputs(reopened(client.replace(scenario=changed)), prices, today)
+    pinned = with_pin(now, now.client.pinned, lambda _: prices)
+    assert pinned.scenario.differences(changed).keys() <= {"delta", "views"}
+    assert (pinned.scenario["delta"], pinned.client.risk_level) == (0.1, 6)
 
 
 def test_a_samples_pin_goes_with_it(consult, today):

@@ -9,13 +9,13 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.pins import as_pin, with_pin
 from roboadvisor.planning.projection import goal_projection
 from roboadvisor.report.goal_changes import since_pinned
-from roboadvisor.ui import limits, widgets
+from roboadvisor.ui import limits, loading, widgets
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _KEY = "goal_pin"
-_ABOUT = "Keep this plan, to see how each figure changes on the same futures."
+_ABOUT = "Keep this plan with its model, to see how each figure changes."
 
 
 def line(inputs: ClientInputs) -> ClientInputs | None:
@@ -40,7 +40,7 @@ def line(inputs: ClientInputs) -> ClientInputs | None:
 def _pinned(inputs: ClientInputs) -> ClientInputs:
     state, pin = client_state(), inputs.client.pinned
     assert pin is not None
-    pinned = with_pin(inputs, pin)
+    pinned = with_pin(inputs, pin, loading.prices_for_client)
     if state.pinned is None or not state.pinned.is_the_same_as(pinned):
         limits.require_client(pinned)
         goal_projection(pinned)
