@@ -11,9 +11,11 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.funds.mixes import CLASSIC_MIXES
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
+from roboadvisor.report.client import model_summary
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.portfolios import (
     CLIENTS_HOLDINGS,
@@ -107,7 +109,10 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
         name, weights = plain(portfolio.name), spelled(portfolio.weights)
         rename, reweigh = partial(edit, "name"), partial(edit, "weights")
         widgets.text_box(f"{key}_name", portfolio.name, rename, f"Name of {name}", **hidden)
-        widgets.text_box(f"{key}_weights", weights, reweigh, f"Weights of {name}", **hidden)
+        if portfolio.model:
+            st.caption(plain(model_summary(ModelPortfolio(portfolio.model), None)))
+        else:
+            widgets.text_box(f"{key}_weights", weights, reweigh, f"Weights of {name}", **hidden)
         _scaled(portfolio.weights)
         try:
             if market is not None:
@@ -116,7 +121,8 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
             st.warning(plain(error))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             about = hidden | {"label": f"Band of {name} (%)", "placeholder": "Band (%)"}
-            widgets.number_box(f"{key}_band", portfolio.band, "percent", 1.0, set_band, **about)
+            if not portfolio.model:
+                widgets.number_box(f"{key}_band", portfolio.band, "percent", 1.0, set_band, **about)
             remove = partial(_replace, portfolio.name, [])
             st.button("Remove", key=f"{key}_remove", type="tertiary", on_click=remove)
 
