@@ -1,4 +1,4 @@
-"""The plain portfolios that a strategy is set beside, with its dates, costs, flows and tax."""
+"""The portfolios that a strategy is set beside, with its dates, costs, flows and tax."""
 
 from collections.abc import Callable, Container
 from contextlib import suppress
@@ -13,6 +13,7 @@ from roboadvisor._support.memo import digest, memoize
 from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.backtest.after_tax.run import index_tax, run_accounts
 from roboadvisor.backtest.metrics import Performance
+from roboadvisor.backtest.models import model_notices, model_simulation, on_terms
 from roboadvisor.backtest.simulator import Simulation
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
@@ -115,13 +116,17 @@ def portfolio_performance(
     taxes: TaxSettings = UNTAXED,
     on_progress: OnProgress | None = None,
 ) -> Performance:
-    """A portfolio of any funds in `prices`, on the market's calendar.
+    """A portfolio of any funds in `prices`, over the market's backtest.
 
     It raises `NotCoveredError` if their prices do not cover the period.
     """
+    own = portfolio_market(portfolio, prices, market)
+    if portfolio.model:
+        model_notices(portfolio, own)
+        run = model_simulation(own, on_terms(portfolio.model, account, taxes), on_progress)
+        return performance(portfolio.name, run, market, account)
     weights = np.array(fund_weights(portfolio, prices), dtype=np.float64)
     policy = FixedWeights(portfolio.name, weights, portfolio.band)
-    own = portfolio_market(portfolio, prices, market)
     return _held(policy, market, account, taxes, on_progress, own)
 
 
@@ -177,7 +182,8 @@ def comparison_notices(market: Market, account: AccountSettings) -> list[str]:
     keys = [*plain_mixes(market), *([] if market.index is None else ["index"])]
     for portfolio in market.settings.portfolios:
         try:
-            notices += portfolio_market(portfolio, market.prices, market).notices
+            own = portfolio_market(portfolio, market.prices, market)
+            notices += [*own.notices, *(model_notices(portfolio, own) if portfolio.model else ())]
         except NotCoveredError as error:
             notices.append(str(error))
             continue

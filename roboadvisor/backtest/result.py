@@ -40,7 +40,8 @@ class Backtest:
 
     def prepare(self, on_progress: OnProgress) -> None:
         """Runs the benchmarks now if they are slow, for a caller that shows progress."""
-        if (taxes := self.scenario.taxes).is_managed:
+        taxes, portfolios = self.scenario.taxes, self.scenario.universe.portfolios
+        if taxes.is_managed or any(each.model for each in portfolios):
             benchmarks(self.market, self.scenario.account, taxes, on_progress=on_progress)
 
     @property

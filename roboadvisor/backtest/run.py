@@ -13,6 +13,7 @@ from roboadvisor.backtest.after_tax.funds import tax_notices
 from roboadvisor.backtest.after_tax.run import run_accounts
 from roboadvisor.backtest.benchmarks import OnProgress, comparison_notices
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.simulator import first_holding
 from roboadvisor.forecast.base import Forecaster
 from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.market.continuations import AnyMarket
@@ -109,7 +110,8 @@ def run_batch(
         if on_progress:
             on_progress(number + 1, len(rows))
 
-    first = np.array([_first_holding(market, each, first_weights) for each in schedules])
+    given = None if first_weights is None else _given(first_weights, market)
+    first = np.array([first_holding(market, e) if given is None else given for e in schedules])
     if on_progress:
         on_progress(0, len(rows))
     simulations = run_accounts(market, policy, account, taxes, first, target_at, record)
@@ -169,16 +171,6 @@ def _glide_origin(
         return None
     time = min(begins, len(held) - 1)
     return GlideOrigin(time, held[time] @ market.universe.defensive)
-
-
-def _first_holding(
-    market: Market, schedule: RiskSchedule, given: Mapping[str, float] | None
-) -> Vector:
-    if given is not None:
-        return _given(given, market)
-    start, own = schedule.target(0), schedule.policy.settings.first_gamma
-    start = start if own is None else start._replace(risk_aversion=own)
-    return schedule.policy.first_holding(market, market.calendar.first, start)
 
 
 def _given(weights: Mapping[str, float], market: Market) -> Vector:

@@ -13,6 +13,7 @@ from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import Policy, RiskTarget
+from roboadvisor.policies.schedule import RiskSchedule
 from roboadvisor.scenario.groups import AccountSettings
 
 TargetAt: TypeAlias = Callable[[Sequence[Matrix]], RiskTarget]
@@ -61,6 +62,13 @@ class Courses(NamedTuple):
         return Simulation(
             self.returns[number].copy(), closes, weights - held[:-1], held[:-1].copy()
         )
+
+
+def first_holding(market: Market, schedule: RiskSchedule) -> Vector:
+    """The weights from which a backtest starts."""
+    start, own = schedule.target(0), schedule.policy.settings.first_gamma
+    start = start if own is None else start._replace(risk_aversion=own)
+    return schedule.policy.first_holding(market, market.calendar.first, start)
 
 
 def simulate(

@@ -13,7 +13,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find, require, select
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import HUGE
-from roboadvisor.scenario.portfolios import Pairs, normalised, read_weights
+from roboadvisor.scenario.portfolios import Pairs, Portfolio, normalised, read_weights
 from roboadvisor.scenario.universe import (
     DEFENSIVE,
     GROWTH,
@@ -204,6 +204,10 @@ def with_renamed(scenario: Scenario, old: str, new: str) -> dict[str, Any]:
     def weights(pairs: Pairs) -> Pairs:
         return tuple((spelled(name), weight) for name, weight in pairs)
 
+    def portfolio(own: Portfolio) -> dict[str, Any]:
+        model = own.model and own.model.replace(**with_renamed(own.model, old, new))
+        return dict(own) | {"weights": weights(own.weights), "model": model}
+
     universe = scenario.universe
     return {
         "benchmark": spelled(universe.benchmark),
@@ -211,7 +215,7 @@ def with_renamed(scenario: Scenario, old: str, new: str) -> dict[str, Any]:
         "assets": [renamed(dict(asset), "symbol", "proxy") for asset in universe.assets],
         "views": [renamed(dict(view), "asset", "versus") for view in scenario.forecast.views],
         "weights": weights(scenario.plan.weights),
-        "portfolios": [dict(p) | {"weights": weights(p.weights)} for p in universe.portfolios],
+        "portfolios": list(map(portfolio, universe.portfolios)),
     }
 
 
@@ -226,7 +230,7 @@ def _without_fund(universe: UniverseSettings, missing: str) -> Remedy | None:
     if borrowers:
         return Remedy(f"Remove the proxy of {listing(borrowers, most=3)}", {"assets": kept})
     for portfolio in universe.portfolios:
-        if find(missing, list(dict(portfolio.weights))):
+        if find(missing, portfolio.symbols):
             changes: dict[str, Any] = {
                 "portfolios": [p for p in universe.portfolios if p != portfolio]
             }

@@ -1,6 +1,8 @@
 """A named portfolio's funds on a backtest's days, which they never cut."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Self
 
 import pandas as pd
 
@@ -10,11 +12,12 @@ from roboadvisor._support.memo import memoize
 from roboadvisor.funds.catalog import known_fund, older_fund
 from roboadvisor.market.alignment import on_days, suspect_moves
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
-from roboadvisor.market.market import Market
+from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.proxies import in_one_sentence, with_proxies
-from roboadvisor.market.selection import find_fund, refuse_rates, require
+from roboadvisor.market.selection import find_fund, refuse_rates, require, series_for
 from roboadvisor.market.universe import classify
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
 
@@ -25,20 +28,29 @@ class NotCoveredError(InputError):
     def __init__(self, portfolio: Portfolio, why: str) -> None:
         super().__init__(f"{quoted(portfolio.name)} is left out: {why}.", "portfolios")
 
+    @classmethod
+    def because(cls, portfolio: Portfolio, error: InputError) -> Self:
+        return cls(portfolio, error.on_screen.removesuffix("."))
+
 
 def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
     """The weights above zero, scaled to 1, by their funds' names in the prices."""
-    held = {symbol: weight for symbol, weight in portfolio.weights if weight}
-    refuse_rates(held, prices, "portfolios")
-    names = {symbol: find_fund(symbol, prices.symbols) for symbol in held}
+    held = [weight for _, weight in portfolio.weights if weight]
+    weights = pd.Series(held, index=_names(portfolio, prices))
+    return weights.groupby(level=0, sort=False).sum() / weights.sum()
+
+
+def _names(portfolio: Portfolio, prices: Prices) -> list[str]:
+    """Its `symbols` as the prices spell them."""
+    refuse_rates(portfolio.symbols, prices, "portfolios")
+    names = {symbol: find_fund(symbol, prices.symbols) for symbol in portfolio.symbols}
     for symbol in (symbol for symbol, name in names.items() if name is None):
         if why := prices.unloaded.get(symbol):
             raise NotCoveredError(portfolio, f"{why}, so load {symbol}'s prices from a file")
         if prices.source.is_simulated and known_fund(symbol):
             raise NotCoveredError(portfolio, f"it needs real prices, as {symbol} is not simulated")
         require(symbol, prices.symbols, "portfolios", f"in the portfolio {quoted(portfolio.name)}")
-    weights = pd.Series(list(held.values()), index=list(names.values()))
-    return weights.groupby(level=0, sort=False).sum() / weights.sum()
+    return list(filter(None, names.values()))
 
 
 @memoize(
@@ -53,15 +65,55 @@ def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
     ),
 )
 def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Market:
-    """A market of the portfolio's funds, on the days and rebalances of `market`'s backtest.
+    """A market of the portfolio's funds, on the days of `market`'s backtest."""
+    if portfolio.model:
+        own = _of_a_model(portfolio, portfolio.model, prices, market)
+    else:
+        own = _of_weights(portfolio, prices, market)
+    return replace(own, notices=tuple(f"{quoted(portfolio.name)}: {n}" for n in own.notices))
 
-    A fund that the strategy holds too keeps its closes, its side and how it is taxed.
-    """
+
+def _of_a_model(portfolio: Portfolio, model: Scenario, prices: Prices, market: Market) -> Market:
+    """The market of its own backtest over those days, with the history before them."""
+    days, is_whole = market.backtest_days, market.calendar.first == 0  # the futures' has no before
+    long_history = model.universe.long_history or market.settings.long_history
+    names = _names(portfolio, prices)
+    others = (find_fund(symbol, prices.symbols) for symbol in series_for(portfolio, long_history))
+    own_prices = replace(
+        prices,
+        table=pd.concat({name: prices.closes(name) for name in names}, axis=1, sort=True),
+        extras={name: prices.closes(name) for name in others if name and name not in names},
+        notices=(),
+    )
+    dates = {} if is_whole else {"start": days[0], "end": days[-1]}
+    model = model.replace(long_history=long_history, benchmark=None, **dates)
+    try:
+        own = build_market(own_prices, model.universe, model.period)
+    except InputError as error:
+        raise NotCoveredError.because(portfolio, error) from None
+    closes, notices = own.closes, [n for n in own.lasting_notices if n not in market.notices]
+    if is_whole or not own.backtest_days.equals(days):
+        closes, carried = _other_closes(portfolio, own.universe.assets, prices, days, long_history)
+        notices = list(dict.fromkeys([*notices, *carried]))
+        if not is_whole:
+            closes = pd.concat([own.closes[own.days < days[0]], closes])
+    first = int(closes.index.searchsorted(days[0]))
+    calendar = Calendar(first, first + len(days) - 1, own.calendar.step)
+    own = replace(own, closes=closes, calendar=calendar, index=None, notices=tuple(notices))
+    try:
+        own.risk_free_returns(model.account.risk_free)
+    except InputError as error:
+        raise NotCoveredError.because(portfolio, error) from None
+    return own
+
+
+def _of_weights(portfolio: Portfolio, prices: Prices, market: Market) -> Market:
+    """It has the strategy's rebalances, and a fund of both keeps its closes, side and tax."""
     days, symbols = market.backtest_days, list(fund_weights(portfolio, prices).index)
     sides = dict(zip(market.universe.symbols, market.universe.defensive.tolist(), strict=True))
     closes, notices = market.closes.loc[days], list[str]()
     if others := [Asset.model_construct(symbol=s) for s in symbols if s not in sides]:
-        more, notices = _other_closes(portfolio, others, prices, market)
+        more, notices = _other_closes(portfolio, others, prices, days, market.settings.long_history)
         closes = pd.concat([closes, more], axis=1)
     closes = closes[symbols]
     classes = {symbol: DEFENSIVE if side else GROWTH for symbol, side in sides.items()}
@@ -77,7 +129,7 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
         closes=closes,
         calendar=Calendar(0, len(days) - 1, market.calendar.step),
         prices=prices,
-        notices=tuple(f"{quoted(portfolio.name)}: {notice}" for notice in notices),
+        notices=tuple(notices),
     )
 
 
@@ -87,10 +139,13 @@ def _for_tax(symbol: str, side: str | None, shared: Asset | None) -> Asset:
 
 
 def _other_closes(
-    portfolio: Portfolio, assets: list[Asset], prices: Prices, market: Market
+    portfolio: Portfolio,
+    assets: Sequence[Asset],
+    prices: Prices,
+    days: pd.DatetimeIndex,
+    long_history: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The closes of the funds that the strategy does not hold, and what was done to them."""
-    days, long_history = market.backtest_days, market.settings.long_history
     history = with_proxies(prices, assets, long_history)
     own = {symbol: history.table[symbol].dropna() for symbol in history.table.columns}
     closes = pd.DataFrame({symbol: on_days(series, days) for symbol, series in own.items()})

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PAPER_SYMBOLS, PRICE_INDICES, older_fund
-from roboadvisor.market.selection import find, find_fund
+from roboadvisor.market.selection import find, find_fund, series_for
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.scenario import Scenario
 
@@ -39,7 +39,7 @@ def older_funds(scenario: Scenario) -> list[str]:
     unextended = [asset.symbol for asset in universe.assets if not asset.proxy]
     funds = [
         *(unextended if universe.assets else PAPER_SYMBOLS),
-        *(symbol for portfolio in universe.portfolios for symbol, _ in portfolio.weights),
+        *(symbol for portfolio in universe.portfolios for symbol in portfolio.symbols),
         universe.benchmark or DEFAULT_BENCHMARK,
     ]
     return list(filter(None, map(older_fund, funds)))
@@ -49,6 +49,6 @@ def _named_beside(scenario: Scenario) -> list[str]:
     universe, rate = scenario.universe, scenario.account.risk_free
     return [
         *(asset.proxy for asset in universe.assets if asset.proxy),
-        *(symbol for portfolio in universe.portfolios for symbol, _ in portfolio.weights),
+        *(symbol for portfolio in universe.portfolios for symbol in series_for(portfolio)),
         *([rate] if isinstance(rate, str) else []),
     ]

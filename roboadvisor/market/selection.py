@@ -15,6 +15,7 @@ from roboadvisor.funds.catalog import (
 )
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.rates import RiskFree, rate_error
+from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
 
@@ -61,15 +62,25 @@ def kept_for_history(symbols: Sequence[str]) -> list[str]:
 
 def extra_symbols(prices: Prices, settings: UniverseSettings, risk_free: RiskFree) -> list[str]:
     """What the portfolios, long history and the risk-free rate need, and the prices lack."""
-    wanted = [symbol for each in settings.portfolios for symbol, weight in each.weights if weight]
+    wanted = [s for each in settings.portfolios for s in series_for(each, settings.long_history)]
     if settings.long_history:
         held = [asset.symbol for asset in settings.assets if not asset.proxy]
         index = find(settings.benchmark or DEFAULT_BENCHMARK, prices.symbols) or ""
-        young = (*(held if settings.assets else prices.table.columns), *wanted, index)
+        young = (*(held if settings.assets else prices.table.columns), index)
         wanted += filter(None, map(older_fund, young))
     wanted += [risk_free] if isinstance(risk_free, str) else []
     known = [*prices.symbols, *prices.rates]
     return [symbol for symbol in dict.fromkeys(wanted) if not find_fund(symbol, known)]
+
+
+def series_for(portfolio: Portfolio, long_history: bool = False) -> list[str]:
+    """Its funds, and what long history needs. A model may have that, and a rate, of its own."""
+    wanted, model = list(portfolio.symbols), portfolio.model
+    if long_history or (model and model.universe.long_history):
+        wanted += filter(None, map(older_fund, portfolio.symbols))
+    if model and isinstance(rate := model.account.risk_free, str):
+        wanted.append(rate)
+    return wanted
 
 
 def refuse_rates(symbols: Iterable[str], prices: Prices, setting: str) -> None:

@@ -87,6 +87,8 @@ def metrics_note(result: Backtest) -> str:
         note += f" 60/40 holds {growth} and {defensive}."
     note += " Fixed mixes pay the same cost and fee"
     note += "; the index pays none." if "index" in result.benchmarks else "."
+    if any(p.model and p.name in result.benchmarks for p in result.scenario.universe.portfolios):
+        note += " A model pays that fee, and keeps its own trading cost and rebalancing."
     if not (taxes := result.scenario.taxes).is_taxed:
         return note
     alike = "All are taxed alike" + (", and the mixes managed alike" if taxes.is_managed else "")

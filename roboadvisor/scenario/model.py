@@ -101,6 +101,23 @@ SETTINGS: dict[str, Setting] = {
     for key, group in Scenario.model_construct()
     for name, _ in group
 }
+# The history and the rate that a strategy is planned on go with it. Benchmarks do not.
+MODEL_SETTINGS = tuple(
+    name
+    for name, setting in SETTINGS.items()
+    if Scope.MODEL in setting.scope or Scope.MARKET | Scope.ORDERS in setting.scope
+)
+
+
+def read_model(given: Any) -> Scenario:
+    """A scenario with only a model's settings, from another or from a table of them by name."""
+    if isinstance(given, Scenario):
+        given = {name: given[name] for name in MODEL_SETTINGS}
+    if not isinstance(given, Mapping):
+        raise InputError("A portfolio's model is a table of settings, such as assets and gamma.")
+    for name in given.keys() - {*MODEL_SETTINGS}:
+        raise InputError(f"A model has no setting called {quoted(name)}; correct or remove it.")
+    return Scenario(**given)
 
 
 def _flat(settings: Mapping[str, Any]) -> dict[str, Any]:

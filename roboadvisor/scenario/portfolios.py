@@ -4,13 +4,18 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
-from pydantic import PlainSerializer, PlainValidator, model_validator
+from pydantic import PlainSerializer, PlainValidator, SerializationInfo, model_validator
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
 from roboadvisor.scenario.fields import HUGE, Fraction, Name, Settings
+
+if TYPE_CHECKING:
+    from roboadvisor.scenario.model import Scenario
+else:
+    Scenario = Any  # a scenario has portfolios, so it is not defined yet
 
 MAX_PORTFOLIOS = 8
 MAX_FUNDS = 100
@@ -95,24 +100,61 @@ def refuse_a_slip(weights: Pairs) -> None:
         )
 
 
+def _read_model(given: Any) -> "Scenario | None":
+    from roboadvisor.scenario.model import read_model
+
+    return None if given is None else read_model(given)
+
+
+def _model_table(model: "Scenario | None", info: SerializationInfo) -> dict[str, Any] | None:
+    """Its settings by name: for a link only those that differ from the defaults."""
+    from roboadvisor.scenario.model import MODEL_SETTINGS
+
+    if model is None:
+        return None
+    groups = model.model_dump(exclude_defaults=info.exclude_defaults, exclude_none=True).values()
+    table = {name: group[name] for group in groups for name in MODEL_SETTINGS if name in group}
+    return table | {"assets": [a if len(a) > 1 else a["symbol"] for a in table["assets"]]}
+
+
 class Portfolio(Settings):
-    """A fixed portfolio that stands beside the strategy as a benchmark."""
+    """A benchmark of one's own: fixed weights with a band, or else a whole model."""
 
     name: Name
-    weights: Weights
+    weights: Weights = ()
     band: Fraction | None = None
+    model: Annotated[
+        Scenario | None, PlainValidator(_read_model), PlainSerializer(_model_table, return_type=Any)
+    ] = None
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """The funds whose prices it needs."""
+        if self.model:
+            return self.model.universe.priced_symbols
+        return tuple(symbol for symbol, weight in self.weights if weight)
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if self.name.casefold() in map(str.casefold, _TAKEN):
+        if is_taken(self.name):
             raise InputError(
                 f"The name {quoted(self.name)} is taken; choose another.", "portfolios"
             )
-        if not self.weights:
+        if self.model and (self.weights or self.band is not None or not self.symbols):
+            raise InputError(
+                f"{quoted(self.name)} is a model; list its assets, and give any weights and band "
+                "among its settings.",
+                "portfolios",
+            )
+        if not (self.weights or self.model):
             raise InputError(
                 f"{quoted(self.name)} has no weights; give some, such as {_EXAMPLE}.", "portfolios"
             )
         return self
+
+
+def is_taken(name: str, portfolios: Iterable[Portfolio] = ()) -> bool:
+    return name.casefold() in map(str.casefold, (*_TAKEN, *(each.name for each in portfolios)))
 
 
 def unused_name(wanted: str, portfolios: Iterable[Portfolio]) -> str:

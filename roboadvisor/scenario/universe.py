@@ -92,7 +92,7 @@ class UniverseSettings(Settings):
     portfolios: Annotated[
         tuple[Portfolio, ...],
         Field(max_length=MAX_PORTFOLIOS),
-        Control("Your portfolios", "Fixed portfolios that stand beside the strategy."),
+        Control("Your portfolios", "Fixed portfolios and models that stand beside the strategy."),
         Scope.MARKET,
     ] = ()
     measured_against: Annotated[

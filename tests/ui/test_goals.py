@@ -5,6 +5,7 @@ import pytest
 
 from roboadvisor import load_client
 from roboadvisor.households.positions import CASH, Account, Position
+from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.planning import goal_returns
 from tests.ui.steps import press, text
 from tests.ui.test_ends import check
@@ -88,3 +89,15 @@ def test_a_conversion_with_nothing_to_convert_is_named_beside_its_slider(app):
 
 def test_with_no_birth_date_the_page_asks_for_one(app):
     assert "With no birth date there is no tax return" in text(app.warning)
+
+
+def test_the_level_can_be_taken_away_again_and_a_pin_keeps_that(app):
+    assert "in the model as it stands" in text(app.markdown)
+    press(app, "Pin this plan").select_slider("slide_level").set_value(3).run()
+    assert "Risk level none → 3." in text(app.caption)
+    app.select_slider("slide_level").set_value(0).run()
+    assert client(app).override is None
+    app.session_state.client.client = client(app).replace(answers=dict.fromkeys(QUESTIONS, 2))
+    app.run().selectbox("override_level").set_value(0).run()
+    assert (client(app).risk_level, len(client(app).answers)) == (None, 8)
+    check(app)

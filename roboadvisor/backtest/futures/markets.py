@@ -43,9 +43,10 @@ class Bootstrap:
         drawn[:opening] = len(self.real.days) - 1 + np.arange(opening)[:, None]
         return Continuations(self.real, self._stock, self._risk_free, drawn, self.later_days)
 
-    def with_funds(self, markets: Continuations, other: Market) -> Continuations:
-        """The same days for other funds, whose closes are on the real market's days."""
-        return replace(markets, real=other, stock=self._stock_of(other))
+    def with_funds(self, markets: Continuations, other: Market, rate: float | str) -> Continuations:
+        """The same days for other funds and their cash, with closes on the real market's days."""
+        risk_free = self._risk_free_of(other, rate)
+        return replace(markets, real=other, stock=self._stock_of(other), risk_free=risk_free)
 
     @cached_property
     def premiums(self) -> tuple[Vector, bool]:
@@ -89,10 +90,13 @@ class Bootstrap:
 
     @cached_property
     def _risk_free(self) -> Vector:
+        return self._risk_free_of(self.real, self.risk_free)
+
+    def _risk_free_of(self, funds: Market, rate: float | str) -> Vector:
         """A series is drawn with its days and, under assumed returns, averages the cash rate."""
-        daily, shock = self.real.risk_free_returns(self.risk_free), self.outlook.shock
+        daily, shock = funds.risk_free_returns(rate), self.outlook.shock
         days = daily[1:]
-        if isinstance(self.risk_free, str) and self.outlook.returns == "assumed":
+        if isinstance(rate, str) and self.outlook.returns == "assumed":
             days = days + self.outlook.assumptions.cash_rate / DAYS_PER_YEAR - days.mean()
         if shock is None or isinstance(shock, OwnShock):
             return np.concatenate([days, np.full(len(self.opening), days.mean())])

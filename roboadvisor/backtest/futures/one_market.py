@@ -65,7 +65,7 @@ def one_market(experiment: Experiment, number: int) -> OneMarket:
         performance(name, simulation.returns, simulation.trades),
         {
             key: performance(
-                each.policy.name, courses.returns[0], None if each.is_index else courses.trades[0]
+                each.name, courses.returns[0], None if each.is_index else courses.trades[0]
             )
             for key, each, courses in experiment.follow_benchmarks(markets)
         },

@@ -19,6 +19,7 @@ from roboadvisor.backtest.futures.outcomes import Outcomes
 from roboadvisor.backtest.futures.outlook import Outlook
 from roboadvisor.backtest.futures.shocks import Shock, fund_changes, opening_days
 from roboadvisor.backtest.futures.way_down import WayDown, way_down
+from roboadvisor.backtest.models import model_notices, on_terms
 from roboadvisor.backtest.run import rebalance_target
 from roboadvisor.backtest.simulator import Courses, OnPlan, simulate
 from roboadvisor.forecast.base import Forecaster, ForecastModel
@@ -34,16 +35,26 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario, Scope
 from roboadvisor.scenario.groups import AccountSettings
 from roboadvisor.scenario.portfolios import Portfolio
+from roboadvisor.scenario.taxes import UNTAXED
 
 _MOST_MARKETS = 500  # in a batch; more would not be quicker, and could not be shared among workers
 _MOST_NUMBERS = 5_100_000  # in one of a batch's arrays
 
 
 class Benchmark(NamedTuple):
-    policy: FixedWeights
+    name: str
+    held: FixedWeights | Scenario  # not a model's policy, which serves one thread
     funds: Market
     account: AccountSettings
     is_index: bool = False
+
+    def follow(self, markets: Continuations) -> Courses:
+        """From today's model portfolio, deciding as it goes."""
+        policy = policy_for(self.held) if isinstance(self.held, Scenario) else self.held
+        target = RiskSchedule.for_backtest(policy, 1).target(0)
+        today = policy.model(self.funds, self.funds.calendar.last, target).first_step
+        first = np.tile(today, (markets.count, 1))
+        return simulate(markets, policy, self.account, first, lambda _: target)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +125,7 @@ class Experiment:
     ) -> dict[str, Outcomes]:
         markets, account, found = self.bootstrap.markets(numbers), self.scenario.account, {}
         for key, each, courses in self.follow_benchmarks(markets):
-            found[key] = Outcomes.of(each.policy.name, courses, markets, account, each.is_index)
+            found[key] = Outcomes.of(each.name, courses, markets, account, each.is_index)
             if on_progress:
                 on_progress(len(found), len(self.compared[0]))
         return found
@@ -147,19 +158,18 @@ class Experiment:
 
     def follow_benchmarks(self, markets: Continuations) -> Iterator[tuple[str, Benchmark, Courses]]:
         for key, each in self.compared[0].items():
-            own = (
-                markets
-                if each.funds is self.real
-                else self.bootstrap.with_funds(markets, each.funds)
-            )
-            first = np.tile(each.policy.weights, (markets.count, 1))
-            yield key, each, simulate(own, each.policy, each.account, first)
+            own = markets
+            if each.funds is not self.real:
+                own = self.bootstrap.with_funds(markets, each.funds, each.account.risk_free)
+            yield key, each, each.follow(own)
 
     @cached_property
     def compared(self) -> tuple[dict[str, Benchmark], list[str]]:
         """The benchmarks by a backtest's keys, and why any is left out."""
         real, account = self.real, self.scenario.account
-        found = {key: Benchmark(mix, real, account) for key, mix in plain_mixes(real).items()}
+        found = {
+            key: Benchmark(mix.name, mix, real, account) for key, mix in plain_mixes(real).items()
+        }
         wanted, notices = {each.name: each for each in real.settings.portfolios}, []
         if real.index is not None:
             symbol, label = str(real.index.closes.name), real.index.label
@@ -177,11 +187,21 @@ class Experiment:
                     f"{real.days[0]:%Y-%m-%d}, and its prices do not cover them all."
                 )
                 continue
-            taken = [self.schedule().policy.name, *(each.policy.name for each in found.values())]
+            taken = [self.schedule().policy.name, *(each.name for each in found.values())]
+            name = own_name(portfolio.name, taken)
+            if portfolio.model:
+                try:
+                    model_notices(portfolio, funds)
+                except NotCoveredError as error:
+                    notices.append(str(error))
+                else:
+                    model = on_terms(portfolio.model, account, UNTAXED)
+                    found[key] = Benchmark(name, model, funds, model.account)
+                continue
             weights = np.array(fund_weights(portfolio, self.prices), dtype=np.float64)
-            policy = FixedWeights(own_name(portfolio.name, taken), weights, portfolio.band)
+            policy = FixedWeights(name, weights, portfolio.band)
             as_it_is = account.model_copy(update={"cost": 0.0, "fee": 0.0})
             found[key] = Benchmark(
-                policy, funds, as_it_is if key == "index" else account, key == "index"
+                name, policy, funds, as_it_is if key == "index" else account, key == "index"
             )
         return found, notices

@@ -164,7 +164,7 @@ def _of_strategy(experiment: Experiment) -> _Run:
 
 def _of_benchmarks(experiment: Experiment) -> _Run:
     scenario = experiment.scenario
-    names = tuple(each.policy.name for each in experiment.compared[0].values())
+    names = tuple(each.name for each in experiment.compared[0].values())
     shared = scenario.universe, scenario.account, scenario.period.rebalance_every, names
     return _run(experiment, shared, experiment.benchmarks)
 
