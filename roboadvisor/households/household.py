@@ -9,7 +9,14 @@ from operator import attrgetter
 from roboadvisor.funds.kinds import is_unknown_fund
 from roboadvisor.funds.taxes import SameFunds
 from roboadvisor.households.positions import CASH, Account
-from roboadvisor.households.settings import Dates, GlideStart, TaxYear, TradeRules, Treatment
+from roboadvisor.households.settings import (
+    Dates,
+    GlideStart,
+    SkippedOrder,
+    TaxYear,
+    TradeRules,
+    Treatment,
+)
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.taxes import (
     BEFORE_TAX,
@@ -55,6 +62,7 @@ class Household:
     )  # what each is bought as, by its mix
     born: tuple[date, ...] = ()  # each of its people, where that is known
     year_so_far: YearSoFar | None = None  # with none, the flat rates hold
+    skipped: tuple[SkippedOrder, ...] = ()  # today's
 
     @cached_property
     def traded(self) -> list[Account]:
@@ -109,6 +117,11 @@ class Household:
 
     def title_of(self, name: str) -> str:
         return next(each.title for each in self.accounts if each.name == name)
+
+    def skipped_in(self, account: Account, action: str) -> tuple[str, ...]:
+        """The symbols that an account does not buy today, or does not sell."""
+        own = (each for each in self.skipped if each.account == account.name)
+        return tuple(each.symbol for each in own if each.action == action)
 
     def mandate_of(self, account: Account) -> Mandate:
         return self.own_mandates.get(account.name, self.mandate)

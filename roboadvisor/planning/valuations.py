@@ -44,6 +44,7 @@ def bare_household(inputs: ClientInputs) -> Household:
         purchases=inputs.approved.purchases,
         born=birth_dates(client.people),
         year_so_far=client.year_so_far(inputs.today),
+        skipped=client.skipped_on(inputs.today),
     )
 
 

@@ -22,7 +22,7 @@ from roboadvisor.practice.record import ApprovedOrder, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError, Listed, Practice, SavedClient
 from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.twins import Twin, held_twice
-from roboadvisor.trading.notices import account_notices, household_notices
+from roboadvisor.trading.notices import account_notices, household_notices, skipped_orders
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 from roboadvisor.trading.unknown import Unknown, unknown_holdings
@@ -181,7 +181,11 @@ def reasons_to_trade(orders: Orders) -> list[str]:
     reasons = [reason for reason, is_so in found.items() if is_so]
     if has_orders and not reasons:  # no order may hide among the quiet households
         has_bands = rebalancer.policy.bands
-        return ["the plan has trades" if has_bands else "no bands are set, so any drift is traded"]
+        reasons = [
+            "the plan has trades" if has_bands else "no bands are set, so any drift is traded"
+        ]
+    if skipped_orders(orders.household):  # or what was only put off would seem to be done
+        reasons.append("an order was skipped")
     return reasons
 
 

@@ -28,12 +28,16 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
     held = {p.symbol: p.quantity for own in (*valued.positions, valued.to_sell) for p in own}
     menu, locked = set(map(spelling, account.menu)), set(map(spelling, account.never_sell))
     cash, rate = valued.cash + account.deposit, rebalancer.scenario.account.cost
+    skips = each.rebalance.pool.household.skipped
+    skipped = {(spelling(s.symbol), s.action) for s in skips if s.account == account.name}
     named = defaultdict(list)
     for sale in each.sales:
         named[sale.symbol].append(sale.shares)
     for symbol, action, shares, price, amount in each.orders:
         if not (shares > 0 and abs(shares * price - amount) <= _CENTS + 1e-6 * price):
             yield f"has an order for {symbol} whose shares and amount disagree"
+        if (spelling(symbol), action) in skipped:
+            yield f"{action}s {symbol}, although that order was skipped"
         if action == "buy":
             cash -= (1 + rate) * amount
             if menu and spelling(symbol) not in menu:

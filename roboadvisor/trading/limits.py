@@ -32,6 +32,8 @@ def _why(rebalance: Rebalance, fund: int, limit: float) -> str:
         return "the turnover cap allows only a part of the way today"
     if trades.is_the_decision:
         return "whole shares and the smallest trade come no nearer"
+    if rebalance.has_skips:
+        return "an order was left out today"
     is_own = given.funds[given.lots.security] == fund
     left = (given.values - trades.proceeds) * (is_own if is_over else ~is_own)
     stuck = 0.0 if given.kept is None else given.kept[fund]

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from roboadvisor._support.formatting import dollars, exact, iso, listing
+from roboadvisor.households.household import Household
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.wash_sales import WASH_DAYS
@@ -23,6 +24,8 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
     Unless it `asks`, the open questions are left to a page that has controls for them.
     """
     found = open_questions(orders) if asks else []
+    if skipped := skipped_orders(orders.household):
+        found.append(f"Skipped today: {skipped}. All else was planned without that.")
     found += _on_rebalance(orders.managed) if orders.managed else []
     found += tax_notices(orders)
     if orders.managed and (apart := sorted(orders.household.costless)):
@@ -36,6 +39,17 @@ def household_notices(orders: Orders, asks: bool = True) -> list[str]:
                 f"{account.title} is in doubt, so the wash-sale check may miss its purchases."
             ]
     return list(dict.fromkeys(found))
+
+
+def skipped_orders(household: Household) -> str:
+    """Such as "the sale of VTI in Joint"; empty if none was skipped."""
+    found = [
+        f"the {noun} of {symbol} in {account.title}"
+        for action, noun in (("sell", "sale"), ("buy", "purchase"))
+        for account in household.traded
+        for symbol in dict.fromkeys(household.skipped_in(account, action))
+    ]
+    return listing(found, most=len(found)) if found else ""
 
 
 def account_notices(each: AccountOrders) -> list[str]:
@@ -97,6 +111,8 @@ def _on_risk(rebalance: Rebalance) -> Iterator[str]:
         return
     if rebalance.is_as_decided:
         why = "the trading reluctance or the turnover cap lets the plan go no further today"
+    elif rebalance.has_skips:
+        why = "an order was skipped"
     elif given.budget - sum(trades.gains) <= given.prices.max() * len(given.accounts):
         why = "the gains budget is used up"
     elif given.keeps_too_much and not _could_be_offset(rebalance):
@@ -164,8 +180,11 @@ def _on_what_is_not_bought(rebalance: Rebalance) -> Iterator[str]:
     for account, amount in zip(given.accounts, rebalance.planned.idle, strict=True):
         if amount >= max(account.smallest_trade, 1):
             title = rebalance.pool.household.title_of(account.name)
-            yield f"{title} has no fund that it may buy today with its idle cash."
-    if rebalance.decision.within_bands or not reached.any():
+            if given.at_most:
+                yield f"{title} leaves {dollars(amount)} in cash, since a purchase was skipped."
+            else:
+                yield f"{title} has no fund that it may buy today with its idle cash."
+    if rebalance.decision.within_bands or not reached.any() or given.at_most:
         return
     lacking = rebalance.decision.first_step - reached > NOTICEABLE
     wanted = wanted_funds(given, rebalance.planned.proceeds)

@@ -1,8 +1,8 @@
 """The one way from a household to its orders: look through, decide, place, round, bill, check."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -21,6 +21,7 @@ from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading.check import require_sound
 from roboadvisor.trading.decide import Decider
 from roboadvisor.trading.kept import ByMix
+from roboadvisor.trading.notices import skipped_orders
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.place import as_decided, place
 from roboadvisor.trading.pool import AccountPool, naming_if_alone, pools_of, with_menus_counted
@@ -51,7 +52,8 @@ def plan_orders(context: PricingContext, household: Household) -> Orders:
 def prepare(context: PricingContext, household: Household) -> Prepared:
     _require_usable(context, household)
     household = with_menus_counted(context, household)
-    return Prepared(household, pools_of(context, household))
+    with _naming_skips(context, household):
+        return Prepared(household, pools_of(context, household))
 
 
 def decide_together(households: Iterable[Prepared]) -> None:
@@ -72,11 +74,28 @@ def finish(context: PricingContext, prepared: Prepared) -> Orders:
         pools = prepared.pools if is_as_prepared else pools_of(context, household, assumes_average)
         return _planned(context, household, pools)
 
-    orders = under_either_method(plan, prepared.household)
+    with _naming_skips(context, prepared.household):
+        orders = under_either_method(plan, prepared.household)
     if not prepared.household.needs_lots:
         _require_no_hidden_wash(orders)
     require_sound(orders)
     return asking_for_terms(plan, orders)
+
+
+@contextmanager
+def _naming_skips(context: PricingContext, household: Household) -> Iterator[None]:
+    """Says so where it is only the skipped orders that leave a household without a plan."""
+    try:
+        yield
+    except InputError as error:
+        if not household.skipped:
+            raise
+        plan_orders(context, replace(household, skipped=()))  # raises what is wrong anyway
+        raise InputError(
+            f"There are no orders without {skipped_orders(household)}; put back what was "
+            f"skipped, or else mend this. {error}",
+            "skipped",
+        ) from None
 
 
 def _planned(context: PricingContext, household: Household, pools: list[AccountPool]) -> Orders:
@@ -110,8 +129,9 @@ def tax_if_alone(orders: Orders) -> float | None:
             alone = replace(
                 blind,
                 decider=rebalancer.decider(pool.glide_start),
-                accounts=(state._replace(menu=None, never_sell=frozenset()),),
+                accounts=(state.without_skips()._replace(menu=None, never_sell=frozenset()),),
                 lots=replace(lots, account=0 * lots.account),
+                at_most=None,
                 kept=kept[number].as_funds(rebalancer),
             )
             trades = place(alone) if alone.keeps_too_much else as_decided(alone)

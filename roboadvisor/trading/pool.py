@@ -188,14 +188,17 @@ class AccountPool:
     ) -> RebalanceInput:
         rebalancer, budget = self.rebalancer, self.taxes.gains_budget
         so_far = self.household.tax_year.gains_in(rebalancer.today.year)
-        states = (
+        may_be_barred = loss_sales or not np.isnan(self._lots.cost).all()
+        partners = self._partners if may_be_barred else {}
+        states = [
             state._replace(
                 cash=state.cash + usual - kept, cash_is_due=state.cash_is_due or kept > usual
             )
             for state, usual, kept in zip(self._states, self.reserves, reserves, strict=True)
-        )
-        may_be_barred = loss_sales or not np.isnan(self._lots.cost).all()
-        partners = self._partners if may_be_barred else {}
+        ]
+        for place, each in enumerate(self.valued):  # now that the table has the partners too
+            if symbols := self.household.skipped_in(each.account, "buy"):
+                states[place] = states[place]._replace(skipped_funds=self.table.funds_of(symbols))
         return RebalanceInput(
             rebalancer.today,
             rebalancer.decider(self.glide_start, leeway),
@@ -248,7 +251,8 @@ class AccountPool:
     def _state(self, place: int, account: Account) -> AccountState:
         valued, rules = self.valued[place], self.household.mandate_of(account).rules
         locked = self.table.named(place, account.never_sell)
-        unsaleable = sum([self.table.held[place][each].value for each in locked])
+        skipped = self.table.named(place, self.household.skipped_in(account, "sell"))
+        unsaleable = sum([self.table.held[place][each].value for each in locked | skipped])
         reserve, is_due = cash_plan(
             valued, unsaleable, self.rebalancer.scenario.account.cost, rules
         )
@@ -257,7 +261,15 @@ class AccountPool:
         is_averaged = self.assumes_average if account.average_cost is None else account.average_cost
         averaged = self._mutual_funds(place) if is_averaged else frozenset()
         return AccountState(
-            account.name, account.type, cash, is_due, rules.smallest_trade, menu, locked, averaged
+            account.name,
+            account.type,
+            cash,
+            is_due,
+            rules.smallest_trade,
+            menu,
+            locked,
+            averaged,
+            skipped,
         )
 
 
@@ -265,7 +277,11 @@ def _valued(account: Account, prices: PriceList, household: Household) -> Valuat
     with naming(account.name):
         if account.doubt:
             raise InputError(account.doubt, "accounts")
-        valued = value_account(prices, account, household.choices)
+        if skipped := household.skipped_in(account, "sell"):  # one marked to be sold is kept today
+            keeping = replace(account, never_sell=(*account.never_sell, *skipped))
+            valued = replace(value_account(prices, keeping, household.choices), account=account)
+        else:
+            valued = value_account(prices, account, household.choices)
         if valued.has_lots_in_doubt and household.needs_lots:
             raise InputError(account.lot_doubt, "accounts")
         return valued

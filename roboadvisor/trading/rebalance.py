@@ -143,6 +143,12 @@ class Rebalance:
     def decision(self) -> Decision:
         return self.given.aim.decision
 
+    @property
+    def has_skips(self) -> bool:
+        household = self.pool.household
+        sales = (household.skipped_in(each.account, "sell") for each in self.pool.valued)
+        return self.given.at_most is not None or any(sales)
+
     @cached_property
     def model(self) -> Vector:
         return self.rebalancer.decider(self.pool.glide_start).model
@@ -216,7 +222,9 @@ class Rebalance:
     def level_miss(self) -> float:
         """How far rounding alone leaves the growth share outside the risk level's range."""
         level, wealth = self.rebalancer.level_share, self.given.aim.wealth
-        if level is None or not wealth or abs(self.planned.growth / wealth - level) > LEEWAY + 1e-5:
+        if level is None or not wealth or self.given.at_most:
+            return 0.0
+        if abs(self.planned.growth / wealth - level) > LEEWAY + 1e-5:
             return 0.0
         return miss if (miss := self.level_distance - LEEWAY) > 1e-9 else 0.0
 

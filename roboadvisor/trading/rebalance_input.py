@@ -41,6 +41,22 @@ class AccountState(NamedTuple):
     menu: frozenset[int] | None = None
     never_sell: frozenset[int] = frozenset()
     averaged: frozenset[int] = frozenset()  # on average cost, so that the oldest lots go first
+    skipped_sales: frozenset[int] = frozenset()
+    skipped_funds: frozenset[int] = frozenset()  # of the model. It buys nothing that counts as one
+
+    @property
+    def locked(self) -> frozenset[int]:
+        return self.never_sell | self.skipped_sales
+
+    def without_skips(self) -> "AccountState":
+        return self._replace(skipped_sales=frozenset(), skipped_funds=frozenset())
+
+
+class OtherTrades(NamedTuple):
+    """What is left of a plan once its skipped purchases are struck out, in money."""
+
+    sold: Vector  # of each lot
+    bought: Matrix  # accounts × funds
 
 
 class Aim(NamedTuple):
@@ -74,6 +90,7 @@ class RebalanceInput:
     earlier: Gains = NO_GAINS  # this year's so far, and the losses carried into it
     same_funds: SameFunds = field(default_factory=SameFunds)
     kept: Vector | None = None  # the money in each fund that is held through what is not traded
+    at_most: OtherTrades | None = None  # so that nothing makes up for a skipped purchase
 
     @property
     def universe(self) -> Universe:
@@ -143,8 +160,8 @@ class RebalanceInput:
 
     @cached_property
     def is_locked(self) -> Mask:
-        """Of each lot: whether it is never to be sold."""
-        return self._are_in([account.never_sell for account in self.accounts])
+        """Of each lot: whether it may not be sold, today or ever."""
+        return self._are_in([account.locked for account in self.accounts])
 
     @cached_property
     def is_averaged(self) -> Mask:

@@ -238,7 +238,7 @@ def _holdings(planned: Trades) -> list[_Holding]:
     keys, found = list(zip(lots.account.tolist(), lots.security.tolist(), strict=True)), []
     for (account, place), grouped in groupby(order.tolist(), keys.__getitem__):
         state, security, own = given.accounts[account], given.securities[place], list(grouped)
-        if place in state.never_sell:
+        if place in state.locked:
             continue
         step = CENT / security.price if security.divisible else 1.0
         fewest = max(state.smallest_trade, CENT) / security.price

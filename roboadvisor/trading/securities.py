@@ -56,6 +56,12 @@ class SecurityTable:
         held = self.held[place].items() if wanted else ()
         return frozenset(each for each, position in held if spelling(position.symbol) in wanted)
 
+    def funds_of(self, symbols: Sequence[str]) -> frozenset[int]:
+        """The model's funds that these count as."""
+        wanted = set(map(spelling, symbols))
+        found = (each.fund for each in self.securities if spelling(each.symbol) in wanted)
+        return frozenset(found) - {NO_FUND}
+
     def menu(self, place: int) -> frozenset[int] | None:
         if not (account := self._valued[place].account).menu:
             return None

@@ -108,11 +108,15 @@ class Trades:
             (buyer, each, self.bought[buyer, each], money[buyer, each], today, False)
             for buyer, each in np.argwhere(self.bought).tolist()
         ]
-        pairs = zip(given.accounts, self.raised.tolist(), strict=True)
+        states = (
+            given.accounts if day == given.today else [a.without_skips() for a in given.accounts]
+        )
+        pairs = zip(states, self.raised.tolist(), strict=True)
         sales, since = (*given.loss_sales, *self.loss_sales), day - timedelta(WASH_DAYS)
         return replace(
             given,
             today=day,
+            at_most=None,
             accounts=tuple(a._replace(cash=a.cash + more, cash_is_due=False) for a, more in pairs),
             lots=left[quantity > 0] + Lots.of(new),
             loss_sales=tuple(sale for sale in sales if sale.day >= since),

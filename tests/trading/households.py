@@ -12,7 +12,7 @@ from pytest import approx
 from roboadvisor import Prices, Scenario
 from roboadvisor.households.household import Household, Mandate
 from roboadvisor.households.positions import Account, LossSale, Position, TaxLot
-from roboadvisor.households.settings import TaxYear, TradeRules, Treatment
+from roboadvisor.households.settings import SkippedOrder, TaxYear, TradeRules, Treatment
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.trading.notices import account_notices, household_notices
@@ -92,6 +92,7 @@ class Case:
     level: int | None = None
     today: date = TODAY
     even: bool = True
+    skipped: tuple[SkippedOrder, ...] = ()
 
     @property
     def settings(self) -> TaxSettings:
@@ -120,7 +121,9 @@ class Case:
         household = Household(
             "Lee", self.accounts, mandate, self.settings, CHOICES, self.year, own_mandates=own
         )
-        return plan_orders(_context(self.even, self.today), household)
+        return plan_orders(
+            _context(self.even, self.today), replace(household, skipped=self.skipped)
+        )
 
 
 def alone(context, held, mandate, choices=None):

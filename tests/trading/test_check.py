@@ -6,7 +6,7 @@ import pytest
 
 from roboadvisor import InputError
 from roboadvisor.households.positions import LossSale
-from roboadvisor.households.settings import TaxYear
+from roboadvisor.households.settings import SkippedOrder, TaxYear
 from roboadvisor.tax.wash_sales import Dealing
 from roboadvisor.trading import pipeline
 from roboadvisor.trading.check import require_sound
@@ -29,6 +29,14 @@ def sound():
     orders = advised(JOINT, IRA).planned
     assert {sale.symbol for sale in orders.sales} == {"VTI", "VEA"}
     return orders
+
+
+@pytest.mark.parametrize(("symbol", "action"), [("vti", "sell"), ("BND", "buy")])
+def test_a_skipped_order_is_noticed(sound, symbol, action):
+    skip = SkippedOrder(account="Joint", symbol=symbol, action=action, day=sound.today)
+    sound.managed.pool.household = replace(sound.household, skipped=(skip,))
+    with pytest.raises(InputError, match=f"Joint {action}s {symbol.upper()}, although that order"):
+        require_sound(sound)
 
 
 def with_orders(orders, place, *more):

@@ -71,11 +71,10 @@ class Formulation:
         at_risk = np.flatnonzero(is_replaced)  # of a wash sale, which most single stocks are not
         same = np.equal.outer(at_risk, as_washed).astype(float)
         limits, room, penalty = map(np.array, zip(*_limits(given, spent, added), strict=True))
-        may_swap = np.isin(lots.account, self._buyers[~is_idle])
-        most_gain, most_tax = _budget(given, gains, least, most, may_swap)
+        may_buy = np.bincount(self._buyers, most_bought * ~is_idle, len(given.accounts))
+        most_gain, most_tax = _budget(given, gains, least, most, may_buy.astype(float))
         wealth = aim.wealth / unit
-        is_only_cash = aim.decision.within_bands
-        ideal = aim.amounts if is_only_cash else given.decider.model * aim.wealth
+        decided, to_the_model = _changes(given)
         self.problem = Problem(
             np.append(np.bincount(self._sale, least[order]) / unit, unbought),
             np.append(np.bincount(self._sale, most[order]), most_bought) / unit,
@@ -88,8 +87,8 @@ class Formulation:
             same * (signs > 0),
             lately[at_risk].astype(float) / unit,
             self._cash / unit,
-            (aim.amounts - given.held) / unit,
-            (ideal - given.held) / unit,
+            decided / unit,
+            to_the_model / unit,
             lambda change: given.decider.paced(change / wealth) * wealth,
             given.covariance + OWN_RISK**2 * np.eye(len(given.held)),
             limits,
@@ -144,6 +143,16 @@ class Formulation:
         return float(self._unit * (self.problem.excess(x, with_preferences=False) + idle))
 
 
+def _changes(given: RebalanceInput) -> tuple[Vector, Vector]:
+    """In each fund: the one that is to be made today, and the one that it is a step towards."""
+    aim = given.aim
+    if others := given.at_most:
+        sold = given.by_fund(given.funds[given.lots.security], others.sold)
+        return (change := others.bought.sum(axis=0) - sold), change
+    ideal = aim.amounts if aim.decision.within_bands else given.decider.model * aim.wealth
+    return aim.amounts - given.held, ideal - given.held
+
+
 def _incidence(owners: Indices, count: int) -> Matrix:
     return np.equal.outer(np.arange(count), owners).astype(float)
 
@@ -161,6 +170,9 @@ def _options(
         is_only_raising = given.aim.decision.within_bands and to_place[place] <= 0
         offered = {} if is_only_raising else on_offer(given, account, wanted)
         free = buyable(offered, barred)
+        if given.at_most:
+            yield from _no_more_than(given.at_most.bought[place], given, place, least, free)
+            continue
         yield from ((place, security, everything) for security in free.values())
         if not free:
             yield place, _IDLE, max(to_place[place], 0)
@@ -168,6 +180,20 @@ def _options(
         elif closed := {sides[fund] for fund in offered} - {sides[fund] for fund in free}:
             short = float(lacking @ (sides == closed.pop()))
             yield place, _IDLE, max(min(to_place[place], short), 0)
+
+
+def _no_more_than(
+    planned: Vector, given: RebalanceInput, place: int, least: Vector, free: dict[int, int]
+) -> Iterator[tuple[int, int, float]]:
+    """An account's options after a skipped purchase. It may still replace what it harvests.
+
+    Cash may stay cash, but a sale ends there only if it was asked for or can buy nothing more.
+    """
+    own = least * (given.lots.account == place)
+    most = np.maximum(planned, given.by_fund(given.funds[given.lots.security], own))
+    yield from ((place, security, most[fund]) for fund, security in free.items() if most[fund])
+    unspent = max(own @ given.is_to_be_sold, own.sum() - most[[*free]].sum())
+    yield place, _IDLE, max(given.aim.cash[place] + unspent, 0)
 
 
 def _holding_costs(given: RebalanceInput) -> Matrix:
@@ -238,7 +264,7 @@ def _most_fall(given: RebalanceInput) -> float:
 
 
 def _budget(
-    given: RebalanceInput, gains: Vector, least: Vector, most: Vector, may_swap: Mask
+    given: RebalanceInput, gains: Vector, least: Vector, most: Vector, may_buy: Vector
 ) -> tuple[float, float]:
     """The most gain and the most tax. Cash is raised for the least tax, whatever the budget."""
     if given.budget == np.inf:
@@ -247,7 +273,10 @@ def _budget(
     for place in np.flatnonzero(to_place < 0):
         own = (most - least) * (given.lots.account == place)
         forced += taken_by_rank(-to_place[place], own, given.tax_rates, gains)
-    with_losses = np.where(may_swap & (gains < 0), most, forced)
+    with_losses = forced.copy()
+    for buyer, room in enumerate((may_buy - to_place.clip(0)).clip(0)):
+        own = (most - forced) * (given.lots.account == buyer) * (gains < 0)
+        with_losses += own if own.sum() <= room else taken_by_rank(room, own, gains)
     if (needed := float(gains @ with_losses)) > max(given.budget, 0):
         return needed, float(given.tax_rates @ forced)
     return max(given.budget, 0), np.inf

@@ -10,7 +10,7 @@ from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.harvest import harvest, not_harvested
 from roboadvisor.trading.placement.search import best_answer
-from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
+from roboadvisor.trading.rebalance_input import CENT, OtherTrades, RebalanceInput
 from roboadvisor.trading.trades import Trades, no_trades
 
 _SOLVER_NOISE = 1e-4  # of a weight
@@ -18,6 +18,21 @@ _SOLVER_NOISE = 1e-4  # of a weight
 
 def place(given: RebalanceInput) -> Trades:
     """The trading cost is left to whoever rounds the trades."""
+    if not any(account.skipped_funds for account in given.accounts):
+        return _placed(given)
+    unskipped = tuple(account._replace(skipped_funds=frozenset()) for account in given.accounts)
+    trades = _placed(replace(given, accounts=unskipped, at_most=None))
+    given = replace(trades.given, accounts=given.accounts)
+    bought = np.array([given.by_fund(given.funds, own) for own in trades.bought * given.prices])
+    others = bought.copy()
+    for own, account in zip(others, given.accounts, strict=True):
+        own[[*account.skipped_funds]] = 0
+    if (others == bought).all():
+        return replace(trades, given=given)
+    return by_the_programs(replace(given, at_most=OtherTrades(trades.proceeds, others)))
+
+
+def _placed(given: RebalanceInput) -> Trades:
     if given.keeps_too_much and given.aim.decision.breach and _is_as_near_as_it_gets(given):
         given = given.at_pace(Pace.CASH)
     trades = _if_unhindered(given) or by_the_programs(given)
@@ -48,7 +63,7 @@ def _if_unhindered(given: RebalanceInput) -> Trades | None:
     """The programs come to the decision itself where nothing binds: no tax, menu or the like."""
     account, *others = given.accounts
     is_taxed = given.taxes.is_managed and account.type == "taxable"
-    if others or is_taxed or account.menu is not None or account.never_sell or given.keeps_too_much:
+    if others or is_taxed or account.menu is not None or account.locked or given.keeps_too_much:
         return None
     trades = as_decided(given)
     buys_barred = given.loss_sales and trades.bought[0, given.wash.recently_sold].any()
@@ -91,6 +106,7 @@ def by_the_programs(given: RebalanceInput) -> Trades:
             ):
                 best, harvested = other, harvested & ~own
                 why = "the other accounts need to buy it for the client's risk"
+                why = "a purchase that it paid for was skipped" if given.at_most else why
                 notices += (not_harvested(given.securities[security].symbol, why),)
     return replace(no_trades(given) if is_idle(harvested) else best.trades, notices=notices)
 

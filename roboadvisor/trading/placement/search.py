@@ -152,6 +152,8 @@ def _bounds(given: RebalanceInput, whole: Mask, is_frozen: Mask) -> tuple[Vector
     """
     values, is_free, cash = given.values, ~given.is_locked, given.aim.cash
     least, most = values * whole, values * (whole | (is_free & ~is_frozen))
+    if given.at_most:
+        most = np.clip(given.at_most.sold, least, most)
     if given.aim.decision.within_bands:  # so only an account that is short sells any more
         most = np.where((cash + given.by_account(least) < 0)[given.lots.account], most, least)
     shortfalls = -cash - given.by_account(most)
