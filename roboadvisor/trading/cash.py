@@ -1,5 +1,8 @@
 """An account's buffer, and whether its cash is a reason to trade."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from roboadvisor._support.errors import InputError
@@ -15,8 +18,29 @@ class CashPlan(NamedTuple):
     is_due: bool  # so the rest is placed, or raised, even inside the bands
 
 
+def without_fractions(
+    valued: Valuation, saleable: Sequence[float], fractions: float, cost: float
+) -> Valuation:
+    """A withdrawal of everything is less by the `fractions`: the money that no order can name."""
+    if fractions < 1e-6 or (deposit := valued.account.deposit) >= 0:
+        return valued
+    sales = math.fsum(saleable)
+    if not -deposit <= valued.cash + (1 - cost) * (sales + fractions) + CENT / 2:
+        return valued
+    sales = min(sales, math.fsum(round(each, 2) for each in saleable))
+    if (most := math.floor(100 * (valued.cash + (1 - cost) * sales) + 1e-4) / 100) >= -deposit:
+        return valued
+    notice = (
+        f"The orders raise {cents(-deposit - most)} less than the withdrawal from "
+        f"{valued.account.title}, since they have three decimals. Ask the custodian to sell the "
+        "fractions that are left."
+    )
+    account = replace(valued.account, deposit=-max(most, 0.0))
+    return replace(valued, account=account, notices=[*valued.notices, notice])
+
+
 def cash_plan(valued: Valuation, locked: float, cost: float, rules: TradeRules) -> CashPlan:
-    """`locked` is the money that is never to be sold.
+    """`locked` is the money in the model's funds that cannot be sold.
 
     A low buffer is no reason for a sale, unless a monthly withdrawal is about to find no cash.
     """

@@ -1,5 +1,6 @@
 """Step 6: checks finished orders against the household, with none of the code that made them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -11,7 +12,7 @@ from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.rebalance import AccountOrders
 
 _DAYS = 30  # either side of a loss
-_SHARES, _CENTS = 1e-4, 0.02  # that rounding may leave
+_SHARES, _CENTS = 1e-5, 0.02  # that rounding may leave
 
 
 def require_sound(orders: Orders) -> None:
@@ -36,6 +37,8 @@ def _of_account(each: AccountOrders) -> Iterator[str]:
     for symbol, action, shares, price, amount in each.orders:
         if not (shares > 0 and abs(shares * price - amount) <= _CENTS + 1e-6 * price):
             yield f"has an order for {symbol} whose shares and amount disagree"
+        if any(round(number, 3) != number for number in (shares, *named[symbol])):
+            yield f"has an order or a lot of {symbol} with more than three decimals"
         if (spelling(symbol), action) in skipped:
             yield f"{action}s {symbol}, although that order was skipped"
         if action == "buy":
@@ -79,12 +82,14 @@ def _of_wash_sales(orders: Orders) -> Iterator[str]:
         if key(symbol) in bought:
             yield f"{symbol} is bought within {_DAYS} days of its sale at a loss"
 
+    # What a lot has beyond three decimals cannot be sold, and replaces nothing.
     recent = defaultdict[tuple[str, str, object], float](float)  # the shares that stay, by lot
     for account in household.accounts:
         for position in account.positions:
             for lot in position.lots:
                 if lot.acquired and (today - lot.acquired).days <= _DAYS:
-                    recent[account.name, key(position.name), lot.acquired] += lot.quantity
+                    shares = math.floor(1_000 * lot.quantity + 1e-3) / 1_000
+                    recent[account.name, key(position.name), lot.acquired] += shares
     for sale in orders.sales:
         if sale.term:  # no sale in a sheltered account undoes a purchase
             recent[sale.account, key(sale.symbol), sale.acquired] -= sale.shares

@@ -10,7 +10,7 @@ import numpy as np
 
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.tax.lots import NO_DATE
-from roboadvisor.trading.rebalance_input import Security
+from roboadvisor.trading.rebalance_input import SHARE_DECIMALS, Security
 from roboadvisor.trading.trades import Trades
 
 
@@ -27,7 +27,7 @@ def orders_of(trades: Trades, account: int) -> dict[int, Order]:
     lots, securities = trades.given.lots, trades.given.securities
     sold = np.bincount(lots.security, trades.sold * (lots.account == account), len(securities))
     net = (trades.bought[account] - sold).tolist()
-    found = [(place, _order(securities[place], n)) for place, n in enumerate(net) if abs(n) > 1e-9]
+    found = [(place, _order(securities[place], n)) for place, n in enumerate(net) if abs(n) > 1e-6]
     return dict(sorted(found, key=lambda each: (each[1].action == "buy", -each[1].amount)))
 
 
@@ -57,7 +57,7 @@ def _lot_sale(trades: Trades, lot: int, order: Order, amount: float) -> LotSale:
     return LotSale(
         given.accounts[lots.account[lot]].name,
         order.symbol,
-        round(shares, 6),
+        round(shares, SHARE_DECIMALS),
         order.price,
         amount,
         acquired=None if (day := int(lots.acquired[lot])) == NO_DATE else date.fromordinal(day),
@@ -74,5 +74,5 @@ def _lot_sale(trades: Trades, lot: int, order: Order, amount: float) -> LotSale:
 
 def _order(security: Security, shares: float) -> Order:
     action: Literal["buy", "sell"] = "buy" if shares > 0 else "sell"
-    amount = round(round(abs(shares), 9) * security.price, 2)
-    return Order(security.symbol, action, round(abs(shares), 6), security.price, amount)
+    shares = round(abs(shares), SHARE_DECIMALS)
+    return Order(security.symbol, action, shares, security.price, round(shares * security.price, 2))

@@ -165,12 +165,14 @@ def _require_no_hidden_wash(orders: Orders) -> None:
         for position in (each for each in account.positions if each.lot_fault):
             fund, is_taxable = key(position.name), account.type == "taxable"
             ways = [
-                (e.account, o.action)
+                (e.account.name, o.action)
                 for e in orders.accounts
                 for o in e.orders
                 if key(o.symbol) == fund
             ]
-            is_swapped = (account, "sell") in ways and any(action == "buy" for _, action in ways)
+            is_swapped = (account.name, "sell") in ways and any(
+                action == "buy" for _, action in ways
+            )
             losses = (sale.symbol for sale in orders.sales if (sale.gain or 0) < 0)
             if (is_taxable and is_swapped) or fund in map(key, losses):
                 raise InputError(f"{account.name}: {position.lot_fault}", "accounts")

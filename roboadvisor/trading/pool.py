@@ -1,7 +1,8 @@
 """Step 1: accounts that are decided together, valued and seen as the model's funds."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from datetime import date, timedelta
@@ -21,12 +22,18 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.tax.lots import LONG, NO_DATE, SHORT, UNSAID, Lots
 from roboadvisor.tax.wash_sales import WASH_DAYS, Dealing
-from roboadvisor.trading.cash import cash_plan
+from roboadvisor.trading.cash import cash_plan, without_fractions
 from roboadvisor.trading.kept import ByMix
 from roboadvisor.trading.mandate import suits_municipal_bonds
 from roboadvisor.trading.menus import menu_of
 from roboadvisor.trading.price_list import PriceList
-from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
+from roboadvisor.trading.rebalance_input import (
+    NO_FUND,
+    SHARE_DECIMALS,
+    SHARE_STEP,
+    AccountState,
+    RebalanceInput,
+)
 from roboadvisor.trading.rebalancer import PricingContext, Rebalancer
 from roboadvisor.trading.securities import SecurityTable
 from roboadvisor.trading.valuation import Valuation, ValuedPosition, value_account
@@ -112,15 +119,22 @@ class AccountPool:
 
         self.kept: Vector | None = None  # its share of the household's, by fund
         self.reserves: list[float] = []
+        self.fractions: list[Vector] = []  # by account and fund, the money that no order can sell
         self._states, rows = [], []
         for place, account in enumerate(accounts):
             with naming(account.name):
-                self._states.append(state := self._state(place, account))
+                is_averaged = (
+                    assumes_average if account.average_cost is None else account.average_cost
+                )
+                averaged = self._mutual_funds(place) if is_averaged else frozenset()
+                saleable = {}
                 for security, position in sorted(self.table.held[place].items()):
-                    if security in state.averaged:
+                    if security in averaged:
                         position = self._averaged(position, account.name)
                     own = _rows(position, account.undated_long_term, latest)
                     rows += [(place, security, *row) for row in own]
+                    saleable[security] = round(sum([row[0] for row in own]), SHARE_DECIMALS)
+                self._states.append(self._state(place, saleable)._replace(averaged=averaged))
         self._lots = Lots.of(rows)
 
     @property
@@ -232,7 +246,11 @@ class AccountPool:
                 if account.name in kept and position.name not in kept[account.name]:
                     continue
                 for lot in position.lots:
-                    if lot.acquired and lot.acquired >= since:
+                    if (
+                        lot.acquired
+                        and lot.acquired >= since
+                        and not 0 < lot.quantity < SHARE_STEP - SHARE_NOISE
+                    ):
                         fund = prices.asset(position.symbol)
                         price = position.stated_price if fund is None else prices.closes[fund]
                         value = lot.quantity * price or lot.cost or np.inf  # unknown, so any
@@ -248,18 +266,30 @@ class AccountPool:
             )
         return position._replace(lots=at_average_cost(lots))
 
-    def _state(self, place: int, account: Account) -> AccountState:
-        valued, rules = self.valued[place], self.household.mandate_of(account).rules
-        locked = self.table.named(place, account.never_sell)
-        skipped = self.table.named(place, self.household.skipped_in(account, "sell"))
-        unsaleable = sum([self.table.held[place][each].value for each in locked | skipped])
-        reserve, is_due = cash_plan(
-            valued, unsaleable, self.rebalancer.scenario.account.cost, rules
+    def _state(self, place: int, saleable: Mapping[int, float]) -> AccountState:
+        """`saleable` has the shares of each security that orders can name."""
+        account, held = self.valued[place].account, self.table.held[place]
+        rules, cost = (
+            self.household.mandate_of(account).rules,
+            self.rebalancer.scenario.account.cost,
         )
+        never = self.table.named(place, account.never_sell)
+        skipped = self.table.named(place, self.household.skipped_in(account, "sell"))
+        fractions, asked = np.zeros(len(self.valued[place].values)), []
+        for security, position in held.items():
+            if (fund := self.table.own_funds[security]) != NO_FUND:
+                fractions[fund] += (position.quantity - saleable[security]) * position.price
+            elif saleable[security]:
+                asked.append(position._replace(quantity=saleable[security]))
+        self.fractions.append(fractions)
+        free = [saleable[each] * held[each].price for each in held.keys() - never - skipped]
+        stuck = sum([(each.quantity - saleable[n]) * each.price for n, each in held.items()])
+        valued = replace(self.valued[place], to_sell=asked)
+        self.valued[place] = valued = without_fractions(valued, free, stuck, cost)
+        locked = sum([saleable[each] * held[each].price for each in never | skipped])
+        reserve, is_due = cash_plan(valued, locked + float(fractions.sum()), cost, rules)
         self.reserves.append(reserve)
-        cash, menu = valued.cash + account.deposit - reserve, self.table.menu(place)
-        is_averaged = self.assumes_average if account.average_cost is None else account.average_cost
-        averaged = self._mutual_funds(place) if is_averaged else frozenset()
+        cash, menu = valued.cash + valued.account.deposit - reserve, self.table.menu(place)
         return AccountState(
             account.name,
             account.type,
@@ -267,9 +297,8 @@ class AccountPool:
             is_due,
             rules.smallest_trade,
             menu,
-            locked,
-            averaged,
-            skipped,
+            never,
+            skipped_sales=skipped,
         )
 
 
@@ -293,16 +322,19 @@ def _all_lots(position: ValuedPosition) -> tuple[TaxLot, ...]:
     return (*position.lots, TaxLot(rest)) if rest > SHARE_NOISE else position.lots
 
 
+def _orderable(shares: float) -> float:
+    return round(math.floor((shares + SHARE_NOISE / 2) / SHARE_STEP) * SHARE_STEP, SHARE_DECIMALS)
+
+
 def _rows(
     position: ValuedPosition, undated_long_term: bool | None, today: date
 ) -> list[tuple[float, float, int, int]]:
-    """Each lot's shares, cost, day and term as `Lots` has them, the oldest first."""
-    if not position.lots:
-        return [(position.quantity, np.nan, NO_DATE, _TERMS[undated_long_term])]
-    lots = _all_lots(position)
-    scale = min(position.quantity / sum([lot.quantity for lot in lots]), 1)  # they may be rounded
+    """Each lot's shares, cost, day and term as `Lots` has them, the oldest first.
+
+    Its shares are those that an order can name, so any further decimals are left out.
+    """
     rows = []
-    for lot in lots:
+    for lot in _all_lots(position):
         if lot.acquired and lot.acquired > today:
             raise InputError(
                 f"A lot of {position.symbol} is dated {iso(lot.acquired)}, which is in the future.",
@@ -311,5 +343,6 @@ def _rows(
         cost = np.nan if lot.cost is None else lot.cost
         day = lot.acquired.toordinal() if lot.acquired else NO_DATE
         term = _TERMS[undated_long_term if lot.long_term is None else lot.long_term]
-        rows.append((lot.quantity * scale, cost, day, term))
+        if shares := _orderable(lot.quantity):
+            rows.append((shares, cost * (shares / lot.quantity), day, term))
     return sorted(rows, key=lambda row: (row[2], row[3] != LONG, max(0.0, row[1]), row[0]))

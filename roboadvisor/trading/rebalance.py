@@ -278,6 +278,7 @@ class Rebalance:
         spent = sum([each.amount if each.action == "buy" else -each.amount for each in orders])
         cash = valued.cash + valued.account.deposit - spent - cost
         values = self.given.by_fund(np.array(self.pool.table.own_funds), trades.money[place])
+        values += self.pool.fractions[place]
         is_known = self.pool.taxes.is_taxed or has_costs(valued.account)
         sales = list(lot_sales(trades, place, by_security)) if is_known else []
         return AccountOrders(

@@ -20,6 +20,8 @@ from roboadvisor.trading.decide import Decider, Pace
 
 NO_FUND = -1
 CENT = 0.01
+SHARE_DECIMALS = 3  # the most that an order or a sold lot has
+SHARE_STEP = 10.0**-SHARE_DECIMALS
 
 
 class Security(NamedTuple):
@@ -27,7 +29,7 @@ class Security(NamedTuple):
     price: float
     fund: int  # of the model, that it counts as; NO_FUND if it is only there to be sold
     dividends: Dividends
-    divisible: bool = False  # traded by amount, and not in whole shares
+    divisible: bool = False  # traded in thousandths, and not in whole shares
 
 
 class AccountState(NamedTuple):

@@ -1,4 +1,4 @@
-"""Step 4: trades that can be placed, in whole shares, but by amount for mutual funds.
+"""Step 4: trades that can be placed, in whole shares, but in thousandths for mutual funds.
 
 Sales are rounded down, so the tax does not rise unless cash has to be raised. Each account pays
 its trading cost, and the budget and the wash-sale rule still hold afterwards.
@@ -14,7 +14,7 @@ from roboadvisor._support.arrays import Mask
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import cents
 from roboadvisor.tax.lots import taken_in_turn
-from roboadvisor.trading.rebalance_input import CENT, NO_FUND
+from roboadvisor.trading.rebalance_input import CENT, NO_FUND, SHARE_DECIMALS, SHARE_STEP
 from roboadvisor.trading.trades import Trades
 
 _NOISE = 1e-7  # of floating point, in shares or cents
@@ -38,7 +38,7 @@ class _Holding:
 
     @property
     def amount(self) -> float:
-        return round(self.shares * self.price, 2)
+        return _amount(self.shares, self.price)
 
     def down(self, shares: float) -> float:
         """The largest sale of no more than so many shares that can be placed, or else the least."""
@@ -51,6 +51,10 @@ class _Holding:
     def up(self, shares: float) -> float:
         steps = math.ceil(max(shares, self.fewest) / self.step - _NOISE)
         return min(steps * self.step, self.most)
+
+
+def _amount(shares: float, price: float) -> float:
+    return round(round(shares, SHARE_DECIMALS) * price, 2)
 
 
 def rounded(planned: Trades) -> Trades:
@@ -138,15 +142,14 @@ class _Rounder:
 
         def buy_up_to(place: int, aim: float, extra: float) -> None:
             price, is_divisible = given.securities[place].price, given.securities[place].divisible
-            step = CENT if is_divisible else price
+            step = SHARE_STEP if is_divisible else 1.0
             left = money - sum(amounts.values()) + amounts[place]
-            aim = money if is_divisible and extra else aim + extra * step
+            aim = money if is_divisible and extra else aim + extra * price
             affordable = math.floor(left / CENT + _NOISE) * CENT
-            steps = math.floor(min(aim, affordable) / step + _NOISE)
-            amount = round(steps * step, 2)
+            shares = math.floor(min(aim, affordable) / (step * price) + _NOISE) * step
+            amount = _amount(shares, price)
             if amount >= max(state.smallest_trade, CENT) and amount > amounts[place]:
-                self.bought[account, place] = amount / price if is_divisible else steps
-                amounts[place] = amount
+                self.bought[account, place], amounts[place] = shares, amount
 
         for extra in (0.0, 0.5):
             for place in sorted(aims, key=lambda each: amounts[each] - aims[each]):
@@ -180,7 +183,7 @@ class _Rounder:
     def _sell_less(self, holding: _Holding, shares: float) -> bool:
         """Does so unless the account needs the money, or the budget the loss."""
         shares, before = max(shares, holding.least), holding.shares
-        forgone = (1 - self._given.cost) * (holding.amount - round(shares * holding.price, 2))
+        forgone = (1 - self._given.cost) * (holding.amount - _amount(shares, holding.price))
         if shares >= before or forgone > self._spare[holding.account] + 1e-9:
             return False
         self._sell(holding, shares)
@@ -240,7 +243,7 @@ def _holdings(planned: Trades) -> list[_Holding]:
         state, security, own = given.accounts[account], given.securities[place], list(grouped)
         if place in state.locked:
             continue
-        step = CENT / security.price if security.divisible else 1.0
+        step = SHARE_STEP if security.divisible else 1.0
         fewest = max(state.smallest_trade, CENT) / security.price
         planned_sale, most, least, to_harvest = 0.0, 0.0, 0.0, 0.0
         for lot in own:
