@@ -59,6 +59,7 @@ class OtherTrades(NamedTuple):
 
     sold: Vector  # of each lot
     bought: Matrix  # accounts × funds
+    harvested: Vector  # of each lot
 
 
 class Aim(NamedTuple):

@@ -10,7 +10,7 @@ from roboadvisor.control.rounding import max_sales
 from roboadvisor.tax.lots import taken_by_rank
 from roboadvisor.trading.placement.programs import Problem
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
-from roboadvisor.trading.rebalance_input import NO_FUND, RebalanceInput
+from roboadvisor.trading.rebalance_input import NO_FUND, OtherTrades, RebalanceInput
 
 OWN_RISK = 0.05  # a volatility added to each fund, so that similar funds are not interchangeable
 LEAST_COST = 0.0005
@@ -171,7 +171,7 @@ def _options(
         offered = {} if is_only_raising else on_offer(given, account, wanted)
         free = buyable(offered, barred)
         if given.at_most:
-            yield from _no_more_than(given.at_most.bought[place], given, place, least, free)
+            yield from _no_more_than(given.at_most, given, place, least, free)
             continue
         yield from ((place, security, everything) for security in free.values())
         if not free:
@@ -183,14 +183,15 @@ def _options(
 
 
 def _no_more_than(
-    planned: Vector, given: RebalanceInput, place: int, least: Vector, free: dict[int, int]
+    others: OtherTrades, given: RebalanceInput, place: int, least: Vector, free: dict[int, int]
 ) -> Iterator[tuple[int, int, float]]:
     """An account's options after a skipped purchase. It may still replace what it harvests.
 
     Cash may stay cash, but a sale ends there only if it was asked for or can buy nothing more.
     """
     own = least * (given.lots.account == place)
-    most = np.maximum(planned, given.by_fund(given.funds[given.lots.security], own))
+    harvested = given.by_fund(given.funds[given.lots.security], np.minimum(own, others.harvested))
+    most = np.maximum(others.bought[place], harvested)
     yield from ((place, security, most[fund]) for fund, security in free.items() if most[fund])
     unspent = max(own @ given.is_to_be_sold, own.sum() - most[[*free]].sum())
     yield place, _IDLE, max(given.aim.cash[place] + unspent, 0)

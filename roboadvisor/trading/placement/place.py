@@ -29,7 +29,8 @@ def place(given: RebalanceInput) -> Trades:
         own[[*account.skipped_funds]] = 0
     if (others == bought).all():
         return replace(trades, given=given)
-    return by_the_programs(replace(given, at_most=OtherTrades(trades.proceeds, others)))
+    left = OtherTrades(trades.proceeds, others, trades.proceeds * trades.harvested)
+    return by_the_programs(replace(given, at_most=left))
 
 
 def _placed(given: RebalanceInput) -> Trades:
