@@ -28,6 +28,7 @@ class ClientInputs:
     today: date
     approved: Approved = field(default_factory=Approved)
     entered: EnteredFunds = field(default_factory=dict)  # by the firm, for all its clients
+    shared: PricingContext | None = None  # of the same day, funds' prices and entered funds
     results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def is_the_same_as(self, other: "ClientInputs") -> bool:
@@ -56,6 +57,8 @@ class ClientInputs:
 
     @cached_property
     def context(self) -> PricingContext:
+        if self.shared:
+            return self.shared.for_household(self.prices)
         return PricingContext(self.prices, self.today, self.entered)
 
     @property

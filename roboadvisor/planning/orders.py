@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
@@ -22,6 +23,7 @@ from roboadvisor.planning.valuations import (
 from roboadvisor.policies.levels import LevelFit, fit_level
 from roboadvisor.policies.strategies import policy_for, using
 from roboadvisor.readers.holdings.names import is_for_a_child, only_seems_sheltered
+from roboadvisor.scenario import Scenario
 from roboadvisor.trading import pool
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import plan_orders
@@ -51,15 +53,21 @@ def client_household(inputs: ClientInputs) -> Household:
 def client_mandate(inputs: ClientInputs) -> Mandate:
     """The client's glide path replaces the scenario's profile and target."""
     client, course, risk = inputs.client, inputs.client.course, risk_profile(inputs)
-    scenario = inputs.scenario.replace(
-        profile="static" if course.end_level is None else "lifecycle",
-        target_share=course.target_share,
-        target_steps=course.target_steps,
-        paper_glide=False,
-    )
+    is_static = course.end_level is None
+    scenario = _on_course(inputs.scenario, is_static, course.target_share, course.target_steps)
     start, retirement = course.lifecycle_start or inputs.today, client.goal.retirement
     dates = Dates(start, course.lifecycle_end or retirement, course.glide_end or retirement)
+    if is_static and course.target_share is None:
+        dates = Dates()  # they cannot matter, so clients who differ only in them share their work
     return Mandate(scenario, risk.level, risk.end_level, dates, client.rules)
+
+
+@lru_cache(64)
+def _on_course(scenario: Scenario, is_static: bool, share: float | None, steps: int) -> Scenario:
+    profile = "static" if is_static else "lifecycle"
+    return scenario.replace(
+        profile=profile, target_share=share, target_steps=steps, paper_glide=False
+    )
 
 
 def rebalancer_for(inputs: ClientInputs, account: Account) -> Rebalancer:

@@ -1,5 +1,6 @@
 """A client's accounts at today's prices, before any risk level or order."""
 
+import math
 from contextlib import suppress
 
 from roboadvisor._support.errors import InputError, naming
@@ -102,6 +103,12 @@ def total_wealth(inputs: ClientInputs) -> float:
         if valued_accounts(inputs):
             return sum(map(worth, own_money(inputs)))
     return inputs.scenario.account.amount
+
+
+def present_value(inputs: ClientInputs) -> float:
+    """All of the money, before any deposit."""
+    own = own_money(inputs)
+    return math.fsum(each.managed + sum(kept.value for kept in each.kept) for each in own)
 
 
 def worth(valued: Valuation) -> float:

@@ -1,20 +1,25 @@
 """Monday morning's list: which households need attention, and why."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from types import MappingProxyType
 from typing import NamedTuple
+
+from cachetools import LRUCache
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds
 from roboadvisor.households.required import required_distributions
+from roboadvisor.households.settings import SkippedOrder
 from roboadvisor.households.transfers import own_deposits
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.planning.orders import client_orders, trade_warnings
-from roboadvisor.planning.portfolios import present_portfolio
+from roboadvisor.planning.orders import client_mandate, client_orders, trade_warnings
+from roboadvisor.planning.valuations import present_value
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve, inputs_with_record, still_open
 from roboadvisor.practice.open_orders import LastOrders, last_orders
@@ -25,11 +30,14 @@ from roboadvisor.practice.twins import Twin, held_twice
 from roboadvisor.trading.notices import account_notices, household_notices, skipped_orders
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS
+from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.unknown import Unknown, unknown_holdings
 
 REVIEW_AFTER = timedelta(365)
 _REMINDS_FROM = 10  # the month from which a required distribution is pressing
+_KEPT_PRICES = 16  # a firm's models may each have funds of their own
 OPEN = "open orders"
+NO_TWINS: Mapping[str, Sequence[Twin]] = MappingProxyType({})
 
 PricesFor = Callable[[Client], Prices]
 
@@ -57,6 +65,9 @@ class Finding:
     value: float | None = None
     drift: float | None = None
     tax: float | None = None
+    gain: float | None = None
+    level: int | None = None  # in effect
+    skipped: tuple[SkippedOrder, ...] = ()  # today's
     priced: Priced | None = None
     warnings: tuple[str, ...] = ()
     unknown: tuple[Unknown, ...] = ()
@@ -71,64 +82,110 @@ class Finding:
         return bool(self.reasons or self.problem)
 
 
-def examine(
+def examine_all(
     practice: Practice,
-    listed: Listed,
+    listed: Sequence[Listed],
     prices_for: PricesFor,
     today: date,
-    twins: Sequence[Twin] = (),
+    twins: Mapping[str, Sequence[Twin]] = NO_TWINS,
     entered: EnteredFunds = NOTHING_ENTERED,
-) -> Finding:
-    """Plans one household, unless it has open orders or an account may be another's."""
-    try:
-        saved = practice.load(listed.id)
-        record = practice.record(listed.id, bears_on_tax_since(today))
-    except InputError as error:  # one client who cannot be read must not stop the others
-        return Finding(listed.id, listed.revision, listed.name, (), str(error), twins=tuple(twins))
-    symbols = tuple({sys.intern(name.upper()) for name in saved.client.symbols})
-    return replace(_examine(saved, record, prices_for, today, twins, entered), symbols=symbols)
+    change: Callable[[Client], Client] | None = None,
+) -> Iterator[Finding]:
+    """Plans each household in turn, unless it has open orders or an account may be another's.
+
+    Each gets the orders of its own page, whoever was planned before. With a `change`, those are
+    of the client as it would leave them, and nothing is saved.
+    """
+    examiner = _Examiner(prices_for, today, entered)
+    for each in listed:
+        own = tuple(twins.get(each.id, ()))
+        try:
+            saved = practice.load(each.id)
+            saved = replace(saved, client=change(saved.client)) if change else saved
+            record = practice.record(each.id, bears_on_tax_since(today))
+        except InputError as error:  # one client who cannot be read must not stop the others
+            yield Finding(each.id, each.revision, each.name, (), str(error), twins=own)
+        else:
+            yield examiner.finding(saved, record, own)
 
 
-def _examine(
-    saved: SavedClient,
-    record: Sequence[Recorded],
-    prices_for: PricesFor,
-    today: date,
-    twins: Sequence[Twin],
-    entered: EnteredFunds,
-) -> Finding:
-    who = saved.id, saved.revision, saved.name
-    reminders = tuple(_reminders(saved, record, today))
-    if twins:
-        return Finding(*who, reminders, held_twice(twins), twins=tuple(twins))
-    if entry := fills.open_entry(record, saved.client):
-        waiting = last_orders(saved, record, entered)
-        is_overdue = (today - entry.last_sent).days > STALE_AFTER_DAYS
-        required = tuple(_required(saved.client, today))
-        is_listed = is_overdue or required
-        problem = waiting.withheld or (still_open(entry, saved.client) if is_listed else "")
-        return Finding(*who, (OPEN, *required) if problem else (), problem, waiting)
-    priced, unknown = None, tuple[Unknown, ...]()
-    try:
-        inputs = inputs_with_record(saved.client, record, prices_for(saved.client), today, entered)
-        prices = inputs.price_list
-        priced = Priced(prices.source, prices.day, prices.staleness(today))
-        prices.require_real(saved.client.accounts)
-        unknown = tuple(unknown_holdings(prices, saved.client.accounts, saved.client.choices))
-        orders = client_orders(inputs)
-        return Finding(
-            *who,
-            reasons=(*reasons_to_trade(orders), *reminders),
-            orders=orders_of(orders),
-            value=present_portfolio(inputs).total,
-            drift=max(each.drift for each in orders.rebalances),
-            tax=orders.whole_tax,
-            priced=priced,
-            warnings=tuple(_warnings(inputs)),
-            unknown=unknown,
+class _Examiner:
+    """Keeps what households on the same prices can share."""
+
+    def __init__(self, prices_for: PricesFor, today: date, entered: EnteredFunds) -> None:
+        self._prices_for, self._today, self._entered = prices_for, today, entered
+        self._contexts = LRUCache[Hashable, PricingContext](_KEPT_PRICES)
+
+    def finding(
+        self, saved: SavedClient, record: Sequence[Recorded], twins: tuple[Twin, ...]
+    ) -> Finding:
+        client, today = saved.client, self._today
+        found = Finding(
+            *(saved.id, saved.revision, saved.name),
+            reasons=tuple(_reminders(saved, record, today)),
+            symbols=tuple({sys.intern(name.upper()) for name in client.symbols}),
+            skipped=client.skipped_on(today),
         )
-    except InputError as error:
-        return Finding(*who, reminders, error.on_screen, priced=priced, unknown=unknown)
+        if twins:
+            return self._unplanned(replace(found, problem=held_twice(twins), twins=twins), client)
+        if entry := fills.open_entry(record, client):
+            waiting = last_orders(saved, record, self._entered)
+            is_overdue = (today - entry.last_sent).days > STALE_AFTER_DAYS
+            required = tuple(_required(client, today))
+            is_listed = is_overdue or required
+            problem = waiting.withheld or (still_open(entry, client) if is_listed else "")
+            reasons = (OPEN, *required) if problem else ()
+            return self._unplanned(
+                replace(found, reasons=reasons, problem=problem, waiting=waiting), client
+            )
+        try:
+            prices = self._prices_for(client)
+            inputs = self._sharing(inputs_with_record(client, record, prices, today, self._entered))
+            found = _with_standing(found, inputs)
+            listed = inputs.price_list
+            found = replace(
+                found, priced=Priced(listed.source, listed.day, listed.staleness(today))
+            )
+            listed.require_real(client.accounts)
+            found = replace(
+                found, unknown=tuple(unknown_holdings(listed, client.accounts, client.choices))
+            )
+            orders = client_orders(inputs)
+            return replace(
+                found,
+                reasons=(*reasons_to_trade(orders), *found.reasons),
+                orders=orders_of(orders),
+                drift=max(each.drift for each in orders.rebalances),
+                gain=orders.bill.gain if orders.bill else None,
+                tax=orders.whole_tax,
+                warnings=tuple(_warnings(inputs)),
+            )
+        except InputError as error:
+            return replace(found, problem=error.on_screen)
+
+    def _unplanned(self, found: Finding, client: Client) -> Finding:
+        with suppress(InputError):
+            inputs = ClientInputs(
+                client, self._prices_for(client), self._today, entered=self._entered
+            )
+            return _with_standing(found, self._sharing(inputs))
+        return found
+
+    def _sharing(self, inputs: ClientInputs) -> ClientInputs:
+        prices = inputs.prices
+        if (key := (prices.key, *prices.unadjusted.items())) not in self._contexts:
+            self._contexts[key] = inputs.context
+        return replace(inputs, shared=self._contexts[key])
+
+
+def _with_standing(found: Finding, inputs: ClientInputs) -> Finding:
+    """Its value and its level, as far as they can be had. Neither needs any orders."""
+    value = level = None
+    with suppress(InputError):
+        value = present_value(inputs) if inputs.client.accounts else None
+    with suppress(InputError):
+        level = client_mandate(inputs).risk_level if inputs.client.risk_level else None
+    return replace(found, value=value, level=level)
 
 
 def approve_finding(

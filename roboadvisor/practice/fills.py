@@ -62,8 +62,9 @@ def fills_in(record: Sequence[Recorded], client: Client) -> Iterator[tuple[Recor
 def open_entry(record: Sequence[Recorded], client: Client) -> Recorded | None:
     """The entry with an order that the holdings do not show, and that was not cancelled."""
     last = last_with_orders(record)
-    is_open = last and any(each.status == "open" for each in fills(last, client.accounts))
-    return last if is_open else None
+    if last is None or last.cancelled_on:
+        return None
+    return last if any(each.status == "open" for each in fills(last, client.accounts)) else None
 
 
 def newly_shown(

@@ -1,9 +1,11 @@
 """A mandate on today's market: its policy, its risk through time, and its model portfolio."""
 
+from copy import copy
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
+from cachetools import LRUCache
 
 from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor._support.formatting import iso
@@ -29,18 +31,31 @@ from roboadvisor.trading.mandate import at_level, latest_market, unsuitable, wit
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import Security
 
+_KEPT_MANDATES = 256
+
 
 class PricingContext:
-    """One day's prices, and what accounts can share. It holds solvers, so it serves one thread."""
+    """One day's prices, and what accounts can share. It holds solvers, so it serves one thread.
+
+    No result depends on what it served before.
+    """
 
     def __init__(
         self, prices: Prices, today: date, entered: EnteredFunds = NOTHING_ENTERED
     ) -> None:
         self.prices, self.today, self.entered = prices, today, entered
-        self.solvers = {"piqp": Solver("piqp"), "cvxpy": Solver("cvxpy")}
-        self._rebalancers: dict[tuple[Mandate, AccountType, bool], Rebalancer] = {}
+        self.solvers = {"piqp": Solver("piqp", afresh=True), "cvxpy": Solver("cvxpy", afresh=True)}
+        self._rebalancers = LRUCache[tuple[Mandate, AccountType, bool], Rebalancer](_KEPT_MANDATES)
         self._seen: dict[tuple[int, AccountType, bool], tuple[Mandate, Rebalancer]] = {}
         self._price_lists: dict[tuple[str, ...], PriceList] = {}
+
+    def for_household(self, prices: Prices) -> "PricingContext":
+        """One that shares this one's work, for prices that differ only in `on_holdings`."""
+        own = copy(self)
+        own.prices, own._seen = prices, {}
+        if prices is not self.prices and prices.on_holdings != self.prices.on_holdings:
+            own._price_lists = {}
+        return own
 
     def rebalancer(
         self, mandate: Mandate, kind: AccountType = "taxable", is_managed: bool = False
@@ -49,6 +64,7 @@ class PricingContext:
         if (seen := (id(mandate), kind, is_managed)) not in self._seen:
             if (found := self._rebalancers.get(key := (mandate, kind, is_managed))) is None:
                 found = self._rebalancers[key] = Rebalancer(self, *key)
+            found = found.on(self.price_list(found.market))
             self._seen[seen] = mandate, found  # which keeps its id from being used again
         return self._seen[seen][1]
 
@@ -87,6 +103,15 @@ class Rebalancer:
         # A glide that has begun sets the growth share in the level's place.
         self.level_share = None if self.is_gliding else self.schedule.level_share(self._now)
 
+    def on(self, price_list: PriceList) -> "Rebalancer":
+        """The same, with another household's closes for what is outside the model."""
+        if price_list is self.price_list:
+            return self
+        _ = self._usual_decider, self.with_municipal_as_bonds  # so that all the copies share them
+        own = copy(self)
+        own.price_list = price_list
+        return own
+
     @cached_property
     def municipal(self) -> list[str]:
         return [asset.symbol for asset in self.market.universe.assets if is_municipal(asset)]
@@ -116,7 +141,7 @@ class Rebalancer:
     @cached_property
     def covariance(self) -> Matrix:
         """Yearly, over the latest window."""
-        return np.asarray(self.market.window(self._row).cov().to_numpy() * DAYS_PER_YEAR)
+        return _covariance(self.market)
 
     @cached_property
     def notices(self) -> list[str]:
@@ -225,6 +250,11 @@ class Rebalancer:
         target = self.schedule.target(self._now, origin, self.policy.steps, leeway)
         pace = Pace.STRAIGHT if self.rules.straight else Pace.POLICY
         return Decider(self.policy, self.market, self._row, target, pace)
+
+
+@lru_cache(8)  # by identity
+def _covariance(market: Market) -> Matrix:
+    return np.asarray(market.window(market.calendar.last).cov().to_numpy() * DAYS_PER_YEAR)
 
 
 def origin_of(start: GlideStart | None) -> GlideOrigin | None:

@@ -104,7 +104,7 @@ def bring(practice, key, *accounts, today=None):
 
 def finding(practice, key, today=MONDAY):
     listed = next(each for each in practice.listed() if each.id == key)
-    return attention.examine(practice, listed, lambda *_: closes(), today)
+    return next(attention.examine_all(practice, [listed], lambda *_: closes(), today))
 
 
 def orders(entry):

@@ -6,7 +6,7 @@ import pytest
 
 from roboadvisor.households.client import Client
 from roboadvisor.households.questionnaire import QUESTIONS
-from roboadvisor.practice.attention import approve_finding, examine
+from roboadvisor.practice.attention import approve_finding, examine_all
 from roboadvisor.practice.samples import sample_practice
 from roboadvisor.practice.store import ConflictError
 from tests.practice.households import (
@@ -126,7 +126,7 @@ def test_only_the_orders_that_the_list_showed_are_approved(practice):
 def test_the_sample_practice_has_every_reason(etfs):
     today = etfs.table.index[-1].date()
     practice = sample_practice(etfs, Client().model, today)
-    found = [examine(practice, each, lambda *_: etfs, today) for each in practice.listed()]
+    found = list(examine_all(practice, practice.listed(), lambda *_: etfs, today))
     assert {reason for each in found for reason in each.reasons} == {
         *("outside the bands", "cash to place", "a withdrawal", "a loss to harvest"),
         *("a glide's next step", "old holdings", "a review is due"),

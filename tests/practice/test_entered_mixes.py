@@ -7,7 +7,7 @@ from roboadvisor.households.firm import Firm
 from roboadvisor.households.positions import Position
 from roboadvisor.practice import shared
 from roboadvisor.practice.approval import approve, inputs_with_record
-from roboadvisor.practice.attention import examine
+from roboadvisor.practice.attention import examine_all
 from roboadvisor.practice.client_file import ClientFile, for_a_goal, read_client_file
 from roboadvisor.practice.merging import merged_funds
 from roboadvisor.practice.open_orders import last_orders, note_export
@@ -36,7 +36,9 @@ def test_the_book_asks_for_a_mix_and_then_plans_around_it():
     practice.add(ADA, today=MONDAY)
 
     def found(entered):
-        return examine(practice, practice.listed()[0], lambda _: closes(), MONDAY, (), entered)
+        return next(
+            examine_all(practice, practice.listed(), lambda _: closes(), MONDAY, {}, entered)
+        )
 
     assert [each.position.name for each in found({}).unknown] == ["ODD"]
     assert not found({}).orders

@@ -12,7 +12,7 @@ from roboadvisor import InputError, Scenario, load_client, plan_trades
 from roboadvisor.households.client import Client
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_household, client_orders
-from roboadvisor.practice.attention import examine
+from roboadvisor.practice.attention import examine_all
 from roboadvisor.practice.store import Practice
 from roboadvisor.readers.holdings.reader import read_holdings_path
 from roboadvisor.trading.runner import run_book
@@ -187,7 +187,7 @@ def test_files_and_a_saved_client_give_equal_orders(plan, etfs, tmp_path, tax):
     )
     practice = Practice(tmp_path / "practice.sqlite")
     saved = practice.load(practice.add(client).id).client
-    listed = examine(practice, practice.listed()[0], lambda _: etfs, today).orders
+    listed = next(examine_all(practice, practice.listed(), lambda _: etfs, today)).orders
     [in_a_book] = run_book(etfs, [client_household(ClientInputs(saved, etfs, today))], today)
     expected = sorted(from_files.orders.itertuples(index=False, name=None))
     assert sorted((each.account, *each.order) for each in listed) == expected != []

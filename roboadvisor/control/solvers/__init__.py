@@ -5,10 +5,12 @@ those that are left, one at a time. Each method gives an answer only if it meets
 optimality conditions, so the choice among them changes only the time. It never imports cvxpy.
 """
 
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -39,17 +41,22 @@ _MOST_STEPS_TO_PIVOT, _MANY_ASSETS = 7, 24
 _NEAR_THE_BEST = 0.75, 0.3  # for mean-variance, and for risk budgeting, which holds every asset
 _WORTH_GUESSING = 1e-7, 2e-4  # a trade of a plan that is near the answer, and of any other
 
+_Workspace = TypeVar("_Workspace", PlanWorkspace, NearestStepWorkspace)
+# By identity, and for as long as it lives: a policy passes the same object until something changes.
+_LIMITS = WeakKeyDictionary[Constraints, dict[tuple[int, int], Limits]]()
+
 
 class Solver:
     """Solves plans by the fast path and falls back on cvxpy, or with cvxpy from the start.
 
     It keeps piqp's workspaces from one plan to the next, so it must not be shared between threads.
+    Unless it solves each plan `afresh`, what it solved before can move a weight by 1e-5.
     """
 
-    def __init__(self, name: Literal["piqp", "cvxpy"] = "piqp") -> None:
+    def __init__(self, name: Literal["piqp", "cvxpy"] = "piqp", afresh: bool = False) -> None:
         self.name = name
-        self._plan_workspace = lru_cache(_CACHE_SIZE)(PlanWorkspace)
-        self._step_workspace = lru_cache(_CACHE_SIZE)(NearestStepWorkspace)
+        self._plan_workspace = _kept(PlanWorkspace, afresh)
+        self._step_workspace = _kept(NearestStepWorkspace, afresh)
 
     def solve(
         self,
@@ -107,12 +114,20 @@ class Solver:
 
     def limits(self, constraints: Constraints, steps: int, assets: int) -> Limits:
         """The result of `feasibility.checked_limits`, cached for each `Constraints` object."""
-        return _cached_limits(constraints, steps, assets)
+        known = _LIMITS.setdefault(constraints, {})
+        if (steps, assets) not in known:
+            known[steps, assets] = checked_limits(constraints, steps, assets, Solver().nearest_step)
+        return known[steps, assets]
 
 
-@lru_cache(_CACHE_SIZE)  # by identity: a policy passes the same object until something changes
-def _cached_limits(constraints: Constraints, steps: int, assets: int) -> Limits:
-    return checked_limits(constraints, steps, assets, Solver().nearest_step)
+def _kept(make: Callable[..., _Workspace], afresh: bool) -> Callable[..., _Workspace]:
+    kept = lru_cache(_CACHE_SIZE)(make)
+
+    def forgetful(*shape: Hashable) -> _Workspace:
+        (workspace := kept(*shape)).forget()
+        return workspace
+
+    return forgetful if afresh else kept
 
 
 def _together(

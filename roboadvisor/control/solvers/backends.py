@@ -28,6 +28,10 @@ class Piqp:
     """Minimises ½·vᵀPv + cᵀv subject to Av = b, h_l ≤ Gv ≤ h_u and x_l ≤ v ≤ x_u."""
 
     def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        """The next answer is then the same to the last digit, whatever was solved before."""
         self._solver, self._is_set_up = piqp.SparseSolver(), False
         settings = self._solver.settings
         settings.eps_abs = settings.eps_duality_gap_abs = 1e-9

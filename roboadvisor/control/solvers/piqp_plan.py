@@ -94,13 +94,17 @@ class PlanWorkspace:
         self._layout = layout = _layout(shape)
         self._piqp = Piqp()
         self._quadratic, self._inequalities = map(
-            _refillable, (layout.quadratic, layout.inequalities)
+            refillable, (layout.quadratic, layout.inequalities)
         )
         self._costs, self._sums = np.zeros(layout.size), np.ones(layout.sums.shape[0])
         self._at_least = np.zeros(layout.inequalities.shape[0])
         self._at_least[layout.cap_rows] = -np.inf
         self._at_most = np.full(len(self._at_least), np.inf)
         self._bounded_for: list[bytes | None] = []
+
+    def forget(self) -> None:
+        self._piqp.forget()
+        self._bounded_for = []
 
     def solve(self, program: Program) -> Matrix:
         """The optimal weights of one plan."""
@@ -164,7 +168,7 @@ class PlanWorkspace:
         return {"G": self._inequalities, "x_l": lower, "x_u": upper}
 
 
-def _refillable(matrix: Any) -> Any:
+def refillable(matrix: Any) -> Any:
     """A copy that shares all but the numbers, which is quicker to make than SciPy's."""
     twin = copy(matrix)
     twin.data = matrix.data.copy()
