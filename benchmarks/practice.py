@@ -18,7 +18,7 @@ from roboadvisor._support.environment import default_prices_file
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_tables
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.practice.attention import examine
+from roboadvisor.practice.attention import examine_all
 from roboadvisor.practice.record import Entry, Event, Recorded, entry_for, now
 from roboadvisor.practice.store import Practice
 from roboadvisor.readers.holdings.reader import read_holdings
@@ -44,7 +44,7 @@ def rows(prices: Prices) -> Iterator[Row]:
         yield at_most("Save a change, the slowest of 20", max(saving), "the aim", 0.05, 1)
         today = date.today()
         started = time.perf_counter()
-        found = [examine(practice, each, lambda *_: prices, today) for each in everyone]
+        found = list(examine_all(practice, everyone, lambda *_: prices, today))
         assert not any(each.problem for each in found)
         yield Row("Plan them all", spelled(time.perf_counter() - started))
         yield from _in_the_browser(path)

@@ -11,7 +11,7 @@ from roboadvisor._support.formatting import count
 from roboadvisor._support.memo import digest
 from roboadvisor.households.client import Client
 from roboadvisor.market.prices import Prices
-from roboadvisor.practice.attention import Finding, approve_finding, examine
+from roboadvisor.practice.attention import Finding, approve_finding, examine_all
 from roboadvisor.practice.store import ConflictError, Listed
 from roboadvisor.practice.twins import Twin, twins
 from roboadvisor.report import practice as report
@@ -84,11 +84,11 @@ def _planned(active: Sequence[Listed], doubles: Mapping[str, list[Twin]]) -> lis
         st.container(gap="xsmall" if due else None),
         progress(f"Planning {count(len(due), 'household')}", on_stop=_stop) as advance,
     ):
-        for done, each in enumerate(due):
+        for done, found in enumerate(
+            examine_all(state.shown, due, prices_for, today, doubles, work.entered), start=1
+        ):
+            work.findings[found.id] = found
             advance(done, len(due))
-            work.findings[each.id] = examine(
-                state.shown, each, prices_for, today, doubles.get(each.id, ()), work.entered
-            )
     findings = [work.findings[each.id] for each in active if is_planned(each)]
     if left := len(active) - len(findings):
         st.warning(f"Stopped, with {count(left, 'household')} not planned yet.")
