@@ -5,7 +5,7 @@ import streamlit as st
 from roboadvisor.ui import frame
 from roboadvisor.ui.advice import comparison, holdings, model, profile, proposal, trades, wizard
 from roboadvisor.ui.advice.state import client_state
-from roboadvisor.ui.practice import record
+from roboadvisor.ui.practice import review
 
 frame.page("Client")
 with st.sidebar:
@@ -20,6 +20,6 @@ wizard.walk(
         "Current against proposed": comparison.step,
         "Trades": trades.step,
         "Proposal": proposal.step,
-        **({"Record": record.step} if client_state().opened.record else {}),
+        **({"Record": review.step} if client_state().opened.record else {}),
     },
 )

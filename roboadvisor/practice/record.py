@@ -28,6 +28,7 @@ from roboadvisor.planning.orders import (
 )
 from roboadvisor.planning.portfolios import present_portfolio
 from roboadvisor.planning.projection import goal_projection
+from roboadvisor.planning.valuations import valued_accounts
 from roboadvisor.scenario.fields import Day, Settings
 from roboadvisor.tax.bill import LotSale
 from roboadvisor.trading.lot_sales import Order
@@ -186,9 +187,7 @@ def now() -> datetime:
 
 def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
     orders = client_orders(inputs)
-    prices, source, bill = inputs.price_list, inputs.market.source, orders.bill
-    others = (each for advice in orders.accounts for each in advice.valued.unmodelled)
-    closes = {e.position.name: e.value / n for e in others if (n := e.position.quantity)}
+    source, bill = inputs.market.source, orders.bill
     tables = client_tables(client_to_save(inputs))
     return Entry.checked(
         {
@@ -199,9 +198,8 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
             "source": source.label,
             "simulated": source.is_simulated,
             "currency": source.currency,
-            "price_day": prices.day,
-            "prices": dict(zip(prices.symbols, prices.closes, strict=True))
-            | {name: round(close, 6) for name, close in closes.items()},
+            "price_day": inputs.price_list.day,
+            "prices": prices_used(inputs),
             "standing": standing(inputs),
             "gain": bill and bill.gain,
             "tax": orders.whole_tax,
@@ -210,6 +208,16 @@ def entry_for(inputs: ClientInputs, reason: str, made: datetime) -> Entry:
             "mixes": mixes_of(inputs.client.symbols, inputs.entered),
         }
     )
+
+
+def prices_used(inputs: ClientInputs) -> dict[str, float]:
+    """Of the model's funds, and of all else that is held in shares, in any account."""
+    funds = dict(zip(inputs.price_list.symbols, inputs.price_list.closes, strict=True))
+    valued = sorted(valued_accounts(inputs), key=lambda each: not each.account.left_out)
+    others = (holding for each in valued for holding in each.unmodelled)  # a traded one's wins
+    return funds | {
+        e.position.name: round(e.value / n, 6) for e in others if (n := e.position.quantity)
+    }
 
 
 def standing(inputs: ClientInputs) -> Standing:

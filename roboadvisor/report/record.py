@@ -9,9 +9,7 @@ import pandas as pd
 from roboadvisor._support.errors import quoted
 from roboadvisor._support.formatting import (
     DASH,
-    Unit,
     cents,
-    difference,
     exact,
     figure,
     listing,
@@ -20,43 +18,15 @@ from roboadvisor._support.formatting import (
 from roboadvisor.households.model_portfolio import LONGEST_NAME
 from roboadvisor.households.settings import Approved
 from roboadvisor.practice.fills import Fill
-from roboadvisor.practice.record import ApprovedOrder, Entry, Recorded, Standing
+from roboadvisor.practice.record import ApprovedOrder, Recorded
 from roboadvisor.report import trades
 from roboadvisor.tax.wash_sales import WASH_DAYS
 
-NOT_A_RETURN = (
-    "The change in value is not a return: it includes money and accounts that came or went."
-)
 _EVENTS = {"exported": "Exported", "not placed": "Cancelled", "placed": "Reopened"}
-_CLASS_OF_A_SIDE = {"Growth": "Stocks", "Defensive": "Bonds"}  # as older entries have them
 
 
 def moment(made: datetime) -> str:
     return f"{long_date(made)} at {made:%H:%M}"
-
-
-def since_table(then: Entry, now: Standing) -> pd.DataFrame:
-    before = then.standing
-    mix = {_CLASS_OF_A_SIDE.get(name, name): share for name, share in before.mix.items()}
-
-    def row(old: float | None, new: float | None, unit: Unit) -> tuple[str, str, str]:
-        moved = DASH if old is None or new is None else difference(new, old, unit, then.currency)
-        return figure(old, unit, then.currency), figure(new, unit, then.currency), _typeset(moved)
-
-    steps = now.level - before.level if now.level and before.level else 0
-    rows = {
-        "Value": row(before.value, now.value, "money"),
-        **{name: row(mix.get(name), share, "percent") for name, share in now.mix.items()},
-        "Risk level": (
-            str(before.level or DASH),
-            str(now.level or DASH),
-            _typeset(f"{steps:+}") if steps else DASH,
-        ),
-    }
-    if (before.chance, now.chance) != (None, None):
-        rows["The goal's chance"] = row(before.chance, now.chance, "percent")
-    columns = [f"{long_date(then.day)}, before its orders", "Now", "Change"]
-    return pd.DataFrame(list(rows.values()), list(rows), columns)
 
 
 def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame:

@@ -19,11 +19,10 @@ from roboadvisor.practice.approval import (
 )
 from roboadvisor.practice.client_file import load_client
 from roboadvisor.practice.open_orders import reopen
-from roboadvisor.practice.record import ApprovedLot, Recorded, orders_of, standing
+from roboadvisor.practice.record import ApprovedLot, Recorded, orders_of
 from roboadvisor.practice.store import ConflictError
 from roboadvisor.practice.uploads import with_newer_holdings
 from roboadvisor.readers.holdings.reader import read_holdings
-from roboadvisor.report.record import since_table
 from tests.practice.households import (
     LONG_AGO,
     MONDAY,
@@ -348,15 +347,3 @@ def test_a_sale_that_no_order_explains_stops_the_next_orders(practice):
     key = approved(practice, heavy_in_stocks(40, **BUDGET))
     bring(practice, key, exported(day=FRIDAY, VTI=650, BND=600))
     assert "more than the 650 held" in finding(practice, key, FRIDAY).problem
-
-
-def test_the_changes_since_an_entry_are_in_money_and_points_and_no_percent_of_value(practice):
-    key = approved(practice, heavy_in_stocks(40, **BUDGET))
-    bring(practice, key, exported(day=FRIDAY, VTI=700, BND=600, cash=25_000))
-    table = since_table(practice.record(key)[0].entry, standing(inputs_of(practice, key, FRIDAY)))
-    assert list(table.loc["Value"]) == ["$100,000", "$125,000", "+$25,000"]
-    assert list(table.loc["Stocks"]) == ["80.0%", "56.0%", "−24.0 pts"]
-    entry = practice.record(key)[0].entry
-    by_side = entry.standing.model_copy(update={"mix": {"Growth": 0.8, "Defensive": 0.2}})
-    table = since_table(entry.model_copy(update={"standing": by_side}), entry.standing)
-    assert list(table.loc[["Stocks", "Bonds"]].iloc[:, 0]) == ["80.0%", "20.0%"]

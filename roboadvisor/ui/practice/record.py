@@ -3,27 +3,22 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import long_date
-from roboadvisor.households.client_format import client_to_toml
-from roboadvisor.households.firm import Firm, FundFacts
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.practice import fills
 from roboadvisor.practice.approval import approve
 from roboadvisor.practice.attention import reason_for, reasons_to_trade
 from roboadvisor.practice.open_orders import LastOrders, cancel, last_orders, reopen
-from roboadvisor.practice.record import Recorded, standing
+from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice
 from roboadvisor.practice.twins import Twin, held_twice, say_different, twins_of
 from roboadvisor.report import record as report
-from roboadvisor.report.wording import differences
-from roboadvisor.scenario import Scenario
-from roboadvisor.ui import actions, panels, widgets
+from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice.state import NOTE, client_state
 from roboadvisor.ui.practice import exports, saving
 from roboadvisor.ui.session import current
@@ -106,40 +101,6 @@ def _is_held_twice() -> bool:
     st.error(plain(held_twice(found)), icon=":material/pan_tool:")
     ask_if_different(practice, found)
     return True
-
-
-def step(inputs: ClientInputs) -> None:
-    refusals()
-    record = client_state().opened.record
-    judged, last = list(fills.fills_in(record, inputs.client))[::-1], record[-1].entry
-    with st.card("Since the last entry", caption=report.NOT_A_RETURN, height="content"):
-        try:
-            panels.table(report.since_table(last, standing(inputs)), "Then and now")
-        except InputError as error:
-            st.info(plain(f"Today's figures are not known yet. {error.on_screen}"))
-    caption = "An entry is never edited. Tick a row to see another."
-    with st.card("History", caption=caption, height="content"):
-        table, alt = report.history_table(judged), "The entries, the latest first"
-        _entry(*judged[panels.ticked_row(table, alt, key=f"history_{record[-1].id}")])
-
-
-def _entry(recorded: Recorded, own: list[fills.Fill]) -> None:
-    entry = recorded.entry
-    st.markdown(f"**{report.moment(entry.made)}.** {plain(entry.reason)}")
-    if own:
-        fills_table(recorded, own)
-    st.caption(plain(report.entry_sentence(recorded)))
-    with st.expander("The holdings, prices and settings of that day"):
-        st.dataframe(report.holdings_table(recorded), hide_index=True, alt="What was held")
-        settings = differences(Scenario(), recorded.client.scenario)
-        panels.bullets([*entry.warnings, *(f"From the default: {each}" for each in settings)])
-        firm = Firm(funds={name: FundFacts(mix=mix) for name, mix in entry.mixes.items()})
-        write = partial(client_to_toml, recorded.client, firm)
-        name = f"{recorded.client.file_stem}-{entry.day}.toml"
-        actions.file_button("The client as they were, with every setting", write, name)
-    opened = client_state().opened
-    if opened.practice and opened.saved and recorded is fills.last_with_orders(opened.record):
-        cancelling(opened.practice, last_orders(opened.saved, opened.record), "record")
 
 
 def fills_table(recorded: Recorded, own: Sequence[fills.Fill]) -> None:

@@ -1,0 +1,136 @@
+"""From one entry to the next: whether prices, orders and flows explain the later holdings.
+
+    unexplained = change in value − what prices made of the shares held − flows
+
+Income and fees are in that, so it need only lie within an allowance for them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise, product
+
+from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import iso
+from roboadvisor.households.past_flows import Explanation, PastFlow
+from roboadvisor.practice.fills import Fill
+from roboadvisor.practice.review.flows import (
+    Flow,
+    Planned,
+    Reading,
+    monthly_readings,
+    planned_flows,
+    readings_of,
+)
+from roboadvisor.practice.review.movement import (
+    Range,
+    accounts_changed,
+    allowances,
+    not_from_prices,
+    possible_splits,
+)
+from roboadvisor.practice.review.snapshots import Snapshot
+from roboadvisor.practice.review.traded import Traded, fills_by, newly_traded
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    number: int  # of the entry at its start, from 1
+    start: Snapshot
+    end: Snapshot
+    traded: list[Traded]
+    answers: list[PastFlow]
+    flows: tuple[Flow, ...]
+    unexplained: float  # with shares that moved by no order at the mean of their two prices
+    spread: float  # how much more it is at the later prices, and less at the earlier
+    allowed: Range
+    is_explained: bool
+    uncounted: list[Flow]  # that were entered, and that the holdings do not show
+
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and the last on which a flow of it can have come."""
+        days = self.start.oldest_day, self.start.price_day, self.start.day, self.end.day
+        return min(days), max(days[2:])
+
+    @property
+    def splits(self) -> list[str]:
+        """The holdings that may have split, until the advisor says that they did."""
+        is_said = any(each.kind == "split" for each in self.answers)
+        return [] if is_said else list(possible_splits(self.start, self.end))
+
+    @property
+    def suggestion(self) -> PastFlow:
+        """An account comes at the end and goes at the start, so that it earns nothing unseen."""
+        came, went = map(bool, accounts_changed(self.start, self.end))
+        middle = self.start.day + (self.end.day - self.start.day) / 2
+        day = {1: self.end.day, 0: middle, -1: min(self.start.day, self.start.price_day)}
+        return self.answer(day[came - went], self.unexplained + (came - went) * self.spread)
+
+    def answer(
+        self, day: date | None, amount: float | None, kind: Explanation = "flow"
+    ) -> PastFlow:
+        first, last = self.days
+        if day is None or not first <= day <= last:
+            raise InputError(f"Give a day from {iso(first)} to {iso(last)}.")
+        if amount is None:
+            raise InputError("Give the amount; a withdrawal is below zero.")
+        given = {"day": day, "amount": round(amount, 2) + 0.0, "kind": kind}
+        return PastFlow.checked(given | {"after_entry": self.number})
+
+
+def steps_through(snapshots: Sequence[Snapshot], answers: Sequence[PastFlow]) -> Iterator[Step]:
+    """They begin with the record's first entry, so that no flow or fill is counted twice."""
+    counted, standing = set[Flow](), set[object]()
+    ordering, before = None, list[Fill]()
+    for number, (start, end) in enumerate(pairwise(snapshots), start=1):
+        if start.recorded and start.recorded.entry.orders:
+            ordering, before = start.recorded, []
+        shown = fills_by(ordering, end, before) if ordering else []
+        traded = list(newly_traded(ordering, before, shown)) if ordering else []
+        planned = list(planned_flows(start, end, [] if before else shown, standing))
+        monthly = monthly_readings(start, end, counted)
+        own = [each for each in answers if each.after_entry == number]
+        step = _best_reading(number, start, end, traded, own, planned, monthly)
+        yield step
+        come = (each for each in planned if each.flow in step.flows or each.is_old)
+        standing = {each.flow.identity for each in come if each.stands}
+        counted, before = counted | set(step.flows), shown
+
+
+def _best_reading(
+    number: int,
+    start: Snapshot,
+    end: Snapshot,
+    traded: list[Traded],
+    answers: list[PastFlow],
+    planned: Sequence[Planned],
+    monthly: Sequence[Reading],
+) -> Step:
+    """Of the flows that explain the holdings, those nearest to what the advisor said."""
+    amounts = [each for each in answers if each.kind != "split"]
+    splits = possible_splits(start, end) if amounts != answers else {}
+    early, late = not_from_prices(start, end, traded, splits)
+    moved, spread = (early + late) / 2 - sum(each.amount for each in amounts), (late - early) / 2
+    usual, allowed = allowances(start, end, traded)
+    past = [Flow(e.day, e.amount, "past") for e in amounts if e.amount and e.kind == "flow"]
+    # Until the advisor answers, it must hold at both prices, and no account may slip in or out.
+    # Their answer need only hold at some price between.
+    doubt = 0.0 if amounts else abs(spread)
+    if any(accounts_changed(start, end)):
+        allowed = allowed.widened(abs(spread)) if amounts else Range(-1.0, 1.0)
+    elif past:
+        allowed = allowed.widened(abs(spread))
+
+    def judged(readings: tuple[Reading, Reading]) -> tuple[bool, int, float, int]:
+        left = moved - sum(flow.amount for each in readings for flow in each.flows)
+        misses = bool(allowed.miss(left - doubt) or allowed.miss(left + doubt))
+        against, unlikely = sum(e.against for e in readings), sum(e.unlikely for e in readings)
+        return misses, against, 0.0 if misses else usual.miss(left), unlikely
+
+    best = min(product(readings_of(planned), monthly), key=judged)
+    flows = [flow for each in best for flow in each.flows]
+    left = round(moved - sum(each.amount for each in flows), 2)
+    missed = [each.flow for each in planned if not (each.flow in flows or each.is_old)]
+    fit = left, spread, allowed, not judged(best)[0]
+    return Step(number, start, end, traded, answers, (*flows, *past), *fit, missed)

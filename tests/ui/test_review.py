@@ -1,0 +1,58 @@
+"""The Record step's review, with the page's own prices."""
+
+from datetime import date
+
+import pytest
+
+from roboadvisor import Scenario
+from roboadvisor.households.positions import CASH, Position
+from roboadvisor.market.sources import find_prices
+from roboadvisor.practice.approval import approve, inputs_with_record
+from tests.practice.households import account, at_ten, client
+from tests.ui.steps import press, text
+
+
+@pytest.fixture
+def record_step(open_app, practice, shared_prices_file):
+    """A client who held $100,000 in cash 60 closes ago, and now holds $120,000."""
+    prices = find_prices(Scenario().universe, [shared_prices_file])
+    earlier = prices.from_frame(prices.table.iloc[:-60])
+    then = earlier.table.index[-1].date()
+    someone = client(account(cash=100_000, as_of=then), scenario=Scenario(strategy="fixed"))
+    saved = practice.add(someone, today=then)
+    approve(practice, saved, inputs_with_record(someone, [], earlier, then), "New.", at_ten(then))
+    saved, last = practice.load(saved.id), prices.table.index[-1].date()
+    newer = account(Position(CASH, None, 120_000), as_of=last)
+    practice.save(saved, saved.client.with_changed(newer), date.today())
+    app = open_app("client", client=saved.id)
+    app.session_state.client.step = 5
+    return app.run(), saved.id, then
+
+
+def figures(app):
+    assert not app.exception
+    return {each.label: text([each]) for each in app.metric}
+
+
+def test_the_return_appears_with_the_flow_which_is_saved_and_can_be_removed(record_step, practice):
+    app, key, then = record_step
+    assert figures(app)["Return, estimated"] == "Not known"
+    assert figures(app)["Model, hypothetical"].endswith("%")
+    assert "$20,000 more than" in text(app.warning)
+    app.date_input[-1].set_value(then)
+    assert figures(press(app, "Enter it"))["Return, estimated"] == "0.0%"
+    assert [(e.day, e.amount) for e in practice.load(key).client.past_flows] == [(then, 20_000)]
+    assert figures(press(app, "Remove"))["Return, estimated"] == "Not known"
+
+
+def test_a_movement_can_be_put_down_to_income(record_step):
+    app, *_ = record_step
+    next(each for each in app.selectbox if each.label == "It was").set_value("return")
+    assert figures(press(app, "Enter it"))["Return, estimated"] == "20.0%"
+
+
+def test_an_answer_without_an_amount_is_refused(record_step, practice):
+    app, key, _ = record_step
+    press(app, "Enter it").date_input[-1].set_value(record_step[2])
+    assert "Give the amount" in text(press(app, "Enter it").error)
+    assert len(practice.load(key).client.past_flows) == 1
