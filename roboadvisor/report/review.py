@@ -33,7 +33,6 @@ NOT_KNOWN = "Not known"
 _OBSTACLES: dict[Obstacle, str] = {
     "other prices": "the values are in different currencies, or only some are at real prices",
     "unexplained": "the holdings moved in a way that no order, deposit or withdrawal explains",
-    "old prices": "money came or went well after the day of the last prices",
     "no time": "the second value is at no later prices than the first",
     "no capital": "too little of the money was invested through the period to measure one",
 }
@@ -50,9 +49,9 @@ def period(review: Review) -> str:
 def headlines(review: Review, model: ModelReturn) -> dict[str, tuple[str, str]]:
     """Each figure, and what stands beneath it."""
 
-    def rate(value: float | None, otherwise: str) -> tuple[str, str]:
+    def rate(value: float | None) -> tuple[str, str]:
         if value is None:
-            return NOT_KNOWN, otherwise
+            return NOT_KNOWN, ""
         yearly = review.yearly(value)
         over = f"in {count(review.days, 'day')}"
         return figure(value, "percent"), over if yearly is None else f"{_percent(yearly)} a year"
@@ -60,10 +59,12 @@ def headlines(review: Review, model: ModelReturn) -> dict[str, tuple[str, str]]:
     then, now = review.start.standing.chance, review.end.standing.chance
     realised = review.realised()
     rows = {
-        "Return, estimated": rate(review.rate, ""),
-        "Model, hypothetical": rate(model.rate, ""),
+        "Return, estimated": rate(review.rate),
+        "Model, hypothetical": rate(model.rate),
         "Gains realised, estimated": (
-            (NOT_KNOWN, "") if realised is None else (_money(review, realised), "net of losses")
+            (NOT_KNOWN, "")
+            if realised is None
+            else (_money(review, realised), "by the recorded orders")
         ),
     }
     if now is not None:
@@ -78,7 +79,7 @@ def value_table(review: Review) -> pd.DataFrame:
     """Its rows add up as they are shown."""
     start, end = review.start, review.end
     first, *flows, last = map(round, (start.value, review.deposits, review.withdrawals, end.value))
-    rest = "Not yet explained" if review.gain is None else "Return, estimated"
+    rest = "All other change" if review.gain is None else "Return, estimated"
     rows = [
         (f"Value on {long_date(start.day)}", figure(first, "money", start.currency)),
         ("Deposits", _signed(review, flows[0])),
@@ -150,9 +151,10 @@ def model_sentence(model: ModelReturn) -> str:
     fee = f"a fee of {listing((exact(each, 'percent') for each in fees), 'or', 3)} a year"
     net = f"after trading costs and {fee}" if any(fees) else "after trading costs but no fee"
     first, *rest = model.stretches
-    later = [f"from {long_date(each.start.day)} {_model(each)}" for each in rest]
+    later = [f"from {long_date(each.start.day)}, {_model(each)}" for each in rest[-2:]]
+    which = joined(_model(first), "others" if rest[2:] else "", *later, by="; ")
     return (
-        f"The model ({listing([_model(first), *later], most=4)}) would have returned "
+        f"The model ({which}) would have returned "
         f"{_percent(model.rate)} over the same days, {net}, and before tax. That is hypothetical: "
         "no money was managed exactly so."
     )
@@ -175,8 +177,8 @@ def gains_sentence(review: Review) -> str:
 def goal_sentence(review: Review) -> str:
     then, now = review.start.standing.chance, review.end.standing.chance
     if now is None:
-        return "" if then is None else f"Its chance was {chance(then)}; no goal is entered now."
-    said = f"The chance that the money lasts is put at {chance(now)}"
+        return "" if then is None else f"Its chance was {chance(then)}; it was later taken out."
+    said = f"The chance of meeting the goal is put at {chance(now)}"
     if then is None:
         return f"{said}."
     is_same = review.start.client.goal == review.end.client.goal
@@ -189,15 +191,17 @@ def method(review: Review) -> list[str]:
     start, end = review.start, review.end
     said = [
         f"The values are at the prices of {long_date(start.price_day)} and "
-        f"{long_date(end.price_day)}, before the orders of their day. They are of all the money, "
-        "with any that does not follow the model.",
+        f"{long_date(end.price_day)}, before the orders of their day. They include "
+        "holdings that do not follow the model.",
         "The return is an estimate (Modified Dietz): the gain over the money invested, where each "
         "deposit or withdrawal counts for the days after it.",
     ]
     if review.rate is not None:
         said.append(
-            "Income and fees are not recorded one by one, so deposits or withdrawals that were not "
-            f"entered, of up to {_money(review, review.tolerance)} in all, could pass for return."
+            "Dividends, interest, fees and the prices of fills are not recorded one by one. "
+            f"Together they are taken to be {_signed(review, review.income)} of the return. A "
+            "deposit or withdrawal that was not entered could hide in that, of up to "
+            f"{_money(review, review.tolerance)} from one recorded day to the next."
         )
         if review.has_large_flows:
             said.append(
@@ -214,6 +218,13 @@ def method(review: Review) -> list[str]:
 
 def cautions(review: Review) -> Iterator[str]:
     for each in (review.start, review.end):
+        if (each.day - each.price_day).days > STALE_AFTER_DAYS:
+            yield (
+                f"The value on {long_date(each.day)} is at the prices of "
+                f"{long_date(each.price_day)}, and the returns go by that day."
+            )
+        if outside := [a.title for a in each.client.accounts if a not in each.accounts]:
+            yield f"The value on {long_date(each.day)} is without {listing(outside, most=3)}."
         days = [each.day_of(account) for account in each.accounts]
         if apart := {day for day in days if abs((day - each.price_day).days) > STALE_AFTER_DAYS}:
             yield (

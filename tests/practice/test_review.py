@@ -10,6 +10,7 @@ from roboadvisor import InputError
 from roboadvisor.households.client_format import client_from_tables, client_tables
 from roboadvisor.households.past_flows import PastFlow
 from roboadvisor.households.positions import MonthlyWithdrawal, Position, Transfer
+from roboadvisor.practice.record import Standing
 from roboadvisor.practice.review.period import review_between
 from roboadvisor.practice.review.snapshots import Snapshot
 from roboadvisor.practice.store import Practice
@@ -52,17 +53,17 @@ def test_an_unexplained_movement_has_no_return_until_it_is_answered(amount):
     assert review(*ends, answers=[said(50, amount / 10)]).rate is None
 
 
-@pytest.mark.parametrize(("cash", "passes"), [(1_500, 1), (1_520, 0), (-620, 1), (-630, 0)])
+@pytest.mark.parametrize(("cash", "passes"), [(1_435, 1), (1_445, 0), (-595, 1), (-605, 0)])
 def test_the_allowance_for_income_and_fees_is_as_stated(cash, passes):
-    """Over 100 days and a quarter, which are 0.524 years, with $100 for small change.
+    """100 days begin two quarters, and 0.1% is for small change.
 
-    Up: 1.25 × 0.524 × (1.5% of 60,000 + 3% of 41,500) + 101 = 1,506. Down: 524 + 100 = 624.
+    Up: 1.25 × ½ × (1.5% of 60,000 + 3% of 41,440) + 101 = 1,441. Down: ½ × 1,000 + 100 = 600.
     """
     scenario = FIXED.replace(fee=0.01)
     found = review(entry(0, held(0), scenario=scenario), now(100, held(100, cash=cash)))
     assert found.rate == (approx(cash / 100_000) if passes else None)
-    if cash == 1_500:  # where the fee and the small change are on 101,500
-        assert found.tolerance == approx(1_506 + 532 + 101.5, abs=1)
+    if cash == -595:  # it might be the most income, 1,412.50, and a withdrawal
+        assert (found.income, found.tolerance) == (-595, approx(595 + 1_412.5))
 
 
 def test_reinvested_dividends_are_return():
@@ -159,7 +160,7 @@ def test_no_monthly_withdrawal_is_counted_in_holdings_that_were_not_updated():
 
 def test_fills_at_other_prices_are_return():
     start = entry(0, held(0, 800, 400), orders=True)  # sells 200 VTI, and buys 400 BND
-    assert review(start, now(100, held(100, cash=-350), vti=130)).gain == 18_000 - 350
+    assert review(start, now(100, held(100, cash=-250), vti=130)).gain == 18_000 - 250
 
 
 def test_a_large_trade_without_an_order_is_asked_about_since_its_price_is_not_known():
@@ -235,6 +236,15 @@ def test_two_entries_of_one_day_have_flows_and_no_return():
     assert (found.obstacle, found.deposits, found.gain, found.rate) == ("no time", 500, 0, None)
 
 
+def test_the_suggested_day_is_no_later_than_the_holdings():
+    found = review(entry(0, held(0)), now(100, held(20, cash=9_000)))
+    assert found.gaps[0].suggestion.day == day(10)
+
+
+def test_an_answer_from_another_record_is_not_counted():
+    assert review(entry(0, held(0)), now(100, held(100)), answers=[said(-90, 50)]).flows == []
+
+
 def test_an_answer_belongs_to_one_step():
     ends = entry(0, held(0)), entry(0, held(0, cash=9_000)), now(100, held(100, cash=9_000))
     assert review(*ends, answers=[said(0, 9_000)]).deposits == 9_000
@@ -253,10 +263,10 @@ def test_a_client_who_starts_with_nothing_has_the_return_of_their_deposit():
     assert review(start, now(100, held(100), vti=110)).rate == approx(0.06)
 
 
-def test_flows_are_weighted_over_the_days_of_the_prices_and_none_may_come_long_after():
+def test_flows_are_weighted_over_the_days_of_the_prices():
     ends = entry(0, held(0)), now(140, held(140, cash=40_000), prices=prices_to(100, 110))
     assert review(*ends, answers=[said(75, 40_000)]).rate == approx(6_000 / 110_000)
-    assert review(*ends, answers=[said(130, 40_000)]).obstacle == "old prices"
+    assert review(*ends, answers=[said(130, 40_000)]).rate == approx(0.06)
 
 
 def test_values_at_real_and_at_simulated_prices_give_no_return():
@@ -293,6 +303,18 @@ def test_a_record_of_the_last_release_is_reviewed(path):
     found = review(Snapshot.of(recorded), now(100, held(100, 700, 600), vti=110))
     assert (found.rate, found.realised()) == (approx(0.07), 6_000)
     assert found.start.standing.mix == {"Stocks": 0.8, "Bonds": 0.2, "Cash": 0}
+
+
+def test_the_last_releases_value_lacks_the_accounts_that_are_left_out():
+    def accounts(number):
+        return held(number), held(number, 500, 0, name="Plan", left_out=True)
+
+    recorded = entry(0, *accounts(0)).recorded
+    as_kept = Standing(value=100_000, mix={"Growth": 0.6, "Defensive": 0.4, "Cash": 0}, level=6)
+    older = replace(recorded, entry=recorded.entry.model_copy(update={"standing": as_kept}))
+    ends = Snapshot.of(older), now(100, *accounts(100), vti=110)
+    assert review(*ends).gaps[0].suggestion == said(100, 55_000)
+    assert review(*ends, answers=[said(100, 55_000)]).rate == approx(0.06)
 
 
 def test_bad_ends_and_answers_are_refused_and_good_ones_are_saved():

@@ -32,7 +32,7 @@ def test_it_has_the_figures_the_letterhead_and_no_account_number():
 
 def test_an_unexplained_movement_prints_no_return():
     first, _ = pages(review(entry(0, held(0)), now(100, held(100, cash=20_000), vti=110)))
-    assert "Not yet explained +$26,000" in first
+    assert "All other change +$26,000" in first
     assert ("No return is shown" in first, "a return of" in first) == (True, False)
 
 

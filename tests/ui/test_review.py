@@ -45,6 +45,15 @@ def test_the_return_appears_with_the_flow_which_is_saved_and_can_be_removed(reco
     assert figures(press(app, "Remove"))["Return, estimated"] == "Not known"
 
 
+def test_a_flow_can_be_entered_in_parts_of_one_day(record_step):
+    app, *_ = record_step
+    for _ in range(2):
+        assert figures(app)["Return, estimated"] == "Not known"
+        next(e for e in app.number_input if e.label.startswith("Amount")).set_value(10_000.0)
+        press(app, "Enter it")
+    assert figures(app)["Return, estimated"] == "0.0%"
+
+
 def test_a_movement_can_be_put_down_to_income(record_step):
     app, *_ = record_step
     next(each for each in app.selectbox if each.label == "It was").set_value("return")

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from roboadvisor.funds.taxes import usual_dividends
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.market.prices import spelling
@@ -13,9 +15,9 @@ from roboadvisor.practice.review.snapshots import Held, Snapshot, days_between
 from roboadvisor.practice.review.traded import Traded
 
 DAYS_A_YEAR = 365.25
-_A_PAYMENT = 0.25  # of a year: a quarter's dividends or fee may fall on any one day
+_A_QUARTER = 93  # days, at the most; its dividends or its fee may fall on any one of them
 _HIGHER_YIELDS = 1.25  # the usual ones are round figures
-_OTHER_PRICES = 0.02  # of the orders' purchases or their sales, whichever are more
+_OTHER_PRICES = 0.01  # of the orders' purchases or their sales, whichever are more
 _SMALL_CHANGE = 0.001  # of the value
 _LEAST_SPLIT = 1.4
 
@@ -56,23 +58,20 @@ def not_from_prices(
 def allowances(start: Snapshot, end: Snapshot, traded: Sequence[Traded]) -> tuple[Range, Range]:
     """What income and fees usually come to in that time, and the most that they and fills can."""
     rate = max(each.client.scenario.account.fee for each in (start, end))
-    later, fee, income, most_fee, most_income = (
-        counterparts(start.accounts, end.accounts),
-        *[0.0] * 4,
-    )
+    later = counterparts(start.accounts, end.accounts)
+    usual, most = np.zeros(2), np.zeros(2)
     for old in start.accounts:
         new = later.get(old.name, Account(old.name))
         first, last = days_between(start, old, end, new)
-        if (years := (last - first).days / DAYS_A_YEAR) > 0:
-            charged = rate * max(abs(start.worth(old)), abs(end.worth(new)))
-            earned = max(_yearly_income(start, old), _yearly_income(end, new))
-            fee, income = fee + charged * years, income + earned * years
-            most_fee += charged * (years + _A_PAYMENT)
-            most_income += earned * (years + _A_PAYMENT) * _HIGHER_YIELDS
+        days = max((last - first).days, 0)
+        fee = rate * max(abs(start.worth(old)), abs(end.worth(new)))
+        income = max(_yearly_income(start, old), _yearly_income(end, new))
+        usual += np.array([-fee, income]) * days / DAYS_A_YEAR
+        most += np.array([-fee, _HIGHER_YIELDS * income]) * math.ceil(days / _A_QUARTER) / 4
     amounts = [each.shares * each.order.price for each in traded]
     larger_side = (sum(map(abs, amounts)) + abs(sum(amounts))) / 2
     small = _OTHER_PRICES * larger_side + _SMALL_CHANGE * max(abs(start.value), abs(end.value))
-    return Range(-fee, income), Range(-most_fee, most_income).widened(small)
+    return Range(*usual.tolist()), Range(*most.tolist()).widened(small)
 
 
 def possible_splits(start: Snapshot, end: Snapshot) -> dict[str, float]:

@@ -12,10 +12,9 @@ from roboadvisor.practice.review.flows import Flow
 from roboadvisor.practice.review.movement import DAYS_A_YEAR
 from roboadvisor.practice.review.snapshots import Snapshot
 from roboadvisor.practice.review.steps import Step, steps_through
-from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 
-# Why there is no rate of return. With one of the first three, there is none in money either.
-Obstacle: TypeAlias = Literal["other prices", "unexplained", "old prices", "no time", "no capital"]
+# Why there is no rate of return. With one of the first two, there is none in money either.
+Obstacle: TypeAlias = Literal["other prices", "unexplained", "no time", "no capital"]
 
 LARGE_FLOW = 0.1  # of the first value, above which the method is rough
 _LEAST_CAPITAL = 0.1  # of the money that was put to work, below which it says nothing
@@ -64,9 +63,14 @@ class Review:
         return [each for each in self.steps if not each.is_explained]
 
     @property
+    def income(self) -> float:
+        """What is put down to income, fees and the prices of fills, for want of a flow."""
+        return sum(each.unexplained for each in self.steps)
+
+    @property
     def tolerance(self) -> float:
-        """The most by which flows that nobody entered can pass for income or fees."""
-        return sum(each.allowed.high - each.allowed.low for each in self.steps)
+        """The largest flow that can be hidden in that, from one entry to the next."""
+        return max(abs(e.unexplained - limit) for e in self.steps for limit in e.allowed)
 
     @property
     def has_large_flows(self) -> bool:
@@ -80,8 +84,6 @@ class Review:
             return "unexplained"
         if self.days <= 0:
             return "no time"
-        if any((each.day - self.end.price_day).days > STALE_AFTER_DAYS for each in self.flows):
-            return "old prices"
         put_in = self.start.value + sum(max(e.amount, 0) for e in self.flows if self._weight(e.day))
         is_enough = self._capital >= max(_LEAST_CAPITAL * put_in, 1.0)
         return None if is_enough and self._rest >= -self._capital else "no capital"

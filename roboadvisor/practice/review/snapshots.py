@@ -71,8 +71,9 @@ class Snapshot:
 
     @cached_property
     def accounts(self) -> list[Account]:
-        """Those that are in its value."""
-        return [each for each in self.client.accounts if not each.is_set_aside]
+        """Those that are in its value, which in an older entry has none that is left out."""
+        is_older = self.recorded and self.recorded.entry.standing.mix.keys() & _CLASS_OF_A_SIDE
+        return [a for a in self.client.accounts if not (a.left_out if is_older else a.is_set_aside)]
 
     def day_of(self, account: Account) -> date:
         return min(account.as_of or self.day, self.day)

@@ -50,8 +50,7 @@ class Step:
     @property
     def days(self) -> tuple[date, date]:
         """The first and the last on which a flow of it can have come."""
-        days = self.start.oldest_day, self.start.price_day, self.start.day, self.end.day
-        return min(days), max(days[2:])
+        return _days_of(self.start, self.end)
 
     @property
     def splits(self) -> list[str]:
@@ -63,7 +62,8 @@ class Step:
     def suggestion(self) -> PastFlow:
         """An account comes at the end and goes at the start, so that it earns nothing unseen."""
         came, went = map(bool, accounts_changed(self.start, self.end))
-        middle = self.start.day + (self.end.day - self.start.day) / 2
+        until = max(map(self.end.day_of, self.end.accounts), default=self.end.day)
+        middle = self.start.day + (max(until, self.start.day) - self.start.day) / 2
         day = {1: self.end.day, 0: middle, -1: min(self.start.day, self.start.price_day)}
         return self.answer(day[came - went], self.unexplained + (came - went) * self.spread)
 
@@ -90,12 +90,17 @@ def steps_through(snapshots: Sequence[Snapshot], answers: Sequence[PastFlow]) ->
         traded = list(newly_traded(ordering, before, shown)) if ordering else []
         planned = list(planned_flows(start, end, [] if before else shown, standing))
         monthly = monthly_readings(start, end, counted)
-        own = [each for each in answers if each.after_entry == number]
+        first, last = _days_of(start, end)  # a copy of a client may have another record's answers
+        own = [e for e in answers if e.after_entry == number and first <= e.day <= last]
         step = _best_reading(number, start, end, traded, own, planned, monthly)
         yield step
         come = (each for each in planned if each.flow in step.flows or each.is_old)
         standing = {each.flow.identity for each in come if each.stands}
         counted, before = counted | set(step.flows), shown
+
+
+def _days_of(start: Snapshot, end: Snapshot) -> tuple[date, date]:
+    return min(start.oldest_day, start.price_day, end.day), max(start.day, end.day)
 
 
 def _best_reading(

@@ -62,7 +62,13 @@ def _review(inputs: ClientInputs, record: Sequence[Recorded]) -> None:
         model = _model(inputs, first, last, len(record), review=review)
     with st.container(horizontal=True, gap="xsmall"):
         for label, (value, beneath) in words.headlines(review, model).items():
-            st.metric(label, plain(value), delta_description=beneath or None, border=True)
+            st.metric(
+                label,
+                plain(value),
+                delta_description=beneath or None,
+                border=True,
+                height="stretch",
+            )
     _questions(review)
     change, mix = st.columns(2, gap="medium")
     with change:
@@ -88,14 +94,17 @@ def _review(inputs: ClientInputs, record: Sequence[Recorded]) -> None:
 
 def _ends(entries: Sequence[Snapshot]) -> tuple[int, int]:
     """Their places, where the one after the last entry is now. They begin as the last two."""
-    names = [*(f"{n} · {words.title(each)}" for n, each in enumerate(entries, start=1)), "Now"]
+    names = [
+        *(f"{words.title(each)} (entry {n})" for n, each in enumerate(entries, start=1)),
+        "Now",
+    ]
     drafts, key = current().drafts, f"{_whose()}_{len(entries)}"
 
     def box(label: str, places: range, default: int) -> int:
         if drafts.get(own := f"review_{label}_{key}") not in places:
             drafts[own] = default
         binding = widgets.draft(own, default)
-        st.selectbox(label, places[::-1], format_func=names.__getitem__, width=240, **binding)
+        st.selectbox(label, places[::-1], format_func=names.__getitem__, width=260, **binding)
         return int(drafts[own])
 
     first = box("From", range(len(entries)), max(len(entries) - 2, 0))
