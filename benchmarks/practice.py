@@ -42,11 +42,10 @@ def rows(prices: Prices) -> Iterator[Row]:
         )
         saving = [_saving(practice, key) for key in some]
         yield at_most("Save a change, the slowest of 20", max(saving), "the aim", 0.05, 1)
-        today = date.today()
         started = time.perf_counter()
-        found = list(examine_all(practice, everyone, lambda *_: prices, today))
+        found = list(examine_all(practice, practice.listed(), lambda *_: prices, date.today()))
         assert not any(each.problem for each in found)
-        yield Row("Plan them all", spelled(time.perf_counter() - started))
+        yield at_most("Plan them all", time.perf_counter() - started, "the aim", 25, 1)
         yield from _in_the_browser(path)
 
 
@@ -90,39 +89,57 @@ def _reading(practice: Practice, key: str) -> float:
     return once(lambda: (practice.load(key), practice.record(key)))
 
 
-def _saving(practice: Practice, key: str) -> float:
+def _saving(practice: Practice, key: str, advisor: str = "A benchmark") -> float:
     saved = practice.load(key)
-    changed = saved.client.replace(advisor="A benchmark")
+    changed = saved.client.replace(advisor=advisor)
     return once(lambda: practice.save(saved, changed))
 
 
 def _in_the_browser(path: Path) -> Iterator[Row]:
-    """From the click until the page is drawn, on a server that has drawn both pages before."""
+    """From the click until the page is drawn, on a server that has drawn a client before."""
+    practice, listed = Practice(path), f"{HOUSEHOLDS:,} households. Tick"
     server = dashboard(default_prices_file(), ROBOADVISOR_PRACTICE=str(path))
     with server as address, chromium() as browser:
         page = new_visitor(browser).new_page()
-        page.goto(f"{address}/practice")
-        lists, clients = [], []
-        for number in range(REPEATS + 1):
-            page.get_by_role("textbox", name="Search").fill(f"Household {number:04}")
-            page.keyboard.press("Enter")
-            settle(page)
-            clients.append(_click(page, "button", f"Open Household {number:04}", "6 · Record"))
-            _click(page, "link", "Practice", "Tick a row")
-            page.get_by_role("textbox", name="Search").fill("")
-            page.keyboard.press("Enter")
+        page.goto(f"{address}/client?client={practice.listed()[0].id}")
+        settle(page)
+        started = time.perf_counter()
+        first = _click(page, "link", "Book", listed, settles=False)
+        page.get_by_text("To buy and sell").wait_for(timeout=300_000)
+        planned = time.perf_counter() - started
+        lists, changed, clients = [], [], []
+        for number in range(REPEATS):
             _click(page, "link", "Method", "Method")
-            lists.append(_click(page, "link", "Practice", f"{HOUSEHOLDS:,} clients"))
-    yield at_most("The list, in the browser", statistics.median(lists[1:]), "the aim", 1, 1)
-    yield at_most("A client, in the browser", statistics.median(clients[1:]), "the aim", 0.3, 1)
+            lists.append(_click(page, "link", "Book", listed))
+            _click(page, "link", "Method", "Method")
+            _saving(practice, practice.listed()[number].id, f"Change {number}")
+            changed.append(_click(page, "link", "Book", "To buy and sell"))
+            _search(page, f"Household {number:04}")
+            clients.append(_click(page, "button", f"Open Household {number:04}", "6 · Record"))
+            _click(page, "link", "Book", "Proposed orders")
+            _search(page, "")
+    yield at_most("The Book's list, before any is planned", first, "the aim", 1, 1)
+    yield at_most("All planned, in the browser", planned, "the aim", 25, 1)
+    yield at_most("The Book, once they are planned", statistics.median(lists), "the aim", 1, 1)
+    yield Row("The Book, after one has changed", spelled(statistics.median(changed)))
+    yield at_most("A client, in the browser", statistics.median(clients), "the aim", 0.3, 1)
 
 
-def _click(page: Page, role: Literal["button", "link"], name: str, awaited: str) -> float:
+def _search(page: Page, text: str) -> None:
+    page.get_by_role("textbox", name="Search").fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def _click(
+    page: Page, role: Literal["button", "link"], name: str, awaited: str, settles: bool = True
+) -> float:
     """The seconds from a click until a text is on the page, by the browser's own clock."""
     target = page.get_by_role(role, name=name).first
     settle(page)
     seconds = target.evaluate(_TIME_A_CLICK, awaited) / 1000
-    settle(page)
+    if settles:
+        settle(page)
     return float(seconds)
 
 

@@ -1,26 +1,31 @@
-"""Book: today's trades for all saved clients at once, or for the accounts in some files."""
+"""Book: every household, what needs attention, and today's orders."""
 
 import streamlit as st
 
-from roboadvisor.ui import frame, panels
-from roboadvisor.ui.advice import book, wizard
-from roboadvisor.ui.practice import attention
+from roboadvisor.ui import frame
+from roboadvisor.ui.advice import mixes, wizard
+from roboadvisor.ui.book import files, heading, households, orders
+from roboadvisor.ui.book.planning import Planner
+from roboadvisor.ui.practice.state import filed_in, practice_state
 
 frame.page("Book")
-if book.is_of_clients():
-    with (heading := st.container(gap="xxsmall")):
-        book.title()
-    with wizard.explained():
-        attention.book(heading)
-    st.stop()
+under_the_title = heading.draw()
 
-book.controls()
-prices = book.begin()
-book.files(prices)
 with wizard.explained():
-    if (advised := book.advise(prices)) is not None:
-        book.summary(advised)
-        book.by_household(advised)
-        book.ranking(advised)
-        book.outside_holdings()
-        panels.notices_card(advised.notices)
+    everyone = filed_in(practice_state().in_the_book)
+    files.drop_zones(is_open=not everyone)
+    if files.are_waiting():  # orders from the old holdings would be out of date
+        files.preview()
+    elif not everyone:
+        st.info(households.EMPTY)
+    else:
+        with (place_for_progress := under_the_title.container(gap=None)):
+            planner = Planner(everyone)
+        lines = households.lines_of(everyone, planner)
+        households.figures(lines, under_the_title)
+        ticked = households.table(everyone, lines)
+        orders.proposed(ticked, planner)
+        orders.approved(everyone, planner)
+        mixes.of_the_firm()
+        with place_for_progress:
+            planner.fill_in(first=ticked)

@@ -1,12 +1,13 @@
 """Regimes: the strategy's call and its reasons, what the forecast saw, and its record."""
 
 from roboadvisor.ui import committee, frame, panels, regimes, today, views
+from roboadvisor.ui.models import choosing
 
 frame.page("Regimes")
 result = frame.backtest_with_controls()
 
 panels.heading("Regimes", result)
-title = result.name  # whose call this is
+title = choosing.whose_call(result.name)
 
 why = today.choose_date(result, title)
 today.call(why)

@@ -18,8 +18,8 @@ from roboadvisor.practice import shared
 from roboadvisor.practice.store import Practice
 from roboadvisor.scenario.files import to_toml
 from roboadvisor.scenario.links import from_query, pop_pins
-from roboadvisor.scenario.portfolios import Portfolio
 from tests.client_files import client_from_toml
+from tests.practice.households import unfiled
 
 FIXTURES = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -115,13 +115,13 @@ def test_a_practice_of_version_1(tmp_path):
     for name, is_archived in (("client", False), ("couple", True)):
         file = load_client(FIXTURES.with_name("format-2") / f"{name}.toml")
         [saved] = practice.named(file.name)
-        assert saved.client == file.client
+        assert unfiled(saved.client) == file.client
         assert saved.archived == is_archived
         assert (saved.client.assessment == Assessment(8, 6, is_former=True)) == (name == "client")
 
     [ada] = practice.named("Ada Example")
     [recorded] = practice.record(ada.id)
-    assert recorded.client == ada.client
+    assert recorded.client == unfiled(ada.client)
     assert recorded.exports == [datetime(2021, 4, 5, 11, tzinfo=UTC)]
     sale, purchase = recorded.entry.orders
     assert (sale.order, purchase.order) == (
@@ -134,7 +134,8 @@ def test_a_practice_of_version_1(tmp_path):
         return shared.Copy(practice, kind).refresh()
 
     assert shared.saved_firm(practice).name == "Example Advice"
-    assert kept(shared.PORTFOLIOS) == {"Mine": Portfolio(name="Mine", weights="VTI 60, BND 40")}
+    mine = Scenario(strategy="fixed", weights="VTI 60, BND 40", assets=["VTI", "BND"])
+    assert practice.models.all()["Mine"].latest.scenario == mine
     assert kept(shared.PRICE_FILES)["own.csv"].table["VTI"].tolist() == [99.25, 99.5, 100]
     assert kept(shared.LAYOUTS)["own"].sell == "S"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from roboadvisor._support.arrays import Matrix
+from roboadvisor._support.arrays import Matrix, Vector
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import asset_colours, stacking_order
 from roboadvisor.charts.style import (
@@ -67,8 +67,7 @@ def glide_path(result: Backtest, **placement: Any) -> dict[str, Any]:
     return path | {"meta": "glide", "mode": "lines+markers", "legendrank": 2000} | placement
 
 
-def allocation_chart(result: Backtest) -> go.Figure:
-    universe, latest = result.market.universe, result.holdings.iloc[-1].to_numpy()
+def allocation_chart(universe: Universe, latest: Vector) -> go.Figure:
     order = np.lexsort((-latest, universe.defensive)).tolist()
     assets, colours = [universe.assets[i] for i in order], asset_colours(universe)
     labels = [

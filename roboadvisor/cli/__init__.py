@@ -21,8 +21,9 @@ _COMMANDS = {
     "goal": "Project a saved client's goal: will the money last, and what would it take?",
     "proposal": "Write a saved client's proposal as a PDF, to hand over and sign.",
     "clients": "Import, list, export or restore the practice in ROBOADVISOR_PRACTICE.",
+    "models": "List, import or export that practice's models, as scenario files.",
 }
-_IN_OWN_MODULE = ("dashboard", "futures", "holdings", "goal", "proposal", "clients")
+_IN_OWN_MODULE = ("dashboard", "futures", "holdings", "goal", "proposal", "clients", "models")
 
 
 def main() -> None:

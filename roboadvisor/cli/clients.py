@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from roboadvisor._support.disk import read_bytes, save_atomically
+from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.environment import practice_file_or_default
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import count, listing, one_line
+from roboadvisor._support.formatting import count, listing
+from roboadvisor.cli.practice_files import existing_practice, say, write_files
 from roboadvisor.cli.terminal import tell
 from roboadvisor.practice import restoring, shared
 from roboadvisor.practice.backups import Backups
@@ -41,32 +42,22 @@ def import_files(
     practice = Practice(practice_file_or_default())
     imported, notices = given.into(practice)
     tell([*notices, practice.database.backup_problem])
-    _say(f"Added {count(sum(each.is_new for each in imported), 'client')} to {practice.path}.")
+    say(f"Added {count(sum(each.is_new for each in imported), 'client')} to {practice.path}.")
 
 
 @clients.command("list", help="Print the clients as CSV.")
 def list_clients() -> None:
-    typer.echo(clients_csv(_existing().listed()), nl=False)
+    typer.echo(clients_csv(existing_practice().listed()), nl=False)
 
 
 @clients.command("export", help="Write the whole practice, with a file for each client.")
 def export(folder: Annotated[Path, typer.Argument(show_default=False)]) -> None:
-    practice, written = _existing(), set()
-    try:
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        earlier = [path.name for path in _in_folder(folder)]
-        for name, content in exported(practice, shared.saved_firm(practice)):
-            save_atomically(folder / name, content.encode())
-            (folder / name).chmod(0o600)  # as private as the practice
-            written.add(name)
-    except OSError as error:
-        raise InputError(f"Cannot write {error.filename} ({error.strerror}); check it.") from None
-    except UnicodeEncodeError:
-        raise InputError("A name cannot be written in this locale; set PYTHONUTF8=1.") from None
-    if others := [name for name in earlier if name not in written]:
+    practice = existing_practice()
+    written = write_files(folder, exported(practice, shared.saved_firm(practice)))
+    if others := [path.name for path in _in_folder(folder) if path.name not in written]:
         tell([f"Not of this export, but imported with its folder: {listing(others, most=5)}."])
     rest = f" and {SHARED_FILE}" if SHARED_FILE in written else ""
-    _say(f"Wrote {count(len(written - {SHARED_FILE}), 'client file')}{rest} to {folder}.")
+    say(f"Wrote {count(len(written - {SHARED_FILE}), 'client file')}{rest} to {folder}.")
 
 
 @clients.command("backups", help="Check the backups, and print them as CSV, the newest first.")
@@ -89,9 +80,9 @@ def restore(
     backup = backup or _backup_for_damage(path)
     kept = restoring.restore(path, backup)
     tell([restoring.AFTER_RESTORING])
-    _say(f"Restored {count(len(Practice(path).listed()), 'client')} to {path} from {backup}.")
+    say(f"Restored {count(len(Practice(path).listed()), 'client')} to {path} from {backup}.")
     if kept:
-        _say(f"The file that it replaced is kept as {kept}.")
+        say(f"The file that it replaced is kept as {kept}.")
 
 
 def _path(named: Path | None) -> Path:
@@ -127,16 +118,3 @@ def _files_meant(paths: Sequence[Path]) -> list[Path]:
 
 def _in_folder(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*") if is_exported(path.name))
-
-
-def _existing() -> Practice:
-    """A mistyped path must not pass for a practice that has lost its clients."""
-    path = practice_file_or_default()
-    if not path.exists() and not Backups(path).listed():
-        tell([f"There is no practice at {path} yet; ROBOADVISOR_PRACTICE names another."])
-        return Practice()
-    return Practice(path)
-
-
-def _say(text: str) -> None:
-    typer.echo(one_line(text), err=True)

@@ -115,6 +115,12 @@ class Client(ClientSettings):
         return [*held, *(symbol for account in self.accounts for symbol in account.menu)]
 
     @property
+    def stated_value(self) -> int | None:
+        """Their money as the holdings state it, if each of them does."""
+        values = [each.value for a in self.accounts if not a.is_set_aside for each in a.positions]
+        return round(sum(filter(None, values))) if values and None not in values else None
+
+    @property
     def file_stem(self) -> str:
         return "-".join(re.findall(r"\w+", self.name))[:60] or "client"
 

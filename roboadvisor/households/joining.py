@@ -107,16 +107,6 @@ def joined(known: Holdings, new: Holdings) -> Holdings:
     return Holdings(read, problems, tuple(dict.fromkeys(notices)))
 
 
-def with_file(files: Sequence[File], name: str, holdings: Holdings) -> tuple[File, ...]:
-    """The files with one more, in place of an earlier version of it.
-
-    A broker may give one name to the files of all symbols' lots, so those are no versions.
-    """
-    symbol = _one_holding(holdings)
-    others = (file for file in files if file[0] != name or _one_holding(file[1]) != symbol)
-    return (*others, (name, holdings))
-
-
 def with_known_type(account: Account, known: Account, notices: list[str]) -> Account:
     """The account with the type that it had, unless the new one is better founded."""
     if not known.type_stated and (known.type == "taxable" or account.type_stated):
@@ -141,14 +131,6 @@ def may_list(lots: Account, account: Account) -> bool:
 
 def account_names(file: Holdings) -> list[str]:
     return [*(account.name for account in file.accounts), *file.problems]
-
-
-def _one_holding(file: Holdings) -> tuple[str, ...]:
-    """The account and holding, if the file lists the lots of just one."""
-    if len(file.accounts) != 1 or not file.accounts[0].only_lots:
-        return ()
-    held = shares_held(file.accounts[0])
-    return (file.accounts[0].name, *held) if len(held) == 1 else ()
 
 
 def _turn(file: str, account: Account) -> tuple[bool, date, int, str]:

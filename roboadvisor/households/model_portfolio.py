@@ -7,18 +7,13 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.scenario import Scenario, Scope
+from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Name, Settings
 from roboadvisor.scenario.groups import STRATEGY_NAMES
+from roboadvisor.scenario.model import MODEL_SETTINGS
 from roboadvisor.scenario.portfolios import read_weights
 
 LONGEST_NAME = 80
-# The history and the rate that a strategy is planned on go with it. Benchmarks do not.
-MODEL_SETTINGS = tuple(
-    name
-    for name, scope in Scenario.scopes().items()
-    if Scope.MODEL in scope or Scope.MARKET | Scope.ORDERS in scope
-)
 
 
 class ModelVersion(Settings):

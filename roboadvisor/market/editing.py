@@ -192,6 +192,19 @@ def with_more(assets: tuple[Asset, ...], symbols: list[str]) -> list[Asset]:
     return [*assets, *new]
 
 
+def with_weights(scenario: Scenario, funds: Sequence[str], text: str) -> Scenario:
+    """With other fixed weights. A fund that they leave out stays, so that it is sold.
+
+    `funds` are the scenario's, if it leaves them to the prices.
+    """
+    if not (weights := read_weights(text)):
+        raise InputError("Give its funds with their weights, as in “VTI 60, BND 40”.")
+    assets = scenario.universe.assets or tuple(Asset(symbol=symbol) for symbol in funds)
+    more = with_more(assets, [symbol for symbol, _ in weights]) if assets else []
+    is_the_same = len(more) == len(assets)
+    return scenario.replace(weights=weights, **({} if is_the_same else {"assets": more}))
+
+
 def with_renamed(scenario: Scenario, old: str, new: str) -> dict[str, Any]:
     """Every setting that can name a series, with one of them renamed."""
 

@@ -1,4 +1,4 @@
-"""A made-up client and a made-up book, in whichever funds are loaded."""
+"""A made-up client, in whichever funds are loaded."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -7,7 +7,7 @@ import numpy as np
 
 from roboadvisor._support.arrays import Vector
 from roboadvisor.households.client import Client
-from roboadvisor.households.positions import CASH, Account, Holdings, Position, TaxLot
+from roboadvisor.households.positions import CASH, Account, Position, TaxLot
 from roboadvisor.households.settings import Treatment
 from roboadvisor.trading.price_list import PriceList
 
@@ -54,32 +54,6 @@ def sample_client(prices: PriceList, today: date) -> Client:
             "goal": {"contribution": 1_500, "retirement": retirement, "withdrawal": 2_200},
         }
     )
-
-
-def sample_book(prices: PriceList, today: date, size: int = 24) -> tuple[Holdings, bytes]:
-    """A made-up book: its holdings, and its table of settings as a file."""
-    random = np.random.RandomState(1)
-    market = prices.market
-    neutral = market.neutral_weights[market.calendar.last]
-    growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
-    is_defensive = dict(zip(prices.symbols, market.universe.defensive, strict=True))
-    levels = random.randint(2, 10, size)
-    accounts, rows = [], ["account,household,type,risk_level,strategy,delta"]
-    for number in range(1, size + 1):
-        household = (2 * number + 2) // 3  # one account, then two, and so on
-        level = levels[household]
-        mix = (level * growth + (10 - level) * defensive) * random.lognormal(0, 0.3, len(growth))
-        wealth = float(np.exp(random.uniform(np.log(30_000), np.log(1_500_000))))
-        held = (
-            in_lots(p, is_defensive[p.symbol], today) for p in positions_in(mix, wealth, prices)
-        )
-        positions = (*held, cash(wealth * random.uniform(0, 0.04)))
-        accounts.append(Account(name := f"Sample {number:02}", positions))
-        kind = "tax-deferred" if number % 3 == 0 else "taxable"
-        strategy = "mrb-bl" if household % 5 == 0 else ""
-        cap = "10%" if household % 4 == 0 else ""
-        rows.append(f"{name},Family {household:02},{kind},{level},{strategy},{cap}")
-    return Holdings(tuple(accounts)), "\n".join(rows).encode()
 
 
 def positions_in(mix: Vector, wealth: float, prices: PriceList) -> list[Position]:

@@ -69,6 +69,11 @@ def require_no_other_orders(record: Sequence[Recorded], inputs: ClientInputs) ->
         require_nothing_open(record, inputs.client)
 
 
+def require_a_client(saved: SavedClient) -> None:
+    if saved.prospect:
+        raise InputError(f"{saved.name} is a prospect; make them a client first.")
+
+
 def approve(
     practice: Practice,
     saved: SavedClient,
@@ -80,7 +85,8 @@ def approve(
     if inputs.client != saved.client:
         raise ConflictError(f"What was planned for {saved.name} is not what is saved; look again.")
     if saved.archived:
-        raise InputError(f"{saved.name} is archived; bring them back on the Practice page first.")
+        raise InputError(f"{saved.name} is archived; bring them back on the Book page first.")
+    require_a_client(saved)
     # Neither needs the lock: a change of the record raises the revision, which `enter` checks.
     record = practice.record(saved.id, tax_year.bears_on_tax_since(inputs.today))
     require_nothing_open(record, saved.client)

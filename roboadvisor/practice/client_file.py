@@ -24,6 +24,8 @@ from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.files import read_toml
 
+_STATUSES = ("prospect", "client")
+
 
 @dataclass(frozen=True)
 class ClientFile:
@@ -34,6 +36,7 @@ class ClientFile:
     record: tuple[Recorded, ...] = field(default=(), repr=False)
     archived: bool = field(default=False, repr=False)
     filing: Filing | None = field(default=None, repr=False, compare=False)  # from a practice
+    prospect: bool = field(default=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -55,6 +58,7 @@ class ClientFile:
         firm = self.firm.for_a_file(symbols)
         filing = self.filing and self.filing.model_dump()
         more = {"record": record, "archived": self.archived, "filing": filing}
+        more["status"] = "prospect" if self.prospect else "client"
         return client_to_toml(self.client, firm, **more)
 
     def with_goal(self, changes: dict[str, Any]) -> Self:
@@ -81,7 +85,11 @@ def read_client_file(name: str, content: bytes, limit: int = MAX_BYTES) -> Clien
         if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
             raise InputError("It is not a list of entries; export the client anew.")
         record = tuple(map(Recorded.of_table, entries))
-    return ClientFile(client, firm, record, tables.get("archived") is True, filing)
+    # Where a file does not say, only a record shows that the household was taken on.
+    if (status := tables.get("status", "client" if record else "prospect")) not in _STATUSES:
+        raise InputError(f"{name}: its status must be prospect or client, not {quoted(status)}.")
+    is_archived = tables.get("archived") is True
+    return ClientFile(client, firm, record, is_archived, filing, status == "prospect")
 
 
 def prices_for(

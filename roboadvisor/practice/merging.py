@@ -28,7 +28,12 @@ class Change(NamedTuple):
 
         It keeps the client's value, unless it is to be overwritten.
         """
-        merged: Client = _merged(self.before, self.after, client, overwrite)
+        before, mine, theirs = (each.model for each in (self.before, self.after, client))
+        # A model is chosen whole. Its new version is no choice, and so disputes nothing.
+        is_revised = theirs.name == before.name and theirs.version > before.version
+        is_mine = mine != before and (overwrite or is_revised or theirs == before)
+        sides = (each.following(mine if is_mine else theirs) for each in (*self, client))
+        merged: Client = _merged(next(sides), next(sides), next(sides), overwrite)
         return merged
 
 

@@ -11,7 +11,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor._support.formatting import listing, long_date
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import NOTHING_ENTERED, EnteredFunds, mixes_of
-from roboadvisor.practice.approval import has_changed, still_open
+from roboadvisor.practice.approval import has_changed, require_a_client, still_open
 from roboadvisor.practice.fills import SETTLING, Fill, fills, fills_in, last_with_orders
 from roboadvisor.practice.record import Event, EventKind, Recorded, now
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
@@ -67,6 +67,7 @@ def note_export(
         doubles = twins(practice, practice.listed(), made.date())
         for each in batch:
             saved = practice.load(each.client_id)
+            require_a_client(saved)
             with naming(saved.name):
                 if saved.archived:
                     raise InputError("They are archived; bring them back first.")
@@ -115,6 +116,8 @@ def _why_withheld(recorded: Recorded, client: Client, entered: EnteredFunds) -> 
         then, mixes = recorded.entry.mixes, mixes_of(recorded.client.symbols, entered)
         others = [name for name in then | mixes if then.get(name) != mixes.get(name)]
         what = f"The mix of {listing(others, most=4)}" if others else "The client"
+        if recorded.client.model.scenario != client.model.scenario:
+            what = "The model"
         return (
             f"{what} has been changed since these orders were approved, so they are not "
             "exported. If they were placed, bring holdings that show them; if not, cancel them."

@@ -14,6 +14,7 @@ from roboadvisor.planning.orders import main_rebalancer
 from roboadvisor.planning.samples import cash, in_lots, positions_in
 from roboadvisor.practice.store import Practice
 from roboadvisor.scenario import Scenario
+from roboadvisor.trading.mandate import latest_market
 
 
 class _Household(NamedTuple):
@@ -28,19 +29,22 @@ class _Household(NamedTuple):
     days_known: int = 30
     ages: tuple[int, ...] = (58, 56)
     retired: bool = False
+    is_fixed: bool = False  # which of the two models it follows
+    prospect: bool = False
 
 
 _HOUSEHOLDS = {
     "Alder": _Household(6, 840_000, growth=1.5),
-    "Birch": _Household(7, 310_000, idle=0.06),
+    "Birch": _Household(7, 310_000, idle=0.06, is_fixed=True),
     "Cedar": _Household(4, 1_250_000, deposit=-40_000, ages=(71, 68), retired=True),
     "Elm": _Household(8, 520_000, has_loss=True, ages=(44, 45)),
     "Hazel": _Household(5, 960_000, glides=True, ages=(66, 65)),
     "Larch": _Household(6, 180_000, days_old=45),
     "Maple": _Household(3, 430_000, days_known=400, ages=(79,), retired=True),
-    "Oak": _Household(5, 275_000),
+    "Oak": _Household(5, 275_000, is_fixed=True),
+    "Pine": _Household(5, 720_000, growth=4, prospect=True),
     "Rowan": _Household(9, 150_000, ages=(31,)),
-    "Willow": _Household(6, 2_100_000),
+    "Willow": _Household(6, 2_100_000, is_fixed=True),
 }
 _SHARES: dict[AccountType, tuple[str, float]] = {
     "taxable": ("Joint", 0.6),
@@ -49,10 +53,17 @@ _SHARES: dict[AccountType, tuple[str, float]] = {
 
 
 def sample_practice(prices: Prices, model: ModelPortfolio, today: date) -> Practice:
-    practice = Practice()
+    """Its households follow a copy of `model`, or a fixed 60/40 of its leading funds."""
+    practice, universe = Practice(), latest_market(prices, model.scenario).universe
+    pair = zip((universe.symbols[fund] for fund in universe.leading_pair), (0.6, 0.4), strict=True)
+    fixed = model.scenario.replace(strategy="fixed", weights=dict(pair), band=0.05)
+    models = ModelPortfolio(model.scenario, "Sample strategy"), ModelPortfolio(fixed, "Sample core")
     for name, household in _HOUSEHOLDS.items():
-        client = _client(name, household, prices, model.scenario, today)
-        practice.add(client, today=today - timedelta(household.days_known))
+        own = models[household.is_fixed]
+        client = _client(name, household, prices, own.scenario, today).following(own)
+        practice.add(
+            client, today=today - timedelta(household.days_known), prospect=household.prospect
+        )
     return practice
 
 

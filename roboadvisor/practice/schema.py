@@ -1,15 +1,53 @@
 """The tables of a practice's file. A released migration is never edited; a change is a new one."""
 
 import json
+import secrets
 import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
+
+from roboadvisor._support.errors import InputError
+from roboadvisor.households.client import Client
+from roboadvisor.households.client_format import client_from_tables, client_tables
+from roboadvisor.households.model_portfolio import ModelPortfolio
+from roboadvisor.practice import models
+from roboadvisor.scenario.portfolios import Portfolio
 
 APPLICATION_ID = 0x526F626F  # "Robo", which tells a practice from any other SQLite file
 
-Migrations: TypeAlias = Sequence[Sequence[str]]
+Migrations: TypeAlias = Sequence[Sequence[str | Callable[[sqlite3.Connection], None]]]
 Row: TypeAlias = dict[str, Any]  # by column
+
+
+def _gather_models(connection: sqlite3.Connection) -> None:
+    """Makes a model of each named portfolio, and one for all clients with equal settings."""
+    found: dict[str, models.SavedModel] = {}
+
+    def adopt(copy: ModelPortfolio) -> ModelPortfolio:
+        model = models.followed(copy, found)
+        return found.setdefault(model.name, models.SavedModel.first(model)).latest
+
+    query = "SELECT document FROM shared WHERE kind = 'portfolio' ORDER BY rowid"
+    for (document,) in connection.execute(query).fetchall():
+        adopt(models.of_a_portfolio(Portfolio.model_validate(unpacked(document))))
+    connection.execute("DELETE FROM shared WHERE kind = 'portfolio'")
+    query = "SELECT id, name, document FROM clients ORDER BY rowid"
+    for key, name, document in connection.execute(query).fetchall():
+        with suppress(InputError):  # one who cannot be read stays as they are, and the Book says so
+            client = client_from_tables(unpacked(document), name)
+            columns = client_columns(client.following(adopt(client.model)))
+            connection.execute(
+                """UPDATE clients SET document = :document, model = :model, level = :level,
+                value = :value, checksum = NULL WHERE id = :id""",
+                columns | {"id": key},
+            )
+    connection.executemany(
+        "INSERT INTO shared (kind, name, revision, document) VALUES (?, ?, ?, ?)",
+        [(models.KIND, n, secrets.token_hex(8), packed(e.as_document())) for n, e in found.items()],
+    )
+
 
 # A file of version n has had the first n of these. A `document` is JSON, compressed with zlib.
 # Every table has a `checksum`, which is worked out anew after a migration.
@@ -85,6 +123,15 @@ MIGRATIONS: Migrations = (
         WHEN new.checksum = old.checksum
         BEGIN SELECT RAISE(ABORT, 'a newer roboadvisor has upgraded it; restart this one'); END""",
     ),
+    (
+        "ALTER TABLE clients ADD COLUMN model TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE clients ADD COLUMN level INTEGER",
+        "ALTER TABLE clients ADD COLUMN value INTEGER",
+        "ALTER TABLE clients ADD COLUMN prospect INTEGER",
+        # Only a record shows that a household was taken on.
+        "UPDATE clients SET prospect = (entries = 0), checksum = NULL",
+        _gather_models,
+    ),
 )
 
 
@@ -96,7 +143,7 @@ def migrate(connection: sqlite3.Connection, migrations: Migrations = MIGRATIONS)
     )
     for statements in migrations[version:]:
         for statement in statements:
-            connection.execute(statement)
+            connection.execute(statement) if isinstance(statement, str) else statement(connection)
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     connection.execute(f"PRAGMA user_version = {max(version, len(migrations))}")
 
@@ -128,6 +175,18 @@ def checksum(row: Mapping[str, Any]) -> int:
     document, apart = row.get("document"), ("rowid", number, "document", "checksum")
     plain = ascii([row[name] for name in sorted(row) if name not in apart])
     return zlib.crc32(document if isinstance(document, bytes) else b"", zlib.crc32(plain.encode()))
+
+
+def client_columns(client: Client) -> Row:
+    """Their document, and what the Book lists of them without unpacking it."""
+    return {
+        "name": client.name,
+        "accounts": "\0".join(account.name for account in client.accounts),
+        "model": client.follows.name if client.follows else "",
+        "level": client.risk_level,
+        "value": client.stated_value,
+        "document": packed(client_tables(client)),
+    }
 
 
 def packed(value: object) -> bytes:

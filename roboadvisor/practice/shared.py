@@ -1,4 +1,4 @@
-"""What a practice keeps beside its clients: the firm, named portfolios, price files and a layout.
+"""What a practice keeps beside its clients: the firm, its models, price files and a layout.
 
 Each is a mapping from names to values, saved name by name, so that two tabs seldom meet.
 """
@@ -15,6 +15,7 @@ import pandas as pd
 
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.households.firm import LETTERHEAD, Firm
+from roboadvisor.practice import models
 from roboadvisor.practice.layout import Layout
 from roboadvisor.practice.schema import Row, packed, unpacked
 from roboadvisor.practice.soundness import require
@@ -133,16 +134,30 @@ def documents(practice: Practice) -> Documents:
     return found
 
 
-def require_readable(given: Documents) -> None:
-    """Refuses what would be stored, and then stop every page."""
+def readable(given: Documents) -> Documents:
+    """Refuses what would be stored, and then stop every page. Named portfolios become models."""
     Firm.checked(given.get(FIRM.name, {}))
-    for kind in (PORTFOLIOS, PRICE_FILES, LAYOUTS):
-        for name, document in given.get(kind.name, {}).items():
+    found: Documents = {}
+    for kind, documents in given.items():
+        for name, document in documents.items():
             try:
-                kind.read(document)
+                stored_kind, stored = _as_it_is_stored(kind, name, document)
             except (ValueError, TypeError, LookupError, AttributeError):
-                problem = f"The {kind.name} {quoted(name)} cannot be read; export it anew."
+                problem = f"The {kind} {quoted(name)} cannot be read; export it anew."
                 raise InputError(problem) from None
+            found.setdefault(stored_kind, {})[name] = stored
+    return found
+
+
+def _as_it_is_stored(kind: str, name: str, document: Any) -> tuple[str, Any]:
+    if kind == "portfolio":
+        model = models.of_a_portfolio(Portfolio.model_validate(document))
+        kind, document = models.KIND, models.SavedModel.first(model).as_document()
+    if kind == models.KIND:
+        models.SavedModel.of_document(name, document)
+    for known in (each for each in (PRICE_FILES, LAYOUTS) if each.name == kind):
+        known.read(document)
+    return kind, document
 
 
 def add_documents(practice: Practice, given: Documents) -> list[str]:
@@ -196,6 +211,5 @@ def _price_file(fields: dict[str, Any]) -> PriceFile:
 
 
 FIRM = _as_stored("firm")
-PORTFOLIOS = Kind("portfolio", Portfolio.model_dump, Portfolio.model_validate)
 PRICE_FILES = Kind("price file", _price_file_fields, _price_file)
 LAYOUTS = Kind("layout", Layout.model_dump, Layout.checked)

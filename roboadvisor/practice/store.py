@@ -2,7 +2,8 @@
 
 import secrets
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -12,12 +13,13 @@ from pydantic import Field
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.client import Client
-from roboadvisor.households.client_format import client_from_tables, client_tables
+from roboadvisor.households.client_format import client_from_tables
 from roboadvisor.households.settings import ClientSettings
 from roboadvisor.practice.database import Database
 from roboadvisor.practice.fills import newly_shown
+from roboadvisor.practice.model_store import ModelStore
 from roboadvisor.practice.record import Entry, Event, Recorded
-from roboadvisor.practice.schema import Row, packed, unpacked
+from roboadvisor.practice.schema import Row, client_columns, packed, unpacked
 from roboadvisor.practice.soundness import require
 from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.scenario.fields import Day
@@ -45,6 +47,7 @@ class SavedClient:
     archived: bool
     added: date
     holdings_changed: date
+    prospect: bool = False  # until they are made a client, nothing is approved for them
 
     @property
     def name(self) -> str:
@@ -63,10 +66,10 @@ class Listed(NamedTuple):
     archived: bool
     entries: int
     last_entry: date | None
-
-    def matches(self, search: str) -> bool:
-        text = " ".join([self.name, *self.accounts]).casefold()
-        return all(word in text for word in search.casefold().split())
+    prospect: bool
+    model: str
+    level: int | None  # as it was set or answered
+    value: int | None  # as the holdings state it
 
 
 class Practice:
@@ -74,6 +77,7 @@ class Practice:
 
     def __init__(self, path: Path | None = None) -> None:
         self.path, self.database = path, Database(path)
+        self.models = ModelStore(self.database)
 
     def listed(self) -> list[Listed]:
         """Everyone, by name."""
@@ -86,6 +90,10 @@ class Practice:
                 bool(row["archived"]),
                 row["entries"],
                 row["last_entry"] and date.fromisoformat(row["last_entry"][:10]),
+                bool(row["prospect"]),
+                row["model"],
+                row["level"],
+                row["value"],
             )
             for row in self.database.select("clients")
         )
@@ -112,12 +120,14 @@ class Practice:
         record: Sequence[Recorded] = (),
         today: date | None = None,
         filing: Filing | None = None,
+        prospect: bool = False,
     ) -> SavedClient:
         """With a `filing` they keep their dates, and their id unless someone has it."""
         key, today = secrets.token_hex(8), today or date.today()
         # One who comes back under their old id must not meet a revision that a tab remembers.
         revision = random_leap() if filing else 1
         with self.database.transaction():
+            client = self.with_model(client)
             filing = filing or Filing(id=key, added=today, holdings_changed=today)
             if self.database.select("clients", "id = ?", filing.id):
                 filing = filing.model_copy(update={"id": key})
@@ -125,17 +135,20 @@ class Practice:
                 "clients",
                 revision=revision,
                 archived=0,
+                prospect=int(prospect),
                 entries=len(record),
                 events=sum(len(each.events) for each in record),
                 last_entry=max((each.entry.made.isoformat() for each in record), default=None),
                 **filing.model_dump(mode="json"),
-                **_columns(client),
+                **client_columns(client),
             )
             for each in record:
                 number = self._add_entry(filing.id, each.entry)
                 for event in each.events:
                     self._add_event(number, event)
-        return SavedClient(revision=revision, client=client, archived=False, **dict(filing))
+        return SavedClient(
+            filing.id, revision, client, False, filing.added, filing.holdings_changed, prospect
+        )
 
     def save(self, read: SavedClient, client: Client, today: date | None = None) -> SavedClient:
         """Changes the client, unless someone else has since they were `read`.
@@ -146,15 +159,26 @@ class Practice:
         before, after = ([a.positions for a in each.accounts] for each in (read.client, client))
         changed = read.holdings_changed if before == after else today
         with self.database.transaction():
-            row = self._unchanged(read)
+            row, client = self._unchanged(read), self.with_model(client)
             if read.client.accounts != client.accounts:
                 record = self.record(read.id, bears_on_tax_since(today))
                 shown = list(newly_shown(record, read.client, client, today))
             for entry, event in shown:
                 self._add_event(entry, event)
             events = row["events"] + len(shown)
-            self._change(row, events=events, holdings_changed=str(changed), **_columns(client))
+            self._change(
+                row, events=events, holdings_changed=str(changed), **client_columns(client)
+            )
         return replace(read, revision=read.revision + 1, client=client, holdings_changed=changed)
+
+    def with_model(self, client: Client) -> Client:
+        """Every saved client follows the latest version of one of the practice's models."""
+        model = self.models.adopt(copy := client.model)
+        return client if model == copy else client.following(model)
+
+    def make_client(self, key: str, is_one: bool = True) -> None:
+        with self.database.transaction():
+            self._change(self._row(key), prospect=int(not is_one))
 
     def archive(self, key: str, archived: bool = True) -> None:
         with self.database.transaction():
@@ -237,6 +261,15 @@ class Practice:
         self.database.insert("events", entry=entry, document=document)
 
 
+@contextmanager
+def together(practices: Sequence[Practice]) -> Iterator[None]:
+    """One transaction over all of them. The first, which may be a file and fail, ends first."""
+    with ExitStack() as stack:
+        for practice in practices[::-1]:
+            stack.enter_context(practice.database.transaction())
+        yield
+
+
 def random_leap() -> int:
     """Takes a counter to numbers that it has not had, although its past is not known."""
     return 2**20 + secrets.randbits(40)
@@ -244,10 +277,6 @@ def random_leap() -> int:
 
 def _saved(row: Row) -> SavedClient:
     client = client_from_tables(unpacked(row["document"]), row["name"] or UNNAMED)
-    days = (date.fromisoformat(row[name]) for name in ("added", "holdings_changed"))
-    return SavedClient(row["id"], row["revision"], client, bool(row["archived"]), *days)
-
-
-def _columns(client: Client) -> Row:
-    accounts = "\0".join(account.name for account in client.accounts)
-    return {"name": client.name, "accounts": accounts, "document": packed(client_tables(client))}
+    added, changed = (date.fromisoformat(row[name]) for name in ("added", "holdings_changed"))
+    archived, prospect = bool(row["archived"]), bool(row["prospect"])
+    return SavedClient(row["id"], row["revision"], client, archived, added, changed, prospect)

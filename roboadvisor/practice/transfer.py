@@ -10,11 +10,13 @@ from itertools import count
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from roboadvisor._support.errors import InputError, naming
+from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import listing
+from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile, read_client_file
+from roboadvisor.practice.models import KIND
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.practice.twins import note_copy
 
@@ -82,17 +84,18 @@ def import_client(practice: Practice, file: ClientFile, together: Collection[str
     others = set(together) - {key} if key else set()
     with practice.database.transaction():
         namesakes = [each for each in practice.named(file.name, key) if each.id not in others]
+        client = practice.with_model(file.client)
         for saved in namesakes:
-            if saved.client == file.client and _has_the_record(practice, saved, file):
+            if saved.client == client and _has_the_record(practice, saved, file):
                 return Imported(saved, f"{saved.name} is in the practice already.", False)
-        saved = practice.add(file.client, file.record, filing=file.filing)
+        saved = practice.add(client, file.record, filing=file.filing, prospect=file.prospect)
         if namesakes:
             note_copy(practice, saved, namesakes[0])
         if file.archived:
             practice.archive(saved.id)
             saved = practice.load(saved.id)
     if not namesakes:
-        return Imported(saved, "", True)
+        return Imported(saved, _later_version(file.client, saved), True)
     twice = (
         f"There was a client called {namesakes[0].name} already, who differs from the file of "
         f"{saved.name}. Both are kept; archive or delete the one that is out of date."
@@ -103,7 +106,7 @@ def import_client(practice: Practice, file: ClientFile, together: Collection[str
 def client_file(practice: Practice, key: str, firm: Firm) -> ClientFile:
     with practice.database.reading():
         saved, record = practice.load(key), tuple(practice.record(key))
-    return ClientFile(saved.client, firm, record, saved.archived, saved.filing)
+    return ClientFile(saved.client, firm, record, saved.archived, saved.filing, saved.prospect)
 
 
 def exported(practice: Practice, firm: Firm) -> Iterator[tuple[str, str]]:
@@ -116,7 +119,11 @@ def exported(practice: Practice, firm: Firm) -> Iterator[tuple[str, str]]:
         name = next(each for each in names if each.casefold() not in used)
         used.add(name.casefold())
         yield name, file.to_toml()
-    if documents := shared.documents(practice):
+    documents, followed = shared.documents(practice), {each.model for each in practice.listed()}
+    for name, model in practice.models.all().items():
+        if name in followed and model.is_all_in_a_copy:
+            del documents[KIND][name]
+    if documents := {kind: own for kind, own in documents.items() if own}:
         yield SHARED_FILE, json.dumps({"format": _FORMAT, "shared": documents})
 
 
@@ -130,6 +137,16 @@ def zipped(files: Iterable[tuple[str, str]]) -> bytes:
 def is_exported(name: str) -> bool:
     """Whether a file in a folder or a zip is part of an export. Systems add hidden ones."""
     return name == SHARED_FILE or (name.lower().endswith(".toml") and not name.startswith("."))
+
+
+def _later_version(filed: Client, saved: SavedClient) -> str:
+    then, now = filed.model, saved.client.model
+    if then.scenario == now.scenario:
+        return ""
+    return (
+        f"{saved.name} was saved under version {then.version} of {quoted(now.name)}, and now "
+        f"follows version {now.version}."
+    )
 
 
 def _has_the_record(practice: Practice, saved: SavedClient, file: ClientFile) -> bool:
@@ -169,5 +186,4 @@ def _read_documents(name: str, content: bytes) -> shared.Documents:
     if str(version) != str(_FORMAT):
         raise InputError(f"{name} has a later format; upgrade roboadvisor to import it.")
     with naming(name):
-        shared.require_readable(documents)
-    return documents
+        return shared.readable(documents)

@@ -30,18 +30,26 @@ class AccountChange(NamedTuple):
 class Update:
     """What an export would do. Nothing is saved until it is applied."""
 
-    clients: list[tuple[SavedClient, Client]] = field(default_factory=list)  # before, and after
+    # By id: before, and after.
+    clients: dict[str, tuple[SavedClient, Client]] = field(default_factory=dict)
+    edits: list[tuple[Client, Client]] = field(default_factory=list)  # that are not the export's
     matched: list[AccountChange] = field(default_factory=list)
     new: list[Account] = field(default_factory=list)  # that no client has, or is given
-    given: Mapping[str, str] = field(default_factory=dict)  # by a new account, its client's id
     missing: list[Owned] = field(default_factory=list)
     problems: dict[str, str] = field(default_factory=dict)  # by an account that is not updated
     notices: list[str] = field(default_factory=list)
 
+    def change(self, practice: Practice, key: str, edit: Callable[[Client], Client]) -> None:
+        """Adds another change of a client, on top of what the export does to them."""
+        saved, client = self.clients.get(key) or ((own := practice.load(key)), own.client)
+        if (edited := edit(client)) != client:
+            self.clients[key] = saved, edited
+            self.edits.append((client, edited))
+
     def apply(self, practice: Practice, today: date) -> None:
         """Saves all of it, or none if any client has been changed meanwhile."""
         with practice.database.transaction():
-            for saved, client in self.clients:
+            for saved, client in self.clients.values():
                 practice.save(saved, client, today)
 
 
@@ -56,15 +64,17 @@ def update_from(
     clients = practice.listed()
     everyone = [Owned(each, name) for each in clients for name in each.accounts]
     active = {each.id for each in clients if not each.archived}
-    given = {name: key for name, key in (given or {}).items() if key in active}
     names = [*(account.name for account in export.accounts), *export.problems]
     owners = _owners(names, [(each.name, each) for each in everyone])
     if strangers := [name for name in names if not owners[name]]:
         claimed = {owner for found in owners.values() for owner in found}
         owners |= _owners(strangers, _former_names(practice, set(everyone) - claimed))
-    update = Update(problems=dict(export.problems), notices=list(export.notices), given=given)
+    given = _of_known_households(export, owners) | dict(given or {})
+    given = {name: key for name, key in given.items() if key in active}
+    update = Update(problems=dict(export.problems), notices=list(export.notices))
     claims = Counter(owner for found in owners.values() for owner in found)
-    update.missing = [each for each in everyone if not (claims[each] or each.client.archived)]
+    unclaimed = (each for each in everyone if not (claims[each] or each.client.archived))
+    update.missing = list(unclaimed) if names else []
     by_client = defaultdict(list)
     for account in export.accounts:
         if account.name == DEFAULT_ACCOUNT:
@@ -97,6 +107,14 @@ def _owners(names: Iterable[str], known: Iterable[tuple[str, Owned]]) -> dict[st
         fitting = list(dict.fromkeys(owned for _, owned in index.fitting(name)))
         owners[name] = [each for each in fitting if not each.client.archived] or fitting
     return owners
+
+
+def _of_known_households(export: Holdings, owners: Mapping[str, list[Owned]]) -> dict[str, str]:
+    """By an account, the id of the one client who has others of its household in the export."""
+    clients = defaultdict[str, set[str]](set)
+    for account in (each for each in export.accounts if each.household):
+        clients[account.household] |= {each.client.id for each in owners[account.name]}
+    return {a.name: min(keys) for a in export.accounts if len(keys := clients[a.household]) == 1}
 
 
 def _former_names(practice: Practice, missing: set[Owned]) -> Iterator[tuple[str, Owned]]:
@@ -155,4 +173,4 @@ def _add_client(
     update.matched += [AccountChange(saved.name, before[a.name], after[a.name]) for a in usable]
     update.notices += [n for n in client.holdings_notices if n not in saved.client.holdings_notices]
     if client != saved.client:
-        update.clients.append((saved, client))
+        update.clients[key] = saved, client

@@ -34,12 +34,12 @@ YES_OR_NO = ("average_cost", "undated_long_term", "left_out")
 OF_THE_ACCOUNT = ("type", "cash", "household", *SYMBOL_LISTS, *YES_OR_NO)
 CURRENCY = "currency of the cash"  # no column can have this name
 _LISTS = ("assets", "defensive", "weights", *SYMBOL_LISTS)  # the only ones that fit in a cell
-_TEXTS = ("type", "household", "benchmark", *_LISTS)
+_TEXTS = ("type", "household", "model", "benchmark", *_LISTS)
 _CONTROLS = {name: each.control for name, each in SETTINGS.items()} | TradeRules.controls()
 _NEVER_RATES = ("cash", "risk_level", *(n for n, c in _CONTROLS.items() if c.unit == "money"))
 _COLUMNS = {
     *(name for name in Scenario.names_in(Scope.ORDERS) if tuple not in SETTINGS[name].kinds),
-    *("target_gamma", "risk_level", *_LISTS, *OF_THE_ACCOUNT, *TradeRules.model_fields),
+    *("target_gamma", "model", "risk_level", *_LISTS, *OF_THE_ACCOUNT, *TradeRules.model_fields),
 }
 _OTHER_NAMES = {
     "cap": "delta",
@@ -51,6 +51,8 @@ _OTHER_NAMES = {
     "risk_aversion": "gamma",
     "γ_r": "gamma_r",
     "h": "horizon",
+    "model_name": "model",
+    "model_portfolio": "model",
     "level": "risk_level",
     "risk": "risk_level",
     "account_type": "type",
@@ -63,7 +65,13 @@ _OTHER_NAMES = {
     "loss_carryforward": "carried_losses",
 }
 _HOUSEHOLDS = ("household", "household_id", "household_number", "household_name")  # best first
-_NO_SLIPS = ("bank", "bond", "brand", "weight")  # words of their own, a letter from a setting
+_NO_SLIPS = (
+    "bank",
+    "bond",
+    "brand",
+    "mode",
+    "weight",
+)  # words of their own, a letter from a setting
 _STRATEGIES = {name.casefold(): key for key, name in STRATEGY_NAMES.items()}
 
 

@@ -21,6 +21,7 @@ _CLIENT_PARTS = {
     "people": "a birth date, a planning age, or who is retired",
     "answers": "an answer",
     "override": "the client's risk level",
+    "skipped": "which orders are skipped",
     "choices": "what to keep or sell",
     "with_backtest": "whether the proposal has a backtest",
     "loss_sales": "the recent sales at a loss",
@@ -29,6 +30,7 @@ _CLIENT_PARTS = {
 _FOLLOWING = (
     "sample",
     "typed",
+    "follows",
     "saved_level",
     "holdings_notices",
     "example",
@@ -61,7 +63,7 @@ def client_changes(before: Client, after: Client) -> list[str]:
     changed = [name for name, value in after if value != getattr(before, name)]
     if before.sample and not after.sample and after.accounts:
         return [f"replacing the sample with {listing([a.name for a in after.accounts], most=3)}"]
-    if "name" in changed and set(changed) - {"name", "typed"}:
+    if "name" in changed and set(changed) - {"name", "typed", "follows"}:
         return [f"opening {after.name}" if after.name else "starting a new client"]
     return fields_changed(before, after)
 
@@ -69,6 +71,9 @@ def client_changes(before: Client, after: Client) -> list[str]:
 def fields_changed(before: Client, after: Client) -> list[str]:
     """Names each field that differs, but for those that only follow from others."""
     found = _account_changes(before.accounts, after.accounts)
+    if before.follows and after.follows and before.follows.name != after.follows.name:
+        found.append(f"the model {before.follows.name} → {after.follows.name}")
+        before = before.following(after.model)
     for name, new in after:
         if (old := getattr(before, name)) == new or name in _FOLLOWING:
             continue

@@ -132,28 +132,3 @@ def household_figures(book: Book) -> pd.DataFrame:
         for h in book.households
     ]
     return pd.DataFrame(rows, columns=FIGURES).astype(dict.fromkeys(FIGURES[1:], float))
-
-
-def households_table(book: Book) -> pd.DataFrame:
-    """A row for each household. Its numbers stay numbers, so that the columns sort."""
-    figures, outcomes = household_figures(book), {each.account: each for each in book.outcomes}
-    members = [[outcomes[name] for name in each.accounts] for each in book.households]
-    managed = pd.Series([sum(each.managed for each in own) for own in members])
-    adrift = pd.Series([sum(each.managed * each.drift for each in own) for own in members])
-    table = pd.DataFrame(
-        {
-            "Household": figures["household"],
-            "Drift": 100 * (adrift / managed).fillna(0),
-            "Accounts": map(len, members),
-            "Managed": managed.round(),
-            "Gain": figures["gain"].round(),
-            "Estimated tax": figures["tax"].round(),
-            "If long-term": figures["long_term_tax"].round(),
-            "On withdrawals": figures["withdrawal_tax"].round().where(lambda tax: tax > 0),
-            "Tax if alone": figures["alone_tax"].round(),
-            "Growth now": 100 * figures["growth_held"],
-            "Growth after": 100 * figures["growth_reached"],
-            "Target": 100 * figures["growth_target"],
-        }
-    )
-    return table.dropna(axis=1, how="all")

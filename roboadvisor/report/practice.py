@@ -1,20 +1,18 @@
-"""A practice's clients, a custodian's update and Monday morning's list, as tables and in words."""
+"""A practice's clients, and what files would do to them, as tables and in words."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, listing
+from roboadvisor.households.client import Client
 from roboadvisor.households.positions import SHARE_NOISE, cash_held, shares_held
-from roboadvisor.market.prices import Source
-from roboadvisor.practice.attention import OPEN, Finding, Priced
+from roboadvisor.practice.intake import Intake
 from roboadvisor.practice.store import Listed
-from roboadvisor.practice.update import AccountChange, Update
+from roboadvisor.practice.update import AccountChange
+from roboadvisor.report.changes import fields_changed
 from roboadvisor.report.exports import rows_to_csv
-
-DRIFT = "Drift is the share of the money that is not where the model portfolio has it."
-_AS_ON_ITS_PAGE = "Each household is planned as on its own page, with its own settings."
 
 
 def clients_csv(everyone: Sequence[Listed]) -> str:
@@ -25,106 +23,80 @@ def clients_csv(everyone: Sequence[Listed]) -> str:
     return rows_to_csv(("name", "accounts", "entries", "last_entry", "archived"), rows)
 
 
-def clients_table(everyone: Sequence[Listed]) -> pd.DataFrame:
-    rows = ((e.name, ", ".join(e.accounts), e.last_entry, e.entries) for e in everyone)
-    return pd.DataFrame(rows, columns=["Client", "Accounts", "Last advised", "Entries"])
-
-
-def update_figures(update: Update, changed: int) -> dict[str, str]:
-    """`changed` counts the rows of `changes_table`."""
+def intake_figures(intake: Intake) -> dict[str, str]:
+    matched = [each for update in intake.updates.values() for each in update.matched]
+    changed = sum(map(bool, map(_what_changed, matched)))
     numbers = {
-        "Changed": changed,
-        "The same shares": len(update.matched) - changed,
-        "New": len(update.new),
-        "Missing": len(update.missing),
-        "Not updated": len(update.problems),
+        "New households": len(intake.households),
+        "Accounts changed": changed,
+        "The same shares": len(matched) - changed,
+        "Missing": sum(len(update.missing) for update in intake.updates.values()),
+        "Left out": len(intake.problems),
     }
     return {label: f"{number:,}" for label, number in numbers.items()}
 
 
-def changes_table(update: Update) -> pd.DataFrame:
-    """A row for each account in which more than the prices has changed."""
+def changes_table(intake: Intake) -> pd.DataFrame:
+    """A row for each account in which more than the prices has changed, and for other changes."""
+    rows = []
+    for update in intake.updates.values():
+        rows += [
+            (e.client, e.after.title, text) for e in update.matched if (text := _what_changed(e))
+        ]
+        rows += [(new.name, "", "; ".join(fields_changed(old, new))) for old, new in update.edits]
+    return pd.DataFrame(rows, columns=["Household", "Account", "What changes"])
+
+
+def new_households_table(households: Sequence[Client]) -> pd.DataFrame:
     rows = (
-        (change.client, change.after.title, text)
-        for change in update.matched
-        if (text := _what_changed(change))
+        (
+            each.name,
+            "; ".join(f"{account.title} ({account.type})" for account in each.accounts),
+            each.stated_value,
+            each.follows and each.follows.name,
+            each.risk_level,
+        )
+        for each in households
     )
-    return pd.DataFrame(rows, columns=["Client", "Account", "What changes"])
+    table = pd.DataFrame(rows, columns=["Household", "Accounts", "Value", "Model", "Level"])
+    return table.astype({"Value": float, "Level": float})
 
 
-def update_remarks(update: Update) -> dict[str, list[str]]:
+def intake_remarks(intake: Intake) -> dict[str, list[str]]:
     """The lines under each heading that has any."""
-    missing = defaultdict(list)
-    for client, account in update.missing:
-        missing[client].append(account)
-    stopped = (
-        f"{change.client}, {change.after.name}: {doubt}"
-        for change in update.matched
-        if (doubt := change.after.doubt or change.after.lot_doubt)
-    )
+    missing, left_out, stopped = defaultdict(list), defaultdict(list), []
+    for update in intake.updates.values():
+        for client, account in update.missing:
+            missing[client].append(account)
+        stopped += [(change.client, change.after) for change in update.matched]
+    stopped += [
+        (client.name, account) for client in intake.households for account in client.accounts
+    ]
+    for account, why in intake.problems.items():
+        left_out[why].append(account)
     remarks = {
-        "Not updated": [f"{name}: {why}" for name, why in update.problems.items()],
-        "In doubt afterwards, until it is settled on the client's page": list(stopped),
+        "Left out": [f"{listing(names)}: {why}" for why, names in left_out.items()],
+        "In doubt afterwards, until it is settled on the household's page": [
+            f"{name}, {account.name}: {doubt}"
+            for name, account in stopped
+            if (doubt := account.doubt or account.lot_doubt)
+        ],
         "Missing from the file, and left as they were": [
             f"{client.name}: {listing(names)}" for client, names in missing.items()
         ],
-        "Notices": update.notices,
+        "Notices": list(dict.fromkeys(intake.notices)),
     }
     return {heading: lines for heading, lines in remarks.items() if lines}
 
 
-def price_lines(priced: Sequence[Priced]) -> list[tuple[Source, str]]:
-    """Each source that households were planned on, with the days of its prices."""
-    lines = []
-    for label, source in {each.source.label: each.source for each in priced}.items():
-        days = sorted({each.day for each in priced if each.source.label == label})
-        lines.append((source, f"Prices of {listing(map(long_date, days))}. {_AS_ON_ITS_PAGE}"))
-    return lines
+def saving_label(intake: Intake) -> str:
+    updating = f", and update {intake.changed:,}" if intake.changed else ""
+    return f"Add {count(len(intake.households), 'household')}{updating}"
 
 
-def book_figures(findings: Sequence[Finding]) -> dict[str, str]:
-    due = [each for each in findings if each.needs_attention]
-    figures = {
-        "Need attention": f"{len(due):,} of {len(findings):,}",
-        "Approved": f"{sum(each.waiting is not None for each in findings):,}",
-    }
-    if len(currencies := {each.currency for each in due if each.orders}) == 1:
-        currency = currencies.pop()
-        traded = sum(order.amount for each in due for order in each.orders)
-        figures["To buy and sell"] = figure(traded, "money", currency)
-        if taxes := [each.tax for each in due if each.tax is not None]:
-            figures["Estimated tax"] = figure(sum(taxes), "money", currency)
-    return figures
-
-
-def attention_table(due: Sequence[Finding]) -> pd.DataFrame:
-    """Its numbers stay numbers, so that the columns sort."""
-    table = pd.DataFrame(
-        {
-            "Household": each.name,
-            "Why": why(each),
-            "Drift": None if each.drift is None else 100 * each.drift,
-            "Orders": None if each.problem else len(each.orders),
-            "Traded": None if each.problem else round(sum(order.amount for order in each.orders)),
-            "Estimated tax": None if each.tax is None else round(each.tax),
-            "Value": None if each.value is None else round(each.value),
-        }
-        for each in due
-    )
-    return table.astype(dict.fromkeys(table.columns[2:], float))
-
-
-def why(finding: Finding) -> str:
-    problem = "cannot be planned" if finding.problem and OPEN not in finding.reasons else ""
-    check = "an order to check first" if any(order.cautions for order in finding.orders) else ""
-    return joined(problem, *finding.reasons, check, by="; ").capitalize()
-
-
-def everyone_else(findings: Sequence[Finding]) -> str:
-    quiet = [each.name for each in findings if not (each.needs_attention or each.waiting)]
-    if not quiet:
-        return ""
-    return f"Nothing to do for {count(len(quiet), 'household')}: {listing(quiet, most=5)}."
+def saved_sentence(intake: Intake) -> str:
+    done = {"Added": len(intake.households), "Updated": intake.changed}
+    return " ".join(f"{verb} {count(n, 'household')}." for verb, n in done.items() if n)
 
 
 def _what_changed(change: AccountChange) -> str:

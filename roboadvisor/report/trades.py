@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roboadvisor._support.formatting import cents, count, exact, figure, joined, listing, long_date
+from roboadvisor._support.formatting import cents, count, exact, joined, listing, long_date
 from roboadvisor.households.transfers import own_deposits
 from roboadvisor.report import households
 from roboadvisor.report.exports import rows_to_csv, to_the_cent
@@ -20,7 +20,6 @@ from roboadvisor.trading.book import Book
 from roboadvisor.trading.lot_sales import Order
 from roboadvisor.trading.notices import band_notice
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
-from roboadvisor.trading.runner import Outcome
 from roboadvisor.trading.valuation import Caution
 
 ORDER_COLUMNS = ("account", *Order._fields)
@@ -209,13 +208,10 @@ def steps_table(rebalance: Rebalance) -> pd.DataFrame:
     return percents(table)
 
 
-def book_warnings(book: Book) -> list[str]:
-    return [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
-
-
 def book_remarks(book: Book, scenario: Scenario) -> list[str]:
     """All that is to be said about a book, with the warnings first."""
-    remarks = [*book_warnings(book), *book.notices]
+    remarks = [*book.warnings, *book.coverage_warnings, *households.risk_warnings(book)]
+    remarks += book.notices
     if scenario.plan.weights and all(outcome.risk_setting for outcome in book.outcomes):
         remarks.insert(0, "No account has the fixed strategy, so the weights were not used.")
     if not book.staleness:
@@ -244,22 +240,6 @@ def ignored_gain(book: Book) -> str | None:
     return households.untaxed_gain(sales, book.market.source.currency)
 
 
-def problem_lines(book: Book) -> list[str]:
-    """Each problem once, with all the accounts that it stops."""
-    accounts = defaultdict(list)
-    for account, problem in book.problems.items():
-        accounts[problem].append(account)
-    return [f"{listing(names, most=len(names))}: {why}" for why, names in accounts.items()]
-
-
-def marked_orders(book: Book) -> list[str]:
-    """A warning that names the accounts with an order to check."""
-    marked = [outcome.account for outcome in book.outcomes if outcome.cautions]
-    if not marked:
-        return []
-    return [f"Some orders are marked “Check first”, in {listing(marked, most=4)}."]
-
-
 def book_summary(book: Book) -> str:
     currency, outcomes = book.market.source.currency, book.outcomes
     kept = sum(outcome.kept for outcome in outcomes)
@@ -272,45 +252,6 @@ def book_summary(book: Book) -> str:
         f"{count(orders, 'order')} in {count(len(trading), 'account')} will cost "
         f"{cents(cost, currency)} and leave {cents(cash, currency)} in cash.{outside}"
     )
-
-
-def book_figures(book: Book) -> dict[str, str]:
-    currency, outcomes = book.market.source.currency, book.outcomes
-    traded = sum(order.amount for outcome in outcomes for order in outcome.orders)
-    tax = sum(each.tax + each.withdrawal_tax for each in book.households)
-    return {
-        "Accounts to trade": f"{sum(bool(o.orders) for o in outcomes):,} of {len(outcomes):,}",
-        "Managed": figure(sum(outcome.managed for outcome in outcomes), "money", currency),
-        "Bought and sold": figure(traded, "money", currency),
-        "Cost": figure(sum(outcome.cost for outcome in outcomes), "money", currency),
-        **({"Estimated tax": figure(tax, "money", currency)} if book.households else {}),
-        "Prices of": long_date(book.price_day),
-    }
-
-
-def book_table(book: Book) -> pd.DataFrame:
-    """A row per untaxed account. Its numbers stay numbers, so that the columns sort."""
-    return pd.DataFrame(
-        {
-            "Account": outcome.account,
-            "Drift": 100 * outcome.drift,
-            "Managed": round(outcome.managed),
-            "Kept outside": round(outcome.kept),
-            "Risk": _risk(outcome),
-            "Strategy": outcome.strategy,
-            "Orders": len(outcome.orders),
-            "Traded": round(sum(order.amount for order in outcome.orders)),
-        }
-        for outcome in book.untaxed
-    )
-
-
-def _risk(outcome: Outcome) -> str:
-    if outcome.risk_level:
-        return f"Level {outcome.risk_level}"
-    if outcome.risk_setting is None:
-        return "As its weights"
-    return f"{_SYMBOLS[outcome.risk_setting]} = {outcome.risk_aversion:.3g}"
 
 
 def _briefs(cautions: Sequence[Caution]) -> dict[str, str]:

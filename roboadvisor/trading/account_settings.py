@@ -149,9 +149,12 @@ def symbols_in(text: str, account: Account) -> tuple[str, ...]:
 def mandate_for(base: Mandate, row: Row, prices: Prices) -> Mandate:
     """The base mandate with a row's settings applied.
 
-    A lifecycle runs from `start` to `end`, and a glide ends on `end`.
+    The row's other settings change its `model`. A lifecycle runs from `start` to `end`, and a
+    glide ends on `end`.
     """
     given, scenario = dict(row), base.scenario
+    if model := given.pop("model", None):
+        scenario = model.in_place_of(scenario)
     level = given.pop("risk_level", None)
     if level is not None and level not in LEVELS:
         shown = f"{level:g}" if isinstance(level, float) else level

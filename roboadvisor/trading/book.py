@@ -105,12 +105,11 @@ def advise_book(
     today: date,
     table: AccountTable = NO_TABLE,
     choices: Mapping[str, Treatment] | None = None,
-    ranked: bool = False,
     on_progress: Callable[[int, int], None] | None = None,
     workers: Workers | None = None,
     entered: EnteredFunds = NOTHING_ENTERED,
 ) -> Book:
-    """Advises every account, in the file's order or, if `ranked`, with the largest drift first.
+    """Advises every account, in the file's order.
 
     A holding outside the model is kept, unless `choices` says otherwise.
     """
@@ -145,13 +144,9 @@ def advise_book(
     _stop(book, washed_if_related(holdings, table, book.outcomes, today, households))
 
     places = {account.name: place for place, account in enumerate(holdings.accounts)}
-    ranks = {
-        outcome.account: (-outcome.drift * ranked, places[outcome.account])
-        for outcome in book.outcomes
-    }
     book.problems = dict(sorted(book.problems.items(), key=lambda each: places.get(each[0], -1)))
-    book.outcomes.sort(key=lambda outcome: ranks[outcome.account])
-    book.households.sort(key=lambda household: min(ranks[name] for name in household.accounts))
+    book.outcomes.sort(key=lambda outcome: places[outcome.account])
+    book.households.sort(key=lambda household: min(places[name] for name in household.accounts))
     return book
 
 

@@ -140,7 +140,8 @@ def with_closes(
 def _assets(prices: Prices, base: Mandate, table: AccountTable) -> list[Asset]:
     """The funds of the common model, and of any account's own."""
     found = list(select(prices, base.scenario.universe)[0])
-    for item in dict.fromkeys(i for row in table.rows.values() for i in row if i[0] == "assets"):
+    rows = (row for name, row in table.rows.items() if name not in table.problems)
+    for item in dict.fromkeys(i for row in rows for i in row if i[0] in ("assets", "model")):
         with suppress(InputError):  # its accounts will report it
             found += select(prices, mandate_for(base, (item,), prices).scenario.universe)[0]
     return found

@@ -10,6 +10,7 @@ from typing import Any
 from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import listing
 from roboadvisor.households.household import Household, Mandate, taxes_in_effect
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.positions import Account, Holdings
 from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.market.prices import Prices
@@ -96,10 +97,10 @@ def _household(
         accounts.append(account)
     common: dict[str, Any] = {}
     if len(accounts) > 1:
-        common = _agreed(rows, TaxSettings.model_fields, mandate)
+        common = agreed_settings(rows, TaxSettings.model_fields, mandate)
         if taxes_in_effect(mandate(tuple(common.items())).scenario.taxes, accounts).is_managed:
             stated = {key for row in rows.values() for key, _ in row}
-            common = _agreed(rows, stated - _NEVER_SHARED, mandate)
+            common = agreed_settings(rows, stated - _NEVER_SHARED, mandate)
     own = {}
     for owner, row in rows.items():
         with naming(owner):
@@ -109,7 +110,7 @@ def _household(
     return Household(name, tuple(accounts), first, taxes, choices, own_mandates=own)
 
 
-def _agreed(
+def agreed_settings(
     rows: Mapping[str, Row], settings: Collection[str], mandate: Callable[[Row], Mandate]
 ) -> dict[str, Any]:
     """The value of each of these settings that some row states. Two that differ are refused."""
@@ -166,4 +167,6 @@ def _in_doubt(account: str) -> str:
 
 
 def _shown(value: Any) -> str:
-    return f"{value:,.10g}" if isinstance(value, float) else quoted(value)
+    if isinstance(value, float):
+        return f"{value:,.10g}"
+    return quoted(value.name if isinstance(value, ModelPortfolio) else value)

@@ -6,7 +6,6 @@ from roboadvisor._support.formatting import listing
 from roboadvisor.funds.kinds import is_municipal
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import AccountType
-from roboadvisor.households.settings import TradeRules
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.universe import Universe
@@ -19,12 +18,6 @@ from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.rates import lasting_rates
 
 MUNICIPAL_FROM = 0.32  # the ordinary rate at which municipal bonds are worth their lower yield
-
-
-def undated_mandate(scenario: Scenario, rules: TradeRules) -> Mandate:
-    """The scenario without its profile, glide and period, which are a backtest's."""
-    plain = scenario.replace(profile="static", target_share=None, start=None, end=None)
-    return Mandate(plain, rules=rules)
 
 
 def latest_market(prices: Prices, scenario: Scenario) -> Market:

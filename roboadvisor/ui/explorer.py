@@ -12,6 +12,7 @@ from roboadvisor.report import wording
 from roboadvisor.report.answers import summary
 from roboadvisor.report.tables import headlines, measured_against, metrics_table, tax_figures
 from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
+from roboadvisor.ui.models import making
 from roboadvisor.ui.text import plain
 
 
@@ -36,6 +37,7 @@ def _heading(result: Backtest) -> None:
                 actions.share(result)
                 actions.download(result)
                 actions.scenario_file(result.market)
+                making.from_the_explorer()
         with st.container(key="summary"):
             st.markdown(plain(summary(result, result.yardstick[1])))
         panels.source_line(
@@ -78,4 +80,5 @@ def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:
         panels.table(table, "Each metric for the strategy and the benchmarks")
         st.caption(plain(wording.metrics_note(result)))
     with right, st.card(wording.allocation_title(result), caption=wording.latest_split(result)):
-        panels.chart(allocation_chart(result), "allocation", "Each asset's weight on the last day")
+        bars = allocation_chart(result.market.universe, result.holdings.iloc[-1].to_numpy())
+        panels.chart(bars, "allocation", "Each asset's weight on the last day")

@@ -3,13 +3,11 @@
 import ctypes
 import sys
 import threading
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.futures.run import Experiment
-from roboadvisor.households.household import Household, Mandate
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
@@ -25,9 +23,8 @@ MAX_UPLOADED_MEGABYTES = 100  # in one visit, removed files too
 MAX_WORK = 200_000_000  # about two minutes of one core
 MAX_SECONDS = 120.0  # of one core, after which work that was underestimated is stopped
 _TIGHT_CAP, _UNDER_IT, _AGAINST_LIMITS = 0.1, 3, 2
-_FIT_IN_STEPS, _FIT_A_LEVEL = 10, 20
+_FIT_IN_STEPS = 10
 _TAX_PROGRAMS, _PER_LOT, _AS_STATED = 4_000, 1, 10
-_PER_LOT_OF_A_BOOK = 100
 _MARKETS_PER_PLAN = 6  # side by side, so many take as long as one plan alone
 _ONE_FILE_AT_A_TIME = threading.Lock()
 
@@ -119,26 +116,6 @@ def require_client(inputs: ClientInputs) -> None:
         months = min(working + 12 * goal.years, 12 * MAX_YEARS)
     steps = accounts * policy.horizon + months * (accounts if glides else min(accounts, 2))
     require_plans(inputs.market, [(policy, steps)], "fewer accounts")
-
-
-def require_orders(market: Market, households: Iterable[Household]) -> None:
-    """Counts each decision, each risk level to fit, and the tax programs, which grow with lots."""
-    assets, for_taxes = len(market.universe), 0.0
-    decisions, mandates = Counter[int](), dict[int, Mandate]()
-    for household in households:
-        for accounts in household.decided_together():
-            mandate = household.mandate_of(accounts[0])
-            mandates[id(mandate)] = mandate
-            decisions[id(mandate)] += 1
-        lots = sum(len(p.lots) or 1 for each in household.managed for p in each.positions)
-        size = _TAX_PROGRAMS * len(household.managed) * max(assets / 8, 1)
-        is_stated = household.mandate.scenario.plan.solver == "cvxpy"
-        for_taxes += (size + _PER_LOT_OF_A_BOOK * lots) * (_AS_STATED if is_stated else 1)
-    amount = round(for_taxes)
-    for key, mandate in mandates.items():
-        policy, to_fit = policy_for(mandate.scenario), _FIT_A_LEVEL if mandate.risk_level else 0
-        amount += work(assets, policy, decisions[key] * (policy.steps + 1) + to_fit)
-    _require(amount, "fewer households" if for_taxes else "fewer accounts")
 
 
 def _require(amount: int, remedy: str) -> None:

@@ -1,6 +1,5 @@
 """The session's prices, its market and its backtest."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 
@@ -8,22 +7,18 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import run
 from roboadvisor.households.client import Client
-from roboadvisor.households.household import Mandate
-from roboadvisor.households.positions import Holdings
-from roboadvisor.households.settings import Treatment
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
-from roboadvisor.market.selection import find
+from roboadvisor.market.selection import find, select
 from roboadvisor.market.sources import PublicPrices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.valuations import symbols_to_price
-from roboadvisor.readers.account_table import AccountTable
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.replication.published import PAPER
 from roboadvisor.replication.replication import Replicator
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.universe import UniverseSettings
-from roboadvisor.trading.book_choices import closes_needed
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
@@ -43,17 +38,6 @@ def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None)
             simulate=session.simulate,
             risk_free=session.scenario.account.risk_free if risk_free is None else risk_free,
         )
-
-
-def prices_for_book(
-    base: Mandate, holdings: Holdings, table: AccountTable, choices: Mapping[str, Treatment]
-) -> Prices:
-    """The prices, with the closes and histories that the holdings outside the model need."""
-    symbols = closes_needed(loaded := prices(), base, holdings, table, choices)
-    loaded = _PUBLIC.with_closes(loaded, symbols, own := current().uploads.prices())
-    return _PUBLIC.with_histories(
-        loaded, holdings.accounts, own, menus=symbols, seconds=_SECONDS_FOR_HISTORIES
-    )
 
 
 def prices_for_client(client: Client) -> Prices:
@@ -78,11 +62,20 @@ def _with_holdings(client: Client, loaded: Prices, for_risk: bool) -> Prices:
     )
 
 
-def prices_digest(universe: UniverseSettings, risk_free: RiskFree) -> str | None:
-    """It changes when these prices do. None while they cannot be loaded."""
+def prices_digest(model: ModelPortfolio) -> str | None:
+    """It changes when the model's prices do. None while they cannot be loaded."""
     with suppress(InputError):
-        return _quietly(universe, risk_free).digest
+        return _quietly(model.scenario.universe, model.scenario.account.risk_free).digest
     return None
+
+
+def funds_of(scenario: Scenario, even_simulated: bool = False) -> tuple[str, ...]:
+    """Those that it holds. The simulated market's only stand in for real ones, and give none."""
+    loaded = _quietly(scenario.universe, scenario.account.risk_free)
+    if loaded.source.is_simulated and not even_simulated:
+        return ()
+    held = select(loaded, scenario.universe)[0]
+    return tuple(asset.symbol for asset in held)
 
 
 def _quietly(universe: UniverseSettings, risk_free: RiskFree) -> Prices:

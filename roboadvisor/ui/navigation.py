@@ -8,7 +8,7 @@ from roboadvisor.ui.session import address_query, current
 
 MENU = {
     "Explore": ("Explorer", "Futures", "Compare", "Sensitivity"),
-    "Advise": ("Client", "Goals", "Book", "Practice"),
+    "Advise": ("Client", "Goals", "Book", "Models"),
     "Set up, learn": ("Data", "Regimes", "Paper", "Method"),
 }
 PAGES = {name: f"pages/{name.lower()}.py" for names in MENU.values() for name in names}

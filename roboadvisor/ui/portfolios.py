@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,12 +10,14 @@ import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.memo import digest
+from roboadvisor.backtest.models import as_benchmark
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market
 from roboadvisor.market.portfolio import portfolio_market
 from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
+from roboadvisor.practice.models import of_a_portfolio
 from roboadvisor.report.client import model_summary
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.portfolios import (
@@ -29,7 +32,7 @@ from roboadvisor.scenario.portfolios import (
 )
 from roboadvisor.ui import loading, widgets
 from roboadvisor.ui.advice.state import client_state
-from roboadvisor.ui.practice.state import is_on
+from roboadvisor.ui.models import choosing, making
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -104,6 +107,10 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
         with session.attempt(f"{key}_band"):
             edit("band", band)
 
+    def keep() -> None:
+        with session.attempt(f"{key}_keep"):
+            making.save(portfolio.name, of_a_portfolio(portfolio))
+
     with st.container(border=True, gap="xsmall"):
         hidden: dict[str, Any] = {"label_visibility": "collapsed"}
         name, weights = plain(portfolio.name), spelled(portfolio.weights)
@@ -125,24 +132,31 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
                 widgets.number_box(f"{key}_band", portfolio.band, "percent", 1.0, set_band, **about)
             remove = partial(_replace, portfolio.name, [])
             st.button("Remove", key=f"{key}_remove", type="tertiary", on_click=remove)
+        if not portfolio.model and portfolio.name not in choosing.saved():
+            st.button("Keep it as a model", f"{key}_keep", type="tertiary", on_click=keep)
+            widgets.refusal(f"{key}_keep")
 
 
 def _new_portfolio() -> None:
-    session = current()
+    session, models = current(), choosing.saved()
 
     def add(name: str, weights: str) -> None:
         portfolios = session.scenario.universe.portfolios
-        taken = [*portfolios, *session.portfolios.values()]
-        new = {"name": unused_name(name, taken), "weights": weights}
+        new = {"name": unused_name(name, portfolios), "weights": weights}
         if weights:
             adopt_if_it_runs("portfolios", portfolios=[*portfolios, new])
-            _keep(session.scenario.universe.portfolios[-1])
 
-    def add_kept() -> None:
+    def add_model() -> None:
         with session.attempt("classic_mix"):
-            chosen = session.portfolios[st.session_state.kept_portfolio]
-            portfolios = [*session.scenario.universe.portfolios, chosen]
-            adopt_if_it_runs("portfolios", portfolios=portfolios)
+            model, others = (
+                models[st.session_state.model_beside],
+                session.scenario.universe.portfolios,
+            )
+            whole = ModelPortfolio.of(
+                model.scenario, loading.funds_of(model.scenario, even_simulated=True)
+            )
+            chosen = as_benchmark(replace(whole, name=model.name), others)
+            adopt_if_it_runs("portfolios", portfolios=[*others, chosen])
 
     def add_classic() -> None:
         with session.attempt("classic_mix"):
@@ -160,9 +174,9 @@ def _new_portfolio() -> None:
         on_click=add_classic,
     )
     in_use = {each.name for each in session.scenario.universe.portfolios}
-    if others := [name for name in session.portfolios if name not in in_use]:
-        options: dict[str, Any] = {"key": "kept_portfolio", "size": "small", "on_click": add_kept}
-        st.menu_button("Add one of yours", others, format_func=plain, **options)
+    if others := [name for name in models if name not in in_use]:
+        options: dict[str, Any] = {"key": "model_beside", "size": "small", "on_click": add_model}
+        st.menu_button("Add a model", others, format_func=plain, **options)
     widgets.refusal("classic_mix")
 
 
@@ -221,17 +235,6 @@ def _replace(name: str, by: Sequence[dict[str, Any]]) -> None:
         against = by[0]["name"] or None if by else None
     changes = {"portfolios": portfolios, "measured_against": against}
     adopt_if_it_runs("portfolios", **changes) if by else current().change("portfolios", **changes)
-    edited = (e for e in current().scenario.universe.portfolios if e not in universe.portfolios)
-    if universe != current().scenario.universe:
-        _keep(*edited, instead_of=name)
-
-
-def _keep(*portfolios: Portfolio, instead_of: str = "") -> None:
-    """What the advisor names outlasts the scenario, which a client's or a link's may replace."""
-    session = current()
-    if is_on():
-        others = {name: each for name, each in session.portfolios.items() if name != instead_of}
-        session.portfolios = others | {each.name: each for each in portfolios}
 
 
 def _scaled(weights: Pairs) -> None:

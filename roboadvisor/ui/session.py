@@ -27,7 +27,6 @@ from roboadvisor.scenario.links import (
     reset_notice,
     to_query,
 )
-from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.ui.runs import Runs
 
 T = TypeVar("T")
@@ -49,7 +48,6 @@ PAGE_CHOICES = {
     "Compare": ("beside", "against", "log"),
     "Sensitivity": ("metric", "log"),
     "Regimes": ("date", "hindsight"),
-    "Book": ("book",),
     "Paper": ("table", "figure", "own_funds"),
 }
 
@@ -88,7 +86,7 @@ class Session:
     shows_holdings: bool = False  # the client's, beside the strategy; never in the scenario
     against_holdings: bool = False
     client_id: str | None = None  # of the saved client who is open
-    portfolios: dict[str, Portfolio] = field(default_factory=dict)  # all that were named, by name
+    model_opened: str = ""  # the one that the scenario was last taken from, or saved as
     page_drawn: str | None = None
     uploads: Uploads = field(default_factory=Uploads)
     uploaded_bytes: int = 0  # of every file so far: Streamlit keeps each until the visit ends
@@ -209,6 +207,7 @@ def write_address() -> None:
 
 def _from_address(query: dict[str, str]) -> Session:
     mark, client_id = query.pop(PRICES_KEY, None), query.pop(_CLIENT_KEY, None)
+    query.pop("book", None)  # which links to the Book of earlier releases have
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
     keys = [key for keys in PAGE_CHOICES.values() for key in keys]
     choices = {key: query.pop(key) for key in keys if key in query}

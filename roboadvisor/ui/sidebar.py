@@ -17,7 +17,7 @@ from roboadvisor.policies.levels import growth_share, settings_at_level
 from roboadvisor.policies.schedule import lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.replication.published import PAPER
-from roboadvisor.scenario import SETTINGS, Scenario, Scope
+from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
     STRATEGY_NAMES,
@@ -32,7 +32,6 @@ from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
 
 SLIDERS = tuple(name for name, setting in SETTINGS.items() if setting.control.always_shown)
-_REBALANCING = "Rebalancing, bands and costs"
 _SUGGESTED_BANDS = 0.05, 0.25
 _LONG_HISTORY_FROM = 2001
 _OWN = ""
@@ -55,7 +54,7 @@ def controls(market: Market | None, is_a_backtest: bool = True) -> None:
             _long_history(market)
         fragments.folded("Your own portfolios", partial(portfolios.benchmarks, market))
         _folded("Money in and out, and fees", _money)
-        _folded(_REBALANCING, partial(_rebalancing, with_drift=True))
+        _folded("Rebalancing, bands and costs", _rebalancing)
         _folded("Forecast", _forecast)
         if is_a_backtest:
             _folded("Concentration and first holding", _limits)
@@ -67,36 +66,8 @@ def controls(market: Market | None, is_a_backtest: bool = True) -> None:
         )
 
 
-def trading_controls(
-    with_risk_aversion: bool = False, fields: Callable[[], Fields] = Fields.of_scenario
-) -> None:
-    """The part of the scenario that shapes advice. A risk level takes the place of γ and γ_R."""
-    settings = fields()
-    with st.container(gap="xsmall"):
-        _strategy(settings)
-        with st.container(gap="xxsmall"):
-            if with_risk_aversion:
-                settings.slider(policy_for(settings.scenario).risk_setting or "gamma")
-            for name in SLIDERS:
-                if Scope.RISK_TARGET not in SETTINGS[name].scope:
-                    settings.slider(name)
-            if not with_risk_aversion:
-                settings.slider("tilt_limit", in_effect=SUGGESTED_TILT_LIMIT)
-    _folded(_REBALANCING, _rebalancing, fields)
-    _folded("Forecast", _forecaster, fields)
-
-
-def unused_profile(instead: str) -> None:
-    """Says that the Explorer's lifecycle and glide, which have no dates, are not used here."""
-    plan = current().scenario.plan
-    if plan.profile != "static" or plan.target_share is not None:
-        st.info(f"The Explorer's risk profile and glide are not used here. {instead}")
-
-
-def _folded(
-    label: str, draw: Callable[[Fields], None], fields: Callable[[], Fields] = Fields.of_scenario
-) -> None:
-    fragments.folded(label, lambda: draw(fields()))
+def _folded(label: str, draw: Callable[[Fields], None]) -> None:
+    fragments.folded(label, lambda: draw(Fields.of_scenario()))
 
 
 def _slid(changes: dict[str, Any]) -> None:
@@ -248,7 +219,7 @@ def _risk_free(settings: Fields) -> None:
     )
 
 
-def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
+def _rebalancing(settings: Fields) -> None:
     settings.segments("rebalance_every", REBALANCING_NAMES)
     about = "Trades only when the growth share or a fund has strayed from the model."
     if settings.switch("band", "Trade only outside bands", about, _SUGGESTED_BANDS[0]):
@@ -260,8 +231,7 @@ def _rebalancing(settings: Fields, with_drift: bool = False) -> None:
         if settings.switch("relative_band", "Narrower for small funds", about, _SUGGESTED_BANDS[1]):
             settings.slider("relative_band")
     settings.number("cost", step=1.0)
-    if with_drift:
-        settings.toggle("drift")
+    settings.toggle("drift")
 
 
 def _forecast(settings: Fields) -> None:

@@ -20,7 +20,7 @@ from roboadvisor.report.changes import (
 from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import editor, stale_inputs
-from roboadvisor.ui.advice.state import BookInputs, OpenClient, book_state, client_state
+from roboadvisor.ui.advice.state import OpenClient, client_state
 from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
 
@@ -36,7 +36,6 @@ class Work(NamedTuple):
     client: Client
     opened: OpenClient  # where that client is saved
     firm: Firm
-    book: BookInputs
     question: Asked | None  # with the settings that the next question starts from
     futures: FuturesChoices
 
@@ -69,6 +68,12 @@ def record() -> History:
 def forget() -> None:
     """Starts anew from the present, which was not the visitor's doing."""
     st.session_state.pop("history", None)
+
+
+def leave_out_the_client() -> None:
+    """Takes the client as they are now, which was not the visitor's doing, and keeps the steps."""
+    if history := st.session_state.get("history"):
+        history.present = history.present._replace(client=client_state().client)
 
 
 def buttons() -> None:
@@ -114,15 +119,15 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
         session.uploads = Uploads(dict(work.files))
     session.pins, session.last_question, session.refusals = work.pins, work.question, {}
     session.futures = work.futures
-    client_state().client, book_state().inputs = work.client, work.book
+    client_state().client = work.client
     client_state().firm, client_state().opened = work.firm, work.opened
     history.present = _work()
 
 
 def _work() -> Work:
     session = current()
-    state, files, book = client_state(), dict(session.uploads.files), book_state().inputs
-    advice = state.client, state.opened, state.firm, book
+    state, files = client_state(), dict(session.uploads.files)
+    advice = state.client, state.opened, state.firm
     return Work(
         session.scenario, session.pins, files, *advice, session.last_question, session.futures
     )
@@ -133,16 +138,7 @@ def _changes(before: Work, after: Work) -> list[str]:
         *client_changes(before.client, after.client),
         *firm_changes(before.firm, after.firm),
         *file_changes(before.files, after.files),
-        *_book_changes(before.book, after.book),
         *differences(before.scenario, after.scenario),
         *pin_changes(before.pins, after.pins),
         *futures_changes(before.futures, after.futures),
     ]
-
-
-def _book_changes(before: BookInputs, after: BookInputs) -> list[str]:
-    if before.holdings is not after.holdings or before.table is not after.table:
-        return ["the change of the book's files"]
-    if (before.choices, before.words) != (after.choices, after.words):
-        return ["the book's choices of what to keep"]
-    return [] if before.rules == after.rules else ["the book's trading rules"]

@@ -48,13 +48,13 @@ def stops(usual: Iterable[float], present: float, text: Callable[[float], str]) 
     return sorted({text(stop): stop for stop in (*usual, present)}.values())
 
 
-def open_popover(label: str, key: str) -> DeltaGenerator | None:
+def open_popover(label: str, key: str, **look: Any) -> DeltaGenerator | None:
     """For bound widgets, which must not be drawn while it is closed.
 
     A closed popover takes no new value from the server, and would go on sending its old one.
     `fragments.folded` redraws only itself on closing, and so hides an edit made by that click.
     """
-    panel = st.popover(label, type="tertiary", key=key, on_change="rerun")
+    panel = st.popover(label, key=key, on_change="rerun", **look or {"type": "tertiary"})
     return panel if panel.open else None
 
 

@@ -88,3 +88,17 @@ def edit_cell(page, grid, column, row, text):
 
 def main_text(page):
     return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+
+def tick(page, row, grid=0):
+    """Ticks a row of a grid, from 0. Row -1 is its heading, which ticks them all."""
+    found = page.get_by_test_id("stDataFrame").nth(grid)
+    found.hover()  # a grid ignores a click that comes from nowhere
+    settle(page)
+    found.click(position={"x": 16, "y": 17 + 33 * (row + 1)})
+    expect(found.locator("tbody tr").nth(max(row, 0))).to_have_attribute("aria-selected", "true")
+    settle(page)
+
+
+def follow_the_explorer(page):
+    choose(page, "Model", "The Explorer's settings")

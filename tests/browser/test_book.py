@@ -1,8 +1,9 @@
 import pandas as pd
+from playwright.sync_api import expect
 
 import roboadvisor as ra
 from scripts.driver import settle
-from tests.browser.steps import choose, click, download, drop, figures, main_text
+from tests.browser.steps import click, download, drop, figures, go_to, main_text, tick
 
 FILES = {
     "positions.csv": "account,symbol,quantity,value\nA,VTI,900,\nA,CASH,,100\n",
@@ -23,18 +24,41 @@ def test_households_from_several_files_get_the_librarys_orders(visit, server, ta
     settle(page)
     drop(page, FILES["settings.csv"], "settings.csv", number=1)
     drop(page, FILES["lots.csv"], "lots.csv")
-    assert "Managed where costs are known" in main_text(page)
-
-    page.get_by_test_id("stSidebar").get_by_text("Taxes", exact=True).click()
-    choose(page, "Taxes", "Before tax")
-    assert "realise an estimated gain of" in main_text(page)
-    choose(page, "Taxes", "Managed where costs are known")
+    page.get_by_text("They are clients already").click()
+    click(page, "Add 2 households")
     planned = ra.plan_trades(held, table, accounts=settings)
-    lots = pd.read_csv(download(page, "By lot")).astype({"acquired": "datetime64[s]"})
-    pd.testing.assert_frame_equal(lots[planned.lots.columns], planned.lots, check_dtype=False)
-    assert figures(page)[4] == f"${planned.households.tax.sum():,.0f}" != "$0"
+    assert figures(page)[-1] == f"${planned.households.tax.sum():,.0f}" != "$0"
 
-    drop(page, FILES["positions.csv"], "later.csv")
-    assert "A: The household “*Lee*” gets no orders. B has a row of settings" in main_text(page)
-    click(page, "Undo")
-    assert figures(page)[4] == f"${planned.households.tax.sum():,.0f}"
+    tick(page, -1)
+    click(page, "Approve 2 households")
+    orders = pd.read_csv(download(page, f"Export {len(planned.orders)} orders"))
+    pd.testing.assert_frame_equal(orders[planned.orders.columns], planned.orders, check_dtype=False)
+
+
+def test_a_model_is_typed_given_changed_and_followed(visit, server):
+    page = visit(f"{server}/models", height=1500)
+    page.get_by_role("textbox", name="Name").fill("*Core*")
+    page.get_by_role("textbox", name="Funds and weights").fill("VTI 60, BND 40")
+    click(page, "Add the model")
+    go_to(page, "Book")
+    drop(page, "account,symbol,quantity\nA,VTI,900\nB,BND,900\n")
+    expect(page.get_by_role("button", name="Add 2 households")).to_be_disabled()
+    page.get_by_text("Each its own household").click()
+    settle(page)
+    click(page, "Add 2 households")
+    tick(page, -1)
+    assert "4 orders for 2 households" in main_text(page)
+    expect(page.get_by_role("button", name="Approve")).to_have_count(0)
+    click(page, "Make 2 clients")
+    tick(page, 0, grid=1)
+    click(page, "Skip 1 order")
+    assert "Skipped for today: sell VTI in A" in main_text(page)
+
+    go_to(page, "Models")
+    click(page, "Change")
+    page.get_by_role("textbox", name="Weights", exact=True).fill("VTI 20, BND 80")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("It reaches 2 households")).to_be_visible()
+    click(page, "Save as version 2")
+    click(page, "Today")
+    expect(page.get_by_role("heading", name="*Core*, version 2")).to_be_visible()

@@ -16,10 +16,12 @@ from tests.browser.steps import (
     drop,
     edit_cell,
     figures,
+    follow_the_explorer,
     go_to,
     main_text,
     nudge,
     step,
+    tick,
 )
 
 HELD = "Symbol,Quantity,Value\nVOO,100,60000\nAAPL,100,20000\nBND,100,\nCash,,5000\n"
@@ -32,7 +34,7 @@ def choices(page):
 
 def test_from_the_questionnaire_to_the_pdf(visit, server):
     page = visit(f"{server}/client?horizon=2")
-    click(page, "Use the Explorer's")
+    follow_the_explorer(page)
     for question in QUESTIONS.values():
         choose(page, question.text, question.answers[2])
     assert figures(page)[:2] == ["6 of 10", "60%"]
@@ -79,6 +81,7 @@ def test_from_the_questionnaire_to_the_pdf(visit, server):
 
 
 def exported(page):
+    click(page, "Make a client")
     click(page, "Approve these orders")
     orders = pd.read_csv(download(page, re.compile(r"Export \d+ orders")))
     settle(page)
@@ -188,7 +191,7 @@ def test_an_edit_takes_effect_at_once_or_waits_and_stops_the_orders(visit, serve
 
 def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, server):
     page = visit(f"{server}/client?horizon=2")
-    click(page, "Use the Explorer's")
+    follow_the_explorer(page)
     click(page, "Sample client")
     enter(page, "textbox", "Client's name", "Ann")
     choose(page, QUESTIONS["aim"].text, QUESTIONS["aim"].answers[0])
@@ -210,24 +213,21 @@ def test_a_sample_leaves_what_was_typed_and_a_client_leaves_no_terms(visit, serv
     assert (blank["account"]["fee"], blank["plan"]["horizon"]) == (0, 2)
 
 
-def test_a_book_from_two_files_over_the_sample(visit, server):
+def test_files_that_are_dropped_over_the_sample_fill_ones_own_book(visit, server):
     page = visit(f"{server}/book", height=1500)
-    click(page, "Sample book")
-    page.get_by_text("Files", exact=True).click()
-    drop(page, "account,delta\nA,0\n", number=1)
-    assert "Your settings now apply to the made-up accounts" in main_text(page)
-    held = "account,symbol,quantity,value\nA,VNQ,900,\n=B,VTI,500,\nC,VTI,lots,\n"
-    drop(page, f"{held}D,CASH,,1000\nD,AAPL,10,3000\n")
-    above = main_text(page).partition("By drift")[0]
-    assert "C: Row 4 has “lots”" in above
-    assert "The model covers under 80% of the money in D (25.0%)" in above
-    assert "Sample 0" not in above
-    assert figures(page)[0] == "2 of 3"
-    assert set(pd.read_csv(download(page, "All trades")).account) == {"'=B", "D"}
-
-    edit_cell(page, choices(page), 8, 0, "Sell")
-    assert "The model covers under" not in main_text(page)
-    assert "D,AAPL,sell,10," in download(page, "All trades").read_text()
+    click(page, "Sample practice")
+    page.get_by_text("Add or update households").click()
+    settle(page)
+    held = "account,household,symbol,quantity,value\nA,A,VNQ,900,\nC,C,VTI,lots,\n"
+    drop(page, f"{held}D,D,CASH,,1000\nD,D,AAPL,10,3000\n")
+    assert "C: Row 3 has “lots”" in main_text(page)
+    click(page, "Add 2 households")
+    assert "Sample A" not in main_text(page)
+    tick(page, 1)
+    assert "The model covers only 25.0%" in main_text(page)
+    click(page, "Holdings outside the model")
+    page.get_by_role("menuitem", name="Keep them").click()
+    expect(page.get_by_text("for 1 household")).to_be_visible()
 
 
 def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit, server):
@@ -257,14 +257,14 @@ def test_an_edited_quantity_keeps_the_exports_price_and_the_order_says_so(visit,
     ]
 
 
-def test_settings_that_fit_no_account_are_named_above_the_orders(visit, server):
+def test_settings_that_fit_no_account_are_named_before_anything_is_saved(visit, server):
     page = visit(f"{server}/book")
     drop(page, "account,symbol,quantity\n00000010,VNQ,900\nSmith,VTI,500\n")
     drop(page, "account,delta\n10,0\nSmyth,0\n", number=1)
-    above = main_text(page).partition("By drift")[0]
+    above = main_text(page)
     assert "settings but no holdings for Smyth" in above
     assert "No settings are given for Smith" in above
-    assert figures(page)[0] == "1 of 2"
+    assert figures(page)[0] == "2"
 
 
 def test_an_edit_that_ends_with_the_next_click_counts(visit, server):
@@ -280,6 +280,7 @@ def test_an_edit_that_ends_with_the_next_click_counts(visit, server):
     page.keyboard.press("Enter")
     page.locator("#portal input").fill("70000")
     step(page, "Trades")
+    click(page, "Make a client")
     page.get_by_role("spinbutton", name="Deposit").fill("30000")
     click(page, "Approve these orders")
     assert "look again" in main_text(page)  # nobody has seen the orders with the deposit
@@ -300,7 +301,7 @@ def test_a_household_reaches_its_risk_within_its_limits_and_its_budget(visit, se
     shares = 1e5 / table["VTI"].iloc[-1]
     held = f"Joint,VTI,{8 * shares:.4f},100000,2015-03-02\nIRA,VTI,{2 * shares:.4f},,\n"
     page = visit(f"{server}/client?strategy=fixed&weights=VTI%3D50,BND%3D25,EMB%3D25", height=1500)
-    click(page, "Use the Explorer's")
+    follow_the_explorer(page)
     choose(page, "Risk level", "Level 6")
     step(page, "Holdings")
     drop(page, f"account,symbol,quantity,cost,acquired\n{held}")

@@ -1,7 +1,6 @@
-import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose, click, download, drop, go_to, main_text, step
+from tests.browser.steps import choose, click, drop, go_to, main_text, step
 
 UNKNOWN = "My *export*\nPaper,Held,Worth\nVTI,100,37000\nBND,100,14100\nCash,,1100\n"
 CHOOSER = "Which column is which?"
@@ -65,7 +64,7 @@ def test_a_book_s_columns_are_chosen(visit, server):
     choose_columns(page)
     click(page, "Read the file")
     assert CHOOSER not in main_text(page)
-    assert set(pd.read_csv(download(page, "All trades")).account) == {"Account"}
+    assert "The file names no account" in main_text(page)
 
 
 def test_files_that_are_dropped_together_are_joined_and_none_is_passed_over(visit, server):

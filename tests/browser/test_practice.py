@@ -11,7 +11,18 @@ from playwright.sync_api import expect
 
 from roboadvisor.practice.store import Practice
 from scripts.driver import settle
-from tests.browser.steps import choose, click, download, drop, figures, go_to, main_text, step
+from tests.browser.steps import (
+    choose,
+    click,
+    download,
+    drop,
+    figures,
+    follow_the_explorer,
+    go_to,
+    main_text,
+    step,
+    tick,
+)
 from tests.practice.households import FIXED, closes, heavy_in_stocks, on_the_model
 
 
@@ -74,7 +85,6 @@ def test_a_client_and_their_prices_outlast_a_reload_and_a_restart(visit, serve, 
         page = visit(f"{address}/data")
         drop(page, table.rename_axis("Date").to_csv(), "mine.csv")
         go_to(page, "Client")
-        click(page, "Use the Explorer's")
         enter(page, "Client's name", "*Ada*")
         page.reload()
         expect(page.get_by_role("heading", name="Client: *Ada*")).to_be_visible()
@@ -106,30 +116,31 @@ def test_from_the_custodians_export_to_the_baskets(visit, serve, path):
     )
     with serve() as address:
         page = visit(f"{address}/book", height=1500)
-        page.get_by_text("Update the holdings").click()
+        page.get_by_text("Add or update households").click()
         settle(page)
         export = "U0000042,VTI,800\nU0000042,BND,400\nU0000042,CASH,10\nU0000099,VTI,1\n"
         drop(page, f"account,symbol,quantity\n{export}")
-        assert figures(page) == ["1", "0", "1", "1", "0"]  # changed, same, new, missing, left
-        choose(page, "Whose it is", "Bo Example")
+        assert figures(page) == ["1", "1", "0", "1", "0"]  # new, changed, same, missing, left out
+        choose(page, "to a household", "Bo Example")
         click(page, "Add it")
-        assert figures(page) == ["2", "0", "0", "1", "0"]
+        assert figures(page) == ["0", "2", "0", "1", "0"]
         click(page, "Cancel")
         assert [len(each.accounts) for each in practice.listed()] == [1, 1]
+        page.get_by_text("Add or update households").click()
+        settle(page)
         drop(page, f"account,symbol,quantity\n{export}")
-        click(page, "Update 1 client")
-        assert "Nothing to do for 1 household: Bo Example" in main_text(page)
+        click(page, "Only update 1 household")
+        assert figures(page)[1] == "1 of 2"
 
-        own = visit(f"{address}/practice")
+        own = visit(f"{address}/book")
+        tick(own, 0)
         click(own, "Open Ada Example")
         own.go_back()
         click(own, "Open Ada Example")
         step(own, "Trades")
         sold, bought = re.findall(r"^(?:Sell VTI|Buy BND)\s+(\d+)", main_text(own), re.M)
 
-        grid = page.get_by_test_id("stDataFrame")
-        grid.hover()
-        grid.click(position={"x": 16, "y": 50})
+        tick(page, 0)
         click(page, "Approve 1 household")
         step(own, "Proposal")  # any click takes up what was approved in the other tab
         step(own, "Trades")
@@ -163,9 +174,9 @@ def test_a_clients_model_and_the_explorer_meet_only_by_a_click(visit, serve, pat
     practice = Practice(path)
     saved = practice.add(on_the_model().replace(scenario=FIXED.replace(fee=0.01)))
     with serve() as address:
-        page = visit(f"{address}/practice?horizon=3")
+        page = visit(f"{address}/book?horizon=3")
         click(page, "Open Ada Example")
-        assert "Model: Fixed portfolio, in VTI 60% and BND 40%" in main_text(page)
+        assert "Fixed portfolio, in VTI 60% and BND 40%" in main_text(page)
         assert urlsplit(page.url).query == f"horizon=3&client={saved.id}"
         click(page, "Look at it in the Explorer")
         enter(page, "Weights", "VTI 20, BND 80")
@@ -173,8 +184,8 @@ def test_a_clients_model_and_the_explorer_meet_only_by_a_click(visit, serve, pat
         page.reload()
         expect(page.get_by_text("in VTI 60% and BND 40%")).to_be_visible()
         assert practice.load(saved.id) == saved
-        click(page, "Use the Explorer's")
-        assert "Model: Fixed portfolio, in VTI 20% and BND 80%" in main_text(page)
+        follow_the_explorer(page)
+        assert "Fixed portfolio, in VTI 20% and BND 80%" in main_text(page)
     assert practice.load(saved.id).client.scenario == FIXED.replace(
         fee=0.01, weights="VTI 20, BND 80"
     )
@@ -187,7 +198,7 @@ def test_planning_can_be_stopped_and_taken_up_again(visit, serve, path):
             accounts = [replace(one.accounts[0], name=f"U{number:07}")]
             practice.add(one.replace(name=f"Client {number}", accounts=accounts))
     with serve() as address:
-        page = visit(f"{address}/practice")
+        page = visit(f"{address}/method")
         page.get_by_test_id("stSidebar").get_by_role("link", name="Book").click()
         first = left_after_stopping(page)
         page.get_by_role("button", name="Plan the rest").click()

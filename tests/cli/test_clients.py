@@ -9,7 +9,7 @@ from roboadvisor import load_client
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.store import Practice
-from tests.practice.households import approved, closes, heavy_in_stocks, on_the_model
+from tests.practice.households import approved, closes, heavy_in_stocks, on_the_model, unfiled
 from tests.practice.whole import released
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -32,7 +32,7 @@ def test_import_list_and_export(command, path, tmp_path):
     assert command("clients", "export", tmp_path / "out").code == 0
     for each in given:
         back = load_client(tmp_path / "out" / f"{each.client.file_stem}.toml")
-        assert back.client == each.client
+        assert unfiled(back.client) == each.client
 
 
 def test_one_bad_file_imports_nothing(command, path):
@@ -104,7 +104,7 @@ def test_no_control_character_reaches_the_terminal(command, path, tmp_path):
     ]
     lines = [line for each in said for line in (each.err + each.out).split("\n")[:-1]]
     assert (len(lines), all(line.isprintable() for line in lines)) == (7, True)
-    assert load_client(next((tmp_path / "a\rfolder").iterdir())).client == odd
+    assert unfiled(load_client(next((tmp_path / "a\rfolder").iterdir())).client) == odd
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the data folder is set as on Linux")

@@ -109,3 +109,8 @@ def finding(practice, key, today=MONDAY):
 
 def orders(entry):
     return [(each.action, each.shares, each.symbol) for each in entry.orders]
+
+
+def unfiled(someone):
+    """Without the name that a practice gave their model."""
+    return someone.model_copy(update={"follows": None})

@@ -16,7 +16,7 @@ from roboadvisor.practice.record import Event, now
 from roboadvisor.practice.restoring import restore
 from roboadvisor.practice.soundness import DamageError
 from roboadvisor.practice.store import ConflictError, Practice
-from tests.practice.households import approved, heavy_in_stocks
+from tests.practice.households import approved, heavy_in_stocks, unfiled
 from tests.practice.whole import FIXTURES, names, released
 
 FIRST = date(2026, 3, 2)
@@ -176,5 +176,5 @@ def test_what_was_read_before_a_restore_cannot_be_written_after_it(practice, pat
     with pytest.raises(ConflictError):
         practice.note([entry], Event(made=now(), kind="exported"))
     assert firm.save({"name": "Before, and edited"}) == ["name"]
-    assert practice.load(ada.id).client == Client(name="Ada", advisor="After")
+    assert unfiled(practice.load(ada.id).client) == Client(name="Ada", advisor="After")
     assert (practice.record(key)[0].events, kept.read_bytes()) == ((), content)

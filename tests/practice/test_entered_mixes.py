@@ -51,7 +51,7 @@ def test_the_book_asks_for_a_mix_and_then_plans_around_it():
 def test_orders_are_not_exported_once_a_mix_that_they_rest_on_has_changed():
     practice, entered = Practice(), funds(ODD=BONDS)
     saved = practice.add(ADA, today=MONDAY)
-    inputs = inputs_with_record(ADA, [], closes(), MONDAY, entered)
+    inputs = inputs_with_record(saved.client, [], closes(), MONDAY, entered)
     approve(practice, saved, inputs, "", at_ten(MONDAY))
     seen = last_orders(practice.load(saved.id), practice.record(saved.id), entered)
     for changed in (funds(ODD=STOCKS), {}):

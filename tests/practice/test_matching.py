@@ -114,7 +114,7 @@ def test_a_name_that_fits_two_accounts_is_given_to_neither(practice):
     for name in two:
         practice.add(on_the_model(name, name))
     update = update_from(practice, Holdings((exported(masked, VTI=1),)), MONDAY)
-    assert (update.clients, list(update.problems)) == ([], [masked])
+    assert (update.clients, list(update.problems)) == ({}, [masked])
 
 
 def test_a_full_number_comes_before_a_masked_one(practice):

@@ -5,6 +5,8 @@ from itertools import permutations
 
 import pytest
 
+from roboadvisor import Scenario
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.practice.merging import Change
 from roboadvisor.report.changes import fields_changed
 from tests.practice.households import MONDAY, account, client, holding
@@ -14,6 +16,10 @@ ADA = client(account(holding("VTI", 10), name="Joint"), account(holding("BND", 5
 
 def setting(**changes):
     return lambda each: each.replace(scenario=each.scenario.replace(**changes))
+
+
+def following(name, version=1, **settings):
+    return lambda each: each.following(ModelPortfolio(Scenario(**settings), name, version))
 
 
 def changing(**changes):
@@ -38,7 +44,6 @@ APART = [
     lambda each: each.replace(choices=each.choices | {"TLT": {"action": "sell"}}),
     setting(fee=0.02),
     setting(gamma=3),
-    setting(horizon=4),
     shares(11),
     of_account("Joint", never_sell=["VTI"]),
     of_account("IRA", deposit=500),
@@ -61,6 +66,7 @@ def test_changes_to_different_fields_come_to_what_one_tab_would_have_made():
             changing(override={"level": 2}),
             ["the client's risk level"],
         ),
+        (following("Mine", gamma=2), following("Theirs", horizon=4), ["the model Theirs → Mine"]),
         (shares(11), shares(12), ["the positions of Joint"]),
         (
             shares(11),
@@ -95,3 +101,8 @@ def test_the_year_that_is_stamped_on_an_amount_is_not_named_as_a_change():
     )
     named = ["the client's losses carried forward", "the client's gains so far this year"]
     assert fields_changed(ADA, stamped) == named
+
+
+def test_a_model_that_is_chosen_is_not_mixed_with_a_new_version_of_the_last():
+    before, mine = following("Old")(ADA), following("Mine", gamma=2)(ADA)
+    assert Change(before, mine).onto(following("Old", 2, horizon=4)(ADA), overwrite=False) == mine

@@ -42,6 +42,7 @@ from tests.practice.households import (
     inputs_of,
     on_the_model,
     orders,
+    unfiled,
 )
 
 CASES = Path(__file__).parents[1] / "fixtures" / "clients"
@@ -71,7 +72,7 @@ def test_an_entry_holds_all_that_the_advice_rested_on(practice):
     assert entry.prices == {"VTI": 100, "BND": 50}
     assert (entry.reason, entry.version) == ("Because.", version("roboadvisor"))
     assert (entry.standing.value, entry.standing.mix["Stocks"]) == (100_000, 0.8)
-    assert recorded.client == someone
+    assert unfiled(recorded.client) == someone
 
 
 def test_no_second_orders_until_the_holdings_show_the_first(practice):

@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -13,11 +14,12 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import read_client_file
+from roboadvisor.practice.search import found
 from roboadvisor.practice.store import ConflictError, Practice
 from roboadvisor.practice.transfer import exported, import_client
 from roboadvisor.practice.twins import twins
 from roboadvisor.readers.prices.reader import read_price_file
-from tests.practice.households import approved, heavy_in_stocks, on_the_model
+from tests.practice.households import approved, heavy_in_stocks, on_the_model, unfiled
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FILES = sorted(path for path in FIXTURES.glob("format-*/*.toml") if path.stem != "scenario")
@@ -28,7 +30,8 @@ def test_a_file_of_any_format_comes_back_whole(practice, path, file):
     given = load_client(file)
     import_client(practice, given)
     [(name, text)] = exported(Practice(path), given.firm)
-    assert read_client_file(name, text.encode()) == given
+    back = read_client_file(name, text.encode())
+    assert replace(back, client=unfiled(back.client)) == given
 
 
 @pytest.mark.parametrize("harm", [("shares = ", "shares = -"), ("[[record]]", "[record]")])
@@ -45,7 +48,7 @@ def test_an_import_replaces_nobody_and_doubles_nobody(practice):
     assert (again.saved.id, again.is_new) == (first.saved.id, False)
     other = import_client(practice, file.with_goal({"years": 7}))
     assert "Both are kept" in other.notice
-    assert practice.load(first.saved.id).client == file.client
+    assert unfiled(practice.load(first.saved.id).client) == file.client
     assert twins(practice, practice.listed(), date.today()).keys() == {
         first.saved.id,
         other.saved.id,
@@ -59,19 +62,31 @@ def test_a_save_from_a_stale_copy_is_refused(practice, path):
     Practice(path).save(read, Client(name="Ada Example"))
     with pytest.raises(ConflictError):
         practice.save(read, Client(name="Ada", advisor="Me"))
-    assert practice.load(read.id).client == Client(name="Ada Example")
+    assert unfiled(practice.load(read.id).client) == Client(name="Ada Example")
 
 
-def test_search_is_by_every_word_of_a_name_or_an_account(practice):
-    for name, number in (("Zoë O'Neil; DROP TABLE", "U111111"), ("ada 100%", "Roth U222222")):
-        practice.add(on_the_model(name, number))
-
-    def found(search):
-        return [each.name[:3] for each in practice.listed() if each.matches(search)]
-
-    assert [found(each) for each in ("", "ZOË o'n", "roth 2222", "%", "zoë roth")] == [
-        *(["ada", "Zoë"], ["Zoë"], ["ada"], ["ada"], [])
-    ]
+@pytest.mark.parametrize(
+    ("search", "expected"),
+    [
+        ("", ["ada", "Sør", "Zoë"]),
+        ("zoe o'n", ["Zoë"]),
+        ("ONEIL", ["Zoë"]),
+        ("roth 2222", ["ada"]),
+        ("zoë roth", []),
+        ("sorensen muller", ["Sør"]),
+        ("Sørensen-Müller", ["Sør"]),
+        ("XXXX-1111", ["Zoë"]),
+        ("...11-11", ["Zoë"]),
+        ("1234-0042", ["Sør"]),
+        ("1234-0043", []),
+        ("bnd 40", ["ada", "Sør", "Zoë"]),
+    ],
+)
+def test_search_ignores_accents_hyphens_and_masks(practice, search, expected):
+    practice.add(on_the_model("Zoë O'Neil; DROP TABLE", "U111111"))
+    practice.add(on_the_model("ada 100%", "Roth U222222"))
+    practice.add(on_the_model("Sørensen Müller", "XXXX-0042"))
+    assert [each.name[:3] for each in found(practice.listed(), search)] == expected
 
 
 def test_a_deleted_client_is_gone_from_the_file(practice, path):

@@ -68,6 +68,7 @@ def test_every_column_of_every_table_comes_back(practice, tmp_path):
     for name in ("Twin", "Twin", "practice", ""):
         practice.add(Client(name=name), today=MONDAY)
     old = shared.documents(Practice(released(tmp_path / "old.sqlite")))
+    old["model"] = {"Mine": old["model"]["Mine"]}  # the others came with its clients
     assert shared.add_documents(practice, old) == []
     gapped = "Date,A,B\n2021-04-01,1.1,\n2021-04-05,1.3,2\n2021-04-06,1.2,2.1\n2021-04-07,1.2,2.2\n"
     (files := shared.Copy(practice, shared.PRICE_FILES)).save(
@@ -77,7 +78,7 @@ def test_every_column_of_every_table_comes_back(practice, tmp_path):
     shared.Copy(practice, shared.FIRM).save(shared.firm_fields(firm))
     shared.Copy(practice, LATER).save({"Zoë": {"nothing": None}})
     before = contents(practice)
-    assert (all(before.values()), len(before["shared"])) == (True, 9)
+    assert (all(before.values()), len(before["shared"])) == (True, 11)
 
     other = Practice(tmp_path / "other.sqlite")
     assert bring(other, files_of(practice)) == []

@@ -5,10 +5,11 @@ from datetime import timedelta
 import pytest
 
 from roboadvisor.households.positions import Holdings
+from roboadvisor.practice.intake import Intake
 from roboadvisor.practice.store import ConflictError
 from roboadvisor.practice.update import update_from
 from roboadvisor.readers.holdings.reader import read_holdings
-from roboadvisor.report.practice import changes_table, update_figures
+from roboadvisor.report.practice import changes_table, intake_figures
 from tests.practice.households import MONDAY, exported, finding, on_the_model
 
 LATER = MONDAY + timedelta(7)
@@ -30,8 +31,9 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
         b"U0000042,CASH,,75\nU0000043,VTI,600,61200\nU0000043,BND,800,39000\nU0000099,VTI,1,100\n",
     )
     update = update_from(practice, export, LATER)
-    changes = changes_table(update)
-    assert list(update_figures(update, len(changes)).values()) == ["1", "1", "1", "1", "0"]
+    changes = changes_table(intake := Intake({practice: update}, problems=update.problems))
+    assert list(intake_figures(intake).values()) == ["0", "1", "1", "1", "0"]
+    assert [each.name for each in update.new] == ["U0000099"]
     assert changes.values.tolist() == [
         ["Ada Example", "U0000042", "VTI 600 → 610; cash 0.00 → 75.00"]
     ]
@@ -49,7 +51,7 @@ def test_it_shows_what_is_new_missing_and_changed_and_saves_only_when_asked(prac
     )
     assert [each.lots for each in account.positions[:2]] == [p.lots for p in before.positions]
     given = update_from(practice, export, LATER, given={"U0000099": ada.id})
-    assert changes_table(given).values.tolist() == [
+    assert changes_table(Intake({practice: given})).values.tolist() == [
         ["Ada Example", "U0000099", "a new account; VTI 0 → 1"]
     ]
     assert practice.load(ada.id).client == after
@@ -70,7 +72,7 @@ def test_an_account_that_may_be_anothers_is_not_updated(practice, saved, listed,
     for place, number in enumerate(saved):
         practice.add(on_the_model(f"Client {place}", number))
     update = compared(practice, *(exported(number, VTI=1) for number in listed))
-    assert update.clients == []
+    assert not update.clients
     assert [said in update.problems[number] for number in listed] == [True] * len(listed)
 
 
@@ -88,7 +90,7 @@ def test_an_older_export_and_an_archived_client_are_left_alone(practice):
     practice.archive(practice.add(on_the_model("Bob", "U0000043")).id)
     old = exported(day=MONDAY - timedelta(1), VTI=1)
     update = compared(practice, old, exported("U0000043", VTI=1))
-    assert update.clients == []
+    assert not update.clients
     assert "The file is from 2021-04-04" in update.problems["U0000042"]
     assert "archived" in update.problems["U0000043"]
 

@@ -19,10 +19,11 @@ def released(path):
 def readings(practice, keys):
     """Each way to read it, as a function."""
     yield practice.listed
+    yield practice.models.all
     for key in keys:
         yield lambda key=key: practice.load(key)
         yield lambda key=key: practice.record(key)
-    for kind in (shared.FIRM, shared.PORTFOLIOS, shared.PRICE_FILES, shared.LAYOUTS):
+    for kind in (shared.FIRM, shared.PRICE_FILES, shared.LAYOUTS):
         yield lambda kind=kind: {
             name: kind.write(each) for name, each in shared.Copy(practice, kind).refresh().items()
         }

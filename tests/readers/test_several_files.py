@@ -8,7 +8,7 @@ import pytest
 from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.client_format import client_to_toml
-from roboadvisor.households.joining import join_files, joined, with_file
+from roboadvisor.households.joining import join_files, joined
 from roboadvisor.households.positions import TaxLot
 from roboadvisor.readers.holdings.reader import read_rows, read_typed
 from tests.client_files import client_from_toml
@@ -122,12 +122,6 @@ def test_of_two_files_given_together_only_a_date_says_which_counts():
     undated = join_files([("a", positions(110)), ("b", positions(120)), ("c", positions(name="B"))])
     assert "a and b differ on the positions" in undated.problems[NAME]
     assert [account.name for account in undated.accounts] == ["B"]
-
-
-def test_a_file_replaces_its_earlier_version_but_not_another_symbols_lots():
-    files = [("all.csv", positions()), ("lots.csv", lot_file()), ("lots.csv", lot_file("BND"))]
-    assert list(reduce(lambda so_far, file: with_file(so_far, *file), files, ())) == files
-    assert with_file(files, "all.csv", positions(5)) == (*files[1:], ("all.csv", positions(5)))
 
 
 @pytest.fixture

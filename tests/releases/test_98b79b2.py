@@ -13,7 +13,6 @@ from tests.ui.steps import text
 ROOT = Path(__file__).parents[2]
 RELEASED = json.loads(Path(__file__).with_name("98b79b2.json").read_text("utf-8"))
 PAGES = ("compare", "sensitivity", "regimes", "client", "goals", "book", "data", "paper", "method")
-PAGES += ("practice",)
 
 
 def differences(released, now, path=""):

@@ -35,7 +35,10 @@ def test_every_export_of_the_simulated_market_says_so(export):
 def test_a_users_text_stays_text(table):
     result = run_backtest(table.set_axis(["=1+1", "<a href='x'>%{y}</a>", "basis", "$x$"], axis=1))
     assert exports.weights_csv(result).startswith("date,'=1+1,")
-    for chart in (history_chart(result), allocation_chart(result)):
+    for chart in (
+        history_chart(result),
+        allocation_chart(result.market.universe, result.holdings.iloc[-1].to_numpy()),
+    ):
         drawn = str(chart.to_dict())
         assert "&lt;a href" in drawn
         assert "<a href" not in drawn

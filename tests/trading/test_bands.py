@@ -18,7 +18,7 @@ from roboadvisor.planning.orders import client_orders, main_rebalancer, model_no
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.readers.holdings.reader import read_typed
-from roboadvisor.report.trades import bands_sentence, book_remarks, book_table
+from roboadvisor.report.trades import bands_sentence, book_remarks
 from roboadvisor.trading.book import advise_book
 from roboadvisor.trading.notices import band_notice
 from tests.trading.households import alone
@@ -202,7 +202,7 @@ def test_a_table_gives_each_account_its_weights_and_bands(prices, today):
     assert not inside.orders
     assert [order.amount for order in scaled.orders] == approx([70_000] * 2, abs=500)
     assert recent.strategy == "Mean-variance, recent risk"
-    assert book_table(book)["Risk"].tolist() == ["As its weights", "Level 3", "γ = 1.5"]
+    assert [each.risk_level for each in book.outcomes] == [None, 3, None]
     assert "A: The account is within its bands." in book_remarks(book, Scenario())
     assert "set its strategy to fixed" in book.problems["D"]
     assert "run on into the next cell" in book.problems["E"]

@@ -91,10 +91,9 @@ def test_a_misspelt_setting_is_not_ignored(advise):
         advise("account,risk_levle\nA,3\n")
 
 
-def test_the_ranking_is_by_distance_from_the_model(advise, context):
+def test_drift_is_the_distance_from_the_model(advise, context):
     model = context.rebalancer(Mandate(Scenario())).decider().model
-    drifts = {each.account: each.drift for each in advise(ranked=True).outcomes}
-    assert list(drifts.values()) == sorted(drifts.values(), reverse=True)
+    drifts = {each.account: each.drift for each in advise().outcomes}
     assert (drifts["A"], drifts["C"]) == approx((1 - model[1], 1 - model[3]))
 
 

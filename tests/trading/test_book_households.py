@@ -208,11 +208,10 @@ def test_no_batch_splits_a_household(advise, monkeypatch):
     assert (split.outcomes, split.households) == (whole.outcomes, whole.households)
 
 
-def test_the_ranking_keeps_a_households_drift(advise, close):
-    book = advise(held=f"{HELD}B,BND,300,,,\n", ranked=True)
-    assert [each.name for each in book.households] == ["C", "Lee"]
-    assert book.outcomes[0].drift == approx(0.5)
-    assert book.outcomes[1].drift == book.outcomes[2].drift < 0.5
+def test_a_households_accounts_share_its_drift(advise, close):
+    drifts = {each.account: each.drift for each in advise(held=f"{HELD}B,BND,300,,,\n").outcomes}
+    assert drifts["C"] == approx(0.5)
+    assert drifts["A"] == drifts["B"] < 0.5
 
 
 def test_a_transition_is_given_in_a_small_book(advise, monkeypatch):

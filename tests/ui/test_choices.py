@@ -9,9 +9,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import EnteredMix
 from roboadvisor.households.positions import Account, Position
 from roboadvisor.practice.shared import saved_firm
-from roboadvisor.readers.account_table import read_account_table
-from roboadvisor.readers.holdings.reader import read_typed
-from tests.ui.steps import press, text
+from tests.ui.steps import menu, press, proposed, text, tick_all, with_files
 
 CONFIRM, ACCEPT = "Confirm these mixes", "Accept the suggestions"
 BONDS = (None, None, 100, None, None, None)
@@ -69,24 +67,19 @@ def test_the_book_of_clients_asks_once_and_two_tabs_keep_both_answers(open_app, 
     assert saved_firm(practice).funds.keys() == {"ZZZAX"}
 
 
-def test_a_book_from_files_asks_for_a_menu_and_chooses_by_account(open_app):
-    app = open_app("book")
+def test_the_book_asks_for_a_menu_and_accepts_suggestions_by_account(open_app):
     held = (
-        "account,symbol,quantity,value,total cost\nA,AAPL,10,9000,100\nB,AAPL,10,9000,\nC,VTI,90,,"
+        b"account,symbol,quantity,value,total cost\nA,AAPL,10,9000,100\nB,AAPL,10,9000,\nC,VTI,90,,"
     )
     settings = b'account,household,type,menu\nA,X,taxable,\nB,X,roth,\nC,Y,401k,"VTI,ZZZAX"'
-    book = app.session_state.book
-    book.change(holdings=read_typed(held), table=read_account_table("a.csv", settings))
-    assert is_asked(app.run())
+    app = press(with_files(open_app("book"), held, settings), "Add 2 households")
+    assert is_asked(app)
     app.session_state.typed_mixes["ZZZAX"] = (*BONDS[:-1], 12.5)
     assert not is_asked(press(app, CONFIRM))
 
-    def orders():
-        placed = book.advised[1].orders
-        return {(name, o.action, o.symbol): o.price for name, own in placed for o in own}
-
-    assert orders()["C", "buy", "ZZZAX"] == 12.5
-    press(app, ACCEPT)
-    assert [name for name, _, symbol in orders() if symbol == "AAPL"] == ["B"]
-    press(app, "Undo")
-    assert ("B", "sell", "AAPL") not in orders()
+    tick_all(app)
+    assert "choose what to do" in text(app.error)
+    menu(app, "Holdings outside", ACCEPT)
+    orders = proposed(app).set_index(["Account", "Action", "Fund"])["Price"]
+    assert orders["C", "Buy", "ZZZAX"] == 12.5
+    assert [name for name, _, symbol in orders.index if symbol == "AAPL"] == ["B"]

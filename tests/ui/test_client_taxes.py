@@ -122,14 +122,6 @@ def test_lots_in_doubt_stop_the_trades_until_they_are_confirmed(trades):
     assert amount(app.run(), "Gain realised") > 0
 
 
-def test_the_clients_taxes_idle_their_controls_and_the_explorers_do_not(open_app):
-    for explored, own, has_bands in (("none", "aware", True), ("aware", "none", False)):
-        app = open_app("client", tax=explored)
-        app.session_state.client.client = Client(taxes={"tax": own})
-        keys = [each.key for each in app.run().toggle]
-        assert ("model_relative_band_switch" in keys) == has_bands
-
-
 def box(app, label):
     return next(each for each in app.number_input if each.label.startswith(label))
 

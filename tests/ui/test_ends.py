@@ -30,7 +30,6 @@ TERMS = {
     "assumptions": Assumptions,
     "rules": TradeRules,
     "futures": FuturesChoices,
-    "book": TradeRules,
     "taxes": ClientTaxes,
 }
 KINDS = ("select_slider", "selectbox", "button_group", "toggle", "number_input")
@@ -44,7 +43,7 @@ NOT_A_NUMBER = re.compile(
 )
 CLIENT_STEPS = {f"client {step}": step for step in range(5)}
 CLIENT_TAXES = {"mv-est-mpc": "none", "mv-est-myopic": "blind"}  # so that all three are tried
-PAGES = ["", "futures", "compare", "sensitivity", "regimes", "goals", "book", *CLIENT_STEPS]
+PAGES = ["", "futures", "compare", "sensitivity", "regimes", "goals", *CLIENT_STEPS]
 ALL_SHOWN = {
     "profile": "lifecycle",
     "target_share": "0.8",
@@ -145,7 +144,7 @@ def spelled(widget, value):
 def controls(app):
     found = (widget for kind in KINDS for widget in app.get(kind))
     found = (each for each in found if getattr(each, "options", True))  # a list may start empty
-    fixed = ("strategy", "client_step", "axis_1", "choice_book", *TRIED_ALONE)
+    fixed = ("strategy", "client_step", "axis_1", "client_model", *TRIED_ALONE)
     return {w.key: w for w in found if w.key and not w.disabled and name_of(w) not in fixed}
 
 
@@ -175,8 +174,6 @@ def check(app):
     assert [text for text in shown if NOT_A_NUMBER.search(text)] == []
     for chart in app.get("plotly_chart"):
         assert set(not_numbers(json.loads(chart.proto.spec))) == set(), chart.proto.id
-    for frame in app.dataframe:
-        assert "Drift" not in frame.value or frame.value.notna().all().all()
 
 
 def drawn(call):
@@ -224,9 +221,7 @@ def _fewer_paths(monkeypatch):
 
 def opened(open_app, page, strategy):
     app = open_app(page.split(" ")[0], strategy=strategy, vary="eta=0,0.01", **ALL_SHOWN)
-    if page == "book":
-        press(app, "Sample book")
-    elif page == "goals" or page in CLIENT_STEPS:
+    if page == "goals" or page in CLIENT_STEPS:
         press(app, "Sample client")
         client_state = app.session_state.client
         client_state.step = CLIENT_STEPS.get(page, 0)
@@ -287,3 +282,15 @@ def test_the_pages_without_a_strategy(open_app, real_data, monkeypatch, page):
         assert not app.run().exception
         if page != "method":  # which speaks of NaN and None in prose
             check(app)
+
+
+@pytest.mark.parametrize("strategy", STRATEGY_NAMES)
+def test_the_book_and_the_models(open_app, strategy):
+    app = press(open_app(strategy=strategy, **ALL_SHOWN), "Save as a new model")
+    check(press(app.switch_page("pages/book.py").run(), "Sample practice"))
+    listed = app.session_state.practice.samples.listed()
+    app.session_state.book.tick({each.id for each in listed})
+    check(app.run())
+    assert app.dataframe[0].value[["Value", "Drift", "Traded"]].notna().all().all()
+    check(app.switch_page("pages/models.py").run())
+    assert not app.error

@@ -36,14 +36,10 @@ def test_too_large_a_sweep_is_refused(open_app):
     assert app.session_state.session.sweep.sweep.metrics == []
 
 
-@pytest.mark.parametrize(
-    ("page", "button", "remedy"),
-    [("book", "Sample book", "fewer households"), ("goals", "Sample client", "fewer accounts")],
-)
-def test_too_much_advice_is_refused(open_app, monkeypatch, page, button, remedy):
-    app = open_app(page)
+def test_too_much_advice_is_refused(open_app, monkeypatch):
+    app = open_app("goals")
     monkeypatch.setattr(limits, "MAX_WORK", 5_000)
-    assert remedy in text(press(app, button).error)
+    assert "fewer accounts" in text(press(app, "Sample client").error)
 
 
 @pytest.mark.parametrize("setting", ["prices", "assets", "benchmark", "scenario"])

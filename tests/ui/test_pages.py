@@ -41,12 +41,6 @@ def test_pages_hold_up_with_a_price_that_never_moves(open_app, page, table, tmp_
     assert_clean(open_app(page, assets=assets))
 
 
-def test_the_book_says_that_it_leaves_out_the_explorers_lifecycle_and_glide(open_app):
-    assert not open_app("book").sidebar.info
-    for query in ({"profile": "lifecycle"}, {"target_share": "0.8"}):
-        assert "are not used here" in text(open_app("book", **query).sidebar.info)
-
-
 @pytest.mark.parametrize("name", OFFERED_GRIDS)
 def test_every_setting_can_be_swept(open_app, name):
     app = open_app("sensitivity", start="2020-11-02").selectbox("axis_0").set_value(name).run()

@@ -8,7 +8,7 @@ import pytest
 from roboadvisor import Scenario
 from roboadvisor.households.client import Client
 from roboadvisor.ui.practice import state
-from tests.practice.households import on_the_model
+from tests.practice.households import on_the_model, unfiled
 from tests.ui.steps import press, scenario, text
 
 
@@ -32,14 +32,14 @@ def shown(app):
 def test_without_a_practice_nothing_is_stored_and_visitors_stay_apart(open_app, tmp_path):
     app = enter(open_app("client"), "Client", "Ada")
     assert "client" not in app.query_params
-    assert len(app.switch_page("pages/practice.py").run().dataframe[0].value) == 1
-    assert "No clients yet" in text(open_app("practice").info)
+    assert len(app.switch_page("pages/book.py").run().dataframe[0].value) == 1
+    assert "No households yet" in text(open_app("book").info)
     assert list(tmp_path.rglob("*.sqlite*")) == []
 
 
 def test_a_server_that_others_can_reach_opens_no_practice(open_app, tmp_path, monkeypatch):
     monkeypatch.setenv("ROBOADVISOR_PRACTICE", str(tmp_path / "practice.sqlite"))
-    app = open_app("practice")
+    app = open_app("book")
     assert "no passwords" in text(app.error)
     assert (len(app.title), list(tmp_path.glob("*.sqlite"))) == (0, [])
 
@@ -48,10 +48,10 @@ def test_each_change_is_saved_and_a_sample_never_is(open_app, practice):
     app = press(open_app("client"), "Sample client")
     assert practice.listed() == []
     enter(press(app, "New"), "Client", "Ada")
-    app.select_slider(key="model_tilt_limit").set_value(0.1).run()
+    app.selectbox("override_level").set_value(3).run()
     [listed] = practice.listed()
     again = open_app("client", client=listed.id)
-    assert (shown(again).name, shown(again).scenario.plan.tilt_limit) == ("Ada", 0.1)
+    assert (shown(again).name, shown(again).risk_level, listed.prospect) == ("Ada", 3, True)
     assert "Ada" not in str(app.query_params)
 
 
@@ -59,25 +59,24 @@ def test_undo_past_a_new_client_overwrites_nobody(open_app, practice, ada):
     app = enter(press(open_app("client", client=ada), "New"), "Client", "Bob")
     press(press(app, "Undo"), "Undo")
     enter(app, "Advisor", "Me")
-    saved = {each.name: practice.load(each.id).client for each in practice.listed()}
+    saved = {each.name: unfiled(practice.load(each.id).client) for each in practice.listed()}
     assert saved == {
         "Ada Example": as_saved().replace(advisor="Me"),
         "Bob": Client(name="Bob", goal=saved["Bob"].goal),
     }
 
 
-def test_the_firm_portfolios_and_price_files_outlast_the_visit(open_app, practice, table):
+def test_the_firm_its_models_and_price_files_outlast_the_visit(open_app, practice, table):
     app = open_app()
     app.session_state.client.firm = app.session_state.client.firm.replace(name="Example & Co")
     app.session_state.session.uploads.add("mine.csv", table.to_csv().encode())
-    enter(app, "Add one", "VTI 70, BND 30")
+    press(enter(app, "Add one", "VTI 70, BND 30"), "Keep it as a model")
     later = open_app()
     assert later.session_state.client.firm.name == "Example & Co"
     assert list(later.session_state.session.uploads.files) == ["mine.csv"]
+    assert scenario(later) == Scenario()
+    later.menu_button("model_beside").click("My portfolio").run()
     assert scenario(later).universe.portfolios == scenario(app).universe.portfolios != ()
-    assert scenario(open_app(gamma="3")) == Scenario(gamma=3)  # a link shows what its sender saw
-    press(later, "Remove")
-    assert scenario(open_app()).universe.portfolios == ()
 
 
 def test_a_change_that_cannot_be_saved_says_so_and_is_tried_again(open_app, practice, ada):
@@ -93,9 +92,8 @@ def test_a_change_that_cannot_be_saved_says_so_and_is_tried_again(open_app, prac
 
 
 def test_archive_and_delete(open_app, practice, ada):
-    app = press(open_app("practice", client=ada), "Archive")
-    assert "No clients yet" in text(app.switch_page("pages/book.py").run().info)
-    app.switch_page("pages/practice.py").run().toggle[0].set_value(True).run()
-    press(app, "Delete for good")
+    app = press(open_app("book", client=ada), "Archive")
+    assert not app.dataframe
+    press(app.button_group("book_view").set_value("archived").run(), "Delete for good")
     assert (practice.listed(), shown(app).name) == ([], "")
     assert app.button(key="undo").disabled

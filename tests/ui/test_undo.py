@@ -56,19 +56,16 @@ def test_each_question_changes_one_thing_and_leaves_nothing_behind(open_app, que
     assert (scenario(app), app.session_state.session.pins) == (own, ())
 
 
-def test_undo_brings_back_a_file_and_the_book(open_app, table):
+def test_undo_brings_back_a_file(open_app, table):
     app = open_app("book")
     session = app.session_state.session
     session.uploads.add("mine.csv", table["VTI"].rename("MINE").to_csv().encode())
-    press(app.run(), "Sample book")
-    press(app, "Clear")
+    app.run()
     session.uploads = Uploads()
     app.run()
     assert "removing mine.csv" in app.button("undo").label.replace("\\", "")
     app.button("undo").click().run()
     assert session.uploads.symbols == ["MINE"]
-    assert not app.dataframe
-    assert app.button("undo").click().run().dataframe
 
 
 def test_a_new_edit_ends_what_could_be_redone(open_app):

@@ -159,6 +159,7 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
         currency=_currency(held, facts, findings),
         type_stated=is_stated,
         as_of=_valuation_date(entries, tables),
+        household=names.cleaned(min(_distinct_cells(held, "household"), default="")),
         left_out=is_a_childs,
         only_lots=_has_only_lots(held) and all(each.role != "total" for each in entries),
         label=next((names.cleaned_description(each) for each in labels if each not in name), ""),
@@ -233,7 +234,8 @@ def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings)
         )
     registrations = set(filter(names.is_about_tax, _distinct_cells(entries, "registration")))
     labels = () if any(map(str.isdigit, name)) else _distinct_cells(entries, "label")
-    for texts in (_distinct_cells(entries, "owner"), registrations, labels):
+    owners, households = (_distinct_cells(entries, each) for each in ("owner", "household"))
+    for texts in (owners, households, registrations, labels):
         if len({text.casefold() for text in texts}) > 1:
             whose = f"Its rows are those of {listing(map(quoted, sorted(texts)), most=3)}"
             findings.doubt(name, f"{whose}, so they may be several accounts; {_OWN_NAMES}")

@@ -13,6 +13,7 @@ Field: TypeAlias = Literal[
     "account",
     "label",  # an account's name or nickname beside its number
     "owner",
+    "household",
     "registration",  # an account's type
     "type",  # of the account, the security or the transaction: only its cells tell
     "symbol",
@@ -46,6 +47,7 @@ _HEADINGS: dict[Field, str] = {
     "label": """account name, acct name, account nickname, nickname, account alias, plan name,
         account title, account description, account, plan""",
     "owner": "client name, client, account owner, owner, owner name, account holder",
+    "household": "household, household id, household number, household name",
     "registration": """tax status, tax treatment, tax type, account registration, registration,
         registration type, account type, acct type, type of account, plan type, customer type""",
     "type": "type",

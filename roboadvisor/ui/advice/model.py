@@ -1,44 +1,55 @@
-"""The model that a client follows: which it is, its controls, and the ways to the Explorer."""
+"""The model that a client follows: which it is, and the choice of another."""
+
+from typing import Any
 
 import streamlit as st
 
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market
 from roboadvisor.policies.strategies import policy_for
-from roboadvisor.report.client import model_summary
-from roboadvisor.report.wording import differences
-from roboadvisor.ui import navigation, sidebar
+from roboadvisor.report.models import named_summary
+from roboadvisor.ui import navigation, widgets
 from roboadvisor.ui.advice.state import client_state
+from roboadvisor.ui.models import choosing
+from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
+_CHOICE, _EXPLORED = "client_model", ""
+
 
 def controls() -> None:
-    has_one = policy_for(client_state().client.scenario).risk_setting is not None
-    effect = "sets the risk aversion" if has_one else "scales the weights to its growth share"
+    client = client_state().client
+    own = client.model
+    models = choosing.saved() | {own.title: own}
+    is_new = not choosing.in_the_explorer() and choosing.explored().scenario != own.scenario
+    is_new = is_new and ModelPortfolio.of(current().scenario).scenario != own.scenario
+
+    def choose(name: str) -> None:
+        state = client_state()
+        with current().attempt(_CHOICE):
+            model = models.get(name) or practice_state().own.models.adopt(choosing.explored())
+            state.client = state.client.following(model)
+
+    has_one = policy_for(client.scenario).risk_setting is not None
+    effect = "sets its risk aversion" if has_one else "scales its weights"
     with st.container(gap="xsmall"):
-        st.caption(f"These are this client's own. Their risk level {effect}.")
-        sidebar.trading_controls(fields=client_state().terms)
+        st.selectbox(
+            "Model",
+            [*models, *([_EXPLORED] if is_new else [])],
+            format_func=lambda name: name or "The Explorer's settings, as a new model",
+            help=f"A risk level {effect}. With no level, it is held as it stands.",
+            **widgets.bound(_CHOICE, own.title, choose),
+        )
+        widgets.refusal(_CHOICE)
+        navigation.link("Models", "Make or change a model")
 
 
 def line(market: Market | None) -> None:
-    client, explored = client_state().client, ModelPortfolio.of(current().scenario)
+    model = client_state().client.model
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption(f"**Model:** {plain(model_summary(client.model, market))}", width="content")
-        navigation.explorer_button("Look at it in the Explorer", client.scenario, "explore_model")
-        if changes := differences(client.model.scenario, explored.scenario):
-            st.button(
-                "Use the Explorer's funds and strategy",
-                help=f"{plain('; '.join(changes))}.\n\nThe client keeps their own risk level, "
-                "lifecycle, glide, fee, taxes, bands, η, δ and tilt limit.",
-                icon=":material/input:",
-                type="secondary" if client.is_blank else "tertiary",
-                size="small",
-                on_click=_follow_the_explorer,
-            )
-
-
-def _follow_the_explorer() -> None:
-    state = client_state()
-    with current().attempt("client_file"):
-        state.client = state.client.following(ModelPortfolio.of(current().scenario))
+        st.caption(f"**Model:** {plain(named_summary(model, market))}", width="content")
+        look: dict[str, Any] = {"icon": ":material/arrow_outward:", "icon_position": "right"}
+        if st.button("Look at it in the Explorer", type="tertiary", size="small", **look):
+            choosing.look_at(model)
+            navigation.switch_to("Explorer")

@@ -1,28 +1,16 @@
-"""The visit's client and book. They enter no link and no cache."""
+"""The visit's client, who enters no link and no cache."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.households.choosing import Word, with_word
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
-from roboadvisor.households.household import taxes_in_effect
-from roboadvisor.households.joining import File
-from roboadvisor.households.positions import Account, Holdings
-from roboadvisor.households.settings import TradeRules, Treatment
 from roboadvisor.planning.inputs import ClientInputs
-from roboadvisor.policies.idle import idle_settings
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.merging import Change
 from roboadvisor.practice.record import Recorded
 from roboadvisor.practice.store import Practice, SavedClient
-from roboadvisor.readers.account_table import NO_TABLE, AccountTable
-from roboadvisor.trading.book import Book
-from roboadvisor.trading.price_list import PriceList
-from roboadvisor.trading.unknown import Unknown
-from roboadvisor.trading.unmodelled import Weighed
 from roboadvisor.ui import editor
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.widgets import Fields
@@ -91,16 +79,13 @@ class ClientState:
         return Fields.of(group, getattr(self.client, group), apply)
 
     def terms(self) -> Fields:
-        """The widgets for the client's model, fee and limits on trading."""
-        client, scenario = self.client, self.client.scenario
+        """The widgets for the client's scenario, of which the fee is their own."""
 
         def apply(changes: dict[str, Any]) -> None:
             self.client = self.client.replace(scenario=self.client.scenario.replace(**changes))
 
-        taxes = taxes_in_effect(client.taxes, [a for a in client.accounts if not a.left_out])
-        idle = idle_settings(scenario.model_copy(update={"taxes": taxes}))
-        own = Fields.of_scenario()
-        return replace(own, prefix=_TERMS, values=scenario.settings(), apply=apply, idle=idle)
+        values = self.client.scenario.settings()
+        return replace(Fields.of_scenario(), prefix=_TERMS, values=values, apply=apply, idle={})
 
     def blank(self) -> Client:
         """The next client, who starts with this one's advisor and model."""
@@ -114,10 +99,8 @@ class ClientState:
         unrecognised_files().pop(CLIENT_UPLOAD, None)
         for table in (*TABLES, FLOWS, FUNDS):
             editor.discard(table)
-        for key in (*DRAFTS, REASON, NOTE, f"{_TERMS}weights"):
+        for key in (*DRAFTS, REASON, NOTE):
             session.drafts.pop(key, None)
-        last = session.switched_off.items()  # or a switch would bring back another client's band
-        session.switched_off = {key: value for key, value in last if not key.startswith(_TERMS)}
 
     def require_no_waiting_edits(self) -> None:
         for table, name in TABLES.items():
@@ -128,52 +111,6 @@ class ClientState:
                 )
 
 
-@dataclass(frozen=True)
-class BookInputs:
-    """All that the user gave for the book. It is replaced, and never changed in place."""
-
-    holdings: Holdings | None = None
-    holdings_name: str = ""
-    files: tuple[File, ...] = ()  # that the holdings were joined from
-    drop: int = 0  # the number of the drop that brought the last of them
-    is_sample: bool = False
-    table: AccountTable = field(default_factory=lambda: NO_TABLE)
-    table_name: str = ""
-    table_is_sample: bool = False
-    choices: Mapping[str, Treatment] = field(default_factory=dict)
-    words: Mapping[str, Mapping[str, Word]] = field(default_factory=dict)  # by account and holding
-    rules: TradeRules = field(default_factory=TradeRules)
-
-    @property
-    def accounts(self) -> list[Account]:
-        """Those of the holdings, with what was chosen on the page to keep or sell."""
-        found = []
-        for account in self.holdings.accounts if self.holdings else ():
-            for holding, word in self.words.get(account.name, {}).items():
-                account = with_word(account, holding, word)
-            found.append(account)
-        return found
-
-
-class BookOutside(NamedTuple):
-    """A book's holdings outside the model."""
-
-    prices: PriceList
-    accounts: list[Account]  # with their settings
-    rows: list[Weighed]
-    unknown: list[Unknown]
-
-
-@dataclass
-class BookState:
-    inputs: BookInputs = field(default_factory=BookInputs)
-    advised: tuple[object, Book] | None = None  # with what it was made from
-    outside: BookOutside | None = None  # of that book
-
-    def change(self, **changes: Any) -> None:
-        self.inputs = replace(self.inputs, **changes)
-
-
 def unrecognised_files() -> dict[str, object]:
     """The dropped files about which something may still be asked, by drop zone."""
     return kept("unrecognised_files", dict)
@@ -181,7 +118,3 @@ def unrecognised_files() -> dict[str, object]:
 
 def client_state() -> ClientState:
     return kept("client", ClientState)
-
-
-def book_state() -> BookState:
-    return kept("book", BookState)

@@ -1,6 +1,7 @@
 """Step 4: today's orders, and their tax."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -35,6 +36,9 @@ def step(inputs: ClientInputs) -> None:
         record.open_card()
         return
     state.require_no_waiting_edits()
+    if state.client.skipped_on(inputs.today):
+        unskip = partial(state.change, "skipped", skipped=())
+        st.button("Bring back the orders that were skipped in the Book", on_click=unskip)
     orders = client_orders(inputs)
     panels.warnings(trade_warnings(inputs), ":material/schedule:")
     if figures := taxes.tax_figures(inputs):

@@ -22,16 +22,13 @@ from roboadvisor.ui import actions, editor, frame, limits, loading, navigation, 
 from roboadvisor.ui.advice import mixes, model
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.practice import saving
-from roboadvisor.ui.practice.state import is_on
+from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3, "approval": 3}
 _WITH_TABLES = (1, 3, 4)
-_NEW = (
-    "Starts another client, without this one's fee and limits on trading. Your name, your firm "
-    "and the model stay."
-)
+_NEW = "Starts another household, as a prospect. Your name, your firm and the model stay."
 
 
 def begin(title: str) -> ClientInputs:
@@ -122,6 +119,8 @@ def _inputs(prices: Prices) -> ClientInputs:
 def _whether_saved() -> str:
     if not is_on():
         return "The client stays in this visit only, so save them before you leave."
+    if client_state().opened.practice is practice_state().visit:
+        return "This household is there for this visit only, until you make it a client."
     if client_state().client.sample:
         return "A made-up client is not saved in your practice."
     return "Every change is saved as you make it."
@@ -132,12 +131,17 @@ def _title_row(title: str, inputs: ClientInputs | None) -> None:
 
     def saved() -> str:
         whole = client_to_save(inputs) if inputs else client
-        file = ClientFile(whole, firm, tuple(opened.record))
+        file = ClientFile(
+            whole, firm, tuple(opened.record), prospect=not opened.saved or opened.saved.prospect
+        )
         return file.to_toml(inputs.market.universe.symbols if inputs else ())
 
     with panels.title_row(f"{title}: {client.name[:40]}" if client.name else title, client.sample):
         if opened.saved and opened.saved.archived:
             st.badge("Archived", color="gray")
+        elif opened.saved and opened.saved.prospect:
+            about = "No order is approved until you make them a client, under their trades."
+            st.badge("Prospect", color="gray", help=about)
         # For a table on another page, the sidebar says so.
         if title in map(editor.waiting().get, (*TABLES, FLOWS, FUNDS)):
             about = "An edit of a table is not in effect yet, and would not be saved."
@@ -149,7 +153,7 @@ def _title_row(title: str, inputs: ClientInputs | None) -> None:
             st.button("New", icon=":material/person_add:", size="small", help=_NEW, on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
-                navigation.link("Practice", "One of your clients")
+                navigation.link("Book", "One of your households")
                 widgets.file_drop("client_file", "A client's file", _open, max_upload_size=most)
             name = f"{client.file_stem}.toml"
             actions.file_button("Save", saved, name, icon=":material/download:", size="small")
@@ -173,7 +177,9 @@ def _new() -> None:
 def _sample(inputs: ClientInputs) -> None:
     state = client_state()
     blank = state.client if state.client.is_blank else state.blank()
-    sample = sample_client(inputs.price_list, inputs.today).replace(scenario=blank.scenario)
+    sample = sample_client(inputs.price_list, inputs.today).replace(
+        scenario=blank.scenario, follows=blank.follows
+    )
     with current().attempt("client_file"):
         saving.turn_to(sample.replace(advisor=blank.advisor) if blank.advisor else sample)
 

@@ -1,4 +1,4 @@
-"""Restores a backup, from the Practice page or in place of any page of a damaged practice."""
+"""Restores a backup, from the Book page or in place of any page of a damaged practice."""
 
 from functools import partial
 from pathlib import Path

@@ -21,7 +21,7 @@ from roboadvisor.report import baskets
 from roboadvisor.report.record import moment, repeat_warning
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.practice import saving
+from roboadvisor.ui.practice import order_tables, saving
 from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
@@ -34,12 +34,12 @@ _BATCHES_SHOWN = 3
 _LONGEST_WAIT = 60  # seconds, for an export to be recorded
 
 
-def approved_orders(waiting: Sequence[LastOrders]) -> None:
+def approved_orders(practice: Practice, waiting: Sequence[LastOrders]) -> None:
     """Those that were never exported, and apart from them each earlier export."""
     widgets.refusal(REFUSED)
     if not waiting:
         return
-    practice, batches = practice_state().shown, defaultdict[datetime | None, list[LastOrders]](list)
+    batches = defaultdict[datetime | None, list[LastOrders]](list)
     for each in waiting:
         batches[min(each.recorded.exports, default=None)].append(each)
     caption = "They stay open until holdings show them, or you cancel them."
@@ -51,6 +51,8 @@ def approved_orders(waiting: Sequence[LastOrders]) -> None:
                 title = "Exported" if exported else "Not exported yet"
                 names = plain(listing((each.name for each in batch), most=5))
                 st.markdown(f"**{title}** :gray[· {names}]")
+                with st.expander("Read the orders", expanded=not exported):
+                    order_tables.draw([(e.name, o) for e in batch for o in e.recorded.entry.orders])
                 downloads(practice, batch, form)
         if older := sum(len(batches[each]) for each in earlier[_BATCHES_SHOWN:]):
             st.caption(f"{count(older, 'household')} of earlier exports: see each one's page.")

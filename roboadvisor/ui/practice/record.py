@@ -37,6 +37,9 @@ def approval(inputs: ClientInputs) -> None:
         return
     if _is_held_twice():
         return
+    if opened.practice and opened.saved and opened.saved.prospect:
+        _offer_to_take_on(opened.practice, opened.saved.id)
+        return
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         about = "Left empty, the entry has the proposal's reason, if you have written a new one."
         note_box(NOTE, about)
@@ -48,6 +51,17 @@ def approval(inputs: ClientInputs) -> None:
             on_click=_approve,
             args=(inputs,),
         )
+
+
+def _offer_to_take_on(practice: Practice, key: str) -> None:
+    def take_on() -> None:
+        with current().attempt(REFUSED):
+            saving.save_client()
+            saving.make_client(practice, key)
+
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown("This household is a prospect, so its orders cannot be approved or exported.")
+        st.button("Make a client", on_click=take_on)
 
 
 def note_box(key: str, about: str) -> str:

@@ -4,6 +4,7 @@ It compares the visit's work with what was last saved, so that no edit can bypas
 """
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -18,15 +19,16 @@ from roboadvisor.market.uploads import Uploads
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.merging import Change, merged_funds
+from roboadvisor.practice.model_changes import follow_suit
 from roboadvisor.practice.soundness import DamageError
-from roboadvisor.practice.store import ConflictError, Practice, SavedClient
+from roboadvisor.practice.store import UNNAMED, ConflictError, Practice, SavedClient
 from roboadvisor.practice.transfer import SHARED_FILE, Import, import_client
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.report.changes import fields_changed
-from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.portfolios import MAX_PORTFOLIOS
+from roboadvisor.report.models import versioned
 from roboadvisor.ui import undo
 from roboadvisor.ui.advice.state import OpenClient, client_state
+from roboadvisor.ui.models import choosing
 from roboadvisor.ui.practice import backups
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
@@ -44,6 +46,7 @@ def synchronise() -> None:
             state.has_begun = True
         if is_on():
             _share()
+        _share_the_models()
         save_client()
         state.problem = ""
     except InputError as error:
@@ -65,15 +68,55 @@ def save_client() -> None:
     if opened.saved is None and client.is_blank:
         return
     home = practice_state().home_of(client)
+    if opened.practice is practice_state().visit and not client.sample:
+        home = opened.practice
     if opened.saved is None or opened.practice is not home:
-        state.opened = OpenClient(home, home.add(client))
+        # A made-up client is there to try everything on.
+        state.opened = OpenClient(home, home.add(client, prospect=not client.sample))
+        _take_the_saved_model(client)
     elif client != opened.saved.client:
         try:
             opened.saved = home.save(opened.saved, client)
+            _take_the_saved_model(client)
         except ConflictError:
             _settle(home, opened.saved, client)
     elif home.revision(opened.saved.id) != opened.saved.revision:
         _take_latest(home, opened.saved)
+
+
+def make_client(practice: Practice, key: str) -> None:
+    """One that was there for this visit only is saved, since its orders need a record."""
+    state, opened = practice_state(), client_state().opened
+    if practice is not state.visit:
+        practice.make_client(key)
+    elif practice.revision(key):  # or else this is a second click
+        moving = practice.load(key)
+        saved = state.own.add(moving.client, filing=moving.filing)
+        practice.delete(key)
+        if opened.saved and opened.saved.id == key:
+            _open(state.own, saved)
+
+
+def _take_the_saved_model(client: Client) -> None:
+    """A practice names a copy that has no name, and brings one of an old version up to date."""
+    state = client_state()
+    state.client = state.opened.saved.client if state.opened.saved else client
+    if client.follows and state.client.follows != client.follows:
+        said = f"{client.name or UNNAMED} follows {versioned(state.client.model)}."
+        practice_state().messages.append(said)
+
+
+def _share_the_models() -> None:
+    """Brings the copies that the visit holds to the firm's latest versions."""
+    state, client = practice_state(), client_state().client
+    models = state.own.models.all()
+    for practice in (state.visit, state.samples) if models else ():
+        follow_suit(practice, models.values(), date.today())
+    if client_state().opened.saved is None and client.is_blank:
+        own = state.models().get(client.model.name)
+        if (model := own.latest if own else choosing.usual()) != client.model:
+            client_state().client = client.following(model)
+            undo.leave_out_the_client()
 
 
 def turn_to(client: Client) -> None:
@@ -93,7 +136,7 @@ def add_file(file: ClientFile) -> tuple[Practice, SavedClient]:
     state = practice_state()
     home = state.home_of(file.client)
     imported = import_client(home, file)
-    if imported.notice and home.path:
+    if imported.notice and (home.path or imported.saved.client != file.client):
         state.messages.append(imported.notice)
     before = client_state().firm
     client_state().firm = before.completed_by(file.firm)
@@ -154,12 +197,8 @@ def _begin() -> None:
     if is_on():
         client_state().firm = Firm.checked(state.copy(shared.FIRM).refresh())
         session.uploads = Uploads({**state.copy(shared.PRICE_FILES).refresh()})
-        session.portfolios = state.copy(shared.PORTFOLIOS).refresh()
         if session.link_prices == "upload" and session.uploads.read:
             session.link_prices = None
-    if session.portfolios and session.scenario == Scenario():  # a link shows what its sender saw
-        portfolios = list(session.portfolios.values())[-MAX_PORTFOLIOS:]
-        session.scenario = session.scenario.replace(portfolios=portfolios)
     if session.client_id:
         try:
             _open(state.own, state.own.load(session.client_id))
@@ -195,7 +234,6 @@ def _share() -> None:
     if (latest := _exchange(shared.PRICE_FILES, in_use)) != in_use:
         waiting = {name: file for name, file in files.items() if name not in in_use}
         session.uploads = Uploads(waiting | latest)
-    session.portfolios = _exchange(shared.PORTFOLIOS, session.portfolios)
 
 
 def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
@@ -225,13 +263,15 @@ def _settle(home: Practice, read: SavedClient, client: Client) -> None:
     if home.revision(read.id) is None:
         _take_latest(home, read)
         record = tuple(opened.record_as_read)  # or orders that have left would be offered again
-        state.opened.deleted = ClientFile(client, record=record, filing=read.filing)
+        state.opened.deleted = ClientFile(
+            client, record=record, filing=read.filing, prospect=read.prospect
+        )
         return
     with home.database.transaction():
         latest = home.load(read.id)
         merged = change.onto(latest.client, overwrite=False)
         saved = latest if merged == latest.client else home.save(latest, merged)
-    opened.saved, state.client = saved, merged
+    opened.saved, state.client = saved, saved.client
     if (mine := change.onto(latest.client, overwrite=True)) != merged:
         if earlier := opened.disputed:  # which stays on offer, under this later change
             mine = Change(merged, mine).onto(earlier.onto(merged, overwrite=True), overwrite=True)

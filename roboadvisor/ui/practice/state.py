@@ -1,37 +1,26 @@
-"""The practices that a visit works on: its own, in a file or in memory, and the made-up one."""
+"""The practices that a visit works on: its own, the households of this visit, and a made-up one."""
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from roboadvisor._support.environment import practice_file
 from roboadvisor.households.client import Client
-from roboadvisor.households.firm import EnteredFunds
-from roboadvisor.households.positions import Holdings
-from roboadvisor.practice.attention import Finding
 from roboadvisor.practice.hosts import require_local
+from roboadvisor.practice.models import SavedModel
 from roboadvisor.practice.shared import Copy, Kind
-from roboadvisor.practice.store import Practice
-from roboadvisor.practice.update import Update
-from roboadvisor.readers.prices.rates import RiskFree
-from roboadvisor.scenario.universe import UniverseSettings
+from roboadvisor.practice.store import Listed, Practice
 from roboadvisor.ui.session import kept
 
 
-@dataclass
-class BookWork:
-    """The book's work on one practice."""
+class Filed(NamedTuple):
+    """A household, and where it is kept."""
 
-    findings: dict[str, Finding] = field(default_factory=dict)  # by client
-    planned_on: object = None  # the day, and the visit's choice of prices
-    digests: dict[tuple[UniverseSettings, RiskFree], str | None] = field(default_factory=dict)
-    entered: EnteredFunds = field(default_factory=dict)  # that the findings rest on
-    stopped: bool = False
-    export: tuple[str, Holdings] | None = None  # the custodian's, by its name
-    update: tuple[object, Update] | None = None  # with the state of the practice that it rests on
+    practice: Practice
+    listed: Listed
 
 
 @dataclass
@@ -42,7 +31,6 @@ class PracticeState:
     messages: list[str] = field(default_factory=list)  # to be shown once
     done: list[str] = field(default_factory=list)  # likewise, in passing
     _copies: dict[str, Copy[Any]] = field(default_factory=dict)
-    _work: dict[Practice, BookWork] = field(default_factory=dict)
 
     @cached_property
     def own(self) -> Practice:
@@ -54,17 +42,29 @@ class PracticeState:
         return _opened(path)
 
     @cached_property
+    def visit(self) -> Practice:
+        """Prospects who are not to be saved. Beside a file, making one a client saves them."""
+        return Practice()
+
+    @cached_property
     def samples(self) -> Practice:
         """Made-up clients never enter the advisor's own practice."""
         return Practice()
 
     @property
-    def shown(self) -> Practice:
-        return self.samples if self.shows_samples else self.own
+    def in_the_book(self) -> list[Practice]:
+        return [self.samples] if self.shows_samples else [self.own, self.visit]
 
     @property
-    def work(self) -> BookWork:
-        return self._work.setdefault(self.shown, BookWork())
+    def with_models(self) -> list[Practice]:
+        """Those whose models are on offer. The others hold copies of the first one's."""
+        return [self.own, self.visit, *([self.samples] if self.shows_samples else [])]
+
+    def models(self) -> dict[str, SavedModel]:
+        found: dict[str, SavedModel] = {}
+        for practice in self.with_models:
+            found |= {name: e for name, e in practice.models.all().items() if name not in found}
+        return found
 
     def home_of(self, client: Client) -> Practice:
         return self.samples if client.sample else self.own
@@ -72,13 +72,15 @@ class PracticeState:
     def copy(self, kind: Kind[Any]) -> Copy[Any]:
         return self._copies.setdefault(kind.name, Copy(self.own, kind))
 
-    def show_samples(self, samples: Practice) -> None:
-        self._work.pop(self.samples, None)
-        self.samples, self.shows_samples = samples, True
-
 
 def practice_state() -> PracticeState:
     return kept("practice", PracticeState)
+
+
+def filed_in(practices: list[Practice]) -> list[Filed]:
+    """Everyone, by name."""
+    found = (Filed(practice, each) for practice in practices for each in practice.listed())
+    return sorted(found, key=lambda each: each.listed.name.casefold())
 
 
 def is_on() -> bool:

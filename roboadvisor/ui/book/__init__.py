@@ -1,0 +1,1 @@
+"""The Book page: every household, and their orders."""
