@@ -1,6 +1,7 @@
 """How much one visitor may ask of the server at once. The command line has no such limits."""
 
 import ctypes
+import math
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
@@ -54,18 +55,35 @@ def work(assets: int, policy: Policy, steps: int) -> int:
 
 def require_backtests(prices: Prices, scenarios: Sequence[Scenario]) -> None:
     market = build_market(prices, scenarios[0].universe, scenarios[0].period)
-    assets, dates = len(market.universe), len(market.calendar.rebalances)
-    # With bands, the model portfolio is solved too. The charts fit regimes under any strategy.
-    amount = dates * _FIT_IN_STEPS * assets**2
-    for scenario in scenarios:
-        policy = policy_for(scenario)
-        steps = policy.steps + bool(policy.bands)
-        amount += dates * work(assets, policy, steps) * _slowing(policy.settings)
-        amount += _tax_work(market, scenario)
+    assets = len(market.universe)
+    amount = _fitting(market, assets) + sum(_planning(market, assets, e) for e in scenarios)
+    amount += sum(_tax_work(market, scenario) for scenario in scenarios)
+    for model in _models_beside(scenarios[0]):
+        own = len(model.universe.assets)
+        amount += _fitting(market, own) + _planning(market, own, model)
     # The benchmarks are run once: 60/40, equal weights, and the advisor's own.
     benchmark = scenarios[0].replace(solver="piqp")
     amount += (2 + len(benchmark.universe.portfolios)) * _tax_work(market, benchmark)
     _require(amount, "a later start" if len(scenarios) == 1 else "fewer values, a later start")
+
+
+def _fitting(market: Market, assets: int) -> int:
+    """The charts fit regimes under any strategy."""
+    return len(market.calendar.rebalances) * _FIT_IN_STEPS * assets**2
+
+
+def _planning(market: Market, assets: int, scenario: Scenario) -> int:
+    """With bands, the model portfolio is solved too."""
+    policy, days = policy_for(scenario), market.calendar.last - market.calendar.first
+    dates, steps = (
+        math.ceil(days / scenario.period.rebalance_every),
+        policy.steps + bool(policy.bands),
+    )
+    return dates * work(assets, policy, steps) * _slowing(policy.settings)
+
+
+def _models_beside(scenario: Scenario) -> list[Scenario]:
+    return [each.model for each in scenario.universe.portfolios if each.model]
 
 
 def _slowing(plan: PlanSettings) -> int:
@@ -77,15 +95,16 @@ def _slowing(plan: PlanSettings) -> int:
 
 
 def require_futures(experiment: Experiment) -> None:
-    schedule, outlook, real = experiment.schedule(), experiment.outlook, experiment.real
-    policy, dates = schedule.policy, outlook.years * DAYS_PER_YEAR // real.calendar.step
-    amount = (
-        outlook.markets
-        * dates
-        * work(len(real.universe), policy, policy.steps + bool(policy.bands))
-    )
-    is_batched = policy.settings.solver != "cvxpy"
-    _require(amount // (_MARKETS_PER_PLAN if is_batched else 1), "fewer years")
+    outlook, amount = experiment.outlook, 0
+    models = [
+        (policy_for(e), len(e.universe.assets), e) for e in _models_beside(experiment.scenario)
+    ]
+    own = experiment.schedule().policy, len(experiment.real.universe), experiment.scenario
+    for policy, assets, scenario in (own, *models):
+        dates = outlook.years * DAYS_PER_YEAR // scenario.period.rebalance_every
+        plans = outlook.markets * dates * work(assets, policy, policy.steps + bool(policy.bands))
+        amount += plans // (1 if policy.settings.solver == "cvxpy" else _MARKETS_PER_PLAN)
+    _require(amount, "fewer years")
 
 
 def _tax_work(market: Market, scenario: Scenario) -> int:

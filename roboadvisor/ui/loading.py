@@ -106,7 +106,7 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
 def with_benchmarks() -> Backtest:
     """The session's backtest, with its benchmarks run too where they are slow."""
     result = backtest()
-    with progress("Managing the benchmarks for tax") as advance:
+    with progress("Running the benchmarks") as advance:
         result.prepare(advance)
     return result
 

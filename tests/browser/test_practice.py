@@ -85,6 +85,7 @@ def test_a_client_and_their_prices_outlast_a_reload_and_a_restart(visit, serve, 
         page = visit(f"{address}/data")
         drop(page, table.rename_axis("Date").to_csv(), "mine.csv")
         go_to(page, "Client")
+        follow_the_explorer(page)
         enter(page, "Client's name", "*Ada*")
         page.reload()
         expect(page.get_by_role("heading", name="Client: *Ada*")).to_be_visible()
