@@ -28,7 +28,7 @@ from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_AS_ANSWERED, NO_LEVEL = -1, 0  # among the choices of a level
+NO_LEVEL, _AS_ANSWERED = 0, LEVELS[-1] + 1  # among the choices of a level
 
 
 def step(inputs: ClientInputs) -> None:
@@ -89,7 +89,7 @@ def level_override(width: int | None = None) -> None:
 
     st.selectbox(
         "Risk level",
-        sorted({unset, NO_LEVEL, *LEVELS}),
+        list(dict.fromkeys([unset, NO_LEVEL, *LEVELS])),
         format_func=level_name,
         help="Choosing one, or none, overrides the questionnaire. The proposal records that.",
         width=width or "stretch",
