@@ -122,7 +122,7 @@ def portfolio_performance(
     """
     own = portfolio_market(portfolio, prices, market)
     if portfolio.model:
-        model_notices(portfolio, own)
+        model_notices(portfolio, own)  # which refuses one that cannot decide
         run = model_simulation(own, on_terms(portfolio.model, account, taxes), on_progress)
         return performance(portfolio.name, run, market, account)
     weights = np.array(fund_weights(portfolio, prices), dtype=np.float64)

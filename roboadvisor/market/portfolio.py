@@ -23,7 +23,7 @@ from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
 
 
 class NotCoveredError(InputError):
-    """A portfolio's funds have no prices for all of the period."""
+    """A portfolio cannot be followed through all of the period."""
 
     def __init__(self, portfolio: Portfolio, why: str) -> None:
         super().__init__(f"{quoted(portfolio.name)} is left out: {why}.", "portfolios")
@@ -31,6 +31,10 @@ class NotCoveredError(InputError):
     @classmethod
     def because(cls, portfolio: Portfolio, error: InputError) -> Self:
         return cls(portfolio, error.on_screen.removesuffix("."))
+
+
+class ShortPricesError(NotCoveredError):
+    """Its funds have prices, but not for all of the period."""
 
 
 def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
@@ -150,7 +154,7 @@ def _other_closes(
     own = {symbol: history.table[symbol].dropna() for symbol in history.table.columns}
     closes = pd.DataFrame({symbol: on_days(series, days) for symbol, series in own.items()})
     if short := {symbol: own[symbol] for symbol in closes.columns[closes.isna().any()]}:
-        raise NotCoveredError(portfolio, _why_short(short, closes, long_history))
+        raise ShortPricesError(portfolio, _why_short(short, closes, long_history))
     notices = in_one_sentence(history.since(days[0]))
     gaps = history.table.reindex(days).isna()
     if gaps.to_numpy().any():

@@ -27,7 +27,12 @@ from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PRICE_INDICES, benchmar
 from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.continuations import Continuations
 from roboadvisor.market.market import Market
-from roboadvisor.market.portfolio import NotCoveredError, fund_weights, portfolio_market
+from roboadvisor.market.portfolio import (
+    NotCoveredError,
+    ShortPricesError,
+    fund_weights,
+    portfolio_market,
+)
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.base import FixedWeights, RiskTarget
 from roboadvisor.policies.schedule import RiskSchedule
@@ -179,29 +184,27 @@ class Experiment:
                 "index": Portfolio.model_construct(name=label, weights=((symbol, 1.0),))
             } | wanted
         for key, portfolio in wanted.items():
+            taken = [self.schedule().policy.name, *(each.name for each in found.values())]
             try:
-                funds = portfolio_market(portfolio, self.prices, real)
-            except NotCoveredError:
+                found[key] = self._benchmark(portfolio, own_name(portfolio.name, taken), key)
+            except ShortPricesError:
                 notices.append(
                     f"“{portfolio.name}” is left out: the markets are drawn from every day since "
                     f"{real.days[0]:%Y-%m-%d}, and its prices do not cover them all."
                 )
-                continue
-            taken = [self.schedule().policy.name, *(each.name for each in found.values())]
-            name = own_name(portfolio.name, taken)
-            if portfolio.model:
-                try:
-                    model_notices(portfolio, funds)
-                except NotCoveredError as error:
-                    notices.append(str(error))
-                else:
-                    model = on_terms(portfolio.model, account, UNTAXED)
-                    found[key] = Benchmark(name, model, funds, model.account)
-                continue
-            weights = np.array(fund_weights(portfolio, self.prices), dtype=np.float64)
-            policy = FixedWeights(name, weights, portfolio.band)
-            as_it_is = account.model_copy(update={"cost": 0.0, "fee": 0.0})
-            found[key] = Benchmark(
-                name, policy, funds, as_it_is if key == "index" else account, key == "index"
-            )
+            except NotCoveredError as error:
+                notices.append(str(error))
         return found, notices
+
+    def _benchmark(self, portfolio: Portfolio, name: str, key: str) -> Benchmark:
+        funds, account = portfolio_market(portfolio, self.prices, self.real), self.scenario.account
+        if portfolio.model:
+            model_notices(portfolio, funds)  # which refuses one that cannot decide
+            model = on_terms(portfolio.model, account, UNTAXED)
+            return Benchmark(name, model, funds, model.account)
+        weights = np.array(fund_weights(portfolio, self.prices), dtype=np.float64)
+        if is_index := key == "index":
+            account = account.model_copy(update={"cost": 0.0, "fee": 0.0})
+        return Benchmark(
+            name, FixedWeights(name, weights, portfolio.band), funds, account, is_index
+        )
