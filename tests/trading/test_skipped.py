@@ -108,7 +108,9 @@ def raisable(books, owner, but):
     return cash_of(owner) + (1 - books.case.cost) * worth
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize(
+    "seed", [*range(36), 61, 66, 98, 280, 281]
+)  # the last have recent lots or tight budgets
 def test_any_order_of_any_household_can_be_skipped(seed):
     case = random_case(seed)
     case = replace(case, taxes={"tax": MODES[seed // 2 % 2]} if seed % 3 == 0 else case.taxes)

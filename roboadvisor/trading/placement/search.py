@@ -109,11 +109,19 @@ def _search(
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
         if_cleared = answer(frozen, cleared | fund, min(to_beat, if_frozen.to_beat))
         takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()
-        if if_cleared.beats(if_frozen) and takes_the_loss:
+        if if_cleared.beats(if_frozen) and takes_the_loss and not _ends_in_cash(if_cleared.trades):
             cleared, best = cleared | fund, if_cleared
         else:
             frozen, best = frozen | fund, if_frozen
     return best
+
+
+def _ends_in_cash(trades: Trades) -> bool:
+    """Whether, for want of a skipped purchase, a sale that nobody asked for buys nothing."""
+    if not (given := trades.given).at_most:
+        return False
+    at_hand = given.aim.cash + given.by_account(trades.proceeds * given.is_to_be_sold)
+    return bool((trades.idle > at_hand.clip(0) + WORTH_A_CHANGE).any())
 
 
 def _next_to_settle(given: RebalanceInput, broken: Mask) -> Mask:
