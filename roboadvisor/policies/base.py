@@ -145,7 +145,7 @@ class Policy(ABC):
 
         weights, placed = held / np.maximum(invested, _NOTHING), held
         is_within = is_inside(weights) & (invested[:, 0] > 0)
-        if np.count_nonzero(cash_share(held)):
+        if is_within.any() and np.count_nonzero(cash_share(held)):
             placed = np.array([*map(with_cash_placed, held, models.first_step)])
             # Cash that goes in proportion takes no weight outside.
             placed = np.where(is_inside(placed)[:, None], placed, weights)

@@ -33,6 +33,10 @@ def fills(recorded: Recorded, accounts: Sequence[Account], is_last: bool = True)
 
     Only the last orders can be open, since no others are approved while any is.
     """
+    orders, shown = recorded.entry.orders, recorded.shown
+    if all(shown.get(place, (0.0, None))[0] == 1 for place in range(len(orders))):
+        # As most are in the end, and their holdings of that day are slow to read.
+        return [Fill(order, "filled", *shown[place]) for place, order in enumerate(orders)]
     found = []
     for place, (order, old, new, share) in enumerate(_compared(recorded, accounts)):
         known, known_day = recorded.shown.get(place, (0.0, None))

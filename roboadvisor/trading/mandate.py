@@ -1,7 +1,10 @@
 """What a mandate comes to on a market: its limits, and its risk levels as risk aversions."""
 
+from functools import lru_cache
+
 import numpy as np
 
+from roboadvisor._support.arrays import Mask
 from roboadvisor._support.formatting import listing
 from roboadvisor.funds.kinds import is_municipal
 from roboadvisor.households.household import Mandate
@@ -46,10 +49,15 @@ def suits_municipal_bonds(prices: Prices, scenario: Scenario, taxes: TaxSettings
     if lasting_rates(taxes)[0] >= MUNICIPAL_FROM:
         return True
     universe = latest_market(prices, scenario).universe
-    municipal = np.array([is_municipal(asset) for asset in universe.assets])
-    weights = scenario.plan.weights if "weights" in policy_for(scenario).uses else ()
-    are_named = bool(weights) and weights_on(universe, weights)[municipal].any()
+    municipal, weights = _are_municipal(universe), scenario.plan.weights
+    is_fixed = bool(weights) and "weights" in policy_for(scenario).uses
+    are_named = is_fixed and weights_on(universe, weights)[municipal].any()
     return bool(are_named or not (universe.defensive & ~municipal).any())
+
+
+@lru_cache(32)
+def _are_municipal(universe: Universe) -> Mask:
+    return np.array([is_municipal(asset) for asset in universe.assets])
 
 
 def at_level(

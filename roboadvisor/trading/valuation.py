@@ -175,6 +175,8 @@ def unmodelled_in(
     """The holdings outside the model, also where a choice or a split stops their account."""
     found: list[UnmodelledHolding] = []
     for account in accounts:
+        if all(p.symbol == CASH or prices.asset(p.symbol) is not None for p in account.positions):
+            continue
         try:
             found += value_account(prices, account, choices).unmodelled
         except InputError:

@@ -5,6 +5,7 @@ other two have a few dozen unknowns however many lots there are.
 """
 
 import math
+import threading
 
 import highspy
 import numpy as np
@@ -46,7 +47,7 @@ def solve(problem: Problem) -> Solution:
     low = np.append(problem.cash, np.full(len(high) - len(problem.cash), -np.inf))
 
     # 1. Least tax.
-    simplex = _Simplex()
+    simplex = _SIMPLEX
     simplex.state(matrix, low, high, lower, upper)
     x = simplex.cheapest(tax + penalty)
     is_fixed, is_tight = simplex.binding()
@@ -117,7 +118,7 @@ def _nearest(offset: Vector, moves: Matrix, corners: list[Vector], simplex: "_Si
     raise SolverError("the nearest weights were not found")
 
 
-class _Simplex:
+class _Simplex(threading.local):
     """Minimises costs · x where low ≤ matrix · x ≤ high, each time from the answer before."""
 
     def __init__(self) -> None:
@@ -158,3 +159,6 @@ class _Simplex:
         starts = np.searchsorted(row, np.arange(len(low))).astype(np.int32)
         entries = column.astype(np.int32), matrix[row, column]
         self._highs.addRows(len(low), low, high, len(row), starts, *entries)
+
+
+_SIMPLEX = _Simplex()  # slow to make, so each thread keeps its own. `state` starts it afresh

@@ -242,7 +242,7 @@ def _halves(
     """No account is over half in a small fund, or in the smallest that together are as small."""
     weights = np.maximum(given.decider.model, given.aim.decision.first_step)
     ranked = np.argsort(weights, kind="stable")
-    are_smallest = np.isin(np.arange(len(weights)), ranked[weights[ranked].cumsum() < SMALL_FUND])
+    are_smallest = (weights[ranked].cumsum() < SMALL_FUND)[ranked.argsort()]
     others = np.eye(len(weights), dtype=bool)[(weights < SMALL_FUND) & ~are_smallest]
     groups, funds = np.vstack([are_smallest, others]), given.funds[given.lots.security]
     for_rounding = groups @ given.prices[: len(weights)]

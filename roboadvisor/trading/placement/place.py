@@ -97,7 +97,8 @@ def by_the_programs(given: RebalanceInput) -> Trades:
     best = best_answer(given, harvested)
 
     # A harvest bars its fund in the other accounts too, where a menu may have nothing in its place.
-    for security in _wanted_back(given, harvested) if len(given.accounts) > 1 else ():
+    may_be_needed = len(given.accounts) > 1 and harvested.any()
+    for security in _wanted_back(given, harvested) if may_be_needed else ():
         own = harvested & wash.same_as(security)[lots.security]
         saving = tax_on(given.taxes, long_term=-float(given.gain_rates @ (given.values * own)))
         if own.any() and best.cost > saving:
