@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -72,16 +72,27 @@ class Prices:
 
     def last_close(self, symbol: str) -> Close:
         """The price at which it last traded. A later dividend makes the adjusted one lower."""
-        closes = self.table[symbol].dropna()
-        stated = self.unadjusted.get(symbol)
-        if stated and stated.day == closes.index[-1]:
-            return stated
-        return Close(closes.index[-1], float(closes.iloc[-1]))
+        return self._of_the_table[symbol]
 
     @cached_property
     def last_closes(self) -> dict[str, Close]:
-        priced = self.table.dropna(axis=1, how="all").columns
-        return {symbol: self.last_close(symbol) for symbol in priced} | dict(self.other_closes)
+        return self._of_the_table | dict(self.other_closes)
+
+    @cached_property
+    def _of_the_table(self) -> dict[str, Close]:
+        numbers, found = self.table.to_numpy(), {}
+        for column, symbol in enumerate(self.table.columns):
+            for row in np.flatnonzero(~np.isnan(numbers[:, column]))[-1:]:
+                last = Close(self.table.index[row], float(numbers[row, column]))
+                stated = self.unadjusted.get(symbol, last)
+                found[symbol] = stated if stated.day == last.day else last
+        return found
+
+    def for_holdings(self, **known: Any) -> "Prices":
+        """With other `other_closes`, `histories` or `profiles`. The table is not read again."""
+        found = replace(self, **known)
+        vars(found).update(digest=self.digest, key=self.key, _of_the_table=self._of_the_table)
+        return found
 
     @cached_property
     def on_holdings(self) -> Hashable:

@@ -173,7 +173,7 @@ class PublicPrices:
                 closes |= _closes_in(self._cached((), None, False, None), missing, currency)
         elif missing:
             closes |= latest_closes(missing, currency, outage=self._outage)
-        return replace(prices, other_closes=closes) if closes else prices
+        return prices.for_holdings(other_closes=closes) if closes else prices
 
     def with_histories(
         self,
@@ -214,7 +214,7 @@ class PublicPrices:
                     histories.setdefault(spelling(name), each.closes)
         if not (histories or profiles):
             return prices
-        return replace(prices, histories=histories, profiles=profiles)
+        return prices.for_holdings(histories=histories, profiles=profiles)
 
     def _public(self, universe: UniverseSettings, on_ticker: OnTicker | None) -> Prices:
         symbols = universe.priced_symbols or PAPER_SYMBOLS
