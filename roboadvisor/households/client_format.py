@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
+from threading import Lock
 from typing import Any, get_args
 
 import tomli_w
+from cachetools import LRUCache, cached
 
 from roboadvisor._support.errors import InputError, naming
 from roboadvisor.households.client import Client
@@ -52,7 +54,12 @@ def client_from_tables(given: Mapping[str, Any], name: str) -> Client:
         fields = _with_types_stated(tables["client"])
         if version < 3:
             fields = _with_former_dates(fields)
-        return read(fields | {"scenario": Scenario(**tables["scenario"])})
+        return read(fields | {"scenario": _scenario(tables["scenario"])})
+
+
+@cached(LRUCache(64), key=repr, lock=Lock())  # a firm's clients have a few among them
+def _scenario(tables: dict[str, Any]) -> Scenario:
+    return Scenario(**tables)
 
 
 def _with_types_stated(fields: dict[str, Any]) -> dict[str, Any]:
