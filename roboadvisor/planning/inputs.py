@@ -57,11 +57,12 @@ class ClientInputs:
 
     @cached_property
     def context(self) -> PricingContext:
-        if self.shared:
-            return self.shared.for_household(self.prices)
-        return PricingContext(self.prices, self.today, self.entered)
+        shared = self.shared or PricingContext(self.prices, self.today, self.entered)
+        own = shared.for_household(self.prices)
+        own.price_list(self.market)  # the model's own, and not that of whichever account is first
+        return own
 
-    @property
+    @cached_property
     def price_list(self) -> PriceList:
         return self.context.price_list(self.market)
 

@@ -31,7 +31,7 @@ from roboadvisor.trading.mandate import at_level, latest_market, unsuitable, wit
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import Security
 
-_KEPT_MANDATES = 256
+_KEPT_MANDATES, _KEPT_MARKETS = 256, 32
 
 
 class PricingContext:
@@ -48,13 +48,14 @@ class PricingContext:
         self._rebalancers = LRUCache[tuple[Mandate, AccountType, bool], Rebalancer](_KEPT_MANDATES)
         self._seen: dict[tuple[int, AccountType, bool], tuple[Mandate, Rebalancer]] = {}
         self._price_lists: dict[tuple[str, ...], PriceList] = {}
+        self._by_market = LRUCache[Market, PriceList](_KEPT_MARKETS)
 
     def for_household(self, prices: Prices) -> "PricingContext":
         """One that shares this one's work, for prices that differ only in `on_holdings`."""
         own = copy(self)
-        own.prices, own._seen = prices, {}
+        own.prices, own._seen, own._price_lists = prices, {}, {}
         if prices is not self.prices and prices.on_holdings != self.prices.on_holdings:
-            own._price_lists = {}
+            own._by_market = LRUCache(_KEPT_MARKETS)
         return own
 
     def rebalancer(
@@ -69,9 +70,12 @@ class PricingContext:
         return self._seen[seen][1]
 
     def price_list(self, market: Market) -> PriceList:
+        """Markets of the same funds get that of the first, so that all see a holding alike."""
         symbols = market.universe.symbols
         if symbols not in self._price_lists:
-            self._price_lists[symbols] = PriceList(self.prices, market, self.entered)
+            if market not in self._by_market:
+                self._by_market[market] = PriceList(self.prices, market, self.entered)
+            self._price_lists[symbols] = self._by_market[market]
         return self._price_lists[symbols]
 
 
