@@ -26,7 +26,7 @@ from roboadvisor.control.feasibility import (
 from roboadvisor.control.objectives import ConvexObjective, MeanVariance, TradingCost
 from roboadvisor.control.solvers.backends import SolverError, solve_with_clarabel
 from roboadvisor.control.solvers.blocking import in_few_steps
-from roboadvisor.control.solvers.one_trade import one_trade
+from roboadvisor.control.solvers.one_trade import one_trade, would_fail
 from roboadvisor.control.solvers.piqp_nearest import NearestStepWorkspace
 from roboadvisor.control.solvers.piqp_plan import PlanWorkspace, shape_of
 from roboadvisor.control.solvers.pivoting import pivoted
@@ -54,7 +54,7 @@ class Solver:
     """
 
     def __init__(self, name: Literal["piqp", "cvxpy"] = "piqp", afresh: bool = False) -> None:
-        self.name = name
+        self.name, self._afresh = name, afresh
         self._plan_workspace = _kept(PlanWorkspace, afresh)
         self._step_workspace = _kept(NearestStepWorkspace, afresh)
 
@@ -76,6 +76,8 @@ class Solver:
                     program.linear * per_case(counted, 1),
                 )
                 program = Program(*terms, cost, feasible)
+            if (found := self._at_the_tilt_limit(program, objective)) is not None:
+                return found[None], fell_back
             weights, left, needed = _together(program, objective, forecast.means.ndim > 2)
         else:
             weights = np.empty((count, steps, assets))
@@ -86,6 +88,15 @@ class Solver:
                 found, fell_back[plan] = _as_stated(*one), self.name == "piqp"
             weights[plan, : len(found)], weights[plan, len(found) :] = found, found[-1]
         return weights, fell_back
+
+    def _at_the_tilt_limit(self, program: Program, objective: ConvexObjective) -> Matrix | None:
+        """A household's plan mostly ends there, and so with piqp. Asking it first saves time."""
+        limits, is_alone = program.feasible.limits, len(program.feasible.held) == 1
+        is_usual = isinstance(objective, MeanVariance) and np.isinf(limits.turnover_cap).all()
+        if not (self._afresh and is_alone and is_usual) or limits.tilts is None:
+            return None
+        found = self._by_piqp(one := program.of(0), 2)
+        return found if found is not None and would_fail(one, found) else None
 
     def _by_piqp(self, program: Program, steps_needed: int) -> Matrix | None:
         quadratic, linear, cost, feasible = program

@@ -20,6 +20,7 @@ from roboadvisor.control.solvers.program import NO_GAIN, OVERSHOOT, REGULARISATI
 _NEAR_THE_BEST = 0.25  # of the best swap's gain: such assets are freed together
 _CAPS_AWAY = 4  # a search stops once it has gone so many times as far as the cap lets one step
 _BARRED = 1e30
+_CLEARLY = 1e-3  # of a weight or of a program's size: a hundred times what piqp may be off by
 
 
 class OneTrade(NamedTuple):
@@ -57,6 +58,21 @@ def one_trade(program: Program) -> OneTrade:
     if limits.tilts is not None or limits.defensive is not None:
         is_found &= largest_misses(limits, weights).max(axis=1) <= OVERSHOOT
     return OneTrade(weights, is_found, turnover)
+
+
+def would_fail(program: Program, best: Matrix) -> bool:
+    """Whether a swap would improve one plan's best weights, were it not for the rules.
+
+    `one_trade` knows nothing of them, so its search is then in vain.
+    """
+    quadratic, linear, cost, feasible = program
+    slopes, trades = (times(quadratic, best) + linear).sum(axis=0), best[0] - feasible.held
+    ups = slopes + np.where(trades > -_CLEARLY, cost.of_buying, -cost.of_selling)
+    downs = slopes + np.where(trades > _CLEARLY, cost.of_buying, -cost.of_selling)
+    may_rise = (feasible.limits.upper - best).min(axis=0) > _CLEARLY
+    may_fall = (best - feasible.limits.lower).min(axis=0) > _CLEARLY
+    gain = downs.max(where=may_fall, initial=-np.inf) - ups.min(where=may_rise, initial=np.inf)
+    return bool(gain > _CLEARLY * len(best) * program.size)
 
 
 @dataclass(eq=False, slots=True)
