@@ -175,3 +175,15 @@ def test_pivoting_agrees_with_the_full_plan_on_many_assets(monkeypatch, taken, c
     assert cap == math.inf or np.abs(weights[0] - problem[2]).sum() == approx(cap)
     monkeypatch.setattr(solvers, "_MOST_STEPS_TO_PIVOT", 0)
     assert weights == approx(plan(*problem).weights, abs=2e-5)
+
+
+def test_a_solver_that_starts_afresh_gives_a_new_ones_plan_to_the_last_digit(market, taken):
+    random, forecaster = np.random.default_rng(3), planner_for(Scenario()).forecaster
+    used = Solver(afresh=True)
+    for _ in range(60):
+        forecast, objective, held, constraints, cost = drawn(
+            random, market, forecaster, "mean-variance", "level and tilts"
+        )
+        problem = forecast, objective, held, replace(constraints, turnover_cap=math.inf), cost
+        assert (plan(*problem, used).weights == plan(*problem, Solver()).weights).all()
+    assert min(taken["one_trade"], taken["in_few_steps"]) >= 5

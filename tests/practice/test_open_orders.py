@@ -1,6 +1,6 @@
 """Approved orders leave once, and only while all that they rested on still holds."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
@@ -14,14 +14,19 @@ from tests.practice.households import (
     FIXED,
     LONG_AGO,
     MONDAY,
+    account,
     approve_again,
     approved,
     as_shown,
     bring,
     cancel_last,
+    client,
     export,
     exported,
+    finding,
     heavy_in_stocks,
+    holding,
+    orders,
 )
 
 
@@ -134,3 +139,15 @@ def test_an_older_file_of_a_client_stays_their_twin_under_any_name(practice):
     practice.save(copy, someone.replace(name="Ada (copy)"))
     with pytest.raises(InputError, match="under Ada Example"):
         approve_again(practice, copy.id)
+
+
+@pytest.mark.parametrize("left", [{"ITOT": 0.00067}, {}])
+def test_a_sale_of_all_but_the_last_decimals_is_filled_and_done_with(practice, left):
+    held = holding("VTI", 600, 100), holding("BND", 800, 50), holding("ITOT", 2.34567, 10)
+    key = approved(practice, client(account(*held, sell=("ITOT",))))
+    assert orders(practice.record(key)[0].entry) == [("sell", 2.345, "ITOT")]
+    day = date(2021, 4, 7)
+    bring(practice, key, exported(day=day, cash=46.9, VTI=600, BND=800, **left))
+    assert [each.status for each in as_shown(practice, key).fills] == ["filled"]
+    found = finding(practice, key, day)
+    assert (found.orders, found.reasons, found.problem) == ((), (), "")
