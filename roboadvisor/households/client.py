@@ -304,12 +304,12 @@ class Client(ClientSettings):
         if len(positions) > MAX_POSITIONS:
             raise InputError(
                 f"That is {len(positions):,} positions, and the limit for a client is "
-                f"{MAX_POSITIONS:,}; use the Book page."
+                f"{MAX_POSITIONS:,}; use the trades command."
             )
         if (lots := sum(len(position.lots) for position in positions)) > MAX_LOTS:
             raise InputError(
-                f"That is {lots:,} lots, and the limit for a client is {MAX_LOTS:,}; use the Book "
-                "page."
+                f"That is {lots:,} lots, and the limit for a client is {MAX_LOTS:,}; use the "
+                "trades command."
             )
         for position in positions:
             if position.quantity is None and position.value is None:

@@ -19,13 +19,7 @@ from roboadvisor.scenario.files import pop_format, to_tables
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED
 
 FORMAT = 3
-_BESIDE_THE_CLIENT = (
-    "firm",
-    "record",
-    "archived",
-    "filing",
-    "status",
-)  # keys that `practice` reads
+_BESIDE_THE_CLIENT = ("firm", "record", "archived", "filing", "status")  # `practice` reads them
 MAX_BYTES = 5_000_000  # more than the largest client needs
 
 

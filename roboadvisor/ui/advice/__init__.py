@@ -1,1 +1,1 @@
-"""The Client, Goals and Book pages."""
+"""The Client and Goals pages."""

@@ -26,7 +26,7 @@ from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3, "approval": 3}
+_STEP_THAT_MENDS = {"level": 0, "accounts": 1, "taxes": 3, "approval": 3, "skipped": 3}
 _WITH_TABLES = (1, 3, 4)
 _NEW = "Starts another household, as a prospect. Your name, your firm and the model stay."
 
