@@ -4,9 +4,10 @@ With w the weights wanted, x those after a trade, and a prime for the previous r
 
     x − held = (w − w′) + (x′ − held) + ((w′ − x′) − (w − x))
 
-The second term undoes the drift, and the third is the change in what is left undone. The first is
-split among the inputs by Shapley's rule: w is planned again for every mixture of then's inputs and
-now's, and an input's part is what swapping it changes, averaged over every order of swapping.
+The second term undoes the drift and any trade in between, and the third is the change in what is
+left undone. The first is split among the inputs by Shapley's rule: w is planned again for every
+mixture of then's inputs and now's, and an input's part is what swapping it changes, averaged over
+every order of swapping.
 """
 
 from collections.abc import Collection, Iterator
@@ -38,7 +39,11 @@ class Cause(Enum):
     DRIFT = auto()
     CATCHING_UP = auto()  # the trade is larger than the other parts ask for, and narrows the gap
     HELD_BACK = auto()  # any other difference between them
+    TRADED = auto()  # already, by a rebalance a few days ago
     START = auto()  # the first holding, which comes from no forecast
+
+
+NO_REASONS = (Cause.HELD_BACK, Cause.TRADED)  # to trade, although they are parts of the sum
 
 
 class Reason(NamedTuple):
@@ -54,16 +59,18 @@ class Reason(NamedTuple):
 
 
 def reasons(why: Explanation) -> list[Reason]:
-    """The largest first, and last whatever is held back."""
+    """The largest first, and last whatever is held back or already traded."""
     if (then := why.previous) is None:
         found = [Reason(Cause.START, why.wanted - why.held)]
     else:
-        drift = Reason(Cause.DRIFT, then.after - why.held, then.after, why.held)
+        undrifted = then.after + why.traded_since
+        drift = Reason(Cause.DRIFT, undrifted - why.held, undrifted, why.held)
         found = [*_Mixtures(then, why).reasons(), drift]
+        found += [Reason(Cause.TRADED, -why.traded_since)] if why.traded_since.any() else []
     trade, asked = why.after - why.held, np.sum([each.moves for each in found], axis=0)
     is_catching_up = then and why.gap < then.gap and money_moved(trade) > money_moved(asked)
     found.append(Reason(Cause.CATCHING_UP if is_catching_up else Cause.HELD_BACK, trade - asked))
-    return sorted(found, key=lambda reason: (reason.cause is Cause.HELD_BACK, -reason.size))
+    return sorted(found, key=lambda reason: (reason.cause in NO_REASONS, -reason.size))
 
 
 @dataclass(frozen=True, eq=False)

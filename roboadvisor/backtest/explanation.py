@@ -76,7 +76,19 @@ class Explanation:
 
     @cached_property
     def previous(self) -> "Explanation | None":
-        return Explanation(self.result, self.number - 1) if self.number else None
+        """The rebalance nearest to one step before. The last close may be only days after one."""
+        if not self.number:
+            return None
+        last = Explanation(self.result, self.number - 1)
+        is_too_recent = 2 * (self.row - last.row) < self.result.market.calendar.step
+        return (last.previous or last) if is_too_recent else last
+
+    @property
+    def traded_since(self) -> Vector:
+        """The change in each weight by any rebalance between the previous one and this."""
+        first = self.previous.number + 1 if self.previous else self.number
+        between = (Explanation(self.result, number) for number in range(first, self.number))
+        return sum((each.after - each.held for each in between), 0 * self.held)
 
     @property
     def is_last_close(self) -> bool:

@@ -55,9 +55,11 @@ def money_of(lines: Sequence[Line]) -> str:
 def book_figures(lines: Sequence[Line]) -> dict[str, str]:
     """Of the clients. Prospects are only counted."""
     clients = [each for each in lines if each.is_a_client]
-    figures = {count(len(clients), "client"): money_of(clients)}
+    figures = {count(len(clients), "client"): money_of(clients)} if clients else {}
     if prospects := [e for e in lines if e.listed.prospect and not e.listed.archived]:
         figures[count(len(prospects), "prospect")] = money_of(prospects)
+    if not clients:
+        return figures
     findings = [each.finding for each in clients if each.finding]
     if len(findings) < len(clients):
         return figures | {"Planned so far": f"{len(findings):,} of {len(clients):,}"}

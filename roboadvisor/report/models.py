@@ -8,7 +8,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from roboadvisor._support.formatting import (
-    DASH,
     count,
     difference,
     figure,
@@ -75,7 +74,7 @@ def what_is_saved(model: ModelPortfolio, explored: Scenario) -> str:
 
 def weights_caption(market: Market) -> str:
     day = long_date(market.days[market.calendar.last])
-    return f"Where cash would go on {day}, with no risk level."
+    return f"Where cash would go on {day}."
 
 
 def models_table(models: Sequence[SavedModel], lines: Iterable[Line]) -> pd.DataFrame:
@@ -125,16 +124,15 @@ def record_table(result: Backtest) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def versions_table(model: SavedModel) -> pd.DataFrame:
+def version_lines(model: SavedModel) -> list[str]:
+    """What each changed, the latest first."""
     changes = ("; ".join(differences(a.scenario, b.scenario)) for a, b in pairwise(model.versions))
-    table = pd.DataFrame(
-        {
-            "Saved": [long_date(each.made) if each.made else DASH for each in model.versions],
-            "What changed": [summary(ModelPortfolio(model.versions[0].scenario)), *changes],
-        },
-        [f"Version {each.number}" for each in model.versions],
-    )
-    return table.iloc[::-1]
+    said = [summary(ModelPortfolio(model.versions[0].scenario)), *changes]
+    return [
+        joined(f"Version {each.number}", long_date(each.made) if each.made else "", by=", ")
+        + f": {text}"
+        for each, text in zip(model.versions, said, strict=True)
+    ][::-1]
 
 
 def reach_sentence(effects: Sequence[Effect]) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.formatting import figure, joined, long_date
-from roboadvisor.backtest.attribution import Cause, Reason
-from roboadvisor.backtest.explanation import Explanation
+from roboadvisor.backtest.attribution import NO_REASONS, Cause, Reason
+from roboadvisor.backtest.explanation import Explanation, money_moved
 from roboadvisor.report.regimes import return_name
 from roboadvisor.report.today import VISIBLE, direction
 
@@ -23,6 +23,7 @@ NAMES = {
     Cause.DRIFT: "Drift",
     Cause.CATCHING_UP: "Catching up",
     Cause.HELD_BACK: "Held back",
+    Cause.TRADED: "Already traded",
     Cause.START: "First mix",
 }
 NONE = "Nothing has changed enough to move 0.1% of the money."
@@ -36,12 +37,16 @@ METHOD = (
 
 def heading(why: Explanation) -> str:
     since = f" since {long_date(why.previous.day)}" if why.previous else ""
-    return f"Reasons{since}, by the money that each would move"
+    said = f"Reasons{since}, by the money that each would move"
+    if (traded := money_moved(why.traded_since)) < VISIBLE:
+        return said
+    day = long_date(Explanation(why.result, why.number - 1).day)
+    return f"{said}. The rebalance of {day} has already moved {figure(traded, 'percent')}"
 
 
 def largest(why: Explanation, found: Sequence[Reason]) -> dict[str, str]:
     """By name and size. What is held back is no reason to trade, and is said with the trade."""
-    shown = [e for e in found if e.cause is not Cause.HELD_BACK and e.size >= VISIBLE][:MOST]
+    shown = [e for e in found if e.cause not in NO_REASONS and e.size >= VISIBLE][:MOST]
     return {
         f"{NAMES[each.cause]}, {figure(each.size, 'percent')}": (
             f"{_what_changed(why, each)} Money would go {direction(why, each.moves)}."

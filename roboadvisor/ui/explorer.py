@@ -32,7 +32,6 @@ def _heading(result: Backtest) -> None:
             st.title(result.strategy.name, anchor=False, width="content")
             st.space("stretch")
             with st.container(horizontal=True, width="content", gap="xxsmall"):
-                panels.notices_button(result.notices)
                 actions.pin()
                 actions.share(result)
                 actions.download(result)
@@ -40,9 +39,10 @@ def _heading(result: Backtest) -> None:
                 making.from_the_explorer()
         with st.container(key="summary"):
             st.markdown(plain(summary(result, result.yardstick[1])))
-        panels.source_line(
-            result.market.source, f"{wording.period(result)}. {wording.basis(result)}"
-        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            basis = f"{wording.period(result)}. {wording.basis(result)}"
+            panels.source_line(result.market.source, basis)
+            panels.notices_button(result.notices)
         questions.pinned_line(result, questions.offer(of_a_backtest(result.scenario)))
 
 

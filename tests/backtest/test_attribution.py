@@ -158,3 +158,20 @@ def test_drift_is_held_back_inside_a_band_and_caught_up_with_later():
     assert parts(inside)[Cause.HELD_BACK] == approx([early, -early])
     found = {each.cause: each.size for each in reasons(last_close(result))}
     assert found == approx({Cause.DRIFT: whole - early, Cause.CATCHING_UP: early})
+
+
+def test_a_close_just_after_a_rebalance_is_set_against_last_month(table):
+    days = call_days(run_backtest(table, strategy="fixed"))
+    end = table.index[table.index.get_loc(days[-3]) + 2]
+    mix = {"VTI": 0.6, "BND": 0.4}
+    why = last_close(run_backtest(table, strategy="fixed", weights=mix, cost=0, end=end.date()))
+    assert why.previous.day == days[-4]
+
+    def drift(first, last):
+        grown = pd.Series(mix) * table.loc[last, list(mix)] / table.loc[first, list(mix)]
+        return 0.6 - grown["VTI"] / grown.sum()
+
+    found, month = parts(why), drift(days[-4], days[-3])
+    assert found[Cause.DRIFT][0] == approx(month + drift(days[-3], end))
+    assert found[Cause.TRADED][0] == approx(-month)
+    assert sum(found.values()) == approx(why.after - why.held)

@@ -92,6 +92,8 @@ def test_a_change_is_shown_for_its_clients_alone_before_it_is_saved(
     press(app, "Save as version 2")
     assert stored().client.scenario.plan.weights == (("VTI", 1),)
     assert (stored().client.model.version, stored().client.scenario.account.fee) == (2, 0.01)
+    press(menu(app, "Go back to", "Version 1"), "Save as version 3")
+    assert stored().client.scenario == ada.client.scenario
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_a_portfolio_is_added_renamed_measured_against_and_removed(open_app, tab
     app.text_input("new_portfolio").set_value("VNQ 20, EMB 60").run()
     assert "add up to 80%" in text(app.sidebar.warning)
     app.selectbox("measured_against").set_value("My portfolio").run()
-    next(box for box in app.text_input if box.key.endswith("_name")).set_value("*Ours*").run()
+    next(box for box in app.text_input if box.label.startswith("Name of")).set_value("*Ours*").run()
     theirs = 1e5 * rebalanced_monthly(table["2020-01-02":], {"VNQ": 0.25, "EMB": 0.75})
     assert f"against ${theirs:,.0f} in *Ours*." in text(app.markdown)
     assert app.switch_page("pages/compare.py").run().pills("choice_against").value == "own *Ours*"

@@ -20,7 +20,9 @@ def record_step(open_app, practice, shared_prices_file):
     then = earlier.table.index[-1].date()
     someone = client(account(cash=100_000, as_of=then), scenario=Scenario(strategy="fixed"))
     saved = practice.add(someone, today=then)
-    approve(practice, saved, inputs_with_record(someone, [], earlier, then), "New.", at_ten(then))
+    approve(
+        practice, saved, inputs_with_record(saved.client, [], earlier, then), "New.", at_ten(then)
+    )
     saved, last = practice.load(saved.id), prices.table.index[-1].date()
     newer = account(Position(CASH, None, 120_000), as_of=last)
     practice.save(saved, saved.client.with_changed(newer), date.today())

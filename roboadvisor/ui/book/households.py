@@ -86,7 +86,7 @@ def _is_in(view: str, line: Line) -> bool:
 def _ticked(lines: Sequence[Line]) -> list[int]:
     state, keys, columns = book_state(), [each.listed.id for each in lines], st.column_config
     money = columns.NumberColumn(format="%,d")
-    before = [row for row, key in enumerate(keys) if key in state.ticked]
+    before = [row for row, key in enumerate(keys) if key in state.ticked or not keys[1:]]
     rows = panels.ticked_rows(
         report.households_table(lines),
         "The households, by name",

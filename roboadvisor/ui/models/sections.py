@@ -112,7 +112,15 @@ def households(model: ModelPortfolio, lines: Sequence[Line]) -> None:
 
 def versions(model: SavedModel) -> None:
     with st.card("Versions", height="content"):
-        panels.table(report.versions_table(model), "What each version changed")
+        panels.bullets(report.version_lines(model))
+        if earlier := {f"Version {e.number}": e.scenario for e in model.versions[-2::-1]}:
+            key = f"back_{model.name}"
+
+            def go_back() -> None:
+                models_state().propose(model.name, earlier[st.session_state[key]])
+
+            about = "Its settings become the next version. You first see what that would do."
+            st.menu_button("Go back to", list(earlier), key=key, help=about, on_click=go_back)
 
 
 def _futures(experiment: Experiment) -> Futures:
