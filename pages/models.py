@@ -7,8 +7,8 @@ from roboadvisor.ui.advice import wizard
 from roboadvisor.ui.book.households import lines_of
 from roboadvisor.ui.book.planning import Planner
 from roboadvisor.ui.models import changing, making, sections
-from roboadvisor.ui.models.state import followers_of
-from roboadvisor.ui.practice.state import filed_in, practice_state
+from roboadvisor.ui.models.state import followers_of, households
+from roboadvisor.ui.practice.state import practice_state
 
 frame.page("Models")
 under_the_title = sections.heading()
@@ -18,7 +18,7 @@ if not (models := list(practice_state().models().values())):
     st.stop()
 
 with (place_for_progress := under_the_title.container(gap=None)):
-    planner = Planner(everyone := filed_in(practice_state().with_models))
+    planner = Planner(everyone := households())
 shown = sections.table(models, lines_of(everyone, planner))
 making.typed(is_open=False)
 

@@ -23,7 +23,7 @@ from roboadvisor.market.prices import Prices
 from roboadvisor.market.sources import find_prices
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.practice.client_file import ClientFile, for_a_goal, prices_for
-from roboadvisor.practice.model_files import with_models
+from roboadvisor.practice.settings_rows import completed
 from roboadvisor.readers.account_table import read_account_table_path
 from roboadvisor.readers.holdings.reader import read_holdings_paths
 from roboadvisor.readers.tables.dates import DateOrder
@@ -199,7 +199,7 @@ def plan_trades(
     entered = entered_funds((mixes or {}).items(), (menu_prices or {}).items(), day)
     files = [holdings] if isinstance(holdings, str | PathLike) else holdings
     held = read_holdings_paths([Path(file) for file in files], day)
-    table = with_models(read_account_table_path(None if accounts is None else Path(accounts)))
+    table = completed(read_account_table_path(None if accounts is None else Path(accounts)), held)
     client_settings = {name: settings.pop(name) for name in _CLIENT_SETTINGS if name in settings}
     prices, scenario = _resolved(prices, scenario, settings)
     scenario = book_choices.without_counted(scenario, prices, counts)

@@ -162,7 +162,7 @@ def trades(
     from roboadvisor._support.workers import chosen_workers
     from roboadvisor.cli.terminal import fail_if_any, progress, resolve, tell, tell_idle_flags
     from roboadvisor.households.household import taxes_in_effect
-    from roboadvisor.practice.model_files import with_models
+    from roboadvisor.practice.settings_rows import completed
     from roboadvisor.readers.account_table import read_account_table_path
     from roboadvisor.readers.holdings.reader import read_holdings_paths
     from roboadvisor.report.baskets import book_basket
@@ -179,7 +179,8 @@ def trades(
     day, counts = day_of_trades(today), book_choices.read_counts(",".join(count_as or ()))
     mixes = read_entries(mix or (), "“XYZ=us_stocks 60, bonds 40”")
     entered = entered_funds(mixes, read_entries(menu_price or (), "DODIX=12.7"), day)
-    held, table = read_holdings_paths(holdings, day), with_models(read_account_table_path(accounts))
+    held = read_holdings_paths(holdings, day)
+    table = completed(read_account_table_path(accounts), held)
     if cash is not None:
         if (number := len(held.accounts) + len(held.problems)) > 1:
             raise InputError(

@@ -84,7 +84,9 @@ def join_files(files: Sequence[File]) -> Holdings:
     _match_other_names(accounts, problems, sources, notices)
     read = [each for each in accounts.values() if each.name not in problems]
     read.sort(key=lambda account: places[account.name])
-    return Holdings(tuple(read), problems, tuple(dict.fromkeys(notices)))
+    stated = {name: own for _, file in files for name, own in file.stated.items()}
+    stated = {name: own for name, own in stated.items() if name in accounts or name in problems}
+    return Holdings(tuple(read), problems, tuple(dict.fromkeys(notices)), stated)
 
 
 def joined(known: Holdings, new: Holdings) -> Holdings:

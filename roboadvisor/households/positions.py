@@ -247,6 +247,8 @@ class Holdings:
     accounts: tuple[Account, ...]
     problems: dict[str, str] = field(default_factory=dict)  # by an account that could not be read
     notices: tuple[str, ...] = ()
+    # By any of those accounts, the file's own columns `household` and `model`.
+    stated: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 def shares_held(account: Account) -> dict[str, float]:

@@ -7,7 +7,7 @@ from datetime import date
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import count, listing, one_line
 from roboadvisor.households.model_portfolio import LONGEST_NAME, ModelPortfolio
-from roboadvisor.practice.models import SavedModel
+from roboadvisor.practice.models import SavedModel, followed
 from roboadvisor.practice.store import ConflictError, Listed, Practice
 from roboadvisor.scenario import Scenario
 
@@ -43,7 +43,9 @@ def rename(
     with practice.database.transaction():
         saved = _unchanged(practice, read)
         others = {*practice.models.all(), *taken} - {read.name}
-        renamed = replace(saved, name=_free_name(name, others))
+        renamed = replace(
+            saved, name=_free_name(name, others), former_names=(*saved.former_names, read.name)
+        )
         _replace(practice, read.name, renamed, today)
     return renamed.latest
 
@@ -79,11 +81,12 @@ def followers(practice: Practice, name: str) -> list[Listed]:
 
 def follow_suit(practice: Practice, firms: Iterable[SavedModel], today: date) -> None:
     """Brings a visit's copies of the firm's models to their latest versions."""
-    own = practice.models.all()
-    for model in firms:
-        if (copy := own.get(model.name)) and copy != model and model.has(copy.latest):
+    by_name = {each.name: each for each in firms}
+    for copy in practice.models.all().values():
+        model = by_name.get(followed(copy.latest, by_name).name)
+        if model and model != copy and model.has(copy.latest):
             with practice.database.transaction():
-                _replace(practice, model.name, model, today)
+                _replace(practice, copy.name, model, today)
 
 
 def _replace(

@@ -24,6 +24,7 @@ class Version(NamedTuple):
 class SavedModel:
     name: str
     versions: tuple[Version, ...]  # the oldest first
+    former_names: tuple[str, ...] = ()  # which older copies still have
 
     @classmethod
     def first(cls, model: ModelPortfolio, made: date | None = None) -> Self:
@@ -32,7 +33,7 @@ class SavedModel:
     @classmethod
     def of_document(cls, name: str, document: Any) -> Self:
         versions = []
-        for each in map(dict, document):
+        for each in map(dict, document["versions"]):
             checked = ModelVersion(name=name, version=each.pop("version"))
             made = date.fromisoformat(day) if (day := each.pop("made")) else None
             pop_format(each, name, FORMAT)
@@ -40,13 +41,14 @@ class SavedModel:
             versions.append(Version(checked.version, made, scenario))
         if not versions or checked.name != name:
             raise ValueError("not a model")
-        return cls(name, tuple(versions))
+        return cls(name, tuple(versions), tuple(map(str, document["former_names"])))
 
-    def as_document(self) -> list[dict[str, Any]]:
-        return [
+    def as_document(self) -> dict[str, Any]:
+        versions = [
             {"version": number, "made": made and str(made), "format": FORMAT} | to_tables(scenario)
             for number, made, scenario in self.versions
         ]
+        return {"versions": versions, "former_names": list(self.former_names)}
 
     @property
     def latest(self) -> ModelPortfolio:
@@ -58,8 +60,10 @@ class SavedModel:
         return self == self.first(self.latest)
 
     def has(self, copy: ModelPortfolio) -> bool:
-        """Whether it is one of these versions, under whichever name."""
-        return any((e.number, e.scenario) == (copy.version, copy.scenario) for e in self.versions)
+        """Whether it is of one of these versions, under any name that the model has had."""
+        versions = ((each.number, each.scenario) for each in self.versions)
+        is_named = copy.name in (self.name, *self.former_names)
+        return is_named and (copy.version, copy.scenario) in versions
 
     def with_version(self, scenario: Scenario, today: date) -> Self:
         new = Version(self.latest.version + 1, today, scenario)
@@ -72,8 +76,8 @@ def followed(copy: ModelPortfolio, models: Mapping[str, SavedModel]) -> ModelPor
     A copy of one of a model's versions follows its latest. Any other joins a model of its
     settings, unless it brings a name of its own.
     """
-    if copy.name in models and models[copy.name].has(copy):
-        return models[copy.name].latest
+    if its_own := [each.latest for each in models.values() if each.has(copy)]:
+        return max(its_own, key=lambda each: each.name == copy.name)
     name = unused_name(copy.title, models)
     if name == copy.name:
         return copy

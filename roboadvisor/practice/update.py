@@ -14,7 +14,7 @@ from roboadvisor.households.known_accounts import under_known_names
 from roboadvisor.households.lots import without_lots
 from roboadvisor.households.matching import AccountIndex
 from roboadvisor.households.positions import DEFAULT_ACCOUNT, MAX_DOUBT, Account, Holdings
-from roboadvisor.practice.store import Practice, SavedClient
+from roboadvisor.practice.store import Listed, Practice, SavedClient
 from roboadvisor.practice.tax_year import bears_on_tax_since
 from roboadvisor.practice.twins import Owned
 from roboadvisor.practice.uploads import why_older, with_newer_holdings
@@ -35,6 +35,7 @@ class Update:
     edits: list[tuple[Client, Client]] = field(default_factory=list)  # that are not the export's
     matched: list[AccountChange] = field(default_factory=list)
     new: list[Account] = field(default_factory=list)  # that no client has, or is given
+    new_and_unread: list[str] = field(default_factory=list)
     missing: list[Owned] = field(default_factory=list)
     problems: dict[str, str] = field(default_factory=dict)  # by an account that is not updated
     notices: list[str] = field(default_factory=list)
@@ -59,8 +60,12 @@ def update_from(
     today: date,
     on_progress: Callable[[int, int], None] | None = None,
     given: Mapping[str, str] | None = None,
+    households: Mapping[str, str] | None = None,
 ) -> Update:
-    """`given` has the id of the client to whom the advisor gives each new account."""
+    """`given` has the id of the client to whom the advisor gives each new account.
+
+    `households` are those that the files name, by account. A new one joins its household's client.
+    """
     clients = practice.listed()
     everyone = [Owned(each, name) for each in clients for name in each.accounts]
     active = {each.id for each in clients if not each.archived}
@@ -69,9 +74,15 @@ def update_from(
     if strangers := [name for name in names if not owners[name]]:
         claimed = {owner for found in owners.values() for owner in found}
         owners |= _owners(strangers, _former_names(practice, set(everyone) - claimed))
-    given = _of_known_households(export, owners) | dict(given or {})
+    members = defaultdict[str, set[Listed]](set)
+    for name, household in (households or {}).items():
+        members[household] |= {each.client for each in owners.get(name, ())}
+    with_one = {name: min(own).id for name, own in members.items() if len(own) == 1}
+    joining = {name: with_one[own] for name, own in (households or {}).items() if own in with_one}
+    given = joining | dict(given or {})
     given = {name: key for name, key in given.items() if key in active}
     update = Update(problems=dict(export.problems), notices=list(export.notices))
+    update.notices += [kept_apart(name, own) for name, own in members.items() if len(own) > 1]
     claims = Counter(owner for found in owners.values() for owner in found)
     unclaimed = (each for each in everyone if not (claims[each] or each.client.archived))
     update.missing = list(unclaimed) if names else []
@@ -89,10 +100,14 @@ def update_from(
             update.problems[account.name] = problem
         else:
             by_client[found[0].client.id].append(replace(account, name=found[0].name))
-    for name, problem in export.problems.items():  # what is saved of it is known to be outdated
+    for name, problem in export.problems.items():  # its client must not trade as if all were known
+        doubt = f"The custodian's last export of it could not be read. {problem}"[:MAX_DOUBT]
         if (found := owners[name]) and not _doubt(found, claims):
-            doubt = f"The custodian's last export of it could not be read. {problem}"
-            by_client[found[0].client.id].append(Account(found[0].name, doubt=doubt[:MAX_DOUBT]))
+            by_client[found[0].client.id].append(Account(found[0].name, doubt=doubt))
+        elif not found and name in given:
+            by_client[given[name]].append(Account(name, doubt=doubt))
+        elif not found:
+            update.new_and_unread.append(name)
     for done, (key, accounts) in enumerate(by_client.items()):
         if on_progress:
             on_progress(done, len(by_client))
@@ -109,12 +124,12 @@ def _owners(names: Iterable[str], known: Iterable[tuple[str, Owned]]) -> dict[st
     return owners
 
 
-def _of_known_households(export: Holdings, owners: Mapping[str, list[Owned]]) -> dict[str, str]:
-    """By an account, the id of the one client who has others of its household in the export."""
-    clients = defaultdict[str, set[str]](set)
-    for account in (each for each in export.accounts if each.household):
-        clients[account.household] |= {each.client.id for each in owners[account.name]}
-    return {a.name: min(keys) for a in export.accounts if len(keys := clients[a.household]) == 1}
+def kept_apart(household: str, clients: Iterable[Listed]) -> str:
+    return (
+        f"The files put {listing(sorted(each.name for each in clients))} in one household, "
+        f"{quoted(household)}. The Book moves no account, so no wash sale is checked between them; "
+        "to join them, keep all their accounts under one."
+    )
 
 
 def _former_names(practice: Practice, missing: set[Owned]) -> Iterator[tuple[str, Owned]]:
@@ -151,10 +166,12 @@ def _add_client(
         if account.name not in before and saved.client.sample:
             update.problems[account.name] = f"{saved.name} is made up; give it to a real client."
             continue
-        known = before.setdefault(account.name, Account(account.name)).as_of
         if account.doubt and not account.positions:
+            more = [] if account.name in before else [account]
+            client = client.replace(accounts=[*client.accounts, *more])
             client = client.with_account(account.name, doubt=account.doubt)
             continue
+        known = before.setdefault(account.name, Account(account.name)).as_of
         if problem := why_older(account, before[account.name]):
             update.problems[account.name] = problem
             continue

@@ -150,7 +150,7 @@ def _read(sheet: Sheet, heading_number: int) -> AccountTable:
             table.problems[name] = f"Row {number} gives it a second row of settings; keep one."
         if name in table.problems:
             table.unread[name] = (*table.unread.get(name, ()), *_may_state(row, columns))
-    return table
+    return table if table.rows else AccountTable({}, {}, ("The table of settings has no rows.",))
 
 
 def _may_state(row: list[str], columns: dict[str, int]) -> Row:

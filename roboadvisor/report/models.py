@@ -1,6 +1,6 @@
 """The firm's models, and what a change of one would do, as tables and in words."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from roboadvisor._support.formatting import (
     difference,
     figure,
     joined,
+    listing,
     long_date,
 )
 from roboadvisor.backtest.metrics import METRICS
@@ -89,7 +90,7 @@ def models_table(models: Sequence[SavedModel], lines: Iterable[Line]) -> pd.Data
             "Prospects": len(prospects[each.name]),
             "Version": each.latest.version,
             "Since": each.versions[-1].made,
-            "What it is": model_summary(each.latest, None).removesuffix("."),
+            "What it is": summary(each.latest),
         }
         for each in models
     )
@@ -135,6 +136,27 @@ def version_lines(model: SavedModel) -> list[str]:
     ][::-1]
 
 
+def with_a_level(households: Sequence[Listed]) -> str:
+    names = [each.name for each in households if each.level]
+    return naming_some(
+        "For {}, the risk level sets the share in growth, whatever the model.", names
+    )
+
+
+def giving_sentence(model: ModelPortfolio, lines: Sequence[Line]) -> str:
+    """What giving the model to these households would change."""
+    if not (changed := [each for each in lines if each.listed.model != model.name]):
+        return "They follow it already."
+    before = Counter(each.listed.model for each in changed)
+    waiting = [each.listed.name for each in changed if each.finding and each.finding.waiting]
+    return joined(
+        f"It replaces {listing(f'{name} for {times:,}' for name, times in before.items())}.",
+        with_a_level([each.listed for each in changed]),
+        naming_some("The open orders of {} could no longer be exported.", waiting),
+        "Their orders are then planned anew, for you to read.",
+    )
+
+
 def reach_sentence(effects: Sequence[Effect]) -> str:
     if not effects:
         return "No household follows this model, so the change trades nothing."
@@ -143,6 +165,7 @@ def reach_sentence(effects: Sequence[Effect]) -> str:
     return joined(
         f"It reaches {count(len(effects), 'household')}. These are today's orders of the clients "
         "who can be planned under both versions; none is placed until you approve it in the Book.",
+        with_a_level([each.listed for each in effects]),
         naming_some("The open orders of {} could no longer be exported.", waiting),
         naming_some("Under it, {} could not be planned.", stopped),
     )

@@ -12,12 +12,25 @@ from roboadvisor.forecast.overlay import SMOOTHING_DAYS
 from roboadvisor.report.tables import WORTH_SHOWING, percents
 
 VISIBLE = 5e-4  # of the money: less would be shown as 0.0%
-WEIGHTS_NOTE = (
-    "“Wanted” is the model portfolio, where the strategy would go if trading were free. Clients "
-    "aim at it. “Held” is the backtest's."
-)
 _FRESH_DAYS = 4  # a long weekend
 _STEP_NAMES = {22: "month", 63: "quarter", 252: "year"}
+
+
+def weights_note(why: Explanation) -> str:
+    plan, own = why.result.scenario.plan, []
+    if plan.profile != "static" and why.policy.risk_setting:
+        own.append(f"a {plan.profile} profile")
+    if plan.target_share is not None:
+        own.append(f"a glide to {figure(plan.target_share, 'percent')} defensive")
+    whose = (
+        f"It includes {listing(own)}, which no model has."
+        if own
+        else "A client aims at it, as far as their risk level and accounts allow."
+    )
+    return (
+        f"“Wanted” is where the strategy would go if trading were free. {whose} “Held” is the "
+        "backtest's."
+    )
 
 
 def heading(why: Explanation) -> str:

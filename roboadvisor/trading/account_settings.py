@@ -46,7 +46,7 @@ class Matches:
 
 def match_rows(table: AccountTable, accounts: Iterable[str]) -> Matches:
     """Gives each row to the one account that its name fits. Where two fit, both are stopped."""
-    if table is NO_TABLE:
+    if not table.rows:
         return Matches({}, {}, [], {})
     names = list(accounts)
     rows: dict[str, Row] = {}

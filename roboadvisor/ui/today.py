@@ -73,7 +73,7 @@ def call(why: Explanation) -> None:
             st.markdown("\n".join(lines) or because.NONE)
         with weights, st.container(border=True, height="stretch", gap="xsmall"):
             panels.table(report.weights_table(why), "The weights wanted and held, and the trade")
-            st.caption(report.WEIGHTS_NOTE)
+            st.caption(report.weights_note(why))
         with st.expander("How the reasons add up to the trade"):
             panels.table(because.parts_table(why, found), "Each reason's part in each fund's trade")
             st.caption(f"In points of weight, rounded. {because.METHOD}")

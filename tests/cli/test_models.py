@@ -41,9 +41,9 @@ def test_import_list_and_export(command, path, tmp_path):
 
 
 def test_one_bad_file_imports_nothing(command, path):
-    save_scenario(Scenario(strategy="fixed", weights="VTI 60, BND 4"), "Slip.toml")
-    ran = command("models", "import", "Bold v1.2.toml", "Slip.toml")
-    assert (ran.code, "Slip.toml: The weights add up to 64%" in ran.err) == (2, True)
+    save_scenario(Scenario(), f"{'x' * 81}.toml")
+    ran = command("models", "import", "Bold v1.2.toml", f"{'x' * 81}.toml")
+    assert (ran.code, "a name of 1 to 80 characters" in ran.err) == (2, True)
     assert listed(command) == {}
 
 

@@ -12,11 +12,10 @@ from roboadvisor.planning.open_choices import with_open_choices_made
 from roboadvisor.practice.attention import examine_all
 from roboadvisor.practice.intake import Files, intake_of
 from roboadvisor.practice.model_changes import create
-from roboadvisor.practice.model_files import with_models
 from roboadvisor.practice.store import ConflictError, Practice
 from roboadvisor.readers.account_table import NO_TABLE, read_account_table
 from roboadvisor.readers.holdings.reader import read_holdings
-from tests.practice.households import FIXED, MONDAY, closes, on_the_model
+from tests.practice.households import FIXED, MONDAY, closes, finding, on_the_model
 
 HOUSEHOLD = Path(__file__).parents[1] / "fixtures" / "household"
 HELD = "account,symbol,quantity\nA100,VTI,100\nB200,BND,100\nC300,VTI,10\n"
@@ -32,7 +31,7 @@ def models(practice):
 def take(practice, models):
     def taken(held="", table="", beside=(), **said):
         rows = read_account_table("settings.csv", table.encode()) if table else NO_TABLE
-        files = Files(table=with_models(rows, models), **said)
+        files = Files(table=rows, **said)
         if held:
             files = files._replace(export=read_holdings("held.csv", held.encode()))
         return intake_of(files, [practice, *beside], models["Core"], closes(), MONDAY)
@@ -148,3 +147,49 @@ def test_an_export_names_its_own_households_also_beside_a_file_of_lots(practice,
     lee, kim = intake.households
     assert (lee.name, [each.name for each in lee.accounts]) == ("Lee", ["A1", "B2"])
     assert "“Kim” and “Oh”" in kim.accounts[0].doubt
+
+
+UNREAD = "account,household,symbol,quantity\nA100,Poe,VTI,800\nB200,Poe,BND,abc\n"
+
+
+@pytest.mark.parametrize("held", [UNREAD, UNREAD.replace("household", "remark")])
+def test_a_family_is_not_added_without_its_unreadable_account(take, held):
+    intake = take(held, are_one_family=True)
+    assert (intake.households, intake.problems.keys()) == ([], {"A100", "B200"})
+
+
+def test_a_known_household_with_a_new_unreadable_account_gets_no_orders(practice, take):
+    key = practice.add(on_the_model("Poe", "A100")).id
+    take(UNREAD).apply(practice, False, MONDAY)
+    assert "could not be read" in finding(practice, key).problem
+    take(UNREAD.replace("abc", "10")).apply(practice, False, MONDAY)
+    assert finding(practice, key).orders
+
+
+def test_the_command_line_stops_such_a_family_too(tmp_path):
+    (held := tmp_path / "held.csv").write_text(UNREAD)
+    planned = ra.plan_trades(held, closes(), FIXED, today=MONDAY)
+    assert (len(planned.orders), planned.problems.keys()) == (0, {"A100", "B200"})
+
+
+def test_an_exports_model_is_for_new_households_and_only_if_it_is_ours(practice, take):
+    practice.add(on_the_model(number="A100"))
+    held = "account,model,symbol,quantity\nA100,Bold,VTI,9\nB200,bold,VTI,9\n"
+    theirs = take(held.replace("old", "lend"))
+    assert (theirs.households[0].model.name, "not read" in theirs.notices[0]) == ("Core", True)
+    take(held).apply(practice, False, MONDAY)
+    assert [each.model for each in practice.listed()] == ["Core", "Bold"]
+
+
+def test_a_table_that_would_join_two_households_says_that_it_does_not(practice, take):
+    for name, number in (("Lee", "A100"), ("Kim", "B200")):
+        practice.add(on_the_model(name, number))
+    intake = take(table="account,household\nA100,Lee\nB200,Lee\n")
+    assert (intake.changed, "put Kim and Lee in one household" in intake.notices[0]) == (0, True)
+
+
+def test_two_tabs_cannot_both_add_an_export(practice, take):
+    one, two = (take(HELD, are_one_family=False) for _ in range(2))
+    one.apply(practice, False, MONDAY)
+    with pytest.raises(ConflictError):
+        two.apply(practice, False, MONDAY)

@@ -229,3 +229,13 @@ Practice(Path(sys.argv[1]))
         assert loaded == {k: schema.client_from_tables(own, "") for k, own in before.items()}
         assert sum(listed.entries for listed in practice.listed()) == 1
         assert "Mine" in practice.models.all()
+
+
+def test_a_copy_under_a_former_name_follows_the_renamed_model(practice, core):
+    visit, copy = Practice(), on_the_model().following(core)
+    key = visit.add(copy).id
+    latest = changes.revise(
+        practice, changes.rename(practice, core, "Income", MONDAY), HALVES, MONDAY
+    )
+    changes.follow_suit(visit, practice.models.all().values(), MONDAY)
+    assert practice.add(copy).client.model == visit.load(key).client.model == latest

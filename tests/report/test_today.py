@@ -14,6 +14,7 @@ from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.report import today
 from roboadvisor.report.pdf.committee import committee_pdf
 from roboadvisor.report.reasons import largest
+from roboadvisor.report.today import weights_note
 from tests.backtest.test_attribution import SETTINGS, last_close, stock_rises
 
 MADE = date(2021, 4, 1)
@@ -115,3 +116,9 @@ def test_forty_funds_with_long_names_take_two_pages():
     assert "29 other funds" in first
     assert "The plan" in first
     assert "no forecast" in second
+
+
+def test_a_call_with_a_glide_does_not_pass_for_a_models(table):
+    result = run_backtest(table, target_share=0.9, target_steps=4)
+    note = weights_note(Explanation(result, len(call_days(result)) - 1))
+    assert "a glide to 90.0% defensive, which no model has" in note

@@ -11,7 +11,7 @@ from roboadvisor.households.positions import Position
 from roboadvisor.practice.model_changes import create
 from roboadvisor.ui.book import planning
 from tests.practice.households import FIXED, account, client, closes, heavy_in_stocks
-from tests.ui.steps import grid, menu, press, proposed, text, tick_all, with_files
+from tests.ui.steps import grid, press, proposed, text, tick_all, with_files
 
 HELD = b"account,household,symbol,quantity\nU777777,Lee,VTI,800\nU777777,Lee,BND,400\n"
 
@@ -81,7 +81,9 @@ def test_only_what_has_changed_is_planned_again(open_book, practice, seven, plan
 
 def test_many_are_given_a_model_at_once(open_book, practice, seven):
     create(practice, "Bold", ModelPortfolio(FIXED.replace(weights="VTI 90, BND 10")), date.today())
-    app = menu(tick_all(open_book()), "Give a model", "Bold")
+    app = tick_all(open_book()).selectbox("model_to_give").set_value("Bold").run()
+    assert "It replaces VTI 60, BND 40 for 7." in text(app.markdown)
+    press(app, "Give it to 7 households")
     assert set(grid(app, "Attention").value["Model"]) == {"Bold"}
     assert {practice.load(each.id).client.model.name for each in seven} == {"Bold"}
 
@@ -116,3 +118,11 @@ def test_the_book_offers_real_prices_where_simulated_ones_stop_its_clients(open_
     app.session_state.session.simulate = True
     assert attention(app.run())[0].startswith("Cannot be planned")
     assert "Cannot" not in attention(press(app, "Use real prices"))[0]
+
+
+def test_made_up_money_is_not_counted_for_the_firms_models(open_app, practice):
+    create(practice, "Ours", ModelPortfolio(Scenario(gamma=3)), date.today())
+    app = tick_all(press(open_app("book"), "Sample practice"))
+    press(app.selectbox("model_to_give").set_value("Ours").run(), "Give it to 11")
+    models = grid(app.switch_page("pages/models.py").run(), "Their money").value.set_index("Model")
+    assert models.loc["Ours", ["Clients", "Their money"]].tolist() == [0, "$0"]

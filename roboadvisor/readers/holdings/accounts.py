@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from itertools import product
 from operator import attrgetter
 
 from roboadvisor._support.errors import quoted
@@ -30,6 +31,7 @@ from roboadvisor.readers.holdings.totals import Ledger
 from roboadvisor.readers.holdings.vocabulary import Field, columns_meaning, is_cash, named_currency
 from roboadvisor.readers.tables.sheet import cell, words
 
+_OF_AN_ACCOUNT: tuple[Field, ...] = ("household", "model")
 _OWN_NAMES = "give each account a name or number of its own."
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")  # 1.23457E+11
 # Under a bare "Type", these may describe the security.
@@ -54,6 +56,9 @@ def gather_accounts(
     if beside or any(table.is_figures for table in tables):
         _place_figures(entries, findings)
         entries.sort(key=attrgetter("table.sheet", "row"))
+    stated = (
+        _stated(entries) if any(table.columns.keys() & _OF_AN_ACCOUNT for table in tables) else {}
+    )
     entries = [entry for entry in entries if _says_something(entry, findings)]
     about: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
@@ -69,7 +74,19 @@ def gather_accounts(
             findings.refuse(name, doubt)
     sound = tuple(account for name, account in accounts.items() if name not in findings.problems)
     open_rows = tuple(row for _, row in sorted(findings.open_rows.items()))
-    return Reading(sound, findings.problems, (*notices, *findings.notices()), open_rows)
+    stated = {
+        name: own for name, own in stated.items() if name in accounts or name in findings.problems
+    }
+    return Reading(sound, findings.problems, (*notices, *findings.notices()), stated, open_rows)
+
+
+def _stated(entries: list[Entry]) -> dict[str, dict[str, str]]:
+    """Also of the rows that have a fault, since their household must not trade without them."""
+    found = defaultdict[str, dict[str, str]](dict)
+    for entry, name in product(entries, _OF_AN_ACCOUNT):
+        if (text := entry.cell(name)) not in ("", "--", "N/A"):
+            found[entry.account].setdefault(name, names.cleaned(text))
+    return dict(found)
 
 
 def _doubt_names(accounts: Collection[str], findings: Findings) -> None:
@@ -159,7 +176,6 @@ def _account(entries: list[Entry], findings: Findings) -> Account | None:
         currency=_currency(held, facts, findings),
         type_stated=is_stated,
         as_of=_valuation_date(entries, tables),
-        household=names.cleaned(min(_distinct_cells(held, "household"), default="")),
         left_out=is_a_childs,
         only_lots=_has_only_lots(held) and all(each.role != "total" for each in entries),
         label=next((names.cleaned_description(each) for each in labels if each not in name), ""),
@@ -234,8 +250,8 @@ def _doubt_several_accounts(name: str, entries: list[Entry], findings: Findings)
         )
     registrations = set(filter(names.is_about_tax, _distinct_cells(entries, "registration")))
     labels = () if any(map(str.isdigit, name)) else _distinct_cells(entries, "label")
-    owners, households = (_distinct_cells(entries, each) for each in ("owner", "household"))
-    for texts in (owners, households, registrations, labels):
+    whose_it_is: tuple[Field, ...] = ("owner", "household")
+    for texts in (*(_distinct_cells(entries, each) for each in whose_it_is), registrations, labels):
         if len({text.casefold() for text in texts}) > 1:
             whose = f"Its rows are those of {listing(map(quoted, sorted(texts)), most=3)}"
             findings.doubt(name, f"{whose}, so they may be several accounts; {_OWN_NAMES}")

@@ -14,6 +14,7 @@ Field: TypeAlias = Literal[
     "label",  # an account's name or nickname beside its number
     "owner",
     "household",
+    "model",
     "registration",  # an account's type
     "type",  # of the account, the security or the transaction: only its cells tell
     "symbol",
@@ -48,6 +49,7 @@ _HEADINGS: dict[Field, str] = {
         account title, account description, account, plan""",
     "owner": "client name, client, account owner, owner, owner name, account holder",
     "household": "household, household id, household number, household name",
+    "model": "model, model name, model portfolio",
     "registration": """tax status, tax treatment, tax type, account registration, registration,
         registration type, account type, acct type, type of account, plan type, customer type""",
     "type": "type",

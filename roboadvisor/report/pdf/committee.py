@@ -69,7 +69,7 @@ def _call(why: Explanation, made: date, title: str, firm: Firm) -> Iterator[Flow
     yield text(today.trade_sentence(why), "small")
     weights = today.weights_table(why, _MOST_ROWS)
     yield table(weights, "Fund", [7, 4, *[2] * (len(weights.columns) - 1)])
-    yield text(today.WEIGHTS_NOTE, "note")
+    yield text(today.weights_note(why), "note")
     yield text(because.heading(why), "subheading")
     largest = because.largest(why, reasons(why))
     yield topics(largest, 112) if largest else text(because.NONE, "small")

@@ -4,7 +4,6 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.models import named_summary
@@ -22,8 +21,6 @@ def controls() -> None:
     client = client_state().client
     own = client.model
     models = choosing.saved() | {own.title: own}
-    is_new = not choosing.in_the_explorer() and choosing.explored().scenario != own.scenario
-    is_new = is_new and ModelPortfolio.of(current().scenario).scenario != own.scenario
 
     def choose(name: str) -> None:
         state = client_state()
@@ -36,7 +33,7 @@ def controls() -> None:
     with st.container(gap="xsmall"):
         st.selectbox(
             "Model",
-            [*models, *([_EXPLORED] if is_new else [])],
+            [*models, *([] if choosing.in_the_explorer(models) else [_EXPLORED])],
             format_func=lambda name: name or "The Explorer's settings, as a new model",
             help=f"A risk level {effect}. With no level, it is held as it stands.",
             **widgets.bound(_CHOICE, own.title, choose),

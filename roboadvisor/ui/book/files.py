@@ -12,7 +12,6 @@ from roboadvisor.households.joining import join_files
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.positions import Holdings
 from roboadvisor.practice.intake import Files, Intake, intake_of
-from roboadvisor.practice.model_files import with_models
 from roboadvisor.practice.store import Practice
 from roboadvisor.readers.account_table import read_account_table
 from roboadvisor.report import practice as report
@@ -88,13 +87,13 @@ def preview() -> None:
 
 def _intake(everyone: Sequence[Filed], model: ModelPortfolio) -> Intake:
     state, today = book_state(), date.today()
-    models = choosing.saved()
-    basis = (everyone, model, models, state.files, today)
+    basis = (everyone, model, choosing.saved(), state.files, today)
     if state.intake is None or state.intake[0] != basis:
-        files = state.files._replace(table=with_models(state.files.table, models))
         prices = loading.prices(model.scenario.universe, model.scenario.account.risk_free)
         with st.container(gap=None), progress("Comparing the accounts") as advance:
-            found = intake_of(files, practice_state().in_the_book, model, prices, today, advance)
+            found = intake_of(
+                state.files, practice_state().in_the_book, model, prices, today, advance
+            )
         state.intake = basis, found
     return state.intake[1]
 
@@ -103,13 +102,13 @@ def _new_accounts(intake: Intake, models: list[str], known: Sequence[Filed]) -> 
     state, titles = book_state(), {each.name: each.title for each in intake.new}
     names = {listed.id: listed.name for _, listed in known}
 
-    def say(**answers: object) -> None:
-        state.files = state.files._replace(**answers)  # type: ignore[arg-type]
+    def say_whose(are_one_family: bool) -> None:
+        state.files = state.files._replace(are_one_family=are_one_family)
 
     def give() -> None:
         account, owner = st.session_state.new_account, st.session_state.new_accounts_owner
         if account in titles and owner:
-            say(given={**state.files.given, account: owner})
+            state.files = state.files._replace(given={**state.files.given, account: owner})
 
     if intake.may_be_one_family:
         st.radio(
@@ -119,9 +118,7 @@ def _new_accounts(intake: Intake, models: list[str], known: Sequence[Filed]) -> 
             format_func=_FAMILY.__getitem__,
             horizontal=True,
             help="For anything between, give each account a “household” in the table of settings.",
-            **widgets.bound(
-                "one_family", state.files.are_one_family, lambda one: say(are_one_family=one)
-            ),
+            **widgets.bound("one_family", state.files.are_one_family, say_whose),
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         about = "Unless the table of settings names another."
@@ -181,7 +178,8 @@ def _ways_to_save(intake: Intake) -> None:
 
 
 def _upload() -> HoldingsUpload:
-    return HoldingsUpload(_EXPORT, _take_export, 4 * limits.MAX_ACCOUNTS)
+    """A server without a practice may be shared, so a visitor gets less of it."""
+    return HoldingsUpload(_EXPORT, _take_export, limits.MAX_ACCOUNTS * (4 if is_on() else 1))
 
 
 def _take_export(name: str, holdings: Holdings) -> None:

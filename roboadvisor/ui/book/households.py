@@ -66,10 +66,11 @@ def table(everyone: Sequence[Filed], lines: Sequence[Line]) -> list[Filed]:
         return []
     for_actions = st.container()
     picked = _ticked([lines[row] for row in rows])
-    ticked = [everyone[rows[each]] for each in (picked if rows[1:] else [0])]
+    rows_ticked = [rows[each] for each in (picked if rows[1:] else [0])]
+    ticked = [everyone[row] for row in rows_ticked]
     with for_actions:
         if ticked:
-            acting.buttons(ticked)
+            acting.buttons(ticked, [lines[row] for row in rows_ticked])
         else:
             hint = "Tick some to see their orders, open one, or give them a model."
             with st.container(height=acting.HEIGHT, border=False, vertical_alignment="center"):

@@ -16,10 +16,13 @@ from roboadvisor.practice.backups import DAYS_KEPT
 from roboadvisor.practice.model_changes import assign
 from roboadvisor.practice.store import Practice, together
 from roboadvisor.practice.transfer import client_file
+from roboadvisor.report.book import Line
+from roboadvisor.report.models import giving_sentence
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.ui import actions, loading, navigation
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.book.heading import REFUSED
+from roboadvisor.ui.models import choosing
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import Filed, practice_state
 from roboadvisor.ui.session import current
@@ -29,7 +32,7 @@ HEIGHT = 32  # of the row of buttons, so that the table stays put as it is ticke
 _OUTSIDE = {"Accept the suggestions": True, "Keep them": False}
 
 
-def buttons(ticked: Sequence[Filed]) -> None:
+def buttons(ticked: Sequence[Filed], lines: Sequence[Line]) -> None:
     """A click acts on those that were ticked when its button was drawn, by its key."""
     key, first = digest(" ".join(each.listed.id for each in ticked)), ticked[0].listed
     small: dict[str, Any] = {"size": "small"}
@@ -45,14 +48,8 @@ def buttons(ticked: Sequence[Filed]) -> None:
             about = "Only a client's orders can be approved. One of this visit alone is then saved."
             making = partial(_each, prospects, saving.make_client, "is a client now")
             st.button(label, f"make_{key}", about, on_click=making, **small)
-        st.menu_button(
-            "Give a model",
-            list(practice_state().models()),
-            format_func=plain,
-            key=f"assign_{key}",
-            on_click=partial(_assign, ticked, f"assign_{key}"),
-            **small,
-        )
+        with st.popover("Give a model", key=f"giving_{key}", **small), st.container(width=380):
+            _give_a_model(ticked, lines)
         st.menu_button(
             "Holdings outside the model",
             list(_OUTSIDE),
@@ -107,13 +104,19 @@ def _more(ticked: Sequence[Filed], key: str) -> None:
     st.button("Delete for good", f"for_good_{key}", on_click=deleting)
 
 
-def _assign(ticked: Sequence[Filed], key: str) -> None:
-    if saved := practice_state().models().get(st.session_state[key]):
+def _give_a_model(ticked: Sequence[Filed], lines: Sequence[Line]) -> None:
+    models = choosing.saved()
+    name = st.selectbox("Model", list(models), None, key="model_to_give", placeholder="Choose one")
+    if (model := models.get(name or "")) is None:
+        return
 
-        def follow(practice: Practice, household: str) -> None:
-            assign(practice, [household], saved.latest, date.today())
+    def follow(practice: Practice, household: str) -> None:
+        assign(practice, [household], model, date.today())
 
-        _each(ticked, follow, f"follows {saved.name}")
+    st.markdown(plain(giving_sentence(model, lines)))
+    key = f"give_{digest(str([model.name, *(each.listed.id for each in ticked)]))}"
+    giving = partial(_each, ticked, follow, f"follows {model.name}")
+    st.button(f"Give it to {count(len(ticked), 'household')}", key, on_click=giving, type="primary")
 
 
 def _choose(ticked: Sequence[Filed], key: str) -> None:

@@ -1,6 +1,7 @@
 """The models that a visitor can choose from, and the one that is in the Explorer."""
 
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 
 import streamlit as st
@@ -49,9 +50,9 @@ def explored() -> ModelPortfolio:
     return ModelPortfolio.of(scenario)
 
 
-def in_the_explorer() -> ModelPortfolio | None:
+def in_the_explorer(models: Mapping[str, ModelPortfolio]) -> ModelPortfolio | None:
     """The model that has just the Explorer's settings, if there is one."""
-    if not (models := saved()):
+    if not models:
         return None
     own = ModelPortfolio.of(current().scenario).scenario, explored().scenario
     alike = [each for each in models.values() if each.scenario in own]
@@ -68,7 +69,8 @@ def look_at(model: ModelPortfolio) -> None:
 
 def whose_call(strategy: str) -> str:
     """Lets a model take the Explorer's place, and gives the title of what is there."""
-    models, session, shown = saved(), current(), in_the_explorer()
+    models, session = saved(), current()
+    shown = in_the_explorer(models)
     if shown and session.scenario.differences(shown.scenario).keys() & _MOVE_THE_CALL:
         shown = None
 

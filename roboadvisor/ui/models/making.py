@@ -64,7 +64,8 @@ def require_usable(model: ModelPortfolio) -> None:
 
 
 def _explorers_panel() -> None:
-    model, same, models = choosing.explored(), choosing.in_the_explorer(), choosing.saved()
+    model, models = choosing.explored(), choosing.saved()
+    same = choosing.in_the_explorer(models)
 
     def add() -> None:
         with current().attempt(_SAVING):

@@ -37,5 +37,14 @@ def homes_of(model: ModelPortfolio) -> list[Practice]:
     return [p for p in practices if (own := p.models.all().get(model.name)) and own.latest == model]
 
 
+def households() -> list[Filed]:
+    """Made-up ones count only for the sample's own models."""
+    state = practice_state()
+    real = state.own.models.all()
+    everyone = filed_in(state.with_models)
+    return [e for e in everyone if e.practice is not state.samples or e.listed.model not in real]
+
+
 def followers_of(model: ModelPortfolio) -> list[Filed]:
-    return [each for each in filed_in(homes_of(model)) if each.listed.model == model.name]
+    homes = homes_of(model)
+    return [e for e in households() if e.practice in homes and e.listed.model == model.name]

@@ -95,6 +95,7 @@ def make_client(practice: Practice, key: str) -> None:
         practice.delete(key)
         if opened.saved and opened.saved.id == key:
             _open(state.own, saved)
+        undo.forget()  # whose steps lead back to the visit's copy
 
 
 def _take_the_saved_model(client: Client) -> None:
