@@ -57,9 +57,11 @@ class AccountState(NamedTuple):
 class OtherTrades(NamedTuple):
     """What is left of a plan once its skipped purchases are struck out, in money."""
 
-    sold: Vector  # of each lot
-    bought: Matrix  # accounts × funds
-    harvested: Vector  # of each lot
+    planned: Vector  # the sale of each lot before the skip,
+    sold: Vector  # and the most now
+    bought: Matrix  # the most, accounts × securities
+    harvested: Vector  # the least, of each lot
+    change: Vector  # in each fund, to come nearest to
 
 
 class Aim(NamedTuple):

@@ -251,7 +251,7 @@ def _holdings(planned: Trades) -> list[_Holding]:
             most += quantity[lot]
             if needed[lot] or harvested[lot]:
                 least += quantity[lot] * needed[lot]
-                to_harvest += quantity[lot]
+                to_harvest += quantity[lot] if needed[lot] else sold[lot]
         holding = _Holding(account, place, security.price, step, fewest, own, planned_sale, most)
         if to_harvest:
             holding.least = max(least, holding.down(to_harvest))

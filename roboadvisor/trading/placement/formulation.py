@@ -10,7 +10,7 @@ from roboadvisor.control.rounding import max_sales
 from roboadvisor.tax.lots import taken_by_rank
 from roboadvisor.trading.placement.programs import Problem
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
-from roboadvisor.trading.rebalance_input import NO_FUND, OtherTrades, RebalanceInput
+from roboadvisor.trading.rebalance_input import NO_FUND, RebalanceInput
 
 OWN_RISK = 0.05  # a volatility added to each fund, so that similar funds are not interchangeable
 LEAST_COST = 0.0005
@@ -19,6 +19,7 @@ WORTH_A_SWAP = 100.0  # a year
 SMALL_FUND = 0.15  # of the model. No account is to be over half in one
 _LIMIT_PENALTY = 2.0  # above the growth share's 1, which is thus never reached by breaking a limit
 _HALF_PENALTY = 1e-3  # below any tax
+_LOSS_REWARD = 3.0  # after a skip, so that no harvest is cut back just to trade less
 _UNITS = 1_000  # that the household is worth, which suits the solvers' tolerances
 _DUST = 1e-3  # of those units: less is the solvers' noise
 _IDLE = -1  # the purchase that stands for cash which is not placed
@@ -75,6 +76,9 @@ class Formulation:
         most_gain, most_tax = _budget(given, gains, least, most, may_buy.astype(float))
         wealth = aim.wealth / unit
         decided, to_the_model = _changes(given)
+        yearly = signs * _holding_costs(given)[accounts, securities]
+        if given.at_most:
+            yearly[: len(first)] -= _LOSS_REWARD * is_loss[first]
         self.problem = Problem(
             np.append(np.bincount(self._sale, least[order]) / unit, unbought),
             np.append(np.bincount(self._sale, most[order]), most_bought) / unit,
@@ -82,7 +86,7 @@ class Formulation:
             added,
             np.append(gains[first], unbought),
             np.append(given.tax_rates[first], unbought),
-            signs * _holding_costs(given)[accounts, securities],
+            yearly,
             same * np.append(is_loss[first], unbought),
             same * (signs > 0),
             lately[at_risk].astype(float) / unit,
@@ -147,8 +151,7 @@ def _changes(given: RebalanceInput) -> tuple[Vector, Vector]:
     """In each fund: the one that is to be made today, and the one that it is a step towards."""
     aim = given.aim
     if others := given.at_most:
-        sold = given.by_fund(given.funds[given.lots.security], others.sold)
-        return (change := others.bought.sum(axis=0) - sold), change
+        return others.change, others.change
     ideal = aim.amounts if aim.decision.within_bands else given.decider.model * aim.wealth
     return aim.amounts - given.held, ideal - given.held
 
@@ -167,12 +170,12 @@ def _options(
         given.aim.amounts - given.held,
     )
     for place, account in enumerate(given.accounts):
+        if given.at_most:
+            yield from _no_more_than(given.at_most.bought[place] * ~barred, given, place, least)
+            continue
         is_only_raising = given.aim.decision.within_bands and to_place[place] <= 0
         offered = {} if is_only_raising else on_offer(given, account, wanted)
         free = buyable(offered, barred)
-        if given.at_most:
-            yield from _no_more_than(given.at_most, given, place, least, free)
-            continue
         yield from ((place, security, everything) for security in free.values())
         if not free:
             yield place, _IDLE, max(to_place[place], 0)
@@ -183,17 +186,15 @@ def _options(
 
 
 def _no_more_than(
-    others: OtherTrades, given: RebalanceInput, place: int, least: Vector, free: dict[int, int]
+    most: Vector, given: RebalanceInput, place: int, least: Vector
 ) -> Iterator[tuple[int, int, float]]:
-    """An account's options after a skipped purchase. It may still replace what it harvests.
+    """An account's options after a skipped purchase.
 
     Cash may stay cash, but a sale ends there only if it was asked for or can buy nothing more.
     """
     own = least * (given.lots.account == place)
-    harvested = given.by_fund(given.funds[given.lots.security], np.minimum(own, others.harvested))
-    most = np.maximum(others.bought[place], harvested)
-    yield from ((place, security, most[fund]) for fund, security in free.items() if most[fund])
-    unspent = max(own @ given.is_to_be_sold, own.sum() - most[[*free]].sum())
+    yield from ((place, security, most[security]) for security in np.flatnonzero(most).tolist())
+    unspent = max(own @ given.is_to_be_sold, own.sum() - most.sum())
     yield place, _IDLE, max(given.aim.cash[place] + unspent, 0)
 
 

@@ -10,7 +10,8 @@ from roboadvisor.tax.rates import tax_on
 from roboadvisor.trading.decide import Pace
 from roboadvisor.trading.placement.harvest import harvest, not_harvested
 from roboadvisor.trading.placement.search import best_answer
-from roboadvisor.trading.rebalance_input import CENT, OtherTrades, RebalanceInput
+from roboadvisor.trading.placement.skips import losses_left, other_trades
+from roboadvisor.trading.rebalance_input import CENT, RebalanceInput
 from roboadvisor.trading.trades import Trades, no_trades
 
 _SOLVER_NOISE = 1e-4  # of a weight
@@ -21,16 +22,12 @@ def place(given: RebalanceInput) -> Trades:
     if not any(account.skipped_funds for account in given.accounts):
         return _placed(given)
     unskipped = tuple(account._replace(skipped_funds=frozenset()) for account in given.accounts)
-    trades = _placed(replace(given, accounts=unskipped, at_most=None))
-    given = replace(trades.given, accounts=given.accounts)
-    bought = np.array([given.by_fund(given.funds, own) for own in trades.bought * given.prices])
-    others = bought.copy()
-    for own, account in zip(others, given.accounts, strict=True):
-        own[[*account.skipped_funds]] = 0
-    if (others == bought).all():
-        return replace(trades, given=given)
-    left = OtherTrades(trades.proceeds, others, trades.proceeds * trades.harvested)
-    return by_the_programs(replace(given, at_most=left))
+    plan = _placed(replace(given, accounts=unskipped, at_most=None))
+    plan = replace(plan, given=replace(plan.given, accounts=given.accounts))
+    if (left := other_trades(plan)) is None:
+        return plan
+    trades = best_answer(replace(plan.given, at_most=left), left.harvested > 0).trades
+    return replace(trades, notices=(*plan.notices, *losses_left(plan, trades)))
 
 
 def _placed(given: RebalanceInput) -> Trades:
@@ -108,7 +105,6 @@ def by_the_programs(given: RebalanceInput) -> Trades:
             ):
                 best, harvested = other, harvested & ~own
                 why = "the other accounts need to buy it for the client's risk"
-                why = "a purchase that it paid for was skipped" if given.at_most else why
                 notices += (not_harvested(given.securities[security].symbol, why),)
     return replace(no_trades(given) if is_idle(harvested) else best.trades, notices=notices)
 

@@ -40,11 +40,7 @@ def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict
             found[fund] = suitable
     served = {sides[fund] for fund in found if is_wanted[fund]}
     lacking = set(compress(sides, is_wanted)) - served
-    return {
-        fund: own
-        for fund, own in found.items()
-        if (is_wanted[fund] or sides[fund] in lacking) and fund not in account.skipped_funds
-    }
+    return {fund: own for fund, own in found.items() if is_wanted[fund] or sides[fund] in lacking}
 
 
 def buyable(offered: dict[int, list[int]], barred: Mask) -> dict[int, int]:

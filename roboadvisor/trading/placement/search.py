@@ -102,18 +102,28 @@ def _search(
         best.cost <= to_beat
         and (broken := wash.of_lots(best.trades.disallowed > 0) & ~frozen & ~cleared).any()
     ):
-        if not best.beats(all_frozen := answer(frozen | broken, cleared)):
+        all_frozen = answer(frozen | broken, cleared)
+        if not best.beats(all_frozen) and not _sells_more(all_frozen.trades):
             frozen, best = frozen | broken, all_frozen
             continue
         fund = _next_to_settle(given, broken)
         if_frozen = all_frozen if (fund == broken).all() else answer(frozen | fund, cleared)
-        if_cleared = answer(frozen, cleared | fund, min(to_beat, if_frozen.to_beat))
+        is_out = _sells_more(if_frozen.trades)
+        rival = np.inf if is_out else if_frozen.to_beat
+        if_cleared = answer(frozen, cleared | fund, min(to_beat, rival))
         takes_the_loss = (fund & wash.sold_at_a_loss(if_cleared.trades.sold)).any()
-        if if_cleared.beats(if_frozen) and takes_the_loss and not _ends_in_cash(if_cleared.trades):
+        is_better = if_cleared.beats(if_frozen) and not _ends_in_cash(if_cleared.trades)
+        if takes_the_loss and (is_better or (is_out and not _sells_more(if_cleared.trades))):
             cleared, best = cleared | fund, if_cleared
         else:
             frozen, best = frozen | fund, if_frozen
     return best
+
+
+def _sells_more(trades: Trades) -> bool:
+    """Whether, after a skipped purchase, a withdrawal takes what the plan did not sell."""
+    others = trades.given.at_most
+    return others is not None and bool((trades.proceeds > others.planned + WORTH_A_CHANGE).any())
 
 
 def _ends_in_cash(trades: Trades) -> bool:
@@ -160,9 +170,10 @@ def _bounds(given: RebalanceInput, whole: Mask, is_frozen: Mask) -> tuple[Vector
     """
     values, is_free, cash = given.values, ~given.is_locked, given.aim.cash
     least, most = values * whole, values * (whole | (is_free & ~is_frozen))
-    if given.at_most:
-        most = np.clip(given.at_most.sold, least, most)
-    if given.aim.decision.within_bands:  # so only an account that is short sells any more
+    if others := given.at_most:
+        least = np.where(others.harvested > 0, others.harvested, least)
+        most = np.clip(others.sold, least, most)
+    elif given.aim.decision.within_bands:  # so only an account that is short sells any more
         most = np.where((cash + given.by_account(least) < 0)[given.lots.account], most, least)
     shortfalls = -cash - given.by_account(most)
     for place in np.flatnonzero(shortfalls > 0):
