@@ -88,3 +88,10 @@ def classes_of(holds: Holds) -> AssetClasses:
     for kind, share in holds.items():
         shares[KINDS[kind].side] += share
     return AssetClasses(**shares)
+
+
+# Taxable bonds that can take a municipal fund's place, and those that cannot.
+_UNLIKE = (*MUNICIPAL, "Emerging bonds", "High-yield bonds", "Multisector bonds")
+HIGH_GRADE = [
+    name for name, kind in KINDS.items() if kind.side in ("bonds", "cash") and name not in _UNLIKE
+]

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from roboadvisor._support.errors import InputError
+from roboadvisor.funds.allocation import HIGH_GRADE, MUNICIPAL
+from roboadvisor.funds.catalog import known_fund
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.fields import Name, Settings
 from roboadvisor.scenario.groups import STRATEGY_NAMES
@@ -43,6 +45,9 @@ class ModelPortfolio:
         if not (pairs := read_weights(weights)):
             raise InputError("Give its funds with their weights, as in “VTI 60, BND 40”.")
         funds = [symbol for symbol, _ in pairs]
+        kinds = {fund.kind for fund in map(known_fund, funds) if fund}
+        if kinds & {*MUNICIPAL} and kinds.isdisjoint(HIGH_GRADE):
+            funds.append("BND")  # for sheltered accounts, which would otherwise buy stocks instead
         if len(funds) == 1:  # a market needs two, so one more stands by with no weight
             funds.append("VTI" if funds[0].upper() == "BND" else "BND")
         return cls.of(Scenario(strategy="fixed", weights=pairs, assets=funds, **settings))

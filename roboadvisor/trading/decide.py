@@ -13,6 +13,7 @@ from roboadvisor.control.plan import Plan
 from roboadvisor.market.market import Market
 from roboadvisor.policies.bands import Breach, with_cash_placed
 from roboadvisor.policies.base import Decision, GrowthRange, Policy, RiskTarget
+from roboadvisor.policies.stand_ins import stand_ins
 
 _MOST_ASKED, _NO_STEP = 6, 2e-4
 
@@ -81,6 +82,10 @@ class Decider:
     def model(self) -> Vector:
         """The model portfolio: where the plan would go if trading were free."""
         return self._model_plan.first_step
+
+    @cached_property
+    def stand_ins(self) -> dict[int, int | None]:
+        return stand_ins(self.market.universe, self.model)
 
     @cached_property
     def growth_range(self) -> GrowthRange:

@@ -15,6 +15,7 @@ from roboadvisor.trading.menus import lacks_a_menu
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
 from roboadvisor.trading.rebalance import AccountOrders, Rebalance
+from roboadvisor.trading.substitutes import substitute_notices
 from roboadvisor.trading.tax_notices import open_questions, tax_notices
 
 
@@ -90,7 +91,7 @@ def _on_rebalance(rebalance: Rebalance) -> list[str]:
         )
     if not rebalance.trades.is_the_decision:
         found += [*_on_losses_that_wait(rebalance), *_on_what_is_not_bought(rebalance)]
-        found += _on_limits(rebalance)
+        found += [*substitute_notices(rebalance), *_on_limits(rebalance)]
     if rebalance.pool.taxes.is_managed:
         found += _on_what_is_assumed(rebalance)
     for each in rebalance.accounts:

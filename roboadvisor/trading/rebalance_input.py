@@ -119,6 +119,12 @@ class RebalanceInput:
         return min(low, decided), max(high, decided)
 
     @cached_property
+    def stand_ins(self) -> dict[int, int | None]:
+        """For each of the model's municipal funds, what sheltered accounts buy in its place."""
+        is_sheltered = any(each.type != "taxable" for each in self.accounts)
+        return self.decider.stand_ins if is_sheltered else {}
+
+    @cached_property
     def prices(self) -> Vector:
         return np.array([each.price for each in self.securities])
 

@@ -4,7 +4,9 @@ from datetime import date, timedelta
 
 import pytest
 
+from roboadvisor import Prices
 from roboadvisor.households.client import Client
+from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.households.questionnaire import QUESTIONS
 from roboadvisor.practice.attention import approve_finding, examine_all
 from roboadvisor.practice.samples import sample_practice
@@ -132,3 +134,14 @@ def test_the_sample_practice_has_every_reason(etfs):
         *("a glide's next step", "old holdings", "a review is due"),
     }
     assert sum(not each.needs_attention for each in found) == 3
+
+
+def test_a_typed_model_of_municipal_bonds_has_a_fund_for_sheltered_accounts(practice):
+    prices = Prices.from_frame(closes().table.assign(MUB=closes().table["BND"]))
+    accounts = account(name="IRA", type="tax-deferred", cash=90_000), account(cash=10_000)
+    model = ModelPortfolio.fixed("VTI 60, MUB 40")
+    practice.add(client(*accounts, override=None).following(model), today=MONDAY)
+    (found,) = examine_all(practice, practice.listed(), lambda _: prices, MONDAY)
+    stocks = sum(each.amount for each in found.orders if each.symbol == "VTI")
+    assert stocks == pytest.approx(60_000, abs=2_500)  # half a band
+    assert "in their place BND comes to" in " ".join(found.warnings)

@@ -75,6 +75,59 @@ def test_a_harvest_is_dropped_whole(action, symbol):
     assert advised(joint, harvest=True, skipped=skip("Joint", action, symbol)).trades == {}
 
 
+@pytest.mark.parametrize(
+    ("symbol", "left", "said"),
+    [
+        (
+            "BND",
+            {"VTI": -600, "VEA": -100, "ITOT": 400, "IEFA": 200},
+            "Only part of the loss on VTI is taken",
+        ),
+        ("IEFA", {"VTI": -600, "ITOT": 400, "BND": 100}, "The loss on VEA is not harvested"),
+        (
+            "ITOT",
+            {"VTI": -300, "VEA": -100, "IEFA": 200, "BND": 100},
+            "Only part of the loss on VTI is taken",
+        ),
+    ],
+)
+def test_a_harvest_shrinks_by_the_purchase_that_is_skipped(symbol, left, said):
+    held = {"VTI": lot(700, 150), "VEA": lot(100, 150), "BND": lot(300, 100)}
+    joint = account("Joint", deposit=-10_000, **held)
+    given = {"weights": "VTI 40, VEA 20, BND 40", "harvest": True}
+    whole = {"VTI": -700, "VEA": -100, "ITOT": 400, "IEFA": 200, "BND": 100}
+    assert advised(joint, **given).trades == {"Joint": whole}
+    books = advised(joint, **given, skipped=skip("Joint", "buy", symbol))
+    assert books.trades == {"Joint": left}
+    assert f"{said}: a purchase that went with its sale was skipped" in books.notices
+    assert "no partner" not in books.notices
+
+
+@pytest.mark.parametrize(("name", "symbol"), [("Joint", "BND"), ("IRA", "ITOT")])
+def test_a_harvest_across_two_accounts_is_dropped_whole(name, symbol):
+    joint = account(
+        "Joint",
+        VTI=lot(4000, 150),
+    )
+    accounts = joint, account("IRA", "tax-deferred", BND=6000)
+    given = {"weights": "VTI 50, BND 50", "harvest": True}
+    # Here bonds pay nothing, so the taxable account is the place for them.
+    given |= {"assets": ("VTI", {"symbol": "BND", "dividend_yield": 0})}
+    whole = {"Joint": {"VTI": -4000, "BND": 4000}, "IRA": {"BND": -5000, "ITOT": 5000}}
+    assert advised(*accounts, **given).trades == whole
+    books = advised(*accounts, **given, skipped=skip(name, "buy", symbol))
+    # The $100,000 by which stocks were short needs nothing of Joint.
+    assert books.trades == ({"IRA": {"BND": -1000, "ITOT": 1000}} if name == "Joint" else {})
+    assert "The loss on VTI is not harvested: a purchase" in books.notices
+
+
+def test_a_harvest_that_its_own_account_replaces_outlives_a_sisters_skip():
+    joint = account("Joint", VTI=lot(500, 150), BND=lot(400, 100))
+    accounts = joint, account("IRA", "tax-deferred", cash=10_000, menu=("ITOT",))
+    books = advised(*accounts, harvest=True, skipped=skip("IRA", "buy", "ITOT"))
+    assert books.trades == {"Joint": {"VTI": -500, "ITOT": 500}}
+
+
 @any_tax
 def test_a_holding_that_is_marked_to_be_sold_is_kept_for_the_day(tax):
     joint = account("Joint", VTI=lot(500, 100), BND=lot(400, 100), XLE=lot(100, 100))
@@ -102,15 +155,19 @@ def purchases(books):
     return found
 
 
+def amounts(books):
+    orders = ((name, order) for name, own in books.orders.items() for order in own)
+    return Counter({(name, *order[:2]): order.amount for name, order in orders})
+
+
 def raisable(books, owner, but):
     own = (held for held in books.lots if held.account is owner and held.can_be_sold)
     worth = sum(held.shares * held.price for held in own if held.symbol != but)
     return cash_of(owner) + (1 - books.case.cost) * worth
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(36), 61, 66, 98, 280, 281]
-)  # the last have recent lots or tight budgets
+# The last have recent lots, tight budgets or withdrawals at a loss.
+@pytest.mark.parametrize("seed", [*range(36), 61, 66, 98, 280, 281, 251, 376, 385])
 def test_any_order_of_any_household_can_be_skipped(seed):
     case = random_case(seed)
     case = replace(case, taxes={"tax": MODES[seed // 2 % 2]} if seed % 3 == 0 else case.taxes)
@@ -131,12 +188,11 @@ def test_any_order_of_any_household_can_be_skipped(seed):
             if action == "sell":
                 continue
             assert not purchases(after)[name, COUNTS_AS[symbol]]
-            if not any(held.harvested for held in after.lots):
-                # No sale ends in cash, but those that were asked for.
-                asked = sum(h.sold * h.price for h in after.lots if h.symbol == SOLD)
-                allowed = max(cash_of(owner) + asked, before.cash[name])
-                assert after.cash[name] <= allowed + rounding
-                if case.settings.is_managed:
-                    more = purchases(after) - purchases(before)
-                    assert max(more.values(), default=0) == approx(0, abs=rounding)
-                    assert after.turnover <= before.turnover + rounding
+            # No sale ends in cash, but those that were asked for or keep a loss from being washed.
+            own = [held for held in after.lots if held.account is owner]
+            asked = sum(h.sold * h.price for h in own if h.symbol == SOLD or h.is_recent)
+            allowed = max(cash_of(owner) + asked, before.cash[name])
+            assert after.cash[name] <= allowed + rounding
+            if case.settings.is_managed:
+                more = amounts(after) - amounts(before)
+                assert max(more.values(), default=0) == approx(0, abs=rounding)

@@ -3,25 +3,28 @@
 from itertools import compress
 
 from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor.policies.stand_ins import NO_WEIGHT
 from roboadvisor.trading.rebalance_input import AccountState, RebalanceInput
-
-_NO_WEIGHT = 1e-6
 
 
 def wanted_funds(given: RebalanceInput, sold: Vector) -> Mask:
     """The model's funds, and those that the decision would buy after these sales of money."""
     staying = given.held - given.by_fund(given.funds[given.lots.security], sold)
-    is_short = given.aim.amounts - staying > _NO_WEIGHT * given.aim.wealth
-    return (given.decider.model > _NO_WEIGHT) | is_short
+    is_short = given.aim.amounts - staying > NO_WEIGHT * given.aim.wealth
+    return (given.decider.model > NO_WEIGHT) | is_short
 
 
 def on_offer(given: RebalanceInput, account: AccountState, wanted: Mask) -> dict[int, list[int]]:
     """By fund, in the order of choice: itself, its partner, and what stands for it on the menu.
 
     A fund that is not wanted is offered only where the account can buy none that is, on its side.
+    A sheltered account wants the stand-ins for municipal funds.
     """
     securities, sides, found = given.securities, given.universe.defensive.tolist(), {}
     is_wanted: list[bool] = wanted.tolist()
+    for other in given.stand_ins.values() if account.type != "taxable" else ():
+        if other is not None:
+            is_wanted[other] = True
     is_managed = given.taxes.is_managed
     for fund, asset in enumerate(given.universe.assets):
         options = [fund, given.partners.get(fund, fund)]

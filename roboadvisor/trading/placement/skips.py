@@ -24,7 +24,7 @@ def other_trades(plan: Trades) -> OtherTrades | None:
     sold = plan.proceeds - _up_to(skipped, plan.proceeds, given, given.gain_rates)
 
     # A harvest in the account or the fund of a skip stands as far as its own account replaces it.
-    is_touched = skipped.any(axis=1)[:, None] | skipped.any(axis=0)
+    is_touched = np.logical_or.outer(skipped.any(axis=1), skipped.any(axis=0))
     recent = given.with_those_before(plan.harvested & given.wash.is_recent)
     ranks = np.where(recent, -np.inf, given.gain_rates)
     harvested = _up_to(np.where(is_touched, left, np.inf), sold * plan.harvested, given, ranks)
