@@ -18,6 +18,7 @@ CASH = "CASH"
 DEFAULT_ACCOUNT = "Account"  # of positions whose file names none
 LONGEST_TEXT = 120
 MAX_DOUBT = 600
+MAX_FORMER_FLOWS = 1_000
 SHARE_NOISE = 1e-6  # what adding up fractions of shares may leave
 
 AccountType: TypeAlias = Literal["taxable", "tax-deferred", "tax-free"]
@@ -152,6 +153,22 @@ class MonthlyWithdrawal:
 
 
 @dataclass(frozen=True, slots=True)
+class EnteredFlow:
+    """Money that was to come into the household or, below zero, to leave it."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid")
+
+    kind: Literal["deposit", "transfer", "monthly"]
+    amount: Amount
+    day: Day | None = None  # on which it was entered
+    until: Day | None = None  # on which it was confirmed, cleared or replaced
+    outcome: Literal["made", "cleared in doubt", "cleared"] | None = None
+
+
+FormerFlows: TypeAlias = Annotated[tuple[EnteredFlow, ...], Field(max_length=MAX_FORMER_FLOWS)]
+
+
+@dataclass(frozen=True, slots=True)
 class DistributionYear:
     """What is known of a tax-deferred account's year. It counts in no other."""
 
@@ -191,6 +208,10 @@ class Account:
     transfers: Annotated[tuple[Transfer, ...], Field(max_length=4)] = ()
     monthly: MonthlyWithdrawal | None = None
     distributions: DistributionYear | None = None
+    # These three are for the review, and bear on no order.
+    deposit_day: Day | None = None  # on which it was entered
+    former_flows: FormerFlows = ()  # deposits and transfers, the oldest first
+    former_monthly: FormerFlows = ()
 
     @property
     def monthly_reserve(self) -> float:

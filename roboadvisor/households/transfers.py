@@ -1,7 +1,7 @@
-"""Today's distributions and conversions: as cash in their accounts, and once they are made."""
+"""Today's deposits, distributions and conversions: as cash, and once they are made or cleared."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -9,9 +9,12 @@ from typing import NamedTuple
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.positions import (
     MAX_DOUBT,
+    MAX_FORMER_FLOWS,
     Account,
     AccountType,
+    EnteredFlow,
     MonthlyWithdrawal,
+    Transfer,
     cash_held,
     shares_held,
 )
@@ -128,9 +131,36 @@ def with_transfers_in_doubt(before: Sequence[Account], after: Sequence[Account])
     ]
 
 
+def standing_flows(account: Account) -> list[EnteredFlow]:
+    """Of a transfer to another of their accounts, only what is withheld leaves the household."""
+    deposit = EnteredFlow("deposit", account.deposit, account.deposit_day)
+    transfers = (
+        EnteredFlow("transfer", -(each.withheld if each.to else each.amount), each.day)
+        for each in account.transfers
+    )
+    return [each for each in (deposit, *transfers) if each.amount]
+
+
+def with_deposit(account: Account, amount: float, today: date) -> Account:
+    if amount == account.deposit:
+        return account
+    changed = replace(account, deposit=amount, deposit_day=today if amount else None)
+    if amount and account.deposit_day == today:  # a correction
+        return changed
+    return _with_cleared(changed, standing_flows(replace(account, transfers=())), today)
+
+
+def without_transfer(account: Account, transfer: Transfer, today: date) -> Account:
+    others = tuple(each for each in account.transfers if each != transfer)
+    own = standing_flows(replace(account, deposit=0.0, transfers=(transfer,)))
+    return _with_cleared(replace(account, transfers=others), own, today)
+
+
 def once_made(account: Account, today: date) -> Account:
     """The account after its deposit and its transfers, which then count in their year."""
-    made = replace(account, deposit=0.0, transfers=())
+    flows = (replace(each, until=today, outcome="made") for each in standing_flows(account))
+    former = _latest(*account.former_flows, *flows)
+    made = replace(account, deposit=0.0, deposit_day=None, transfers=(), former_flows=former)
     if account.type != "tax-deferred":
         return made
     own = [each for each in account.transfers if (each.day or today).year == today.year]
@@ -142,11 +172,27 @@ def with_monthly(account: Account, amount: float, today: date) -> Account:
     """The account with another monthly withdrawal. What the last one has paid stays counted."""
     if (last := account.monthly) is None:
         return replace(account, monthly=MonthlyWithdrawal(amount, since=today) if amount else None)
+    ended = EnteredFlow("monthly", -last.amount, last.since, today)
+    account = replace(account, former_monthly=_latest(*account.former_monthly, ended))
     if account.type == "tax-deferred":
         account = _with_more_taken(account, today.year, last.paid_in(today.year, today.month))
     last_month = date.fromordinal(today.replace(day=1).toordinal() - 1)
     since = max(last.since or last_month, last_month)
     return replace(account, monthly=replace(last, amount=amount, since=since) if amount else None)
+
+
+def _with_cleared(account: Account, flows: Iterable[EnteredFlow], today: date) -> Account:
+    """They may have been made. One of today that no newer holdings followed was only a trial."""
+    cleared = (
+        replace(each, until=today, outcome="cleared in doubt" if account.doubt else "cleared")
+        for each in flows
+        if account.doubt or each.day != today
+    )
+    return replace(account, former_flows=_latest(*account.former_flows, *cleared))
+
+
+def _latest(*flows: EnteredFlow) -> tuple[EnteredFlow, ...]:
+    return flows[-MAX_FORMER_FLOWS:]
 
 
 def _with_more_taken(account: Account, year: int, paid: float, converted: float = 0.0) -> Account:

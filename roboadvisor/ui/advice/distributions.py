@@ -12,7 +12,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import Unit, joined
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import Account, Transfer
-from roboadvisor.households.transfers import GOES_TO, with_monthly
+from roboadvisor.households.transfers import GOES_TO, with_monthly, without_transfer
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders
 from roboadvisor.planning.valuations import require_transfers_paid_for, valued_accounts
@@ -168,6 +168,8 @@ def _transfer(inputs: ClientInputs, account: Account, kind: Any) -> None:
         new = Transfer(kind, 0.0, next(iter(receivers), ""), day=date.today())
         own = next((each for each in now.transfers if each.kind == kind), new)
         value: Any = 0.0 if typed is None else typed
+        if name == "amount" and not value:
+            return without_transfer(now, own, date.today())
         own = replace(own, **{name: value})
         others = tuple(each for each in now.transfers if each.kind != kind)
         now = replace(now, transfers=(*others, own) if own.amount else others)

@@ -1,6 +1,7 @@
 """Step 4: today's orders, and their tax."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -8,6 +9,7 @@ import streamlit as st
 from roboadvisor._support.formatting import joined
 from roboadvisor._support.memo import digest
 from roboadvisor.households.positions import ACCOUNT_TYPES, Account
+from roboadvisor.households.transfers import with_deposit
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_orders, model_notices, trade_warnings
 from roboadvisor.practice.fills import open_entry
@@ -103,7 +105,9 @@ def _deposit(account: Account, title: str) -> None:
 
     def change(amount: float | None) -> None:
         with current().attempt(key):
-            state.client = state.client.with_account(account.name, deposit=amount or 0.0)
+            for now in (each for each in state.client.accounts if each.name == account.name):
+                changed = with_deposit(now, amount or 0.0, date.today())
+                state.client = state.client.with_changed(changed)
 
     widgets.number_box(
         key,
