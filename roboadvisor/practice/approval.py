@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from typing import Any
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing, long_date
@@ -19,6 +20,8 @@ from roboadvisor.practice.record import Recorded, are_the_same, entry_for, now, 
 from roboadvisor.practice.store import ConflictError, Practice, SavedClient
 from roboadvisor.practice.twins import held_twice, twins_of
 from roboadvisor.scenario import Scope
+
+_NO_HISTORY: dict[str, Any] = {"deposit_day": None, "former_flows": (), "former_monthly": ()}
 
 
 def inputs_with_record(
@@ -103,7 +106,7 @@ def _basis_of_orders(client: Client) -> tuple[object, ...]:
     """Without the prices, and without what only a proposal shows."""
     accounts = {
         a.name: (
-            replace(a, as_of=None, label="", positions=()),
+            replace(a, as_of=None, label="", positions=(), **_NO_HISTORY),
             Counter(map(_without_price, a.positions)),
         )
         for a in client.accounts

@@ -16,7 +16,10 @@ _ABSENT: Any = object()
 _WHOLE = (Override, PinnedPlan, Treatment, EnteredMix, EnteredPrice)
 _SETS = ("holdings_notices", "typed", "example")  # lists that other changes keep up
 # What one statement says of an account. A deposit is among it, since new positions may hold it.
-_STATEMENT = ("positions", "as_of", "deposit", "transfers", "doubt", "currency", "only_lots")
+_STATEMENT = (
+    *("positions", "as_of", "doubt", "currency", "only_lots"),
+    *("deposit", "deposit_day", "transfers", "former_flows"),
+)
 
 
 class Change(NamedTuple):

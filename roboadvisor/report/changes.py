@@ -54,6 +54,7 @@ _ACCOUNT_PARTS = {
     "undated_long_term": "the term of the undated lots of {}",
     "for_a_child": "whether {} is a child's",
     **dict.fromkeys(("type_stated", "as_of", "doubt", "only_lots"), ""),  # they follow the others
+    **dict.fromkeys(("deposit_day", "former_flows", "former_monthly"), ""),
 }
 
 
