@@ -18,10 +18,11 @@ from roboadvisor._support.formatting import (
     long_date,
 )
 from roboadvisor.households.past_flows import PastFlow
-from roboadvisor.practice.review.flows import PAYDAY, Flow
+from roboadvisor.practice.review.flows import PAYDAY
 from roboadvisor.practice.review.model_return import ModelReturn, Stretch
 from roboadvisor.practice.review.movement import accounts_changed
 from roboadvisor.practice.review.period import Obstacle, Review
+from roboadvisor.practice.review.readings import Flow
 from roboadvisor.practice.review.snapshots import Snapshot
 from roboadvisor.practice.review.steps import Step
 from roboadvisor.report.goal_figures import chance
@@ -79,7 +80,7 @@ def value_table(review: Review) -> pd.DataFrame:
     """Its rows add up as they are shown."""
     start, end = review.start, review.end
     first, *flows, last = map(round, (start.value, review.deposits, review.withdrawals, end.value))
-    rest = "All other change" if review.gain is None else "Return, estimated"
+    rest = "All other change" if review.rate is None else "Return, estimated"
     rows = [
         (f"Value on {long_date(start.day)}", figure(first, "money", start.currency)),
         ("Deposits", _signed(review, flows[0])),
@@ -216,7 +217,12 @@ def method(review: Review) -> list[str]:
     return said
 
 
-def cautions(review: Review) -> Iterator[str]:
+def cautions(review: Review) -> list[str]:
+    """Each is said once, although it may hold at both ends."""
+    return list(dict.fromkeys(_cautions(review)))
+
+
+def _cautions(review: Review) -> Iterator[str]:
     for each in (review.start, review.end):
         if (each.day - each.price_day).days > STALE_AFTER_DAYS:
             yield (
@@ -231,13 +237,33 @@ def cautions(review: Review) -> Iterator[str]:
                 f"Holdings of {listing(map(long_date, sorted(apart)), most=3)} are valued at the "
                 f"prices of {long_date(each.price_day)}, as if they were the same on both days."
             )
-    if missed := [flow for step in review.steps for flow in step.uncounted]:
+    if review.doubts:
+        yield _doubts(review)
+    in_doubt = [each.flow for each in review.doubts]
+    if missed := [e for step in review.steps for e in step.uncounted if e not in in_doubt]:
         named = (f"{_signed(review, each.amount)} on {long_date(each.day)}" for each in missed)
         yield f"Planned, but not counted, as the holdings do not show it: {listing(named, most=4)}."
     if said := [
         e.amount for step in review.steps for e in step.answers if e.kind == "return" and e.amount
     ]:
         yield f"A movement of {_signed(review, sum(said))} counts as return, as the advisor stated."
+
+
+def _doubts(review: Review) -> str:
+    def named(flow: Flow) -> str:
+        size, taken = _money(review, abs(flow.amount)), "" if flow in review.flows else "not "
+        if flow.kind == "monthly":
+            return f"the monthly {size} of {flow.day:%b %Y} ({taken}counted)"
+        return f"{_signed(review, flow.amount)} on {long_date(flow.day)} ({taken}counted)"
+
+    flows = dict.fromkeys(named(each.flow) for each in review.doubts)
+    return joined(
+        f"The holdings do not settle {listing(flows, most=4)}.",
+        f"The return could be off by up to {100 * review.margin:.1f} percentage points."
+        if review.margin
+        else "",
+        "The statements show what was paid.",
+    )
 
 
 def question(step: Step) -> str:

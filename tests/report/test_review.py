@@ -43,3 +43,10 @@ def test_the_longest_of_everything_still_takes_two_pages():
         firm = Firm(name="W" * 120, contact="Line\n" * 80, disclosures="Care. " * words)
         _, second = pages(whole, firm, name="Wolfgang " * 13, advisor="M" * 120)
         assert ("93 more, net – +$9,300" in second, said in second) == (True, True)
+
+
+def test_at_prices_that_do_not_move_each_caution_prints_once_and_no_return():
+    ends = (end(30, held(30), prices=prices_to(0)) for end in (entry, now))
+    first, _ = pages(review(*ends))
+    assert [first.count(e) for e in ("the returns go by that day", "on both days")] == [1, 1]
+    assert ("All other change $0" in first, "Return, estimated $0" in first) == (True, False)

@@ -1,126 +1,167 @@
-"""The flows that an entry foresaw, and the ways in which they may have come by the next one."""
+"""What was entered for an account, as the flows that may have come from one entry to the next."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from datetime import date
-from typing import Literal, NamedTuple
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import NamedTuple, Self
 
-from roboadvisor.households.positions import Account
-from roboadvisor.practice.fills import Fill, counterparts
+from roboadvisor.households.positions import Account, EnteredFlow
+from roboadvisor.households.transfers import standing_flows
+from roboadvisor.practice.review.readings import Choice, Flow, Option
 from roboadvisor.practice.review.snapshots import Snapshot, days_between, has_moved
 
 PAYDAY = 15  # on which a monthly withdrawal is taken to be paid, since its day is not entered
+_NEAR = timedelta(16)  # within which an answer of the same amount is the same flow
 
 
-class Flow(NamedTuple):
-    """Money that came into the household or, below zero, left it."""
+class Span(NamedTuple):
+    """An account at both ends of a step."""
 
-    day: date
-    amount: float
-    kind: Literal["planned", "transfer", "monthly", "past"]
-    account: str = ""
-
-    @property
-    def identity(self) -> object:
-        """By which it is known again, where it stands in the next entry too."""
-        return self.kind, self.account, self.amount
+    start: Snapshot
+    old: Account
+    end: Snapshot
+    new: Account
 
 
-class Reading(NamedTuple):
-    """The flows that may have come."""
+@dataclass
+class Ledger:
+    """What the steps so far have made of an account's flows, so that each counts once."""
 
-    flows: tuple[Flow, ...]
-    against: int = 0  # in how many points it goes against what the advisor said
-    unlikely: int = 0  # and in how many against a mere guess
+    settled: set[Hashable]  # those that no longer stand, and have been judged
+    counted: set[Hashable] = field(default_factory=set)  # those that came, and still stand
+    unpaid: date | None = None  # the first payday that has not been counted
+
+    @classmethod
+    def of(cls, account: Account) -> Self:
+        return cls({key for key, each in _entered(account).items() if each.until})
+
+    def choices(self, span: Span, fills: Sequence[float], answers: list[Flow]) -> list[Choice]:
+        """`fills` are of the account's orders at the start. An answer that fits is used up."""
+        return [*self._single(span, fills, answers), *self._monthly(span, answers)]
+
+    def close(self, span: Span, came: set[Hashable]) -> None:
+        """One that was cleared while the holdings stayed as they were waits for newer ones."""
+        entered, moved = _entered(span.new), has_moved(span.old, span.new)
+        come = self.counted | came
+        self.settled |= {key for key, e in entered.items() if e.until and (moved or key in come)}
+        self.counted = come & entered.keys() - self.settled
+        if paydays := self._paydays(span):
+            self.unpaid = _payday(paydays[-1], 1) if paydays[-1] in came else paydays[-1]
+
+    def _single(self, span: Span, fills: Sequence[float], answers: list[Flow]) -> Iterator[Choice]:
+        start, old, end, new = span
+        before, after = _entered(old), _entered(new)
+        for key, each in (before | after).items():
+            was_planned = key in before and not before[key].until
+            stands = key in after and not each.until
+            is_over = key in self.settled or not (
+                old.positions or start.day <= (each.until or end.day)
+            )
+            if is_over or (stands and not (was_planned or new.doubt)):
+                continue
+            day = start.day if was_planned else each.day or each.until or end.day
+            flow = Flow(min(max(day, start.day), end.day), each.amount, each.kind, new.name)
+            is_filled, is_old = was_planned and any(fills), key in self.counted
+            if not has_moved(old, new) or (stands and each.day and not new.doubt):
+                has_come, is_said = False, True
+            elif each.outcome == "made" and not is_old:
+                has_come, is_said = True, True
+            elif is_old or stands:  # with no day, the same amount may have been entered anew
+                has_come, is_said = is_filled, False
+            else:
+                is_shown = is_filled or (was_planned and not fills)
+                has_come = is_shown or each.outcome == "cleared in doubt"
+                has_come, is_said = has_come and not _is_corrected(each, new), False
+            if is_answered := _takes_its_place(answers, flow):
+                has_come, is_said = False, True
+            elif any(answer.amount == flow.amount for answer in answers):
+                is_said = False
+            likely, other = (flow, _none(flow)) if has_come else (_none(flow), flow)
+            options = Option(likely), Option(other, against=is_said, unlikely=not is_said)
+            is_named = (was_planned or each.outcome == "made") and not (is_old or is_answered)
+            yield Choice(key, options, flow if is_named else None, is_answered=is_answered)
+
+    def _monthly(self, span: Span, answers: list[Flow]) -> Iterator[Choice]:
+        """The first and the last month's may fall on either side of the holdings."""
+        first, last = days_between(*span)
+        paydays = self._paydays(span)
+        for payday in paydays:
+            amounts = _amounts_due(span.old, span.new, payday, not self.unpaid)
+            day = min(max(payday, first), last)
+            due = [Flow(day, each, "monthly", span.new.name) for each in amounts]
+            nothing, is_sure = _none(due[0]), len(due) == 1
+            if any(_takes_its_place(answers, each._replace(day=payday)) for each in due):
+                yield Choice(payday, (Option(nothing),), is_answered=True)
+                continue
+            if payday > last or (payday <= first and not self.unpaid):
+                due.insert(0, nothing)
+            elif payday == paydays[-1] or (payday == paydays[0] and not self.unpaid):
+                due.append(nothing)
+            options = [Option(each, unlikely=each != due[0]) for each in dict.fromkeys(due)]
+            if is_owed := payday == self.unpaid and nothing not in due:
+                options.append(Option(nothing, against=True))
+            planned = due[0] if is_owed else None
+            yield Choice(payday, tuple(options), planned, is_sure and payday == paydays[-1])
+
+    def _paydays(self, span: Span) -> list[date]:
+        if not (span.old.positions and span.new.positions and has_moved(span.old, span.new)):
+            return []
+        first, last = days_between(*span)
+        first = self.unpaid or first
+        months = 12 * (last.year - first.year) + last.month - first.month + 1
+        return [_payday(first, later) for later in range(months)]
 
 
-class Planned(NamedTuple):
-    """A deposit, a withdrawal, or the part of a transfer that leaves the household."""
+def _entered(account: Account) -> dict[Hashable, EnteredFlow]:
+    """Each keeps its key once it is confirmed or cleared. Those that are alike are numbered."""
+    found, seen = dict[Hashable, EnteredFlow](), Counter[Hashable]()
+    for each in (*account.former_flows, *standing_flows(account)):
+        seen[alike := (each.kind, each.amount, each.day)] += 1
+        found[alike, seen[alike]] = each
+    return found
 
-    flow: Flow
-    has_come: bool  # by what the advisor did
-    is_said: bool  # which they have not while the account is in doubt
-    is_old: bool  # it came before the start, and was left standing
-    stands: bool  # in the later holdings too
+
+def _is_corrected(flow: EnteredFlow, account: Account) -> bool:
+    """Whether another amount was typed over it, and confirmed."""
+    made = (e for e in account.former_flows if (e.kind, e.outcome) == (flow.kind, "made"))
+    return any(each.day and each.day in (flow.day, flow.until) for each in made)
 
 
-def planned_flows(
-    start: Snapshot, end: Snapshot, fills: Sequence[Fill], counted: Collection[object]
-) -> Iterator[Planned]:
-    """One is taken to have come once it is cleared, unless none of its orders was filled.
+def _takes_its_place(answers: list[Flow], flow: Flow) -> bool:
+    for each in answers:
+        if each.amount == flow.amount and abs(each.day - flow.day) <= _NEAR:
+            answers.remove(each)
+            return True
+    return False
 
-    `counted` has the identities of those that came before the start, and still stand in it.
+
+def _amounts_due(old: Account, new: Account, payday: date, is_first: bool) -> list[float]:
+    """The likeliest first. In the month of a change, either amount may have been paid.
+
+    A new one counts from the next month, but one that a record begins with was probably running.
     """
-    later = counterparts(start.accounts, end.accounts)
-    for old in start.accounts:
-        new = later.get(old.name, Account(old.name))
-        own = [each.share for each in fills if each.order.account == old.name]
-        may_have_come = has_moved(old, new) and (any(own) or not own)
-        still = _leaving_or_coming(new, start.day)
-        for flow in _leaving_or_coming(old, start.day):
-            is_old = flow.identity in counted
-            flow = flow._replace(account=new.name)
-            stands = flow in still
-            has_come = may_have_come and not (stands or is_old)
-            yield Planned(flow, has_come, not (new.doubt and may_have_come), is_old, stands)
+    eve, close = (_payday(payday, n).replace(day=1) - timedelta(1) for n in (0, 1))
+    opening, due, closing = (_monthly_on(new, day) for day in (eve, payday, close))
+    amounts = [due if opening or (is_first and old.monthly) else 0.0, opening, due, closing]
+    is_noted = old.former_monthly[-1:] != new.former_monthly[-1:] and new.former_monthly
+    if old.monthly != new.monthly and not is_noted and (earlier := _monthly_on(old, eve)):
+        amounts = [amounts[0] or earlier, earlier, *amounts]  # it is not known when it ended
+    return list(dict.fromkeys(amounts))
 
 
-def readings_of(planned: Sequence[Planned]) -> Iterator[Reading]:
-    """As the advisor said, with any one otherwise, all of them, and none."""
-    said = [each.has_come for each in planned]
-    but_one = ([*said[:n], not said[n], *said[n + 1 :]] for n in range(len(said)))
-    for came in (said, *but_one, [True] * len(said), [False] * len(said)):
-        pairs = list(zip(planned, came, strict=True))
-        changed = [each.is_said for each, has_come in pairs if has_come != each.has_come]
-        flows = tuple(each.flow for each, has_come in pairs if has_come)
-        yield Reading(flows, changed.count(True), changed.count(False))
+def _monthly_on(account: Account, day: date) -> float:
+    now = [EnteredFlow("monthly", -own.amount, own.since)] if (own := account.monthly) else []
+    for each in (*account.former_monthly, *now):
+        if day < (each.until or date.max):
+            return each.amount if (each.day or day) <= day else 0.0
+    return 0.0
 
 
-def monthly_readings(start: Snapshot, end: Snapshot, counted: Collection[Flow]) -> list[Reading]:
-    """The first and the last month's withdrawals may fall on either side of the holdings.
-
-    Where one was ended, it is not known when. `counted` were paid before the start.
-    """
-    later = counterparts(start.accounts, end.accounts)
-    months, likely, has_ended = defaultdict[date, list[Flow]](list), set(), False
-    for old in start.accounts:
-        if (new := later.get(old.name)) is None or not has_moved(old, new):
-            continue
-        own = (each for each in counted if (each.kind, each.account) == ("monthly", old.name))
-        paid = {each.day.replace(day=PAYDAY) for each in own}
-        first, last = days_between(start, old, end, new)
-        has_ended |= bool(old.monthly and not new.monthly)
-        for payday in _paydays(first, last):
-            if (amount := _due(old, new, payday)) and payday not in paid:
-                day = min(max(payday, first), last)
-                months[payday].append(Flow(day, -amount, "monthly", new.name))
-                if (paid or first < payday) and payday <= last:
-                    likely.add(payday)
-    days = sorted(months)
-    ends = range(len(days) + 1) if has_ended else (len(days) - 1, len(days))
-    runs = (days[first:last] for first in (0, 1) for last in ends)
-    return [
-        *(
-            Reading(tuple(e for day in run for e in months[day]), 0, len(likely ^ set(run)))
-            for run in runs
-        ),
-        Reading((), against=1),
-    ]
+def _payday(day: date, months_later: int) -> date:
+    year, month = divmod(12 * day.year + day.month - 1 + months_later, 12)
+    return date(year, month + 1, PAYDAY)
 
 
-def _leaving_or_coming(account: Account, day: date) -> list[Flow]:
-    """Of a transfer to another of their accounts, only what is withheld leaves."""
-    out = sum(each.withheld if each.to else each.amount for each in account.transfers)
-    both = Flow(day, account.deposit, "planned"), Flow(day, -out, "transfer")
-    return [each._replace(account=account.name) for each in both if each.amount]
-
-
-def _paydays(first: date, last: date) -> list[date]:
-    months = range(12 * first.year + first.month - 1, 12 * last.year + last.month)
-    return [date(month // 12, month % 12 + 1, PAYDAY) for month in months]
-
-
-def _due(old: Account, new: Account, payday: date) -> float:
-    """The later instruction takes over in the month after it was given."""
-    given = (each for each in (new.monthly, old.monthly) if each)
-    return next((e.amount for e in given if (e.since or date.min) < payday.replace(day=1)), 0.0)
+def _none(flow: Flow) -> Flow:
+    return flow._replace(amount=0.0)

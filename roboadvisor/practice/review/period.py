@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.households.past_flows import PastFlow
-from roboadvisor.practice.review.flows import Flow
 from roboadvisor.practice.review.movement import DAYS_A_YEAR
+from roboadvisor.practice.review.readings import Doubt, Flow
 from roboadvisor.practice.review.snapshots import Snapshot
 from roboadvisor.practice.review.steps import Step, steps_through
 
@@ -17,6 +17,7 @@ from roboadvisor.practice.review.steps import Step, steps_through
 Obstacle: TypeAlias = Literal["other prices", "unexplained", "no time", "no capital"]
 
 LARGE_FLOW = 0.1  # of the first value, above which the method is rough
+_A_LITTLE = 0.001  # of return, by which a guess may be off without a word
 _LEAST_CAPITAL = 0.1  # of the money that was put to work, below which it says nothing
 
 
@@ -28,6 +29,7 @@ class Review:
     """
 
     steps: Sequence[Step]
+    before: Step | None = None
 
     @property
     def start(self) -> Snapshot:
@@ -71,6 +73,24 @@ class Review:
     def tolerance(self) -> float:
         """The largest flow that can be hidden in that, from one entry to the next."""
         return max(abs(e.unexplained - limit) for e in self.steps for limit in e.allowed)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """The guesses that together could move its return by more than a little.
+
+        On which side of an entry a flow fell matters only at its two ends.
+        """
+        found = [each for each in self.before.doubts if each.choice.is_late] if self.before else []
+        for step in self.steps:
+            found += [e for e in step.doubts if step is self.steps[-1] or not e.choice.is_late]
+        most = max(abs(self.start.value), abs(self.end.value))
+        little = _A_LITTLE * (most if self.obstacle else self._capital)
+        return found if sum(each.size for each in found) > little else []
+
+    @property
+    def margin(self) -> float | None:
+        """By about how much those guesses could move the rate."""
+        return None if self.obstacle else sum(each.size for each in self.doubts) / self._capital
 
     @property
     def has_large_flows(self) -> bool:
@@ -133,4 +153,5 @@ def review_between(
     """Between two places among the snapshots, which are of the whole record and perhaps of now."""
     if not 0 <= first < last < len(snapshots):
         raise InputError("A review runs from one entry to a later one; choose two.")
-    return Review(list(steps_through(snapshots[: last + 1], answers))[first:])
+    steps = list(steps_through(snapshots[: last + 1], answers))
+    return Review(steps[first:], steps[first - 1] if first else None)

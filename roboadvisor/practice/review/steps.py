@@ -8,26 +8,28 @@ Income and fees are in that, so it need only lie within an allowance for them.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise, product
+from itertools import pairwise
 
 from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso
 from roboadvisor.households.past_flows import Explanation, PastFlow
-from roboadvisor.practice.fills import Fill
-from roboadvisor.practice.review.flows import (
-    Flow,
-    Planned,
-    Reading,
-    monthly_readings,
-    planned_flows,
-    readings_of,
-)
+from roboadvisor.households.positions import Account
+from roboadvisor.practice.fills import Fill, counterparts
+from roboadvisor.practice.review.flows import Ledger, Span
 from roboadvisor.practice.review.movement import (
     Range,
     accounts_changed,
     allowances,
     not_from_prices,
     possible_splits,
+)
+from roboadvisor.practice.review.readings import (
+    Choice,
+    Doubt,
+    Flow,
+    Reading,
+    doubts_of,
+    readings_of,
 )
 from roboadvisor.practice.review.snapshots import Snapshot
 from roboadvisor.practice.review.traded import Traded, fills_by, newly_traded
@@ -40,12 +42,22 @@ class Step:
     end: Snapshot
     traded: list[Traded]
     answers: list[PastFlow]
-    flows: tuple[Flow, ...]
+    reading: Reading
+    doubts: list[Doubt]
     unexplained: float  # with shares that moved by no order at the mean of their two prices
     spread: float  # how much more it is at the later prices, and less at the earlier
     allowed: Range
     is_explained: bool
-    uncounted: list[Flow]  # that were entered, and that the holdings do not show
+
+    @property
+    def flows(self) -> list[Flow]:
+        return [*self.reading.flows, *_answered(self.answers)]
+
+    @property
+    def uncounted(self) -> list[Flow]:
+        """Those that were planned, and that the holdings do not show."""
+        picks = self.reading.picks
+        return [each.planned for each, option in picks if each.planned and not option.flow.amount]
 
     @property
     def days(self) -> tuple[date, date]:
@@ -81,22 +93,40 @@ class Step:
 
 def steps_through(snapshots: Sequence[Snapshot], answers: Sequence[PastFlow]) -> Iterator[Step]:
     """They begin with the record's first entry, so that no flow or fill is counted twice."""
-    counted, standing = set[Flow](), set[object]()
+    ledgers = dict[str, Ledger]()
     ordering, before = None, list[Fill]()
     for number, (start, end) in enumerate(pairwise(snapshots), start=1):
         if start.recorded and start.recorded.entry.orders:
             ordering, before = start.recorded, []
         shown = fills_by(ordering, end, before) if ordering else []
         traded = list(newly_traded(ordering, before, shown)) if ordering else []
-        planned = list(planned_flows(start, end, [] if before else shown, standing))
-        monthly = monthly_readings(start, end, counted)
         first, last = _days_of(start, end)  # a copy of a client may have another record's answers
         own = [e for e in answers if e.after_entry == number and first <= e.day <= last]
-        step = _best_reading(number, start, end, traded, own, planned, monthly)
+        choices, unmatched = list[Choice](), _answered(own)
+        books = [(e, ledgers.get(e.old.name) or Ledger.of(e.old)) for e in _spans(start, end)]
+        for span, ledger in books:
+            fills = [] if before else [e.share for e in shown if e.order.account == span.old.name]
+            choices += ledger.choices(span, fills, unmatched)
+        step = _best_reading(number, start, end, traded, own, choices)
         yield step
-        come = (each for each in planned if each.flow in step.flows or each.is_old)
-        standing = {each.flow.identity for each in come if each.stands}
-        counted, before = counted | set(step.flows), shown
+        for span, ledger in books:
+            ledger.close(span, step.reading.came(span.new.name))
+        ledgers = {span.new.name: ledger for span, ledger in books}
+        before = shown
+
+
+def _spans(start: Snapshot, end: Snapshot) -> list[Span]:
+    """Each account at both ends. One that came or went is empty at the other."""
+    later = counterparts(start.accounts, end.accounts)
+    came = (each for each in end.accounts if each not in later.values())
+    return [
+        *(Span(start, old, end, later.get(old.name, Account(old.name))) for old in start.accounts),
+        *(Span(start, Account(new.name), end, new) for new in came),
+    ]
+
+
+def _answered(answers: Sequence[PastFlow]) -> list[Flow]:
+    return [Flow(e.day, e.amount, "past") for e in answers if e.amount and e.kind == "flow"]
 
 
 def _days_of(start: Snapshot, end: Snapshot) -> tuple[date, date]:
@@ -109,8 +139,7 @@ def _best_reading(
     end: Snapshot,
     traded: list[Traded],
     answers: list[PastFlow],
-    planned: Sequence[Planned],
-    monthly: Sequence[Reading],
+    choices: Sequence[Choice],
 ) -> Step:
     """Of the flows that explain the holdings, those nearest to what the advisor said."""
     amounts = [each for each in answers if each.kind != "split"]
@@ -118,24 +147,20 @@ def _best_reading(
     early, late = not_from_prices(start, end, traded, splits)
     moved, spread = (early + late) / 2 - sum(each.amount for each in amounts), (late - early) / 2
     usual, allowed = allowances(start, end, traded)
-    past = [Flow(e.day, e.amount, "past") for e in amounts if e.amount and e.kind == "flow"]
     # Until the advisor answers, it must hold at both prices, and no account may slip in or out.
     # Their answer need only hold at some price between.
     doubt = 0.0 if amounts else abs(spread)
     if any(accounts_changed(start, end)):
         allowed = allowed.widened(abs(spread)) if amounts else Range(-1.0, 1.0)
-    elif past:
+    elif _answered(answers):
         allowed = allowed.widened(abs(spread))
 
-    def judged(readings: tuple[Reading, Reading]) -> tuple[bool, int, float, int]:
-        left = moved - sum(flow.amount for each in readings for flow in each.flows)
+    def judged(reading: Reading) -> tuple[bool, int, float, int]:
+        left = moved - reading.total
         misses = bool(allowed.miss(left - doubt) or allowed.miss(left + doubt))
-        against, unlikely = sum(e.against for e in readings), sum(e.unlikely for e in readings)
-        return misses, against, 0.0 if misses else usual.miss(left), unlikely
+        return misses, reading.against, 0.0 if misses else usual.miss(left), reading.unlikely
 
-    best = min(product(readings_of(planned), monthly), key=judged)
-    flows = [flow for each in best for flow in each.flows]
-    left = round(moved - sum(each.amount for each in flows), 2)
-    missed = [each.flow for each in planned if not (each.flow in flows or each.is_old)]
-    fit = left, spread, allowed, not judged(best)[0]
-    return Step(number, start, end, traded, answers, (*flows, *past), *fit, missed)
+    best, *others = sorted(readings_of(choices), key=judged)
+    rivals = [each for each in others if judged(each)[:2] == (False, best.against)]
+    fit = round(moved - best.total, 2), spread, allowed, not judged(best)[0]
+    return Step(number, start, end, traded, answers, best, list(doubts_of(best, rivals)), *fit)
