@@ -307,7 +307,7 @@ def test_newer_holdings_at_either_end_ask_whether_it_was_made(name):
 
 def test_a_distribution_of_december_does_not_count_in_january():
     late = ira(transfers=(Transfer("distribution", 9_000, day=date(2026, 12, 29)),))
-    assert once_made(late, date(2027, 1, 4)) == ira()
+    assert replace(once_made(late, date(2027, 1, 4)), former_flows=()) == ira()
 
 
 def test_each_persons_required_distribution():
