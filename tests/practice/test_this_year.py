@@ -357,7 +357,8 @@ def test_another_monthly_amount_keeps_what_was_paid():
     paying = ira(monthly=MonthlyWithdrawal(1_000))
     raised = with_monthly(with_monthly(paying, 15_000, TODAY), 1_500, TODAY)
     assert (raised.distributions.taken, raised.monthly.paid_in(2026)) == (9_000, 3 * 1_500)
-    assert with_monthly(paying, 0, TODAY) == ira(distributions=DistributionYear(2026, None, 9_000))
+    stopped = replace(with_monthly(paying, 0, TODAY), former_monthly=())
+    assert stopped == ira(distributions=DistributionYear(2026, None, 9_000))
 
 
 @pytest.mark.parametrize(

@@ -67,3 +67,13 @@ def test_an_answer_without_an_amount_is_refused(record_step, practice):
     press(app, "Enter it").date_input[-1].set_value(record_step[2])
     assert "Give the amount" in text(press(app, "Enter it").error)
     assert len(practice.load(key).client.past_flows) == 1
+
+
+def test_the_deposit_box_notes_its_day_and_a_trial_leaves_nothing(record_step, practice):
+    app, key, _ = record_step
+    app.session_state.client.step = 3
+    for amount, day in ((5_000.0, date.today()), (0.0, None)):
+        box = next(e for e in app.run().number_input if e.label.startswith("Deposit"))
+        box.set_value(amount).run()
+        [saved] = practice.load(key).client.accounts
+        assert (saved.deposit, saved.deposit_day, saved.former_flows) == (amount, day, ())
