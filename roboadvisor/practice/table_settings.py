@@ -10,6 +10,7 @@ from roboadvisor._support.errors import InputError, naming
 from roboadvisor.households.client import Client
 from roboadvisor.households.household import Mandate
 from roboadvisor.households.model_portfolio import ModelPortfolio
+from roboadvisor.households.transfers import with_deposit
 from roboadvisor.market.prices import Prices
 from roboadvisor.readers.account_table import Row
 from roboadvisor.scenario.taxes import TaxSettings
@@ -30,7 +31,8 @@ def with_settings(client: Client, rows: Mapping[str, Row], prices: Prices, today
     for account in client.accounts:
         if account.name in rows:
             with naming(account.name):
-                account, shared[account.name] = settled(account, rows[account.name])
+                own, shared[account.name] = settled(account, rows[account.name])
+            account = with_deposit(replace(own, deposit=account.deposit), own.deposit, today)
         accounts.append(account)
     base = Mandate(client.scenario, client.risk_level, rules=client.rules)
     stated = {key for row in shared.values() for key, _ in row}

@@ -103,5 +103,6 @@ def _ticked(lines: Sequence[Line]) -> list[int]:
             **dict.fromkeys(("Value", "Traded", "Estimated tax"), money),
         },
     )
-    state.ticked = {keys[row] for row in rows}
+    if keys[1:]:  # a lone row is ticked by itself, and only for as long as it is alone
+        state.ticked = {keys[row] for row in rows}
     return sorted(rows)
