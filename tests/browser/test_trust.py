@@ -4,7 +4,15 @@ from playwright.sync_api import expect
 
 from roboadvisor import run_backtest
 from scripts.driver import settle
-from tests.browser.steps import choose, click, expected_figures, figures, go_to, main_text, nudge
+from tests.browser.steps import (
+    click,
+    expected_figures,
+    figures,
+    follow_the_explorer,
+    go_to,
+    main_text,
+    nudge,
+)
 
 
 def test_the_first_move_after_a_restart_counts_and_the_pin_stays(
@@ -54,9 +62,9 @@ def test_one_undo_goes_back_through_the_scenario_and_the_client(visit, server):
     name.fill("Ada")
     name.press("Enter")
     settle(page)
-    choose(page, "Strategy", "Risk budgeting")
+    follow_the_explorer(page)
 
-    click(page, "Undo: the client's strategy")
+    click(page, "Undo: the model")
     expect(name).to_have_value("Ada")
     click(page, "Undo: the client's name")
     expect(name).to_have_value("")

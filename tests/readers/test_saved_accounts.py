@@ -7,7 +7,13 @@ import pytest
 from roboadvisor import InputError
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
-from roboadvisor.households.positions import Account, DistributionYear, MonthlyWithdrawal, Transfer
+from roboadvisor.households.positions import (
+    Account,
+    DistributionYear,
+    EnteredFlow,
+    MonthlyWithdrawal,
+    Transfer,
+)
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.readers.holdings.reader import read_rows
 from tests.readers.test_holdings import read
@@ -30,6 +36,9 @@ ENTERED = {
     "transfers": (Transfer("distribution", 900.0),),
     "monthly": MonthlyWithdrawal(500.0),
     "distributions": DistributionYear(2026, 40_000.0),
+    "deposit_day": JULY_31,
+    "former_flows": (EnteredFlow("deposit", 2_000.0, JULY_31, JULY_31, "made"),),
+    "former_monthly": (EnteredFlow("monthly", -400.0, until=JULY_31),),
 }
 FROM_THE_FILE = {"name", "former_names", "positions", "currency", "as_of", "doubt", "only_lots"}
 OLD = "12340042"
