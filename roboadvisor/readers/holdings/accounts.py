@@ -60,11 +60,7 @@ def gather_accounts(
         _stated(entries) if any(table.columns.keys() & _OF_AN_ACCOUNT for table in tables) else {}
     )
     entries = [entry for entry in entries if _says_something(entry, findings)]
-    about: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        if entry.is_held or entry.table.is_figures:
-            about[entry.account].append(entry)
-    accounts = {name: read for name, rows in about.items() if (read := _account(rows, findings))}
+    accounts = _accounts(entries, findings)
     Ledger(entries, findings).check()
     _doubt_names(accounts, findings)
     for name, doubt in findings.doubts().items():
@@ -78,6 +74,14 @@ def gather_accounts(
         name: own for name, own in stated.items() if name in accounts or name in findings.problems
     }
     return Reading(sound, findings.problems, (*notices, *findings.notices()), stated, open_rows)
+
+
+def _accounts(entries: list[Entry], findings: Findings) -> dict[str, Account]:
+    about: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.is_held or entry.table.is_figures:
+            about[entry.account].append(entry)
+    return {name: read for name, rows in about.items() if (read := _account(rows, findings))}
 
 
 def _stated(entries: list[Entry]) -> dict[str, dict[str, str]]:
