@@ -27,7 +27,6 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.trading import pool
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.pipeline import plan_orders
-from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.rebalancer import Rebalancer
 from roboadvisor.trading.valuation import old_holdings, require_choices
 
@@ -36,12 +35,6 @@ from roboadvisor.trading.valuation import old_holdings, require_choices
 def client_orders(inputs: ClientInputs) -> Orders:
     _require_ready(inputs)
     return plan_orders(inputs.context, client_household(inputs))
-
-
-def off_risk(inputs: ClientInputs) -> Rebalance | None:
-    """The managed accounts' rebalance, if it stops short of the client's risk."""
-    managed = client_orders(inputs).managed
-    return managed if managed and not managed.is_at_risk else None
 
 
 @once

@@ -78,6 +78,15 @@ class Finding:
         return self.priced.source.currency if self.priced else "USD"
 
     @property
+    def is_planned(self) -> bool:
+        """Whether it has today's orders, even if those are none."""
+        return not (self.problem or self.waiting)
+
+    @property
+    def traded(self) -> float:
+        return sum(order.amount for order in self.orders)
+
+    @property
     def needs_attention(self) -> bool:
         return bool(self.reasons or self.problem)
 

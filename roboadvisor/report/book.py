@@ -79,7 +79,7 @@ def households_table(lines: Sequence[Line]) -> pd.DataFrame:
 
     def row(line: Line) -> tuple[object, ...]:
         listed, found = line.listed, line.finding
-        planned = found if found and not (found.problem or found.waiting) else None
+        planned = found if found and found.is_planned else None
         return (
             listed.name,
             line.value,
@@ -87,7 +87,7 @@ def households_table(lines: Sequence[Line]) -> pd.DataFrame:
             planned.level if planned else listed.level,
             planned and planned.drift and 100 * planned.drift,
             _attention(line),
-            planned and sum(order.amount for order in planned.orders),
+            planned and planned.traded,
             planned and planned.tax,
             listed.last_entry,
         )

@@ -203,12 +203,11 @@ def effects_table(effects: Sequence[Effect]) -> pd.DataFrame:
 
 
 def _figures(finding: Finding) -> tuple[float | None, ...]:
-    traded = sum(order.amount for order in finding.orders)
-    return len(finding.orders), traded, finding.gain, finding.tax
+    return len(finding.orders), finding.traded, finding.gain, finding.tax
 
 
 def _planned(finding: Finding | None) -> Finding | None:
-    return finding if finding and not (finding.problem or finding.waiting) else None
+    return finding if finding and finding.is_planned else None
 
 
 def _remark(listed: Listed, then: Finding | None) -> str:

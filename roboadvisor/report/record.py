@@ -124,10 +124,6 @@ def _status(fill: Fill) -> str:
     return f"Open, {part}" if fill.status == "open" else f"Appears {part}"
 
 
-def _typeset(change: str) -> str:
-    return change.replace("-", "−")
-
-
 def _outcome(fills: Sequence[Fill]) -> str:
     times = Counter(each.status for each in fills)
     return ", ".join(f"{number} {status}" for status, number in times.items()) or "None"

@@ -30,7 +30,6 @@ NO_RECORD = (
     "fund that they sell at a loss from being bought back; saved clients have that protection."
 )
 NO_TRADE = "No trade needed."
-_SYMBOLS = {"gamma": "γ", "gamma_r": "γ_R"}
 _STEPS_SHOWN = 6
 _FAR_FROM_PLAN = 0.02
 _ALL_INVESTED = 0.995

@@ -18,15 +18,14 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import SIXTY_FORTY, STRATEGY
 from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.households.firm import NO_FIRM, Firm
-from roboadvisor.households.logo import read_logo
 from roboadvisor.report import comparison, today, wording
 from roboadvisor.report import reasons as because
 from roboadvisor.report.futures import overview
 from roboadvisor.report.pdf import drawings
+from roboadvisor.report.pdf.letterhead import letterhead
 from roboadvisor.report.pdf.typesetting import (
     document,
     figures,
-    letterhead,
     one_page,
     table,
     text,
@@ -55,8 +54,7 @@ def committee_pdf(
 
 
 def _call(why: Explanation, made: date, title: str, firm: Firm) -> Iterator[Flowable]:
-    if firm.name or firm.contact or firm.logo:
-        yield letterhead(firm.name, firm.contact, read_logo(firm.logo_file) if firm.logo else None)
+    yield from letterhead(firm)
     yield text(f"For the investment committee: the call on {long_date(why.day)}", "label")
     yield text(title, "figure")
     yield text(f"{_HYPOTHETICAL} {today.timing(why, made)}", "note")

@@ -7,7 +7,6 @@ from reportlab.platypus import Flowable, KeepTogether
 from roboadvisor._support.formatting import count, figure, joined, listing, long_date
 from roboadvisor.funds.shocks import EPISODES
 from roboadvisor.households.firm import NO_FIRM, Firm
-from roboadvisor.households.logo import read_logo
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.costs import yearly_costs
 from roboadvisor.planning.inputs import ClientInputs
@@ -19,11 +18,11 @@ from roboadvisor.report import client_shocks, goal_figures, goals
 from roboadvisor.report import portfolios as whole
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.pdf import drawings, holdings, outlook, portfolio, profile, trades
+from roboadvisor.report.pdf.letterhead import letterhead
 from roboadvisor.report.pdf.typesetting import (
     document,
     figures,
     heading,
-    letterhead,
     masking,
     paragraphs,
     signature,
@@ -87,8 +86,7 @@ def _marks(inputs: ClientInputs) -> dict[str, str]:
 
 def _opening(inputs: ClientInputs, firm: Firm) -> Iterator[Flowable]:
     client = inputs.client
-    if firm.name or firm.contact or firm.logo:
-        yield letterhead(firm.name, firm.contact, read_logo(firm.logo_file) if firm.logo else None)
+    yield from letterhead(firm)
     by = f" by {client.advisor}" if client.advisor else ""
     yield text("Investment proposal", "label")
     yield text(client.name or "Your portfolio", "title")

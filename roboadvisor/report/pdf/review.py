@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from reportlab.platypus import Flowable, KeepInFrame, PageBreak
+from reportlab.platypus import Flowable, PageBreak
 
 from roboadvisor._support.formatting import joined, long_date
 from roboadvisor.households.firm import NO_FIRM, Firm
-from roboadvisor.households.logo import read_logo
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.practice.review.model_return import ModelReturn
 from roboadvisor.practice.review.period import Review
@@ -14,11 +13,12 @@ from roboadvisor.report import review as report
 from roboadvisor.report.account_numbers import masker
 from roboadvisor.report.client import SAMPLE
 from roboadvisor.report.pdf import drawings
+from roboadvisor.report.pdf.letterhead import letterhead
 from roboadvisor.report.pdf.typesetting import (
     document,
     figures,
-    letterhead,
     masking,
+    one_page,
     paragraphs,
     table,
     text,
@@ -50,8 +50,7 @@ def review_pdf(
             _results(inputs, review, model, firm, " ".join(marks.values())),
             _basis(review, firm),
         )
-        # A page that is too full is set smaller, so that there are always two.
-        first, second = (KeepInFrame(0, 0, list(each), mode="shrink") for each in pages)
+        first, second = map(one_page, pages)
         return document([first, PageBreak(), second], title, client.advisor or firm.name, footer)
 
 
@@ -64,8 +63,7 @@ def _results(
     inputs: ClientInputs, review: Review, model: ModelReturn, firm: Firm, warning: str
 ) -> Iterator[Flowable]:
     client, headlines = inputs.client, report.headlines(review, model)
-    if firm.name or firm.contact or firm.logo:
-        yield letterhead(firm.name, firm.contact, read_logo(firm.logo_file) if firm.logo else None)
+    yield from letterhead(firm)
     yield text("Portfolio review", "label")
     yield text(client.name or "Your portfolio", "title")
     by = f"prepared by {client.advisor}" if client.advisor else ""

@@ -13,7 +13,6 @@ from typing import Any, TypeAlias
 from xml.sax.saxutils import escape
 
 import pandas as pd
-from PIL.Image import Image as Picture
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -24,7 +23,6 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     CondPageBreak,
     Flowable,
-    Image,
     KeepInFrame,
     PageBreak,
     Paragraph,
@@ -41,9 +39,7 @@ INK, GREY, RULE, TINT = map(HexColor, ("#1b2030", "#5d6475", "#dfe2ea", "#f4f5f9
 MARGIN = 56
 WIDTH = LETTER[0] - 2 * MARGIN
 _FRAME_PADDING = 6
-_CELL_PADDING, _ROW_PADDING, _ABOVE_A_TABLE = 12, 5, 4
-_LOGO = 150, 48  # the most room that it takes
-_CONTACT_LINES = 5
+CELL_PADDING, _ROW_PADDING, _ABOVE_A_TABLE = 12, 5, 4
 _OVER_A_PAGE = 45  # rows of a table
 
 _Row: TypeAlias = list[str | Paragraph]
@@ -202,11 +198,11 @@ def table(
 
 def _width(cell: str) -> float:
     """With its padding. A longer text wraps."""
-    return min(pdfmetrics.stringWidth(cell, BOLD, _CELL.fontSize), 70) + _CELL_PADDING
+    return min(pdfmetrics.stringWidth(cell, BOLD, _CELL.fontSize), 70) + CELL_PADDING
 
 
 def _fits(cell: str, width: float) -> bool:
-    return pdfmetrics.stringWidth(cell, REGULAR, _CELL.fontSize) <= width - _CELL_PADDING
+    return pdfmetrics.stringWidth(cell, REGULAR, _CELL.fontSize) <= width - CELL_PADDING
 
 
 class _LongTable(Flowable):
@@ -235,7 +231,7 @@ class _LongTable(Flowable):
 
     def _height(self, row: _Row) -> float:
         cells = zip(row, self._widths, strict=True)
-        wrapped = (c.wrap(w - _CELL_PADDING, 0)[1] for c, w in cells if isinstance(c, Paragraph))
+        wrapped = (c.wrap(w - CELL_PADDING, 0)[1] for c, w in cells if isinstance(c, Paragraph))
         return max([_CELL.leading, *wrapped]) + _ROW_PADDING
 
 
@@ -250,33 +246,6 @@ def topics(sentences: dict[str, str], margin: int = 64) -> Table:
         ("BOTTOMPADDING", (0, 0), (-1, -1), 5),
     ]
     return Table(rows, [margin, WIDTH - margin], style=style, spaceAfter=8)
-
-
-def letterhead(name: str, contact: str, logo: Picture | None) -> Table:
-    """The logo and the name on the left, and the contact on the right."""
-    lines = [line for line in contact.splitlines() if line.strip()]
-    lines[_CONTACT_LINES - 1 :] = filter(None, [" · ".join(lines[_CONTACT_LINES - 1 :])])
-    cells: list[Any] = [text(name, "firm"), [text(line, "contact") for line in lines] or ""]
-    widths = [0.62 * WIDTH, 0.38 * WIDTH]
-    if logo is not None:
-        cells.insert(0, image := _fitted(logo))
-        room = image.drawWidth + _CELL_PADDING
-        widths[:1] = room, widths[0] - room
-    style: list[Any] = [
-        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
-        ("LINEBELOW", (0, 0), (-1, -1), 0.7, RULE),
-        ("BOTTOMPADDING", (0, 0), (-1, -1), 10),
-        *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "LEFT", "RIGHT")),
-    ]
-    return Table([cells], widths, style=style, spaceAfter=20)
-
-
-def _fitted(logo: Picture) -> Image:
-    scale = min(most / side for most, side in zip(_LOGO, logo.size, strict=True))
-    small = logo.copy()
-    small.thumbnail((8 * _LOGO[0], 8 * _LOGO[1]))  # nearly 600 dots an inch
-    small.save(file := io.BytesIO(), "PNG")
-    return Image(io.BytesIO(file.getvalue()), scale * logo.width, scale * logo.height, mask="auto")
 
 
 def signature(signer: str) -> Table:

@@ -40,10 +40,10 @@ def proposed(ticked: Sequence[Filed], planner: Planner) -> None:
         if not found or len(found) < len(active):
             return
         with st.card("Proposed orders", height="content"):
-            if ready := [pair for pair in found if not (pair[1].problem or pair[1].waiting)]:
+            if ready := [pair for pair in found if pair[1].is_planned]:
                 _orders(ready, planner)
             _skipped(found)
-            _stopped([pair for pair in found if pair[1].problem or pair[1].waiting])
+            _stopped([pair for pair in found if not pair[1].is_planned])
 
 
 def approved(everyone: Sequence[Filed], planner: Planner) -> None:
