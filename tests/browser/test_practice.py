@@ -61,6 +61,8 @@ def again(page):
 
 def left_after_stopping(page):
     stop = page.get_by_test_id("stMain").get_by_role("button", name="Stop")
+    bar = page.get_by_test_id("stMain").get_by_role("progressbar")
+    expect(bar).to_have_attribute("aria-valuenow", re.compile("^[1-9]"))  # some are planned
     stop.click()
     expect(stop).to_be_hidden()
     settle(page)

@@ -6,6 +6,7 @@ from pytest import approx
 
 from roboadvisor import Forecast, Prices, Scenario, run_backtest
 from roboadvisor.forecast import store
+from roboadvisor.forecast.base import shared_forecast
 from roboadvisor.forecast.table import FORECASTERS, forecaster_for
 from roboadvisor.market.market import build_market
 
@@ -177,6 +178,7 @@ def test_changing_the_future_changes_no_past_decision(table, chosen):
 
 @pytest.mark.parametrize("name", FORECASTERS)
 def test_moving_a_slider_refits_nothing(table, monkeypatch, name):
+    shared_forecast._cache.clear()  # one that is left from another test may have outlived its fit
     run_backtest(table, forecaster=name)
     monkeypatch.setattr(store, "estimate_regimes", None)
     run_backtest(table, forecaster=name, trend=0.1, lambda0=2, horizon=3, gamma=3)
