@@ -11,7 +11,7 @@ from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.continuations import AnyMarket
 from roboadvisor.market.selection import find
-from roboadvisor.scenario.groups import View
+from roboadvisor.scenario.views import View
 
 HINDSIGHT = "Your views are applied on every past date, so this backtest benefits from hindsight."
 WITH_VIEWS = "With your views"

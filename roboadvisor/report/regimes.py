@@ -11,8 +11,8 @@ from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.forecast.table import FORECAST_NAMES
 from roboadvisor.report.tables import percents
-from roboadvisor.report.wording import view_sentence
-from roboadvisor.scenario.groups import View
+from roboadvisor.report.views import view_sentence
+from roboadvisor.scenario.views import View
 
 REGIME_NAMES = ("Normal", "Contraction")
 

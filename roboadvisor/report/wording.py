@@ -7,8 +7,9 @@ from typing import Any
 from roboadvisor._support.formatting import count, exact, figure, listing, long_date
 from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.report.risk_free import risk_free_note
 from roboadvisor.scenario import SETTINGS, Scenario
-from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, AccountSettings, View
+from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, AccountSettings
 from roboadvisor.scenario.portfolios import spelled
 from roboadvisor.scenario.taxes import TAX_NAMES, TaxSettings
 
@@ -75,13 +76,7 @@ def tax_note(result: Backtest) -> str:
 
 
 def metrics_note(result: Backtest) -> str:
-    rate, mean = result.scenario.account.risk_free, result.strategy.mean_risk_free
-    note = (
-        f"Sharpe ratios are net of {rate}, which averaged {figure(mean, 'percent')}."
-        if isinstance(rate, str)
-        else f"Sharpe ratios use a risk-free rate of {exact(rate, 'percent')}."
-    )
-    universe = result.market.universe
+    note, universe = risk_free_note(result), result.market.universe
     if "60/40" in result.benchmarks:
         growth, defensive = (universe.symbols[asset] for asset in universe.leading_pair)
         note += f" 60/40 holds {growth} and {defensive}."
@@ -121,15 +116,6 @@ def since_pinned(pin: Scenario, scenario: Scenario) -> str:
     if not changes:
         return f"Now move a control to see what it changes. {PINS_FOLLOW}"
     return f"{'; '.join(changes)}."
-
-
-def view_sentence(view: View) -> str:
-    verb = "beats" if view.annual_return >= 0 else "trails"
-    return (
-        f"{view.asset} {verb} {view.versus or 'cash'} by "
-        f"{exact(abs(view.annual_return), 'percent')} "
-        f"a year, with {exact(view.confidence, 'percent')} confidence."
-    )
 
 
 def setting_value(name: str, value: Any) -> str:

@@ -11,12 +11,12 @@ from roboadvisor.scenario.fields import (
     Control,
     Day,
     Fraction,
-    Name,
     NonNegative,
     Scope,
     Settings,
 )
 from roboadvisor.scenario.portfolios import Weights
+from roboadvisor.scenario.views import View
 
 Strategy: TypeAlias = Literal["mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic", "fixed"]
 ForecasterName: TypeAlias = Literal["regimes", "sample", "steady", "recent"]
@@ -72,22 +72,6 @@ class PeriodSettings(Settings):
                 "start or a later end.",
                 "start",
             )
-        return self
-
-
-class View(Settings):
-    """An advisor's view: `asset` returns so much a year over cash, or over `versus`."""
-
-    asset: Name
-    versus: Name | None = None
-    annual_return: Annotated[float, Field(ge=-1, le=1)]
-    confidence: Annotated[float, Field(gt=0, le=1)] = 0.5
-    spread: bool = False  # it also moves the funds that are correlated with those it names
-
-    @model_validator(mode="after")
-    def _compares_two(self) -> Self:
-        if self.versus and self.versus.casefold() == self.asset.casefold():
-            raise InputError(f"A view compares {self.asset} with itself; name another.", "views")
         return self
 
 

@@ -26,7 +26,7 @@ from roboadvisor.scenario.groups import (
     ForecastSettings,
 )
 from roboadvisor.scenario.taxes import BEFORE_TAX, DEFAULT_BAND, MANAGED, TAX_NAMES
-from roboadvisor.ui import fragments, limits, portfolios, undo, widgets
+from roboadvisor.ui import fragments, limits, portfolios, risk_free, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
@@ -201,22 +201,7 @@ def _money(settings: Fields) -> None:
     settings.number("amount", step=10_000.0)
     settings.number("contribution", step=100.0)
     settings.number("fee", step=0.05)
-    _risk_free(settings)
-
-
-def _risk_free(settings: Fields) -> None:
-    rate = settings.values["risk_free"]
-    if not (series := rate if isinstance(rate, str) else ""):
-        settings.number("risk_free", step=0.25)
-    widgets.text_box(
-        "risk_free_series",
-        series,
-        lambda name: portfolios.adopt_if_it_runs("risk_free", risk_free=name or 0),
-        "Risk-free series" if series else "Or a risk-free series",
-        help="Makes Sharpe ratios net of Treasury bills: a yield such as ^IRX, a fund such as BIL, "
-        "or a series from your files.",
-        placeholder="^IRX, BIL or DTB3",
-    )
+    risk_free.control(settings)
 
 
 def _rebalancing(settings: Fields) -> None:

@@ -11,7 +11,7 @@ from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import regimes as report
 from roboadvisor.report.tables import metrics_table
-from roboadvisor.scenario.groups import View
+from roboadvisor.scenario.views import View
 from roboadvisor.ui import loading, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain

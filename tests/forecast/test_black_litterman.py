@@ -7,7 +7,7 @@ from roboadvisor.forecast.black_litterman import black_litterman_posterior, mixt
 from roboadvisor.forecast.sample import SampleMoments
 from roboadvisor.forecast.store import fit_regimes
 from roboadvisor.forecast.views import apply_views, view_picks
-from roboadvisor.scenario.groups import View
+from roboadvisor.scenario.views import View
 
 SIGMA = np.array([[4.0, 1.0, 0.5], [1.0, 2.0, 0.2], [0.5, 0.2, 1.0]]) * 1e-5
 PRIOR, VIEWS = np.array([3e-4, 2e-4, 1e-4]), np.array([8e-4, -1e-4, 2e-4])

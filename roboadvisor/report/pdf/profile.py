@@ -13,8 +13,8 @@ from roboadvisor.planning.portfolios import bad_year_of, proposed_portfolio
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.report import client as about
-from roboadvisor.report import wording
 from roboadvisor.report.pdf.typesetting import heading, table, text
+from roboadvisor.report.views import view_sentence
 from roboadvisor.scenario.groups import REBALANCING_NAMES
 
 
@@ -120,7 +120,7 @@ def management(inputs: ClientInputs) -> Iterator[Flowable]:
         yield text(" ".join(_tax_sentences(inputs)))
     rebalancer = main_rebalancer(inputs)
     for view in rebalancer.scenario.forecast.views if "views" in rebalancer.policy.uses else ():
-        yield text(f"Our view: {wording.view_sentence(view)}")
+        yield text(f"Our view: {view_sentence(view)}")
 
 
 def _strategy_sentences(inputs: ClientInputs) -> Iterator[str]:
