@@ -85,7 +85,7 @@ def _held(
     size=lambda run: run.nbytes,
     key=lambda market, policy, account, taxes, _: (
         digest(market.closes.to_numpy(), market.days.to_numpy(), policy.weights),
-        *(market.universe, market.calendar, policy.band, account, taxes),
+        *(market.universe, market.calendar, policy.bands, account, taxes),
     ),
 )
 def _managed(
@@ -126,7 +126,7 @@ def portfolio_performance(
         run = model_simulation(own, on_terms(portfolio.model, account, taxes), on_progress)
         return performance(portfolio.name, run, market, account)
     weights = np.array(fund_weights(portfolio, prices), dtype=np.float64)
-    policy = FixedWeights(portfolio.name, weights, portfolio.band)
+    policy = FixedWeights(portfolio.name, weights, portfolio.band, portfolio.relative_band)
     return _held(policy, market, account, taxes, on_progress, own)
 
 

@@ -20,7 +20,7 @@ from roboadvisor.scenario.universe import Asset
 
 _LONGEST_NAME = 68  # which leaves room for what sets it apart
 # A plain portfolio has these too, or they cannot change fixed weights.
-_PLAIN = {"strategy", "weights", "band", "assets", "benchmark", "risk_free"}
+_PLAIN = {"strategy", "weights", "band", "relative_band", "assets", "benchmark", "risk_free"}
 
 
 def as_benchmark(model: ModelPortfolio, others: Iterable[Portfolio] = ()) -> Portfolio:
@@ -29,14 +29,16 @@ def as_benchmark(model: ModelPortfolio, others: Iterable[Portfolio] = ()) -> Por
     if is_taken(name, others):
         name = unused_name(f"{name} (model)", others)
     if _is_plain(scenario):
-        return Portfolio(name=name, weights=scenario.plan.weights, band=scenario.plan.band)
+        weights, band = scenario.plan.weights, scenario.plan.band
+        relative = None if band is None else scenario.plan.relative_band
+        return Portfolio(name=name, weights=weights, band=band, relative_band=relative)
     if not scenario.universe.assets:
         raise InputError(f"{quoted(name)} lists no funds; give it some.", "portfolios")
     return Portfolio(name=name, model=scenario)
 
 
 def _is_plain(model: Scenario) -> bool:
-    """Whether it is no more than fixed weights and a band."""
+    """Whether it is no more than fixed weights and bands."""
     uses, changed = policy_for(model).uses, model.differences(Scenario()).keys() - _PLAIN
     return (
         "weights" in uses

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, model_validator
 
-from roboadvisor._support.errors import InputError, quoted
+from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor._support.formatting import exact
+from roboadvisor.scenario.bands import read_bands
 from roboadvisor.scenario.fields import HUGE, Fraction, Name, Settings
 
 if TYPE_CHECKING:
@@ -118,11 +119,12 @@ def _model_table(model: "Scenario | None", info: SerializationInfo) -> dict[str,
 
 
 class Portfolio(Settings):
-    """A benchmark of one's own: fixed weights with a band, or else a whole model."""
+    """A benchmark of one's own: fixed weights with bands, or else a whole model."""
 
     name: Name
     weights: Weights = ()
     band: Fraction | None = None
+    relative_band: Fraction | None = None
     model: Annotated[
         Scenario | None, PlainValidator(_read_model), PlainSerializer(_model_table, return_type=Any)
     ] = None
@@ -140,7 +142,8 @@ class Portfolio(Settings):
             raise InputError(
                 f"The name {quoted(self.name)} is taken; choose another.", "portfolios"
             )
-        if self.model and (self.weights or self.band is not None or not self.symbols):
+        has_bands = (self.band, self.relative_band) != (None, None)
+        if self.model and (self.weights or has_bands or not self.symbols):
             raise InputError(
                 f"{quoted(self.name)} is a model; list its assets, and give any weights and band "
                 "among its settings.",
@@ -150,7 +153,25 @@ class Portfolio(Settings):
             raise InputError(
                 f"{quoted(self.name)} has no weights; give some, such as {_EXAMPLE}.", "portfolios"
             )
+        if has_bands and self.band is None:
+            raise InputError(
+                f"{quoted(self.name)} has a relative band and no band for it to narrow; the 5/25 "
+                "rule is band = 0.05 with relative_band = 0.25.",
+                "portfolios",
+            )
         return self
+
+
+def read_portfolio(text: str) -> dict[str, Any]:
+    """A portfolio's fields from one line, such as "Mine: VTI 42, BND 58 within 5/25"."""
+    name, colon, rest = (part.strip() for part in text.partition(":"))
+    if not (name and colon):
+        raise InputError(
+            f"The portfolio {quoted(text)} has no name; write it as “Mine: VTI 42, BND 58”."
+        )
+    weights, _, bands = rest.partition(" within ")
+    with naming(f"The portfolio {quoted(name)}"):
+        return {"name": name, "weights": read_weights(weights)} | read_bands(bands)
 
 
 def is_taken(name: str, portfolios: Iterable[Portfolio] = ()) -> bool:

@@ -20,6 +20,7 @@ from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdin
 from roboadvisor.practice.models import of_a_portfolio
 from roboadvisor.report.client import model_summary
 from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario.bands import read_bands, spelled_bands
 from roboadvisor.scenario.portfolios import (
     CLIENTS_HOLDINGS,
     MAX_PORTFOLIOS,
@@ -103,9 +104,8 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
     def edit(field: str, value: Any) -> None:
         _replace(portfolio.name, [dict(portfolio) | {field: value}])
 
-    def set_band(band: float | None) -> None:
-        with session.attempt(f"{key}_band"):
-            edit("band", band)
+    def set_bands(text: str) -> None:
+        _replace(portfolio.name, [dict(portfolio) | read_bands(text)])
 
     def keep() -> None:
         with session.attempt(f"{key}_keep"):
@@ -120,6 +120,10 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
             st.caption(plain(model_summary(ModelPortfolio(portfolio.model), None)))
         else:
             widgets.text_box(f"{key}_weights", weights, reweigh, f"Weights of {name}", **hidden)
+            # Not a number box, from which a browser drops the slash of 5/25.
+            bands = spelled_bands(portfolio.band, portfolio.relative_band)
+            about = hidden | {"placeholder": "Bands in %, such as 5 or 5/25"}
+            widgets.text_box(f"{key}_band", bands, set_bands, f"Bands of {name}", **about)
         _scaled(portfolio.weights)
         try:
             if market is not None:
@@ -127,13 +131,10 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
         except InputError as error:
             st.warning(plain(error))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            about = hidden | {"label": f"Band of {name} (%)", "placeholder": "Band (%)"}
-            if not portfolio.model:
-                widgets.number_box(f"{key}_band", portfolio.band, "percent", 1.0, set_band, **about)
             remove = partial(_replace, portfolio.name, [])
             st.button("Remove", key=f"{key}_remove", type="tertiary", on_click=remove)
-        if not portfolio.model and portfolio.name not in choosing.saved():
-            st.button("Keep it as a model", f"{key}_keep", type="tertiary", on_click=keep)
+            if not portfolio.model and portfolio.name not in choosing.saved():
+                st.button("Keep it as a model", f"{key}_keep", type="tertiary", on_click=keep)
             widgets.refusal(f"{key}_keep")
 
 
