@@ -95,5 +95,6 @@ def unused_name(wanted: str, names: Iterable[str]) -> str:
 
 
 def of_a_portfolio(portfolio: Portfolio) -> ModelPortfolio:
-    model = ModelPortfolio.fixed(portfolio.weights, band=portfolio.band)
+    bands = {"band": portfolio.band, "relative_band": portfolio.relative_band}
+    model = ModelPortfolio.fixed(portfolio.weights, **bands)
     return replace(model, name=portfolio.name)
