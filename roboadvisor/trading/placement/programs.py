@@ -1,6 +1,6 @@
 """The three programs of a household's trades, stated in cvxpy. `fast.py` is held equal to them.
 
-All amounts are money, in any one unit. See docs/taxes.md.
+All amounts are money, in any one unit. See docs/orders.md.
 """
 
 from collections.abc import Callable
