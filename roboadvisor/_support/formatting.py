@@ -83,6 +83,11 @@ def listing(names: Iterable[str], conjunction: str = "and", most: int = 8) -> st
     return f"{', '.join(rest)} {conjunction} {last}" if rest else last
 
 
+def brief(name: str, most: int = 10) -> str:
+    """A name cut to `most` characters: by default, few enough for five figures to share a row."""
+    return name if len(name) <= most else f"{name[: most - 2].rstrip()}…"
+
+
 def one_line(text: str) -> str:
     """Text that cannot start a new row or command a terminal. Such characters become spaces."""
     return _CONTROLS.sub(" ", text)

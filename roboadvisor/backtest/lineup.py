@@ -10,66 +10,18 @@ from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.benchmarks import fixed_mix
 from roboadvisor.backtest.differences import Difference, bootstrap
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.backtest.pins import run_beside
+from roboadvisor.backtest.pins import pin_keys, run_beside
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.same_risk import RiskMatchedBenchmark, risk_matched_benchmark
 from roboadvisor.forecast.base import ForecastModel
 from roboadvisor.forecast.table import FORECASTERS
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import STRATEGY_NAMES
 from roboadvisor.scenario.portfolios import BUILT_IN
-from roboadvisor.scenario.taxes import UNTAXED, TaxSettings
 
 TRIED_TREND = 0.05  # the one whose record the method page reports
-_TRIES, _UNSEEN = 3, 5e-4  # to match a volatility after tax, and a miss that no table shows
-
-
-@dataclass(frozen=True, eq=False)
-class RiskMatchedBenchmark:
-    performance: Performance
-    growth_share: float
-    is_matched: bool  # else no mix has the strategy's volatility, and this is the nearest
-
-
-def risk_matched_benchmark(result: Backtest) -> RiskMatchedBenchmark | None:
-    """The fixed mix with the strategy's volatility.
-
-    Within growth and within defensive, it holds the neutral weights of the first day.
-    """
-    market, wanted = result.market, result.strategy.metrics["volatility"]
-    if market.universe.missing_side or np.isnan(wanted):
-        return None
-    neutral = market.neutral_weights[market.calendar.first]
-    growth, defensive = (market.universe.within(neutral, side) for side in (False, True))
-
-    def mix(share: float, taxes: TaxSettings = UNTAXED) -> Performance:
-        weights = share * growth + (1 - share) * defensive
-        return fixed_mix("Same-risk mix", weights, market, result.scenario.account, taxes)
-
-    # A managed mix drifts from its share and is slow to run, so each try corrects an untaxed one.
-    taxes, aim = result.scenario.taxes, wanted
-    tolerance = _UNSEEN if taxes.is_taxed else 1e-5
-    for _ in range(_TRIES if taxes.is_taxed else 1):
-        share = _share_with(lambda share: mix(share).metrics["volatility"], aim)
-        found = mix(share, taxes)
-        if abs(miss := found.metrics["volatility"] - wanted) < tolerance:
-            break
-        aim -= miss
-    return RiskMatchedBenchmark(found, share, abs(miss) < tolerance)
-
-
-def _share_with(volatility: Callable[[float], float], wanted: float) -> float:
-    """The growth share with that volatility, or else the nearest."""
-    from scipy.optimize import brentq  # slow to import
-
-    # Volatility dips before it rises with the growth share; of two matches, take the bolder.
-    shares = np.linspace(0, 1, 11)
-    excesses = np.array([volatility(share) - wanted for share in shares])
-    crossings = np.flatnonzero(excesses[:-1] * excesses[1:] <= 0)
-    if not crossings.size:
-        return float(shares[np.abs(excesses).argmin()])
-    low, high = shares[crossings[-1] :][:2].tolist()
-    return float(brentq(lambda share: volatility(share) - wanted, low, high, xtol=1e-7))
+PAST_AVERAGES = ("mv-est-mpc", "mv-est-myopic")  # the paper's baselines, for researchers
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +82,11 @@ def strategies(scenario: Scenario) -> dict[str, Scenario]:
     return {key: scenario.replace(strategy=key) for key in STRATEGY_NAMES}
 
 
+def main_strategies(scenario: Scenario) -> dict[str, Scenario]:
+    left_out = set(PAST_AVERAGES) - {scenario.plan.strategy}
+    return {key: each for key, each in strategies(scenario).items() if key not in left_out}
+
+
 def forecasts(scenario: Scenario) -> dict[str, Scenario]:
     """The scenario under each forecast, and with its trend view switched the other way."""
     own = policy_for(scenario).forecaster
@@ -154,7 +111,7 @@ def line_up(
     """Runs the variants of the chosen scenario, itself among them, and the pins on its dates."""
     entries = variants(chosen.scenario)
     own = next(key for key, entry in entries.items() if entry == chosen.scenario)
-    entries |= {f"pin {number}": pin for number, pin in enumerate(pins, start=1)}
+    entries |= pin_keys(pins)
     backtests, notices = {}, list(chosen.notices)
     for key, entry in entries.items():
         is_pin = key.startswith("pin")

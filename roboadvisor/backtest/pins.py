@@ -1,6 +1,6 @@
 """A pinned scenario, run on the same footing as the one that it is set beside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.result import Backtest
@@ -13,6 +13,10 @@ def as_pin(scenario: Scenario) -> Scenario:
     return scenario.reset(Scope.MARKET | Scope.MEASUREMENT)
 
 
+def pin_keys(pins: Sequence[Scenario]) -> dict[str, Scenario]:
+    return {f"pin {number}": pin for number, pin in enumerate(pins, start=1)}
+
+
 def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
     """The pin with tax if the scenario has tax, and else without. Managing is the pin's own."""
     if pin.taxes.is_taxed == scenario.taxes.is_taxed:
@@ -21,9 +25,9 @@ def taxed_alike(pin: Scenario, scenario: Scenario) -> Scenario:
 
 
 def run_beside(pin: Scenario, result: Backtest, run: Callable[[Scenario], Backtest]) -> Backtest:
-    """The pin's backtest on the result's dates, with its money, risk-free rate and tax rates."""
+    """The pin's backtest on the result's dates, with its money, rates and benchmarks."""
     scenario, days = result.scenario, result.strategy.days
-    shared = scenario.settings(Scope.MEASUREMENT)
+    shared = scenario.settings(Scope.MARKET | Scope.MEASUREMENT)
     if pin["assets"] != scenario["assets"]:  # other funds have other default dates
         shared |= {"start": days[0], "end": days[-1]}
     pinned = run(taxed_alike(pin, scenario).replace(**shared))

@@ -39,7 +39,7 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
     title = wealth_title(lineup.chosen.strategy)
     chart = figure(
         [*reversed(wealth), *reversed(falls)],
-        560,
+        400,
         hovermode="x unified",
         xaxis=time_axis(wealth_days(lineup.chosen.strategy), anchor="y2"),
         yaxis=money_axis(*span(wealth), currency, log, domain=[0.33, 1], title=title),
@@ -50,7 +50,7 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
 
 
 def risk_and_return(lineup: Lineup) -> go.Figure:
-    """Growth against volatility, with strategies as dots and plain portfolios as diamonds."""
+    """Return against volatility, with strategies as dots and plain portfolios as diamonds."""
     performances, styles = lineup.performances, line_styles(lineup.performances)
     points, hover = [], "%{y:.1%} a year at %{x:.1%} volatility"
     for key, each in performances.items():
@@ -61,7 +61,7 @@ def risk_and_return(lineup: Lineup) -> go.Figure:
     growth = metrics_of(lineup.chosen.strategy)["cagr"].label
     return figure(
         points,
-        400,
+        340,
         xaxis=PERCENT_AXIS | {"title": axis_title("Volatility")},
         yaxis=PERCENT_AXIS | {"title": axis_title(growth)},
         legend=top_legend(),
@@ -76,7 +76,7 @@ def rolling_lead(differences: pd.DataFrame) -> go.Figure:
     return figure(
         [
             curve("Sharpe ratio", days, sharpe, "%{y:+.2f}", yaxis="y", **area),
-            curve("Growth a year", days, growth, "%{y:+.1f} pts", yaxis="y2", **area),
+            curve("Annualized return", days, growth, "%{y:+.1f} pts", yaxis="y2", **area),
         ],
         300,
         hovermode="x unified",
@@ -85,5 +85,5 @@ def rolling_lead(differences: pd.DataFrame) -> go.Figure:
         yaxis=level
         | {"domain": [0.54, 1], "tickformat": "+.3~f", "title": axis_title("Sharpe lead")},
         yaxis2=level
-        | {"domain": [0, 0.46], "tickformat": "+.2~f", "title": axis_title("Growth lead, pts")},
+        | {"domain": [0, 0.46], "tickformat": "+.2~f", "title": axis_title("Return lead, pts")},
     )

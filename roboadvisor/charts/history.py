@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from PIL import Image
 
-from roboadvisor._support.formatting import currency_sign
+from roboadvisor._support.formatting import brief, currency_sign
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.palette import NEUTRAL, PINNED, STRATEGY
@@ -31,6 +31,7 @@ from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hove
 from roboadvisor.scenario.portfolios import BUILT_IN
 
 _HEIGHT = 760
+_LONGEST_NAME = 30  # one longer name would give every entry of a legend a row of its own
 # Plotly draws a chart twice if it must widen a margin, so these leave room for the labels.
 _MARGIN = {"l": 72, "r": 8, "t": 36, "b": 36}
 _WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
@@ -42,7 +43,8 @@ def money_hover(currency: str) -> str:
 
 def wealth_line(performance: Performance, currency: str, **options: Any) -> dict[str, Any]:
     balance = performance.balance.to_numpy()
-    return curve(performance.name, performance.days, balance, money_hover(currency)) | options
+    name = brief(performance.name, _LONGEST_NAME)
+    return curve(name, performance.days, balance, money_hover(currency)) | options
 
 
 def wealth_title(performance: Performance) -> dict[str, Any]:

@@ -26,7 +26,8 @@ def orders_table(orders: Named) -> pd.DataFrame:
     columns = ["Household", "Account", "Action", "Fund", "Shares", "Price", "Amount", "Gain"]
     table = pd.DataFrame(rows, columns=columns).astype({"Gain": float})
     if any(order.cautions for _, order in orders):
-        table["Check first"] = ["; ".join(order.cautions) for _, order in orders]
+        cautions = ["; ".join(order.cautions) for _, order in orders]
+        table.insert(1, "Check first", cautions)  # in view on a phone
     return table
 
 

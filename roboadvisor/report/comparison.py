@@ -1,22 +1,75 @@
 """A comparison in words and tables."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import pandas as pd
 
-from roboadvisor._support.formatting import Unit, change, count, difference, figure
+from roboadvisor._support.formatting import (
+    DASH,
+    Unit,
+    brief,
+    change,
+    count,
+    difference,
+    figure,
+    long_date,
+)
 from roboadvisor.backtest.differences import LEVEL, Difference, calendar_returns
 from roboadvisor.backtest.falls import DEEP, Loss, deep_falls
 from roboadvisor.backtest.lineup import Lineup
 from roboadvisor.backtest.metrics import METRICS, Performance, metrics_of
 from roboadvisor.report.tables import percents
+from roboadvisor.report.wording import side_names
 
 TOO_SHORT = "This period is under a year, too short to tell skill from luck."
+RESHUFFLES = (
+    "An interval comes from 2,000 reshuffles of month-long blocks of both portfolios' days."
+)
+_BALANCE = "Last balance"
 
 
-def verdict(differences: Mapping[str, Difference], opponent: Performance) -> str:
-    """The comparison's result in one plain sentence."""
-    aspects = {"sharpe": "Sharpe ratio", "cagr": "growth after tax" if opponent.tax else "growth"}
+def verdict(lineup: Lineup, key: str) -> tuple[str, str]:
+    """The result against an opponent in one plain sentence, and what qualifies it.
+
+    With cash flows it gives the money, which also depends on the order of the returns.
+    """
+    own, opponent = lineup.chosen.strategy, lineup.performances[key]
+    differences, currency = lineup.leads[key], lineup.chosen.market.source.currency
+    if not own.contribution:
+        return _luck(differences, opponent), ""
+    flow = f"{figure(abs(own.contribution), 'money', currency)} a month"
+    return (
+        f"With {flow} {'paid in' if own.contribution > 0 else 'taken out'}, choosing the strategy "
+        f"over “{opponent.name}” {money_outcome(own, opponent, currency)}.",
+        "The rows with an interval leave the flows out. They can point the other way, since the "
+        "years in which more money was invested count for more.",
+    )
+
+
+def money_outcome(own: Performance, other: Performance, currency: str) -> str:
+    """As in "left $1,200 less ($5,000 against $6,200)", or how long the money lasted."""
+    if own.runs_out_on or other.runs_out_on:
+        ends = (_last_balance(each, currency) for each in (own, other))
+        lasted = [each.runs_out_on or date.max for each in (own, other)]
+        length = "no longer" if lasted[0] == lasted[1] else "longer"
+        length = "less long" if lasted[0] < lasted[1] else length
+        return f"made the money last {length} ({' against '.join(ends)})"
+    now, then = (round(each.balance.iloc[-1]) for each in (own, other))
+    size, ours, theirs = (figure(each, "money", currency) for each in (abs(now - then), now, then))
+    return f"left {size} {'less' if now < then else 'more'} ({ours} against {theirs})"
+
+
+def _last_balance(performance: Performance, currency: str) -> str:
+    if day := performance.runs_out_on:
+        return f"ran out on {long_date(day)}"
+    return f"{figure(performance.balance.iloc[-1], 'money', currency)} left"
+
+
+def _luck(differences: Mapping[str, Difference] | None, opponent: Performance) -> str:
+    if differences is None:
+        return TOO_SHORT
+    aspects = {"sharpe": "Sharpe ratio", "cagr": "return after tax" if opponent.tax else "return"}
     clear = [
         f"clearly {'ahead' if differences[name].low > 0 else 'behind'} in {aspect}"
         for name, aspect in aspects.items()
@@ -29,11 +82,14 @@ def verdict(differences: Mapping[str, Difference], opponent: Performance) -> str
     return f"Against “{opponent.name}”, the strategy is {' and '.join(clear)}{rest}."
 
 
-def difference_table(
-    differences: Mapping[str, Difference], own: Performance, opponent: Performance
-) -> pd.DataFrame:
-    rows = {}
-    for name, found in differences.items():
+def difference_table(lineup: Lineup, key: str) -> pd.DataFrame:
+    """Empty for a period that is too short for an interval, unless it has cash flows."""
+    own, opponent, rows = lineup.chosen.strategy, lineup.performances[key], {}
+    if own.contribution:
+        currency = lineup.chosen.market.source.currency
+        ends = (figure(each.balance.iloc[-1], "money", currency) for each in (own, opponent))
+        rows[_BALANCE] = [*ends, _lead_in_money(lineup, opponent), DASH]
+    for name, found in (lineup.leads[key] or {}).items():
         unit = METRICS[name].unit
         rows[metrics_of(own)[name].label] = [
             figure(own.metrics[name], unit),
@@ -41,28 +97,31 @@ def difference_table(
             _lead(own, opponent, name),
             _interval(found, unit),
         ]
-    return pd.DataFrame(
-        rows, index=["Strategy", opponent.name, "Difference", f"{LEVEL:.0%} interval"]
-    ).T
+    columns = ["Strategy", brief(opponent.name, 30), "Difference", f"{LEVEL:.0%} interval"]
+    return pd.DataFrame(list(rows.values()), list(rows), columns)
 
 
 def against_all(lineup: Lineup) -> pd.DataFrame:
     """The lead over every other portfolio, so that a loss shows as readily as a win."""
-    rows = {}
+    own, rows = lineup.chosen.strategy, {}
+    aside = ", without the flows" if own.contribution else ""
     for key, opponent in lineup.opponents.items():
-        if differences := lineup.leads[key]:
-            rows[opponent.name] = {
-                f"{metrics_of(opponent)[name].label}: the strategy's lead": (
-                    f"{_lead(lineup.chosen.strategy, opponent, name)} "
-                    f"({_interval(found, METRICS[name].unit)}): {_word(found)}"
-                )
-                for name, found in differences.items()
-            }
+        row = {_BALANCE: _lead_in_money(lineup, opponent)} if own.contribution else {}
+        for name, found in (lineup.leads[key] or {}).items():
+            label = metrics_of(opponent)[name].label + aside
+            interval = _interval(found, METRICS[name].unit)
+            row[label] = f"{_lead(own, opponent, name)} ({interval}): {_word(found)}"
+        rows[opponent.name] = row
     return pd.DataFrame(rows).T
 
 
 def _lead(own: Performance, opponent: Performance, name: str) -> str:
     return difference(own.metrics[name], opponent.metrics[name], METRICS[name].unit)
+
+
+def _lead_in_money(lineup: Lineup, opponent: Performance) -> str:
+    now, then = (each.balance.iloc[-1] for each in (lineup.chosen.strategy, opponent))
+    return difference(now, then, "money", lineup.chosen.market.source.currency)
 
 
 def _word(found: Difference) -> str:
@@ -77,7 +136,7 @@ def windows_sentence(differences: pd.DataFrame) -> str:
     ahead = (differences > 1e-9).mean()
     return (
         f"Of the {len(differences):,} three-year windows, the strategy had the higher Sharpe ratio "
-        f"in {ahead['sharpe']:.0%} and the higher growth in {ahead['cagr']:.0%}. Windows overlap, "
+        f"in {ahead['sharpe']:.0%} and the higher return in {ahead['cagr']:.0%}. Windows overlap, "
         "so these are not independent trials."
     )
 
@@ -85,9 +144,11 @@ def windows_sentence(differences: pd.DataFrame) -> str:
 def risk_matched_note(lineup: Lineup) -> str:
     if (risk_matched := lineup.risk_matched) is None:
         return "A same-risk mix needs both growth and defensive funds, and more than one day."
-    holds = (
-        f"{risk_matched.growth_share:.0%} growth and {1 - risk_matched.growth_share:.0%} defensive"
+    share, (growth, defensive) = (
+        risk_matched.growth_share,
+        side_names(lineup.chosen.market.universe),
     )
+    holds = f"{share:.0%} {growth} and {1 - share:.0%} {defensive}"
     if risk_matched.is_matched:
         why = "the split that, in hindsight, had the strategy's volatility"
     else:
@@ -99,15 +160,17 @@ def risk_matched_note(lineup: Lineup) -> str:
 
 
 def yearly_table(lineup: Lineup) -> pd.DataFrame:
-    return percents(calendar_returns(list(lineup.performances.values())))
+    by_year = calendar_returns(list(lineup.performances.values()))
+    return percents(by_year).rename(columns=lineup.chosen.market.source.dated)
 
 
 def falls_table(lineup: Lineup) -> pd.DataFrame:
     """A row per portfolio and a column per deep fall: its loss, and its time back to the peak."""
     falls = deep_falls(list(lineup.performances.values()), lineup.market_reference)
+    dated = lineup.chosen.market.source.dated
     return pd.DataFrame(
         {
-            f"{fall.reference.peak:%b %Y} to {fall.reference.trough:%b %Y}": {
+            dated(f"{fall.reference.peak:%b %Y} to {fall.reference.trough:%b %Y}"): {
                 name: _loss(loss) for name, loss in fall.losses.items()
             }
             for fall in falls

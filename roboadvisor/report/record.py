@@ -32,9 +32,8 @@ def moment(made: datetime) -> str:
 def orders_table(orders: Sequence[ApprovedOrder], currency: str) -> pd.DataFrame:
     table = trades.orders_table([each.order for each in orders], currency)
     table.insert(0, "Account", [each.account for each in orders])
-    if any(each.cautions for each in orders):
-        table["Check first"] = ["; ".join(each.cautions) for each in orders]
-    return table
+    labels = [trades.order_label(each.order, "; ".join(each.cautions)) for each in orders]
+    return table.set_axis(labels)
 
 
 def fills_table(fills: Sequence[Fill], currency: str) -> pd.DataFrame:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from roboadvisor._support.formatting import DASH, difference, figure, long_date
+from roboadvisor._support.formatting import DASH, brief, difference, figure, long_date
+from roboadvisor.backtest.gap import leading_return
 from roboadvisor.backtest.metrics import TAX_METRICS, Metric, Performance, metrics_of
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.report.risk_free import risk_free_phrase
 
 WORTH_SHOWING = 5e-5  # of the money, for a trade or a holding
 _BALANCE = Metric("Last balance", "money", True, "The money on the last day.")
@@ -82,16 +84,13 @@ def headlines(result: Backtest, against: tuple[str, Performance]) -> list[Headli
     shown = {"balance": _BALANCE if own.contribution else replace(_BALANCE, label=became)}
     if own.tax:
         shown = {"after_sale": metrics_of(own)["after_sale"]}
-    leading = ("irr" if own.contribution else "cagr", "volatility", "max_drawdown", "sharpe")
+    leading = (leading_return(own), "volatility", "max_drawdown", "sharpe")
     shown |= {name: metrics_of(own)[name] for name in leading}
+    about = f"Mean return per unit of volatility, {risk_free_phrase(result)}."
+    shown["sharpe"] = replace(shown["sharpe"], help=about)
     found = []
     for name, metric in shown.items():
         moved = difference(now[name], then[name], metric.unit, currency)
         value = figure(now[name], metric.unit, currency)
         found.append(Headline(metric, value, None if moved == DASH else moved, f"vs {brief(key)}"))
     return found
-
-
-def brief(name: str) -> str:
-    """Short enough for five figures to share a row."""
-    return name if len(name) <= 10 else f"{name[:8].rstrip()}…"

@@ -116,11 +116,15 @@ def orders_table(
         (exact(round(o.shares, 6)), price_text(o.price, currency), cents(o.amount, currency))
         for o in orders
     ]
-    labels = [f"{order.action.capitalize()} {order.symbol}" for order in orders]
-    table = pd.DataFrame(rows, labels, ["Shares", "Price", "Amount"])
-    if briefs := _briefs(cautions):
-        table["Check first"] = [briefs.get(order.symbol, "") for order in orders]
-    return table
+    briefs = _briefs(cautions)
+    labels = [order_label(order, briefs.get(order.symbol, "")) for order in orders]
+    return pd.DataFrame(rows, labels, ["Shares", "Price", "Amount"])
+
+
+def order_label(order: Order, caution: str) -> str:
+    """A caution stands in the label, since a phone cuts off a table's last column."""
+    label = f"{order.action.capitalize()} {order.symbol}"
+    return f"{label} (check first: {caution})" if caution else label
 
 
 def caution_sentences(cautions: Sequence[Caution]) -> list[str]:

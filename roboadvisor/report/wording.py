@@ -7,6 +7,9 @@ from typing import Any
 from roboadvisor._support.formatting import count, exact, figure, listing, long_date
 from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.funds.allocation import classes_of
+from roboadvisor.funds.catalog import known_fund
+from roboadvisor.market.universe import Universe
 from roboadvisor.report.risk_free import risk_free_note
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.groups import REBALANCING_NAMES, STRATEGY_NAMES, AccountSettings
@@ -23,7 +26,7 @@ PINS_FOLLOW = "A pin is run on the present dates, money, risk-free rate and tax 
 
 def period(result: Backtest) -> str:
     days = result.strategy.days
-    return f"{long_date(days[0])} to {long_date(days[-1])}"
+    return result.market.source.dated(f"{long_date(days[0])} to {long_date(days[-1])}")
 
 
 def net_of(account: AccountSettings, tax: str = "") -> str:
@@ -42,7 +45,7 @@ def basis(result: Backtest) -> str:
     """The label of a backtest: hypothetical, net of what, and with which borrowed history."""
     tax = _tax(result.scenario.taxes)
     clauses = net_of(result.scenario.account, tax)
-    on = " on simulated prices" if result.market.source.is_simulated else ""
+    on = " on simulated prices in made-up years" if result.market.source.is_simulated else ""
     sentence = f"Hypothetical backtest{on}, {clauses}.{' Not tax advice.' if tax else ''}"
     return f"{sentence} {result.market.borrowed_summary}".strip()
 
@@ -106,9 +109,23 @@ def allocation_title(result: Backtest) -> str:
     return f"Allocation on {long_date(result.strategy.days[-1])}"
 
 
+def side_names(universe: Universe) -> tuple[str, str]:
+    """ "stocks" and "bonds", for each side whose funds are all known to be just that."""
+
+    def named(defensive: bool, kind: str, otherwise: str) -> str:
+        sides = zip(universe.symbols, universe.defensive, strict=True)
+        funds = [known_fund(symbol) for symbol, side in sides if side == defensive]
+        is_all = all(fund and getattr(classes_of(fund.holds), kind) > 0.999 for fund in funds)
+        return kind if is_all else otherwise
+
+    return named(False, "stocks", "growth funds"), named(True, "bonds", "defensive funds")
+
+
 def latest_split(result: Backtest) -> str:
-    defensive = float(result.simulation.holdings[-1] @ result.market.universe.defensive)
-    return f"{figure(1 - defensive, 'percent')} growth, {figure(defensive, 'percent')} defensive"
+    universe = result.market.universe
+    share = float(result.simulation.holdings[-1] @ universe.defensive)
+    growth, defensive = side_names(universe)
+    return f"{figure(1 - share, 'percent')} {growth}, {figure(share, 'percent')} {defensive}"
 
 
 def since_pinned(pin: Scenario, scenario: Scenario) -> str:

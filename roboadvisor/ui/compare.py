@@ -1,11 +1,20 @@
 """The Compare page's sections."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
-from roboadvisor._support.formatting import long_date
-from roboadvisor.backtest.differences import Difference, rolling_differences
-from roboadvisor.backtest.lineup import Lineup, forecasts, line_up, strategies
-from roboadvisor.backtest.metrics import Performance
+from roboadvisor._support.formatting import joined, long_date
+from roboadvisor.backtest.differences import rolling_differences
+from roboadvisor.backtest.lineup import (
+    PAST_AVERAGES,
+    Lineup,
+    forecasts,
+    line_up,
+    main_strategies,
+    strategies,
+)
 from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
@@ -19,120 +28,130 @@ from roboadvisor.ui import loading, multiples, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
-_BESIDE = {"strategies": strategies, "forecasts": forecasts}
+_BESIDE = {
+    "main": ("Main strategies", main_strategies),
+    "strategies": ("Also the past-average ones", strategies),
+    "forecasts": ("The other forecasts", forecasts),
+}
 
 
 def lineup_of(result: Backtest) -> Lineup:
     """Draws the choice of what to set beside the strategy, and runs it."""
     forecasts_nothing = policy_for(result.scenario).forecaster is None
-    beside, binding = widgets.page_choice("beside", _BESIDE, "strategies")
-    binding["disabled"] = forecasts_nothing and beside == "strategies"
-    widgets.segments("Set beside it", {key: f"The other {key}" for key in _BESIDE}, binding)
-    with st.container(gap=None), st.spinner(f"Running the other {beside}"):
+    default = "strategies" if current().choices.get("against") in PAST_AVERAGES else "main"
+    beside, binding = widgets.page_choice("beside", _BESIDE, default)
+    with (row := st.container(horizontal=True, vertical_alignment="center")):
+        widgets.segments("Set beside it", {key: each[0] for key, each in _BESIDE.items()}, binding)
+    with st.container(gap=None), st.spinner("Running the others"):
         if beside == "forecasts":
             st.caption(
                 "A fixed portfolio forecasts nothing." if forecasts_nothing else NO_FREE_LUNCH
             )
-        variants = strategies if forecasts_nothing else _BESIDE[beside]
-        return line_up(result, current().pins, loading.backtest, variants)
+        variants = _BESIDE["main" if forecasts_nothing and beside == "forecasts" else beside][1]
+        lineup = line_up(result, current().pins, loading.backtest, variants)
+    with row:
+        st.space("stretch")
+        panels.notices_button(lineup.notices)
+    return lineup
 
 
-def verdict(lineup: Lineup) -> None:
-    own, opponents = lineup.chosen.strategy, lineup.opponents
-    with st.card("Better, or only lucky?", caption=f"“{own.name}” against:", height="content"):
-        names = {key: plain(each.name) for key, each in opponents.items()}
+def verdict(lineup: Lineup) -> str:
+    """Gives the key of the opponent that was chosen."""
+    own = lineup.chosen.strategy
+    with st.card(f"Is “{own.name}” better, or only lucky?", height="content"):
+        names = {key: plain(each.name) for key, each in lineup.opponents.items()}
         key = widgets.page_pills("against", "Against", names, lineup.first_opponent)
-        opponent = opponents[key]
-        whole, windows = st.columns(2, gap="medium")
-        with whole:
-            _whole_period(own, opponent, lineup.leads[key])
-            if key == "rival":
-                st.caption(comparison.risk_matched_note(lineup))
-        with windows:
-            _windows(lineup.chosen, opponent)
-        if not (leads := comparison.against_all(lineup)).empty:
-            panels.table(leads, "The strategy's lead over each portfolio, with its 90% interval")
+        said, caveat = comparison.verdict(lineup, key)
+        st.subheader(plain(said), anchor=False)
+        if not (table := comparison.difference_table(lineup, key)).empty:
+            panels.table(table, "The differences, with their intervals")
+        about = comparison.risk_matched_note(lineup) if key == "rival" else ""
+        method = comparison.RESHUFFLES if lineup.leads[key] else ""
+        st.caption(plain(joined(caveat, about, method)))
+        _pins()
+    return key
 
 
 def history(lineup: Lineup) -> None:
-    caption = "Click a name to hide or show it."
-    if lineup.chosen.strategy.tax:
-        caption += " The last drop in wealth is the tax on selling everything."
-    card = st.card("Wealth and drawdown", caption=caption, height="content")
-    with card.header_extras:
-        log = panels.log_switch()
-    with card:
-        panels.chart(
-            wealth_and_drawdown(lineup, log), "wealth", "Each portfolio's wealth and drawdown"
-        )
+    with st.container(border=True, gap="xsmall"):
+        chart = wealth_and_drawdown(lineup, widgets.is_on("log"))
+        panels.chart(chart, "wealth", "Each portfolio's wealth and drawdown")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            last_sale = "The last drop in wealth is the tax on selling everything."
+            taxed = lineup.chosen.strategy.tax is not None
+            st.caption(joined("Click a name to hide or show it.", last_sale if taxed else ""))
+            panels.log_switch()
 
 
-def deep_falls(lineup: Lineup) -> None:
-    with st.card("Deep falls", height="content"):
-        if (table := comparison.falls_table(lineup)).empty:
-            st.markdown("There was no deep fall in this period. **Long history** reaches 2008.")
-        else:
-            panels.table(table, "Each portfolio's loss in each deep fall, and its time to recover")
-        st.caption(plain(comparison.falls_note(lineup)))
+def details(lineup: Lineup, opponent: str) -> None:
+    """One view at a time, so that the page stays short."""
+    views: dict[str, tuple[str, Callable[[Lineup], None]]] = {
+        "metrics": ("Metrics", _metrics),
+        "leads": ("Lead over each", _leads),
+        "windows": ("Three-year windows", partial(_windows, opponent=opponent)),
+        "falls": ("Deep falls", _deep_falls),
+        "years": ("By year", _years),
+        "weights": ("Weights", _weights),
+        "risk": ("Risk and return", _risk),
+    }
+    with st.container(border=True, gap="xsmall"):
+        names = {key: name for key, (name, _) in views.items()}
+        views[widgets.page_pills("show", "Show", names, "metrics")][1](lineup)
 
 
-def metrics(lineup: Lineup) -> None:
+def _metrics(lineup: Lineup) -> None:
     currency = lineup.chosen.market.source.currency
-    with st.card("Metrics", height="content"):
-        panels.table(
-            metrics_table(list(lineup.performances.values()), None, currency).T,
-            "Each portfolio's metrics",
-        )
-        notes = wording.metrics_note(lineup.chosen), comparison.risk_matched_note(lineup)
-        st.caption(plain(" ".join(notes)))
-        _pins()
+    table = metrics_table(list(lineup.performances.values()), None, currency).T
+    panels.table(table, "Each portfolio's metrics")
+    st.caption(plain(wording.metrics_note(lineup.chosen)))
 
 
-def weights(lineup: Lineup) -> None:
-    with st.card("Weights", height="content"):
-        named = {lineup.performances[key].name: each for key, each in lineup.backtests.items()}
-        for universe in {
-            each.market.universe.symbols: each.market.universe for each in named.values()
-        }.values():
-            multiples.asset_key(universe)
-        multiples.weights(named, "lineup", per_row=4)
+def _leads(lineup: Lineup) -> None:
+    if (leads := comparison.against_all(lineup)).empty:
+        st.markdown(comparison.TOO_SHORT)
+    else:
+        panels.table(leads, "The strategy's lead over each portfolio, with its 90% interval")
+        st.caption("The strategy less each of the others, with the 90% interval in brackets.")
 
 
-def years_and_risk(lineup: Lineup) -> None:
-    caption = "A starred year is covered only in part."
-    if lineup.chosen.strategy.tax:
-        caption += f" {wording.EVEN_DRAG}"
-    with st.card("Returns by calendar year", caption=caption, height="content"):
-        panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
-    with st.card("Risk against return", caption="Up and to the left is better.", height="content"):
-        figure = risk_and_return(lineup)
-        panels.chart(figure, "risk_return", "Each portfolio's growth against its volatility")
+def _deep_falls(lineup: Lineup) -> None:
+    if (table := comparison.falls_table(lineup)).empty:
+        more = "" if lineup.chosen.market.source.is_simulated else "**Long history** reaches 2008."
+        st.markdown(joined("There was no deep fall in this period.", more))
+    else:
+        panels.table(table, "Each portfolio's loss in each deep fall, and its time to recover")
+    st.caption(plain(comparison.falls_note(lineup)))
 
 
-def _whole_period(
-    own: Performance, opponent: Performance, differences: dict[str, Difference] | None
-) -> None:
-    if differences is None:
-        st.subheader(comparison.TOO_SHORT, anchor=False)
-        return
-    st.subheader(plain(comparison.verdict(differences, opponent)), anchor=False)
-    panels.table(
-        comparison.difference_table(differences, own, opponent),
-        "The differences, with their intervals",
-    )
-    st.caption(
-        "The interval comes from 2,000 reshuffles of month-long blocks of both portfolios' days."
-    )
+def _weights(lineup: Lineup) -> None:
+    named = {lineup.performances[key].name: each for key, each in lineup.backtests.items()}
+    universes = {each.market.universe.symbols: each.market.universe for each in named.values()}
+    for universe in universes.values():
+        multiples.asset_key(universe)
+    multiples.weights(named, "lineup", per_row=3)
 
 
-def _windows(result: Backtest, opponent: Performance) -> None:
-    differences = rolling_differences(result.strategy, opponent)
+def _years(lineup: Lineup) -> None:
+    panels.table(comparison.yearly_table(lineup), "Each portfolio's return in each year")
+    drag = wording.EVEN_DRAG if lineup.chosen.strategy.tax else ""
+    st.caption(joined("A starred year is covered only in part.", drag))
+
+
+def _risk(lineup: Lineup) -> None:
+    chart = risk_and_return(lineup)
+    panels.chart(chart, "risk_return", "Each portfolio's return against its volatility")
+    st.caption("Up and to the left is better.")
+
+
+def _windows(lineup: Lineup, opponent: str) -> None:
+    result, other = lineup.chosen, lineup.performances[opponent]
+    differences = rolling_differences(result.strategy, other)
     if differences.empty:
         st.caption("Rolling three-year windows need a period of three years or more.")
     else:
         chart = mark_borrowed(rolling_lead(differences), result.market)
         panels.chart(chart, "windows", "The lead over each three-year window")
-        st.caption(comparison.windows_sentence(differences))
+        st.caption(plain(f"Against “{other.name}”. {comparison.windows_sentence(differences)}"))
     if result.market.calendar.first > FULL_WINDOW:
         earliest = result.market.days[FULL_WINDOW]
         st.button(

@@ -9,9 +9,9 @@ from roboadvisor.charts.after_tax import tax_by_year
 from roboadvisor.charts.history import history_chart
 from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
-from roboadvisor.report.answers import summary
+from roboadvisor.report.summary import PURPOSE, how_the_gap_is_split, summary
 from roboadvisor.report.tables import headlines, measured_against, metrics_table, tax_figures
-from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
+from roboadvisor.ui import actions, live_sliders, navigation, panels, questions, widgets
 from roboadvisor.ui.models import making
 from roboadvisor.ui.text import plain
 
@@ -29,7 +29,7 @@ def first_screen(result: Backtest, pinned: Backtest | None) -> None:
 def _heading(result: Backtest) -> None:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.title(result.strategy.name, anchor=False, width="content")
+            st.title("Explorer", anchor=False, width="content")
             st.space("stretch")
             with st.container(horizontal=True, width="content", gap="xxsmall"):
                 actions.pin()
@@ -37,8 +37,12 @@ def _heading(result: Backtest) -> None:
                 actions.download(result)
                 actions.scenario_file(result.market)
                 making.from_the_explorer()
+        with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
+            st.markdown(f"**{PURPOSE}**", width="content")
+            navigation.link("Client", "Try it on a household")
         with st.container(key="summary"):
-            st.markdown(plain(summary(result, result.yardstick[1])))
+            said = summary(result, result.yardstick[1])
+            st.markdown(plain(said), help=how_the_gap_is_split(result))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             basis = f"{wording.period(result)}. {wording.basis(result)}"
             panels.source_line(result.market.source, basis)

@@ -43,10 +43,16 @@ def follow_sliders(name: str, draw: Callable[[], None]) -> None:
     _part(name, draw)
 
 
-def redraw_followers() -> None:
+def on_request(name: str, draw: Callable[[], None]) -> None:
+    """A part that follows only those sliders that name it."""
+    _part(name, draw)
+
+
+def redraw_followers(*also: str) -> None:
     """For a slider's callback. Where the page is not ready for that, all of it is redrawn."""
     if _parts().is_whole:
-        _redraw(_parts().following[::-1])  # a page's result comes last, and is wanted first
+        # A page's result comes last, and is wanted first.
+        _redraw([*_parts().following[::-1], *also])
 
 
 def any_is_due() -> bool:

@@ -3,21 +3,25 @@
 Once the page is at rest, the script in `live_sliders.js` asks for those that it lacks.
 """
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from roboadvisor._support.memo import digest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.history import moving_curves
+from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.policies.idle import idle_settings
+from roboadvisor.policies.levels import settings_at_level
 from roboadvisor.report import wording
-from roboadvisor.report.answers import summary
+from roboadvisor.report.summary import summary
 from roboadvisor.report.tables import headlines, measured_against
-from roboadvisor.scenario import SETTINGS
-from roboadvisor.ui import fragments, stale_inputs, undo
+from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.ui import fragments, risk_level, stale_inputs, undo
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.sidebar import SLIDERS
 from roboadvisor.ui.slider_previews import Stops, packed
@@ -29,6 +33,14 @@ _STYLE = """
 [data-previewed][data-testid=stMetricDelta] { color: inherit; background: rgb(128 128 128 / 12%); }
 """
 _KEY = stale_inputs.STOPS
+
+
+class _Slider(NamedTuple):
+    steps: Iterable[float]
+    present: float
+    label: Callable[[float], str]
+    scenario_at: Callable[[float], Scenario]
+    sets: str = ""  # the setting that it replaces whole, on which its stops cannot depend
 
 
 def revision() -> int:
@@ -64,17 +76,13 @@ def mount(result: Backtest, pinned: Backtest | None) -> None:
         repr((pin, against[0], other.name)), against[1].daily_returns, other.daily_returns
     )
     known, sliders = kept("stops", dict[str, Stops]), {}
-    for name in (name for name in SLIDERS if name not in idle_settings(scenario)):
-        stops = {
-            wording.setting_value(name, v): v
-            for v in (*SETTINGS[name].control.steps, scenario[name])
-        }
-        key = digest(
-            repr((name, stops, result.prices.key, scenario.settings() | {name: 0})), beside
-        )
-        sliders[name] = {"key": key, "label": wording.setting_value(name, scenario[name])}
+    for name, slider in _live(result).items():
+        stops = {slider.label(value): value for value in (*slider.steps, slider.present)}
+        others = scenario.settings() | {slider.sets: 0}
+        key = digest(repr((name, stops, result.prices.key, others)), beside)
+        sliders[name] = {"key": key, "label": slider.label(slider.present)}
         if key not in known:
-            known[key] = Stops(result.prices, scenario, name, stops, describe)
+            known[key] = Stops(result.prices, stops, slider.scenario_at, describe)
     for key in known.keys() - {slider["key"] for slider in sliders.values()}:
         known.pop(key).cancel()
     if st.session_state.get("wants_stops"):  # so they are ready by the time that the browser asks
@@ -82,6 +90,26 @@ def mount(result: Backtest, pinned: Backtest | None) -> None:
             stops_of_one.ask()
     with st.container(gap=None):
         _component(sliders, known, _left_by_actions())
+
+
+def _live(result: Backtest) -> dict[str, _Slider]:
+    """The sliders that can change this result, by their keys. The most used comes first."""
+    scenario, market, sliders = result.scenario, result.market, {}
+
+    def at_level(wanted: float) -> Scenario:
+        if wanted == level:
+            return scenario
+        return scenario.replace(**settings_at_level(market, scenario, int(wanted)))
+
+    def with_value(name: str, value: float) -> Scenario:
+        return scenario.replace(**{name: value})
+
+    if (level := risk_level.level_of(market, scenario)) is not None:
+        sliders[risk_level.KEY] = _Slider(LEVELS, level, risk_level.label, at_level)
+    for name in (name for name in SLIDERS if name not in idle_settings(scenario)):
+        steps, label = SETTINGS[name].control.steps, partial(wording.setting_value, name)
+        sliders[name] = _Slider(steps, scenario[name], label, partial(with_value, name), name)
+    return sliders
 
 
 def _left_by_actions() -> tuple[object, ...]:

@@ -70,7 +70,7 @@ def _ask(key: str | None) -> None:
     """Each question starts from the visitor's own settings, and not from the last question's."""
     session = current()
     if (last := session.last_question) is not None and last.posed == session.scenario:
-        session.pins = last.pins
+        session.repin(last.pins)
         session.adopt(last.own)
     elif key is None and session.pins:
         session.unpin(session.pins[-1])

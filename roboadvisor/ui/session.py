@@ -4,13 +4,14 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
+from urllib.parse import parse_qsl, urlencode
 
 import cachetools
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
 from roboadvisor.backtest.futures.choices import FuturesChoices
-from roboadvisor.backtest.pins import as_pin
+from roboadvisor.backtest.pins import as_pin, pin_keys
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.sweep import Axis, Sweep
 from roboadvisor.funds.catalog import is_simulated_universe
@@ -40,12 +41,12 @@ OFFERED_GRIDS: dict[str, tuple[Any, ...]] = GRIDS | {
     "profile": SETTINGS["profile"].choices,
     "gains_budget": (0, 1_000, 5_000, 25_000, None),
 }
-_AXIS_KEYS, _CLIENT_KEY = ("vary", "across"), "client"
+_AXIS_KEYS, _CLIENT_KEY, _BACK_KEY = ("vary", "across"), "client", "back"
 # What each page lets a visitor choose to look at, by its key in the page's address.
 PAGE_CHOICES = {
     "Explorer": ("hindsight", "log"),
     "Futures": ("lead", "market", "log"),
-    "Compare": ("beside", "against", "log"),
+    "Compare": ("beside", "against", "show", "log"),
     "Sensitivity": ("metric", "log"),
     "Regimes": ("date", "hindsight"),
     "Paper": ("table", "figure", "own_funds"),
@@ -105,11 +106,20 @@ class Session:
     switched_off: dict[str, Any] = field(default_factory=dict)  # to come back when switched on
 
     def pin(self, scenario: Scenario) -> None:
-        self.unpin(pin := as_pin(scenario))
-        self.pins = (*self.pins, pin)[-MAX_PINS:]
+        pin = as_pin(scenario)
+        self.repin((*(each for each in self.pins if each != pin), pin)[-MAX_PINS:])
 
     def unpin(self, pin: Scenario) -> None:
-        self.pins = tuple(each for each in self.pins if each != pin)
+        self.repin(tuple(each for each in self.pins if each != pin))
+
+    def repin(self, pins: tuple[Scenario, ...]) -> None:
+        """Pins are numbered by their place, so Compare's opponent must follow its pin."""
+        if opponent := pin_keys(self.pins).get(self.choices.get("against", "")):
+            if opponent in pins:
+                self.choices["against"] = list(pin_keys(pins))[pins.index(opponent)]
+            else:
+                del self.choices["against"]
+        self.pins = pins
 
     def vary(self, axes: list[Axis]) -> None:
         for axis in axes:
@@ -176,12 +186,16 @@ def current() -> Session:
 
 
 def address_query() -> dict[str, str]:
-    """The scenario, the pins, a mark of unusual prices, and the open client's random id."""
+    """The scenario, pins, the way back, a mark of unusual prices and the client's random id."""
     session = current()
     mark = "simulated" if session.simulate else "upload" if session.uploads.read else None
     marks = {PRICES_KEY: mark} if mark else {}
     client = {_CLIENT_KEY: session.client_id} if session.client_id else {}
-    return to_query(session.scenario) | beside_the_scenario() | marks | client
+    back = {}
+    if (own := session.left_behind) and own != session.scenario:
+        # It names its strategy, so that it is never empty.
+        back = {_BACK_KEY: urlencode({"strategy": own["strategy"]} | to_query(own), safe=",")}
+    return to_query(session.scenario) | beside_the_scenario() | back | marks | client
 
 
 def beside_the_scenario() -> dict[str, str]:
@@ -208,6 +222,7 @@ def write_address() -> None:
 def _from_address(query: dict[str, str]) -> Session:
     mark, client_id = query.pop(PRICES_KEY, None), query.pop(_CLIENT_KEY, None)
     query.pop("book", None)  # which links to the Book of earlier releases have
+    back = dict(parse_qsl(query.pop(_BACK_KEY, "")))
     axes = [query.pop(key) for key in _AXIS_KEYS if key in query]
     keys = [key for keys in PAGE_CHOICES.values() for key in keys]
     choices = {key: query.pop(key) for key in keys if key in query}
@@ -216,8 +231,12 @@ def _from_address(query: dict[str, str]) -> Session:
     session = Session(*from_query(query), mark, simulate=mark == "simulated", choices=choices)
     session.client_id = client_id
     session.link_notices += about_pins
-    for pin in pins:
-        session.pin(pin)
+    if back:
+        session.left_behind, faults = from_query(back)
+        session.link_notices += [f"In your earlier settings: {fault}" for fault in faults]
+    session.pins = tuple(dict.fromkeys(map(as_pin, pins)))
+    if about_pins and choices.get("against", "").startswith("pin "):  # the numbers have shifted
+        del choices["against"]
     for name, text in futures.items():
         try:
             session.futures = FuturesChoices.checked(dict(session.futures) | {name: text})

@@ -1,23 +1,20 @@
 """The scenario's controls."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from roboadvisor._support.errors import InputError
 from roboadvisor.forecast.table import FORECAST_NAMES, NO_FREE_LUNCH
-from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.market.market import Market
 from roboadvisor.market.periods import shortcuts
 from roboadvisor.policies.idle import idle_settings
-from roboadvisor.policies.levels import growth_share, settings_at_level
 from roboadvisor.policies.schedule import lifecycle_ends
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.replication.published import PAPER
-from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario import SETTINGS, Scenario, Scope
 from roboadvisor.scenario.groups import (
     REBALANCING_NAMES,
     STRATEGY_NAMES,
@@ -26,12 +23,14 @@ from roboadvisor.scenario.groups import (
     ForecastSettings,
 )
 from roboadvisor.scenario.taxes import BEFORE_TAX, DEFAULT_BAND, MANAGED, TAX_NAMES
-from roboadvisor.ui import fragments, limits, portfolios, risk_free, undo, widgets
+from roboadvisor.ui import fragments, portfolios, risk_free, risk_level, undo, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 from roboadvisor.ui.widgets import Fields
 
 SLIDERS = tuple(name for name, setting in SETTINGS.items() if setting.control.always_shown)
+_RISK_SLIDERS = tuple(name for name in SLIDERS if name in Scenario.names_in(Scope.RISK_TARGET))
+_RISK_PART = "risk_sliders"
 _SUGGESTED_BANDS = 0.05, 0.25
 _LONG_HISTORY_FROM = 2001
 _OWN = ""
@@ -43,9 +42,9 @@ def controls(market: Market | None, is_a_backtest: bool = True) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         _strategy(settings)
         with st.container(gap="xxsmall"):
-            fragments.follow_sliders("risk_level", partial(_risk_level, market))
-            for name in SLIDERS:
-                replace(settings, apply=_slid).slider(name)
+            fragments.follow_sliders("risk_level", partial(risk_level.slider, market, _levelled))
+            fragments.on_request(_RISK_PART, partial(_sliders, _RISK_SLIDERS))
+            _sliders([name for name in SLIDERS if name not in _RISK_SLIDERS])
         _lifecycle_and_target(settings)
         if is_a_backtest:
             _taxes(settings)
@@ -60,7 +59,7 @@ def controls(market: Market | None, is_a_backtest: bool = True) -> None:
             _folded("Concentration and first holding", _limits)
         else:
             _folded("Concentration", _tilts)
-        _folded("The paper's options", _paper)
+        _folded("For researchers", _research)
         st.button(
             "Reset these settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset
         )
@@ -70,14 +69,28 @@ def _folded(label: str, draw: Callable[[Fields], None]) -> None:
     fragments.folded(label, lambda: draw(Fields.of_scenario()))
 
 
-def _slid(changes: dict[str, Any]) -> None:
+def _sliders(names: Iterable[str]) -> None:
+    settings = replace(Fields.of_scenario(), apply=_slid)
+    with st.container(gap="xxsmall"):
+        for name in names:
+            settings.slider(name)
+
+
+def _levelled(changes: dict[str, Any]) -> None:
+    if changes.keys() <= set(_RISK_SLIDERS):
+        _slid(changes, _RISK_PART)
+    else:
+        Fields.of_scenario().apply(changes)
+
+
+def _slid(changes: dict[str, Any], *also: str) -> None:
     """Takes a slider's value. Unless another control must show it too, those are left alone."""
     session, before = current(), current().scenario
     session.adopt(before.replace(**changes))
     undo.record()  # now, since the next move may cut this run short
     is_alone = idle_settings(before) == idle_settings(session.scenario)
     if is_alone and before.plan.profile != "lifecycle":
-        fragments.redraw_followers()
+        fragments.redraw_followers(*also)
 
 
 def _strategy(settings: Fields) -> None:
@@ -87,40 +100,10 @@ def _strategy(settings: Fields) -> None:
             portfolios.fixed_weights(settings)
 
 
-def _risk_level(market: Market | None) -> None:
-    """Shows the level that the settings come to, and sets those that give another."""
-    session, policy = current(), policy_for(current().scenario)
-    level, idle = 5.0, idle_settings(session.scenario).get(policy.risk_setting or "")
-    is_live = market is not None and idle is None
-    if market is not None and is_live:
-        try:
-            limits.require_backtests(market.prices, [session.scenario])
-            level = round(10 * growth_share(market, session.scenario), 1)
-        except InputError:  # the page explains it
-            is_live = False
-
-    def chosen(level: float) -> None:
-        with session.attempt("level"):
-            if market is not None and level in LEVELS:
-                changes = settings_at_level(market, session.scenario, int(level))
-                session.adopt(session.scenario.replace(**changes))
-
-    sets = SETTINGS[policy.risk_setting or "weights"].control.label
-    st.select_slider(
-        "Risk level" + (f" · *{idle.brief}*" if idle else ""),
-        sorted({*map(float, LEVELS), level}),
-        format_func=lambda level: f"{level:g}",
-        help=f"Raising it holds more in growth funds: level 7 is 70% in the long run. It sets "
-        f"“{sets}”." + (f" It has no effect now: {idle.reason}." if idle else ""),
-        disabled=not is_live,
-        **widgets.bound("level", level, chosen, is_slider=True),
-    )
-    widgets.refusal("level")
-
-
 def _lifecycle_and_target(settings: Fields) -> None:
     plan = current().scenario.plan
-    settings.segments("profile", {"static": "Static", "lifecycle": "Lifecycle", "noisy": "Noisy"})
+    offered = dict.fromkeys(["static", "lifecycle", plan.profile])
+    settings.segments("profile", {key: key.capitalize() for key in offered})
     if plan.profile == "lifecycle":
         policy = policy_for(current().scenario)
         if name := policy.risk_setting:
@@ -173,7 +156,8 @@ def _period(settings: Fields, market: Market | None) -> None:
 
 def _shortcuts(market: Market) -> None:
     session, period = current(), current().scenario.period
-    offered = shortcuts(market.days, (PAPER["start"], PAPER["end"]))
+    papers = None if market.source.is_simulated else (PAPER["start"], PAPER["end"])
+    offered = shortcuts(market.days, papers)
     present = period.start or market.backtest_days[0].date(), period.end
 
     def chosen(name: str | None) -> None:
@@ -188,6 +172,8 @@ def _shortcuts(market: Market) -> None:
 def _long_history(market: Market | None) -> None:
     session, control = current(), SETTINGS["long_history"].control
     is_on = session.scenario.universe.long_history
+    if market is not None and market.source.is_simulated and not is_on:
+        return  # made-up funds have no older twins
 
     def switched(on: bool) -> None:
         session.change("long_history", long_history=on, start=None)
@@ -247,6 +233,18 @@ def _tilts(settings: Fields) -> None:
     explanation = "Keeps any one fund from crowding out the rest of its class."
     if settings.switch("tilt_limit", "Limit tilts", explanation, SUGGESTED_TILT_LIMIT):
         settings.slider("tilt_limit")
+
+
+def _research(settings: Fields) -> None:
+    def switched(on: bool) -> None:
+        current().change("profile", profile="noisy" if on else "static")
+
+    st.toggle(
+        "Noisy risk profile",
+        help="Draws the attitude to risk anew at each rebalance, as for a client who wavers.",
+        **widgets.bound("noisy", settings.values["profile"] == "noisy", switched),
+    )
+    _folded("The paper's options", _paper)
 
 
 def _paper(settings: Fields) -> None:

@@ -45,9 +45,8 @@ class Stops:
     """One slider's stops, with the other settings as they stand."""
 
     prices: Prices
-    scenario: Scenario
-    setting: str
     values: Mapping[str, float]  # by what the thumb reads
+    scenario_at: Callable[[float], Scenario]
     describe: Callable[[Backtest], dict[str, Any]]
     wanted_until: float = 0.0
     is_queued: bool = False
@@ -98,7 +97,7 @@ class Stops:
         scenarios = {}
         for label, value in self.values.items():
             with suppress(InputError):  # letting go there explains it
-                scenario = self.scenario.replace(**{self.setting: value})
+                scenario = self.scenario_at(value)
                 limits.require_backtests(self.prices, [scenario])
                 scenarios[label] = scenario
         return scenarios

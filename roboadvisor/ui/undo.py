@@ -21,6 +21,7 @@ from roboadvisor.report.wording import differences
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import editor, stale_inputs
 from roboadvisor.ui.advice.state import OpenClient, client_state
+from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.session import Asked, current, kept
 from roboadvisor.ui.text import plain
 
@@ -38,6 +39,7 @@ class Work(NamedTuple):
     firm: Firm
     question: Asked | None  # with the settings that the next question starts from
     futures: FuturesChoices
+    fund_list: Scenario  # the one that the practice keeps
 
 
 class Step(NamedTuple):
@@ -117,8 +119,9 @@ def _move(source: deque[Step], destination: deque[Step]) -> None:
         session.adopt(work.scenario)
     if file_changes(session.uploads.files, work.files):
         session.uploads = Uploads(dict(work.files))
-    session.pins, session.last_question, session.refusals = work.pins, work.question, {}
-    session.futures = work.futures
+    session.repin(work.pins)
+    session.last_question, session.refusals = work.question, {}
+    session.futures, practice_state().fund_list = work.futures, work.fund_list
     client_state().client = work.client
     client_state().firm, client_state().opened = work.firm, work.opened
     history.present = _work()
@@ -128,13 +131,12 @@ def _work() -> Work:
     session = current()
     state, files = client_state(), dict(session.uploads.files)
     advice = state.client, state.opened, state.firm
-    return Work(
-        session.scenario, session.pins, files, *advice, session.last_question, session.futures
-    )
+    rest = session.last_question, session.futures, practice_state().fund_list
+    return Work(session.scenario, session.pins, files, *advice, *rest)
 
 
 def _changes(before: Work, after: Work) -> list[str]:
-    return [
+    found = [
         *client_changes(before.client, after.client),
         *firm_changes(before.firm, after.firm),
         *file_changes(before.files, after.files),
@@ -142,3 +144,4 @@ def _changes(before: Work, after: Work) -> list[str]:
         *pin_changes(before.pins, after.pins),
         *futures_changes(before.futures, after.futures),
     ]
+    return found or (["saving the fund list"] if before.fund_list != after.fund_list else [])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -19,6 +19,8 @@ from roboadvisor.ui import stale_inputs
 from roboadvisor.ui.limits import MAX_UPLOADED_MEGABYTES, room_for_a_file
 from roboadvisor.ui.session import current, write_address
 from roboadvisor.ui.text import plain
+
+Apply: TypeAlias = Callable[[dict[str, Any]], None]  # takes changed settings
 
 _PER_UNIT = {"percent": (100, " (%)"), "basis points": (10_000, " (bp)")}
 
@@ -111,11 +113,11 @@ class Fields:
     values: Mapping[str, Any]
     defaults: Mapping[str, Any]
     controls: Mapping[str, Control]
-    apply: Callable[[dict[str, Any]], None]
+    apply: Apply
     idle: Mapping[str, Idle] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, name: str, group: Settings, apply: Callable[[dict[str, Any]], None]) -> Self:
+    def of(cls, name: str, group: Settings, apply: Apply) -> Self:
         defaults = {key: each.default for key, each in type(group).model_fields.items()}
         return cls(f"{name}_", dict(group), defaults, group.controls(), apply)
 

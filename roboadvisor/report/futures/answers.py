@@ -39,7 +39,7 @@ def gain_and_price(futures: Futures, pinned: Outcomes) -> dict[str, str]:
     growth = lead(own, pinned, "cagr") or Lead(0, 0, 0, 0, 0, 0)
     points = f"{100 * abs(growth.mean):.2f} ± {100 * growth.margin:.2f} points"
     if growth.is_clear and abs(growth.mean) >= 5e-5:
-        sides[growth.mean > 0].append(f"{points} of growth a year, on average")
+        sides[growth.mean > 0].append(f"{points} of return a year, on average")
     now, then = BAD.of(own), BAD.of(pinned)
     if abs(now - then) > 4 * _MATTERS * max(now, then):
         add("a bad end of {}, not {}", now, then, now > then, "money")
@@ -48,13 +48,13 @@ def gain_and_price(futures: Futures, pinned: Outcomes) -> dict[str, str]:
         now, then = fall.of(own), fall.of(pinned)
         if abs(now - then) > 2 * _MATTERS:
             when = " in the last two years" if fall is LATE else ""
-            add(f"a worst fall of {{}}{when}, not {{}}", now, then, now < then)
+            add(f"a max drawdown of {{}}{when}, not {{}}", now, then, now < then)
     now, then = (float(each.table["turnover"].mean()) for each in (own, pinned))
     if abs(now - then) > _MATTERS:
         add("turnover of {} a year, not {}", now, then, now < then)
 
     if not (sides[True] or sides[False]):
-        return {"No gain and no price shows": f"growth differs by {points} a year."}
+        return {"No gain and no price shows": f"the return differs by {points} a year."}
     gain, price = ("; ".join(sides[side]) or "none that shows" for side in (True, False))
     now, then = VOLATILITY.of(own), VOLATILITY.of(pinned)
     risk = (

@@ -28,9 +28,11 @@ class Figure(NamedTuple):
 MIDDLE = Figure("Median end", "balance", 50, "The money at the end, in the middle market.")
 BAD = Figure("Bad end", "balance", 10, "One market in ten ends with this much or less.")
 GOOD = Figure("Good end", "balance", 90)
-GROWTH = Figure("Growth a year", "cagr", 50)
+GROWTH = Figure("Annualized return", "cagr", 50)
 VOLATILITY = Figure("Volatility", "volatility", 50)
-FALL = Figure("Worst fall", "max_drawdown", 90, "One market in ten has a deeper fall from a peak.")
+FALL = Figure(
+    "Max drawdown", "max_drawdown", 90, "One market in ten has a deeper fall from a peak."
+)
 LATE = Figure(
     "Late fall",
     "late_drawdown",

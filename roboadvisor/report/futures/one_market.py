@@ -19,7 +19,7 @@ def market_sentence(futures: Futures, number: int, market: Backtest) -> str:
     became = f"ends with {figure(own.balance.iloc[-1], 'money', futures.currency)}"
     dates = len(trading_dates(market.trades))
     return (
-        f"Market {number} {became}; {worse} of the markets go worse. Its worst fall is "
+        f"Market {number} {became}; {worse} of the markets go worse. Its max drawdown is "
         f"{figure(own.metrics['max_drawdown'], 'percent')}, and the strategy trades on {dates} of "
         f"its {count(len(market.trades), 'rebalancing date')}."
     )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from roboadvisor._support.formatting import (
     DASH,
+    brief,
     count,
     difference,
     exact,
@@ -28,21 +29,22 @@ from roboadvisor.report.futures.figures import (
     Figure,
     share_of_markets,
 )
-from roboadvisor.report.tables import Headline, brief
-from roboadvisor.report.wording import net_of, setting_value
+from roboadvisor.report.risk_free import sharpe_note
+from roboadvisor.report.tables import Headline
+from roboadvisor.report.wording import net_of
 
 _LASTS = Metric("The money lasts", "percent", True, "The share of the markets in which it does.")
 _ROWS = {
     "Bad end, 1 in 10": BAD,
     "Median end": MIDDLE,
     "Good end, 1 in 10": GOOD,
-    "Growth a year, median": GROWTH,
+    "Annualized return, median": GROWTH,
     "Volatility, median": VOLATILITY,
     "Sharpe ratio, median": Figure("", "sharpe", 50),
-    "Worst fall, median": FALL._replace(percentile=50),
-    "Worst fall, 1 in 10": FALL,
+    "Max drawdown, median": FALL._replace(percentile=50),
+    "Max drawdown, 1 in 10": FALL,
     "In the last two years, 1 in 10": LATE,
-    "Turnover a year, median": Figure("", "turnover", 50),
+    "Annual turnover, median": Figure("", "turnover", 50),
 }
 
 
@@ -140,10 +142,9 @@ def assumptions(futures: Futures) -> list[str]:
             regimes,
             "The pin and the benchmarks meet the very same markets.",
         ),
-        "Money is not adjusted for inflation, and there is no tax. Growth, falls and turnover are "
-        "the portfolio's own, as if no money were paid in or drawn. The Sharpe ratio is over the "
-        f"risk-free setting ({setting_value('risk_free', futures.scenario.account.risk_free)}), "
-        "as in a backtest.",
+        "Money is not adjusted for inflation, and there is no tax. Returns, drawdowns and turnover "
+        "are the portfolio's own, as if no money were paid in or drawn. "
+        + sharpe_note(real, futures.scenario.account.risk_free),
         "This is a way to compare strategies, and no forecast.",
     ]
 
