@@ -72,8 +72,7 @@ def load_prices(
         date_order: "day-first" or "month-first", for a file whose dates read both ways.
     """
     scenario, paths = scenario or Scenario(), [Path(file) for file in files]
-    series = rate if isinstance(rate := scenario.account.risk_free, str) else None
-    return find_prices(scenario.universe, paths, None, date_order, series)
+    return find_prices(scenario.universe, paths, None, date_order, scenario.account.risk_free)
 
 
 def run_backtest(

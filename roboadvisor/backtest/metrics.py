@@ -28,20 +28,20 @@ class Metric:
 
 
 METRICS = {
-    "cagr": Metric("Growth a year", "percent", True, "Compound growth per calendar year."),
+    "cagr": Metric("Annualized return", "percent", True, "Compound growth per calendar year."),
     "mean": Metric("Mean return", "percent", True, "The average daily return, times 252."),
     "volatility": Metric("Volatility", "percent", False, "How much returns swing, over a year."),
-    "max_drawdown": Metric("Worst fall", "percent", False, "The largest drawdown from a peak."),
+    "max_drawdown": Metric("Max drawdown", "percent", False, "The largest fall from a peak."),
     "sharpe": Metric(
         "Sharpe ratio",
         "ratio",
         True,
         "Mean return over the risk-free rate, per unit of volatility.",
     ),
-    "calmar": Metric("Calmar ratio", "ratio", True, "Mean return per unit of the worst fall."),
+    "calmar": Metric("Calmar ratio", "ratio", True, "Mean return per unit of max drawdown."),
     "gain_loss": Metric("Gain-loss ratio", "ratio", True, "Mean daily return per mean daily loss."),
     "turnover": Metric(
-        "Turnover a year", "percent", False, "The share of the money moved, after the first trade."
+        "Annual turnover", "percent", False, "The share of the money moved, after the first trade."
     ),
 }
 IRR = Metric(
@@ -62,11 +62,14 @@ TAX_METRICS = {
     ),
     "tax_paid": Metric("Tax paid", "money", False, "Of all the years, and on the last sale."),
     "tax_drag": Metric(
-        "Tax drag a year", "percent", False, "The growth a year that tax took, the last sale's too."
+        "Annual tax drag",
+        "percent",
+        False,
+        "The annualized return that tax took, the last sale's too.",
     ),
 }
 _AFTER_TAX = {
-    "cagr": "Growth after tax",
+    "cagr": "After-tax return",
     "mean": "Mean after tax",
     "irr": "Money-weighted after tax",
 }

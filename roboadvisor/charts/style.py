@@ -89,6 +89,16 @@ def span(traces: Sequence[dict[str, Any]]) -> tuple[float, float]:
     return min(each["y"].min() for each in traces), max(each["y"].max() for each in traces)
 
 
+_MADE_UP_YEARS = {
+    "hoverformat": "%-d %b %Y (made up)",
+    "tickformatstops": [
+        {"dtickrange": [None, "M1"], "value": "%-d %b %Y<br>made up"},
+        {"dtickrange": ["M1", "M11"], "value": "%b %Y<br>made up"},
+        {"dtickrange": ["M11", None], "value": "%Y<br>made up"},
+    ],
+}
+
+
 def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
     return {
         "type": "date",
@@ -102,8 +112,15 @@ def time_axis(days: pd.Index, **options: Any) -> dict[str, Any]:
     } | options
 
 
+def mark_made_up(chart: go.Figure) -> go.Figure:
+    """Says under each date that it is made up, so that no fall passes for a real year's."""
+    return chart.update_xaxes(_MADE_UP_YEARS, selector={"type": "date"})
+
+
 def mark_borrowed(chart: go.Figure, market: Market, labelled: bool = True) -> go.Figure:
-    """Tints the part of a chart's time axis in which an older fund stands in for any fund."""
+    """Marks the time that is not the funds' own past: made-up years, and borrowed history."""
+    if market.source.is_simulated:
+        return mark_made_up(chart)
     if not market.borrowed_until:
         return chart
     first, last = chart.layout.xaxis.range

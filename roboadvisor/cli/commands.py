@@ -53,6 +53,7 @@ def sweep(
     from roboadvisor.backtest.sweep import Axis, Sweep
     from roboadvisor.cli.terminal import progress, resolve, tell, tell_idle_flags
     from roboadvisor.report.exports import to_csv
+    from roboadvisor.report.risk_free import sweep_note
     from roboadvisor.report.wording import SWEEPS_ARE_HINDSIGHT
 
     pool = chosen_workers(workers, scheduler)
@@ -62,7 +63,7 @@ def sweep(
     tell_idle_flags(request, work.scenarios)
     with progress("Sweeping") as advance:
         work.finish(prices, pool, advance)
-    tell([*work.idle_axes, *work.notices, SWEEPS_ARE_HINDSIGHT])
+    tell([*work.idle_axes, *work.notices, sweep_note(prices, work.scenarios), SWEEPS_ARE_HINDSIGHT])
     typer.echo(to_csv(work.table.set_index(axes[0].name)), nl=False)
 
 

@@ -11,11 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from roboadvisor._support.disk import read_bytes
-from roboadvisor._support.errors import InputError, naming, quoted
 from roboadvisor.readers.tables.dates import DateOrder
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.scenario.files import MAX_BYTES, with_prices_mark
-from roboadvisor.scenario.portfolios import read_weights
+from roboadvisor.scenario.portfolios import read_portfolio
 
 ClientFileArgument = Annotated[Path, typer.Argument(metavar="CLIENT_FILE", show_default=False)]
 PricesOption = Annotated[
@@ -66,23 +65,13 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 def _request(flags: dict[str, Any]) -> Request:
     file, prices, date_order = flags.pop("scenario"), flags.pop("prices"), flags.pop("date_order")
     assets, defensive = _names(flags.pop("assets")), _names(flags.pop("defensive"))
-    flags["portfolios"] = [_portfolio(text) for text in flags.pop("portfolio") or ()] or None
+    flags["portfolios"] = [read_portfolio(text) for text in flags.pop("portfolio") or ()] or None
     given = {name: value for name, value in flags.items() if value is not None}
     saved, mark = (
         with_prices_mark(read_bytes(file, MAX_BYTES), file.name) if file else (Scenario(), None)
     )
     scenario = saved.replace(**given)
     return Request(scenario, prices or [], date_order, assets, defensive, tuple(given), saved, mark)
-
-
-def _portfolio(text: str) -> dict[str, Any]:
-    name, colon, weights = (part.strip() for part in text.partition(":"))
-    if not (name and colon):
-        raise InputError(
-            f"The portfolio {quoted(text)} has no name; write it as “Mine: VTI 42, BND 58”."
-        )
-    with naming(f"The portfolio {quoted(name)}"):
-        return {"name": name, "weights": read_weights(weights)}
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -102,7 +91,8 @@ def _options() -> list[inspect.Parameter]:
             "portfolio",
             list[str],
             '"NAME: A 60, B 40"',
-            "A fixed portfolio to stand beside the strategy; may be repeated.",
+            "A fixed portfolio to stand beside the strategy; may be repeated. End it with "
+            "“within 5” or “within 5/25” for bands.",
         ),
         _option("target_gamma", str, "NUMBER", "Glide to a defensive share of γ/(1+γ)."),
     ]

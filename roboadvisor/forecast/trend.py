@@ -8,6 +8,7 @@ from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
 from roboadvisor.forecast.history import sample_covariance, sample_mean
 from roboadvisor.market.calendar import DAYS_PER_YEAR, window_ending
 from roboadvisor.market.continuations import AnyMarket
+from roboadvisor.scenario.groups import AUTO_RATE
 
 HALF_LIFE = 132  # trading days
 ASSUMES = (
@@ -26,7 +27,9 @@ class Trend(Adjustment):
     def at(self, market: AnyMarket, row: int, steps: int) -> Forecast:
         forecast, days = self.base.at(market, row, steps), market.calendar.step
         window = market.returns_in(window_ending(row))
-        cash = market.risk_free_in(self.risk_free, slice(row + 1 - DAYS_PER_YEAR, row + 1))
+        # No order may hang on whether bills happened to load, so only a chosen rate counts here.
+        rate = 0.0 if self.risk_free == AUTO_RATE else self.risk_free
+        cash = market.risk_free_in(rate, slice(row + 1 - DAYS_PER_YEAR, row + 1))
         excess = sample_mean(window[..., -DAYS_PER_YEAR:, :]) - cash.mean(axis=-1, keepdims=True)
         # The Sharpe ratio clipped at ±1, times the volatility: stated so, nothing is divided by 0.
         variances = np.diagonal(sample_covariance(window), axis1=-2, axis2=-1)

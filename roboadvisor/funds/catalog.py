@@ -86,6 +86,7 @@ COMPANIES = {
 
 OLDER_FUNDS = frozenset(kind.older_fund for kind in KINDS.values() if kind.older_fund)
 YAHOO_BILLS = "^IRX"  # the yield of 13-week Treasury bills
+BILL_FUNDS = frozenset(symbol for symbol, fund in FUNDS.items() if fund.kind == "Treasury bills")
 
 # The simulated market's assets go by these names, so that none is mistaken for a real fund.
 SIMULATED_NAMES = {symbol: FUNDS[symbol].kind for symbol in PAPER_SYMBOLS}

@@ -7,6 +7,7 @@ READY_LISTS = {
         "VTI 27, VTV 4, VB 4, VEA 13, VWO 6, VNQ 3, GLD 3, BND 18, TIP 7, IEF 7, LQD 5, EMB 3"
     ),
 }
+SIMULATED_MIX = "US stocks 42, Developed stocks 18, US bonds 40"
 CLASSIC_MIXES = {
     "Three-fund": "VTI 42, VXUS 18, BND 40",
     "Global 80/20": "VTI 48, VEA 24, VWO 8, BND 20",

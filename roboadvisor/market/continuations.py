@@ -51,7 +51,9 @@ class Continuations:
         return self._all_returns.take(self._days_in(rows), 0)
 
     def risk_free_in(self, rate: float | str, rows: slice) -> Matrix:
-        """Markets × days. `rate` is the one that the days were given."""
+        """Markets × days. A series must be the one that the days were given."""
+        if not isinstance(rate, str):
+            return np.full((self.count, rows.stop - rows.start), rate / DAYS_PER_YEAR)
         every_day = np.concatenate([self.risk_free, self.real.risk_free_returns(rate)])
         return every_day.take(self._days_in(rows))
 

@@ -23,11 +23,11 @@ from roboadvisor.market.calendar import (
 from roboadvisor.market.neutral import neutral_weights
 from roboadvisor.market.prices import Prices, Source
 from roboadvisor.market.proxies import Borrowing, History, in_one_sentence, with_proxies
-from roboadvisor.market.risk_free import RiskFreeSeries, risk_free_series
+from roboadvisor.market.risk_free import RiskFreeSeries, risk_free_series, treasury_bills
 from roboadvisor.market.selection import find, kept_for_history, select
 from roboadvisor.market.universe import CASH_LIKE_BELOW, Universe, classify, universe_warnings
 from roboadvisor.readers.prices.rates import is_yield
-from roboadvisor.scenario.groups import PeriodSettings
+from roboadvisor.scenario.groups import AUTO_RATE, PeriodSettings
 from roboadvisor.scenario.universe import Asset, UniverseSettings
 
 
@@ -131,7 +131,13 @@ class Market:
             return np.full(len(self.closes), rate / DAYS_PER_YEAR)
         return self.risk_free_series(rate).returns
 
+    def risk_free_in_effect(self, rate: float | str) -> float | str:
+        """The setting or, for the default, the name of the bills that were found, and else 0."""
+        return (self.risk_free_series(AUTO_RATE).name or 0.0) if rate == AUTO_RATE else rate
+
     def risk_free_series(self, name: str) -> RiskFreeSeries:
+        if name == AUTO_RATE and name not in self._risk_free:
+            self._risk_free[name] = treasury_bills(self.prices, self.days, self.calendar.rows)
         if name not in self._risk_free:
             held = find(name, self.universe.symbols)
             if held and is_yield(held, self.prices.closes(held)):

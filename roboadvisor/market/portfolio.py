@@ -10,15 +10,17 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import count, iso, listing
 from roboadvisor._support.memo import memoize
 from roboadvisor.funds.catalog import known_fund, older_fund
+from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.market.alignment import on_days, suspect_moves
 from roboadvisor.market.calendar import DAYS_PER_YEAR, Calendar
 from roboadvisor.market.market import Market, build_market
-from roboadvisor.market.prices import Prices
+from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.market.proxies import in_one_sentence, with_proxies
 from roboadvisor.market.selection import find_fund, refuse_rates, require, series_for
+from roboadvisor.market.simulated import simulated_asset_for
 from roboadvisor.market.universe import classify
 from roboadvisor.scenario import Scenario
-from roboadvisor.scenario.portfolios import Portfolio
+from roboadvisor.scenario.portfolios import Portfolio, read_weights
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, TWO_CLASSES, Asset
 
 
@@ -47,14 +49,42 @@ def fund_weights(portfolio: Portfolio, prices: Prices) -> "pd.Series[float]":
 def _names(portfolio: Portfolio, prices: Prices) -> list[str]:
     """Its `symbols` as the prices spell them."""
     refuse_rates(portfolio.symbols, prices, "portfolios")
-    names = {symbol: find_fund(symbol, prices.symbols) for symbol in portfolio.symbols}
+    names = {symbol: _name(symbol, prices) for symbol in portfolio.symbols}
     for symbol in (symbol for symbol, name in names.items() if name is None):
         if why := prices.unloaded.get(symbol):
             raise NotCoveredError(portfolio, f"{why}, so load {symbol}'s prices from a file")
         if prices.source.is_simulated and known_fund(symbol):
-            raise NotCoveredError(portfolio, f"it needs real prices, as {symbol} is not simulated")
+            raise NotCoveredError(
+                portfolio, f"it needs real prices, as nothing like {symbol} is simulated"
+            )
         require(symbol, prices.symbols, "portfolios", f"in the portfolio {quoted(portfolio.name)}")
     return list(filter(None, names.values()))
+
+
+def _name(symbol: str, prices: Prices) -> str | None:
+    found = find_fund(symbol, prices.symbols)
+    return found or (simulated_asset_for(symbol) if prices.source.is_simulated else None)
+
+
+def stand_in_note(portfolio: Portfolio, prices: Prices) -> str:
+    """Which simulated assets take its tickers' places. Empty if none does."""
+    symbols = portfolio.symbols if prices.source.is_simulated else ()
+    names = {
+        s: name for s in symbols if (name := _name(s, prices)) and spelling(name) != spelling(s)
+    }
+    swaps = [f"{symbol} is “{name}”" for symbol, name in names.items()]
+    return f"On the simulated market, {listing(swaps)}." if swaps else ""
+
+
+def classic_mixes(prices: Prices | None) -> dict[str, str]:
+    """Those that are on offer: on the simulated market, the ones that it can stand in for."""
+    if prices is None or not prices.source.is_simulated:
+        return CLASSIC_MIXES
+    return {
+        name: mix
+        for name, mix in CLASSIC_MIXES.items()
+        if all(_name(symbol, prices) for symbol, _ in read_weights(mix))
+    }
 
 
 @memoize(
@@ -74,7 +104,8 @@ def portfolio_market(portfolio: Portfolio, prices: Prices, market: Market) -> Ma
         own = _of_a_model(portfolio, portfolio.model, prices, market)
     else:
         own = _of_weights(portfolio, prices, market)
-    return replace(own, notices=tuple(f"{quoted(portfolio.name)}: {n}" for n in own.notices))
+    notices = filter(None, (stand_in_note(portfolio, prices), *own.notices))
+    return replace(own, notices=tuple(f"{quoted(portfolio.name)}: {n}" for n in notices))
 
 
 def _of_a_model(portfolio: Portfolio, model: Scenario, prices: Prices, market: Market) -> Market:

@@ -13,9 +13,10 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso, listing
 from roboadvisor._support.memo import digest
 from roboadvisor.funds.profiles import Profile
+from roboadvisor.readers.prices.joining import common_currency, joined_table
 from roboadvisor.readers.prices.rates import RiskFree, is_set_aside
 from roboadvisor.readers.prices.reader import PriceFile, latest_closes
-from roboadvisor.readers.prices.series import Close, merge_series, one_currency
+from roboadvisor.readers.prices.series import Close
 
 SeriesByName: TypeAlias = Mapping[str, "pd.Series[float]"]
 
@@ -38,6 +39,10 @@ class Source:
     @property
     def is_simulated(self) -> bool:
         return self.kind == "simulated"
+
+    def dated(self, when: object) -> str:
+        """A year or a span as a result's label. A simulated one must not pass for the real one."""
+        return f"{when} (made up)" if self.is_simulated else str(when)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,13 +148,12 @@ class Prices:
 
 def combine(files: Sequence[PriceFile], kind: Literal["file", "upload"] = "file") -> Prices:
     """Several price files as one table."""
-    table, notices = merge_series(
-        [file.table[s].dropna() for file in files for s in file.table.columns]
-    )
+    pieces = [piece for file in files for piece in file.pieces]
+    table, notices = joined_table(pieces)
     yields = [s for s in table.columns if any(s in file.rates for file in files)]
     rates = {symbol: table[symbol].dropna() for symbol in yields}
     table = table.drop(columns=yields).dropna(how="all")
-    currency = one_currency({file.currency for file in files if file.currency})
+    currency = common_currency(pieces)
     by_text: dict[str, list[str]] = {}
     for file in files:
         for notice in file.notices:

@@ -8,17 +8,24 @@ import pandas as pd
 from roboadvisor._support.arrays import Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import iso, listing
-from roboadvisor.funds.catalog import YAHOO_BILLS
+from roboadvisor.funds.catalog import BILL_FUNDS, YAHOO_BILLS
 from roboadvisor.market.alignment import LONGEST_HOLE
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices
 from roboadvisor.market.selection import find
-from roboadvisor.readers.prices.rates import HIGHEST_RATE, is_bill_code, is_named_as_rate, is_yield
+from roboadvisor.readers.prices.rates import (
+    HIGHEST_RATE,
+    is_bill_code,
+    is_named_as_rate,
+    is_set_aside,
+    is_yield,
+)
 from roboadvisor.readers.prices.series import coarse_bars
 
 MOST_VOLATILE = 0.03  # a year: short Treasuries pass, and a bond index does not
 CARRIED_DAYS = 63  # a fund's average over so many is carried, since one day's return is noise
 LONGEST_GAP = 45  # calendar days, so that a monthly yield passes
+LONGEST_CARRY = 366  # calendar days of a period that bills may lack, and still be the default
 # Only in these spells did bills pay so little that percents look like fractions.
 _NEAR_ZERO = (("2008-10-01", "2016-12-31"), ("2020-03-01", "2022-02-28"))
 _LIKE_FRACTIONS = 0.25
@@ -28,6 +35,53 @@ _MOST_INTEREST = 0.07  # a year: a series that rises faster is no price of cash
 class RiskFreeSeries(NamedTuple):
     returns: Vector  # up to each close
     notices: tuple[str, ...]
+    name: str | None  # None where no bills were found, and cash earns nothing
+    why_none: str = ""
+
+
+def bills_among(prices: Prices) -> list[str]:
+    """The short-term rates, and then the funds of Treasury bills."""
+    rates = [name for name, each in prices.rates.items() if is_set_aside(name, each, None)]
+    return [*rates, *(symbol for symbol in prices.symbols if symbol.upper() in BILL_FUNDS)]
+
+
+def treasury_bills(prices: Prices, days: pd.DatetimeIndex, period: slice) -> RiskFreeSeries:
+    """The default: the bills that cover the period best, a rate before a fund. It never raises."""
+    ranks, faults = {}, []
+    is_in_dollars = prices.source.currency == "USD"
+    for name in bills_among(prices) if is_in_dollars else ():
+        try:
+            series, as_yield = _series(name, prices)
+        except InputError as error:
+            faults.append(str(error))
+            continue
+        if (lacking := _days_lacking(series, days[period])) <= LONGEST_CARRY:
+            ranks[name] = not as_yield, lacking
+        else:
+            faults.append(f"{name} lacks over a year of this period; load a longer history of it.")
+    if ranks:
+        return risk_free_series(min(ranks, key=ranks.__getitem__), prices, days, period)
+    return RiskFreeSeries(np.zeros(len(days)), (), None, faults[0] if faults else _no_bills(prices))
+
+
+def _days_lacking(series: "pd.Series[float]", period: pd.DatetimeIndex) -> int:
+    """The calendar days of the period before the series, after it, and in its long gaps."""
+    inside = series.loc[period[0] : period[-1]].index
+    marks = period[[0, -1]].union(inside)
+    gaps = (marks[1:] - marks[:-1]).days.to_numpy()
+    # A series may end, or begin, long before or after the period.
+    away = max(period[0] - series.index[-1], series.index[0] - period[-1]).days
+    return int(gaps[gaps > LONGEST_GAP].sum()) + max(away, 0)
+
+
+def _no_bills(prices: Prices) -> str:
+    if prices.source.is_simulated:
+        return "The simulated market has no Treasury bills; they come with real prices."
+    if (currency := prices.source.currency) != "USD":
+        return f"Treasury bills are no measure for prices in {currency}; set a rate of your own."
+    if why := prices.unloaded.get(YAHOO_BILLS):
+        return f"{why}, so there are no Treasury bills; try later, or load a file of FRED's DTB3."
+    return "These prices have no Treasury bills; load FRED's DTB3, or BIL, as one more price file."
 
 
 def risk_free_series(
@@ -36,7 +90,8 @@ def risk_free_series(
     """The named series on these days, with the notices that bear on the rows of `period`."""
     series, as_yield = _series(name, prices)
     returns = _daily_returns(series, as_yield, days)
-    return RiskFreeSeries(returns, _notices(series, as_yield, days[period], returns[period]))
+    notices = _notices(series, as_yield, days[period], returns[period])
+    return RiskFreeSeries(returns, notices, str(series.name))
 
 
 def _daily_returns(series: "pd.Series[float]", as_yield: bool, days: pd.DatetimeIndex) -> Vector:

@@ -15,6 +15,7 @@ from roboadvisor.funds.catalog import (
 )
 from roboadvisor.market.prices import Prices, spelling
 from roboadvisor.readers.prices.rates import RiskFree, rate_error
+from roboadvisor.scenario.groups import named_series
 from roboadvisor.scenario.portfolios import Portfolio
 from roboadvisor.scenario.universe import MAX_ASSETS, Asset, UniverseSettings
 
@@ -68,7 +69,7 @@ def extra_symbols(prices: Prices, settings: UniverseSettings, risk_free: RiskFre
         index = find(settings.benchmark or DEFAULT_BENCHMARK, prices.symbols) or ""
         young = (*(held if settings.assets else prices.table.columns), index)
         wanted += filter(None, map(older_fund, young))
-    wanted += [risk_free] if isinstance(risk_free, str) else []
+    wanted += filter(None, [named_series(risk_free)])
     known = [*prices.symbols, *prices.rates]
     return [symbol for symbol in dict.fromkeys(wanted) if not find_fund(symbol, known)]
 
@@ -78,7 +79,7 @@ def series_for(portfolio: Portfolio, long_history: bool = False) -> list[str]:
     wanted, model = list(portfolio.symbols), portfolio.model
     if long_history or (model and model.universe.long_history):
         wanted += filter(None, map(older_fund, portfolio.symbols))
-    if model and isinstance(rate := model.account.risk_free, str):
+    if model and (rate := named_series(model.account.risk_free)):
         wanted.append(rate)
     return wanted
 

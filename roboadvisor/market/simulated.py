@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from roboadvisor._support.arrays import Mask, Matrix
-from roboadvisor.funds.catalog import SIMULATED_INDEX
+from roboadvisor.funds.allocation import KINDS
+from roboadvisor.funds.catalog import SIMULATED_INDEX, known_fund
 from roboadvisor.market.calendar import DAYS_PER_YEAR
 from roboadvisor.market.prices import Prices, Source
 
-NOTICE = "These prices are simulated. They show how the tool works, and nothing about real funds."
+NOTICE = (
+    "These prices are simulated. They show how the tool works, and nothing about real funds or "
+    "real years."
+)
 
 _SEED = 6
 _DAYS = pd.bdate_range("2010-01-04", "2025-12-31", name="date")
@@ -46,6 +50,16 @@ def simulated_prices() -> Prices:
     closes = 100 * np.cumprod(np.vstack([np.ones(len(means)), 1 + returns]), axis=0)
     table = pd.DataFrame(closes.round(6), index=_DAYS, columns=list(_ASSETS))
     return Prices(table, Source("simulated", "Simulated market"), (NOTICE,))
+
+
+def simulated_asset_for(symbol: str) -> str | None:
+    """The asset that is nearest in kind to a well-known fund. Gold, cash and mixes have none."""
+    fund = known_fund(symbol)
+    kind = fund.kind if fund else None
+    while kind in KINDS and kind not in _ASSETS:
+        like = KINDS[kind].like
+        kind = max(like, key=like.__getitem__, default=None)
+    return kind if kind in _ASSETS else None
 
 
 def _shocks(random: np.random.RandomState, loadings: Matrix) -> Matrix:

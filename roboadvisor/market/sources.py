@@ -5,7 +5,8 @@
 3. for the default funds only, the simulated market, which is never mixed with real prices.
 
 What only the portfolios, long history or the risk-free rate need comes in the same order, and is
-kept apart from the table of funds, so that it is never held and cuts no range.
+kept apart from the table of funds, so that it is never held and cuts no range. Treasury bills come
+with any prices from Yahoo, and from any file that holds them; Yahoo is not asked only for them.
 """
 
 import threading
@@ -31,6 +32,7 @@ from roboadvisor.funds.catalog import (
 from roboadvisor.funds.names import known_company
 from roboadvisor.households.positions import CASH, Account
 from roboadvisor.market.prices import Prices, combine, spelling
+from roboadvisor.market.risk_free import bills_among
 from roboadvisor.market.selection import extra_symbols, find, find_fund, require, select
 from roboadvisor.market.simulated import simulated_prices
 from roboadvisor.market.yahoo.fetcher import Outage
@@ -45,8 +47,9 @@ from roboadvisor.market.yahoo.lookups import Lookups
 from roboadvisor.market.yahoo.quotes import UnavailableError
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.readers.prices.reader import read_price_paths
-from roboadvisor.readers.prices.series import Close, one_currency
+from roboadvisor.readers.prices.series import Close
 from roboadvisor.readers.tables.dates import DateOrder
+from roboadvisor.scenario.groups import AUTO_RATE, named_series
 from roboadvisor.scenario.universe import UniverseSettings
 
 KEPT_FOR, KEPT_IN_AN_OUTAGE = 300.0, 10.0  # seconds
@@ -65,9 +68,9 @@ def find_prices(
     `varied` has a sweep's values by setting, which may call for more series.
     """
     varied = varied or {}
-    series = [each for each in (risk_free, *varied.get("risk_free", ())) if isinstance(each, str)]
+    series = list(filter(None, map(named_series, (risk_free, *varied.get("risk_free", ())))))
     if files:
-        return combine(read_price_paths(files, date_order, series[0] if series else risk_free))
+        return combine(read_price_paths(files, date_order, series[0] if series else None))
     if any(varied.get("long_history", ())):
         universe = universe.model_copy(update={"long_history": True})
     public = PublicPrices(date_order)
@@ -130,8 +133,10 @@ class PublicPrices:
         """The prices, with what the portfolios, long history and the risk-free rate need."""
         if prices.source.is_simulated:
             return prices
-        if own and (wanted := extra_symbols(prices, universe, risk_free)):
-            prices = _beside(prices, own, wanted)
+        if own:
+            bills = bills_among(own) if risk_free == AUTO_RATE else []
+            wanted = [*extra_symbols(prices, universe, risk_free), *_lacking(prices, bills)]
+            prices = _beside(prices, own, wanted) if wanted else prices
         if not (wanted := extra_symbols(prices, universe, risk_free)):
             return prices
         if not default_prices_file():
@@ -244,7 +249,7 @@ class PublicPrices:
         if may_simulate and is_simulated_universe(symbols):
             return simulated_prices()
         try:
-            return load_yahoo(symbols, benchmark, on_ticker, outage=self._outage)
+            return load_yahoo(symbols, benchmark, on_ticker, outage=self._outage, bills=True)
         except UnavailableError as error:
             if not (may_simulate and is_paper_universe(symbols)):
                 raise
@@ -297,9 +302,15 @@ def _histories_in(
 
 def _topped_up(own: Prices, more: Prices) -> Prices:
     """The user's own prices, with the series that they lack taken from another source."""
-    currency = one_currency(
-        set(filter(None, (own.source.stated_currency, more.source.stated_currency)))
-    )
+    mine, theirs = own.source.stated_currency, more.source.stated_currency
+    if mine and theirs and mine != theirs:
+        raise InputError(
+            f"The prices from {own.source.label} are in {mine}, and those from "
+            f"{more.source.label} in {theirs}, so their returns cannot be added up; hold funds in "
+            "one currency.",
+            "assets",
+        )
+    currency = mine or theirs
     added = [
         symbol for symbol in more.table.columns if find(symbol, list(own.table.columns)) is None
     ]
@@ -312,7 +323,8 @@ def _topped_up(own: Prices, more: Prices) -> Prices:
     )
     unadjusted = {symbol: close for symbol, close in more.unadjusted.items() if symbol in added}
     notices, rates = (mixed, *own.notices, *more.notices), {**more.rates, **own.rates}
-    return Prices(table, source, notices, {**own.unadjusted, **unadjusted}, rates=rates)
+    unadjusted = {**own.unadjusted, **unadjusted}
+    return Prices(table, source, notices, unadjusted, rates=rates, unloaded=more.unloaded)
 
 
 def _beside(prices: Prices, more: Prices, wanted: Sequence[str]) -> Prices:

@@ -137,8 +137,8 @@ def universe_warnings(universe: Universe, first_window: pd.DataFrame) -> list[st
     if (cash_like := moves & (volatility < CASH_LIKE_BELOW)).any():
         verb = "is" if cash_like.sum() == 1 else "are"
         notices.append(
-            f"{universe.named(cash_like)} {verb} cash-like. With a risk-free rate of 0, holding "
-            "cash flatters a Sharpe ratio; set the rate to judge it fairly."
+            f"{universe.named(cash_like)} {verb} cash-like. Holding cash flatters a Sharpe ratio "
+            "that is not net of Treasury bills."
         )
 
     standard = (returns - returns.mean(axis=0)) / np.where(moves, returns.std(axis=0), np.inf)

@@ -8,7 +8,7 @@ import pandas as pd
 from roboadvisor.funds.catalog import PAPER_SYMBOLS
 from roboadvisor.scenario import Scenario
 
-# 56 periods of 22 days, at constant weights and for free.
+# 56 periods of 22 days, at constant weights, for free, and with cash that earns nothing.
 PAPER = Scenario(
     assets=PAPER_SYMBOLS,
     benchmark="^GSPC",
@@ -17,6 +17,7 @@ PAPER = Scenario(
     eta=0,
     cost=0,
     drift=False,
+    risk_free=0,
 )
 STATISTICS_PERIOD = slice("2009-01-02", "2024-12-27")
 FRICTIONS: dict[str, Any] = {"eta": 0.001, "delta": 0.05}  # under which H can matter

@@ -109,24 +109,30 @@ def _benchmarks(replicate: Replicator, like: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(found).T.reindex_like(like).assign(turnover=float("nan"))
 
 
-def _each_row(name: str, factor: float = 1, **settings: Any) -> Reading:
-    def reading(replicate: Replicator, like: pd.DataFrame) -> pd.DataFrame:
-        rows = {
-            value: replicate(**settings, **{name: factor * value}).metrics for value in like.index
-        }
-        return pd.DataFrame(rows).T.reindex_like(like)
+@dataclass(frozen=True, eq=False)
+class EachRow:
+    """A backtest for each row, with `factor` times the row's value for the setting `name`."""
 
-    return reading
+    name: str
+    shared: dict[str, Any]
+    factor: float = 1
+
+    def settings(self, value: float) -> dict[str, Any]:
+        return self.shared | {self.name: self.factor * value}
+
+    def __call__(self, replicate: Replicator, like: pd.DataFrame) -> pd.DataFrame:
+        rows = {value: replicate(**self.settings(value)).metrics for value in like.index}
+        return pd.DataFrame(rows).T.reindex_like(like)
 
 
 def _mean_variance(strategy: str) -> Table:
-    readings = {"Ours": _each_row("gamma", strategy=strategy)}
+    readings: dict[str, Reading] = {"Ours": EachRow("gamma", {"strategy": strategy})}
     remark = (
         "Made with the same γ. The paper's turnover is higher by roughly the opening trade, which "
         "ours leaves out."
     )
     if strategy != "mv-est-myopic":
-        readings["Ours at 2γ"] = _each_row("gamma", 2, strategy=strategy)
+        readings["Ours at 2γ"] = EachRow("gamma", {"strategy": strategy}, 2)
         remark = (
             "The paper's rows are much nearer ours at twice its γ, as if its multi-period code had "
             "used 2γ. We keep γ as its equations have it, and show both."
@@ -156,8 +162,8 @@ TABLES = (
         "γ_R",
         published.RISK_BUDGETING,
         {
-            "Ours": _each_row("gamma_r", strategy="mrb-bl"),
-            "Ours, stopped early": _each_row("gamma_r", strategy="mrb-bl", paper_stop=True),
+            "Ours": EachRow("gamma_r", {"strategy": "mrb-bl"}),
+            "Ours, stopped early": EachRow("gamma_r", {"strategy": "mrb-bl", "paper_stop": True}),
         },
         "The paper's step sizes and tolerance stop long before the optimum. That explains part of "
         "the gap; hmmlearn's default prior, which inflates the bonds' risk, may explain more. "

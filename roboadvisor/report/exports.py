@@ -63,7 +63,7 @@ def wealth_csv(result: Backtest) -> str:
 
 
 def metrics_csv(result: Backtest) -> str:
-    table = result.comparison.T.round(8).assign(risk_free=result.scenario.account.risk_free)
+    table = result.comparison.T.round(8).assign(risk_free=_risk_free(result))
     return with_basis(table.rename_axis("portfolio"), basis(result))
 
 
@@ -88,6 +88,7 @@ def to_json(result: Backtest) -> str:
         "benchmarks": {key: _defined(each.metrics) for key, each in result.benchmarks.items()},
         "source": result.market.source.kind,
         "basis": basis(result),
+        "risk_free": _risk_free(result),
     }
     if result.scenario.account.contribution:
         document["balance"] = _by_day(result.balance)
@@ -96,6 +97,11 @@ def to_json(result: Backtest) -> str:
         document["tax"] = {"paid": tax.paid, "after_sale": tax.after_sale}
         document["tax_by_year"] = {year: bill._asdict() for year, bill in tax.bills.items()}
     return json.dumps(document, indent=1, allow_nan=False)
+
+
+def _risk_free(result: Backtest) -> float | str:
+    """The rate or the series that the Sharpe ratios are net of."""
+    return result.market.risk_free_in_effect(result.scenario.account.risk_free)
 
 
 def _by_day(series: "pd.Series[float]") -> dict[str, float]:

@@ -34,7 +34,8 @@ def weights_note(why: Explanation) -> str:
 
 
 def heading(why: Explanation) -> str:
-    return "Today's call" if why.is_today else f"The call on {long_date(why.day)}"
+    day = why.result.market.source.dated(long_date(why.day))
+    return "Today's call" if why.is_today else f"The call on {day}"
 
 
 def timing(why: Explanation, today: date) -> str:

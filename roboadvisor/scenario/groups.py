@@ -33,6 +33,7 @@ REBALANCING_NAMES = {22: "Monthly", 63: "Quarterly", 252: "Yearly"}
 SUGGESTED_TARGET = 0.8
 SUGGESTED_TILT_LIMIT = 0.2
 MAX_HORIZON = 60
+AUTO_RATE = "auto"  # the risk-free rate: Treasury bills where the prices have them, and else 0
 
 
 def _steps(text: str) -> tuple[float, ...]:
@@ -334,11 +335,16 @@ def _rate_or_series(given: Any) -> float | str:
     except ValueError:
         is_a_name = any(map(str.isalpha, text)) and "%" not in text and not text.endswith(" bp")
         if isinstance(given, str) and is_a_name and len(text) <= 80:
-            return text
+            return AUTO_RATE if text.casefold() == AUTO_RATE else text
         rate = math.nan
     if not -1 <= rate <= 1:
         raise ValueError("must be a fraction from -1 to 1, or a series such as DTB3")
     return rate
+
+
+def named_series(rate: float | str | None) -> str | None:
+    """The series that a risk-free setting names, if it names one."""
+    return rate if isinstance(rate, str) and rate != AUTO_RATE else None
 
 
 class AccountSettings(Settings):
@@ -374,11 +380,13 @@ class AccountSettings(Settings):
         PlainValidator(_rate_or_series),
         Control(
             "Risk-free rate",
-            "Raising it lowers every Sharpe ratio; it may also name a series of bill rates.",
+            "What Sharpe ratios are net of: a yearly rate, or a series. The default is Treasury "
+            "bills where the prices have them, and else 0. One that you set is also what the "
+            "trend view must beat.",
             "percent",
         ),
         Scope.MARKET | Scope.FORECASTS | Scope.ORDERS | Scope.MEASUREMENT,
-    ] = 0.0
+    ] = AUTO_RATE
     drift: Annotated[
         bool,
         Control(

@@ -30,10 +30,11 @@ _SECONDS_FOR_HISTORIES = 2.0  # that a page waits, once; the rest arrive in the 
 def prices(universe: UniverseSettings | None = None, risk_free: RiskFree = None) -> Prices:
     """The prices for a universe and a risk-free rate, by default the session's."""
     session = current()
+    universe = universe or session.scenario.universe
     with progress("Downloading") as advance:
         return _PUBLIC.for_visitor(
-            universe or session.scenario.universe,
-            session.uploads.prices(),
+            universe,
+            session.uploads.prices_for(universe),
             lambda ticker, done, total: advance(done, total, ticker),
             simulate=session.simulate,
             risk_free=session.scenario.account.risk_free if risk_free is None else risk_free,
@@ -55,7 +56,7 @@ def prices_for_saved(client: Client) -> Prices:
 
 
 def _with_holdings(client: Client, loaded: Prices, for_risk: bool) -> Prices:
-    own = current().uploads.prices()
+    own = current().uploads.prices(loaded.source.currency)
     loaded = _PUBLIC.with_closes(loaded, symbols_to_price(client, loaded), own)
     return _PUBLIC.with_histories(
         loaded, client.accounts, own, for_risk=for_risk, seconds=_SECONDS_FOR_HISTORIES
@@ -79,8 +80,15 @@ def funds_of(scenario: Scenario, even_simulated: bool = False) -> tuple[str, ...
 
 
 def _quietly(universe: UniverseSettings, risk_free: RiskFree) -> Prices:
-    own, simulate = current().uploads.prices(), current().simulate
+    own, simulate = current().uploads.prices_for(universe), current().simulate
     return _PUBLIC.for_visitor(universe, own, simulate=simulate, risk_free=risk_free)
+
+
+def is_simulated() -> bool:
+    """Whether the default funds are simulated for this visitor, who then has no real ones."""
+    with suppress(InputError):
+        return _quietly(UniverseSettings(), 0.0).source.is_simulated
+    return False
 
 
 def market() -> Market:
@@ -129,6 +137,6 @@ def replicator() -> Replicator:
     except InputError:
         uploads = current().uploads
         has_all = all(find(symbol, uploads.symbols) for symbol in PAPER.universe.symbols)
-        if has_all and (own := uploads.prices()):
+        if has_all and (own := uploads.prices_for(PAPER.universe)):
             return Replicator(own)
         raise

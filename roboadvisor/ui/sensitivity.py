@@ -13,6 +13,7 @@ from roboadvisor.charts.sweeps import heat_map, wealth_curves
 from roboadvisor.market.prices import Prices
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report import wording
+from roboadvisor.report.risk_free import risk_free_note
 from roboadvisor.report.sweeps import (
     axis_label,
     axis_unit,
@@ -174,6 +175,7 @@ def table(sweep: Sweep, result: Backtest) -> None:
         else:
             alt = "Every metric for each pair of values"
             st.dataframe(sortable_table(sweep), hide_index=True, placeholder=DASH, alt=alt)
+        st.caption(plain(risk_free_note(result)))
 
 
 def notices(sweep: Sweep) -> None:

@@ -9,7 +9,7 @@ from roboadvisor import InputError, Scenario, load_prices, run_backtest, run_swe
 from roboadvisor.backtest.differences import bootstrap, rolling_differences
 from roboadvisor.backtest.metrics import Performance
 from roboadvisor.market.roles import holdings_among
-from roboadvisor.market.sources import PublicPrices, find_prices
+from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.uploads import Uploads
 
 FIXED = Scenario(strategy="fixed")
@@ -118,7 +118,6 @@ def test_the_simulated_market_says_what_it_needs():
 def test_a_yield_offered_as_a_fund_is_refused(prices_file, bills_file):
     for offer in (
         lambda: load_prices(bills_file),
-        lambda: find_prices(FIXED.universe, [prices_file, bills_file]),
         lambda: run_backtest(load_prices(prices_file, bills_file), assets=["VTI", "DTB3"]),
         lambda: run_backtest(load_prices(prices_file, bills_file), benchmark="DTB3"),
     ):

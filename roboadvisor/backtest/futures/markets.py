@@ -94,6 +94,7 @@ class Bootstrap:
 
     def _risk_free_of(self, funds: Market, rate: float | str) -> Vector:
         """A series is drawn with its days and, under assumed returns, averages the cash rate."""
+        rate = funds.risk_free_in_effect(rate)
         daily, shock = funds.risk_free_returns(rate), self.outlook.shock
         days = daily[1:]
         if isinstance(rate, str) and self.outlook.returns == "assumed":

@@ -52,7 +52,8 @@ class Outcomes:
         account: AccountSettings,
         is_index: bool = False,
     ) -> Self:
-        days, rate, rows = markets.backtest_days, account.risk_free, markets.calendar.rows
+        days, rows = markets.backtest_days, markets.calendar.rows
+        rate = markets.real.risk_free_in_effect(account.risk_free)
         shown, later = shown_rows(days), slice(rows.start + 1, rows.stop)
         risk_free = markets.risk_free_in(rate, later) if isinstance(rate, str) else rate
         size, span = max(_NUMBERS_AT_ONCE // len(days), 1), (days[-1] - days[0]).days

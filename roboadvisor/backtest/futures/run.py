@@ -206,5 +206,9 @@ class Experiment:
         if is_index := key == "index":
             account = account.model_copy(update={"cost": 0.0, "fee": 0.0})
         return Benchmark(
-            name, FixedWeights(name, weights, portfolio.band), funds, account, is_index
+            name,
+            FixedWeights(name, weights, portfolio.band, portfolio.relative_band),
+            funds,
+            account,
+            is_index,
         )

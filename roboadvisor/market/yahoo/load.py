@@ -5,6 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -27,6 +28,7 @@ OnTicker: TypeAlias = Callable[[str, int, int], None]  # the ticker, how many ar
 
 SECONDS_IN_ALL = 120.0
 SECONDS_FOR_CLOSES = 6.0
+SECONDS_FOR_BILLS = 6.0
 RETRY_TICKER_AFTER = 300.0  # seconds
 PARALLEL_REQUESTS = 4
 _HUNDREDTHS = {"GBp": ("GBP", "pence"), "ZAc": ("ZAR", "cents"), "ILA": ("ILS", "agorot")}
@@ -43,8 +45,12 @@ def load_yahoo(
     on_ticker: OnTicker | None = None,
     session: Any = None,
     outage: Outage | None = None,
+    bills: bool = False,
 ) -> Prices:
-    """The symbols' adjusted closes. `extra`, a benchmark, is left out with a notice if it fails."""
+    """The symbols' adjusted closes and, with `bills`, the bill rate beside any in dollars.
+
+    `extra`, a benchmark, is left out with a notice if it fails.
+    """
     needed = list(dict.fromkeys(map(as_ticker, symbols)))
     wanted = list(dict.fromkeys([*needed, *([as_ticker(extra)] if extra else [])]))
     fetcher, found, notices = _fetcher(wanted, on_ticker, session, outage), {}, []
@@ -67,7 +73,20 @@ def load_yahoo(
     unadjusted = {ticker: close for ticker in found if (close := _last_close(found[ticker]))}
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     notices += fetcher.notices() + _notes_on(found)
-    return Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices), unadjusted)
+    prices = Prices(table, Source("yahoo", "Yahoo Finance", currency), tuple(notices), unadjusted)
+    return _with_bills(prices, session, outage) if bills and currency == "USD" else prices
+
+
+def _with_bills(prices: Prices, session: Any, outage: Outage | None) -> Prices:
+    """The prices with the yield of Treasury bills, or with why it is missing. Nothing is raised."""
+    # It heeds an outage, but must not begin one, which would keep other tickers from loading.
+    known_outage = outage if outage and outage.is_on else None
+    try:
+        quotes = Fetcher(SECONDS_FOR_BILLS, session, known_outage).quotes(YAHOO_BILLS)
+    except InputError as error:
+        why = error.cause if isinstance(error, UnavailableError) else "Yahoo sent no bill rate"
+        return replace(prices, unloaded={YAHOO_BILLS: why})
+    return replace(prices, rates={YAHOO_BILLS: quotes.closes})
 
 
 def load_extras(

@@ -98,7 +98,7 @@ def _backtest(result: Backtest) -> Iterator[Flowable]:
     own, other, source = result.strategy, result.yardstick[1], result.market.source
     yield text(f"The backtest, {wording.period(result)}", "subheading")
     balances = pd.DataFrame({"The strategy": own.balance, other.name: other.balance})
-    yield drawings.wealth_chart(balances, (STRATEGY, SIXTY_FORTY), source.currency, _CHART_HEIGHT)
+    yield drawings.wealth_chart(balances, (STRATEGY, SIXTY_FORTY), source, _CHART_HEIGHT)
     labels = [metrics_of(own)[name].label for name in _METRICS]
     metrics = metrics_table([own, other]).loc[labels].T
     yield table(metrics.rename(index={own.name: "The strategy"}), shares=[3, *[2] * len(labels)])

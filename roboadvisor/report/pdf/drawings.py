@@ -15,6 +15,7 @@ from reportlab.lib.colors import HexColor, white
 from roboadvisor._support.formatting import figure
 from roboadvisor.charts.palette import CLASS_COLOURS, STRATEGY, asset_colours, stacking_order
 from roboadvisor.charts.taxes import location_colours
+from roboadvisor.market.prices import Source
 from roboadvisor.market.universe import Universe
 from roboadvisor.planning.goals import Projection
 from roboadvisor.report.holdings import class_names
@@ -83,11 +84,13 @@ def schedule_chart(projection: Projection, universe: Universe) -> Drawing:
 
 
 def wealth_chart(
-    wealth: pd.DataFrame, colours: Sequence[str], currency: str, height: int = 148
+    wealth: pd.DataFrame, colours: Sequence[str], source: Source, height: int = 148
 ) -> Drawing:
     keys = dict(zip(wealth.columns, colours, strict=False))
     low, high = wealth.min().min(), wealth.max().max()
-    plot = _plot(wealth.index, height, low, high, lambda y: figure(y, "money", currency))
+    plot = _plot(wealth.index, height, low, high, lambda y: figure(y, "money", source.currency))
+    year_of = plot.xValueAxis.labelTextFormat
+    plot.xValueAxis.labelTextFormat = lambda day: source.dated(year_of(day))
     for name, colour in reversed(keys.items()):
         _line(plot, wealth[name], colour, 1.0)
     return _with_key(plot, keys)

@@ -143,7 +143,7 @@ def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
         f"{wording.period(result)}{beside}."
     )
     wealth = pd.DataFrame({name: each.wealth for name, each in shown.items()}) * amount / 100
-    yield drawings.wealth_chart(wealth, (STRATEGY, NEUTRAL), result.market.source.currency)
+    yield drawings.wealth_chart(wealth, (STRATEGY, NEUTRAL), result.market.source)
     columns = {name: column(each) for name, each in reversed(shown.items())}
     widths = [1 - len(shown) / 4, *[0.25] * len(shown)]
     yield table(pd.DataFrame(columns).fillna(DASH), "", widths)
