@@ -81,7 +81,12 @@ def _client(
         "override": {"level": household.level, "day": today},
         "taxes": {"harvest": household.has_loss},
     }
-    inputs = ClientInputs(Client.checked(fields), prices, today)
+    # The model depends on the accounts and their taxes, so it is found for the same money in cash.
+    in_cash = [
+        Account(title, (cash(share * household.wealth),), kind, type_stated=True)
+        for kind, (title, share) in _SHARES.items()
+    ]
+    inputs = ClientInputs(Client.checked(fields | {"accounts": in_cash}), prices, today)
     universe = inputs.market.universe
     model = main_rebalancer(inputs).decider().model
     mix = model * np.where(universe.defensive, 1, household.growth)
