@@ -12,6 +12,7 @@ from roboadvisor._support.notices import Event, Events, summarise
 from roboadvisor.backtest.after_tax.funds import tax_notices
 from roboadvisor.backtest.after_tax.run import run_accounts
 from roboadvisor.backtest.benchmarks import OnProgress, comparison_notices
+from roboadvisor.backtest.off_course import off_course
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.simulator import first_holding
 from roboadvisor.forecast.base import Forecaster
@@ -124,15 +125,14 @@ def run_batch(
         shared += filter(None, [total_notice(policy.settings.weights)])
     if policy.uses_neutral_weights:
         shared += neutral_notices(market.universe, market.days[0], market.days[rows[0]])
-    results = []
-    for scenario, schedule, simulation, glide, happened in zip(
-        scenarios, schedules, simulations, glides, events, strict=True
+    results, misses = [], off_course(market, policy, schedules, simulations, taxes.is_managed)
+    for scenario, schedule, simulation, glide, happened, miss in zip(
+        scenarios, schedules, simulations, glides, events, misses, strict=True
     ):
         cautions = added_risk(market, scenario, schedule, simulation.held)
         own = *cautions, *tax_notices(market, taxes), *summarise(happened), *simulation.notices
-        results.append(
-            Backtest(scenario, prices, market, policy.name, simulation, glide, (*shared, *own))
-        )
+        notices = *filter(None, [miss]), *shared, *own
+        results.append(Backtest(scenario, prices, market, policy.name, simulation, glide, notices))
     return results
 
 
