@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roboadvisor._support.arrays import Matrices, Matrix
+from roboadvisor._support.arrays import Matrices, Matrix, Vector
 from roboadvisor._support.errors import InputError, quoted
 from roboadvisor.forecast.base import Adjustment, Forecast, ForecastModel
 from roboadvisor.market.calendar import DAYS_PER_YEAR
@@ -15,6 +15,7 @@ from roboadvisor.scenario.views import View
 
 HINDSIGHT = "Your views are applied on every past date, so this backtest benefits from hindsight."
 WITH_VIEWS = "With your views"
+_LEAST_VARIANCE = 1e-16  # so that a view also moves a fund whose price is constant
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,26 @@ def views_on(views: Sequence[View], symbols: Sequence[str]) -> tuple[View, ...]:
 
 
 def apply_views(mean: Matrix, covariance: Matrices, picks: Matrix, views: Sequence[View]) -> Matrix:
-    """The daily means after the views that spread, and then after those that do not."""
-    uncorrelated = covariance * np.eye(covariance.shape[-1])
-    for spread, risks in ((True, covariance), (False, uncorrelated)):
-        if rows := [row for row, view in enumerate(views) if view.spread == spread]:
-            mean = _posterior(mean, risks, picks[rows], [views[row] for row in rows])
+    """The daily means after the absolute views, those that spread first, and then the extras."""
+    risks = {True: covariance, False: covariance * np.eye(covariance.shape[-1])}
+    absolute = [row for row, view in enumerate(views) if view.annual_return is not None]
+    for spread in (True, False):
+        if rows := [row for row in absolute if views[row].spread == spread]:
+            mean = _posterior(mean, risks[spread], picks[rows], [views[row] for row in rows])
+    for pick, view in zip(picks, views, strict=True):
+        if view.extra_return:
+            extra = view.confidence * view.extra_return / DAYS_PER_YEAR
+            mean = mean + extra * _shift(risks[view.spread], pick)
     return mean
+
+
+def _shift(covariance: Matrices, pick: Vector) -> Matrix:
+    """Σp / pᵀΣp: how a lone view moves each mean, for each unit that it moves its own.
+
+    Extras are added up, since a joint posterior would let a mildly bullish one hold a fund down.
+    """
+    towards = covariance @ pick + _LEAST_VARIANCE * pick
+    return np.asarray(towards / (towards @ pick)[..., None])
 
 
 def _posterior(mean: Matrix, covariance: Matrices, picks: Matrix, views: Sequence[View]) -> Matrix:

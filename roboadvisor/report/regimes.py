@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pandas as pd
 from roboadvisor._support.formatting import difference, figure, listing, long_date
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.result import Backtest
+from roboadvisor.backtest.view_effects import ViewEffects
 from roboadvisor.forecast.table import FORECAST_NAMES
-from roboadvisor.report.tables import percents
+from roboadvisor.report.tables import metrics_table, percents
 from roboadvisor.report.views import view_sentence
 from roboadvisor.scenario.views import View
 
@@ -77,8 +79,26 @@ def present_forecast(why: Explanation, asset: str, versus: str | None) -> str:
     )
 
 
-def listed_view(view: View) -> str:
-    return view_sentence(view) + (" It moves correlated funds too." if view.spread else "")
+def listed_view(view: View, effects: ViewEffects | None) -> str:
+    """With how often an absolute view is in fact a bearish one."""
+    said = view_sentence(view) + (" It moves correlated funds too." if view.spread else "")
+    if effects is None or view.annual_return is None:
+        return said
+    below, dates = effects.below_forecast(view)
+    if not below:
+        return f"{said} That is never below the forecast."
+    return (
+        f"{said} That is below the forecast, and so counts against {view.asset}, on {below} of "
+        f"{dates} rebalances ({below / dates:.0%})."
+    )
+
+
+def period_table(effects: ViewEffects) -> pd.DataFrame:
+    """The named funds' average weights and the results, without the views and with them."""
+    weights = effects.average_weights.rename(index="Average weight of {}".format)
+    both = {"Without": effects.without.strategy, "With": effects.result.strategy}
+    results = metrics_table([replace(each, name=name) for name, each in both.items()])
+    return pd.concat([percents(weights), results])
 
 
 def views_table(why: Explanation, without: Backtest) -> pd.DataFrame:

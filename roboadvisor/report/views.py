@@ -5,9 +5,16 @@ from roboadvisor.scenario.views import View
 
 
 def view_sentence(view: View) -> str:
-    verb = "beats" if view.annual_return >= 0 else "trails"
-    return (
-        f"{view.asset} {verb} {view.versus or 'cash'} by "
-        f"{exact(abs(view.annual_return), 'percent')} "
-        f"a year, with {exact(view.confidence, 'percent')} confidence."
-    )
+    return f"{view.asset} {_claim(view)}, with {exact(view.confidence, 'percent')} confidence."
+
+
+def _claim(view: View) -> str:
+    number = view.extra_return or view.annual_return or 0.0
+    size = f"{exact(abs(number), 'percent')} a year"
+    if view.extra_return is None:
+        return f"{'trails' if number < 0 else 'beats'} {view.versus or 'cash'} by {size}"
+    if view.versus:
+        return (
+            f"does {size} {'worse' if number < 0 else 'better'} against {view.versus} than forecast"
+        )
+    return f"returns {size} {'less' if number < 0 else 'more'} than forecast"

@@ -26,6 +26,7 @@ _CELLS: dict[str, tuple[str, Unit]] = {
     "min_weight": ("minimum weight", "percent"),
     "max_weight": ("maximum weight", "percent"),
     "annual_return": ("yearly return", "percent"),
+    "extra_return": ("extra return", "percent"),
     "confidence": ("confidence", "percent"),
 }
 

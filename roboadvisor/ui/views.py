@@ -1,22 +1,23 @@
 """The advisor's own views: stating one, and seeing what they changed."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from roboadvisor._support.formatting import long_date
 from roboadvisor.backtest.explanation import Explanation
+from roboadvisor.backtest.view_effects import ViewEffects
 from roboadvisor.forecast.views import HINDSIGHT
 from roboadvisor.policies.idle import idle_settings
 from roboadvisor.report import regimes as report
-from roboadvisor.report.tables import metrics_table
 from roboadvisor.scenario.views import View
 from roboadvisor.ui import loading, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _CASH = ""
+_EXTRA = "extra_return"
+_KINDS = {_EXTRA: "More than the forecast", "annual_return": "In all"}  # by the view's field
 
 
 def own_views(why: Explanation) -> None:
@@ -29,39 +30,39 @@ def own_views(why: Explanation) -> None:
     with st.card("Your own views", caption=caption, height="content"):
         if idle is None:
             _new_view(why)
-        _listed()
+        effects = None
         if scenario.forecast.views and idle is None:
-            _effect(why)
+            without = loading.backtest(why.result.scenario.replace(views=()))
+            effects = ViewEffects(why.result, without)
+        _listed(effects)
+        if effects:
+            _effect(why, effects)
 
 
 def _new_view(why: Explanation) -> None:
-    symbols, drafts = why.result.market.universe.symbols, current().drafts
+    symbols = why.result.market.universe.symbols
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        asset = st.selectbox("Fund", symbols, width=170, **_among("view_asset", symbols))
+        asset = st.selectbox("Fund", symbols, width=140, **_among("view_asset", symbols))
         others = (_CASH, *(symbol for symbol in symbols if symbol != asset))
         versus = st.selectbox(
             "Will beat",
             others,
             format_func=lambda name: name or "Cash",
-            width=170,
+            width=140,
             **_among("view_versus", others),
         )
-        # The box follows the forecast until it is typed in. Once that number has become a view,
-        # it stays only for the view's own funds.
-        typed, used_for = drafts.get("view_return", (None, None))
-        if typed is None or used_for not in (None, (asset, versus)):
-            typed = min(max(round(100 * why.expected_lead(asset, versus), 1), -100.0), 100.0) + 0.0
-        st.number_input(
-            "By (% a year)",
-            -100.0,
-            100.0,
-            step=0.5,
-            format="%g",
-            width=150,
-            **widgets.bound("view_return", typed, lambda n: drafts.update(view_return=(n, None))),
+        _size(why, asset, versus)
+        st.selectbox(
+            "Counted as",
+            list(_KINDS),
+            format_func=_KINDS.__getitem__,
+            width=210,
+            help="The forecast moves from date to date. A view “in all” stays put, so it is "
+            "bullish on some dates and bearish on others.",
+            **widgets.draft("view_kind", _EXTRA),
         )
         confidence = widgets.draft("view_confidence", 50)
-        st.number_input("Confidence (%)", 1, 100, step=5, width=150, **confidence)
+        st.number_input("Confidence (%)", 1, 100, step=5, width=130, **confidence)
         st.button("Add view", on_click=_add, help="It replaces any view on the same funds.")
     st.toggle(
         "Also move correlated funds",
@@ -70,6 +71,23 @@ def _new_view(why: Explanation) -> None:
     )
     st.caption(plain(report.present_forecast(why, asset, versus)))
     widgets.refusal("views")
+
+
+def _size(why: Explanation, asset: str, versus: str) -> None:
+    """A number stays for its own kind of view and, once it has become a view, for its own funds.
+
+    Otherwise the box offers one point more than the forecast, or else the forecast itself.
+    """
+    drafts = current().drafts
+    kind = drafts.get("view_kind", _EXTRA)
+    typed, used_for = drafts.get(f"view_{kind}", (None, None))
+    if typed is None or used_for not in (None, (asset, versus)):
+        lead = round(100 * why.expected_lead(asset, versus), 1)
+        typed = 1.0 if kind == _EXTRA else min(max(lead, -100.0), 100.0) + 0.0
+    binding = widgets.bound(
+        "view_return", typed, lambda n: drafts.update({f"view_{kind}": (n, None)})
+    )
+    st.number_input("By (% a year)", -100.0, 100.0, step=0.5, format="%g", width=130, **binding)
 
 
 def _among(key: str, options: tuple[str, ...]) -> dict[str, Any]:
@@ -84,22 +102,23 @@ def _add() -> None:
     view = {
         "asset": typed.view_asset,
         "versus": typed.view_versus or None,
-        "annual_return": float(f"{typed.view_return / 100:.12g}"),
+        typed.view_kind: float(f"{typed.view_return / 100:.12g}"),
         "confidence": typed.view_confidence / 100,
         "spread": typed.view_spread,
     }
     funds = {view["asset"], view["versus"]}
     others = [old for old in session.scenario.forecast.views if {old.asset, old.versus} != funds]
-    session.drafts["view_return"] = typed.view_return, (typed.view_asset, typed.view_versus)
+    used_for = typed.view_asset, typed.view_versus
+    session.drafts[f"view_{typed.view_kind}"] = typed.view_return, used_for
     session.change("views", views=[*others, view])
 
 
-def _listed() -> None:
+def _listed(effects: ViewEffects | None) -> None:
     session = current()
     views = session.scenario.forecast.views
     for number, view in enumerate(views):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.markdown(plain(report.listed_view(view)), width="content")
+            st.markdown(plain(report.listed_view(view, effects)), width="content")
             st.button(
                 "Remove",
                 key=f"remove_view_{number}",
@@ -111,18 +130,13 @@ def _listed() -> None:
             )
 
 
-def _effect(why: Explanation) -> None:
-    without = loading.backtest(why.result.scenario.replace(views=()))
-    left, right = st.columns([3, 2], gap="medium")
+def _effect(why: Explanation, effects: ViewEffects) -> None:
+    left, right = st.columns([2, 3], gap="medium")
     with left:
-        st.markdown(f"**On {long_date(why.day)}, without → with your views**")
-        table = report.views_table(why, without)
-        panels.table(table, "Expected returns and weights without and with your views")
-    with right:
         st.markdown("**Over the whole backtest**")
-        both = [
-            replace(without.strategy, name="Without"),
-            replace(why.result.strategy, name="With"),
-        ]
-        panels.table(metrics_table(both), "The metrics without and with your views")
+        panels.table(report.period_table(effects), "The backtest without and with your views")
+    with right:
+        st.markdown(f"**On {long_date(why.day)}, without → with your views**")
+        table = report.views_table(why, effects.without)
+        panels.table(table, "Expected returns and weights without and with your views")
     st.warning(HINDSIGHT, icon=":material/history:")

@@ -57,6 +57,7 @@ def test_a_view_starts_from_the_forecast_waits_for_its_button_and_is_added_once(
     why = Explanation(run_backtest(table), 5)
     expect(page.get_by_role("heading", name=f"fitted on {why.day.day} Jun 2020")).to_be_visible()
     choose(page, "Fund", "BND")
+    choose(page, "Counted as", "In all")
     box = page.get_by_role("spinbutton", name="By (% a year)")
     expect(box).to_have_value(f"{round(100 * why.returns.loc['BND', 'Blended'], 1):g}")
 

@@ -71,7 +71,7 @@ def test_views_are_added_and_removed(open_app):
     app.number_input("view_return").set_value(4.0)
     app = press(app, "Add view")
     assert scenario(app) == Scenario(
-        views=[{"asset": "VNQ", "versus": "BND", "annual_return": 0.04, "spread": False}]
+        views=[{"asset": "VNQ", "versus": "BND", "extra_return": 0.04, "spread": False}]
     )
     assert "hindsight" in text(app.warning)
     assert_clean(app)

@@ -3,6 +3,7 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
+from roboadvisor import run_backtest
 from roboadvisor.forecast.table import FORECAST_NAMES, FORECASTERS
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import limits
@@ -73,6 +74,7 @@ def test_an_unusable_date_gets_a_notice(open_app, day):
 
 def test_a_number_that_became_a_view_is_not_offered_for_another_fund(open_app):
     app = open_app("regimes", start="2020-09-01")
+    app.selectbox("view_kind").set_value("annual_return")
     offered = app.selectbox("view_asset").set_value("BND").run().number_input("view_return").value
     app.number_input("view_return").set_value(9.0).run()
     app.selectbox("view_asset").set_value("VTI").run()
@@ -85,6 +87,31 @@ def test_a_number_that_became_a_view_is_not_offered_for_another_fund(open_app):
         False,
         True,
     ]
+
+
+def test_a_new_view_is_an_extra_and_its_effect_covers_the_whole_period(open_app, table):
+    app = open_app("regimes", start="2020-09-01")
+    app.number_input("view_return").set_value(3.0).run()
+    [view] = scenario(press(app, "Add view")).forecast.views
+    assert (view.asset, view.extra_return, view.annual_return) == ("VTI", 0.03, None)
+    assert "VTI returns 3% a year more than forecast" in text(app.markdown)
+    shown = next(each.value for each in app.table if "Without" in each.value)
+    runs = (run_backtest(table, start="2020-09-01", views=views) for views in ([], [view]))
+    assert list(shown.iloc[0].str.replace("\\", "")) == [
+        f"{run.holdings['VTI'].mean():.1%}" for run in runs
+    ]
+
+    # A number that was meant as an extra is not offered as the whole return.
+    assert (
+        app.selectbox("view_kind")
+        .set_value("annual_return")
+        .run()
+        .number_input("view_return")
+        .value
+        != 3
+    )
+    app.number_input("view_return").set_value(-50.0).run()
+    assert "against VTI, on 7 of 7 rebalances" in text(press(app, "Add view").markdown)
 
 
 def test_a_heat_map_offers_the_money_weighted_return_only_with_a_contribution(open_app):
