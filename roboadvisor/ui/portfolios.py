@@ -15,7 +15,7 @@ from roboadvisor.backtest.result import Backtest
 from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.households.model_portfolio import ModelPortfolio
 from roboadvisor.market.market import Market
-from roboadvisor.market.portfolio import portfolio_market
+from roboadvisor.market.portfolio import classic_mixes, portfolio_market, stand_in_note
 from roboadvisor.planning.current_portfolio import BesideHoldings, beside_holdings
 from roboadvisor.practice.models import of_a_portfolio
 from roboadvisor.report.client import model_summary
@@ -65,7 +65,7 @@ def benchmarks(market: Market | None) -> None:
         for portfolio in portfolios:
             _portfolio(portfolio, market)
         if len(portfolios) < MAX_PORTFOLIOS:
-            _new_portfolio()
+            _new_portfolio(market)
         _clients_holdings()
         _measured_against()
 
@@ -128,6 +128,8 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
         try:
             if market is not None:
                 portfolio_market(portfolio, market.prices, market)
+                if note := stand_in_note(portfolio, market.prices):
+                    st.caption(plain(note))
         except InputError as error:
             st.warning(plain(error))
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -138,7 +140,7 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
             widgets.refusal(f"{key}_keep")
 
 
-def _new_portfolio() -> None:
+def _new_portfolio(market: Market | None) -> None:
     session, models = current(), choosing.saved()
 
     def add(name: str, weights: str) -> None:
@@ -168,7 +170,7 @@ def _new_portfolio() -> None:
     widgets.text_box("new_portfolio", "", typed, "Add one", help=about, placeholder=_EXAMPLE)
     st.menu_button(
         "Add a classic mix",
-        list(CLASSIC_MIXES),
+        list(classic_mixes(market.prices if market else None)),
         format_func=lambda name: f"{name} :gray[{CLASSIC_MIXES[name]}]",
         key="classic_mix",
         size="small",

@@ -1,5 +1,7 @@
 """The Regimes page below the call: what the forecast saw, and its record."""
 
+from functools import partial
+
 import streamlit as st
 
 from roboadvisor._support.formatting import figure, long_date
@@ -11,11 +13,11 @@ from roboadvisor.charts.regimes import by_step, regime_history, volatility_recor
 from roboadvisor.forecast.table import FORECAST_NAMES, FORECASTERS, NO_FREE_LUNCH
 from roboadvisor.report import regimes as report
 from roboadvisor.report.tables import percents
-from roboadvisor.ui import multiples, panels
+from roboadvisor.ui import fragments, multiples, panels
 
 
 def forecast(why: Explanation) -> None:
-    st.header(f"The forecast on {long_date(why.day)}", anchor=False)
+    st.header(f"The forecast on {_dated(why)}", anchor=False)
     left, right = st.columns([3, 2], gap="xsmall")
     title, note = "Expected returns", None
     if why.problem:
@@ -48,7 +50,7 @@ def _by_step(why: Explanation) -> None:
 
 
 def each_regime(why: Explanation) -> None:
-    st.header(f"The two regimes, as fitted on {long_date(why.day)}", anchor=False)
+    st.header(f"The two regimes, as fitted on {_dated(why)}", anchor=False)
     for regime, column in enumerate(st.columns(2, gap="xsmall")):
         name = report.REGIME_NAMES[regime]
         with column, st.card(name, caption=report.spell_length(why, regime)):
@@ -74,19 +76,27 @@ def history(result: Backtest) -> None:
 
 
 def forecast_quality(result: Backtest) -> None:
-    caption = "The portfolio's volatility, as forecast at each rebalance and as it turned out."
-    with st.card("Are the forecasts of risk any good?", caption=caption, height="content"):
-        with st.spinner("Scoring the forecasts"):
-            record = volatility_record(result)
-        if record.empty:
-            st.caption("This period is too short to judge a forecast by.")
-            return
-        found = scores(record)
-        with st.container(horizontal=True, gap="xsmall"):
-            for key, loss in found.items():
-                assumes = FORECASTERS[key](result.scenario.forecast).assumes
-                st.metric(FORECAST_NAMES[key], figure(loss, "ratio"), help=assumes, border=True)
-        st.caption("Each one's error (QLIKE) on days that it had not seen: 0 is perfect.")
-        st.markdown(f"{report.quality_sentence(found)} {NO_FREE_LUNCH}")
-        chart = volatility_record_chart(record, result.market)
-        panels.chart(chart, "quality", "Forecast and realised volatility")
+    title = "For researchers: are the forecasts of risk any good?"
+    fragments.folded(title, partial(_quality, result))
+
+
+def _quality(result: Backtest) -> None:
+    st.caption("The portfolio's volatility, as forecast at each rebalance and as it turned out.")
+    with st.spinner("Scoring the forecasts"):
+        record = volatility_record(result)
+    if record.empty:
+        st.caption("This period is too short to judge a forecast by.")
+        return
+    found = scores(record)
+    with st.container(horizontal=True, gap="xsmall"):
+        for key, loss in found.items():
+            assumes = FORECASTERS[key](result.scenario.forecast).assumes
+            st.metric(FORECAST_NAMES[key], figure(loss, "ratio"), help=assumes, border=True)
+    st.caption("Each one's error (QLIKE) on days that it had not seen: 0 is perfect.")
+    st.markdown(f"{report.quality_sentence(found)} {NO_FREE_LUNCH}")
+    chart = volatility_record_chart(record, result.market)
+    panels.chart(chart, "quality", "Forecast and realised volatility")
+
+
+def _dated(why: Explanation) -> str:
+    return why.result.market.source.dated(long_date(why.day))
