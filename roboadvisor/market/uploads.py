@@ -1,16 +1,20 @@
 """The price files that one user has handed over, each read or with the reason why not."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import TypeAlias
 
 from roboadvisor._support.errors import InputError
-from roboadvisor.market.prices import Prices, combine
+from roboadvisor.market import overlaps
+from roboadvisor.market.prices import Prices
+from roboadvisor.market.uploaded_prices import UploadedPrices
 from roboadvisor.readers.prices.rates import RiskFree
 from roboadvisor.readers.prices.reader import PriceFile, read_price_file
-from roboadvisor.readers.prices.series import merge_series, refuse_too_many
+from roboadvisor.readers.prices.series import refuse_too_many
 from roboadvisor.readers.prices.vocabulary import symbol_from_name
 from roboadvisor.readers.tables.dates import AmbiguousDatesError, DateOrder
+from roboadvisor.scenario.universe import UniverseSettings
 
 MAX_FILES = 200
 MAX_MEGABYTES = 30
@@ -24,7 +28,7 @@ class Unread:
 
 @dataclass(frozen=True)
 class Aside:
-    """A file that may correct an earlier one. It is not used until its owner says which."""
+    """A file that does not fit the earlier ones. It is not used until its owner says how."""
 
     file: PriceFile
 
@@ -35,11 +39,11 @@ Upload: TypeAlias = PriceFile | Unread | Aside
 @dataclass
 class Uploads:
     files: dict[str, Upload] = field(default_factory=dict)
-    _combined: Prices | None = None
+    _prices: UploadedPrices | None = None
 
     @property
     def read(self) -> list[PriceFile]:
-        return [file for file in self.files.values() if isinstance(file, PriceFile)]
+        return list(self._in_use.values())
 
     @property
     def symbols(self) -> list[str]:
@@ -48,15 +52,18 @@ class Uploads:
             dict.fromkeys(spellings[s.casefold()] for file in self.read for s in file.funds)
         )
 
-    def prices(self) -> Prices | None:
-        if self._combined is None and self.read:
-            self._combined = combine(self.read, "upload")
-        return self._combined
+    def prices(self, currency: str = "USD") -> Prices | None:
+        """Those of the files that state this currency, or none."""
+        return self._uploaded.in_currency(currency)
+
+    def prices_for(self, universe: UniverseSettings) -> Prices | None:
+        """Those that can stand beside these funds. Only a file that they use can be refused."""
+        return self._uploaded.for_funds(universe)
 
     def add(
         self, name: str, content: bytes, order: DateOrder | None = None, risk_free: RiskFree = None
     ) -> None:
-        """Reads a file. One that may correct an earlier file is held aside."""
+        """Reads a file. One that cannot safely be joined to the earlier files is held aside."""
         key, copy = name, 1
         while isinstance(self.files.get(key), PriceFile | Aside):
             key, copy = f"{name} ({copy + 1})", copy + 1
@@ -66,52 +73,65 @@ class Uploads:
             return
         try:
             self._require_room(content, key)
-            file = read_price_file(name, content, order, risk_free)
+            file = self._under_its_ticker(read_price_file(name, content, order, risk_free))
             refuse_too_many({*self.symbols, *file.table.columns})
-            known = [*self.read, *(f.file for f in self.files.values() if isinstance(f, Aside))]
-            if not any(file.table.equals(other.table) for other in known):
-                self._set(key, Aside(file) if self.replaceable_by(file) else file)
+            if not any(
+                file.table.equals(other.table) for other in (*self.read, *self._aside.values())
+            ):
+                self._set(key, Aside(file))
+                self._admit()
         except InputError as error:
             kept = content if isinstance(error, AmbiguousDatesError) else None
             self._set(key, Unread(str(error), kept))
 
+    def doubts(self, new: PriceFile) -> dict[str, str]:
+        """Why each of the file's series cannot be joined to the files in use without asking."""
+        return overlaps.doubts(new, self.read)
+
     def replaceable_by(self, new: PriceFile) -> list[str]:
-        """The files in use that this one contradicts, or of which it may be a later copy."""
+        """The files in use that this one does not fit, or of which it may be a later copy."""
+        doubted, known = self.doubts(new), [s for old in self.read for s in old.table.columns]
+        is_nameless = _is_named_after_its_file(new) and not overlaps.among(new, known)
         return [
             key
-            for key, old in self.files.items()
-            if isinstance(old, PriceFile) and (_may_be_a_copy(new, old) or _disputed(new, old))
+            for key, old in self._in_use.items()
+            if overlaps.among(old, doubted) or (is_nameless and old.name == new.name)
         ]
 
     def replace_with(self, key: str, old_key: str) -> None:
-        """Uses a file held aside. An old file of another name loses only the disputed series."""
+        """Uses a file held aside. An old file of another name loses only the doubted series."""
         aside, old = self.files.get(key), self.files.get(old_key)
         if not (isinstance(aside, Aside) and isinstance(old, PriceFile)):
             return
         new = aside.file
         if _is_named_after_its_file(new) and new.name == old.name and len(old.table.columns) == 1:
             new = new.renamed(old.table.columns[0])  # as its owner called it
-        rest = old.table.drop(columns=_disputed(old, new)).dropna(how="all")
         if new.name == old.name:
             self.remove(key)
             key = old_key
-        elif rest.empty:
-            self.remove(old_key)
         else:
-            closes = {symbol: close for symbol, close in old.unadjusted.items() if symbol in rest}
-            self._set(old_key, replace(old, table=rest, unadjusted=closes))
+            self._take_out(self.doubts(new), old_key)
         self._set(key, Aside(new))
-        if not any(_disputed(new, other) for other in self.read):
+        if not self.doubts(new):
             self._set(key, new)
 
+    def can_join(self, new: PriceFile) -> bool:
+        return overlaps.extended(new, self.read) is not None
+
+    def join_anyway(self, key: str) -> None:
+        """Uses a file held aside. Where returns differ, those of the one that ends last count."""
+        if (new := self._aside.get(key)) and (found := overlaps.extended(new, self.read)):
+            for old_key in self._in_use:
+                self._take_out(found.symbols, old_key)
+            self._set(key, found.file)
+
     def keep_both(self, key: str) -> None:
-        """Uses a file held aside. A series that another file contradicts gets a number."""
-        if not isinstance(aside := self.files.get(key), Aside):
+        """Uses a file held aside. A series that does not fit its namesake gets a number."""
+        if (new := self._aside.get(key)) is None:
             return
-        new = aside.file
         taken = {symbol.casefold() for symbol in (*self.symbols, *new.table.columns)}
         names = {}
-        for symbol in {symbol for old in self.read for symbol in _disputed(new, old)}:
+        for symbol in self.doubts(new):
             numbered = (f"{symbol[:74]} ({number})" for number in count(2))
             names[symbol] = next(name for name in numbered if name.casefold() not in taken)
         closes = {names.get(symbol, symbol): close for symbol, close in new.unadjusted.items()}
@@ -128,7 +148,44 @@ class Uploads:
 
     def remove(self, key: str) -> None:
         self.files.pop(key, None)
-        self._combined = None
+        self._prices = None
+
+    @property
+    def _in_use(self) -> dict[str, PriceFile]:
+        return {key: file for key, file in self.files.items() if isinstance(file, PriceFile)}
+
+    @property
+    def _aside(self) -> dict[str, PriceFile]:
+        return {key: each.file for key, each in self.files.items() if isinstance(each, Aside)}
+
+    @property
+    def _uploaded(self) -> UploadedPrices:
+        self._prices = self._prices or UploadedPrices(self.read)
+        return self._prices
+
+    def _admit(self) -> None:
+        """Uses each file that raises no question. One may bridge the gap to another that waits."""
+        while fit := [key for key, new in self._aside.items() if not self.replaceable_by(new)][:1]:
+            key, new = fit[0], self._aside[fit[0]]
+            for old_key, old in self._in_use.items():
+                if old.name == new.name and overlaps.covers(new, old):
+                    self.remove(key)
+                    key = old_key
+            self._set(key, new)
+
+    def _under_its_ticker(self, new: PriceFile) -> PriceFile:
+        """A later export that names no fund takes the ticker of the one whose returns it has."""
+        for old in self.read if _is_named_after_its_file(new) else ():
+            if old.name == new.name and len(old.table.columns) == 1:
+                named = new.renamed(old.table.columns[0])
+                if not self.doubts(named):
+                    return named
+        return new
+
+    def _take_out(self, symbols: Collection[str], key: str) -> None:
+        if found := overlaps.among(file := self._in_use[key], symbols):
+            rest = file.without(found)
+            self.remove(key) if rest.table.empty else self._set(key, rest)
 
     def _require_room(self, content: bytes, key: str) -> None:
         held = sum(_size(file) for name, file in self.files.items() if name != key)
@@ -140,29 +197,12 @@ class Uploads:
 
     def _set(self, key: str, file: Upload) -> None:
         self.files[key] = file
-        self._combined = None
-
-
-def _may_be_a_copy(new: PriceFile, old: PriceFile) -> bool:
-    """Services give the files of different funds one name, so the name alone does not tell."""
-    shared = set(map(str.casefold, new.table.columns)) & set(map(str.casefold, old.table.columns))
-    return new.name == old.name and (bool(shared) or _is_named_after_its_file(new))
+        self._prices = None
 
 
 def _is_named_after_its_file(file: PriceFile) -> bool:
+    """Services give the files of different funds one name, so the name alone does not tell."""
     return list(file.table.columns) == [symbol_from_name(file.name)]
-
-
-def _disputed(file: PriceFile, other: PriceFile) -> list[str]:
-    """The file's series for which the other has different prices."""
-    theirs, disputed = {symbol.casefold(): symbol for symbol in other.table.columns}, []
-    for symbol in file.table.columns:
-        if same := theirs.get(symbol.casefold()):
-            try:
-                merge_series([file.table[symbol].dropna(), other.table[same].dropna()])
-            except InputError:
-                disputed.append(symbol)
-    return disputed
 
 
 def _size(file: Upload) -> int:

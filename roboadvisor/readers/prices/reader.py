@@ -1,6 +1,6 @@
 """Price files: each read by what its columns mean, and then put together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,9 +9,10 @@ import pandas as pd
 from roboadvisor._support.disk import read_bytes
 from roboadvisor._support.errors import naming
 from roboadvisor._support.formatting import listing
+from roboadvisor.readers.prices.joining import Piece, joined_table
 from roboadvisor.readers.prices.layout import NoPricesError
 from roboadvisor.readers.prices.rates import RiskFree, is_named_as_rate, rate_error
-from roboadvisor.readers.prices.series import Close, coarse_bars, merge_series, one_currency
+from roboadvisor.readers.prices.series import Close, coarse_bars, one_currency
 from roboadvisor.readers.prices.sheet import SheetPrices, read_sheet
 from roboadvisor.readers.prices.vocabulary import symbol_from_name
 from roboadvisor.readers.tables.dates import DateOrder
@@ -34,6 +35,18 @@ class PriceFile:
     def funds(self) -> list[str]:
         """The columns that are prices."""
         return [symbol for symbol in self.table.columns if symbol not in self.rates]
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [
+            Piece(self.table[symbol].dropna(), self.name, self.currency, symbol in self.rates)
+            for symbol in self.table.columns
+        ]
+
+    def without(self, symbols: Collection[str]) -> "PriceFile":
+        table = self.table.drop(columns=list(symbols)).dropna(how="all")
+        unadjusted = {symbol: close for symbol, close in self.unadjusted.items() if symbol in table}
+        return replace(self, table=table, unadjusted=unadjusted, rates=self.rates - set(symbols))
 
     def renamed(self, symbol: str) -> "PriceFile":
         """The same file with its only series under another symbol."""
@@ -70,7 +83,11 @@ def read_price_file(
     with naming(name):
         sheets, notices = _read_sheets(name, content, order, risk_free)
         rates = frozenset(symbol for sheet in sheets for symbol in sheet.rates)
-        table, merge_notices = merge_series([closes for sheet in sheets for closes in sheet.series])
+        table, merge_notices = joined_table(
+            Piece(closes, is_rate=closes.name in rates)
+            for sheet in sheets
+            for closes in sheet.series
+        )
         currency = one_currency(set().union(*(sheet.currencies for sheet in sheets)))
         is_alone = len(table.columns) == 1 and not rates
         if is_alone and is_named_as_rate(Path(name).stem, table.iloc[:, 0]):

@@ -1,6 +1,6 @@
-"""Series of closes: checked to be prices, and joined into one table."""
+"""Series of closes: checked to be prices."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -88,34 +88,6 @@ def _refuse_rates(symbol: str, values: "pd.Series[float]", in_percent: bool) -> 
         raise rate_error(symbol)
     if about_zero or about_one:
         raise NoPricesError(f"{symbol} holds returns, not prices; export daily closing prices.")
-
-
-def merge_series(series: Sequence["pd.Series[float]"]) -> tuple[pd.DataFrame, list[str]]:
-    """One table. Pieces of an asset's history are joined, if they agree where they overlap."""
-    merged: dict[str, pd.Series[float]] = {}
-    notices = []
-    refuse_too_many({str(closes.name).casefold() for closes in series})
-    for closes in series:
-        key = str(closes.name).casefold()
-        if (earlier := merged.get(key)) is None:
-            merged[key] = closes
-            continue
-        shared = earlier.index.intersection(closes.index)
-        differ = shared[~np.isclose(earlier[shared], closes[shared], rtol=1e-6, atol=0)]
-        if len(differ):
-            day = differ[0]
-            raise InputError(
-                f"{earlier.name} is given twice, with different prices for {iso(day)} "
-                f"({earlier[day]:.10g} and {closes[day]:.10g}); remove one, or rename it."
-            )
-        if shared.empty:
-            notices.append(
-                f"{earlier.name} was joined from pieces with no day in common. If they were "
-                "adjusted for dividends at different times, the return at the seam is wrong."
-            )
-        merged[key] = earlier.combine_first(closes).rename(str(earlier.name))
-    table = pd.concat(merged.values(), axis=1, sort=True).sort_index().rename_axis("date")
-    return table, list(dict.fromkeys(notices))
 
 
 def one_currency(currencies: set[str]) -> str | None:
