@@ -1,6 +1,6 @@
 """Ready universes, and edits to one as two tables, where weights and budgets are in percent."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -157,13 +157,6 @@ def left_dangling(scenario: Scenario, symbols: Sequence[str]) -> dict[str, Remed
         )
         found[sentence] = _without_weights(weights, gone)
     return found
-
-
-def lending_only(assets: Sequence[Asset], unchosen: Collection[str]) -> list[str]:
-    """Those of the unchosen funds that are another's proxy, if two funds remain without them."""
-    proxies = [asset.proxy for asset in assets if asset.proxy]
-    found = [a.symbol for a in assets if a.symbol in unchosen and find(a.symbol, proxies)]
-    return found if len(assets) - len(found) > 1 else []
 
 
 def with_assets(scenario: Scenario, symbols: list[str]) -> Scenario:

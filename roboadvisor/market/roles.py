@@ -1,27 +1,56 @@
-"""What uploaded series are for: to be held, or to serve in some other way."""
+"""What uploaded series could be for. An upload only brings prices, until its owner says."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from roboadvisor.funds.catalog import DEFAULT_BENCHMARK, PAPER_SYMBOLS, PRICE_INDICES, older_fund
+from roboadvisor.funds.catalog import (
+    BILL_FUNDS,
+    DEFAULT_BENCHMARK,
+    PAPER_SYMBOLS,
+    PRICE_INDICES,
+    older_fund,
+)
 from roboadvisor.market.selection import find, find_fund, series_for
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.scenario import Scenario
+from roboadvisor.scenario.groups import AUTO_RATE, named_series
+
+
+class Offer(NamedTuple):
+    """Files with series that no setting calls for."""
+
+    files: list[str]
+    idle: list[str]
+    older: list[str]  # those of the idle that long history would borrow from
+    funds: list[str]  # all that the files could give a list of their own
+
+
+def offers(files: Sequence[PriceFile], scenario: Scenario) -> list[Offer]:
+    """One for each file of several funds, and one for all the files of a single fund."""
+    groups = [[file] for file in files if len(file.funds) > 1]
+    groups.append([file for file in files if len(file.funds) == 1])
+    found: dict[frozenset[str], Offer] = {}
+    for group in groups:
+        if idle := unused(list(dict.fromkeys(s for file in group for s in file.funds)), scenario):
+            names = [file.name for file in group if not set(file.funds).isdisjoint(idle)]
+            older = [symbol for symbol in idle if find(symbol, older_funds(scenario))]
+            offer = Offer(list(dict.fromkeys(names)), idle, older, holdings_among(group, scenario))
+            found.setdefault(frozenset(map(str.casefold, idle)), offer)  # an update's are the same
+    return list(found.values())
 
 
 def holdings_among(files: Sequence[PriceFile], scenario: Scenario) -> list[str]:
-    """The series that seem to have come in order to be held.
-
-    A file that brings a proxy, an older fund or a portfolio's fund came for that, all of it.
-    """
-    held = scenario.universe.symbols or PAPER_SYMBOLS
-    helpers = [*_named_beside(scenario), *older_funds(scenario)]
-    indices = [*PRICE_INDICES, *filter(None, [scenario.universe.benchmark])]
-    found = []
+    """The series that could be held: no index, no proxy, and no lone one that serves otherwise."""
+    universe, found = scenario.universe, dict[str, str]()
+    lenders = [asset.proxy for asset in universe.assets if asset.proxy]
+    lenders += older_funds(scenario) if universe.long_history else []
+    indices = [*PRICE_INDICES, *filter(None, [universe.benchmark])]
     for file in files:
-        funds = [symbol for symbol in file.funds if not find(symbol, indices)]
-        if not any(find_fund(symbol, helpers) and not find(symbol, held) for symbol in funds):
-            found += funds
-    return list(dict.fromkeys(found))
+        helpers = [*indices, *lenders, *(_named_beside(scenario) if len(file.funds) == 1 else ())]
+        for symbol in file.funds:
+            if find(symbol, universe.symbols) or not find_fund(symbol, helpers):
+                found.setdefault(symbol.casefold(), symbol)
+    return list(found.values())
 
 
 def unused(symbols: Sequence[str], scenario: Scenario) -> list[str]:
@@ -46,9 +75,7 @@ def older_funds(scenario: Scenario) -> list[str]:
 
 
 def _named_beside(scenario: Scenario) -> list[str]:
-    universe, rate = scenario.universe, scenario.account.risk_free
-    return [
-        *(asset.proxy for asset in universe.assets if asset.proxy),
-        *(symbol for portfolio in universe.portfolios for symbol in series_for(portfolio)),
-        *([rate] if isinstance(rate, str) else []),
-    ]
+    """What the portfolios and the risk-free rate need."""
+    portfolios = (s for portfolio in scenario.universe.portfolios for s in series_for(portfolio))
+    rate = scenario.account.risk_free
+    return [*portfolios, *(BILL_FUNDS if rate == AUTO_RATE else filter(None, [named_series(rate)]))]

@@ -16,6 +16,7 @@ from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile, read_client_file
+from roboadvisor.practice.fund_list import FUND_LIST
 from roboadvisor.practice.models import KIND
 from roboadvisor.practice.store import Practice, SavedClient
 from roboadvisor.practice.twins import note_copy
@@ -186,4 +187,8 @@ def _read_documents(name: str, content: bytes) -> shared.Documents:
     if str(version) != str(_FORMAT):
         raise InputError(f"{name} has a later format; upgrade roboadvisor to import it.")
     with naming(name):
+        for document in documents.get(FUND_LIST.name, {}).values():
+            if not isinstance(document, dict):
+                raise InputError("The fund list cannot be read; export it anew.")
+            FUND_LIST.read(document)
         return shared.readable(documents)

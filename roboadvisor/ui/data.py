@@ -3,6 +3,7 @@
 import streamlit as st
 
 from roboadvisor.charts.market import correlation_map, rebased_prices
+from roboadvisor.charts.style import mark_made_up
 from roboadvisor.market.market import Market
 from roboadvisor.market.statistics import correlations
 from roboadvisor.report.data_tables import (
@@ -29,9 +30,10 @@ def heading(market: Market | None) -> None:
 
 def history(market: Market) -> None:
     dotted = " Dotted years are borrowed from an older fund." if borrowed_shares(market) else ""
+    figure = rebased_prices(market.closes, market.universe, market.borrowed_until)
     with st.card("Prices, rebased to 100", caption=f"On a log scale.{dotted}", height="content"):
         panels.chart(
-            rebased_prices(market.closes, market.universe, market.borrowed_until),
+            mark_made_up(figure) if market.source.is_simulated else figure,
             "rebased",
             "Each fund's price over the shared history",
         )

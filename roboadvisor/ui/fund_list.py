@@ -1,20 +1,20 @@
-"""Changes to the list of funds, by hand or by an upload, and what each brought about."""
+"""Changes to the list of funds, and to the files, and what each brought about."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import listing
-from roboadvisor.market.editing import is_own_list, lending_only
+from roboadvisor.market.editing import is_own_list
 from roboadvisor.market.market import Market
-from roboadvisor.market.roles import holdings_among
 from roboadvisor.scenario.universe import TWO_CLASSES, Asset, UniverseSettings
 from roboadvisor.ui import editor, frame, panels
+from roboadvisor.ui.practice import kept_funds
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
+from roboadvisor.ui.widgets import Fields
 
 FUNDS, CLASSES, TAXES = "funds", "classes", "fund_taxes"  # the keys of the tables
 _MAX_BESIDE_AN_EDIT = 6
@@ -22,7 +22,6 @@ _MAX_BESIDE_AN_EDIT = 6
 
 @dataclass
 class _Trail:
-    unchosen: set[str] = field(default_factory=set)  # held only because their files came
     remarks: dict[UniverseSettings, str] = field(default_factory=dict)  # on the last change
     by_files: bool = False  # the last change was to the files
     market: Market | None = None  # the last that was shown
@@ -34,46 +33,28 @@ def has_waiting_edits() -> bool:
 
 
 def choose(by_files: bool = False, **settings: Any) -> None:
-    """Changes the funds. One that only came with a file is let go once it is another's proxy."""
-    session, trail = current(), _trail()
-    before, after = session.scenario.universe, session.scenario.replace(**settings).universe
-    trail.unchosen -= set(after.symbols) - set(before.symbols)
-    lenders = lending_only(after.assets, trail.unchosen)
-    session.choose_funds(
-        **settings | {"assets": [a for a in after.assets if a.symbol not in lenders]}
-    )
-    trail.by_files = by_files
-    if lenders:
-        _remark(f"Now only a proxy, and not held: {listing(lenders)}. To hold it too, add a row.")
+    """Every edit of the Data page's settings comes through here, so that a practice keeps it."""
+    session = current()
+    before = session.scenario
+    session.choose_funds(**settings)
+    kept_funds.note_edit(before)
+    _trail().by_files = by_files
 
 
-def start_again(assets: Sequence[Asset], **settings: Any) -> None:
+def start_again(assets: Sequence[Asset], by_files: bool = False, **settings: Any) -> None:
     """Puts another list in the place of the funds and their classes."""
-    session, trail = current(), _trail()
-    before = session.scenario.universe
-    session.choose_funds(assets=assets, classes=TWO_CLASSES, **settings)
-    trail.by_files, trail.unchosen = False, set()
+    before = current().scenario.universe
+    choose(by_files, assets=assets, classes=TWO_CLASSES, **settings)
     if is_own_list(before):
         _remark("This list has replaced your own. Undo, in the sidebar, brings yours back.")
 
 
 def change_files(act: Callable[[], None]) -> None:
-    """Changes the uploads. A list of funds that nobody has edited follows the files."""
-    session, trail = current(), _trail()
-    universe, before = session.scenario.universe, session.uploads.symbols
-    unedited = {Asset(symbol=symbol) for symbol in before if symbol in trail.unchosen}
-    follows = (not universe.assets or set(universe.assets) == unedited) and not has_waiting_edits()
+    """Changes the uploads, which never changes the funds."""
+    session = current()
     act()
     session.simulate = session.simulate and not session.uploads.read
-    if follows:
-        came = set(session.uploads.symbols) - set(before)
-        held = set(holdings_among(session.uploads.read, session.scenario))
-        trail.unchosen = (trail.unchosen - came) | (came & held)
-        wanted = trail.unchosen & {*held, *universe.symbols}
-        funds = [symbol for symbol in session.uploads.symbols if symbol in wanted]
-        with session.attempt("uploads"):
-            session.choose_funds(assets=funds if len(funds) > 1 else ())
-    trail.by_files = True
+    _trail().by_files = True
 
 
 def consequences(market: Market | None, problem: InputError | None, of_files: bool) -> None:
@@ -85,7 +66,8 @@ def consequences(market: Market | None, problem: InputError | None, of_files: bo
         trail.market, trail.new_notices = market, tuple(new[-_MAX_BESIDE_AN_EDIT:])
     if of_files != trail.by_files:
         return
-    frame.explain(market, problem)
+    remedies = replace(Fields.of_scenario(), apply=lambda changes: choose(of_files, **changes))
+    frame.explain(market, problem, settings=remedies)
     if remark := trail.remarks.get(current().scenario.universe):
         st.info(plain(remark), icon=":material/info:")
     if market is not None:

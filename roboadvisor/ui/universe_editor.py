@@ -8,14 +8,16 @@ import pandas as pd
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
+from roboadvisor._support.formatting import listing
 from roboadvisor.backtest.after_tax.editing import taxes_table, with_taxes
-from roboadvisor.funds.catalog import PAPER_SYMBOLS
+from roboadvisor.funds.catalog import PAPER_SYMBOLS, is_paper_universe
 from roboadvisor.market import editing
 from roboadvisor.market.market import Market
-from roboadvisor.market.selection import select
+from roboadvisor.market.selection import find, select
 from roboadvisor.scenario import SETTINGS
 from roboadvisor.scenario.universe import DEFENSIVE, GROWTH, Asset, AssetClass
 from roboadvisor.ui import editor, fragments, fund_list, loading, widgets
+from roboadvisor.ui.practice import kept_funds
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -37,7 +39,9 @@ def funds(market: Market | None, problem: InputError | None) -> None:
         fund_list.choose(**editing.from_tables(**tables, assets_before=taxed))
 
     with st.card("Your funds", height="content"):
-        _presets()
+        with st.container(gap="xsmall"):
+            kept_funds.standing()
+            _presets(market)
         # Each part has a container, so that a message which comes or goes disturbs no table.
         with st.container():
             _assets_editor(tables["assets"], universe.classes, partial(apply, "assets"))
@@ -70,20 +74,25 @@ def _shown_assets(market: Market | None) -> tuple[Asset, ...]:
     try:
         assets = universe.assets or select(loading.prices(), universe)[0]
     except InputError:
-        assets = tuple(Asset(symbol=s) for s in current().uploads.symbols or PAPER_SYMBOLS)
+        assets = tuple(Asset(symbol=symbol) for symbol in PAPER_SYMBOLS)
     return editing.described(assets, universe.classes)
 
 
-def _presets() -> None:
-    waits = fund_list.has_waiting_edits()
+def _presets(market: Market | None) -> None:
+    session, waits = current(), fund_list.has_waiting_edits()
+    has_no_source = market is not None and market.source.is_simulated and not session.simulate
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption("Start from", width="content")
         for name, preset in editing.PRESETS.items():
+            is_uploaded = all(find(symbol, session.uploads.symbols) for symbol in preset.symbols)
+            why_not = "Finish or discard your edits first." if waits else None
+            if has_no_source and not (is_uploaded or is_paper_universe(preset.symbols)):
+                why_not = f"It needs real prices of {listing(preset.symbols, most=12)}."
             st.button(
                 name,
                 size="small",
-                help="Finish or discard your edits first." if waits else ", ".join(preset.symbols),
-                disabled=waits,
+                help=why_not or ", ".join(preset.symbols),
+                disabled=why_not is not None,
                 on_click=fund_list.start_again,
                 args=(preset.assets,),
             )

@@ -7,16 +7,13 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import count, iso, listing
-from roboadvisor.market.editing import with_more, with_renamed
+from roboadvisor._support.formatting import count, iso, joined, listing
+from roboadvisor.market.editing import with_renamed
 from roboadvisor.market.market import Market
-from roboadvisor.market.roles import holdings_among, older_funds, unused
-from roboadvisor.market.selection import find
 from roboadvisor.market.uploads import Aside, Unread, Upload
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.scenario.universe import Asset
-from roboadvisor.ui import fund_list, widgets
+from roboadvisor.ui import fund_list, upload_offers, widgets
 from roboadvisor.ui.practice.state import is_on
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -26,7 +23,10 @@ _ORDERS: dict[DateOrder, str] = {"day-first": "Day first", "month-first": "Month
 
 def price_files(market: Market | None, problem: InputError | None) -> None:
     where = "in your practice" if is_on() else "for this visit only"
-    about = f"CSV, TSV or Excel, as your provider saved it. Files are kept {where}."
+    about = (
+        "CSV, TSV or Excel, as your provider saved it. A newer export extends the one before it. "
+        f"Files are kept {where}."
+    )
     with st.card("Your price files", caption=about, height="content"):
         widgets.file_drop(
             "uploads",
@@ -41,8 +41,8 @@ def price_files(market: Market | None, problem: InputError | None) -> None:
                 _describe(name, file)
             with buttons.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _choices(name, file)
-        _offer_unused(market)
-        _offer_rates()
+        upload_offers.unused_series(market)
+        upload_offers.rates(market)
         widgets.refusal("uploads")
         fund_list.consequences(market, problem, of_files=True)
 
@@ -56,16 +56,21 @@ def _describe(name: str, file: Upload) -> None:
         return
     table = file.table
     span = f"{count(len(table), 'day')} from {iso(table.index[0])} to {iso(table.index[-1])}"
-    how = plain(f"{listing(table.columns)}. Read as {file.how}.")
+    currency = f", in {file.currency}" if file.currency and file.funds else ""
+    how = plain(f"{listing(table.columns)}{currency}. Read as {file.how}.")
     st.markdown(f"**{plain(name)}** · {span}  \n:small[:gray[{how}]]")
 
 
 def _question(file: PriceFile) -> str:
-    earlier, days = current().uploads.replaceable_by(file), file.table.index
+    uploads, days = current().uploads, file.table.index
+    earlier, doubts = uploads.replaceable_by(file), uploads.doubts(file)
     which = f"The new {file.name}, from {iso(days[0])} to {iso(days[-1])}, is not in use yet."
     if not earlier:
         return which
-    return f"{which} Does it correct {listing(earlier, 'or', most=3)}, or is it something else?"
+    first, others = next(iter(doubts.values()), ""), list(doubts)[1:]
+    alike = f"{listing(others, most=4)} cannot be joined either." if others else ""
+    asked = f"Does it correct {listing(earlier, 'or', most=3)}, or is it something else?"
+    return joined(which, first, alike, asked)
 
 
 def _choices(name: str, file: Upload) -> None:
@@ -80,6 +85,9 @@ def _choices(name: str, file: Upload) -> None:
             button(label, f"{order}_{name}", uploads.settle_dates, order, risk_free)
     if isinstance(file, Aside):
         earlier = uploads.replaceable_by(file.file)
+        if uploads.can_join(file.file):
+            about = "Keeps all the years. On shared days, the file that ends last counts."
+            button("Join them anyway", f"join_{name}", uploads.join_anyway, help=about)
         for old in earlier:
             label = "Replace the old one" if len(earlier) == 1 else f"Replace {plain(old)}"
             button(label, f"replace_{name}_{old}", uploads.replace_with, old)
@@ -100,50 +108,6 @@ def _choices(name: str, file: Upload) -> None:
     button("Remove", f"remove_{name}", uploads.remove, type="tertiary")
 
 
-def _offer_unused(market: Market | None) -> None:
-    session = current()
-    scenario, uploads = session.scenario, session.uploads
-    if not (idle := unused(uploads.symbols, scenario)):
-        return
-    held = scenario.universe.assets or (market.universe.assets if market else ())
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption(plain(f"Not in use yet: {listing(idle)}."), width="content")
-        if older := [symbol for symbol in idle if find(symbol, older_funds(scenario))]:
-            about = f"{listing(older)} would stand in for your funds before they began."
-            _offer("Use for long history", about, long_history=True)
-        if held and not (market and market.source.is_simulated):
-            about = "If your funds have neutral weights, each newcomer gets their average."
-            _offer("Add to my funds", about, assets=with_more(held, idle))
-        funds = holdings_among(uploads.read, scenario) or (idle if idle == uploads.symbols else [])
-        if len(funds) > 1:
-            benchmark = scenario.universe.benchmark
-            st.button(
-                "Hold only my files' funds",
-                size="small",
-                help=plain(listing(funds)),
-                on_click=fund_list.start_again,
-                args=([Asset(symbol=symbol) for symbol in funds],),
-                kwargs={"benchmark": benchmark and find(benchmark, uploads.symbols)},
-            )
-
-
-def _offer_rates() -> None:
-    session = current()
-    rates = sorted({rate for file in session.uploads.read for rate in file.rates})
-    for rate in rates:
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            if find(rate, [str(session.scenario.account.risk_free)]):
-                st.caption(plain(f"{rate} is the risk-free rate."))
-                continue
-            st.caption(plain(f"{rate} is an interest rate, not a fund."), width="content")
-            use = partial(_choose, risk_free=rate)
-            st.button("Use as the risk-free rate", key=f"rate_{rate}", size="small", on_click=use)
-
-
-def _offer(label: str, about: str, **settings: Any) -> None:
-    st.button(label, size="small", help=plain(about), on_click=_choose, kwargs=settings)
-
-
 def _take(name: str, content: bytes) -> None:
     session = current()
     risk_free = session.scenario.account.risk_free
@@ -154,9 +118,4 @@ def _rename(name: str, old: str, new: str) -> None:
     session = current()
     session.uploads.rename(name, new)
     if new and old not in session.uploads.symbols and new not in session.scenario.universe.symbols:
-        _choose(**with_renamed(session.scenario, old, new))
-
-
-def _choose(**settings: Any) -> None:
-    with current().attempt("uploads"):
-        fund_list.choose(by_files=True, **settings)
+        upload_offers.choose(**with_renamed(session.scenario, old, new))

@@ -75,9 +75,11 @@ def test_edits_take_effect_or_wait_and_no_remedy_or_ready_list_loses_them(visit,
 def test_a_proxys_file_is_not_held_and_a_corrected_file_stops_nothing(visit, server, table):
     page = visit(f"{server}/data")
     own = table.round(4).set_axis(["AAA", "OLD", "BBB", "LATER"], axis=1)
-    upload(page, AAA=own["AAA"][100:].to_csv(), BBB=own["BBB"].to_csv(), OLD=own["OLD"].to_csv())
+    upload(page, AAA=own["AAA"][100:].to_csv(), BBB=own["BBB"].to_csv())
+    click(page, "Hold only these files' 2 funds")
+    drop(page, own["OLD"].to_csv(), "OLD.csv")
+    expect(page.get_by_text("Not in use yet, from OLD.csv")).to_be_visible()
     type_a_proxy(page, 0, "OLD")
-    expect(page.get_by_text("Now only a proxy, and not held: OLD")).to_be_visible()
     expect(page.get_by_role("cell", name="OLD before that")).to_be_visible()
     expect(page.locator(".scatterlayer .js-line[style*=dasharray]")).to_have_count(1)
 
@@ -103,6 +105,7 @@ def test_uploads_are_named_renamed_kept_across_pages_and_private(visit, server, 
     european = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y"}
     stocks, bonds = (own[name].rename("Schluss")[::-1].to_csv(**european) for name in own)
     upload(page, Stocks=stocks, Kurse=bonds)
+    click(page, "Hold only these files' 2 funds")
     expect(page.get_by_text("dividends are probably missing")).to_be_visible()
     page.get_by_role("textbox", name="Ticker for Kurse").fill("Safe *fund*")
     page.keyboard.press("Enter")

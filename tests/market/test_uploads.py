@@ -1,7 +1,7 @@
 import pytest
 
 from roboadvisor import Scenario
-from roboadvisor.market.roles import holdings_among, unused
+from roboadvisor.market.roles import offers
 from roboadvisor.market.uploads import Uploads
 
 
@@ -58,11 +58,23 @@ def test_a_correction_under_another_name_replaces_only_what_it_disputes():
         ("VTSMX", {"long_history": True}),
         ("OLD", {"assets": [{"symbol": "VTI", "proxy": "old"}, "BND"]}),
         ("AGG", {"portfolios": [{"name": "Mine", "weights": "VTI 60, AGG 40"}]}),
-        ("BIL", {"risk_free": "BIL"}),
+        ("SHY", {"risk_free": "SHY"}),
+        ("BIL", {}),
     ],
 )
-def test_a_file_that_serves_otherwise_is_neither_held_nor_called_unused(symbol, settings):
-    uploads = uploaded(("a.csv", {symbol: 10, "X": 10}), ("b.csv", {"VTI": 11, "Y": 11}))
-    scenario = Scenario(**settings)
-    assert holdings_among(uploads.read, scenario) == ["VTI", "Y"]
-    assert unused([symbol, "X"], scenario) == ["X"]
+def test_a_file_that_serves_otherwise_is_neither_offered_nor_called_unused(symbol, settings):
+    uploads = uploaded(("a.csv", {symbol: 10}), ("b.csv", {"X": 11}), ("c.csv", {"Y": 12}))
+    [offer] = offers(uploads.read, Scenario(**settings))
+    assert (offer.files, offer.idle, offer.funds) == (["b.csv", "c.csv"], ["X", "Y"], ["X", "Y"])
+
+
+def test_each_file_of_several_funds_is_asked_about_once():
+    uploads = uploaded(
+        ("a.csv", {"X": 10, "Y": 11, "SPX": 12}), ("b.csv", {"VTSMX": 10, "Z": 11, "VTI": 12})
+    )
+    uploads.add("update.csv", b"Date,X,Y\n2024-01-03,9,9\n2024-01-04,8,8")
+    assert len(uploads.read) == 3
+    assert offers(uploads.read, Scenario(assets=["VTI", "BND"])) == [
+        (["a.csv"], ["X", "Y"], [], ["X", "Y"]),
+        (["b.csv"], ["VTSMX", "Z"], ["VTSMX"], ["VTSMX", "Z", "VTI"]),
+    ]

@@ -56,7 +56,7 @@ def test_uploads_of_all_eight_serve_the_paper_when_nothing_else_does(open_app, e
     assert "need real prices" in text(app.info)
     upload(app, etfs.table)
     assert "come from your own files" in text(app.info)
-    assert "0.174 (+0.008)" in text(app.table[0].value["Volatility"].to_frame("value").itertuples())
+    assert "0.174 (+0.008)" in " ".join(app.dataframe[0].value["Volatility"])
     assert "may differ" not in text(app.caption)
 
 
@@ -69,12 +69,12 @@ def test_the_papers_buttons_and_titles_open_with_my_own_funds(open_paper, button
     assert opened["profile"] == "lifecycle"
 
 
-def test_older_funds_and_bills_are_one_click_from_use(open_app, real_data, monkeypatch):
+def test_older_funds_and_bills_are_at_most_one_click_from_use(open_app, real_data, monkeypatch):
     monkeypatch.setenv("ROBOADVISOR_PRICES", str(real_data / "data" / "paper_etfs.csv"))
     app = open_app("data")
     files = sorted((real_data / "history").glob("*.csv"))
     app.file_uploader[0].set_value([(f.name, f.read_bytes(), "text/csv") for f in files]).run()
     assert scenario(app) == Scenario()
-    press(press(app, "Use for long history"), "Use as the risk-free rate")
-    assert scenario(app) == Scenario(long_history=True, risk_free="DTB3")
-    assert "Not in use yet: VFISX and VIPSX." in text(app.caption)
+    assert scenario(press(app, "Use for long history")) == Scenario(long_history=True)
+    assert "DTB3 is the risk-free rate." in text(app.caption)
+    assert "from older_funds.csv: VFISX and VIPSX." in text(app.markdown)

@@ -16,7 +16,7 @@ from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
 from roboadvisor.households.firm import Firm
 from roboadvisor.market.uploads import Uploads
-from roboadvisor.practice import shared
+from roboadvisor.practice import fund_list, shared
 from roboadvisor.practice.client_file import ClientFile
 from roboadvisor.practice.merging import Change, merged_funds
 from roboadvisor.practice.model_changes import follow_suit
@@ -26,10 +26,11 @@ from roboadvisor.practice.transfer import SHARED_FILE, Import, import_client
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.report.changes import fields_changed
 from roboadvisor.report.models import versioned
+from roboadvisor.scenario import Scenario
 from roboadvisor.ui import undo
 from roboadvisor.ui.advice.state import OpenClient, client_state
 from roboadvisor.ui.models import choosing
-from roboadvisor.ui.practice import backups
+from roboadvisor.ui.practice import backups, kept_funds
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -200,6 +201,7 @@ def _begin() -> None:
         session.uploads = Uploads({**state.copy(shared.PRICE_FILES).refresh()})
         if session.link_prices == "upload" and session.uploads.read:
             session.link_prices = None
+        kept_funds.begin(_saved_funds())
     if session.client_id:
         try:
             _open(state.own, state.own.load(session.client_id))
@@ -235,6 +237,22 @@ def _share() -> None:
     if (latest := _exchange(shared.PRICE_FILES, in_use)) != in_use:
         waiting = {name: file for name, file in files.items() if name not in in_use}
         session.uploads = Uploads(waiting | latest)
+    _share_the_funds()
+
+
+def _share_the_funds() -> None:
+    state = practice_state()
+    copy, own = state.copy(fund_list.FUND_LIST), state.fund_list
+    refused = copy.save({} if own == Scenario() else {fund_list.NAME: own})
+    _say_refused(copy.kind.name, refused)
+    if (latest := _saved_funds()) != own:
+        kept_funds.take_up(latest)
+        if not refused:
+            undo.forget()  # or an Undo would take back what was done elsewhere
+
+
+def _saved_funds() -> Scenario:
+    return practice_state().copy(fund_list.FUND_LIST).refresh().get(fund_list.NAME, Scenario())
 
 
 def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:

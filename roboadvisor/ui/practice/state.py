@@ -13,6 +13,7 @@ from roboadvisor.practice.hosts import require_local
 from roboadvisor.practice.models import SavedModel
 from roboadvisor.practice.shared import Copy, Kind
 from roboadvisor.practice.store import Listed, Practice
+from roboadvisor.scenario import Scenario
 from roboadvisor.ui.session import kept
 
 
@@ -30,6 +31,7 @@ class PracticeState:
     problem: str = ""  # why the last change is not saved
     messages: list[str] = field(default_factory=list)  # to be shown once
     done: list[str] = field(default_factory=list)  # likewise, in passing
+    fund_list: Scenario = field(default_factory=Scenario)  # that a new visit starts with
     _copies: dict[str, Copy[Any]] = field(default_factory=dict)
 
     @cached_property
