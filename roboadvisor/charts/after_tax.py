@@ -7,6 +7,7 @@ from roboadvisor.backtest.after_tax.record import TaxRecord
 from roboadvisor.charts.history import money_axis
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.charts.style import axis_title, figure, plain, top_legend, trace
+from roboadvisor.market.prices import Source
 
 _PARTS = {
     "dividends": ("On dividends", "#7cc3ee"),
@@ -15,10 +16,10 @@ _PARTS = {
 }
 
 
-def tax_by_year(tax: TaxRecord, currency: str) -> go.Figure:
+def tax_by_year(tax: TaxRecord, source: Source) -> go.Figure:
     """A stacked bar for each year. What a loss saved hangs below zero."""
-    table = tax.by_year
-    years, bars = [str(year) for year in table.index], []
+    table, currency = tax.by_year, source.currency
+    years, bars = [source.dated(year) for year in table.index], []
     for part, (name, colour) in _PARTS.items():
         texts = [plain(spelled(amount, "money", currency)) for amount in table[part]]
         bar = trace("bar", name, years, table[part].to_numpy(), "%{hovertext}", hovertext=texts)

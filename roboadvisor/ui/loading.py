@@ -49,8 +49,7 @@ def prices_for_client(client: Client) -> Prices:
 
 def prices_for_saved(client: Client) -> Prices:
     """As `prices_for_client`, for one of many: it draws nothing, and refuses too much work."""
-    own = client.scenario
-    loaded = _with_holdings(client, _quietly(own.universe, own.account.risk_free), for_risk=False)
+    loaded = _with_holdings(client, prices_of(client.scenario), for_risk=False)
     limits.require_client(ClientInputs(client, loaded, date.today()))
     return loaded
 
@@ -66,17 +65,22 @@ def _with_holdings(client: Client, loaded: Prices, for_risk: bool) -> Prices:
 def prices_digest(model: ModelPortfolio) -> str | None:
     """It changes when the model's prices do. None while they cannot be loaded."""
     with suppress(InputError):
-        return _quietly(model.scenario.universe, model.scenario.account.risk_free).digest
+        return prices_of(model.scenario).digest
     return None
 
 
 def funds_of(scenario: Scenario, even_simulated: bool = False) -> tuple[str, ...]:
     """Those that it holds. The simulated market's only stand in for real ones, and give none."""
-    loaded = _quietly(scenario.universe, scenario.account.risk_free)
+    loaded = prices_of(scenario)
     if loaded.source.is_simulated and not even_simulated:
         return ()
     held = select(loaded, scenario.universe)[0]
     return tuple(asset.symbol for asset in held)
+
+
+def prices_of(scenario: Scenario) -> Prices:
+    """It draws no progress, so a callback may use it."""
+    return _quietly(scenario.universe, scenario.account.risk_free)
 
 
 def _quietly(universe: UniverseSettings, risk_free: RiskFree) -> Prices:
@@ -121,7 +125,7 @@ def with_benchmarks() -> Backtest:
 
 def try_out(scenario: Scenario) -> None:
     """Raises if the scenario cannot run. It draws no progress, so a callback may use it."""
-    loaded = _quietly(scenario.universe, scenario.account.risk_free)
+    loaded = prices_of(scenario)
     limits.require_backtests(loaded, [scenario])
     run(loaded, scenario.replace(tax="none"))  # which is as good a test, and quick
 

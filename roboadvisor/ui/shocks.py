@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 
 from roboadvisor.backtest.futures.choices import SHOCK_NAMES, FuturesChoices
-from roboadvisor.backtest.futures.shocks import Shock
+from roboadvisor.backtest.futures.shocks import Shock, can_replay
 from roboadvisor.backtest.futures.way_down import WayDown
 from roboadvisor.charts.shocks import way_down_chart
+from roboadvisor.market.market import Market
 from roboadvisor.report import shocks
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.session import current
@@ -31,15 +32,18 @@ def own_sliders() -> None:
                 fields().slider(name)
 
 
-def choose() -> Shock | None:
-    """The shock to go through, if one is clicked."""
+def choose(replayed_on: Market | None = None) -> Shock | None:
+    """The shock to go through, if one is clicked. One that cannot be replayed is not offered."""
     chosen = fields()
     binding = widgets.bound(
         "futures_shock", chosen.values["shock"], lambda key: chosen.apply({"shock": key})
     )
-    st.pills(
-        "Go through a shock", list(SHOCK_NAMES), format_func=SHOCK_NAMES.__getitem__, **binding
-    )
+    offered = [
+        key
+        for key, shock in current().futures.shocks.items()
+        if replayed_on is None or can_replay(shock, replayed_on) or key == chosen.values["shock"]
+    ]
+    st.pills("Go through a shock", offered, format_func=SHOCK_NAMES.__getitem__, **binding)
     return current().futures.chosen_shock
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from reportlab.platypus import Flowable, KeepTogether
 
 from roboadvisor._support.formatting import DASH, exact, figure, listing
-from roboadvisor.backtest.metrics import METRICS, Performance
+from roboadvisor.backtest.metrics import Performance
 from roboadvisor.charts.palette import NEUTRAL, STRATEGY
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.goal_returns import PATHS
@@ -128,8 +128,8 @@ def backtest(inputs: ClientInputs, histories: Prices) -> Iterator[Flowable]:
 
     def column(each: Performance) -> dict[str, str]:
         became = inputs.money(each.wealth.iloc[-1] * amount / 100)
-        names = "cagr", "volatility", "max_drawdown"
-        rows = {METRICS[name].label: figure(each.metrics[name], "percent") for name in names}
+        labels = {"cagr": "Growth a year", "volatility": "Volatility", "max_drawdown": "Worst fall"}
+        rows = {label: figure(each.metrics[name], "percent") for name, label in labels.items()}
         return {f"{inputs.money(amount)} would have become": became} | rows
 
     beside = ", beside your present portfolio" if present else ""

@@ -13,13 +13,12 @@ from roboadvisor.households.client_format import MAX_BYTES
 from roboadvisor.market.prices import Prices
 from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.orders import client_to_save
-from roboadvisor.planning.samples import sample_client
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.practice.approval import inputs_with_record
 from roboadvisor.practice.client_file import ClientFile, read_client_file
 from roboadvisor.report.client import level_change
 from roboadvisor.ui import actions, editor, frame, limits, loading, navigation, panels, widgets
-from roboadvisor.ui.advice import mixes, model
+from roboadvisor.ui.advice import mixes, model, sample
 from roboadvisor.ui.advice.state import FLOWS, FUNDS, TABLES, client_state
 from roboadvisor.ui.practice import saving
 from roboadvisor.ui.practice.state import is_on, practice_state
@@ -149,7 +148,7 @@ def _title_row(title: str, inputs: ClientInputs | None) -> None:
         st.space("stretch")
         with st.container(horizontal=True, width="content", gap="xxsmall"):
             if inputs is not None:
-                st.button("Sample client", size="small", on_click=_sample, args=(inputs,))
+                sample.button()
             st.button("New", icon=":material/person_add:", size="small", help=_NEW, on_click=_new)
             with st.popover("Open", icon=":material/folder_open:", size="small"):
                 most = MAX_BYTES // 10**6
@@ -172,16 +171,6 @@ def start_anew() -> None:
 def _new() -> None:
     with current().attempt("client_file"):
         start_anew()
-
-
-def _sample(inputs: ClientInputs) -> None:
-    state = client_state()
-    blank = state.client if state.client.is_blank else state.blank()
-    sample = sample_client(inputs.price_list, inputs.today).replace(
-        scenario=blank.scenario, follows=blank.follows
-    )
-    with current().attempt("client_file"):
-        saving.turn_to(sample.replace(advisor=blank.advisor) if blank.advisor else sample)
 
 
 def _open(name: str, content: bytes) -> None:

@@ -197,7 +197,7 @@ def under_shocks(shown: Shown) -> None:
         panels.table(losses_table(experiment, each), "Each fund's loss in each shock")
         shocks.own_sliders()
         st.caption(plain(losses_note(experiment, each)))
-        if (shock := shocks.choose()) is None:
+        if (shock := shocks.choose(experiment.real)) is None:
             return
         if not can_replay(shock, experiment.real):
             st.caption(plain(no_days_sentence(shock, experiment.real)))
