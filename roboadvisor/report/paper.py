@@ -1,16 +1,17 @@
 """The replication as tables of text."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
 from roboadvisor._support.formatting import DASH
 from roboadvisor.replication.claims import CLAIMS, Finding
-from roboadvisor.replication.replication import TABLES, Replicator, Table
+from roboadvisor.replication.replication import TABLES, EachRow, Replicator, Table
 from roboadvisor.report.data_tables import STATISTIC_LABELS
 
 _HEADINGS = STATISTIC_LABELS | {
-    "max_drawdown": "Worst fall",
+    "max_drawdown": "Max drawdown",
     "sharpe": "Sharpe",
     "gain_loss": "Gain-loss",
     "calmar": "Calmar",
@@ -18,7 +19,7 @@ _HEADINGS = STATISTIC_LABELS | {
 }
 CONDITIONS = (
     "The paper's eight ETFs from 2 January 2020 to 22 November 2024: 56 rebalances, constant "
-    "weights between them, no costs."
+    "weights between them, no costs, and a risk-free rate of 0."
 )
 
 
@@ -34,6 +35,13 @@ def side_by_side(table: Table, replicate: Replicator | None) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=[table.row_label, "Source", *(_HEADINGS[c] for c in table.published.columns)]
     )
+
+
+def row_settings(table: Table, replicate: Replicator | None) -> list[dict[str, Any]]:
+    """What each row of `side_by_side` changes in the paper's scenario, for a strategy's table."""
+    ours = [read for read in table.readings.values() if replicate and isinstance(read, EachRow)]
+    printed = EachRow(table.axis.name, {"strategy": table.strategy})
+    return [read.settings(value) for value in table.axis.values for read in (printed, *ours)]
 
 
 def verdict(finding: Finding) -> str:

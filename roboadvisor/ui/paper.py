@@ -17,7 +17,7 @@ from roboadvisor.market.statistics import correlations
 from roboadvisor.replication.claims import CLAIMS
 from roboadvisor.replication.experiments import EXPERIMENTS, Experiment, Series
 from roboadvisor.replication.published import PAPER
-from roboadvisor.replication.replication import NEEDS_REAL_PRICES, TABLES, Replicator
+from roboadvisor.replication.replication import NEEDS_REAL_PRICES, TABLES, Replicator, Table
 from roboadvisor.report import paper as report
 from roboadvisor.report.sweeps import axis_label, point_label, value_labels
 from roboadvisor.scenario import Scenario
@@ -89,7 +89,28 @@ def tables(replicate: Replicator | None) -> None:
             axis = table.axis if table.strategy else None
             _open_button(replicate, settings, axis, key="open_table")
         st.caption(plain(table.remark))
-        panels.table(report.side_by_side(table, replicate), table.name, hide_index=True)
+        if table.strategy:
+            _rows_that_open(table, replicate)
+        else:
+            panels.table(report.side_by_side(table, replicate), table.name, hide_index=True)
+
+
+def _rows_that_open(table: Table, replicate: Replicator | None) -> None:
+    rows, key = report.side_by_side(table, replicate), f"row_of_{table.name}"
+    about = "Opens the row in the Explorer."
+    columns: dict[str, Any] = {
+        name: st.column_config.TextColumn(alignment="right") for name in rows
+    }
+    columns["Source"] = st.column_config.ButtonColumn(
+        table.row_label, help=about, type="tertiary", alignment="left", pinned=True, key=key
+    )
+    # The setting shares the buttons' column, so that the table fits a laptop's screen.
+    labels = (rows.pop(table.row_label) + " · " + rows["Source"]).str.removeprefix(" · ")
+    shown = rows.assign(Source=":material/arrow_outward: " + labels)
+    st.dataframe(shown, column_config=columns, hide_index=True, height="content", alt=table.name)
+    if click := st.session_state.get(key):
+        settings = report.row_settings(table, replicate)[click["row"]]
+        navigation.go(_base(replicate).replace(**settings))
 
 
 def figures(replicate: Replicator | None) -> None:

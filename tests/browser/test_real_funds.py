@@ -33,10 +33,24 @@ def test_all_four_strategies_on_the_real_funds(visit, address, etfs):
 
 def test_an_experiment_of_the_paper_opens_in_sensitivity(visit, address):
     page = visit(f"{address}/paper")
-    expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible()
+    expect(page.get_by_text("0.174 (+0.008)")).to_be_attached(timeout=120_000)
     click(page, "Open in Sensitivity")
     expect(page.get_by_role("heading", level=1)).to_have_text("Sensitivity")
     expect(page.get_by_role("row", name="γ 2 ").get_by_role("cell").nth(2)).to_have_text("10.3%")
+
+
+def test_a_row_opens_with_one_click_and_the_way_back_outlives_a_reload(visit, address):
+    page = visit(f"{address}/paper?gamma=3&figure=Lifecycle", height=2000)
+    expect(page.get_by_text("0.174 (+0.008)")).to_be_attached(timeout=120_000)
+    settle(page)
+    grid, row = page.get_by_test_id("stDataFrame").bounding_box(), 3  # γ = 0.5, ours at 2γ
+    page.mouse.click(grid["x"] + 50, grid["y"] + 35 * row + 17, delay=100)
+    expect(page.get_by_role("heading", level=1)).to_have_text("Explorer")
+    expect(page.get_by_test_id("stMetricValue").filter(has_text="17.4%")).to_be_visible()
+    go_to(page, "Paper")
+    page.reload()
+    click(page, "Back to my earlier settings")
+    expect(page).to_have_url(re.compile(r"/paper\?gamma=3(&figure=Lifecycle)?$"))
 
 
 def test_the_paper_ignores_uploads_and_never_loses_my_funds(visit, address, etfs):
@@ -45,7 +59,7 @@ def test_the_paper_ignores_uploads_and_never_loses_my_funds(visit, address, etfs
     mine.loc["2024-11-20":] *= 1.3  # late, so that nearly every fit is shared
     drop(page, mine.to_csv(), "VTI.csv")
     go_to(page, "Paper")
-    expect(page.get_by_role("cell", name="0.174 (+0.008)")).to_be_visible(timeout=120_000)
+    expect(page.get_by_text("0.174 (+0.008)")).to_be_attached(timeout=120_000)
     settle(page)
     page.get_by_role("combobox", name="Table").scroll_into_view_if_needed()
     settle(page)  # a list that is open closes when the page scrolls

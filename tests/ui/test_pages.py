@@ -81,7 +81,7 @@ def test_views_are_added_and_removed(open_app):
 def test_on_the_simulated_market_the_paper_shows_only_its_own_figures(open_app):
     app = open_app("paper", prices="simulated")
     assert "need real prices" in text(app.info)
-    assert set(app.table[0].value["Source"]) == {"Paper"}
+    assert all(label.endswith("Paper") for label in app.dataframe[0].value["Source"])
     assert "Holds" not in text(app.markdown)
 
 
@@ -94,7 +94,7 @@ def test_every_table_and_figure_of_the_paper_is_drawn(open_app, real_data, monke
     for number, figure in enumerate(figures):
         app.selectbox("choice_table").set_value(TABLES[number % len(TABLES)].name)
         assert_clean(app.selectbox("choice_figure").set_value(figure).run())
-        assert "Ours" in set(app.table[0].value["Source"])
+        assert (app.dataframe or app.table)[0].value["Source"].str.endswith("Ours").any()
         assert app.get("plotly_chart")
 
 
