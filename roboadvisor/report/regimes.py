@@ -79,17 +79,18 @@ def present_forecast(why: Explanation, asset: str, versus: str | None) -> str:
     )
 
 
-def listed_view(view: View, effects: ViewEffects | None) -> str:
-    """With how often an absolute view is in fact a bearish one."""
-    said = view_sentence(view) + (" It moves correlated funds too." if view.spread else "")
-    if effects is None or view.annual_return is None:
-        return said
+def listed_view(view: View) -> str:
+    return view_sentence(view) + (" It moves correlated funds too." if view.spread else "")
+
+
+def how_often_bearish(view: View, effects: ViewEffects) -> str:
+    """For an absolute view, which the forecast may pass in either direction."""
     below, dates = effects.below_forecast(view)
     if not below:
-        return f"{said} That is never below the forecast."
+        return "That is never below the forecast."
     return (
-        f"{said} That is below the forecast, and so counts against {view.asset}, on {below} of "
-        f"{dates} rebalances ({below / dates:.0%})."
+        f"That is below the forecast, and so counts against {view.asset}, on {below} of {dates} "
+        f"rebalances ({below / dates:.0%})."
     )
 
 

@@ -6,7 +6,7 @@ from roboadvisor._support.errors import InputError, quoted
 from roboadvisor._support.formatting import exact
 
 _PERCENT = r"([0-9]*\.?[0-9]+) *%?"
-_BANDS = re.compile(rf"±? *{_PERCENT}(?: */ *{_PERCENT})?")
+_BANDS = re.compile(rf"(?i:bands?)? *±? *{_PERCENT}(?: */ *{_PERCENT})?")
 
 
 def read_bands(text: str) -> dict[str, float | None]:
@@ -26,4 +26,5 @@ def read_bands(text: str) -> dict[str, float | None]:
 
 def spelled_bands(band: float | None, relative_band: float | None) -> str:
     """As `read_bands` reads them."""
-    return "/".join(exact(each, "percent") for each in (band, relative_band) if each is not None)
+    given = [exact(each, "percent") for each in (band, relative_band) if each is not None]
+    return f"Bands {'/'.join(given)}" if given else ""

@@ -132,7 +132,7 @@ def _portfolio(portfolio: Portfolio, market: Market | None) -> None:
                     st.caption(plain(note))
         except InputError as error:
             st.warning(plain(error))
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
             remove = partial(_replace, portfolio.name, [])
             st.button("Remove", key=f"{key}_remove", type="tertiary", on_click=remove)
             if not portfolio.model and portfolio.name not in choosing.saved():

@@ -118,7 +118,7 @@ def _listed(effects: ViewEffects | None) -> None:
     views = session.scenario.forecast.views
     for number, view in enumerate(views):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.markdown(plain(report.listed_view(view, effects)), width="content")
+            st.markdown(plain(report.listed_view(view)), width="content")
             st.button(
                 "Remove",
                 key=f"remove_view_{number}",
@@ -128,6 +128,8 @@ def _listed(effects: ViewEffects | None) -> None:
                 args=("views",),
                 kwargs={"views": views[:number] + views[number + 1 :]},
             )
+        if effects and view.annual_return is not None:
+            st.caption(f":material/swap_vert: {plain(report.how_often_bearish(view, effects))}")
 
 
 def _effect(why: Explanation, effects: ViewEffects) -> None:

@@ -41,6 +41,15 @@ def test_a_lifecycle_that_is_held_back_says_so_first(table, obstacle, said):
     )
 
 
+def test_a_gains_budget_is_named_when_the_plan_itself_would_arrive(table):
+    settings = {"tax": "aware", "start": "2020-04-01", "rebalance_every": 63}
+    free, held_back = (
+        run_backtest(table, **LIFECYCLE, **settings, gains_budget=budget) for budget in (None, 0)
+    )
+    assert not flagged(free)
+    assert f"reached {ended(held_back):.0%}, held back by the gains budget" in flagged(held_back)[0]
+
+
 def test_risk_budgeting_too(table):
     settings = {"strategy": "mrb-bl", "profile": "lifecycle", "gamma_r": 0.01, "gamma_r_end": 5}
     free, capped = (run_backtest(table, **settings, **s) for s in ({"eta": 0}, {"delta": 0.001}))

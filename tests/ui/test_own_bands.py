@@ -14,7 +14,7 @@ def test_the_box_takes_5_25_and_refuses_what_only_looks_like_it(open_app):
     app = open_app(strategy="fixed")
     app.text_input("new_portfolio").set_value("VTI 60, BND 40").run()
     box().set_value("5/25").run()
-    assert (bands(), box().value) == ((0.05, 0.25), "5%/25%")
+    assert (bands(), box().value) == ((0.05, 0.25), "Bands 5%/25%")
     box().set_value("5 25").run()
     assert (bands(), box().value) == ((0.05, 0.25), "5 25")
     assert "is not a band" in text(app.sidebar.error)

@@ -111,7 +111,7 @@ def test_a_new_view_is_an_extra_and_its_effect_covers_the_whole_period(open_app,
         != 3
     )
     app.number_input("view_return").set_value(-50.0).run()
-    assert "against VTI, on 7 of 7 rebalances" in text(press(app, "Add view").markdown)
+    assert "against VTI, on 7 of 7 rebalances" in text(press(app, "Add view").caption)
 
 
 def test_a_heat_map_offers_the_money_weighted_return_only_with_a_contribution(open_app):
