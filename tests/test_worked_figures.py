@@ -33,6 +33,12 @@ def test_a_level_scales_fixed_weights():
     assert f"`VTI 45, VEA 15, BND 40` becomes {shares}." in page("orders")
 
 
+def test_an_ira_holds_other_bonds_for_municipal_ones():
+    ira = account("IRA", "tax-deferred", cash=10_000)
+    bought = advised(ira, weights="VTI 60, MUB 35, EMB 5").trades["IRA"]
+    assert f"an IRA buys {bought['BND']:.0f}% of BND" in page("orders")
+
+
 def test_a_kept_stock_is_planned_around():
     joint = keeping(account("Joint"), MSFT=40_000)
     bought = net(plan(joint, account("IRA", "tax-deferred", cash=60_000)))

@@ -1,5 +1,6 @@
 """What a mandate comes to on a market: its limits, and its risk levels as risk aversions."""
 
+from collections import defaultdict
 from functools import lru_cache
 
 import numpy as np
@@ -11,12 +12,15 @@ from roboadvisor.households.household import Mandate
 from roboadvisor.households.positions import AccountType
 from roboadvisor.market.market import Market, build_market
 from roboadvisor.market.prices import Prices
+from roboadvisor.market.selection import find
 from roboadvisor.market.universe import Universe
 from roboadvisor.policies.fixed import weights_on
 from roboadvisor.policies.levels import LevelFit, fit_level, out_of_reach, possible_growth
+from roboadvisor.policies.stand_ins import stand_ins
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
+from roboadvisor.scenario.portfolios import Pairs
 from roboadvisor.scenario.taxes import TaxSettings
 from roboadvisor.tax.rates import lasting_rates
 
@@ -41,7 +45,36 @@ def within_limits(prices: Prices, mandate: Mandate, kind: AccountType) -> Scenar
     assets = latest_market(prices, scenario).universe.assets
     barred = {"min_weight": 0.0, "max_weight": 0.0}
     allowed = [a.model_copy(update=barred) if is_municipal(a) else a for a in assets]
-    return scenario.replace(assets=allowed) if tuple(allowed) != assets else scenario
+    if tuple(allowed) == assets:
+        return scenario
+    weights = _with_stand_ins(latest_market(prices, scenario).universe, scenario)
+    return scenario.replace(assets=allowed, weights=weights)
+
+
+def stand_ins_by_name(universe: Universe, scenario: Scenario) -> dict[str, str | None]:
+    """For each municipal fund that fixed weights name, what a sheltered account holds instead."""
+    if not (weights := scenario.plan.weights) or "weights" not in policy_for(scenario).uses:
+        return {}
+    symbols, found = universe.symbols, stand_ins(universe, weights_on(universe, weights))
+    return {symbols[n]: None if other is None else symbols[other] for n, other in found.items()}
+
+
+def lacks_a_stand_in(municipal: str) -> str:
+    return (
+        f"A sheltered account may hold no municipal bonds, and no fund is like {municipal}; add a "
+        "taxable bond fund of high grade, such as BND, to the model's funds. It needs no weight."
+    )
+
+
+def _with_stand_ins(universe: Universe, scenario: Scenario) -> Pairs:
+    """Shared among the other defensive funds, that weight could make a risky one the largest."""
+    if not any((others := stand_ins_by_name(universe, scenario)).values()):
+        return scenario.plan.weights
+    moved = defaultdict[str, float](float)
+    for name, weight in scenario.plan.weights:
+        symbol = find(name, universe.symbols) or name
+        moved[others.get(symbol) or symbol] += weight
+    return tuple(moved.items())
 
 
 def suits_municipal_bonds(prices: Prices, scenario: Scenario, taxes: TaxSettings) -> bool:

@@ -9,8 +9,10 @@ from roboadvisor._support.formatting import dollars, exact, iso, listing
 from roboadvisor.households.household import Household
 from roboadvisor.market.prices import spelling
 from roboadvisor.policies.schedule import LEEWAY
+from roboadvisor.tax.rates import lasting_rates
 from roboadvisor.tax.wash_sales import WASH_DAYS
 from roboadvisor.trading.limits import NOTICEABLE, missed_limits
+from roboadvisor.trading.mandate import MUNICIPAL_FROM
 from roboadvisor.trading.menus import lacks_a_menu
 from roboadvisor.trading.orders import Orders
 from roboadvisor.trading.placement.purchases import buyable, on_offer, wanted_funds
@@ -209,8 +211,8 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
     for fund, (symbol, _, counts_as, *_) in enumerate(given.securities[: len(given.held)]):
         if counts_as != fund and (lots.security == fund).any():
             yield (
-                f"Municipal bonds are not in this household's model, so {symbol} counts as "
-                f"{given.securities[counts_as].symbol}, and none are bought."
+                f"This household buys no municipal bonds, since {_why_no_municipal(rebalance)}. "
+                f"Its holding of {symbol} counts as {given.securities[counts_as].symbol}."
             )
     unknown = {
         "cost": (np.isnan(lots.cost), "taken as 0"),
@@ -228,6 +230,14 @@ def _on_what_is_assumed(rebalance: Rebalance) -> Iterator[str]:
     accounts = [each.account for each in rebalance.accounts if not each.account.type_stated]
     if assumed := [account.title for account in accounts if account.type != "taxable"]:
         yield f"Sales in {listing(assumed)} are only assumed to be free of tax; state the type."
+
+
+def _why_no_municipal(rebalance: Rebalance) -> str:
+    if all(each.type != "taxable" for each in rebalance.given.accounts):
+        return "no taxable account is traded with the rest"
+    if lasting_rates(rebalance.pool.taxes)[0] < MUNICIPAL_FROM:
+        return f"its tax rate on income is under {MUNICIPAL_FROM:.0%}"
+    return "its model allows none"
 
 
 def _on_menus_and_locks(each: AccountOrders) -> Iterator[str]:

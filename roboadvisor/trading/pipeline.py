@@ -29,6 +29,7 @@ from roboadvisor.trading.questions import asking_for_terms, under_either_method
 from roboadvisor.trading.rebalance import Rebalance
 from roboadvisor.trading.rebalancer import PricingContext
 from roboadvisor.trading.rounding import rounded
+from roboadvisor.trading.substitutes import require_a_stand_in
 from roboadvisor.trading.unknown import require_known
 
 _ROUNDS_TO_SET_TAX_ASIDE = 30
@@ -78,6 +79,8 @@ def finish(context: PricingContext, prepared: Prepared) -> Orders:
         orders = under_either_method(plan, prepared.household)
     if not prepared.household.needs_lots:
         _require_no_hidden_wash(orders)
+    if orders.managed:
+        require_a_stand_in(orders.managed)
     require_sound(orders)
     return asking_for_terms(plan, orders)
 

@@ -8,7 +8,7 @@ import numpy as np
 from cachetools import LRUCache
 
 from roboadvisor._support.arrays import Matrix, Vector
-from roboadvisor._support.formatting import iso
+from roboadvisor._support.formatting import iso, listing
 from roboadvisor.control.solvers import Solver
 from roboadvisor.funds.kinds import dividends_of, is_municipal
 from roboadvisor.funds.taxes import is_mutual_fund
@@ -27,7 +27,14 @@ from roboadvisor.policies.strategies import policy_for
 from roboadvisor.scenario.portfolios import refuse_a_slip, total_notice
 from roboadvisor.scenario.taxes import BEFORE_TAX, MANAGED
 from roboadvisor.trading.decide import Decider, Pace
-from roboadvisor.trading.mandate import at_level, latest_market, unsuitable, within_limits
+from roboadvisor.trading.mandate import (
+    at_level,
+    lacks_a_stand_in,
+    latest_market,
+    stand_ins_by_name,
+    unsuitable,
+    within_limits,
+)
 from roboadvisor.trading.price_list import PriceList
 from roboadvisor.trading.rebalance_input import Security
 
@@ -90,6 +97,10 @@ class Rebalancer:
         if is_managed != scenario.taxes.is_managed:  # which gives the policy its usual band
             scenario = scenario.replace(tax=MANAGED if is_managed else BEFORE_TAX)
         self.market = latest_market(context.prices, scenario)
+        is_sheltered = kind != "taxable"
+        self._stand_ins = (
+            stand_ins_by_name(self.market.universe, mandate.scenario) if is_sheltered else {}
+        )
         self.scenario, self.fits = at_level(self.market, scenario, mandate)
         self.price_list = context.price_list(self.market)
         self.policy = policy_for(self.scenario)
@@ -152,6 +163,11 @@ class Rebalancer:
         notices = [notice for fit in self.fits for notice in fit.notices]
         if "weights" in self.policy.uses and (weights := self.scenario.plan.weights):
             notices += filter(None, [total_notice(weights), self._scaling_notice()])
+        notices += [
+            f"A sheltered account may hold no municipal bonds, so {other} takes {own}'s weight."
+            for own, other in self._stand_ins.items()
+            if other
+        ]
         if self.policy.forecaster and self._row < FULL_WINDOW:
             notices.append(
                 f"The forecast rests on {self._row:,} daily returns, not the usual {FULL_WINDOW:,}."
@@ -233,6 +249,8 @@ class Rebalancer:
 
     @cached_property
     def refusal(self) -> str | None:
+        if lacking := [own for own, other in self._stand_ins.items() if not other]:
+            return lacks_a_stand_in(listing(lacking))
         return unsuitable(self.market.universe, self._kind, self.level_share)
 
     def glide_start(self, account: str, held: Vector) -> GlideStart:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from roboadvisor._support.arrays import Mask, Vector
+from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import listing
 from roboadvisor.policies.stand_ins import NO_WEIGHT
 from roboadvisor.trading.limits import NOTICEABLE
+from roboadvisor.trading.mandate import lacks_a_stand_in
 from roboadvisor.trading.rebalance import Rebalance
 
 _NOISE = 1.0  # of money
@@ -29,6 +31,16 @@ def substitute_notices(rebalance: Rebalance) -> Iterator[str]:
             "A menu or a wash sale leaves an account none of the model's own funds to buy on that "
             f"side, so {_against(rebalance, is_new)}."
         )
+
+
+def require_a_stand_in(rebalance: Rebalance) -> None:
+    """Refuses to buy stocks or risky bonds for want of a fund that is like municipal ones."""
+    given = rebalance.given
+    if not (lacking := [fund for fund, other in given.stand_ins.items() if other is None]):
+        return
+    is_bought = given.by_fund(given.funds, rebalance.trades.bought.sum(axis=0)) > 0
+    if (_for_municipal_bonds(rebalance, _over(rebalance), is_bought) & is_bought).any():
+        raise InputError(lacks_a_stand_in(listing(given.universe.symbols[n] for n in lacking)))
 
 
 def _for_municipal_bonds(rebalance: Rebalance, over: Vector, is_new: Mask) -> Mask:

@@ -47,6 +47,15 @@ def _on_the_bill(orders: Orders) -> Iterator[str]:
     if gold := _named(orders, (sale for sale in taxable if sale.is_taxed_as_a_collectible)):
         rate = exact(collectibles_rate(orders.household.taxes), "percent")
         yield f"The long-term gain on {gold} is taxed at {rate}, as one on collectibles."
+    household, year = orders.household, orders.today.year
+    if (lapsed := household.taxes.carried_losses) and household.tax_year.losses_year not in (
+        None,
+        year,
+    ):
+        yield (
+            f"The carried losses of {dollars(lapsed)} were entered for another year, and are not "
+            f"in this tax; enter what is left of them for {year}."
+        )
     if round(bill.offset) > 0:
         yield f"Losses of this year or carried forward cover {dollars(bill.offset)} of the gain."
     elif round(bill.offset) < 0:

@@ -152,7 +152,11 @@ def test_a_level_scales_the_two_sides(advise, weights, kind, level, held):
     ("changes", "account", "said"),
     [
         ({"weights": "VTI 100"}, {"risk_level": 9}, "needs 10% in defensive funds"),
-        ({"weights": "VTI 95, MUB 5"}, {"kind": "tax-free"}, "no defensive fund; add another"),
+        (
+            {"weights": "VTI 95, MUB 5", "assets": ["VTI", "MUB"]},
+            {"kind": "tax-free"},
+            "no defensive fund; add another",
+        ),
         (
             {
                 "weights": "VTI 40, BND 60",

@@ -75,7 +75,7 @@ def test_any_other_price_is_marked_with_its_date(prices, today, until, exported,
     advice = advised(loaded, today, replace(EXPORTED, as_of=exported))
     assert advice.orders[0].price == price
     shown = trades.orders_table(advice.orders, "USD", advice.cautions)
-    assert shown["Check first"].to_dict() == dict.fromkeys(shown.index, "") | {"Sell VOO": mark}
+    assert [each for each in shown.index if "(" in each] == [f"Sell VOO (check first: {mark})"]
     written = trades.trades_csv([("A", advice.orders)], None, {"A": advice.cautions})
     assert pd.read_csv(io.StringIO(written))["note"].dropna().tolist() == [mark]
     assert "except where an order is marked" in trades.priced_sentence(today, [advice])
