@@ -72,7 +72,8 @@ class TradeRules(ClientSettings):
         bool,
         Control(
             "Go straight to the model portfolio",
-            "For a new client: trade all the way today, whatever the reluctance and the cap.",
+            "For a new client: trade all the way today, whatever the bands, the reluctance and the "
+            "cap. It goes off once an export shows those orders as filled.",
         ),
         Scope.CLIENT | Scope.ORDERS,
     ] = False
@@ -213,6 +214,10 @@ class GlidePath(Settings):
     ] = 14
     glide_end: Annotated[Day | None, Control("Reached on", "By default, retirement.")] = None
     glide_starts: tuple[GlideStart, ...] = ()
+
+    @property
+    def is_on(self) -> bool:
+        return self.end_level is not None or self.target_share is not None
 
     def ends_after_retirement(self, today: date, latest: date = date.max) -> dict[str, date]:
         """Ends for those that lack one, since to end with a past retirement would be a jump.

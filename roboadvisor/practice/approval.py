@@ -50,6 +50,17 @@ def has_changed(
     return _basis_of_orders(recorded.client) != _basis_of_orders(client)
 
 
+def with_first_trades_done(client: Client, newer: Client, last: Recorded) -> Client:
+    """Going straight to the model ends with its orders, or the bands would never hold."""
+
+    def are_filled(now: Client) -> bool:
+        return all(each.status == "filled" for each in fills.fills(last, now.accounts))
+
+    if last.client.rules.straight and are_filled(newer) and not are_filled(client):
+        return newer.replace(rules={"straight": False})
+    return newer
+
+
 def require_nothing_open(record: Sequence[Recorded], client: Client) -> None:
     """Orders that are planned from holdings which lack the last ones would repeat them."""
     if waiting := fills.open_entry(record, client):
@@ -114,8 +125,7 @@ def _basis_of_orders(client: Client) -> tuple[object, ...]:
     own = [getattr(client, name) for name in Client.names_in(Scope.ORDERS)]
     # The bearable loss limits a level that was answered, and retirement dates a lifecycle or glide.
     limit = None if client.override else (bearable_loss(client.answers), client.assumptions)
-    moves = client.course.end_level is not None or client.course.target_share is not None
-    risk = client.risk_level, limit, client.goal.retirement if moves else None
+    risk = client.risk_level, limit, client.goal.retirement if client.course.is_on else None
     tax_return = client.year_so_far(date.today())  # which has their ages, and the goal's benefits
     return accounts, own, tax_return, risk, client.scenario.settings(Scope.ORDERS)
 

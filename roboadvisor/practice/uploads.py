@@ -8,6 +8,7 @@ from roboadvisor._support.formatting import cents, iso
 from roboadvisor.households.client import Client
 from roboadvisor.households.positions import MAX_DOUBT, Account, Holdings, cash_held
 from roboadvisor.households.transfers import with_transfers_made
+from roboadvisor.practice.approval import with_first_trades_done
 from roboadvisor.practice.filled_lots import with_lots_moved
 from roboadvisor.practice.fills import LEEWAY, SETTLING, Fill, counterparts, fills, last_with_orders
 from roboadvisor.practice.record import Recorded
@@ -37,7 +38,7 @@ def with_newer_holdings(
         filled = [each for each in recent if each.order.account == then.name]
         if doubt := _doubt_of_cash(then, new, filled, months):
             newer = newer.with_account(new.name, doubt=f"{doubt} {new.doubt}".strip()[:MAX_DOUBT])
-    return newer
+    return with_first_trades_done(client, newer, last)
 
 
 def why_older(new: Account, saved: Account) -> str:
