@@ -58,3 +58,30 @@ def test_prices_that_do_not_cover_the_days_give_a_reason_and_no_figure():
         found = model_return(whole, lambda _, prices=prices: prices)
         assert (found.rate, whole.rate) == (None, approx(0.06))
         assert "do not cover 5 Apr 2021 to 19 Apr 2021" in found.problem
+
+
+def _rate_with(course, *later):
+    """Stocks gain 10% on day 56. The one rebalance is 22 trading days in, on day 30."""
+    whole = review(entry(0, held(0), course=course), *later, now(56, held(56)))
+    return model_return(whole, lambda _: prices_to(56, 110)).rate
+
+
+def test_it_follows_a_lifecycle():
+    course = {"end_level": 2, "lifecycle_start": day(-70), "lifecycle_end": day(130)}
+    assert _rate_with(course) == approx(0.1 * 0.4)  # on day 30 it is half-way from 60% to 20%
+
+
+def test_it_follows_a_glide_that_is_under_way():
+    began = {"account": "U0000042", "day": day(-200), "share": 0.4}
+    course = {"target_share": 0.8, "target_steps": 4, "glide_end": day(70), "glide_starts": [began]}
+    assert _rate_with(course) == approx(0.1 * 0.3)  # day 30 has the third of four steps from 60%
+
+
+def test_it_follows_a_glide_that_begins_meanwhile():
+    course = {"target_share": 0.8, "target_steps": 2, "glide_end": day(70)}
+    assert _rate_with(course) == approx(0.1 * 0.4)  # day 30 has the first of two
+
+
+def test_it_is_chained_where_a_lifecycle_was_switched_on():
+    ended = {"end_level": 2, "lifecycle_start": day(-100), "lifecycle_end": day(-1)}
+    assert _rate_with({}, entry(7, held(7), course=ended)) == approx(0.1 * 0.2)
