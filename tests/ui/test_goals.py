@@ -101,3 +101,11 @@ def test_the_level_can_be_taken_away_again_and_a_pin_keeps_that(app):
     app.run().selectbox("override_level").set_value(0).run()
     assert (client(app).risk_level, len(client(app).answers)) == (None, 8)
     check(app)
+
+
+@pytest.mark.parametrize("name", ["withdrawal", "contribution"])
+def test_an_emptied_amount_is_nothing_and_not_the_examples(app, name):
+    app.number_input(f"goal_{name}").set_value(6_000).run()
+    app.number_input(f"goal_{name}").set_value(None).run()
+    check(app)
+    assert getattr(client(app).goal, name) == app.number_input(f"goal_{name}").value == 0

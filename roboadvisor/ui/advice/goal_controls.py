@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -155,6 +156,8 @@ def _conversions(inputs: ClientInputs) -> None:
 
 def _amounts(goal: HouseholdGoal, today: date) -> None:
     fields = client_state().fields("goal")
+    # Their defaults are the example's, which an emptied box must not pass off as the client's.
+    fields = replace(fields, defaults={**fields.defaults, "contribution": 0.0, "withdrawal": 0.0})
     fields.number("wealth", 10_000.0, placeholder="All of their money")
     if goal.retirement > today:
         fields.number("contribution", 100.0)
