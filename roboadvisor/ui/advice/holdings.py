@@ -29,7 +29,7 @@ from roboadvisor.report.exports import plain_number
 from roboadvisor.scenario.fields import FIRST_DAY
 from roboadvisor.trading.unmodelled import weighed
 from roboadvisor.trading.valuation import Valuation, require_choices
-from roboadvisor.ui import editor, panels, widgets
+from roboadvisor.ui import editor, loading, panels, widgets
 from roboadvisor.ui.advice import mixes, outside, splits, wizard
 from roboadvisor.ui.advice.account import account_row
 from roboadvisor.ui.advice.columns import HoldingsUpload
@@ -45,6 +45,9 @@ from roboadvisor.ui.advice.state import (
 )
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
+
+_LINES = "VTI 120\nBND $20,000\nAAPL 50 $11,000\nCash $5,000"
+_SIMULATED_LINES = "US stocks 120\nUS bonds $20,000\nCash $5,000"
 
 _SOURCES = ("Upload a broker's export", "Type or paste", "Start from cash")
 _DOUBLE_CLICK = 2.0  # seconds, on a busy server
@@ -88,7 +91,7 @@ def _sources(client: Client) -> None:
         with paste:
             st.text_area(
                 "One holding a line, or a table with its heading",
-                placeholder="VTI 120\nBND $20,000\nAAPL 50 $11,000\nCash $5,000",
+                placeholder=_SIMULATED_LINES if loading.is_simulated() else _LINES,
                 max_chars=200_000,
                 height=130,
                 **widgets.draft(TYPED, ""),

@@ -29,7 +29,7 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
     label = partial(taxes.budget_label, inputs)
     present = household.given.taxes.gains_budget
     present = math.inf if present is None else present
-    caption = "Reaching the shaded range realises gains. Choose how far to go this year."
+    caption = "Each point is a gains budget, and the shade is the client's range of risk."
     with st.card("Tax against risk", caption=caption, height="content"):
         left, right = st.columns([3, 2], gap="medium")
         with left:

@@ -121,10 +121,10 @@ class Planner:
     @cached_property
     def _prices(self) -> dict[tuple[Practice, str], Hashable]:
         """What stands for the prices of each model in use, and for those of other holdings."""
-        uploads = current().uploads.prices()
+        uploads = tuple(current().uploads.read)
         used = {(practice, listed.model) for practice, listed in self._households}
         return {
-            (practice, name): (loading.prices_digest(own.latest), uploads and uploads.digest)
+            (practice, name): (loading.prices_digest(own.latest), uploads)
             for practice in self._practices
             for name, own in practice.models.all().items()
             if (practice, name) in used

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from roboadvisor.funds.mixes import CLASSIC_MIXES
+from roboadvisor.funds.mixes import CLASSIC_MIXES, SIMULATED_MIX
 from roboadvisor.households.model_portfolio import LONGEST_NAME, ModelPortfolio
 from roboadvisor.practice.model_changes import create
 from roboadvisor.practice.models import unused_name
@@ -38,7 +38,9 @@ def typed(is_open: bool) -> None:
             _name_box("typed_name", "By default, its weights", width=260)
             st.text_input(
                 "Funds and weights",
-                placeholder=CLASSIC_MIXES["Three-fund"],
+                placeholder=SIMULATED_MIX
+                if loading.is_simulated()
+                else CLASSIC_MIXES["Three-fund"],
                 autocomplete="off",
                 **widgets.draft("typed_weights", ""),
             )
