@@ -1,6 +1,6 @@
 """Which source each price comes from. The first of these that has a series gives it:
 
-1. the user's own files;
+1. the user's own files, with the default file's earlier years where the two agree;
 2. the default file, if one is set, or else Yahoo and its cache;
 3. for the default funds only, the simulated market, which is never mixed with real prices.
 
@@ -31,7 +31,8 @@ from roboadvisor.funds.catalog import (
 )
 from roboadvisor.funds.names import known_company
 from roboadvisor.households.positions import CASH, Account
-from roboadvisor.market.prices import Prices, combine, spelling
+from roboadvisor.market.lengthening import lengthened
+from roboadvisor.market.prices import Prices, Source, combine, spelling
 from roboadvisor.market.risk_free import bills_among
 from roboadvisor.market.selection import extra_symbols, find, find_fund, require, select
 from roboadvisor.market.simulated import simulated_prices
@@ -118,6 +119,9 @@ class PublicPrices:
             simulate: The visitor has asked for the simulated market.
             risk_free: Loaded too, if it names a series.
         """
+        if own and default_prices_file():
+            with suppress(InputError):  # the uploads may not need that file
+                own = lengthened(own, self._cached((), None, False, None))
         with _naming_proxies(universe):
             prices = self._funds(universe, own, on_ticker, simulate)
         return self.with_extras(prices, universe, risk_free, own, on_ticker)
@@ -318,13 +322,16 @@ def _topped_up(own: Prices, more: Prices) -> Prices:
     mixed = (
         f"Your files give {listing(own.table.columns)}; other prices are from {more.source.label}."
     )
-    source = replace(
-        own.source, label=f"{own.source.label} + {more.source.label}", stated_currency=currency
-    )
+    source = replace(own.source, label=_both(own.source, more.source), stated_currency=currency)
     unadjusted = {symbol: close for symbol, close in more.unadjusted.items() if symbol in added}
-    notices, rates = (mixed, *own.notices, *more.notices), {**more.rates, **own.rates}
+    notices = tuple(dict.fromkeys((mixed, *own.notices, *more.notices)))
+    rates, unloaded = {**more.rates, **own.rates}, {**more.unloaded, **own.unloaded}
     unadjusted = {**own.unadjusted, **unadjusted}
-    return Prices(table, source, notices, unadjusted, rates=rates, unloaded=more.unloaded)
+    return Prices(table, source, notices, unadjusted, rates=rates, unloaded=unloaded)
+
+
+def _both(first: Source, second: Source) -> str:
+    return first.label if second.label in first.label else f"{first.label} + {second.label}"
 
 
 def _beside(prices: Prices, more: Prices, wanted: Sequence[str]) -> Prices:
@@ -338,9 +345,7 @@ def _beside(prices: Prices, more: Prices, wanted: Sequence[str]) -> Prices:
         extras = {}
     if not (extras or rates):
         return replace(prices, unloaded=unloaded) if unloaded else prices
-    source = prices.source
-    if more.source.label not in source.label:
-        source = replace(source, label=f"{source.label} + {more.source.label}")
+    source = replace(prices.source, label=_both(prices.source, more.source))
     return replace(
         prices,
         source=replace(source, has_uploaded_extras=source.is_private or more.source.is_private),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from roboadvisor import Scenario, run_backtest
+from roboadvisor import run_backtest
 from roboadvisor.backtest.metrics import measure
 
 
@@ -70,5 +70,5 @@ def test_metrics_by_hand():
 
 @pytest.mark.parametrize("days", [1, 30])
 def test_ratios_without_a_divisor_are_undefined(days):
-    metrics = measure(np.full(days, 0.001), days, None, Scenario()["risk_free"])
+    metrics = measure(np.full(days, 0.001), days, None, 0.0)
     assert all(math.isnan(metrics[name]) for name in ("sharpe", "calmar", "gain_loss", "turnover"))

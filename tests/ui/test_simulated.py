@@ -8,7 +8,7 @@ from pytest import approx
 from roboadvisor import run_backtest
 from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.market.simulated import simulated_prices
-from tests.ui.steps import menu, press, proposed, scenario, text
+from tests.ui.steps import menu, press, scenario, text
 
 SHORT = {"strategy": "fixed", "start": "2020-01-02", "end": "2022-12-30"}
 
@@ -81,7 +81,7 @@ def test_the_examples_of_a_model_and_of_holdings_work(offline):
     press(press(app, "Next: Current"), "Next: Trades")
     assert not app.exception
     assert not app.error
-    assert "Buy" in set(proposed(app)["Action"])
+    assert "Sell US stocks" in app.table[0].value.index[0]
 
 
 @pytest.mark.parametrize("page", [None, "compare", "regimes", "data", "sensitivity"])
