@@ -29,9 +29,10 @@ def as_benchmark(model: ModelPortfolio, others: Iterable[Portfolio] = ()) -> Por
     if is_taken(name, others):
         name = unused_name(f"{name} (model)", others)
     if _is_plain(scenario):
-        weights, band = scenario.plan.weights, scenario.plan.band
-        relative = None if band is None else scenario.plan.relative_band
-        return Portfolio(name=name, weights=weights, band=band, relative_band=relative)
+        plan = scenario.plan
+        return Portfolio(
+            name=name, weights=plan.weights, band=plan.band, relative_band=plan.relative_band
+        )
     if not scenario.universe.assets:
         raise InputError(f"{quoted(name)} lists no funds; give it some.", "portfolios")
     return Portfolio(name=name, model=scenario)
@@ -43,6 +44,7 @@ def _is_plain(model: Scenario) -> bool:
     return (
         "weights" in uses
         and bool(model.plan.weights)
+        and (model.plan.band is not None or model.plan.relative_band is None)
         and all(asset == Asset(symbol=asset.symbol) for asset in model.universe.assets)
         and all(SETTINGS[name].group in ("plan", "forecast") for name in changed)
         and not changed & uses

@@ -27,7 +27,7 @@ class ViewEffects:
         symbols = self.result.market.universe.symbols
         is_named = view_picks(self.result.scenario.forecast.views, symbols).any(axis=0)
         both = {"Without": self.without.holdings.mean(), "With": self.result.holdings.mean()}
-        return pd.DataFrame(both)[is_named]
+        return pd.DataFrame(both).iloc[np.flatnonzero(is_named), :]
 
     def below_forecast(self, view: View) -> tuple[int, int]:
         """On how many rebalances an absolute view was below the forecast, and of how many."""
@@ -42,4 +42,4 @@ class ViewEffects:
         policy, market = planner_for(self.without.scenario), self.without.market
         rows = market.calendar.rebalances
         means = np.array([policy.forecaster.at(market, row, policy.steps).means[0] for row in rows])
-        return means * DAYS_PER_YEAR / market.calendar.step
+        return np.asarray(means * DAYS_PER_YEAR / market.calendar.step)

@@ -20,7 +20,7 @@ def read_bands(text: str) -> dict[str, float | None]:
             "points or 25% of a fund's weight, whichever is less.",
             "portfolios",
         )
-    band, relative = (each and float(f"{each}e-2") for each in found.groups())
+    band, relative = (float(f"{each}e-2") if each else None for each in found.groups())
     return {"band": band, "relative_band": relative}
 
 

@@ -98,9 +98,9 @@ def tables(replicate: Replicator | None) -> None:
 def _rows_that_open(table: Table, replicate: Replicator | None) -> None:
     rows, key = report.side_by_side(table, replicate), f"row_of_{table.name}"
     about = "Opens the row in the Explorer."
-    columns: dict[str, Any] = {
-        name: st.column_config.TextColumn(alignment="right") for name in rows
-    }
+    columns: dict[str, Any] = dict.fromkeys(
+        rows.columns, st.column_config.TextColumn(alignment="right")
+    )
     columns["Source"] = st.column_config.ButtonColumn(
         table.row_label, help=about, type="tertiary", alignment="left", pinned=True, key=key
     )
