@@ -76,7 +76,7 @@ def _answers(offer: Offer, market: Market | None) -> None:
             about = "If your funds have neutral weights, each newcomer gets their average."
             button(f"Add {count(len(new), 'fund')} to my {len(held)}", about, add)
         else:
-            button("Use these prices", "They take the place of the default ones.", add, True)
+            button("Use these prices", "For your funds, before any other source.", add, True)
     if len(offer.funds) > 1 and (new or len(offer.funds) < len(held)):
         whose = "this file's" if len(offer.files) == 1 else "these files'"
         benchmark = universe.benchmark and find(universe.benchmark, current().uploads.symbols)

@@ -35,13 +35,14 @@ def price_files(market: Market | None, problem: InputError | None) -> None:
             accept_multiple_files=True,
             label_visibility="collapsed",
         )
+        with st.container(gap="xsmall"):
+            upload_offers.unused_series(market)
         for name, file in current().uploads.files.items():
             about_file, buttons = st.columns([5, 3], vertical_alignment="center")
             with about_file:
                 _describe(name, file)
             with buttons.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
                 _choices(name, file)
-        upload_offers.unused_series(market)
         upload_offers.rates(market)
         widgets.refusal("uploads")
         fund_list.consequences(market, problem, of_files=True)

@@ -86,6 +86,7 @@ def test_a_client_and_their_prices_outlast_a_reload_and_a_restart(visit, serve, 
     with serve(None) as address:
         page = visit(f"{address}/data")
         drop(page, table.rename_axis("Date").to_csv(), "mine.csv")
+        click(page, "Hold only")
         go_to(page, "Client")
         follow_the_explorer(page)
         enter(page, "Client's name", "*Ada*")

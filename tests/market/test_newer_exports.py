@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from roboadvisor import InputError, load_prices
+from roboadvisor.market.sources import PublicPrices
 from roboadvisor.market.uploads import Aside, Uploads
 from roboadvisor.scenario.universe import UniverseSettings
 
@@ -143,3 +144,23 @@ def test_a_clash_that_a_change_of_ticker_made_stops_only_those_who_hold_it():
     assert uploads.prices_for(UniverseSettings(assets=["AAA", "BBB"])).symbols == ["AAA", "BBB"]
     with pytest.raises(InputError, match=r"X has different returns in .\.csv and .\.csv"):
         uploads.prices_for(UniverseSettings(assets=["AAA", "X"]))
+
+
+@pytest.mark.parametrize(
+    ("new", "expected", "notice"),
+    [
+        (WHOLE[150:], WHOLE, "the years before your files begin are from default.csv"),
+        (PLAIN[100:], PLAIN[100:], "the earlier years in default.csv are not used"),
+        (NEW, NEW, "the earlier years in default.csv are not used"),
+    ],
+    ids=["agrees", "no dividends", "no day in common"],
+)
+def test_an_upload_extends_the_default_file_where_they_agree(
+    tmp_path, monkeypatch, new, expected, notice
+):
+    OLD.to_csv(tmp_path / "default.csv")
+    monkeypatch.setenv("ROBOADVISOR_PRICES", str(tmp_path / "default.csv"))
+    universe = UniverseSettings(assets=["AAA", "BBB"])
+    prices = PublicPrices().for_visitor(universe, uploaded(("new.csv", new)).prices_for(universe))
+    assert prices.table.to_numpy() == approx(expected.to_numpy(), rel=1e-12)
+    assert notice in prices.notices[0]

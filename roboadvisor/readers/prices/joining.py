@@ -95,7 +95,8 @@ def spliced(first: Piece, second: Piece) -> "pd.Series[float] | None":
     if shared.empty or earlier.index[0] >= later.index[0]:
         return None
     before = earlier[earlier.index < later.index[0]] * (later[shared[0]] / earlier[shared[0]])
-    return pd.concat([before, later]).rename(str(first.closes.name))
+    closes: pd.Series[float] = pd.concat([before, later])
+    return closes.rename(str(first.closes.name))
 
 
 def common_currency(pieces: Iterable[Piece], what: str = "The prices") -> str | None:

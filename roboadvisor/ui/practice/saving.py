@@ -252,7 +252,8 @@ def _share_the_funds() -> None:
 
 
 def _saved_funds() -> Scenario:
-    return practice_state().copy(fund_list.FUND_LIST).refresh().get(fund_list.NAME, Scenario())
+    saved: dict[str, Scenario] = practice_state().copy(fund_list.FUND_LIST).refresh()
+    return saved.get(fund_list.NAME, Scenario())
 
 
 def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
