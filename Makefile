@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install
 PYTEST := $(BIN)/pytest --numprocesses logical --dist worksteal
 
-.PHONY: run test test-quick lint bench recording
+.PHONY: run test test-quick lint bench pictures
 
 run: .venv/installed
 	$(BIN)/roboadvisor dashboard --practice $(if $(PORT),--port $(PORT))
@@ -26,7 +26,8 @@ lint: .venv/installed-lint
 bench: .venv/installed-test .venv-peers/installed .venv-owl/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-recording: .venv/installed-test
+pictures: .venv/installed-test
+	$(BIN)/python -m scripts.pictures
 	$(BIN)/python -m scripts.recording
 
 requirements.txt: pyproject.toml | $(BIN)/python

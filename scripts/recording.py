@@ -1,4 +1,4 @@
-"""Makes the README's recording of a drag in the Explorer, on the simulated market."""
+"""Makes the README's recording of a drag of the risk level, on the simulated market."""
 
 import io
 from pathlib import Path
@@ -8,19 +8,19 @@ from playwright.sync_api import Page
 
 from scripts.driver import chromium, dashboard, new_visitor, settle, stops_ready, thumb
 
-RECORDING = Path(__file__).resolve().parents[1] / "docs" / "explorer.webp"
-_PIXELS_A_STOP = 13.3
-_STOPS = (*range(1, 8), *range(6, -6, -1), *range(-4, 3))  # from the default
-_MOVING, _STILL = 130, 1200  # ms a frame
+RECORDING = Path(__file__).resolve().parents[1] / "docs" / "pictures" / "slider.webp"
+_PIXELS_A_STOP = 25.2
+_STOPS = (*range(1, 5), *range(3, -5, -1), *range(-3, 1))  # from the default
+_MOVING, _STILL = 300, 1200  # ms a frame
 
 
 def main() -> None:
     with dashboard() as address, chromium() as browser:
         page = new_visitor(browser).new_page()
-        page.set_viewport_size({"width": 1440, "height": 940})
+        page.set_viewport_size({"width": 1280, "height": 1000})
         page.goto(address)
         stops_ready(page)
-        frames, (x, y) = [_frame(page)], thumb(page, "gamma")
+        frames, (x, y) = [_frame(page)], thumb(page, "level")
         page.mouse.move(x, y)
         page.mouse.down()
         for stop in _STOPS:
