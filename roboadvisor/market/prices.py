@@ -42,7 +42,7 @@ class Source:
 
     def dated(self, when: object) -> str:
         """A year or a span as a result's label. A simulated one must not pass for the real one."""
-        return f"{when} (made up)" if self.is_simulated else str(when)
+        return f"{when} (made\N{NO-BREAK SPACE}up)" if self.is_simulated else str(when)
 
 
 @dataclass(frozen=True, eq=False)

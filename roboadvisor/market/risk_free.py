@@ -66,7 +66,7 @@ def treasury_bills(prices: Prices, days: pd.DatetimeIndex, period: slice) -> Ris
 
 def _days_lacking(series: "pd.Series[float]", period: pd.DatetimeIndex) -> int:
     """The calendar days of the period before the series, after it, and in its long gaps."""
-    inside = series.loc[period[0] : period[-1]].index
+    inside = pd.DatetimeIndex(series.loc[period[0] : period[-1]].index)
     marks = period[[0, -1]].union(inside)
     gaps = (marks[1:] - marks[:-1]).days.to_numpy()
     # A series may end, or begin, long before or after the period.

@@ -89,9 +89,9 @@ def _quietly(universe: UniverseSettings, risk_free: RiskFree) -> Prices:
 
 
 def is_simulated() -> bool:
-    """Whether the default funds are simulated for this visitor, who then has no real ones."""
+    """Whether the session's prices are, for a control that has no market at hand."""
     with suppress(InputError):
-        return _quietly(UniverseSettings(), 0.0).source.is_simulated
+        return prices_of(current().scenario).source.is_simulated
     return False
 
 

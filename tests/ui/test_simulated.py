@@ -6,8 +6,11 @@ import pytest
 from pytest import approx
 
 from roboadvisor import run_backtest
+from roboadvisor.backtest.lineup import line_up
 from roboadvisor.funds.mixes import CLASSIC_MIXES
 from roboadvisor.market.simulated import simulated_prices
+from roboadvisor.report.comparison import falls_table, yearly_table
+from roboadvisor.report.wording import period
 from tests.ui.steps import menu, press, scenario, text
 
 SHORT = {"strategy": "fixed", "start": "2020-01-02", "end": "2022-12-30"}
@@ -98,6 +101,14 @@ def test_every_time_axis_says_that_its_years_are_made_up(offline, page):
     for axis in axes:
         formats = [axis["hoverformat"], *(stop["value"] for stop in axis["tickformatstops"])]
         assert all("made up" in each for each in formats)
+
+
+def test_deep_falls_and_yearly_returns_are_dated_as_made_up_only_when_they_are(table):
+    for prices, is_marked in ((None, True), (table, False)):
+        result = run_backtest(prices, strategy="fixed")
+        lineup = line_up(result, (), lambda _, own=result: own, lambda own: {"own": own})
+        labels = [*falls_table(lineup), *yearly_table(lineup), period(result)]
+        assert {"made up" in " ".join(label.split()) for label in labels} == {is_marked}
 
 
 def test_one_click_puts_the_explorers_strategy_to_work_on_a_sample_household(offline):

@@ -9,7 +9,6 @@ from reportlab.platypus import Flowable, PageBreak
 
 from roboadvisor._support.formatting import count, joined, long_date
 from roboadvisor.backtest.attribution import reasons
-from roboadvisor.backtest.differences import LEVEL
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.backtest.futures.result import Futures
 from roboadvisor.backtest.lineup import Lineup, line_up
@@ -108,13 +107,13 @@ def _backtest(result: Backtest) -> Iterator[Flowable]:
 def _luck(lineup: Lineup) -> Iterator[Flowable]:
     key = lineup.first_opponent
     yield text("Better, or only lucky?", "subheading")
-    if (lead := lineup.leads[key]) is None:
+    if lineup.leads[key] is None:
         yield text(comparison.TOO_SHORT, "small")
         return
-    yield text(comparison.verdict(lead, lineup.opponents[key]), "small")
+    yield text(joined(*comparison.verdict(lineup, key)), "small")
     yield table(comparison.against_all(lineup), "Against", shares=[3, 4, 4])
     rival = comparison.risk_matched_note(lineup)
-    yield text(f"In brackets is the {LEVEL:.0%} interval, from reshuffled months. {rival}", "note")
+    yield text(joined(comparison.LEADS_NOTE, rival), "note")
 
 
 def _futures(futures: Futures) -> Iterator[Flowable]:

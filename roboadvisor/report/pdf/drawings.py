@@ -89,8 +89,10 @@ def wealth_chart(
     keys = dict(zip(wealth.columns, colours, strict=False))
     low, high = wealth.min().min(), wealth.max().max()
     plot = _plot(wealth.index, height, low, high, lambda y: figure(y, "money", source.currency))
-    year_of = plot.xValueAxis.labelTextFormat
-    plot.xValueAxis.labelTextFormat = lambda day: source.dated(year_of(day))
+    years, year_of = plot.xValueAxis, plot.xValueAxis.labelTextFormat
+    years.labelTextFormat = lambda day: source.dated(year_of(day))
+    if source.is_simulated and len(years.valueSteps) > 6:  # their longer labels would overlap
+        years.valueSteps = years.valueSteps[::2]
     for name, colour in reversed(keys.items()):
         _line(plot, wealth[name], colour, 1.0)
     return _with_key(plot, keys)
