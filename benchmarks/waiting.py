@@ -57,7 +57,7 @@ _TIME_LETTING_GO = f"""() => {{
             && charts().filter(chart => !old.includes(chart)).length === old.length,
     );
 }}"""
-_PIXELS_A_STOP = 14
+_PIXELS_A_STOP = {"gamma": 14, "level": 27}
 
 
 def rows(prices: Prices) -> Iterator[Row]:
@@ -86,6 +86,10 @@ def rows(prices: Prices) -> Iterator[Row]:
     yield at_most(
         "The same until the page is at rest", move_of["ours rest"], "that page", bare_rest, 1.5
     )
+    for step, work in (("stop", "under the thumb"), ("chart", "let go"), ("rest", "until at rest")):
+        other = bare_rest if step == "rest" else bare_chart
+        aim = 0.4 if step == "stop" else 1.5
+        yield at_most(f"The risk level, {work}", move_of[f"ours level {step}"], _BARE, other, aim)
     work = "From rest until every stop is ready again"
     yield at_most(work, move_of["ours ready"], _BARE, bare_chart, 3.13 / 0.244 / 3)
     yield at_most(
@@ -115,20 +119,23 @@ def _visit(
                 "document.querySelector('.xy .js-line')", polling=25, timeout=120_000
             )
             first_chart = time.perf_counter() - started
-            return first_chart, [each for _ in range(4) for each in _drag(page, script is None)]
+            moves = [each for _ in range(4) for each in _drag(page, "gamma", script is None)]
+            for _ in range(0 if script else 4):
+                moves += [(f"level {step}", took) for step, took in _drag(page, "level", True)]
+            return first_chart, moves
 
 
-def _drag(page: Page, is_live: bool) -> Iterator[tuple[str, float]]:
-    """Drags γ by one stop and lets go."""
+def _drag(page: Page, slider: str, is_live: bool) -> Iterator[tuple[str, float]]:
+    """Drags a slider by one stop and lets go."""
     settle(page)
     if is_live:
         yield "ready", once(lambda: stops_ready(page))
-    x, y = thumb(page, "gamma")
+    x, y = thumb(page, slider)
     page.mouse.move(x, y)
     page.mouse.down()
     settle(page)
     page.evaluate(_TIME_A_STOP if is_live else "0")
-    page.mouse.move(x + _PIXELS_A_STOP, y)
+    page.mouse.move(x + _PIXELS_A_STOP[slider], y)
     if is_live:
         yield "stop", page.evaluate("window.timed")[0]
     settle(page)

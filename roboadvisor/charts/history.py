@@ -66,10 +66,10 @@ def drawdown_line(performance: Performance, **options: Any) -> dict[str, Any]:
 def money_axis(
     low: float, high: float, currency: str, log: bool = False, **options: Any
 ) -> dict[str, Any]:
-    axis = {
-        "tickprefix": plain(currency_sign(currency)),
-        "tickformat": ",.6~r" if high < 10_000 else "~s",
-    } | options
+    sign, digits = plain(currency_sign(currency)), ",.6~r" if high < 10_000 else "~s"
+    axis = {"tickprefix": sign, "tickformat": digits} | options
+    if sign == "$" and low < 0:  # a prefix would stand before the minus
+        axis = {"tickformat": f"${digits}"} | options
     if not log:
         margin = 0.04 * (high - low) or 0.01 * high
         return axis | {"range": [low - margin, high + margin]}

@@ -26,6 +26,10 @@ TOO_SHORT = "This period is under a year, too short to tell skill from luck."
 RESHUFFLES = (
     "An interval comes from 2,000 reshuffles of month-long blocks of both portfolios' days."
 )
+LEADS_NOTE = (
+    f"The strategy less each of the others. In brackets is the {LEVEL:.0%} interval, from "
+    "reshuffled months."
+)
 _BALANCE = "Last balance"
 
 
@@ -37,12 +41,12 @@ def verdict(lineup: Lineup, key: str) -> tuple[str, str]:
     own, opponent = lineup.chosen.strategy, lineup.performances[key]
     differences, currency = lineup.leads[key], lineup.chosen.market.source.currency
     if not own.contribution:
-        return _luck(differences, opponent), ""
+        return luck(differences, opponent), ""
     flow = f"{figure(abs(own.contribution), 'money', currency)} a month"
     return (
         f"With {flow} {'paid in' if own.contribution > 0 else 'taken out'}, choosing the strategy "
         f"over “{opponent.name}” {money_outcome(own, opponent, currency)}.",
-        "The rows with an interval leave the flows out. They can point the other way, since the "
+        "The figures with an interval leave the flows out. They can point the other way, since the "
         "years in which more money was invested count for more.",
     )
 
@@ -66,7 +70,8 @@ def _last_balance(performance: Performance, currency: str) -> str:
     return f"{figure(performance.balance.iloc[-1], 'money', currency)} left"
 
 
-def _luck(differences: Mapping[str, Difference] | None, opponent: Performance) -> str:
+def luck(differences: Mapping[str, Difference] | None, opponent: Performance) -> str:
+    """Whether the strategy is clearly ahead, leaving out any cash flows."""
     if differences is None:
         return TOO_SHORT
     aspects = {"sharpe": "Sharpe ratio", "cagr": "return after tax" if opponent.tax else "return"}

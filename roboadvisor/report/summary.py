@@ -58,7 +58,7 @@ def _outcome(result: Backtest, other: Performance) -> str:
     return (
         f"“{result.name}” holds {funds}, on average {growth:.0%} {side_names(universe)[0]}, "
         f"{traded}: {start} would have {own}, {beside}."
-    )
+    ).replace("….", "…")
 
 
 def _causes(result: Backtest, other: Performance) -> str:

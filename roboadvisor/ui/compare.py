@@ -38,8 +38,9 @@ _BESIDE = {
 def lineup_of(result: Backtest) -> Lineup:
     """Draws the choice of what to set beside the strategy, and runs it."""
     forecasts_nothing = policy_for(result.scenario).forecaster is None
-    default = "strategies" if current().choices.get("against") in PAST_AVERAGES else "main"
-    beside, binding = widgets.page_choice("beside", _BESIDE, default)
+    if current().choices.get("against") in PAST_AVERAGES:
+        current().choices.setdefault("beside", "strategies")
+    beside, binding = widgets.page_choice("beside", _BESIDE, "main")
     with (row := st.container(horizontal=True, vertical_alignment="center")):
         widgets.segments("Set beside it", {key: each[0] for key, each in _BESIDE.items()}, binding)
     with st.container(gap=None), st.spinner("Running the others"):
@@ -111,7 +112,7 @@ def _leads(lineup: Lineup) -> None:
         st.markdown(comparison.TOO_SHORT)
     else:
         panels.table(leads, "The strategy's lead over each portfolio, with its 90% interval")
-        st.caption("The strategy less each of the others, with the 90% interval in brackets.")
+        st.caption(comparison.LEADS_NOTE)
 
 
 def _deep_falls(lineup: Lineup) -> None:

@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from roboadvisor.backtest.off_course import OffCourse
 from roboadvisor.backtest.questions import of_a_backtest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.after_tax import tax_by_year
@@ -11,7 +12,8 @@ from roboadvisor.charts.weights import allocation_chart
 from roboadvisor.report import wording
 from roboadvisor.report.summary import PURPOSE, how_the_gap_is_split, summary
 from roboadvisor.report.tables import headlines, measured_against, metrics_table, tax_figures
-from roboadvisor.ui import actions, live_sliders, navigation, panels, questions, widgets
+from roboadvisor.ui import actions, live_sliders, panels, questions, widgets
+from roboadvisor.ui.advice import sample
 from roboadvisor.ui.models import making
 from roboadvisor.ui.text import plain
 
@@ -32,6 +34,7 @@ def _heading(result: Backtest) -> None:
             st.title("Explorer", anchor=False, width="content")
             st.space("stretch")
             with st.container(horizontal=True, width="content", gap="xxsmall"):
+                panels.notices_button(result.notices)
                 actions.pin()
                 actions.share(result)
                 actions.download(result)
@@ -39,15 +42,15 @@ def _heading(result: Backtest) -> None:
                 making.from_the_explorer()
         with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
             st.markdown(f"**{PURPOSE}**", width="content")
-            navigation.link("Client", "Try it on a household")
+            sample.from_the_explorer()
         with st.container(key="summary"):
             said = summary(result, result.yardstick[1])
             st.markdown(plain(said), help=how_the_gap_is_split(result))
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            basis = f"{wording.period(result)}. {wording.basis(result)}"
-            panels.source_line(result.market.source, basis)
-            panels.notices_button(result.notices)
+        basis = f"{wording.period(result)}. {wording.basis(result)}"
+        panels.source_line(result.market.source, basis)
         questions.pinned_line(result, questions.offer(of_a_backtest(result.scenario)))
+        held_back = [each for each in result.notices if isinstance(each, OffCourse)]
+        panels.warnings(held_back, ":material/trending_flat:")
 
 
 def _history(result: Backtest, pinned: Backtest | None) -> None:
@@ -72,7 +75,8 @@ def taxes(result: Backtest) -> None:
         currency = result.market.source.currency
         with st.card("Estimated tax", height="content"):
             panels.figures(tax_figures(result.strategy, currency))
-            panels.chart(tax_by_year(tax, currency), "tax", "The strategy's tax for each year")
+            bars = tax_by_year(tax, result.market.source)
+            panels.chart(bars, "tax", "The strategy's tax for each year")
             st.caption(plain(wording.tax_note(result)))
 
 

@@ -131,7 +131,8 @@ def _component(
     ready = {key: found for key in asked if (found := known[key].ask()) is not None}
 
     def note() -> None:
-        st.session_state.lacking_stops = st.session_state[_KEY]["lacking"]
+        # The question can arrive after its page was left.
+        st.session_state.lacking_stops = st.session_state.get(_KEY, {}).get("lacking")
         st.session_state.wants_stops = True
 
     script = st.components.v2.component(_KEY, js=_SCRIPT, css=_STYLE, isolate_styles=False)

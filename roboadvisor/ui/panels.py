@@ -136,9 +136,11 @@ def figures(labelled: Mapping[str, str]) -> None:
 
 def headline_figures(headlines: Iterable[Headline], are_against_a_pin: bool) -> None:
     with st.container(horizontal=True, gap="xsmall", key="headlines"):
-        for headline in headlines:
+        for number, headline in enumerate(headlines):
             metric = headline.metric
             colour: Any = "normal" if metric.higher_is_better else "inverse"
+            # What they are measured against is said once, so that five figures share a row.
+            against = None if number else plain(headline.against).replace("\\/", "/")
             st.metric(
                 plain(metric.label),
                 plain(headline.value),
@@ -146,7 +148,7 @@ def headline_figures(headlines: Iterable[Headline], are_against_a_pin: bool) -> 
                 # Colour is for what the visitor changed; a benchmark takes other risks.
                 colour if are_against_a_pin else "off",
                 help=metric.help,
-                delta_description=plain(headline.against).replace("\\/", "/"),
+                delta_description=against,
                 border=True,
             )
 
@@ -154,7 +156,7 @@ def headline_figures(headlines: Iterable[Headline], are_against_a_pin: bool) -> 
 def source_line(source: Source, text: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _source_badge(source)
-        st.caption(plain(text), width="content")
+        st.caption(plain(text))
 
 
 def _source_badge(source: Source) -> None:

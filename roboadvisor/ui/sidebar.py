@@ -1,6 +1,6 @@
 """The scenario's controls."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -103,7 +103,10 @@ def _strategy(settings: Fields) -> None:
 def _lifecycle_and_target(settings: Fields) -> None:
     plan = current().scenario.plan
     offered = dict.fromkeys(["static", "lifecycle", plan.profile])
-    settings.segments("profile", {key: key.capitalize() for key in offered})
+    names = {key: key.capitalize() for key in offered}
+    idle, about = settings.idle.get("profile"), SETTINGS["profile"].control.help
+    about += f" It has no effect now: {idle.reason}." if idle else ""
+    _in_one_row(settings, "profile", names, about)
     if plan.profile == "lifecycle":
         policy = policy_for(current().scenario)
         if name := policy.risk_setting:
@@ -116,17 +119,20 @@ def _lifecycle_and_target(settings: Fields) -> None:
         settings.slider("target_steps")
 
 
-def _taxes(settings: Fields) -> None:
-    # The help stands beside it, since a label above would push it off the first screen.
+def _in_one_row(settings: Fields, name: str, options: Mapping[Any, str], about: str) -> None:
+    """The help stands beside it, since a label above would push it off the first screen."""
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
-        names = TAX_NAMES | {MANAGED: "Managed"}
-        settings.unset_as("tax", BEFORE_TAX).segments("tax", names, label_visibility="collapsed")
-        st.markdown(
-            "",
-            width="content",
-            help="Taxed works out the tax of the same trades, in one taxable account. Managed "
-            "trades to keep the same risk for the least tax. Both sell everything on the last day.",
-        )
+        settings.segments(name, options, label_visibility="collapsed")
+        st.markdown("", width="content", help=about)
+
+
+def _taxes(settings: Fields) -> None:
+    about = (
+        "Taxed works out the tax of the same trades, in one taxable account. Managed trades to "
+        "keep the same risk for the least tax. Both sell everything on the last day."
+    )
+    names = TAX_NAMES | {MANAGED: "Managed"}
+    _in_one_row(settings.unset_as("tax", BEFORE_TAX), "tax", names, about)
     with st.container(gap="xsmall"):
         if current().scenario.taxes.is_taxed:
             _folded("Tax rates, budget and harvesting", _tax_details)

@@ -12,9 +12,10 @@ from roboadvisor.backtest.differences import (
     calendar_returns,
     rolling_differences,
 )
-from roboadvisor.backtest.lineup import line_up, risk_matched_benchmark
+from roboadvisor.backtest.lineup import line_up
 from roboadvisor.backtest.metrics import Performance
-from roboadvisor.report.comparison import verdict
+from roboadvisor.backtest.same_risk import risk_matched_benchmark
+from roboadvisor.report.comparison import luck
 
 DAYS = pd.bdate_range("2015-01-01", periods=1501)
 
@@ -75,17 +76,17 @@ def test_pairing_finds_a_small_steady_lead_and_none_between_twins():
         (
             (-0.2, -0.3, -0.1),
             (0, -1, 1),
-            "clearly behind in Sharpe ratio, with no clear difference in growth",
+            "clearly behind in Sharpe ratio, with no clear difference in return",
         ),
         (
             (0.2, 0.1, 0.3),
             (-2, -3, -1),
-            "clearly ahead in Sharpe ratio and clearly behind in growth.",
+            "clearly ahead in Sharpe ratio and clearly behind in return.",
         ),
     ],
 )
 def test_the_verdict(sharpe, growth, words):
-    assert words in verdict(
+    assert words in luck(
         {"sharpe": Difference(*sharpe), "cagr": Difference(*growth)}, record([0], "60/40")
     )
 

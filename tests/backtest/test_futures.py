@@ -312,7 +312,7 @@ def test_a_deeper_early_fall_is_part_of_the_price_of_a_safer_end(etfs):
     daring = run_futures(etfs, markets=60, profile="lifecycle", gamma=0.5, gamma_end=3)
     now, then = (each.metrics["max_drawdown"].quantile(0.9) for each in (daring, usual))
     answer = gain_and_price(daring, usual.strategy)
-    assert f"a worst fall of {now:.1%}, not {then:.1%}" in answer["Price"]
+    assert f"a max drawdown of {now:.1%}, not {then:.1%}" in answer["Price"]
     assert "in the last two years" in answer["Gain"]
 
 

@@ -77,6 +77,31 @@ def test_the_page_follows_the_thumb_before_the_server_hears(visit, server, table
     assert_shows(page, run_backtest(table, strategy=strategy))
 
 
+def test_the_risk_level_follows_the_thumb_and_then_moves_gamma(visit, server, table):
+    page = visit(server)
+    stops_ready(page)
+    x, y = thumb(page, "level")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(0, y)
+    expect(page.locator("[data-previewed]")).not_to_have_count(0)
+    previewed, before = figures(page), page.url
+    page.mouse.up()
+    page.wait_for_url("**gamma=*")
+    settle(page)
+    gamma = page.url.rpartition("gamma=")[2]
+    assert "gamma" not in before
+    assert_shows(page, run_backtest(table, gamma=float(gamma)))
+    assert figures(page) == previewed
+    for name, shown in (("Risk aversion γ", gamma), ("Risk level", "1")):
+        expect(page.get_by_role("slider", name=name)).to_have_attribute("aria-valuetext", shown)
+    click(page, "Undo")
+    assert_shows(page, run_backtest(table))
+    expect(page.get_by_role("slider", name="Risk aversion γ")).to_have_attribute(
+        "aria-valuetext", "1.5"
+    )
+
+
 def test_by_touch_and_by_keyboard(visit, server, table):
     page = visit(server)
     stops_ready(page)

@@ -44,10 +44,10 @@ def test_a_sweep_reads_its_own_spelling_sorts_as_numbers_and_travels_whole(visit
     expect(gammas.first).to_have_text("25")  # as text, 5 would lead
     assert gammas.all_text_contents()[:9] == ["25"] * 4 + ["10"] * 4 + ["5"]
 
-    page.get_by_role("radio", name="Worst fall").click()
+    page.get_by_role("radio", name="Max drawdown").click()
     settle(page)
     page.reload()
-    expect(page.get_by_role("radio", name="Worst fall")).to_be_checked()
+    expect(page.get_by_role("radio", name="Max drawdown")).to_be_checked()
 
 
 def test_a_view_starts_from_the_forecast_waits_for_its_button_and_is_added_once(

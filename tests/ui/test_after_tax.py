@@ -1,5 +1,7 @@
 """The pages of a backtest, with a tax."""
 
+import re
+
 import pytest
 
 from roboadvisor import InputError, Prices, Scenario, run_backtest
@@ -34,8 +36,14 @@ def test_the_question_sets_managing_against_the_same_trades_taxed(open_app, tabl
     app = open_app(tax="blind")
     app.button_group("question").set_value("tax").run()
     blind, aware = (run_backtest(table, tax=tax).metrics for tax in ("blind", "aware"))
-    paid = f"paid ${aware['tax_paid']:,.0f} in tax against ${blind['tax_paid']:,.0f}"
-    assert paid in text(app.markdown)
+    said = text(app.markdown)
+    assert f"tax (${aware['tax_paid']:,.0f} against ${blind['tax_paid']:,.0f})" in said
+    found = re.search(r"left \$(\d+) (\w+)\. It paid \$(\d+) (\w+) .* (\w+) \$(\d+) by", said)
+    lead = int(found[1]) * {"more": 1, "less": -1}[found[2]]
+    saved = int(found[3]) * {"less": 1, "more": -1}[found[4]]
+    assert lead == round(aware["after_sale"]) - round(blind["after_sale"])
+    assert saved == round(blind["tax_paid"]) - round(aware["tax_paid"])
+    assert lead - saved == int(found[6]) * {"gained": 1, "lost": -1}[found[5]]
     assert not app.select_slider("eta").disabled
     app.button_group("question").set_value("cap").run()
     assert (scenario(app)["tax"], scenario(app)["delta"]) == ("blind", 0.02)

@@ -34,7 +34,7 @@ def test_the_figures_are_those_of_all_the_markets(open_app, library):
     app = open_app("futures", years="2", premium="0.02", gamma="3")
     metrics = library(years=2, premium=0.02, gamma=3).metrics
     assert figures(app)["Median end"] == f"${1_000 * metrics['end'].median():,.0f}"
-    assert figures(app)["Worst fall, 1 in 10"] == f"{metrics['max_drawdown'].quantile(0.9):.1%}"
+    assert figures(app)["Max drawdown, 1 in 10"] == f"{metrics['max_drawdown'].quantile(0.9):.1%}"
     assert f"{MARKETS} made-up markets" in text(app.caption)
 
 
@@ -99,7 +99,7 @@ def test_markets_that_turn_out_slow_stop_at_the_limit(open_app, monkeypatch):
     monkeypatch.setattr(limits, "MAX_SECONDS", 0)
     app = open_app("futures", years="1", market="good")
     assert "stops at 10 markets" in text(app.info)
-    assert "Its worst fall is" in text(app.markdown)
+    assert "Its max drawdown is" in text(app.markdown)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from roboadvisor.ui import slider_previews
 
 def gammas(prices, describe=lambda result: {"sharpe": result.metrics["sharpe"]}):
     found = slider_previews.Stops(
-        prices, Scenario(), "gamma", {"1": 1, "bad": -1, "5": 5}, describe
+        prices, {"1": 1, "bad": -1, "5": 5}, lambda gamma: Scenario(gamma=gamma), describe
     )
     found.wanted_until = float("inf")
     return found

@@ -51,7 +51,7 @@ def test_each_question_changes_one_thing_and_leaves_nothing_behind(open_app, que
         [pin] = app.session_state.session.pins
         assert scenario(app).differences(pin).keys() == question.baseline.keys()
         assert scenario(app)["fee"] == 0.01
-        assert re.search(r"growth a year \(.* against .*\).*luck", text(app.markdown))
+        assert re.search(r"return a year \(.* against .*\).*luck", text(app.markdown))
     app.pills("question").set_value(None).run()
     assert (scenario(app), app.session_state.session.pins) == (own, ())
 

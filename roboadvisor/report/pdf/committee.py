@@ -107,11 +107,11 @@ def _backtest(result: Backtest) -> Iterator[Flowable]:
 def _luck(lineup: Lineup) -> Iterator[Flowable]:
     key = lineup.first_opponent
     yield text("Better, or only lucky?", "subheading")
-    if lineup.leads[key] is None:
-        yield text(comparison.TOO_SHORT, "small")
-        return
     yield text(joined(*comparison.verdict(lineup, key)), "small")
-    yield table(comparison.against_all(lineup), "Against", shares=[3, 4, 4])
+    if lineup.leads[key] is None:
+        return
+    leads = comparison.against_all(lineup)
+    yield table(leads, "Against", shares=[3, *[4] * len(leads.columns)])
     rival = comparison.risk_matched_note(lineup)
     yield text(joined(comparison.LEADS_NOTE, rival), "note")
 
