@@ -74,8 +74,18 @@ def pop_format(settings: dict[str, Any], name: str, newest: int) -> int:
             "upgrade roboadvisor to open it."
         )
     if int(version) < 3:
-        settings.update(with_old_views(settings))
+        settings.update(_with_old_rate(with_old_views(settings)))
     return int(version)
+
+
+def _with_old_rate(settings: dict[str, Any]) -> dict[str, Any]:
+    """Before format 3, a file that gave no risk-free rate meant 0."""
+    if "client" in settings:
+        own = settings.get("scenario")
+        return settings | {"scenario": _with_old_rate(own)} if isinstance(own, dict) else settings
+    account = settings.get("account")
+    is_stated = isinstance(account, dict) and "risk_free" in account
+    return settings if is_stated else {"risk_free": 0.0} | settings
 
 
 def with_old_views(settings: Mapping[str, Any]) -> dict[str, Any]:

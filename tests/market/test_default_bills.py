@@ -149,10 +149,15 @@ def test_prices_in_euros_are_not_set_against_dollar_bills(table, yahoo):
     assert "^IRX" not in yahoo.asked
 
 
-def test_a_stated_zero_stays_zero_and_what_is_unsaid_takes_the_default(table):
+def test_a_released_file_keeps_its_zero_and_a_link_without_a_rate_takes_the_default(table):
     bills = table.assign(DTB3=4.0)
-    released = from_toml(b"format = 2\n[account]\nrisk_free = 0.0\n")
-    assert_net_of(run_backtest(bills, released, strategy="fixed"), 0)
+    for file, rate in (
+        (b"format = 2\n[account]\nrisk_free = 0.0", 0),
+        (b"format = 2\n[account]\nfee = 0.01", 0),
+        (b"format = 1", 0),
+        (b"format = 3", 0.04),
+    ):
+        assert_net_of(run_backtest(bills, from_toml(file), strategy="fixed"), rate)
     assert load_scenario(FIXTURES / "format-1" / "scenario.toml")["risk_free"] == 0.02
     assert_net_of(run_backtest(bills, from_query({"strategy": "fixed"})[0]), 0.04)
     for scenario in (Scenario(), Scenario(risk_free=0)):

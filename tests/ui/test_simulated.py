@@ -116,6 +116,7 @@ def test_one_click_puts_the_explorers_strategy_to_work_on_a_sample_household(off
     client = app.session_state.client.client
     assert not app.exception
     assert client.sample
+    assert app.session_state.session.page_drawn == "Client"
     assert client.scenario["strategy"] == "fixed"
     assert {each.type for each in client.accounts} == {"taxable", "tax-deferred"}
     assert any(len(each.lots) > 1 for each in client.accounts[0].positions)

@@ -40,12 +40,15 @@ def from_the_explorer() -> None:
     if not (state.client.is_blank or state.client.sample):
         navigation.link("Client", "Go on with your client")
         return
-    label, icon = "Try it on a sample household", ":material/arrow_forward:"
-    if st.button(label, type="tertiary", size="small", icon=icon):
+
+    def clicked() -> None:
         with current().attempt("sample"):
             _open(state.blank().following(choosing.explored()))
             state.step = _COMPARISON
             navigation.switch_to("Client")
+
+    label, icon = "Try it on a sample household", ":material/arrow_forward:"
+    st.button(label, key="sample", type="tertiary", size="small", icon=icon, on_click=clicked)
     widgets.refusal("sample")
 
 
