@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from roboadvisor import Backtest, InputError, Scenario, load_prices, run_backtest
-from roboadvisor.backtest.lineup import risk_matched_benchmark
+from roboadvisor.backtest.same_risk import risk_matched_benchmark
 from roboadvisor.forecast.table import FORECAST_NAMES
 
 GROWTH, DEFENSIVE = ("VTSMX", "VTMGX", "VEIEX", "VGSIX"), ("VBMFX", "VFISX", "FNMIX")
