@@ -81,7 +81,7 @@ def _upload(browser: Browser, address: str, number: int) -> None:
         file_input.set_input_files(
             {"name": "prices.csv", "mimeType": "text/csv", "buffer": content}
         )
-        page.get_by_role("button", name="Hold only these").click()
+        page.get_by_role("button", name="Hold only").click()
         page.get_by_text("Classes were guessed").wait_for()
         if not is_large:
             page.get_by_role("link", name="Explorer").click()

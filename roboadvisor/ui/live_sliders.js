@@ -92,7 +92,10 @@ class Follower {
     this.tables = new Map([...known].filter(([key]) => keys.includes(key)));
     this.lacking = keys.filter((key) => !known.has(key));
     this.element.dataset.lacking = this.lacking.length; // for tests and benchmarks to wait on
-    if (isNews) this.askAtRest(REST);
+    if (isNews) {
+      this.origin = null; // it is the stop of settings that are no longer in effect
+      this.askAtRest(REST);
+    }
     this.noticeChart();
     this.follow();
   }

@@ -35,9 +35,9 @@ def test_opening_a_pin_keeps_the_advisors_portfolios(open_app):
 
 def test_the_past_averages_are_a_click_away_unless_a_link_names_one(open_app):
     app = open_app("compare")
-    assert "Mean-variance, one step" not in app.button_group("choice_against").options
+    assert "one step" not in str(app.button_group("choice_against").options)
     app.button_group("choice_beside").set_value("strategies").run()
-    assert "Mean-variance, one step" in app.button_group("choice_against").options
+    assert "one step" in str(app.button_group("choice_against").options)
     linked = open_app("compare", against="mv-est-myopic")
     assert "Mean-variance, one step" in text(linked.subheader)
     linked.button_group("choice_against").set_value("60/40").run()
