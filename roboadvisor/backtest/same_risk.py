@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebpts1
 
 from roboadvisor._support.memo import memoize
 from roboadvisor.backtest.benchmarks import fixed_mix
@@ -62,16 +63,14 @@ def _mix(
 )
 def _variance(market: Market, account: AccountSettings) -> Chebyshev:
     """The mix's variance by its growth share. It is all but a parabola, so a few mixes fix it."""
-    return Chebyshev.interpolate(
-        lambda shares: [_mix(s, market, account).metrics["volatility"] ** 2 for s in shares],
-        _DEGREE,
-        domain=[0, 1],
-    )
+    shares = (chebpts1(_DEGREE + 1) + 1) / 2
+    variances = [_mix(share, market, account).metrics["volatility"] ** 2 for share in shares]
+    return Chebyshev.fit(shares, variances, _DEGREE, domain=[0, 1])
 
 
 def _share_with(variance: Chebyshev, wanted: float) -> float:
     """The growth share with that variance, or else the nearest."""
-    roots = (variance - wanted).roots()
+    roots = np.asarray((variance - wanted).roots(), complex)
     matches = [root.real for root in roots if not root.imag and 0 <= root.real <= 1]
     # Variance dips before it rises with the growth share; of two matches, take the bolder.
     return float(max(matches, default=_SHARES[np.abs(variance(_SHARES) - wanted).argmin()]))

@@ -112,13 +112,13 @@ class Follower {
   }
 
   // Shows the stop under a thumb that is off its committed value, or else what is in effect.
+  // Only the thumb in focus counts, since the server moves the others a moment before it tells us.
   follow() {
     const stopOf = ({ key }, label) => this.tables.get(key)?.[label];
-    const moved = Object.entries(this.sliders)
-      .map(([name, slider]) => [slider, thumbOf(name)?.getAttribute("aria-valuetext")])
-      .filter(([slider, label]) => label && label !== slider.label);
-    const stop = moved.length === 1 ? stopOf(...moved[0]) : undefined;
-    if (stop) [[this.slider]] = moved;
+    const thumb = document.activeElement, label = thumb?.getAttribute("aria-valuetext");
+    const [, slider] = Object.entries(this.sliders).find(([name]) => thumbOf(name) === thumb) ?? [];
+    const stop = slider && label !== slider.label ? stopOf(slider, label) : undefined;
+    if (stop) this.slider = slider;
     if (stop && !this.drawn) this.origin = stopOf(this.slider, this.slider.label);
     const now = Object.values(this.sliders).find(({ key }) => key === this.slider?.key);
     this.wanted = stop ?? (this.drawn && ((now && stopOf(now, now.label)) ?? this.origin));
