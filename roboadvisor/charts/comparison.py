@@ -19,7 +19,7 @@ from roboadvisor.charts.style import (
     curve,
     figure,
     line_styles,
-    mark_borrowed,
+    mark_history,
     span,
     time_axis,
     top_legend,
@@ -46,7 +46,7 @@ def wealth_and_drawdown(lineup: Lineup, log: bool = False) -> go.Figure:
         yaxis2={"domain": [0, 0.28], "tickformat": ".1~%", "title": axis_title("Drawdown")},
         legend=top_legend(itemclick="toggle", tracegroupgap=0),
     )
-    return mark_borrowed(chart, market)
+    return mark_history(chart, market)
 
 
 def risk_and_return(lineup: Lineup) -> go.Figure:

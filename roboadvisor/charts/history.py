@@ -19,7 +19,7 @@ from roboadvisor.charts.style import (
     curve,
     figure,
     line_styles,
-    mark_borrowed,
+    mark_history,
     plain,
     span,
     time_axis,
@@ -30,11 +30,11 @@ from roboadvisor.charts.style import (
 from roboadvisor.charts.weights import glide_path, stacked_weights, weights_hover
 from roboadvisor.scenario.portfolios import BUILT_IN
 
-_HEIGHT = 760
+_HEIGHT = 730
 _LONGEST_NAME = 30  # one longer name would give every entry of a legend a row of its own
 # Plotly draws a chart twice if it must widen a margin, so these leave room for the labels.
 _MARGIN = {"l": 72, "r": 8, "t": 36, "b": 36}
-_WEALTH, _WEIGHTS, _DRAWDOWN = [0.615, 1.0], [0.18, 0.445], [0.0, 0.14]
+_WEALTH, _WEIGHTS, _DRAWDOWN = [0.625, 1.0], [0.185, 0.45], [0.0, 0.14]
 
 
 def money_hover(currency: str) -> str:
@@ -149,7 +149,7 @@ def history_chart(
         legend=top_legend(),
         legend2=top_legend(_WEIGHTS[1], maxheight=90),
     )
-    return mark_borrowed(chart, result.market)
+    return mark_history(chart, result.market)
 
 
 def moving_curves(result: Backtest) -> dict[str, Any]:

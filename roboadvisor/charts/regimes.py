@@ -17,7 +17,7 @@ from roboadvisor.charts.style import (
     curve,
     figure,
     hover_mode,
-    mark_borrowed,
+    mark_history,
     span,
     time_axis,
     time_values,
@@ -61,7 +61,7 @@ def regime_history(market: Market, hindsight: bool) -> go.Figure:
         | {"domain": [0, 0.22], "dtick": 0.5, "title": axis_title("Chance of<br>contraction")},
         legend=top_legend(maxheight=0.25),
     )
-    return mark_borrowed(chart, market)
+    return mark_history(chart, market)
 
 
 def by_step(values: pd.DataFrame, universe: Universe) -> go.Figure:
@@ -117,4 +117,4 @@ def volatility_record_chart(record: pd.DataFrame, market: Market) -> go.Figure:
         yaxis=PERCENT_AXIS | {"title": axis_title("Yearly volatility")},
         legend=top_legend(),
     )
-    return mark_borrowed(chart, market)
+    return mark_history(chart, market)

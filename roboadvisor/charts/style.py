@@ -117,7 +117,7 @@ def mark_made_up(chart: go.Figure) -> go.Figure:
     return chart.update_xaxes(_MADE_UP_YEARS, selector={"type": "date"})
 
 
-def mark_borrowed(chart: go.Figure, market: Market, labelled: bool = True) -> go.Figure:
+def mark_history(chart: go.Figure, market: Market, labelled: bool = True) -> go.Figure:
     """Marks the time that is not the funds' own past: made-up years, and borrowed history."""
     if market.source.is_simulated:
         return mark_made_up(chart)

@@ -20,7 +20,7 @@ from roboadvisor.charts.style import (
     axis_title,
     figure,
     hover_mode,
-    mark_borrowed,
+    mark_history,
     span,
     time_axis,
     top_legend,
@@ -51,7 +51,7 @@ def wealth_curves(
         yaxis=money_axis(*span(lines), currency, log),
         legend=top_legend(itemclick="toggle"),
     )
-    return mark_borrowed(chart, first.market)
+    return mark_history(chart, first.market)
 
 
 def metric_curve(

@@ -13,7 +13,7 @@ from roboadvisor.charts.style import (
     MAX_IN_HOVER,
     curve,
     figure,
-    mark_borrowed,
+    mark_history,
     plain,
     time_axis,
     time_values,
@@ -103,4 +103,4 @@ def small_weights(result: Backtest) -> go.Figure:
         xaxis=time_axis(result.strategy.days, nticks=4, tickfont={"size": 10}, tickangle=0),
         yaxis={"range": [0, 1], "visible": False},
     )
-    return mark_borrowed(chart, result.market, labelled=False)
+    return mark_history(chart, result.market, labelled=False)

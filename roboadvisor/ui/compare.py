@@ -18,7 +18,7 @@ from roboadvisor.backtest.lineup import (
 from roboadvisor.backtest.pins import as_pin, taxed_alike
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.comparison import risk_and_return, rolling_lead, wealth_and_drawdown
-from roboadvisor.charts.style import mark_borrowed
+from roboadvisor.charts.style import mark_history
 from roboadvisor.forecast.table import NO_FREE_LUNCH
 from roboadvisor.market.calendar import FULL_WINDOW
 from roboadvisor.policies.strategies import policy_for
@@ -87,7 +87,7 @@ def history(lineup: Lineup) -> None:
 def details(lineup: Lineup, opponent: str) -> None:
     """One view at a time, so that the page stays short."""
     views: dict[str, tuple[str, Callable[[Lineup], None]]] = {
-        "metrics": ("Metrics", _metrics),
+        "metrics": ("Metrics", partial(_metrics, opponent=opponent)),
         "leads": ("Lead over each", _leads),
         "windows": ("Three-year windows", partial(_windows, opponent=opponent)),
         "falls": ("Deep falls", _deep_falls),
@@ -100,11 +100,12 @@ def details(lineup: Lineup, opponent: str) -> None:
         views[widgets.page_pills("show", "Show", names, "metrics")][1](lineup)
 
 
-def _metrics(lineup: Lineup) -> None:
+def _metrics(lineup: Lineup, opponent: str) -> None:
     currency = lineup.chosen.market.source.currency
     table = metrics_table(list(lineup.performances.values()), None, currency).T
     panels.table(table, "Each portfolio's metrics")
-    st.caption(plain(wording.metrics_note(lineup.chosen)))
+    rival = "" if opponent == "rival" else comparison.risk_matched_note(lineup)  # else said above
+    st.caption(plain(joined(wording.metrics_note(lineup.chosen), rival)))
 
 
 def _leads(lineup: Lineup) -> None:
@@ -150,7 +151,7 @@ def _windows(lineup: Lineup, opponent: str) -> None:
     if differences.empty:
         st.caption("Rolling three-year windows need a period of three years or more.")
     else:
-        chart = mark_borrowed(rolling_lead(differences), result.market)
+        chart = mark_history(rolling_lead(differences), result.market)
         panels.chart(chart, "windows", "The lead over each three-year window")
         st.caption(plain(f"Against “{other.name}”. {comparison.windows_sentence(differences)}"))
     if result.market.calendar.first > FULL_WINDOW:

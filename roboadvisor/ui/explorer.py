@@ -18,14 +18,20 @@ from roboadvisor.ui.models import making
 from roboadvisor.ui.text import plain
 
 
-def first_screen(result: Backtest, pinned: Backtest | None) -> None:
-    """The heading, the figures and the chart. The chart takes longest, so it is sent first."""
-    heading, figures = st.container(), st.container()
+def first_screen(result: Backtest) -> Backtest | None:
+    """The heading, the figures and the chart, and the backtest of any pin that they show.
+
+    The chart takes longest to draw, so it is sent first.
+    """
+    heading, figures = st.container(gap=None), st.container()
+    with heading:
+        pinned = questions.pinned_beside(result)
     _history(result, pinned)
     with figures:
         panels.headline_figures(headlines(result, measured_against(result, pinned)), bool(pinned))
     with heading:
         _heading(result)
+    return pinned
 
 
 def _heading(result: Backtest) -> None:

@@ -9,14 +9,20 @@ from roboadvisor.households.questionnaire import LEVELS
 from roboadvisor.market.market import Market
 from roboadvisor.policies.idle import Idle, idle_settings
 from roboadvisor.policies.levels import growth_share, settings_at_level
+from roboadvisor.policies.schedule import LEEWAY
 from roboadvisor.policies.strategies import policy_for
 from roboadvisor.report.wording import side_names
 from roboadvisor.scenario import SETTINGS, Scenario
+from roboadvisor.scenario.groups import SUGGESTED_TILT_LIMIT
 from roboadvisor.ui import limits, widgets
 from roboadvisor.ui.session import current
 
 KEY = "level"
 _WHILE_DISABLED = 5.0
+_FOR_A_CLIENT = (
+    f"A client's level also keeps within {100 * LEEWAY:.0f} points of that share, and limits tilts "
+    f"to {SUGGESTED_TILT_LIMIT:.0%}, as you can under “Concentration”."
+)
 
 
 def label(level: float) -> str:
@@ -49,7 +55,7 @@ def slider(market: Market | None, apply: widgets.Apply) -> None:
         sorted({*map(float, LEVELS), shown}),
         format_func=label,
         help=f"Raising it holds more in {risky}: level 7 is 70% in the long run. It sets "
-        f"“{sets}”." + (f" It has no effect now: {idle.reason}." if idle else ""),
+        f"“{sets}”. {_FOR_A_CLIENT}" + (f" It has no effect now: {idle.reason}." if idle else ""),
         disabled=level is None,
         **widgets.bound(KEY, shown, chosen, is_slider=True),
     )

@@ -112,7 +112,8 @@ def test_the_simulated_market_knows_the_default_funds_and_says_what_it_lacks():
     scenario = Scenario(strategy="fixed")
     known = beside(None, "VTI 60, BND 40", scenario).benchmarks
     assert known["Mine"].metrics == approx(known["60/40"].metrics)
-    assert "needs real prices, as GLD" in " ".join(beside(None, "VTI 60, GLD 40", scenario).notices)
+    notices = " ".join(beside(None, "VTI 60, GLD 40", scenario).notices)
+    assert "needs real prices, as nothing like GLD" in notices
 
 
 def test_other_prices_for_the_same_portfolio_are_not_taken_from_a_cache(table):

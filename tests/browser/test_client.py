@@ -90,7 +90,8 @@ def exported(page):
 
 def shown(page, action):
     """Each order's symbol and amount, as the page lists them."""
-    found = re.findall(rf"^{action} (\S+)\s+\S+\s+\S+\s+\$([\d,.]+)", main_text(page), re.M)
+    row = rf"^{action} (\S+)(?: \(check first: .*\))?\s+\S+\s+\S+\s+\$([\d,.]+)"
+    found = re.findall(row, main_text(page), re.M)
     return [[symbol, float(amount.replace(",", ""))] for symbol, amount in found]
 
 

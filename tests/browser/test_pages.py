@@ -102,7 +102,7 @@ def test_a_cell_of_the_heat_map_opens_in_the_explorer(visit, server, table):
     page.mouse.move(*lower_right, steps=3)
     page.wait_for_selector(".hovertext")
     page.mouse.click(*lower_right)
-    page.wait_for_url("**/?gamma=4&delta=0.02")
+    page.wait_for_url("**/?gamma=4&delta=0.02&back=*")
     settle(page)
     assert figures(page) == expected_figures(expected)
     click(page, "Back to my earlier settings")

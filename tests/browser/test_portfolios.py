@@ -19,6 +19,8 @@ def test_a_fixed_portfolio_through_2008_beside_ones_own(visit, cold_server, real
         box.fill("VTI 100")
         box.press("Enter")
         settle(page)
+        page.get_by_role("radio", name="Deep falls").click()
+        settle(page)
         stocks = both["VTSMX"]["2007-10-09":"2007-12-19"], both["VTI"]["2007-12-19":"2009-03-09"]
         fall = 1 - (stocks[0].iloc[-1] / stocks[0].iloc[0]) * (
             stocks[1].iloc[-1] / stocks[1].iloc[0]

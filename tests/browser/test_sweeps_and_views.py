@@ -114,4 +114,4 @@ def test_on_a_phone_the_equations_fit_and_one_tap_opens_a_cell(browser, server):
         page.touchscreen.tap(
             cells["x"] + 0.36 * cells["width"], cells["y"] + 0.45 * cells["height"]
         )
-        page.wait_for_url("**/?gamma=2&delta=0.05")
+        page.wait_for_url("**/?gamma=2&delta=0.05&back=*")

@@ -65,6 +65,7 @@ def test_no_upload_client_or_pin_reaches_another_visitor(visit, server, table):
     owner = visit(f"{server}/data")
     own = table.assign(VTI=table["VNQ"] * table["BND"]).rename(columns={"EMB": "SECRETFUND"})
     drop(owner, own.to_csv(), "secretprices.csv")
+    click(owner, "Hold only")
     go_to(owner, "Explorer")
     click(owner, "Pin")
     assert figures(owner) != before

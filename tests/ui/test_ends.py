@@ -65,6 +65,7 @@ TRIED_ALONE = (
     "period",
     "market_number",
     "choice_beside",
+    "noisy",
     "taxes_tax",
     "budget_on_chart",
     "band_switch",
@@ -116,6 +117,7 @@ def turn(widget, end):
 
 OPTIONS = (
     "static",
+    "lifecycle",
     "noisy",
     "rival",
     "mv-est-mpc",
@@ -129,7 +131,8 @@ OPTIONS = (
     "tax-free",
     *("60/40", "index", "recent", "strategies", "forecasts", "fixed", "trend", "All", "5 years"),
     *("cap", "objective", "VTI", "EMB", None),
-    *("assumed", "historical", "2008", "own", "bad", "good"),
+    *("metrics", "risk", "mrb-bl", "extra_return", "annual_return"),
+    *("assumed", "historical", "2008", "2020", "own", "bad", "good"),
     *("joint", "partner", 0.35, 50_000, HUGE, *range(2000, 2200)),
 )
 
