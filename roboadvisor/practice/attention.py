@@ -155,7 +155,8 @@ class _Examiner:
             found = replace(
                 found, priced=Priced(listed.source, listed.day, listed.staleness(today))
             )
-            listed.require_real(client.accounts)
+            if client.accounts:
+                listed.require_real(client.accounts)
             found = replace(
                 found, unknown=tuple(unknown_holdings(listed, client.accounts, client.choices))
             )

@@ -37,9 +37,9 @@ def test_a_sweep_reads_its_own_spelling_sorts_as_numbers_and_travels_whole(visit
     assert in_address(page, "vary") == "eta=0.0005,0.001,0.002,0.1"
 
     grid = page.get_by_test_id("stDataFrame")
-    grid.click(position={"x": 200, "y": 18})  # the second column's heading
+    grid.click(position={"x": 160, "y": 18})  # the second column's heading
     expect(grid.locator("tbody tr").nth(1).locator("td").nth(1)).to_have_text("0.1")
-    grid.click(position={"x": 200, "y": 18})
+    grid.click(position={"x": 160, "y": 18})
     gammas = grid.locator("tbody tr td:nth-child(2)")
     expect(gammas.first).to_have_text("25")  # as text, 5 would lead
     assert gammas.all_text_contents()[:9] == ["25"] * 4 + ["10"] * 4 + ["5"]
