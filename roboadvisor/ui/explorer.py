@@ -62,7 +62,7 @@ def _heading(result: Backtest) -> None:
 def _history(result: Backtest, pinned: Backtest | None) -> None:
     def draw(hindsight: bool) -> go.Figure:
         chart = history_chart(result, pinned, hindsight, widgets.is_on("log"))
-        chart.layout.meta = live_sliders.revision()
+        chart.layout.meta, chart.layout.width = live_sliders.revision(), live_sliders.chart_width()
         return chart
 
     with st.container(border=True, gap="xsmall"):

@@ -86,7 +86,7 @@ class Follower {
 
   update({ data, setTriggerValue }) {
     const isNews = JSON.stringify(data.sliders) !== JSON.stringify(this.sliders);
-    Object.assign(this, { sliders: data.sliders, setTriggerValue });
+    Object.assign(this, { sliders: data.sliders, revision: data.revision, setTriggerValue });
     const known = new Map([...this.tables, ...Object.entries(data.ready)]);
     const keys = Object.values(this.sliders).map(({ key }) => key);
     this.tables = new Map([...known].filter(([key]) => keys.includes(key)));
@@ -106,7 +106,7 @@ class Follower {
     this.timer = setTimeout(() => {
       if (!this.lacking.length || !window.Plotly?.animate) return;
       const isAtRest = !this.isHeld && !document.hidden && !document.querySelector(RUNNING);
-      if (isAtRest) this.setTriggerValue("lacking", this.lacking);
+      if (isAtRest) this.setTriggerValue("lacking", { keys: this.lacking, width: this.chart?.layout.width });
       this.askAtRest(isAtRest ? Math.min(1.5 * wait, LONGEST_WAIT) : wait);
     }, wait);
   }
@@ -130,6 +130,7 @@ class Follower {
   async draw() {
     const { chart, wanted: stop } = this;
     if (this.isDrawing || !stop || stop === this.drawn || !chart?.data || !window.Plotly) return;
+    if (chart.layout.meta !== this.revision) return; // it came before its stops
     [this.isDrawing, this.drawn] = [true, stop];
     // A drawing never ends if the server's chart replaces its own, so the next frame ends the wait.
     showCurves(chart, stop).catch(() => {});

@@ -54,6 +54,12 @@ def revision() -> int:
     return int(number + (shown != last))
 
 
+def chart_width() -> float | None:
+    """As the browser last told it. Without it, a new chart is hidden until it is measured."""
+    width = st.session_state.get("chart_width")
+    return width if isinstance(width, int | float) and 100 <= width <= 10_000 else None
+
+
 def mount(result: Backtest, pinned: Backtest | None) -> None:
     scenario, against, other = (
         result.scenario,
@@ -132,8 +138,11 @@ def _component(
 
     def note() -> None:
         # The question can arrive after its page was left.
-        st.session_state.lacking_stops = st.session_state.get(_KEY, {}).get("lacking")
+        if isinstance(question := st.session_state.get(_KEY, {}).get("lacking"), dict):
+            st.session_state.lacking_stops = question.get("keys")
+            st.session_state.chart_width = question.get("width")
         st.session_state.wants_stops = True
 
     script = st.components.v2.component(_KEY, js=_SCRIPT, css=_STYLE, isolate_styles=False)
-    script(key=_KEY, data={"sliders": sliders, "ready": ready}, on_lacking_change=note)
+    data = {"sliders": sliders, "ready": ready, "revision": revision()}
+    script(key=_KEY, data=data, on_lacking_change=note)
