@@ -22,9 +22,9 @@ from roboadvisor.report.summary import summary
 from roboadvisor.report.tables import headlines, measured_against
 from roboadvisor.scenario import SETTINGS, Scenario
 from roboadvisor.ui import fragments, risk_level, stale_inputs, undo
-from roboadvisor.ui.session import current, kept
+from roboadvisor.ui.session import current
 from roboadvisor.ui.sidebar import SLIDERS
-from roboadvisor.ui.slider_previews import Stops, packed
+from roboadvisor.ui.slider_previews import Stops, packed, visitors_stops
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 # A preview stands in for an element's own content, which stays untouched beneath it.
@@ -81,14 +81,15 @@ def mount(result: Backtest, pinned: Backtest | None) -> None:
     beside = digest(
         repr((pin, against[0], other.name)), against[1].daily_returns, other.daily_returns
     )
-    known, sliders = kept("stops", dict[str, Stops]), {}
+    known, sliders = visitors_stops(), {}
     for name, slider in _live(result).items():
         stops = {slider.label(value): value for value in (*slider.steps, slider.present)}
         others = scenario.settings() | {slider.sets: 0}
         key = digest(repr((name, stops, result.prices.key, others)), beside)
         sliders[name] = {"key": key, "label": slider.label(slider.present)}
         if key not in known:
-            known[key] = Stops(result.prices, stops, slider.scenario_at, describe)
+            is_level = name == risk_level.KEY  # the most used, with the fewest stops
+            known[key] = Stops(result.prices, stops, slider.scenario_at, describe, is_level)
     for key in known.keys() - {slider["key"] for slider in sliders.values()}:
         known.pop(key).cancel()
     if st.session_state.get("wants_stops"):  # so they are ready by the time that the browser asks
@@ -111,7 +112,10 @@ def _live(result: Backtest) -> dict[str, _Slider]:
         return scenario.replace(**{name: value})
 
     if (level := risk_level.level_of(market, scenario)) is not None:
-        sliders[risk_level.KEY] = _Slider(LEVELS, level, risk_level.label, at_level)
+        sets = risk_level.set_by_level(market, scenario, level)
+        sliders[risk_level.KEY] = _Slider(
+            map(float, LEVELS), level, risk_level.label, at_level, sets
+        )
     for name in (name for name in SLIDERS if name not in idle_settings(scenario)):
         steps, label = SETTINGS[name].control.steps, partial(wording.setting_value, name)
         sliders[name] = _Slider(steps, scenario[name], label, partial(with_value, name), name)

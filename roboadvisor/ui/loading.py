@@ -22,6 +22,7 @@ from roboadvisor.scenario.universe import UniverseSettings
 from roboadvisor.ui import limits
 from roboadvisor.ui.progress import progress
 from roboadvisor.ui.session import current
+from roboadvisor.ui.slider_previews import previewed
 
 _PUBLIC = PublicPrices()
 _SECONDS_FOR_HISTORIES = 2.0  # that a page waits, once; the rest arrive in the background
@@ -106,12 +107,12 @@ def backtest(scenario: Scenario | None = None, loaded: Prices | None = None) -> 
     scenario = scenario or session.scenario
     loaded = loaded or prices(scenario.universe, scenario.account.risk_free)
     key = loaded.key, scenario
-    if (result := session.backtests.get(key)) is None:
+    if (result := session.backtests.get(key) or previewed(loaded, scenario)) is None:
         limits.require_backtests(loaded, [scenario])
         with progress("Forecasting and planning each rebalance", not session.backtests) as advance:
             result = run(loaded, scenario, on_progress=advance)
-        with suppress(ValueError):  # too large to keep
-            session.backtests[key] = result
+    with suppress(ValueError):  # too large to keep
+        session.backtests[key] = result
     return result
 
 

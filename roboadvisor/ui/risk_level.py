@@ -38,6 +38,15 @@ def level_of(market: Market | None, scenario: Scenario) -> float | None:
     return None
 
 
+def set_by_level(market: Market, scenario: Scenario, level: float) -> str:
+    """The name of γ or γ_R, if it is just what this level would set it to."""
+    if level in LEVELS and (name := policy_for(scenario).risk_setting):
+        with suppress(InputError):
+            if settings_at_level(market, scenario, int(level)) == {name: scenario[name]}:
+                return name
+    return ""
+
+
 def slider(market: Market | None, apply: widgets.Apply) -> None:
     session, scenario = current(), current().scenario
     level, idle = level_of(market, scenario), _idle(scenario)

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -21,11 +21,13 @@ from roboadvisor.backtest.run import batches_of, run_batch
 from roboadvisor.market.prices import Prices
 from roboadvisor.scenario import Scenario
 from roboadvisor.ui import limits
+from roboadvisor.ui.session import kept
 from roboadvisor.ui.turns import TURNS
 
 MAX_SECONDS = 6.0  # of one core, for one slider
 _TO_JUDGE_BY = 1.0  # seconds more, since the first dates of a batch are its slowest
 MAX_BYTES = 2_000_000  # for one slider
+MAX_KEPT_BYTES = 3_000_000  # of one slider's simulations
 MAX_WAITING = 24  # sliders, of all visitors
 PATIENCE = 10.0  # seconds since a browser last asked, after which it has left
 
@@ -48,6 +50,8 @@ class Stops:
     values: Mapping[str, float]  # by what the thumb reads
     scenario_at: Callable[[float], Scenario]
     describe: Callable[[Backtest], dict[str, Any]]
+    keeps_backtests: bool = False  # so that letting go need not run one again
+    backtests: dict[Scenario, Backtest] = field(default_factory=dict)
     wanted_until: float = 0.0
     is_queued: bool = False
     found: dict[str, Any] | None = None  # empty if they were too costly
@@ -87,6 +91,9 @@ class Stops:
                     size += len(json.dumps(stop))
                     if size * len(asked) / len(found) > MAX_BYTES:
                         raise _TooCostlyError
+                    is_small = result.simulation.nbytes * len(asked) <= MAX_KEPT_BYTES
+                    if self.keeps_backtests and is_small:
+                        self.backtests[result.scenario] = result
         except _TooCostlyError:
             found = {}
         finally:
@@ -122,6 +129,19 @@ class Stops:
                 yield from self._results(asked, [number], done, part, go_on)
         else:
             yield from zip(batch, results, strict=True)
+
+
+def visitors_stops() -> dict[str, Stops]:
+    """Each slider's, by a digest of all that they depend on."""
+    return kept("stops", dict[str, Stops])
+
+
+def previewed(prices: Prices, scenario: Scenario) -> Backtest | None:
+    """The scenario's backtest, if it was kept from a slider's stop."""
+    for stops in visitors_stops().values():
+        if stops.prices.key == prices.key and scenario in stops.backtests:
+            return stops.backtests[scenario]
+    return None
 
 
 def packed(values: Vector) -> list[Any]:

@@ -102,6 +102,23 @@ def test_the_risk_level_follows_the_thumb_and_then_moves_gamma(visit, server, ta
     )
 
 
+def test_a_second_drag_of_the_risk_level_is_followed_at_once(visit, server, table):
+    page = visit(server)
+    nudge(page, "Risk level", "Home")
+    stops_ready(page)
+    page.evaluate("delete window.Plotly.animate")  # the page then asks for no more stops
+    nudge(page, "Risk level")
+    at_two = figures(page)
+    nudge(page, "Risk level")
+    assert figures(page) != at_two
+    page.evaluate("""addEventListener('keyup', () => window.atOnce =
+        document.querySelector('[data-testid=stMetricValue]').innerText)""")
+    nudge(page, "Risk level", "ArrowLeft")
+    gamma = float(page.url.rpartition("gamma=")[2])
+    assert figures(page) == at_two == expected_figures(run_backtest(table, gamma=gamma))
+    assert page.evaluate("atOnce") == at_two[0]
+
+
 def test_by_touch_and_by_keyboard(visit, server, table):
     page = visit(server)
     stops_ready(page)

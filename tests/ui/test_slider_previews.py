@@ -35,6 +35,24 @@ def test_stops_that_would_be_too_large_are_given_up_at_the_first(prices):
     assert (slider.found, described) == ({}, [1])
 
 
+def test_a_kept_backtest_serves_only_its_own_prices_and_settings(prices, monkeypatch):
+    (slider := gammas(prices)).keeps_backtests = True
+    slider.work_out()
+    monkeypatch.setattr(slider_previews, "visitors_stops", lambda: {"": slider})
+    kept = slider_previews.previewed(prices, Scenario(gamma=5))
+    assert kept.wealth.tolist() == approx(run_backtest(prices, gamma=5).wealth.tolist(), abs=1e-6)
+    assert slider_previews.previewed(prices, Scenario(gamma=5, fee=0.01)) is None
+    other = run_backtest(kept.market.closes.iloc[:-1]).prices
+    assert slider_previews.previewed(other, Scenario(gamma=5)) is None
+
+
+def test_large_backtests_are_previewed_but_not_kept(prices, monkeypatch):
+    monkeypatch.setattr(slider_previews, "MAX_KEPT_BYTES", 1_000)
+    (slider := gammas(prices)).keeps_backtests = True
+    slider.work_out()
+    assert (list(slider.found), slider.backtests) == (["1", "5"], {})
+
+
 def test_nothing_is_worked_out_while_a_page_runs(prices):
     page_ends, described = threading.Event(), threading.Event()
     page = threading.Thread(target=page_ends.wait, name="ScriptRunner.scriptThread")
