@@ -1,5 +1,7 @@
 """The Explorer's sections."""
 
+import time
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -17,16 +19,20 @@ from roboadvisor.ui.advice import sample
 from roboadvisor.ui.models import making
 from roboadvisor.ui.text import plain
 
+_HEAD_START = 0.04  # seconds
+
 
 def first_screen(result: Backtest) -> Backtest | None:
     """The heading, the figures and the chart, and the backtest of any pin that they show.
 
-    The chart takes longest to draw, so it is sent first.
+    The chart takes longest to draw, so it is sent first, with a head start. Otherwise the server
+    is too busy to send it, and the browser lays out the rest of the page before drawing it.
     """
     heading, figures = st.container(gap=None), st.container()
     with heading:
         pinned = questions.pinned_beside(result)
     _history(result, pinned)
+    time.sleep(_HEAD_START)
     with figures:
         panels.headline_figures(headlines(result, measured_against(result, pinned)), bool(pinned))
     with heading:
