@@ -8,7 +8,7 @@ from roboadvisor._support.errors import InputError
 from roboadvisor._support.formatting import iso
 from roboadvisor.backtest.explanation import Explanation
 from roboadvisor.report.pdf.committee import committee_pdf
-from roboadvisor.ui import actions
+from roboadvisor.ui import actions, panels
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.futures.filling import whole_futures
 from roboadvisor.ui.text import plain
@@ -19,7 +19,7 @@ _ICON = ":material/picture_as_pdf:"
 def pdf(why: Explanation, title: str = "") -> None:
     """The download lasts until the next action, so it is always of what is on the screen."""
     caption = "Two pages: this call, the backtest, the luck test and the futures."
-    with st.card("For a committee", caption=caption, height="content"):
+    with panels.card("For a committee", caption=caption, height="content"):
         if not (slot := st.empty()).button("Make the PDF", icon=_ICON):
             return
         market = why.result.market

@@ -28,6 +28,7 @@ from roboadvisor.ui import loading, multiples, panels, widgets
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
+_METRICS_ACROSS = 8
 _BESIDE = {
     "main": ("Main strategies", main_strategies),
     "strategies": ("Also the past-average ones", strategies),
@@ -102,8 +103,10 @@ def details(lineup: Lineup, opponent: str) -> None:
 
 def _metrics(lineup: Lineup, opponent: str) -> None:
     currency = lineup.chosen.market.source.currency
-    table = metrics_table(list(lineup.performances.values()), None, currency).T
-    panels.table(table, "Each portfolio's metrics")
+    table = metrics_table(list(lineup.performances.values()), None, currency)
+    # Flows and tax add metrics, and those would run off the side of the page.
+    fits_across = len(table) <= max(_METRICS_ACROSS, len(table.columns))
+    panels.table(table.T if fits_across else table, "Each portfolio's metrics")
     rival = "" if opponent == "rival" else comparison.risk_matched_note(lineup)  # else said above
     st.caption(plain(joined(wording.metrics_note(lineup.chosen), rival)))
 

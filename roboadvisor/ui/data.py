@@ -31,7 +31,9 @@ def heading(market: Market | None) -> None:
 def history(market: Market) -> None:
     dotted = " Dotted years are borrowed from an older fund." if borrowed_shares(market) else ""
     figure = rebased_prices(market.closes, market.universe, market.borrowed_until)
-    with st.card("Prices, rebased to 100", caption=f"On a log scale.{dotted}", height="content"):
+    with panels.card(
+        "Prices, rebased to 100", caption=f"On a log scale.{dotted}", height="content"
+    ):
         panels.chart(
             mark_made_up(figure) if market.source.is_simulated else figure,
             "rebased",
@@ -41,15 +43,21 @@ def history(market: Market) -> None:
 
 def ranges_and_statistics(market: Market) -> None:
     left, right = st.columns(2, gap="xsmall")
-    with left, st.card("Each fund's history", caption="A backtest uses the range that all share."):
+    with (
+        left,
+        panels.card("Each fund's history", caption="A backtest uses the range that all share."),
+    ):
         panels.table(coverage_table(market), "Each fund's first and last price")
-    with right, st.card("Key statistics", caption="Of daily returns, annualised as in the paper."):
+    with (
+        right,
+        panels.card("Key statistics", caption="Of daily returns, annualised as in the paper."),
+    ):
         panels.table(statistics_table(market), "Each fund's mean, volatility and quartiles")
 
 
 def correlation(market: Market) -> None:
     caption = "Borrowed years are included." if borrowed_shares(market) else None
-    with st.card("Correlation of daily returns", caption=caption, height="content"):
+    with panels.card("Correlation of daily returns", caption=caption, height="content"):
         panels.chart(
             correlation_map(correlations(market.closes)),
             "correlation",

@@ -99,6 +99,6 @@ def metrics_and_allocation(result: Backtest, pinned: Backtest | None) -> None:
         table = metrics_table(result.performances, pinned.strategy if pinned else None, currency)
         panels.table(table, "Each metric for the strategy and the benchmarks")
         st.caption(plain(wording.metrics_note(result)))
-    with right, st.card(wording.allocation_title(result), caption=wording.latest_split(result)):
+    with right, panels.card(wording.allocation_title(result), caption=wording.latest_split(result)):
         bars = allocation_chart(result.market.universe, result.holdings.iloc[-1].to_numpy())
         panels.chart(bars, "allocation", "Each asset's weight on the last day")

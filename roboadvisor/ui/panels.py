@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.elements.lib.card_container import CardContainer
 
 from roboadvisor._support.formatting import DASH, count
 from roboadvisor.backtest.result import Backtest
@@ -20,6 +21,7 @@ from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
 _MAX_BULLETS = 30
+_TWO_LINES = 90  # characters, on a phone
 _CHART = {"displayModeBar": False, "doubleClick": False, "showAxisDragHandles": False}
 
 
@@ -38,6 +40,15 @@ def title_row(title: str, is_sample: bool) -> Iterator[None]:
         if is_sample:
             st.badge("Made-up sample", color="orange")
         yield
+
+
+def card(title: str, caption: str | None, **options: Any) -> CardContainer:
+    """A card whose caption is shown whole. Streamlit cuts its own off after two lines."""
+    is_long = len(caption or "") > _TWO_LINES
+    drawn = st.card(title, caption=None if is_long else caption, **options)
+    if is_long:
+        drawn.caption(caption)
+    return drawn
 
 
 def document(path: Path) -> None:

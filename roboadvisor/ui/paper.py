@@ -79,7 +79,7 @@ def claims(replicate: Replicator | None) -> None:
 
 def tables(replicate: Replicator | None) -> None:
     caption = "Each published row, and under it ours with the difference in brackets."
-    with st.card("Its tables", caption=caption, height="content"), _opening(replicate):
+    with panels.card("Its tables", caption=caption, height="content"), _opening(replicate):
         by_name = {table.name: table for table in TABLES}
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name, binding = widgets.page_choice("table", by_name, TABLES[1].name)

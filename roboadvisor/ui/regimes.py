@@ -23,12 +23,12 @@ def forecast(why: Explanation) -> None:
     if why.problem:
         title = f"Expected {report.return_name(why)}"
         note = "Yearly, for the next step. The last column is the one that is used."
-    with left, st.card(title, caption=note):
+    with left, panels.card(title, caption=note):
         if why.problem:
             panels.table(percents(why.returns), "Each fund's expected return from each source")
         st.caption(report.how_forecast(why))
     by = "the forecast for the next step" if why.problem else "the past years' returns"
-    with right, st.card("Who carries the risk", caption=f"After the trade, by {by}."):
+    with right, panels.card("Who carries the risk", caption=f"After the trade, by {by}."):
         panels.table(percents(why.risk), "Each fund's weight and share of risk")
         if "Budget" not in why.risk:
             st.caption("This strategy sets no budgets; risk budgeting shows them here.")
@@ -53,7 +53,7 @@ def each_regime(why: Explanation) -> None:
     st.header(f"The two regimes, as fitted on {_dated(why)}", anchor=False)
     for regime, column in enumerate(st.columns(2, gap="xsmall")):
         name = report.REGIME_NAMES[regime]
-        with column, st.card(name, caption=report.spell_length(why, regime)):
+        with column, panels.card(name, caption=report.spell_length(why, regime)):
             panels.table(
                 report.regime_table(why, regime), f"Returns and volatilities in the {name} regime"
             )

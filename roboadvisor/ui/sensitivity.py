@@ -125,21 +125,23 @@ def _axis_row(axes: list[Axis], position: int, label: str, names: list[str]) -> 
 def one_setting(sweep: Sweep) -> None:
     [axis] = sweep.axes
     results = dict(zip(map(point_label, sweep.points), sweep.backtests, strict=False))
-    with st.card("Weights", caption="Click a title to open it in the Explorer.", height="content"):
+    with panels.card(
+        "Weights", caption="Click a title to open it in the Explorer.", height="content"
+    ):
         multiples.asset_key(sweep.backtests[0].market.universe)
         multiples.weights(results, "sweep")
     with st.card("Wealth", height="content"):
         figure = wealth_curves(results, sweep.backtests[0].benchmarks["1/N"], widgets.is_on("log"))
         panels.chart(figure, "sweep_wealth", "Wealth for each value")
         widgets.page_switch("log", "Logarithmic axis")
-    with st.card("Each metric", caption=wording.SWEEPS_ARE_HINDSIGHT, height="content"):
+    with panels.card("Each metric", caption=wording.SWEEPS_ARE_HINDSIGHT, height="content"):
         labels = value_labels(axis)[: len(results)]
         multiples.metric_curves(labels, sweep.metrics, axis_label(axis.name), "sweep")
 
 
 def two_settings(sweep: Sweep) -> None:
     caption = f"Darker is better. {wording.SWEEPS_ARE_HINDSIGHT}"
-    with st.card("Heat map", caption=caption, height="content"):
+    with panels.card("Heat map", caption=caption, height="content"):
         metrics = sweep_metrics(sweep)
         titles = {name: metric.label for name, metric in metrics.items()}
         name = widgets.page_pills("metric", "Metric", titles, "sharpe")

@@ -67,7 +67,7 @@ def call(why: Explanation) -> None:
         words, weights = st.columns(2, gap="xsmall")
         with words, st.container(border=True, height="stretch", gap="xsmall"):
             st.markdown(plain(report.trade_sentence(why)))
-            st.caption(because.heading(why))
+            st.caption(f"{because.heading(why)}.")
             largest = because.largest(why, found).items()
             lines = [f"1. **{name}.** {plain(said)}" for name, said in largest]
             st.markdown("\n".join(lines) or because.NONE)

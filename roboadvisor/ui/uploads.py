@@ -13,7 +13,7 @@ from roboadvisor.market.market import Market
 from roboadvisor.market.uploads import Aside, Unread, Upload
 from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.readers.tables.dates import DateOrder
-from roboadvisor.ui import fund_list, upload_offers, widgets
+from roboadvisor.ui import fund_list, panels, upload_offers, widgets
 from roboadvisor.ui.practice.state import is_on
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -27,7 +27,7 @@ def price_files(market: Market | None, problem: InputError | None) -> None:
         "CSV, TSV or Excel, as your provider saved it. A newer export extends the one before it. "
         f"Files are kept {where}."
     )
-    with st.card("Your price files", caption=about, height="content"):
+    with panels.card("Your price files", caption=about, height="content"):
         widgets.file_drop(
             "uploads",
             "Price files",

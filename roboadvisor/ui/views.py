@@ -27,7 +27,7 @@ def own_views(why: Explanation) -> None:
         caption = f"Views have no effect now: {idle.reason}.{remedy}"
     else:
         caption = "At a confidence of 50%, the forecast moves half of the way to your view."
-    with st.card("Your own views", caption=caption, height="content"):
+    with panels.card("Your own views", caption=caption, height="content"):
         if idle is None:
             _new_view(why)
         effects = None

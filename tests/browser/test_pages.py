@@ -44,6 +44,16 @@ def test_each_page_opens_from_its_own_link_and_fits_a_phone(visit, server, path)
     assert "gamma=3" in explorer.get_attribute("href")
 
 
+def test_no_caption_of_the_sample_households_trades_is_cut_short_on_a_phone(visit, server):
+    page = visit(server, 390, 844)
+    click(page, "Try it on a sample household")
+    page.get_by_role("tab", name="Trades").click()
+    expect(page.get_by_text("After the trades", exact=True)).to_be_visible()
+    settle(page)
+    is_whole = "captions => captions.map(each => each.scrollHeight <= each.clientHeight)"
+    assert set(page.get_by_test_id("stCardCaption").evaluate_all(is_whole)) == {True}
+
+
 def assert_controls_show_the_scenario(page):
     for name, value in {
         "Risk aversion γ": "3",

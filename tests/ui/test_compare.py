@@ -52,6 +52,11 @@ def test_every_view_is_drawn(open_app, query):
         assert app.query_params["show"] in (view, [view])
 
 
+def test_with_flows_the_many_metrics_run_down_the_page(open_app):
+    assert "Max drawdown" in open_app("compare").table[-1].value.columns
+    assert "The money ran out" in open_app("compare", contribution="-500").table[-1].value.index
+
+
 def test_a_noisy_profile_is_offered_to_researchers_and_shown_while_in_effect(open_app):
     app = open_app()
     assert app.button_group("profile").options == ["Static", "Lifecycle"]

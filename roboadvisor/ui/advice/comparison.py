@@ -69,7 +69,7 @@ def _cards(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
 
 
 def _return_and_risk(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
-    with st.card(
+    with panels.card(
         "Return and risk", caption="Hypothetical, for all of the money.", height="content"
     ):
         panels.table(whole.comparison_table(inputs, shown), "Return, volatility and a bad year")

@@ -53,7 +53,7 @@ def room(inputs: ClientInputs) -> None:
         panels.warnings([planned], ":material/info:")
         return
     is_managed, budget = client_orders(inputs).managed, inputs.client.taxes.gains_budget
-    with st.card(
+    with panels.card(
         f"Room left in {inputs.today.year}", caption="Before the sales.", height="content"
     ):
         for number, (column, each) in enumerate(zip(st.columns(3), rooms, strict=False)):

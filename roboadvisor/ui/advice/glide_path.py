@@ -13,7 +13,7 @@ from roboadvisor.planning.inputs import ClientInputs
 from roboadvisor.planning.risk import risk_profile
 from roboadvisor.report.client import course_sentences
 from roboadvisor.scenario.groups import SUGGESTED_TARGET
-from roboadvisor.ui import widgets
+from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice.state import client_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -25,7 +25,7 @@ def card(inputs: ClientInputs) -> None:
     caption = "Both follow the retirement date, unless you give them another."
     if inputs.client.goal.retirement <= inputs.today:
         caption = "The retirement date has come, so each needs an end of its own."
-    with st.card("Growing more cautious", caption=caption, height="content"):
+    with panels.card("Growing more cautious", caption=caption, height="content"):
         left, right = st.columns(2, gap="medium")
         with left:
             _lifecycle(inputs)

@@ -104,7 +104,7 @@ def _metrics(figures: Iterable[goal_figures.Headline], height: Any = "stretch") 
 def _conversions(inputs: ClientInputs, on_try: OnTry) -> None:
     tried = goal_conversions(inputs, on_try=on_try)
     caption = "Every bracket, on the same futures."
-    with st.card("Should they convert?", caption=caption, height="content"):
+    with panels.card("Should they convert?", caption=caption, height="content"):
         answer, table = st.columns(2, gap="large")
         with answer:
             st.markdown(plain(goal_taxes.conversions_sentence(inputs, tried)))
@@ -142,7 +142,7 @@ def idle_flows(projection: Projection) -> None:
 def _fan(inputs: ClientInputs, projection: Projection, pinned: Projection | None) -> None:
     caption = "The median, half of the futures, and eight in ten."
     caption += " The pinned median is dotted." if pinned else ""
-    with st.card("Wealth, in today's money", caption=caption, height="content"):
+    with panels.card("Wealth, in today's money", caption=caption, height="content"):
         figure = fan_chart(projection, inputs.currency, pinned)
         panels.chart(figure, "fan", "The range of future wealth")
 
@@ -156,7 +156,9 @@ def income(inputs: ClientInputs, projection: Projection) -> None:
     )
     if (death := projection.goal.first_death) and death.year < years.index[-1]:
         caption += f" After {death.year} the brackets are those of one person."
-    with st.card("Each year's income, the brackets and the tax", caption=caption, height="content"):
+    with panels.card(
+        "Each year's income, the brackets and the tax", caption=caption, height="content"
+    ):
         aged = [flows.ages(projection.goal, year) for year in years.index]
         figure = income_chart(years, goal_taxes.SOURCES, aged, inputs.currency)
         panels.chart(figure, "income", "Each year's income by its source, and its tax")
@@ -172,7 +174,9 @@ def spending(inputs: ClientInputs, projection: Projection, pinned: Projection | 
     if not yearly.totals["planned"].any():
         return
     caption = "Each year's median, in today's money. The first and last years may be part years."
-    with st.card("Each year's spending, and what pays for it", caption=caption, height="content"):
+    with panels.card(
+        "Each year's spending, and what pays for it", caption=caption, height="content"
+    ):
         aged = [flows.ages(goal, year) for year in yearly.totals.index]
         before = pinned.spending if pinned else None
         figure = spending_chart(yearly, aged, inputs.currency, before)
@@ -183,7 +187,7 @@ def allocation(inputs: ClientInputs, projection: Projection) -> None:
     universe = inputs.market.universe
     is_whole = projection.schedule.sum(axis=1).min() > 0.995
     caption = None if is_whole else "The rest is in cash, or is like none of these funds."
-    with st.card("The allocation through the years", caption=caption, height="content"):
+    with panels.card("The allocation through the years", caption=caption, height="content"):
         multiples.asset_key(universe)
         figure = schedule_chart(projection, universe)
         panels.chart(figure, "schedule", "The planned weights in each year")

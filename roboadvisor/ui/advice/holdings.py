@@ -60,7 +60,7 @@ def step(inputs: ClientInputs) -> None:
         return
     is_one = bare_household(inputs).taxes.is_managed
     caption = "They are traded as one portfolio." if is_one else "Each is planned on its own."
-    with st.card("Accounts", caption=caption, height="content"):
+    with panels.card("Accounts", caption=caption, height="content"):
         with st.container():
             for account in client.accounts:
                 account_row(account, inputs.market.universe.symbols)
@@ -83,7 +83,7 @@ def _sources(client: Client) -> None:
         if client.sample
         else "A file replaces the accounts that it names, or adds their lots. Typing adds to them."
     )
-    with st.card("Add holdings", caption=caption, height="content"):
+    with panels.card("Add holdings", caption=caption, height="content"):
         upload, paste, cash = st.tabs(_SOURCES, **widgets.draft("holdings_source", _SOURCES[0]))
         with upload:
             about = "Any broker's positions or tax lots as CSV or Excel, or a plain table"

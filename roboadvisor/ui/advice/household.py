@@ -30,7 +30,7 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
     present = household.given.taxes.gains_budget
     present = math.inf if present is None else present
     caption = "Each point is a gains budget, and the shade is the client's range of risk."
-    with st.card("Tax against risk", caption=caption, height="content"):
+    with panels.card("Tax against risk", caption=caption, height="content"):
         left, right = st.columns([3, 2], gap="medium")
         with left:
             currency = inputs.currency
@@ -50,7 +50,7 @@ def tax_against_risk(inputs: ClientInputs, household: Rebalance, tax: float) -> 
 
 def holdings(inputs: ClientInputs, household: Rebalance) -> None:
     universe, locations = household.rebalancer.market.universe, taxes.locations(inputs, household)
-    with st.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
+    with panels.card("After the trades", caption=taxes.risk_sentence(household), height="content"):
         if household.wealth < 1:
             return
         mix = taxes.mix(household)

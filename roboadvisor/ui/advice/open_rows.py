@@ -6,7 +6,7 @@ import streamlit as st
 
 from roboadvisor._support.formatting import count, listing
 from roboadvisor.readers.holdings.findings import ANSWERS, Answer, OpenRow, Place
-from roboadvisor.ui import widgets
+from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.text import plain
 
 _MOST_SHOWN = 20
@@ -34,7 +34,7 @@ def card(
         answer({row.place: answers.get(row.place, "left out") for row in rows})
 
     caption = f"Until every amount in {file} is accounted for, there are no orders for {stopped}."
-    with st.card("What are these rows?", caption=plain(caption), height="content"):
+    with panels.card("What are these rows?", caption=plain(caption), height="content"):
         for row in rows[:_MOST_SHOWN]:
             left, right = st.columns([3, 2], vertical_alignment="center")
             left.markdown(f"**{plain(row.text)}**  \n{plain(f'{row.place} {row.reason}.')}")

@@ -30,7 +30,7 @@ def step(inputs: ClientInputs) -> None:
     require_no_other_orders(state.opened.record, inputs)
     warnings = checks.warnings(inputs, state.firm)
     caption = "The holdings, the profile, the cost, the trades, the goal, and lines to sign."
-    with st.card("A PDF to hand over", caption=caption, height="content"):
+    with panels.card("A PDF to hand over", caption=caption, height="content"):
         with st.container(horizontal=True):
             profile.names("proposal")
             state.terms().number("fee", step=0.05)

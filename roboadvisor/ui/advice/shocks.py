@@ -23,7 +23,7 @@ def card(inputs: ClientInputs, shown: Sequence[Portfolio]) -> None:
     if not any(each.has_money for each in shown):
         return
     every = list(current().futures.shocks.values())
-    with st.card("Shocks", caption="Hypothetical, for all of the money.", height="content"):
+    with panels.card("Shocks", caption="Hypothetical, for all of the money.", height="content"):
         losses, chances = st.columns([3, 2], gap="large")
         with losses:
             st.markdown("**The loss, if it is left alone**")

@@ -124,7 +124,7 @@ def _deposit(account: Account, title: str) -> None:
 def _orders(inputs: ClientInputs, advice: AccountOrders) -> None:
     orders, account = client_orders(inputs), advice.account
     is_alone = advice.rebalance is not orders.managed
-    with st.card(plain(account.title), caption=ACCOUNT_TYPES[account.type], height="content"):
+    with panels.card(plain(account.title), caption=ACCOUNT_TYPES[account.type], height="content"):
         sales = taxes.taxable_sales(orders.sales, account.name)
         orders_and_lots(advice.orders, advice.cautions, sales, inputs.currency, warns=False)
         bands = trades.bands_sentence(advice.rebalance) if is_alone else None

@@ -60,7 +60,7 @@ def preview() -> None:
     state, practices = book_state(), practice_state().in_the_book
     names = listing(filter(None, (state.export_name, state.table_name)))
     caption = "Nothing is saved yet. Choices, menus, and lots that still fit are kept."
-    card = st.card(plain(f"What {names} would change"), caption=caption, height="content")
+    card = panels.card(plain(f"What {names} would change"), caption=caption, height="content")
     with card:
         with card.header_extras:
             st.button("Cancel", type="tertiary", on_click=_forget)

@@ -131,17 +131,17 @@ def _outlook() -> None:
 
 def weights(shown: Shown) -> None:
     caption = "The mean of the markets. Point at it for each fund's range in eight markets of ten."
-    with st.card("Weights through time", caption=caption, height="content"):
+    with panels.card("Weights through time", caption=caption, height="content"):
         panels.chart(weights_with_spread(shown.futures), "futures_weights", "The mean weights")
 
 
 def outcomes(shown: Shown) -> None:
     futures, pinned = shown.futures, shown.pinned
-    with st.card("Beside the benchmarks", caption="All in the same markets.", height="content"):
+    with panels.card("Beside the benchmarks", caption="All in the same markets.", height="content"):
         panels.table(overview.outcomes_table(futures, pinned), "Each portfolio's outcomes")
     left, right = st.columns([5, 6], gap="xsmall")
     caption = "Eight markets in ten, half of them, and the middle one."
-    with left, st.card("Money at the end", caption=caption):
+    with left, panels.card("Money at the end", caption=caption):
         panels.chart(end_ranges(futures, pinned), "ends", "The range of each portfolio's end")
     with right, st.card("Market by market"):
         names = {name: ALL_METRICS[name].label for name in answers.PAIRED}
@@ -193,7 +193,7 @@ def under_shocks(shown: Shown) -> None:
     futures, chosen = shown.futures, current().futures
     experiment, each = futures.experiment, list(chosen.shocks.values())
     caption = "Today's model portfolio, left alone, before any fee."
-    with st.card("Shocks", caption=caption, height="content"):
+    with panels.card("Shocks", caption=caption, height="content"):
         panels.table(losses_table(experiment, each), "Each fund's loss in each shock")
         shocks.own_sliders()
         st.caption(plain(losses_note(experiment, each)))

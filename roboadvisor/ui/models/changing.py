@@ -51,7 +51,7 @@ def preview(model: ModelPortfolio, followers: Sequence[Filed], now: Planner) -> 
         return None
     new = replace(model, scenario=draft.scenario, version=model.version + 1)
     title, caption = f"What version {new.version} would do", "Nothing is saved yet."
-    with st.card(title, caption=caption, height="content"):
+    with panels.card(title, caption=caption, height="content"):
         panels.bullets(differences(model.scenario, new.scenario))
         then = Planner(followers, lambda client: client.following(new), draft.findings)
         if is_whole := not (now.due or then.due):

@@ -76,11 +76,11 @@ def in_brief(model: ModelPortfolio) -> None:
     market, experiment = result.market, Experiment(result.prices, model.scenario, _IN_BRIEF)
     panels.source_line(market.source, report.summary(model, market))
     left, right = st.columns([2, 3], gap="xsmall")
-    with left, st.card("Weights today", caption=report.weights_caption(market)):
+    with left, panels.card("Weights today", caption=report.weights_caption(market)):
         bars = allocation_chart(market.universe, experiment.first_holding)
         panels.chart(bars, "model_weights", "Each fund's weight in the model")
     with right:
-        with st.card("Its record", caption=wording.period(result), height="content"):
+        with panels.card("Its record", caption=wording.period(result), height="content"):
             panels.table(report.record_table(result), "The backtest, beside a benchmark")
             st.caption(plain(wording.basis(result)))
         with st.card("Its futures", height="content"):

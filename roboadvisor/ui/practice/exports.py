@@ -43,7 +43,7 @@ def approved_orders(practice: Practice, waiting: Sequence[LastOrders]) -> None:
     for each in waiting:
         batches[min(each.recorded.exports, default=None)].append(each)
     caption = "They stay open until holdings show them, or you cancel them."
-    with st.card("Approved orders", caption=caption, height="content"):
+    with panels.card("Approved orders", caption=caption, height="content"):
         form = choose_format()
         earlier = sorted(filter(None, batches), reverse=True)
         for exported in (None, *earlier[:_BATCHES_SHOWN]):

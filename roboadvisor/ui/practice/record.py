@@ -78,7 +78,7 @@ def open_card() -> None:
     waiting = last_orders(saved, opened.record, client_state().firm.funds)
     title = f"Approved on {long_date(waiting.recorded.entry.day)}"
     caption = "So that nothing is traded twice, new orders wait until none of these is open."
-    with st.card(title, caption=caption, height="content"):
+    with panels.card(title, caption=caption, height="content"):
         fills_table(waiting.recorded, waiting.fills)
         if waiting.withheld:
             st.warning(plain(waiting.withheld), icon=":material/schedule:")

@@ -41,7 +41,7 @@ def step(inputs: ClientInputs) -> None:
         _review(inputs, record)
     judged = list(fills.fills_in(record, inputs.client))[::-1]
     caption = "An entry is never edited. Tick a row to see another."
-    with st.card("History", caption=caption, height="content"):
+    with panels.card("History", caption=caption, height="content"):
         table, alt = report.history_table(judged), "The entries, the latest first"
         _entry(*judged[panels.ticked_row(table, alt, key=f"history_{record[-1].id}")])
 
