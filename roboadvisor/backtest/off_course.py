@@ -1,4 +1,4 @@
-"""Points out a backtest that ends far from where its lifecycle or its glide wanted it."""
+"""Points out a strategy that ends far from where its lifecycle or its glide wanted it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roboadvisor._support.arrays import Vector
-from roboadvisor._support.formatting import exact, listing
+from roboadvisor._support.arrays import Matrix, Vector
+from roboadvisor._support.formatting import count, exact, listing
 from roboadvisor.backtest.simulator import Simulation
+from roboadvisor.market.continuations import Continuations
 from roboadvisor.market.market import Market
 from roboadvisor.policies.base import Policy
 from roboadvisor.policies.schedule import GlideOrigin, RiskSchedule
@@ -35,6 +36,11 @@ _LIMITS = _Obstacle("the funds' weight limits", "loosen the limits")
 _BANDS = _Obstacle("the bands", "narrow the bands")
 _RELUCTANCE = _Obstacle("the trading reluctance η", "lower η")
 _TAX = _Obstacle("the gains budget or the wash-sale rule", "raise the budget")
+
+
+def has_a_course(policy: Policy) -> bool:
+    is_lifecycle = policy.risk_setting is not None and policy.settings.profile == "lifecycle"
+    return is_lifecycle or policy.settings.target_share is not None
 
 
 def off_course(
@@ -63,9 +69,7 @@ def off_course(
         return np.asarray(models.first_step @ defensive)
 
     def notice(case: int, schedule: RiskSchedule, run: Simulation) -> OffCourse | None:
-        if glide is None and not (
-            policy.risk_setting and schedule.policy.settings.profile == "lifecycle"
-        ):
+        if not has_a_course(schedule.policy):
             return None
         reached, wanted = (run.held + run.trades) @ defensive, wanted_at(last)[case]
         if abs(gap := wanted - reached[last]) < FAR[course] - _TIGHT:
@@ -85,6 +89,38 @@ def off_course(
         )
 
     return map(notice, range(len(schedules)), schedules, simulations)
+
+
+def off_course_on_average(
+    markets: Continuations, schedule: RiskSchedule, last_weights: Matrix
+) -> OffCourse | None:
+    """The notice, if any, for the futures, from each market's weights at its last rebalance."""
+    policy, defensive, rows = (
+        schedule.policy,
+        markets.universe.defensive,
+        markets.calendar.rebalances,
+    )
+    course, wanted = "glide", policy.settings.target_share
+    if wanted is None:
+        target, nothing = schedule.target(len(rows) - 1), np.zeros(last_weights.shape)
+        models = policy.models(markets, rows[-1], nothing, target).first_step
+        course, wanted = "lifecycle", float(np.mean(models @ defensive))
+    reached = float(np.mean(last_weights @ defensive))
+    if abs(wanted - reached) < FAR[course] - _TIGHT:
+        return None
+    may_help = {
+        "raise δ": np.isfinite(policy.settings.delta),
+        _RELUCTANCE.remedy: course == "lifecycle" and policy.settings.eta > 0,
+        _BANDS.remedy: policy.bands is not None,
+        _LIMITS.remedy: course == "glide" and _unlimited(markets.real) is not markets.real,
+    }
+    if not (remedies := [remedy for remedy, applies in may_help.items() if applies]):
+        return None
+    return OffCourse(
+        f"The {course} wanted to end {wanted:.0%} defensive, but its last rebalance reached "
+        f"{abs(reached):.0%}, on average in {count(markets.count, 'market')}; "
+        f"{listing(remedies, 'or')}."
+    )
 
 
 def _obstacles(

@@ -5,7 +5,6 @@ import time
 import plotly.graph_objects as go
 import streamlit as st
 
-from roboadvisor.backtest.off_course import OffCourse
 from roboadvisor.backtest.questions import of_a_backtest
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.after_tax import tax_by_year
@@ -61,8 +60,7 @@ def _heading(result: Backtest) -> None:
         basis = f"{wording.period(result)}. {wording.basis(result)}"
         panels.source_line(result.market.source, basis)
         questions.pinned_line(result, questions.offer(of_a_backtest(result.scenario)))
-        held_back = [each for each in result.notices if isinstance(each, OffCourse)]
-        panels.warnings(held_back, ":material/trending_flat:")
+        panels.held_back(result.notices)
 
 
 def _history(result: Backtest, pinned: Backtest | None) -> None:

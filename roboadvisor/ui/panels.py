@@ -11,6 +11,7 @@ import streamlit as st
 from streamlit.elements.lib.card_container import CardContainer
 
 from roboadvisor._support.formatting import DASH, count
+from roboadvisor.backtest.off_course import OffCourse
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.charts.style import figure as blank
 from roboadvisor.market.prices import Source
@@ -188,6 +189,11 @@ def warnings(sentences: Iterable[str | None], icon: str = ":material/warning:") 
     """One box for those that say anything."""
     if said := [plain(sentence) for sentence in sentences if sentence]:
         st.warning("\n\n".join(said), icon=icon)
+
+
+def held_back(notices: Sequence[str]) -> None:
+    """A lifecycle or a glide that missed its end changes what every figure means."""
+    warnings((each for each in notices if isinstance(each, OffCourse)), ":material/trending_flat:")
 
 
 def notices_button(notices: Sequence[str]) -> None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from roboadvisor import Prices, Scenario, run_backtest
+from roboadvisor import Prices, Scenario, run_backtest, run_futures
 from roboadvisor.backtest.off_course import OffCourse
 from roboadvisor.backtest.run import run_batch
 
@@ -104,3 +104,23 @@ def test_on_real_prices_only_the_cap_raises_it(etfs):
     for strategy in ("mv-bl", "mrb-bl", "mv-est-mpc", "mv-est-myopic"):
         for end in ("2020-04-30", "2022-06-30", None):
             assert not flagged(run_backtest(etfs, profile="lifecycle", strategy=strategy, end=end))
+
+
+@pytest.mark.parametrize(
+    ("course", "name", "remedy"),
+    [(LIFECYCLE, "lifecycle", "raise δ or lower η"), ({"target_share": 0.95}, "glide", "raise δ")],
+)
+def test_the_futures_say_so_too(table, course, name, remedy):
+    def futures(**frictions):
+        return run_futures(table, markets=3, years=2, **course, **frictions)
+
+    def share(found):
+        last = sum(found.weights(market).iloc[-1] for market in range(3)) / 3
+        return last @ found.universe.defensive
+
+    free, held_back = futures(eta=0), futures(delta=0.001)
+    assert flagged(free) == flagged(futures()) == []
+    assert flagged(held_back) == [
+        f"The {name} wanted to end {share(free):.0%} defensive, but its last rebalance reached "
+        f"{share(held_back):.0%}, on average in 3 markets; {remedy}."
+    ]

@@ -16,6 +16,7 @@ from roboadvisor.backtest.benchmarks import OnProgress
 from roboadvisor.backtest.futures.one_market import one_market
 from roboadvisor.backtest.futures.outcomes import PERCENTILES, Outcomes, shown_rows
 from roboadvisor.backtest.futures.run import Experiment
+from roboadvisor.backtest.off_course import OffCourse, has_a_course, off_course_on_average
 from roboadvisor.backtest.result import Backtest
 from roboadvisor.backtest.run import added_risk
 from roboadvisor.forecast.premiums import UNSCALED
@@ -26,6 +27,7 @@ from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import total_notice
 
 _ONLY_SHOWN = ["late_drawdown", "balance"]
+_MARKETS_FOR_A_COURSE = 25  # enough to see a miss of ten points, and quick to draw again
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,11 @@ class Futures:
     def notices(self) -> tuple[str, ...]:
         experiment, scenario, count = self.experiment, self.scenario, len(self.strategy)
         real, schedule = experiment.real, experiment.schedule()
-        notices = [*real.lasting_notices, *experiment.compared[1]]
+        notices = [
+            *filter(None, [self._off_course()]),
+            *real.lasting_notices,
+            *experiment.compared[1],
+        ]
         if (known := len(real.days) - 1) < FULL_WINDOW:
             notices.append(
                 f"The markets are drawn from only {known / DAYS_PER_YEAR:.1f} years of prices, "
@@ -133,6 +139,13 @@ class Futures:
         notices += added_risk(real, scenario, schedule, self._weights.mean(axis=0))
         events = self.strategy.events.items()
         return *notices, *(f"{text} (in {n:,} of {count:,} markets)." for text, n in events)
+
+    def _off_course(self) -> OffCourse | None:
+        if not has_a_course((schedule := self.experiment.schedule()).policy):
+            return None
+        last_weights = self._weights[:_MARKETS_FOR_A_COURSE, -1]
+        markets = self.experiment.bootstrap.markets(range(len(last_weights)))
+        return off_course_on_average(markets, schedule, last_weights)
 
     @property
     def _weights(self) -> Matrices:

@@ -79,6 +79,7 @@ def heading(market: Market, shown: Shown) -> None:
         asked = questions.offer(OF_THE_FUTURES)
         if current().pins:
             _pinned_line(shown, asked)
+        panels.held_back(futures.notices)
     if shown.wanted < futures.experiment.outlook.markets:
         st.info(
             f"These settings are slow, so the page stops at {shown.wanted:,} markets. The command "
