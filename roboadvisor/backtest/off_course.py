@@ -84,8 +84,8 @@ def off_course(
             return None
         names, remedies = zip(*found, strict=True)
         return OffCourse(
-            f"The {course} wanted to end {wanted:.0%} defensive, but its last rebalance reached "
-            f"{abs(reached[last]):.0%}, held back by {listing(names)}; {listing(remedies)}."
+            f"{_miss(course, wanted, reached[last])}, held back by {listing(names)}; "
+            f"{listing(remedies)}."
         )
 
     return map(notice, range(len(schedules)), schedules, simulations)
@@ -95,11 +95,8 @@ def off_course_on_average(
     markets: Continuations, schedule: RiskSchedule, last_weights: Matrix
 ) -> OffCourse | None:
     """The notice, if any, for the futures, from each market's weights at its last rebalance."""
-    policy, defensive, rows = (
-        schedule.policy,
-        markets.universe.defensive,
-        markets.calendar.rebalances,
-    )
+    policy, defensive = schedule.policy, markets.universe.defensive
+    rows = markets.calendar.rebalances
     course, wanted = "glide", policy.settings.target_share
     if wanted is None:
         target, nothing = schedule.target(len(rows) - 1), np.zeros(last_weights.shape)
@@ -117,9 +114,15 @@ def off_course_on_average(
     if not (remedies := [remedy for remedy, applies in may_help.items() if applies]):
         return None
     return OffCourse(
-        f"The {course} wanted to end {wanted:.0%} defensive, but its last rebalance reached "
-        f"{abs(reached):.0%}, on average in {count(markets.count, 'market')}; "
+        f"{_miss(course, wanted, reached)}, on average in {count(markets.count, 'market')}; "
         f"{listing(remedies, 'or')}."
+    )
+
+
+def _miss(course: str, wanted: float, reached: float) -> str:
+    return (
+        f"The {course} wanted to end {wanted:.0%} defensive, but its last rebalance reached "
+        f"{abs(reached):.0%}"
     )
 
 

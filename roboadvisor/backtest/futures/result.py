@@ -23,6 +23,7 @@ from roboadvisor.forecast.premiums import UNSCALED
 from roboadvisor.market.calendar import DAYS_PER_YEAR, FULL_WINDOW
 from roboadvisor.market.selection import find
 from roboadvisor.market.universe import Universe
+from roboadvisor.policies.schedule import RiskSchedule
 from roboadvisor.scenario import Scenario
 from roboadvisor.scenario.portfolios import total_notice
 
@@ -121,7 +122,7 @@ class Futures:
         experiment, scenario, count = self.experiment, self.scenario, len(self.strategy)
         real, schedule = experiment.real, experiment.schedule()
         notices = [
-            *filter(None, [self._off_course()]),
+            *filter(None, [self._off_course(schedule)]),
             *real.lasting_notices,
             *experiment.compared[1],
         ]
@@ -140,8 +141,8 @@ class Futures:
         events = self.strategy.events.items()
         return *notices, *(f"{text} (in {n:,} of {count:,} markets)." for text, n in events)
 
-    def _off_course(self) -> OffCourse | None:
-        if not has_a_course((schedule := self.experiment.schedule()).policy):
+    def _off_course(self, schedule: RiskSchedule) -> OffCourse | None:
+        if not has_a_course(schedule.policy):
             return None
         last_weights = self._weights[:_MARKETS_FOR_A_COURSE, -1]
         markets = self.experiment.bootstrap.markets(range(len(last_weights)))
