@@ -21,7 +21,7 @@ from roboadvisor.report import baskets
 from roboadvisor.report.record import moment, repeat_warning
 from roboadvisor.trading.price_list import STALE_AFTER_DAYS
 from roboadvisor.ui import editor, panels, widgets
-from roboadvisor.ui.practice import order_tables, saving
+from roboadvisor.ui.practice import firm_wide, order_tables, saving
 from roboadvisor.ui.practice.state import practice_state
 from roboadvisor.ui.session import current, kept
 from roboadvisor.ui.text import plain
@@ -122,7 +122,7 @@ def _export_button(
         file = b""
         with current().attempt(REFUSED):
             saving.save_client()  # the click may have ended an edit
-            note_export(practice, waiting, entered=saving.latest_firm().funds)
+            note_export(practice, waiting, entered=firm_wide.latest_firm().funds)
             file = content
         handed.put(file)
 

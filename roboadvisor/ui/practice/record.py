@@ -20,7 +20,7 @@ from roboadvisor.practice.twins import Twin, held_twice, say_different, twins_of
 from roboadvisor.report import record as report
 from roboadvisor.ui import panels, widgets
 from roboadvisor.ui.advice.state import NOTE, client_state
-from roboadvisor.ui.practice import exports, saving
+from roboadvisor.ui.practice import exports, firm_wide, saving
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
 
@@ -146,7 +146,7 @@ def cancelling(practice: Practice, last: LastOrders, where: str) -> None:
 def _approve(inputs: ClientInputs) -> None:
     with current().attempt(REFUSED):
         saving.save_client()
-        if saving.latest_firm().funds != inputs.entered:
+        if firm_wide.latest_firm().funds != inputs.entered:
             raise InputError("What your firm says of its funds has just changed; look again.")
         opened, written = client_state().opened, inputs.client.proposal.reason
         if opened.record and opened.record[-1].client.proposal.reason == written:

@@ -6,31 +6,25 @@ It compares the visit's work with what was last saved, so that no edit can bypas
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from roboadvisor._support.environment import practice_file
 from roboadvisor._support.errors import InputError
-from roboadvisor._support.formatting import listing
 from roboadvisor.households.client import Client
-from roboadvisor.households.firm import Firm
-from roboadvisor.market.uploads import Uploads
-from roboadvisor.practice import fund_list, shared
+from roboadvisor.practice import shared
 from roboadvisor.practice.client_file import ClientFile
-from roboadvisor.practice.merging import Change, merged_funds
+from roboadvisor.practice.merging import Change
 from roboadvisor.practice.model_changes import follow_suit
 from roboadvisor.practice.soundness import DamageError
 from roboadvisor.practice.store import UNNAMED, ConflictError, Practice, SavedClient
 from roboadvisor.practice.transfer import SHARED_FILE, Import, import_client
-from roboadvisor.readers.prices.reader import PriceFile
 from roboadvisor.report.changes import fields_changed
 from roboadvisor.report.models import versioned
-from roboadvisor.scenario import Scenario
 from roboadvisor.ui import undo
 from roboadvisor.ui.advice.state import OpenClient, client_state
 from roboadvisor.ui.models import choosing
-from roboadvisor.ui.practice import backups, kept_funds
+from roboadvisor.ui.practice import backups, firm_wide
 from roboadvisor.ui.practice.state import is_on, practice_state
 from roboadvisor.ui.session import current
 from roboadvisor.ui.text import plain
@@ -46,7 +40,7 @@ def synchronise() -> None:
             _begin()
             state.has_begun = True
         if is_on():
-            _share()
+            firm_wide.share()
         _share_the_models()
         save_client()
         state.problem = ""
@@ -197,78 +191,12 @@ def _begin() -> None:
     """Takes up what the practice keeps, and the client whom the address names."""
     state, session = practice_state(), current()
     if is_on():
-        client_state().firm = Firm.checked(state.copy(shared.FIRM).refresh())
-        session.uploads = Uploads({**state.copy(shared.PRICE_FILES).refresh()})
-        if session.link_prices == "upload" and session.uploads.read:
-            session.link_prices = None
-        kept_funds.begin(_saved_funds())
+        firm_wide.begin()
     if session.client_id:
         try:
             _open(state.own, state.own.load(session.client_id))
         except InputError as error:
             state.messages.append(str(error))
-
-
-def latest_firm() -> Firm:
-    """Saves what was entered for the firm here, and takes up what other tabs have entered."""
-    state = client_state()
-    if not is_on():
-        return state.firm
-    copy, own = practice_state().copy(shared.FIRM), shared.firm_fields(state.firm)
-    if own.get("funds") != (known := copy.values.get("funds")):  # stored as one, merged by symbol
-        with copy.practice.database.transaction():
-            base, theirs = Firm.checked({"funds": known or {}}), shared.saved_firm(copy.practice)
-            funds, disputed = merged_funds(base.funds, state.firm.funds, theirs.funds)
-            latest = shared.Copy(copy.practice, shared.FIRM)
-            latest.refresh()
-            latest.save(shared.firm_fields(theirs.replace(funds=funds)))
-        _say_refused("fund", disputed)
-    others = {name: value for name, value in own.items() if name != "funds"}
-    if (fields := _exchange(shared.FIRM, others | ({"funds": known} if known else {}))) != own:
-        state.firm = Firm.checked(fields)
-    return state.firm
-
-
-def _share() -> None:
-    session = current()
-    latest_firm()
-    files = session.uploads.files
-    in_use = {name: file for name, file in files.items() if isinstance(file, PriceFile)}
-    if (latest := _exchange(shared.PRICE_FILES, in_use)) != in_use:
-        waiting = {name: file for name, file in files.items() if name not in in_use}
-        session.uploads = Uploads(waiting | latest)
-    _share_the_funds()
-
-
-def _share_the_funds() -> None:
-    state = practice_state()
-    copy, own = state.copy(fund_list.FUND_LIST), state.fund_list
-    refused = copy.save({} if own == Scenario() else {fund_list.NAME: own})
-    _say_refused(copy.kind.name, refused)
-    if (latest := _saved_funds()) != own:
-        kept_funds.take_up(latest)
-        if not refused:
-            undo.forget()  # or an Undo would take back what was done elsewhere
-
-
-def _saved_funds() -> Scenario:
-    saved: dict[str, Scenario] = practice_state().copy(fund_list.FUND_LIST).refresh()
-    return saved.get(fund_list.NAME, Scenario())
-
-
-def _exchange(kind: shared.Kind[Any], values: dict[str, Any]) -> dict[str, Any]:
-    copy = practice_state().copy(kind)
-    _say_refused(kind.name, copy.save(values))
-    return copy.refresh()
-
-
-def _say_refused(kind: str, refused: list[str]) -> None:
-    if refused:
-        undo.record()
-        practice_state().messages.append(
-            f"Another tab had changed the same {kind} ({listing(refused)}), and its change "
-            "was kept. Make yours again to replace it."
-        )
 
 
 def _open(practice: Practice, saved: SavedClient) -> None:
